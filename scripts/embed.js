@@ -1,0 +1,28 @@
+// An esbuild plugin for what the build writes into the code:
+//   import t from './x.hbs'     the precompiled template
+//   import s from './x?text'    the file's text
+//   import s from './x.ts?js'   the file's text without its types
+import fs from 'node:fs';
+import { relative, resolve } from 'node:path';
+import { transformSync } from 'esbuild';
+import Handlebars from 'handlebars';
+
+const read = (path) => fs.readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
+
+export const embed = {
+  name: 'embed',
+  setup(build) {
+    build.onLoad({ filter: /\.hbs$/ }, ({ path }) => ({
+      contents: `export default ${Handlebars.precompile(read(path), { noEscape: true, preventIndent: true })}`,
+    }));
+    build.onResolve({ filter: /\?(text|js)$/ }, ({ path, resolveDir }) => {
+      const [file, namespace] = path.split('?');
+      return { path: relative('.', resolve(resolveDir, file)), namespace };
+    });
+    build.onLoad({ filter: /./, namespace: 'text' }, ({ path }) => ({ contents: read(path), loader: 'text' }));
+    build.onLoad({ filter: /./, namespace: 'js' }, ({ path }) => ({
+      contents: transformSync(read(path), { loader: 'ts', target: 'es2020' }).code,
+      loader: 'text',
+    }));
+  },
+};

@@ -1,0 +1,18 @@
+// Runs the tests of the named folders of test/, or all but the slow ones, against dist/.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { join, sep } from 'node:path';
+
+const slow = ['browser', 'package'];
+const named = process.argv.slice(2);
+const wanted = (folder) => (named.length > 0 ? named.includes(folder) : !slow.includes(folder));
+const files = fs
+  .readdirSync('test', { recursive: true })
+  .filter((file) => file.endsWith('.test.js') && wanted(file.split(sep)[0]))
+  .map((file) => join('test', file));
+if (files.length === 0) throw new Error(`No tests in ${named.join(', ')}`);
+
+// Extra certificates double Node's start-up time, and no test leaves this machine.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+const args = ['--test', '--test-concurrency=3', '--test-reporter=spec', ...files.sort()];
+process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit', env }).status ?? 1;

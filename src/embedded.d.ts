@@ -1,0 +1,14 @@
+// What scripts/embed.js and scripts/build.js provide.
+declare module '*.hbs' {
+  const template: TemplateSpecification;
+  export default template;
+}
+declare module '*?text' {
+  const text: string;
+  export default text;
+}
+declare module '*?js' {
+  const text: string;
+  export default text;
+}
+declare const PREBAKE_VERSION: string;
