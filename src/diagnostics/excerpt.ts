@@ -1,0 +1,89 @@
+import type { Place, Source } from './source.js';
+
+export const MASK = '<****>';
+
+const SECRET_NAME = /pass(word|wd|phrase)?$|pwd|secret|token|(api|access|private|signing)[_-]?key|credential/i;
+
+/** Whether a key's name alone suggests a secret. */
+export function soundsSecret(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
+/** One line of a source, and the part of it to underline. */
+export interface Excerpt {
+  readonly text: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+type Span = readonly [start: number, end: number];
+/** Whether the values of keys with this name are secret. */
+export type SecretNames = (name: string) => boolean;
+
+/** Where a line's secret may begin: after the key that names one, or after a tag that makes one. */
+function secretStart(line: string, isSecret: SecretNames): number | undefined {
+  for (const match of line.matchAll(/!Mask\b\s*|!Runtime\b\s*|(?<![\w.-])([\w.-]+)["']?\s*[:=]\s*/g)) {
+    const names = match[1]?.split(/\.|__/);
+    if (!names || names.some((name) => isSecret(name) || soundsSecret(name))) return match.index + match[0].length;
+  }
+  return undefined;
+}
+
+/** A file that could not be read has no tree to say where its secrets are, so the names of its keys must do. */
+function guessSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
+  let indent = line.search(/\S|$/);
+  const content = start + indent;
+  for (const above of source.text
+    .slice(Math.max(0, start - 20_000), start)
+    .split(/\r\n?|\n/)
+    .reverse()) {
+    const own = above.search(/\S/);
+    if (own < 0 || own >= indent) continue;
+    if (secretStart(above.slice(0, 2000), isSecret) !== undefined) return [[content, start + line.length]];
+    indent = own;
+  }
+  const from = secretStart(line, isSecret);
+  return from === undefined || from === line.length ? [] : [[start + from, start + line.length]];
+}
+
+// A password or a query in a URL is a credential, whatever the schema says.
+const IN_URL = /(?<=:\/\/)[^\s/@]+(?=@)|(?<=\b(?:https?|s3):\/\/[^\s?"']{1,500}\?)[^\s"']+/g;
+// So is whatever stands in the `headers` of a remote ingredient.
+const IN_HEADER = /(?<=\b(?:authorization|cookie|x-[\w-]{0,40}(?:key|token))["']?\s?:\s?)\S.*/gi;
+
+function hiddenSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
+  const end = start + line.length;
+  const found = [...line.matchAll(IN_URL), ...line.matchAll(IN_HEADER)].filter(([text]) => !/\{[\w.:]+\}/.test(text));
+  return [
+    ...source.hidden,
+    ...found.map((match): Span => [start + match.index, start + match.index + match[0].length]),
+    ...(source.format === undefined ? guessSpans(source, start, line, isSecret) : []),
+  ]
+    .filter(([from, to]) => from < end && to > start)
+    .sort((a, b) => a[0] - b[0]);
+}
+
+const WIDTH = 160;
+
+/** The line that holds a place, with its secrets hidden and a long line cut to the part that matters. */
+export function excerptOf({ source, start, end }: Place, isSecret: SecretNames): Excerpt | undefined {
+  if (source.secret || start < 0 || source.text === '') return undefined;
+  const lineStart = Math.max(source.lineAt(start).start, start - 100_000);
+  const line = /^[^\r\n]*/.exec(source.text.slice(lineStart, start + 1000))?.[0] ?? '';
+  const lineEnd = lineStart + line.length;
+  let [text, done, from, to] = ['', lineStart, start - lineStart, Math.min(end, lineEnd) - lineStart];
+  for (const span of hiddenSpans(source, lineStart, line, isSecret)) {
+    const [first, last] = [Math.max(span[0], done), Math.min(span[1], lineEnd)];
+    if (last <= first) continue;
+    text += source.text.slice(done, first);
+    if (start >= first) from = text.length + (start < last ? 0 : MASK.length + start - last);
+    if (end > first) to = text.length + MASK.length + Math.max(0, Math.min(end, lineEnd) - last);
+    text += MASK;
+    done = last;
+  }
+  text += source.text.slice(done, lineEnd);
+  const cut = text.length > WIDTH ? Math.max(0, from - WIDTH / 2) : 0;
+  const shown = `${cut > 0 ? '…' : ''}${text.slice(cut, cut + WIDTH)}${text.length > cut + WIDTH ? '…' : ''}`;
+  const shift = cut > 0 ? cut - 1 : 0;
+  return { text: shown, from: from - shift, to: Math.min(Math.max(to, from + 1) - shift, shown.length + 1) };
+}

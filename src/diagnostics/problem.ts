@@ -1,0 +1,84 @@
+import type { Code } from './codes.js';
+import type { Place } from './source.js';
+
+export interface Mark extends Place {
+  readonly label?: string | undefined;
+}
+
+/** A diagnostic in the making. It keeps offsets, so that lines are found and secrets hidden only at the end. */
+export interface Problem {
+  readonly code: Code;
+  readonly severity: 'error' | 'warning';
+  /** One sentence, with no full stop. Show a user's value with `describe`, which hides secrets. */
+  readonly message: string;
+  readonly places: readonly Mark[];
+  readonly hint?: string | undefined;
+  /** The variants that it affects, in words. */
+  readonly variants?: readonly string[];
+  /** What someone else's code threw, for `--stacks`. */
+  readonly cause?: unknown;
+}
+
+export type Places = Mark | undefined | readonly (Mark | undefined)[];
+export type Report = (problem: Problem) => void;
+
+export function labelled(place: Place | undefined, label: string | undefined): Mark | undefined {
+  return place && { source: place.source, start: place.start, end: place.end, label };
+}
+
+export function error(code: Code, message: string, at?: Places, hint?: string): Problem {
+  const places = [at].flat().filter((place) => place !== undefined);
+  return { code, severity: 'error', message, places, hint };
+}
+
+export function warning(code: Code, message: string, at?: Places, hint?: string): Problem {
+  return { ...error(code, message, at, hint), severity: 'warning' };
+}
+
+/** What the stages throw. The library turns it into a `PrebakeError`, and the command prints it. */
+export class Failure extends Error {
+  readonly problems: readonly Problem[];
+
+  constructor(problems: readonly Problem[]) {
+    super(problems[0]?.message);
+    this.problems = problems;
+  }
+}
+
+export function fail(code: Code, message: string, at?: Places, hint?: string): never {
+  throw new Failure([error(code, message, at, hint)]);
+}
+
+/** Runs one of several independent steps: its failure is reported, so that one run finds every problem. */
+export function attempt<T>(report: Report, step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (thrown) {
+    if (!(thrown instanceof Failure)) throw thrown;
+    thrown.problems.forEach(report);
+    return undefined;
+  }
+}
+
+/** Maps every item, then fails with the problems of all that failed. */
+export function mapAll<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
+  const problems: Problem[] = [];
+  const results: U[] = [];
+  for (const item of items) {
+    attempt(
+      (problem) => problems.push(problem),
+      () => results.push(step(item)),
+    );
+  }
+  if (problems.length > 0) throw new Failure(problems);
+  return results;
+}
+
+export function messageOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}
+
+/** Fails for what someone else's code threw: a plugin, a module, a client. */
+export function failFrom(thrown: unknown, code: Code, what: string, at?: Places, hint?: string): never {
+  throw new Failure([{ ...error(code, `${what}: ${messageOf(thrown)}`, at, hint), cause: thrown }]);
+}

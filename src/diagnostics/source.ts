@@ -1,0 +1,74 @@
+export interface SourceOptions {
+  /** An absolute path or a URL. Paths written in the text are relative to it. */
+  readonly location?: string;
+  /** False for a remote file, which may reach no local file, variable, module or script. */
+  readonly trusted?: boolean;
+  /** The whole text is secret, so no excerpt of it is shown. */
+  readonly secret?: boolean;
+}
+
+/** Where values come from: a file with its text, or a thing with a name alone, such as "the variable PORT". */
+export class Source {
+  /** Safe to print: a path from the project's root with `/`, a URL without credentials, or a description. */
+  readonly name: string;
+  readonly text: string;
+  readonly location: string | undefined;
+  readonly trusted: boolean;
+  readonly secret: boolean;
+  /** The format that read the whole text. While unset, nothing is known of where its secrets are. */
+  format: string | undefined;
+  /** The end of each secret stretch of the text, by its start. */
+  readonly hidden = new Map<number, number>();
+  #lineStarts: number[] | undefined;
+
+  constructor(name: string, text = '', { location, trusted = true, secret = false }: SourceOptions = {}) {
+    this.name = name;
+    this.text = text;
+    this.location = location;
+    this.trusted = trusted;
+    this.secret = secret;
+  }
+
+  /** The line, from 1, that holds an offset, and where it starts. Worked out only when a message needs it. */
+  lineAt(offset: number): { line: number; start: number } {
+    const starts = (this.#lineStarts ??= [
+      0,
+      ...Array.from(this.text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length),
+    ]);
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, start: starts[low] ?? 0 };
+  }
+}
+
+/** A stretch of a source's text. A `start` of -1 stands for the source as a whole. Every node is a place. */
+export interface Place {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+}
+
+export function wholeOf(source: Source): Place {
+  return { source, start: -1, end: -1 };
+}
+
+/** The place of something that has no text, such as an argument. */
+export function named(name: string): Place {
+  return wholeOf(new Source(name));
+}
+
+export function positionOf({ source, start }: Place): { line: number; column: number } | undefined {
+  if (start < 0 || source.text === '') return undefined;
+  const found = source.lineAt(start);
+  return { line: found.line, column: start - found.start + 1 };
+}
+
+/** `file:line:column`, or the name alone where there is no text. */
+export function showPlace(place: Place): string {
+  const position = positionOf(place);
+  return position ? `${place.source.name}:${position.line}:${position.column}` : place.source.name;
+}

@@ -1,0 +1,36 @@
+import type { Host } from '../host/host.js';
+import type { Target } from '../project/project.js';
+import type { Mapping } from '../tree/node.js';
+import type { Params } from '../tree/scope.js';
+import type { Type } from '../tree/type.js';
+
+export interface Variant {
+  readonly params: Params;
+  /**
+   * Resolved and checked, after `base` and `pick`: it holds only scalars, lists, mappings, exports and late values.
+   * Variants share the nodes that they have in common, so work on a node is remembered by the node.
+   */
+  readonly tree: Mapping;
+}
+
+/** All that is written for a target comes from this. */
+export interface Model {
+  readonly host: Host;
+  readonly target: Target;
+  /** In declared order. A target with no parameters has one. */
+  readonly variants: readonly Variant[];
+  /** One of `variants`. */
+  readonly active: Variant;
+  /** Holds for the whole of every variant, start-up keys included: see `Property.late`. */
+  readonly type: Type;
+  /** What an ingredient file may hold: the same before `base` and `pick`. Worked out on demand. */
+  readonly ingredientType: () => Type;
+  /** The plugins' template helpers. */
+  readonly helpers: ReadonlyMap<string, (...args: unknown[]) => unknown>;
+}
+
+export interface OutputFile {
+  /** An absolute path. */
+  readonly path: string;
+  readonly text: string;
+}

@@ -1,0 +1,21 @@
+import type { Report } from '../diagnostics/problem.js';
+import type { Source } from '../diagnostics/source.js';
+import type { Layer } from '../sources/source.js';
+import type { Limits } from '../tree/limits.js';
+import type { Node } from '../tree/node.js';
+
+export interface FormatContext {
+  readonly yaml: '1.1' | '1.2';
+  readonly limits: Limits;
+  /** For warnings. An error is thrown, as a `Failure`. */
+  readonly report: Report;
+}
+
+export interface Format extends Pick<Layer, 'defaults' | 'spelling'> {
+  readonly name: string;
+  /** One node for each document; `undefined` for one that is empty. The top level may be any value. */
+  parse(source: Source, context: FormatContext): readonly (Node | undefined)[];
+}
+
+/** The formats by extension, in lower case and with the dot. */
+export type Formats = ReadonlyMap<string, Format>;

@@ -1,0 +1,32 @@
+import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+
+export function codeOf(thrown: unknown): string | undefined {
+  return (thrown as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export function isAbsence(thrown: unknown): boolean {
+  return codeOf(thrown) === 'ENOENT' || codeOf(thrown) === 'ENOTDIR';
+}
+
+/** The names in a folder; none if it cannot be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** A path as the disk spells it below `root`, if it is there in any case. */
+export function spellingOnDisk(path: string, root: string): string | undefined {
+  if (path === root || dirname(path) === path) return path;
+  const folder = spellingOnDisk(dirname(path), root);
+  if (folder === undefined) return undefined;
+  const [wanted, names] = [basename(path).normalize(), namesIn(folder)];
+  if (names.some((name) => name.normalize() === wanted)) return join(folder, basename(path));
+  const other = names.find((name) => name.normalize().toLowerCase() === wanted.toLowerCase());
+  if (other !== undefined) return join(folder, other);
+  // A folder that cannot be listed, or a short name on Windows.
+  return fs.existsSync(join(folder, wanted)) ? join(folder, wanted) : undefined;
+}

@@ -1,0 +1,182 @@
+import fs from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { fail, failFrom } from '../diagnostics/problem.js';
+import { type Place, Source } from '../diagnostics/source.js';
+import { nearest } from '../diagnostics/wording.js';
+import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
+import { decode } from './decode.js';
+import { isAbsence, namesIn, spellingOnDisk } from './files.js';
+import { Inputs } from './inputs.js';
+import { isUrl, relativePath, withoutCredentials } from './locations.js';
+import { Pending } from './pending.js';
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+export interface HostOptions {
+  /** The project's root: names in messages are relative to it. */
+  readonly root: string;
+  readonly cwd?: string | undefined;
+  readonly env?: Variables | undefined;
+  /** Told of each file read and script run. */
+  readonly debug?: ((message: string) => void) | undefined;
+}
+
+export interface ReadOptions {
+  readonly encoding?: string | undefined;
+  readonly secret?: boolean | undefined;
+}
+
+/**
+ * The way to files, variables and whatever must be waited for. It records what was read.
+ * `at` is the place that asked: it is shown in errors, and refused if it lies in a remote file that is not trusted.
+ */
+export class Host {
+  readonly root: string;
+  readonly cwd: string;
+  readonly env: Variables;
+  readonly debug: (message: string) => void;
+  limits: Limits = defaultLimits;
+  readonly inputs = new Inputs();
+  readonly #awaited = new Map<string, () => unknown>();
+
+  constructor({ root, cwd = process.cwd(), env = process.env, debug = () => undefined }: HostOptions) {
+    this.root = root;
+    this.cwd = cwd;
+    this.env = env;
+    this.debug = debug;
+  }
+
+  /** A path or URL as messages show it. */
+  nameOf(location: string): string {
+    return isUrl(location) ? withoutCredentials(location) : relativePath(this.root, location);
+  }
+
+  /** The absolute path or URL of one that is written at a place, or in a folder. `~` is the home folder. */
+  locate(written: string, from: Place | string): string {
+    if (/^file:\/\//i.test(written)) return fileURLToPath(written);
+    if (isUrl(written)) return written;
+    const file = typeof from === 'string' ? undefined : from.source.location;
+    if (file !== undefined && isUrl(file)) return new URL(written, file).href;
+    if (/^~([/\\]|$)/.test(written)) return join(this.env.HOME ?? this.env.USERPROFILE ?? homedir(), written.slice(1));
+    return resolve(typeof from === 'string' ? from : file === undefined ? this.root : dirname(file), written);
+  }
+
+  /** `what` completes "a remote file cannot …". */
+  requireTrust(at: Place | undefined, what: string): void {
+    if (at?.source.trusted !== false) return;
+    fail(
+      'untrusted',
+      `a remote file cannot ${what}`,
+      at,
+      'if you control that file, give its ingredient `trusted: true`',
+    );
+  }
+
+  variable(name: string, at?: Place): string | undefined {
+    this.requireTrust(at, 'read a variable');
+    this.inputs.variables.add(name);
+    const value: unknown = this.env[name];
+    return typeof value === 'string' ? value : undefined;
+  }
+
+  /** What is at a path, with links followed. */
+  kindOf(path: string, at?: Place): 'file' | 'folder' | undefined {
+    this.requireTrust(at, 'read local files');
+    const stats = this.#access(path, at, () => fs.statSync(path, { throwIfNoEntry: false }));
+    return stats && (stats.isDirectory() ? 'folder' : 'file');
+  }
+
+  /** The names in a folder, in code-unit order; nothing if there is no such folder. */
+  list(folder: string, at?: Place): string[] | undefined {
+    this.requireTrust(at, 'read local files');
+    const names = this.#access(folder, at, () => fs.readdirSync(folder).sort());
+    if (names) this.inputs.folders.add(folder);
+    return names;
+  }
+
+  /** A path with its links followed. */
+  realPath(path: string, at?: Place): string {
+    return this.#access(path, at, () => fs.realpathSync(path)) ?? path;
+  }
+
+  /** A file's bytes; nothing if there is no such file. */
+  bytes(path: string, at?: Place): Uint8Array | undefined {
+    const kind = this.kindOf(path, at);
+    const name = this.nameOf(path);
+    if (kind === 'folder') {
+      fail(
+        'not-a-file',
+        `${name} is a folder, not a file`,
+        at,
+        'name a file in it, or use a glob, `folder:` or `tree:`',
+      );
+    }
+    // Linux tells cases apart, so a file that it finds is spelt right.
+    if (!kind || process.platform !== 'linux') this.#checkCase(path, at);
+    if (!kind) return undefined;
+    this.debug(`read ${name}`);
+    this.inputs.files.add(path);
+    const size = this.#access(path, at, () => fs.statSync(path).size) ?? 0;
+    if (size > this.limits.fileSize)
+      overLimit('fileSize', this.limits, { source: new Source(name), start: -1, end: -1 });
+    return this.#access(path, at, () => fs.readFileSync(path));
+  }
+
+  /** A file's text; nothing if there is no such file. */
+  source(path: string, at?: Place, { encoding, secret = false }: ReadOptions = {}): Source | undefined {
+    const bytes = this.bytes(path, at);
+    const name = this.nameOf(path);
+    return bytes && new Source(name, decode(bytes, name, encoding), { location: path, secret });
+  }
+
+  /** Fails for a file or folder that is not there, and suggests a neighbour. */
+  missing(path: string, at?: Place, otherwise?: string): never {
+    const meant = isUrl(path) ? undefined : nearest(basename(path), namesIn(dirname(path)));
+    const hint = meant === undefined ? otherwise : `did you mean ${this.nameOf(join(dirname(path), meant))}?`;
+    fail('missing-file', `${this.nameOf(path)} does not exist`, at, hint);
+  }
+
+  /** The result of asynchronous work, which is done once for each `key`. `what` names it if the caller cannot wait. */
+  wait<T>(key: string, what: string, at: Place | undefined, work: () => Promise<T>): T {
+    const result = this.#awaited.get(key);
+    if (result) return result() as T;
+    throw new Pending(what, at, async () => {
+      try {
+        const value = await work();
+        this.#awaited.set(key, () => value);
+      } catch (thrown) {
+        this.#awaited.set(key, () => {
+          throw thrown;
+        });
+      }
+    });
+  }
+
+  #checkCase(path: string, at: Place | undefined): void {
+    const spelt = spellingOnDisk(path, this.root);
+    if (spelt === undefined || spelt === path) return;
+    const message = `${this.nameOf(path)} matches ${this.nameOf(spelt)} only when case is ignored`;
+    fail(
+      'path-case',
+      message,
+      at,
+      'spell it as the disk does: it would be found on macOS and Windows, but not on Linux',
+    );
+  }
+
+  #access<T>(path: string, at: Place | undefined, read: () => T | undefined): T | undefined {
+    let result: T | undefined;
+    try {
+      result = read();
+    } catch (thrown) {
+      this.inputs.files.add(path);
+      const reason = thrown instanceof Error ? thrown.message.replace(/, \w+ '.*$/s, '') : thrown;
+      if (!isAbsence(thrown)) failFrom(reason, 'unreadable', `${this.nameOf(path)} cannot be read`, at);
+      this.inputs.files.delete(path);
+    }
+    if (result === undefined) this.inputs.absent.add(path);
+    return result;
+  }
+}

@@ -1,0 +1,6 @@
+import { createRequire } from 'node:module';
+
+/** Loads one of our dependencies on first use, so that a run pays only for what it needs. */
+export function loadPackage<T>(name: string): T {
+  return createRequire(import.meta.url)(name) as T;
+}

@@ -1,0 +1,21 @@
+import { isAbsolute, relative, sep } from 'node:path';
+
+/** A Windows drive is no scheme: that has two letters or more. */
+export function isUrl(location: string): boolean {
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(location);
+}
+
+/** A URL without its user, password, query and fragment, any of which may be a credential. */
+export function withoutCredentials(url: string): string {
+  return url.replace(/(?<=:\/\/)[^/]*@/, '').replace(/[?#].*$/s, '');
+}
+
+/** The path from a folder, with `/` on every system. */
+export function relativePath(from: string, to: string): string {
+  return relative(from, to).replaceAll(sep, '/') || '.';
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}

@@ -1,0 +1,56 @@
+import type { Place } from '../diagnostics/source.js';
+import type { Limits } from '../tree/limits.js';
+import type { Node } from '../tree/node.js';
+import type { RunOptions } from '../tree/options.js';
+import type { KeyPath } from '../tree/path.js';
+
+/** A setting with the place that gave it. */
+export interface Given<T> {
+  readonly value: T;
+  readonly at: Place;
+}
+
+export interface Parameter {
+  readonly name: string;
+  readonly values: readonly string[];
+  /** The variable that chooses the active value. */
+  readonly from: string | undefined;
+  readonly at: Place;
+}
+
+export interface Target {
+  readonly name: string;
+  readonly at: Place;
+  /** The recipe's absolute path or URL, or the recipe itself. */
+  readonly recipe: Given<string> | Node;
+  /** An absolute path, which for a TypeScript type ends in `#Name`. */
+  readonly schema: Given<string> | undefined;
+  /** In declared order. */
+  readonly params: readonly Parameter[];
+  /** A variant is left out if, for one of these, each of its parameters has a listed value. */
+  readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
+  /** An absolute path. */
+  readonly out: string;
+  readonly base: Given<KeyPath> | undefined;
+  readonly pick: readonly Given<KeyPath>[] | undefined;
+  readonly options: RunOptions;
+  /** The items of `emit`, as they were written; the emit stage reads them. Absent for the default. */
+  readonly emit: readonly Node[] | undefined;
+  readonly literals: boolean;
+  readonly variants: boolean;
+  readonly importExtension: 'js' | 'ts' | 'none';
+}
+
+export interface Project {
+  readonly root: string;
+  /** Absent if there is no project file. */
+  readonly file: string | undefined;
+  readonly targets: readonly Target[];
+  /** As they were written: paths from the root, or packages. */
+  readonly plugins: readonly Given<string>[];
+  /** Each alias's command, as it was written: a text or a list of words. */
+  readonly scripts: ReadonlyMap<string, Node>;
+  /** If present, the only functions that expressions may call. */
+  readonly functions: readonly Given<string>[] | undefined;
+  readonly limits: Limits;
+}

@@ -1,0 +1,81 @@
+import type { Report } from '../diagnostics/problem.js';
+import type { Place, Source } from '../diagnostics/source.js';
+import type { Host } from '../host/host.js';
+import type { Ingredient, IngredientKind } from '../recipe/ingredient.js';
+import type { Node } from '../tree/node.js';
+import type { LayerOptions } from '../tree/options.js';
+
+/** What a source yields. Nothing after the source knows which kind a layer came from. */
+export interface Layer {
+  /**
+   * The values, before the ingredient's `from` and `at`, which the pipeline applies. A function is given the
+   * configuration that is mixed so far, resolved, and is called once for each variant.
+   */
+  readonly tree: Node | ((soFar: Node) => Node);
+  /** The source's or the format's own defaults. The target's options, and then the ingredient's, override them. */
+  readonly defaults?: LayerOptions | undefined;
+  /**
+   * Each name takes the spelling of the existing or declared key that matches it, ignoring case and `_`.
+   * A name that matches none is made `lower` case, is kept as it is, or is dropped.
+   */
+  readonly spelling?: 'lower' | 'keep' | 'drop' | undefined;
+}
+
+/** A layer that a text gave: one for each document that is not empty. */
+export interface Document extends Layer {
+  readonly tree: Node;
+}
+
+export interface ParseOptions {
+  /** A format's name or extension. By default the source's name decides. */
+  readonly format?: string | undefined;
+  readonly encoding?: string | undefined;
+  /** Only this YAML document, from 0. */
+  readonly document?: number | undefined;
+  readonly yaml?: LayerOptions['yaml'];
+  /** No excerpt of the file is ever shown. */
+  readonly secret?: boolean | undefined;
+}
+
+/** What a reader is asked for. */
+export interface Request {
+  readonly url: string;
+  readonly headers: Readonly<Record<string, string>>;
+  /** In milliseconds. */
+  readonly timeout: number;
+  readonly host: Host;
+  readonly at: Place;
+}
+
+/** Turns a URL into bytes, or into nothing if there is no such file. */
+export type Reader = (request: Request) => Promise<{ bytes: Uint8Array; contentType?: string | undefined } | undefined>;
+
+/** What the pipeline lends a source. One context serves one ingredient. */
+export interface SourceContext {
+  readonly host: Host;
+  readonly report: Report;
+  /** The ingredient's `format`, `encoding`, `document` and `yaml`. They are the defaults of `readFile` and `parse`. */
+  readonly parseOptions: ParseOptions;
+  /** The words that `{args: true}` reads. */
+  readonly args: readonly string[];
+  /** Whether files may be left unread, as `lazy` deferred nodes, until their key is asked for. */
+  readonly lazy: boolean;
+  /** The readers by scheme, ours and the plugins'. */
+  readonly readers: ReadonlyMap<string, Reader>;
+  /** The format of a file name, URL or content type, if we have one for it. */
+  formatOf(name: string): string | undefined;
+  /** Reads and parses a local file, once a run. Gives nothing if there is no such file. */
+  readFile(path: string, at: Place, options?: ParseOptions): readonly Document[] | undefined;
+  parse(source: Source, at: Place, options?: ParseOptions): readonly Document[];
+  /** The layers of an ingredient of any kind. */
+  read(ingredient: Ingredient): readonly Layer[];
+}
+
+export interface SourceKind extends IngredientKind {
+  /** `gen` and `check` never read it. The pipeline makes its values secret, and never scans them. */
+  readonly secret?: boolean;
+  /** Called once a run for each ingredient, and again after a wait (see `Host.wait`). */
+  read(ingredient: Ingredient, context: SourceContext): readonly Layer[];
+  /** The schema that goes with its files, as an absolute path, for a target that names none. */
+  findSchema?(ingredient: Ingredient, context: SourceContext): string | undefined;
+}

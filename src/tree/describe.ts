@@ -1,0 +1,44 @@
+import { MASK } from '../diagnostics/excerpt.js';
+import { Flag, type Node } from './node.js';
+import { type KeyPath, showPath } from './path.js';
+import { optionsOf, type Type } from './type.js';
+
+/** A value in a message: `the text "8080"`, `a list`. It never shows a secret. */
+export function describe(node: Node): string {
+  if (node.kind === 'list' || node.kind === 'mapping') return `a ${node.kind}`;
+  if (node.kind === 'late') return 'a value that is set at start-up';
+  if (node.kind === 'tagged') return `a value tagged ${node.tag}`;
+  if (node.kind === 'rule') return 'a rule for mixing';
+  const isSecret = node.flags & Flag.Secret;
+  if (node.kind !== 'scalar') return isSecret ? MASK : `\`${node.text}\``;
+  const { value, raw } = node;
+  if (value === null) return 'null';
+  const noun = typeof value === 'string' ? 'text' : typeof value === 'boolean' ? 'boolean' : 'number';
+  if (isSecret) return `the ${noun} ${MASK}`;
+  if (typeof value !== 'string') return `the ${noun} ${raw ?? value}`;
+  return `the text ${JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value)}`;
+}
+
+const NOUNS = {
+  string: 'text',
+  int: 'an integer',
+  float: 'a number',
+  bigint: 'an integer',
+  bool: 'true or false',
+  null: 'null',
+  array: 'a list',
+  object: 'a mapping',
+  any: 'any value',
+  export: 'an export of a module',
+  union: '',
+};
+
+/** A type in a message: `an integer`, `text or null`. */
+export function describeType(type: Type): string {
+  return [...new Set(optionsOf(type).map(({ kind }) => NOUNS[kind]))].join(' or ');
+}
+
+/** A key path in a message. */
+export function describePath(path: KeyPath): string {
+  return path.length > 0 ? `\`${showPath(path)}\`` : 'the configuration';
+}

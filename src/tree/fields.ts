@@ -1,0 +1,97 @@
+import { error, fail, Failure } from '../diagnostics/problem.js';
+import { listOf, suggest } from '../diagnostics/wording.js';
+import { keyPlace } from './build.js';
+import { describe } from './describe.js';
+import type { Mapping, Node } from './node.js';
+import { type KeyPath, toPath } from './path.js';
+
+export function mustBe(node: Node, what: string, wanted: string, hint?: string): never {
+  fail('bad-option', `${what} must be ${wanted}, but it is ${describe(node)}`, node, hint);
+}
+
+/** A scalar as the text that was typed, so that `1.10` stays `1.10`. */
+export function textOf(node: Node, what: string): string {
+  if (node.kind === 'scalar' && node.value !== null) return node.raw ?? String(node.value);
+  return mustBe(
+    node,
+    what,
+    'text',
+    node.kind === 'mapping' ? 'put quotes around text that starts with `{`' : undefined,
+  );
+}
+
+/** The items of a list, or the one value that stands in place of a list. */
+export function itemsOf(node: Node | undefined): readonly Node[] {
+  if (!node || (node.kind === 'scalar' && node.value === null)) return [];
+  return node.kind === 'list' ? node.items : [node];
+}
+
+/** Reads a mapping of settings, with a place in every error. A null counts as absent. */
+export class Fields {
+  readonly node: Mapping;
+
+  /** `what` names the mapping in messages. Given `known`, any other key is an error that suggests the nearest. */
+  constructor(node: Node, what: string, known?: readonly string[]) {
+    this.node = node.kind === 'mapping' ? node : mustBe(node, what, 'a mapping');
+    const problems = [...this.node.entries]
+      .filter(([key]) => known && !known.includes(key))
+      .map(([key, value]) =>
+        error('unknown-option', `${what} has no \`${key}\``, keyPlace(value), suggest(key, known ?? [])),
+      );
+    if (problems.length > 0) throw new Failure(problems);
+  }
+
+  get(key: string): Node | undefined {
+    const node = this.node.entries.get(key);
+    return node?.kind === 'scalar' && node.value === null ? undefined : node;
+  }
+
+  text(key: string): string | undefined {
+    const node = this.get(key);
+    return node && textOf(node, `\`${key}\``);
+  }
+
+  /** One text, or a list of them. */
+  texts(key: string): string[] | undefined {
+    const node = this.get(key);
+    return node && itemsOf(node).map((item) => textOf(item, `each of \`${key}\``));
+  }
+
+  bool(key: string): boolean | undefined {
+    return this.choice(key, [true, false]);
+  }
+
+  /** A whole number, from `least` up. */
+  int(key: string, least = 0): number | undefined {
+    const node = this.get(key);
+    if (!node) return undefined;
+    const text = node.kind === 'scalar' ? String(node.value) : '';
+    return /^\d+$/.test(text) && Number(text) >= least
+      ? Number(text)
+      : mustBe(node, `\`${key}\``, `a whole number from ${least}`);
+  }
+
+  /** One of `choices`, compared as text. */
+  choice<const T extends string | boolean>(key: string, choices: readonly T[]): T | undefined {
+    const node = this.get(key);
+    if (!node) return undefined;
+    const text = node.kind === 'scalar' ? String(node.value) : '';
+    const found = choices.find((choice) => String(choice) === text);
+    return found ?? mustBe(node, `\`${key}\``, listOf(choices.map(String)));
+  }
+
+  /** A key path, a list of keys or a JSON Pointer. */
+  path(key: string): KeyPath | undefined {
+    const node = this.get(key);
+    return node && (node.kind === 'list' ? this.texts(key) : toPath(textOf(node, `\`${key}\``)));
+  }
+
+  pattern(key: string): RegExp | undefined {
+    const text = this.text(key);
+    try {
+      return text === undefined ? undefined : new RegExp(text);
+    } catch {
+      return fail('bad-option', `\`${key}\` is not a valid regular expression`, this.get(key));
+    }
+  }
+}

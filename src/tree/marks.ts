@@ -1,0 +1,31 @@
+import { Flag, type Node } from './node.js';
+import { mapChildren } from './walk.js';
+
+/** Changes the flags of every value in a tree. */
+function reflag(node: Node, add: number, remove: number, visit?: (leaf: Node) => void): Node {
+  if (node.kind === 'list' || node.kind === 'mapping')
+    return mapChildren(node, (child) => reflag(child, add, remove, visit));
+  const flags = (node.flags | add) & ~remove;
+  if ((node.kind === 'tagged' || node.kind === 'rule') && node.value) {
+    return { ...node, flags, value: reflag(node.value, add, remove, visit) };
+  }
+  visit?.(node);
+  return flags === node.flags ? node : { ...node, flags };
+}
+
+/** The same tree, whose text is never scanned for references. */
+export function asTyped(node: Node): Node {
+  return node.flags & Flag.Template ? reflag(node, 0, Flag.Template) : node;
+}
+
+/** The same tree with these flags on every value: how secrecy passes from a value to what is made from it. */
+export function tainted(node: Node, flags: number): Node {
+  return flags === 0 ? node : reflag(node, flags, 0);
+}
+
+/** The same tree as a secret, whose text is also hidden in every excerpt of its file. */
+export function asSecret(node: Node): Node {
+  return reflag(node, Flag.Secret, 0, ({ source, start, end }) => {
+    if (end > start) source.hidden.set(start, Math.max(end, source.hidden.get(start) ?? 0));
+  });
+}

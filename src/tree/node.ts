@@ -1,0 +1,122 @@
+import type { Place } from '../diagnostics/source.js';
+import type { KeyPath } from './path.js';
+import type { Scope } from './scope.js';
+import type { KeyRule, StartupKey } from './type.js';
+
+export type Primitive = string | number | bigint | boolean | null;
+
+/** Facts about a node. A list or mapping has those of all it holds, so that a stage can skip what has no work for it. */
+export const Flag = {
+  /** Text that may hold a reference. Text without it is never scanned. */
+  Template: 1,
+  /** A YAML tag that is not yet compiled. */
+  Tagged: 2,
+  /** A rule for mixing, or a mapping that may be one. */
+  Rule: 4,
+  /** Deferred: still to be evaluated. */
+  Open: 8,
+  /** Text that has no type of its own (from a variable, an argument, INI…), and so takes its key's. */
+  Loose: 16,
+  /** A plain YAML scalar, whose type a schema may decide from `raw`. */
+  Plain: 32,
+  /** A number that differs from the text in `raw` (`0123`, `1.10`, too many digits). It warns unless a schema decides. */
+  Odd: 64,
+  Secret: 128,
+  /** The value of a start-up key, or made from one. */
+  Startup: 256,
+  /** Left open until the program starts. */
+  Late: 512,
+  Export: 1024,
+  /** A mapping made from a nested name (`a__0__b`). It always merges, and its numbers address a list's items. */
+  Split: 2048,
+} as const;
+
+/** Nodes never change, so trees share them and stages remember their work by them. */
+interface Base extends Place {
+  readonly flags: number;
+  /** The offsets of the key that holds it, in the same source; -1 if it has none there. */
+  readonly keyStart: number;
+  readonly keyEnd: number;
+  /** What it overrode while mixing, and so on down the layers. */
+  readonly over: Node | undefined;
+}
+
+/** Totals with aliases and references expanded, for the limits. */
+interface Container extends Base {
+  readonly size: number;
+  readonly textSize: number;
+  readonly depth: number;
+}
+
+export interface Scalar extends Base {
+  readonly kind: 'scalar';
+  readonly value: Primitive;
+  /** The text that was typed, for a number, boolean or null that came from a file. */
+  readonly raw: string | undefined;
+}
+
+export interface List extends Container {
+  readonly kind: 'list';
+  readonly items: readonly Node[];
+}
+
+export interface Mapping extends Container {
+  readonly kind: 'mapping';
+  readonly entries: ReadonlyMap<string, Node>;
+}
+
+/** A YAML value with a tag of ours or a plugin's. A scalar argument is the text that was typed. */
+export interface Tagged extends Base {
+  readonly kind: 'tagged';
+  /** With its `!`. */
+  readonly tag: string;
+  readonly value: Node;
+}
+
+/** A value with its own rule for mixing. Mixing leaves none behind. */
+export interface Rule extends Base {
+  readonly kind: 'rule';
+  readonly rule: KeyRule;
+  readonly value: Node | undefined;
+}
+
+/** A value that is worked out after mixing: a reference, a tag, a file that is not read yet. */
+export interface Deferred extends Base {
+  readonly kind: 'deferred';
+  /** As it was typed, for messages. */
+  readonly text: string;
+  /** The result may hold further deferred nodes. */
+  readonly evaluate: (scope: Scope) => Node;
+  /**
+   * `extendable`: a later mapping merges into its result. `lazy`: it is mixed just as its result would be.
+   * `placeholder`: it stands for no value. Otherwise it replaces, and is replaced, whole.
+   */
+  readonly role: 'value' | 'extendable' | 'lazy' | 'placeholder';
+  /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
+  readonly startup?: Partial<Omit<StartupKey, 'path' | 'place'>>;
+}
+
+export type LateRecipe =
+  /** The key's variable, else `baked`; then the part at `inner`. `own` is false for a reference to the key. */
+  | { readonly key: StartupKey; readonly baked: Node | undefined; readonly own: boolean; readonly inner: KeyPath }
+  /** Text, joined from its parts. */
+  | { readonly parts: readonly (string | Late)[] };
+
+/** A value that is finished when the program starts. The `baked` value of a secret key must never be written. */
+export interface Late extends Base {
+  readonly kind: 'late';
+  readonly recipe: LateRecipe;
+}
+
+/** An export of a module, from `!Func` or `!Class`. */
+export interface Export extends Base {
+  readonly kind: 'export';
+  /** An absolute path, or the name of a package. */
+  readonly module: string;
+  readonly name: string;
+  /** Its form in data: `<./file.ts#name>`. */
+  readonly text: string;
+  readonly load: () => unknown;
+}
+
+export type Node = Scalar | List | Mapping | Tagged | Rule | Deferred | Late | Export;

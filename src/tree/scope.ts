@@ -1,0 +1,25 @@
+import type { Place } from '../diagnostics/source.js';
+import type { Node } from './node.js';
+import type { KeyPath } from './path.js';
+
+/** The values of a variant's parameters. Look a name up with `paramOf`: it may be `constructor`. */
+export type Params = Readonly<Record<string, string>>;
+
+export function paramOf(params: Params, name: string): string | undefined {
+  return Object.hasOwn(params, name) ? params[name] : undefined;
+}
+
+/** What a deferred node may ask of the variant that it is evaluated in. */
+export interface Scope {
+  /** The resolved value at a path from the root. A value that cannot be resolved throws. */
+  find(path: KeyPath): Node | undefined;
+  /** The same, but a missing key fails with the nearest keys. `keep` says how to keep the text as typed. */
+  get(path: KeyPath, at: Place, keep?: string): Node;
+  param(name: string): string | undefined;
+  /** The mixed tree, with nothing resolved. */
+  root(): Node;
+  /** Evaluates a node until it is not deferred. Its children may still be. */
+  open(node: Node): Node;
+  /** Evaluates a node and all that it holds. */
+  resolve(node: Node): Node;
+}
