@@ -1,0 +1,27 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fail, failFrom } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import type { Host } from './host.js';
+import { loadPackage } from './load-package.js';
+
+function find(name: string, from: string): string | undefined {
+  try {
+    return createRequire(from).resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Loads an optional peer: the project's own copy, else the one beside us. `install` is all that the feature needs. */
+export function loadPeer<T>(host: Host, name: string, at: Place, install = name): T {
+  const path = find(name, join(host.root, 'package.json')) ?? find(name, import.meta.url);
+  if (path === undefined) {
+    fail('missing-package', `this source needs the package ${name}`, at, `run \`npm install ${install}\``);
+  }
+  try {
+    return loadPackage<T>(path);
+  } catch (thrown) {
+    return failFrom(thrown, 'missing-package', `${name} failed to load`, at, `run \`npm install ${install}\``);
+  }
+}

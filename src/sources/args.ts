@@ -1,0 +1,63 @@
+import { fail } from '../diagnostics/problem.js';
+import { named } from '../diagnostics/source.js';
+import { literal } from '../tree/build.js';
+import type { Pair } from '../tree/nest.js';
+import { Flag } from '../tree/node.js';
+import { type KeyPath, parsePath, splitKey } from '../tree/path.js';
+import { nestApart } from './nest-apart.js';
+import type { Layer, SourceKind } from './source.js';
+
+/** The keys of a name on the command line: `a.b`, `a:b`, `a__b`, or `a["b.c"]` for a key that holds a separator. */
+export function keysOf(name: string): KeyPath {
+  return (name.includes('[') ? parsePath(name) : undefined) ?? splitKey(name);
+}
+
+function divide(word: string): readonly [name: string, value: string | undefined] {
+  const cut = word.indexOf('=');
+  return cut < 0 ? [word, undefined] : [word.slice(0, cut), word.slice(cut + 1)];
+}
+
+const isOption = (word: string): boolean => /^-(?!\.?\d|$)/.test(word);
+const isAssignment = (word: string): boolean => /^[\p{L}_][\p{L}\d_.:[\]"'-]*=/u.test(word);
+
+function pairsOf(words: readonly string[], toKeys: (name: string) => KeyPath): Pair[] {
+  // A word that is neither is the value of the option before it, or else the program's own business.
+  const isName = (word: string): boolean => isOption(word) || isAssignment(word);
+  return words.flatMap((word, i): Pair[] => {
+    const [written, own] = divide(word);
+    const name = written.replace(/^-+/, '');
+    if (!isName(word) || name === '') return [];
+    const next = words[i + 1];
+    const text = own ?? (next === undefined || isName(next) ? undefined : next);
+    const at = named(`the argument ${written}`);
+    return [[toKeys(name), text === undefined ? literal(true, at) : literal(text, at, Flag.Loose)]];
+  });
+}
+
+/** The words after `--`, or the process's arguments. */
+export const args: SourceKind = {
+  read({ value, fields, options }, { host, args: words }) {
+    if (!fields.bool('args')) return [];
+    host.requireTrust(value, "read the program's arguments");
+    host.inputs.others.add('the arguments after `--`');
+    const pairs = pairsOf(words, options.splitKeys === false ? (name) => [name] : keysOf);
+    return nestApart(pairs, named('the arguments')).map((tree) => ({ tree, spelling: 'keep' }));
+  },
+};
+
+/** The layers of `--set a.b=1`. */
+export function layersFromSet(assignments: readonly string[]): Layer[] {
+  const pairs = assignments.map((assignment): Pair => {
+    const [name, text] = divide(assignment);
+    if (name === '' || text === undefined) {
+      fail(
+        'usage',
+        `\`--set${name && ` ${name}`}\` needs a key, \`=\` and a value`,
+        undefined,
+        'write --set db.port=1',
+      );
+    }
+    return [keysOf(name), literal(text, named(`--set ${name}`), Flag.Loose)];
+  });
+  return nestApart(pairs, named('--set')).map((tree) => ({ tree }));
+}

@@ -1,0 +1,45 @@
+import { named } from '../diagnostics/source.js';
+import { literal } from '../tree/build.js';
+import { mustBe } from '../tree/fields.js';
+import type { Pair } from '../tree/nest.js';
+import { Flag, type Node } from '../tree/node.js';
+import { splitKey } from '../tree/path.js';
+import { inOneSpelling, nestApart } from './nest-apart.js';
+import type { SourceKind } from './source.js';
+
+function prefixOf(node: Node): string | undefined {
+  const value = node.kind === 'scalar' ? node.value : undefined;
+  if (typeof value === 'boolean') return value ? '' : undefined;
+  return typeof value === 'string' ? value : mustBe(node, '`env`', 'a prefix such as `APP_`, or `true`');
+}
+
+/** What follows the prefix in a variable's name; nothing if it has another. `APP` takes `APP_X` as `APP_` does. */
+function restOf(name: string, prefix: string): string {
+  if (name.slice(0, prefix.length).toLowerCase() !== prefix.toLowerCase()) return '';
+  const rest = name.slice(prefix.length);
+  return /[^_:]$/.test(prefix) ? rest.replace(/^(__?|:)/, '') : rest;
+}
+
+/** The environment's variables. */
+export const env: SourceKind = {
+  options: ['all'],
+  read({ value, fields, options }, { host }) {
+    const prefix = prefixOf(value);
+    if (prefix === undefined) return [];
+    host.requireTrust(value, 'read variables');
+    host.inputs.variables.add(`${prefix}*`);
+    // Sorted, since an environment has no order that could be relied on.
+    const pairs = Object.keys(host.env)
+      .sort()
+      .flatMap((name): Pair[] => {
+        const [rest, text] = [restOf(name, prefix), host.env[name]];
+        if (rest === '' || text === undefined) return [];
+        const path = options.splitKeys === false ? [rest] : splitKey(rest, /:|__/);
+        return [[path, literal(text, named(`the variable ${name}`), Flag.Loose)]];
+      });
+    // The more exact name wins: `DB__PORT` over `DB`.
+    pairs.sort(([a], [b]) => a.length - b.length);
+    const spelling = prefix === '' && !fields.bool('all') ? 'drop' : 'lower';
+    return nestApart(inOneSpelling(pairs), named('the environment')).map((tree) => ({ tree, spelling }));
+  },
+};

@@ -1,0 +1,94 @@
+import { fail } from '../diagnostics/problem.js';
+import { type Place, Source } from '../diagnostics/source.js';
+import { listOf } from '../diagnostics/wording.js';
+import { decode } from '../host/decode.js';
+import type { Host } from '../host/host.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import { Fields, textOf } from '../tree/fields.js';
+import { overLimit } from '../tree/limits.js';
+import type { Layer, Reader, SourceContext } from './source.js';
+
+export const REMOTE_OPTIONS = ['trusted', 'headers', 'timeout'];
+/** In milliseconds. */
+export const DEFAULT_TIMEOUT = 15_000;
+
+export interface FetchOptions {
+  readonly host: Host;
+  readonly readers: ReadonlyMap<string, Reader>;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  readonly timeout?: number | undefined;
+  readonly trusted?: boolean | undefined;
+  readonly encoding?: string | undefined;
+}
+
+interface Fetched {
+  readonly source: Source;
+  readonly contentType: string | undefined;
+}
+
+const originOf = (url: string | undefined): string | undefined => url?.split('/', 3).join('/');
+
+function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | undefined {
+  const { host, readers, headers = {}, timeout = DEFAULT_TIMEOUT, trusted = false, encoding } = options;
+  const scheme = url.slice(0, url.indexOf(':')).toLowerCase();
+  const isWeb = scheme === 'http' || scheme === 'https';
+  if (isWeb && !URL.canParse(url)) {
+    // It is not shown: in a broken URL there is no telling which part is a password.
+    fail('bad-source', 'the URL is not valid', at, 'check its host and port, and percent-encode any user or password');
+  }
+  const reader = readers.get(scheme);
+  if (!reader) {
+    const hint = `use ${listOf(readers.keys())}, or add a reader with a plugin`;
+    fail('bad-source', `there is no reader for the scheme \`${scheme}\``, at, hint);
+  }
+  if (trusted) host.requireTrust(at, 'make another file trusted');
+  // Other readers sign in as the user, so a remote file may name only what lies beside it.
+  if (!isWeb && originOf(url) !== originOf(at.source.location)) {
+    host.requireTrust(at, `read ${scheme}:// with this machine's credentials`);
+  }
+  const name = host.nameOf(url);
+  host.inputs.others.add(`the URL ${name}`);
+  return host.wait(JSON.stringify(['url', url, headers, trusted, encoding]), name, at, async () => {
+    host.debug(`fetch ${name}`);
+    const reply = await reader({ url, headers, timeout, host, at });
+    if (!reply) return undefined;
+    if (reply.bytes.length > host.limits.fileSize) overLimit('fileSize', host.limits, at);
+    const source = new Source(name, decode(reply.bytes, name, encoding), { location: url, trusted });
+    return { source, contentType: reply.contentType };
+  });
+}
+
+/** A remote file's text, fetched once a run; nothing if there is no such file. */
+export function fetchSource(url: string, at: Place, options: FetchOptions): Source | undefined {
+  return fetchFile(url, at, options)?.source;
+}
+
+function headersOf(fields: Fields): Record<string, string> | undefined {
+  const node = fields.get('headers');
+  const entries = node && [...new Fields(node, '`headers`').node.entries];
+  return entries && Object.fromEntries(entries.map(([name, value]) => [name, textOf(value, `the header \`${name}\``)]));
+}
+
+/** The layers of a remote file; nothing if there is no such file. */
+export function readRemote(url: string, ingredient: Ingredient, context: SourceContext): readonly Layer[] | undefined {
+  const { value: at, fields } = ingredient;
+  const { host, readers, parseOptions } = context;
+  const fetched = fetchFile(url, at, {
+    host,
+    readers,
+    headers: headersOf(fields),
+    timeout: fields.int('timeout', 1),
+    trusted: fields.bool('trusted'),
+    encoding: parseOptions.encoding,
+  });
+  if (!fetched) return undefined;
+  const { source, contentType } = fetched;
+  const path = source.name.split('/').slice(3).join('/');
+  const format = parseOptions.format ?? context.formatOf(path) ?? context.formatOf(contentType ?? '');
+  if (format === undefined) {
+    const type = contentType ? `its content type, ${contentType},` : 'a content type';
+    const message = `neither the path of ${source.name} nor ${type} names a format`;
+    fail('unknown-format', message, at, 'give the ingredient a `format`, such as `format: yaml`');
+  }
+  return context.parse(source, at, { format });
+}
