@@ -1,0 +1,54 @@
+import { fail, mapAll } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import { describePath } from '../../tree/describe.js';
+import { type KeyPath, variableFor } from '../../tree/path.js';
+import { toJson } from '../../tree/value.js';
+
+const LINE_END = /[\n\r\u2028\u2029]/;
+
+/** Text as dotenv reads it back, which knows no escapes but `\n` and `\r`. The forms that a shell shares come first. */
+function quote(text: string): string | undefined {
+  if (/^[\w./:@,+=%-]*$/.test(text)) return text;
+  if (/\0|\p{Surrogate}/u.test(text)) return undefined;
+  const double = /"|\\[nr]/.test(text) ? undefined : `"${text.replaceAll('\n', '\\n').replaceAll('\r', '\\r')}"`;
+  // A last backslash would escape the closing quote.
+  if (!text.endsWith('\\')) {
+    if (text.includes('\r') || (double && text.includes('\n') && !/[$`\\]/.test(text))) return double;
+    if (!text.includes("'")) return `'${text}'`;
+    if (double) return double;
+    if (!text.includes('`')) return `\`${text}\``;
+  }
+  return /^['"`\s]|#|\s$/.test(text) || LINE_END.test(text) ? undefined : text;
+}
+
+function textOf(value: unknown): string {
+  if (value === null) return '';
+  if (typeof value !== 'object') return Object.is(value, -0) ? '-0' : String(value);
+  // With no single quote left in it, any JSON fits between two.
+  return toJson(value).replaceAll("'", '\\u0027');
+}
+
+function* variablesOf(value: unknown, path: KeyPath): Generator<readonly [KeyPath, unknown]> {
+  const entries = typeof value === 'object' && value && !Array.isArray(value) ? Object.entries(value) : undefined;
+  if (!entries || (entries.length === 0 && path.length > 0)) yield [path, value];
+  else for (const [key, child] of entries) yield* variablesOf(child, [...path, key]);
+}
+
+/** One variable for each value, named by its path. `placeOf` finds a key for an error. */
+export function printEnv(whole: unknown, placeOf: (path: KeyPath) => Place | undefined = () => undefined): string {
+  const owners = new Map<string, KeyPath>();
+  const lines = mapAll(variablesOf(whole, []), ([path, value]) => {
+    const name = variableFor(path);
+    const owner = owners.get(name);
+    if (owner) {
+      const message = `${describePath(owner)} and ${describePath(path)} would both be the variable ${name}`;
+      fail('output-clash', message, [placeOf(owner), placeOf(path)], 'rename one of them');
+    }
+    owners.set(name, path);
+    const text = quote(textOf(value));
+    if (text !== undefined) return `${name}=${text}\n`;
+    const hint = 'dotenv has no escape for quotes or backslashes: encode the value, or write JSON or YAML';
+    return fail('bad-value', `a .env file cannot hold the text of ${describePath(path)}`, placeOf(path), hint);
+  });
+  return lines.join('');
+}

@@ -1,0 +1,106 @@
+import fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { failFrom, messageOf } from '../diagnostics/problem.js';
+import { codeOf, isAbsence } from './files.js';
+
+const TEMPORARY = /^\.prebake-(\d+)-\w+\.tmp$/;
+const LONGEST_WRITE_MS = 10 * 60_000;
+
+/** A fresh name in the folder of `path`, from where a rename is atomic. It tells which process made it. */
+export function temporaryBeside(path: string): string {
+  return join(dirname(path), `.prebake-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+}
+
+export function isTemporary(path: string): boolean {
+  return TEMPORARY.test(basename(path));
+}
+
+/** Whether this is a temporary that a killed process left behind. */
+export function isAbandoned(folder: string, name: string): boolean {
+  const pid = TEMPORARY.exec(name)?.[1];
+  if (pid === undefined) return false;
+  try {
+    process.kill(Number(pid), 0);
+  } catch (thrown) {
+    if (codeOf(thrown) === 'ESRCH') return true;
+  }
+  // Process ids are used again, above all in containers.
+  const stats = fs.lstatSync(join(folder, name), { throwIfNoEntry: false });
+  return stats !== undefined && Date.now() - stats.mtimeMs > LONGEST_WRITE_MS;
+}
+
+/** Removes a temporary file or folder if it can. One that stays is found by a later run. */
+export function discard(temporary: string): void {
+  try {
+    fs.rmSync(temporary, { recursive: true, force: true });
+  } catch {
+    // Tidying must not hide the error that led here.
+  }
+}
+
+/** Makes a file that does not exist yet. `mode` is exact, whatever the umask. */
+export function createFile(path: string, data: string | Uint8Array, mode?: number): void {
+  fs.writeFileSync(path, data, { encoding: 'utf8', flag: 'wx', mode });
+  if (mode !== undefined) fs.chmodSync(path, mode & 0o7777);
+}
+
+const RETRIES = 8;
+
+/** A rename. Windows refuses it for as long as a virus scanner or an indexer has the file open. */
+export function replaceFile(from: string, to: string): void {
+  for (let tries = 0; ; tries++) {
+    try {
+      return fs.renameSync(from, to);
+    } catch (thrown) {
+      const isBusy = process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(thrown) ?? '');
+      if (!isBusy || tries === RETRIES) throw thrown;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 * 2 ** tries);
+    }
+  }
+}
+
+/** Where a write to `path` lands: every link is followed, even one to something that does not exist yet. */
+export function destinationOf(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch (thrown) {
+    if (!isAbsence(thrown) || dirname(path) === path) throw thrown;
+    const folder = destinationOf(dirname(path));
+    const own = join(folder, basename(path));
+    const isLink = codeOf(thrown) === 'ENOENT' && fs.lstatSync(own, { throwIfNoEntry: false })?.isSymbolicLink();
+    return isLink ? destinationOf(resolve(folder, fs.readlinkSync(own))) : own;
+  }
+}
+
+const HINTS: Readonly<Record<string, string>> = {
+  EACCES: 'check the owner and the permissions of its folder',
+  EPERM: 'check its permissions, and that no other program holds it open',
+  EISDIR: 'a folder has that name',
+  ENOTDIR: 'a file stands where one of its folders should be',
+  EEXIST: 'a file stands where one of its folders should be',
+  ENOSPC: 'free some space on the disk',
+};
+
+/** Fails for what the file system threw. Its own message would name a temporary file. */
+export function failToWrite(thrown: unknown, name: string): never {
+  const reason = messageOf(thrown).replace(/, \w+( '.*)?$/s, '');
+  failFrom(reason, 'unwritable', `${name} cannot be written`, undefined, HINTS[codeOf(thrown) ?? '']);
+}
+
+/** Writes a file whole or not at all. It makes folders, follows links, and keeps the file's mode unless given one. */
+export function writeAtomically(path: string, data: string | Uint8Array, mode?: number): void {
+  let temporary: string | undefined;
+  try {
+    const stats = fs.statSync(path, { throwIfNoEntry: false });
+    // A rename would replace a device or a pipe, such as /dev/stdout, with a file.
+    if (stats && !stats.isFile()) return fs.writeFileSync(path, data);
+    const destination = destinationOf(resolve(path));
+    fs.mkdirSync(dirname(destination), { recursive: true });
+    temporary = temporaryBeside(destination);
+    createFile(temporary, data, mode ?? stats?.mode);
+    replaceFile(temporary, destination);
+  } catch (thrown) {
+    if (temporary !== undefined) discard(temporary);
+    failToWrite(thrown, path);
+  }
+}

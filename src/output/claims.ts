@@ -1,0 +1,71 @@
+import { dirname, join } from 'node:path';
+import { error, Failure, labelled, type Problem } from '../diagnostics/problem.js';
+import { isUrl } from '../host/locations.js';
+import type { Target } from '../project/project.js';
+import type { Disk } from './disk.js';
+import { MANIFEST } from './manifest.js';
+import type { TargetOutput } from './target-output.js';
+
+/** What is left of a path on a file system that ignores case. */
+export function folded(path: string): string {
+  return path.normalize().toLowerCase();
+}
+
+interface Claim {
+  readonly path: string;
+  readonly target: Target;
+}
+
+/** The paths that a run reads and writes, with links followed. */
+export interface Claims {
+  readonly inputs: ReadonlySet<string>;
+  /** By folded path. */
+  readonly outputs: ReadonlyMap<string, Claim>;
+}
+
+function clash(disk: Disk, first: Claim, second: Claim, message: string, hint: string): Problem {
+  const targets = [...new Set([first.target, second.target])];
+  const places = targets.map(({ at, name }) => labelled(at, `the target \`${name}\``));
+  return error('output-clash', `${disk.host.nameOf(second.path)} ${message}`, places, hint);
+}
+
+function twice(disk: Disk, first: Claim, second: Claim): Problem {
+  const other = first.path === second.path ? '' : `, once as ${disk.host.nameOf(first.path)}`;
+  const hint = 'give each output its own path; paths that differ only in case are one file on macOS and Windows';
+  return clash(disk, first, second, `would be written twice${other}`, hint);
+}
+
+/** Fails unless every output has a path to itself. */
+export function claimPaths(disk: Disk, all: readonly TargetOutput[]): Claims {
+  const inputs = new Set([...disk.host.inputs.files].filter((path) => !isUrl(path)).map((path) => disk.real(path)));
+  const foldedInputs = new Set([...inputs].map(folded));
+  const outputs = new Map<string, Claim>();
+  const folders = new Map<string, Claim>();
+  const problems: Problem[] = [];
+  for (const { target, files } of all) {
+    const manifest = join(target.out, MANIFEST);
+    const rival = outputs.get(folded(disk.real(manifest)));
+    if (rival) {
+      const own = { path: target.out, target };
+      problems.push(clash(disk, rival, own, 'is the `out` of two targets', 'give each target its own `out`'));
+      continue;
+    }
+    for (const path of [manifest, ...files.map((file) => file.path)]) {
+      const [key, claim] = [folded(disk.real(path)), { path, target }];
+      const first = outputs.get(key);
+      if (first) problems.push(twice(disk, first, claim));
+      if (foldedInputs.has(key)) {
+        const hint = 'write it elsewhere, or keep the recipe from reading it';
+        problems.push(clash(disk, claim, claim, 'is both an input and an output', hint));
+      }
+      outputs.set(key, claim);
+      for (let folder = dirname(key); !folders.has(folder); folder = dirname(folder)) folders.set(folder, claim);
+    }
+  }
+  for (const [folder, inner] of folders) {
+    const file = outputs.get(folder);
+    if (file) problems.push(clash(disk, inner, file, 'would be both a file and a folder', 'rename one of them'));
+  }
+  if (problems.length > 0) throw new Failure(problems);
+  return { inputs, outputs };
+}

@@ -1,0 +1,26 @@
+import { loadPackage } from '../host/load-package.js';
+import { GENERATED_MARK } from '../tree/generated-mark.js';
+
+const LONGEST_FIRST_LINE = 500;
+
+export function hasMark(text: string): boolean {
+  return text.slice(0, LONGEST_FIRST_LINE).split('\n', 1)[0]?.includes(GENERATED_MARK) === true;
+}
+
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[^\s"{}[\],:]+|\S/g;
+
+/** A file's text less what is not drift: its line ends and, as JSON has no comment to stop a formatter, its layout. */
+function essence(path: string, text: string): string {
+  return path.endsWith('.json') ? (text.match(JSON_TOKEN) ?? []).join('\n') : text.replaceAll('\r\n', '\n');
+}
+
+export function sameContent(path: string, found: string, wanted: string): boolean {
+  // Half a surrogate pair does not survive being written.
+  return found === wanted || essence(path, found) === essence(path, Buffer.from(wanted).toString());
+}
+
+/** The proof that a file is as we wrote it. It covers the name too, so it vouches for no copy. */
+export function hashOf(name: string, text: string): string {
+  const hash = loadPackage<typeof import('node:crypto')>('node:crypto').createHash('sha256');
+  return hash.update(`${name}\0`).update(essence(name, text)).digest('hex').slice(0, 24);
+}

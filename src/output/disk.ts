@@ -1,0 +1,70 @@
+import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { failFrom, messageOf } from '../diagnostics/problem.js';
+import { codeOf, isAbsence } from '../host/files.js';
+import type { Host } from '../host/host.js';
+import { destinationOf, failToWrite } from '../host/write-atomically.js';
+import { remember } from '../tree/memo.js';
+
+type Entry = Pick<fs.Dirent, 'isFile' | 'isSymbolicLink'>;
+type Listing = ReadonlyMap<string, Entry>;
+
+/** One look at the output folders. Each is listed once, so a file in a new folder costs no system call. */
+export class Disk {
+  readonly host: Host;
+  readonly #listings = new Map<string, Listing | null>();
+  readonly #realFolders = new Map<string, string>();
+
+  constructor(host: Host) {
+    this.host = host;
+  }
+
+  /** The entries of a folder; null if there is no such folder. */
+  list(folder: string): Listing | null {
+    return remember(this.#listings, folder, () => {
+      try {
+        return new Map(fs.readdirSync(folder, { withFileTypes: true }).map((entry) => [entry.name, entry]));
+      } catch (thrown) {
+        // A folder that cannot be listed may still be passed through.
+        return isAbsence(thrown) ? null : new Map();
+      }
+    });
+  }
+
+  /** What is at a path. A link is not followed. */
+  entry(path: string): Entry | undefined {
+    const listing = this.list(dirname(path));
+    // A name that is not listed may be there in another case.
+    return listing ? (listing.get(basename(path)) ?? this.#read(path, () => fs.lstatSync(path))) : undefined;
+  }
+
+  /** The text of a file, or of the file behind a link. */
+  text(path: string): string | undefined {
+    const entry = this.entry(path);
+    const isFile = (entry?.isSymbolicLink() ? this.#read(path, () => fs.statSync(path)) : entry)?.isFile();
+    return isFile ? this.#read(path, () => fs.readFileSync(path, 'utf8')) : undefined;
+  }
+
+  /** A path with its links followed, whether or not it exists. */
+  real(path: string): string {
+    try {
+      if (this.list(dirname(path))?.get(basename(path))?.isSymbolicLink()) return destinationOf(path);
+      return join(
+        remember(this.#realFolders, dirname(path), () => destinationOf(dirname(path))),
+        basename(path),
+      );
+    } catch (thrown) {
+      return failToWrite(thrown, this.host.nameOf(path));
+    }
+  }
+
+  #read<T>(path: string, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (thrown) {
+      if (isAbsence(thrown) || codeOf(thrown) === 'ENAMETOOLONG') return undefined;
+      const reason = messageOf(thrown).replace(/, \w+ '.*$/s, '');
+      return failFrom(reason, 'unreadable', `${this.host.nameOf(path)} cannot be read`);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import { fail } from '../diagnostics/problem.js';
+import { named } from '../diagnostics/source.js';
+
+export const MANIFEST = '.prebake.json';
+const VERSION = 1;
+
+/** Our files, by their paths from `out`. One that cannot carry the mark has a hash, or several while a run is writing. */
+export type Manifest = ReadonlyMap<string, readonly string[]>;
+
+export function unite(...manifests: readonly Manifest[]): Manifest {
+  const all = new Map<string, readonly string[]>();
+  for (const manifest of manifests) {
+    for (const [file, hashes] of manifest) all.set(file, [...new Set([...(all.get(file) ?? []), ...hashes])]);
+  }
+  return all;
+}
+
+export function printManifest(manifest: Manifest): string {
+  const files = [...manifest.keys()].sort();
+  const hashes = files.map((file) => [file, manifest.get(file)?.join(' ')] as const).filter(([, hash]) => hash);
+  const whole = { version: VERSION, files, ...(hashes.length > 0 && { hashes: Object.fromEntries(hashes) }) };
+  return `${JSON.stringify(whole, null, 2)}\n`;
+}
+
+/** What a manifest lists; nothing if it is damaged. */
+export function parseManifest(text: string, name: string): Manifest | undefined {
+  let whole: { version?: unknown; files?: unknown; hashes?: Record<string, unknown> | null } | null;
+  try {
+    whole = JSON.parse(text.replace(/^\uFEFF/, '')) as typeof whole;
+  } catch {
+    return undefined;
+  }
+  if (typeof whole?.version === 'number' && whole.version > VERSION) {
+    fail('not-ours', `${name} was written by a later version of prebake`, named(name), 'upgrade prebake');
+  }
+  if (whole?.version !== VERSION || !Array.isArray(whole.files)) return undefined;
+  const { files, hashes } = whole;
+  if (!files.every((file): file is string => typeof file === 'string' && !file.includes('\0'))) return undefined;
+  const hashesOf = (hash: unknown): string[] => (typeof hash === 'string' ? hash.split(' ') : []);
+  return new Map(files.map((file) => [file, hashesOf(hashes?.[file])]));
+}
+
+const CONFLICT = /^<{7}.*\n([^]*?)(?:^\|{7}[^]*?)?^={7}.*\n([^]*?)^>{7}.*\n?/gm;
+
+/** What both sides of a merge conflict list, so that `gen` mends the files that are in conflict with it. */
+export function salvageManifest(text: string, name: string): Manifest {
+  const sides = ['$1', '$2'].map((side) => text.replaceAll('\r\n', '\n').replace(CONFLICT, side));
+  return unite(...sides.flatMap((side) => parseManifest(side, name) ?? []));
+}

@@ -1,0 +1,123 @@
+import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { attempt } from '../diagnostics/problem.js';
+import type { OutputFile } from '../emit/model.js';
+import { isAbsence } from '../host/files.js';
+import {
+  createFile,
+  discard,
+  failToWrite,
+  replaceFile,
+  temporaryBeside,
+  writeAtomically,
+} from '../host/write-atomically.js';
+import { remember } from '../tree/memo.js';
+import type { Change } from './compare.js';
+import type { Disk } from './disk.js';
+
+/** Puts a staged folder in place. Another run may have made that folder meanwhile: then its files move one by one. */
+function moveFolder(from: string, to: string): void {
+  try {
+    fs.renameSync(from, to);
+  } catch {
+    fs.mkdirSync(to, { recursive: true });
+    for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
+      (entry.isDirectory() ? moveFolder : replaceFile)(join(from, entry.name), join(to, entry.name));
+    }
+    fs.rmdirSync(from);
+  }
+}
+
+function remove(path: string): void {
+  try {
+    fs.unlinkSync(path);
+  } catch (thrown) {
+    if (!isAbsence(thrown)) throw thrown;
+  }
+}
+
+interface Step {
+  readonly path: string;
+  readonly run: () => void;
+  /** The files that it changes, as they were. */
+  readonly before: Pick<Change, 'path' | 'found'>[];
+}
+
+/**
+ * Changes to many files, all or none. Each is prepared under a temporary name, where nearly all that can go wrong
+ * does; `commit` then renames them in order. A new folder is staged whole, so all its files cost one rename.
+ */
+export class Transaction {
+  readonly #disk: Disk;
+  readonly #steps: Step[] = [];
+  readonly #temporaries: string[] = [];
+  readonly #newFolders = new Map<string, { readonly staged: string; readonly step: Step }>();
+
+  constructor(disk: Disk) {
+    this.#disk = disk;
+  }
+
+  write({ path, text, found }: Change): void {
+    this.#guard(path, () => {
+      const real = this.#disk.real(path);
+      const before = { path: real, found };
+      if (this.#disk.list(dirname(real))) {
+        const staged = this.#temporary(real);
+        createFile(staged, text, found === undefined ? undefined : fs.statSync(real).mode);
+        this.#steps.push({ path, run: () => replaceFile(staged, real), before: [before] });
+      } else {
+        const { staged, step } = this.#stageFolder(dirname(real), path);
+        createFile(join(staged, basename(real)), text);
+        step.before.push(before);
+      }
+    });
+  }
+
+  remove({ path, text }: OutputFile): void {
+    this.#guard(path, () => fs.accessSync(dirname(path), fs.constants.W_OK));
+    this.#steps.push({ path, run: () => remove(path), before: [{ path, found: text }] });
+  }
+
+  commit(): void {
+    const done: Step[] = [];
+    for (const step of this.#steps) {
+      this.#guard(step.path, step.run, done);
+      done.push(step);
+    }
+  }
+
+  #temporary(path: string): string {
+    const temporary = temporaryBeside(path);
+    this.#temporaries.push(temporary);
+    return temporary;
+  }
+
+  #stageFolder(folder: string, file: string): { readonly staged: string; readonly step: Step } {
+    return remember(this.#newFolders, folder, () => {
+      const isTop = dirname(folder) === folder || this.#disk.list(dirname(folder)) !== null;
+      const parent = isTop ? undefined : this.#stageFolder(dirname(folder), file);
+      const staged = parent ? join(parent.staged, basename(folder)) : this.#temporary(folder);
+      fs.mkdirSync(staged, { recursive: true });
+      const step = parent?.step ?? { path: file, run: () => moveFolder(staged, folder), before: [] };
+      if (!parent) this.#steps.push(step);
+      return { staged, step };
+    });
+  }
+
+  /** If `work` fails, undoes the steps that are `done`, as far as the disk allows, and leaves no temporary behind. */
+  #guard(path: string, work: () => void, done: readonly Step[] = []): void {
+    try {
+      work();
+    } catch (thrown) {
+      this.#temporaries.forEach(discard);
+      for (const file of done.flatMap((step) => step.before).reverse()) {
+        const { found } = file;
+        if (found === undefined) discard(file.path);
+        else attempt(this.#ignore, () => writeAtomically(file.path, found));
+      }
+      failToWrite(thrown, this.#disk.host.nameOf(path));
+    }
+  }
+
+  readonly #ignore = (): void => undefined;
+}
