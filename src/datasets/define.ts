@@ -1,0 +1,49 @@
+import { compute, decide, engines, evaluate, willWait, type Run } from './evaluate.js';
+import { after } from './promises.js';
+import { layered, rootScope, settingsOf, watched } from './scope.js';
+import type { Explanation, Source } from './types.js';
+
+export type Transform = (value: unknown) => unknown;
+
+/** A dry run. With `missing` it gathers the missing options; without, it throws at the first. */
+function survey(source: Source, options: unknown, missing?: Set<string>): unknown {
+  const [given, absent] = [new Set<string>(), new Set<string>()];
+  const scope = watched({ ...rootScope(options), dry: new Map(), missing }, (key, value) => {
+    if (typeof key === 'string') (value === undefined ? absent : given).add(key);
+  });
+  return after(evaluate(source, scope), (): Explanation => {
+    const optional = [...absent].filter((path) => !missing?.has(path));
+    return { given: [...given].sort(), optional: optional.sort(), missing: [...(missing ?? [])].sort() };
+  });
+}
+
+/** Makes a dataset, with the methods that all have and its own `members`. The caller states its type. */
+export function define<D extends Source>(run: Run, isAsync: boolean, members?: object): D {
+  const call = (options?: unknown): unknown => run(rootScope(options));
+  // An asynchronous dataset rejects, even if it fails before it first waits.
+  const self = (isAsync ? async (options?: unknown) => call(options) : call) as unknown as D;
+  const layer = (isForced: boolean) => (options: object) => {
+    const settings = settingsOf({ ...options });
+    return define((scope) => run(layered(scope, settings, isForced)), isAsync);
+  };
+  engines.set(self, { run, isAsync });
+  return Object.assign(self, members, {
+    apply(transform: unknown, args?: unknown[]) {
+      // Spies and compiled spread calls expect Function.prototype.apply, which takes two arguments.
+      if (args) return (self as unknown as Transform)(args[0]);
+      return derive([self, transform], ([value, change]: [unknown, Transform]) => change(value), transform);
+    },
+    andThen: (next: Transform) =>
+      define((scope) => after(decide(self, scope), (value) => evaluate(next(value), scope)), isAsync),
+    withOptions: layer(true),
+    withDefaults: layer(false),
+    validate: (options: unknown) => after(survey(self, options), () => undefined),
+    keys: (options: unknown) => after<Explanation>(survey(self, options), ({ given }) => given),
+    explain: (options: unknown) => survey(self, options, new Set()),
+  });
+}
+
+/** An uncached dataset of some inputs. `userFunction` is the one whose result `body` returns, if any. */
+export function derive<D extends Source, V>(inputs: object, body: (values: V) => unknown, userFunction?: unknown): D {
+  return define((scope) => compute(inputs, scope, body), willWait(inputs, userFunction));
+}

@@ -1,0 +1,57 @@
+// A path is checked one key at a time. Listing all paths would be too slow for thousands of keys.
+
+type Item<C, K> = K extends keyof C ? C[K] : never;
+
+type Child<C, K extends string> = C extends readonly unknown[]
+  ? K extends `${number}`
+    ? number extends C['length']
+      ? C[number]
+      : Item<C, K>
+    : never
+  : C extends object
+    ? K extends keyof C
+      ? C[K]
+      : K extends `${infer N extends number}`
+        ? Item<C, N>
+        : never
+    : never;
+
+/** `Head` is the start of a key that has dots of its own. */
+type Find<C, P extends string, Head extends string = ''> = P extends `${infer K}.${infer Rest}`
+  ? [Child<C, `${Head}${K}`>] extends [never]
+    ? Find<C, Rest, `${Head}${K}.`>
+    : At<Child<C, `${Head}${K}`>, Rest>
+  : Child<C, `${Head}${P}`>;
+
+type At<C, P extends string> = unknown extends C ? C : Find<C, P>;
+
+/** The type of the option at a path. An absent option is an error or has a default, so it is never `undefined`. */
+export type ValueAt<C, P extends string> = Exclude<At<C, P>, undefined>;
+
+type Keys<C> = C extends readonly unknown[] ? 0 : C extends object ? keyof C & (string | number) : never;
+
+/** The paths that go one key past the last right one: what an editor offers, and what an error lists. */
+type Nearby<C, P extends string> = P extends `${infer K}.${infer Rest}`
+  ? [Keys<Child<C, K>>] extends [never]
+    ? `${Keys<C>}`
+    : `${K}.${Nearby<Child<C, K>, Rest>}`
+  : `${Keys<C>}`;
+
+/** `P` if it is a path of `C`. */
+export type Path<C, P extends string> = [At<C, P>] extends [never] ? Nearby<C, P> : P;
+
+type NotInPath = ' ' | '\n' | '"' | "'" | ',' | ':' | ';' | '{' | '=' | '/' | '\\';
+type Reference<Before, Inside> = Before extends `${string}${'\\' | '$' | '%'}`
+  ? never
+  : Inside extends '' | `${number}` | `${string}${NotInPath}${string}`
+    ? never
+    : Inside;
+type References<Text, Found = never> = Text extends `${infer Before}{${infer Inside}}${infer Rest}`
+  ? References<Rest, Found | Reference<Before, Inside>>
+  : Found;
+type Unknown<C, P> = P extends string ? ([At<C, P>] extends [never] ? P : never) : never;
+
+/** `Text` if each of its `{a.b}` is a path of `C`. */
+export type Template<C, Text extends string> = [Unknown<C, References<Text>>] extends [never]
+  ? Text
+  : `There is no option ${Unknown<C, References<Text>>}`;

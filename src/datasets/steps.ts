@@ -1,0 +1,41 @@
+import { derive, type Transform } from './define.js';
+import { after } from './promises.js';
+import type { Needs, Plain, Source, Step, Values, Waits } from './types.js';
+
+/** Adds a step's methods to a dataset that gives a function. */
+function asStep<S extends Source>(source: Source & Transform): S {
+  const members = {
+    transform: (input: unknown, options: unknown) => after<Transform>(source(options), (run) => run(input)),
+    pipe: (next: unknown) =>
+      asStep(
+        derive([source, next], ([first, second]: [Transform, Transform]) => {
+          return (input: unknown) => after(first(input), second);
+        }),
+      ),
+  };
+  return Object.assign(source, members) as unknown as S;
+}
+
+/** A step of a pipeline: a function of one value, with inputs as a dataset has. */
+export function step<Inputs extends object, I, R>(
+  inputs: Inputs,
+  body: (input: I, values: Values<Inputs>) => R,
+): Step<I, R, Needs<Inputs[keyof Inputs]>, Waits<Inputs[keyof Inputs]>> {
+  return asStep(derive(inputs, (values: Values<Inputs>) => (input: I) => body(input, values)));
+}
+
+export function map<T, R>(change: Plain<T, R>): Step<Iterable<T>, R[]> {
+  return step({}, (items: Iterable<T>) => Array.from(items, (item) => change(item)));
+}
+
+export function filter<T, Kept extends T>(keep: (item: T) => item is Kept): Step<Iterable<T>, Kept[]>;
+export function filter<T>(keep: (item: T) => boolean): Step<Iterable<T>, T[]>;
+export function filter<T>(keep: (item: T) => boolean): Step<Iterable<T>, T[]> {
+  return step({}, (items: Iterable<T>) => [...items].filter((item) => keep(item)));
+}
+
+export function reduce<T>(combine: (total: T, item: T) => T): Step<Iterable<T>, T>;
+export function reduce<T, R>(combine: (total: R, item: T) => R, initial: R): Step<Iterable<T>, R>;
+export function reduce<T>(combine: (total: T, item: T) => T, ...initial: T[]): Step<Iterable<T>, T> {
+  return step({}, (items: Iterable<T>) => [...initial, ...items].reduce((total, item) => combine(total, item)));
+}
