@@ -39,6 +39,12 @@ export interface Type {
   /** Of an object: the declared keys, and the type of all others. With no `values`, other keys are unknown. */
   properties?: Map<string, Property>;
   values?: Type;
+  /** Of an object: other keys are allowed, and their types are inferred. */
+  open?: boolean;
+  /** What is declared of each item of an array, or each other key of an object, beside its type. */
+  each?: Omit<Property, 'type' | 'required'>;
+  /** Of a number in a JSON Schema, which has no `bigint`: an integer past 2^53 fits too. */
+  wide?: boolean;
   /** Of an inferred `export`. */
   export?: Pick<Export, 'module' | 'name'>;
 }

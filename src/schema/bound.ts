@@ -1,0 +1,83 @@
+import { error, type Report } from '../diagnostics/problem.js';
+import { describeType } from '../tree/describe.js';
+import type { Primitive } from '../tree/node.js';
+import { type Kind, optionsOf, type Type } from '../tree/type.js';
+import { hasKind, kindOf, showChoice } from './fit.js';
+import { BOUND_KEYS, type Bounds } from './keywords.js';
+
+const MEASURED: Kind[] = ['int', 'float', 'bigint', 'string', 'array'];
+const KINDS: Record<(typeof BOUND_KEYS)[number], Type['kind'][]> = {
+  enum: ['string', 'int', 'float', 'bigint', 'bool', 'null', 'any'],
+  min: MEASURED,
+  max: MEASURED,
+  pattern: ['string'],
+  format: ['string'],
+};
+
+/** One type for these, which is a union only if there are several. */
+export function unionOf(options: Type[], place?: Type['place']): Type {
+  const [only] = options;
+  return only && options.length === 1 ? only : { kind: 'union', options, ...(place && { place }) };
+}
+
+/** A type to change without changing the one that was named. */
+export function unnamed(type: Type): Type {
+  const copy = { ...type };
+  delete copy.name;
+  return copy;
+}
+
+/** The types that hold exactly these values. */
+export function literalTypes(values: readonly Primitive[], rest: Partial<Type> = {}): Type[] {
+  return [...new Set(values.map(kindOf))].map((kind) => {
+    const own = [...new Set(values.filter((value) => kindOf(value) === kind))];
+    return { ...rest, kind, ...(kind !== 'null' && { enum: own }) };
+  });
+}
+
+function narrow(option: Type, values: readonly Primitive[]): Type[] {
+  if (option.kind === 'any') return literalTypes(values, option);
+  if (option.kind === 'null' || !KINDS.enum.includes(option.kind)) return [option];
+  const own = values
+    .map((value) => (option.kind === 'bigint' && Number.isSafeInteger(value) ? BigInt(value as number) : value))
+    .filter((value) => hasKind(value, option));
+  return own.length > 0 ? [{ ...option, enum: [...new Set(own)] }] : [];
+}
+
+function checkBounds(type: Type, bounds: Bounds, report: Report): void {
+  const options = optionsOf(type);
+  for (const key of BOUND_KEYS) {
+    if (bounds[key] === undefined || options.some(({ kind }) => KINDS[key].includes(kind))) continue;
+    report(error('bad-schema', `\`${key}\` cannot apply to ${describeType(type)}`, bounds.places?.[key], 'remove it'));
+  }
+  if (bounds.min !== undefined && bounds.max !== undefined && bounds.min > bounds.max) {
+    report(error('bad-schema', '`min` is above `max`, so no value fits', [bounds.places?.min, bounds.places?.max]));
+  }
+  for (const value of bounds.enum ?? []) {
+    const fits = (option: Type): boolean =>
+      hasKind(value, option) || (option.kind === 'bigint' && Number.isSafeInteger(value));
+    if (options.some(fits)) continue;
+    const message = `\`enum\` lists ${showChoice(value)}, which is not ${describeType(type)}`;
+    report(error('bad-schema', message, [bounds.places?.enum, type.place]));
+  }
+}
+
+export function hasBounds(bounds: Bounds): boolean {
+  return BOUND_KEYS.some((key) => bounds[key] !== undefined);
+}
+
+/** Copies of a type's members, each with the bounds that apply to its kind. */
+export function bound(type: Type, bounds: Bounds, report: Report, made?: (copy: Type, from: Type) => void): Type {
+  checkBounds(type, bounds, report);
+  const options = optionsOf(type).flatMap((option) => {
+    const copy = unnamed(option);
+    for (const key of BOUND_KEYS) {
+      if (bounds[key] === undefined || !KINDS[key].includes(option.kind)) continue;
+      if (key !== 'enum') Object.assign(copy, { [key]: bounds[key] });
+      copy.places = { ...copy.places, [key]: bounds.places?.[key] };
+    }
+    made?.(copy, option);
+    return bounds.enum ? narrow(copy, bounds.enum) : [copy];
+  });
+  return options.length > 0 ? unionOf(options, type.place) : type;
+}

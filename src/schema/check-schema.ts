@@ -1,0 +1,71 @@
+import { error, type Report } from '../diagnostics/problem.js';
+import { asSecret } from '../tree/marks.js';
+import { Flag } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { optionsOf, type Property, type Schema, type Type } from '../tree/type.js';
+import { Checker } from './checker.js';
+import { Conformer } from './conform.js';
+import type { Notes } from './keywords.js';
+
+function innerTypes({ tuple = [], items, values }: Type): Type[] {
+  return [...tuple, ...(items ? [items] : []), ...(values ? [values] : [])];
+}
+
+function holdsSecrets(type: Type, seen = new Set<Type>()): boolean {
+  if (seen.has(type)) return false;
+  seen.add(type);
+  return optionsOf(type).some(
+    (option) => option.each?.secret || innerTypes(option).some((inner) => holdsSecrets(inner, seen)),
+  );
+}
+
+/** What is said of a list's items is a fact about its key. */
+function hoist(property: Property): void {
+  const compare = optionsOf(property.type).find(({ kind }) => kind === 'array')?.each?.rule?.compare;
+  if (compare && !property.rule?.compare) property.rule = { ...property.rule, compare };
+  if (holdsSecrets(property.type)) property.secret = true;
+  if (property.secret && property.default) property.default = asSecret(property.default);
+}
+
+function checkDefault(property: Property, path: KeyPath, lenient: boolean, report: Report): void {
+  if (!property.default || property.default.flags & (Flag.Template | Flag.Tagged | Flag.Rule)) return;
+  const value = new Conformer(property.type, (node) => node).conform(property.default);
+  new Checker(true).check(value, property.type, path, (problem) => {
+    // Other layers may add the keys that a default lacks.
+    if (problem.severity !== 'error' || problem.code === 'missing-key') return;
+    const message = `the default of ${problem.message}`;
+    if (!lenient) return report({ ...problem, code: 'bad-schema', message });
+    delete property.default;
+    report({ ...problem, code: 'bad-schema', severity: 'warning', message, hint: 'it is not used' });
+  });
+}
+
+/** Finishes a schema of any form, and reports the mistakes that all forms can make. */
+export function checkSchema(schema: Schema, report: Report): void {
+  const paths = new Map<Property, KeyPath>();
+  const refused = new Set<Notes>();
+  const seen = { fixed: new Set<Type>(), repeated: new Set<Type>() };
+  const refuseVariable = (notes: Notes): void => {
+    if (notes.env === undefined || refused.has(notes)) return;
+    refused.add(notes);
+    const message = `the variable ${notes.env} cannot stand for a key of every item of a list or record`;
+    report(error('bad-schema', message, notes.place, 'put `env` on the whole list or record, and set it as JSON'));
+  };
+  const visit = (whole: Type, path: KeyPath, where: keyof typeof seen): void => {
+    for (const type of optionsOf(whole)) {
+      if (seen[where].has(type)) continue;
+      seen[where].add(type);
+      if (type.each) refuseVariable(type.each);
+      type.properties?.forEach((property, key) => {
+        if (where === 'repeated') refuseVariable(property);
+        if (!paths.has(property)) paths.set(property, [...path, key]);
+        visit(property.type, [...path, key], where);
+      });
+      for (const inner of innerTypes(type)) visit(inner, [...path, '*'], 'repeated');
+    }
+  };
+  visit(schema.type, [], 'fixed');
+  for (const property of paths.keys()) hoist(property);
+  // JSON Schema only recommends that a default be valid, and `"default": null` is common.
+  for (const [property, path] of paths) checkDefault(property, path, schema.check !== undefined, report);
+}

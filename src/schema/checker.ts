@@ -1,0 +1,144 @@
+import type { Problem, Report } from '../diagnostics/problem.js';
+import { tainted } from '../tree/marks.js';
+import { remember } from '../tree/memo.js';
+import { Flag, type Late, type List, type Mapping, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Property, Type } from '../tree/type.js';
+import { admits, brokenBound, hasKind, isStartup, lengthsOf } from './fit.js';
+import { deprecatedKey, missingKey, notAChoice, outOfBounds, unknownKey, wrongLength, wrongType } from './problems.js';
+import { candidatesFor, choicesOf, membersOf, tagOf } from './unions.js';
+
+/** Holds values to the model. Nothing is allocated for a value that is fine, and a clean subtree is seen once. */
+export class Checker {
+  readonly #allowsUnknown: boolean;
+  readonly #clean = new WeakMap<Node, Type>();
+  readonly #tried = new Map<Type, WeakMap<Node, boolean>>();
+  #path: (string | number)[] = [];
+  /** Absent while a member of a union is only being tried. */
+  #report: Report | undefined;
+  #found = 0;
+
+  constructor(allowsUnknown: boolean) {
+    this.#allowsUnknown = allowsUnknown;
+  }
+
+  check(node: Node, type: Type, path: KeyPath, report: Report): void {
+    this.#path = [...path];
+    this.#report = report;
+    this.#visit(node, type);
+  }
+
+  fits(node: Node, type: Type): boolean {
+    const tried = remember(this.#tried, type, () => new WeakMap<Node, boolean>());
+    return remember(tried, node, () => {
+      const [report, found] = [this.#report, this.#found];
+      this.#report = undefined;
+      this.#visit(node, type);
+      const fits = this.#found === found;
+      [this.#report, this.#found] = [report, found];
+      return fits;
+    });
+  }
+
+  /** The member of a union that a value fits, or else is closest to. */
+  memberFor(node: Node, union: Type): Type | undefined {
+    const candidates = candidatesFor(node, union);
+    return (candidates.length > 1 && candidates.find((member) => this.fits(node, member))) || candidates[0];
+  }
+
+  #fault<T extends unknown[]>(make: (path: KeyPath, ...rest: T) => Problem, ...rest: T): void {
+    this.#found++;
+    this.#report?.(make(this.#path.map(String), ...rest));
+  }
+
+  #visit(node: Node, type: Type): void {
+    if (type.kind === 'any' || node.kind === 'deferred') return;
+    if (node.kind === 'late') return this.#late(node, type);
+    if (node.kind === 'scalar' && type.kind !== 'union') {
+      if (!hasKind(node.value, type)) return this.#fault(wrongType, node, type);
+      const bound = brokenBound(node.value, type);
+      return bound && this.#fault(outOfBounds, node, type, bound);
+    }
+    if (this.#clean.get(node) === type) return;
+    const found = this.#found;
+    if (type.kind === 'union') this.#union(node, type);
+    else if (node.kind === 'mapping' && type.kind === 'object') this.#mapping(node, type);
+    else if (node.kind === 'list' && type.kind === 'array') this.#list(node, type);
+    else this.#fault(wrongType, node, type);
+    // A trial raises no warnings, so it does not show that there are none.
+    if (this.#found === found && this.#report) this.#clean.set(node, type);
+  }
+
+  #late(node: Late, type: Type): void {
+    const { recipe } = node;
+    if ('parts' in recipe) {
+      if (!membersOf(type).some(({ kind }) => kind === 'string' || kind === 'any')) this.#fault(wrongType, node, type);
+    } else if (recipe.baked && recipe.inner.length === 0) {
+      this.#visit(tainted(recipe.baked, node.flags & Flag.Secret), type);
+    }
+  }
+
+  #list(node: List, type: Type): void {
+    const [least, most] = lengthsOf(type);
+    const { items } = node;
+    if (items.length < least || items.length > most) this.#fault(wrongLength, node, type);
+    for (let i = 0; i < items.length; i++) {
+      const [item, inner] = [items[i], type.tuple?.[i] ?? type.items];
+      if (!item || !inner) break;
+      this.#path.push(i);
+      this.#visit(item, inner);
+      this.#path.pop();
+    }
+  }
+
+  #mapping(node: Mapping, type: Type): void {
+    const { properties, values } = type;
+    const path = this.#path;
+    let declared = 0;
+    node.entries.forEach((child, key) => {
+      const property = properties?.get(key);
+      path.push(key);
+      if (property) {
+        declared++;
+        this.#visit(child, property.type);
+        if (property.deprecated) this.#deprecated(child, property);
+      } else if (values) this.#visit(child, values);
+      else if (!type.open && !this.#allowsUnknown) this.#fault(unknownKey, child, type);
+      path.pop();
+    });
+    if (declared === properties?.size) return;
+    properties?.forEach((property, key) => {
+      if (!property.required || node.entries.has(key) || property.default || isStartup(property)) return;
+      path.push(key);
+      this.#fault(missingKey, node, property.place);
+      path.pop();
+    });
+  }
+
+  #deprecated(node: Node, property: Property): void {
+    const value = node.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.baked : node;
+    if (this.#report && value && value.source !== property.place?.source) this.#fault(deprecatedKey, value, property);
+  }
+
+  #union(node: Node, union: Type): void {
+    const members = membersOf(union);
+    if (node.kind === 'scalar') {
+      if (members.some((member) => admits(member, node.value))) return;
+      const listed = members.filter(({ kind }) => kind !== 'null');
+      if (listed.length > 1 && listed.every((member) => member.enum)) {
+        const choices = members.flatMap((member) => member.enum ?? [null]);
+        return this.#fault(notAChoice, node, choices, listed[0]?.places?.enum ?? union.place);
+      }
+    }
+    const member = this.memberFor(node, union);
+    if (member) return this.#visit(node, member);
+    const tag = tagOf(union);
+    if (node.kind !== 'mapping' || tag === undefined) return this.#fault(wrongType, node, union);
+    const value = node.entries.get(tag);
+    const choices = members.flatMap((one) => choicesOf(one, tag) ?? []);
+    this.#path.push(tag);
+    if (value) this.#fault(notAChoice, value, choices, union.place);
+    else this.#fault(missingKey, node, union.place);
+    this.#path.pop();
+  }
+}

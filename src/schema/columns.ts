@@ -1,0 +1,42 @@
+import { Flag, type Mapping, type Node } from '../tree/node.js';
+import type { Property } from '../tree/type.js';
+
+/** The values that one key has in several mappings. */
+export interface Column {
+  readonly nodes: Node[];
+  /** How many of the mappings have the key. */
+  count: number;
+}
+
+export function distinct<T>(items: readonly T[]): readonly T[] {
+  return items.length > 1 ? [...new Set(items)] : items;
+}
+
+/** Keys keep the order in which they are first seen. */
+export function columnsOf(mappings: readonly Mapping[]): Map<string, Column> {
+  const columns = new Map<string, Column>();
+  const add = (child: Node, key: string): void => {
+    const column = columns.get(key);
+    if (!column) return void columns.set(key, { nodes: [child], count: 1 });
+    column.count++;
+    if (column.nodes[0] !== child && column.nodes[column.nodes.length - 1] !== child) column.nodes.push(child);
+  };
+  for (const { entries } of mappings) entries.forEach(add);
+  return columns;
+}
+
+function isLate(node: Node): boolean {
+  return node.kind !== 'mapping' && (node.flags & Flag.Late) !== 0;
+}
+
+export function latenessOf(nodes: readonly Node[]): Property['late'] {
+  if (!nodes.some(isLate)) return undefined;
+  return nodes.every(isLate) ? 'always' : 'sometimes';
+}
+
+/** Whether a finished configuration is sure to have this value. */
+export function isCertain(node: Node): boolean {
+  if (node.kind !== 'late' || 'parts' in node.recipe) return true;
+  const { key, baked } = node.recipe;
+  return key.required || (baked !== undefined && !key.secret);
+}

@@ -1,0 +1,65 @@
+import { soundsSecret } from '../diagnostics/excerpt.js';
+import type { Source } from '../diagnostics/source.js';
+import { remember } from '../tree/memo.js';
+import { Flag, type Node } from '../tree/node.js';
+
+const ENTRY = /^\s*(?:- +)?["']?([\w./@$-]+)["']?\s*(?::(?:\s+|$)|=)(.*)$/;
+const DIRECTIVE = /^\s*(?:prettier-ignore|yamllint |@schema\b)|^\W*$/;
+
+const commented = new WeakMap<Source, boolean>();
+
+/** A key that is commented out may hold an old secret. "Note: a few words" is prose. */
+function isEntry(line: string): boolean {
+  const [, key, rest = ''] = ENTRY.exec(line) ?? [];
+  if (key === undefined) return false;
+  return soundsSecret(key) || !/^[A-Z][a-z]+$/.test(key) || !/^[^"'[{]\S* +\S/.test(rest);
+}
+
+function proseOf(lines: readonly string[]): string | undefined {
+  const prose: string[] = [];
+  let entryIndent = Infinity;
+  for (const line of lines) {
+    const indent = line.search(/\S|$/);
+    if (indent > entryIndent || (indent === entryIndent && line.startsWith('- ', indent))) continue;
+    entryIndent = isEntry(line) ? indent : line.trim() === '' ? entryIndent : Infinity;
+    if (entryIndent === Infinity && !DIRECTIVE.test(line)) prose.push(line.replace(/^ ?(-- )?/, '').trimEnd());
+  }
+  return prose.join('\n').trim() || undefined;
+}
+
+function lineStart(text: string, end: number): number {
+  let start = end;
+  while (start > 0 && text[start - 1] !== '\n' && text[start - 1] !== '\r') start--;
+  return start;
+}
+
+function commentAbove({ source, keyStart }: Node): string | undefined {
+  const { text } = source;
+  if (keyStart <= 0 || source.format !== 'yaml' || source.secret) return undefined;
+  if (!remember(commented, source, () => text.includes('#'))) return undefined;
+  let start = keyStart;
+  while (text[start - 1] === ' ') start--;
+  if (text[start - 1] !== '\n' && text[start - 1] !== '\r') return undefined;
+  const opening = `${text.slice(start, keyStart)}#`;
+  const lines: string[] = [];
+  while (start > 0) {
+    const end = start - (text.startsWith('\r\n', start - 2) && start > 1 ? 2 : 1);
+    start = lineStart(text, end);
+    if (!text.startsWith(opening, start)) break;
+    lines.push(text.slice(start + opening.length, end).replace(/^#+/, ''));
+  }
+  return lines.length > 0 ? proseOf(lines.reverse()) : undefined;
+}
+
+/** The YAML comment directly above a key, from the first layer that has one. A secret has none. */
+export function commentOf(nodes: readonly Node[], schema?: Source): string | undefined {
+  if (nodes.some((node) => node.kind !== 'mapping' && node.flags & Flag.Secret)) return undefined;
+  for (const node of nodes) {
+    let first: string | undefined;
+    for (let layer: Node | undefined = node; layer; layer = layer.over) {
+      if (layer.source !== schema) first = commentAbove(layer) ?? first;
+    }
+    if (first !== undefined) return first;
+  }
+  return undefined;
+}

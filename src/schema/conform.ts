@@ -1,0 +1,136 @@
+import { mapping } from '../tree/build.js';
+import { asSecret } from '../tree/marks.js';
+import { remember } from '../tree/memo.js';
+import { Flag, type Late, type Mapping, type Node } from '../tree/node.js';
+import type { Property, Type } from '../tree/type.js';
+import { mapChildren } from '../tree/walk.js';
+import { Checker } from './checker.js';
+import { conformScalar } from './conform-scalar.js';
+import { defaultOf } from './defaults.js';
+import { hasKind } from './fit.js';
+import { candidatesFor, membersOf } from './unions.js';
+
+/** Gives a tree what its schema decides: the kinds of plain scalars and loose text, inner defaults, and secrecy. */
+export class Conformer {
+  readonly #type: Type;
+  readonly #compile: (node: Node) => Node;
+  readonly #done = new Map<Type, WeakMap<Node, Node>>();
+  readonly #secrets = new WeakMap<Node, Node>();
+  readonly #defaults = new Map<Type, (readonly [string, Property, Node])[]>();
+  readonly #compiled = new Map<Node, Node>();
+  readonly #filling = new Set<Property>();
+  readonly #checker = new Checker(true);
+
+  /** `compile` makes the references in a default deferred. */
+  constructor(type: Type, compile: (node: Node) => Node) {
+    this.#type = type;
+    this.#compile = compile;
+  }
+
+  /** The same node if nothing changes. Deferred values are left for a later call. */
+  conform(root: Node): Node {
+    return this.#visit(root, this.#type);
+  }
+
+  #visit(node: Node, type: Type): Node {
+    if (node.kind === 'scalar') {
+      if (!(node.flags & (Flag.Loose | Flag.Odd)) && hasKind(node.value, type)) return node;
+    } else if (node.kind === 'deferred' || type.kind === 'any') return node;
+    let done = this.#done.get(type);
+    if (!done) this.#done.set(type, (done = new WeakMap()));
+    let result = done.get(node);
+    if (!result) done.set(node, (result = this.#change(node, type)));
+    return result;
+  }
+
+  #change(node: Node, type: Type): Node {
+    if (node.kind === 'scalar') {
+      const read = conformScalar(node, type);
+      return read.kind === 'scalar' ? read : this.#visit(read, type);
+    }
+    if (node.kind === 'late') return this.#late(node, type);
+    if (type.kind === 'union') return this.#union(node, type);
+    if (node.kind === 'mapping' && type.kind === 'object') return this.#mapping(node, type);
+    if (node.kind !== 'list' || type.kind !== 'array') return node;
+    return mapChildren(node, (item, index) => {
+      const inner = type.tuple?.[Number(index)] ?? type.items;
+      return inner ? this.#visit(item, inner) : item;
+    });
+  }
+
+  #late(node: Late, type: Type): Node {
+    const { recipe } = node;
+    if ('parts' in recipe || !recipe.baked || !recipe.own) return node;
+    const baked = this.#visit(recipe.baked, type);
+    return baked === recipe.baked ? node : { ...node, recipe: { ...recipe, baked } };
+  }
+
+  #mapping(node: Mapping, type: Type): Node {
+    const { properties, values, each } = type;
+    let declared = 0;
+    const changed = mapChildren(node, (child, key) => {
+      const property = properties?.get(key);
+      if (property) declared++;
+      const inner = property ? property.type : values;
+      const result = inner ? this.#visit(child, inner) : child;
+      return (property ?? each)?.secret ? this.#hide(result) : result;
+    });
+    return declared === (properties?.size ?? 0) ? changed : this.#fill(changed, type);
+  }
+
+  #fill(node: Mapping, type: Type): Mapping {
+    const defaults = remember(this.#defaults, type, () =>
+      [...(type.properties ?? [])].flatMap(([key, property]) => {
+        const value = defaultOf(property);
+        return value ? [[key, property, value] as const] : [];
+      }),
+    );
+    let entries: Map<string, Node> | undefined;
+    for (const [key, property, value] of defaults) {
+      // A default that lacks its own key, as in a recursive type, is not filled without end.
+      if (node.entries.has(key) || this.#filling.has(property)) continue;
+      this.#filling.add(property);
+      try {
+        const compiled = remember(this.#compiled, value, () => this.#compile(value));
+        const filled = this.#visit(compiled, property.type);
+        (entries ??= new Map(node.entries)).set(key, property.secret ? this.#hide(filled) : filled);
+      } finally {
+        this.#filling.delete(property);
+      }
+    }
+    return entries ? mapping(entries, node) : node;
+  }
+
+  #union(node: Node, union: Type): Node {
+    const candidates = candidatesFor(node, union);
+    const [closest] = candidates;
+    if (closest && candidates.length === 1) return this.#visit(node, closest);
+    const fitting = candidates.filter((member) => this.#checker.fits(this.#visit(node, member), member));
+    // While a reference may still decide between members, none of them gives its defaults.
+    if (closest && (fitting.length === 1 || !(node.flags & Flag.Open))) {
+      return this.#visit(node, fitting.find((member) => this.#checker.fits(node, member)) ?? fitting[0] ?? closest);
+    }
+    return this.#hideAny(node, membersOf(union));
+  }
+
+  /** Hides what is secret in any of these types. */
+  #hideAny(node: Node, types: readonly Type[]): Node {
+    if (types.length === 0) return node;
+    return mapChildren(node, (child, key) => {
+      if (types.some((type) => type.properties?.get(key)?.secret)) return this.#hide(child);
+      const inner = types.flatMap(
+        (type) => type.properties?.get(key)?.type ?? type.values ?? type.tuple?.[Number(key)] ?? type.items ?? [],
+      );
+      return this.#hideAny(child, [...new Set(inner.flatMap(membersOf))]);
+    });
+  }
+
+  /** What a secret overrode is a secret too. */
+  #hide(node: Node): Node {
+    return remember(this.#secrets, node, () => {
+      const secret = asSecret(node);
+      const over = node.over && this.#hide(node.over);
+      return over === node.over ? secret : { ...secret, over };
+    });
+  }
+}

@@ -1,0 +1,171 @@
+import { remember } from '../tree/memo.js';
+import { Flag, type Late, type List, type Mapping, type Node, type Primitive } from '../tree/node.js';
+import { childType, type Kind, optionsOf, type Property, type Type } from '../tree/type.js';
+import { nodeAt } from '../tree/walk.js';
+import { unionOf, unnamed } from './bound.js';
+import { Checker } from './checker.js';
+import { type Column, columnsOf, distinct, isCertain, latenessOf } from './columns.js';
+import { commentOf } from './comments.js';
+import { finished } from './finished.js';
+import { kindOf } from './fit.js';
+
+const isMapping = (node: Node): node is Mapping => node.kind === 'mapping';
+const isList = (node: Node): node is List => node.kind === 'list';
+const isBare = (type: Type): boolean => !type.enum && !type.properties && !type.items && !type.tuple && !type.export;
+
+/** Looks at all the values of one key together, so a value that variants share is seen once. */
+class Inference {
+  readonly #literals: boolean;
+  readonly #known = new WeakMap<Node, Type>();
+  readonly #checker = new Checker(true);
+
+  constructor(literals: boolean) {
+    this.#literals = literals;
+  }
+
+  infer(all: readonly Node[]): Type {
+    const [first] = all;
+    if (first?.kind === 'scalar' && !this.#literals) {
+      const kind = kindOf(first.value);
+      if (all.every((node) => node.kind === 'scalar' && kindOf(node.value) === kind)) return { kind };
+    }
+    const nodes = distinct(all);
+    return first && nodes.length === 1 ? remember(this.#known, first, () => this.#join(nodes)) : this.#join(nodes);
+  }
+
+  #join(nodes: readonly Node[]): Type {
+    const groups = new Map<string, Node[]>();
+    for (const node of nodes) {
+      const name = node.kind === 'export' ? `${node.module}#${node.name}` : node.kind;
+      remember(groups, node.kind === 'scalar' ? kindOf(node.value) : name, () => []).push(node);
+    }
+    const all = distinct([...groups.values()].flatMap((group) => this.#typesOf(group)));
+    // A kind that allows all its values covers the others of that kind.
+    const options = all.filter((type) => (all.find((one) => one.kind === type.kind && isBare(one)) ?? type) === type);
+    return options.length === 0 || options.some(({ kind }) => kind === 'any') ? { kind: 'any' } : unionOf(options);
+  }
+
+  /** The nodes are all of one kind. */
+  #typesOf(group: readonly Node[]): Type[] {
+    const [first] = group;
+    switch (first?.kind) {
+      case 'scalar':
+        return [this.#scalars(kindOf(first.value), group)];
+      case 'list':
+        return [{ kind: 'array', items: this.infer(group.filter(isList).flatMap(({ items }) => items)) }];
+      case 'mapping': {
+        const properties = new Map<string, Property>();
+        columnsOf(group.filter(isMapping)).forEach((column, key) => {
+          properties.set(key, this.#property(column, group.length));
+        });
+        return [{ kind: 'object', properties }];
+      }
+      case 'export':
+        return [{ kind: 'export', export: { module: first.module, name: first.name } }];
+      case 'late':
+        return lateTypes(group.filter((node) => node.kind === 'late'));
+      default:
+        return [];
+    }
+  }
+
+  #scalars(kind: Kind, group: readonly Node[]): Type {
+    if (!this.#literals || kind === 'null') return { kind };
+    const values = new Set<Primitive>();
+    for (const node of group) {
+      if (node.kind !== 'scalar' || node.flags & (Flag.Secret | Flag.Startup)) return { kind };
+      // Infinity and NaN have no literal type.
+      if (typeof node.value === 'number' && !Number.isFinite(node.value)) return { kind };
+      values.add(node.value);
+    }
+    return { kind, enum: [...values] };
+  }
+
+  #property({ nodes, count }: Column, total: number): Property {
+    const property: Property = { type: this.infer(nodes), required: count === total };
+    const [late, description] = [latenessOf(nodes), commentOf(nodes)];
+    if (late) Object.assign(property, { late, required: property.required && nodes.every(isCertain) });
+    if (description !== undefined) property.description = description;
+    return property;
+  }
+
+  /** A declared type with what only the values can tell. It is the same object where they tell nothing. */
+  refine(all: readonly Node[], type: Type, comments: boolean): Type {
+    if (type.wide && all.some((node) => node.kind === 'scalar' && typeof node.value === 'bigint')) {
+      return unionOf([type, { kind: 'bigint' }]);
+    }
+    if (all.length === 0 || (type.kind !== 'union' && type.kind !== 'array' && type.kind !== 'object')) return type;
+    const nodes = distinct(all);
+    if (type.kind === 'union') return this.#refineUnion(nodes, type);
+    if (type.kind === 'object') return this.#refineObject(nodes.filter(isMapping), type, comments);
+    const lists = nodes.filter(isList);
+    const at = (from: number, to?: number): Node[] => lists.flatMap(({ items }) => items.slice(from, to));
+    const tuple = type.tuple?.map((item, i) => this.refine(at(i, i + 1), item, false));
+    const items = type.items && this.refine(at(tuple?.length ?? 0), type.items, false);
+    if (items === type.items && !tuple?.some((item, i) => item !== type.tuple?.[i])) return type;
+    return { ...unnamed(type), ...(tuple && { tuple }), ...(items && { items }) };
+  }
+
+  #refineUnion(nodes: readonly Node[], union: Type): Type {
+    const groups = new Map(optionsOf(union).map((member): [Type, Node[]] => [member, []]));
+    for (const node of nodes) groups.get(this.#checker.memberFor(node, union) ?? union)?.push(node);
+    const options = [...groups].map(([member, own]) => this.refine(own, member, false));
+    return options.every((option) => groups.has(option)) ? union : { ...unnamed(union), options };
+  }
+
+  #refineObject(mappings: readonly Mapping[], type: Type, comments: boolean): Type {
+    const changed = new Map<string, Property>();
+    const others: Node[][] = [];
+    columnsOf(mappings).forEach((column, key) => {
+      const declared = type.properties?.get(key);
+      if (!declared && type.values && !type.open) return void others.push(column.nodes);
+      const property = declared
+        ? this.#refineProperty(column, mappings.length, declared, comments)
+        : this.#property(column, mappings.length);
+      if (property !== declared) changed.set(key, property);
+    });
+    const values = type.values && this.refine(others.flat(), type.values, false);
+    if (changed.size === 0 && values === type.values) return type;
+    return {
+      ...unnamed(type),
+      properties: new Map([...(type.properties ?? []), ...changed]),
+      ...(values && { values }),
+    };
+  }
+
+  #refineProperty({ nodes, count }: Column, total: number, declared: Property, comments: boolean): Property {
+    // A named type may be used in many places, so the comments of one of them do not describe it.
+    const type = this.refine(nodes, declared.type, comments && declared.type.name === undefined);
+    const late = latenessOf(nodes);
+    const wantsComment = comments && declared.description === undefined && !declared.secret;
+    const description = wantsComment ? commentOf(nodes, declared.place?.source) : undefined;
+    if (type === declared.type && !late && description === undefined) return declared;
+    const required = late ? count === total && nodes.every(isCertain) : declared.required;
+    return { ...declared, type, required, ...(late && { late }), ...(description !== undefined && { description }) };
+  }
+}
+
+/** A variable may hold any value of its baked value's type, so that type has no literals. */
+function lateTypes(nodes: readonly Late[]): Type[] {
+  const types: Type[] = [];
+  const baked: Node[] = [];
+  for (const { recipe } of nodes) {
+    if ('parts' in recipe) types.push({ kind: 'string' });
+    else if (recipe.key.type) {
+      const declared = recipe.inner.reduce<Type | undefined>(childType, recipe.key.type);
+      types.push(...optionsOf(declared ?? { kind: 'any' }));
+    } else {
+      const value = nodeAt(recipe.baked, recipe.inner);
+      if (value) baked.push(value);
+      if (!value || (value.kind === 'scalar' && value.value === null)) types.push({ kind: 'string' });
+    }
+  }
+  const declared = distinct(types).map((type) => finished(type));
+  return baked.length > 0 ? [...declared, ...optionsOf(new Inference(false).infer(baked))] : declared;
+}
+
+/** The type that holds for every variant: the declared one where there is one, and otherwise what the values show. */
+export function inferType(trees: readonly Node[], options: { declared: Type | undefined; literals: boolean }): Type {
+  const inference = new Inference(options.literals);
+  return options.declared ? inference.refine(trees, finished(options.declared), true) : inference.infer(trees);
+}

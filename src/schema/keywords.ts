@@ -1,0 +1,136 @@
+import { attempt, fail, type Report } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import { Fields, mustBe, textOf } from '../tree/fields.js';
+import type { Mapping, Node, Primitive } from '../tree/node.js';
+import { CASCADES, RULE_KEYS } from '../tree/options.js';
+import type { KeyRule, Property, Type } from '../tree/type.js';
+
+export type Bounds = Pick<Type, 'enum' | 'min' | 'max' | 'pattern' | 'format' | 'places'>;
+export type Notes = Omit<Property, 'type' | 'required'>;
+
+export const FORMATS = ['url', 'email', 'date', 'date-time', 'uuid'] as const;
+export const BOUND_KEYS = ['enum', 'min', 'max', 'pattern', 'format'] as const;
+export const NOTE_KEYS = ['default', 'description', 'deprecated', 'env', 'secret', ...RULE_KEYS];
+
+/** A keyword with its value, as in `type: "int"`. */
+export function entryPlace({ source, keyStart, start, end }: Node): Place {
+  return { source, start: keyStart < 0 || keyStart > start ? start : keyStart, end };
+}
+
+/** Without the keys whose value is `undefined`, so that it can be spread over another. */
+export function defined<T extends object>(value: T): { [K in keyof T]?: Exclude<T[K], undefined> } {
+  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as never;
+}
+
+/** In Unicode mode, as JSON Schema asks, unless only the older syntax can read it. */
+export function toPattern(text: string): RegExp {
+  try {
+    return new RegExp(text, 'u');
+  } catch {
+    return new RegExp(text);
+  }
+}
+
+/** Reads the keywords of one declaration. A bad one is reported and counts as absent, so that one run finds them all. */
+export class Keywords {
+  readonly #fields: Fields;
+  readonly #report: Report;
+
+  constructor(node: Mapping, report: Report) {
+    this.#fields = new Fields(node, 'a declaration');
+    this.#report = (problem) => report({ ...problem, code: 'bad-schema' });
+  }
+
+  get(key: string): Node | undefined {
+    return this.#fields.get(key);
+  }
+
+  #read<T>(key: string, read: (node: Node) => T): T | undefined {
+    const node = this.get(key);
+    return node && attempt(this.#report, () => read(node));
+  }
+
+  bool(key: string): boolean | undefined {
+    return this.#read(key, () => this.#fields.bool(key));
+  }
+
+  count(key: string): number | undefined {
+    return this.#read(key, () => this.#fields.int(key));
+  }
+
+  #text(key: string): string | undefined {
+    return this.#read(key, (node) => textOf(node, `\`${key}\``));
+  }
+
+  #number(key: string): number | bigint | undefined {
+    return this.#read(key, (node) => {
+      const value = node.kind === 'scalar' ? node.value : undefined;
+      const isNumber = typeof value === 'bigint' || (typeof value === 'number' && !Number.isNaN(value));
+      return isNumber ? value : mustBe(node, `\`${key}\``, 'a number');
+    });
+  }
+
+  #pattern(key: string): RegExp | undefined {
+    const text = this.#text(key);
+    if (text === undefined) return undefined;
+    return this.#read(key, (node) => {
+      try {
+        return toPattern(text);
+      } catch {
+        return fail('bad-schema', `\`${key}\` is not a valid regular expression`, node);
+      }
+    });
+  }
+
+  /** `scalarOf` gives an item of `enum` the value that it has under the declared type. */
+  bounds(scalarOf: (item: Node) => Node = (item) => item): Bounds {
+    const choice = (item: Node): Primitive =>
+      item.kind === 'scalar' ? item.value : mustBe(item, 'each of `enum`', 'text, a number, a boolean or null');
+    const bounds = defined({
+      enum: this.#read('enum', (node) =>
+        node.kind === 'list' && node.items.length > 0
+          ? node.items.map((item) => choice(scalarOf(item)))
+          : mustBe(node, '`enum`', 'a list of one value or more'),
+      ),
+      min: this.#number('min'),
+      max: this.#number('max'),
+      pattern: this.#pattern('pattern'),
+      format: this.#read('format', () => this.#fields.choice('format', FORMATS)),
+    });
+    const places: Type['places'] = {};
+    for (const key of BOUND_KEYS) {
+      const node = this.get(key);
+      if (node && key in bounds) places[key] = entryPlace(node);
+    }
+    return { ...bounds, places };
+  }
+
+  /** What is said of a key beside its type. `prefix` stands before the keywords that are ours alone. */
+  notes(prefix = ''): Notes {
+    const rule: KeyRule = defined({
+      cascade: this.#read(`${prefix}cascade`, () => this.#fields.choice(`${prefix}cascade`, CASCADES)),
+      unique: this.bool(`${prefix}unique`),
+      compare: this.#pattern(`${prefix}compare`),
+      separator: this.#text(`${prefix}separator`),
+      mergeBy: this.#text(`${prefix}mergeBy`),
+    });
+    const deprecated = this.#text(`${prefix}deprecated`) ?? this.#text('deprecated');
+    return defined({
+      default: this.#fields.node.entries.get('default'),
+      description: this.#text('description'),
+      deprecated: deprecated === 'false' ? undefined : deprecated === 'true' || deprecated,
+      env: this.#read(`${prefix}env`, (node) =>
+        node.kind === 'scalar' && typeof node.value === 'string' && /^[^\s=]+$/.test(node.value)
+          ? node.value
+          : mustBe(node, `\`${prefix}env\``, "a variable's name, such as DB_PORT"),
+      ),
+      secret: this.bool(`${prefix}secret`),
+      rule: Object.keys(rule).length > 0 ? rule : undefined,
+    });
+  }
+}
+
+/** Notes with others laid over them. */
+export function mergeNotes(below: Notes, above: Notes): Notes {
+  return { ...below, ...above, ...(below.rule && above.rule && { rule: { ...below.rule, ...above.rule } }) };
+}

@@ -1,0 +1,61 @@
+import { itemsOf } from '../tree/fields.js';
+import type { Mapping, Node } from '../tree/node.js';
+import type { Kind, Type } from '../tree/type.js';
+import { BOUND_KEYS, NOTE_KEYS } from './keywords.js';
+
+export const KINDS: readonly Kind[] = ['string', 'int', 'float', 'bigint', 'bool', 'array', 'object', 'any', 'null'];
+
+const SHAPE_KEYS = ['items', 'length', 'values', 'properties'];
+export const KEYWORDS = ['type', 'required', 'nullable', ...SHAPE_KEYS, ...BOUND_KEYS, ...NOTE_KEYS];
+
+/** What other schema languages call our types and keywords. */
+export const OTHER_NAMES = new Map([
+  ['integer', 'int'],
+  ['number', 'float'],
+  ['double', 'float'],
+  ['boolean', 'bool'],
+  ['str', 'string'],
+  ['text', 'string'],
+  ['list', 'array'],
+  ['dict', 'object'],
+  ['map', 'object'],
+  ['minimum', 'min'],
+  ['maximum', 'max'],
+  ['minlength', 'min'],
+  ['maxlength', 'max'],
+  ['optional', 'required'],
+  ['additionalproperties', 'values'],
+]);
+
+export interface Parts {
+  readonly keywords: Map<string, Node>;
+  readonly children: Map<string, Node>;
+}
+
+/** Tells a declaration's children from its keywords: a child is a mapping with its own `type`. */
+export function split(node: Mapping, kinds: readonly Type['kind'][] | 'top', named: ReadonlyMap<string, Node>): Parts {
+  const parts: Parts = { keywords: new Map(), children: new Map() };
+  const isTop = kinds === 'top';
+  const properties = node.entries.get('properties');
+  const isKnown = (name: Node): boolean =>
+    name.kind === 'scalar' && (KINDS.some((kind) => kind === name.value) || named.has(String(name.value)));
+  const mayHoldType =
+    node.entries.has('values') ||
+    node.entries.get('type')?.kind === 'mapping' ||
+    (properties?.kind === 'mapping' && properties.entries.has('type'));
+  const isChild = (key: string, value: Mapping): boolean => {
+    const type = value.entries.get('type');
+    if (isTop) return true;
+    // A default may itself be a mapping with a key `type`.
+    if (key === 'default') return type !== undefined && !mayHoldType && itemsOf(type).every(isKnown);
+    return key !== 'values' && (key !== 'items' || !kinds.includes('array'));
+  };
+  const hasChildren = isTop || kinds.includes('object');
+  for (const [key, value] of node.entries) {
+    if (!hasChildren || value.kind !== 'mapping') parts.keywords.set(key, value);
+    else if (key === 'properties' && (value.entries.get('type')?.kind ?? 'mapping') === 'mapping') {
+      value.entries.forEach((child, name) => parts.children.set(name, child));
+    } else parts[isChild(key, value) ? 'children' : 'keywords'].set(key, value);
+  }
+  return parts;
+}

@@ -1,0 +1,20 @@
+import type { Report } from '../diagnostics/problem.js';
+import type { Node } from '../tree/node.js';
+import type { Schema } from '../tree/type.js';
+import { Checker } from './checker.js';
+
+/** Validates the resolved trees of one target's variants. */
+export class Validator {
+  readonly #schema: Schema;
+  readonly #checker: Checker;
+
+  constructor(schema: Schema, options: { unknownKeys: 'error' | 'infer' }) {
+    this.#schema = schema;
+    this.#checker = new Checker(options.unknownKeys === 'infer');
+  }
+
+  validate(root: Node, report: Report): void {
+    this.#checker.check(root, this.#schema.type, [], report);
+    this.#schema.check?.(root, report);
+  }
+}
