@@ -10,7 +10,7 @@ import type { Layer, Reader, SourceContext } from './source.js';
 
 export const REMOTE_OPTIONS = ['trusted', 'headers', 'timeout'];
 /** In milliseconds. */
-export const DEFAULT_TIMEOUT = 15_000;
+const DEFAULT_TIMEOUT = 15_000;
 
 export interface FetchOptions {
   readonly host: Host;

@@ -1,10 +1,18 @@
 import { args } from './args.js';
 import { env } from './env.js';
 import { file } from './file.js';
+import { folder } from './folder.js';
 import { readHttp } from './http.js';
 import { text, values } from './inline.js';
+import { keyVault } from './key-vault.js';
+import { locations } from './locations.js';
+import { moduleSource } from './module.js';
 import { readS3 } from './s3.js';
 import type { Reader, SourceKind } from './source.js';
+import { tagged } from './tagged.js';
+import { tree } from './tree.js';
+import { userSecrets } from './user-secrets.js';
+import { versioned } from './versioned/versioned.js';
 
 /** The kinds of ingredient, by their key. */
 export const builtInSources: ReadonlyMap<string, SourceKind> = new Map([
@@ -13,6 +21,14 @@ export const builtInSources: ReadonlyMap<string, SourceKind> = new Map([
   ['text', text],
   ['env', env],
   ['args', args],
+  ['tree', tree],
+  ['folder', folder],
+  ['versioned', versioned],
+  ['tagged', tagged],
+  ['locations', locations],
+  ['module', moduleSource],
+  ['userSecrets', userSecrets],
+  ['keyVault', keyVault],
 ]);
 
 /** The readers of URLs, by scheme. */

@@ -1,0 +1,38 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import { fail } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import type { Host } from './host.js';
+
+export const SECRETS_FILE = 'secrets.json';
+
+/** The folder that holds the user's secrets of every project. */
+export function secretsFolder(host: Host): string {
+  const { XDG_CONFIG_HOME: chosen, APPDATA: windows } = host.env;
+  const own = [chosen, process.platform === 'win32' ? windows : undefined].find((path) => path && isAbsolute(path));
+  return join(own ?? host.locate('~/.config', host.root), 'prebake');
+}
+
+/** The secrets file of a name, which may be scoped as a package's is. */
+export function secretsPath(host: Host, name: string, at?: Place): string {
+  if (!/^(@[\w.-]+\/)?(?!\.)[\p{L}\d_.~ -]+$/u.test(name)) {
+    fail('bad-source', `\`${name}\` cannot name a secrets file`, at, 'use a name that a package could have');
+  }
+  return join(secretsFolder(host), name, SECRETS_FILE);
+}
+
+function nameIn(text: string): unknown {
+  try {
+    return (JSON.parse(text) as { name?: unknown }).name;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The name in the nearest package.json that has one, from the project's root upwards. */
+export function packageName(host: Host, at?: Place): string | undefined {
+  for (let folder = host.root; ; folder = dirname(folder)) {
+    const name = nameIn(host.source(join(folder, 'package.json'), at)?.text ?? '{}');
+    if (typeof name === 'string') return name;
+    if (dirname(folder) === folder) return undefined;
+  }
+}

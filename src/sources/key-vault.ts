@@ -1,0 +1,101 @@
+import type { TokenCredential } from '@azure/identity';
+import type { SecretClient } from '@azure/keyvault-secrets';
+import { fail, Failure, messageOf } from '../diagnostics/problem.js';
+import { type Place, Source, wholeOf } from '../diagnostics/source.js';
+import { inTime } from '../host/download.js';
+import type { Host } from '../host/host.js';
+import { importModule } from '../host/import-module.js';
+import { loadPeer } from '../host/load-peer.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import { literal } from '../tree/build.js';
+import { textOf } from '../tree/fields.js';
+import type { Pair } from '../tree/nest.js';
+import { Flag } from '../tree/node.js';
+import { splitKey } from '../tree/path.js';
+import { localPath } from './folders.js';
+import { inOneSpelling, nestApart } from './nest-apart.js';
+import type { SourceKind } from './source.js';
+
+const PACKAGES = '@azure/keyvault-secrets @azure/identity';
+/** Longer than a file's: signing in can take several seconds, and each secret is a request. */
+const TIMEOUT = 60_000;
+/** Requests at a time: a vault throttles a burst. */
+const BATCH = 8;
+
+type Secret = readonly [name: string, value: string];
+
+function credentialOf({ value, fields }: Ingredient, host: Host): TokenCredential {
+  const at = fields.get('credential');
+  if (!at) {
+    return new (loadPeer<typeof import('@azure/identity')>(
+      host,
+      '@azure/identity',
+      value,
+      PACKAGES,
+    ).DefaultAzureCredential)();
+  }
+  const path = localPath(host, textOf(at, '`credential`'), at);
+  if (!host.kindOf(path, at)) host.missing(path, at);
+  const credential = importModule(host, path, at).default as Partial<TokenCredential> | undefined;
+  if (typeof credential?.getToken === 'function') return credential as TokenCredential;
+  return fail(
+    'module',
+    `the default export of ${host.nameOf(path)} is no Azure credential: it has no \`getToken\``,
+    at,
+  );
+}
+
+async function secretsOf(client: SecretClient, abortSignal: AbortSignal): Promise<Secret[]> {
+  const names: string[] = [];
+  for await (const { name, enabled } of client.listPropertiesOfSecrets({ abortSignal })) {
+    if (enabled !== false) names.push(name);
+  }
+  names.sort();
+  const secrets: Secret[] = [];
+  const get = async (name: string): Promise<Secret> => [
+    name,
+    (await client.getSecret(name, { abortSignal })).value ?? '',
+  ];
+  while (names.length > 0) secrets.push(...(await Promise.all(names.splice(0, BATCH).map(get))));
+  return secrets;
+}
+
+/** The client's own message may quote a reply, and a reply may hold a secret. */
+function refuse(thrown: unknown, name: string, at: Place): never {
+  if (thrown instanceof Failure) throw thrown;
+  const { statusCode: status, code } = thrown as { statusCode?: number; code?: string };
+  const [firstLine] = messageOf(thrown).split('\n');
+  const reason = status ? `the service answered ${status}${code ? ` (${code})` : ''}` : firstLine || code;
+  const isDenied = status === 401 || status === 403 || /Credential|Authentication/.test(String(thrown));
+  const hint = isDenied ? 'sign in to Azure as someone who may list and get its secrets' : undefined;
+  fail('remote', `the key vault ${name} cannot be read: ${reason}`, at, hint);
+}
+
+/** Every enabled secret of an Azure Key Vault. */
+export const keyVault: SourceKind = {
+  secret: true,
+  options: ['credential', 'verifyChallenge', 'timeout'],
+  read(ingredient, { host }) {
+    const { value: at, fields } = ingredient;
+    host.requireTrust(at, 'read a key vault');
+    const url = textOf(at, '`keyVault`');
+    if (!/^https:\/\/[^@]+$/i.test(url) || !URL.canParse(url)) {
+      fail('bad-source', "`keyVault` must be the vault's URL", at, 'write https://<name>.vault.azure.net');
+    }
+    const name = host.nameOf(url);
+    const timeout = fields.int('timeout', 1) ?? TIMEOUT;
+    const options = { disableChallengeResourceVerification: fields.bool('verifyChallenge') === false };
+    host.inputs.others.add(`the key vault ${name}`);
+    const secrets = host.wait(`keyVault ${url}`, `the key vault ${name}`, at, async () => {
+      const sdk = loadPeer<typeof import('@azure/keyvault-secrets')>(host, '@azure/keyvault-secrets', at, PACKAGES);
+      const client = new sdk.SecretClient(url, credentialOf(ingredient, host), options);
+      const reading = inTime({ name, timeout, at }, (signal) => secretsOf(client, signal));
+      return reading.catch((thrown: unknown) => refuse(thrown, name, at));
+    });
+    const placeOf = (what: string): Place => wholeOf(new Source(what, '', { secret: true }));
+    const pairs = secrets.map(([key, text]): Pair => {
+      return [splitKey(key, /--/), literal(text, placeOf(`the secret ${key} of ${name}`), Flag.Loose)];
+    });
+    return nestApart(inOneSpelling(pairs), placeOf(name)).map((tree) => ({ tree, spelling: 'keep' }));
+  },
+};

@@ -1,0 +1,25 @@
+import { delimiter } from 'node:path';
+import { mapAll } from '../diagnostics/problem.js';
+import { named } from '../diagnostics/source.js';
+import { literal } from '../tree/build.js';
+import { textOf } from '../tree/fields.js';
+import { REMOTE_OPTIONS } from './remote.js';
+import type { SourceKind } from './source.js';
+
+/** A URL runs to the next comma, since it may hold the path separator. */
+const LOCATION = new RegExp(String.raw`\s*[a-z][a-z\d+.-]+://[^,]*|[^,${delimiter}]+`, 'gi');
+
+/** The paths and URLs that a variable lists. */
+export const locations: SourceKind = {
+  options: ['as', ...REMOTE_OPTIONS],
+  read(ingredient, context) {
+    const { host } = context;
+    const name = textOf(ingredient.value, '`locations`');
+    const kind = ingredient.fields.choice('as', ['file', 'tree', 'folder', 'module']) ?? 'file';
+    const listed = (host.variable(name, ingredient.value)?.match(LOCATION) ?? []).map((text) => text.trim());
+    const at = named(`the variable ${name}`);
+    return mapAll(listed.filter(Boolean), (written) =>
+      context.read({ ...ingredient, kind, value: literal(host.locate(written, host.cwd), at), glob: undefined }),
+    ).flat();
+  },
+};
