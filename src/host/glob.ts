@@ -9,24 +9,41 @@ import { loadPackage } from './load-package.js';
 /** A glob in runs of text. Only a `typed` run's `*` and `?` are wildcards. */
 type Runs = readonly { readonly text: string; readonly typed: boolean }[];
 
-/** The plain folder that a glob starts in, as written, and the rest in fast-glob's notation. */
-function divide(runs: Runs): { folder: string; pattern: string } {
-  const chars = runs.flatMap(({ text, typed }) =>
-    Array.from(text.replaceAll(sep, '/'), (char) => ({ char, wild: typed && '*?'.includes(char) })),
+// No path holds a NUL, so one marks each wildcard.
+const [STAR, MARK] = ['\0*', '\0?'];
+
+/** The plain folder that a glob starts in, as written, and the steps below it. */
+function divide(runs: Runs): { written: string; steps: string[] } {
+  const marked = runs.map(({ text, typed }) => (typed ? text.replace(/[*?]/g, '\0$&') : text)).join('');
+  const whole = marked.replaceAll(sep, '/');
+  const cut = whole.lastIndexOf('/', whole.indexOf('\0')) + 1;
+  const steps = whole.slice(cut).split('/');
+  return { written: whole.slice(0, cut) || '.', steps: steps.filter((step) => step !== '' && step !== '.') };
+}
+
+/**
+ * fast-glob gives a meaning to brackets, braces and more, and misreads both their escapes and `?` in a folder's name.
+ * So it is given a wider pattern, with `*` for all of those, and `exactly` sifts what it finds.
+ */
+function roughly(steps: readonly string[]): string {
+  return steps.map((step) => (step === STAR + STAR ? '**' : step.replace(/[^\p{L}\d_. -]+/gu, '*'))).join('/');
+}
+
+/** Matches a path that has a `/` at its end. */
+function exactly(steps: readonly string[]): RegExp {
+  const translate = (token: string): string =>
+    token === MARK ? '[^/]' : token.startsWith(STAR) ? '[^/]*' : `\\${token}`;
+  const parts = steps.map((step) =>
+    step === STAR + STAR ? '(?:[^/]+/)*' : `${step.replace(/(?:\0\*)+|\0\?|[\\^$.*+?()[\]{}|]/g, translate)}/`,
   );
-  const plain = chars.slice(
-    0,
-    chars.findIndex(({ wild }) => wild),
-  );
-  const cut = plain.map(({ char }) => char).lastIndexOf('/') + 1;
-  const escaped = chars.slice(cut).map(({ char, wild }) => (wild ? char : char.replace(/[^\w./\P{ASCII}-]/u, '\\$&')));
-  return { folder: plain.reduce((text, { char }, i) => (i < cut ? text + char : text), ''), pattern: escaped.join('') };
+  return new RegExp(`^${parts.join('')}$`, 'u');
 }
 
 /** The files that a glob matches, as absolute paths in code-unit order. */
 export function findFiles(host: Host, runs: Runs, at: Place): string[] {
-  const { folder: written, pattern } = divide(runs);
-  const folder = resolve(host.locate(written || '.', at));
+  const { written, steps } = divide(runs);
+  const [pattern, exact] = [roughly(steps), exactly(steps)];
+  const folder = resolve(host.locate(written, at));
   if (!host.list(folder, at)) return [];
   host.inputs.globs.push({ folder, pattern });
   // fast-glob would follow a link to a parent until the system stops it.
@@ -38,13 +55,11 @@ export function findFiles(host: Host, runs: Runs, at: Place): string[] {
   };
   const { sync } = loadPackage<typeof import('fast-glob')>('fast-glob');
   try {
-    // The leading group stops fast-glob from taking a folder's name with `?` or an escape for a plain path.
-    const matches = sync(`@()${pattern}`.replace(/^@\(\)(?=\*)/, ''), {
-      cwd: folder,
-      braceExpansion: false,
-      fs: { readdirSync: readdirSync as typeof fs.readdirSync },
-    });
-    return matches.sort().map((match) => join(folder, match));
+    const found = sync(pattern, { cwd: folder, fs: { readdirSync: readdirSync as typeof fs.readdirSync } });
+    return found
+      .filter((path) => exact.test(`${path}/`))
+      .sort()
+      .map((path) => join(folder, path));
   } catch (thrown) {
     if (thrown instanceof Failure) throw thrown;
     return failFrom(thrown, 'unreadable', `${host.nameOf(folder)} cannot be searched`, at);
