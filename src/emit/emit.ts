@@ -1,0 +1,31 @@
+import { fail, mapAll } from '../diagnostics/problem.js';
+import { suggest } from '../diagnostics/wording.js';
+import { literal } from '../tree/build.js';
+import { textOf } from '../tree/fields.js';
+import type { Node } from '../tree/node.js';
+import type { Model, OutputFile } from './model.js';
+import { emitCommonJs, emitDeclarations, emitJavaScript, emitTypeScript } from './modules/modules.js';
+
+/** Each kind of `emit`. `item` is what asked for it in the project file. */
+const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
+  ['ts', emitTypeScript],
+  ['dts', emitDeclarations],
+  ['js', emitJavaScript],
+  ['cjs', emitCommonJs],
+]);
+
+function emitItem(model: Model, item: Node): OutputFile[] {
+  const kind = item.kind === 'mapping' ? 'template' : textOf(item, 'each of `emit`');
+  const emit =
+    KINDS.get(kind) ?? fail('bad-option', `\`emit\` has no kind \`${kind}\``, item, suggest(kind, KINDS.keys()));
+  return emit(model, item);
+}
+
+/** The text of every file of a target. A file that two kinds both need is listed once. */
+export function emitTarget(model: Model): OutputFile[] {
+  const items = model.target.emit ?? ['ts', 'dts'].map((kind) => literal(kind, model.target.at));
+  const texts = new Map<string, string>();
+  return mapAll(items, (item) => emitItem(model, item))
+    .flat()
+    .filter(({ path, text }) => texts.get(path) !== text && texts.set(path, text));
+}

@@ -1,0 +1,44 @@
+import { join } from 'node:path';
+import template from '../../../templates/env-example.hbs';
+import { describeType } from '../../tree/describe.js';
+import { GENERATED_MARK } from '../../tree/generated-mark.js';
+import { Flag } from '../../tree/node.js';
+import { showPath } from '../../tree/path.js';
+import { toJson, toValue } from '../../tree/value.js';
+import type { Model, OutputFile } from '../model.js';
+import { commentLines } from '../print/syntax.js';
+import { render } from '../render.js';
+import { keysIn, type OpenKey } from './startup-keys.js';
+
+/** A default as a variable's value, if there is a spelling that dotenv, Node and a shell all read alike. */
+function spelt({ baked }: OpenKey): string | undefined {
+  if (!baked || baked.flags & (Flag.Late | Flag.Secret | Flag.Export)) return undefined;
+  const value = toValue(baked, 'data');
+  if (value === null) return undefined;
+  const text = typeof value === 'string' ? value : toJson(value);
+  if (/^[\w./:@,+%=-]*$/.test(text)) return text;
+  if (/[\p{Cc}\p{Cs}\u2028\u2029]|\\$/u.test(text)) return undefined;
+  if (!text.includes("'")) return `'${text}'`;
+  return /["\\$`]/.test(text) ? undefined : `"${text}"`;
+}
+
+function entry(open: OpenKey): object {
+  const { key, baked, type } = open;
+  const value = spelt(open);
+  const isNeeded = key.required && !baked;
+  const facts = [describeType(type), ...(key.secret ? ['secret'] : []), isNeeded ? 'required' : 'optional'];
+  const comments = commentLines(`${key.description ?? ''}\n${showPath(key.path)}: ${facts.join(', ')}`);
+  // An empty variable is a value for text, so a line that would hide the default is left as a comment.
+  const isLive = (isNeeded || value !== undefined) && /^[\w.-]+$/.test(key.env);
+  return { comments, isLive, name: commentLines(key.env).join(' '), value };
+}
+
+/** `.env.example`: the variables of every variant, with the active variant's defaults. */
+export function envExample({ target, active, variants }: Model): OutputFile {
+  const byVariable = new Map<string, OpenKey>();
+  for (const open of [active, ...variants].flatMap(({ tree }) => keysIn(tree))) {
+    if (!byVariable.has(open.key.env)) byVariable.set(open.key.env, open);
+  }
+  const variables = Array.from(byVariable.values(), entry);
+  return { path: join(target.out, '.env.example'), text: render(template, { mark: GENERATED_MARK, variables }) };
+}

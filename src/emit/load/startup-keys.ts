@@ -1,0 +1,47 @@
+import { Flag, type Late, type Node } from '../../tree/node.js';
+import type { StartupKey, Type } from '../../tree/type.js';
+import { childrenOf } from '../../tree/walk.js';
+
+/** A start-up key as one variant has it. */
+export interface OpenKey {
+  readonly key: StartupKey;
+  /** Absent for a secret: this is the one way in which a baked value reaches the output. */
+  readonly baked: Node | undefined;
+  readonly type: Type;
+}
+
+const KINDS: Partial<Record<string, Type['kind']>> = { number: 'float', bigint: 'bigint', boolean: 'bool' };
+
+/** The type of a key that declares none. */
+function typeLike(baked: Node | undefined): Type {
+  if (baked?.kind === 'list') return { kind: 'array' };
+  if (baked?.kind === 'mapping') return { kind: 'object' };
+  if (baked?.kind === 'late' && 'key' in baked.recipe && baked.recipe.inner.length === 0)
+    return openKey(baked.recipe).type;
+  return { kind: (baked?.kind === 'scalar' && KINDS[typeof baked.value]) || 'string' };
+}
+
+export function openKey({ key, baked }: Extract<Late['recipe'], { key: StartupKey }>): OpenKey {
+  return { key, baked: key.secret ? undefined : baked, type: key.type ?? typeLike(baked) };
+}
+
+/** The start-up keys that a tree holds or refers to, in order. */
+export function keysIn(tree: Node): OpenKey[] {
+  const keys: OpenKey[] = [];
+  const seen = new Set<Node>();
+  const visit = (node: Node | string | undefined): void => {
+    if (typeof node !== 'object' || !(node.flags & Flag.Late) || seen.has(node)) return;
+    seen.add(node);
+    if (node.kind !== 'late') {
+      for (const [, child] of childrenOf(node)) visit(child);
+    } else if ('parts' in node.recipe) {
+      node.recipe.parts.forEach(visit);
+    } else {
+      const open = openKey(node.recipe);
+      keys.push(open);
+      visit(open.baked);
+    }
+  };
+  visit(tree);
+  return keys;
+}

@@ -1,0 +1,24 @@
+import template from '../../../templates/all.hbs';
+import { remember } from '../../tree/memo.js';
+import { paramOf } from '../../tree/scope.js';
+import { printPlan } from '../load/plan.js';
+import type { Model, OutputFile, Variant } from '../model.js';
+import { type Dialect, SourceFile } from '../print/source-file.js';
+import { data } from '../print/syntax.js';
+import { hasLateValues } from './facts.js';
+
+/** `all`: `select` and, with late values, `loadVariant`. `modules` names each variant's module. */
+export function allModule(model: Model, modules: ReadonlyMap<Variant, string>, dialect: Dialect): OutputFile {
+  const file = new SourceFile(model.target, dialect, 'all');
+  const names = model.target.params.map(({ name }) => name);
+  const loads = hasLateValues(model);
+  // Most variants have the same start-up keys, and so share a plan.
+  const plans = new Map<string, number>();
+  const variants = [...modules].map(([variant, module], i) => ({
+    values: data(names.map((name) => paramOf(variant.params, name))),
+    config: file.importOwn(module, 'config', `$${i}`),
+    plan: loads && remember(plans, printPlan(model, variant, file, 1), () => plans.size),
+  }));
+  if (loads) file.importOwn('load', '$finish');
+  return file.finish(template, { names: data(names), variants, loads, plans: [...plans.keys()] });
+}

@@ -1,0 +1,22 @@
+import { remember } from '../../tree/memo.js';
+import { Flag } from '../../tree/node.js';
+import type { Model } from '../model.js';
+import { isLate } from '../print/values.js';
+
+const counted = new WeakMap<Model, Map<string, number>>();
+
+/** Every top-level key that a `config` may have, with the number of variants that do have it. */
+export function topLevelKeys(model: Model): ReadonlyMap<string, number> {
+  return remember(counted, model, () => {
+    const counts = new Map<string, number>();
+    model.type.properties?.forEach(({ late }, key) => late !== 'always' && counts.set(key, 0));
+    for (const { tree } of model.variants) {
+      tree.entries.forEach((node, key) => isLate(node) || counts.set(key, (counts.get(key) ?? 0) + 1));
+    }
+    return counts;
+  });
+}
+
+export function hasLateValues({ variants }: Model): boolean {
+  return variants.some(({ tree }) => tree.flags & Flag.Late);
+}

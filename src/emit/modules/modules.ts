@@ -1,0 +1,67 @@
+import type { Target } from '../../project/project.js';
+import { envExample } from '../load/env-example.js';
+import { loadModule } from '../load/load-module.js';
+import type { Model, OutputFile } from '../model.js';
+import type { Dialect } from '../print/source-file.js';
+import { variantName } from '../variant-name.js';
+import { allModule } from './all-module.js';
+import { indexModule, variantModule } from './constants-module.js';
+import { hasLateValues } from './facts.js';
+import { typesModule } from './types-module.js';
+
+function wantsDeclarations({ emit }: Target): boolean {
+  return emit?.some((item) => item.kind === 'scalar' && item.value === 'dts') ?? true;
+}
+
+function typeScript(target: Target): Dialect {
+  const moduleSuffix = target.importExtension === 'none' ? '' : `.${target.importExtension}`;
+  const typesSuffix = moduleSuffix === '.ts' && wantsDeclarations(target) ? '.d.ts' : moduleSuffix;
+  return { extension: '.ts', typed: true, runs: true, commonJs: false, moduleSuffix, typesSuffix };
+}
+
+/** Node runs these as they are, so their imports of each other ignore `importExtension`. */
+function javaScript(extension: '.js' | '.cjs'): Dialect {
+  const commonJs = extension === '.cjs';
+  return { extension, typed: false, runs: true, commonJs, moduleSuffix: extension, typesSuffix: extension };
+}
+
+function declarationsOf(dialect: Dialect): Dialect {
+  return { ...dialect, extension: dialect.commonJs ? '.d.cts' : '.d.ts', typed: true, runs: false, commonJs: false };
+}
+
+/** Every module but the types. */
+function modules(model: Model, dialect: Dialect): OutputFile[] {
+  const { target, variants } = model;
+  const files = [indexModule(model, dialect)];
+  if (target.variants && target.params.length > 0) {
+    const names = new Map(
+      variants.map((variant) => [variant, `variants/${variantName(variant.params, target.params)}`]),
+    );
+    names.forEach((name, variant) => files.push(variantModule(model, variant, name, dialect)));
+    files.push(allModule(model, names, dialect));
+  }
+  if (hasLateValues(model)) files.push(loadModule(model, dialect), envExample(model));
+  return files;
+}
+
+function withDeclarations(model: Model, dialect: Dialect): OutputFile[] {
+  const declarations = declarationsOf(dialect);
+  return [...modules(model, dialect), ...modules(model, declarations), typesModule(model, declarations)];
+}
+
+export function emitTypeScript(model: Model): OutputFile[] {
+  const dialect = typeScript(model.target);
+  return [...modules(model, dialect), ...(wantsDeclarations(model.target) ? [] : [typesModule(model, dialect)])];
+}
+
+export function emitDeclarations(model: Model): OutputFile[] {
+  return [typesModule(model, declarationsOf(typeScript(model.target)))];
+}
+
+export function emitJavaScript(model: Model): OutputFile[] {
+  return withDeclarations(model, javaScript('.js'));
+}
+
+export function emitCommonJs(model: Model): OutputFile[] {
+  return withDeclarations(model, javaScript('.cjs'));
+}

@@ -1,0 +1,62 @@
+import template from '../../../templates/types.hbs';
+import type { Property, Type } from '../../tree/type.js';
+import type { Model, OutputFile } from '../model.js';
+import { namer, pascalCase } from '../print/names.js';
+import { type Dialect, SourceFile } from '../print/source-file.js';
+import { docComment, member, quote } from '../print/syntax.js';
+import { typeGraph } from '../print/type-graph.js';
+import { isSection, printType } from '../print/types.js';
+import { block } from '../print/values.js';
+import { hasLateValues, topLevelKeys } from './facts.js';
+
+interface Alias {
+  readonly name: string;
+  /** Its name in what `load` returns: the same, unless it has late keys. */
+  readonly loadedName: string;
+  readonly type: Type;
+  /** Set for a section. */
+  readonly property?: Property;
+}
+
+function aliasesOf(model: Model, root: Type): Map<Type | Property, Alias> {
+  const { shared, late } = typeGraph(root);
+  const unique = namer(topLevelKeys(model).keys());
+  const named = (wanted: string, type: Type): Alias => {
+    const name = unique(wanted);
+    return { name, loadedName: late.has(type) ? unique(`Loaded${name}`) : name, type };
+  };
+  const aliases = new Map<Type | Property, Alias>([[root, { name: 'Config', loadedName: 'LoadedConfig', type: root }]]);
+  root.properties?.forEach((property, key) => {
+    if (!isSection(property.type)) return;
+    aliases.set(property, { ...named(`${pascalCase(key) || 'Section'}Config`, property.type), property });
+  });
+  for (const type of shared) if (type !== root) aliases.set(type, named(pascalCase(type.name ?? '') || 'Nested', type));
+  return aliases;
+}
+
+function paramsType({ target }: Model): string {
+  if (target.params.length === 0) return '{ readonly [name: string]: string }';
+  const lines = target.params.map(({ name, values }) => `readonly ${member(name)}: ${values.map(quote).join(' | ')};`);
+  return block('{', lines, '}', 0);
+}
+
+/** `Config`, `Params`, a name for each section and, with late values, `LoadedConfig`. */
+export function typesModule(model: Model, dialect: Dialect): OutputFile {
+  const file = new SourceFile(model.target, dialect, 'types');
+  const aliases = aliasesOf(model, model.type.kind === 'any' ? { kind: 'object' } : model.type);
+  const declare = ({ name, loadedName, type, property }: Alias, loaded: boolean): object => {
+    const aliasOf = (what: Type | Property): string | undefined => aliases.get(what)?.[loaded ? 'loadedName' : 'name'];
+    const text = printType(type, { file, loaded, aliasOf }, !property);
+    return { name: loaded ? loadedName : name, doc: docComment(property, 0), type: text };
+  };
+  const all = [...aliases.values()];
+  const [config, ...sections] = all.map((alias) => declare(alias, false));
+  const differing = hasLateValues(model) ? all.filter(({ name, loadedName }) => name !== loadedName) : [];
+  const [loadedConfig, ...loadedSections] = differing.map((alias) => declare(alias, true));
+  return file.finish(template, {
+    config,
+    loadedConfig,
+    params: paramsType(model),
+    aliases: [...sections, ...loadedSections],
+  });
+}

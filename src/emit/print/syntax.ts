@@ -1,0 +1,84 @@
+import type { Primitive } from '../../tree/node.js';
+import type { Property } from '../../tree/type.js';
+
+const PLAIN_TEXT = /^[ !#-[\]-~]*$/;
+const PLAIN_KEY = /^[A-Za-z_$][\w$]*$/;
+
+export function quote(text: string): string {
+  if (PLAIN_TEXT.test(text)) return `"${text}"`;
+  // JSON leaves these as they are, but they end lines, reorder what a reviewer sees, or cannot be seen.
+  return JSON.stringify(text).replace(
+    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069\ufeff]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function primitive(value: Primitive): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  return Object.is(value, -0) ? '-0' : String(value);
+}
+
+/** The type that holds this value alone, as far as TypeScript has one. */
+export function primitiveType(value: Primitive): string {
+  return typeof value === 'number' && !Number.isFinite(value) ? 'number' : primitive(value);
+}
+
+/** A key in a type, or the name of an export. */
+export function member(key: string): string {
+  return PLAIN_KEY.test(key) ? key : quote(key);
+}
+
+/** A key in an object literal, where only a computed `__proto__` is an ordinary key. */
+export function objectKey(key: string): string {
+  return key === '__proto__' ? '["__proto__"]' : member(key);
+}
+
+export function indent(depth: number): string {
+  return '  '.repeat(depth);
+}
+
+/** A user's text as lines for a comment: none holds a line end, a control character or half a surrogate pair. */
+export function commentLines(text: string): string[] {
+  const lines = text.trim().split(/\r\n|[\n\r\u2028\u2029]/);
+  return lines.map((line) =>
+    line
+      .replace(/\p{Cc}/gu, ' ')
+      .replace(/\p{Cs}/gu, '\ufffd')
+      .trimEnd(),
+  );
+}
+
+/** The JSDoc of a key, ending in a new line at the same depth; or nothing. */
+export function docComment(property: Property | undefined, depth: number): string {
+  if (!property?.description && !property?.deprecated) return '';
+  const { description, deprecated } = property;
+  // A word that starts with `@` would be a tag, or an order to the compiler such as `@ts-expect-error`.
+  const inert = (text: string): string => text.replace(/(?<![\w\\])@/g, '\\@').replaceAll('*/', '*\\/');
+  const parts = [
+    inert(description ?? ''),
+    deprecated ? `@deprecated ${deprecated === true ? '' : inert(deprecated)}` : '',
+  ];
+  const lines = commentLines(parts.map((part) => part.trim()).join('\n'));
+  const pad = indent(depth);
+  if (lines.length === 1) return `/** ${lines[0]} */\n${pad}`;
+  return `/**\n${lines.map((line) => `${pad} *${line && ' '}${line}\n`).join('')}${pad} */\n${pad}`;
+}
+
+/** Text that is already code, for `data`. */
+export class Code {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+/** A small JavaScript value on one line. Keys whose value is `undefined` are left out. */
+export function data(value: unknown): string {
+  if (value instanceof Code) return value.text;
+  if (Array.isArray(value)) return `[${value.map(data).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) return primitive(value as Primitive);
+  const pairs = Object.entries(value).filter(([, item]) => item !== undefined);
+  return pairs.length > 0 ? `{ ${pairs.map(([key, item]) => `${objectKey(key)}: ${data(item)}`).join(', ')} }` : '{}';
+}

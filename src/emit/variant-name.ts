@@ -1,0 +1,40 @@
+import { loadPackage } from '../host/load-package.js';
+import type { Parameter } from '../project/project.js';
+import { remember } from '../tree/memo.js';
+import { paramOf, type Params } from '../tree/scope.js';
+
+const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
+/** File systems allow 255 bytes, and an extension and a temporary suffix are still to come. */
+const LONGEST = 160;
+
+function escaped(char: string): string {
+  const code = char.charCodeAt(0);
+  return code < 256 ? `~${code.toString(16).padStart(2, '0')}` : `~u${code.toString(16).padStart(4, '0')}`;
+}
+
+const spellings = new WeakMap<Parameter, Map<string, number>>();
+
+/** Whether another value differs from this one only in case, which most disks on macOS and Windows ignore. */
+function hasTwin(value: string, parameter: Parameter): boolean {
+  const counts = remember(spellings, parameter, () => {
+    const found = new Map<string, number>();
+    for (const each of parameter.values) found.set(each.toLowerCase(), (found.get(each.toLowerCase()) ?? 0) + 1);
+    return found;
+  });
+  return (counts.get(value.toLowerCase()) ?? 0) > 1;
+}
+
+function segment(value: string, parameter: Parameter, isFirst: boolean): string {
+  const text = value.replace(hasTwin(value, parameter) ? /[^a-z\d_-]/g : /[^\w-]/g, escaped);
+  // Windows takes `con.ts` for a device, and TypeScript takes `prod.d.ts` for declarations.
+  const isSpecial = isFirst ? DEVICE.test(text) : /^d$/i.test(text);
+  return isSpecial ? text.replace(/./, escaped) : text || '~';
+}
+
+/** A variant's file name, less its extension: `prod.eu`. It is safe on every disk, and no other variant has it. */
+export function variantName(params: Params, parameters: readonly Parameter[]): string {
+  const name = parameters.map((each, i) => segment(paramOf(params, each.name) ?? '', each, i === 0)).join('.');
+  if (name.length <= LONGEST) return name;
+  const hash = loadPackage<typeof import('node:crypto')>('node:crypto').createHash('sha256').update(name);
+  return `${name.slice(0, LONGEST - 26)}~~${hash.digest('hex').slice(0, 24)}`;
+}
