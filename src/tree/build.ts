@@ -1,3 +1,4 @@
+import { attempt, Failure, type Problem, type Report } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import type {
   Deferred,
@@ -117,4 +118,16 @@ export function movedTo<T extends Node>(node: T, at: Spot): T {
 /** The place of the key that holds a node, or else of the node. */
 export function keyPlace(node: Node): Place {
   return node.keyStart < 0 ? node : { source: node.source, start: node.keyStart, end: node.keyEnd };
+}
+
+/** The node that `make` gives. If that fails, its problems are reported, and later stages pass over the stand-in. */
+export function orFailed(text: string, at: Node, report: Report, make: () => Node): Node {
+  const problems: Problem[] = [];
+  const made = attempt((problem) => problems.push(problem), make);
+  if (made) return made;
+  problems.forEach(report);
+  const evaluate = (): never => {
+    throw new Failure(problems);
+  };
+  return deferred(text, evaluate, at, 'value', at.flags & Flag.Secret);
 }

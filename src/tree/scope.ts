@@ -1,3 +1,4 @@
+import type { Report } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import type { Node } from './node.js';
 import type { KeyPath } from './path.js';
@@ -11,7 +12,7 @@ export function paramOf(params: Params, name: string): string | undefined {
 
 /** What a deferred node may ask of the variant that it is evaluated in. */
 export interface Scope {
-  /** The resolved value at a path from the root. A value that cannot be resolved throws. */
+  /** The value at a path from the root, opened: its children may still be deferred. One that fails throws. */
   find(path: KeyPath): Node | undefined;
   /** The same, but a missing key fails with the nearest keys. `keep` says how to keep the text as typed. */
   get(path: KeyPath, at: Place, keep?: string): Node;
@@ -22,4 +23,6 @@ export interface Scope {
   open(node: Node): Node;
   /** Evaluates a node and all that it holds. */
   resolve(node: Node): Node;
+  /** For warnings. An error is thrown, as a `Failure`. */
+  readonly report: Report;
 }

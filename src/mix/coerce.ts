@@ -1,0 +1,49 @@
+import { fail, labelled } from '../diagnostics/problem.js';
+import { literal, movedTo } from '../tree/build.js';
+import { convertText, KIND_ORDER } from '../tree/convert-text.js';
+import { describe, describePath, describeType } from '../tree/describe.js';
+import { Flag, type Node, type Scalar } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { optionsOf, type Type } from '../tree/type.js';
+import { fromValue } from '../tree/value.js';
+
+function typeOf(node: Node | undefined): Type | undefined {
+  if (node?.kind === 'deferred') return node.startup?.type;
+  if (node?.kind === 'list') return { kind: 'array' };
+  if (node?.kind === 'mapping') return { kind: 'object' };
+  if (node?.kind !== 'scalar') return undefined;
+  if (typeof node.value === 'boolean') return { kind: 'bool' };
+  if (typeof node.value === 'bigint') return { kind: 'bigint' };
+  return typeof node.value === 'number' ? { kind: 'float' } : undefined;
+}
+
+/** The type that text takes: the declared one, else that of the value it replaces. Nothing if it stays text. */
+export function typeForText(declared: Type | undefined, replaced: Node | undefined): Type | undefined {
+  const type = declared && declared.kind !== 'any' ? declared : typeOf(replaced);
+  return type && !optionsOf(type).some(({ kind }) => kind === 'string' || kind === 'any') ? type : undefined;
+}
+
+const HINTS: Partial<Record<Type['kind'], string>> = {
+  bool: 'write true, false, yes, no, on, off, 1 or 0',
+  array: 'write it as JSON, or set one item by its number',
+  object: 'write it as JSON, or set one of its keys',
+};
+
+/** Gives text from a variable, an argument or an untyped format the type of its key. Its looks never decide. */
+export function coerce(node: Scalar, declared: Type | undefined, replaced: Node | undefined, path: KeyPath): Node {
+  const type = typeForText(declared, replaced);
+  if (!type || typeof node.value !== 'string') return node;
+  const kinds: string[] = optionsOf(type).map(({ kind }) => kind);
+  // Without a schema, a number is a number: one that is too long for a float stays exact.
+  if (type !== declared && type.kind === 'float') kinds.push('bigint');
+  const flags = node.flags & ~(Flag.Loose | Flag.Template);
+  for (const kind of KIND_ORDER.filter((name) => kinds.includes(name))) {
+    const value = convertText(node.value, kind);
+    if (value === undefined) continue;
+    if (typeof value !== 'object' || value === null) return literal(value as Scalar['value'], node, flags, node.value);
+    return movedTo(fromValue(value, node, { asTyped: true, flags }), node);
+  }
+  const rule = type === declared ? labelled(type.place, 'required here') : labelled(replaced, 'takes the type of this');
+  const message = `${describePath(path)} must be ${describeType(type)}, but it is ${describe(node)}`;
+  return fail('wrong-type', message, [node, rule], HINTS[type.kind]);
+}

@@ -1,0 +1,59 @@
+import { delimiter } from 'node:path';
+import { literal } from '../tree/build.js';
+import { Flag, type Node, type Scalar } from '../tree/node.js';
+import type { KeyRule } from '../tree/type.js';
+import { toJson, toValue } from '../tree/value.js';
+import { childOf } from '../tree/walk.js';
+
+/** What makes two values the same, as text. A value that waits for start-up equals no other. */
+function identity(node: Node | undefined, compare?: RegExp): string | undefined {
+  if (!node || node.flags & Flag.Late) return undefined;
+  if (node.kind === 'mapping') {
+    return `{${Array.from(node.entries, ([key, child]) => `${toJson(key)}:${identity(child)}`)
+      .sort()
+      .join()}}`;
+  }
+  if (node.kind === 'list') return `[${node.items.map((item) => identity(item)).join()}]`;
+  const match = node.kind === 'scalar' && typeof node.value === 'string' ? compare?.exec(node.value) : undefined;
+  return toJson(match ? (match[1] ?? match[0]) : toValue(node, 'data'));
+}
+
+/**
+ * The items of two lists as one. An item of `upper` that repeats an earlier one (`unique`) takes its place, and one
+ * that has an earlier one's `mergeBy` key is merged into it. `update` with neither goes by position.
+ */
+export function joinItems(
+  lower: readonly Node[],
+  upper: readonly Node[],
+  { cascade, unique, compare, mergeBy }: KeyRule,
+  merge: (lower: Node | undefined, upper: Node, index: number) => Node | undefined,
+): Node[] {
+  const items: (Node | undefined)[] = [];
+  const places = new Map<string, number>();
+  const add = (item: Node, isUpper: boolean, position: number): void => {
+    const id = mergeBy === undefined ? undefined : identity(childOf(item, mergeBy));
+    const byPosition = cascade === 'update' && mergeBy === undefined && !unique;
+    const key =
+      id === undefined ? (unique ? identity(item, compare) : byPosition ? `#${position}` : undefined) : `=${id}`;
+    const index = (key === undefined || (!isUpper && !unique) ? undefined : places.get(key)) ?? items.length;
+    if (key !== undefined && !places.has(key)) places.set(key, index);
+    items[index] = isUpper ? merge(id !== undefined || byPosition ? items[index] : undefined, item, index) : item;
+  };
+  lower.forEach((item, i) => add(item, false, i));
+  const kept = items.length;
+  upper.forEach((item, i) => add(item, true, i));
+  const ordered = cascade === 'prepend' ? [...items.slice(kept), ...items.slice(0, kept)] : items;
+  return ordered.filter((item) => item !== undefined);
+}
+
+/** Two texts as one, with the rule's separator between them. */
+export function joinTexts(lower: Scalar, upper: Scalar, rule: KeyRule): Scalar {
+  const separator = rule.separator?.replaceAll('%pathsep%', delimiter) ?? '';
+  const partsOf = (node: Scalar): Node[] => {
+    const text = node.raw ?? String(node.value);
+    return (separator === '' ? [text] : text === '' ? [] : text.split(separator)).map((part) => literal(part, node));
+  };
+  const parts = joinItems(partsOf(lower), partsOf(upper), rule, (_, part) => part);
+  const flags = (lower.flags | upper.flags) & (Flag.Secret | Flag.Startup);
+  return literal(parts.map((part) => toValue(part, 'data')).join(separator), upper, flags);
+}

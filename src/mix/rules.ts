@@ -1,0 +1,24 @@
+import { rule } from '../tree/build.js';
+import { Fields } from '../tree/fields.js';
+import { Flag, type Mapping, type Node } from '../tree/node.js';
+import { CASCADES, readKeyRule, RULE_KEYS } from '../tree/options.js';
+import { mapChildren } from '../tree/walk.js';
+
+function isRule({ entries }: Mapping): boolean {
+  const cascade = entries.get('cascade');
+  if (cascade?.kind !== 'scalar' || !CASCADES.some((name) => name === cascade.value)) return false;
+  if (!entries.has('value') && cascade.value !== 'unset') return false;
+  return [...entries.keys()].every((key) => key === 'value' || RULE_KEYS.includes(key));
+}
+
+function toRule(node: Node): Node {
+  if (node.kind !== 'mapping' || !isRule(node)) return withRules(node);
+  const value = node.entries.get('value');
+  return rule(readKeyRule(new Fields(node, 'a rule')), value && withRules(value), node);
+}
+
+/** Turns each mapping below the top that spells a rule, such as `{cascade: "append", value: […]}`, into one. */
+export function withRules(node: Node): Node {
+  if (!(node.flags & Flag.Rule)) return node;
+  return node.kind === 'tagged' ? { ...node, value: withRules(node.value) } : mapChildren(node, toRule);
+}

@@ -1,0 +1,35 @@
+import type { Layer } from '../sources/source.js';
+import type { Node } from '../tree/node.js';
+import type { LayerOptions } from '../tree/options.js';
+import { looseKey } from '../tree/path.js';
+import { optionsOf, type Type } from '../tree/type.js';
+
+export type Spelling = Pick<LayerOptions, 'keyCase'> & Pick<Layer, 'spelling'>;
+
+export function isExact({ keyCase = 'exact', spelling }: Spelling): boolean {
+  return keyCase === 'exact' && spelling === undefined;
+}
+
+export function declaredKeys(type: Type | undefined): string[] {
+  return type ? optionsOf(type).flatMap(({ properties }) => [...(properties?.keys() ?? [])]) : [];
+}
+
+/** Gives each name of one mapping of a layer the key that it sets, or nothing if the name is to be dropped. */
+export function speller(
+  existing: ReadonlyMap<string, Node> | undefined,
+  type: Type | undefined,
+  { keyCase = 'exact', spelling }: Spelling,
+): (name: string) => string | undefined {
+  const keys = new Set([...(existing?.keys() ?? []), ...declaredKeys(type)]);
+  // The first spelling is kept, and a match of the letters alone goes before one that also ignores `_`.
+  const firstLast = [...keys].reverse();
+  const byCase = new Map(firstLast.map((key) => [key.toLowerCase(), key]));
+  const byLooks = new Map(spelling ? firstLast.map((key) => [looseKey(key), key]) : []);
+  return (name) => {
+    const known = keys.has(name) ? name : (byCase.get(name.toLowerCase()) ?? byLooks.get(looseKey(name)));
+    if (known !== undefined || spelling === 'drop') return known;
+    const key = keyCase === 'upper' ? name.toUpperCase() : spelling === 'lower' ? name.toLowerCase() : name;
+    if (keyCase !== 'exact') byCase.set(key.toLowerCase(), key);
+    return key;
+  };
+}

@@ -1,0 +1,63 @@
+import { join } from 'node:path';
+import { fail, mapAll } from '../diagnostics/problem.js';
+import { named } from '../diagnostics/source.js';
+import type { Host } from '../host/host.js';
+import { mapping } from '../tree/build.js';
+import { Fields, itemsOf, textOf } from '../tree/fields.js';
+import { defaultLimits, type Limits } from '../tree/limits.js';
+import type { Node } from '../tree/node.js';
+import type { Given, Project } from './project.js';
+import { readTarget } from './read-target.js';
+
+/** The settings that the library takes as options too. */
+export const SHARED_KEYS = ['scripts', 'functions', 'limits'];
+
+function readLimits(node: Node | undefined): Limits {
+  if (!node) return defaultLimits;
+  const fields = new Fields(node, '`limits`', Object.keys(defaultLimits));
+  const read = (name: keyof Limits): number => {
+    const size = /^(\d+) ?([KMG])iB$/.exec(fields.text(name) ?? '');
+    return size
+      ? Number(size[1]) * 1024 ** ' KMG'.indexOf(size[2] ?? ' ')
+      : (fields.int(name, 1) ?? defaultLimits[name]);
+  };
+  return {
+    fileSize: read('fileSize'),
+    depth: read('depth'),
+    values: read('values'),
+    textSize: read('textSize'),
+    variants: read('variants'),
+  };
+}
+
+function givenTexts(node: Node | undefined, what: string): Given<string>[] {
+  return itemsOf(node).map((item) => ({ value: textOf(item, what), at: item }));
+}
+
+/** A project with no targets, from the settings of a project file or of a call. */
+export function readSettings(fields: Fields, root: string): Project {
+  const [scripts, functions] = [fields.get('scripts'), fields.get('functions')];
+  return {
+    root,
+    file: undefined,
+    targets: [],
+    plugins: givenTexts(fields.get('plugins'), 'a plugin'),
+    scripts: scripts ? new Fields(scripts, '`scripts`').node.entries : new Map(),
+    functions: functions && givenTexts(functions, 'a function'),
+    limits: readLimits(fields.get('limits')),
+  };
+}
+
+/** The project that a project file describes. Where that file or its `targets` is absent, it has the target `config`. */
+export function readProject(tree: Node | undefined, file: string | undefined, host: Host): Project {
+  const at = tree ?? named(file === undefined ? 'the default target' : host.nameOf(file));
+  const known = ['targets', 'plugins', ...SHARED_KEYS, '$schema'];
+  const fields = new Fields(tree ?? mapping(new Map(), at), 'the project file', known);
+  const node = fields.get('targets');
+  const declared = node ? new Fields(node, '`targets`').node.entries : new Map([['config', mapping(new Map(), at)]]);
+  if (declared.size === 0)
+    fail('bad-option', '`targets` is empty', node, 'add one, as in `config: { recipe: recipe.yml }`');
+  const fallback = join(host.root, 'recipes', 'recipe.yml');
+  const targets = mapAll(declared, ([name, target]) => readTarget(name, target, host, fallback));
+  return { ...readSettings(fields, host.root), file, targets };
+}

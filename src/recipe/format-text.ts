@@ -1,0 +1,41 @@
+import { fail } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import { nearest } from '../diagnostics/wording.js';
+import type { Host } from '../host/host.js';
+import { paramOf, type Params } from '../tree/scope.js';
+
+export interface Formatting {
+  readonly params: Params;
+  readonly host: Host;
+}
+
+/** A stretch of a formatted text: what was typed, or the value of a parameter or variable. */
+export interface Run {
+  readonly text: string;
+  readonly typed: boolean;
+}
+
+function valueOf(name: string, at: Place, { params, host }: Formatting): string {
+  if (name.startsWith('env:')) {
+    const variable = name.slice('env:'.length);
+    return host.variable(variable, at) ?? fail('missing-variable', `the variable ${variable} is not set`, at);
+  }
+  const value = paramOf(params, name.replace(/^param:/, ''));
+  if (value !== undefined) return value;
+  const meant = nearest(name, Object.keys(params));
+  const hint = meant ? `did you mean \`{${meant}}\`?` : `pass \`${name}=…\`, or write \`{{\` and \`}}\` for braces`;
+  return fail('missing-parameter', `the parameter \`${name}\` was not given`, at, hint);
+}
+
+/** Fills in `{name}` and `{env:NAME}`. `{{` and `}}` are braces. */
+export function formatRuns(text: string, at: Place, formatting: Formatting): Run[] {
+  return text.split(/(\{\{|\}\}|\{[^{}]+\})/).map((part, i) => {
+    if (i % 2 === 0) return { text: part, typed: true };
+    const isBrace = part === '{{' || part === '}}';
+    return { text: isBrace ? part.slice(1) : valueOf(part.slice(1, -1), at, formatting), typed: false };
+  });
+}
+
+export function joinRuns(runs: readonly Run[]): string {
+  return runs.map(({ text }) => text).join('');
+}

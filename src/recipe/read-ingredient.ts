@@ -1,0 +1,86 @@
+import { fail } from '../diagnostics/problem.js';
+import { listOf, nearest } from '../diagnostics/wording.js';
+import { isUrl } from '../host/locations.js';
+import { keyPlace, literal, mapping } from '../tree/build.js';
+import { Fields, mustBe } from '../tree/fields.js';
+import { remember } from '../tree/memo.js';
+import type { Mapping, Node } from '../tree/node.js';
+import { LAYER_OPTIONS, readOptions } from '../tree/options.js';
+import { mapChildren } from '../tree/walk.js';
+import { type Formatting, formatRuns, joinRuns, type Run } from './format-text.js';
+import type { Ingredient, IngredientKind } from './ingredient.js';
+
+const COMMON = ['optional', 'format', 'encoding', 'document', 'from', 'at', ...Object.keys(LAYER_OPTIONS)];
+
+type Kinds = ReadonlyMap<string, IngredientKind>;
+
+function kindOf(node: Mapping, kinds: Kinds): string {
+  const present = [...node.entries.keys()].filter((key) => kinds.has(key));
+  const [kind, other] = present.filter((key) => !present.some((owner) => kinds.get(owner)?.options?.includes(key)));
+  if (kind !== undefined && other === undefined) return kind;
+  if (kind !== undefined) {
+    fail('bad-recipe', `an ingredient has one kind, but this has ${listOf(present, 'and')}`, node, 'make it two');
+  }
+  for (const [key, value] of node.entries) {
+    const meant = COMMON.includes(key) ? undefined : nearest(key, kinds.keys());
+    if (meant) fail('unknown-option', `an ingredient has no \`${key}\``, keyPlace(value), `did you mean \`${meant}\`?`);
+  }
+  return fail('bad-recipe', 'this ingredient has no kind', node, `give it one of ${listOf(kinds.keys())}`);
+}
+
+/** An ingredient as it is written, before it is formatted for a variant. */
+export class IngredientPattern {
+  readonly #kind: string;
+  readonly #node: Mapping;
+  /** The texts to format. */
+  readonly #texts = new Map<Node, string>();
+  readonly #made = new Map<string, Ingredient>();
+
+  constructor(node: Node, kinds: Kinds) {
+    if (node.kind !== 'mapping' && (node.kind !== 'scalar' || node.value === null || node.value === '')) {
+      mustBe(node, 'an ingredient', 'a path or a mapping');
+    }
+    this.#node = node.kind === 'mapping' ? node : mapping(new Map([['file', node]]), node);
+    this.#kind = kindOf(this.#node, kinds);
+    const { options = [], verbatim = false } = kinds.get(this.#kind) ?? {};
+    const fields = new Fields(this.#node, `a \`${this.#kind}\` ingredient`, [this.#kind, ...options, ...COMMON]);
+    if (!fields.get(this.#kind) && !verbatim) {
+      // `- {env}` is valid YAML: a mapping with one empty key.
+      fail('bad-recipe', `\`${this.#kind}\` has no value`, node, 'give it one, or quote a path that starts with `{`');
+    }
+    const collect = (child: Node): Node => {
+      if (child.kind === 'scalar' && typeof child.value === 'string') this.#texts.set(child, child.value);
+      return mapChildren(child, collect);
+    };
+    for (const [key, child] of this.#node.entries) if (!verbatim || key !== this.#kind) collect(child);
+  }
+
+  format(formatting: Formatting): Ingredient {
+    const runs = new Map<Node, Run[]>();
+    let key = '';
+    for (const [node, text] of this.#texts) {
+      const own = formatRuns(text, node, formatting);
+      runs.set(node, own);
+      for (const run of own) key += `${run.text}\0`;
+    }
+    return remember(this.#made, key, () => this.#make(runs));
+  }
+
+  #make(runs: ReadonlyMap<Node, Run[]>): Ingredient {
+    const fill = (node: Node): Node => {
+      const own = runs.get(node);
+      return own && own.length > 1 ? literal(joinRuns(own), node) : mapChildren(node, fill);
+    };
+    const fields = new Fields(mapChildren(this.#node, fill), 'an ingredient');
+    const own = runs.get(this.#node.entries.get(this.#kind) ?? this.#node);
+    const isGlob = own?.some(({ text, typed }) => typed && /[*?]/.test(text)) && !isUrl(joinRuns(own));
+    return {
+      kind: this.#kind,
+      value: fields.node.entries.get(this.#kind) ?? fields.node,
+      fields,
+      options: readOptions(fields, LAYER_OPTIONS),
+      optional: fields.bool('optional') ?? false,
+      glob: isGlob ? own : undefined,
+    };
+  }
+}

@@ -1,0 +1,110 @@
+import { attempt, fail, Failure, type Problem, type Report } from '../diagnostics/problem.js';
+import { count } from '../diagnostics/wording.js';
+import type { Host } from '../host/host.js';
+import { overLimit } from '../tree/limits.js';
+import { remember } from '../tree/memo.js';
+import type { Node } from '../tree/node.js';
+import { paramOf, type Params } from '../tree/scope.js';
+import type { Formatting } from './format-text.js';
+import type { Ingredient, IngredientKind } from './ingredient.js';
+import { IngredientPattern } from './read-ingredient.js';
+import { type Condition, type Entry, readRecipe } from './read-recipe.js';
+
+/** What became of one entry. */
+export interface Step {
+  readonly entry: Entry;
+  /** How many sub-recipes deep it is. */
+  readonly depth: number;
+  /** `skipped`: an earlier link of its chain matched. */
+  readonly outcome: 'matched' | 'skipped' | 'unmet';
+  readonly unmet: Condition | undefined;
+  readonly ingredients: readonly Ingredient[];
+}
+
+export interface SelectorOptions {
+  readonly host: Host;
+  readonly kinds: ReadonlyMap<string, IngredientKind>;
+  readonly strict: boolean;
+  /** The documents of a sub-recipe, which is named as a `file` ingredient is. */
+  readonly load: (recipe: Ingredient, report: Report) => readonly Node[];
+}
+
+// One step costs about as much as this many values, so the limit on values bounds sub-recipes that multiply too.
+const VALUES_A_STEP = 50;
+
+/** Interprets recipes. What does not depend on the parameters is worked out once. */
+export class Selector {
+  readonly #options: SelectorOptions;
+  readonly #entries = new WeakMap<Node, Entry[]>();
+  readonly #patterns = new WeakMap<Node, IngredientPattern>();
+
+  constructor(options: SelectorOptions) {
+    this.#options = options;
+  }
+
+  /** Every entry that the parameters reach, in order. A mistake is reported, and the other entries still apply. */
+  select(recipes: readonly Node[], params: Params, report: Report): Step[] {
+    const { host, load } = this.#options;
+    const formatting = { params, host };
+    const steps: Step[] = [];
+    const visit = (recipe: Node, chain: readonly Node[], via: readonly Node[]): void => {
+      this.#checkChain(recipe, chain, via, steps.length);
+      let hasMatched = false;
+      for (const entry of attempt(report, () => this.#entriesOf(recipe)) ?? []) {
+        const isSkipped: boolean = entry.isElse && hasMatched;
+        const unmet: Condition | undefined = isSkipped ? undefined : this.#firstUnmet(entry, formatting, report);
+        hasMatched = isSkipped || !unmet;
+        const outcome = isSkipped ? 'skipped' : unmet ? 'unmet' : 'matched';
+        const format = (nodes: readonly Node[]): Ingredient[] =>
+          outcome === 'matched'
+            ? nodes.flatMap((n) => attempt(report, () => this.#patternOf(n).format(formatting)) ?? [])
+            : [];
+        steps.push({ entry, depth: chain.length, outcome, unmet, ingredients: format(entry.ingredients) });
+        for (const sub of format(entry.recipes)) {
+          for (const next of attempt(report, () => load(sub, report)) ?? []) {
+            visit(next, [...chain, recipe], [...via, sub.value]);
+          }
+        }
+      }
+    };
+    attempt(report, () => recipes.forEach((recipe) => visit(recipe, [], [])));
+    return steps;
+  }
+
+  #patternOf(node: Node): IngredientPattern {
+    return remember(this.#patterns, node, () => new IngredientPattern(node, this.#options.kinds));
+  }
+
+  #entriesOf(recipe: Node): Entry[] {
+    return remember(this.#entries, recipe, () => readRecipe(recipe));
+  }
+
+  /** A condition that cannot be formatted is a mistake only if all the others hold. */
+  #firstUnmet({ conditions }: Entry, formatting: Formatting, report: Report): Condition | undefined {
+    let undecided: { condition: Condition; problems: readonly Problem[] } | undefined;
+    for (const condition of conditions) {
+      const value = paramOf(formatting.params, condition.name);
+      try {
+        if (value === undefined ? this.#options.strict : !condition.test(value, formatting)) return condition;
+      } catch (thrown) {
+        if (!(thrown instanceof Failure)) throw thrown;
+        undecided ??= { condition, problems: thrown.problems };
+      }
+    }
+    undecided?.problems.forEach(report);
+    return undecided?.condition;
+  }
+
+  #checkChain(recipe: Node, chain: readonly Node[], via: readonly Node[], steps: number): void {
+    const { limits } = this.#options.host;
+    if (chain.some(({ source, start }) => source.name === recipe.source.name && start === recipe.start)) {
+      const names = [...chain, recipe].map(({ source }) => source.name).join(' → ');
+      fail('recipe-cycle', `recipes include each other: ${names}`, via, 'remove one of these entries');
+    }
+    if (chain.length > limits.depth) overLimit('depth', limits, via.at(-1));
+    const most = Math.ceil(limits.values / VALUES_A_STEP);
+    if (steps <= most) return;
+    const message = `sub-recipes multiply past the limit of ${count(most, 'step')}`;
+    fail('limit', message, via.at(-1), 'if this is meant, raise `limits.values` in the project file');
+  }
+}

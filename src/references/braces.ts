@@ -1,0 +1,66 @@
+import { warning } from '../diagnostics/problem.js';
+import type { Host } from '../host/host.js';
+import { deferred, literal } from '../tree/build.js';
+import { Flag, type Node, type Scalar } from '../tree/node.js';
+import { parsePath } from '../tree/path.js';
+import type { Scope } from '../tree/scope.js';
+import { nodeAt } from '../tree/walk.js';
+import { joinText } from './join-text.js';
+import { type Lookup, lookupOf } from './lookup.js';
+
+function pattern(letters: string, flags: string): RegExp {
+  const key = `[\\w${letters}-]+`;
+  const step = `\\.${key}|\\[(?:\\d+|"(?:[^"\\\\]|\\\\.){0,500}"|'[^']{0,500}')\\]`;
+  const name = `(?:param|env|file):${key}|(?=[A-Za-z_${letters}])${key}(?:${step})*`;
+  return new RegExp(`\\\\\\{(${name})\\\\\\}|\\{\\{(?:${name})\\}\\}|([$%])?\\{(${name})\\}`, flags);
+}
+
+// The pattern for all the world's letters takes a millisecond to build, so it waits for a text that needs it.
+const ascii = pattern('', 'g');
+let unicode: RegExp | undefined;
+
+interface Reference {
+  readonly typed: string;
+  readonly lookup: Lookup;
+}
+
+function warnOfOtherSyntax(node: Scalar, sign: string, name: string, scope: Scope): void {
+  if (!nodeAt(scope.root(), parsePath(name) ?? [name])) return;
+  const message = `\`${sign}{${name}}\` stays as it is, though \`${name}\` is a key`;
+  const hint = `write \`{${name}}\` to refer to it, or \`${sign}\\{${name}\\}\` to keep the text with no warning`;
+  scope.report(warning('other-syntax', message, node, hint));
+}
+
+/** The `braces` syntax: `{a.b}`. */
+export function compileBraces(node: Scalar, host: Host): Node {
+  const text = String(node.value);
+  const parts: (string | Reference)[] = [];
+  const others: [sign: string, name: string][] = [];
+  let done = 0;
+  for (const match of text.matchAll(/[^\0-~]/.test(text) ? (unicode ??= pattern('\\p{L}\\p{M}', 'gu')) : ascii)) {
+    const [typed, escaped, sign, name] = match;
+    if (sign && name) others.push([sign, name]);
+    const lookup = name !== undefined && !sign ? lookupOf(name, node, host) : undefined;
+    if (!lookup && escaped === undefined) continue;
+    if (match.index > done) parts.push(text.slice(done, match.index));
+    parts.push(lookup ? { typed, lookup } : `{${escaped}}`);
+    done = match.index + typed.length;
+  }
+  if (done < text.length) parts.push(text.slice(done));
+  const flags = node.flags & (Flag.Loose | Flag.Secret);
+  if (others.length === 0 && parts.every((part) => typeof part === 'string'))
+    return literal(parts.join(''), node, flags);
+
+  const valueOf = ({ typed, lookup }: Reference, scope: Scope): Node =>
+    lookup.get(scope, `to keep the text, write \`\\${typed.slice(0, -1)}\\}\` or set \`references: false\``);
+  const [only] = parts;
+  const evaluate = (scope: Scope): Node => {
+    if (parts.length === 1 && typeof only === 'object') return valueOf(only, scope);
+    for (const [sign, name] of others) warnOfOtherSyntax(node, sign, name, scope);
+    const pieces = parts.map((part) =>
+      typeof part === 'string' ? part : { typed: part.typed, value: valueOf(part, scope) },
+    );
+    return joinText(pieces, node);
+  };
+  return deferred(text, evaluate, node, 'value', flags);
+}

@@ -1,0 +1,43 @@
+import { fail, type Report } from '../diagnostics/problem.js';
+import { nearest } from '../diagnostics/wording.js';
+import { deferred, orFailed, rule } from '../tree/build.js';
+import { Flag, type Node, type Tagged } from '../tree/node.js';
+import { mapChildren } from '../tree/walk.js';
+import { compileBraces } from './braces.js';
+import { compileDollar } from './dollar.js';
+import type { Language, Syntax, TagContext } from './language.js';
+
+function compileTag(node: Tagged, context: TagContext): Node {
+  const tag = context.tags.get(node.tag);
+  if (tag) return tag(node, context);
+  const meant = nearest(node.tag, context.tags.keys());
+  const hint = meant ? `did you mean ${meant}?` : 'a plugin can add it; if it is text, put quotes around it';
+  return fail('unknown-tag', `there is no tag ${node.tag}`, node, hint);
+}
+
+/** Makes the references and tags of a tree deferred, once, so that no variant scans text again. */
+export function compile(tree: Node, syntax: Syntax, language: Language, report: Report): Node {
+  const wanted = Flag.Tagged | Flag.Open | (syntax === false ? 0 : Flag.Template);
+  const done = new Map<Node, Node>();
+  const visit = (node: Node): Node => {
+    if (!(node.flags & wanted)) return node;
+    switch (node.kind) {
+      case 'scalar':
+        return syntax === 'dollar' ? compileDollar(node, context) : compileBraces(node, language.host);
+      case 'tagged':
+        return orFailed(node.tag, node, report, () => compileTag(node, context));
+      case 'rule':
+        return rule(node.rule, node.value && visit(node.value), node);
+      case 'deferred':
+        return node.role === 'lazy' ? deferred(node.text, (scope) => visit(node.evaluate(scope)), node, 'lazy') : node;
+      default: {
+        // Aliases share their nodes, and so share the work.
+        const result = done.get(node) ?? mapChildren(node, visit);
+        done.set(node, result);
+        return result;
+      }
+    }
+  };
+  const context: TagContext = { ...language, syntax, compile: visit };
+  return visit(tree);
+}

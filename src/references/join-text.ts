@@ -1,0 +1,39 @@
+import { fail, labelled } from '../diagnostics/problem.js';
+import { late, literal } from '../tree/build.js';
+import { describe } from '../tree/describe.js';
+import { Flag, type Late, type Node } from '../tree/node.js';
+
+/** A piece of a longer text: as it was typed, or the value of a reference, with the reference as it was typed. */
+export type Piece = string | { readonly value: Node; readonly typed: string };
+
+function isWritable(node: Node): boolean {
+  if (node.kind === 'scalar') return node.value !== null;
+  if (node.kind !== 'late') return false;
+  if ('parts' in node.recipe || node.recipe.inner.length > 0) return true;
+  const kind = node.recipe.key.type?.kind ?? node.recipe.baked?.kind;
+  return !['array', 'object', 'list', 'mapping'].includes(kind ?? '');
+}
+
+/** The text that `at` stands for. It is secret if a piece is, and waits for start-up if a piece does. */
+export function joinText(pieces: readonly Piece[], at: Node): Node {
+  const parts: (string | Late)[] = [];
+  let [text, flags] = ['', at.flags & Flag.Loose];
+  for (const piece of pieces) {
+    if (typeof piece === 'string') {
+      text += piece;
+      continue;
+    }
+    const { value, typed } = piece;
+    if (!isWritable(value)) {
+      const message = `\`${typed}\` is ${describe(value)}, which cannot be part of a text`;
+      fail('bad-reference', message, [at, labelled(value, 'its value')], 'refer to a text, a number or a boolean');
+    }
+    flags |= value.flags & (Flag.Secret | Flag.Startup);
+    if (value.kind === 'scalar') text += String(value.value);
+    if (value.kind !== 'late') continue;
+    parts.push(text, value);
+    text = '';
+  }
+  if (parts.length === 0) return literal(text, at, flags);
+  return late({ parts: [...parts, text].filter((part) => part !== '') }, at, flags & ~Flag.Loose);
+}

@@ -1,0 +1,58 @@
+import { dirname } from 'node:path';
+import { fail } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import type { Host } from '../host/host.js';
+import { isUrl } from '../host/locations.js';
+import { literal } from '../tree/build.js';
+import { Flag, type Node } from '../tree/node.js';
+import { parsePath } from '../tree/path.js';
+import type { Scope } from '../tree/scope.js';
+
+/** What a reference names, in either syntax. */
+export interface Lookup {
+  /** Nothing if there is no such key, parameter or variable. */
+  find(scope: Scope): Node | undefined;
+  /** Fails instead. `keep` says how to keep the text as typed. */
+  get(scope: Scope, keep: string): Node;
+}
+
+function outside(read: (scope: Scope) => string | undefined, at: Place, missing: (keep: string) => never): Lookup {
+  const find = (scope: Scope): Node | undefined => {
+    const text = read(scope);
+    return text === undefined ? undefined : literal(text, at, Flag.Loose);
+  };
+  return { find, get: (scope, keep) => find(scope) ?? missing(keep) };
+}
+
+function folderOf({ source: { location } }: Place, host: Host): string {
+  if (location === undefined) return '.';
+  return host.nameOf(isUrl(location) ? new URL('.', location).href.replace(/\/$/, '') : dirname(location));
+}
+
+/** Reads a key path, `param:name`, `env:NAME` or `file:dir`. Gives nothing for text that is none of these. */
+export function lookupOf(text: string, at: Place, host: Host): Lookup | undefined {
+  const [, prefix, name = ''] = /^(param|env|file):(.+)$/s.exec(text) ?? [];
+  switch (prefix) {
+    case 'param':
+      return outside(
+        (scope) => scope.param(name),
+        at,
+        (keep) =>
+          fail('missing-parameter', `the parameter \`${name}\` was not given`, at, `pass \`${name}=…\`; ${keep}`),
+      );
+    case 'env':
+      return outside(
+        () => host.variable(name, at),
+        at,
+        () => fail('missing-variable', `the variable ${name} is not set`, at, 'set it, or make this a start-up key'),
+      );
+    case 'file':
+      return outside(
+        () => (name === 'dir' ? folderOf(at, host) : undefined),
+        at,
+        (keep) => fail('bad-reference', `there is no \`${text}\``, at, `did you mean \`file:dir\`? ${keep}`),
+      );
+  }
+  const path = parsePath(text);
+  return path && { find: (scope) => scope.find(path), get: (scope, keep) => scope.get(path, at, keep) };
+}

@@ -1,0 +1,25 @@
+import { fail } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import { listOf, nearest } from '../diagnostics/wording.js';
+import { describe, describePath } from '../tree/describe.js';
+import type { Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+
+/** A hint for a path that leads nowhere: the nearest key where it goes astray, or else the keys that are there. */
+export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undefined): string {
+  let length = path.length - 1;
+  while (length > 0 && !find(path.slice(0, length))) length--;
+  const parent = path.slice(0, length);
+  const node = find(parent);
+  if (node?.kind === 'list') return `${describePath(parent)} has ${node.items.length} items, counted from 0`;
+  if (node?.kind !== 'mapping') return `${describePath(parent)} is ${node ? describe(node) : 'absent'}`;
+  const meant = nearest(path[length] ?? '', node.entries.keys());
+  if (meant !== undefined) return `did you mean ${describePath([...parent, meant, ...path.slice(length + 1)])}?`;
+  return `${length > 0 ? describePath(parent) : 'the top level'} has ${listOf(node.entries.keys(), 'and', 6)}`;
+}
+
+export function failMissing(path: KeyPath, find: (path: KeyPath) => Node | undefined, at: Place, keep?: string): never {
+  const hint = nearestKeys(path, find);
+  const message = `there is no key ${describePath(path)} to refer to`;
+  fail('missing-reference', message, at, keep ? `${hint}${hint.endsWith('?') ? '' : ';'} ${keep}` : hint);
+}

@@ -1,0 +1,208 @@
+import { fail, Failure, type Report } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import { late } from '../tree/build.js';
+import { type Limits, overLimit, withinLimits } from '../tree/limits.js';
+import { type Deferred, Flag, type Node } from '../tree/node.js';
+import { type KeyPath, showPath } from '../tree/path.js';
+import { paramOf, type Params, type Scope } from '../tree/scope.js';
+import { childOf, childrenOf, nodeAt } from '../tree/walk.js';
+import { failMissing } from './missing-key.js';
+import type { Sharing } from './sharing.js';
+
+export interface ResolverOptions {
+  readonly params: Params;
+  readonly limits: Limits;
+  readonly sharing: Sharing;
+  readonly report: Report;
+  /** References find keys in any case, as they must when mixing may have respelt them. */
+  readonly ignoreCase: boolean;
+  /** Makes a start-up key of a tagged value that came to light only after mixing, in an included file. */
+  readonly claim: (node: Deferred, path: KeyPath) => Node;
+  /** Told of each reference that is followed. */
+  readonly trace?: ((from: Deferred, path: KeyPath, found: Node) => void) | undefined;
+}
+
+/** How far a deferred node has come in this variant. */
+interface State {
+  isOpening: boolean;
+  isResolving: boolean;
+  opened: Node | undefined;
+  failure: Failure | undefined;
+  /** The longest chain of references that starts here. */
+  levels: number;
+}
+
+const MOST_PLACES = 10;
+
+/** Evaluates the deferred nodes of one variant: each once, and only when it is asked for. */
+export class Resolver implements Scope {
+  readonly report: Report;
+  readonly #root: Node;
+  readonly #options: ResolverOptions;
+  readonly #states = new Map<Deferred, State>();
+  readonly #resolved = new Map<Node, Node>();
+  readonly #stack: Deferred[] = [];
+  #levelsBelow = 0;
+  #textSize = 0;
+  #paths = new Map<Node, KeyPath>();
+
+  constructor(root: Node, options: ResolverOptions) {
+    this.#root = root;
+    this.#options = options;
+    this.report = options.report;
+  }
+
+  root(): Node {
+    return this.#root;
+  }
+
+  param(name: string): string | undefined {
+    return paramOf(this.#options.params, name);
+  }
+
+  find(path: KeyPath): Node | undefined {
+    const node = nodeAt(this.#root, path, this.#child);
+    const found = node && this.open(node);
+    const from = this.#stack.at(-1);
+    if (from && found) this.#options.trace?.(from, path, found);
+    return found;
+  }
+
+  get(path: KeyPath, at: Place, keep?: string): Node {
+    return this.find(path) ?? failMissing(path, (parent) => this.find(parent), at, keep);
+  }
+
+  open(node: Node): Node {
+    if (node.kind !== 'deferred') return node;
+    const state = this.#stateOf(node);
+    if (state.failure) throw state.failure;
+    const opened = (state.opened ??= this.#evaluate(node, state));
+    if (state.levels > this.#levelsBelow) this.#levelsBelow = state.levels;
+    return opened;
+  }
+
+  readonly resolve = (node: Node): Node => {
+    if (!(node.flags & Flag.Open)) return node;
+    if (node.kind === 'deferred') return this.#within(node, this.resolve);
+    if (node.kind !== 'list' && node.kind !== 'mapping') return node;
+    let result = this.#resolved.get(node);
+    if (!result) this.#resolved.set(node, (result = this.#rebuilt(node, this.resolve)));
+    return result;
+  };
+
+  /** Resolves all that can be. A value that cannot is reported, and stays deferred. Only a limit stops it. */
+  resolveAll(whole: Node, report: Report = this.report): Node {
+    const done = new Map<Node, Node>();
+    const visit = (node: Node): Node => {
+      if (node.kind === 'list' || node.kind === 'mapping') {
+        let result = node.flags & Flag.Open ? done.get(node) : node;
+        if (!result) done.set(node, (result = this.#rebuilt(node, visit)));
+        return result;
+      }
+      try {
+        return node.kind === 'deferred' ? this.#within(node, visit) : node;
+      } catch (thrown) {
+        if (!(thrown instanceof Failure) || thrown.problems[0]?.code === 'limit') throw thrown;
+        thrown.problems.forEach(report);
+        return node;
+      }
+    };
+    return visit(whole);
+  }
+
+  readonly #child = (parent: Node | undefined, key: string): Node | undefined => {
+    const node = parent && this.open(parent);
+    if (node?.kind === 'late' && 'key' in node.recipe && node.recipe.key.type?.kind !== 'string') {
+      return late({ ...node.recipe, own: false, inner: [...node.recipe.inner, key] }, node, node.flags);
+    }
+    const child = childOf(node, key);
+    if (child || !this.#options.ignoreCase || node?.kind !== 'mapping') return child;
+    for (const [name, other] of node.entries) if (name.toLowerCase() === key.toLowerCase()) return other;
+    return undefined;
+  };
+
+  #rebuilt(node: Node & { kind: 'list' | 'mapping' }, resolve: (child: Node) => Node): Node {
+    return withinLimits(this.#options.sharing.rebuilt(node, resolve), this.#options.limits);
+  }
+
+  #stateOf(node: Deferred): State {
+    let state = this.#states.get(node);
+    if (state) return state;
+    state = { isOpening: false, isResolving: false, opened: undefined, failure: undefined, levels: 0 };
+    this.#states.set(node, state);
+    return state;
+  }
+
+  #evaluate(node: Deferred, state: State): Node {
+    const { limits, sharing, claim } = this.#options;
+    if (state.isOpening) this.#failCycle(node);
+    this.#enter(node);
+    const levelsBeside = this.#levelsBelow;
+    this.#levelsBelow = 0;
+    state.isOpening = true;
+    try {
+      const result = this.open(node.startup ? claim(node, this.#pathOf(node) ?? []) : node.evaluate(this));
+      state.levels = this.#levelsBelow + 1;
+      if (state.levels > limits.depth) overLimit('depth', limits, node);
+      if (result.kind === 'scalar' && typeof result.value === 'string') this.#textSize += result.value.length;
+      if (this.#textSize > limits.textSize) overLimit('textSize', limits, node);
+      return sharing.placed(node, result);
+    } catch (thrown) {
+      if (thrown instanceof Failure) state.failure = thrown;
+      throw thrown;
+    } finally {
+      state.isOpening = false;
+      this.#levelsBelow = levelsBeside;
+      this.#stack.pop();
+    }
+  }
+
+  /** Opens a node and finishes what it holds, which must not lead back to it. */
+  #within(node: Deferred, finish: (opened: Node) => Node): Node {
+    const opened = this.open(node);
+    if (!(opened.flags & Flag.Open)) return opened;
+    const state = this.#stateOf(node);
+    if (state.isResolving) this.#failCycle(node);
+    this.#enter(node);
+    state.isResolving = true;
+    try {
+      return finish(opened);
+    } finally {
+      state.isResolving = false;
+      this.#stack.pop();
+    }
+  }
+
+  #enter(node: Deferred): void {
+    if (this.#stack.length >= this.#options.limits.depth) overLimit('depth', this.#options.limits, node);
+    this.#stack.push(node);
+  }
+
+  #failCycle(node: Deferred): never {
+    const cycle = this.#stack.slice(this.#stack.indexOf(node));
+    // Whichever link is met first, the cycle is told from the same one, so that it is reported once.
+    const order = (a: Deferred): string => `${a.source.name} ${String(a.start).padStart(12)}`;
+    const first = cycle.indexOf(cycle.reduce((a, b) => (order(b) < order(a) ? b : a)));
+    const links = [...cycle.slice(first), ...cycle.slice(0, first)];
+    const names = links
+      .map((link) => showPath(this.#pathOf(link) ?? []))
+      .filter((name, i, all) => name && name !== all[i - 1]);
+    const message = `references go in a circle: ${[...names, ...names.slice(0, 1)].join(' → ')}`;
+    const places = links.filter((link, i) => i === 0 || order(link) !== order(links[i - 1] ?? link));
+    fail('reference-cycle', message, places.slice(0, MOST_PLACES), 'give one of them a value of its own');
+  }
+
+  /** Nodes do not know their paths, since aliases and variants share them. The rare question is answered by a search. */
+  #pathOf(wanted: Deferred): KeyPath | undefined {
+    if (this.#paths.has(wanted)) return this.#paths.get(wanted);
+    const paths = (this.#paths = new Map<Node, KeyPath>());
+    const visit = (node: Node | undefined, path: KeyPath): void => {
+      if (!node || !(node.flags & Flag.Open) || paths.has(node)) return;
+      paths.set(node, path);
+      if (node.kind === 'deferred') visit(this.#states.get(node)?.opened, path);
+      for (const [key, child] of childrenOf(node)) visit(child, [...path, key]);
+    };
+    visit(this.#root, []);
+    return paths.get(wanted);
+  }
+}

@@ -1,0 +1,81 @@
+import { list, mapping, movedTo } from '../tree/build.js';
+import { tainted } from '../tree/marks.js';
+import { remember } from '../tree/memo.js';
+import { type Deferred, Flag, type List, type Mapping, type Node } from '../tree/node.js';
+
+/** The results of one list or mapping, by the results of its open children in turn. */
+interface Outcomes {
+  next?: Map<Node, Outcomes>;
+  result?: Node;
+}
+
+interface Plan extends Outcomes {
+  readonly keys: readonly string[];
+  readonly open: readonly Node[];
+}
+
+// Longer texts are not compared: that would flatten them, and they may be on their way to the limit.
+const LONGEST_SHARED = 10_000;
+
+/**
+ * Makes variants that resolve a node to the same value share one result. All later work is remembered by node, so this
+ * is what lets a variant cost only what it changes.
+ */
+export class Sharing {
+  readonly #values = new WeakMap<Deferred, Map<unknown, Node>>();
+  readonly #plans = new WeakMap<Node, Plan>();
+
+  /** The result of a deferred node, standing in its place and as secret as it is. */
+  placed(node: Deferred, result: Node): Node {
+    const known = remember(this.#values, node, () => new Map<unknown, Node>());
+    const own = node.flags & Flag.Secret;
+    if (result.kind !== 'scalar') return remember(known, result, () => movedTo(tainted(result, own), node));
+    const { value, raw } = result;
+    // The number warns where it was typed, and not again here.
+    const flags = (result.flags | own) & ~(result.start === node.start ? 0 : Flag.Odd);
+    const isShared = typeof value !== 'string' || value.length <= LONGEST_SHARED;
+    const old = isShared ? known.get(value) : undefined;
+    if (old?.kind === 'scalar' && old.flags === flags && old.raw === raw && Object.is(old.value, value)) return old;
+    const made = movedTo({ ...result, flags }, node);
+    if (isShared) known.set(value, made);
+    return made;
+  }
+
+  /** A list or mapping with each open child resolved. */
+  rebuilt(node: List | Mapping, resolve: (child: Node) => Node): Node {
+    const plan = this.#plans.get(node) ?? this.#plan(node);
+    const results = plan.open.map(resolve);
+    let outcomes: Outcomes = plan;
+    for (const result of results) {
+      const next: Map<Node, Outcomes> = (outcomes.next ??= new Map());
+      const known = next.get(result);
+      if (known) outcomes = known;
+      else next.set(result, (outcomes = {}));
+    }
+    return (outcomes.result ??= this.#build(node, plan.keys, results));
+  }
+
+  #plan(node: List | Mapping): Plan {
+    const keys: string[] = [];
+    const open: Node[] = [];
+    (node.kind === 'list' ? node.items : node.entries).forEach((child: Node, key: string | number) => {
+      if (!(child.flags & Flag.Open)) return;
+      keys.push(String(key));
+      open.push(child);
+    });
+    const plan = { keys, open };
+    this.#plans.set(node, plan);
+    return plan;
+  }
+
+  #build(node: List | Mapping, keys: readonly string[], results: readonly Node[]): Node {
+    if (node.kind === 'list') {
+      const items = [...node.items];
+      results.forEach((result, i) => (items[Number(keys[i])] = result));
+      return list(items, node);
+    }
+    const entries = new Map(node.entries);
+    results.forEach((result, i) => entries.set(keys[i] ?? '', result));
+    return mapping(entries, node, node.flags & Flag.Split);
+  }
+}

@@ -1,0 +1,57 @@
+import { fail } from '../../diagnostics/problem.js';
+import { deferred } from '../../tree/build.js';
+import { Fields, textOf } from '../../tree/fields.js';
+import { asSecret } from '../../tree/marks.js';
+import { type Deferred, Flag, type Node, type Tagged } from '../../tree/node.js';
+import type { Type } from '../../tree/type.js';
+import type { Tag } from '../language.js';
+
+/** A value that makes its key a start-up key. With no fallback it is a placeholder, which the variable must fill. */
+function startupValue(node: Tagged, startup: NonNullable<Deferred['startup']>, fallback: Node | undefined): Deferred {
+  const evaluate = (): Node => fallback ?? fail('start-up-key', 'this has no value until the program starts', node);
+  const flags = Flag.Startup | (startup.secret ? Flag.Secret : 0);
+  return { ...deferred(node.tag, evaluate, node, fallback ? 'value' : 'placeholder', flags), startup };
+}
+
+function checkedName(name: string | undefined, node: Tagged): string | undefined {
+  if (name === undefined || /^[A-Za-z_][\w.]*$/.test(name)) return name;
+  return fail('bad-tag', '!Runtime needs the name of a variable', node, 'use letters, digits and `_`, as in `DB_PORT`');
+}
+
+const KINDS = ['string', 'int', 'float', 'bigint', 'bool', 'array', 'object'] as const;
+
+function typeOf(fields: Fields): Type | undefined {
+  const [kind, place] = [fields.choice('type', KINDS), fields.get('type')];
+  const any: Type = { kind: 'any' };
+  return (
+    kind && place && { kind, place, ...(kind === 'array' && { items: any }), ...(kind === 'object' && { values: any }) }
+  );
+}
+
+export const runtime: Tag = (node, context) => {
+  context.host.requireTrust(node, 'read a variable');
+  if (node.value.kind !== 'mapping') {
+    return startupValue(node, { env: checkedName(textOf(node.value, '!Runtime') || undefined, node) }, undefined);
+  }
+  const given = node.value.entries.get('default');
+  const isSecret = new Fields(node.value, '!Runtime').bool('secret') ?? false;
+  const fallback = given && isSecret ? asSecret(given) : given;
+  const fields = new Fields(node.value, '!Runtime', ['env', 'type', 'default', 'secret', 'description']);
+  const startup = {
+    env: checkedName(fields.text('env'), node),
+    secret: isSecret,
+    type: typeOf(fields),
+    description: fields.text('description'),
+  };
+  return startupValue(node, startup, fallback && context.compile(fallback));
+};
+
+export const mask: Tag = (node, context) => {
+  const value = asSecret(node.value);
+  const isEmpty = value.kind === 'scalar' && value.value === '';
+  return startupValue(
+    node,
+    { secret: true },
+    isEmpty ? undefined : value.kind === 'scalar' ? value : context.compile(value),
+  );
+};
