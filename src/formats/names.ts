@@ -1,0 +1,17 @@
+import type { Source } from '../diagnostics/source.js';
+import { keyPlace } from '../tree/build.js';
+import { type Limits, overLimit } from '../tree/limits.js';
+import { nest, type Pair } from '../tree/nest.js';
+import type { Node } from '../tree/node.js';
+import { type KeyPath, splitKey } from '../tree/path.js';
+
+/** The key path of a nested name. */
+export function pathOf(name: string, separator: RegExp, node: Node, limits: Limits): KeyPath {
+  const path = splitKey(name, separator);
+  return path.length > limits.depth ? overLimit('depth', limits, keyPlace(node)) : path;
+}
+
+/** The one document of a file of names and values. */
+export function documentOf(source: Source, pairs: readonly Pair[]): [Node | undefined] {
+  return [pairs.length > 0 ? nest(pairs, { source, start: 0, end: source.text.length }) : undefined];
+}

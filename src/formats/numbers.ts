@@ -1,0 +1,28 @@
+import { literal, type Spot } from '../tree/build.js';
+import { Flag, type Scalar } from '../tree/node.js';
+
+const digitsOf = (text: string): string => /[1-9](?:\d*[1-9])?/.exec(text.replace(/e.*|\./gi, ''))?.[0] ?? '';
+
+/** Whether a number has lost digits of its text, to precision, overflow or underflow. */
+function hasLostDigits(text: string, value: number): boolean {
+  const digits = digitsOf(text);
+  if (digits === '') return false;
+  if (!Number.isFinite(value) || digits.length > 100) return true;
+  return digits !== digitsOf(String(value)) && digits !== digitsOf(value.toPrecision(digits.length));
+}
+
+/**
+ * The node of a number. `text` is how JavaScript writes it, with any sign and base, and `raw` how it was typed.
+ * An integer past 2^53 is a bigint, and a number that cannot be held exactly is flagged.
+ */
+export function numberNode(text: string, at: Spot, flags = 0, raw = text): Scalar {
+  const isNegative = text.startsWith('-');
+  const unsigned = isNegative || text.startsWith('+') ? text.slice(1) : text;
+  const size = Number(unsigned);
+  const isInteger = /^(?:\d+$|0[box])/i.test(unsigned);
+  if (isInteger && size > Number.MAX_SAFE_INTEGER) {
+    return literal(isNegative ? -BigInt(unsigned) : BigInt(unsigned), at, flags, raw);
+  }
+  const isOdd = !isInteger && String(size) !== unsigned && hasLostDigits(unsigned, size);
+  return literal(isNegative ? -size : size, at, isOdd ? flags | Flag.Odd : flags, raw);
+}

@@ -1,0 +1,86 @@
+import { fail, Failure, type Report, warning } from '../diagnostics/problem.js';
+import type { Place, Source } from '../diagnostics/source.js';
+import { keyPlace, scalar } from '../tree/build.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Format } from './format.js';
+import { documentOf, pathOf } from './names.js';
+import { charAt, ODD_SPACE, oddSpace, repeatedKey } from './slips.js';
+import { surveyIfLong } from './survey.js';
+
+// A backslash takes the next character with it; at the end of a line, also the next line's indentation.
+const ESCAPED = String.raw`\\(?:(?:\r\n?|\n)[ \t\f]*|[^]|$)`;
+const SPACE = String.raw`[ \t\f]*(?:\\(?:\r\n?|\n)[ \t\f]*)*`;
+const runOf = (chars: string): string => `${chars}*(?:${ESCAPED}${chars}*)*`;
+const KEY = runOf(String.raw`[^\\=: \t\f\r\n]`);
+const VALUE = runOf(String.raw`[^\\\r\n]`);
+const ENTRY = new RegExp(String.raw`[#!][^\r\n]*|(?=[^ \t\f\r\n])(${KEY})${SPACE}[=:]?${SPACE}(${VALUE})`, 'g');
+const TOKENS = new RegExp(String.raw`[#!][^\r\n]*|([^\s\\])${VALUE}`, 'g');
+
+const CONTROLS: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
+
+function unescape({ source, start, end }: Place, report: Report): string {
+  const escapes = /\\(?:u([\da-fA-F]{4})|(?:\r\n?|\n)[ \t\f]*|(\$[{([]|[^])|$)/g;
+  let hasWarned = false;
+  return source.text.slice(start, end).replace(escapes, (all, hex?: string, char?: string, offset: number = 0) => {
+    if (hex !== undefined) return String.fromCharCode(parseInt(hex, 16));
+    // `\${a}` is the escape of a reference, which a later stage reads.
+    if (char === undefined || char.length > 1) return char === undefined ? '' : all;
+    const [at, hint] = [charAt(source, start + offset), 'write a backslash as \\\\'];
+    if (char === 'u') fail('syntax', '\\u must be followed by four hexadecimal digits', at, hint);
+    if (!hasWarned && /[\p{L}\d]/u.test(char) && !CONTROLS[char]) {
+      hasWarned = true;
+      report(warning('syntax', 'this backslash escapes nothing, and is dropped', at, hint));
+    }
+    return CONTROLS[char] ?? char;
+  });
+}
+
+/** Java keeps these in the key or the value, where nobody sees them. */
+function checkSpaces(source: Source, keyStart: number, key: string, value: Place, report: Report): void {
+  const inKey = key.search(ODD_SPACE);
+  if (inKey >= 0) throw new Failure([oddSpace(source, keyStart + inKey)]);
+  const typed = source.text.slice(value.start, value.end);
+  if (ODD_SPACE.test(typed.charAt(0))) report({ ...oddSpace(source, value.start), severity: 'warning' });
+  if (!/[^\\\r\n][ \t]$/.test(typed.slice(-2))) return;
+  const hint = 'remove it; if it is meant, put a backslash before it';
+  report(
+    warning('odd-space', 'the space at the end of this line is part of the value', charAt(source, value.end - 1), hint),
+  );
+}
+
+/** `a.b` cannot nest where `a` has a value too, so from there on it is one key with dots. */
+function besideValues(path: KeyPath, values: ReadonlyMap<string, Node>): KeyPath {
+  let name = '';
+  for (let i = 0; i < path.length - 1; i++) {
+    name += `${i > 0 ? '.' : ''}${path[i]}`;
+    if (values.has(name)) return [...path.slice(0, i), path.slice(i).join('.')];
+  }
+  return path;
+}
+
+/** The syntax of `java.util.Properties`. */
+export const properties: Format = {
+  name: 'properties',
+  defaults: { references: 'dollar' },
+  parse(source, { limits, report }) {
+    surveyIfLong(source, TOKENS, limits);
+    const values = new Map<string, Node>();
+    for (const { 0: all, 1: key, 2: typed = '', index: keyStart } of source.text.matchAll(ENTRY)) {
+      if (key === undefined) continue;
+      const [keyEnd, end] = [keyStart + key.length, keyStart + all.length];
+      const at = { source, start: end - typed.length, end, keyStart, keyEnd };
+      checkSpaces(source, keyStart, key, at, report);
+      const name = unescape({ source, start: keyStart, end: keyEnd }, report);
+      if (name === '') fail('syntax', 'this line has no key', charAt(source, keyStart), 'write `key = value`');
+      const node = scalar(unescape(at, report), at, Flag.Loose);
+      const first = values.get(name);
+      if (first) report(repeatedKey(name, keyPlace(node), keyPlace(first)));
+      values.set(name, node);
+    }
+    return documentOf(
+      source,
+      Array.from(values, ([name, node]) => [besideValues(pathOf(name, /\./, node, limits), values), node]),
+    );
+  },
+};

@@ -1,0 +1,87 @@
+import { error, Failure, labelled, type Problem, warning } from '../diagnostics/problem.js';
+import type { Place, Source } from '../diagnostics/source.js';
+
+/** Characters that look like a space, or like nothing. */
+export const ODD_SPACE = /[\u00a0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]/;
+export const TYPOGRAPHIC_QUOTE = /[‘’‚“”„]/;
+
+/** The line that holds an offset. */
+export function lineAround(source: Source, offset: number): Place & { readonly text: string } {
+  const { start } = source.lineAt(offset);
+  const text = /^[^\r\n]*/.exec(source.text.slice(start))?.[0] ?? '';
+  return { source, start, end: start + text.length, text };
+}
+
+export function charAt(source: Source, start: number): Place {
+  return { source, start, end: start + 1 };
+}
+
+function conflict(at: Place): Problem {
+  const hint = 'finish the merge: keep the lines that you want, and remove the markers';
+  return error('merge-conflict', 'the file holds the markers of a merge conflict', at, hint);
+}
+
+/** Markers are looked for before parsing, because some formats would read them as keys or text. */
+export function refuseConflict(source: Source): void {
+  const { text } = source;
+  const match = (text.includes('<<<<<<<') || text.includes('>>>>>>>')) && /^(?:<{7}|>{7})(?= |$)/m.exec(text);
+  if (match) throw new Failure([conflict({ source, start: match.index, end: match.index + 7 })]);
+}
+
+export function oddSpace(source: Source, offset: number): Problem {
+  const code = source.text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, '0');
+  const isInvisible = ['200B', '2060', 'FEFF'].includes(code);
+  const what = code === '00A0' ? 'a no-break space' : isInvisible ? 'an invisible character' : 'an unusual space';
+  const hint = isInvisible ? 'delete it' : 'replace it with an ordinary space';
+  return error('odd-space', `there is ${what} (U+${code}) here`, charAt(source, offset), hint);
+}
+
+function typographicQuote(at: Place): Problem {
+  const hint = 'use straight quotes, " or \'; if these belong to the text, put straight ones around them';
+  return error('typographic-quote', 'typographic quotes do not quote text', at, hint);
+}
+
+/** The warning for an unquoted key or value that begins and ends with typographic quotes. */
+export function typographicallyQuoted(text: string, at: Place): Problem | undefined {
+  const [first, last] = [text.charAt(0), text.slice(1).slice(-1)];
+  if (!TYPOGRAPHIC_QUOTE.test(first) || !(TYPOGRAPHIC_QUOTE.test(last) || /["']/.test(last))) return undefined;
+  return { ...typographicQuote(at), severity: 'warning' };
+}
+
+export function unquotedReference(at: Place): Problem {
+  const hint = 'put quotes around the whole value, as in url: "{host}/path"';
+  return error('unquoted-reference', 'without quotes, the braces of a reference are read as a mapping', at, hint);
+}
+
+/** A key that is set twice, in a format where that is an error. */
+export function duplicateKey(key: string, at: Place, first?: Place, hint = 'keep one of the two'): Problem {
+  return error('duplicate-key', `the key \`${key}\` is set twice`, [at, labelled(first, 'first set here')], hint);
+}
+
+/** A key that is set twice, in a format where the last one wins. */
+export function repeatedKey(key: string, at: Place, first: Place): Problem {
+  const places = [at, labelled(first, 'first set here')];
+  return warning('duplicate-key', `the key \`${key}\` is set twice, and the last wins`, places, 'keep one of the two');
+}
+
+const QUOTED = /"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|(?<!\S)(?:#|\/\/).*/g;
+const REFERENCE = /(?<=(?:^|[:=-]\s|["=])\s*|[[,][^[,]*)(?:\{\{|\{[a-z_][\w.:-]*\})/i;
+const LONGEST_LINE = 2000;
+
+/** A syntax error under the name of the slip that caused it, if its line shows one. */
+export function nameSlip(problem: Problem): Problem {
+  const [at] = problem.places;
+  if (problem.code !== 'syntax' || !at || at.start < 0) return problem;
+  const { source, start, text } = lineAround(at.source, at.start);
+  if (/^(?:<{7}|={7}|>{7}|\|{7})(?: |$)/.test(text.trim()))
+    return conflict({ source, start, end: start + text.length });
+  // Inside quotes and comments, any character may stand.
+  const bare = text.slice(0, LONGEST_LINE).replace(QUOTED, (quoted) => '"'.repeat(quoted.length));
+  const space = bare.search(ODD_SPACE);
+  if (space >= 0 && start + space <= at.end) return oddSpace(source, start + space);
+  const quote = bare.search(/(?<![\p{L}\d])[‘’‚“”„]|[‘’“”](?=\s*(?:[,:=\]}]|$))/u);
+  if (quote >= 0) return typographicQuote(charAt(source, start + quote));
+  const match = REFERENCE.exec(bare);
+  if (!match || start + match.index > at.end) return problem;
+  return unquotedReference({ source, start: start + match.index, end: start + match.index + match[0].length });
+}

@@ -1,0 +1,49 @@
+import { isUrl } from '../host/locations.js';
+import { dotenv } from './dotenv.js';
+import type { Format, Formats } from './format.js';
+import { ini } from './ini.js';
+import { json, json5 } from './json.js';
+import { properties } from './properties.js';
+import { toml } from './toml.js';
+import { yaml } from './yaml/yaml.js';
+
+export const builtInFormats: Formats = new Map([
+  ['.yaml', yaml],
+  ['.yml', yaml],
+  ['.json', json],
+  ['.jsonc', json],
+  ['.jsn', json],
+  ['.json5', json5],
+  ['.fr_config', json5],
+  ['.fr_schema', json5],
+  ['.toml', toml],
+  ['.ini', ini],
+  ['.env', dotenv],
+  ['.properties', properties],
+]);
+
+function byFileName(path: string, formats: Formats): Format | undefined {
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+  // The longest extension wins, since a plugin's may have several dots.
+  for (const stem of [name, name.replace(/\.(example|sample|dist)$/, '')]) {
+    for (let dot = stem.indexOf('.'); dot >= 0; dot = stem.indexOf('.', dot + 1)) {
+      const format = formats.get(stem.slice(dot));
+      if (format) return format;
+    }
+  }
+  return name.startsWith('.env.') ? formats.get('.env') : undefined;
+}
+
+function byName(name: string, formats: Formats): Format | undefined {
+  return formats.get(`.${name}`) ?? [...formats.values()].find((format) => format.name.toLowerCase() === name);
+}
+
+const CONTENT_TYPE = /^(?:application|text)\/(?:[\w.-]+\+|x-java-|x-)?([\w-]+)\s*(?:;|$)/;
+
+/** The format of a file name or path, a URL, a content type, an extension or a format's own name, in any case. */
+export function formatOf(name: string, formats: Formats): Format | undefined {
+  const lower = name.trim().toLowerCase();
+  if (isUrl(lower)) return byFileName(lower.replace(/[?#].*$/s, '').replace(/^.*?\/\/[^/]*/s, ''), formats);
+  const subtype = CONTENT_TYPE.exec(lower)?.[1];
+  return subtype === undefined ? (byFileName(lower, formats) ?? byName(lower, formats)) : byName(subtype, formats);
+}

@@ -1,0 +1,207 @@
+import {
+  type AliasEvent,
+  type DocumentDirective,
+  type Event,
+  EVENT_ID,
+  getScalarValue,
+  type MappingEvent,
+  SCALAR_STYLE,
+  type ScalarEvent,
+  type SequenceEvent,
+} from 'js-yaml';
+import { fail, Failure } from '../../diagnostics/problem.js';
+import type { Place, Source } from '../../diagnostics/source.js';
+import { keyPlace, list, mapping, scalar, type Spot } from '../../tree/build.js';
+import { overLimit, withinLimits } from '../../tree/limits.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { FormatContext } from '../format.js';
+import { charAt, duplicateKey, unquotedReference } from '../slips.js';
+import { checkBraces, checkPlain, hasLookalikes } from './doubts.js';
+import { mergedMappings, withMerged } from './merge.js';
+import { plainScalar } from './plain.js';
+import { tagName, withTag } from './tags.js';
+
+const { SEQUENCE, MAPPING, SCALAR, ALIAS, POP, DOCUMENT } = EVENT_ID;
+const { PLAIN, SINGLE_QUOTED, DOUBLE_QUOTED } = SCALAR_STYLE;
+
+type ValueEvent = ScalarEvent | SequenceEvent | MappingEvent;
+
+/** Builds nodes from the parser's events. This is the hottest path of a run, so a plain key or value does little. */
+export class Composer {
+  readonly #source: Source;
+  readonly #text: string;
+  readonly #events: readonly Event[];
+  readonly #context: FormatContext;
+  readonly #hasLookalikes: boolean;
+  /** An anchor is `undefined` while its own value is read. */
+  readonly #anchors = new Map<string, Node | undefined>();
+  #directives: readonly DocumentDirective[] = [];
+  #isOld = false;
+  #next = 0;
+  /** The span of what was read last. The events give none for an empty value, nor a collection's end. */
+  #start = 0;
+  #end = 0;
+  /** How many entries `<<` has copied: unlike an alias, that takes time and memory. */
+  #copied = 0;
+
+  constructor(source: Source, events: readonly Event[], context: FormatContext) {
+    this.#source = source;
+    this.#text = source.text;
+    this.#events = events;
+    this.#context = context;
+    this.#hasLookalikes = hasLookalikes(source.text);
+  }
+
+  documents(): (Node | undefined)[] {
+    const documents: (Node | undefined)[] = [];
+    for (let event; (event = this.#events[this.#next++]);) {
+      if (event.type !== DOCUMENT) continue;
+      const declared = event.directives.find((directive) => directive.kind === 'yaml')?.version;
+      this.#directives = event.directives;
+      this.#isOld = (declared ?? this.#context.yaml) === '1.1';
+      this.#anchors.clear();
+      const node = this.#value(-1, -1);
+      documents.push(node.kind === 'scalar' && node.raw === '' ? undefined : node);
+    }
+    // Each document is a layer, so the limits hold for all of them together.
+    const all = documents.filter((node) => node !== undefined);
+    const { limits } = this.#context;
+    if (all.length > 1) withinLimits(list(all, charAt(this.#source, 0)), { ...limits, depth: Infinity });
+    return documents;
+  }
+
+  #value(keyStart: number, keyEnd: number): Node {
+    const event = this.#events[this.#next++] as ValueEvent | AliasEvent;
+    if (event.type === ALIAS) return { ...this.#alias(event), keyStart, keyEnd };
+    if (event.anchorStart < 0 && event.tagStart < 0) return this.#content(event, keyStart, keyEnd, false);
+    const anchor = event.anchorStart < 0 ? undefined : this.#text.slice(event.anchorStart, event.anchorEnd);
+    const tag = this.#tagOf(event);
+    if (anchor !== undefined) this.#anchors.set(anchor, undefined);
+    this.#end = Math.max(this.#end, event.anchorEnd, event.tagEnd);
+    const content = this.#content(event, keyStart, keyEnd, tag !== undefined);
+    const node = tag === undefined ? content : withTag(tag, content, this.#isOld);
+    if (anchor !== undefined && !this.#anchors.get(anchor)) this.#anchors.set(anchor, node);
+    return node;
+  }
+
+  #tagOf({ tagStart, tagEnd }: ValueEvent): string | undefined {
+    return tagStart < 0 ? undefined : tagName(this.#text.slice(tagStart, tagEnd), this.#directives);
+  }
+
+  #alias({ anchorStart, anchorEnd }: AliasEvent): Node {
+    const name = this.#text.slice(anchorStart, anchorEnd);
+    this.#start = anchorStart - 1;
+    this.#end = anchorEnd;
+    const node = this.#anchors.get(name);
+    if (node) return node;
+    if (this.#anchors.has(name)) fail('syntax', 'this alias is inside its own anchor', this.#last(), 'move it out');
+    const hint =
+      'an anchor (`&name`) must come first, in the same document; put quotes around text that starts with `*`';
+    return fail('syntax', 'this alias names no anchor', this.#last(), hint);
+  }
+
+  #content(event: ValueEvent, keyStart: number, keyEnd: number, isTagged: boolean): Node {
+    if (event.type === SEQUENCE) return this.#list(event, keyStart, keyEnd);
+    if (event.type === MAPPING) return this.#mapping(event, keyStart, keyEnd, isTagged);
+    // An empty item of a list stands at its dash.
+    if (event.valueStart < 0 && keyStart < 0 && event.tagStart < 0) this.#end = this.#find(/#.*|(\S)/g) + 1;
+    const text = this.#scalarText(event);
+    const at = { source: this.#source, start: this.#start, end: this.#end, keyStart, keyEnd };
+    return event.style === PLAIN && !isTagged ? plainScalar(text, at, this.#isOld, Flag.Plain) : scalar(text, at);
+  }
+
+  /** The text of a scalar. Its whole span becomes the last one read. */
+  #scalarText(event: ScalarEvent): string {
+    const { valueStart, valueEnd, style } = event;
+    if (valueStart < 0) {
+      this.#start = this.#end;
+    } else if (style === PLAIN) {
+      this.#start = valueStart;
+      this.#end = valueEnd;
+      if (this.#hasLookalikes) checkPlain(this.#last(), this.#context.report);
+    } else if (style === SINGLE_QUOTED || style === DOUBLE_QUOTED) {
+      this.#start = valueStart - 1;
+      this.#end = valueEnd + 1;
+    } else {
+      this.#start = this.#find(/#.*|([|>])/g);
+      this.#end = this.#start + this.#text.slice(this.#start, valueEnd).trimEnd().length;
+    }
+    return getScalarValue(this.#text, event);
+  }
+
+  #list({ start }: SequenceEvent, keyStart: number, keyEnd: number): Node {
+    const items: Node[] = [];
+    this.#end = start;
+    while (this.#events[this.#next]?.type !== POP) items.push(this.#value(-1, -1));
+    const at = this.#close(start, this.#text[start] === '[', keyStart, keyEnd);
+    return withinLimits(list(items, at), this.#context.limits);
+  }
+
+  #mapping({ start }: MappingEvent, keyStart: number, keyEnd: number, isTagged: boolean): Node {
+    let entries = new Map<string, Node>();
+    let merge: { value: Node; position: number } | undefined;
+    this.#end = start;
+    for (let event; (event = this.#events[this.#next]) && event.type !== POP;) {
+      const isSimple = event.type === SCALAR && event.anchorStart < 0 && event.tagStart < 0;
+      if (isSimple) this.#next++;
+      const key = isSimple ? this.#scalarText(event as ScalarEvent) : this.#otherKey(event, start);
+      const value = this.#value(this.#start, this.#end);
+      if (key === undefined) continue;
+      if (key === '<<' && event.type === SCALAR && event.style === PLAIN && this.#tagOf(event) !== '!!str') {
+        const hint = 'merge several mappings with `<<: [*first, *second]`';
+        if (merge) throw new Failure([duplicateKey(key, keyPlace(value), keyPlace(merge.value), hint)]);
+        merge = { value, position: entries.size };
+        continue;
+      }
+      const first = entries.get(key);
+      if (first) throw new Failure([duplicateKey(key, keyPlace(value), keyPlace(first))]);
+      entries.set(key, value);
+    }
+    const { limits, report } = this.#context;
+    if (merge) {
+      const merged = mergedMappings(merge.value);
+      for (const from of merged) this.#copied += from.entries.size;
+      if (this.#copied > limits.values) overLimit('values', limits, keyPlace(merge.value));
+      entries = withMerged(entries, merge.position, merged);
+    }
+    const isBraced = this.#text[start] === '{';
+    const node = mapping(entries, this.#close(start, isBraced, keyStart, keyEnd));
+    if (isBraced && entries.size === 1 && !isTagged) checkBraces(node, report);
+    return withinLimits(node, limits);
+  }
+
+  /** A key that is more than a bare scalar. Gives nothing for one that `!Del` drops. */
+  #otherKey(event: Event, mappingStart: number): string | undefined {
+    const source = this.#source;
+    if (event.type === MAPPING && this.#text[event.start] === '{') {
+      throw new Failure([unquotedReference({ source, start: mappingStart, end: event.start + 1 })]);
+    }
+    const node = this.#value(-1, -1);
+    if (node.kind === 'scalar') return node.raw ?? String(node.value);
+    if (node.kind !== 'tagged')
+      fail('syntax', `a key cannot be a ${node.kind}`, node, 'if this is text, put it in quotes');
+    if (node.tag !== '!Del') fail('bad-tag', 'no tag but !Del can stand on a key', node, 'move it to the value');
+    // An alias of the dropped key is its text.
+    const anchor = event.type === SCALAR ? this.#text.slice(event.anchorStart, event.anchorEnd) : '';
+    if (anchor !== '') this.#anchors.set(anchor, node.value);
+    return undefined;
+  }
+
+  /** Passes the end of a collection, and gives the collection's spot. */
+  #close(start: number, isBracketed: boolean, keyStart: number, keyEnd: number): Spot {
+    this.#next++;
+    if (isBracketed) this.#end = this.#find(/#.*|([\]}])/g) + 1;
+    return { source: this.#source, start, end: this.#end, keyStart, keyEnd };
+  }
+
+  /** Where a pattern's group next matches, after what was read last. The rest of the pattern passes over comments. */
+  #find(pattern: RegExp): number {
+    pattern.lastIndex = this.#end;
+    for (let match; (match = pattern.exec(this.#text));) if (match[1] !== undefined) return match.index;
+    return this.#end - 1;
+  }
+
+  #last(): Place {
+    return { source: this.#source, start: this.#start, end: this.#end };
+  }
+}

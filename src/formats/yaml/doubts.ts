@@ -1,0 +1,43 @@
+import { Failure, type Report } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import type { Mapping } from '../../tree/node.js';
+import {
+  lineAround,
+  ODD_SPACE,
+  oddSpace,
+  TYPOGRAPHIC_QUOTE,
+  typographicallyQuoted,
+  unquotedReference,
+} from '../slips.js';
+
+/** Whether `checkPlain` could find anything in a text. Most have no such character, and are spared the checks. */
+export function hasLookalikes(text: string): boolean {
+  return ODD_SPACE.test(text) || TYPOGRAPHIC_QUOTE.test(text);
+}
+
+// An odd space where YAML wants a real one: at the start of a line, or after a list's dash or a key's colon.
+const AS_SYNTAX = new RegExp(`(?:^(?:-|[\\w.-]+:)|[\\r\\n][ \\t]*)(?=${ODD_SPACE.source})`);
+
+/** Names the characters in a plain scalar that look like syntax, but that YAML reads as text. */
+export function checkPlain(at: Place, report: Report): void {
+  const { source, start, end } = at;
+  const text = source.text.slice(start, end);
+  if (!hasLookalikes(text)) return;
+  const slip = typographicallyQuoted(text, at);
+  if (slip) report(slip);
+  const inner = AS_SYNTAX.exec(text);
+  const isFirst = ODD_SPACE.test(text.charAt(0));
+  const offset = isFirst ? start : inner ? start + inner.index + inner[0].length : end - 1;
+  if (!ODD_SPACE.test(source.text.charAt(offset))) return;
+  const problem = oddSpace(source, offset);
+  const startsLine = (): boolean => /^[ \t]*$/.test(source.text.slice(lineAround(source, start).start, start));
+  // There it changes what belongs to what. Elsewhere it only adds a character to a text.
+  if ((isFirst || inner) && startsLine()) throw new Failure([problem]);
+  report({ ...problem, severity: 'warning' });
+}
+
+/** `url: {host}` is valid YAML: a mapping of one key with no value. */
+export function checkBraces(node: Mapping, report: Report): void {
+  if (!/^\{[\p{L}_][^\s,{}]*(?<!:)\}$/u.test(node.source.text.slice(node.start, node.end))) return;
+  report({ ...unquotedReference(node), severity: 'warning' });
+}

@@ -1,0 +1,16 @@
+import type { Format } from '../format.js';
+import { surveyIfLong } from '../survey.js';
+import { Composer } from './composer.js';
+import { eventsOf } from './events.js';
+
+// Comments, quoted text and block scalars are passed over.
+const TOKENS =
+  /(:\s|^ *-\s)|([[\]{},])|(?<!\S)#.*|(?<![^\s,[{])(?:"[^"\\]*(?:\\[^][^"\\]*)*"?|'[^']*'?)|[|>][-+\d]*[\r\n]+( +)[^]*?(?:^(?!\3|$)|(?![^]))/gm;
+
+export const yaml: Format = {
+  name: 'yaml',
+  parse(source, context) {
+    surveyIfLong(source, TOKENS, context.limits);
+    return new Composer(source, eventsOf(source, context.limits), context).documents();
+  },
+};
