@@ -67,5 +67,5 @@ export function checkSchema(schema: Schema, report: Report): void {
   visit(schema.type, [], 'fixed');
   for (const property of paths.keys()) hoist(property);
   // JSON Schema only recommends that a default be valid, and `"default": null` is common.
-  for (const [property, path] of paths) checkDefault(property, path, schema.check !== undefined, report);
+  for (const [property, path] of paths) checkDefault(property, path, schema.isJsonSchema === true, report);
 }

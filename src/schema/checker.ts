@@ -22,10 +22,16 @@ export class Checker {
     this.#allowsUnknown = allowsUnknown;
   }
 
-  check(node: Node, type: Type, path: KeyPath, report: Report): void {
+  /** Gives the paths of the values that are wrong. */
+  check(node: Node, type: Type, path: KeyPath, report: Report): KeyPath[] {
+    const faulty: KeyPath[] = [];
     this.#path = [...path];
-    this.#report = report;
+    this.#report = (problem) => {
+      if (problem.severity === 'error') faulty.push(this.#path.map(String));
+      report(problem);
+    };
     this.#visit(node, type);
+    return faulty;
   }
 
   fits(node: Node, type: Type): boolean {

@@ -1,15 +1,23 @@
-import { fail, Failure, type Problem } from '../diagnostics/problem.js';
+import { error, fail, Failure, type Problem } from '../diagnostics/problem.js';
 import type { Given } from '../project/project.js';
-import type { Schema } from '../tree/type.js';
+import { describeType } from '../tree/describe.js';
+import { optionsOf, type Schema } from '../tree/type.js';
 import { checkSchema } from './check-schema.js';
 import type { SchemaContext } from './context.js';
+import { readJsonSchema } from './json-schema/read-json-schema.js';
 import { readNative } from './native.js';
+import { readTypeScript } from './typescript/read-typescript.js';
 
 function read({ value: path, at }: Given<string>, context: SchemaContext): Schema {
+  const [, module, name = ''] = /^(.*\.[cm]?tsx?)(?:#([^/\\]*))?$/is.exec(path) ?? [];
+  if (module !== undefined) return { type: readTypeScript(module, name, at, context) };
   const root = context.readFile(path, at);
   if (root?.kind !== 'mapping') {
     const message = `the schema ${context.host.nameOf(path)} ${root ? 'must be a mapping' : 'is empty'}`;
     fail('bad-schema', message, root ?? at, 'declare each key like this: `port: { type: "int" }`');
+  }
+  if (root.entries.get('$schema')?.kind === 'scalar' || /\.schema\.json$/i.test(path)) {
+    return readJsonSchema(root, path, context);
   }
   return { type: readNative(root, /\.fr_schema$/i.test(path), context.report) };
 }
@@ -22,6 +30,11 @@ export function readSchema(given: Given<string>, context: SchemaContext): Schema
     else context.report(problem);
   };
   const schema = read(given, { host: context.host, report, readFile: (path, at) => context.readFile(path, at) });
+  const { type } = schema;
+  if (!optionsOf(type).some(({ kind }) => kind === 'object' || kind === 'any')) {
+    const message = `a configuration is a mapping, but the schema describes ${describeType(type)}`;
+    report(error('bad-schema', message, type.place ?? given.at));
+  }
   checkSchema(schema, report);
   const order = (problem: Problem): number => problem.places[0]?.start ?? 0;
   if (errors.length > 0) throw new Failure(errors.sort((a, b) => order(a) - order(b)));

@@ -10,11 +10,11 @@ export class Validator {
 
   constructor(schema: Schema, options: { unknownKeys: 'error' | 'infer' }) {
     this.#schema = schema;
-    this.#checker = new Checker(options.unknownKeys === 'infer');
+    this.#checker = new Checker(options.unknownKeys === 'infer' && !schema.isJsonSchema);
   }
 
   validate(root: Node, report: Report): void {
-    this.#checker.check(root, this.#schema.type, [], report);
-    this.#schema.check?.(root, report);
+    const faulty = this.#checker.check(root, this.#schema.type, [], report);
+    this.#schema.check?.(root, report, faulty);
   }
 }

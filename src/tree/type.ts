@@ -67,8 +67,10 @@ export interface Property {
 
 export interface Schema {
   readonly type: Type;
-  /** Checks a resolved tree for what types cannot express. */
-  readonly check?: (root: Node, report: Report) => void;
+  /** JSON Schema has its own rules for unknown keys, and for defaults that do not fit. */
+  readonly isJsonSchema?: boolean;
+  /** Checks a resolved tree for what types cannot express. The values at `faulty` are already reported. */
+  readonly check?: (root: Node, report: Report, faulty: readonly KeyPath[]) => void;
 }
 
 /** A key that stays open until the program starts. */

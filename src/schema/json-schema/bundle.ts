@@ -1,0 +1,126 @@
+import { remember } from '../../tree/memo.js';
+import type { Node } from '../../tree/node.js';
+import { itemSchemas, kindsIn, namesIn } from './parts.js';
+import { entriesOf, isSchema, schemasIn, TYPE_NAMES, valueOf, VOCABULARY } from './vocabulary.js';
+
+export type Plain = Record<string, unknown>;
+
+const CHILD_KEYS = ['properties', 'additionalProperties', 'items', 'prefixItems', 'additionalItems'];
+const BOUND_KEYS = ['minimum', 'maximum', 'minLength', 'maxLength', 'minItems', 'maxItems', 'pattern'];
+const MODEL_KEYS = ['type', 'required', 'enum', 'const', 'format', ...CHILD_KEYS, ...BOUND_KEYS];
+const MODEL_FORMATS: unknown[] = ['url', 'email', 'date', 'uuid'];
+/** Where `false` has a message of its own. */
+const CLOSING_KEYS = ['additionalProperties', 'unevaluatedProperties', 'items', 'unevaluatedItems'];
+const INNER_KEYS = [...CHILD_KEYS, ...CLOSING_KEYS, 'patternProperties', 'contains'];
+
+/** Whether the model says all that a schema's own keywords say. */
+function isModelled(schema: Node): boolean {
+  const entries = entriesOf(schema);
+  const keys = [...entries.keys()].filter((key) => VOCABULARY.has(key));
+  if (keys.length === 0) return valueOf(schema) !== false;
+  if (keys.length === 1 && keys[0] === '$ref') return true;
+  const [listed, required, format] = [entries.get('enum'), entries.get('required'), entries.get('format')];
+  const choices = [...(listed?.kind === 'list' ? listed.items : []), entries.get('const')].filter(Boolean);
+  return (
+    keys.every((key) => MODEL_KEYS.includes(key)) &&
+    (entries.has('type') || choices.length > 0) &&
+    choices.every((choice) => choice?.kind === 'scalar') &&
+    (!format || MODEL_FORMATS.includes(valueOf(format))) &&
+    (!required || namesIn(required).every((key) => entriesOf(entries.get('properties')).has(key)))
+  );
+}
+
+/**
+ * A schema of any draft and any number of files, as one of draft 2020-12 for Ajv.
+ * What the model checks in full is left out, so that Ajv compiles only what it is needed for.
+ */
+export class Bundle {
+  /** `true` if nothing is left to check. */
+  readonly schema: Plain | true;
+  /** The schema as it was read, by its copy. */
+  readonly origins = new WeakMap<object, Node>();
+  readonly #targets: ReadonlyMap<Node, Node>;
+  readonly #definitions: Record<string, Plain | true> = {};
+  readonly #names = { pruned: new Map<Node, string>(), whole: new Map<Node, string>() };
+  readonly #modelled = new Map<Node, boolean>();
+
+  constructor(root: Node, targets: ReadonlyMap<Node, Node>) {
+    this.#targets = targets;
+    const copy = this.#copy(root, true);
+    this.schema = copy === true || Object.assign(copy, { $defs: this.#definitions });
+  }
+
+  /** Every schema that a part of the bundle leads to. */
+  reach(from: unknown): Set<unknown> {
+    const reached = new Set([from]);
+    for (const value of reached) {
+      if (typeof value !== 'object' || value === null) continue;
+      for (const [key, inner] of Object.entries(value)) {
+        if (key === '$ref' && typeof inner === 'string') reached.add(this.#definitions[inner.replace('#/$defs/', '')]);
+        else reached.add(inner);
+      }
+    }
+    return reached;
+  }
+
+  #isAllModelled(schema: Node): boolean {
+    return remember(this.#modelled, schema, () => {
+      const reached = new Set([schema]);
+      for (const node of reached) {
+        if (!isModelled(node)) return false;
+        for (const [key, value] of entriesOf(node)) {
+          const closes = valueOf(value) === false && key !== 'properties';
+          if (!closes) schemasIn(key, value).forEach((inner) => reached.add(inner));
+        }
+        reached.add(this.#targets.get(node) ?? node);
+      }
+      return true;
+    });
+  }
+
+  #reference(target: Node, prunes: boolean): string {
+    const names = this.#names[prunes ? 'pruned' : 'whole'];
+    let name = names.get(target);
+    if (name === undefined) {
+      names.set(target, (name = `${prunes ? 'p' : 'w'}${names.size}`));
+      this.#definitions[name] = this.#copy(target, prunes);
+    }
+    return `#/$defs/${name}`;
+  }
+
+  #value(key: string, value: Node, prunes: boolean): unknown {
+    const inner = (node: Node): unknown => {
+      if (!isSchema(node)) return namesIn(node);
+      if (valueOf(node) === false && CLOSING_KEYS.includes(key)) return false;
+      const copy = this.#copy(node, prunes && CHILD_KEYS.includes(key));
+      return copy !== true && INNER_KEYS.includes(key) ? { if: { unknown: true }, else: copy } : copy;
+    };
+    if (key === 'const') return true;
+    if (key === 'enum' || key === 'required') return key === 'enum' || [...new Set(namesIn(value))];
+    if (VOCABULARY.get(key)?.holds === 'itself') return value.kind === 'list' ? value.items.map(inner) : inner(value);
+    if (value.kind === 'mapping')
+      return Object.fromEntries([...value.entries].map(([name, one]) => [name, inner(one)]));
+    return typeof valueOf(value) === 'bigint' ? Number(valueOf(value)) : valueOf(value);
+  }
+
+  /** `prunes` holds where a schema applies whatever else is so, and the model has it as it stands. */
+  #copy(schema: Node, prunes: boolean): Plain | true {
+    if (valueOf(schema) === true || (prunes && this.#isAllModelled(schema))) return true;
+    const copy: Plain = valueOf(schema) === false ? { not: {} } : {};
+    this.origins.set(copy, schema);
+    const entries = new Map(entriesOf(schema));
+    const [items, { rest }] = [entries.get('items'), itemSchemas(schema)];
+    for (const key of ['items', 'additionalItems', '$ref', '$dynamicRef', 'type']) entries.delete(key);
+    if (items?.kind === 'list' && items.items.length > 0) entries.set('prefixItems', items);
+    if (rest) entries.set('items', rest);
+    const target = this.#targets.get(schema);
+    const isAlone = !['patternProperties', 'allOf', 'anyOf', 'oneOf'].some((key) => entries.has(key));
+    for (const [key, value] of entries) {
+      if (VOCABULARY.has(key)) copy[key] = this.#value(key, value, prunes && isAlone && !target);
+    }
+    if (target) copy.$ref = this.#reference(target, prunes && Object.keys(copy).length === 0);
+    const kinds = kindsIn(schema);
+    if (kinds) copy.type = [...TYPE_NAMES].filter(([, kind]) => kinds.includes(kind)).map(([name]) => name);
+    return copy;
+  }
+}

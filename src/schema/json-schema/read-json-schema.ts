@@ -1,0 +1,49 @@
+import { Failure, type Problem } from '../../diagnostics/problem.js';
+import type { Node } from '../../tree/node.js';
+import type { KeyPath } from '../../tree/path.js';
+import { childType, propertyOf, type Schema, type Type } from '../../tree/type.js';
+import type { SchemaContext } from '../context.js';
+import { isStartup } from '../fit.js';
+import { Bundle } from './bundle.js';
+import { compile } from './compile.js';
+import { Documents } from './documents.js';
+import { explain } from './explain.js';
+import { type Finding, findingsOf, startsWith } from './findings.js';
+import { Modeller } from './model.js';
+
+function isExcused({ error, path }: Finding, type: Type): boolean {
+  const key = path.at(-1) ?? '';
+  // Ajv passes over a declared key of this name.
+  if (key === '__proto__' && 'additionalProperty' in error.params) {
+    return Object.hasOwn((error.parentSchema?.properties ?? {}) as object, key);
+  }
+  if (!('missingProperty' in error.params)) return false;
+  const property = propertyOf(path.slice(0, -1).reduce<Type | undefined>(childType, type), key);
+  return property !== undefined && isStartup(property);
+}
+
+function isKnown({ path, within }: Finding, faulty: readonly KeyPath[]): boolean {
+  return faulty.some((one) => (within ? startsWith(one, within) : one.length === path.length && startsWith(one, path)));
+}
+
+/** Reads a JSON Schema. Ajv is loaded only if it has a keyword that the model cannot express. */
+export function readJsonSchema(root: Node, path: string, context: SchemaContext): Schema {
+  const problems: Problem[] = [];
+  const documents = new Documents(root, path, { ...context, report: (problem) => problems.push(problem) });
+  if (problems.some(({ severity }) => severity === 'error')) throw new Failure(problems);
+  problems.forEach(context.report);
+  const type = new Modeller(documents, context.report).model(root);
+  const bundle = new Bundle(root, documents.targets);
+  if (bundle.schema === true) return { type, isJsonSchema: true };
+  const errorsOf = compile(bundle.schema, bundle);
+  const check: Schema['check'] = (tree, report, faulty) => {
+    const said = new Set<string>();
+    for (const finding of findingsOf(errorsOf(tree), bundle, (one) => isExcused(one, type))) {
+      if (isKnown(finding, faulty)) continue;
+      const problem = explain(finding, tree, bundle.origins.get(finding.error.parentSchema ?? {}) ?? root);
+      if (!said.has(problem.message)) report(problem);
+      said.add(problem.message);
+    }
+  };
+  return { type, isJsonSchema: true, check };
+}

@@ -1,0 +1,142 @@
+import { error, type Report, warning } from '../../diagnostics/problem.js';
+import { nearest, suggest } from '../../diagnostics/wording.js';
+import { keyPlace } from '../../tree/build.js';
+import { describe } from '../../tree/describe.js';
+import { itemsOf } from '../../tree/fields.js';
+import type { Mapping, Node, Primitive } from '../../tree/node.js';
+import { RULE_KEYS } from '../../tree/options.js';
+import type { Kind } from '../../tree/type.js';
+import { toPattern } from '../keywords.js';
+
+export const TYPE_NAMES = new Map<string, Kind>([
+  ['string', 'string'],
+  ['integer', 'int'],
+  ['number', 'float'],
+  ['boolean', 'bool'],
+  ['array', 'array'],
+  ['object', 'object'],
+  ['null', 'null'],
+]);
+
+export function valueOf(node: Node | undefined): Primitive | undefined {
+  return node?.kind === 'scalar' ? node.value : undefined;
+}
+
+export function entriesOf(node: Node | undefined): ReadonlyMap<string, Node> {
+  return node?.kind === 'mapping' ? node.entries : new Map();
+}
+
+export function isSchema(node: Node): boolean {
+  return node.kind === 'mapping' || typeof valueOf(node) === 'boolean';
+}
+
+function isPattern(text: unknown): boolean {
+  try {
+    return typeof text === 'string' && Boolean(toPattern(text));
+  } catch {
+    return false;
+  }
+}
+
+const isNumber = (node: Node): boolean => ['number', 'bigint'].includes(typeof valueOf(node));
+const isNames = (node: Node): boolean => node.kind === 'list' && node.items.every((item) => item.kind === 'scalar');
+const isSchemas = (node: Node): boolean => node.kind === 'list' && node.items.every(isSchema);
+const allValues = (node: Node, test: (value: Node, key: string) => boolean): boolean =>
+  node.kind === 'mapping' && [...node.entries].every(([key, value]) => test(value, key));
+
+interface Shape {
+  readonly keywords: string;
+  readonly wanted: string;
+  readonly test: (node: Node) => boolean;
+  /** Where its value has schemas: it is one or a list of them, or they are its values. */
+  readonly holds?: 'itself' | 'values';
+}
+
+const SHAPES: Shape[] = [
+  {
+    keywords:
+      'additionalProperties unevaluatedProperties additionalItems unevaluatedItems contains propertyNames not if then else',
+    wanted: 'a schema',
+    test: isSchema,
+    holds: 'itself',
+  },
+  { keywords: 'items', wanted: 'a schema', test: (node) => isSchema(node) || isSchemas(node), holds: 'itself' },
+  {
+    keywords: 'allOf anyOf oneOf prefixItems',
+    wanted: 'a list of one schema or more',
+    test: (node) => isSchemas(node) && itemsOf(node).length > 0,
+    holds: 'itself',
+  },
+  {
+    keywords: 'properties dependentSchemas',
+    wanted: 'a mapping of schemas',
+    test: (node) => allValues(node, isSchema),
+    holds: 'values',
+  },
+  {
+    keywords: 'patternProperties',
+    wanted: 'a mapping from regular expressions to schemas',
+    test: (node) => allValues(node, (value, key) => isSchema(value) && isPattern(key)),
+    holds: 'values',
+  },
+  {
+    keywords: 'dependencies',
+    wanted: 'a mapping of schemas or lists of keys',
+    test: (node) => allValues(node, (value) => isSchema(value) || isNames(value)),
+    holds: 'values',
+  },
+  { keywords: 'dependentRequired', wanted: 'a mapping of lists of keys', test: (node) => allValues(node, isNames) },
+  { keywords: 'required', wanted: 'a list of keys', test: isNames },
+  { keywords: 'type', wanted: 'a name or a list of names', test: (node) => node.kind === 'scalar' || isNames(node) },
+  { keywords: 'enum', wanted: 'a list of one value or more', test: (n) => n.kind === 'list' && n.items.length > 0 },
+  { keywords: 'const', wanted: 'a value', test: () => true },
+  { keywords: 'minimum maximum exclusiveMinimum exclusiveMaximum', wanted: 'a number', test: isNumber },
+  { keywords: 'multipleOf', wanted: 'a number above 0', test: (node) => isNumber(node) && Number(valueOf(node)) > 0 },
+  {
+    keywords: 'minLength maxLength minItems maxItems minContains maxContains minProperties maxProperties',
+    wanted: 'a whole number from 0',
+    test: (node) => isNumber(node) && /^\d+$/.test(String(valueOf(node))),
+  },
+  { keywords: 'pattern', wanted: 'a regular expression', test: (node) => isPattern(valueOf(node)) },
+  { keywords: 'format $ref $dynamicRef', wanted: 'text', test: (node) => typeof valueOf(node) === 'string' },
+  { keywords: 'uniqueItems', wanted: 'true or false', test: (node) => typeof valueOf(node) === 'boolean' },
+];
+
+/** The keywords that decide whether a value is valid. */
+export const VOCABULARY = new Map(SHAPES.flatMap((shape) => shape.keywords.split(' ').map((key) => [key, shape])));
+
+const OURS = ['env', 'secret', ...RULE_KEYS];
+
+/** The schemas directly under one keyword. */
+export function schemasIn(keyword: string, value: Node | undefined): Node[] {
+  const holds = VOCABULARY.get(keyword)?.holds;
+  if (!holds) return [];
+  return (holds === 'values' ? [...entriesOf(value).values()] : itemsOf(value)).filter(isSchema);
+}
+
+/** JSON Schema ignores a keyword that it does not know, but an ignored `x-secret` would publish a secret. */
+function checkOurs(key: string, value: Node, report: Report): void {
+  const bare = key.replace(/^x-?/i, '');
+  const meant = OURS.includes(bare) ? bare : key.startsWith('x-') ? nearest(bare, OURS) : undefined;
+  if (meant === undefined || key === `x-${meant}`) return;
+  report(warning('bad-schema', `\`${key}\` has no effect`, keyPlace(value), `did you mean \`x-${meant}\`?`));
+}
+
+/** Checks one schema's own keywords. */
+export function checkKeywords(schema: Mapping, report: Report): void {
+  for (const [key, value] of schema.entries) {
+    const shape = VOCABULARY.get(key);
+    if (!shape) checkOurs(key, value, report);
+    else if (!shape.test(value)) {
+      const found = value.kind === 'scalar' ? `, but it is ${describe(value)}` : '';
+      report(error('bad-schema', `\`${key}\` must be ${shape.wanted}${found}`, value));
+    } else if (key === 'type') {
+      for (const item of value.kind === 'list' ? value.items : [value]) {
+        const name = String(valueOf(item));
+        const meant = [...TYPE_NAMES].find(([, kind]) => kind === name)?.[0];
+        const hint = meant ? `did you mean \`${meant}\`?` : suggest(name, TYPE_NAMES.keys());
+        if (!TYPE_NAMES.has(name)) report(error('bad-schema', `JSON Schema has no type \`${name}\``, item, hint));
+      }
+    }
+  }
+}

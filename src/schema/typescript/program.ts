@@ -1,0 +1,95 @@
+import { dirname, join, resolve } from 'node:path';
+import type { ts } from 'ts-morph';
+import { failFrom } from '../../diagnostics/problem.js';
+import { type Place, Source } from '../../diagnostics/source.js';
+import type { Host } from '../../host/host.js';
+import { loadPackage } from '../../host/load-package.js';
+import { remember } from '../../tree/memo.js';
+
+type Morph = typeof import('ts-morph');
+
+/** The nearest tsconfig.json's aliases. Its other options must not change what a type means. */
+function aliasOptions(morph: Morph, file: string, host: Host, at: Place): ts.CompilerOptions {
+  for (let folder = dirname(file); ; folder = dirname(folder)) {
+    const path = join(folder, 'tsconfig.json');
+    if (host.kindOf(path, at) === 'file') {
+      host.inputs.files.add(path);
+      try {
+        const { options } = morph.getCompilerOptionsFromTsConfig(path);
+        const kept = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'customConditions'];
+        return Object.fromEntries(
+          Object.entries(options).filter(([name]) => kept.includes(name)),
+        ) as ts.CompilerOptions;
+      } catch (thrown) {
+        failFrom(thrown, 'bad-schema', `${host.nameOf(path)} cannot be read`, at);
+      }
+    }
+    if (folder === dirname(folder)) return {};
+  }
+}
+
+/** A TypeScript file with all that it imports. Nothing in it is run. */
+export class Program {
+  readonly ts: typeof ts;
+  readonly checker: ts.TypeChecker;
+  readonly entry: ts.SourceFile;
+  readonly compiled: ts.Program;
+  readonly #host: Host;
+  readonly #sources = new Map<ts.SourceFile, Source>();
+
+  constructor(file: string, host: Host, at: Place) {
+    const { text } = host.source(file, at) ?? host.missing(file, at);
+    const morph = loadPackage<Morph>('ts-morph');
+    this.ts = morph.ts;
+    this.#host = host;
+    const project = new morph.Project({
+      compilerOptions: {
+        ...aliasOptions(morph, file, host, at),
+        strict: true,
+        noEmit: true,
+        allowJs: true,
+        resolveJsonModule: true,
+        allowImportingTsExtensions: true,
+        types: [],
+        lib: ['lib.es2022.d.ts'],
+        target: morph.ts.ScriptTarget.ES2022,
+        module: morph.ts.ModuleKind.Preserve,
+        moduleResolution: morph.ts.ModuleResolutionKind.Bundler,
+      },
+    });
+    this.entry = project.createSourceFile(file, text, { overwrite: true }).compilerNode;
+    this.compiled = project.getProgram().compilerObject;
+    this.checker = this.compiled.getTypeChecker();
+    for (const own of this.ownFiles()) host.inputs.files.add(resolve(own.fileName));
+  }
+
+  /** Whether a file is the user's, and neither a package's nor TypeScript's. */
+  isOwn(file: ts.SourceFile): boolean {
+    return file === this.entry || !file.fileName.includes('/node_modules/');
+  }
+
+  /** Whether a symbol is one of JavaScript's own. */
+  isBuiltIn(symbol: ts.Symbol | undefined): boolean {
+    return symbol?.declarations?.some((one) => this.compiled.isSourceFileDefaultLibrary(one.getSourceFile())) ?? false;
+  }
+
+  ownFiles(): ts.SourceFile[] {
+    return this.compiled.getSourceFiles().filter((file) => this.isOwn(file));
+  }
+
+  /** What a name stands for, through any imports. */
+  resolved(symbol: ts.Symbol): ts.Symbol {
+    return symbol.flags & this.ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(symbol) : symbol;
+  }
+
+  sourceOf(file: ts.SourceFile): Source {
+    return remember(this.#sources, file, () => {
+      const location = resolve(file.fileName);
+      return Object.assign(new Source(this.#host.nameOf(location), file.text, { location }), { format: 'typescript' });
+    });
+  }
+
+  placeOf(node: ts.Node): Place {
+    return { source: this.sourceOf(node.getSourceFile()), start: node.getStart(), end: node.end };
+  }
+}
