@@ -27,10 +27,12 @@ class Planner {
   readonly keys: Loose<Key>[] = [];
   readonly #file: SourceFile;
   readonly #depth: number;
+  readonly #allowsUnknown: boolean;
   readonly #typePlaces = new Map<Type, number>();
   readonly #keyPlaces = new Map<string, number>();
 
-  constructor(file: SourceFile, depth: number) {
+  constructor(file: SourceFile, depth: number, allowsUnknown: boolean) {
+    this.#allowsUnknown = allowsUnknown;
     this.#file = file;
     this.#depth = depth;
   }
@@ -90,7 +92,7 @@ class Planner {
   #shape(type: Type, isSecret: boolean): Loose<Shape> {
     const { kind, pattern, format, tuple, items, properties, values } = type;
     const place = (part: Type): number => this.#type(part, isSecret);
-    const length = items ? undefined : tuple?.length;
+    const most = tuple && !items ? Math.min(tuple.length, Number(type.max ?? Infinity)) : type.max;
     const fields = Array.from(properties ?? [], ([key, property]) => ({
       key,
       type: place(property.type),
@@ -101,13 +103,14 @@ class Planner {
       kind: kind === 'export' ? 'any' : kind,
       enum: type.enum,
       min: type.min ?? tuple?.length,
-      max: type.max ?? length,
+      max: most,
       pattern: pattern && [pattern.source, pattern.flags],
       format,
       tuple: tuple?.map(place),
       items: items && place(items),
       fields: fields.length > 0 ? fields : undefined,
       values: values && place(values),
+      closed: (properties && !values && !type.open && !this.#allowsUnknown) || undefined,
     };
   }
 
@@ -120,7 +123,7 @@ class Planner {
 
 /** The plan for `finish` that completes one variant, as code. */
 export function printPlan(model: Model, { tree }: Variant, file: SourceFile, depth: number): string {
-  const planner = new Planner(file, depth + 2);
+  const planner = new Planner(file, depth + 2, model.target.options.unknownKeys === 'infer');
   const gaps = planner.gaps(tree, model.type, []);
   const tables = Object.entries({ types: planner.types, keys: planner.keys, gaps }).map(([name, rows]) => {
     const lines = rows.map((row: unknown) => `${data(row)},`);

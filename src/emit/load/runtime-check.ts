@@ -14,6 +14,7 @@ export interface Shape {
   items?: number;
   fields?: { key: string; type: number; required?: boolean; default?: unknown }[];
   values?: number;
+  closed?: boolean;
 }
 
 /** A value, or what is wrong with it. A problem never repeats the value. */
@@ -35,7 +36,7 @@ function wrongKind(shapes: Shape[]): Checked {
 }
 
 function hasKind(value: unknown, kind: string): boolean {
-  if (kind === 'int') return Number.isInteger(value);
+  if (kind === 'int') return Number.isSafeInteger(value);
   if (kind === 'bigint') return typeof value === 'bigint' || Number.isSafeInteger(value);
   const own = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
   return kind === 'any' || kind === (own === 'number' ? 'float' : own === 'boolean' ? 'bool' : own);
@@ -64,7 +65,7 @@ function checkChildren(value: object, shape: Shape, types: Shape[][]): Checked {
   for (const [key, child] of Array.from(children)) {
     const declared = isList ? shape.tuple?.[Number(key)] : shape.fields?.find((field) => field.key === key)?.type;
     const type = declared ?? (isList ? shape.items : shape.values);
-    if (type === undefined && shape.fields) return { problem: 'is not a known key', at: [key] };
+    if (type === undefined && shape.closed) return { problem: 'is not a known key', at: [key] };
     const checked = type === undefined ? { value: child } : check(child, type, types);
     if ('problem' in checked) return { problem: checked.problem, at: [key, ...checked.at] };
     children.set(key, checked.value);
