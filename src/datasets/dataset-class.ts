@@ -17,6 +17,7 @@ const computed = new WeakSet<object>();
 
 /** A base class whose fields are datasets, computed from the options that its constructor is given. */
 export function datasetClass<Fields extends object>(fields: Fields): DatasetClass<Fields> {
+  // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- its fields are known only at run time
   class Base {
     constructor(options: object) {
       const values = computed.has(options) ? options : compute(fields, rootScope(options), (found) => found);
