@@ -1,0 +1,91 @@
+// What is measured. A subject has `time()` in ms, and may have `memory()` in MB, `confirm()` and `stop()`.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
+import { transformSync } from 'esbuild';
+import { pklBinary } from './pkl.js';
+import { peakMemory, prebake, run } from './processes.js';
+import { nodeConfigFiles, pklFiles, prebakeFiles, writeFiles } from './projects.js';
+import { watchSubject } from './watch.js';
+import { createWorkload, expectedValues, variantsOf } from './workloads.js';
+
+function confirmValues(workload, variant, values) {
+  if (isDeepStrictEqual(values, expectedValues(workload, variant))) return;
+  throw new Error(`the values of ${variant.join('.')} are not the workload's`);
+}
+
+/** A whole process. Its `out` folder is removed before each run, and `read` gives a variant's values from it. */
+function wholeProcess(command, folder, { workload, out, read } = {}) {
+  const clean = () => out && fs.rmSync(join(folder, out), { recursive: true, force: true });
+  return {
+    time() {
+      clean();
+      return run(command, folder).ms;
+    },
+    memory() {
+      clean();
+      return peakMemory(command, folder);
+    },
+    confirm() {
+      for (const variant of read ? variantsOf(workload) : []) {
+        confirmValues(workload, variant, read(join(folder, out), variant.join('.')));
+      }
+    },
+  };
+}
+
+function timedImport(workload, args, env) {
+  // node-config looks for its YAML parser from the working folder.
+  const bench = fileURLToPath(new URL('.', import.meta.url));
+  const load = () => JSON.parse(run([process.execPath, 'time-import.js', ...args], bench, env).stdout);
+  return { time: () => load().ms, confirm: () => confirmValues(workload, variantsOf(workload)[0], load().values) };
+}
+
+// Not `import()`: hundreds of modules would stay in this process, and slow down the start of its children.
+function readGenerated(file) {
+  const { code } = transformSync(fs.readFileSync(file, 'utf8'), { loader: 'ts', format: 'cjs' });
+  const module = {};
+  new Function('module', code)(module);
+  return module.exports.config;
+}
+
+const tools = {
+  node: (_, folder) => wholeProcess([process.execPath, '-e', '0'], folder),
+  gen(workload, folder) {
+    writeFiles(folder, prebakeFiles(workload));
+    const read = (out, name) => readGenerated(join(out, `config/variants/${name}.ts`));
+    return wholeProcess([...prebake, 'gen'], folder, { workload, out: 'generated', read });
+  },
+  pkl(workload, folder) {
+    writeFiles(folder, pklFiles(workload));
+    const read = (out, name) => JSON.parse(fs.readFileSync(join(out, `${name}.json`), 'utf8'));
+    const command = [pklBinary(), 'eval', '--multiple-file-output-path', 'json', 'pkl/main.pkl'];
+    return wholeProcess(command, folder, { workload, out: 'json', read });
+  },
+  check(workload, folder) {
+    writeFiles(folder, prebakeFiles(workload));
+    run([...prebake, 'gen'], folder);
+    return wholeProcess([...prebake, 'check'], folder);
+  },
+  watch(workload, folder) {
+    writeFiles(folder, prebakeFiles(workload));
+    return watchSubject(workload, folder);
+  },
+  import(workload, folder) {
+    writeFiles(folder, prebakeFiles(workload));
+    run([...prebake, 'gen'], folder);
+    return timedImport(workload, [pathToFileURL(join(folder, 'generated/config/index.js')).href, 'config']);
+  },
+  'node-config'(workload, folder) {
+    writeFiles(folder, nodeConfigFiles(workload));
+    const env = { NODE_CONFIG_DIR: join(folder, 'config'), NODE_CONFIG_ENV: workload.params.env[0] };
+    return timedImport(workload, ['config', 'default'], env);
+  },
+};
+
+/** Sets up a subject in an empty folder. Its name is a tool and a workload, as in `gen fleet`. */
+export function createSubject(name, folder) {
+  const [tool, workload] = name.split(' ');
+  return tools[tool](workload && createWorkload(workload), folder);
+}
