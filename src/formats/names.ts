@@ -7,8 +7,8 @@ import { type KeyPath, splitKey } from '../tree/path.js';
 
 /** The key path of a nested name. */
 export function pathOf(name: string, separator: RegExp, node: Node, limits: Limits): KeyPath {
-  const path = splitKey(name, separator);
-  return path.length > limits.depth ? overLimit('depth', limits, keyPlace(node)) : path;
+  const isTooDeep = name.length > limits.depth && name.split(separator, limits.depth + 1).length > limits.depth;
+  return isTooDeep ? overLimit('depth', limits, keyPlace(node)) : splitKey(name, separator);
 }
 
 /** The one document of a file of names and values. */

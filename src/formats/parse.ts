@@ -14,8 +14,9 @@ export function parseSource(source: Source, format: Format, context: FormatConte
     return documents;
   } catch (thrown) {
     if (thrown instanceof Failure) throw new Failure(thrown.problems.map(nameSlip));
-    // With `limits.depth` raised far enough, the stack ends before the limit does.
+    // The stack ends before a `limits.depth` of many thousands does, and within a string of millions of escapes.
     if (!(thrown instanceof RangeError && thrown.message.includes('call stack'))) throw thrown;
-    return fail('limit', 'the file is beyond the limit of what can be read', wholeOf(source), 'nest it less deeply');
+    const hint = 'nest it less deeply, or split its longest value';
+    return fail('limit', 'the file passes the limit of what its parser can hold', wholeOf(source), hint);
   }
 }

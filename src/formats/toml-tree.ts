@@ -1,9 +1,9 @@
 import type { AST } from 'toml-eslint-parser';
 import type { Source } from '../diagnostics/source.js';
 import { list, literal, mapping, scalar, type Spot } from '../tree/build.js';
-import { type Limits, overLimit } from '../tree/limits.js';
 import type { Node } from '../tree/node.js';
 import { numberNode } from './numbers.js';
+import type { TomlSyntax } from './toml-syntax.js';
 
 /** A table, or a list of tables, that later lines may still add to. */
 class Draft {
@@ -33,13 +33,9 @@ type Key = AST.TOMLBare | AST.TOMLQuoted;
 const nameOf = (key: Key): string => (key.type === 'TOMLBare' ? key.name : key.value);
 
 /** The values of a parsed TOML file. */
-export function tomlTree(source: Source, program: AST.TOMLProgram, limits: Limits): Node {
+export function tomlTree(source: Source, { program, long }: TomlSyntax): Node {
   function spot({ range: [start, end] }: AST.TOMLNode, key?: Key): Spot {
     return { source, start, end, keyStart: key?.range[0] ?? -1, keyEnd: key?.range[1] ?? -1 };
-  }
-
-  function partsOf(key: AST.TOMLKey): Key[] {
-    return key.keys.length > limits.depth ? overLimit('depth', limits, spot(key)) : key.keys;
   }
 
   function value(node: AST.TOMLContentNode, key?: Key): Node {
@@ -49,6 +45,8 @@ export function tomlTree(source: Source, program: AST.TOMLProgram, limits: Limit
       const items = node.elements.map((element) => value(element));
       return list(items, at);
     }
+    const apart = long.get(at.start);
+    if (apart) return scalar(apart.value, { ...at, end: apart.end });
     if (node.kind === 'string') return scalar(node.value, at);
     const raw = source.text.slice(at.start, at.end);
     if (node.kind === 'boolean') return literal(node.value, at, 0, raw);
@@ -58,11 +56,10 @@ export function tomlTree(source: Source, program: AST.TOMLProgram, limits: Limit
   }
 
   function tableOf(root: Draft, { key, resolvedKey }: AST.TOMLTable): Draft {
-    const parts = partsOf(key);
     let part = -1;
     return resolvedKey.reduce<Draft>((table, step) => {
       const isItem = typeof step === 'number';
-      return table.child(step, spot(key, isItem ? undefined : parts[++part]));
+      return table.child(step, spot(key, isItem ? undefined : key.keys[++part]));
     }, root);
   }
 
@@ -73,7 +70,7 @@ export function tomlTree(source: Source, program: AST.TOMLProgram, limits: Limit
         continue;
       }
       let table = root;
-      partsOf(entry.key).forEach((part, i, parts) => {
+      entry.key.keys.forEach((part, i, parts) => {
         if (i < parts.length - 1) table = table.child(nameOf(part), spot(part, part));
         else table.children.set(nameOf(part), value(entry.value, part));
       });

@@ -5,7 +5,7 @@ import { eventsOf } from './events.js';
 
 // Comments, quoted text and block scalars are passed over.
 const TOKENS =
-  /(:\s|^ *-\s)|([[\]{},])|(?<!\S)#.*|(?<![^\s,[{])(?:"[^"\\]*(?:\\[^][^"\\]*)*"?|'[^']*'?)|[|>][-+\d]*[\r\n]+( +)[^]*?(?:^(?!\3|$)|(?![^]))/gm;
+  /(:\s|^ *-\s|^---)|([[\]{},])|(?<!\S)#.*|(?<![^\s,[{])(?:"[^"\\]*(?:\\[^][^"\\]*)*"?|'[^']*'?)|[|>][-+\d]*[\r\n]+( +)[^]*?(?:^(?!\3|$)|(?![^]))/gm;
 
 export const yaml: Format = {
   name: 'yaml',
