@@ -124,7 +124,7 @@ export class Mixer {
       const key = spell ? spell(name) : name;
       if (key === undefined) return;
       const [old, property] = [entries.get(key), propertyOf(site.type, key)];
-      const value = this.#value(old, child, below(site, key), property?.rule);
+      const value = this.#value(old, child, below(site, key), (property ?? site.type?.each)?.rule);
       if (!value) return void entries.delete(key);
       if (lower && !old && !property && this.#options.newKeys === 'error') this.#refuseKey(key, child, lower, site);
       entries.set(key, value);

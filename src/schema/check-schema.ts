@@ -43,6 +43,7 @@ function checkDefault(property: Property, path: KeyPath, lenient: boolean, repor
 /** Finishes a schema of any form, and reports the mistakes that all forms can make. */
 export function checkSchema(schema: Schema, report: Report): void {
   const paths = new Map<Property, KeyPath>();
+  const open = new Set<Type>();
   const refused = new Set<Notes>();
   const seen = { fixed: new Set<Type>(), repeated: new Set<Type>() };
   const refuseVariable = (notes: Notes): void => {
@@ -53,8 +54,10 @@ export function checkSchema(schema: Schema, report: Report): void {
   };
   const visit = (whole: Type, path: KeyPath, where: keyof typeof seen): void => {
     for (const type of optionsOf(whole)) {
+      if (open.has(type)) type.name ??= path.findLast((key) => key !== '*') ?? 'Root';
       if (seen[where].has(type)) continue;
       seen[where].add(type);
+      open.add(type);
       if (type.each) refuseVariable(type.each);
       type.properties?.forEach((property, key) => {
         if (where === 'repeated') refuseVariable(property);
@@ -62,6 +65,7 @@ export function checkSchema(schema: Schema, report: Report): void {
         visit(property.type, [...path, key], where);
       });
       for (const inner of innerTypes(type)) visit(inner, [...path, '*'], 'repeated');
+      open.delete(type);
     }
   };
   visit(schema.type, [], 'fixed');

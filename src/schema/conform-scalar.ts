@@ -1,5 +1,6 @@
 import { literal, movedTo } from '../tree/build.js';
 import { convertText, KIND_ORDER } from '../tree/convert-text.js';
+import { hasLostDigits } from '../tree/digits.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../tree/node.js';
 import type { Type } from '../tree/type.js';
 import { fromValue } from '../tree/value.js';
@@ -8,13 +9,13 @@ import { membersOf } from './unions.js';
 
 const UNDECIDED = Flag.Plain | Flag.Loose | Flag.Odd;
 
-function digitsOf(text: string): string {
-  return text.replace(/e.*$|\D/gi, '').replace(/^0+|0+$/g, '');
-}
+/** A float holds any integer of this many digits, whatever zeros follow. */
+const SURE_DIGITS = /^-?\d{1,15}0{0,290}$/;
 
-function losesDigits(typed: string, value: number): boolean {
-  if (/^[+-]?0[xob]|:/i.test(typed)) return !Number.isSafeInteger(value);
-  return digitsOf(typed) !== digitsOf(String(value));
+function isRounded({ flags, raw, value }: Scalar): boolean {
+  if (!(flags & Flag.Odd) || typeof value !== 'number' || raw === undefined || /^[+-]?0[xob]|:/i.test(raw))
+    return false;
+  return hasLostDigits(raw.replaceAll('_', ''), value);
 }
 
 function decided(node: Scalar, value: Primitive): Scalar {
@@ -22,15 +23,10 @@ function decided(node: Scalar, value: Primitive): Scalar {
 }
 
 /** The value that a scalar has under a type of another kind, if it can be read as one. */
-function readAs({ value, raw, flags }: Scalar, { kind }: Type): Primitive | undefined {
-  if (
-    kind === 'bigint' &&
-    Number.isSafeInteger(value) &&
-    !(flags & Flag.Odd && raw && losesDigits(raw, Number(value)))
-  ) {
-    return BigInt(value as number);
-  }
-  if (kind === 'float' && typeof value === 'bigint' && !losesDigits(String(value), Number(value))) return Number(value);
+function readAs(node: Scalar, { kind }: Type): Primitive | undefined {
+  const { value, raw, flags } = node;
+  if (kind === 'bigint' && Number.isSafeInteger(value) && !isRounded(node)) return BigInt(value as number);
+  if (kind === 'float' && typeof value === 'bigint' && SURE_DIGITS.test(String(value))) return Number(value);
   if (!(flags & Flag.Plain) || value === null) return undefined;
   if (kind === 'string') return raw ?? String(value);
   if (kind !== 'bool' || typeof value !== 'string') return undefined;
@@ -55,8 +51,7 @@ function convertLoose(node: Scalar, text: string, members: readonly Type[]): Nod
 function settle(node: Scalar, members: readonly Type[]): Scalar {
   const { flags, value, raw } = node;
   if (!(flags & Flag.Odd) || members.some(({ kind }) => kind === 'string' || kind === 'any')) return node;
-  if (typeof value === 'number' && raw !== undefined && losesDigits(raw, value)) return node;
-  return literal(value, node, flags & ~Flag.Odd, raw);
+  return isRounded(node) ? node : literal(value, node, flags & ~Flag.Odd, raw);
 }
 
 /** A scalar as its declared type reads it. One that cannot be read so is left for validation to refuse. */

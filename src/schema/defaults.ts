@@ -24,7 +24,6 @@ function childDefaults(type: Type, within: Set<Type>): Map<string, Node> {
 }
 
 function holdsItself(type: Type, from = type, seen = new Set<Type>()): boolean {
-  if (from.name === undefined && from === type) return false;
   return [...(from.properties?.values() ?? [])].some((property) => {
     const inner = objectOf(property.type);
     return inner === type || (inner !== undefined && !seen.has(inner) && holdsItself(type, inner, seen.add(inner)));

@@ -109,7 +109,7 @@ class Planner {
       tuple: tuple?.map(place),
       items: items && place(items),
       fields: fields.length > 0 ? fields : undefined,
-      values: values && place(values),
+      values: values ? place(values) : type.open ? place({ kind: 'any' }) : undefined,
       closed: (properties && !values && !type.open && !this.#allowsUnknown) || undefined,
     };
   }
