@@ -14,6 +14,7 @@ for (const compiler of ['typescript-oldest', 'typescript-newest']) {
     const compilerOptions = {
       strict: true,
       noEmit: true,
+      declaration: true,
       module: 'nodenext',
       lib: ['es2022'],
       target: 'es2022',
