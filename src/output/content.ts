@@ -9,9 +9,12 @@ export function hasMark(text: string): boolean {
 
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[^\s"{}[\],:]+|\S/g;
 
-/** A file's text less what is not drift: its line ends and, as JSON has no comment to stop a formatter, its layout. */
+/** A file's text less what is not drift: its line ends, and whatever a formatter changes that no comment can stop. */
 function essence(path: string, text: string): string {
-  return path.endsWith('.json') ? (text.match(JSON_TOKEN) ?? []).join('\n') : text.replaceAll('\r\n', '\n');
+  if (path.endsWith('.json')) return (text.match(JSON_TOKEN) ?? []).join('\n');
+  const lines = text.replaceAll('\r\n', '\n');
+  // With `semi: false`, Prettier takes the semicolon even from a statement that it is told to ignore.
+  return /\.c?[jt]s$/.test(path) && hasMark(lines) ? lines.replaceAll(';\n', '\n') : lines;
 }
 
 export function sameContent(path: string, found: string, wanted: string): boolean {
