@@ -1,7 +1,6 @@
 import constantTemplate from '../../../templates/constant.hbs';
 import template from '../../../templates/constants.hbs';
-import { remember } from '../../tree/memo.js';
-import { Flag, type Node } from '../../tree/node.js';
+import { Flag, type List, type Mapping, type Node } from '../../tree/node.js';
 import { propertyOf } from '../../tree/type.js';
 import { childrenOf } from '../../tree/walk.js';
 import type { Model, OutputFile, Variant } from '../model.js';
@@ -9,17 +8,25 @@ import { isFreeName } from '../print/names.js';
 import { type Dialect, SourceFile } from '../print/source-file.js';
 import { data, docComment, objectKey, quote } from '../print/syntax.js';
 import { AS_TYPE, AS_VALUE, block, isLate, printTree } from '../print/values.js';
-import { render } from '../render.js';
+import { stamp } from '../render.js';
 import { topLevelKeys } from './facts.js';
 
-/** A top-level key's constant. It is exported if the key is a free name, and has no node if the variant lacks the key. */
-interface Constant {
-  readonly name: string;
-  readonly exported: boolean;
-  readonly node: Node | undefined;
+/** What a module says of one top-level key: its constant, and its lines in the value and the type of `config`. */
+interface Entry {
+  readonly statement: string;
+  readonly value?: string;
+  readonly type?: string;
 }
 
-const isContainer = (node: Node | undefined): boolean => node?.kind === 'mapping' || node?.kind === 'list';
+/** The type and the JSDoc of an exported constant, where they are not those of its value. */
+interface Annotation {
+  readonly type: string;
+  readonly doc: string;
+}
+
+function isContainer(node: Node | undefined): node is List | Mapping {
+  return node?.kind === 'mapping' || node?.kind === 'list';
+}
 
 function importsIn(node: Node, file: SourceFile): string[] {
   if (!(node.flags & Flag.Export) || isLate(node)) return [];
@@ -27,50 +34,62 @@ function importsIn(node: Node, file: SourceFile): string[] {
   return [...childrenOf(node)].flatMap(([, child]) => importsIn(child, file));
 }
 
-function statement({ name, exported, node }: Constant, file: SourceFile, type: string | undefined, doc = ''): string {
-  const { typed, runs, commonJs } = file.dialect;
-  return render(constantTemplate, {
-    typed,
-    runs,
-    commonJs,
-    doc,
-    name,
-    exported,
-    type,
-    value: runs && node ? printTree(node, AS_VALUE, file) : 'undefined',
-    frozen: isContainer(node),
-    imports: node && [...new Set(importsIn(node, file))].join(', '),
-  });
+/** TypeScript infers a literal type, but refuses to write one of a million characters to a declaration file. */
+function literalType(node: Node | undefined, file: SourceFile): string | undefined {
+  const isHuge = isContainer(node) && node.size * 40 + node.textSize > 400_000;
+  if (!file.dialect.typed || (file.dialect.runs && !isHuge)) return undefined;
+  return node ? printTree(node, AS_TYPE, file) : 'undefined';
 }
 
-/** The constants of a variant, and the value and literal type of its `config`. */
+/** `node` is absent if the variant lacks the key. A key that is no free name is known by its `position`. */
+function entryOf(
+  file: SourceFile,
+  key: string,
+  node: Node | undefined,
+  position: number,
+  annotation?: Annotation,
+): Entry {
+  const { typed, runs, commonJs } = file.dialect;
+  const exported = isFreeName(key);
+  const name = exported ? key : `$${position}`;
+  const frozen = isContainer(node);
+  const value = runs && node ? printTree(node, AS_VALUE, file) : 'undefined';
+  const imports = node && node.flags & Flag.Export ? [...new Set(importsIn(node, file))].join(', ') : '';
+  const { type, doc } = annotation && exported ? annotation : { type: literalType(node, file), doc: '' };
+  const isNeeded = exported || (frozen && (runs || !annotation));
+  const view = { typed, runs, commonJs, exported, frozen, name, type, doc, value, imports };
+  const statement = isNeeded ? stamp(constantTemplate, view) : '';
+  if (!node) return { statement };
+  // A scalar is repeated, since TypeScript's time to follow a module's constants grows with the square of their number.
+  return {
+    statement,
+    value: frozen && exported ? `${key},` : `${objectKey(key)}: ${frozen ? name : value},`,
+    type: `${AS_TYPE.key(key)}: ${frozen ? `typeof ${name}` : printTree(node, AS_TYPE, file)};`,
+  };
+}
+
+/** The statements of a variant's constants, and the value and the literal type of its `config`. */
 function contents(
   model: Model,
   { tree }: Variant,
-  file: SourceFile,
-): { constants: Constant[]; value: string; type: string } {
-  const constants: Constant[] = [];
+  entry: (key: string, node: Node | undefined, position: number) => Entry,
+): { statements: string; value: string; type: string } {
+  let statements = '';
   const values: string[] = [];
   const types: string[] = [];
   tree.entries.forEach((node, key) => {
     if (isLate(node)) return;
-    const exported = isFreeName(key);
-    const name = exported ? key : `$${values.length}`;
-    // A scalar is repeated: TypeScript's time to check a constant's uses grows with the square of their number.
-    const isNamed = isContainer(node);
-    if (isNamed || exported) constants.push({ name, exported, node });
-    const value = isNamed ? name : printTree(node, AS_VALUE, file);
-    values.push(isNamed && exported ? `${key},` : `${objectKey(key)}: ${value},`);
-    types.push(`${AS_TYPE.key(key)}: ${isNamed ? `typeof ${name}` : printTree(node, AS_TYPE, file)};`);
+    const { statement, value = '', type = '' } = entry(key, node, values.length);
+    statements += statement;
+    values.push(value);
+    types.push(type);
   });
   const keys = topLevelKeys(model);
-  if (keys.size > values.length) {
-    for (const key of keys.keys()) {
-      const node = tree.entries.get(key);
-      if ((!node || isLate(node)) && isFreeName(key)) constants.push({ name: key, exported: true, node: undefined });
-    }
+  for (const key of keys.size > values.length ? keys.keys() : []) {
+    const node = tree.entries.get(key);
+    if (!node || isLate(node)) statements += entry(key, undefined, 0).statement;
   }
-  return { constants, value: block('{', values, '}', 0), type: block('{', types, '}', 0) };
+  return { statements, value: block('{', values, '}', 0), type: block('{', types, '}', 0) };
 }
 
 /** The type of a top-level key in every variant. */
@@ -87,47 +106,28 @@ function commonType(model: Model, key: string): string {
 /** `index`: the active variant, with the types that hold for all. */
 export function indexModule(model: Model, dialect: Dialect): OutputFile {
   const file = new SourceFile(model.target, dialect, 'index');
-  const { constants, value } = contents(model, model.active, file);
-  const statements = constants
-    .filter(({ exported }) => dialect.runs || exported)
-    .map((constant) => {
-      const { name, exported } = constant;
-      if (!exported) return statement(constant, file, literalType(constant, file));
-      return statement(constant, file, commonType(model, name), docComment(propertyOf(model.type, name), 0));
-    });
+  const { statements, value } = contents(model, model.active, (key, node, position) => {
+    const annotation = { type: commonType(model, key), doc: docComment(propertyOf(model.type, key), 0) };
+    return entryOf(file, key, node, position, annotation);
+  });
   const params = data(model.active.params);
   return file.finish(template, { isIndex: true, statements, params, paramsType: 'Params', value, type: 'Config' });
 }
 
-/** TypeScript infers a literal type, but refuses to write one of more than a million characters to a declaration file. */
-function literalType({ node }: Constant, file: SourceFile): string | undefined {
-  const isHuge = (node?.kind === 'mapping' || node?.kind === 'list') && node.size * 40 + node.textSize > 400_000;
-  if (!file.dialect.typed || (file.dialect.runs && !isHuge)) return undefined;
-  return node ? printTree(node, AS_TYPE, file) : 'undefined';
-}
-
-const statementsByName = new WeakMap<Node, Map<string, string>>();
+/** The entry that a node last had, and all else that went into it. */
+const lastEntries = new WeakMap<Node, { entry: Entry; key: string; position: number; extension: string }>();
 
 /** `variants/…`: one variant, with literal types. */
 export function variantModule(model: Model, variant: Variant, name: string, dialect: Dialect): OutputFile {
   const file = new SourceFile(model.target, dialect, name);
-  const { constants, value, type } = contents(model, variant, file);
-  const statements = constants.map((constant) => {
-    const { node } = constant;
-    const print = (): string => statement(constant, file, literalType(constant, file));
-    if (!node || node.flags & Flag.Export) return print();
-    return remember(
-      remember(statementsByName, node, () => new Map()),
-      constant.name + dialect.extension,
-      print,
-    );
+  const { extension } = dialect;
+  const parts = contents(model, variant, (key, node, position) => {
+    const last = node && lastEntries.get(node);
+    if (last?.key === key && last.position === position && last.extension === extension) return last.entry;
+    const entry = entryOf(file, key, node, position);
+    if (node && !(node.flags & Flag.Export)) lastEntries.set(node, { entry, key, position, extension });
+    return entry;
   });
   const pairs = Object.entries(variant.params).map(([key, text]) => `${AS_TYPE.key(key)}: ${quote(text)}`);
-  return file.finish(template, {
-    statements,
-    params: data(variant.params),
-    paramsType: `{ ${pairs.join('; ')} }`,
-    value,
-    type,
-  });
+  return file.finish(template, { ...parts, params: data(variant.params), paramsType: `{ ${pairs.join('; ')} }` });
 }

@@ -3,21 +3,28 @@ import { Flag, type List, type Mapping, type Node, type Primitive } from '../../
 import type { SourceFile } from './source-file.js';
 import { indent, member, objectKey, primitive, primitiveType } from './syntax.js';
 
+/** A node as it was last printed in a list or mapping, from the line end before it to the comma after it. */
+interface Line {
+  readonly key: string | undefined;
+  readonly depth: number;
+  readonly text: string;
+}
+
 /** A tree is written as a value or as its literal type. The two differ only in this. */
 export interface Notation {
   readonly primitive: (value: Primitive) => string;
   readonly key: (key: string) => string;
   readonly isType: boolean;
-  /** For each depth of indentation, what is already printed. It outlives a run, so that `--watch` gains too. */
-  readonly printed: WeakMap<Node, string>[];
+  /** It outlives a run, so that `--watch` gains too. */
+  readonly lines: WeakMap<Node, Line>;
 }
 
-export const AS_VALUE: Notation = { primitive, key: objectKey, isType: false, printed: [] };
+export const AS_VALUE: Notation = { primitive, key: objectKey, isType: false, lines: new WeakMap() };
 export const AS_TYPE: Notation = {
   primitive: primitiveType,
   key: (key) => `readonly ${member(key)}`,
   isType: true,
-  printed: [],
+  lines: new WeakMap(),
 };
 
 /** Whether `config` lacks this value. A list cannot have holes, so one that holds anything late is late as a whole. */
@@ -25,47 +32,51 @@ export function isLate(node: Node): boolean {
   return (node.flags & Flag.Late) !== 0 && node.kind !== 'mapping';
 }
 
-/** One entry a line. Large parts are only linked to each other, so that their text is copied once, when it is written. */
-export function block(open: string, lines: readonly string[], close: string, depth: number, isLarge = false): string {
-  if (lines.length === 0) return open + close;
+/** Lines between brackets. */
+export function block(open: string, lines: readonly string[], close: string, depth: number): string {
   const start = `\n${indent(depth + 1)}`;
-  const body = isLarge ? lines.reduce((text, line) => text + start + line, '') : start + lines.join(start);
-  return `${open}${body}\n${indent(depth)}${close}`;
+  return lines.length === 0 ? open + close : `${open}${start}${lines.join(start)}\n${indent(depth)}${close}`;
 }
 
-function printContainer(node: List | Mapping, notation: Notation, file: SourceFile, depth: number): string {
-  const print = (child: Node): string => printTree(child, notation, file, depth + 1);
-  const isLarge = node.depth > 2;
-  if (node.kind === 'list') {
-    const open = notation.isType ? 'readonly [' : '[';
-    const items = node.items.map(print);
-    if (node.depth === 1 && node.size * 4 + node.textSize <= 80) return `${open}${items.join(', ')}]`;
-    return block(
-      open,
-      items.map((item) => `${item},`),
-      ']',
-      depth,
-      isLarge,
-    );
+function lineOf(node: Node, key: string | undefined, notation: Notation, file: SourceFile, depth: number): string {
+  const last = notation.lines.get(node);
+  if (last && last.key === key && last.depth === depth) return last.text;
+  const label = key === undefined ? '' : `${notation.key(key)}: `;
+  const parts = [
+    `\n${indent(depth)}${label}`,
+    printTree(node, notation, file, depth),
+    label && notation.isType ? ';' : ',',
+  ];
+  // `join` copies, which suits a short text. `+` only links, so a long one is copied once, when its file is written.
+  const isLong = (node.kind === 'mapping' || node.kind === 'list') && node.size > 64;
+  const text = isLong ? parts.reduce((all, part) => all + part) : parts.join('');
+  // How an export is spelt depends on the file.
+  if (!(node.flags & Flag.Export)) notation.lines.set(node, { key, depth, text });
+  return text;
+}
+
+function printList(node: List, notation: Notation, file: SourceFile, depth: number): string {
+  const open = notation.isType ? 'readonly [' : '[';
+  if (node.depth === 1 && node.size * 4 + node.textSize <= 80) {
+    return `${open}${node.items.map((item) => printTree(item, notation, file)).join(', ')}]`;
   }
-  const end = notation.isType ? ';' : ',';
-  const lines: string[] = [];
+  let body = '';
+  for (const item of node.items) body += lineOf(item, undefined, notation, file, depth + 1);
+  return `${open}${body}\n${indent(depth)}]`;
+}
+
+function printMapping(node: Mapping, notation: Notation, file: SourceFile, depth: number): string {
+  let body = '';
   node.entries.forEach((child, key) => {
-    if (!isLate(child)) lines.push(`${notation.key(key)}: ${print(child)}${end}`);
+    if (!isLate(child)) body += lineOf(child, key, notation, file, depth + 1);
   });
-  return block('{', lines, '}', depth, isLarge);
+  return body === '' ? '{}' : `{${body}\n${indent(depth)}}`;
 }
 
 /** A finished tree, less its late values. */
 export function printTree(node: Node, notation: Notation, file: SourceFile, depth = 0): string {
-  if (node.kind === 'mapping' || node.kind === 'list') {
-    // How an export is spelt depends on the file.
-    if (node.flags & Flag.Export) return printContainer(node, notation, file, depth);
-    const printed = (notation.printed[depth] ??= new WeakMap());
-    let text = printed.get(node);
-    if (text === undefined) printed.set(node, (text = printContainer(node, notation, file, depth)));
-    return text;
-  }
+  if (node.kind === 'mapping') return printMapping(node, notation, file, depth);
+  if (node.kind === 'list') return printList(node, notation, file, depth);
   if (node.flags & Flag.Secret) {
     fail('start-up-key', 'a secret cannot be written to a generated file', node, 'make the key that holds it a secret');
   }
