@@ -3,6 +3,8 @@ import { suggest } from '../diagnostics/wording.js';
 import { literal } from '../tree/build.js';
 import { textOf } from '../tree/fields.js';
 import type { Node } from '../tree/node.js';
+import { emitDocs, emitEnv, emitJson, emitSchema, emitYaml } from './data/data-files.js';
+import { emitTemplate } from './data/user-template.js';
 import type { Model, OutputFile } from './model.js';
 import { emitCommonJs, emitDeclarations, emitJavaScript, emitTypeScript } from './modules/modules.js';
 
@@ -12,6 +14,12 @@ const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
   ['dts', emitDeclarations],
   ['js', emitJavaScript],
   ['cjs', emitCommonJs],
+  ['json', emitJson],
+  ['yaml', emitYaml],
+  ['env', emitEnv],
+  ['schema', emitSchema],
+  ['docs', emitDocs],
+  ['template', emitTemplate],
 ]);
 
 function emitItem(model: Model, item: Node): OutputFile[] {

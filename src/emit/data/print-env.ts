@@ -3,6 +3,7 @@ import type { Place } from '../../diagnostics/source.js';
 import { describePath } from '../../tree/describe.js';
 import { type KeyPath, variableFor } from '../../tree/path.js';
 import { toJson } from '../../tree/value.js';
+import { rememberAt } from './remember-at.js';
 
 const LINE_END = /[\n\r\u2028\u2029]/;
 
@@ -28,25 +29,34 @@ function textOf(value: unknown): string {
   return toJson(value).replaceAll("'", '\\u0027');
 }
 
-function* variablesOf(value: unknown, path: KeyPath): Generator<readonly [KeyPath, unknown]> {
-  const entries = typeof value === 'object' && value && !Array.isArray(value) ? Object.entries(value) : undefined;
-  if (!entries || (entries.length === 0 && path.length > 0)) yield [path, value];
-  else for (const [key, child] of entries) yield* variablesOf(child, [...path, key]);
+interface Variable {
+  readonly path: KeyPath;
+  readonly name: string;
+  /** Absent if dotenv cannot hold the text. */
+  readonly line: string | undefined;
 }
+
+const variablesOf = rememberAt((value, position): Variable[] => {
+  const path = JSON.parse(position) as KeyPath;
+  const entries = typeof value === 'object' && value && !Array.isArray(value) ? Object.entries(value) : undefined;
+  if (entries && (entries.length > 0 || path.length === 0)) {
+    return entries.flatMap(([key, child]) => variablesOf(child, JSON.stringify([...path, key])));
+  }
+  const [name, text] = [variableFor(path), quote(textOf(value))];
+  return [{ path, name, line: text === undefined ? undefined : `${name}=${text}\n` }];
+});
 
 /** One variable for each value, named by its path. `placeOf` finds a key for an error. */
 export function printEnv(whole: unknown, placeOf: (path: KeyPath) => Place | undefined = () => undefined): string {
   const owners = new Map<string, KeyPath>();
-  const lines = mapAll(variablesOf(whole, []), ([path, value]) => {
-    const name = variableFor(path);
+  const lines = mapAll(variablesOf(whole, '[]'), ({ path, name, line }) => {
     const owner = owners.get(name);
     if (owner) {
       const message = `${describePath(owner)} and ${describePath(path)} would both be the variable ${name}`;
       fail('output-clash', message, [placeOf(owner), placeOf(path)], 'rename one of them');
     }
     owners.set(name, path);
-    const text = quote(textOf(value));
-    if (text !== undefined) return `${name}=${text}\n`;
+    if (line !== undefined) return line;
     const hint = 'dotenv has no escape for quotes or backslashes: encode the value, or write JSON or YAML';
     return fail('bad-value', `a .env file cannot hold the text of ${describePath(path)}`, placeOf(path), hint);
   });

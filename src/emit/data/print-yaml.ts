@@ -1,3 +1,5 @@
+import { rememberAt } from './remember-at.js';
+
 // Only what YAML 1.1 and 1.2 read alike is written: text is plain only if neither could take it for anything else.
 const PLAIN = /^[\p{L}/][\p{L}\d_./@ -]*(?<! )$/u;
 const OTHER_MEANING = /^(y|n|yes|no|on|off|true|false|null|e[-\d]*)$/i;
@@ -25,7 +27,7 @@ function isBlock(value: unknown): value is object {
 }
 
 /** `lineEnd` is a line end with the indentation of this value. */
-function print(value: unknown, lineEnd: string): string {
+const print = rememberAt((value, lineEnd): string => {
   if (typeof value === 'string') return printText(value);
   if (typeof value === 'number') return printNumber(value);
   if (typeof value !== 'object' || value === null) return String(value ?? null);
@@ -36,7 +38,7 @@ function print(value: unknown, lineEnd: string): string {
     return `${name.length > LONGEST_KEY ? `? ${name}${lineEnd}` : name}:${isBlock(child) ? inner : ' '}${print(child, inner)}`;
   });
   return entries.join(lineEnd) || '{}';
-}
+});
 
 export function printYaml(value: unknown): string {
   return `${print(value, '\n')}\n`;

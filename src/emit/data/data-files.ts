@@ -1,0 +1,65 @@
+import { join } from 'node:path';
+import docsTemplate from '../../../templates/docs.hbs';
+import envTemplate from '../../../templates/env.hbs';
+import jsonTemplate from '../../../templates/json.hbs';
+import yamlTemplate from '../../../templates/yaml.hbs';
+import { keyPlace } from '../../tree/build.js';
+import { GENERATED_MARK as mark } from '../../tree/generated-mark.js';
+import type { Mapping, Node } from '../../tree/node.js';
+import { childOf } from '../../tree/walk.js';
+import type { Model, OutputFile } from '../model.js';
+import { render } from '../render.js';
+import { variantName } from '../variant-name.js';
+import { dataOf } from './data-of.js';
+import { toJsonSchema } from './json-schema.js';
+import { keyTable } from './key-table.js';
+import { markdownCode } from './markdown.js';
+import { printData } from './print-data.js';
+import { printEnv } from './print-env.js';
+
+/** `index` for the active variant, and a file for each variant. */
+function eachVariant(
+  { target, variants, active }: Model,
+  extension: string,
+  template: TemplateSpecification,
+  print: (tree: Mapping) => string,
+): OutputFile[] {
+  const file = (name: string, tree: Mapping): OutputFile => ({
+    path: join(target.out, `${name}.${extension}`),
+    text: render(template, { mark, body: print(tree) }),
+  });
+  const listed = target.variants && target.params.length > 0 ? variants : [];
+  return [
+    file('index', active.tree),
+    ...listed.map(({ params, tree }) => file(`variants/${variantName(params, target.params)}`, tree)),
+  ];
+}
+
+export function emitJson(model: Model): OutputFile[] {
+  return eachVariant(model, 'json', jsonTemplate, (tree) => printData(dataOf(tree), 'json'));
+}
+
+export function emitYaml(model: Model): OutputFile[] {
+  return eachVariant(model, 'yaml', yamlTemplate, (tree) => printData(dataOf(tree), 'yaml'));
+}
+
+export function emitEnv(model: Model): OutputFile[] {
+  return eachVariant(model, 'env', envTemplate, (tree) =>
+    printEnv(dataOf(tree), (path) => keyPlace(path.reduce<Node>((node, key) => childOf(node, key) ?? node, tree))),
+  );
+}
+
+export function emitSchema({ target, ingredientType }: Model): OutputFile[] {
+  const body = printData(toJsonSchema(ingredientType(), target), 'json');
+  return [{ path: join(target.out, 'ingredient.schema.json'), text: render(jsonTemplate, { body }) }];
+}
+
+export function emitDocs(model: Model): OutputFile[] {
+  const { name, params, out } = model.target;
+  const parameters = params.map((each) => ({
+    name: markdownCode(each.name),
+    values: each.values.map(markdownCode).join(', '),
+  }));
+  const view = { mark, name: markdownCode(name), parameters, rows: keyTable(model) };
+  return [{ path: join(out, 'index.md'), text: render(docsTemplate, view) }];
+}

@@ -1,0 +1,107 @@
+import type { Target } from '../../project/project.js';
+import { Flag } from '../../tree/node.js';
+import { CASCADES } from '../../tree/options.js';
+import { optionsOf, type Property, type Type } from '../../tree/type.js';
+import { dataOf } from './data-of.js';
+
+type Json = Readonly<Record<string, unknown>>;
+
+const INDIRECT = 'prebake.indirect';
+/** What an ingredient may hold in place of any value: text with a reference in it, or a rule for mixing. */
+const indirect: Json = {
+  anyOf: [
+    { type: 'string', pattern: '\\{[^{}]+\\}|\\$[([{]' },
+    { type: 'object', properties: { cascade: { enum: CASCADES } }, required: ['cascade'] },
+  ],
+};
+
+const SCALARS = { int: 'integer', bigint: 'integer', float: 'number', bool: 'boolean', null: 'null' };
+
+function holdsSecret(type: Type, seen = new Set<Type>()): boolean {
+  if (seen.has(type)) return false;
+  seen.add(type);
+  const properties = [...(type.properties?.values() ?? [])];
+  const inner = [type.options, type.tuple, type.items, type.values, properties.map((p) => p.type)].flat();
+  return properties.some(({ secret }) => secret) || inner.some((child) => child && holdsSecret(child, seen));
+}
+
+/** A key's default, if it is plain data that may be shown. */
+export function shownDefault({ default: node, secret, type }: Property): unknown {
+  const isHidden = !node || secret || node.flags & (Flag.Secret | Flag.Tagged | Flag.Open) || holdsSecret(type);
+  return isHidden ? undefined : dataOf(node);
+}
+
+/** The draft-07 JSON Schema of an ingredient file. No key is required, as a file need hold only a part. */
+export function toJsonSchema(root: Type, { schema, options }: Target): Json {
+  const definitions = new Map<string, Json>([[INDIRECT, indirect]]);
+  const names = new Map<Type, string>();
+  const refer = (name: string): Json => ({ $ref: `#/definitions/${name}` });
+  // Without a schema any file may bring a new key, and these options let a key be spelt in other ways.
+  const isOpen =
+    !schema || options.unknownKeys === 'infer' || options.splitKeys || (options.keyCase ?? 'exact') !== 'exact';
+  const others = [refer(INDIRECT), ...((options.nulls ?? 'keep') === 'keep' ? [] : [{ type: 'null' }])];
+
+  const valueOf = (type: Type, isSecret: boolean): Json => ({
+    anyOf: [...optionsOf(type).map((option) => named(option, isSecret)), ...others],
+  });
+
+  const propertyOf = (property: Property, isSecret: boolean): Json => {
+    const { description, deprecated, secret = false, type } = property;
+    return {
+      description,
+      deprecated: deprecated === undefined ? undefined : true,
+      default: isSecret ? undefined : shownDefault(property),
+      ...valueOf(type, isSecret || secret),
+    };
+  };
+
+  // A recursive type has a name, which may be that of a union around it. So any type met inside itself is referred to.
+  const entered = new Set<Type>();
+  const named = (type: Type, isSecret: boolean): Json => {
+    if (entered.has(type) && !names.has(type))
+      names.set(type, `${type.name?.replace(/\W/g, '_') ?? 'type'}.${names.size}`);
+    const known = names.get(type);
+    if (known !== undefined) return refer(known);
+    entered.add(type);
+    const body = bodyOf(type, isSecret);
+    entered.delete(type);
+    const name = names.get(type);
+    if (name !== undefined) definitions.set(name, body);
+    return body;
+  };
+
+  const bodyOf = (type: Type, isSecret: boolean): Json => {
+    const { kind, min, max, tuple, items, values } = type;
+    const choices = isSecret || !schema ? undefined : type.enum;
+    switch (kind) {
+      case 'string': {
+        const format = type.format === 'url' ? 'uri' : type.format;
+        return { type: kind, enum: choices, minLength: min, maxLength: max, pattern: type.pattern?.source, format };
+      }
+      case 'array': {
+        const rest = items && valueOf(items, isSecret);
+        const first = tuple?.length ? tuple.map((item) => valueOf(item, isSecret)) : undefined;
+        // It has no least length: a later file may append to it.
+        return { type: kind, items: first ?? rest, additionalItems: first && (rest ?? false), maxItems: max };
+      }
+      case 'object': {
+        const properties = Array.from(
+          type.properties ?? [],
+          ([key, child]) => [key, propertyOf(child, isSecret)] as const,
+        );
+        const additionalProperties = values ? valueOf(values, isSecret) : isOpen;
+        return { type: kind, properties: Object.fromEntries(properties), additionalProperties };
+      }
+      case 'union':
+        return valueOf(type, isSecret);
+      case 'any':
+      case 'export':
+        return { enum: choices };
+      default:
+        return { type: SCALARS[kind], enum: choices, minimum: min, maximum: max };
+    }
+  };
+
+  const body = named(root, false);
+  return { $schema: 'http://json-schema.org/draft-07/schema#', ...body, definitions: Object.fromEntries(definitions) };
+}

@@ -1,0 +1,100 @@
+import { Flag, type Late, type Node } from '../../tree/node.js';
+import { type KeyPath, showPath } from '../../tree/path.js';
+import { optionsOf, type Property, type Type } from '../../tree/type.js';
+import { toJson } from '../../tree/value.js';
+import { childOf } from '../../tree/walk.js';
+import type { Model } from '../model.js';
+import { dataOf } from './data-of.js';
+import { shownDefault } from './json-schema.js';
+import { markdownCode, markdownText } from './markdown.js';
+
+/** One key, as cells of Markdown. */
+export type KeyRow = Readonly<Record<'key' | 'type' | 'default' | 'values' | 'variable' | 'description', string>>;
+
+const [MOST_VALUES, LONGEST_VALUE] = [6, 120];
+
+function showValue(value: unknown): string {
+  const text = toJson(value);
+  return markdownCode(text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
+}
+
+function showType(whole: Type, isSecret: boolean, depth = 0): string {
+  const show = ({ kind, enum: choices, items, tuple }: Type): string[] => {
+    if (choices && !isSecret) return choices.map((choice) => toJson(choice));
+    return [
+      kind === 'array' && items && !tuple && depth < 3 ? `array of ${showType(items, isSecret, depth + 1)}` : kind,
+    ];
+  };
+  const options = [...new Set(optionsOf(whole).flatMap(show))];
+  return depth > 0 && options.length > 1 ? `(${options.join(' or ')})` : options.join(' or ');
+}
+
+/** The values that a key has in any variant. A mapping with keys is left to the rows of those. */
+function showValues(nodes: readonly Node[]): string {
+  const leaves = nodes.filter((node) => node.kind !== 'mapping' || node.entries.size === 0);
+  const data = leaves.map((node) => dataOf(node.kind === 'late' ? (bakedOf(node) ?? node) : node));
+  const shown = [...new Set(data.filter((value) => value !== undefined).map(showValue))];
+  const more = shown.length > MOST_VALUES ? [`and ${shown.length - MOST_VALUES} more`] : [];
+  return [...shown.slice(0, MOST_VALUES), ...more].join(', ');
+}
+
+function ownKey(node: Node): Extract<Late['recipe'], { own: boolean }> | undefined {
+  return node.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe : undefined;
+}
+
+function bakedOf(node: Node): Node | undefined {
+  const recipe = ownKey(node);
+  return recipe?.key.secret || node.flags & Flag.Secret ? undefined : recipe?.baked;
+}
+
+function rowOf(path: KeyPath, property: Property, nodes: readonly Node[], isSecret: boolean): KeyRow {
+  const { type, required, description, deprecated } = property;
+  const fallback = isSecret ? undefined : shownDefault(property);
+  const variables = new Set([property.env, ...nodes.map((node) => ownKey(node)?.key.env)]);
+  const notes = [
+    isSecret && 'Secret.',
+    deprecated === true ? 'Deprecated.' : deprecated && `Deprecated: ${deprecated}`,
+    description,
+  ];
+  return {
+    key: markdownCode(showPath(path)),
+    type: markdownText(`${showType(type, isSecret)}${required ? '' : ', optional'}`),
+    default: fallback === undefined ? '' : showValue(fallback),
+    values: isSecret ? '' : showValues(nodes),
+    variable: [...variables].flatMap((name) => (name ? markdownCode(name) : [])).join(', '),
+    description: notes.flatMap((note) => (note ? markdownText(note) : [])).join('<br>'),
+  };
+}
+
+/** `nodes` are the distinct values of this part in all variants, and `above` the types that hold it. */
+function* rowsBelow(
+  path: KeyPath,
+  type: Type,
+  nodes: readonly Node[],
+  inSecret: boolean,
+  above: readonly Type[],
+): Generator<KeyRow> {
+  for (const option of optionsOf(type)) {
+    if (above.includes(option) && nodes.length === 0) continue;
+    const properties = new Map(option.properties);
+    if (option.values) {
+      const keys = nodes.flatMap((node) => (node.kind === 'mapping' ? [...node.entries.keys()] : []));
+      for (const key of keys) if (!properties.has(key)) properties.set(key, { type: option.values, required: false });
+    }
+    for (const [key, property] of properties) {
+      const children = [...new Set(nodes.flatMap((node) => childOf(node, key) ?? []))];
+      const holdsSecret = children.some((node) => node.kind !== 'mapping' && node.flags & Flag.Secret);
+      const isSecret = inSecret || property.secret === true || holdsSecret;
+      yield rowOf([...path, key], property, children, isSecret);
+      yield* rowsBelow([...path, key], property.type, children, isSecret, [...above, option]);
+    }
+    // The keys of a list's items have no one value to show.
+    if (option.items && !above.includes(option))
+      yield* rowsBelow([...path, '*'], option.items, [], inSecret, [...above, option]);
+  }
+}
+
+/** A row for every key of every variant, whichever is active. */
+export function keyTable({ type, variants }: Model): KeyRow[] {
+  return [...rowsBelow([], type, [...new Set(variants.map(({ tree }) => tree))], false, [])];
+}
