@@ -62,5 +62,5 @@ export function compileBraces(node: Scalar, host: Host): Node {
     );
     return joinText(pieces, node);
   };
-  return deferred(text, evaluate, node, 'value', flags);
+  return deferred(text, evaluate, node, parts.length === 1 && others.length === 0 ? 'value' : 'text', flags);
 }

@@ -1,23 +1,112 @@
-import { deferred } from '../tree/build.js';
+import { error, Failure, type Problem } from '../diagnostics/problem.js';
+import { deferred, literal } from '../tree/build.js';
+import { overLimit } from '../tree/limits.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
 import type { Scope } from '../tree/scope.js';
-import { joinText, type Piece } from './join-text.js';
+import { keepAdvice, reworded } from './dollar/failures.js';
+import { type Form, parseDollar, type Template, Unreadable } from './dollar/parse.js';
+import { follow } from './dollar/reference.js';
+import { evaluateExpression } from './expressions/evaluate.js';
+import { joinText } from './join-text.js';
+import { nameFrom } from './known.js';
 import type { Language } from './language.js';
-import { lookupOf } from './lookup.js';
+import { scriptOutput } from './script.js';
 
-/** The `dollar` syntax: `${a.b}`. */
-export function compileDollar(node: Scalar, { host }: Language): Node {
+/** One value, in one variant. */
+interface Site {
+  readonly node: Scalar;
+  readonly language: Language;
+  readonly scope: Scope;
+}
+
+function textOf(template: Template, site: Site): Node {
+  const pieces = template.map((part) =>
+    typeof part === 'string' ? part : { typed: part.typed, value: valueOfForm(part, site) },
+  );
+  return joinText(pieces, site.node);
+}
+
+function onlyForm([first, second]: Template): Form | undefined {
+  return typeof first === 'object' && second === undefined ? first : undefined;
+}
+
+function fallbackOf(template: Template, site: Site): Node {
+  const form = onlyForm(template);
+  if (form) return valueOfForm(form, site);
+  const text = textOf(template, site);
+  // Like the variable that it often stands in for, it has no type of its own.
+  return text.kind === 'scalar' ? { ...text, flags: text.flags | Flag.Loose } : text;
+}
+
+function valueOfForm(form: Form, site: Site): Node {
+  const { node, language, scope } = site;
+  switch (form.kind) {
+    case 'reference': {
+      const name = nameFrom(textOf(form.name, site), 'the name in a reference', node).trim();
+      return follow(name, form, node, language.host, scope) ?? fallbackOf(form.fallback ?? [], site);
+    }
+    case 'script':
+      return scriptOutput(
+        form.alias,
+        () => (form.argument.length > 0 ? textOf(form.argument, site) : undefined),
+        node,
+        language,
+      );
+    case 'expression':
+      return evaluateExpression(form, node, language, scope, (operand) =>
+        'kind' in operand ? scope.resolve(valueOfForm(operand, site)) : textOf(operand, site),
+      );
+  }
+}
+
+/** The forms of a text, and a warning if part of it is left as typed. */
+function read(node: Scalar, { host: { limits } }: Language): [Template, Problem | undefined] {
   const text = String(node.value);
-  const parts = text.split(/(\$\{[^{}]+\})/);
-  if (parts.length === 1) return node;
+  const textFrom = new Map<string, number>();
+  let doubt: Problem | undefined;
+  for (;;) {
+    try {
+      return [parseDollar(text, limits.depth, textFrom), doubt];
+    } catch (thrown) {
+      if (!(thrown instanceof Unreadable)) throw thrown;
+      if (thrown.reason === 'depth') overLimit('depth', limits, node);
+      const bracket = text.charAt(thrown.offset + 1);
+      const problem = error('bad-reference', `\`$${bracket}\` is not closed`, node, keepAdvice(node));
+      // Files such as `.env` were not written with these forms in mind, and their passwords hold any characters.
+      if (!(node.flags & Flag.Loose)) throw new Failure([problem]);
+      if (bracket === '{') doubt = { ...problem, severity: 'warning' };
+      textFrom.set(bracket, thrown.offset);
+    }
+  }
+}
+
+/** The `dollar` syntax: `${a.b}`, `$(1 + 2)` and `$[alias:argument]`. */
+export function compileDollar(node: Scalar, language: Language): Node {
+  const text = String(node.value);
+  const flags = node.flags & (Flag.Loose | Flag.Secret);
+  if (!/\$[{([]/.test(text)) return node;
+  let template: Template;
+  let doubt: Problem | undefined;
+  try {
+    [template, doubt] = read(node, language);
+  } catch (thrown) {
+    if (!(thrown instanceof Failure)) throw thrown;
+    // A value that is overridden never fails.
+    const refuse = (): never => {
+      throw thrown;
+    };
+    return deferred(text, refuse, node, 'text', flags);
+  }
+  if (!doubt && template.every((part) => typeof part === 'string')) return literal(template.join(''), node, flags);
+  const form = onlyForm(template);
   const evaluate = (scope: Scope): Node => {
-    const pieces = parts.flatMap((typed, i): Piece[] => {
-      const lookup = i % 2 === 1 ? lookupOf(typed.slice(2, -1), node, host) : undefined;
-      if (lookup) return [{ typed, value: lookup.get(scope, `to keep the text, write \`\\${typed}\``) }];
-      return typed === '' ? [] : [typed];
-    });
-    const [only] = pieces;
-    return pieces.length === 1 && typeof only === 'object' ? only.value : joinText(pieces, node);
+    const site = { node, language, scope };
+    if (doubt) scope.report(reworded(doubt, node));
+    try {
+      return form ? valueOfForm(form, site) : textOf(template, site);
+    } catch (thrown) {
+      throw thrown instanceof Failure ? new Failure(thrown.problems.map((problem) => reworded(problem, node))) : thrown;
+    }
   };
-  return deferred(text, evaluate, node, 'value', node.flags & (Flag.Loose | Flag.Secret));
+  return deferred(text, evaluate, node, form && form.kind !== 'script' ? 'value' : 'text', flags);
 }

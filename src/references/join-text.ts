@@ -1,6 +1,7 @@
 import { fail, labelled } from '../diagnostics/problem.js';
 import { late, literal } from '../tree/build.js';
 import { describe } from '../tree/describe.js';
+import { defaultLimits } from '../tree/limits.js';
 import { Flag, type Late, type Node } from '../tree/node.js';
 
 /** A piece of a longer text: as it was typed, or the value of a reference, with the reference as it was typed. */
@@ -12,6 +13,11 @@ function isWritable(node: Node): boolean {
   if ('parts' in node.recipe || node.recipe.inner.length > 0) return true;
   const kind = node.recipe.key.type?.kind ?? node.recipe.baked?.kind;
   return !['array', 'object', 'list', 'mapping'].includes(kind ?? '');
+}
+
+/** The resolver applies the limit that is set. This one keeps a text within what the engine can hold. */
+function failTooLong(at: Node): never {
+  fail('limit', 'with its references expanded, this passes the limit of 256 MiB for one text', at);
 }
 
 /** The text that `at` stands for. It is secret if a piece is, and waits for start-up if a piece does. */
@@ -29,7 +35,9 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
       fail('bad-reference', message, [at, labelled(value, 'its value')], 'refer to a text, a number or a boolean');
     }
     flags |= value.flags & (Flag.Secret | Flag.Startup);
-    if (value.kind === 'scalar') text += String(value.value);
+    const written = value.kind === 'scalar' ? String(value.value) : '';
+    if (text.length + written.length > defaultLimits.textSize) failTooLong(at);
+    text += written;
     if (value.kind !== 'late') continue;
     parts.push(text, value);
     text = '';

@@ -34,6 +34,9 @@ interface State {
 
 const MOST_PLACES = 10;
 
+const isCycle = (thrown: unknown): boolean =>
+  thrown instanceof Failure && thrown.problems[0]?.code === 'reference-cycle';
+
 /** Evaluates the deferred nodes of one variant: each once, and only when it is asked for. */
 export class Resolver implements Scope {
   readonly report: Report;
@@ -44,6 +47,7 @@ export class Resolver implements Scope {
   readonly #stack: Deferred[] = [];
   #levelsBelow = 0;
   #textSize = 0;
+  #peeks = 0;
   #paths = new Map<Node, KeyPath>();
 
   constructor(root: Node, options: ResolverOptions) {
@@ -79,6 +83,18 @@ export class Resolver implements Scope {
     const opened = (state.opened ??= this.#evaluate(node, state));
     if (state.levels > this.#levelsBelow) this.#levelsBelow = state.levels;
     return opened;
+  }
+
+  peek(node: Node): Node | undefined {
+    this.#peeks++;
+    try {
+      return this.open(node);
+    } catch (thrown) {
+      if (isCycle(thrown)) return undefined;
+      throw thrown;
+    } finally {
+      this.#peeks--;
+    }
   }
 
   readonly resolve = (node: Node): Node => {
@@ -148,7 +164,8 @@ export class Resolver implements Scope {
       if (this.#textSize > limits.textSize) overLimit('textSize', limits, node);
       return sharing.placed(node, result);
     } catch (thrown) {
-      if (thrown instanceof Failure) state.failure = thrown;
+      // A circle that a search has closed is none once the search is over.
+      if (thrown instanceof Failure && !(this.#peeks > 0 && isCycle(thrown))) state.failure = thrown;
       throw thrown;
     } finally {
       state.isOpening = false;

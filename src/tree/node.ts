@@ -89,9 +89,10 @@ export interface Deferred extends Base {
   readonly evaluate: (scope: Scope) => Node;
   /**
    * `extendable`: a later mapping merges into its result. `lazy`: it is mixed just as its result would be.
-   * `placeholder`: it stands for no value. Otherwise it replaces, and is replaced, whole.
+   * `placeholder`: it stands for no value. Otherwise it replaces, and is replaced, whole; `text` adds that it gives no
+   * list or mapping, so a search need not evaluate it.
    */
-  readonly role: 'value' | 'extendable' | 'lazy' | 'placeholder';
+  readonly role: 'value' | 'text' | 'extendable' | 'lazy' | 'placeholder';
   /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
   readonly startup?: Partial<Omit<StartupKey, 'path' | 'place'>>;
 }

@@ -21,6 +21,8 @@ export interface Scope {
   root(): Node;
   /** Evaluates a node until it is not deferred. Its children may still be. */
   open(node: Node): Node;
+  /** The same, for a search: nothing, and no failure, if the node needs a value that is being evaluated. */
+  peek(node: Node): Node | undefined;
   /** Evaluates a node and all that it holds. */
   resolve(node: Node): Node;
   /** For warnings. An error is thrown, as a `Failure`. */

@@ -5,6 +5,7 @@ import { asSecret } from '../../tree/marks.js';
 import { type Deferred, Flag, type Node, type Tagged } from '../../tree/node.js';
 import type { Type } from '../../tree/type.js';
 import type { Tag } from '../language.js';
+import { interpolate } from './interpolate.js';
 
 /** A value that makes its key a start-up key. With no fallback it is a placeholder, which the variable must fill. */
 function startupValue(node: Tagged, startup: NonNullable<Deferred['startup']>, fallback: Node | undefined): Deferred {
@@ -48,10 +49,9 @@ export const runtime: Tag = (node, context) => {
 
 export const mask: Tag = (node, context) => {
   const value = asSecret(node.value);
-  const isEmpty = value.kind === 'scalar' && value.value === '';
-  return startupValue(
-    node,
-    { secret: true },
-    isEmpty ? undefined : value.kind === 'scalar' ? value : context.compile(value),
-  );
+  if (value.kind !== 'scalar') return startupValue(node, { secret: true }, context.compile(value));
+  const text = String(value.value);
+  const evaluate = (): Node => interpolate(text, value, context.host);
+  const fallback = text.includes('${') ? deferred(node.tag, evaluate, value, 'text', Flag.Secret) : value;
+  return startupValue(node, { secret: true }, text === '' ? undefined : fallback);
 };

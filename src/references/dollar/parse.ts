@@ -1,0 +1,162 @@
+export interface Reference {
+  readonly kind: 'reference';
+  readonly typed: string;
+  readonly name: Template;
+  readonly fallback: Template | undefined;
+}
+
+export interface Expression {
+  readonly kind: 'expression';
+  readonly typed: string;
+  /** The source text, with `$0`, `$1`… where the operands stood. */
+  readonly code: string;
+  /** Its references and quoted texts: they enter as values, so the parser of expressions never sees them. */
+  readonly operands: readonly (Form | Template)[];
+}
+
+export interface Script {
+  readonly kind: 'script';
+  readonly typed: string;
+  readonly alias: string;
+  readonly argument: Template;
+}
+
+export type Form = Reference | Expression | Script;
+export type Template = readonly (string | Form)[];
+
+/** Why a text cannot be read: a form that starts at `offset` never ends, or lies too deep. */
+export class Unreadable extends Error {
+  readonly reason: 'unclosed' | 'depth';
+  readonly offset: number;
+
+  constructor(reason: Unreadable['reason'], offset: number) {
+    super(reason);
+    this.reason = reason;
+    this.offset = offset;
+  }
+}
+
+// `${{ x }}` and `$[0]` belong to other languages.
+const OPENER = /\$(?:\{(?!\{)|\(|\[([A-Za-z_][\w.-]*)(?::|(?=\])))/y;
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+
+/** Whether a stretch of text ends at this character. It sees each character outside the stretch's forms once. */
+type End = (char: string) => boolean;
+
+function balanced(open: string, close: string): End {
+  let depth = 0;
+  return (char) => (depth += char === open ? 1 : char === close ? -1 : 0) < 0;
+}
+
+class Scanner {
+  readonly #text: string;
+  readonly #deepest: number;
+  readonly #textFrom: ReadonlyMap<string, number>;
+  #at = 0;
+  /** The offsets of the forms that are open. */
+  readonly #open: number[] = [];
+
+  constructor(text: string, deepest: number, textFrom: ReadonlyMap<string, number>) {
+    this.#text = text;
+    this.#deepest = deepest;
+    this.#textFrom = textFrom;
+  }
+
+  /** Reads up to the character that `isEnd` accepts, and stops on it. */
+  template(isEnd?: End, isQuoted = false): Template {
+    const parts: (string | Form)[] = [];
+    let [text, from] = ['', this.#at];
+    const flush = (): string => text + this.#text.slice(from, this.#at);
+    for (let char; (char = this.#text[this.#at]) !== undefined && !isEnd?.(char);) {
+      if (char === '\\') {
+        text = flush() + (isQuoted ? this.#escape() : this.#backslashes());
+        from = this.#at;
+      } else if (char === '$' && this.#opener()) {
+        parts.push(flush(), this.#form());
+        [text, from] = ['', this.#at];
+      } else this.#at++;
+    }
+    if (isEnd && this.#at >= this.#text.length) this.#failUnclosed();
+    return [...parts, flush()].filter((part) => part !== '');
+  }
+
+  #escape(): string {
+    const char = this.#text.charAt(this.#at + 1);
+    this.#at += 2;
+    return ESCAPES[char] ?? (`"'\\$`.includes(char) ? char : `\\${char}`);
+  }
+
+  /** Before a form, two backslashes are one, and one alone makes the form text. Anywhere else they stay. */
+  #backslashes(): string {
+    const start = this.#at;
+    while (this.#text[this.#at] === '\\') this.#at++;
+    const length = this.#at - start;
+    if (!/^\$[{([]/.test(this.#text.slice(this.#at, this.#at + 2))) return '\\'.repeat(length);
+    this.#at += length % 2;
+    return '\\'.repeat(length >> 1) + (length % 2 === 1 ? '$' : '');
+  }
+
+  #opener(): RegExpExecArray | null {
+    if (this.#at >= (this.#textFrom.get(this.#text.charAt(this.#at + 1)) ?? Infinity)) return null;
+    OPENER.lastIndex = this.#at;
+    return OPENER.exec(this.#text);
+  }
+
+  #failUnclosed(): never {
+    throw new Unreadable('unclosed', this.#open.at(-1) ?? 0);
+  }
+
+  #form(): Form {
+    const start = this.#at;
+    const [opener = '', alias] = this.#opener() ?? [];
+    if (this.#open.push(start) > this.#deepest) throw new Unreadable('depth', start);
+    this.#at += opener.length;
+    const body =
+      alias !== undefined
+        ? ({ kind: 'script', alias, argument: this.template(balanced('[', ']')) } as const)
+        : opener === '${'
+          ? this.#reference()
+          : this.#expression();
+    this.#open.pop();
+    return { ...body, typed: this.#text.slice(start, ++this.#at) };
+  }
+
+  #reference(): Omit<Reference, 'typed'> {
+    let quote: string | undefined;
+    const name = this.template((char) => {
+      if (char === quote) quote = undefined;
+      else if ((char === '"' || char === "'") && this.#text[this.#at - 1] === '[') quote ??= char;
+      return quote === undefined && (char === '}' || this.#text.startsWith(':-', this.#at));
+    });
+    if (this.#text[this.#at] === '}') return { kind: 'reference', name, fallback: undefined };
+    this.#at += 2;
+    return { kind: 'reference', name, fallback: this.template(balanced('{', '}')) };
+  }
+
+  #expression(): Omit<Expression, 'typed'> {
+    const operands: (Form | Template)[] = [];
+    const isEnd = balanced('(', ')');
+    let code = '';
+    for (;;) {
+      const char = this.#text[this.#at] ?? this.#failUnclosed();
+      if (isEnd(char)) return { kind: 'expression', code, operands };
+      if (char === '$' && this.#opener()) {
+        code += ` $${operands.push(this.#form()) - 1} `;
+        continue;
+      }
+      this.#at++;
+      if (char === '"' || char === "'") {
+        code += ` $${operands.push(this.template((next) => next === char, true)) - 1} `;
+        this.#at++;
+      } else {
+        // A typed `$0` must not pass for an operand.
+        code += char === '$' ? '$_' : char;
+      }
+    }
+  }
+}
+
+/** Reads the `dollar` syntax. `textFrom` gives, for a bracket, the offset from which it opens no form. */
+export function parseDollar(text: string, deepest: number, textFrom: ReadonlyMap<string, number>): Template {
+  return new Scanner(text, deepest, textFrom).template();
+}

@@ -1,0 +1,65 @@
+import { fail, warning } from '../../diagnostics/problem.js';
+import type { Host } from '../../host/host.js';
+import { Flag, type Node, type Scalar } from '../../tree/node.js';
+import { looseKey, parsePath, splitKey } from '../../tree/path.js';
+import type { Scope } from '../../tree/scope.js';
+import { type Lookup, lookupOf } from '../lookup.js';
+import type { Reference } from './parse.js';
+
+const PREFIX = /^\s*(param|env|file):/;
+const VARIABLE = /^[A-Z_][A-Z\d_]*$/;
+
+/** A `.env` file refers to its own names, which have since been nested, and respelt to match existing keys. */
+function findAsVariable(name: string, scope: Scope): Node | undefined {
+  const path: string[] = [];
+  for (const step of splitKey(name, /__/)) {
+    const parent = scope.find(path);
+    const keys = parent?.kind === 'mapping' ? [...parent.entries.keys()] : [];
+    path.push(keys.includes(step) ? step : (keys.find((key) => looseKey(key) === looseKey(step)) ?? step));
+  }
+  return scope.find(path);
+}
+
+/** What to write instead, for those who come with the habits of a shell or of Spring. */
+function adviceFor(name: string, { typed }: Reference, node: Scalar): string {
+  const colon = PREFIX.test(name) ? -1 : name.indexOf(':');
+  const key = colon < 0 ? name : name.slice(0, colon);
+  const meant = `\${${VARIABLE.test(key) ? 'env:' : ''}${key}${colon < 0 ? '' : `:-${name.slice(colon + 1)}`}}`;
+  const other =
+    colon >= 0
+      ? `for a fallback, write \`${meant}\`; `
+      : VARIABLE.test(key)
+        ? `for a variable, write \`${meant}\`; `
+        : '';
+  const otherwise = node.source.format === 'env' ? 'put the value in single quotes' : 'set `references: false`';
+  return `${other}to keep the text, write \`\\${typed}\` or ${otherwise}`;
+}
+
+function lookupFor(name: string, reference: Reference, node: Scalar, host: Host): Lookup {
+  const [first] = reference.name;
+  // A prefix counts only where it was typed: what a nested reference yields is a key.
+  const isKey = PREFIX.test(name) && !(typeof first === 'string' && PREFIX.test(first));
+  const path = isKey ? parsePath(name) : undefined;
+  if (path) return { find: (scope) => scope.find(path), get: (scope, keep) => scope.get(path, node, keep) };
+  const lookup = isKey ? undefined : lookupOf(name, node, host);
+  const hint = `write a path, such as \`\${a.b}\`; to keep the text, write \`\\${reference.typed}\``;
+  return lookup ?? fail('bad-reference', `\`${reference.typed}\` names no key`, node, hint);
+}
+
+/** As in a shell, an empty value counts as none. One that is set at start-up cannot be judged yet. */
+function isEmpty(node: Node): boolean {
+  return node.kind === 'scalar' && (node.value ?? '') === '' && !(node.flags & Flag.Startup);
+}
+
+/** The value that a reference names; nothing if its fallback applies. */
+export function follow(name: string, reference: Reference, node: Scalar, host: Host, scope: Scope): Node | undefined {
+  const lookup = lookupFor(name, reference, node, host);
+  const isDotenv = node.source.format === 'env' && !PREFIX.test(name);
+  const found = lookup.find(scope) ?? (isDotenv ? findAsVariable(name, scope) : undefined);
+  if (!reference.fallback) return found ?? lookup.get(scope, adviceFor(name, reference, node));
+  if (!found && isDotenv && node.source.trusted && typeof host.env[name] === 'string') {
+    const message = `\`${name}\` is no key, so the fallback is used, though a variable of that name is set`;
+    scope.report(warning('other-syntax', message, node, `to read the variable, write \`\${env:${name}:-…}\``));
+  }
+  return found && !isEmpty(found) ? found : undefined;
+}

@@ -1,0 +1,89 @@
+import { fail } from '../../diagnostics/problem.js';
+import { describe } from '../../tree/describe.js';
+import { overLimit } from '../../tree/limits.js';
+import { remember } from '../../tree/memo.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { Scope } from '../../tree/scope.js';
+import { fromValue, toValue } from '../../tree/value.js';
+import type { Expression } from '../dollar/parse.js';
+import { isTypedSecret, knownNow } from '../known.js';
+import type { Language } from '../language.js';
+import { type Compiled, compileExpression, type Evaluation } from './compile.js';
+import { builtInFunctions } from './table.js';
+import { Mistake, type Value } from './values.js';
+
+type Size = readonly [values: number, characters: number];
+
+const compiled = new WeakMap<Expression, Compiled>();
+const operandValues = new WeakMap<Node, Value>();
+const sizes = new WeakMap<object, Size>();
+/** What the expressions of a variant have made so far: many small ones must not add up to more than a large one. */
+const spent = new WeakMap<Scope, { values: number; characters: number }>();
+
+/** With its repeats expanded. A scalar counts for nothing, unless it is an item. */
+function sizeOf(value: Value): Size {
+  if (typeof value !== 'object' || value === null) return [0, typeof value === 'string' ? value.length : 0];
+  return remember(sizes, value, () => {
+    let [values, characters] = [0, 0];
+    for (const item of Object.values(value)) {
+      const size = sizeOf(item);
+      values += size[0] + 1;
+      characters += size[1];
+    }
+    return [values, characters];
+  });
+}
+
+function compiledOf(expression: Expression, at: Node, { host: { limits }, project }: Language): Compiled {
+  return remember(compiled, expression, () =>
+    compileExpression(expression.code, {
+      functions: builtInFunctions,
+      allowed: project.functions?.map(({ value }) => value),
+      enter: (depth) => void (depth > limits.depth && overLimit('depth', limits, at)),
+    }),
+  );
+}
+
+/** The value of `$(…)`, as secret as what it read. `resolve` gives an operand's value, if it comes to be needed. */
+export function evaluateExpression(
+  expression: Expression,
+  at: Node,
+  language: Language,
+  scope: Scope,
+  resolve: (operand: Expression['operands'][number]) => Node,
+): Node {
+  const { limits } = language.host;
+  const total = remember(spent, scope, () => ({ values: 0, characters: 0 }));
+  let flags = 0;
+  const evaluation: Evaluation = {
+    at,
+    isSecret: () => flags !== 0 || isTypedSecret(at),
+    operand(index) {
+      const node = knownNow(resolve(expression.operands[index] ?? []), 'an expression', at);
+      flags |= node.flags & Flag.Secret;
+      return node.kind === 'scalar' ? node.value : remember(operandValues, node, () => toValue(node, 'data') as Value);
+    },
+    allow(values, characters) {
+      if (total.values + values > limits.values) overLimit('values', limits, at);
+      if (total.characters + characters > limits.textSize) overLimit('textSize', limits, at);
+    },
+    made(value) {
+      const [values, characters] = sizeOf(value);
+      this.allow(values, characters);
+      total.values += values;
+      total.characters += characters;
+      return value;
+    },
+  };
+  try {
+    return fromValue(compiledOf(expression, at, language)(evaluation), at, { asTyped: true, flags });
+  } catch (thrown) {
+    // Escaping can make a text longer than an engine allows before the limit is looked at.
+    if (thrown instanceof RangeError) overLimit(/stack/.test(thrown.message) ? 'depth' : 'textSize', limits, at);
+    if (!(thrown instanceof Mistake)) throw thrown;
+    const { message, value, hint } = thrown;
+    const found = value === undefined ? '' : `, but it is ${describe(fromValue(value, at, { flags }))}`;
+    const typed = expression.typed.length > 60 ? `${expression.typed.slice(0, 60)}…` : expression.typed;
+    return fail('expression', `in \`${typed}\`, ${message}${found}`, at, hint);
+  }
+}

@@ -1,0 +1,55 @@
+import { add, divide, multiply, power, remainder, subtract } from './arithmetic.js';
+import type { Run } from './call.js';
+import { areEqual, compare, holds, isList, Mistake, type Numeric, numberOf, type Value } from './values.js';
+
+/** The right side is evaluated only if it is asked for. */
+type Binary = (left: Value, right: () => Value, what: string, run: Run) => Value;
+
+function arithmetic(operate: (a: Numeric, b: Numeric) => Numeric): Binary {
+  return (left, right, what) => operate(numberOf(left, what), numberOf(right(), what));
+}
+
+function ordering(accepts: (order: number) => boolean): Binary {
+  return (left, right, what) => accepts(compare(left, right(), what));
+}
+
+const plus: Binary = (a, right, what, run) => {
+  const b = right();
+  if (typeof a === 'string' && typeof b === 'string') {
+    run.allow(0, a.length + b.length);
+    return a + b;
+  }
+  if (isList(a) && isList(b)) return [...a, ...b];
+  if (typeof a !== 'string' && typeof b !== 'string') return add(numberOf(a, what), numberOf(b, what));
+  const hint = 'convert one side with `int(…)`, `float(…)` or `str(…)`';
+  throw new Mistake('what `+` joins to text must be text', typeof a === 'string' ? b : a, hint);
+};
+
+const equals: Binary = (left, right) => areEqual(left, right());
+const differs: Binary = (left, right) => !areEqual(left, right());
+
+export const BINARY: Readonly<Record<string, Binary>> = {
+  '+': plus,
+  '-': arithmetic(subtract),
+  '*': arithmetic(multiply),
+  '/': arithmetic(divide),
+  '%': arithmetic(remainder),
+  '**': arithmetic(power),
+  '<': ordering((order) => order < 0),
+  '<=': ordering((order) => order <= 0),
+  '>': ordering((order) => order > 0),
+  '>=': ordering((order) => order >= 0),
+  '==': equals,
+  '===': equals,
+  '!=': differs,
+  '!==': differs,
+  '&&': (left, right) => (holds(left) ? right() : left),
+  '||': (left, right) => (holds(left) ? left : right()),
+  '??': (left, right) => left ?? right(),
+};
+
+export const UNARY: Readonly<Record<string, (value: Value) => Value>> = {
+  '-': (value) => subtract(0, numberOf(value, 'what follows `-`')),
+  '+': (value) => add(0, numberOf(value, 'what follows `+`')),
+  '!': (value) => !holds(value),
+};

@@ -1,0 +1,117 @@
+import { toJson } from '../../tree/value.js';
+import type { Call, Callable } from './call.js';
+import { isList, type Value, written } from './values.js';
+
+const capitalized = (text: string): string => text.toLowerCase().replace(/^./su, (first) => first.toUpperCase());
+
+function strip(call: Call, start: boolean, end: boolean): string {
+  const text = call.text(0);
+  if (!call.has(1)) return start && end ? text.trim() : start ? text.trimStart() : text.trimEnd();
+  const [characters, unwanted] = [call.characters(0), new Set(call.text(1))];
+  const isKept = (char: string): boolean => !unwanted.has(char);
+  const to = end ? characters.findLastIndex(isKept) + 1 : characters.length;
+  const from = start ? characters.findIndex(isKept) : 0;
+  return from < 0 ? '' : characters.slice(from, to).join('');
+}
+
+function padding(call: Call, text: string, fill: string): string {
+  const missing = Math.max(0, call.count(1) - [...text].length);
+  if ([...fill].length !== 1) call.refuse(2, 'one character');
+  call.run.allow(0, missing * fill.length);
+  return fill.repeat(missing);
+}
+
+function pad(call: Call, isAtStart: boolean): string {
+  const text = written(call.value(0), call.what(0));
+  const fill = padding(call, text, call.text(2, ' '));
+  return isAtStart ? fill + text : text + fill;
+}
+
+function zfill(call: Call): string {
+  const text = written(call.value(0), call.what(0));
+  return text.replace(/^[+-]?/, (sign) => sign + padding(call, text, '0'));
+}
+
+/** The parts of a text between a separator; no more are made than the limits allow. */
+function partsOf(call: Call): string[] {
+  const [text, separator] = [call.text(0), call.text(1)];
+  if (separator === '') call.refuse(1, 'text that is not empty');
+  let parts = 1;
+  for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + separator.length)) parts++;
+  call.run.allow(parts, 0);
+  return text.split(separator);
+}
+
+function words(call: Call): string[] {
+  const found: string[] = [];
+  for (const [word] of call.text(0).matchAll(/\S+/g)) call.run.allow(found.push(word), 0);
+  return found;
+}
+
+function joined(call: Call, items: readonly Value[], separator: string): string {
+  const texts = items.map((item) => written(item, `each item of \`${call.name}\``));
+  call.run.allow(
+    0,
+    texts.reduce((sum, text) => sum + text.length + separator.length, 0),
+  );
+  return texts.join(separator);
+}
+
+/** Both `list.join(",")` and, as in Python, `",".join(list)`. */
+function join(call: Call): string {
+  return isList(call.value(1))
+    ? joined(call, call.list(1), call.text(0))
+    : joined(call, call.list(0), call.text(1, ''));
+}
+
+function repeat(call: Call): string {
+  call.run.allow(0, call.text(0).length * call.count(1));
+  return call.text(0).repeat(call.count(1));
+}
+
+function urlEncode(call: Call): string {
+  const text = written(call.value(0), call.what(0));
+  return /\p{Surrogate}/u.test(text) ? call.refuse(0, 'well-formed Unicode') : encodeURIComponent(text);
+}
+
+function chr(call: Call): string {
+  return call.count(0) <= 0x10ffff ? String.fromCodePoint(call.count(0)) : call.refuse(0, 'a code point');
+}
+
+function ord(call: Call): number {
+  return (/^.$/su.test(call.text(0)) ? call.text(0).codePointAt(0) : undefined) ?? call.refuse(0, 'one character');
+}
+
+function withoutAffix(call: Call, isPrefix: boolean): string {
+  const [text, affix] = [call.text(0), call.text(1)];
+  if (isPrefix) return text.startsWith(affix) ? text.slice(affix.length) : text;
+  return text.endsWith(affix) ? text.slice(0, text.length - affix.length) : text;
+}
+
+export const textFunctions: Readonly<Record<string, Callable>> = {
+  str: [1, 1, (call) => written(call.value(0), call.what(0))],
+  upper: [1, 1, (call) => call.text(0).toUpperCase()],
+  lower: [1, 1, (call) => call.text(0).toLowerCase()],
+  capitalize: [1, 1, (call) => capitalized(call.text(0))],
+  title: [1, 1, (call) => call.text(0).replace(/[\p{L}\p{M}]+/gu, capitalized)],
+  strip: [1, 2, (call) => strip(call, true, true)],
+  trim: [1, 2, (call) => strip(call, true, true)],
+  lstrip: [1, 2, (call) => strip(call, true, false)],
+  rstrip: [1, 2, (call) => strip(call, false, true)],
+  removeprefix: [2, 2, (call) => withoutAffix(call, true)],
+  removesuffix: [2, 2, (call) => withoutAffix(call, false)],
+  startswith: [2, 2, (call) => call.text(0).startsWith(call.text(1))],
+  endswith: [2, 2, (call) => call.text(0).endsWith(call.text(1))],
+  replace: [3, 3, (call) => joined(call, partsOf(call), call.text(2))],
+  split: [1, 2, (call) => (call.has(1) ? partsOf(call) : words(call))],
+  join: [1, 2, join],
+  repeat: [2, 2, repeat],
+  rjust: [2, 3, (call) => pad(call, true)],
+  ljust: [2, 3, (call) => pad(call, false)],
+  zfill: [2, 2, zfill],
+  chr: [1, 1, chr],
+  ord: [1, 1, ord],
+  json: [1, 1, (call) => toJson(call.value(0))],
+  urlencode: [1, 1, urlEncode],
+  base64: [1, 1, (call) => Buffer.from(call.text(0)).toString('base64')],
+};

@@ -1,0 +1,14 @@
+import { fail } from '../../diagnostics/problem.js';
+import { describe } from '../../tree/describe.js';
+import type { Tagged } from '../../tree/node.js';
+
+export function wrongArgument(node: Tagged, wanted: string, hint?: string): never {
+  fail('bad-tag', `${node.tag} takes ${wanted}, but it is given ${describe(node.value)}`, node, hint);
+}
+
+/** The text that was typed after a tag. */
+export function textArgument(node: Tagged): string {
+  const { value } = node;
+  if (value.kind === 'scalar') return value.raw ?? String(value.value ?? '');
+  return wrongArgument(node, 'text', 'put quotes around text that starts with `{` or `[`');
+}

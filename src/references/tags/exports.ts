@@ -1,0 +1,71 @@
+import { isAbsolute } from 'node:path';
+import { fail } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import { suggest } from '../../diagnostics/wording.js';
+import type { Host } from '../../host/host.js';
+import { importModule, isModulePath } from '../../host/import-module.js';
+import { deferred, exported } from '../../tree/build.js';
+import { remember } from '../../tree/memo.js';
+import type { Node, Tagged } from '../../tree/node.js';
+import { nameFrom } from '../known.js';
+import type { Tag } from '../language.js';
+import { textArgument } from './argument.js';
+import { interpolate } from './interpolate.js';
+
+const DECLARED =
+  /\bexport\s+(?:(default)\b|(?:(?:declare|abstract|async)\s+)*(?:function[\s*]+|(?:class|const|let|var)\s+)([\p{ID_Continue}$]+))/gu;
+const LISTED = /\bexport\s*\{([^{}]*)\}/g;
+
+/**
+ * Looks for an export in a module's text, since running the module in a build could do anything. It refuses only what
+ * is surely absent: the compiler checks the generated import in full.
+ */
+function checkExport(path: string, name: string, at: Place, host: Host): void {
+  const { text } = host.source(path, at) ?? host.missing(path, at);
+  const listed = [...text.matchAll(LISTED)].flatMap(([, list = '']) =>
+    list.replace(/\/\/.*|\/\*.*?\*\//g, '').split(','),
+  );
+  const names = [
+    ...Array.from(text.matchAll(DECLARED), ([, isDefault, declared]) => isDefault ?? declared ?? ''),
+    ...listed.map((item) => item.trim().split(/\s+/).at(-1) ?? ''),
+  ].filter(Boolean);
+  const isUnsure = /\bexport\s*[*=]|\bexports\b|\bexport\s+(?:const|let|var)\s*[[{]/.test(text);
+  const isDeclaredLater = new RegExp(`,\\s*${name.replaceAll('$', '\\$')}\\s*[:=]`).test(text);
+  if (names.includes(name) || isUnsure || isDeclaredLater) return;
+  fail('module', `${host.nameOf(path)} has no export \`${name}\``, at, suggest(name, names));
+}
+
+/** A module runs once a run, so that its exports belong together. */
+const modules = new WeakMap<Host, Map<string, Record<string, unknown>>>();
+
+function loadExport(module: string, name: string, node: Tagged, host: Host): unknown {
+  const known = remember(modules, host, () => new Map<string, Record<string, unknown>>());
+  const exports = remember(known, module, () => importModule(host, module, node, { shared: true }));
+  const value = Object.hasOwn(exports, name) ? exports[name] : name === 'default' ? exports : undefined;
+  const shown = isAbsolute(module) ? host.nameOf(module) : module;
+  if (value === undefined)
+    fail('module', `${shown} has no export \`${name}\``, node, suggest(name, Object.keys(exports)));
+  const isClass = node.tag === '!Class';
+  if (typeof value === 'function' && (!isClass || value.prototype)) return value;
+  return fail('module', `\`${name}\` of ${shown} is not a ${isClass ? 'class' : 'function'}`, node);
+}
+
+function exportOf(text: string, node: Tagged, host: Host): Node {
+  host.requireTrust(node, 'load a module');
+  const typed = nameFrom(interpolate(text, node, host), node.tag, node);
+  const [, written, name] = /^(.+)#([\p{ID_Start}_$][\p{ID_Continue}$]*)$/u.exec(typed) ?? [];
+  if (written === undefined || name === undefined) {
+    const hint = 'write `./file.ts#name`, `./file.ts#default` or `package#name`';
+    fail('bad-tag', `${node.tag} needs a module and one of its exports`, node, hint);
+  }
+  const module = isModulePath(written) ? host.locate(written, node) : written;
+  if (isModulePath(written)) checkExport(module, name, node, host);
+  return exported({ module, name, text: `<${typed}>`, load: () => loadExport(module, name, node, host) }, node);
+}
+
+/** `!Func` and `!Class`. */
+export const exportTag: Tag = (node, { host }) => {
+  const text = textArgument(node);
+  let made: Node | undefined;
+  return deferred(`${node.tag} ${text}`, () => (made ??= exportOf(text, node, host)), node, 'text');
+};

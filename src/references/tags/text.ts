@@ -1,0 +1,87 @@
+import { fail } from '../../diagnostics/problem.js';
+import { deferred, literal } from '../../tree/build.js';
+import { describe } from '../../tree/describe.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { Scope } from '../../tree/scope.js';
+import { hasFormat } from '../../tree/text-formats.js';
+import { joinText } from '../join-text.js';
+import { isTypedSecret } from '../known.js';
+import type { Tag, TagContext } from '../language.js';
+import { textArgument } from './argument.js';
+import { interpolate, requiredVariable } from './interpolate.js';
+import { interpolateAll } from './query.js';
+
+/** A tag that makes text of text. */
+function textTag(make: (text: string, at: Node, context: TagContext, scope: Scope) => Node): Tag {
+  return (node, context) => {
+    const text = textArgument(node);
+    const evaluate = (scope: Scope): Node => make(text, node, context, scope);
+    return deferred(`${node.tag} ${text}`, evaluate, node, 'text', node.flags & Flag.Secret);
+  };
+}
+
+export const sub = textTag((text, at, { host }, scope) => interpolateAll(text, at, host, scope));
+
+/** `{{NAME}}` and `{{NAME:fallback}}`. */
+export const env = textTag((text, at, { host }) => {
+  const pieces = text.split('}}').flatMap((chunk, i, all) => {
+    if (i === all.length - 1) return [chunk];
+    const match = /\{\{\s*([\w-]+)\s*(:|$)/.exec(chunk);
+    if (!match) return [chunk, '}}'];
+    const [head, name = '', colon] = match;
+    const value = colon
+      ? (host.variable(name, at) ?? chunk.slice(match.index + head.length))
+      : requiredVariable(name, at, host, '{{NAME:text}}');
+    return [chunk.slice(0, match.index), value];
+  });
+  return joinText(pieces, at);
+});
+
+/** A tag whose text is checked, and stays as it is. */
+function checkedTag(wanted: string, fits: (text: string) => boolean): Tag {
+  return textTag((text, at, { host }) => {
+    const value = interpolate(text, at, host);
+    if (value.kind === 'scalar' && fits(String(value.value))) return value;
+    const shown = describe(isTypedSecret(at) ? { ...value, flags: Flag.Secret } : value);
+    return fail('bad-tag', `this must be ${wanted}, but it is ${shown}`, at);
+  });
+}
+
+/** ISO 8601 may leave out the separators, and the smaller parts of a time. */
+function extended(text: string): string {
+  return text
+    .replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3')
+    .replace(
+      /^(.{10}[Tt ]\d\d)(?::?(\d\d))?(?::?(\d\d))?/,
+      (_, hour, minute = '00', second = '00') => `${hour}:${minute}:${second}`,
+    )
+    .replace(/^(.{19}),/, '$1.')
+    .replace(/^(.{19,40}[+-]\d\d)$/, '$1:00');
+}
+
+const isDate = (text: string): boolean => hasFormat(extended(text), 'date');
+
+export const date = checkedTag('a date, such as 2024-01-31', isDate);
+export const dateTime = checkedTag(
+  'a date and time, such as 2024-01-31T12:00:00Z',
+  (text) => isDate(text) || hasFormat(extended(text), 'date-time'),
+);
+export const decimal = checkedTag('a decimal number', (text) => /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text));
+export const uuid = checkedTag('a UUID: 32 hexadecimal digits', (text) =>
+  /^[\da-f]{32}$/i.test(text.replaceAll('-', '')),
+);
+
+/** On a key, the reader of YAML drops the pair. On a value it means nothing. */
+export const del: Tag = (node) => literal(textArgument(node), node, node.flags & Flag.Secret);
+
+export const placeholder: Tag = (node) => {
+  const message = textArgument(node).trim();
+  const evaluate = (): never =>
+    fail(
+      'placeholder',
+      `nothing overrides this placeholder${message && `: ${message}`}`,
+      node,
+      'set it in a later file',
+    );
+  return deferred(`${node.tag} ${message}`, evaluate, node, 'placeholder');
+};
