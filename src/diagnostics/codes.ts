@@ -62,4 +62,7 @@ export type Code =
   | 'template'
   | 'output-clash'
   | 'not-ours'
-  | 'unwritable';
+  | 'unwritable'
+  // Editing
+  | 'cannot-edit'
+  | 'changed-on-disk';

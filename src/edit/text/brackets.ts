@@ -1,0 +1,75 @@
+// Adds and removes the items of `[…]` and `{…}`, which JSON, JSON5 and YAML's flow style share.
+import {
+  after,
+  before,
+  indentAt,
+  insert,
+  lineEnd,
+  lineStart,
+  remove,
+  removeLines,
+  type Span,
+  type Splice,
+  startsLine,
+} from './splice.js';
+
+/** A collection, from its opening bracket to its closing one. An item of a mapping starts at its key. */
+export interface Brackets extends Span {
+  readonly text: string;
+  readonly items: readonly Span[];
+  /** Sticky: white space and comments. */
+  readonly gap: RegExp;
+}
+
+function commaAfter({ text, gap }: Brackets, item: Span | undefined): number | undefined {
+  const at = item && after(gap, text, item.end);
+  return at !== undefined && text[at] === ',' ? at : undefined;
+}
+
+/** The end of the last item, comma or comment; and of its line, unless the bracket closes there. */
+function lastLineEnd({ text, end }: Brackets): number {
+  const last = before(' \t\r\n', text, end - 1);
+  return lineEnd(text, last) < end ? lineEnd(text, last) : last;
+}
+
+/** Prints an item: on lines with that indentation, or within a line if given none. */
+type Print = (indent: string | undefined) => string;
+
+/** `unit` is one level of indentation. With `expands`, a collection that is empty opens onto lines of its own. */
+export function addItem(brackets: Brackets, print: Print, unit: string, expands: boolean): Splice[] {
+  const { text, start, end, items } = brackets;
+  const [last, isOneLine] = [items.at(-1), lineEnd(text, start) >= end];
+  if (!last) {
+    if (isOneLine && !expands) return [insert(start + 1, print(undefined))];
+    const [outer, at] = [indentAt(text, start), lastLineEnd(brackets)];
+    const item = insert(at, `\n${outer}${unit}${print(outer + unit)}`);
+    return startsLine(text, end - 1) ? [item] : [item, { start: at, end: end - 1, text: `\n${outer}` }];
+  }
+  const comma = commaAfter(brackets, last);
+  if (!startsLine(text, last.start)) {
+    const isTight = !/[,:]\s/.test(text.slice(start, end)) && (items.length > 1 || text[start] === '{');
+    return [insert(last.end, `${isTight ? ',' : ', '}${print(undefined)}`)];
+  }
+  const indent = indentAt(text, last.start);
+  const item = `\n${indent}${print(indent)}`;
+  return comma === undefined
+    ? [insert(last.end, ','), insert(lastLineEnd(brackets), item)]
+    : [insert(lastLineEnd(brackets), `${item},`)];
+}
+
+/** Removes an item and one comma. If it has lines to itself, they go too, with the comment that ends them. */
+export function removeItem(brackets: Brackets, item: Span): Splice[] {
+  const { text, items, gap } = brackets;
+  const own = commaAfter(brackets, item);
+  const comma = own ?? commaAfter(brackets, items[items.indexOf(item) - 1]);
+  const isBeside = own !== undefined && own < lineEnd(text, item.end);
+  const end = isBeside ? own + 1 : item.end;
+  const commas = comma === undefined || isBeside ? [] : [remove(comma, comma + 1)];
+  const rest = text.slice(end, lineEnd(text, end));
+  if (startsLine(text, item.start) && after(gap, rest, 0) === rest.length) {
+    return [...commas, removeLines(text, { start: item.start, end })];
+  }
+  if (isBeside && item !== items.at(-1) && rest.trim() !== '') return [remove(item.start, after(/[ \t]*/y, text, end))];
+  const start = before(' \t', text, item.start);
+  return [...commas, remove(start === lineStart(text, start) ? item.start : start, end)];
+}
