@@ -5,7 +5,7 @@ import { Flag, type Node } from '../../tree/node.js';
 import { childrenOf, indexOf } from '../../tree/walk.js';
 import { untagged, writtenAt } from '../with-value.js';
 import type { Change, Editor } from './editor.js';
-import { after, appendLines, insert, lineStart, type Splice, startsLine } from './splice.js';
+import { after, appendLines, insert, lineStart, replace, type Splice, startsLine } from './splice.js';
 import { type Content, type Outline, outlineOf } from './yaml-outline.js';
 import { printSlot, type Style } from './yaml-print.js';
 import { addSlot, removeSlot, replaceValue } from './yaml-slots.js';
@@ -40,6 +40,8 @@ function overriding(alias: string, wanted: Node, key: string): Node {
 
 function splicesOf(change: Change, top: Content, style: Style): Splice[] {
   const { text, root, wanted, path, value } = change;
+  // With no text left, a document may vanish or lose its tag.
+  if (style.isCautious && !value && path.length === 1 && top.slots.length === 1) return [replace(top, '{}')];
   let parent = top;
   for (const [level, key] of path.entries()) {
     const holder = writtenAt(root, path.slice(0, level));

@@ -1,0 +1,88 @@
+// A path is checked one key at a time, since listing all paths would be too slow for thousands of keys.
+
+/** A value that cannot be changed, at any depth. */
+export type Frozen<T> = unknown extends T
+  ? T
+  : T extends (...args: never[]) => unknown
+    ? T
+    : T extends abstract new (...args: never[]) => unknown
+      ? T
+      : { readonly [K in keyof T]: Frozen<T[K]> };
+
+/** A copy that can be changed, at any depth. */
+export type Mutable<T> = unknown extends T
+  ? T
+  : T extends (...args: never[]) => unknown
+    ? T
+    : T extends abstract new (...args: never[]) => unknown
+      ? T
+      : { -readonly [K in keyof T]: Mutable<T[K]> };
+
+type Replace<Text extends string, From extends string, To extends string> = Text extends `${infer A}${From}${infer B}`
+  ? `${A}${To}${Replace<B, From, To>}`
+  : Text;
+
+/** One spelling for `a.b`, `A:B` and `a__b`. */
+type Normal<P extends string> = Lowercase<Replace<Replace<P, ':', '.'>, '__', '.'>>;
+type NormalPath<P extends string> = Normal<
+  P extends `/${infer Rest}` ? Replace<Replace<Replace<Rest, '/', '.'>, '~1', '/'>, '~0', '~'> : P
+>;
+
+type Matching<T, K extends string> = keyof T extends infer Key
+  ? Key extends keyof T & (string | number)
+    ? Normal<`${Key}`> extends K
+      ? T[Key]
+      : never
+    : never
+  : never;
+
+type Child<T, K extends string> = T extends readonly unknown[]
+  ? K extends `${number}`
+    ? K extends keyof T
+      ? T[K]
+      : number extends T['length']
+        ? T[number] | undefined
+        : never
+    : never
+  : T extends object
+    ? string extends keyof T
+      ? T[keyof T] | undefined
+      : Matching<T, K>
+    : never;
+
+/** `undefined` if one member of a union has the key and another lacks it. */
+type Absent<T, K extends string> = T extends unknown ? ([Child<T, K>] extends [never] ? undefined : never) : never;
+type Step<T, K extends string> = [Child<T, K>] extends [never] ? never : Child<T, K> | Absent<T, K>;
+
+/** `Head` is the start of a key that has separators of its own. */
+type Find<T, P extends string, Head extends string = ''> = unknown extends T
+  ? T
+  : P extends `${infer K}.${infer Rest}`
+    ? [Step<T, `${Head}${K}`>] extends [never]
+      ? Find<T, Rest, `${Head}${K}.`>
+      : Find<Step<T, `${Head}${K}`>, Rest>
+    : Step<T, `${Head}${P}`>;
+
+/** The type at a path; `unknown` for a path that is not known while compiling, or that has brackets. */
+export type ValueAt<T, P> = P extends string
+  ? string extends P
+    ? unknown
+    : P extends `${string}[${string}`
+      ? unknown
+      : Find<T, NormalPath<P>>
+  : unknown;
+
+type Keys<T> = T extends readonly unknown[] ? 0 : T extends object ? keyof T & (string | number) : never;
+
+/** The paths that go one key past the last right one: what an editor offers, and what an error lists. */
+type Nearby<T, P> = P extends `${infer K}.${infer Rest}`
+  ? [Keys<Child<T, Normal<K>>>] extends [never]
+    ? `${Keys<T>}`
+    : `${K}.${Nearby<Child<T, Normal<K>>, Rest>}`
+  : `${Keys<T>}`;
+
+/** A path as text, or its keys in a list. */
+export type AnyPath = string | readonly (string | number)[];
+
+/** `P` if it is a path of `T`. */
+export type Path<T, P> = [ValueAt<T, P>] extends [never] ? Nearby<T, P> : P;
