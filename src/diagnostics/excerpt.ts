@@ -46,6 +46,17 @@ function guessSpans(source: Source, start: number, line: string, isSecret: Secre
   return from === undefined || from === line.length ? [] : [[start + from, start + line.length]];
 }
 
+const PAIR = /(?<![\w.-])([\w.-]+)["']?\s*[:=]\s*(?=("(?:[^"\\]|\\.)*"|'[^']*'|[^\s{[].*))/g;
+
+/** A secret key that is misspelt, misplaced or given twice is in no tree as a secret, but its name gives it away. */
+function namedSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
+  return [...line.matchAll(PAIR)].flatMap((match): Span[] => {
+    const from = start + match.index + match[0].length;
+    const name = match[1]?.split(/\.|__/).at(-1) ?? '';
+    return isSecret(name) && !source.hidden.has(from) ? [[from, from + (match[2]?.length ?? 0)]] : [];
+  });
+}
+
 // A password or a query in a URL is a credential, whatever the schema says.
 const IN_URL = /(?<=:\/\/)[^\s/@]+(?=@)|(?<=\b(?:https?|s3):\/\/[^\s?"']{1,500}\?)[^\s"']+/g;
 // So is whatever stands in the `headers` of a remote ingredient.
@@ -57,7 +68,7 @@ function hiddenSpans(source: Source, start: number, line: string, isSecret: Secr
   return [
     ...source.hidden,
     ...found.map((match): Span => [start + match.index, start + match.index + match[0].length]),
-    ...(source.format === undefined ? guessSpans(source, start, line, isSecret) : []),
+    ...(source.format === undefined ? guessSpans : namedSpans)(source, start, line, isSecret),
   ]
     .filter(([from, to]) => from < end && to > start)
     .sort((a, b) => a[0] - b[0]);

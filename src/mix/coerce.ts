@@ -8,7 +8,7 @@ import { optionsOf, type Type } from '../tree/type.js';
 import { fromValue } from '../tree/value.js';
 
 function typeOf(node: Node | undefined): Type | undefined {
-  if (node?.kind === 'deferred') return node.startup?.type;
+  if (node?.kind === 'deferred') return node.startup?.type ?? typeOf(node.startup?.fallback);
   if (node?.kind === 'list') return { kind: 'array' };
   if (node?.kind === 'mapping') return { kind: 'object' };
   if (node?.kind !== 'scalar') return undefined;

@@ -170,7 +170,7 @@ export class Mixer {
     if (lower?.kind !== 'deferred' && (upper.kind !== 'deferred' || !lower)) return false;
     if (rule.cascade) return rule.cascade !== 'replace';
     if (upper.kind === 'mapping') return (upper.flags & Flag.Split) !== 0 || hasRole(lower, 'extendable');
-    return (this.#options.lists ?? 'replace') !== 'replace' && (upper.kind === 'list' || lower.kind === 'list');
+    return upper.kind === 'list' && hasRole(lower, 'extendable') && (this.#options.lists ?? 'replace') !== 'replace';
   }
 
   #later(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Deferred {

@@ -1,6 +1,6 @@
 import { warning } from '../diagnostics/problem.js';
 import type { Host } from '../host/host.js';
-import { deferred, literal } from '../tree/build.js';
+import { deferred } from '../tree/build.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
 import { parsePath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
@@ -48,8 +48,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
   }
   if (done < text.length) parts.push(text.slice(done));
   const flags = node.flags & (Flag.Loose | Flag.Secret);
-  if (others.length === 0 && parts.every((part) => typeof part === 'string'))
-    return literal(parts.join(''), node, flags);
+  if (others.length === 0 && done === 0) return node;
 
   const valueOf = ({ typed, lookup }: Reference, scope: Scope): Node =>
     lookup.get(scope, `to keep the text, write \`\\${typed.slice(0, -1)}\\}\` or set \`references: false\``);

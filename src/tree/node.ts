@@ -94,7 +94,7 @@ export interface Deferred extends Base {
    */
   readonly role: 'value' | 'text' | 'extendable' | 'lazy' | 'placeholder';
   /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
-  readonly startup?: Partial<Omit<StartupKey, 'path' | 'place'>>;
+  readonly startup?: Partial<Pick<StartupKey, 'env' | 'secret' | 'type' | 'description'> & { fallback: Node }>;
 }
 
 export type LateRecipe =

@@ -69,9 +69,10 @@ function showLate({ recipe, flags }: Late): string {
  * A tree as deeply frozen JavaScript values.
  * - `shown`, for people: secrets are `<****>`, and what is still open is described.
  * - `data`: secrets are real, exports are their text, and what is still open is left out.
- * - `live`, for a program: the same, but exports are the things themselves.
+ * - `typed`: the same, but references and tags are the text that was typed.
+ * - `live`, for a program: as `data`, but exports are the things themselves.
  */
-export function toValue(node: Node, form: 'shown' | 'data' | 'live'): unknown {
+export function toValue(node: Node, form: 'shown' | 'data' | 'live' | 'typed'): unknown {
   if (node.kind === 'mapping') {
     const pairs = Array.from(node.entries, ([key, child]) => [key, toValue(child, form)] as const);
     return Object.freeze(Object.fromEntries(pairs.filter(([, value]) => value !== undefined)));
@@ -87,7 +88,7 @@ export function toValue(node: Node, form: 'shown' | 'data' | 'live'): unknown {
     case 'rule':
       return node.value && toValue(node.value, form);
     case 'deferred':
-      return form === 'shown' ? node.text : undefined;
+      return form === 'shown' || form === 'typed' ? node.text : undefined;
     case 'late':
       return form === 'shown' ? showLate(node) : undefined;
   }

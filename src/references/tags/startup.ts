@@ -11,7 +11,10 @@ import { interpolate } from './interpolate.js';
 function startupValue(node: Tagged, startup: NonNullable<Deferred['startup']>, fallback: Node | undefined): Deferred {
   const evaluate = (): Node => fallback ?? fail('start-up-key', 'this has no value until the program starts', node);
   const flags = Flag.Startup | (startup.secret ? Flag.Secret : 0);
-  return { ...deferred(node.tag, evaluate, node, fallback ? 'value' : 'placeholder', flags), startup };
+  return {
+    ...deferred(node.tag, evaluate, node, fallback ? 'value' : 'placeholder', flags),
+    startup: { ...startup, fallback },
+  };
 }
 
 function checkedName(name: string | undefined, node: Tagged): string | undefined {

@@ -1,0 +1,37 @@
+import { resolve } from 'node:path';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { relativePath } from '../host/locations.js';
+
+/** A note that GitHub Actions pins to a line of a pull request. */
+export interface Annotation {
+  readonly severity: 'error' | 'warning';
+  readonly title: string;
+  readonly message: string;
+  /** From the project's root. */
+  readonly file?: string | undefined;
+  readonly line?: number | undefined;
+  readonly column?: number | undefined;
+}
+
+export function annotationOf({ severity, code, message, hint, places, variants }: Diagnostic): Annotation {
+  const { file, line, column } = places.find((place) => place.line !== undefined) ?? {};
+  const notes = [variants.length > 0 && `in: ${variants.join('; ')}`, hint && `hint: ${hint}`];
+  return {
+    severity,
+    title: `prebake ${code}`,
+    message: [message, ...notes].filter(Boolean).join('\n'),
+    file,
+    line,
+    column,
+  };
+}
+
+/** A workflow command. GitHub wants paths from the root of the checkout. */
+export function showAnnotation({ severity, title, message, file, line, column }: Annotation, root: string): string {
+  const escape = (text: string, unsafe: RegExp): string => text.replace(unsafe, encodeURIComponent);
+  const path = file && relativePath(process.env.GITHUB_WORKSPACE ?? root, resolve(root, file));
+  const properties = Object.entries({ file: path, line, col: column, title })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name}=${escape(String(value), /[%\r\n:,]/g)}`);
+  return `::${severity} ${properties.join(',')}::${escape(message, /[%\r\n]/g)}`;
+}

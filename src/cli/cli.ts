@@ -1,0 +1,106 @@
+import type { Command } from 'commander';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { PrebakeError } from '../diagnostics/prebake-error.js';
+import { render } from '../diagnostics/render.js';
+import { Log } from '../pipeline/log.js';
+import { locateProject, type OpenOptions, openProject } from '../pipeline/open-project.js';
+import type { Session } from '../pipeline/session.js';
+import { toJson } from '../tree/value.js';
+import { type Annotation, annotationOf, showAnnotation } from './annotations.js';
+import { Output, ProgressLine } from './terminal.js';
+
+export const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const;
+
+/** The options that every command has, and `--json`, which those that report have. */
+export interface CommonOptions {
+  readonly config?: string;
+  readonly logLevel?: (typeof LOG_LEVELS)[number];
+  readonly stacks?: boolean;
+  readonly json?: boolean;
+}
+
+/** A command's file exports this: it gives the command its arguments, options, help and action. */
+export type Define = (command: Command, cli: Cli) => void;
+
+/** What a command is given: its surroundings, and the ways to speak. */
+export class Cli {
+  readonly stdout = new Output(1);
+  readonly stderr = new Output(2);
+  readonly progress = new ProgressLine(this.stderr);
+  /** Whatever is reported here is printed when the command ends, and an error makes the exit status 2. */
+  readonly log = new Log();
+  /** The words after `--`. */
+  readonly args: readonly string[];
+  options: CommonOptions = {};
+  /** Set by a command whose standard output is for people, and so may hold annotations. */
+  annotatesOnStdout = false;
+  #hasResult = false;
+
+  constructor(args: readonly string[]) {
+    this.args = args;
+  }
+
+  get openOptions(): OpenOptions {
+    return {
+      config: this.options.config,
+      debug: (message) => this.#says('debug') && this.stderr.line(this.stderr.paint('dim', message)),
+    };
+  }
+
+  openProject(): Session {
+    return openProject(locateProject(this.openOptions), this.log);
+  }
+
+  /** Prints a result: `data` under `--json`, else the lines. */
+  result(data: unknown, lines: () => readonly string[]): void {
+    this.progress.clear();
+    this.#hasResult = true;
+    const shown = this.options.json ? [toJson(data, '  ')] : lines();
+    if (shown.length > 0) this.stdout.line(shown.join('\n'));
+  }
+
+  /** Lines that only confirm that all went well, and that `--log-level warn` leaves out. */
+  info(...lines: readonly string[]): readonly string[] {
+    return this.#says('info') ? lines : [];
+  }
+
+  annotate(annotations: readonly Annotation[]): void {
+    if (process.env.GITHUB_ACTIONS !== 'true' || annotations.length === 0) return;
+    const output = this.annotatesOnStdout && !this.options.json ? this.stdout : this.stderr;
+    const { root } = locateProject(this.openOptions).host;
+    for (const annotation of annotations) output.line(showAnnotation(annotation, root));
+  }
+
+  show(all: readonly Diagnostic[]): void {
+    this.progress.clear();
+    const diagnostics = all.filter(({ severity }) => severity === 'error' || this.#says('warn'));
+    if (diagnostics.length === 0) return;
+    this.stderr.line(render(diagnostics, this.stderr.paint));
+    this.annotate(diagnostics.filter(({ code }) => code !== 'usage').map(annotationOf));
+  }
+
+  /** Prints what was reported so far, and forgets it. */
+  flush(): void {
+    this.show(this.log.diagnostics());
+    this.log.clear();
+  }
+
+  /** Prints what was thrown: a user's mistake as its diagnostics, and a bug of ours as such. */
+  showFailure(thrown: unknown): void {
+    const error = this.log.toError(thrown);
+    const stackOf = (each: unknown): string => (each instanceof Error ? (each.stack ?? each.message) : String(each));
+    if (!(error instanceof PrebakeError)) {
+      this.progress.clear();
+      const text = this.options.stacks ? stackOf(error) : `${String(error)}\n  hint: \`--stacks\` shows where`;
+      return this.stderr.line(`prebake failed unexpectedly: ${text}`);
+    }
+    this.show(error.diagnostics);
+    if (this.options.json && !this.#hasResult) this.result({ ok: false, diagnostics: error.diagnostics }, () => []);
+    if (this.options.stacks)
+      this.stderr.line(error.cause ? stackOf(error.cause) : stackOf(thrown).replace(/^[^]*?(?=\n +at )/, 'thrown'));
+  }
+
+  #says(level: (typeof LOG_LEVELS)[number]): boolean {
+    return LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.options.logLevel ?? 'info');
+  }
+}

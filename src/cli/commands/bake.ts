@@ -1,0 +1,134 @@
+import { Option } from 'commander';
+import { fail } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import { printData } from '../../emit/data/print-data.js';
+import { settle } from '../../host/pending.js';
+import { writeAtomically } from '../../host/write-atomically.js';
+import { checkPaths } from '../../pipeline/build.js';
+import { placeIn, recipeOf } from '../../pipeline/call.js';
+import { pickNode } from '../../pipeline/pick.js';
+import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import type { Given, Target } from '../../project/project.js';
+import { layersFromSet } from '../../sources/args.js';
+import { literal } from '../../tree/build.js';
+import { itemsOf, textOf } from '../../tree/fields.js';
+import { Flag, type Node } from '../../tree/node.js';
+import { type KeyPath, showPath, toPath } from '../../tree/path.js';
+import { fromValue, toValue } from '../../tree/value.js';
+import { leavesOf, mapChildren } from '../../tree/walk.js';
+import type { Define } from '../cli.js';
+import { addOptionFlags, readOptionFlags } from '../option-flags.js';
+import { examples, isParam, looseTarget, oneTarget, splitWords } from '../words.js';
+
+interface Options {
+  readonly format: 'json' | 'yaml' | 'env';
+  readonly output?: string;
+  readonly set?: string[];
+  readonly only?: string[];
+  readonly onlyFrom?: string;
+  readonly origins?: boolean;
+  readonly keepGoing?: boolean;
+  readonly reveal?: boolean;
+  readonly schema?: string;
+  readonly base?: string;
+}
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function onlyPaths(
+  { only, onlyFrom }: Options,
+  { host, documents, log }: Session,
+  at: Place,
+): Given<KeyPath>[] | undefined {
+  if (only === undefined && onlyFrom === undefined) return undefined;
+  const typed = (only ?? []).flatMap((list) => list.match(/(?:\["(?:[^"\\]|\\.)*"\]|[^,])+/g) ?? []);
+  const file = onlyFrom === undefined ? undefined : host.locate(onlyFrom, at);
+  const read = file === undefined ? [] : (documents.readFile(file, at, {}, log.report) ?? host.missing(file));
+  const nodes = [...typed.map((text) => literal(text.trim(), at)), ...read.flatMap(({ tree }) => itemsOf(tree))];
+  return nodes.map((node) => ({ value: toPath(textOf(node, 'a key')), at: node }));
+}
+
+function withFlags(target: Target, options: Options, { host }: Session, at: Place): Target {
+  return {
+    ...target,
+    options: { ...target.options, ...readOptionFlags(options, at) },
+    schema: options.schema === undefined ? target.schema : { value: host.locate(options.schema, at), at },
+    base: options.base === undefined ? target.base : { value: toPath(options.base), at },
+  };
+}
+
+/** A start-up key with neither a variable nor a value is left out. A secret one still shows as a mask. */
+function withoutUnset(node: Node): Node {
+  if (!(node.flags & Flag.Late)) return node;
+  return mapChildren(node, (child) =>
+    child.kind === 'late' && !(child.flags & Flag.Secret) ? undefined : withoutUnset(child),
+  );
+}
+
+function valueOf(run: TargetRun, only: readonly Given<KeyPath>[] | undefined, options: Options): unknown {
+  const { session, active } = run;
+  const paths = only?.map(({ value }) => value);
+  if (options.origins) {
+    const tree = run.finish(run.mix(active));
+    checkPaths(session, only ?? [], [tree]);
+    const leaves = leavesOf(paths ? pickNode(tree, paths) : tree);
+    return Object.fromEntries(Array.from(leaves, ([path, node]) => [showPath(path), node.source.name]));
+  }
+  const tree = only ? run.bakeOnly(active, only) : run.bake(active);
+  return toValue(withoutUnset(tree), options.reveal ? 'typed' : 'shown');
+}
+
+export const define: Define = (command, cli) => {
+  // In the order given, whichever flag gave them. A `name=value` after one is still a parameter.
+  const inputs: Record<string, string>[] = [];
+  const strays: string[] = [];
+  const input = (kind: string) => (path: string) =>
+    void (isParam(path) ? strays.push(path) : inputs.push({ [kind]: path.replace(/[{}]/g, '$&$&') }));
+  command
+    .description('Print one variant')
+    .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')
+    .addOption(new Option('--format <format>', 'how to print it').choices(['json', 'yaml', 'env']).default('json'))
+    .addOption(new Option('--json', 'the same as --format json, with errors as JSON too').conflicts('format'))
+    .option('-o, --output <file>', 'write to a file')
+    .option('--set <key=value>', 'set a value on top of all layers', repeated)
+    .option('--only <keys>', 'only these key paths, with commas between; nothing else is evaluated', repeated)
+    .option('--only-from <file>', 'the same, from a list in a file')
+    .option('--origins', 'print the file that sets each key; nothing is evaluated')
+    .option('--keep-going', 'print what can be resolved even after an error; the exit status is still 2')
+    .option('--reveal', 'show secrets')
+    .option('-i, --input <file...>', 'files to mix, in place of a recipe', input('file'))
+    .option('-p, --path <folder...>', 'folders to mix, in place of a recipe', input('folder'))
+    .option('--schema <file>', 'check against this schema')
+    .option('--base <path>', 'make this part the root')
+    .addHelpText(
+      'after',
+      examples('bake config env=prod --format yaml', 'bake -i base.yml prod.yml --set db.port=6000'),
+    )
+    .action(async (typed: string[], options: Options) => {
+      const session = cli.openProject();
+      const at = placeIn(session.host.cwd, 'the command line');
+      const words = [...typed, ...strays];
+      const { names, params } = splitWords(words);
+      if (inputs.length > 0 && names.length > 0) fail('usage', '`-i` and `-p` stand in place of a target or recipe');
+      const recipe = recipeOf(
+        inputs.map((each) => fromValue(each, at)),
+        at,
+      );
+      const chosen = inputs.length > 0 ? looseTarget(session, recipe) : oneTarget(session, words).target;
+      const settings = {
+        given: params,
+        live: true,
+        args: cli.args,
+        overrides: options.set && layersFromSet(options.set),
+      };
+      const run = new TargetRun(session, withFlags(chosen, options, session, at), settings);
+      const only = onlyPaths(options, session, at);
+      const value = await settle(() => valueOf(run, only, options));
+      if (!options.keepGoing) cli.log.stopIfFailed();
+      const text = printData(value, options.format);
+      if (options.output === undefined) cli.result(value, () => [text.replace(/\n$/, '')]);
+      else writeAtomically(session.host.locate(options.output, at), text, options.reveal ? 0o600 : undefined);
+    });
+  addOptionFlags(command);
+};

@@ -1,0 +1,74 @@
+import { fail } from '../../diagnostics/problem.js';
+import { printable } from '../../diagnostics/render.js';
+import { count } from '../../diagnostics/wording.js';
+import type { Drift } from '../../output/drift.js';
+import { type CheckResult, checkProject, type CommandOptions } from '../../pipeline/generate.js';
+import type { Cli, Define } from '../cli.js';
+import { examples, splitWords } from '../words.js';
+
+const MOST_DIFFS = 10;
+
+function readShard(text: string | undefined): CommandOptions['shard'] {
+  if (text === undefined) return undefined;
+  const [index = 0, of = 0] = /^\d+\/\d+$/.test(text) ? text.split('/').map(Number) : [];
+  if (index >= 1 && index <= of) return { index, of };
+  return fail('usage', `\`--shard ${text}\` names no shard`, undefined, 'write 1/4 for the first of four');
+}
+
+const quoted = (word: string): string => (/^[\w=.,:/@+-]+$/.test(word) ? word : JSON.stringify(word));
+
+function report({ drift, outsideInputs }: CheckResult, remedy: string, { stdout: { paint } }: Cli): string[] {
+  const diffLine = (line: string): string =>
+    `  ${paint(line.startsWith('+') ? 'green' : line.startsWith('-') ? 'red' : 'dim', printable(line))}`;
+  const show = ({ kind, file, line, diff }: Drift, i: number): string[] => [
+    `${paint('bold', kind)}: ${printable(file)}${line === undefined ? '' : `:${line}`}`,
+    ...(diff && i < MOST_DIFFS ? diff.split('\n').map(diffLine) : []),
+  ];
+  const outside = [
+    'The output also depends on these, which may differ between machines:',
+    ...outsideInputs.map((input) => `  ${printable(input)}`),
+  ];
+  const verdict = `${count(drift.length, 'file')} ${drift.length === 1 ? 'is' : 'are'} out of date. ${remedy}`;
+  return [...drift.flatMap(show), '', ...(outsideInputs.length > 0 ? [...outside, ''] : []), verdict];
+}
+
+export const define: Define = (command, cli) => {
+  command
+    .description('Fail if gen would change anything')
+    .argument('[target | name=value...]', 'the targets (default: all), and the parameters of the active variant')
+    .option('--shard <i/n>', 'check only every nth target, from the ith')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('check', 'check --shard 1/4'))
+    .action(async (words: string[], options: { shard?: string }) => {
+      const { names: targets, params } = splitWords(words);
+      const { log, args, openOptions } = cli;
+      const shard = readShard(options.shard);
+      cli.annotatesOnStdout = true;
+      const result = await checkProject({
+        ...openOptions,
+        targets,
+        params,
+        log,
+        args,
+        shard,
+        progress: cli.progress.update,
+      });
+      const config = openOptions.config === undefined ? [] : ['-c', openOptions.config];
+      const again = ['prebake gen', ...[...config, ...words, ...(args.length > 0 ? ['--', ...args] : [])].map(quoted)];
+      const remedy = `Run \`${again.join(' ')}\` and commit the result.`;
+      cli.flush();
+      cli.result(result, () =>
+        result.ok ? cli.info('The generated files are up to date.') : report(result, remedy, cli),
+      );
+      cli.annotate(
+        result.drift.map(({ kind, file, line }) => ({
+          severity: 'error',
+          title: `prebake: ${kind} file`,
+          message: remedy,
+          file,
+          line,
+        })),
+      );
+      if (!result.ok) process.exitCode = 1;
+    });
+};

@@ -1,0 +1,64 @@
+import { printable } from '../../diagnostics/render.js';
+import { showPlace } from '../../diagnostics/source.js';
+import type { Host } from '../../host/host.js';
+import { settle } from '../../host/pending.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import type { Ingredient } from '../../recipe/ingredient.js';
+import type { Step } from '../../recipe/selector.js';
+import { paramOf, type Params } from '../../tree/scope.js';
+import { toJson, toValue } from '../../tree/value.js';
+import type { Define } from '../cli.js';
+import { examples, oneTarget } from '../words.js';
+
+/** A file as its path from the root, and any other kind by its name. Written-out data may hold secrets, so it is left out. */
+function showIngredient({ kind, value }: Ingredient, host: Host): string {
+  if (value.kind !== 'scalar' || kind === 'text') return `${kind} at ${showPlace(value)}`;
+  const text = String(value.value);
+  if (kind === 'file') return host.nameOf(host.locate(text, value));
+  return `${kind}: ${text.includes('://') ? host.nameOf(text) : text}`;
+}
+
+function reasonFor({ entry, outcome, unmet }: Step, params: Params): string {
+  const show = ({ name, node }: Step['entry']['conditions'][number]): string => {
+    const value = paramOf(params, name);
+    const wanted = node.kind === 'scalar' ? (node.raw ?? String(node.value)) : toJson(toValue(node, 'shown'));
+    return `${name}: ${wanted} (${value === undefined ? 'not given' : `it is ${value}`})`;
+  };
+  if (outcome === 'skipped') return 'an earlier link of its chain matched';
+  if (unmet) return `needs ${show(unmet)}`;
+  return (
+    entry.conditions.map(show).join(', ') || (entry.isElse ? 'no earlier link of its chain matched' : 'no condition')
+  );
+}
+
+const WORDS = { matched: 'matched', skipped: 'skipped', unmet: 'not matched' };
+
+export const define: Define = (command, cli) => {
+  command
+    .description('List the ingredients that a variant selects')
+    .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')
+    .option('--why', 'show every entry, and why it matched or not')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('shop config env=prod --why'))
+    .action(async (words: string[], { why }: { why?: boolean }) => {
+      const session = cli.openProject();
+      const { target, params } = oneTarget(session, words);
+      const { reader, active } = new TargetRun(session, target, { given: params, live: true });
+      const entries = (await settle(() => reader.select(active, cli.log.report))).map((step) => ({
+        entry: showPlace(step.entry.node),
+        depth: step.depth,
+        outcome: WORDS[step.outcome],
+        reason: reasonFor(step, active),
+        ingredients: step.ingredients.map((ingredient) => showIngredient(ingredient, session.host)),
+      }));
+      const ingredients = entries.flatMap((entry) => entry.ingredients);
+      if (!why) return cli.result(ingredients, () => ingredients.map(printable));
+      cli.result(entries, () =>
+        entries.flatMap(({ entry, depth, outcome, reason, ingredients: own }) =>
+          [`${entry}  ${outcome}: ${reason}`, ...own.map((name) => `  + ${name}`)].map((line) =>
+            cli.stdout.paint(outcome === 'matched' ? 'green' : 'dim', '  '.repeat(depth) + printable(line)),
+          ),
+        ),
+      );
+    });
+};

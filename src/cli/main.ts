@@ -1,0 +1,54 @@
+import { Command, CommanderError, Option } from 'commander';
+import { error, Failure } from '../diagnostics/problem.js';
+import { Cli, LOG_LEVELS } from './cli.js';
+import { COMMANDS } from './table.js';
+import { examples } from './words.js';
+
+async function programFor(words: readonly string[], cli: Cli): Promise<Command> {
+  const program = new Command('prebake')
+    .description('Turns a recipe of configuration files into typed, frozen modules.')
+    .version(PREBAKE_VERSION)
+    .option('-c, --config <file>', 'the project file (default: the nearest prebake.yaml)')
+    .addOption(new Option('--log-level <level>', 'how much is said (default: info)').choices(LOG_LEVELS))
+    .option('--stacks', 'show stack traces')
+    .addHelpText('after', examples('init', 'gen env=prod'))
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      writeOut: (text) => cli.stdout.write(text),
+      writeErr: (text) => cli.stderr.write(text),
+      outputError: () => undefined,
+    })
+    .exitOverride()
+    .hook('preAction', (_, command) => void (cli.options = command.optsWithGlobals()));
+  const first = words.find(
+    (word, i) => !word.startsWith('-') && !/^(-c|--config|--log-level)$/.test(words[i - 1] ?? ''),
+  );
+  const isKnown = COMMANDS.has(first ?? '');
+  for (const [name, load] of COMMANDS)
+    if (!isKnown || name === first) (await load()).define(program.command(name), cli);
+  return program;
+}
+
+/** Commander's complaint as a diagnostic like any other. */
+function usageFailure({ message }: CommanderError): Failure {
+  const [text = '', guess] = message.replace(/^error: /, '').split('\n');
+  const hint = guess?.replace(/^\(D(.*)\)$/, 'd$1') ?? 'add `--help` to see what it takes';
+  return new Failure([error('usage', text.replace(/\.$/, ''), undefined, hint)]);
+}
+
+async function main(argv: readonly string[]): Promise<void> {
+  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const [words, cli] = [argv.slice(0, end), new Cli(argv.slice(end + 1))];
+  try {
+    await (await programFor(words, cli)).parseAsync(words, { from: 'user' });
+    cli.log.stopIfFailed();
+    cli.flush();
+  } catch (thrown) {
+    const isUsage = thrown instanceof CommanderError;
+    if (isUsage && thrown.exitCode === 0) return;
+    process.exitCode = 2;
+    if (!isUsage || thrown.code !== 'commander.help') cli.showFailure(isUsage ? usageFailure(thrown) : thrown);
+  }
+}
+
+void main(process.argv.slice(2));

@@ -1,0 +1,37 @@
+import { type Command, Option } from 'commander';
+import type { Place } from '../diagnostics/source.js';
+import { Fields } from '../tree/fields.js';
+import { readOptions, RUN_OPTIONS, type RunOptions } from '../tree/options.js';
+import { fromValue } from '../tree/value.js';
+
+const MEANINGS: Record<keyof RunOptions, string> = {
+  objects: 'a mapping over a mapping',
+  lists: 'a list over a list',
+  nulls: 'a null over a value',
+  newKeys: 'a key that no earlier layer has',
+  keyCase: 'how keys are matched',
+  splitKeys: 'nest top-level keys such as a:b, a__b and a.b',
+  coerce: "give text from variables, arguments and untyped formats its key's type",
+  references: 'the syntax of references',
+  yaml: 'the version of YAML',
+  precedence: 'which layer wins',
+  eager: 'resolve references before each next layer',
+  strict: 'fail a condition whose parameter is not given',
+  unknownKeys: 'a key that the schema lacks',
+};
+
+/** Gives a command a flag for each option of a target. */
+export function addOptionFlags(command: Command): void {
+  command.optionsGroup('Mixing:');
+  for (const [name, meaning] of Object.entries(MEANINGS)) {
+    const flag = name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
+    const choices: readonly (string | boolean)[] = RUN_OPTIONS[name as keyof RunOptions];
+    if (choices.includes(true)) command.option(`--${flag}`, meaning).option(`--no-${flag}`, 'do not');
+    else command.addOption(new Option(`--${flag} <how>`, meaning).choices(choices.map(String)));
+  }
+}
+
+export function readOptionFlags(flags: object, at: Place): RunOptions {
+  const given = Object.entries(flags).filter(([name]) => name in MEANINGS);
+  return readOptions(new Fields(fromValue(Object.fromEntries(given), at), 'the flags'), RUN_OPTIONS);
+}

@@ -1,0 +1,9 @@
+import type { Define } from './cli.js';
+
+/** The commands, in the order of `--help`. Only the one that is run is loaded. */
+export const COMMANDS = new Map<string, () => Promise<{ define: Define }>>([
+  ['gen', () => import('./commands/gen.js')],
+  ['check', () => import('./commands/check.js')],
+  ['bake', () => import('./commands/bake.js')],
+  ['shop', () => import('./commands/shop.js')],
+]);

@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import type { Paint, Style } from '../diagnostics/render.js';
+import { codeOf } from '../host/files.js';
+
+const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+
+/** Standard output or standard error. */
+export class Output {
+  readonly #fd: 1 | 2;
+  #isTerminal: boolean | undefined;
+  #isClosed = false;
+
+  constructor(fd: 1 | 2) {
+    this.#fd = fd;
+  }
+
+  // Node takes milliseconds to set up `process.stdout`, so pipes and files are written to directly.
+  get isTerminal(): boolean {
+    return (this.#isTerminal ??= fs.fstatSync(this.#fd).isCharacterDevice() && this.#stream.isTTY === true);
+  }
+
+  get #stream(): NodeJS.WriteStream {
+    return this.#fd === 1 ? process.stdout : process.stderr;
+  }
+
+  readonly paint: Paint = (style, text) =>
+    this.isTerminal && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
+      ? `\x1b[${CODES[style]}m${text}\x1b[0m`
+      : text;
+
+  /** A reader that has gone, as `head` does, is no error: the rest is dropped. */
+  write(text: string): void {
+    if (this.isTerminal) return void this.#stream.write(text);
+    const bytes = Buffer.from(text);
+    for (let done = 0; done < bytes.length && !this.#isClosed;) {
+      try {
+        done += fs.writeSync(this.#fd, bytes, done);
+      } catch (thrown) {
+        if (codeOf(thrown) === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+        else if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(thrown) ?? '')) this.#isClosed = true;
+        else throw thrown;
+      }
+    }
+  }
+
+  line(text: string): void {
+    this.write(`${text}\n`);
+  }
+}
+
+const QUIET_MS = 700;
+const EVERY_MS = 100;
+
+/** A line on a terminal that says how far a long run has come. */
+export class ProgressLine {
+  readonly #output: Output;
+  #due = Date.now() + QUIET_MS;
+  #isShown = false;
+
+  constructor(output: Output) {
+    this.#output = output;
+  }
+
+  readonly update = (target: string, done: number, total: number): void => {
+    if (Date.now() < this.#due || !this.#output.isTerminal) return;
+    this.#due = Date.now() + EVERY_MS;
+    this.#isShown = true;
+    this.#output.write(`\r\x1b[K${target}: ${done} of ${total} variants`);
+  };
+
+  clear(): void {
+    if (this.#isShown) this.#output.write('\r\x1b[K');
+    this.#isShown = false;
+  }
+}

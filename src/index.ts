@@ -1,0 +1,9 @@
+export type { Diagnostic, DiagnosticPlace } from './diagnostics/diagnostic.js';
+export { PrebakeError } from './diagnostics/prebake-error.js';
+export type { Drift } from './output/drift.js';
+export { bake, Baker, bakeSync, mix, prep, resolve, shop } from './pipeline/baker.js';
+export type { IngredientSpec, Recipe } from './pipeline/baker.js';
+export type { BakeOptions } from './pipeline/call.js';
+export { check, generate } from './pipeline/generate.js';
+export type { CheckResult, GenerateResult, ProjectOptions } from './pipeline/generate.js';
+export type { Plugin } from './pipeline/plugins.js';

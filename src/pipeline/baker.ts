@@ -1,0 +1,184 @@
+import { mapAll } from '../diagnostics/problem.js';
+import { Pending, settle, settleSync } from '../host/pending.js';
+import { Mixer } from '../mix/mixer.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import type { Node } from '../tree/node.js';
+import type { Params } from '../tree/scope.js';
+import { toValue } from '../tree/value.js';
+import { checkPaths } from './build.js';
+import { type BakeOptions, Call, recipeOf } from './call.js';
+import { LayerReader } from './layer-reader.js';
+import { Log } from './log.js';
+import { type ParamValues, toParams } from './params.js';
+import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { TargetRun } from './target-run.js';
+
+/** A deeply frozen mapping. */
+export type Values = Readonly<Record<string, unknown>>;
+/** A path, a URL, or a mapping with one kind key and any options, as in a recipe. */
+export type IngredientSpec = string | URL | Values;
+/** A recipe's path or URL, or its entries. */
+export type Recipe = string | URL | readonly Values[];
+
+// One step hands the next plain, frozen values. These keep what such a value cannot: places, options, tags and trust.
+const selected = new WeakMap<object, Ingredient>();
+const prepared = new WeakMap<object, ReadyLayer>();
+
+function toSpec(ingredient: Ingredient, { session }: Call): IngredientSpec {
+  const { kind, value, fields, glob } = ingredient;
+  const written = toValue(fields.node, 'typed') as Values;
+  const file = kind === 'file' && !glob ? session.host.locate(String(written.file), value) : undefined;
+  if (file && fields.node.entries.size === 1 && value.source.trusted && !/[{}*?]/.test(file)) return file;
+  const spec = file ? Object.freeze({ ...written, file }) : written;
+  selected.set(spec, ingredient);
+  return spec;
+}
+
+function toValues(layer: ReadyLayer): Values {
+  const values = typeof layer.tree === 'function' ? Object.freeze({}) : (toValue(layer.tree, 'typed') as Values);
+  prepared.set(values, layer);
+  return values;
+}
+
+/** A run whose layers are values: a program's own, or those that an earlier step gave. */
+function runOn(call: Call, layers: readonly object[], given: Params): TargetRun {
+  const { session, args } = call;
+  const target = call.target(recipeOf([], call.tree([], 'the layers')));
+  const { options } = new LayerReader(session, target, {});
+  const ready = mapAll(layers.entries(), ([i, values]) => {
+    const known = prepared.get(values);
+    const tree = known ? undefined : call.tree(values, layers.length > 1 ? `layer ${i + 1}` : 'the value');
+    if (tree) return prepareLayer({ tree }, { language: session.language, options }, session.log.report);
+    const own = { ...known?.options, ...options, ...known?.ingredient?.options };
+    return known && { ...known, options: own, mixer: new Mixer(own) };
+  });
+  return new TargetRun(session, target, { given, live: true, args, prepared: ready.filter((each) => !!each) });
+}
+
+function finished(run: TargetRun): unknown {
+  const whole = run.whole(run.active);
+  checkPaths(run.session, run.target.pick ?? [], [run.baseOf(whole)]);
+  run.session.log.stopIfFailed();
+  return toValue(run.finish(whole), 'live');
+}
+
+const recipeTree = (call: Call, recipe: Recipe): string | URL | Node =>
+  typeof recipe === 'string' || recipe instanceof URL ? recipe : call.tree(recipe, 'the recipe');
+
+function baking(recipe: Recipe, params: ParamValues | undefined): Job<unknown> {
+  return (call) => {
+    const settings = { given: toParams(params), live: true, args: call.args };
+    const run = new TargetRun(call.session, call.target(recipeTree(call, recipe)), settings);
+    return () => finished(run);
+  };
+}
+
+/** Sets a call up, and gives the work, which is run again after each wait. */
+type Job<T> = (call: Call) => () => T;
+
+/** Holds a home folder, options and extensions for many calls. Each call reads its files afresh. */
+export class Baker {
+  readonly #options: BakeOptions;
+
+  constructor(options: BakeOptions = {}) {
+    this.#options = { ...options };
+  }
+
+  /** Selects, reads, mixes and resolves. The result is plain and deeply frozen. */
+  async bake<T = Values>(recipe: Recipe, params?: ParamValues, options?: BakeOptions): Promise<T> {
+    return (await this.#run(options, baking(recipe, params))) as T;
+  }
+
+  /** `bake`, for recipes with no remote source. */
+  bakeSync<T = Values>(recipe: Recipe, params?: ParamValues, options?: BakeOptions): T {
+    return this.#runSync(options, baking(recipe, params)) as T;
+  }
+
+  /** The ingredients that a recipe selects, in order. A promise only if a recipe is remote. */
+  shop(recipe: Recipe, params?: ParamValues, options?: BakeOptions): IngredientSpec[] | Promise<IngredientSpec[]> {
+    return this.#run(options, (call) => {
+      const reader = new LayerReader(call.session, call.target(recipeTree(call, recipe)), {});
+      return () =>
+        reader
+          .select(toParams(params), call.session.log.report)
+          .flatMap(({ ingredients }) => ingredients.map((ingredient) => toSpec(ingredient, call)));
+    });
+  }
+
+  /** The layers of some ingredients, with their references as typed. A promise only if one must be waited for. */
+  prep(ingredients: readonly IngredientSpec[], options?: BakeOptions): Values[] | Promise<Values[]> {
+    return this.#run(options, (call) => {
+      const { report } = call.session.log;
+      const reads = [ingredients].flat().map((spec) => {
+        const known = typeof spec === 'object' ? selected.get(spec) : undefined;
+        const node = call.tree(spec, 'the ingredients');
+        const reader = new LayerReader(call.session, call.target(recipeOf(known ? [] : [node], node)), {
+          args: call.args,
+        });
+        const own = known ? [known] : reader.select({}, report).flatMap((step) => step.ingredients);
+        return () => own.flatMap((ingredient) => reader.read(ingredient, report));
+      });
+      return () =>
+        mapAll(reads, (read) => read())
+          .flat()
+          .map(toValues);
+    });
+  }
+
+  /** Merges layers, later over earlier. References stay as typed, and the layers are not changed. */
+  mix<T = Values>(layers: readonly object[], options?: BakeOptions): T {
+    return this.#runSync(options, (call) => () => {
+      const run = runOn(call, layers, {});
+      return toValues({ ingredient: undefined, options: {}, mixer: new Mixer({}), tree: run.mix(run.active) });
+    }) as T;
+  }
+
+  /** Follows the references in a mapping. `params` is for `{param:name}`. */
+  resolve<T = Values>(value: object, options: BakeOptions & { readonly params?: ParamValues } = {}): T {
+    const { params, ...rest } = options;
+    return this.#runSync(rest, (call) => () => finished(runOn(call, [value], toParams(params)))) as T;
+  }
+
+  #runSync<T>(options: BakeOptions | undefined, job: Job<T>): T {
+    return this.#run(options, (call) => {
+      const work = job(call);
+      return () => settleSync(work, 'use `await bake(…)`');
+    }) as T;
+  }
+
+  /** The one implementation of synchronous and asynchronous calls: it gives a promise only once it must wait. */
+  #run<T>(own: BakeOptions | undefined, job: Job<T>): T | Promise<T> {
+    const options = { ...this.#options, ...own };
+    const log = new Log();
+    const refuse = (thrown: unknown): never => {
+      throw log.toError(thrown);
+    };
+    const conclude = (result: T): T => {
+      log.stopIfFailed();
+      if (options.onWarning) for (const warning of log.diagnostics()) options.onWarning(warning);
+      return result;
+    };
+    let work: (() => T) | undefined;
+    try {
+      work = job(new Call(options, log));
+      return conclude(work());
+    } catch (thrown) {
+      return thrown instanceof Pending && work ? settle(work).then(conclude).catch(refuse) : refuse(thrown);
+    }
+  }
+}
+
+const plain = new Baker();
+
+/** Selects, reads, mixes and resolves. The result is plain and deeply frozen. */
+export const bake: Baker['bake'] = plain.bake.bind(plain);
+/** `bake`, for recipes with no remote source. */
+export const bakeSync: Baker['bakeSync'] = plain.bakeSync.bind(plain);
+/** The ingredients that a recipe selects, in order. A promise only if a recipe is remote. */
+export const shop: Baker['shop'] = plain.shop.bind(plain);
+/** The layers of some ingredients, with their references as typed. A promise only if one must be waited for. */
+export const prep: Baker['prep'] = plain.prep.bind(plain);
+/** Merges layers, later over earlier. References stay as typed, and the layers are not changed. */
+export const mix: Baker['mix'] = plain.mix.bind(plain);
+/** Follows the references in a mapping. */
+export const resolve: Baker['resolve'] = plain.resolve.bind(plain);

@@ -1,0 +1,114 @@
+import { attempt, error, mapAll } from '../diagnostics/problem.js';
+import { emitTarget } from '../emit/emit.js';
+import type { Model } from '../emit/model.js';
+import { isInside } from '../host/locations.js';
+import type { TargetOutput } from '../output/target-output.js';
+import type { Given, Target } from '../project/project.js';
+import { checkNames } from '../project/variants.js';
+import { nearestKeys } from '../references/missing-key.js';
+import { inferType } from '../schema/infer.js';
+import { describePath } from '../tree/describe.js';
+import type { Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Params } from '../tree/scope.js';
+import { nodeAt } from '../tree/walk.js';
+import { pickType } from './pick.js';
+import type { Session } from './session.js';
+import { TargetRun } from './target-run.js';
+
+/** Told of each variant that is done, for a progress line. */
+export type Progress = (target: string, done: number, total: number) => void;
+
+/** The runs of a build: start-up keys stay open, and secret sources unread. */
+export function buildRuns(
+  session: Session,
+  targets: readonly Target[],
+  given: Params,
+  args?: readonly string[],
+): TargetRun[] {
+  checkNames(targets, given);
+  return mapAll(targets, (target) => new TargetRun(session, target, { given, live: false, args }));
+}
+
+/** Bakes every variant, before `base` and `pick`, and reports the problems of all. One that fails is left out. */
+export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> {
+  const trees = new Map<Params, Node>();
+  if (!attempt(run.session.log.report, () => run.plan)) return trees;
+  for (const [i, params] of run.variants.entries()) {
+    let isOverLimit = false;
+    const report = run.reportFor(params);
+    attempt(
+      (problem) => {
+        isOverLimit ||= problem.code === 'limit';
+        report(problem);
+      },
+      () => {
+        const whole = run.whole(params);
+        run.baseOf(whole);
+        trees.set(params, whole);
+      },
+    );
+    // Every further variant would take as long to reach the same limit.
+    if (isOverLimit) break;
+    progress?.(run.target.name, i + 1, run.variants.length);
+  }
+  return trees;
+}
+
+/** Reports each path that none of the trees has. */
+export function checkPaths(session: Session, paths: readonly Given<KeyPath>[], trees: readonly Node[]): void {
+  for (const { value: path, at } of paths) {
+    if (trees.some((tree) => nodeAt(tree, path))) continue;
+    const hint = nearestKeys(path, (parent) => nodeAt(trees[0], parent));
+    session.log.report(error('bad-option', `there is no key ${describePath(path)} to pick`, at, hint));
+  }
+}
+
+function modelOf(run: TargetRun, wholes: ReadonlyMap<Params, Node>): Model {
+  const { session, target, plan } = run;
+  const variants = Array.from(wholes, ([params, whole]) => ({ params, tree: run.finish(whole) }));
+  const declared = plan.schema?.declared;
+  const picked =
+    declared && target.pick
+      ? pickType(
+          declared,
+          target.pick.map(({ value }) => value),
+        )
+      : declared;
+  return {
+    host: session.host,
+    target,
+    variants,
+    active: variants.reduce((found, variant) => (variant.params === run.active ? variant : found)),
+    type: inferType(
+      variants.map(({ tree }) => tree),
+      { declared: picked, literals: target.literals },
+    ),
+    ingredientType: () => inferType([...wholes.values()], { declared: plan.schema?.type, literals: false }),
+    helpers: session.extensions.helpers,
+  };
+}
+
+/** Validates every variant of every target, then prints their files. Nothing is written. */
+export function buildOutputs(runs: readonly TargetRun[], progress?: Progress): TargetOutput[] {
+  const baked = runs.map((run) => ({ run, wholes: bakeAll(run, progress) }));
+  for (const { run, wholes } of baked) {
+    if (!run.target.pick || wholes.size < run.variants.length) continue;
+    checkPaths(
+      run.session,
+      run.target.pick,
+      Array.from(wholes.values(), (whole) => run.baseOf(whole)),
+    );
+  }
+  runs[0]?.session.log.stopIfFailed();
+  return mapAll(baked, ({ run, wholes }) => ({ target: run.target, files: emitTarget(modelOf(run, wholes)) }));
+}
+
+/** What was read that is not a file of the project, in words: why two machines may disagree on the output. */
+export function outsideInputs({ host }: Session): string[] {
+  const { variables, others, files } = host.inputs;
+  const variable = (name: string): string =>
+    name === '*' ? 'every variable' : name.endsWith('*') ? `the variables ${name}` : `the variable ${name}`;
+  const outside = [...files].filter((path) => !isInside(host.root, path));
+  return [...[...variables].map(variable), ...others, ...outside.map((path) => `the file ${host.nameOf(path)}`)];
+}

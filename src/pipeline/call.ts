@@ -1,0 +1,96 @@
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { type Place, Source, wholeOf } from '../diagnostics/source.js';
+import { Host } from '../host/host.js';
+import type { Target } from '../project/project.js';
+import { readSettings, SHARED_KEYS } from '../project/read-project.js';
+import { BAKE_KEYS, targetFrom } from '../project/read-target.js';
+import { list, mapping } from '../tree/build.js';
+import { Fields } from '../tree/fields.js';
+import type { Node } from '../tree/node.js';
+import { fromValue } from '../tree/value.js';
+import { builtInExtensions, type Extensions } from './extensions.js';
+import type { Log } from './log.js';
+import { EXTENSION_KEYS, type Plugin, withPlugin } from './plugins.js';
+import { Session } from './session.js';
+
+/** The options of a call. Those that a target has too mean the same here. */
+export interface BakeOptions extends Omit<Plugin, 'name'> {
+  readonly objects?: 'merge' | 'replace' | undefined;
+  readonly lists?: 'replace' | 'append' | 'prepend' | undefined;
+  readonly nulls?: 'keep' | 'skip' | 'unset' | undefined;
+  readonly newKeys?: 'allow' | 'error' | undefined;
+  readonly keyCase?: 'exact' | 'ignore' | 'upper' | undefined;
+  readonly splitKeys?: boolean | undefined;
+  readonly coerce?: boolean | undefined;
+  readonly references?: 'braces' | 'dollar' | false | undefined;
+  readonly precedence?: 'last' | 'first' | undefined;
+  readonly eager?: boolean | undefined;
+  readonly strict?: boolean | undefined;
+  readonly yaml?: '1.2' | '1.1' | undefined;
+  readonly schema?: string | URL | undefined;
+  readonly unknownKeys?: 'error' | 'infer' | undefined;
+  /** A key path, a list of keys or a JSON Pointer. */
+  readonly base?: string | readonly string[] | undefined;
+  readonly pick?: readonly string[] | undefined;
+  readonly scripts?: Readonly<Record<string, string | readonly string[]>> | undefined;
+  readonly limits?: { readonly [K in 'fileSize' | 'depth' | 'values' | 'textSize']?: number } | undefined;
+  /** The folder that paths are relative to. By default the working folder. */
+  readonly home?: string | URL | undefined;
+  /** By default `process.env`. */
+  readonly variables?: Readonly<Record<string, string | undefined>> | undefined;
+  /** The words that `{args: true}` reads. By default the process's. */
+  readonly argv?: readonly string[] | undefined;
+  readonly plugins?: readonly Plugin[] | undefined;
+  /** The library never prints: it tells this of each warning. */
+  readonly onWarning?: ((warning: Diagnostic) => void) | undefined;
+}
+
+const NOT_DATA = ['home', 'variables', 'argv', 'plugins', 'onWarning', ...EXTENSION_KEYS];
+
+/** A call of the library as a project of its own, which reads no project file. */
+export class Call {
+  readonly session: Session;
+  readonly args: readonly string[];
+  readonly #fields: Fields;
+
+  constructor(options: BakeOptions, log: Log) {
+    const { home = '.', variables: env, argv = process.argv.slice(2), plugins = [] } = options;
+    const root = resolve(home instanceof URL || home.startsWith('file:') ? fileURLToPath(home) : home);
+    const host = new Host({ root, env });
+    const at = placeIn(root, 'the options');
+    const data = Object.fromEntries(Object.entries(options).filter(([key]) => !NOT_DATA.includes(key)));
+    this.#fields = new Fields(fromValue(data, at), 'the options', [...BAKE_KEYS, ...SHARED_KEYS, ...NOT_DATA]);
+    const own = Object.fromEntries(Object.entries(options).filter(([key]) => EXTENSION_KEYS.includes(key)));
+    const extensions = [...plugins, own].reduce<Extensions>(
+      (all, plugin) => withPlugin(all, plugin, at),
+      builtInExtensions,
+    );
+    this.session = new Session({ host, project: readSettings(this.#fields, root), extensions, log });
+    this.args = argv;
+  }
+
+  /** A program's value as a tree. `name` says what it is, in messages. */
+  tree(value: unknown, name: string): Node {
+    return fromValue(value, placeIn(this.session.host.root, name));
+  }
+
+  /** The target for a recipe's path, or for a tree of its entries. */
+  target(recipe: string | URL | Node): Target {
+    const { host } = this.session;
+    const isPath = typeof recipe === 'string' || recipe instanceof URL;
+    const given = isPath ? { value: host.locate(String(recipe), host.root), at: this.#fields.node } : recipe;
+    return targetFrom('config', this.#fields, host, given);
+  }
+}
+
+/** The place of something that a program or the command line gave. Paths in it are relative to `folder`. */
+export function placeIn(folder: string, name: string): Place {
+  return wholeOf(new Source(name, '', { location: join(folder, name) }));
+}
+
+/** The recipe of one entry, which selects these ingredients. */
+export function recipeOf(ingredients: readonly Node[], at: Place): Node {
+  return list([mapping(new Map([['ingredients', list(ingredients, at)]]), at)], at);
+}

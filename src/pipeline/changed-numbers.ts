@@ -1,0 +1,19 @@
+import { type Report, warning } from '../diagnostics/problem.js';
+import { describePath } from '../tree/describe.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { childrenOf } from '../tree/walk.js';
+
+/** Warns of each number that differs from what was typed. It comes last, since a schema or an override may settle it. */
+export function warnOfChangedNumbers(node: Node, report: Report, path: KeyPath = []): void {
+  if (node.kind !== 'scalar') {
+    for (const [key, child] of node.flags & Flag.Odd ? childrenOf(node) : []) {
+      if (child.flags & Flag.Odd) warnOfChangedNumbers(child, report, [...path, key]);
+    }
+    return;
+  }
+  const change =
+    node.flags & Flag.Secret ? 'as another number than was typed' : `as ${node.value}, though ${node.raw} was typed`;
+  const hint = 'put quotes around it if it is text, or give its key a type in the schema';
+  report(warning('changed-number', `${describePath(path)} is read ${change}`, node, hint));
+}

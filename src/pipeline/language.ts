@@ -1,0 +1,50 @@
+import { Failure, type Report } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
+import { isUrl } from '../host/locations.js';
+import { Mixer } from '../mix/mixer.js';
+import { withRules } from '../mix/rules.js';
+import { compile } from '../references/compile.js';
+import type { Language, Syntax } from '../references/language.js';
+import { fetchSource } from '../sources/remote.js';
+import type { Document } from '../sources/source.js';
+import { literal, mapping } from '../tree/build.js';
+import { remember } from '../tree/memo.js';
+import type { Mapping, Node } from '../tree/node.js';
+import type { Session } from './session.js';
+
+/** What references and tags need of the earlier stages. */
+export function languageOf({ host, project, extensions, documents, log }: Omit<Session, 'language'>): Language {
+  const mixer = new Mixer({});
+  const included = new Map<string, Node>();
+  const report: Report = (problem) => {
+    if (problem.severity === 'error') throw new Failure([problem]);
+    log.report(problem);
+  };
+  const read = (location: string, at: Place): Document[] | undefined => {
+    const options = { format: documents.formatOf(host.nameOf(location)) ?? 'yaml' };
+    if (!isUrl(location)) return documents.readFile(location, at, options, report);
+    const source = fetchSource(location, at, { host, readers: extensions.readers });
+    return source && documents.parse(source, at, options, report);
+  };
+  /** Documents are mixed under one key, since they need not be mappings. */
+  const mixed = (all: readonly Document[], at: Place, syntax: Syntax): Node => {
+    const whole = all.reduce<Mapping | undefined>((lower, { tree, defaults }) => {
+      const own = compile(withRules(tree), syntax && (defaults?.references ?? syntax), language, report);
+      return mixer.mix(lower, mapping(new Map([[tree.source.name, own]]), tree), undefined, report);
+    }, undefined);
+    return [...(whole?.entries.values() ?? [])][0] ?? literal(null, at);
+  };
+  const language: Language = {
+    host,
+    project,
+    tags: extensions.tags,
+    include(location, at, syntax) {
+      const all = read(location, at);
+      // The same nodes each time, so that the resolver sees a file that includes itself.
+      return all && remember(included, `${syntax} ${location}`, () => mixed(all, at, syntax));
+    },
+    parseYaml: (source, at) => documents.parse(source, at, { format: 'yaml' }, report)[0]?.tree,
+    merge: (lower, upper) => mixer.mix(lower, upper, undefined, report),
+  };
+  return language;
+}

@@ -1,0 +1,107 @@
+import { fail, Failure, mapAll, type Report } from '../diagnostics/problem.js';
+import type { Given, Target } from '../project/project.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import { Selector, type Step } from '../recipe/selector.js';
+import { nearestKeys } from '../references/missing-key.js';
+import type { Layer } from '../sources/source.js';
+import { literal, mapping } from '../tree/build.js';
+import { describePath } from '../tree/describe.js';
+import { Fields } from '../tree/fields.js';
+import { remember } from '../tree/memo.js';
+import type { Node } from '../tree/node.js';
+import { LAYER_OPTIONS, type LayerOptions } from '../tree/options.js';
+import type { Params } from '../tree/scope.js';
+import { nodeAt } from '../tree/walk.js';
+import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { type Outcome, replayed } from './replay.js';
+import type { Reading, Session } from './session.js';
+
+function fileIngredient({ value: path, at }: Given<string>): Ingredient {
+  const value = literal(path, at);
+  const fields = new Fields(mapping(new Map([['file', value]]), at), 'a recipe');
+  return { kind: 'file', value, fields, options: {}, optional: true, glob: undefined };
+}
+
+/** Takes a target from parameters to layers: selects, reads and prepares, each ingredient once. */
+export class LayerReader {
+  /** The target's own options for a layer. */
+  readonly options: LayerOptions;
+  readonly #session: Session;
+  readonly #reading: Reading;
+  readonly #selector: Selector;
+  readonly #recipe: Ingredient | Node;
+  readonly #recipes = new WeakMap<Ingredient, Outcome<Node[]>>();
+  readonly #layers = new WeakMap<Ingredient, Outcome<ReadyLayer[]>>();
+  readonly #prepared = new WeakMap<Ingredient, WeakMap<Layer, Outcome<ReadyLayer | undefined>>>();
+
+  constructor(session: Session, { recipe, options }: Target, reading: Reading) {
+    this.options = Object.fromEntries(Object.entries(options).filter(([name]) => name in LAYER_OPTIONS));
+    this.#session = session;
+    this.#reading = { ...reading, yaml: options.yaml };
+    this.#recipe = 'kind' in recipe ? recipe : fileIngredient(recipe);
+    this.#selector = new Selector({
+      host: session.host,
+      kinds: session.extensions.sources,
+      strict: options.strict ?? true,
+      load: (sub, report) => this.#load(sub, report),
+    });
+  }
+
+  /** Every entry that the parameters reach. Fails if the recipe has a mistake on the way. */
+  select(params: Params, report: Report): Step[] {
+    const recipes = 'fields' in this.#recipe ? this.#load(this.#recipe, report) : [this.#recipe];
+    let hasFailed = false;
+    const steps = this.#selector.select(recipes, params, (problem) => {
+      hasFailed ||= problem.severity === 'error';
+      report(problem);
+    });
+    if (hasFailed) throw new Failure([]);
+    return steps;
+  }
+
+  isSecret({ kind }: Ingredient): boolean {
+    return this.#session.extensions.sources.get(kind)?.secret ?? false;
+  }
+
+  read(ingredient: Ingredient, report: Report): ReadyLayer[] {
+    return replayed(this.#layers, ingredient, report, (own) => {
+      const { language } = this.#session;
+      const preparation = { language, options: this.options, ingredient, secret: this.isSecret(ingredient) };
+      const prepared = remember(this.#prepared, ingredient, () => new WeakMap());
+      const layers = this.#session.read(ingredient, this.#reading, own);
+      const ready = mapAll(layers, (layer) =>
+        replayed(prepared, layer, own, (r) => prepareLayer(layer, preparation, r)),
+      );
+      const found = ready.filter((layer) => layer !== undefined);
+      if (found.length === 0 && layers[0] && !ingredient.optional) this.#failFrom(ingredient, layers[0]);
+      return found;
+    });
+  }
+
+  /** The schema that an ingredient's source keeps beside its files. */
+  findSchema(ingredient: Ingredient, report: Report): Given<string> | undefined {
+    const source = this.#session.extensions.sources.get(ingredient.kind);
+    const value = source?.findSchema?.(ingredient, this.#session.contextFor(ingredient, this.#reading, report));
+    return value === undefined ? undefined : { value, at: ingredient.value };
+  }
+
+  #load(recipe: Ingredient, report: Report): Node[] {
+    return replayed(this.#recipes, recipe, report, (own) => {
+      const { host, project } = this.#session;
+      const layers = this.#session.read(recipe, {}, own);
+      const path = recipe === this.#recipe && recipe.value.kind === 'scalar' ? String(recipe.value.value) : undefined;
+      if (path !== undefined && layers.length === 0 && !host.inputs.files.has(path)) {
+        const hint = project.file ? undefined : 'run `prebake init` to start a project, or name its file with `-c`';
+        host.missing(path, recipe.value.start < 0 ? undefined : recipe.value, hint);
+      }
+      return layers.flatMap(({ tree }) => (typeof tree === 'function' ? [] : [tree]));
+    });
+  }
+
+  #failFrom({ fields }: Ingredient, { tree }: Layer): never {
+    const path = fields.path('from') ?? [];
+    const root = typeof tree === 'function' ? undefined : tree;
+    const hint = nearestKeys(path, (parent) => nodeAt(root, parent));
+    fail('bad-source', `${root?.source.name} has no ${describePath(path)}`, fields.get('from'), hint);
+  }
+}

@@ -1,0 +1,85 @@
+import { type Diagnostic, toDiagnostic } from '../diagnostics/diagnostic.js';
+import { PrebakeError } from '../diagnostics/prebake-error.js';
+import { error, Failure, type Problem, type Report } from '../diagnostics/problem.js';
+import { nearest } from '../diagnostics/wording.js';
+import { describeVariants } from '../project/describe-variants.js';
+import { remember } from '../tree/memo.js';
+import { looseKey } from '../tree/path.js';
+import type { Params } from '../tree/scope.js';
+
+interface Entry {
+  readonly problem: Problem;
+  /** The variants that it affects, by all the variants of their target. */
+  readonly affected: Map<readonly Params[], Set<Params>>;
+}
+
+/** The problems of a run: each once, with the variants that it affects. */
+export class Log {
+  /** The names of secret keys, as `looseKey` gives them. Excerpts hide their values even where the key is misplaced. */
+  readonly secretNames = new Set<string>();
+  readonly #entries = new Map<string, Entry>();
+  #byProblem = new WeakMap<Problem, Entry>();
+  #errors = 0;
+
+  get hasErrors(): boolean {
+    return this.#errors > 0;
+  }
+
+  readonly report: Report = (problem) => void this.#add(problem);
+
+  /** Reports for one of a target's variants. */
+  within(variants: readonly Params[], params: Params): Report {
+    return (problem) => void remember(this.#add(problem).affected, variants, () => new Set()).add(params);
+  }
+
+  /** A name that is a secret key's, or a slip away from one. */
+  readonly isSecret = (name: string): boolean =>
+    this.secretNames.has(looseKey(name)) ||
+    (name.length > 4 && nearest(looseKey(name), this.secretNames) !== undefined);
+
+  /** Errors first. Lines are worked out and secrets hidden only now, when all of them are known. */
+  diagnostics(): Diagnostic[] {
+    const entries = [...this.#entries.values()];
+    const phrases = new Map<string, string[]>();
+    const numbers = new Map<Params, number>();
+    const describe = ([all, some]: [readonly Params[], Set<Params>]): string[] => {
+      const key = Array.from(some, (params) => remember(numbers, params, () => numbers.size)).join();
+      return remember(phrases, key, () => describeVariants(some, all));
+    };
+    return ['error', 'warning']
+      .flatMap((severity) => entries.filter(({ problem }) => problem.severity === severity))
+      .map(({ problem, affected }) => ({ ...problem, variants: [...new Set([...affected].flatMap(describe))] }))
+      .map((problem) => toDiagnostic(problem, this.isSecret));
+  }
+
+  /** Forgets the problems, for another run on the same files. */
+  clear(): void {
+    this.#entries.clear();
+    this.#byProblem = new WeakMap();
+    this.#errors = 0;
+  }
+
+  stopIfFailed(): void {
+    if (this.hasErrors) throw new Failure([]);
+  }
+
+  /** What a caller of the library gets for anything thrown: a user's mistake is a `PrebakeError`, a bug is itself. */
+  toError(thrown: unknown): unknown {
+    if (thrown instanceof RangeError && /call stack|string length/.test(thrown.message)) {
+      this.report(error('limit', 'the input is past a limit of JavaScript itself', undefined, 'lower the `limits`'));
+    } else if (thrown instanceof Failure) thrown.problems.forEach(this.report);
+    else return thrown;
+    const cause = [...this.#entries.values()].find(({ problem }) => problem.cause instanceof Error)?.problem.cause;
+    return new PrebakeError(this.diagnostics(), cause ? { cause } : undefined);
+  }
+
+  #add(problem: Problem): Entry {
+    return remember(this.#byProblem, problem, () => {
+      const [at] = problem.places;
+      return remember(this.#entries, `${problem.code} ${at?.source.name}:${at?.start} ${problem.message}`, () => {
+        if (problem.severity === 'error') this.#errors++;
+        return { problem, affected: new Map() };
+      });
+    });
+  }
+}

@@ -1,0 +1,56 @@
+import { dirname, join, resolve } from 'node:path';
+import { fail } from '../diagnostics/problem.js';
+import { listOf, suggest } from '../diagnostics/wording.js';
+import { Host, type HostOptions } from '../host/host.js';
+import type { Project, Target } from '../project/project.js';
+import { readProject } from '../project/read-project.js';
+import { Documents } from './documents.js';
+import { builtInExtensions } from './extensions.js';
+import type { Log } from './log.js';
+import { withPluginFile } from './plugins.js';
+import { Session } from './session.js';
+
+export interface OpenOptions extends Omit<HostOptions, 'root'> {
+  /** The project file. By default it is found by walking up from `cwd`. */
+  readonly config?: string | undefined;
+}
+
+const NAMES = ['prebake.yaml', 'prebake.yml', 'prebake.json', 'prebake.json5'];
+
+function findProjectFile(host: Host): string | undefined {
+  for (let folder = host.cwd; ; folder = dirname(folder)) {
+    const found = NAMES.filter((name) => host.kindOf(join(folder, name)));
+    if (found.length > 1) {
+      fail('usage', `there are two project files: ${listOf(found, 'and')}`, undefined, 'keep one, or choose with `-c`');
+    }
+    if (found[0]) return join(folder, found[0]);
+    if (dirname(folder) === folder) return undefined;
+  }
+}
+
+/** Finds the project's root, and gives the host for it. Nothing is read yet. */
+export function locateProject(options: OpenOptions): { host: Host; file: string | undefined } {
+  const cwd = resolve(options.cwd ?? '.');
+  const file =
+    options.config === undefined ? findProjectFile(new Host({ root: cwd, cwd })) : resolve(cwd, options.config);
+  return { host: new Host({ ...options, cwd, root: file === undefined ? cwd : dirname(file) }), file };
+}
+
+/** Reads the project file and loads its plugins. */
+export function openProject({ host, file }: ReturnType<typeof locateProject>, log: Log): Session {
+  const documents = new Documents(host, builtInExtensions.formats);
+  const read = file === undefined ? [] : (documents.readFile(file, undefined, {}, log.report) ?? host.missing(file));
+  if (read[1]) fail('bad-option', 'the project file must be one YAML document', read[1].tree, 'remove the `---`');
+  const project = readProject(read[0]?.tree, file, host);
+  const extensions = project.plugins.reduce((all, plugin) => withPluginFile(all, plugin, host), builtInExtensions);
+  return new Session({ host, project, extensions, log });
+}
+
+/** The targets of those names, or all of them if none is named. */
+export function targetsNamed({ targets }: Project, names: readonly string[]): Target[] {
+  const known = targets.map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    fail('unknown-target', `there is no target \`${unknown}\``, undefined, suggest(unknown, known));
+  return targets.filter(({ name }) => names.length === 0 || names.includes(name));
+}

@@ -1,0 +1,14 @@
+import { fail } from '../diagnostics/problem.js';
+import type { Params } from '../tree/scope.js';
+
+/** Parameters as a program gives them. They compare as text; `null` and `undefined` count as not given. */
+export type ParamValues = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>;
+
+export function toParams(values: ParamValues | undefined): Params {
+  const given = Object.entries(values ?? {}).filter(([, value]) => value !== null && value !== undefined);
+  for (const [name, value] of given) {
+    if (typeof value !== 'object' && typeof value !== 'function') continue;
+    fail('bad-parameter', `the parameter \`${name}\` must be a text, a number or a boolean`);
+  }
+  return Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
+}

@@ -1,0 +1,51 @@
+import type { Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Property, Type } from '../tree/type.js';
+import { mapChildren } from '../tree/walk.js';
+
+/** What is left of the paths that go through a key, which may be spelt with dots. */
+function through(paths: readonly KeyPath[], key: string): KeyPath[] {
+  return paths.flatMap((path) => {
+    const length = path[0] === key ? 1 : key.split('.').length;
+    return path.slice(0, length).join('.') === key ? [path.slice(length)] : [];
+  });
+}
+
+const isWhole = (paths: readonly KeyPath[]): boolean => paths.some((path) => path.length === 0);
+
+const isPresent = (property: Property): boolean => property.required || property.default !== undefined;
+
+/** A tree with only these paths. `open` evaluates what lies on the way to them, and nothing else is. */
+export function pickNode<T extends Node>(node: T, paths: readonly KeyPath[], open = (each: Node): Node => each): T {
+  return mapChildren(node, (child, key) => {
+    const rest = through(paths, key);
+    if (rest.length === 0 || isWhole(rest)) return rest.length > 0 ? child : undefined;
+    const picked = pickNode(open(child), rest, open);
+    return (picked.kind === 'mapping' || picked.kind === 'list') && picked.size > 1 ? picked : undefined;
+  });
+}
+
+/** The type of such a tree. What it cannot say of a part of a list or record is left to inference. */
+export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefined {
+  if (isWhole(paths)) return type;
+  if (type.kind !== 'object') return undefined;
+  const properties = [...(type.properties ?? [])].flatMap(([key, property]) => {
+    const rest = through(paths, key);
+    const inner = rest.length > 0 ? pickType(property.type, rest) : undefined;
+    if (!inner || isWhole(rest)) return inner ? [[key, property] as const] : [];
+    // A section is there only if something in it is.
+    const required = isPresent(property) && [...(inner.properties?.values() ?? [])].some(isPresent);
+    return [
+      [key, { type: inner, required, ...(property.description && { description: property.description }) }] as const,
+    ];
+  });
+  return { kind: 'object', properties: new Map(properties) };
+}
+
+/** The type of a tree that holds this one at a path, and anything elsewhere. */
+export function typeUnder(path: KeyPath, type: Type): Type {
+  return path.reduceRight<Type>(
+    (inner, key) => ({ kind: 'object', properties: new Map([[key, { type: inner, required: true }]]), open: true }),
+    type,
+  );
+}

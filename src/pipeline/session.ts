@@ -1,0 +1,72 @@
+import type { Report } from '../diagnostics/problem.js';
+import type { Host } from '../host/host.js';
+import type { Project } from '../project/project.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import type { Language } from '../references/language.js';
+import type { Layer, ParseOptions, SourceContext } from '../sources/source.js';
+import { Documents } from './documents.js';
+import type { Extensions } from './extensions.js';
+import { languageOf } from './language.js';
+import type { Log } from './log.js';
+
+export interface SessionParts {
+  readonly host: Host;
+  readonly project: Project;
+  readonly extensions: Extensions;
+  readonly log: Log;
+}
+
+/** How ingredients are read for one target. */
+export interface Reading {
+  readonly args?: readonly string[] | undefined;
+  readonly lazy?: boolean | undefined;
+  readonly yaml?: ParseOptions['yaml'];
+}
+
+/** What all targets of one run share. It reads each file once, so a new look at the disk takes a new session. */
+export class Session implements SessionParts {
+  readonly host: Host;
+  readonly project: Project;
+  readonly extensions: Extensions;
+  readonly log: Log;
+  readonly documents: Documents;
+  readonly language: Language;
+
+  constructor({ host, project, extensions, log }: SessionParts) {
+    host.limits = project.limits;
+    this.host = host;
+    this.project = project;
+    this.extensions = extensions;
+    this.log = log;
+    this.documents = new Documents(host, extensions.formats);
+    this.language = languageOf(this);
+  }
+
+  contextFor({ fields, options }: Ingredient, reading: Reading, report: Report): SourceContext {
+    const { host, documents, extensions } = this;
+    const parseOptions: ParseOptions = {
+      format: fields.text('format'),
+      encoding: fields.text('encoding'),
+      document: fields.int('document'),
+      yaml: options.yaml ?? reading.yaml,
+    };
+    return {
+      host,
+      report,
+      parseOptions,
+      args: reading.args ?? [],
+      lazy: reading.lazy ?? false,
+      readers: extensions.readers,
+      formatOf: (name) => documents.formatOf(name),
+      readFile: (path, at, own) => documents.readFile(path, at, { ...parseOptions, ...own }, report),
+      parse: (source, at, own) => documents.parse(source, at, { ...parseOptions, ...own }, report),
+      read: (inner) => this.read(inner, reading, report),
+    };
+  }
+
+  /** An ingredient's layers, as its source gives them. */
+  read(ingredient: Ingredient, reading: Reading, report: Report): readonly Layer[] {
+    const source = this.extensions.sources.get(ingredient.kind);
+    return source?.read(ingredient, this.contextFor(ingredient, reading, report)) ?? [];
+  }
+}

@@ -1,0 +1,60 @@
+import type { Place } from '../../diagnostics/source.js';
+import { remember } from '../../tree/memo.js';
+import { type Deferred, Flag, type Node } from '../../tree/node.js';
+import { optionsOf, type Property, type Type } from '../../tree/type.js';
+
+/** The keys that `!Runtime` or `!Mask` tags in any variant, as a tree of their paths. */
+export interface Tags {
+  readonly below: Map<string, Tags>;
+  own?: Deferred['startup'];
+  place?: Place;
+}
+
+export function gatherTags(node: Node, tags: Tags): void {
+  if (node.kind === 'rule' && node.value) return gatherTags(node.value, tags);
+  if (node.kind === 'deferred' && node.startup) {
+    tags.own = { ...node.startup, ...tags.own, secret: node.startup.secret || tags.own?.secret };
+    tags.place ??= node;
+  }
+  // The place of an item in a list depends on mixing, so the resolver claims those.
+  if (node.kind !== 'mapping') return;
+  node.entries.forEach((child, key) => {
+    if (child.flags & Flag.Startup)
+      gatherTags(
+        child,
+        remember(tags.below, key, () => ({ below: new Map() })),
+      );
+  });
+}
+
+export function isStartup(property: Pick<Property, 'env' | 'secret'> | undefined): boolean {
+  return property !== undefined && (property.env !== undefined || property.secret === true);
+}
+
+function partsOf({ options = [], tuple = [], items, values, properties }: Type): Type[] {
+  const declared = Array.from(properties?.values() ?? [], ({ type }) => type);
+  return [...options, ...tuple, ...(items ? [items] : []), ...(values ? [values] : []), ...declared];
+}
+
+/** The types that have a start-up key somewhere inside, and the names of the secret keys. Types may be recursive. */
+export function surveyTypes(root: Type | undefined): { holders: Set<Type>; secretNames: string[] } {
+  const parents = new Map<Type, Type[]>(root ? [[root, []]] : []);
+  const holders = new Set<Type>();
+  const secretNames: string[] = [];
+  for (const type of parents.keys()) {
+    if (isStartup(type.each)) holders.add(type);
+    if (type.kind !== 'object' && type.kind !== 'array' && type.kind !== 'union') continue;
+    type.properties?.forEach((property, key) => {
+      if (isStartup(property)) holders.add(type);
+      if (property.secret) secretNames.push(key);
+    });
+    for (const part of partsOf(type)) remember(parents, part, () => []).push(type);
+  }
+  for (const type of holders) for (const parent of parents.get(type) ?? []) holders.add(parent);
+  return { holders, secretNames };
+}
+
+/** Whether the schema makes a key secret. In a union, one member that does is enough. */
+export function isSecretIn(type: Type | undefined, key: string): boolean {
+  return type !== undefined && optionsOf(type).some(({ properties, each }) => (properties?.get(key) ?? each)?.secret);
+}

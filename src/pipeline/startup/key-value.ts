@@ -1,0 +1,62 @@
+import type { Report } from '../../diagnostics/problem.js';
+import { named, type Place } from '../../diagnostics/source.js';
+import type { Host } from '../../host/host.js';
+import { coerce, typeForText } from '../../mix/coerce.js';
+import { deferred, late, literal, movedTo, orFailed, type Spot } from '../../tree/build.js';
+import { asSecret, tainted } from '../../tree/marks.js';
+import { remember } from '../../tree/memo.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { StartupKey } from '../../tree/type.js';
+
+const flagsOf = (key: StartupKey): number => Flag.Startup | (key.secret ? Flag.Secret : 0);
+
+/** What a start-up key falls back on. A placeholder is no value: the variable is what fills it. */
+export function fallbackOf(node: Node | undefined, key: StartupKey): Node | undefined {
+  const value = node?.kind === 'deferred' && node.startup ? node.startup.fallback : node;
+  if (!node || !value || (value.kind === 'deferred' && value.role === 'placeholder')) return undefined;
+  const placed = value === node ? value : { ...value, keyStart: node.keyStart, keyEnd: node.keyEnd, over: node.over };
+  return key.secret ? asSecret(placed) : placed;
+}
+
+/** Calls `finish` with a value that is resolved: now, or once it can be. */
+function whenResolved(value: Node | undefined, key: StartupKey, finish: (value: Node | undefined) => Node): Node {
+  if (!value || !(value.flags & Flag.Open)) return finish(value);
+  const results = new WeakMap<Node, Node>();
+  const text = value.kind === 'deferred' ? value.text : key.env;
+  return deferred(
+    text,
+    (scope) => {
+      const resolved = scope.resolve(value);
+      return remember(results, resolved, () => finish(resolved));
+    },
+    value,
+    'value',
+    flagsOf(key),
+  );
+}
+
+/** In a build the key stays open. What a secret would fall back on is not evaluated, so CI needs no credentials. */
+export function openValue(key: StartupKey, fallback: Node | undefined, at: Spot): Node {
+  const value = key.secret && fallback && fallback.flags & Flag.Open ? undefined : fallback;
+  return whenResolved(value, key, (baked) =>
+    late({ key, baked, own: true, inner: [] }, at, flagsOf(key) | ((baked?.flags ?? 0) & Flag.Secret)),
+  );
+}
+
+/** In a running program it is what the generated `load` gives: the variable, else the fallback. With neither it stays open. */
+export function liveValue(key: StartupKey, fallback: Node | undefined, at: Spot, host: Host, report: Report): Node {
+  const text = host.variable(key.env);
+  if (text === undefined)
+    return fallback
+      ? whenResolved(fallback, key, (value) => tainted(value ?? fallback, flagsOf(key)))
+      : openValue(key, undefined, at);
+  const place: Place = named(`the variable ${key.env}`);
+  const given = literal(text, { ...place, over: fallback }, flagsOf(key));
+  // Only a key with no declared type must look at its fallback, to learn its type.
+  const isNeeded = text === '' || (key.type === undefined && !key.secret);
+  return whenResolved(isNeeded || !((fallback?.flags ?? 0) & Flag.Open) ? fallback : undefined, key, (baked) => {
+    if (text !== '' || !typeForText(key.type, baked))
+      return orFailed(key.env, given, report, () => coerce(given, key.type, baked, key.path));
+    return baked ? movedTo(tainted(baked, flagsOf(key)), at) : openValue(key, undefined, at);
+  });
+}

@@ -1,0 +1,162 @@
+import type { Report } from '../../diagnostics/problem.js';
+import type { Host } from '../../host/host.js';
+import { Conformer } from '../../schema/conform.js';
+import { candidatesFor } from '../../schema/unions.js';
+import { Validator } from '../../schema/validate.js';
+import { deferred, mapping, type Spot } from '../../tree/build.js';
+import { remember } from '../../tree/memo.js';
+import type { Deferred, Mapping, Node } from '../../tree/node.js';
+import { type KeyPath, looseKey, variableFor } from '../../tree/path.js';
+import { childType, type Property, propertyOf, type StartupKey, type Type } from '../../tree/type.js';
+import { mapChildren, nodeAt, placeUnder } from '../../tree/walk.js';
+import type { Log } from '../log.js';
+import { typeUnder } from '../pick.js';
+import { gatherTags, isSecretIn, isStartup, surveyTypes, type Tags } from './declarations.js';
+import { hideSecrets, type Secrecy } from './hide-secrets.js';
+import { fallbackOf, liveValue, openValue } from './key-value.js';
+
+export interface StartupOptions {
+  readonly host: Host;
+  readonly log: Log;
+  /** The type of the root. */
+  readonly type: Type | undefined;
+  /** The path of the part that becomes the root: variables are named from there. */
+  readonly base: KeyPath;
+  /** Whether the variables are read now. */
+  readonly live: boolean;
+}
+
+/** A key, with all that is declared of it. */
+interface Slot {
+  readonly path: KeyPath;
+  readonly type: Type | undefined;
+  readonly property: Property | undefined;
+  readonly tags: Tags | undefined;
+  readonly secret: boolean;
+}
+
+/** The nearest tag on a value, or on what it overrode. */
+function tagOn(node: Node | undefined): Deferred['startup'] {
+  while (node && !(node.kind === 'deferred' && node.startup)) node = node.over;
+  return node?.startup;
+}
+
+/** The start-up keys of a target, from its schema and from the tags of all its variants. */
+export class StartupKeys {
+  /** Every key that was met, by its path and variable. */
+  readonly keys = new Map<string, StartupKey>();
+  readonly #options: StartupOptions;
+  readonly #secrecy: Secrecy;
+  readonly #hidden = new WeakMap<Mapping, Mapping>();
+  readonly #opened = new WeakMap<Node, Map<string, Node>>();
+
+  constructor(options: StartupOptions, layers: Iterable<Mapping>) {
+    const tags: Tags = { below: new Map() };
+    for (const layer of layers) gatherTags(layer, tags);
+    const { holders, secretNames } = surveyTypes(options.type);
+    const note = ({ below }: Tags): void =>
+      below.forEach((inner, key) => (inner.own?.secret ? secretNames.push(key) : note(inner)));
+    note(tags);
+    for (const name of secretNames) options.log.secretNames.add(looseKey(name));
+    this.#options = options;
+    this.#secrecy = { type: options.type, tags, holders };
+  }
+
+  /** A layer whose secrets are marked. */
+  hide(layer: Mapping, loosely: boolean): Mapping {
+    return remember(this.#hidden, layer, () => hideSecrets(layer, this.#secrecy, loosely));
+  }
+
+  /** A mixed tree in which each start-up key stands open, or has its variable's value. */
+  open(root: Node): Node {
+    const { type, tags } = this.#secrecy;
+    return this.#inside(root, { path: [], type, property: undefined, tags, secret: false });
+  }
+
+  /** The same for one tagged value that no layer showed at a fixed path. */
+  readonly claim = (node: Deferred, path: KeyPath): Node =>
+    this.#value(
+      node,
+      { path, type: path.reduce(childType, this.#secrecy.type), property: undefined, tags: undefined, secret: false },
+      node,
+    );
+
+  #holds({ type, tags, secret }: Slot): boolean {
+    return (
+      secret ||
+      (tags?.below.size ?? 0) > 0 ||
+      (type !== undefined && [type, ...(type.options ?? [])].some((t) => this.#secrecy.holders.has(t)))
+    );
+  }
+
+  #inside(node: Node, slot: Slot): Node {
+    if (!this.#holds(slot) || node.kind === 'scalar') return node;
+    return remember(
+      remember(this.#opened, node, () => new Map<string, Node>()),
+      JSON.stringify(slot.path),
+      () => {
+        if (node.kind === 'deferred')
+          return deferred(node.text, (scope) => this.#inside(scope.open(node), slot), node, node.role);
+        const candidates = slot.type?.kind === 'union' ? candidatesFor(node, slot.type) : [];
+        const type = candidates.length === 1 ? candidates[0] : slot.type;
+        const slotOf = (key: string): Slot => ({
+          path: [...slot.path, key],
+          type: childType(type, key),
+          property: propertyOf(type, key),
+          tags: slot.tags?.below.get(key),
+          secret: slot.secret || isSecretIn(slot.type, key),
+        });
+        const opened = mapChildren(node, (child, key) => this.#child(child, slotOf(key), child));
+        if (opened.kind !== 'mapping') return opened;
+        const absent = [...(type?.properties?.keys() ?? [])].filter((key) => !opened.entries.has(key));
+        const added = absent.flatMap((key) => {
+          const own = slotOf(key);
+          const { source, start, end } = own.property?.place ?? node;
+          const value = this.#child(undefined, own, { source, start, end });
+          return value ? [[key, value] as const] : [];
+        });
+        return added.length > 0 ? mapping(new Map([...opened.entries, ...added]), opened) : opened;
+      },
+    );
+  }
+
+  #child(node: Node | undefined, slot: Slot, at: Spot): Node | undefined {
+    const { property, type, tags, secret } = slot;
+    // A secret section with declared keys and no variable of its own is as many secrets.
+    const isSection = property?.env === undefined && (type?.properties?.size ?? 0) > 0;
+    const isKey = (node && tags?.own) || ((secret || isStartup(property)) && !isSection);
+    if (isKey) return this.#value(node && !secret ? this.#inside(node, slot) : node, slot, at);
+    if (node) return this.#inside(node, slot);
+    const built =
+      property?.required && type?.kind === 'object' ? this.#inside(mapping(new Map(), at), slot) : undefined;
+    return built?.kind === 'mapping' && built.entries.size > 0 ? built : undefined;
+  }
+
+  #value(node: Node | undefined, { path, type, property, tags, secret }: Slot, at: Spot): Node {
+    const { host, log, base, live } = this.#options;
+    const tag = tagOn(node) ?? tags?.own;
+    const declared = type?.kind === 'any' ? undefined : type;
+    const isInBase = base.every((key, i) => path[i] === key);
+    const made: StartupKey = {
+      path,
+      env: tag?.env ?? property?.env ?? tags?.own?.env ?? variableFor(isInBase ? path.slice(base.length) : path),
+      secret: secret || tag?.secret === true || tags?.own?.secret === true,
+      type: declared ?? tag?.type ?? tags?.own?.type,
+      required: !property || property.required || property.default !== undefined,
+      description: property?.description ?? tag?.description,
+      place: property?.place ?? tags?.place ?? node,
+    };
+    const key = remember(this.keys, JSON.stringify([path, made.env, made.secret, made.type?.kind]), () => made);
+    const given = fallbackOf(node, key);
+    const fallback = given && key.type && !declared ? this.#fitted(given, key.type, path, log.report) : given;
+    return live ? liveValue(key, fallback, at, host, log.report) : openValue(key, fallback, at);
+  }
+
+  /** A tag's `type` is a schema for its one key. */
+  #fitted(value: Node, own: Type, path: KeyPath, report: Report): Node {
+    const type = typeUnder(path, own);
+    const tree = new Conformer(type, (node) => node).conform(placeUnder(path, value));
+    new Validator({ type }, { unknownKeys: 'infer' }).validate(tree, report);
+    return nodeAt(tree, path) ?? value;
+  }
+}

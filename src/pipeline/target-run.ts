@@ -1,0 +1,263 @@
+import { attempt, fail, Failure, mapAll, type Report } from '../diagnostics/problem.js';
+import { Pending } from '../host/pending.js';
+import { isExact } from '../mix/spelling.js';
+import type { Given, Target } from '../project/project.js';
+import { activeOf, variantsOf } from '../project/variants.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import { nearestKeys } from '../references/missing-key.js';
+import { Resolver, type ResolverOptions } from '../references/resolver.js';
+import { Sharing } from '../references/sharing.js';
+import type { Layer } from '../sources/source.js';
+import { mapping } from '../tree/build.js';
+import { describe, describePath } from '../tree/describe.js';
+import { withinLimits } from '../tree/limits.js';
+import { remember } from '../tree/memo.js';
+import { Flag, type Mapping, type Node } from '../tree/node.js';
+import type { LayerOptions } from '../tree/options.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Params } from '../tree/scope.js';
+import { mapChildren, nodeAt, placeUnder } from '../tree/walk.js';
+import { warnOfChangedNumbers } from './changed-numbers.js';
+import { LayerReader } from './layer-reader.js';
+import { pickNode } from './pick.js';
+import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { type Outcome, replayed } from './replay.js';
+import type { Reading, Session } from './session.js';
+import { StartupKeys } from './startup/startup-keys.js';
+import { TargetSchema } from './target-schema.js';
+
+export interface RunSettings extends Omit<Reading, 'yaml'> {
+  /** The parameters that were asked for. */
+  readonly given: Params;
+  /** A build leaves start-up keys open and secret sources unread. A live run reads both, as a program does. */
+  readonly live: boolean;
+  /** Layers that go on top of all others, from `--set`. */
+  readonly overrides?: readonly Layer[] | undefined;
+  /** Layers that were prepared elsewhere. They follow the recipe's. */
+  readonly prepared?: readonly ReadyLayer[] | undefined;
+}
+
+/** What all variants of a target share, once their files are known. */
+interface Plan {
+  readonly schema: TargetSchema | undefined;
+  readonly startup: StartupKeys;
+  readonly defaults: readonly ReadyLayer[];
+  readonly overrides: readonly ReadyLayer[];
+}
+
+const ignore: Report = () => undefined;
+
+/**
+ * One target on its way through the stages, a variant at a time. A problem that leaves something to go on with is
+ * reported to the session's log, and any other is thrown.
+ */
+export class TargetRun {
+  readonly session: Session;
+  readonly target: Target;
+  readonly variants: readonly Params[];
+  /** One of `variants`. */
+  readonly active: Params;
+  readonly reader: LayerReader;
+  readonly #settings: RunSettings;
+  readonly #sharing = new Sharing();
+  readonly #selected = new Map<Params, Outcome<Ingredient[]>>();
+  readonly #baked = new WeakMap<Node, Map<Params, Outcome<Node>>>();
+  #plan: Plan | undefined;
+
+  constructor(session: Session, target: Target, settings: RunSettings) {
+    this.session = session;
+    this.target = target;
+    this.variants = variantsOf(target, settings.given, session.project.limits);
+    this.active = activeOf(target, this.variants, settings.given, session.host);
+    this.reader = new LayerReader(session, target, settings);
+    this.#settings = settings;
+  }
+
+  get plan(): Plan {
+    return (this.#plan ??= this.#makePlan());
+  }
+
+  reportFor(params: Params): Report {
+    return this.session.log.within(this.variants, params);
+  }
+
+  /** A variant's layers in the order of mixing: the schema's defaults are first, and the winner is last. */
+  layers(params: Params): ReadyLayer[] {
+    const { defaults, overrides } = this.plan;
+    const report = this.reportFor(params);
+    const own = mapAll(this.#ingredients(params, report), (ingredient) => this.reader.read(ingredient, report)).flat();
+    own.push(...(this.#settings.prepared ?? []));
+    return [...defaults, ...(this.target.options.precedence === 'first' ? own.reverse() : own), ...overrides];
+  }
+
+  /** The mixed tree, with nothing resolved. `seen` is told of each layer's values, and of the tree before and after it. */
+  mix(
+    params: Params,
+    seen?: (layer: ReadyLayer, tree: Mapping, before: Mapping | undefined, after: Mapping) => void,
+  ): Mapping {
+    const { schema, startup, defaults } = this.plan;
+    const report = this.reportFor(params);
+    const empty = mapping(new Map(), this.target.at);
+    let soFar: Mapping | undefined;
+    this.layers(params).forEach((layer, i) => {
+      if (soFar && this.target.options.eager && i > defaults.length) soFar = this.#resolveEarly(soFar, params);
+      const given =
+        typeof layer.tree === 'function' ? layer.tree(this.scope(soFar ?? empty, params), report) : layer.tree;
+      if (!given) return;
+      const tree = startup.hide(given, !isExact(layer.options));
+      // The first layer is free to bring new keys, whatever defaults lie below it.
+      const own: Report = i > defaults.length ? report : (problem) => problem.code === 'new-key' || report(problem);
+      const after = withinLimits(layer.mixer.mix(soFar, tree, schema?.type, own), this.session.project.limits);
+      seen?.(layer, tree, soFar, after);
+      soFar = after;
+    });
+    return soFar ?? empty;
+  }
+
+  /** A mixed tree, ready to be evaluated bit by bit. */
+  scope(mixed: Node, params: Params, trace?: ResolverOptions['trace']): Resolver {
+    const { schema, startup } = this.plan;
+    return new Resolver(startup.open(schema?.conform(mixed) ?? mixed), {
+      params,
+      limits: this.session.project.limits,
+      sharing: this.#sharing,
+      report: this.reportFor(params),
+      ignoreCase: (this.target.options.keyCase ?? 'exact') !== 'exact',
+      claim: startup.claim,
+      trace,
+    });
+  }
+
+  /** A variant, resolved and checked, before `base` and `pick`. A value that failed is reported, and stays deferred. */
+  whole(params: Params): Node {
+    const { schema } = this.plan;
+    const mixed = this.mix(params);
+    return replayed(
+      remember(this.#baked, mixed, () => new Map()),
+      params,
+      this.reportFor(params),
+      (report) => {
+        const scope = this.scope(mixed, params);
+        const resolved = scope.resolveAll(scope.root(), report);
+        const tree = schema?.conform(resolved) ?? resolved;
+        schema?.validate(tree, report);
+        warnOfChangedNumbers(tree, report);
+        return tree;
+      },
+    );
+  }
+
+  /** A finished variant. */
+  bake(params: Params): Mapping {
+    return this.finish(this.whole(params));
+  }
+
+  /** Only these paths of a variant: nothing else is evaluated. */
+  bakeOnly(params: Params, only: readonly Given<KeyPath>[]): Mapping {
+    const report = this.reportFor(params);
+    const paths = only.map(({ value }) => value);
+    const scope = this.scope(this.mix(params), params);
+    const base = this.target.base?.value ?? [];
+    const find = (path: KeyPath): Node | undefined => scope.find([...base, ...path]);
+    const missing = only.find(({ value }) => !find(value));
+    if (missing)
+      fail(
+        'bad-option',
+        `there is no key ${describePath(missing.value)}`,
+        missing.at,
+        nearestKeys(missing.value, find),
+      );
+    const picked = pickNode(
+      this.baseOf(scope.root(), (path) => scope.find(path)),
+      paths,
+      (node) => scope.open(node),
+    );
+    const resolved = placeUnder(base, scope.resolveAll(picked));
+    const tree = this.plan.schema?.checkPart(resolved, paths, report) ?? resolved;
+    warnOfChangedNumbers(tree, report);
+    return this.finish(tree);
+  }
+
+  /** Applies `base` and `pick`. */
+  finish(whole: Node): Mapping {
+    const part = this.baseOf(whole);
+    const paths = this.target.pick?.map(({ value }) => value);
+    return paths ? pickNode(part, paths) : part;
+  }
+
+  baseOf(root: Node, find = (path: KeyPath): Node | undefined => nodeAt(root, path)): Mapping {
+    const { value: path = [], at } = this.target.base ?? {};
+    const part = find(path);
+    if (part?.kind === 'mapping') return part;
+    if (part?.kind === 'deferred') throw new Failure([]);
+    if (!part) fail('bad-option', `there is no ${describePath(path)} to take as \`base\``, at, nearestKeys(path, find));
+    fail('not-a-mapping', `\`base\` must name a mapping, but ${describePath(path)} is ${describe(part)}`, [at, part]);
+  }
+
+  #ingredients(params: Params, report: Report): Ingredient[] {
+    return replayed(this.#selected, params, report, (own) =>
+      this.reader
+        .select(params, own)
+        .flatMap(({ ingredients }) => ingredients)
+        .filter((ingredient) => this.#settings.live || !this.reader.isSecret(ingredient)),
+    );
+  }
+
+  /** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
+  #makePlan(): Plan {
+    const { session, target, reader } = this;
+    const { live, overrides = [] } = this.#settings;
+    const ingredients = new Set<Ingredient>();
+    const layers = [...(this.#settings.prepared ?? [])];
+    for (const params of new Set([this.active, ...this.variants])) {
+      // A live run is about one variant, and does not fetch what only the others need.
+      const isOther = live && params !== this.active;
+      try {
+        for (const ingredient of attempt(ignore, () => this.#ingredients(params, ignore)) ?? []) {
+          if (ingredients.has(ingredient) || (isOther && reader.isSecret(ingredient))) continue;
+          ingredients.add(ingredient);
+          layers.push(
+            ...(attempt(ignore, () => reader.read(ingredient, isOther ? ignore : this.reportFor(params))) ?? []),
+          );
+        }
+      } catch (thrown) {
+        if (!(isOther && thrown instanceof Pending)) throw thrown;
+      }
+    }
+    const given = target.schema ?? [...ingredients].map((each) => reader.findSchema(each, ignore)).find(Boolean);
+    const schema = given && new TargetSchema(session, target, given);
+    const prepare = (layer: Layer, options: LayerOptions): ReadyLayer[] =>
+      [
+        prepareLayer(
+          layer,
+          { language: session.language, options: { ...reader.options, ...options } },
+          session.log.report,
+        ),
+      ].filter((each) => each !== undefined);
+    const defaults = schema?.defaults ? prepare(schema.defaults, { splitKeys: false }) : [];
+    const all = [...defaults, ...layers].flatMap(({ tree, options }) =>
+      typeof tree === 'function' ? [] : [{ tree, options }],
+    );
+    const { host, log } = session;
+    const base = target.base?.value ?? [];
+    const startup = new StartupKeys(
+      { host, log, type: schema?.type, base, live },
+      all.map(({ tree }) => tree),
+    );
+    // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
+    for (const { tree, options } of all) startup.hide(tree, !isExact(options));
+    return { schema, startup, defaults, overrides: overrides.flatMap((layer) => prepare(layer, {})) };
+  }
+
+  /** For `eager`. What cannot be resolved yet, or depends on a start-up key, waits for the end. */
+  #resolveEarly(tree: Mapping, params: Params): Mapping {
+    const scope = this.scope(tree, params);
+    const visit = (node: Node): Node => {
+      if (!(node.flags & Flag.Open)) return node;
+      if (node.kind !== 'deferred') return mapChildren(node, visit);
+      const result = node.startup || node.flags & Flag.Secret ? undefined : attempt(ignore, () => scope.resolve(node));
+      return result && !(result.flags & Flag.Startup) ? result : node;
+    };
+    return mapChildren(tree, visit);
+  }
+}

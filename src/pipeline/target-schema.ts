@@ -1,0 +1,74 @@
+import { fail, type Report } from '../diagnostics/problem.js';
+import type { Given, Target } from '../project/project.js';
+import { compile } from '../references/compile.js';
+import { Conformer } from '../schema/conform.js';
+import { defaultsOf } from '../schema/defaults.js';
+import { readSchema } from '../schema/read-schema.js';
+import { Validator } from '../schema/validate.js';
+import type { Layer } from '../sources/source.js';
+import type { Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Schema, Type } from '../tree/type.js';
+import { nodeAt } from '../tree/walk.js';
+import { pickType, typeUnder } from './pick.js';
+import type { Session } from './session.js';
+
+/** A target's schema at work. It describes the part at `base`; all here takes the whole tree. */
+export class TargetSchema {
+  /** As it was declared. */
+  readonly declared: Type;
+  /** Of the whole tree. */
+  readonly type: Type;
+  readonly defaults: Layer | undefined;
+  readonly #base: KeyPath;
+  readonly #conformer: Conformer;
+  readonly #validator: Validator;
+
+  constructor({ host, documents, language, log }: Session, { base, options }: Target, given: Given<string>) {
+    const { report } = log;
+    const schema = readSchema(given, {
+      host,
+      report,
+      readFile(path, at) {
+        const [first, second] = documents.readFile(path, at, {}, report) ?? host.missing(path, at);
+        return second ? fail('bad-schema', 'a schema must be one YAML document', second.tree) : first?.tree;
+      },
+    });
+    const { type, check } = schema;
+    const path = (this.#base = base?.value ?? []);
+    this.declared = type;
+    this.type = typeUnder(path, type);
+    const tree = defaultsOf(this.type);
+    this.defaults = tree && { tree };
+    this.#conformer = new Conformer(this.type, (node) =>
+      compile(node, options.references ?? 'braces', language, report),
+    );
+    const checkBase: Schema['check'] = (root, own, faulty) => {
+      const part = nodeAt(root, path);
+      if (part)
+        check?.(
+          part,
+          own,
+          faulty.map((each) => each.slice(path.length)),
+        );
+    };
+    const whole = { ...schema, type: this.type, ...(check && { check: checkBase }) };
+    this.#validator = new Validator(whole, { unknownKeys: options.unknownKeys ?? 'error' });
+  }
+
+  conform(root: Node): Node {
+    return this.#conformer.conform(root);
+  }
+
+  validate(root: Node, report: Report): void {
+    this.#validator.validate(root, report);
+  }
+
+  /** Conforms and checks a tree that holds only these paths, which start at `base`. */
+  checkPart(root: Node, paths: readonly KeyPath[], report: Report): Node {
+    const type = typeUnder(this.#base, pickType(this.declared, paths) ?? { kind: 'any' });
+    const part = new Conformer(type, (node) => node).conform(root);
+    new Validator({ type }, { unknownKeys: 'infer' }).validate(part, report);
+    return part;
+  }
+}
