@@ -115,6 +115,9 @@ export const ini: Format = {
     if (defaults && defaults.entries.size * sections.size > limits.values) overLimit('values', limits, defaults.at);
     const pairs = Array.from(top, ([key, node]): Pair => [[key], node]);
     for (const [name, { at, entries }] of sections) {
+      const dot = name.lastIndexOf('.');
+      const key = dot > 0 && sections.get(name.slice(0, dot))?.entries.get(name.slice(dot + 1));
+      if (key) throw new Failure([duplicateKey(name, at, keyPlace(key))]);
       const node = mapping(new Map([...(defaults?.entries ?? []), ...entries]), at);
       pairs.push([pathOf(name, /\./, node, limits), node]);
     }

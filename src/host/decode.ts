@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { fail } from '../diagnostics/problem.js';
 import { named, Source } from '../diagnostics/source.js';
 
@@ -30,9 +31,9 @@ function guess(bytes: Uint8Array): string {
   };
   if (share(4, (i) => sample.readUInt32LE(i) <= 0x10ffff) === 1) return 'utf-32le';
   if (share(4, (i) => sample.readUInt32BE(i) <= 0x10ffff) === 1) return 'utf-32be';
-  // UTF-8 with a stray zero, or with UTF-16 appended, shows itself by pairs of ASCII bytes before the first zero.
+  // UTF-8 with a stray zero, or with UTF-16 appended, shows itself by punctuation well before the first zero.
   const before = sample.subarray(0, sample.indexOf(0));
-  if (before.length > 3 && /^[ -~\t\r\n]*[\r\n:= ]/.test(before.toString('latin1'))) return 'utf-8';
+  if (isUtf8(before) && /[\n:=]./s.test(before.toString())) return 'utf-8';
   return share(2, (i) => sample[i + 1] === 0) >= share(2, (i) => sample[i] === 0) ? 'utf-16le' : 'utf-16be';
 }
 

@@ -1,10 +1,11 @@
 import { type Event, parseEvents, YAMLException } from 'js-yaml';
 import { fail } from '../../diagnostics/problem.js';
-import type { Source } from '../../diagnostics/source.js';
+import type { Place, Source } from '../../diagnostics/source.js';
 import { type Limits, overLimit } from '../../tree/limits.js';
 import { charAt, lineAround } from '../slips.js';
 
 const QUOTE_IT = 'if this is text, put it in quotes';
+const NO_COLON = ['a key is not followed by a colon and a space', 'write `key: value`'] as const;
 
 /** Our words for the parser's commonest reasons. Those that quote the input are among them. */
 const REWORDED: readonly (readonly [reason: RegExp, message: string, hint: string])[] = [
@@ -18,13 +19,23 @@ const REWORDED: readonly (readonly [reason: RegExp, message: string, hint: strin
   [/within a flow/, 'a bracket is not closed', 'end the list or mapping with `]` or `}`'],
   [/^deficient/, 'this line continues a quote or bracket, but is not indented', 'close that, or indent this line more'],
   [/^missed comma/, 'a comma or a closing bracket is expected here', QUOTE_IT],
-  [/^expected ':'|multiline key/, 'a key is not followed by a colon and a space', 'write `key: value`'],
+  [/^expected ':'|multiline key/, ...NO_COLON],
   [
     /non-printable|JSON character|null byte/,
     'there is a control character here',
     'remove it, or write it as an escape',
   ],
 ];
+
+/** After `port:80`, the parser reads on and stumbles only at the next key's colon. This finds the line to blame. */
+function lineWithoutColon(source: Source, offset: number): Place | undefined {
+  const line = lineAround(source, offset);
+  if (source.text[offset] !== ':' || line.start === 0) return undefined;
+  const above = lineAround(source, Math.max(0, source.text.slice(0, line.start).trimEnd().length - 1));
+  const indent = above.text.search(/[^ ]/);
+  const isSuspect = indent === line.text.search(/[^ ]/) && !/^ *(?:#|---|- )|:(?:[ \t]|$)/.test(above.text);
+  return isSuspect ? { source, start: above.start + indent, end: above.end } : undefined;
+}
 
 function refuse(source: Source, reason: string, offset: number, limits: Limits): never {
   const at = charAt(source, offset);
@@ -39,6 +50,8 @@ function refuse(source: Source, reason: string, offset: number, limits: Limits):
       'indent with spaces',
     );
   }
+  const culprit = lineWithoutColon(source, offset);
+  if (culprit) fail('syntax', NO_COLON[0], culprit, NO_COLON[1]);
   const known = REWORDED.find(([pattern]) => pattern.test(reason));
   if (known) fail('syntax', known[1], at, known[2]);
   if (/^[@`%]/.test(source.text.charAt(offset)) && offset > line.start) {
