@@ -1,4 +1,4 @@
-import { fail, labelled } from '../diagnostics/problem.js';
+import { fail, labelled, type Report, warning } from '../diagnostics/problem.js';
 import { literal, movedTo } from '../tree/build.js';
 import { convertText, KIND_ORDER } from '../tree/convert-text.js';
 import { describe, describePath, describeType } from '../tree/describe.js';
@@ -28,6 +28,28 @@ const HINTS: Partial<Record<Type['kind'], string>> = {
   array: 'write it as JSON, or set one item by its number',
   object: 'write it as JSON, or set one of its keys',
 };
+
+/**
+ * Whether a variable with no prefix only shares its name with a mapping or a list, as `USER` and `PATH` may: its text
+ * is no JSON. A list could have been meant, so that gets a warning.
+ */
+export function isNamesake(
+  node: Node,
+  replaced: Node | undefined,
+  site: { type: Type | undefined; path: KeyPath; report: Report },
+): boolean {
+  if (node.kind !== 'scalar' || !(node.flags & Flag.Loose) || /^\s*([[{]|null\s*$)/.test(String(node.value)))
+    return false;
+  const type = typeForText(site.type, replaced);
+  const kinds = type ? optionsOf(type).flatMap(({ kind }) => (kind === 'null' ? [] : [kind])) : [];
+  if (kinds.length === 0 || kinds.some((kind) => kind !== 'object' && kind !== 'array')) return false;
+  if (kinds.includes('array')) {
+    site.report(
+      warning('wrong-type', `${describePath(site.path)} is a list, so this text is ignored`, node, HINTS.array),
+    );
+  }
+  return true;
+}
 
 /** Gives text from a variable, an argument or an untyped format the type of its key. Its looks never decide. */
 export function coerce(node: Scalar, declared: Type | undefined, replaced: Node | undefined, path: KeyPath): Node {

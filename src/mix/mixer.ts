@@ -9,7 +9,7 @@ import type { KeyPath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
 import { childType, type KeyRule, propertyOf, type Type } from '../tree/type.js';
 import { mapChildren } from '../tree/walk.js';
-import { coerce, typeForText } from './coerce.js';
+import { coerce, isNamesake, typeForText } from './coerce.js';
 import { joinItems, joinTexts } from './join.js';
 import { declaredKeys, isExact, speller, type Spelling } from './spelling.js';
 
@@ -68,6 +68,7 @@ export class Mixer {
     const { nulls, objects, lists = 'replace' } = this.#options;
     if (lower && isNull(given) && !inPlace && nulls && nulls !== 'keep') return nulls === 'skip' ? lower : undefined;
     if (this.#mustWait(lower, given, rule, site)) return this.#later(lower, given, site, rule, inPlace);
+    if (this.#options.spelling === 'drop' && isNamesake(given, lower, site)) return lower;
     const upper = given.flags & Flag.Loose && given.kind === 'scalar' ? this.#typed(given, lower, site) : given;
     const { cascade } = rule;
     if (upper.kind === 'mapping') {

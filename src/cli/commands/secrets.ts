@@ -1,0 +1,120 @@
+import type { Command } from 'commander';
+import { fail } from '../../diagnostics/problem.js';
+import { named, Source } from '../../diagnostics/source.js';
+import { nearest } from '../../diagnostics/wording.js';
+import { decode } from '../../host/decode.js';
+import type { Host } from '../../host/host.js';
+import { locateProject } from '../../pipeline/open-project.js';
+import { keysOf } from '../../sources/args.js';
+import { literal } from '../../tree/build.js';
+import type { Node } from '../../tree/node.js';
+import { showPath } from '../../tree/path.js';
+import { toJson, toValue } from '../../tree/value.js';
+import { leavesOf } from '../../tree/walk.js';
+import type { Cli, Define } from '../cli.js';
+import { secretsNames, SecretsStore } from '../secrets-store.js';
+import { examples } from '../words.js';
+
+async function readInput(): Promise<string> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of process.stdin) chunks.push(chunk as Buffer);
+  return decode(Buffer.concat(chunks), 'standard input');
+}
+
+/** One value: all of a pipe less its last line end, or one line of a terminal, which is not echoed. */
+async function readValue(cli: Cli): Promise<string> {
+  if (!process.stdin.isTTY) return (await readInput()).replace(/\r?\n$/, '');
+  const { createInterface } = await import('node:readline');
+  const lines = createInterface({ input: process.stdin, terminal: true });
+  cli.stderr.write('Value: ');
+  const { value } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  cli.stderr.line('');
+  return typeof value === 'string' ? value : fail('usage', 'no value was given');
+}
+
+function secretAt(store: SecretsStore, key: string): Node {
+  const found = store.get(keysOf(key));
+  if (found) return found;
+  const meant = nearest(
+    key,
+    Array.from(leavesOf(store.tree), ([path]) => showPath(path)),
+  );
+  const hint = meant === undefined ? '`prebake secrets show` lists them' : `did you mean \`${meant}\`?`;
+  return fail('missing-key', `there is no secret \`${key}\``, undefined, hint);
+}
+
+export const define: Define = (command, cli) => {
+  const host = (): Host => locateProject(cli.openOptions).host;
+  const store = (): SecretsStore => new SecretsStore(host(), command.opts<{ name?: string }>().name, cli.log.report);
+  const save = (changed: SecretsStore, what: string): void => {
+    changed.save();
+    cli.result({ ok: true, path: changed.path }, () => cli.info(`${what} ${changed.path}`));
+  };
+  const verb = (usage: string, description: string, example: string): Command =>
+    command
+      .command(usage)
+      .description(description)
+      .addHelpText('after', examples(`secrets ${example}`));
+
+  command
+    .description("Keep secrets for development in the user's own folder")
+    .option('--name <name>', "whose secrets (default: the package's name)")
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('secrets set db.password', 'secrets show'));
+
+  verb('init', 'Make the secrets file, if there is none', 'init').action(() => save(store().load(), 'Secrets are in'));
+
+  verb('set <key> [value]', 'Store a text, by default from standard input', 'set db.password < password.txt')
+    // Else a value that starts with `-` would be repeated in an error.
+    .allowUnknownOption()
+    .action(async (key: string, given: string | undefined) => {
+      if (/^(-|$)/.test(key)) fail('usage', 'the key must come first', undefined, 'write `secrets set <key> [value]`');
+      const text = given ?? cli.args[0] ?? (await readValue(cli));
+      const own = store().load();
+      own.set(keysOf(key), literal(text, named('the command line')));
+      save(own, `Set \`${key}\` in`);
+    });
+
+  verb('set-many', 'Store the values of a JSON mapping', 'set-many --file secrets.json')
+    .option('--file <file>', 'the JSON (default: standard input)')
+    .action(async ({ file }: { file?: string }) => {
+      const path = file === undefined ? undefined : host().locate(file, process.cwd());
+      const source =
+        path === undefined
+          ? new Source('standard input', await readInput(), { secret: true })
+          : (host().source(path, undefined, { secret: true }) ?? host().missing(path));
+      const own = store().load();
+      own.merge(source);
+      save(own, 'Stored them in');
+    });
+
+  verb('get <key>', 'Print one secret', 'get db.password').action((key: string) => {
+    const value = toValue(secretAt(store().load(), key), 'data');
+    cli.result(value, () => [typeof value === 'string' ? value : toJson(value, '  ')]);
+  });
+
+  verb('del <key>', 'Remove a secret', 'del db.password').action((key: string) => {
+    const own = store().load();
+    secretAt(own, key);
+    own.delete(keysOf(key));
+    save(own, `Removed \`${key}\` from`);
+  });
+
+  verb('show', 'Print the secrets file, with its values masked', 'show --reveal')
+    .option('--reveal', 'show the values')
+    .action(({ reveal }: { reveal?: boolean }) => {
+      const values = toValue(store().load().tree, reveal ? 'data' : 'shown');
+      cli.result(values, () => [toJson(values, '  ')]);
+    });
+
+  verb('list', 'List the names that have a secrets file', 'list').action(() => {
+    const names = secretsNames(host());
+    cli.result(names, () => names);
+  });
+
+  verb('path', 'Print where the secrets file is', 'path').action(() => {
+    const { path } = store();
+    cli.result(path, () => [path]);
+  });
+};

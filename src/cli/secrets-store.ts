@@ -1,0 +1,97 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fail, type Report } from '../diagnostics/problem.js';
+import { named, type Source } from '../diagnostics/source.js';
+import { withValue } from '../edit/with-value.js';
+import type { Host } from '../host/host.js';
+import { packageName, SECRETS_FILE, secretsFolder, secretsPath } from '../host/secrets-file.js';
+import { failToWrite, writeAtomically } from '../host/write-atomically.js';
+import { Documents } from '../pipeline/documents.js';
+import { builtInExtensions } from '../pipeline/extensions.js';
+import { mapping } from '../tree/build.js';
+import { asSecret } from '../tree/marks.js';
+import type { Node } from '../tree/node.js';
+import { type KeyPath, looseKey, splitKey } from '../tree/path.js';
+import { toJson, toValue } from '../tree/value.js';
+import { childOf, leavesOf } from '../tree/walk.js';
+
+/** The names that have a secrets file. */
+export function secretsNames(host: Host): string[] {
+  const folder = secretsFolder(host);
+  const namesIn = (scope: string): string[] => host.list(join(folder, scope)) ?? [];
+  return namesIn('')
+    .flatMap((name) => (name.startsWith('@') ? namesIn(name).map((inner) => `${name}/${inner}`) : [name]))
+    .filter((name) => host.kindOf(join(folder, name, SECRETS_FILE)) === 'file');
+}
+
+/** One secrets file, as the `secrets` commands read and change it. */
+export class SecretsStore {
+  readonly path: string;
+  readonly #host: Host;
+  readonly #report: Report;
+  #tree: Node = mapping(new Map(), named('the secrets'));
+
+  /** Nothing is read yet. With no `name`, the package's is taken. */
+  constructor(host: Host, name: string | undefined, report: Report) {
+    const own = name ?? packageName(host);
+    if (own === undefined) fail('usage', 'no package.json gives a name for the secrets', undefined, 'give `--name`');
+    this.path = secretsPath(host, own);
+    this.#host = host;
+    this.#report = report;
+  }
+
+  get tree(): Node {
+    return this.#tree;
+  }
+
+  load(): this {
+    const source = this.#host.source(this.path, undefined, { secret: true });
+    if (source) this.merge(source);
+    return this;
+  }
+
+  /** Adds the values of a JSON mapping, whose top-level keys nest as they do when the file is read as a source. */
+  merge(source: Source): void {
+    const documents = new Documents(this.#host, builtInExtensions.formats);
+    for (const { tree } of documents.parse(source, undefined, { format: 'json' }, this.#report)) {
+      if (tree.kind !== 'mapping') fail('not-a-mapping', `${source.name} must hold a JSON mapping`, tree);
+      for (const [[first = '', ...rest], value] of leavesOf(tree)) this.set([...splitKey(first), ...rest], value);
+    }
+  }
+
+  /** The stored spelling of a path. Names match in any case when they are read, so two spellings are one secret. */
+  #spelt(path: KeyPath): { keys: KeyPath; found: Node | undefined } {
+    let found: Node | undefined = this.#tree;
+    const keys = path.map((name) => {
+      const stored = found?.kind === 'mapping' ? [...found.entries.keys()] : [];
+      const key = stored.find((other) => looseKey(other) === looseKey(name)) ?? name;
+      found = childOf(found, key);
+      return key;
+    });
+    return { keys, found };
+  }
+
+  get(path: KeyPath): Node | undefined {
+    return this.#spelt(path).found;
+  }
+
+  set(path: KeyPath, value: Node): void {
+    this.#tree = withValue(this.#tree, this.#spelt(path).keys, asSecret(value)) ?? this.#tree;
+  }
+
+  /** Also removes each mapping that this leaves empty. */
+  delete(path: KeyPath): void {
+    this.#tree = withValue(this.#tree, this.#spelt(path).keys, undefined) ?? this.#tree;
+    const parent = path.length > 1 ? this.get(path.slice(0, -1)) : undefined;
+    if (parent?.kind === 'mapping' && parent.entries.size === 0) this.delete(path.slice(0, -1));
+  }
+
+  save(): void {
+    try {
+      fs.mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+    } catch (thrown) {
+      failToWrite(thrown, this.path);
+    }
+    writeAtomically(this.path, `${toJson(toValue(this.#tree, 'data'), '  ')}\n`, 0o600);
+  }
+}
