@@ -6,4 +6,5 @@ export const COMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['check', () => import('./commands/check.js')],
   ['bake', () => import('./commands/bake.js')],
   ['shop', () => import('./commands/shop.js')],
+  ['secrets', () => import('./commands/secrets.js')],
 ]);
