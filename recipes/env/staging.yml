@@ -1,0 +1,5 @@
+shop:
+  domain: '{param:region}.staging.shop.example'
+
+features:
+  giftCards: true

@@ -1,0 +1,4 @@
+logLevel: warn
+
+db:
+  poolSize: 20

@@ -1,0 +1,3 @@
+- ingredients: common.yml
+- region: us
+  ingredients: us.yml

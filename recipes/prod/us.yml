@@ -1,0 +1,5 @@
+db:
+  poolSize: 40
+
+features:
+  giftCards: true

@@ -1,0 +1,3 @@
+shop:
+  currency: EUR
+  locales: [en-GB, de-DE, fr-FR]

@@ -1,0 +1,3 @@
+shop:
+  currency: USD
+  locales: [en-US, es-US]
