@@ -138,8 +138,13 @@ export class TargetRun {
       this.reportFor(params),
       (report) => {
         const scope = this.scope(mixed, params);
-        const resolved = scope.resolveAll(scope.root(), report);
-        const tree = schema?.conform(resolved) ?? resolved;
+        let tree = scope.root();
+        let resolved: Node;
+        // A default that fills a referenced mapping may hold references of its own.
+        do {
+          resolved = scope.resolveAll(tree, report);
+          tree = withinLimits(schema?.conform(resolved) ?? resolved, this.session.project.limits);
+        } while (tree !== resolved && tree.flags & Flag.Open);
         schema?.validate(tree, report);
         warnOfChangedNumbers(tree, report);
         return tree;

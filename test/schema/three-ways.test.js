@@ -69,11 +69,10 @@ test('one schema written all three ways gives the same output, and loads only it
     mentions(stderr, 'warning[deprecated]', 'a.yml:4:1', 'Use a gateway.');
     assert.equal(/node_modules.ts-morph/.test(stdout), schema.includes('#'));
     assert.doesNotMatch(stdout, /node_modules.ajv/);
-    // A JSON Schema cannot ask for a key without giving it a default or requiring it.
-    return Object.entries(box.snapshot()).filter(([name]) => !name.endsWith('load.ts'));
+    return box.snapshot();
   });
   mentions(
-    Object.fromEntries(outputs[0])['config/types.d.ts'],
+    outputs[0]['config/types.d.ts'],
     'The least level logged.',
     '"warn" | "info"',
     'readonly [number, number]',
@@ -86,7 +85,7 @@ test('one schema written all three ways reports the same mistakes', () => {
   const reports = schemas.map((schema) =>
     outcome(project({ files }), schema, data).diagnostics.map(({ code, message, hint, places: [at, rule] }) => {
       if (code !== 'unknown-key') assert.ok(schema.includes(rule.file), message);
-      return { code, message, hint, at };
+      return { code, message, hint, at: [at.file, at.line, at.column] };
     }),
   );
   assert.equal(reports[0].length, 9);

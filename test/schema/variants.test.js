@@ -72,7 +72,7 @@ bakeCases({
         users: { type: 'object', values: { type: 'object', pin: { type: 'string', secret: true } } } }`,
       'a.yml': 'keys: [hunter1]\nusers: {ann: {pin: hunter2}}',
     },
-    gives: { keys: '<****>', users: { ann: { pin: '<****>' } } },
+    gives: { keys: ['<****>'], users: { ann: { pin: '<****>' } } },
   },
   'a misspelt keyword of ours gets a warning': {
     target: { schema: 'app.schema.json' },
