@@ -6,4 +6,4 @@ export type { IngredientSpec, Recipe } from './pipeline/baker.js';
 export type { BakeOptions } from './pipeline/call.js';
 export { check, generate } from './pipeline/generate.js';
 export type { CheckResult, GenerateResult, ProjectOptions } from './pipeline/generate.js';
-export type { Plugin } from './pipeline/plugins.js';
+export type { Plugin, PluginContext, PluginValue } from './pipeline/plugins/plugin.js';

@@ -10,13 +10,18 @@ import { list, mapping } from '../tree/build.js';
 import { Fields } from '../tree/fields.js';
 import type { Node } from '../tree/node.js';
 import { fromValue } from '../tree/value.js';
-import { builtInExtensions, type Extensions } from './extensions.js';
 import type { Log } from './log.js';
-import { EXTENSION_KEYS, type Plugin, withPlugin } from './plugins.js';
+import { extensionsOf } from './plugins.js';
+import { EXTENSION_KEYS } from './plugins/entries.js';
+import type { Plugin } from './plugins/plugin.js';
 import { Session } from './session.js';
 
+type Command = string | readonly string[];
+
 /** The options of a call. Those that a target has too mean the same here. */
-export interface BakeOptions extends Omit<Plugin, 'name'> {
+export interface BakeOptions extends Omit<Plugin, 'name' | 'functions'> {
+  /** Functions to add; or, as a list, the only ones that expressions may call. */
+  readonly functions?: Plugin['functions'] | readonly string[];
   readonly objects?: 'merge' | 'replace' | undefined;
   readonly lists?: 'replace' | 'append' | 'prepend' | undefined;
   readonly nulls?: 'keep' | 'skip' | 'unset' | undefined;
@@ -34,7 +39,8 @@ export interface BakeOptions extends Omit<Plugin, 'name'> {
   /** A key path, a list of keys or a JSON Pointer. */
   readonly base?: string | readonly string[] | undefined;
   readonly pick?: readonly string[] | undefined;
-  readonly scripts?: Readonly<Record<string, string | readonly string[]>> | undefined;
+  readonly scripts?:
+    Readonly<Record<string, Command | { readonly command: Command; readonly timeout?: number }>> | undefined;
   readonly limits?: { readonly [K in 'fileSize' | 'depth' | 'values' | 'textSize']?: number } | undefined;
   /** The folder that paths are relative to. By default the working folder. */
   readonly home?: string | URL | undefined;
@@ -60,14 +66,17 @@ export class Call {
     const root = resolve(home instanceof URL || home.startsWith('file:') ? fileURLToPath(home) : home);
     const host = new Host({ root, env });
     const at = placeIn(root, 'the options');
-    const data = Object.fromEntries(Object.entries(options).filter(([key]) => !NOT_DATA.includes(key)));
+    const isData = ([key, value]: [string, unknown]): boolean =>
+      !NOT_DATA.includes(key) || (key === 'functions' && Array.isArray(value));
+    const data = Object.fromEntries(Object.entries(options).filter(isData));
     this.#fields = new Fields(fromValue(data, at), 'the options', [...BAKE_KEYS, ...SHARED_KEYS, ...NOT_DATA]);
-    const own = Object.fromEntries(Object.entries(options).filter(([key]) => EXTENSION_KEYS.includes(key)));
-    const extensions = [...plugins, own].reduce<Extensions>(
-      (all, plugin) => withPlugin(all, plugin, at),
-      builtInExtensions,
-    );
-    this.session = new Session({ host, project: readSettings(this.#fields, root), extensions, log });
+    const own = Object.entries(options).filter((entry) => EXTENSION_KEYS.includes(entry[0]) && !isData(entry));
+    const project = readSettings(this.#fields, root);
+    const extensions = extensionsOf(project, host, [
+      ...[plugins].flat().map((value, i) => ({ value, title: `plugin ${i + 1}`, at })),
+      { value: Object.fromEntries(own), title: 'the options', at },
+    ]);
+    this.session = new Session({ host, project, extensions, log });
     this.args = argv;
   }
 

@@ -1,6 +1,8 @@
 import type { Model } from '../emit/model.js';
 import type { Formats } from '../formats/format.js';
 import { builtInFormats } from '../formats/table.js';
+import type { Callable } from '../references/expressions/call.js';
+import { builtInFunctions } from '../references/expressions/table.js';
 import type { Tag } from '../references/language.js';
 import { builtInTags } from '../references/tags/table.js';
 import type { Reader, SourceKind } from '../sources/source.js';
@@ -12,6 +14,7 @@ export interface Extensions {
   readonly readers: ReadonlyMap<string, Reader>;
   readonly sources: ReadonlyMap<string, SourceKind>;
   readonly tags: ReadonlyMap<string, Tag>;
+  readonly functions: ReadonlyMap<string, Callable>;
   readonly helpers: Model['helpers'];
 }
 
@@ -20,5 +23,6 @@ export const builtInExtensions: Extensions = {
   readers: builtInReaders,
   sources: builtInSources,
   tags: builtInTags,
+  functions: builtInFunctions,
   helpers: new Map(),
 };

@@ -38,6 +38,7 @@ export function languageOf({ host, project, extensions, documents, log }: Omit<S
     host,
     project,
     tags: extensions.tags,
+    functions: extensions.functions,
     include(location, at, syntax) {
       const all = read(location, at);
       // The same nodes each time, so that the resolver sees a file that includes itself.

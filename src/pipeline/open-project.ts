@@ -7,7 +7,7 @@ import { readProject } from '../project/read-project.js';
 import { Documents } from './documents.js';
 import { builtInExtensions } from './extensions.js';
 import type { Log } from './log.js';
-import { withPluginFile } from './plugins.js';
+import { extensionsOf } from './plugins.js';
 import { Session } from './session.js';
 
 export interface OpenOptions extends Omit<HostOptions, 'root'> {
@@ -42,7 +42,7 @@ export function openProject({ host, file }: ReturnType<typeof locateProject>, lo
   const read = file === undefined ? [] : (documents.readFile(file, undefined, {}, log.report) ?? host.missing(file));
   if (read[1]) fail('bad-option', 'the project file must be one YAML document', read[1].tree, 'remove the `---`');
   const project = readProject(read[0]?.tree, file, host);
-  const extensions = project.plugins.reduce((all, plugin) => withPluginFile(all, plugin, host), builtInExtensions);
+  const extensions = extensionsOf(project, host);
   return new Session({ host, project, extensions, log });
 }
 

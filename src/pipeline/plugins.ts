@@ -1,42 +1,68 @@
-import { failFrom } from '../diagnostics/problem.js';
-import { type Place, wholeOf } from '../diagnostics/source.js';
+import { fail } from '../diagnostics/problem.js';
+import { suggest } from '../diagnostics/wording.js';
 import type { Host } from '../host/host.js';
-import { importModule } from '../host/import-module.js';
-import type { Given } from '../project/project.js';
-import { fromValue } from '../tree/value.js';
-import type { Extensions } from './extensions.js';
+import { importModule, isModulePath } from '../host/import-module.js';
+import type { Given, Project } from '../project/project.js';
+import { builtInExtensions, type Extensions } from './extensions.js';
+import { type Entry, PluginEntries } from './plugins/entries.js';
+import { pluginLoader, pluginReader, pluginSource } from './plugins/inputs.js';
+import { pluginFunction, pluginHelper, pluginTag } from './plugins/values.js';
 
-export interface Plugin {
-  readonly name?: string;
-  /** By extension: turns a file's text into a value. `null` removes a built-in one. */
-  readonly loaders?: Readonly<Record<string, ((text: string) => unknown) | null>>;
-}
-
-/** The keys of a plugin that a `Baker` takes as options too. */
-export const EXTENSION_KEYS = ['readers', 'loaders', 'sources', 'tags', 'functions', 'helpers'];
-
-export function withPlugin(extensions: Extensions, plugin: Plugin, at: Place): Extensions {
-  const formats = new Map(extensions.formats);
-  for (const [name, load] of Object.entries(plugin.loaders ?? {})) {
-    if (!load) {
-      formats.delete(name);
-      continue;
-    }
-    formats.set(name, {
-      name,
-      parse(source) {
-        try {
-          return [fromValue(load(source.text), wholeOf(source))];
-        } catch (thrown) {
-          return failFrom(thrown, 'plugin', `the loader for ${name} failed`, [wholeOf(source), at]);
-        }
-      },
-    });
+function extended<T>(
+  table: ReadonlyMap<string, T>,
+  entries: readonly Entry[],
+  adapt: (guest: NonNullable<Entry[1]>, name: string) => T,
+): ReadonlyMap<string, T> {
+  if (entries.length === 0) return table;
+  const result = new Map(table);
+  for (const [name, guest] of entries) {
+    if (guest) result.set(name, adapt(guest, name));
+    else result.delete(name);
   }
-  return { ...extensions, formats };
+  return result;
 }
 
-/** The extensions with those of a plugin that the project file names. */
-export function withPluginFile(extensions: Extensions, { value, at }: Given<string>, host: Host): Extensions {
-  return withPlugin(extensions, importModule(host, host.locate(value, at), at).default as Plugin, at);
+function withPlugin(old: Extensions, plugin: PluginEntries, host: Host): Extensions {
+  return {
+    readers: extended(old.readers, plugin.of('readers'), pluginReader),
+    formats: extended(old.formats, plugin.of('loaders'), (guest, name) =>
+      pluginLoader(guest, name, old.formats.get(name), host),
+    ),
+    sources: extended(old.sources, plugin.of('sources'), (guest) => pluginSource(guest, guest)),
+    tags: extended(old.tags, plugin.of('tags'), pluginTag),
+    functions: extended(old.functions, plugin.of('functions'), (guest) => pluginFunction(guest, host)),
+    helpers: extended(old.helpers, plugin.of('helpers'), (guest) => pluginHelper(guest, plugin.title)),
+  };
+}
+
+/** A plugin that the project file names: the default export of a file or of a package. */
+function loadPlugin({ value: written, at }: Given<string>, host: Host): PluginEntries {
+  const path = host.locate(written, at);
+  const isPath = isModulePath(written) || host.kindOf(path, at) === 'file';
+  if (isPath && !host.kindOf(path, at)) host.missing(path, at);
+  const exports = importModule(host, isPath ? path : written, at);
+  const isCommonJs = !exports.__esModule && Object.prototype.toString.call(exports) !== '[object Module]';
+  const plugin = isCommonJs ? exports : exports.default;
+  if (plugin === undefined) {
+    fail('plugin', `the plugin ${written} has no default export`, at, 'write `export default { name, … }`');
+  }
+  return new PluginEntries(plugin, `the plugin ${written}`, at);
+}
+
+/** A plugin that a program gave. `title` names it if it has no name of its own. */
+export interface GivenPlugin extends Given<unknown> {
+  readonly title: string;
+}
+
+/** The built-in tables, with those of the project's plugins and then of the given ones. Later ones win. */
+export function extensionsOf(project: Project, host: Host, given: readonly GivenPlugin[] = []): Extensions {
+  const extensions = [
+    ...project.plugins.map((plugin) => loadPlugin(plugin, host)),
+    ...given.map(({ value, title, at }) => new PluginEntries(value, title, at)),
+  ].reduce((all, plugin) => withPlugin(all, plugin, host), builtInExtensions);
+  for (const { value: name, at } of project.functions ?? []) {
+    if (extensions.functions.has(name)) continue;
+    fail('bad-option', `there is no function \`${name}\``, at, suggest(name, extensions.functions.keys()));
+  }
+  return extensions;
 }

@@ -10,7 +10,15 @@ import { mapChildren } from '../tree/walk.js';
 import { type Formatting, formatRuns, joinRuns, type Run } from './format-text.js';
 import type { Ingredient, IngredientKind } from './ingredient.js';
 
-const COMMON = ['optional', 'format', 'encoding', 'document', 'from', 'at', ...Object.keys(LAYER_OPTIONS)];
+export const COMMON_OPTIONS = [
+  'optional',
+  'format',
+  'encoding',
+  'document',
+  'from',
+  'at',
+  ...Object.keys(LAYER_OPTIONS),
+];
 
 type Kinds = ReadonlyMap<string, IngredientKind>;
 
@@ -22,7 +30,7 @@ function kindOf(node: Mapping, kinds: Kinds): string {
     fail('bad-recipe', `an ingredient has one kind, but this has ${listOf(present, 'and')}`, node, 'make it two');
   }
   for (const [key, value] of node.entries) {
-    const meant = COMMON.includes(key) ? undefined : nearest(key, kinds.keys());
+    const meant = COMMON_OPTIONS.includes(key) ? undefined : nearest(key, kinds.keys());
     if (meant) fail('unknown-option', `an ingredient has no \`${key}\``, keyPlace(value), `did you mean \`${meant}\`?`);
   }
   return fail('bad-recipe', 'this ingredient has no kind', node, `give it one of ${listOf(kinds.keys())}`);
@@ -43,7 +51,11 @@ export class IngredientPattern {
     this.#node = node.kind === 'mapping' ? node : mapping(new Map([['file', node]]), node);
     this.#kind = kindOf(this.#node, kinds);
     const { options = [], verbatim = false } = kinds.get(this.#kind) ?? {};
-    const fields = new Fields(this.#node, `a \`${this.#kind}\` ingredient`, [this.#kind, ...options, ...COMMON]);
+    const fields = new Fields(this.#node, `a \`${this.#kind}\` ingredient`, [
+      this.#kind,
+      ...options,
+      ...COMMON_OPTIONS,
+    ]);
     if (!fields.get(this.#kind) && !verbatim) {
       // `- {env}` is valid YAML: a mapping with one empty key.
       fail('bad-recipe', `\`${this.#kind}\` has no value`, node, 'give it one, or quote a path that starts with `{`');

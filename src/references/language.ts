@@ -3,6 +3,7 @@ import type { Host } from '../host/host.js';
 import type { Project } from '../project/project.js';
 import type { Mapping, Node, Tagged } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
+import type { Callable } from './expressions/call.js';
 
 export type Syntax = NonNullable<LayerOptions['references']>;
 
@@ -12,6 +13,7 @@ export interface Language {
   /** For its `scripts` and `functions`. */
   readonly project: Project;
   readonly tags: ReadonlyMap<string, Tag>;
+  readonly functions: ReadonlyMap<string, Callable>;
   /** The documents of a file or URL, mixed, with their references and tags deferred. Nothing if there is no such file. */
   include(location: string, at: Place, syntax: Syntax): Node | undefined;
   /** YAML text as a tree, with its tags not yet compiled. Nothing if it is empty. */

@@ -1,7 +1,7 @@
 import { fail, Failure, messageOf } from '../diagnostics/problem.js';
 import { collect, isPassing, Setback, withRetries } from '../host/download.js';
 import { codeOf } from '../host/files.js';
-import type { Reader, Request } from './source.js';
+import type { Reader, Reply, Request } from './source.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -52,7 +52,7 @@ async function follow(request: Request, headers: Headers, signal: AbortSignal): 
   return refuse(`redirects more than ${MOST_REDIRECTS} times`);
 }
 
-async function get(request: Request, headers: Headers, signal: AbortSignal): ReturnType<Reader> {
+async function get(request: Request, headers: Headers, signal: AbortSignal): Promise<Reply> {
   const { url, host, at } = request;
   const response = await follow(request, headers, signal);
   const { status, body } = response;

@@ -3,10 +3,11 @@ import { type Place, Source } from '../diagnostics/source.js';
 import { listOf } from '../diagnostics/wording.js';
 import { decode } from '../host/decode.js';
 import type { Host } from '../host/host.js';
+import { whenReady } from '../host/when-ready.js';
 import type { Ingredient } from '../recipe/ingredient.js';
 import { Fields, textOf } from '../tree/fields.js';
 import { overLimit } from '../tree/limits.js';
-import type { Layer, Reader, SourceContext } from './source.js';
+import type { Layer, Reader, Reply, SourceContext } from './source.js';
 
 export const REMOTE_OPTIONS = ['trusted', 'headers', 'timeout'];
 /** In milliseconds. */
@@ -48,14 +49,19 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
   }
   const name = host.nameOf(url);
   host.inputs.others.add(`the URL ${name}`);
-  return host.wait(JSON.stringify(['url', url, headers, trusted, encoding]), name, at, async () => {
-    host.debug(`fetch ${name}`);
-    const reply = await reader({ url, headers, timeout, host, at });
+  const finish = (reply: Reply): Fetched | undefined => {
     if (!reply) return undefined;
     if (reply.bytes.length > host.limits.fileSize) overLimit('fileSize', host.limits, at);
     const source = new Source(name, decode(reply.bytes, name, encoding), { location: url, trusted });
     return { source, contentType: reply.contentType };
-  });
+  };
+  const read = (): Fetched | undefined | Promise<Fetched | undefined> => {
+    host.debug(`fetch ${name}`);
+    const reply = reader({ url, headers, timeout, host, at });
+    return reply instanceof Promise ? reply.then(finish) : finish(reply);
+  };
+  const key = JSON.stringify(['url', url, headers, trusted, encoding]);
+  return reader.mayBeSync ? whenReady(host, key, name, at, read) : host.wait(key, name, at, async () => read());
 }
 
 /** A remote file's text, fetched once a run; nothing if there is no such file. */

@@ -47,8 +47,14 @@ export interface Request {
   readonly at: Place;
 }
 
+export type Reply = { readonly bytes: Uint8Array; readonly contentType?: string | undefined } | undefined;
+
 /** Turns a URL into bytes, or into nothing if there is no such file. */
-export type Reader = (request: Request) => Promise<{ bytes: Uint8Array; contentType?: string | undefined } | undefined>;
+export interface Reader {
+  (request: Request): Reply | Promise<Reply>;
+  /** It may answer at once, and so is tried even for a caller that cannot wait. */
+  readonly mayBeSync?: boolean;
+}
 
 /** What the pipeline lends a source. One context serves one ingredient. */
 export interface SourceContext {

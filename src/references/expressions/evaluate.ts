@@ -9,7 +9,6 @@ import type { Expression } from '../dollar/parse.js';
 import { isTypedSecret, knownNow } from '../known.js';
 import type { Language } from '../language.js';
 import { type Compiled, compileExpression, type Evaluation } from './compile.js';
-import { builtInFunctions } from './table.js';
 import { Mistake, type Value } from './values.js';
 
 type Size = readonly [values: number, characters: number];
@@ -34,10 +33,10 @@ function sizeOf(value: Value): Size {
   });
 }
 
-function compiledOf(expression: Expression, at: Node, { host: { limits }, project }: Language): Compiled {
+function compiledOf(expression: Expression, at: Node, { host: { limits }, project, functions }: Language): Compiled {
   return remember(compiled, expression, () =>
     compileExpression(expression.code, {
-      functions: builtInFunctions,
+      functions,
       allowed: project.functions?.map(({ value }) => value),
       enter: (depth) => void (depth > limits.depth && overLimit('depth', limits, at)),
     }),

@@ -1,0 +1,76 @@
+import { fail } from '../../diagnostics/problem.js';
+import { Source, wholeOf } from '../../diagnostics/source.js';
+import type { Format } from '../../formats/format.js';
+import type { Host } from '../../host/host.js';
+import { whenReady } from '../../host/when-ready.js';
+import { MAY_BE_ABSENT } from '../../sources/file.js';
+import type { Reader, SourceKind } from '../../sources/source.js';
+import { withinLimits } from '../../tree/limits.js';
+import { fromValue, toJson, toValue } from '../../tree/value.js';
+import { callGuest, contextAt, type Guest } from './guest.js';
+
+function bytesOf(content: unknown): { bytes: Uint8Array } | undefined {
+  if (content === undefined || content === null) return undefined;
+  if (typeof content === 'string') return { bytes: Buffer.from(content) };
+  if (content instanceof Uint8Array) return { bytes: content };
+  throw new Error('it must give text, a Uint8Array, or nothing');
+}
+
+/** The parts of a URL that may be credentials: its user and password, and its query. */
+function privateParts(url: string): string[] {
+  const user = /^[^/]*\/\/([^/@]*)@/.exec(url)?.[1] ?? '';
+  return [user, user.split(':')[1] ?? '', url.split('?')[1] ?? ''];
+}
+
+export function pluginReader(guest: Guest): Reader {
+  const read: Reader = ({ url, headers, timeout, host, at }) => {
+    const hidden = [...privateParts(url), ...Object.values(headers)].filter(Boolean);
+    const clean = (message: string): string =>
+      hidden.reduce((text, part) => text.replaceAll(part, '…'), message.replaceAll(url, host.nameOf(url)));
+    return callGuest(guest, [url, { headers, timeout }], { at, clean, timeout }, bytesOf);
+  };
+  return Object.assign(read, { mayBeSync: true });
+}
+
+/** A loader that replaces another keeps what is true of the format: its default options, and how its names match. */
+export function pluginLoader(guest: Guest, extension: string, replaced: Format | undefined, host: Host): Format {
+  return {
+    name: extension,
+    defaults: replaced?.defaults,
+    spelling: replaced?.spelling,
+    parse(source) {
+      const at = wholeOf(source);
+      const key = JSON.stringify([guest.title, source.name, source.trusted, source.text]);
+      return whenReady(host, key, source.name, at, () =>
+        callGuest(guest, [source.text], { at, isSecret: source.secret }, (value) => [
+          value === undefined ? undefined : fromValue(value, at),
+        ]),
+      );
+    },
+  };
+}
+
+export function pluginSource(guest: Guest, { options = [], secret = false }: Omit<SourceKind, 'read'>): SourceKind {
+  return {
+    options,
+    secret,
+    read({ value: at, fields, optional }, { host }) {
+      host.requireTrust(at, 'use a plugin');
+      host.inputs.others.add(guest.title);
+      const given = [...fields.node.entries].filter(([name]) => options.includes(name));
+      const own = Object.fromEntries(given.map(([name, node]) => [name, toValue(node, 'data')]));
+      const value = toValue(at, 'data');
+      const { location } = at.source;
+      const place = wholeOf(new Source(guest.title, '', { secret, ...(location && { location }) }));
+      const key = toJson([guest.title, value, own, location]);
+      const tree = whenReady(host, key, guest.title, at, () =>
+        callGuest(guest, [value, { ...contextAt(at, host), options: own }], { at }, (result) =>
+          result === undefined || result === null ? undefined : fromValue(result, place),
+        ),
+      );
+      if (!tree && !optional) fail('bad-source', `${guest.title} found nothing`, at, MAY_BE_ABSENT);
+      // Data from elsewhere was not written with references in mind.
+      return tree ? [{ tree: withinLimits(tree, host.limits), defaults: { references: false } }] : [];
+    },
+  };
+}

@@ -1,0 +1,79 @@
+import { messageOf } from '../../diagnostics/problem.js';
+import type { Model } from '../../emit/model.js';
+import type { Host } from '../../host/host.js';
+import { whenReady } from '../../host/when-ready.js';
+import type { Callable } from '../../references/expressions/call.js';
+import type { Value } from '../../references/expressions/values.js';
+import { isTypedSecret, knownNow } from '../../references/known.js';
+import type { Tag } from '../../references/language.js';
+import { deferred } from '../../tree/build.js';
+import { withinLimits } from '../../tree/limits.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { Scope } from '../../tree/scope.js';
+import { fromValue, toJson, toValue } from '../../tree/value.js';
+import { callGuest, contextAt, failIn, type Guest, isThenable } from './guest.js';
+
+function given(result: unknown): unknown {
+  if (result === undefined) throw new Error('it returned nothing');
+  if (Number.isNaN(result)) throw new Error('it returned NaN');
+  return result;
+}
+
+function notAwaited(result: unknown): unknown {
+  if (!isThenable(result)) return result;
+  result.then(undefined, () => undefined);
+  throw new Error('it returned a promise, but must be synchronous');
+}
+
+/** It runs once a run for each argument, and only if its value is not overridden. */
+export function pluginTag(guest: Guest): Tag {
+  return (node, context) => {
+    const { host } = context;
+    const argument = context.compile(node.value);
+    const evaluate = (scope: Scope): Node => {
+      host.requireTrust(node, 'use a plugin');
+      const resolved = knownNow(scope.resolve(argument), node.tag, node);
+      const flags = resolved.flags & Flag.Secret;
+      const value = toValue(resolved, 'data');
+      const key = toJson([guest.title, value, flags, node.source.name, node.start]);
+      const use = { at: node, isSecret: flags !== 0 || isTypedSecret(node) };
+      const result = whenReady(host, key, guest.title, node, () =>
+        callGuest(guest, [value, contextAt(node, host)], use, (made) =>
+          fromValue(given(made), node, { asTyped: true, flags }),
+        ),
+      );
+      return withinLimits(result, host.limits);
+    };
+    return deferred(node.tag, evaluate, node, 'value', node.flags & Flag.Secret);
+  };
+}
+
+export function pluginFunction(guest: Guest, host: Host): Callable {
+  return [
+    0,
+    Infinity,
+    ({ args, run }) => {
+      host.requireTrust(run.at, 'use a plugin');
+      try {
+        // Copied both ways: the plugin cannot change a shared value, and no object of its own gets in.
+        const result = given(notAwaited(guest.call(...structuredClone(args))));
+        return toValue(fromValue(result, run.at), 'data') as Value;
+      } catch (thrown) {
+        return failIn(guest, thrown, { at: run.at, isSecret: run.isSecret() });
+      }
+    },
+  ];
+}
+
+type Helper = Model['helpers'] extends ReadonlyMap<string, infer T> ? T : never;
+
+/** The template knows the place of a call, and reports what this throws. */
+export function pluginHelper({ call }: Guest, plugin: string): Helper {
+  return function (this: unknown, ...args) {
+    try {
+      return notAwaited(call.apply(this, args));
+    } catch (thrown) {
+      throw new Error(`${messageOf(thrown)} (in ${plugin})`, { cause: thrown });
+    }
+  };
+}
