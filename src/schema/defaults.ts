@@ -42,7 +42,8 @@ function build(property: Property, within: Set<Type>): Node | undefined {
   const own = property.default;
   const type = objectOf(property.type);
   if (!type || within.has(type) || (own && own.kind !== 'mapping')) return own;
-  const isNeeded = property.required && type === property.type;
+  // A variable may give the whole object, so a part of it is no fallback.
+  const isNeeded = property.required && type === property.type && property.env === undefined;
   // An optional link of a chain stays absent, or the chain would have no end.
   if (!own && !isNeeded && holdsItself(type)) return undefined;
   const entries = childDefaults(type, within);

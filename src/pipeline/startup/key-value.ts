@@ -2,6 +2,7 @@ import type { Report } from '../../diagnostics/problem.js';
 import { named, type Place } from '../../diagnostics/source.js';
 import type { Host } from '../../host/host.js';
 import { coerce, typeForText } from '../../mix/coerce.js';
+import { Conformer } from '../../schema/conform.js';
 import { deferred, late, literal, movedTo, orFailed, type Spot } from '../../tree/build.js';
 import { asSecret, tainted } from '../../tree/marks.js';
 import { remember } from '../../tree/memo.js';
@@ -43,6 +44,12 @@ export function openValue(key: StartupKey, fallback: Node | undefined, at: Spot)
   );
 }
 
+/** JSON from a variable gets its inner defaults at once, so that references see them. Any that refer come later. */
+function withDefaults(value: Node, key: StartupKey): Node {
+  const filled = key.type ? new Conformer(key.type, (node) => node).conform(value) : value;
+  return filled.flags & (Flag.Template | Flag.Tagged) ? value : tainted(filled, flagsOf(key));
+}
+
 /** In a running program it is what the generated `load` gives: the variable, else the fallback. With neither it stays open. */
 export function liveValue(key: StartupKey, fallback: Node | undefined, at: Spot, host: Host, report: Report): Node {
   const text = host.variable(key.env);
@@ -56,7 +63,7 @@ export function liveValue(key: StartupKey, fallback: Node | undefined, at: Spot,
   const isNeeded = text === '' || (key.type === undefined && !key.secret);
   return whenResolved(isNeeded || !((fallback?.flags ?? 0) & Flag.Open) ? fallback : undefined, key, (baked) => {
     if (text !== '' || !typeForText(key.type, baked))
-      return orFailed(key.env, given, report, () => coerce(given, key.type, baked, key.path));
+      return orFailed(key.env, given, report, () => withDefaults(coerce(given, key.type, baked, key.path), key));
     return baked ? movedTo(tainted(baked, flagsOf(key)), at) : openValue(key, undefined, at);
   });
 }
