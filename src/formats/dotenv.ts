@@ -1,6 +1,6 @@
 import { fail, type Report, warning } from '../diagnostics/problem.js';
 import type { Source } from '../diagnostics/source.js';
-import { keyPlace, literal, scalar } from '../tree/build.js';
+import { literal, scalar } from '../tree/build.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { Format } from './format.js';
 import { documentOf, pathOf } from './names.js';
@@ -80,7 +80,7 @@ export const dotenv: Format = {
       const keyStart = offset + prefix.length;
       const node = readValue(source, offset + head.length, keyStart, keyStart + name.length, report);
       const first = values.get(name);
-      if (first) report(repeatedKey(name, keyPlace(node), keyPlace(first)));
+      if (first) report(repeatedKey(name, node, first));
       values.set(name, node);
       offset = node.end;
     }

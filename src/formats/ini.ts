@@ -6,7 +6,7 @@ import type { Pair } from '../tree/nest.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { Format } from './format.js';
 import { documentOf, pathOf } from './names.js';
-import { charAt, duplicateKey, ODD_SPACE, oddSpace, typographicallyQuoted } from './slips.js';
+import { commentInValue, duplicateKey, ODD_SPACE, oddSpace, typographicallyQuoted } from './slips.js';
 import { surveyIfLong } from './survey.js';
 
 const TOKENS = /^([^\s#;])/gm;
@@ -47,15 +47,8 @@ function* statementsOf(source: Source): Generator<readonly [Line, ...Line[]]> {
 
 /** Tools differ on these, so the text is kept whole and the user is told. */
 function warnOfDoubts(text: string, at: Place, more: readonly Line[], report: Report): void {
-  const slip = typographicallyQuoted(text, at);
+  const slip = typographicallyQuoted(text, at) ?? commentInValue(text, at, 'put the value in quotes');
   if (slip) report(slip);
-  const comment = text.search(/\s[;#]\s/);
-  if (comment >= 0) {
-    const hint = 'give a comment its own line, or put the value in quotes';
-    report(
-      warning('syntax', 'this is part of the value, not a comment', charAt(at.source, at.start + comment + 1), hint),
-    );
-  }
   const entry = text !== '' && more.find((line) => /^(?:[\w.-]+\s*(?:=|:\s)|\[.*\]$)/.test(line.text));
   if (!entry) return;
   const hint = 'indent it as the key above, or start the value on a line of its own';

@@ -1,6 +1,6 @@
 import type { Report } from '../diagnostics/problem.js';
 import type { Source } from '../diagnostics/source.js';
-import { keyPlace, list, literal, mapping, scalar } from '../tree/build.js';
+import { list, literal, mapping, scalar } from '../tree/build.js';
 import type { Node } from '../tree/node.js';
 import { numberNode } from './numbers.js';
 import { repeatedKey } from './slips.js';
@@ -50,7 +50,7 @@ export function scanJson(source: Source, unquote: (token: string) => unknown, re
       const key = isQuote(text[end]) ? quoted() : unescaped(`"${take(WORD)}"`);
       const node = value(keyStart, end);
       const first = found.get(key);
-      if (first) report(repeatedKey(key, keyPlace(node), keyPlace(first)));
+      if (first) report(repeatedKey(key, node, first));
       found.set(key, node);
     }
     return found;

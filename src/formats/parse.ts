@@ -3,11 +3,11 @@ import { type Source, wholeOf } from '../diagnostics/source.js';
 import { withinLimits } from '../tree/limits.js';
 import type { Node } from '../tree/node.js';
 import type { Format, FormatContext } from './format.js';
-import { nameSlip, refuseConflict } from './slips.js';
+import { nameSlip, refuseMarkers } from './slips.js';
 
 /** Reads a text: one node for each document, and `undefined` for one that is empty. */
 export function parseSource(source: Source, format: Format, context: FormatContext): readonly (Node | undefined)[] {
-  refuseConflict(source);
+  refuseMarkers(source);
   try {
     const documents = format.parse(source, context).map((node) => node && withinLimits(node, context.limits));
     source.format = format.name;

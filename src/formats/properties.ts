@@ -1,11 +1,11 @@
-import { fail, Failure, type Report, warning } from '../diagnostics/problem.js';
+import { fail, Failure, type Problem, type Report, warning } from '../diagnostics/problem.js';
 import type { Place, Source } from '../diagnostics/source.js';
-import { keyPlace, scalar } from '../tree/build.js';
+import { scalar } from '../tree/build.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Format } from './format.js';
 import { documentOf, pathOf } from './names.js';
-import { charAt, ODD_SPACE, oddSpace, repeatedKey } from './slips.js';
+import { charAt, commentInValue, ODD_SPACE, oddSpace, repeatedKey } from './slips.js';
 import { surveyIfLong } from './survey.js';
 
 // A backslash takes the next character with it; at the end of a line, also the next line's indentation.
@@ -36,17 +36,21 @@ function unescape({ source, start, end }: Place, report: Report): string {
   });
 }
 
-/** Java keeps these in the key or the value, where nobody sees them. */
-function checkSpaces(source: Source, keyStart: number, key: string, value: Place, report: Report): void {
-  const inKey = key.search(ODD_SPACE);
-  if (inKey >= 0) throw new Failure([oddSpace(source, keyStart + inKey)]);
-  const typed = source.text.slice(value.start, value.end);
-  if (ODD_SPACE.test(typed.charAt(0))) report({ ...oddSpace(source, value.start), severity: 'warning' });
-  if (!/[^\\\r\n][ \t]$/.test(typed.slice(-2))) return;
-  const hint = 'remove it; if it is meant, put a backslash before it';
-  report(
-    warning('odd-space', 'the space at the end of this line is part of the value', charAt(source, value.end - 1), hint),
-  );
+/** What Java keeps in a value, though it was hardly meant to be there. */
+function doubtOf(at: Place): Problem | undefined {
+  const { source, start, end } = at;
+  const typed = source.text.slice(start, end);
+  if (ODD_SPACE.test(typed.charAt(0))) return { ...oddSpace(source, start), severity: 'warning' };
+  if (/[^\\\r\n][ \t]$/.test(typed.slice(-2))) {
+    const hint = 'remove it; if it is meant, put a backslash before it';
+    return warning('odd-space', 'the space at the end of the line is part of the value', charAt(source, end - 1), hint);
+  }
+  if (/^(?:"[^"]*"|'[^']*')$/.test(typed)) {
+    const hint = 'remove them; if they are meant, put a backslash before the first';
+    return warning('syntax', 'these quotes are part of the value', at, hint);
+  }
+  // A `;` starts no comment in this format, so nobody takes it for one.
+  return commentInValue(typed.replaceAll(';', '.'), at, 'write \\#');
 }
 
 /** `a.b` cannot nest where `a` has a value too, so from there on it is one key with dots. */
@@ -70,12 +74,14 @@ export const properties: Format = {
       if (key === undefined) continue;
       const [keyEnd, end] = [keyStart + key.length, keyStart + all.length];
       const at = { source, start: end - typed.length, end, keyStart, keyEnd };
-      checkSpaces(source, keyStart, key, at, report);
+      if (ODD_SPACE.test(key)) throw new Failure([oddSpace(source, keyStart + key.search(ODD_SPACE))]);
+      const doubt = doubtOf(at);
+      if (doubt) report(doubt);
       const name = unescape({ source, start: keyStart, end: keyEnd }, report);
       if (name === '') fail('syntax', 'this line has no key', charAt(source, keyStart), 'write `key = value`');
       const node = scalar(unescape(at, report), at, Flag.Loose);
       const first = values.get(name);
-      if (first) report(repeatedKey(name, keyPlace(node), keyPlace(first)));
+      if (first) report(repeatedKey(name, node, first));
       values.set(name, node);
     }
     return documentOf(

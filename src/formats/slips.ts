@@ -1,5 +1,7 @@
-import { error, Failure, labelled, type Problem, warning } from '../diagnostics/problem.js';
+import { error, fail, Failure, labelled, type Problem, warning } from '../diagnostics/problem.js';
 import type { Place, Source } from '../diagnostics/source.js';
+import { keyPlace } from '../tree/build.js';
+import type { Node } from '../tree/node.js';
 
 /** Characters that look like a space, or like nothing. */
 export const ODD_SPACE = /[\u00a0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]/;
@@ -21,9 +23,14 @@ function conflict(at: Place): Problem {
   return error('merge-conflict', 'the file holds the markers of a merge conflict', at, hint);
 }
 
-/** Markers are looked for before parsing, because some formats would read them as keys or text. */
-export function refuseConflict(source: Source): void {
+/** A conflict's markers and a code fence are looked for before parsing: some formats would read them as keys. */
+export function refuseMarkers(source: Source): void {
   const { text } = source;
+  const fence = /^\s*```/.exec(text)?.[0].length;
+  if (fence !== undefined) {
+    const at = { source, start: fence - 3, end: fence };
+    fail('syntax', 'the file starts with a Markdown code fence', at, 'remove this line, and the fence at the end');
+  }
   const match = (text.includes('<<<<<<<') || text.includes('>>>>>>>')) && /^(?:<{7}|>{7})(?= |$)/m.exec(text);
   if (match) throw new Failure([conflict({ source, start: match.index, end: match.index + 7 })]);
 }
@@ -48,6 +55,14 @@ export function typographicallyQuoted(text: string, at: Place): Problem | undefi
   return { ...typographicQuote(at), severity: 'warning' };
 }
 
+/** The warning for what looks like a comment after a value, in a format that has none there. */
+export function commentInValue(typed: string, { source, start }: Place, otherwise: string): Problem | undefined {
+  const space = typed.search(/\s[;#]\s/);
+  if (space < 0) return undefined;
+  const hint = `give a comment its own line, or ${otherwise}`;
+  return warning('syntax', 'this is part of the value, not a comment', charAt(source, start + space + 1), hint);
+}
+
 export function unquotedReference(at: Place): Problem {
   const hint = 'put quotes around the whole value, as in url: "{host}/path"';
   return error('unquoted-reference', 'without quotes, the braces of a reference are read as a mapping', at, hint);
@@ -59,8 +74,10 @@ export function duplicateKey(key: string, at: Place, first?: Place, hint = 'keep
 }
 
 /** A key that is set twice, in a format where the last one wins. */
-export function repeatedKey(key: string, at: Place, first: Place): Problem {
-  const places = [at, labelled(first, 'first set here')];
+export function repeatedKey(key: string, last: Node, first: Node): Problem {
+  // The first value is in no tree, so nothing would ever mark it as a secret.
+  if (first.end > first.start) first.source.hidden.set(first.start, first.end);
+  const places = [keyPlace(last), labelled(keyPlace(first), 'first set here')];
   return warning('duplicate-key', `the key \`${key}\` is set twice, and the last wins`, places, 'keep one of the two');
 }
 

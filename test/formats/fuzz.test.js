@@ -6,7 +6,7 @@ import JSON5 from 'json5';
 import { parse, stringify } from 'yaml';
 import { read } from './support.js';
 
-const runs = { seed: 20, numRuns: Number(process.env.FUZZ_RUNS ?? 250) };
+const runs = { seed: 20, numRuns: 250 };
 const check = (...args) => fc.assert(fc.property(...args), runs);
 const joined = (parts, maxLength) =>
   fc.array(fc.constantFrom(...parts), { maxLength, size: 'max' }).map((all) => all.join(''));
@@ -76,8 +76,9 @@ const leaf = fc.oneof(
   fc.double({ min: -1e9, max: 1e9, noNaN: true }),
   fc.constantFrom(true, false, null),
 );
+const key = word.filter((text) => text !== '<<');
 const { tree } = fc.letrec((tie) => ({
-  tree: fc.dictionary(word, tie('value'), { maxKeys: 4, noNullPrototype: true }),
+  tree: fc.dictionary(key, tie('value'), { maxKeys: 4, noNullPrototype: true }),
   value: fc.oneof({ maxDepth: 3 }, leaf, fc.array(tie('value'), { maxLength: 4 }), tie('tree')),
 }));
 

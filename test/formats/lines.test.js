@@ -47,8 +47,8 @@ fileCases('.env', {
 
 fileCases('a.properties', {
   separators: {
-    text: '! c\n# d \\\na=1\nb : 2\n  c 3\nd\ne==\nf\\ \\:g=x # y',
-    gives: { a: '1', b: '2', c: '3', d: '', e: '=', 'f :g': 'x # y' },
+    text: '! c\n# d \\\na=1\nb : 2\n  c 3\nd\ne==\nf\\ \\:g=x ; y#z',
+    gives: { a: '1', b: '2', c: '3', d: '', e: '=', 'f :g': 'x ; y#z' },
   },
   'escapes and continued lines': {
     text: 'a=\\u00eb\\t\\\\\nb=1,\\\n   #2\nc=\\\n  x\\ \nd=y\\',
@@ -61,6 +61,8 @@ fileCases('a.properties', {
   'an escaped reference': { text: 'a=\\${b} {0}', gives: { a: '${b} {0}' } },
   'the last of two keys wins': { text: 'a=1\na=2', gives: { a: '2' }, warns: 'duplicate-key 2:1 1:1' },
   'a space at the end': { text: 'a=1 ', gives: { a: '1 ' }, warns: 'odd-space 1:4' },
+  'quotes around a value': { text: 'a="x"\nb=\\"y"', gives: { a: '"x"', b: '"y"' }, warns: 'syntax 1:3' },
+  'a comment after a value': { text: 'a=1 # why', gives: { a: '1 # why' }, warns: 'syntax 1:5' },
   'a Windows path': { text: 'a=C:\\data\\x', gives: { a: 'C:datax' }, warns: 'syntax 1:5' },
   'a short \\u': { text: 'a=C:\\users', fails: 'syntax 1:5' },
 });

@@ -3,6 +3,7 @@ import { fileCases } from './support.js';
 
 for (const name of ['a.yml', 'a.json', 'a.json5', 'a.toml', 'a.ini', '.env', 'a.properties']) {
   fileCases(name, {
+    'a Markdown fence': { text: '\n```text\n```\n', fails: 'syntax 2:1' },
     'a merge conflict': { text: '\r\n<<<<<<< HEAD\r\n=======\r\n>>>>>>> other\r\n', fails: 'merge-conflict 2:1' },
   });
 }
@@ -61,6 +62,13 @@ bakeCases({
     warns: ['.env:1:11'],
     hides: ['hunter'],
   },
+  'the value that a repeated name drops is not shown': {
+    files: { '.env': 'A=hunter2\nA=x' },
+    gives: { A: 'x' },
+    warns: ['.env:1:1'],
+    hides: ['hunter'],
+  },
+  'a Markdown fence is named': { files: { 'a.yml': '```yaml\na: 1\n```' }, fails: ['code fence'] },
   'a folder where a file was expected': { files: { 'a.yml/b': '' }, ingredients: ['a.yml'], fails: ['not-a-file'] },
   'a path in another case': {
     files: { 'Dir/a.yml': '' },
