@@ -2,6 +2,7 @@ import type { Define } from './cli.js';
 
 /** The commands, in the order of `--help`. Only the one that is run is loaded. */
 export const COMMANDS = new Map<string, () => Promise<{ define: Define }>>([
+  ['init', () => import('./commands/init.js')],
   ['gen', () => import('./commands/gen.js')],
   ['check', () => import('./commands/check.js')],
   ['bake', () => import('./commands/bake.js')],

@@ -51,8 +51,7 @@ export function shortDiff(found: string, wanted: string, isSecret: SecretNames):
       ...plus.slice(0, MOST_OF_A_SIDE).map((text, i) => show('+', text, minus[i], isSecret)),
       ...(Math.max(minus.length, plus.length) > MOST_OF_A_SIDE ? ['…'] : []),
     );
-    const same = old.findIndex((text, i) => text !== next[i]);
-    for (const side of [old, next]) side.splice(0, same < 0 ? old.length : same);
+    while (old.length > 0 && old[0] === next[0]) for (const side of [old, next]) side.shift();
     if (isCut && (old.length === 0 || next.length === 0)) break;
   }
   return { line, diff: shown.join('\n') };

@@ -36,6 +36,24 @@ function remove(path: string): void {
   }
 }
 
+/** Whether the folder was empty, and is now gone. */
+export function removeIfEmpty(folder: string): boolean {
+  try {
+    fs.rmdirSync(folder);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function restore({ path, found }: Pick<Change, 'path' | 'found'>): void {
+  if (found === undefined) return discard(path);
+  attempt(
+    () => undefined,
+    () => writeAtomically(path, found),
+  );
+}
+
 interface Step {
   readonly path: string;
   readonly run: () => void;
@@ -110,14 +128,12 @@ export class Transaction {
       work();
     } catch (thrown) {
       this.#temporaries.forEach(discard);
-      for (const file of done.flatMap((step) => step.before).reverse()) {
-        const { found } = file;
-        if (found === undefined) discard(file.path);
-        else attempt(this.#ignore, () => writeAtomically(file.path, found));
-      }
+      done
+        .flatMap((step) => step.before)
+        .reverse()
+        .forEach(restore);
+      for (const folder of [...this.#newFolders.keys()].sort().reverse()) removeIfEmpty(folder);
       failToWrite(thrown, this.#disk.host.nameOf(path));
     }
   }
-
-  readonly #ignore = (): void => undefined;
 }

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { error, Failure, type Problem } from '../diagnostics/problem.js';
 import type { Host } from '../host/host.js';
@@ -7,7 +6,7 @@ import { discard, isAbandoned } from '../host/write-atomically.js';
 import { compare, type Comparison } from './compare.js';
 import { Disk } from './disk.js';
 import type { TargetOutput } from './target-output.js';
-import { Transaction } from './transaction.js';
+import { removeIfEmpty, Transaction } from './transaction.js';
 
 /** What a write did to the generated files, by their names. Manifests are not counted. */
 export interface Written {
@@ -36,11 +35,7 @@ function sweep(disk: Disk, outputs: readonly TargetOutput[]): void {
 /** Removes the folders inside `out` that held only leftovers. */
 function prune({ target, leftovers }: Comparison): void {
   for (let folder of new Set(leftovers.map(({ path }) => dirname(path)))) {
-    try {
-      for (; folder !== target.out && isInside(target.out, folder); folder = dirname(folder)) fs.rmdirSync(folder);
-    } catch {
-      // It holds something else.
-    }
+    while (folder !== target.out && isInside(target.out, folder) && removeIfEmpty(folder)) folder = dirname(folder);
   }
 }
 

@@ -15,11 +15,11 @@ export interface OpenOptions extends Omit<HostOptions, 'root'> {
   readonly config?: string | undefined;
 }
 
-const NAMES = ['prebake.yaml', 'prebake.yml', 'prebake.json', 'prebake.json5'];
+export const PROJECT_FILES = ['prebake.yaml', 'prebake.yml', 'prebake.json', 'prebake.json5'];
 
 function findProjectFile(host: Host): string | undefined {
   for (let folder = host.cwd; ; folder = dirname(folder)) {
-    const found = NAMES.filter((name) => host.kindOf(join(folder, name)));
+    const found = PROJECT_FILES.filter((name) => host.kindOf(join(folder, name)));
     if (found.length > 1) {
       fail('usage', `there are two project files: ${listOf(found, 'and')}`, undefined, 'keep one, or choose with `-c`');
     }

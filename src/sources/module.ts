@@ -97,7 +97,8 @@ function derivedLayer(derive: Derive, module: Module, host: Host): Layer {
 function layerOf(path: string, at: Place, host: Host): Layer {
   const own = wholeOf(new Source(host.nameOf(path), '', { location: path }));
   const exports = importModule(host, path, at);
-  const isCommonJs = /\.c[jt]s$/.test(path) && !exports.__esModule;
+  const isEsModule = exports.__esModule === true || Symbol.toStringTag in exports;
+  const isCommonJs = /\.(c[jt]s|js)$/.test(path) && !isEsModule;
   const value = isCommonJs ? exports : exports.default;
   if (value === undefined) {
     const hint = 'export a mapping, or a function of the configuration so far, with `export default`';

@@ -8,7 +8,9 @@ export type DataFormat = 'json' | 'yaml' | 'env';
 const printJson = rememberAt((value, lineEnd): string => {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return toJson(value, '  ', lineEnd);
   const inner = `${lineEnd}  `;
-  const entries = Object.entries(value).map(([key, child]) => `${inner}${toJson(key)}: ${printJson(child, inner)}`);
+  const entries = Object.entries(value)
+    .filter(([, child]) => child !== undefined)
+    .map(([key, child]) => `${inner}${toJson(key)}: ${printJson(child, inner)}`);
   return entries.length > 0 ? `{${entries.join(',')}${lineEnd}}` : '{}';
 });
 

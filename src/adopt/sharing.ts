@@ -1,0 +1,41 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import type { Host } from '../host/host.js';
+import type { LayoutFile } from './layout.js';
+
+/** The paths that git prints; nothing if there is no git, or no repository. */
+function git({ root, env }: Host, args: readonly string[], input = ''): Set<string> | undefined {
+  const { status, stdout } = spawnSync('git', args, { cwd: root, env, input, encoding: 'utf8', timeout: 30_000 });
+  return status === 0 || status === 1 ? new Set(stdout.split('\0')) : undefined;
+}
+
+/** A package may have its .gitignore before it has a repository. Then the common patterns are understood. */
+function ignoredByPatterns(host: Host, paths: readonly string[]): Set<string> {
+  const lines = host.source(join(host.root, '.gitignore'))?.text.split('\n') ?? [];
+  const rules = lines
+    .map((line) => line.trim())
+    .filter((line) => /^[^#]/.test(line))
+    .map((line) => {
+      const glob = line.replace(/^!|\/$/g, '');
+      const body = glob
+        .replace(/^\//, '')
+        .replace(/\*\*\/?|[^\w/-]/g, (part) =>
+          part.startsWith('**') ? '.*' : part === '*' ? '[^/]*' : part === '?' ? '[^/]' : `\\${part}`,
+        );
+      return { keeps: line.startsWith('!'), pattern: new RegExp(`${glob.includes('/') ? '^' : '(^|/)'}${body}(/|$)`) };
+    });
+  return new Set(paths.filter((path) => rules.findLast(({ pattern }) => pattern.test(path))?.keeps === false));
+}
+
+/** The files that other checkouts will not have, each with the reason. A recipe that needs one would fail there. */
+export function unshared(host: Host, files: readonly LayoutFile[]): Map<string, string> {
+  const paths = files.map(({ path }) => path);
+  const tracked = git(host, ['--literal-pathspecs', 'ls-files', '-z', '--', ...paths]);
+  const ignored = git(host, ['check-ignore', '-z', '--stdin'], paths.join('\0')) ?? ignoredByPatterns(host, paths);
+  return new Map(
+    files.flatMap(({ path, local }): [string, string][] => {
+      if (ignored.has(path)) return [[path, 'git ignores it']];
+      return local && !tracked?.has(path) ? [[path, 'it holds local overrides that git does not track']] : [];
+    }),
+  );
+}

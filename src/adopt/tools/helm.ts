@@ -1,0 +1,38 @@
+import type { Folder, LayoutFile, Recognise } from '../layout.js';
+
+const VALUES = /^values\.ya?ml$/;
+const NAMED_VALUES = /^(?:values[-._](.+)|(.+)[-._]values)\.ya?ml$/;
+
+function overridesIn({ prefix, files }: Folder, anyName: boolean): LayoutFile[] {
+  return files.flatMap((name) => {
+    const match = NAMED_VALUES.exec(name) ?? (anyName && !VALUES.test(name) ? /^(.+)\.ya?ml$/.exec(name) : null);
+    const env = match?.[1] ?? match?.[2];
+    if (env === undefined || /^(example|sample|schema)$/.test(env)) return [];
+    return { path: prefix + name, env, local: env === 'local' };
+  });
+}
+
+/** Helm puts one `-f` file over `values.yaml`. A null removes a key, and `yes` and `no` are booleans. */
+export const helm: Recognise = (folder) => {
+  const base = folder.files.find((name) => VALUES.test(name));
+  if (base === undefined) return undefined;
+  const nested = folder.folders(/^(ci|values|envs?|environments)$/).flatMap((inner) => [
+    ...overridesIn(inner, true),
+    ...inner.folders(/^[^.]/).flatMap(({ prefix, files }) => {
+      const env = prefix.slice(inner.prefix.length, -1);
+      return files
+        .filter((name) => VALUES.test(name))
+        .map((name) => ({ path: prefix + name, env, local: env === 'local' }));
+    }),
+  ]);
+  const hasSubcharts = folder.folders(/^charts$/).length > 0;
+  return {
+    title: `the Helm values in ${folder.prefix || './'}`,
+    files: [{ path: folder.prefix + base }, ...overridesIn(folder, false), ...nested],
+    environments: ['default'],
+    options: { nulls: 'unset', yaml: '1.1' },
+    notes: hasSubcharts
+      ? [`The default values of the sub-charts in ${folder.prefix}charts/ are not in the recipe.`]
+      : [],
+  };
+};
