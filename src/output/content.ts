@@ -9,6 +9,11 @@ export function hasMark(text: string): boolean {
 
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[^\s"{}[\],:]+|\S/g;
 
+/** A formatter may write `1e+21` as `1e21`. Digits alone stay text, as they may be a big integer. */
+function respelt(token: string): string {
+  return /^-?\d+[.e]/i.test(token) && Number.isFinite(Number(token)) ? String(Number(token)) : token;
+}
+
 /** A file's text less what is not drift: its line ends, and whatever a formatter changes that no comment can stop. */
 function essence(path: string, text: string): string {
   if (path.endsWith('.json')) return (text.match(JSON_TOKEN) ?? []).join('\n');

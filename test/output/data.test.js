@@ -226,7 +226,7 @@ test('Prettier leaves the YAML and the docs alone', async () => {
 
 test('what Biome and Prettier make of any of these files is not drift', async () => {
   const box = holding({ a: [1, 2], b: [{ c: 1e21, d: 1e-7, e: '\'"\u2028é' }] }, ALL);
-  await gen(box.write({ 'biome.json': {} }));
+  await gen(box.write({ 'biome.json': { formatter: { indentStyle: 'space', indentWidth: 4 } } }));
   const before = box.snapshot();
   box.node([`${root}/node_modules/@biomejs/biome/bin/biome`, 'check', '--write', 'generated']);
   assert.notDeepEqual(box.snapshot(), before);
