@@ -26,7 +26,7 @@ function divide(runs: Runs): { written: string; steps: string[] } {
  * So it is given a wider pattern, with `*` for all of those, and `exactly` sifts what it finds.
  */
 function roughly(steps: readonly string[]): string {
-  return steps.map((step) => (step === STAR + STAR ? '**' : step.replace(/[^\p{L}\d_. -]+/gu, '*'))).join('/');
+  return steps.map((step) => (step === STAR + STAR ? '**' : step.replace(/[^\w\x80-\uffff. -]+/g, '*'))).join('/');
 }
 
 /** Matches a path that has a `/` at its end. */

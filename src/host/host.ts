@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { fail, failFrom } from '../diagnostics/problem.js';
 import { type Place, Source } from '../diagnostics/source.js';
 import { nearest } from '../diagnostics/wording.js';
@@ -9,7 +8,7 @@ import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
 import { decode } from './decode.js';
 import { isAbsence, namesIn, spellingOnDisk } from './files.js';
 import { Inputs } from './inputs.js';
-import { isUrl, relativePath, withoutCredentials } from './locations.js';
+import { isUrl, pathOfFileUrl, relativePath, withoutCredentials } from './locations.js';
 import { Pending } from './pending.js';
 
 export type Variables = Readonly<Record<string, string | undefined>>;
@@ -55,7 +54,7 @@ export class Host {
 
   /** The absolute path or URL of one that is written at a place, or in a folder. `~` is the home folder. */
   locate(written: string, from: Place | string): string {
-    if (/^file:\/\//i.test(written)) return fileURLToPath(written);
+    if (/^file:\/\//i.test(written)) return pathOfFileUrl(written, typeof from === 'string' ? undefined : from);
     if (isUrl(written)) return written;
     const file = typeof from === 'string' ? undefined : from.source.location;
     if (file !== undefined && isUrl(file)) return new URL(written, file).href;

@@ -1,4 +1,7 @@
 import { isAbsolute, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { fail } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
 
 /** A Windows drive is no scheme: that has two letters or more. */
 export function isUrl(location: string): boolean {
@@ -8,6 +11,15 @@ export function isUrl(location: string): boolean {
 /** A URL without its user, password, query and fragment, any of which may be a credential. */
 export function withoutCredentials(url: string): string {
   return url.replace(/(?<=:\/\/)[^/]*@/, '').replace(/[?#].*$/s, '');
+}
+
+export function pathOfFileUrl(url: string, at: Place | undefined): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    const hint = 'write file:/// and an absolute path, or the path alone';
+    return fail('bad-source', `${withoutCredentials(url)} names no local file`, at, hint);
+  }
 }
 
 /** The path from a folder, with `/` on every system. */

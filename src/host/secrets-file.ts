@@ -14,7 +14,7 @@ export function secretsFolder(host: Host): string {
 
 /** The secrets file of a name, which may be scoped as a package's is. */
 export function secretsPath(host: Host, name: string, at?: Place): string {
-  if (!/^(@[\w.-]+\/)?(?!\.)[\p{L}\d_.~ -]+$/u.test(name)) {
+  if (!/^(@[\w.-]+\/)?(?!\.)[\w\x80-\uffff.~ -]+$/.test(name)) {
     fail('bad-source', `\`${name}\` cannot name a secrets file`, at, 'use a name that a package could have');
   }
   return join(secretsFolder(host), name, SECRETS_FILE);

@@ -9,7 +9,7 @@ import type { Layer, SourceKind } from './source.js';
 
 /** The keys of a name on the command line: `a.b`, `a:b`, `a__b`, or `a["b.c"]` for a key that holds a separator. */
 export function keysOf(name: string): KeyPath {
-  return (name.includes('[') ? parsePath(name) : undefined) ?? splitKey(name);
+  return (name.includes('[') ? parsePath(name) : undefined) ?? splitKey(name, /[.:]/).flatMap((part) => splitKey(part));
 }
 
 function divide(word: string): readonly [name: string, value: string | undefined] {
@@ -18,7 +18,7 @@ function divide(word: string): readonly [name: string, value: string | undefined
 }
 
 const isOption = (word: string): boolean => /^-(?!\.?\d|$)/.test(word);
-const isAssignment = (word: string): boolean => /^[\p{L}_][\p{L}\d_.:[\]"'-]*=/u.test(word);
+const isAssignment = (word: string): boolean => /^(?!\d)[\w\x80-\uffff][\w\x80-\uffff.:[\]"'-]*=/.test(word);
 
 function pairsOf(words: readonly string[], toKeys: (name: string) => KeyPath): Pair[] {
   // A word that is neither is the value of the option before it, or else the program's own business.

@@ -22,15 +22,15 @@ async function readInput(): Promise<string> {
 }
 
 /** One value: all of a pipe less its last line end, or one line of a terminal, which is not echoed. */
-async function readValue(cli: Cli): Promise<string> {
-  if (!process.stdin.isTTY) return (await readInput()).replace(/\r?\n$/, '');
+async function readValue(cli: Cli): Promise<string | undefined> {
+  if (!process.stdin.isTTY) return (await readInput()).replace(/\r?\n$/, '') || undefined;
   const { createInterface } = await import('node:readline');
   const lines = createInterface({ input: process.stdin, terminal: true });
   cli.stderr.write('Value: ');
   const { value } = await lines[Symbol.asyncIterator]().next();
   lines.close();
   cli.stderr.line('');
-  return typeof value === 'string' ? value : fail('usage', 'no value was given');
+  return typeof value === 'string' ? value : undefined;
 }
 
 function secretAt(store: SecretsStore, key: string): Node {
@@ -71,6 +71,8 @@ export const define: Define = (command, cli) => {
     .action(async (key: string, given: string | undefined) => {
       if (/^(-|$)/.test(key)) fail('usage', 'the key must come first', undefined, 'write `secrets set <key> [value]`');
       const text = given ?? cli.args[0] ?? (await readValue(cli));
+      if (text === undefined)
+        fail('usage', `no value was given for \`${key}\``, undefined, 'give it after the key, or on standard input');
       const own = store().load();
       own.set(keysOf(key), literal(text, named('the command line')));
       save(own, `Set \`${key}\` in`);
