@@ -34,6 +34,8 @@ export class Cli {
   options: CommonOptions = {};
   /** Set by a command whose standard output is for people, and so may hold annotations. */
   annotatesOnStdout = false;
+  /** Set by a command that has many results: under `--json`, each is one line. */
+  isStreaming = false;
   #hasResult = false;
 
   constructor(args: readonly string[]) {
@@ -54,8 +56,8 @@ export class Cli {
   /** Prints a result: `data` under `--json`, else the lines. */
   result(data: unknown, lines: () => readonly string[]): void {
     this.progress.clear();
-    this.#hasResult = true;
-    const shown = this.options.json ? [toJson(data, '  ')] : lines();
+    this.#hasResult = !this.isStreaming;
+    const shown = this.options.json ? [toJson(data, this.isStreaming ? '' : '  ')] : lines();
     if (shown.length > 0) this.stdout.line(shown.join('\n'));
   }
 

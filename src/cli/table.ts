@@ -7,5 +7,7 @@ export const COMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['check', () => import('./commands/check.js')],
   ['bake', () => import('./commands/bake.js')],
   ['shop', () => import('./commands/shop.js')],
+  ['inputs', () => import('./commands/inputs.js')],
   ['secrets', () => import('./commands/secrets.js')],
+  ['run', () => import('./commands/run.js')],
 ]);

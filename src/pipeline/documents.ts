@@ -9,13 +9,19 @@ import type { Document, ParseOptions } from '../sources/source.js';
 import { remember } from '../tree/memo.js';
 import { type Outcome, replayed } from './replay.js';
 
+interface ReadOptions extends ParseOptions {
+  readonly isLayer?: boolean | undefined;
+}
+
 type Parsed = readonly (Document | undefined)[];
 
 /** Reads and parses each file once a run, however many variants and targets use it. */
 export class Documents {
   readonly #host: Host;
   readonly #formats: Formats;
-  readonly #sources = new Map<string, Map<string, { source: Source | undefined }>>();
+  readonly #sources = new Map<string, Map<string, { source: Source | undefined; options: ParseOptions }>>();
+  /** The files that something other than a layer was made from: the project, a recipe, a schema, an include. */
+  readonly #pinned = new Set<string>();
   readonly #parsed = new WeakMap<Source, Map<string, Outcome<Parsed>>>();
 
   constructor(host: Host, formats: Formats) {
@@ -28,11 +34,13 @@ export class Documents {
   }
 
   /** Nothing if there is no such file. */
-  readFile(path: string, at: Place | undefined, options: ParseOptions, report: Report): Document[] | undefined {
+  readFile(path: string, at: Place | undefined, options: ReadOptions, report: Report): Document[] | undefined {
+    if (!options.isLayer) this.#pinned.add(path);
     this.#host.requireTrust(at, 'read local files');
     const readings = remember(this.#sources, path, () => new Map());
     const { source } = remember(readings, `${options.encoding} ${options.secret}`, () => ({
       source: this.#host.source(path, at, options),
+      options,
     }));
     return source && this.parse(source, at, options, report);
   }
@@ -51,6 +59,20 @@ export class Documents {
       fail('bad-source', message, at, 'documents count from 0');
     }
     return (document === undefined ? all : [all[document]]).filter((each) => each !== undefined);
+  }
+
+  /**
+   * Reads a changed file anew, and tells whether the work on all other files still holds. It does if the file gave
+   * only layers, and has no part in which keys are start-up keys.
+   */
+  reread(path: string): boolean {
+    const readings = this.#sources.get(path);
+    if (!readings || this.#pinned.has(path)) return false;
+    return [...readings.values()].every((reading) => {
+      const before = reading.source;
+      reading.source = this.#host.source(path, undefined, reading.options);
+      return [before, reading.source].every((source) => source && !/!(Mask|Runtime)/.test(source.text));
+    });
   }
 
   #failFormat(source: Source, wanted: string | undefined, at: Place | undefined): never {

@@ -24,7 +24,6 @@ export interface ProjectOptions {
 
 /** What only the command asks for. */
 export interface CommandOptions extends ProjectOptions {
-  readonly log?: Log | undefined;
   readonly args?: readonly string[] | undefined;
   readonly debug?: ((message: string) => void) | undefined;
   readonly progress?: Progress | undefined;
@@ -55,7 +54,7 @@ async function build<T>(
   finish: (session: Session, outputs: TargetOutput[]) => T,
 ): Promise<T & { warnings: Diagnostic[] }> {
   const { targets: names = [], params, args, shard, progress } = options;
-  const log = options.log ?? new Log();
+  const log = new Log();
   try {
     const session = openProject(locateProject(options), log);
     const runs = buildRuns(session, targetsNamed(session.project, names), toParams(params), args);

@@ -31,13 +31,13 @@ export class LayerReader {
   readonly #selector: Selector;
   readonly #recipe: Ingredient | Node;
   readonly #recipes = new WeakMap<Ingredient, Outcome<Node[]>>();
-  readonly #layers = new WeakMap<Ingredient, Outcome<ReadyLayer[]>>();
-  readonly #prepared = new WeakMap<Ingredient, WeakMap<Layer, Outcome<ReadyLayer | undefined>>>();
+  #layers = new WeakMap<Ingredient, Outcome<ReadyLayer[]>>();
+  readonly #prepared = new WeakMap<Ingredient, WeakMap<Layer['tree'], Outcome<ReadyLayer | undefined>>>();
 
   constructor(session: Session, { recipe, options }: Target, reading: Reading) {
     this.options = Object.fromEntries(Object.entries(options).filter(([name]) => name in LAYER_OPTIONS));
     this.#session = session;
-    this.#reading = { ...reading, yaml: options.yaml };
+    this.#reading = { ...reading, yaml: options.yaml, isLayer: true };
     this.#recipe = 'kind' in recipe ? recipe : fileIngredient(recipe);
     this.#selector = new Selector({
       host: session.host,
@@ -70,12 +70,17 @@ export class LayerReader {
       const prepared = remember(this.#prepared, ingredient, () => new WeakMap());
       const layers = this.#session.read(ingredient, this.#reading, own);
       const ready = mapAll(layers, (layer) =>
-        replayed(prepared, layer, own, (r) => prepareLayer(layer, preparation, r)),
+        replayed(prepared, layer.tree, own, (r) => prepareLayer(layer, preparation, r)),
       );
       const found = ready.filter((layer) => layer !== undefined);
       if (found.length === 0 && layers[0] && !ingredient.optional) this.#failFrom(ingredient, layers[0]);
       return found;
     });
+  }
+
+  /** Asks the sources again. A file that was not read anew gives the same layers, so the work on them still holds. */
+  refresh(): void {
+    this.#layers = new WeakMap();
   }
 
   /** The schema that an ingredient's source keeps beside its files. */

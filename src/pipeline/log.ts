@@ -59,6 +59,12 @@ export class Log {
     this.#errors = 0;
   }
 
+  /** Forgets only the problems of variants, which baking them again reports again. */
+  clearVariants(): void {
+    for (const [key, { affected }] of this.#entries) if (affected.size > 0) this.#entries.delete(key);
+    this.#byProblem = new WeakMap();
+  }
+
   stopIfFailed(): void {
     if (this.hasErrors) throw new Failure([]);
   }

@@ -21,6 +21,8 @@ export interface Reading {
   readonly args?: readonly string[] | undefined;
   readonly lazy?: boolean | undefined;
   readonly yaml?: ParseOptions['yaml'];
+  /** False for a recipe. */
+  readonly isLayer?: boolean | undefined;
 }
 
 /** What all targets of one run share. It reads each file once, so a new look at the disk takes a new session. */
@@ -58,7 +60,8 @@ export class Session implements SessionParts {
       lazy: reading.lazy ?? false,
       readers: extensions.readers,
       formatOf: (name) => documents.formatOf(name),
-      readFile: (path, at, own) => documents.readFile(path, at, { ...parseOptions, ...own }, report),
+      readFile: (path, at, own) =>
+        documents.readFile(path, at, { ...parseOptions, ...own, isLayer: reading.isLayer }, report),
       parse: (source, at, own) => documents.parse(source, at, { ...parseOptions, ...own }, report),
       read: (inner) => this.read(inner, reading, report),
     };

@@ -26,7 +26,7 @@ import type { Reading, Session } from './session.js';
 import { StartupKeys } from './startup/startup-keys.js';
 import { TargetSchema } from './target-schema.js';
 
-export interface RunSettings extends Omit<Reading, 'yaml'> {
+export interface RunSettings extends Pick<Reading, 'args' | 'lazy'> {
   /** The parameters that were asked for. */
   readonly given: Params;
   /** A build leaves start-up keys open and secret sources unread. A live run reads both, as a program does. */

@@ -41,14 +41,13 @@ export const define: Define = (command, cli) => {
     .addHelpText('after', examples('check', 'check --shard 1/4'))
     .action(async (words: string[], options: { shard?: string }) => {
       const { names: targets, params } = splitWords(words);
-      const { log, args, openOptions } = cli;
+      const { args, openOptions } = cli;
       const shard = readShard(options.shard);
       cli.annotatesOnStdout = true;
       const result = await checkProject({
         ...openOptions,
         targets,
         params,
-        log,
         args,
         shard,
         progress: cli.progress.update,
@@ -56,7 +55,7 @@ export const define: Define = (command, cli) => {
       const config = openOptions.config === undefined ? [] : ['-c', openOptions.config];
       const again = ['prebake gen', ...[...config, ...words, ...(args.length > 0 ? ['--', ...args] : [])].map(quoted)];
       const remedy = `Run \`${again.join(' ')}\` and commit the result.`;
-      cli.flush();
+      cli.show(result.warnings);
       cli.result(result, () =>
         result.ok ? cli.info('The generated files are up to date.') : report(result, remedy, cli),
       );

@@ -1,36 +1,51 @@
+import { printable } from '../../diagnostics/render.js';
 import { count } from '../../diagnostics/wording.js';
-import { generateProject, type GenerateResult } from '../../pipeline/generate.js';
-import type { Define } from '../cli.js';
+import { type CommandOptions, generateProject, type GenerateResult } from '../../pipeline/generate.js';
+import { locateProject } from '../../pipeline/open-project.js';
+import type { Cli, Define } from '../cli.js';
 import { examples, splitWords } from '../words.js';
 
 const MOST_LISTED = 10;
 
-function summary({ written, removed, unchanged }: Omit<GenerateResult, 'warnings'>): string[] {
+function summary({ written, removed, unchanged }: GenerateResult): string[] {
   if (written.length + removed.length === 0) return [`Up to date: ${count(unchanged, 'file')}.`];
   const each = (verb: string, files: readonly string[]): string[] =>
-    files.length > MOST_LISTED ? [`${verb} ${count(files.length, 'file')}`] : files.map((file) => `${verb} ${file}`);
+    files.length > MOST_LISTED
+      ? [`${verb} ${count(files.length, 'file')}`]
+      : files.map((file) => `${verb} ${printable(file)}`);
   return [...each('wrote', written), ...each('removed', removed)];
+}
+
+function print(result: GenerateResult, cli: Cli): void {
+  cli.show(result.warnings);
+  cli.result({ ok: true, ...result }, () => cli.info(...summary(result)));
+}
+
+async function watch(options: CommandOptions, cli: Cli): Promise<void> {
+  // With no project there would be nothing to watch.
+  locateProject(options);
+  const { watchProject } = await import('../../watch/watch.js');
+  cli.isStreaming = true;
+  const stop = await watchProject(options, {
+    built: (result) => print(result, cli),
+    failed: (thrown) => cli.showFailure(thrown),
+  });
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
+  for (const line of cli.info('Watching for changes.')) cli.stderr.line(line);
 }
 
 export const define: Define = (command, cli) => {
   command
     .description('Validate every variant and write the output')
     .argument('[target | name=value...]', 'the targets (default: all), and the parameters of the active variant')
-    .option('--json', 'print the result as JSON')
-    .addHelpText('after', examples('gen', 'gen config env=prod'))
-    .action(async (words: string[]) => {
+    .option('-w, --watch', 'go on, and generate again whenever an input changes')
+    .option('--json', 'print the result as JSON; with --watch, one line for each run')
+    .addHelpText('after', examples('gen', 'gen config env=prod --watch'))
+    .action(async (words: string[], flags: { watch?: boolean }) => {
       const { names: targets, params } = splitWords(words);
-      const { log, args, progress } = cli;
+      const options = { ...cli.openOptions, targets, params, args: cli.args, progress: cli.progress.update };
       cli.annotatesOnStdout = true;
-      const result = await generateProject({
-        ...cli.openOptions,
-        targets,
-        params,
-        log,
-        args,
-        progress: progress.update,
-      });
-      cli.flush();
-      cli.result({ ok: true, ...result }, () => cli.info(...summary(result)));
+      if (flags.watch) await watch(options, cli);
+      else print(await generateProject(options), cli);
     });
 };

@@ -1,0 +1,41 @@
+import { printable } from '../../diagnostics/render.js';
+import type { Host } from '../../host/host.js';
+import { settle } from '../../host/pending.js';
+import { buildOutputs, buildRuns } from '../../pipeline/build.js';
+import { targetsNamed } from '../../pipeline/open-project.js';
+import type { Define } from '../cli.js';
+import { examples, splitWords } from '../words.js';
+
+function inputsOf(host: Host): Record<'files' | 'absent' | 'globs' | 'variables' | 'others', string[]> {
+  const { files, absent, folders, globs, variables, others } = host.inputs;
+  const sorted = (texts: Iterable<string>): string[] => [...new Set(texts)].sort();
+  const listed = [...folders].filter((folder) => !globs.some((glob) => glob.folder === folder));
+  const patterns = [...globs, ...listed.map((folder) => ({ folder, pattern: '*' }))];
+  return {
+    files: sorted([...files].map((path) => host.nameOf(path))),
+    absent: sorted([...absent].map((path) => host.nameOf(path))),
+    globs: sorted(patterns.map(({ folder, pattern }) => `${host.nameOf(folder)}/${pattern}`.replace(/^\.\//, ''))),
+    variables: sorted(variables),
+    others: sorted(others),
+  };
+}
+
+export const define: Define = (command, cli) => {
+  command
+    .description("List what gen reads, for a task runner's cache")
+    .argument('[target | name=value...]', 'the targets (default: all), and parameters')
+    .option('--paths', 'list only paths and globs')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('inputs config --json'))
+    .action(async (words: string[], options: { paths?: boolean }) => {
+      const session = cli.openProject();
+      const { names, params } = splitWords(words);
+      const runs = buildRuns(session, targetsNamed(session.project, names), params, cli.args);
+      // Tags, references and templates read too, so only a whole build knows it all.
+      await settle(() => buildOutputs(runs, cli.progress.update));
+      const inputs = inputsOf(session.host);
+      const rest = [...inputs.variables.map((name) => `env:${name}`), ...inputs.others.map((what) => `# ${what}`)];
+      const lines = [...inputs.files, ...inputs.absent, ...inputs.globs, ...(options.paths ? [] : rest)];
+      cli.result(inputs, () => lines.map(printable));
+    });
+};

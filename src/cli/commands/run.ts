@@ -1,0 +1,59 @@
+import { spawn } from 'node:child_process';
+import { constants } from 'node:os';
+import { fail, failFrom } from '../../diagnostics/problem.js';
+import { codeOf } from '../../host/files.js';
+import type { Variables } from '../../host/host.js';
+import { launchOf, UNSAFE_FOR_BATCH } from '../../host/launch.js';
+import { settle } from '../../host/pending.js';
+import { targetsNamed } from '../../pipeline/open-project.js';
+import { startupVariables } from '../../pipeline/startup/variables.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import { checkNames } from '../../project/variants.js';
+import type { Define } from '../cli.js';
+import { examples, splitWords } from '../words.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
+
+/** Runs a command, passes signals on to it, and ends as it does. */
+async function runCommand(words: readonly string[], env: Variables): Promise<void> {
+  const name = `\`${words[0]}\``;
+  const launch = launchOf(words, process.cwd(), env) ?? fail('usage', `${name} ${UNSAFE_FOR_BATCH}`);
+  const { file, args, windowsVerbatimArguments } = launch;
+  // A terminal sends its keys' signals to the command too, and many programs take a second one as "quit at once".
+  const fromKeys: readonly string[] = process.stdin.isTTY ? ['SIGINT', 'SIGQUIT'] : [];
+  const pass = (signal: NodeJS.Signals): unknown => fromKeys.includes(signal) || child.kill(signal);
+  for (const signal of SIGNALS) process.on(signal, pass);
+  const child = spawn(file, args, { env, stdio: 'inherit', windowsVerbatimArguments });
+  const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) => {
+    child.on('error', reject).on('exit', (...end) => resolve(end));
+  }).catch((thrown: unknown) => {
+    if (codeOf(thrown) !== 'ENOENT') failFrom(thrown, 'usage', `${name} cannot start`);
+    return fail('usage', `there is no program ${name}`, undefined, 'no shell is used: name a program on the PATH');
+  });
+  for (const each of SIGNALS) process.off(each, pass);
+  process.exitCode = status ?? 128 + (signal ? constants.signals[signal] : 0);
+  // Node would answer SIGUSR1 by starting its debugger.
+  if (signal && signal !== 'SIGUSR1') process.kill(process.pid, signal);
+}
+
+export const define: Define = (command, cli) => {
+  command
+    .description('Run a command with the start-up variables set')
+    .usage('[options] [target | name=value...] -- <command...>')
+    .argument('[target | name=value...]', 'the targets (default: all), and parameters')
+    .addHelpText('after', examples('run env=dev -- node server.js'))
+    .action(async (words: string[]) => {
+      if (!cli.args[0]) fail('usage', 'there is no command to run', undefined, 'write `prebake run -- node server.js`');
+      const session = cli.openProject();
+      const { names, params } = splitWords(words);
+      const targets = targetsNamed(session.project, names);
+      checkNames(targets, params);
+      const runs = targets.map((target) => new TargetRun(session, target, { given: params, live: true }));
+      const variables = await settle(() => runs.flatMap(startupVariables));
+      cli.log.stopIfFailed();
+      cli.flush();
+      const unusable = variables.find(([, text]) => text.includes('\0'));
+      if (unusable) fail('start-up-key', `the value for ${unusable[0]} holds a NUL character, which no variable can`);
+      await runCommand(cli.args, { ...Object.fromEntries(variables.reverse()), ...process.env });
+    });
+};

@@ -1,0 +1,15 @@
+import { Flag } from '../../tree/node.js';
+import { toJson, toValue } from '../../tree/value.js';
+import { nodeAt } from '../../tree/walk.js';
+import type { TargetRun } from '../target-run.js';
+
+/** The variable of each start-up key that has a value in a live run, spelt as the generated `load` reads it. */
+export function startupVariables(run: TargetRun): [name: string, text: string][] {
+  const whole = run.whole(run.active);
+  return [...run.plan.startup.keys.values()].flatMap(({ path, env }) => {
+    const node = nodeAt(whole, path);
+    if (!node || node.flags & (Flag.Late | Flag.Open)) return [];
+    const value = toValue(node, 'data');
+    return value === null ? [] : [[env, typeof value === 'string' ? value : toJson(value)]];
+  });
+}

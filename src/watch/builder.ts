@@ -1,0 +1,90 @@
+import { join } from 'node:path';
+import { Failure } from '../diagnostics/problem.js';
+import { Inputs } from '../host/inputs.js';
+import { settle } from '../host/pending.js';
+import type { TargetOutput } from '../output/target-output.js';
+import { writeOutput } from '../output/write.js';
+import { buildOutputs, buildRuns } from '../pipeline/build.js';
+import type { CommandOptions, GenerateResult } from '../pipeline/generate.js';
+import { Log } from '../pipeline/log.js';
+import { locateProject, openProject, PROJECT_FILES, targetsNamed } from '../pipeline/open-project.js';
+import { toParams } from '../pipeline/params.js';
+import type { Session } from '../pipeline/session.js';
+import type { TargetRun } from '../pipeline/target-run.js';
+
+interface Good {
+  readonly session: Session;
+  readonly runs: readonly TargetRun[];
+  readonly outputs: readonly TargetOutput[];
+}
+
+/** Files whose text has not changed stay the same objects, which tells the output stage not to read them again. */
+function reusing(outputs: readonly TargetOutput[], previous: readonly TargetOutput[]): TargetOutput[] {
+  const known = new Map(previous.flatMap(({ files }) => files.map((file) => [file.path, file])));
+  return outputs.map(({ target, files }) => ({
+    target,
+    files: files.map((file) => {
+      const old = known.get(file.path);
+      return old?.text === file.text ? old : file;
+    }),
+  }));
+}
+
+/** Generates a project again and again. */
+export class Builder {
+  /** What the last build read, whether it failed or not. */
+  inputs = new Inputs();
+  readonly #options: CommandOptions;
+  #good: Good | undefined;
+
+  constructor(options: CommandOptions) {
+    this.#options = options;
+  }
+
+  /** As `generate`. Given the paths that have `changed`, it may keep its work on all others. */
+  async build(changed?: readonly string[]): Promise<GenerateResult> {
+    const good = this.#good;
+    this.#good = undefined;
+    return (good && changed && (await this.#update(good, changed))) ?? this.#fromScratch();
+  }
+
+  /** The fast path, for edited ingredient files. At any doubt or error it gives nothing, and the plain path decides. */
+  async #update(good: Good, changed: readonly string[]): Promise<GenerateResult | undefined> {
+    const { host, documents, log } = good.session;
+    try {
+      // A URL or a script may give something else by now.
+      if (host.inputs.others.size > 0 || !changed.every((path) => documents.reread(path))) return undefined;
+      log.clearVariants();
+      for (const run of good.runs) run.reader.refresh();
+      return await this.#write(good);
+    } catch (thrown) {
+      if (thrown instanceof Failure) return undefined;
+      throw thrown;
+    }
+  }
+
+  async #fromScratch(): Promise<GenerateResult> {
+    const { targets = [], params, args, config } = this.#options;
+    const log = new Log();
+    try {
+      const located = locateProject(this.#options);
+      const { inputs, root } = located.host;
+      this.inputs = inputs;
+      if (located.file === undefined && config === undefined)
+        for (const name of PROJECT_FILES) inputs.absent.add(join(root, name));
+      const session = openProject(located, log);
+      const runs = buildRuns(session, targetsNamed(session.project, targets), toParams(params), args);
+      return await this.#write({ session, runs, outputs: [] });
+    } catch (thrown) {
+      throw log.toError(thrown);
+    }
+  }
+
+  async #write(good: Good): Promise<GenerateResult> {
+    const { host, log } = good.session;
+    const outputs = reusing(await settle(() => buildOutputs(good.runs, this.#options.progress)), good.outputs);
+    const written = writeOutput(host, outputs, good.outputs.length > 0 ? good.outputs : undefined);
+    this.#good = { ...good, outputs };
+    return { ...written, warnings: log.diagnostics() };
+  }
+}

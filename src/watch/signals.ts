@@ -1,0 +1,61 @@
+import fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { FSWatcher } from 'chokidar';
+import type { Inputs } from '../host/inputs.js';
+import { isInside } from '../host/locations.js';
+
+/** The nearest folder above a path that exists. */
+function folderAbove(path: string): string {
+  const folder = dirname(path);
+  return folder === path || fs.existsSync(folder) ? folder : folderAbove(folder);
+}
+
+/** Calls back whenever something happens that may concern an input. */
+export class Signals {
+  readonly #onEvent: () => void;
+  readonly #onError: (error: unknown) => void;
+  readonly #paths = new Set<string>();
+  readonly #listed = new Set<string>();
+  readonly #deep = new Set<string>();
+  #roots = '';
+  #watcher: FSWatcher | undefined;
+
+  constructor(onEvent: () => void, onError: (error: unknown) => void) {
+    this.#onEvent = onEvent;
+    this.#onError = onError;
+  }
+
+  /** Adds these inputs. Folders are watched rather than files, since many editors save by renaming. */
+  async follow({ files, absent, folders, globs }: Inputs): Promise<void> {
+    const size = (): number => this.#paths.size + this.#listed.size + this.#deep.size;
+    const before = size();
+    for (const folder of folders) this.#listed.add(folder);
+    for (const { folder, pattern } of globs) (/\/|\*\*/.test(pattern) ? this.#deep : this.#listed).add(folder);
+    const leaves = [...files, ...absent, ...folders];
+    for (let path of leaves) for (; !this.#paths.has(path); path = dirname(path)) this.#paths.add(path);
+    const above = [...new Set(leaves.map(folderAbove))].sort();
+    const roots = above.filter((folder) => !above.some((other) => other !== folder && isInside(other, folder)));
+    if (this.#watcher && size() === before && roots.join() === this.#roots) return;
+    this.#roots = roots.join();
+    await this.close();
+    const { watch } = await import('chokidar');
+    const watcher = watch(roots, {
+      ignoreInitial: true,
+      ignorePermissionErrors: true,
+      ignored: (path) => !this.#matters(path),
+    });
+    this.#watcher = watcher.on('all', this.#onEvent).on('raw', this.#onEvent).on('error', this.#onError);
+    await new Promise<void>((done) => watcher.once('ready', done));
+  }
+
+  async close(): Promise<void> {
+    await this.#watcher?.close();
+    this.#watcher = undefined;
+  }
+
+  #matters(given: string): boolean {
+    const path = resolve(given);
+    if (this.#paths.has(path) || this.#listed.has(dirname(path))) return true;
+    return [...this.#deep].some((folder) => isInside(folder, path) && !/[\\/](node_modules|\.git)$/.test(path));
+  }
+}

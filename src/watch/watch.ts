@@ -1,0 +1,65 @@
+import type { CommandOptions, GenerateResult } from '../pipeline/generate.js';
+import { Builder } from './builder.js';
+import { Signals } from './signals.js';
+import { Snapshot } from './snapshot.js';
+
+export interface Listener {
+  built(result: GenerateResult): void;
+  /** The last good output is still there, and the watch goes on. */
+  failed(thrown: unknown): void;
+}
+
+/** Long enough for the writes of one save to land. */
+const SETTLE_MS = 5;
+/** Watchers merge events that follow each other closely, so the inputs get one more look after the last event. */
+const AFTERMATH_MS = 150;
+/** A file's time comes from a coarser clock than ours. */
+const CLOCK_SLACK_MS = 20;
+
+/** Generates now, and again whenever an input changes. Resolves once it is watching, to a function that stops it. */
+export async function watchProject(options: CommandOptions, listener: Listener): Promise<() => Promise<void>> {
+  const builder = new Builder(options);
+  const snapshot = new Snapshot();
+  const timers = new Map<number, NodeJS.Timeout>();
+  let queue = Promise.resolve();
+  let isStopped = false;
+
+  const build = async (changed?: readonly string[]): Promise<void> => {
+    const since = Date.now() - CLOCK_SLACK_MS;
+    const outcome = await builder.build(changed).then(
+      (result) => ({ result }),
+      (thrown: unknown) => ({ thrown }),
+    );
+    // A failed build may have stopped before it came to most of its inputs.
+    snapshot.follow(builder.inputs, since, 'thrown' in outcome);
+    await signals.follow(builder.inputs);
+    if ('thrown' in outcome) listener.failed(outcome.thrown);
+    else listener.built(outcome.result);
+    schedule();
+  };
+  const look = async (): Promise<void> => {
+    const changed = isStopped ? [] : snapshot.changes();
+    if (changed.length > 0) await build(changed);
+  };
+  const schedule = (): void => {
+    for (const delay of isStopped ? [] : [SETTLE_MS, AFTERMATH_MS]) {
+      // A stream of events may put off the last look, but never the first.
+      if (delay === SETTLE_MS && timers.has(delay)) continue;
+      clearTimeout(timers.get(delay));
+      const onTime = (): void => {
+        timers.delete(delay);
+        queue = queue.then(look).catch((thrown: unknown) => listener.failed(thrown));
+      };
+      timers.set(delay, setTimeout(onTime, delay));
+    }
+  };
+  const signals = new Signals(schedule, (thrown) => listener.failed(thrown));
+
+  await (queue = build());
+  return async () => {
+    isStopped = true;
+    timers.forEach(clearTimeout);
+    await queue;
+    await signals.close();
+  };
+}
