@@ -1,12 +1,12 @@
 import { error, type Report } from '../diagnostics/problem.js';
 import { describeType } from '../tree/describe.js';
 import type { Primitive } from '../tree/node.js';
-import { type Kind, optionsOf, type Type } from '../tree/type.js';
-import { hasKind, kindOf, showChoice } from './fit.js';
+import { optionsOf, type Type } from '../tree/type.js';
+import { type Bound, hasKind, kindOf, showChoice } from './fit.js';
 import { BOUND_KEYS, type Bounds } from './keywords.js';
 
-const MEASURED: Kind[] = ['int', 'float', 'bigint', 'string', 'array'];
-const KINDS: Record<(typeof BOUND_KEYS)[number], Type['kind'][]> = {
+const MEASURED: Type['kind'][] = ['int', 'float', 'bigint', 'string', 'array'];
+const KINDS: Record<Bound, Type['kind'][]> = {
   enum: ['string', 'int', 'float', 'bigint', 'bool', 'null', 'any'],
   min: MEASURED,
   max: MEASURED,
@@ -48,22 +48,26 @@ function checkBounds(type: Type, bounds: Bounds, report: Report): void {
   const options = optionsOf(type);
   for (const key of BOUND_KEYS) {
     if (bounds[key] === undefined || options.some(({ kind }) => KINDS[key].includes(kind))) continue;
-    report(error('bad-schema', `\`${key}\` cannot apply to ${describeType(type)}`, bounds.places?.[key], 'remove it'));
+    report(error('bad-schema', `\`${key}\` cannot apply to ${describeType(type)}`, bounds.places[key], 'remove it'));
   }
   if (bounds.min !== undefined && bounds.max !== undefined && bounds.min > bounds.max) {
-    report(error('bad-schema', '`min` is above `max`, so no value fits', [bounds.places?.min, bounds.places?.max]));
+    report(error('bad-schema', '`min` is above `max`, so no value fits', [bounds.places.min, bounds.places.max]));
   }
   for (const value of bounds.enum ?? []) {
     const fits = (option: Type): boolean =>
       hasKind(value, option) || (option.kind === 'bigint' && Number.isSafeInteger(value));
     if (options.some(fits)) continue;
     const message = `\`enum\` lists ${showChoice(value)}, which is not ${describeType(type)}`;
-    report(error('bad-schema', message, [bounds.places?.enum, type.place]));
+    report(error('bad-schema', message, [bounds.places.enum, type.place]));
   }
 }
 
-export function hasBounds(bounds: Bounds): boolean {
-  return BOUND_KEYS.some((key) => bounds[key] !== undefined);
+/** Gives a new type that is no union its bounds. It is `bound` without the copies, for the many plain keys of a schema. */
+export function boundInPlace(type: Type, bounds: Bounds, report: Report): Type {
+  const { min, max, pattern, format } = bounds;
+  const isSound = type.kind === 'string' || (MEASURED.includes(type.kind) && !pattern && !format);
+  const isOrdered = min === undefined || max === undefined || min <= max;
+  return isSound && isOrdered && !bounds.enum ? Object.assign(type, bounds) : bound(type, bounds, report);
 }
 
 /** Copies of a type's members, each with the bounds that apply to its kind. */
@@ -74,7 +78,7 @@ export function bound(type: Type, bounds: Bounds, report: Report, made?: (copy: 
     for (const key of BOUND_KEYS) {
       if (bounds[key] === undefined || !KINDS[key].includes(option.kind)) continue;
       if (key !== 'enum') Object.assign(copy, { [key]: bounds[key] });
-      copy.places = { ...copy.places, [key]: bounds.places?.[key] };
+      copy.places = { ...copy.places, [key]: bounds.places[key] };
     }
     made?.(copy, option);
     return bounds.enum ? narrow(copy, bounds.enum) : [copy];

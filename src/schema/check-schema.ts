@@ -7,6 +7,8 @@ import { Checker } from './checker.js';
 import { Conformer } from './conform.js';
 import type { Notes } from './keywords.js';
 
+const hasParts = ({ kind }: Type): boolean => kind === 'object' || kind === 'array' || kind === 'union';
+
 function innerTypes({ tuple = [], items, values }: Type): Type[] {
   return [...tuple, ...(items ? [items] : []), ...(values ? [values] : [])];
 }
@@ -61,10 +63,11 @@ export function checkSchema(schema: Schema, report: Report): void {
       if (type.each) refuseVariable(type.each);
       type.properties?.forEach((property, key) => {
         if (where === 'repeated') refuseVariable(property);
+        if (!property.default && !hasParts(property.type)) return;
         if (!paths.has(property)) paths.set(property, [...path, key]);
         visit(property.type, [...path, key], where);
       });
-      for (const inner of innerTypes(type)) visit(inner, [...path, '*'], 'repeated');
+      for (const inner of innerTypes(type).filter(hasParts)) visit(inner, [...path, '*'], 'repeated');
       open.delete(type);
     }
   };

@@ -4,7 +4,7 @@ import { remember } from '../tree/memo.js';
 import { Flag, type Late, type List, type Mapping, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Property, Type } from '../tree/type.js';
-import { admits, brokenBound, hasKind, isStartup, lengthsOf } from './fit.js';
+import { admits, brokenBound, hasKind, isNeeded, lengthsOf } from './fit.js';
 import { deprecatedKey, missingKey, notAChoice, outOfBounds, unknownKey, wrongLength, wrongType } from './problems.js';
 import { candidatesFor, choicesOf, membersOf, tagOf } from './unions.js';
 
@@ -114,9 +114,9 @@ export class Checker {
     });
     if (declared === properties?.size) return;
     properties?.forEach((property, key) => {
-      if (!property.required || node.entries.has(key) || property.default || isStartup(property)) return;
+      if (!isNeeded(property) || node.entries.has(key)) return;
       path.push(key);
-      this.#fault(missingKey, node, property.place);
+      this.#fault(missingKey, node, property.place, property.type);
       path.pop();
     });
   }

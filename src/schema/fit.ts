@@ -50,6 +50,11 @@ export function isStartup({ env, secret }: Property): boolean {
   return env !== undefined || secret === true;
 }
 
+/** Whether it is an error that no ingredient sets a key. */
+export function isNeeded(property: Property): boolean {
+  return property.required && !property.default && !isStartup(property);
+}
+
 /** A value of an `enum` in a message. */
 export function showChoice(value: Primitive): string {
   return typeof value === 'string' ? JSON.stringify(value) : String(value);

@@ -4,13 +4,18 @@ import { Fields, mustBe, textOf } from '../tree/fields.js';
 import type { Mapping, Node, Primitive } from '../tree/node.js';
 import { CASCADES, RULE_KEYS } from '../tree/options.js';
 import type { KeyRule, Property, Type } from '../tree/type.js';
+import { conformScalar } from './conform-scalar.js';
+import type { Bound } from './fit.js';
 
-export type Bounds = Pick<Type, 'enum' | 'min' | 'max' | 'pattern' | 'format' | 'places'>;
+export type Bounds = Pick<Type, Bound> & { readonly places: Partial<Record<Bound, Place>> };
 export type Notes = Omit<Property, 'type' | 'required'>;
 
 export const FORMATS = ['url', 'email', 'date', 'date-time', 'uuid'] as const;
 export const BOUND_KEYS = ['enum', 'min', 'max', 'pattern', 'format'] as const;
 export const NOTE_KEYS = ['default', 'description', 'deprecated', 'env', 'secret', ...RULE_KEYS];
+
+const NOTE_SPELLINGS = new Set(NOTE_KEYS.flatMap((key) => [key, `x-${key}`]));
+const isBound = (key: string): key is Bound => (BOUND_KEYS as readonly string[]).includes(key);
 
 /** A keyword with its value, as in `type: "int"`. */
 export function entryPlace({ source, keyStart, start, end }: Node): Place {
@@ -19,7 +24,9 @@ export function entryPlace({ source, keyStart, start, end }: Node): Place {
 
 /** Without the keys whose value is `undefined`, so that it can be spread over another. */
 export function defined<T extends object>(value: T): { [K in keyof T]?: Exclude<T[K], undefined> } {
-  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as never;
+  const result: Partial<T> = {};
+  for (const key in value) if (value[key] !== undefined) result[key] = value[key];
+  return result as never;
 }
 
 /** In Unicode mode, as JSON Schema asks, unless only the older syntax can read it. */
@@ -38,7 +45,7 @@ export class Keywords {
 
   constructor(node: Mapping, report: Report) {
     this.#fields = new Fields(node, 'a declaration');
-    this.#report = (problem) => report({ ...problem, code: 'bad-schema' });
+    this.#report = report;
   }
 
   get(key: string): Node | undefined {
@@ -47,11 +54,17 @@ export class Keywords {
 
   #read<T>(key: string, read: (node: Node) => T): T | undefined {
     const node = this.get(key);
-    return node && attempt(this.#report, () => read(node));
+    return (
+      node &&
+      attempt(
+        (problem) => this.#report({ ...problem, code: 'bad-schema' }),
+        () => read(node),
+      )
+    );
   }
 
   bool(key: string): boolean | undefined {
-    return this.#read(key, () => this.#fields.bool(key));
+    return this.get(key) && this.#read(key, () => this.#fields.bool(key));
   }
 
   count(key: string): number | undefined {
@@ -82,31 +95,45 @@ export class Keywords {
     });
   }
 
-  /** `scalarOf` gives an item of `enum` the value that it has under the declared type. */
-  bounds(scalarOf: (item: Node) => Node = (item) => item): Bounds {
-    const choice = (item: Node): Primitive =>
-      item.kind === 'scalar' ? item.value : mustBe(item, 'each of `enum`', 'text, a number, a boolean or null');
-    const bounds = defined({
-      enum: this.#read('enum', (node) =>
-        node.kind === 'list' && node.items.length > 0
-          ? node.items.map((item) => choice(scalarOf(item)))
-          : mustBe(node, '`enum`', 'a list of one value or more'),
-      ),
-      min: this.#number('min'),
-      max: this.#number('max'),
-      pattern: this.#pattern('pattern'),
-      format: this.#read('format', () => this.#fields.choice('format', FORMATS)),
+  #choices(type: Type | undefined): Primitive[] | undefined {
+    const choice = (written: Node): Primitive => {
+      const item = type && written.kind === 'scalar' ? conformScalar(written, type) : written;
+      return item.kind === 'scalar' ? item.value : mustBe(item, 'each of `enum`', 'text, a number, a boolean or null');
+    };
+    return this.#read('enum', (node) =>
+      node.kind === 'list' && node.items.length > 0
+        ? node.items.map(choice)
+        : mustBe(node, '`enum`', 'a list of one value or more'),
+    );
+  }
+
+  #bound(key: Bound, type: Type | undefined): Bounds[Bound] {
+    if (key === 'min' || key === 'max') return this.#number(key);
+    if (key === 'format') return this.#read(key, () => this.#fields.choice(key, FORMATS));
+    return key === 'enum' ? this.#choices(type) : this.#pattern(key);
+  }
+
+  /** Nothing if it has none. `type` decides what a plain scalar in `enum` is. */
+  bounds(type?: Type): Bounds | undefined {
+    let bounds: Bounds | undefined;
+    this.#fields.node.entries.forEach((node, key) => {
+      if (!isBound(key)) return;
+      const value = this.#bound(key, type);
+      if (value === undefined) return;
+      bounds ??= { places: {} };
+      (bounds as Record<Bound, unknown>)[key] = value;
+      bounds.places[key] = entryPlace(node);
     });
-    const places: Type['places'] = {};
-    for (const key of BOUND_KEYS) {
-      const node = this.get(key);
-      if (node && key in bounds) places[key] = entryPlace(node);
-    }
-    return { ...bounds, places };
+    return bounds;
   }
 
   /** What is said of a key beside its type. `prefix` stands before the keywords that are ours alone. */
   notes(prefix = ''): Notes {
+    for (const key of this.#fields.node.entries.keys()) if (NOTE_SPELLINGS.has(key)) return this.#notes(prefix);
+    return {};
+  }
+
+  #notes(prefix: string): Notes {
     const rule: KeyRule = defined({
       cascade: this.#read(`${prefix}cascade`, () => this.#fields.choice(`${prefix}cascade`, CASCADES)),
       unique: this.bool(`${prefix}unique`),

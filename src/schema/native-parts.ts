@@ -5,8 +5,11 @@ import { BOUND_KEYS, NOTE_KEYS } from './keywords.js';
 
 export const KINDS: readonly Kind[] = ['string', 'int', 'float', 'bigint', 'bool', 'array', 'object', 'any', 'null'];
 
-const SHAPE_KEYS = ['items', 'length', 'values', 'properties'];
-export const KEYWORDS = ['type', 'required', 'nullable', ...SHAPE_KEYS, ...BOUND_KEYS, ...NOTE_KEYS];
+export const SCALAR_KINDS = new Map<unknown, Kind>(KINDS.slice(0, KINDS.indexOf('array')).map((kind) => [kind, kind]));
+
+/** The keywords that any type may have. */
+export const PLAIN_KEYWORDS = new Set(['type', 'required', 'nullable', ...BOUND_KEYS, ...NOTE_KEYS]);
+export const KEYWORDS = [...PLAIN_KEYWORDS, 'items', 'length', 'values', 'properties'];
 
 /** What other schema languages call our types and keywords. */
 export const OTHER_NAMES = new Map([
@@ -27,7 +30,7 @@ export const OTHER_NAMES = new Map([
   ['additionalproperties', 'values'],
 ]);
 
-export interface Parts {
+interface Parts {
   readonly keywords: Map<string, Node>;
   readonly children: Map<string, Node>;
 }

@@ -6,10 +6,9 @@ import { describe } from '../tree/describe.js';
 import { itemsOf } from '../tree/fields.js';
 import type { Mapping, Node } from '../tree/node.js';
 import { optionsOf, type Property, type Type } from '../tree/type.js';
-import { bound, hasBounds, unionOf } from './bound.js';
-import { conformScalar } from './conform-scalar.js';
+import { bound, boundInPlace, unionOf } from './bound.js';
 import { defined, entryPlace, Keywords, mergeNotes, type Notes } from './keywords.js';
-import { KEYWORDS, KINDS, OTHER_NAMES, type Parts, split } from './native-parts.js';
+import { KEYWORDS, KINDS, OTHER_NAMES, PLAIN_KEYWORDS, SCALAR_KINDS, split } from './native-parts.js';
 
 /** A longer list of fixed length is no tuple: its type would be unreadable. */
 const LONGEST_TUPLE = 256;
@@ -95,7 +94,23 @@ class NativeReader {
     return members.every((member) => member !== undefined) ? members : undefined;
   }
 
+  /** Most declarations are of one built-in scalar, and have nothing to inherit and no children. */
+  #declareScalar(node: Mapping, what: string): Declared | undefined {
+    const name = node.entries.get('type');
+    const kind = name?.kind === 'scalar' ? SCALAR_KINDS.get(name.value) : undefined;
+    if (!name || !kind) return undefined;
+    const type: Type = { kind, place: entryPlace(name) };
+    if (node.entries.size === 1) return { type };
+    if (node.entries.has('nullable') || node.entries.has('required')) return undefined;
+    this.#checkKeywords(node.entries, [kind], what);
+    const keywords = new Keywords(node, this.#report);
+    const bounds = keywords.bounds(type);
+    return Object.assign(keywords.notes(), { type: bounds ? boundInPlace(type, bounds, this.#report) : type });
+  }
+
   #declare(node: Node, what: string): Declared {
+    const scalar = node.kind === 'mapping' && this.#declareScalar(node, what);
+    if (scalar) return scalar;
     const members = this.#members(node, what);
     if (!members || node.kind !== 'mapping') return { type: { kind: 'any' } };
     const place = entryPlace(node.entries.get('type') ?? node);
@@ -105,9 +120,9 @@ class NativeReader {
     );
     const kinds = optionsOf(base).map(({ kind }) => kind);
     const parts = split(node, kinds, this.#types);
-    this.#checkKeywords(parts, kinds, what);
+    this.#checkKeywords(parts.keywords, kinds, what);
     const keywords = new Keywords(mapping(parts.keywords, node), this.#report);
-    const bounds = keywords.bounds((item) => (item.kind === 'scalar' ? conformScalar(item, base) : item));
+    const bounds = keywords.bounds(base);
     const isShaped = parts.children.size > 0 || ['items', 'length', 'values'].some((key) => keywords.get(key));
     const isNew = (type: Type): boolean => type.place?.start === place.start || type.place?.start === node.keyStart;
     const shape = (copy: Type, from: Type): void => {
@@ -115,15 +130,16 @@ class NativeReader {
       this.#later.push(() => this.#shape(copy, from, parts.children, keywords, what));
     };
     let type = base;
-    if (isShaped || hasBounds(bounds)) type = bound(base, bounds, this.#report, shape);
+    if (isShaped || bounds) type = bound(base, bounds ?? { places: {} }, this.#report, shape);
     else for (const option of optionsOf(base).filter(isNew)) shape(option, option);
     if (keywords.bool('nullable') && !kinds.includes('null')) type = unionOf([type, { kind: 'null', place }], place);
     const inherited = members.reduce<Notes>((notes, member) => mergeNotes(notes, member), {});
     return { ...mergeNotes(inherited, keywords.notes()), ...defined({ required: keywords.bool('required') }), type };
   }
 
-  #checkKeywords({ keywords }: Parts, kinds: readonly Type['kind'][], what: string): void {
-    for (const [key, node] of keywords) {
+  #checkKeywords(keywords: ReadonlyMap<string, Node>, kinds: readonly Type['kind'][], what: string): void {
+    keywords.forEach((node, key) => {
+      if (PLAIN_KEYWORDS.has(key)) return;
       const needs = key === 'items' || key === 'length' ? 'array' : ['values', 'properties'].includes(key) && 'object';
       if (needs && !kinds.includes(needs)) {
         this.#bad(`\`${key}\` applies only to the type \`${needs}\``, keyPlace(node), 'remove it, or change the type');
@@ -137,15 +153,15 @@ class NativeReader {
         const hint = meant && KEYWORDS.includes(meant) ? `did you mean \`${meant}\`?` : child || suggest(key, KEYWORDS);
         this.#bad(`${what} has the unknown keyword \`${key}\``, keyPlace(node), hint);
       }
-    }
+    });
   }
 
   #addChildren(type: Type, children: ReadonlyMap<string, Node>): void {
-    for (const [key, node] of children) {
+    children.forEach((node, key) => {
       const declared = this.#declare(node, `\`${key}\``);
-      const property: Property = { required: !this.#optional, ...declared, place: keyPlace(node) };
-      type.properties?.set(key, property);
-    }
+      const property: Property = { type: declared.type, required: !this.#optional, place: keyPlace(node) };
+      type.properties?.set(key, Object.assign(property, declared));
+    });
   }
 
   #each(type: Type, node: Node, what: string): Type {

@@ -1,15 +1,15 @@
 import { soundsSecret } from '../diagnostics/excerpt.js';
 import { error, labelled, type Mark, type Problem, warning } from '../diagnostics/problem.js';
 import { type Place, showPlace } from '../diagnostics/source.js';
-import { count, nearest, suggest } from '../diagnostics/wording.js';
+import { count, listOf, nearest, suggest } from '../diagnostics/wording.js';
 import { keyPlace } from '../tree/build.js';
 import { convertText } from '../tree/convert-text.js';
 import { describe, describePath, describeType } from '../tree/describe.js';
 import { asSecret } from '../tree/marks.js';
 import { Flag, type List, type Node, type Primitive } from '../tree/node.js';
-import type { KeyPath } from '../tree/path.js';
+import { type KeyPath, showPath } from '../tree/path.js';
 import { optionsOf, type Property, type Type } from '../tree/type.js';
-import { type Bound, lengthsOf, showChoice } from './fit.js';
+import { type Bound, isNeeded, lengthsOf, showChoice } from './fit.js';
 
 const MOST_CHOICES = 20;
 
@@ -88,7 +88,7 @@ export function wrongLength(path: KeyPath, node: List, type: Type): Problem {
 }
 
 /** The first layer that gives a mapping is where all variants can gain a key, and one place for them all. */
-export function missingKey(path: KeyPath, parent: Node, rule: Place | undefined): Problem {
+export function missingKey(path: KeyPath, parent: Node, rule: Place | undefined, type?: Type): Problem {
   let first: Node | undefined;
   for (let layer: Node | undefined = parent; layer?.kind === 'mapping'; layer = layer.over) {
     if (layer.source !== rule?.source) first = layer;
@@ -96,7 +96,15 @@ export function missingKey(path: KeyPath, parent: Node, rule: Place | undefined)
   const at = first && keyPlace(first);
   const place = at && first?.keyStart === -1 ? { ...at, end: at.start + 1 } : at;
   const places = [labelled(place, `has no \`${path.at(-1)}\``), labelled(rule, 'required here')];
-  const hint = 'set it in an ingredient, or let the schema give it a default or make it optional';
+  const needed = [...(type?.properties ?? [])].filter(([, child]) => isNeeded(child));
+  const what =
+    needed.length > 0
+      ? listOf(
+          needed.map(([key]) => showPath([...path, key])),
+          'and',
+        )
+      : 'it';
+  const hint = `set ${what} in an ingredient, or let the schema give it a default or make it optional`;
   return error('missing-key', `${describePath(path)} is required, but nothing sets it`, places, hint);
 }
 

@@ -1,5 +1,6 @@
 import { error, fail, Failure, type Problem } from '../diagnostics/problem.js';
 import type { Given } from '../project/project.js';
+import { keyPlace } from '../tree/build.js';
 import { describeType } from '../tree/describe.js';
 import { optionsOf, type Schema } from '../tree/type.js';
 import { checkSchema } from './check-schema.js';
@@ -18,6 +19,13 @@ function read({ value: path, at }: Given<string>, context: SchemaContext): Schem
   }
   if (root.entries.get('$schema')?.kind === 'scalar' || /\.schema\.json$/i.test(path)) {
     return readJsonSchema(root, path, context);
+  }
+  const stray = ['required', 'additionalProperties']
+    .map((key) => root.entries.get(key))
+    .find((one) => one && one.kind !== 'mapping');
+  if (stray && root.entries.has('properties')) {
+    const hint = 'add `"$schema": "https://json-schema.org/draft/2020-12/schema"`, or name the file `*.schema.json`';
+    fail('bad-schema', 'this looks like a JSON Schema, but is not marked as one', keyPlace(stray), hint);
   }
   return { type: readNative(root, /\.fr_schema$/i.test(path), context.report) };
 }

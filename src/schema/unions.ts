@@ -1,7 +1,7 @@
 import { remember } from '../tree/memo.js';
 import { Flag, type Mapping, type Node, type Primitive } from '../tree/node.js';
 import { optionsOf, type Type } from '../tree/type.js';
-import { admits, hasShape, isStartup } from './fit.js';
+import { admits, hasShape, isNeeded } from './fit.js';
 
 const members = new WeakMap<Type, Type[]>();
 const tags = new WeakMap<Type, string | null>();
@@ -59,7 +59,7 @@ function distance(node: Node, member: Type): number {
   if (node.kind !== 'mapping') return total;
   node.entries.forEach((child, key) => (total += misfit(child, member.properties?.get(key)?.type ?? member.values)));
   member.properties?.forEach((property, key) => {
-    if (property.required && !property.default && !isStartup(property) && !node.entries.has(key)) total += 2;
+    if (isNeeded(property) && !node.entries.has(key)) total += 2;
   });
   return total;
 }

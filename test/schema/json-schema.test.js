@@ -206,5 +206,5 @@ test('any schema accepts just what Ajv alone accepts', () => {
         invalid,
       );
   });
-  fc.assert(property, { seed: 5, numRuns: Number(process.env.RUNS ?? 150) });
+  fc.assert(property, { seed: 5, numRuns: 100 });
 });

@@ -198,6 +198,14 @@ native({
       /`cascade` must be/,
     ],
   },
+  'a missing section names the keys that it needs': {
+    schema: `{ db: { type: 'object', host: { type: 'string' }, port: { type: 'int', required: false } } }`,
+    fails: [/`db` is required.*set `db.host` in/s],
+  },
+  'a JSON Schema that is not marked as one is recognised': {
+    schema: `{ type: 'object', required: ['a'], properties: { a: { type: 'integer' } } }`,
+    fails: [/looks like a JSON Schema.*\$schema/s],
+  },
   'an empty schema is refused': { schema: '// nothing', fails: [/schema\.json5 is empty/] },
 });
 

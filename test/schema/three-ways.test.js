@@ -71,12 +71,7 @@ test('one schema written all three ways gives the same output, and loads only it
     assert.doesNotMatch(stdout, /node_modules.ajv/);
     return box.snapshot();
   });
-  mentions(
-    outputs[0]['config/types.d.ts'],
-    'The least level logged.',
-    '"warn" | "info"',
-    'readonly [number, number]',
-  );
+  mentions(outputs[0]['config/types.d.ts'], 'The least level logged.', '"warn" | "info"', 'readonly [number, number]');
   for (const output of outputs) assert.deepEqual(output, outputs[0]);
 });
 

@@ -79,7 +79,9 @@ export class Modeller {
     const [placed] = choice ? [choice] : [...given(parts, 'type'), ...given(parts, 'enum')];
     if (options.length === 0) return undefined;
     const type = unionOf(options, placed && (choice ? keyPlace(choice) : entryPlace(placed)));
-    const named = all.slice(0, all.indexOf(parts[0] as Node) + 1).find((part) => this.#documents.names.has(part));
+    const named = all
+      .slice(0, all.findIndex((part) => part === parts[0]) + 1)
+      .find((part) => this.#documents.names.has(part));
     const name = named && this.#documents.names.get(named);
     if (name !== undefined) type.name ??= name;
     this.#types.set(id, type);
@@ -132,6 +134,8 @@ export class Modeller {
   /** A value that any branch calls secret is secret. */
   #notesOf(schemas: Parts, others: Parts = []): Notes {
     const notes = this.#flat(schemas).reduceRight<Notes>((below, part) => mergeNotes(below, this.#ownNotes(part)), {});
+    const title = valueOf(given(schemas, 'title')[0]);
+    if (typeof title === 'string') notes.description ??= title;
     for (const part of this.#maybe([...schemas, ...others])) {
       const { secret, env } = this.#ownNotes(part);
       if (secret) notes.secret = true;

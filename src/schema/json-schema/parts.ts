@@ -89,6 +89,8 @@ export function addBounds(type: Type, parts: Parts): void {
   if (type.kind !== 'string') return;
   const [[pattern], [formatAt]] = [given(parts, 'pattern'), given(parts, 'format')];
   if (pattern) [type.pattern, places.pattern] = [toPattern(String(valueOf(pattern))), entryPlace(pattern)];
-  const format = FORMATS.find((name) => name === valueOf(formatAt));
+  // `url` is a little stricter than `uri`, but it is the check that can be made at start-up.
+  const isLateUri = valueOf(formatAt) === 'uri' && [...given(parts, 'x-env'), ...given(parts, 'x-secret')].length > 0;
+  const format = isLateUri ? 'url' : FORMATS.find((name) => name === valueOf(formatAt));
   if (format && formatAt) [type.format, places.format] = [format, entryPlace(formatAt)];
 }

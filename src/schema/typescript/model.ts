@@ -7,7 +7,7 @@ import { remember } from '../../tree/memo.js';
 import type { Node } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
 import { optionsOf, type Type } from '../../tree/type.js';
-import { bound, hasBounds, literalTypes, unionOf, unnamed } from '../bound.js';
+import { bound, literalTypes, unionOf, unnamed } from '../bound.js';
 import { Keywords, type Notes } from '../keywords.js';
 import type { Program } from './program.js';
 import { literalOf, notData, simpleType } from './simple-types.js';
@@ -58,7 +58,7 @@ export class Modeller {
     if (keywords.bool('integer')) type = asInteger(type);
     const [bounds, notes] = [keywords.bounds(), keywords.notes()];
     if (notes.default) notes.default = this.#enumMember(notes.default, given);
-    return { ...notes, type: hasBounds(bounds) ? bound(type, bounds, this.#report) : type };
+    return { ...notes, type: bounds ? bound(type, bounds, this.#report) : type };
   }
 
   /** `@default Level.Info` names a member of an enum. */
