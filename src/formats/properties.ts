@@ -1,5 +1,5 @@
 import { fail, Failure, type Problem, type Report, warning } from '../diagnostics/problem.js';
-import type { Place, Source } from '../diagnostics/source.js';
+import type { Place } from '../diagnostics/source.js';
 import { scalar } from '../tree/build.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
