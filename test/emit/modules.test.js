@@ -30,6 +30,13 @@ const box = manyTargets({
   deno: withTarget({ importExtension: 'ts' }),
   awkward: { files: { 'a.yml': toYaml(awkward) }, target: { references: false, emit: ['js', 'cjs'] } },
   names: named({ p: [...oddValues, ...longValues], q: ['d', 'b'] }),
+  lateImports: {
+    files: {
+      'a.yml': 'steps: [!Func ./code.js#hook, !Runtime NAME]\nfirst: !Func ./code.js#hook\n',
+      'code.js': 'export const hook = () => 1;\n',
+    },
+    target: { emit: ['js'] },
+  },
   imports: {
     ingredients: ['a.yml'],
     files: {
@@ -128,6 +135,13 @@ test('!Func and !Class are imports, which are left unfrozen', async () => {
       false,
     ]);
   }
+});
+
+test('an import beside a start-up value reaches load unfrozen', async () => {
+  const { hook } = await importFile(box, 'lateImports/code.js');
+  const { load } = await importFile(box, 'generated/lateImports/load.js');
+  assert.deepEqual(load({ NAME: 'n' }), { steps: [hook, 'n'], first: hook });
+  assert.ok(!Object.isFrozen(hook));
 });
 
 test('each unknown kind is an error with its place and the nearest name', () => {

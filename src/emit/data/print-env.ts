@@ -29,6 +29,11 @@ function textOf(value: unknown): string {
   return toJson(value).replaceAll("'", '\\u0027');
 }
 
+/** What follows `NAME=` for a value; nothing if dotenv cannot hold it. */
+export function printEnvValue(value: unknown): string | undefined {
+  return quote(textOf(value));
+}
+
 interface Variable {
   readonly path: KeyPath;
   readonly name: string;
@@ -42,7 +47,7 @@ const variablesOf = rememberAt((value, position): Variable[] => {
   if (entries && (entries.length > 0 || path.length === 0)) {
     return entries.flatMap(([key, child]) => variablesOf(child, JSON.stringify([...path, key])));
   }
-  const [name, text] = [variableFor(path), quote(textOf(value))];
+  const [name, text] = [variableFor(path), printEnvValue(value)];
   return [{ path, name, line: text === undefined ? undefined : `${name}=${text}\n` }];
 });
 

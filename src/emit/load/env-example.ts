@@ -4,32 +4,29 @@ import { describeType } from '../../tree/describe.js';
 import { GENERATED_MARK } from '../../tree/generated-mark.js';
 import { Flag } from '../../tree/node.js';
 import { showPath } from '../../tree/path.js';
-import { toJson, toValue } from '../../tree/value.js';
+import { toValue } from '../../tree/value.js';
+import { printEnvValue } from '../data/print-env.js';
 import type { Model, OutputFile } from '../model.js';
 import { commentLines } from '../print/syntax.js';
 import { render } from '../render.js';
 import { keysIn, type OpenKey } from './startup-keys.js';
 
-/** A default as a variable's value, if there is a spelling that dotenv, Node and a shell all read alike. */
+/** A default as a variable's value, if it is plain data that a .env file can hold. */
 function spelt({ baked }: OpenKey): string | undefined {
   if (!baked || baked.flags & (Flag.Late | Flag.Secret | Flag.Export)) return undefined;
   const value = toValue(baked, 'data');
-  if (value === null) return undefined;
-  const text = typeof value === 'string' ? value : toJson(value);
-  if (/^[\w./:@,+%=-]*$/.test(text)) return text;
-  if (/[\p{Cc}\p{Cs}\u2028\u2029]|\\$/u.test(text)) return undefined;
-  if (!text.includes("'")) return `'${text}'`;
-  return /["\\$`]/.test(text) ? undefined : `"${text}"`;
+  return value === null ? undefined : printEnvValue(value);
 }
 
 function entry(open: OpenKey): object {
   const { key, baked, type } = open;
-  const value = spelt(open);
+  const isNameable = /^[\w.-]+$/.test(key.env);
+  const value = isNameable ? spelt(open) : undefined;
   const isNeeded = key.required && !baked;
   const facts = [describeType(type), ...(key.secret ? ['secret'] : []), isNeeded ? 'required' : 'optional'];
   const comments = commentLines(`${key.description ?? ''}\n${showPath(key.path)}: ${facts.join(', ')}`);
   // An empty variable is a value for text, so a line that would hide the default is left as a comment.
-  const isLive = (isNeeded || value !== undefined) && /^[\w.-]+$/.test(key.env);
+  const isLive = (isNeeded || value !== undefined) && isNameable;
   return { comments, isLive, name: commentLines(key.env).join(' '), value };
 }
 

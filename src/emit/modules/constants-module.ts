@@ -129,5 +129,6 @@ export function variantModule(model: Model, variant: Variant, name: string, dial
     return entry;
   });
   const pairs = Object.entries(variant.params).map(([key, text]) => `${AS_TYPE.key(key)}: ${quote(text)}`);
-  return file.finish(template, { ...parts, params: data(variant.params), paramsType: `{ ${pairs.join('; ')} }` });
+  const paramsType = `{ ${pairs.join('; ')} }`;
+  return file.finish(template, { ...parts, params: data(variant.params), paramsType });
 }
