@@ -123,7 +123,8 @@ export class Checker {
 
   #deprecated(node: Node, property: Property): void {
     const value = node.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.baked : node;
-    if (this.#report && value && value.source !== property.place?.source) this.#fault(deprecatedKey, value, property);
+    const isSet = value && value.source !== property.place?.source && value.source !== property.default?.source;
+    if (this.#report && isSet) this.#fault(deprecatedKey, value, property);
   }
 
   #union(node: Node, union: Type): void {

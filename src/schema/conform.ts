@@ -2,8 +2,8 @@ import { mapping } from '../tree/build.js';
 import { asSecret } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Late, type Mapping, type Node } from '../tree/node.js';
-import type { Property, Type } from '../tree/type.js';
-import { mapChildren } from '../tree/walk.js';
+import { type Property, propertyOf, type Type } from '../tree/type.js';
+import { childOf, mapChildren } from '../tree/walk.js';
 import { Checker } from './checker.js';
 import { conformScalar } from './conform-scalar.js';
 import { defaultOf } from './defaults.js';
@@ -29,7 +29,10 @@ export class Conformer {
 
   /** The same node if nothing changes. Deferred values are left for a later call. */
   conform(root: Node): Node {
-    return this.#visit(root, this.#type);
+    const result = this.#visit(root, this.#type);
+    // A file's `$schema` speaks to an editor, unless the schema takes it as a key.
+    if (!childOf(result, '$schema') || propertyOf(this.#type, '$schema') || this.#type.values) return result;
+    return mapChildren(result, (child, key) => (key === '$schema' ? undefined : child));
   }
 
   #visit(node: Node, type: Type): Node {

@@ -2,12 +2,23 @@ import { error, fail, Failure, type Problem } from '../diagnostics/problem.js';
 import type { Given } from '../project/project.js';
 import { keyPlace } from '../tree/build.js';
 import { describeType } from '../tree/describe.js';
+import { asSecret } from '../tree/marks.js';
+import type { Node } from '../tree/node.js';
 import { optionsOf, type Schema } from '../tree/type.js';
+import { childOf } from '../tree/walk.js';
 import { checkSchema } from './check-schema.js';
 import type { SchemaContext } from './context.js';
 import { readJsonSchema } from './json-schema/read-json-schema.js';
 import { readNative } from './native.js';
 import { readTypeScript } from './typescript/read-typescript.js';
+
+/** An error in the schema itself must not show a secret's default. */
+function hideDefaults(node: Node): void {
+  const [mark, value] = [childOf(node, 'secret') ?? childOf(node, 'x-secret'), childOf(node, 'default')];
+  if (value && mark?.kind === 'scalar' && mark.value !== false) asSecret(value);
+  if (node.kind === 'mapping') node.entries.forEach(hideDefaults);
+  else if (node.kind === 'list') node.items.forEach(hideDefaults);
+}
 
 function read({ value: path, at }: Given<string>, context: SchemaContext): Schema {
   const [, module, name = ''] = /^(.*\.[cm]?tsx?)(?:#([^/\\]*))?$/is.exec(path) ?? [];
@@ -37,7 +48,12 @@ export function readSchema(given: Given<string>, context: SchemaContext): Schema
     if (problem.severity === 'error') errors.push(problem);
     else context.report(problem);
   };
-  const schema = read(given, { host: context.host, report, readFile: (path, at) => context.readFile(path, at) });
+  const readFile: SchemaContext['readFile'] = (path, at) => {
+    const root = context.readFile(path, at);
+    if (root?.source.text.includes('secret')) hideDefaults(root);
+    return root;
+  };
+  const schema = read(given, { host: context.host, report, readFile });
   const { type } = schema;
   if (!optionsOf(type).some(({ kind }) => kind === 'object' || kind === 'any')) {
     const message = `a configuration is a mapping, but the schema describes ${describeType(type)}`;

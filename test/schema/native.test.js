@@ -206,6 +206,16 @@ native({
     schema: `{ type: 'object', required: ['a'], properties: { a: { type: 'integer' } } }`,
     fails: [/looks like a JSON Schema.*\$schema/s],
   },
+  "an ingredient's $schema is for the editor": {
+    schema: `{ a: { type: 'int' } }`,
+    data: '$schema: ./ingredient.schema.json\na: 1',
+    gives: { a: 1 },
+  },
+  "an error in the schema hides a secret's default": {
+    schema: `{ pin: { type: 'strng', secret: true, default: 'hunter2' } }`,
+    fails: [/no type `strng`/],
+    hides: /hunter/,
+  },
   'an empty schema is refused': { schema: '// nothing', fails: [/schema\.json5 is empty/] },
 });
 
