@@ -16,7 +16,7 @@ function respelt(token: string): string {
 
 /** A file's text less what is not drift: its line ends, and whatever a formatter changes that no comment can stop. */
 function essence(path: string, text: string): string {
-  if (path.endsWith('.json')) return (text.match(JSON_TOKEN) ?? []).join('\n');
+  if (path.endsWith('.json')) return (text.match(JSON_TOKEN) ?? []).map(respelt).join('\n');
   const lines = text.replaceAll('\r\n', '\n');
   // With `semi: false`, Prettier takes the semicolon even from a statement that it is told to ignore.
   return /\.c?[jt]s$/.test(path) && hasMark(lines) ? lines.replaceAll(';\n', '\n') : lines;
