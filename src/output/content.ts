@@ -27,8 +27,18 @@ export function sameContent(path: string, found: string, wanted: string): boolea
   return found === wanted || essence(path, found) === essence(path, Buffer.from(wanted).toString());
 }
 
+/** Every JSON file is hashed on every run, so the quick native parser stands in for `essence` where it can. */
+function hashed(name: string, text: string): string {
+  try {
+    if (name.endsWith('.json')) return JSON.stringify(JSON.parse(text));
+  } catch {
+    // A template may write JSON with comments.
+  }
+  return essence(name, text);
+}
+
 /** The proof that a file is as we wrote it. It covers the name too, so it vouches for no copy. */
 export function hashOf(name: string, text: string): string {
   const hash = loadPackage<typeof import('node:crypto')>('node:crypto').createHash('sha256');
-  return hash.update(`${name}\0`).update(essence(name, text)).digest('hex').slice(0, 24);
+  return hash.update(`${name}\0`).update(hashed(name, text)).digest('hex').slice(0, 24);
 }

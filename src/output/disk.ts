@@ -42,7 +42,8 @@ export class Disk {
   text(path: string): string | undefined {
     const entry = this.entry(path);
     const isFile = (entry?.isSymbolicLink() ? this.#read(path, () => fs.statSync(path)) : entry)?.isFile();
-    return isFile ? this.#read(path, () => fs.readFileSync(path, 'utf8')) : undefined;
+    // Asked for text, Node would read 8 KB at a time.
+    return isFile ? this.#read(path, () => fs.readFileSync(path).toString()) : undefined;
   }
 
   /** A path with its links followed, whether or not it exists. */
