@@ -63,6 +63,13 @@ export type Code =
   | 'output-clash'
   | 'not-ours'
   | 'unwritable'
+  // Inspecting
+  | 'git'
+  | 'unreachable-entry'
+  | 'unused-file'
+  | 'needless-override'
+  | 'plain-secret'
+  | 'unread-key'
   // Editing
   | 'cannot-edit'
   | 'changed-on-disk';

@@ -1,0 +1,89 @@
+import { printable } from '../../diagnostics/render.js';
+import { count } from '../../diagnostics/wording.js';
+import { settle } from '../../host/pending.js';
+import { explain, type Explanation } from '../../inspect/explain/explain.js';
+import type { Reference } from '../../inspect/explain/references.js';
+import { showValue } from '../../inspect/values.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import { showParams } from '../../project/variants.js';
+import { toPath } from '../../tree/path.js';
+import type { Cli, Define } from '../cli.js';
+import { examples, oneTarget } from '../words.js';
+
+// A longer value does not push the places of all the others aside.
+const WIDEST_COLUMN = 60;
+
+type Row = readonly [text: string, place: string];
+
+function referenceRows(references: readonly Reference[], indent = ''): Row[] {
+  return references.flatMap(({ key, value, written, place, references: inner }) => [
+    [
+      `${indent}${key} = ${showValue(value)}${written === undefined ? '' : `, from ${showValue(written)}`}`,
+      place,
+    ] as const,
+    ...referenceRows(inner, `${indent}  `),
+  ]);
+}
+
+function linesOf(explanation: Explanation, { stdout: { paint } }: Cli): string[] {
+  const { key, value, params, description, deprecated, variable, secret, emitted, layers, references, keys } =
+    explanation;
+  const table = (title: string, rows: readonly Row[]): string[] => {
+    const width = rows.reduce((most, [{ length }]) => (length > WIDEST_COLUMN ? most : Math.max(most, length)), 0);
+    const lines = rows.map(([text, place]) => `  ${printable(text).padEnd(width)}  ${paint('cyan', printable(place))}`);
+    return rows.length > 0 ? ['', paint('bold', title), ...lines] : [];
+  };
+  const verdict = keys
+    ? `has ${count(keys.length, 'key')}`
+    : value === undefined
+      ? 'is not set'
+      : `= ${showValue(value)}`;
+  const notes = [
+    ...(description?.split(/\r?\n/) ?? []),
+    deprecated && `deprecated${deprecated === true ? '' : `: ${deprecated}`}`,
+    Object.keys(params).length > 0 && `in: ${showParams(params)}`,
+    explanation.default !== undefined && `default: ${showValue(explanation.default)}`,
+    variable && `${secret ? 'secret, ' : ''}set at start-up by the variable ${variable}`,
+    secret && !variable && 'secret',
+    !emitted && 'not in the output: `base` or `pick` leaves it out',
+  ];
+  const widest = Math.max(0, ...layers.map(({ action }) => action.length));
+  return [
+    paint('bold', printable(`${key} ${verdict}`)),
+    ...notes.flatMap((note) => (note ? `  ${printable(note)}` : [])),
+    ...table(
+      'Keys:',
+      (keys ?? []).map((each) => [`${each.key} = ${showValue(each.value)}`, each.place]),
+    ),
+    ...table(
+      'Layers, first to last:',
+      layers.map(({ action, written, place }) => [`${action.padEnd(widest)}  ${written}`, place]),
+    ),
+    ...table('References:', referenceRows(references)),
+  ];
+}
+
+export const define: Define = (command, cli) => {
+  command
+    .description('Show why a key has its value')
+    .argument('<key>', 'a key path, such as db.host')
+    .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('explain db.host env=prod'))
+    .action(async (key: string, words: string[]) => {
+      const session = cli.openProject();
+      const { target, params } = oneTarget(session, words);
+      const run = new TargetRun(session, target, { given: params, live: false, args: cli.args });
+      const { explanation, problems } = await settle(() => explain(run, toPath(key)));
+      // Only the key's own problems are shown: this command is most needed when something else is broken.
+      const errors = (): number => cli.log.diagnostics().filter(({ severity }) => severity === 'error').length;
+      const all = errors();
+      cli.log.clear();
+      problems.forEach(run.reportFor(run.active));
+      const others = all - errors();
+      cli.result({ ...explanation, diagnostics: cli.log.diagnostics() }, () => linesOf(explanation, cli));
+      if (others <= 0) return;
+      const note = `note: ${count(others, 'error')} elsewhere in the configuration; \`prebake check\` lists all`;
+      for (const line of cli.info(note)) cli.stderr.line(line);
+    });
+};

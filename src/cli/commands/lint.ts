@@ -1,0 +1,37 @@
+import { Option } from 'commander';
+import { fail } from '../../diagnostics/problem.js';
+import { render } from '../../diagnostics/render.js';
+import { count } from '../../diagnostics/wording.js';
+import { settle } from '../../host/pending.js';
+import { type Check, CHECKS, lint } from '../../inspect/lint/lint.js';
+import { buildRuns } from '../../pipeline/build.js';
+import { annotationOf } from '../annotations.js';
+import type { Define } from '../cli.js';
+import { examples, splitWords } from '../words.js';
+
+export const define: Define = (command, cli) => {
+  command
+    .description('Find entries, files, overrides and keys that do nothing, and secrets in plain text')
+    .argument('[name=value...]', 'parameters, for a target that declares none')
+    .addOption(new Option('--skip <check...>', 'leave these checks out').choices(CHECKS))
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('lint', 'lint --skip unread-key'))
+    .action(async (words: string[], { skip = [] }: { skip?: Check[] }) => {
+      const { names, params } = splitWords(words);
+      if (names.length > 0) {
+        fail('usage', '`lint` takes no target', undefined, 'it looks at all of them, since they may share files');
+      }
+      cli.annotatesOnStdout = true;
+      const session = cli.openProject();
+      const runs = buildRuns(session, session.project.targets, params, cli.args);
+      const findings = await settle(() => lint(session, runs, skip, cli.progress.update));
+      cli.flush();
+      cli.result({ ok: findings.length === 0, findings }, () =>
+        findings.length === 0
+          ? cli.info('No findings.')
+          : [render(findings, cli.stdout.paint), '', `${count(findings.length, 'finding')}.`],
+      );
+      cli.annotate(findings.map(annotationOf));
+      if (findings.length > 0) process.exitCode = 1;
+    });
+};

@@ -1,0 +1,44 @@
+import { fail } from '../../diagnostics/problem.js';
+import { printable } from '../../diagnostics/render.js';
+import { count } from '../../diagnostics/wording.js';
+import { settle } from '../../host/pending.js';
+import { writeAtomically } from '../../host/write-atomically.js';
+import { collectReport } from '../../inspect/report/collect.js';
+import { printPage } from '../../inspect/report/page.js';
+import { buildRuns } from '../../pipeline/build.js';
+import { targetsNamed } from '../../pipeline/open-project.js';
+import type { Define } from '../cli.js';
+import { examples, splitWords } from '../words.js';
+
+export const define: Define = (command, cli) => {
+  command
+    .description('Write one offline page of every key in every variant')
+    .argument('[target | name=value...]', 'the targets (default: all), and parameters for one that declares none')
+    .option('-o, --output <file>', 'the file to write, or - for standard output', 'report.html')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('report -o report.html'))
+    .action(async (words: string[], { output }: { output: string }) => {
+      const { names, params } = splitWords(words);
+      const session = cli.openProject();
+      const { host, project } = session;
+      const runs = buildRuns(session, targetsNamed(project, names), params, cli.args);
+      const data = await settle(() => collectReport(runs, cli.progress.update));
+      cli.flush();
+      if (output === '-') return cli.stdout.write(printPage(data));
+      const path = host.locate(output, host.cwd);
+      if (host.inputs.files.has(path))
+        fail('not-ours', `${output} is an input of the project`, undefined, 'name another file');
+      writeAtomically(path, printPage(data));
+      const targets = data.targets.map(({ name, rows, variants }) => ({
+        name,
+        keys: rows.length,
+        variants: variants.length,
+      }));
+      const sizes = targets.map(
+        ({ name, keys, variants }) => `${name}: ${count(keys, 'key')}, ${count(variants, 'variant')}`,
+      );
+      cli.result({ ok: true, file: output, targets }, () =>
+        cli.info(printable(`wrote ${output} (${sizes.join('; ')})`)),
+      );
+    });
+};

@@ -1,0 +1,102 @@
+import { type Paint, printable } from '../diagnostics/render.js';
+import { count } from '../diagnostics/wording.js';
+import { markdownCode, markdownText } from '../emit/data/markdown.js';
+import type { Change } from '../inspect/diff/compare.js';
+import type { TargetChanges } from '../inspect/diff/since.js';
+import { showValue } from '../inspect/values.js';
+
+const SIGNS = { added: ['+', 'green'], removed: ['-', 'red'], changed: ['~', 'yellow'] } as const;
+
+export function changeLine({ key, change, from, to }: Change, paint: Paint): string {
+  const [sign, style] = SIGNS[change];
+  const values = [from, to].filter((value) => value !== undefined).map(showValue);
+  return `${paint(style, `${sign} ${printable(key)}`)}: ${printable(values.join(' → '))}`;
+}
+
+export function countKeys(changes: readonly Change[]): string {
+  return count(new Set(changes.map(({ key }) => key)).size, 'key');
+}
+
+function summaryOf({ change, changes, affected, variantCount }: TargetChanges): string {
+  if (change !== 'changed') return `target ${change}, with ${count(variantCount, 'variant')}`;
+  if (changes.length === 0) return 'no key changed';
+  return `${countKeys(changes)} changed${variantCount > 1 ? ` in ${affected.length} of ${variantCount} variants` : ''}`;
+}
+
+function variantNotes({
+  change,
+  addedVariants,
+  removedVariants,
+}: TargetChanges): [title: string, phrases: readonly string[]][] {
+  if (change !== 'changed') return [];
+  const notes: ReturnType<typeof variantNotes> = [
+    ['Variants added', addedVariants],
+    ['Variants removed', removedVariants],
+  ];
+  return notes.filter(([, phrases]) => phrases.length > 0);
+}
+
+export function sinceLines(targets: readonly TargetChanges[], paint: Paint): string[] {
+  return targets.flatMap((target, index) => [
+    ...(index > 0 ? [''] : []),
+    paint('bold', `${printable(target.target)}: ${summaryOf(target)}`),
+    ...variantNotes(target).map(([title, phrases]) => `  ${title}: ${printable(phrases.join('; '))}`),
+    ...target.changes.flatMap((change, i, all) => {
+      const isFirst = change.variants !== all[i - 1]?.variants && change.variants.length > 0;
+      const heading = isFirst ? ['', `  ${paint('cyan', printable(change.variants.join('; ')))}`] : [];
+      return [...heading, `    ${changeLine(change, paint)}`];
+    }),
+  ]);
+}
+
+// GitHub refuses a comment of more than 65,536 characters.
+const LONGEST_TABLES = 56_000;
+const LONGEST_CELL = 400;
+
+/** As code, since plain text could still mention a user or link an issue. */
+function code(text: string): string {
+  const cut = printable(text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text);
+  const shown = markdownCode(cut);
+  return shown === `\`${cut}\`` ? shown : `<code>${markdownText(cut)}</code>`;
+}
+
+const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
+
+/** A table of changes, with a last column for their variants if they have any. `room` is in characters. */
+export function markdownTable(
+  changes: readonly (Change & { variants?: readonly string[] })[],
+  titles: readonly [string, string],
+  room = LONGEST_TABLES,
+): string[] {
+  if (changes.length === 0) return [];
+  const hasVariants = changes.some(({ variants }) => variants?.length);
+  const heads = ['Key', ...titles.map(markdownText), ...(hasVariants ? ['Variants'] : [])];
+  const value = (each: unknown): string => (each === undefined ? '_not set_' : code(showValue(each)));
+  let used = 0;
+  const rows = changes
+    .map(({ key, from, to, variants = [] }) =>
+      row([code(key), value(from), value(to), ...(hasVariants ? [variants.map(code).join('<br>')] : [])]),
+    )
+    .filter(({ length }) => (used += length + 1) <= room);
+  const rest = changes.length - rows.length;
+  return [
+    '',
+    row(heads),
+    row(heads.map(() => '---')),
+    ...rows,
+    ...(rest > 0 ? ['', `And ${count(rest, 'more change')}.`] : []),
+  ];
+}
+
+export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): string[] {
+  return [
+    `## Configuration changes since ${code(ref)}`,
+    ...(targets.length === 0 ? ['', 'No variant changes.'] : []),
+    ...targets.flatMap((target) => [
+      '',
+      `### ${code(target.target)}: ${summaryOf(target)}`,
+      ...variantNotes(target).flatMap(([title, phrases]) => ['', `${title}: ${phrases.map(code).join(', ')}`]),
+      ...markdownTable(target.changes, ['Before', 'After'], LONGEST_TABLES / targets.length),
+    ]),
+  ];
+}

@@ -1,0 +1,98 @@
+import { fail, messageOf } from '../../diagnostics/problem.js';
+import { codeOf } from '../../host/files.js';
+import type { Variables } from '../../host/host.js';
+import { loadPackage } from '../../host/load-package.js';
+
+/** A file, link or submodule of a commit. */
+export interface GitEntry {
+  readonly mode: string;
+  readonly hash: string;
+  readonly size: number;
+  /** From the top of the repository, with `/`. */
+  readonly path: string;
+}
+
+const BATCH_BYTES = 64 * 2 ** 20;
+
+/** Reads a repository through git's plumbing, with no shell. Nothing here writes to it. */
+export class Git {
+  readonly folder: string;
+  readonly #env: Variables;
+
+  constructor(folder: string, env: Variables) {
+    this.folder = folder;
+    this.#env = env;
+  }
+
+  /** The same for another folder. A hook's variables would still point at this repository. */
+  at(folder: string): Git {
+    const env = Object.entries(this.#env).filter(([name]) => !/^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX)$/.test(name));
+    return new Git(folder, Object.fromEntries(env));
+  }
+
+  /** One line of `git rev-parse`; nothing if it fails. */
+  ask(...args: readonly string[]): string | undefined {
+    const { status, stdout } = this.#run(['rev-parse', ...args]);
+    return status === 0 ? stdout.toString().replace(/\r?\n$/, '') : undefined;
+  }
+
+  /** The commit that a ref names. */
+  commitOf(ref: string): string {
+    // `^{commit}` is added to the hash, since after `:/text` it would be a part of the text.
+    const named = /^-|^$/.test(ref) ? undefined : this.ask('--verify', '--quiet', ref);
+    const commit =
+      named !== undefined && /^[\da-f]+$/.test(named) && this.ask('--verify', '--quiet', `${named}^{commit}`);
+    if (commit) return commit;
+    const hint =
+      this.ask('--is-shallow-repository') === 'true'
+        ? 'this clone is shallow: fetch the ref first, or on GitHub Actions check out with `fetch-depth: 0`'
+        : 'name one branch, tag or commit, such as `origin/main` or `HEAD~1`';
+    return fail('git', `git has no commit \`${ref}\``, undefined, hint);
+  }
+
+  entriesOf(commit: string): GitEntry[] {
+    const lines = this.#output(['ls-tree', '-r', '-z', '-l', '--full-tree', commit]).toString().split('\0');
+    return lines.filter(Boolean).map((line) => {
+      const tab = line.indexOf('\t');
+      const [mode = '', , hash = '', size] = line.slice(0, tab).split(/ +/);
+      return { mode, hash, size: Number(size) || 0, path: line.slice(tab + 1) };
+    });
+  }
+
+  /** Each entry with its bytes. They are fetched in batches, which bounds the memory. */
+  *contentsOf(entries: readonly GitEntry[]): Generator<readonly [GitEntry, Buffer]> {
+    for (let [start, end] = [0, 0]; start < entries.length; start = end) {
+      for (let bytes = 0; end < entries.length && bytes < BATCH_BYTES; end++) bytes += entries[end]?.size ?? 0;
+      const batch = entries.slice(start, end);
+      const output = this.#output(['cat-file', '--batch'], batch.map(({ hash }) => `${hash}\n`).join(''));
+      let offset = 0;
+      for (const entry of batch) {
+        const first = output.indexOf('\n', offset) + 1;
+        const size = / blob (\d+)\n$/.exec(output.toString('latin1', offset, first))?.[1];
+        if (size === undefined) fail('git', `git has lost the content of ${entry.path}`, undefined, 'run `git fetch`');
+        yield [entry, output.subarray(first, first + Number(size))];
+        offset = first + Number(size) + 1;
+      }
+    }
+  }
+
+  /** The files and folders that git ignores, from the top. A folder ends in `/`, and stands for all that it holds. */
+  ignored(): string[] {
+    const args = ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory'];
+    return this.#output(args).toString().split('\0').filter(Boolean);
+  }
+
+  #output(args: readonly string[], input?: string): Buffer {
+    const { status, stdout, stderr } = this.#run(args, input);
+    return status === 0 ? stdout : fail('git', `\`git ${args[0]}\` failed: ${stderr.toString().trim()}`);
+  }
+
+  #run(args: readonly string[], input = ''): { status: number | null; stdout: Buffer; stderr: Buffer } {
+    const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
+    const options = { cwd: this.folder, env: this.#env, input, maxBuffer: Infinity, windowsHide: true };
+    const result = spawnSync('git', args, options);
+    if (!result.error || codeOf(result.error) === 'EPIPE') return result;
+    const reason = codeOf(result.error) === 'ENOENT' ? 'it is not on the PATH' : messageOf(result.error);
+    return fail('git', `\`--since\` needs git, but ${reason}`);
+  }
+}

@@ -1,0 +1,80 @@
+import { basename, join } from 'node:path';
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { PrebakeError } from '../../diagnostics/prebake-error.js';
+import { Host } from '../../host/host.js';
+import { settle } from '../../host/pending.js';
+import { bakeAll } from '../../pipeline/build.js';
+import { Log } from '../../pipeline/log.js';
+import { openProject, PROJECT_FILES } from '../../pipeline/open-project.js';
+import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import type { Target } from '../../project/project.js';
+import type { Mapping } from '../../tree/node.js';
+import type { Params } from '../../tree/scope.js';
+import { Snapshot } from './snapshot.js';
+
+/** The finished variants of each target, by its name. */
+export type Baked = Map<string, ReadonlyMap<Params, Mapping>>;
+
+/** Bakes every variant. `given` matters only to a target that declares no parameters. */
+export async function bakeTargets(session: Session, targets: readonly Target[], given: Params): Promise<Baked> {
+  const runs = targets.map((target) => {
+    // The active variant plays no part, and a variable may name a value that only one side has.
+    const params = target.params.map((each) => ({ ...each, from: undefined }));
+    return new TargetRun(session, { ...target, params }, { given: params.length > 0 ? {} : given, live: false });
+  });
+  const baked = await settle(() => runs.map((run) => ({ run, wholes: [...bakeAll(run)] })));
+  session.log.stopIfFailed();
+  return new Map(
+    baked.map(({ run, wholes }) => [
+      run.target.name,
+      new Map(wholes.map(([params, whole]) => [params, run.finish(whole)])),
+    ]),
+  );
+}
+
+function markedAsPast(diagnostic: Diagnostic, ref: string): Diagnostic {
+  const places = diagnostic.places.map((place) => ({ ...place, file: `${ref}:${place.file}` }));
+  return { ...diagnostic, message: `at ${ref}, ${diagnostic.message}`, places };
+}
+
+/** The project as it was at a git ref: nothing, if it did not exist. With no `names`, all its targets. */
+export async function bakePast(
+  now: Session,
+  ref: string,
+  names: readonly string[],
+  given: Params,
+): Promise<{ commit: string; baked: Baked }> {
+  const snapshot = new Snapshot(now.host, ref);
+  const bake = async (mayRetry: boolean): Promise<Baked> => {
+    const root = snapshot.pathOf(now.host.root);
+    const host = new Host({ root, cwd: snapshot.pathOf(now.host.cwd), env: now.host.env, debug: now.host.debug });
+    // What is a secret today must not show in an excerpt of an old file.
+    const log = new Log();
+    for (const name of now.log.secretNames) log.secretNames.add(name);
+    const own = now.project.file === undefined ? [] : [basename(now.project.file)];
+    const candidates = own.every((name) => PROJECT_FILES.includes(name)) ? [...own, ...PROJECT_FILES] : own;
+    const file = candidates.map((name) => join(root, name)).find((path) => host.kindOf(path));
+    if (file === undefined && !host.kindOf(join(root, 'recipes', 'recipe.yml'))) return new Map();
+    try {
+      const session = openProject({ host, file }, log);
+      if (session.project.scripts.size > 0) snapshot.complete();
+      const targets = session.project.targets.filter(({ name }) => names.length === 0 || names.includes(name));
+      const baked = await bakeTargets(session, targets, given);
+      if (!mayRetry || ![...host.inputs.absent].some((path) => snapshot.lacks(path))) return baked;
+    } catch (thrown) {
+      const error = log.toError(thrown);
+      if (!(error instanceof PrebakeError)) throw error;
+      const errors = error.diagnostics.filter(({ severity }) => severity === 'error');
+      if (!mayRetry) throw new PrebakeError(errors.map((each) => markedAsPast(each, ref)));
+    }
+    snapshot.complete();
+    return bake(false);
+  };
+  try {
+    snapshot.fill();
+    return { commit: snapshot.commit, baked: await bake(true) };
+  } finally {
+    snapshot.remove();
+  }
+}

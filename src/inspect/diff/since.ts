@@ -1,0 +1,115 @@
+import { targetsNamed } from '../../pipeline/open-project.js';
+import type { Session } from '../../pipeline/session.js';
+import { describeVariants } from '../../project/describe-variants.js';
+import { activeOf, checkNames, variantsOf } from '../../project/variants.js';
+import { remember } from '../../tree/memo.js';
+import type { Mapping } from '../../tree/node.js';
+import { paramOf, type Params } from '../../tree/scope.js';
+import { toJson } from '../../tree/value.js';
+import { type Change, Comparer, type Difference, showerOf } from './compare.js';
+import { bakePast, bakeTargets } from './past-project.js';
+
+type Variants = ReadonlyMap<Params, Mapping>;
+
+/** What a change does to one target. Variants are given in few words, such as "env=prod (all regions)". */
+export interface TargetChanges {
+  readonly target: string;
+  readonly change: 'added' | 'removed' | 'changed';
+  readonly addedVariants: readonly string[];
+  readonly removedVariants: readonly string[];
+  readonly changes: readonly (Change & { readonly variants: readonly string[] })[];
+  /** The variants in which a key differs. */
+  readonly affected: readonly Params[];
+  readonly variantCount: number;
+}
+
+/** Whether no parameter that both have differs. */
+function agree(a: Params, b: Params): boolean {
+  return Object.entries(a).every(([name, value]) => (paramOf(b, name) ?? value) === value);
+}
+
+function labelOf(params: Params, names = Object.keys(params)): string {
+  return toJson(names.toSorted().map((name) => [name, params[name]]));
+}
+
+/** The differences of each variant of today. Where a parameter came or went, the nearest old variant stands in. */
+function differencesOf(old: Variants, now: Variants, given: Params): Map<Params, readonly Difference[]> {
+  const [oldNames = [], names = []] = [old, now].map((side) => Object.keys([...side.keys()][0] ?? {}));
+  const shared = names.filter((name) => oldNames.includes(name));
+  const earlier = new Map([...old].reverse().map(([params, tree]) => [labelOf(params, shared), tree]));
+  const comparer = new Comparer();
+  const pairs = [...now].flatMap(([params, tree]) => {
+    const from = agree(params, given) ? earlier.get(labelOf(params, shared)) : undefined;
+    const differences = from ? comparer.between(from, tree) : [];
+    return differences.length > 0 ? [[params, differences] as const] : [];
+  });
+  return new Map(pairs);
+}
+
+function onlyIn(side: Variants, other: Variants, given: Params): string[] {
+  const known = new Set(Array.from(other.keys(), (params) => labelOf(params)));
+  const own = [...side.keys()].filter((params) => !known.has(labelOf(params)) && agree(params, given));
+  return describeVariants(new Set(own), [...side.keys()]);
+}
+
+/** Each change once, with the variants that have it. Those of the same variants are next to each other. */
+function grouped(
+  byVariant: ReadonlyMap<Params, readonly Difference[]>,
+  all: readonly Params[],
+  show: (difference: Difference) => Change,
+): TargetChanges['changes'] {
+  const changes = new Map<string, { change: Change; some: Params[] }>();
+  for (const [params, differences] of byVariant) {
+    for (const change of differences.map(show)) {
+      const id = toJson([change.key, change.change, change.from, change.to]);
+      remember(changes, id, () => ({ change, some: [] })).some.push(params);
+    }
+  }
+  const numbers = new Map(all.map((params, i) => [params, i]));
+  const groups = new Map<string, { some: Params[]; own: Change[] }>();
+  for (const { change, some } of changes.values()) {
+    remember(groups, some.map((params) => numbers.get(params)).join(), () => ({ some, own: [] })).own.push(change);
+  }
+  return [...groups.values()]
+    .sort((a, b) => b.some.length - a.some.length)
+    .flatMap(({ some, own }) => {
+      const variants = describeVariants(new Set(some), all);
+      return own.map((change) => ({ ...change, variants }));
+    });
+}
+
+/** What has changed between a git ref and the files as they are now. `given` narrows the variants. */
+export async function changesSince(
+  session: Session,
+  ref: string,
+  names: readonly string[],
+  given: Params,
+): Promise<{ commit: string; targets: TargetChanges[] }> {
+  const { project, host } = session;
+  const targets = targetsNamed(project, names);
+  checkNames(targets, given);
+  // This refuses a mistyped value, which would otherwise match no variant and pass for "no change".
+  for (const target of Object.keys(given).length > 0 ? targets : []) {
+    activeOf(target, variantsOf(target, given, project.limits), given, host);
+  }
+  const now = await bakeTargets(session, targets, given);
+  const { commit, baked: old } = await bakePast(session, ref, names, given);
+  const none: Variants = new Map();
+  const compared = [...new Set([...now.keys(), ...old.keys()])].map((target) => {
+    const [from, to] = [old.get(target) ?? none, now.get(target) ?? none];
+    return { target, from, to, byVariant: differencesOf(from, to, given) };
+  });
+  const show = showerOf(compared.flatMap(({ byVariant }) => [...byVariant.values()].flat()));
+  const all = compared.map(({ target, from, to, byVariant }): TargetChanges => ({
+    target,
+    change: from === none ? 'added' : to === none ? 'removed' : 'changed',
+    addedVariants: onlyIn(to, from, given),
+    removedVariants: onlyIn(from, to, given),
+    changes: grouped(byVariant, [...to.keys()], show),
+    affected: [...byVariant.keys()],
+    variantCount: (to === none ? from : to).size,
+  }));
+  const differs = ({ change, changes, addedVariants, removedVariants }: TargetChanges): boolean =>
+    change !== 'changed' || changes.length + addedVariants.length + removedVariants.length > 0;
+  return { commit, targets: all.filter(differs) };
+}

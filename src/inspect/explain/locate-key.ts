@@ -1,0 +1,59 @@
+import { attempt, fail } from '../../diagnostics/problem.js';
+import { listOf } from '../../diagnostics/wording.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
+import { describeVariants } from '../../project/describe-variants.js';
+import { nearestKeys } from '../../references/missing-key.js';
+import { describePath } from '../../tree/describe.js';
+import type { Node } from '../../tree/node.js';
+import { type KeyPath, looseKey, showPath } from '../../tree/path.js';
+import { childOf, leavesOf, nodeAt } from '../../tree/walk.js';
+import type { Turn } from '../history.js';
+import { propertyAt } from '../values.js';
+
+/** The keys that a path takes through a tree, where some may be spelt with dots or in another case. */
+function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): KeyPath | undefined {
+  if (!node || path.length === 0) return node && [];
+  for (let length = 1; length <= path.length; length++) {
+    const typed = path.slice(0, length).join('.');
+    const others = ignoreCase && node.kind === 'mapping' && !node.entries.has(typed) ? [...node.entries.keys()] : [];
+    const key = others.find((name) => name.toLowerCase() === typed.toLowerCase()) ?? typed;
+    const rest = spelling(childOf(node, key), path.slice(length), ignoreCase);
+    if (rest) return [key, ...rest];
+  }
+  return undefined;
+}
+
+function hintFor(run: TargetRun, path: KeyPath, whole: Node): string {
+  const base = run.target.base?.value ?? [];
+  const has = (params: TargetRun['active']): boolean =>
+    attempt(
+      () => undefined,
+      () => nodeAt(run.mix(params), [...base, ...path]),
+    ) !== undefined;
+  const others = new Set(run.variants.filter(has));
+  if (others.size > 0) return `it is set only in ${describeVariants(others, run.variants).join('; ')}`;
+  const root = nodeAt(whole, base) ?? whole;
+  const hint = nearestKeys(path, (parent) => nodeAt(root, parent));
+  if (hint.endsWith('?')) return hint;
+  const last = looseKey(path.at(-1) ?? '');
+  const alike = Array.from(leavesOf(root), ([each]) => each).filter((each) => looseKey(each.at(-1) ?? '') === last);
+  return alike.length > 0 ? `did you mean ${listOf(alike.map(showPath), 'or', 5)}?` : hint;
+}
+
+/**
+ * A typed key's path from the root of the mixed tree. It starts at `base`, unless only the root has it.
+ * The key may be one that a layer removed, that the schema alone knows, or that lies within a broken value.
+ */
+export function locateKey(run: TargetRun, typed: KeyPath, whole: Node, turns: readonly Turn[]): KeyPath {
+  const ignoreCase = (run.target.options.keyCase ?? 'exact') !== 'exact';
+  const paths = [[...(run.target.base?.value ?? []), ...typed], typed];
+  for (const path of paths) {
+    for (const tree of [whole, ...turns.map(({ after }) => after)]) {
+      const found = spelling(tree, path, ignoreCase);
+      if (found) return found;
+    }
+    const isOpen = (_: string, i: number): boolean => /deferred|late/.test(nodeAt(whole, path.slice(0, i))?.kind ?? '');
+    if (propertyAt(run.plan.schema?.type, path) || path.some(isOpen)) return path;
+  }
+  return fail('unknown-key', `there is no key ${describePath(typed)}`, undefined, hintFor(run, typed, whole));
+}

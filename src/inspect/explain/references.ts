@@ -1,0 +1,76 @@
+import { MASK } from '../../diagnostics/excerpt.js';
+import { attempt, type Report } from '../../diagnostics/problem.js';
+import { showPlace } from '../../diagnostics/source.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
+import { remember } from '../../tree/memo.js';
+import { Flag, type Node } from '../../tree/node.js';
+import { type KeyPath, showPath } from '../../tree/path.js';
+import { paramOf, type Params } from '../../tree/scope.js';
+import { toValue } from '../../tree/value.js';
+import { childrenOf, nodeAt } from '../../tree/walk.js';
+import { hasSecret, idOf, isSection } from '../values.js';
+
+/** A value that another refers to. */
+export interface Reference {
+  /** A key path, `param:name` or `env:NAME`. */
+  readonly key: string;
+  readonly value: unknown;
+  readonly place: string;
+  /** Its text, if that holds references of its own. */
+  readonly written?: string | undefined;
+  /** Empty too where the key was already listed. */
+  readonly references: readonly Reference[];
+}
+
+interface Link {
+  readonly path: KeyPath;
+  readonly found: Node;
+}
+
+/** The places inside a value where a reference may stand. */
+function placesIn(node: Node): string[] {
+  const inner = node.flags & Flag.Open ? [...childrenOf(node)] : [];
+  return [idOf(node), ...inner.flatMap(([, child]) => (child.flags & Flag.Open ? placesIn(child) : []))];
+}
+
+/** Evaluates one key, and gives the references that it went through. Its own problems are reported. */
+export function referencesOf(run: TargetRun, params: Params, path: KeyPath, whole: Node, report: Report): Reference[] {
+  const links = new Map<string, Map<string, Link>>();
+  const mixed = run.mix(params);
+  const scope = run.scope(mixed, params, (from, to, found) =>
+    remember(links, idOf(from), () => new Map<string, Link>()).set(showPath(to), { path: to, found }),
+  );
+  const node = attempt(report, () => scope.find(path));
+  // A key that fails has looked at its neighbours for a hint, which are no references.
+  const hasFailed = !node || (scope.resolveAll(node, report).flags & Flag.Open) !== 0;
+  if (isSection(node) && nodeAt(mixed, path)?.kind === 'mapping') return [];
+
+  const textAt = (at: KeyPath): string | undefined => {
+    const written = nodeAt(mixed, at);
+    return written?.kind === 'deferred' && !written.startup && !hasSecret(written) ? written.text : undefined;
+  };
+  const outside = (at: KeyPath): Reference[] =>
+    [...new Set(textAt(at)?.match(/(?<=(?<![\\{])\{)(?:param|env):[\w-]+(?=\}|:-)/g))].flatMap((key) => {
+      const name = key.slice(key.indexOf(':') + 1);
+      const isParam = key.startsWith('param:');
+      const value = isParam ? paramOf(params, name) : run.session.host.variable(name);
+      if (value === undefined) return [];
+      const shown = !isParam && hasSecret(nodeAt(whole, at)) ? MASK : value;
+      return [{ key, value: shown, place: `the ${isParam ? 'parameter' : 'variable'} ${name}`, references: [] }];
+    });
+  const inner = new Set(
+    [...links.values()].flatMap((own) => [...own.values()].flatMap(({ found }) => placesIn(found))),
+  );
+  const listed = new Set<string>();
+  const from = (places: readonly string[]): Reference[] =>
+    [...new Map(places.flatMap((place) => [...(links.get(place) ?? [])]))]
+      .filter(([, { found }]) => !hasFailed || found.kind !== 'mapping')
+      .map(([key, { path: to, found }]) => {
+        const isNew = !listed.has(key);
+        listed.add(key);
+        const value = toValue(nodeAt(whole, to) ?? found, 'shown');
+        const references = isNew ? [...from(placesIn(found)), ...outside(to)] : [];
+        return { key, value, place: showPlace(found), written: textAt(to), references };
+      });
+  return [...from([...links.keys()].filter((place) => !inner.has(place))), ...outside(path)];
+}

@@ -1,0 +1,65 @@
+import type { Code } from '../../diagnostics/codes.js';
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Problem } from '../../diagnostics/problem.js';
+import { buildOutputs, type Progress } from '../../pipeline/build.js';
+import { Log } from '../../pipeline/log.js';
+import type { Session } from '../../pipeline/session.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
+import { needlessOverrides } from './needless-overrides.js';
+import { plainSecrets } from './plain-secrets.js';
+import { surveyOf } from './survey.js';
+import { unreachableEntries } from './unreachable-entries.js';
+import { unreadKeys } from './unread-keys.js';
+import { unusedFiles } from './unused-files.js';
+
+export const CHECKS = [
+  'unreachable-entry',
+  'unused-file',
+  'needless-override',
+  'plain-secret',
+  'unread-key',
+] as const satisfies Code[];
+
+export type Check = (typeof CHECKS)[number];
+
+const IGNORE = /(?:#|\/\/|;)\s*prebake-ignore\b/;
+
+/** Whether a comment on the finding's line, or alone on the line above, waives it. A whole file's is its first line. */
+function isWaived({ places: [place] }: Problem): boolean {
+  if (!place) return false;
+  const { source, start } = place;
+  const lineAt = (offset: number): string => /.*/.exec(source.text.slice(source.lineAt(offset).start))?.[0] ?? '';
+  const own = source.lineAt(Math.max(start, 0)).start;
+  return (
+    IGNORE.test(lineAt(own)) ||
+    (own > 0 &&
+      lineAt(own - 1)
+        .trimStart()
+        .search(IGNORE) === 0)
+  );
+}
+
+/** Runs the checks on all of a project's targets, which must be valid. */
+export function lint(
+  session: Session,
+  runs: readonly TargetRun[],
+  skipped: readonly Check[],
+  progress?: Progress,
+): Diagnostic[] {
+  const outputs = new Set(buildOutputs(runs, progress).flatMap(({ files }) => files.map(({ path }) => path)));
+  const surveys = runs.map(surveyOf);
+  // Even when it is skipped: no other finding's excerpt may show a likely secret.
+  const secrets = plainSecrets(surveys);
+  const checks: Record<Check, () => Problem[]> = {
+    'unreachable-entry': () => unreachableEntries(surveys),
+    'unused-file': () => unusedFiles(session, surveys, outputs),
+    'needless-override': () => needlessOverrides(surveys),
+    'plain-secret': () => secrets,
+    'unread-key': () => unreadKeys(session.host, surveys),
+  };
+  const findings = new Log();
+  for (const name of session.log.secretNames) findings.secretNames.add(name);
+  const problems = CHECKS.flatMap((check) => (skipped.includes(check) ? [] : checks[check]()));
+  problems.filter((problem) => !isWaived(problem)).forEach(findings.report);
+  return findings.diagnostics();
+}

@@ -1,0 +1,72 @@
+import { isBuiltin } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import type { ts } from 'ts-morph';
+import { namesIn } from '../../host/files.js';
+import type { Host } from '../../host/host.js';
+import { isInside, relativePath } from '../../host/locations.js';
+import { remember } from '../../tree/memo.js';
+import type { ModuleKind } from './follow-reads.js';
+
+/** What a module's name means for one target. `unknown`: an alias that only a bundler knows, which may be the output. */
+export type Meaning = ModuleKind | 'types' | 'unknown' | undefined;
+
+function kindIn(out: string, path: string): Meaning {
+  if (!isInside(out, path)) return undefined;
+  const name = relativePath(out, path).replace(/(\.d)?\.[cm]?[jt]s$/, '');
+  return name === 'types' ? 'types' : name === 'load' || name === 'all' ? 'functions' : 'constants';
+}
+
+/** Tells which names of modules lead to a target's output, whether or not that is generated yet. */
+export class ModuleNames {
+  readonly #ts: typeof ts;
+  readonly #host: Host;
+  readonly #options = new Map<string, ts.CompilerOptions>();
+  readonly #resolved = new Map<string, { path: string | undefined }>();
+  readonly #outs: readonly string[];
+
+  constructor(compiler: typeof ts, host: Host, outs: readonly string[]) {
+    this.#ts = compiler;
+    this.#host = host;
+    this.#outs = outs;
+  }
+
+  meaningOf(name: string, from: string, out: string): Meaning {
+    if (name.startsWith('.')) return kindIn(out, resolve(dirname(from), name));
+    if (isBuiltin(name)) return undefined;
+    const { path } = remember(this.#resolved, `${dirname(from)}\0${name}`, () => ({ path: this.#resolve(name, from) }));
+    if (path !== undefined) return kindIn(out, path);
+    return this.#isInstalled(name, dirname(from)) ? undefined : 'unknown';
+  }
+
+  #isInstalled(name: string, folder: string): boolean {
+    const own = /^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? name;
+    if (this.#ts.sys.directoryExists(join(folder, 'node_modules', own))) return true;
+    return dirname(folder) !== folder && this.#isInstalled(name, dirname(folder));
+  }
+
+  #resolve(name: string, from: string): string | undefined {
+    const { sys } = this.#ts;
+    const isOutput = (path: string): boolean =>
+      /\.ts$/.test(path) &&
+      this.#outs.some((out) => /^(index|load|all|types\.d|variants\/.*)\.ts$/.test(relativePath(out, path)));
+    const files: ts.ModuleResolutionHost = {
+      fileExists: (path) => isOutput(path) || sys.fileExists(path),
+      readFile: (path) => sys.readFile(path),
+      realpath: (path) => this.#host.realPath(path),
+    };
+    const found = this.#ts.resolveModuleName(name, from, this.#optionsIn(dirname(from)), files).resolvedModule;
+    return found && resolve(found.resolvedFileName);
+  }
+
+  /** The nearest tsconfig.json's aliases. One that cannot be read has none. */
+  #optionsIn(folder: string): ts.CompilerOptions {
+    return remember(this.#options, folder, () => {
+      const { sys, ModuleKind, ModuleResolutionKind } = this.#ts;
+      const fixed = { allowJs: true, module: ModuleKind.Preserve, moduleResolution: ModuleResolutionKind.Bundler };
+      const name = ['tsconfig.json', 'jsconfig.json'].find((each) => namesIn(folder).includes(each));
+      if (name === undefined) return dirname(folder) === folder ? fixed : this.#optionsIn(dirname(folder));
+      const reader = { ...sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => undefined };
+      return this.#ts.getParsedCommandLineOfConfigFile(join(folder, name), fixed, reader)?.options ?? fixed;
+    });
+  }
+}

@@ -1,0 +1,99 @@
+import { labelled, type Problem, warning } from '../../diagnostics/problem.js';
+import { keyPlace } from '../../tree/build.js';
+import { describePath } from '../../tree/describe.js';
+import { remember } from '../../tree/memo.js';
+import { Flag, type Node } from '../../tree/node.js';
+import { type KeyPath, looseKey } from '../../tree/path.js';
+import { childType, propertyOf, type Type } from '../../tree/type.js';
+import { childOf, childrenOf } from '../../tree/walk.js';
+import { cascadeOf, type Turn } from '../history.js';
+import { idOf } from '../values.js';
+import type { Survey } from './survey.js';
+
+/** Whether two values are sure to come out the same. The same tag, or `file:dir`, may mean another thing in another file. */
+function areSame(a: Node | undefined, b: Node | undefined): boolean {
+  if (a === b) return true;
+  if (a?.kind === 'scalar' && b?.kind === 'scalar') {
+    // A schema may read the typed text: `1.10` is not `1.1`.
+    return Object.is(a.value, b.value) && (!((a.flags | b.flags) & Flag.Odd) || a.raw === b.raw);
+  }
+  if (a?.kind === 'deferred' && b?.kind === 'deferred') {
+    return a.text === b.text && a.role === b.role && /^(text|value)$/.test(a.role) && !/^[!*]|file:/.test(a.text);
+  }
+  if (!a || a.kind !== b?.kind || (a.kind !== 'list' && a.kind !== 'mapping')) return false;
+  const [own, others] = [[...childrenOf(a)], [...childrenOf(b)]];
+  return own.length === others.length && own.every(([key, child]) => areSame(child, childOf(b, key)));
+}
+
+/** An alias needs the value that holds its anchor. */
+function hasAnchor({ source, keyEnd, end }: Node): boolean {
+  return source.format === 'yaml' && keyEnd >= 0 && /(^|[\s[{,])&\S/.test(source.text.slice(keyEnd, end));
+}
+
+interface Use {
+  readonly written: Node;
+  readonly path: KeyPath;
+  readonly lower: Node | undefined;
+  readonly isNeedless: boolean;
+}
+
+function* usesIn({ run, isOpenEnded }: Survey, { layer, tree, before, after }: Turn): Generator<Use> {
+  const defaults = new Set(
+    run.plan.defaults.flatMap((each) => (typeof each.tree === 'function' ? [] : each.tree.source)),
+  );
+  // A default may change, and a variable or a remote file may differ elsewhere, so saying the same again has its point.
+  const isFirm = (node: Node): boolean =>
+    node.start >= 0 && !defaults.has(node.source) && !node.source.name.includes('://');
+  function* visit(
+    upper: Node,
+    old: Node | undefined,
+    now: Node | undefined,
+    type: Type | undefined,
+    above: KeyPath,
+  ): Generator<Use> {
+    const known =
+      layer.options.spelling || layer.options.keyCase ? [old, now].flatMap((n) => (n ? [...childrenOf(n)] : [])) : [];
+    for (const [name, written] of childrenOf(upper)) {
+      const key = childOf(now, name) ? name : (known.find(([each]) => looseKey(each) === looseKey(name))?.[0] ?? name);
+      const [lower, result, path] = [childOf(old, key), childOf(now, key), [...above, key]];
+      const merges = cascadeOf(written, (propertyOf(type, key) ?? type?.each)?.rule, layer) === 'update';
+      if (written.kind === 'mapping' && lower?.kind !== 'list' && (merges || lower?.kind !== 'mapping')) {
+        yield* visit(written, lower, result, childType(type, key), path);
+        continue;
+      }
+      const isNeedless =
+        !isOpenEnded && lower !== undefined && isFirm(lower) && isFirm(written) && areSame(lower, result);
+      yield { written, path, lower, isNeedless };
+      // A section that replaces another needs each of its keys, whatever they do in other variants.
+      if (written.kind === 'mapping' && !isNeedless) yield* visit(written, undefined, undefined, undefined, path);
+    }
+  }
+  yield* visit(tree, before, after, run.plan.schema?.type, []);
+}
+
+/** Values that repeat the one below them, in every variant of every target that uses them. */
+export function needlessOverrides(surveys: readonly Survey[]): Problem[] {
+  const uses = new Map<string, Use>();
+  for (const survey of surveys) {
+    const done = new Map<Node, Set<Node | undefined>>();
+    for (const turn of survey.variants.flatMap(({ turns }) => turns)) {
+      const lowers = remember(done, turn.tree, () => new Set<Node | undefined>());
+      if (lowers.has(turn.before)) continue;
+      lowers.add(turn.before);
+      for (const use of usesIn(survey, turn)) {
+        const id = idOf(keyPlace(use.written));
+        if (!uses.has(id) || !use.isNeedless) uses.set(id, use);
+      }
+    }
+  }
+  return [...uses.values()]
+    .filter(({ isNeedless, written }) => isNeedless && !hasAnchor(written))
+    .map(({ written, path, lower }) =>
+      warning(
+        'needless-override',
+        `this changes nothing: ${describePath(path)} has that value already`,
+        [keyPlace(written), labelled(lower, 'set here')],
+        'remove it: every variant stays as it is',
+      ),
+    );
+}

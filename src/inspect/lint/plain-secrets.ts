@@ -1,0 +1,56 @@
+import { type Problem, warning } from '../../diagnostics/problem.js';
+import { describePath } from '../../tree/describe.js';
+import { asSecret } from '../../tree/marks.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { KeyPath } from '../../tree/path.js';
+import { childOf, childrenOf } from '../../tree/walk.js';
+import { bakedOf, hasSecret, idOf } from '../values.js';
+import { isNamedSecret, shapeOf } from './secret-looks.js';
+import { type Survey, textAt } from './survey.js';
+
+const HINT =
+  'declare it with `secret: true` in the schema, or tag it `!Mask`; if it is real, replace it and remove it from the file';
+
+/** Why a value looks like a secret, if it does. */
+function suspicionOf(node: Node, name: string): string | undefined {
+  if (node.kind === 'deferred') return shapeOf(node.text);
+  if (node.kind !== 'scalar' || node.value === null || typeof node.value === 'boolean') return undefined;
+  const text = node.raw ?? String(node.value);
+  return shapeOf(text) ?? (isNamedSecret(name, text) ? 'a secret' : undefined);
+}
+
+/** In `{ name: DB_PASSWORD, value: … }`, the name is a value too. */
+function nameOf(parent: Node, key: string, above: string): string {
+  if (parent.kind === 'list') return above;
+  const name = key === 'value' ? (childOf(parent, 'name') ?? childOf(parent, 'key')) : undefined;
+  return name?.kind === 'scalar' ? String(name.value) : key;
+}
+
+/** Values that look like secrets and are not declared as such. Each is hidden in every excerpt from here on. */
+export function plainSecrets(surveys: readonly Survey[]): Problem[] {
+  const problems = new Map<string, Problem>();
+  const seen = new Set<Node>();
+  const visit = (node: Node, path: KeyPath, name: string, isOwn: (leaf: Node) => boolean): void => {
+    if (seen.has(node)) return;
+    seen.add(node);
+    const inner = node.kind === 'rule' ? node.value : node.kind === 'deferred' ? node.startup?.fallback : bakedOf(node);
+    if (inner) return node.flags & Flag.Startup && hasSecret(node) ? undefined : visit(inner, path, name, isOwn);
+    for (const [key, child] of childrenOf(node)) visit(child, [...path, key], nameOf(node, key, name), isOwn);
+    const what = hasSecret(node) || !isOwn(node) ? undefined : suspicionOf(node, name);
+    if (what === undefined) return;
+    asSecret(node);
+    const message = `${describePath(path)} looks like ${what}, written in plain text`;
+    if (!problems.has(idOf(node))) problems.set(idOf(node), warning('plain-secret', message, node, HINT));
+  };
+  for (const { turns } of surveys) {
+    // A variable or an argument is in no file.
+    for (const { tree } of turns) visit(tree, [], '', ({ source }) => source.location !== undefined);
+  }
+  for (const { variants } of surveys) {
+    // Included files show only once they are resolved, and then a reference looks like the value that it gave.
+    const isTyped = (leaf: Node): boolean =>
+      leaf.kind === 'scalar' && !leaf.source.secret && textAt(leaf).includes(String(leaf.value));
+    for (const { whole } of variants) visit(whole, [], '', isTyped);
+  }
+  return [...problems.values()];
+}

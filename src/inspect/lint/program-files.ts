@@ -1,0 +1,54 @@
+import { dirname, join } from 'node:path';
+import { attempt } from '../../diagnostics/problem.js';
+import { namesIn } from '../../host/files.js';
+import type { Host } from '../../host/host.js';
+import { isInside } from '../../host/locations.js';
+import { MANIFEST } from '../../output/manifest.js';
+import { isCode, isForeignFolder } from './file-kinds.js';
+
+/** Files that can import a module, but that TypeScript cannot read. */
+const OPAQUE = /\.(vue|svelte|astro|mdx|marko|riot|html|gjs|gts|coffee)$/;
+
+export interface ProgramFile {
+  readonly path: string;
+  readonly text: string;
+  readonly isCode: boolean;
+}
+
+/** The nearest folder with a package.json, from this one up. */
+export function packageAbove(folder: string): string | undefined {
+  if (namesIn(folder).includes('package.json')) return folder;
+  return dirname(folder) === folder ? undefined : packageAbove(dirname(folder));
+}
+
+/** The source files of the project, of the package around it, and of each package that it writes into. */
+export function programFiles(host: Host, outs: readonly string[]): ProgramFile[] {
+  const files: ProgramFile[] = [];
+  const visited = new Set<string>();
+  const visit = (folder: string): void => {
+    const [real, names] = [host.realPath(folder), namesIn(folder).sort()];
+    if (visited.has(real) || outs.includes(folder)) return;
+    visited.add(real);
+    if (names.includes(MANIFEST)) return;
+    for (const name of names) {
+      const path = join(folder, name);
+      attempt(
+        () => undefined,
+        () => {
+          if (host.kindOf(path) === 'folder') {
+            // Some hidden folders hold source, such as .storybook; these hold a history, a cache or a build.
+            const isCache = /^\.(git|hg|svn|yarn|cache|turbo|next|nuxt|output|svelte-kit|vercel|venv)$/.test(name);
+            if (!isCache && !isForeignFolder(name)) visit(path);
+          } else if ((isCode(name) && !/\.d\.[cm]?ts$/.test(name)) || OPAQUE.test(name)) {
+            const bytes = host.bytes(path);
+            if (bytes) files.push({ path, text: new TextDecoder().decode(bytes), isCode: isCode(name) });
+          }
+        },
+      );
+    }
+  };
+  visit(host.root);
+  for (const folder of [host.root, ...outs.filter((out) => !isInside(host.root, out))])
+    visit(packageAbove(folder) ?? host.root);
+  return files;
+}

@@ -1,0 +1,98 @@
+import { labelled, type Problem, warning } from '../../diagnostics/problem.js';
+import { nearest, suggest } from '../../diagnostics/wording.js';
+import type { Parameter } from '../../project/project.js';
+import type { Condition, Entry } from '../../recipe/read-recipe.js';
+import { keyPlace } from '../../tree/build.js';
+import { remember } from '../../tree/memo.js';
+import type { Node, Scalar } from '../../tree/node.js';
+import { idOf } from '../values.js';
+import { type Survey, textAt } from './survey.js';
+
+/** What all variants of all targets made of one entry. */
+interface Fate {
+  readonly entry: Entry;
+  readonly params: Set<Parameter>;
+  isReached: boolean;
+  /** Whether it depends on a variable, or on parameters that nobody has listed. */
+  isUncertain: boolean;
+  /** Whether any variant came as far as its conditions. */
+  wasTried: boolean;
+}
+
+function fatesOf(surveys: readonly Survey[]): Iterable<Fate> {
+  const fates = new Map<string, Fate>();
+  for (const { run, variants, isOpenEnded } of surveys) {
+    for (const { steps } of variants) {
+      const chainUsesVariable: boolean[] = [];
+      for (const { entry, outcome, depth } of steps) {
+        const usesVariable = entry.conditions.some(({ node }) => textAt(node).includes('{env:'));
+        chainUsesVariable[depth] = usesVariable || (entry.isElse && chainUsesVariable[depth] === true);
+        const fresh = (): Fate => ({ entry, params: new Set(), isReached: false, isUncertain: false, wasTried: false });
+        const fate = remember(fates, idOf(entry.node), fresh);
+        for (const param of run.target.params) fate.params.add(param);
+        fate.isReached ||= outcome === 'matched';
+        fate.isUncertain ||= isOpenEnded || chainUsesVariable[depth];
+        fate.wasTried ||= outcome !== 'skipped';
+      }
+    }
+  }
+  return fates.values();
+}
+
+/** The values that a condition names outright, in a list or under `not` too. */
+function namedValues(node: Node | undefined): Scalar[] {
+  if (node?.kind === 'list') return node.items.flatMap(namedValues);
+  if (node?.kind === 'mapping') return namedValues(node.entries.get('not'));
+  return node?.kind === 'scalar' && !String(node.value).includes('{') ? [node] : [];
+}
+
+interface Slip {
+  readonly what: string;
+  readonly at: ReturnType<typeof keyPlace>;
+  readonly hint: string | undefined;
+  /** Whether it is a keystroke or two from a value that the condition lacks. */
+  readonly isTypo: boolean;
+}
+
+function slipsIn({ name, node }: Condition, params: readonly Parameter[]): Slip[] {
+  const values = [...new Set(params.flatMap((param) => (param.name === name ? param.values : [])))];
+  if (values.length === 0) {
+    const hint = suggest(name, new Set(params.map((param) => param.name)));
+    return [{ what: `there is no parameter \`${name}\``, at: keyPlace(node), hint, isTypo: false }];
+  }
+  const named = namedValues(node).map((at) => ({ at, typed: at.raw ?? String(at.value) }));
+  const unnamed = values.filter((value) => !named.some(({ typed }) => typed === value));
+  return named
+    .filter(
+      ({ at, typed }) =>
+        !values.some((v) => v === typed || (typeof at.value === 'boolean' && v.toLowerCase() === String(at.value))),
+    )
+    .map(({ at, typed }) => ({
+      what: `\`${name}\` has no value \`${typed}\``,
+      at,
+      hint: suggest(typed, values),
+      isTypo: nearest(typed, unnamed) !== undefined,
+    }));
+}
+
+function problemsOf({ entry, params, isReached, wasTried }: Fate): Problem[] {
+  const slips = entry.conditions.flatMap((condition) => slipsIn(condition, [...params]));
+  if (isReached) {
+    const typos = slips.filter(({ isTypo }) => isTypo);
+    return typos.map(({ what, at, hint }) =>
+      warning('unreachable-entry', `no variant meets this value: ${what}`, at, hint),
+    );
+  }
+  const [first, ...others] = slips;
+  const places = [first?.at ?? entry.node, ...others.map(({ at, what }) => labelled(at, what))];
+  const reason = wasTried
+    ? 'no variant that comes this far meets its conditions'
+    : 'an earlier link of its chain always matches';
+  const hint = first?.hint ?? 'remove it, or check `params` and `exclude` in the project file';
+  return [warning('unreachable-entry', `no variant reaches this entry: ${first?.what ?? reason}`, places, hint)];
+}
+
+/** Entries that no variant of any target reaches, and mistyped values in those that some do. */
+export function unreachableEntries(surveys: readonly Survey[]): Problem[] {
+  return [...fatesOf(surveys)].filter(({ isUncertain }) => !isUncertain).flatMap(problemsOf);
+}

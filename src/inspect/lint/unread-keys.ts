@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import { type Problem, warning } from '../../diagnostics/problem.js';
+import type { Host } from '../../host/host.js';
+import { relativePath } from '../../host/locations.js';
+import type { Target } from '../../project/project.js';
+import { keyPlace } from '../../tree/build.js';
+import { describePath } from '../../tree/describe.js';
+import type { Node } from '../../tree/node.js';
+import type { KeyPath } from '../../tree/path.js';
+import { type Column, columnsBelow } from '../columns.js';
+import { idOf, startupKeyOf } from '../values.js';
+import { packageAbove } from './program-files.js';
+import { programReads, type Reads } from './program-reads.js';
+import { referredKeys } from './referred-keys.js';
+import type { Survey } from './survey.js';
+
+/** Whether a target may have readers that are not in sight: those of a template or a data file, or other packages. */
+function hasOtherReaders({ emit = [], out }: Target, host: Host): boolean {
+  if (emit.some((item) => item.kind !== 'scalar' || !/^(ts|dts|c?js|schema|docs)$/.test(String(item.value))))
+    return true;
+  const folder = packageAbove(out);
+  if (folder === undefined) return false;
+  const entries =
+    host
+      .source(join(folder, 'package.json'))
+      ?.text.match(/"(?:main|module|exports)"\s*:\s*(?:"[^"]*"|\{[^]*?\n {0,4}\t?\})/g) ?? [];
+  const [first = ''] = relativePath(folder, out).split('/').slice(-2);
+  return entries.some((entry) => first === '.' || entry.includes(`${first}/`));
+}
+
+/** Where a key is first written. Its overrides would go with it. */
+function originOf(node: Node): Node {
+  return node.over ? originOf(node.over) : node;
+}
+
+interface Key {
+  readonly path: KeyPath;
+  readonly origins: readonly Node[];
+  readonly isRead: boolean;
+  readonly below: readonly Key[];
+}
+
+// Paths are compared as text in one case, since `a.b` also finds a key that is spelt `a.b` or, with `keyCase`, `A.B`.
+const textOf = (path: KeyPath): string => path.join('.').toLowerCase();
+
+function keysOf(survey: Survey, reads: Reads | undefined): Key[] {
+  const { run, variants } = survey;
+  const base = run.target.base?.value ?? [];
+  const isKnown = reads?.isImported === true;
+  const paths = isKnown ? [...reads.paths.map((path) => [...base, ...path]), ...referredKeys(survey)] : [[]];
+  const whole = new Set(paths.map(textOf));
+  const passed = new Set(paths.flatMap((path) => path.map((_, i) => textOf(path.slice(0, i + 1)))));
+  const visit = (column: Column, above: KeyPath, isAllRead: boolean): Key[] =>
+    Array.from(columnsBelow(column), ([name, cells]) => {
+      const path = [...above, name];
+      const text = textOf([...base, ...path]);
+      const nodes = [...new Set(cells)].filter((node) => node !== undefined);
+      // The variable of a start-up key may be all that the program reads.
+      const isWhole = isAllRead || whole.has(text) || nodes.some(startupKeyOf);
+      const below = visit(nodes, path, isWhole);
+      return { path, origins: nodes.map(originOf), isRead: isWhole || passed.has(text), below };
+    });
+  const isAllRead = [[], ...base.map((_, i) => base.slice(0, i + 1))].some((path) => whole.has(textOf(path)));
+  return visit(
+    variants.map((variant) => run.finish(variant.whole)),
+    [],
+    isAllRead,
+  );
+}
+
+/** Keys that no code reads and no other key refers to. One that another target needs from the same place is left alone. */
+export function unreadKeys(host: Host, surveys: readonly Survey[]): Problem[] {
+  const targets = surveys.map(({ run }) => run.target).filter((target) => !hasOtherReaders(target, host));
+  const all =
+    targets.length > 0
+      ? programReads(
+          host,
+          targets.map(({ out }) => out),
+        )
+      : [];
+  if (!all.some(({ isImported }) => isImported)) return [];
+  const keys = surveys.flatMap((survey) => keysOf(survey, all[targets.indexOf(survey.run.target)]));
+  const needed = new Set<string>();
+  const note = ({ isRead, origins, below }: Key): void => {
+    if (isRead) for (const origin of origins) needed.add(idOf(origin));
+    below.forEach(note);
+  };
+  keys.forEach(note);
+  const isNeeded = ({ isRead, origins, below }: Key): boolean =>
+    isRead || origins.some((origin) => needed.has(idOf(origin))) || below.some(isNeeded);
+  const find = (key: Key): Problem[] => {
+    if (isNeeded(key)) return key.below.flatMap(find);
+    const message = `the program never reads ${describePath(key.path)}`;
+    const [origin] = key.origins;
+    return [warning('unread-key', message, origin && keyPlace(origin), 'remove it, or leave it out with `pick`')];
+  };
+  return keys.flatMap(find);
+}

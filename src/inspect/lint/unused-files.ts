@@ -1,0 +1,158 @@
+import { basename, dirname, extname, join, sep } from 'node:path';
+import { attempt, type Problem, warning } from '../../diagnostics/problem.js';
+import { named, wholeOf } from '../../diagnostics/source.js';
+import { nearest } from '../../diagnostics/wording.js';
+import { namesIn } from '../../host/files.js';
+import { isInside, isUrl, relativePath } from '../../host/locations.js';
+import { MANIFEST } from '../../output/manifest.js';
+import { PROJECT_FILES } from '../../pipeline/open-project.js';
+import type { Session } from '../../pipeline/session.js';
+import { remember } from '../../tree/memo.js';
+import { childOf } from '../../tree/walk.js';
+import { isCode, isForeignFolder, isOtherFile } from './file-kinds.js';
+import { pathsIn, type Survey, textAt } from './survey.js';
+
+/** A path of a recipe, as a pattern that any values of its parameters fit. */
+interface Pattern {
+  /** Where its first parameter stands. */
+  readonly folder: string;
+  readonly shape: RegExp;
+  /** Whether it may select files that no listed variant does. */
+  readonly isOpen: boolean;
+}
+
+function patternsOf({ run, variants, isOpenEnded }: Survey): Pattern[] {
+  const entries = new Set(variants.flatMap(({ steps }) => steps.map(({ entry }) => entry)));
+  const usesVariable = [...entries].some(({ conditions }) =>
+    conditions.some(({ node }) => textAt(node).includes('{env:')),
+  );
+  return [...entries]
+    .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(pathsIn))
+    .flatMap((at) => {
+      const written = String(at.value);
+      const path = run.session.host.locate(written.replace(/\{[^{}]+\}/g, '*'), at);
+      if (isUrl(path)) return [];
+      const source = path.replace(/[\\^$.+()[\]{}|]/g, '\\$&').replace(/[*?]+/g, '.*');
+      const isOpen = isOpenEnded || usesVariable || written.includes('{env:');
+      return { folder: dirname(path.replace(/[*?].*$/s, '*')), shape: new RegExp(`^${source}$`, 's'), isOpen };
+    });
+}
+
+/** Finds the files that stand among the ingredients and are none. */
+class Search {
+  readonly found = new Set<string>();
+  readonly #session: Session;
+  readonly #patterns: readonly Pattern[];
+  readonly #keys: ReadonlySet<string>;
+  readonly #outputs: ReadonlySet<string>;
+  readonly #visited = new Set<string>();
+
+  constructor(session: Session, surveys: readonly Survey[], outputs: ReadonlySet<string>) {
+    this.#session = session;
+    this.#patterns = surveys.flatMap(patternsOf);
+    this.#keys = new Set(surveys.flatMap(({ turns }) => turns.flatMap(({ tree }) => [...tree.entries.keys()])));
+    this.#outputs = outputs;
+    const { root } = session.host;
+    // Another project may use a folder above this one.
+    for (const { folder } of this.#patterns) if (isInside(root, folder) && !this.#isNested(folder)) this.#visit(folder);
+  }
+
+  #isNested(folder: string): boolean {
+    if (folder === this.#session.host.root) return false;
+    const names = namesIn(folder);
+    return (
+      isForeignFolder(basename(folder)) ||
+      PROJECT_FILES.some((name) => names.includes(name)) ||
+      this.#isNested(dirname(folder))
+    );
+  }
+
+  #visit(folder: string): void {
+    const { host, documents } = this.#session;
+    const real = host.realPath(folder);
+    if (this.#visited.has(real) || host.kindOf(join(folder, MANIFEST))) return;
+    this.#visited.add(real);
+    const paths = namesIn(folder)
+      .sort()
+      .map((name) => join(folder, name));
+    const unread = paths.filter((path) => !host.inputs.files.has(path) && !this.#outputs.has(path));
+    const isShared = folder === host.root || unread.some((path) => isCode(path) || basename(path) === 'package.json');
+    for (const path of unread) {
+      const kind = attempt(
+        () => undefined,
+        () => host.kindOf(path),
+      );
+      if (kind === 'folder' && this.#mayHoldIngredients(path, isShared)) this.#visit(path);
+      if (kind !== 'file' || !documents.formatOf(basename(path)) || isOtherFile(path)) continue;
+      if (this.#patterns.some(({ shape, isOpen }) => isOpen && shape.test(path))) continue;
+      if (this.#looksLikeIngredient(path, isShared)) this.found.add(path);
+    }
+  }
+
+  /** `tree`, `tagged` and the like list their folders themselves, and leave files out by design. */
+  #mayHoldIngredients(folder: string, isInShared: boolean): boolean {
+    const { inputs } = this.#session.host;
+    if (basename(folder).startsWith('.') || this.#isNested(folder)) return false;
+    if (inputs.folders.has(folder) && !inputs.globs.some((glob) => glob.folder === folder)) return false;
+    const isUsed = (file: string): boolean =>
+      file.startsWith(folder + sep) && this.#patterns.some(({ shape }) => shape.test(file));
+    return !isInShared || [...inputs.files].some(isUsed);
+  }
+
+  /** Beside other tools' files, it takes the ingredients' keys, or a name that fits a path of the recipe. */
+  #looksLikeIngredient(path: string, isShared: boolean): boolean {
+    const ignore = (): undefined => undefined;
+    const [first] = attempt(ignore, () => this.#session.documents.readFile(path, undefined, {}, ignore)) ?? [];
+    const keys = first?.tree.kind === 'mapping' ? [...first.tree.entries.keys()] : [];
+    const schema = childOf(first?.tree, '$schema');
+    if (schema?.kind === 'scalar' && !String(schema.value).endsWith('ingredient.schema.json')) return false;
+    if (
+      keys.some((key) => /^(apiVersion|openapi|swagger|compilerOptions|__types__)$/.test(key) && !this.#keys.has(key))
+    )
+      return false;
+    if (!isShared) return true;
+    const known = keys.filter((key) => this.#keys.has(key)).length;
+    if (known > 0 && known * 2 >= keys.length) return true;
+    // Most JSON beside a package.json is some tool's.
+    return extname(path) !== '.json' && this.#patterns.some(({ shape }) => shape.test(path));
+  }
+}
+
+/** Data files among the ingredients that no variant of any target reads. `outputs` are the files that `gen` writes. */
+export function unusedFiles(session: Session, surveys: readonly Survey[], outputs: ReadonlySet<string>): Problem[] {
+  const { host } = session;
+  const steps = surveys.flatMap(({ variants }) => variants.flatMap((variant) => variant.steps));
+  // A variable may name any file, and so may a sub-recipe that was never read.
+  if (steps.some(({ ingredients }) => ingredients.some(({ kind }) => kind === 'locations'))) return [];
+  if (
+    surveys.some(
+      ({ isOpenEnded, variants }) =>
+        isOpenEnded && variants.some((v) => v.steps.some(({ entry }) => entry.recipes.length > 0)),
+    )
+  )
+    return [];
+
+  const missing = [...host.inputs.absent];
+  // A value or a script may name a file, for the program to read or as an include that is overridden.
+  const sources = new Set(surveys.flatMap(({ turns }) => turns.map(({ tree }) => tree.source)));
+  for (const { entry } of steps) sources.delete(entry.node.source);
+  const texts = [...Array.from(sources, ({ text }) => text), host.source(join(host.root, 'package.json'))?.text ?? ''];
+  const words = new Set(texts.flatMap((text) => text.replace(/^\s*(#|\/\/).*/gm, '').match(/[\w.-]+/g) ?? []));
+  const wanted = new Map<string, string[]>();
+  for (const path of missing) remember(wanted, dirname(path), () => []).push(basename(path));
+  return [...new Search(session, surveys, outputs).found]
+    .filter((path) => !words.has(basename(path)))
+    .map((path) => {
+      const meant = nearest(basename(path), wanted.get(dirname(path)) ?? []);
+      const hint =
+        meant === undefined
+          ? 'add it to a recipe, or delete it'
+          : `a recipe looks for ${meant} there: is its name mistyped?`;
+      const name = relativePath(host.root, path);
+      const source = attempt(
+        () => undefined,
+        () => host.source(path),
+      );
+      return warning('unused-file', `no variant selects ${name}`, source ? wholeOf(source) : named(name), hint);
+    });
+}

@@ -1,0 +1,76 @@
+import { MASK } from '../diagnostics/excerpt.js';
+import type { Place } from '../diagnostics/source.js';
+import { commentOf } from '../schema/comments.js';
+import { remember } from '../tree/memo.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { childType, type Property, propertyOf, type StartupKey, type Type } from '../tree/type.js';
+import { toJson, toValue } from '../tree/value.js';
+
+/** Whether a value is a secret, or holds one. */
+export function hasSecret(node: Node | undefined): boolean {
+  return ((node?.flags ?? 0) & Flag.Secret) !== 0;
+}
+
+/** Whether a value is a mapping with keys. Any other value, a list too, is one row of a table. */
+export function isSection(node: Node | undefined): boolean {
+  return node?.kind === 'mapping' && node.entries.size > 0;
+}
+
+/** A value for people, on one line. */
+export function showValue(value: unknown): string {
+  if (value === MASK) return MASK;
+  if (Array.isArray(value)) return `[${value.map(showValue).join(', ')}]`;
+  if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
+  if (typeof value !== 'object' || value === null) return toJson(value);
+  const pairs = Object.entries(value).map(([key, item]) => `${toJson(key)}: ${showValue(item)}`);
+  return `{${pairs.join(', ')}}`;
+}
+
+const prints = new WeakMap<Node, string>();
+
+/** A text that two values share only if they are the same. It holds secrets, so it is compared and never shown. */
+export function fingerprint(node: Node): string {
+  return remember(prints, node, () => {
+    if (node.kind === 'list') return `[${node.items.map(fingerprint).join()}]`;
+    if (node.kind === 'mapping') {
+      const pairs = Array.from(node.entries, ([key, child]) => `${toJson(key)}:${fingerprint(child)}`);
+      return `{${pairs.sort().join()}}`;
+    }
+    if (node.kind !== 'late') return `${hasSecret(node)} ${node.kind} ${showValue(toValue(node, 'typed'))}`;
+    const { recipe } = node;
+    // A text that is made from a start-up key follows it, so it differs wherever that key does.
+    if ('parts' in recipe)
+      return toJson(recipe.parts.map((part) => (typeof part === 'string' ? part : [fingerprint(part)])));
+    return toJson({
+      env: recipe.key.env,
+      secret: recipe.key.secret,
+      inner: recipe.inner,
+      baked: recipe.baked && fingerprint(recipe.baked),
+    });
+  });
+}
+
+/** The start-up key that a value is, as opposed to one that it refers to. */
+export function startupKeyOf(node: Node | undefined): StartupKey | undefined {
+  return node?.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.key : undefined;
+}
+
+/** Tells places apart. A value keeps its place as it is mixed and resolved, though it becomes another node. */
+export function idOf({ source, start }: Place): string {
+  return `${start} ${source.name}`;
+}
+
+export function propertyAt(root: Type | undefined, path: KeyPath): Property | undefined {
+  return propertyOf(path.slice(0, -1).reduce(childType, root), path.at(-1) ?? '');
+}
+
+/** What the schema says of a key, else its tag, else the comment above it. */
+export function descriptionOf(property: Property | undefined, nodes: readonly Node[]): string | undefined {
+  return property?.description ?? startupKeyOf(nodes[0])?.description ?? commentOf(nodes, property?.place?.source);
+}
+
+/** What a start-up key falls back on. */
+export function bakedOf(node: Node | undefined): Node | undefined {
+  return node?.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.baked : undefined;
+}
