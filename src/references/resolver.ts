@@ -65,6 +65,9 @@ export class Resolver implements Scope {
   }
 
   find(path: KeyPath): Node | undefined {
+    const { limits } = this.#options;
+    // No value lies that deep, and every way to join the keys with dots would be tried.
+    if (path.length > limits.depth) overLimit('depth', limits, this.#stack.at(-1));
     const node = nodeAt(this.#root, path, this.#child);
     const found = node && this.open(node);
     const from = this.#stack.at(-1);
