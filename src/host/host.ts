@@ -57,7 +57,10 @@ export class Host {
     if (/^file:\/\//i.test(written)) return pathOfFileUrl(written, typeof from === 'string' ? undefined : from);
     if (isUrl(written)) return written;
     const file = typeof from === 'string' ? undefined : from.source.location;
-    if (file !== undefined && isUrl(file)) return new URL(written, file).href;
+    if (typeof from !== 'string' && file !== undefined && isUrl(file)) {
+      if (!URL.canParse(written, file)) fail('bad-source', 'this path makes no valid URL', from);
+      return new URL(written, file).href;
+    }
     if (/^~([/\\]|$)/.test(written)) return join(this.env.HOME ?? this.env.USERPROFILE ?? homedir(), written.slice(1));
     return resolve(typeof from === 'string' ? from : file === undefined ? this.root : dirname(file), written);
   }

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { connect } from 'node:net';
 import { test } from 'node:test';
 import { mentions, project } from '../support/sandbox.js';
@@ -82,5 +83,27 @@ test(
       socket.on('error', ({ code }) => resolve(code));
     });
     assert.equal(outcome, 'ECONNREFUSED');
+  },
+);
+
+test(
+  'on Windows a batch file goes through cmd.exe, but not an argument that it would interpret',
+  { skip: process.platform === 'win32' },
+  () => {
+    const box = project({
+      files: {
+        'a.yml': 'a: $[tool:two words]',
+        'bin/tool.cmd': '',
+        'cmd.sh': '#!/bin/sh\necho "$@"',
+        'windows.cjs': `Object.defineProperty(process, 'platform', { value: 'win32' });`,
+      },
+      ingredients: ['a.yml'],
+      target: dollar,
+      settings: { scripts: { tool: 'tool -v' } },
+    });
+    fs.chmodSync(box.path('cmd.sh'), 0o755);
+    const env = { PATH: box.path('bin'), ComSpec: box.path('cmd.sh'), NODE_OPTIONS: '-r ./windows.cjs' };
+    assert.equal(box.bake('', { env }).a, `/d /s /c ""${box.path('bin/tool.cmd')}" "-v" "two words""`);
+    mentions(box.write({ 'a.yml': 'a: $[tool:a & b]' }).run('bake', 2, { env }).stderr, 'is a batch file');
   },
 );

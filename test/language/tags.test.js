@@ -143,6 +143,16 @@ merged: !Merge [!Ref "$..extra", {b: 2}]\na: {port: 1, host: h, extra: {a: 1}}\n
     files: { 'a.yml': 'it: !Ref $..x\na: {x: 1, again: !Ref /a}' },
     fails: ['circle'],
   },
+  'a search whose matches multiply meets the limit': {
+    files: { 'a.yml': `it: !Ref $${'..*'.repeat(9)}\na: ${'['.repeat(40)}${']'.repeat(40)}` },
+    limits: { values: 100_000 },
+    fails: ['limits.values'],
+  },
+  'a remote file whose path makes no URL': {
+    ingredients: 'memo://remote/a.yml',
+    readers: { memo: () => 'a: !ParseFile //[' },
+    fails: ['no valid URL'],
+  },
   'a secret that looks like a variable is not shown': {
     files: { 'a.yml': 'a: !Mask k9${hunter2}\nb: !Mask k9${hunter2:x}' },
     fails: ['a.yml:1', 'a.yml:2'],
@@ -156,10 +166,18 @@ a: {on: true, port: 1, other: !Placeholder x}`;
   assert.deepEqual(project({ files: { 'a.yml': text } }).bake('--only it'), { it: 1 });
 });
 
-test('a build does not evaluate a !Mask', () => {
-  const box = project({ files: { 'a.yml': 'key: !Mask ${UNSET}' } });
+test('a build neither evaluates nor writes a !Mask, wherever it stands', () => {
+  const files = {
+    'a.yml':
+      'key: !Mask ${UNSET}\nm: !Merge [{k: !Mask hunter2}, !ParseFile b.yml]\nall: !Ref $..k\nurl: !Sub x${/m/j}',
+    'b.yml': 'j: !Mask hunter3',
+  };
+  const box = project({ files, ingredients: ['a.yml'] });
   box.run('gen');
-  assert.ok(!JSON.stringify(box.snapshot()).includes('UNSET'));
+  assert.doesNotMatch(
+    JSON.stringify(box.snapshot()) + box.run('bake', 0, { env: { UNSET: 'hunter4' } }).text,
+    /UNSET|hunter/,
+  );
 });
 
 test('!Func and !Class are imports in a build, which does not run their module', async () => {

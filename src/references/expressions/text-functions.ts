@@ -2,6 +2,9 @@ import { toJson } from '../../tree/value.js';
 import type { Call, Callable } from './call.js';
 import { isList, type Value, written } from './values.js';
 
+// As a literal, this pattern would be built each time the command starts.
+const LETTERS = '[\\p{L}\\p{M}]+';
+
 const capitalized = (text: string): string => text.toLowerCase().replace(/^./su, (first) => first.toUpperCase());
 
 function strip(call: Call, start: boolean, end: boolean): string {
@@ -71,7 +74,7 @@ function repeat(call: Call): string {
 
 function urlEncode(call: Call): string {
   const text = written(call.value(0), call.what(0));
-  return /\p{Surrogate}/u.test(text) ? call.refuse(0, 'well-formed Unicode') : encodeURIComponent(text);
+  return /[\ud800-\udfff]/u.test(text) ? call.refuse(0, 'well-formed Unicode') : encodeURIComponent(text);
 }
 
 function chr(call: Call): string {
@@ -93,7 +96,7 @@ export const textFunctions: Readonly<Record<string, Callable>> = {
   upper: [1, 1, (call) => call.text(0).toUpperCase()],
   lower: [1, 1, (call) => call.text(0).toLowerCase()],
   capitalize: [1, 1, (call) => capitalized(call.text(0))],
-  title: [1, 1, (call) => call.text(0).replace(/[\p{L}\p{M}]+/gu, capitalized)],
+  title: [1, 1, (call) => call.text(0).replace(new RegExp(LETTERS, 'gu'), capitalized)],
   strip: [1, 2, (call) => strip(call, true, true)],
   trim: [1, 2, (call) => strip(call, true, true)],
   lstrip: [1, 2, (call) => strip(call, true, false)],

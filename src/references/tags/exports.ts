@@ -13,7 +13,7 @@ import { textArgument } from './argument.js';
 import { interpolate } from './interpolate.js';
 
 const DECLARED =
-  /\bexport\s+(?:(default)\b|(?:(?:declare|abstract|async)\s+)*(?:function[\s*]+|(?:class|const|let|var)\s+)([\p{ID_Continue}$]+))/gu;
+  /\bexport\s+(?:(default)\b|(?:(?:declare|abstract|async)\s+)*(?:function[\s*]+|(?:class|const|let|var)\s+)([\w$\x80-\uffff]+))/g;
 const LISTED = /\bexport\s*\{([^{}]*)\}/g;
 
 /**
@@ -53,7 +53,7 @@ function loadExport(module: string, name: string, node: Tagged, host: Host): unk
 function exportOf(text: string, node: Tagged, host: Host): Node {
   host.requireTrust(node, 'load a module');
   const typed = nameFrom(interpolate(text, node, host), node.tag, node);
-  const [, written, name] = /^(.+)#([\p{ID_Start}_$][\p{ID_Continue}$]*)$/u.exec(typed) ?? [];
+  const [, written, name] = /^(.+)#((?!\d)[\w$\x80-\uffff]+)$/.exec(typed) ?? [];
   if (written === undefined || name === undefined) {
     const hint = 'write `./file.ts#name`, `./file.ts#default` or `package#name`';
     fail('bad-tag', `${node.tag} needs a module and one of its exports`, node, hint);

@@ -14,6 +14,9 @@ import { knownNow } from '../known.js';
 /** The values that are searches. One does not look into another's results, so their order cannot matter. */
 export const searches = new WeakSet<Deferred['evaluate']>();
 
+/** In values: a step of a search takes as long as making this many, and counts against their limit. */
+const STEP_COST = 10;
+
 interface Hit<T extends Node = Node> {
   readonly node: T;
   readonly path: KeyPath;
@@ -59,7 +62,7 @@ class Search {
   }
 
   #step(): void {
-    if (++this.#steps > this.#limits.values) overLimit('values', this.#limits, this.#at);
+    if (++this.#steps * STEP_COST > this.#limits.values) overLimit('values', this.#limits, this.#at);
   }
 
   /** A value that is met on the way, if it may have children. */
@@ -117,6 +120,7 @@ class Search {
   #lazily(node: List | Mapping, valueOf: (child: Node) => P3.JSONValue): P3.JSONValue {
     const view = node.kind === 'list' ? [] : {};
     for (const [key, child] of childrenOf(node)) {
+      this.#step();
       Object.defineProperty(view, key, { enumerable: true, get: () => valueOf(child) });
     }
     return view;
