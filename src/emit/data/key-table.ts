@@ -20,6 +20,7 @@ function showValue(value: unknown): string {
 
 function showType(whole: Type, isSecret: boolean, depth = 0): string {
   const show = ({ kind, enum: choices, items, tuple }: Type): string[] => {
+    if (kind === 'float' && !choices) return ['number'];
     if (choices && !isSecret) return choices.map((choice) => toJson(choice));
     return [
       kind === 'array' && items && !tuple && depth < 3 ? `array of ${showType(items, isSecret, depth + 1)}` : kind,
