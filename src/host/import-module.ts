@@ -1,7 +1,9 @@
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { failFrom } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
+import { decode } from './decode.js';
 import { codeOf } from './files.js';
 import type { Host } from './host.js';
 import { loadPackage } from './load-package.js';
@@ -24,6 +26,29 @@ function sharedCopy(module: string, from: string): Exports | undefined {
   }
 }
 
+/** Runs a module as its file is now. The user's files that it imports are inputs too, even if it then fails. */
+function freshCopy(module: string, from: string, host: Host): Exports {
+  const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
+  const jiti = createJiti(from, { fsCache: false, moduleCache: false, interopDefault: isAbsolute(module) });
+  if (!isAbsolute(module)) return jiti(module) as Exports;
+  const { cache: native } = createRequire(from);
+  const before = new Set(Object.keys(native));
+  const cache: typeof native = {};
+  try {
+    const filename = fs.existsSync(module) && fs.statSync(module).isFile() ? module : jiti.resolve(module);
+    const result = jiti.evalModule(decode(fs.readFileSync(filename), host.nameOf(filename)), { filename, cache });
+    // The module's own imports need jiti's stand-in for a default export; its caller must see what it really exports.
+    return ((cache[filename] ?? native[filename])?.exports ?? result) as Exports;
+  } finally {
+    // jiti leaves CommonJS and JSON to Node, which would otherwise keep them for the next run of a watch.
+    const loaded = [...Object.keys(cache), ...Object.keys(native).filter((path) => !before.has(path))];
+    for (const path of loaded.filter((each) => !/[\\/]node_modules[\\/]/.test(each))) {
+      host.inputs.files.add(resolve(path));
+      if (!before.has(path)) Reflect.deleteProperty(native, path);
+    }
+  }
+}
+
 /**
  * The exports of a user's module, TypeScript or JavaScript, as the file is now. `module` is a path or a package.
  * With `shared`, JavaScript gives the very exports that the program's own imports get.
@@ -32,12 +57,8 @@ export function importModule(host: Host, module: string, at: Place | undefined, 
   host.requireTrust(at, 'load a module');
   if (isAbsolute(module)) host.inputs.files.add(module);
   const from = join(host.root, 'prebake');
-  const fresh = (): Exports => {
-    const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
-    return createJiti(from, { fsCache: false, moduleCache: false, interopDefault: false })(module) as Exports;
-  };
   try {
-    return (shared ? sharedCopy(module, from) : undefined) ?? fresh();
+    return (shared ? sharedCopy(module, from) : undefined) ?? freshCopy(module, from, host);
   } catch (thrown) {
     const name = isAbsolute(module) ? host.nameOf(module) : module;
     const reason = thrown instanceof Error ? thrown.message.replace(/\s*Require stack:.*/s, '') : undefined;
