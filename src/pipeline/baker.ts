@@ -1,4 +1,4 @@
-import { mapAll } from '../diagnostics/problem.js';
+import { fail, mapAll } from '../diagnostics/problem.js';
 import { Pending, settle, settleSync } from '../host/pending.js';
 import { Mixer } from '../mix/mixer.js';
 import type { Ingredient } from '../recipe/ingredient.js';
@@ -43,6 +43,7 @@ function toValues(layer: ReadyLayer): Values {
 /** A run whose layers are values: a program's own, or those that an earlier step gave. */
 function runOn(call: Call, layers: readonly object[], given: Params): TargetRun {
   const { session, args } = call;
+  if (!Array.isArray(layers)) fail('usage', '`mix` takes a list of layers');
   const target = call.target(recipeOf([], call.tree([], 'the layers')));
   const { options } = new LayerReader(session, target, {});
   const ready = mapAll(layers.entries(), ([i, values]) => {

@@ -43,7 +43,9 @@ test('a Baker holds options, which a call overrides, and shares nothing with ano
 });
 
 test('only the asynchronous calls wait for a remote file', async (t) => {
-  const server = createServer((request, reply) => reply.end(request.url === '/recipe.yml' ? '- ingredients: a.yml' : 'k: 1'));
+  const server = createServer((request, reply) =>
+    reply.end(request.url === '/recipe.yml' ? '- ingredients: a.yml' : 'k: 1'),
+  );
   await new Promise((done) => server.listen(0, '127.0.0.1', done));
   t.after(() => server.close());
   const origin = `http://127.0.0.1:${server.address().port}`;
@@ -57,7 +59,14 @@ test('bad input is a PrebakeError with plain diagnostics', async () => {
   const error = await bake([{ ingredients: 'a.yml' }], {}, { home }).catch((thrown) => thrown);
   assert.ok(error instanceof PrebakeError);
   const [{ code, severity, places }] = JSON.parse(JSON.stringify(error.diagnostics));
-  assert.deepEqual([code, severity, places], ['missing-reference', 'error', [{ file: 'a.yml', line: 1, column: 4, excerpt: { text: 'a: "{b}"', from: 3, to: 8 } }]]);
+  assert.deepEqual(
+    [code, severity, places],
+    [
+      'missing-reference',
+      'error',
+      [{ file: 'a.yml', line: 1, column: 4, excerpt: { text: 'a: "{b}"', from: 3, to: 8 } }],
+    ],
+  );
 
   const circular = {};
   circular.self = circular;
@@ -80,9 +89,15 @@ test('generate and check', async () => {
   const options = { cwd: box.dir, env: { ID: '1' } };
   assert.equal((await check(options)).ok, false);
   const { written, warnings } = await generate(options);
-  assert.deepEqual([written.toSorted(), warnings.map(({ code }) => code)], [['generated/config/index.ts', 'generated/config/types.d.ts'], ['changed-number']]);
+  assert.deepEqual(
+    [written.toSorted(), warnings.map(({ code }) => code)],
+    [['generated/config/index.ts', 'generated/config/types.d.ts'], ['changed-number']],
+  );
   assert.equal((await check(options)).ok, true);
   const { drift, outsideInputs } = await check({ ...options, env: { ID: '2' } });
-  assert.deepEqual([drift.map(({ kind, file }) => [kind, file]), outsideInputs], [[['changed', 'generated/config/index.ts']], ['the variable ID']]);
+  assert.deepEqual(
+    [drift.map(({ kind, file }) => [kind, file]), outsideInputs],
+    [[['changed', 'generated/config/index.ts']], ['the variable ID']],
+  );
   await assert.rejects(generate({ ...options, targets: ['web'] }), PrebakeError);
 });

@@ -7,7 +7,9 @@ import { project } from '../support/sandbox.js';
 const key = fc.constantFrom('a', 'b', 'c', 'A', 'constructor');
 const scalar = fc.oneof(fc.integer({ min: 0, max: 3 }), fc.constantFrom('x', 'y', true, null));
 const tree = (leaf, depth) =>
-  fc.dictionary(key, depth === 0 ? leaf : fc.oneof(leaf, fc.array(leaf, { maxLength: 2 }), tree(leaf, depth - 1)), { noNullPrototype: true });
+  fc.dictionary(key, depth === 0 ? leaf : fc.oneof(leaf, fc.array(leaf, { maxLength: 2 }), tree(leaf, depth - 1)), {
+    noNullPrototype: true,
+  });
 const options = fc.record({
   objects: fc.constantFrom('merge', 'replace'),
   lists: fc.constantFrom('replace', 'append', 'prepend'),
@@ -45,8 +47,14 @@ test('mixing agrees with a plain merge, keeps first-seen order, and never change
 test('variants that share their work give the values and the problems of a bake of each alone', async () => {
   const references = fc.constantFrom('{n}', '{m}', 'at {n}/{m.k}', '{param:env}', '{m.l}', '{param:region}{n}');
   const rules = fc.constantFrom({ cascade: 'unset' }, { cascade: 'replace', value: [1] });
-  const leaf = fc.oneof({ weight: 20, arbitrary: fc.oneof(scalar, references, rules) }, { weight: 1, arbitrary: fc.constant('{a.b}') });
-  const targets = fc.record({ n: fc.nat(2), m: fc.record({ k: fc.nat(2), l: fc.array(fc.nat(1), { maxLength: 1 }) }) }, { requiredKeys: [], noNullPrototype: true });
+  const leaf = fc.oneof(
+    { weight: 20, arbitrary: fc.oneof(scalar, references, rules) },
+    { weight: 1, arbitrary: fc.constant('{a.b}') },
+  );
+  const targets = fc.record(
+    { n: fc.nat(2), m: fc.record({ k: fc.nat(2), l: fc.array(fc.nat(1), { maxLength: 1 }) }) },
+    { requiredKeys: [], noNullPrototype: true },
+  );
   const layer = fc.tuple(tree(leaf, 2), targets).map(([own, shared]) => ({ ...own, ...shared }));
   const names = ['base', 'dev', 'prod', 'eu', 'us'];
   const ingredients = [{ values: { n: 0, m: { k: 0, l: [] } } }, 'base.json', '{env}.json', '{region}.json'];
@@ -55,7 +63,11 @@ test('variants that share their work give the values and the problems of a bake 
   let [passed, failed] = [0, 0];
   const property = fc.asyncProperty(fc.tuple(...names.map(() => layer)), options, async (layers, chosen) => {
     const files = Object.fromEntries(names.map((name, i) => [`${name}.json`, layers[i]]));
-    const box = project({ files, ingredients, target: { ...chosen, params: { env: ['dev', 'prod'], region: ['eu', 'us'] }, emit: ['json'] } });
+    const box = project({
+      files,
+      ingredients,
+      target: { ...chosen, params: { env: ['dev', 'prod'], region: ['eu', 'us'] }, emit: ['json'] },
+    });
     const problems = new Set();
     const alone = variants.map((params) => {
       try {
@@ -67,7 +79,10 @@ test('variants that share their work give the values and the problems of a bake 
     assert.deepEqual(new Set(await generate({ cwd: box.dir }).then(() => [], told)), problems);
     if (problems.size > 0) return void failed++;
     passed++;
-    assert.deepEqual(variants.map(({ env, region }) => JSON.parse(box.read(`generated/config/variants/${env}.${region}.json`))), alone);
+    assert.deepEqual(
+      variants.map(({ env, region }) => JSON.parse(box.read(`generated/config/variants/${env}.${region}.json`))),
+      alone,
+    );
   });
   await fc.assert(property, { seed: 2, numRuns: 120 });
   assert.ok(passed > 20 && failed > 5, `${passed} projects were sound, and ${failed} were not`);

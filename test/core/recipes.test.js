@@ -28,7 +28,12 @@ for (const [name, recipe, params, expected, options] of [
   ['booleans compare in any case', '- {f: True, mark: x}\n- {f: false, mark: y}', { f: true }, 'x'],
   ['text compares exactly', '- {env: Prod, mark: x}', { env: 'prod' }, ''],
   ['not, with a list', '- {env: {not: [a, b]}, mark: x}\n- {env: {not: [c]}, mark: y}', { env: 'c' }, 'x'],
-  ['like', '- {r: {like: "eu-*"}, mark: x}\n- {r: {like: "e?"}, mark: y}\n- {r: {like: "*.*"}, mark: z}', { r: 'eu-1' }, 'x'],
+  [
+    'like',
+    '- {r: {like: "eu-*"}, mark: x}\n- {r: {like: "e?"}, mark: y}\n- {r: {like: "*.*"}, mark: z}',
+    { r: 'eu-1' },
+    'x',
+  ],
   ['not like', '- {r: {not: {like: "eu-*"}}, mark: x}', { r: 'us-1' }, 'x'],
   ['a value in a pattern is no wildcard', '- {r: {like: "{p}"}, mark: x}', { r: 'abc', p: 'a*' }, ''],
   ['a condition may name a parameter', '- {a: "{b}", mark: x}', { a: 1, b: 1 }, 'x'],
@@ -69,12 +74,17 @@ for (const [name, recipe, ...parts] of [
   ['two mistakes at once', '- ingredients: one.yml\n- ingredients: two.yml', 'one.yml', 'two.yml'],
 ]) {
   test(`refused: ${name}`, () => {
-    assert.throws(() => marks(recipe, {}), (error) => (mentions(error.message, ...parts), error instanceof PrebakeError));
+    assert.throws(
+      () => marks(recipe, {}),
+      (error) => (mentions(error.message, ...parts), error instanceof PrebakeError),
+    );
   });
 }
 
 test('sub-recipes that multiply are refused', () => {
-  const files = Object.fromEntries(Array.from({ length: 40 }, (_, i) => [`r${i}.yml`, i < 39 ? `- recipes: [r${i + 1}.yml, r${i + 1}.yml]` : '[]']));
+  const files = Object.fromEntries(
+    Array.from({ length: 40 }, (_, i) => [`r${i}.yml`, i < 39 ? `- recipes: [r${i + 1}.yml, r${i + 1}.yml]` : '[]']),
+  );
   assert.throws(() => marks('- recipes: r0.yml', {}, {}, files), /limits\.values/);
 });
 
@@ -98,7 +108,9 @@ bakeCases({
 
 test('shop lists what is selected, and --why says why', () => {
   const recipe = '- env: prod\n  ingredients: prod.yml\n- else:\n  recipes: sub/r.yml\n- else:\n  ingredients: x.yml';
-  const box = project({ files: { 'recipe.yml': recipe, 'sub/r.yml': '- ingredients: ["{env}.yml", {values: {pin: 1234}}]' } });
+  const box = project({
+    files: { 'recipe.yml': recipe, 'sub/r.yml': '- ingredients: ["{env}.yml", {values: {pin: 1234}}]' },
+  });
   assert.equal(box.run('shop env=dev').stdout, 'sub/dev.yml\nvalues at sub/r.yml:1:39\n');
   assert.deepEqual(JSON.parse(box.run('shop recipe.yml env=prod --json').stdout), ['prod.yml']);
   assert.deepEqual(box.run('shop env=dev --why').stdout.trimEnd().split('\n'), [

@@ -3,7 +3,21 @@ import { test } from 'node:test';
 import { bakeLayers, layerCases } from '../support/layers.js';
 
 const chain = (length, link) => Array.from({ length }, (_, i) => `k${i}: ${link(i)}`).join('\n');
-const texts = ['{{a}}', '{{ a }}', '{ a }', '{a b}', '{1a}', '{a.}', '{a..b}', '{"a":1}', 'x{2,3}', '{}', '{', '\\d\\{2\\}', '{a|b}'];
+const texts = [
+  '{{a}}',
+  '{{ a }}',
+  '{ a }',
+  '{a b}',
+  '{1a}',
+  '{a.}',
+  '{a..b}',
+  '{"a":1}',
+  'x{2,3}',
+  '{}',
+  '{',
+  '\\d\\{2\\}',
+  '{a|b}',
+];
 
 // prettier-ignore
 layerCases([
@@ -36,12 +50,20 @@ layerCases([
 test('each mistake is reported once, and not again by what refers to it', () => {
   const layers = ['a: "{gone}"\nb: "{a}"\nc: "{d}"\nd: "{c}"\ne: "{d}"'];
   const codes = ({ diagnostics }) => diagnostics.map(({ code }) => code).join();
-  assert.throws(() => bakeLayers(layers), (error) => codes(error) === 'missing-reference,reference-cycle');
+  assert.throws(
+    () => bakeLayers(layers),
+    (error) => codes(error) === 'missing-reference,reference-cycle',
+  );
 });
 
 test("another tool's reference warns only if it names a key", () => {
   const warnings = [];
-  const value = bakeLayers([['a.json', { a: 1, b: '${a}', c: '%{z} ${HOME}', d: '$\\{a\\}' }]], { onWarning: (w) => warnings.push(w) });
+  const value = bakeLayers([['a.json', { a: 1, b: '${a}', c: '%{z} ${HOME}', d: '$\\{a\\}' }]], {
+    onWarning: (w) => warnings.push(w),
+  });
   assert.deepEqual(value, { a: 1, b: '${a}', c: '%{z} ${HOME}', d: '${a}' });
-  assert.deepEqual(warnings.map(({ code, places }) => [code, places[0].line]), [['other-syntax', 3]]);
+  assert.deepEqual(
+    warnings.map(({ code, places }) => [code, places[0].line]),
+    [['other-syntax', 3]],
+  );
 });
