@@ -14,4 +14,6 @@ export const COMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['inputs', () => import('./commands/inputs.js')],
   ['secrets', () => import('./commands/secrets.js')],
   ['run', () => import('./commands/run.js')],
+  ['set', () => import('./commands/set.js')],
+  ['versions', () => import('./commands/versions.js')],
 ]);

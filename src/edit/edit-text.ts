@@ -24,6 +24,8 @@ const EDITORS = new Map<Format, Editor>([
 /** Each small change reads the text again, so a value with more differences than this is written whole. */
 const MOST_STEPS = 40;
 
+const ignore = (): void => undefined;
+
 type Step = readonly [path: KeyPath, value: Node | undefined];
 
 /** The small changes that turn one value into another, which keep the comments between them. */
@@ -58,7 +60,7 @@ export class EditableText {
     this.source = source;
     this.format = format;
     this.#editor = editor;
-    this.#context = { ...context, report: () => undefined };
+    this.#context = { ...context, report: ignore };
     this.documents = parseSource(source, format, this.#context);
   }
 
@@ -73,9 +75,14 @@ export class EditableText {
     const steps = stepsTo(writtenAt(this.documents[document], path), value, path);
     const whole = (): EditableText => this.#change(document, path, value);
     if (steps.length > MOST_STEPS) return whole();
-    const stepwise = (): EditableText =>
-      steps.reduce<EditableText>((text, [at, part]) => (part ? text.#change(document, at, part) : text.unset(document, at)), this); // prettier-ignore
-    return attempt(() => undefined, stepwise) ?? whole();
+    const take = (text: EditableText, [at, part]: Step): EditableText =>
+      part ? text.#change(document, at, part) : text.unset(document, at);
+    return attempt(ignore, () => steps.reduce(take, this)) ?? whole();
+  }
+
+  /** The same with a marker set, or nothing if it cannot be. */
+  probe(document: number, path: KeyPath, marker: Node): EditableText | undefined {
+    return attempt(ignore, () => this.#change(document, path, marker));
   }
 
   unset(document: number, path: KeyPath): EditableText {
@@ -96,7 +103,8 @@ export class EditableText {
         () => new EditableText(source, this.format, this.#context),
       );
       if (!edited) continue;
-      if (!value && this.format !== yaml && this.#isRepeated(edited, document, path)) return edited.unset(document, path);
+      if (!value && this.format !== yaml && this.#isRepeated(edited, document, path))
+        return edited.unset(document, path);
       const length = Math.max(edited.documents.length, this.documents.length, document + 1);
       other = Array.from({ length }, (_, i) =>
         firstDifference(edited.documents[i] ?? nothing, i === document ? wanted : (this.documents[i] ?? nothing)),

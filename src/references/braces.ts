@@ -19,6 +19,18 @@ function pattern(letters: string, flags: string): RegExp {
 const ascii = pattern('', 'g');
 let unicode: RegExp | undefined;
 
+function patternFor(text: string): RegExp {
+  return /[^\0-~]/.test(text) ? (unicode ??= pattern('\\p{L}\\p{M}', 'gu')) : ascii;
+}
+
+/** Writes a text so that it reads as itself. Nothing if it cannot be: an escape has no escape of its own. */
+export function escapeBraces(text: string): string | undefined {
+  if ([...text.matchAll(patternFor(text))].some(([, escaped]) => escaped !== undefined)) return undefined;
+  return text.replace(patternFor(text), (typed, _, sign?: string, name?: string) =>
+    name === undefined || sign ? typed : `\\{${name}\\}`,
+  );
+}
+
 interface Reference {
   readonly typed: string;
   readonly lookup: Lookup;
@@ -37,7 +49,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
   const parts: (string | Reference)[] = [];
   const others: [sign: string, name: string][] = [];
   let done = 0;
-  for (const match of text.matchAll(/[^\0-~]/.test(text) ? (unicode ??= pattern('\\p{L}\\p{M}', 'gu')) : ascii)) {
+  for (const match of text.matchAll(patternFor(text))) {
     const [typed, escaped, sign, name] = match;
     if (sign && name) others.push([sign, name]);
     const lookup = name !== undefined && !sign ? lookupOf(name, node, host) : undefined;

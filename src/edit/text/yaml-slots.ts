@@ -29,7 +29,8 @@ function retag(text: string, { tag }: Slot, value: Node): { bare: Node; splices:
   if (!tag) return { bare: value, splices: [] };
   const name = text.slice(tag.start, tag.end);
   if (value.kind === 'tagged' && value.tag === name) return { bare: value.value, splices: [] };
-  if (name === '!!str' && value.kind === 'scalar' && typeof value.value === 'string') return { bare: value, splices: [] };
+  if (name === '!!str' && value.kind === 'scalar' && typeof value.value === 'string')
+    return { bare: value, splices: [] };
   const end = after(/[ \t]*(?=[^\s#])/y, text, tag.end);
   return { bare: value, splices: [remove(end > tag.end ? tag.start : before(' \t', text, tag.start), end)] };
 }

@@ -1,0 +1,118 @@
+import { Option } from 'commander';
+import { fail } from '../../diagnostics/problem.js';
+import { printable } from '../../diagnostics/render.js';
+import { FileEdit } from '../../edit/file-edit.js';
+import { askedPath } from '../../edit/key-path.js';
+import type { Readers } from '../../edit/preview.js';
+import { saveFile } from '../../edit/save-file.js';
+import { readText, readYaml } from '../../edit/typed-text.js';
+import { VersionStore } from '../../edit/version-store.js';
+import { isUrl } from '../../host/locations.js';
+import { settle } from '../../host/pending.js';
+import { placeIn, recipeOf } from '../../pipeline/call.js';
+import type { Session } from '../../pipeline/session.js';
+import { DEFAULT_TAGS, DEFAULT_VARIANT, variantFolder } from '../../sources/versioned/layout.js';
+import { fromValue } from '../../tree/value.js';
+import type { Define } from '../cli.js';
+import { collect, examples, looseTarget } from '../words.js';
+
+interface Flags {
+  readonly file?: string;
+  readonly document?: string;
+  readonly encoding?: string;
+  readonly versioned?: string;
+  readonly variant?: string;
+  readonly message?: string;
+  readonly tag?: string[];
+  readonly yaml?: boolean;
+}
+
+/** It never holds the value, which may be a secret. */
+interface Result {
+  readonly file: string;
+  readonly changed: boolean;
+  readonly version?: number | undefined;
+}
+
+type Change = (edit: FileEdit) => void;
+
+function readersOf(session: Session): Readers {
+  return { session, targets: session.project.targets, settings: { given: {}, live: false } };
+}
+
+function setInFile(session: Session, file: string, change: Change, flags: Flags): Result {
+  const { host } = session;
+  const path = host.locate(file, host.cwd);
+  if (isUrl(path)) fail('cannot-edit', 'a remote file cannot be edited', undefined, 'name a local file');
+  if (flags.document !== undefined && !/^\d+$/.test(flags.document)) {
+    fail('usage', '`--document` must be a whole number from 0');
+  }
+  const document = flags.document === undefined ? undefined : Number(flags.document);
+  const bytes = host.bytes(path) ?? host.missing(path, undefined, 'create it first; it may be empty');
+  const edit = new FileEdit(readersOf(session), { path, bytes }, { document, encoding: flags.encoding });
+  change(edit);
+  edit.check();
+  if (edit.hasChanged) saveFile(host, path, bytes, edit.bytes, 'run the command again');
+  return { file: host.nameOf(path), changed: edit.hasChanged };
+}
+
+function setInVersion(session: Session, name: string, change: Change, flags: Flags): Result {
+  const { host } = session;
+  const { message, tag = [], variant = DEFAULT_VARIANT } = flags;
+  if (!message?.trim()) fail('usage', 'a new version needs a message', undefined, 'say why with `-m`');
+  const store = new VersionStore(host, variantFolder(host.cwd, name, variant), [...DEFAULT_TAGS, ...tag]);
+  const at = placeIn(host.cwd, 'the command line');
+  const project = readersOf(session);
+  const isRead = store.next(project).edit.mount() !== undefined;
+  const own = looseTarget(session, recipeOf([fromValue({ versioned: name, variant }, at)], at));
+  const { path, version, isNew } = store.commit(
+    isRead ? project : { ...project, targets: [own] },
+    change,
+    message,
+    tag,
+  );
+  return { file: host.nameOf(path), changed: isNew, version };
+}
+
+export const define: Define = (command, cli) => {
+  const only = (other: string, flags: string, meaning: string): Option => new Option(flags, meaning).conflicts(other);
+  command
+    .description('Change one value of a file, keeping its comments and layout; or write the next version')
+    .argument('<key>', 'a key path, such as db.port')
+    .argument('[value]', "it takes the key's type; put one that starts with `-` last, after `--`")
+    .option('--file <file>', 'a YAML, JSON or JSON5 file')
+    .addOption(only('versioned', '--document <n>', 'the YAML document, from 0 (default: the one whose value wins)'))
+    .addOption(only('versioned', '--encoding <name>', "the file's encoding, if it is not Unicode"))
+    .addOption(only('file', '--versioned <name>', 'a versioned source in the working folder'))
+    .addOption(only('file', '--variant <name>', 'its variant (default: default)'))
+    .addOption(only('file', '-m, --message <why>', "the new version's message"))
+    .addOption(only('file', '--tag <tag>', 'move this tag to the new version').argParser(collect))
+    .option('--yaml', 'read the value as YAML, with its own type, references and tags')
+    .option('--json', 'print the result as JSON')
+    .addHelpText(
+      'after',
+      examples(
+        'set db.port 5433 --file recipes/prod.yml',
+        'set fps 30 --versioned shot -m "for the trailer" --tag published',
+      ),
+    )
+    .action(async (key: string, word: string | undefined, flags: Flags) => {
+      const [text, extra] = word === undefined ? cli.args : [word, ...cli.args];
+      if (key === '' || text === undefined || extra !== undefined) {
+        fail('usage', '`set` takes one key and one value', undefined, 'write: prebake set db.port 1 --file base.yml');
+      }
+      const change: Change = (edit) => {
+        const slot = edit.slot(askedPath(key));
+        if (flags.yaml) edit.write(slot, readYaml(text));
+        else edit.set(slot, readText(text, slot, edit.valueOf(slot)));
+      };
+      const session = cli.openProject();
+      const result = await settle(() => {
+        if (flags.file !== undefined) return setInFile(session, flags.file, change, flags);
+        if (flags.versioned !== undefined) return setInVersion(session, flags.versioned, change, flags);
+        return fail('usage', '`set` needs to know what to change', undefined, 'give `--file` or `--versioned`');
+      });
+      const line = result.changed ? `wrote ${result.file}` : `${result.file} needs no change: the key has that value`;
+      cli.result(result, () => cli.info(printable(line)));
+    });
+};

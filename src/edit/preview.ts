@@ -1,0 +1,118 @@
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { attempt, type Report } from '../diagnostics/problem.js';
+import { bakeAll } from '../pipeline/build.js';
+import { Log } from '../pipeline/log.js';
+import { Session } from '../pipeline/session.js';
+import { type RunSettings, TargetRun } from '../pipeline/target-run.js';
+import type { Target } from '../project/project.js';
+import { remember } from '../tree/memo.js';
+import { Flag, type Mapping, type Node } from '../tree/node.js';
+import type { LayerOptions } from '../tree/options.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Scope } from '../tree/scope.js';
+import { childType, type Type } from '../tree/type.js';
+import { childrenOf, mapChildren } from '../tree/walk.js';
+import { type Draft, DraftHost } from './draft-host.js';
+import { askedPath, follow } from './key-path.js';
+
+/** The targets that may read a file, and how they are run. */
+export interface Readers {
+  readonly session: Session;
+  readonly targets: readonly Target[];
+  readonly settings: RunSettings;
+}
+
+/** Where one value of a file lands in one variant. */
+export interface Site {
+  readonly target: Target;
+  readonly variant: number;
+  readonly layer: number;
+  readonly path: KeyPath;
+  readonly type: Type | undefined;
+  readonly options: LayerOptions;
+  readonly isSecret: boolean;
+  /** The layers below, mixed. */
+  readonly below: Node | undefined;
+}
+
+/** Put in a draft to see where a value lands, whatever source, `from` or `at` brings it there. */
+export const MARKER = 'prebake-marker-7f3a9c';
+
+const ignore: Report = () => undefined;
+
+function markerIn(node: Node): { path: KeyPath; marker: Node } | undefined {
+  if (node.kind === 'scalar') return node.value === MARKER ? { path: [], marker: node } : undefined;
+  if (node.kind === 'rule') return node.value && markerIn(node.value);
+  for (const [key, child] of childrenOf(node)) {
+    const found = markerIn(child);
+    if (found) return { ...found, path: [key, ...found.path] };
+  }
+  return undefined;
+}
+
+/** A value as the files give it: references are followed, but no variable overrides a start-up key. */
+function settled(node: Node, scope: Scope): Node | undefined {
+  if (node.kind === 'deferred' && node.startup) return node.startup.fallback && settled(node.startup.fallback, scope);
+  if (!(node.flags & Flag.Open)) return node;
+  return node.kind === 'deferred' ? scope.resolve(node) : mapChildren(node, (child) => settled(child, scope));
+}
+
+/** The value at a path of a mixed tree, in which mixing may have respelt the keys. */
+export function mixedAt(root: Node | undefined, { options }: Site, path: KeyPath, scope?: Scope): Node | undefined {
+  const anyCase = (options.keyCase ?? 'exact') !== 'exact';
+  return follow(root, askedPath(path), anyCase, (node) => scope?.open(node) ?? node).node;
+}
+
+/** The pipeline, run as if a draft were written. */
+export class Preview {
+  readonly #log = new Log();
+  readonly #runs: ReadonlyMap<Target, TargetRun>;
+
+  constructor({ session, targets, settings }: Readers, draft: Draft) {
+    const { project, extensions } = session;
+    const own = new Session({ project, extensions, host: new DraftHost(session.host, draft), log: this.#log });
+    const runs = targets.flatMap((target) => attempt(ignore, () => new TargetRun(own, target, settings)) ?? []);
+    this.#runs = new Map(runs.map((run) => [run.target, run]));
+  }
+
+  /** Wherever the draft's `MARKER` lands. */
+  sites(): Site[] {
+    const sites: Site[] = [];
+    const markers = new Map<Node, ReturnType<typeof markerIn>>();
+    for (const [target, run] of this.#runs) {
+      for (const [variant, params] of run.variants.entries()) {
+        let layer = 0;
+        const seen: Parameters<TargetRun['mix']>[1] = ({ options }, tree, below) => {
+          const { path, marker } = remember(markers, tree, () => markerIn(tree)) ?? {};
+          if (path && marker) {
+            const [type, isSecret] = [path.reduce(childType, run.plan.schema?.type), (marker.flags & Flag.Secret) > 0];
+            sites.push({ target, variant, layer, path, type, options, isSecret, below });
+          }
+          layer++;
+        };
+        attempt(ignore, () => run.mix(params, seen));
+      }
+    }
+    return sites;
+  }
+
+  /** The value at a path, once a site's layer is mixed in. An empty file makes no layer: say so with `isEmpty`. */
+  valueAt(site: Site, path: KeyPath, isEmpty: boolean): Node | undefined {
+    const run = this.#runs.get(site.target);
+    const params = run?.variants[site.variant];
+    if (!run || !params) return undefined;
+    return attempt(ignore, () => {
+      const stages: Mapping[] = [];
+      const whole = run.mix(params, (_layer, _tree, _before, after) => stages.push(after));
+      const scope = run.scope(whole, params);
+      const node = mixedAt(stages[site.layer - Number(isEmpty)], site, path, scope);
+      return node && settled(node, scope);
+    });
+  }
+
+  /** What `gen` would find wrong, in every variant. */
+  errors(): Diagnostic[] {
+    for (const run of this.#runs.values()) bakeAll(run);
+    return this.#log.diagnostics().filter(({ severity }) => severity === 'error');
+  }
+}

@@ -1,0 +1,55 @@
+// What a word of the command line is as a value.
+import { soundsSecret } from '../diagnostics/excerpt.js';
+import { attempt, fail } from '../diagnostics/problem.js';
+import { named, Source } from '../diagnostics/source.js';
+import type { Format } from '../formats/format.js';
+import { json } from '../formats/json.js';
+import { parseSource } from '../formats/parse.js';
+import { plainScalar } from '../formats/yaml/plain.js';
+import { yaml } from '../formats/yaml/yaml.js';
+import { coerce } from '../mix/coerce.js';
+import { literal } from '../tree/build.js';
+import { defaultLimits } from '../tree/limits.js';
+import { Flag, type Node } from '../tree/node.js';
+import { fromValue, toValue } from '../tree/value.js';
+import type { Slot } from './file-edit.js';
+import { isNothing } from './with-value.js';
+
+const NAME = 'the new value';
+const ignore = (): void => undefined;
+
+function parse(text: string, format: Format): readonly (Node | undefined)[] {
+  const context = { yaml: '1.2', limits: defaultLimits, report: ignore } as const;
+  return parseSource(new Source(NAME, text, { secret: true }), format, context);
+}
+
+/** A value in YAML's own notation, with its references and tags. */
+export function readYaml(text: string): Node {
+  const [node, second] = parse(text, yaml);
+  if (second) fail('usage', 'the value must be one YAML document', second, 'remove the `---`');
+  return node ?? literal(null, named(NAME));
+}
+
+function byLooks(text: string): Node {
+  const at = named(NAME);
+  const [parsed] = (/^\s*["[{]/.test(text) && attempt(ignore, () => parse(text, json))) || [];
+  const node = parsed ?? plainScalar(text, at, false, Flag.Plain);
+  // `0123` and `1.10` would not be the same as numbers.
+  return text === '' || (node.kind === 'scalar' && node.flags & Flag.Odd) ? literal(text, at) : node;
+}
+
+/** The declared type, else that of the value that it replaces. Only where there is neither do its looks decide. */
+export function readText(text: string, { path, written, sites }: Slot, current: Node | undefined): Node {
+  const declared = sites.map(({ type }) => type).find((type) => type && type.kind !== 'any');
+  const old = current ?? written;
+  const keepsText = old?.kind === 'tagged' && /^!(Mask|Date|DateTime|Decimal|UUID|Raw)$/.test(old.tag);
+  const isReference = old?.kind === 'scalar' && !sites.length && /^\{[\w.-]+\}$/.test(String(old.value));
+  const replaced = old?.kind === 'tagged' && (keepsText || old.value.kind === 'list') ? old.value : old;
+  const isSecret = path.some(soundsSecret) || sites.some((site) => site.isSecret) || (old?.flags ?? 0) & Flag.Secret;
+  const given = literal(text, named(NAME), isSecret || keepsText ? Flag.Secret : 0);
+  const isUntyped = !declared && (isNothing(replaced) || isReference || replaced.kind === 'tagged');
+  const node = isUntyped ? byLooks(text) : coerce(given, declared, replaced, path);
+  // JSON is read again by our own reader, which keeps big integers exact.
+  const exact = node.kind === 'scalar' ? node : byLooks(text);
+  return fromValue(toValue(exact, 'data'), named(NAME), { asTyped: true });
+}

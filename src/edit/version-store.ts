@@ -1,0 +1,160 @@
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import { attempt, fail } from '../diagnostics/problem.js';
+import { named } from '../diagnostics/source.js';
+import { listOf } from '../diagnostics/wording.js';
+import { json5 } from '../formats/json.js';
+import { parseSource } from '../formats/parse.js';
+import { Host } from '../host/host.js';
+import { writeAtomically } from '../host/write-atomically.js';
+import { DEFAULT_TAGS, INFO_KEY, type Version, versionsIn } from '../sources/versioned/layout.js';
+import { fromValue } from '../tree/value.js';
+import { nodeAt } from '../tree/walk.js';
+import { FileEdit } from './file-edit.js';
+import { withLock } from './lock.js';
+import type { Readers } from './preview.js';
+
+export interface VersionSummary {
+  readonly version: number;
+  readonly tags: readonly string[];
+  readonly message: string | undefined;
+  readonly created: string | undefined;
+}
+
+/** The version that a commit wrote or, where nothing differed, the latest one. */
+export interface Committed {
+  readonly path: string;
+  readonly version: number | undefined;
+  readonly isNew: boolean;
+}
+
+function checkTag(tag: string): void {
+  if (tag === 'latest') fail('usage', '`latest` is always the highest number, so it cannot be moved');
+  if (!/^\w[\w-]*(\.[\w-]+)*$/.test(tag) || tag.length > 100) {
+    fail(
+      'usage',
+      `\`${tag}\` cannot be a tag`,
+      undefined,
+      "it ends a file's name: use letters, digits, `_`, `-` and `.`",
+    );
+  }
+}
+
+/** The versions of one variant at one level. */
+export class VersionStore {
+  readonly #host: Host;
+  readonly #folder: string;
+  /** Those that the readers look for. */
+  readonly #tags: readonly string[];
+
+  constructor({ root, cwd, env, debug }: Host, folder: string, tags = DEFAULT_TAGS) {
+    // Its own host, which remembers nothing: other writers may be at work.
+    this.#host = new Host({ root, cwd, env, debug });
+    this.#folder = folder;
+    this.#tags = tags;
+  }
+
+  list(): VersionSummary[] {
+    const [host, ignore] = [this.#host, (): void => undefined];
+    return this.#versions().map(({ number, path, tags }, i, all) => {
+      // A version that cannot be read is listed all the same, so that a tag can be moved off it.
+      const [root] =
+        attempt(ignore, () =>
+          parseSource(host.source(path) ?? host.missing(path), json5, {
+            yaml: '1.2',
+            limits: host.limits,
+            report: ignore,
+          }),
+        ) ?? [];
+      const [message, created] = ['message', 'created'].map((key) => {
+        const node = nodeAt(root, [INFO_KEY, key]);
+        return node?.kind === 'scalar' && node.value !== null ? String(node.value) : undefined;
+      });
+      return {
+        version: number,
+        tags: [...new Set([...tags.keys(), ...(i === all.length - 1 ? ['latest'] : [])])],
+        message,
+        created,
+      };
+    });
+  }
+
+  /** The next version, as a copy of the latest. Readers see it as if it had every tag. */
+  next(readers: Readers): { edit: FileEdit; number: number; latest: Version | undefined } {
+    const versions = this.#versions();
+    const latest = versions.at(-1);
+    const number = (latest?.number ?? 0) + 1;
+    const path = this.#pathOf(number);
+    const tags = new Set([...this.#tags, ...versions.flatMap((version) => [...version.tags.keys()])]);
+    const listing = [basename(path), ...Array.from(tags, (tag) => `.v${number}.${tag}`)];
+    const bytes = (latest && this.#host.bytes(latest.path)) ?? Buffer.from('{\n}\n');
+    return { edit: new FileEdit(readers, { path, bytes, listing }), number, latest };
+  }
+
+  /** Writes the next version. If another writer is first, `change` is made again on top of its version. */
+  commit(readers: Readers, change: (edit: FileEdit) => void, message: string, tags: readonly string[]): Committed {
+    tags.forEach(checkTag);
+    for (;;) {
+      const { edit, number, latest } = this.next(readers);
+      change(edit);
+      const isNew = edit.hasChanged;
+      if (isNew) {
+        edit.check();
+        const info = fromValue({ message, created: new Date().toISOString() }, named('the message'));
+        edit.write({ path: [INFO_KEY], document: 0, written: undefined, sites: [] }, info);
+      }
+      const [version, path] = isNew ? [number, this.#pathOf(number)] : [latest?.number, latest?.path ?? this.#folder];
+      if (version === undefined) return { path, version, isNew };
+      const isDone = this.#locked(() => {
+        if (this.#versions().at(-1)?.number !== latest?.number) return false;
+        if (isNew) writeAtomically(path, edit.bytes, latest && fs.statSync(latest.path).mode);
+        for (const tag of tags) this.#move(tag, version);
+        return true;
+      });
+      if (isDone) return { path, version, isNew };
+    }
+  }
+
+  /** Takes tags off a version (off all, with no `number`) and moves others to it. Each must be possible, or none is done. */
+  retag(number: number | undefined, add: readonly string[], remove: readonly string[]): void {
+    [...add, ...remove].forEach(checkTag);
+    this.#locked(() => {
+      const all = this.#versions();
+      const chosen = all.filter((version) => number === undefined || version.number === number);
+      if (chosen.length === 0) {
+        const hint = `the latest is ${listOf(all.slice(-1).map((version) => `v${version.number}`))}`;
+        fail('usage', `${this.#host.nameOf(this.#folder)} has no v${number}`, undefined, hint);
+      }
+      const markers = remove.flatMap((tag) => {
+        const own = chosen.flatMap((version) => version.tags.get(tag) ?? []);
+        return own.length > 0
+          ? own
+          : fail('usage', `${number === undefined ? 'no version has the' : `v${number} has no`} tag \`${tag}\``);
+      });
+      for (const marker of markers) fs.rmSync(marker, { force: true });
+      if (number !== undefined) for (const tag of add) this.#move(tag, number);
+    });
+  }
+
+  /** A marker is renamed, so that no reader finds the tag on no version. */
+  #move(tag: string, number: number): void {
+    const marker = join(this.#folder, `.v${number}.${tag}`);
+    const old = this.#versions().flatMap((version) => version.tags.get(tag) ?? []);
+    const last = old.pop();
+    for (const other of old) fs.rmSync(other);
+    if (last === undefined) fs.writeFileSync(marker, '');
+    else fs.renameSync(last, marker);
+  }
+
+  #versions(): Version[] {
+    return versionsIn(this.#host, this.#folder);
+  }
+
+  #pathOf(number: number): string {
+    return join(this.#folder, `v${number}.fr_config`);
+  }
+
+  #locked<T>(work: () => T): T {
+    return withLock(this.#folder, this.#host.nameOf(this.#folder), work);
+  }
+}

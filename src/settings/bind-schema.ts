@@ -1,0 +1,89 @@
+import { MASK } from '../diagnostics/excerpt.js';
+import { error, fail, failFrom, Failure, type Problem } from '../diagnostics/problem.js';
+import type { Found } from '../edit/key-path.js';
+import { withValue } from '../edit/with-value.js';
+import { mapping, movedTo } from '../tree/build.js';
+import { convertText } from '../tree/convert-text.js';
+import { describePath } from '../tree/describe.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { fromValue } from '../tree/value.js';
+import { childOf, childrenOf } from '../tree/walk.js';
+import type { Load } from './load.js';
+import type { StandardIssue, StandardResult, StandardSchema } from './types.js';
+import { copyOf } from './views.js';
+
+export function isStandardSchema(value: unknown): value is StandardSchema {
+  return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
+}
+
+function validate(schema: StandardSchema, tree: Node): StandardResult<unknown> {
+  let result;
+  try {
+    result = schema['~standard'].validate(copyOf(tree));
+  } catch (thrown) {
+    failFrom(tree.flags & Flag.Secret ? 'it threw' : thrown, 'bad-schema', 'the schema failed');
+  }
+  if (!(result instanceof Promise)) return result;
+  result.catch(() => undefined);
+  return fail('needs-async', '`bind` cannot wait for a schema', undefined, 'give `toObject()` to its own parser');
+}
+
+const pathOf = ({ path = [] }: StandardIssue): KeyPath =>
+  path.map((key) => String(typeof key === 'object' ? key.key : key));
+
+/** The value that an issue is about or, if that is absent, the nearest one above it. */
+function nearestTo(issue: StandardIssue, tree: Node): { node: Node; isExact: boolean } {
+  let node = tree;
+  for (const key of pathOf(issue)) {
+    const child = childOf(node, key);
+    if (!child) return { node, isExact: false };
+    node = child;
+  }
+  return { node, isExact: true };
+}
+
+/** A schema's message may quote the value that it got. */
+function masked(message: string, node: Node): string {
+  if (!(node.flags & Flag.Secret)) return message;
+  if (node.kind !== 'scalar') return [...childrenOf(node)].reduce((text, [, child]) => masked(text, child), message);
+  const secret = String(node.value);
+  return (secret ? message.replaceAll(secret, MASK) : message).replace(/(?<=received:? )["\d-].*/is, MASK);
+}
+
+/** Text with no type of its own, from a variable say, takes the first type that the schema accepts for it. */
+function withTypes(schema: StandardSchema, given: Node, issues: readonly StandardIssue[]): Node {
+  let tree = given;
+  const isAbout = (path: KeyPath) => (issue: StandardIssue) => pathOf(issue).join('\0') === path.join('\0');
+  for (const issue of issues) {
+    const { node, isExact } = nearestTo(issue, tree);
+    if (!isExact || node.kind !== 'scalar' || typeof node.value !== 'string' || !(node.flags & Flag.Loose)) continue;
+    const [text, path] = [node.value, pathOf(issue)];
+    const trials = ['float', 'bigint', 'bool', 'array', 'object', 'null'].flatMap((kind) => {
+      const value = convertText(text, kind);
+      if (value === undefined) return [];
+      const typed = movedTo(fromValue(value, node, { asTyped: true, flags: node.flags & Flag.Secret }), node);
+      return withValue(tree, path, typed) ?? [];
+    });
+    // Where none fits, the schema's complaint about a number's range says more than that about text.
+    const fitting = trials.find((trial) => !validate(schema, trial).issues?.some(isAbout(path)));
+    tree = fitting ?? (/expected number/i.test(issue.message) ? trials[0] : undefined) ?? tree;
+  }
+  return tree;
+}
+
+/** The schema's output. An absent section counts as empty, so that the schema's defaults apply. */
+export function bindSchema(schema: StandardSchema, load: Load, { node, path }: Pick<Found, 'node' | 'path'>): unknown {
+  const given = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
+  const first = validate(schema, given);
+  const tree = first.issues ? withTypes(schema, given, first.issues) : given;
+  const result = tree === given ? first : validate(schema, tree);
+  if (!result.issues) return result.value;
+  const toProblem = (issue: StandardIssue): Problem => {
+    const { node: at, isExact } = nearestTo(issue, tree);
+    const name = describePath([...path, ...pathOf(issue)]);
+    if (!isExact) return error('missing-key', `${name} is missing: ${masked(issue.message, at)}`, node && at);
+    return error('bad-value', `${name} is not valid: ${masked(issue.message, at)}`, node && at);
+  };
+  throw new Failure(result.issues.map(toProblem));
+}

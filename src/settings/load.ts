@@ -1,0 +1,181 @@
+import { attempt, fail } from '../diagnostics/problem.js';
+import { askedPath, type AskedPath, follow, type Found } from '../edit/key-path.js';
+import type { Readers } from '../edit/preview.js';
+import { Pending, settleSync } from '../host/pending.js';
+import { checkPaths } from '../pipeline/build.js';
+import { Call, recipeOf } from '../pipeline/call.js';
+import { warnOfChangedNumbers } from '../pipeline/changed-numbers.js';
+import { Log } from '../pipeline/log.js';
+import { toParams } from '../pipeline/params.js';
+import { pickNode } from '../pipeline/pick.js';
+import { Session } from '../pipeline/session.js';
+import { TargetRun } from '../pipeline/target-run.js';
+import type { Resolver } from '../references/resolver.js';
+import { Fields } from '../tree/fields.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { childrenOf } from '../tree/walk.js';
+import { withSettingsSource } from './as-ingredient.js';
+import { type Inheritance, SettingsHost } from './settings-host.js';
+import type { SettingsOptions } from './types.js';
+
+export interface Request {
+  readonly ingredients: () => readonly unknown[];
+  readonly options: SettingsOptions;
+}
+
+interface Pipeline {
+  readonly host: SettingsHost;
+  readonly run: TargetRun;
+  readonly readers: Readers;
+}
+
+interface Mixed {
+  readonly scope: Resolver;
+  /** After `base` and `pick`. */
+  readonly root: Node;
+}
+
+const ignore = (): void => undefined;
+
+/** An unfilled placeholder, or a start-up key whose variable is not set. */
+export function isUnfilled(node: Node): boolean {
+  return node.kind === 'late' || (node.kind === 'deferred' && node.role === 'placeholder');
+}
+
+/** One reading of the ingredients: the pipeline up to mixing, and then each value when it is asked for. */
+export class Load {
+  /** The paths that were evaluated, which a reload must be able to evaluate too. */
+  readonly visited = new Map<string, KeyPath>();
+  /** What was given out for each node. */
+  readonly views = new WeakMap<Node, unknown>();
+  readonly #request: Request;
+  readonly #inheritance: Inheritance | undefined;
+  readonly #log = new Log();
+  #pipeline: Pipeline | undefined;
+  #mixed: Mixed | undefined;
+
+  constructor(request: Request, inheritance?: Inheritance) {
+    this.#request = request;
+    this.#inheritance = inheritance;
+  }
+
+  get isReady(): boolean {
+    return this.#mixed !== undefined;
+  }
+
+  get pipeline(): Pipeline {
+    return (this.#pipeline ??= this.#setUp());
+  }
+
+  get mixed(): Mixed {
+    return (this.#mixed ??= this.#mix());
+  }
+
+  /** What a later load may take over. */
+  bequest(files: boolean): Inheritance | undefined {
+    return this.#pipeline ? { from: this.#pipeline.host, files } : this.#inheritance;
+  }
+
+  /** Runs one access. A failure becomes a `PrebakeError`, and a wait is left to the caller. */
+  guard<T>(work: () => T): T {
+    const log = this.#log;
+    let result: T;
+    try {
+      result = work();
+      log.stopIfFailed();
+    } catch (thrown) {
+      if (thrown instanceof Pending) throw thrown;
+      const error = log.toError(thrown);
+      log.clear();
+      throw error;
+    }
+    const warnings = log.diagnostics();
+    if (warnings.length > 0) log.clear();
+    for (const warning of warnings) this.#request.options.onWarning?.(warning);
+    return result;
+  }
+
+  /** The same, for a caller that cannot wait. */
+  now<T>(work: () => T): T {
+    return this.guard(() => settleSync(work, 'call `await settings.preload()` first'));
+  }
+
+  /** Follows a path in any case, and evaluates only what lies on the way. */
+  find(asked: AskedPath, from: Node | undefined): Found {
+    return follow(from, asked, true, (node) => (isUnfilled(node) ? undefined : this.mixed.scope.open(node)));
+  }
+
+  /** Evaluates the node at a path, but not its children. */
+  open(node: Node, path: KeyPath): Node {
+    const opened = this.mixed.scope.open(node);
+    this.visit(path);
+    return opened;
+  }
+
+  /** Evaluates the node at a path, and all that it holds. */
+  resolve(node: Node, path: KeyPath): Node {
+    const resolved = this.mixed.scope.resolveAll(node);
+    this.#log.stopIfFailed();
+    const note = (part: Node, at: KeyPath): void => {
+      if (!(part.flags & Flag.Open)) return;
+      for (const [key, child] of childrenOf(this.open(part, at))) note(child, [...at, key]);
+    };
+    note(node, path);
+    this.visit(path);
+    return resolved;
+  }
+
+  visit(path: KeyPath): void {
+    this.visited.set(JSON.stringify(path), path);
+  }
+
+  /** Mixes, fetches the remote files that tags include, and evaluates again what `earlier` has. */
+  prepare(earlier?: Load): void {
+    const { root, scope } = this.mixed;
+    const fetch = (node: Node): void => {
+      if (!(node.flags & Flag.Open)) return;
+      const isRemote = node.kind === 'deferred' && /^!\w*ParseFile .*(:\/\/|\$\{)/.test(node.text);
+      if (isRemote) attempt(ignore, () => scope.resolveAll(node, ignore));
+      for (const [, child] of childrenOf(node)) fetch(child);
+    };
+    fetch(root);
+    for (const path of earlier?.visited.values() ?? []) {
+      const { node } = this.find(askedPath(path), root);
+      if (node && !isUnfilled(node)) this.open(node, path);
+    }
+  }
+
+  #setUp(): Pipeline {
+    const { read, shared, params, ...options } = this.#request.options;
+    const call = new Call(options, this.#log);
+    const own = new Fields(call.tree({ read, shared }, 'the options'), 'the options');
+    const lazy = own.choice('read', ['lazy', 'eager', 'always']) !== 'eager';
+    own.bool('shared');
+    const { specs, extensions } = withSettingsSource(this.#request.ingredients(), call.session.extensions);
+    const list = call.tree(specs, 'the ingredients');
+    if (list.kind !== 'list') fail('bad-recipe', 'the ingredients must be a list');
+    const host = new SettingsHost(call.session.host, this.#inheritance);
+    const session = new Session({ ...call.session, host, extensions });
+    const target = call.target(recipeOf(list.items, list));
+    const settings = { given: toParams(params), live: true, args: call.args };
+    const run = new TargetRun(session, target, { ...settings, lazy });
+    return { host, run, readers: { session, targets: [target], settings } };
+  }
+
+  #mix(): Mixed {
+    const { run } = this.pipeline;
+    const { active, target, session } = run;
+    const scope = run.scope(run.mix(active), active);
+    this.#log.stopIfFailed();
+    // A schema speaks of the whole, so all is evaluated at once.
+    const whole = run.plan.schema ? run.whole(active) : undefined;
+    const base = whole ? run.baseOf(whole) : run.baseOf(scope.root(), (path) => scope.find(path));
+    const paths = target.pick?.map(({ value }) => value);
+    const root = paths ? pickNode(base, paths, (node) => scope.open(node)) : base;
+    if (target.pick) checkPaths(session, target.pick, [scope.resolveAll(root, ignore)]);
+    warnOfChangedNumbers(root, this.#log.report);
+    this.#log.stopIfFailed();
+    return { scope, root };
+  }
+}

@@ -1,0 +1,165 @@
+import { resolve } from 'node:path';
+import { inspect, type InspectOptions } from 'node:util';
+import { PrebakeError } from '../diagnostics/prebake-error.js';
+import { positionOf } from '../diagnostics/source.js';
+import { askedPath } from '../edit/key-path.js';
+import { keysOf } from '../edit/with-value.js';
+import { type KeyPath, showPath } from '../tree/path.js';
+import { childOf, leavesOf } from '../tree/walk.js';
+import { asMapping, offers } from './as-ingredient.js';
+import { bindObject } from './bind-object.js';
+import { bindSchema, isStandardSchema } from './bind-schema.js';
+import { isUnfilled, type Load } from './load.js';
+import { locate, requireVariable } from './locate.js';
+import type { AnyPath } from './path-types.js';
+import { storeFor } from './sharing.js';
+import { Store } from './store.js';
+import type { Ingredient, Origin, Settings as PublicSettings, SettingsOptions } from './types.js';
+import { copyOf, inspected, shown, viewOf, withoutBigints } from './views.js';
+import { Writer } from './writer.js';
+
+const EMPTY = Object.freeze({});
+
+/** A view of one part of a store. types.ts documents it, and gives it the types that follow from the user's. */
+class Settings {
+  readonly #store: Store;
+  /** The paths of the sections that lead here. */
+  readonly #steps: readonly AnyPath[];
+
+  constructor(store: Store, steps: readonly AnyPath[] = []) {
+    this.#store = store;
+    this.#steps = steps;
+    offers.set(this, () =>
+      store.access((load) =>
+        load.guard(() => {
+          const { node, path } = locate(load, steps);
+          return { node: node && load.open(node, path), scope: load.mixed.scope };
+        }),
+      ),
+    );
+  }
+
+  get values(): unknown {
+    return this.get([]) ?? EMPTY;
+  }
+
+  get(path: AnyPath, ...fallback: [unknown?]): unknown {
+    return this.#at(path, (load, { node, path: found }) => {
+      if (node && isUnfilled(node) && fallback.length > 0) return fallback[0];
+      if (!node) return fallback.length > 0 ? fallback[0] : this.#absent(load, found);
+      const opened = load.open(node, found);
+      if (opened.kind !== 'late') return viewOf(load, node, found);
+      if (fallback.length === 0) requireVariable(opened, found);
+      return fallback[0];
+    });
+  }
+
+  has(path: AnyPath): boolean {
+    return this.#at(path, (_, { node }) => node !== undefined && !isUnfilled(node));
+  }
+
+  keys(path: AnyPath = []): string[] {
+    return this.#at(path, (load, found) => {
+      const node = found.node && !isUnfilled(found.node) ? load.open(found.node, found.path) : undefined;
+      return keysOf(node).filter((key) => !isUnfilled(childOf(node, key) ?? load.mixed.root));
+    });
+  }
+
+  paths(): string[] {
+    return this.#at([], (load, { node }) => {
+      const { scope } = load.mixed;
+      const leaves = node ? [...leavesOf(scope.resolveAll(node, () => undefined))] : [];
+      // A value that fails still has its path, but nothing is known of the keys in a file that cannot be read.
+      for (const [, leaf] of leaves) if (leaf.kind === 'deferred' && leaf.role === 'lazy') scope.open(leaf);
+      return leaves.filter(([path, leaf]) => path.length > 0 && !isUnfilled(leaf)).map(([path]) => showPath(path));
+    });
+  }
+
+  section(path: AnyPath): Settings {
+    return new Settings(this.#store, [...this.#steps, path]);
+  }
+
+  origin(path: AnyPath): Origin | undefined {
+    return this.#at(path, (_, { node }) => node && { file: node.source.name, ...positionOf(node) });
+  }
+
+  with(ingredient: Ingredient): Settings {
+    const { ingredients, options } = this.#store.request;
+    const own = (): unknown => (this.#steps.length > 0 ? this.#placed(ingredient) : ingredient);
+    const all = (): unknown[] =>
+      options.precedence === 'first' ? [own(), ...ingredients()] : [...ingredients(), own()];
+    return new Settings(new Store({ ingredients: all, options }, this.#store), this.#steps);
+  }
+
+  toObject(options?: { readonly stripNulls?: boolean }): unknown {
+    return this.#at([], (load, { node, path }) => (node ? copyOf(load.resolve(node, path), options?.stripNulls) : {}));
+  }
+
+  bind(target: unknown, path: AnyPath = []): unknown {
+    return this.#at(path, (load, found) =>
+      isStandardSchema(target) ? bindSchema(target, load, found) : bindObject(target, load, found),
+    );
+  }
+
+  async preload(): Promise<this> {
+    await this.#store.preload();
+    return this;
+  }
+
+  reload(): Promise<void> | undefined {
+    return this.#store.reload();
+  }
+
+  edit(target?: string | URL): Writer {
+    return new Writer(this.#store, this.#steps, target);
+  }
+
+  toJSON(): unknown {
+    return withoutBigints(this.#shown());
+  }
+
+  /** Logging must not throw. */
+  [inspect.custom](depth: number, options: InspectOptions): string {
+    try {
+      return `Settings ${inspected(this.#shown(), depth, options)}`;
+    } catch (thrown) {
+      if (!(thrown instanceof PrebakeError)) throw thrown;
+      return `Settings <${thrown.diagnostics[0]?.message}>`;
+    }
+  }
+
+  #shown(): unknown {
+    return this.#at([], (load, { node }) => (node ? shown(load, node) : {}));
+  }
+
+  #at<R>(path: AnyPath, work: (load: Load, found: ReturnType<typeof locate>) => R): R {
+    return this.#store.now((load) => work(load, locate(load, [...this.#steps, path])));
+  }
+
+  /** A key is not merely absent if a placeholder stands on the way to it: that one's message is thrown. */
+  #absent(load: Load, path: KeyPath): undefined {
+    load.mixed.scope.find([...(load.pipeline.run.target.base?.value ?? []), ...path]);
+    return undefined;
+  }
+
+  /** An ingredient for a section has the section's own shape. */
+  #placed(ingredient: Ingredient): unknown {
+    const section = this.#store.access((load) =>
+      load.guard(() => [...(load.pipeline.run.target.base?.value ?? []), ...locate(load, this.#steps).path]),
+    );
+    const fields = asMapping(ingredient);
+    const inner = typeof fields.at === 'string' || Array.isArray(fields.at) ? askedPath(fields.at).parts : [];
+    return { ...fields, at: [...section.map((key) => key.replace(/[{}]/g, '$&$&')), ...inner] };
+  }
+}
+
+/** Opens configuration for a running program. Nothing is read until the first access. */
+export function openSettings<T = Record<string, unknown>>(
+  ingredients: Ingredient | readonly Ingredient[],
+  options?: SettingsOptions,
+): PublicSettings<T> {
+  const { home = '.', ...rest } = options ?? {};
+  // The working folder may change before the first access.
+  const fixed = typeof home === 'string' && !home.startsWith('file:') ? resolve(home) : home;
+  return new Settings(storeFor([ingredients].flat(), { ...rest, home: fixed })) as unknown as PublicSettings<T>;
+}

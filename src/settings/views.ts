@@ -1,0 +1,57 @@
+// Nodes as the values that a program gets.
+import { inspect, type InspectOptions } from 'node:util';
+import { remember } from '../tree/memo.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { toValue } from '../tree/value.js';
+import { childrenOf } from '../tree/walk.js';
+import type { Load } from './load.js';
+
+/** For a log: secrets are masked, and a value that cannot be evaluated is shown as it was typed. */
+export function shown(load: Load, node: Node): unknown {
+  const resolved = load.mixed.scope.resolveAll(node, () => undefined);
+  return toValue(resolved, 'shown');
+}
+
+export function inspected(value: unknown, depth: number, options: InspectOptions): string {
+  return inspect(value, { ...options, depth: options.depth === null ? null : depth });
+}
+
+/** A frozen value in which what is not yet evaluated is a getter. `via` are the deferred nodes that led to it. */
+export function viewOf(load: Load, given: Node, path: KeyPath, via: readonly Node[] = []): unknown {
+  // A reference that leads back to itself would make an endless value; resolving it names the cycle.
+  const node = via.includes(given) ? load.mixed.scope.resolve(given) : load.open(given, path);
+  return remember(load.views, node, () => {
+    const isPlain = !(node.flags & (Flag.Open | Flag.Secret));
+    if (isPlain || (node.kind !== 'mapping' && node.kind !== 'list')) return toValue(node, 'live');
+    const view = node.kind === 'list' ? [] : {};
+    for (const [key, child] of childrenOf(node)) {
+      if (child.kind === 'late' && node.kind === 'mapping') continue;
+      const read = (): unknown => viewOf(load, child, [...path, key], [...via, given]);
+      const access = child.kind === 'deferred' ? { get: () => load.now(read) } : { value: read() ?? null };
+      Object.defineProperty(view, key, { enumerable: true, ...access });
+    }
+    const show = (depth: number, options: InspectOptions): string =>
+      inspected(
+        load.now(() => shown(load, node)),
+        depth,
+        options,
+      );
+    return Object.freeze(Object.defineProperty(view, inspect.custom, { value: show }));
+  });
+}
+
+/** A resolved tree as values that may be changed. `stripNulls` drops keys, and leaves a list's items in place. */
+export function copyOf(node: Node, stripNulls = false): unknown {
+  if (node.kind === 'list') return node.items.map((item) => copyOf(item, stripNulls) ?? null);
+  if (node.kind !== 'mapping') return toValue(node, 'live');
+  const pairs = Array.from(node.entries, ([key, child]) => [key, copyOf(child, stripNulls)] as const);
+  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined && (value !== null || !stripNulls)));
+}
+
+/** `JSON.stringify` refuses a bigint. */
+export function withoutBigints(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? String(value) : value;
+  if (Array.isArray(value)) return value.map(withoutBigints);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutBigints(item)]));
+}

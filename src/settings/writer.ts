@@ -1,0 +1,134 @@
+import { PrebakeError } from '../diagnostics/prebake-error.js';
+import { fail } from '../diagnostics/problem.js';
+import { named } from '../diagnostics/source.js';
+import type { FileEdit, Slot } from '../edit/file-edit.js';
+import { describePath } from '../tree/describe.js';
+import type { Node } from '../tree/node.js';
+import type { LayerOptions } from '../tree/options.js';
+import { type KeyPath, showPath } from '../tree/path.js';
+import { fromValue, sameValue, toValue } from '../tree/value.js';
+import { mapChildren } from '../tree/walk.js';
+import { type Destination, destinationOf } from './destination.js';
+import type { Load } from './load.js';
+import { locate } from './locate.js';
+import type { AnyPath } from './path-types.js';
+import type { Store } from './store.js';
+import type { Change, Commit } from './types.js';
+
+interface Step {
+  /** From the root of the settings. */
+  readonly path: KeyPath;
+  /** Absent to unset. */
+  readonly value: Node | undefined;
+}
+
+/** Files have one kind of integer, which is a bigint only past 2^53. */
+function withSmallIntegers(node: Node): Node {
+  if (node.kind !== 'scalar') return mapChildren(node, withSmallIntegers);
+  return typeof node.value === 'bigint' && Number.isSafeInteger(Number(node.value))
+    ? { ...node, value: Number(node.value) }
+    : node;
+}
+
+/** The changes to one file or versioned source of a `Settings`. types.ts documents it. */
+export class Writer {
+  readonly #store: Store;
+  readonly #section: readonly AnyPath[];
+  readonly #load: Load;
+  readonly #destination: Destination;
+  /** The part of the file that is read, and where it lands. */
+  readonly #from: KeyPath;
+  readonly #at: KeyPath;
+  #edit: FileEdit;
+  #steps: Step[] = [];
+
+  constructor(store: Store, section: readonly AnyPath[], target: string | URL | undefined) {
+    this.#store = store;
+    this.#section = section;
+    const load = (this.#load = store.now((each) => (locate(each, section), each)));
+    this.#destination = load.now(() => destinationOf(load, target));
+    const edit = (this.#edit = load.now(() => this.#destination.start()));
+    const { ingredient } = this.#destination;
+    this.#from = ingredient?.fields.path('from') ?? [];
+    this.#at = load.now(() => {
+      const at = ingredient ? (ingredient.fields.path('at') ?? []) : edit.mount();
+      return at ?? fail('cannot-edit', `these settings do not read ${String(target)}`, undefined, 'name an ingredient');
+    });
+  }
+
+  set(path: AnyPath, value: unknown): this {
+    return this.#take(path, () => {
+      if (value === undefined) fail('usage', '`set` needs a value', undefined, 'remove a key with `unset`');
+      return withSmallIntegers(fromValue(value, named('the new value'), { asTyped: true }));
+    });
+  }
+
+  unset(path: AnyPath): this {
+    return this.#take(path, () => undefined);
+  }
+
+  changes(): Change[] {
+    return this.#load.now(() => {
+      const depth = locate(this.#load, this.#section).path.length;
+      const paths = new Map(this.#steps.map(({ path }) => [showPath(path.slice(depth)), path]));
+      return [...paths].flatMap(([name, path]) => {
+        const slot = this.#slot(this.#edit, path);
+        const [before, after] = [true, false].map((originally) => this.#edit.valueOf(slot, originally));
+        const [old, value] = [before, after].map((node) => node && toValue(node, 'data'));
+        return sameValue(before, after) ? [] : [{ path: name, before: old, after: value }];
+      });
+    });
+  }
+
+  commit(message?: string, options?: { readonly tag?: string | readonly string[] }): Commit {
+    const redo = (edit: FileEdit): void => this.#steps.forEach((step) => this.#apply(edit, step));
+    const commit = this.#load.now(() => {
+      const done = this.#destination.commit(this.#edit, redo, message, [options?.tag ?? []].flat());
+      [this.#edit, this.#steps] = [this.#destination.start(), []];
+      return done;
+    });
+    try {
+      void this.#store.reload(true);
+    } catch (thrown) {
+      // The commit stands, even if some other file has broken since it was read. The last good values stay.
+      if (!(thrown instanceof PrebakeError)) throw thrown;
+      for (const each of thrown.diagnostics) this.#store.request.options.onWarning?.({ ...each, severity: 'warning' });
+    }
+    return commit;
+  }
+
+  #take(given: AnyPath, valueOf: () => Node | undefined): this {
+    this.#load.now(() => {
+      const step = { path: locate(this.#load, [...this.#section, given]).path, value: valueOf() };
+      this.#apply(this.#edit, step);
+      this.#steps.push(step);
+    });
+    return this;
+  }
+
+  #apply(edit: FileEdit, { path, value }: Step): void {
+    if (value) edit.set(this.#slot(edit, path), value, true);
+    else edit.unset(this.#slot(edit, path));
+  }
+
+  /** Where a key of the settings is in the file. */
+  #slot(edit: FileEdit, path: KeyPath): Slot {
+    const { base, options: shared } = this.#load.pipeline.run.target;
+    const options: LayerOptions = { ...shared, ...this.#destination.ingredient?.options };
+    const whole = [...(base?.value ?? []), ...path];
+    const parts = [...this.#from, ...whole.slice(this.#at.length)];
+    if (parts.length === 0 || this.#at.some((key, i) => key.toLowerCase() !== whole[i]?.toLowerCase())) {
+      const message = `${describePath(path)} is not a key of this file`;
+      fail('cannot-edit', message, undefined, `set a key within ${describePath(this.#at)}`);
+    }
+    const anyCase = (options.keyCase ?? 'exact') !== 'exact';
+    const flat = (options.splitKeys ? [':', '__', '.'] : []).map((joint) => ({
+      parts,
+      joints: parts.map(() => joint),
+    }));
+    return (
+      flat.map((asked) => edit.slot(asked, anyCase)).find(({ written }) => written) ??
+      edit.slot({ parts, joints: [] }, anyCase)
+    );
+  }
+}
