@@ -103,9 +103,10 @@ export class Checker {
     let declared = 0;
     node.entries.forEach((child, key) => {
       const property = properties?.get(key);
+      if (property) declared++;
+      if (property && child.kind === 'scalar' && !property.deprecated && admits(property.type, child.value)) return;
       path.push(key);
       if (property) {
-        declared++;
         this.#visit(child, property.type);
         if (property.deprecated) this.#deprecated(child, property);
       } else if (values) this.#visit(child, values);

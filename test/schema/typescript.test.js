@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { root, Sandbox } from '../support/sandbox.js';
+import { mentions, project, root, Sandbox } from '../support/sandbox.js';
 import { outcome, schemaCases } from './support.js';
 
 const everything = {
@@ -132,4 +132,14 @@ test('z.infer is read, with the tags on its keys', () => {
   fs.symlinkSync(fs.realpathSync(join(root, 'node_modules/zod')), box.path('node_modules/zod'), 'junction');
   assert.deepEqual(outcome(box, 'app.ts#App', 'db: {port: 1}').value, { level: 'a', db: { port: 1 } });
   assert.match(outcome(box, 'app.ts#App', 'db: {port: x}').errors.join(), /`db.port` must be a number.*app\.ts:5:24/s);
+});
+
+test('every file of a schema is an input', () => {
+  const files = {
+    'app.ts': "export type { App } from '@/app.js';",
+    'lib/app.ts': 'export interface App { a?: number }',
+    'tsconfig.json': everything.files['tsconfig.json'],
+  };
+  const box = project({ files, ingredients: [{ values: {} }], target: { schema: './app.ts#App' } });
+  mentions(box.run('inputs').stdout, ...Object.keys(files));
 });
