@@ -36,7 +36,10 @@ function scrub(text: string, places: readonly Mark[]): string {
     [...source.hidden].filter(([from, to]) => from < end && to > start).map((span) => source.text.slice(...span)),
   );
   if (secrets.length === 0) return text;
-  const isSecret = (quoted: string): boolean => secrets.some((secret) => secret.includes(quoted));
+  const wordsOf = (part: string): string[] => part.match(/[\p{L}\d_-]{3,}/gu) ?? [];
+  const words = new Set(secrets.flatMap(wordsOf));
+  const isSecret = (quoted: string): boolean =>
+    secrets.some((secret) => secret.includes(quoted)) || wordsOf(quoted).some((word) => words.has(word));
   return text.replace(/`([^`]+)`|"([^"]+)"/g, (all, a?: string, b?: string) => (isSecret(a ?? b ?? '') ? MASK : all));
 }
 

@@ -127,8 +127,17 @@ export const define: Define = (command, cli) => {
       const value = await settle(() => valueOf(run, only, options));
       if (!options.keepGoing) cli.log.stopIfFailed();
       const text = printData(value, options.format);
-      if (options.output === undefined) cli.result(value, () => [text.replace(/\n$/, '')]);
-      else writeAtomically(session.host.locate(options.output, at), text, options.reveal ? 0o600 : undefined);
+      if (options.output === undefined) return cli.result(value, () => [text.replace(/\n$/, '')]);
+      const path = session.host.locate(options.output, at);
+      if (session.host.inputs.files.has(path)) {
+        fail(
+          'output-clash',
+          `${session.host.nameOf(path)} is an input, so it cannot be the output`,
+          undefined,
+          'name another file',
+        );
+      }
+      writeAtomically(path, text, options.reveal ? 0o600 : undefined);
     });
   addOptionFlags(command);
 };
