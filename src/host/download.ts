@@ -32,7 +32,7 @@ export function isPassing(status: number): boolean {
 }
 
 /** One remote thing to read. `name` is safe to print, and `timeout`, in milliseconds, covers all tries together. */
-export interface Errand {
+interface Errand {
   readonly name: string;
   readonly timeout: number;
   readonly at: Place;

@@ -13,7 +13,7 @@ export const REMOTE_OPTIONS = ['trusted', 'headers', 'timeout'];
 /** In milliseconds. */
 const DEFAULT_TIMEOUT = 15_000;
 
-export interface FetchOptions {
+interface FetchOptions {
   readonly host: Host;
   readonly readers: ReadonlyMap<string, Reader>;
   readonly headers?: Readonly<Record<string, string>> | undefined;

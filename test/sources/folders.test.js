@@ -1,4 +1,8 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { openSettings } from 'prebake/settings';
 import { bakeCases } from '../support/cases.js';
+import { Sandbox } from '../support/sandbox.js';
 
 const tree = [{ tree: 'c' }];
 const folder = [{ folder: 'c' }];
@@ -107,4 +111,13 @@ bakeCases({
     ingredients: folder,
     fails: ['c/a.yml:1', 'no `value`', 'did you mean `substitute`?', 'c/a.yml:3'],
   },
+});
+
+test("a tree's file is read only when a program reads its key", () => {
+  const box = new Sandbox({ 'c/a.yml': 'n: 1', 'c/list/0.yml': '"{a.n}"', 'c/late.yml': '1', 'c/bad.yml': 'a: [' });
+  const settings = openSettings(tree, { home: box.dir });
+  assert.deepEqual(settings.get('list'), [1]);
+  box.write({ 'c/late.yml': '2' });
+  assert.equal(settings.get('late'), 2);
+  assert.throws(() => settings.get('bad'), /c\/bad\.yml/);
 });
