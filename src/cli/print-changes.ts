@@ -1,6 +1,6 @@
 import { type Paint, printable } from '../diagnostics/render.js';
 import { count } from '../diagnostics/wording.js';
-import { markdownCode, markdownText } from '../emit/data/markdown.js';
+import { markdownText } from '../emit/data/markdown.js';
 import type { Change } from '../inspect/diff/compare.js';
 import type { TargetChanges } from '../inspect/diff/since.js';
 import { showValue } from '../inspect/values.js';
@@ -56,8 +56,7 @@ const LONGEST_CELL = 400;
 /** As code, since plain text could still mention a user or link an issue. */
 function code(text: string): string {
   const cut = printable(text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text);
-  const shown = markdownCode(cut);
-  return shown === `\`${cut}\`` ? shown : `<code>${markdownText(cut)}</code>`;
+  return /[`|]/.test(cut) ? `<code>${markdownText(cut)}</code>` : `\`${cut}\``;
 }
 
 const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;

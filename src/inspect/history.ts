@@ -100,7 +100,10 @@ export function stepOf(run: TargetRun, { layer, tree, before, after }: Turn, pat
   const hasLower = reaches(old) || old?.node.kind === 'deferred';
   const cascade = cascadeOf(own.node, propertyAt(run.plan.schema?.type, path)?.rule, layer);
   const isJoined = hasLower && !(cascade === 'update' && old?.node.kind === 'scalar');
-  return { action: isJoined ? ACTIONS[cascade ?? 'replace'] : set, at: own.node, value: written };
+  const action = isJoined ? ACTIONS[cascade ?? 'replace'] : set;
+  // The text of a variable has taken its key's type by now.
+  const isTyped = action === set && reaches(now) && written?.kind === 'scalar' && now.node.kind !== 'deferred';
+  return { action, at: own.node, value: isTyped ? now.node : written };
 }
 
 /** The values of a key that no layer shows, such as those in an included file. Each goes before what overrode it. */

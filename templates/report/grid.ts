@@ -1,7 +1,7 @@
 import { element } from './dom.js';
 import type { View } from './view.js';
 
-const ROW_HEIGHT = 32;
+const ROW_HEIGHT = 38;
 const HEAD_HEIGHT = 48;
 const CHARACTER_WIDTH = 7.9;
 const NARROWEST_COLUMN = 150;
@@ -148,7 +148,7 @@ export class Grid {
         'aria-selected': String(index === this.#row && column === this.#column),
         ...(group !== usual && { 'aria-label': `${text}, differs` }),
       };
-      return this.#cell('gridcell', column, attributes, text);
+      return this.#cell('gridcell', column, attributes, element('span', {}, text));
     });
     // A long key loses its start, since its end tells it from its neighbours.
     const cut = row.key.lastIndexOf('.') + 1;

@@ -4,7 +4,7 @@ import { basename, dirname, join, parse, relative, resolve } from 'node:path';
 import { attempt, fail } from '../../diagnostics/problem.js';
 import type { Host } from '../../host/host.js';
 import { isInside } from '../../host/locations.js';
-import { discard, failToWrite } from '../../host/write-atomically.js';
+import { destinationOf, discard, failToWrite } from '../../host/write-atomically.js';
 import { Git, type GitEntry } from './git.js';
 
 const [LINK, SUBMODULE] = ['120000', '160000'];
@@ -43,7 +43,7 @@ export class Snapshot {
     this.#host = host;
     this.#git = inRoot.at(resolve(inRoot.folder, up));
     this.commit = this.#git.commitOf(ref);
-    this.#folder = this.#writing(() => fs.mkdtempSync(join(tmpdir(), 'prebake-since-')));
+    this.#folder = this.#writing(() => destinationOf(fs.mkdtempSync(join(tmpdir(), 'prebake-since-'))));
   }
 
   /** Where a path of today lies in the snapshot. */
@@ -101,10 +101,12 @@ export class Snapshot {
       files.filter(({ path }) => !RARELY_READ.test(path)),
     );
     this.#later.push({ git, entries: files.filter(({ path }) => RARELY_READ.test(path)) });
+    // Every folder is made before any link, so that nothing is ever written through one.
+    for (const folder of new Set(entries.map(({ path }) => dirname(join(git.folder, path))))) {
+      fs.mkdirSync(this.#mirror(folder), { recursive: true });
+    }
     for (const { mode, path, hash } of entries) {
       const real = join(git.folder, path);
-      // Every folder is made before any link, so that nothing is ever written through one.
-      fs.mkdirSync(dirname(this.pathOf(real)), { recursive: true });
       if (mode !== SUBMODULE || !fs.existsSync(join(real, '.git'))) continue;
       attempt(
         () => undefined,
@@ -149,10 +151,12 @@ export class Snapshot {
       if (dirname(folder) === folder) break;
     }
     const ignored = this.#git.ignored().map((path) => join(top, path));
-    for (const path of this.#host.inputs.files) {
-      const real = this.#real(path);
-      const isUnknown = !isInside(top, real) || ignored.some((each) => isInside(each, real));
-      if (isUnknown && this.#host.kindOf(path) === 'file') this.#create(this.pathOf(path), fs.readFileSync(path));
+    const read = [...this.#host.inputs.files].filter((path) => this.#host.kindOf(path) === 'file');
+    for (const path of read.flatMap((each) => [this.#host.realPath(each), this.#real(each)])) {
+      if (isInside(top, path) && !ignored.some((each) => isInside(each, path))) continue;
+      // A link on the way may lead out of the snapshot.
+      const copy = destinationOf(this.#mirror(path));
+      if (isInside(this.#folder, copy) && fs.existsSync(path)) this.#create(copy, fs.readFileSync(path));
     }
   }
 

@@ -41,8 +41,11 @@ export function referencesOf(run: TargetRun, params: Params, path: KeyPath, whol
     remember(links, idOf(from), () => new Map<string, Link>()).set(showPath(to), { path: to, found }),
   );
   const node = attempt(report, () => scope.find(path));
-  // A key that fails has looked at its neighbours for a hint, which are no references.
   const hasFailed = !node || (scope.resolveAll(node, report).flags & Flag.Open) !== 0;
+  // A reference that fails has looked at the sections on its way, for a hint.
+  for (const own of hasFailed ? links.values() : []) {
+    for (const [key, { found }] of own) if (found.kind === 'mapping') own.delete(key);
+  }
   if (isSection(node) && nodeAt(mixed, path)?.kind === 'mapping') return [];
 
   const textAt = (at: KeyPath): string | undefined => {
@@ -64,7 +67,6 @@ export function referencesOf(run: TargetRun, params: Params, path: KeyPath, whol
   const listed = new Set<string>();
   const from = (places: readonly string[]): Reference[] =>
     [...new Map(places.flatMap((place) => [...(links.get(place) ?? [])]))]
-      .filter(([, { found }]) => !hasFailed || found.kind !== 'mapping')
       .map(([key, { path: to, found }]) => {
         const isNew = !listed.has(key);
         listed.add(key);
