@@ -1,11 +1,11 @@
 // Builds dist/: the library as ES modules, the command as one CommonJS file, and the declarations.
 // `--no-types` skips the declarations, which take most of the time.
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { writeDeclarations } from './declarations.js';
 import { embed } from './embed.js';
+import { writeNotices } from './notices.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { exports, version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -26,8 +26,9 @@ await build({
   chunkNames: 'chunks/[name]-[hash]',
 });
 if (fs.existsSync('src/cli/main.ts')) {
-  await build({
+  const { metafile } = await build({
     ...common,
+    metafile: true,
     entryPoints: ['src/cli/main.ts'],
     outfile: 'dist/prebake.cjs',
     format: 'cjs',
@@ -35,9 +36,7 @@ if (fs.existsSync('src/cli/main.ts')) {
     banner: { js: '#!/usr/bin/env node' },
     define: { 'import.meta.url': '__filename', PREBAKE_VERSION: JSON.stringify(version) },
   });
+  writeNotices(metafile);
   fs.chmodSync('dist/prebake.cjs', 0o755);
 }
-if (!process.argv.includes('--no-types')) {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--noCheck'], { stdio: 'inherit' });
-}
+if (!process.argv.includes('--no-types')) writeDeclarations(entryPoints);

@@ -1,4 +1,4 @@
-import type { ProjectOptions } from '../pipeline/generate.js';
+import type { ProjectOptions } from '../pipeline/types.js';
 
 /** The options of `generate`. `cwd` is by default the bundler's own root. */
 export type BundlerOptions = ProjectOptions;

@@ -15,7 +15,7 @@ type Choice<On, Branches> = Dataset<After<Waits<On>, ValueOf<Branches>>, Needs<O
 type Names<V> = unknown extends V ? string : `${Extract<V, Name>}`;
 type OnlyNames<Cases, V> = { [K in keyof Cases]: `${K & Name}` extends Names<V> ? unknown : never };
 
-/** Evaluates the branch that `on` names. `absent` stands in if `on` has no value, and `other` if it names none. */
+/** Evaluates the branch that `on` names. `absent` stands in if `on` has no value, and `other` if it names none. @internal */
 export function branch(scope: Scope, on: unknown, cases: Map<string, unknown>, absent?: Run, other?: Run): unknown {
   const paths = new Set<string>();
   const tracing = watched(scope, (key) => typeof key === 'string' && paths.add(key));

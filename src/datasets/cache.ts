@@ -19,7 +19,7 @@ interface Entry {
   isPending: boolean;
 }
 
-/** Makes `run` remember its results by the options that it read, the absent ones included. */
+/** Makes `run` remember its results by the options that it read, the absent ones included. @internal */
 export function remembering(run: Run): (scope: Scope, store: Store) => unknown {
   // Which options are read depends on the branches taken, so each list that has been seen is tried.
   const keyLists = new Map<string, Key[]>();

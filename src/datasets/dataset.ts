@@ -27,7 +27,7 @@ export interface AbstractDataset<T, C = unknown> extends Overloadable<T, C> {
   readonly isAbstract: true;
 }
 
-/** What an interface needs of its members. */
+/** What an interface needs of its members. @internal */
 export interface Member {
   name: string | undefined;
   dispatch: unknown;
@@ -35,6 +35,7 @@ export interface Member {
   own: Run | undefined;
 }
 
+/** @internal */
 export const members = new WeakMap<object, Member>();
 
 function create<D extends Source>(

@@ -18,6 +18,7 @@ export class DatasetError extends Error {
   }
 }
 
+/** @internal */
 export function isMissing(error: unknown): error is DatasetError & { option: string } {
   return error instanceof DatasetError && error.code === 'missing-option';
 }

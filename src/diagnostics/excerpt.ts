@@ -1,3 +1,4 @@
+import type { Excerpt } from './diagnostic.js';
 import type { Place, Source } from './source.js';
 
 export const MASK = '<****>';
@@ -7,13 +8,6 @@ const SECRET_NAME = /pass(word|wd|phrase)?$|pwd|secret|token|(api|access|private
 /** Whether a key's name alone suggests a secret. */
 export function soundsSecret(name: string): boolean {
   return SECRET_NAME.test(name);
-}
-
-/** One line of a source, and the part of it to underline. */
-export interface Excerpt {
-  readonly text: string;
-  readonly from: number;
-  readonly to: number;
 }
 
 type Span = readonly [start: number, end: number];

@@ -6,19 +6,20 @@ import type { Node } from '../tree/node.js';
 import type { Params } from '../tree/scope.js';
 import { toValue } from '../tree/value.js';
 import { checkPaths } from './build.js';
-import { type BakeOptions, Call, recipeOf } from './call.js';
+import { Call, recipeOf } from './call.js';
 import { LayerReader } from './layer-reader.js';
 import { Log } from './log.js';
-import { type ParamValues, toParams } from './params.js';
+import { toParams } from './params.js';
+import type { BakeOptions, ParamValues, Url } from './types.js';
 import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
 import { TargetRun } from './target-run.js';
 
 /** A deeply frozen mapping. */
 export type Values = Readonly<Record<string, unknown>>;
 /** A path, a URL, or a mapping with one kind key and any options, as in a recipe. */
-export type IngredientSpec = string | URL | Values;
+export type IngredientSpec = string | Url | Values;
 /** A recipe's path or URL, or its entries. */
-export type Recipe = string | URL | readonly Values[];
+export type Recipe = string | Url | readonly Values[];
 
 // One step hands the next plain, frozen values. These keep what such a value cannot: places, options, tags and trust.
 const selected = new WeakMap<object, Ingredient>();

@@ -1,6 +1,5 @@
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { type Place, Source, wholeOf } from '../diagnostics/source.js';
 import { Host } from '../host/host.js';
 import type { Target } from '../project/project.js';
@@ -13,45 +12,8 @@ import { fromValue } from '../tree/value.js';
 import type { Log } from './log.js';
 import { extensionsOf } from './plugins.js';
 import { EXTENSION_KEYS } from './plugins/entries.js';
-import type { Plugin } from './plugins/plugin.js';
 import { Session } from './session.js';
-
-type Command = string | readonly string[];
-
-/** The options of a call. Those that a target has too mean the same here. */
-export interface BakeOptions extends Omit<Plugin, 'name' | 'functions'> {
-  /** Functions to add; or, as a list, the only ones that expressions may call. */
-  readonly functions?: Plugin['functions'] | readonly string[];
-  readonly objects?: 'merge' | 'replace' | undefined;
-  readonly lists?: 'replace' | 'append' | 'prepend' | undefined;
-  readonly nulls?: 'keep' | 'skip' | 'unset' | undefined;
-  readonly newKeys?: 'allow' | 'error' | undefined;
-  readonly keyCase?: 'exact' | 'ignore' | 'upper' | undefined;
-  readonly splitKeys?: boolean | undefined;
-  readonly coerce?: boolean | undefined;
-  readonly references?: 'braces' | 'dollar' | false | undefined;
-  readonly precedence?: 'last' | 'first' | undefined;
-  readonly eager?: boolean | undefined;
-  readonly strict?: boolean | undefined;
-  readonly yaml?: '1.2' | '1.1' | undefined;
-  readonly schema?: string | URL | undefined;
-  readonly unknownKeys?: 'error' | 'infer' | undefined;
-  /** A key path, a list of keys or a JSON Pointer. */
-  readonly base?: string | readonly string[] | undefined;
-  readonly pick?: readonly string[] | undefined;
-  readonly scripts?:
-    Readonly<Record<string, Command | { readonly command: Command; readonly timeout?: number }>> | undefined;
-  readonly limits?: { readonly [K in 'fileSize' | 'depth' | 'values' | 'textSize']?: number } | undefined;
-  /** The folder that paths are relative to. By default the working folder. */
-  readonly home?: string | URL | undefined;
-  /** By default `process.env`. */
-  readonly variables?: Readonly<Record<string, string | undefined>> | undefined;
-  /** The words that `{args: true}` reads. By default the process's. */
-  readonly argv?: readonly string[] | undefined;
-  readonly plugins?: readonly Plugin[] | undefined;
-  /** The library never prints: it tells this of each warning. */
-  readonly onWarning?: ((warning: Diagnostic) => void) | undefined;
-}
+import type { BakeOptions } from './types.js';
 
 const NOT_DATA = ['home', 'variables', 'argv', 'plugins', 'onWarning', ...EXTENSION_KEYS];
 

@@ -1,26 +1,14 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { settle } from '../host/pending.js';
-import { type Drift, findDrift } from '../output/drift.js';
+import { findDrift } from '../output/find-drift.js';
 import type { TargetOutput } from '../output/target-output.js';
 import { writeOutput } from '../output/write.js';
 import { buildOutputs, buildRuns, outsideInputs, type Progress } from './build.js';
 import { Log } from './log.js';
 import { locateProject, openProject, targetsNamed } from './open-project.js';
-import { type ParamValues, toParams } from './params.js';
+import { toParams } from './params.js';
 import type { Session } from './session.js';
-
-export interface ProjectOptions {
-  /** Where the search for the project file starts. By default the working folder. */
-  readonly cwd?: string | undefined;
-  /** The project file, in place of that search. */
-  readonly config?: string | undefined;
-  /** By default all. */
-  readonly targets?: readonly string[] | undefined;
-  /** Chooses the active variant. */
-  readonly params?: ParamValues | undefined;
-  /** By default `process.env`. */
-  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
-}
+import type { CheckResult, GenerateResult, ProjectOptions } from './types.js';
 
 /** What only the command asks for. */
 export interface CommandOptions extends ProjectOptions {
@@ -29,24 +17,6 @@ export interface CommandOptions extends ProjectOptions {
   readonly progress?: Progress | undefined;
   /** Takes every `of`th target, from the `index`th, which counts from 1. */
   readonly shard?: { readonly index: number; readonly of: number } | undefined;
-}
-
-export interface GenerateResult {
-  /** Paths from the project's root. */
-  readonly written: readonly string[];
-  readonly removed: readonly string[];
-  /** How many files were right already. */
-  readonly unchanged: number;
-  readonly warnings: readonly Diagnostic[];
-}
-
-export interface CheckResult {
-  /** Whether `generate` would change nothing. */
-  readonly ok: boolean;
-  readonly drift: readonly Drift[];
-  /** The variables, URLs, scripts and files outside the project that were read, in words. */
-  readonly outsideInputs: readonly string[];
-  readonly warnings: readonly Diagnostic[];
 }
 
 async function build<T>(
@@ -76,9 +46,3 @@ export function checkProject(options: CommandOptions = {}): Promise<CheckResult>
     return { ok: drift.length === 0, drift, outsideInputs: outsideInputs(session) };
   });
 }
-
-/** Validates every variant and writes the output, as `prebake gen` does. After an error, no file has changed. */
-export const generate: (options?: ProjectOptions) => Promise<GenerateResult> = generateProject;
-
-/** Tells whether `generate` would change anything, as `prebake check` does. Drift is a result, not an error. */
-export const check: (options?: ProjectOptions) => Promise<CheckResult> = checkProject;

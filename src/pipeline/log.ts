@@ -1,4 +1,5 @@
-import { type Diagnostic, toDiagnostic } from '../diagnostics/diagnostic.js';
+import { type Diagnostic } from '../diagnostics/diagnostic.js';
+import { toDiagnostic } from '../diagnostics/to-diagnostic.js';
 import { PrebakeError } from '../diagnostics/prebake-error.js';
 import { error, Failure, type Problem, type Report } from '../diagnostics/problem.js';
 import { nearest } from '../diagnostics/wording.js';

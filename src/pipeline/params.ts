@@ -1,8 +1,6 @@
 import { fail } from '../diagnostics/problem.js';
 import type { Params } from '../tree/scope.js';
-
-/** Parameters as a program gives them. They compare as text; `null` and `undefined` count as not given. */
-export type ParamValues = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>;
+import type { ParamValues } from './types.js';
 
 export function toParams(values: ParamValues | undefined): Params {
   const given = Object.entries(values ?? {}).filter(([, value]) => value !== null && value !== undefined);

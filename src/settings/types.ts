@@ -1,5 +1,4 @@
-import type { BakeOptions } from '../pipeline/call.js';
-import type { ParamValues } from '../pipeline/params.js';
+import type { BakeOptions, ParamValues, Url } from '../pipeline/types.js';
 import type { AnyPath, Frozen, Mutable, Path, ValueAt } from './path-types.js';
 
 /** A path, a URL, another `Settings`, or a mapping with one kind key and any options, as in a recipe. */
@@ -81,7 +80,7 @@ export interface Settings<T = Record<string, unknown>> {
   /** Reads again. A promise only if a source must be waited for. After a failure the last good values stay. */
   reload(): Promise<void> | undefined;
   /** A writer for a file or the name of a versioned source. By default, the last of these among the ingredients. */
-  edit(target?: string | URL): Writer<T>;
+  edit(target?: string | Url): Writer<T>;
   /** The values, with secrets masked. */
   toJSON(): unknown;
 }

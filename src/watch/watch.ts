@@ -1,4 +1,5 @@
-import type { CommandOptions, GenerateResult } from '../pipeline/generate.js';
+import type { CommandOptions } from '../pipeline/generate.js';
+import type { GenerateResult } from '../pipeline/types.js';
 import { Builder } from './builder.js';
 import { Signals } from './signals.js';
 import { Snapshot } from './snapshot.js';

@@ -2,7 +2,8 @@ import { fail } from '../../diagnostics/problem.js';
 import { printable } from '../../diagnostics/render.js';
 import { count } from '../../diagnostics/wording.js';
 import type { Drift } from '../../output/drift.js';
-import { type CheckResult, checkProject, type CommandOptions } from '../../pipeline/generate.js';
+import { checkProject, type CommandOptions } from '../../pipeline/generate.js';
+import type { CheckResult } from '../../pipeline/types.js';
 import type { Cli, Define } from '../cli.js';
 import { examples, splitWords } from '../words.js';
 

@@ -1,6 +1,7 @@
 import { printable } from '../../diagnostics/render.js';
 import { count } from '../../diagnostics/wording.js';
-import { type CommandOptions, generateProject, type GenerateResult } from '../../pipeline/generate.js';
+import { type CommandOptions, generateProject } from '../../pipeline/generate.js';
+import type { GenerateResult } from '../../pipeline/types.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import type { Cli, Define } from '../cli.js';
 import { examples, splitWords } from '../words.js';

@@ -1,0 +1,25 @@
+import type { SecretNames } from '../diagnostics/excerpt.js';
+import type { Host } from '../host/host.js';
+import { type Change, compare } from './compare.js';
+import { Disk } from './disk.js';
+import type { Drift } from './drift.js';
+import { shortDiff } from './short-diff.js';
+import type { TargetOutput } from './target-output.js';
+
+/** How the disk differs from the outputs. It writes nothing. `isSecret` names keys whose old values a diff must hide. */
+export function findDrift(host: Host, outputs: readonly TargetOutput[], isSecret: SecretNames = () => false): Drift[] {
+  return compare(new Disk(host), outputs).flatMap(({ target, changes, leftovers, manifest }) => {
+    const whole = (path: string, kind: Drift['kind']): Drift => ({
+      target: target.name,
+      file: host.nameOf(path),
+      kind,
+      line: undefined,
+      diff: '',
+    });
+    const describe = ({ path, text, found }: Change): Drift =>
+      found === undefined ? whole(path, 'missing') : { ...whole(path, 'changed'), ...shortDiff(found, text, isSecret) };
+    const drift = [...changes.map(describe), ...leftovers.map(({ path }) => whole(path, 'leftover'))];
+    // The manifest follows the files, so it is news only when they are right.
+    return drift.length === 0 && manifest ? [describe(manifest)] : drift;
+  });
+}
