@@ -64,11 +64,15 @@ export class EditableText {
     this.documents = parseSource(source, format, this.#context);
   }
 
-  /** The document in which a key's value would win: the last that has it, else the last that is not empty. */
+  /** The document for a key: the last that has it, or most of its path; else the last that is not empty. */
   documentFor(path: KeyPath): number {
-    const holder = this.documents.findLastIndex((root) => writtenAt(root, path.slice(0, 1)));
+    const depthIn = (root: Node | undefined): number =>
+      path.findLastIndex((_, i) => writtenAt(root, path.slice(0, i + 1)));
+    const depths = this.documents.map(depthIn);
+    const deepest = Math.max(...depths);
+    if (deepest >= 0) return depths.lastIndexOf(deepest);
     const last = this.documents.findLastIndex((root) => root !== undefined);
-    return holder >= 0 ? holder : last >= 0 ? last : Math.max(0, this.documents.length - 1);
+    return last >= 0 ? last : Math.max(0, this.documents.length - 1);
   }
 
   set(document: number, path: KeyPath, value: Node): EditableText {
