@@ -130,16 +130,13 @@ export class EditableText {
     const at = old ? keyPlace(untagged(old)) : wholeOf(this.source);
     const refuse = (why: string, hint: string): never =>
       fail('cannot-edit', `${describePath(path)} cannot be changed: ${why}`, at, hint);
-    if (other?.length && path.some((key, i) => key !== (other[i] ?? key))) {
+    if (other?.length && this.source.text.includes('*') && path.some((key, i) => key !== (other[i] ?? key))) {
       const hint = 'set the key where the alias is, which overrides it there alone; or change the file by hand';
       refuse(`${describePath(other)} would change too, through an alias`, hint);
     }
     if (problems.some(({ message }) => message.includes('alias'))) {
       refuse('it holds an anchor that an alias needs', 'change the file by hand');
     }
-    if (other && !other.some((key, i) => key !== path[i]) && other.length === path.length && this.format === yaml) {
-      refuse('the file would still give it another value, through `<<` or an alias', 'change the file by hand');
-    }
-    return refuse('no edit of this text would change that value alone', 'change the file by hand');
+    return refuse('no edit of this text would change exactly that value', 'change the file by hand');
   }
 }

@@ -40,7 +40,8 @@ function escaped(node: Node, dialect: Dialect): Node {
 
 function ruled(cascade: 'replace' | 'unset', value: Node | undefined, at: Node, { isYaml }: Dialect): Node {
   if (isYaml && !value) return tagged('!Unset', literal('', at), at);
-  if (isYaml && value?.kind !== 'tagged' && !childOf(value, 'cascade')) return tagged('!Replace', value ?? at, at);
+  const takesTag = value?.kind === 'list' || (value?.kind === 'mapping' && !value.entries.has('cascade'));
+  if (isYaml && takesTag) return tagged('!Replace', value, at);
   const entries = new Map<string, Node>().set('cascade', literal(cascade, at));
   return mapping(value ? entries.set('value', value) : entries, at);
 }

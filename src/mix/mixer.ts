@@ -2,6 +2,7 @@ import { error, fail, Failure, labelled, type Report } from '../diagnostics/prob
 import { count, nearest } from '../diagnostics/wording.js';
 import { deferred, keyPlace, list, mapping, movedTo, orFailed, type Spot } from '../tree/build.js';
 import { describe, describePath } from '../tree/describe.js';
+import { asSecret } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
@@ -34,6 +35,17 @@ function over(upper: Node, lower: Node | undefined): Spot {
 const isNull = (node: Node): boolean => node.kind === 'scalar' && node.value === null;
 const hasRole = (node: Node | undefined, role: Deferred['role']): boolean =>
   node?.kind === 'deferred' && node.role === role;
+
+/** A file that was not read yet, as it would have been given to mixing: its references are not evaluated. */
+function read(node: Node, scope: Scope): Node {
+  return node.kind === 'deferred' && node.role === 'lazy' ? read(node.evaluate(scope), scope) : node;
+}
+
+/** A key is secret if any layer masks it. In a file that is read late, only mixing can see that. */
+function isMasked(node: Node | undefined): boolean {
+  if (!node || !(node.flags & Flag.Secret)) return false;
+  return (node.kind === 'deferred' && node.startup?.secret === true) || isMasked(node.over);
+}
 
 /** Puts a layer over what is mixed so far, by one set of options. It never changes its inputs. */
 export class Mixer {
@@ -97,7 +109,7 @@ export class Mixer {
       const hint = 'only lists, texts and mappings can be joined';
       if (inPlace) site.report(error('bad-rule', message, [upper, labelled(lower, 'the value below')], hint));
     }
-    const alone = this.#alone(upper, site);
+    const alone = this.#alone(isMasked(lower) ? asSecret(upper) : upper, site);
     const isDropped = alone.kind === 'mapping' && alone.entries.size === 0 && alone.flags & Flag.Split;
     return isDropped ? lower : lower ? movedTo(alone, over(alone, lower)) : alone;
   }
@@ -175,20 +187,22 @@ export class Mixer {
   }
 
   #later(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Deferred {
+    const isLazy = hasRole(upper, 'lazy') || hasRole(lower, 'lazy');
     const evaluate = (scope: Scope): Node => {
       // Repeats are told by their values, so those must be whole.
       const isCompared = rule.unique || rule.mergeBy !== undefined;
-      const settle = (node: Node): Node => (isCompared ? scope.resolve(node) : scope.open(node));
+      const settle = (node: Node): Node =>
+        isLazy ? read(node, scope) : isCompared ? scope.resolve(node) : scope.open(node);
       const [a, b] = [lower && settle(lower), settle(upper)];
       const report: Report = (problem) => {
         throw new Failure([problem]);
       };
-      const result = this.#cascade(a, b, { ...site, report }, rule, inPlace);
+      const own = { ...site, report };
+      const result = b.kind === 'rule' ? this.#value(a, b, own, rule) : this.#cascade(a, b, own, rule, inPlace);
       return (
         result ?? fail('bad-rule', `${describePath(site.path)} cannot be removed by a value read this late`, upper)
       );
     };
-    const isLazy = hasRole(upper, 'lazy') || hasRole(lower, 'lazy');
     const text = upper.kind === 'deferred' ? upper.text : `${describe(upper)}, to be mixed`;
     return deferred(
       text,

@@ -12,6 +12,9 @@ function isRule({ entries }: Mapping): boolean {
 }
 
 function toRule(node: Node): Node {
+  if (node.kind === 'deferred' && node.role === 'lazy' && node.flags & Flag.Rule) {
+    return { ...node, evaluate: (scope) => toRule(node.evaluate(scope)) };
+  }
   if (node.kind !== 'mapping' || !isRule(node)) return withRules(node);
   const value = node.entries.get('value');
   return rule(readKeyRule(new Fields(node, 'a rule')), value && withRules(value), node);

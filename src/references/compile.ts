@@ -1,6 +1,6 @@
 import { fail, type Report } from '../diagnostics/problem.js';
 import { nearest } from '../diagnostics/wording.js';
-import { deferred, orFailed, rule } from '../tree/build.js';
+import { orFailed, rule } from '../tree/build.js';
 import { Flag, type Node, type Tagged } from '../tree/node.js';
 import { mapChildren } from '../tree/walk.js';
 import { compileBraces } from './braces.js';
@@ -29,7 +29,7 @@ export function compile(tree: Node, syntax: Syntax, language: Language, report: 
       case 'rule':
         return rule(node.rule, node.value && visit(node.value), node);
       case 'deferred':
-        return node.role === 'lazy' ? deferred(node.text, (scope) => visit(node.evaluate(scope)), node, 'lazy') : node;
+        return node.role === 'lazy' ? { ...node, evaluate: (scope) => visit(node.evaluate(scope)) } : node;
       default: {
         // Aliases share their nodes, and so share the work.
         const result = done.get(node) ?? mapChildren(node, visit);

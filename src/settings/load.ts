@@ -150,7 +150,9 @@ export class Load {
     const { read, shared, params, ...options } = this.#request.options;
     const call = new Call(options, this.#log);
     const own = new Fields(call.tree({ read, shared }, 'the options'), 'the options');
-    const lazy = own.choice('read', ['lazy', 'eager', 'always']) !== 'eager';
+    const mode = own.choice('read', ['lazy', 'eager', 'always']);
+    // A schema needs every file, and so do the keys if a file that holds null removes its own.
+    const lazy = mode !== 'eager' && options.schema === undefined && options.nulls !== 'unset';
     own.bool('shared');
     const { specs, extensions } = withSettingsSource(this.#request.ingredients(), call.session.extensions);
     const list = call.tree(specs, 'the ingredients');

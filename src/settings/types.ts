@@ -44,6 +44,7 @@ export type StandardResult<Output> =
 /** What we use of Standard Schema, which Zod, Valibot and ArkType implement. */
 export interface StandardSchema<Output = unknown> {
   readonly '~standard': {
+    readonly types?: { readonly output: Output } | undefined;
     readonly validate: (value: unknown) => StandardResult<Output> | Promise<StandardResult<Output>>;
   };
 }

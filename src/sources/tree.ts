@@ -3,7 +3,7 @@ import { type Place, Source, wholeOf } from '../diagnostics/source.js';
 import { refuseLinkLoop } from '../host/link-loop.js';
 import { deferred, keyPlace, list, literal, mapping } from '../tree/build.js';
 import { describe } from '../tree/describe.js';
-import type { Node } from '../tree/node.js';
+import { Flag, type Node } from '../tree/node.js';
 import { indexOf } from '../tree/walk.js';
 import { documentsOf, entriesOf, type Entry, folderOf } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
@@ -39,7 +39,7 @@ function valueOf(entry: Entry, walk: Walk, empty: (at: Place) => Node): Node | u
   if (!walk.context.lazy) return read(entry, walk);
   const at = placeOf(entry.path, walk);
   let value: Node | undefined;
-  return deferred(at.source.name, () => (value ??= read(entry, walk) ?? empty(at)), at, 'lazy');
+  return deferred(at.source.name, () => (value ??= read(entry, walk) ?? empty(at)), at, 'lazy', Flag.Rule);
 }
 
 function listOf(entries: readonly Entry[], at: Place, walk: Walk): Node {

@@ -12,6 +12,7 @@ const TYPES = {
   'a new number that would change': [['zip', '0123'], 'port: 1\nname: x\nzip: "0123"\n'],
   'new JSON': [['a.b', '[9007199254740993]'], 'port: 1\nname: x\na:\n  b:\n    - 9007199254740993\n'],
   'text like a reference': [['name', 'a{port}'], 'port: 1\nname: a\\{port\\}\n'],
+  'a tag that is meant': [['port', '!Replace 2', '--yaml'], 'port: !Replace 2\nname: x\n'],
   'a reference that is meant': [['name', 'a{port}', '--yaml'], 'port: 1\nname: a{port}\n'],
 };
 

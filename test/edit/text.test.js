@@ -63,7 +63,7 @@ edits('a.yml', {
   'a merged key': ['a: &n {x: 1}\nb:\n  <<: *n\n', 'b.x', 2, 'a: &n {x: 1}\nb:\n  <<: *n\n  x: 2\n'],
   'an anchor that an alias uses': ['a: &n {x: 1}\nb: *n\n', 'a.x', 2, ['`b.x` would change too', 'a.yml:1:']],
   'removing an anchor that an alias uses': ['a: &n 1\nb: *n\n', 'a', UNSET, ['an anchor that an alias needs']],
-  'removing a merged key': ['a: &n {x: 1}\nb:\n  <<: *n\n', 'b.x', UNSET, ['merged in by `<<`']],
+  'removing a merged key': ['a: &n {x: 1}\nb:\n  <<: *n\n  z: 1\n', 'b.x', UNSET, ['merged in by `<<`']],
   'a tag that computes goes': ['a: !Sub ${U:-x}\n', 'a', 'y', 'a: "y"\n'],
   'a placeholder is filled': ['a: !Placeholder later\n', 'a', 1, 'a: 1\n'],
   'a secret stays one': ['a: !Mask old\n', 'a', 'new${X}', 'a: !Mask new${$}{X}\n'],

@@ -101,6 +101,17 @@ test('a tree reads only the files that an access needs', (t) => {
   assert.deepEqual([always.get('c.e.z'), read()], [5, ['t/c/e.yml', 't/c/e.yml']]);
 });
 
+test('a tree that is read late mixes as any other layer does', () => {
+  const files = {
+    'a.yml': 'port: !Placeholder later\ntools: [a]\n',
+    't/port.yml': '1\n',
+    't/tools.yml': '!Append [b]\n',
+    't/db.yml': 'key: !Mask ""\n',
+  };
+  const { settings } = open(files, ['a.yml', { tree: 't' }, { values: { 'db.key': 'hunter2' } }]);
+  assert.deepEqual(settings.toJSON(), { port: 1, tools: ['a', 'b'], db: { key: '<****>' } });
+});
+
 test('nothing is read before the first access, and a failure is not remembered', () => {
   const { box, settings } = open({}, ['late.yml']);
   refuses(() => settings.values, 'late.yml does not exist');

@@ -41,11 +41,16 @@ const isAlias = (node: Node): boolean => node.kind === 'scalar' && node.raw?.sta
 
 function printScalar(node: Scalar, quote: string, inFlow: boolean): string {
   if (node.flags & Flag.Plain && node.raw) return node.raw;
+  // A tag's argument is always text, and quotes would change what `!Replace 1` means.
+  const typed = node.source.text.slice(node.start, node.end);
+  if (typed === node.value && /^[\w.+~-]*\w$/.test(typed) && quote === '') return typed;
   return typeof node.value === 'string' ? printText(node.value, node, quote, inFlow) : printYaml(node.value).trimEnd();
 }
 
 export function printKey(key: string, value: Node, inFlow: boolean): string {
-  return key === '<<' && isAlias(value) ? key : printText(key, value, '', inFlow);
+  // Only the letter of YAML 1.1 takes `y` and `n` for booleans, and they are common names.
+  const isBare = /^[yn]$/i.test(key) || (key === '<<' && isAlias(value));
+  return isBare ? key : printText(key, value, '', inFlow);
 }
 
 /** A value on one line. `inFlow` says that it stands within brackets. */
