@@ -3,15 +3,15 @@
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildCommand } from './command.js';
 import { writeDeclarations } from './declarations.js';
 import { embed } from './embed.js';
-import { writeNotices } from './notices.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { exports, version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
-const entryPoints = Object.values(exports)
-  .flatMap((entry) => entry.default?.replace(/^\.\/dist\/(.*)\.js$/, 'src/$1.ts') ?? [])
-  .filter((file) => fs.existsSync(file));
+const entryPoints = Object.values(exports).flatMap(
+  (entry) => entry.default?.replace(/^\.\/dist\/(.*)\.js$/, 'src/$1.ts') ?? [],
+);
 const common = { bundle: true, platform: 'node', target: 'node20.19', plugins: [embed], logLevel: 'warning' };
 
 fs.rmSync('dist', { recursive: true, force: true });
@@ -25,18 +25,5 @@ await build({
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
 });
-if (fs.existsSync('src/cli/main.ts')) {
-  const { metafile } = await build({
-    ...common,
-    metafile: true,
-    entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/prebake.cjs',
-    format: 'cjs',
-    external: ['chokidar', 'yaml', 'jsonc-parser', 'json5', 'ts-morph', 'fast-glob'],
-    banner: { js: '#!/usr/bin/env node' },
-    define: { 'import.meta.url': '__filename', PREBAKE_VERSION: JSON.stringify(version) },
-  });
-  writeNotices(metafile);
-  fs.chmodSync('dist/prebake.cjs', 0o755);
-}
+await buildCommand(common, version);
 if (!process.argv.includes('--no-types')) writeDeclarations(entryPoints);

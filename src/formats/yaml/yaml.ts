@@ -2,6 +2,7 @@ import type { Format } from '../format.js';
 import { surveyIfLong } from '../survey.js';
 import { Composer } from './composer.js';
 import { eventsOf } from './events.js';
+import { readSimpleYaml } from './simple.js';
 
 // Comments, quoted text and block scalars are passed over.
 const TOKENS =
@@ -10,6 +11,8 @@ const TOKENS =
 export const yaml: Format = {
   name: 'yaml',
   parse(source, context) {
+    const simple = readSimpleYaml(source, context);
+    if (simple) return [simple];
     surveyIfLong(source, TOKENS, context.limits);
     return new Composer(source, eventsOf(source, context.limits), context).documents();
   },

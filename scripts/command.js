@@ -1,0 +1,46 @@
+// Builds the command: dist/prebake.cjs, which starts dist/command.cjs from its saved bytecode.
+import fs from 'node:fs';
+import { build } from 'esbuild';
+import { saveBytecode } from './bytecode.js';
+import { writeNotices } from './notices.js';
+
+// Commander asks for `child_process` at once, which takes milliseconds to load, for a feature that we do not use.
+const leanCommander = {
+  name: 'lean-commander',
+  setup(build) {
+    build.onResolve({ filter: /child_process$/ }, ({ path, importer }) =>
+      /node_modules[\\/]commander[\\/]/.test(importer) ? { path, namespace: 'unused' } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+export async function buildCommand(common, version) {
+  const { metafile, outputFiles } = await build({
+    ...common,
+    entryPoints: ['src/cli/main.ts'],
+    outfile: 'dist/command.cjs',
+    format: 'cjs',
+    metafile: true,
+    write: false,
+    external: ['chokidar', 'yaml', 'jsonc-parser', 'json5', 'ts-morph', 'fast-glob'],
+    plugins: [...common.plugins, leanCommander],
+    // A script that is made from saved bytecode cannot use `import()`.
+    supported: { 'dynamic-import': false },
+    minifyWhitespace: true,
+    lineLimit: 200,
+    define: { 'import.meta.url': '__filename', PREBAKE_VERSION: JSON.stringify(version) },
+  });
+  // esbuild escapes all but regular expressions. As ASCII the file is read with no decoding, at one byte a character.
+  fs.writeFileSync(
+    'dist/command.cjs',
+    outputFiles[0].text.replace(/\P{ASCII}/gu, (char) => char.replace(/[^]/g, escape)),
+  );
+  writeNotices(metafile);
+  const launcher = { entryPoints: ['src/cli/launcher.ts'], outfile: 'dist/prebake.cjs', format: 'cjs' };
+  await build({ ...common, ...launcher, banner: { js: '#!/usr/bin/env node' } });
+  fs.chmodSync(launcher.outfile, 0o755);
+  saveBytecode(launcher.outfile);
+}
