@@ -17,7 +17,9 @@ const shop = layered({
   'odd-recipe.yml': [{ ingredients: 'odd.json' }],
 });
 const config = { recipe: 'recipe.yml', params, exclude: [{ env: 'dev', region: 'us' }] };
-shop.write({ 'prebake.yaml': { targets: { config, odd: { recipe: 'odd-recipe.yml', params: { p: [MARKUP, 'b'] } } } } });
+shop.write({
+  'prebake.yaml': { targets: { config, odd: { recipe: 'odd-recipe.yml', params: { p: [MARKUP, 'b'] } } } },
+});
 shop.run('report');
 
 let browser;
@@ -46,7 +48,11 @@ onPage('keys by variants', async (page) => {
   assert.deepEqual(await cells('db.host'), ['"localhost"', '"prod-db"', '"prod-db"']);
   assert.deepEqual(await cells('tax'), ['not set', 'not set', '7']);
   assert.deepEqual(await cells('db.password'), ['<****>', '<****>', '<****>']);
-  assert.deepEqual(await page.getByRole('gridcell', { name: ', differs' }).allTextContents(), ['"localhost"', '["a"]', '7']);
+  assert.deepEqual(await page.getByRole('gridcell', { name: ', differs' }).allTextContents(), [
+    '"localhost"',
+    '["a"]',
+    '7',
+  ]);
 });
 
 onPage('differences are those between the variants shown', async (page) => {
@@ -60,7 +66,12 @@ onPage('differences are those between the variants shown', async (page) => {
 });
 
 onPage('search finds keys and values', async (page) => {
-  for (const [text, expected] of [['HOST', ['db.host', 'hosts']], ['db 5432', ['db.port']], ['planted', []], ['.*', []]]) {
+  for (const [text, expected] of [
+    ['HOST', ['db.host', 'hosts']],
+    ['db 5432', ['db.port']],
+    ['planted', []],
+    ['.*', []],
+  ]) {
     await page.getByRole('searchbox').fill(text);
     assert.deepEqual(await keys(page), expected);
   }
@@ -111,7 +122,10 @@ function measureColours() {
   };
   const shown = [...document.querySelectorAll('body *')].filter((node) => node.checkVisibility() && node.textContent);
   const ratios = shown.map((node) => (light(getComputedStyle(node).color) + 0.05) / (behind(node) + 0.05));
-  return { contrast: Math.min(...ratios.map((ratio) => Math.max(ratio, 1 / ratio))), isLight: behind(document.body) > 0.5 };
+  return {
+    contrast: Math.min(...ratios.map((ratio) => Math.max(ratio, 1 / ratio))),
+    isLight: behind(document.body) > 0.5,
+  };
 }
 
 onPage(

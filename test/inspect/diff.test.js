@@ -36,7 +36,10 @@ test('in Markdown a value stays in its cell', () => {
 });
 
 test('a target that declares no parameters takes any', () => {
-  const own = project({ files: { 'a.yml': 'x: 1\nkey: plain-one', 'b.yml': 'x: 2\nkey: !Mask masked-one' }, ingredients: ['{f}.yml'] });
+  const own = project({
+    files: { 'a.yml': 'x: 1\nkey: plain-one', 'b.yml': 'x: 2\nkey: !Mask masked-one' },
+    ingredients: ['{f}.yml'],
+  });
   const { stdout } = own.run('diff f=a --to f=b', 1);
   mentions(stdout, 'x: 1 → 2', 'key: <****> → <****>');
   hides(stdout, '-one');

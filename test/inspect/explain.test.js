@@ -30,12 +30,22 @@ copy: "{db}"
 
 const layers = {
   'db.host env=prod': ['prod-db', 'set "localhost" base.yml:3:9', 'set "prod-db" prod.yml:2:9'],
-  'hosts env=prod region=us': [['c', 'a', 'b'], 'set ["a"] base.yml:6:8', 'appended ["b"] prod.yml:3:16', 'prepended ["c"] us.yml:2:17'],
+  'hosts env=prod region=us': [
+    ['c', 'a', 'b'],
+    'set ["a"] base.yml:6:8',
+    'appended ["b"] prod.yml:3:16',
+    'prepended ["c"] us.yml:2:17',
+  ],
   'hosts.1 env=prod': ['b', 'set "b" prod.yml:3:17'],
   'debug env=prod': [undefined, 'set true base.yml:7:8', 'removed  prod.yml:4:14'],
   'level env=prod': ['warn', 'default "info" schema.json5:2:37', 'set "warn" prod.yml:5:8'],
   'port env=prod': ['${PORT:-443}', 'default 80 schema.json5:3:46', 'set 443 prod.yml:7:7'],
-  'cache.ttl env=prod': [9, 'set !ParseFile cache.yml (for all of cache) base.yml:8:19', 'set 5 cache.yml:1:6', 'set 9 prod.yml:6:15'],
+  'cache.ttl env=prod': [
+    9,
+    'set !ParseFile cache.yml (for all of cache) base.yml:8:19',
+    'set 5 cache.yml:1:6',
+    'set 9 prod.yml:6:15',
+  ],
   'copy.host': ['localhost', 'set "{db}" (for all of copy) base.yml:10:7', 'set "localhost" base.yml:3:9'],
   'a.b': [1, 'set 1 base.yml:9:6'],
   spare: [undefined],

@@ -26,7 +26,14 @@ test('entries that no variant reaches', () => {
   const at = (...lines) => lines.map((line) => `unreachable-entry recipe.yml:${line}`);
   assert.deepEqual(found(box, 1, options), at(2, 3, 4, 5, 7, 9));
   const { stdout } = box.run('lint', 1, { env: { STAGE: 'none', GITHUB_ACTIONS: 'true' } });
-  mentions(stdout, 'no value `prdo`', 'did you mean `prod`?', 'did you mean `env`?', 'always matches', '::warning file=recipe.yml,line=2');
+  mentions(
+    stdout,
+    'no value `prdo`',
+    'did you mean `prod`?',
+    'did you mean `env`?',
+    'always matches',
+    '::warning file=recipe.yml,line=2',
+  );
   box.write({ 'prebake.yaml': { targets: { first, second: { recipe: 'recipe.yml', params: { env: ['qa'] } } } } });
   assert.deepEqual(found(box, 1, options), at(2, 3, 4, 5));
 });
@@ -40,14 +47,37 @@ test('a target that declares no parameters may be given any', () => {
 test('files that nothing selects', () => {
   const emit = ['ts', { template: 'conf/t.hbs', to: 'conf/made.yml' }];
   const box = new Sandbox({
-    'prebake.yaml': { targets: { one: { recipe: 'conf/recipe.yml', schema: 'conf/types.json5', unknownKeys: 'infer', params, emit }, two: { recipe: 'two.yml', out: 'conf/out', emit: ['json'] } } },
-    'conf/recipe.yml': [{ ingredients: ['base.yml', { file: 'env/{env}.yml', optional: true }, { tagged: 'etc', tags: ['a'], roots: ['.'] }] }],
+    'prebake.yaml': {
+      targets: {
+        one: { recipe: 'conf/recipe.yml', schema: 'conf/types.json5', unknownKeys: 'infer', params, emit },
+        two: { recipe: 'two.yml', out: 'conf/out', emit: ['json'] },
+      },
+    },
+    'conf/recipe.yml': [
+      {
+        ingredients: [
+          'base.yml',
+          { file: 'env/{env}.yml', optional: true },
+          { tagged: 'etc', tags: ['a'], roots: ['.'] },
+        ],
+      },
+    ],
     'conf/types.json5': '{}',
     'conf/t.hbs': 'a: 1',
     'conf/base.yml': 'a: !ParseFile part.yml\nrules: ./rules.json\n',
     'two.yml': [{ ingredients: ['conf/other.yml', 'root.yml'] }],
     ...Object.fromEntries(
-      ['part.yml', 'other.yml', 'x.schema.yml', 'local.yml', 'base.yml.example', 'etc/c.b.yml', 'env/prdo.yml', 'old/a.yml', 'stale.yml'].map((name) => [`conf/${name}`, 'x: 1']),
+      [
+        'part.yml',
+        'other.yml',
+        'x.schema.yml',
+        'local.yml',
+        'base.yml.example',
+        'etc/c.b.yml',
+        'env/prdo.yml',
+        'old/a.yml',
+        'stale.yml',
+      ].map((name) => [`conf/${name}`, 'x: 1']),
     ),
     'conf/rules.json': {},
     'conf/tsconfig.json': {},
@@ -59,7 +89,10 @@ test('files that nothing selects', () => {
   });
   box.run('gen');
   const files = ['conf/env/prdo.yml', 'conf/old/a.yml', 'conf/stale.yml', 'root-old.yml'];
-  assert.deepEqual(found(box).sort(), files.map((file) => `unused-file ${file}`));
+  assert.deepEqual(
+    found(box).sort(),
+    files.map((file) => `unused-file ${file}`),
+  );
 });
 
 test('overrides that change nothing', () => {
@@ -67,12 +100,16 @@ test('overrides that change nothing', () => {
     {
       'schema.json5': '{ level: { type: "string", default: "info" }, v: { type: "string" } }',
       'base.yml': 'a: 1\nb: 1\nl: [1]\nm: { x: 1, y: 2 }\nr: "{a}"\nlevel: info\nv: 1.1\nk: 1\ns: { t: 1 }\nw: 1\n',
-      'prod.yml': 'a: 1\nb: 2\nl: !Append [1]\nm: !Replace { x: 1 }\nr: "{a}"\nv: 1.10\nk: &k 1\nj: *k\ns:\n  t: 1\n  u: 2\n',
+      'prod.yml':
+        'a: 1\nb: 2\nl: !Append [1]\nm: !Replace { x: 1 }\nr: "{a}"\nv: 1.10\nk: &k 1\nj: *k\ns:\n  t: 1\n  u: 2\n',
       'us.yml': 'b: 1\nw: 1 # prebake-ignore\n',
     },
     { schema: 'schema.json5', unknownKeys: 'infer' },
   );
-  assert.deepEqual(found(box), [1, 5, 10].map((line) => `needless-override prod.yml:${line}`));
+  assert.deepEqual(
+    found(box),
+    [1, 5, 10].map((line) => `needless-override prod.yml:${line}`),
+  );
   box.run('lint --skip needless-override');
 });
 
@@ -113,12 +150,30 @@ test('likely secrets are named, and never shown', () => {
   const box = layered({
     'base.yml': [...lines, ...more].join('\n'),
     'inner.yml': 'env: [{ name: DB_PASSWORD, value: inner-pw-1 }]',
-    'prod.yml': `{ host: db, password: ${secrets.password} }`,
+    'prod.yml': `{ host: db, password: ${secrets.password}, a_password: changeme }`,
   });
   const expected = Object.keys(secrets).map((_, i) => `plain-secret base.yml:${i + 1}`);
-  assert.deepEqual(found(box).filter((each) => each.startsWith('plain')), [...expected, 'plain-secret prod.yml:1', 'plain-secret inner.yml:1']);
+  assert.deepEqual(
+    found(box).filter((each) => each.startsWith('plain')),
+    [...expected, 'plain-secret prod.yml:1', 'plain-secret inner.yml:1'],
+  );
   const text = box.run('lint', 1).text + box.run('lint --json --skip plain-secret', 1).text;
-  hides(text, 'hunter2', 'c9f0f', '41d8c', '86420135', 'Zq7', 'Q7ZP', 's3cr3t', 'n0t-4', 'MIIEow', 'inner-pw', 'declared-1');
+  mentions(text, '`password` looks like a secret', '`c` looks like a URL with a password');
+  hides(
+    text,
+    'changeme',
+    'hunter2',
+    'c9f0f',
+    '41d8c',
+    '86420135',
+    'Zq7',
+    'Q7ZP',
+    's3cr3t',
+    'n0t-4',
+    'MIIEow',
+    'inner-pw',
+    'declared-1',
+  );
 });
 
 test('an invalid project is exit 2', () => {

@@ -32,7 +32,18 @@ const box = commit(layered(files, { schema: 'schema.json5', unknownKeys: 'infer'
 box.write({ 'prod.yml': prod.replaceAll('PLANTED', 'PLANTED2') });
 const env = { DB__PASSWORD: 'PLANTED-variable', VAULT: 'PLANTED-vault' };
 
-for (const key of ['db', 'db.password', 'users', 'users.1.pin', 'inner.key', 'tagged', 'url', 'group.a', 'gone', 'vault']) {
+for (const key of [
+  'db',
+  'db.password',
+  'users',
+  'users.1.pin',
+  'inner.key',
+  'tagged',
+  'url',
+  'group.a',
+  'gone',
+  'vault',
+]) {
   test(`explain ${key}`, () => {
     const { text } = box.run(`explain ${key} env=prod --json`, 0, { env });
     mentions(text, '<****>');

@@ -22,7 +22,11 @@ test('keys are grouped by the variants that they affect, and nothing is touched'
   ]);
   assert.deepEqual(box.snapshot('.git'), before);
   assert.deepEqual(fs.readdirSync(box.path('tmp')), ['keep']);
-  mentions(box.run('diff --since HEAD --markdown', 1).stdout, '4 keys changed in 4 of 4 variants', '| `a` | `2` | `3` | `env=prod (all regions)` |');
+  mentions(
+    box.run('diff --since HEAD --markdown', 1).stdout,
+    '4 keys changed in 4 of 4 variants',
+    '| `a` | `2` | `3` | `env=prod (all regions)` |',
+  );
   mentions(box.run('diff --since HEAD env=dev region=eu', 1).stdout, '1 key changed in 1 of 4', '~ c: 1 → 5');
 });
 

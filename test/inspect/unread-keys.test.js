@@ -11,8 +11,14 @@ const rows = {
   property: { code: "import { config } from '$/index.js'; f(config.db.host);", unread: ['db.port', 'name'] },
   constant: { code: "import { db as d } from '$/index.js'; f(d['port'], x.d);", unread: ['db.host', 'name'] },
   namespace: { code: "import * as all from '$'; f(all.config.name.length, all.params);", unread: ['db'] },
-  destructured: { code: "import { config } from '$/index.js'; const { db: { host } } = config; f({ host });", unread: ['db.port', 'name'] },
-  alias: { code: "import { config } from '$/variants/a.js'; const d = config.db!; f(d?.port);", unread: ['db.host', 'name'] },
+  destructured: {
+    code: "import { config } from '$/index.js'; const { db: { host } } = config; f({ host });",
+    unread: ['db.port', 'name'],
+  },
+  alias: {
+    code: "import { config } from '$/variants/a.js'; const d = config.db!; f(d?.port);",
+    unread: ['db.host', 'name'],
+  },
   commonJs: { file: 'a.cjs', code: "const { db } = require('$/index.cjs'); f(db.host);", unread: ['db.port', 'name'] },
   jsx: { file: 'a.tsx', code: "import { db } from '$'; export default <A {...db} />;", unread: ['name'] },
   tsconfigPath: { code: "import { name } from '@out/tsconfigPath/index.js'; f(name);", unread: ['db'] },
@@ -30,17 +36,29 @@ const rows = {
   awaited: { code: "const { db } = await import('$/index.js'); f(db);", unread: ['name'] },
   promised: { code: `${reads} import('$/index.js').then(f);`, unread: [] },
   dynamic: { code: `${reads} import(\`$/variants/\${env}.js\`);`, unread: [] },
-  bundlerAlias: { code: `${reads} import { mine } from '~config'; f(mine);`, values: 'name: n\nmine: 1\nx: 1', unread: ['x'] },
+  bundlerAlias: {
+    code: `${reads} import { mine } from '~config'; f(mine);`,
+    values: 'name: n\nmine: 1\nx: 1',
+    unread: ['x'],
+  },
+  otherImports: { code: `${reads} import e from 'express'; import u from '@/logo.svg'; e(u);`, unread: ['db'] },
   vue: { code: reads, more: { 'A.vue': "<script>import { db } from '$'</script>" }, unread: [] },
   template: { code: reads, emit: [{ template: 't.hbs', to: 't.conf' }, 'ts'], unread: [] },
   referred: { code: reads, values: 'db: { host: h, port: 1 }\nname: "{db.host}"', unread: ['db.port'] },
   searched: { code: reads, values: 'db: { host: h }\nname: !Ref $..host', unread: [] },
-  secretFallback: { code: reads, values: 'name: n\nx: 1\ny: 1\npw: !Runtime { secret: true, default: "{x}" }', unread: ['y'] },
+  secretFallback: {
+    code: reads,
+    values: 'name: n\nx: 1\ny: 1\npw: !Runtime { secret: true, default: "{x}" }',
+    unread: ['y'],
+  },
   typesOnly: { code: "import type { Config } from '$/index.js'; let c: Config;", unread: [] },
   noProgram: { code: "import fs from 'node:fs';", unread: [] },
 };
 
-const files = { 't.hbs': '{{config.db.host}}', 'tsconfig.json': { compilerOptions: { paths: { '@out/*': ['./generated/*'] } } } };
+const files = {
+  't.hbs': '{{config.db.host}}',
+  'tsconfig.json': { compilerOptions: { paths: { '@out/*': ['./generated/*'] } } },
+};
 const targets = {};
 for (const [name, { file = 'a.ts', code, more, values = VALUES, emit }] of Object.entries(rows)) {
   targets[name] = { recipe: `recipes/${name}.json`, emit };
@@ -54,7 +72,10 @@ const { findings } = json(new Sandbox({ ...files, 'prebake.yaml': { targets } })
 for (const [name, { unread }] of Object.entries(rows)) {
   test(name, () => {
     const own = findings.filter(({ places }) => places[0].file === `recipes/${name}.yml`);
-    assert.deepEqual(own.map(({ message }) => message), unread.map((key) => `the program never reads \`${key}\``));
+    assert.deepEqual(
+      own.map(({ message }) => message),
+      unread.map((key) => `the program never reads \`${key}\``),
+    );
   });
 }
 
@@ -63,7 +84,8 @@ test('a key that another target reads from the same file is needed', () => {
     'prebake.yaml': { targets: { a: { recipe: 'recipe.yml' }, b: { recipe: 'recipe.yml' } } },
     'recipe.yml': [{ ingredients: 'base.yml' }],
     'base.yml': VALUES,
-    'main.ts': "import { name } from './generated/a/index.js'; import { db } from './generated/b/index.js'; f(name, db.host);",
+    'main.ts':
+      "import { name } from './generated/a/index.js'; import { db } from './generated/b/index.js'; f(name, db.host);",
   });
   const messages = json(box, 'lint', 1).findings.map(({ message }) => message);
   assert.deepEqual(messages, ['the program never reads `db.port`']);

@@ -66,13 +66,12 @@ export function referencesOf(run: TargetRun, params: Params, path: KeyPath, whol
   );
   const listed = new Set<string>();
   const from = (places: readonly string[]): Reference[] =>
-    [...new Map(places.flatMap((place) => [...(links.get(place) ?? [])]))]
-      .map(([key, { path: to, found }]) => {
-        const isNew = !listed.has(key);
-        listed.add(key);
-        const value = toValue(nodeAt(whole, to) ?? found, 'shown');
-        const references = isNew ? [...from(placesIn(found)), ...outside(to)] : [];
-        return { key, value, place: showPlace(found), written: textAt(to), references };
-      });
+    [...new Map(places.flatMap((place) => [...(links.get(place) ?? [])]))].map(([key, { path: to, found }]) => {
+      const isNew = !listed.has(key);
+      listed.add(key);
+      const value = toValue(nodeAt(whole, to) ?? found, 'shown');
+      const references = isNew ? [...from(placesIn(found)), ...outside(to)] : [];
+      return { key, value, place: showPlace(found), written: textAt(to), references };
+    });
   return [...from([...links.keys()].filter((place) => !inner.has(place))), ...outside(path)];
 }

@@ -1,5 +1,5 @@
 import { isBuiltin } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import { namesIn } from '../../host/files.js';
 import type { Host } from '../../host/host.js';
@@ -14,6 +14,12 @@ function kindIn(out: string, path: string): Meaning {
   if (!isInside(out, path)) return undefined;
   const name = relativePath(out, path).replace(/(\.d)?\.[cm]?[jt]s$/, '');
   return name === 'types' ? 'types' : name === 'load' || name === 'all' ? 'functions' : 'constants';
+}
+
+/** Whether a name that leads nowhere looks like an alias of the output, and not like an asset or a missing package. */
+function mayBeAlias(name: string, out: string): boolean {
+  if (/\.(s?css|less|svg|png|jpe?g|gif|webp|vue|svelte|astro)$|\?/.test(name)) return false;
+  return /^([~#$/]|@\/|@[^/]*$)|conf|cfg|setting|generated|\benv\b/i.test(name) || name.includes(basename(out));
 }
 
 /** Tells which names of modules lead to a target's output, whether or not that is generated yet. */
@@ -35,7 +41,7 @@ export class ModuleNames {
     if (isBuiltin(name)) return undefined;
     const { path } = remember(this.#resolved, `${dirname(from)}\0${name}`, () => ({ path: this.#resolve(name, from) }));
     if (path !== undefined) return kindIn(out, path);
-    return this.#isInstalled(name, dirname(from)) ? undefined : 'unknown';
+    return mayBeAlias(name, out) && !this.#isInstalled(name, dirname(from)) ? 'unknown' : undefined;
   }
 
   #isInstalled(name: string, folder: string): boolean {

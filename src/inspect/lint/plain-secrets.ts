@@ -1,4 +1,6 @@
+import { soundsSecret } from '../../diagnostics/excerpt.js';
 import { type Problem, warning } from '../../diagnostics/problem.js';
+import { keyPlace } from '../../tree/build.js';
 import { describePath } from '../../tree/describe.js';
 import { asSecret } from '../../tree/marks.js';
 import { Flag, type Node } from '../../tree/node.js';
@@ -37,10 +39,11 @@ export function plainSecrets(surveys: readonly Survey[]): Problem[] {
     if (inner) return node.flags & Flag.Startup && hasSecret(node) ? undefined : visit(inner, path, name, isOwn);
     for (const [key, child] of childrenOf(node)) visit(child, [...path, key], nameOf(node, key, name), isOwn);
     const what = hasSecret(node) || !isOwn(node) ? undefined : suspicionOf(node, name);
+    // What is taken for a placeholder may be a weak password, so it is hidden as well.
+    if (what !== undefined || (node.kind === 'scalar' && soundsSecret(name))) asSecret(node);
     if (what === undefined) return;
-    asSecret(node);
     const message = `${describePath(path)} looks like ${what}, written in plain text`;
-    if (!problems.has(idOf(node))) problems.set(idOf(node), warning('plain-secret', message, node, HINT));
+    if (!problems.has(idOf(node))) problems.set(idOf(node), warning('plain-secret', message, keyPlace(node), HINT));
   };
   for (const { turns } of surveys) {
     // A variable or an argument is in no file.
