@@ -102,6 +102,11 @@ test('a variable is a layer, and a section that replaces removes', () => {
   mentions(own.run('explain db.old').stdout, 'db.old is not set', /removed +b\.yml:1/);
 });
 
+test('under `eager`, a reference shows the value that it saw', () => {
+  const own = layered({ 'base.yml': 'x: "{y}"\ny: 1\n', 'dev.yml': 'y: 2\n' }, { eager: true });
+  mentions(own.run('explain x').stdout, 'x = 1', /y = 1 +base\.yml:2:4/);
+});
+
 test('keys start at `base`, and those left out say so', () => {
   const own = layered({ 'base.yml': 'app: { a: "{n}", b: 2 }\nn: 1\n' }, { base: 'app', pick: ['a'] });
   const emitted = ['a', 'b', 'n'].map((key) => json(own, `explain ${key}`).emitted);

@@ -11,7 +11,7 @@ function found(box, status = 1, options = {}) {
 
 test('entries that no variant reaches', () => {
   const recipe = `- ingredients: base.yml
-- { env: prdo, ingredients: base.yml }
+- { env: prdo, ingredients: { values: { password: unreached-1 } } }
 - { evn: prod, ingredients: base.yml }
 - { env: [dev, prud], ingredients: [] }
 - { env: dev, region: us, ingredients: [] }
@@ -34,6 +34,7 @@ test('entries that no variant reaches', () => {
     'always matches',
     '::warning file=recipe.yml,line=2',
   );
+  hides(stdout, 'unreached-1');
   box.write({ 'prebake.yaml': { targets: { first, second: { recipe: 'recipe.yml', params: { env: ['qa'] } } } } });
   assert.deepEqual(found(box, 1, options), at(2, 3, 4, 5));
 });

@@ -79,7 +79,7 @@ for (const [name, { unread }] of Object.entries(rows)) {
   });
 }
 
-test('a key that another target reads from the same file is needed', () => {
+test('a key that another target reads from the same file is needed, as is all that a package exports', () => {
   const box = new Sandbox({
     'prebake.yaml': { targets: { a: { recipe: 'recipe.yml' }, b: { recipe: 'recipe.yml' } } },
     'recipe.yml': [{ ingredients: 'base.yml' }],
@@ -89,4 +89,5 @@ test('a key that another target reads from the same file is needed', () => {
   });
   const messages = json(box, 'lint', 1).findings.map(({ message }) => message);
   assert.deepEqual(messages, ['the program never reads `db.port`']);
+  box.write({ 'package.json': { exports: { './a': './generated/a/index.js' } } }).run('lint');
 });

@@ -57,7 +57,7 @@ export function explain(run: TargetRun, typed: KeyPath): { explanation: Explanat
   const own = isInBase ? path.slice(base.length) : path;
   const { node, holder } = valueAt(run, whole, path);
   const property = propertyAt(plan.schema?.type, path);
-  const references = referencesOf(run, active, path, whole, report);
+  const references = referencesOf(run, path, report);
   if (isInBase && (node || property)) plan.schema?.checkPart(pickNode(whole, [path]), [own], report);
 
   const secrecy = property?.secret && !isSection(node) ? 'own' : secrecyOf(holder ?? node);

@@ -5,9 +5,10 @@ import type { TargetRun } from '../../pipeline/target-run.js';
 import { remember } from '../../tree/memo.js';
 import { Flag, type Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
-import { paramOf, type Params } from '../../tree/scope.js';
+import { paramOf } from '../../tree/scope.js';
 import { toValue } from '../../tree/value.js';
 import { childrenOf, nodeAt } from '../../tree/walk.js';
+import { turnsOf } from '../history.js';
 import { hasSecret, idOf, isSection } from '../values.js';
 
 /** A value that another refers to. */
@@ -33,10 +34,26 @@ function placesIn(node: Node): string[] {
   return [idOf(node), ...inner.flatMap(([, child]) => (child.flags & Flag.Open ? placesIn(child) : []))];
 }
 
+/** The tree in which a key is resolved, before and after. With `eager`, that may be a few layers short of the end. */
+function stageOf(run: TargetRun, path: KeyPath): { mixed: Node; whole: Node } {
+  const { active } = run;
+  const mixed = run.mix(active);
+  const final = nodeAt(mixed, path);
+  const isOpenIn = (tree: Node): boolean => {
+    const node = nodeAt(tree, path);
+    return node?.kind === 'deferred' && final !== undefined && idOf(node) === idOf(final);
+  };
+  const early = turnsOf(run, active).findLast(({ after }) => isOpenIn(after))?.after;
+  if (!early || early === mixed) return { mixed, whole: run.whole(active) };
+  const scope = run.scope(early, active);
+  return { mixed: early, whole: scope.resolveAll(scope.root(), () => undefined) };
+}
+
 /** Evaluates one key, and gives the references that it went through. Its own problems are reported. */
-export function referencesOf(run: TargetRun, params: Params, path: KeyPath, whole: Node, report: Report): Reference[] {
+export function referencesOf(run: TargetRun, path: KeyPath, report: Report): Reference[] {
   const links = new Map<string, Map<string, Link>>();
-  const mixed = run.mix(params);
+  const params = run.active;
+  const { mixed, whole } = stageOf(run, path);
   const scope = run.scope(mixed, params, (from, to, found) =>
     remember(links, idOf(from), () => new Map<string, Link>()).set(showPath(to), { path: to, found }),
   );

@@ -1,10 +1,12 @@
 import type { Code } from '../../diagnostics/codes.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { soundsSecret } from '../../diagnostics/excerpt.js';
 import type { Problem } from '../../diagnostics/problem.js';
+import { toDiagnostic } from '../../diagnostics/to-diagnostic.js';
 import { buildOutputs, type Progress } from '../../pipeline/build.js';
-import { Log } from '../../pipeline/log.js';
 import type { Session } from '../../pipeline/session.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
+import { idOf } from '../values.js';
 import { needlessOverrides } from './needless-overrides.js';
 import { plainSecrets } from './plain-secrets.js';
 import { surveyOf } from './survey.js';
@@ -55,11 +57,12 @@ export function lint(
     'unused-file': () => unusedFiles(session, surveys, outputs),
     'needless-override': () => needlessOverrides(surveys),
     'plain-secret': () => secrets,
-    'unread-key': () => unreadKeys(session.host, surveys),
+    'unread-key': () => unreadKeys(session, surveys),
   };
-  const findings = new Log();
-  for (const name of session.log.secretNames) findings.secretNames.add(name);
   const problems = CHECKS.flatMap((check) => (skipped.includes(check) ? [] : checks[check]()));
-  problems.filter((problem) => !isWaived(problem)).forEach(findings.report);
-  return findings.diagnostics();
+  const idOfProblem = ({ message, places }: Problem): string => `${places.map(idOf)[0]} ${message}`;
+  const distinct = new Map(problems.map((problem) => [idOfProblem(problem), problem]));
+  // An entry that nothing reaches is in no tree, so only names can tell its secrets.
+  const isSecret = (name: string): boolean => session.log.isSecret(name) || soundsSecret(name);
+  return [...distinct.values()].flatMap((problem) => (isWaived(problem) ? [] : toDiagnostic(problem, isSecret)));
 }

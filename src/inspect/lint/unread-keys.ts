@@ -1,12 +1,14 @@
 import { join } from 'node:path';
-import { type Problem, warning } from '../../diagnostics/problem.js';
-import type { Host } from '../../host/host.js';
+import { attempt, type Problem, warning } from '../../diagnostics/problem.js';
 import { relativePath } from '../../host/locations.js';
+import type { Session } from '../../pipeline/session.js';
 import type { Target } from '../../project/project.js';
 import { keyPlace } from '../../tree/build.js';
 import { describePath } from '../../tree/describe.js';
 import type { Node } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
+import { toJson, toValue } from '../../tree/value.js';
+import { childOf } from '../../tree/walk.js';
 import { type Column, columnsBelow } from '../columns.js';
 import { idOf, startupKeyOf } from '../values.js';
 import { packageAbove } from './program-files.js';
@@ -14,18 +16,24 @@ import { programReads, type Reads } from './program-reads.js';
 import { referredKeys } from './referred-keys.js';
 import type { Survey } from './survey.js';
 
-/** Whether a target may have readers that are not in sight: those of a template or a data file, or other packages. */
-function hasOtherReaders({ emit = [], out }: Target, host: Host): boolean {
-  if (emit.some((item) => item.kind !== 'scalar' || !/^(ts|dts|c?js|schema|docs)$/.test(String(item.value))))
-    return true;
+/** Whether package.json offers the output, as it is or once it is compiled, to other packages. */
+function isExported(out: string, { documents }: Session): boolean {
   const folder = packageAbove(out);
   if (folder === undefined) return false;
-  const entries =
-    host
-      .source(join(folder, 'package.json'))
-      ?.text.match(/"(?:main|module|exports)"\s*:\s*(?:"[^"]*"|\{[^]*?\n {0,4}\t?\})/g) ?? [];
-  const [first = ''] = relativePath(folder, out).split('/').slice(-2);
-  return entries.some((entry) => first === '.' || entry.includes(`${first}/`));
+  const ignore = (): undefined => undefined;
+  const [manifest] =
+    attempt(ignore, () => documents.readFile(join(folder, 'package.json'), undefined, {}, ignore)) ?? [];
+  const entries = ['main', 'module', 'exports'].flatMap((key) => childOf(manifest?.tree, key) ?? []);
+  const paths = entries.map((node) => toJson(toValue(node, 'data'))).join();
+  const [name = '.'] = relativePath(folder, out).split('/').slice(-2);
+  return entries.length > 0 && (name === '.' || paths.includes(`${name}/`) || paths.includes('*'));
+}
+
+/** Whether a target may have readers that are not in sight: those of a template or a data file, or other packages. */
+function hasOtherReaders({ emit = [], out }: Target, session: Session): boolean {
+  const isForCode = (item: Node): boolean =>
+    item.kind === 'scalar' && /^(ts|dts|c?js|schema|docs)$/.test(String(item.value));
+  return !emit.every(isForCode) || isExported(out, session);
 }
 
 /** Where a key is first written. Its overrides would go with it. */
@@ -69,12 +77,12 @@ function keysOf(survey: Survey, reads: Reads | undefined): Key[] {
 }
 
 /** Keys that no code reads and no other key refers to. One that another target needs from the same place is left alone. */
-export function unreadKeys(host: Host, surveys: readonly Survey[]): Problem[] {
-  const targets = surveys.map(({ run }) => run.target).filter((target) => !hasOtherReaders(target, host));
+export function unreadKeys(session: Session, surveys: readonly Survey[]): Problem[] {
+  const targets = surveys.map(({ run }) => run.target).filter((target) => !hasOtherReaders(target, session));
   const all =
     targets.length > 0
       ? programReads(
-          host,
+          session.host,
           targets.map(({ out }) => out),
         )
       : [];
