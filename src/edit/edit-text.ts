@@ -64,13 +64,15 @@ export class EditableText {
     this.documents = parseSource(source, format, this.#context);
   }
 
-  /** The document for a key: the last that has it, or most of its path; else the last that is not empty. */
+  /** The document for a key: the last that decides it, else the last with most of its path, else the last in use. */
   documentFor(path: KeyPath): number {
-    const depthIn = (root: Node | undefined): number =>
-      path.findLastIndex((_, i) => writtenAt(root, path.slice(0, i + 1)));
-    const depths = this.documents.map(depthIn);
+    const depths = this.documents.map((root) => {
+      const way = path.map((_, i) => writtenAt(root, path.slice(0, i + 1))).filter((node) => node !== undefined);
+      // All but a mapping replaces what earlier documents have.
+      return way.some(({ kind }) => kind !== 'mapping') ? path.length : way.length;
+    });
     const deepest = Math.max(...depths);
-    if (deepest >= 0) return depths.lastIndexOf(deepest);
+    if (deepest > 0) return depths.lastIndexOf(deepest);
     const last = this.documents.findLastIndex((root) => root !== undefined);
     return last >= 0 ? last : Math.max(0, this.documents.length - 1);
   }

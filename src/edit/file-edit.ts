@@ -13,7 +13,7 @@ import { sameValue } from '../tree/value.js';
 import type { Draft } from './draft-host.js';
 import { EditableText } from './edit-text.js';
 import { type AskedPath, follow } from './key-path.js';
-import { MARKER, mixedAt, Preview, type Readers, type Site } from './preview.js';
+import { isReplacedWhole, MARKER, mixedAt, Preview, type Readers, type Site } from './preview.js';
 import { type Dialect, readsBack, spellingsOf } from './spellings.js';
 import { keysOf, untagged, withValue, writtenAt } from './with-value.js';
 
@@ -87,6 +87,10 @@ export class FileEdit {
     return this.slot({ parts: [...from, MARKER], joints: [] }).sites[0]?.path.slice(0, -1);
   }
 
+  holds({ path, document }: Slot): boolean {
+    return writtenAt(this.#text.documents[document], path) !== undefined;
+  }
+
   /** A key's value once this file is mixed in, now or `originally`. With no variant to read it, the file's own. */
   valueOf({ path, document, sites: [site] }: Slot, originally = false): Node | undefined {
     const text = originally ? this.#original : this.#text;
@@ -100,7 +104,7 @@ export class FileEdit {
    */
   set(slot: Slot, value: Node, inMixedList = false): void {
     const { path, document, written, sites } = slot;
-    if (this.#setWholeList(slot, value, inMixedList)) return;
+    if (this.#setWhole(slot, value, inMixedList)) return;
     const [first] = sites;
     // An item has nothing below it, and where it ends up in a joined list is not ours to say.
     const isItem = path.some((_, i) => this.#isListOrRule(document, path.slice(0, i)));
@@ -161,18 +165,17 @@ export class FileEdit {
     return node !== undefined && (untagged(node).kind === 'list' || keysOf(node).includes('cascade'));
   }
 
-  /** A file cannot override one item of a list that lies below it, so it takes the whole list. */
-  #setWholeList({ path, document, sites }: Slot, value: Node, inMixedList: boolean): boolean {
+  /** Where one part would replace the whole value below, as in a list, the file takes a copy of the whole. */
+  #setWhole({ path, document, sites }: Slot, value: Node, inMixedList: boolean): boolean {
     for (let rest = path.length - 1; rest > 0; rest--) {
       const own = path.slice(0, -rest);
       const pathIn = (site: Site): KeyPath => site.path.slice(0, -rest);
-      if (!sites.some((site) => mixedAt(site.below, site, pathIn(site))?.kind === 'list')) continue;
+      if (!sites.some((site) => isReplacedWhole(site, pathIn(site)))) continue;
       const written = writtenAt(this.#text.documents[document], own);
-      if (written && (!inMixedList || (untagged(written).kind === 'mapping' && !this.#isListOrRule(document, own))))
-        break;
+      if (written && !(inMixedList && this.#isListOrRule(document, own))) continue;
       const [preview, isEmpty] = [this.#preview(this.#text), !this.#text.documents[document]];
       const whole = agreed(sites.map((site) => preview.valueAt(site, pathIn(site), isEmpty)));
-      if (written && whole?.kind === 'list' && keysOf(untagged(written)).length === whole.items.length) break;
+      if (written && whole?.kind === 'list' && keysOf(untagged(written)).length === whole.items.length) continue;
       const isOpen = sites.some((site) => (mixedAt(site.below, site, pathIn(site))?.flags ?? 0) & Flag.Open);
       if (!whole || isOpen || (whole.flags | (written?.flags ?? 0)) & (Flag.Secret | Flag.Template)) {
         const why = whole ? 'holds references or secrets' : 'differs between variants';

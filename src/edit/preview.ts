@@ -10,7 +10,7 @@ import { Flag, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
-import { childType, type Type } from '../tree/type.js';
+import { childType, propertyOf, type Type } from '../tree/type.js';
 import { childrenOf, mapChildren } from '../tree/walk.js';
 import { type Draft, DraftHost } from './draft-host.js';
 import { askedPath, follow } from './key-path.js';
@@ -28,7 +28,9 @@ export interface Site {
   readonly variant: number;
   readonly layer: number;
   readonly path: KeyPath;
+  /** The declared types of the value, and of the root. */
   readonly type: Type | undefined;
+  readonly rootType: Type | undefined;
   readonly options: LayerOptions;
   readonly isSecret: boolean;
   /** The layers below, mixed. */
@@ -63,6 +65,15 @@ export function mixedAt(root: Node | undefined, { options }: Site, path: KeyPath
   return follow(root, askedPath(path), anyCase, (node) => scope?.open(node) ?? node).node;
 }
 
+/** Whether a mapping at this path would replace what the layers below have there, and so lose its other parts. */
+export function isReplacedWhole(site: Site, path: KeyPath): boolean {
+  const below = mixedAt(site.below, site, path);
+  if (below?.kind === 'deferred') return below.role === 'value' && !below.startup;
+  if (below?.kind !== 'mapping') return below?.kind === 'list';
+  const rule = propertyOf(path.slice(0, -1).reduce(childType, site.rootType), path.at(-1) ?? '')?.rule;
+  return path.length > 0 && (rule?.cascade ?? site.options.objects) === 'replace';
+}
+
 /** The pipeline, run as if a draft were written. */
 export class Preview {
   readonly #log = new Log();
@@ -85,8 +96,9 @@ export class Preview {
         const seen: Parameters<TargetRun['mix']>[1] = ({ options }, tree, below) => {
           const { path, marker } = remember(markers, tree, () => markerIn(tree)) ?? {};
           if (path && marker) {
-            const [type, isSecret] = [path.reduce(childType, run.plan.schema?.type), (marker.flags & Flag.Secret) > 0];
-            sites.push({ target, variant, layer, path, type, options, isSecret, below });
+            const [rootType, isSecret] = [run.plan.schema?.type, (marker.flags & Flag.Secret) > 0];
+            const type = path.reduce(childType, rootType);
+            sites.push({ target, variant, layer, path, type, rootType, options, isSecret, below });
           }
           layer++;
         };

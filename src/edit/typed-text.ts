@@ -49,6 +49,10 @@ export function readText(text: string, { path, written, sites }: Slot, current: 
   const given = literal(text, named(NAME), isSecret || keepsText ? Flag.Secret : 0);
   const isUntyped = !declared && (isNothing(replaced) || isReference || replaced.kind === 'tagged');
   const node = isUntyped ? byLooks(text) : coerce(given, declared, replaced, path);
+  // A number stays as it was typed, `2.0` for one, if every format reads that alike.
+  if (node.kind === 'scalar' && typeof node.value === 'number' && /^-?(0|[1-9]\d*)\.\d+$/.test(text)) {
+    return literal(node.value, named(NAME), Flag.Plain, text);
+  }
   // JSON is read again by our own reader, which keeps big integers exact.
   const exact = node.kind === 'scalar' ? node : byLooks(text);
   return fromValue(toValue(exact, 'data'), named(NAME), { asTyped: true });

@@ -38,6 +38,7 @@ export function withValue(node: Node | undefined, path: KeyPath, value: Node | u
   }
   const parent = describePath(path.slice(0, level));
   if (node.kind !== 'list') {
+    if (level === 0) fail('not-a-mapping', `the top level of ${node.source.name} must be a mapping`, node);
     // The file is not yet mixed, so nothing is known of its secrets.
     const what = describe({ ...node, flags: node.flags | Flag.Secret }).replace(/^the (\w+) .*/, 'a $1 value');
     fail('cannot-edit', `${parent} is ${what}, so it has no key \`${key}\``, node, `set ${parent} as a whole`);

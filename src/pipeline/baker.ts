@@ -65,7 +65,7 @@ function finished(run: TargetRun): unknown {
 }
 
 const recipeTree = (call: Call, recipe: Recipe): string | URL | Node =>
-  typeof recipe === 'string' || recipe instanceof URL ? recipe : call.tree(recipe, 'the recipe');
+  typeof recipe === 'string' || recipe instanceof URL ? recipe : call.entries(recipe);
 
 function baking(recipe: Recipe, params: ParamValues | undefined): Job<unknown> {
   return (call) => {
@@ -113,7 +113,7 @@ export class Baker {
       const { report } = call.session.log;
       const reads = [ingredients].flat().map((spec) => {
         const known = typeof spec === 'object' ? selected.get(spec) : undefined;
-        const node = call.tree(spec, 'the ingredients');
+        const node = call.ingredients(spec);
         const reader = new LayerReader(call.session, call.target(recipeOf(known ? [] : [node], node)), {
           args: call.args,
         });

@@ -13,6 +13,7 @@ import type { Log } from './log.js';
 import { extensionsOf } from './plugins.js';
 import { EXTENSION_KEYS } from './plugins/entries.js';
 import { Session } from './session.js';
+import { SettingsSource } from './settings-source.js';
 import type { BakeOptions } from './types.js';
 
 const NOT_DATA = ['home', 'variables', 'argv', 'plugins', 'onWarning', ...EXTENSION_KEYS];
@@ -22,6 +23,7 @@ export class Call {
   readonly session: Session;
   readonly args: readonly string[];
   readonly #fields: Fields;
+  readonly #settings: SettingsSource;
 
   constructor(options: BakeOptions, log: Log) {
     const { home = '.', variables: env, argv = process.argv.slice(2), plugins = [] } = options;
@@ -38,13 +40,29 @@ export class Call {
       ...[plugins].flat().map((value, i) => ({ value, title: `plugin ${i + 1}`, at })),
       { value: Object.fromEntries(own), title: 'the options', at },
     ]);
-    this.session = new Session({ host, project, extensions, log });
+    this.#settings = new SettingsSource(extensions.sources);
+    const { sources } = this.#settings;
+    this.session = new Session({ host, project, extensions: { ...extensions, sources }, log });
     this.args = argv;
   }
 
   /** A program's value as a tree. `name` says what it is, in messages. */
   tree(value: unknown, name: string): Node {
     return fromValue(value, placeIn(this.session.host.root, name));
+  }
+
+  /** One ingredient or a list of them, any of which may be a `Settings`. */
+  ingredients(specs: unknown): Node {
+    return this.tree(this.#settings.asData(specs), 'the ingredients');
+  }
+
+  /** The entries of a recipe. */
+  entries(recipe: unknown): Node {
+    const asData = (entry: unknown): unknown =>
+      typeof entry === 'object' && entry !== null && 'ingredients' in entry
+        ? { ...entry, ingredients: this.#settings.asData(entry.ingredients) }
+        : entry;
+    return this.tree(Array.isArray(recipe) ? recipe.map(asData) : recipe, 'the recipe');
   }
 
   /** The target for a recipe's path, or for a tree of its entries. */

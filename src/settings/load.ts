@@ -1,4 +1,4 @@
-import { attempt, fail } from '../diagnostics/problem.js';
+import { attempt } from '../diagnostics/problem.js';
 import { askedPath, type AskedPath, follow, type Found } from '../edit/key-path.js';
 import type { Readers } from '../edit/preview.js';
 import { Pending, settleSync } from '../host/pending.js';
@@ -11,11 +11,10 @@ import { pickNode } from '../pipeline/pick.js';
 import { Session } from '../pipeline/session.js';
 import { TargetRun } from '../pipeline/target-run.js';
 import type { Resolver } from '../references/resolver.js';
-import { Fields } from '../tree/fields.js';
+import { Fields, itemsOf } from '../tree/fields.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import { childrenOf } from '../tree/walk.js';
-import { withSettingsSource } from './as-ingredient.js';
 import { type Inheritance, SettingsHost } from './settings-host.js';
 import type { SettingsOptions } from './types.js';
 
@@ -154,12 +153,10 @@ export class Load {
     // A schema needs every file, and so do the keys if a file that holds null removes its own.
     const lazy = mode !== 'eager' && options.schema === undefined && options.nulls !== 'unset';
     own.bool('shared');
-    const { specs, extensions } = withSettingsSource(this.#request.ingredients(), call.session.extensions);
-    const list = call.tree(specs, 'the ingredients');
-    if (list.kind !== 'list') fail('bad-recipe', 'the ingredients must be a list');
+    const list = call.ingredients(this.#request.ingredients());
     const host = new SettingsHost(call.session.host, this.#inheritance);
-    const session = new Session({ ...call.session, host, extensions });
-    const target = call.target(recipeOf(list.items, list));
+    const session = new Session({ ...call.session, host });
+    const target = call.target(recipeOf(itemsOf(list), list));
     const settings = { given: toParams(params), live: true, args: call.args };
     const run = new TargetRun(session, target, { ...settings, lazy });
     return { host, run, readers: { session, targets: [target], settings } };

@@ -4,9 +4,9 @@ import { PrebakeError } from '../diagnostics/prebake-error.js';
 import { positionOf } from '../diagnostics/source.js';
 import { askedPath } from '../edit/key-path.js';
 import { keysOf } from '../edit/with-value.js';
+import { asMapping, offers } from '../pipeline/settings-source.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { childOf, leavesOf } from '../tree/walk.js';
-import { asMapping, offers } from './as-ingredient.js';
 import { bindObject } from './bind-object.js';
 import { bindSchema, isStandardSchema } from './bind-schema.js';
 import { isUnfilled, type Load } from './load.js';
@@ -160,6 +160,6 @@ export function openSettings<T = Record<string, unknown>>(
 ): PublicSettings<T> {
   const { home = '.', ...rest } = options ?? {};
   // The working folder may change before the first access.
-  const fixed = typeof home === 'string' && !home.startsWith('file:') ? resolve(home) : home;
+  const fixed = home instanceof URL || String(home).startsWith('file:') ? home : resolve(String(home));
   return new Settings(storeFor([ingredients].flat(), { ...rest, home: fixed })) as unknown as PublicSettings<T>;
 }

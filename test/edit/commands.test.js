@@ -6,6 +6,7 @@ import { mentions, project, Sandbox } from '../support/sandbox.js';
 const TYPES = {
   'the type of the value that it replaces': [['port', '2'], 'port: 2\nname: x\n'],
   'text stays text': [['name', 'true'], 'port: 1\nname: "true"\n'],
+  'a number as it was typed': [['port', '2.0'], 'port: 2.0\nname: x\n'],
   'a negative number': [['port', '-2'], 'port: -2\nname: x\n'],
   'a value after --': [['name', '--', '--x'], 'port: 1\nname: --x\n'],
   'a new scalar': [['on', 'true'], 'port: 1\nname: x\n"on": true\n'],
@@ -54,7 +55,7 @@ test('set checks every variant that reads the file, and takes the declared type'
   mentions(box.run('set port 10 --file prod.yml', 2).stderr, '`port`', 'schema.json5');
   assert.equal(box.read('base.yml'), before);
   box.run('set v 2 --file dev.yml');
-  box.run('set port 1 --file prod.yml');
+  mentions(box.run('set port 1 --file prod.yml').stdout, 'the layers below give that value');
   assert.deepEqual([box.read('dev.yml'), box.read('prod.yml')], ['v: "2"\n', 'url: "{host}"\n']);
 });
 
@@ -88,4 +89,16 @@ test('writers at once take different numbers and lose nothing', async () => {
   const names = Object.keys(box.snapshot('.fr_config/shot/default'));
   assert.deepEqual(names, ['.v6.published', ...KEYS.map((_, i) => `v${i + 1}.fr_config`)]);
   assert.deepEqual(Object.keys(box.bake()).sort(), KEYS);
+});
+
+test('of writers at once on one file, each is either written or refused', async () => {
+  const box = new Sandbox({ 'a.yml': '' });
+  const statusOf = (key) => new Promise((resolve) => box.start(`set ${key} 1 --file a.yml`).on('close', resolve));
+  const statuses = await Promise.all(KEYS.map(statusOf));
+  const written = KEYS.filter((_, i) => statuses[i] === 0);
+  assert.notEqual(written.length, 0);
+  assert.deepEqual(
+    box.read('a.yml').trimEnd().split('\n').sort(),
+    written.map((key) => `${key}: 1`),
+  );
 });

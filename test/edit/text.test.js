@@ -57,6 +57,7 @@ edits('a.yml', {
   'an empty document': ['---\n# nothing\n...\n', 'a', 1, '---\n# nothing\na: 1\n...\n'],
   'the document that wins': ['a: 1\n---\na: 2\n---\nb: 3\n', 'a', 4, 'a: 1\n---\na: 4\n---\nb: 3\n'],
   'the document that has the key': ['a:\n  b: 1\n---\na:\n  c: 2\n', 'a.b', 4, 'a:\n  b: 4\n---\na:\n  c: 2\n'],
+  'the document that hides the key': ['a:\n  b: 1\n---\na:\n', 'a.b', 4, 'a:\n  b: 1\n---\na:\n  b: 4\n'],
   'an anchor stays': ['a: &n 1\n', 'a', 2, 'a: &n 2\n'],
   'an alias is overridden': ['a: &n 1\nb: *n\n', 'b', 2, 'a: &n 1\nb: 2\n'],
   'a key below an alias': ['a: &n {x: 1, y: 1}\nb: *n\n', 'b.x', 2, 'a: &n {x: 1, y: 1}\nb:\n  <<: *n\n  x: 2\n'],

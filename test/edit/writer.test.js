@@ -19,6 +19,7 @@ const DIFFERENCES = {
   'an index counts the mixed list': ['tools: [b]\n', 'tools.1', 'c', 'tools: [c]\n', { lists: 'append' }],
   'an appended list that loses an item is replaced': ['', 'tools', ['b'], 'tools: !Replace\n  - b\n', { lists: 'append' }],
   'a null that would be skipped': ['', 'db.port', null, 'db:\n  port:\n    cascade: replace\n    value: null\n', { nulls: 'skip' }],
+  'a mapping that is replaced takes its other keys along': ['', 'db.port', 2, 'db:\n  host: h\n  port: 2\n', { objects: 'replace' }],
   'the spelling below is used': ['', 'DB:PORT', 2, 'db:\n  port: 2\n'],
   "the file's own spelling is used": ['DB:\n  Port: 3\n', 'db.port', 2, 'DB:\n  Port: 2\n', { keyCase: 'ignore' }],
   'a key that is split': ['db__port: 3\n', 'db.port', 2, 'db__port: 2\n', { splitKeys: true }],
@@ -79,6 +80,11 @@ test('a change that breaks a reference is refused, but an unrelated placeholder 
   refuses(() => settings.edit().unset('a').commit(), 'missing-reference');
   settings.edit().set('a', 2).commit();
   assert.equal(settings.get('b'), 2);
+});
+
+test('a part of a reference below is refused, since its other parts would go', () => {
+  const { settings } = open({ 'a.yml': 'd: {x: 1, y: 2}\ndb: "{d}"\n', 'b.yml': '' });
+  refuses(() => settings.edit().set('db.x', 2), 'set `db` as a whole');
 });
 
 test('a file that changed since it was read is left alone, and the changes are kept', () => {

@@ -199,6 +199,7 @@ test('as an ingredient, it keeps its own references, origins and secrets', () =>
     ['url', 'both', 'route', 'need', 'lib.url'].map((path) => outer.get(path)),
     ['inner', 'inner outer', '{id}', 1, 'inner'],
   );
+  assert.equal(bakeSync([{ ingredients: [inner, { values: { host: 'outer', need: 1 } }] }]).url, 'inner');
   assert.deepEqual([outer.has('lib.need'), outer.origin('url').line, outer.toJSON().key], [false, 2, '<****>']);
 });
 

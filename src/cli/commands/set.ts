@@ -101,10 +101,12 @@ export const define: Define = (command, cli) => {
       if (key === '' || text === undefined || extra !== undefined) {
         fail('usage', '`set` takes one key and one value', undefined, 'write: prebake set db.port 1 --file base.yml');
       }
+      let isInherited = false;
       const change: Change = (edit) => {
         const slot = edit.slot(askedPath(key));
         if (flags.yaml) edit.write(slot, readYaml(text));
         else edit.set(slot, readText(text, slot, edit.valueOf(slot)));
+        isInherited = !edit.holds(slot);
       };
       const session = cli.openProject();
       const result = await settle(() => {
@@ -112,7 +114,8 @@ export const define: Define = (command, cli) => {
         if (flags.versioned !== undefined) return setInVersion(session, flags.versioned, change, flags);
         return fail('usage', '`set` needs to know what to change', undefined, 'give `--file` or `--versioned`');
       });
-      const line = result.changed ? `wrote ${result.file}` : `${result.file} needs no change: the key has that value`;
+      const why = isInherited ? ': the layers below give that value, so it holds no override' : '';
+      const line = result.changed ? `wrote ${result.file}${why}` : `${result.file} needs no change${why}`;
       cli.result(result, () => cli.info(printable(line)));
     });
 };

@@ -57,9 +57,10 @@ function quoted(text: string, quote: string): string {
   return `'${json.slice(1, -1).replace(/\\.|'/g, (part) => (part === '\\"' ? '"' : part === "'" ? "\\'" : part))}'`;
 }
 
-function printScalar({ value }: Scalar, { quote, isJson5, change }: Style): string {
+function printScalar({ value, raw }: Scalar, { quote, isJson5, change }: Style): string {
   if (typeof value === 'string') return quoted(value, quote);
   if (typeof value !== 'number') return String(value);
+  if (raw !== undefined && /^-?(0|[1-9]\d*)\.\d+$/.test(raw)) return raw;
   if (!Number.isFinite(value) && !isJson5) {
     const message = `${describePath(change.path)} cannot be set: JSON has no ${value}`;
     fail('cannot-edit', message, undefined, 'use a JSON5 or YAML file');

@@ -1,5 +1,4 @@
 import { fail } from '../diagnostics/problem.js';
-import type { Extensions } from '../pipeline/extensions.js';
 import type { SourceKind } from '../sources/source.js';
 import { deferred } from '../tree/build.js';
 import { Flag, type Node } from '../tree/node.js';
@@ -13,6 +12,7 @@ export type Offer = () => { readonly node: Node | undefined; readonly scope: Sco
 export const offers = new WeakMap<object, Offer>();
 
 const KIND = 'settings';
+const MISUSED = '`settings` must be what `openSettings` gave';
 
 /** The same tree, whose references are followed in their own scope wherever it is mixed. */
 function sealed(node: Node, scope: Scope): Node {
@@ -30,23 +30,30 @@ export function asMapping(spec: unknown): Readonly<Record<string, unknown>> {
 }
 
 /** Ingredients are data, so each `Settings` among them becomes a number, which a source of its own looks up. */
-export function withSettingsSource(
-  given: readonly unknown[],
-  extensions: Extensions,
-): { specs: unknown[]; extensions: Extensions } {
-  const used: Offer[] = [];
-  const specs = given.map((spec) => {
-    const fields = asMapping(spec);
-    if (!Object.hasOwn(fields, KIND) || extensions.sources.has(KIND)) return spec;
-    const offer = offers.get(fields[KIND] as object) ?? fail('bad-recipe', `\`${KIND}\` must be a \`Settings\``);
-    return { ...fields, [KIND]: used.push(offer) - 1, references: false, splitKeys: false };
-  });
-  const source: SourceKind = {
-    read({ fields }) {
-      const offered = used[fields.int(KIND) ?? -1]?.();
-      return offered?.node ? [{ tree: sealed(offered.node, offered.scope) }] : [];
+export class SettingsSource {
+  /** The other sources, and this one once it is needed. */
+  readonly sources: Map<string, SourceKind>;
+  readonly #used: Offer[] = [];
+  readonly #source: SourceKind = {
+    read: ({ fields, value }) => {
+      const offer = this.#used[fields.int(KIND) ?? -1] ?? fail('bad-recipe', MISUSED, value);
+      const { node, scope } = offer();
+      return node ? [{ tree: sealed(node, scope) }] : [];
     },
   };
-  const sources = used.length > 0 ? new Map(extensions.sources).set(KIND, source) : extensions.sources;
-  return { specs, extensions: { ...extensions, sources } };
+
+  constructor(sources: ReadonlyMap<string, SourceKind>) {
+    this.sources = new Map(sources);
+  }
+
+  /** One ingredient or a list of them, as data. */
+  asData(spec: unknown): unknown {
+    if (Array.isArray(spec)) return spec.map((item) => this.asData(item));
+    const fields = asMapping(spec);
+    // A plugin may have a source of this name.
+    if (!Object.hasOwn(fields, KIND) || (this.sources.get(KIND) ?? this.#source) !== this.#source) return spec;
+    const offer = offers.get(fields[KIND] as object) ?? fail('bad-recipe', MISUSED);
+    this.sources.set(KIND, this.#source);
+    return { ...fields, [KIND]: this.#used.push(offer) - 1, references: false, splitKeys: false };
+  }
 }
