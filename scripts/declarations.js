@@ -37,12 +37,14 @@ function declarationsOf(entries) {
  */
 export function writeDeclarations(entryPoints) {
   const entries = entryPoints.map((file) => file.replace(/^src\/|\.ts$/g, ''));
-  for (const [name, text] of declarationsOf(entries)) {
-    for (const folder of ['types', 'cjs']) write(`dist/${folder}/${name}.d.ts`, text);
-  }
   write('dist/cjs/package.json', '{ "type": "commonjs" }\n');
-  for (const name of entries) {
+  for (const [name, text] of declarationsOf(entries)) {
+    // A bundler plugin is its module's only export, and `require` gives it as it is.
+    const [, plugin] = /^export default function (\w+)/m.exec(text) ?? [];
     const way = posix.relative(posix.dirname(`cjs/${name}`), name);
-    write(`dist/cjs/${name}.js`, `module.exports = require('${way}.js');\n`);
+    write(`dist/types/${name}.d.ts`, text);
+    write(`dist/cjs/${name}.d.ts`, plugin ? `${text.replace('export default', 'declare')}export = ${plugin};\n` : text);
+    if (!entries.includes(name)) continue;
+    write(`dist/cjs/${name}.js`, `module.exports = require('${way}.js')${plugin ? '.default' : ''};\n`);
   }
 }

@@ -12,7 +12,7 @@ const files = fs
   .map((file) => join('test', file));
 if (files.length === 0) throw new Error(`No tests in ${named.join(', ')}`);
 
-// Extra certificates double Node's start-up time, and no test leaves this machine.
-const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+// Extra certificates double Node's start-up time, and only the tests that install the package reach a registry.
+const env = wanted('package') ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const args = ['--test', '--test-concurrency=3', '--test-reporter=spec', ...files.sort()];
 process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit', env }).status ?? 1;
