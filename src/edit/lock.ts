@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../host/files.js';
-import { discard, failToWrite } from '../host/write-atomically.js';
+import { discard, failToWrite, patiently } from '../host/write-atomically.js';
 
 /** A lock is held for one comparison and one write, so one that is this old was left by a killed process. */
 const ABANDONED_MS = 10_000;
@@ -9,7 +9,7 @@ const ABANDONED_MS = 10_000;
 function take(lock: string): void {
   for (;;) {
     try {
-      return fs.writeFileSync(lock, '', { flag: 'wx' });
+      return patiently(() => fs.writeFileSync(lock, '', { flag: 'wx' }));
     } catch (thrown) {
       if (codeOf(thrown) !== 'EEXIST') throw thrown;
     }

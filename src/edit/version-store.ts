@@ -6,7 +6,7 @@ import { listOf } from '../diagnostics/wording.js';
 import { json5 } from '../formats/json.js';
 import { parseSource } from '../formats/parse.js';
 import { Host } from '../host/host.js';
-import { writeAtomically } from '../host/write-atomically.js';
+import { replaceFile, writeAtomically } from '../host/write-atomically.js';
 import { DEFAULT_TAGS, INFO_KEY, type Version, versionsIn } from '../sources/versioned/layout.js';
 import { fromValue } from '../tree/value.js';
 import { nodeAt } from '../tree/walk.js';
@@ -143,7 +143,7 @@ export class VersionStore {
     const last = old.pop();
     for (const other of old) fs.rmSync(other);
     if (last === undefined) fs.writeFileSync(marker, '');
-    else fs.renameSync(last, marker);
+    else replaceFile(last, marker);
   }
 
   #versions(): Version[] {

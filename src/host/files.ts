@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { isInside } from './locations.js';
 
 export function codeOf(thrown: unknown): string | undefined {
   return (thrown as NodeJS.ErrnoException | undefined)?.code;
@@ -18,9 +19,9 @@ export function namesIn(folder: string): string[] {
   }
 }
 
-/** A path as the disk spells it below `root`, if it is there in any case. */
+/** A path as the disk spells it, if it is there in any case. The folders that lead to `root` are spelt as the shell had them. */
 export function spellingOnDisk(path: string, root: string): string | undefined {
-  if (path === root || dirname(path) === path) return path;
+  if (isInside(path, root) || dirname(path) === path) return path;
   const folder = spellingOnDisk(dirname(path), root);
   if (folder === undefined) return undefined;
   const [wanted, names] = [basename(path).normalize(), namesIn(folder)];

@@ -61,7 +61,10 @@ export class Host {
       if (!URL.canParse(written, file)) fail('bad-source', 'this path makes no valid URL', from);
       return new URL(written, file).href;
     }
-    if (/^~([/\\]|$)/.test(written)) return join(this.env.HOME ?? this.env.USERPROFILE ?? homedir(), written.slice(1));
+    if (/^~([/\\]|$)/.test(written)) {
+      // Some shells set HOME on Windows, and others do not.
+      return join(this.env[process.platform === 'win32' ? 'USERPROFILE' : 'HOME'] ?? homedir(), written.slice(1));
+    }
     return resolve(typeof from === 'string' ? from : file === undefined ? this.root : dirname(file), written);
   }
 

@@ -46,17 +46,21 @@ export function createFile(path: string, data: string | Uint8Array, mode?: numbe
 
 const RETRIES = 8;
 
-/** A rename. Windows refuses it for as long as a virus scanner or an indexer has the file open. */
-export function replaceFile(from: string, to: string): void {
+/** Windows refuses to touch a file for as long as a virus scanner or an indexer has it open, or it is being deleted. */
+export function patiently(change: () => void): void {
   for (let tries = 0; ; tries++) {
     try {
-      return fs.renameSync(from, to);
+      return change();
     } catch (thrown) {
       const isBusy = process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(thrown) ?? '');
       if (!isBusy || tries === RETRIES) throw thrown;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 * 2 ** tries);
     }
   }
+}
+
+export function replaceFile(from: string, to: string): void {
+  patiently(() => fs.renameSync(from, to));
 }
 
 /** Where a write to `path` lands: every link is followed, even one to something that does not exist yet. */

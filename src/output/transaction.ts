@@ -7,6 +7,7 @@ import {
   createFile,
   discard,
   failToWrite,
+  patiently,
   replaceFile,
   temporaryBeside,
   writeAtomically,
@@ -30,7 +31,7 @@ function moveFolder(from: string, to: string): void {
 
 function remove(path: string): void {
   try {
-    fs.unlinkSync(path);
+    patiently(() => fs.unlinkSync(path));
   } catch (thrown) {
     if (!isAbsence(thrown)) throw thrown;
   }

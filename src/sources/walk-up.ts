@@ -1,4 +1,4 @@
-import { dirname } from 'node:path';
+import { dirname, relative } from 'node:path';
 import type { Place } from '../diagnostics/source.js';
 import type { Host } from '../host/host.js';
 import type { Ingredient } from '../recipe/ingredient.js';
@@ -20,6 +20,7 @@ export function rootsOf({ fields }: Ingredient, host: Host): string[] | undefine
 /** The next folder of a walk upwards; nothing after one of the `roots`, or at the top of the disk. */
 export function folderAbove(host: Host, folder: string, roots: readonly string[], at: Place): string | undefined {
   const real = host.realPath(folder, at);
-  const isLast = dirname(folder) === folder || roots.some((root) => host.realPath(root, at) === real);
+  // Unlike `===`, `relative` knows that `c:\Site` is `C:\site` on Windows.
+  const isLast = dirname(folder) === folder || roots.some((root) => relative(host.realPath(root, at), real) === '');
   return isLast ? undefined : dirname(folder);
 }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { notOnWindows } from '../support/platform.js';
 import { mentions, Sandbox } from '../support/sandbox.js';
 import { commit, git, hides, json, layered, params } from './support.js';
 
@@ -58,7 +59,7 @@ test('a project in a monorepo, from a sub-folder', () => {
   assert.deepEqual(brief(json(box, 'diff --since HEAD~1', 1, options)), ['a 1 2 ', 'b 1 undefined ', 'n 1 2 ']);
 });
 
-test('links and submodules', { skip: process.platform === 'win32' }, () => {
+test('links and submodules', notOnWindows('needs a privilege for links'), () => {
   const box = new Sandbox({ 'outside.yml': 'o: 1', 'repo/real/a.yml': 'a: 1', 'repo/sub/s.yml': 's: 1' });
   box.write({ 'repo/recipes/recipe.yml': [{ ingredients: ['link/a.yml', 'out.yml', '../sub/s.yml'] }] });
   fs.symlinkSync('../real', box.path('repo/recipes/link'));

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { connect } from 'node:net';
 import { test } from 'node:test';
+import { notOnWindows } from '../support/platform.js';
 import { mentions, project } from '../support/sandbox.js';
 import { libraryCases } from './helpers.js';
 
@@ -63,7 +64,7 @@ test('it runs once for all variants, and `check` names it', () => {
 
 test(
   'the time-out ends a script that ignores signals, and its child',
-  { skip: process.platform === 'win32' },
+  notOnWindows('has no process groups'),
   async () => {
     const box = project({
       files: {
@@ -88,7 +89,7 @@ test(
 
 test(
   'on Windows a batch file goes through cmd.exe, but not an argument that it would interpret',
-  { skip: process.platform === 'win32' },
+  notOnWindows('cannot run the shell script that stands in for cmd.exe'),
   () => {
     const box = project({
       files: {

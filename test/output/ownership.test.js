@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { notOnWindows } from '../support/platform.js';
 import { Sandbox } from '../support/sandbox.js';
 import { app, drift, everything, gen, OUT, refuses, targetsOf } from './support.js';
 
@@ -111,17 +112,21 @@ test('a leftover with no mark is removed only while it is as we wrote it', async
   assert.deepEqual([box.read('nginx/dev.conf'), box.has(`${OUT}/variants`)], ['edited', false]);
 });
 
-test('a file keeps its mode, and a link stays a link', { skip: process.platform === 'win32' }, async () => {
-  const box = app();
-  await gen(box);
-  fs.chmodSync(box.path(`${OUT}/variants/dev.ts`), 0o440);
-  fs.renameSync(box.path(`${OUT}/index.ts`), box.path('real.ts'));
-  fs.symlinkSync('../../real.ts', box.path(`${OUT}/index.ts`));
-  await gen(box.write({ 'dev.yml': 'port: 77\n' }));
-  assert.equal(fs.statSync(box.path(`${OUT}/variants/dev.ts`)).mode & 0o777, 0o440);
-  assert.match(box.read('real.ts'), /77/);
-  assert.deepEqual(await drift(box), []);
-});
+test(
+  'a file keeps its mode, and a link stays a link',
+  notOnWindows('has no modes, and needs a privilege for links'),
+  async () => {
+    const box = app();
+    await gen(box);
+    fs.chmodSync(box.path(`${OUT}/variants/dev.ts`), 0o440);
+    fs.renameSync(box.path(`${OUT}/index.ts`), box.path('real.ts'));
+    fs.symlinkSync('../../real.ts', box.path(`${OUT}/index.ts`));
+    await gen(box.write({ 'dev.yml': 'port: 77\n' }));
+    assert.equal(fs.statSync(box.path(`${OUT}/variants/dev.ts`)).mode & 0o777, 0o440);
+    assert.match(box.read('real.ts'), /77/);
+    assert.deepEqual(await drift(box), []);
+  },
+);
 
 test('line ends and the layout of JSON are not drift, and are not rewritten', async () => {
   const box = app({ emit: ['ts', 'json', 'yaml', 'env', 'schema', 'docs'] });

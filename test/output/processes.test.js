@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
+import { notOnWindows } from '../support/platform.js';
 import { command, mentions } from '../support/sandbox.js';
 import interfere from './interfere.cjs';
 import { app, everything, gen, OUT, targetsOf } from './support.js';
@@ -75,7 +76,7 @@ test('several runs at once all succeed', async () => {
   assert.deepEqual(everything(box), everything(model));
 });
 
-test('a folder that cannot be written changes nothing', { skip: process.platform === 'win32' }, async () => {
+test('a folder that cannot be written changes nothing', notOnWindows('has no modes on folders'), async () => {
   const box = app();
   await gen(box);
   // Root may write anywhere, so the command gives that up once it has started.

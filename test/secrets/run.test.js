@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
+import { notOnWindows } from '../support/platform.js';
 import { mentions, project } from '../support/sandbox.js';
 
 const service = () =>
@@ -12,7 +13,7 @@ const service = () =>
     },
   });
 const node = (code) => ['--', process.execPath, '-e', code];
-const posix = { skip: process.platform === 'win32' && 'Windows has no signals' };
+const posix = notOnWindows('has no signals');
 
 test('run sets each start-up variable that is not set already, and no other', () => {
   const box = service();

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { notOnWindows } from '../support/platform.js';
 import { mentions, project, root, Sandbox } from '../support/sandbox.js';
 
 const FILE = '.home/.config/prebake/demo/secrets.json';
@@ -31,7 +32,7 @@ test('secrets are set, shown masked, read and removed', () => {
   mentions(box.run('secrets get db.pasword', 2).stderr, 'did you mean `db.password`?');
 });
 
-test('only its owner can read the file', { skip: process.platform === 'win32' }, () => {
+test('only its owner can read the file', notOnWindows('has no modes'), () => {
   const box = new Sandbox({ [FILE]: { a: '1' } });
   fs.chmodSync(box.path(FILE), 0o644);
   box.run('secrets set b 2');

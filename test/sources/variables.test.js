@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { bakeCases } from '../support/cases.js';
+import { notOnWindows } from '../support/platform.js';
 import { mentions, project } from '../support/sandbox.js';
 
 const files = { 'a.yml': 'db: {maxPool: 1, pin: "1"}\nlevel: 1\n' };
@@ -81,7 +82,7 @@ bakeCases({
   'a prefix must be text': { ingredients: [{ env: ['A'] }], fails: ['`env` must be a prefix', 'recipe.yml:'] },
 });
 
-test("the environment's order changes nothing", { skip: process.platform === 'win32' }, () => {
+test("the environment's order changes nothing", notOnWindows('has no variables that differ only in case'), () => {
   const box = project({ files, ingredients: ['a.yml', { env: 'APP_' }] });
   const env = { APP_Z: '1', APP_LEVEL: '2', app_level: '3', APP_B__X: '4', App_b__Y: '5' };
   const reversed = Object.fromEntries(Object.entries(env).reverse());

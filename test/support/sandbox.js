@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const command = join(root, 'dist/prebake.cjs');
 
-const base = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'prebake-test-')));
+const base = fs.realpathSync.native(fs.mkdtempSync(join(tmpdir(), 'prebake-test-')));
 process.on('exit', () => fs.rmSync(base, { recursive: true, force: true }));
 
 const words = (args) => (Array.isArray(args) ? args : args.split(' ').filter(Boolean));

@@ -89,7 +89,8 @@ test('every kind of input is watched', async (t) => {
   await lacks('new-plugin');
   box.run('check');
   child.kill('SIGTERM');
-  assert.deepEqual(await once(child, 'exit'), [0, null]);
+  // Windows has no signals: there, `kill` ends a process outright.
+  assert.deepEqual(await once(child, 'exit'), process.platform === 'win32' ? [null, 'SIGTERM'] : [0, null]);
 });
 
 test('an editor may save by renaming, again and again', async (t) => {

@@ -12,16 +12,22 @@ import { checkNames } from '../../project/variants.js';
 import type { Define } from '../cli.js';
 import { examples, splitWords } from '../words.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2', 'SIGBREAK'] as const;
+
+/** The signals that the command gets without us. Many programs take a second one as "quit at once". */
+function sharedSignals(): readonly string[] {
+  // On Windows each is an event of the whole console, and passing one on would kill the command outright.
+  if (process.platform === 'win32') return SIGNALS;
+  return process.stdin.isTTY ? ['SIGINT', 'SIGQUIT'] : [];
+}
 
 /** Runs a command, passes signals on to it, and ends as it does. */
 async function runCommand(words: readonly string[], env: Variables): Promise<void> {
   const name = `\`${words[0]}\``;
   const launch = launchOf(words, process.cwd(), env) ?? fail('usage', `${name} ${UNSAFE_FOR_BATCH}`);
   const { file, args, windowsVerbatimArguments } = launch;
-  // A terminal sends its keys' signals to the command too, and many programs take a second one as "quit at once".
-  const fromKeys: readonly string[] = process.stdin.isTTY ? ['SIGINT', 'SIGQUIT'] : [];
-  const pass = (signal: NodeJS.Signals): unknown => fromKeys.includes(signal) || child.kill(signal);
+  const shared = sharedSignals();
+  const pass = (signal: NodeJS.Signals): unknown => shared.includes(signal) || child.kill(signal);
   for (const signal of SIGNALS) process.on(signal, pass);
   const child = spawn(file, args, { env, stdio: 'inherit', windowsVerbatimArguments });
   const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) => {
@@ -54,6 +60,8 @@ export const define: Define = (command, cli) => {
       cli.flush();
       const unusable = variables.find(([, text]) => text.includes('\0'));
       if (unusable) fail('start-up-key', `the value for ${unusable[0]} holds a NUL character, which no variable can`);
-      await runCommand(cli.args, { ...Object.fromEntries(variables.reverse()), ...process.env });
+      // Only `process.env` itself knows that names on Windows have no case.
+      const unset = variables.filter(([name]) => typeof process.env[name] !== 'string');
+      await runCommand(cli.args, { ...Object.fromEntries(unset.reverse()), ...process.env });
     });
 };
