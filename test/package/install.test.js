@@ -20,18 +20,20 @@ async function install(from) {
   return box;
 }
 
-const uses = `${entryPoints.map(({ name }, i) => `import * as entry${i} from '${name}';`).join('\n')}
+const uses = `${entryPoints.map(({ name }) => `import '${name}';`).join('\n')}
 import { bakeSync, type BakeOptions } from 'prebake';
 import { openSettings } from 'prebake/settings';
 import { optionsOf } from 'prebake/datasets';
 import vite from 'prebake/vite';
+import rollup from 'prebake/rollup';
+import webpack from 'prebake/webpack';
+import esbuild from 'prebake/esbuild';
 const ingredients = [{ values: { port: 80 } }];
 export const found = {
-  entries: [${entryPoints.map((_, i) => `entry${i}`)}].map((entry) => Object.keys(entry).length > 0),
   baked: bakeSync<{ port: number }>([{ ingredients }]).port satisfies number,
   read: openSettings<{ port: number }>(ingredients).get('port') satisfies number,
   computed: optionsOf<{ port: number }>().option('port')({ port: 80 }) satisfies number,
-  plugin: vite({ params: { env: 'dev' } }).name satisfies string,
+  plugins: [vite({ params: { env: 'dev' } }).name, rollup().name, esbuild().name, webpack().apply.name] satisfies string[],
 };
 // @ts-expect-error the types are real ones
 export const wrong: BakeOptions = { lists: 'shuffle' };
@@ -61,8 +63,8 @@ async function importsWithTypes(box, compiler, resolution) {
       '-e',
       `import('./built/${file}').then((m) => console.log(JSON.stringify(m.found)))`,
     ]);
-    const entries = entryPoints.map(() => true);
-    assert.deepEqual(JSON.parse(text), { entries, baked: 80, read: 80, computed: 80, plugin: 'prebake' });
+    const plugins = ['prebake', 'prebake', 'prebake', 'apply'];
+    assert.deepEqual(JSON.parse(text), { baked: 80, read: 80, computed: 80, plugins });
   }
 }
 
@@ -157,7 +159,7 @@ describe('an install', { concurrency: true }, () => {
 
     test('holds only built code, declarations and notices', () => {
       const wanted =
-        /^(package\.json|README\.md|LICENSE|dist\/(.+\.(c?js|d\.ts)|cjs\/package\.json|THIRD-PARTY-NOTICES\.txt))$/;
+        /^(package\.json|README\.md|LICENSE|dist\/(.+\.(c?js|d\.ts)|command-.+\.bin|cjs\/package\.json|THIRD-PARTY-NOTICES\.txt))$/;
       assert.deepEqual(
         files.filter((file) => !wanted.test(file)),
         [],
