@@ -17,6 +17,8 @@ export class Source {
   readonly secret: boolean;
   /** The format that read the whole text. While unset, nothing is known of where its secrets are. */
   format: string | undefined;
+  /** Set for YAML with a `#` in it: only there can a comment describe a key. */
+  hasComments = false;
   /** The end of each secret stretch of the text, by its start. */
   readonly hidden = new Map<number, number>();
   #lineStarts: number[] | undefined;

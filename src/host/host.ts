@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fail, failFrom } from '../diagnostics/problem.js';
 import { type Place, Source } from '../diagnostics/source.js';
@@ -63,7 +62,11 @@ export class Host {
     }
     if (/^~([/\\]|$)/.test(written)) {
       // Some shells set HOME on Windows, and others do not.
-      return join(this.env[process.platform === 'win32' ? 'USERPROFILE' : 'HOME'] ?? homedir(), written.slice(1));
+      return join(
+        this.env[process.platform === 'win32' ? 'USERPROFILE' : 'HOME'] ??
+          process.getBuiltinModule('node:os').homedir(),
+        written.slice(1),
+      );
     }
     return resolve(typeof from === 'string' ? from : file === undefined ? this.root : dirname(file), written);
   }

@@ -33,7 +33,7 @@ function freshCopy(module: string, from: string, host: Host): Exports {
   if (!isAbsolute(module)) return jiti(module) as Exports;
   const { cache: native } = createRequire(from);
   const before = new Set(Object.keys(native));
-  const cache: Record<string, NodeJS.Module> = {};
+  const cache: import('jiti').ModuleCache = {};
   try {
     const filename = fs.existsSync(module) && fs.statSync(module).isFile() ? module : jiti.resolve(module);
     const result = jiti.evalModule(decode(fs.readFileSync(filename), host.nameOf(filename)), { filename, cache });

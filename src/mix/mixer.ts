@@ -1,6 +1,6 @@
 import { error, fail, Failure, labelled, type Report } from '../diagnostics/problem.js';
 import { count, nearest } from '../diagnostics/wording.js';
-import { deferred, keyPlace, list, mapping, movedTo, orFailed, type Spot } from '../tree/build.js';
+import { copyEntries, deferred, keyPlace, list, mapping, movedTo, orFailed, type Spot } from '../tree/build.js';
 import { describe, describePath } from '../tree/describe.js';
 import { asSecret } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
@@ -45,6 +45,12 @@ function read(node: Node, scope: Scope): Node {
 function isMasked(node: Node | undefined): boolean {
   if (!node || !(node.flags & Flag.Secret)) return false;
   return (node.kind === 'deferred' && node.startup?.secret === true) || isMasked(node.over);
+}
+
+/** Most of what a layer does is to put one ordinary scalar in place of another, which no option has a say in. */
+function isPlainOverride(lower: Node, upper: Node): boolean {
+  const isOrdinary = !((lower.flags & Flag.Secret) | (upper.flags & Flag.Loose));
+  return isOrdinary && lower.kind === 'scalar' && upper.kind === 'scalar' && upper.value !== null;
 }
 
 /** Puts a layer over what is mixed so far, by one set of options. It never changes its inputs. */
@@ -131,13 +137,17 @@ export class Mixer {
     const known = memory.get(lower ?? upper);
     if (known && known.type === site.type && lower !== upper) return known.result;
     const problems = this.#problems;
-    const entries = new Map(lower?.entries);
+    const entries = copyEntries(lower);
     const spell = isExact(this.#options) ? undefined : speller(lower?.entries, site.type, this.#options);
     upper.entries.forEach((child, name) => {
       const key = spell ? spell(name) : name;
       if (key === undefined) return;
-      const [old, property] = [entries.get(key), propertyOf(site.type, key)];
-      const value = this.#value(old, child, below(site, key), (property ?? site.type?.each)?.rule);
+      const old = entries.get(key);
+      const property = site.type && propertyOf(site.type, key);
+      const rule = (property ?? site.type?.each)?.rule;
+      if (old && !rule && !spell && isPlainOverride(old, child))
+        return void entries.set(key, movedTo(child, over(child, old)));
+      const value = this.#value(old, child, below(site, key), rule);
       if (!value) return void entries.delete(key);
       if (lower && !old && !property && this.#options.newKeys === 'error') this.#refuseKey(key, child, lower, site);
       entries.set(key, value);

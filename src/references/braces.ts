@@ -2,7 +2,7 @@ import { warning } from '../diagnostics/problem.js';
 import type { Host } from '../host/host.js';
 import { deferred } from '../tree/build.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
-import { parsePath } from '../tree/path.js';
+import { type KeyPath, parsePath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
 import { nodeAt } from '../tree/walk.js';
 import { joinText } from './join-text.js';
@@ -48,12 +48,16 @@ export function compileBraces(node: Scalar, host: Host): Node {
   const text = String(node.value);
   const parts: (string | Reference)[] = [];
   const others: [sign: string, name: string][] = [];
+  let reads: KeyPath[] | undefined = [];
   let done = 0;
-  for (const match of text.matchAll(patternFor(text))) {
-    const [typed, escaped, sign, name] = match;
+  const regex = patternFor(text);
+  for (let match; (match = regex.exec(text));) {
+    const { 0: typed, 1: escaped, 2: sign, 3: name } = match;
     if (sign && name) others.push([sign, name]);
     const lookup = name !== undefined && !sign ? lookupOf(name, node, host) : undefined;
     if (!lookup && escaped === undefined) continue;
+    if (lookup?.path) reads?.push(lookup.path);
+    else if (lookup) reads = undefined;
     if (match.index > done) parts.push(text.slice(done, match.index));
     parts.push(lookup ? { typed, lookup } : `{${escaped}}`);
     done = match.index + typed.length;
@@ -64,7 +68,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
 
   const valueOf = ({ typed, lookup }: Reference, scope: Scope): Node =>
     lookup.get(scope, `to keep the text, write \`\\${typed.slice(0, -1)}\\}\` or set \`references: false\``);
-  const [only] = parts;
+  const only = parts[0];
   const evaluate = (scope: Scope): Node => {
     if (parts.length === 1 && typeof only === 'object') return valueOf(only, scope);
     for (const [sign, name] of others) warnOfOtherSyntax(node, sign, name, scope);
@@ -73,5 +77,6 @@ export function compileBraces(node: Scalar, host: Host): Node {
     );
     return joinText(pieces, node);
   };
-  return deferred(text, evaluate, node, parts.length === 1 && others.length === 0 ? 'value' : 'text', flags);
+  if (others.length > 0) return deferred(text, evaluate, node, 'text', flags);
+  return deferred(text, evaluate, node, parts.length === 1 ? 'value' : 'text', flags, reads);
 }

@@ -23,7 +23,8 @@ function failTooLong(at: Node): never {
 /** The text that `at` stands for. It is secret if a piece is, and waits for start-up if a piece does. */
 export function joinText(pieces: readonly Piece[], at: Node): Node {
   const parts: (string | Late)[] = [];
-  let [text, flags] = ['', at.flags & Flag.Loose];
+  let text = '';
+  let flags = at.flags & Flag.Loose;
   for (const piece of pieces) {
     if (typeof piece === 'string') {
       text += piece;

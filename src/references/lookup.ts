@@ -5,11 +5,13 @@ import type { Host } from '../host/host.js';
 import { isUrl } from '../host/locations.js';
 import { literal } from '../tree/build.js';
 import { Flag, type Node } from '../tree/node.js';
-import { parsePath } from '../tree/path.js';
+import { type KeyPath, parsePath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
 
 /** What a reference names, in either syntax. */
 export interface Lookup {
+  /** Set if it is a key. */
+  readonly path?: KeyPath;
   /** Nothing if there is no such key, parameter or variable. */
   find(scope: Scope): Node | undefined;
   /** Fails instead. `keep` says how to keep the text as typed. */
@@ -31,8 +33,9 @@ function folderOf({ source: { location } }: Place, host: Host): string {
 
 /** Reads a key path, `param:name`, `env:NAME` or `file:dir`. Gives nothing for text that is none of these. */
 export function lookupOf(text: string, at: Place, host: Host): Lookup | undefined {
-  const [, prefix, name = ''] = /^(param|env|file):(.+)$/s.exec(text) ?? [];
-  switch (prefix) {
+  const colon = text.indexOf(':');
+  const name = text.slice(colon + 1);
+  switch (colon > 0 && name !== '' && text.slice(0, colon)) {
     case 'param':
       return outside(
         (scope) => scope.param(name),
@@ -54,5 +57,5 @@ export function lookupOf(text: string, at: Place, host: Host): Lookup | undefine
       );
   }
   const path = parsePath(text);
-  return path && { find: (scope) => scope.find(path), get: (scope, keep) => scope.get(path, at, keep) };
+  return path && { path, find: (scope) => scope.find(path), get: (scope, keep) => scope.get(path, at, keep) };
 }

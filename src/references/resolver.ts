@@ -111,15 +111,20 @@ export class Resolver implements Scope {
 
   /** Resolves all that can be. A value that cannot is reported, and stays deferred. Only a limit stops it. */
   resolveAll(whole: Node, report: Report = this.report): Node {
+    const { sharing, trace } = this.#options;
     const done = new Map<Node, Node>();
     const visit = (node: Node): Node => {
       if (node.kind === 'list' || node.kind === 'mapping') {
-        let result = node.flags & Flag.Open ? done.get(node) : node;
+        if (!(node.flags & Flag.Open)) return node;
+        // Only what holds further lists or mappings can multiply, and so needs remembering.
+        if (node.depth === 1) return this.#rebuilt(node, visit);
+        let result = done.get(node);
         if (!result) done.set(node, (result = this.#rebuilt(node, visit)));
         return result;
       }
       try {
-        return node.kind === 'deferred' ? this.#within(node, visit) : node;
+        if (node.kind !== 'deferred') return node;
+        return (trace ? undefined : sharing.known(node, this.#root, this.resolve)) ?? this.#within(node, visit);
       } catch (thrown) {
         if (!(thrown instanceof Failure) || thrown.problems[0]?.code === 'limit') throw thrown;
         thrown.problems.forEach(report);

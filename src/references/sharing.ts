@@ -1,18 +1,33 @@
-import { list, mapping, movedTo } from '../tree/build.js';
+import { copyEntries, list, literal, mapping, movedTo } from '../tree/build.js';
 import { tainted } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../tree/node.js';
 
-/** The results of one list or mapping, by the results of its open children in turn. */
-interface Outcomes {
-  next?: Map<Node, Outcomes>;
-  result?: Node;
+/** The results of one node, by the nodes that go into it, each in turn. */
+class Outcomes {
+  result: Node | undefined;
+  // Most inputs are the same in every variant, and then no map is needed.
+  #firstInput: Node | undefined;
+  #first: Outcomes | undefined;
+  #others: Map<Node, Outcomes> | undefined;
+
+  after(input: Node): Outcomes {
+    if ((this.#firstInput ??= input) === input) return (this.#first ??= new Outcomes());
+    let next = (this.#others ??= new Map<Node, Outcomes>()).get(input);
+    if (!next) this.#others.set(input, (next = new Outcomes()));
+    return next;
+  }
 }
 
-interface Plan extends Outcomes {
+interface Plan {
+  readonly outcomes: Outcomes;
   readonly keys: readonly string[];
   readonly open: readonly Node[];
 }
+
+const entryOf = (node: Node | undefined, key: string): Node | undefined =>
+  node?.kind === 'mapping' ? node.entries.get(key) : undefined;
+const after = (outcomes: Outcomes, input: Node): Outcomes => outcomes.after(input);
 
 // Longer texts are not compared: that would flatten them, and they may be on their way to the limit.
 const LONGEST_SHARED = 10_000;
@@ -23,6 +38,7 @@ const LONGEST_SHARED = 10_000;
  */
 export class Sharing {
   readonly #values = new WeakMap<Deferred, Map<unknown, Node>>();
+  readonly #byReads = new WeakMap<Deferred, Outcomes>();
   readonly #plans = new WeakMap<Node, Plan>();
 
   /** The result of a deferred node, standing in its place and as secret as it is. */
@@ -36,22 +52,32 @@ export class Sharing {
     const isShared = typeof value !== 'string' || value.length <= LONGEST_SHARED;
     const old = isShared ? known.get(value) : undefined;
     if (old?.kind === 'scalar' && old.flags === flags && old.raw === raw && Object.is(old.value, value)) return old;
-    const made = movedTo({ ...result, flags }, node);
+    const made = literal(value, node, flags, raw);
     if (isShared) known.set(value, made);
     return made;
+  }
+
+  /**
+   * The result of a node that reads only keys which hold scalars: the one that another variant got from the same
+   * scalars, else what `evaluate` gives. Nothing for any other node.
+   */
+  known(node: Deferred, root: Node, evaluate: (node: Deferred) => Node): Node | undefined {
+    if (!node.reads) return undefined;
+    let outcomes = this.#byReads.get(node);
+    if (!outcomes) this.#byReads.set(node, (outcomes = new Outcomes()));
+    for (const path of node.reads) {
+      const found = path.reduce(entryOf, root);
+      if (found?.kind !== 'scalar') return undefined;
+      outcomes = outcomes.after(found);
+    }
+    return (outcomes.result ??= evaluate(node));
   }
 
   /** A list or mapping with each open child resolved. */
   rebuilt(node: List | Mapping, resolve: (child: Node) => Node): Node {
     const plan = this.#plans.get(node) ?? this.#plan(node);
     const results = plan.open.map(resolve);
-    let outcomes: Outcomes = plan;
-    for (const result of results) {
-      const next: Map<Node, Outcomes> = (outcomes.next ??= new Map());
-      const known = next.get(result);
-      if (known) outcomes = known;
-      else next.set(result, (outcomes = {}));
-    }
+    const outcomes = results.reduce(after, plan.outcomes);
     return (outcomes.result ??= this.#build(node, plan.keys, results));
   }
 
@@ -63,7 +89,7 @@ export class Sharing {
       keys.push(String(key));
       open.push(child);
     });
-    const plan = { keys, open };
+    const plan = { outcomes: new Outcomes(), keys, open };
     this.#plans.set(node, plan);
     return plan;
   }
@@ -74,7 +100,7 @@ export class Sharing {
       results.forEach((result, i) => (items[Number(keys[i])] = result));
       return list(items, node);
     }
-    const entries = new Map(node.entries);
+    const entries = copyEntries(node);
     results.forEach((result, i) => entries.set(keys[i] ?? '', result));
     return mapping(entries, node, node.flags & Flag.Split);
   }

@@ -1,12 +1,9 @@
 import { soundsSecret } from '../diagnostics/excerpt.js';
 import type { Source } from '../diagnostics/source.js';
-import { remember } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 
 const ENTRY = /^\s*(?:- +)?["']?([\w./@$-]+)["']?\s*(?::(?:\s+|$)|=)(.*)$/;
 const DIRECTIVE = /^\s*(?:prettier-ignore|yamllint |@schema\b)|^\W*$/;
-
-const commented = new WeakMap<Source, boolean>();
 
 /** A key that is commented out may hold an old secret. "Note: a few words" is prose. */
 function isEntry(line: string): boolean {
@@ -35,8 +32,7 @@ function lineStart(text: string, end: number): number {
 
 function commentAbove({ source, keyStart }: Node): string | undefined {
   const { text } = source;
-  if (keyStart <= 0 || source.format !== 'yaml' || source.secret) return undefined;
-  if (!remember(commented, source, () => text.includes('#'))) return undefined;
+  if (keyStart <= 0 || source.secret) return undefined;
   let start = keyStart;
   while (text[start - 1] === ' ') start--;
   if (text[start - 1] !== '\n' && text[start - 1] !== '\r') return undefined;
@@ -51,13 +47,19 @@ function commentAbove({ source, keyStart }: Node): string | undefined {
   return lines.length > 0 ? proseOf(lines.reverse()) : undefined;
 }
 
+function mayHaveComment(node: Node | undefined): boolean {
+  while (node && !node.source.hasComments) node = node.over;
+  return node !== undefined;
+}
+
 /** The YAML comment directly above a key, from the first layer that has one. A secret has none. */
 export function commentOf(nodes: readonly Node[], schema?: Source): string | undefined {
+  if (!nodes.some(mayHaveComment)) return undefined;
   if (nodes.some((node) => node.kind !== 'mapping' && node.flags & Flag.Secret)) return undefined;
   for (const node of nodes) {
     let first: string | undefined;
     for (let layer: Node | undefined = node; layer; layer = layer.over) {
-      if (layer.source !== schema) first = commentAbove(layer) ?? first;
+      if (layer.source.hasComments && layer.source !== schema) first = commentAbove(layer) ?? first;
     }
     if (first !== undefined) return first;
   }

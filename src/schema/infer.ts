@@ -24,16 +24,20 @@ class Inference {
   }
 
   infer(all: readonly Node[]): Type {
-    const [first] = all;
+    const first = all[0];
+    // Nearly every key has values of one kind, and needs none of the grouping that a union takes.
     if (first?.kind === 'scalar' && !this.#literals) {
       const kind = kindOf(first.value);
-      if (all.every((node) => node.kind === 'scalar' && kindOf(node.value) === kind)) return { kind };
+      if (all.length === 1 || all.every((node) => node.kind === 'scalar' && kindOf(node.value) === kind))
+        return { kind };
     }
     const nodes = distinct(all);
     return first && nodes.length === 1 ? remember(this.#known, first, () => this.#join(nodes)) : this.#join(nodes);
   }
 
   #join(nodes: readonly Node[]): Type {
+    if (nodes[0] && nodes.every(isMapping)) return this.#object(nodes);
+    if (nodes[0] && nodes.every(isList)) return this.#array(nodes);
     const groups = new Map<string, Node[]>();
     for (const node of nodes) {
       const name = node.kind === 'export' ? `${node.module}#${node.name}` : node.kind;
@@ -52,14 +56,9 @@ class Inference {
       case 'scalar':
         return [this.#scalars(kindOf(first.value), group)];
       case 'list':
-        return [{ kind: 'array', items: this.infer(group.filter(isList).flatMap(({ items }) => items)) }];
-      case 'mapping': {
-        const properties = new Map<string, Property>();
-        columnsOf(group.filter(isMapping)).forEach((column, key) => {
-          properties.set(key, this.#property(column, group.length));
-        });
-        return [{ kind: 'object', properties }];
-      }
+        return [this.#array(group.filter(isList))];
+      case 'mapping':
+        return [this.#object(group.filter(isMapping))];
       case 'export':
         return [{ kind: 'export', export: { module: first.module, name: first.name } }];
       case 'late':
@@ -67,6 +66,19 @@ class Inference {
       default:
         return [];
     }
+  }
+
+  #array(lists: readonly List[]): Type {
+    return {
+      kind: 'array',
+      items: this.infer(lists.length === 1 ? (lists[0]?.items ?? []) : lists.flatMap(({ items }) => items)),
+    };
+  }
+
+  #object(mappings: readonly Mapping[]): Type {
+    const properties = new Map<string, Property>();
+    columnsOf(mappings).forEach((column, key) => properties.set(key, this.#property(column, mappings.length)));
+    return { kind: 'object', properties };
   }
 
   #scalars(kind: Kind, group: readonly Node[]): Type {
@@ -83,7 +95,8 @@ class Inference {
 
   #property({ nodes, count }: Column, total: number): Property {
     const property: Property = { type: this.infer(nodes), required: count === total };
-    const [late, description] = [latenessOf(nodes), commentOf(nodes)];
+    const late = latenessOf(nodes);
+    const description = commentOf(nodes);
     if (late) Object.assign(property, { late, required: property.required && nodes.every(isCertain) });
     if (description !== undefined) property.description = description;
     return property;

@@ -23,7 +23,7 @@ export interface Spot extends Place {
   readonly over?: Node | undefined;
 }
 
-// The three common kinds are spelt out field by field: objects of one shape are what keeps a large run fast.
+// The four common kinds are spelt out field by field, and never spread: V8 is fast where it meets at most four shapes.
 
 /** A scalar whose text is never scanned for references. */
 export function literal(value: Primitive, at: Spot, flags = 0, raw?: string): Scalar {
@@ -44,38 +44,53 @@ interface Totals {
   depth: number;
 }
 
-function add(totals: Totals, child: Node): void {
-  totals.flags |= child.flags & ~Flag.Split;
+function add(this: Totals, child: Node, key: string | number): void {
+  this.flags |= child.flags & ~Flag.Split;
+  if (typeof key === 'string') this.textSize += key.length;
   let node = child;
   while ((node.kind === 'tagged' || node.kind === 'rule') && node.value) node = node.value;
-  if (node.kind === 'mapping' || node.kind === 'list') {
-    totals.size += node.size;
-    totals.textSize += node.textSize;
-    if (node.depth >= totals.depth) totals.depth = node.depth + 1;
-  } else {
-    totals.size++;
-    if (node.kind === 'scalar' && typeof node.value === 'string') totals.textSize += node.value.length;
-  }
+  if (node.kind === 'scalar') {
+    this.size++;
+    if (typeof node.value === 'string') this.textSize += node.value.length;
+  } else if (node.kind === 'mapping' || node.kind === 'list') {
+    this.size += node.size;
+    this.textSize += node.textSize;
+    if (node.depth >= this.depth) this.depth = node.depth + 1;
+  } else this.size++;
+}
+
+function listWith(items: readonly Node[], at: Spot, { flags, size, textSize, depth }: Totals): List {
+  const { source, start, end, keyStart = -1, keyEnd = -1, over } = at;
+  return { kind: 'list', source, start, end, flags, keyStart, keyEnd, over, size, textSize, depth, items };
+}
+
+function mappingWith(entries: Mapping['entries'], at: Spot, { flags, size, textSize, depth }: Totals): Mapping {
+  const { source, start, end, keyStart = -1, keyEnd = -1, over } = at;
+  return { kind: 'mapping', source, start, end, flags, keyStart, keyEnd, over, size, textSize, depth, entries };
 }
 
 export function list(items: readonly Node[], at: Spot): List {
   const totals = { flags: 0, size: 1, textSize: 0, depth: 1 };
-  items.forEach((item) => add(totals, item));
-  const { source, start, end, keyStart = -1, keyEnd = -1, over } = at;
-  const { flags, size, textSize, depth } = totals;
-  return { kind: 'list', source, start, end, flags, keyStart, keyEnd, over, size, textSize, depth, items };
+  items.forEach(add, totals);
+  return listWith(items, at, totals);
 }
 
 /** The mapping keeps `entries`: do not change it afterwards. */
 export function mapping(entries: ReadonlyMap<string, Node>, at: Spot, ownFlags = 0): Mapping {
   const totals = { flags: entries.has('cascade') ? ownFlags | Flag.Rule : ownFlags, size: 1, textSize: 0, depth: 1 };
-  entries.forEach((child, key) => {
-    totals.textSize += key.length;
-    add(totals, child);
-  });
-  const { source, start, end, keyStart = -1, keyEnd = -1, over } = at;
-  const { flags, size, textSize, depth } = totals;
-  return { kind: 'mapping', source, start, end, flags, keyStart, keyEnd, over, size, textSize, depth, entries };
+  entries.forEach(add, totals);
+  return mappingWith(entries, at, totals);
+}
+
+function setEntry(this: Map<string, Node>, child: Node, key: string): void {
+  this.set(key, child);
+}
+
+/** A mapping's entries, to be changed. `new Map(entries)` would make an array for each one. */
+export function copyEntries(node: Mapping | undefined): Map<string, Node> {
+  const entries = new Map<string, Node>();
+  node?.entries.forEach(setEntry, entries);
+  return entries;
 }
 
 function base(at: Spot, flags: number): Pick<Node, keyof Spot | 'flags'> {
@@ -96,9 +111,12 @@ export function deferred(
   evaluate: Deferred['evaluate'],
   at: Spot,
   role: Deferred['role'] = 'value',
-  flags = 0,
+  ownFlags = 0,
+  reads?: Deferred['reads'],
 ): Deferred {
-  return { kind: 'deferred', ...base(at, flags | Flag.Open), text, evaluate, role };
+  const { source, start, end, keyStart = -1, keyEnd = -1, over } = at;
+  const flags = ownFlags | Flag.Open;
+  return { kind: 'deferred', source, start, end, flags, keyStart, keyEnd, over, text, evaluate, role, reads };
 }
 
 export function late(recipe: LateRecipe, at: Spot, flags: number): Late {
@@ -110,7 +128,11 @@ export function exported(what: Pick<Export, 'module' | 'name' | 'text' | 'load'>
 }
 
 /** The same value, standing at another spot. */
-export function movedTo<T extends Node>(node: T, at: Spot): T {
+export function movedTo<T extends Node>(node: T, at: Spot): T;
+export function movedTo(node: Node, at: Spot): Node {
+  if (node.kind === 'scalar') return literal(node.value, at, node.flags, node.raw);
+  if (node.kind === 'mapping') return mappingWith(node.entries, at, node);
+  if (node.kind === 'list') return listWith(node.items, at, node);
   const { source, start, end, keyStart = -1, keyEnd = -1, over } = at;
   return { ...node, source, start, end, keyStart, keyEnd, over };
 }

@@ -93,6 +93,8 @@ export interface Deferred extends Base {
    * list or mapping, so a search need not evaluate it.
    */
   readonly role: 'value' | 'text' | 'extendable' | 'lazy' | 'placeholder';
+  /** Set if its result depends on the values of these keys and on nothing else, so that variants can share it. */
+  readonly reads: readonly KeyPath[] | undefined;
   /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
   readonly startup?: Partial<Pick<StartupKey, 'env' | 'secret' | 'type' | 'description'> & { fallback: Node }>;
 }

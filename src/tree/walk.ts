@@ -1,4 +1,4 @@
-import { list, mapping } from './build.js';
+import { copyEntries, list, mapping } from './build.js';
 import { Flag, type Mapping, type Node } from './node.js';
 import type { KeyPath } from './path.js';
 
@@ -48,7 +48,7 @@ export function mapChildren(node: Node, change: (child: Node, key: string) => No
   node.entries.forEach((child, key) => {
     const changed = change(child, key);
     if (changed === child) return;
-    entries ??= new Map(node.entries);
+    entries ??= copyEntries(node);
     if (changed) entries.set(key, changed);
     else entries.delete(key);
   });

@@ -1,5 +1,7 @@
 import constantTemplate from '../../../templates/constant.hbs';
 import template from '../../../templates/constants.hbs';
+import type { Target } from '../../project/project.js';
+import { remember } from '../../tree/memo.js';
 import { Flag, type List, type Mapping, type Node } from '../../tree/node.js';
 import { propertyOf } from '../../tree/type.js';
 import { childrenOf } from '../../tree/walk.js';
@@ -7,7 +9,16 @@ import type { Model, OutputFile, Variant } from '../model.js';
 import { isFreeName } from '../print/names.js';
 import { type Dialect, SourceFile } from '../print/source-file.js';
 import { data, docComment, objectKey, quote } from '../print/syntax.js';
-import { AS_TYPE, AS_VALUE, block, isLate, printTree } from '../print/values.js';
+import {
+  AS_TYPE,
+  AS_VALUE,
+  blankMemory,
+  block,
+  isLate,
+  type Memory,
+  type Notation,
+  printTree,
+} from '../print/values.js';
 import { stamp } from '../render.js';
 import { topLevelKeys } from './facts.js';
 
@@ -34,11 +45,21 @@ function importsIn(node: Node, file: SourceFile): string[] {
   return [...childrenOf(node)].flatMap(([, child]) => importsIn(child, file));
 }
 
+/** It lasts as long as the target does, so that `--watch` gains too. */
+const memories = new WeakMap<Target, Map<string, Memory>>();
+
+/** The value of a top-level key. */
+function printKey(node: Node, key: string, notation: Notation, file: SourceFile): string {
+  if (!isContainer(node)) return printTree(node, notation, file);
+  const byKey = remember(memories, file.target, () => new Map<string, Memory>());
+  return printTree(node, notation, file, 0, remember(byKey, `${notation.isType} ${key}`, blankMemory));
+}
+
 /** TypeScript infers a literal type, but refuses to write one of a million characters to a declaration file. */
-function literalType(node: Node | undefined, file: SourceFile): string | undefined {
+function literalType(node: Node | undefined, key: string, file: SourceFile): string | undefined {
   const isHuge = isContainer(node) && node.size * 40 + node.textSize > 400_000;
   if (!file.dialect.typed || (file.dialect.runs && !isHuge)) return undefined;
-  return node ? printTree(node, AS_TYPE, file) : 'undefined';
+  return node ? printKey(node, key, AS_TYPE, file) : 'undefined';
 }
 
 /** `node` is absent if the variant lacks the key. A key that is no free name is known by its `position`. */
@@ -53,9 +74,9 @@ function entryOf(
   const exported = isFreeName(key);
   const name = exported ? key : `$${position}`;
   const frozen = isContainer(node);
-  const value = runs && node ? printTree(node, AS_VALUE, file) : 'undefined';
+  const value = runs && node ? printKey(node, key, AS_VALUE, file) : 'undefined';
   const imports = node && node.flags & Flag.Export ? [...new Set(importsIn(node, file))].join(', ') : '';
-  const { type, doc } = annotation && exported ? annotation : { type: literalType(node, file), doc: '' };
+  const { type, doc } = annotation && exported ? annotation : { type: literalType(node, key, file), doc: '' };
   const isNeeded = exported || (frozen && (runs || !annotation));
   const view = { typed, runs, commonJs, exported, frozen, name, type, doc, value, imports };
   const statement = isNeeded ? stamp(constantTemplate, view) : '';

@@ -38,7 +38,7 @@ function respell(path: string, extension: Target['importExtension']): string {
 /** One generated module in the making. It spells paths from where it lies, and gathers its imports. */
 export class SourceFile {
   readonly dialect: Dialect;
-  readonly #target: Target;
+  readonly target: Target;
   readonly #path: string;
   readonly #toOut: string;
   readonly #imports = new Map<string, Import>();
@@ -46,7 +46,7 @@ export class SourceFile {
   /** `name` is its path in the target's folder, with `/` and no extension. */
   constructor(target: Target, dialect: Dialect, name: string) {
     this.dialect = dialect;
-    this.#target = target;
+    this.target = target;
     this.#path = join(target.out, name + dialect.extension);
     this.#toOut = name.includes('/') ? '../' : './';
   }
@@ -86,7 +86,7 @@ export class SourceFile {
 
   #pathOf(module: string): string {
     if (!isAbsolute(module)) return quote(module);
-    const path = respell(relativePath(dirname(this.#path), module), this.#target.importExtension);
+    const path = respell(relativePath(dirname(this.#path), module), this.target.importExtension);
     return quote(path.startsWith('../') ? path : `./${path}`);
   }
 }

@@ -1,4 +1,3 @@
-import { remember } from '../../tree/memo.js';
 import type { Type } from '../../tree/type.js';
 
 export interface TypeGraph {
@@ -8,14 +7,6 @@ export interface TypeGraph {
   readonly late: ReadonlySet<Type>;
 }
 
-function partsOf(type: Type): Type[] {
-  const properties = Array.from(type.properties?.values() ?? [], (property) => property.type);
-  const parts = [...properties, ...(type.options ?? []), ...(type.tuple ?? []), type.items, type.values];
-  return parts.filter(
-    (part): part is Type => part?.kind === 'object' || part?.kind === 'array' || part?.kind === 'union',
-  );
-}
-
 export function typeGraph(root: Type): TypeGraph {
   const shared = new Set<Type>();
   const late = new Set<Type>();
@@ -23,13 +14,22 @@ export function typeGraph(root: Type): TypeGraph {
   const open = new Set<Type>();
   const visit = (type: Type): void => {
     open.add(type);
-    type.properties?.forEach((property) => property.late && late.add(type));
-    for (const part of partsOf(type)) {
-      const isNew = !holders.has(part);
-      remember(holders, part, () => []).push(type);
-      if (isNew) visit(part);
+    const hold = (part: Type | undefined): void => {
+      if (part?.kind !== 'object' && part?.kind !== 'array' && part?.kind !== 'union') return;
+      const known = holders.get(part);
+      if (known) known.push(type);
+      else holders.set(part, [type]);
+      if (!known) visit(part);
       else if (open.has(part) || part.name !== undefined) shared.add(part);
-    }
+    };
+    type.properties?.forEach((property) => {
+      if (property.late) late.add(type);
+      hold(property.type);
+    });
+    type.options?.forEach(hold);
+    type.tuple?.forEach(hold);
+    hold(type.items);
+    hold(type.values);
     open.delete(type);
   };
   visit(root);

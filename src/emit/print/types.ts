@@ -64,6 +64,11 @@ function printArray({ tuple, items, min }: Type, context: TypeContext, depth: nu
   return `readonly [${[...positions, ...(items ? [`...${rest}`] : [])].join(', ')}]`;
 }
 
+/** The name of a type that is a bare kind, as most are. */
+function simpleName(type: Type): string | undefined {
+  return type.enum ? undefined : (SIMPLE as Partial<Record<Type['kind'], string>>)[type.kind];
+}
+
 function printObject({ properties, values }: Type, context: TypeContext, depth: number): string {
   const lines: string[] = [];
   const others = values ? membersOf(values, context, depth + 1) : [];
@@ -71,10 +76,13 @@ function printObject({ properties, values }: Type, context: TypeContext, depth: 
     const late = context.loaded ? undefined : property.late;
     if (late === 'always') return;
     const isOptional = !property.required || late === 'sometimes';
+    const simple = isOptional || values ? undefined : simpleName(property.type);
+    const label = `${docComment(property, depth + 1)}readonly ${member(key)}`;
+    if (simple !== undefined) return void lines.push(`${label}: ${simple};`);
     const alias = context.aliasOf(property);
     const members = alias === undefined ? membersOf(property.type, context, depth + 1) : [alias];
     if (isOptional && INHERITED.test(key)) members.push(`Object["${key}"]`);
-    lines.push(`${docComment(property, depth + 1)}readonly ${member(key)}${isOptional ? '?' : ''}: ${union(members)};`);
+    lines.push(`${label}${isOptional ? '?' : ''}: ${union(members)};`);
     // An index signature must cover the declared keys too.
     if (values) others.push(union(members), ...(isOptional ? ['undefined'] : []));
   });

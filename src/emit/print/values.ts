@@ -3,11 +3,20 @@ import { Flag, type List, type Mapping, type Node, type Primitive } from '../../
 import type { SourceFile } from './source-file.js';
 import { indent, member, objectKey, primitive, primitiveType } from './syntax.js';
 
-/** A node as it was last printed in a list or mapping, from the line end before it to the comma after it. */
-interface Line {
-  readonly key: string | undefined;
-  readonly depth: number;
-  readonly text: string;
+/**
+ * What was last printed at one position of a tree. Variants mostly have the same nodes in the same positions, so one
+ * comparison finds a text again, with nothing to look up.
+ */
+export interface Memory {
+  node: Node | undefined;
+  key: string | undefined;
+  /** From the line end before the node to the comma after it. */
+  line: string;
+  below: Memory[] | undefined;
+}
+
+export function blankMemory(): Memory {
+  return { node: undefined, key: undefined, line: '', below: undefined };
 }
 
 /** A tree is written as a value or as its literal type. The two differ only in this. */
@@ -15,16 +24,13 @@ export interface Notation {
   readonly primitive: (value: Primitive) => string;
   readonly key: (key: string) => string;
   readonly isType: boolean;
-  /** It outlives a run, so that `--watch` gains too. */
-  readonly lines: WeakMap<Node, Line>;
 }
 
-export const AS_VALUE: Notation = { primitive, key: objectKey, isType: false, lines: new WeakMap() };
+export const AS_VALUE: Notation = { primitive, key: objectKey, isType: false };
 export const AS_TYPE: Notation = {
   primitive: primitiveType,
   key: (key) => `readonly ${member(key)}`,
   isType: true,
-  lines: new WeakMap(),
 };
 
 /** Whether `config` lacks this value. A list cannot have holes, so one that holds anything late is late as a whole. */
@@ -38,45 +44,48 @@ export function block(open: string, lines: readonly string[], close: string, dep
   return lines.length === 0 ? open + close : `${open}${start}${lines.join(start)}\n${indent(depth)}${close}`;
 }
 
-function lineOf(node: Node, key: string | undefined, notation: Notation, file: SourceFile, depth: number): string {
-  const last = notation.lines.get(node);
-  if (last && last.key === key && last.depth === depth) return last.text;
-  const label = key === undefined ? '' : `${notation.key(key)}: `;
-  const parts = [
-    `\n${indent(depth)}${label}`,
-    printTree(node, notation, file, depth),
-    label && notation.isType ? ';' : ',',
-  ];
-  // `join` copies, which suits a short text. `+` only links, so a long one is copied once, when its file is written.
-  const isLong = (node.kind === 'mapping' || node.kind === 'list') && node.size > 64;
-  const text = isLong ? parts.reduce((all, part) => all + part) : parts.join('');
-  // How an export is spelt depends on the file.
-  if (!(node.flags & Flag.Export)) notation.lines.set(node, { key, depth, text });
-  return text;
-}
-
-function printList(node: List, notation: Notation, file: SourceFile, depth: number): string {
-  const open = notation.isType ? 'readonly [' : '[';
-  if (node.depth === 1 && node.size * 4 + node.textSize <= 80) {
-    return `${open}${node.items.map((item) => printTree(item, notation, file)).join(', ')}]`;
-  }
-  let body = '';
-  for (const item of node.items) body += lineOf(item, undefined, notation, file, depth + 1);
-  return `${open}${body}\n${indent(depth)}]`;
-}
-
-function printMapping(node: Mapping, notation: Notation, file: SourceFile, depth: number): string {
-  let body = '';
-  node.entries.forEach((child, key) => {
-    if (!isLate(child)) body += lineOf(child, key, notation, file, depth + 1);
+/** The lines of a list or mapping. */
+function printChildren(
+  node: List | Mapping,
+  notation: Notation,
+  file: SourceFile,
+  depth: number,
+  memory: Memory,
+): string {
+  const start = `\n${indent(depth)}`;
+  const end = node.kind === 'mapping' && notation.isType ? ';' : ',';
+  const memories = (memory.below ??= []);
+  const lines: string[] = [];
+  (node.kind === 'list' ? node.items : node.entries).forEach((child: Node, name: string | number) => {
+    if (child.flags & Flag.Late && isLate(child)) return;
+    const key = typeof name === 'string' ? name : undefined;
+    const own = (memories[lines.length] ??= blankMemory());
+    if (own.node !== child || own.key !== key) {
+      const text = printTree(child, notation, file, depth, own);
+      own.line = key === undefined ? start + text + end : `${start}${notation.key(key)}: ${text}${end}`;
+      own.key = key;
+      // How an export is spelt depends on the file.
+      own.node = child.flags & Flag.Export ? undefined : child;
+    }
+    lines.push(own.line);
   });
-  return body === '' ? '{}' : `{${body}\n${indent(depth)}}`;
+  // `join` copies, which suits a short text. `+` only links, so a long one is copied once, when its file is written.
+  return node.size > 64 ? lines.reduce((all, line) => all + line, '') : lines.join('');
 }
 
-/** A finished tree, less its late values. */
-export function printTree(node: Node, notation: Notation, file: SourceFile, depth = 0): string {
-  if (node.kind === 'mapping') return printMapping(node, notation, file, depth);
-  if (node.kind === 'list') return printList(node, notation, file, depth);
+/** A finished tree, less its late values. A `memory` serves one notation and one depth. */
+export function printTree(node: Node, notation: Notation, file: SourceFile, depth = 0, memory?: Memory): string {
+  if (node.kind === 'mapping') {
+    const body = printChildren(node, notation, file, depth + 1, memory ?? blankMemory());
+    return body === '' ? '{}' : `{${body}\n${indent(depth)}}`;
+  }
+  if (node.kind === 'list') {
+    const open = notation.isType ? 'readonly [' : '[';
+    if (node.depth === 1 && node.size * 4 + node.textSize <= 80) {
+      return `${open}${node.items.map((item) => printTree(item, notation, file)).join(', ')}]`;
+    }
+    return `${open}${printChildren(node, notation, file, depth + 1, memory ?? blankMemory())}\n${indent(depth)}]`;
+  }
   if (node.flags & Flag.Secret) {
     fail('start-up-key', 'a secret cannot be written to a generated file', node, 'make the key that holds it a secret');
   }

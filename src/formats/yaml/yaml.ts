@@ -11,6 +11,7 @@ const TOKENS =
 export const yaml: Format = {
   name: 'yaml',
   parse(source, context) {
+    source.hasComments = source.text.includes('#');
     const simple = readSimpleYaml(source, context);
     if (simple) return [simple];
     surveyIfLong(source, TOKENS, context.limits);
