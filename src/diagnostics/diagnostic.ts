@@ -13,7 +13,7 @@ export interface DiagnosticPlace {
   readonly line?: number;
   readonly column?: number;
   readonly label?: string;
-  /** The line of the file, with secrets hidden. */
+  /** The line of the file, with secrets hidden. Only the first 200 diagnostics of a run have it. */
   readonly excerpt?: Excerpt;
 }
 

@@ -41,7 +41,7 @@ function renderOne({ code, severity, message, places, hint, variants }: Diagnost
   ].join('\n');
 }
 
-const MOST_SHOWN = 200;
+export const MOST_SHOWN = 200;
 
 /** The one place where diagnostics become text. */
 export function render(diagnostics: readonly Diagnostic[], paint: Paint = plain): string {

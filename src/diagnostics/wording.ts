@@ -1,5 +1,5 @@
-/** Edits, a swap counting as one, between two names. */
-function distance(a: string, b: string): number {
+/** Edits, a swap counting as one, between two names. It stops counting at `most`. */
+function distance(a: string, b: string, most: number): number {
   let before: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -9,6 +9,7 @@ function distance(a: string, b: string): number {
       const changed = (last[j - 1] ?? 0) + (a[i - 1] === b[j - 1] ? 0 : 1);
       row.push(Math.min((last[j] ?? 0) + 1, (row[j - 1] ?? 0) + 1, changed, swapped));
     }
+    if (Math.min(...row) >= most) return most;
     [before, last] = [last, row];
   }
   return last[b.length] ?? 0;
@@ -30,7 +31,7 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
     const lower = candidate.toLowerCase();
     if (++compared > MOST_COMPARED && lower.slice(0, 2) !== typed.slice(0, 2)) continue;
     if (compared > MOST_COMPARED * 4) break;
-    const edits = distance(typed, lower);
+    const edits = distance(typed, lower, least);
     if (edits < least) [best, least] = [candidate, edits];
   }
   return best;

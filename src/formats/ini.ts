@@ -111,7 +111,8 @@ export const ini: Format = {
       const dot = name.lastIndexOf('.');
       const key = dot > 0 && sections.get(name.slice(0, dot))?.entries.get(name.slice(dot + 1));
       if (key) throw new Failure([duplicateKey(name, at, keyPlace(key))]);
-      const node = mapping(new Map([...(defaults?.entries ?? []), ...entries]), at);
+      const inherited = [...(defaults?.entries ?? [])].filter(([each]) => !sections.has(`${name}.${each}`));
+      const node = mapping(new Map([...inherited, ...entries]), at);
       pairs.push([pathOf(name, /\./, node, limits), node]);
     }
     return documentOf(source, pairs);

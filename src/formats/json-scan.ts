@@ -3,14 +3,15 @@ import type { Source } from '../diagnostics/source.js';
 import { list, literal, mapping, scalar } from '../tree/build.js';
 import type { Node } from '../tree/node.js';
 import { numberNode } from './numbers.js';
+import { quotedText } from './quoted.js';
 import { repeatedKey } from './slips.js';
 
 const COMMENT = /\/\/.*|\/\*[^]*?\*\//y;
 const SPACE = /\s*/y;
 const GAP = /[\s,:]*/y;
 const WORD = /[^\s,:\]}/]+/y;
-const DOUBLE_QUOTED = /"[^"\\]*(?:\\[^][^"\\]*)*"/y;
-const SINGLE_QUOTED = /'[^'\\]*(?:\\[^][^'\\]*)*'/y;
+const DOUBLE_QUOTED = new RegExp(`"[^"\\\\]*"|${quotedText('"')}`, 'y');
+const SINGLE_QUOTED = new RegExp(quotedText("'"), 'y');
 
 function endOf(pattern: RegExp, text: string, from: number): number {
   pattern.lastIndex = from;

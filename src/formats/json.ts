@@ -3,11 +3,16 @@ import type { Source } from '../diagnostics/source.js';
 import { loadPackage } from '../host/load-package.js';
 import type { Format } from './format.js';
 import { isBlank, scanJson } from './json-scan.js';
+import { forChecking, unquoteJson5 } from './json5-text.js';
+import { quotedLine } from './quoted.js';
 import { charAt } from './slips.js';
 import { survey } from './survey.js';
+import { refuseUnclosed, tokensOf } from './unclosed.js';
 
-const TOKENS =
-  /"[^"\\\r\n]*(?:\\[^][^"\\\r\n]*)*"?|'[^'\\\r\n]*(?:\\[^][^'\\\r\n]*)*'?|\/\/.*|\/\*[^]*?(?:\*\/|$)|(\0)|([[\]{},])/g;
+const TOKENS = new RegExp(
+  String.raw`${quotedLine('"')}|${quotedLine("'")}|//.*|/\*[^]*?(?:\*/|$)|(\0)|([[\]{},])`,
+  'g',
+);
 
 const ESCAPE_HINT = 'write a backslash as \\\\';
 const JSON_ERRORS: Readonly<Record<string, readonly [message: string, hint?: string]>> = {
@@ -21,7 +26,7 @@ const JSON_ERRORS: Readonly<Record<string, readonly [message: string, hint?: str
   CloseBracketExpected: ['a closing bracket is missing'],
   EndOfFileExpected: ['there is more text after the top-level value'],
   UnexpectedEndOfComment: ['this comment is not closed'],
-  UnexpectedEndOfString: ['this text has no closing quote on its line', 'write a line break as \\n'],
+  UnexpectedEndOfString: ['this text has no closing quote on its line', 'close it, or write a line break as \\n'],
   UnexpectedEndOfNumber: ['this number is not well formed'],
   InvalidUnicode: ['\\u must be followed by four hexadecimal digits', ESCAPE_HINT],
   InvalidEscapeCharacter: ['this text holds an unknown escape', ESCAPE_HINT],
@@ -40,30 +45,25 @@ function isStrictJson(text: string): boolean {
 function checkJson(source: Source): void {
   const { visit, printParseErrorCode } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   const onError = (code: number, start: number, length: number): never => {
-    const [message, hint] = JSON_ERRORS[printParseErrorCode(code)] ?? ['this is not JSON'];
+    const name = printParseErrorCode(code);
+    if (name.endsWith('Expected')) refuseUnclosed(source, tokensOf(source.text, TOKENS), start);
+    const [message, hint] = JSON_ERRORS[name] ?? ['this is not JSON'];
     return fail('syntax', message, { source, start, end: start + length }, hint ?? 'check the commas and quotes here');
   };
   visit(source.text, { onError }, { allowTrailingComma: true });
 }
 
-/** The package prints a warning for these two characters in a string, so it is given their escapes or spaces. */
-function parseJson5(text: string, replacement: (char: string) => string): unknown {
-  const separators = /\\[^]|[\u2028\u2029]/g;
-  const quiet = (token: string): string => token.replace(separators, (at) => (at.length > 1 ? at : replacement(at)));
-  const input = /[\u2028\u2029]/.test(text) ? text.replace(TOKENS, quiet) : text;
-  return loadPackage<typeof import('json5')>('json5').parse(input);
-}
-
 function checkJson5(source: Source): void {
-  const { text } = source;
+  const text = source.text.replace(TOKENS, forChecking);
   try {
-    parseJson5(text, () => ' ');
+    loadPackage<typeof import('json5')>('json5').parse(text);
   } catch (thrown) {
     if (!(thrown instanceof SyntaxError)) throw thrown;
     const { lineNumber, columnNumber } = thrown as SyntaxError & { lineNumber: number; columnNumber: number };
     let lineStart = 0;
     for (let line = 1; line < lineNumber; line++) lineStart = text.indexOf('\n', lineStart) + 1;
     const at = charAt(source, Math.max(0, Math.min(lineStart + columnNumber - 1, text.length)));
+    refuseUnclosed(source, tokensOf(source.text, TOKENS), at.start);
     if (thrown.message.includes('end of input')) {
       fail('syntax', 'the file ends too early', at, 'close every quote, bracket and comment');
     }
@@ -84,6 +84,4 @@ function jsonFormat(name: string, check: (source: Source) => void, unquote: (tok
 }
 
 export const json = jsonFormat('json', checkJson, JSON.parse);
-export const json5 = jsonFormat('json5', checkJson5, (token) =>
-  parseJson5(token, (char) => `\\u${char.charCodeAt(0).toString(16)}`),
-);
+export const json5 = jsonFormat('json5', checkJson5, unquoteJson5);

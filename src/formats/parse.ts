@@ -3,6 +3,7 @@ import { type Source, wholeOf } from '../diagnostics/source.js';
 import { withinLimits } from '../tree/limits.js';
 import type { Node } from '../tree/node.js';
 import type { Format, FormatContext } from './format.js';
+import { warnOfMisreads } from './misreads.js';
 import { nameSlip, refuseMarkers } from './slips.js';
 
 /** Reads a text: one node for each document, and `undefined` for one that is empty. */
@@ -11,12 +12,13 @@ export function parseSource(source: Source, format: Format, context: FormatConte
   try {
     const documents = format.parse(source, context).map((node) => node && withinLimits(node, context.limits));
     source.format = format.name;
+    warnOfMisreads(source, documents, context.report);
     return documents;
   } catch (thrown) {
     if (thrown instanceof Failure) throw new Failure(thrown.problems.map(nameSlip));
-    // The stack ends before a `limits.depth` of many thousands does, and within a string of millions of escapes.
+    // The stack ends before a `limits.depth` of many thousands does.
     if (!(thrown instanceof RangeError && thrown.message.includes('call stack'))) throw thrown;
-    const hint = 'nest it less deeply, or split its longest value';
+    const hint = 'nest it less deeply, or split its longest key';
     return fail('limit', 'the file passes the limit of what its parser can hold', wholeOf(source), hint);
   }
 }

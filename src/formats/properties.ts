@@ -5,15 +5,16 @@ import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Format } from './format.js';
 import { documentOf, pathOf } from './names.js';
+import { LINE_END, UNTIL } from './quoted.js';
 import { charAt, commentInValue, ODD_SPACE, oddSpace, repeatedKey } from './slips.js';
 import { surveyIfLong } from './survey.js';
 
 // A backslash takes the next character with it; at the end of a line, also the next line's indentation.
 const ESCAPED = String.raw`\\(?:(?:\r\n?|\n)[ \t\f]*|[^]|$)`;
 const SPACE = String.raw`[ \t\f]*(?:\\(?:\r\n?|\n)[ \t\f]*)*`;
-const runOf = (chars: string): string => `${chars}*(?:${ESCAPED}${chars}*)*`;
-const KEY = runOf(String.raw`[^\\=: \t\f\r\n]`);
-const VALUE = runOf(String.raw`[^\\\r\n]`);
+const IN_KEY = String.raw`[^\\=: \t\f\r\n]`;
+const KEY = `${IN_KEY}*(?:${ESCAPED}${IN_KEY}*)*`;
+const VALUE = String.raw`(?:(?![^\r\n])|${UNTIL}(?:${LINE_END}))`;
 const ENTRY = new RegExp(String.raw`[#!][^\r\n]*|(?=[^ \t\f\r\n])(${KEY})${SPACE}[=:]?${SPACE}(${VALUE})`, 'g');
 const TOKENS = new RegExp(String.raw`[#!][^\r\n]*|([^\s\\])${VALUE}`, 'g');
 

@@ -1,52 +1,75 @@
 import type { AST } from 'toml-eslint-parser';
+import { Failure } from '../diagnostics/problem.js';
 import type { Source } from '../diagnostics/source.js';
 import { list, literal, mapping, scalar, type Spot } from '../tree/build.js';
 import type { Node } from '../tree/node.js';
 import { numberNode } from './numbers.js';
+import { duplicateKey } from './slips.js';
 import type { TomlSyntax } from './toml-syntax.js';
+
+/** What made a table: its own header, a header below it, a dotted key, or `[[name]]`, which makes a list of them. */
+type Origin = 'header' | 'parent' | 'dotted' | 'list';
 
 /** A table, or a list of tables, that later lines may still add to. */
 class Draft {
-  readonly children = new Map<string | number, Draft | Node>();
+  readonly children = new Map<string, Draft | Node>();
   readonly at: Spot;
+  origin: Origin;
 
-  constructor(at: Spot) {
+  constructor(at: Spot, origin: Origin) {
     this.at = at;
+    this.origin = origin;
   }
 
-  child(key: string | number, at: Spot): Draft {
+  /** The child with this key, which is new or has one of these origins. */
+  child(key: string, at: Spot, origin: Origin, allowed: readonly Origin[]): Draft {
     const known = this.children.get(key);
-    const draft = known instanceof Draft ? known : new Draft(at);
-    this.children.set(key, draft);
-    return draft;
+    if (known instanceof Draft && allowed.includes(known.origin)) return known;
+    return this.add(key, new Draft(at, origin));
+  }
+
+  add<T extends Draft | Node>(key: string, child: T): T {
+    const known = this.children.get(key);
+    if (known) throw new Failure([duplicateKey(key, keyOf(child), keyOf(known))]);
+    this.children.set(key, child);
+    return child;
   }
 
   finish(): Node {
     const entries = new Map<string, Node>();
-    this.children.forEach((child, key) => entries.set(String(key), child instanceof Draft ? child.finish() : child));
-    return this.children.has(0) ? list([...entries.values()], this.at) : mapping(entries, this.at);
+    this.children.forEach((child, key) => entries.set(key, child instanceof Draft ? child.finish() : child));
+    return this.origin === 'list' ? list([...entries.values()], this.at) : mapping(entries, this.at);
   }
+}
+
+function keyOf(child: Draft | Node): Spot {
+  const { source, keyStart = -1, keyEnd = -1 } = child instanceof Draft ? child.at : child;
+  return { source, start: keyStart, end: keyEnd };
 }
 
 type Key = AST.TOMLBare | AST.TOMLQuoted;
 
 const nameOf = (key: Key): string => (key.type === 'TOMLBare' ? key.name : key.value);
 
-/** The values of a parsed TOML file. */
-export function tomlTree(source: Source, { program, long }: TomlSyntax): Node {
+/** The values of a TOML file, from its parsed pieces in turn. Nothing if it has none. */
+export function tomlTree(source: Source, pieces: Iterable<TomlSyntax>): Node | undefined {
+  let piece: TomlSyntax;
+
   function spot({ range: [start, end] }: AST.TOMLNode, key?: Key): Spot {
-    return { source, start, end, keyStart: key?.range[0] ?? -1, keyEnd: key?.range[1] ?? -1 };
+    const { offset } = piece;
+    const [keyStart, keyEnd] = key ? [key.range[0] + offset, key.range[1] + offset] : [-1, -1];
+    return { source, start: start + offset, end: end + offset, keyStart, keyEnd };
   }
 
   function value(node: AST.TOMLContentNode, key?: Key): Node {
     const at = spot(node, key);
-    if (node.type === 'TOMLInlineTable') return fill(new Draft(at), node.body).finish();
+    if (node.type === 'TOMLInlineTable') return fill(new Draft(at, 'header'), node.body).finish();
     if (node.type === 'TOMLArray') {
       const items = node.elements.map((element) => value(element));
       return list(items, at);
     }
-    const apart = long.get(at.start);
-    if (apart) return scalar(apart.value, { ...at, end: apart.end });
+    const apart = piece.long.get(node.range[0]);
+    if (apart) return scalar(apart.value, { ...at, end: at.start + apart.length });
     if (node.kind === 'string') return scalar(node.value, at);
     const raw = source.text.slice(at.start, at.end);
     if (node.kind === 'boolean') return literal(node.value, at, 0, raw);
@@ -55,29 +78,39 @@ export function tomlTree(source: Source, { program, long }: TomlSyntax): Node {
     return numberNode(raw === '-0' ? '0' : raw.replaceAll('_', ''), at, 0, raw);
   }
 
-  function tableOf(root: Draft, { key, resolvedKey }: AST.TOMLTable): Draft {
-    let part = -1;
-    return resolvedKey.reduce<Draft>((table, step) => {
-      const isItem = typeof step === 'number';
-      return table.child(step, spot(key, isItem ? undefined : key.keys[++part]));
+  function tableOf(root: Draft, { key, kind }: AST.TOMLTable): Draft {
+    return key.keys.reduce((table, part, i) => {
+      const [name, at] = [nameOf(part), spot(key, part)];
+      if (i < key.keys.length - 1) {
+        const parent = table.child(name, at, 'parent', ['header', 'parent', 'dotted', 'list']);
+        return parent.origin === 'list'
+          ? parent.child(String(parent.children.size - 1), at, 'header', ['header'])
+          : parent;
+      }
+      if (kind === 'standard') return Object.assign(table.child(name, at, 'header', ['parent']), { origin: 'header' });
+      const items = table.child(name, at, 'list', ['list']);
+      return items.add(String(items.children.size), new Draft(spot(key), 'header'));
     }, root);
   }
 
-  function fill(root: Draft, body: readonly (AST.TOMLKeyValue | AST.TOMLTable)[]): Draft {
+  function fill(root: Draft, body: readonly AST.TOMLKeyValue[]): Draft {
     for (const entry of body) {
-      if (entry.type === 'TOMLTable') {
-        fill(tableOf(root, entry), entry.body);
-        continue;
-      }
       let table = root;
       entry.key.keys.forEach((part, i, parts) => {
-        if (i < parts.length - 1) table = table.child(nameOf(part), spot(part, part));
-        else table.children.set(nameOf(part), value(entry.value, part));
+        if (i < parts.length - 1) table = table.child(nameOf(part), spot(part, part), 'dotted', ['dotted', 'parent']);
+        else table.add(nameOf(part), value(entry.value, part));
       });
     }
     return root;
   }
 
-  const [top] = program.body;
-  return fill(new Draft(spot(top)), top.body).finish();
+  let root: Draft | undefined;
+  let table: Draft | undefined;
+  for (piece of pieces) {
+    for (const entry of piece.program.body[0].body) {
+      root ??= new Draft({ ...spot(entry), end: source.text.trimEnd().length }, 'header');
+      table = entry.type === 'TOMLTable' ? fill(tableOf(root, entry), entry.body) : fill(table ?? root, [entry]);
+    }
+  }
+  return root?.finish();
 }

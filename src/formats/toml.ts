@@ -6,8 +6,9 @@ import { childrenOf } from '../tree/walk.js';
 import type { Format } from './format.js';
 import { charAt, duplicateKey, lineAround } from './slips.js';
 import { survey } from './survey.js';
-import { type ParseError, parseToml, TOKENS, type TomlSyntax } from './toml-syntax.js';
+import { cutsOf, type ParseError, parseToml, TOKENS, type TomlSyntax } from './toml-syntax.js';
 import { tomlTree } from './toml-tree.js';
+import { refuseUnclosed, tokensOf } from './unclosed.js';
 
 const KEY = /^(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')/;
 
@@ -24,33 +25,46 @@ function siblingOfMarked(node: Node): Place | undefined {
 }
 
 /** The parser tells only where a key is repeated. With that one renamed, the tree shows where it was first set. */
-function refuseDuplicate(source: Source, start: number): never {
+function refuseDuplicate(source: Source, from: number, to: number, start: number): never {
   const { text } = source;
   const line = lineAround(source, start);
   const key = KEY.exec(text.slice(start, line.end))?.[0] ?? '';
   const name = key.replace(/^["'](.*).$/, '$1');
   const cut = name === key ? start : start + 1;
-  const renamed = (end?: number): TomlSyntax | ParseError =>
-    parseToml(text.slice(0, cut) + MARK + text.slice(cut, end));
+  const renamed = (end: number): TomlSyntax | ParseError =>
+    parseToml(text.slice(from, cut) + MARK + text.slice(cut, end), from);
   let syntax = renamed(line.end);
-  if (syntax instanceof Error) syntax = renamed();
-  const first = syntax instanceof Error ? undefined : siblingOfMarked(tomlTree(source, syntax));
+  if (syntax instanceof Error) syntax = renamed(to);
+  const tree = syntax instanceof Error ? undefined : tomlTree(source, [syntax]);
+  const first = tree && siblingOfMarked(tree);
   throw new Failure([duplicateKey(name, { source, start, end: start + key.length }, first)]);
+}
+
+function* piecesOf(source: Source): Generator<TomlSyntax> {
+  const { text } = source;
+  let from = 0;
+  for (const to of cutsOf(text)) {
+    const syntax = parseToml(text.slice(from, to), from);
+    if (syntax instanceof Error) {
+      const offset = from + syntax.index;
+      if (syntax.message.includes('multiple times')) refuseDuplicate(source, from, to, offset);
+      const reason = syntax.message.replace(/(?<=code point) \S+/, '').replace(/^./, (first) => first.toLowerCase());
+      const isEscape = reason.includes('escape');
+      if (!isEscape) refuseUnclosed(source, tokensOf(text, TOKENS), offset);
+      const hint = isEscape
+        ? 'write a backslash as \\\\, or use single quotes'
+        : 'write `key = value`, with quotes around text';
+      fail('syntax', `this is not valid TOML: ${reason}`, charAt(source, offset), hint);
+    }
+    yield syntax;
+    from = to;
+  }
 }
 
 export const toml: Format = {
   name: 'toml',
   parse(source, { limits }) {
     survey(source, TOKENS, limits);
-    const syntax = parseToml(source.text);
-    if (syntax instanceof Error) {
-      if (syntax.message.includes('multiple times')) refuseDuplicate(source, syntax.index);
-      const reason = syntax.message.replace(/(?<=code point) \S+/, '').replace(/^./, (first) => first.toLowerCase());
-      const hint = reason.includes('escape')
-        ? 'write a backslash as \\\\, or use single quotes'
-        : 'write `key = value`, with quotes around text';
-      fail('syntax', `this is not valid TOML: ${reason}`, charAt(source, syntax.index), hint);
-    }
-    return [syntax.program.body[0].body.length > 0 ? tomlTree(source, syntax) : undefined];
+    return [tomlTree(source, piecesOf(source))];
   },
 };

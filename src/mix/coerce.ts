@@ -2,6 +2,7 @@ import { fail, labelled, type Report, warning } from '../diagnostics/problem.js'
 import { literal, movedTo } from '../tree/build.js';
 import { convertText, KIND_ORDER } from '../tree/convert-text.js';
 import { describe, describePath, describeType } from '../tree/describe.js';
+import { hasLostDigits } from '../tree/digits.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import { optionsOf, type Type } from '../tree/type.js';
@@ -9,6 +10,7 @@ import { fromValue } from '../tree/value.js';
 
 function typeOf(node: Node | undefined): Type | undefined {
   if (node?.kind === 'deferred') return node.startup?.type ?? typeOf(node.startup?.fallback);
+  if (node?.kind === 'late' && 'key' in node.recipe) return node.recipe.key.type ?? typeOf(node.recipe.baked);
   if (node?.kind === 'list') return { kind: 'array' };
   if (node?.kind === 'mapping') return { kind: 'object' };
   if (node?.kind !== 'scalar') return undefined;
@@ -21,6 +23,27 @@ function typeOf(node: Node | undefined): Type | undefined {
 export function typeForText(declared: Type | undefined, replaced: Node | undefined): Type | undefined {
   const type = declared && declared.kind !== 'any' ? declared : typeOf(replaced);
   return type && !optionsOf(type).some(({ kind }) => kind === 'string' || kind === 'any') ? type : undefined;
+}
+
+/** Whether a value's type is known only once it is evaluated, and that runs no script and reads no file. */
+export function hasHiddenType(node: Node | undefined): boolean {
+  if (node?.kind !== 'deferred' || node.startup || node.text.includes('$[')) return false;
+  return /^(?:\$?[{(]|!Ref )/.test(node.text)
+    ? node.role !== 'text'
+    : node.role === 'value' && !!(node.flags & Flag.Loose);
+}
+
+const LONG_INTEGER = /"[^]*?(?<!\\)(?:\\\\)*"|(?<![\d.eE+-])(-?\d{16,})(?![\d.eE])/g;
+
+/** Valid JSON, with each integer past 2^53 exact. It passes the parser in a mapping whose key is a zero byte. */
+function parseExactly(text: string): unknown {
+  const wrapped = text.replace(LONG_INTEGER, (token, digits?: string) =>
+    digits === undefined || Number.isSafeInteger(Number(digits)) ? token : `{"\\u0000":"${digits}"}`,
+  );
+  return JSON.parse(wrapped, (_, value: unknown) => {
+    const digits = (value as Record<string, unknown> | null)?.['\0'];
+    return typeof digits === 'string' && /^-?\d+$/.test(digits) ? BigInt(digits) : value;
+  });
 }
 
 const HINTS: Partial<Record<Type['kind'], string>> = {
@@ -62,8 +85,12 @@ export function coerce(node: Scalar, declared: Type | undefined, replaced: Node 
   for (const kind of KIND_ORDER.filter((name) => kinds.includes(name))) {
     const value = convertText(node.value, kind);
     if (value === undefined) continue;
-    if (typeof value !== 'object' || value === null) return literal(value as Scalar['value'], node, flags, node.value);
-    return movedTo(fromValue(value, node, { asTyped: true, flags }), node);
+    const odd = typeof value === 'number' && hasLostDigits(node.value, value) ? Flag.Odd : 0;
+    if (typeof value !== 'object' || !value) return literal(value as Scalar['value'], node, flags | odd, node.value);
+    return movedTo(
+      fromValue(/\d{16}/.test(node.value) ? parseExactly(node.value) : value, node, { asTyped: true, flags }),
+      node,
+    );
   }
   const rule = type === declared ? labelled(type.place, 'required here') : labelled(replaced, 'takes the type of this');
   const message = `${describePath(path)} must be ${describeType(type)}, but it is ${describe(node)}`;

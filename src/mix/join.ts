@@ -1,19 +1,29 @@
 import { delimiter } from 'node:path';
 import { literal } from '../tree/build.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
+import type { Scope } from '../tree/scope.js';
 import type { KeyRule } from '../tree/type.js';
 import { toJson, toValue } from '../tree/value.js';
-import { childOf } from '../tree/walk.js';
+import { childInAnyCase, childOf } from '../tree/walk.js';
+
+/** How items are compared. */
+export interface Comparison {
+  /** Evaluates what is compared, and no more. Absent where no value is open. */
+  readonly scope?: Scope | undefined;
+  readonly ignoreCase?: boolean;
+}
 
 /** What makes two values the same, as text. A value that waits for start-up equals no other. */
-function identity(node: Node | undefined, compare?: RegExp): string | undefined {
+function identity(given: Node | undefined, how: Comparison, compare?: RegExp): string | undefined {
+  const node = given && (how.scope?.resolve(given) ?? given);
   if (!node || node.flags & Flag.Late) return undefined;
   if (node.kind === 'mapping') {
-    return `{${Array.from(node.entries, ([key, child]) => `${toJson(key)}:${identity(child)}`)
+    const name = (key: string): string => toJson(how.ignoreCase ? key.toLowerCase() : key);
+    return `{${Array.from(node.entries, ([key, child]) => `${name(key)}:${identity(child, how)}`)
       .sort()
       .join()}}`;
   }
-  if (node.kind === 'list') return `[${node.items.map((item) => identity(item)).join()}]`;
+  if (node.kind === 'list') return `[${node.items.map((item) => identity(item, how)).join()}]`;
   const match = node.kind === 'scalar' && typeof node.value === 'string' ? compare?.exec(node.value) : undefined;
   return toJson(match ? (match[1] ?? match[0]) : toValue(node, 'data'));
 }
@@ -27,14 +37,21 @@ export function joinItems(
   upper: readonly Node[],
   { cascade, unique, compare, mergeBy }: KeyRule,
   merge: (lower: Node | undefined, upper: Node, index: number) => Node | undefined,
+  how: Comparison = {},
 ): Node[] {
+  if (!unique && mergeBy === undefined && cascade !== 'update') {
+    const added = upper.flatMap((item, i) => merge(undefined, item, lower.length + i) ?? []);
+    return cascade === 'prepend' ? added.concat(lower) : lower.concat(added);
+  }
   const items: (Node | undefined)[] = [];
   const places = new Map<string, number>();
-  const add = (item: Node, isUpper: boolean, position: number): void => {
-    const id = mergeBy === undefined ? undefined : identity(childOf(item, mergeBy));
+  const child = how.ignoreCase ? childInAnyCase : childOf;
+  const add = (given: Node, isUpper: boolean, position: number): void => {
+    const item = mergeBy === undefined ? given : (how.scope?.open(given) ?? given);
+    const id = mergeBy === undefined ? undefined : identity(child(item, mergeBy), how);
     const byPosition = cascade === 'update' && mergeBy === undefined && !unique;
     const key =
-      id === undefined ? (unique ? identity(item, compare) : byPosition ? `#${position}` : undefined) : `=${id}`;
+      id === undefined ? (unique ? identity(item, how, compare) : byPosition ? `#${position}` : undefined) : `=${id}`;
     const index = (key === undefined || (!isUpper && !unique) ? undefined : places.get(key)) ?? items.length;
     if (key !== undefined && !places.has(key)) places.set(key, index);
     items[index] = isUpper ? merge(id !== undefined || byPosition ? items[index] : undefined, item, index) : item;

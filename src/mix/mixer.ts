@@ -1,35 +1,39 @@
-import { error, fail, Failure, labelled, type Report } from '../diagnostics/problem.js';
-import { count, nearest } from '../diagnostics/wording.js';
+import { attempt, error, fail, Failure, labelled, type Report } from '../diagnostics/problem.js';
+import { count } from '../diagnostics/wording.js';
 import { copyEntries, deferred, keyPlace, list, mapping, movedTo, orFailed, type Spot } from '../tree/build.js';
 import { describe, describePath } from '../tree/describe.js';
+import { itemsOf } from '../tree/fields.js';
 import { asSecret } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
-import type { KeyPath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
-import { childType, type KeyRule, propertyOf, type Type } from '../tree/type.js';
+import { type KeyRule, propertyOf, type Type } from '../tree/type.js';
 import { mapChildren } from '../tree/walk.js';
-import { coerce, isNamesake, typeForText } from './coerce.js';
+import { coerce, hasHiddenType, isNamesake, typeForText } from './coerce.js';
+import type { Drafts } from './drafts.js';
 import { joinItems, joinTexts } from './join.js';
-import { declaredKeys, isExact, speller, type Spelling } from './spelling.js';
+import { refuseIfNew, warnOfTwin } from './key-checks.js';
+import { below, type Site } from './site.js';
+import { isExact, speller, type Speller, type Spelling } from './spelling.js';
 
-export type MixOptions = LayerOptions & Spelling;
-
-/** Where in the tree two values meet. */
-interface Site {
-  readonly path: KeyPath;
-  readonly type: Type | undefined;
-  readonly report: Report;
-}
-
-function below({ path, type, report }: Site, key: string): Site {
-  return { path: [...path, key], type: childType(type, key), report };
+export interface MixOptions extends LayerOptions, Spelling {
+  /** How many levels the ingredient's `at` has added. Those keys are no variable's name, and keep their spelling. */
+  readonly placed?: number;
 }
 
 function over(upper: Node, lower: Node | undefined): Spot {
   const { source, start, end, keyStart, keyEnd } = upper;
   return { source, start, end, keyStart, keyEnd, over: lower ?? upper.over };
+}
+
+/** A site whose values are mixed only while they are evaluated, when an error must end the evaluation. */
+function whenKnown(site: Site, scope: Scope): Site {
+  const report: Report = (problem) => {
+    if (problem.severity === 'error') throw new Failure([problem]);
+    scope.report(problem);
+  };
+  return { ...site, report, scope, drafts: undefined };
 }
 
 const isNull = (node: Node): boolean => node.kind === 'scalar' && node.value === null;
@@ -65,9 +69,9 @@ export class Mixer {
   }
 
   /** The top level always merges. With no `lower`, the layer is the first. */
-  mix(lower: Mapping | undefined, upper: Mapping, type: Type | undefined, report: Report): Mapping {
+  mix(lower: Mapping | undefined, upper: Mapping, type: Type | undefined, report: Report, drafts?: Drafts): Mapping {
     const counting: Report = (problem) => (this.#problems++, report(problem));
-    return this.#mappings(lower, upper, { path: [], type, report: counting });
+    return this.#mappings(lower, upper, { path: [], type, report: counting, drafts });
   }
 
   /** The value of a key; nothing if the key goes away. */
@@ -85,9 +89,14 @@ export class Mixer {
   #cascade(lower: Node | undefined, given: Node, site: Site, rule: KeyRule, inPlace: boolean): Node | undefined {
     const { nulls, objects, lists = 'replace' } = this.#options;
     if (lower && isNull(given) && !inPlace && nulls && nulls !== 'keep') return nulls === 'skip' ? lower : undefined;
-    if (this.#mustWait(lower, given, rule, site)) return this.#later(lower, given, site, rule, inPlace);
+    if (!site.scope && this.#mustWait(lower, given, rule, site))
+      return this.#later(lower && (site.drafts?.finish(lower) ?? lower), given, site, rule, inPlace);
+    if (given.flags & Flag.Loose && !site.scope && this.#awaitsType(lower, given, site)) {
+      return this.#typedLater(lower, given, site, rule, inPlace);
+    }
     if (this.#options.spelling === 'drop' && isNamesake(given, lower, site)) return lower;
-    const upper = given.flags & Flag.Loose && given.kind === 'scalar' ? this.#typed(given, lower, site) : given;
+    const upper =
+      given.flags & Flag.Loose && given.kind === 'scalar' ? this.#typed(given, lower ?? site.replaced, site) : given;
     const { cascade } = rule;
     if (upper.kind === 'mapping') {
       const isSplit = upper.flags & Flag.Split;
@@ -102,8 +111,10 @@ export class Mixer {
       if (kept || (!(inPlace && joins && lower && !isNull(lower)) && rule.unique)) {
         const merge = (a: Node | undefined, b: Node, i: number): Node | undefined =>
           this.#value(a, b, below(site, String(i)), a?.kind === 'mapping' ? { cascade: 'update' } : undefined);
-        const items = upper.kind === 'list' ? upper.items : [upper];
-        return list(joinItems(kept ?? [], items, { ...rule, cascade: how }, merge), over(upper, lower));
+        const comparison = { scope: site.scope, ignoreCase: !isExact(this.#options) };
+        const items = joinItems(kept ?? [], itemsOf(upper), { ...rule, cascade: how }, merge, comparison);
+        // Among thousands of layers, the lists between the first and the last are not kept.
+        return list(items, over(upper, site.drafts ? (lower?.over ?? lower) : lower));
       }
     }
     if (joins && lower && !isNull(lower) && !isNull(upper) && !hasRole(lower, 'placeholder')) {
@@ -115,14 +126,26 @@ export class Mixer {
       const hint = 'only lists, texts and mappings can be joined';
       if (inPlace) site.report(error('bad-rule', message, [upper, labelled(lower, 'the value below')], hint));
     }
-    const alone = this.#alone(isMasked(lower) ? asSecret(upper) : upper, site);
+    const alone = this.#alone(
+      isMasked(lower) ? asSecret(upper) : upper,
+      lower?.kind === 'mapping' ? { ...site, replaced: lower } : site,
+    );
     const isDropped = alone.kind === 'mapping' && alone.entries.size === 0 && alone.flags & Flag.Split;
     return isDropped ? lower : lower ? movedTo(alone, over(alone, lower)) : alone;
   }
 
   /** A value with nothing below it. Most hold nothing that mixing must touch, and are shared as they are. */
   #alone(node: Node, site: Site): Node {
-    if (!(node.flags & (Flag.Rule | Flag.Loose)) && isExact(this.#options)) return node;
+    const isChecked = site.replaced && this.#options.newKeys === 'error';
+    if (!(node.flags & (Flag.Rule | Flag.Loose)) && isExact(this.#options) && !isChecked) return node;
+    if (node.kind === 'deferred' && node.role === 'extendable' && !isExact(this.#options)) {
+      // The keys of an included file are spelt as any others.
+      return {
+        ...node,
+        reads: undefined,
+        evaluate: (scope) => this.#alone(node.evaluate(scope), whenKnown(site, scope)),
+      };
+    }
     if (node.kind === 'mapping') return this.#mappings(undefined, node, site);
     return mapChildren(node, (item, key) => this.#value(undefined, item, below(site, key)));
   }
@@ -134,11 +157,16 @@ export class Mixer {
 
   #mappings(lower: Mapping | undefined, upper: Mapping, site: Site): Mapping {
     const memory = remember(this.#merged, upper, () => new WeakMap());
-    const known = memory.get(lower ?? upper);
+    const replaced = !lower && site.replaced?.kind === 'mapping' ? site.replaced : undefined;
+    const known = replaced ? undefined : memory.get(lower ?? upper);
     if (known && known.type === site.type && lower !== upper) return known.result;
     const problems = this.#problems;
-    const entries = copyEntries(lower);
-    const spell = isExact(this.#options) ? undefined : speller(lower?.entries, site.type, this.#options);
+    const drafts = lower && site.drafts;
+    const entries = lower && drafts ? drafts.take(lower) : copyEntries(lower);
+    const earlier = lower ?? replaced;
+    const { spelling, newKeys } = this.#options;
+    const spell = this.#speller(replaced?.entries ?? entries, site);
+    const named = spell && !spelling ? new Map<string, Node>() : undefined;
     upper.entries.forEach((child, name) => {
       const key = spell ? spell(name) : name;
       if (key === undefined) return;
@@ -147,20 +175,31 @@ export class Mixer {
       const rule = (property ?? site.type?.each)?.rule;
       if (old && !rule && !spell && isPlainOverride(old, child))
         return void entries.set(key, movedTo(child, over(child, old)));
-      const value = this.#value(old, child, below(site, key), rule);
+      const twin = named?.get(key);
+      if (twin) warnOfTwin(key, twin, child, site);
+      named?.set(key, child);
+      const value = this.#value(old, child, below(site, key, replaced?.entries.get(key), drafts), rule);
+      if (!value) drafts?.spellers.delete(entries);
       if (!value) return void entries.delete(key);
-      if (lower && !old && !property && this.#options.newKeys === 'error') this.#refuseKey(key, child, lower, site);
+      if (earlier && !old && !property && newKeys === 'error') refuseIfNew(key, child, earlier, site);
       entries.set(key, value);
     });
+    if (lower && drafts) return drafts.hold(entries, lower, upper, over(upper, lower));
     const result = mapping(entries, over(upper, lower), lower ? 0 : upper.flags & Flag.Split);
-    if (problems === this.#problems && lower !== upper) memory.set(lower ?? upper, { type: site.type, result });
+    if (problems === this.#problems && lower !== upper && !replaced)
+      memory.set(lower ?? upper, { type: site.type, result });
     return result;
   }
 
-  #refuseKey(key: string, value: Node, lower: Mapping, { path, type, report }: Site): void {
-    const meant = nearest(key, [...lower.entries.keys(), ...declaredKeys(type)]);
-    const hint = meant ? `did you mean \`${meant}\`?` : 'add it to an earlier file, or set `newKeys: allow`';
-    report(error('new-key', `${describePath([...path, key])} is in no earlier layer`, keyPlace(value), hint));
+  #speller(entries: ReadonlyMap<string, Node> | undefined, { path, type, drafts }: Site): Speller | undefined {
+    const { keyCase = 'exact', spelling: given, placed = 0 } = this.#options;
+    const spelling = given === 'lower' && path.length < placed ? 'keep' : given;
+    const [lastCase, last] = (entries && drafts?.spellers.get(entries)) ?? [];
+    if (entries) drafts?.spellers.delete(entries);
+    if (isExact(this.#options)) return undefined;
+    const spell = last && lastCase === keyCase && !spelling ? last : speller(entries, type, { keyCase, spelling });
+    if (entries && !spelling) drafts?.spellers.set(entries, [keyCase, spell]);
+    return spell;
   }
 
   /** `a__0__b` sets a part of an item of the list below. */
@@ -196,30 +235,49 @@ export class Mixer {
     return upper.kind === 'list' && hasRole(lower, 'extendable') && (this.#options.lists ?? 'replace') !== 'replace';
   }
 
+  /** Whether text with no declared type replaces a reference, and so takes the type of what that refers to. */
+  #awaitsType(lower: Node | undefined, upper: Node, { type }: Site): boolean {
+    if (!hasHiddenType(lower) || this.#options.coerce === false || (type && type.kind !== 'any')) return false;
+    return upper.kind === 'scalar' || hasRole(upper, 'text') || hasRole(upper, 'value');
+  }
+
+  /** The reference is overridden, so its failure is nobody's concern: then the text stays text. */
+  #typedLater(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Deferred {
+    const evaluate = (scope: Scope): Node => {
+      const replaced =
+        lower &&
+        attempt(
+          () => undefined,
+          () => scope.peek(lower),
+        );
+      return this.#cascade(replaced, scope.open(upper), whenKnown(site, scope), rule, inPlace) ?? upper;
+    };
+    const text = upper.kind === 'scalar' ? String(upper.value) : upper.kind === 'deferred' ? upper.text : '';
+    return deferred(text, evaluate, over(upper, lower), 'value', upper.flags & (Flag.Loose | Flag.Secret));
+  }
+
   #later(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Deferred {
     const isLazy = hasRole(upper, 'lazy') || hasRole(lower, 'lazy');
     const evaluate = (scope: Scope): Node => {
-      // Repeats are told by their values, so those must be whole.
-      const isCompared = rule.unique || rule.mergeBy !== undefined;
-      const settle = (node: Node): Node =>
-        isLazy ? read(node, scope) : isCompared ? scope.resolve(node) : scope.open(node);
-      const [a, b] = [lower && settle(lower), settle(upper)];
-      const report: Report = (problem) => {
-        throw new Failure([problem]);
-      };
-      const own = { ...site, report };
+      const settle = (node: Node): Node => (isLazy ? read(node, scope) : scope.open(node));
+      // A value that is replaced is never evaluated.
+      const isReplaced = rule.cascade === 'replace' && !(upper.flags & Flag.Loose) && !isLazy;
+      const [a, b] = [lower && !isReplaced ? settle(lower) : undefined, settle(upper)];
+      // A file that was read late may hold references, which are then waited for in their turn.
+      const own = { ...whenKnown(site, scope), scope: isLazy ? undefined : scope };
       const result = b.kind === 'rule' ? this.#value(a, b, own, rule) : this.#cascade(a, b, own, rule, inPlace);
       return (
         result ?? fail('bad-rule', `${describePath(site.path)} cannot be removed by a value read this late`, upper)
       );
     };
     const text = upper.kind === 'deferred' ? upper.text : `${describe(upper)}, to be mixed`;
-    return deferred(
+    const waiting = deferred(
       text,
       evaluate,
       over(upper, lower),
       isLazy ? 'lazy' : 'extendable',
       upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0,
     );
+    return { ...waiting, upper };
   }
 }

@@ -21,7 +21,7 @@ function toRule(node: Node): Node {
 }
 
 /** Turns each mapping below the top that spells a rule, such as `{cascade: "append", value: […]}`, into one. */
-export function withRules(node: Node): Node {
+export function withRules<T extends Node>(node: T): T {
   if (!(node.flags & Flag.Rule)) return node;
   return node.kind === 'tagged' ? { ...node, value: withRules(node.value) } : mapChildren(node, toRule);
 }

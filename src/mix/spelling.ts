@@ -15,11 +15,13 @@ export function declaredKeys(type: Type | undefined): string[] {
 }
 
 /** Gives each name of one mapping of a layer the key that it sets, or nothing if the name is to be dropped. */
+export type Speller = (name: string) => string | undefined;
+
 export function speller(
   existing: ReadonlyMap<string, Node> | undefined,
   type: Type | undefined,
   { keyCase = 'exact', spelling }: Spelling,
-): (name: string) => string | undefined {
+): Speller {
   const keys = new Set([...(existing?.keys() ?? []), ...declaredKeys(type)]);
   // The first spelling is kept, and a match of the letters alone goes before one that also ignores `_`.
   const firstLast = [...keys].reverse();

@@ -12,6 +12,7 @@ import { Log } from './log.js';
 import { toParams } from './params.js';
 import type { BakeOptions, ParamValues, Url } from './types.js';
 import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { settleMixing } from './settle-mixing.js';
 import { TargetRun } from './target-run.js';
 
 /** A deeply frozen mapping. */
@@ -35,8 +36,8 @@ function toSpec(ingredient: Ingredient, { session }: Call): IngredientSpec {
   return spec;
 }
 
-function toValues(layer: ReadyLayer): Values {
-  const values = typeof layer.tree === 'function' ? Object.freeze({}) : (toValue(layer.tree, 'typed') as Values);
+function toValues(layer: ReadyLayer, shown: ReadyLayer['tree'] | Node = layer.tree): Values {
+  const values = typeof shown === 'function' ? Object.freeze({}) : (toValue(shown, 'typed') as Values);
   prepared.set(values, layer);
   return values;
 }
@@ -123,7 +124,7 @@ export class Baker {
       return () =>
         mapAll(reads, (read) => read())
           .flat()
-          .map(toValues);
+          .map((layer) => toValues(layer));
     });
   }
 
@@ -131,7 +132,9 @@ export class Baker {
   mix<T = Values>(layers: readonly object[], options?: BakeOptions): T {
     return this.#runSync(options, (call) => () => {
       const run = runOn(call, layers, {});
-      return toValues({ ingredient: undefined, options: {}, mixer: new Mixer({}), tree: run.mix(run.active) });
+      const tree = run.mix(run.active);
+      const shown = settleMixing(tree, run.scope(tree, run.active));
+      return toValues({ ingredient: undefined, options: {}, mixer: new Mixer({}), tree }, shown);
     }) as T;
   }
 
@@ -150,7 +153,8 @@ export class Baker {
 
   /** The one implementation of synchronous and asynchronous calls: it gives a promise only once it must wait. */
   #run<T>(own: BakeOptions | undefined, job: Job<T>): T | Promise<T> {
-    const options = { ...this.#options, ...own };
+    const given = Object.entries(own ?? {}).filter(([, value]) => value !== undefined);
+    const options: BakeOptions = { ...this.#options, ...Object.fromEntries(given) };
     const log = new Log();
     const refuse = (thrown: unknown): never => {
       throw log.toError(thrown);

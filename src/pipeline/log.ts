@@ -2,6 +2,7 @@ import { type Diagnostic } from '../diagnostics/diagnostic.js';
 import { toDiagnostic } from '../diagnostics/to-diagnostic.js';
 import { PrebakeError } from '../diagnostics/prebake-error.js';
 import { error, Failure, type Problem, type Report } from '../diagnostics/problem.js';
+import { MOST_SHOWN } from '../diagnostics/render.js';
 import { nearest } from '../diagnostics/wording.js';
 import { describeVariants } from '../project/describe-variants.js';
 import { remember } from '../tree/memo.js';
@@ -50,7 +51,7 @@ export class Log {
     return ['error', 'warning']
       .flatMap((severity) => entries.filter(({ problem }) => problem.severity === severity))
       .map(({ problem, affected }) => ({ ...problem, variants: [...new Set([...affected].flatMap(describe))] }))
-      .map((problem) => toDiagnostic(problem, this.isSecret));
+      .map((problem, i) => toDiagnostic(problem, this.isSecret, i >= MOST_SHOWN));
   }
 
   /** Forgets the problems, for another run on the same files. */

@@ -3,6 +3,9 @@ import type { Params } from '../tree/scope.js';
 import type { ParamValues } from './types.js';
 
 export function toParams(values: ParamValues | undefined): Params {
+  if (typeof (values ?? {}) !== 'object' || Array.isArray(values)) {
+    fail('bad-parameter', 'the parameters must be an object', undefined, "write them as in `{ env: 'dev' }`");
+  }
   const given = Object.entries(values ?? {}).filter(([, value]) => value !== null && value !== undefined);
   for (const [name, value] of given) {
     if (typeof value !== 'object' && typeof value !== 'function') continue;

@@ -1,14 +1,18 @@
+import { remember } from '../tree/memo.js';
 import type { Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Property, Type } from '../tree/type.js';
 import { mapChildren } from '../tree/walk.js';
 
-/** What is left of the paths that go through a key, which may be spelt with dots. */
-function through(paths: readonly KeyPath[], key: string): KeyPath[] {
-  return paths.flatMap((path) => {
-    const length = path[0] === key ? 1 : key.split('.').length;
-    return path.slice(0, length).join('.') === key ? [path.slice(length)] : [];
-  });
+/** For each key, what is left of the paths that go through it. A key may be spelt with dots. */
+function byKey(paths: readonly KeyPath[]): Map<string, KeyPath[]> {
+  const rests = new Map<string, KeyPath[]>();
+  for (const path of paths) {
+    for (let length = 1; length <= path.length; length++) {
+      remember(rests, path.slice(0, length).join('.'), () => []).push(path.slice(length));
+    }
+  }
+  return rests;
 }
 
 const isWhole = (paths: readonly KeyPath[]): boolean => paths.some((path) => path.length === 0);
@@ -17,8 +21,9 @@ const isPresent = (property: Property): boolean => property.required || property
 
 /** A tree with only these paths. `open` evaluates what lies on the way to them, and nothing else is. */
 export function pickNode<T extends Node>(node: T, paths: readonly KeyPath[], open = (each: Node): Node => each): T {
+  const rests = byKey(paths);
   return mapChildren(node, (child, key) => {
-    const rest = through(paths, key);
+    const rest = rests.get(key) ?? [];
     if (rest.length === 0 || isWhole(rest)) return rest.length > 0 ? child : undefined;
     const picked = pickNode(open(child), rest, open);
     return (picked.kind === 'mapping' || picked.kind === 'list') && picked.size > 1 ? picked : undefined;
@@ -29,8 +34,9 @@ export function pickNode<T extends Node>(node: T, paths: readonly KeyPath[], ope
 export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefined {
   if (isWhole(paths)) return type;
   if (type.kind !== 'object') return undefined;
+  const rests = byKey(paths);
   const properties = [...(type.properties ?? [])].flatMap(([key, property]) => {
-    const rest = through(paths, key);
+    const rest = rests.get(key) ?? [];
     const inner = rest.length > 0 ? pickType(property.type, rest) : undefined;
     if (!inner || isWhole(rest)) return inner ? [[key, property] as const] : [];
     // A section is there only if something in it is.

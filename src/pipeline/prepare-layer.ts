@@ -2,18 +2,19 @@ import { fail, labelled, type Report } from '../diagnostics/problem.js';
 import { Mixer, type MixOptions } from '../mix/mixer.js';
 import { withRules } from '../mix/rules.js';
 import type { Ingredient } from '../recipe/ingredient.js';
+import { isExact } from '../mix/spelling.js';
 import { compile } from '../references/compile.js';
 import type { Language } from '../references/language.js';
 import type { Resolver } from '../references/resolver.js';
 import type { Layer } from '../sources/source.js';
 import { mapping } from '../tree/build.js';
-import { describe } from '../tree/describe.js';
+import { describe, describePath } from '../tree/describe.js';
 import { asSecret, asTyped } from '../tree/marks.js';
 import { nest } from '../tree/nest.js';
 import { Flag, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import { type KeyPath, splitKey } from '../tree/path.js';
-import { childOf, nodeAt, placeUnder } from '../tree/walk.js';
+import { childInAnyCase, childOf, nodeAt, placeUnder } from '../tree/walk.js';
 
 /** A layer that is ready to be mixed: cut, placed, and with its references and rules compiled. */
 export interface ReadyLayer {
@@ -36,13 +37,15 @@ export interface Preparation {
 function split(node: Node): Node {
   if (node.kind !== 'mapping') return node;
   return nest(
-    Array.from(node.entries, ([key, value]) => [splitKey(key), value] as const),
+    Array.from(withRules(node).entries, ([key, value]) => [splitKey(key), value] as const),
     node,
   );
 }
 
 function asRoot(node: Node, ingredient: Ingredient | undefined): Mapping {
   if (node.kind === 'mapping') return node;
+  // The top level always merges, whatever its rule says.
+  if (node.kind === 'rule' && node.value?.kind === 'mapping') return node.value;
   if (node.kind === 'scalar' && node.value === null) return mapping(new Map(), node);
   const message = `the top level of ${node.source.name} must be a mapping, but it is ${node.kind === 'scalar' ? 'one value' : describe(node)}`;
   const hint = node.kind === 'scalar' ? 'write `key: value`, with a space after the colon; or give' : 'give';
@@ -53,33 +56,43 @@ function asRoot(node: Node, ingredient: Ingredient | undefined): Mapping {
 /** Gives nothing if the layer has no part at the ingredient's `from`. */
 export function prepareLayer(layer: Layer, preparation: Preparation, report: Report): ReadyLayer | undefined {
   const { language, ingredient, secret } = preparation;
+  const at = ingredient?.fields.path('at') ?? [];
   const options: MixOptions = {
     ...layer.defaults,
     ...preparation.options,
     ...ingredient?.options,
     spelling: layer.spelling,
+    placed: at.length,
   };
   const from: KeyPath = ingredient?.fields.path('from') ?? [];
-  const at = ingredient?.fields.path('at') ?? [];
   const compiled = (node: Node, own: Report): Node =>
     secret ? asSecret(asTyped(node)) : compile(withRules(node), options.references ?? 'braces', language, own);
   const placed = (node: Node): Node => placeUnder(at, options.splitKeys ? split(node) : node, Flag.Split);
   const ready = (tree: ReadyLayer['tree']): ReadyLayer => ({ ingredient, options, mixer: new Mixer(options), tree });
 
+  const child = isExact(options) ? childOf : childInAnyCase;
+  const partOf = (node: Node, step = child): Node | undefined =>
+    (options.splitKeys && from.length > 0 ? nodeAt(split(node), from, step) : undefined) ?? nodeAt(node, from, step);
+
   const { tree } = layer;
   if (typeof tree === 'function') {
     return ready((soFar, own) => {
-      const part = nodeAt(tree(soFar.resolveAll(soFar.root(), () => undefined)), from);
+      const part = partOf(tree(soFar.resolveAll(soFar.root(), () => undefined)));
       return part && asRoot(compiled(placed(part), own), ingredient);
     });
   }
-  const part = nodeAt(tree, from);
-  if (!part && !(tree.flags & (Flag.Tagged | Flag.Open))) return undefined;
+  const passed: (Node | undefined)[] = [];
+  const part = partOf(tree, (node, key) => (passed.push(node), child(node, key)));
+  if (!part && !passed.some((node) => node?.kind === 'tagged' || node?.kind === 'deferred')) return undefined;
   const whole = compiled(part ? placed(part) : tree, report);
   if (part && whole.kind !== 'deferred') return ready(asRoot(whole, ingredient));
   // A tag stands at the top or on the way to `from`, so it is evaluated when this layer's turn comes.
   return ready((soFar) => {
-    const found = part ? whole : nodeAt(whole, from, (node, key) => childOf(node && soFar.open(node), key));
-    return found && asRoot(part ? soFar.open(found) : placed(soFar.open(found)), ingredient);
+    if (part) return asRoot(soFar.open(whole), ingredient);
+    const opened = (node: Node | undefined): Node | undefined =>
+      node?.kind === 'rule' ? opened(node.value) : node && soFar.open(node);
+    const found = partOf(whole, (node, key) => child(opened(node), key));
+    if (found || ingredient?.optional) return found && asRoot(placed(soFar.open(found)), ingredient);
+    return fail('bad-source', `${tree.source.name} has no ${describePath(from)}`, ingredient?.fields.get('from'));
   });
 }

@@ -1,5 +1,6 @@
 import { attempt, fail, Failure, mapAll, type Report } from '../diagnostics/problem.js';
 import { Pending } from '../host/pending.js';
+import { Drafts } from '../mix/drafts.js';
 import { isExact } from '../mix/spelling.js';
 import type { Given, Target } from '../project/project.js';
 import { activeOf, variantsOf } from '../project/variants.js';
@@ -43,7 +44,12 @@ interface Plan {
   readonly startup: StartupKeys;
   readonly defaults: readonly ReadyLayer[];
   readonly overrides: readonly ReadyLayer[];
+  /** Whether any layer may respell keys, so that references must find them in any case. */
+  readonly ignoreCase: boolean;
 }
+
+// Variants share the work on this many layers. After those, a layer changes the mixed tree in place.
+const SHARED_LAYERS = 200;
 
 const ignore: Report = () => undefined;
 
@@ -99,19 +105,24 @@ export class TargetRun {
     const report = this.reportFor(params);
     const empty = mapping(new Map(), this.target.at);
     let soFar: Mapping | undefined;
+    const drafts = new Drafts();
+    const { limits } = this.session.project;
     this.layers(params).forEach((layer, i) => {
-      if (soFar && this.target.options.eager && i > defaults.length) soFar = this.#resolveEarly(soFar, params);
+      const isEager = this.target.options.eager && i > defaults.length;
+      if (soFar && (isEager || typeof layer.tree === 'function')) soFar = drafts.finish(soFar);
+      if (soFar && isEager) soFar = this.#resolveEarly(soFar, params);
       const given =
         typeof layer.tree === 'function' ? layer.tree(this.scope(soFar ?? empty, params), report) : layer.tree;
       if (!given) return;
       const tree = startup.hide(given, !isExact(layer.options));
       // The first layer is free to bring new keys, whatever defaults lie below it.
       const own: Report = i > defaults.length ? report : (problem) => problem.code === 'new-key' || report(problem);
-      const after = withinLimits(layer.mixer.mix(soFar, tree, schema?.type, own), this.session.project.limits);
+      const mine = i < SHARED_LAYERS || seen ? undefined : drafts;
+      const after = withinLimits(layer.mixer.mix(soFar, tree, schema?.type, own, mine), limits);
       seen?.(layer, tree, soFar, after);
       soFar = after;
     });
-    return soFar ?? empty;
+    return withinLimits(drafts.finish(soFar ?? empty), limits);
   }
 
   /** A mixed tree, ready to be evaluated bit by bit. */
@@ -122,7 +133,7 @@ export class TargetRun {
       limits: this.session.project.limits,
       sharing: this.#sharing,
       report: this.reportFor(params),
-      ignoreCase: (this.target.options.keyCase ?? 'exact') !== 'exact',
+      ignoreCase: this.plan.ignoreCase,
       claim: startup.claim,
       trace,
     });
@@ -251,7 +262,8 @@ export class TargetRun {
     );
     // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
     for (const { tree, options } of all) startup.hide(tree, !isExact(options));
-    return { schema, startup, defaults, overrides: overrides.flatMap((layer) => prepare(layer, {})) };
+    const ignoreCase = [target, ...layers].some(({ options }) => (options.keyCase ?? 'exact') !== 'exact');
+    return { schema, startup, defaults, ignoreCase, overrides: overrides.flatMap((layer) => prepare(layer, {})) };
   }
 
   /** For `eager`. What cannot be resolved yet, or depends on a start-up key, waits for the end. */

@@ -42,6 +42,7 @@ export function readCondition(node: Node, name: string): Test {
   const what = `the condition on \`${name}\``;
   if (node.kind === 'scalar') return equals(node);
   if (node.kind === 'list') return anyOf(node.items.map((item) => readCondition(item, name)));
+  if (node.kind === 'tagged') mustBe(node, what, 'a value', `for all values but one, write \`{not: …}\``);
   const fields = new Fields(node, what, ['not', 'like']);
   const [not, patterns] = [fields.get('not'), fields.get('like')];
   if (!not && !patterns) mustBe(node, what, 'a value, a list, `{not: …}` or `{like: …}`');

@@ -22,6 +22,13 @@ function valueOf(name: string, at: Place, { params, host }: Formatting): string 
   }
   const value = paramOf(params, name.replace(/^param:/, ''));
   if (value !== undefined) return value;
+  if (name.includes(','))
+    fail(
+      'missing-parameter',
+      `braces name a parameter, and \`${name}\` is none`,
+      at,
+      'a glob has only `*`, `?` and `**`: list each path',
+    );
   const meant = nearest(name, Object.keys(params));
   const hint = meant ? `did you mean \`{${meant}}\`?` : `pass \`${name}=…\`, or write \`{{\` and \`}}\` for braces`;
   return fail('missing-parameter', `the parameter \`${name}\` was not given`, at, hint);

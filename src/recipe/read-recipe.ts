@@ -23,6 +23,11 @@ export interface Entry {
 // No release may add to these: every other key is a condition.
 const RESERVED = ['ingredients', 'recipes', 'else'];
 
+/** An alias of a list may stand among the items. */
+function flatItemsOf(node: Node | undefined): Node[] {
+  return itemsOf(node).flatMap((item) => (item.kind === 'list' ? flatItemsOf(item) : [item]));
+}
+
 function readEntry(node: Node): Entry {
   if (node.kind !== 'mapping') {
     const message = `an entry of a recipe must be a mapping, but it is ${describe(node)}`;
@@ -45,8 +50,8 @@ function readEntry(node: Node): Entry {
     node,
     isElse: link !== undefined,
     conditions: others.map(([name, value]) => ({ name, node: value, test: readCondition(value, name) })),
-    ingredients: itemsOf(entries.get('ingredients')),
-    recipes: itemsOf(entries.get('recipes')),
+    ingredients: flatItemsOf(entries.get('ingredients')),
+    recipes: flatItemsOf(entries.get('recipes')),
   };
 }
 
@@ -58,5 +63,12 @@ export function readRecipe(node: Node): Entry[] {
   if (node.source.format === 'toml' && only?.kind === 'list' && only.items.every(({ kind }) => kind === 'mapping')) {
     return mapAll(only.items, readEntry);
   }
-  return fail('bad-recipe', message, node, 'start each entry with `- `, as in `- ingredients: base.yml`');
+  const isData = node.kind === 'mapping' && !RESERVED.some((key) => node.entries.has(key));
+  const otherwise = isData ? '; a file of values is an ingredient, or an input of `bake -i`' : '';
+  return fail(
+    'bad-recipe',
+    message,
+    node,
+    `start each entry with \`- \`, as in \`- ingredients: base.yml\`${otherwise}`,
+  );
 }

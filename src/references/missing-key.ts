@@ -1,9 +1,10 @@
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
-import { listOf, nearest } from '../diagnostics/wording.js';
+import { count, listOf, nearest } from '../diagnostics/wording.js';
 import { describe, describePath } from '../tree/describe.js';
 import type { Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
+import { maySearch } from '../tree/search-budget.js';
 
 /** A hint for a path that leads nowhere: the nearest key where it goes astray, or else the keys that are there. */
 export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undefined): string {
@@ -11,8 +12,9 @@ export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undef
   while (length > 0 && !find(path.slice(0, length))) length--;
   const parent = path.slice(0, length);
   const node = find(parent);
-  if (node?.kind === 'list') return `${describePath(parent)} has ${node.items.length} items, counted from 0`;
+  if (node?.kind === 'list') return `${describePath(parent)} has ${count(node.items.length, 'item')}, counted from 0`;
   if (node?.kind !== 'mapping') return `${describePath(parent)} is ${node ? describe(node) : 'absent'}`;
+  if (!maySearch(node)) return `look among the ${count(node.entries.size, 'key')} of ${describePath(parent)}`;
   const meant = nearest(path[length] ?? '', node.entries.keys());
   if (meant !== undefined) return `did you mean ${describePath([...parent, meant, ...path.slice(length + 1)])}?`;
   return `${length > 0 ? describePath(parent) : 'the top level'} has ${listOf(node.entries.keys(), 'and', 6)}`;

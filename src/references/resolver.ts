@@ -5,7 +5,7 @@ import { type Limits, overLimit, withinLimits } from '../tree/limits.js';
 import { type Deferred, Flag, type Node } from '../tree/node.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { paramOf, type Params, type Scope } from '../tree/scope.js';
-import { childOf, childrenOf, nodeAt } from '../tree/walk.js';
+import { childInAnyCase, childOf, childrenOf, nodeAt } from '../tree/walk.js';
 import { failMissing } from './missing-key.js';
 import type { Sharing } from './sharing.js';
 
@@ -139,10 +139,7 @@ export class Resolver implements Scope {
     if (node?.kind === 'late' && 'key' in node.recipe && node.recipe.key.type?.kind !== 'string') {
       return late({ ...node.recipe, own: false, inner: [...node.recipe.inner, key] }, node, node.flags);
     }
-    const child = childOf(node, key);
-    if (child || !this.#options.ignoreCase || node?.kind !== 'mapping') return child;
-    for (const [name, other] of node.entries) if (name.toLowerCase() === key.toLowerCase()) return other;
-    return undefined;
+    return this.#options.ignoreCase ? childInAnyCase(node, key) : childOf(node, key);
   };
 
   #rebuilt(node: Node & { kind: 'list' | 'mapping' }, resolve: (child: Node) => Node): Node {

@@ -80,10 +80,12 @@ export class Fields {
     return found ?? mustBe(node, `\`${key}\``, listOf(choices.map(String)));
   }
 
-  /** A key path, a list of keys or a JSON Pointer. */
+  /** A key path, a list of keys or a JSON Pointer. No text, or `/` alone, is the root. */
   path(key: string): KeyPath | undefined {
     const node = this.get(key);
-    return node && (node.kind === 'list' ? this.texts(key) : toPath(textOf(node, `\`${key}\``)));
+    if (!node || node.kind === 'list') return this.texts(key);
+    const text = textOf(node, `\`${key}\``);
+    return text === '' || text === '/' ? [] : toPath(text);
   }
 
   pattern(key: string): RegExp | undefined {

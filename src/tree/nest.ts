@@ -4,42 +4,51 @@ import { keyPlace, mapping } from './build.js';
 import { describePath } from './describe.js';
 import { Flag, type Mapping, type Node } from './node.js';
 import type { KeyPath } from './path.js';
+import { childrenOf } from './walk.js';
 
 export type Pair = readonly [path: KeyPath, value: Node];
 
-/**
- * Builds a mapping from nested names, such as `a__b` and `a__c`. Of two equal names the last wins.
- * A name that is both a value and the parent of another name is an error.
- */
-export function nest(pairs: Iterable<Pair>, at: Place, level = 0): Mapping {
-  const groups = new Map<string, { own?: Node; below: Pair[] }>();
+function failClash(path: KeyPath, [, first]: Pair, [, second]: Pair, areValues: boolean): never {
+  const message = `${describePath(path)} ${areValues ? 'is set twice' : 'has both a value and keys below it'}`;
+  fail(
+    'duplicate-key',
+    message,
+    [keyPlace(second), labelled(keyPlace(first), 'first set here')],
+    'keep one of the two',
+  );
+}
+
+/** The value of one key, from all the names that end at it or go through it. */
+function joined(group: readonly [Pair, ...Pair[]], length: number): Node {
+  const [first, second] = group;
+  const ends = ([path]: Pair): boolean => path.length <= length;
+  if (!second && ends(first)) return first[1];
+  const path = first[0].slice(0, length);
+  const value = group.find((pair) => ends(pair) && pair[1].kind !== 'mapping');
+  if (second && value) {
+    const other = value === first ? second : value;
+    failClash(path, first, other, ends(first) && ends(other));
+  }
+  const below = group.flatMap((pair): Pair[] =>
+    ends(pair) ? Array.from(childrenOf(pair[1]), ([key, child]) => [[...path, key], child]) : [pair],
+  );
+  const own = group.find(ends)?.[1];
+  return nestFrom(length, below, own ?? keyPlace(first[1]), own ? own.flags & Flag.Split : Flag.Split);
+}
+
+function nestFrom(level: number, pairs: Iterable<Pair>, at: Place, flags: number): Mapping {
+  const groups = new Map<string, [Pair, ...Pair[]]>();
   for (const pair of pairs) {
-    const [path, value] = pair;
-    const key = path[level] ?? '';
-    const group = groups.get(key) ?? { below: [] };
-    groups.set(key, group);
-    if (path.length > level + 1) group.below.push(pair);
-    else group.own = value;
+    const key = pair[0][level] ?? '';
+    if (!groups.get(key)?.push(pair)) groups.set(key, [pair]);
   }
-  const entries = new Map<string, Node>();
-  for (const [key, { own, below }] of groups) {
-    const [first] = below;
-    if (!first) {
-      if (own) entries.set(key, own);
-      continue;
-    }
-    const parent = first[0].slice(0, level + 1);
-    if (own && own.kind !== 'mapping') {
-      const places = [keyPlace(first[1]), labelled(keyPlace(own), 'given a value here')];
-      fail(
-        'duplicate-key',
-        `${describePath(parent)} has both a value and keys below it`,
-        places,
-        'keep one of the two',
-      );
-    }
-    const inherited = [...(own?.entries ?? [])].map(([name, value]): Pair => [[...parent, name], value]);
-    entries.set(key, nest([...inherited, ...below], own ?? keyPlace(first[1]), level + 1));
-  }
-  return mapping(entries, at, level > 0 ? Flag.Split : 0);
+  return mapping(new Map(Array.from(groups, ([key, group]) => [key, joined(group, level + 1)])), at, flags);
+}
+
+/**
+ * Builds a mapping from nested names, such as `a__b` and `a__c`. Mappings at one path merge. Any other value that
+ * shares its path, or has names below it, is an error.
+ */
+export function nest(pairs: Iterable<Pair>, at: Place): Mapping {
+  return nestFrom(0, pairs, at, 0);
 }

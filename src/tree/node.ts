@@ -95,6 +95,8 @@ export interface Deferred extends Base {
   readonly role: 'value' | 'text' | 'extendable' | 'lazy' | 'placeholder';
   /** Set if its result depends on the values of these keys and on nothing else, so that variants can share it. */
   readonly reads: readonly KeyPath[] | undefined;
+  /** Set where mixing waits for a reference: the later of the two values. */
+  readonly upper?: Node;
   /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
   readonly startup?: Partial<Pick<StartupKey, 'env' | 'secret' | 'type' | 'description'> & { fallback: Node }>;
 }

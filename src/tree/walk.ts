@@ -1,6 +1,9 @@
 import { copyEntries, list, mapping } from './build.js';
+import { remember } from './memo.js';
 import { Flag, type Mapping, type Node } from './node.js';
 import type { KeyPath } from './path.js';
+
+const lowerCased = new WeakMap<Node, Map<string, Node>>();
 
 /** The item that a key names in a list: digits alone. */
 export function indexOf(key: string): number | undefined {
@@ -10,6 +13,17 @@ export function indexOf(key: string): number | undefined {
 export function childOf(node: Node | undefined, key: string): Node | undefined {
   if (node?.kind === 'mapping') return node.entries.get(key);
   return node?.kind === 'list' ? node.items[indexOf(key) ?? -1] : undefined;
+}
+
+/** The child with this key or, failing that, with this key in another case. */
+export function childInAnyCase(node: Node | undefined, key: string): Node | undefined {
+  const child = childOf(node, key);
+  if (child || node?.kind !== 'mapping') return child;
+  const byCase = remember(lowerCased, node, () => {
+    const pairs = Array.from(node.entries, ([name, other]) => [name.toLowerCase(), other] as const);
+    return new Map(pairs.reverse());
+  });
+  return byCase.get(key.toLowerCase());
 }
 
 export function childrenOf(node: Node): Iterable<readonly [string, Node]> {

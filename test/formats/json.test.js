@@ -36,5 +36,5 @@ fileCases('a.json5', {
   'a line separator in text': { text: '{a: "\\t\u2028"}', gives: { a: '\t\u2028' } },
   'the last of two keys wins': { text: '{a: 1, "a": 2}', gives: { a: 2 }, warns: 'duplicate-key 1:8 1:2' },
   'an error has its place': { text: '{\r\n  a: 1\r\n  b: 2}', fails: 'syntax 3:3' },
-  'an early end': { text: '{a: [', fails: 'syntax 1:6' },
+  'an early end': { text: '{a: [', fails: 'syntax 1:5' },
 });

@@ -73,3 +73,13 @@ bakeCases({
     fails: ['error[limit]', 'a.yml'],
   },
 });
+
+test('a text may hold millions of escapes', () => {
+  const escapes = '\\\\'.repeat(4_000_000);
+  for (const [name, text] of [
+    ['a.json', `{"a": "${escapes}"}`],
+    ['a.json5', `{a: '${escapes}'}`],
+  ]) {
+    assert.equal(read(name, text).value?.a.length, 4_000_000);
+  }
+});

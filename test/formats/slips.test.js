@@ -1,5 +1,7 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
 import { bakeCases } from '../support/cases.js';
-import { fileCases } from './support.js';
+import { fileCases, read } from './support.js';
 
 for (const name of ['a.yml', 'a.json', 'a.json5', 'a.toml', 'a.ini', '.env', 'a.properties']) {
   fileCases(name, {
@@ -76,3 +78,43 @@ bakeCases({
     fails: ['path-case', 'Dir/a.yml'],
   },
 });
+
+fileCases('a.yml', {
+  'a quote that a later one seems to close': { text: 'a: "x\n  b: "y"', fails: 'syntax 1:4 2:7' },
+  'an open bracket after text with quotes': {
+    text: 'a: it\'s [\nb: |\n  "[\nc: [1,\n  2\nd: 1',
+    fails: 'syntax 4:4 6:1',
+  },
+  'an open quote in a list': { text: "a: [1, 'x]", fails: 'syntax 1:8' },
+  'an only key with no space': { text: 'db:\n  port:80', gives: { db: 'port:80' }, warns: 'syntax 2:3' },
+  'text with colons on its own line': { text: 'a:\n  http://h\nb:\n  arn:x:y', gives: { a: 'http://h', b: 'arn:x:y' } },
+  'an item that is indented further': { text: 'l:\n- x\n  - y', gives: { l: ['x - y'] }, warns: 'syntax 2:3' },
+  'a colour': { text: 'a: #fff\nb: #bad\n  c: 1', gives: { a: null, b: { c: 1 } }, warns: 'syntax 1:2' },
+  'a Windows path': {
+    text: `a: "C:\\temp"\nb: 'C:\\temp'`,
+    gives: { a: 'C:\temp', b: 'C:\\temp' },
+    warns: 'syntax 1:4',
+  },
+});
+fileCases('a.json', {
+  'an open list': { text: '{\n"a": [1,\n"b": 1\n}', fails: 'syntax 2:6 3:4' },
+  'an open mapping, told by its indentation': { text: '{\n  "a": {\n    "b": 1\n}', fails: 'syntax 2:8' },
+});
+fileCases('a.json5', { 'an open quote': { text: "{\na: 'x,\nb: 1}", fails: 'syntax 2:4' } });
+fileCases('a.toml', {
+  'an open text': { text: 'a = """x\nb = 1\n', fails: 'syntax 1:5' },
+  'an open list': { text: 'a = [1,\n[t]\nb = 1', fails: 'syntax 1:5 2:2' },
+});
+
+for (const [text, message] of [
+  ['a: Note: x', /cannot hold `: `/],
+  ['a: * * *', /cannot start with `\*`/],
+  ['a: [@x]', /cannot start with this character/],
+  ["a: 'it's'", /after the closing quote/],
+  ['a:\n  b: 1\n c: 2', /indentation of this line/],
+  ['a: 1\n  b: 2', /already has a value/],
+]) {
+  test(`${JSON.stringify(text)} is named for what it is`, () => {
+    assert.match(read('a.yml', text).diagnostics[0].message, message);
+  });
+}

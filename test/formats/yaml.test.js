@@ -59,5 +59,5 @@ fileCases('a.yml', {
     gives: { a: [1], b: { c: { d: 2 }, e: '}\n{\n}\n' } },
   },
   'places are right after such a bracket': { text: 'a: [\n  1\n]\nb: [\n]\nb: 2', fails: 'duplicate-key 6:1 4:1' },
-  'an open quote': { text: 'a: "x\nb: 1', fails: 'syntax 2:1' },
+  'an open quote': { text: 'a: "x\nb: 1', fails: 'syntax 1:4 2:1' },
 });

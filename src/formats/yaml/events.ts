@@ -1,65 +1,7 @@
 import { type Event, parseEvents, YAMLException } from 'js-yaml';
-import { fail } from '../../diagnostics/problem.js';
-import type { Place, Source } from '../../diagnostics/source.js';
-import { type Limits, overLimit } from '../../tree/limits.js';
-import { charAt, lineAround } from '../slips.js';
-
-const QUOTE_IT = 'if this is text, put it in quotes';
-const NO_COLON = ['a key is not followed by a colon and a space', 'write `key: value`'] as const;
-
-/** Our words for the parser's commonest reasons. Those that quote the input are among them. */
-const REWORDED: readonly (readonly [reason: RegExp, message: string, hint: string])[] = [
-  [/^(?:named )?tag |^undeclared tag/, 'text that starts with `!` is a tag, and this one is not valid', QUOTE_IT],
-  [
-    /^unknown escape|^expected hex/,
-    'this text holds an unknown escape',
-    'write a backslash as \\\\, or use single quotes',
-  ],
-  [/within a \w+ quoted/, 'a quote is not closed', 'end the text with the quote that it starts with'],
-  [/within a flow/, 'a bracket is not closed', 'end the list or mapping with `]` or `}`'],
-  [/^deficient/, 'this line continues a quote or bracket, but is not indented', 'close that, or indent this line more'],
-  [/^missed comma/, 'a comma or a closing bracket is expected here', QUOTE_IT],
-  [/^expected ':'|multiline key/, ...NO_COLON],
-  [
-    /non-printable|JSON character|null byte/,
-    'there is a control character here',
-    'remove it, or write it as an escape',
-  ],
-];
-
-/** After `port:80`, the parser reads on and stumbles only at the next key's colon. This finds the line to blame. */
-function lineWithoutColon(source: Source, offset: number): Place | undefined {
-  const line = lineAround(source, offset);
-  if (source.text[offset] !== ':' || line.start === 0) return undefined;
-  const above = lineAround(source, Math.max(0, source.text.slice(0, line.start).trimEnd().length - 1));
-  const indent = above.text.search(/[^ ]/);
-  const isSuspect = indent === line.text.search(/[^ ]/) && !/^ *(?:#|---|- )|:(?:[ \t]|$)/.test(above.text);
-  return isSuspect ? { source, start: above.start + indent, end: above.end } : undefined;
-}
-
-function refuse(source: Source, reason: string, offset: number, limits: Limits): never {
-  const at = charAt(source, offset);
-  if (reason.startsWith('nesting exceeded')) overLimit('depth', limits, at);
-  const line = lineAround(source, offset);
-  const tab = /^[ -]*\t/.exec(line.text)?.[0].length;
-  if (tab !== undefined) {
-    fail(
-      'tab',
-      'YAML does not allow a tab in the indentation',
-      charAt(source, line.start + tab - 1),
-      'indent with spaces',
-    );
-  }
-  const culprit = lineWithoutColon(source, offset);
-  if (culprit) fail('syntax', NO_COLON[0], culprit, NO_COLON[1]);
-  const known = REWORDED.find(([pattern]) => pattern.test(reason));
-  if (known) fail('syntax', known[1], at, known[2]);
-  if (/^[@`%]/.test(source.text.charAt(offset)) && offset > line.start) {
-    fail('syntax', 'unquoted text cannot start with this character', at, 'put the text in quotes');
-  }
-  const hint = 'line up the keys of a mapping, write `key: value`, and put quotes around text that holds `: `';
-  return fail('syntax', `this is not valid YAML: ${reason}`, at, hint);
-}
+import type { Source } from '../../diagnostics/source.js';
+import type { Limits } from '../../tree/limits.js';
+import { refuse } from './refuse.js';
 
 function parse(text: string, limits: Limits): Event[] | YAMLException {
   try {

@@ -25,6 +25,12 @@ export interface Vocabulary {
 
 const CONSTANTS: Readonly<Record<string, Value>> = { True: true, False: false, None: null };
 
+// jsep forgets parentheses. Those around a sign matter to `**`, so they are made a call, by a name that nobody can type.
+const GROUP = '$group';
+const SIGNED_GROUP = /\((?=\s*[-+!])(?<![\w$)\].]\s*.)/g;
+// jsep lets a space stand for a comma.
+const NO_COMMA = /[\w)\]]\s+(?:[\w$]|\.\d)|[)\]][\w$]|[\w)\]]\s*!(?!=)/;
+
 function refuse(message: string, hint?: string): never {
   throw new Mistake(message, undefined, hint);
 }
@@ -85,6 +91,11 @@ function compileTree(root: jsep.Expression, vocabulary: Vocabulary): Compiled {
         return (run) => operate(argument(run));
       }
       case 'BinaryExpression': {
+        const signed = node.left as jsep.CoreExpression;
+        // jsep binds a sign more tightly than a power, but `-2 ** 2` is -4.
+        if (node.operator === '**' && signed.type === 'UnaryExpression') {
+          return below({ ...signed, argument: { ...node, left: signed.argument } });
+        }
         const [operate, left, right] = [operatorOf(BINARY, node.operator), below(node.left), below(node.right)];
         const what = `each side of \`${node.operator}\``;
         return (run) => run.made(operate(left(run), () => right(run), what, run));
@@ -112,6 +123,8 @@ function compileTree(root: jsep.Expression, vocabulary: Vocabulary): Compiled {
         const isMethod = callee.type === 'MemberExpression' && !callee.computed;
         if (!isMethod && callee.type !== 'Identifier') refuse('only a function can be called, by its name');
         const name = String(isMethod ? callee.property.name : callee.name);
+        if (name === GROUP && node.arguments.length === 1) return below(node.arguments[0] ?? null);
+        if (name === GROUP) refuse('it is not one expression', 'an operator may be missing');
         if (name.startsWith('$')) refuse('only a function can be called, by its name');
         const given = isMethod ? [callee.object, ...node.arguments] : node.arguments;
         const [, , call] = functionOf(name, given.length, vocabulary);
@@ -139,11 +152,12 @@ export function compileExpression(code: string, vocabulary: Vocabulary): Compile
   const parse = loadPackage<typeof jsep>('jsep');
   let tree: jsep.Expression;
   try {
-    tree = parse(code);
+    tree = parse(code.replace(SIGNED_GROUP, () => `${GROUP}(`));
   } catch (thrown) {
     if (thrown instanceof RangeError) vocabulary.enter(Infinity);
     const { description = 'it cannot be read' } = thrown as { description?: string };
     refuse(description.replace(/^./, (first) => first.toLowerCase()).trim(), 'to keep the text, write `\\$(`');
   }
-  return compileTree(tree, vocabulary);
+  const compiled = compileTree(tree, vocabulary);
+  return NO_COMMA.test(code) ? refuse('two values have no comma or operator between them') : compiled;
 }

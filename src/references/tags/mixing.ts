@@ -18,4 +18,4 @@ export function mixingTag(cascade: KeyRule['cascade']): Tag {
   return (node, context) => rule({ cascade }, context.compile(untagged(node, context)), node);
 }
 
-export const raw: Tag = (node, context) => movedTo(context.compile(asTyped(node.value)), node);
+export const raw: Tag = (node, context) => movedTo(context.compile(asTyped(untagged(node, context))), node);

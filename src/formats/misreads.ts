@@ -1,0 +1,77 @@
+import { type Report, warning } from '../diagnostics/problem.js';
+import type { Source } from '../diagnostics/source.js';
+import { Flag, type Node, type Scalar } from '../tree/node.js';
+
+/** A slip that leaves a file valid, but with another value than was meant. */
+interface Misread {
+  /** Global. It finds the slip in the text, and ends where the value starts. */
+  readonly sign: RegExp;
+  /** Whether the value that was read there bears it out. */
+  readonly holds: (node: Scalar, typed: string) => boolean;
+  readonly message: string;
+  readonly hint: string;
+}
+
+const backslashesIn = (text: string): number => text.split('\\').length;
+const isPlain = ({ flags }: Scalar): boolean => (flags & Flag.Plain) !== 0;
+
+const WINDOWS_PATH: Misread = {
+  sign: /(?=["'][A-Za-z]:\\[^\\"'])/g,
+  holds: ({ value }, typed) => backslashesIn(String(value)) < backslashesIn(typed),
+  message: 'the backslashes of this path are read as escapes',
+  hint: 'write each as \\\\ or /',
+};
+
+const IN_YAML: readonly Misread[] = [
+  {
+    sign: /:[\r\n]+ +(?=[A-Za-z_][\w.-]*:(?:https?:|[^\s:/\\])[^\r\n:]*$)/gm,
+    holds: isPlain,
+    message: 'with no space after its colon, this is text and not a key',
+    hint: 'write `key: value`; if it is text, put it in quotes',
+  },
+  {
+    sign: /- (?<=^( *)- )(?=.+(?:\r\n?|\n)\1 +- )/gm,
+    holds: (node, typed) => isPlain(node) && /[\r\n] +- /.test(typed),
+    message: 'the next item is indented further, so it is read as part of this one',
+    hint: 'line up the dashes of a list',
+  },
+  {
+    sign: /:(?= +#(?:[\da-f]{6}|[\da-f]{3})$)/gim,
+    holds: ({ raw }) => raw === '',
+    message: '`#` starts a comment, so this value is null',
+    hint: 'put a colour in quotes',
+  },
+  {
+    sign: /: (?=>\d$)/gm,
+    holds: ({ value }) => value === '',
+    message: '`>` starts a block of text, so this value is empty',
+    hint: 'put the text in quotes',
+  },
+];
+
+/** Looks at the tree only where the text shows a sign, so an ordinary file costs a few searches. */
+export function warnOfMisreads(source: Source, documents: readonly (Node | undefined)[], report: Report): void {
+  const signs = new Map<number, Misread>();
+  const paths = source.text.includes(':\\') ? [WINDOWS_PATH] : [];
+  for (const misread of source.format === 'yaml' ? [...paths, ...IN_YAML] : paths) {
+    for (const match of source.text.matchAll(misread.sign)) signs.set(match.index + match[0].length, misread);
+  }
+  const seen = new Set<unknown>();
+  const visit = (node: Node | undefined): void => {
+    if (node?.kind === 'tagged') return visit(node.value);
+    if (node?.kind === 'list' || node?.kind === 'mapping') {
+      // Aliases share their children.
+      const children = node.kind === 'list' ? node.items : node.entries;
+      if (seen.has(children)) return;
+      seen.add(children);
+      children.forEach((child: Node) => visit(child));
+    }
+    if (node?.kind !== 'scalar') return;
+    // An empty value stands at the end of its key, before the colon.
+    const misread = signs.get(node.start === node.end ? node.start + 1 : node.start);
+    if (misread?.holds(node, source.text.slice(node.start, node.end))) {
+      report(warning('syntax', misread.message, node, misread.hint));
+    }
+  };
+  if (signs.size > 0) documents.forEach(visit);
+}

@@ -1,0 +1,34 @@
+import { mapping, movedTo, type Spot } from '../tree/build.js';
+import { Flag, type Mapping, type Node } from '../tree/node.js';
+import type { Speller } from './spelling.js';
+
+/**
+ * Merged mappings that only one run of mixing holds, so that the next layer may change them in place. Without this,
+ * thousands of layers would each copy all that came before. A draft's totals are not kept up until it is finished.
+ */
+export class Drafts {
+  readonly #owned = new Map<ReadonlyMap<string, Node>, Map<string, Node>>();
+  /** The speller of the last layer that changed a draft, with that layer's `keyCase`. */
+  readonly spellers = new WeakMap<object, readonly [keyCase: string, spell: Speller]>();
+
+  /** The entries of a mapping, to be changed. */
+  take({ entries }: Mapping): Map<string, Node> {
+    return this.#owned.get(entries) ?? new Map(entries);
+  }
+
+  hold(entries: Map<string, Node>, lower: Mapping, upper: Mapping, at: Spot): Mapping {
+    this.#owned.set(entries, entries);
+    const flags = (lower.flags | upper.flags) & ~Flag.Split;
+    return { ...movedTo(lower, at), entries, flags, over: entries === lower.entries ? lower.over : lower };
+  }
+
+  /** The same value, which never changes again. */
+  finish<T extends Node>(node: T): T;
+  finish(node: Node): Node {
+    const entries = node.kind === 'mapping' && this.#owned.get(node.entries);
+    if (!entries) return node;
+    this.#owned.delete(entries);
+    entries.forEach((child, key) => entries.set(key, this.finish(child)));
+    return mapping(entries, node);
+  }
+}

@@ -1,0 +1,23 @@
+import type { Report } from '../diagnostics/problem.js';
+import type { Node } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import type { Scope } from '../tree/scope.js';
+import { childType, type Type } from '../tree/type.js';
+import type { Drafts } from './drafts.js';
+
+/** Where in the tree two values meet. */
+export interface Site {
+  readonly path: KeyPath;
+  readonly type: Type | undefined;
+  readonly report: Report;
+  /** What stood here in a mapping that is replaced. It is not mixed in, but still gives types and known keys. */
+  readonly replaced?: Node | undefined;
+  /** Set where mappings may be changed in place. It passes from a mapping to its keys, and no further. */
+  readonly drafts?: Drafts | undefined;
+  /** Set once the two values have been waited for. */
+  readonly scope?: Scope | undefined;
+}
+
+export function below({ path, type, report }: Site, key: string, replaced?: Node, drafts?: Drafts): Site {
+  return { path: [...path, key], type: childType(type, key), report, replaced, drafts };
+}

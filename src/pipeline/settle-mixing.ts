@@ -1,0 +1,19 @@
+import { attempt } from '../diagnostics/problem.js';
+import { Flag, type Node } from '../tree/node.js';
+import type { Scope } from '../tree/scope.js';
+import { mapChildren } from '../tree/walk.js';
+
+/**
+ * A mixed tree for showing, with its references as typed. What mixing has left until a reference is known is mixed now;
+ * where that reference leads nowhere yet, the later value stands alone.
+ */
+export function settleMixing(node: Node, scope: Scope): Node {
+  if (!(node.flags & Flag.Open)) return node;
+  if (node.kind !== 'deferred') return mapChildren(node, (child) => settleMixing(child, scope));
+  if (!node.upper) return node;
+  const mixed = attempt(
+    () => undefined,
+    () => scope.open(node),
+  );
+  return settleMixing(mixed ?? node.upper, scope);
+}
