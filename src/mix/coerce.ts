@@ -28,7 +28,7 @@ export function typeForText(declared: Type | undefined, replaced: Node | undefin
 /** Whether a value's type is known only once it is evaluated, and that runs no script and reads no file. */
 export function hasHiddenType(node: Node | undefined): boolean {
   if (node?.kind !== 'deferred' || node.startup || node.text.includes('$[')) return false;
-  return /^(?:\$?[{(]|!Ref )/.test(node.text)
+  return /^(?:\$?[{(]|!Ref |!ParseEnv)/.test(node.text)
     ? node.role !== 'text'
     : node.role === 'value' && !!(node.flags & Flag.Loose);
 }

@@ -11,6 +11,8 @@ export interface Comparison {
   /** Evaluates what is compared, and no more. Absent where no value is open. */
   readonly scope?: Scope | undefined;
   readonly ignoreCase?: boolean;
+  /** The items are declared to be text, so a plain `1` is the same as `"1"`. */
+  readonly areTexts?: boolean;
 }
 
 /** What makes two values the same, as text. A value that waits for start-up equals no other. */
@@ -24,8 +26,11 @@ function identity(given: Node | undefined, how: Comparison, compare?: RegExp): s
       .join()}}`;
   }
   if (node.kind === 'list') return `[${node.items.map((item) => identity(item, how)).join()}]`;
-  const match = node.kind === 'scalar' && typeof node.value === 'string' ? compare?.exec(node.value) : undefined;
-  return toJson(match ? (match[1] ?? match[0]) : toValue(node, 'data'));
+  // `3.10` is no repeat of `3.1`.
+  const isTyped = node.flags & Flag.Odd || (how.areTexts && node.flags & Flag.Plain);
+  const value = (node.kind === 'scalar' && isTyped ? node.raw : undefined) ?? toValue(node, 'data');
+  const match = node.kind === 'scalar' && typeof value === 'string' ? compare?.exec(value) : undefined;
+  return toJson(match ? (match[1] ?? match[0]) : value);
 }
 
 /**

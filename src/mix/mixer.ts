@@ -8,7 +8,7 @@ import { remember } from '../tree/memo.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import type { Scope } from '../tree/scope.js';
-import { type KeyRule, propertyOf, type Type } from '../tree/type.js';
+import { childType, type KeyRule, propertyOf, type Type } from '../tree/type.js';
 import { mapChildren } from '../tree/walk.js';
 import { coerce, hasHiddenType, isNamesake, typeForText } from './coerce.js';
 import type { Drafts } from './drafts.js';
@@ -111,7 +111,8 @@ export class Mixer {
       if (kept || (!(inPlace && joins && lower && !isNull(lower)) && rule.unique)) {
         const merge = (a: Node | undefined, b: Node, i: number): Node | undefined =>
           this.#value(a, b, below(site, String(i)), a?.kind === 'mapping' ? { cascade: 'update' } : undefined);
-        const comparison = { scope: site.scope, ignoreCase: !isExact(this.#options) };
+        const areTexts = childType(site.type, '0')?.kind === 'string';
+        const comparison = { scope: site.scope, ignoreCase: !isExact(this.#options), areTexts };
         const items = joinItems(kept ?? [], itemsOf(upper), { ...rule, cascade: how }, merge, comparison);
         // Among thousands of layers, the lists between the first and the last are not kept.
         return list(items, over(upper, site.drafts ? (lower?.over ?? lower) : lower));
@@ -164,9 +165,9 @@ export class Mixer {
     const drafts = lower && site.drafts;
     const entries = lower && drafts ? drafts.take(lower) : copyEntries(lower);
     const earlier = lower ?? replaced;
-    const { spelling, newKeys } = this.#options;
+    const { newKeys } = this.#options;
     const spell = this.#speller(replaced?.entries ?? entries, site);
-    const named = spell && !spelling ? new Map<string, Node>() : undefined;
+    const named = spell && new Map<string, Node>();
     upper.entries.forEach((child, name) => {
       const key = spell ? spell(name) : name;
       if (key === undefined) return;
@@ -231,8 +232,10 @@ export class Mixer {
     if (rule.unique || rule.mergeBy !== undefined) return true;
     if (lower?.kind !== 'deferred' && (upper.kind !== 'deferred' || !lower)) return false;
     if (rule.cascade) return rule.cascade !== 'replace';
-    if (upper.kind === 'mapping') return (upper.flags & Flag.Split) !== 0 || hasRole(lower, 'extendable');
-    return upper.kind === 'list' && hasRole(lower, 'extendable') && (this.#options.lists ?? 'replace') !== 'replace';
+    if (upper.kind === 'mapping' && upper.flags & Flag.Split) return true;
+    const { objects, lists = 'replace' } = this.#options;
+    const combines = upper.kind === 'mapping' ? objects !== 'replace' : upper.kind === 'list' && lists !== 'replace';
+    return combines && hasRole(lower, 'extendable');
   }
 
   /** Whether text with no declared type replaces a reference, and so takes the type of what that refers to. */

@@ -88,7 +88,7 @@ export function prepareLayer(layer: Layer, preparation: Preparation, report: Rep
   if (part && whole.kind !== 'deferred') return ready(asRoot(whole, ingredient));
   // A tag stands at the top or on the way to `from`, so it is evaluated when this layer's turn comes.
   return ready((soFar) => {
-    if (part) return asRoot(soFar.open(whole), ingredient);
+    if (part) return asRoot(placed(soFar.open(whole)), ingredient);
     const opened = (node: Node | undefined): Node | undefined =>
       node?.kind === 'rule' ? opened(node.value) : node && soFar.open(node);
     const found = partOf(whole, (node, key) => child(opened(node), key));

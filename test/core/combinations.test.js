@@ -23,6 +23,9 @@ layerCases([
   ['mergeBy with references and rules in the items', ['x: a\nl: [{id: a, t: [1]}]', byId('[{id: "{x}", t: !Append ["{x}"]}, {id: b, t: "{l.0.t}"}]')], { x: 'a', l: [{ id: 'a', t: [1, 'a'] }, { id: 'b', t: [1, 'a'] }] }],
   ['mergeBy in any case', ['l: [{id: a, n: 1}]', byId('[{Id: a, n: 2}]')], { L: [{ ID: 'a', N: 2 }] }, { keyCase: 'upper' }],
   ['the keys that a tag yields are respelt', ['a: !Merge [{k: 1}]'], { A: { K: 1 } }, { keyCase: 'upper' }],
+  ['unique compares as typed what is declared as text', ['l: [3.10, 2]', 'l: [3.1, "2"]'], { l: ['3.10', '2', '3.1'] }, { schema: '{l: {type: "array", cascade: "append", unique: true, items: {type: "string"}}}' }],
+  ['a tag that is replaced is not evaluated', ['m: !ParseFile no.yml', 'm: {a: 1}'], { m: { a: 1 } }, { objects: 'replace' }],
+  ['names split in a file that is one tag', ['!Merge\n- a.b: 1'], { a: { b: 1 } }, { splitKeys: true }],
   ['appending nothing', ['l: [a]', 'l: !Append'], { l: ['a'] }],
   ['!Raw leaves a number a number', ['n: !Raw 5'], { n: 5 }],
 ]);
