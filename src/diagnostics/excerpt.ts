@@ -16,8 +16,10 @@ export type SecretNames = (name: string) => boolean;
 
 /** Where a line's secret may begin: after the key that names one, or after a tag that makes one. */
 function secretStart(line: string, isSecret: SecretNames): number | undefined {
-  for (const match of line.matchAll(/!Mask\b\s*|!Runtime\b\s*|(?<![\w.-])([\w.-]+)["']?\s*[:=]\s*/g)) {
-    const names = match[1]?.split(/\.|__/);
+  for (const match of line.matchAll(
+    /!Mask\b\s*|!Runtime\b\s*|(?:(?<![\w.\\-])|(?<=\\n))([\w.-]+)\\?["']?\s*[:=]\s*|^([\w.-]+)\s+/g,
+  )) {
+    const names = (match[1] ?? match[2])?.split(/\.|__/);
     if (!names || names.some((name) => isSecret(name) || soundsSecret(name))) return match.index + match[0].length;
   }
   return undefined;
@@ -27,20 +29,25 @@ function secretStart(line: string, isSecret: SecretNames): number | undefined {
 function guessSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
   let indent = line.search(/\S|$/);
   const content = start + indent;
+  let isOpen = true;
   for (const above of source.text
     .slice(Math.max(0, start - 20_000), start)
     .split(/\r\n?|\n/)
     .reverse()) {
     const own = above.search(/\S/);
-    if (own < 0 || own >= indent) continue;
+    if (own < 0) continue;
+    // In JSON a value may follow its key on the next line, at any indentation.
+    isOpen &&= /[:=\\]\s*$/.test(above.slice(-200));
+    if (own >= indent && !isOpen) continue;
     if (secretStart(above.slice(0, 2000), isSecret) !== undefined) return [[content, start + line.length]];
-    indent = own;
+    indent = Math.min(indent, own);
   }
   const from = secretStart(line, isSecret);
   return from === undefined || from === line.length ? [] : [[start + from, start + line.length]];
 }
 
-const PAIR = /(?<![\w.-])([\w.-]+)["']?\s*[:=]\s*(?=("(?:[^"\\]|\\.)*"|'[^']*'|[^\s{[].*))/g;
+const PAIR =
+  /(?:(?<![\w.\\-])|(?<=\\n))([\w.-]+)\\?["']?\s*[:=]\s*(?=("(?:[^"\\]|\\.)*"|'[^']*'|\{[^\s,:{}]+\}|[^\s{[].*))/g;
 
 /** A secret key that is misspelt, misplaced or given twice is in no tree as a secret, but its name gives it away. */
 function namedSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
@@ -49,6 +56,18 @@ function namedSpans(source: Source, start: number, line: string, isSecret: Secre
     const name = match[1]?.split(/\.|__/).at(-1) ?? '';
     return isSecret(name) && !source.hidden.has(from) ? [[from, from + (match[2]?.length ?? 0)]] : [];
   });
+}
+
+const VALUE = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
+const MASKED = new RegExp(String.raw`(?<=!Mask\s{1,9})(?:${VALUE}|\S.*)`, 'g');
+const DEFAULT = new RegExp(String.raw`(?<=\bdefault\\?["']?:\s{0,9})(?:${VALUE}|[^\s,][^,]*)`, 'g');
+
+/** The same for a tag that was never reached, since a mistake nearby stopped the reading. */
+function taggedSpans(source: Source, start: number, line: string): Span[] {
+  const defaults = /!Runtime\b/.test(line) && /\bsecret\W{1,9}true/.test(line) ? line.matchAll(DEFAULT) : [];
+  return [...line.matchAll(MASKED), ...defaults]
+    .map((match): Span => [start + match.index, start + match.index + match[0].length])
+    .filter(([from]) => !source.hidden.has(from));
 }
 
 // A password or a query in a URL is a credential, whatever the schema says.
@@ -61,6 +80,7 @@ function hiddenSpans(source: Source, start: number, line: string, isSecret: Secr
   const found = [...line.matchAll(IN_URL), ...line.matchAll(IN_HEADER)].filter(([text]) => !/\{[\w.:]+\}/.test(text));
   return [
     ...source.hidden,
+    ...taggedSpans(source, start, line),
     ...found.map((match): Span => [start + match.index, start + match.index + match[0].length]),
     ...(source.format === undefined ? guessSpans : namedSpans)(source, start, line, isSecret),
   ]
@@ -68,13 +88,28 @@ function hiddenSpans(source: Source, start: number, line: string, isSecret: Secr
     .sort((a, b) => a[0] - b[0]);
 }
 
+function lineOf({ source, start }: Place): { lineStart: number; line: string } {
+  const lineStart = Math.max(source.lineAt(start).start, start - 100_000);
+  return { lineStart, line: /^[^\r\n]*/.exec(source.text.slice(lineStart, start + 1000))?.[0] ?? '' };
+}
+
+/** The part of a place that its excerpt hides. An empty place, as of a tag with no value, stands for what is before it. */
+export function hiddenAt(place: Place, isSecret: SecretNames): string[] {
+  const { source, start, end } = place;
+  if (start < 0) return [];
+  const { lineStart, line } = lineOf(place);
+  return hiddenSpans(source, lineStart, line, isSecret)
+    .filter(([from, to]) => from <= end && to >= start)
+    .map(([from, to]) => source.text.slice(end > start ? Math.max(from, start) : from, Math.min(to, end)));
+}
+
 const WIDTH = 160;
 
 /** The line that holds a place, with its secrets hidden and a long line cut to the part that matters. */
-export function excerptOf({ source, start, end }: Place, isSecret: SecretNames): Excerpt | undefined {
+export function excerptOf(place: Place, isSecret: SecretNames): Excerpt | undefined {
+  const { source, start, end } = place;
   if (source.secret || start < 0 || source.text === '') return undefined;
-  const lineStart = Math.max(source.lineAt(start).start, start - 100_000);
-  const line = /^[^\r\n]*/.exec(source.text.slice(lineStart, start + 1000))?.[0] ?? '';
+  const { lineStart, line } = lineOf(place);
   const lineEnd = lineStart + line.length;
   let [text, done, from, to] = ['', lineStart, start - lineStart, Math.min(end, lineEnd) - lineStart];
   for (const span of hiddenSpans(source, lineStart, line, isSecret)) {

@@ -1,5 +1,5 @@
 import type { Diagnostic, DiagnosticPlace } from './diagnostic.js';
-import { excerptOf, MASK, type SecretNames } from './excerpt.js';
+import { excerptOf, hiddenAt, MASK, type SecretNames } from './excerpt.js';
 import type { Mark, Problem } from './problem.js';
 import { positionOf } from './source.js';
 
@@ -9,29 +9,35 @@ function toPlace(mark: Mark, isSecret: SecretNames, isBrief: boolean): Diagnosti
   return { file: mark.source.name, ...positionOf(mark), ...(label && { label }), ...(excerpt && { excerpt }) };
 }
 
-/** A message may quote a part of a value that proved to be secret only later. */
-function scrub(text: string, places: readonly Mark[]): string {
+// A secret that was typed without quotes may be taken for a tag or an alias. Our own tags are no secret.
+const QUOTED =
+  /`([^`]+)`|"([^"]+)"|(?<!\S)(?!!(?:Mask|Runtime|Sub|Env|Ref|\w*Parse\w+)\b)[!*&]\S*[^\s,.?]|(?<=\bthe number )[\d.+-]\S*\b/g;
+
+const wordsOf = (text: string): string[] => text.match(/[\p{L}\d_-]{3,}/gu) ?? [];
+
+/** A message may quote a part of a value that proved to be secret only later, or only by the name of its key. */
+function scrubber(places: readonly Mark[], named: readonly string[]): (text: string) => string {
   const secrets: string[] = [];
   for (const { source, start, end } of places) {
     source.hidden.forEach((to, from) => from < end && to > start && secrets.push(source.text.slice(from, to)));
   }
-  if (secrets.length === 0) return text;
-  const wordsOf = (part: string): string[] => part.match(/[\p{L}\d_-]{3,}/gu) ?? [];
-  const words = new Set(secrets.flatMap(wordsOf));
-  const isSecret = (quoted: string): boolean =>
+  if (secrets.length + named.length === 0) return (text) => text;
+  const words = new Set([...secrets, ...named].flatMap(wordsOf));
+  const isPart = (quoted: string): boolean =>
     secrets.some((secret) => secret.includes(quoted)) || wordsOf(quoted).some((word) => words.has(word));
-  return text.replace(/`([^`]+)`|"([^"]+)"/g, (all, a?: string, b?: string) => (isSecret(a ?? b ?? '') ? MASK : all));
+  return (text) => text.replace(QUOTED, (all, a?: string, b?: string) => (isPart(a ?? b ?? all) ? MASK : all));
 }
 
 /** A brief one has no excerpts, which are most of the cost. */
 export function toDiagnostic(problem: Problem, isSecret: SecretNames = () => false, isBrief = false): Diagnostic {
   const { code, severity, message, places, hint, variants = [] } = problem;
+  const scrub = scrubber(places, isBrief ? [] : places.flatMap((place) => hiddenAt(place, isSecret)));
   return {
     code,
     severity,
-    message: scrub(message, places),
+    message: scrub(message),
     places: places.map((mark) => toPlace(mark, isSecret, isBrief)),
-    ...(hint && { hint: scrub(hint, places) }),
+    ...(hint && { hint: scrub(hint) }),
     variants,
   };
 }

@@ -45,7 +45,8 @@ export function readText(text: string, { path, written, sites }: Slot, current: 
   const keepsText = old?.kind === 'tagged' && /^!(Mask|Date|DateTime|Decimal|UUID|Raw)$/.test(old.tag);
   const isReference = old?.kind === 'scalar' && !sites.length && /^\{[\w.-]+\}$/.test(String(old.value));
   const replaced = old?.kind === 'tagged' && (keepsText || old.value.kind === 'list') ? old.value : old;
-  const isSecret = path.some(soundsSecret) || sites.some((site) => site.isSecret) || (old?.flags ?? 0) & Flag.Secret;
+  const isSecret =
+    path.some(soundsSecret) || sites.some((site) => site.isSecret) || (old?.flags ?? 0) & (Flag.Secret | Flag.Tagged);
   const given = literal(text, named(NAME), isSecret || keepsText ? Flag.Secret : 0);
   const isUntyped = !declared && (isNothing(replaced) || isReference || replaced.kind === 'tagged');
   const node = isUntyped ? byLooks(text) : coerce(given, declared, replaced, path);

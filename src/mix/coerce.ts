@@ -74,10 +74,20 @@ export function isNamesake(
   return true;
 }
 
+/** For a type such as `"auto" | int`: the members that text fits, where it is none of the texts allowed. */
+function otherMembers(declared: Type | undefined, text: string): Type | undefined {
+  const all = declared ? optionsOf(declared) : [];
+  const takesText = ({ kind, enum: allowed, pattern }: Type): boolean =>
+    kind === 'any' || (kind === 'string' && allowed?.includes(text) !== false && pattern?.test(text) !== false);
+  const options = all.filter(({ kind }) => kind !== 'string' && convertText(text, kind) !== undefined);
+  return options.length > 0 && !all.some(takesText) ? { kind: 'union', options } : undefined;
+}
+
 /** Gives text from a variable, an argument or an untyped format the type of its key. Its looks never decide. */
 export function coerce(node: Scalar, declared: Type | undefined, replaced: Node | undefined, path: KeyPath): Node {
-  const type = typeForText(declared, replaced);
-  if (!type || typeof node.value !== 'string') return node;
+  if (typeof node.value !== 'string') return node;
+  const type = typeForText(declared, replaced) ?? otherMembers(declared, node.value);
+  if (!type) return node;
   const kinds: string[] = optionsOf(type).map(({ kind }) => kind);
   // Without a schema, a number is a number: one that is too long for a float stays exact.
   if (type !== declared && type.kind === 'float') kinds.push('bigint');

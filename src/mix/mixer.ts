@@ -89,6 +89,10 @@ export class Mixer {
   #cascade(lower: Node | undefined, given: Node, site: Site, rule: KeyRule, inPlace: boolean): Node | undefined {
     const { nulls, objects, lists = 'replace' } = this.#options;
     if (lower && isNull(given) && !inPlace && nulls && nulls !== 'keep') return nulls === 'skip' ? lower : undefined;
+    // What extends a start-up key extends the value that it falls back on.
+    const fallback = lower?.kind === 'deferred' ? lower.startup?.fallback : undefined;
+    if (fallback && (given.kind === 'list' || given.kind === 'mapping' || (inPlace && given.kind === 'scalar')))
+      return this.#cascade(movedTo(fallback, over(fallback, lower)), given, site, rule, inPlace);
     if (!site.scope && this.#mustWait(lower, given, rule, site))
       return this.#later(lower && (site.drafts?.finish(lower) ?? lower), given, site, rule, inPlace);
     if (given.flags & Flag.Loose && !site.scope && this.#awaitsType(lower, given, site)) {

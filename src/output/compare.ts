@@ -8,6 +8,7 @@ import { claimPaths, type Claims, folded } from './claims.js';
 import { hashOf, hasMark, sameContent } from './content.js';
 import type { Disk } from './disk.js';
 import { MANIFEST, type Manifest, parseManifest, printManifest, salvageManifest, unite } from './manifest.js';
+import { isRemovable } from './removable.js';
 import type { TargetOutput } from './target-output.js';
 
 /** A file that is to be written. */
@@ -42,7 +43,8 @@ function manifestOf({ target: { out }, files }: TargetOutput): Manifest {
 }
 
 /** Anyone may have changed the manifest, so it only says where to look: each file must itself prove to be ours. */
-function findLeftovers(disk: Disk, claims: Claims, out: string, listed: Manifest, made: Manifest): OutputFile[] {
+function findLeftovers(disk: Disk, claims: Claims, target: Target, listed: Manifest, made: Manifest): OutputFile[] {
+  const { out } = target;
   const variants = [...(disk.list(join(out, 'variants'))?.keys() ?? [])].map((name) => `variants/${name}`);
   const names = [...new Set([...listed.keys(), ...variants])].filter((name) => !made.has(name) && !isTemporary(name));
   const leftovers = new Map<string, OutputFile>();
@@ -55,8 +57,10 @@ function findLeftovers(disk: Disk, claims: Claims, out: string, listed: Manifest
     const inOut = isInside(disk.real(out), real);
     const text = inOut || isInside(disk.real(disk.host.root), real) ? disk.text(path) : undefined;
     if (text === undefined) continue;
-    const isOurs = (inOut && hasMark(text)) || listed.get(name)?.some((hash) => hash === hashOf(name, text));
-    if (isOurs) leftovers.set(real, { path, text });
+    const hasHash = (): boolean =>
+      (listed.get(name) ?? []).includes(hashOf(name, text)) &&
+      isRemovable({ ...target, out: disk.real(out) }, disk.real(disk.host.root), real);
+    if ((inOut && hasMark(text)) || hasHash()) leftovers.set(real, { path, text });
   }
   return [...leftovers.values()];
 }
@@ -79,7 +83,7 @@ function compareOne(disk: Disk, claims: Claims, output: TargetOutput, known: Rea
   const isRight = intact !== undefined && printManifest(intact) === text;
   const manifest = isRight ? undefined : { path, text, found, interim: printManifest(unite(listed, made)) };
 
-  const leftovers = findLeftovers(disk, claims, target.out, listed, made);
+  const leftovers = findLeftovers(disk, claims, target, listed, made);
   // Where case is ignored, a leftover may be the very file that is now spelt otherwise. It is written anew.
   for (const leftover of leftovers) {
     const twin = claims.outputs.get(folded(disk.real(leftover.path)))?.path;

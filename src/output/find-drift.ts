@@ -6,8 +6,8 @@ import type { Drift } from './drift.js';
 import { shortDiff } from './short-diff.js';
 import type { TargetOutput } from './target-output.js';
 
-/** How the disk differs from the outputs. It writes nothing. `isSecret` names keys whose old values a diff must hide. */
-export function findDrift(host: Host, outputs: readonly TargetOutput[], isSecret: SecretNames = () => false): Drift[] {
+/** How the disk differs from the outputs. It writes nothing. `isSecret` is given if the project has secrets. */
+export function findDrift(host: Host, outputs: readonly TargetOutput[], isSecret?: SecretNames): Drift[] {
   return compare(new Disk(host), outputs).flatMap(({ target, changes, leftovers, manifest }) => {
     const whole = (path: string, kind: Drift['kind']): Drift => ({
       target: target.name,

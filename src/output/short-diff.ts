@@ -1,4 +1,4 @@
-import { excerptOf, type SecretNames } from '../diagnostics/excerpt.js';
+import { excerptOf, MASK, type SecretNames } from '../diagnostics/excerpt.js';
 import { printable } from '../diagnostics/render.js';
 import { Source } from '../diagnostics/source.js';
 
@@ -32,8 +32,36 @@ function show(sign: string, line: string, other: string | undefined, isSecret: S
   return `${sign} ${printable(excerpt?.text ?? '')}`.trimEnd();
 }
 
+const SETTING = /^(\s*(?:export const [^=]*|(?:readonly )?(?:"[^"]*"|[\w$.-]+)\??)\s*[:=]\s*)(.*?)[,;]?$/;
+const LITERAL = /^(?:"(?:[^"\\]|\\.)*"|'[^']*'|[^\s"'[{|][^"'[{|]*)$/;
+
+/** Whether `part` is `whole` with some characters left out, as when a template no longer gets a value. */
+function isCutFrom(whole: string, part: string): boolean {
+  let at = 0;
+  return [...part].every((char) => (at = whole.indexOf(char, at) + 1) > 0);
+}
+
+/**
+ * An old line of a project that has secrets. Nothing tells which old values were made from one, so a value is shown
+ * only where its key still has a plain value.
+ */
+function withoutValue(old: string, next: string | undefined): string {
+  const [, key, value = ''] = SETTING.exec(old) ?? [];
+  const [, nextKey, nextValue = ''] = SETTING.exec(next ?? '') ?? [];
+  const isType = /^\s*readonly /.test(old);
+  const isPlain = key === nextKey && !isType && LITERAL.test(value) && LITERAL.test(nextValue);
+  if (isPlain && (/^-?[\d.]+$/.test(nextValue) || !isCutFrom(value, nextValue))) return old;
+  if (!/[\p{L}\p{N}]/u.test(key === undefined ? old : value)) return old;
+  return `${key ?? /^\s*/.exec(old)?.[0]}${MASK}`;
+}
+
 /** The first few differences as `-` and `+` lines, and the line of the first. */
-export function shortDiff(found: string, wanted: string, isSecret: SecretNames): { line: number; diff: string } {
+export function shortDiff(
+  found: string,
+  wanted: string,
+  secrets: SecretNames | undefined,
+): { line: number; diff: string } {
+  const isSecret = secrets ?? ((): boolean => false);
   const [a, b] = [found.replaceAll('\r\n', '\n'), wanted.replaceAll('\r\n', '\n')];
   const common = a.slice(0, commonLength(a, b));
   const start = common.lastIndexOf('\n') + 1;
@@ -47,7 +75,11 @@ export function shortDiff(found: string, wanted: string, isSecret: SecretNames):
     const [removed, added] = hunkSize(old, next);
     const [minus, plus] = [old.splice(0, removed), next.splice(0, added)];
     shown.push(
-      ...minus.slice(0, MOST_OF_A_SIDE).map((text, i) => show('-', text, plus[i], isSecret)),
+      ...minus
+        .slice(0, MOST_OF_A_SIDE)
+        .map((text, i) =>
+          show('-', secrets && !next.includes(text) ? withoutValue(text, plus[i]) : text, plus[i], isSecret),
+        ),
       ...plus.slice(0, MOST_OF_A_SIDE).map((text, i) => show('+', text, minus[i], isSecret)),
       ...(Math.max(minus.length, plus.length) > MOST_OF_A_SIDE ? ['…'] : []),
     );

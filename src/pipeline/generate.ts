@@ -42,7 +42,8 @@ export function generateProject(options: CommandOptions = {}): Promise<GenerateR
 
 export function checkProject(options: CommandOptions = {}): Promise<CheckResult> {
   return build(options, (session, outputs) => {
-    const drift = findDrift(session.host, outputs, session.log.isSecret);
+    const { log } = session;
+    const drift = findDrift(session.host, outputs, log.secretNames.size > 0 ? log.isSecret : undefined);
     return { ok: drift.length === 0, drift, outsideInputs: outsideInputs(session) };
   });
 }

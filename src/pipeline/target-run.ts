@@ -1,4 +1,4 @@
-import { attempt, fail, Failure, mapAll, type Report } from '../diagnostics/problem.js';
+import { attempt, fail, Failure, mapAll, type Problem, type Report } from '../diagnostics/problem.js';
 import { Pending } from '../host/pending.js';
 import { Drafts } from '../mix/drafts.js';
 import { isExact } from '../mix/spelling.js';
@@ -20,10 +20,13 @@ import type { Params } from '../tree/scope.js';
 import { mapChildren, nodeAt, placeUnder } from '../tree/walk.js';
 import { warnOfChangedNumbers } from './changed-numbers.js';
 import { LayerReader } from './layer-reader.js';
+import { Log } from './log.js';
 import { pickNode } from './pick.js';
 import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
 import { type Outcome, replayed } from './replay.js';
-import type { Reading, Session } from './session.js';
+import { type Reading, Session } from './session.js';
+import { secretNamesIn } from './startup/declarations.js';
+import { includedTags } from './startup/included-tags.js';
 import { StartupKeys } from './startup/startup-keys.js';
 import { TargetSchema } from './target-schema.js';
 
@@ -36,6 +39,8 @@ export interface RunSettings extends Pick<Reading, 'args' | 'lazy'> {
   readonly overrides?: readonly Layer[] | undefined;
   /** Layers that were prepared elsewhere. They follow the recipe's. */
   readonly prepared?: readonly ReadyLayer[] | undefined;
+  /** Set on the run that only looks for tags in included files. */
+  readonly isProbe?: boolean;
 }
 
 /** What all variants of a target share, once their files are known. */
@@ -222,9 +227,13 @@ export class TargetRun {
   /** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
   #makePlan(): Plan {
     const { session, target, reader } = this;
-    const { live, overrides = [] } = this.#settings;
+    const { live, isProbe, overrides = [] } = this.#settings;
     const ingredients = new Set<Ingredient>();
     const layers = [...(this.#settings.prepared ?? [])];
+    const guessed = new Set<string>();
+    const guess: Report = ({ places: [at] }) =>
+      secretNamesIn(at?.source.text ?? '').forEach((name) => guessed.add(name));
+    const found: [Params, Problem][] = [];
     for (const params of new Set([this.active, ...this.variants])) {
       // A live run is about one variant, and does not fetch what only the others need.
       const isOther = live && params !== this.active;
@@ -232,9 +241,8 @@ export class TargetRun {
         for (const ingredient of attempt(ignore, () => this.#ingredients(params, ignore)) ?? []) {
           if (ingredients.has(ingredient) || (isOther && reader.isSecret(ingredient))) continue;
           ingredients.add(ingredient);
-          layers.push(
-            ...(attempt(ignore, () => reader.read(ingredient, isOther ? ignore : this.reportFor(params))) ?? []),
-          );
+          const note: Report = (problem) => void (isOther || found.push([params, problem]));
+          layers.push(...(attempt(guess, () => reader.read(ingredient, note)) ?? []));
         }
       } catch (thrown) {
         if (!(isOther && thrown instanceof Pending)) throw thrown;
@@ -242,6 +250,8 @@ export class TargetRun {
     }
     const given = target.schema ?? [...ingredients].map((each) => reader.findSchema(each, ignore)).find(Boolean);
     const schema = given && new TargetSchema(session, target, given);
+    // Only now: an excerpt is safe to show once the schema has told which keys are secret.
+    for (const [params, problem] of found) this.reportFor(params)(problem);
     const prepare = (layer: Layer, options: LayerOptions): ReadyLayer[] =>
       [
         prepareLayer(
@@ -254,16 +264,28 @@ export class TargetRun {
     const all = [...defaults, ...layers].flatMap(({ tree, options }) =>
       typeof tree === 'function' ? [] : [{ tree, options }],
     );
+    const ignoresCase = layers.some(({ options }) => (options.keyCase ?? 'exact') !== 'exact');
+    const includes = all.some(({ tree }) => tree.source.text.includes('ParseFile'));
     const { host, log } = session;
     const base = target.base?.value ?? [];
     const startup = new StartupKeys(
-      { host, log, type: schema?.type, base, live },
-      all.map(({ tree }) => tree),
+      { host, log, type: schema?.type, base, live, ignoresCase },
+      [
+        ...all.map(({ tree }) => tree),
+        ...(includes && !isProbe && this.variants.length > 1 ? includedTags(this.#probe(), live) : []),
+      ],
+      guessed,
     );
     // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
     for (const { tree, options } of all) startup.hide(tree, !isExact(options));
     const ignoreCase = [target, ...layers].some(({ options }) => (options.keyCase ?? 'exact') !== 'exact');
     return { schema, startup, defaults, ignoreCase, overrides: overrides.flatMap((layer) => prepare(layer, {})) };
+  }
+
+  #probe(): TargetRun {
+    const { host, project, extensions } = this.session;
+    const quiet = new Session({ host, project, extensions, log: new Log() });
+    return new TargetRun(quiet, this.target, { ...this.#settings, live: false, isProbe: true });
   }
 
   /** For `eager`. What cannot be resolved yet, or depends on a start-up key, waits for the end. */

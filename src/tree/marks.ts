@@ -1,3 +1,4 @@
+import { literal } from './build.js';
 import { Flag, type Node } from './node.js';
 import { mapChildren } from './walk.js';
 
@@ -25,7 +26,10 @@ export function tainted(node: Node, flags: number): Node {
 
 /** The same tree as a secret, whose text is also hidden in every excerpt of its file. */
 export function asSecret(node: Node): Node {
-  return reflag(node, Flag.Secret, 0, ({ source, start, end }) => {
+  const typed = node.kind === 'mapping' && node.start >= 0 ? node.source.text.slice(node.start, node.end) : '';
+  // YAML reads `{x}` as a mapping, and the secret would be shown as its key.
+  const value = /^\{[^\s,:{}]+\}$/.test(typed) ? literal(typed, node) : node;
+  return reflag(value, Flag.Secret, 0, ({ source, start, end }) => {
     if (end > start) source.hidden.set(start, Math.max(end, source.hidden.get(start) ?? 0));
   });
 }

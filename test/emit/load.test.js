@@ -145,7 +145,7 @@ test('a key with no type takes the kind of its default, which may refer to other
   assert.deepEqual(load({ NAME: '5' }), { ratio: 1, name: '5', limits: { read: 1 }, read: 1, home: 'https://5/' });
   const given = { NAME: 'n', RATIO: '0.5', LIMITS: '{"read":2}', HOME_URL: '/' };
   assert.deepEqual(load(given), { ratio: 0.5, name: 'n', limits: { read: 2 }, read: 2, home: '/' });
-  assert.throws(() => load({ ...given, LIMITS: '{}' }), /LIMITS \(limits\.read\) is referred to, but is not set/);
+  assert.throws(() => load({ ...given, LIMITS: '{}' }), /LIMITS \(limits\): read is missing/);
 });
 
 test('a key that is picked away is still read for what refers to it', async () => {

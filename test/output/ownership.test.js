@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import { posix } from 'node:path';
 import { test } from 'node:test';
 import { notOnWindows } from '../support/platform.js';
 import { Sandbox } from '../support/sandbox.js';
@@ -180,4 +181,20 @@ test('a diff hides the old value of a key that has become secret', async () => {
   const found = await drift(box.write({ 'base.yml': 'port: 1\nfirstPet: !Mask hunter2\n' }));
   assert.match(JSON.stringify(found), /FIRST_PET/);
   assert.doesNotMatch(JSON.stringify(found), /hunter2/);
+});
+
+test('a forged hash does not delete the files that a project is made of', async () => {
+  const names = ['src/main.ts', 'README.md', 'yarn.lock', 'package-lock.json', '.git/HEAD', `${OUT}/own.js`];
+  const box = app(
+    { emit: ['ts', template('src/{env}.js')] },
+    { ...site, ...Object.fromEntries(names.map((name) => [name, 'mine'])) },
+  );
+  await gen(box);
+  const manifest = JSON.parse(box.read(MANIFEST));
+  for (const name of [...names, 'old.conf'].map((each) => posix.relative(OUT, each))) {
+    manifest.files.push(name);
+    manifest.hashes[name] = createHash('sha256').update(`${name}\0mine`).digest('hex').slice(0, 24);
+  }
+  box.write({ 'old.conf': 'mine', [MANIFEST]: manifest, ...devOnly({ emit: ['ts', template('src/{env}.js')] }) });
+  assert.deepEqual((await gen(box)).removed, ['old.conf', 'src/prod.js', `${OUT}/variants/prod.ts`]);
 });

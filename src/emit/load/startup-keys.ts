@@ -1,5 +1,6 @@
 import { Flag, type Late, type Node } from '../../tree/node.js';
 import type { StartupKey, Type } from '../../tree/type.js';
+import { typeLike } from '../../tree/type-like.js';
 import { childrenOf } from '../../tree/walk.js';
 
 /** A start-up key as one variant has it. */
@@ -8,17 +9,6 @@ export interface OpenKey {
   /** Absent for a secret: this is the one way in which a baked value reaches the output. */
   readonly baked: Node | undefined;
   readonly type: Type;
-}
-
-const KINDS: Partial<Record<string, Type['kind']>> = { number: 'float', bigint: 'bigint', boolean: 'bool' };
-
-/** The type of a key that declares none. */
-function typeLike(baked: Node | undefined): Type {
-  if (baked?.kind === 'list') return { kind: 'array' };
-  if (baked?.kind === 'mapping') return { kind: 'object' };
-  if (baked?.kind === 'late' && 'key' in baked.recipe && baked.recipe.inner.length === 0)
-    return openKey(baked.recipe).type;
-  return { kind: (baked?.kind === 'scalar' && KINDS[typeof baked.value]) || 'string' };
 }
 
 export function openKey({ key, baked }: Extract<Late['recipe'], { key: StartupKey }>): OpenKey {

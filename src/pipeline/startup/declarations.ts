@@ -1,13 +1,22 @@
 import type { Place } from '../../diagnostics/source.js';
 import { remember } from '../../tree/memo.js';
 import { type Deferred, Flag, type Node } from '../../tree/node.js';
+import { looseKey } from '../../tree/path.js';
 import { optionsOf, type Property, type Type } from '../../tree/type.js';
 
 /** The keys that `!Runtime` or `!Mask` tags in any variant, as a tree of their paths. */
 export interface Tags {
   readonly below: Map<string, Tags>;
+  /** Whether mixing may respell keys. Those of `below` are then in lower case. */
+  readonly ignoresCase: boolean;
   own?: Deferred['startup'];
   place?: Place;
+}
+
+const spelt = ({ ignoresCase }: Tags, key: string): string => (ignoresCase ? key.toLowerCase() : key);
+
+export function tagsAt(tags: Tags | undefined, key: string): Tags | undefined {
+  return tags?.below.get(spelt(tags, key));
 }
 
 export function gatherTags(node: Node, tags: Tags): void {
@@ -22,7 +31,7 @@ export function gatherTags(node: Node, tags: Tags): void {
     if (child.flags & Flag.Startup)
       gatherTags(
         child,
-        remember(tags.below, key, () => ({ below: new Map() })),
+        remember(tags.below, spelt(tags, key), () => ({ below: new Map(), ignoresCase: tags.ignoresCase })),
       );
   });
 }
@@ -57,4 +66,12 @@ export function surveyTypes(root: Type | undefined): { holders: Set<Type>; secre
 /** Whether the schema makes a key secret. In a union, one member that does is enough. */
 export function isSecretIn(type: Type | undefined, key: string): boolean {
   return type !== undefined && optionsOf(type).some(({ properties, each }) => (properties?.get(key) ?? each)?.secret);
+}
+
+const TAGGED_SECRET =
+  /(?<![\w.-])([\w.-]+)["']?:\s+(?:&\S+\s+)?!(?:Mask\b|Runtime\b(?=[^}]{0,1000}\bsecret["']?:\s+true))/g;
+
+/** The names that a text tags as secret, for a file that gave no tree. */
+export function secretNamesIn(text: string): string[] {
+  return Array.from(text.matchAll(TAGGED_SECRET), ([, name = '']) => looseKey(name.split(/\.|__/).at(-1) ?? name));
 }

@@ -5,26 +5,29 @@ import { Flag, type Mapping, type Node } from '../../tree/node.js';
 import { type KeyPath, looseKey } from '../../tree/path.js';
 import { childType, type Type } from '../../tree/type.js';
 import { childrenOf, mapChildren } from '../../tree/walk.js';
-import { isSecretIn, type Tags } from './declarations.js';
+import { isSecretIn, type Tags, tagsAt } from './declarations.js';
 
 export interface Secrecy {
   readonly type: Type | undefined;
   readonly tags: Tags;
   readonly holders: ReadonlySet<Type>;
+  /** Names that are secret wherever they stand, as `looseKey` gives them. */
+  readonly guessed: ReadonlySet<string>;
 }
 
 /** A YAML alias of a secret is the same text at the same place. It becomes a reference, and so is secret too. */
 function withAliasesLinked(tree: Mapping): Mapping {
   const secrets = new Map<string, KeyPath>();
-  const spot = ({ source, start }: Node): string => `${start} ${source.name}`;
+  const spot = ({ source, start, end }: Node): string => `${start} ${end} ${source.name}`;
   const collect = (node: Node, path: KeyPath): void => {
     if (!(node.flags & Flag.Secret)) return;
-    if (node.kind === 'scalar' && node.start >= 0 && node.source.text.includes('*')) secrets.set(spot(node), path);
+    const isLeaf = node.kind === 'scalar' || (node.kind === 'deferred' && !node.startup);
+    if (isLeaf && node.start >= 0 && node.source.text.includes('*')) secrets.set(spot(node), path);
     for (const [key, child] of childrenOf(node)) collect(child, [...path, key]);
   };
   collect(tree, []);
   const link = (node: Node): Node => {
-    const path = node.kind === 'scalar' && !(node.flags & Flag.Secret) ? secrets.get(spot(node)) : undefined;
+    const path = node.flags & Flag.Secret ? undefined : secrets.get(spot(node));
     return path ? deferred('*', (scope) => scope.get(path, node), node, 'value', Flag.Secret) : mapChildren(node, link);
   };
   return secrets.size > 0 ? mapChildren(tree, link) : tree;
@@ -36,17 +39,19 @@ function withAliasesLinked(tree: Mapping): Mapping {
  */
 export function hideSecrets(
   layer: Mapping,
-  { type: root, tags: allTags, holders }: Secrecy,
+  { type: root, tags: allTags, holders, guessed }: Secrecy,
   loosely: boolean,
 ): Mapping {
   const visit = <T extends Node>(node: T, type: Type | undefined, tags: Tags | undefined): T => {
-    if (!tags?.below.size && !(type && (holders.has(type) || type.options?.some((o) => holders.has(o))))) return node;
+    const isHolder = type && (holders.has(type) || type.options?.some((option) => holders.has(option)));
+    if (!tags?.below.size && !isHolder && guessed.size === 0) return node;
     if (node.kind === 'rule' && node.value) return { ...node, value: visit(node.value, type, tags) };
     const known = loosely ? [...declaredKeys(type), ...(tags?.below.keys() ?? [])] : [];
     return mapChildren(node, (child, name) => {
       const key = known.includes(name) ? name : (known.find((each) => looseKey(each) === looseKey(name)) ?? name);
-      const own = tags?.below.get(key);
-      return isSecretIn(type, key) || own?.own?.secret ? asSecret(child) : visit(child, childType(type, key), own);
+      const own = tagsAt(tags, key);
+      const isSecret = isSecretIn(type, key) || own?.own?.secret || guessed.has(looseKey(key));
+      return isSecret ? asSecret(child) : visit(child, childType(type, key), own);
     });
   };
   const hidden = visit(layer, root, allTags);

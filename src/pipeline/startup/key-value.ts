@@ -3,11 +3,16 @@ import { named, type Place } from '../../diagnostics/source.js';
 import type { Host } from '../../host/host.js';
 import { coerce, typeForText } from '../../mix/coerce.js';
 import { Conformer } from '../../schema/conform.js';
+import { Validator } from '../../schema/validate.js';
 import { deferred, late, literal, movedTo, orFailed, type Spot } from '../../tree/build.js';
 import { asSecret, tainted } from '../../tree/marks.js';
 import { remember } from '../../tree/memo.js';
-import { Flag, type Node } from '../../tree/node.js';
-import type { StartupKey } from '../../tree/type.js';
+import { type Deferred, Flag, type Node } from '../../tree/node.js';
+import type { KeyPath } from '../../tree/path.js';
+import { typeLike } from '../../tree/type-like.js';
+import type { StartupKey, Type } from '../../tree/type.js';
+import { nodeAt, placeUnder } from '../../tree/walk.js';
+import { typeUnder } from '../pick.js';
 
 const flagsOf = (key: StartupKey): number => Flag.Startup | (key.secret ? Flag.Secret : 0);
 
@@ -17,6 +22,20 @@ export function fallbackOf(node: Node | undefined, key: StartupKey): Node | unde
   if (!node || !value || (value.kind === 'deferred' && value.role === 'placeholder')) return undefined;
   const placed = value === node ? value : { ...value, keyStart: node.keyStart, keyEnd: node.keyEnd, over: node.over };
   return key.secret ? asSecret(placed) : placed;
+}
+
+const isText = (node: Node | undefined): boolean => node?.kind !== 'scalar' || typeof node.value === 'string';
+
+/** A secret that is text where it is tagged is text in every layer, even if one gives it digits alone. */
+export function asMasked(node: Node | undefined, tag: NonNullable<Deferred['startup']>): Node | undefined {
+  if (node?.kind !== 'scalar' || node.value === null || isText(node) || !isText(tag.fallback)) return node;
+  return literal(node.raw ?? String(node.value), node, node.flags & Flag.Secret);
+}
+
+/** A tag has no `nullable`: a null default is how it says that a key may have no value. */
+export function orNull(type: Type, node: Node | undefined): Type {
+  const value = node?.kind === 'deferred' ? node.startup?.fallback : node;
+  return value?.kind === 'scalar' && value.value === null ? { kind: 'union', options: [type, { kind: 'null' }] } : type;
 }
 
 /** Calls `finish` with a value that is resolved: now, or once it can be. */
@@ -50,6 +69,14 @@ function withDefaults(value: Node, key: StartupKey): Node {
   return filled.flags & (Flag.Template | Flag.Tagged) ? value : tainted(filled, flagsOf(key));
 }
 
+/** Holds a value to a type that no schema has: a tag's `type`, or the shape of a default. */
+export function fitted(value: Node, own: Type, path: KeyPath, report: Report): Node {
+  const type = typeUnder(path, own);
+  const tree = new Conformer(type, (node) => node).conform(placeUnder(path, value));
+  new Validator({ type }, { unknownKeys: 'infer' }).validate(tree, report);
+  return nodeAt(tree, path) ?? value;
+}
+
 /** In a running program it is what the generated `load` gives: the variable, else the fallback. With neither it stays open. */
 export function liveValue(key: StartupKey, fallback: Node | undefined, at: Spot, host: Host, report: Report): Node {
   const text = host.variable(key.env);
@@ -62,8 +89,12 @@ export function liveValue(key: StartupKey, fallback: Node | undefined, at: Spot,
   // Only a key with no declared type must look at its fallback, to learn its type.
   const isNeeded = text === '' || (key.type === undefined && !key.secret);
   return whenResolved(isNeeded || !((fallback?.flags ?? 0) & Flag.Open) ? fallback : undefined, key, (baked) => {
-    if (text !== '' || !typeForText(key.type, baked))
-      return orFailed(key.env, given, report, () => withDefaults(coerce(given, key.type, baked, key.path), key));
+    const type = key.type ?? typeLike(baked);
+    if (text !== '' || !typeForText(type, undefined))
+      return orFailed(key.env, given, report, () => {
+        const value = withDefaults(coerce(given, type, undefined, key.path), key);
+        return key.type ? value : fitted(value, type, key.path, report);
+      });
     return baked ? movedTo(tainted(baked, flagsOf(key)), at) : openValue(key, undefined, at);
   });
 }

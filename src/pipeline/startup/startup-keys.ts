@@ -1,19 +1,17 @@
-import type { Report } from '../../diagnostics/problem.js';
+import { error } from '../../diagnostics/problem.js';
 import type { Host } from '../../host/host.js';
-import { Conformer } from '../../schema/conform.js';
 import { candidatesFor } from '../../schema/unions.js';
-import { Validator } from '../../schema/validate.js';
 import { deferred, mapping, type Spot } from '../../tree/build.js';
+import { describePath } from '../../tree/describe.js';
 import { remember } from '../../tree/memo.js';
 import type { Deferred, Mapping, Node } from '../../tree/node.js';
-import { type KeyPath, looseKey, variableFor } from '../../tree/path.js';
+import { type KeyPath, looseKey, showPath, variableFor } from '../../tree/path.js';
 import { childType, type Property, propertyOf, type StartupKey, type Type } from '../../tree/type.js';
-import { mapChildren, nodeAt, placeUnder } from '../../tree/walk.js';
+import { mapChildren } from '../../tree/walk.js';
 import type { Log } from '../log.js';
-import { typeUnder } from '../pick.js';
-import { gatherTags, isSecretIn, isStartup, surveyTypes, type Tags } from './declarations.js';
+import { gatherTags, isSecretIn, isStartup, surveyTypes, type Tags, tagsAt } from './declarations.js';
 import { hideSecrets, type Secrecy } from './hide-secrets.js';
-import { fallbackOf, liveValue, openValue } from './key-value.js';
+import { asMasked, fallbackOf, fitted, liveValue, openValue, orNull } from './key-value.js';
 
 export interface StartupOptions {
   readonly host: Host;
@@ -24,6 +22,8 @@ export interface StartupOptions {
   readonly base: KeyPath;
   /** Whether the variables are read now. */
   readonly live: boolean;
+  /** Whether any layer is mixed with a `keyCase` other than `exact`. */
+  readonly ignoresCase: boolean;
 }
 
 /** A key, with all that is declared of it. */
@@ -47,19 +47,21 @@ export class StartupKeys {
   readonly keys = new Map<string, StartupKey>();
   readonly #options: StartupOptions;
   readonly #secrecy: Secrecy;
+  readonly #byVariable = new Map<string, { path: KeyPath; at: Spot }>();
   readonly #hidden = new WeakMap<Mapping, Mapping>();
   readonly #opened = new WeakMap<Node, Map<string, Node>>();
 
-  constructor(options: StartupOptions, layers: Iterable<Mapping>) {
-    const tags: Tags = { below: new Map() };
+  /** `guessed` has the names that a file which could not be read seems to make secret. */
+  constructor(options: StartupOptions, layers: Iterable<Node>, guessed: ReadonlySet<string>) {
+    const tags: Tags = { below: new Map(), ignoresCase: options.ignoresCase };
     for (const layer of layers) gatherTags(layer, tags);
     const { holders, secretNames } = surveyTypes(options.type);
     const note = ({ below }: Tags): void =>
       below.forEach((inner, key) => (inner.own?.secret ? secretNames.push(key) : note(inner)));
     note(tags);
-    for (const name of secretNames) options.log.secretNames.add(looseKey(name));
+    for (const name of [...secretNames, ...guessed]) options.log.secretNames.add(looseKey(name));
     this.#options = options;
-    this.#secrecy = { type: options.type, tags, holders };
+    this.#secrecy = { type: options.type, tags, holders, guessed };
   }
 
   /** A layer whose secrets are marked. */
@@ -74,12 +76,10 @@ export class StartupKeys {
   }
 
   /** The same for one tagged value that no layer showed at a fixed path. */
-  readonly claim = (node: Deferred, path: KeyPath): Node =>
-    this.#value(
-      node,
-      { path, type: path.reduce(childType, this.#secrecy.type), property: undefined, tags: undefined, secret: false },
-      node,
-    );
+  readonly claim = (node: Deferred, path: KeyPath): Node => {
+    const type = path.reduce(childType, this.#secrecy.type);
+    return this.#value(node, { path, type, property: undefined, tags: undefined, secret: false }, node);
+  };
 
   #holds({ type, tags, secret }: Slot): boolean {
     return (
@@ -103,7 +103,7 @@ export class StartupKeys {
           path: [...slot.path, key],
           type: childType(type, key),
           property: propertyOf(type, key),
-          tags: slot.tags?.below.get(key),
+          tags: tagsAt(slot.tags, key),
           secret: slot.secret || isSecretIn(slot.type, key),
         });
         const opened = mapChildren(node, (child, key) => this.#child(child, slotOf(key), child));
@@ -137,26 +137,31 @@ export class StartupKeys {
     const tag = tagOn(node) ?? tags?.own;
     const declared = type?.kind === 'any' ? undefined : type;
     const isInBase = base.every((key, i) => path[i] === key);
+    const named = tag?.env ?? property?.env ?? tags?.own?.env;
+    const own = tag?.type ?? tags?.own?.type;
     const made: StartupKey = {
       path,
-      env: tag?.env ?? property?.env ?? tags?.own?.env ?? variableFor(isInBase ? path.slice(base.length) : path),
+      env: named ?? variableFor(isInBase ? path.slice(base.length) : path),
       secret: secret || tag?.secret === true || tags?.own?.secret === true,
-      type: declared ?? tag?.type ?? tags?.own?.type,
+      type: declared ?? (own && orNull(own, node)),
       required: !property || property.required || property.default !== undefined,
       description: property?.description ?? tag?.description,
       place: property?.place ?? tags?.place ?? node,
     };
     const key = remember(this.keys, JSON.stringify([path, made.env, made.secret, made.type?.kind]), () => made);
-    const given = fallbackOf(node, key);
-    const fallback = given && key.type && !declared ? this.#fitted(given, key.type, path, log.report) : given;
+    if (key.secret) log.secretNames.add(looseKey(path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
+    if (named === undefined && !live) this.#reserve(key, at);
+    const given = fallbackOf(tag?.secret && !key.type ? asMasked(node, tag) : node, key);
+    const fallback = given && key.type && !declared ? fitted(given, key.type, path, log.report) : given;
     return live ? liveValue(key, fallback, at, host, log.report) : openValue(key, fallback, at);
   }
 
-  /** A tag's `type` is a schema for its one key. */
-  #fitted(value: Node, own: Type, path: KeyPath, report: Report): Node {
-    const type = typeUnder(path, own);
-    const tree = new Conformer(type, (node) => node).conform(placeUnder(path, value));
-    new Validator({ type }, { unknownKeys: 'infer' }).validate(tree, report);
-    return nodeAt(tree, path) ?? value;
+  /** Two keys may share a variable on purpose, but not because their paths happen to give one name. */
+  #reserve(key: StartupKey, at: Spot): void {
+    const first = remember(this.#byVariable, key.env, () => ({ path: key.path, at }));
+    if (showPath(first.path).toLowerCase() === showPath(key.path).toLowerCase()) return;
+    const message = `${describePath(key.path)} and ${describePath(first.path)} would both be read from ${key.env}`;
+    const hint = 'name the variable of one of them, with `env` in the schema or in !Runtime';
+    this.#options.log.report(error('start-up-key', message, [at, first.at], hint));
   }
 }

@@ -1,0 +1,35 @@
+import { attempt, type Report } from '../../diagnostics/problem.js';
+import { Pending } from '../../host/pending.js';
+import { Flag, type Node } from '../../tree/node.js';
+import type { KeyPath } from '../../tree/path.js';
+import type { Scope } from '../../tree/scope.js';
+import { placeUnder } from '../../tree/walk.js';
+import type { TargetRun } from '../target-run.js';
+
+const ignore: Report = () => undefined;
+
+function tagsBelow(node: Node | undefined, path: KeyPath, scope: Scope, above: readonly Node[]): Node[] {
+  if (!node || !(node.flags & Flag.Open) || above.includes(node)) return [];
+  if (node.kind === 'mapping')
+    return [...node.entries].flatMap(([key, child]) => tagsBelow(child, [...path, key], scope, above));
+  if (node.kind !== 'deferred') return [];
+  if (node.startup) return [placeUnder(path, node)];
+  const opened = node.role === 'extendable' ? attempt(ignore, () => scope.open(node)) : undefined;
+  return tagsBelow(opened, path, scope, [...above, node]);
+}
+
+/** The start-up tags in the files that any variant includes, each as a layer. `probe` is a run that nobody hears. */
+export function includedTags(probe: TargetRun, live: boolean): Node[] {
+  return probe.variants.flatMap((params) => {
+    try {
+      const layers: Node[] = [];
+      const mixed = attempt(ignore, () => probe.mix(params, (_, tree) => layers.push(tree)));
+      const scope = mixed && attempt(ignore, () => probe.scope(mixed, params));
+      return scope ? layers.flatMap((tree) => tagsBelow(tree, [], scope, [])) : [];
+    } catch (thrown) {
+      // A live run does not wait for what only other variants need.
+      if (live && thrown instanceof Pending) return [];
+      throw thrown;
+    }
+  });
+}
