@@ -138,8 +138,22 @@ export function indexModule(model: Model, dialect: Dialect): OutputFile {
 /** The entry that a node last had, and all else that went into it. */
 const lastEntries = new WeakMap<Node, { entry: Entry; key: string; position: number; extension: string }>();
 
+/** The files that a variant last had, and all else that went into them. Under `--watch`, most variants stay as they are. */
+const lastFiles = new WeakMap<Node, Map<string, { file: OutputFile; target: Target; keys: string }>>();
+const keyLists = new WeakMap<Model, string>();
+
 /** `variants/…`: one variant, with literal types. */
 export function variantModule(model: Model, variant: Variant, name: string, dialect: Dialect): OutputFile {
+  const { target } = model;
+  const keys = remember(keyLists, model, () => JSON.stringify([...topLevelKeys(model).keys()]));
+  const known = remember(lastFiles, variant.tree, () => new Map());
+  const last = known.get(name + dialect.extension);
+  const file = last?.target === target && last.keys === keys ? last.file : printVariant(model, variant, name, dialect);
+  known.set(name + dialect.extension, { file, target, keys });
+  return file;
+}
+
+function printVariant(model: Model, variant: Variant, name: string, dialect: Dialect): OutputFile {
   const file = new SourceFile(model.target, dialect, name);
   const { extension } = dialect;
   const parts = contents(model, variant, (key, node, position) => {
