@@ -49,13 +49,7 @@ function planFor(host: Host, packages: ReadonlySet<string>): Plan {
   if (others.length > 0) {
     notes.push(`The order of ${listOf(others, 'and')} is not known. To use such a file, list it in ${RECIPE}.`);
   }
-  const plan = starter(notes);
-  const kept = Object.keys(plan.files).filter(exists);
-  return {
-    ...plan,
-    files: Object.fromEntries(Object.entries(plan.files).filter(([name]) => !kept.includes(name))),
-    notes: [...notes, ...kept.map((name) => `${name} is already here, and the recipe reads it as it is.`)],
-  };
+  return starter(notes, exists);
 }
 
 /** Works out every variant as `gen` would, and writes nothing. */

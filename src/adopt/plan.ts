@@ -21,6 +21,7 @@ export function inline(value: unknown): string {
 
 const REASONS: Partial<Record<keyof RunOptions, string>> = {
   references: 'braces and `${…}` in these files are text',
+  newKeys: 'a key that base.yml lacks is taken for a typo',
   nulls: 'a null removes its key',
   yaml: '`yes`, `no`, `on` and `off` are booleans',
   keyCase: 'keys match in any case',

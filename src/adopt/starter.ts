@@ -1,9 +1,8 @@
 import { type Plan, PROJECT_FILE, projectFile, RECIPE } from './plan.js';
 
 /** The files of a package that has no configuration yet. */
-export function starter(notes: readonly string[]): Plan {
+export function starter(notes: readonly string[], exists: (name: string) => boolean): Plan {
   const files = {
-    [PROJECT_FILE]: projectFile(['dev', 'prod'], 'APP_ENV'),
     [RECIPE]: `# Entries apply in order, and later ingredients win.
 - ingredients: base.yml
 - env: dev
@@ -25,5 +24,12 @@ server:
   port: 8080
 `,
   };
-  return { files, notes, secrets: [] };
+  const kept = Object.keys(files).filter(exists);
+  // The user's own files may well have keys that ours lack.
+  const project = projectFile(['dev', 'prod'], 'APP_ENV', kept.length > 0 ? {} : { newKeys: 'error' });
+  return {
+    files: { [PROJECT_FILE]: project, ...Object.fromEntries(Object.entries(files).filter(([name]) => !exists(name))) },
+    notes: [...notes, ...kept.map((name) => `${name} is already here, and the recipe reads it as it is.`)],
+    secrets: [],
+  };
 }

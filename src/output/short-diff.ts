@@ -55,6 +55,9 @@ function withoutValue(old: string, next: string | undefined): string {
   return `${key ?? /^\s*/.exec(old)?.[0]}${MASK}`;
 }
 
+/** What stands between the statements of a module says nothing of the change. */
+const isTelling = (line: string): boolean => line !== '' && line !== '// prettier-ignore';
+
 /** The first few differences as `-` and `+` lines, and the line of the first. */
 export function shortDiff(
   found: string,
@@ -73,7 +76,7 @@ export function shortDiff(
   const shown: string[] = [];
   for (let hunk = 0; hunk < MOST_HUNKS && old.length + next.length > 0; hunk++) {
     const [removed, added] = hunkSize(old, next);
-    const [minus, plus] = [old.splice(0, removed), next.splice(0, added)];
+    const [minus, plus] = [old.splice(0, removed).filter(isTelling), next.splice(0, added).filter(isTelling)];
     shown.push(
       ...minus
         .slice(0, MOST_OF_A_SIDE)
