@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { soundsSecret } from '../diagnostics/excerpt.js';
-import { attempt } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import { showPlace } from '../diagnostics/source.js';
 import { listOf } from '../diagnostics/wording.js';
 import { parseSource } from '../formats/parse.js';
@@ -10,8 +10,6 @@ import { keyPlace } from '../tree/build.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { childOf, childrenOf, leavesOf } from '../tree/walk.js';
-
-const ignore = (): void => undefined;
 
 /** A data file's documents. One that cannot be read has none: the trial run of the new recipe says why. */
 export function documentsOf(host: Host, path: string, yaml: '1.1' | '1.2' = '1.2', formatName = path): Node[] {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { attempt } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import { namesIn } from '../host/files.js';
 import type { Host } from '../host/host.js';
 import type { RunOptions } from '../tree/options.js';
@@ -50,11 +50,7 @@ export class Folder {
     this.host = host;
     this.prefix = prefix;
     const path = join(host.root, prefix);
-    const kindOf = (name: string): string | undefined =>
-      attempt(
-        () => undefined,
-        () => host.kindOf(join(path, name)),
-      );
+    const kindOf = (name: string): string | undefined => attempt(ignore, () => host.kindOf(join(path, name)));
     const entries = namesIn(path)
       .sort()
       .map((name) => [name, kindOf(name)] as const);

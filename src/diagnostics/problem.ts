@@ -22,6 +22,17 @@ export interface Problem {
 export type Places = Mark | undefined | readonly (Mark | undefined)[];
 export type Report = (problem: Problem) => void;
 
+/** For a step whose problems another run reports, or that is only a try. */
+export const ignore: Report = () => undefined;
+
+/** For a step that cannot go on after an error: that is thrown, and only warnings are reported. */
+export function throwingErrors(report: Report): Report {
+  return (problem) => {
+    if (problem.severity === 'error') throw new Failure([problem]);
+    report(problem);
+  };
+}
+
 export function labelled(place: Place | undefined, label: string | undefined): Mark | undefined {
   return place && { source: place.source, start: place.start, end: place.end, label };
 }

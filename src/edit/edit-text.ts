@@ -1,4 +1,4 @@
-import { attempt, fail, type Problem } from '../diagnostics/problem.js';
+import { attempt, fail, ignore, type Problem } from '../diagnostics/problem.js';
 import { Source, wholeOf } from '../diagnostics/source.js';
 import type { Format, FormatContext } from '../formats/format.js';
 import { json, json5 } from '../formats/json.js';
@@ -23,8 +23,6 @@ const EDITORS = new Map<Format, Editor>([
 
 /** Each small change reads the text again, so a value with more differences than this is written whole. */
 const MOST_STEPS = 40;
-
-const ignore = (): void => undefined;
 
 type Step = readonly [path: KeyPath, value: Node | undefined];
 

@@ -1,5 +1,5 @@
 import { PrebakeError } from '../diagnostics/prebake-error.js';
-import { attempt, fail } from '../diagnostics/problem.js';
+import { attempt, fail, ignore } from '../diagnostics/problem.js';
 import { named, Source } from '../diagnostics/source.js';
 import { formatOf } from '../formats/table.js';
 import { decode, type Encoding, encodingOf } from '../host/decode.js';
@@ -200,10 +200,7 @@ export class FileEdit {
       return merges && parent?.kind === 'mapping' && parent.entries.size === 1;
     };
     while (writtenAt(root, path) && rest + 1 < path.length && isSpare(rest + 1)) rest++;
-    const pruned = attempt(
-      () => undefined,
-      () => this.#text.unset(document, path.slice(0, path.length - rest)),
-    );
+    const pruned = attempt(ignore, () => this.#text.unset(document, path.slice(0, path.length - rest)));
     return pruned ?? this.#text.unset(document, path);
   }
 

@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { attempt, type Report } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import { bakeAll } from '../pipeline/build.js';
 import { Log } from '../pipeline/log.js';
 import { Session } from '../pipeline/session.js';
@@ -39,8 +39,6 @@ export interface Site {
 
 /** Put in a draft to see where a value lands, whatever source, `from` or `at` brings it there. */
 export const MARKER = 'prebake-marker-7f3a9c';
-
-const ignore: Report = () => undefined;
 
 function markerIn(node: Node): { path: KeyPath; marker: Node } | undefined {
   if (node.kind === 'scalar') return node.value === MARKER ? { path: [], marker: node } : undefined;

@@ -1,6 +1,6 @@
 // What a word of the command line is as a value.
 import { soundsSecret } from '../diagnostics/excerpt.js';
-import { attempt, fail } from '../diagnostics/problem.js';
+import { attempt, fail, ignore } from '../diagnostics/problem.js';
 import { named, Source } from '../diagnostics/source.js';
 import type { Format } from '../formats/format.js';
 import { json } from '../formats/json.js';
@@ -16,7 +16,6 @@ import type { Slot } from './file-edit.js';
 import { isNothing } from './with-value.js';
 
 const NAME = 'the new value';
-const ignore = (): void => undefined;
 
 function parse(text: string, format: Format): readonly (Node | undefined)[] {
   const context = { yaml: '1.2', limits: defaultLimits, report: ignore } as const;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
-import { attempt, fail } from '../diagnostics/problem.js';
+import { attempt, fail, ignore } from '../diagnostics/problem.js';
 import { named } from '../diagnostics/source.js';
 import { listOf } from '../diagnostics/wording.js';
 import { json5 } from '../formats/json.js';
@@ -55,7 +55,7 @@ export class VersionStore {
   }
 
   list(): VersionSummary[] {
-    const [host, ignore] = [this.#host, (): void => undefined];
+    const host = this.#host;
     return this.#versions().map(({ number, path, tags }, i, all) => {
       // A version that cannot be read is listed all the same, so that a tag can be moved off it.
       const [root] =

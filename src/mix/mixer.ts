@@ -1,4 +1,4 @@
-import { attempt, error, fail, Failure, labelled, type Report } from '../diagnostics/problem.js';
+import { attempt, error, fail, ignore, labelled, type Report, throwingErrors } from '../diagnostics/problem.js';
 import { count } from '../diagnostics/wording.js';
 import { copyEntries, deferred, keyPlace, list, mapping, movedTo, orFailed, type Spot } from '../tree/build.js';
 import { describe, describePath } from '../tree/describe.js';
@@ -29,11 +29,7 @@ function over(upper: Node, lower: Node | undefined): Spot {
 
 /** A site whose values are mixed only while they are evaluated, when an error must end the evaluation. */
 function whenKnown(site: Site, scope: Scope): Site {
-  const report: Report = (problem) => {
-    if (problem.severity === 'error') throw new Failure([problem]);
-    scope.report(problem);
-  };
-  return { ...site, report, scope, drafts: undefined };
+  return { ...site, report: throwingErrors(scope.report), scope, drafts: undefined };
 }
 
 const isNull = (node: Node): boolean => node.kind === 'scalar' && node.value === null;
@@ -251,12 +247,7 @@ export class Mixer {
   /** The reference is overridden, so its failure is nobody's concern: then the text stays text. */
   #typedLater(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Deferred {
     const evaluate = (scope: Scope): Node => {
-      const replaced =
-        lower &&
-        attempt(
-          () => undefined,
-          () => scope.peek(lower),
-        );
+      const replaced = lower && attempt(ignore, () => scope.peek(lower));
       return this.#cascade(replaced, scope.open(upper), whenKnown(site, scope), rule, inPlace) ?? upper;
     };
     const text = upper.kind === 'scalar' ? String(upper.value) : upper.kind === 'deferred' ? upper.text : '';

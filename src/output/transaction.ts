@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { attempt } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import type { OutputFile } from '../emit/model.js';
 import { isAbsence } from '../host/files.js';
 import {
@@ -49,10 +49,7 @@ export function removeIfEmpty(folder: string): boolean {
 
 function restore({ path, found }: Pick<Change, 'path' | 'found'>): void {
   if (found === undefined) return discard(path);
-  attempt(
-    () => undefined,
-    () => writeAtomically(path, found),
-  );
+  attempt(ignore, () => writeAtomically(path, found));
 }
 
 interface Step {

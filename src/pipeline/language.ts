@@ -1,4 +1,4 @@
-import { Failure, type Report } from '../diagnostics/problem.js';
+import { throwingErrors } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { isUrl } from '../host/locations.js';
 import { Mixer } from '../mix/mixer.js';
@@ -16,10 +16,7 @@ import type { Session } from './session.js';
 export function languageOf({ host, project, extensions, documents, log }: Omit<Session, 'language'>): Language {
   const mixer = new Mixer({});
   const included = new Map<string, Node>();
-  const report: Report = (problem) => {
-    if (problem.severity === 'error') throw new Failure([problem]);
-    log.report(problem);
-  };
+  const report = throwingErrors(log.report);
   const read = (location: string, at: Place): Document[] | undefined => {
     const options = { format: documents.formatOf(host.nameOf(location)) ?? 'yaml' };
     if (!isUrl(location)) return documents.readFile(location, at, options, report);

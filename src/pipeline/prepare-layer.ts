@@ -1,8 +1,8 @@
-import { fail, labelled, type Report } from '../diagnostics/problem.js';
+import { fail, ignore, labelled, type Report } from '../diagnostics/problem.js';
 import { Mixer, type MixOptions } from '../mix/mixer.js';
 import { withRules } from '../mix/rules.js';
-import type { Ingredient } from '../recipe/ingredient.js';
 import { isExact } from '../mix/spelling.js';
+import type { Ingredient } from '../recipe/ingredient.js';
 import { compile } from '../references/compile.js';
 import type { Language } from '../references/language.js';
 import type { Resolver } from '../references/resolver.js';
@@ -77,7 +77,7 @@ export function prepareLayer(layer: Layer, preparation: Preparation, report: Rep
   const { tree } = layer;
   if (typeof tree === 'function') {
     return ready((soFar, own) => {
-      const part = partOf(tree(soFar.resolveAll(soFar.root(), () => undefined)));
+      const part = partOf(tree(soFar.resolveAll(soFar.root(), ignore)));
       return part && asRoot(compiled(placed(part), own), ingredient);
     });
   }

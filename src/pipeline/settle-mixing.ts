@@ -1,4 +1,4 @@
-import { attempt } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { Scope } from '../tree/scope.js';
 import { mapChildren } from '../tree/walk.js';
@@ -11,9 +11,6 @@ export function settleMixing(node: Node, scope: Scope): Node {
   if (!(node.flags & Flag.Open)) return node;
   if (node.kind !== 'deferred') return mapChildren(node, (child) => settleMixing(child, scope));
   if (!node.upper) return node;
-  const mixed = attempt(
-    () => undefined,
-    () => scope.open(node),
-  );
+  const mixed = attempt(ignore, () => scope.open(node));
   return settleMixing(mixed ?? node.upper, scope);
 }

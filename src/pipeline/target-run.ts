@@ -1,4 +1,4 @@
-import { attempt, fail, Failure, mapAll, type Problem, type Report } from '../diagnostics/problem.js';
+import { attempt, fail, Failure, ignore, mapAll, type Problem, type Report } from '../diagnostics/problem.js';
 import { Pending } from '../host/pending.js';
 import { Drafts } from '../mix/drafts.js';
 import { isExact } from '../mix/spelling.js';
@@ -55,8 +55,6 @@ interface Plan {
 
 // Variants share the work on this many layers. After those, a layer changes the mixed tree in place.
 const SHARED_LAYERS = 200;
-
-const ignore: Report = () => undefined;
 
 /**
  * One target on its way through the stages, a variant at a time. A problem that leaves something to go on with is

@@ -1,4 +1,4 @@
-import { attempt } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import { askedPath, type AskedPath, follow, type Found } from '../edit/key-path.js';
 import type { Readers } from '../edit/preview.js';
 import { Pending, settleSync } from '../host/pending.js';
@@ -34,8 +34,6 @@ interface Mixed {
   /** After `base` and `pick`. */
   readonly root: Node;
 }
-
-const ignore = (): void => undefined;
 
 /** An unfilled placeholder, or a start-up key whose variable is not set. */
 export function isUnfilled(node: Node): boolean {

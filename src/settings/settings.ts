@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { inspect, type InspectOptions } from 'node:util';
 import { PrebakeError } from '../diagnostics/prebake-error.js';
+import { ignore } from '../diagnostics/problem.js';
 import { positionOf } from '../diagnostics/source.js';
 import { askedPath } from '../edit/key-path.js';
 import { keysOf } from '../edit/with-value.js';
@@ -68,7 +69,7 @@ class Settings {
   paths(): string[] {
     return this.#at([], (load, { node }) => {
       const { scope } = load.mixed;
-      const leaves = node ? [...leavesOf(scope.resolveAll(node, () => undefined))] : [];
+      const leaves = node ? [...leavesOf(scope.resolveAll(node, ignore))] : [];
       // A value that fails still has its path, but nothing is known of the keys in a file that cannot be read.
       for (const [, leaf] of leaves) if (leaf.kind === 'deferred' && leaf.role === 'lazy') scope.open(leaf);
       return leaves.filter(([path, leaf]) => path.length > 0 && !isUnfilled(leaf)).map(([path]) => showPath(path));

@@ -1,5 +1,6 @@
 // Nodes as the values that a program gets.
 import { inspect, type InspectOptions } from 'node:util';
+import { ignore } from '../diagnostics/problem.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
@@ -9,7 +10,7 @@ import type { Load } from './load.js';
 
 /** For a log: secrets are masked, and a value that cannot be evaluated is shown as it was typed. */
 export function shown(load: Load, node: Node): unknown {
-  const resolved = load.mixed.scope.resolveAll(node, () => undefined);
+  const resolved = load.mixed.scope.resolveAll(node, ignore);
   return toValue(resolved, 'shown');
 }
 

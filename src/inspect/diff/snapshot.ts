@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, parse, relative, resolve } from 'node:path';
-import { attempt, fail } from '../../diagnostics/problem.js';
+import { attempt, fail, ignore } from '../../diagnostics/problem.js';
 import type { Host } from '../../host/host.js';
 import { isInside } from '../../host/locations.js';
 import { destinationOf, discard, failToWrite } from '../../host/write-atomically.js';
@@ -108,10 +108,7 @@ export class Snapshot {
     for (const { mode, path, hash } of entries) {
       const real = join(git.folder, path);
       if (mode !== SUBMODULE || !fs.existsSync(join(real, '.git'))) continue;
-      attempt(
-        () => undefined,
-        () => this.#extract(git.at(real), hash),
-      );
+      attempt(ignore, () => this.#extract(git.at(real), hash));
     }
     for (const [{ path }, target] of git.contentsOf(links)) {
       linkQuietly(target.toString(), this.pathOf(join(git.folder, path)));

@@ -1,5 +1,5 @@
 import { MASK } from '../../diagnostics/excerpt.js';
-import { attempt, fail, type Problem } from '../../diagnostics/problem.js';
+import { attempt, fail, ignore, type Problem } from '../../diagnostics/problem.js';
 import { showPlace } from '../../diagnostics/source.js';
 import { pickNode } from '../../pipeline/pick.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
@@ -63,10 +63,7 @@ export function explain(run: TargetRun, typed: KeyPath): { explanation: Explanat
   const secrecy = property?.secret && !isSection(node) ? 'own' : secrecyOf(holder ?? node);
   const seen = turns.flatMap((turn) => stepOf(run, turn, path) ?? []);
   const steps = withHiddenSteps(seen, holder === node ? (bakedOf(node) ?? node) : node, property?.default);
-  const finished = attempt(
-    () => undefined,
-    () => run.finish(whole),
-  );
+  const finished = attempt(ignore, () => run.finish(whole));
   const isHidden = secrecy !== 'none' || hasSecret(node);
   const explanation: Explanation = {
     key: showPath(own),

@@ -1,4 +1,4 @@
-import { attempt, fail } from '../../diagnostics/problem.js';
+import { attempt, fail, ignore } from '../../diagnostics/problem.js';
 import { listOf } from '../../diagnostics/wording.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { describeVariants } from '../../project/describe-variants.js';
@@ -26,10 +26,7 @@ function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): K
 function hintFor(run: TargetRun, path: KeyPath, whole: Node): string {
   const base = run.target.base?.value ?? [];
   const has = (params: TargetRun['active']): boolean =>
-    attempt(
-      () => undefined,
-      () => nodeAt(run.mix(params), [...base, ...path]),
-    ) !== undefined;
+    attempt(ignore, () => nodeAt(run.mix(params), [...base, ...path])) !== undefined;
   const others = new Set(run.variants.filter(has));
   if (others.size > 0) return `it is set only in ${describeVariants(others, run.variants).join('; ')}`;
   const root = nodeAt(whole, base) ?? whole;

@@ -1,5 +1,5 @@
 import { MASK } from '../../diagnostics/excerpt.js';
-import { attempt, type Report } from '../../diagnostics/problem.js';
+import { attempt, ignore, type Report } from '../../diagnostics/problem.js';
 import { showPlace } from '../../diagnostics/source.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { remember } from '../../tree/memo.js';
@@ -46,7 +46,7 @@ function stageOf(run: TargetRun, path: KeyPath): { mixed: Node; whole: Node } {
   const early = turnsOf(run, active).findLast(({ after }) => isOpenIn(after))?.after;
   if (!early || early === mixed) return { mixed, whole: run.whole(active) };
   const scope = run.scope(early, active);
-  return { mixed: early, whole: scope.resolveAll(scope.root(), () => undefined) };
+  return { mixed: early, whole: scope.resolveAll(scope.root(), ignore) };
 }
 
 /** Evaluates one key, and gives the references that it went through. Its own problems are reported. */

@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { attempt } from '../../diagnostics/problem.js';
+import { attempt, ignore } from '../../diagnostics/problem.js';
 import { namesIn } from '../../host/files.js';
 import type { Host } from '../../host/host.js';
 import { isInside } from '../../host/locations.js';
@@ -32,19 +32,16 @@ export function programFiles(host: Host, outs: readonly string[]): ProgramFile[]
     if (names.includes(MANIFEST)) return;
     for (const name of names) {
       const path = join(folder, name);
-      attempt(
-        () => undefined,
-        () => {
-          if (host.kindOf(path) === 'folder') {
-            // Some hidden folders hold source, such as .storybook; these hold a history, a cache or a build.
-            const isCache = /^\.(git|hg|svn|yarn|cache|turbo|next|nuxt|output|svelte-kit|vercel|venv)$/.test(name);
-            if (!isCache && !isForeignFolder(name)) visit(path);
-          } else if ((isCode(name) && !/\.d\.[cm]?ts$/.test(name)) || OPAQUE.test(name)) {
-            const bytes = host.bytes(path);
-            if (bytes) files.push({ path, text: new TextDecoder().decode(bytes), isCode: isCode(name) });
-          }
-        },
-      );
+      attempt(ignore, () => {
+        if (host.kindOf(path) === 'folder') {
+          // Some hidden folders hold source, such as .storybook; these hold a history, a cache or a build.
+          const isCache = /^\.(git|hg|svn|yarn|cache|turbo|next|nuxt|output|svelte-kit|vercel|venv)$/.test(name);
+          if (!isCache && !isForeignFolder(name)) visit(path);
+        } else if ((isCode(name) && !/\.d\.[cm]?ts$/.test(name)) || OPAQUE.test(name)) {
+          const bytes = host.bytes(path);
+          if (bytes) files.push({ path, text: new TextDecoder().decode(bytes), isCode: isCode(name) });
+        }
+      });
     }
   };
   visit(host.root);

@@ -1,3 +1,4 @@
+import { ignore } from '../../diagnostics/problem.js';
 import { Flag, type Node } from '../../tree/node.js';
 import { type KeyPath, showPath, splitKey } from '../../tree/path.js';
 import { childrenOf } from '../../tree/walk.js';
@@ -23,7 +24,7 @@ export function referredKeys({ run, variants, turns }: Survey): KeyPath[] {
   const paths = new Map(turns.flatMap(({ tree }) => typedPaths(tree)).map((path) => [showPath(path), path]));
   for (const { params } of variants) {
     const scope = run.scope(run.mix(params), params, (_, path) => paths.set(showPath(path), path));
-    scope.resolveAll(scope.root(), () => undefined);
+    scope.resolveAll(scope.root(), ignore);
   }
   return [...paths.values()];
 }

@@ -1,3 +1,4 @@
+import { ignore } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import type { Step } from '../../recipe/selector.js';
@@ -40,7 +41,7 @@ function usesParams({ entry }: Step): boolean {
 export function surveyOf(run: TargetRun): Survey {
   const variants = run.variants.map((params) => ({
     params,
-    steps: run.reader.select(params, () => undefined),
+    steps: run.reader.select(params, ignore),
     turns: turnsOf(run, params),
     whole: run.whole(params),
   }));

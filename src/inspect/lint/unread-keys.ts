@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { attempt, type Problem, warning } from '../../diagnostics/problem.js';
+import { attempt, ignore, type Problem, warning } from '../../diagnostics/problem.js';
 import { relativePath } from '../../host/locations.js';
 import type { Session } from '../../pipeline/session.js';
 import type { Target } from '../../project/project.js';
@@ -20,7 +20,6 @@ import type { Survey } from './survey.js';
 function isExported(out: string, { documents }: Session): boolean {
   const folder = packageAbove(out);
   if (folder === undefined) return false;
-  const ignore = (): undefined => undefined;
   const [manifest] =
     attempt(ignore, () => documents.readFile(join(folder, 'package.json'), undefined, {}, ignore)) ?? [];
   const entries = ['main', 'module', 'exports'].flatMap((key) => childOf(manifest?.tree, key) ?? []);

@@ -1,5 +1,5 @@
 import { basename, dirname, extname, join, sep } from 'node:path';
-import { attempt, type Problem, warning } from '../../diagnostics/problem.js';
+import { attempt, ignore, type Problem, warning } from '../../diagnostics/problem.js';
 import { named, wholeOf } from '../../diagnostics/source.js';
 import { nearest } from '../../diagnostics/wording.js';
 import { namesIn } from '../../host/files.js';
@@ -78,10 +78,7 @@ class Search {
     const unread = paths.filter((path) => !host.inputs.files.has(path) && !this.#outputs.has(path));
     const isShared = folder === host.root || unread.some((path) => isCode(path) || basename(path) === 'package.json');
     for (const path of unread) {
-      const kind = attempt(
-        () => undefined,
-        () => host.kindOf(path),
-      );
+      const kind = attempt(ignore, () => host.kindOf(path));
       if (kind === 'folder' && this.#mayHoldIngredients(path, isShared)) this.#visit(path);
       if (kind !== 'file' || !documents.formatOf(basename(path)) || isOtherFile(path)) continue;
       if (this.#patterns.some(({ shape, isOpen }) => isOpen && shape.test(path))) continue;
@@ -101,7 +98,6 @@ class Search {
 
   /** Beside other tools' files, it takes the ingredients' keys, or a name that fits a path of the recipe. */
   #looksLikeIngredient(path: string, isShared: boolean): boolean {
-    const ignore = (): undefined => undefined;
     const [first] = attempt(ignore, () => this.#session.documents.readFile(path, undefined, {}, ignore)) ?? [];
     const keys = first?.tree.kind === 'mapping' ? [...first.tree.entries.keys()] : [];
     const schema = childOf(first?.tree, '$schema');
@@ -149,10 +145,7 @@ export function unusedFiles(session: Session, surveys: readonly Survey[], output
           ? 'add it to a recipe, or delete it'
           : `a recipe looks for ${meant} there: is its name mistyped?`;
       const name = relativePath(host.root, path);
-      const source = attempt(
-        () => undefined,
-        () => host.source(path),
-      );
+      const source = attempt(ignore, () => host.source(path));
       return warning('unused-file', `no variant selects ${name}`, source ? wholeOf(source) : named(name), hint);
     });
 }

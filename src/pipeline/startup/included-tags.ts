@@ -1,12 +1,10 @@
-import { attempt, type Report } from '../../diagnostics/problem.js';
+import { attempt, ignore } from '../../diagnostics/problem.js';
 import { Pending } from '../../host/pending.js';
 import { Flag, type Node } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
 import type { Scope } from '../../tree/scope.js';
 import { placeUnder } from '../../tree/walk.js';
 import type { TargetRun } from '../target-run.js';
-
-const ignore: Report = () => undefined;
 
 function tagsBelow(node: Node | undefined, path: KeyPath, scope: Scope, above: readonly Node[]): Node[] {
   if (!node || !(node.flags & Flag.Open) || above.includes(node)) return [];
