@@ -8,12 +8,12 @@ import { keyPlace, mapping } from '../tree/build.js';
 import { describePath } from '../tree/describe.js';
 import type { Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import { childOf } from '../tree/walk.js';
+import { childOf, keysOf } from '../tree/walk.js';
 import type { Editor } from './text/editor.js';
 import { json5Editor, jsonEditor } from './text/json.js';
 import { spliced } from './text/splice.js';
 import { yamlEditor } from './text/yaml.js';
-import { firstDifference, keysOf, untagged, withValue, writtenAt } from './with-value.js';
+import { firstDifference, untagged, withValue, writtenAt } from './with-value.js';
 
 const EDITORS = new Map<Format, Editor>([
   [yaml, yamlEditor],

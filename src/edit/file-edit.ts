@@ -10,12 +10,13 @@ import { describePath } from '../tree/describe.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import { sameValue } from '../tree/value.js';
+import { keysOf } from '../tree/walk.js';
 import type { Draft } from './draft-host.js';
 import { EditableText } from './edit-text.js';
 import { type AskedPath, follow } from './key-path.js';
 import { isReplacedWhole, MARKER, mixedAt, Preview, type Readers, type Site } from './preview.js';
 import { type Dialect, readsBack, spellingsOf } from './spellings.js';
-import { keysOf, untagged, withValue, writtenAt } from './with-value.js';
+import { untagged, withValue, writtenAt } from './with-value.js';
 
 /** A key of the file, and what is known of it before it changes. */
 export interface Slot {

@@ -6,8 +6,8 @@ import type { Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import { childType, propertyOf, type Type } from '../tree/type.js';
 import { sameValue } from '../tree/value.js';
-import { childOf, mapChildren } from '../tree/walk.js';
-import { isNothing, keysOf, withValue } from './with-value.js';
+import { childOf, keysOf, mapChildren } from '../tree/walk.js';
+import { isNothing, withValue } from './with-value.js';
 
 /** How the file is read. */
 export interface Dialect {

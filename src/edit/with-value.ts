@@ -2,12 +2,12 @@ import { fail } from '../diagnostics/problem.js';
 import { count } from '../diagnostics/wording.js';
 import { list, mapping, tagged } from '../tree/build.js';
 import { describe, describePath } from '../tree/describe.js';
-import { Flag, type Node } from '../tree/node.js';
+import { Flag, isNull, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import { childOf, indexOf, placeUnder } from '../tree/walk.js';
+import { childOf, indexOf, keysOf, placeUnder } from '../tree/walk.js';
 
 export function isNothing(node: Node | undefined): node is undefined | (Node & { kind: 'scalar'; value: null }) {
-  return !node || (node.kind === 'scalar' && node.value === null);
+  return !node || isNull(node);
 }
 
 /** A value of a file, less its tag. */
@@ -62,9 +62,4 @@ export function firstDifference(a: Node | undefined, b: Node | undefined): KeyPa
     if (below) return [key, ...below];
   }
   return undefined;
-}
-
-export function keysOf(node: Node | undefined): string[] {
-  if (node?.kind === 'mapping') return [...node.entries.keys()];
-  return node?.kind === 'list' ? node.items.map((_, i) => String(i)) : [];
 }

@@ -4,13 +4,14 @@ import { count } from '../diagnostics/wording.js';
 import { isExact } from '../mix/spelling.js';
 import type { ReadyLayer } from '../pipeline/prepare-layer.js';
 import type { TargetRun } from '../pipeline/target-run.js';
-import { Flag, type Mapping, type Node } from '../tree/node.js';
+import { startupKeyOf } from '../tree/late.js';
+import { Flag, isNull, type Mapping, type Node } from '../tree/node.js';
 import { type KeyPath, looseKey, showPath } from '../tree/path.js';
 import type { Params } from '../tree/scope.js';
 import type { KeyRule } from '../tree/type.js';
 import { toValue } from '../tree/value.js';
 import { childOf } from '../tree/walk.js';
-import { hasSecret, idOf, isSection, propertyAt, showValue, startupKeyOf } from './values.js';
+import { hasSecret, idOf, isSection, propertyAt, showValue } from './values.js';
 
 /** One layer as it was mixed: its own values, and the tree before and after it. */
 export interface Turn {
@@ -81,8 +82,9 @@ export function stepOf(run: TargetRun, { layer, tree, before, after }: Turn, pat
   const own = follow(tree, path, (node, key) => childIn(node, key, layer));
   const reaches = (end: typeof old): boolean => end?.depth === path.length;
   if (old?.node === now.node) {
-    const isNull = own.node.kind === 'scalar' && own.node.value === null;
-    return isNull && reaches(own) && reaches(old) ? { action: 'skipped', at: own.node, value: own.node } : undefined;
+    return isNull(own.node) && reaches(own) && reaches(old)
+      ? { action: 'skipped', at: own.node, value: own.node }
+      : undefined;
   }
   const set = run.plan.defaults.includes(layer) ? 'default' : 'set';
   const written = own.node.kind === 'rule' ? own.node.value : own.node;

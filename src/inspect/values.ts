@@ -1,10 +1,11 @@
 import { MASK } from '../diagnostics/excerpt.js';
 import type { Place } from '../diagnostics/source.js';
 import { commentOf } from '../schema/comments.js';
+import { startupKeyOf } from '../tree/late.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import { childType, type Property, propertyOf, type StartupKey, type Type } from '../tree/type.js';
+import { childType, type Property, propertyOf, type Type } from '../tree/type.js';
 import { toJson, toValue } from '../tree/value.js';
 
 /** Whether a value is a secret, or holds one. */
@@ -51,11 +52,6 @@ export function fingerprint(node: Node): string {
   });
 }
 
-/** The start-up key that a value is, as opposed to one that it refers to. */
-export function startupKeyOf(node: Node | undefined): StartupKey | undefined {
-  return node?.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.key : undefined;
-}
-
 /** Tells places apart. A value keeps its place as it is mixed and resolved, though it becomes another node. */
 export function idOf({ source, start }: Place): string {
   return `${start} ${source.name}`;
@@ -68,9 +64,4 @@ export function propertyAt(root: Type | undefined, path: KeyPath): Property | un
 /** What the schema says of a key, else its tag, else the comment above it. */
 export function descriptionOf(property: Property | undefined, nodes: readonly Node[]): string | undefined {
   return property?.description ?? startupKeyOf(nodes[0])?.description ?? commentOf(nodes, property?.place?.source);
-}
-
-/** What a start-up key falls back on. */
-export function bakedOf(node: Node | undefined): Node | undefined {
-  return node?.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.baked : undefined;
 }

@@ -1,6 +1,6 @@
 import { delimiter } from 'node:path';
 import { literal } from '../tree/build.js';
-import { Flag, type Node, type Scalar } from '../tree/node.js';
+import { Flag, type Node, type Scalar, typedText } from '../tree/node.js';
 import type { Scope } from '../tree/scope.js';
 import type { KeyRule } from '../tree/type.js';
 import { toJson, toValue } from '../tree/value.js';
@@ -72,7 +72,7 @@ export function joinItems(
 export function joinTexts(lower: Scalar, upper: Scalar, rule: KeyRule): Scalar {
   const separator = rule.separator?.replaceAll('%pathsep%', delimiter) ?? '';
   const partsOf = (node: Scalar): Node[] => {
-    const text = node.raw ?? String(node.value);
+    const text = typedText(node);
     return (separator === '' ? [text] : text === '' ? [] : text.split(separator)).map((part) => literal(part, node));
   };
   const parts = joinItems(partsOf(lower), partsOf(upper), rule, (_, part) => part);

@@ -5,7 +5,7 @@ import { describe, describePath } from '../tree/describe.js';
 import { itemsOf } from '../tree/fields.js';
 import { asSecret } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
-import { type Deferred, Flag, type List, type Mapping, type Node } from '../tree/node.js';
+import { type Deferred, Flag, isNull, type List, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import type { Scope } from '../tree/scope.js';
 import { childType, type KeyRule, propertyOf, type Type } from '../tree/type.js';
@@ -32,7 +32,6 @@ function whenKnown(site: Site, scope: Scope): Site {
   return { ...site, report: throwingErrors(scope.report), scope, drafts: undefined };
 }
 
-const isNull = (node: Node): boolean => node.kind === 'scalar' && node.value === null;
 const hasRole = (node: Node | undefined, role: Deferred['role']): boolean =>
   node?.kind === 'deferred' && node.role === role;
 

@@ -11,7 +11,7 @@ import { mapping } from '../tree/build.js';
 import { describe, describePath } from '../tree/describe.js';
 import { asSecret, asTyped } from '../tree/marks.js';
 import { nest } from '../tree/nest.js';
-import { Flag, type Mapping, type Node } from '../tree/node.js';
+import { Flag, isNull, type Mapping, type Node } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import { type KeyPath, splitKey } from '../tree/path.js';
 import { childInAnyCase, childOf, nodeAt, placeUnder } from '../tree/walk.js';
@@ -46,7 +46,7 @@ function asRoot(node: Node, ingredient: Ingredient | undefined): Mapping {
   if (node.kind === 'mapping') return node;
   // The top level always merges, whatever its rule says.
   if (node.kind === 'rule' && node.value?.kind === 'mapping') return node.value;
-  if (node.kind === 'scalar' && node.value === null) return mapping(new Map(), node);
+  if (isNull(node)) return mapping(new Map(), node);
   const message = `the top level of ${node.source.name} must be a mapping, but it is ${node.kind === 'scalar' ? 'one value' : describe(node)}`;
   const hint = node.kind === 'scalar' ? 'write `key: value`, with a space after the colon; or give' : 'give';
   const places = [node, labelled(ingredient?.value, 'selected here')];

@@ -1,6 +1,6 @@
 import { Fields, itemsOf, mustBe } from '../tree/fields.js';
-import type { Node, Scalar } from '../tree/node.js';
-import { type Formatting, formatRuns, joinRuns, type Run } from './format-text.js';
+import { type Node, type Scalar, typedText } from '../tree/node.js';
+import { formatRuns, type Formatting, joinRuns, type Run } from './format-text.js';
 
 /** Whether a parameter's value meets a condition. */
 export type Test = (value: string, formatting: Formatting) => boolean;
@@ -31,7 +31,7 @@ function isLike(value: string, runs: readonly Run[]): boolean {
 
 function like(node: Node): Test {
   if (node.kind !== 'scalar') return mustBe(node, '`like`', 'a pattern, such as "eu-*"');
-  return (value, formatting) => isLike(value, formatRuns(node.raw ?? String(node.value), node, formatting));
+  return (value, formatting) => isLike(value, formatRuns(typedText(node), node, formatting));
 }
 
 function anyOf(tests: readonly Test[]): Test {

@@ -1,4 +1,5 @@
 import type { Problem, Report } from '../diagnostics/problem.js';
+import { bakedOf, startupKeyOf } from '../tree/late.js';
 import { tainted } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Late, type List, type Mapping, type Node } from '../tree/node.js';
@@ -123,7 +124,7 @@ export class Checker {
   }
 
   #deprecated(node: Node, property: Property): void {
-    const value = node.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe.baked : node;
+    const value = startupKeyOf(node) ? bakedOf(node) : node;
     const isSet = value && value.source !== property.place?.source && value.source !== property.default?.source;
     if (this.#report && isSet) this.#fault(deprecatedKey, value, property);
   }

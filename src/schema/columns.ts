@@ -1,4 +1,5 @@
-import { Flag, type Mapping, type Node } from '../tree/node.js';
+import { isLate } from '../tree/late.js';
+import type { Mapping, Node } from '../tree/node.js';
 import type { Property } from '../tree/type.js';
 
 /** The values that one key has in several mappings. */
@@ -23,10 +24,6 @@ export function columnsOf(mappings: readonly Mapping[]): Map<string, Column> {
   };
   for (const { entries } of mappings) entries.forEach(add);
   return columns;
-}
-
-function isLate(node: Node): boolean {
-  return node.kind !== 'mapping' && (node.flags & Flag.Late) !== 0;
 }
 
 export function latenessOf(nodes: readonly Node[]): Property['late'] {

@@ -2,16 +2,16 @@ import { error, fail, Failure } from '../diagnostics/problem.js';
 import { listOf, suggest } from '../diagnostics/wording.js';
 import { keyPlace } from './build.js';
 import { describe } from './describe.js';
-import type { Mapping, Node } from './node.js';
+import { isNull, type Mapping, type Node, typedText } from './node.js';
 import { type KeyPath, toPath } from './path.js';
 
 export function mustBe(node: Node, what: string, wanted: string, hint?: string): never {
   fail('bad-option', `${what} must be ${wanted}, but it is ${describe(node)}`, node, hint);
 }
 
-/** A scalar as the text that was typed, so that `1.10` stays `1.10`. */
+/** The typed text of a setting that must be a scalar other than null. */
 export function textOf(node: Node, what: string): string {
-  if (node.kind === 'scalar' && node.value !== null) return node.raw ?? String(node.value);
+  if (node.kind === 'scalar' && node.value !== null) return typedText(node);
   return mustBe(
     node,
     what,
@@ -22,7 +22,7 @@ export function textOf(node: Node, what: string): string {
 
 /** The items of a list, or the one value that stands in place of a list. */
 export function itemsOf(node: Node | undefined): readonly Node[] {
-  if (!node || (node.kind === 'scalar' && node.value === null)) return [];
+  if (!node || isNull(node)) return [];
   return node.kind === 'list' ? node.items : [node];
 }
 
@@ -43,7 +43,7 @@ export class Fields {
 
   get(key: string): Node | undefined {
     const node = this.node.entries.get(key);
-    return node?.kind === 'scalar' && node.value === null ? undefined : node;
+    return isNull(node) ? undefined : node;
   }
 
   text(key: string): string | undefined {

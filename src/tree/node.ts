@@ -125,3 +125,12 @@ export interface Export extends Base {
 }
 
 export type Node = Scalar | List | Mapping | Tagged | Rule | Deferred | Late | Export;
+
+export function isNull(node: Node | undefined): boolean {
+  return node?.kind === 'scalar' && node.value === null;
+}
+
+/** A scalar as the text that was typed, so that `1.10` stays `1.10`. */
+export function typedText({ raw, value }: Scalar): string {
+  return raw ?? String(value);
+}

@@ -26,6 +26,11 @@ export function childInAnyCase(node: Node | undefined, key: string): Node | unde
   return byCase.get(key.toLowerCase());
 }
 
+export function keysOf(node: Node | undefined): string[] {
+  if (node?.kind === 'mapping') return [...node.entries.keys()];
+  return node?.kind === 'list' ? node.items.map((_, i) => String(i)) : [];
+}
+
 export function childrenOf(node: Node): Iterable<readonly [string, Node]> {
   if (node.kind === 'mapping') return node.entries;
   return node.kind === 'list' ? node.items.map((item, i) => [String(i), item] as const) : [];

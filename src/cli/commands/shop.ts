@@ -5,6 +5,7 @@ import { settle } from '../../host/pending.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Ingredient } from '../../recipe/ingredient.js';
 import type { Step } from '../../recipe/selector.js';
+import { typedText } from '../../tree/node.js';
 import { paramOf, type Params } from '../../tree/scope.js';
 import { toJson, toValue } from '../../tree/value.js';
 import type { Define } from '../cli.js';
@@ -21,7 +22,7 @@ function showIngredient({ kind, value }: Ingredient, host: Host): string {
 function reasonFor({ entry, outcome, unmet }: Step, params: Params): string {
   const show = ({ name, node }: Step['entry']['conditions'][number]): string => {
     const value = paramOf(params, name);
-    const wanted = node.kind === 'scalar' ? (node.raw ?? String(node.value)) : toJson(toValue(node, 'shown'));
+    const wanted = node.kind === 'scalar' ? typedText(node) : toJson(toValue(node, 'shown'));
     return `${name}: ${wanted} (${value === undefined ? 'not given' : `it is ${value}`})`;
   };
   if (outcome === 'skipped') return 'an earlier link of its chain matched';

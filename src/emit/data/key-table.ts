@@ -1,4 +1,5 @@
-import { Flag, type Late, type Node } from '../../tree/node.js';
+import { bakedOf, startupKeyOf } from '../../tree/late.js';
+import { Flag, type Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
 import { optionsOf, type Property, type Type } from '../../tree/type.js';
 import { toJson } from '../../tree/value.js';
@@ -33,25 +34,20 @@ function showType(whole: Type, isSecret: boolean, depth = 0): string {
 /** The values that a key has in any variant. A mapping with keys is left to the rows of those. */
 function showValues(nodes: readonly Node[]): string {
   const leaves = nodes.filter((node) => node.kind !== 'mapping' || node.entries.size === 0);
-  const data = leaves.map((node) => dataOf(node.kind === 'late' ? (bakedOf(node) ?? node) : node));
+  const data = leaves.map((node) => dataOf(node.kind === 'late' ? (shownFallback(node) ?? node) : node));
   const shown = [...new Set(data.filter((value) => value !== undefined).map(showValue))];
   const more = shown.length > MOST_VALUES ? [`and ${shown.length - MOST_VALUES} more`] : [];
   return [...shown.slice(0, MOST_VALUES), ...more].join(', ');
 }
 
-function ownKey(node: Node): Extract<Late['recipe'], { own: boolean }> | undefined {
-  return node.kind === 'late' && 'key' in node.recipe && node.recipe.own ? node.recipe : undefined;
-}
-
-function bakedOf(node: Node): Node | undefined {
-  const recipe = ownKey(node);
-  return recipe?.key.secret || node.flags & Flag.Secret ? undefined : recipe?.baked;
+function shownFallback(node: Node): Node | undefined {
+  return startupKeyOf(node)?.secret || node.flags & Flag.Secret ? undefined : bakedOf(node);
 }
 
 function rowOf(path: KeyPath, property: Property, nodes: readonly Node[], isSecret: boolean): KeyRow {
   const { type, required, description, deprecated } = property;
   const fallback = isSecret ? undefined : shownDefault(property);
-  const variables = new Set([property.env, ...nodes.map((node) => ownKey(node)?.key.env)]);
+  const variables = new Set([property.env, ...nodes.map((node) => startupKeyOf(node)?.env)]);
   const notes = [
     isSecret && 'Secret.',
     deprecated === true ? 'Deprecated.' : deprecated && `Deprecated: ${deprecated}`,

@@ -1,3 +1,4 @@
+import { isLate } from '../../tree/late.js';
 import { remember } from '../../tree/memo.js';
 import { Flag, type Mapping, type Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
@@ -5,9 +6,9 @@ import { childType, optionsOf, type Type } from '../../tree/type.js';
 import type { Model, Variant } from '../model.js';
 import type { SourceFile } from '../print/source-file.js';
 import { Code, data } from '../print/syntax.js';
-import { AS_VALUE, block, isLate, printTree } from '../print/values.js';
+import { AS_VALUE, block, printTree } from '../print/values.js';
 import type { Gap, Key, Step } from './runtime.js';
-import { type OpenKey, openKey } from './startup-keys.js';
+import { openKey, type OpenKey } from './startup-keys.js';
 import { type Loose, TypeTable } from './type-table.js';
 
 /** Whether a schema asks more of a scalar than its kind. */

@@ -1,6 +1,7 @@
 import constantTemplate from '../../../templates/constant.hbs';
 import template from '../../../templates/constants.hbs';
 import type { Target } from '../../project/project.js';
+import { isLate } from '../../tree/late.js';
 import { remember } from '../../tree/memo.js';
 import { Flag, type List, type Mapping, type Node } from '../../tree/node.js';
 import { propertyOf } from '../../tree/type.js';
@@ -9,16 +10,7 @@ import type { Model, OutputFile, Variant } from '../model.js';
 import { isFreeName } from '../print/names.js';
 import { type Dialect, SourceFile } from '../print/source-file.js';
 import { data, docComment, objectKey, quote } from '../print/syntax.js';
-import {
-  AS_TYPE,
-  AS_VALUE,
-  blankMemory,
-  block,
-  isLate,
-  type Memory,
-  type Notation,
-  printTree,
-} from '../print/values.js';
+import { AS_TYPE, AS_VALUE, blankMemory, block, type Memory, type Notation, printTree } from '../print/values.js';
 import { stamp } from '../render.js';
 import { topLevelKeys } from './facts.js';
 

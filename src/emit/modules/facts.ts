@@ -1,7 +1,7 @@
+import { isLate } from '../../tree/late.js';
 import { remember } from '../../tree/memo.js';
 import { Flag } from '../../tree/node.js';
 import type { Model } from '../model.js';
-import { isLate } from '../print/values.js';
 
 const counted = new WeakMap<Model, Map<string, number>>();
 

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/problem.js';
+import { isLate } from '../../tree/late.js';
 import { Flag, type List, type Mapping, type Node, type Primitive } from '../../tree/node.js';
 import type { SourceFile } from './source-file.js';
 import { indent, member, objectKey, primitive, primitiveType } from './syntax.js';
@@ -32,11 +33,6 @@ export const AS_TYPE: Notation = {
   key: (key) => `readonly ${member(key)}`,
   isType: true,
 };
-
-/** Whether `config` lacks this value. A list cannot have holes, so one that holds anything late is late as a whole. */
-export function isLate(node: Node): boolean {
-  return (node.flags & Flag.Late) !== 0 && node.kind !== 'mapping';
-}
 
 /** Lines between brackets. */
 export function block(open: string, lines: readonly string[], close: string, depth: number): string {

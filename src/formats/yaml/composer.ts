@@ -13,7 +13,7 @@ import { fail, Failure } from '../../diagnostics/problem.js';
 import type { Place, Source } from '../../diagnostics/source.js';
 import { keyPlace, list, mapping, scalar, type Spot } from '../../tree/build.js';
 import { overLimit, withinLimits } from '../../tree/limits.js';
-import { Flag, type Node } from '../../tree/node.js';
+import { Flag, type Node, typedText } from '../../tree/node.js';
 import type { FormatContext } from '../format.js';
 import { charAt, duplicateKey, unquotedReference } from '../slips.js';
 import { checkBraces, checkPlain, hasLookalikes } from './doubts.js';
@@ -177,7 +177,7 @@ export class Composer {
       throw new Failure([unquotedReference({ source, start: mappingStart, end: event.start + 1 })]);
     }
     const node = this.#value(-1, -1);
-    if (node.kind === 'scalar') return node.raw ?? String(node.value);
+    if (node.kind === 'scalar') return typedText(node);
     if (node.kind !== 'tagged')
       fail('syntax', `a key cannot be a ${node.kind}`, node, 'if this is text, put it in quotes');
     if (node.tag !== '!Del') fail('bad-tag', 'no tag but !Del can stand on a key', node, 'move it to the value');

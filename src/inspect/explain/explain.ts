@@ -4,13 +4,14 @@ import { showPlace } from '../../diagnostics/source.js';
 import { pickNode } from '../../pipeline/pick.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { describePath } from '../../tree/describe.js';
+import { bakedOf, startupKeyOf } from '../../tree/late.js';
 import type { Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
 import type { Params } from '../../tree/scope.js';
 import { toValue } from '../../tree/value.js';
 import { leavesOf, nodeAt } from '../../tree/walk.js';
 import { type Action, secrecyOf, showStep, stepOf, turnsOf, withHiddenSteps } from '../history.js';
-import { bakedOf, descriptionOf, hasSecret, isSection, propertyAt, startupKeyOf } from '../values.js';
+import { descriptionOf, hasSecret, isSection, propertyAt } from '../values.js';
 import { locateKey } from './locate-key.js';
 import { type Reference, referencesOf } from './references.js';
 

@@ -2,11 +2,12 @@ import { soundsSecret } from '../../diagnostics/excerpt.js';
 import { type Problem, warning } from '../../diagnostics/problem.js';
 import { keyPlace } from '../../tree/build.js';
 import { describePath } from '../../tree/describe.js';
+import { bakedOf } from '../../tree/late.js';
 import { asSecret } from '../../tree/marks.js';
-import { Flag, type Node } from '../../tree/node.js';
+import { Flag, type Node, typedText } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
 import { childOf, childrenOf } from '../../tree/walk.js';
-import { bakedOf, hasSecret, idOf } from '../values.js';
+import { hasSecret, idOf } from '../values.js';
 import { isNamedSecret, shapeOf } from './secret-looks.js';
 import { type Survey, textAt } from './survey.js';
 
@@ -17,7 +18,7 @@ const HINT =
 function suspicionOf(node: Node, name: string): string | undefined {
   if (node.kind === 'deferred') return shapeOf(node.text);
   if (node.kind !== 'scalar' || node.value === null || typeof node.value === 'boolean') return undefined;
-  const text = node.raw ?? String(node.value);
+  const text = typedText(node);
   return shapeOf(text) ?? (isNamedSecret(name, text) ? 'a secret' : undefined);
 }
 

@@ -4,7 +4,7 @@ import type { Parameter } from '../../project/project.js';
 import type { Condition, Entry } from '../../recipe/read-recipe.js';
 import { keyPlace } from '../../tree/build.js';
 import { remember } from '../../tree/memo.js';
-import type { Node, Scalar } from '../../tree/node.js';
+import { type Node, type Scalar, typedText } from '../../tree/node.js';
 import { idOf } from '../values.js';
 import { type Survey, textAt } from './survey.js';
 
@@ -60,7 +60,7 @@ function slipsIn({ name, node }: Condition, params: readonly Parameter[]): Slip[
     const hint = suggest(name, new Set(params.map((param) => param.name)));
     return [{ what: `there is no parameter \`${name}\``, at: keyPlace(node), hint, isTypo: false }];
   }
-  const named = namedValues(node).map((at) => ({ at, typed: at.raw ?? String(at.value) }));
+  const named = namedValues(node).map((at) => ({ at, typed: typedText(at) }));
   const unnamed = values.filter((value) => !named.some(({ typed }) => typed === value));
   return named
     .filter(

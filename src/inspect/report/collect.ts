@@ -2,6 +2,7 @@ import { MASK } from '../../diagnostics/excerpt.js';
 import { showPlace } from '../../diagnostics/source.js';
 import { bakeAll, type Progress } from '../../pipeline/build.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
+import { startupKeyOf } from '../../tree/late.js';
 import { remember } from '../../tree/memo.js';
 import type { Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
@@ -9,7 +10,7 @@ import { toValue } from '../../tree/value.js';
 import { childOf } from '../../tree/walk.js';
 import { type Column, columnsBelow } from '../columns.js';
 import { type Secrecy, secrecyOf, showStep, stepOf, type Turn, turnsOf } from '../history.js';
-import { descriptionOf, fingerprint, isSection, propertyAt, showValue, startupKeyOf } from '../values.js';
+import { descriptionOf, fingerprint, isSection, propertyAt, showValue } from '../values.js';
 import type { Cell, HistoryStep, ReportData, Row, TargetData } from './data.js';
 
 /** Lists each thing once, and gives its index. */

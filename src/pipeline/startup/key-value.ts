@@ -7,7 +7,7 @@ import { Validator } from '../../schema/validate.js';
 import { deferred, late, literal, movedTo, orFailed, type Spot } from '../../tree/build.js';
 import { asSecret, tainted } from '../../tree/marks.js';
 import { remember } from '../../tree/memo.js';
-import { type Deferred, Flag, type Node } from '../../tree/node.js';
+import { type Deferred, Flag, isNull, type Node, typedText } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
 import { typeLike } from '../../tree/type-like.js';
 import type { StartupKey, Type } from '../../tree/type.js';
@@ -29,13 +29,13 @@ const isText = (node: Node | undefined): boolean => node?.kind !== 'scalar' || t
 /** A secret that is text where it is tagged is text in every layer, even if one gives it digits alone. */
 export function asMasked(node: Node | undefined, tag: NonNullable<Deferred['startup']>): Node | undefined {
   if (node?.kind !== 'scalar' || node.value === null || isText(node) || !isText(tag.fallback)) return node;
-  return literal(node.raw ?? String(node.value), node, node.flags & Flag.Secret);
+  return literal(typedText(node), node, node.flags & Flag.Secret);
 }
 
 /** A tag has no `nullable`: a null default is how it says that a key may have no value. */
 export function orNull(type: Type, node: Node | undefined): Type {
   const value = node?.kind === 'deferred' ? node.startup?.fallback : node;
-  return value?.kind === 'scalar' && value.value === null ? { kind: 'union', options: [type, { kind: 'null' }] } : type;
+  return isNull(value) ? { kind: 'union', options: [type, { kind: 'null' }] } : type;
 }
 
 /** Calls `finish` with a value that is resolved: now, or once it can be. */

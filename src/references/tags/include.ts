@@ -3,7 +3,7 @@ import { type Place, Source } from '../../diagnostics/source.js';
 import { deferred, literal, mapping } from '../../tree/build.js';
 import { asTyped } from '../../tree/marks.js';
 import { remember } from '../../tree/memo.js';
-import { Flag, type Mapping, type Node, type Tagged } from '../../tree/node.js';
+import { Flag, type Mapping, type Node, type Tagged, typedText } from '../../tree/node.js';
 import type { Scope } from '../../tree/scope.js';
 import { knownNow, nameFrom } from '../known.js';
 import type { Tag, TagContext } from '../language.js';
@@ -69,7 +69,7 @@ export function parseEnv({ isSafe = false }): Tag {
   return (node, context) => {
     const [first, given, extra] = node.value.kind === 'list' ? node.value.items : [node.value];
     if (first?.kind !== 'scalar' || !first.value || extra) wrongArgument(node, '`NAME` or `[NAME, fallback]`');
-    const name = first.raw ?? String(first.value);
+    const name = typedText(first);
     const fallback = given && context.compile(given);
     let parsed: Node | undefined;
     return extendable(node, name, (scope) => {

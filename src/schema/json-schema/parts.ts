@@ -1,5 +1,5 @@
 import { itemsOf } from '../../tree/fields.js';
-import type { Node } from '../../tree/node.js';
+import { type Node, typedText } from '../../tree/node.js';
 import type { Kind, Type } from '../../tree/type.js';
 import { entryPlace, FORMATS, toPattern } from '../keywords.js';
 import { entriesOf, schemasIn, TYPE_NAMES, valueOf } from './vocabulary.js';
@@ -33,7 +33,7 @@ export function conditionals(parts: Parts): Node[] {
 }
 
 export function namesIn(list: Node): string[] {
-  return itemsOf(list).map((item) => (item.kind === 'scalar' ? (item.raw ?? String(item.value)) : ''));
+  return itemsOf(list).map((item) => (item.kind === 'scalar' ? typedText(item) : ''));
 }
 
 /** The kinds that one schema's `type` names. `nullable` is OpenAPI's. */

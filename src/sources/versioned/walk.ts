@@ -2,7 +2,7 @@ import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Host } from '../../host/host.js';
 import { textOf } from '../../tree/fields.js';
-import type { Node } from '../../tree/node.js';
+import { isNull, type Node } from '../../tree/node.js';
 import { existingFolder, localPath } from '../folders.js';
 import { folderAbove } from '../walk-up.js';
 import { DEFAULT_VARIANT, PARENT_KEY, pickVersion, variantFolder, versionsIn } from './layout.js';
@@ -29,7 +29,7 @@ function targetOf(parent: Node, level: string, host: Host): string | undefined {
 
 function parentOf(tree: Node): Node | undefined {
   const parent = tree.kind === 'mapping' ? tree.entries.get(PARENT_KEY) : undefined;
-  return parent?.kind === 'scalar' && parent.value === null ? undefined : parent;
+  return isNull(parent) ? undefined : parent;
 }
 
 /** The chosen version of each variant at each level, from the root down, in the order in which they are mixed. */
