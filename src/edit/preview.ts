@@ -7,10 +7,10 @@ import { type RunSettings, TargetRun } from '../pipeline/target-run.js';
 import type { Target } from '../project/project.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Mapping, type Node } from '../tree/node.js';
-import type { LayerOptions } from '../tree/options.js';
+import { ignoresCase, type LayerOptions } from '../tree/options.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Scope } from '../tree/scope.js';
-import { childType, propertyOf, type Type } from '../tree/type.js';
+import { childType, propertyAt, type Type } from '../tree/type.js';
 import { childrenOf, mapChildren } from '../tree/walk.js';
 import { type Draft, DraftHost } from './draft-host.js';
 import { askedPath, follow } from './key-path.js';
@@ -59,7 +59,7 @@ function settled(node: Node, scope: Scope): Node | undefined {
 
 /** The value at a path of a mixed tree, in which mixing may have respelt the keys. */
 export function mixedAt(root: Node | undefined, { options }: Site, path: KeyPath, scope?: Scope): Node | undefined {
-  const anyCase = (options.keyCase ?? 'exact') !== 'exact';
+  const anyCase = ignoresCase(options);
   return follow(root, askedPath(path), anyCase, (node) => scope?.open(node) ?? node).node;
 }
 
@@ -68,7 +68,7 @@ export function isReplacedWhole(site: Site, path: KeyPath): boolean {
   const below = mixedAt(site.below, site, path);
   if (below?.kind === 'deferred') return below.role === 'value' && !below.startup;
   if (below?.kind !== 'mapping') return below?.kind === 'list';
-  const rule = propertyOf(path.slice(0, -1).reduce(childType, site.rootType), path.at(-1) ?? '')?.rule;
+  const rule = propertyAt(site.rootType, path)?.rule;
   return path.length > 0 && (rule?.cascade ?? site.options.objects) === 'replace';
 }
 

@@ -8,10 +8,10 @@ import { startupKeyOf } from '../tree/late.js';
 import { Flag, isNull, type Mapping, type Node } from '../tree/node.js';
 import { type KeyPath, looseKey, showPath } from '../tree/path.js';
 import type { Params } from '../tree/scope.js';
-import type { KeyRule } from '../tree/type.js';
+import { type KeyRule, propertyAt } from '../tree/type.js';
 import { toValue } from '../tree/value.js';
 import { childOf } from '../tree/walk.js';
-import { hasSecret, idOf, isSection, propertyAt, showValue } from './values.js';
+import { hasSecret, idOf, isSection, showValue } from './values.js';
 
 /** One layer as it was mixed: its own values, and the tree before and after it. */
 export interface Turn {

@@ -4,8 +4,7 @@ import { commentOf } from '../schema/comments.js';
 import { startupKeyOf } from '../tree/late.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
-import type { KeyPath } from '../tree/path.js';
-import { childType, type Property, propertyOf, type Type } from '../tree/type.js';
+import type { Property } from '../tree/type.js';
 import { toJson, toValue } from '../tree/value.js';
 
 /** Whether a value is a secret, or holds one. */
@@ -55,10 +54,6 @@ export function fingerprint(node: Node): string {
 /** Tells places apart. A value keeps its place as it is mixed and resolved, though it becomes another node. */
 export function idOf({ source, start }: Place): string {
   return `${start} ${source.name}`;
-}
-
-export function propertyAt(root: Type | undefined, path: KeyPath): Property | undefined {
-  return propertyOf(path.slice(0, -1).reduce(childType, root), path.at(-1) ?? '');
 }
 
 /** What the schema says of a key, else its tag, else the comment above it. */

@@ -14,7 +14,7 @@ import { describe, describePath } from '../tree/describe.js';
 import { withinLimits } from '../tree/limits.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Mapping, type Node } from '../tree/node.js';
-import type { LayerOptions } from '../tree/options.js';
+import { ignoresCase, type LayerOptions } from '../tree/options.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Params } from '../tree/scope.js';
 import { mapChildren, nodeAt, placeUnder } from '../tree/walk.js';
@@ -262,12 +262,12 @@ export class TargetRun {
     const all = [...defaults, ...layers].flatMap(({ tree, options }) =>
       typeof tree === 'function' ? [] : [{ tree, options }],
     );
-    const ignoresCase = layers.some(({ options }) => (options.keyCase ?? 'exact') !== 'exact');
+    const layersIgnoreCase = layers.some(({ options }) => ignoresCase(options));
     const includes = all.some(({ tree }) => tree.source.text.includes('ParseFile'));
     const { host, log } = session;
     const base = target.base?.value ?? [];
     const startup = new StartupKeys(
-      { host, log, type: schema?.type, base, live, ignoresCase },
+      { host, log, type: schema?.type, base, live, ignoreCase: layersIgnoreCase },
       [
         ...all.map(({ tree }) => tree),
         ...(includes && !isProbe && this.variants.length > 1 ? includedTags(this.#probe(), live) : []),
@@ -276,7 +276,7 @@ export class TargetRun {
     );
     // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
     for (const { tree, options } of all) startup.hide(tree, !isExact(options));
-    const ignoreCase = [target, ...layers].some(({ options }) => (options.keyCase ?? 'exact') !== 'exact');
+    const ignoreCase = [target, ...layers].some(({ options }) => ignoresCase(options));
     return { schema, startup, defaults, ignoreCase, overrides: overrides.flatMap((layer) => prepare(layer, {})) };
   }
 

@@ -2,22 +2,16 @@ import { error, type Report } from '../diagnostics/problem.js';
 import { asSecret } from '../tree/marks.js';
 import { Flag } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import { optionsOf, type Property, type Schema, type Type } from '../tree/type.js';
+import { hasParts, itemTypesOf, optionsOf, type Property, type Schema, type Type } from '../tree/type.js';
 import { Checker } from './checker.js';
 import { Conformer } from './conform.js';
 import type { Notes } from './keywords.js';
-
-const hasParts = ({ kind }: Type): boolean => kind === 'object' || kind === 'array' || kind === 'union';
-
-function innerTypes({ tuple = [], items, values }: Type): Type[] {
-  return [...tuple, ...(items ? [items] : []), ...(values ? [values] : [])];
-}
 
 function holdsSecrets(type: Type, seen = new Set<Type>()): boolean {
   if (seen.has(type)) return false;
   seen.add(type);
   return optionsOf(type).some(
-    (option) => option.each?.secret || innerTypes(option).some((inner) => holdsSecrets(inner, seen)),
+    (option) => option.each?.secret || itemTypesOf(option).some((inner) => holdsSecrets(inner, seen)),
   );
 }
 
@@ -67,7 +61,7 @@ export function checkSchema(schema: Schema, report: Report): void {
         if (!paths.has(property)) paths.set(property, [...path, key]);
         visit(property.type, [...path, key], where);
       });
-      for (const inner of innerTypes(type).filter(hasParts)) visit(inner, [...path, '*'], 'repeated');
+      for (const inner of itemTypesOf(type).filter(hasParts)) visit(inner, [...path, '*'], 'repeated');
       open.delete(type);
     }
   };

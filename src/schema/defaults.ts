@@ -1,8 +1,7 @@
 import { named } from '../diagnostics/source.js';
 import { mapping } from '../tree/build.js';
 import type { Mapping, Node } from '../tree/node.js';
-import { optionsOf, type Property, type Type } from '../tree/type.js';
-import { isStartup } from './fit.js';
+import { isStartup, optionsOf, type Property, type Type } from '../tree/type.js';
 
 const found = new WeakMap<Property, Node | undefined>();
 

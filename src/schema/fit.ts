@@ -1,6 +1,6 @@
 import type { Node, Primitive } from '../tree/node.js';
 import { hasFormat } from '../tree/text-formats.js';
-import type { Kind, Property, Type } from '../tree/type.js';
+import { isStartup, type Kind, type Property, type Type } from '../tree/type.js';
 
 export function kindOf(value: Primitive): Kind {
   if (typeof value === 'string') return 'string';
@@ -44,10 +44,6 @@ export function admits(type: Type, value: Primitive): boolean {
 export function lengthsOf({ min, max, tuple, items }: Type): [number, number] {
   const fixed = tuple?.length ?? 0;
   return [Number(min ?? fixed), Math.min(Number(max ?? Infinity), tuple && !items ? fixed : Infinity)];
-}
-
-export function isStartup({ env, secret }: Property): boolean {
-  return env !== undefined || secret === true;
 }
 
 /** Whether it is an error that no ingredient sets a key. */

@@ -4,7 +4,7 @@ import { named } from '../diagnostics/source.js';
 import type { FileEdit, Slot } from '../edit/file-edit.js';
 import { describePath } from '../tree/describe.js';
 import type { Node } from '../tree/node.js';
-import type { LayerOptions } from '../tree/options.js';
+import { ignoresCase, type LayerOptions } from '../tree/options.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { fromValue, sameValue, toValue } from '../tree/value.js';
 import { mapChildren } from '../tree/walk.js';
@@ -121,7 +121,7 @@ export class Writer {
       const message = `${describePath(path)} is not a key of this file`;
       fail('cannot-edit', message, undefined, `set a key within ${describePath(this.#at)}`);
     }
-    const anyCase = (options.keyCase ?? 'exact') !== 'exact';
+    const anyCase = ignoresCase(options);
     const flat = (options.splitKeys ? [':', '__', '.'] : []).map((joint) => ({
       parts,
       joints: parts.map(() => joint),

@@ -35,6 +35,11 @@ export function readOptions<T extends Table>(fields: Fields, table: T): Chosen<T
   return Object.fromEntries(given.map(([name, choices]) => [name, fields.choice(name, choices)])) as Chosen<T>;
 }
 
+/** Whether mixing with these options matches keys in any case, and so may respell them. */
+export function ignoresCase({ keyCase = 'exact' }: LayerOptions): boolean {
+  return keyCase !== 'exact';
+}
+
 export const CASCADES = ['replace', 'update', 'append', 'prepend', 'unset'] as const;
 export const RULE_KEYS = ['cascade', 'unique', 'compare', 'separator', 'mergeBy'];
 

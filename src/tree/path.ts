@@ -58,3 +58,8 @@ export function variableFor(path: KeyPath): string {
     .join('__')
     .replace(/^(?=\d|$)/, '_');
 }
+
+/** Whether a path is `prefix`, or lies below it. */
+export function startsWith(path: KeyPath, prefix: KeyPath): boolean {
+  return prefix.every((key, i) => path[i] === key);
+}

@@ -107,3 +107,29 @@ export function childType(type: Type | undefined, key: string): Type | undefined
   const options = optionsOf(type).flatMap((option) => childType(option, key) ?? []);
   return options.length > 1 ? { kind: 'union', options } : options[0];
 }
+
+/** Whether the schema makes a key a start-up key. */
+export function isStartup(property: Pick<Property, 'env' | 'secret'> | undefined): boolean {
+  return property !== undefined && (property.env !== undefined || property.secret === true);
+}
+
+/** The declared property at a path from the root. */
+export function propertyAt(root: Type | undefined, path: KeyPath): Property | undefined {
+  return propertyOf(path.slice(0, -1).reduce(childType, root), path.at(-1) ?? '');
+}
+
+/** Whether a type holds other types. */
+export function hasParts({ kind }: Type): boolean {
+  return kind === 'object' || kind === 'array' || kind === 'union';
+}
+
+/** The types of a list's items and of a record's values. */
+export function itemTypesOf({ tuple = [], items, values }: Type): Type[] {
+  return [...tuple, ...(items ? [items] : []), ...(values ? [values] : [])];
+}
+
+/** Every type that a type holds directly: its members, its items and its keys' types. */
+export function partsOf(type: Type): Type[] {
+  const declared = Array.from(type.properties?.values() ?? [], (property) => property.type);
+  return [...(type.options ?? []), ...itemTypesOf(type), ...declared];
+}

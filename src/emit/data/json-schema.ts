@@ -1,7 +1,7 @@
 import type { Target } from '../../project/project.js';
 import { Flag } from '../../tree/node.js';
-import { CASCADES } from '../../tree/options.js';
-import { optionsOf, type Property, type Type } from '../../tree/type.js';
+import { CASCADES, ignoresCase } from '../../tree/options.js';
+import { optionsOf, partsOf, type Property, type Type } from '../../tree/type.js';
 import { dataOf } from './data-of.js';
 
 type Json = Readonly<Record<string, unknown>>;
@@ -21,8 +21,8 @@ function holdsSecret(type: Type, seen = new Set<Type>()): boolean {
   if (seen.has(type)) return false;
   seen.add(type);
   const properties = [...(type.properties?.values() ?? [])];
-  const inner = [type.options, type.tuple, type.items, type.values, properties.map((p) => p.type)].flat();
-  return properties.some(({ secret }) => secret) || inner.some((child) => child && holdsSecret(child, seen));
+
+  return properties.some(({ secret }) => secret) || partsOf(type).some((part) => holdsSecret(part, seen));
 }
 
 /** A key's default, if it is plain data that may be shown. */
@@ -37,8 +37,7 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
   const names = new Map<Type, string>();
   const refer = (name: string): Json => ({ $ref: `#/definitions/${name}` });
   // Without a schema any file may bring a new key, and these options let a key be spelt in other ways.
-  const isOpen =
-    !schema || options.unknownKeys === 'infer' || options.splitKeys || (options.keyCase ?? 'exact') !== 'exact';
+  const isOpen = !schema || options.unknownKeys === 'infer' || options.splitKeys || ignoresCase(options);
   const others = [refer(INDIRECT), ...((options.nulls ?? 'keep') === 'keep' ? [] : [{ type: 'null' }])];
 
   const valueOf = (type: Type, isSecret: boolean): Json => ({

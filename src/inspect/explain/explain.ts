@@ -6,12 +6,13 @@ import type { TargetRun } from '../../pipeline/target-run.js';
 import { describePath } from '../../tree/describe.js';
 import { bakedOf, startupKeyOf } from '../../tree/late.js';
 import type { Node } from '../../tree/node.js';
-import { type KeyPath, showPath } from '../../tree/path.js';
+import { type KeyPath, showPath, startsWith } from '../../tree/path.js';
 import type { Params } from '../../tree/scope.js';
+import { propertyAt } from '../../tree/type.js';
 import { toValue } from '../../tree/value.js';
 import { leavesOf, nodeAt } from '../../tree/walk.js';
 import { type Action, secrecyOf, showStep, stepOf, turnsOf, withHiddenSteps } from '../history.js';
-import { descriptionOf, hasSecret, isSection, propertyAt } from '../values.js';
+import { descriptionOf, hasSecret, isSection } from '../values.js';
 import { locateKey } from './locate-key.js';
 import { type Reference, referencesOf } from './references.js';
 
@@ -54,7 +55,7 @@ export function explain(run: TargetRun, typed: KeyPath): { explanation: Explanat
   const [turns, whole] = [turnsOf(run, active), run.whole(active)];
   const path = locateKey(run, typed, whole, turns);
   const base = target.base?.value ?? [];
-  const isInBase = base.every((key, i) => path[i] === key);
+  const isInBase = startsWith(path, base);
   const own = isInBase ? path.slice(base.length) : path;
   const { node, holder } = valueAt(run, whole, path);
   const property = propertyAt(plan.schema?.type, path);

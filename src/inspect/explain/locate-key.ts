@@ -5,10 +5,11 @@ import { describeVariants } from '../../project/describe-variants.js';
 import { nearestKeys } from '../../references/missing-key.js';
 import { describePath } from '../../tree/describe.js';
 import type { Node } from '../../tree/node.js';
+import { ignoresCase } from '../../tree/options.js';
 import { type KeyPath, looseKey, showPath } from '../../tree/path.js';
+import { propertyAt } from '../../tree/type.js';
 import { childOf, leavesOf, nodeAt } from '../../tree/walk.js';
 import type { Turn } from '../history.js';
-import { propertyAt } from '../values.js';
 
 /** The keys that a path takes through a tree, where some may be spelt with dots or in another case. */
 function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): KeyPath | undefined {
@@ -42,7 +43,7 @@ function hintFor(run: TargetRun, path: KeyPath, whole: Node): string {
  * The key may be one that a layer removed, that the schema alone knows, or that lies within a broken value.
  */
 export function locateKey(run: TargetRun, typed: KeyPath, whole: Node, turns: readonly Turn[]): KeyPath {
-  const ignoreCase = (run.target.options.keyCase ?? 'exact') !== 'exact';
+  const ignoreCase = ignoresCase(run.target.options);
   const paths = [[...(run.target.base?.value ?? []), ...typed], typed];
   for (const path of paths) {
     for (const tree of [whole, ...turns.map(({ after }) => after)]) {

@@ -6,11 +6,12 @@ import { startupKeyOf } from '../../tree/late.js';
 import { remember } from '../../tree/memo.js';
 import type { Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
+import { propertyAt } from '../../tree/type.js';
 import { toValue } from '../../tree/value.js';
 import { childOf } from '../../tree/walk.js';
 import { type Column, columnsBelow } from '../columns.js';
 import { type Secrecy, secrecyOf, showStep, stepOf, type Turn, turnsOf } from '../history.js';
-import { descriptionOf, fingerprint, isSection, propertyAt, showValue } from '../values.js';
+import { descriptionOf, fingerprint, isSection, showValue } from '../values.js';
 import type { Cell, HistoryStep, ReportData, Row, TargetData } from './data.js';
 
 /** Lists each thing once, and gives its index. */

@@ -2,18 +2,18 @@ import type { Place } from '../../diagnostics/source.js';
 import { remember } from '../../tree/memo.js';
 import { type Deferred, Flag, type Node } from '../../tree/node.js';
 import { looseKey } from '../../tree/path.js';
-import { optionsOf, type Property, type Type } from '../../tree/type.js';
+import { hasParts, isStartup, optionsOf, partsOf, type Type } from '../../tree/type.js';
 
 /** The keys that `!Runtime` or `!Mask` tags in any variant, as a tree of their paths. */
 export interface Tags {
   readonly below: Map<string, Tags>;
   /** Whether mixing may respell keys. Those of `below` are then in lower case. */
-  readonly ignoresCase: boolean;
+  readonly ignoreCase: boolean;
   own?: Deferred['startup'];
   place?: Place;
 }
 
-const spelt = ({ ignoresCase }: Tags, key: string): string => (ignoresCase ? key.toLowerCase() : key);
+const spelt = ({ ignoreCase }: Tags, key: string): string => (ignoreCase ? key.toLowerCase() : key);
 
 export function tagsAt(tags: Tags | undefined, key: string): Tags | undefined {
   return tags?.below.get(spelt(tags, key));
@@ -31,18 +31,9 @@ export function gatherTags(node: Node, tags: Tags): void {
     if (child.flags & Flag.Startup)
       gatherTags(
         child,
-        remember(tags.below, spelt(tags, key), () => ({ below: new Map(), ignoresCase: tags.ignoresCase })),
+        remember(tags.below, spelt(tags, key), () => ({ below: new Map(), ignoreCase: tags.ignoreCase })),
       );
   });
-}
-
-export function isStartup(property: Pick<Property, 'env' | 'secret'> | undefined): boolean {
-  return property !== undefined && (property.env !== undefined || property.secret === true);
-}
-
-function partsOf({ options = [], tuple = [], items, values, properties }: Type): Type[] {
-  const declared = Array.from(properties?.values() ?? [], ({ type }) => type);
-  return [...options, ...tuple, ...(items ? [items] : []), ...(values ? [values] : []), ...declared];
 }
 
 /** The types that have a start-up key somewhere inside, and the names of the secret keys. Types may be recursive. */
@@ -52,7 +43,7 @@ export function surveyTypes(root: Type | undefined): { holders: Set<Type>; secre
   const secretNames: string[] = [];
   for (const type of parents.keys()) {
     if (isStartup(type.each)) holders.add(type);
-    if (type.kind !== 'object' && type.kind !== 'array' && type.kind !== 'union') continue;
+    if (!hasParts(type)) continue;
     type.properties?.forEach((property, key) => {
       if (isStartup(property)) holders.add(type);
       if (property.secret) secretNames.push(key);

@@ -5,11 +5,11 @@ import { deferred, mapping, type Spot } from '../../tree/build.js';
 import { describePath } from '../../tree/describe.js';
 import { remember } from '../../tree/memo.js';
 import type { Deferred, Mapping, Node } from '../../tree/node.js';
-import { type KeyPath, looseKey, showPath, variableFor } from '../../tree/path.js';
-import { childType, type Property, propertyOf, type StartupKey, type Type } from '../../tree/type.js';
+import { type KeyPath, looseKey, showPath, startsWith, variableFor } from '../../tree/path.js';
+import { childType, isStartup, type Property, propertyOf, type StartupKey, type Type } from '../../tree/type.js';
 import { mapChildren } from '../../tree/walk.js';
 import type { Log } from '../log.js';
-import { gatherTags, isSecretIn, isStartup, surveyTypes, type Tags, tagsAt } from './declarations.js';
+import { gatherTags, isSecretIn, surveyTypes, type Tags, tagsAt } from './declarations.js';
 import { hideSecrets, type Secrecy } from './hide-secrets.js';
 import { asMasked, fallbackOf, fitted, liveValue, openValue, orNull } from './key-value.js';
 
@@ -23,7 +23,7 @@ export interface StartupOptions {
   /** Whether the variables are read now. */
   readonly live: boolean;
   /** Whether any layer is mixed with a `keyCase` other than `exact`. */
-  readonly ignoresCase: boolean;
+  readonly ignoreCase: boolean;
 }
 
 /** A key, with all that is declared of it. */
@@ -53,7 +53,7 @@ export class StartupKeys {
 
   /** `guessed` has the names that a file which could not be read seems to make secret. */
   constructor(options: StartupOptions, layers: Iterable<Node>, guessed: ReadonlySet<string>) {
-    const tags: Tags = { below: new Map(), ignoresCase: options.ignoresCase };
+    const tags: Tags = { below: new Map(), ignoreCase: options.ignoreCase };
     for (const layer of layers) gatherTags(layer, tags);
     const { holders, secretNames } = surveyTypes(options.type);
     const note = ({ below }: Tags): void =>
@@ -136,7 +136,7 @@ export class StartupKeys {
     const { host, log, base, live } = this.#options;
     const tag = tagOn(node) ?? tags?.own;
     const declared = type?.kind === 'any' ? undefined : type;
-    const isInBase = base.every((key, i) => path[i] === key);
+    const isInBase = startsWith(path, base);
     const named = tag?.env ?? property?.env ?? tags?.own?.env;
     const own = tag?.type ?? tags?.own?.type;
     const made: StartupKey = {

@@ -1,5 +1,5 @@
 import type { ErrorObject } from 'ajv';
-import { type KeyPath, toPath } from '../../tree/path.js';
+import { type KeyPath, startsWith, toPath } from '../../tree/path.js';
 import type { Bundle } from './bundle.js';
 
 /** One mistake, out of the many errors that Ajv gives for it. */
@@ -21,10 +21,6 @@ function keyOf({ params }: ErrorObject): string | undefined {
 
 function pathOf({ instancePath }: ErrorObject): KeyPath {
   return instancePath === '' ? [] : toPath(instancePath);
-}
-
-export function startsWith(path: KeyPath, prefix: KeyPath): boolean {
-  return prefix.every((key, i) => path[i] === key);
 }
 
 /** A branch for another type, or for another value of a tag, is not the one that was meant. */

@@ -1,14 +1,13 @@
 import { Failure, type Problem } from '../../diagnostics/problem.js';
 import type { Node } from '../../tree/node.js';
-import type { KeyPath } from '../../tree/path.js';
-import { childType, propertyOf, type Schema, type Type } from '../../tree/type.js';
+import { type KeyPath, startsWith } from '../../tree/path.js';
+import { isStartup, propertyAt, type Schema, type Type } from '../../tree/type.js';
 import type { SchemaContext } from '../context.js';
-import { isStartup } from '../fit.js';
 import { Bundle } from './bundle.js';
 import { compile } from './compile.js';
 import { Documents } from './documents.js';
 import { explain } from './explain.js';
-import { type Finding, findingsOf, startsWith } from './findings.js';
+import { type Finding, findingsOf } from './findings.js';
 import { Modeller } from './model.js';
 
 function isExcused({ error, path }: Finding, type: Type): boolean {
@@ -17,9 +16,7 @@ function isExcused({ error, path }: Finding, type: Type): boolean {
   if (key === '__proto__' && 'additionalProperty' in error.params) {
     return Object.hasOwn((error.parentSchema?.properties ?? {}) as object, key);
   }
-  if (!('missingProperty' in error.params)) return false;
-  const property = propertyOf(path.slice(0, -1).reduce<Type | undefined>(childType, type), key);
-  return property !== undefined && isStartup(property);
+  return 'missingProperty' in error.params && isStartup(propertyAt(type, path));
 }
 
 function isKnown({ path, within }: Finding, faulty: readonly KeyPath[]): boolean {
