@@ -39,6 +39,7 @@ export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefine
     const rest = rests.get(key) ?? [];
     const inner = rest.length > 0 ? pickType(property.type, rest) : undefined;
     if (!inner || isWhole(rest)) return inner ? [[key, property] as const] : [];
+    if (inner.properties?.size === 0) return [];
     // A section is there only if something in it is.
     const required = isPresent(property) && [...(inner.properties?.values() ?? [])].some(isPresent);
     return [

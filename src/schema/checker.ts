@@ -1,4 +1,5 @@
 import type { Problem, Report } from '../diagnostics/problem.js';
+import { movedTo } from '../tree/build.js';
 import { bakedOf, startupKeyOf } from '../tree/late.js';
 import { tainted } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
@@ -8,6 +9,14 @@ import type { Property, Type } from '../tree/type.js';
 import { admits, brokenBound, hasKind, isNeeded, lengthsOf } from './fit.js';
 import { deprecatedKey, missingKey, notAChoice, outOfBounds, unknownKey, wrongLength, wrongType } from './problems.js';
 import { candidatesFor, choicesOf, membersOf, tagOf } from './unions.js';
+
+const familyOf = ({ kind }: Type): string => (kind === 'int' || kind === 'bigint' ? 'float' : kind);
+
+/** Whether any value of one type could be of the other's kind. */
+function mayFit(given: Type, wanted: Type): boolean {
+  const [ours, theirs] = [membersOf(given).map(familyOf), membersOf(wanted).map(familyOf)];
+  return ours.includes('any') || theirs.some((family) => family === 'any' || ours.includes(family));
+}
 
 /** Holds values to the model. Nothing is allocated for a value that is fine, and a clean subtree is seen once. */
 export class Checker {
@@ -78,10 +87,14 @@ export class Checker {
 
   #late(node: Late, type: Type): void {
     const { recipe } = node;
+    const isReference = 'key' in recipe && recipe.key.path.join() !== this.#path.join();
     if ('parts' in recipe) {
       if (!membersOf(type).some(({ kind }) => kind === 'string' || kind === 'any')) this.#fault(wrongType, node, type);
     } else if (recipe.baked && recipe.inner.length === 0) {
-      this.#visit(tainted(recipe.baked, node.flags & Flag.Secret), type);
+      const baked = tainted(recipe.baked, node.flags & Flag.Secret);
+      this.#visit(isReference ? movedTo(baked, node) : baked, type);
+    } else if (isReference && recipe.inner.length === 0 && !mayFit(recipe.key.type ?? { kind: 'string' }, type)) {
+      this.#fault(wrongType, node, type);
     }
   }
 

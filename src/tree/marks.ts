@@ -30,6 +30,9 @@ export function asSecret(node: Node): Node {
   // YAML reads `{x}` as a mapping, and the secret would be shown as its key.
   const value = /^\{[^\s,:{}]+\}$/.test(typed) ? literal(typed, node) : node;
   return reflag(value, Flag.Secret, 0, ({ source, start, end }) => {
-    if (end > start) source.hidden.set(start, Math.max(end, source.hidden.get(start) ?? 0));
+    // One that starts with `!` is read as a tag with no value.
+    const tag = end === start && start > 0 ? /!\S+\s*$/.exec(source.text.slice(Math.max(0, start - 500), start)) : null;
+    const from = start - (tag?.[0].length ?? 0);
+    if (end > from) source.hidden.set(from, Math.max(end, source.hidden.get(from) ?? 0));
   });
 }

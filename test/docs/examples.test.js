@@ -39,3 +39,7 @@ test("the README's start catches a misspelt key in production's file", () => {
   box.write({ 'recipes/prod.yml': box.read('recipes/prod.yml').replace('port', 'prot') });
   mentions(box.run('gen', 2).stderr, 'recipes/prod.yml:3:3', 'did you mean `port`');
 });
+
+test("the deploying page's example loads what it says", () => {
+  checkExamples('docs/deploying.md', { env: { DB__PASSWORD: 's3cret' }, prepare: (box) => box.run('gen') });
+});

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { bakeSync, check, generate } from '../../dist/index.js';
 import { mentions, project } from '../support/sandbox.js';
-import { importModule } from '../support/typescript.js';
+import { compiles, importModule } from '../support/typescript.js';
 
 const twoVariants = ({ dev = '', prod = '', files, target }) =>
   project({
@@ -31,6 +31,18 @@ const cases = {
     prod: 'list: !Append [b]\nmap: {b: 2}',
     gives: { list: ['a', 'b'], map: { a: 1, b: 2 } },
   },
+  'a bare tag keeps the default of the schema': {
+    dev: 'port: !Runtime PORT',
+    files: { 'schema.json5': '{port: {type: "int", default: 50}}' },
+    target: { schema: 'schema.json5' },
+    gives: { port: 50 },
+  },
+  'a bare tag takes the type of what it replaces': {
+    dev: 'port: 80',
+    prod: 'port: !Runtime PORT',
+    env: { PORT: '81' },
+    gives: { port: 81 },
+  },
   'a typed tag may default to null': {
     dev: 'a: !Runtime {type: int, default: null}\nb: !Runtime {type: int, default: null}',
     env: { B: '2' },
@@ -41,6 +53,13 @@ const cases = {
     target: { schema: 'app.schema.json' },
     env: { SIZE: '2' },
     gives: { size: 2 },
+  },
+  'a reference to a start-up key keeps the rules of its own key': {
+    dev: 'b: "{a}"',
+    files: { 'schema.json5': '{a: {type: "int", env: "A"}, b: {type: "int", max: 5}}' },
+    target: { schema: 'schema.json5' },
+    env: { A: '6' },
+    refuses: /b.* must be at most 5/,
   },
   'an untyped number stays a number': {
     dev: 'id: !Runtime {default: 0}',
@@ -99,4 +118,21 @@ test('check shows an old plain value, but not one that was made from what is now
   box.write({ 'a.yml': 'host: new\npin: !Mask hunter2\nlogin: "me {pin}"' });
   const { drift } = await check({ cwd: box.dir });
   assert.equal(drift[0].diff, '- host: old\n- pin: <****>\n- login: <****>\n+ host: new');
+});
+
+test('a reference to a start-up key of another type is refused where it stands', () => {
+  const schema =
+    '{a: {type: "int", env: "A"}, b: {type: "int", env: "B", default: 1}, x: {type: "string"}, y: {type: "string"}}';
+  const box = project({
+    files: { 'schema.json5': schema, 'a.yml': 'x: "{a}"\ny: "{b}"' },
+    target: { schema: 'schema.json5' },
+  });
+  mentions(box.run('gen', 2).stderr, '`x` must be text', 'a.yml:1:4', '`y` must be text', 'a.yml:2:4');
+});
+
+test('a picked entry of a record is not optional', () => {
+  const files = { 'schema.json5': '{r: {type: "object", values: {type: "int"}}}', 'a.yml': 'r: {x: 1, y: 2}' };
+  const box = project({ files, target: { schema: 'schema.json5', pick: ['r.x'] } });
+  box.run('gen');
+  compiles(box, "import { config } from './generated/config/index.js';\nexport const x: number = config.r.x;");
 });

@@ -1,3 +1,4 @@
+import { attempt, Failure } from '../../diagnostics/problem.js';
 import { printable } from '../../diagnostics/render.js';
 import { showPlace } from '../../diagnostics/source.js';
 import type { Host } from '../../host/host.js';
@@ -32,6 +33,16 @@ function reasonFor({ entry, outcome, unmet }: Step, params: Params): string {
   );
 }
 
+function select(run: TargetRun): Step[] {
+  try {
+    return run.reader.select(run.active, run.session.log.report);
+  } catch (thrown) {
+    // The excerpt of a recipe may hold inline values, and only the schema knows which are secret.
+    if (thrown instanceof Failure) attempt(run.session.log.report, () => run.plan);
+    throw thrown;
+  }
+}
+
 const WORDS = { matched: 'matched', skipped: 'skipped', unmet: 'not matched' };
 
 export const define: Define = (command, cli) => {
@@ -44,8 +55,9 @@ export const define: Define = (command, cli) => {
     .action(async (words: string[], { why }: { why?: boolean }) => {
       const session = cli.openProject();
       const { target, params } = oneTarget(session, words);
-      const { reader, active } = new TargetRun(session, target, { given: params, live: true });
-      const entries = (await settle(() => reader.select(active, cli.log.report))).map((step) => ({
+      const run = new TargetRun(session, target, { given: params, live: true });
+      const { active } = run;
+      const entries = (await settle(() => select(run))).map((step) => ({
         entry: showPlace(step.entry.node),
         depth: step.depth,
         outcome: WORDS[step.outcome],

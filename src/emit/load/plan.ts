@@ -1,6 +1,6 @@
 import { isLate } from '../../tree/late.js';
 import { remember } from '../../tree/memo.js';
-import { Flag, type Mapping, type Node } from '../../tree/node.js';
+import { Flag, type Late, type Mapping, type Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
 import { childType, optionsOf, type Type } from '../../tree/type.js';
 import type { Model, Variant } from '../model.js';
@@ -17,6 +17,11 @@ function hasRules(type: Type): boolean {
     (each.enum ?? each.min ?? each.max ?? each.pattern ?? each.format) !== undefined;
   const options = optionsOf(type);
   return options.some((each) => each.place && isRuled(each)) && options.every(({ kind }) => kind !== 'export');
+}
+
+/** Whether a value is the start-up key at a path from `base`, and not made from another. */
+function isKeyAt({ recipe }: Late, path: KeyPath): boolean {
+  return 'key' in recipe && recipe.own && showPath(recipe.key.path.slice(-path.length)) === showPath(path);
 }
 
 /** Turns a variant's late values into the plain data that the runtime follows. */
@@ -39,7 +44,7 @@ class Planner {
       if (!(child.flags & Flag.Late)) return [];
       const own = childType(type, key);
       if (!isLate(child)) return [{ key, inside: this.gaps(child as Mapping, own, [...path, key]) as Gap[] }];
-      const isDerived = child.kind === 'late' && !('own' in child.recipe && child.recipe.own);
+      const isDerived = child.kind === 'late' && !isKeyAt(child, [...path, key]);
       const rules =
         isDerived && own && hasRules(own) ? this.types.placeOf(own, (child.flags & Flag.Secret) !== 0) : undefined;
       return [{ key, at, name: showPath([...path, key]), step: this.#step(child), type: rules }];

@@ -60,7 +60,7 @@ export function isSecretIn(type: Type | undefined, key: string): boolean {
 }
 
 const TAGGED_SECRET =
-  /(?<![\w.-])([\w.-]+)["']?:\s+(?:&\S+\s+)?!(?:Mask\b|Runtime\b(?=[^}]{0,1000}\bsecret["']?:\s+true))/g;
+  /(?<![\w.-])([\w.-]+)["']?:\s+(?:\{?\s*cascade:\s\S+\s+value:\s+)?(?:&\S+\s+)?!(?:Mask\b|Runtime\b(?=[^}]{0,1000}\bsecret["']?:\s+true))/g;
 
 /** The names that a text tags as secret, for a file that gave no tree. */
 export function secretNamesIn(text: string): string[] {

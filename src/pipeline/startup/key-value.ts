@@ -10,7 +10,7 @@ import { remember } from '../../tree/memo.js';
 import { type Deferred, Flag, isNull, type Node, typedText } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
 import { typeLike } from '../../tree/type-like.js';
-import type { StartupKey, Type } from '../../tree/type.js';
+import type { Property, StartupKey, Type } from '../../tree/type.js';
 import { nodeAt, placeUnder } from '../../tree/walk.js';
 import { typeUnder } from '../pick.js';
 
@@ -30,6 +30,23 @@ const isText = (node: Node | undefined): boolean => node?.kind !== 'scalar' || t
 export function asMasked(node: Node | undefined, tag: NonNullable<Deferred['startup']>): Node | undefined {
   if (node?.kind !== 'scalar' || node.value === null || isText(node) || !isText(tag.fallback)) return node;
   return literal(typedText(node), node, node.flags & Flag.Secret);
+}
+
+const isBare = (node: Node | undefined): node is Deferred =>
+  node?.kind === 'deferred' && !!node.startup && !node.startup.fallback;
+
+/** A tag with no default of its own leaves the schema's in force. */
+export function orDefault(node: Node | undefined, property: Property | undefined): Node | undefined {
+  const declared = property?.default;
+  let lower = declared && isBare(node) ? node.over : undefined;
+  while (lower && !(lower.source === declared?.source && lower.start === declared.start)) lower = lower.over;
+  return lower ?? node;
+}
+
+/** A tag with neither type nor default takes the type of the number, boolean, list or mapping that it replaces. */
+export function typeReplaced(node: Node | undefined): Type | undefined {
+  const type = isBare(node) && !node.startup?.secret ? typeLike(node.over) : undefined;
+  return type?.kind === 'string' ? undefined : type;
 }
 
 /** A tag has no `nullable`: a null default is how it says that a key may have no value. */

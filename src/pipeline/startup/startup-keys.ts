@@ -11,7 +11,7 @@ import { mapChildren } from '../../tree/walk.js';
 import type { Log } from '../log.js';
 import { gatherTags, isSecretIn, surveyTypes, type Tags, tagsAt } from './declarations.js';
 import { hideSecrets, type Secrecy } from './hide-secrets.js';
-import { asMasked, fallbackOf, fitted, liveValue, openValue, orNull } from './key-value.js';
+import { asMasked, fallbackOf, fitted, liveValue, openValue, orDefault, orNull, typeReplaced } from './key-value.js';
 
 export interface StartupOptions {
   readonly host: Host;
@@ -138,7 +138,7 @@ export class StartupKeys {
     const declared = type?.kind === 'any' ? undefined : type;
     const isInBase = startsWith(path, base);
     const named = tag?.env ?? property?.env ?? tags?.own?.env;
-    const own = tag?.type ?? tags?.own?.type;
+    const own = tag?.type ?? tags?.own?.type ?? typeReplaced(node);
     const made: StartupKey = {
       path,
       env: named ?? variableFor(isInBase ? path.slice(base.length) : path),
@@ -151,7 +151,7 @@ export class StartupKeys {
     const key = remember(this.keys, JSON.stringify([path, made.env, made.secret, made.type?.kind]), () => made);
     if (key.secret) log.secretNames.add(looseKey(path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
     if (named === undefined && !live) this.#reserve(key, at);
-    const given = fallbackOf(tag?.secret && !key.type ? asMasked(node, tag) : node, key);
+    const given = fallbackOf(tag?.secret && !key.type ? asMasked(node, tag) : orDefault(node, property), key);
     const fallback = given && key.type && !declared ? fitted(given, key.type, path, log.report) : given;
     return live ? liveValue(key, fallback, at, host, log.report) : openValue(key, fallback, at);
   }
