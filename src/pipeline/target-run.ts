@@ -17,13 +17,14 @@ import { Flag, type Mapping, type Node } from '../tree/node.js';
 import { ignoresCase, type LayerOptions } from '../tree/options.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Params } from '../tree/scope.js';
-import { mapChildren, nodeAt, placeUnder } from '../tree/walk.js';
+import { nodeAt, placeUnder } from '../tree/walk.js';
 import { warnOfChangedNumbers } from './changed-numbers.js';
 import { LayerReader } from './layer-reader.js';
 import { Log } from './log.js';
 import { pickNode } from './pick.js';
 import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
 import { type Outcome, replayed } from './replay.js';
+import { resolveEarly } from './resolve-early.js';
 import { type Reading, Session } from './session.js';
 import { secretNamesIn } from './startup/declarations.js';
 import { includedTags } from './startup/included-tags.js';
@@ -113,7 +114,7 @@ export class TargetRun {
     this.layers(params).forEach((layer, i) => {
       const isEager = this.target.options.eager && i > defaults.length;
       if (soFar && (isEager || typeof layer.tree === 'function')) soFar = drafts.finish(soFar);
-      if (soFar && isEager) soFar = this.#resolveEarly(soFar, params);
+      if (soFar && isEager) soFar = resolveEarly(soFar, this.scope(soFar, params));
       const given =
         typeof layer.tree === 'function' ? layer.tree(this.scope(soFar ?? empty, params), report) : layer.tree;
       if (!given) return;
@@ -284,17 +285,5 @@ export class TargetRun {
     const { host, project, extensions } = this.session;
     const quiet = new Session({ host, project, extensions, log: new Log() });
     return new TargetRun(quiet, this.target, { ...this.#settings, live: false, isProbe: true });
-  }
-
-  /** For `eager`. What cannot be resolved yet, or depends on a start-up key, waits for the end. */
-  #resolveEarly(tree: Mapping, params: Params): Mapping {
-    const scope = this.scope(tree, params);
-    const visit = (node: Node): Node => {
-      if (!(node.flags & Flag.Open)) return node;
-      if (node.kind !== 'deferred') return mapChildren(node, visit);
-      const result = node.startup || node.flags & Flag.Secret ? undefined : attempt(ignore, () => scope.resolve(node));
-      return result && !(result.flags & Flag.Startup) ? result : node;
-    };
-    return mapChildren(tree, visit);
   }
 }

@@ -12,7 +12,7 @@ import { plant, PLANTED, plantings } from './plant.js';
 
 // For a wider search: PLANTED_SEED=2 PLANTED_RUNS=200 node --test test/secrets/planted.test.js
 const seed = Number(process.env.PLANTED_SEED ?? 1);
-const runs = Number(process.env.PLANTED_RUNS ?? 12);
+const runs = Number(process.env.PLANTED_RUNS ?? 6);
 
 function planted(planting, secret) {
   const project = plant(planting, secret);

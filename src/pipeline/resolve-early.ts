@@ -1,0 +1,17 @@
+import { attempt, type Report } from '../diagnostics/problem.js';
+import { Flag, type Mapping, type Node } from '../tree/node.js';
+import type { Scope } from '../tree/scope.js';
+import { mapChildren } from '../tree/walk.js';
+
+const ignore: Report = () => undefined;
+
+/** For `eager`. What cannot be resolved yet, or depends on a start-up key, waits for the end. */
+export function resolveEarly(tree: Mapping, scope: Scope): Mapping {
+  const visit = (node: Node): Node => {
+    if (!(node.flags & Flag.Open)) return node;
+    if (node.kind !== 'deferred') return mapChildren(node, visit);
+    const result = node.startup || node.flags & Flag.Secret ? undefined : attempt(ignore, () => scope.resolve(node));
+    return result && !(result.flags & Flag.Startup) ? result : node;
+  };
+  return mapChildren(tree, visit);
+}
