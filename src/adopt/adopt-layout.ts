@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { listOf } from '../diagnostics/wording.js';
 import type { Host } from '../host/host.js';
+import { doubleBraces } from '../recipe/format-text.js';
 import type { Node } from '../tree/node.js';
 import { childrenOf } from '../tree/walk.js';
 import { describeVariables, documentsOf, hasText, likelySecrets, listsThatDiffer } from './examine.js';
@@ -73,7 +74,7 @@ function flatteningNotes(files: readonly Adopted[]): string[] {
 }
 
 function ingredientOf(file: Adopted, { flattensKeys }: Layout): string {
-  const text = `../${file.path.replace(/[{}]/g, '$&$&')}`;
+  const text = `../${doubleBraces(file.path)}`;
   const path = /^[\w./-]+$/.test(text) ? text : inline(text);
   if (CODE.test(file.path)) return `{ module: ${path} }`;
   if (file.format) return `{ file: ${path}, format: ${file.format} }`;

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { fail } from '../diagnostics/problem.js';
 import { named } from '../diagnostics/source.js';
+import { isRecord } from '../host/foreign-values.js';
 import type { Host } from '../host/host.js';
 import { loadPackage } from '../host/load-package.js';
 
@@ -14,10 +15,6 @@ export interface PackageJson {
   readonly added: readonly string[];
   readonly text: string;
   readonly notes: readonly string[];
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function parse(text: string): Record<string, unknown> {

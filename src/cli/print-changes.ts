@@ -1,5 +1,5 @@
 import { type Paint, printable } from '../diagnostics/render.js';
-import { count } from '../diagnostics/wording.js';
+import { count, shortened } from '../diagnostics/wording.js';
 import { markdownText } from '../emit/data/markdown.js';
 import type { Change } from '../inspect/diff/compare.js';
 import type { TargetChanges } from '../inspect/diff/since.js';
@@ -55,7 +55,7 @@ const LONGEST_CELL = 400;
 
 /** As code, since plain text could still mention a user or link an issue. */
 function code(text: string): string {
-  const cut = printable(text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text);
+  const cut = printable(shortened(text, LONGEST_CELL));
   return /[`|]/.test(cut) ? `<code>${markdownText(cut)}</code>` : `\`${cut}\``;
 }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import type { Paint, Style } from '../diagnostics/render.js';
 import { codeOf } from '../host/files.js';
+import { sleep } from '../host/sleep.js';
 
 const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
@@ -36,7 +37,7 @@ export class Output {
       try {
         done += fs.writeSync(this.#fd, bytes, done);
       } catch (thrown) {
-        if (codeOf(thrown) === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+        if (codeOf(thrown) === 'EAGAIN') sleep(2);
         else if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(thrown) ?? '')) this.#isClosed = true;
         else throw thrown;
       }

@@ -57,3 +57,8 @@ export function suggest(name: string, valid: Iterable<string>): string | undefin
 export function count(amount: number, noun: string): string {
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
 }
+
+/** A text, cut off with `…` if it is longer than `most`. */
+export function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most)}…` : text;
+}

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../host/files.js';
+import { sleep } from '../host/sleep.js';
 import { discard, failToWrite, patiently } from '../host/write-atomically.js';
 
 /** A lock is held for one comparison and one write, so one that is this old was left by a killed process. */
@@ -15,7 +16,7 @@ function take(lock: string): void {
     }
     const taken = fs.lstatSync(lock, { throwIfNoEntry: false })?.mtimeMs;
     if (taken !== undefined && Math.abs(Date.now() - taken) > ABANDONED_MS) fs.rmSync(lock, { force: true });
-    else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2 + Math.random() * 10);
+    else sleep(2 + Math.random() * 10);
   }
 }
 

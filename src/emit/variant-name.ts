@@ -1,4 +1,4 @@
-import { loadPackage } from '../host/load-package.js';
+import { shortHash } from '../host/short-hash.js';
 import type { Parameter } from '../project/project.js';
 import { remember } from '../tree/memo.js';
 import { paramOf, type Params } from '../tree/scope.js';
@@ -35,6 +35,6 @@ function segment(value: string, parameter: Parameter, isFirst: boolean): string 
 export function variantName(params: Params, parameters: readonly Parameter[]): string {
   const name = parameters.map((each, i) => segment(paramOf(params, each.name) ?? '', each, i === 0)).join('.');
   if (name.length <= LONGEST) return name;
-  const hash = loadPackage<typeof import('node:crypto')>('node:crypto').createHash('sha256').update(name);
-  return `${name.slice(0, LONGEST - 26)}~~${hash.digest('hex').slice(0, 24)}`;
+
+  return `${name.slice(0, LONGEST - 26)}~~${shortHash(name)}`;
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { messageOf } from '../diagnostics/problem.js';
 import { isInside } from './locations.js';
 
 export function codeOf(thrown: unknown): string | undefined {
@@ -30,4 +31,9 @@ export function spellingOnDisk(path: string, root: string): string | undefined {
   if (other !== undefined) return join(folder, other);
   // A folder that cannot be listed, or a short name on Windows.
   return fs.existsSync(join(folder, wanted)) ? join(folder, wanted) : undefined;
+}
+
+/** What the file system said, less the call and the absolute path that its message ends with. */
+export function reasonOf(thrown: unknown): string {
+  return messageOf(thrown).replace(/, \w+ '.*$/s, '');
 }

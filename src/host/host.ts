@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fail, failFrom } from '../diagnostics/problem.js';
-import { type Place, Source } from '../diagnostics/source.js';
+import { named, type Place, Source } from '../diagnostics/source.js';
 import { nearest } from '../diagnostics/wording.js';
 import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
 import { decode } from './decode.js';
-import { isAbsence, namesIn, spellingOnDisk } from './files.js';
+import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files.js';
 import { Inputs } from './inputs.js';
 import { isUrl, pathOfFileUrl, relativePath, withoutCredentials } from './locations.js';
 import { Pending } from './pending.js';
@@ -127,8 +127,7 @@ export class Host {
     this.debug(`read ${name}`);
     this.inputs.files.add(path);
     const size = this.#access(path, at, () => fs.statSync(path).size) ?? 0;
-    if (size > this.limits.fileSize)
-      overLimit('fileSize', this.limits, { source: new Source(name), start: -1, end: -1 });
+    if (size > this.limits.fileSize) overLimit('fileSize', this.limits, named(name));
     return this.#access(path, at, () => fs.readFileSync(path));
   }
 
@@ -180,8 +179,8 @@ export class Host {
       result = read();
     } catch (thrown) {
       this.inputs.files.add(path);
-      const reason = thrown instanceof Error ? thrown.message.replace(/, \w+ '.*$/s, '') : thrown;
-      if (!isAbsence(thrown)) failFrom(reason, 'unreadable', `${this.nameOf(path)} cannot be read`, at);
+
+      if (!isAbsence(thrown)) failFrom(reasonOf(thrown), 'unreadable', `${this.nameOf(path)} cannot be read`, at);
       this.inputs.files.delete(path);
     }
     if (result === undefined) this.inputs.absent.add(path);

@@ -1,7 +1,8 @@
-import { dirname, isAbsolute, join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import type { Host } from './host.js';
+import { foldersUpFrom } from './locations.js';
 
 export const SECRETS_FILE = 'secrets.json';
 
@@ -30,9 +31,9 @@ function nameIn(text: string): unknown {
 
 /** The name in the nearest package.json that has one, from the project's root upwards. */
 export function packageName(host: Host, at?: Place): string | undefined {
-  for (let folder = host.root; ; folder = dirname(folder)) {
+  for (const folder of foldersUpFrom(host.root)) {
     const name = nameIn(host.source(join(folder, 'package.json'), at)?.text ?? '{}');
     if (typeof name === 'string') return name;
-    if (dirname(folder) === folder) return undefined;
   }
+  return undefined;
 }

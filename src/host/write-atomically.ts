@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { failFrom, messageOf } from '../diagnostics/problem.js';
 import { codeOf, isAbsence } from './files.js';
+import { sleep } from './sleep.js';
 
 const TEMPORARY = /^\.prebake-(\d+)-\w+\.tmp$/;
 const LONGEST_WRITE_MS = 10 * 60_000;
@@ -54,7 +55,7 @@ export function patiently(change: () => void): void {
     } catch (thrown) {
       const isBusy = process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(thrown) ?? '');
       if (!isBusy || tries === RETRIES) throw thrown;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 * 2 ** tries);
+      sleep(5 * 2 ** tries);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { loadPackage } from '../host/load-package.js';
+import { shortHash } from '../host/short-hash.js';
 import { GENERATED_MARK } from '../tree/generated-mark.js';
 
 const LONGEST_FIRST_LINE = 500;
@@ -39,6 +39,5 @@ function hashed(name: string, text: string): string {
 
 /** The proof that a file is as we wrote it. It covers the name too, so it vouches for no copy. */
 export function hashOf(name: string, text: string): string {
-  const hash = loadPackage<typeof import('node:crypto')>('node:crypto').createHash('sha256');
-  return hash.update(`${name}\0`).update(hashed(name, text)).digest('hex').slice(0, 24);
+  return shortHash(`${name}\0`, hashed(name, text));
 }

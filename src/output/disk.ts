@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { failFrom, messageOf } from '../diagnostics/problem.js';
-import { codeOf, isAbsence } from '../host/files.js';
+import { failFrom } from '../diagnostics/problem.js';
+import { codeOf, isAbsence, reasonOf } from '../host/files.js';
 import type { Host } from '../host/host.js';
 import { destinationOf, failToWrite } from '../host/write-atomically.js';
 import { remember } from '../tree/memo.js';
@@ -64,8 +64,7 @@ export class Disk {
       return read();
     } catch (thrown) {
       if (isAbsence(thrown) || codeOf(thrown) === 'ENAMETOOLONG') return undefined;
-      const reason = messageOf(thrown).replace(/, \w+ '.*$/s, '');
-      return failFrom(reason, 'unreadable', `${this.host.nameOf(path)} cannot be read`);
+      return failFrom(reasonOf(thrown), 'unreadable', `${this.host.nameOf(path)} cannot be read`);
     }
   }
 }

@@ -2,6 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fail } from '../diagnostics/problem.js';
 import { listOf, suggest } from '../diagnostics/wording.js';
 import { Host, type HostOptions } from '../host/host.js';
+import { foldersUpFrom } from '../host/locations.js';
 import type { Project, Target } from '../project/project.js';
 import { readProject } from '../project/read-project.js';
 import { Documents } from './documents.js';
@@ -18,14 +19,14 @@ export interface OpenOptions extends Omit<HostOptions, 'root'> {
 export const PROJECT_FILES = ['prebake.yaml', 'prebake.yml', 'prebake.json', 'prebake.json5'];
 
 function findProjectFile(host: Host): string | undefined {
-  for (let folder = host.cwd; ; folder = dirname(folder)) {
+  for (const folder of foldersUpFrom(host.cwd)) {
     const found = PROJECT_FILES.filter((name) => host.kindOf(join(folder, name)));
     if (found.length > 1) {
       fail('usage', `there are two project files: ${listOf(found, 'and')}`, undefined, 'keep one, or choose with `-c`');
     }
     if (found[0]) return join(folder, found[0]);
-    if (dirname(folder) === folder) return undefined;
   }
+  return undefined;
 }
 
 /** Finds the project's root, and gives the host for it. Nothing is read yet. */

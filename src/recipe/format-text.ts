@@ -46,3 +46,8 @@ export function formatRuns(text: string, at: Place, formatting: Formatting): Run
 export function joinRuns(runs: readonly Run[]): string {
   return runs.map(({ text }) => text).join('');
 }
+
+/** Writes a text so that formatting gives it back. */
+export function doubleBraces(text: string): string {
+  return text.replace(/[{}]/g, '$&$&');
+}

@@ -5,6 +5,7 @@ import { ignore } from '../diagnostics/problem.js';
 import { positionOf } from '../diagnostics/source.js';
 import { askedPath } from '../edit/key-path.js';
 import { asMapping, offers } from '../pipeline/settings-source.js';
+import { doubleBraces } from '../recipe/format-text.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { childOf, keysOf, leavesOf } from '../tree/walk.js';
 import { bindObject } from './bind-object.js';
@@ -149,7 +150,7 @@ class Settings {
     );
     const fields = asMapping(ingredient);
     const inner = typeof fields.at === 'string' || Array.isArray(fields.at) ? askedPath(fields.at).parts : [];
-    return { ...fields, at: [...section.map((key) => key.replace(/[{}]/g, '$&$&')), ...inner] };
+    return { ...fields, at: [...section.map((key) => doubleBraces(key)), ...inner] };
   }
 }
 

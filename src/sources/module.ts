@@ -1,5 +1,6 @@
 import { error, fail, failFrom, Failure, type Problem } from '../diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../diagnostics/source.js';
+import { isThenable } from '../host/foreign-values.js';
 import type { Host } from '../host/host.js';
 import { importModule } from '../host/import-module.js';
 import { describePath } from '../tree/describe.js';
@@ -23,10 +24,6 @@ interface Module {
   readonly own: Place;
   /** The ingredient. */
   readonly at: Place;
-}
-
-function isPromise(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
 
 /** Why a value cannot be read, if it cannot. */
@@ -69,7 +66,7 @@ function call(derive: Derive, soFar: Node, module: Module): Node | Promise<Node>
   };
   try {
     const result = derive(config);
-    return isPromise(result) ? Promise.resolve(result).then(finish).catch(refuse) : finish(result);
+    return isThenable(result) ? Promise.resolve(result).then(finish).catch(refuse) : finish(result);
   } catch (thrown) {
     return refuse(thrown);
   }
@@ -105,7 +102,7 @@ function layerOf(path: string, at: Place, host: Host): Layer {
     fail('module', `${own.source.name} has no default export`, at, hint);
   }
   if (typeof value === 'function') return derivedLayer(value as Derive, { path, own, at }, host);
-  return isPromise(value) ? derivedLayer(() => value, { path, own, at }, host) : { tree: fromValue(value, own) };
+  return isThenable(value) ? derivedLayer(() => value, { path, own, at }, host) : { tree: fromValue(value, own) };
 }
 
 /** A module runs once a run, however many ingredients name it and however often the run must wait. */

@@ -1,4 +1,5 @@
 import { MASK } from '../diagnostics/excerpt.js';
+import { shortened } from '../diagnostics/wording.js';
 import { Flag, type Node } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 import { optionsOf, type Type } from './type.js';
@@ -16,7 +17,7 @@ export function describe(node: Node): string {
   const noun = typeof value === 'string' ? 'text' : typeof value === 'boolean' ? 'boolean' : 'number';
   if (isSecret) return `the ${noun} ${MASK}`;
   if (typeof value !== 'string') return `the ${noun} ${raw ?? value}`;
-  return `the text ${JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value)}`;
+  return `the text ${JSON.stringify(shortened(value, 60))}`;
 }
 
 const NOUNS = {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import type { Inputs } from '../host/inputs.js';
-import { isInside } from '../host/locations.js';
+import { foldersUpFrom, isInside } from '../host/locations.js';
 
 /** The nearest folder above a path that exists. */
 function folderAbove(path: string): string {
@@ -32,7 +32,7 @@ export class Signals {
     for (const folder of folders) this.#listed.add(folder);
     for (const { folder, pattern } of globs) (/\/|\*\*/.test(pattern) ? this.#deep : this.#listed).add(folder);
     const leaves = [...files, ...absent, ...folders];
-    for (let path of leaves) for (; !this.#paths.has(path); path = dirname(path)) this.#paths.add(path);
+    for (const path of leaves.flatMap(foldersUpFrom)) this.#paths.add(path);
     const above = [...new Set(leaves.map(folderAbove))].sort();
     const roots = above.filter((folder) => !above.some((other) => other !== folder && isInside(other, folder)));
     if (this.#watcher && size() === before && roots.join() === this.#roots) return;

@@ -10,6 +10,7 @@ import { pickNode } from '../../pipeline/pick.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Given, Target } from '../../project/project.js';
+import { doubleBraces } from '../../recipe/format-text.js';
 import { layersFromSet } from '../../sources/args.js';
 import { literal } from '../../tree/build.js';
 import { itemsOf, textOf } from '../../tree/fields.js';
@@ -84,7 +85,7 @@ export const define: Define = (command, cli) => {
   const inputs: Record<string, string>[] = [];
   const strays: string[] = [];
   const input = (kind: string) => (path: string) =>
-    void (isParam(path) ? strays.push(path) : inputs.push({ [kind]: path.replace(/[{}]/g, '$&$&') }));
+    void (isParam(path) ? strays.push(path) : inputs.push({ [kind]: doubleBraces(path) }));
   command
     .description('Print one variant')
     .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')

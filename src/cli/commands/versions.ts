@@ -1,9 +1,8 @@
-import { dirname } from 'node:path';
 import { fail } from '../../diagnostics/problem.js';
 import { printable } from '../../diagnostics/render.js';
 import { VersionStore, type VersionSummary } from '../../edit/version-store.js';
 import type { Host } from '../../host/host.js';
-import { relativePath } from '../../host/locations.js';
+import { foldersUpFrom, relativePath } from '../../host/locations.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import { DEFAULT_VARIANT, variantFolder, versionsIn } from '../../sources/versioned/layout.js';
 import type { Define } from '../cli.js';
@@ -16,12 +15,12 @@ interface Flags {
 }
 
 function failEmpty(host: Host, name: string, variant: string): never {
-  let hint = `write the first with \`prebake set key value --versioned ${name} -m why\``;
-  for (let level = host.cwd; level !== (level = dirname(level));) {
-    if (versionsIn(host, variantFolder(level, name, variant)).length === 0) continue;
-    hint = `there are some in ${relativePath(host.cwd, level)}: run the command there`;
-    break;
-  }
+  const hasVersions = (level: string): boolean => versionsIn(host, variantFolder(level, name, variant)).length > 0;
+  const above = foldersUpFrom(host.cwd).slice(1).find(hasVersions);
+  const hint =
+    above === undefined
+      ? `write the first with \`prebake set key value --versioned ${name} -m why\``
+      : `there are some in ${relativePath(host.cwd, above)}: run the command there`;
   fail('missing-file', `${host.nameOf(variantFolder(host.cwd, name, variant))} holds no versions`, undefined, hint);
 }
 

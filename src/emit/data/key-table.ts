@@ -1,3 +1,4 @@
+import { shortened } from '../../diagnostics/wording.js';
 import { bakedOf, startupKeyOf } from '../../tree/late.js';
 import { Flag, type Node } from '../../tree/node.js';
 import { type KeyPath, showPath } from '../../tree/path.js';
@@ -16,7 +17,7 @@ const [MOST_VALUES, LONGEST_VALUE] = [6, 120];
 
 function showValue(value: unknown): string {
   const text = toJson(value);
-  return markdownCode(text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
+  return markdownCode(shortened(text, LONGEST_VALUE));
 }
 
 function showType(whole: Type, isSecret: boolean, depth = 0): string {

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join, parse, relative, resolve } from 'node:path';
 import { attempt, fail, ignore } from '../../diagnostics/problem.js';
 import type { Host } from '../../host/host.js';
-import { isInside } from '../../host/locations.js';
+import { foldersUpFrom, isInside } from '../../host/locations.js';
 import { destinationOf, discard, failToWrite } from '../../host/write-atomically.js';
 import { Git, type GitEntry } from './git.js';
 
@@ -143,10 +143,7 @@ export class Snapshot {
   /** A local override that git ignores is no part of a change, so both sides have it. */
   #addUntracked(): void {
     const top = this.#git.folder;
-    for (let folder = this.#host.realPath(this.#host.root); ; folder = dirname(folder)) {
-      this.#linkPackages(folder);
-      if (dirname(folder) === folder) break;
-    }
+    for (const folder of foldersUpFrom(this.#host.realPath(this.#host.root))) this.#linkPackages(folder);
     const ignored = this.#git.ignored().map((path) => join(top, path));
     const read = [...this.#host.inputs.files].filter((path) => this.#host.kindOf(path) === 'file');
     for (const path of read.flatMap((each) => [this.#host.realPath(each), this.#real(each)])) {

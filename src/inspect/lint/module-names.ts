@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import { namesIn } from '../../host/files.js';
 import type { Host } from '../../host/host.js';
-import { isInside, relativePath } from '../../host/locations.js';
+import { foldersUpFrom, isInside, relativePath } from '../../host/locations.js';
 import { remember } from '../../tree/memo.js';
 import type { ModuleKind } from './follow-reads.js';
 
@@ -46,8 +46,7 @@ export class ModuleNames {
 
   #isInstalled(name: string, folder: string): boolean {
     const own = /^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? name;
-    if (this.#ts.sys.directoryExists(join(folder, 'node_modules', own))) return true;
-    return dirname(folder) !== folder && this.#isInstalled(name, dirname(folder));
+    return foldersUpFrom(folder).some((each) => this.#ts.sys.directoryExists(join(each, 'node_modules', own)));
   }
 
   #resolve(name: string, from: string): string | undefined {

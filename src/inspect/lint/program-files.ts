@@ -1,8 +1,8 @@
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { attempt, ignore } from '../../diagnostics/problem.js';
 import { namesIn } from '../../host/files.js';
 import type { Host } from '../../host/host.js';
-import { isInside } from '../../host/locations.js';
+import { foldersUpFrom, isInside } from '../../host/locations.js';
 import { MANIFEST } from '../../output/manifest.js';
 import { isCode, isForeignFolder } from './file-kinds.js';
 
@@ -17,8 +17,7 @@ export interface ProgramFile {
 
 /** The nearest folder with a package.json, from this one up. */
 export function packageAbove(folder: string): string | undefined {
-  if (namesIn(folder).includes('package.json')) return folder;
-  return dirname(folder) === folder ? undefined : packageAbove(dirname(folder));
+  return foldersUpFrom(folder).find((each) => namesIn(each).includes('package.json'));
 }
 
 /** The source files of the project, of the package around it, and of each package that it writes into. */

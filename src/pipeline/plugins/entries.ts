@@ -1,6 +1,7 @@
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import { suggest } from '../../diagnostics/wording.js';
+import { isRecord } from '../../host/foreign-values.js';
 import { COMMON_OPTIONS } from '../../recipe/read-ingredient.js';
 import type { SourceKind } from '../../sources/source.js';
 import type { Guest } from './guest.js';
@@ -44,9 +45,6 @@ const TABLES = {
 /** The keys of a plugin that a `Baker` takes as options too. */
 export const EXTENSION_KEYS = Object.keys(TABLES);
 
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** An entry's name, and its code; none if it removes an earlier entry. */
 export type Entry = readonly [name: string, guest: (Guest & Omit<SourceKind, 'read'>) | undefined];
 
@@ -59,9 +57,9 @@ export class PluginEntries {
 
   constructor(plugin: unknown, fallbackTitle: string, at: Place) {
     this.#at = at;
-    this.title = isObject(plugin) && typeof plugin.name === 'string' ? `the plugin \`${plugin.name}\`` : fallbackTitle;
+    this.title = isRecord(plugin) && typeof plugin.name === 'string' ? `the plugin \`${plugin.name}\`` : fallbackTitle;
     const hint = typeof plugin === 'function' ? 'call the function, and give its result' : undefined;
-    if (!isObject(plugin) || 'then' in plugin) this.#refuse(`${this.title} must be an object`, hint);
+    if (!isRecord(plugin) || 'then' in plugin) this.#refuse(`${this.title} must be an object`, hint);
     this.#plugin = plugin;
     this.#checkKeys(plugin, ['name', ...EXTENSION_KEYS], this.title);
     if (typeof (plugin.name ?? '') !== 'string') this.#refuse(`the \`name\` of ${this.title} must be text`);
@@ -70,7 +68,7 @@ export class PluginEntries {
   of(table: keyof typeof TABLES): Entry[] {
     const { noun, spell, pattern, example }: Naming = TABLES[table];
     const entries = this.#plugin[table] ?? {};
-    if (!isObject(entries) || entries instanceof Map) {
+    if (!isRecord(entries) || entries instanceof Map) {
       this.#refuse(`the \`${table}\` of ${this.title} must be an object of functions`);
     }
     return Object.entries(entries).map(([typed, value]) => {
@@ -79,7 +77,7 @@ export class PluginEntries {
       const isTaken = table === 'sources' && (name === 'file' || COMMON_OPTIONS.includes(name));
       if (!pattern.test(name) || isTaken) this.#refuse(`${title} cannot have that name`, `use ${example}`);
       if (value === null) return [name, undefined];
-      if (table === 'sources' && isObject(value)) return [name, this.#source(value, title)];
+      if (table === 'sources' && isRecord(value)) return [name, this.#source(value, title)];
       return [name, { title, call: this.#function(value, title) }];
     });
   }

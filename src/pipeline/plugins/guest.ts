@@ -1,14 +1,11 @@
 import { fail, failFrom, Failure, messageOf } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
+import { isThenable } from '../../host/foreign-values.js';
 import type { Host } from '../../host/host.js';
 import type { PluginContext } from './plugin.js';
 
 /** In milliseconds. Without a limit, a promise that never settles would end the process in silence. */
 const LONGEST_WAIT = 60_000;
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-}
 
 /** One entry of a plugin: someone else's code. */
 export interface Guest {

@@ -1,5 +1,6 @@
 import { messageOf } from '../../diagnostics/problem.js';
 import type { Model } from '../../emit/model.js';
+import { isThenable } from '../../host/foreign-values.js';
 import type { Host } from '../../host/host.js';
 import { whenReady } from '../../host/when-ready.js';
 import type { Callable } from '../../references/expressions/call.js';
@@ -11,7 +12,7 @@ import { withinLimits } from '../../tree/limits.js';
 import { Flag, type Node } from '../../tree/node.js';
 import type { Scope } from '../../tree/scope.js';
 import { fromValue, toJson, toValue } from '../../tree/value.js';
-import { callGuest, contextAt, failIn, type Guest, isThenable } from './guest.js';
+import { callGuest, contextAt, failIn, type Guest } from './guest.js';
 
 function given(result: unknown): unknown {
   if (result === undefined) throw new Error('it returned nothing');

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/problem.js';
+import { shortened } from '../../diagnostics/wording.js';
 import { describe } from '../../tree/describe.js';
 import { overLimit } from '../../tree/limits.js';
 import { remember } from '../../tree/memo.js';
@@ -82,7 +83,7 @@ export function evaluateExpression(
     if (!(thrown instanceof Mistake)) throw thrown;
     const { message, value, hint } = thrown;
     const found = value === undefined ? '' : `, but it is ${describe(fromValue(value, at, { flags }))}`;
-    const typed = expression.typed.length > 60 ? `${expression.typed.slice(0, 60)}…` : expression.typed;
+    const typed = shortened(expression.typed, 60);
     return fail('expression', `in \`${typed}\`, ${message}${found}`, at, hint);
   }
 }

@@ -4,13 +4,14 @@ import { failFrom } from '../../diagnostics/problem.js';
 import { type Place, Source } from '../../diagnostics/source.js';
 import type { Host } from '../../host/host.js';
 import { loadPackage } from '../../host/load-package.js';
+import { foldersUpFrom } from '../../host/locations.js';
 import { remember } from '../../tree/memo.js';
 
 type Morph = typeof import('ts-morph');
 
 /** The nearest tsconfig.json's aliases. Its other options must not change what a type means. */
 function aliasOptions(morph: Morph, file: string, host: Host, at: Place): ts.CompilerOptions {
-  for (let folder = dirname(file); ; folder = dirname(folder)) {
+  for (const folder of foldersUpFrom(dirname(file))) {
     const path = join(folder, 'tsconfig.json');
     if (host.kindOf(path, at) === 'file') {
       host.inputs.files.add(path);
@@ -24,8 +25,8 @@ function aliasOptions(morph: Morph, file: string, host: Host, at: Place): ts.Com
         failFrom(thrown, 'bad-schema', `${host.nameOf(path)} cannot be read`, at);
       }
     }
-    if (folder === dirname(folder)) return {};
   }
+  return {};
 }
 
 /** A TypeScript file with all that it imports. Nothing in it is run. */
