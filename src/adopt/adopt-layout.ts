@@ -3,6 +3,7 @@ import { listOf } from '../diagnostics/wording.js';
 import type { Host } from '../host/host.js';
 import { doubleBraces } from '../recipe/format-text.js';
 import type { Node } from '../tree/node.js';
+import type { RunOptions } from '../tree/options.js';
 import { childrenOf } from '../tree/walk.js';
 import { describeVariables, documentsOf, hasText, likelySecrets, listsThatDiffer } from './examine.js';
 import type { Layout, LayoutFile } from './layout.js';
@@ -77,6 +78,7 @@ function ingredientOf(file: Adopted, { flattensKeys }: Layout): string {
   const text = `../${doubleBraces(file.path)}`;
   const path = /^[\w./-]+$/.test(text) ? text : inline(text);
   if (CODE.test(file.path)) return `{ module: ${path} }`;
+  if (file.document !== undefined) return `{ file: ${path}, document: ${file.document} }`;
   if (file.format) return `{ file: ${path}, format: ${file.format} }`;
   return flattensKeys && flatKeys(file).some((key) => key.includes(':')) ? `{ file: ${path}, splitKeys: true }` : path;
 }
@@ -85,12 +87,13 @@ function recipeOf(files: readonly Adopted[], layout: Layout): string {
   const entries: { env: string | undefined; ingredients: string[] }[] = [];
   for (const file of files) {
     const last = entries.at(-1);
-    if (last && last.env === file.env) last.ingredients.push(ingredientOf(file, layout));
-    else entries.push({ env: file.env, ingredients: [ingredientOf(file, layout)] });
+    const env = file.unless === undefined ? file.env && inline(file.env) : `{ not: ${inline(file.unless)} }`;
+    if (last && last.env === env) last.ingredients.push(ingredientOf(file, layout));
+    else entries.push({ env, ingredients: [ingredientOf(file, layout)] });
   }
   const printed = entries.map(({ env, ingredients }) => {
     const list = ingredients.length > 1 ? ingredients.map((each) => `\n    - ${each}`).join('') : ` ${ingredients[0]}`;
-    return `- ${env === undefined ? '' : `env: ${inline(env)}\n  `}ingredients:${list}\n`;
+    return `- ${env === undefined ? '' : `env: ${env}\n  `}ingredients:${list}\n`;
   });
   return `# Entries apply in order, and later ingredients win.\n${printed.join('')}`;
 }
@@ -112,14 +115,17 @@ export function adoptLayout(host: Host, layout: Layout, notes: string[]): Plan |
   }
   if (expands && has(/\$[A-Za-z_]/)) notes.push('`$NAME` is text to prebake: write `${NAME}` for a reference.');
   const isText = !expands && (files.some(({ path }) => CODE.test(path)) || has(/\{|\$[([]/));
+  // It is the default of `.env` and `.properties` alone.
+  const needsDollar = expands && files.some(({ path }) => /\.ya?ml$/.test(path));
+  const syntax: RunOptions = isText ? { references: false } : needsDollar ? { references: 'dollar' } : {};
 
-  const own = files.flatMap(({ env }) => env ?? []);
+  const own = files.flatMap(({ env, unless }) => env ?? unless ?? []);
   const hasBase = files.some(({ env }) => env === undefined);
   const environments = [...new Set([...layout.environments.filter((env) => hasBase || own.includes(env)), ...own])];
   return {
     adopted: layout.title,
     files: {
-      [PROJECT_FILE]: projectFile(environments, layout.from, { ...options, ...(isText && { references: false }) }),
+      [PROJECT_FILE]: projectFile(environments, layout.from, { ...options, ...syntax }),
       [RECIPE]: recipeOf(files, layout),
     },
     notes: [
@@ -128,6 +134,6 @@ export function adoptLayout(host: Host, layout: Layout, notes: string[]): Plan |
       ...(layout.variableMaps ?? []).map((file) => describeVariables(host, file)),
       ...(layout.flattensKeys ? flatteningNotes(files) : []),
     ],
-    secrets: documents.flatMap(likelySecrets),
+    secrets: [...new Set(documents.flatMap(likelySecrets))],
   };
 }

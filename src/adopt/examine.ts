@@ -11,14 +11,23 @@ import { Flag, type Node, type Scalar } from '../tree/node.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { childOf, childrenOf, leavesOf } from '../tree/walk.js';
 
-/** A data file's documents. One that cannot be read has none: the trial run of the new recipe says why. */
-export function documentsOf(host: Host, path: string, yaml: '1.1' | '1.2' = '1.2', formatName = path): Node[] {
+/** A data file's documents, empty ones too. One that cannot be read has none: the new recipe's trial run says why. */
+export function documentSlotsOf(
+  host: Host,
+  path: string,
+  yaml: '1.1' | '1.2' = '1.2',
+  formatName = path,
+): readonly (Node | undefined)[] {
   const format = formatOf(formatName, builtInFormats);
   const documents = attempt(ignore, () => {
     const source = format && host.source(join(host.root, path));
     return source && parseSource(source, format, { yaml, limits: host.limits, report: ignore });
   });
-  return (documents ?? []).filter((node) => node !== undefined);
+  return documents ?? [];
+}
+
+export function documentsOf(...file: Parameters<typeof documentSlotsOf>): Node[] {
+  return documentSlotsOf(...file).filter((node) => node !== undefined);
 }
 
 function* scalarsOf(node: Node, path: KeyPath = []): Generator<readonly [KeyPath, Scalar]> {
@@ -26,9 +35,13 @@ function* scalarsOf(node: Node, path: KeyPath = []): Generator<readonly [KeyPath
   for (const [key, child] of childrenOf(node)) yield* scalarsOf(child, [...path, key]);
 }
 
+export function textsOf(node: Node): string[] {
+  return [...scalarsOf(node)].flatMap(([, { value }]) => (typeof value === 'string' ? value : []));
+}
+
 export function hasText(node: Node, pattern: RegExp): boolean {
   if (!(node.flags & Flag.Template)) return false;
-  return [...scalarsOf(node)].some(([, { value }]) => typeof value === 'string' && pattern.test(value));
+  return textsOf(node).some((text) => pattern.test(text));
 }
 
 /** A password in a URL or a connection string, or a private key. */

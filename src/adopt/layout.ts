@@ -10,6 +10,10 @@ export interface LayoutFile {
   readonly path: string;
   /** The one environment that it applies to. */
   readonly env?: string | undefined;
+  /** The one environment that it does not apply to. */
+  readonly unless?: string;
+  /** The one YAML document that is meant. */
+  readonly document?: number;
   /** Its name marks it as one machine's overrides. */
   readonly local?: boolean;
 }

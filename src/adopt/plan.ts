@@ -38,7 +38,8 @@ export function projectFile(
     ...(environments.length > 0 ? ['params:', from ? '  env:' : `  env: ${inline(environments)}`] : []),
     ...parameter.map((line) => `    ${line}`),
     ...Object.entries(options).map(
-      ([name, value]) => `${name}: ${inline(value)} # ${REASONS[name as keyof RunOptions]}`,
+      ([name, value]) =>
+        `${name}: ${inline(value)} # ${value === 'dollar' ? '`${…}` is a reference' : REASONS[name as keyof RunOptions]}`,
     ),
   ];
   return `targets:\n  config:\n${lines.map((line) => `    ${line}\n`).join('')}`;

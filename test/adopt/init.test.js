@@ -51,12 +51,12 @@ test('a recipe that is there is used as it is', () => {
 
 test('files that it cannot place are named, and those in the way of the starter are kept', () => {
   const files = {
-    'application.yml': 'a: 1',
+    'settings.yml': 'a: 1',
     'a/appsettings.json': {},
     'b/appsettings.json': {},
     'recipes/dev.yml': 'own: 1',
   };
-  mentions(init(files).text, '`application.yml` is not known', 'files in a/, run', 'recipes/dev.yml is already here');
+  mentions(init(files).text, '`settings.yml` is not known', 'files in a/, run', 'recipes/dev.yml is already here');
 });
 
 test('a file that gen would refuse is reported', () => {

@@ -91,6 +91,30 @@ const adopted = {
     gives: { production: { HOST: 'b', URL: '//b/{id}' } },
     says: ['.env.production.local is left out'],
   },
+  "Ghost's overrides win over the environment": {
+    files: {
+      'defaults.json': { url: '/{slug}', port: 1, path: 'a' },
+      'env/config.production.json': { port: 2, path: 'b' },
+      'overrides.json': { path: 'c' },
+    },
+    gives: { production: { url: '/{slug}', port: 2, path: 'c' } },
+  },
+  "Spring's documents apply by profile, and its references are followed": {
+    files: {
+      'src/main/resources/config/application.yml':
+        "name: a\n---\n---\nspring.profiles: '!prod'\ndebug: on\n---\nspring.profiles: qa, prod\nname: b\n",
+      'src/main/resources/config/application-prod.yml': 'title: ${name}/{id}\n',
+    },
+    gives: {
+      default: { name: 'a', 'spring.profiles': '!prod', debug: true },
+      prod: { name: 'b', 'spring.profiles': 'qa, prod', title: 'b/{id}' },
+    },
+  },
+  "Spring's variables stay text": {
+    files: { 'application.properties': 'db.port=${PORT:80}\n' },
+    gives: { default: { db: { port: '${PORT:80}' } } },
+    says: ['no longer expanded'],
+  },
   'dotenv alone expands nothing': {
     files: { 'package.json': { dependencies: { dotenv: '*' } }, '.env': 'A=${B}$(1 + 1)\n' },
     gives: { development: { A: '${B}$(1 + 1)' } },

@@ -1,0 +1,26 @@
+import type { Recognise } from '../layout.js';
+
+/** Ghost's use of nconf: `defaults.json`, the environment's file in `env/`, the user's own, then `overrides.json`. */
+export const ghost: Recognise = (folder) => {
+  const { prefix, files: names } = folder;
+  const own = [...folder.folders(/^env$/), folder].flatMap((each) =>
+    each.files.flatMap((name) => {
+      const env = /^config\.(.+)\.json$/.exec(name)?.[1];
+      if (env === undefined || /^(example|sample|schema)$/.test(env)) return [];
+      return env === 'local' ? { path: each.prefix + name, local: true } : { path: each.prefix + name, env };
+    }),
+  );
+  if (!names.includes('defaults.json') || own.length === 0) return undefined;
+  return {
+    title: `the nconf files in ${prefix || './'}`,
+    files: [
+      { path: `${prefix}defaults.json` },
+      ...own.sort((a, b) => Number('local' in a) - Number('local' in b)),
+      ...(names.includes('overrides.json') ? [{ path: `${prefix}overrides.json` }] : []),
+    ],
+    environments: ['development', 'production'],
+    from: 'NODE_ENV',
+    options: {},
+    notes: ['Variables and arguments, which nconf reads at start-up, are not in the recipe.'],
+  };
+};
