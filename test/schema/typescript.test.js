@@ -138,7 +138,8 @@ test('every file of a schema is an input', () => {
   const files = {
     'app.ts': "export type { App } from '@/app.js';",
     'lib/app.ts': 'export interface App { a?: number }',
-    'tsconfig.json': everything.files['tsconfig.json'],
+    'tsconfig.json': { extends: './base.json' },
+    'base.json': everything.files['tsconfig.json'],
   };
   const box = project({ files, ingredients: [{ values: {} }], target: { schema: './app.ts#App' } });
   mentions(box.run('inputs').stdout, ...Object.keys(files));

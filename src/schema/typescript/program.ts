@@ -9,6 +9,16 @@ import { remember } from '../../tree/memo.js';
 
 type Morph = typeof import('ts-morph');
 
+/** The files that a tsconfig.json extends are inputs too: its aliases may come from them. */
+function noteBases({ ts }: Morph, path: string, host: Host): void {
+  const readFile = (file: string): string | undefined => {
+    if (!file.includes('/node_modules/')) host.inputs.files.add(resolve(file));
+    return ts.sys.readFile(file);
+  };
+  const reader = { ...ts.sys, readFile, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => undefined };
+  ts.getParsedCommandLineOfConfigFile(path, undefined, reader);
+}
+
 /** The nearest tsconfig.json's aliases. Its other options must not change what a type means. */
 function aliasOptions(morph: Morph, file: string, host: Host, at: Place): ts.CompilerOptions {
   for (const folder of foldersUpFrom(dirname(file))) {
@@ -16,6 +26,7 @@ function aliasOptions(morph: Morph, file: string, host: Host, at: Place): ts.Com
     if (host.kindOf(path, at) === 'file') {
       host.inputs.files.add(path);
       try {
+        noteBases(morph, path, host);
         const { options } = morph.getCompilerOptionsFromTsConfig(path);
         const kept = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'customConditions'];
         return Object.fromEntries(
