@@ -9,6 +9,7 @@ import { type Deferred, Flag, isNull, type List, type Mapping, type Node } from 
 import type { LayerOptions } from '../tree/options.js';
 import type { Scope } from '../tree/scope.js';
 import { childType, type KeyRule, propertyOf, type Type } from '../tree/type.js';
+import { isVoid, voidAt } from '../tree/void.js';
 import { mapChildren } from '../tree/walk.js';
 import { coerce, hasHiddenType, isNamesake, typeForText } from './coerce.js';
 import type { Drafts } from './drafts.js';
@@ -259,10 +260,13 @@ export class Mixer {
       const settle = (node: Node): Node => (isLazy ? read(node, scope) : scope.open(node));
       // A value that is replaced is never evaluated.
       const isReplaced = rule.cascade === 'replace' && !(upper.flags & Flag.Loose) && !isLazy;
-      const [a, b] = [lower && !isReplaced ? settle(lower) : undefined, settle(upper)];
+      const [under, b] = [lower && !isReplaced ? settle(lower) : undefined, settle(upper)];
+      if (isVoid(b)) return under ?? b;
+      const a = isVoid(under) ? undefined : under;
       // A file that was read late may hold references, which are then waited for in their turn.
       const own = { ...whenKnown(site, scope), scope: isLazy ? undefined : scope };
       const result = b.kind === 'rule' ? this.#value(a, b, own, rule) : this.#cascade(a, b, own, rule, inPlace);
+      if (!result && isLazy) return voidAt(upper);
       return (
         result ?? fail('bad-rule', `${describePath(site.path)} cannot be removed by a value read this late`, upper)
       );

@@ -5,7 +5,8 @@ import { type Limits, overLimit, withinLimits } from '../tree/limits.js';
 import { type Deferred, Flag, type Node } from '../tree/node.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { paramOf, type Params, type Scope } from '../tree/scope.js';
-import { childInAnyCase, childOf, childrenOf, nodeAt } from '../tree/walk.js';
+import { isVoid } from '../tree/void.js';
+import { childInAnyCase, childOf, childrenOf, mapChildren, nodeAt } from '../tree/walk.js';
 import { failMissing } from './missing-key.js';
 import type { Sharing } from './sharing.js';
 
@@ -70,6 +71,7 @@ export class Resolver implements Scope {
     if (path.length > limits.depth) overLimit('depth', limits, this.#stack.at(-1));
     const node = nodeAt(this.#root, path, this.#child);
     const found = node && this.open(node);
+    if (isVoid(found)) return undefined;
     const from = this.#stack.at(-1);
     if (from && found) this.#options.trace?.(from, path, found);
     return found;
@@ -143,7 +145,8 @@ export class Resolver implements Scope {
   };
 
   #rebuilt(node: Node & { kind: 'list' | 'mapping' }, resolve: (child: Node) => Node): Node {
-    return withinLimits(this.#options.sharing.rebuilt(node, resolve), this.#options.limits);
+    const result = withinLimits(this.#options.sharing.rebuilt(node, resolve), this.#options.limits);
+    return result.flags & Flag.Void ? mapChildren(result, (child) => (isVoid(child) ? undefined : child)) : result;
   }
 
   #stateOf(node: Deferred): State {

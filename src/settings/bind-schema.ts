@@ -1,5 +1,5 @@
 import { MASK } from '../diagnostics/excerpt.js';
-import { error, fail, failFrom, Failure, type Problem } from '../diagnostics/problem.js';
+import { attempt, error, fail, failFrom, Failure, type Problem } from '../diagnostics/problem.js';
 import type { Found } from '../edit/key-path.js';
 import { withValue } from '../edit/with-value.js';
 import { mapping, movedTo } from '../tree/build.js';
@@ -10,6 +10,7 @@ import type { KeyPath } from '../tree/path.js';
 import { fromValue } from '../tree/value.js';
 import { childOf, childrenOf } from '../tree/walk.js';
 import type { Load } from './load.js';
+import { respelt } from './respell.js';
 import type { StandardIssue, StandardResult, StandardSchema } from './types.js';
 import { copyOf } from './views.js';
 
@@ -17,10 +18,10 @@ export function isStandardSchema(value: unknown): value is StandardSchema {
   return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
 }
 
-function validate(schema: StandardSchema, tree: Node): StandardResult<unknown> {
+function validate(schema: StandardSchema, tree: Node, value = copyOf(tree)): StandardResult<unknown> {
   let result;
   try {
-    result = schema['~standard'].validate(copyOf(tree));
+    result = schema['~standard'].validate(value);
   } catch (thrown) {
     failFrom(tree.flags & Flag.Secret ? 'it threw' : thrown, 'bad-schema', 'the schema failed');
   }
@@ -74,7 +75,14 @@ function withTypes(schema: StandardSchema, given: Node, issues: readonly Standar
 
 /** The schema's output. An absent section counts as empty, so that the schema's defaults apply. */
 export function bindSchema(schema: StandardSchema, load: Load, { node, path }: Pick<Found, 'node' | 'path'>): unknown {
-  const given = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
+  const values = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
+  // The run that counts will tell of any failure.
+  const given = respelt(values, (watched) =>
+    attempt(
+      () => undefined,
+      () => validate(schema, values, watched),
+    ),
+  );
   const first = validate(schema, given);
   const tree = first.issues ? withTypes(schema, given, first.issues) : given;
   const result = tree === given ? first : validate(schema, tree);

@@ -3,6 +3,7 @@ import { FileEdit } from '../edit/file-edit.js';
 import { saveFile } from '../edit/save-file.js';
 import { VersionStore } from '../edit/version-store.js';
 import { isUrl } from '../host/locations.js';
+import { asMapping } from '../pipeline/settings-source.js';
 import type { Ingredient } from '../recipe/ingredient.js';
 import { DEFAULT_VARIANT, variantFolder } from '../sources/versioned/layout.js';
 import { startOf } from '../sources/walk-up.js';
@@ -65,13 +66,23 @@ function versionDestination(load: Load, ingredient: Ingredient): Destination {
   };
 }
 
+/** A target is a name, or is written as its ingredient is. */
+function nameIn(given: unknown): string | undefined {
+  if (given === undefined) return undefined;
+  const { file, versioned } = asMapping(given);
+  const name = file ?? versioned;
+  if (typeof name === 'string' || name instanceof URL) return String(name);
+  return fail('usage', '`edit` takes a file or a versioned source', undefined, "name it, as in `edit('user.yml')`");
+}
+
 /** The file or versioned source that is named, or else the one among the ingredients that wins. */
-export function destinationOf(load: Load, target: string | URL | undefined): Destination {
+export function destinationOf(load: Load, given: unknown): Destination {
+  const target = nameIn(given);
   const { host, run } = load.pipeline;
   const selected = run.reader.select(run.active, run.session.log.report).flatMap((step) => step.ingredients);
   const nameOf = ({ value }: Ingredient): string => textOf(value, 'an ingredient');
   const pathOf = (ingredient: Ingredient): string => host.locate(nameOf(ingredient), ingredient.value);
-  const wanted = target === undefined ? undefined : host.locate(String(target), host.root);
+  const wanted = target === undefined ? undefined : host.locate(target, host.root);
   const fits = (each: Ingredient): boolean =>
     each.kind === 'versioned'
       ? target === undefined || target === nameOf(each)

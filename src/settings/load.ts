@@ -14,6 +14,7 @@ import type { Resolver } from '../references/resolver.js';
 import { Fields, itemsOf } from '../tree/fields.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
+import { isVoid } from '../tree/void.js';
 import { childrenOf } from '../tree/walk.js';
 import { type Inheritance, SettingsHost } from './settings-host.js';
 import type { SettingsOptions } from './types.js';
@@ -100,7 +101,12 @@ export class Load {
 
   /** Follows a path in any case, and evaluates only what lies on the way. */
   find(asked: AskedPath, from: Node | undefined): Found {
-    return follow(from, asked, true, (node) => (isUnfilled(node) ? undefined : this.mixed.scope.open(node)));
+    const { scope } = this.mixed;
+    const found = follow(from, asked, true, (node) => (isUnfilled(node) ? undefined : scope.open(node)));
+    const { node } = found;
+    // Only its file tells whether such a key exists. One that cannot be read fails when its value is asked for.
+    const isGone = node?.kind === 'deferred' && node.role === 'lazy' && isVoid(attempt(ignore, () => scope.open(node)));
+    return isGone ? { ...found, node: undefined } : found;
   }
 
   /** Evaluates the node at a path, but not its children. */
@@ -148,8 +154,8 @@ export class Load {
     const call = new Call(options, this.#log);
     const own = new Fields(call.tree({ read, shared }, 'the options'), 'the options');
     const mode = own.choice('read', ['lazy', 'eager', 'always']);
-    // A schema needs every file, and so do the keys if a file that holds null removes its own.
-    const lazy = mode !== 'eager' && options.schema === undefined && options.nulls !== 'unset';
+    // A schema needs every file.
+    const lazy = mode !== 'eager' && options.schema === undefined;
     own.bool('shared');
     const list = call.ingredients(this.#request.ingredients());
     const host = new SettingsHost(call.session.host, this.#inheritance);

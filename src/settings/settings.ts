@@ -84,11 +84,11 @@ class Settings {
     return this.#at(path, (_, { node }) => node && { file: node.source.name, ...positionOf(node) });
   }
 
-  with(ingredient: Ingredient): Settings {
+  with(...more: (Ingredient | readonly Ingredient[])[]): Settings {
     const { ingredients, options } = this.#store.request;
-    const own = (): unknown => (this.#steps.length > 0 ? this.#placed(ingredient) : ingredient);
+    const own = (): unknown[] => more.flat().map((each) => (this.#steps.length > 0 ? this.#placed(each) : each));
     const all = (): unknown[] =>
-      options.precedence === 'first' ? [own(), ...ingredients()] : [...ingredients(), own()];
+      options.precedence === 'first' ? [...own(), ...ingredients()] : [...ingredients(), ...own()];
     return new Settings(new Store({ ingredients: all, options }, this.#store), this.#steps);
   }
 
@@ -111,7 +111,7 @@ class Settings {
     return this.#store.reload();
   }
 
-  edit(target?: string | URL): Writer {
+  edit(target?: unknown): Writer {
     return new Writer(this.#store, this.#steps, target);
   }
 

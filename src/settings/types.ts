@@ -66,8 +66,8 @@ export interface Settings<T = Record<string, unknown>> {
   /** A view of one part. That of an absent key is empty. */
   section<const P extends AnyPath>(path: Path<T, P>): Settings<Exclude<ValueAt<T, P>, null | undefined>>;
   origin(path: AnyPath): Origin | undefined;
-  /** New settings, in which one more ingredient wins over all others. */
-  with(ingredient: Ingredient): Settings<T>;
+  /** New settings, in which these ingredients win over all others. */
+  with(...ingredients: Ingredient[]): Settings<T>;
   /** A copy that may be changed, with everything evaluated. */
   toObject(options?: { readonly stripNulls?: boolean | undefined }): Mutable<T>;
   /** Checks the values with a Standard Schema, and gives its output. */
@@ -81,7 +81,7 @@ export interface Settings<T = Record<string, unknown>> {
   /** Reads again. A promise only if a source must be waited for. After a failure the last good values stay. */
   reload(): Promise<void> | undefined;
   /** A writer for a file or the name of a versioned source. By default, the last of these among the ingredients. */
-  edit(target?: string | Url): Writer<T>;
+  edit(target?: string | Url | { readonly file: string | Url } | { readonly versioned: string }): Writer<T>;
   /** The values, with secrets masked. */
   toJSON(): unknown;
 }

@@ -5,6 +5,7 @@ import { remember } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import { toValue } from '../tree/value.js';
+import { isVoid } from '../tree/void.js';
 import { childrenOf } from '../tree/walk.js';
 import type { Load } from './load.js';
 
@@ -22,6 +23,7 @@ export function inspected(value: unknown, depth: number, options: InspectOptions
 export function viewOf(load: Load, given: Node, path: KeyPath, via: readonly Node[] = []): unknown {
   // A reference that leads back to itself would make an endless value; resolving it names the cycle.
   const node = via.includes(given) ? load.mixed.scope.resolve(given) : load.open(given, path);
+  if (isVoid(node)) return undefined;
   return remember(load.views, node, () => {
     const isPlain = !(node.flags & (Flag.Open | Flag.Secret));
     if (isPlain || (node.kind !== 'mapping' && node.kind !== 'list')) return toValue(node, 'live');

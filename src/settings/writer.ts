@@ -42,7 +42,7 @@ export class Writer {
   #edit: FileEdit;
   #steps: Step[] = [];
 
-  constructor(store: Store, section: readonly AnyPath[], target: string | URL | undefined) {
+  constructor(store: Store, section: readonly AnyPath[], target: unknown) {
     this.#store = store;
     this.#section = section;
     const load = (this.#load = store.now((each) => (locate(each, section), each)));

@@ -1,9 +1,11 @@
+import { statSync } from 'node:fs';
 import { fail, labelled, mapAll } from '../diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../diagnostics/source.js';
 import { refuseLinkLoop } from '../host/link-loop.js';
 import { deferred, keyPlace, list, literal, mapping } from '../tree/build.js';
 import { describe } from '../tree/describe.js';
 import { Flag, type Node } from '../tree/node.js';
+import { voidAt } from '../tree/void.js';
 import { indexOf } from '../tree/walk.js';
 import { documentsOf, entriesOf, type Entry, folderOf } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
@@ -34,9 +36,13 @@ function read({ path, isFolder }: Entry, walk: Walk): Node | undefined {
   return first?.tree;
 }
 
+function hasNoBytes({ path, isFolder }: Entry): boolean {
+  return !isFolder && statSync(path, { throwIfNoEntry: false })?.size === 0;
+}
+
 /** An entry's value, or a stand-in that reads it. A key is promised before its file proves `empty`. */
 function valueOf(entry: Entry, walk: Walk, empty: (at: Place) => Node): Node | undefined {
-  if (!walk.context.lazy) return read(entry, walk);
+  if (!walk.context.lazy || hasNoBytes(entry)) return read(entry, walk);
   const at = placeOf(entry.path, walk);
   let value: Node | undefined;
   return deferred(at.source.name, () => (value ??= read(entry, walk) ?? empty(at)), at, 'lazy', Flag.Rule);
@@ -69,7 +75,7 @@ function refuseTwice(key: string, first: Place, second: Place): never {
 
 function pairsOf(entry: Entry, siblings: ReadonlyMap<string, Entry>, walk: Walk): (readonly [string, Node])[] {
   if (entry.stem !== OWN) {
-    const value = valueOf(entry, walk, (at) => mapping(new Map(), at));
+    const value = valueOf(entry, walk, voidAt);
     return value ? [[entry.stem, value]] : [];
   }
   const own = read(entry, walk);

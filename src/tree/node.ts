@@ -29,6 +29,8 @@ export const Flag = {
   Export: 1024,
   /** A mapping made from a nested name (`a__0__b`). It always merges, and its numbers address a list's items. */
   Split: 2048,
+  /** Stands where a file that was read late proved to give no key. */
+  Void: 4096,
 } as const;
 
 /** Nodes never change, so trees share them and stages remember their work by them. */

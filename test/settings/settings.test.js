@@ -87,11 +87,11 @@ test('a tree reads only the files that an access needs', (t) => {
   const settings = again();
   const section = settings.section('c');
   assert.deepEqual(
-    [settings.keys(), settings.has('b'), section.keys(), read()],
-    [['a', 'b', 'c'], true, ['d', 'e'], []],
+    [settings.keys(), section.keys(), read(), settings.has('b'), read()],
+    [['a', 'b', 'c'], ['d', 'e'], [], true, ['t/b.yml']],
   );
   assert.deepEqual([settings.values.a, read()], [{ x: 1, w: 2 }, ['t/a.yml', 'u/a.yml']]);
-  assert.deepEqual([settings.get('b.y'), read()], [3, ['t/b.yml', 't/c/d.yml']]);
+  assert.deepEqual([settings.get('b.y'), read()], [3, ['t/c/d.yml']]);
   assert.deepEqual([section.get('d.z'), openSettings([settings]).get('a.x'), read()], [3, 1, []]);
   const eager = again({ read: 'eager' });
   assert.deepEqual([read(), eager.get('a.x'), read()], [[], 1, Object.keys(tree)]);
@@ -300,7 +300,10 @@ test('Settings and bake agree on the same ingredients', () => {
       return assert.throws(() => settings.toObject(), PrebakeError);
     }
     outcomes.good++;
-    assert.deepEqual([settings.values, settings.toObject(), settings.keys()], [baked, baked, Object.keys(baked)]);
+    // Listing reads no file, so it cannot know of one that removes its key.
+    const values = JSON.parse(JSON.stringify(settings.values));
+    const keys = settings.keys().filter((each) => settings.has(each));
+    assert.deepEqual([values, settings.toObject(), keys.sort()], [baked, baked, Object.keys(baked).sort()]);
   });
   fc.assert(property, { seed: 6, numRuns: Number(process.env.RUNS ?? 400) });
   assert.ok(outcomes.good > 100 && outcomes.bad > 20, inspect(outcomes));

@@ -80,7 +80,7 @@ export const define: Define = (command, cli) => {
     .description('Change one value of a file, keeping its comments and layout; or write the next version')
     .argument('<key>', 'a key path, such as db.port')
     .argument('[value]', "it takes the key's type; put one that starts with `-` last, after `--`")
-    .option('--file <file>', 'a YAML, JSON or JSON5 file')
+    .option('-f, --file <file>', 'a YAML, JSON or JSON5 file')
     .addOption(only('versioned', '--document <n>', 'the YAML document, from 0 (default: the one whose value wins)'))
     .addOption(only('versioned', '--encoding <name>', "the file's encoding, if it is not Unicode"))
     .addOption(only('file', '--versioned <name>', 'a versioned source in the working folder'))

@@ -4,8 +4,9 @@ import type { Format } from '../../formats/format.js';
 import type { Host } from '../../host/host.js';
 import { whenReady } from '../../host/when-ready.js';
 import { MAY_BE_ABSENT } from '../../sources/file.js';
-import type { Reader, SourceKind } from '../../sources/source.js';
+import type { Layer, Reader, SourceKind } from '../../sources/source.js';
 import { withinLimits } from '../../tree/limits.js';
+import type { Node } from '../../tree/node.js';
 import { fromValue, toJson, toValue } from '../../tree/value.js';
 import { callGuest, contextAt, type Guest } from './guest.js';
 
@@ -13,6 +14,7 @@ function bytesOf(content: unknown): { bytes: Uint8Array } | undefined {
   if (content === undefined || content === null) return undefined;
   if (typeof content === 'string') return { bytes: Buffer.from(content) };
   if (content instanceof Uint8Array) return { bytes: content };
+  if (content instanceof ArrayBuffer) return { bytes: new Uint8Array(content) };
   throw new Error('it must give text, a Uint8Array, or nothing');
 }
 
@@ -70,7 +72,10 @@ export function pluginSource(guest: Guest, { options = [], secret = false }: Omi
       );
       if (!tree && !optional) fail('bad-source', `${guest.title} found nothing`, at, MAY_BE_ABSENT);
       // Data from elsewhere was not written with references in mind.
-      return tree ? [{ tree: withinLimits(tree, host.limits), defaults: { references: false } }] : [];
+      const layer = (node: Node): Layer => ({ tree: withinLimits(node, host.limits), defaults: { references: false } });
+      // A list is several layers, unless the ingredient takes it as one value.
+      const isSeveral = tree?.kind === 'list' && !fields.get('at') && !fields.get('from');
+      return isSeveral ? tree.items.map(layer) : tree ? [layer(tree)] : [];
     },
   };
 }

@@ -9,7 +9,7 @@ export interface PluginContext {
   readFile(path: string): string | undefined;
 }
 
-type Content = string | Uint8Array | null | undefined;
+type Content = string | Uint8Array | ArrayBuffer | null | undefined;
 
 /** Declared as methods, so that a plugin may give its parameters narrower types. */
 interface Calls {
@@ -38,7 +38,7 @@ export interface Plugin {
   readonly readers?: Table<Calls['reader']>;
   /** By extension: turns a file's text into a value. */
   readonly loaders?: Table<Calls['loader']>;
-  /** By the key of an ingredient: turns its value into a layer, or into nothing if there is none. */
+  /** By the key of an ingredient: turns its value into a layer or a list of layers, or into nothing if there is none. */
   readonly sources?: Table<
     | Calls['source']
     | { readonly read: Calls['source']; readonly options?: readonly string[]; readonly secret?: boolean }
