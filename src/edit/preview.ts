@@ -3,7 +3,7 @@ import { attempt, ignore } from '../diagnostics/problem.js';
 import { bakeAll } from '../pipeline/build.js';
 import { Log } from '../pipeline/log.js';
 import { Session } from '../pipeline/session.js';
-import { type RunSettings, TargetRun } from '../pipeline/target-run.js';
+import { type MixObserver, type RunSettings, TargetRun } from '../pipeline/target-run.js';
 import type { Target } from '../project/project.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Mapping, type Node } from '../tree/node.js';
@@ -91,7 +91,7 @@ export class Preview {
     for (const [target, run] of this.#runs) {
       for (const [variant, params] of run.variants.entries()) {
         let layer = 0;
-        const seen: Parameters<TargetRun['mix']>[1] = ({ options }, tree, below) => {
+        const seen: MixObserver = ({ options }, tree, below) => {
           const { path, marker } = remember(markers, tree, () => markerIn(tree)) ?? {};
           if (path && marker) {
             const [rootType, isSecret] = [run.plan.schema?.type, (marker.flags & Flag.Secret) > 0];

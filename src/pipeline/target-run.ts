@@ -1,5 +1,4 @@
-import { attempt, fail, Failure, ignore, mapAll, type Problem, type Report } from '../diagnostics/problem.js';
-import { Pending } from '../host/pending.js';
+import { fail, Failure, mapAll, type Report } from '../diagnostics/problem.js';
 import { Drafts } from '../mix/drafts.js';
 import { isExact } from '../mix/spelling.js';
 import type { Given, Target } from '../project/project.js';
@@ -14,7 +13,6 @@ import { describe, describePath } from '../tree/describe.js';
 import { withinLimits } from '../tree/limits.js';
 import { remember } from '../tree/memo.js';
 import { Flag, type Mapping, type Node } from '../tree/node.js';
-import { ignoresCase, type LayerOptions } from '../tree/options.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Params } from '../tree/scope.js';
 import { nodeAt, placeUnder } from '../tree/walk.js';
@@ -22,14 +20,11 @@ import { warnOfChangedNumbers } from './changed-numbers.js';
 import { LayerReader } from './layer-reader.js';
 import { Log } from './log.js';
 import { pickNode } from './pick.js';
-import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { type Plan, planOf } from './plan.js';
+import type { ReadyLayer } from './prepare-layer.js';
 import { type Outcome, replayed } from './replay.js';
 import { resolveEarly } from './resolve-early.js';
 import { type Reading, Session } from './session.js';
-import { secretNamesIn } from './startup/declarations.js';
-import { includedTags } from './startup/included-tags.js';
-import { StartupKeys } from './startup/startup-keys.js';
-import { TargetSchema } from './target-schema.js';
 
 export interface RunSettings extends Pick<Reading, 'args' | 'lazy'> {
   /** The parameters that were asked for. */
@@ -44,18 +39,17 @@ export interface RunSettings extends Pick<Reading, 'args' | 'lazy'> {
   readonly isProbe?: boolean;
 }
 
-/** What all variants of a target share, once their files are known. */
-interface Plan {
-  readonly schema: TargetSchema | undefined;
-  readonly startup: StartupKeys;
-  readonly defaults: readonly ReadyLayer[];
-  readonly overrides: readonly ReadyLayer[];
-  /** Whether any layer may respell keys, so that references must find them in any case. */
-  readonly ignoreCase: boolean;
-}
+/** Told of each layer's values, and of the tree before and after it. */
+export type MixObserver = (layer: ReadyLayer, tree: Mapping, before: Mapping | undefined, after: Mapping) => void;
 
 // Variants share the work on this many layers. After those, a layer changes the mixed tree in place.
 const SHARED_LAYERS = 200;
+
+function allowingNewKeys(report: Report): Report {
+  return (problem) => {
+    if (problem.code !== 'new-key') report(problem);
+  };
+}
 
 /**
  * One target on its way through the stages, a variant at a time. A problem that leaves something to go on with is
@@ -68,7 +62,7 @@ export class TargetRun {
   /** One of `variants`. */
   readonly active: Params;
   readonly reader: LayerReader;
-  readonly #settings: RunSettings;
+  readonly settings: RunSettings;
   readonly #sharing = new Sharing();
   readonly #selected = new Map<Params, Outcome<Ingredient[]>>();
   readonly #baked = new WeakMap<Node, Map<Params, Outcome<Node>>>();
@@ -80,11 +74,11 @@ export class TargetRun {
     this.variants = variantsOf(target, settings.given, session.project.limits);
     this.active = activeOf(target, this.variants, settings.given, session.host);
     this.reader = new LayerReader(session, target, settings);
-    this.#settings = settings;
+    this.settings = settings;
   }
 
   get plan(): Plan {
-    return (this.#plan ??= this.#makePlan());
+    return (this.#plan ??= planOf(this));
   }
 
   reportFor(params: Params): Report {
@@ -95,16 +89,13 @@ export class TargetRun {
   layers(params: Params): ReadyLayer[] {
     const { defaults, overrides } = this.plan;
     const report = this.reportFor(params);
-    const own = mapAll(this.#ingredients(params, report), (ingredient) => this.reader.read(ingredient, report)).flat();
-    own.push(...(this.#settings.prepared ?? []));
+    const own = mapAll(this.ingredients(params, report), (ingredient) => this.reader.read(ingredient, report)).flat();
+    own.push(...(this.settings.prepared ?? []));
     return [...defaults, ...(this.target.options.precedence === 'first' ? own.reverse() : own), ...overrides];
   }
 
-  /** The mixed tree, with nothing resolved. `seen` is told of each layer's values, and of the tree before and after it. */
-  mix(
-    params: Params,
-    seen?: (layer: ReadyLayer, tree: Mapping, before: Mapping | undefined, after: Mapping) => void,
-  ): Mapping {
+  /** The mixed tree, with nothing resolved. */
+  mix(params: Params, seen?: MixObserver): Mapping {
     const { schema, startup, defaults } = this.plan;
     const report = this.reportFor(params);
     const empty = mapping(new Map(), this.target.at);
@@ -120,9 +111,12 @@ export class TargetRun {
       if (!given) return;
       const tree = startup.hide(given, !isExact(layer.options));
       // The first layer is free to bring new keys, whatever defaults lie below it.
-      const own: Report = i > defaults.length ? report : (problem) => problem.code === 'new-key' || report(problem);
-      const mine = i < SHARED_LAYERS || seen ? undefined : drafts;
-      const after = withinLimits(layer.mixer.mix(soFar, tree, schema?.type, own, mine), limits);
+      const own = i > defaults.length ? report : allowingNewKeys(report);
+      const isShared = i < SHARED_LAYERS || seen !== undefined;
+      const after = withinLimits(
+        layer.mixer.mix(soFar, tree, schema?.type, own, isShared ? undefined : drafts),
+        limits,
+      );
       seen?.(layer, tree, soFar, after);
       soFar = after;
     });
@@ -145,26 +139,9 @@ export class TargetRun {
 
   /** A variant, resolved and checked, before `base` and `pick`. A value that failed is reported, and stays deferred. */
   whole(params: Params): Node {
-    const { schema } = this.plan;
     const mixed = this.mix(params);
-    return replayed(
-      remember(this.#baked, mixed, () => new Map()),
-      params,
-      this.reportFor(params),
-      (report) => {
-        const scope = this.scope(mixed, params);
-        let tree = scope.root();
-        let resolved: Node;
-        // A default that fills a referenced mapping may hold references of its own.
-        do {
-          resolved = scope.resolveAll(tree, report);
-          tree = withinLimits(schema?.conform(resolved) ?? resolved, this.session.project.limits);
-        } while (tree !== resolved && tree.flags & Flag.Open);
-        schema?.validate(tree, report);
-        warnOfChangedNumbers(tree, report);
-        return tree;
-      },
-    );
+    const outcomes = remember(this.#baked, mixed, () => new Map<Params, Outcome<Node>>());
+    return replayed(outcomes, params, this.reportFor(params), (report) => this.#resolve(mixed, params, report));
   }
 
   /** A finished variant. */
@@ -180,18 +157,12 @@ export class TargetRun {
     const base = this.target.base?.value ?? [];
     const find = (path: KeyPath): Node | undefined => scope.find([...base, ...path]);
     const missing = only.find(({ value }) => !find(value));
-    if (missing)
-      fail(
-        'bad-option',
-        `there is no key ${describePath(missing.value)}`,
-        missing.at,
-        nearestKeys(missing.value, find),
-      );
-    const picked = pickNode(
-      this.baseOf(scope.root(), (path) => scope.find(path)),
-      paths,
-      (node) => scope.open(node),
-    );
+    if (missing) {
+      const message = `there is no key ${describePath(missing.value)}`;
+      fail('bad-option', message, missing.at, nearestKeys(missing.value, find));
+    }
+    const part = this.baseOf(scope.root(), (path) => scope.find(path));
+    const picked = pickNode(part, paths, (node) => scope.open(node));
     const resolved = placeUnder(base, scope.resolveAll(picked));
     const tree = this.plan.schema?.checkPart(resolved, paths, report) ?? resolved;
     warnOfChangedNumbers(tree, report);
@@ -214,76 +185,35 @@ export class TargetRun {
     fail('not-a-mapping', `\`base\` must name a mapping, but ${describePath(path)} is ${describe(part)}`, [at, part]);
   }
 
-  #ingredients(params: Params, report: Report): Ingredient[] {
+  /** What a variant selects, less the secret sources in a build. */
+  ingredients(params: Params, report: Report): Ingredient[] {
     return replayed(this.#selected, params, report, (own) =>
       this.reader
         .select(params, own)
         .flatMap(({ ingredients }) => ingredients)
-        .filter((ingredient) => this.#settings.live || !this.reader.isSecret(ingredient)),
+        .filter((ingredient) => this.settings.live || !this.reader.isSecret(ingredient)),
     );
   }
 
-  /** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
-  #makePlan(): Plan {
-    const { session, target, reader } = this;
-    const { live, isProbe, overrides = [] } = this.#settings;
-    const ingredients = new Set<Ingredient>();
-    const layers = [...(this.#settings.prepared ?? [])];
-    const guessed = new Set<string>();
-    const guess: Report = ({ places: [at] }) =>
-      secretNamesIn(at?.source.text ?? '').forEach((name) => guessed.add(name));
-    const found: [Params, Problem][] = [];
-    for (const params of new Set([this.active, ...this.variants])) {
-      // A live run is about one variant, and does not fetch what only the others need.
-      const isOther = live && params !== this.active;
-      try {
-        for (const ingredient of attempt(ignore, () => this.#ingredients(params, ignore)) ?? []) {
-          if (ingredients.has(ingredient) || (isOther && reader.isSecret(ingredient))) continue;
-          ingredients.add(ingredient);
-          const note: Report = (problem) => void (isOther || found.push([params, problem]));
-          layers.push(...(attempt(guess, () => reader.read(ingredient, note)) ?? []));
-        }
-      } catch (thrown) {
-        if (!(isOther && thrown instanceof Pending)) throw thrown;
-      }
-    }
-    const given = target.schema ?? [...ingredients].map((each) => reader.findSchema(each, ignore)).find(Boolean);
-    const schema = given && new TargetSchema(session, target, given);
-    // Only now: an excerpt is safe to show once the schema has told which keys are secret.
-    for (const [params, problem] of found) this.reportFor(params)(problem);
-    const prepare = (layer: Layer, options: LayerOptions): ReadyLayer[] =>
-      [
-        prepareLayer(
-          layer,
-          { language: session.language, options: { ...reader.options, ...options } },
-          session.log.report,
-        ),
-      ].filter((each) => each !== undefined);
-    const defaults = schema?.defaults ? prepare(schema.defaults, { splitKeys: false }) : [];
-    const all = [...defaults, ...layers].flatMap(({ tree, options }) =>
-      typeof tree === 'function' ? [] : [{ tree, options }],
-    );
-    const layersIgnoreCase = layers.some(({ options }) => ignoresCase(options));
-    const includes = all.some(({ tree }) => tree.source.text.includes('ParseFile'));
-    const { host, log } = session;
-    const base = target.base?.value ?? [];
-    const startup = new StartupKeys(
-      { host, log, type: schema?.type, base, live, ignoreCase: layersIgnoreCase },
-      [
-        ...all.map(({ tree }) => tree),
-        ...(includes && !isProbe && this.variants.length > 1 ? includedTags(this.#probe(), live) : []),
-      ],
-      guessed,
-    );
-    // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
-    for (const { tree, options } of all) startup.hide(tree, !isExact(options));
-    const ignoreCase = [target, ...layers].some(({ options }) => ignoresCase(options));
-    return { schema, startup, defaults, ignoreCase, overrides: overrides.flatMap((layer) => prepare(layer, {})) };
-  }
-
-  #probe(): TargetRun {
+  /** The same target in a session that nobody hears, to find the tags in its included files. */
+  probe(): TargetRun {
     const { host, project, extensions } = this.session;
     const quiet = new Session({ host, project, extensions, log: new Log() });
-    return new TargetRun(quiet, this.target, { ...this.#settings, live: false, isProbe: true });
+    return new TargetRun(quiet, this.target, { ...this.settings, live: false, isProbe: true });
+  }
+
+  #resolve(mixed: Node, params: Params, report: Report): Node {
+    const { schema } = this.plan;
+    const scope = this.scope(mixed, params);
+    let tree = scope.root();
+    let resolved: Node;
+    // A default that fills a referenced mapping may hold references of its own.
+    do {
+      resolved = scope.resolveAll(tree, report);
+      tree = withinLimits(schema?.conform(resolved) ?? resolved, this.session.project.limits);
+    } while (tree !== resolved && tree.flags & Flag.Open);
+    schema?.validate(tree, report);
+    warnOfChangedNumbers(tree, report);
+    return tree;
   }
 }

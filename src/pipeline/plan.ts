@@ -1,0 +1,109 @@
+import { attempt, ignore, type Problem, type Report } from '../diagnostics/problem.js';
+import { Pending } from '../host/pending.js';
+import { isExact } from '../mix/spelling.js';
+import type { Ingredient } from '../recipe/ingredient.js';
+import type { Layer } from '../sources/source.js';
+import { ignoresCase, type LayerOptions } from '../tree/options.js';
+import type { Params } from '../tree/scope.js';
+import type { Type } from '../tree/type.js';
+import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { secretNamesIn } from './startup/declarations.js';
+import { includedTags } from './startup/included-tags.js';
+import { StartupKeys } from './startup/startup-keys.js';
+import type { TargetRun } from './target-run.js';
+import { TargetSchema } from './target-schema.js';
+
+/** What all variants of a target share, once their files are known. */
+export interface Plan {
+  readonly schema: TargetSchema | undefined;
+  readonly startup: StartupKeys;
+  readonly defaults: readonly ReadyLayer[];
+  readonly overrides: readonly ReadyLayer[];
+  /** Whether any layer may respell keys, so that references must find them in any case. */
+  readonly ignoreCase: boolean;
+}
+
+/** What the variants select, each ingredient once. */
+interface Selection {
+  readonly ingredients: Set<Ingredient>;
+  readonly layers: ReadyLayer[];
+  /** What reading them reported, with the variant that was first to ask. */
+  readonly problems: [Params, Problem][];
+  /** The names that a file which could not be read seems to make secret. */
+  readonly guessed: Set<string>;
+}
+
+function readEveryVariant(run: TargetRun): Selection {
+  const { reader, active, variants, settings } = run;
+  const ingredients = new Set<Ingredient>();
+  const layers = [...(settings.prepared ?? [])];
+  const problems: Selection['problems'] = [];
+  const guessed = new Set<string>();
+  const guess: Report = ({ places: [at] }) => secretNamesIn(at?.source.text ?? '').forEach((name) => guessed.add(name));
+  for (const params of new Set([active, ...variants])) {
+    // A live run is about one variant, and does not fetch what only the others need.
+    const isOther = settings.live && params !== active;
+    const note: Report = isOther ? ignore : (problem) => problems.push([params, problem]);
+    try {
+      for (const ingredient of attempt(ignore, () => run.ingredients(params, ignore)) ?? []) {
+        if (ingredients.has(ingredient) || (isOther && reader.isSecret(ingredient))) continue;
+        ingredients.add(ingredient);
+        layers.push(...(attempt(guess, () => reader.read(ingredient, note)) ?? []));
+      }
+    } catch (thrown) {
+      if (!(isOther && thrown instanceof Pending)) throw thrown;
+    }
+  }
+  return { ingredients, layers, problems, guessed };
+}
+
+/** The target's own schema, else the first that a source keeps beside its files. */
+function schemaOf({ session, target, reader }: TargetRun, { ingredients }: Selection): TargetSchema | undefined {
+  const given = target.schema ?? [...ingredients].map((each) => reader.findSchema(each, ignore)).find(Boolean);
+  return given && new TargetSchema(session, target, given);
+}
+
+/** Prepares a layer that no ingredient gave. */
+function prepare({ session, reader }: TargetRun, layer: Layer, own: LayerOptions = {}): ReadyLayer[] {
+  const options = { ...reader.options, ...own };
+  const ready = prepareLayer(layer, { language: session.language, options }, session.log.report);
+  return ready ? [ready] : [];
+}
+
+function startupKeysOf(
+  run: TargetRun,
+  type: Type | undefined,
+  defaults: readonly ReadyLayer[],
+  { layers, guessed }: Selection,
+): StartupKeys {
+  const { host, log } = run.session;
+  const { live, isProbe } = run.settings;
+  const known = [...defaults, ...layers].flatMap(({ tree, options }) =>
+    typeof tree === 'function' ? [] : [{ tree, options }],
+  );
+  const trees = known.map(({ tree }) => tree);
+  const includes = trees.some(({ source }) => source.text.includes('ParseFile'));
+  const included = includes && !isProbe && run.variants.length > 1 ? includedTags(run.probe(), live) : [];
+  const base = run.target.base?.value ?? [];
+  const ignoreCase = layers.some(({ options }) => ignoresCase(options));
+  const startup = new StartupKeys({ host, log, type, base, live, ignoreCase }, [...trees, ...included], guessed);
+  // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
+  for (const { tree, options } of known) startup.hide(tree, !isExact(options));
+  return startup;
+}
+
+/** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
+export function planOf(run: TargetRun): Plan {
+  const selection = readEveryVariant(run);
+  const schema = schemaOf(run, selection);
+  // Only now: an excerpt is safe to show once the schema has told which keys are secret.
+  for (const [params, problem] of selection.problems) run.reportFor(params)(problem);
+  const defaults = schema?.defaults ? prepare(run, schema.defaults, { splitKeys: false }) : [];
+  return {
+    schema,
+    defaults,
+    startup: startupKeysOf(run, schema?.type, defaults, selection),
+    overrides: (run.settings.overrides ?? []).flatMap((layer) => prepare(run, layer)),
+    ignoreCase: [run.target, ...selection.layers].some(({ options }) => ignoresCase(options)),
+  };
+}
