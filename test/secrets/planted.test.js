@@ -50,7 +50,7 @@ async function withHistory(planting) {
   return { ...project, planting, box: box.write(project.files), env };
 }
 
-const commandsFor = ({ path, written, args, files }) => [
+const commandsFor = ({ path, written, args, files }, { mistake }) => [
   ...['check', 'check --json', 'diff --since HEAD', 'diff --since HEAD --markdown', 'diff --since HEAD --json'],
   ...[
     'gen --log-level debug --stacks',
@@ -67,7 +67,8 @@ const commandsFor = ({ path, written, args, files }) => [
   ['bake', '--reveal', ...args],
   ...['recipe.yml', ...Object.keys(files).filter((name) => name.startsWith('held.'))].flatMap((file) => [
     ['set', written.replace(/\w+$/, 'port'), 'eighty', '--file', file],
-    ['set', written, 'Zq7xkNew', '--file', file, '--json'],
+    // With no schema to read, `set` cannot know that what it is given is a secret.
+    ['set', written, mistake === 'declaration' ? 'xNew' : 'Zq7xkNew', '--file', file, '--json'],
   ]),
 ];
 
@@ -76,7 +77,7 @@ test('no command prints a planted secret, or writes it to a file', async () => {
   for (const planting of fc.sample(plantings, { seed, numRuns: runs })) projects.push(await withHistory(planting));
   const results = runAll(
     projects.flatMap(({ box, env, planting, ...project }) =>
-      commandsFor(project).map((words) => ({
+      commandsFor(project, planting).map((words) => ({
         planting,
         cwd: box.dir,
         env: { ...env, GITHUB_ACTIONS: 'true' },

@@ -136,3 +136,18 @@ test('a picked entry of a record is not optional', () => {
   box.run('gen');
   compiles(box, "import { config } from './generated/config/index.js';\nexport const x: number = config.r.x;");
 });
+
+test("a variable that gives a whole section hides the section's secret, also when its JSON is broken", () => {
+  const schema = '{db: {type: "object", pin: {type: "string", secret: true}, port: {type: "int"}}}';
+  const box = project({
+    files: { 'schema.json5': schema },
+    ingredients: [{ env: 'APP_' }],
+    target: { schema: 'schema.json5' },
+  });
+  const env = { APP_DB: '{"pin": "hunter2", "port": 1}' };
+  assert.deepEqual(box.bake('', { env }), { db: { pin: '<****>', port: 1 } });
+  assert.deepEqual(box.bake('--reveal', { env }), { db: { pin: 'hunter2', port: 1 } });
+  const broken = box.run('bake', 2, { env: { APP_DB: '{"pin": "hunter2", port}' } }).text;
+  mentions(broken, 'wrong-type', 'APP_DB');
+  assert.doesNotMatch(broken + box.run('explain db', 0, { env }).text, /hunter2/);
+});

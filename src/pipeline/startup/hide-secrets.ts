@@ -1,11 +1,13 @@
 import { declaredKeys } from '../../mix/spelling.js';
-import { deferred } from '../../tree/build.js';
+import { deferred, movedTo } from '../../tree/build.js';
+import { convertText } from '../../tree/convert-text.js';
 import { asSecret } from '../../tree/marks.js';
-import { Flag, type Mapping, type Node } from '../../tree/node.js';
+import { Flag, type Mapping, type Node, type Scalar } from '../../tree/node.js';
 import { type KeyPath, looseKey } from '../../tree/path.js';
 import { childType, type Type } from '../../tree/type.js';
+import { fromValue } from '../../tree/value.js';
 import { childrenOf, mapChildren } from '../../tree/walk.js';
-import { isSecretIn, type Tags, tagsAt } from './declarations.js';
+import { isSecretIn, surveyTypes, type Tags, tagsAt } from './declarations.js';
 
 export interface Secrecy {
   readonly type: Type | undefined;
@@ -33,6 +35,14 @@ function withAliasesLinked(tree: Mapping): Mapping {
   return secrets.size > 0 ? mapChildren(tree, link) : tree;
 }
 
+/** Text for a section that holds secrets. A variable's JSON is read now, to mark them; anything else is hidden whole. */
+function asSection(text: Scalar): Node {
+  const read = (kind: string): unknown => convertText(String(text.value), kind);
+  const value = text.flags & Flag.Loose ? (read('object') ?? read('array')) : undefined;
+  if (value === undefined) return text.value === '' || text.value === 'null' ? text : asSecret(text);
+  return movedTo(fromValue(value, text, { asTyped: true, flags: text.flags & Flag.Secret }), text);
+}
+
 /**
  * Makes the values that a layer gives to secret keys secret, before anything can print them: also those that a later
  * layer overrides. `loosely` matches names as variables are matched.
@@ -42,6 +52,8 @@ export function hideSecrets(
   { type: root, tags: allTags, holders, guessed }: Secrecy,
   loosely: boolean,
 ): Mapping {
+  const isForSecrets = (type: Type | undefined): boolean =>
+    type !== undefined && type.kind !== 'union' && holders.has(type) && surveyTypes(type).secretNames.length > 0;
   const visit = <T extends Node>(node: T, type: Type | undefined, tags: Tags | undefined): T => {
     const isHolder = type && (holders.has(type) || type.options?.some((option) => holders.has(option)));
     if (!tags?.below.size && !isHolder && guessed.size === 0) return node;
@@ -51,7 +63,10 @@ export function hideSecrets(
       const key = known.includes(name) ? name : (known.find((each) => looseKey(each) === looseKey(name)) ?? name);
       const own = tagsAt(tags, key);
       const isSecret = isSecretIn(type, key) || own?.own?.secret || guessed.has(looseKey(key));
-      return isSecret ? asSecret(child) : visit(child, childType(type, key), own);
+      if (isSecret) return asSecret(child);
+      const inner = childType(type, key);
+      const isText = child.kind === 'scalar' && typeof child.value === 'string';
+      return visit(isText && isForSecrets(inner) ? asSection(child) : child, inner, own);
     });
   };
   const hidden = visit(layer, root, allTags);
