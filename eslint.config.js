@@ -23,6 +23,9 @@ function mayImport(folder, { code, types = [], more = [] }) {
 
 const throughHost = { regex: '^node:(fs|child_process|https?)', message: 'Read through the Host, which records it.' };
 
+// These write markers and a temporary folder, which are no inputs.
+const writers = ['src/edit/version-store.ts', 'src/inspect/diff/snapshot.ts'];
+
 export default ts.config(
   { ignores: ['dist', 'generated', 'test/fixtures', 'test/golden'] },
   js.configs.recommended,
@@ -50,6 +53,10 @@ export default ts.config(
   ...stages.map((name, i) =>
     mayImport(name, { code: shared, types: stages.slice(0, i), more: name === 'output' ? [] : [throughHost] }),
   ),
-  ...upper.map((name, i) => mayImport(name, { code: [...shared, ...stages, ...upper.slice(0, i)] })),
+  ...upper.flatMap((name, i) => {
+    const code = [...shared, ...stages, ...upper.slice(0, i)];
+    const free = mayImport(name, { code });
+    return name === 'cli' ? free : [free, { ...mayImport(name, { code, more: [throughHost] }), ignores: writers }];
+  }),
   mayImport('datasets', { code: [], more: [{ regex: '^[^.]', message: 'Datasets run anywhere: no imports.' }] }),
 );

@@ -1,12 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import type { Host } from '../host/host.js';
+import { runGit } from '../host/run-git.js';
 import type { LayoutFile } from './layout.js';
 
 /** The paths that git prints; nothing if there is no git, or no repository. */
 function git({ root, env }: Host, args: readonly string[], input = ''): Set<string> | undefined {
-  const { status, stdout } = spawnSync('git', args, { cwd: root, env, input, encoding: 'utf8', timeout: 30_000 });
-  return status === 0 || status === 1 ? new Set(stdout.split('\0')) : undefined;
+  const { status, stdout } = runGit(args, { cwd: root, env, input, timeout: 30_000 });
+  return status === 0 || status === 1 ? new Set(stdout.toString().split('\0')) : undefined;
 }
 
 /** A package may have its .gitignore before it has a repository. Then the common patterns are understood. */

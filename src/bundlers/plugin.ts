@@ -1,8 +1,8 @@
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
 import { messageOf } from '../diagnostics/problem.js';
 import { render } from '../diagnostics/render.js';
-import { Builder } from '../watch/builder.js';
-import { foldersBelow } from '../watch/snapshot.js';
+import { foldersBelow } from '../host/input-states.js';
+import { Rebuilder } from '../pipeline/rebuilder.js';
 import { serve } from './dev-server.js';
 import type { BundlerOptions } from './options.js';
 
@@ -16,7 +16,7 @@ interface Run {
 }
 
 async function generateIn(root: string | undefined, options: BundlerOptions): Promise<Run> {
-  const builder = new Builder({ ...options, cwd: options.cwd ?? root });
+  const builder = new Rebuilder({ ...options, cwd: options.cwd ?? root });
   const said = await builder.build().then(
     ({ warnings }) => ({ errors: [], warnings: warnings.map((warning) => render([warning])) }),
     (thrown: unknown) => ({ errors: [messageOf(thrown)], warnings: [] }),

@@ -6,12 +6,12 @@ import { listOf } from '../diagnostics/wording.js';
 import { json5 } from '../formats/json.js';
 import { parseSource } from '../formats/parse.js';
 import { Host } from '../host/host.js';
+import { withLock } from '../host/lock.js';
 import { replaceFile, writeAtomically } from '../host/write-atomically.js';
 import { DEFAULT_TAGS, INFO_KEY, type Version, versionsIn } from '../sources/versioned/layout.js';
 import { fromValue } from '../tree/value.js';
 import { nodeAt } from '../tree/walk.js';
 import { FileEdit } from './file-edit.js';
-import { withLock } from './lock.js';
 import type { Readers } from './preview.js';
 
 export interface VersionSummary {

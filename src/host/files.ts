@@ -37,3 +37,12 @@ export function spellingOnDisk(path: string, root: string): string | undefined {
 export function reasonOf(thrown: unknown): string {
   return messageOf(thrown).replace(/, \w+ '.*$/s, '');
 }
+
+/** What is at a path, with links followed; nothing if that cannot be told. */
+export function statOf(path: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(path);
+  } catch {
+    return undefined;
+  }
+}

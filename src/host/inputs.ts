@@ -12,3 +12,8 @@ export class Inputs {
   /** All else that is not a file, in words: "the URL https://…", "the script `commit`". */
   readonly others = new Set<string>();
 }
+
+/** Whether a glob's pattern reaches below its own folder. */
+export function isDeep(pattern: string): boolean {
+  return /\/|\*\*/.test(pattern);
+}

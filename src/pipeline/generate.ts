@@ -8,6 +8,7 @@ import { Log } from './log.js';
 import { locateProject, openProject, targetsNamed } from './open-project.js';
 import { toParams } from './params.js';
 import type { Session } from './session.js';
+import type { TargetRun } from './target-run.js';
 import type { CheckResult, GenerateResult, ProjectOptions } from './types.js';
 
 /** What only the command asks for. */
@@ -19,16 +20,20 @@ export interface CommandOptions extends ProjectOptions {
   readonly shard?: { readonly index: number; readonly of: number } | undefined;
 }
 
+/** The runs of the targets that the options name. */
+export function runsFor(session: Session, { targets = [], params, args }: CommandOptions): TargetRun[] {
+  return buildRuns(session, targetsNamed(session.project, targets), toParams(params), args);
+}
+
 async function build<T>(
   options: CommandOptions,
   finish: (session: Session, outputs: TargetOutput[]) => T,
 ): Promise<T & { warnings: Diagnostic[] }> {
-  const { targets: names = [], params, args, shard, progress } = options;
+  const { shard, progress } = options;
   const log = new Log();
   try {
     const session = openProject(locateProject(options), log);
-    const runs = buildRuns(session, targetsNamed(session.project, names), toParams(params), args);
-    const own = runs.filter((_, i) => !shard || i % shard.of === shard.index - 1);
+    const own = runsFor(session, options).filter((_, i) => !shard || i % shard.of === shard.index - 1);
     const outputs = await settle(() => buildOutputs(own, progress));
     return { ...finish(session, outputs), warnings: log.diagnostics() };
   } catch (thrown) {

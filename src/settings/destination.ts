@@ -1,8 +1,8 @@
 import { fail } from '../diagnostics/problem.js';
 import { FileEdit } from '../edit/file-edit.js';
-import { saveFile } from '../edit/save-file.js';
 import { VersionStore } from '../edit/version-store.js';
 import { isUrl } from '../host/locations.js';
+import { saveFile } from '../host/save-file.js';
 import { asMapping } from '../pipeline/settings-source.js';
 import type { Ingredient } from '../recipe/ingredient.js';
 import { DEFAULT_VARIANT, variantFolder } from '../sources/versioned/layout.js';

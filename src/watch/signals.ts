@@ -1,13 +1,13 @@
-import fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
-import type { Inputs } from '../host/inputs.js';
+import { statOf } from '../host/files.js';
+import { type Inputs, isDeep } from '../host/inputs.js';
 import { foldersUpFrom, isInside } from '../host/locations.js';
 
 /** The nearest folder above a path that exists. */
 function folderAbove(path: string): string {
   const folder = dirname(path);
-  return folder === path || fs.existsSync(folder) ? folder : folderAbove(folder);
+  return folder === path || statOf(folder) ? folder : folderAbove(folder);
 }
 
 /** Calls back whenever something happens that may concern an input. */
@@ -30,7 +30,7 @@ export class Signals {
     const size = (): number => this.#paths.size + this.#listed.size + this.#deep.size;
     const before = size();
     for (const folder of folders) this.#listed.add(folder);
-    for (const { folder, pattern } of globs) (/\/|\*\*/.test(pattern) ? this.#deep : this.#listed).add(folder);
+    for (const { folder, pattern } of globs) (isDeep(pattern) ? this.#deep : this.#listed).add(folder);
     const leaves = [...files, ...absent, ...folders];
     for (const path of leaves.flatMap(foldersUpFrom)) this.#paths.add(path);
     const above = [...new Set(leaves.map(folderAbove))].sort();

@@ -1,8 +1,8 @@
+import { InputStates } from '../host/input-states.js';
 import type { CommandOptions } from '../pipeline/generate.js';
+import { Rebuilder } from '../pipeline/rebuilder.js';
 import type { GenerateResult } from '../pipeline/types.js';
-import { Builder } from './builder.js';
 import { Signals } from './signals.js';
-import { Snapshot } from './snapshot.js';
 
 export interface Listener {
   built(result: GenerateResult): void;
@@ -19,8 +19,8 @@ const CLOCK_SLACK_MS = 20;
 
 /** Generates now, and again whenever an input changes. Resolves once it is watching, to a function that stops it. */
 export async function watchProject(options: CommandOptions, listener: Listener): Promise<() => Promise<void>> {
-  const builder = new Builder(options);
-  const snapshot = new Snapshot();
+  const builder = new Rebuilder(options);
+  const states = new InputStates();
   const timers = new Map<number, NodeJS.Timeout>();
   let queue = Promise.resolve();
   let isStopped = false;
@@ -32,14 +32,14 @@ export async function watchProject(options: CommandOptions, listener: Listener):
       (thrown: unknown) => ({ thrown }),
     );
     // A failed build may have stopped before it came to most of its inputs.
-    snapshot.follow(builder.inputs, since, 'thrown' in outcome);
+    states.follow(builder.inputs, since, 'thrown' in outcome);
     await signals.follow(builder.inputs);
     if ('thrown' in outcome) listener.failed(outcome.thrown);
     else listener.built(outcome.result);
     schedule();
   };
   const look = async (): Promise<void> => {
-    const changed = isStopped ? [] : snapshot.changes();
+    const changed = isStopped ? [] : states.changes();
     if (changed.length > 0) await build(changed);
   };
   const schedule = (): void => {

@@ -1,8 +1,8 @@
 import { printable } from '../../diagnostics/render.js';
 import type { Host } from '../../host/host.js';
 import { settle } from '../../host/pending.js';
-import { buildOutputs, buildRuns } from '../../pipeline/build.js';
-import { targetsNamed } from '../../pipeline/open-project.js';
+import { buildOutputs } from '../../pipeline/build.js';
+import { runsFor } from '../../pipeline/generate.js';
 import type { Define } from '../cli.js';
 import { examples, splitWords } from '../words.js';
 
@@ -29,8 +29,8 @@ export const define: Define = (command, cli) => {
     .addHelpText('after', examples('inputs config --json'))
     .action(async (words: string[], options: { paths?: boolean }) => {
       const session = cli.openProject();
-      const { names, params } = splitWords(words);
-      const runs = buildRuns(session, targetsNamed(session.project, names), params, cli.args);
+      const { names: targets, params } = splitWords(words);
+      const runs = runsFor(session, { targets, params, args: cli.args });
       // Tags, references and templates read too, so only a whole build knows it all.
       await settle(() => buildOutputs(runs, cli.progress.update));
       const inputs = inputsOf(session.host);

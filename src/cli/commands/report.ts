@@ -5,8 +5,7 @@ import { settle } from '../../host/pending.js';
 import { writeAtomically } from '../../host/write-atomically.js';
 import { collectReport } from '../../inspect/report/collect.js';
 import { printPage } from '../../inspect/report/page.js';
-import { buildRuns } from '../../pipeline/build.js';
-import { targetsNamed } from '../../pipeline/open-project.js';
+import { runsFor } from '../../pipeline/generate.js';
 import type { Define } from '../cli.js';
 import { examples, splitWords } from '../words.js';
 
@@ -20,8 +19,8 @@ export const define: Define = (command, cli) => {
     .action(async (words: string[], { output }: { output: string }) => {
       const { names, params } = splitWords(words);
       const session = cli.openProject();
-      const { host, project } = session;
-      const runs = buildRuns(session, targetsNamed(project, names), params, cli.args);
+      const { host } = session;
+      const runs = runsFor(session, { targets: names, params, args: cli.args });
       const data = await settle(() => collectReport(runs, cli.progress.update));
       cli.flush();
       if (output === '-') return cli.stdout.write(printPage(data));

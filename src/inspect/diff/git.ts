@@ -1,7 +1,7 @@
 import { fail, messageOf } from '../../diagnostics/problem.js';
 import { codeOf } from '../../host/files.js';
 import type { Variables } from '../../host/host.js';
-import { loadPackage } from '../../host/load-package.js';
+import { runGit } from '../../host/run-git.js';
 
 /** A file, link or submodule of a commit. */
 export interface GitEntry {
@@ -88,9 +88,7 @@ export class Git {
   }
 
   #run(args: readonly string[], input = ''): { status: number | null; stdout: Buffer; stderr: Buffer } {
-    const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
-    const options = { cwd: this.folder, env: this.#env, input, maxBuffer: Infinity, windowsHide: true };
-    const result = spawnSync('git', args, options);
+    const result = runGit(args, { cwd: this.folder, env: this.#env, input });
     if (!result.error || codeOf(result.error) === 'EPIPE') return result;
     const reason = codeOf(result.error) === 'ENOENT' ? 'it is not on the PATH' : messageOf(result.error);
     return fail('git', `\`--since\` needs git, but ${reason}`);

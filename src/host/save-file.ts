@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { fail } from '../diagnostics/problem.js';
-import type { Host } from '../host/host.js';
-import { destinationOf, writeAtomically } from '../host/write-atomically.js';
+import type { Host } from './host.js';
 import { withLock } from './lock.js';
+import { destinationOf, writeAtomically } from './write-atomically.js';
 
 /** Replaces a file, unless it no longer holds what was `read` (nothing, for one that was absent). */
 export function saveFile(

@@ -1,16 +1,7 @@
-import fs from 'node:fs';
 import { join } from 'node:path';
-import { namesIn } from '../host/files.js';
-import type { Inputs } from '../host/inputs.js';
-import { loadPackage } from '../host/load-package.js';
-
-function statOf(path: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(path);
-  } catch {
-    return undefined;
-  }
-}
+import { namesIn, statOf } from './files.js';
+import { type Inputs, isDeep } from './inputs.js';
+import { loadPackage } from './load-package.js';
 
 function fileState(path: string): string {
   const stats = statOf(path);
@@ -27,11 +18,16 @@ function matchesOf(folder: string, pattern: string): string[] {
 // An editor's swap and backup files come and go with every save, and are never ingredients.
 const isScratch = (name: string): boolean => /^\..*\.sw.$|~$|^\.#|^4913$|\.tmp$/.test(name);
 
+function folderState(folder: string): string {
+  const names = namesIn(folder).filter((name) => !isScratch(name));
+  return `/${names.sort().join('/')}`;
+}
+
 /**
  * The state of every input. Events only say when to look, and this says what has changed: so a save counts once,
  * however an editor does it, and an event that a system drops or merges loses nothing.
  */
-export class Snapshot {
+export class InputStates {
   readonly #probes = new Map<string, { state: string; readonly look: () => string }>();
 
   /**
@@ -41,32 +37,24 @@ export class Snapshot {
   follow({ files, absent, folders, globs }: Inputs, since: number, keep: boolean): void {
     const wanted = new Set<string>();
     const isRecent = (path: string): boolean => (statOf(path)?.ctimeMs ?? 0) >= since;
-    const add = (key: string, look: () => string, isStale: () => boolean): void => {
+    const isNew = (key: string): boolean => {
       wanted.add(key);
-      if (!this.#probes.has(key)) this.#probes.set(key, { look, state: isStale() ? '' : look() });
+      return !this.#probes.has(key);
     };
-    for (const path of [...files, ...absent])
-      add(
-        path,
-        () => fileState(path),
-        () => isRecent(path),
-      );
+    const add = (key: string, look: () => string, isStale: boolean): void => {
+      this.#probes.set(key, { look, state: isStale ? '' : look() });
+    };
+    for (const path of [...files, ...absent]) if (isNew(path)) add(path, () => fileState(path), isRecent(path));
     for (const folder of folders) {
-      if (globs.some((glob) => glob.folder === folder)) continue;
-      add(
-        join(folder, '*'),
-        () =>
-          `/${namesIn(folder)
-            .filter((name) => !isScratch(name))
-            .sort()
-            .join('/')}`,
-        () => isRecent(folder),
-      );
+      const key = join(folder, '*');
+      if (globs.some((glob) => glob.folder === folder) || !isNew(key)) continue;
+      add(key, () => folderState(folder), isRecent(folder));
     }
     for (const { folder, pattern } of globs) {
-      const isStale = (): boolean =>
-        isRecent(folder) || matchesOf(folder, pattern).some((name) => isRecent(join(folder, name)));
-      add(`${folder}\0${pattern}`, () => `/${matchesOf(folder, pattern).join('\0')}`, isStale);
+      const key = `${folder}\0${pattern}`;
+      if (!isNew(key)) continue;
+      const isStale = isRecent(folder) || matchesOf(folder, pattern).some((name) => isRecent(join(folder, name)));
+      add(key, () => `/${matchesOf(folder, pattern).join('\0')}`, isStale);
     }
     for (const key of this.#probes.keys()) if (!keep && !wanted.has(key)) this.#probes.delete(key);
   }
@@ -83,7 +71,7 @@ export class Snapshot {
 
 /** The folders below a glob's own in which a new match could appear. */
 export function foldersBelow({ folder, pattern }: Inputs['globs'][number]): string[] {
-  if (!/\/|\*\*/.test(pattern)) return [];
+  if (!isDeep(pattern)) return [];
   const { sync } = loadPackage<typeof import('fast-glob')>('fast-glob');
   const options = { cwd: folder, onlyDirectories: true, suppressErrors: true, deep: 32, ignore: ['**/node_modules'] };
   return sync('**', options).map((name) => join(folder, name));

@@ -4,16 +4,16 @@ import { Inputs } from '../host/inputs.js';
 import { settle } from '../host/pending.js';
 import type { TargetOutput } from '../output/target-output.js';
 import { writeOutput } from '../output/write.js';
-import { buildOutputs, buildRuns } from '../pipeline/build.js';
-import type { CommandOptions } from '../pipeline/generate.js';
-import type { GenerateResult } from '../pipeline/types.js';
-import { Log } from '../pipeline/log.js';
-import { locateProject, openProject, PROJECT_FILES, targetsNamed } from '../pipeline/open-project.js';
-import { toParams } from '../pipeline/params.js';
-import type { Session } from '../pipeline/session.js';
-import type { TargetRun } from '../pipeline/target-run.js';
+import { buildOutputs } from './build.js';
+import { type CommandOptions, runsFor } from './generate.js';
+import { Log } from './log.js';
+import { locateProject, openProject, PROJECT_FILES } from './open-project.js';
+import type { Session } from './session.js';
+import type { TargetRun } from './target-run.js';
+import type { GenerateResult } from './types.js';
 
-interface Good {
+/** What a build that succeeded leaves for the next. */
+interface GoodBuild {
   readonly session: Session;
   readonly runs: readonly TargetRun[];
   readonly outputs: readonly TargetOutput[];
@@ -32,11 +32,11 @@ function reusing(outputs: readonly TargetOutput[], previous: readonly TargetOutp
 }
 
 /** Generates a project again and again. */
-export class Builder {
+export class Rebuilder {
   /** What the last build read, whether it failed or not. */
   inputs = new Inputs();
   readonly #options: CommandOptions;
-  #good: Good | undefined;
+  #good: GoodBuild | undefined;
 
   constructor(options: CommandOptions) {
     this.#options = options;
@@ -50,7 +50,7 @@ export class Builder {
   }
 
   /** The fast path, for edited ingredient files. At any doubt or error it gives nothing, and the plain path decides. */
-  async #update(good: Good, changed: readonly string[]): Promise<GenerateResult | undefined> {
+  async #update(good: GoodBuild, changed: readonly string[]): Promise<GenerateResult | undefined> {
     const { host, documents, log } = good.session;
     try {
       // A URL or a script may give something else by now.
@@ -65,23 +65,23 @@ export class Builder {
   }
 
   async #fromScratch(): Promise<GenerateResult> {
-    const { targets = [], params, args, config } = this.#options;
     const log = new Log();
     try {
       const located = locateProject(this.#options);
       const { inputs, root } = located.host;
       this.inputs = inputs;
-      if (located.file === undefined && config === undefined)
+      // A project file that appears later must start a build.
+      if (located.file === undefined && this.#options.config === undefined)
         for (const name of PROJECT_FILES) inputs.absent.add(join(root, name));
       const session = openProject(located, log);
-      const runs = buildRuns(session, targetsNamed(session.project, targets), toParams(params), args);
+      const runs = runsFor(session, this.#options);
       return await this.#write({ session, runs, outputs: [] });
     } catch (thrown) {
       throw log.toError(thrown);
     }
   }
 
-  async #write(good: Good): Promise<GenerateResult> {
+  async #write(good: GoodBuild): Promise<GenerateResult> {
     const { host, log } = good.session;
     const outputs = reusing(await settle(() => buildOutputs(good.runs, this.#options.progress)), good.outputs);
     const written = writeOutput(host, outputs, good.outputs.length > 0 ? good.outputs : undefined);

@@ -1,0 +1,12 @@
+import type { SpawnSyncReturns } from 'node:child_process';
+import type { Variables } from './host.js';
+import { loadPackage } from './load-package.js';
+
+/** Runs git in a folder, with no shell. `timeout` is in milliseconds. */
+export function runGit(
+  args: readonly string[],
+  options: { cwd: string; env: Variables; input: string; timeout?: number },
+): SpawnSyncReturns<Buffer> {
+  const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
+  return spawnSync('git', args, { ...options, maxBuffer: Infinity, windowsHide: true });
+}
