@@ -25,14 +25,6 @@ export function typeForText(declared: Type | undefined, replaced: Node | undefin
   return type && !optionsOf(type).some(({ kind }) => kind === 'string' || kind === 'any') ? type : undefined;
 }
 
-/** Whether a value's type is known only once it is evaluated, and that runs no script and reads no file. */
-export function hasHiddenType(node: Node | undefined): boolean {
-  if (node?.kind !== 'deferred' || node.startup || node.text.includes('$[')) return false;
-  return /^(?:\$?[{(]|!Ref |!ParseEnv)/.test(node.text)
-    ? node.role !== 'text'
-    : node.role === 'value' && !!(node.flags & Flag.Loose);
-}
-
 const LONG_INTEGER = /"[^]*?(?<!\\)(?:\\\\)*"|(?<![\d.eE+-])(-?\d{16,})(?![\d.eE])/g;
 
 /** Valid JSON, with each integer past 2^53 exact. It passes the parser in a mapping whose key is a zero byte. */

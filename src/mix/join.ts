@@ -51,12 +51,15 @@ export function joinItems(
   const items: (Node | undefined)[] = [];
   const places = new Map<string, number>();
   const child = how.ignoreCase ? childInAnyCase : childOf;
+  const byPosition = cascade === 'update' && mergeBy === undefined && !unique;
+  const keyOf = (item: Node, position: number): string | undefined => {
+    if (unique) return identity(item, how, compare);
+    return byPosition ? `#${position}` : undefined;
+  };
   const add = (given: Node, isUpper: boolean, position: number): void => {
     const item = mergeBy === undefined ? given : (how.scope?.open(given) ?? given);
     const id = mergeBy === undefined ? undefined : identity(child(item, mergeBy), how);
-    const byPosition = cascade === 'update' && mergeBy === undefined && !unique;
-    const key =
-      id === undefined ? (unique ? identity(item, how, compare) : byPosition ? `#${position}` : undefined) : `=${id}`;
+    const key = id === undefined ? keyOf(item, position) : `=${id}`;
     const index = (key === undefined || (!isUpper && !unique) ? undefined : places.get(key)) ?? items.length;
     if (key !== undefined && !places.has(key)) places.set(key, index);
     items[index] = isUpper ? merge(id !== undefined || byPosition ? items[index] : undefined, item, index) : item;

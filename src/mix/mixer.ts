@@ -5,24 +5,26 @@ import { describe, describePath } from '../tree/describe.js';
 import { itemsOf } from '../tree/fields.js';
 import { asSecret } from '../tree/marks.js';
 import { remember } from '../tree/memo.js';
-import { type Deferred, Flag, isNull, type List, type Mapping, type Node } from '../tree/node.js';
+import { type Deferred, Flag, isNull, type List, type Mapping, type Node, type Scalar } from '../tree/node.js';
 import type { LayerOptions } from '../tree/options.js';
 import type { Scope } from '../tree/scope.js';
 import { childType, type KeyRule, propertyOf, type Type } from '../tree/type.js';
 import { isVoid, voidAt } from '../tree/void.js';
 import { mapChildren } from '../tree/walk.js';
-import { coerce, hasHiddenType, isNamesake, typeForText } from './coerce.js';
+import { coerce, isNamesake } from './coerce.js';
 import type { Drafts } from './drafts.js';
 import { joinItems, joinTexts } from './join.js';
 import { refuseIfNew, warnOfTwin } from './key-checks.js';
 import { below, type Site } from './site.js';
 import { isExact, speller, type Speller, type Spelling } from './spelling.js';
+import { awaitsType, hasRole, mustWait } from './waiting.js';
 
 export interface MixOptions extends LayerOptions, Spelling {
   /** How many levels the ingredient's `at` has added. Those keys are no variable's name, and keep their spelling. */
   readonly placed?: number;
 }
 
+/** The spot of the upper value, which remembers what it overrode. */
 function over(upper: Node, lower: Node | undefined): Spot {
   const { source, start, end, keyStart, keyEnd } = upper;
   return { source, start, end, keyStart, keyEnd, over: lower ?? upper.over };
@@ -32,9 +34,6 @@ function over(upper: Node, lower: Node | undefined): Spot {
 function whenKnown(site: Site, scope: Scope): Site {
   return { ...site, report: throwingErrors(scope.report), scope, drafts: undefined };
 }
-
-const hasRole = (node: Node | undefined, role: Deferred['role']): boolean =>
-  node?.kind === 'deferred' && node.role === role;
 
 /** A file that was not read yet, as it would have been given to mixing: its references are not evaluated. */
 function read(node: Node, scope: Scope): Node {
@@ -66,7 +65,10 @@ export class Mixer {
 
   /** The top level always merges. With no `lower`, the layer is the first. */
   mix(lower: Mapping | undefined, upper: Mapping, type: Type | undefined, report: Report, drafts?: Drafts): Mapping {
-    const counting: Report = (problem) => (this.#problems++, report(problem));
+    const counting: Report = (problem) => {
+      this.#problems++;
+      report(problem);
+    };
     return this.#mappings(lower, upper, { path: [], type, report: counting, drafts });
   }
 
@@ -82,21 +84,28 @@ export class Mixer {
     return this.#cascade(lower, value, site, { ...declared, ...Object.fromEntries(own) }, true);
   }
 
+  /** Settles nulls, what must wait and the type of loose text. `inPlace` says that the rule stands on the value itself. */
   #cascade(lower: Node | undefined, given: Node, site: Site, rule: KeyRule, inPlace: boolean): Node | undefined {
-    const { nulls, objects, lists = 'replace' } = this.#options;
+    const { nulls } = this.#options;
     if (lower && isNull(given) && !inPlace && nulls && nulls !== 'keep') return nulls === 'skip' ? lower : undefined;
     // What extends a start-up key extends the value that it falls back on.
     const fallback = lower?.kind === 'deferred' ? lower.startup?.fallback : undefined;
     if (fallback && (given.kind === 'list' || given.kind === 'mapping' || (inPlace && given.kind === 'scalar')))
       return this.#cascade(movedTo(fallback, over(fallback, lower)), given, site, rule, inPlace);
-    if (!site.scope && this.#mustWait(lower, given, rule, site))
+    if (!site.scope && mustWait(lower, given, rule, site, this.#options))
       return this.#later(lower && (site.drafts?.finish(lower) ?? lower), given, site, rule, inPlace);
-    if (given.flags & Flag.Loose && !site.scope && this.#awaitsType(lower, given, site)) {
+    if (given.flags & Flag.Loose && !site.scope && awaitsType(lower, given, site, this.#options)) {
       return this.#typedLater(lower, given, site, rule, inPlace);
     }
     if (this.#options.spelling === 'drop' && isNamesake(given, lower, site)) return lower;
     const upper =
       given.flags & Flag.Loose && given.kind === 'scalar' ? this.#typed(given, lower ?? site.replaced, site) : given;
+    return this.#combined(lower, upper, site, rule, inPlace) ?? this.#replacing(lower, upper, site);
+  }
+
+  /** Two values as one; nothing if the upper one replaces the lower. */
+  #combined(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Node | undefined {
+    const { objects, lists = 'replace' } = this.#options;
     const { cascade } = rule;
     if (upper.kind === 'mapping') {
       const isSplit = upper.flags & Flag.Split;
@@ -108,31 +117,39 @@ export class Mixer {
     if (upper.kind === 'list' || (inPlace && joins && lower?.kind === 'list')) {
       const how = cascade ?? (rule.mergeBy === undefined ? lists : 'update');
       const kept = how !== 'replace' && lower?.kind === 'list' ? lower.items : undefined;
-      if (kept || (!(inPlace && joins && lower && !isNull(lower)) && rule.unique)) {
-        const merge = (a: Node | undefined, b: Node, i: number): Node | undefined =>
-          this.#value(a, b, below(site, String(i)), a?.kind === 'mapping' ? { cascade: 'update' } : undefined);
-        const areTexts = childType(site.type, '0')?.kind === 'string';
-        const comparison = { scope: site.scope, ignoreCase: !isExact(this.#options), areTexts };
-        const items = joinItems(kept ?? [], itemsOf(upper), { ...rule, cascade: how }, merge, comparison);
-        // Among thousands of layers, the lists between the first and the last are not kept.
-        return list(items, over(upper, site.drafts ? (lower?.over ?? lower) : lower));
-      }
+      const mustJoin = inPlace && joins && lower && !isNull(lower);
+      if (kept || (rule.unique && !mustJoin))
+        return this.#list(kept ?? [], lower, upper, site, { ...rule, cascade: how });
     }
     if (joins && lower && !isNull(lower) && !isNull(upper) && !hasRole(lower, 'placeholder')) {
-      const areTexts = lower.kind === 'scalar' && upper.kind === 'scalar' && typeof lower.value === 'string';
-      if (areTexts || (lower.kind === 'scalar' && upper.kind === 'scalar' && rule.separator !== undefined)) {
+      const areScalars = lower.kind === 'scalar' && upper.kind === 'scalar';
+      if (areScalars && (typeof lower.value === 'string' || rule.separator !== undefined)) {
         return movedTo(joinTexts(lower, upper, rule), over(upper, lower));
       }
       const message = `${describePath(site.path)} cannot ${cascade} ${describe(upper)} to ${describe(lower)}`;
       const hint = 'only lists, texts and mappings can be joined';
       if (inPlace) site.report(error('bad-rule', message, [upper, labelled(lower, 'the value below')], hint));
     }
-    const alone = this.#alone(
-      isMasked(lower) ? asSecret(upper) : upper,
-      lower?.kind === 'mapping' ? { ...site, replaced: lower } : site,
-    );
-    const isDropped = alone.kind === 'mapping' && alone.entries.size === 0 && alone.flags & Flag.Split;
-    return isDropped ? lower : lower ? movedTo(alone, over(alone, lower)) : alone;
+    return undefined;
+  }
+
+  /** The items that are `kept` of the lower value, joined with those of the upper. */
+  #list(kept: readonly Node[], lower: Node | undefined, upper: Node, site: Site, rule: KeyRule): List {
+    const merge = (a: Node | undefined, b: Node, i: number): Node | undefined =>
+      this.#value(a, b, below(site, String(i)), a?.kind === 'mapping' ? { cascade: 'update' } : undefined);
+    const areTexts = childType(site.type, '0')?.kind === 'string';
+    const comparison = { scope: site.scope, ignoreCase: !isExact(this.#options), areTexts };
+    const items = joinItems(kept, itemsOf(upper), rule, merge, comparison);
+    // Among thousands of layers, the lists between the first and the last are not kept.
+    return list(items, over(upper, site.drafts ? (lower?.over ?? lower) : lower));
+  }
+
+  #replacing(lower: Node | undefined, upper: Node, site: Site): Node | undefined {
+    const own = lower?.kind === 'mapping' ? { ...site, replaced: lower } : site;
+    const alone = this.#alone(isMasked(lower) ? asSecret(upper) : upper, own);
+    // Every name below a nested one was dropped, so it sets nothing.
+    if (alone.kind === 'mapping' && alone.entries.size === 0 && alone.flags & Flag.Split) return lower;
+    return lower ? movedTo(alone, over(alone, lower)) : alone;
   }
 
   /** A value with nothing below it. Most hold nothing that mixing must touch, and are shared as they are. */
@@ -151,7 +168,7 @@ export class Mixer {
     return mapChildren(node, (item, key) => this.#value(undefined, item, below(site, key)));
   }
 
-  #typed(text: Node & { kind: 'scalar' }, lower: Node | undefined, { type, path, report }: Site): Node {
+  #typed(text: Scalar, lower: Node | undefined, { type, path, report }: Site): Node {
     if (this.#options.coerce === false) return { ...text, flags: text.flags & ~Flag.Loose };
     return orFailed(String(text.value), text, report, () => coerce(text, type, lower, path));
   }
@@ -222,28 +239,6 @@ export class Mixer {
     );
   }
 
-  /** Whether the outcome depends on a value that is known only after mixing. */
-  #mustWait(lower: Node | undefined, upper: Node, rule: KeyRule, site: Site): boolean {
-    if (!((upper.flags | (lower?.flags ?? 0)) & Flag.Open)) return false;
-    if (hasRole(upper, 'lazy') || hasRole(lower, 'lazy')) return true;
-    if (upper.kind === 'deferred' && (upper.startup || upper.role === 'placeholder')) return false;
-    if (hasRole(lower, 'placeholder')) return false;
-    if (upper.kind === 'deferred' && upper.flags & Flag.Loose && typeForText(site.type, lower)) return true;
-    if (rule.unique || rule.mergeBy !== undefined) return true;
-    if (lower?.kind !== 'deferred' && (upper.kind !== 'deferred' || !lower)) return false;
-    if (rule.cascade) return rule.cascade !== 'replace';
-    if (upper.kind === 'mapping' && upper.flags & Flag.Split) return true;
-    const { objects, lists = 'replace' } = this.#options;
-    const combines = upper.kind === 'mapping' ? objects !== 'replace' : upper.kind === 'list' && lists !== 'replace';
-    return combines && hasRole(lower, 'extendable');
-  }
-
-  /** Whether text with no declared type replaces a reference, and so takes the type of what that refers to. */
-  #awaitsType(lower: Node | undefined, upper: Node, { type }: Site): boolean {
-    if (!hasHiddenType(lower) || this.#options.coerce === false || (type && type.kind !== 'any')) return false;
-    return upper.kind === 'scalar' || hasRole(upper, 'text') || hasRole(upper, 'value');
-  }
-
   /** The reference is overridden, so its failure is nobody's concern: then the text stays text. */
   #typedLater(lower: Node | undefined, upper: Node, site: Site, rule: KeyRule, inPlace: boolean): Deferred {
     const evaluate = (scope: Scope): Node => {
@@ -272,13 +267,7 @@ export class Mixer {
       );
     };
     const text = upper.kind === 'deferred' ? upper.text : `${describe(upper)}, to be mixed`;
-    const waiting = deferred(
-      text,
-      evaluate,
-      over(upper, lower),
-      isLazy ? 'lazy' : 'extendable',
-      upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0,
-    );
-    return { ...waiting, upper };
+    const secret = upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0;
+    return { ...deferred(text, evaluate, over(upper, lower), isLazy ? 'lazy' : 'extendable', secret), upper };
   }
 }

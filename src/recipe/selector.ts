@@ -47,19 +47,25 @@ export class Selector {
     const { host, load } = this.#options;
     const formatting = { params, host };
     const steps: Step[] = [];
+    const format = (nodes: readonly Node[]): Ingredient[] =>
+      nodes.flatMap((node) => attempt(report, () => this.#patternOf(node).format(formatting)) ?? []);
+    // `chain` has the recipes that lead to this one, and `via` the places where each names the next.
     const visit = (recipe: Node, chain: readonly Node[], via: readonly Node[]): void => {
       this.#checkChain(recipe, chain, via, steps.length);
+      const depth = chain.length;
       let hasMatched = false;
       for (const entry of attempt(report, () => this.#entriesOf(recipe)) ?? []) {
-        const isSkipped: boolean = entry.isElse && hasMatched;
-        const unmet: Condition | undefined = isSkipped ? undefined : this.#firstUnmet(entry, formatting, report);
-        hasMatched = isSkipped || !unmet;
-        const outcome = isSkipped ? 'skipped' : unmet ? 'unmet' : 'matched';
-        const format = (nodes: readonly Node[]): Ingredient[] =>
-          outcome === 'matched'
-            ? nodes.flatMap((n) => attempt(report, () => this.#patternOf(n).format(formatting)) ?? [])
-            : [];
-        steps.push({ entry, depth: chain.length, outcome, unmet, ingredients: format(entry.ingredients) });
+        if (entry.isElse && hasMatched) {
+          steps.push({ entry, depth, outcome: 'skipped', unmet: undefined, ingredients: [] });
+          continue;
+        }
+        const unmet = this.#firstUnmet(entry, formatting, report);
+        hasMatched = !unmet;
+        if (unmet) {
+          steps.push({ entry, depth, outcome: 'unmet', unmet, ingredients: [] });
+          continue;
+        }
+        steps.push({ entry, depth, outcome: 'matched', unmet, ingredients: format(entry.ingredients) });
         for (const sub of format(entry.recipes)) {
           for (const next of attempt(report, () => load(sub, report)) ?? []) {
             visit(next, [...chain, recipe], [...via, sub.value]);
