@@ -1,6 +1,7 @@
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
 import { messageOf } from '../diagnostics/problem.js';
 import { render } from '../diagnostics/render.js';
+import { projectOptions } from '../pipeline/project-options.js';
 import { foldersBelow } from '../host/input-states.js';
 import { Rebuilder } from '../pipeline/rebuilder.js';
 import { serve } from './dev-server.js';
@@ -29,7 +30,8 @@ async function generateIn(root: string | undefined, options: BundlerOptions): Pr
  * Each bundler gets its own hooks, since the shared `buildStart` is too late in webpack, which reads the entry at the
  * same time, and cannot watch files in esbuild.
  */
-function hooks(options: BundlerOptions = {}): UnpluginOptions {
+function hooks(given?: BundlerOptions): UnpluginOptions {
+  const options = projectOptions(given);
   let viteRoot: string | undefined;
   let stopServing: (() => Promise<void>) | undefined;
   const buildStart = {

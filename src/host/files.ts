@@ -20,6 +20,15 @@ export function namesIn(folder: string): string[] {
   }
 }
 
+/** Whether a file has no bytes, which is known without reading it. */
+export function isEmptyFile(path: string): boolean {
+  try {
+    return fs.statSync(path).size === 0;
+  } catch {
+    return false;
+  }
+}
+
 /** A path as the disk spells it, if it is there in any case. The folders that lead to `root` are spelt as the shell had them. */
 export function spellingOnDisk(path: string, root: string): string | undefined {
   if (isInside(path, root) || dirname(path) === path) return path;

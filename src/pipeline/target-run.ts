@@ -137,11 +137,14 @@ export class TargetRun {
     });
   }
 
-  /** A variant, resolved and checked, before `base` and `pick`. A value that failed is reported, and stays deferred. */
-  whole(params: Params): Node {
+  /**
+   * A variant, resolved and checked, before `base` and `pick`. A value that failed stays deferred, and is reported:
+   * to `failed`, if that is given.
+   */
+  whole(params: Params, failed?: Report): Node {
     const mixed = this.mix(params);
     const outcomes = remember(this.#baked, mixed, () => new Map<Params, Outcome<Node>>());
-    return replayed(outcomes, params, this.reportFor(params), (report) => this.#resolve(mixed, params, report));
+    return replayed(outcomes, params, this.reportFor(params), (report) => this.#resolve(mixed, params, report, failed));
   }
 
   /** A finished variant. */
@@ -202,14 +205,14 @@ export class TargetRun {
     return new TargetRun(quiet, this.target, { ...this.settings, live: false, isProbe: true });
   }
 
-  #resolve(mixed: Node, params: Params, report: Report): Node {
+  #resolve(mixed: Node, params: Params, report: Report, failed = report): Node {
     const { schema } = this.plan;
     const scope = this.scope(mixed, params);
     let tree = scope.root();
     let resolved: Node;
     // A default that fills a referenced mapping may hold references of its own.
     do {
-      resolved = scope.resolveAll(tree, report);
+      resolved = scope.resolveAll(tree, failed);
       tree = withinLimits(schema?.conform(resolved) ?? resolved, this.session.project.limits);
     } while (tree !== resolved && tree.flags & Flag.Open);
     schema?.validate(tree, report);

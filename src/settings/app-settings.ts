@@ -4,7 +4,7 @@ import { namesIn } from '../host/files.js';
 import { openSettings } from './settings.js';
 import type { AppSettingsOptions, Settings } from './types.js';
 
-const FORMATS = ['json', 'json5', 'toml', 'yml', 'yaml'];
+const FORMATS = ['json', 'json5', 'toml', 'ini', 'properties', 'yaml'];
 
 /** `appsettings.Local.json` and `appsettings.Development.json` are usual, and are found on every system. */
 function asOnDisk(names: readonly string[], home: string): string[] {
@@ -23,9 +23,9 @@ export function appSettings<T = Record<string, unknown>>(options?: AppSettingsOp
   const environments = [environment ?? []].flat().filter((each) => each !== '' && !/^local$/i.test(each));
   const stems = [name, ...[...environments, 'local'].map((part) => `${name}.${part}`)];
   // As parameters, names are neither formatted nor read as globs.
-  const wanted = stems.flatMap((stem) =>
-    [formats].flat().map((format) => `${stem}.${String(format).replace(/^\./, '')}`),
-  );
+  const given = [formats].flat().map((format) => String(format).replace(/^\./, ''));
+  const extensions = [...new Set(given.flatMap((each) => (/^ya?ml$/.test(each) ? ['yml', 'yaml'] : each)))];
+  const wanted = stems.flatMap((stem) => extensions.map((extension) => `${stem}.${extension}`));
   const names = asOnDisk(wanted, String(rest.home ?? '.'));
   const params = { ...rest.params, ...Object.fromEntries(names.map((file, i) => [`appSettings${i}`, file])) };
   const files = names.map((_, i) => ({ file: `{appSettings${i}}`, optional: true }));

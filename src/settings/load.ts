@@ -15,7 +15,7 @@ import { Fields, itemsOf } from '../tree/fields.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import { isVoid } from '../tree/void.js';
-import { childrenOf } from '../tree/walk.js';
+import { childrenOf, nodeAt } from '../tree/walk.js';
 import { type Inheritance, SettingsHost } from './settings-host.js';
 import type { SettingsOptions } from './types.js';
 
@@ -171,9 +171,11 @@ export class Load {
     const { active, target, session } = run;
     const scope = run.scope(run.mix(active), active);
     this.#log.stopIfFailed();
-    // A schema speaks of the whole, so all is evaluated at once.
-    const whole = run.plan.schema ? run.whole(active) : undefined;
-    const base = whole ? run.baseOf(whole) : run.baseOf(scope.root(), (path) => scope.find(path));
+    // A schema speaks of the whole, so all is evaluated at once. A value that fails does so again when it is read.
+    const whole = run.plan.schema ? run.whole(active, ignore) : undefined;
+    const base = whole
+      ? run.baseOf(whole, (path) => (scope.find(path), nodeAt(whole, path)))
+      : run.baseOf(scope.root(), (path) => scope.find(path));
     const paths = target.pick?.map(({ value }) => value);
     const root = paths ? pickNode(base, paths, (node) => scope.open(node)) : base;
     if (target.pick) checkPaths(session, target.pick, [scope.resolveAll(root, ignore)]);

@@ -18,7 +18,7 @@ export interface AppSettingsOptions extends SettingsOptions {
   readonly name?: string | undefined;
   /** Later ones win. */
   readonly environment?: string | readonly string[] | undefined;
-  /** Extensions; later ones win. By default `json`, `json5`, `toml`, `yml` and `yaml`. */
+  /** Extensions; later ones win. By default `json`, `json5`, `toml`, `ini`, `properties` and `yaml` (or `.yml`). */
   readonly formats?: readonly string[] | undefined;
   /** `false` reads no variables, and a text those with that prefix. By default, those that match a key. */
   readonly env?: boolean | string | undefined;

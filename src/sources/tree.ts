@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs';
 import { fail, labelled, mapAll } from '../diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../diagnostics/source.js';
+import { isEmptyFile } from '../host/files.js';
 import { refuseLinkLoop } from '../host/link-loop.js';
 import { deferred, keyPlace, list, literal, mapping } from '../tree/build.js';
 import { describe } from '../tree/describe.js';
@@ -36,13 +36,9 @@ function read({ path, isFolder }: Entry, walk: Walk): Node | undefined {
   return first?.tree;
 }
 
-function hasNoBytes({ path, isFolder }: Entry): boolean {
-  return !isFolder && statSync(path, { throwIfNoEntry: false })?.size === 0;
-}
-
 /** An entry's value, or a stand-in that reads it. A key is promised before its file proves `empty`. */
 function valueOf(entry: Entry, walk: Walk, empty: (at: Place) => Node): Node | undefined {
-  if (!walk.context.lazy || hasNoBytes(entry)) return read(entry, walk);
+  if (!walk.context.lazy || (!entry.isFolder && isEmptyFile(entry.path))) return read(entry, walk);
   const at = placeOf(entry.path, walk);
   let value: Node | undefined;
   return deferred(at.source.name, () => (value ??= read(entry, walk) ?? empty(at)), at, 'lazy', Flag.Rule);

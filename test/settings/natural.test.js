@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as v from 'valibot';
 import { z } from 'zod';
+import esbuild from '../../dist/bundlers/esbuild.js';
 import { bake, bakeSync, check, generate } from '../../dist/index.js';
 import { appSettings } from '../../dist/settings/index.js';
 import { Sandbox } from '../support/sandbox.js';
@@ -40,6 +41,25 @@ test('`nulls: unset` reads only the files of a tree that an access needs', () =>
   assert.deepEqual(open(files, trees, { nulls: 'unset' }).settings.get('k'), { y: 2 });
 });
 
+test('with a schema too, a placeholder fails only when it is read', () => {
+  const schemas = {
+    'schema.yml': 'n: { type: int }\nk: { type: int }\n',
+    'schema.json': {
+      $schema: 'http://json-schema.org/draft-07/schema#',
+      type: 'object',
+      required: ['n'],
+      properties: { n: { type: 'integer' }, k: { type: 'integer' } },
+    },
+  };
+  for (const schema of Object.keys(schemas)) {
+    const { settings } = open({ 'a.yml': 'n: !Placeholder fill me\nk: 1\n', ...schemas }, undefined, { schema });
+    assert.deepEqual([settings.get('k'), settings.has('n')], [1, false]);
+    refuses(() => settings.get('n'), 'fill me');
+    refuses(() => settings.toObject(), 'fill me');
+    refuses(() => settings.with({ values: { n: 'text' } }).get('k'), '`n` must be an integer');
+  }
+});
+
 const spelt = {
   'a default does not hide a key': [z.object({ port: z.number().default(80) }), { port: 1 }],
   'lists and strict objects': [
@@ -67,7 +87,7 @@ test('`with` takes several ingredients, and `edit` a target written as its ingre
 });
 
 test('appSettings finds its files in any case', () => {
-  const box = new Sandbox({ 'c/appsettings.Development.json': { k: 1, j: 1 }, 'c/appsettings.Local.json': { j: 2 } });
+  const box = new Sandbox({ 'c/appsettings.Development.json': { k: 1, j: 1 }, 'c/appsettings.Local.ini': 'j = 2' });
   const settings = appSettings({
     home: box.dir,
     name: 'c/appsettings',
@@ -97,9 +117,10 @@ test('a dataset is a module ingredient', async () => {
   await assert.rejects(run({ module: './d.mjs' }), /The option `m` is missing/);
 });
 
-test('generate and check refuse options that they would not follow', async () => {
+test('generate, check and the bundler plugins refuse options that they would not follow', async () => {
   const box = new Sandbox({ 'recipes/recipe.yml': '- ingredients: { values: { k: 1 } }\n' });
-  await assert.rejects(generate({ cwd: box.dir, root: box.dir }), /no option `root`/);
+  await assert.rejects(generate({ cwd: box.dir, region: 'eu' }), /no option `region`/);
+  assert.throws(() => esbuild({ env: 'prod' }), /params: \{ env/);
   await assert.rejects(check(box.dir), /must be an object/);
-  assert.equal((await check({ cwd: box.dir, targets: 'config' })).ok, false);
+  assert.equal((await check({ root: box.dir, target: 'config' })).ok, false);
 });

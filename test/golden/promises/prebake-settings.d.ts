@@ -64,14 +64,24 @@ interface Settings<T = Record<string, unknown>> {
   paths(): string[];
   section<const P extends AnyPath>(path: Path<T, P>): Settings<Exclude<ValueAt<T, P>, null | undefined>>;
   origin(path: AnyPath): Origin | undefined;
-  with(ingredient: Ingredient): Settings<T>;
+  with(...ingredients: Ingredient[]): Settings<T>;
   toObject(options?: { readonly stripNulls?: boolean | undefined }): Mutable<T>;
   bind<Output>(schema: StandardSchema<Output>, path?: AnyPath): Output;
   bind<Instance extends object>(type: new () => Instance, path?: AnyPath): Instance;
   bind<Target extends object>(target: Target, path?: AnyPath): Target;
   preload(): Promise<Settings<T>>;
   reload(): Promise<void> | undefined;
-  edit(target?: string | Url): Writer<T>;
+  edit(
+    target?:
+      | string
+      | Url
+      | {
+          readonly file: string | Url;
+        }
+      | {
+          readonly versioned: string;
+        },
+  ): Writer<T>;
   toJSON(): unknown;
 }
 
@@ -242,7 +252,7 @@ type Code =
 
 type Command = string | readonly string[];
 
-type Content = string | Uint8Array | null | undefined;
+type Content = string | Uint8Array | ArrayBuffer | null | undefined;
 
 interface Diagnostic {
   readonly code: Code;

@@ -85,7 +85,7 @@ declare class Baker {
 
 declare const bakeSync: Baker['bakeSync'];
 
-declare const check: (options?: ProjectOptions) => Promise<CheckResult>;
+declare function check(options?: ProjectOptions): Promise<CheckResult>;
 
 interface CheckResult {
   readonly ok: boolean;
@@ -119,7 +119,7 @@ interface Drift {
   readonly diff: string;
 }
 
-declare const generate: (options?: ProjectOptions) => Promise<GenerateResult>;
+declare function generate(options?: ProjectOptions): Promise<GenerateResult>;
 
 interface GenerateResult {
   readonly written: readonly string[];
@@ -281,7 +281,7 @@ type Code =
 
 type Command = string | readonly string[];
 
-type Content = string | Uint8Array | null | undefined;
+type Content = string | Uint8Array | ArrayBuffer | null | undefined;
 
 interface Excerpt {
   readonly text: string;

@@ -1,0 +1,61 @@
+import { fail } from '../diagnostics/problem.js';
+import { suggest } from '../diagnostics/wording.js';
+import { pathOfFileUrl } from '../host/locations.js';
+import { Log } from './log.js';
+import type { ProjectOptions } from './types.js';
+
+const KEYS = ['cwd', 'config', 'targets', 'params', 'env'];
+/** What bundlers and the rest of the library call these. */
+const OTHER_NAMES = new Map([
+  ['root', 'cwd'],
+  ['home', 'cwd'],
+  ['target', 'targets'],
+  ['variables', 'env'],
+]);
+
+const isMapping = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function checkedValue(key: string, value: unknown): unknown {
+  if (!KEYS.includes(key)) {
+    fail(
+      'unknown-option',
+      `there is no option \`${key}\``,
+      undefined,
+      `${suggest(key, KEYS)}; a parameter goes under \`params\``,
+    );
+  }
+  if (key === 'targets') return [value].flat().map(String);
+  if (key === 'cwd' || key === 'config') {
+    const path = String(value);
+    return path.startsWith('file:') ? pathOfFileUrl(path, undefined) : path;
+  }
+  if (isMapping(value)) return value;
+  return fail(
+    'bad-option',
+    `\`${key}\` must be an object`,
+    undefined,
+    "choose a variant with `params: { env: 'prod' }`",
+  );
+}
+
+/** A program's options, checked: one that was ignored would have another project or variant written. */
+export function projectOptions(given: unknown = {}): ProjectOptions {
+  try {
+    if (!isMapping(given) || given instanceof URL) {
+      fail(
+        'usage',
+        'the options must be an object',
+        undefined,
+        'write `{ cwd, config, targets, params }`, or any of them',
+      );
+    }
+    const pairs = Object.entries(given).flatMap(([name, value]: [string, unknown]) => {
+      const key = OTHER_NAMES.get(name) ?? name;
+      return value === undefined || value === null ? [] : [[key, checkedValue(key, value)] as const];
+    });
+    return Object.fromEntries(pairs);
+  } catch (thrown) {
+    throw new Log().toError(thrown);
+  }
+}
