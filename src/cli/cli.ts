@@ -53,6 +53,11 @@ export class Cli {
     return openProject(locateProject(this.openOptions), this.log);
   }
 
+  /** A note for people, which stays out of the result. */
+  note(line: string): void {
+    if (this.#says('info')) this.stderr.line(line);
+  }
+
   /** Prints a result: `data` under `--json`, else the lines. */
   result(data: unknown, lines: () => readonly string[]): void {
     this.progress.clear();

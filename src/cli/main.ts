@@ -1,8 +1,8 @@
 import { Command, CommanderError, Option } from 'commander';
 import { error, Failure } from '../diagnostics/problem.js';
 import { Cli, LOG_LEVELS } from './cli.js';
+import { examples } from './definitions.js';
 import { COMMANDS } from './table.js';
-import { examples } from './words.js';
 
 async function programFor(words: readonly string[], cli: Cli): Promise<Command> {
   const program = new Command('prebake')
@@ -19,10 +19,13 @@ async function programFor(words: readonly string[], cli: Cli): Promise<Command> 
       outputError: () => undefined,
     })
     .exitOverride()
-    .hook('preAction', (_, command) => void (cli.options = command.optsWithGlobals()));
+    .hook('preAction', (_, command) => {
+      cli.options = command.optsWithGlobals();
+    });
   const first = words.find(
     (word, i) => !word.startsWith('-') && !/^(-c|--config|--log-level)$/.test(words[i - 1] ?? ''),
   );
+  // A known command is loaded alone. Help, and the hint for a mistyped name, need them all.
   const isKnown = COMMANDS.has(first ?? '');
   for (const [name, load] of COMMANDS)
     if (!isKnown || name === first) (await load()).define(program.command(name), cli);
@@ -47,7 +50,9 @@ async function main(argv: readonly string[]): Promise<void> {
     const isUsage = thrown instanceof CommanderError;
     if (isUsage && thrown.exitCode === 0) return;
     process.exitCode = 2;
-    if (!isUsage || thrown.code !== 'commander.help') cli.showFailure(isUsage ? usageFailure(thrown) : thrown);
+    if (!isUsage) cli.showFailure(thrown);
+    // With no command, the help is already printed in place of an error.
+    else if (thrown.code !== 'commander.help') cli.showFailure(usageFailure(thrown));
   }
 }
 

@@ -1,8 +1,10 @@
 import { fail } from '../diagnostics/problem.js';
+import type { Place } from '../diagnostics/source.js';
 import { listOf } from '../diagnostics/wording.js';
+import type { Host } from '../host/host.js';
 import { isUrl } from '../host/locations.js';
 import { placeIn } from '../pipeline/call.js';
-import { targetsNamed } from '../pipeline/open-project.js';
+import { failUnknownTarget } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
 import type { Target } from '../project/project.js';
 import { targetFrom } from '../project/read-target.js';
@@ -23,6 +25,11 @@ export function splitWords(words: readonly string[]): { names: string[]; params:
   return { names: words.filter((word) => !isParam(word)), params: Object.fromEntries(pairs) };
 }
 
+/** The place of what the command line gives. Paths in it are relative to the working folder. */
+export function commandLine(host: Host): Place {
+  return placeIn(host.cwd, 'the command line');
+}
+
 /** A target with no settings of its own, for a recipe that the command line gives. */
 export function looseTarget({ host }: Session, recipe: Target['recipe']): Target {
   const at = 'kind' in recipe ? recipe : recipe.at;
@@ -32,19 +39,18 @@ export function looseTarget({ host }: Session, recipe: Target['recipe']): Target
 function namedTarget(session: Session, name: string | undefined): Target {
   const { project, host } = session;
   const { targets } = project;
-  const found = targets.find((target) => target.name === (name ?? 'config')) ?? (name === undefined && targets[0]);
-  if (found && (name !== undefined || targets.length === 1 || found.name === 'config')) return found;
+  const found = targets.find((target) => target.name === (name ?? 'config'));
+  if (found) return found;
   if (name === undefined) {
-    fail(
-      'usage',
-      'the project has several targets',
-      undefined,
-      `name one: ${listOf(targets.map((each) => each.name))}`,
-    );
+    const [only, other] = targets;
+    if (only && !other) return only;
+    const hint = `name one: ${listOf(targets.map((each) => each.name))}`;
+    fail('usage', 'the project has several targets', undefined, hint);
   }
   const location = host.locate(name, host.cwd);
-  if (!/[./\\]/.test(name) && !isUrl(location) && host.kindOf(location) !== 'file') targetsNamed(project, [name]);
-  return looseTarget(session, { value: location, at: placeIn(host.cwd, 'the command line') });
+  const isRecipe = /[./\\]/.test(name) || isUrl(location) || host.kindOf(location) === 'file';
+  if (!isRecipe) failUnknownTarget(project, name);
+  return looseTarget(session, { value: location, at: commandLine(host) });
 }
 
 /** The one target or recipe that the words name (by default the only target, or `config`), and their parameters. */
@@ -61,14 +67,4 @@ export function oneTarget(session: Session, words: readonly string[]): { target:
   const target = namedTarget(session, names[0]);
   checkNames([target], params);
   return { target, params };
-}
-
-/** The end of a command's `--help`. */
-export function examples(...lines: readonly string[]): string {
-  return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  prebake ${line}`).join('\n')}`;
-}
-
-/** Gathers the values of an option that may be repeated. */
-export function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
 }

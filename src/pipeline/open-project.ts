@@ -47,11 +47,15 @@ export function openProject({ host, file }: ReturnType<typeof locateProject>, lo
   return new Session({ host, project, extensions, log });
 }
 
+export function failUnknownTarget({ targets }: Project, name: string): never {
+  const known = targets.map((target) => target.name);
+  fail('unknown-target', `there is no target \`${name}\``, undefined, suggest(name, known));
+}
+
 /** The targets of those names, or all of them if none is named. */
-export function targetsNamed({ targets }: Project, names: readonly string[]): Target[] {
-  const known = targets.map(({ name }) => name);
-  const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined)
-    fail('unknown-target', `there is no target \`${unknown}\``, undefined, suggest(unknown, known));
+export function targetsNamed(project: Project, names: readonly string[]): Target[] {
+  const { targets } = project;
+  const unknown = names.find((name) => !targets.some((target) => target.name === name));
+  if (unknown !== undefined) failUnknownTarget(project, unknown);
   return targets.filter(({ name }) => names.length === 0 || names.includes(name));
 }

@@ -5,7 +5,7 @@ import { printData } from '../../emit/data/print-data.js';
 import { settle } from '../../host/pending.js';
 import { writeAtomically } from '../../host/write-atomically.js';
 import { checkPaths } from '../../pipeline/build.js';
-import { placeIn, recipeOf } from '../../pipeline/call.js';
+import { recipeOf } from '../../pipeline/call.js';
 import { pickNode } from '../../pipeline/pick.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
@@ -19,8 +19,9 @@ import { type KeyPath, showPath, toPath } from '../../tree/path.js';
 import { fromValue, toValue } from '../../tree/value.js';
 import { leavesOf, mapChildren } from '../../tree/walk.js';
 import type { Define } from '../cli.js';
+import { collect, examples, oneTargetArgument } from '../definitions.js';
 import { addOptionFlags, readOptionFlags } from '../option-flags.js';
-import { examples, isParam, looseTarget, oneTarget, splitWords } from '../words.js';
+import { commandLine, isParam, looseTarget, oneTarget, splitWords } from '../words.js';
 
 interface Options {
   readonly format: 'json' | 'yaml' | 'env';
@@ -34,8 +35,6 @@ interface Options {
   readonly schema?: string;
   readonly base?: string;
 }
-
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function onlyPaths(
   { only, onlyFrom }: Options,
@@ -84,16 +83,20 @@ export const define: Define = (command, cli) => {
   // In the order given, whichever flag gave them. A `name=value` after one is still a parameter.
   const inputs: Record<string, string>[] = [];
   const strays: string[] = [];
-  const input = (kind: string) => (path: string) =>
-    void (isParam(path) ? strays.push(path) : inputs.push({ [kind]: doubleBraces(path) }));
+  const input =
+    (kind: string) =>
+    (path: string): void => {
+      if (isParam(path)) strays.push(path);
+      else inputs.push({ [kind]: doubleBraces(path) });
+    };
   command
     .description('Print one variant')
-    .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')
+    .addArgument(oneTargetArgument())
     .addOption(new Option('--format <format>', 'how to print it').choices(['json', 'yaml', 'env']).default('json'))
     .addOption(new Option('--json', 'the same as --format json, with errors as JSON too').conflicts('format'))
     .option('-o, --output <file>', 'write to a file')
-    .option('--set <key=value>', 'set a value on top of all layers', repeated)
-    .option('--only <keys>', 'only these key paths, with commas between; nothing else is evaluated', repeated)
+    .option('--set <key=value>', 'set a value on top of all layers', collect)
+    .option('--only <keys>', 'only these key paths, with commas between; nothing else is evaluated', collect)
     .option('--only-from <file>', 'the same, from a list in a file')
     .option('--origins', 'print the file that sets each key; nothing is evaluated')
     .option('--keep-going', 'print what can be resolved even after an error; the exit status is still 2')
@@ -108,15 +111,13 @@ export const define: Define = (command, cli) => {
     )
     .action(async (typed: string[], options: Options) => {
       const session = cli.openProject();
-      const at = placeIn(session.host.cwd, 'the command line');
+      const at = commandLine(session.host);
       const words = [...typed, ...strays];
       const { names, params } = splitWords(words);
       if (inputs.length > 0 && names.length > 0) fail('usage', '`-i` and `-p` stand in place of a target or recipe');
-      const recipe = recipeOf(
-        inputs.map((each) => fromValue(each, at)),
-        at,
-      );
-      const chosen = inputs.length > 0 ? looseTarget(session, recipe) : oneTarget(session, words).target;
+      const ingredients = inputs.map((each) => fromValue(each, at));
+      const chosen =
+        inputs.length > 0 ? looseTarget(session, recipeOf(ingredients, at)) : oneTarget(session, words).target;
       const settings = {
         given: params,
         live: true,

@@ -5,7 +5,8 @@ import type { Drift } from '../../output/drift.js';
 import { checkProject, type CommandOptions } from '../../pipeline/generate.js';
 import type { CheckResult } from '../../pipeline/types.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, splitWords } from '../words.js';
+import { examples, jsonOption, targetsArgument } from '../definitions.js';
+import { splitWords } from '../words.js';
 
 const MOST_DIFFS = 10;
 
@@ -36,9 +37,9 @@ function report({ drift, outsideInputs }: CheckResult, remedy: string, { stdout:
 export const define: Define = (command, cli) => {
   command
     .description('Fail if gen would change anything')
-    .argument('[target | name=value...]', 'the targets (default: all), and the parameters of the active variant')
+    .addArgument(targetsArgument('the parameters of the active variant'))
     .option('--shard <i/n>', 'check only every nth target, from the ith')
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('check', 'check --shard 1/4'))
     .action(async (words: string[], options: { shard?: string }) => {
       const { names: targets, params } = splitWords(words);

@@ -8,8 +8,9 @@ import { changesSince } from '../../inspect/diff/since.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { showParams } from '../../project/variants.js';
 import type { Cli, Define } from '../cli.js';
+import { examples } from '../definitions.js';
 import { changeLine, countKeys, markdownTable, sinceLines, sinceMarkdown } from '../print-changes.js';
-import { examples, oneTarget, splitWords } from '../words.js';
+import { oneTarget, splitWords } from '../words.js';
 
 interface Options {
   readonly to?: string[];

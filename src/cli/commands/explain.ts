@@ -8,7 +8,8 @@ import { TargetRun } from '../../pipeline/target-run.js';
 import { showParams } from '../../project/variants.js';
 import { toPath } from '../../tree/path.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, oneTarget } from '../words.js';
+import { examples, jsonOption, oneTargetArgument } from '../definitions.js';
+import { oneTarget } from '../words.js';
 
 // A longer value does not push the places of all the others aside.
 const WIDEST_COLUMN = 60;
@@ -67,8 +68,8 @@ export const define: Define = (command, cli) => {
   command
     .description('Show why a key has its value')
     .argument('<key>', 'a key path, such as db.host')
-    .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')
-    .option('--json', 'print the result as JSON')
+    .addArgument(oneTargetArgument())
+    .addOption(jsonOption())
     .addHelpText('after', examples('explain db.host env=prod'))
     .action(async (key: string, words: string[]) => {
       const session = cli.openProject();
@@ -83,7 +84,6 @@ export const define: Define = (command, cli) => {
       const others = all - errors();
       cli.result({ ...explanation, diagnostics: cli.log.diagnostics() }, () => linesOf(explanation, cli));
       if (others <= 0) return;
-      const note = `note: ${count(others, 'error')} elsewhere in the configuration; \`prebake check\` lists all`;
-      for (const line of cli.info(note)) cli.stderr.line(line);
+      cli.note(`note: ${count(others, 'error')} elsewhere in the configuration; \`prebake check\` lists all`);
     });
 };

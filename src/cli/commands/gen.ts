@@ -1,10 +1,11 @@
 import { printable } from '../../diagnostics/render.js';
 import { count } from '../../diagnostics/wording.js';
 import { type CommandOptions, generateProject } from '../../pipeline/generate.js';
-import type { GenerateResult } from '../../pipeline/types.js';
 import { locateProject } from '../../pipeline/open-project.js';
+import type { GenerateResult } from '../../pipeline/types.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, splitWords } from '../words.js';
+import { examples, targetsArgument } from '../definitions.js';
+import { splitWords } from '../words.js';
 
 const MOST_LISTED = 10;
 
@@ -32,13 +33,13 @@ async function watch(options: CommandOptions, cli: Cli): Promise<void> {
     failed: (thrown) => cli.showFailure(thrown),
   });
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
-  for (const line of cli.info('Watching for changes.')) cli.stderr.line(line);
+  cli.note('Watching for changes.');
 }
 
 export const define: Define = (command, cli) => {
   command
     .description('Validate every variant and write the output')
-    .argument('[target | name=value...]', 'the targets (default: all), and the parameters of the active variant')
+    .addArgument(targetsArgument('the parameters of the active variant'))
     .option('-w, --watch', 'go on, and generate again whenever an input changes')
     .option('--json', 'print the result as JSON; with --watch, one line for each run')
     .addHelpText('after', examples('gen', 'gen config env=prod --watch'))

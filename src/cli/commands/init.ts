@@ -3,7 +3,7 @@ import { fail } from '../../diagnostics/problem.js';
 import { type Paint, printable } from '../../diagnostics/render.js';
 import { listOf } from '../../diagnostics/wording.js';
 import type { Define } from '../cli.js';
-import { examples } from '../words.js';
+import { examples, jsonOption } from '../definitions.js';
 
 const MOST_SECRETS = 20;
 
@@ -40,7 +40,7 @@ function nextSteps({ created, scripts, installed }: InitResult, ok: boolean): st
 export const define: Define = (command, cli) => {
   command
     .description('Set up this package, adopting its node-config, appsettings, Helm or .env files')
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('init'))
     .action(async () => {
       if (cli.options.config !== undefined) {

@@ -4,7 +4,8 @@ import { settle } from '../../host/pending.js';
 import { buildOutputs } from '../../pipeline/build.js';
 import { runsFor } from '../../pipeline/generate.js';
 import type { Define } from '../cli.js';
-import { examples, splitWords } from '../words.js';
+import { examples, jsonOption, targetsArgument } from '../definitions.js';
+import { splitWords } from '../words.js';
 
 function inputsOf(host: Host): Record<'files' | 'absent' | 'globs' | 'variables' | 'others', string[]> {
   const { files, absent, folders, globs, variables, others } = host.inputs;
@@ -23,9 +24,9 @@ function inputsOf(host: Host): Record<'files' | 'absent' | 'globs' | 'variables'
 export const define: Define = (command, cli) => {
   command
     .description("List what gen reads, for a task runner's cache")
-    .argument('[target | name=value...]', 'the targets (default: all), and parameters')
+    .addArgument(targetsArgument('parameters'))
     .option('--paths', 'list only paths and globs')
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('inputs config --json'))
     .action(async (words: string[], options: { paths?: boolean }) => {
       const session = cli.openProject();

@@ -7,14 +7,15 @@ import { type Check, CHECKS, lint } from '../../inspect/lint/lint.js';
 import { buildRuns } from '../../pipeline/build.js';
 import { annotationOf } from '../annotations.js';
 import type { Define } from '../cli.js';
-import { examples, splitWords } from '../words.js';
+import { examples, jsonOption } from '../definitions.js';
+import { splitWords } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command
     .description('Find entries, files, overrides and keys that do nothing, and secrets in plain text')
     .argument('[name=value...]', 'parameters, for a target that declares none')
     .addOption(new Option('--skip <check...>', 'leave these checks out').choices(CHECKS))
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('lint', 'lint --skip unread-key'))
     .action(async (words: string[], { skip = [] }: { skip?: Check[] }) => {
       const { names, params } = splitWords(words);

@@ -7,14 +7,15 @@ import { collectReport } from '../../inspect/report/collect.js';
 import { printPage } from '../../inspect/report/page.js';
 import { runsFor } from '../../pipeline/generate.js';
 import type { Define } from '../cli.js';
-import { examples, splitWords } from '../words.js';
+import { examples, jsonOption, targetsArgument } from '../definitions.js';
+import { splitWords } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command
     .description('Write one offline page of every key in every variant')
-    .argument('[target | name=value...]', 'the targets (default: all), and parameters for one that declares none')
+    .addArgument(targetsArgument('parameters for one that declares none'))
     .option('-o, --output <file>', 'the file to write, or - for standard output', 'report.html')
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('report -o report.html'))
     .action(async (words: string[], { output }: { output: string }) => {
       const { names, params } = splitWords(words);

@@ -10,7 +10,8 @@ import { startupVariables } from '../../pipeline/startup/variables.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { checkNames } from '../../project/variants.js';
 import type { Define } from '../cli.js';
-import { examples, splitWords } from '../words.js';
+import { examples, targetsArgument } from '../definitions.js';
+import { splitWords } from '../words.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2', 'SIGBREAK'] as const;
 
@@ -46,7 +47,7 @@ export const define: Define = (command, cli) => {
   command
     .description('Run a command with the start-up variables set')
     .usage('[options] [target | name=value...] -- <command...>')
-    .argument('[target | name=value...]', 'the targets (default: all), and parameters')
+    .addArgument(targetsArgument('parameters'))
     .addHelpText('after', examples('run env=dev -- node server.js'))
     .action(async (words: string[]) => {
       if (!cli.args[0]) fail('usage', 'there is no command to run', undefined, 'write `prebake run -- node server.js`');

@@ -12,8 +12,8 @@ import { showPath } from '../../tree/path.js';
 import { toJson, toValue } from '../../tree/value.js';
 import { leavesOf } from '../../tree/walk.js';
 import type { Cli, Define } from '../cli.js';
+import { examples, jsonOption } from '../definitions.js';
 import { secretsNames, SecretsStore } from '../secrets-store.js';
-import { examples } from '../words.js';
 
 async function readInput(): Promise<string> {
   const chunks: Buffer[] = [];
@@ -60,7 +60,7 @@ export const define: Define = (command, cli) => {
   command
     .description("Keep secrets for development in the user's own folder")
     .option('--name <name>', "whose secrets (default: the package's name)")
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('secrets set db.password', 'secrets show'));
 
   verb('init', 'Make the secrets file, if there is none', 'init').action(() => save(store().load(), 'Secrets are in'));

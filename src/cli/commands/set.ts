@@ -9,12 +9,13 @@ import { VersionStore } from '../../edit/version-store.js';
 import { isUrl } from '../../host/locations.js';
 import { settle } from '../../host/pending.js';
 import { saveFile } from '../../host/save-file.js';
-import { placeIn, recipeOf } from '../../pipeline/call.js';
+import { recipeOf } from '../../pipeline/call.js';
 import type { Session } from '../../pipeline/session.js';
 import { DEFAULT_TAGS, DEFAULT_VARIANT, variantFolder } from '../../sources/versioned/layout.js';
 import { fromValue } from '../../tree/value.js';
 import type { Define } from '../cli.js';
-import { collect, examples, looseTarget } from '../words.js';
+import { collect, examples, jsonOption } from '../definitions.js';
+import { commandLine, looseTarget } from '../words.js';
 
 interface Flags {
   readonly file?: string;
@@ -61,7 +62,7 @@ function setInVersion(session: Session, name: string, change: Change, flags: Fla
   const { message, tag = [], variant = DEFAULT_VARIANT } = flags;
   if (!message?.trim()) fail('usage', 'a new version needs a message', undefined, 'say why with `-m`');
   const store = new VersionStore(host, variantFolder(host.cwd, name, variant), [...DEFAULT_TAGS, ...tag]);
-  const at = placeIn(host.cwd, 'the command line');
+  const at = commandLine(host);
   const project = readersOf(session);
   const isRead = store.next(project).edit.mount() !== undefined;
   const own = looseTarget(session, recipeOf([fromValue({ versioned: name, variant }, at)], at));
@@ -88,7 +89,7 @@ export const define: Define = (command, cli) => {
     .addOption(only('file', '-m, --message <why>', "the new version's message"))
     .addOption(only('file', '--tag <tag>', 'move this tag to the new version').argParser(collect))
     .option('--yaml', 'read the value as YAML, with its own type, references and tags')
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText(
       'after',
       examples(

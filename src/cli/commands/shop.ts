@@ -5,12 +5,14 @@ import type { Host } from '../../host/host.js';
 import { settle } from '../../host/pending.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Ingredient } from '../../recipe/ingredient.js';
+import type { Condition } from '../../recipe/read-recipe.js';
 import type { Step } from '../../recipe/selector.js';
 import { typedText } from '../../tree/node.js';
 import { paramOf, type Params } from '../../tree/scope.js';
 import { toJson, toValue } from '../../tree/value.js';
 import type { Define } from '../cli.js';
-import { examples, oneTarget } from '../words.js';
+import { examples, jsonOption, oneTargetArgument } from '../definitions.js';
+import { oneTarget } from '../words.js';
 
 /** A file as its path from the root, and any other kind by its name. Written-out data may hold secrets, so it is left out. */
 function showIngredient({ kind, value }: Ingredient, host: Host): string {
@@ -21,7 +23,7 @@ function showIngredient({ kind, value }: Ingredient, host: Host): string {
 }
 
 function reasonFor({ entry, outcome, unmet }: Step, params: Params): string {
-  const show = ({ name, node }: Step['entry']['conditions'][number]): string => {
+  const show = ({ name, node }: Condition): string => {
     const value = paramOf(params, name);
     const wanted = node.kind === 'scalar' ? typedText(node) : toJson(toValue(node, 'shown'));
     return `${name}: ${wanted} (${value === undefined ? 'not given' : `it is ${value}`})`;
@@ -48,9 +50,9 @@ const WORDS = { matched: 'matched', skipped: 'skipped', unmet: 'not matched' };
 export const define: Define = (command, cli) => {
   command
     .description('List the ingredients that a variant selects')
-    .argument('[target | recipe | name=value...]', 'a target or a recipe file, and parameters')
+    .addArgument(oneTargetArgument())
     .option('--why', 'show every entry, and why it matched or not')
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('shop config env=prod --why'))
     .action(async (words: string[], { why }: { why?: boolean }) => {
       const session = cli.openProject();

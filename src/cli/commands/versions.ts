@@ -6,7 +6,7 @@ import { foldersUpFrom, relativePath } from '../../host/locations.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import { DEFAULT_VARIANT, variantFolder, versionsIn } from '../../sources/versioned/layout.js';
 import type { Define } from '../cli.js';
-import { collect, examples } from '../words.js';
+import { collect, examples, jsonOption } from '../definitions.js';
 
 interface Flags {
   readonly variant?: string;
@@ -46,7 +46,7 @@ export const define: Define = (command, cli) => {
     .option('--variant <name>', 'its variant (default: default)')
     .option('--tag <tag>', 'move this tag to the version', collect)
     .option('--untag <tag>', 'remove this tag', collect)
-    .option('--json', 'print the result as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', examples('versions shot', 'versions shot --tag published v2'))
     .action((name: string, version: string | undefined, { variant = DEFAULT_VARIANT, tag = [], untag = [] }: Flags) => {
       const { host } = locateProject(cli.openOptions);
