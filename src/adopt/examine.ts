@@ -9,7 +9,7 @@ import type { Host } from '../host/host.js';
 import { keyPlace } from '../tree/build.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
 import { type KeyPath, showPath } from '../tree/path.js';
-import { childOf, childrenOf, leavesOf } from '../tree/walk.js';
+import { childInAnyCase, childrenOf, leavesOf } from '../tree/walk.js';
 
 /** A data file's documents, empty ones too. One that cannot be read has none: the new recipe's trial run says why. */
 export function documentSlotsOf(
@@ -76,11 +76,8 @@ export function describeVariables(host: Host, file: string): string {
 
 /** The lists of `over` that merging by position would join with those below them, where prebake replaces them. */
 export function listsThatDiffer(below: Node, over: Node): string[] {
-  const step = (node: Node | undefined, key: string): Node | undefined =>
-    node &&
-    (childOf(node, key) ?? [...childrenOf(node)].find(([name]) => name.toLowerCase() === key.toLowerCase())?.[1]);
   return [...leavesOf(over)].flatMap(([path, node]) => {
-    const old = path.reduce(step, below);
+    const old = path.reduce<Node | undefined>(childInAnyCase, below);
     if (node.kind !== 'list' || old?.kind !== 'list') return [];
     return old.items.length > node.items.length || old.depth > 1 ? showPath(path) : [];
   });

@@ -1,8 +1,8 @@
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
 import { messageOf } from '../diagnostics/problem.js';
 import { render } from '../diagnostics/render.js';
-import { projectOptions } from '../pipeline/project-options.js';
 import { foldersBelow } from '../host/input-states.js';
+import { projectOptions } from '../pipeline/project-options.js';
 import { Rebuilder } from '../pipeline/rebuilder.js';
 import { serve } from './dev-server.js';
 import type { BundlerOptions } from './options.js';
@@ -50,7 +50,9 @@ function hooks(given?: BundlerOptions): UnpluginOptions {
     rollup: { buildStart },
     vite: {
       buildStart,
-      configResolved: ({ root }) => void (viteRoot = root),
+      configResolved: ({ root }) => {
+        viteRoot = root;
+      },
       async configureServer(server) {
         stopServing = await serve(server, { ...options, cwd: options.cwd ?? viteRoot });
       },
@@ -58,7 +60,9 @@ function hooks(given?: BundlerOptions): UnpluginOptions {
     },
     webpack(compiler) {
       let run: Run | undefined;
-      const generate = async (): Promise<void> => void (run = await generateIn(compiler.context, options));
+      const generate = async (): Promise<void> => {
+        run = await generateIn(compiler.context, options);
+      };
       compiler.hooks.beforeRun.tapPromise('prebake', generate);
       compiler.hooks.watchRun.tapPromise('prebake', generate);
       compiler.hooks.thisCompilation.tap('prebake', (compilation) => {

@@ -57,12 +57,8 @@ function namedTarget(session: Session, name: string | undefined): Target {
 export function oneTarget(session: Session, words: readonly string[]): { target: Target; params: Params } {
   const { names, params } = splitWords(words);
   if (names.length > 1) {
-    fail(
-      'usage',
-      `this takes one target, but was given ${listOf(names, 'and')}`,
-      undefined,
-      'write a parameter as name=value',
-    );
+    const hint = 'write a parameter as name=value';
+    fail('usage', `this takes one target, but was given ${listOf(names, 'and')}`, undefined, hint);
   }
   const target = namedTarget(session, names[0]);
   checkNames([target], params);

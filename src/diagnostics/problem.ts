@@ -75,12 +75,8 @@ export function attempt<T>(report: Report, step: () => T): T | undefined {
 export function mapAll<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
   const problems: Problem[] = [];
   const results: U[] = [];
-  for (const item of items) {
-    attempt(
-      (problem) => problems.push(problem),
-      () => results.push(step(item)),
-    );
-  }
+  const report: Report = (problem) => problems.push(problem);
+  for (const item of items) attempt(report, () => results.push(step(item)));
   if (problems.length > 0) throw new Failure(problems);
   return results;
 }

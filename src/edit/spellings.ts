@@ -18,7 +18,7 @@ export interface Dialect {
 }
 
 /** These say something of their text that still holds for another text. All but `!Raw` read `${…}`. */
-const KEPT_TAGS = ['!Mask', '!Date', '!DateTime', '!Decimal', '!UUID', '!Raw'];
+export const KEPT_TAGS = ['!Mask', '!Date', '!DateTime', '!Decimal', '!UUID', '!Raw'];
 
 function escapeText(text: string, { isVersion, references }: Dialect): string | undefined {
   // A version's text that holds a variable, even an escaped one, is not scanned for references.

@@ -13,6 +13,7 @@ import { defaultLimits } from '../tree/limits.js';
 import { Flag, type Node } from '../tree/node.js';
 import { fromValue, toValue } from '../tree/value.js';
 import type { Slot } from './file-edit.js';
+import { KEPT_TAGS } from './spellings.js';
 import { isNothing } from './with-value.js';
 
 const NAME = 'the new value';
@@ -41,7 +42,7 @@ function byLooks(text: string): Node {
 export function readText(text: string, { path, written, sites }: Slot, current: Node | undefined): Node {
   const declared = sites.map(({ type }) => type).find((type) => type && type.kind !== 'any');
   const old = current ?? written;
-  const keepsText = old?.kind === 'tagged' && /^!(Mask|Date|DateTime|Decimal|UUID|Raw)$/.test(old.tag);
+  const keepsText = old?.kind === 'tagged' && KEPT_TAGS.includes(old.tag);
   const isReference = old?.kind === 'scalar' && !sites.length && /^\{[\w.-]+\}$/.test(String(old.value));
   const replaced = old?.kind === 'tagged' && (keepsText || old.value.kind === 'list') ? old.value : old;
   const isSecret =

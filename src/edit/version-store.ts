@@ -31,12 +31,8 @@ export interface Committed {
 function checkTag(tag: string): void {
   if (tag === 'latest') fail('usage', '`latest` is always the highest number, so it cannot be moved');
   if (!/^\w[\w-]*(\.[\w-]+)*$/.test(tag) || tag.length > 100) {
-    fail(
-      'usage',
-      `\`${tag}\` cannot be a tag`,
-      undefined,
-      "it ends a file's name: use letters, digits, `_`, `-` and `.`",
-    );
+    const hint = "it ends a file's name: use letters, digits, `_`, `-` and `.`";
+    fail('usage', `\`${tag}\` cannot be a tag`, undefined, hint);
   }
 }
 

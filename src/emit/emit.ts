@@ -33,7 +33,11 @@ function emitItem(model: Model, item: Node): OutputFile[] {
 export function emitTarget(model: Model): OutputFile[] {
   const items = model.target.emit ?? ['ts', 'dts'].map((kind) => literal(kind, model.target.at));
   const texts = new Map<string, string>();
-  return mapAll(items, (item) => emitItem(model, item))
-    .flat()
-    .filter(({ path, text }) => texts.get(path) !== text && texts.set(path, text));
+  const isNew = ({ path, text }: OutputFile): boolean => {
+    const known = texts.get(path);
+    texts.set(path, text);
+    return known !== text;
+  };
+  const files = mapAll(items, (item) => emitItem(model, item));
+  return files.flat().filter(isNew);
 }

@@ -77,12 +77,8 @@ export function withRetries<T>(errand: Errand, once: (signal: AbortSignal) => Pr
         if (tries === MOST_TRIES) fail('remote', `${message} (tried ${tries} times)`, at);
         const pause = thrown.pause ?? FIRST_PAUSE * 2 ** (tries - 1);
         if (Date.now() + pause >= deadline) {
-          fail(
-            'remote',
-            message,
-            at,
-            `the next try was due in ${pause} ms, which is past the ingredient's \`timeout\``,
-          );
+          const hint = `the next try was due in ${pause} ms, which is past the ingredient's \`timeout\``;
+          fail('remote', message, at, hint);
         }
         await new Promise((resolve) => setTimeout(resolve, pause));
       }

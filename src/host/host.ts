@@ -114,12 +114,8 @@ export class Host {
     const kind = this.kindOf(path, at);
     const name = this.nameOf(path);
     if (kind === 'folder') {
-      fail(
-        'not-a-file',
-        `${name} is a folder, not a file`,
-        at,
-        'name a file in it, or use a glob, `folder:` or `tree:`',
-      );
+      const hint = 'name a file in it, or use a glob, `folder:` or `tree:`';
+      fail('not-a-file', `${name} is a folder, not a file`, at, hint);
     }
     // Linux tells cases apart, so a file that it finds is spelt right.
     if (!kind || process.platform !== 'linux') this.#checkCase(path, at);

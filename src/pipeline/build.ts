@@ -1,4 +1,4 @@
-import { attempt, error, mapAll } from '../diagnostics/problem.js';
+import { attempt, error, mapAll, type Report } from '../diagnostics/problem.js';
 import { emitTarget } from '../emit/emit.js';
 import type { Model } from '../emit/model.js';
 import { isInside } from '../host/locations.js';
@@ -12,7 +12,7 @@ import type { Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Params } from '../tree/scope.js';
 import { nodeAt } from '../tree/walk.js';
-import { pickType } from './pick.js';
+import { pickedPaths, pickType } from './pick.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
@@ -37,17 +37,16 @@ export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> 
   for (const [i, params] of run.variants.entries()) {
     let isOverLimit = false;
     const report = run.reportFor(params);
-    attempt(
-      (problem) => {
-        isOverLimit ||= problem.code === 'limit';
-        report(problem);
-      },
-      () => {
-        const whole = run.whole(params);
-        run.baseOf(whole);
-        trees.set(params, whole);
-      },
-    );
+    const noting: Report = (problem) => {
+      isOverLimit ||= problem.code === 'limit';
+      report(problem);
+    };
+    attempt(noting, () => {
+      const whole = run.whole(params);
+      // It fails if the variant has no mapping at `base`.
+      run.baseOf(whole);
+      trees.set(params, whole);
+    });
     // Every further variant would take as long to reach the same limit.
     if (isOverLimit) break;
     progress?.(run.target.name, i + 1, run.variants.length);
@@ -68,22 +67,15 @@ function modelOf(run: TargetRun, wholes: ReadonlyMap<Params, Node>): Model {
   const { session, target, plan } = run;
   const variants = Array.from(wholes, ([params, whole]) => ({ params, tree: run.finish(whole) }));
   const declared = plan.schema?.declared;
-  const picked =
-    declared && target.pick
-      ? pickType(
-          declared,
-          target.pick.map(({ value }) => value),
-        )
-      : declared;
+  const paths = pickedPaths(target);
+  const picked = declared && paths ? pickType(declared, paths) : declared;
+  const trees = variants.map(({ tree }) => tree);
   return {
     host: session.host,
     target,
     variants,
     active: variants.reduce((found, variant) => (variant.params === run.active ? variant : found)),
-    type: inferType(
-      variants.map(({ tree }) => tree),
-      { declared: picked, literals: target.literals },
-    ),
+    type: inferType(trees, { declared: picked, literals: target.literals }),
     ingredientType: () => inferType([...wholes.values()], { declared: plan.schema?.type, literals: false }),
     helpers: session.extensions.helpers,
   };
@@ -94,11 +86,8 @@ export function buildOutputs(runs: readonly TargetRun[], progress?: Progress): T
   const baked = runs.map((run) => ({ run, wholes: bakeAll(run, progress) }));
   for (const { run, wholes } of baked) {
     if (!run.target.pick || wholes.size < run.variants.length) continue;
-    checkPaths(
-      run.session,
-      run.target.pick,
-      Array.from(wholes.values(), (whole) => run.baseOf(whole)),
-    );
+    const bases = Array.from(wholes.values(), (whole) => run.baseOf(whole));
+    checkPaths(run.session, run.target.pick, bases);
   }
   runs[0]?.session.log.stopIfFailed();
   return mapAll(baked, ({ run, wholes }) => ({ target: run.target, files: emitTarget(modelOf(run, wholes)) }));

@@ -7,7 +7,8 @@ import { childrenOf } from '../tree/walk.js';
 /** Warns of each number that differs from what was typed. It comes last, since a schema or an override may settle it. */
 export function warnOfChangedNumbers(node: Node, report: Report, path: KeyPath = []): void {
   if (node.kind !== 'scalar') {
-    for (const [key, child] of node.flags & Flag.Odd ? childrenOf(node) : []) {
+    if (!(node.flags & Flag.Odd)) return;
+    for (const [key, child] of childrenOf(node)) {
       if (child.flags & Flag.Odd) warnOfChangedNumbers(child, report, [...path, key]);
     }
     return;

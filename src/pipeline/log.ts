@@ -1,8 +1,8 @@
-import { type Diagnostic } from '../diagnostics/diagnostic.js';
-import { toDiagnostic } from '../diagnostics/to-diagnostic.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { PrebakeError } from '../diagnostics/prebake-error.js';
 import { error, Failure, type Problem, type Report } from '../diagnostics/problem.js';
 import { MOST_SHOWN } from '../diagnostics/render.js';
+import { toDiagnostic } from '../diagnostics/to-diagnostic.js';
 import { nearest } from '../diagnostics/wording.js';
 import { describeVariants } from '../project/describe-variants.js';
 import { remember } from '../tree/memo.js';
@@ -27,11 +27,11 @@ export class Log {
     return this.#errors > 0;
   }
 
-  readonly report: Report = (problem) => void this.#add(problem);
+  readonly report: Report = (problem) => this.#add(problem);
 
   /** Reports for one of a target's variants. */
   within(variants: readonly Params[], params: Params): Report {
-    return (problem) => void remember(this.#add(problem).affected, variants, () => new Set()).add(params);
+    return (problem) => remember(this.#add(problem).affected, variants, () => new Set()).add(params);
   }
 
   /** A name that is a secret key's, or a slip away from one. */

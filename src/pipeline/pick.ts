@@ -1,8 +1,13 @@
+import type { Target } from '../project/project.js';
 import { remember } from '../tree/memo.js';
 import type { Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
 import type { Property, Type } from '../tree/type.js';
 import { mapChildren } from '../tree/walk.js';
+
+export function pickedPaths({ pick }: Target): KeyPath[] | undefined {
+  return pick?.map(({ value }) => value);
+}
 
 /** For each key, what is left of the paths that go through it. A key may be spelt with dots. */
 function byKey(paths: readonly KeyPath[]): Map<string, KeyPath[]> {
@@ -24,7 +29,8 @@ export function pickNode<T extends Node>(node: T, paths: readonly KeyPath[], ope
   const rests = byKey(paths);
   return mapChildren(node, (child, key) => {
     const rest = rests.get(key) ?? [];
-    if (rest.length === 0 || isWhole(rest)) return rest.length > 0 ? child : undefined;
+    if (rest.length === 0) return undefined;
+    if (isWhole(rest)) return child;
     const picked = pickNode(open(child), rest, open);
     return (picked.kind === 'mapping' || picked.kind === 'list') && picked.size > 1 ? picked : undefined;
   });
@@ -38,7 +44,8 @@ export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefine
   const properties = [...(type.properties ?? [])].flatMap(([key, property]) => {
     const rest = rests.get(key) ?? [];
     const inner = rest.length > 0 ? pickType(property.type, rest) : undefined;
-    if (!inner || isWhole(rest)) return inner ? [[key, property] as const] : [];
+    if (!inner) return [];
+    if (isWhole(rest)) return [[key, property] as const];
     if (inner.properties?.size === 0) return [];
     // A section is there only if something in it is.
     const required = isPresent(property) && [...(inner.properties?.values() ?? [])].some(isPresent);

@@ -82,7 +82,10 @@ export function prepareLayer(layer: Layer, preparation: Preparation, report: Rep
     });
   }
   const passed: (Node | undefined)[] = [];
-  const part = partOf(tree, (node, key) => (passed.push(node), child(node, key)));
+  const part = partOf(tree, (node, key) => {
+    passed.push(node);
+    return child(node, key);
+  });
   if (!part && !passed.some((node) => node?.kind === 'tagged' || node?.kind === 'deferred')) return undefined;
   const whole = compiled(part ? placed(part) : tree, report);
   if (part && whole.kind !== 'deferred') return ready(asRoot(whole, ingredient));

@@ -18,12 +18,8 @@ const isMapping = (value: unknown): value is object =>
 
 function checkedValue(key: string, value: unknown): unknown {
   if (!KEYS.includes(key)) {
-    fail(
-      'unknown-option',
-      `there is no option \`${key}\``,
-      undefined,
-      `${suggest(key, KEYS)}; a parameter goes under \`params\``,
-    );
+    const hint = `${suggest(key, KEYS)}; a parameter goes under \`params\``;
+    fail('unknown-option', `there is no option \`${key}\``, undefined, hint);
   }
   if (key === 'targets') return [value].flat().map(String);
   if (key === 'cwd' || key === 'config') {
@@ -43,12 +39,8 @@ function checkedValue(key: string, value: unknown): unknown {
 export function projectOptions(given: unknown = {}): ProjectOptions {
   try {
     if (!isMapping(given) || given instanceof URL) {
-      fail(
-        'usage',
-        'the options must be an object',
-        undefined,
-        'write `{ cwd, config, targets, params }`, or any of them',
-      );
+      const hint = 'write `{ cwd, config, targets, params }`, or any of them';
+      fail('usage', 'the options must be an object', undefined, hint);
     }
     const pairs = Object.entries(given).flatMap(([name, value]: [string, unknown]) => {
       const key = OTHER_NAMES.get(name) ?? name;

@@ -12,7 +12,7 @@ export function replayed<K, T>(store: Store<K, Outcome<T>>, key: K, report: Repo
     const problems: Problem[] = [];
     let isDone = false;
     // A file that is read lazily reports when the step is long over.
-    const collect: Report = (problem) => (isDone ? report(problem) : void problems.push(problem));
+    const collect: Report = (problem) => (isDone ? report(problem) : problems.push(problem));
     try {
       return { problems, value: step(collect) };
     } catch (thrown) {

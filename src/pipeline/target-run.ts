@@ -19,7 +19,7 @@ import { nodeAt, placeUnder } from '../tree/walk.js';
 import { warnOfChangedNumbers } from './changed-numbers.js';
 import { LayerReader } from './layer-reader.js';
 import { Log } from './log.js';
-import { pickNode } from './pick.js';
+import { pickedPaths, pickNode } from './pick.js';
 import { type Plan, planOf } from './plan.js';
 import type { ReadyLayer } from './prepare-layer.js';
 import { type Outcome, replayed } from './replay.js';
@@ -175,7 +175,7 @@ export class TargetRun {
   /** Applies `base` and `pick`. */
   finish(whole: Node): Mapping {
     const part = this.baseOf(whole);
-    const paths = this.target.pick?.map(({ value }) => value);
+    const paths = pickedPaths(this.target);
     return paths ? pickNode(part, paths) : part;
   }
 

@@ -45,12 +45,8 @@ export class TargetSchema {
     );
     const checkBase: Schema['check'] = (root, own, faulty) => {
       const part = nodeAt(root, path);
-      if (part)
-        check?.(
-          part,
-          own,
-          faulty.map((each) => each.slice(path.length)),
-        );
+      const faultyInPart = faulty.map((each) => each.slice(path.length));
+      if (part) check?.(part, own, faultyInPart);
     };
     const whole = { ...schema, type: this.type, ...(check && { check: checkBase }) };
     this.#validator = new Validator(whole, { unknownKeys: options.unknownKeys ?? 'error' });

@@ -18,12 +18,8 @@ function readLimits(node: Node | undefined): Limits {
   const read = (name: keyof Limits): number => {
     const size = /^(\d+) ?([KMG])iB$/.exec(fields.text(name) ?? '');
     if (!size && /^\d.*b$/i.test(fields.text(name) ?? '')) {
-      fail(
-        'bad-option',
-        `\`${name}\` has a unit that is not known`,
-        fields.get(name),
-        'write it as in `64 MiB`, with KiB, MiB or GiB',
-      );
+      const hint = 'write it as in `64 MiB`, with KiB, MiB or GiB';
+      fail('bad-option', `\`${name}\` has a unit that is not known`, fields.get(name), hint);
     }
     return size
       ? Number(size[1]) * 1024 ** ' KMG'.indexOf(size[2] ?? ' ')

@@ -47,7 +47,8 @@ function readExclusion(node: Node, params: readonly Parameter[]): Map<string, st
 /** A target from its settings, whose keys are already checked. */
 export function targetFrom(name: string, fields: Fields, host: Host, recipe: Target['recipe']): Target {
   const [declared, pick, emit, base] = ['params', 'pick', 'emit', 'base'].map((key) => fields.get(key));
-  const params = [...(declared ? new Fields(declared, '`params`').node.entries : [])].map((p) => readParameter(...p));
+  const entries = declared ? new Fields(declared, '`params`').node.entries : [];
+  const params = [...entries].map(([key, node]) => readParameter(key, node));
   const location = (key: string): Given<string> | undefined => {
     const at = fields.get(key);
     return at && { value: host.locate(textOf(at, `\`${key}\``), at), at };

@@ -38,10 +38,8 @@ function convertLoose(node: Scalar, text: string, members: readonly Type[]): Nod
     .toSorted((a, b) => KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind))
     .map((member) => ({ member, value: convertText(text, member.kind) }))
     .filter(({ value }) => value !== undefined);
-  const { value } = readings.find(
-    (one) => typeof one.value === 'object' || admits(one.member, one.value as Primitive),
-  ) ??
-    readings[0] ?? { value: text };
+  const fitting = readings.find((one) => typeof one.value === 'object' || admits(one.member, one.value as Primitive));
+  const { value } = fitting ?? readings[0] ?? { value: text };
   if (value === text) return node;
   if (typeof value !== 'object' || value === null) return decided(node, value as Primitive);
   return movedTo(fromValue(value, node, { asTyped: true, flags: node.flags & (Flag.Secret | Flag.Startup) }), node);

@@ -97,13 +97,8 @@ export function missingKey(path: KeyPath, parent: Node, rule: Place | undefined,
   const place = at && first?.keyStart === -1 ? { ...at, end: at.start + 1 } : at;
   const places = [labelled(place, `has no \`${path.at(-1)}\``), labelled(rule, 'required here')];
   const needed = [...(type?.properties ?? [])].filter(([, child]) => isNeeded(child));
-  const what =
-    needed.length > 0
-      ? listOf(
-          needed.map(([key]) => showPath([...path, key])),
-          'and',
-        )
-      : 'it';
+  const names = needed.map(([key]) => showPath([...path, key]));
+  const what = names.length > 0 ? listOf(names, 'and') : 'it';
   const hint = `set ${what} in an ingredient, or let the schema give it a default or make it optional`;
   return error('missing-key', `${describePath(path)} is required, but nothing sets it`, places, hint);
 }

@@ -7,7 +7,7 @@ import { Call, recipeOf } from '../pipeline/call.js';
 import { warnOfChangedNumbers } from '../pipeline/changed-numbers.js';
 import { Log } from '../pipeline/log.js';
 import { toParams } from '../pipeline/params.js';
-import { pickNode } from '../pipeline/pick.js';
+import { pickedPaths, pickNode } from '../pipeline/pick.js';
 import { Session } from '../pipeline/session.js';
 import { TargetRun } from '../pipeline/target-run.js';
 import type { Resolver } from '../references/resolver.js';
@@ -176,7 +176,7 @@ export class Load {
     const base = whole
       ? run.baseOf(whole, (path) => (scope.find(path), nodeAt(whole, path)))
       : run.baseOf(scope.root(), (path) => scope.find(path));
-    const paths = target.pick?.map(({ value }) => value);
+    const paths = pickedPaths(target);
     const root = paths ? pickNode(base, paths, (node) => scope.open(node)) : base;
     if (target.pick) checkPaths(session, target.pick, [scope.resolveAll(root, ignore)]);
     warnOfChangedNumbers(root, this.#log.report);

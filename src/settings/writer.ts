@@ -45,7 +45,11 @@ export class Writer {
   constructor(store: Store, section: readonly AnyPath[], target: unknown) {
     this.#store = store;
     this.#section = section;
-    const load = (this.#load = store.now((each) => (locate(each, section), each)));
+    const load = (this.#load = store.now((each) => {
+      // A section that cannot be reached fails here, and not at the first change.
+      locate(each, section);
+      return each;
+    }));
     this.#destination = load.now(() => destinationOf(load, target));
     const edit = (this.#edit = load.now(() => this.#destination.start()));
     const { ingredient } = this.#destination;

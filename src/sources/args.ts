@@ -50,12 +50,8 @@ export function layersFromSet(assignments: readonly string[]): Layer[] {
   const pairs = assignments.map((assignment): Pair => {
     const [name, text] = divide(assignment);
     if (name === '' || text === undefined) {
-      fail(
-        'usage',
-        `\`--set${name && ` ${name}`}\` needs a key, \`=\` and a value`,
-        undefined,
-        'write --set db.port=1',
-      );
+      const hint = 'write --set db.port=1';
+      fail('usage', `\`--set${name && ` ${name}`}\` needs a key, \`=\` and a value`, undefined, hint);
     }
     return [keysOf(name), literal(text, named(`--set ${name}`), Flag.Loose)];
   });

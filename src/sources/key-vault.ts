@@ -27,12 +27,8 @@ type Secret = readonly [name: string, value: string];
 function credentialOf({ value, fields }: Ingredient, host: Host): TokenCredential {
   const at = fields.get('credential');
   if (!at) {
-    return new (loadPeer<typeof import('@azure/identity')>(
-      host,
-      '@azure/identity',
-      value,
-      PACKAGES,
-    ).DefaultAzureCredential)();
+    const sdk = loadPeer<typeof import('@azure/identity')>(host, '@azure/identity', value, PACKAGES);
+    return new sdk.DefaultAzureCredential();
   }
   const path = localPath(host, textOf(at, '`credential`'), at);
   if (!host.kindOf(path, at)) host.missing(path, at);

@@ -40,7 +40,9 @@ function nestFrom(level: number, pairs: Iterable<Pair>, at: Place, flags: number
   const groups = new Map<string, [Pair, ...Pair[]]>();
   for (const pair of pairs) {
     const key = pair[0][level] ?? '';
-    if (!groups.get(key)?.push(pair)) groups.set(key, [pair]);
+    const group = groups.get(key);
+    if (group) group.push(pair);
+    else groups.set(key, [pair]);
   }
   return mapping(new Map(Array.from(groups, ([key, group]) => [key, joined(group, level + 1)])), at, flags);
 }

@@ -38,10 +38,8 @@ export function fromValue(whole: unknown, { source, start, end }: Place, options
     done.set(value, undefined);
     let node: Node;
     if (Array.isArray(value)) {
-      node = list(
-        Array.from(value, (item, i) => visit(item, [...path, String(i)])),
-        at,
-      );
+      const items = Array.from(value, (item, i) => visit(item, [...path, String(i)]));
+      node = list(items, at);
     } else if (value instanceof Map || (typeof value === 'object' && isPlain(value))) {
       const pairs = (value instanceof Map ? [...value] : Object.entries(value)).filter(([, v]) => v !== undefined);
       node = mapping(new Map(pairs.map(([key, v]) => [String(key), visit(v, [...path, String(key)])])), at);

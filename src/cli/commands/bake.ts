@@ -132,12 +132,8 @@ export const define: Define = (command, cli) => {
       if (options.output === undefined) return cli.result(value, () => [text.replace(/\n$/, '')]);
       const path = session.host.locate(options.output, at);
       if (session.host.inputs.files.has(path)) {
-        fail(
-          'output-clash',
-          `${session.host.nameOf(path)} is an input, so it cannot be the output`,
-          undefined,
-          'name another file',
-        );
+        const hint = 'name another file';
+        fail('output-clash', `${session.host.nameOf(path)} is an input, so it cannot be the output`, undefined, hint);
       }
       writeAtomically(path, text, options.reveal ? 0o600 : undefined);
     });

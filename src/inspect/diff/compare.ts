@@ -36,19 +36,16 @@ export class Comparer {
 
   between(from: Node | undefined, to: Node | undefined): readonly Difference[] {
     if (from === to) return [];
-    return remember(
-      remember(this.#known, from, () => new Map()),
-      to,
-      (): readonly Difference[] => {
-        if (!areSections(from, to)) {
-          return from && to && fingerprint(from) === fingerprint(to) ? [] : [{ path: [], from, to }];
-        }
-        const keys = new Set([from, to].flatMap((node) => (node?.kind === 'mapping' ? [...node.entries.keys()] : [])));
-        return [...keys].flatMap((key) =>
-          this.between(childOf(from, key), childOf(to, key)).map((each) => ({ ...each, path: [key, ...each.path] })),
-        );
-      },
-    );
+    const known = remember(this.#known, from, () => new Map<Node | undefined, readonly Difference[]>());
+    return remember(known, to, () => {
+      if (!areSections(from, to)) {
+        return from && to && fingerprint(from) === fingerprint(to) ? [] : [{ path: [], from, to }];
+      }
+      const keys = new Set([from, to].flatMap((node) => (node?.kind === 'mapping' ? [...node.entries.keys()] : [])));
+      return [...keys].flatMap((key) =>
+        this.between(childOf(from, key), childOf(to, key)).map((each) => ({ ...each, path: [key, ...each.path] })),
+      );
+    });
   }
 }
 

@@ -1,5 +1,5 @@
 import { MASK } from '../../diagnostics/excerpt.js';
-import { attempt, fail, ignore, type Problem } from '../../diagnostics/problem.js';
+import { attempt, fail, ignore, type Problem, type Report } from '../../diagnostics/problem.js';
 import { showPlace } from '../../diagnostics/source.js';
 import { pickNode } from '../../pipeline/pick.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
@@ -51,7 +51,7 @@ function valueAt(run: TargetRun, whole: Node, path: KeyPath): { node: Node | und
 export function explain(run: TargetRun, typed: KeyPath): { explanation: Explanation; problems: Problem[] } {
   const { active, target, plan } = run;
   const problems: Problem[] = [];
-  const report = (problem: Problem): void => void problems.push(problem);
+  const report: Report = (problem) => problems.push(problem);
   const [turns, whole] = [turnsOf(run, active), run.whole(active)];
   const path = locateKey(run, typed, whole, turns);
   const base = target.base?.value ?? [];

@@ -7,6 +7,7 @@ import { describePath } from '../../tree/describe.js';
 import type { Node } from '../../tree/node.js';
 import { ignoresCase } from '../../tree/options.js';
 import { type KeyPath, looseKey, showPath } from '../../tree/path.js';
+import type { Params } from '../../tree/scope.js';
 import { propertyAt } from '../../tree/type.js';
 import { childOf, leavesOf, nodeAt } from '../../tree/walk.js';
 import type { Turn } from '../history.js';
@@ -26,7 +27,7 @@ function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): K
 
 function hintFor(run: TargetRun, path: KeyPath, whole: Node): string {
   const base = run.target.base?.value ?? [];
-  const has = (params: TargetRun['active']): boolean =>
+  const has = (params: Params): boolean =>
     attempt(ignore, () => nodeAt(run.mix(params), [...base, ...path])) !== undefined;
   const others = new Set(run.variants.filter(has));
   if (others.size > 0) return `it is set only in ${describeVariants(others, run.variants).join('; ')}`;

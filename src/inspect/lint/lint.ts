@@ -32,13 +32,8 @@ function isWaived({ places: [place] }: Problem): boolean {
   const { source, start } = place;
   const lineAt = (offset: number): string => /.*/.exec(source.text.slice(source.lineAt(offset).start))?.[0] ?? '';
   const own = source.lineAt(Math.max(start, 0)).start;
-  return (
-    IGNORE.test(lineAt(own)) ||
-    (own > 0 &&
-      lineAt(own - 1)
-        .trimStart()
-        .search(IGNORE) === 0)
-  );
+  const above = own > 0 ? lineAt(own - 1).trimStart() : '';
+  return IGNORE.test(lineAt(own)) || above.search(IGNORE) === 0;
 }
 
 /** Runs the checks on all of a project's targets, which must be valid. */

@@ -1,4 +1,5 @@
 import { labelled, type Problem, warning } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
 import { nearest, suggest } from '../../diagnostics/wording.js';
 import type { Parameter } from '../../project/project.js';
 import type { Condition, Entry } from '../../recipe/read-recipe.js';
@@ -48,7 +49,7 @@ function namedValues(node: Node | undefined): Scalar[] {
 
 interface Slip {
   readonly what: string;
-  readonly at: ReturnType<typeof keyPlace>;
+  readonly at: Place;
   readonly hint: string | undefined;
   /** Whether it is a keystroke or two from a value that the condition lacks. */
   readonly isTypo: boolean;

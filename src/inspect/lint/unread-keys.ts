@@ -69,23 +69,16 @@ function keysOf(survey: Survey, reads: Reads | undefined): Key[] {
       return { path, origins: nodes.map(originOf), isRead: isWhole || passed.has(text), below };
     });
   const isAllRead = [[], ...base.map((_, i) => base.slice(0, i + 1))].some((path) => whole.has(textOf(path)));
-  return visit(
-    variants.map((variant) => run.finish(variant.whole)),
-    [],
-    isAllRead,
-  );
+  const trees = variants.map((variant) => run.finish(variant.whole));
+  return visit(trees, [], isAllRead);
 }
 
 /** Keys that no code reads and no other key refers to. One that another target needs from the same place is left alone. */
 export function unreadKeys(session: Session, surveys: readonly Survey[]): Problem[] {
   const targets = surveys.map(({ run }) => run.target).filter((target) => !hasOtherReaders(target, session));
-  const all =
-    targets.length > 0
-      ? programReads(
-          session.host,
-          targets.map(({ out }) => out),
-        )
-      : [];
+  if (targets.length === 0) return [];
+  const outs = targets.map(({ out }) => out);
+  const all = programReads(session.host, outs);
   if (!all.some(({ isImported }) => isImported)) return [];
   const keys = surveys.flatMap((survey) => keysOf(survey, all[targets.indexOf(survey.run.target)]));
   const needed = new Set<string>();

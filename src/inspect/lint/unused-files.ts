@@ -114,19 +114,17 @@ class Search {
   }
 }
 
+function hasSubRecipes({ variants }: Survey): boolean {
+  return variants.some(({ steps }) => steps.some(({ entry }) => entry.recipes.length > 0));
+}
+
 /** Data files among the ingredients that no variant of any target reads. `outputs` are the files that `gen` writes. */
 export function unusedFiles(session: Session, surveys: readonly Survey[], outputs: ReadonlySet<string>): Problem[] {
   const { host } = session;
   const steps = surveys.flatMap(({ variants }) => variants.flatMap((variant) => variant.steps));
   // A variable may name any file, and so may a sub-recipe that was never read.
   if (steps.some(({ ingredients }) => ingredients.some(({ kind }) => kind === 'locations'))) return [];
-  if (
-    surveys.some(
-      ({ isOpenEnded, variants }) =>
-        isOpenEnded && variants.some((v) => v.steps.some(({ entry }) => entry.recipes.length > 0)),
-    )
-  )
-    return [];
+  if (surveys.some((survey) => survey.isOpenEnded && hasSubRecipes(survey))) return [];
 
   const missing = [...host.inputs.absent];
   // A value or a script may name a file, for the program to read or as an include that is overridden.

@@ -59,13 +59,8 @@ class TargetCollector {
 
   collect(): TargetData {
     const run = this.#run;
-    const leaves = [
-      ...leavesIn(
-        run.variants.map((params) => run.bake(params)),
-        this.#base,
-        'none',
-      ),
-    ];
+    const trees = run.variants.map((params) => run.bake(params));
+    const leaves = [...leavesIn(trees, this.#base, 'none')];
     const names = Object.keys(run.active);
     return {
       name: run.target.name,
@@ -102,20 +97,17 @@ class TargetCollector {
 
   /** Variants with the same first layers share their trees, and so this work. */
   #layerOf(turn: Turn, leaves: readonly Leaf[]): number {
-    return remember(
-      remember(this.#turns, turn.tree, () => new Map()),
-      turn.before,
-      (): number => {
-        const steps: HistoryStep[] = [];
-        leaves.forEach(({ path, secrecy }, row) => {
-          const step = isUntouched(turn, path) ? undefined : stepOf(this.#run, turn, path);
-          if (!step) return;
-          const [action, written, place] = [step.action, showStep(step, secrecy), showPlace(step.at)];
-          steps.push([row, this.#texts.add(action), this.#texts.add(written), this.#texts.add(place)]);
-        });
-        return this.#layers.add(steps);
-      },
-    );
+    const known = remember(this.#turns, turn.tree, () => new Map<Node | undefined, number>());
+    return remember(known, turn.before, () => {
+      const steps: HistoryStep[] = [];
+      leaves.forEach(({ path, secrecy }, row) => {
+        const step = isUntouched(turn, path) ? undefined : stepOf(this.#run, turn, path);
+        if (!step) return;
+        const [action, written, place] = [step.action, showStep(step, secrecy), showPlace(step.at)];
+        steps.push([row, this.#texts.add(action), this.#texts.add(written), this.#texts.add(place)]);
+      });
+      return this.#layers.add(steps);
+    });
   }
 }
 

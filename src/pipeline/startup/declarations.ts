@@ -28,11 +28,9 @@ export function gatherTags(node: Node, tags: Tags): void {
   // The place of an item in a list depends on mixing, so the resolver claims those.
   if (node.kind !== 'mapping') return;
   node.entries.forEach((child, key) => {
-    if (child.flags & Flag.Startup)
-      gatherTags(
-        child,
-        remember(tags.below, spelt(tags, key), () => ({ below: new Map(), ignoreCase: tags.ignoreCase })),
-      );
+    if (!(child.flags & Flag.Startup)) return;
+    const below = remember(tags.below, spelt(tags, key), () => ({ below: new Map(), ignoreCase: tags.ignoreCase }));
+    gatherTags(child, below);
   });
 }
 

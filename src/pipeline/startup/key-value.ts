@@ -1,5 +1,5 @@
 import type { Report } from '../../diagnostics/problem.js';
-import { named, type Place } from '../../diagnostics/source.js';
+import { named } from '../../diagnostics/source.js';
 import type { Host } from '../../host/host.js';
 import { coerce, typeForText } from '../../mix/coerce.js';
 import { Conformer } from '../../schema/conform.js';
@@ -9,6 +9,7 @@ import { asSecret, tainted } from '../../tree/marks.js';
 import { remember } from '../../tree/memo.js';
 import { type Deferred, Flag, isNull, type Node, typedText } from '../../tree/node.js';
 import type { KeyPath } from '../../tree/path.js';
+import type { Scope } from '../../tree/scope.js';
 import { typeLike } from '../../tree/type-like.js';
 import type { Property, StartupKey, Type } from '../../tree/type.js';
 import { nodeAt, placeUnder } from '../../tree/walk.js';
@@ -60,16 +61,11 @@ function whenResolved(value: Node | undefined, key: StartupKey, finish: (value: 
   if (!value || !(value.flags & Flag.Open)) return finish(value);
   const results = new WeakMap<Node, Node>();
   const text = value.kind === 'deferred' ? value.text : key.env;
-  return deferred(
-    text,
-    (scope) => {
-      const resolved = scope.resolve(value);
-      return remember(results, resolved, () => finish(resolved));
-    },
-    value,
-    'value',
-    flagsOf(key),
-  );
+  const evaluate = (scope: Scope): Node => {
+    const resolved = scope.resolve(value);
+    return remember(results, resolved, () => finish(resolved));
+  };
+  return deferred(text, evaluate, value, 'value', flagsOf(key));
 }
 
 /** In a build the key stays open. What a secret would fall back on is not evaluated, so CI needs no credentials. */
@@ -97,11 +93,11 @@ export function fitted(value: Node, own: Type, path: KeyPath, report: Report): N
 /** In a running program it is what the generated `load` gives: the variable, else the fallback. With neither it stays open. */
 export function liveValue(key: StartupKey, fallback: Node | undefined, at: Spot, host: Host, report: Report): Node {
   const text = host.variable(key.env);
-  if (text === undefined)
-    return fallback
-      ? whenResolved(fallback, key, (value) => tainted(value ?? fallback, flagsOf(key)))
-      : openValue(key, undefined, at);
-  const place: Place = named(`the variable ${key.env}`);
+  if (text === undefined) {
+    if (!fallback) return openValue(key, undefined, at);
+    return whenResolved(fallback, key, (value) => tainted(value ?? fallback, flagsOf(key)));
+  }
+  const place = named(`the variable ${key.env}`);
   const given = literal(text, { ...place, over: fallback }, flagsOf(key));
   // Only a key with no declared type must look at its fallback, to learn its type.
   const isNeeded = text === '' || (key.type === undefined && !key.secret);

@@ -91,33 +91,32 @@ export class StartupKeys {
 
   #inside(node: Node, slot: Slot): Node {
     if (!this.#holds(slot) || node.kind === 'scalar') return node;
-    return remember(
-      remember(this.#opened, node, () => new Map<string, Node>()),
-      JSON.stringify(slot.path),
-      () => {
-        if (node.kind === 'deferred')
-          return deferred(node.text, (scope) => this.#inside(scope.open(node), slot), node, node.role);
-        const candidates = slot.type?.kind === 'union' ? candidatesFor(node, slot.type) : [];
-        const type = candidates.length === 1 ? candidates[0] : slot.type;
-        const slotOf = (key: string): Slot => ({
-          path: [...slot.path, key],
-          type: childType(type, key),
-          property: propertyOf(type, key),
-          tags: tagsAt(slot.tags, key),
-          secret: slot.secret || isSecretIn(slot.type, key),
-        });
-        const opened = mapChildren(node, (child, key) => this.#child(child, slotOf(key), child));
-        if (opened.kind !== 'mapping') return opened;
-        const absent = [...(type?.properties?.keys() ?? [])].filter((key) => !opened.entries.has(key));
-        const added = absent.flatMap((key) => {
-          const own = slotOf(key);
-          const { source, start, end } = own.property?.place ?? node;
-          const value = this.#child(undefined, own, { source, start, end });
-          return value ? [[key, value] as const] : [];
-        });
-        return added.length > 0 ? mapping(new Map([...opened.entries, ...added]), opened) : opened;
-      },
-    );
+    const byPath = remember(this.#opened, node, () => new Map<string, Node>());
+    return remember(byPath, JSON.stringify(slot.path), () => this.#withKeysOpen(node, slot));
+  }
+
+  #withKeysOpen(node: Node, slot: Slot): Node {
+    if (node.kind === 'deferred')
+      return deferred(node.text, (scope) => this.#inside(scope.open(node), slot), node, node.role);
+    const candidates = slot.type?.kind === 'union' ? candidatesFor(node, slot.type) : [];
+    const type = candidates.length === 1 ? candidates[0] : slot.type;
+    const slotOf = (key: string): Slot => ({
+      path: [...slot.path, key],
+      type: childType(type, key),
+      property: propertyOf(type, key),
+      tags: tagsAt(slot.tags, key),
+      secret: slot.secret || isSecretIn(slot.type, key),
+    });
+    const opened = mapChildren(node, (child, key) => this.#child(child, slotOf(key), child));
+    if (opened.kind !== 'mapping') return opened;
+    const absent = [...(type?.properties?.keys() ?? [])].filter((key) => !opened.entries.has(key));
+    const added = absent.flatMap((key) => {
+      const own = slotOf(key);
+      const { source, start, end } = own.property?.place ?? node;
+      const value = this.#child(undefined, own, { source, start, end });
+      return value ? [[key, value] as const] : [];
+    });
+    return added.length > 0 ? mapping(new Map([...opened.entries, ...added]), opened) : opened;
   }
 
   #child(node: Node | undefined, slot: Slot, at: Spot): Node | undefined {

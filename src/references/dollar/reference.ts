@@ -25,12 +25,8 @@ function adviceFor(name: string, { typed }: Reference, node: Scalar): string {
   const colon = PREFIX.test(name) ? -1 : name.indexOf(':');
   const key = colon < 0 ? name : name.slice(0, colon);
   const meant = `\${${VARIABLE.test(key) ? 'env:' : ''}${key}${colon < 0 ? '' : `:-${name.slice(colon + 1)}`}}`;
-  const other =
-    colon >= 0
-      ? `for a fallback, write \`${meant}\`; `
-      : VARIABLE.test(key)
-        ? `for a variable, write \`${meant}\`; `
-        : '';
+  const habit = colon >= 0 ? 'a fallback' : VARIABLE.test(key) && 'a variable';
+  const other = habit ? `for ${habit}, write \`${meant}\`; ` : '';
   const otherwise = node.source.format === 'env' ? 'put the value in single quotes' : 'set `references: false`';
   return `${other}to keep the text, write \`\\${typed}\` or ${otherwise}`;
 }

@@ -129,16 +129,10 @@ function compileTree(root: jsep.Expression, vocabulary: Vocabulary): Compiled {
         const given = isMethod ? [callee.object, ...node.arguments] : node.arguments;
         const [, , call] = functionOf(name, given.length, vocabulary);
         const args = given.map(below);
-        return (run) =>
-          run.made(
-            call(
-              new Call(
-                name,
-                args.map((argument) => argument(run)),
-                run,
-              ),
-            ),
-          );
+        return (run) => {
+          const values = args.map((argument) => argument(run));
+          return run.made(call(new Call(name, values, run)));
+        };
       }
       default:
         return refuse('it is not one expression', 'an operator may be missing; no shell command is run');

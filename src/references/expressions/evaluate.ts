@@ -39,7 +39,9 @@ function compiledOf(expression: Expression, at: Node, { host: { limits }, projec
     compileExpression(expression.code, {
       functions,
       allowed: project.functions?.map(({ value }) => value),
-      enter: (depth) => void (depth > limits.depth && overLimit('depth', limits, at)),
+      enter: (depth) => {
+        if (depth > limits.depth) overLimit('depth', limits, at);
+      },
     }),
   );
 }

@@ -59,12 +59,12 @@ function pieceOf(whole: string, at: Node, host: Host, query: Query): Piece {
 export function interpolate(text: string, at: Node, host: Host, query?: Query): Node {
   const pieces: Piece[] = [];
   let done = 0;
-  for (
-    let start, end;
-    (start = text.indexOf('${', done)) >= 0 && (end = text.indexOf('}', start)) >= 0;
-    done = end + 1
-  ) {
+  for (;;) {
+    const start = text.indexOf('${', done);
+    const end = start < 0 ? -1 : text.indexOf('}', start);
+    if (end < 0) break;
     pieces.push(text.slice(done, start), pieceOf(text.slice(start + 2, end), at, host, query));
+    done = end + 1;
   }
   return joinText([...pieces, text.slice(done)], at);
 }
