@@ -18,7 +18,7 @@ const HOMES: readonly (readonly [string, Recognise])[] = [
 const SOURCE_FOLDER = /^(?!\.|(node_modules|dist|build|generated|bin|obj|tests?|fixtures|examples?)$)/;
 const LIKE_CONFIGURATION = /^(application|config|defaults?|settings)\b.*\.(ya?ml|json5?|toml|ini|properties)$/;
 
-export interface Findings {
+interface Findings {
   /** In the package's root, its `config` folder, or a tool's usual one. */
   readonly near: readonly Layout[];
   /** Charts and .NET projects, up to two folders down. */

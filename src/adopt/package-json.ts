@@ -7,7 +7,7 @@ import { loadPackage } from '../host/load-package.js';
 
 const GEN = 'prebake gen';
 
-export interface PackageJson {
+interface PackageJson {
   /** The names of its dependencies, of every kind. */
   readonly packages: ReadonlySet<string>;
   readonly exists: boolean;

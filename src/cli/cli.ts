@@ -12,7 +12,7 @@ import { Output, ProgressLine } from './terminal.js';
 export const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const;
 
 /** The options that every command has, and `--json`, which those that report have. */
-export interface CommonOptions {
+interface CommonOptions {
   readonly config?: string;
   readonly logLevel?: (typeof LOG_LEVELS)[number];
   readonly stacks?: boolean;

@@ -2,12 +2,12 @@ import { branch, type Name } from './branches.js';
 import { remembering, type Store } from './cache.js';
 import { define } from './define.js';
 import { DatasetError } from './error.js';
-import { compute, willWait, type Run } from './evaluate.js';
+import { compute, type Run, willWait } from './evaluate.js';
 import { after } from './promises.js';
 import type { Scope } from './scope.js';
 import type { After, Dataset, Needs, Source, Values, Waits } from './types.js';
 
-export interface DatasetSettings<T, On = Source> {
+interface DatasetSettings<T, On = Source> {
   /** What errors call it. By default its body's name, else the name that its dependent gives it. */
   name?: string;
   /** `false` computes it on every call. A `Map` of your own is one that you can clear. */

@@ -13,7 +13,7 @@ export interface Engine {
 
 export const engines = new WeakMap<object, Engine>();
 
-export function engineOf(input: unknown): Engine | undefined {
+function engineOf(input: unknown): Engine | undefined {
   return engines.get(input as object);
 }
 

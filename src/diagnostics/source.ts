@@ -1,4 +1,4 @@
-export interface SourceOptions {
+interface SourceOptions {
   /** An absolute path or a URL. Paths written in the text are relative to it. */
   readonly location?: string;
   /** False for a remote file, which may reach no local file, variable, module or script. */
@@ -73,4 +73,11 @@ export function positionOf({ source, start }: Place): { line: number; column: nu
 export function showPlace(place: Place): string {
   const position = positionOf(place);
   return position ? `${place.source.name}:${position.line}:${position.column}` : place.source.name;
+}
+
+/** The start of the line that holds an offset, for a text whose other lines are not needed. */
+export function lineStart(text: string, offset: number): number {
+  let start = offset;
+  while (start > 0 && text[start - 1] !== '\n' && text[start - 1] !== '\r') start--;
+  return start;
 }

@@ -90,7 +90,7 @@ function inOldTag(value: Node, old: Node | undefined, dialect: Dialect): Node | 
   return tagged(old.tag, literal(old.tag === '!Raw' ? text : text.replaceAll('${', () => '${$}{'), value), old);
 }
 
-export interface Surroundings {
+interface Surroundings {
   /** What the file holds now, and what the layers below give if all variants agree on that. */
   readonly old: Node | undefined;
   readonly below: Node | undefined;

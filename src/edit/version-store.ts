@@ -22,7 +22,7 @@ export interface VersionSummary {
 }
 
 /** The version that a commit wrote or, where nothing differed, the latest one. */
-export interface Committed {
+interface Committed {
   readonly path: string;
   readonly version: number | undefined;
   readonly isNew: boolean;

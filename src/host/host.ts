@@ -21,7 +21,7 @@ export interface HostOptions {
   readonly debug?: ((message: string) => void) | undefined;
 }
 
-export interface ReadOptions {
+interface ReadOptions {
   readonly encoding?: string | undefined;
   readonly secret?: boolean | undefined;
 }

@@ -40,7 +40,7 @@ export function turnsOf(run: TargetRun, params: Params): Turn[] {
 }
 
 /** A child by a name that the layer may spell in its own way. */
-export function childIn(node: Node | undefined, key: string, { options }: ReadyLayer): Node | undefined {
+function childIn(node: Node | undefined, key: string, { options }: ReadyLayer): Node | undefined {
   const child = childOf(node, key);
   if (child || isExact(options) || node?.kind !== 'mapping') return child;
   return [...node.entries].find(([name]) => looseKey(name) === looseKey(key))?.[1];

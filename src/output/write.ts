@@ -9,7 +9,7 @@ import type { TargetOutput } from './target-output.js';
 import { removeIfEmpty, Transaction } from './transaction.js';
 
 /** What a write did to the generated files, by their names. Manifests are not counted. */
-export interface Written {
+interface Written {
   written: string[];
   removed: string[];
   unchanged: number;

@@ -50,7 +50,7 @@ function loadPlugin({ value: written, at }: Given<string>, host: Host): PluginEn
 }
 
 /** A plugin that a program gave. `title` names it if it has no name of its own. */
-export interface GivenPlugin extends Given<unknown> {
+interface GivenPlugin extends Given<unknown> {
   readonly title: string;
 }
 

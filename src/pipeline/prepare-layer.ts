@@ -26,7 +26,7 @@ export interface ReadyLayer {
   readonly tree: Mapping | ((soFar: Resolver, report: Report) => Mapping | undefined);
 }
 
-export interface Preparation {
+interface Preparation {
   readonly language: Language;
   /** The target's. */
   readonly options: LayerOptions;

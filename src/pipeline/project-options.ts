@@ -1,5 +1,6 @@
 import { fail } from '../diagnostics/problem.js';
 import { suggest } from '../diagnostics/wording.js';
+import { isRecord } from '../host/foreign-values.js';
 import { pathOfFileUrl } from '../host/locations.js';
 import { Log } from './log.js';
 import type { ProjectOptions } from './types.js';
@@ -13,9 +14,6 @@ const OTHER_NAMES = new Map([
   ['variables', 'env'],
 ]);
 
-const isMapping = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 function checkedValue(key: string, value: unknown): unknown {
   if (!KEYS.includes(key)) {
     const hint = `${suggest(key, KEYS)}; a parameter goes under \`params\``;
@@ -26,19 +24,15 @@ function checkedValue(key: string, value: unknown): unknown {
     const path = String(value);
     return path.startsWith('file:') ? pathOfFileUrl(path, undefined) : path;
   }
-  if (isMapping(value)) return value;
-  return fail(
-    'bad-option',
-    `\`${key}\` must be an object`,
-    undefined,
-    "choose a variant with `params: { env: 'prod' }`",
-  );
+  if (isRecord(value)) return value;
+  const hint = "choose a variant with `params: { env: 'prod' }`";
+  return fail('bad-option', `\`${key}\` must be an object`, undefined, hint);
 }
 
 /** A program's options, checked: one that was ignored would have another project or variant written. */
 export function projectOptions(given: unknown = {}): ProjectOptions {
   try {
-    if (!isMapping(given) || given instanceof URL) {
+    if (!isRecord(given) || given instanceof URL) {
       const hint = 'write `{ cwd, config, targets, params }`, or any of them';
       fail('usage', 'the options must be an object', undefined, hint);
     }

@@ -1,9 +1,7 @@
-import { attempt, type Report } from '../diagnostics/problem.js';
+import { attempt, ignore } from '../diagnostics/problem.js';
 import { Flag, type Mapping, type Node } from '../tree/node.js';
 import type { Scope } from '../tree/scope.js';
 import { mapChildren } from '../tree/walk.js';
-
-const ignore: Report = () => undefined;
 
 /** For `eager`. What cannot be resolved yet, or depends on a start-up key, waits for the end. */
 export function resolveEarly(tree: Mapping, scope: Scope): Mapping {

@@ -9,7 +9,7 @@ import type { Extensions } from './extensions.js';
 import { languageOf } from './language.js';
 import type { Log } from './log.js';
 
-export interface SessionParts {
+interface SessionParts {
   readonly host: Host;
   readonly project: Project;
   readonly extensions: Extensions;

@@ -6,7 +6,7 @@ import type { Scope } from '../tree/scope.js';
 import { mapChildren } from '../tree/walk.js';
 
 /** The tree of a `Settings`, if it has one, and the scope that its references belong to. */
-export type Offer = () => { readonly node: Node | undefined; readonly scope: Scope };
+type Offer = () => { readonly node: Node | undefined; readonly scope: Scope };
 
 /** Every `Settings`, with what it offers as an ingredient. */
 export const offers = new WeakMap<object, Offer>();

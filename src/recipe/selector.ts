@@ -21,7 +21,7 @@ export interface Step {
   readonly ingredients: readonly Ingredient[];
 }
 
-export interface SelectorOptions {
+interface SelectorOptions {
   readonly host: Host;
   readonly kinds: ReadonlyMap<string, IngredientKind>;
   readonly strict: boolean;

@@ -1,5 +1,5 @@
 import { soundsSecret } from '../diagnostics/excerpt.js';
-import type { Source } from '../diagnostics/source.js';
+import { lineStart, type Source } from '../diagnostics/source.js';
 import { Flag, type Node } from '../tree/node.js';
 
 const ENTRY = /^\s*(?:- +)?["']?([\w./@$-]+)["']?\s*(?::(?:\s+|$)|=)(.*)$/;
@@ -22,12 +22,6 @@ function proseOf(lines: readonly string[]): string | undefined {
     if (entryIndent === Infinity && !DIRECTIVE.test(line)) prose.push(line.replace(/^ ?(-- )?/, '').trimEnd());
   }
   return prose.join('\n').trim() || undefined;
-}
-
-function lineStart(text: string, end: number): number {
-  let start = end;
-  while (start > 0 && text[start - 1] !== '\n' && text[start - 1] !== '\r') start--;
-  return start;
 }
 
 function commentAbove({ source, keyStart }: Node): string | undefined {

@@ -1,5 +1,5 @@
 import { MASK } from '../diagnostics/excerpt.js';
-import { attempt, error, fail, failFrom, Failure, type Problem } from '../diagnostics/problem.js';
+import { attempt, error, fail, failFrom, Failure, ignore, type Problem } from '../diagnostics/problem.js';
 import type { Found } from '../edit/key-path.js';
 import { withValue } from '../edit/with-value.js';
 import { mapping, movedTo } from '../tree/build.js';
@@ -77,12 +77,7 @@ function withTypes(schema: StandardSchema, given: Node, issues: readonly Standar
 export function bindSchema(schema: StandardSchema, load: Load, { node, path }: Pick<Found, 'node' | 'path'>): unknown {
   const values = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
   // The run that counts will tell of any failure.
-  const given = respelt(values, (watched) =>
-    attempt(
-      () => undefined,
-      () => validate(schema, values, watched),
-    ),
-  );
+  const given = respelt(values, (watched) => attempt(ignore, () => validate(schema, values, watched)));
   const first = validate(schema, given);
   const tree = first.issues ? withTypes(schema, given, first.issues) : given;
   const result = tree === given ? first : validate(schema, tree);

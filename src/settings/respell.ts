@@ -33,7 +33,10 @@ export function respelt(tree: Node, read: (value: unknown) => void): Node {
     return new Proxy(values, {
       get: (target, name) => Reflect.get(target, keyFor(name)) as unknown,
       has: (target, name) => Reflect.has(target, keyFor(name)),
-      ownKeys: (target) => ((isListed = true), Reflect.ownKeys(target)),
+      ownKeys: (target) => {
+        isListed = true;
+        return Reflect.ownKeys(target);
+      },
     });
   }
 

@@ -6,7 +6,7 @@ import { defaultLimits, overLimit } from './limits.js';
 import { Flag, type Late, type Node } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 
-export interface FromValueOptions {
+interface FromValueOptions {
   /** Its text is never scanned for references. */
   readonly asTyped?: boolean;
   /** Flags for every scalar. */

@@ -4,7 +4,7 @@ import { Rebuilder } from '../pipeline/rebuilder.js';
 import type { GenerateResult } from '../pipeline/types.js';
 import { Signals } from './signals.js';
 
-export interface Listener {
+interface Listener {
   built(result: GenerateResult): void;
   /** The last good output is still there, and the watch goes on. */
   failed(thrown: unknown): void;

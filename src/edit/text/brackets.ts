@@ -1,11 +1,11 @@
 // Adds and removes the items of `[…]` and `{…}`, which JSON, JSON5 and YAML's flow style share.
+import { lineStart } from '../../diagnostics/source.js';
 import {
   after,
   before,
   indentAt,
   insert,
   lineEnd,
-  lineStart,
   remove,
   removeLines,
   type Span,

@@ -1,3 +1,5 @@
+import { lineStart } from '../../diagnostics/source.js';
+
 export interface Span {
   readonly start: number;
   readonly end: number;
@@ -32,11 +34,6 @@ export function after(pattern: RegExp, text: string, at: number): number {
 /** The start of the run of these characters that ends at an offset. */
 export function before(characters: string, text: string, at: number): number {
   while (at > 0 && characters.includes(text.charAt(at - 1))) at--;
-  return at;
-}
-
-export function lineStart(text: string, at: number): number {
-  while (at > 0 && !'\r\n'.includes(text.charAt(at - 1))) at--;
   return at;
 }
 

@@ -15,7 +15,7 @@ export interface Style {
 }
 
 /** A value in block style: what follows its colon or dash on that line, and its further lines. */
-export interface Printed {
+interface Printed {
   readonly head: string;
   readonly body: readonly string[];
 }

@@ -1,4 +1,5 @@
 // Replaces, adds and removes the entries and items of YAML collections.
+import { lineStart } from '../../diagnostics/source.js';
 import type { Node } from '../../tree/node.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';
 import {
@@ -6,7 +7,6 @@ import {
   before,
   insert,
   lineEnd,
-  lineStart,
   nextLine,
   remove,
   removeLines,

@@ -1,11 +1,12 @@
 import { fail } from '../../diagnostics/problem.js';
+import { lineStart } from '../../diagnostics/source.js';
 import { literal, mapping } from '../../tree/build.js';
 import { describePath } from '../../tree/describe.js';
 import { Flag, type Node } from '../../tree/node.js';
 import { childrenOf, indexOf } from '../../tree/walk.js';
 import { untagged, writtenAt } from '../with-value.js';
 import type { Change, Editor } from './editor.js';
-import { after, appendLines, insert, lineStart, replace, type Splice, startsLine } from './splice.js';
+import { after, appendLines, insert, replace, type Splice, startsLine } from './splice.js';
 import { type Content, type Outline, outlineOf } from './yaml-outline.js';
 import { printSlot, type Style } from './yaml-print.js';
 import { addSlot, removeSlot, replaceValue } from './yaml-slots.js';

@@ -11,7 +11,7 @@ import { shownDefault } from './json-schema.js';
 import { markdownCode, markdownText } from './markdown.js';
 
 /** One key, as cells of Markdown. */
-export type KeyRow = Readonly<Record<'key' | 'type' | 'default' | 'values' | 'variable' | 'description', string>>;
+type KeyRow = Readonly<Record<'key' | 'type' | 'default' | 'values' | 'variable' | 'description', string>>;
 
 const [MOST_VALUES, LONGEST_VALUE] = [6, 120];
 

@@ -3,7 +3,7 @@ import { printEnv } from './print-env.js';
 import { printYaml } from './print-yaml.js';
 import { rememberAt } from './remember-at.js';
 
-export type DataFormat = 'json' | 'yaml' | 'env';
+type DataFormat = 'json' | 'yaml' | 'env';
 
 const printJson = rememberAt((value, lineEnd): string => {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return toJson(value, '  ', lineEnd);

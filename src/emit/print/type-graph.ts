@@ -1,6 +1,6 @@
 import type { Type } from '../../tree/type.js';
 
-export interface TypeGraph {
+interface TypeGraph {
   /** The types that need a name of their own: they hold themselves, or were declared once and are used many times. */
   readonly shared: ReadonlySet<Type>;
   /** The types that have a late key at some depth, and so differ between `config` and what `load` returns. */

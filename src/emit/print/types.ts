@@ -16,7 +16,7 @@ const SIMPLE = {
 /** Every object inherits these, so where such a key is absent, the inherited member is what is read. */
 const INHERITED = /^(constructor|toString|toLocaleString|valueOf|hasOwnProperty|isPrototypeOf|propertyIsEnumerable)$/;
 
-export interface TypeContext {
+interface TypeContext {
   readonly file: SourceFile;
   /** Whether late keys are included, as in what `load` returns. */
   readonly loaded: boolean;

@@ -14,7 +14,7 @@ import type { Params } from '../../tree/scope.js';
 import { Snapshot } from './snapshot.js';
 
 /** The finished variants of each target, by its name. */
-export type Baked = Map<string, ReadonlyMap<Params, Mapping>>;
+type Baked = Map<string, ReadonlyMap<Params, Mapping>>;
 
 /** Bakes every variant. `given` matters only to a target that declares no parameters. */
 export async function bakeTargets(session: Session, targets: readonly Target[], given: Params): Promise<Baked> {

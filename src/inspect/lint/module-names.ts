@@ -8,7 +8,7 @@ import { remember } from '../../tree/memo.js';
 import type { ModuleKind } from './follow-reads.js';
 
 /** What a module's name means for one target. `unknown`: an alias that only a bundler knows, which may be the output. */
-export type Meaning = ModuleKind | 'types' | 'unknown' | undefined;
+type Meaning = ModuleKind | 'types' | 'unknown' | undefined;
 
 function kindIn(out: string, path: string): Meaning {
   if (!isInside(out, path)) return undefined;

@@ -2,7 +2,7 @@
 // named by their index. This file has types alone: the page's script shares it.
 
 /** An index in `ReportData.texts`. The first text is the empty one. */
-export type TextId = number;
+type TextId = number;
 
 /** A value as some variants have it. Cells of one row that hold the same value have the same `group`. */
 export type Cell = readonly [text: TextId, place: TextId, group: number];

@@ -15,7 +15,7 @@ export interface Guest {
 }
 
 /** One use of a guest. */
-export interface Use {
+interface Use {
   readonly at: Place;
   /** It was given a secret, which its error may repeat. */
   readonly isSecret?: boolean;

@@ -13,7 +13,7 @@ import { gatherTags, isSecretIn, surveyTypes, type Tags, tagsAt } from './declar
 import { hideSecrets, type Secrecy } from './hide-secrets.js';
 import { asMasked, fallbackOf, fitted, liveValue, openValue, orDefault, orNull, typeReplaced } from './key-value.js';
 
-export interface StartupOptions {
+interface StartupOptions {
   readonly host: Host;
   readonly log: Log;
   /** The type of the root. */

@@ -14,7 +14,7 @@ export interface Expression {
   readonly operands: readonly (Form | Template)[];
 }
 
-export interface Script {
+interface Script {
   readonly kind: 'script';
   readonly typed: string;
   readonly alias: string;

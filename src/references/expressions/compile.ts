@@ -15,7 +15,7 @@ export interface Evaluation extends Run {
 
 export type Compiled = (evaluation: Evaluation) => Value;
 
-export interface Vocabulary {
+interface Vocabulary {
   readonly functions: ReadonlyMap<string, Callable>;
   /** If present, the only ones that may be called. */
   readonly allowed: readonly string[] | undefined;

@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import type { Program } from './program.js';
 
 /** A type as it was written. The checker forgets aliases of simple types, their JSDoc, and the order of a union. */
-export interface Written {
+interface Written {
   /** The aliases on the way, the nearest first. */
   readonly aliases: readonly ts.Node[];
   readonly node: ts.TypeNode | undefined;

@@ -8,7 +8,7 @@ import { folderAbove } from '../walk-up.js';
 import { DEFAULT_VARIANT, PARENT_KEY, pickVersion, variantFolder, versionsIn } from './layout.js';
 import { expandText } from './variables.js';
 
-export interface Query {
+interface Query {
   readonly name: string;
   readonly start: string;
   readonly roots: readonly string[];
