@@ -1,10 +1,5 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { Sandbox } from '../support/sandbox.js';
-
-export function git(box, ...args) {
-  execFileSync('git', args, { ...box.options(), stdio: 'ignore' });
-}
 
 /** Runs `init`, and requires that it changed no file but package.json. */
 export function init(files, prepare = () => undefined, status = 0) {

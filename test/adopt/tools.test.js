@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { git } from '../support/git.js';
 import { mentions, root } from '../support/sandbox.js';
-import { git, init } from './support.js';
+import { init } from './support.js';
 
 test('a node-config folder gives the values that node-config gives', () => {
   const files = {

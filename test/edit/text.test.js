@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { utf16, utf32 } from '../support/encodings.js';
 import { open, refuses } from '../settings/helpers.js';
 
 const UNSET = Symbol('unset');
@@ -104,12 +105,11 @@ edits('a.json5', {
 
 edits('a.toml', { 'cannot be edited': ['a = 1\n', 'a', 2, ['cannot-edit', 'toml', 'YAML, JSON and JSON5']] });
 
-const utf16 = (text) => Buffer.from(text, 'utf16le');
 const ENCODINGS = {
   'UTF-8 with a mark': [(text) => Buffer.from(`\ufeff${text}`)],
   'UTF-16LE with a mark': [(text) => utf16(`\ufeff${text}`)],
   'UTF-16BE': [(text) => utf16(text).swap16()],
-  'UTF-32LE': [(text) => Buffer.from(Uint32Array.from(text, (char) => char.codePointAt(0)).buffer)],
+  'UTF-32LE': [utf32],
   'windows-1252': [(text) => Buffer.from(text, 'latin1'), 'windows-1252'],
 };
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { utf16, utf32 } from '../support/encodings.js';
 import { bakeCases } from '../support/cases.js';
 import { fileCases, read } from './support.js';
 
@@ -14,8 +15,6 @@ const samples = {
   'a.properties': '# 设置\ns.name = Zoë \\\n  😀\ns.text = a\\nb\n',
 };
 
-const utf16 = (text) => Buffer.from(text, 'utf16le');
-const utf32 = (text) => Buffer.from(Uint32Array.from(text, (char) => char.codePointAt(0)).buffer);
 const encodings = {
   'UTF-8': (text) => Buffer.from(text),
   'UTF-16LE': utf16,

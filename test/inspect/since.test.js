@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { git } from '../support/git.js';
 import { notOnWindows } from '../support/platform.js';
 import { mentions, Sandbox } from '../support/sandbox.js';
-import { commit, git, hides, json, layered, params } from './support.js';
+import { commit, hides, json, layered, params } from './support.js';
 
 const brief = ({ targets }) =>
   targets.flatMap(({ changes }) => changes.map(({ key, from, to, variants }) => `${key} ${from} ${to} ${variants}`));

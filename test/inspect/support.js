@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
+import { git } from '../support/git.js';
 import { project } from '../support/sandbox.js';
 
 export const params = { env: ['dev', 'prod'], region: ['eu', 'us'] };
@@ -12,13 +12,6 @@ export function layered(files, target = {}, settings = {}) {
 
 export function json(box, args, status = 0, options = {}) {
   return JSON.parse(box.run(`${args} --json`, status, options).stdout);
-}
-
-export function git(box, ...args) {
-  const identity = ['-c', 'user.name=Test', '-c', 'user.email=test@example.com'];
-  const result = spawnSync('git', [...identity, ...args], { ...box.options(), encoding: 'utf8' });
-  assert.equal(result.status, 0, result.stderr);
-  return result.stdout;
 }
 
 /** Commits all that a sandbox holds. */
