@@ -1,7 +1,6 @@
 import { attempt, error, mapAll, type Report } from '../diagnostics/problem.js';
 import { emitTarget } from '../emit/emit.js';
 import type { Model } from '../emit/model.js';
-import { isInside } from '../host/locations.js';
 import type { TargetOutput } from '../output/target-output.js';
 import type { Given, Target } from '../project/project.js';
 import { checkNames } from '../project/variants.js';
@@ -91,13 +90,4 @@ export function buildOutputs(runs: readonly TargetRun[], progress?: Progress): T
   }
   runs[0]?.session.log.stopIfFailed();
   return mapAll(baked, ({ run, wholes }) => ({ target: run.target, files: emitTarget(modelOf(run, wholes)) }));
-}
-
-/** What was read that is not a file of the project, in words: why two machines may disagree on the output. */
-export function outsideInputs({ host }: Session): string[] {
-  const { variables, others, files } = host.inputs;
-  const variable = (name: string): string =>
-    name === '*' ? 'every variable' : name.endsWith('*') ? `the variables ${name}` : `the variable ${name}`;
-  const outside = [...files].filter((path) => !isInside(host.root, path));
-  return [...[...variables].map(variable), ...others, ...outside.map((path) => `the file ${host.nameOf(path)}`)];
 }

@@ -1,9 +1,10 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { isInside } from '../host/locations.js';
 import { settle } from '../host/pending.js';
 import { findDrift } from '../output/find-drift.js';
 import type { TargetOutput } from '../output/target-output.js';
 import { writeOutput } from '../output/write.js';
-import { buildOutputs, buildRuns, outsideInputs, type Progress } from './build.js';
+import { buildOutputs, buildRuns, type Progress } from './build.js';
 import { Log } from './log.js';
 import { locateProject, openProject, targetsNamed } from './open-project.js';
 import { toParams } from './params.js';
@@ -43,6 +44,15 @@ async function build<T>(
 
 export function generateProject(options: CommandOptions = {}): Promise<GenerateResult> {
   return build(options, ({ host }, outputs) => writeOutput(host, outputs));
+}
+
+/** What was read that is not a file of the project, in words: why two machines may disagree on the output. */
+function outsideInputs({ host }: Session): string[] {
+  const { variables, others, files } = host.inputs;
+  const variable = (name: string): string =>
+    name === '*' ? 'every variable' : name.endsWith('*') ? `the variables ${name}` : `the variable ${name}`;
+  const outside = [...files].filter((path) => !isInside(host.root, path));
+  return [...[...variables].map(variable), ...others, ...outside.map((path) => `the file ${host.nameOf(path)}`)];
 }
 
 export function checkProject(options: CommandOptions = {}): Promise<CheckResult> {

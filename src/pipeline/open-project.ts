@@ -29,8 +29,14 @@ function findProjectFile(host: Host): string | undefined {
   return undefined;
 }
 
+interface Located {
+  readonly host: Host;
+  /** Absent if there is no project file. */
+  readonly file: string | undefined;
+}
+
 /** Finds the project's root, and gives the host for it. Nothing is read yet. */
-export function locateProject(options: OpenOptions): { host: Host; file: string | undefined } {
+export function locateProject(options: OpenOptions): Located {
   const cwd = resolve(options.cwd ?? '.');
   const file =
     options.config === undefined ? findProjectFile(new Host({ root: cwd, cwd })) : resolve(cwd, options.config);
@@ -38,7 +44,7 @@ export function locateProject(options: OpenOptions): { host: Host; file: string 
 }
 
 /** Reads the project file and loads its plugins. */
-export function openProject({ host, file }: ReturnType<typeof locateProject>, log: Log): Session {
+export function openProject({ host, file }: Located, log: Log): Session {
   const documents = new Documents(host, builtInExtensions.formats);
   const read = file === undefined ? [] : (documents.readFile(file, undefined, {}, log.report) ?? host.missing(file));
   if (read[1]) fail('bad-option', 'the project file must be one YAML document', read[1].tree, 'remove the `---`');

@@ -47,7 +47,8 @@ function asRoot(node: Node, ingredient: Ingredient | undefined): Mapping {
   // The top level always merges, whatever its rule says.
   if (node.kind === 'rule' && node.value?.kind === 'mapping') return node.value;
   if (isNull(node)) return mapping(new Map(), node);
-  const message = `the top level of ${node.source.name} must be a mapping, but it is ${node.kind === 'scalar' ? 'one value' : describe(node)}`;
+  const found = node.kind === 'scalar' ? 'one value' : describe(node);
+  const message = `the top level of ${node.source.name} must be a mapping, but it is ${found}`;
   const hint = node.kind === 'scalar' ? 'write `key: value`, with a space after the colon; or give' : 'give';
   const places = [node, labelled(ingredient?.value, 'selected here')];
   return fail('not-a-mapping', message, places, `${hint} the ingredient an \`at\`, which places it under a key`);

@@ -42,21 +42,24 @@ export async function watchProject(options: CommandOptions, listener: Listener):
     const changed = isStopped ? [] : states.changes();
     if (changed.length > 0) await build(changed);
   };
+  const lookAfter = (delay: number): void => {
+    clearTimeout(timers.get(delay));
+    const onTime = (): void => {
+      timers.delete(delay);
+      queue = queue.then(look).catch((thrown: unknown) => listener.failed(thrown));
+    };
+    timers.set(delay, setTimeout(onTime, delay));
+  };
   const schedule = (): void => {
-    for (const delay of isStopped ? [] : [SETTLE_MS, AFTERMATH_MS]) {
-      // A stream of events may put off the last look, but never the first.
-      if (delay === SETTLE_MS && timers.has(delay)) continue;
-      clearTimeout(timers.get(delay));
-      const onTime = (): void => {
-        timers.delete(delay);
-        queue = queue.then(look).catch((thrown: unknown) => listener.failed(thrown));
-      };
-      timers.set(delay, setTimeout(onTime, delay));
-    }
+    if (isStopped) return;
+    // A stream of events may put off the last look, but never the first.
+    if (!timers.has(SETTLE_MS)) lookAfter(SETTLE_MS);
+    lookAfter(AFTERMATH_MS);
   };
   const signals = new Signals(schedule, (thrown) => listener.failed(thrown));
 
-  await (queue = build());
+  queue = build();
+  await queue;
   return async () => {
     isStopped = true;
     timers.forEach(clearTimeout);

@@ -2,6 +2,7 @@ import { Option } from 'commander';
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import { printData } from '../../emit/data/print-data.js';
+import type { Host } from '../../host/host.js';
 import { settle } from '../../host/pending.js';
 import { writeAtomically } from '../../host/write-atomically.js';
 import { checkPaths } from '../../pipeline/build.js';
@@ -79,6 +80,14 @@ function valueOf(run: TargetRun, only: readonly Given<KeyPath>[] | undefined, op
   return toValue(withoutUnset(tree), options.reveal ? 'typed' : 'shown');
 }
 
+function writeFile(host: Host, path: string, text: string, { reveal }: Options): void {
+  if (host.inputs.files.has(path)) {
+    const hint = 'name another file';
+    fail('output-clash', `${host.nameOf(path)} is an input, so it cannot be the output`, undefined, hint);
+  }
+  writeAtomically(path, text, reveal ? 0o600 : undefined);
+}
+
 export const define: Define = (command, cli) => {
   // In the order given, whichever flag gave them. A `name=value` after one is still a parameter.
   const inputs: Record<string, string>[] = [];
@@ -130,12 +139,7 @@ export const define: Define = (command, cli) => {
       if (!options.keepGoing) cli.log.stopIfFailed();
       const text = printData(value, options.format);
       if (options.output === undefined) return cli.result(value, () => [text.replace(/\n$/, '')]);
-      const path = session.host.locate(options.output, at);
-      if (session.host.inputs.files.has(path)) {
-        const hint = 'name another file';
-        fail('output-clash', `${session.host.nameOf(path)} is an input, so it cannot be the output`, undefined, hint);
-      }
-      writeAtomically(path, text, options.reveal ? 0o600 : undefined);
+      writeFile(session.host, session.host.locate(options.output, at), text, options);
     });
   addOptionFlags(command);
 };

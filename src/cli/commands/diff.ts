@@ -9,7 +9,8 @@ import { TargetRun } from '../../pipeline/target-run.js';
 import { showParams } from '../../project/variants.js';
 import type { Cli, Define } from '../cli.js';
 import { examples } from '../definitions.js';
-import { changeLine, countKeys, markdownTable, sinceLines, sinceMarkdown } from '../print-changes.js';
+import { markdownTable, sinceMarkdown } from '../print-changes-markdown.js';
+import { changeLine, countKeys, sinceLines } from '../print-changes.js';
 import { oneTarget, splitWords } from '../words.js';
 
 interface Options {

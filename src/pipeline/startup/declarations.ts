@@ -19,6 +19,7 @@ export function tagsAt(tags: Tags | undefined, key: string): Tags | undefined {
   return tags?.below.get(spelt(tags, key));
 }
 
+/** Adds the tags of one layer. A key is secret if any layer says so; all else is as the first one has it. */
 export function gatherTags(node: Node, tags: Tags): void {
   if (node.kind === 'rule' && node.value) return gatherTags(node.value, tags);
   if (node.kind === 'deferred' && node.startup) {
