@@ -2,7 +2,7 @@ import { createUnplugin, type UnpluginOptions } from 'unplugin';
 import { messageOf } from '../diagnostics/problem.js';
 import { render } from '../diagnostics/render.js';
 import { foldersBelow } from '../host/input-states.js';
-import { projectOptions } from '../pipeline/project-options.js';
+import { projectOptions } from '../pipeline/library/project-options.js';
 import { Rebuilder } from '../pipeline/rebuilder.js';
 import { serve } from './dev-server.js';
 import type { BundlerOptions } from './options.js';

@@ -3,7 +3,7 @@ import type { Place } from '../diagnostics/source.js';
 import { listOf } from '../diagnostics/wording.js';
 import type { Host } from '../host/host.js';
 import { isUrl } from '../host/locations.js';
-import { placeIn } from '../pipeline/call.js';
+import { placeIn } from '../pipeline/loose-recipe.js';
 import { failUnknownTarget } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
 import type { Target } from '../project/project.js';

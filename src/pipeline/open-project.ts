@@ -8,7 +8,7 @@ import { readProject } from '../project/read-project.js';
 import { Documents } from './documents.js';
 import { builtInExtensions } from './extensions.js';
 import type { Log } from './log.js';
-import { extensionsOf } from './plugins.js';
+import { extensionsOf } from './plugins/extend.js';
 import { Session } from './session.js';
 
 export interface OpenOptions extends Omit<HostOptions, 'root'> {

@@ -3,7 +3,7 @@ import { FileEdit } from '../edit/file-edit.js';
 import { VersionStore } from '../edit/version-store.js';
 import { isUrl } from '../host/locations.js';
 import { saveFile } from '../host/save-file.js';
-import { asMapping } from '../pipeline/settings-source.js';
+import { asMapping } from '../pipeline/library/settings-source.js';
 import type { Ingredient } from '../recipe/ingredient.js';
 import { DEFAULT_VARIANT, variantFolder } from '../sources/versioned/layout.js';
 import { startOf } from '../sources/walk-up.js';

@@ -3,9 +3,10 @@ import { askedPath, type AskedPath, follow, type Found } from '../edit/key-path.
 import type { Readers } from '../edit/preview.js';
 import { Pending, settleSync } from '../host/pending.js';
 import { checkPaths } from '../pipeline/build.js';
-import { Call, recipeOf } from '../pipeline/call.js';
 import { warnOfChangedNumbers } from '../pipeline/changed-numbers.js';
+import { Call } from '../pipeline/library/call.js';
 import { Log } from '../pipeline/log.js';
+import { recipeOf } from '../pipeline/loose-recipe.js';
 import { toParams } from '../pipeline/params.js';
 import { pickedPaths, pickNode } from '../pipeline/pick.js';
 import { Session } from '../pipeline/session.js';

@@ -4,7 +4,7 @@ import { PrebakeError } from '../diagnostics/prebake-error.js';
 import { ignore } from '../diagnostics/problem.js';
 import { positionOf } from '../diagnostics/source.js';
 import { askedPath } from '../edit/key-path.js';
-import { asMapping, offers } from '../pipeline/settings-source.js';
+import { asMapping, offers } from '../pipeline/library/settings-source.js';
 import { doubleBraces } from '../recipe/format-text.js';
 import { type KeyPath, showPath } from '../tree/path.js';
 import { childOf, keysOf, leavesOf } from '../tree/walk.js';

@@ -6,7 +6,7 @@ import type { Host } from '../../host/host.js';
 import { settle } from '../../host/pending.js';
 import { writeAtomically } from '../../host/write-atomically.js';
 import { checkPaths } from '../../pipeline/build.js';
-import { recipeOf } from '../../pipeline/call.js';
+import { recipeOf } from '../../pipeline/loose-recipe.js';
 import { pickNode } from '../../pipeline/pick.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';

@@ -9,7 +9,7 @@ import { VersionStore } from '../../edit/version-store.js';
 import { isUrl } from '../../host/locations.js';
 import { settle } from '../../host/pending.js';
 import { saveFile } from '../../host/save-file.js';
-import { recipeOf } from '../../pipeline/call.js';
+import { recipeOf } from '../../pipeline/loose-recipe.js';
 import type { Session } from '../../pipeline/session.js';
 import { DEFAULT_TAGS, DEFAULT_VARIANT, variantFolder } from '../../sources/versioned/layout.js';
 import { fromValue } from '../../tree/value.js';

@@ -1,19 +1,20 @@
-import { fail, mapAll } from '../diagnostics/problem.js';
-import { Pending, settle, settleSync } from '../host/pending.js';
-import { Mixer } from '../mix/mixer.js';
-import type { Ingredient } from '../recipe/ingredient.js';
-import type { Node } from '../tree/node.js';
-import type { Params } from '../tree/scope.js';
-import { toValue } from '../tree/value.js';
-import { checkPaths } from './build.js';
-import { Call, recipeOf } from './call.js';
-import { LayerReader } from './layer-reader.js';
-import { Log } from './log.js';
-import { toParams } from './params.js';
-import type { BakeOptions, ParamValues, Url } from './types.js';
-import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
+import { fail, mapAll } from '../../diagnostics/problem.js';
+import { Pending, settle, settleSync } from '../../host/pending.js';
+import { Mixer } from '../../mix/mixer.js';
+import type { Ingredient } from '../../recipe/ingredient.js';
+import type { Node } from '../../tree/node.js';
+import type { Params } from '../../tree/scope.js';
+import { toValue } from '../../tree/value.js';
+import { checkPaths } from '../build.js';
+import { LayerReader } from '../layer-reader.js';
+import { Log } from '../log.js';
+import { recipeOf } from '../loose-recipe.js';
+import { toParams } from '../params.js';
+import { prepareLayer, type ReadyLayer } from '../prepare-layer.js';
+import { TargetRun } from '../target-run.js';
+import type { BakeOptions, ParamValues, Url } from '../types.js';
+import { Call } from './call.js';
 import { settleMixing } from './settle-mixing.js';
-import { TargetRun } from './target-run.js';
 
 /** A deeply frozen mapping. */
 export type Values = Readonly<Record<string, unknown>>;

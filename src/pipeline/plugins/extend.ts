@@ -1,12 +1,12 @@
-import { fail } from '../diagnostics/problem.js';
-import { suggest } from '../diagnostics/wording.js';
-import type { Host } from '../host/host.js';
-import { importModule, isModulePath } from '../host/import-module.js';
-import type { Given, Project } from '../project/project.js';
-import { builtInExtensions, type Extensions } from './extensions.js';
-import { type Entry, PluginEntries } from './plugins/entries.js';
-import { pluginLoader, pluginReader, pluginSource } from './plugins/inputs.js';
-import { pluginFunction, pluginHelper, pluginTag } from './plugins/values.js';
+import { fail } from '../../diagnostics/problem.js';
+import { suggest } from '../../diagnostics/wording.js';
+import type { Host } from '../../host/host.js';
+import { importModule, isModulePath } from '../../host/import-module.js';
+import type { Given, Project } from '../../project/project.js';
+import { builtInExtensions, type Extensions } from '../extensions.js';
+import { type Entry, PluginEntries } from './entries.js';
+import { pluginLoader, pluginReader, pluginSource } from './inputs.js';
+import { pluginFunction, pluginHelper, pluginTag } from './values.js';
 
 function extended<T>(
   table: ReadonlyMap<string, T>,

@@ -1,20 +1,19 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Place, Source, wholeOf } from '../diagnostics/source.js';
-import { Host } from '../host/host.js';
-import type { Target } from '../project/project.js';
-import { readSettings, SHARED_KEYS } from '../project/read-project.js';
-import { BAKE_KEYS, targetFrom } from '../project/read-target.js';
-import { list, mapping } from '../tree/build.js';
-import { Fields } from '../tree/fields.js';
-import type { Node } from '../tree/node.js';
-import { fromValue } from '../tree/value.js';
-import type { Log } from './log.js';
-import { extensionsOf } from './plugins.js';
-import { EXTENSION_KEYS } from './plugins/entries.js';
-import { Session } from './session.js';
+import { Host } from '../../host/host.js';
+import type { Target } from '../../project/project.js';
+import { readSettings, SHARED_KEYS } from '../../project/read-project.js';
+import { BAKE_KEYS, targetFrom } from '../../project/read-target.js';
+import { Fields } from '../../tree/fields.js';
+import type { Node } from '../../tree/node.js';
+import { fromValue } from '../../tree/value.js';
+import type { Log } from '../log.js';
+import { placeIn } from '../loose-recipe.js';
+import { EXTENSION_KEYS } from '../plugins/entries.js';
+import { extensionsOf } from '../plugins/extend.js';
+import { Session } from '../session.js';
+import type { BakeOptions } from '../types.js';
 import { SettingsSource } from './settings-source.js';
-import type { BakeOptions } from './types.js';
 
 const NOT_DATA = ['home', 'variables', 'argv', 'plugins', 'onWarning', ...EXTENSION_KEYS];
 
@@ -72,14 +71,4 @@ export class Call {
     const given = isPath ? { value: host.locate(String(recipe), host.root), at: this.#fields.node } : recipe;
     return targetFrom('config', this.#fields, host, given);
   }
-}
-
-/** The place of something that a program or the command line gave. Paths in it are relative to `folder`. */
-export function placeIn(folder: string, name: string): Place {
-  return wholeOf(new Source(name, '', { location: join(folder, name) }));
-}
-
-/** The recipe of one entry, which selects these ingredients. */
-export function recipeOf(ingredients: readonly Node[], at: Place): Node {
-  return list([mapping(new Map([['ingredients', list(ingredients, at)]]), at)], at);
 }

@@ -1,6 +1,6 @@
-import { checkProject, generateProject } from './generate.js';
+import { checkProject, generateProject } from '../generate.js';
+import type { CheckResult, GenerateResult, ProjectOptions } from '../types.js';
 import { projectOptions } from './project-options.js';
-import type { CheckResult, GenerateResult, ProjectOptions } from './types.js';
 
 /** Validates every variant and writes the output, as `prebake gen` does. After an error, no file has changed. */
 export async function generate(options?: ProjectOptions): Promise<GenerateResult> {
