@@ -18,7 +18,10 @@ function mayImport(folder, { code, types = [], more = [] }) {
     ...(types.length ? [{ regex: inFolders(types), allowTypeImports: true, message: 'Import only its types.' }] : []),
     ...more,
   ];
-  return { files: [`src/${folder}/**`], rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] } };
+  return {
+    files: [`src/${folder}/**`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
 }
 
 const throughHost = { regex: '^node:(fs|child_process|https?)', message: 'Read through the Host, which records it.' };
