@@ -5,6 +5,11 @@ import { sleep } from '../host/sleep.js';
 
 const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
+function mayBeTerminal(fd: number): boolean {
+  const stats = fs.fstatSync(fd);
+  return stats.isCharacterDevice() && stats.rdev !== fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev;
+}
+
 /** Standard output or standard error. */
 export class Output {
   readonly #fd: 1 | 2;
@@ -17,7 +22,7 @@ export class Output {
 
   // Node takes milliseconds to set up `process.stdout`, so pipes and files are written to directly.
   get isTerminal(): boolean {
-    return (this.#isTerminal ??= fs.fstatSync(this.#fd).isCharacterDevice() && this.#stream.isTTY === true);
+    return (this.#isTerminal ??= mayBeTerminal(this.#fd) && this.#stream.isTTY === true);
   }
 
   get #stream(): NodeJS.WriteStream {

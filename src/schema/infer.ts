@@ -13,10 +13,12 @@ const isMapping = (node: Node): node is Mapping => node.kind === 'mapping';
 const isList = (node: Node): node is List => node.kind === 'list';
 const isBare = (type: Type): boolean => !type.enum && !type.properties && !type.items && !type.tuple && !type.export;
 
+/** The type that some nodes last had, by the first of them. Aliases ask again, and so does each run of `--watch`. */
+const lastTypes = new WeakMap<Node, { nodes: readonly Node[]; literals: boolean; type: Type }>();
+
 /** Looks at all the values of one key together, so a value that variants share is seen once. */
 class Inference {
   readonly #literals: boolean;
-  readonly #known = new WeakMap<Node, Type>();
   readonly #checker = new Checker(true);
 
   constructor(literals: boolean) {
@@ -32,7 +34,13 @@ class Inference {
         return { kind };
     }
     const nodes = distinct(all);
-    return first && nodes.length === 1 ? remember(this.#known, first, () => this.#join(nodes)) : this.#join(nodes);
+    if (!first || first.kind === 'scalar') return this.#join(nodes);
+    const last = lastTypes.get(first);
+    const isSame = last?.literals === this.#literals && last.nodes.length === nodes.length;
+    if (isSame && last.nodes.every((node, i) => node === nodes[i])) return last.type;
+    const type = this.#join(nodes);
+    lastTypes.set(first, { nodes, literals: this.#literals, type });
+    return type;
   }
 
   #join(nodes: readonly Node[]): Type {
