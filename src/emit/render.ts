@@ -9,19 +9,25 @@ export function render(template: TemplateSpecification, view: object): string {
   return remember(compiled, template, () => (runtime as typeof Handlebars).template(template))(view);
 }
 
-const stencils = new WeakMap<TemplateSpecification, Map<number, string[]>>();
+const stencils = new WeakMap<TemplateSpecification, Map<string, string[]>>();
 
 /**
- * `render` for a template that is filled thousands of times, always with the same names, and whose conditions ask only
+ * `render` for a template that is filled hundreds of times, and whose conditions ask only
  * whether a value is there. Handlebars runs once for each combination of those, with holes in place of the texts.
  */
 export function stamp(template: TemplateSpecification, view: Record<string, string | boolean | undefined>): string {
-  let shape = 0;
-  for (const name in view) shape = shape * 2 + (view[name] ? 1 : 0);
-  const byShape = remember(stencils, template, () => new Map<number, string[]>());
+  let shape = '';
+  for (const name in view) if (view[name]) shape += `${name} `;
+  const byShape = remember(stencils, template, () => new Map<string, string[]>());
   const parts = remember(byShape, shape, () => {
     const holes = Object.entries(view).map(([name, value]) => [name, value ? `\0${name}\0` : '']);
     return render(template, Object.fromEntries(holes) as object).split('\0');
   });
   return parts.reduce((text, part, i) => text + (i % 2 === 0 ? part : view[part]), '');
+}
+
+/** `stamp` for a view of texts and booleans, and `render` for any other. */
+export function fill(template: TemplateSpecification, view: Record<string, unknown>): string {
+  const isFlat = Object.values(view).every((value) => typeof value !== 'object');
+  return isFlat ? stamp(template, view as Parameters<typeof stamp>[1]) : render(template, view);
 }

@@ -7,7 +7,7 @@ import { GENERATED_MARK } from '../../tree/generated-mark.js';
 import { remember } from '../../tree/memo.js';
 import type { Export } from '../../tree/node.js';
 import type { OutputFile } from '../model.js';
-import { render } from '../render.js';
+import { fill } from '../render.js';
 import { member, quote } from './syntax.js';
 
 /** A language that the modules are written in. Every template is given these, and leaves out what does not apply. */
@@ -70,9 +70,9 @@ export class SourceFile {
   /** The finished file: the header, the imports, and then a template. */
   finish(template: TemplateSpecification, view: object): OutputFile {
     const typesPath = quote(`${this.#toOut}types${this.dialect.typesSuffix}`);
-    const body = render(template, { ...this.dialect, typesPath, ...view });
-    const imports = this.dialect.runs ? [...this.#imports.values()] : [];
-    return { path: this.#path, text: render(fileTemplate, { ...this.dialect, mark: GENERATED_MARK, imports, body }) };
+    const body = fill(template, { ...this.dialect, typesPath, ...view });
+    const imports = this.dialect.runs && this.#imports.size > 0 && [...this.#imports.values()];
+    return { path: this.#path, text: fill(fileTemplate, { ...this.dialect, mark: GENERATED_MARK, imports, body }) };
   }
 
   #import(from: string, name: string, local: string): string {

@@ -16,6 +16,9 @@ export interface Memory {
   below: Memory[] | undefined;
 }
 
+/** For a list or mapping that comes back to its position after other variants have had their own there. */
+const lastLines = new WeakMap<Node, { memory: Memory; key: string | undefined; line: string }>();
+
 export function blankMemory(): Memory {
   return { node: undefined, key: undefined, line: '', below: undefined };
 }
@@ -57,8 +60,14 @@ function printChildren(
     const key = typeof name === 'string' ? name : undefined;
     const own = (memories[lines.length] ??= blankMemory());
     if (own.node !== child || own.key !== key) {
-      const text = printTree(child, notation, file, depth, own);
-      own.line = key === undefined ? start + text + end : `${start}${notation.key(key)}: ${text}${end}`;
+      const last = child.kind === 'scalar' ? undefined : lastLines.get(child);
+      if (last?.memory === own && last.key === key) own.line = last.line;
+      else {
+        const text = printTree(child, notation, file, depth, own);
+        own.line = key === undefined ? start + text + end : `${start}${notation.key(key)}: ${text}${end}`;
+        if (child.kind !== 'scalar' && !(child.flags & Flag.Export))
+          lastLines.set(child, { memory: own, key, line: own.line });
+      }
       own.key = key;
       // How an export is spelt depends on the file.
       own.node = child.flags & Flag.Export ? undefined : child;
