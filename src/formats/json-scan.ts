@@ -1,10 +1,11 @@
-import type { Report } from '../diagnostics/problem.js';
 import type { Source } from '../diagnostics/source.js';
 import { list, literal, mapping, scalar } from '../tree/build.js';
+import { overLimit } from '../tree/limits.js';
 import type { Node } from '../tree/node.js';
+import type { FormatContext } from './format.js';
 import { numberNode } from './numbers.js';
 import { quotedText } from './quoted.js';
-import { repeatedKey } from './slips.js';
+import { charAt, repeatedKey } from './slips.js';
 
 const COMMENT = /\/\/.*|\/\*[^]*?\*\//y;
 const SPACE = /\s*/y;
@@ -32,7 +33,7 @@ export function isBlank(text: string): boolean {
 }
 
 /** Finds the places, exact numbers and repeated keys of JSON or JSON5 that is known to be valid. */
-export function scanJson(source: Source, unquote: (token: string) => unknown, report: Report): Node {
+export function scanJson(source: Source, unquote: (token: string) => unknown, { limits, report }: FormatContext): Node {
   const { text } = source;
   let end = 0;
 
@@ -44,12 +45,12 @@ export function scanJson(source: Source, unquote: (token: string) => unknown, re
   const isQuote = (char: string | undefined): boolean => char === '"' || char === "'";
   const isOpen = (closer: string): boolean => (peek() ?? closer) !== closer;
 
-  function entries(): Map<string, Node> {
+  function entries(depth: number): Map<string, Node> {
     const found = new Map<string, Node>();
     while (isOpen('}')) {
       const keyStart = end;
       const key = isQuote(text[end]) ? quoted() : unescaped(`"${take(WORD)}"`);
-      const node = value(keyStart, end);
+      const node = value(keyStart, end, depth);
       const first = found.get(key);
       if (first) report(repeatedKey(key, node, first));
       found.set(key, node);
@@ -57,17 +58,18 @@ export function scanJson(source: Source, unquote: (token: string) => unknown, re
     return found;
   }
 
-  function value(keyStart: number, keyEnd: number): Node {
+  function value(keyStart: number, keyEnd: number, above: number): Node {
     const first = peek();
     const start = end;
     if (isQuote(first)) return scalar(quoted(), { source, start, end, keyStart, keyEnd });
+    if ((first === '{' || first === '[') && above >= limits.depth) overLimit('depth', limits, charAt(source, start));
     if (first === '{') {
       end++;
-      return mapping(entries(), { source, start, end: ++end, keyStart, keyEnd });
+      return mapping(entries(above + 1), { source, start, end: ++end, keyStart, keyEnd });
     }
     if (first === '[') {
       const items: Node[] = [];
-      for (end++; isOpen(']');) items.push(value(-1, -1));
+      for (end++; isOpen(']');) items.push(value(-1, -1, above + 1));
       return list(items, { source, start, end: ++end, keyStart, keyEnd });
     }
     const raw = take(WORD);
@@ -76,5 +78,5 @@ export function scanJson(source: Source, unquote: (token: string) => unknown, re
     return raw === 'null' ? literal(null, at, 0, raw) : numberNode(raw, at);
   }
 
-  return value(-1, -1);
+  return value(-1, -1, 0);
 }

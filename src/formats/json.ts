@@ -71,14 +71,20 @@ function checkJson5(source: Source): void {
   }
 }
 
+const LONGEST_UNSURVEYED = 2 ** 20;
+
 function jsonFormat(name: string, check: (source: Source) => void, unquote: (token: string) => unknown): Format {
   return {
     name,
     parse(source, context) {
-      survey(source, TOKENS, context.limits);
-      if (isBlank(source.text)) return [undefined];
-      if (!isStrictJson(source.text)) check(source);
-      return [scanJson(source, unquote, context.report)];
+      // A short text in plain JSON can strain no parser, so it is spared the survey.
+      const isShort = source.text.length <= LONGEST_UNSURVEYED;
+      if (!isShort || !isStrictJson(source.text)) {
+        survey(source, TOKENS, context.limits);
+        if (isBlank(source.text)) return [undefined];
+        if (isShort || !isStrictJson(source.text)) check(source);
+      }
+      return [scanJson(source, unquote, context)];
     },
   };
 }

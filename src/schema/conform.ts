@@ -10,6 +10,17 @@ import { defaultOf } from './defaults.js';
 import { hasKind } from './fit.js';
 import { candidatesFor, membersOf } from './unions.js';
 
+/** Whether the schema has nothing to decide about a value, as is so of nearly all. */
+function isSettled(node: Node, type: Type): boolean {
+  if (node.kind === 'scalar') return !(node.flags & (Flag.Loose | Flag.Odd)) && hasKind(node.value, type);
+  // To look through a short list costs less than to remember it.
+  if (node.kind === 'list' && type.kind === 'array' && node.size <= 8 && !type.tuple) {
+    const { items } = type;
+    return !items || node.items.every((item) => isSettled(item, items));
+  }
+  return node.kind === 'deferred' || type.kind === 'any';
+}
+
 /** Gives a tree what its schema decides: the kinds of plain scalars and loose text, inner defaults, and secrecy. */
 export class Conformer {
   readonly #type: Type;
@@ -36,9 +47,7 @@ export class Conformer {
   }
 
   #visit(node: Node, type: Type): Node {
-    if (node.kind === 'scalar') {
-      if (!(node.flags & (Flag.Loose | Flag.Odd)) && hasKind(node.value, type)) return node;
-    } else if (node.kind === 'deferred' || type.kind === 'any') return node;
+    if (isSettled(node, type)) return node;
     let done = this.#done.get(type);
     if (!done) this.#done.set(type, (done = new WeakMap()));
     let result = done.get(node);
@@ -75,7 +84,7 @@ export class Conformer {
       const property = properties?.get(key);
       if (property) declared++;
       const inner = property ? property.type : values;
-      const result = inner ? this.#visit(child, inner) : child;
+      const result = inner && !isSettled(child, inner) ? this.#visit(child, inner) : child;
       return (property ?? each)?.secret ? this.#hide(result) : result;
     });
     return declared === (properties?.size ?? 0) ? changed : this.#fill(changed, type);

@@ -47,7 +47,7 @@ export function surveyTypes(root: Type | undefined): { holders: Set<Type>; secre
       if (isStartup(property)) holders.add(type);
       if (property.secret) secretNames.push(key);
     });
-    for (const part of partsOf(type)) remember(parents, part, () => []).push(type);
+    for (const part of partsOf(type).filter(hasParts)) remember(parents, part, () => []).push(type);
   }
   for (const type of holders) for (const parent of parents.get(type) ?? []) holders.add(parent);
   return { holders, secretNames };
