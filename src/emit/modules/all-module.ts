@@ -1,4 +1,5 @@
 import template from '../../../templates/all.hbs';
+import type { Target } from '../../project/project.js';
 import { remember } from '../../tree/memo.js';
 import { paramOf } from '../../tree/scope.js';
 import { printPlan } from '../load/plan.js';
@@ -7,8 +8,7 @@ import { type Dialect, SourceFile } from '../print/source-file.js';
 import { data } from '../print/syntax.js';
 import { hasLateValues } from './facts.js';
 
-/** `all`: `select` and, with late values, `loadVariant`. `modules` names each variant's module. */
-export function allModule(model: Model, modules: ReadonlyMap<Variant, string>, dialect: Dialect): OutputFile {
+function printAll(model: Model, modules: ReadonlyMap<Variant, string>, dialect: Dialect): OutputFile {
   const file = new SourceFile(model.target, dialect, 'all');
   const names = model.target.params.map(({ name }) => name);
   const loads = hasLateValues(model);
@@ -21,4 +21,14 @@ export function allModule(model: Model, modules: ReadonlyMap<Variant, string>, d
   }));
   if (loads) file.importOwn('load', '$finish');
   return file.finish(template, { names: data(names), variants, loads, plans: [...plans.keys()] });
+}
+
+/** Without late values the file follows from the target alone, so `--watch` prints it once. */
+const printed = new WeakMap<Target, Map<string, OutputFile>>();
+
+/** `all`: `select` and, with late values, `loadVariant`. `modules` names each variant's module. */
+export function allModule(model: Model, modules: ReadonlyMap<Variant, string>, dialect: Dialect): OutputFile {
+  if (hasLateValues(model)) return printAll(model, modules, dialect);
+  const byExtension = remember(printed, model.target, () => new Map<string, OutputFile>());
+  return remember(byExtension, dialect.extension, () => printAll(model, modules, dialect));
 }
