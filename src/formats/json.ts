@@ -79,11 +79,11 @@ function jsonFormat(name: string, check: (source: Source) => void, unquote: (tok
     parse(source, context) {
       // A short text in plain JSON can strain no parser, so it is spared the survey.
       const isShort = source.text.length <= LONGEST_UNSURVEYED;
-      if (!isShort || !isStrictJson(source.text)) {
-        survey(source, TOKENS, context.limits);
-        if (isBlank(source.text)) return [undefined];
-        if (isShort || !isStrictJson(source.text)) check(source);
-      }
+      if (isShort && isStrictJson(source.text)) return [scanJson(source, unquote, context)];
+      survey(source, TOKENS, context.limits);
+      if (isBlank(source.text)) return [undefined];
+      // A short text has already failed the strict reading.
+      if (isShort || !isStrictJson(source.text)) check(source);
       return [scanJson(source, unquote, context)];
     },
   };

@@ -84,7 +84,7 @@ export class Conformer {
       const property = properties?.get(key);
       if (property) declared++;
       const inner = property ? property.type : values;
-      const result = inner && !isSettled(child, inner) ? this.#visit(child, inner) : child;
+      const result = inner ? this.#visit(child, inner) : child;
       return (property ?? each)?.secret ? this.#hide(result) : result;
     });
     return declared === (properties?.size ?? 0) ? changed : this.#fill(changed, type);

@@ -42,7 +42,6 @@ export function surveyTypes(root: Type | undefined): { holders: Set<Type>; secre
   const secretNames: string[] = [];
   for (const type of parents.keys()) {
     if (isStartup(type.each)) holders.add(type);
-    if (!hasParts(type)) continue;
     type.properties?.forEach((property, key) => {
       if (isStartup(property)) holders.add(type);
       if (property.secret) secretNames.push(key);
