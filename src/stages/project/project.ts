@@ -58,6 +58,8 @@ export interface Target {
   readonly prettierIgnore: boolean;
   /** The place of `serverOnly: true`, with which a browser build may not import the target. */
   readonly serverOnly: Place | undefined;
+  /** The place of `validateAtStartup: true`, with which `load` runs the schema's own validator. */
+  readonly validateAtStartup: Place | undefined;
   readonly importExtension: 'js' | 'ts' | 'none';
 }
 

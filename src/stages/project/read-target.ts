@@ -26,6 +26,7 @@ const KEYS = [
   'importExtension',
   'prettierIgnore',
   'serverOnly',
+  'validateAtStartup',
   ...BAKE_KEYS,
 ];
 
@@ -84,6 +85,9 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     literals: fields.bool('literals') ?? false,
     variants: fields.choice('variants', [true, false, 'compact']) ?? true,
     serverOnly: fields.bool('serverOnly') ? fields.get('serverOnly') : undefined,
+    validateAtStartup: fields.bool('validateAtStartup')
+      ? fields.get('validateAtStartup')
+      : undefined,
     prettierIgnore: fields.bool('prettierIgnore') ?? true,
     importExtension: fields.choice('importExtension', ['js', 'ts', 'none']) ?? 'js',
   };
