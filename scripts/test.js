@@ -1,29 +1,37 @@
-// Runs the tests of the named folders of test/, or all but the slow ones, against dist/.
-// It builds first if the sources have changed.
+// Runs tests against dist/, which it builds first if the sources have changed.
+//
+//   npm test                 all but the slow folders
+//   npm test -- emit verify  the folders of test/ that have those names, at any depth
+//   npm test -- --slow       the slow folders that need no network
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join, sep } from 'node:path';
 import { isStale } from './stale.js';
 
-const slow = [
-  'adopt',
-  'browser',
-  'bundlers',
-  'compiler',
-  'docs',
-  'old-tools',
-  'package',
-  'sops',
-  'toolchains',
-];
-const named = process.argv.slice(2);
-const wanted = (folder) => (named.length > 0 ? named.includes(folder) : !slow.includes(folder));
+/** These need another program, or load a bundler or a compiler again and again. */
+const SLOW = ['adopt', 'browser', 'bundlers', 'compiler', 'docs', 'editor', 'old-tools', 'sops'];
+/** These install packages from the registry. */
+const INSTALLING = ['examples', 'package', 'toolchains'];
+
+const words = process.argv.slice(2);
+const named = words.includes('--slow') ? [...SLOW, ...words] : words;
+
+/** A slow folder runs only if it is named itself, and not because a folder above it is. */
+function isWanted(file) {
+  const folders = file.split(sep).slice(0, -1);
+  const slowAt = folders.findLastIndex((name) => [...SLOW, ...INSTALLING].includes(name));
+  if (named.length === 0) {
+    return slowAt < 0;
+  }
+  return folders.slice(Math.max(slowAt, 0)).some((name) => named.includes(name));
+}
+
 const files = fs
   .readdirSync('test', { recursive: true })
-  .filter((file) => file.endsWith('.test.js') && wanted(file.split(sep)[0]))
+  .filter((file) => file.endsWith('.test.js') && isWanted(file))
   .map((file) => join('test', file));
 if (files.length === 0) {
-  throw new Error(`No tests in ${named.join(', ')}`);
+  throw new Error(`No tests in ${words.join(', ')}`);
 }
 
 if (isStale()) {
@@ -31,7 +39,7 @@ if (isStale()) {
 }
 
 // Extra certificates double Node's start-up time, and only the tests that install the package reach a registry.
-const installs = wanted('package') || wanted('toolchains');
+const installs = named.some((name) => INSTALLING.includes(name));
 const env = installs ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const flags = ['--enable-source-maps', '--test', '--test-concurrency=3', '--test-reporter=spec'];
 const args = [...flags, ...files.sort()];

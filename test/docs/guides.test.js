@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
-import { install } from '../adopt/support.js';
+import { install } from '../tools/adopt/support.js';
 import { Sandbox } from '../support/sandbox.js';
 import { followTutorial, tutorialVariables } from '../support/tutorial.js';
 import { importModule } from '../support/typescript.js';

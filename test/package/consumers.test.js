@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { test } from 'node:test';
-import { awkwardKeys, manyTargets, toYaml } from '../emit/support.js';
+import { awkwardKeys, manyTargets, toYaml } from '../stages/emit/support.js';
 import { root } from '../support/sandbox.js';
 
 function tool(box, script, ...args) {

@@ -159,7 +159,7 @@ export async function followInit(app, { cwd, execute = 'npx' } = {}) {
 }
 
 /** Requires that a misspelt key in prod.yml fails the command with its place, and mends it. */
-export async function failsOnSlip(app, command = 'npm run build', cwd = '.') {
+export async function failsOnSlip(app, command = 'npm run build', cwd = './') {
   const name = `${cwd}/recipes/prod.yml`;
   const text = app.box.read(name);
   app.box.write({ [name]: text.replace('port:', 'prot:') });
