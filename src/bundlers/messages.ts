@@ -49,7 +49,7 @@ export function notServedMessage({ path, run }: GeneratedFile, how: string, hint
 /** The variant of each target, from edition 2, where the files on disk do not show it. */
 export function variantLines({ runs }: Generated, prefix = '[prebake] '): string[] {
   const reports = runs
-    .filter(({ target }) => target.edition >= 2)
+    .filter(({ target }) => target.edition.commitsDefaultVariant)
     .map(({ target, choice }) => {
       const isPinned = [...choice.origins.values()].every((origin) => origin === 'given');
       return reportOf(target, choice, isPinned || hasActiveVariant(target));

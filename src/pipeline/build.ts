@@ -27,7 +27,7 @@ import { relatedRuns } from './mistakes/related-targets.js';
 import { checkSecrets } from './mistakes/secret-checks.js';
 import { withOverlay } from './overlay.js';
 import { checkVariants } from './mistakes/run-checks.js';
-import type { RunSettings } from './run-settings.js';
+import type { BuildSettings } from './run-settings.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
@@ -38,10 +38,10 @@ export type Progress = (target: string, done: number, total: number) => void;
 export function buildRuns(
   session: Session,
   targets: readonly Target[],
-  settings: Omit<RunSettings, 'live'>,
+  settings: BuildSettings,
 ): TargetRun[] {
   checkNames(targets, settings.given);
-  return mapAll(targets, (target) => new TargetRun(session, target, { ...settings, live: false }));
+  return mapAll(targets, (target) => TargetRun.build(session, target, settings));
 }
 
 /** Bakes every variant, before `base` and `pick`, and reports the problems of all. One that fails is left out. */

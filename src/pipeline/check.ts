@@ -35,7 +35,7 @@ interface Candidates {
 
 /** In edition 2 a checkout is right on every machine, so the files need not follow the variables. */
 function allowedVariants({ session, target, variants, active, settings }: TargetRun): Params[] {
-  if (target.edition < 2) {
+  if (!target.edition.commitsDefaultVariant) {
     return [active];
   }
   const ignoredVariables = target.params.flatMap(({ from }) => from);

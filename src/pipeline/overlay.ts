@@ -11,12 +11,12 @@ import type { TargetRun } from './target-run.js';
 
 /** The run's `only` layers that set anything, and those that take the build's variables. */
 export function overlayOf(run: TargetRun): ReadyLayer[] {
-  const { overlaid } = run;
-  if (run.admitted(overlaid).length === 0) {
+  const { overlay, active } = run;
+  if (overlay.admitted(active).length === 0) {
     return [];
   }
-  return run
-    .layers(overlaid)
+  return overlay
+    .layers(active)
     .filter(({ ingredient, overlays }) => ingredient?.only ?? overlays)
     .filter(({ tree }) => typeof tree === 'function' || tree.entries.size > 0);
 }
@@ -47,9 +47,9 @@ export function withOverlay(
     }
   }
   const { target } = model;
-  const report = run.reportFor(run.overlaid);
-  const baked = withSharedTypes(run.bake(run.overlaid));
-  const isBuild = run.admitted(run.overlaid).includes('build');
+  const report = run.reportFor(run.active);
+  const baked = withSharedTypes(run.overlay.bake(run.active));
+  const isBuild = run.overlay.admitted(run.active).includes('build');
   const forBuild = layers.find(
     ({ ingredient, overlays }) => ingredient?.only === 'build' || (overlays && isBuild),
   );

@@ -15,7 +15,7 @@ import { includedTags, type Probe, usesAt } from '../stages/startup/included-tag
 import { StartupKeys } from '../stages/startup/startup-keys.js';
 import type { Target } from '../stages/project/project.js';
 import type { LayerReader } from './layers/layer-reader.js';
-import type { RunSettings } from './run-settings.js';
+import type { RunKind, RunSettings } from './run-settings.js';
 import type { Session } from './session.js';
 import { TargetSchema } from '../stages/schema/target-schema.js';
 
@@ -31,6 +31,7 @@ export interface Plan {
 
 /** What planning needs of a `TargetRun`. */
 interface PlannedRun {
+  readonly kind: RunKind;
   readonly session: Session;
   readonly target: Target;
   readonly settings: RunSettings;
@@ -63,7 +64,7 @@ function readEveryVariant(run: PlannedRun): Selection {
   const waits = new Waits();
   for (const params of new Set([active, ...variants])) {
     // A live run is about one variant, and does not fetch what only the others need.
-    const isOther = settings.live && params !== active;
+    const isOther = run.kind === 'live' && params !== active;
     const note: Report = isOther ? ignore : (problem) => problems.push([params, problem]);
     const own = isOther ? new Waits() : waits;
     const selected = own.attempt(() => attempt(ignore, () => run.ingredients(params, ignore)));
@@ -118,7 +119,7 @@ function startupKeysOf(
   { layers, guessed }: Selection,
 ): StartupKeys {
   const { host, log } = run.session;
-  const { live, isProbe } = run.settings;
+  const live = run.kind === 'live';
   const known = [...defaults, ...layers].flatMap(({ tree, options }) =>
     typeof tree === 'function' ? [] : [{ tree, options }],
   );
@@ -128,7 +129,8 @@ function startupKeysOf(
   let probe: Probe | undefined;
   const probed = (): Probe => (probe ??= run.probe());
   // With one variant too, a later layer may override a secret of an included file.
-  const included = includes && !isProbe && (hasOthers || !live) ? includedTags(probed(), live) : [];
+  const included =
+    includes && run.kind !== 'probe' && (hasOthers || !live) ? includedTags(probed(), live) : [];
   const exact = known.filter(({ options }) => isExact(options)).map(({ tree }) => tree);
   const tagged = known.map(({ tree, options }) =>
     options.namesVariables && !isExact(options) ? respeltTags(tree, exact, schema?.type) : tree,
@@ -143,7 +145,7 @@ function startupKeysOf(
       base: target.base?.value ?? [],
       ignoreCase: layers.some(({ options }) => ignoresCase(options)),
       emptyIsUnset: target.options.emptyVariables === 'unset',
-      mergesJson: target.edition > 1,
+      mergesJson: target.edition.mergesStartupJson,
       conform: (root) => schema?.conform(root) ?? root,
       usesOf: ({ path }) => (hasOthers ? usesAt(probed(), path) : []),
     },
@@ -176,11 +178,11 @@ export function planOf(run: PlannedRun): Plan {
   for (const [params, problem] of selection.problems) {
     run.reportFor(params)(problem);
   }
-  if (run.target.params.length > 0 && !run.settings.isProbe) {
+  if (run.target.params.length > 0 && run.kind !== 'probe') {
     warnOfRecipeMistakes(run, selection);
   }
   // A live run may not have read the files of the other variants.
-  if (!run.settings.live && !run.settings.isProbe) {
+  if (run.kind === 'build') {
     unreadVariables(schema?.type, selection.layers).forEach(run.session.log.report);
   }
   const defaults = schema?.defaults ? prepare(run, schema.defaults, { splitKeys: false }) : [];

@@ -3,21 +3,32 @@ import type { Choosing } from '../stages/project/choose-variant.js';
 import type { Only } from '../stages/recipe/ingredient.js';
 import type { Layer } from '../stages/sources/source.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
-import type { Reading } from './session.js';
 
-/** What a caller asks of one `TargetRun`. */
-export interface RunSettings extends Pick<Reading, 'args' | 'lazy'> {
+/**
+ * - `build`: what `gen` commits. Start-up keys stay open; secret sources and `only` layers unread.
+ * - `overlay`: a build's active variant with its `only` layers, which is served but not committed.
+ * - `live`: the active variant as a program sees it, with its variables, secrets and `only` layers.
+ * - `probe`: a build that is only asked about its tags, and so looks for no mistakes.
+ */
+export type RunKind = 'build' | 'overlay' | 'live' | 'probe';
+
+/** What a caller asks of a build. */
+export interface BuildSettings {
   /** The parameters that were asked for. */
   readonly given: Params;
   readonly choosing?: Choosing | undefined;
-  /** The uncommitted layers that reach the active variant. By default `local` in a live run, and else none. */
+  /** The uncommitted layers that reach the active variant. By default `local` in a live run. */
   readonly only?: readonly Only[] | undefined;
-  /** A build leaves start-up keys open and secret sources unread. A live run reads both, as a program does. */
-  readonly live: boolean;
+  /** The command line that an `args` ingredient reads. */
+  readonly args?: readonly string[] | undefined;
+}
+
+/** What a caller asks of a live run. */
+export interface RunSettings extends BuildSettings {
+  /** Whether the files of a `tree` are left unread until their key is asked for. */
+  readonly lazy?: boolean | undefined;
   /** Layers that go on top of all others, from `--set`. */
   readonly overrides?: readonly Layer[] | undefined;
   /** Layers that were prepared elsewhere. They follow the recipe's. */
   readonly prepared?: readonly ReadyLayer[] | undefined;
-  /** Set on the run that only looks for tags in included files. */
-  readonly isProbe?: boolean;
 }

@@ -1,5 +1,4 @@
 // A bundler gets its variant from memory, so that builds at once cannot meet and none changes the checkout.
-import { Log } from '../base/diagnostics/log.js';
 import { attempt, ignore, mapAll } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
 import type { Model, OutputFile } from '../stages/emit/model.js';
@@ -12,7 +11,7 @@ import { type CommandOptions, runsFor } from './generate.js';
 import { type EnvFiles, warnOfBundlerChoice } from './mistakes/bundler-choice.js';
 import { warnOfConfigImports } from './mistakes/config-imports.js';
 import { overlaidEverywhere } from './overlay.js';
-import { Session } from './session.js';
+import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
 /** What a bundler is doing. */
@@ -44,7 +43,7 @@ export function bundlerRuns(
   options: CommandOptions,
   { only, envFiles, mode, isRelease, ignoredVariables }: Occasion,
 ): TargetRun[] {
-  const hasSay = session.project.edition >= 2;
+  const hasSay = session.project.edition.bundlerChooses;
   const runs = runsFor(session, {
     ...options,
     choosing: { ...(hasSay && { mode, isRelease, ignoredVariables }), isPlugin: true },
@@ -67,9 +66,7 @@ function defaultVariant({ target, variants, session }: TargetRun): Params {
 
 /** A target that declares no parameters takes any that are given. This is its output with none, if it has one. */
 function withoutParams({ target, session }: TargetRun): TargetOutput | undefined {
-  const { host, project, extensions } = session;
-  const quiet = new Session({ host, project, extensions, log: new Log() });
-  const run = new TargetRun(quiet, target, { given: {}, live: false });
+  const run = TargetRun.build(session.quiet(), target, { given: {} });
   return attempt(ignore, () => buildOutputs([run]))?.[0];
 }
 
@@ -77,11 +74,12 @@ function withoutParams({ target, session }: TargetRun): TargetOutput | undefined
 function committed(model: Model, run: TargetRun, served: TargetOutput): TargetOutput {
   const { edition, params } = run.target;
   const takesAnyParams = params.length === 0 && Object.keys(run.active).length > 0;
-  const plain = edition >= 2 && takesAnyParams ? withoutParams(run) : undefined;
+  const plain = edition.commitsDefaultVariant && takesAnyParams ? withoutParams(run) : undefined;
   if (plain) {
     return plain;
   }
-  const wanted = edition >= 2 && params.length > 0 ? defaultVariant(run) : run.active;
+  const wanted =
+    edition.commitsDefaultVariant && params.length > 0 ? defaultVariant(run) : run.active;
   const active = model.variants.find((variant) => variant.params === wanted) ?? model.active;
   return active === model.active && !choosesAtStartup(run.target)
     ? served

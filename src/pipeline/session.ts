@@ -7,7 +7,7 @@ import type { Layer, ParseOptions, SourceContext } from '../stages/sources/sourc
 import { Documents } from '../stages/formats/documents.js';
 import type { Extensions } from './plugins/extensions.js';
 import { languageOf } from './layers/language.js';
-import type { Log } from '../base/diagnostics/log.js';
+import { Log } from '../base/diagnostics/log.js';
 
 interface SessionParts {
   readonly host: Host;
@@ -43,6 +43,12 @@ export class Session implements SessionParts {
     this.log = log;
     this.documents = new Documents(host, extensions.formats);
     this.language = languageOf(this);
+  }
+
+  /** A session on the same host and project, whose diagnostics are discarded. */
+  quiet(): Session {
+    const { host, project, extensions } = this;
+    return new Session({ host, project, extensions, log: new Log() });
   }
 
   contextFor({ fields, options }: Ingredient, reading: Reading, report: Report): SourceContext {

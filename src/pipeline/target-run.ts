@@ -15,7 +15,6 @@ import type { Params } from '../base/tree/params.js';
 import { nodeAt, placeUnder } from '../base/tree/walk.js';
 import { warnOfChangedNumbers } from '../stages/schema/changed-numbers.js';
 import { LayerReader } from './layers/layer-reader.js';
-import { Log } from '../base/diagnostics/log.js';
 import { pickNode } from '../base/types/pick.js';
 import { type Plan, planOf } from './plan.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
@@ -23,14 +22,25 @@ import { type Outcome, replayed } from '../base/diagnostics/replay.js';
 import { type MixObserver, mixLayers } from './layers/mix-layers.js';
 import { DevValues } from './mistakes/dev-values.js';
 import { warnOfPlainSecrets } from './mistakes/written-secrets.js';
-import type { RunSettings } from './run-settings.js';
-import { Session } from './session.js';
+import type { BuildSettings, RunKind, RunSettings } from './run-settings.js';
+import type { Session } from './session.js';
+
+/** What a run is opened with. An overlay is opened on its build, whose work it shares. */
+type Opening =
+  | {
+      readonly kind: Exclude<RunKind, 'overlay'>;
+      readonly session: Session;
+      readonly target: Target;
+      readonly settings: RunSettings;
+    }
+  | { readonly kind: 'overlay'; readonly build: TargetRun };
 
 /**
  * One target on its way through the stages, a variant at a time. A problem that leaves something to go on with is
  * reported to the session's log, and any other is thrown.
  */
 export class TargetRun {
+  readonly kind: RunKind;
   readonly session: Session;
   readonly target: Target;
   readonly variants: readonly Params[];
@@ -38,33 +48,67 @@ export class TargetRun {
   readonly active: Params;
   /** `active`, with where each of its values came from. */
   readonly choice: Choice;
-  /**
-   * Stands for `active` together with its `only` layers. In a build it is a copy of `active`, so that what is
-   * remembered of the one never reaches the other. A live run commits nothing, and there it is `active` itself.
-   */
-  readonly overlaid: Params;
   readonly reader: LayerReader;
   readonly settings: RunSettings;
   /** The results of references, which variants share while the values that they read are the same nodes. */
-  readonly #sharedResults = new SharedResults();
+  readonly #sharedResults: SharedResults;
   /** Each variant's ingredients. */
   readonly #selected = new Map<Params, Outcome<Ingredient[]>>();
   /** Each variant's result, by its mixed tree: a watch or a retry that mixes the same tree resolves nothing again. */
   readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Node>>>();
   readonly #devValues: DevValues;
   #plan: Plan | undefined;
+  #overlay: TargetRun | undefined;
 
-  constructor(session: Session, target: Target, settings: RunSettings) {
+  /** Opens the run that `gen` makes. `RunKind` describes each kind. */
+  static build(session: Session, target: Target, settings: BuildSettings): TargetRun {
+    return new TargetRun({ kind: 'build', session, target, settings });
+  }
+
+  /** Opens a run that reads variables and secret sources now, as `bake` does. */
+  static live(session: Session, target: Target, settings: RunSettings): TargetRun {
+    return new TargetRun({ kind: 'live', session, target, settings });
+  }
+
+  /** Opens a run that is only asked about its tags. Give it a quiet session. */
+  static probe(session: Session, target: Target, settings: RunSettings): TargetRun {
+    return new TargetRun({ kind: 'probe', session, target, settings });
+  }
+
+  private constructor(opening: Opening) {
+    const { session, target, settings } = opening.kind === 'overlay' ? opening.build : opening;
+    this.kind = opening.kind;
     this.session = session;
     this.target = target;
-    this.variants = variantsOf(target, settings.given, session.project.limits);
-    const request = { ...settings.choosing, given: settings.given };
-    this.choice = chooseVariant(target, this.variants, request, session.host);
-    this.active = this.choice.params;
-    this.overlaid = settings.live ? this.active : { ...this.active };
-    this.reader = new LayerReader(session, target, settings);
     this.settings = settings;
-    this.#devValues = new DevValues(this);
+    if (opening.kind === 'overlay') {
+      const { build } = opening;
+      this.variants = build.variants;
+      this.choice = build.choice;
+      this.reader = build.reader;
+      this.#sharedResults = build.#sharedResults;
+      this.#devValues = build.#devValues;
+      this.#plan = build.plan;
+    } else {
+      const { given, choosing, args, lazy } = settings;
+      this.variants = variantsOf(target, given, session.project.limits);
+      this.choice = chooseVariant(target, this.variants, { ...choosing, given }, session.host);
+      this.reader = new LayerReader(session, target, { args, lazy, live: this.kind === 'live' });
+      this.#sharedResults = new SharedResults();
+      this.#devValues = new DevValues(this);
+    }
+    this.active = this.choice.params;
+  }
+
+  /**
+   * The run whose active variant has the `only` layers. A build keeps them in a run apart, so that
+   * nothing remembered of them reaches a committed variant.
+   */
+  get overlay(): TargetRun {
+    if (this.kind !== 'build' || !this.settings.only?.length) {
+      return this;
+    }
+    return (this.#overlay ??= new TargetRun({ kind: 'overlay', build: this }));
   }
 
   get plan(): Plan {
@@ -72,7 +116,7 @@ export class TargetRun {
   }
 
   reportFor(params: Params): Report {
-    return this.session.log.within(this.variants, params === this.overlaid ? this.active : params);
+    return this.session.log.within(this.variants, params);
   }
 
   /**
@@ -194,11 +238,8 @@ export class TargetRun {
 
   /** The values of `only` whose ingredients a variant takes. */
   admitted(params: Params): readonly Only[] {
-    const { live, only } = this.settings;
-    if (params !== this.overlaid) {
-      return [];
-    }
-    return only ?? (live ? ['local'] : []);
+    const takesOnlyLayers = this.kind === 'live' || this.kind === 'overlay';
+    return takesOnlyLayers && params === this.active ? (this.settings.only ?? ['local']) : [];
   }
 
   /** What a variant selects, less the secret sources in a build. */
@@ -207,15 +248,13 @@ export class TargetRun {
       this.reader
         .select(params, own, this.admitted(params))
         .flatMap(({ ingredients }) => ingredients)
-        .filter((ingredient) => this.settings.live || this.reader.isForBuild(ingredient, own)),
+        .filter((ingredient) => this.kind === 'live' || this.reader.isForBuild(ingredient, own)),
     );
   }
 
-  /** The same target in a session that nobody hears, to find the tags in its included files. */
+  /** A probe of the same target, whose diagnostics are discarded. */
   probe(): TargetRun {
-    const { host, project, extensions } = this.session;
-    const quiet = new Session({ host, project, extensions, log: new Log() });
-    return new TargetRun(quiet, this.target, { ...this.settings, live: false, isProbe: true });
+    return TargetRun.probe(this.session.quiet(), this.target, this.settings);
   }
 
   #read(ingredients: readonly Ingredient[], report: Report): ReadyLayer[] {

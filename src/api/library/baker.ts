@@ -67,9 +67,8 @@ function runOn(call: Call, layers: readonly object[], given: Params): TargetRun 
     const own = { ...known?.options, ...options, ...known?.ingredient?.options };
     return known && { ...known, options: own, mixer: new Mixer(own) };
   });
-  return new TargetRun(session, target, {
+  return TargetRun.live(session, target, {
     given,
-    live: true,
     args,
     prepared: ready.filter((each) => !!each),
   });
@@ -87,8 +86,8 @@ const recipeTree = (call: Call, recipe: Recipe): string | URL | Node =>
 
 function baking(recipe: Recipe, params: ParamValues | undefined): Job<unknown> {
   return (call) => {
-    const settings = { given: toParams(params), live: true, only: ONLY, args: call.args };
-    const run = new TargetRun(call.session, call.target(recipeTree(call, recipe)), settings);
+    const settings = { given: toParams(params), only: ONLY, args: call.args };
+    const run = TargetRun.live(call.session, call.target(recipeTree(call, recipe)), settings);
     return () => finished(run);
   };
 }

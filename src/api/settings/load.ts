@@ -194,9 +194,14 @@ export class Load {
     const host = new SettingsHost(call.session.host, this.#inheritance);
     const session = new Session({ ...call.session, host });
     const target = call.target(recipeOf(itemsOf(list), list));
-    const settings = { given: toParams(params), live: true, args: call.args };
-    const run = new TargetRun(session, target, { ...settings, lazy });
-    return { host, run, readers: { session, targets: [target], settings } };
+    const settings = { given: toParams(params), args: call.args };
+    const run = TargetRun.live(session, target, { ...settings, lazy });
+    const readers: Readers = {
+      session,
+      targets: [target],
+      openRun: (draft) => TargetRun.live(draft, target, settings),
+    };
+    return { host, run, readers };
   }
 
   #mix(): Mixed {

@@ -186,16 +186,11 @@ export const define: Define = (command, cli) => {
         inputs.length > 0
           ? looseTarget(session, recipeOf(ingredients, at))
           : oneTarget(session, words).target;
-      const settings = {
-        given: params,
-        live: true,
-        only: ONLY,
-        args: cli.args,
-      };
+      const settings = { given: params, only: ONLY, args: cli.args };
       const target = withFlags(chosen, options, session, at);
-      const plain = new TargetRun(session, target, settings);
+      const plain = TargetRun.live(session, target, settings);
       const { base, only, overrides } = await settle(() => readKeys(plain, options, at));
-      const run = new TargetRun(session, { ...target, base }, { ...settings, overrides });
+      const run = TargetRun.live(session, { ...target, base }, { ...settings, overrides });
       const value = await settle(() => valueOf(run, only, options));
       const stopIfFailed = (): void => (options.keepGoing ? undefined : cli.log.stopIfFailed());
       stopIfFailed();

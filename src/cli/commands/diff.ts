@@ -30,15 +30,11 @@ async function diffVariants(
 ): Promise<boolean> {
   const session = cli.openProject();
   const first = oneTarget(session, words);
-  const from = new TargetRun(session, first.target, {
-    given: first.params,
-    live: false,
-    args: cli.args,
-  });
+  const from = TargetRun.build(session, first.target, { given: first.params, args: cli.args });
   const isSame = splitWords(toWords).names.length === 0;
   const second = oneTarget(session, [...(isSame ? splitWords(words).names : []), ...toWords]);
   const given = { ...from.active, ...second.params };
-  const to = new TargetRun(session, second.target, { given, live: false, args: cli.args });
+  const to = TargetRun.build(session, second.target, { given, args: cli.args });
   const changes = await settle(() =>
     changesBetween(
       withSectionsShown(from.bake(from.active)),

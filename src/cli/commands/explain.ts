@@ -87,7 +87,7 @@ export const define: Define = (command, cli) => {
     .action(async (key: string, words: string[]) => {
       const session = cli.openProject();
       const { target, params } = oneTarget(session, words);
-      const run = new TargetRun(session, target, { given: params, live: false, args: cli.args });
+      const run = TargetRun.build(session, target, { given: params, args: cli.args });
       const { explanation, problems } = await settle(() => explain(run, key));
       // Only the key's own problems are shown: this command is most needed when something else is broken.
       const errors = (): number =>

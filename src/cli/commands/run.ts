@@ -85,9 +85,7 @@ export const define: Define = (command, cli) => {
       const { names, params } = splitWords(words);
       const targets = targetsNamed(session.project, names);
       checkNames(targets, params);
-      const runs = targets.map(
-        (target) => new TargetRun(session, target, { given: params, live: true }),
-      );
+      const runs = targets.map((target) => TargetRun.live(session, target, { given: params }));
       const variables = await settle(() => runs.flatMap(startupVariables));
       cli.log.stopIfFailed();
       const outputs = await settle(outputsToServe(runs));

@@ -14,6 +14,7 @@ import { settle } from '../../base/host/pending.js';
 import { saveFile } from '../../base/host/save-file.js';
 import { placeIn, recipeOf } from '../../stages/recipe/inline-recipe.js';
 import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
 import {
   DEFAULT_TAGS,
   DEFAULT_VARIANT,
@@ -46,7 +47,11 @@ interface Result {
 type Change = (edit: FileEdit) => void;
 
 function readersOf(session: Session, given: Params = {}): Readers {
-  return { session, targets: session.project.targets, settings: { given, live: false } };
+  return {
+    session,
+    targets: session.project.targets,
+    openRun: (draft, target) => TargetRun.build(draft, target, { given }),
+  };
 }
 
 function setInFile(session: Session, file: string, change: Change, flags: Flags): Result {

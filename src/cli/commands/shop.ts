@@ -68,7 +68,7 @@ export const define: Define = (command, cli) => {
     .action(async (words: string[], { why }: { why?: boolean }) => {
       const session = cli.openProject();
       const { target, params } = oneTarget(session, words);
-      const run = new TargetRun(session, target, { given: params, live: true });
+      const run = TargetRun.live(session, target, { given: params });
       const { active } = run;
       const entries = (await settle(() => select(run))).map((step) => ({
         entry: showPlace(step.entry.node),

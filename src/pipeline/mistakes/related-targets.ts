@@ -50,7 +50,7 @@ export function relatedRuns(runs: readonly TargetRun[]): TargetRun[] {
   });
   const read = new Set(runs.flatMap(ingredientsOf).map((each) => idOf(each, quiet)));
   const planned = (target: Target): TargetRun | undefined => {
-    const run = new TargetRun(quiet, target, { given: {}, live: false, isProbe: true });
+    const run = TargetRun.probe(quiet, target, { given: {} });
     const own = ingredientsOf(run);
     const shares = own.some((each) => read.has(idOf(each, quiet)));
     const isInert = !own.some(({ kind }) => RUN_CODE.includes(kind));

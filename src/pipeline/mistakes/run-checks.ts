@@ -1,10 +1,8 @@
-import { Log } from '../../base/diagnostics/log.js';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { remember } from '../../base/tree/memo.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { ChecksFile, type Variant } from '../../stages/schema/checks/checks-file.js';
-import { Session } from '../session.js';
 import { TargetRun } from '../target-run.js';
 
 /** The loaded checks, for one run of a target. */
@@ -12,14 +10,9 @@ const files = new WeakMap<TargetRun, ChecksFile>();
 /** For a live run, the build that gives the other variants. It is kept, since a wait starts the work again. */
 const builds = new WeakMap<TargetRun, TargetRun>();
 
-/** The target as `gen` sees it, in a session that nobody hears. */
-function quietBuild({ session, target, settings }: TargetRun): TargetRun {
-  const quiet = new Session({ ...session, log: new Log() });
-  return new TargetRun(quiet, target, {
-    given: settings.given,
-    choosing: settings.choosing,
-    live: false,
-  });
+/** The target as `gen` sees it, with its diagnostics discarded. */
+function quietBuild({ session, target, settings: { given, choosing } }: TargetRun): TargetRun {
+  return TargetRun.build(session.quiet(), target, { given, choosing });
 }
 
 function check(run: TargetRun, subjects: readonly Variant[], all: readonly Variant[]): void {
@@ -45,11 +38,11 @@ export function checkActive(run: TargetRun): void {
   if (!run.target.checks) {
     return;
   }
-  const active = { params: run.active, tree: run.bake(run.overlaid) };
+  const active = { params: run.active, tree: run.overlay.bake(run.active) };
   if (run.session.log.hasErrors) {
     return;
   }
-  const build = run.settings.live ? remember(builds, run, () => quietBuild(run)) : run;
+  const build = run.kind === 'live' ? remember(builds, run, () => quietBuild(run)) : run;
   const index = run.variants.indexOf(run.active);
   const all = build.variants.flatMap((params, i) => {
     const other = (): Variant => ({ params, tree: build.bake(params) });

@@ -126,7 +126,7 @@ export function fallbacksOf(target: Target, choice: Choice, choosing: Choosing =
     if (from !== undefined) {
       remedies.push(`set ${from}`);
     }
-    if (choosing.isPlugin && target.edition < 2) {
+    if (choosing.isPlugin && !target.edition.bundlerChooses) {
       remedies.push('use `edition: 2`, where a build takes the `production` value');
     } else if (production !== undefined) {
       remedies.push(`run \`prebake gen --build\`, which takes \`${production}\``);

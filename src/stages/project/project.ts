@@ -5,15 +5,13 @@ import type { Node } from '../../base/tree/node.js';
 import type { RunOptions } from '../../base/options/options.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { childOf } from '../../base/tree/walk.js';
+import type { Edition } from './editions.js';
 
 /** A setting with the place that gave it. */
 export interface Given<T> {
   readonly value: T;
   readonly at: Place;
 }
-
-/** Which defaults apply. A project file with no `edition` has 1. docs/upgrading.md lists the differences. */
-export type Edition = 1 | 2;
 
 export interface Parameter {
   readonly name: string;
@@ -86,7 +84,7 @@ export function pickedPaths({ pick }: Target): KeyPath[] | undefined {
 /** Whether the program picks the variant when it starts, so that the target has no active variant on disk. */
 export function choosesAtStartup({ edition, params, emit = [] }: Target): boolean {
   const hasCurrent = emit.some((item) => item.kind === 'scalar' && item.value === 'current');
-  return edition >= 2 && params.length > 0 && hasCurrent;
+  return edition.choosesAtStartup && params.length > 0 && hasCurrent;
 }
 
 /** Whether any generated file depends on the active variant. Data and templates cannot follow `current`. */

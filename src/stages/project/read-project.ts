@@ -7,6 +7,7 @@ import { Fields, itemsOf, textOf } from '../../base/options/fields.js';
 import { RUN_OPTIONS } from '../../base/options/options.js';
 import { defaultLimits, type Limits } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
+import { EDITIONS } from './editions.js';
 import type { Given, Project } from './project.js';
 import { readParameters } from './read-parameters.js';
 import { readTarget } from './read-target.js';
@@ -49,7 +50,7 @@ export function readSettings(fields: Fields, root: string): Project {
   return {
     root,
     file: undefined,
-    edition: fields.choice('edition', ['1', '2']) === '2' ? 2 : 1,
+    edition: EDITIONS[fields.choice('edition', ['1', '2']) ?? 1],
     targets: [],
     plugins: givenTexts(fields.get('plugins'), 'a plugin'),
     scripts: scripts ? new Fields(scripts, '`scripts`').node.entries : new Map(),
@@ -89,11 +90,11 @@ export function readProject(tree: Node | undefined, file: string | undefined, ho
   const settings = readSettings(fields, host.root);
   const { edition } = settings;
   const emptyVariables =
-    fields.choice('emptyVariables', RUN_OPTIONS.emptyVariables) ?? (edition > 1 ? 'unset' : 'keep');
+    fields.choice('emptyVariables', RUN_OPTIONS.emptyVariables) ?? edition.emptyVariables;
   const targets = mapAll(declared, ([name, node]) => {
     const target = readTarget(name, node, host, params);
     return { ...target, edition, options: { emptyVariables, ...target.options } };
   });
-  const warnings = readWarnings(fields, settings.edition, file && host.nameOf(file));
+  const warnings = readWarnings(fields, edition, file && host.nameOf(file));
   return { ...settings, file, targets, warnings };
 }

@@ -8,6 +8,7 @@ import { Fields, itemsOf, textOf } from '../../base/options/fields.js';
 import type { Node } from '../../base/tree/node.js';
 import { readOptions, RUN_OPTIONS } from '../../base/options/options.js';
 import { toPath } from '../../base/tree/path.js';
+import { EDITIONS } from './editions.js';
 import type { Given, Parameter, Target } from './project.js';
 import { readParameters } from './read-parameters.js';
 
@@ -69,7 +70,7 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
   return {
     name,
     at: keyPlace(fields.node),
-    edition: 1,
+    edition: EDITIONS[1],
     recipe: location('recipe') ?? inherited.recipe,
     recipeName: isUrl(recipeName) ? withoutCredentials(recipeName) : recipeName,
     schema: location('schema'),

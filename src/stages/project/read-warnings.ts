@@ -2,6 +2,7 @@ import { type Code, CODES } from '../../base/diagnostics/codes.js';
 import { LEVELS, type WarningPolicy } from '../../base/diagnostics/warning-policy.js';
 import { Fields } from '../../base/options/fields.js';
 import type { Node } from '../../base/tree/node.js';
+import type { Edition } from './editions.js';
 
 export const WARNING_KEYS = ['warnings', 'ignoreWarnings'];
 
@@ -25,14 +26,14 @@ function byCode<T>(
 /** The policy that a project file sets. Edition 2 makes errors of all warnings but advice. */
 export function readWarnings(
   fields: Fields,
-  edition: number,
+  edition: Edition,
   projectFile: string | undefined,
 ): WarningPolicy {
   const node = fields.get('warnings');
   const levels = node?.kind === 'mapping' ? node : undefined;
   const forAll = levels ? undefined : fields.choice('warnings', ['error', 'warn']);
   return {
-    usual: forAll ?? (edition >= 2 ? 'error' : 'warn'),
+    usual: forAll ?? edition.warnings,
     advice: forAll ?? 'warn',
     byCode: byCode(levels, '`warnings`', (own, code) => own.choice(code, LEVELS)),
     ignored: byCode(fields.get('ignoreWarnings'), '`ignoreWarnings`', (own, code) =>

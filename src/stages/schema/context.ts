@@ -2,7 +2,7 @@ import type { Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import type { Node } from '../../base/tree/node.js';
-import type { Edition } from '../project/project.js';
+import type { Edition } from '../project/editions.js';
 
 export interface SchemaContext {
   readonly host: Host;

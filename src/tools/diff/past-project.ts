@@ -28,10 +28,10 @@ export async function bakeTargets(
   const runs = targets.map((target) => {
     // The active variant plays no part, and a variable may name a value that only one side has.
     const params = target.params.map((each) => ({ ...each, from: [] }));
-    return new TargetRun(
+    return TargetRun.build(
       session,
       { ...target, params },
-      { given: params.length > 0 ? {} : given, live: false },
+      { given: params.length > 0 ? {} : given },
     );
   });
   const baked = await settle(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));

@@ -4,9 +4,8 @@ import { bakeAll } from '../../pipeline/build.js';
 import { checkVariants } from '../../pipeline/mistakes/run-checks.js';
 import { Log } from '../../base/diagnostics/log.js';
 import { Session } from '../../pipeline/session.js';
-import { TargetRun } from '../../pipeline/target-run.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
 import type { MixObserver } from '../../pipeline/layers/mix-layers.js';
-import type { RunSettings } from '../../pipeline/run-settings.js';
 import type { Target } from '../../stages/project/project.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Scope } from '../../base/tree/node.js';
@@ -21,7 +20,7 @@ import { askedPath, follow } from './key-path.js';
 export interface Readers {
   readonly session: Session;
   readonly targets: readonly Target[];
-  readonly settings: RunSettings;
+  readonly openRun: (session: Session, target: Target) => TargetRun;
 }
 
 /** Where one value of a file lands in one variant. */
@@ -100,7 +99,7 @@ export class Preview {
   readonly #log = new Log();
   readonly #runs: ReadonlyMap<Target, TargetRun>;
 
-  constructor({ session, targets, settings }: Readers, draft: Draft) {
+  constructor({ session, targets, openRun }: Readers, draft: Draft) {
     const { project, extensions } = session;
     const own = new Session({
       project,
@@ -108,9 +107,7 @@ export class Preview {
       host: new DraftHost(session.host, draft),
       log: this.#log,
     });
-    const runs = targets.flatMap(
-      (target) => attempt(ignore, () => new TargetRun(own, target, settings)) ?? [],
-    );
+    const runs = targets.flatMap((target) => attempt(ignore, () => openRun(own, target)) ?? []);
     this.#runs = new Map(runs.map((run) => [run.target, run]));
   }
 

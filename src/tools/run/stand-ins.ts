@@ -22,7 +22,9 @@ function needsStandIns(live: TargetRun): boolean {
   if (overlayOf(live).length > 0) {
     return true;
   }
-  const held = target.edition >= 2 ? variantOnDisk(session.host, target, variants) : undefined;
+  const held = target.edition.commitsDefaultVariant
+    ? variantOnDisk(session.host, target, variants)
+    : undefined;
   return held !== undefined && held !== active;
 }
 
@@ -30,9 +32,8 @@ function needsStandIns(live: TargetRun): boolean {
 export function outputsToServe(liveRuns: readonly TargetRun[]): () => TargetOutput[] {
   const runs = liveRuns
     .filter(needsStandIns)
-    .map(
-      ({ session, target, settings: { given } }) =>
-        new TargetRun(session, target, { given, live: false, only: ['local'] }),
+    .map(({ session, target, settings: { given } }) =>
+      TargetRun.build(session, target, { given, only: ['local'] }),
     );
   return () => buildModels(runs).map((model) => outputOf(overlaidEverywhere(model)));
 }

@@ -29,7 +29,7 @@ export function startupVariables(run: TargetRun): [name: string, text: string][]
 
 /** The variables that make `current`, or a build of edition 2, choose the values that the command line gave. */
 export function choosingVariables({ target, choice }: TargetRun): [name: string, text: string][] {
-  if (!emits(target, 'current') && target.edition < 2) {
+  if (!emits(target, 'current') && !target.edition.bundlerChooses) {
     return [];
   }
   return target.params.flatMap(({ name, from: [variable] }) => {

@@ -57,9 +57,8 @@ function runFor(session: Session, target: Target, { variables, given }: Deployme
     isRelease: !emits(target, 'current') || variables.NODE_ENV === 'production',
     ignoredVariables: target.params.flatMap(({ from }) => from),
   };
-  return new TargetRun(session, target, {
+  return TargetRun.build(session, target, {
     given: { ...Object.fromEntries(named), ...given },
-    live: false,
     choosing,
   });
 }

@@ -59,8 +59,8 @@ function madeUpVariables(run: TargetRun): Record<string, string> {
 function ownValues(root: string, given: Params, env: Variables): object | undefined {
   return attempt(ignore, () => {
     const session = openProject(locateProject({ cwd: root, config: PROJECT_FILE, env }), new Log());
-    const [run] = session.project.targets.map(
-      (target) => new TargetRun(session, target, { given, live: true }),
+    const [run] = session.project.targets.map((target) =>
+      TargetRun.live(session, target, { given }),
     );
     return run && (JSON.parse(toJson(toValue(run.bake(run.active), 'data'))) as object);
   });
