@@ -20,7 +20,7 @@ type Condition = { readonly [name: string]: Values | { readonly not: Values } | 
 /** A target's variants: every combination of its parameters' values that is not excluded. */
 interface Matrix {
   readonly parameters: readonly { readonly name: string; readonly values: readonly string[] }[];
-  readonly exclude: readonly Condition[];
+  readonly exclude?: readonly Condition[] | undefined;
 }
 
 // prettier-ignore
@@ -49,7 +49,7 @@ function variantsWith(matrix: Matrix, given: ReadonlyMap<string, string>): Param
     const possible = values.filter((value) => !given.has(name) || given.get(name) === value);
     variants = variants.flatMap((some) => possible.map((value) => ({ ...some, [name]: value })));
   }
-  return variants.filter((params) => !matrix.exclude.some((rule) => holds(rule, params)));
+  return variants.filter((params) => !matrix.exclude?.some((rule) => holds(rule, params)));
 }
 
 // prettier-ignore

@@ -1,6 +1,10 @@
 import { fail, Failure, mapAll, type Report } from '../base/diagnostics/problem.js';
 import { type Given, pickedPaths, type Target } from '../stages/project/project.js';
-import { type Choice, chooseVariant } from '../stages/project/choose-variant.js';
+import {
+  type Choice,
+  chooseVariant,
+  refuseForcedProduction,
+} from '../stages/project/choose-variant.js';
 import { variantsOf } from '../stages/project/variants.js';
 import type { Ingredient, Only } from '../stages/recipe/ingredient.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
@@ -67,7 +71,9 @@ export class TargetRun {
 
   /** Opens a run that reads variables and secret sources now, as `bake` does. */
   static live(session: Session, target: Target, settings: RunSettings): TargetRun {
-    return new TargetRun({ kind: 'live', session, target, settings });
+    const run = new TargetRun({ kind: 'live', session, target, settings });
+    refuseForcedProduction(target, run.choice);
+    return run;
   }
 
   /** Opens a run that is only asked about its tags. Give it a quiet session. */

@@ -1,20 +1,18 @@
 // The generated modules hold a copy of this file, so it needs no more than ES2020 and the files that are copied with it.
-import { type Matrix, type Params, variantsWith } from './matrix.js';
+import {
+  type Choices,
+  findForced,
+  findProductionGuesses,
+  matchVariant,
+  type Parameter,
+  readParameterVariable,
+} from './choice.js';
+import type { Params } from './matrix.js';
 
 declare const process: { readonly env: { readonly NODE_ENV?: string } };
+declare const console: { warn(text: string): void };
 
 type Variables = { readonly [name: string]: string | undefined };
-
-interface Parameter {
-  readonly name: string;
-  readonly values: readonly string[];
-  /** The environment variables that choose its value. The first one that is set wins. */
-  readonly from: readonly string[];
-  /** The value when none is set, in production too. */
-  readonly default?: string;
-  /** The value when the one that is set names none of `values`. */
-  readonly otherwise?: string;
-}
 
 /** The process's environment variables. A page has none, unless a start-up script has put them there. */
 function processVariables(): Variables | undefined {
@@ -44,56 +42,60 @@ function refuse(problems: readonly string[]): never {
   throw new Error(['The configuration cannot be chosen:', ...problems].join('\n  '));
 }
 
-/** What the variables and the defaults ask for, and the same in words. It throws for an unknown value. */
-function wishesOf(
-  parameters: readonly Parameter[],
-  given: Variables | undefined,
-): { wanted: Map<string, string>; settings: string[] } {
-  const read = (variable: string): string | undefined =>
-    given?.[variable] || processVariables()?.[variable];
-  const wanted = new Map<string, string>();
-  const settings: string[] = [];
-  const problems: string[] = [];
-  for (const parameter of parameters) {
-    const { name, values, from } = parameter;
-    const variable = from.find(read);
-    const named = variable === undefined ? parameter.default : String(read(variable));
-    if (named === undefined) {
-      continue;
-    }
-    const value = values.includes(named) ? named : (parameter.otherwise ?? named);
-    if (!values.includes(value)) {
-      problems.push(
-        `${variable} is ${JSON.stringify(value)}, but must be one of: ${values.join(', ')}`,
-      );
-    }
-    wanted.set(name, value);
-    settings.push(`${variable ?? from[0] ?? name}=${value}`);
+function describeUnset({ from, values }: Parameter, reason: string): string {
+  return `${from.join(' or ')} is not set, and ${reason}. Set it to one of: ${values.join(', ')}`;
+}
+
+function refuseUnset(parameters: readonly Parameter[], reason: string | undefined): void {
+  if (reason && parameters.length > 0) {
+    refuse(parameters.map((parameter) => describeUnset(parameter, reason)));
   }
-  return problems.length > 0 ? refuse(problems) : { wanted, settings };
+}
+
+/** Several modules choose the variant, and each warning is printed once. */
+const printedGuesses = new Set<string>();
+
+function warnOfGuesses(parameters: readonly Parameter[], params: Params): void {
+  for (const parameter of parameters) {
+    const text = describeUnset(parameter, `production takes ${params[parameter.name]}`);
+    if (!printedGuesses.has(text)) {
+      printedGuesses.add(text);
+      console.warn(text);
+    }
+  }
 }
 
 /** The variant that the environment variables name. Those in `given` win over the process's own. */
-export function chooseVariant(
-  matrix: { readonly parameters: readonly Parameter[]; readonly exclude: Matrix['exclude'] },
-  given?: Variables,
-): Params {
-  const { wanted, settings } = wishesOf(matrix.parameters, given);
-  const possible = variantsWith(matrix, wanted);
-  const first = possible[0] ?? refuse([`${settings.join(' with ')} is excluded`]);
-  const reason = possible.length > 1 && whyRequired(given);
-  if (!reason) {
-    return Object.freeze(first);
+export function chooseCurrent(choices: Choices, given?: Variables): Params {
+  const read = (name: string): string | undefined => given?.[name] || processVariables()?.[name];
+  const wanted = new Map<string, string>();
+  const settings: string[] = [];
+  const problems: string[] = [];
+  for (const parameter of choices.parameters) {
+    const { name, values, from } = parameter;
+    const { variable = from[0] ?? name, value = parameter.default } =
+      readParameterVariable(parameter, read) ?? {};
+    if (value === undefined) {
+      continue;
+    }
+    if (!values.includes(value)) {
+      const known = values.join(', ');
+      problems.push(`${variable} is ${JSON.stringify(value)}, but must be one of: ${known}`);
+    }
+    wanted.set(name, value);
+    settings.push(`${variable}=${value}`);
   }
-  const open = matrix.parameters.filter(({ name }) =>
-    possible.some((each) => each[name] !== first[name]),
-  );
-  return refuse(
-    open.map(
-      ({ from, values }) =>
-        `${from.join(' or ')} is not set, and ${reason}. Set it to one of: ${values.join(', ')}`,
-    ),
-  );
+  const match =
+    matchVariant(choices, wanted) ??
+    refuse(problems.length > 0 ? problems : [`${settings.join(' with ')} is excluded`]);
+  refuseUnset(match.guessed, whyRequired(given));
+  if (choices.exclude) {
+    refuseUnset(findForced(choices, wanted, match.params), '`exclude` would make it production');
+  }
+  if (choices.productionWhen) {
+    warnOfGuesses(findProductionGuesses(choices.productionWhen, match), match.params);
+  }
+  return Object.freeze(match.params);
 }
 
 /** A key's value. What every object inherits, such as `constructor`, is no key. */

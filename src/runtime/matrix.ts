@@ -10,7 +10,7 @@ export type Condition = { readonly [name: string]: Values | { readonly not: Valu
 /** A target's variants: every combination of its parameters' values that is not excluded. */
 export interface Matrix {
   readonly parameters: readonly { readonly name: string; readonly values: readonly string[] }[];
-  readonly exclude: readonly Condition[];
+  readonly exclude?: readonly Condition[] | undefined;
 }
 
 function allows(wanted: Condition[string], value: string): boolean {
@@ -36,5 +36,5 @@ export function variantsWith(matrix: Matrix, given: ReadonlyMap<string, string>)
     const possible = values.filter((value) => !given.has(name) || given.get(name) === value);
     variants = variants.flatMap((some) => possible.map((value) => ({ ...some, [name]: value })));
   }
-  return variants.filter((params) => !matrix.exclude.some((rule) => holds(rule, params)));
+  return variants.filter((params) => !matrix.exclude?.some((rule) => holds(rule, params)));
 }

@@ -6,7 +6,7 @@ import { keyPlace } from '../../base/tree/build.js';
 import { paramOf, showParams } from '../../base/tree/params.js';
 
 import { variantOnDisk } from '../../stages/output/variant-on-disk.js';
-import { fallbacksOf } from '../../stages/project/choose-variant.js';
+import { fallbacksOf, refuseForcedProduction } from '../../stages/project/choose-variant.js';
 import { hasActiveVariant, type Target } from '../../stages/project/project.js';
 import type { TargetRun } from '../target-run.js';
 
@@ -72,6 +72,7 @@ export function reportChoices(runs: readonly TargetRun[], rule: FallbackRule): v
   // A plugin's parameters do choose, in memory.
   warnOfIdleParams(runs.filter(({ settings }) => !settings.choosing?.isPlugin));
   for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
+    refuseForcedProduction(run.target, run.choice);
     const fallbacks = fallbacksOf(run.target, run.choice, run.settings.choosing);
     if (rule === 'allow' || fallbacks.length === 0) {
       warnOfReplacedVariant(run);

@@ -11,6 +11,7 @@ import { isLoopback, mentionsLoopback } from '../../base/host/loopback.js';
 import { Pending } from '../../base/host/pending.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { shapeOf } from '../../base/secrets/secret-looks.js';
+import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
 import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
@@ -19,7 +20,7 @@ import { type KeyPath, looseKey, showPath, startsWith } from '../../base/tree/pa
 import { startupKeyOf } from '../../base/tree/startup-value.js';
 import { type Hit, TextSearch } from '../../base/tree/text-search.js';
 import { childOf, childrenOf, nodeAt } from '../../base/tree/walk.js';
-import { type Parameter, pickedPaths, type Target } from '../../stages/project/project.js';
+import { pickedPaths, type Target } from '../../stages/project/project.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import type { LayerReader } from '../layers/layer-reader.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
@@ -38,13 +39,6 @@ const NOT_A_DESTINATION =
 const FOR_DEVELOPERS = ['dev', 'development', 'local', 'test', 'devserver'];
 
 const search = new TextSearch(isLoopback);
-
-/** Of several parameters with a production value, `env: prod` tells what production is, and `region: eu` does not. */
-function decidingParameters({ params }: Target): Parameter[] {
-  const all = params.filter(({ production }) => production !== undefined);
-  const named = all.filter(({ production = '' }) => /^(prod|prd|live|release)/i.test(production));
-  return named.length > 0 ? named : all;
-}
 
 /** Whether a section on the way to a value is switched off, or named for something other than production. */
 function isIdle(path: KeyPath, root: Node, otherValues: readonly string[]): boolean {
@@ -115,7 +109,6 @@ const treesOf = (layers: readonly ReadyLayer[]): Node[] =>
 /** Finds the loopback hosts that a target's production variants take from layers which other variants have too. */
 export class DevValues {
   readonly #run: CheckedRun;
-  readonly #deciding: readonly Parameter[];
   /** What the variants outside production select. */
   #shared: Set<Ingredient> | undefined;
   /** Whether they read a place that production's own layer has. A file that is edited is a new source. */
@@ -123,14 +116,13 @@ export class DevValues {
 
   constructor(run: CheckedRun) {
     this.#run = run;
-    this.#deciding = decidingParameters(run.target);
   }
 
   check(params: Params, layers: readonly ReadyLayer[], resolved: Node, report: Report): void {
-    if (!this.#isProduction(params)) {
+    if (!isProductionVariant(this.#run.target, params)) {
       return;
     }
-    const otherValues = this.#deciding.flatMap(({ values, production }) =>
+    const otherValues = findStageParameters(this.#run.target).flatMap(({ values, production }) =>
       values.filter((value) => value !== production),
     );
     const hits = search.in(resolved).filter((hit) => isBakedIn(hit, resolved));
@@ -149,13 +141,6 @@ export class DevValues {
         report(devValue(hit));
       }
     }
-  }
-
-  #isProduction(params: Params): boolean {
-    const deciding = this.#deciding;
-    return (
-      deciding.length > 0 && deciding.every(({ name, production }) => params[name] === production)
-    );
   }
 
   /** Whether `base` and `pick` keep a path. */
@@ -184,7 +169,9 @@ export class DevValues {
   }
 
   #selectedElsewhere(): Set<Ingredient> {
-    const others = this.#run.variants.filter((params) => !this.#isProduction(params));
+    const others = this.#run.variants.filter(
+      (params) => !isProductionVariant(this.#run.target, params),
+    );
     return new Set(
       others.flatMap((params) => ifAtHand(() => this.#run.ingredients(params, ignore))),
     );

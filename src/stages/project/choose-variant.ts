@@ -1,6 +1,9 @@
 import { error, fail, type Problem } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
+import { toChoices } from '../../base/tree/choices.js';
 import { paramOf, type Params, showParams } from '../../base/tree/params.js';
+import { findForced, matchVariant, readParameterVariable } from '../../runtime/choice.js';
+import { holds } from '../../runtime/matrix.js';
 import type { Parameter, Target } from './project.js';
 import { suggestValue } from './variants.js';
 
@@ -33,9 +36,11 @@ export interface Choice {
   readonly origins: ReadonlyMap<string, Origin>;
   /** The variable that chose, by the name of each parameter whose origin is `variable`. */
   readonly variables: ReadonlyMap<string, string>;
+  /** The parameters that nothing chose, and that `exclude` moved onto their production value. */
+  readonly forced: readonly string[];
 }
 
-interface Wish {
+interface RequestedValue {
   readonly value: string;
   readonly origin: Origin;
   readonly variable?: string;
@@ -45,18 +50,20 @@ function heededVariables({ from }: Parameter, { ignoredVariables = [] }: Choosin
   return from.filter((variable) => !ignoredVariables.includes(variable));
 }
 
-function wishFor(parameter: Parameter, request: Request, host: Host): Wish | undefined {
+function findRequestedValue(
+  parameter: Parameter,
+  request: Request,
+  host: Host,
+): RequestedValue | undefined {
   const { name, values, production } = parameter;
   const given = paramOf(request.given, name);
   if (given !== undefined) {
     return { value: given, origin: 'given' };
   }
-  for (const variable of heededVariables(parameter, request)) {
-    const value = host.variable(variable);
-    if (value) {
-      const meant = values.includes(value) ? value : (parameter.otherwise ?? value);
-      return { value: meant, origin: 'variable', variable };
-    }
+  const heeded = { ...parameter, from: heededVariables(parameter, request) };
+  const named = readParameterVariable(heeded, (variable) => host.variable(variable));
+  if (named) {
+    return { ...named, origin: 'variable' };
   }
   if (request.mode !== undefined && values.includes(request.mode)) {
     return { value: request.mode, origin: 'mode' };
@@ -70,7 +77,7 @@ function wishFor(parameter: Parameter, request: Request, host: Host): Wish | und
   return undefined;
 }
 
-function checkWish({ name, values, at }: Parameter, { value, variable }: Wish): void {
+function checkValue({ name, values, at }: Parameter, { value, variable }: RequestedValue): void {
   if (values.includes(value)) {
     return;
   }
@@ -88,30 +95,46 @@ export function chooseVariant(
 ): Choice {
   const origins = new Map<string, Origin>();
   const variables = new Map<string, string>();
-  const wanted: [name: string, value: string][] = [];
+  const wanted = new Map<string, string>();
   for (const parameter of target.params) {
-    const wish = wishFor(parameter, request, host);
-    if (wish) {
-      checkWish(parameter, wish);
-      wanted.push([parameter.name, wish.value]);
-      origins.set(parameter.name, wish.origin);
+    const requested = findRequestedValue(parameter, request, host);
+    origins.set(parameter.name, requested?.origin ?? 'sole');
+    if (requested) {
+      checkValue(parameter, requested);
+      wanted.set(parameter.name, requested.value);
     }
-    if (wish?.variable !== undefined) {
-      variables.set(parameter.name, wish.variable);
+    if (requested?.variable !== undefined) {
+      variables.set(parameter.name, requested.variable);
     }
   }
-  const possible = variants.filter((each) => wanted.every(([name, value]) => each[name] === value));
-  const [params] = possible;
+  const choices = toChoices(target);
+  const match = matchVariant(choices, wanted);
+  const params = match && variants.find((each) => holds(match.params, each));
   if (!params) {
     const message = `${showParams(Object.fromEntries(wanted))} is excluded from \`${target.name}\``;
     fail('bad-parameter', message, target.at, 'choose other values, or change `exclude`');
   }
-  for (const { name } of target.params) {
-    if (!origins.has(name)) {
-      origins.set(name, possible.every((each) => each[name] === params[name]) ? 'sole' : 'first');
-    }
+  for (const { name } of match.guessed) {
+    origins.set(name, 'first');
   }
-  return { params, origins, variables };
+  const forced = findForced(choices, wanted, params).map(({ name }) => name);
+  return { params, origins, variables, forced };
+}
+
+/** Fails if the variant is production only because `exclude` left nothing before it. */
+export function refuseForcedProduction(target: Target, { params, forced }: Choice): void {
+  const parameter = target.params.find(({ name }) => forced.includes(name));
+  if (parameter) {
+    const { name, from, at } = parameter;
+    const message = `nothing chooses \`${name}\`, and \`exclude\` would make it production: ${showParams(params)}`;
+    const setting = from[0] === undefined ? '' : `, or set ${from[0]}`;
+    fail(
+      'default-variant',
+      message,
+      at,
+      `pass \`${name}=${params[name]}\` if that is meant${setting}`,
+    );
+  }
 }
 
 /** An error for each parameter that took the first of several values because nothing chose one. */

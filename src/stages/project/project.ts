@@ -5,6 +5,7 @@ import type { Node } from '../../base/tree/node.js';
 import type { RunOptions } from '../../base/options/options.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { childOf } from '../../base/tree/walk.js';
+import type { Parameter as RuntimeParameter } from '../../runtime/choice.js';
 import type { Edition } from './editions.js';
 
 /** A setting with the place that gave it. */
@@ -13,15 +14,7 @@ export interface Given<T> {
   readonly at: Place;
 }
 
-export interface Parameter {
-  readonly name: string;
-  readonly values: readonly string[];
-  /** The variables that choose the active value. The first that is set and not empty wins. */
-  readonly from: readonly string[];
-  /** The one of `values` that is meant when nothing chooses, in production too. */
-  readonly default: string | undefined;
-  /** The value when its variable names none of `values`. Without it, that is an error. */
-  readonly otherwise?: string | undefined;
+export interface Parameter extends RuntimeParameter {
   /** The one of `values` that a build for release takes when nothing else chooses. */
   readonly production: string | undefined;
   readonly at: Place;

@@ -1,7 +1,9 @@
 import { fail } from '../../base/diagnostics/problem.js';
 import { listOf, nearest } from '../../base/diagnostics/wording.js';
+import { toChoices } from '../../base/tree/choices.js';
 import { type Limits, overLimit } from '../../base/tree/limits.js';
 import type { Params } from '../../base/tree/params.js';
+import { variantsWith } from '../../runtime/matrix.js';
 import type { Target } from './project.js';
 
 // `exclude` may bring a large matrix under the limit, but one this many times over it is not even listed.
@@ -17,17 +19,7 @@ export function variantsOf(target: Target, given: Params, limits: Limits): Param
   if (combinations > limits.variants * (exclude.length > 0 ? MOST_EXCLUDED : 1)) {
     overLimit('variants', limits, at);
   }
-  const variants = params
-    .reduce<Params[]>(
-      (all, { name, values }) => all.flatMap((p) => values.map((v) => ({ ...p, [name]: v }))),
-      [{}],
-    )
-    .filter(
-      (p) =>
-        !exclude.some((rule) =>
-          [...rule].every(([name, values]) => values.includes(p[name] ?? '')),
-        ),
-    );
+  const variants = variantsWith(toChoices(target), new Map());
   if (variants.length > limits.variants) {
     overLimit('variants', limits, at);
   }

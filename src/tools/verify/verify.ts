@@ -5,6 +5,7 @@ import { toValue } from '../../base/tree/value.js';
 import { buildModels } from '../../pipeline/build.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
+import { readParameterVariable } from '../../runtime/choice.js';
 import { tryVariables } from '../../runtime/load.js';
 import { planOf } from '../../stages/emit/load/plan.js';
 import type { Model } from '../../stages/emit/model.js';
@@ -32,11 +33,11 @@ function problemOf(
 ): string | undefined {
   const { name, from, values } = parameter;
   const isRead = emits(target, 'current');
-  const variable = from.find((each) => variables[each]);
-  if (variable !== undefined) {
-    const isBad = !values.includes(variables[variable] ?? '') && (isRead || !(name in given));
+  const named = readParameterVariable(parameter, (variable) => variables[variable]);
+  if (named) {
+    const isBad = !values.includes(named.value) && (isRead || !(name in given));
     return isBad
-      ? `${variable} (the parameter ${name}) must be one of: ${values.join(', ')}`
+      ? `${named.variable} (the parameter ${name}) must be one of: ${values.join(', ')}`
       : undefined;
   }
   const isNeeded =
@@ -49,9 +50,9 @@ function problemOf(
 
 /** The run of the variant that the deployment chooses. Where nothing does, a build for release decides. */
 function runFor(session: Session, target: Target, { variables, given }: Deployment): TargetRun {
-  const named = target.params.flatMap(({ name, from, values }) => {
-    const value = from.map((each) => variables[each]).find(Boolean) ?? '';
-    return values.includes(value) ? [[name, value] as const] : [];
+  const named = target.params.flatMap((parameter) => {
+    const { value = '' } = readParameterVariable(parameter, (name) => variables[name]) ?? {};
+    return parameter.values.includes(value) ? [[parameter.name, value] as const] : [];
   });
   const choosing = {
     isRelease: !emits(target, 'current') || variables.NODE_ENV === 'production',

@@ -51,14 +51,14 @@ const box = manyTargets(
 await generate({ cwd: box.dir });
 
 /** A generated module's exports in a program with these variables; with none, in a browser. */
-function start(name, variables, { from = box, define } = {}) {
+function start(name, variables, { from = box, define, warn = () => {} } = {}) {
   const options = { bundle: true, write: false, format: 'cjs', platform: 'node', define };
   const entryPoints = [from.path(`generated/${name}`)];
   const [{ text }] = buildSync({ ...options, entryPoints }).outputFiles;
   const module = { exports: {} };
   const process = variables && { env: variables };
-  const run = vm.runInThisContext(`(module, exports, globalThis, process) => {${text}\n}`);
-  run(module, module.exports, { process }, process);
+  const run = vm.runInThisContext(`(module, exports, globalThis, process, console) => {${text}\n}`);
+  run(module, module.exports, { process }, process, { warn });
   return module.exports;
 }
 
@@ -80,11 +80,26 @@ for (const name of [
   });
 }
 
-test('an unset variable takes the first value that is not excluded', () => {
-  assert.deepEqual(start('plain/current.js', { REGION: 'us' }).params, {
-    env: 'prod',
-    region: 'us',
-  });
+test('exclude never moves an unset variable onto production', () => {
+  for (const variables of [{ REGION: 'us' }, { REGION: 'us', NODE_ENV: 'production' }]) {
+    assert.throws(() => start('plain/current.js', variables), /APP_ENV is not set, and `exclude`/);
+  }
+});
+
+test('production says once that it guesses another parameter', () => {
+  const warningsOf = (name, variables) => {
+    const warnings = [];
+    start(name, variables, { warn: (text) => warnings.push(text) }).load?.();
+    return warnings;
+  };
+  for (const name of ['plain/current.cjs', 'typed/load.ts']) {
+    assert.deepEqual(warningsOf(name, { APP_ENV: 'prod' }), [
+      'REGION is not set, and production takes eu. Set it to one of: eu, us',
+    ]);
+    assert.deepEqual(warningsOf(name, { APP_ENV: 'prod', REGION: 'eu' }), []);
+    assert.deepEqual(warningsOf(name, {}), []);
+  }
+  assert.deepEqual(warningsOf('defaulted/current.js', { APP_ENV: 'prod' }), []);
 });
 
 test('production needs no variable that has a default, or only one possible value', () => {

@@ -2,8 +2,11 @@ import constantTemplate from '../../../../templates/constant.hbs';
 import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
+import { toChoices } from '../../../base/tree/choices.js';
 import type { Node } from '../../../base/tree/node.js';
 import { propertyOf } from '../../../base/types/type.js';
+import choiceJs from '../../../runtime/choice.ts?js';
+import choiceTs from '../../../runtime/choice.ts?text';
 import currentJs from '../../../runtime/current.ts?js';
 import currentTs from '../../../runtime/current.ts?text';
 import matrixJs from '../../../runtime/matrix.ts?js';
@@ -20,8 +23,8 @@ import { commonType, topLevelKeys } from './top-level-keys.js';
 
 const RUNTIME: Runtime = {
   name: 'current-runtime',
-  typeScript: [matrixTs, currentTs],
-  javaScript: [matrixJs, currentJs],
+  typeScript: [matrixTs, choiceTs, currentTs],
+  javaScript: [matrixJs, choiceJs, currentJs],
   exported: ['accessorsOf', 'currentParams', 'valueOfKey'],
 };
 
@@ -112,11 +115,7 @@ function currentModule(model: Model, dialect: Dialect): OutputFile {
 /** `current`: the variant that the environment variables choose, with its start-up keys. */
 export function currentModules(model: Model, dialect: Dialect): OutputFile[] {
   const { target } = model;
-  const matrix = printMatrix(target, (each) => ({
-    from: each.from,
-    default: each.default,
-    otherwise: each.otherwise,
-  }));
+  const matrix = printMatrix(target, toChoices(target));
   const ending = render(paramsTemplate, { ...dialect, matrix });
   return [currentModule(model, dialect), ...runtimeModule(target, dialect, RUNTIME, ending)];
 }

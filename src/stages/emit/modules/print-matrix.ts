@@ -1,5 +1,6 @@
 import template from '../../../../templates/matrix.hbs';
-import type { Parameter, Target } from '../../project/project.js';
+import type { Choices } from '../../../runtime/choice.js';
+import type { Target } from '../../project/project.js';
 import { data } from '../print/syntax.js';
 import { render } from '../render.js';
 
@@ -12,12 +13,13 @@ function printCondition(condition: Iterable<readonly [string, readonly string[]]
   return data(Object.fromEntries(pairs));
 }
 
-/** The statement that declares `matrix`, for src/runtime/matrix.ts. `more` adds to what it says of a parameter. */
-export function printMatrix(target: Target, more?: (parameter: Parameter) => object): string {
+/** The statement that declares `matrix`, for src/runtime/matrix.ts; with `choices`, for `current`. */
+export function printMatrix(target: Target, choices?: Choices): string {
+  const parameters =
+    choices?.parameters ?? target.params.map(({ name, values }) => ({ name, values }));
   return render(template, {
-    parameters: target.params.map((parameter) =>
-      data({ name: parameter.name, ...more?.(parameter), values: parameter.values }),
-    ),
+    parameters: parameters.map(data),
     exclude: target.exclude.map(printCondition),
+    productionWhen: choices?.productionWhen && data(choices.productionWhen),
   });
 }
