@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { runInProcess } from './in-process.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const command = join(root, 'dist/prebake.cjs');
@@ -12,6 +13,18 @@ const base = fs.realpathSync.native(fs.mkdtempSync(join(tmpdir(), 'prebake-test-
 process.on('exit', () => fs.rmSync(base, { recursive: true, force: true }));
 
 const words = (args) => (Array.isArray(args) ? args : args.split(' ').filter(Boolean));
+
+/** Whether a command uses what only a process has: standard input, signals, or Node's options. */
+function needsProcess(args, { env = {}, ...options }) {
+  return (
+    Object.keys(options).some((name) => name !== 'cwd') ||
+    Object.keys(env).some((name) =>
+      /^(NODE_(?!ENV|CONFIG|APP)|TZ$|TMPDIR$|L(ANG|C_))/.test(name),
+    ) ||
+    args.some((word) => ['run', '--stacks'].includes(word)) ||
+    (args.includes('secrets') && args.includes('set'))
+  );
+}
 
 /** A scratch package with prebake installed. A file's content is text, bytes, or a value to store as JSON. */
 export class Sandbox {
@@ -78,9 +91,19 @@ export class Sandbox {
     });
   }
 
+  /** Runs prebake, whatever its exit status. With `spawn: true` it gets a process of its own. */
+  attempt(args, { spawn = false, ...options } = {}) {
+    const all = words(args);
+    const result =
+      spawn || needsProcess(all, options)
+        ? this.node([command, ...all], options)
+        : runInProcess(command, all, this.options(options));
+    return { ...result, text: result.stdout + result.stderr };
+  }
+
   /** Runs prebake and requires that exit status. */
   run(args, status = 0, options = {}) {
-    return checked(this.node([command, ...words(args)], options), status);
+    return checked(this.attempt(args, options), status);
   }
 
   /** Starts prebake and returns the child process. */

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
-import { Project, ts } from 'ts-morph';
+import ts from 'typescript';
 
 const strict = {
   strict: true,
@@ -22,19 +22,37 @@ const strict = {
   moduleResolution: ts.ModuleResolutionKind.NodeNext,
 };
 
+/** TypeScript's own libraries and the installed packages' types, each parsed once. */
+const installed = new Map();
+
+function createProgram(paths, options) {
+  const host = ts.createCompilerHost(options);
+  host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
+  const parse = host.getSourceFile;
+  host.getSourceFile = (path, ...rest) => {
+    if (!path.includes('/node_modules/')) {
+      return parse(path, ...rest);
+    }
+    const key = `${options.target} ${options.module} ${path}`;
+    return installed.get(key) ?? installed.set(key, parse(path, ...rest)).get(key);
+  };
+  return ts.createProgram(paths, options, host);
+}
+
 /** Requires that `code`, saved as use.ts, and all generated TypeScript compile. */
 export function compiles(box, code = 'export {};', options = {}) {
   box.write({ 'use.ts': code });
   const generated = box.has('generated')
     ? Object.keys(box.snapshot()).filter((name) => /\.c?ts$/.test(name))
     : [];
-  const project = new Project({ compilerOptions: { ...strict, ...options } });
-  for (const name of ['use.ts', ...generated.map((name) => `generated/${name}`)]) {
-    project.addSourceFileAtPath(box.path(name));
-  }
-  const errors = project.getPreEmitDiagnostics().map((error) => {
-    const message = ts.flattenDiagnosticMessageText(error.compilerObject.messageText, ' ');
-    return `${error.getSourceFile()?.getFilePath()}:${error.getLineNumber()} ${message}`;
+  const names = ['use.ts', ...generated.map((name) => `generated/${name}`)];
+  const program = createProgram(
+    names.map((name) => box.path(name)),
+    { ...strict, ...options },
+  );
+  const errors = ts.getPreEmitDiagnostics(program).map(({ file, start = 0, messageText }) => {
+    const line = (file?.getLineAndCharacterOfPosition(start).line ?? 0) + 1;
+    return `${file?.fileName}:${line} ${ts.flattenDiagnosticMessageText(messageText, ' ')}`;
   });
   assert.deepEqual(errors, []);
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { openSettings, PrebakeError } from '../../dist/api/settings/index.js';
+import { openSettings, PrebakeError } from '../../../dist/api/settings/index.js';
 import { mentions, Sandbox } from '../../support/sandbox.js';
 
 /** Settings over some files, by default all but a schema, which see none of this process's variables or arguments. */

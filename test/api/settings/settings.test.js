@@ -5,8 +5,8 @@ import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { format, inspect } from 'node:util';
 import fc from 'fast-check';
-import { bakeSync, PrebakeError } from '../../dist/index.js';
-import { appSettings, openSettings } from '../../dist/api/settings/index.js';
+import { bakeSync, PrebakeError } from '../../../dist/index.js';
+import { appSettings, openSettings } from '../../../dist/api/settings/index.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { open, refuses } from './helpers.js';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { bakeSync, PrebakeError } from '../../dist/index.js';
+import { bakeSync, PrebakeError } from '../../../dist/index.js';
 import { Sandbox } from '../../support/sandbox.js';
 
 const box = new Sandbox();

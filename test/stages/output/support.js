@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { check, generate } from '../../dist/index.js';
+import { check, generate } from '../../../dist/index.js';
 import { mentions, project } from '../../support/sandbox.js';
 
 export const OUT = 'generated/config';

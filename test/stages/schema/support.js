@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Baker, PrebakeError } from '../../dist/index.js';
+import { Baker, PrebakeError } from '../../../dist/index.js';
 import { Sandbox } from '../../support/sandbox.js';
 
 /** Bakes YAML layers under a schema, and gives the value or else the text of each error. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { generate, PrebakeError } from '../../dist/index.js';
+import { generate, PrebakeError } from '../../../dist/index.js';
 import { project, root } from '../../support/sandbox.js';
 import { importModule } from '../../support/typescript.js';
 

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import * as v from 'valibot';
 import { z } from 'zod';
-import { bake, bakeSync } from '../../dist/index.js';
+import { bake, bakeSync } from '../../../dist/index.js';
 import { assertEach, errorsOf, VALIBOT, validated, ZOD } from './validator-support.js';
 
 const zod = (shape, rest = '') => `${ZOD}export const schema = z.object({ ${shape} })${rest};`;

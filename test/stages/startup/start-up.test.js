@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { bakeSync, check, generate } from '../../dist/index.js';
+import { bakeSync, check, generate } from '../../../dist/index.js';
 import { mentions, project } from '../../support/sandbox.js';
 import { compiles, importModule } from '../../support/typescript.js';
 
