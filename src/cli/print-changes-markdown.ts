@@ -3,8 +3,9 @@ import { count, shortened } from '../base/diagnostics/wording.js';
 import { markdownText } from '../stages/emit/data/markdown.js';
 import type { Change } from '../tools/diff/compare.js';
 import type { TargetChanges } from '../tools/diff/since.js';
+import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
-import { summaryOf, variantNotes } from './print-changes.js';
+import { describeVariableChange, summaryOf, variantNotes } from './print-changes.js';
 
 // GitHub refuses a comment of more than 65,536 characters.
 const LONGEST_TABLES = 56_000;
@@ -18,28 +19,23 @@ function code(text: string): string {
 
 const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
 
-/** A table of changes, with a last column for their variants if they have any. `room` is in characters. */
-export function markdownTable(
-  changes: readonly (Change & { variants?: readonly string[] })[],
-  titles: readonly [string, string],
-  room = LONGEST_TABLES,
+type InVariants<T> = T & { readonly variants?: readonly string[] };
+
+/** A table with a last column for the variants, if its rows have any. `room` is in characters. */
+function printTable(
+  titles: readonly string[],
+  changes: readonly InVariants<{ cells: readonly string[] }>[],
+  room: number,
 ): string[] {
   if (changes.length === 0) {
     return [];
   }
   const hasVariants = changes.some(({ variants }) => variants?.length);
-  const heads = ['Key', ...titles.map(markdownText), ...(hasVariants ? ['Variants'] : [])];
-  const value = (each: unknown): string =>
-    each === undefined ? '_not set_' : code(showValue(each));
+  const heads = [...titles.map(markdownText), ...(hasVariants ? ['Variants'] : [])];
   let used = 0;
   const rows = changes
-    .map(({ key, from, to, variants = [] }) =>
-      row([
-        code(key),
-        value(from),
-        value(to),
-        ...(hasVariants ? [variants.map(code).join('<br>')] : []),
-      ]),
+    .map(({ cells, variants = [] }) =>
+      row(hasVariants ? [...cells, variants.map(code).join('<br>')] : cells),
     )
     .filter(({ length }) => (used += length + 1) <= room);
   const rest = changes.length - rows.length;
@@ -50,6 +46,31 @@ export function markdownTable(
     ...rows,
     ...(rest > 0 ? ['', `And ${count(rest, 'more change')}.`] : []),
   ];
+}
+
+interface Changes {
+  readonly changes: readonly InVariants<Change>[];
+  readonly variables: readonly InVariants<VariableChange>[];
+}
+
+/** The variables come first, and take their room first: a deployment that lacks one does not start. */
+export function printChangeTables(
+  { changes, variables }: Changes,
+  titles: readonly [string, string],
+  room = LONGEST_TABLES,
+): string[] {
+  const variableRows = variables.map((each) => ({
+    ...each,
+    cells: [code(each.variable), code(each.subject), markdownText(describeVariableChange(each))],
+  }));
+  const first = printTable(['Variable', 'For', 'Change'], variableRows, room);
+  const value = (each: unknown): string =>
+    each === undefined ? '_not set_' : code(showValue(each));
+  const keyRows = changes.map((each) => ({
+    ...each,
+    cells: [code(each.key), value(each.from), value(each.to)],
+  }));
+  return [...first, ...printTable(['Key', ...titles], keyRows, room - first.join('\n').length)];
 }
 
 export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): string[] {
@@ -63,7 +84,7 @@ export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): s
         '',
         `${title}: ${phrases.map(code).join(', ')}`,
       ]),
-      ...markdownTable(target.changes, ['Before', 'After'], LONGEST_TABLES / targets.length),
+      ...printChangeTables(target, ['Before', 'After'], LONGEST_TABLES / targets.length),
     ]),
   ];
 }

@@ -2,6 +2,7 @@ import { type Paint, printable } from '../base/diagnostics/render.js';
 import { count } from '../base/diagnostics/wording.js';
 import type { Change } from '../tools/diff/compare.js';
 import type { TargetChanges } from '../tools/diff/since.js';
+import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
 
 const SIGNS = { added: ['+', 'green'], removed: ['-', 'red'], changed: ['~', 'yellow'] } as const;
@@ -12,18 +13,48 @@ export function changeLine({ key, change, from, to }: Change, paint: Paint): str
   return `${paint(style, `${sign} ${printable(key)}`)}: ${printable(values.join(' → '))}`;
 }
 
-export function countKeys(changes: readonly Change[]): string {
-  return count(new Set(changes.map(({ key }) => key)).size, 'key');
+/** What became of a variable: `new, required, secret`. */
+export function describeVariableChange({ change, from, required, secret }: VariableChange): string {
+  const need = required ? 'required' : 'optional';
+  const phrases = {
+    added: `new, ${need}`,
+    renamed: `renamed from ${from}, ${need}`,
+    removed: 'no longer read',
+    required: 'now required',
+    optional: 'now optional',
+  };
+  return secret ? `${phrases[change]}, secret` : phrases[change];
 }
 
-export function summaryOf({ change, changes, affected, variantCount }: TargetChanges): string {
+export function formatVariableLine(each: VariableChange, paint: Paint): string {
+  const { variable, subject, change } = each;
+  const [sign, style] = SIGNS[change === 'added' || change === 'removed' ? change : 'changed'];
+  const name = variable === subject ? variable : `${variable} (${subject})`;
+  return `${paint(style, `${sign} ${printable(name)}`)}: ${printable(describeVariableChange(each))}`;
+}
+
+/** `2 keys and 1 variable`; empty if there are none. */
+export function countChanges(
+  changes: readonly Change[],
+  variables: readonly VariableChange[],
+): string {
+  const sizes = [
+    [new Set(changes.map(({ key }) => key)).size, 'key'],
+    [new Set(variables.map(({ variable }) => variable)).size, 'variable'],
+  ] as const;
+  return sizes.flatMap(([size, noun]) => (size > 0 ? count(size, noun) : [])).join(' and ');
+}
+
+export function summaryOf(target: TargetChanges): string {
+  const { change, changes, variables, affected, variantCount } = target;
   if (change !== 'changed') {
     return `target ${change}, with ${count(variantCount, 'variant')}`;
   }
-  if (changes.length === 0) {
+  if (affected.length === 0) {
     return 'no key changed';
   }
-  return `${countKeys(changes)} changed${variantCount > 1 ? ` in ${affected.length} of ${variantCount} variants` : ''}`;
+  const where = variantCount > 1 ? ` in ${affected.length} of ${variantCount} variants` : '';
+  return `${countChanges(changes, variables)} changed${where}`;
 }
 
 type Note = [title: string, phrases: readonly string[]];
@@ -52,6 +83,11 @@ export function sinceLines(targets: readonly TargetChanges[], paint: Paint): str
         ? ['', `  ${paint('cyan', printable(change.variants.join('; ')))}`]
         : [];
       return [...heading, `    ${changeLine(change, paint)}`];
+    }),
+    ...(target.variables.length > 0 ? ['', `  ${paint('cyan', 'Environment variables')}`] : []),
+    ...target.variables.map((each) => {
+      const where = each.variants.length > 0 ? `; in ${each.variants.join('; ')}` : '';
+      return `    ${formatVariableLine(each, paint)}${printable(where)}`;
     }),
   ]);
 }

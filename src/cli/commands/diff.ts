@@ -3,15 +3,15 @@ import { fail } from '../../base/diagnostics/problem.js';
 import { printable } from '../../base/diagnostics/render.js';
 import { markdownText } from '../../stages/emit/data/markdown.js';
 import { settle } from '../../base/host/pending.js';
-import { changesBetween } from '../../tools/diff/compare.js';
+import { changesBetween, toComparedVariant } from '../../tools/diff/compare.js';
+import { compareVariables } from '../../tools/diff/variables.js';
 import { changesSince } from '../../tools/diff/since.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { showParams } from '../../base/tree/params.js';
-import { withSectionsShown } from '../../base/tree/startup-value.js';
 import type { Cli, Define } from '../cli.js';
 import { examples } from '../definitions.js';
-import { markdownTable, sinceMarkdown } from '../print-changes-markdown.js';
-import { changeLine, countKeys, sinceLines } from '../print-changes.js';
+import { printChangeTables, sinceMarkdown } from '../print-changes-markdown.js';
+import { changeLine, countChanges, formatVariableLine, sinceLines } from '../print-changes.js';
 import { oneTarget, splitWords } from '../words.js';
 
 interface Options {
@@ -35,13 +35,17 @@ async function diffVariants(
   const second = oneTarget(session, [...(isSame ? splitWords(words).names : []), ...toWords]);
   const given = { ...from.active, ...second.params };
   const to = TargetRun.build(session, second.target, { given, args: cli.args });
-  const changes = await settle(() =>
-    changesBetween(
-      withSectionsShown(from.bake(from.active)),
-      withSectionsShown(to.bake(to.active)),
-    ),
+  const [before, after] = await settle(
+    () =>
+      [
+        toComparedVariant(from.target, from.bake(from.active)),
+        toComparedVariant(to.target, to.bake(to.active)),
+      ] as const,
   );
   cli.log.stopIfFailed();
+  const changes = changesBetween(before.tree, after.tree);
+  const variables = compareVariables(before.variables, after.variables);
+  const differs = changes.length + variables.length > 0;
   const sideOf = ({ target, active }: TargetRun): object => ({
     target: target.name,
     params: active,
@@ -51,19 +55,22 @@ async function diffVariants(
       .join(' ')
       .trim() || target.name;
   const labels = [labelOf(from, words), labelOf(to, toWords)] as const;
-  const title = `${labels.join(' → ')}: ${changes.length === 0 ? 'no differences' : `differences in ${countKeys(changes)}`}`;
+  const summary = differs ? `differences in ${countChanges(changes, variables)}` : 'no differences';
+  const title = `${labels.join(' → ')}: ${summary}`;
   const { paint } = cli.stdout;
-  cli.result({ ok: changes.length === 0, from: sideOf(from), to: sideOf(to), changes }, () => {
+  cli.result({ ok: !differs, from: sideOf(from), to: sideOf(to), changes, variables }, () => {
     if (asMarkdown) {
-      return [`## ${markdownText(title)}`, ...markdownTable(changes, labels)];
+      return [`## ${markdownText(title)}`, ...printChangeTables({ changes, variables }, labels)];
     }
     const lines = [
       paint('bold', printable(title)),
       ...changes.map((change) => `  ${changeLine(change, paint)}`),
+      ...(variables.length > 0 ? ['', paint('cyan', 'Environment variables')] : []),
+      ...variables.map((change) => `  ${formatVariableLine(change, paint)}`),
     ];
-    return changes.length > 0 ? lines : cli.info(...lines);
+    return differs ? lines : cli.info(...lines);
   });
-  return changes.length > 0;
+  return differs;
 }
 
 /** The same for a git ref. */

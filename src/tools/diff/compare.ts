@@ -1,12 +1,27 @@
 import { MASK } from '../../base/secrets/mask.js';
 import { showPlace } from '../../base/diagnostics/source.js';
-import { bakedOf } from '../../base/tree/startup-value.js';
+import { bakedOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import { remember } from '../../base/tree/memo.js';
-import type { Node } from '../../base/tree/node.js';
+import type { Mapping, Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { toJson, toValue } from '../../base/tree/value.js';
 import { childOf, childrenOf } from '../../base/tree/walk.js';
+import {
+  type DeploymentVariable,
+  listDeploymentVariables,
+} from '../../stages/emit/load/deployment-variables.js';
+import type { Target } from '../../stages/project/project.js';
 import { fingerprint, hasSecret, isSection } from '../history/values.js';
+
+/** What is compared of a finished variant. */
+export interface ComparedVariant {
+  readonly tree: Mapping;
+  readonly variables: readonly DeploymentVariable[];
+}
+
+export function toComparedVariant(target: Target, tree: Mapping): ComparedVariant {
+  return { tree: withSectionsShown(tree), variables: listDeploymentVariables(target, tree) };
+}
 
 /** A key whose value is not the same in two trees. */
 export interface Difference {

@@ -11,13 +11,13 @@ import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Target } from '../../stages/project/project.js';
 import { markSecretVariables } from '../../base/secrets/secret-variables.js';
-import type { Mapping } from '../../base/tree/node.js';
+import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import { withSectionsShown } from '../../base/tree/startup-value.js';
+import { type ComparedVariant, toComparedVariant } from './compare.js';
 import { Snapshot } from './snapshot.js';
 
 /** The finished variants of each target, by its name. */
-type Baked = Map<string, ReadonlyMap<Params, Mapping>>;
+type Baked = Map<string, ReadonlyMap<Params, ComparedVariant>>;
 
 /** Bakes every variant. `given` matters only to a target that declares no parameters. */
 export async function bakeTargets(
@@ -27,24 +27,20 @@ export async function bakeTargets(
 ): Promise<Baked> {
   const runs = targets.map((target) => {
     // The active variant plays no part, and a variable may name a value that only one side has.
-    const params = target.params.map((each) => ({ ...each, from: [] }));
-    return TargetRun.build(
-      session,
-      { ...target, params },
-      { given: params.length > 0 ? {} : given },
-    );
+    const choosing = { ignoredVariables: target.params.flatMap(({ from }) => from) };
+    const own = target.params.length > 0 ? {} : given;
+    return TargetRun.build(session, target, { given: own, choosing });
   });
   const baked = await settle(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
   session.log.stopIfFailed();
+  const finish = (run: TargetRun, whole: Node): ComparedVariant => {
+    const { tree, variables } = toComparedVariant(run.target, run.finish(whole));
+    return { tree: markSecretVariables(tree, session.host), variables };
+  };
   return new Map(
     baked.map(({ run, trees }) => [
       run.target.name,
-      new Map(
-        trees.map(([params, whole]) => [
-          params,
-          markSecretVariables(withSectionsShown(run.finish(whole)), session.host),
-        ]),
-      ),
+      new Map(trees.map(([params, whole]) => [params, finish(run, whole)])),
     ]),
   );
 }

@@ -4,13 +4,27 @@ import { describeVariants } from '../../base/diagnostics/describe-variants.js';
 import { chooseVariant } from '../../stages/project/choose-variant.js';
 import { checkNames, variantsOf } from '../../stages/project/variants.js';
 import { remember } from '../../base/tree/memo.js';
-import type { Mapping } from '../../base/tree/node.js';
 import { paramOf, type Params } from '../../base/tree/params.js';
 import { toJson } from '../../base/tree/value.js';
-import { type Change, Comparer, type Difference, showerOf } from './compare.js';
+import {
+  type Change,
+  type ComparedVariant,
+  Comparer,
+  type Difference,
+  showerOf,
+} from './compare.js';
 import { bakePast, bakeTargets } from './past-project.js';
+import { compareVariables, type VariableChange } from './variables.js';
 
-type Variants = ReadonlyMap<Params, Mapping>;
+type Variants = ReadonlyMap<Params, ComparedVariant>;
+
+type InVariants<T> = T & { readonly variants: readonly string[] };
+
+/** What differs in one variant. */
+interface VariantDifferences {
+  readonly keys: readonly Difference[];
+  readonly variables: readonly VariableChange[];
+}
 
 /** What a change does to one target. Variants are given in few words, such as "env=prod (all regions)". */
 export interface TargetChanges {
@@ -18,8 +32,10 @@ export interface TargetChanges {
   readonly change: 'added' | 'removed' | 'changed';
   readonly addedVariants: readonly string[];
   readonly removedVariants: readonly string[];
-  readonly changes: readonly (Change & { readonly variants: readonly string[] })[];
-  /** The variants in which a key differs. */
+  readonly changes: readonly InVariants<Change>[];
+  /** The changes to what a deployment may or must set. */
+  readonly variables: readonly InVariants<VariableChange>[];
+  /** The variants in which a key or a variable differs. */
   readonly affected: readonly Params[];
   readonly variantCount: number;
 }
@@ -38,7 +54,7 @@ function differencesOf(
   old: Variants,
   now: Variants,
   given: Params,
-): Map<Params, readonly Difference[]> {
+): Map<Params, VariantDifferences> {
   const [oldNames = [], names = []] = [old, now].map((side) =>
     Object.keys([...side.keys()][0] ?? {}),
   );
@@ -47,10 +63,17 @@ function differencesOf(
     [...old].reverse().map(([params, tree]) => [labelOf(params, shared), tree]),
   );
   const comparer = new Comparer();
-  const pairs = [...now].flatMap(([params, tree]) => {
-    const from = agree(params, given) ? earlier.get(labelOf(params, shared)) : undefined;
-    const differences = from ? comparer.between(from, tree) : [];
-    return differences.length > 0 ? [[params, differences] as const] : [];
+  const pairs = [...now].flatMap(([params, { tree, variables }]) => {
+    const from = earlier.get(labelOf(params, shared));
+    // A new target is compared with nothing, since all of its variables are new.
+    if (!agree(params, given) || (!from && old.size > 0)) {
+      return [];
+    }
+    const found = {
+      keys: from ? comparer.between(from.tree, tree) : [],
+      variables: compareVariables(from?.variables ?? [], variables),
+    };
+    return found.keys.length + found.variables.length > 0 ? [[params, found] as const] : [];
   });
   return new Map(pairs);
 }
@@ -64,20 +87,21 @@ function onlyIn(side: Variants, other: Variants, given: Params): string[] {
 }
 
 /** Each change once, with the variants that have it. Those of the same variants are next to each other. */
-function grouped(
-  byVariant: ReadonlyMap<Params, readonly Difference[]>,
+function groupChanges<T extends object>(
+  byVariant: ReadonlyMap<Params, VariantDifferences>,
   all: readonly Params[],
-  show: (difference: Difference) => Change,
-): TargetChanges['changes'] {
-  const changes = new Map<string, { change: Change; some: Params[] }>();
+  listChanges: (differences: VariantDifferences) => readonly T[],
+): InVariants<T>[] {
+  const changes = new Map<string, { change: T; some: Params[] }>();
   for (const [params, differences] of byVariant) {
-    for (const change of differences.map(show)) {
-      const id = toJson([change.key, change.change, change.from, change.to]);
+    for (const change of listChanges(differences)) {
+      // The same change may be made in several files.
+      const id = toJson(Object.entries(change).filter(([field]) => field !== 'place'));
       remember(changes, id, () => ({ change, some: [] })).some.push(params);
     }
   }
   const numbers = new Map(all.map((params, i) => [params, i]));
-  const groups = new Map<string, { some: Params[]; own: Change[] }>();
+  const groups = new Map<string, { some: Params[]; own: T[] }>();
   for (const { change, some } of changes.values()) {
     remember(groups, some.map((params) => numbers.get(params)).join(), () => ({
       some,
@@ -113,7 +137,9 @@ export async function changesSince(
     const [from, to] = [old.get(target) ?? none, now.get(target) ?? none];
     return { target, from, to, byVariant: differencesOf(from, to, given) };
   });
-  const show = showerOf(compared.flatMap(({ byVariant }) => [...byVariant.values()].flat()));
+  const show = showerOf(
+    compared.flatMap(({ byVariant }) => [...byVariant.values()].flatMap(({ keys }) => keys)),
+  );
   const changeOf = (from: typeof none, to: typeof none): TargetChanges['change'] => {
     if (from === none) {
       return 'added';
@@ -125,11 +151,12 @@ export async function changesSince(
     change: changeOf(from, to),
     addedVariants: onlyIn(to, from, given),
     removedVariants: onlyIn(from, to, given),
-    changes: grouped(byVariant, [...to.keys()], show),
+    changes: groupChanges(byVariant, [...to.keys()], ({ keys }) => keys.map(show)),
+    variables: groupChanges(byVariant, [...to.keys()], ({ variables }) => variables),
     affected: [...byVariant.keys()],
     variantCount: (to === none ? from : to).size,
   }));
-  const differs = ({ change, changes, addedVariants, removedVariants }: TargetChanges): boolean =>
-    change !== 'changed' || changes.length + addedVariants.length + removedVariants.length > 0;
+  const differs = ({ change, affected, addedVariants, removedVariants }: TargetChanges): boolean =>
+    change !== 'changed' || affected.length + addedVariants.length + removedVariants.length > 0;
   return { commit, targets: all.filter(differs) };
 }

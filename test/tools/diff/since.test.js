@@ -148,3 +148,54 @@ test('mistakes', () => {
   fs.rmSync(box.path('.git'), { recursive: true });
   mentions(box.run('diff --since HEAD', 2, { env }).stderr, 'needs a git repository');
 });
+
+test('what a deployment must set is listed, without its values', () => {
+  const base = (lines) => ({ 'base.yml': lines.join('\n') });
+  const box = commit(
+    layered(
+      base([
+        'token: !Runtime {env: OLD_TOKEN, secret: true}',
+        'pin: !Runtime {env: PIN, default: planted-pin}',
+        'moved: !Runtime MOVED',
+        'gone: !Runtime GONE',
+      ]),
+    ),
+  );
+  box.write({
+    ...base([
+      'token: !Runtime {env: NEW_TOKEN, secret: true}',
+      'pin: !Runtime {env: PIN, secret: true}',
+      'inner: {moved: !Runtime MOVED}',
+    ]),
+    'prod.yml': 'port: !Runtime {env: PORT, default: 80}',
+  });
+  const { stdout } = box.run('diff --since HEAD', 1);
+  mentions(
+    stdout,
+    '~ NEW_TOKEN (token): renamed from OLD_TOKEN, required, secret; in all variants',
+    '~ PIN (pin): now required, secret',
+    '- GONE (gone): no longer read',
+    '+ PORT (port): new, optional; in env=prod (all regions)',
+  );
+  assert.doesNotMatch(stdout, /planted-pin|MOVED \(/);
+  mentions(box.run('diff --since HEAD --markdown', 1).stdout, '| `PIN` | `pin` | now required');
+  mentions(box.run('diff env=dev --to env=prod', 1).stdout, '+ PORT (port): new, optional');
+});
+
+test('the variable that current chooses by is listed, though no key changes', () => {
+  const project = (from) => {
+    const own = { env: { values: ['dev', 'prod'], from }, region: { values: ['eu'], from: 'R' } };
+    const config = { recipe: 'recipe.yml', params: own, emit: ['js', 'current'] };
+    return { 'prebake.yaml': { targets: { config } } };
+  };
+  const box = commit(layered({ 'base.yml': 'a: 1\n' }).write(project('STAGE')));
+  const [{ variables, affected }] = json(
+    box.write(project('APP_ENV')),
+    'diff --since HEAD',
+    1,
+  ).targets;
+  assert.deepEqual(
+    [variables[0].variable, variables[0].from, affected.length],
+    ['APP_ENV', 'STAGE', 2],
+  );
+});

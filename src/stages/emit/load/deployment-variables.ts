@@ -1,0 +1,48 @@
+// What a deployment may or must set: `.env.example`, `write-env.sh`, `diff` and `verify` all ask here.
+import type { Node } from '../../../base/tree/node.js';
+import { showPath } from '../../../base/tree/path.js';
+import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
+import type { Parameter, Target } from '../../project/project.js';
+import { emits } from '../modules/facts.js';
+
+/** A start-up key or a parameter, and the environment variables that give it. */
+export interface DeploymentVariable {
+  readonly kind: 'key' | 'parameter';
+  /** The key's path, or the parameter's name. */
+  readonly subject: string;
+  /** The first that is set wins. */
+  readonly names: readonly string[];
+  /** Whether a deployment must set one of them. */
+  readonly required: boolean;
+  readonly secret: boolean;
+}
+
+/** The parameters whose variables the program reads when it starts. */
+export function listStartupParameters(target: Target): Parameter[] {
+  return emits(target, 'current') ? target.params.filter(({ from }) => from.length > 0) : [];
+}
+
+export function describeKeyVariable({ key, baked, isInSection }: KeyUse): DeploymentVariable {
+  const hasFallback = baked !== undefined && !key.secret;
+  return {
+    kind: 'key',
+    subject: showPath(key.path),
+    names: [key.env],
+    required: key.required && !hasFallback && !isInSection,
+    secret: key.secret,
+  };
+}
+
+/** The variables of one finished variant: those that choose it, and then those of its keys. */
+export function listDeploymentVariables(target: Target, tree: Node): DeploymentVariable[] {
+  const choosing = listStartupParameters(target).map((parameter): DeploymentVariable => ({
+    kind: 'parameter',
+    subject: parameter.name,
+    names: parameter.from,
+    required: parameter.values.length > 1 && parameter.default === undefined,
+    secret: false,
+  }));
+  // A key is listed again for each value that refers to it.
+  const keys = keysIn(tree).map(describeKeyVariable);
+  return [...choosing, ...new Map(keys.map((each) => [each.subject, each])).values()];
+}
