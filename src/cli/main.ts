@@ -1,8 +1,15 @@
-import { Command, CommanderError, Option } from 'commander';
+import { Command, CommanderError, Help, Option } from 'commander';
 import { error, Failure } from '../base/diagnostics/problem.js';
 import { Cli, LOG_LEVELS } from './cli.js';
 import { examples } from './definitions.js';
 import { COMMANDS } from './table.js';
+
+const HELP_WIDTH = 80;
+
+/** The list of all commands has their names alone: with their arguments, no room is left to describe them. */
+function listCommand(command: Command): string {
+  return command.parent?.parent ? new Help().subcommandTerm(command) : command.name();
+}
 
 async function programFor(words: readonly string[], cli: Cli): Promise<Command> {
   const program = new Command('prebake')
@@ -14,7 +21,12 @@ async function programFor(words: readonly string[], cli: Cli): Promise<Command> 
     )
     .option('--stacks', 'show stack traces')
     .addHelpText('after', examples('init', 'gen env=prod'))
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: listCommand,
+      helpWidth: HELP_WIDTH,
+      minWidthToWrap: 20,
+    })
     .configureOutput({
       writeOut: (text) => cli.stdout.write(text),
       writeErr: (text) => cli.stderr.write(text),
@@ -28,12 +40,17 @@ async function programFor(words: readonly string[], cli: Cli): Promise<Command> 
     (word, i) => !word.startsWith('-') && !/^(-c|--config|--log-level)$/.test(words[i - 1] ?? ''),
   );
   // A known command is loaded alone. Help, and the hint for a mistyped name, need them all.
-  const isKnown = COMMANDS.has(first ?? '');
-  for (const [name, load] of COMMANDS) {
-    if (!isKnown || name === first) {
-      (await load()).define(program.command(name), cli);
+  const isKnown = Object.values(COMMANDS).some((group) => Object.hasOwn(group, first ?? ''));
+  for (const [heading, group] of Object.entries(COMMANDS)) {
+    for (const [name, load] of Object.entries(group)) {
+      if (!isKnown || name === first) {
+        (await load()).define(program.command(name).helpGroup(heading), cli);
+      }
     }
   }
+  program
+    .commandsGroup('Help:')
+    .helpCommand('help [command]', "Show a command's arguments and options");
   return program;
 }
 

@@ -10,8 +10,9 @@ const box = new Sandbox();
 function helpOf(words) {
   const { stdout } = box.run([...words, '--help']);
   assert.match(stdout, /\nExamples?:\n +prebake /);
-  const listed = /\nCommands:\n((?: .*\n)+)/.exec(stdout)?.[1] ?? '';
-  const names = [...listed.matchAll(/^ {2}([\w-]+)/gm)]
+  assert.doesNotMatch(stdout, /^.{81}/m);
+  const listed = stdout.match(/^(?!Arguments|.*Options:|Example).+:\n(?: .*\n)+/gm)?.join('') ?? '';
+  const names = [...listed.matchAll(/^ {2}(\w[\w-]*)/gm)]
     .map(([, name]) => name)
     .filter((name) => name !== 'help');
   return [
@@ -20,6 +21,6 @@ function helpOf(words) {
   ];
 }
 
-test('every --help is as it was, and has an example', () => {
+test('every --help is as it was, fits 80 columns and has an example', () => {
   matchesGolden('promises/help.txt', helpOf([]).join('\n'));
 });

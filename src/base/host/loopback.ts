@@ -1,21 +1,48 @@
-const HOST = String.raw`(?:(?:[\w-]{1,63}\.){0,5}localhost|127(?:\.\d{1,3}){3}|\[::1\])`;
+const LOOPBACK = String.raw`(?:(?:[\w-]{1,63}\.){0,5}localhost|127(?:\.\d{1,3}){3}|\[::1\])`;
+const DOCKER_HOST = String.raw`host\.docker\.internal`;
+const QUICK_SIGN = /localhost|127\.|::1|0\.0\.0\.0|docker\.internal/i;
 
-const QUICK_SIGN = /localhost|127\.|::1/i;
-const SHAPES = [
-  // `localhost`, `localhost:6379`, `localhost:3000/api`, and lists such as `a:9092,localhost:9092`.
-  new RegExp(String.raw`(?:^|:\d+, ?)${HOST}(?::\d+(?:/\S*)?)?(?:$|,)|^::1$`, 'i'),
-  // `postgres://me@localhost/shop`, `jdbc:mysql://127.0.0.1:3306`; not a sentence that holds a URL.
-  new RegExp(String.raw`^(?:[\w+.-]+:){0,4}//(?:[^\s/]{0,500}[@,])?${HOST}(?:[:/?#,;]|$)`, 'i'),
-  // `Server=localhost;Database=shop`, `host=localhost port=5432`.
-  new RegExp(String.raw`(?:^|[; ])(?:server|host|data source)=(?:tcp:)?${HOST}(?:[;,:\\ ]|$)`, 'i'),
+/** `postgres://me@localhost/shop`, `jdbc:mysql://127.0.0.1:3306`; not a sentence that holds a URL. */
+function matchUrl(host: string): RegExp {
+  return new RegExp(
+    String.raw`^(?:[\w+.-]+:){0,4}//(?:[^\s/]{0,500}[@,])?${host}(?:[:/?#,;]|$)`,
+    'i',
+  );
+}
+
+/** The ways in which a value names a host. */
+function matchAddresses(host: string): RegExp[] {
+  return [
+    // `localhost`, `localhost:6379`, `localhost:3000/api`, and lists such as `a:9092,localhost:9092`.
+    new RegExp(String.raw`(?:^|:\d+, ?)${host}(?::\d+(?:/\S*)?)?(?:$|,)`, 'i'),
+    matchUrl(host),
+    // `Server=localhost;Database=shop`, `host=localhost port=5432`.
+    new RegExp(
+      String.raw`(?:^|[; ])(?:server|host|data source)=(?:tcp:)?${host}(?:[;,:\\ ]|$)`,
+      'i',
+    ),
+  ];
+}
+
+const LOOPBACK_SHAPES = [...matchAddresses(LOOPBACK), /^::1$/];
+// A bare `0.0.0.0` is where to listen, so it counts only in a URL.
+const LOCAL_SHAPES = [
+  ...LOOPBACK_SHAPES,
+  ...matchAddresses(DOCKER_HOST),
+  matchUrl(String.raw`0\.0\.0\.0`),
 ];
 
 /** Whether a text is a host, an address, a URL or a connection string that points at the machine itself. */
 export function isLoopback(text: string): boolean {
-  return QUICK_SIGN.test(text) && SHAPES.some((shape) => shape.test(text));
+  return QUICK_SIGN.test(text) && LOOPBACK_SHAPES.some((shape) => shape.test(text));
 }
 
-/** Whether a text has the name or address of the machine itself anywhere in it. */
-export function mentionsLoopback(text: string): boolean {
+/** Like `isLoopback`, but `http://0.0.0.0` and Docker's name for its host count too. */
+export function isLocalAddress(text: string): boolean {
+  return QUICK_SIGN.test(text) && LOCAL_SHAPES.some((shape) => shape.test(text));
+}
+
+/** Whether a text has a name or address of the local machine anywhere in it. */
+export function mentionsLocalAddress(text: string): boolean {
   return QUICK_SIGN.test(text);
 }

@@ -17,3 +17,10 @@ export function runGit(
   const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
   return spawnSync('git', args, { ...options, maxBuffer: Infinity, windowsHide: true });
 }
+
+/** The variables for another repository than a git hook's own, at which the hook's would still point. */
+export function withoutRepositoryVariables(env: Variables): Variables {
+  return Object.fromEntries(
+    Object.entries(env).filter(([name]) => !/^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX)$/.test(name)),
+  );
+}

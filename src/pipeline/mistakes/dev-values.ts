@@ -1,5 +1,6 @@
 // `host: localhost` in the base file is right for development, and reaches production unless that overrides it.
 import {
+  asAdvice,
   attempt,
   ignore,
   type Problem,
@@ -7,7 +8,7 @@ import {
   warning,
 } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
-import { isLoopback, mentionsLoopback } from '../../base/host/loopback.js';
+import { isLocalAddress, isLoopback, mentionsLocalAddress } from '../../base/host/loopback.js';
 import { Pending } from '../../base/host/pending.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { shapeOf } from '../../base/secrets/secret-looks.js';
@@ -33,12 +34,18 @@ interface CheckedRun {
   ingredients(params: Params, report: Report): Ingredient[];
 }
 
-/** Keys, as `looseKey` gives them, whose addresses are not connected to: where to listen, and whom to trust or refuse. */
-const NOT_A_DESTINATION =
-  /^(bind|listen)|noproxy|nonproxy|trust|^(deny|denied|block|exclude|ignore)|blacklist|allowed(hosts|ips)/;
+/** Keys, as `looseKey` gives them, under which a local address is right in production too. */
+const MEANT_TO_BE_LOCAL = [
+  /^(bind|listen)/,
+  // Whom to trust or refuse.
+  /noproxy|nonproxy|trust|^(deny|denied|block|exclude|ignore|bypass)|(black|white|allow|safe)list/,
+  /allowed|^allow$|allow(host|ip|origin|domain|url|from)/,
+  // What runs beside the program.
+  /health(check|probe|z|url|uri|endpoint|host|$)|liveness|readiness|startupprobe|sidecar/,
+];
 const FOR_DEVELOPERS = ['dev', 'development', 'local', 'test', 'devserver'];
 
-const search = new TextSearch(isLoopback);
+const search = new TextSearch(isLocalAddress);
 
 /** Whether a section on the way to a value is switched off, or named for something other than production. */
 function isIdle(path: KeyPath, root: Node, otherValues: readonly string[]): boolean {
@@ -49,7 +56,7 @@ function isIdle(path: KeyPath, root: Node, otherValues: readonly string[]): bool
     const loose = looseKey(key);
     return (
       (enabled?.kind === 'scalar' && enabled.value === false) ||
-      NOT_A_DESTINATION.test(loose) ||
+      MEANT_TO_BE_LOCAL.some((name) => name.test(loose)) ||
       FOR_DEVELOPERS.includes(loose) ||
       otherValues.includes(key)
     );
@@ -64,17 +71,19 @@ function isBakedIn([path, text]: Hit, resolved: Node): boolean {
 
 /** `server.host: 127.0.0.1` is where the program itself listens, behind a proxy. */
 function isListenAddress([path, { value }]: Hit): boolean {
-  return (
-    /^(server|https?)\.(host|hostname|address|ip)$/i.test(path.join('.')) &&
-    /^[\d.:]+$/.test(String(value))
-  );
+  const [key, text] = [path.join('.'), String(value)];
+  // ASP.NET says where to listen with a URL.
+  if (/^(kestrel\.|(aspnetcore_)?urls$)/i.test(key)) {
+    return !isLoopback(text) && text.includes('//0.0.0.0');
+  }
+  return /^(server|https?)\.(host|hostname|address|ip)$/i.test(key) && /^[\d.:]+$/.test(text);
 }
 
 /** A reference looks like the value that it gave, once it is resolved. A variable is set for one run, and so is meant. */
 function isTypedThere({ source, start, end }: Scalar): boolean {
   return start < 0
     ? source.location !== undefined
-    : mentionsLoopback(source.text.slice(start, end));
+    : mentionsLocalAddress(source.text.slice(start, end));
 }
 
 /** The result of `placesIn`, for as long as the layer lives. */
@@ -87,7 +96,7 @@ function placesIn(tree: Node): Set<string> {
   const visit = (node: Node, path: KeyPath, places: Set<string>): Set<string> => {
     const inner = node.kind === 'rule' ? node.value : undefined;
     const text = node.kind === 'scalar' ? node.value : node.kind === 'deferred' && node.text;
-    if (typeof text === 'string' && mentionsLoopback(text)) {
+    if (typeof text === 'string' && mentionsLocalAddress(text)) {
       places.add(idOf(node, path));
     }
     for (const [key, child] of childrenOf(node)) {
@@ -204,5 +213,7 @@ function devValue([path, node]: Hit): Problem {
   const message = `${describePath(path)} points at the local machine in production, from a layer that other variants share`;
   const hint =
     "set it in production's own file, to the same value if that is meant, or make it a start-up key";
-  return { ...warning('dev-value', message, node, hint), key: showPath(path) };
+  const problem = { ...warning('dev-value', message, node, hint), key: showPath(path) };
+  // A container in production may well reach its host by Docker's name, or listen at `0.0.0.0`.
+  return isLoopback(String(node.value)) ? problem : asAdvice(problem);
 }

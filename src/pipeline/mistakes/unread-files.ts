@@ -1,7 +1,13 @@
 // A new `staging.yml` that no entry selects leaves staging with the base file's values.
 import { basename, dirname, join, sep } from 'node:path';
-import { attempt, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { named, wholeOf } from '../../base/diagnostics/source.js';
+import {
+  asAdvice,
+  attempt,
+  ignore,
+  type Problem,
+  warning,
+} from '../../base/diagnostics/problem.js';
+import { named, type Place, wholeOf } from '../../base/diagnostics/source.js';
 import { namesIn } from '../../base/host/files.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside, isUrl } from '../../base/host/locations.js';
@@ -14,6 +20,7 @@ import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import type { Entry } from '../../stages/recipe/read-recipe.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 import type { Session } from '../session.js';
+import { DATA_EXTENSION, findNearMisses, mayFillPath, type NearMiss } from './near-misses.js';
 import { otherTargets } from './other-targets.js';
 
 /** What all variants of a target select. */
@@ -26,7 +33,6 @@ export interface Selected {
 /** A file, and the parameter's value that it is named for. */
 type Candidate = readonly [path: string, value: string];
 
-const DATA_EXTENSION = /\.(ya?ml|json[5c]?|toml|ini|properties)$/;
 const ANY_PLACEHOLDER = /\{[^{}]+\}/g;
 const VARIABLE_PLACEHOLDER = /\{env:[^{}]+\}/g;
 
@@ -133,13 +139,14 @@ function mayName(text: Scalar, path: string, open: RegExp, host: Host): boolean 
   return new RegExp(`^${source}(${escaped(sep)}|$)`, 's').test(path);
 }
 
-/** Whether anything but this target's own selection may be there for the file. */
-function isSpokenFor(path: string, selected: Selected, session: Session, target: Target): boolean {
-  const { host, project } = session;
-  const names = (entries: readonly Entry[], open: RegExp): boolean =>
-    entries
-      .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(textsIn))
-      .some((text) => mayName(text, path, open, host));
+function anyNames(entries: readonly Entry[], test: (text: Scalar) => boolean): boolean {
+  return entries
+    .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(textsIn))
+    .some(test);
+}
+
+/** Whether a file may be read in another way than by a variant's selection, or is written by us. */
+function isSpokenFor(path: string, selected: Selected, { host, project }: Session): boolean {
   // A value may include the file, or name it for the program to read.
   const isInValue = selected.layers.some(({ tree }) => {
     const text = typeof tree === 'function' ? '' : tree.source.text.replace(/^\s*#.*/gm, '');
@@ -150,35 +157,63 @@ function isSpokenFor(path: string, selected: Selected, session: Session, target:
     host.inputs.files.has(path) ||
     isInValue ||
     written.some((to) => mayName(to, path, ANY_PLACEHOLDER, host)) ||
-    names(selected.entries, VARIABLE_PLACEHOLDER) ||
-    otherTargets(session, target).some(({ entries }) => names(entries, ANY_PLACEHOLDER))
+    anyNames(selected.entries, (text) => mayName(text, path, VARIABLE_PLACEHOLDER, host))
   );
 }
 
-function unreadFile([path, value]: Candidate, host: Host, { params }: Target): Problem {
-  const name = host.nameOf(path);
-  const parameter = params.find(({ values }) => values.includes(value))?.name;
-  // Read for its first line, which may waive this.
+/** The file is read for its first line, which may waive the warning. */
+function placeFile(path: string, host: Host): Place {
   const source = attempt(ignore, () => host.source(path));
+  return source ? wholeOf(source) : named(host.nameOf(path));
+}
+
+function unreadFile([path, value]: Candidate, host: Host, { params }: Target): Problem {
+  const parameter = params.find(({ values }) => values.includes(value))?.name;
   return warning(
     'unused-file',
-    `${name} is named for ${parameter}=${value}, but no variant reads it`,
-    source ? wholeOf(source) : named(name),
+    `${host.nameOf(path)} is named for ${parameter}=${value}, but no variant reads it`,
+    placeFile(path, host),
     `select it in the recipe, under \`${parameter}: ${value}\`, or delete it`,
   );
 }
 
-/** Files among the ingredients that are named for a parameter's value, and that no variant reads. */
+function misnamedFile({ path, meant, pattern }: NearMiss, host: Host): Problem {
+  const message = `${host.nameOf(path)} nearly fits ${String(pattern.value)}, but no variant reads it`;
+  const places = [placeFile(path, host), pattern];
+  return asAdvice(warning('unused-file', message, places, `did you mean ${host.nameOf(meant)}?`));
+}
+
+/** Files that no variant reads, though they are named for a parameter's value, or nearly fit an optional path. */
 export function unreadFiles(selected: Selected, session: Session, target: Target): Problem[] {
   const { host } = session;
+  const isUnread = (path: string): boolean =>
+    attempt(ignore, () => host.kindOf(path)) === 'file' && !isSpokenFor(path, selected, session);
+  const isForOtherTarget = (
+    path: string,
+    fits: (text: Scalar, other: Target) => boolean,
+  ): boolean =>
+    otherTargets(session, target).some((other) =>
+      anyNames(
+        other.entries,
+        (text) => mayName(text, path, ANY_PLACEHOLDER, host) && fits(text, other.target),
+      ),
+    );
+
   const values = new Set(target.params.flatMap((param) => param.values));
   const folders = namesByFolder(selected.ingredients, host);
   const candidates = [
     ...[...folders].flatMap(([folder, names]) => filesNamed(folder, names, values, host)),
     ...filesInFoldersNamed(folders, values),
   ];
-  return candidates
-    .filter(([path]) => attempt(ignore, () => host.kindOf(path)) === 'file')
-    .filter(([path]) => !isSpokenFor(path, selected, session, target))
+  const unread = candidates
+    .filter(([path]) => isUnread(path) && !isForOtherTarget(path, () => true))
     .map((candidate) => unreadFile(candidate, host, target));
+  // Those have been read by now, and so are not named twice.
+  const misnamed = findNearMisses(selected.entries, target, host)
+    .filter(({ path }) => isUnread(path))
+    .filter(
+      ({ path }) => !isForOtherTarget(path, (text, other) => mayFillPath(text, path, other, host)),
+    )
+    .map((miss) => misnamedFile(miss, host));
+  return [...unread, ...misnamed];
 }

@@ -46,7 +46,9 @@ function unquotedEnd(source: Source, start: number, report: Report): number {
   if (mistake) {
     report(mistake);
   }
-  if (text[end] === '#' && /\S/.test(text.charAt(end - 1))) {
+  // `KEY=# a remark` is an empty value with a comment, where `KEY=#fff` was meant for a value.
+  const isRemark = typed === '' && /[ \t]/.test(text.charAt(end + 1));
+  if (text[end] === '#' && /\S/.test(text.charAt(end - 1)) && !isRemark) {
     // What follows may be the rest of a secret, which the value's own span does not cover.
     source.hidden.set(end + 1, end + (matchAt(REST_OF_LINE, text, end)?.[0].length ?? 1));
     const hint = 'put the value in quotes, or a space before the comment';

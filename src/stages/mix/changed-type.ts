@@ -17,6 +17,13 @@ const NO_ROOTS: readonly Node[] = [];
 const ONE_REFERENCE = /^\$?\{([\w.-]+)\}$/;
 /** `{env:PORT}` or `${param:region}`: with no schema to type it, it gives text. */
 const FROM_OUTSIDE = /^\$?\{(env|param):[^{}]+\}$/;
+/** What Kubernetes takes as a number or as a string: `2`, `500m`, `1.5Gi`, `25%`. */
+const QUANTITY = /^(\d+\.?\d*|\.\d+)([KMGTPE]i|[numkMGTPE%]|[eE][+-]?\d+)?$/;
+const QUANTITY_KEYS = [
+  /(^|\.)(cpu|memory|storage|ephemeral-?storage)[_-]?(limit|request)?s?$/i,
+  /resources\.(limits|requests)\./i,
+  /(^|\.)(sizeLimit|persistence\.size|averageValue|maxSurge|maxUnavailable|minAvailable)$/,
+];
 
 /** Nothing for a null, which any value may replace, and for a variable's text, which takes its key's type. */
 function scalarKind({ value, flags }: Scalar): Kind | undefined {
@@ -152,10 +159,18 @@ function standsIn(node: Node): boolean {
   return FROM_OUTSIDE.test(node.text) || (node.role === 'text' && /^[!$]/.test(node.text));
 }
 
-/** `false` for off, or a mapping of options. In YAML a slip of indentation makes a mapping, but nobody types braces by chance. */
-function switchesOn(lower: Node, upper: Node): boolean {
-  const isOff = lower.kind === 'scalar' && lower.value === false;
-  return isOff && upper.kind === 'mapping' && upper.source.format !== 'yaml';
+/** `false` for off, or a mapping of options. */
+function switchesOn(lower: Node, upper: Node, { roots }: MixPosition): boolean {
+  return lower.kind === 'scalar' && lower.value === false && kindOf(upper, roots) === 'an object';
+}
+
+/** `cpu: 2`, then `500m`. The key must be one of Kubernetes', since `timeout: 30`, then `30m` is a mistake. */
+function areQuantities(lower: Node, upper: Node, { path }: MixPosition): boolean {
+  const isQuantity = (node: Node): boolean =>
+    node.kind === 'scalar' && QUANTITY.test(String(node.value));
+  return (
+    isQuantity(lower) && isQuantity(upper) && QUANTITY_KEYS.some((key) => key.test(path.join('.')))
+  );
 }
 
 function changeOf(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
@@ -171,7 +186,8 @@ function changeOf(lower: Node, upper: Node, position: MixPosition): Problem | un
     addressesItems ||
     areBothVariables ||
     standsIn(lower) ||
-    switchesOn(lower, upper)
+    switchesOn(lower, upper, position) ||
+    areQuantities(lower, upper, position)
   ) {
     return undefined;
   }

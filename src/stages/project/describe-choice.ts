@@ -47,15 +47,18 @@ const ORIGINS: Record<Origin, string> = {
 
 function describe({ active, params }: VariantReport, origins: typeof ORIGINS): string {
   if (active) {
-    const each = params.map(
-      ({ name, value = '', origin = 'given', variables }) =>
-        `${showParams({ [name]: value })} (${[origins[origin], ...variables].join(' ')})`,
-    );
+    const each = params.map(({ name, value = '', origin = 'given', variables }) => {
+      const named = variables.map((variable) => (variable === name ? 'the environment' : variable));
+      return `${showParams({ [name]: value })} (${[origins[origin], ...named].join(' ')})`;
+    });
     return each.join(', ');
   }
   const each = params
     .filter(({ variables }) => variables.length > 0)
-    .map(({ name, variables }) => `${variables.join(' or ')} chooses ${name}`);
+    .map(({ name, variables }) => {
+      const chooser = variables.join(' or ');
+      return `${chooser === name ? 'the environment' : chooser} chooses ${name}`;
+    });
   return each.length > 0 ? `${each.join(' and ')} when the program starts` : '';
 }
 

@@ -1,4 +1,5 @@
 import { warning } from '../../base/diagnostics/problem.js';
+import type { Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { deferred, literal } from '../../base/tree/build.js';
 import { Flag, type Node, type Scalar, type Scope } from '../../base/tree/node.js';
@@ -65,6 +66,33 @@ function warnOfOtherSyntax(node: Scalar, signed: readonly Signed[], scope: Scope
   }
 }
 
+// This many unknown names in one file are more likely another program's placeholders than slips.
+const MANY_UNKNOWN = 3;
+// This bounds the search, which is repeated for each reference that fails.
+const MOST_LOOKED_AT = 200;
+
+function hasManyUnknownNames({ text }: Source, root: Node): boolean {
+  let [unknown, seen] = [0, 0];
+  for (const [, , sign, name] of text.matchAll(patternFor(text))) {
+    const [top] = (!sign && name && !name.includes(':') && parsePath(name)) || [];
+    if (top !== undefined && !nodeAt(root, [top])) {
+      unknown++;
+    }
+    if (unknown >= MANY_UNKNOWN || ++seen >= MOST_LOOKED_AT) {
+      break;
+    }
+  }
+  return unknown >= MANY_UNKNOWN;
+}
+
+/** The end of the hint for a reference to nothing: how to keep it as text. */
+function adviseOnKeeping(typed: string, { source }: Scalar, scope: Scope): string {
+  if (hasManyUnknownNames(source, scope.root())) {
+    return 'this file has many such names: to keep them all as text, give its ingredient `references: false`';
+  }
+  return `to keep the text, write \`\\${typed.slice(0, -1)}\\}\` or set \`references: false\``;
+}
+
 interface Split {
   readonly parts: readonly (string | Reference)[];
   /** What looks like a reference of another syntax, such as `${a}`. */
@@ -123,8 +151,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
     if (mayBeEscape) {
       return lookup.find(scope) ?? literal(typed, node);
     }
-    const keep = `to keep the text, write \`\\${typed.slice(0, -1)}\\}\` or set \`references: false\``;
-    return lookup.get(scope, keep);
+    return lookup.find(scope) ?? lookup.get(scope, adviseOnKeeping(typed, node, scope));
   };
   const only = parts[0];
   const evaluate = (scope: Scope): Node => {

@@ -1,7 +1,8 @@
+import { join } from 'node:path';
 import { fail, messageOf } from '../../base/diagnostics/problem.js';
 import { codeOf } from '../../base/host/files.js';
 import type { Variables } from '../../base/host/host.js';
-import { runGit } from '../../base/host/run-git.js';
+import { runGit, withoutRepositoryVariables } from '../../base/host/run-git.js';
 
 /** A file, link or submodule of a commit. */
 export interface GitEntry {
@@ -13,6 +14,7 @@ export interface GitEntry {
 }
 
 const BATCH_BYTES = 64 * 2 ** 20;
+const CONVERTING = ['filter', 'working-tree-encoding', 'ident'];
 
 /** Reads a repository through git's plumbing, with no shell. Nothing here writes to it. */
 export class Git {
@@ -24,12 +26,20 @@ export class Git {
     this.#env = env;
   }
 
-  /** The same for another folder. A hook's variables would still point at this repository. */
+  /** The same for another folder. */
   at(folder: string): Git {
-    const env = Object.entries(this.#env).filter(
-      ([name]) => !/^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX)$/.test(name),
-    );
-    return new Git(folder, Object.fromEntries(env));
+    return new Git(folder, withoutRepositoryVariables(this.#env));
+  }
+
+  /** This repository with a work tree and no index, so that the tree's `.gitattributes` are the only ones. */
+  withWorkTree(folder: string): Git {
+    return new Git(folder, {
+      ...this.#env,
+      GIT_DIR: this.ask('--absolute-git-dir'),
+      GIT_WORK_TREE: folder,
+      // A file that does not exist is an empty index.
+      GIT_INDEX_FILE: join(folder, '.prebake-no-index'),
+    });
   }
 
   /** One line of `git rev-parse`; nothing if it fails. */
@@ -89,6 +99,31 @@ export class Git {
         offset = first + Number(size) + 1;
       }
     }
+  }
+
+  /** The attributes that convert a file at checkout, as one text, by the path of each entry that has any. */
+  findFilters(entries: readonly GitEntry[]): Map<string, string> {
+    const input = entries.map(({ path }) => `${path}\0`).join('');
+    const output = this.#output(['check-attr', '-z', '--stdin', ...CONVERTING], input).toString();
+    const filters = new Map<string, string>();
+    for (const [, path = '', name, value = ''] of output.matchAll(/(.*?)\0(.*?)\0(.*?)\0/gs)) {
+      if (value !== 'unspecified' && value !== 'unset') {
+        filters.set(path, `${filters.get(path) ?? ''} ${name}=${value}`);
+      }
+    }
+    return filters;
+  }
+
+  /** An entry's bytes as a checkout would write them: decrypted by git-crypt, or fetched by LFS. */
+  readFiltered({ path, hash }: GitEntry): Buffer {
+    const { status, stdout, stderr } = this.#run(['cat-file', '--filters', `--path=${path}`, hash]);
+    // git goes on with the stored bytes after a filter fails, unless that is `required`.
+    if (status !== 0 || /^error: /m.test(stderr.toString())) {
+      const hint =
+        'unlock the repository, or fetch the file, so that `git checkout` could write it';
+      fail('git', `git's filter failed on ${path}: ${stderr.toString().trim()}`, undefined, hint);
+    }
+    return stdout;
   }
 
   /** The files and folders that git ignores, from the top. A folder ends in `/`, and stands for all that it holds. */

@@ -80,29 +80,36 @@ export async function bakePast(
     if (file === undefined && !host.kindOf(join(root, 'recipes', 'recipe.yml'))) {
       return new Map();
     }
+    let baked: Baked | undefined;
+    let errors: Diagnostic[] = [];
     try {
       const session = openProject({ host, file }, log);
       // An old commit cannot be mended, and its warnings do not stand in the way of its values.
       log.obey(JUST_WARN);
       if (session.project.scripts.size > 0) {
         snapshot.complete();
+        snapshot.applyAllFilters();
       }
       const targets = session.project.targets.filter(
         ({ name }) => names.length === 0 || names.includes(name),
       );
-      const baked = await bakeTargets(session, targets, given);
-      if (!mayRetry || ![...host.inputs.absent].some((path) => snapshot.lacks(path))) {
-        return baked;
-      }
+      baked = await bakeTargets(session, targets, given);
     } catch (thrown) {
       const error = log.toError(thrown);
       if (!(error instanceof PrebakeError)) {
         throw error;
       }
-      const errors = error.diagnostics.filter(({ severity }) => severity === 'error');
-      if (!mayRetry) {
-        throw new PrebakeError(errors.map((each) => markedAsPast(each, ref)));
-      }
+      errors = error.diagnostics.filter(({ severity }) => severity === 'error');
+    }
+    // A file that only the commit reads has not been through git's filters yet.
+    if (snapshot.applyFilters(host.inputs.files)) {
+      return bake(mayRetry);
+    }
+    if (baked && !(mayRetry && [...host.inputs.absent].some((path) => snapshot.lacks(path)))) {
+      return baked;
+    }
+    if (!mayRetry) {
+      throw new PrebakeError(errors.map((each) => markedAsPast(each, ref)));
     }
     snapshot.complete();
     return bake(false);

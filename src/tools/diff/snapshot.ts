@@ -34,6 +34,8 @@ export class Snapshot {
   readonly #git: Git;
   readonly #folder: string;
   readonly #later: { git: Git; entries: GitEntry[] }[] = [];
+  /** How to read each file that is written as git stores it, though a checkout would convert it. */
+  readonly #unfiltered = new Map<string, () => Buffer>();
   /** The folders that have a package.json in the commit, by their paths of today. */
   readonly #packages: string[] = [];
 
@@ -72,6 +74,7 @@ export class Snapshot {
       this.#linkPackages(ignored);
       this.#addUntracked(ignored);
       this.#addGitFolder();
+      this.applyFilters([...this.#host.inputs.files].map((path) => this.pathOf(path)));
     });
   }
 
@@ -92,6 +95,29 @@ export class Snapshot {
     this.#writing(() =>
       this.#later.splice(0).forEach(({ git, entries }) => this.#write(git, entries)),
     );
+  }
+
+  /**
+   * Puts some of the snapshot's files through git's filters, and tells whether any had one. It is
+   * done only for files that are read, since LFS would download all that the repository holds.
+   */
+  applyFilters(paths: Iterable<string>): boolean {
+    const count = this.#unfiltered.size;
+    for (const path of count > 0 ? Array.from(paths, destinationOf) : []) {
+      const read = this.#unfiltered.get(path);
+      if (read) {
+        this.#writing(() => fs.writeFileSync(path, read()));
+        this.#unfiltered.delete(path);
+      }
+    }
+    return this.#unfiltered.size < count;
+  }
+
+  /** For scripts, which may read any file. One whose filter fails is left as it is stored. */
+  applyAllFilters(): void {
+    for (const path of [...this.#unfiltered.keys()]) {
+      attempt(ignore, () => this.applyFilters([path]));
+    }
   }
 
   remove(): void {
@@ -132,6 +158,7 @@ export class Snapshot {
     for (const folder of new Set(entries.map(({ path }) => dirname(join(git.folder, path))))) {
       fs.mkdirSync(this.#mirror(folder), { recursive: true });
     }
+    this.#noteFilters(git, files);
     for (const { mode, path, hash } of entries) {
       const real = join(git.folder, path);
       if (mode !== SUBMODULE || !fs.existsSync(join(real, '.git'))) {
@@ -147,6 +174,22 @@ export class Snapshot {
     const packages = files.filter(({ path }) => basename(path) === 'package.json');
     for (const { path } of packages) {
       this.#packages.push(dirname(join(git.folder, path)));
+    }
+  }
+
+  /** The commit's own `.gitattributes` say which files have a filter. */
+  #noteFilters(git: Git, files: readonly GitEntry[]): void {
+    const top = this.pathOf(git.folder);
+    fs.mkdirSync(top, { recursive: true });
+    const past = git.withWorkTree(top);
+    const filters = past.findFilters(files);
+    const filtered = files.filter(({ path }) => filters.has(path));
+    const today =
+      filtered.length > 0 ? git.withWorkTree(git.folder).findFilters(filtered) : filters;
+    for (const entry of filtered) {
+      // A filter runs in the real work tree where it can, since it may need a key that git ignores.
+      const reader = today.get(entry.path) === filters.get(entry.path) ? git : past;
+      this.#unfiltered.set(join(top, entry.path), () => reader.readFiltered(entry));
     }
   }
 

@@ -13,7 +13,7 @@ findingCases({
   'a number over text': changed('a: v1', 'a: 2', 'put quotes'),
   'text over a list': changed('a: [x]', 'a: y', 'brackets'),
   'no space after a colon': changed('a: {b: 1}', 'a: b:2', 'a space after the colon'),
-  'an object over a boolean, at its key': changed('a: false', 'a:\n  b: 1', '!Replace'),
+  'an object over a boolean, at its key': changed('a: true', 'a:\n  b: 1', '!Replace'),
   'quoted numbers in a list': changed('a: [80]', 'a: ["81"]', '`a.0`'),
   'a text with references over a number': changed('a: 1', 'a: "{param:env}s"'),
   'a reference to text over a number': changed('a: 1\nb: x', 'a: "{b}"'),

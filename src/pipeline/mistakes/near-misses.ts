@@ -1,0 +1,178 @@
+// An optional path such as `overrides/{brand}.{env}.yml` passes over `suoth.prod.yml` in silence.
+import { join } from 'node:path';
+import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { nearest } from '../../base/diagnostics/wording.js';
+import { namesIn } from '../../base/host/files.js';
+import type { Host } from '../../base/host/host.js';
+import { isUrl, relativePath } from '../../base/host/locations.js';
+import {
+  fillPlaceholders,
+  type Piece,
+  piecesOf,
+  placeholdersIn,
+} from '../../base/options/placeholders.js';
+import type { Node, Scalar } from '../../base/tree/node.js';
+import { childOf } from '../../base/tree/walk.js';
+import type { Target } from '../../stages/project/project.js';
+import type { Entry } from '../../stages/recipe/read-recipe.js';
+
+/** A file whose path would fit a pattern, but for a misspelt or swapped value. */
+export interface NearMiss {
+  readonly path: string;
+  readonly meant: string;
+  readonly pattern: Scalar;
+}
+
+/** A path with placeholders, each of which is a declared parameter. */
+interface Pattern {
+  /** The folder above the first placeholder. */
+  readonly folder: string;
+  /** The rest of the path, split at each `/`. */
+  readonly segments: readonly string[];
+  /** By the name of each placeholder. */
+  readonly values: ReadonlyMap<string, ReadonlySet<string>>;
+}
+
+/** The text that stands for each placeholder, in their order. */
+type Filling = readonly (readonly [name: string, text: string])[];
+
+export const DATA_EXTENSION = /\.(ya?ml|json[5c]?|toml|ini|properties)$/;
+/** Names of one environment that are too far apart to pass for a typing mistake. */
+const SYNONYMS = [
+  ['dev', 'develop', 'development'],
+  ['stage', 'staging', 'stg'],
+  ['prod', 'production', 'prd'],
+  ['test', 'testing'],
+];
+
+function readPattern(text: Scalar, { params }: Target, host: Host): Pattern | undefined {
+  const segments = String(text.value).split(/[/\\]/);
+  const first = segments.findIndex((segment) => placeholdersIn(segment).length > 0);
+  const names = placeholdersIn(String(text.value));
+  const used = params.filter(({ name }) => names.includes(name));
+  if (first < 0 || used.length < new Set(names).size || /[*?]/.test(String(text.value))) {
+    return undefined;
+  }
+  const above = first === 0 ? '.' : fillPlaceholders(segments.slice(0, first).join('/'), String);
+  const folder = attempt(ignore, () => host.locate(above || '/', text));
+  if (folder === undefined || isUrl(folder)) {
+    return undefined;
+  }
+  const values = new Map(used.map(({ name, values }) => [name, new Set(values)]));
+  return { folder, segments: segments.slice(first), values };
+}
+
+/** Every way to read a name as these pieces. There may be several, since a value may hold a `-` or a `.`. */
+function listFillings(pieces: readonly Piece[], name: string): Filling[] {
+  const [piece, ...rest] = pieces;
+  if (!piece) {
+    return name === '' ? [[]] : [];
+  }
+  if (piece.kind !== 'placeholder') {
+    return name.startsWith(piece.text) ? listFillings(rest, name.slice(piece.text.length)) : [];
+  }
+  return Array.from({ length: name.length }, (_, i) => i + 1).flatMap((end) =>
+    listFillings(rest, name.slice(end)).map((later): Filling => [
+      [piece.name, name.slice(0, end)],
+      ...later,
+    ]),
+  );
+}
+
+function guessValue(text: string, values: ReadonlySet<string>): string | undefined {
+  if (values.has(text)) {
+    return text;
+  }
+  const synonyms = SYNONYMS.find((names) => names.includes(text.toLowerCase()));
+  return synonyms?.find((name) => values.has(name)) ?? nearest(text, values);
+}
+
+/** The value that each parameter was meant to have, if a text near to one stands anywhere in the path. */
+function guessValues(filling: Filling, { values }: Pattern): Map<string, string> | undefined {
+  const meant = new Map<string, string>();
+  const left = filling.map(([, text]) => text);
+  for (const [name, own] of filling) {
+    const valid = values.get(name) ?? new Set();
+    // An exact value comes before a guess, and the placeholder's own text before another's.
+    const texts = left.includes(own) ? [own, ...left] : left;
+    const text =
+      texts.find((each) => valid.has(each)) ?? texts.find((each) => guessValue(each, valid));
+    if (text === undefined) {
+      return undefined;
+    }
+    left.splice(left.indexOf(text), 1);
+    meant.set(name, guessValue(text, valid) ?? text);
+  }
+  return meant;
+}
+
+function fitsExactly(filling: Filling, { values }: Pattern): boolean {
+  return filling.every(([name, text]) => values.get(name)?.has(text));
+}
+
+/** The paths on the disk that have a pattern's shape, each with the ways to read it. Any data file's extension will do. */
+function listShapedPaths({ folder, segments }: Pattern): { path: string; fillings: Filling[] }[] {
+  let found = [{ path: folder, fillings: [[]] as Filling[] }];
+  for (const segment of segments) {
+    const pieces = piecesOf(segment.replace(DATA_EXTENSION, '.data'));
+    found = found.flatMap(({ path, fillings: earlier }) =>
+      namesIn(path).flatMap((name) => {
+        const isAsTyped = !DATA_EXTENSION.test(segment);
+        const own = listFillings(pieces, isAsTyped ? name : name.replace(DATA_EXTENSION, '.data'));
+        const fillings = earlier.flatMap((above) => own.map((each) => [...above, ...each]));
+        return fillings.length > 0 && name !== 'node_modules'
+          ? [{ path: join(path, name), fillings }]
+          : [];
+      }),
+    );
+  }
+  return found;
+}
+
+/** The path of an ingredient or a sub-recipe that is `optional`. */
+function findOptionalPath(node: Node): Scalar | undefined {
+  const optional = childOf(node, 'optional');
+  const path = childOf(node, 'file') ?? childOf(node, 'module') ?? childOf(node, 'dotenv');
+  const isOptional = optional?.kind === 'scalar' && optional.value === true;
+  return isOptional && path?.kind === 'scalar' ? path : undefined;
+}
+
+function listNearMisses(text: Scalar, pattern: Pattern): NearMiss[] {
+  return listShapedPaths(pattern).flatMap(({ path, fillings }) => {
+    if (fillings.some((filling) => fitsExactly(filling, pattern))) {
+      return [];
+    }
+    const values = fillings.map((filling) => guessValues(filling, pattern)).find(Boolean);
+    if (!values) {
+      return [];
+    }
+    const rest = fillPlaceholders(pattern.segments.join('/'), (name) => values.get(name) ?? '');
+    return [{ path, meant: join(pattern.folder, rest), pattern: text }];
+  });
+}
+
+/** The files that nearly fit the optional paths of a target's entries. Another ingredient may still read one. */
+export function findNearMisses(entries: readonly Entry[], target: Target, host: Host): NearMiss[] {
+  const misses = entries
+    .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes])
+    .flatMap((node) => {
+      const text = findOptionalPath(node);
+      const pattern = text && readPattern(text, target, host);
+      return pattern ? listNearMisses(text, pattern) : [];
+    });
+  return [...new Map(misses.map((miss) => [miss.path, miss])).values()];
+}
+
+/** Whether a target's values may fill a text's placeholders so that it names a file, or a folder above it. */
+export function mayFillPath(text: Scalar, path: string, target: Target, host: Host): boolean {
+  const pattern = readPattern(text, target, host);
+  if (!pattern) {
+    return true;
+  }
+  const names = relativePath(pattern.folder, path).split('/');
+  return pattern.segments.every((segment, i) =>
+    listFillings(piecesOf(segment), names[i] ?? '').some((filling) =>
+      fitsExactly(filling, pattern),
+    ),
+  );
+}
