@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { BuildOptions, Metafile, PluginBuild } from 'esbuild';
-import { findImports } from '../base/host/find-imports.js';
+import { findImports } from '../base/host/modules/find-imports.js';
 import { type Generated, isServed } from './generated.js';
 import { isServerOnly, notServedMessage, serverOnlyMessage, variantLines } from './messages.js';
 import { building } from './occasion.js';

@@ -1,4 +1,4 @@
-import { InputStates } from '../base/host/input-states.js';
+import { InputStates } from '../base/host/inputs/input-states.js';
 import type { Occasion } from '../pipeline/serve.js';
 import type { BundlerOptions } from './options.js';
 import { type Run, runOnce } from './run-once.js';

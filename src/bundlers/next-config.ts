@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Compiler } from 'webpack';
 import { isInside } from '../base/host/locations.js';
-import { shortHash } from '../base/host/short-hash.js';
+import { shortHash } from '../base/host/caches/cache.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { watchProject } from '../tools/watch/watch.js';
 import { notServedMessage, plainError, variantLines } from './messages.js';

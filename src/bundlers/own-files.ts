@@ -1,7 +1,7 @@
 // The files that a bundler reads by itself, before any plugin runs.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { namesIn } from '../base/host/files.js';
+import { namesIn } from '../base/host/files/files.js';
 
 /** Such as `next.config.ts`, for the tool `next`. */
 export function configFilesIn(folder: string, tool: string): string[] {

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Plugin } from 'rollup';
 import { projectOptions } from '../api/library/project-options.js';
 import { isRecord } from '../base/host/foreign-values.js';
-import { loadPackage } from '../base/host/load-package.js';
+import { loadPackage } from '../base/host/modules/load-package.js';
 import { Generated, isServed } from './generated.js';
 import { plainError, variantLines } from './messages.js';
 import { building } from './occasion.js';

@@ -1,7 +1,7 @@
 import { messageOf } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
-import { foldersBelow } from '../base/host/input-states.js';
-import type { Inputs } from '../base/host/inputs.js';
+import { foldersBelow } from '../base/host/inputs/input-states.js';
+import type { Inputs } from '../base/host/inputs/inputs.js';
 import { Rebuilder } from '../tools/watch/rebuilder.js';
 import type { Occasion, ServedOutput } from '../pipeline/serve.js';
 import { Generated } from './generated.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Compilation, Compiler, Module, RuleSetRule } from 'webpack';
-import { shortHash } from '../base/host/short-hash.js';
+import { shortHash } from '../base/host/caches/cache.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { type Generated, isServed } from './generated.js';
 import { loaderPath } from './loader-path.js';

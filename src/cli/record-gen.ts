@@ -1,8 +1,8 @@
 // Leaves the record by which `skip-gen.ts` knows that the next `gen` has nothing to do.
 import { resolve } from 'node:path';
 import type { Host } from '../base/host/host.js';
-import { Observer } from '../base/host/observer.js';
-import { markUnrepeatable } from '../base/host/unobserved.js';
+import { Observer } from '../base/host/inputs/observer.js';
+import { markUnrepeatable } from '../base/host/inputs/unobserved.js';
 import { type CommandOptions, generateProject } from '../pipeline/generate.js';
 import { ARGUMENTS } from '../stages/sources/args.js';
 import { isOnDisk } from '../stages/output/find-drift.js';

@@ -9,8 +9,8 @@ import {
   SECRETS_FILE,
   secretsFolder,
   secretsPath,
-} from '../base/host/secrets-file.js';
-import { failToWrite, writeAtomically } from '../base/host/write-atomically.js';
+} from '../base/host/files/secrets-file.js';
+import { failToWrite, writeAtomically } from '../base/host/files/write-atomically.js';
 import { Documents } from '../stages/formats/documents.js';
 import { builtInExtensions } from '../pipeline/plugins/extensions.js';
 import { mapping } from '../base/tree/build.js';

@@ -1,6 +1,6 @@
 // A `gen` with nothing to do. The launcher asks here before it loads the engine, so this imports little.
-import { CacheEntry } from '../base/host/cache.js';
-import { isUnchanged, type Observation } from '../base/host/probes.js';
+import { CacheEntry } from '../base/host/caches/cache.js';
+import { isUnchanged, type Observation } from '../base/host/inputs/probes.js';
 import { Output, type Transcript } from './terminal.js';
 
 /** What the last `gen` read and left, and what the same `gen` would print now. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Paint, Style } from '../base/diagnostics/render.js';
-import { codeOf } from '../base/host/files.js';
-import { sleep } from '../base/host/sleep.js';
+import { codeOf } from '../base/host/files/files.js';
+import { sleep } from '../base/host/files/write-atomically.js';
 
 const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 

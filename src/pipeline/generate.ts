@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
 import type { Report } from '../base/diagnostics/problem.js';
 import type { Host, Variables } from '../base/host/host.js';
-import { markUnrepeatable, unobserved } from '../base/host/unobserved.js';
+import { markUnrepeatable, unobserved } from '../base/host/inputs/unobserved.js';
 import { settle } from '../base/host/pending.js';
 import type { TargetOutput } from '../stages/output/target-output.js';
 import { writeOutput } from '../stages/output/write.js';

@@ -8,7 +8,7 @@ import { buildSync } from 'esbuild';
 const modules = [
   'stages/formats/table',
   'stages/formats/parse',
-  'base/host/decode',
+  'base/host/files/decode',
   'base/tree/limits',
   'base/tree/value',
   'base/diagnostics/source',

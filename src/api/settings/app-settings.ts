@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import { isUrl } from '../../base/host/locations.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
 import { openSettings } from './settings.js';

@@ -2,7 +2,7 @@ import { fail } from '../../base/diagnostics/problem.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
 import { isUrl } from '../../base/host/locations.js';
-import { saveFile } from '../../base/host/save-file.js';
+import { saveFile } from '../../base/host/files/save-file.js';
 import { asMapping } from '../library/settings-source.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import { DEFAULT_VARIANT, variantFolder } from '../../stages/sources/versioned/layout.js';

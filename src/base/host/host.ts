@@ -5,11 +5,11 @@ import { named, type Place, Source } from '../diagnostics/source.js';
 import { nearest } from '../diagnostics/wording.js';
 import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
 import { remember } from '../tree/memo.js';
-import { decode } from './decode.js';
-import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files.js';
-import { Inputs } from './inputs.js';
+import { decode } from './files/decode.js';
+import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files/files.js';
+import { Inputs } from './inputs/inputs.js';
 import { isUrl, pathOfFileUrl, relativePath, withoutCredentials } from './locations.js';
-import { isPackagePath, locateInPackage } from './packages.js';
+import { isPackagePath, locateInPackage } from './modules/packages.js';
 import { Pending } from './pending.js';
 
 export type Variables = Readonly<Record<string, string | undefined>>;

@@ -1,5 +1,5 @@
 // `lint` tells of all that may be a secret. A build fails only for what can be nothing else.
-import { isLoopback } from '../host/loopback.js';
+import { isLoopback } from '../host/network/loopback.js';
 import { isNamedSecret, shapeOf } from './secret-looks.js';
 
 /** Keys of these shapes are often meant for browsers, as Firebase's and Supabase's are. */

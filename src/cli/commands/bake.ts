@@ -5,7 +5,7 @@ import type { Place } from '../../base/diagnostics/source.js';
 import { type DataFormat, printData } from '../../stages/emit/data/print-data.js';
 import type { Host } from '../../base/host/host.js';
 import { settle } from '../../base/host/pending.js';
-import { writeAtomically } from '../../base/host/write-atomically.js';
+import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import { checkPaths } from '../../pipeline/build.js';
 import { CON8_FILE } from '../../pipeline/con8.js';
 import { recipeOf } from '../../stages/recipe/inline-recipe.js';

@@ -2,7 +2,7 @@ import { fail } from '../../base/diagnostics/problem.js';
 import { printable } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
-import { writeAtomically } from '../../base/host/write-atomically.js';
+import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import { collectReport } from '../../tools/report/collect.js';
 import { printPage } from '../../tools/report/print-page.js';
 import { runsFor } from '../../pipeline/generate.js';

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { fail, failFrom } from '../../base/diagnostics/problem.js';
-import { codeOf } from '../../base/host/files.js';
+import { codeOf } from '../../base/host/files/files.js';
 import type { Variables } from '../../base/host/host.js';
-import { launchOf, UNSAFE_FOR_BATCH } from '../../base/host/launch.js';
+import { launchOf, UNSAFE_FOR_BATCH } from '../../base/host/processes/launch.js';
 import { settle } from '../../base/host/pending.js';
 import { targetsNamed } from '../../pipeline/open-project.js';
 import { outputsToServe, unwrittenModules, writeStandIns } from '../../tools/run/stand-ins.js';

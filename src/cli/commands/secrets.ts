@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { fail } from '../../base/diagnostics/problem.js';
 import { named, Source } from '../../base/diagnostics/source.js';
 import { nearest } from '../../base/diagnostics/wording.js';
-import { decode } from '../../base/host/decode.js';
+import { decode } from '../../base/host/files/decode.js';
 import type { Host } from '../../base/host/host.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import { splitName } from '../../base/tree/typed-key.js';

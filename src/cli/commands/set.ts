@@ -11,7 +11,7 @@ import { levelFor, type Wanted } from '../../tools/edit/version-level.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
 import { isUrl } from '../../base/host/locations.js';
 import { settle } from '../../base/host/pending.js';
-import { saveFile } from '../../base/host/save-file.js';
+import { saveFile } from '../../base/host/files/save-file.js';
 import { placeIn, recipeOf } from '../../stages/recipe/inline-recipe.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';

@@ -1,7 +1,7 @@
 // The ways in which a bundler's mode or .env files ask for one variant while its build takes another.
 import { basename } from 'node:path';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { peekAt } from '../../base/host/files.js';
+import { peekAt } from '../../base/host/files/files.js';
 import type { Parameter } from '../../stages/project/project.js';
 import { suggestValue } from '../../stages/project/variants.js';
 import type { TargetRun } from '../target-run.js';

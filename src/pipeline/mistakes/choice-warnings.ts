@@ -1,7 +1,7 @@
 // The ways in which a run may write another variant than the one that was meant.
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import { listOf } from '../../base/diagnostics/wording.js';
-import { markUnrepeatable, unobserved } from '../../base/host/unobserved.js';
+import { markUnrepeatable, unobserved } from '../../base/host/inputs/unobserved.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { paramOf, showParams } from '../../base/tree/params.js';
 

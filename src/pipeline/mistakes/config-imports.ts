@@ -2,8 +2,8 @@
 import { dirname, join, resolve } from 'node:path';
 import { warning } from '../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../base/diagnostics/source.js';
-import { peekAt, statOf } from '../../base/host/files.js';
-import { findImports } from '../../base/host/find-imports.js';
+import { peekAt, statOf } from '../../base/host/files/files.js';
+import { findImports } from '../../base/host/modules/find-imports.js';
 import type { Host } from '../../base/host/host.js';
 import { showParams } from '../../base/tree/params.js';
 import type { OutputFile } from '../../stages/emit/model.js';

@@ -8,7 +8,11 @@ import {
   warning,
 } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
-import { isLocalAddress, isLoopback, mentionsLocalAddress } from '../../base/host/loopback.js';
+import {
+  isLocalAddress,
+  isLoopback,
+  mentionsLocalAddress,
+} from '../../base/host/network/loopback.js';
 import { Pending } from '../../base/host/pending.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { shapeOf } from '../../base/secrets/secret-looks.js';

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { gitIgnored } from '../../base/host/git-ignored.js';
+import { gitIgnored } from '../../base/host/processes/git.js';
 import { isUrl } from '../../base/host/locations.js';
-import { markUnrepeatable } from '../../base/host/unobserved.js';
+import { markUnrepeatable } from '../../base/host/inputs/unobserved.js';
 import { remember } from '../../base/tree/memo.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import type { TargetRun } from '../target-run.js';

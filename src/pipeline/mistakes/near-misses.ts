@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { isUrl, relativePath } from '../../base/host/locations.js';
 import {

@@ -8,7 +8,7 @@ import {
   warning,
 } from '../../base/diagnostics/problem.js';
 import { named, type Place, wholeOf } from '../../base/diagnostics/source.js';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside, isUrl } from '../../base/host/locations.js';
 import { remember } from '../../base/tree/memo.js';

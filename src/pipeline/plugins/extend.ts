@@ -1,7 +1,7 @@
 import { fail } from '../../base/diagnostics/problem.js';
 import { suggest } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
-import { importModule, isModulePath } from '../../base/host/import-module.js';
+import { importModule, isModulePath } from '../../base/host/modules/import-module.js';
 import type { Given, Project } from '../../stages/project/project.js';
 import { builtInExtensions, type Extensions } from './extensions.js';
 import { type Entry, PluginEntries } from './entries.js';

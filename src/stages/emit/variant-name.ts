@@ -1,4 +1,4 @@
-import { shortHash } from '../../base/host/short-hash.js';
+import { shortHash } from '../../base/host/caches/cache.js';
 import type { Parameter } from '../project/project.js';
 import { remember } from '../../base/tree/memo.js';
 import { paramOf, type Params } from '../../base/tree/params.js';

@@ -1,6 +1,6 @@
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
-import { loadPackage } from '../../base/host/load-package.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
 import type { Format } from './format.js';
 import { isBlank, scanJson } from './json-scan.js';
 import { forChecking, unquoteJson5 } from './json5-text.js';

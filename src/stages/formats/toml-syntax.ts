@@ -1,5 +1,5 @@
 import type { AST } from 'toml-eslint-parser';
-import { loadPackage } from '../../base/host/load-package.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
 import { quotedLine, UNTIL } from './quoted.js';
 import { tokensOf } from './unclosed.js';
 

@@ -1,7 +1,7 @@
 import { join, sep } from 'node:path';
 import type { OutputFile } from '../emit/model.js';
 import { relativePath } from '../../base/host/locations.js';
-import { destinationOf } from '../../base/host/write-atomically.js';
+import { destinationOf } from '../../base/host/files/write-atomically.js';
 import type { Target } from '../project/project.js';
 import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
 import { remember } from '../../base/tree/memo.js';

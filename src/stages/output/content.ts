@@ -1,4 +1,4 @@
-import { shortHash } from '../../base/host/short-hash.js';
+import { shortHash } from '../../base/host/caches/cache.js';
 import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
 
 const LONGEST_FIRST_LINE = 500;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { failFrom } from '../../base/diagnostics/problem.js';
-import { codeOf, isAbsence, reasonOf } from '../../base/host/files.js';
+import { codeOf, isAbsence, reasonOf } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
-import { destinationOf, failToWrite } from '../../base/host/write-atomically.js';
+import { destinationOf, failToWrite } from '../../base/host/files/write-atomically.js';
 import { remember } from '../../base/tree/memo.js';
 
 type Entry = Pick<fs.Dirent, 'isFile' | 'isSymbolicLink'>;

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { isInside } from '../../base/host/locations.js';
-import { isTemporary } from '../../base/host/write-atomically.js';
+import { isTemporary } from '../../base/host/files/write-atomically.js';
 import type { OutputFile } from '../emit/model.js';
 import { hashOf, hasMark } from './content.js';
 import type { Disk } from './disk.js';

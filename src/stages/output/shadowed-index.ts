@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { markUnrepeatable } from '../../base/host/unobserved.js';
+import { markUnrepeatable } from '../../base/host/inputs/unobserved.js';
 import { sameContent } from './content.js';
 import { Disk } from './disk.js';
 import { MANIFEST, parseManifest } from './manifest.js';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import type { OutputFile } from '../emit/model.js';
-import { isAbsence } from '../../base/host/files.js';
+import { isAbsence } from '../../base/host/files/files.js';
 import {
   createFile,
   discard,
@@ -11,7 +11,7 @@ import {
   replaceFile,
   temporaryBeside,
   writeAtomically,
-} from '../../base/host/write-atomically.js';
+} from '../../base/host/files/write-atomically.js';
 import { remember } from '../../base/tree/memo.js';
 import type { Change } from './compare.js';
 import type { Disk } from './disk.js';

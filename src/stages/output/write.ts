@@ -9,7 +9,7 @@ import {
 } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside } from '../../base/host/locations.js';
-import { discard, isAbandoned } from '../../base/host/write-atomically.js';
+import { discard, isAbandoned } from '../../base/host/files/write-atomically.js';
 import { compare, type Comparison } from './compare.js';
 import { Disk } from './disk.js';
 import type { TargetOutput } from './target-output.js';

@@ -1,5 +1,5 @@
 import { fail, labelled } from '../../base/diagnostics/problem.js';
-import { findFiles } from '../../base/host/glob.js';
+import { findFiles } from '../../base/host/files/glob.js';
 import type { Host } from '../../base/host/host.js';
 import { relativePath } from '../../base/host/locations.js';
 import { Fields, itemsOf, textOf } from '../../base/options/fields.js';

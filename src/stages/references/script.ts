@@ -1,7 +1,7 @@
 import { MASK } from '../../base/secrets/mask.js';
 import { fail, labelled } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
-import { type Outcome, runProgram } from '../../base/host/run-program.js';
+import { type Outcome, runProgram } from '../../base/host/processes/run-program.js';
 import { literal } from '../../base/tree/build.js';
 import { scriptNamed } from '../../base/options/scripts.js';
 import { remember } from '../../base/tree/memo.js';

@@ -1,7 +1,7 @@
 // A schema's model as text for the cache, and back. It may hold a secret's default, so it is concealed with the text
 // that it was made from.
 import { Source } from '../../base/diagnostics/source.js';
-import { conceal, reveal } from '../../base/host/conceal.js';
+import { conceal, reveal } from '../../base/host/caches/conceal.js';
 
 /** Anything with a source: a place, or a node. */
 interface Placed {

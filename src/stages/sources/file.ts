@@ -1,5 +1,5 @@
 import { fail, mapAll, warning } from '../../base/diagnostics/problem.js';
-import { findFiles } from '../../base/host/glob.js';
+import { findFiles } from '../../base/host/files/glob.js';
 import { isUrl } from '../../base/host/locations.js';
 import { textOf } from '../../base/options/fields.js';
 import type { Ingredient } from '../recipe/ingredient.js';

@@ -1,6 +1,6 @@
 import { fail, labelled, mapAll, type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { refuseLinkLoop } from '../../base/host/link-loop.js';
+import { refuseLinkLoop } from '../../base/host/files/glob.js';
 import { keyPlace, mapping } from '../../base/tree/build.js';
 import { Fields, textOf } from '../../base/options/fields.js';
 import { asTyped } from '../../base/tree/marks.js';

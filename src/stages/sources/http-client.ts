@@ -1,6 +1,6 @@
 import type { Dispatcher } from 'undici';
 import { fail } from '../../base/diagnostics/problem.js';
-import { loadPackage } from '../../base/host/load-package.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
 import type { Request } from './source.js';
 
 /** A proxy belongs to the machine, so the process's variables count where the given ones are silent. */

@@ -1,8 +1,8 @@
 import type { Dispatcher } from 'undici';
 import { fail, Failure, messageOf } from '../../base/diagnostics/problem.js';
-import { decompress, KNOWN_ENCODINGS } from '../../base/host/decompress.js';
-import { collect, isPassing, Setback, withRetries } from '../../base/host/download.js';
-import { codeOf } from '../../base/host/files.js';
+import { decompress, KNOWN_ENCODINGS } from '../../base/host/network/decompress.js';
+import { collect, isPassing, Setback, withRetries } from '../../base/host/network/download.js';
+import { codeOf } from '../../base/host/files/files.js';
 import { clientFor } from './http-client.js';
 import type { Reader, Reply, Request } from './source.js';
 

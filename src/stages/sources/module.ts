@@ -2,7 +2,7 @@ import { error, fail, failFrom, Failure, type Problem } from '../../base/diagnos
 import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
 import { isThenable } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
-import { importModule } from '../../base/host/import-module.js';
+import { importModule } from '../../base/host/modules/import-module.js';
 import { describePath } from '../../base/tree/describe.js';
 import { textOf } from '../../base/options/fields.js';
 import { tainted } from '../../base/tree/marks.js';

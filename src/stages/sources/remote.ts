@@ -1,7 +1,7 @@
 import { fail } from '../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../base/diagnostics/source.js';
 import { listOf } from '../../base/diagnostics/wording.js';
-import { decode } from '../../base/host/decode.js';
+import { decode } from '../../base/host/files/decode.js';
 import type { Host } from '../../base/host/host.js';
 import { whenReady } from '../../base/host/when-ready.js';
 import type { Ingredient } from '../recipe/ingredient.js';

@@ -1,11 +1,11 @@
 import type { S3ClientConfig, S3ServiceException } from '@aws-sdk/client-s3';
 import { fail, Failure, messageOf } from '../../base/diagnostics/problem.js';
-import { regionOfProfile } from '../../base/host/aws-profile.js';
-import { decompress } from '../../base/host/decompress.js';
-import { collect, isPassing, Setback, withRetries } from '../../base/host/download.js';
-import { codeOf } from '../../base/host/files.js';
+import { regionOfProfile } from '../../base/host/network/aws-profile.js';
+import { decompress } from '../../base/host/network/decompress.js';
+import { collect, isPassing, Setback, withRetries } from '../../base/host/network/download.js';
+import { codeOf } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
-import { loadPeer } from '../../base/host/load-peer.js';
+import { loadPeer } from '../../base/host/modules/load-peer.js';
 import type { Reader, Request } from './source.js';
 
 /** The client would read `process.env`, which need not be the environment that we were given. */

@@ -1,6 +1,6 @@
 import { fail, labelled } from '../../base/diagnostics/problem.js';
 import { Source } from '../../base/diagnostics/source.js';
-import { runProgram } from '../../base/host/run-program.js';
+import { runProgram } from '../../base/host/processes/run-program.js';
 import { textOf } from '../../base/options/fields.js';
 import { type Script, scriptNamed } from '../../base/options/scripts.js';
 import type { Ingredient } from '../recipe/ingredient.js';

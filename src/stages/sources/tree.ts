@@ -1,7 +1,7 @@
 import { fail, labelled, mapAll } from '../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
-import { isEmptyFile } from '../../base/host/files.js';
-import { refuseLinkLoop } from '../../base/host/link-loop.js';
+import { isEmptyFile } from '../../base/host/files/files.js';
+import { refuseLinkLoop } from '../../base/host/files/glob.js';
 import { deferred, keyPlace, list, literal, mapping } from '../../base/tree/build.js';
 import { describe } from '../../base/tree/describe.js';
 import { Flag, type Node } from '../../base/tree/node.js';

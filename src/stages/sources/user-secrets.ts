@@ -1,5 +1,5 @@
 import { fail } from '../../base/diagnostics/problem.js';
-import { packageName, secretsPath } from '../../base/host/secrets-file.js';
+import { packageName, secretsPath } from '../../base/host/files/secrets-file.js';
 import { literal } from '../../base/tree/build.js';
 import { textOf } from '../../base/options/fields.js';
 import { Flag, type Node } from '../../base/tree/node.js';

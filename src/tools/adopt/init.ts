@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import { Host } from '../../base/host/host.js';
-import { writeAtomically } from '../../base/host/write-atomically.js';
+import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import { PROJECT_FILES } from '../../pipeline/open-project.js';
 import { adoptLayout } from './adopt-layout.js';
 import { findLayouts } from './find-layouts.js';

@@ -1,6 +1,6 @@
 import { delimiter, join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import { isRecord } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom } from '../../base/host/locations.js';

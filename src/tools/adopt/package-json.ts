@@ -4,7 +4,7 @@ import { fail } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
 import { isRecord } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
-import { loadPackage } from '../../base/host/load-package.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
 
 /** What `init` needs of package.json. */
 export interface PackageJson {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Host } from '../../base/host/host.js';
-import { runGit } from '../../base/host/run-git.js';
+import { runGit } from '../../base/host/processes/git.js';
 import type { LayoutFile } from './layout.js';
 
 /** The paths that git prints; nothing if there is no git, or no repository. */

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { fail, messageOf } from '../../base/diagnostics/problem.js';
-import { codeOf } from '../../base/host/files.js';
+import { codeOf } from '../../base/host/files/files.js';
 import type { Variables } from '../../base/host/host.js';
-import { runGit, withoutRepositoryVariables } from '../../base/host/run-git.js';
+import { runGit, withoutRepositoryVariables } from '../../base/host/processes/git.js';
 
 /** A file, link or submodule of a commit. */
 export interface GitEntry {

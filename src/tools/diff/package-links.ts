@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import { isInside } from '../../base/host/locations.js';
 
 export function linkQuietly(target: string, path: string, type?: 'junction'): void {

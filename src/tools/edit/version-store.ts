@@ -6,8 +6,8 @@ import { listOf } from '../../base/diagnostics/wording.js';
 import { json5 } from '../../stages/formats/json.js';
 import { parseSource } from '../../stages/formats/parse.js';
 import { Host } from '../../base/host/host.js';
-import { withLock } from '../../base/host/lock.js';
-import { replaceFile, writeAtomically } from '../../base/host/write-atomically.js';
+import { withLock } from '../../base/host/files/lock.js';
+import { replaceFile, writeAtomically } from '../../base/host/files/write-atomically.js';
 import {
   DEFAULT_TAGS,
   INFO_KEY,

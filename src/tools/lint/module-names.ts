@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom, isInside, relativePath } from '../../base/host/locations.js';
 import { remember } from '../../base/tree/memo.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
 import { MANIFEST } from '../../stages/output/manifest.js';

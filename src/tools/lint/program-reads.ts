@@ -1,7 +1,7 @@
 import { dirname, parse, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import type { Host } from '../../base/host/host.js';
-import { loadPackage } from '../../base/host/load-package.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
 import { isInside } from '../../base/host/locations.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { ReadFollower } from './follow-reads.js';

@@ -2,7 +2,7 @@ import { basename, dirname, extname, join, sep } from 'node:path';
 import { attempt, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { named, wholeOf } from '../../base/diagnostics/source.js';
 import { nearest } from '../../base/diagnostics/wording.js';
-import { namesIn } from '../../base/host/files.js';
+import { namesIn } from '../../base/host/files/files.js';
 import { isInside, isUrl, relativePath } from '../../base/host/locations.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import { PROJECT_FILES } from '../../pipeline/open-project.js';

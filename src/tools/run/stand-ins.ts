@@ -7,7 +7,7 @@ import hookTemplate from '../../../templates/run-hook.hbs';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { writeAtomically } from '../../base/host/write-atomically.js';
+import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import { buildModels, outputOf } from '../../pipeline/build.js';
 import { overlaidEverywhere, overlayOf } from '../../pipeline/overlay.js';
 import { TargetRun } from '../../pipeline/target-run.js';

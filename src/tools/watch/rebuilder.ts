@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Failure } from '../../base/diagnostics/problem.js';
-import { Inputs } from '../../base/host/inputs.js';
+import { Inputs } from '../../base/host/inputs/inputs.js';
 import { settle } from '../../base/host/pending.js';
 import type { TargetOutput } from '../../stages/output/target-output.js';
 import { writeOutput } from '../../stages/output/write.js';

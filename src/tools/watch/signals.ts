@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
-import { statOf } from '../../base/host/files.js';
-import { type Inputs, isDeep } from '../../base/host/inputs.js';
+import { statOf } from '../../base/host/files/files.js';
+import { type Inputs, isDeep } from '../../base/host/inputs/inputs.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
 
 /** The nearest folder above a path that exists. */

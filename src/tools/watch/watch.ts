@@ -1,4 +1,4 @@
-import { InputStates } from '../../base/host/input-states.js';
+import { InputStates } from '../../base/host/inputs/input-states.js';
 import { Rebuilder, type RebuildOptions } from './rebuilder.js';
 import type { GenerateResult } from '../../pipeline/types.js';
 import { Signals } from './signals.js';

@@ -1,7 +1,7 @@
 import { fail, Failure, failFrom, messageOf } from '../../../base/diagnostics/problem.js';
 import { type Place, type Source, wholeOf } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { toJson } from '../../../base/tree/value.js';
 import type { Model } from '../model.js';
 

@@ -1,6 +1,6 @@
 import type jsep from 'jsep';
 import { count, listOf, nearest } from '../../../base/diagnostics/wording.js';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { checked, parseInteger } from './arithmetic.js';
 import { Call, type Callable, type Run } from './call.js';
 import { itemOf } from './list-functions.js';

@@ -3,7 +3,7 @@ import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
-import { importModule, isModulePath } from '../../../base/host/import-module.js';
+import { importModule, isModulePath } from '../../../base/host/modules/import-module.js';
 import { deferred, exported } from '../../../base/tree/build.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Node, Tagged } from '../../../base/tree/node.js';

@@ -1,6 +1,6 @@
 import type * as P3 from 'json-p3';
 import { fail, messageOf } from '../../../base/diagnostics/problem.js';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { list } from '../../../base/tree/build.js';
 import { type Limits, overLimit } from '../../../base/tree/limits.js';
 import { tainted } from '../../../base/tree/marks.js';

@@ -2,7 +2,7 @@ import { error, fail, messageOf, type Problem } from '../../../base/diagnostics/
 import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
 import { after, isRecord, recovering } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
-import { importModule } from '../../../base/host/import-module.js';
+import { importModule } from '../../../base/host/modules/import-module.js';
 import { rerunWhenReady } from '../../../base/host/when-ready.js';
 import { describePath } from '../../../base/tree/describe.js';
 import type { Node } from '../../../base/tree/node.js';

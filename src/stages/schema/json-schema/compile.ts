@@ -1,5 +1,5 @@
 import type { ErrorObject } from 'ajv';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { itemsOf } from '../../../base/options/fields.js';
 import { remember } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';

@@ -9,7 +9,7 @@ import {
   type Report,
 } from '../../../base/diagnostics/problem.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
-import { isPackagePath } from '../../../base/host/packages.js';
+import { isPackagePath } from '../../../base/host/modules/packages.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import { toPath } from '../../../base/tree/path.js';

@@ -1,5 +1,5 @@
 // What `load` needs to know of the keywords that Ajv checks in a build.
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { itemsOf } from '../../../base/options/fields.js';
 import { keyPlace } from '../../../base/tree/build.js';
 import type { Node } from '../../../base/tree/node.js';

@@ -1,6 +1,6 @@
 import type { Problem, Report } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
-import { CacheEntry } from '../../../base/host/cache.js';
+import { CacheEntry } from '../../../base/host/caches/cache.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { fromValue } from '../../../base/tree/value.js';
 import { childType, optionsOf, partsOf, type Type } from '../../../base/types/type.js';

@@ -2,7 +2,7 @@ import { asAdvice, fail, failFrom, ignore, warning } from '../../../base/diagnos
 import type { Place } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
-import { importModule } from '../../../base/host/import-module.js';
+import { importModule } from '../../../base/host/modules/import-module.js';
 import type { Schema, Type } from '../../../base/types/type.js';
 import { checkSchema } from '../check-schema.js';
 import type { SchemaContext } from '../context.js';

@@ -1,9 +1,9 @@
 // To load TypeScript and read a type takes many times as long as the rest of a `gen`. So the result is kept, and
 // used again while every file that TypeScript read or looked for is as it was.
 import type { Place } from '../../../base/diagnostics/source.js';
-import { CacheEntry } from '../../../base/host/cache.js';
+import { CacheEntry } from '../../../base/host/caches/cache.js';
 import type { Host } from '../../../base/host/host.js';
-import { isUnchanged, type Observation } from '../../../base/host/probes.js';
+import { isUnchanged, type Observation } from '../../../base/host/inputs/probes.js';
 import { pack, unpack } from '../pack.js';
 import type { Readings } from './readings.js';
 

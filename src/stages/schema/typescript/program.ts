@@ -3,7 +3,7 @@ import type { ts } from 'ts-morph';
 import { failFrom } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import type { Host } from '../../../base/host/host.js';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { foldersUpFrom } from '../../../base/host/locations.js';
 import { hideSecretDefaults } from '../../../base/secrets/secret-comments.js';
 import { remember } from '../../../base/tree/memo.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { FileSystemHost } from 'ts-morph';
-import { Answers, type Observation, type Probe } from '../../../base/host/probes.js';
+import { Answers, type Observation, type Probe } from '../../../base/host/inputs/probes.js';
 
 const QUESTIONS = {
   readFileSync: 'contents',

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { type Report, warning } from '../../../base/diagnostics/problem.js';
 import { nearest } from '../../../base/diagnostics/wording.js';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { idleSecretMark } from '../../../base/secrets/secret-comments.js';
 import { literal, movedTo, scalar, type EntryPlace } from '../../../base/tree/build.js';
 import { convertText } from '../../../runtime/convert-text.js';

@@ -1,6 +1,6 @@
 import { fail } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
-import { type Outcome, runProgram } from '../../../base/host/run-program.js';
+import { type Outcome, runProgram } from '../../../base/host/processes/run-program.js';
 import type { Document, SourceContext } from '../source.js';
 
 /** In milliseconds. A key service may ask for a sign-in first. */

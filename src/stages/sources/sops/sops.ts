@@ -2,7 +2,7 @@
 // Their fallbacks are deferred. A build evaluates none, and `bake` and `run` decrypt when a variable is not set.
 import { fail, Failure, mapAll, warning } from '../../../base/diagnostics/problem.js';
 import { type Place, wholeOf } from '../../../base/diagnostics/source.js';
-import { findFiles } from '../../../base/host/glob.js';
+import { findFiles } from '../../../base/host/files/glob.js';
 import { isUrl } from '../../../base/host/locations.js';
 import { textOf } from '../../../base/options/fields.js';
 import { sopsTypeOf } from '../../../base/secrets/ciphertext.js';

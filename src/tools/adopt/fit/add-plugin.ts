@@ -1,6 +1,6 @@
 // Adds our plugin to a bundler's config file. Only a plain file is edited, where the result is sure to be right.
 import type { ts } from 'ts-morph';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import type { PluginUse } from './find-bundler.js';
 
 interface Insertion {

@@ -1,4 +1,4 @@
-import { namesIn } from '../../../base/host/files.js';
+import { namesIn } from '../../../base/host/files/files.js';
 import type { Host } from '../../../base/host/host.js';
 import type { PackageFacts } from '../package-facts.js';
 

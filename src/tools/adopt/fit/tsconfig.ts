@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import type { Host } from '../../../base/host/host.js';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { isInside, relativePath } from '../../../base/host/locations.js';
 
 /** What the package's TypeScript settings mean for generated code. */

@@ -1,6 +1,6 @@
 import { isRecord } from '../../../base/host/foreign-values.js';
 import { Host, type Variables } from '../../../base/host/host.js';
-import { runProgram } from '../../../base/host/run-program.js';
+import { runProgram } from '../../../base/host/processes/run-program.js';
 import type { OldTool } from './old-tools.js';
 
 const TIMEOUT = 60_000;

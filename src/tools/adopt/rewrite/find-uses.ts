@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 
 /** A stretch of a file to replace. `text` is given the new module's name, in the file's own quotes. */
 export interface Change {

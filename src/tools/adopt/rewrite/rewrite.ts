@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { relativePath } from '../../../base/host/locations.js';
-import { writeAtomically } from '../../../base/host/write-atomically.js';
+import { writeAtomically } from '../../../base/host/files/write-atomically.js';
 import { emits } from '../../../stages/emit/modules/facts.js';
 import type { Target } from '../../../stages/project/project.js';
 import { type ProgramFile, programFiles } from '../../lint/program-files.js';

@@ -1,5 +1,5 @@
 import type { CST } from 'yaml';
-import { loadPackage } from '../../../base/host/load-package.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { lineEnd, type Span } from './splice.js';
 
 /** Where a value is written, without its tag and anchor, and without the comments that follow it. */

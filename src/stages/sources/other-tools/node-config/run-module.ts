@@ -2,7 +2,7 @@ import type { Place } from '../../../../base/diagnostics/source.js';
 import { failFrom } from '../../../../base/diagnostics/problem.js';
 import { isRecord } from '../../../../base/host/foreign-values.js';
 import type { Host, Variables } from '../../../../base/host/host.js';
-import { importModule } from '../../../../base/host/import-module.js';
+import { importModule } from '../../../../base/host/modules/import-module.js';
 import { isSecretVariable } from '../../../../base/secrets/secret-variables.js';
 
 /** What `defer` gives: a function of the finished configuration, and of the value that it replaces. */

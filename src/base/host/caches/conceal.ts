@@ -1,6 +1,6 @@
 // The cache must hold no secret, but what is made from a source file may: a schema can give a secret a default. So
 // that is stored encrypted, with the file's own text as the key. Whoever can open it has the secret already.
-import { loadPackage } from './load-package.js';
+import { loadPackage } from '../modules/load-package.js';
 
 type Crypto = typeof import('node:crypto');
 

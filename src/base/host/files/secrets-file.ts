@@ -1,8 +1,8 @@
 import { isAbsolute, join } from 'node:path';
-import { fail } from '../diagnostics/problem.js';
-import type { Place } from '../diagnostics/source.js';
-import type { Host } from './host.js';
-import { foldersUpFrom } from './locations.js';
+import { fail } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import type { Host } from '../host.js';
+import { foldersUpFrom } from '../locations.js';
 
 export const SECRETS_FILE = 'secrets.json';
 

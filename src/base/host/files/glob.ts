@@ -1,10 +1,9 @@
 import fs from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { Failure, failFrom } from '../diagnostics/problem.js';
-import type { Place } from '../diagnostics/source.js';
-import type { Host } from './host.js';
-import { refuseLinkLoop } from './link-loop.js';
-import { loadPackage } from './load-package.js';
+import { Failure, failFrom, fail } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import type { Host } from '../host.js';
+import { loadPackage } from '../modules/load-package.js';
 
 /** A glob in runs of text. Only a `typed` run's `*` and `?` are wildcards. */
 type Runs = readonly { readonly text: string; readonly typed: boolean }[];
@@ -93,4 +92,20 @@ export function findFiles(host: Host, runs: Runs, at: Place): string[] {
   const [plain, real] = host.locations(written, at);
   const found = filesBelow(host, resolve(plain), steps, at);
   return found.length === 0 && real !== undefined ? filesBelow(host, real, steps, at) : found;
+}
+
+/** Fails if a folder is really one of those `above` it in a walk, which would then never end. */
+export function refuseLinkLoop(
+  host: Host,
+  folder: string,
+  above: readonly string[],
+  at: Place,
+): void {
+  const real = host.realPath(folder, at);
+  const same = above.find((other) => host.realPath(other, at) === real);
+  if (same === undefined) {
+    return;
+  }
+  const message = `the links make a loop: ${host.nameOf(folder)} leads back to ${host.nameOf(same)}`;
+  fail('bad-source', message, at, 'remove the link, or point it at a folder that does not hold it');
 }

@@ -1,14 +1,16 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
-import { failFrom } from '../diagnostics/problem.js';
-import type { Place } from '../diagnostics/source.js';
-import { cachedTransform } from './cached-transform.js';
-import { decode } from './decode.js';
-import { codeOf } from './files.js';
-import type { Host } from './host.js';
+import { failFrom } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import { decode } from '../files/decode.js';
+import { codeOf } from '../files/files.js';
+import type { Host } from '../host.js';
 import { loadPackage } from './load-package.js';
-import { markUnrepeatable } from './unobserved.js';
+import { markUnrepeatable } from '../inputs/unobserved.js';
+import type { TransformOptions, TransformResult } from 'jiti';
+import { CacheEntry } from '../caches/cache.js';
+import { conceal, reveal } from '../caches/conceal.js';
 
 type Exports = Record<string, unknown>;
 
@@ -115,4 +117,21 @@ export function importModule(
         : Object.assign(new Error(reason), { stack: (thrown as Error).stack });
     return failFrom(cause, 'module', `${name} failed to load`, at);
   }
+}
+
+/** jiti's step from TypeScript to JavaScript, kept between runs: to load its compiler takes longer than a `gen`. */
+function cachedTransform(root: string): (options: TransformOptions) => TransformResult {
+  return (options) => {
+    const { source, ...settings } = options;
+    const entry = new CacheEntry<string>(root, 'module', settings);
+    const stored = entry.read();
+    const known = stored && reveal(stored, source);
+    if (known) {
+      return { code: known.toString() };
+    }
+    const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
+    const code = createJiti(root, { fsCache: false }).transform(options);
+    entry.write(conceal(code, source));
+    return { code };
+  };
 }

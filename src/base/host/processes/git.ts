@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { remember } from '../tree/memo.js';
-import type { Host, Variables } from './host.js';
-import { foldersUpFrom, isInside, relativePath } from './locations.js';
-import { runGit, withoutRepositoryVariables } from './run-git.js';
-import { unobserved } from './unobserved.js';
+import { remember } from '../../tree/memo.js';
+import type { Host, Variables } from '../host.js';
+import { foldersUpFrom, isInside, relativePath } from '../locations.js';
+import { unobserved, markUnrepeatable } from '../inputs/unobserved.js';
+import type { SpawnSyncReturns } from 'node:child_process';
+import { loadPackage } from '../modules/load-package.js';
 
 /** A path as one repository knows it. */
 interface Question {
@@ -103,5 +104,27 @@ export function gitIgnored(host: Host, paths: readonly string[]): Set<string> {
   );
   return new Set(
     paths.filter((path) => questions.get(path)?.some((each) => ignored.has(each.path))),
+  );
+}
+
+/**
+ * Runs git in a folder, with no shell. `timeout` is in milliseconds. A caller that `readsInputs` itself, so that a change
+ * in git's answer shows in them, leaves the run repeatable.
+ */
+export function runGit(
+  args: readonly string[],
+  options: { cwd: string; env: Variables; input: string; timeout?: number; readsInputs?: boolean },
+): SpawnSyncReturns<Buffer> {
+  if (!options.readsInputs) {
+    markUnrepeatable();
+  }
+  const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
+  return spawnSync('git', args, { ...options, maxBuffer: Infinity, windowsHide: true });
+}
+
+/** The variables for another repository than a git hook's own, at which the hook's would still point. */
+export function withoutRepositoryVariables(env: Variables): Variables {
+  return Object.fromEntries(
+    Object.entries(env).filter(([name]) => !/^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX)$/.test(name)),
   );
 }

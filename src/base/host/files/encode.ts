@@ -1,5 +1,5 @@
-import { fail } from '../diagnostics/problem.js';
-import { named } from '../diagnostics/source.js';
+import { fail } from '../../diagnostics/problem.js';
+import { named } from '../../diagnostics/source.js';
 import { type Encoding, decodeAs } from './decode.js';
 
 /** The bytes of each character of a legacy encoding. Node only decodes them, so every byte and pair is tried. */

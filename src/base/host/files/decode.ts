@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { fail } from '../diagnostics/problem.js';
-import { named, Source } from '../diagnostics/source.js';
+import { fail } from '../../diagnostics/problem.js';
+import { named, Source } from '../../diagnostics/source.js';
 
 /** How a file's text is stored. */
 export interface Encoding {

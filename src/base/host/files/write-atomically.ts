@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { failFrom, messageOf } from '../diagnostics/problem.js';
+import { failFrom, messageOf } from '../../diagnostics/problem.js';
 import { codeOf, isAbsence } from './files.js';
-import { sleep } from './sleep.js';
 
 const TEMPORARY = /^\.prebake-(\d+)-\w+\.tmp$/;
 const LONGEST_WRITE_MS = 10 * 60_000;
@@ -149,4 +148,9 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
     }
     failToWrite(thrown, path);
   }
+}
+
+/** Blocks the thread: for synchronous code that must wait for another process. */
+export function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

@@ -1,7 +1,7 @@
-import type { Place } from '../diagnostics/source.js';
-import { type Limits, overLimit } from '../tree/limits.js';
+import type { Place } from '../../diagnostics/source.js';
+import { type Limits, overLimit } from '../../tree/limits.js';
 import { Setback } from './download.js';
-import { codeOf } from './files.js';
+import { codeOf } from '../files/files.js';
 
 /** For `Accept-Encoding`. */
 export const KNOWN_ENCODINGS = 'gzip, deflate, br';

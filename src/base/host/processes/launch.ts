@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { delimiter, extname, resolve } from 'node:path';
-import type { Variables } from './host.js';
+import type { Variables } from '../host.js';
 
 /** What to give `spawn`, so that a program starts with no shell on every system. */
 export interface Launch {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { namesIn, statOf } from './files.js';
+import { namesIn, statOf } from '../files/files.js';
 import { type Inputs, isDeep } from './inputs.js';
-import { loadPackage } from './load-package.js';
+import { loadPackage } from '../modules/load-package.js';
 
 function fileState(path: string): string {
   const stats = statOf(path);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
-import { fail } from '../diagnostics/problem.js';
-import type { Host } from './host.js';
+import { fail } from '../../diagnostics/problem.js';
+import type { Host } from '../host.js';
 import { withLock } from './lock.js';
 import { destinationOf, writeAtomically } from './write-atomically.js';
 

@@ -1,9 +1,9 @@
 import type { SpawnSyncReturns } from 'node:child_process';
-import { messageOf } from '../diagnostics/problem.js';
-import { codeOf } from './files.js';
-import type { Host } from './host.js';
+import { messageOf } from '../../diagnostics/problem.js';
+import { codeOf } from '../files/files.js';
+import type { Host } from '../host.js';
 import { type Launch, launchOf, UNSAFE_FOR_BATCH } from './launch.js';
-import { loadPackage } from './load-package.js';
+import { loadPackage } from '../modules/load-package.js';
 import { type Ending, type Job, SUPERVISOR } from './supervisor.js';
 
 export type Outcome =

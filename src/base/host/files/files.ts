@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { messageOf } from '../diagnostics/problem.js';
-import { isInside } from './locations.js';
+import { messageOf } from '../../diagnostics/problem.js';
+import { isInside } from '../locations.js';
 
 export function codeOf(thrown: unknown): string | undefined {
   return (thrown as NodeJS.ErrnoException | undefined)?.code;

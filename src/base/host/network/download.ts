@@ -1,6 +1,6 @@
-import { fail } from '../diagnostics/problem.js';
-import type { Place } from '../diagnostics/source.js';
-import { type Limits, overLimit } from '../tree/limits.js';
+import { fail } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import { type Limits, overLimit } from '../../tree/limits.js';
 
 /** Collects a reply, and stops as soon as it passes the size limit. */
 export async function collect(

@@ -1,10 +1,10 @@
 // `package:@shop/base/recipe.yml`: a file of an installed package.
 import Module, { createRequire } from 'node:module';
 import { join, resolve, sep } from 'node:path';
-import { fail } from '../diagnostics/problem.js';
-import type { Place } from '../diagnostics/source.js';
-import type { Inputs } from './inputs.js';
-import { foldersUpFrom } from './locations.js';
+import { fail } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import type { Inputs } from '../inputs/inputs.js';
+import { foldersUpFrom } from '../locations.js';
 
 /** What finding a package needs of the `Host`, which records each look. */
 interface Disk {

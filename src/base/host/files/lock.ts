@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from './files.js';
-import { sleep } from './sleep.js';
-import { discard, failToWrite, patiently } from './write-atomically.js';
+import { sleep, discard, failToWrite, patiently } from './write-atomically.js';
 
 /** A lock is held for one comparison and one write, so one that is this old was left by a killed process. */
 const ABANDONED_MS = 10_000;

@@ -1,7 +1,7 @@
 // A probe asks one question of the disk or the environment. Its answer never depends on a time.
 import type { Hash } from 'node:crypto';
 import fs from 'node:fs';
-import { loadPackage } from './load-package.js';
+import { loadPackage } from '../modules/load-package.js';
 
 export type Probe = readonly [kind: keyof typeof ANSWERS, subject: string];
 

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fail, failFrom } from '../diagnostics/problem.js';
-import type { Place } from '../diagnostics/source.js';
-import type { Host } from './host.js';
+import { fail, failFrom } from '../../diagnostics/problem.js';
+import type { Place } from '../../diagnostics/source.js';
+import type { Host } from '../host.js';
 import { loadPackage } from './load-package.js';
 
 function find(name: string, from: string): string | undefined {

@@ -1,8 +1,8 @@
 // What one run keeps for the next. Nothing here is needed: a missing or damaged entry only costs time.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { shortHash } from './short-hash.js';
-import { unobserved } from './unobserved.js';
+import { unobserved } from '../inputs/unobserved.js';
+import { loadPackage } from '../modules/load-package.js';
 
 function userCache(): string {
   const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -70,4 +70,13 @@ export class CacheEntry<T> {
 
 function seal(json: string): string {
   return shortHash(PREBAKE_BUILD, process.version, process.platform, json);
+}
+
+/** The first 24 hexadecimal digits of the SHA-256 of these texts, one after another. */
+export function shortHash(...texts: readonly string[]): string {
+  const hash = loadPackage<typeof import('node:crypto')>('node:crypto').createHash('sha256');
+  for (const text of texts) {
+    hash.update(text);
+  }
+  return hash.digest('hex').slice(0, 24);
 }
