@@ -25,7 +25,10 @@ export function locate(load: Load, steps: readonly AnyPath[]): Pick<Found, 'path
 }
 
 function variablesOf({ formula }: StartupValue): string[] {
-  if ('key' in formula) {
+  if (formula.kind === 'section') {
+    return [];
+  }
+  if (formula.kind === 'key') {
     return formula.key.required ? [formula.key.env] : [];
   }
   return formula.parts.flatMap((part) => (typeof part === 'string' ? [] : variablesOf(part)));

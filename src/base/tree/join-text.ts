@@ -14,10 +14,14 @@ function isWritable(node: Node): boolean {
   if (node.kind !== 'startup') {
     return false;
   }
-  if ('parts' in node.formula || node.formula.inner.length > 0) {
+  const { formula } = node;
+  if (formula.kind !== 'key') {
+    return formula.kind !== 'section';
+  }
+  if (formula.inner.length > 0) {
     return true;
   }
-  const kind = node.formula.key.type?.kind ?? node.formula.baked?.kind;
+  const kind = formula.key.type?.kind ?? formula.baked?.kind;
   return !['array', 'object', 'list', 'mapping'].includes(kind ?? '');
 }
 
@@ -66,7 +70,7 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
     return literal(text, at, flags);
   }
   return startupValue(
-    { parts: [...parts, text].filter((part) => part !== '') },
+    { kind: 'text', parts: [...parts, text].filter((part) => part !== '') },
     at,
     flags & ~Flag.Untyped,
   );
@@ -75,7 +79,7 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
 /** A value that waits for start-up, as text that `load` encodes for a URL. */
 export function encodedAtStartup(piece: Piece, at: Node): Node {
   const text = joinText([piece], at);
-  return text.kind === 'startup' && 'parts' in text.formula
+  return text.kind === 'startup' && text.formula.kind === 'text'
     ? { ...text, formula: { ...text.formula, urlEncoded: true } }
     : text;
 }

@@ -111,25 +111,42 @@ export interface Deferred extends Base {
   >;
 }
 
-export type StartupFormula =
-  /** The key's variable, else `baked`; then the part at `inner`. `own` is false for a reference to the key. */
-  | {
-      readonly key: StartupKey;
-      readonly baked: Node | undefined;
-      readonly own: boolean;
-      readonly inner: KeyPath;
-      /** Set for an optional section that no file sets. It has no variable: it is `baked`, if a key inside has one. */
-      readonly isSection?: true;
-      /** What such a section is if none has, where a file gives something other than an object in its place. */
-      readonly otherwise?: Node | undefined;
-    }
-  /** Text, joined from its parts. */
-  | {
-      readonly parts: readonly (string | StartupValue)[];
-      readonly urlEncoded?: true;
-      /** With it, the text is the second part if the first is `set` at all, or `filled` with more than nothing; else the third. */
-      readonly choice?: 'set' | 'filled';
-    };
+/** A key's variable, else `baked`; then the part at `inner`. */
+export interface KeyFormula {
+  readonly kind: 'key';
+  readonly key: StartupKey;
+  readonly baked: Node | undefined;
+  /** False for a reference to the key. */
+  readonly own: boolean;
+  readonly inner: KeyPath;
+}
+
+/** An optional section that no file sets. It has no variable: it is `baked` if a key inside has one. */
+export interface SectionFormula {
+  readonly kind: 'section';
+  readonly path: KeyPath;
+  readonly type: StartupKey['type'];
+  readonly baked: Node | undefined;
+  /** What it is if none has, where a file gives something other than an object in its place. */
+  readonly otherwise: Node | undefined;
+}
+
+/** Text, joined from its parts. */
+export interface TextFormula {
+  readonly kind: 'text';
+  readonly parts: readonly (string | StartupValue)[];
+  readonly urlEncoded?: true;
+}
+
+/** Text that is the second part if the first passes the test, and else the third. */
+export interface ChoiceFormula {
+  readonly kind: 'choice';
+  readonly parts: readonly (string | StartupValue)[];
+  /** An empty text is `set`, but not `filled`. */
+  readonly test: 'set' | 'filled';
+}
+
+export type StartupFormula = KeyFormula | SectionFormula | TextFormula | ChoiceFormula;
 
 /** A value that is finished when the program starts. The `baked` value of a secret key must never be written. */
 export interface StartupValue extends Base {

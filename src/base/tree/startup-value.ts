@@ -1,4 +1,11 @@
-import { Flag, type StartupValue, type Node } from './node.js';
+import {
+  type ChoiceFormula,
+  Flag,
+  type KeyFormula,
+  type Node,
+  type StartupFormula,
+  type TextFormula,
+} from './node.js';
 import type { StartupKey } from '../types/type.js';
 import { childrenOf, mapChildren } from './walk.js';
 
@@ -7,15 +14,14 @@ export function awaitsStartup(node: Node): boolean {
   return (node.flags & Flag.AwaitsStartup) !== 0 && node.kind !== 'mapping';
 }
 
-function ownFormula(
-  node: Node | undefined,
-): Extract<StartupValue['formula'], { key: StartupKey }> | undefined {
-  return node?.kind === 'startup' &&
-    'key' in node.formula &&
-    node.formula.own &&
-    !node.formula.isSection
-    ? node.formula
-    : undefined;
+/** Whether a formula gives a string that is made from its `parts`. */
+export function givesText(formula: StartupFormula): formula is TextFormula | ChoiceFormula {
+  return formula.kind === 'text' || formula.kind === 'choice';
+}
+
+function ownFormula(node: Node | undefined): KeyFormula | undefined {
+  const formula = node?.kind === 'startup' ? node.formula : undefined;
+  return formula?.kind === 'key' && formula.own ? formula : undefined;
 }
 
 /** The start-up key that a value is, as opposed to one that it refers to. */
@@ -30,7 +36,7 @@ export function bakedOf(node: Node | undefined): Node | undefined {
 
 /** The keys of an optional section that no file sets, and that a variable may bring into being. */
 export function sectionOf(node: Node | undefined): Node | undefined {
-  const isSection = node?.kind === 'startup' && 'key' in node.formula && node.formula.isSection;
+  const isSection = node?.kind === 'startup' && node.formula.kind === 'section';
   return isSection ? node.formula.baked : undefined;
 }
 
@@ -61,9 +67,9 @@ export function keysIn(...trees: readonly Node[]): KeyUse[] {
       for (const [, child] of childrenOf(node)) {
         visit(child, isInSection);
       }
-    } else if ('parts' in node.formula) {
+    } else if (givesText(node.formula)) {
       node.formula.parts.forEach((part) => visit(part, isInSection));
-    } else if (node.formula.isSection) {
+    } else if (node.formula.kind === 'section') {
       visit(node.formula.baked, true);
       visit(node.formula.otherwise, isInSection);
     } else {

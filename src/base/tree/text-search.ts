@@ -1,7 +1,7 @@
 import { literal } from './build.js';
 import type { Node, Scalar } from './node.js';
 import type { KeyPath } from './path.js';
-import { bakedOf } from './startup-value.js';
+import { bakedOf, givesText } from './startup-value.js';
 
 export type Hit = readonly [path: KeyPath, text: Scalar];
 
@@ -22,7 +22,7 @@ export class TextSearch {
     if (node.kind === 'scalar') {
       return typeof node.value === 'string' && this.#test(node.value) ? [[[], node]] : NONE;
     }
-    if (node.kind === 'startup' && 'parts' in node.formula) {
+    if (node.kind === 'startup' && givesText(node.formula)) {
       const parts = node.formula.parts.map((part) => (typeof part === 'string' ? part : '0'));
       return this.in(literal(parts.join(''), node));
     }

@@ -90,18 +90,18 @@ function showStartupValue({ formula, flags }: StartupValue): string {
   if (flags & Flag.Secret) {
     return MASK;
   }
-  if ('parts' in formula) {
+  if (formula.kind === 'text' || formula.kind === 'choice') {
     const parts = formula.parts.map((part) =>
       typeof part === 'string' ? part : showStartupValue(part),
     );
-    if (formula.choice) {
+    if (formula.kind === 'choice') {
       return `$(${parts[0]} ? ${parts[1]} : ${parts[2]})`;
     }
     const text = parts.join('');
     return formula.urlEncoded ? `$(urlencode(${text}))` : text;
   }
   const baked = formula.baked && toValue(formula.baked, 'shown');
-  if (formula.isSection) {
+  if (formula.kind === 'section') {
     return toJson(baked);
   }
   const fallback =

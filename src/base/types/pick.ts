@@ -39,7 +39,7 @@ export function pickNode<T extends Node>(
     const opened = open(child);
     const section = sectionOf(opened);
     const picked = pickNode(section ?? opened, rest, open);
-    if (section && opened.kind === 'startup') {
+    if (section && opened.kind === 'startup' && opened.formula.kind === 'section') {
       const formula = { ...opened.formula, baked: picked };
       return picked.flags & Flag.AwaitsStartup ? { ...opened, formula } : undefined;
     }

@@ -60,7 +60,10 @@ function shapeOf(nodes: readonly Node[]): Type {
 }
 
 function typeOfStartupValue({ formula }: StartupValue): Type {
-  if ('parts' in formula) {
+  if (formula.kind === 'section') {
+    return formula.type ?? typeLike(formula.baked);
+  }
+  if (formula.kind !== 'key') {
     return TEXT;
   }
   const whole = formula.key.type ?? typeLike(formula.baked);

@@ -16,7 +16,10 @@ function typeOf(node: Node | undefined): Type | undefined {
     case 'deferred':
       return node.startup?.type ?? typeOf(node.startup?.fallback);
     case 'startup':
-      return 'key' in node.formula
+      if (node.formula.kind === 'section') {
+        return node.formula.type ?? { kind: 'object' };
+      }
+      return node.formula.kind === 'key'
         ? (node.formula.key.type ?? typeOf(node.formula.baked))
         : undefined;
     case 'list':

@@ -179,8 +179,7 @@ export class Resolver implements Scope {
     const node = parent && this.open(parent);
     if (
       node?.kind === 'startup' &&
-      'key' in node.formula &&
-      !node.formula.isSection &&
+      node.formula.kind === 'key' &&
       node.formula.key.type?.kind !== 'string'
     ) {
       return startupValue(

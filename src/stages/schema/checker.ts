@@ -1,6 +1,6 @@
 import type { Problem, Report } from '../../base/diagnostics/problem.js';
 import { movedTo } from '../../base/tree/build.js';
-import { bakedOf, startupKeyOf } from '../../base/tree/startup-value.js';
+import { bakedOf, givesText, startupKeyOf } from '../../base/tree/startup-value.js';
 import { tainted } from '../../base/tree/marks.js';
 import { remember } from '../../base/tree/memo.js';
 import {
@@ -121,19 +121,21 @@ export class Checker {
 
   #startupValue(node: StartupValue, type: Type): void {
     const { formula } = node;
-    const isReference = 'key' in formula && formula.key.path.join() !== this.#path.join();
-    if ('parts' in formula) {
+    if (givesText(formula)) {
       if (!membersOf(type).some(({ kind }) => kind === 'string' || kind === 'any')) {
         this.#fault(wrongType, node, type);
       }
-    } else if (formula.baked && formula.inner.length === 0) {
+      return;
+    }
+    if (formula.kind === 'key' && formula.inner.length > 0) {
+      return;
+    }
+    const declared = formula.kind === 'key' ? formula.key : formula;
+    const isReference = declared.path.join() !== this.#path.join();
+    if (formula.baked) {
       const baked = tainted(formula.baked, node.flags & Flag.Secret);
       this.#visit(isReference ? movedTo(baked, node) : baked, type);
-    } else if (
-      isReference &&
-      formula.inner.length === 0 &&
-      !mayFit(formula.key.type ?? { kind: 'string' }, type)
-    ) {
+    } else if (isReference && !mayFit(declared.type ?? { kind: 'string' }, type)) {
       this.#fault(wrongType, node, type);
     }
   }

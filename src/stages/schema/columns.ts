@@ -1,4 +1,4 @@
-import { awaitsStartup, sectionOf } from '../../base/tree/startup-value.js';
+import { awaitsStartup, givesText, sectionOf } from '../../base/tree/startup-value.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import type { Property } from '../../base/types/type.js';
 
@@ -42,12 +42,13 @@ export function awaitsStartupIn(nodes: readonly Node[]): Property['awaitsStartup
 
 /** Whether a finished configuration is sure to have this value. */
 export function isCertain(node: Node): boolean {
-  if (node.kind !== 'startup' || 'parts' in node.formula) {
+  if (node.kind !== 'startup' || givesText(node.formula)) {
     return true;
   }
-  const { key, baked, isSection, otherwise } = node.formula;
-  if (isSection) {
-    return otherwise !== undefined && isCertain(otherwise);
+  const { formula } = node;
+  if (formula.kind === 'section') {
+    return formula.otherwise !== undefined && isCertain(formula.otherwise);
   }
+  const { key, baked } = formula;
   return key.required || (baked !== undefined && !key.secret && isCertain(baked));
 }

@@ -96,7 +96,8 @@ export class Conformer {
 
   #startupValue(node: StartupValue, type: Type): Node {
     const { formula } = node;
-    if ('parts' in formula || !formula.baked || !formula.own) {
+    const isOwn = formula.kind === 'section' || (formula.kind === 'key' && formula.own);
+    if (!isOwn || !formula.baked) {
       return node;
     }
     const baked = this.#visit(formula.baked, type);

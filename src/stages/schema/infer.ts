@@ -14,7 +14,7 @@ import {
   type Property,
   type Type,
 } from '../../base/types/type.js';
-import { sectionOf } from '../../base/tree/startup-value.js';
+import { givesText, sectionOf } from '../../base/tree/startup-value.js';
 import { typeRead } from '../../base/types/type-like.js';
 import { nodeAt } from '../../base/tree/walk.js';
 import { unionOf, unnamed } from './bound.js';
@@ -258,8 +258,12 @@ function startupTypes(nodes: readonly StartupValue[]): Type[] {
   const types: Type[] = [];
   const baked: Node[] = [];
   for (const { formula } of nodes) {
-    if ('parts' in formula) {
+    if (givesText(formula)) {
       types.push({ kind: 'string' });
+    } else if (formula.kind === 'section') {
+      const values = formula.type ? [] : [formula.baked, formula.otherwise];
+      types.push(...(formula.type ? optionsOf(formula.type) : []));
+      baked.push(...values.filter((value) => value !== undefined));
     } else if (formula.key.type) {
       const declared = formula.inner.reduce<Type | undefined>(childType, formula.key.type);
       types.push(...optionsOf(declared ?? { kind: 'any' }));
@@ -267,9 +271,6 @@ function startupTypes(nodes: readonly StartupValue[]): Type[] {
       const value = nodeAt(formula.baked, formula.inner);
       if (value) {
         baked.push(value);
-      }
-      if (formula.otherwise) {
-        baked.push(formula.otherwise);
       }
       if (formula.key.reading) {
         types.push(...optionsOf(typeRead(formula.key.reading, value)));

@@ -32,7 +32,7 @@ function eachWritten(trees: readonly Node[], visit: (value: Scalar, path: KeyPat
     if (node.kind === 'scalar') {
       return (node.value ?? '') === '' ? undefined : visit(node, path);
     }
-    if (node.kind === 'startup' && 'key' in node.formula && !node.formula.key.secret) {
+    if (node.kind === 'startup' && node.formula.kind === 'key' && !node.formula.key.secret) {
       return node.formula.baked && walk(node.formula.baked, path);
     }
     for (const [key, child] of childrenOf(node)) {

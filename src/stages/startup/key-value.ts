@@ -20,7 +20,8 @@ import type { Property, StartupKey, Type } from '../../base/types/type.js';
 import { nodeAt, placeUnder } from '../../base/tree/walk.js';
 import { typeUnder } from '../../base/types/pick.js';
 
-export const flagsOf = (key: StartupKey): number => Flag.Startup | (key.secret ? Flag.Secret : 0);
+export const flagsOf = (key: Pick<StartupKey, 'secret'>): number =>
+  Flag.Startup | (key.secret ? Flag.Secret : 0);
 
 /** What a start-up key falls back on. A placeholder is no value: the variable is what fills it. */
 export function fallbackOf(node: Node | undefined, key: StartupKey): Node | undefined {
@@ -31,7 +32,7 @@ export function fallbackOf(node: Node | undefined, key: StartupKey): Node | unde
   const placed =
     value === node
       ? value
-      : { ...value, keyStart: node.keyStart, keyEnd: node.keyEnd, over: node.overridden };
+      : { ...value, keyStart: node.keyStart, keyEnd: node.keyEnd, overridden: node.overridden };
   return key.secret ? markSecret(placed) : placed;
 }
 
@@ -80,7 +81,7 @@ export function orNull(type: Type, node: Node | undefined): Type {
 /** Calls `finish` with a value that is resolved: now, or once it can be. */
 export function whenResolved(
   value: Node | undefined,
-  key: StartupKey,
+  key: Pick<StartupKey, 'env' | 'secret'>,
   finish: (value: Node | undefined) => Node,
 ): Node {
   if (!value || !(value.flags & Flag.Deferred)) {
@@ -100,7 +101,7 @@ export function openValue(key: StartupKey, fallback: Node | undefined, at: Entry
   const value = key.secret && fallback && fallback.flags & Flag.Deferred ? undefined : fallback;
   return whenResolved(value, key, (baked) =>
     startupValue(
-      { key, baked, own: true, inner: [] },
+      { kind: 'key', key, baked, own: true, inner: [] },
       at,
       flagsOf(key) | ((baked?.flags ?? 0) & Flag.Secret),
     ),
@@ -114,18 +115,8 @@ export function openSection(
   type: Type | undefined,
   otherwise?: Node,
 ): Node {
-  const key: StartupKey = {
-    path,
-    env: '',
-    secret: false,
-    type,
-    required: false,
-    emptyIsUnset: true,
-    description: undefined,
-    place: section,
-  };
-  return whenResolved(section, key, (baked) => {
-    const formula = { key, baked, own: true, inner: [], isSection: true, otherwise } as const;
+  return whenResolved(section, { env: '', secret: false }, (baked) => {
+    const formula = { kind: 'section', path, type, baked, otherwise } as const;
     return startupValue(formula, section, (baked?.flags ?? 0) & Flag.Secret);
   });
 }

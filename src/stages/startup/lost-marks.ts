@@ -37,7 +37,8 @@ export function marksIn(layer: Node): Marks {
 
 /** A secret itself. A URL that is made with one is not: another may well hold no password. */
 function isSecretValue(node: Node): boolean {
-  const isWhole = node.kind === 'startup' ? 'key' in node.formula && node.formula.key.secret : true;
+  const isWhole =
+    node.kind === 'startup' ? node.formula.kind === 'key' && node.formula.key.secret : true;
   return (
     (node.flags & Flag.Secret) !== 0 && isWhole && node.kind !== 'mapping' && node.kind !== 'list'
   );

@@ -1,7 +1,7 @@
 // A key with no declared type takes that of its fallback. Variants have different fallbacks, but share one type.
 import { remember } from '../../base/tree/memo.js';
 import { Flag, isNull, type Node, type StartupValue } from '../../base/tree/node.js';
-import { keysIn, type KeyUse } from '../../base/tree/startup-value.js';
+import { givesText, keysIn, type KeyUse } from '../../base/tree/startup-value.js';
 import { childrenOf, mapChildren } from '../../base/tree/walk.js';
 import { typeLike } from '../../base/types/type-like.js';
 import { optionsOf, type StartupKey, type Type } from '../../base/types/type.js';
@@ -50,13 +50,16 @@ export function typeSharer(trees: Iterable<Node>): <T extends Node>(tree: T) => 
     });
   const typedValue = (node: StartupValue): StartupValue => {
     const { formula } = node;
-    if ('parts' in formula) {
+    if (givesText(formula)) {
       const parts = formula.parts.map((part) => (typeof part === 'string' ? part : typed(part)));
       const isSame = parts.every((part, i) => part === formula.parts[i]);
       return isSame ? node : { ...node, formula: { ...formula, parts } };
     }
-    const key = typedKey(formula.key);
     const baked = formula.baked && typed(formula.baked);
+    if (formula.kind === 'section') {
+      return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
+    }
+    const key = typedKey(formula.key);
     const isSame = key === formula.key && baked === formula.baked;
     return isSame ? node : { ...node, formula: { ...formula, key, baked } };
   };

@@ -9,6 +9,7 @@ import type { Host } from '../../base/host/host.js';
 import { keyPlace, literal } from '../../base/tree/build.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
+import { givesText } from '../../base/tree/startup-value.js';
 import { childrenOf } from '../../base/tree/walk.js';
 
 /** A data file's documents, empty ones too. One that cannot be read has none: the new recipe's trial run says why. */
@@ -37,7 +38,7 @@ export function* scalarsOf(node: Node, path: KeyPath = []): Generator<readonly [
   if (node.kind === 'deferred') {
     yield [path, literal(node.text, node)];
   }
-  if (node.kind === 'startup' && 'key' in node.formula && node.formula.baked) {
+  if (node.kind === 'startup' && !givesText(node.formula) && node.formula.baked) {
     yield* scalarsOf(node.formula.baked, path);
   }
   for (const [key, child] of childrenOf(node)) {

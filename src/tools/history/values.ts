@@ -1,7 +1,7 @@
 import { MASK } from '../../base/secrets/mask.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { commentOf } from '../../stages/schema/comments.js';
-import { startupKeyOf } from '../../base/tree/startup-value.js';
+import { givesText, startupKeyOf } from '../../base/tree/startup-value.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { Property } from '../../base/types/type.js';
@@ -56,11 +56,14 @@ export function fingerprint(node: Node): string {
     }
     const { formula } = node;
     // A text that is made from a start-up key follows it, so it differs wherever that key does.
-    if ('parts' in formula) {
+    if (givesText(formula)) {
       return toJson([
-        formula.urlEncoded,
+        formula.kind === 'text' ? formula.urlEncoded : formula.test,
         formula.parts.map((part) => (typeof part === 'string' ? part : [fingerprint(part)])),
       ]);
+    }
+    if (formula.kind === 'section') {
+      return toJson({ section: formula.baked && fingerprint(formula.baked) });
     }
     return toJson({
       env: formula.key.env,

@@ -25,7 +25,7 @@ function hasRules(type: Type): boolean {
 /** Whether a value is the start-up key at a path from `base`, and not made from another. */
 function isKeyAt({ formula }: StartupValue, path: KeyPath): boolean {
   return (
-    'key' in formula &&
+    formula.kind === 'key' &&
     formula.own &&
     showPath(formula.key.path.slice(-path.length)) === showPath(path)
   );
@@ -54,7 +54,10 @@ class Planner {
         if (!awaitsStartup(child)) {
           return [{ key, inside: this.gaps(child as Mapping, own, [...path, key]) as Gap[] }];
         }
-        const isDerived = child.kind === 'startup' && !isKeyAt(child, [...path, key]);
+        const isDerived =
+          child.kind === 'startup' &&
+          child.formula.kind !== 'section' &&
+          !isKeyAt(child, [...path, key]);
         const rules =
           isDerived && own && hasRules(own)
             ? this.types.placeOf(own, (child.flags & Flag.Secret) !== 0)
@@ -84,19 +87,20 @@ class Planner {
   }
 
   #startupStep({ formula }: StartupValue): Step {
-    if ('parts' in formula) {
+    if (formula.kind === 'text' || formula.kind === 'choice') {
       const text = formula.parts.map((part) =>
         typeof part === 'string' ? part : this.#step(part),
       );
-      if (formula.choice) {
-        return formula.choice === 'set' ? { choose: text, keepsEmpty: true } : { choose: text };
+      if (formula.kind === 'choice') {
+        return formula.test === 'set' ? { choose: text, keepsEmpty: true } : { choose: text };
       }
       return formula.urlEncoded ? { text, urlEncoded: true } : { text };
     }
-    const { key, baked, inner, isSection, otherwise } = formula;
-    if (isSection && baked) {
+    if (formula.kind === 'section') {
+      const { otherwise } = formula;
+      const baked = formula.baked as Node;
       // A default may refer to a key elsewhere, whose variable says nothing of this section.
-      const own = keysIn(baked).filter((use) => startsWith(use.key.path, key.path));
+      const own = keysIn(baked).filter((use) => startsWith(use.key.path, formula.path));
       const ifSet = own.map((use) => this.#key(openKey(use)));
       return {
         section: this.#step(baked),
@@ -104,6 +108,7 @@ class Planner {
         ...(otherwise && { otherwise: this.#step(otherwise) }),
       };
     }
+    const { inner } = formula;
     return { key: this.#key(openKey(formula)), ...(inner.length > 0 && { inner: [...inner] }) };
   }
 

@@ -7,12 +7,12 @@ const values = new WeakMap<Node, unknown>();
 
 /** What `load` gives when no variable is set. */
 function fallbackOf({ formula }: StartupValue): unknown {
-  if ('parts' in formula) {
+  if (formula.kind === 'text' || formula.kind === 'choice') {
     const parts = formula.parts.map((part) => (typeof part === 'string' ? part : configOf(part)));
     return parts.includes(undefined) ? undefined : parts.join('');
   }
   // An optional section that no file sets exists only through its variables.
-  const baked = formula.isSection ? undefined : nodeAt(formula.baked, formula.inner);
+  const baked = formula.kind === 'section' ? undefined : nodeAt(formula.baked, formula.inner);
   return baked && configOf(baked);
 }
 

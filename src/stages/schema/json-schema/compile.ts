@@ -17,12 +17,10 @@ const UNKNOWN = Symbol('unknown');
 
 /** The baked value of a start-up key, or else the node. */
 export function baked(node: Node): Node {
-  const value =
-    node.kind === 'startup' &&
-    'key' in node.formula &&
-    node.formula.inner.length === 0 &&
-    node.formula.baked;
-  return value ? baked(value) : node;
+  const formula = node.kind === 'startup' ? node.formula : undefined;
+  const isWhole =
+    formula?.kind === 'section' || (formula?.kind === 'key' && formula.inner.length === 0);
+  return isWhole && formula.baked ? baked(formula.baked) : node;
 }
 
 /** Trees as the plain values that Ajv reads. */

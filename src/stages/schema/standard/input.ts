@@ -3,6 +3,7 @@ import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { sameValue } from '../../../base/tree/value.js';
 import { childType, optionsOf, type Type } from '../../../base/types/type.js';
+import { sectionOf } from '../../../base/tree/startup-value.js';
 import { nodeAt } from '../../../base/tree/walk.js';
 import { defaultOf } from '../defaults.js';
 import type { Opening } from './open-value.js';
@@ -75,10 +76,13 @@ export class Input {
   }
 
   #open(node: Node, type: Type | undefined, path: KeyPath): unknown {
-    const formula = node.kind === 'startup' && 'key' in node.formula ? node.formula : undefined;
-    const baked = formula && nodeAt(formula.baked, formula.inner);
-    const isDefault = formula?.own === true && baked?.source === this.#defaults;
-    const mayBeAbsent = isDefault || (formula?.own === true && !formula.key.required);
+    const formula =
+      node.kind === 'startup' && node.formula.kind === 'key' ? node.formula : undefined;
+    const section = sectionOf(node);
+    const baked = section ?? (formula && nodeAt(formula.baked, formula.inner));
+    const isOwn = section !== undefined || formula?.own === true;
+    const isDefault = isOwn && baked?.source === this.#defaults;
+    const mayBeAbsent = isDefault || (isOwn && !formula?.key.required);
     const opening = { node, path, mayBeAbsent, uses: new Set<never>() };
     this.openings.push(opening);
     return this.#fill(opening, baked && !isDefault ? this.#valueOf(baked, type, path) : undefined);

@@ -154,17 +154,22 @@ export class Output {
 
   /** A start-up key with the validator's output as its fallback. */
   #reopened({ opening: { node, path }, fallback }: OpenValue): Node {
-    if (node.kind !== 'startup' || !('key' in node.formula) || !node.formula.own) {
+    if (node.kind !== 'startup') {
+      return node;
+    }
+    const { formula } = node;
+    if (formula.kind !== 'section' && !(formula.kind === 'key' && formula.own)) {
       return node;
     }
     const { model, outputTypeAt } = this.#options;
-    const { formula } = node;
     const type = model.typeAt(path);
     const site = { path, node: formula.baked, type, mayHoldSecret: false };
     const baked = fallback === undefined ? formula.baked : this.#nodeOf(fallback, site);
     if (model.holds('transform', type)) {
-      const key = { ...formula.key, type: outputTypeAt(path) };
-      return { ...node, formula: { ...formula, key, baked } };
+      const typed = { type: outputTypeAt(path) };
+      return formula.kind === 'key'
+        ? { ...node, formula: { ...formula, key: { ...formula.key, ...typed }, baked } }
+        : { ...node, formula: { ...formula, ...typed, baked } };
     }
     return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
   }

@@ -24,7 +24,7 @@ export function optionalKey(path: KeyPath, variable: Variable, place: Place): St
 
 /** A value that a variable gives at start-up. Unlike a start-up key, it goes away with the value that holds it. */
 export function openVariable(key: StartupKey, baked: Node | undefined, at: EntryPlace): Node {
-  return startupValue({ key, baked, own: false, inner: [] }, at, 0);
+  return startupValue({ kind: 'key', key, baked, own: false, inner: [] }, at, 0);
 }
 
 /** One of two strings, by whether `test` has a value at start-up: any at all (`set`), or one that is not empty. */
@@ -40,5 +40,5 @@ export function openChoice(
     return node.kind === 'scalar' ? String(node.value) : '';
   });
   const flags = branches.reduce((all, node) => all | node.flags, test.flags) & Flag.Secret;
-  return startupValue({ parts: [test, ...parts], choice }, at, flags);
+  return startupValue({ kind: 'choice', parts: [test, ...parts], test: choice }, at, flags);
 }

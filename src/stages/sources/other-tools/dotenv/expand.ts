@@ -64,12 +64,15 @@ function settled(node: Node | string | undefined, site: Site): Node | undefined 
     fail('start-up-key', message, [site.node, labelled(node, 'the secret')]);
   }
   const { formula } = node;
-  if ('key' in formula) {
+  if (formula.kind === 'key') {
     return givenValue(formula.key, site) ?? settled(formula.baked, site);
   }
-  if (formula.choice) {
+  if (formula.kind === 'section') {
+    return settled(formula.baked, site);
+  }
+  if (formula.kind === 'choice') {
     const test = settled(formula.parts[0], site);
-    const holds = test !== undefined && (formula.choice === 'set' || isFilled(test));
+    const holds = test !== undefined && (formula.test === 'set' || isFilled(test));
     return settled(formula.parts[holds ? 1 : 2], site);
   }
   const pieces = formula.parts.map((part) => settled(part, site));
@@ -130,7 +133,7 @@ function missing({ name }: Form, site: Site): Node {
 }
 
 function isCertain({ formula }: StartupValue): boolean {
-  return !('key' in formula) || formula.baked !== undefined;
+  return formula.kind !== 'key' || formula.baked !== undefined;
 }
 
 function expandForm(form: Form, site: Site): Node {

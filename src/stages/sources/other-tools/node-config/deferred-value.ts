@@ -68,14 +68,16 @@ function fallbackOf(node: Node | string | undefined, scope: Scope): unknown {
     return typeof node === 'object' ? viewOf(node, scope, leaf) : node;
   }
   const { formula } = node;
-  if ('key' in formula) {
+  if (formula.kind === 'key') {
     return formula.key.secret ? undefined : fallbackOf(formula.baked, scope);
   }
-  if (!('parts' in formula)) {
-    return undefined;
+  if (formula.kind === 'section') {
+    return fallbackOf(formula.baked, scope);
   }
   const parts = formula.parts.map((part) => fallbackOf(part, scope));
-  return formula.choice ? parts[(parts[0] ?? undefined) === undefined ? 2 : 1] : parts.join('');
+  return formula.kind === 'choice'
+    ? parts[(parts[0] ?? undefined) === undefined ? 2 : 1]
+    : parts.join('');
 }
 
 /** The value that the key had before any `defer`. */
@@ -201,7 +203,7 @@ function evaluate(deferral: Deferral, scope: Scope): Node {
     return formula;
   }
   const names = [...seen.keys()].flatMap(({ formula: each }) =>
-    'key' in each ? each.key.env : [],
+    each.kind === 'key' ? each.key.env : [],
   );
   const variables = names.length > 0 ? listOf(names, 'or') : 'a variable';
   const message = `${describePath(deferral.path)} is worked out during the build, so setting ${variables} does not change it`;
