@@ -41,6 +41,6 @@ if (isStale()) {
 // Extra certificates double Node's start-up time, and only the tests that install the package reach a registry.
 const installs = named.some((name) => INSTALLING.includes(name));
 const env = installs ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-const flags = ['--enable-source-maps', '--test', '--test-concurrency=3', '--test-reporter=spec'];
+const flags = ['--test', '--test-concurrency=3', '--test-reporter=spec'];
 const args = [...flags, ...files.sort()];
 process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit', env }).status ?? 1;

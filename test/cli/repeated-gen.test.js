@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { check } from 'prebake';
 import { command, mentions, project } from '../support/sandbox.js';
+import { sweep } from '../support/sweep.js';
 
 // The launcher reads command.cjs only when it starts the engine.
 const SPY = `const fs = require('node:fs');
@@ -106,7 +107,10 @@ test('after any edit, a repeated gen leaves what a fresh one would', async () =>
   const digits = fc.integer({ min: 1, max: 9 });
   const rounds = fc.shuffledSubarray(edits, { minLength: edits.length });
   gen(box, { env });
-  for (const [i, edit] of fc.sample(rounds, { seed: 19, numRuns: 2 }).flat().entries()) {
+  for (const [i, edit] of fc
+    .sample(rounds, { seed: 19, numRuns: sweep(1, 2) })
+    .flat()
+    .entries()) {
     edit(fc.sample(digits, { seed: i, numRuns: 1 })[0]);
     gen(box, { env });
     assert.deepEqual((await check({ cwd: box.dir, env })).drift, [], String(edit));

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { Baker, bakeSync, mix, resolve } from 'prebake';
 import { layerCases } from '../support/layers.js';
 import { Sandbox } from '../support/sandbox.js';
+import { sweep } from '../support/sweep.js';
 
 const ini = (text, name = 'b.ini') => [name, text];
 const byId = (items) => `l: {cascade: update, mergeBy: id, value: ${items}}`;
@@ -93,5 +94,5 @@ test('layers mix in the same way after hundreds of others', () => {
       JSON.stringify(resolve(mix([first, ...Array(others).fill({}), ...layers], given)));
     assert.equal(after(200), after(0));
   });
-  fc.assert(property, { seed: 1, numRuns: 60 });
+  fc.assert(property, { seed: 1, numRuns: sweep(12, 60) });
 });

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { bakeSync, generate, mix } from 'prebake';
 import { project } from '../support/sandbox.js';
+import { sweep } from '../support/sweep.js';
 
 const key = fc.constantFrom('a', 'b', 'c', 'A', 'constructor');
 const scalar = fc.oneof(fc.integer({ min: 0, max: 3 }), fc.constantFrom('x', 'y', true, null));
@@ -53,7 +54,7 @@ test('mixing agrees with a plain merge, keeps first-seen order, and never change
       assert.ok(layers.every((layer) => !Object.isFrozen(layer)));
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, { seed: 1, numRuns: sweep(100, 500) });
 });
 
 test('variants that share their work give the values and the problems of a bake of each alone', async () => {
@@ -125,6 +126,9 @@ test('variants that share their work give the values and the problems of a bake 
       );
     },
   );
-  await fc.assert(property, { seed: 2, numRuns: 120 });
-  assert.ok(passed > 20 && failed > 5, `${passed} projects were sound, and ${failed} were not`);
+  await fc.assert(property, { seed: 2, numRuns: sweep(40, 120) });
+  assert.ok(
+    passed > sweep(4, 20) && failed > 5,
+    `${passed} projects were sound, and ${failed} were not`,
+  );
 });

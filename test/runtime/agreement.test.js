@@ -6,10 +6,11 @@ import { importFile, toYaml } from '../stages/emit/support.js';
 import { runAll } from '../support/batch.js';
 import { project } from '../support/sandbox.js';
 import { compiles } from '../support/typescript.js';
+import { sweep } from '../support/sweep.js';
 
 // For a wider search: AGREEMENT_SEED=2 AGREEMENT_RUNS=200 node --test test/runtime/agreement.test.js
 const seed = Number(process.env.AGREEMENT_SEED ?? 1);
-const numRuns = Number(process.env.AGREEMENT_RUNS ?? 8);
+const numRuns = Number(process.env.AGREEMENT_RUNS ?? sweep(2, 8));
 
 const LONG = '9007199254740993';
 const list = (items, more) => ({ type: 'array', items, ...more });

@@ -11,7 +11,7 @@ const [SENT, ANSWERED] = [0, 1];
 const packages = fs.realpathSync(join(dirname(command), '../node_modules')) + sep;
 let printed;
 
-const { fstatSync, writeSync } = fs;
+const { fstatSync, statSync, writeSync } = fs;
 // The command writes to its two descriptors directly, and a user's module to the streams.
 fs.writeSync = (fd, bytes, offset = 0, ...rest) => {
   if (!printed[fd]) {
@@ -21,7 +21,7 @@ fs.writeSync = (fd, bytes, offset = 0, ...rest) => {
   return bytes.length - offset;
 };
 // The test's own output may be a terminal, but the command's is not.
-fs.fstatSync = (fd, ...rest) => (printed[fd] ? fs.statSync(__filename) : fstatSync(fd, ...rest));
+fs.fstatSync = (fd, ...rest) => (printed[fd] ? statSync(__filename) : fstatSync(fd, ...rest));
 for (const [fd, stream] of Object.entries({ 1: process.stdout, 2: process.stderr })) {
   stream.write = (text) => printed[fd].push(Buffer.from(text)) > 0;
 }

@@ -4,6 +4,7 @@ import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { caseOf, coalesce, dataset, mapOver, step, switchOn } from 'prebake/datasets';
 import { counted, missing, option } from './helpers.js';
+import { sweep } from '../../support/sweep.js';
 
 test('a shared input runs once for each value of the options that it reads', () => {
   const books = counted({ shelf: option('shelf') }, ({ shelf }) => [shelf]);
@@ -156,5 +157,5 @@ test('any graph gives the same with its caches as without, also when calls overl
       assert.deepEqual(await outcomes(cached, calls), expected);
     },
   );
-  await fc.assert(property, { seed: 6, numRuns: 200 });
+  await fc.assert(property, { seed: 6, numRuns: sweep(40, 200) });
 });

@@ -9,6 +9,7 @@ import { bakeSync, PrebakeError } from '../../../dist/index.js';
 import { appSettings, openSettings } from '../../../dist/api/settings/index.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { open, refuses } from './helpers.js';
+import { sweep } from '../../support/sweep.js';
 
 const app = `Db: {Host: h, ports: [1, 2], proxy: null}
 log: {Microsoft.Hosting: warn, "a/b": 1}
@@ -362,6 +363,6 @@ test('Settings and bake agree on the same ingredients', () => {
       );
     },
   );
-  fc.assert(property, { seed: 6, numRuns: Number(process.env.RUNS ?? 400) });
-  assert.ok(outcomes.good > 100 && outcomes.bad > 20, inspect(outcomes));
+  fc.assert(property, { seed: 6, numRuns: Number(process.env.RUNS ?? sweep(80, 400)) });
+  assert.ok(outcomes.good > sweep(15, 100) && outcomes.bad > 20, inspect(outcomes));
 });

@@ -10,10 +10,11 @@ import { until } from '../../support/until.js';
 import { sealed, SOPS_SECTION } from '../../stages/startup/support.js';
 import { runAll } from '../../support/batch.js';
 import { isOnlyToldOf, plant, PLANTED, plantings } from './plant.js';
+import { sweep } from '../../support/sweep.js';
 
 // For a wider search: PLANTED_SEED=2 PLANTED_RUNS=200 node --test test/base/secrets/planted.test.js
 const seed = Number(process.env.PLANTED_SEED ?? 1);
-const runs = Number(process.env.PLANTED_RUNS ?? 6);
+const runs = Number(process.env.PLANTED_RUNS ?? sweep(3, 6));
 
 function planted(planting, secret) {
   const made = plant(planting, secret);

@@ -2,10 +2,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { sweep } from '../../support/sweep.js';
 import { openShop, slips } from './slips.js';
 
 const SEED = 14;
-const OF_EACH_KIND = 12;
+const OF_EACH_KIND = sweep(4, 12);
 const KINDS = ['letter', 'indent', 'quote', 'dash', 'comment'];
 
 const withSlip = await openShop();

@@ -6,9 +6,10 @@ import { bakeSync, generate } from 'prebake';
 import { mentions } from '../../support/sandbox.js';
 import { compiles, importModule } from '../../support/typescript.js';
 import { importFile, isDeepFrozen, manyTargets, toYaml, trees } from './support.js';
+import { sweep } from '../../support/sweep.js';
 
 const seed = 20_262;
-const numRuns = Number(process.env.PROPERTY_RUNS ?? 8);
+const numRuns = Number(process.env.PROPERTY_RUNS ?? sweep(2, 8));
 /** Unlike `deepEqual`, this tells the order of keys. */
 const exactly = (value) => inspect(value, { depth: null, maxArrayLength: null });
 const combinations = (params) =>

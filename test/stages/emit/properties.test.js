@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { bakeSync, generate, PrebakeError } from 'prebake';
 import { compiles, importModule } from '../../support/typescript.js';
 import { importFile, isDeepFrozen, manyTargets, toYaml, trees } from './support.js';
+import { sweep } from '../../support/sweep.js';
 
 const seed = 20_261;
 
@@ -25,7 +26,7 @@ test('any tree survives being emitted and imported', async () => {
       assert.ok(isDeepFrozen(config));
     }
   };
-  await fc.assert(fc.asyncProperty(trees(), survives), { seed, numRuns: 60 });
+  await fc.assert(fc.asyncProperty(trees(), survives), { seed, numRuns: sweep(12, 60) });
 });
 
 test('each variant equals its own bake, and satisfies Config', async () => {
@@ -35,7 +36,7 @@ test('each variant equals its own bake, and satisfies Config', async () => {
     maxLength: 5,
   });
   const names = ['base', 'dev', 'prod', 'eu', 'us'];
-  const rows = fc.sample(layers, { seed, numRuns: 20 }).map((values, i) => ({
+  const rows = fc.sample(layers, { seed, numRuns: sweep(4, 20) }).map((values, i) => ({
     ingredients: ['base.yml', '{env}.yml', '{region}.yml'],
     files: Object.fromEntries(names.map((name, j) => [`${name}.yml`, toYaml(values[j])])),
     target: {
@@ -184,7 +185,7 @@ test("load gives what the library's bake gives, and refuses what it refuses", as
   };
   await fc.assert(fc.asyncProperty(fc.array(startupKey, { minLength: 1, maxLength: 3 }), agrees), {
     seed,
-    numRuns: 60,
+    numRuns: sweep(12, 60),
   });
   assert.equal(seen.size, 2, 'some runs load, and some are refused');
 });

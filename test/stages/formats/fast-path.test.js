@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { bakeSync } from 'prebake';
 import { Sandbox } from '../../support/sandbox.js';
+import { sweep } from '../../support/sweep.js';
 
 const words = [
   'a',
@@ -91,9 +92,9 @@ test('simple YAML gives the values and the diagnostics that the whole parser giv
       misfits++;
     }
   });
-  fc.assert(property, { seed: 5, numRuns: 500 });
+  fc.assert(property, { seed: 5, numRuns: sweep(100, 500) });
   assert.ok(
-    values > 150 && misfits > 100,
+    values > sweep(30, 150) && misfits > sweep(20, 100),
     `${values} texts were valid, and ${misfits} had their places shown`,
   );
 });

@@ -5,8 +5,9 @@ import fc from 'fast-check';
 import JSON5 from 'json5';
 import { parse, stringify } from 'yaml';
 import { read } from './support.js';
+import { sweep } from '../../support/sweep.js';
 
-const runs = { seed: 20, numRuns: 250 };
+const runs = { seed: 20, numRuns: sweep(50, 250) };
 const check = (...args) => fc.assert(fc.property(...args), runs);
 const joined = (parts, maxLength) =>
   fc.array(fc.constantFrom(...parts), { maxLength, size: 'max' }).map((all) => all.join(''));

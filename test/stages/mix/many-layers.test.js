@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { bakeSync } from 'prebake';
+import { sweep } from '../../support/sweep.js';
 
 const digit = fc.integer({ min: 0, max: 3 });
 const few = (item) => fc.array(item, { maxLength: 3 });
@@ -41,6 +42,6 @@ test('layers give the same values, however many come before them', () => {
     fc.property(fc.array(layer, { maxLength: 14, size: 'max' }), fc.boolean(), (layers, eager) => {
       assert.deepEqual(read([...padding, ...layers], eager), read(layers, eager));
     }),
-    { seed: 18, numRuns: 60 },
+    { seed: 18, numRuns: sweep(12, 60) },
   );
 });

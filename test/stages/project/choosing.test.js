@@ -6,6 +6,7 @@ import { check, generate } from 'prebake';
 import { mentions, project } from '../../support/sandbox.js';
 import { until } from '../../support/until.js';
 import { codesOf, env, held, shop } from './support.js';
+import { sweep } from '../../support/sweep.js';
 
 const refuses = (promise, ...parts) =>
   assert.rejects(promise, ({ message }) => (mentions(message, ...parts), true));
@@ -176,7 +177,7 @@ test('check accepts exactly the variants that its parameters, its variables and 
     const allowed = [given ?? variable ?? 'dev', ...(edition === 2 ? [given ?? 'dev'] : [])];
     assert.equal(ok, allowed.includes(written));
   });
-  await fc.assert(property, { seed: 13, numRuns: 40 });
+  await fc.assert(property, { seed: 13, numRuns: sweep(8, 40) });
 });
 
 test('check says when only the active variant differs, and shows the parameters beside a secret', () => {

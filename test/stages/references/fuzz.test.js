@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { PrebakeError } from 'prebake';
 import { baked } from './helpers.js';
+import { sweep } from '../../support/sweep.js';
 
 const data = { a: 1, b: 'a', l: [1, 'x'], m: { a: null } };
 const common = [
@@ -90,7 +91,7 @@ function fuzz(texts, setupOf, numRuns) {
   const seen = new Set();
   fc.assert(
     fc.property(texts, (text) => void seen.add(givesValue(setupOf(text)))),
-    { seed: 4, numRuns },
+    { seed: 4, numRuns: sweep(Math.ceil(numRuns / 2), numRuns) },
   );
   assert.equal(seen.size, 2, 'some inputs give a value, and some a diagnostic');
 }
@@ -177,5 +178,5 @@ test('escaping every form gives back the text', () => {
     const escaped = text.replace(/(\\*)(\$[{([])/g, '$1$1\\$2');
     assert.equal(baked(plain('dollar')(escaped)).it, text);
   };
-  fc.assert(fc.property(texts, keeps), { seed: 4, numRuns: 300 });
+  fc.assert(fc.property(texts, keeps), { seed: 4, numRuns: sweep(60, 300) });
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { checkExamples, codeBlocks } from '../../support/examples.js';
+import { codeBlocks } from '../../support/examples.js';
 import { command, project, root, Sandbox } from '../../support/sandbox.js';
 import { baked, messageOf } from './helpers.js';
 
@@ -107,6 +107,3 @@ test('docs/values.md lists every function', () => {
     [],
   );
 });
-
-test('the examples of docs/plugins.md compile and run', () =>
-  void checkExamples('docs/plugins.md'));

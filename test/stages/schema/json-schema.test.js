@@ -4,6 +4,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import fc from 'fast-check';
 import { Sandbox } from '../../support/sandbox.js';
 import { outcome, schemaCases } from './support.js';
+import { sweep } from '../../support/sweep.js';
 
 const object = (properties, rest) => ({ type: 'object', properties, ...rest });
 const [text, integer] = [{ type: 'string' }, { type: 'integer' }];
@@ -243,7 +244,7 @@ test('any schema accepts just what Ajv alone accepts', () => {
       }
     },
   );
-  fc.assert(property, { seed: 5, numRuns: 100 });
+  fc.assert(property, { seed: 5, numRuns: sweep(20, 100) });
 });
 
 const draft = (year) => `https://json-schema.org/draft/${year}/schema`;

@@ -5,6 +5,7 @@ import * as v from 'valibot';
 import { z } from 'zod';
 import { bake, bakeSync } from '../../../dist/index.js';
 import { assertEach, errorsOf, VALIBOT, validated, ZOD } from './validator-support.js';
+import { sweep } from '../../support/sweep.js';
 
 const zod = (shape, rest = '') => `${ZOD}export const schema = z.object({ ${shape} })${rest};`;
 const valibot = (shape) => `${VALIBOT}export const schema = v.object({ ${shape} });`;
@@ -196,6 +197,6 @@ test('what is baked is what the validator itself gives', () => {
         assert.deepEqual(baking(box), result.value);
       }
     };
-    fc.assert(fc.property(data, agrees), { seed: 14, numRuns: 40 });
+    fc.assert(fc.property(data, agrees), { seed: 14, numRuns: sweep(8, 40) });
   }
 });

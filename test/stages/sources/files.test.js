@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { bakeSync } from 'prebake';
 import { bakeCases } from '../../support/cases.js';
 import { mentions, project, Sandbox } from '../../support/sandbox.js';
+import { sweep } from '../../support/sweep.js';
 
 const selfNaming = (...names) => Object.fromEntries(names.map((name) => [name, { seen: [name] }]));
 const target = { lists: 'append' };
@@ -120,7 +121,7 @@ test('only `*`, `?` and `**` are special in a glob', () => {
       names.filter((name) => fits(glob, name)),
     );
   });
-  fc.assert(property, { seed: 4, numRuns: 60 });
+  fc.assert(property, { seed: 4, numRuns: sweep(12, 60) });
 });
 
 for (const ingredient of ['c/**/*.yml', { tree: 'c' }, { folder: 'c' }]) {

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { open, refuses } from '../../api/settings/helpers.js';
 import { notOnWindows } from '../../support/platform.js';
+import { sweep } from '../../support/sweep.js';
 
 const base = 'db: {host: h, port: 1}\ntools: [a]\nurl: "{db.host}"\n';
 
@@ -264,5 +265,5 @@ test('a value that was set reads back the same, and the rest of the file is unch
       }
     },
   );
-  fc.assert(property, { seed: 6, numRuns: Number(process.env.RUNS ?? 300) });
+  fc.assert(property, { seed: 6, numRuns: Number(process.env.RUNS ?? sweep(60, 300)) });
 });

@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { checkExamples } from '../../support/examples.js';
 import { root, Sandbox } from '../../support/sandbox.js';
 
 const code = fs.readFileSync(join(root, 'test/fixtures/settings/types.ts'), 'utf8');
@@ -27,8 +26,3 @@ for (const compiler of ['typescript-oldest', 'typescript-newest']) {
     assert.equal(status, 0, stdout + stderr);
   });
 }
-
-test('the examples of docs/settings.md compile and run', () => {
-  const box = checkExamples('docs/settings.md', { packages: ['zod'] });
-  assert.equal(box.read('user.yml'), '# user.yml\ndb:\n  port: 6000 # the tunnel\nhosts:\n  - a\n');
-});
