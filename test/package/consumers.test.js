@@ -104,12 +104,12 @@ const settings = {
 };
 
 /** A project with each of these targets, and its compact twin. In edition 2, `index` and `load` follow `current`. */
-function generated(names, edition) {
+function generated(names, edition, files = {}) {
   const rows = names.flatMap((name) => [
     [name, service(settings[name])],
     [`${name}-compact`, service({ ...settings[name], variants: 'compact' })],
   ]);
-  const box = manyTargets(Object.fromEntries(rows), { edition });
+  const box = manyTargets(Object.fromEntries(rows), { edition }).write(files);
   box.run('gen');
   return box;
 }
@@ -166,9 +166,9 @@ for (const compiler of Object.keys(compilers)) {
 
 /** Runs a tool that rewrites files. It must mend a file of the user's own, and leave ours as they are. */
 function leavesAlone(files, ...command) {
-  const box = generated(['standard', 'js', 'cjs']);
+  const box = generated(['standard', 'js', 'cjs'], undefined, files);
   const own = 'let  a = "b"\nexport default a\n';
-  box.write({ ...files, 'own.ts': own });
+  box.write({ 'own.ts': own });
   fs.rmSync(box.path('node_modules'), { recursive: true });
   const printed = tool(box, ...command);
   assert.notEqual(box.read('own.ts'), own);
@@ -210,7 +210,7 @@ test('check passes after eslint --fix, which has nothing to say', () => {
 
 test('check passes after biome check --write, which has nothing to say', () => {
   const printed = leavesAlone(
-    {},
+    { 'biome.json': {} },
     '@biomejs/biome/bin/biome',
     'check',
     '--write',

@@ -16,6 +16,7 @@ import {
   emitTypeScript,
 } from './modules/modules.js';
 import { suggestCompact } from './modules/suggest-compact.js';
+import { emitPrettierConfig } from './tool-guards.js';
 
 /** Each kind of `emit`. `item` is what asked for it in the project file. */
 const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
@@ -54,5 +55,5 @@ export function emitTarget(model: Model): OutputFile[] {
     .flat()
     .filter(isNew);
   suggestCompact(model, files);
-  return files;
+  return [...files, ...emitPrettierConfig(model, files)];
 }

@@ -101,6 +101,13 @@ function showHunk(
   return [...removed, ...added, ...(isCut ? ['…'] : [])];
 }
 
+/** Early versions wrote no origin, and later ones gave every module a longer header. */
+function isOfEarlierVersion(line: number, old = '', next = ''): boolean {
+  return line === 2
+    ? ORIGIN_LINE.test(next) && !ORIGIN_LINE.test(old)
+    : line === 3 && old === '/* eslint-disable */' && next.startsWith(old);
+}
+
 /** The first few differences as `-` and `+` lines, and the line of the first. */
 export function shortDiff(
   found: string,
@@ -116,7 +123,7 @@ export function shortDiff(
   }
 
   const [old, next] = [a.slice(start).split('\n', WINDOW), b.slice(start).split('\n', WINDOW)];
-  if (line === 2 && ORIGIN_LINE.test(next[0] ?? '') && !ORIGIN_LINE.test(old[0] ?? '')) {
+  if (isOfEarlierVersion(line, old[0], next[0])) {
     return {
       line,
       diff: 'An earlier version of prebake wrote this file. An upgrade needs one `prebake gen`.',

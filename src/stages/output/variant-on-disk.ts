@@ -5,7 +5,7 @@ import type { Target } from '../project/project.js';
 import { Disk } from './disk.js';
 
 /** The line of a generated module that says which variant it holds. */
-export const PARAMS_LINE = /^(?:export const |exports\.)params\b.*/m;
+export const PARAMS_LINE = /^(?:(?:export )?const |exports\.)params\b.*/m;
 
 /** The variant that the `index` module on disk holds. Nothing if there is no such module, or it names none. */
 export function variantOnDisk(

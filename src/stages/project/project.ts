@@ -46,7 +46,8 @@ export interface Target {
   readonly emit: readonly Node[] | undefined;
   readonly literals: boolean;
   readonly variants: boolean | 'compact';
-  readonly prettierIgnore: boolean;
+  /** Absent unless the project states it. */
+  readonly prettierIgnore: boolean | undefined;
   /** The place of `serverOnly: true`, with which a browser build may not import the target. */
   readonly serverOnly: Place | undefined;
   /** The place of `validateAtStartup: true`, with which `load` runs the schema's own validator. */

@@ -89,7 +89,7 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     validateAtStartup: fields.bool('validateAtStartup')
       ? fields.get('validateAtStartup')
       : undefined,
-    prettierIgnore: fields.bool('prettierIgnore') ?? true,
+    prettierIgnore: fields.bool('prettierIgnore'),
     importExtension: fields.choice('importExtension', ['js', 'ts', 'none']) ?? 'js',
   };
 }

@@ -268,6 +268,7 @@ test('Prettier leaves the YAML and the docs alone', async () => {
     const written = box.read(`${OUT}/${filepath}`);
     assert.equal(
       await prettier.format(written, {
+        ...(await prettier.resolveConfig(box.path(`${OUT}/${filepath}`))),
         filepath,
         singleQuote: true,
         tabWidth: 4,

@@ -103,7 +103,8 @@ for (const [target, files] of Object.entries({
     ...['types.d.cts', 'types.d.ts', ...variants(...javaScript)],
   ],
 })) {
-  test(`the files of the target ${target}`, () => assert.deepEqual(filesOf(target), files));
+  test(`the files of the target ${target}`, () =>
+    assert.deepEqual(filesOf(target), ['.prettierrc', ...files]));
 }
 
 for (const [language, load] of Object.entries({

@@ -140,7 +140,7 @@ for (const damage of [
     assert.deepEqual((await gen(box)).removed, [`${OUT}/variants/prod.ts`]);
     assert.deepEqual(JSON.parse(box.read(MANIFEST)), {
       version: 1,
-      files: ['all.ts', 'index.ts', 'types.d.ts', 'variants/dev.ts'],
+      files: ['.prettierrc', 'all.ts', 'index.ts', 'types.d.ts', 'variants/dev.ts'],
     });
   });
 }
@@ -232,7 +232,7 @@ test('drift names each file, with the line and a short diff', async () => {
     target: 'config',
     file: `${OUT}/variants/prod.yaml`,
     kind: 'changed',
-    line: 7,
+    line: 5,
     diff: '- host: b\n+ host: c',
   });
   assert.match(dev.diff, /^- …a{50,99}OLDz{50,99}…\n\+ …a{50,99}NEWz{50,99}…$/);

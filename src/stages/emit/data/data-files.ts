@@ -8,8 +8,9 @@ import { GENERATED_MARK as mark } from '../../../base/tree/generated-mark.js';
 import type { Mapping, Node } from '../../../base/tree/node.js';
 import { childOf } from '../../../base/tree/walk.js';
 import type { Model, OutputFile, Variant } from '../model.js';
-import { originOf } from '../print/header.js';
+import { describeOrigin } from '../print/origin.js';
 import { render } from '../render.js';
+import { chooseToolGuards } from '../tool-guards.js';
 import { variantName } from '../variant-name.js';
 import { dataOf } from './data-of.js';
 import { toJsonSchema } from './json-schema.js';
@@ -20,13 +21,15 @@ import { printEnv } from './print-env.js';
 
 /** A file for each variant, and `index` for the active one. Data cannot follow `current`, so there it has no `index`. */
 function eachVariant(
-  { target, variants, active, followsCurrent }: Model,
+  model: Model,
   extension: string,
   template: TemplateSpecification,
   print: (tree: Mapping) => string,
 ): OutputFile[] {
+  const { target, variants, active, followsCurrent } = model;
+  const guards = chooseToolGuards(model);
   const file = (name: string, { params, tree }: Variant): OutputFile => {
-    const view = { mark, origin: originOf(target, params), prettierIgnore: target.prettierIgnore };
+    const view = { mark, origin: describeOrigin(target, params), guards };
     const text = render(template, { ...view, body: print(tree) });
     return { path: join(target.out, `${name}.${extension}`), text };
   };
@@ -63,14 +66,14 @@ export function emitSchema({ target, ingredientType }: Model): OutputFile[] {
 }
 
 export function emitDocs(model: Model): OutputFile[] {
-  const { name, params, out, prettierIgnore } = model.target;
+  const { name, params, out } = model.target;
   const parameters = params.map((each) => ({
     name: markdownCode(each.name),
     values: each.values.map(markdownCode).join(', '),
   }));
   const view = {
     mark,
-    prettierIgnore,
+    guards: chooseToolGuards(model),
     name: markdownCode(name),
     parameters,
     rows: keyTable(model),

@@ -12,7 +12,8 @@ import variablesTs from '../../../runtime/variable-formats.ts?text';
 import type { Model, OutputFile } from '../model.js';
 import { chosenParams } from '../modules/current-module.js';
 import { type Runtime, runtimeModule } from '../modules/runtime-module.js';
-import { type Dialect, SourceFile } from '../print/source-file.js';
+import type { Dialect } from '../print/printer.js';
+import { SourceFile } from '../print/source-file.js';
 import { dataBlock } from '../print/values.js';
 import { planIn } from './plan.js';
 
@@ -21,11 +22,15 @@ const RUNTIME: Runtime = {
   typeScript: [convertTs, formatsTs, variablesTs, checkTs, loadTs],
   javaScript: [convertJs, formatsJs, variablesJs, checkJs, loadJs],
   exported: ['finish'],
+  exportedTypes: ['Plan'],
 };
 
-/** Imports the function that completes a `config` by its plan, and gives the local name. */
-export function importFinish(file: SourceFile): string {
-  return file.importOwn(RUNTIME.name, 'finish');
+/** Imports the function that completes a `config` and the type of its plan, and gives their names. */
+export function importLoadRuntime(file: SourceFile): { finish: string; Plan: string } {
+  return {
+    finish: file.importOwn(RUNTIME.name, 'finish'),
+    Plan: file.importOwnType(RUNTIME.name, 'Plan'),
+  };
 }
 
 function loadModule(model: Model, dialect: Dialect): OutputFile {
@@ -35,8 +40,9 @@ function loadModule(model: Model, dialect: Dialect): OutputFile {
     'plan',
     '$finish',
   ]);
-  const finish = importFinish(file);
+  file.importType('LoadedConfig');
   if (model.followsCurrent) {
+    const finish = file.importOwn(RUNTIME.name, 'finish');
     const loadVariant = file.importOwn('all', 'loadVariant');
     const params = chosenParams(file, 'env');
     return file.finish(template, { follows: true, finish, loadVariant, params });
@@ -44,7 +50,7 @@ function loadModule(model: Model, dialect: Dialect): OutputFile {
   const config = file.importOwn('index', 'config', 'baked');
   const plan = dataBlock(planIn(file, model, model.active), 0);
   const variant = dialect.runs ? model.active.params : undefined;
-  return file.finish(template, { finish, config, plan }, { variant });
+  return file.finish(template, { ...importLoadRuntime(file), config, plan }, { variant });
 }
 
 /** `load`, which finishes the active variant from the variables, and its machinery. */

@@ -1,15 +1,15 @@
 import template from '../../../../templates/all.hbs';
-import { remember } from '../../../base/tree/memo.js';
 import matrixJs from '../../../runtime/matrix.ts?js';
 import matrixTs from '../../../runtime/matrix.ts?text';
 import tableJs from '../../../runtime/table.ts?js';
 import tableTs from '../../../runtime/table.ts?text';
 import type { Target } from '../../project/project.js';
-import { importFinish } from '../load/load-module.js';
+import { importLoadRuntime } from '../load/load-module.js';
 import { planIn } from '../load/plan.js';
 import type { Model, OutputFile, Variant } from '../model.js';
 import { camelCase } from '../print/names.js';
-import { type Dialect, SourceFile } from '../print/source-file.js';
+import type { Dialect } from '../print/printer.js';
+import { SourceFile } from '../print/source-file.js';
 import { data } from '../print/syntax.js';
 import { variantName } from '../variant-name.js';
 import { Conditions } from './compact/conditions.js';
@@ -60,7 +60,7 @@ function tableView(model: Model, file: SourceFile): object {
 function plansView(model: Model, file: SourceFile): object {
   const table = new Table(file, new Conditions(model), DATA_READER);
   return {
-    finish: importFinish(file),
+    ...importLoadRuntime(file),
     build: file.importOwn(RUNTIME.name, 'build'),
     plans: table.print(model.variants.map((variant) => planIn(file, model, variant))),
   };
@@ -74,17 +74,15 @@ function allModule(
 ): OutputFile {
   const file = new SourceFile(model.target, dialect, 'all', () => DECLARED);
   const loads = hasStartupValues(model);
-  if (!dialect.runs) {
-    return file.finish(template, { loads });
+  // Declarations have no values, which are most of the work.
+  const view = dialect.runs && { ...valuesView(model, file), ...(loads && plansView(model, file)) };
+  for (const type of ['Config', 'Params', ...(loads ? ['LoadedConfig'] : [])]) {
+    file.importType(type);
   }
-  const view = { loads, ...valuesView(model, file), ...(loads && plansView(model, file)) };
   const { importedExports } = file;
   const imports = importedExports.size > 0 ? `, [${[...importedExports].join(', ')}]` : '';
-  return file.finish(template, { ...view, imports });
+  return file.finish(template, { ...view, loads, imports });
 }
-
-/** Without start-up values the list follows from the target alone, so `--watch` prints it once. */
-const lists = new WeakMap<Target, Map<string, OutputFile>>();
 
 /** A module for each variant, and `all`, which imports them. */
 export function separateVariants(model: Model, dialect: Dialect): OutputFile[] {
@@ -92,12 +90,8 @@ export function separateVariants(model: Model, dialect: Dialect): OutputFile[] {
   const modules = variants.map((variant) =>
     variantModule(model, variant, moduleOf(variant, target), dialect),
   );
-  const print = (): OutputFile => allModule(model, dialect, listView);
-  if (hasStartupValues(model)) {
-    return [...modules, print(), ...runtimeModule(target, dialect, RUNTIME)];
-  }
-  const byExtension = remember(lists, target, () => new Map<string, OutputFile>());
-  return [...modules, remember(byExtension, dialect.extension, print)];
+  const runtime = hasStartupValues(model) ? runtimeModule(target, dialect, RUNTIME) : [];
+  return [...modules, allModule(model, dialect, listView), ...runtime];
 }
 
 /** `all`, which holds every variant in one table. */

@@ -1,4 +1,3 @@
-import constantTemplate from '../../../../templates/constant.hbs';
 import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
@@ -13,9 +12,9 @@ import matrixJs from '../../../runtime/matrix.ts?js';
 import matrixTs from '../../../runtime/matrix.ts?text';
 import type { Model, OutputFile } from '../model.js';
 import { isFreeName } from '../print/names.js';
-import { type Dialect, SourceFile } from '../print/source-file.js';
-import { docComment, quote } from '../print/syntax.js';
-import { render, stamp } from '../render.js';
+import type { Dialect } from '../print/printer.js';
+import { SourceFile } from '../print/source-file.js';
+import { docComment, joinStatements, quote } from '../print/syntax.js';
 import { type ConfigType, emits, wholeType } from './facts.js';
 import { printMatrix } from './print-matrix.js';
 import { type Runtime, runtimeModule } from './runtime-module.js';
@@ -51,7 +50,7 @@ export function checkCurrent({ target }: Model, item: Node): OutputFile[] {
 /** Code for the parameters that the process's variables choose. `given` is code for variables that win over those. */
 export function chosenParams(file: SourceFile, given = ''): string {
   const call = `${file.importOwn(RUNTIME.name, 'currentParams')}(${given})`;
-  return file.dialect.typed ? `${call} as Params` : call;
+  return call + file.printer.cast(file.importType('Params'));
 }
 
 /** Code for the module's `params` and `config`. A target with no parameters has one variant, which is in `index`. */
@@ -76,23 +75,21 @@ function constantsView(
   type: ConfigType,
   keys: readonly string[],
 ): object {
-  const { typed, runs, commonJs } = file.dialect;
   const variant = variantCode(file, type);
+  file.importType(type);
+  file.importType('Params');
   const constant = file.freeName('topLevel');
-  const statements = keys.map((key) =>
-    stamp(constantTemplate, {
-      typed,
-      runs,
-      commonJs,
-      exported: true,
+  const statements = keys.map((key) => {
+    const statement = file.printer.constant({
       name: key,
+      visibility: 'exported',
       type: commonType(model, key, type),
-      doc: docComment(propertyOf(model.type, key), 0),
-      value: `${constant}(${quote(key)})`,
-    }),
-  );
+      value: () => `${constant}(${quote(key)})`,
+    });
+    return docComment(propertyOf(model.type, key), 0) + statement;
+  });
   const valueOfKey = keys.length > 0 && file.importOwn(RUNTIME.name, 'valueOfKey');
-  return { ...variant, type, constant, valueOfKey, statements: statements.join('') };
+  return { ...variant, type, constant, valueOfKey, statements: joinStatements(statements) };
 }
 
 function currentModule(model: Model, dialect: Dialect): OutputFile {
@@ -101,11 +98,10 @@ function currentModule(model: Model, dialect: Dialect): OutputFile {
     (key) => isFreeName(key) && !ACCESSORS.includes(key),
   );
   const file = new SourceFile(model.target, dialect, 'current', () => [...keys, ...ACCESSORS]);
-  const getter = file.freeName('ConfigGetter');
-  const getterImport = getter === 'ConfigGetter' ? getter : `ConfigGetter as ${getter}`;
+  const getter = file.importType('ConfigGetter');
   return file.finish(template, {
     ...constantsView(model, file, type, keys),
-    typeImports: `${getterImport}, ${type}, Params`,
+    accessorsType: `${type} & { readonly get: ${getter}; readonly has: (path: string) => boolean }`,
     getter,
     accessors: file.freeName('accessors'),
     accessorsOf: file.importOwn(RUNTIME.name, 'accessorsOf'),
@@ -116,7 +112,7 @@ function currentModule(model: Model, dialect: Dialect): OutputFile {
 export function currentModules(model: Model, dialect: Dialect): OutputFile[] {
   const { target } = model;
   const matrix = printMatrix(target, toChoices(target));
-  const ending = render(paramsTemplate, { ...dialect, matrix });
+  const ending = (file: SourceFile): string => file.render(paramsTemplate, { matrix });
   return [currentModule(model, dialect), ...runtimeModule(target, dialect, RUNTIME, ending)];
 }
 
@@ -124,8 +120,5 @@ export function currentModules(model: Model, dialect: Dialect): OutputFile[] {
 export function followingIndexModule(model: Model, dialect: Dialect): OutputFile {
   const keys = [...topLevelKeys(model, 'Config').keys()].filter(isFreeName);
   const file = new SourceFile(model.target, dialect, 'index', () => keys);
-  const view = constantsView(model, file, 'Config', keys);
-  const { path, text } = file.finish(template, { ...view, typeImports: 'Config, Params' });
-  // Each constant ends in an empty line.
-  return { path, text: `${text.trimEnd()}\n` };
+  return file.finish(template, constantsView(model, file, 'Config', keys));
 }

@@ -1,22 +1,31 @@
-import type { Target } from '../../project/project.js';
 import { envExample } from '../load/env-example.js';
 import { loadModules } from '../load/load-module.js';
 import type { Model, OutputFile } from '../model.js';
-import type { Dialect } from '../print/source-file.js';
+import type { Dialect } from '../print/printer.js';
+import { chooseToolGuards } from '../tool-guards.js';
 import { compactVariants, separateVariants } from './all-module.js';
 import { indexModule } from './constants-module.js';
 import { currentModules, followingIndexModule } from './current-module.js';
 import { emits, hasStartupValues } from './facts.js';
 import { typesModule } from './types-module.js';
 
-function typeScript(target: Target): Dialect {
+function typeScript(model: Model): Dialect {
+  const { target } = model;
   const moduleSuffix = target.importExtension === 'none' ? '' : `.${target.importExtension}`;
   const typesSuffix = moduleSuffix === '.ts' && emits(target, 'dts') ? '.d.ts' : moduleSuffix;
-  return { extension: '.ts', typed: true, runs: true, commonJs: false, moduleSuffix, typesSuffix };
+  return {
+    extension: '.ts',
+    typed: true,
+    runs: true,
+    commonJs: false,
+    moduleSuffix,
+    typesSuffix,
+    guards: chooseToolGuards(model),
+  };
 }
 
 /** Node runs these as they are, so their imports of each other ignore `importExtension`. */
-function javaScript(extension: '.js' | '.cjs'): Dialect {
+function javaScript(model: Model, extension: '.js' | '.cjs'): Dialect {
   const commonJs = extension === '.cjs';
   return {
     extension,
@@ -25,6 +34,7 @@ function javaScript(extension: '.js' | '.cjs'): Dialect {
     commonJs,
     moduleSuffix: extension,
     typesSuffix: extension,
+    guards: chooseToolGuards(model),
   };
 }
 
@@ -85,7 +95,7 @@ function withDeclarations(model: Model, dialect: Dialect): OutputFile[] {
 }
 
 export function emitTypeScript(model: Model): OutputFile[] {
-  const dialect = typeScript(model.target);
+  const dialect = typeScript(model);
   return [
     ...modules(model, dialect),
     ...(emits(model.target, 'dts') ? [] : [typesModule(model, dialect)]),
@@ -93,13 +103,13 @@ export function emitTypeScript(model: Model): OutputFile[] {
 }
 
 export function emitDeclarations(model: Model): OutputFile[] {
-  return [typesModule(model, declarationsOf(typeScript(model.target)))];
+  return [typesModule(model, declarationsOf(typeScript(model)))];
 }
 
 export function emitJavaScript(model: Model): OutputFile[] {
-  return withDeclarations(model, javaScript('.js'));
+  return withDeclarations(model, javaScript(model, '.js'));
 }
 
 export function emitCommonJs(model: Model): OutputFile[] {
-  return withDeclarations(model, javaScript('.cjs'));
+  return withDeclarations(model, javaScript(model, '.cjs'));
 }

@@ -1,8 +1,7 @@
-import template from '../../../../templates/matrix.hbs';
 import type { Choices } from '../../../runtime/choice.js';
 import type { Target } from '../../project/project.js';
-import { data } from '../print/syntax.js';
-import { render } from '../render.js';
+import { Code, data, quote } from '../print/syntax.js';
+import { block, isLongList } from '../print/values.js';
 
 /** `{ env: "prod", region: ["eu", "us"] }`. */
 function printCondition(condition: Iterable<readonly [string, readonly string[]]>): string {
@@ -13,13 +12,31 @@ function printCondition(condition: Iterable<readonly [string, readonly string[]]
   return data(Object.fromEntries(pairs));
 }
 
-/** The statement that declares `matrix`, for src/runtime/matrix.ts; with `choices`, for `current`. */
-export function printMatrix(target: Target, choices?: Choices): string {
-  const parameters =
-    choices?.parameters ?? target.params.map(({ name, values }) => ({ name, values }));
-  return render(template, {
-    parameters: parameters.map(data),
-    exclude: target.exclude.map(printCondition),
-    productionWhen: choices?.productionWhen && data(choices.productionWhen),
-  });
+function printList(items: readonly string[], depth: number): string {
+  return block(
+    '[',
+    items.map((item) => `${item},`),
+    ']',
+    depth,
+  );
+}
+
+function printParameter(parameter: { name: string; values: readonly string[] }): string {
+  const values = parameter.values.map(quote);
+  return data(
+    isLongList(values) ? { ...parameter, values: new Code(printList(values, 2)) } : parameter,
+  );
+}
+
+/** A target's `Matrix`, for src/runtime/matrix.ts; with `choices`, for `current`. */
+export function printMatrix({ params, exclude }: Target, choices?: Choices): string {
+  const parameters = choices?.parameters ?? params.map(({ name, values }) => ({ name, values }));
+  const lines = [`parameters: ${printList(parameters.map(printParameter), 1)},`];
+  if (exclude.length > 0) {
+    lines.push(`exclude: ${printList(exclude.map(printCondition), 1)},`);
+  }
+  if (choices?.productionWhen) {
+    lines.push(`productionWhen: ${data(choices.productionWhen)},`);
+  }
+  return block('{', lines, '}', 0);
 }

@@ -1,7 +1,8 @@
 import template from '../../../../templates/runtime.hbs';
 import type { Target } from '../../project/project.js';
 import type { OutputFile } from '../model.js';
-import { type Dialect, SourceFile } from '../print/source-file.js';
+import type { Dialect } from '../print/printer.js';
+import { SourceFile } from '../print/source-file.js';
 
 /** A generated module that is a copy of files in src/runtime. */
 export interface Runtime {
@@ -11,11 +12,10 @@ export interface Runtime {
   readonly javaScript: readonly string[];
   /** What the other generated modules import from it. */
   readonly exported: readonly string[];
+  readonly exportedTypes?: readonly string[];
 }
 
 const OPENING = /^(?:\/\/.*\n|import [^;]*;\n|\n)*/;
-/** The start of a top-level statement, with its comment. */
-const STATEMENT = /^(?:\/\*\*[^]*?\*\/\n|(?:\/\/.*\n)+)?[a-z]/gm;
 
 /** The files as one: without their opening comments, imports and `export` keywords. */
 function joined(texts: readonly string[]): string {
@@ -26,8 +26,7 @@ function joined(texts: readonly string[]): string {
         .replace(/^export /gm, '')
         .trim(),
     )
-    .join('\n\n')
-    .replace(STATEMENT, '// prettier-ignore\n$&');
+    .join('\n\n');
 }
 
 /** Only generated code imports it, so it needs no declarations. `ending` is code that follows the copy. */
@@ -35,13 +34,14 @@ export function runtimeModule(
   target: Target,
   dialect: Dialect,
   runtime: Runtime,
-  ending = '',
+  ending?: (file: SourceFile) => string,
 ): OutputFile[] {
   if (!dialect.runs) {
     return [];
   }
   const code = joined(dialect.typed ? runtime.typeScript : runtime.javaScript);
-  const view = { code, ending, exported: runtime.exported.join(', ') };
   const file = new SourceFile(target, dialect, runtime.name);
+  const exports = file.printer.exports(runtime.exported, runtime.exportedTypes ?? []);
+  const view = { code, ending: ending?.(file), exports };
   return [file.finish(template, view, { unchecked: !dialect.typed })];
 }

@@ -2,10 +2,11 @@ import template from '../../../../templates/types.hbs';
 import type { Property, Type } from '../../../base/types/type.js';
 import type { Model, OutputFile } from '../model.js';
 import { namer, pascalCase } from '../print/names.js';
-import { type Dialect, SourceFile } from '../print/source-file.js';
+import type { Dialect } from '../print/printer.js';
+import { SourceFile } from '../print/source-file.js';
 import { docComment, member, quote } from '../print/syntax.js';
 import { typeGraph } from '../print/type-graph.js';
-import { isSection, printType } from '../print/types.js';
+import { isSection, printType, printUnion } from '../print/types.js';
 import { block } from '../print/values.js';
 import { emits, hasStartupValues, wholeType } from './facts.js';
 import { topLevelKeys } from './top-level-keys.js';
@@ -64,7 +65,7 @@ function paramsType({ target }: Model): string {
     return '{ readonly [name: string]: string }';
   }
   const lines = target.params.map(
-    ({ name, values }) => `readonly ${member(name)}: ${values.map(quote).join(' | ')};`,
+    ({ name, values }) => `readonly ${member(name)}:${printUnion(values.map(quote), 1)};`,
   );
   return block('{', lines, '}', 0);
 }

@@ -8,22 +8,11 @@ import { remember } from '../../../base/tree/memo.js';
 import type { Export } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
 import type { OutputFile } from '../model.js';
-import { fill } from '../render.js';
-import { originOf, withFormatterComments } from './header.js';
+import { render } from '../render.js';
 import { camelCase, isFreeName, namer } from './names.js';
-import { member, quote } from './syntax.js';
-
-/** A language that the modules are written in. Every template is given these, and leaves out what does not apply. */
-export interface Dialect {
-  readonly extension: string;
-  /** Whether its files have types, and code that runs. TypeScript has both. */
-  readonly typed: boolean;
-  readonly runs: boolean;
-  readonly commonJs: boolean;
-  /** What ends the import of another generated module, and of the types. */
-  readonly moduleSuffix: string;
-  readonly typesSuffix: string;
-}
+import { describeOrigin } from './origin.js';
+import { type Binding, type Dialect, Printer } from './printer.js';
+import { quote } from './syntax.js';
 
 /** What the header says of a module. */
 interface Frame {
@@ -33,12 +22,8 @@ interface Frame {
   readonly unchecked?: boolean;
 }
 
-/** One name of an import. */
-interface Binding {
-  readonly name: string;
-  readonly local: string;
-  readonly renamed: boolean;
-}
+/** The start of a top-level statement, with its comment. A user's text never starts a line. */
+const STATEMENT = /^(?:\/\*\*[^]*?\*\/\n|(?:\/\/.*\n)+)?[a-z"]/gm;
 
 function respell(path: string, extension: Target['importExtension']): string {
   if (extension === 'ts') {
@@ -62,6 +47,7 @@ function nameOfExport({ module, name }: Export): string {
 /** One generated module in the making. It spells paths from where it lies, and gathers its imports. */
 export class SourceFile {
   readonly dialect: Dialect;
+  readonly printer: Printer;
   readonly target: Target;
   /** The local names of what `!Func` and `!Class` have named so far. */
   readonly importedExports = new Set<string>();
@@ -85,6 +71,7 @@ export class SourceFile {
   ) {
     this.#declared = declared;
     this.dialect = dialect;
+    this.printer = new Printer(dialect);
     this.target = target;
     this.#path = join(target.out, name + dialect.extension);
     this.#toOut = name.includes('/') ? '../' : './';
@@ -98,7 +85,24 @@ export class SourceFile {
 
   /** Imports from another generated module, and gives the local name. */
   importOwn(module: string, name: string, wanted = name): string {
-    return this.#import(quote(`${this.#toOut}${module}${this.dialect.moduleSuffix}`), name, wanted);
+    return this.#import(this.#pathOfOwn(module), name, () => ({
+      local: this.freeName(wanted),
+      isType: false,
+    }));
+  }
+
+  /** The same for a type that only the module's code names, and its declarations do not. */
+  importOwnType(module: string, name: string): string {
+    const bind = () => ({ local: this.freeName(name), isType: true });
+    return this.dialect.runs ? this.#import(this.#pathOfOwn(module), name, bind) : name;
+  }
+
+  /** Imports from `types`, and gives the local name. A reserved name, such as `Config`, is kept. */
+  importType(name: string): string {
+    return this.#import(this.#pathOfOwn('types'), name, () => ({
+      local: isFreeName(name) ? this.freeName(name) : name,
+      isType: true,
+    }));
   }
 
   /** Imports what a `!Func` or `!Class` names, and gives the local name. */
@@ -111,7 +115,10 @@ export class SourceFile {
         'name it with `!Func` or `!Class`',
       );
     }
-    const local = this.#import(this.#pathOf(node.module), node.name, nameOfExport(node));
+    const local = this.#import(this.#pathOf(node.module), node.name, () => ({
+      local: this.freeName(nameOfExport(node)),
+      isType: false,
+    }));
     this.importedExports.add(local);
     return local;
   }
@@ -120,34 +127,47 @@ export class SourceFile {
     return `(typeof import(${this.#pathOf(module)}))[${quote(name)}]`;
   }
 
-  /** The finished file: the header, the imports, and then a template. */
-  finish(template: TemplateSpecification, view: object, frame: Frame = {}): OutputFile {
-    const typesPath = quote(`${this.#toOut}types${this.dialect.typesSuffix}`);
-    const body = fill(template, { ...this.dialect, typesPath, ...view });
-    const imports =
-      this.dialect.runs &&
-      this.#imports.size > 0 &&
-      Array.from(this.#imports, ([from, bindings]) => ({
-        from,
-        bindings: [...bindings.values()].sort((a, b) => (a.name < b.name ? -1 : 1)),
-      }));
-    const text = fill(fileTemplate, {
-      ...this.dialect,
-      mark: GENERATED_MARK,
-      origin: originOf(this.target, frame.variant),
-      unchecked: frame.unchecked,
-      imports,
-      body,
-    });
-    return { path: this.#path, text: withFormatterComments(text, this.target) };
+  /** Part of the module, from a template that may use the printer's helpers. */
+  render(template: TemplateSpecification, view: object): string {
+    return render(template, view, this.printer.helpers(this.#pathOfOwn('types')));
   }
 
-  #import(from: string, name: string, wanted: string): string {
+  /** The finished file: the header, the imports, and then a template. */
+  finish(template: TemplateSpecification, view: object, frame: Frame = {}): OutputFile {
+    const { directives, prettierComments } = this.dialect.guards;
+    const body = this.render(template, view);
+    // A statement that the dialect lacks leaves its empty lines behind.
+    const code = `${this.printer.prologue()}${this.#printImports()}${body}`
+      .replace(/\n{3,}/g, '\n\n')
+      .trim();
+    const text = render(fileTemplate, {
+      mark: GENERATED_MARK,
+      origin: describeOrigin(this.target, frame.variant),
+      directives,
+      unchecked: frame.unchecked,
+      code: prettierComments ? code.replace(STATEMENT, '// prettier-ignore\n$&') : code,
+    });
+    return { path: this.#path, text };
+  }
+
+  #printImports(): string {
+    const statements = Array.from(this.#imports, ([from, bindings]) => {
+      const sorted = [...bindings.values()].sort(
+        (a, b) => Number(a.isType) - Number(b.isType) || (a.name < b.name ? -1 : 1),
+      );
+      return this.printer.imports(from, sorted);
+    });
+    return statements.map((statement) => statement && `${statement}\n`).join('');
+  }
+
+  #import(from: string, name: string, bind: () => Omit<Binding, 'name'>): string {
     const bindings = remember(this.#imports, from, () => new Map<string, Binding>());
-    return remember(bindings, name, () => {
-      const local = this.freeName(wanted);
-      return { name: member(name), local, renamed: name !== local };
-    }).local;
+    return remember(bindings, name, () => ({ name, ...bind() })).local;
+  }
+
+  #pathOfOwn(module: string): string {
+    const { typesSuffix, moduleSuffix } = this.dialect;
+    return quote(`${this.#toOut}${module}${module === 'types' ? typesSuffix : moduleSuffix}`);
   }
 
   #pathOf(module: string): string {

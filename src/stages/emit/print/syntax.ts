@@ -76,6 +76,11 @@ export function docComment(property: Property | undefined, depth: number): strin
   return `/**\n${lines.map((line) => `${pad} *${line && ' '}${line}\n`).join('')}${pad} */\n${pad}`;
 }
 
+/** Statements of one line stand together. An empty line sets each longer one apart. */
+export function joinStatements(statements: readonly string[]): string {
+  return statements.map((text) => (text.includes('\n') ? `\n${text}\n` : text)).join('\n');
+}
+
 /** Text that is already code, for `data`. */
 export class Code {
   readonly text: string;

@@ -1,7 +1,7 @@
 import { optionsOf, type Property, type Type } from '../../../base/types/type.js';
 import type { SourceFile } from './source-file.js';
-import { docComment, member, primitiveType } from './syntax.js';
-import { block } from './values.js';
+import { docComment, indent, member, primitiveType } from './syntax.js';
+import { block, isLongList } from './values.js';
 
 const SIMPLE = {
   string: 'string',
@@ -32,6 +32,17 @@ function union(members: readonly string[]): string {
   return members.includes('unknown') ? 'unknown' : [...new Set(members)].join(' | ') || 'never';
 }
 
+/** What follows a `:` or a `=`: a space and the union, or a line for each member of a long one. */
+export function printUnion(members: readonly string[], depth: number): string {
+  const distinct = [...new Set(members)];
+  if (distinct.includes('unknown') || !isLongList(distinct)) {
+    return ` ${union(distinct)}`;
+  }
+  return distinct
+    .map((each) => `\n${indent(depth + 1)}| ${each.replaceAll('\n', '\n    ')}`)
+    .join('');
+}
+
 /** The members of a union; one, for any other type. */
 function membersOf(type: Type, context: TypeContext, depth: number): string[] {
   const alias = context.aliasOf(type);
@@ -60,6 +71,10 @@ function printArray({ tuple, items, min }: Type, context: TypeContext, depth: nu
   const operand = (type: Type): string => {
     const members = membersOf(type, context, depth);
     const needsBrackets = members.length > 1 || members[0]?.startsWith('readonly ');
+    const lines = printUnion(members, depth);
+    if (lines.startsWith('\n')) {
+      return `(${lines}\n${indent(depth)})`;
+    }
     return needsBrackets ? `(${union(members)})` : union(members);
   };
   const rest = `${items ? operand(items) : 'unknown'}[]`;
@@ -97,7 +112,7 @@ function printObject({ properties, values }: Type, context: TypeContext, depth: 
     if (isOptional && INHERITED.test(key)) {
       members.push(`Object["${key}"]`);
     }
-    lines.push(`${label}${isOptional ? '?' : ''}: ${union(members)};`);
+    lines.push(`${label}${isOptional ? '?' : ''}:${printUnion(members, depth + 1)};`);
     // An index signature must cover the declared keys too.
     if (values) {
       others.push(union(members), ...(isOptional ? ['undefined'] : []));
@@ -114,7 +129,7 @@ function printObject({ properties, values }: Type, context: TypeContext, depth: 
 
 /** What stands right of `type Name =`. With `isOwnAlias`, the name is the type's own and cannot stand for it. */
 export function printType(type: Type, context: TypeContext, isOwnAlias: boolean): string {
-  return union((isOwnAlias ? spelledOut : membersOf)(type, context, 0));
+  return printUnion((isOwnAlias ? spelledOut : membersOf)(type, context, 0), 0);
 }
 
 /** Whether a top-level key of this type is a section, which gets a named type. */

@@ -1,0 +1,86 @@
+// What keeps Prettier, Biome and ESLint from rewriting generated files, which would be drift.
+import { dirname, join } from 'node:path';
+import template from '../../../templates/prettierrc.hbs';
+import { namesIn, peekAt, statOf } from '../../base/host/files.js';
+import { foldersUpFrom, isInside } from '../../base/host/locations.js';
+import { unobserved } from '../../base/host/unobserved.js';
+import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
+import type { Model, OutputFile } from './model.js';
+import { render } from './render.js';
+
+export interface ToolGuards {
+  /** Whether `out` gets a `.prettierrc`. */
+  readonly prettierConfig: boolean;
+  /** Whether each statement gets a comment. Prettier has none for a whole module. */
+  readonly prettierComments: boolean;
+  readonly biomeFormat: boolean;
+  /** The lines for linters and formatters in a module's header. */
+  readonly directives: readonly string[];
+}
+
+const PRETTIER_CONFIG = '.prettierrc';
+const BIOME_CONFIGS = ['biome.json', 'biome.jsonc', '.biome.json', '.biome.jsonc'];
+
+// `eslint --fix` removes a directive that silences nothing, so a rule follows that always has a finding.
+const ESLINT = '/* eslint-disable */ /* eslint max-lines: [1, 3] -- keeps that directive in use */';
+const ESLINT_WITH_PRETTIER_IGNORE = [
+  '/* eslint-disable */',
+  '/* eslint no-warning-comments: ["warn", { "terms": ["biome"], "location": "anywhere" }] */',
+];
+
+function printBiomeDirectives(...parts: string[]): string[] {
+  return parts.map((part) => `// biome-ignore-all ${part}: generated`);
+}
+
+/** Biome's configuration is not read through the host, or a watch would cover every folder above. */
+function usesBiome({ host, target }: Model): boolean {
+  const folders = new Set([host.root, dirname(target.out)].flatMap(foldersUpFrom));
+  return [...folders].some((folder) =>
+    BIOME_CONFIGS.some((name) => statOf(join(folder, name))?.isFile()),
+  );
+}
+
+/** Whether a `.prettierrc` in `out` would replace the user's, or cover the project's own files. */
+function sharesFolder({ host, target: { out, recipe } }: Model): boolean {
+  const isUsersConfig = (name: string): boolean =>
+    /^(\.prettierrc|prettier\.config\.)/.test(name) &&
+    !peekAt(join(out, name)).includes(GENERATED_MARK);
+  return (
+    isInside(out, host.root) ||
+    (!('kind' in recipe) && isInside(out, recipe.value)) ||
+    unobserved(() => namesIn(out).some(isUsersConfig))
+  );
+}
+
+/** A target that states `prettierIgnore` gets comments alone, whatever tools the project has. */
+export function chooseToolGuards(model: Model): ToolGuards {
+  const { prettierIgnore } = model.target;
+  if (prettierIgnore !== undefined) {
+    const biome = printBiomeDirectives(...(prettierIgnore ? ['format'] : []), 'lint', 'assist');
+    return {
+      prettierConfig: false,
+      prettierComments: prettierIgnore,
+      biomeFormat: prettierIgnore,
+      directives: [...ESLINT_WITH_PRETTIER_IGNORE, ...biome],
+    };
+  }
+  const isShared = sharesFolder(model);
+  const hasBiome = usesBiome(model);
+  return {
+    prettierConfig: !isShared,
+    prettierComments: isShared,
+    biomeFormat: hasBiome,
+    directives: [ESLINT, ...(hasBiome ? printBiomeDirectives('format', 'lint', 'assist') : [])],
+  };
+}
+
+/** The `.prettierrc`, if one of our own `files` needs it. The layout of JSON is no drift. */
+export function emitPrettierConfig(model: Model, files: readonly OutputFile[]): OutputFile[] {
+  const { out } = model.target;
+  const path = join(out, PRETTIER_CONFIG);
+  const isNeeded =
+    files.some((file) => /\.(c?[jt]s|yaml|md)$/.test(file.path) && isInside(out, file.path)) &&
+    files.every((file) => file.path !== path) &&
+    chooseToolGuards(model).prettierConfig;
+  return isNeeded ? [{ path, text: render(template, { mark: GENERATED_MARK }) }] : [];
+}
