@@ -1,9 +1,9 @@
 // What keeps Prettier, Biome and ESLint from rewriting generated files, which would be drift.
 import { dirname, join } from 'node:path';
 import template from '../../../templates/prettierrc.hbs';
-import { namesIn, peekAt, statOf } from '../../base/host/files.js';
+import { namesIn, peekAt, statOf } from '../../base/host/files/files.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { unobserved } from '../../base/host/unobserved.js';
+import { unobserved } from '../../base/host/inputs/unobserved.js';
 import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
 import type { Model, OutputFile } from './model.js';
 import { render } from './render.js';
