@@ -7,7 +7,7 @@ import { config as stagingEu } from "./variants/staging.eu.js";
 import { config as stagingUs } from "./variants/staging.us.js";
 import { config as prodEu } from "./variants/prod.eu.js";
 import { config as prodUs } from "./variants/prod.us.js";
-import { finish, type Plan } from "./load-runtime.js";
+import { aString, anInteger, atLeast, atMost, before, concat, finish, keyText, keyValue, type Plan } from "./load-runtime.js";
 import { build, choose, otherwise } from "./all-runtime.js";
 import type { Config, LoadedConfig, Params } from "./types.js";
 export type * from "./types.js";
@@ -39,38 +39,23 @@ export function select(params: Params): Config {
 
 /** How each variant's start-up keys are read and checked, and where they go. */
 const plans: unknown = {
-  types: [[{ kind: "int", min: 1, max: 65535 }], [{ kind: "string" }]],
-  keys: [
-    { env: "PORT", name: "api.port", type: 0, required: true, baked: { value: 3000 } },
-    { env: "DB_PASSWORD", name: "db.password", type: 1, required: true, secret: true },
-  ],
-  gaps: [
-    { key: "api", inside: [{ key: "port", at: 0, name: "api.port", step: { key: 0 } }] },
-    {
-      key: "db",
-      inside: [
-        {
-          key: "url",
-          at: 3,
-          name: "db.url",
-          step: {
-            text: [
-              "postgres://shop:",
-              { key: 1 },
-              choose(
-                [{ env: "dev" }, "@localhost/shop"],
-                [{ env: "staging", region: "eu" }, "@db.staging.eu.internal/shop"],
-                [{ env: "staging" }, "@db.staging.us.internal/shop"],
-                [{ region: "eu" }, "@db.prod.eu.internal/shop"],
-                [otherwise, "@db.prod.us.internal/shop"],
-              ),
-            ],
-          },
-        },
-        { key: "password", at: 4, name: "db.password", step: { key: 1 } },
-      ],
+  keys: {
+    "api.port": { env: "PORT", type: anInteger(atLeast(1), atMost(65535)), fallback: 3000 },
+    "db.password": { env: "DB_PASSWORD", type: aString(), secret: true, required: true },
+  },
+  gaps: {
+    api: { port: before("url", keyValue("api.port")) },
+    db: {
+      url: choose(
+        [{ env: "dev" }, concat("postgres://shop:", keyText("db.password"), "@localhost/shop")],
+        [{ env: "staging", region: "eu" }, concat("postgres://shop:", keyText("db.password"), "@db.staging.eu.internal/shop")],
+        [{ env: "staging" }, concat("postgres://shop:", keyText("db.password"), "@db.staging.us.internal/shop")],
+        [{ region: "eu" }, concat("postgres://shop:", keyText("db.password"), "@db.prod.eu.internal/shop")],
+        [otherwise, concat("postgres://shop:", keyText("db.password"), "@db.prod.us.internal/shop")],
+      ),
+      password: keyValue("db.password"),
     },
-  ],
+  },
 };
 
 /** What `load` does, for any variant. */

@@ -20,47 +20,65 @@ function parseExactly(text: string): unknown {
   );
 }
 
-function readJson(text: string, opening: string): unknown {
+function freezeJson(value: unknown): unknown {
+  if (typeof value === 'object' && value !== null) {
+    Object.values(Object.freeze(value)).forEach(freezeJson);
+  }
+  return value;
+}
+
+/** A JSON array or object, by the bracket that it must open with. It is frozen. */
+function parseJsonText(text: string, opening: '[' | '{'): unknown {
   try {
-    return text.trim().startsWith(opening) ? parseExactly(text) : undefined;
+    return text.trim().startsWith(opening) ? freezeJson(parseExactly(text)) : undefined;
   } catch {
     return undefined;
   }
 }
 
-function readNumber(word: string): number | undefined {
-  const isWhole = /^[+-]?\d+$/.test(word);
-  const isNumber = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/.test(word);
-  const isExact = isWhole ? Number.isSafeInteger : Number.isFinite;
-  return isNumber && isExact(Number(word)) ? Number(word) : undefined;
+function parseInteger(text: string): number | undefined {
+  return /^\s*[+-]?\d+\s*$/.test(text) && Number.isSafeInteger(+text) ? +text : undefined;
 }
 
-function readBoolean(word: string): boolean | undefined {
-  if (/^(true|yes|on|1)$/.test(word)) {
+function parseNumber(text: string): number | undefined {
+  const isDecimal = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.trim());
+  // An integer must keep all its digits.
+  const isExact = /[.e]/i.test(text) ? Number.isFinite : Number.isSafeInteger;
+  return isDecimal && isExact(+text) ? +text : undefined;
+}
+
+function parseBigInt(text: string): bigint | undefined {
+  return /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined;
+}
+
+function parseBoolean(text: string): boolean | undefined {
+  if (/^(true|yes|on|1)$/i.test(text.trim())) {
     return true;
   }
-  return /^(false|no|off|0)$/.test(word) ? false : undefined;
+  return /^(false|no|off|0)$/i.test(text.trim()) ? false : undefined;
+}
+
+function parseNull(text: string): null | undefined {
+  return /^null$/i.test(text.trim()) ? null : undefined;
 }
 
 /** Text as a value of one kind of type, or `undefined` if it is none. Arrays and objects are written as JSON. */
 function convertText(text: string, kind: string): unknown {
-  const word = text.trim().toLowerCase();
-  const isWhole = /^[+-]?\d+$/.test(word);
   switch (kind) {
     case 'int':
-      return isWhole ? readNumber(word) : undefined;
+      return parseInteger(text);
     case 'float':
-      return readNumber(word);
+      return parseNumber(text);
     case 'bigint':
-      return isWhole ? BigInt(word) : undefined;
+      return parseBigInt(text);
     case 'bool':
-      return readBoolean(word);
+      return parseBoolean(text);
     case 'null':
-      return word === 'null' ? null : undefined;
+      return parseNull(text);
     case 'array':
-      return readJson(text, '[');
+      return parseJsonText(text, '[');
     case 'object':
-      return readJson(text, '{');
+      return parseJsonText(text, '{');
     default:
       return text;
   }
@@ -76,65 +94,9 @@ function splitItems(text: string, separator: string): string[] | undefined {
   return items.map((item) => item.trim()).filter((item) => item !== '');
 }
 
-/** The order in which a union's members are tried. Text is first: a type is never guessed from a value's looks. */
-const KIND_ORDER = ['string', 'any', 'int', 'float', 'bigint', 'bool', 'null', 'array', 'object'];
-
-/** What a text is under one member of a type: a value, or the texts of a separated list's items. */
-type Reading<Member> =
-  { member: Member; value: unknown } | { member: Member; items: string[] };
-
-/** Each way to read a text as a type, in order. The build and `load` both take the first that keeps its member's rules. */
-function readingsOf<Member extends { kind: string }>(
-  text: string,
-  members: readonly Member[],
-  separator?: string,
-): Reading<Member>[] {
-  const ordered = KIND_ORDER.flatMap((kind) => members.filter((member) => member.kind === kind));
-  return ordered.flatMap((member): Reading<Member>[] => {
-    const value = convertText(text, member.kind);
-    if (value !== undefined) {
-      return [{ member, value }];
-    }
-    const items = member.kind === 'array' && separator ? splitItems(text, separator) : undefined;
-    return items ? [{ member, items }] : [];
-  });
-}
-
 /** Whether a long integer, such as 10^20, is the same number as a float. */
 function fitsFloat(value: bigint): boolean {
   return /^-?\d{1,15}0{0,290}$/.test(String(value));
-}
-
-type TextFormat = 'url' | 'email' | 'date' | 'date-time' | 'uuid';
-
-function isDate(text: string): boolean {
-  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
-  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
-}
-
-function isUrl(text: string): boolean {
-  const hasSlashes = /^[a-z][a-z\d+.-]*:(\/\/[^\s/?#]\S*|\/\/\/\S*)$/i;
-  // Any scheme without slashes would let `localhost:5432` pass.
-  const needsNone = /^(mailto|urn|data|tel|jdbc|file|sqlite3?|unix):\S+$/i;
-  const hasRelativePath = /^(?!https?:)[a-z][a-z\d+.-]+:\.\.?\/\S*$/i;
-  return [hasSlashes, needsNone, hasRelativePath].some((form) => form.test(text));
-}
-
-function hasFormat(text: string, format: TextFormat): boolean {
-  const time =
-    /^[Tt ]([01]\d|2[0-3]):[0-5]\d(:([0-5]\d|60)(\.\d+)?)?([Zz]|[+-]([01]\d|2[0-3]):?[0-5]\d)?$/;
-  switch (format) {
-    case 'url':
-      return isUrl(text);
-    case 'email':
-      return /^[^\s@]+@[^\s@.]+(\.[^\s@.]+)+$/.test(text);
-    case 'date':
-      return isDate(text);
-    case 'date-time':
-      return isDate(text.slice(0, 10)) && time.test(text.slice(10));
-    case 'uuid':
-      return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
-  }
 }
 
 /** How node-config reads a variable: its `__format`, or `text` where it has none. */
@@ -165,14 +127,16 @@ function asJson(text: string, format: VariableFormat): string {
   });
 }
 
-/** A variable's text as a value, or `undefined` if it is none. Of YAML, only one line in flow style is read. */
-function readFormat(text: string, format: VariableFormat): unknown {
-  if (format === 'text' || format === 'boolean') {
-    return format === 'text' ? text : text === 'true';
-  }
+/** A variable's text as a value, or `undefined` if it is none. */
+function parseSimpleFormat(text: string, format: 'text' | 'number' | 'boolean'): unknown {
   if (format === 'number') {
     return Number.isNaN(Number(text)) ? undefined : Number(text);
   }
+  return format === 'text' ? text : text === 'true';
+}
+
+/** JSON5, or one line of YAML in flow style, as a value; `undefined` if it is none. */
+function parseLooseJson(text: string, format: 'json' | 'yaml'): unknown {
   try {
     return JSON.parse(asJson(text, format)) as unknown;
   } catch {
@@ -181,101 +145,210 @@ function readFormat(text: string, format: VariableFormat): unknown {
   }
 }
 
-/** To node-config, a variable that is `null` in its format sets nothing. */
-function isNullIn(text: string | undefined, format: VariableFormat | undefined): boolean {
-  return (format === 'json' || format === 'yaml') && text?.trim() === 'null';
+/** A value, or what is wrong with it and where. A problem never repeats the value. */
+interface Checked {
+  readonly value?: unknown;
+  readonly problem?: string | undefined;
+  readonly at?: string[];
+  /** What the value should have been, if it is of another kind altogether. */
+  readonly expected?: string;
 }
 
-/** Completes "must be …". */
-const FORMAT_NOUNS: { [format in VariableFormat]: string } = {
-  text: 'a string',
-  number: 'a number',
-  boolean: 'true or false',
-  json: 'JSON',
-  yaml: 'JSON, or YAML on one line in brackets or braces',
-};
-
-/** The rules of a JSON Schema that a type cannot express. */
-interface ExtraRules {
-  above?: number | bigint;
-  below?: number | bigint;
-  multipleOf?: number;
-  unique?: boolean;
-  minKeys?: number;
-  maxKeys?: number;
-  /** Further patterns, each with the format that it stands for, if any. */
-  patterns?: [source: string, flags: string, format?: string][];
+interface Type {
+  readonly read: (text: string, types?: Types) => Checked;
+  readonly check: (value: unknown, types?: Types) => Checked;
 }
 
-/** One member of a type. A type is a list of these, and is named by its place in a table, since it may hold itself. */
-interface Shape extends ExtraRules {
-  kind: string;
-  enum?: unknown[];
-  min?: number | bigint;
-  max?: number | bigint;
-  pattern?: [source: string, flags: string];
-  format?: TextFormat;
-  tuple?: number[];
-  items?: number;
-  fields?: { key: string; type: number; required?: boolean; default?: unknown }[];
-  values?: number;
-  closed?: boolean;
+type Types = { readonly [name: string]: Type };
+
+/** Says how a value breaks the rule, if it does. */
+type Rule<T> = (value: T) => string | undefined;
+
+function refuseKind(expected: string): Checked {
+  return { problem: `must be ${expected}`, expected };
 }
 
-/** A value, or what is wrong with it. A problem never repeats the value. */
-type Checked = { value: unknown } | { problem: string; at: string[] };
+function applyRules<T>(value: T, rules: Rule<T>[]): Checked {
+  return { value, problem: rules.map((rule) => rule(value)).find(Boolean) };
+}
 
-const NOUNS: { [kind: string]: string } = {
-  string: 'a string',
-  int: 'an integer',
-  float: 'a number',
-  bigint: 'an integer',
-  bool: 'true or false',
-  null: 'null',
-  array: 'a JSON array',
-  object: 'a JSON object',
-};
+function aString(...rules: Rule<string>[]): Type {
+  const check = (value: unknown): Checked =>
+    typeof value === 'string' ? applyRules(value, rules) : refuseKind('a string');
+  return { check, read: check };
+}
 
-function wrongKind(shapes: Shape[]): Checked {
+function anInteger(...rules: Rule<number>[]): Type {
+  const check = (value: unknown): Checked =>
+    Number.isSafeInteger(value) ? applyRules(value as number, rules) : refuseKind('an integer');
+  return { check, read: (text) => check(parseInteger(text)) };
+}
+
+function aNumber(...rules: Rule<number>[]): Type {
+  const check = (value: unknown): Checked =>
+    typeof value === 'number' || (typeof value === 'bigint' && fitsFloat(value))
+      ? applyRules(Number(value), rules)
+      : refuseKind('a number');
+  return { check, read: (text) => check(parseNumber(text)) };
+}
+
+function aBigInt(...rules: Rule<bigint>[]): Type {
+  const check = (value: unknown): Checked =>
+    typeof value === 'bigint' || Number.isSafeInteger(value)
+      ? applyRules(BigInt(value as bigint), rules)
+      : refuseKind('an integer');
+  return { check, read: (text) => check(parseBigInt(text)) };
+}
+
+function aBoolean(...rules: Rule<boolean>[]): Type {
+  const check = (value: unknown): Checked =>
+    typeof value === 'boolean' ? applyRules(value, rules) : refuseKind('true or false');
+  return { check, read: (text) => check(parseBoolean(text)) };
+}
+
+function aNull(...rules: Rule<null>[]): Type {
+  const check = (value: unknown): Checked =>
+    value === null ? applyRules(value, rules) : refuseKind('null');
+  return { check, read: (text) => check(parseNull(text)) };
+}
+
+function anyValue(...rules: Rule<unknown>[]): Type {
+  const check = (value: unknown): Checked => applyRules(value, rules);
+  return { check, read: check };
+}
+
+function pickResult(results: Checked[]): Checked {
+  const nouns = new Set(results.map(({ expected }) => expected));
+  return (
+    results.find(({ problem }) => !problem) ??
+    results.find(({ expected }) => !expected) ??
+    refuseKind(Array.from(nouns).join(' or '))
+  );
+}
+
+/** The first member that fits. */
+function either(...members: Type[]): Type {
   return {
-    problem: `must be ${Array.from(new Set(shapes.map(({ kind }) => NOUNS[kind]))).join(' or ')}`,
-    at: [],
+    read: (text, types) => pickResult(members.map((member) => member.read(text, types))),
+    check(given, types) {
+      const results = members.map((member) => member.check(given, types));
+      // A value stays of its own kind where it can: a bigint becomes no number if it need not.
+      const same = results.find(({ value, problem }) => !problem && typeof value === typeof given);
+      return same ?? pickResult(results);
+    },
   };
 }
 
-function kindOf(value: unknown): string {
-  if (value === null) {
-    return 'null';
-  }
-  if (Array.isArray(value)) {
-    return 'array';
-  }
-  if (typeof value === 'number') {
-    return 'float';
-  }
-  return typeof value === 'boolean' ? 'bool' : typeof value;
+/** One of the plan's `types`, which may hold itself. */
+function namedType(name: string): Type {
+  return {
+    read: (text, types) => (types?.[name] as Type).read(text, types),
+    check: (value, types) => (types?.[name] as Type).check(value, types),
+  };
 }
 
-function hasKind(value: unknown, kind: string): boolean {
-  if (kind === 'any' || kind === kindOf(value)) {
-    return true;
-  }
-  if (typeof value === 'bigint') {
-    return kind === 'float' && fitsFloat(value);
-  }
-  return (kind === 'int' || kind === 'bigint') && Number.isSafeInteger(value);
+function refuseChild(key: string | number, { problem, at = [] }: Checked): Checked {
+  return { problem, at: [String(key), ...at] };
 }
 
-function brokenRange(
-  size: number | bigint,
-  verb: string,
-  min?: number | bigint,
-  max?: number | bigint,
-): string | undefined {
-  if (min !== undefined && size < min) {
-    return `must ${verb} at least ${min}`;
-  }
-  return max !== undefined && size > max ? `must ${verb} at most ${max}` : undefined;
+/** The types of an array's `first` items by position, and of all other `items`. */
+interface ArrayShape {
+  readonly first?: Type[] | undefined;
+  readonly items?: Type | undefined;
+}
+
+function checkItems(results: Checked[], rules: Rule<readonly unknown[]>[]): Checked {
+  const wrong = results.find(({ problem }) => problem);
+  return wrong
+    ? refuseChild(results.indexOf(wrong), wrong)
+    : applyRules(Object.freeze(results.map(({ value }) => value)), rules);
+}
+
+function anArray({ first, items }: ArrayShape, ...rules: Rule<readonly unknown[]>[]): Type {
+  const check = (given: unknown, types?: Types): Checked => {
+    if (!Array.isArray(given)) {
+      return refuseKind('a JSON array');
+    }
+    const results = given.map(
+      (value, i) => (first?.[i] ?? items)?.check(value, types) ?? { value },
+    );
+    return checkItems(results, rules);
+  };
+  return { check, read: (text, types) => check(parseJsonText(text, '['), types) };
+}
+
+/** An array that may also be given as `a,b`. */
+function aSeparatedArray(
+  separator: string,
+  shape: ArrayShape,
+  ...rules: Rule<readonly unknown[]>[]
+): Type {
+  const json = anArray(shape, ...rules);
+  const read = (text: string, types?: Types): Checked => {
+    const parsed = json.read(text, types);
+    const results = (parsed.expected ? splitItems(text, separator) : undefined)?.map(
+      (item, i) => (shape.first?.[i] ?? shape.items)?.read(item, types) ?? { value: item },
+    );
+    return results ? checkItems(results, rules) : parsed;
+  };
+  return { check: json.check, read };
+}
+
+interface ObjectShape {
+  readonly required?: Types | undefined;
+  readonly optional?: Types | undefined;
+  readonly defaults?: object | undefined;
+  /** The type of any other key. Without it, there may be no other. */
+  readonly others?: Type | undefined;
+}
+
+function anObject(shape: ObjectShape, ...rules: Rule<object>[]): Type {
+  const fields = new Map(Object.entries({ ...shape.required, ...shape.optional }));
+  const check = (given: unknown, types?: Types): Checked => {
+    if (typeof given !== 'object' || given === null || Array.isArray(given)) {
+      return refuseKind('a JSON object');
+    }
+    const children = new Map<string, unknown>(Object.entries(given));
+    for (const [key, value] of Object.entries(shape.defaults ?? {})) {
+      children.set(key, children.has(key) ? children.get(key) : value);
+    }
+    for (const [key, child] of Array.from(children)) {
+      const type = fields.get(key) ?? shape.others;
+      const checked = type?.check(child, types) ?? { problem: 'is not a known key' };
+      if (checked.problem) {
+        return refuseChild(key, checked);
+      }
+      children.set(key, checked.value);
+    }
+    const missing = Object.keys(shape.required ?? {}).find((key) => !children.has(key));
+    return missing === undefined
+      ? applyRules(Object.freeze(Object.fromEntries(children)), rules)
+      : { problem: 'is missing', at: [missing] };
+  };
+  return { check, read: (text, types) => check(parseJsonText(text, '{'), types) };
+}
+
+type Numeric = number | bigint;
+
+function oneOf(...values: unknown[]): Rule<unknown> {
+  const problem = `must be one of: ${values.map(String).join(', ')}`;
+  return (value) => (values.includes(value) ? undefined : problem);
+}
+
+function atLeast(min: Numeric): Rule<Numeric> {
+  return (value) => (value < min ? `must be at least ${min}` : undefined);
+}
+
+function atMost(max: Numeric): Rule<Numeric> {
+  return (value) => (value > max ? `must be at most ${max}` : undefined);
+}
+
+function greaterThan(bound: Numeric): Rule<Numeric> {
+  return (value) => (value <= bound ? `must be above ${bound}` : undefined);
+}
+
+function lessThan(bound: Numeric): Rule<Numeric> {
+  return (value) => (value >= bound ? `must be below ${bound}` : undefined);
 }
 
 function isMultiple(value: number, step: number): boolean {
@@ -286,304 +359,388 @@ function isMultiple(value: number, step: number): boolean {
     : Math.abs(Math.round(times) - times) <= Math.abs(times) * 1e-15;
 }
 
-function brokenNumberRule(
-  value: number | bigint,
-  { min, max, above, below, multipleOf }: Shape,
-): string | undefined {
-  if (above !== undefined && value <= above) {
-    return `must be above ${above}`;
-  }
-  if (below !== undefined && value >= below) {
-    return `must be below ${below}`;
-  }
-  if (multipleOf !== undefined && !isMultiple(Number(value), multipleOf)) {
-    return `must be a multiple of ${multipleOf}`;
-  }
-  return brokenRange(value, 'be', min, max);
+function multipleOf(step: number): Rule<Numeric> {
+  return (value) => (isMultiple(Number(value), step) ? undefined : `must be a multiple of ${step}`);
 }
 
-function brokenTextRule(
-  text: string,
-  { min, max, pattern, format, patterns = [] }: Shape,
-): string | undefined {
-  const length = brokenRange(Array.from(text).length, 'have a length of', min, max);
-  if (length !== undefined) {
-    return length;
-  }
-  if (pattern && !new RegExp(...pattern).test(text)) {
-    return `must match /${pattern[0]}/`;
-  }
-  if (format && !hasFormat(text, format)) {
-    return `must be a valid ${format}`;
-  }
-  const broken = patterns.find(([source, flags]) => !new RegExp(source, flags).test(text));
-  return (
-    broken &&
-    (broken[2] === undefined ? `must match /${broken[0]}/` : `must be a valid ${broken[2]}`)
-  );
+function minLength(min: Numeric): Rule<ArrayLike<unknown>> {
+  return (value) =>
+    Array.from(value).length < min ? `must have a length of at least ${min}` : undefined;
+}
+
+function maxLength(max: Numeric): Rule<ArrayLike<unknown>> {
+  return (value) =>
+    Array.from(value).length > max ? `must have a length of at most ${max}` : undefined;
+}
+
+/** `format` names what the pattern stands for, if anything. */
+function matching(source: string, flags = '', format?: string): Rule<string> {
+  const problem = format === undefined ? `must match /${source}/` : `must be a valid ${format}`;
+  return (text) => (new RegExp(source, flags).test(text) ? undefined : problem);
+}
+
+function minKeys(min: number): Rule<object> {
+  return (value) =>
+    Object.keys(value).length < min ? `must have a number of keys of at least ${min}` : undefined;
+}
+
+function maxKeys(max: number): Rule<object> {
+  return (value) =>
+    Object.keys(value).length > max ? `must have a number of keys of at most ${max}` : undefined;
 }
 
 /** A text that equal values share, whatever the order of their keys. */
-function identityOf(value: unknown): string {
-  if (typeof value === 'string') {
-    return JSON.stringify(value);
-  }
+function identifyValue(value: unknown): string {
   if (typeof value !== 'object' || value === null) {
-    return String(value);
+    return typeof value === 'string' ? JSON.stringify(value) : String(value);
   }
   const parts = Object.entries(value).map(
-    ([key, child]) => `${JSON.stringify(key)}:${identityOf(child)}`,
+    ([key, child]) => `${JSON.stringify(key)}:${identifyValue(child)}`,
   );
-  return `${kindOf(value)}(${parts.sort().join()})`;
+  return `${Array.isArray(value) ? 'array' : 'object'}(${parts.sort().join()})`;
 }
 
-function brokenRule(value: unknown, shape: Shape): string | undefined {
-  if (shape.enum && !shape.enum.includes(value)) {
-    return `must be one of: ${shape.enum.map(String).join(', ')}`;
-  }
-  if (typeof value === 'number' || typeof value === 'bigint') {
-    return brokenNumberRule(value, shape);
-  }
-  if (typeof value === 'string') {
-    return brokenTextRule(value, shape);
-  }
-  if (typeof value !== 'object' || value === null) {
-    return undefined;
-  }
-  if (!Array.isArray(value)) {
-    return brokenRange(
-      Object.keys(value).length,
-      'have a number of keys of',
-      shape.minKeys,
-      shape.maxKeys,
-    );
-  }
-  if (shape.unique && new Set(value.map(identityOf)).size < value.length) {
-    return 'must have no item twice';
-  }
-  return brokenRange(value.length, 'have a length of', shape.min, shape.max);
+function uniqueItems(): Rule<readonly unknown[]> {
+  return (items) =>
+    new Set(items.map(identifyValue)).size < items.length ? 'must have no item twice' : undefined;
 }
 
-function checkChildren(value: object, shape: Shape, types: Shape[][]): Checked {
-  const children = new Map<string, unknown>(Object.entries(value));
-  for (const field of shape.fields ?? []) {
-    if (children.has(field.key)) {
-      continue;
-    }
-    if (field.default !== undefined) {
-      children.set(field.key, field.default);
-    } else if (field.required) {
-      return { problem: 'is missing', at: [field.key] };
-    }
-  }
-  const isList = Array.isArray(value);
-  for (const [key, child] of Array.from(children)) {
-    const declared = isList
-      ? shape.tuple?.[Number(key)]
-      : shape.fields?.find((field) => field.key === key)?.type;
-    const type = declared ?? (isList ? shape.items : shape.values);
-    if (type === undefined && shape.closed) {
-      return { problem: 'is not a known key', at: [key] };
-    }
-    const checked = type === undefined ? { value: child } : check(child, type, types);
-    if ('problem' in checked) {
-      return { problem: checked.problem, at: [key, ...checked.at] };
-    }
-    children.set(key, checked.value);
-  }
-  return { value: isList ? Array.from(children.values()) : Object.fromEntries(children) };
+type TextFormat = 'url' | 'email' | 'date' | 'date-time' | 'uuid';
+
+function formatRule(format: string, fits: (text: string) => boolean): Rule<string> {
+  return (text) => (fits(text) ? undefined : `must be a valid ${format}`);
 }
 
-function checkShape(given: unknown, shape: Shape, types: Shape[][]): Checked {
-  let value = given;
-  if (shape.kind === 'bigint') {
-    value = BigInt(given as number);
-  }
-  if (shape.kind === 'float') {
-    value = Number(given);
-  }
-  if (shape.kind === 'array' || shape.kind === 'object') {
-    const children = checkChildren(given as object, shape, types);
-    if ('problem' in children) {
-      return children;
-    }
-    value = children.value;
-  }
-  const problem = brokenRule(value, shape);
-  return problem === undefined ? { value } : { problem, at: [] };
+function isUrl(text: string): boolean {
+  const hasSlashes = /^[a-z][a-z\d+.-]*:(\/\/[^\s/?#]\S*|\/\/\/\S*)$/i;
+  // Any scheme without slashes would let `localhost:5432` pass.
+  const needsNone = /^(mailto|urn|data|tel|jdbc|file|sqlite3?|unix):\S+$/i;
+  const hasRelativePath = /^(?!https?:)[a-z][a-z\d+.-]+:\.\.?\/\S*$/i;
+  return [hasSlashes, needsNone, hasRelativePath].some((form) => form.test(text));
 }
 
-function firstFit(results: Checked[], shapes: Shape[]): Checked {
-  return results.find((result) => 'value' in result) ?? results[0] ?? wrongKind(shapes);
+function validUrl(): Rule<string> {
+  return formatRule('url', isUrl);
 }
 
-function check(value: unknown, type: number, types: Shape[][]): Checked {
-  const shapes = types[type] ?? [];
-  const fitting = shapes.filter(({ kind }) => hasKind(value, kind));
-  // A value stays of its own kind where it can: 1 is no bigint if a number will do.
-  const isOwn = ({ kind }: Shape): number =>
-    Number((kind === 'bigint') === (typeof value === 'bigint'));
-  const results = fitting
-    .sort((a, b) => isOwn(b) - isOwn(a))
-    .map((shape) => checkShape(value, shape, types));
-  return firstFit(results, shapes);
+function validEmail(): Rule<string> {
+  return formatRule('email', (text) => /^[^\s@]+@[^\s@.]+(\.[^\s@.]+)+$/.test(text));
 }
 
-function checkItems(texts: string[], shape: Shape, types: Shape[][]): Checked {
-  const items: unknown[] = [];
-  for (const text of texts) {
-    const type = shape.tuple?.[items.length] ?? shape.items;
-    const checked = type === undefined ? { value: text } : checkText(text, type, types);
-    if ('problem' in checked) {
-      return { problem: checked.problem, at: [String(items.length), ...checked.at] };
-    }
-    items.push(checked.value);
-  }
-  return checkShape(items, shape, types);
+function isDate(text: string): boolean {
+  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
+  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
 }
 
-/** A variable's text as a value of a type. With a `separator`, an array may be given as `a,b`. */
-function checkText(
-  text: string,
-  type: number,
-  types: Shape[][],
-  separator?: string,
-): Checked {
-  const shapes = types[type] ?? [];
-  const results = readingsOf(text, shapes, separator).map((reading) =>
-    'items' in reading
-      ? checkItems(reading.items, reading.member, types)
-      : checkShape(reading.value, reading.member, types),
-  );
-  return firstFit(results, shapes);
+function validDate(): Rule<string> {
+  return formatRule('date', isDate);
 }
 
-/**
- * How a value is made. `key` is a place in the plan's `keys`. A `section` that no file sets exists only if one of the
- * keys in `ifSet` has its variable. `choose` gives its second step if the first has a value, and else its third.
- */
-type Step =
-  | { value: unknown }
-  | { imported: unknown }
-  | { key: number; inner?: string[] }
-  | { text: (string | Step)[]; urlEncoded?: boolean }
-  | { section: Step; ifSet: number[]; otherwise?: Step }
-  | { choose: (string | Step)[]; keepsEmpty?: boolean }
-  | { list: Step[] }
-  | { entries: [string, Step][] };
-
-interface Key {
-  env: string;
-  name: string;
-  type: number;
-  required?: boolean;
-  secret?: boolean;
-  /** An empty variable is its value. Otherwise that counts as unset. */
-  keepsEmpty?: boolean;
-  separator?: string;
-  /** A JSON object is merged into `baked`, and does not replace it. */
-  merges?: boolean;
-  /** With it, the format alone decides the value, whatever the key's type. */
-  format?: VariableFormat;
-  baked?: Step;
+function validDateTime(): Rule<string> {
+  const time =
+    /^[Tt ]([01]\d|2[0-3]):[0-5]\d(:([0-5]\d|60)(\.\d+)?)?([Zz]|[+-]([01]\d|2[0-3]):?[0-5]\d)?$/;
+  return formatRule('date-time', (text) => isDate(text.slice(0, 10)) && time.test(text.slice(10)));
 }
 
-/** A key that `config` lacks and its place among its siblings, or one that has such keys `inside`. */
-type Gap =
-  | { key: string; at: number; name: string; step: Step; type?: number }
-  | { key: string; inside: Gap[] };
+function validUuid(): Rule<string> {
+  return formatRule('uuid', (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text));
+}
 
-interface Plan {
-  types: Shape[][];
-  keys: Key[];
-  gaps: Gap[];
+const FORMAT_RULES = {
+  url: validUrl,
+  email: validEmail,
+  date: validDate,
+  'date-time': validDateTime,
+  uuid: validUuid,
+};
+
+function hasFormat(text: string, format: TextFormat): boolean {
+  return FORMAT_RULES[format]()(text) === undefined;
 }
 
 type Variables = { readonly [name: string]: unknown };
 
+/** What may be declared of a start-up key, beside its type and its fallback. */
+interface KeyOptions {
+  readonly env: string;
+  /** Further variables. Of all that are set, the first wins. */
+  readonly aliases?: readonly string[] | undefined;
+  readonly required?: boolean | undefined;
+  readonly secret?: boolean | undefined;
+  /** An empty variable is the value. Otherwise it counts as unset. */
+  readonly keepsEmpty?: boolean | undefined;
+}
+
+interface Key extends KeyOptions {
+  readonly type: Type;
+  readonly fallback?: unknown;
+  readonly file?: ((run: Run) => Variable | undefined) | undefined;
+  readonly reader?: Reader | undefined;
+}
+
+interface Variable {
+  readonly name: string;
+  readonly text: string;
+}
+
+/** Reads a variable otherwise than as its key's type does. */
+interface Reader {
+  readonly isUnset?: (text: string) => boolean;
+  readonly read: (run: Run, key: Key, text: string) => Checked;
+}
+
+/** A value that is worked out at start-up. It may say before which of its siblings it goes. */
+type Formula = ((run: Run) => unknown) & { readonly before?: string };
+
+type Pass = (run: Run, config: object) => object;
+
+interface Plan {
+  readonly keys: { readonly [name: string]: Key };
+  /** What the baked configuration lacks, as a tree of formulas. */
+  readonly gaps: object;
+  readonly types?: Types | undefined;
+  readonly overrides?: Pass | undefined;
+  readonly validate?: Pass | undefined;
+  readonly secrets?: Pass | undefined;
+}
+
 interface Run {
-  plan: Plan;
-  env: Variables;
-  values: Map<Key, unknown>;
-  problems: Set<string>;
+  readonly plan: Plan;
+  readonly env: Variables;
+  readonly values: Map<string, unknown>;
+  readonly problems: Set<string>;
 }
 
 /** Stands for a value whose problem is already listed. */
 const FAILED = Symbol();
 
-function refuse(run: Run, problem: string): symbol {
+function addProblem(run: Run, problem: string): symbol {
   run.problems.add(problem);
   return FAILED;
 }
 
-function frozen(value: unknown): unknown {
-  if (typeof value === 'object' && value !== null) {
-    Object.values(Object.freeze(value)).forEach(frozen);
-  }
-  return value;
-}
-
-function accept(run: Run, checked: Checked, subject: string, isSecret?: boolean): unknown {
-  if ('value' in checked) {
-    return frozen(checked.value);
-  }
-  // The keys inside a secret are a part of it.
-  const part =
-    checked.at.length === 0 ? '' : `: ${isSecret ? 'a part of it' : checked.at.join('.')}`;
-  return refuse(run, `${subject}${part} ${checked.problem}`);
-}
-
-/** The text of a key's variable; nothing if it counts as unset. */
-function textOf(run: Run, key: Key): string | undefined {
-  const given = run.env[key.env];
-  const text = ['string', 'number', 'boolean'].includes(typeof given) ? String(given) : undefined;
-  const isNothing = text === '' ? !key.keepsEmpty : isNullIn(text, key.format);
-  return isNothing ? undefined : text;
-}
-
-function isObject(value: unknown): value is object {
+function isRecord(value: unknown): value is { readonly [key: string]: unknown } {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Objects merge at every depth. Anything else in `upper` replaces what is below it. */
-function merged(lower: unknown, upper: unknown): unknown {
-  if (!isObject(lower) || !isObject(upper)) {
-    return upper;
-  }
-  const entries = new Map<string, unknown>(Object.entries(lower));
-  for (const [key, value] of Object.entries(upper)) {
-    entries.set(key, merged(entries.get(key), value));
-  }
-  return Object.fromEntries(entries);
+function freezeEntries(entries: [string, unknown][]): object {
+  return Object.freeze(Object.fromEntries(entries.filter(([, value]) => value !== undefined)));
 }
 
-/** The same over a value that is not made yet. A part that is replaced is not made, so its variables are not needed. */
-function mergedInto(run: Run, step: Step, upper: unknown): unknown {
-  if (!isObject(upper)) {
-    return upper;
+/** A frozen copy of a part of the plan, with its formulas worked out. */
+function evaluatePart(run: Run, part: unknown): unknown {
+  if (Array.isArray(part)) {
+    return Object.freeze(part.map((item) => evaluatePart(run, item) ?? null));
   }
-  if (!('entries' in step)) {
-    return merged(make(run, step), upper);
+  if (isRecord(part)) {
+    return freezeEntries(Object.entries(part).map(([key, own]) => [key, evaluatePart(run, own)]));
   }
-  const given = new Map<string, unknown>(Object.entries(upper));
-  const own = step.entries.map(([key, inner]): [string, unknown] => {
-    const value = given.has(key) ? mergedInto(run, inner, given.get(key)) : make(run, inner);
-    given.delete(key);
-    return [key, value];
-  });
-  return objectOf([...own, ...Array.from(given)]);
+  return typeof part === 'function' ? part(run) : part;
 }
 
-function readVariable(run: Run, key: Key, text: string, subject: string): unknown {
-  const { types } = run.plan;
-  const json = key.merges ? convertText(text, 'object') : undefined;
-  if (json === undefined || !key.baked) {
-    return accept(run, checkText(text, key.type, types, key.separator), subject, key.secret);
+function listVariables(key: KeyOptions): string[] {
+  return [key.env, ...(key.aliases ?? [])];
+}
+
+function findVariable(run: Run, key: Key): Variable | undefined {
+  const set = listVariables(key)
+    .filter((name) => ['string', 'number', 'boolean'].includes(typeof run.env[name]))
+    .map((name) => ({ name, text: String(run.env[name]) }))
+    .find(({ text }) => (text === '' ? key.keepsEmpty : !key.reader?.isUnset?.(text)));
+  return set ?? key.file?.(run);
+}
+
+function describeKey(variable: string, name: string): string {
+  return variable === name ? name : `${variable} (${name})`;
+}
+
+function readKeyText(run: Run, key: Key, text: string): Checked {
+  return key.reader?.read(run, key, text) ?? key.type.read(text, run.plan.types);
+}
+
+function readKey(run: Run, name: string, key: Key): unknown {
+  const variable = findVariable(run, key);
+  if (!variable) {
+    const value = evaluatePart(run, key.fallback);
+    const subject = describeKey(listVariables(key).join(' or '), name);
+    return value === undefined && key.required ? addProblem(run, `${subject} is not set`) : value;
   }
-  const whole = mergedInto(run, key.baked, json);
-  return holdsFailure(whole)
-    ? FAILED
-    : accept(run, check(whole, key.type, types), subject, key.secret);
+  const { value, problem, at } = readKeyText(run, key, variable.text);
+  // The keys inside a secret are a part of it.
+  const part = at ? `: ${key.secret ? 'a part of it' : at.join('.')}` : '';
+  return problem ? addProblem(run, `${describeKey(variable.name, name)}${part} ${problem}`) : value;
+}
+
+/** The value of a start-up key: its variable, else its fallback. */
+function keyValue(name: string): Formula {
+  return (run) => {
+    if (!run.values.has(name)) {
+      run.values.set(name, readKey(run, name, run.plan.keys[name] as Key));
+    }
+    return run.values.get(name);
+  };
+}
+
+function fillGaps(run: Run, baked: object, gaps: object): object {
+  const entries: [string, unknown][] = Object.entries(baked);
+  for (const [key, gap] of Object.entries(gaps) as [string, Formula | object][]) {
+    const next = typeof gap === 'function' ? (gap as Formula).before : key;
+    const at = entries.findIndex(([own]) => own === next);
+    if (isRecord(gap)) {
+      entries[at] = [key, fillGaps(run, entries[at]?.[1] as object, gap)];
+    } else {
+      entries.splice(at < 0 ? entries.length : at, 0, [key, evaluatePart(run, gap)]);
+    }
+  }
+  return freezeEntries(entries);
+}
+
+function startRun(plan: Plan, env: object): Run {
+  return { plan, env: env as Variables, values: new Map(), problems: new Set() };
+}
+
+/** The whole configuration, and each missing or bad variable. With any of those it is of no use. */
+function tryVariables(
+  baked: object,
+  plan: Plan,
+  env: object,
+): { whole: object; problems: string[] } {
+  const run = startRun(plan, env);
+  const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, plan.gaps);
+  const valid = plan.validate?.(run, filled) ?? filled;
+  return { whole: plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
+}
+
+/** The variables that a deployment has written into the page, else those of the process. */
+function ambientVariables(): Variables {
+  const globals = globalThis as { __PREBAKE_ENV__?: Variables; process?: { env?: Variables } };
+  return globals.__PREBAKE_ENV__ ?? globals.process?.env ?? {};
+}
+
+/** A variant's baked configuration with its gaps filled from the variables. */
+function finish(baked: object, plan: Plan, env?: object): unknown {
+  const { whole, problems } = tryVariables(baked, plan, env ?? ambientVariables());
+  if (problems.length === 0) {
+    return whole;
+  }
+  throw new Error(['The configuration cannot be loaded:', ...problems].join('\n  '));
+}
+
+/** A value that goes before one of its baked siblings, and not after them all. */
+function before(sibling: string, value: unknown): Formula {
+  return Object.assign((run: Run) => evaluatePart(run, value), { before: sibling });
+}
+
+/** An export of one of the program's modules, which is neither called nor frozen. */
+function imported(value: unknown): Formula {
+  return () => value;
+}
+
+function refuseReference(run: Run, name: string, path: string[], problem: string): symbol {
+  const { env } = run.plan.keys[name] as Key;
+  return addProblem(run, `${describeKey(env, [name, ...path].join('.'))} ${problem}`);
+}
+
+function readChild(value: unknown, key: string): unknown {
+  if (typeof value !== 'object' || value === null) {
+    return value === FAILED ? value : undefined;
+  }
+  return Object.entries(value).find(([own]) => own === key)?.[1];
+}
+
+/** The part at a path inside a start-up key. */
+function keyPart(name: string, ...path: string[]): Formula {
+  return (run) => {
+    const whole = keyValue(name)(run);
+    const value = path.reduce(readChild, whole);
+    const isMissing = value === undefined && whole !== undefined;
+    return isMissing ? refuseReference(run, name, path, 'is referred to, but is not set') : value;
+  };
+}
+
+/** A start-up key, or a part of it, that is to stand inside a longer string. */
+function keyText(name: string, ...path: string[]): Formula {
+  return (run) => {
+    const value = path.reduce(readChild, keyValue(name)(run));
+    if (value === undefined) {
+      return refuseReference(run, name, path, 'is referred to, but is not set');
+    }
+    return typeof value === 'object'
+      ? refuseReference(run, name, path, 'must be a string, a number or a boolean')
+      : value;
+  };
+}
+
+function concat(...parts: (string | Formula)[]): Formula {
+  return (run) => {
+    const texts = parts.map((part) => evaluatePart(run, part));
+    return texts.includes(FAILED) ? FAILED : texts.join('');
+  };
+}
+
+function urlEncoded(...parts: (string | Formula)[]): Formula {
+  return (run) => {
+    const text = concat(...parts)(run);
+    return typeof text === 'string' ? encodeURIComponent(text) : text;
+  };
+}
+
+function chooseText(parts: (string | Formula)[], nothing: unknown[]): Formula {
+  return (run) => {
+    const tested = evaluatePart(run, parts[0]);
+    return tested === FAILED ? FAILED : concat(parts[nothing.includes(tested) ? 2 : 1] ?? '')(run);
+  };
+}
+
+/** The second part if the first has a value, and else the third. */
+function ifSet(...parts: (string | Formula)[]): Formula {
+  return chooseText(parts, [undefined, null]);
+}
+
+/** The second part if the first has a value that is not empty, and else the third. */
+function ifFilled(...parts: (string | Formula)[]): Formula {
+  return chooseText(parts, [undefined, null, '']);
+}
+
+/** A section that exists only if one of these keys has its variable. */
+function optionalSection(names: string[], section: unknown, ifNone?: unknown): Formula {
+  return (run) => {
+    const isSet = names.some((name) => findVariable(run, run.plan.keys[name] as Key));
+    return evaluatePart(run, isSet ? section : ifNone);
+  };
+}
+
+/** Checks a value that is made from variables, and so could not be checked in the build. */
+function checkedAs(name: string, type: Type, formula: Formula): Formula {
+  return (run) => {
+    const given = formula(run);
+    if (given === undefined || given === FAILED) {
+      return given;
+    }
+    const { value, problem, at } = type.check(given, run.plan.types);
+    return problem ? addProblem(run, `${name}${at ? ': a part of it' : ''} ${problem}`) : value;
+  };
+}
+
+/**
+ * Objects merge at every depth, and anything else replaces. What is replaced is not worked out, so
+ * its variables are not needed.
+ */
+function mergeOver(run: Run, lower: unknown, upper: unknown): unknown {
+  const below = isRecord(upper) && typeof lower === 'function' ? evaluatePart(run, lower) : lower;
+  if (!isRecord(below) || !isRecord(upper)) {
+    return evaluatePart(run, upper);
+  }
+  const [own, given] = [new Map(Object.entries(below)), new Map(Object.entries(upper))];
+  const keys = new Set([...Object.keys(below), ...Object.keys(upper)]);
+  return freezeEntries(
+    Array.from(keys, (key) => [
+      key,
+      given.has(key)
+        ? mergeOver(run, own.get(key), given.get(key))
+        : evaluatePart(run, own.get(key)),
+    ]),
+  );
 }
 
 function holdsFailure(value: unknown): boolean {
@@ -593,146 +750,44 @@ function holdsFailure(value: unknown): boolean {
   );
 }
 
-/** A variable as node-config reads it: an object is merged into the baked one. */
-function readFormatted(run: Run, key: Key, value: unknown, subject: string): unknown {
-  if (value === undefined) {
-    return refuse(run, `${subject} must be ${FORMAT_NOUNS[key.format ?? 'text']}`);
-  }
-  const whole = key.baked ? mergedInto(run, key.baked, value) : value;
-  return holdsFailure(whole) ? FAILED : frozen(whole);
+/** A JSON object is merged into the key's fallback, and does not replace it. */
+function mergingJson(): Reader {
+  return {
+    read(run, { type, fallback }, text) {
+      const json = parseJsonText(text, '{');
+      if (json === undefined) {
+        return type.read(text, run.plan.types);
+      }
+      const whole = mergeOver(run, fallback, json);
+      return holdsFailure(whole) ? { value: FAILED } : type.check(whole, run.plan.types);
+    },
+  };
 }
 
-function readKey(run: Run, key: Key): unknown {
-  const subject = `${key.env} (${key.name})`;
-  const text = textOf(run, key);
-  if (text !== undefined) {
-    return key.format
-      ? readFormatted(run, key, readFormat(text, key.format), subject)
-      : readVariable(run, key, text, subject);
-  }
-  const value = key.baked && make(run, key.baked);
-  if (value === undefined) {
-    return key.required ? refuse(run, `${subject} is not set`) : undefined;
-  }
-  return key.baked && 'text' in key.baked && !key.format
-    ? recheck(run, value, key.type, subject)
-    : value;
+/** As node-config reads a variable with this `__format`. */
+function byFormat(format: 'number' | 'boolean'): Reader {
+  return {
+    read(_run, _key, text) {
+      const value = parseSimpleFormat(text, format);
+      return value === undefined ? { problem: 'must be a number' } : { value };
+    },
+  };
 }
 
-/** Checks a value that was made from variables, and so could not be checked when this file was generated. */
-function recheck(run: Run, value: unknown, type: number | undefined, subject: string): unknown {
-  if (type === undefined || value === undefined || value === FAILED) {
-    return value;
-  }
-  return accept(run, check(value, type, run.plan.types), subject, true);
+/** As node-config reads `json` and `yaml`: `null` sets nothing, and an object is merged. */
+function byJsonFormat(format: 'json' | 'yaml'): Reader {
+  const noun = format === 'json' ? 'JSON' : 'JSON, or YAML on one line in brackets or braces';
+  return {
+    isUnset: (text) => text.trim() === 'null',
+    read(run, { fallback }, text) {
+      const value = parseLooseJson(text, format);
+      if (value === undefined) {
+        return { problem: `must be ${noun}` };
+      }
+      const whole = mergeOver(run, fallback, value);
+      return { value: holdsFailure(whole) ? FAILED : whole };
+    },
+  };
 }
 
-function childOf(value: unknown, key: string): unknown {
-  if (value === FAILED) {
-    return value;
-  }
-  return typeof value === 'object' && value !== null
-    ? Object.entries(value).find(([own]) => own === key)?.[1]
-    : undefined;
-}
-
-/** With `inText`, the value is to be written out inside a longer string. */
-function lookUp(run: Run, step: { key: number; inner?: string[] }, inText: boolean): unknown {
-  const key = run.plan.keys[step.key] as Key;
-  if (!run.values.has(key)) {
-    run.values.set(key, readKey(run, key));
-  }
-  const whole = run.values.get(key);
-  const value = (step.inner ?? []).reduce(childOf, whole);
-  const subject = `${key.env} (${[key.name, ...(step.inner ?? [])].join('.')})`;
-  if (value === undefined && (inText || whole !== undefined)) {
-    return refuse(run, `${subject} is referred to, but is not set`);
-  }
-  return inText && typeof value === 'object'
-    ? refuse(run, `${subject} must be a string, a number or a boolean`)
-    : value;
-}
-
-function objectOf(entries: [string, unknown][]): object {
-  return Object.freeze(Object.fromEntries(entries.filter(([, value]) => value !== undefined)));
-}
-
-function choose(run: Run, [test, ...branches]: (string | Step)[], nothing: unknown[]): unknown {
-  const value = typeof test === 'object' ? make(run, test) : test;
-  const chosen = branches[nothing.includes(value) ? 1 : 0] ?? '';
-  return value === FAILED ? FAILED : make(run, { text: [chosen] });
-}
-
-function make(run: Run, step: Step, inText = false): unknown {
-  if ('value' in step) {
-    return frozen(step.value);
-  }
-  if ('imported' in step) {
-    return step.imported;
-  }
-  if ('key' in step) {
-    return lookUp(run, step, inText);
-  }
-  if ('list' in step) {
-    return Object.freeze(step.list.map((item) => make(run, item) ?? null));
-  }
-  if ('entries' in step) {
-    return objectOf(step.entries.map(([key, item]) => [key, make(run, item)]));
-  }
-  if ('section' in step) {
-    const isSet = step.ifSet.some(
-      (place) => textOf(run, run.plan.keys[place] as Key) !== undefined,
-    );
-    const chosen = isSet ? step.section : step.otherwise;
-    return chosen && make(run, chosen);
-  }
-  if ('choose' in step) {
-    return choose(run, step.choose, step.keepsEmpty ? [undefined, null] : [undefined, null, '']);
-  }
-  const parts = step.text.map((part) => (typeof part === 'string' ? part : make(run, part, true)));
-  if (parts.includes(FAILED)) {
-    return FAILED;
-  }
-  return step.urlEncoded ? encodeURIComponent(parts.join('')) : parts.join('');
-}
-
-function fill(run: Run, base: object, gaps: Gap[]): object {
-  const entries: [string, unknown][] = Object.entries(base).map(([key, value]) => {
-    const gap = gaps.find((each) => each.key === key);
-    return [key, gap && 'inside' in gap ? fill(run, value as object, gap.inside) : value];
-  });
-  for (const gap of gaps) {
-    if ('step' in gap) {
-      entries.splice(gap.at, 0, [gap.key, recheck(run, make(run, gap.step), gap.type, gap.name)]);
-    }
-  }
-  return objectOf(entries);
-}
-
-/** The variables that a deployment has written into the page, else those of the process. */
-function ambientVariables(): Variables {
-  const globals = globalThis as { __PREBAKE_ENV__?: Variables; process?: { env?: Variables } };
-  return globals.__PREBAKE_ENV__ ?? globals.process?.env ?? {};
-}
-
-/** A variant's `config` with its gaps filled, and each missing or bad variable. With any of those, `whole` is of no use. */
-function tryVariables(
-  config: object,
-  plan: Plan,
-  env: object,
-): { whole: object; problems: string[] } {
-  const run: Run = { plan, env: env as Variables, values: new Map(), problems: new Set() };
-  const whole = fill(run, config, plan.gaps);
-  return { whole, problems: Array.from(run.problems) };
-}
-
-/** A variant's `config` with its gaps filled from the variables. */
-function finish(config: object, plan: Plan, env?: object): unknown {
-  const { whole, problems } = tryVariables(config, plan, env ?? ambientVariables());
-  if (problems.length === 0) {
-    return whole;
-  }
-  throw new Error(['The configuration cannot be loaded:', ...problems].join('\n  '));
-}
-
-export { finish, type Plan };
+export { finish, convertText, keyValue, before, checkedAs, concat, ifFilled, ifSet, imported, keyPart, keyText, optionalSection, urlEncoded, aBigInt, aBoolean, aNull, aNumber, aSeparatedArray, aString, anArray, anInteger, anObject, anyValue, either, namedType, atLeast, atMost, greaterThan, identifyValue, isMultiple, lessThan, matching, maxKeys, maxLength, minKeys, minLength, multipleOf, oneOf, uniqueItems, hasFormat, validDate, validDateTime, validEmail, validUrl, validUuid, byFormat, byJsonFormat, mergeOver, mergingJson, type Plan };

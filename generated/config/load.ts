@@ -4,26 +4,22 @@
 
 import type { LoadedConfig } from "./types.js";
 import { config as baked } from "./index.js";
-import { finish, type Plan } from "./load-runtime.js";
+import { aString, anInteger, atLeast, atMost, before, concat, finish, keyText, keyValue, type Plan } from "./load-runtime.js";
 export type * from "./types.js";
 
 /** How the start-up keys are read and checked, and where they go. */
 const plan: Plan = {
-  types: [[{ kind: "int", min: 1, max: 65535 }], [{ kind: "string" }]],
-  keys: [
-    { env: "PORT", name: "api.port", type: 0, required: true, baked: { value: 3000 } },
-    { env: "DB_PASSWORD", name: "db.password", type: 1, required: true, secret: true },
-  ],
-  gaps: [
-    { key: "api", inside: [{ key: "port", at: 0, name: "api.port", step: { key: 0 } }] },
-    {
-      key: "db",
-      inside: [
-        { key: "url", at: 3, name: "db.url", step: { text: ["postgres://shop:", { key: 1 }, "@localhost/shop"] } },
-        { key: "password", at: 4, name: "db.password", step: { key: 1 } },
-      ],
+  keys: {
+    "api.port": { env: "PORT", type: anInteger(atLeast(1), atMost(65535)), fallback: 3000 },
+    "db.password": { env: "DB_PASSWORD", type: aString(), secret: true, required: true },
+  },
+  gaps: {
+    api: { port: before("url", keyValue("api.port")) },
+    db: {
+      url: concat("postgres://shop:", keyText("db.password"), "@localhost/shop"),
+      password: keyValue("db.password"),
     },
-  ],
+  },
 };
 
 /**

@@ -18,84 +18,78 @@ function parseExactly(text: string): unknown {
   );
 }
 
-function readJson(text: string, opening: string): unknown {
+function freezeJson(value: unknown): unknown {
+  if (typeof value === 'object' && value !== null) {
+    Object.values(Object.freeze(value)).forEach(freezeJson);
+  }
+  return value;
+}
+
+/** A JSON array or object, by the bracket that it must open with. It is frozen. */
+export function parseJsonText(text: string, opening: '[' | '{'): unknown {
   try {
-    return text.trim().startsWith(opening) ? parseExactly(text) : undefined;
+    return text.trim().startsWith(opening) ? freezeJson(parseExactly(text)) : undefined;
   } catch {
     return undefined;
   }
 }
 
-function readNumber(word: string): number | undefined {
-  const isWhole = /^[+-]?\d+$/.test(word);
-  const isNumber = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/.test(word);
-  const isExact = isWhole ? Number.isSafeInteger : Number.isFinite;
-  return isNumber && isExact(Number(word)) ? Number(word) : undefined;
+export function parseInteger(text: string): number | undefined {
+  return /^\s*[+-]?\d+\s*$/.test(text) && Number.isSafeInteger(+text) ? +text : undefined;
 }
 
-function readBoolean(word: string): boolean | undefined {
-  if (/^(true|yes|on|1)$/.test(word)) {
+export function parseNumber(text: string): number | undefined {
+  const isDecimal = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.trim());
+  // An integer must keep all its digits.
+  const isExact = /[.e]/i.test(text) ? Number.isFinite : Number.isSafeInteger;
+  return isDecimal && isExact(+text) ? +text : undefined;
+}
+
+export function parseBigInt(text: string): bigint | undefined {
+  return /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined;
+}
+
+export function parseBoolean(text: string): boolean | undefined {
+  if (/^(true|yes|on|1)$/i.test(text.trim())) {
     return true;
   }
-  return /^(false|no|off|0)$/.test(word) ? false : undefined;
+  return /^(false|no|off|0)$/i.test(text.trim()) ? false : undefined;
+}
+
+export function parseNull(text: string): null | undefined {
+  return /^null$/i.test(text.trim()) ? null : undefined;
 }
 
 /** Text as a value of one kind of type, or `undefined` if it is none. Arrays and objects are written as JSON. */
 export function convertText(text: string, kind: string): unknown {
-  const word = text.trim().toLowerCase();
-  const isWhole = /^[+-]?\d+$/.test(word);
   switch (kind) {
     case 'int':
-      return isWhole ? readNumber(word) : undefined;
+      return parseInteger(text);
     case 'float':
-      return readNumber(word);
+      return parseNumber(text);
     case 'bigint':
-      return isWhole ? BigInt(word) : undefined;
+      return parseBigInt(text);
     case 'bool':
-      return readBoolean(word);
+      return parseBoolean(text);
     case 'null':
-      return word === 'null' ? null : undefined;
+      return parseNull(text);
     case 'array':
-      return readJson(text, '[');
+      return parseJsonText(text, '[');
     case 'object':
-      return readJson(text, '{');
+      return parseJsonText(text, '{');
     default:
       return text;
   }
 }
 
 /** The items of `a, b`. Text that opens as a JSON array is broken JSON, unless it starts with an IPv6 address. */
-function splitItems(text: string, separator: string): string[] | undefined {
+export function splitItems(text: string, separator: string): string[] | undefined {
   if (/^\s*\[(?![\da-f]*:)/i.test(text)) {
     return undefined;
   }
   const platform = (globalThis as { process?: { platform?: string } }).process?.platform;
   const items = text.split(separator.replace(/%pathsep%/g, platform === 'win32' ? ';' : ':'));
   return items.map((item) => item.trim()).filter((item) => item !== '');
-}
-
-/** The order in which a union's members are tried. Text is first: a type is never guessed from a value's looks. */
-const KIND_ORDER = ['string', 'any', 'int', 'float', 'bigint', 'bool', 'null', 'array', 'object'];
-
-/** What a text is under one member of a type: a value, or the texts of a separated list's items. */
-export type Reading<Member> =
-  { member: Member; value: unknown } | { member: Member; items: string[] };
-
-/** Each way to read a text as a type, in order. The build and `load` both take the first that keeps its member's rules. */
-export function readingsOf<Member extends { kind: string }>(
-  text: string,
-  members: readonly Member[],
-  separator?: string,
-): Reading<Member>[] {
-  const ordered = KIND_ORDER.flatMap((kind) => members.filter((member) => member.kind === kind));
-  return ordered.flatMap((member): Reading<Member>[] => {
-    const value = convertText(text, member.kind);
-    if (value !== undefined) {
-      return [{ member, value }];
-    }
-    const items = member.kind === 'array' && separator ? splitItems(text, separator) : undefined;
-    return items ? [{ member, items }] : [];
-  });
 }
 
 /** Whether a long integer, such as 10^20, is the same number as a float. */

@@ -1,257 +1,157 @@
-// The generated code holds a copy of this file, so it needs no more than ES2020 and the files that are copied with it.
-import { check, type Checked, checkText, type Shape } from './check.js';
-import { convertText } from './convert-text.js';
-import { FORMAT_NOUNS, isNullIn, readFormat, type VariableFormat } from './variable-formats.js';
+// The one evaluator of start-up keys: the generated `load` holds a copy, and the commands call it.
+import type { Checked, Type, Types } from './check.js';
 
-/**
- * How a value is made. `key` is a place in the plan's `keys`. A `section` that no file sets exists only if one of the
- * keys in `ifSet` has its variable. `choose` gives its second step if the first has a value, and else its third.
- */
-export type Step =
-  | { value: unknown }
-  | { imported: unknown }
-  | { key: number; inner?: string[] }
-  | { text: (string | Step)[]; urlEncoded?: boolean }
-  | { section: Step; ifSet: number[]; otherwise?: Step }
-  | { choose: (string | Step)[]; keepsEmpty?: boolean }
-  | { list: Step[] }
-  | { entries: [string, Step][] };
+export type Variables = { readonly [name: string]: unknown };
 
-export interface Key {
-  env: string;
-  name: string;
-  type: number;
-  required?: boolean;
-  secret?: boolean;
-  /** An empty variable is its value. Otherwise that counts as unset. */
-  keepsEmpty?: boolean;
-  separator?: string;
-  /** A JSON object is merged into `baked`, and does not replace it. */
-  merges?: boolean;
-  /** With it, the format alone decides the value, whatever the key's type. */
-  format?: VariableFormat;
-  baked?: Step;
+/** What may be declared of a start-up key, beside its type and its fallback. */
+export interface KeyOptions {
+  readonly env: string;
+  /** Further variables. Of all that are set, the first wins. */
+  readonly aliases?: readonly string[] | undefined;
+  readonly required?: boolean | undefined;
+  readonly secret?: boolean | undefined;
+  /** An empty variable is the value. Otherwise it counts as unset. */
+  readonly keepsEmpty?: boolean | undefined;
 }
 
-/** A key that `config` lacks and its place among its siblings, or one that has such keys `inside`. */
-export type Gap =
-  | { key: string; at: number; name: string; step: Step; type?: number }
-  | { key: string; inside: Gap[] };
+export interface Key extends KeyOptions {
+  readonly type: Type;
+  readonly fallback?: unknown;
+  readonly file?: ((run: Run) => Variable | undefined) | undefined;
+  readonly reader?: Reader | undefined;
+}
+
+export interface Variable {
+  readonly name: string;
+  readonly text: string;
+}
+
+/** Reads a variable otherwise than as its key's type does. */
+export interface Reader {
+  readonly isUnset?: (text: string) => boolean;
+  readonly read: (run: Run, key: Key, text: string) => Checked;
+}
+
+/** A value that is worked out at start-up. It may say before which of its siblings it goes. */
+export type Formula = ((run: Run) => unknown) & { readonly before?: string };
+
+export type Pass = (run: Run, config: object) => object;
 
 export interface Plan {
-  types: Shape[][];
-  keys: Key[];
-  gaps: Gap[];
+  readonly keys: { readonly [name: string]: Key };
+  /** What the baked configuration lacks, as a tree of formulas. */
+  readonly gaps: object;
+  readonly types?: Types | undefined;
+  readonly overrides?: Pass | undefined;
+  readonly validate?: Pass | undefined;
+  readonly secrets?: Pass | undefined;
 }
 
-type Variables = { readonly [name: string]: unknown };
-
-interface Run {
-  plan: Plan;
-  env: Variables;
-  values: Map<Key, unknown>;
-  problems: Set<string>;
+export interface Run {
+  readonly plan: Plan;
+  readonly env: Variables;
+  readonly values: Map<string, unknown>;
+  readonly problems: Set<string>;
 }
 
 /** Stands for a value whose problem is already listed. */
-const FAILED = Symbol();
+export const FAILED = Symbol();
 
-function refuse(run: Run, problem: string): symbol {
+export function addProblem(run: Run, problem: string): symbol {
   run.problems.add(problem);
   return FAILED;
 }
 
-function frozen(value: unknown): unknown {
-  if (typeof value === 'object' && value !== null) {
-    Object.values(Object.freeze(value)).forEach(frozen);
-  }
-  return value;
-}
-
-function accept(run: Run, checked: Checked, subject: string, isSecret?: boolean): unknown {
-  if ('value' in checked) {
-    return frozen(checked.value);
-  }
-  // The keys inside a secret are a part of it.
-  const part =
-    checked.at.length === 0 ? '' : `: ${isSecret ? 'a part of it' : checked.at.join('.')}`;
-  return refuse(run, `${subject}${part} ${checked.problem}`);
-}
-
-/** The text of a key's variable; nothing if it counts as unset. */
-function textOf(run: Run, key: Key): string | undefined {
-  const given = run.env[key.env];
-  const text = ['string', 'number', 'boolean'].includes(typeof given) ? String(given) : undefined;
-  const isNothing = text === '' ? !key.keepsEmpty : isNullIn(text, key.format);
-  return isNothing ? undefined : text;
-}
-
-function isObject(value: unknown): value is object {
+export function isRecord(value: unknown): value is { readonly [key: string]: unknown } {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Objects merge at every depth. Anything else in `upper` replaces what is below it. */
-function merged(lower: unknown, upper: unknown): unknown {
-  if (!isObject(lower) || !isObject(upper)) {
-    return upper;
-  }
-  const entries = new Map<string, unknown>(Object.entries(lower));
-  for (const [key, value] of Object.entries(upper)) {
-    entries.set(key, merged(entries.get(key), value));
-  }
-  return Object.fromEntries(entries);
-}
-
-/** The same over a value that is not made yet. A part that is replaced is not made, so its variables are not needed. */
-function mergedInto(run: Run, step: Step, upper: unknown): unknown {
-  if (!isObject(upper)) {
-    return upper;
-  }
-  if (!('entries' in step)) {
-    return merged(make(run, step), upper);
-  }
-  const given = new Map<string, unknown>(Object.entries(upper));
-  const own = step.entries.map(([key, inner]): [string, unknown] => {
-    const value = given.has(key) ? mergedInto(run, inner, given.get(key)) : make(run, inner);
-    given.delete(key);
-    return [key, value];
-  });
-  return objectOf([...own, ...Array.from(given)]);
-}
-
-function readVariable(run: Run, key: Key, text: string, subject: string): unknown {
-  const { types } = run.plan;
-  const json = key.merges ? convertText(text, 'object') : undefined;
-  if (json === undefined || !key.baked) {
-    return accept(run, checkText(text, key.type, types, key.separator), subject, key.secret);
-  }
-  const whole = mergedInto(run, key.baked, json);
-  return holdsFailure(whole)
-    ? FAILED
-    : accept(run, check(whole, key.type, types), subject, key.secret);
-}
-
-function holdsFailure(value: unknown): boolean {
-  return (
-    value === FAILED ||
-    (typeof value === 'object' && value !== null && Object.values(value).some(holdsFailure))
-  );
-}
-
-/** A variable as node-config reads it: an object is merged into the baked one. */
-function readFormatted(run: Run, key: Key, value: unknown, subject: string): unknown {
-  if (value === undefined) {
-    return refuse(run, `${subject} must be ${FORMAT_NOUNS[key.format ?? 'text']}`);
-  }
-  const whole = key.baked ? mergedInto(run, key.baked, value) : value;
-  return holdsFailure(whole) ? FAILED : frozen(whole);
-}
-
-function readKey(run: Run, key: Key): unknown {
-  const subject = `${key.env} (${key.name})`;
-  const text = textOf(run, key);
-  if (text !== undefined) {
-    return key.format
-      ? readFormatted(run, key, readFormat(text, key.format), subject)
-      : readVariable(run, key, text, subject);
-  }
-  const value = key.baked && make(run, key.baked);
-  if (value === undefined) {
-    return key.required ? refuse(run, `${subject} is not set`) : undefined;
-  }
-  return key.baked && 'text' in key.baked && !key.format
-    ? recheck(run, value, key.type, subject)
-    : value;
-}
-
-/** Checks a value that was made from variables, and so could not be checked when this file was generated. */
-function recheck(run: Run, value: unknown, type: number | undefined, subject: string): unknown {
-  if (type === undefined || value === undefined || value === FAILED) {
-    return value;
-  }
-  return accept(run, check(value, type, run.plan.types), subject, true);
-}
-
-function childOf(value: unknown, key: string): unknown {
-  if (value === FAILED) {
-    return value;
-  }
-  return typeof value === 'object' && value !== null
-    ? Object.entries(value).find(([own]) => own === key)?.[1]
-    : undefined;
-}
-
-/** With `inText`, the value is to be written out inside a longer string. */
-function lookUp(run: Run, step: { key: number; inner?: string[] }, inText: boolean): unknown {
-  const key = run.plan.keys[step.key] as Key;
-  if (!run.values.has(key)) {
-    run.values.set(key, readKey(run, key));
-  }
-  const whole = run.values.get(key);
-  const value = (step.inner ?? []).reduce(childOf, whole);
-  const subject = `${key.env} (${[key.name, ...(step.inner ?? [])].join('.')})`;
-  if (value === undefined && (inText || whole !== undefined)) {
-    return refuse(run, `${subject} is referred to, but is not set`);
-  }
-  return inText && typeof value === 'object'
-    ? refuse(run, `${subject} must be a string, a number or a boolean`)
-    : value;
-}
-
-function objectOf(entries: [string, unknown][]): object {
+export function freezeEntries(entries: [string, unknown][]): object {
   return Object.freeze(Object.fromEntries(entries.filter(([, value]) => value !== undefined)));
 }
 
-function choose(run: Run, [test, ...branches]: (string | Step)[], nothing: unknown[]): unknown {
-  const value = typeof test === 'object' ? make(run, test) : test;
-  const chosen = branches[nothing.includes(value) ? 1 : 0] ?? '';
-  return value === FAILED ? FAILED : make(run, { text: [chosen] });
+/** A frozen copy of a part of the plan, with its formulas worked out. */
+export function evaluatePart(run: Run, part: unknown): unknown {
+  if (Array.isArray(part)) {
+    return Object.freeze(part.map((item) => evaluatePart(run, item) ?? null));
+  }
+  if (isRecord(part)) {
+    return freezeEntries(Object.entries(part).map(([key, own]) => [key, evaluatePart(run, own)]));
+  }
+  return typeof part === 'function' ? part(run) : part;
 }
 
-function make(run: Run, step: Step, inText = false): unknown {
-  if ('value' in step) {
-    return frozen(step.value);
-  }
-  if ('imported' in step) {
-    return step.imported;
-  }
-  if ('key' in step) {
-    return lookUp(run, step, inText);
-  }
-  if ('list' in step) {
-    return Object.freeze(step.list.map((item) => make(run, item) ?? null));
-  }
-  if ('entries' in step) {
-    return objectOf(step.entries.map(([key, item]) => [key, make(run, item)]));
-  }
-  if ('section' in step) {
-    const isSet = step.ifSet.some(
-      (place) => textOf(run, run.plan.keys[place] as Key) !== undefined,
-    );
-    const chosen = isSet ? step.section : step.otherwise;
-    return chosen && make(run, chosen);
-  }
-  if ('choose' in step) {
-    return choose(run, step.choose, step.keepsEmpty ? [undefined, null] : [undefined, null, '']);
-  }
-  const parts = step.text.map((part) => (typeof part === 'string' ? part : make(run, part, true)));
-  if (parts.includes(FAILED)) {
-    return FAILED;
-  }
-  return step.urlEncoded ? encodeURIComponent(parts.join('')) : parts.join('');
+export function listVariables(key: KeyOptions): string[] {
+  return [key.env, ...(key.aliases ?? [])];
 }
 
-function fill(run: Run, base: object, gaps: Gap[]): object {
-  const entries: [string, unknown][] = Object.entries(base).map(([key, value]) => {
-    const gap = gaps.find((each) => each.key === key);
-    return [key, gap && 'inside' in gap ? fill(run, value as object, gap.inside) : value];
-  });
-  for (const gap of gaps) {
-    if ('step' in gap) {
-      entries.splice(gap.at, 0, [gap.key, recheck(run, make(run, gap.step), gap.type, gap.name)]);
+export function findVariable(run: Run, key: Key): Variable | undefined {
+  const set = listVariables(key)
+    .filter((name) => ['string', 'number', 'boolean'].includes(typeof run.env[name]))
+    .map((name) => ({ name, text: String(run.env[name]) }))
+    .find(({ text }) => (text === '' ? key.keepsEmpty : !key.reader?.isUnset?.(text)));
+  return set ?? key.file?.(run);
+}
+
+export function describeKey(variable: string, name: string): string {
+  return variable === name ? name : `${variable} (${name})`;
+}
+
+export function readKeyText(run: Run, key: Key, text: string): Checked {
+  return key.reader?.read(run, key, text) ?? key.type.read(text, run.plan.types);
+}
+
+function readKey(run: Run, name: string, key: Key): unknown {
+  const variable = findVariable(run, key);
+  if (!variable) {
+    const value = evaluatePart(run, key.fallback);
+    const subject = describeKey(listVariables(key).join(' or '), name);
+    return value === undefined && key.required ? addProblem(run, `${subject} is not set`) : value;
+  }
+  const { value, problem, at } = readKeyText(run, key, variable.text);
+  // The keys inside a secret are a part of it.
+  const part = at ? `: ${key.secret ? 'a part of it' : at.join('.')}` : '';
+  return problem ? addProblem(run, `${describeKey(variable.name, name)}${part} ${problem}`) : value;
+}
+
+/** The value of a start-up key: its variable, else its fallback. */
+export function keyValue(name: string): Formula {
+  return (run) => {
+    if (!run.values.has(name)) {
+      run.values.set(name, readKey(run, name, run.plan.keys[name] as Key));
+    }
+    return run.values.get(name);
+  };
+}
+
+function fillGaps(run: Run, baked: object, gaps: object): object {
+  const entries: [string, unknown][] = Object.entries(baked);
+  for (const [key, gap] of Object.entries(gaps) as [string, Formula | object][]) {
+    const next = typeof gap === 'function' ? (gap as Formula).before : key;
+    const at = entries.findIndex(([own]) => own === next);
+    if (isRecord(gap)) {
+      entries[at] = [key, fillGaps(run, entries[at]?.[1] as object, gap)];
+    } else {
+      entries.splice(at < 0 ? entries.length : at, 0, [key, evaluatePart(run, gap)]);
     }
   }
-  return objectOf(entries);
+  return freezeEntries(entries);
+}
+
+export function startRun(plan: Plan, env: object): Run {
+  return { plan, env: env as Variables, values: new Map(), problems: new Set() };
+}
+
+/** The whole configuration, and each missing or bad variable. With any of those it is of no use. */
+export function tryVariables(
+  baked: object,
+  plan: Plan,
+  env: object,
+): { whole: object; problems: string[] } {
+  const run = startRun(plan, env);
+  const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, plan.gaps);
+  const valid = plan.validate?.(run, filled) ?? filled;
+  return { whole: plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
 }
 
 /** The variables that a deployment has written into the page, else those of the process. */
@@ -260,20 +160,9 @@ export function ambientVariables(): Variables {
   return globals.__PREBAKE_ENV__ ?? globals.process?.env ?? {};
 }
 
-/** A variant's `config` with its gaps filled, and each missing or bad variable. With any of those, `whole` is of no use. */
-export function tryVariables(
-  config: object,
-  plan: Plan,
-  env: object,
-): { whole: object; problems: string[] } {
-  const run: Run = { plan, env: env as Variables, values: new Map(), problems: new Set() };
-  const whole = fill(run, config, plan.gaps);
-  return { whole, problems: Array.from(run.problems) };
-}
-
-/** A variant's `config` with its gaps filled from the variables. */
-export function finish(config: object, plan: Plan, env?: object): unknown {
-  const { whole, problems } = tryVariables(config, plan, env ?? ambientVariables());
+/** A variant's baked configuration with its gaps filled from the variables. */
+export function finish(baked: object, plan: Plan, env?: object): unknown {
+  const { whole, problems } = tryVariables(baked, plan, env ?? ambientVariables());
   if (problems.length === 0) {
     return whole;
   }

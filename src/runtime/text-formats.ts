@@ -1,10 +1,10 @@
-// The generated code holds a copy of this file, so it imports nothing and needs no more than ES2020.
+// The formats that a string may have, as rules of `load`'s table. The build checks by the same.
+import type { Rule } from './check.js';
 
 export type TextFormat = 'url' | 'email' | 'date' | 'date-time' | 'uuid';
 
-function isDate(text: string): boolean {
-  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
-  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
+function formatRule(format: string, fits: (text: string) => boolean): Rule<string> {
+  return (text) => (fits(text) ? undefined : `must be a valid ${format}`);
 }
 
 function isUrl(text: string): boolean {
@@ -15,19 +15,41 @@ function isUrl(text: string): boolean {
   return [hasSlashes, needsNone, hasRelativePath].some((form) => form.test(text));
 }
 
-export function hasFormat(text: string, format: TextFormat): boolean {
+export function validUrl(): Rule<string> {
+  return formatRule('url', isUrl);
+}
+
+export function validEmail(): Rule<string> {
+  return formatRule('email', (text) => /^[^\s@]+@[^\s@.]+(\.[^\s@.]+)+$/.test(text));
+}
+
+function isDate(text: string): boolean {
+  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
+  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
+}
+
+export function validDate(): Rule<string> {
+  return formatRule('date', isDate);
+}
+
+export function validDateTime(): Rule<string> {
   const time =
     /^[Tt ]([01]\d|2[0-3]):[0-5]\d(:([0-5]\d|60)(\.\d+)?)?([Zz]|[+-]([01]\d|2[0-3]):?[0-5]\d)?$/;
-  switch (format) {
-    case 'url':
-      return isUrl(text);
-    case 'email':
-      return /^[^\s@]+@[^\s@.]+(\.[^\s@.]+)+$/.test(text);
-    case 'date':
-      return isDate(text);
-    case 'date-time':
-      return isDate(text.slice(0, 10)) && time.test(text.slice(10));
-    case 'uuid':
-      return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
-  }
+  return formatRule('date-time', (text) => isDate(text.slice(0, 10)) && time.test(text.slice(10)));
+}
+
+export function validUuid(): Rule<string> {
+  return formatRule('uuid', (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text));
+}
+
+const FORMAT_RULES = {
+  url: validUrl,
+  email: validEmail,
+  date: validDate,
+  'date-time': validDateTime,
+  uuid: validUuid,
+};
+
+export function hasFormat(text: string, format: TextFormat): boolean {
+  return FORMAT_RULES[format]()(text) === undefined;
 }

@@ -28,14 +28,16 @@ function asJson(text: string, format: VariableFormat): string {
   });
 }
 
-/** A variable's text as a value, or `undefined` if it is none. Of YAML, only one line in flow style is read. */
-export function readFormat(text: string, format: VariableFormat): unknown {
-  if (format === 'text' || format === 'boolean') {
-    return format === 'text' ? text : text === 'true';
-  }
+/** A variable's text as a value, or `undefined` if it is none. */
+export function parseSimpleFormat(text: string, format: 'text' | 'number' | 'boolean'): unknown {
   if (format === 'number') {
     return Number.isNaN(Number(text)) ? undefined : Number(text);
   }
+  return format === 'text' ? text : text === 'true';
+}
+
+/** JSON5, or one line of YAML in flow style, as a value; `undefined` if it is none. */
+export function parseLooseJson(text: string, format: 'json' | 'yaml'): unknown {
   try {
     return JSON.parse(asJson(text, format)) as unknown;
   } catch {
@@ -43,17 +45,3 @@ export function readFormat(text: string, format: VariableFormat): unknown {
     return isPlainYaml ? text.trim() : undefined;
   }
 }
-
-/** To node-config, a variable that is `null` in its format sets nothing. */
-export function isNullIn(text: string | undefined, format: VariableFormat | undefined): boolean {
-  return (format === 'json' || format === 'yaml') && text?.trim() === 'null';
-}
-
-/** Completes "must be …". */
-export const FORMAT_NOUNS: { [format in VariableFormat]: string } = {
-  text: 'a string',
-  number: 'a number',
-  boolean: 'true or false',
-  json: 'JSON',
-  yaml: 'JSON, or YAML on one line in brackets or braces',
-};

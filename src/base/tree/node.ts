@@ -104,11 +104,7 @@ export interface Deferred extends Base {
   /** Set where mixing waits for a reference: the later of the two values. */
   readonly upper?: Node;
   /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
-  readonly startup?: Partial<
-    Pick<StartupKey, 'env' | 'secret' | 'type' | 'required' | 'description' | 'reading'> & {
-      fallback: Node;
-    }
-  >;
+  readonly startup?: Partial<StartupKey & { fallback: Node }>;
 }
 
 /** A key's variable, else `baked`; then the part at `inner`. */
@@ -126,7 +122,7 @@ export interface SectionFormula {
   readonly kind: 'section';
   readonly path: KeyPath;
   readonly type: StartupKey['type'];
-  readonly baked: Node | undefined;
+  readonly baked: Node;
   /** What it is if none has, where a file gives something other than an object in its place. */
   readonly otherwise: Node | undefined;
 }

@@ -1,6 +1,6 @@
 // A type holds default values, and a value may declare a type. So that neither file imports the other, the shapes here
 // take the kind of value as a parameter. Use them through `Type`, `Property` and `StartupKey` of type.ts.
-import type { ExtraRules } from '../../runtime/check.js';
+import type { KeyOptions } from '../../runtime/load.js';
 import type { TextFormat } from '../../runtime/text-formats.js';
 import type { VariableFormat } from '../../runtime/variable-formats.js';
 import type { Place } from '../diagnostics/source.js';
@@ -25,6 +25,18 @@ export type Kind =
 export interface UncheckedRule {
   readonly rule: string;
   readonly place: Place | undefined;
+}
+
+/** The rules of a JSON Schema that a type cannot express. */
+export interface ExtraRules {
+  above?: number | bigint;
+  below?: number | bigint;
+  multipleOf?: number;
+  unique?: boolean;
+  minKeys?: number;
+  maxKeys?: number;
+  /** Further patterns, each with the format that it stands for, if any. */
+  patterns?: [source: string, flags: string, format?: string][];
 }
 
 /** The one model of a schema, however it was written, and of inferred types. Types may be recursive. */
@@ -87,11 +99,10 @@ export interface VariableReading {
   readonly keepsEmpty: boolean;
 }
 
-/** A key that stays open until the program starts. */
-export interface StartupKeyModel<Value> {
+/** A key that stays open until the program starts. Its `KeyOptions` reach the runtime as they are. */
+export interface StartupKeyModel<Value> extends KeyOptions {
   /** From the root of the mixed tree, before `base`. */
   readonly path: KeyPath;
-  readonly env: string;
   readonly secret: boolean;
   /** Absent if none is declared: then the variable takes the type of the baked value, or is text. */
   readonly type: TypeModel<Value> | undefined;

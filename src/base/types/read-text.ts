@@ -1,4 +1,4 @@
-import { type Reading, readingsOf } from '../../runtime/convert-text.js';
+import { convertText, splitItems } from '../../runtime/convert-text.js';
 import { list, literal, movedTo } from '../tree/build.js';
 import { hasLostDigits } from '../tree/digits.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../tree/node.js';
@@ -6,16 +6,45 @@ import { fromValue } from '../tree/value.js';
 import { admits } from './admits.js';
 import { childType, optionsOf, type Type } from './type.js';
 
+/** The order in which a union's members are tried. Text is first: a type is never guessed from a value's looks. */
+export const KIND_ORDER = [
+  'string',
+  'any',
+  'int',
+  'float',
+  'bigint',
+  'bool',
+  'null',
+  'array',
+  'object',
+];
+
+/** What a text is under one member of a type: a value, or the texts of a separated list's items. */
+type Reading = { member: Type; value: unknown } | { member: Type; items: string[] };
+
+/** Each way to read a text as a type, in order. */
+function listReadings(text: string, members: readonly Type[], separator?: string): Reading[] {
+  const ordered = KIND_ORDER.flatMap((kind) => members.filter((member) => member.kind === kind));
+  return ordered.flatMap((member): Reading[] => {
+    const value = convertText(text, member.kind);
+    if (value !== undefined) {
+      return [{ member, value }];
+    }
+    const items = member.kind === 'array' && separator ? splitItems(text, separator) : undefined;
+    return items ? [{ member, items }] : [];
+  });
+}
+
 const isText = ({ kind }: Type): boolean => kind === 'string' || kind === 'any';
 
-function fits(reading: Reading<Type>): boolean {
+function fits(reading: Reading): boolean {
   if ('items' in reading || typeof reading.value === 'object') {
     return true;
   }
   return admits(reading.member, reading.value as Primitive);
 }
 
-function nodeOf(reading: Reading<Type>, text: Scalar): Node {
+function nodeOf(reading: Reading, text: Scalar): Node {
   const { source, start, end } = text;
   const flags = text.flags & ~(Flag.Untyped | Flag.Template);
   if ('items' in reading) {
@@ -42,7 +71,7 @@ function nodeOf(reading: Reading<Type>, text: Scalar): Node {
  * reads it. Text that stays text is the same node. Nothing if it is of none of the type's kinds.
  */
 export function readText(text: Scalar, type: Type, separator?: string): Node | undefined {
-  const readings = readingsOf(String(text.value), optionsOf(type), separator);
+  const readings = listReadings(String(text.value), optionsOf(type), separator);
   // Where none fits, `3` under `"auto" | int` gets the complaint about a number.
   const reading =
     readings.find(fits) ?? readings.find(({ member }) => !isText(member)) ?? readings[0];

@@ -90,7 +90,10 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
   const tag = tagOn(node) ?? anyLayer;
   const secret = [slot, tag, anyLayer].some((each) => each?.secret);
   const { merges, ...reading } = readingOf(tag?.reading, slot, settings);
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- each variant has its own
+  const { fallback, ...options } = { ...anyLayer, ...tag };
   return {
+    ...options,
     path,
     env: nameOf(node, slot) ?? variableAt(path, settings.base),
     secret,

@@ -115,9 +115,9 @@ export function openSection(
   type: Type | undefined,
   otherwise?: Node,
 ): Node {
-  return whenResolved(section, { env: '', secret: false }, (baked) => {
+  return whenResolved(section, { env: '', secret: false }, (baked = section) => {
     const formula = { kind: 'section', path, type, baked, otherwise } as const;
-    return startupValue(formula, section, (baked?.flags ?? 0) & Flag.Secret);
+    return startupValue(formula, section, baked.flags & Flag.Secret);
   });
 }
 

@@ -1,30 +1,31 @@
-// A start-up key in `bake`, `run` and the library. It must be what the generated `load` gives: see runtime/load.ts.
-import { fail, type Report } from '../../base/diagnostics/problem.js';
+// A start-up key in `bake`, `run` and the library. The runtime reads its variable, as in the
+// generated `load`. This file turns the result into nodes, and a refusal into a diagnostic.
+import { fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { inVariable } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { secrecyOf } from '../../base/secrets/secret-variables.js';
-import {
-  copyEntries,
-  type EntryPlace,
-  literal,
-  mapping,
-  movedTo,
-  orFailed,
-} from '../../base/tree/build.js';
+import { liveEncoder } from '../../base/startup/encoder.js';
+import { encodeKey, openKey, type OpenKey } from '../../base/startup/open-key.js';
+import { TypeTable } from '../../base/startup/type-table.js';
+import { type EntryPlace, literal, mapping, movedTo, orFailed } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { tainted } from '../../base/tree/marks.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import type { KeyUse } from '../../base/tree/startup-value.js';
-import { fromValue } from '../../base/tree/value.js';
-import { takesEmptyText } from '../../base/types/read-text.js';
+import { fromValue, sameValue, toValue } from '../../base/tree/value.js';
+import { childOf } from '../../base/tree/walk.js';
 import { typeLike } from '../../base/types/type-like.js';
 import type { StartupKey, Type } from '../../base/types/type.js';
+import type { Checked } from '../../runtime/check.js';
 import {
-  FORMAT_NOUNS,
-  isNullIn,
-  readFormat,
-  type VariableFormat,
-} from '../../runtime/variable-formats.js';
+  findVariable,
+  type Key,
+  listVariables,
+  readKeyText,
+  type Run,
+  startRun,
+  type Variable,
+} from '../../runtime/load.js';
 import { coerce } from '../mix/coerce.js';
 import { Conformer } from '../schema/conform.js';
 import { fitted, flagsOf, openValue, whenResolved } from './key-value.js';
@@ -39,30 +40,60 @@ export interface LiveContext {
   readonly isDeclared: boolean;
 }
 
-/** The text of a key's variable; nothing if it counts as unset. Until a key's type is known, it may be text. */
-export function variableOf(key: StartupKey, host: Host, type = key.type): string | undefined {
-  const text = host.variable(key.env);
-  const isUnset = text === '' && (key.emptyIsUnset || (type && !takesEmptyText(type)));
-  return isUnset || isNullIn(text, key.reading?.format) ? undefined : text;
+/** One key as the runtime takes it, and a run in which its variables are set as the host has them. */
+function prepareRun(open: OpenKey, host: Host): [Run, Key] {
+  // Unknown keys are for the schema to judge, which reports them with their places.
+  const types = new TypeTable(liveEncoder, { allowsUnknown: true });
+  const fallback = open.baked && liveEncoder.value(open.baked);
+  const key = { ...encodeKey(open, liveEncoder, types), fallback };
+  const env = Object.fromEntries(listVariables(key).map((name) => [name, host.variable(name)]));
+  return [startRun({ keys: {}, gaps: {}, types: types.named }, env), key];
 }
 
-/** Mappings merge at every depth. Anything else in `upper` replaces what is below it. */
-function merged(lower: Node | undefined, upper: Node): Node {
-  if (lower?.kind !== 'mapping' || upper.kind !== 'mapping') {
-    return upper;
+/** The variable that gives a key its value, if any does. Until its type is known, it may be text. */
+export function findLiveVariable(
+  key: StartupKey,
+  host: Host,
+  type = key.type,
+): Variable | undefined {
+  return findVariable(
+    ...prepareRun({ key, baked: undefined, type: type ?? { kind: 'any' } }, host),
+  );
+}
+
+/** Gives the parts of a merged value that came from the fallback their own nodes back. */
+function restoreNodes(merged: Node, fallback: Node | undefined): Node {
+  if (merged.kind !== 'mapping' || fallback?.kind !== 'mapping') {
+    const isKept =
+      fallback &&
+      sameValue(merged, fromValue(toValue(fallback, 'data'), merged, { asTyped: true }));
+    return isKept ? fallback : merged;
   }
-  const entries = copyEntries(lower);
-  upper.entries.forEach((child, key) => entries.set(key, merged(entries.get(key), child)));
-  return mapping(entries, upper);
+  const entries = new Map<string, Node>();
+  for (const key of new Set([...fallback.entries.keys(), ...merged.entries.keys()])) {
+    const [own, lower] = [childOf(merged, key), childOf(fallback, key)];
+    // A key that is still open has no value to merge, and stays open.
+    entries.set(key, own ? restoreNodes(own, lower) : (lower as Node));
+  }
+  return mapping(entries, merged);
 }
 
-/** JSON from a variable gets its inner defaults at once, so that references see them. Any that refer come later. */
+function toNode(value: unknown, given: Scalar, { key, baked }: KeyUse): Node {
+  const node = movedTo(fromValue(value, given, { asTyped: true, flags: given.flags }), given);
+  const isMerged = node.kind === 'mapping' && (key.merges || key.reading);
+  return isMerged ? restoreNodes(node, baked) : node;
+}
+
+/** Defaults that the runtime cannot hold come now, so that references see them. Any that refer come later. */
 function withDefaults(value: Node, key: StartupKey): Node {
   const filled = key.type ? new Conformer(key.type, (node) => node).conform(value) : value;
   return tainted(filled.flags & (Flag.Template | Flag.Tagged) ? value : filled, flagsOf(key));
 }
 
-function typeOf({ key, baked }: KeyUse, text: string, context: LiveContext): Type {
+function findType({ key, baked }: KeyUse, text: string, context: LiveContext): Type {
+  if (key.reading) {
+    return openKey({ key, baked }).type;
+  }
   // Only `null` can read differently where a tag has given the type.
   const isSettled = context.isDeclared || (key.type && text.trim().toLowerCase() !== 'null');
   const uses = isSettled ? [] : [{ key, baked }, ...context.usesOf(key)];
@@ -70,57 +101,65 @@ function typeOf({ key, baked }: KeyUse, text: string, context: LiveContext): Typ
   return shared ?? key.type ?? typeLike(baked);
 }
 
-function read(given: Scalar, { key, baked }: KeyUse, type: Type, context: LiveContext): Node {
-  const { path, separator } = key;
-  return orFailed(key.env, given, context.report, () => {
-    const typed = coerce(given, { type, path, separator });
-    const value = withDefaults(key.merges ? merged(baked, typed) : typed, key);
-    return context.isDeclared ? value : fitted(value, type, path, context.report);
-  });
+function readText(given: Scalar, open: OpenKey, host: Host): Checked {
+  return readKeyText(...prepareRun(open, host), String(given.value));
 }
 
-/** A variable as node-config reads it: by its format alone, and merged into an object. */
-function readFormatted(
-  given: Scalar,
-  { key, baked }: KeyUse,
-  format: VariableFormat,
-  { report }: LiveContext,
-): Node {
-  return orFailed(key.env, given, report, () => {
-    const value = readFormat(String(given.value), format);
-    if (value === undefined) {
-      fail('wrong-type', `${describePath(key.path)} must be ${FORMAT_NOUNS[format]}`, given);
-    }
-    const tree = merged(baked, fromValue(value, given, { asTyped: true }));
-    return movedTo(tainted(tree, flagsOf(key)), given);
-  });
+/**
+ * A value that the runtime refuses, for the schema to say what is wrong with it: its diagnostics
+ * show the value and the rule, which the error of `load` must not.
+ */
+function explainRefusal(given: Scalar, open: OpenKey, problem: string, context: LiveContext): Node {
+  const { key, type } = open;
+  const refuse = (): never => fail('wrong-type', `${describePath(key.path)} ${problem}`, given);
+  if (key.reading) {
+    refuse();
+  }
+  const merged = key.merges && readText(given, { ...open, type: { kind: 'object' } }, context.host);
+  const typed =
+    merged && !merged.problem ? toNode(merged.value, given, open) : coerce(given, { ...key, type });
+  const value = withDefaults(typed, key);
+  if (context.isDeclared) {
+    return value;
+  }
+  const problems: Problem[] = [];
+  const conformed = fitted(value, type, key.path, (each) => problems.push(each));
+  problems.forEach(context.report);
+  return problems.length > 0 ? conformed : refuse();
 }
 
 /** The variable, else the fallback. With neither, the key stays open. */
 export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): Node {
   const { key, baked: fallback } = use;
+  const { host, report } = context;
   const withoutVariable = (): Node =>
     fallback
       ? whenResolved(fallback, key, (value) => tainted(value ?? fallback, flagsOf(key)))
       : openValue(key, undefined, at);
-  const text = variableOf(key, context.host);
-  if (text === undefined) {
+  const candidate = findLiveVariable(key, host);
+  if (!candidate) {
     return withoutVariable();
   }
-  const place = inVariable(key.env);
-  // A key that is no secret may share the variable of one.
-  const flags = flagsOf(key) | secrecyOf(context.host, key.env);
-  const given = literal(text, { ...place, overridden: fallback }, flags);
   // A fallback that the variable replaces is evaluated only to learn the key's type.
   const isTypedByIt = key.type === undefined && !key.secret && key.reading?.format !== 'text';
   const isNeeded = key.merges || isTypedByIt;
   const isKnown = !((fallback?.flags ?? 0) & Flag.Deferred);
   return whenResolved(isNeeded || isKnown ? fallback : undefined, key, (baked) => {
-    if (key.reading) {
-      return readFormatted(given, { key, baked }, key.reading.format, context);
+    const type = findType({ key, baked }, candidate.text, context);
+    const variable = findLiveVariable(key, host, type);
+    if (!variable) {
+      return withoutVariable();
     }
-    const type = typeOf({ key, baked }, text, context);
-    const isSet = variableOf(key, context.host, type) !== undefined;
-    return isSet ? read(given, { key, baked }, type, context) : withoutVariable();
+    // A key that is no secret may share the variable of one.
+    const flags = flagsOf(key) | secrecyOf(host, variable.name);
+    const place = { ...inVariable(variable.name), overridden: fallback };
+    const given = literal(variable.text, place, flags);
+    const open = { key, baked: key.secret ? undefined : baked, type };
+    return orFailed(variable.name, given, report, () => {
+      const { value, problem } = readText(given, open, host);
+      return problem
+        ? explainRefusal(given, open, problem, context)
+        : withDefaults(toNode(value, given, open), key);
+    });
   });
 }

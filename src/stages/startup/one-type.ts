@@ -55,11 +55,12 @@ export function typeSharer(trees: Iterable<Node>): <T extends Node>(tree: T) => 
       const isSame = parts.every((part, i) => part === formula.parts[i]);
       return isSame ? node : { ...node, formula: { ...formula, parts } };
     }
-    const baked = formula.baked && typed(formula.baked);
     if (formula.kind === 'section') {
+      const baked = typed(formula.baked);
       return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
     }
     const key = typedKey(formula.key);
+    const baked = formula.baked && typed(formula.baked);
     const isSame = key === formula.key && baked === formula.baked;
     return isSame ? node : { ...node, formula: { ...formula, key, baked } };
   };

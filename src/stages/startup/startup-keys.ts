@@ -32,7 +32,7 @@ import {
 } from './declared-key.js';
 import { hideSecrets, type Secrecy } from './mark-secrets.js';
 import { asMasked, fallbackOf, fitted, openSection, openValue, orDefault } from './key-value.js';
-import { type LiveContext, liveValue, variableOf } from './live-value.js';
+import { findLiveVariable, type LiveContext, liveValue } from './live-value.js';
 import { warnOfUncheckedRules } from './unchecked-rules.js';
 import { Variables, withoutEmptyVariables } from './variables.js';
 
@@ -197,7 +197,7 @@ export class StartupKeys {
 
   #hasVariableBelow(slot: Slot): boolean {
     const inside = [...this.keys.values()].filter(({ path }) => startsWith(path, slot.path));
-    return inside.some((key) => variableOf(key, this.#options.host) !== undefined);
+    return inside.some((key) => findLiveVariable(key, this.#options.host) !== undefined);
   }
 
   /** A section that no file sets, with its start-up keys. An optional one exists only if one of them has its variable. */

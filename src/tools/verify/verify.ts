@@ -66,7 +66,7 @@ function runFor(session: Session, target: Target, { variables, given }: Deployme
 
 function verdictOf(model: Model, deployment: Deployment): Verdict {
   const { target, active } = model;
-  const plan = planOf(model, active, (node) => toValue(node, 'data'));
+  const plan = planOf(model, active);
   const config = toValue(active.tree, 'data') as object;
   const problems = [
     ...target.params.flatMap((parameter) => problemOf(parameter, target, deployment) ?? []),

@@ -10,7 +10,7 @@ import { printEnvValue } from '../data/print-env.js';
 import type { Model, OutputFile } from '../model.js';
 import { commentLines } from '../print/syntax.js';
 import { render } from '../render.js';
-import { openKey, type OpenKey } from './startup-keys.js';
+import { openKey, type OpenKey } from '../../../base/startup/open-key.js';
 
 /** A default as a variable's value, if it is plain data that a .env file can hold. */
 function spelt({ baked }: OpenKey): string | undefined {

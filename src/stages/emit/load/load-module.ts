@@ -1,27 +1,52 @@
 import template from '../../../../templates/load.hbs';
+import { BUILDERS } from '../../../base/startup/encoder.js';
+import convertTextJs from '../../../runtime/convert-text.ts?js';
+import convertTextTs from '../../../runtime/convert-text.ts?text';
+import variableFormatsJs from '../../../runtime/variable-formats.ts?js';
+import variableFormatsTs from '../../../runtime/variable-formats.ts?text';
 import checkJs from '../../../runtime/check.ts?js';
 import checkTs from '../../../runtime/check.ts?text';
-import convertJs from '../../../runtime/convert-text.ts?js';
-import convertTs from '../../../runtime/convert-text.ts?text';
+import rulesJs from '../../../runtime/rules.ts?js';
+import rulesTs from '../../../runtime/rules.ts?text';
+import textFormatsJs from '../../../runtime/text-formats.ts?js';
+import textFormatsTs from '../../../runtime/text-formats.ts?text';
 import loadJs from '../../../runtime/load.ts?js';
 import loadTs from '../../../runtime/load.ts?text';
-import formatsJs from '../../../runtime/text-formats.ts?js';
-import formatsTs from '../../../runtime/text-formats.ts?text';
-import variablesJs from '../../../runtime/variable-formats.ts?js';
-import variablesTs from '../../../runtime/variable-formats.ts?text';
+import formulasJs from '../../../runtime/formulas.ts?js';
+import formulasTs from '../../../runtime/formulas.ts?text';
+import readersJs from '../../../runtime/readers.ts?js';
+import readersTs from '../../../runtime/readers.ts?text';
 import type { Model, OutputFile } from '../model.js';
 import { chosenParams } from '../modules/current-module.js';
 import { type Runtime, runtimeModule } from '../modules/runtime-module.js';
 import type { Dialect } from '../print/printer.js';
 import { SourceFile } from '../print/source-file.js';
 import { dataBlock } from '../print/values.js';
-import { planIn } from './plan.js';
+import { LOAD_RUNTIME, planIn } from './plan.js';
 
 const RUNTIME: Runtime = {
-  name: 'load-runtime',
-  typeScript: [convertTs, formatsTs, variablesTs, checkTs, loadTs],
-  javaScript: [convertJs, formatsJs, variablesJs, checkJs, loadJs],
-  exported: ['finish'],
+  name: LOAD_RUNTIME,
+  typeScript: [
+    convertTextTs,
+    variableFormatsTs,
+    checkTs,
+    rulesTs,
+    textFormatsTs,
+    loadTs,
+    formulasTs,
+    readersTs,
+  ],
+  javaScript: [
+    convertTextJs,
+    variableFormatsJs,
+    checkJs,
+    rulesJs,
+    textFormatsJs,
+    loadJs,
+    formulasJs,
+    readersJs,
+  ],
+  exported: ['finish', 'convertText', ...Object.keys(BUILDERS)],
   exportedTypes: ['Plan'],
 };
 

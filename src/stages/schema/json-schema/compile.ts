@@ -3,7 +3,7 @@ import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { itemsOf } from '../../../base/options/fields.js';
 import { remember } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { isMultiple } from '../../../runtime/check.js';
+import { isMultiple } from '../../../runtime/rules.js';
 import { hasFormat } from '../../../runtime/text-formats.js';
 import { sameValue } from '../../../base/tree/value.js';
 import { isCertain } from '../columns.js';

@@ -4,7 +4,7 @@ import { itemsOf } from '../../../base/options/fields.js';
 import { keyPlace } from '../../../base/tree/build.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { Type } from '../../../base/types/type.js';
-import type { ExtraRules } from '../../../runtime/check.js';
+import type { ExtraRules } from '../../../base/types/model.js';
 import { defined, toPattern } from '../keywords.js';
 import { entriesOf, valueOf } from './vocabulary.js';
 

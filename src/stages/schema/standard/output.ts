@@ -169,9 +169,9 @@ export class Output {
       const typed = { type: outputTypeAt(path) };
       return formula.kind === 'key'
         ? { ...node, formula: { ...formula, key: { ...formula.key, ...typed }, baked } }
-        : { ...node, formula: { ...formula, ...typed, baked } };
+        : { ...node, formula: { ...formula, ...typed, baked: baked ?? formula.baked } };
     }
-    return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
+    return !baked || baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
   }
 }
 

@@ -7,7 +7,7 @@ import { deferred, literal, mapping } from '../../../../base/tree/build.js';
 import { Flag, type Node, type Primitive } from '../../../../base/tree/node.js';
 import type { KeyPath } from '../../../../base/tree/path.js';
 import { mapChildren } from '../../../../base/tree/walk.js';
-import { readFormat } from '../../../../runtime/variable-formats.js';
+import { parseLooseJson, parseSimpleFormat } from '../../../../runtime/variable-formats.js';
 import type { Ingredient } from '../../../recipe/ingredient.js';
 import { MAY_BE_ABSENT } from '../../file.js';
 import { localPath } from '../../folders.js';
@@ -35,7 +35,9 @@ function givenValue(
   if (text === undefined || (text === '' && !reading.keepsEmpty)) {
     return undefined;
   }
-  const value = readFormat(text, reading.format);
+  const { format } = reading;
+  const isJson = format === 'json' || format === 'yaml';
+  const value = isJson ? parseLooseJson(text, format) : parseSimpleFormat(text, format);
   // Whether the variable is a secret's is known only once the layers are read.
   const evaluate = (): Node =>
     literal(value as Primitive, at, Flag.Startup | secrecyOf(context.host, env));
@@ -89,7 +91,7 @@ function typedByLooks(node: Node): Node {
     return mapChildren(node, typedByLooks);
   }
   const text = String(node.value);
-  const value = WORDS.has(text) ? WORDS.get(text) : (readFormat(text, 'number') ?? text);
+  const value = WORDS.has(text) ? WORDS.get(text) : (parseSimpleFormat(text, 'number') ?? text);
   return literal(value as Primitive, node);
 }
 

@@ -1,0 +1,29 @@
+// The table that `load` follows is a set of calls into src/runtime. An encoder either prints such a
+// call, for a generated module, or makes it, for a command. So both run the same table.
+import * as types from '../../runtime/check.js';
+import * as formulas from '../../runtime/formulas.js';
+import { keyValue } from '../../runtime/load.js';
+import * as readers from '../../runtime/readers.js';
+import * as rules from '../../runtime/rules.js';
+import * as formats from '../../runtime/text-formats.js';
+import type { Node } from '../tree/node.js';
+import { toValue } from '../tree/value.js';
+
+export const BUILDERS = { keyValue, ...formulas, ...types, ...rules, ...formats, ...readers };
+
+type Builders = typeof BUILDERS;
+
+export interface Encoder {
+  readonly call: <Name extends keyof Builders>(
+    name: Name,
+    ...args: Parameters<Builders[Name]>
+  ) => ReturnType<Builders[Name]>;
+  /** A baked value. */
+  readonly value: (node: Node) => unknown;
+}
+
+/** Makes a table that can be run at once. An export stands as its text, so no module is loaded. */
+export const liveEncoder: Encoder = {
+  call: (name, ...args) => Reflect.apply(BUILDERS[name], undefined, args),
+  value: (node) => toValue(node, 'data'),
+};

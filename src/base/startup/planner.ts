@@ -1,0 +1,165 @@
+import type { Formula, Key, Plan } from '../../runtime/load.js';
+import { Flag, type KeyFormula, type Mapping, type Node, type StartupValue } from '../tree/node.js';
+import { type KeyPath, showPath, startsWith } from '../tree/path.js';
+import { awaitsStartup, keysIn, type KeyUse } from '../tree/startup-value.js';
+import { childType, optionsOf, type Type } from '../types/type.js';
+import type { Encoder } from './encoder.js';
+import { encodeKey, openKey } from './open-key.js';
+import { type TypeSettings, TypeTable } from './type-table.js';
+
+/** Where a value stands, and what the schema asks of it there. */
+interface Site {
+  readonly path: KeyPath;
+  readonly type: Type | undefined;
+  /** Whether the type is a key's own. The variant's type is in part inferred, and that part asks nothing. */
+  readonly isInKey?: true;
+}
+
+const siteBelow = (site: Site, key: string): Site => ({
+  ...site,
+  path: [...site.path, key],
+  type: childType(site.type, key),
+});
+
+/** Whether a schema asks more of a scalar than its kind. An inferred type has no place. */
+function hasRules(type: Type, { isInKey }: Site): boolean {
+  const isRuled = (each: Type): boolean =>
+    (each.enum ?? each.min ?? each.max ?? each.pattern ?? each.format ?? each.extra) !== undefined;
+  const options = optionsOf(type);
+  return (
+    options.some((each) => (isInKey ?? each.place) && isRuled(each)) &&
+    options.every(({ kind }) => kind !== 'export')
+  );
+}
+
+/** Whether a value is made from other keys than the one at this path from `base`. */
+function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
+  if (formula.kind !== 'key') {
+    return formula.kind !== 'section';
+  }
+  return !formula.own || showPath(formula.key.path.slice(-path.length)) !== showPath(path);
+}
+
+/** Turns one variant's start-up values into the table that the runtime follows. */
+export class Planner {
+  readonly types: TypeTable;
+  readonly #encoder: Encoder;
+  readonly #keys = new Map<string, Key>();
+
+  constructor(encoder: Encoder, settings: TypeSettings) {
+    this.types = new TypeTable(encoder, settings);
+    this.#encoder = encoder;
+  }
+
+  plan(tree: Mapping, type: Type | undefined): Plan {
+    const gaps = this.#gaps(tree, { path: [], type });
+    return { keys: Object.fromEntries(this.#keys), gaps, types: this.types.named };
+  }
+
+  #gaps(node: Mapping, site: Site): object {
+    // JavaScript puts keys that are numbers first.
+    const children = Object.entries(Object.fromEntries(node.entries));
+    const gaps = children.flatMap(([key, child], at) => {
+      if (!(child.flags & Flag.AwaitsStartup)) {
+        return [];
+      }
+      if (!awaitsStartup(child)) {
+        return [[key, this.#gaps(child as Mapping, siteBelow(site, key))]];
+      }
+      const value = this.#part(child, siteBelow(site, key));
+      const [next] = children.find(([, sibling], i) => i > at && !awaitsStartup(sibling)) ?? [];
+      return [[key, next === undefined ? value : this.#encoder.call('before', next, value)]];
+    });
+    return Object.fromEntries(gaps);
+  }
+
+  /** Plain data, with a formula in the place of each start-up value and export. */
+  #part(node: Node, site: Site): unknown {
+    const { call, value } = this.#encoder;
+    switch (node.kind) {
+      case 'list':
+        return node.items.map((item, i) => this.#part(item, siteBelow(site, String(i))));
+      case 'mapping':
+        return Object.fromEntries(
+          Array.from(node.entries, ([key, child]) => [
+            key,
+            this.#part(child, siteBelow(site, key)),
+          ]),
+        );
+      case 'export':
+        return call('imported', value(node));
+      case 'startup':
+        return this.#checked(node, site);
+      default:
+        return value(node);
+    }
+  }
+
+  #checked(node: StartupValue, site: Site): Formula {
+    const formula = this.#formula(node, site);
+    if (!site.type || !hasRules(site.type, site) || !isDerived(node, site.path)) {
+      return formula;
+    }
+    const type = this.types.encode(site.type, { secret: (node.flags & Flag.Secret) !== 0 });
+    return this.#encoder.call('checkedAs', showPath(site.path), type, formula);
+  }
+
+  #formula({ formula }: StartupValue, site: Site): Formula {
+    const { call } = this.#encoder;
+    const encodeText = (part: string | StartupValue): string | Formula => {
+      if (typeof part === 'string') {
+        return part;
+      }
+      return part.formula.kind === 'key'
+        ? call('keyText', this.#addKey(part.formula), ...part.formula.inner)
+        : this.#formula(part, site);
+    };
+    switch (formula.kind) {
+      case 'key':
+        return this.#reference(formula);
+      case 'text':
+        return call(formula.urlEncoded ? 'urlEncoded' : 'concat', ...formula.parts.map(encodeText));
+      case 'choice': {
+        const parts = formula.parts.map((part, i) =>
+          i === 0 && typeof part !== 'string' ? this.#formula(part, site) : encodeText(part),
+        );
+        return call(formula.test === 'set' ? 'ifSet' : 'ifFilled', ...parts);
+      }
+      case 'section': {
+        const { path, baked, otherwise } = formula;
+        // A default may refer to a key elsewhere, whose variable says nothing of this section.
+        const own = keysIn(baked).filter((use) => startsWith(use.key.path, path));
+        const names = new Set(own.map((use) => this.#addKey(use)));
+        const ifNone = otherwise && this.#part(otherwise, site);
+        return call('optionalSection', [...names], this.#part(baked, site), ifNone);
+      }
+    }
+  }
+
+  #reference(formula: KeyFormula): Formula {
+    const { call } = this.#encoder;
+    const name = this.#addKey(formula);
+    const { inner } = formula;
+    return inner.length > 0 ? call('keyPart', name, ...inner) : call('keyValue', name);
+  }
+
+  /** Lists a key once, and gives its name in the table. */
+  #addKey(use: KeyUse): string {
+    const { path, env } = use.key;
+    // A module of node-config may read several variables for one key.
+    const isTaken = (this.#keys.get(showPath(path))?.env ?? env) !== env;
+    const name = isTaken ? `${showPath(path)}, from ${env}` : showPath(path);
+    if (!this.#keys.has(name)) {
+      const open = openKey(use);
+      const key = encodeKey(open, this.#encoder, this.types);
+      // It is listed before the keys that its fallback refers to.
+      this.#keys.set(name, key);
+      if (open.baked) {
+        const fallback = this.#part(open.baked, { path, type: open.type, isInKey: true });
+        const required = awaitsStartup(open.baked) ? key.required : undefined;
+        this.#keys.set(name, { ...key, required, fallback });
+      }
+    }
+    return name;
+  }
+}

@@ -1,0 +1,223 @@
+import type { ObjectShape, Rule, Type as RuntimeType, Types } from '../../runtime/check.js';
+import { named } from '../diagnostics/source.js';
+import { mapping } from '../tree/build.js';
+import { remember } from '../tree/memo.js';
+import { Flag } from '../tree/node.js';
+import { KIND_ORDER } from '../types/read-text.js';
+import { optionsOf, partsOf, type Property, type Type } from '../types/type.js';
+import type { Encoder } from './encoder.js';
+
+const NOT_PLAIN = Flag.Template | Flag.Tagged | Flag.Deferred | Flag.Secret;
+
+const FORMAT_RULES = {
+  url: 'validUrl',
+  email: 'validEmail',
+  date: 'validDate',
+  'date-time': 'validDateTime',
+  uuid: 'validUuid',
+} as const;
+
+/** An optional link of a chain stays absent, or the chain would have no end. */
+function holdsItself(type: Type): boolean {
+  const reached = new Set(Array.from(type.properties?.values() ?? [], (property) => property.type));
+  for (const inner of reached) {
+    inner.properties?.forEach((property) => reached.add(property.type));
+  }
+  return reached.has(type);
+}
+
+/** Whether an object that is left out can be built from its children's defaults. */
+function buildsItself(type: Type): boolean {
+  if (holdsItself(type)) {
+    return false;
+  }
+  const properties = [...(type.properties?.values() ?? [])];
+  const filled = properties.filter((each) => each.default || buildsItself(each.type));
+  return filled.length > 0 && properties.every((each) => !each.required || filled.includes(each));
+}
+
+/** The objects and arrays that a type reaches more than once. Written out, they might have no end. */
+function findRepeated(root: Type): Set<Type> {
+  const [seen, repeated] = [new Set(optionsOf(root)), new Set<Type>()];
+  for (const type of seen) {
+    for (const part of partsOf(type).flatMap(optionsOf)) {
+      (seen.has(part) && partsOf(part).length > 0 ? repeated : seen).add(part);
+    }
+  }
+  return repeated;
+}
+
+/** The rule that a bound stands for, if there is such a bound. */
+function ruleIfSet<Bound, T>(bound: Bound | undefined, make: (bound: Bound) => Rule<T>): Rule<T>[] {
+  return bound === undefined ? [] : [make(bound)];
+}
+
+export interface TypeSettings {
+  /** Whether an object may have keys that its type does not declare. */
+  readonly allowsUnknown: boolean;
+}
+
+/** Where a type is used. */
+interface TypeUse {
+  /** The defaults inside a secret's type would be a baked value, so they are left out. */
+  readonly secret?: boolean | undefined;
+  /** With it, an array may be given as `a,b`. */
+  readonly separator?: string | undefined;
+}
+
+/** Turns a schema's types into those of the runtime. */
+export class TypeTable {
+  readonly #encoder: Encoder;
+  readonly #settings: TypeSettings;
+  readonly #repeated = new Set<Type>();
+  readonly #names = { open: new Map<Type, string>(), secret: new Map<Type, string>() };
+  readonly #named = new Map<string, RuntimeType | undefined>();
+
+  constructor(encoder: Encoder, settings: TypeSettings) {
+    this.#encoder = encoder;
+    this.#settings = settings;
+  }
+
+  /** The types that others refer to by name, if there are any. */
+  get named(): Types | undefined {
+    return this.#named.size > 0 ? (Object.fromEntries(this.#named) as Types) : undefined;
+  }
+
+  encode(type: Type, use: TypeUse): RuntimeType {
+    findRepeated(type).forEach((each) => this.#repeated.add(each));
+    return this.#union(type, use);
+  }
+
+  #union(type: Type, use: TypeUse): RuntimeType {
+    const rank = ({ kind }: Type): number => KIND_ORDER.indexOf(kind === 'export' ? 'any' : kind);
+    const members = optionsOf(type)
+      .toSorted((a, b) => rank(a) - rank(b))
+      .map((member) =>
+        this.#repeated.has(member) && use.separator === undefined
+          ? this.#reference(member, use)
+          : this.#member(member, use),
+      );
+    return members.length === 1 && members[0]
+      ? members[0]
+      : this.#encoder.call('either', ...members);
+  }
+
+  #reference(type: Type, use: TypeUse): RuntimeType {
+    const names = this.#names[use.secret ? 'secret' : 'open'];
+    let name = names.get(type);
+    if (name === undefined) {
+      const isFree = type.name !== undefined && !this.#named.has(type.name);
+      name = isFree ? (type.name as string) : `${type.name ?? type.kind} ${this.#named.size + 1}`;
+      names.set(type, name);
+      // The name is taken first, since the type may hold itself.
+      this.#named.set(name, undefined).set(name, this.#member(type, use));
+    }
+    return this.#encoder.call('namedType', name);
+  }
+
+  #member(type: Type, use: TypeUse): RuntimeType {
+    const { call } = this.#encoder;
+    const choices = ruleIfSet(type.enum, (values) => call('oneOf', ...values));
+    switch (type.kind) {
+      case 'string':
+        return call('aString', ...choices, ...this.#textRules(type));
+      case 'int':
+        return call('anInteger', ...choices, ...this.#numberRules(type));
+      case 'float':
+        return call('aNumber', ...choices, ...this.#numberRules(type));
+      case 'bigint':
+        return call('aBigInt', ...choices, ...this.#numberRules(type));
+      case 'bool':
+        return call('aBoolean', ...choices);
+      case 'null':
+        return call('aNull');
+      case 'array':
+        return this.#array(type, use);
+      case 'object':
+        return this.#object(type, use);
+      default:
+        return call('anyValue', ...choices);
+    }
+  }
+
+  #numberRules({ min, max, extra }: Type): Rule<number | bigint>[] {
+    const { call } = this.#encoder;
+    return [
+      ...ruleIfSet(extra?.above, (bound) => call('greaterThan', bound)),
+      ...ruleIfSet(extra?.below, (bound) => call('lessThan', bound)),
+      ...ruleIfSet(extra?.multipleOf, (step) => call('multipleOf', step)),
+      ...ruleIfSet(min, (bound) => call('atLeast', bound)),
+      ...ruleIfSet(max, (bound) => call('atMost', bound)),
+    ];
+  }
+
+  #lengthRules(min: Type['min'], max: Type['max']): Rule<ArrayLike<unknown>>[] {
+    const { call } = this.#encoder;
+    return [
+      ...ruleIfSet(min, (bound) => call('minLength', bound)),
+      ...ruleIfSet(max, (bound) => call('maxLength', bound)),
+    ];
+  }
+
+  #textRules({ min, max, pattern, format, extra }: Type): Rule<string>[] {
+    const { call } = this.#encoder;
+    return [
+      ...this.#lengthRules(min, max),
+      ...ruleIfSet(pattern, ({ source, flags }) => call('matching', source, flags || undefined)),
+      ...ruleIfSet(format, (name) => call(FORMAT_RULES[name])),
+      ...(extra?.patterns ?? []).map((each) => call('matching', ...each)),
+    ];
+  }
+
+  #array({ tuple, items, min, max, extra }: Type, { secret, separator }: TypeUse): RuntimeType {
+    const { call } = this.#encoder;
+    const shape = {
+      first: tuple?.map((item) => this.#union(item, { secret })),
+      items: items && this.#union(items, { secret }),
+    };
+    const most = tuple && !items ? Math.min(tuple.length, Number(max ?? Infinity)) : max;
+    const rules = [
+      ...(extra?.unique ? [call('uniqueItems')] : []),
+      ...this.#lengthRules(min ?? tuple?.length, most),
+    ];
+    return separator
+      ? call('aSeparatedArray', separator, shape, ...rules)
+      : call('anArray', shape, ...rules);
+  }
+
+  #object(type: Type, { secret }: TypeUse): RuntimeType {
+    const { call } = this.#encoder;
+    const { properties, values, open, extra } = type;
+    const groups = new Map<keyof ObjectShape, [string, unknown][]>();
+    const add = (group: keyof ObjectShape, key: string, value: unknown): void =>
+      void remember(groups, group, () => []).push([key, value]);
+    properties?.forEach((property, key) => {
+      const isSecret = secret || property.secret;
+      // The types promise a key that has a default, also where that default cannot be written.
+      const isRequired = property.required || property.default !== undefined;
+      const own = this.#union(property.type, { secret: isSecret });
+      add(isRequired ? 'required' : 'optional', key, own);
+      const fallback = isSecret ? undefined : this.#default(property);
+      if (fallback !== undefined) {
+        add('defaults', key, fallback);
+      }
+    });
+    const isOpen = !properties || open || this.#settings.allowsUnknown;
+    const others = values ?? (isOpen ? { kind: 'any' as const } : undefined);
+    const shape = Array.from(groups, ([group, pairs]) => [group, Object.fromEntries(pairs)]);
+    return call(
+      'anObject',
+      { ...Object.fromEntries(shape), others: others && this.#union(others, { secret }) },
+      ...ruleIfSet(extra?.minKeys, (bound) => call('minKeys', bound)),
+      ...ruleIfSet(extra?.maxKeys, (bound) => call('maxKeys', bound)),
+    );
+  }
+
+  #default({ default: node, type }: Property): unknown {
+    if (node) {
+      return node.flags & NOT_PLAIN ? undefined : this.#encoder.value(node);
+    }
+    const empty = mapping(new Map(), named('the schema'));
+    return buildsItself(type) ? this.#encoder.value(empty) : undefined;
+  }
+}
