@@ -1,6 +1,6 @@
 // Values that SOPS and dotenvx have encrypted. They look like any other text, and would be baked as such.
-import { error, type Problem } from '../diagnostics/problem.js';
-import type { Source } from '../diagnostics/source.js';
+import { error, fail, type Problem } from '../diagnostics/problem.js';
+import { type Source, wholeOf } from '../diagnostics/source.js';
 import { Flag, type Node } from '../tree/node.js';
 import { mapChildren } from '../tree/walk.js';
 
@@ -25,6 +25,23 @@ function isCiphertext(node: Node): boolean {
     (DOTENVX_VALUE.test(textOf(node)) ||
       (textOf(node).startsWith('encrypted:') && node.source.text.includes('DOTENV_PUBLIC_KEY')));
   return isDotenvx || sopsTypeOf(node) !== undefined;
+}
+
+/** What SOPS writes for a file whose format it does not know: JSON with all the text in `data`. */
+const SOPS_BLOB = /^\{\s*"data":\s*"ENC\[AES256_GCM,[^"]*",\s*"sops":/;
+
+/** Fails for a file that SOPS has encrypted as one value. In a JSON file, `data` may be a real key. */
+export function refuseSopsBlob(source: Source, format: string): void {
+  if (format === 'json' || !SOPS_BLOB.test(source.text)) {
+    return;
+  }
+  const type = format === 'env' ? 'dotenv' : format;
+  fail(
+    'ciphertext',
+    `${source.name} is encrypted by SOPS as one value, so its keys cannot be read`,
+    wholeOf(source),
+    `sops did not know its format: decrypt it, and encrypt it with \`--input-type ${type} --output-type ${type}\``,
+  );
 }
 
 /** The tree of a file, with its encrypted values flagged. */

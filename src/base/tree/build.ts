@@ -64,6 +64,9 @@ function add(this: Totals, child: Node, key: string | number): void {
     if (node.depth >= this.depth) {
       this.depth = node.depth + 1;
     }
+  } else if (node.kind === 'startup') {
+    this.size += node.size;
+    this.textSize += node.textSize;
   } else {
     this.size++;
   }
@@ -182,7 +185,18 @@ export function deferred(
 }
 
 export function startupValue(formula: StartupFormula, at: EntryPlace, flags: number): StartupValue {
-  return { kind: 'startup', ...base(at, flags | Flag.AwaitsStartup | Flag.Startup), formula };
+  const totals = { flags: 0, size: 1, textSize: 0, depth: 0 };
+  const isText = formula.kind === 'text' || formula.kind === 'choice';
+  for (const part of isText ? formula.parts : [formula.baked]) {
+    if (typeof part === 'string') {
+      totals.textSize += part.length;
+    } else if (part) {
+      add.call(totals, part, 0);
+    }
+  }
+  const { size, textSize } = totals;
+  const own = base(at, flags | Flag.AwaitsStartup | Flag.Startup);
+  return { kind: 'startup', ...own, formula, size, textSize };
 }
 
 export function exported(

@@ -48,9 +48,9 @@ export function overLimit(name: keyof Limits, limits: Limits, at: Place | undefi
   );
 }
 
-/** Refuses a list or mapping that is too large or too deep. It costs nothing: the totals are kept as trees are built. */
+/** Refuses a value that is too large or too deep. Its totals were summed when it was built. */
 export function withinLimits<T extends Node>(node: T, limits: Limits): T {
-  if (node.kind !== 'list' && node.kind !== 'mapping') {
+  if (node.kind !== 'list' && node.kind !== 'mapping' && node.kind !== 'startup') {
     return node;
   }
   if (node.size > limits.values) {
@@ -59,7 +59,7 @@ export function withinLimits<T extends Node>(node: T, limits: Limits): T {
   if (node.textSize > limits.textSize) {
     overLimit('textSize', limits, node);
   }
-  if (node.depth > limits.depth) {
+  if (node.kind !== 'startup' && node.depth > limits.depth) {
     overLimit('depth', limits, node);
   }
   return node;

@@ -148,6 +148,9 @@ export type StartupFormula = KeyFormula | SectionFormula | TextFormula | ChoiceF
 export interface StartupValue extends Base {
   readonly kind: 'startup';
   readonly formula: StartupFormula;
+  /** The values and the characters in the formula, with every reference expanded. */
+  readonly size: number;
+  readonly textSize: number;
 }
 
 /** An export of a module, from `!Func` or `!Class`. */

@@ -1,6 +1,6 @@
 import { fail, Failure } from '../../base/diagnostics/problem.js';
 import { type Source, wholeOf } from '../../base/diagnostics/source.js';
-import { flagCiphertext } from '../../base/secrets/ciphertext.js';
+import { flagCiphertext, refuseSopsBlob } from '../../base/secrets/ciphertext.js';
 import { secretComments } from '../../base/secrets/secret-comments.js';
 import { withinLimits } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
@@ -15,6 +15,7 @@ export function parseSource(
   context: FormatContext,
 ): readonly (Node | undefined)[] {
   refuseMarkers(source);
+  refuseSopsBlob(source, format.name);
   try {
     const documents = format
       .parse(source, context)

@@ -145,7 +145,8 @@ function compareOne(
   const gone = new Set(leftovers.map((leftover) => folded(leftover.path)));
   const isForeign = (change: Change): boolean => {
     if (change.found === undefined) {
-      return disk.entry(change.path) !== undefined && !gone.has(folded(change.path));
+      // A plain file that is listed and cannot be found was removed by another run just now.
+      return disk.entry(change.path)?.isFile() === false && !gone.has(folded(change.path));
     }
     return !isOurs(disk, target, change, listed);
   };

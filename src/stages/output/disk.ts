@@ -16,6 +16,7 @@ const CLOCK_TICK_MS = 20;
 export class Disk {
   readonly host: Host;
   readonly #listings = new Map<string, Listing | null>();
+  readonly #unlisted = new Map<string, Entry | null>();
   readonly #realFolders = new Map<string, string>();
   readonly #written: ReadonlyMap<string, string>;
 
@@ -39,13 +40,18 @@ export class Disk {
     });
   }
 
-  /** What is at a path. A link is not followed. */
+  /**
+   * What is at a path. A link is not followed. The answer stays the same when another run writes
+   * the file meanwhile, or that file would be taken for the user's.
+   */
   entry(path: string): Entry | undefined {
     const listing = this.list(dirname(path));
+    if (!listing) {
+      return undefined;
+    }
     // A name that is not listed may be there in another case.
-    return listing
-      ? (listing.get(basename(path)) ?? this.#read(path, () => fs.lstatSync(path)))
-      : undefined;
+    const lookUp = (): Entry | null => this.#read(path, () => fs.lstatSync(path)) ?? null;
+    return listing.get(basename(path)) ?? remember(this.#unlisted, path, lookUp) ?? undefined;
   }
 
   /** The text of a file, or of the file behind a link. */

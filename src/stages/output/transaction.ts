@@ -16,20 +16,34 @@ import { remember } from '../../base/tree/memo.js';
 import type { Change } from './compare.js';
 import type { Disk } from './disk.js';
 
-/** Puts a staged folder in place. Another run may have made that folder meanwhile: then its files move one by one. */
-function moveFolder(from: string, to: string): void {
+/** Whether a folder was moved whole, to a path where nothing was. */
+function renameIfFree(from: string, to: string): boolean {
+  // On Windows the rename would replace a file that has the folder's name.
+  if (fs.lstatSync(to, { throwIfNoEntry: false })) {
+    return false;
+  }
   try {
     fs.renameSync(from, to);
+    return true;
   } catch {
-    fs.mkdirSync(to, { recursive: true });
-    for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
-      (entry.isDirectory() ? moveFolder : replaceFile)(
-        join(from, entry.name),
-        join(to, entry.name),
-      );
-    }
-    fs.rmdirSync(from);
+    return false;
   }
+}
+
+/**
+ * Puts a staged folder in place. If another run has made that folder meanwhile, the files move one
+ * by one. If a file has its name, this fails.
+ */
+function moveFolder(from: string, to: string): void {
+  if (renameIfFree(from, to)) {
+    return;
+  }
+  fs.mkdirSync(to, { recursive: true });
+  for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
+    const move = entry.isDirectory() ? moveFolder : replaceFile;
+    move(join(from, entry.name), join(to, entry.name));
+  }
+  fs.rmdirSync(from);
 }
 
 function remove(path: string): void {
@@ -45,6 +59,10 @@ function remove(path: string): void {
 /** Whether the folder was empty, and is now gone. */
 export function removeIfEmpty(folder: string): boolean {
   try {
+    // On Windows this would also remove a link to a folder.
+    if (!fs.lstatSync(folder).isDirectory()) {
+      return false;
+    }
     fs.rmdirSync(folder);
     return true;
   } catch {

@@ -244,7 +244,10 @@ export class Resolver implements Scope {
       if (this.#textSize > limits.textSize) {
         overLimit('textSize', limits, node);
       }
-      return sharedResults.placed(node, result);
+      return sharedResults.placed(
+        node,
+        result.kind === 'startup' ? withinLimits(result, limits) : result,
+      );
     } catch (thrown) {
       // A circle that a search has closed is none once the search is over.
       if (thrown instanceof Failure && !(this.#peeks > 0 && isCycle(thrown))) {

@@ -69,10 +69,15 @@ async function follow(request: Request, signal: AbortSignal): Promise<[Response,
   let headers = headersOf(request);
   for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
     const response = await send(url, headers, request, signal);
-    const target = headerOf(response, 'location');
-    if (target === undefined || !REDIRECTS.includes(response.statusCode)) {
+    const location = headerOf(response, 'location');
+    if (location === undefined || !REDIRECTS.includes(response.statusCode)) {
       return [response, url];
     }
+    // A header has one character for each byte. A URL's parser would encode each as UTF-8 again.
+    const target = location.replace(
+      /[\x80-\xff]/g,
+      (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+    );
     if (!URL.canParse(target, url.href)) {
       refuse('redirects to something that is no URL');
     }

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { notOnWindows } from '../../support/platform.js';
 import { command, mentions } from '../../support/sandbox.js';
 import interfere from './interfere.cjs';
-import { app, everything, gen, OUT, targetsOf } from './support.js';
+import { app, everything, gen, OUT, refuses, targetsOf } from './support.js';
 
 const hook = fileURLToPath(new URL('interfere.cjs', import.meta.url));
 const settings = (env) => ({
@@ -87,6 +87,36 @@ for (const [name, prepare] of Object.entries(situations)) {
       return stop();
     }));
 }
+
+test('a run succeeds when another one writes a new file that it has just found absent', async (t) => {
+  const box = app();
+  await gen(box);
+  box.write(targetsOf({ params: { env: ['dev', 'prod', 'qa'] } }));
+  const { lstatSync } = fs;
+  let other;
+  t.mock.method(fs, 'lstatSync', (path, ...rest) => {
+    try {
+      return lstatSync(path, ...rest);
+    } finally {
+      if (String(path).endsWith('qa.ts')) {
+        other ??= box.run('gen');
+      }
+    }
+  });
+  await gen(box);
+  mentions(other.stdout, 'qa.ts');
+  box.run('check');
+});
+
+test("a user's file is kept where a folder that is renamed would replace it, as on Windows", async (t) => {
+  const box = app({}, { generated: 'mine' });
+  const { renameSync } = fs;
+  t.mock.method(fs, 'renameSync', (from, to) => {
+    fs.rmSync(to, { force: true });
+    renameSync(from, to);
+  });
+  await refuses(box, 'unwritable', 'a file stands where');
+});
 
 test('several runs at once all succeed', async () => {
   const target = { params: { env: Array.from({ length: 100 }, (_, i) => `e${i}`) } };

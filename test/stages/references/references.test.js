@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { bakeLayers, layerCases } from '../../support/layers.js';
+import { mentions, project } from '../../support/sandbox.js';
 
 const chain = (length, link) => Array.from({ length }, (_, i) => `k${i}: ${link(i)}`).join('\n');
 const texts = [
@@ -66,4 +67,10 @@ test("another tool's reference warns only if it names a key", () => {
     warnings.map(({ code, places }) => [code, places[0].line]),
     [['other-syntax', 3]],
   );
+});
+
+test('references that double a start-up key meet the limits', () => {
+  const doubling = Array.from({ length: 40 }, (_, i) => `a${i + 1}: '{a${i}}{a${i}}'`);
+  const box = project({ files: { 'a.yml': ['a0: !Runtime A', ...doubling].join('\n') } });
+  mentions(box.run('gen', 2).stderr, 'limits.values', /a\.yml:\d+/);
 });

@@ -327,3 +327,11 @@ test('a wildcard in a URL is named as the reason that nothing was found', async 
   assert.deepEqual(warnings, ['a URL takes no wildcard: list its files one by one']);
   mentions(await refusal(read(`${url}/*.yml`)), 'no wildcard');
 });
+
+test('a redirect to a path in UTF-8 is encoded once', async (t) => {
+  const redirect = 'HTTP/1.1 302 Found\r\nlocation: /café%20b.yml\r\ncontent-length: 0\r\n\r\n';
+  const { url } = await serve(t, (request, response) =>
+    request.url === '/a.yml' ? request.socket.end(redirect) : response.end(`at: "${request.url}"`),
+  );
+  assert.deepEqual(await bake([{ ingredients: `${url}/a.yml` }]), { at: '/caf%C3%A9%20b.yml' });
+});

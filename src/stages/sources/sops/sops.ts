@@ -45,19 +45,35 @@ function once<T>(work: () => T): () => T {
   };
 }
 
-/** SOPS keeps the quotes of a dotenv value, which every other reader of the file takes away. */
-function asVariable(value: Node): Node {
-  const text = value.kind === 'scalar' ? String(value.value) : '';
-  return literal(text.replace(/^(["'])([^]*)\1$/, '$2'), value, Flag.Untyped);
+/** A quoted value and any comment after it. A quote with a backslash before it does not end it. */
+const QUOTED = /^\s*(["'`])((?:\\\1|(?!\1)[^])*)\1\s*(?:#.*\s*)?$/;
+
+/**
+ * The value of a dotenv line. SOPS cuts a line at its first `=` and keeps all the rest, so
+ * `export A = "x" # why` gives the name `export A ` and the value ` "x" # why`.
+ */
+function findDotenvValue(lines: Node | undefined, name: string): Node | undefined {
+  const isNamed = (key: string): boolean => key.trim().replace(/^export\s+/, '') === name;
+  const entries = lines?.kind === 'mapping' ? [...lines.entries] : [];
+  const [, line] = entries.findLast(([key]) => isNamed(key)) ?? [];
+  if (line?.kind !== 'scalar') {
+    return undefined;
+  }
+  const text = String(line.value);
+  // A `#` with no space before it is part of a password, as it is for `sops exec-env`.
+  const unquoted = text.replace(/[ \t]#.*\s*$/, '').trim();
+  const value = QUOTED.exec(text)?.[2] ?? unquoted.replace(/^(["'`])([^]*)\1$/, '$2');
+  return literal(value, line, Flag.Untyped);
 }
 
 /** A secret start-up key in the place of an encrypted value. `keys` lead to it in the decrypted tree. */
 function secretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | undefined): Node {
   const evaluate = (): Node => {
+    const isDotenv = node.source.format === 'env';
     const value =
-      keys.reduce(childOf, decrypted()) ??
+      (isDotenv ? findDotenvValue(decrypted(), keys.join()) : keys.reduce(childOf, decrypted())) ??
       fail('bad-source', `sops gave no value for ${describePath(keys)}`, node);
-    return markSecret(node.source.format === 'env' ? asVariable(value) : asTyped(value));
+    return markSecret(isDotenv ? value : asTyped(value));
   };
   const kind = KINDS.get(sopsTypeOf(node));
   const fallback = deferred('sops', evaluate, node, 'text', Flag.Secret);

@@ -91,6 +91,11 @@ test('no command shows a secret or writes it, though the key is at hand', () => 
 for (const [name, text, expected, flags] of [
   ['a.enc.json', '{"db": {"pin": "007", "port": 1}}', { pin: '007', port: 1 }],
   ['a.enc.env', '# Why.\nDB__HOST=a#b\\nc\nTOKEN="x y"\n', { host: 'a#b\nc', token: 'x y' }],
+  [
+    'loose.enc.env',
+    'export DB__HOST = "a # b" # why\r\nTOKEN = x y # why\r\nDB__A=`#q`\r\nDB__B="a"b"\r\nDB__C= # none\r\n',
+    { host: 'a # b', token: 'x y', A: '#q', B: 'a"b', C: '' },
+  ],
   ['two.enc.yml', 'db: {a: one}\n---\ndb: {b: two}\n', { a: 'one', b: 'two' }],
   [
     'part.enc.yml',
@@ -160,3 +165,16 @@ test('as an ordinary ingredient it is refused once, with the remedy', () => {
   mentions(stderr, '{ sops: <path> }');
   assert.equal(stderr.match(/^error/gm).length, 1);
 });
+
+for (const [name, text, type] of [
+  ['.env.production', 'A=1\n', 'dotenv'],
+  ['a.enc.yml', 'a: 1\n', 'yaml'],
+]) {
+  test(`${name}, encrypted as one value, is refused with the flag that mends it`, () => {
+    const box = encrypted(
+      { [name]: text },
+      { flags: ['--input-type=binary', '--output-type=binary'] },
+    );
+    mentions(box.run('gen', 2).stderr, 'as one value', `--input-type ${type}`);
+  });
+}
