@@ -21,7 +21,7 @@ export async function freshRun(options: string, occasion: string): Promise<Run> 
     JSON.parse(occasion) as Occasion,
   );
   const states = new InputStates();
-  states.follow(run.inputs, since, false);
+  states.add(run.inputs, since);
   last = { key, run, states };
   return run;
 }

@@ -1,7 +1,7 @@
 import { messageOf } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
-import { foldersBelow } from '../base/host/inputs/input-states.js';
-import type { Inputs } from '../base/host/inputs/inputs.js';
+import { statOf } from '../base/host/files/files.js';
+import { foldersBelow, type WatchedInput } from '../base/host/inputs/input-states.js';
 import { Rebuilder } from '../tools/watch/rebuilder.js';
 import type { Occasion, ServedOutput } from '../pipeline/serve.js';
 import { Generated } from './generated.js';
@@ -15,7 +15,7 @@ export interface Run {
   readonly generated: Generated;
   /** The paths that it wrote or removed, from the project's root. */
   readonly changed: string[];
-  readonly inputs: Inputs;
+  readonly inputs: readonly WatchedInput[];
   /** What the bundler must watch. */
   readonly files: string[];
   readonly absent: string[];
@@ -37,13 +37,17 @@ export async function runOnce(options: BundlerOptions, occasion: Occasion): Prom
     }),
     (thrown: unknown) => ({ error: messageOf(thrown), warnings: [], changed: [] }),
   );
-  const { inputs } = builder;
+  const inputs = builder.listWatched();
+  const listPaths = (...kinds: WatchedInput['kind'][]): string[] =>
+    inputs.flatMap(({ kind, path }) => (kinds.includes(kind) ? path : []));
+  const searched = inputs.flatMap((input) => (input.kind === 'glob' ? foldersBelow(input) : []));
+  const asked = listPaths('file', 'absent', 'stat');
   return {
     ...outcome,
     generated,
     inputs,
-    files: [...inputs.files],
-    absent: [...inputs.absent],
-    folders: [...inputs.folders, ...inputs.globs.flatMap(foldersBelow)],
+    files: listPaths('file').filter((path) => statOf(path)),
+    absent: [...new Set(asked)].filter((path) => !statOf(path)),
+    folders: [...listPaths('listing'), ...searched],
   };
 }

@@ -1,10 +1,10 @@
 // A `gen` with nothing to do. The launcher asks here before it loads the engine, so this imports little.
 import { CacheEntry } from '../base/host/caches/cache.js';
-import { isUnchanged, type Observation } from '../base/host/inputs/probes.js';
+import { type Fingerprint, isUnchanged } from '../base/host/inputs/input.js';
 import { Output, type Transcript } from './terminal.js';
 
 /** What the last `gen` read and left, and what the same `gen` would print now. */
-export interface GenRecord extends Observation {
+export interface GenRecord extends Fingerprint {
   readonly transcript: Transcript;
 }
 
@@ -21,7 +21,7 @@ export function skipGen(): boolean {
     return false;
   }
   const record = genRecord().read();
-  if (!record || !isUnchanged(record)) {
+  if (!record || !isUnchanged(record, process.env)) {
     return false;
   }
   for (const [fd, text] of record.transcript) {

@@ -1,6 +1,6 @@
 import { attempt, error, ignore, mapAll, type Report } from '../base/diagnostics/problem.js';
 import { mapTogether, Waits } from '../base/host/pending.js';
-import { unobserved } from '../base/host/inputs/unobserved.js';
+import { unobserved } from '../base/host/inputs/observer.js';
 import { emitTarget } from '../stages/emit/emit.js';
 import type { Model } from '../stages/emit/model.js';
 import { shadowsOfIndex } from '../stages/output/shadowed-index.js';

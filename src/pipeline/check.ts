@@ -97,15 +97,18 @@ function describeVariable(name: string): string {
 
 /** What was read that is not a file of the project, in words: why two machines may disagree on the output. */
 function outsideInputs({ host }: Session, runs: readonly TargetRun[]): string[] {
-  const { variables, others, files } = host.inputs;
-  const outside = [...files].filter((path) => !isInside(host.root, path));
+  const { inputs } = host;
+  const outside = inputs.listPaths('file').filter((path) => !isInside(host.root, path));
   // The output of a target that chooses at start-up is the same for every value of its parameters' variables.
   const choosing = runs.every(({ target }) => choosesAtStartup(target))
     ? runs.flatMap(({ target }) => target.params.flatMap(({ from }) => from))
     : [];
   return [
-    ...[...variables].filter((name) => !choosing.includes(name)).map(describeVariable),
-    ...others,
+    ...inputs
+      .listVariables()
+      .filter((name) => !choosing.includes(name))
+      .map(describeVariable),
+    ...inputs.listOthers(),
     ...outside.map((path) => `the file ${host.nameOf(path)}`),
   ];
 }

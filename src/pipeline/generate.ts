@@ -1,7 +1,8 @@
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
 import type { Report } from '../base/diagnostics/problem.js';
 import type { Host, Variables } from '../base/host/host.js';
-import { markUnrepeatable, unobserved } from '../base/host/inputs/unobserved.js';
+import type { Inputs } from '../base/host/inputs/inputs.js';
+import { unobserved } from '../base/host/inputs/observer.js';
 import { settle } from '../base/host/pending.js';
 import type { TargetOutput } from '../stages/output/target-output.js';
 import { writeOutput } from '../stages/output/write.js';
@@ -21,6 +22,8 @@ import type { CheckResult, GenerateResult, ProjectOptions } from './types.js';
 export interface CommandOptions extends ProjectOptions {
   readonly args?: readonly string[] | undefined;
   readonly debug?: ((message: string) => void) | undefined;
+  /** The record to add to, for a caller that keeps it. */
+  readonly inputs?: Inputs | undefined;
   readonly choosing?: Choosing | undefined;
   /** The uncommitted layers that reach the active variant. */
   readonly only?: readonly Only[] | undefined;
@@ -79,7 +82,7 @@ export function generateProject(
     const outputs = await settle(() => buildOutputs(runs, options.progress));
     // A warning about the old output is true of this run alone.
     const report: Report = (problem) => {
-      markUnrepeatable();
+      host.inputs.markUnrepeatable('the earlier output');
       log.report(problem);
     };
     const written = unobserved(() => writeOutput(host, outputs, report));

@@ -65,7 +65,7 @@ export class Load {
   }
 
   get hasStaleVariables(): boolean {
-    return this.#pipeline?.host.hasStaleVariables ?? false;
+    return this.#pipeline?.host.inputs.hasChangedVariables ?? false;
   }
 
   get pipeline(): Pipeline {

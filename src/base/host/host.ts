@@ -7,18 +7,21 @@ import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
 import { remember } from '../tree/memo.js';
 import { decode } from './files/decode.js';
 import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files/files.js';
+import type { Variables } from './inputs/input.js';
 import { Inputs } from './inputs/inputs.js';
 import { isUrl, pathOfFileUrl, relativePath, withoutCredentials } from './locations.js';
 import { isPackagePath, locateInPackage } from './modules/packages.js';
 import { Pending } from './pending.js';
 
-export type Variables = Readonly<Record<string, string | undefined>>;
+export type { Variables };
 
 export interface HostOptions {
   /** The project's root: names in messages are relative to it. */
   readonly root: string;
   readonly cwd?: string | undefined;
   readonly env?: Variables | undefined;
+  /** The record to add to. By default a new one. */
+  readonly inputs?: Inputs | undefined;
   /** Told of each file read and script run. */
   readonly debug?: ((message: string) => void) | undefined;
 }
@@ -38,11 +41,13 @@ export class Host {
   readonly env: Variables;
   readonly debug: (message: string) => void;
   limits: Limits = defaultLimits;
-  readonly inputs = new Inputs();
+  readonly inputs: Inputs;
   /** The variables of the secret keys that are known so far, in upper case. See secrets/secret-variables.ts. */
   readonly secretVariables = new Set<string>();
   readonly #awaited = new Map<string, () => unknown>();
   readonly #started = new Map<string, Promise<void>>();
+  /** The outcome of each call of `whenReady`, so that a repeated step does not call again. */
+  readonly #called = new Map<string, () => unknown>();
   /** The name of the package, for each `package:` path whose package is not installed. */
   readonly #missingPackages = new Map<string, string>();
 
@@ -50,11 +55,13 @@ export class Host {
     root,
     cwd = process.cwd(),
     env = process.env,
+    inputs = new Inputs({ env }),
     debug = () => undefined,
   }: HostOptions) {
     this.root = root;
     this.cwd = cwd;
     this.env = env;
+    this.inputs = inputs;
     this.debug = debug;
   }
 
@@ -111,7 +118,7 @@ export class Host {
 
   variable(name: string, at?: Place): string | undefined {
     this.requireTrust(at, 'read an environment variable');
-    this.inputs.variables.add(name);
+    this.inputs.add({ kind: 'variable', name });
     const value: unknown = this.env[name];
     return typeof value === 'string' ? value : undefined;
   }
@@ -128,7 +135,7 @@ export class Host {
     this.requireTrust(at, 'read local files');
     const names = this.#access(folder, at, () => fs.readdirSync(folder).sort());
     if (names) {
-      this.inputs.folders.add(folder);
+      this.inputs.add({ kind: 'listing', path: folder });
     }
     return names;
   }
@@ -154,7 +161,7 @@ export class Host {
       return undefined;
     }
     this.debug(`read ${name}`);
-    this.inputs.files.add(path);
+    this.inputs.add({ kind: 'file', path });
     const size = this.#access(path, at, () => fs.statSync(path).size) ?? 0;
     if (size > this.limits.fileSize) {
       overLimit('fileSize', this.limits, named(name));
@@ -205,6 +212,36 @@ export class Host {
     throw new Pending(what, at, [() => remember(this.#started, key, run)]);
   }
 
+  /** Like `wait`, for the user's code, which may be done at once: only a promise needs a wait. */
+  whenReady<T>(key: string, what: string, at: Place, work: () => T | Promise<T>): T {
+    const result = remember(this.#called, key, () => {
+      const value = this.#callUserCode(work);
+      return value instanceof Promise ? () => this.wait(key, what, at, () => value) : () => value;
+    });
+    return result() as T;
+  }
+
+  /**
+   * The same for pure work on a whole configuration. Its key is costly, so it is made only if the
+   * work gives a promise, and the work is then started once more after the wait.
+   */
+  rerunWhenReady<T>(
+    { key, what, at }: { key: () => string; what: string; at: Place },
+    work: () => T | Promise<T>,
+  ): T {
+    const value = this.#callUserCode(work);
+    return value instanceof Promise ? this.wait(key(), what, at, () => value) : value;
+  }
+
+  #callUserCode<T>(work: () => T | Promise<T>): T | Promise<T> {
+    const value = this.inputs.runUserCode(work);
+    if (value instanceof Promise) {
+      // A synchronous caller never waits for it, and must not die of its failure.
+      value.catch(() => undefined);
+    }
+    return value;
+  }
+
   #fromFolder(written: string, folder: string, at?: Place): string {
     if (/^file:\/\//i.test(written)) {
       return pathOfFileUrl(written, at);
@@ -247,15 +284,13 @@ export class Host {
     try {
       result = read();
     } catch (thrown) {
-      this.inputs.files.add(path);
-
       if (!isAbsence(thrown)) {
+        this.inputs.add({ kind: 'file', path });
         failFrom(reasonOf(thrown), 'unreadable', `${this.nameOf(path)} cannot be read`, at);
       }
-      this.inputs.files.delete(path);
     }
     if (result === undefined) {
-      this.inputs.absent.add(path);
+      this.inputs.add({ kind: 'absent', path });
     }
     return result;
   }

@@ -98,7 +98,7 @@ function formatFor({ format, json, output }: Options, { documents, log }: Sessio
 }
 
 function writeFile(host: Host, path: string, text: string, { reveal }: Options): void {
-  if (host.inputs.files.has(path)) {
+  if (host.inputs.hasFile(path)) {
     const hint = 'name another file';
     fail(
       'output-clash',

@@ -11,20 +11,22 @@ import { splitWords } from '../words.js';
 function inputsOf(
   host: Host,
 ): Record<'files' | 'absent' | 'globs' | 'variables' | 'others', string[]> {
-  const { files, absent, folders, globs, variables, others } = host.inputs;
+  const { inputs } = host;
+  const readers = ['project', 'code'] as const;
+  const globs = inputs.list('glob');
   const sorted = (texts: Iterable<string>): string[] => [...new Set(texts)].sort();
-  const listed = [...folders].filter((folder) => !globs.some((glob) => glob.folder === folder));
-  const patterns = [...globs, ...listed.map((folder) => ({ folder, pattern: '*' }))];
+  const listed = inputs
+    .listPaths('listing', readers)
+    .filter((path) => !globs.some((glob) => glob.path === path));
+  const patterns = [...globs, ...listed.map((path) => ({ path, pattern: '*' }))];
   return {
-    files: sorted([...files].map((path) => host.nameOf(path))),
-    absent: sorted([...absent].map((path) => host.nameOf(path))),
+    files: sorted(inputs.listPaths('file', readers).map((path) => host.nameOf(path))),
+    absent: sorted(inputs.listPaths('absent').map((path) => host.nameOf(path))),
     globs: sorted(
-      patterns.map(({ folder, pattern }) =>
-        `${host.nameOf(folder)}/${pattern}`.replace(/^\.\//, ''),
-      ),
+      patterns.map(({ path, pattern }) => `${host.nameOf(path)}/${pattern}`.replace(/^\.\//, '')),
     ),
-    variables: sorted(variables),
-    others: sorted(others),
+    variables: sorted(inputs.listVariables()),
+    others: sorted(inputs.listOthers()),
   };
 }
 

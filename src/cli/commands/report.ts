@@ -28,7 +28,7 @@ export const define: Define = (command, cli) => {
         return cli.stdout.write(printPage(data));
       }
       const path = host.locate(output, host.cwd);
-      if (host.inputs.files.has(path)) {
+      if (host.inputs.hasFile(path)) {
         fail('not-ours', `${output} is an input of the project`, undefined, 'name another file');
       }
       writeAtomically(path, printPage(data));

@@ -143,7 +143,7 @@ export class LayerReader {
         recipe === this.#recipe && recipe.value.kind === 'scalar'
           ? String(recipe.value.value)
           : undefined;
-      if (path !== undefined && layers.length === 0 && !host.inputs.files.has(path)) {
+      if (path !== undefined && layers.length === 0 && !host.inputs.hasFile(path)) {
         const hint = project.file
           ? undefined
           : 'run `prebake init` to start a project, or name its file with `-c`';

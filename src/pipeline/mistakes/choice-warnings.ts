@@ -1,7 +1,7 @@
 // The ways in which a run may write another variant than the one that was meant.
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import { listOf } from '../../base/diagnostics/wording.js';
-import { markUnrepeatable, unobserved } from '../../base/host/inputs/unobserved.js';
+import { unobserved } from '../../base/host/inputs/observer.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { paramOf, showParams } from '../../base/tree/params.js';
 
@@ -33,7 +33,7 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
     if (isAsked || held[name] === choice.params[name]) {
       continue;
     }
-    markUnrepeatable();
+    host.inputs.markUnrepeatable('the earlier output');
     const message = `the generated files held ${showParams(held)}, but this build takes ${showParams(choice.params)}`;
     const way = from[0]
       ? `set ${from[0]}=${held[name]} for the build`

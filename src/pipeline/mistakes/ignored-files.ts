@@ -3,7 +3,6 @@ import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { gitIgnored } from '../../base/host/processes/git.js';
 import { isUrl } from '../../base/host/locations.js';
-import { markUnrepeatable } from '../../base/host/inputs/unobserved.js';
 import { remember } from '../../base/tree/memo.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import type { TargetRun } from '../target-run.js';
@@ -35,15 +34,17 @@ export function warnOfIgnoredFiles(run: TargetRun): void {
   if (files.length === 0) {
     return;
   }
+  const ignored = gitIgnored(
+    host,
+    files.map(([path]) => path),
+  );
   const output = join(run.target.out, MANIFEST);
-  const ignored = gitIgnored(host, [output, ...files.map(([path]) => path)]);
+  const isCommitted = ignored.size > 0 && gitIgnored(host, [output]).size === 0;
   for (const [path, at] of files) {
     known.add(path);
-    if (ignored.has(path) && !ignored.has(output)) {
+    if (ignored.has(path) && isCommitted) {
       const message = `git ignores ${host.nameOf(path)}, but its values reach the generated files, which are committed`;
       const hint = 'give its ingredient `only: local`, or commit the file';
-      // `git add` would end the warning, and change no file that was read.
-      markUnrepeatable();
       log.report(asAdvice(warning('ignored-file', message, at, hint)));
     }
   }

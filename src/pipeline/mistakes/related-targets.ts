@@ -2,6 +2,7 @@
 import { Log } from '../../base/diagnostics/log.js';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { Host } from '../../base/host/host.js';
+import { Inputs } from '../../base/host/inputs/inputs.js';
 import { Waits } from '../../base/host/pending.js';
 import type { Target } from '../../stages/project/project.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
@@ -40,10 +41,10 @@ export function relatedRuns(runs: readonly TargetRun[]): TargetRun[] {
   if (!host || !project || !extensions || !others?.length) {
     return [];
   }
-  // With a host of its own: what only those targets read is no input of these.
+  // With a host of its own: what only those targets read is not listed as an input of these.
   const { root, cwd, env } = host;
   const quiet = new Session({
-    host: new Host({ root, cwd, env }),
+    host: new Host({ root, cwd, env, inputs: new Inputs({ env, whole: host.inputs }) }),
     project,
     extensions,
     log: new Log(),

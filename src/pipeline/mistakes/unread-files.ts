@@ -67,7 +67,7 @@ function filesNamed(
 ): Candidate[] {
   const names = namesIn(folder);
   const unread = names.filter(
-    (name) => !selected.has(name) && !host.inputs.files.has(join(folder, name)),
+    (name) => !selected.has(name) && !host.inputs.hasFile(join(folder, name)),
   );
   if (unread.length === 0 || names.includes(MANIFEST)) {
     return [];
@@ -154,7 +154,7 @@ function isSpokenFor(path: string, selected: Selected, { host, project }: Sessio
   });
   const written = project.targets.flatMap(({ emit = [] }) => emit.flatMap(textsIn));
   return (
-    host.inputs.files.has(path) ||
+    host.inputs.hasFile(path) ||
     isInValue ||
     written.some((to) => mayName(to, path, ANY_PLACEHOLDER, host)) ||
     anyNames(selected.entries, (text) => mayName(text, path, VARIABLE_PLACEHOLDER, host))

@@ -2,7 +2,6 @@ import { fail } from '../../base/diagnostics/problem.js';
 import { Source, wholeOf } from '../../base/diagnostics/source.js';
 import type { Format } from '../../stages/formats/format.js';
 import type { Host } from '../../base/host/host.js';
-import { whenReady } from '../../base/host/when-ready.js';
 import { MAY_BE_ABSENT } from '../../stages/sources/file.js';
 import type { Layer, Reader, SourceKind } from '../../stages/sources/source.js';
 import { withinLimits } from '../../base/tree/limits.js';
@@ -59,7 +58,7 @@ export function pluginLoader(
     parse(source) {
       const at = wholeOf(source);
       const key = JSON.stringify([callee.title, source.name, source.trusted, source.text]);
-      return whenReady(host, key, source.name, at, () =>
+      return host.whenReady(key, source.name, at, () =>
         callPlugin(callee, [source.text], { at, isSecret: source.secret }, (value) => [
           value === undefined ? undefined : fromValue(value, at),
         ]),
@@ -77,7 +76,7 @@ export function pluginSource(
     secret,
     read({ value: at, fields, optional }, { host }) {
       host.requireTrust(at, 'use a plugin');
-      host.inputs.others.add(callee.title);
+      host.inputs.add({ kind: 'unrepeatable', what: callee.title });
       const given = [...fields.node.entries].filter(([name]) => options.includes(name));
       const own = Object.fromEntries(given.map(([name, node]) => [name, toValue(node, 'data')]));
       const value = toValue(at, 'data');
@@ -86,7 +85,7 @@ export function pluginSource(
         new Source(callee.title, '', { secret, ...(location && { location }) }),
       );
       const key = toJson([callee.title, value, own, location]);
-      const tree = whenReady(host, key, callee.title, at, () =>
+      const tree = host.whenReady(key, callee.title, at, () =>
         callPlugin(callee, [value, { ...contextAt(at, host), options: own }], { at }, (result) =>
           result === undefined || result === null ? undefined : fromValue(result, place),
         ),

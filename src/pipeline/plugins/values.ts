@@ -2,7 +2,6 @@ import { messageOf } from '../../base/diagnostics/problem.js';
 import type { Model } from '../../stages/emit/model.js';
 import { isThenable } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
-import { whenReady } from '../../base/host/when-ready.js';
 import type { Callable } from '../../stages/references/expressions/call.js';
 import type { Value } from '../../stages/references/expressions/values.js';
 import { isTypedSecret, knownNow } from '../../stages/references/known.js';
@@ -43,7 +42,7 @@ export function pluginTag(callee: PluginFunction): Tag {
       const value = toValue(resolved, 'data');
       const key = toJson([callee.title, value, flags, node.source.name, node.start]);
       const use = { at: node, isSecret: flags !== 0 || isTypedSecret(node) };
-      const result = whenReady(host, key, callee.title, node, () =>
+      const result = host.whenReady(key, callee.title, node, () =>
         callPlugin(callee, [value, contextAt(node, host)], use, (made) =>
           fromValue(given(made), node, { asTyped: true, flags }),
         ),

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import template from '../../../templates/prettierrc.hbs';
 import { namesIn, peekAt, statOf } from '../../base/host/files/files.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { unobserved } from '../../base/host/inputs/unobserved.js';
+import { unobserved } from '../../base/host/inputs/observer.js';
 import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
 import type { Model, OutputFile } from './model.js';
 import { render } from './render.js';

@@ -45,7 +45,10 @@ function twice(disk: Disk, first: Reservation, second: Reservation): Problem {
 /** Fails unless every output has a path to itself. */
 export function reservePaths(disk: Disk, all: readonly TargetOutput[]): ReservedPaths {
   const inputs = new Set(
-    [...disk.host.inputs.files].filter((path) => !isUrl(path)).map((path) => disk.real(path)),
+    disk.host.inputs
+      .listPaths('file')
+      .filter((path) => !isUrl(path))
+      .map((path) => disk.real(path)),
   );
   const foldedInputs = new Set([...inputs].map(folded));
   const outputs = new Map<string, Reservation>();

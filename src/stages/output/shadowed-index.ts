@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { markUnrepeatable } from '../../base/host/inputs/unobserved.js';
 import { sameContent } from './content.js';
 import { Disk } from './disk.js';
 import { MANIFEST, parseManifest } from './manifest.js';
@@ -45,7 +44,7 @@ export function shadowsOfIndex(host: Host, { target, files }: TargetOutput): Pro
     if (text === undefined) {
       return [];
     }
-    markUnrepeatable();
+    host.inputs.markUnrepeatable('a module beside the output');
     if (isCompiledFrom(text, index.text)) {
       return [];
     }

@@ -43,7 +43,10 @@ function folderOf(name: string, { source: { location } }: Place, host: Host): st
   if (name === 'dir') {
     return host.nameOf(folder);
   }
-  host.inputs.others.add("the project's place on this machine, through `file:absDir`");
+  host.inputs.add({
+    kind: 'unrepeatable',
+    what: "the project's place on this machine, through `file:absDir`",
+  });
   return folder;
 }
 

@@ -27,7 +27,7 @@ export function scriptOutput(
   const secret = given ? knownNow(given, 'a script', at).flags & Flag.Secret : 0;
   const isHidden = secret !== 0 || isTypedSecret(at);
   const argument = given?.kind === 'scalar' ? [String(given.value)] : [];
-  host.inputs.others.add(what);
+  host.inputs.add({ kind: 'unrepeatable', what });
   const known = remember(outcomes, host, () => new Map<string, Outcome>());
   const outcome = remember(known, JSON.stringify([alias, ...argument]), () => {
     host.debug(

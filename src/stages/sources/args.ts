@@ -8,9 +8,6 @@ import { splitName } from '../../base/tree/typed-key.js';
 import { nestApart } from './nest-apart.js';
 import type { Layer, SourceKind } from './source.js';
 
-/** This source's name among a run's outside inputs. */
-export const ARGUMENTS = 'the arguments after `--`';
-
 function divide(word: string): readonly [name: string, value: string | undefined] {
   const cut = word.indexOf('=');
   return cut < 0 ? [word, undefined] : [word.slice(0, cut), word.slice(cut + 1)];
@@ -45,7 +42,7 @@ export const args: SourceKind = {
       return [];
     }
     host.requireTrust(value, "read the program's arguments");
-    host.inputs.others.add(ARGUMENTS);
+    host.inputs.add({ kind: 'arguments' });
     const pairs = pairsOf(words, options.splitKeys === false ? (name) => [name] : splitName);
     return nestApart(pairs, named('the arguments')).map((tree) => ({ tree, spelling: 'keep' }));
   },

@@ -35,7 +35,7 @@ export const env: SourceKind = {
       return [];
     }
     host.requireTrust(value, 'read environment variables');
-    host.inputs.variables.add(`${prefix}*`);
+    host.inputs.add({ kind: 'variables', prefix });
     // Sorted, since an environment has no order that could be relied on.
     const pairs = Object.keys(host.env)
       .sort()

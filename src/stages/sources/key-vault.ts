@@ -108,7 +108,7 @@ export const keyVault: SourceKind = {
     const options = {
       disableChallengeResourceVerification: fields.bool('verifyChallenge') === false,
     };
-    host.inputs.others.add(`the key vault ${name}`);
+    host.inputs.add({ kind: 'unrepeatable', what: `the key vault ${name}` });
     const secrets = host.wait(`keyVault ${url}`, `the key vault ${name}`, at, async () => {
       const sdk = loadPeer<typeof import('@azure/keyvault-secrets')>(
         host,

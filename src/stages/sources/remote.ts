@@ -3,7 +3,6 @@ import { type Place, Source } from '../../base/diagnostics/source.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import { decode } from '../../base/host/files/decode.js';
 import type { Host } from '../../base/host/host.js';
-import { whenReady } from '../../base/host/when-ready.js';
 import type { Ingredient } from '../recipe/ingredient.js';
 import { Fields, textOf } from '../../base/options/fields.js';
 import { overLimit } from '../../base/tree/limits.js';
@@ -68,7 +67,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
     host.requireTrust(at, `read ${scheme}:// with this machine's credentials`);
   }
   const name = host.nameOf(url);
-  host.inputs.others.add(`the URL ${name}`);
+  host.inputs.add({ kind: 'unrepeatable', what: `the URL ${name}` });
   const finish = (reply: Reply): Fetched | undefined => {
     if (!reply) {
       return undefined;
@@ -92,7 +91,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
   };
   const key = JSON.stringify(['url', url, headers, trusted, encoding]);
   return reader.mayBeSync
-    ? whenReady(host, key, name, at, read)
+    ? host.whenReady(key, name, at, read)
     : host.wait(key, name, at, async () => read());
 }
 

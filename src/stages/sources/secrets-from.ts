@@ -23,7 +23,7 @@ export const secretsFrom: SourceKind = {
     const { what, declared, words, timeout } = scriptOf(ingredient, context);
     const { host, parseOptions } = context;
     const places = [ingredient.value, labelled(declared, 'declared here')];
-    host.inputs.others.add(what);
+    host.inputs.add({ kind: 'unrepeatable', what });
     host.debug(`run ${what}`);
     const outcome = runProgram(words, timeout, host);
     if ('failure' in outcome) {

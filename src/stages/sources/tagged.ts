@@ -24,7 +24,7 @@ function activeTags({ fields }: Ingredient, host: Host): Set<string> {
     return new Set(tags);
   }
   const own = [SYSTEMS[process.platform] ?? 'lnx', /64|s390x/.test(process.arch) ? '64' : '32'];
-  host.inputs.others.add(`the platform's tags (${own.join(', ')})`);
+  host.inputs.add({ kind: 'unrepeatable', what: `the platform's tags (${own.join(', ')})` });
   return new Set([...tags, ...own]);
 }
 

@@ -108,7 +108,7 @@ function rewrite({ runs: [run] }: Trial): Rewriting | undefined {
   if (!new PackageFacts(host).has('config')) {
     return { changed: [], unserved: [] };
   }
-  return rewriteImports(host, project.targets, new Set(host.inputs.files));
+  return rewriteImports(host, project.targets, new Set(host.inputs.listPaths('file')));
 }
 
 /** Whether nothing is wrong, and every value is as it was. */

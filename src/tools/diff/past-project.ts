@@ -102,10 +102,13 @@ export async function bakePast(
       errors = error.diagnostics.filter(({ severity }) => severity === 'error');
     }
     // A file that only the commit reads has not been through git's filters yet.
-    if (snapshot.applyFilters(host.inputs.files)) {
+    if (snapshot.applyFilters(host.inputs.listPaths('file'))) {
       return bake(mayRetry);
     }
-    if (baked && !(mayRetry && [...host.inputs.absent].some((path) => snapshot.lacks(path)))) {
+    if (
+      baked &&
+      !(mayRetry && host.inputs.listPaths('absent').some((path) => snapshot.lacks(path)))
+    ) {
       return baked;
     }
     if (!mayRetry) {

@@ -74,7 +74,7 @@ export class Snapshot {
       this.#linkPackages(ignored);
       this.#addUntracked(ignored);
       this.#addGitFolder();
-      this.applyFilters([...this.#host.inputs.files].map((path) => this.pathOf(path)));
+      this.applyFilters(this.#host.inputs.listPaths('file').map((path) => this.pathOf(path)));
     });
   }
 
@@ -254,9 +254,9 @@ export class Snapshot {
     // A file that a linked package has gained is a part of the change, though git ignores the way to it.
     const isOfLinkedPackage = (path: string): boolean =>
       path.split(sep).includes('node_modules') && isOfRepository(this.#host.realPath(path));
-    const read = [...this.#host.inputs.files].filter(
-      (path) => this.#host.kindOf(path) === 'file' && !isOfLinkedPackage(path),
-    );
+    const read = this.#host.inputs
+      .listPaths('file')
+      .filter((path) => this.#host.kindOf(path) === 'file' && !isOfLinkedPackage(path));
     for (const path of read.flatMap((each) => [this.#host.realPath(each), this.#real(each)])) {
       if (isOfRepository(path)) {
         continue;

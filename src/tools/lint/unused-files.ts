@@ -95,7 +95,7 @@ class Search {
     const paths = namesIn(folder)
       .sort()
       .map((name) => join(folder, name));
-    const unread = paths.filter((path) => !host.inputs.files.has(path) && !this.#outputs.has(path));
+    const unread = paths.filter((path) => !host.inputs.hasFile(path) && !this.#outputs.has(path));
     const isShared =
       folder === host.root ||
       unread.some((path) => isCode(path) || basename(path) === 'package.json');
@@ -122,12 +122,15 @@ class Search {
     if (basename(folder).startsWith('.') || this.#isNested(folder)) {
       return false;
     }
-    if (inputs.folders.has(folder) && !inputs.globs.some((glob) => glob.folder === folder)) {
+    if (
+      inputs.listPaths('listing').includes(folder) &&
+      !inputs.listPaths('glob').includes(folder)
+    ) {
       return false;
     }
     const isUsed = (file: string): boolean =>
       file.startsWith(folder + sep) && this.#patterns.some(({ shape }) => shape.test(file));
-    return !isInShared || [...inputs.files].some(isUsed);
+    return !isInShared || inputs.listPaths('file').some(isUsed);
   }
 
   /** Beside other tools' files, it takes the ingredients' keys, or a name that fits a path of the recipe. */
@@ -180,7 +183,7 @@ export function unusedFiles(
     return [];
   }
 
-  const missing = [...host.inputs.absent];
+  const missing = host.inputs.listPaths('absent');
   // A value or a script may name a file, for the program to read or as an include that is overridden.
   const sources = new Set(allFacts.flatMap(({ turns }) => turns.map(({ tree }) => tree.source)));
   for (const { entry } of steps) {

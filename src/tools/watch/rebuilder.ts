@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Failure } from '../../base/diagnostics/problem.js';
-import { Inputs } from '../../base/host/inputs/inputs.js';
+import type { Host } from '../../base/host/host.js';
+import type { WatchedInput } from '../../base/host/inputs/input-states.js';
 import { settle } from '../../base/host/pending.js';
 import type { TargetOutput } from '../../stages/output/target-output.js';
 import { writeOutput } from '../../stages/output/write.js';
@@ -41,13 +42,18 @@ function reusing(
 
 /** Generates a project again and again. */
 export class Rebuilder {
-  /** What the last build read, whether it failed or not. */
-  inputs = new Inputs();
   readonly #options: RebuildOptions;
+  /** The host of the last build, whether it failed or not. */
+  #host: Host | undefined;
   #good: GoodBuild | undefined;
 
   constructor(options: RebuildOptions) {
     this.#options = options;
+  }
+
+  /** What the last build read of the disk. */
+  listWatched(): WatchedInput[] {
+    return this.#host?.inputs.listWatched(this.#host.root) ?? [];
   }
 
   /** As `generate`. Given the paths that have `changed`, it may keep its work on all others. */
@@ -61,8 +67,11 @@ export class Rebuilder {
   async #update(good: GoodBuild, changed: readonly string[]): Promise<GenerateResult | undefined> {
     const { host, documents, log } = good.session;
     try {
-      // A URL or a script may give something else by now.
-      if (host.inputs.others.size > 0 || !changed.every((path) => documents.reread(path))) {
+      // What the user's code or a tool has read of a file cannot be brought up to date.
+      const isShared = (path: string): boolean =>
+        host.inputs.hasFile(path, 'code') || host.inputs.hasFile(path, 'tool');
+      const canUpdate = host.inputs.isRepeatable && !changed.some(isShared);
+      if (!canUpdate || !changed.every((path) => documents.reread(path))) {
         return undefined;
       }
       log.clearVariants();
@@ -83,11 +92,11 @@ export class Rebuilder {
     try {
       const located = locateProject(this.#options);
       const { inputs, root } = located.host;
-      this.inputs = inputs;
+      this.#host = located.host;
       // A project file that appears later must start a build.
       if (located.file === undefined && this.#options.config === undefined) {
         for (const name of PROJECT_FILES) {
-          inputs.absent.add(join(root, name));
+          inputs.add({ kind: 'absent', path: join(root, name) });
         }
       }
       const session = openProject(located, log);

@@ -1,13 +1,22 @@
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { statOf } from '../../base/host/files/files.js';
-import { type Inputs, isDeep } from '../../base/host/inputs/inputs.js';
+import { isDeep, type WatchedInput } from '../../base/host/inputs/input-states.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
 
 /** The nearest folder above a path that exists. */
 function folderAbove(path: string): string {
   const folder = dirname(path);
   return folder === path || statOf(folder) ? folder : folderAbove(folder);
+}
+
+/** The paths whose change may change an input. */
+function listLeaves({ kind, path }: WatchedInput): string[] {
+  if (kind === 'git') {
+    return [join(path, '.git', 'index')];
+  }
+  // A tool passes through folders, the project's own too, on its way to a file.
+  return kind !== 'listing' && statOf(path)?.isDirectory() ? [] : [path];
 }
 
 /** Calls back whenever something happens that may concern an input. */
@@ -32,16 +41,17 @@ export class Signals {
   }
 
   /** Adds these inputs. Folders are watched rather than files, since many editors save by renaming. */
-  async follow({ files, absent, folders, globs }: Inputs): Promise<void> {
+  async follow(inputs: readonly WatchedInput[]): Promise<void> {
     const size = (): number => this.#paths.size + this.#listed.size + this.#deep.size;
     const before = size();
-    for (const folder of folders) {
-      this.#listed.add(folder);
+    for (const input of inputs) {
+      if (input.kind === 'glob' && isDeep(input.pattern)) {
+        this.#deep.add(input.path);
+      } else if (input.kind === 'listing') {
+        this.#listed.add(input.path);
+      }
     }
-    for (const { folder, pattern } of globs) {
-      (isDeep(pattern) ? this.#deep : this.#listed).add(folder);
-    }
-    const leaves = [...files, ...absent, ...folders];
+    const leaves = inputs.flatMap(listLeaves);
     for (const path of leaves.flatMap(foldersUpFrom)) {
       this.#paths.add(path);
     }

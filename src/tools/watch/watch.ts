@@ -38,9 +38,13 @@ export async function watchProject(
       (result) => ({ result }),
       (thrown: unknown) => ({ thrown }),
     );
+    const inputs = builder.listWatched();
+    states.add(inputs, since);
     // A failed build may have stopped before it came to most of its inputs.
-    states.follow(builder.inputs, since, 'thrown' in outcome);
-    await signals.follow(builder.inputs);
+    if ('result' in outcome) {
+      states.keepOnly(inputs);
+    }
+    await signals.follow(inputs);
     if ('thrown' in outcome) {
       listener.failed(outcome.thrown);
     } else {

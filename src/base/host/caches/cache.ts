@@ -1,7 +1,7 @@
 // What one run keeps for the next. Nothing here is needed: a missing or damaged entry only costs time.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { unobserved } from '../inputs/unobserved.js';
+import { unobserved } from '../inputs/observer.js';
 import { loadPackage } from '../modules/load-package.js';
 
 function userCache(): string {

@@ -56,7 +56,7 @@ function filesBelow(host: Host, folder: string, steps: readonly string[], at: Pl
   if (!host.list(folder, at)) {
     return [];
   }
-  host.inputs.globs.push({ folder, pattern });
+  host.inputs.add({ kind: 'glob', path: folder, pattern });
   // fast-glob would follow a link to a parent until the system stops it.
   const readdirSync = (path: string, options: { withFileTypes: true }): fs.Dirent[] => {
     const above: string[] = [];

@@ -1,109 +1,113 @@
 import { join } from 'node:path';
 import { namesIn, statOf } from '../files/files.js';
-import { type Inputs, isDeep } from './inputs.js';
 import { loadPackage } from '../modules/load-package.js';
+import { answerInput, type Input } from './input.js';
 
-function fileState(path: string): string {
-  const stats = statOf(path);
-  return stats?.isFile()
-    ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
-    : String(stats?.isDirectory());
+/** An input on disk, as `Inputs.listWatched` gives them. */
+export type WatchedInput = Extract<Input, { path: string }>;
+type Glob = Extract<Input, { kind: 'glob' }>;
+
+/** Whether a glob's pattern reaches below its own folder. */
+export function isDeep(pattern: string): boolean {
+  return /\/|\*\*/.test(pattern);
 }
 
-function matchesOf(folder: string, pattern: string): string[] {
+function findMatches({ path, pattern }: Glob): string[] {
   const { sync } = loadPackage<typeof import('fast-glob')>('fast-glob');
-  return sync(pattern, { cwd: folder, suppressErrors: true, deep: 32 }).sort();
+  return sync(pattern, { cwd: path, suppressErrors: true, deep: 32 }).sort();
 }
 
 // An editor's swap and backup files come and go with every save, and are never ingredients.
 const isScratch = (name: string): boolean => /^\..*\.sw.$|~$|^\.#|^4913$|\.tmp$/.test(name);
 
-function folderState(folder: string): string {
-  const names = namesIn(folder).filter((name) => !isScratch(name));
-  return `/${names.sort().join('/')}`;
+/** A text that changes when the input does. A watch asks at each event, so no file is read. */
+function takeState(input: WatchedInput): string {
+  if (input.kind === 'glob') {
+    return `/${findMatches(input).join('\0')}`;
+  }
+  if (input.kind === 'listing') {
+    const names = namesIn(input.path).filter((name) => !isScratch(name));
+    return `/${names.sort().join('/')}`;
+  }
+  if (input.kind === 'git') {
+    return `/${String(answerInput(input, process.env))}`;
+  }
+  const stats = statOf(input.path);
+  return stats?.isFile()
+    ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
+    : String(stats?.isDirectory());
+}
+
+function hasChangedSince(input: WatchedInput, since: number): boolean {
+  const isRecent = (path: string): boolean => (statOf(path)?.ctimeMs ?? 0) >= since;
+  if (input.kind === 'glob') {
+    const matches = findMatches(input).map((name) => join(input.path, name));
+    return [input.path, ...matches].some(isRecent);
+  }
+  // A folder's time tells of its entries, which mean nothing to a tool that only passed through it.
+  const isPassedThrough =
+    input.kind !== 'listing' && input.kind !== 'absent' && statOf(input.path)?.isDirectory();
+  return !isPassedThrough && isRecent(input.path);
+}
+
+/** All questions about one file share a key, which is its path. */
+function makeStateKey(input: WatchedInput): string {
+  const isOfFolder = input.kind === 'glob' || input.kind === 'listing' || input.kind === 'git';
+  return isOfFolder ? JSON.stringify(input) : input.path;
 }
 
 /**
- * The state of every input. Events only say when to look, and this says what has changed: so a save counts once,
- * however an editor does it, and an event that a system drops or merges loses nothing.
+ * The state of every input. Events only say when to look, and this says what has changed: so a save
+ * counts once, however an editor does it, and an event that a system drops or merges loses nothing.
  */
 export class InputStates {
-  readonly #probes = new Map<string, { state: string; readonly look: () => string }>();
+  #states = new Map<string, { readonly input: WatchedInput; state: string }>();
 
   /**
-   * Follows these inputs in place of the earlier ones, or beside them with `keep`. A new one may have changed between
-   * its reading, which was after `since`, and now: then the next `changes` names it.
+   * Follows these inputs, beside the earlier ones. A new one may have changed between its reading,
+   * which was after `since`, and now: then the next `changes` names it.
    */
-  follow({ files, absent, folders, globs }: Inputs, since: number, keep: boolean): void {
-    const wanted = new Set<string>();
-    const isRecent = (path: string): boolean => (statOf(path)?.ctimeMs ?? 0) >= since;
-    const isNew = (key: string): boolean => {
-      wanted.add(key);
-      return !this.#probes.has(key);
-    };
-    const add = (key: string, look: () => string, isStale: () => boolean): void => {
-      // In this order: a change between the two would otherwise be in the state, and never be built.
-      const state = look();
-      this.#probes.set(key, { look, state: isStale() ? '' : state });
-    };
-    for (const path of [...files, ...absent]) {
-      if (isNew(path)) {
-        add(
-          path,
-          () => fileState(path),
-          () => isRecent(path),
-        );
-      }
-    }
-    for (const folder of folders) {
-      const key = join(folder, '*');
-      if (globs.some((glob) => glob.folder === folder) || !isNew(key)) {
-        continue;
-      }
-      add(
-        key,
-        () => folderState(folder),
-        () => isRecent(folder),
-      );
-    }
-    for (const { folder, pattern } of globs) {
-      const key = `${folder}\0${pattern}`;
-      if (!isNew(key)) {
-        continue;
-      }
-      const isStale = (): boolean =>
-        isRecent(folder) || matchesOf(folder, pattern).some((name) => isRecent(join(folder, name)));
-      add(key, () => `/${matchesOf(folder, pattern).join('\0')}`, isStale);
-    }
-    for (const key of this.#probes.keys()) {
-      if (!keep && !wanted.has(key)) {
-        this.#probes.delete(key);
+  add(inputs: readonly WatchedInput[], since: number): void {
+    // A glob's own folder is listed too, but only the glob's matches count.
+    const searched = new Set(inputs.flatMap((input) => (input.kind === 'glob' ? input.path : [])));
+    for (const input of inputs) {
+      const key = makeStateKey(input);
+      if (!this.#states.has(key) && !(input.kind === 'listing' && searched.has(input.path))) {
+        // In this order: a change between the two would otherwise be in the state, and never be built.
+        const state = takeState(input);
+        this.#states.set(key, { input, state: hasChangedSince(input, since) ? '' : state });
       }
     }
   }
 
+  /** Stops following all but these inputs. */
+  keepOnly(inputs: readonly WatchedInput[]): void {
+    const wanted = new Set(inputs.map(makeStateKey));
+    this.#states = new Map([...this.#states].filter(([key]) => wanted.has(key)));
+  }
+
   /** What has changed since the last call. A file is named by its path. */
   changes(): string[] {
-    return [...this.#probes].flatMap(([key, probe]) => {
-      const before = probe.state;
-      probe.state = probe.look();
-      return probe.state === before ? [] : [key];
+    return [...this.#states].flatMap(([key, followed]) => {
+      const before = followed.state;
+      followed.state = takeState(followed.input);
+      return followed.state === before ? [] : [key];
     });
   }
 }
 
 /** The folders below a glob's own in which a new match could appear. */
-export function foldersBelow({ folder, pattern }: Inputs['globs'][number]): string[] {
+export function foldersBelow({ path, pattern }: Glob): string[] {
   if (!isDeep(pattern)) {
     return [];
   }
   const { sync } = loadPackage<typeof import('fast-glob')>('fast-glob');
   const options = {
-    cwd: folder,
+    cwd: path,
     onlyDirectories: true,
     suppressErrors: true,
     deep: 32,
     ignore: ['**/node_modules'],
   };
-  return sync('**', options).map((name) => join(folder, name));
+  return sync('**', options).map((name) => join(path, name));
 }

@@ -1,19 +1,166 @@
-/** What a run has read. It drives `--watch`, `inputs`, and the outside inputs that `check` names. Paths are absolute. */
-export class Inputs {
-  readonly files = new Set<string>();
-  /** Paths that were looked for in vain: the result may change when one appears. */
-  readonly absent = new Set<string>();
-  /** Folders whose own entries were listed. */
-  readonly folders = new Set<string>();
-  /** Each glob, as a pattern with `/` below a folder. */
-  readonly globs: { readonly folder: string; readonly pattern: string }[] = [];
-  /** Names of variables; `APP_*` stands for all with a prefix. */
-  readonly variables = new Set<string>();
-  /** All else that is not a file, in words: "the URL https://…", "the script `commit`". */
-  readonly others = new Set<string>();
+import { basename } from 'node:path';
+import { isInside } from '../locations.js';
+import { answerInput, Digest, type Fingerprint, type Input, type Variables } from './input.js';
+import { observeCode, unobserved } from './observer.js';
+
+/**
+ * Who read an input, which decides who is told of it.
+ * - `project`: prebake, because the project names it. No output may replace such a file.
+ * - `code`: the user's code, such as a validator. `prebake inputs` lists these too.
+ * - `tool`: TypeScript, git or Node, on the way. It only tells whether earlier work still holds.
+ */
+export type InputReader = 'project' | 'code' | 'tool';
+
+type OfKind<K extends Input['kind']> = Input & { readonly kind: K };
+type PathKind = Extract<Input, { path: string }>['kind'];
+
+interface Noted {
+  readonly input: Input;
+  readonly readers: Set<InputReader>;
+  /** For variables only: their values when they were first read. */
+  readonly values: unknown;
 }
 
-/** Whether a glob's pattern reaches below its own folder. */
-export function isDeep(pattern: string): boolean {
-  return /\/|\*\*/.test(pattern);
+interface InputsOptions {
+  readonly env?: Variables | undefined;
+  /** Answers each input as it is added, which `fingerprint` needs. */
+  readonly isFingerprinted?: boolean;
+  /** The record of the run that this work is a part of. It gets each input too, as a tool's. */
+  readonly whole?: Inputs;
+}
+
+const INSTALLED = /[\\/](node_modules|\.git|\.yarn)([\\/]|$)/;
+
+function makeKey(input: Input): string {
+  const subject = 'path' in input ? input.path : '';
+  const isPlain = 'path' in input && input.kind !== 'glob' && input.kind !== 'git';
+  return isPlain ? `${input.kind} ${subject}` : JSON.stringify(input);
+}
+
+/** While the user's code runs, Node and jiti read too: packages, and each `package.json`. */
+function guessReader(input: Input): InputReader {
+  const isData = input.kind === 'file' || input.kind === 'listing';
+  const isOwn = isData && !INSTALLED.test(input.path) && basename(input.path) !== 'package.json';
+  return isOwn ? 'code' : 'tool';
+}
+
+/**
+ * The record of what a run has read. The skipped `gen` and the schema cache store its
+ * `fingerprint`, a watch follows `listWatched`, `prebake inputs` and `check` print a `list`, and
+ * `Settings` asks `hasChangedVariables`.
+ */
+export class Inputs {
+  readonly #noted = new Map<string, Noted>();
+  readonly #env: Variables;
+  readonly #digest: Digest | undefined;
+  readonly #whole: Inputs | undefined;
+
+  constructor({ env = process.env, isFingerprinted, whole }: InputsOptions = {}) {
+    this.#env = env;
+    this.#digest = isFingerprinted ? unobserved(() => new Digest()) : undefined;
+    this.#whole = whole;
+  }
+
+  /** Add an input before it is read: a change in between then shows in the next run. */
+  add(input: Input, reader: InputReader = 'project'): void {
+    this.#note(input, reader, () => answerInput(input, this.#env));
+    this.#whole?.add(input, 'tool');
+  }
+
+  /** Adds a file that this run has just written, without reading it back. */
+  addWritten(path: string, text: string): void {
+    this.#note({ kind: 'file', path }, 'tool', () => Buffer.from(text));
+  }
+
+  /** Says that the run depends on something that cannot be asked again, and that nobody lists. */
+  markUnrepeatable(what: string): void {
+    this.add({ kind: 'unrepeatable', what }, 'tool');
+  }
+
+  /** Runs the user's code, and adds what it reads. Code that waits may go on to read anything. */
+  runUserCode<T>(work: () => T): T {
+    const result = observeCode((input) => this.add(input, guessReader(input)), work);
+    if (result instanceof Promise) {
+      this.markUnrepeatable('asynchronous code');
+    }
+    return result;
+  }
+
+  /** The inputs of one kind that any of `readers` has read, in the order of reading. */
+  list<K extends Input['kind']>(
+    kind: K,
+    readers: readonly InputReader[] = ['project'],
+  ): OfKind<K>[] {
+    const isWanted = (noted: Noted): boolean =>
+      noted.input.kind === kind && readers.some((reader) => noted.readers.has(reader));
+    return [...this.#noted.values()].filter(isWanted).map(({ input }) => input as OfKind<K>);
+  }
+
+  listPaths(kind: PathKind, readers?: readonly InputReader[]): string[] {
+    return this.list(kind, readers).map(({ path }) => path);
+  }
+
+  /** The names of the variables that the project reads. `APP_*` stands for all with a prefix. */
+  listVariables(): string[] {
+    return [...this.#noted.values()].flatMap(({ input, readers }) => {
+      if (input.kind === 'variables' && readers.has('project')) {
+        return `${input.prefix}*`;
+      }
+      return input.kind === 'variable' && readers.has('project') ? input.name : [];
+    });
+  }
+
+  /** What the project reads that is neither on disk nor a variable, in words. */
+  listOthers(): string[] {
+    const words = this.list('arguments').map(() => 'the arguments after `--`');
+    return [...words, ...this.list('unrepeatable').map(({ what }) => what)];
+  }
+
+  /** What a watch follows. Of what only tools read, that is the part in the project's own folder. */
+  listWatched(root: string): Extract<Input, { path: string }>[] {
+    return [...this.#noted.values()].flatMap(({ input, readers }) => {
+      if (!('path' in input)) {
+        return [];
+      }
+      const isAskedFor = readers.has('project') || readers.has('code') || input.kind === 'git';
+      return isAskedFor || (isInside(root, input.path) && !INSTALLED.test(input.path)) ? input : [];
+    });
+  }
+
+  hasFile(path: string, reader: InputReader = 'project'): boolean {
+    return this.#noted.get(makeKey({ kind: 'file', path }))?.readers.has(reader) ?? false;
+  }
+
+  /** Whether the same inputs must give the same result. */
+  get isRepeatable(): boolean {
+    return this.list('unrepeatable', ['project', 'code', 'tool']).length === 0;
+  }
+
+  /** Whether a variable has another value than when it was first read. */
+  get hasChangedVariables(): boolean {
+    return [...this.#noted.values()].some(
+      ({ input, values }) => values !== undefined && values !== answerInput(input, this.#env),
+    );
+  }
+
+  /** What to store, for `isUnchanged`. Nothing if an input cannot be asked again. Call it once. */
+  fingerprint(): Fingerprint | undefined {
+    const digest = this.#digest?.finish();
+    const inputs = Array.from(this.#noted.values(), ({ input }) => input);
+    return digest === undefined ? undefined : { inputs, digest };
+  }
+
+  #note(input: Input, reader: InputReader, answer: () => Uint8Array | string | undefined): void {
+    const key = makeKey(input);
+    const known = this.#noted.get(key);
+    if (known) {
+      known.readers.add(reader);
+      return;
+    }
+    const isVariable = input.kind === 'variable' || input.kind === 'variables';
+    const given = isVariable || this.#digest ? unobserved(answer) : undefined;
+    this.#digest?.add(given);
+    const values = isVariable ? given : undefined;
+    this.#noted.set(key, { input, readers: new Set([reader]), values });
+  }
 }

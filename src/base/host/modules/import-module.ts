@@ -6,8 +6,8 @@ import type { Place } from '../../diagnostics/source.js';
 import { decode } from '../files/decode.js';
 import { codeOf } from '../files/files.js';
 import type { Host } from '../host.js';
+import { unobserved } from '../inputs/observer.js';
 import { loadPackage } from './load-package.js';
-import { markUnrepeatable } from '../inputs/unobserved.js';
 import type { TransformOptions, TransformResult } from 'jiti';
 import { CacheEntry } from '../caches/cache.js';
 import { conceal, reveal } from '../caches/conceal.js';
@@ -57,7 +57,7 @@ function freshCopy(module: string, from: string, host: Host, options: ImportOpti
     ...(options.standIns && { virtualModules: options.standIns }),
   });
   if (!isAbsolute(module)) {
-    return jiti(module) as Exports;
+    return host.inputs.runUserCode(() => jiti(module) as Exports);
   }
   const { cache: native } = createRequire(from);
   const before = new Set(Object.keys(native));
@@ -70,7 +70,9 @@ function freshCopy(module: string, from: string, host: Host, options: ImportOpti
     const hasStandIn = Object.keys(options.standIns ?? {}).some((name) => text.includes(name));
     // `false` would hand even an ES module to Node, which never reads it again.
     const forceTranspile = hasStandIn || undefined;
-    const result = jiti.evalModule(text, { filename, cache, forceTranspile });
+    const result = host.inputs.runUserCode(() =>
+      jiti.evalModule(text, { filename, cache, forceTranspile }),
+    );
     // The module's own imports need jiti's stand-in for a default export; its caller must see what it really exports.
     return ((cache[filename] ?? native[filename])?.exports ?? result) as Exports;
   } finally {
@@ -80,7 +82,7 @@ function freshCopy(module: string, from: string, host: Host, options: ImportOpti
       ...Object.keys(native).filter((path) => !before.has(path)),
     ];
     for (const path of loaded.filter((each) => !/[\\/]node_modules[\\/]/.test(each))) {
-      host.inputs.files.add(resolve(path));
+      host.inputs.add({ kind: 'file', path: resolve(path) });
       if (!before.has(path)) {
         Reflect.deleteProperty(native, path);
       }
@@ -98,14 +100,15 @@ export function importModule(
   const { shared, pure, from = join(host.root, 'prebake') } = options;
   host.requireTrust(at, 'load a module');
   if (!pure) {
-    markUnrepeatable();
+    host.inputs.markUnrepeatable(`the module ${module}`);
   }
   if (isAbsolute(module)) {
-    host.inputs.files.add(module);
+    host.inputs.add({ kind: 'file', path: module });
   }
   try {
     return (
-      (shared ? sharedCopy(module, from) : undefined) ?? freshCopy(module, from, host, options)
+      (shared ? host.inputs.runUserCode(() => sharedCopy(module, from)) : undefined) ??
+      freshCopy(module, from, host, options)
     );
   } catch (thrown) {
     const name = isAbsolute(module) ? host.nameOf(module) : module;
@@ -130,7 +133,7 @@ function cachedTransform(root: string): (options: TransformOptions) => Transform
       return { code: known.toString() };
     }
     const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
-    const code = createJiti(root, { fsCache: false }).transform(options);
+    const code = unobserved(() => createJiti(root, { fsCache: false }).transform(options));
     entry.write(conceal(code, source));
     return { code };
   };

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { unobserved } from '../inputs/unobserved.js';
+import { unobserved } from '../inputs/observer.js';
 
 /** Loads one of our dependencies on first use, so that a run pays only for what it needs. */
 export function loadPackage<T>(name: string): T {

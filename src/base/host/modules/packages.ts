@@ -36,7 +36,7 @@ function fromPlugAndPlay(name: string, from: string, disk: Disk): string | undef
   const tables = foldersUpFrom(from).map((folder) => join(folder, '.pnp.cjs'));
   const table = tables.find((path) => disk.kindOf(path));
   if (table !== undefined) {
-    disk.inputs.files.add(table);
+    disk.inputs.add({ kind: 'file', path: table });
   }
   try {
     return api.resolveToUnqualified(name, from + sep) ?? undefined;

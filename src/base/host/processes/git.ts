@@ -1,9 +1,10 @@
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { remember } from '../../tree/memo.js';
+import { peekAt, statOf } from '../files/files.js';
 import type { Host, Variables } from '../host.js';
 import { foldersUpFrom, isInside, relativePath } from '../locations.js';
-import { unobserved, markUnrepeatable } from '../inputs/unobserved.js';
+import { unobserved } from '../inputs/observer.js';
 import type { SpawnSyncReturns } from 'node:child_process';
 import { loadPackage } from '../modules/load-package.js';
 
@@ -17,15 +18,32 @@ const isRepository = (folder: string): boolean => fs.existsSync(join(folder, '.g
 const isLink = (path: string): boolean =>
   fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() === true;
 
-/** Reads the `.gitignore` files that bear on some paths, so that `gen` is not skipped after one has changed. */
-function observeRules(repository: string, paths: readonly string[]): void {
-  const folders = [...new Set(paths.map((path) => dirname(path)))].flatMap(foldersUpFrom);
-  for (const folder of new Set(folders)) {
-    const rules = join(folder, '.gitignore');
-    if (isInside(repository, folder) && fs.statSync(rules, { throwIfNoEntry: false })?.isFile()) {
-      fs.readFileSync(rules);
-    }
-  }
+const TIMEOUT = 30_000;
+
+/** The files outside the work tree that hold ignore rules, or say where such a file is. */
+function listSettingFiles(repository: string, env: Variables): string[] {
+  const askPath = (...args: string[]): string[] => {
+    const { status, stdout } = runGit(args, { cwd: repository, env, input: '', timeout: TIMEOUT });
+    return status === 0 ? [resolve(repository, stdout.toString().trimEnd())] : [];
+  };
+  const own = join(repository, '.git');
+  // In a linked work tree or a submodule, `.git` is a file.
+  const [folder = own] = statOf(own)?.isFile() ? askPath('rev-parse', '--git-common-dir') : [];
+  const home = env.HOME ?? env.USERPROFILE ?? repository;
+  const user = resolve(env.XDG_CONFIG_HOME || join(home, '.config'), 'git');
+  const configs = [join(folder, 'config'), resolve(home, '.gitconfig'), join(user, 'config')];
+  // To start git costs more than to read these, and most of them name no file.
+  const mayNameRules = configs.some((path) => /excludesFile|\[include/i.test(peekAt(path)));
+  const named = mayNameRules ? askPath('config', '--path', 'core.excludesFile') : [];
+  return [...configs, join(folder, 'info', 'exclude'), join(user, 'ignore'), ...named];
+}
+
+/** The files whose rules decide whether a repository ignores some paths. */
+function listRuleFiles(repository: string, paths: readonly string[], env: Variables): string[] {
+  const folders = new Set([...new Set(paths.map((path) => dirname(path)))].flatMap(foldersUpFrom));
+  const inside = [...folders].filter((folder) => isInside(repository, folder));
+  const rules = inside.map((folder) => join(folder, '.gitignore'));
+  return [...rules, ...listSettingFiles(repository, env)];
 }
 
 /**
@@ -53,16 +71,15 @@ function listQuestions(repository: string, path: string, host: Host): Question[]
   return isOwn ? [first, ...listQuestions(top, real, host)] : [first];
 }
 
-/** Those of a repository's paths that it ignores. */
-function askGit(repository: string, paths: readonly string[], env: Variables): string[] {
-  const options = {
-    cwd: repository,
-    env,
-    input: paths.join('\0'),
-    timeout: 30_000,
-    readsInputs: true,
-  };
-  const { error, status, stdout } = runGit(['check-ignore', '-z', '--stdin'], options);
+/** Those of a repository's paths that it ignores. With `--no-index`, tracked ones count too. */
+function askGit(
+  repository: string,
+  paths: readonly string[],
+  env: Variables,
+  flags: readonly string[] = [],
+): string[] {
+  const options = { cwd: repository, env, input: paths.join('\0'), timeout: TIMEOUT };
+  const { error, status, stdout } = runGit(['check-ignore', '-z', '--stdin', ...flags], options);
   if (error) {
     return [];
   }
@@ -76,8 +93,29 @@ function askGit(repository: string, paths: readonly string[], env: Variables): s
     remember(byFolder, dirname(path), () => []).push(path);
   }
   return byFolder.size > 1
-    ? [...byFolder.values()].flatMap((some) => askGit(repository, some, env))
+    ? [...byFolder.values()].flatMap((some) => askGit(repository, some, env, flags))
     : [];
+}
+
+/**
+ * Asks git, and records what its answer depends on. A path that no rule matches depends on the rules
+ * alone, so a skipped `gen` has to start git only where one does.
+ */
+function findIgnored(
+  repository: string,
+  paths: readonly string[],
+  env: Variables,
+  { inputs }: Host,
+): string[] {
+  for (const path of unobserved(() => listRuleFiles(repository, paths, env))) {
+    inputs.add({ kind: 'file', path }, 'tool');
+  }
+  const matched = unobserved(() => askGit(repository, paths, env, ['--no-index']));
+  if (matched.length === 0) {
+    return [];
+  }
+  inputs.add({ kind: 'git', path: repository, files: matched }, 'tool');
+  return unobserved(() => askGit(repository, matched, env));
 }
 
 /** Those of some absolute paths that git ignores and does not track. None, if there is no git or no repository. */
@@ -97,9 +135,8 @@ export function gitIgnored(host: Host, paths: readonly string[]): Set<string> {
   }
   const ignored = new Set(
     [...byRepository].flatMap(([repository, asked]) => {
-      observeRules(repository, asked);
       const env = repository === top ? host.env : withoutRepositoryVariables(host.env);
-      return unobserved(() => askGit(repository, asked, env));
+      return findIgnored(repository, asked, env, host);
     }),
   );
   return new Set(
@@ -107,17 +144,11 @@ export function gitIgnored(host: Host, paths: readonly string[]): Set<string> {
   );
 }
 
-/**
- * Runs git in a folder, with no shell. `timeout` is in milliseconds. A caller that `readsInputs` itself, so that a change
- * in git's answer shows in them, leaves the run repeatable.
- */
+/** Runs git in a folder, with no shell. `timeout` is in milliseconds. */
 export function runGit(
   args: readonly string[],
-  options: { cwd: string; env: Variables; input: string; timeout?: number; readsInputs?: boolean },
+  options: { cwd: string; env: Variables; input: string; timeout?: number },
 ): SpawnSyncReturns<Buffer> {
-  if (!options.readsInputs) {
-    markUnrepeatable();
-  }
   const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
   return spawnSync('git', args, { ...options, maxBuffer: Infinity, windowsHide: true });
 }

@@ -91,6 +91,8 @@ export function runProgram(words: readonly string[], timeout: number, host: Host
   if (words.some((word) => word.includes('\0'))) {
     return { failure: 'cannot be given a NUL character' };
   }
+  // The program is given every variable, and may read any.
+  host.inputs.add({ kind: 'variables', prefix: '' }, 'tool');
   const launch = launchOf(words, host.root, host.env);
   if (!launch) {
     return {

@@ -3,7 +3,6 @@ import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js
 import { after, isRecord, recovering } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
 import { importModule } from '../../../base/host/modules/import-module.js';
-import { rerunWhenReady } from '../../../base/host/when-ready.js';
 import { describePath } from '../../../base/tree/describe.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
@@ -66,7 +65,7 @@ export class ChecksFile {
 
     const key = (): string => `${this.#source.location} ${toJson([own, variants])}`;
     const wait = { key, what: 'a check', at: wholeOf(this.#source) };
-    const complaints = rerunWhenReady(this.#host, wait, () => {
+    const complaints = this.#host.rerunWhenReady(wait, () => {
       const lists = own.map((): Complaint[] => []);
       const results = own.flatMap((view, i) => this.#call({ ...view, variants }, lists[i] ?? []));
       const isAsync = results.some((result) => result instanceof Promise);

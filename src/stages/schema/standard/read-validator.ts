@@ -69,7 +69,8 @@ const MARKING_TAG = /\/\*\*(?:[^*]|\*(?!\/))*@(?:secret|env|cascade|unique|separ
 
 /** Whether the modules mark keys with JSDoc tags, as those of a `z.infer` type do. A lost `@secret` would be baked. */
 function hasTags(host: Host): boolean {
-  return [...host.inputs.files]
+  return host.inputs
+    .listPaths('file')
     .filter((path) => /\.[cm]?[jt]sx?$/.test(path))
     .some((path) => MARKING_TAG.test(host.source(path)?.text ?? ''));
 }

@@ -9,7 +9,6 @@ import {
 import type { Place } from '../../../base/diagnostics/source.js';
 import { after, recovering } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
-import { rerunWhenReady } from '../../../base/host/when-ready.js';
 import { describe } from '../../../base/tree/describe.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, startsWith } from '../../../base/tree/path.js';
@@ -126,7 +125,7 @@ export class StandardValidator {
       const { value } = this.#inputOf(root, ({ node }, fallback) => [node.start, fallback]);
       return `${name} ${toJson(value)}`;
     };
-    return rerunWhenReady(host, { key, what: 'the validator', at: module }, () => this.#try(root));
+    return host.rerunWhenReady({ key, what: 'the validator', at: module }, () => this.#try(root));
   }
 
   #inputOf(root: Node, fill: FillOpening): Input {

@@ -3,13 +3,15 @@
 import type { Place } from '../../../base/diagnostics/source.js';
 import { CacheEntry } from '../../../base/host/caches/cache.js';
 import type { Host } from '../../../base/host/host.js';
-import { isUnchanged, type Observation } from '../../../base/host/inputs/probes.js';
+import { type Fingerprint, isUnchanged } from '../../../base/host/inputs/input.js';
+import type { Inputs } from '../../../base/host/inputs/inputs.js';
+import { unobserved } from '../../../base/host/inputs/observer.js';
 import { pack, unpack } from '../pack.js';
-import type { Readings } from './readings.js';
 
 interface Stored {
-  readonly observation: Observation;
-  readonly inputs: readonly string[];
+  readonly fingerprint: Fingerprint;
+  /** The user's own files, whose text is the key to `packed`. */
+  readonly ownFiles: readonly string[];
   readonly packed: string;
 }
 
@@ -28,18 +30,21 @@ export class ModelCache<T> {
 
   read(): T | undefined {
     const stored = this.#entry.read();
-    if (!stored || !isUnchanged(stored.observation)) {
+    const { inputs, env } = this.#host;
+    // First, so that a file which changes after the comparison is not recorded as it is then.
+    stored?.fingerprint.inputs.forEach((input) => inputs.add(input, 'tool'));
+    if (!stored || !unobserved(() => isUnchanged(stored.fingerprint, env))) {
       return undefined;
     }
-    return unpack(stored.packed, this.#textOf(stored.inputs)) as T | undefined;
+    return unpack(stored.packed, this.#textOf(stored.ownFiles)) as T | undefined;
   }
 
-  write(result: T, readings: Readings): void {
-    const observation = readings.result();
-    const inputs = [...readings.inputs];
-    const packed = pack(result, this.#textOf(inputs));
-    if (observation && packed) {
-      this.#entry.write({ observation, inputs, packed });
+  write(result: T, inputs: Inputs): void {
+    const fingerprint = inputs.fingerprint();
+    const ownFiles = inputs.listPaths('file');
+    const packed = pack(result, this.#textOf(ownFiles));
+    if (fingerprint && packed) {
+      this.#entry.write({ fingerprint, ownFiles, packed });
     }
   }
 

@@ -1,13 +1,13 @@
 import { dirname, join, resolve } from 'node:path';
-import type { ts } from 'ts-morph';
+import type { FileSystemHost, ts } from 'ts-morph';
 import { failFrom } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import type { Host } from '../../../base/host/host.js';
+import { Inputs } from '../../../base/host/inputs/inputs.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { foldersUpFrom } from '../../../base/host/locations.js';
 import { hideSecretDefaults } from '../../../base/secrets/secret-comments.js';
 import { remember } from '../../../base/tree/memo.js';
-import { Readings } from './readings.js';
 
 type Morph = typeof import('ts-morph');
 
@@ -17,13 +17,32 @@ interface Entry {
   readonly at: Place;
 }
 
+/** The kind of input that each method of ts-morph's file system reads. */
+const READERS = {
+  readFileSync: 'file',
+  fileExistsSync: 'stat',
+  directoryExistsSync: 'stat',
+  readDirSync: 'listing',
+  realpathSync: 'realPath',
+} as const;
+
+function followFileSystem(fileSystem: FileSystemHost, inputs: Inputs): void {
+  for (const [name, kind] of Object.entries(READERS)) {
+    const read = Reflect.get(fileSystem, name) as (...given: unknown[]) => unknown;
+    Reflect.set(fileSystem, name, (path: string, ...rest: unknown[]) => {
+      inputs.add({ kind, path: resolve(path) }, 'tool');
+      return read.call(fileSystem, path, ...rest);
+    });
+  }
+}
+
 /** The files that a tsconfig.json extends are inputs too: its aliases may come from them. */
-function noteBases({ ts }: Morph, path: string, readings: Readings): void {
+function noteBases({ ts }: Morph, path: string, inputs: Inputs): void {
   const readFile = (file: string): string | undefined => {
-    readings.note('contents', file);
-    if (!file.includes('/node_modules/')) {
-      readings.inputs.add(resolve(file));
-    }
+    inputs.add(
+      { kind: 'file', path: resolve(file) },
+      file.includes('/node_modules/') ? 'tool' : 'project',
+    );
     return ts.sys.readFile(file);
   };
   const reader = {
@@ -40,15 +59,15 @@ function aliasOptions(
   morph: Morph,
   { file, at }: Entry,
   host: Host,
-  readings: Readings,
+  inputs: Inputs,
 ): ts.CompilerOptions {
   for (const folder of foldersUpFrom(dirname(file))) {
     const path = join(folder, 'tsconfig.json');
-    readings.note('stat', path);
+    inputs.add({ kind: 'stat', path }, 'tool');
     if (host.kindOf(path, at) === 'file') {
-      host.inputs.files.add(path);
+      host.inputs.add({ kind: 'file', path });
       try {
-        noteBases(morph, path, readings);
+        noteBases(morph, path, inputs);
         const { options } = morph.getCompilerOptionsFromTsConfig(path);
         const kept = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'customConditions'];
         return Object.fromEntries(
@@ -68,20 +87,21 @@ export class Program {
   readonly checker: ts.TypeChecker;
   readonly entry: ts.SourceFile;
   readonly compiled: ts.Program;
-  readonly readings = new Readings();
+  /** All that TypeScript asks of the disk, in vain too: a new file may win an import. */
+  readonly inputs: Inputs;
   readonly #host: Host;
   readonly #sources = new Map<ts.SourceFile, Source>();
 
   constructor({ file, at }: Entry, host: Host) {
-    const { readings } = this;
-    readings.note('contents', file);
+    const inputs = (this.inputs = new Inputs({ isFingerprinted: true, whole: host.inputs }));
+    inputs.add({ kind: 'file', path: file }, 'tool');
     const { text } = host.source(file, at) ?? host.missing(file, at);
     const morph = loadPackage<Morph>('ts-morph');
     this.ts = morph.ts;
     this.#host = host;
     const project = new morph.Project({
       compilerOptions: {
-        ...aliasOptions(morph, { file, at }, host, readings),
+        ...aliasOptions(morph, { file, at }, host, inputs),
         strict: true,
         noEmit: true,
         allowJs: true,
@@ -94,15 +114,15 @@ export class Program {
         moduleResolution: morph.ts.ModuleResolutionKind.Bundler,
       },
     });
-    readings.follow(project.getFileSystem());
+    followFileSystem(project.getFileSystem(), inputs);
     this.entry = project.createSourceFile(file, text, { overwrite: true }).compilerNode;
     this.compiled = project.getProgram().compilerObject;
     this.checker = this.compiled.getTypeChecker();
     for (const own of this.ownFiles()) {
-      readings.inputs.add(resolve(own.fileName));
+      inputs.add({ kind: 'file', path: resolve(own.fileName) });
     }
-    for (const path of readings.inputs) {
-      host.inputs.files.add(path);
+    for (const path of inputs.listPaths('file')) {
+      host.inputs.add({ kind: 'file', path });
     }
   }
 

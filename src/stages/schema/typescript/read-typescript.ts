@@ -121,7 +121,7 @@ export function readTypeScript(named: Named, { host, report }: SchemaContext): M
     const problems: Problem[] = [];
     const meaning = meaningOf(program, named, host, (problem) => problems.push(problem));
     reading = { meaning, problems };
-    cache.write(reading, program.readings);
+    cache.write(reading, program.inputs);
   }
   reading.problems.forEach(report);
   return reading.meaning;

@@ -46,7 +46,7 @@ export function decrypt(file: Source, at: Place, context: SourceContext): readon
   const { host } = context;
   const { input = 'yaml', output = 'yaml' } = SOPS_FORMATS.get(file.format ?? '') ?? {};
   const types = ['--input-type', input, '--output-type', output];
-  host.inputs.others.add(`the key of ${file.name}`);
+  host.inputs.add({ kind: 'unrepeatable', what: `the key of ${file.name}` });
   host.debug(`decrypt ${file.name}`);
   const outcome = runProgram(['sops', '--decrypt', ...types, file.location ?? ''], TIMEOUT, host);
   if ('failure' in outcome) {

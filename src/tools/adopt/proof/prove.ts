@@ -40,7 +40,8 @@ function madeUpVariables(run: TargetRun): Record<string, string> {
   const { inputs } = run.session.host;
   const choosers = run.target.params.flatMap(({ from }) => from);
   const formats = new Map(
-    [...inputs.variables]
+    inputs
+      .listVariables()
       .filter((name) => !choosers.includes(name))
       .map((name) => [name, new Set<string | undefined>()]),
   );

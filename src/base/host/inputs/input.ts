@@ -1,0 +1,150 @@
+// An input is one question that a run asked of the world. This file lists the kinds, and asks each
+// again. The launcher loads it to skip a `gen`, so it imports nothing of ours.
+import type { Hash } from 'node:crypto';
+import fs from 'node:fs';
+
+/** Paths are absolute. */
+export type Input =
+  /** A file's bytes. */
+  | { readonly kind: 'file'; readonly path: string }
+  /** A path that was looked for in vain: the result may change when it appears. */
+  | { readonly kind: 'absent'; readonly path: string }
+  /** What is at a path, with links followed or not, and where its links lead. */
+  | { readonly kind: 'stat' | 'lstat' | 'realPath'; readonly path: string }
+  /** A folder's own entries. */
+  | { readonly kind: 'listing'; readonly path: string }
+  /** The matches of a pattern, written with `/`, below a folder. */
+  | { readonly kind: 'glob'; readonly path: string; readonly pattern: string }
+  | { readonly kind: 'variable'; readonly name: string }
+  /** The variables whose names start with a prefix, in any case. */
+  | { readonly kind: 'variables'; readonly prefix: string }
+  /** Which variables are set. */
+  | { readonly kind: 'variableNames' }
+  /** Which of some files the repository at `path` ignores and does not track. */
+  | { readonly kind: 'git'; readonly path: string; readonly files: readonly string[] }
+  /** The arguments after `--`. */
+  | { readonly kind: 'arguments' }
+  /** What may differ each time, in words: "the URL https://…", "the script `commit`". */
+  | { readonly kind: 'unrepeatable'; readonly what: string };
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+/** Nothing, if to ask again would not tell whether the input has changed. */
+type Answer = Uint8Array | string | undefined;
+
+const LARGEST_FILE = 2 ** 26;
+
+function describeKind(entry: fs.Stats | fs.Dirent): string {
+  if (entry.isSymbolicLink()) {
+    return 'link';
+  }
+  return entry.isDirectory() ? 'folder' : 'file';
+}
+
+function describeStats(stats: fs.Stats | undefined): string {
+  if (!stats) {
+    return 'absent';
+  }
+  return stats.isFile() ? `${stats.size} bytes` : describeKind(stats);
+}
+
+/** A pipe or a device would not give the same bytes twice, so it has no answer. */
+function readContents(path: string): Answer {
+  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  if (!stats || stats.isDirectory()) {
+    return describeStats(stats);
+  }
+  return stats.isFile() && stats.size <= LARGEST_FILE ? fs.readFileSync(path) : undefined;
+}
+
+function readListing(folder: string): string {
+  const entries = fs.readdirSync(folder, { withFileTypes: true });
+  const lines = entries.map((entry) => `${describeKind(entry)} ${entry.name}`);
+  return lines.sort().join('/');
+}
+
+function readVariables(prefix: string, env: Variables): string {
+  const start = prefix.toLowerCase();
+  const names = Object.keys(env).filter((name) => name.toLowerCase().startsWith(start));
+  return JSON.stringify(names.sort().map((name) => [name, env[name]]));
+}
+
+function readIgnored(cwd: string, files: readonly string[], env: Variables): Answer {
+  const { spawnSync } = process.getBuiltinModule('node:child_process');
+  const options = { cwd, env, input: files.join('\0'), timeout: 30_000, windowsHide: true };
+  const { error, stdout } = spawnSync('git', ['check-ignore', '-z', '--stdin'], options);
+  return error ? undefined : stdout.toString();
+}
+
+function ask(input: Input, env: Variables): Answer {
+  switch (input.kind) {
+    case 'file':
+      return readContents(input.path);
+    case 'absent':
+    case 'stat':
+      return describeStats(fs.statSync(input.path, { throwIfNoEntry: false }));
+    case 'lstat':
+      return describeStats(fs.lstatSync(input.path, { throwIfNoEntry: false }));
+    case 'realPath':
+      return fs.realpathSync.native(input.path);
+    case 'listing':
+      return readListing(input.path);
+    case 'variable':
+      return JSON.stringify([env[input.name]]);
+    case 'variables':
+      return readVariables(input.prefix, env);
+    case 'variableNames':
+      return Object.keys(env).sort().join('=');
+    case 'git':
+      return readIgnored(input.path, input.files, env);
+    // Each folder that a glob searched is a listing of its own, and a stored run is found by its
+    // command line.
+    case 'glob':
+    case 'arguments':
+      return '';
+    case 'unrepeatable':
+      return undefined;
+  }
+}
+
+/** What an input is now. The answer never depends on a file's time. */
+export function answerInput(input: Input, env: Variables): Answer {
+  try {
+    return ask(input, env);
+  } catch (thrown) {
+    return `failed ${(thrown as NodeJS.ErrnoException).code}`;
+  }
+}
+
+/** One hash of many answers, in order. No single answer can be told from it. */
+export class Digest {
+  readonly #hash: Hash = process.getBuiltinModule('node:crypto').createHash('sha256');
+  #isComplete = true;
+
+  add(answer: Answer): void {
+    if (answer === undefined) {
+      this.#isComplete = false;
+    } else {
+      this.#hash.update(`${typeof answer} ${answer.length}\n`).update(answer);
+    }
+  }
+
+  /** Nothing if an input had no answer. Call it once. */
+  finish(): string | undefined {
+    return this.#isComplete ? this.#hash.digest('hex') : undefined;
+  }
+}
+
+/** A record of inputs as it is stored: all that was asked, and the hash of the answers. */
+export interface Fingerprint {
+  readonly inputs: readonly Input[];
+  readonly digest: string;
+}
+
+export function isUnchanged({ inputs, digest }: Fingerprint, env: Variables): boolean {
+  const now = new Digest();
+  for (const input of inputs) {
+    now.add(answerInput(input, env));
+  }
+  return now.finish() === digest;
+}
