@@ -23,6 +23,10 @@ function essence(path: string, text: string): string {
   if (path.endsWith('.json')) {
     return (text.match(JSON_TOKEN) ?? []).map(respelt).join('\n');
   }
+  // A shell takes a carriage return for a part of the line.
+  if (path.endsWith('write-env.sh') && hasMark(text)) {
+    return text;
+  }
   const lines = text.replaceAll('\r\n', '\n');
   // With `semi: false`, Prettier takes the semicolon even from a statement that it is told to ignore.
   return /\.c?[jt]s$/.test(path) && hasMark(lines) ? lines.replaceAll(';\n', '\n') : lines;

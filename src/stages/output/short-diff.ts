@@ -115,6 +115,9 @@ export function shortDiff(
   secrets: SecretNames | undefined,
 ): { line: number; diff: string } {
   const [a, b] = [found.replaceAll('\r\n', '\n'), wanted.replaceAll('\r\n', '\n')];
+  if (a === b) {
+    return { line: 1, diff: 'Its lines end in CRLF, which a shell cannot run.' };
+  }
   const common = a.slice(0, commonLength(a, b));
   const start = common.lastIndexOf('\n') + 1;
   let line = 1;

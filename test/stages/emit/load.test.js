@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { parse } from 'dotenv';
-import { mentions } from '../../support/sandbox.js';
+import { mentions, project } from '../../support/sandbox.js';
 import { importModule } from '../../support/typescript.js';
 import { importFile, isDeepFrozen, manyTargets } from './support.js';
 
@@ -197,7 +197,6 @@ test('a key that is picked away is still read for what refers to it', async () =
   assert.deepEqual(load({ DB_PASSWORD: 'p', DB_PORT: '1' }), { db: { url: 'pg://u:p@dev-db:1' } });
   assert.deepEqual(parse(box.read('generated/picked/.env.example')), {
     DB_PASSWORD: '',
-    DB_PORT: '5432',
   });
 });
 
@@ -227,11 +226,37 @@ test('load bundles for a browser, without the other variants', () => {
 
 test('.env.example lists each variable with its description and default', () => {
   const text = box.read('generated/typed/.env.example');
-  assert.deepEqual(parse(text), { DB_PORT: '5432', DB_PASSWORD: '', MOTTO: "it's #1" });
+  assert.deepEqual(parse(text), { DB_PASSWORD: '' });
   mentions(
     text,
-    '# Where it listens.\n# Ask the platform team.\n# db.port: an integer, optional\nDB_PORT=',
+    '# Where it listens.\n# Ask the platform team.\n# db.port: an integer, optional, the default differs by variant\n# DB_PORT=5432\n',
     'secret, required',
   );
   mentions(box.read('generated/untyped/.env.example'), '\n# HOME_URL=\n');
+});
+
+test('a copy of .env.example changes no variant, and it lists what chooses one', () => {
+  const own = project({
+    settings: { edition: 2 },
+    target: {
+      emit: ['js', 'current'],
+      params: { env: { values: ['dev', 'prod'], from: ['APP_ENV', 'NODE_ENV'] } },
+    },
+    ingredients: ['a.yml', { file: '{env}.yml', optional: true }],
+    files: {
+      'a.yml': `mode: !Runtime {env: NODE_ENV, default: dev}
+api: !Runtime API
+motto: !Runtime {default: "it's #1"}`,
+      'dev.yml': 'api: http://localhost',
+    },
+  });
+  own.run('gen');
+  const text = own.read('generated/config/.env.example');
+  assert.deepEqual(parse(text), { MOTTO: "it's #1" });
+  mentions(
+    text,
+    '# Chooses env when the program starts: dev, prod\n# APP_ENV=\n',
+    '# mode: a string, optional\n# NODE_ENV=\n',
+    'required in env=prod\n# API=http://localhost\n',
+  );
 });

@@ -1,54 +1,128 @@
 import { join } from 'node:path';
 import template from '../../../../templates/env-example.hbs';
+import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
+import { openKey, type OpenKey } from '../../../base/startup/open-key.js';
 import { describeType } from '../../../base/tree/describe.js';
 import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
+import { remember } from '../../../base/tree/memo.js';
 import { Flag } from '../../../base/tree/node.js';
-import { showPath } from '../../../base/tree/path.js';
+import type { Params } from '../../../base/tree/params.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
 import { toValue } from '../../../base/tree/value.js';
+import type { Parameter, Target } from '../../project/project.js';
 import { printEnvValue } from '../data/print-env.js';
 import type { Model, OutputFile } from '../model.js';
+import { emits } from '../modules/facts.js';
 import { commentLines } from '../print/syntax.js';
 import { render } from '../render.js';
-import { openKey, type OpenKey } from '../../../base/startup/open-key.js';
+import { describeKeyVariable } from './deployment-variables.js';
 
-/** A default as a variable's value, if it is plain data that a .env file can hold. */
-function spelt({ baked }: OpenKey): string | undefined {
-  if (!baked || baked.flags & (Flag.AwaitsStartup | Flag.Secret | Flag.Export)) {
-    return undefined;
-  }
-  const value = toValue(baked, 'data');
+/** One variable's lines. */
+interface Entry {
+  readonly name: string;
+  readonly notes: readonly string[];
+  readonly value?: string | undefined;
+  /** Whether the line counts in a copy of the file. Otherwise it is a comment. */
+  readonly isLive: boolean;
+}
+
+/** A start-up key in one variant. */
+interface Use {
+  readonly params: Params;
+  readonly open: OpenKey;
+  /** Its default as a variable's value, if it is plain data that a .env file can hold. */
+  readonly value: string | undefined;
+}
+
+const MOST_VALUES = 20;
+
+function isNameable(name: string): boolean {
+  return /^[\w.-]+$/.test(name);
+}
+
+function spellDefault({ key, baked }: OpenKey): string | undefined {
+  const isPlain = baked && !(baked.flags & (Flag.AwaitsStartup | Flag.Secret | Flag.Export));
+  const value = isPlain && isNameable(key.env) ? toValue(baked, 'data') : null;
   return value === null ? undefined : printEnvValue(value);
 }
 
-function entry(open: OpenKey): object {
-  const { key, baked, type, isInSection } = open;
-  const isNameable = /^[\w.-]+$/.test(key.env);
-  const value = isNameable ? spelt(open) : undefined;
-  const isNeeded = key.required && !baked && !isInSection;
+function describeNeed(needing: ReadonlySet<Params>, all: readonly Params[]): string {
+  if (needing.size === 0) {
+    return 'optional';
+  }
+  return needing.size === all.length
+    ? 'required'
+    : `required in ${describeVariants(needing, all).join('; ')}`;
+}
+
+/** The first of `uses` gives the value that is shown. */
+function toKeyEntry(uses: readonly [Use, ...Use[]], all: readonly Params[]): Entry {
+  const [{ open, value }] = uses;
+  const { key, type } = open;
+  const { subject, names } = describeKeyVariable(open);
+  const needing = uses.filter((use) => describeKeyVariable(use.open).required);
+  const differs = uses.some((use) => use.value !== value);
   const facts = [
     describeType(type),
     ...(key.secret ? ['secret'] : []),
-    isNeeded ? 'required' : 'optional',
+    describeNeed(new Set(needing.map(({ params }) => params)), all),
+    ...(differs && needing.length === 0 ? ['the default differs by variant'] : []),
+    ...names.slice(1).map((name) => `also read from ${name}`),
   ];
-  const comments = commentLines(
-    `${key.description ?? ''}\n${showPath(key.path)}: ${facts.join(', ')}`,
-  );
-  // An empty variable is a value for text, so a line that would hide the default is left as a comment.
-  // So is one that would bring an optional section into being.
-  const isLive = (isNeeded || value !== undefined) && isNameable && !isInSection;
-  return { comments, isLive, name: commentLines(key.env).join(' '), value };
+  // A copy of the file must change no variant. An empty variable may be a value, which would hide a
+  // default, and any variable brings its optional section into being.
+  const isHarmless = needing.length === uses.length || (value !== undefined && !differs);
+  return {
+    name: key.env,
+    notes: [key.description ?? '', `${subject}: ${facts.join(', ')}`],
+    value,
+    isLive: isHarmless && isNameable(key.env) && !uses.some((use) => use.open.isInSection),
+  };
 }
 
-/** `.env.example`: the variables of every variant, with the active variant's defaults. */
+function describeParameter(parameter: Parameter, target: Target): string {
+  const { name, values } = parameter;
+  const shown = values.length > MOST_VALUES ? [...values.slice(0, MOST_VALUES), '…'] : values;
+  const when = emits(target, 'current') ? 'when the program starts' : 'in a build';
+  const fallback = parameter.default === undefined ? '' : `; by default ${parameter.default}`;
+  return `Chooses ${name} ${when}: ${shown.join(', ')}${fallback}`;
+}
+
+/** `.env.example`: the variables that choose the variant, and then those of every variant's keys. */
 export function envExample({ target, active, variants }: Model): OutputFile {
-  const byVariable = new Map<string, OpenKey>();
-  for (const open of keysIn(...[active, ...variants].map(({ tree }) => tree)).map(openKey)) {
-    if (!byVariable.has(open.key.env)) {
-      byVariable.set(open.key.env, open);
+  const byVariable = new Map<string, Use[]>();
+  const activeFirst = [
+    ...variants.filter(({ params }) => params === active.params),
+    ...variants.filter(({ params }) => params !== active.params),
+  ];
+  for (const { params, tree } of activeFirst) {
+    for (const open of keysIn(tree).map(openKey)) {
+      const use = { params, open, value: spellDefault(open) };
+      remember(byVariable, open.key.env, () => []).push(use);
     }
   }
-  const variables = Array.from(byVariable.values(), entry);
+  const entries = new Map<string, Entry>();
+  const add = (entry: Entry): void => {
+    const known = entries.get(entry.name);
+    entries.set(entry.name, known ? { ...known, notes: [...known.notes, ...entry.notes] } : entry);
+  };
+  // A line that chooses stays a comment: even an empty one would undo what an image has set.
+  for (const parameter of target.params) {
+    for (const name of parameter.from) {
+      add({ name, notes: [describeParameter(parameter, target)], isLive: false });
+    }
+  }
+  const all = variants.map(({ params }) => params);
+  for (const [first, ...others] of byVariable.values()) {
+    if (first) {
+      add(toKeyEntry([first, ...others], all));
+    }
+  }
+  const variables = Array.from(entries.values(), ({ name, notes, ...line }) => ({
+    ...line,
+    name: commentLines(name).join(' '),
+    comments: commentLines(notes.filter(Boolean).join('\n')),
+  }));
   return {
     path: join(target.out, '.env.example'),
     text: render(template, { mark: GENERATED_MARK, variables }),

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import template from '../../../../templates/write-env.hbs';
-import { fail, labelled } from '../../../base/diagnostics/problem.js';
+import { asAdvice, fail, labelled, warning } from '../../../base/diagnostics/problem.js';
+import { peekAt } from '../../../base/host/files.js';
 import { isSecretVariable } from '../../../base/secrets/secret-variables.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
@@ -8,8 +9,11 @@ import { Flag, type Node } from '../../../base/tree/node.js';
 import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
 import { partsOf, type Type } from '../../../base/types/type.js';
 import type { Model, OutputFile } from '../model.js';
-import { emits } from '../modules/facts.js';
 import { render } from '../render.js';
+import { listDeploymentVariables } from './deployment-variables.js';
+import { printShellChecks } from './shell-checks.js';
+
+const SHELL_SCRIPT = 'write-env.sh';
 
 function holdsSecret(root: Type | undefined): boolean {
   // A type may hold itself.
@@ -41,14 +45,31 @@ function lineFor(name: string, item: Node): string {
   return `if [ "\${${name}+set}" ]; then prebake_entry ${name} "$${name}"; fi`;
 }
 
+/** Keeps git from giving the script CRLF, which no shell runs. A user's own file is left alone. */
+function emitGitAttributes({ target, host, report }: Model, item: Node): OutputFile[] {
+  const path = join(target.out, '.gitattributes');
+  const rule = `${SHELL_SCRIPT} text eol=lf`;
+  const found = peekAt(path);
+  if (found === '' || found.includes(GENERATED_MARK)) {
+    return [{ path, text: `# ${GENERATED_MARK}.\n${rule}\n` }];
+  }
+  if (!found.includes('eol=lf')) {
+    const message = `a checkout on Windows may give ${SHELL_SCRIPT} line ends that no shell runs`;
+    report(
+      asAdvice(warning('bad-option', message, item, `add \`${rule}\` to ${host.nameOf(path)}`)),
+    );
+  }
+  return [];
+}
+
 /** `write-env.sh`, which a container runs at its start to hand the target's variables to `load` in a page. */
 export function emitShellScript(model: Model, item: Node): OutputFile[] {
   const { target, variants } = model;
-  const uses = keysIn(...variants.map(({ tree }) => tree));
-  uses.forEach((use) => refuseSecret(use, model, item));
-  const choosing = emits(target, 'current') ? target.params.flatMap(({ from }) => from) : [];
-  const names = new Set([...choosing, ...uses.map(({ key }) => key.env)]);
+  keysIn(...variants.map(({ tree }) => tree)).forEach((use) => refuseSecret(use, model, item));
+  const read = variants.flatMap(({ tree }) => listDeploymentVariables(target, tree));
+  const names = new Set(read.flatMap((variable) => variable.names));
   const variables = Array.from(names, (name) => lineFor(name, item));
-  const text = render(template, { mark: GENERATED_MARK, variables });
-  return [{ path: join(target.out, 'write-env.sh'), text }];
+  const checks = printShellChecks(model);
+  const text = render(template, { mark: GENERATED_MARK, variables, checks });
+  return [{ path: join(target.out, SHELL_SCRIPT), text }, ...emitGitAttributes(model, item)];
 }
