@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import template from '../../../../templates/write-env.hbs';
 import { asAdvice, fail, labelled, warning } from '../../../base/diagnostics/problem.js';
-import { peekAt } from '../../../base/host/files.js';
+import { peekAt } from '../../../base/host/files/files.js';
 import { isSecretVariable } from '../../../base/secrets/secret-variables.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
