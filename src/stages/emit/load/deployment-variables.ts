@@ -2,6 +2,7 @@
 import type { Node } from '../../../base/tree/node.js';
 import { showPath } from '../../../base/tree/path.js';
 import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
+import { listVariables } from '../../../runtime/load.js';
 import type { Parameter, Target } from '../../project/project.js';
 import { emits } from '../modules/facts.js';
 
@@ -27,7 +28,7 @@ export function describeKeyVariable({ key, baked, isInSection }: KeyUse): Deploy
   return {
     kind: 'key',
     subject: showPath(key.path),
-    names: [key.env],
+    names: listVariables(key),
     required: key.required && !hasFallback && !isInSection,
     secret: key.secret,
   };

@@ -4,6 +4,7 @@ import { toChoices } from '../../../base/tree/choices.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Params } from '../../../base/tree/params.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
+import { takesEmptyText } from '../../../base/types/read-text.js';
 import { findForced } from '../../../runtime/choice.js';
 import type { Parameter, Target } from '../../project/project.js';
 import type { Model } from '../model.js';
@@ -116,7 +117,8 @@ function printRequiredKeys({ target, variants, active }: Model): string[] {
   for (const { params, tree } of possible) {
     for (const open of keysIn(tree).map(openKey)) {
       const { names, required } = describeKeyVariable(open);
-      const isSet = names.map((name) => `\${${name}${open.keepsEmpty ? '' : ':'}+set}`).join('');
+      const keepsEmpty = !open.key.emptyIsUnset && takesEmptyText(open.type);
+      const isSet = names.map((name) => `\${${name}${keepsEmpty ? '' : ':'}+set}`).join('');
       const line = `[ "${isSet}" ] || ${printRefusal(`${names.join(' or ')} is not set`)}`;
       if (required) {
         remember(needing, line, () => new Set()).add(params);
