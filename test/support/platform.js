@@ -2,3 +2,6 @@
 export function notOnWindows(reason) {
   return { skip: process.platform === 'win32' && `Windows ${reason}` };
 }
+
+/** Wine cannot make links, so a sandbox there has no `node_modules/prebake`. */
+export const isWine = process.platform === 'win32' && 'WINEPREFIX' in process.env;

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { runInProcess } from './in-process.js';
+import { isWine } from './platform.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const command = join(root, 'dist/prebake.cjs');
@@ -32,7 +33,9 @@ export class Sandbox {
 
   constructor(files = {}) {
     fs.mkdirSync(this.path('node_modules'));
-    fs.symlinkSync(root, this.path('node_modules/prebake'), 'junction');
+    if (!isWine) {
+      fs.symlinkSync(root, this.path('node_modules/prebake'), 'junction');
+    }
     this.write({ 'package.json': { name: 'demo', type: 'module' }, ...files });
   }
 

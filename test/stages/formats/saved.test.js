@@ -77,7 +77,7 @@ fileCases('a.yml', {
 });
 
 const names = {
-  'A.YML': 'a: x',
+  'UPPER.YML': 'a: x',
   'a.yaml.Example': 'a: x',
   'a.jsn': '{"a": "x"}',
   'a.jsonc': '{"a": "x"}',
