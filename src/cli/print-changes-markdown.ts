@@ -5,11 +5,17 @@ import type { Change } from '../tools/diff/compare.js';
 import type { TargetChanges } from '../tools/diff/since.js';
 import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
-import { describeVariableChange, summaryOf, variantNotes } from './print-changes.js';
+import {
+  describeNeighbour,
+  describeVariableChange,
+  summaryOf,
+  variantNotes,
+} from './print-changes.js';
 
 // GitHub refuses a comment of more than 65,536 characters.
 const LONGEST_TABLES = 56_000;
 const LONGEST_CELL = 400;
+const MOST_NEW = 10;
 
 /** As code, since plain text could still mention a user or link an issue. */
 function code(text: string): string {
@@ -73,7 +79,26 @@ export function printChangeTables(
   return [...first, ...printTable(['Key', ...titles], keyRows, room - first.join('\n').length)];
 }
 
+function printNewVariants({ newVariants }: TargetChanges, room: number): string[] {
+  const rest = newVariants.length - MOST_NEW;
+  return [
+    ...newVariants
+      .slice(0, MOST_NEW)
+      .flatMap((each) => [
+        '',
+        `#### New: ${code(each.added)}, ${describeNeighbour(each, code(each.neighbour))}`,
+        ...printChangeTables(each, ['Neighbour', 'New'], room),
+      ]),
+    ...(rest > 0 ? ['', `And ${count(rest, 'more new value')}.`] : []),
+  ];
+}
+
 export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): string[] {
+  const tables = targets.reduce(
+    (sum, { newVariants }) => sum + 1 + Math.min(newVariants.length, MOST_NEW),
+    0,
+  );
+  const room = LONGEST_TABLES / tables;
   return [
     `## Configuration changes since ${code(ref)}`,
     ...(targets.length === 0 ? ['', 'No variant changes.'] : []),
@@ -84,7 +109,8 @@ export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): s
         '',
         `${title}: ${phrases.map(code).join(', ')}`,
       ]),
-      ...printChangeTables(target, ['Before', 'After'], LONGEST_TABLES / targets.length),
+      ...printChangeTables(target, ['Before', 'After'], room),
+      ...printNewVariants(target, room),
     ]),
   ];
 }

@@ -1,7 +1,8 @@
 import { type Paint, printable } from '../base/diagnostics/render.js';
 import { count } from '../base/diagnostics/wording.js';
+import { showParams } from '../base/tree/params.js';
 import type { Change } from '../tools/diff/compare.js';
-import type { TargetChanges } from '../tools/diff/since.js';
+import type { GroupedChanges, NewVariants, TargetChanges } from '../tools/diff/since.js';
 import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
 
@@ -59,15 +60,43 @@ export function summaryOf(target: TargetChanges): string {
 
 type Note = [title: string, phrases: readonly string[]];
 
-export function variantNotes({ change, addedVariants, removedVariants }: TargetChanges): Note[] {
+export function variantNotes(target: TargetChanges): Note[] {
+  const { change, addedVariants, removedVariants, defaultVariant: moved } = target;
   if (change !== 'changed') {
     return [];
   }
   const notes: Note[] = [
     ['Variants added', addedVariants],
     ['Variants removed', removedVariants],
+    [
+      'Default variant changed',
+      moved ? [`${showParams(moved.from)} → ${showParams(moved.to)}`] : [],
+    ],
   ];
   return notes.filter(([, phrases]) => phrases.length > 0);
+}
+
+/** What follows a new variant's name: how it compares with its neighbour, whose name is given. */
+export function describeNeighbour({ changes, variables }: NewVariants, neighbour: string): string {
+  const relation = changes.length + variables.length > 0 ? 'compared with' : 'the same as';
+  return `${relation} ${neighbour}`;
+}
+
+function formatGroups({ changes, variables }: GroupedChanges, paint: Paint): string[] {
+  return [
+    ...changes.flatMap((change, i) => {
+      const isFirst = change.variants !== changes[i - 1]?.variants && change.variants.length > 0;
+      const heading = isFirst
+        ? ['', `  ${paint('cyan', printable(change.variants.join('; ')))}`]
+        : [];
+      return [...heading, `    ${changeLine(change, paint)}`];
+    }),
+    ...(variables.length > 0 ? ['', `  ${paint('cyan', 'Environment variables')}`] : []),
+    ...variables.map((each) => {
+      const where = each.variants.length > 0 ? `; in ${each.variants.join('; ')}` : '';
+      return `    ${formatVariableLine(each, paint)}${printable(where)}`;
+    }),
+  ];
 }
 
 export function sinceLines(targets: readonly TargetChanges[], paint: Paint): string[] {
@@ -77,17 +106,13 @@ export function sinceLines(targets: readonly TargetChanges[], paint: Paint): str
     ...variantNotes(target).map(
       ([title, phrases]) => `  ${title}: ${printable(phrases.join('; '))}`,
     ),
-    ...target.changes.flatMap((change, i, all) => {
-      const isFirst = change.variants !== all[i - 1]?.variants && change.variants.length > 0;
-      const heading = isFirst
-        ? ['', `  ${paint('cyan', printable(change.variants.join('; ')))}`]
-        : [];
-      return [...heading, `    ${changeLine(change, paint)}`];
-    }),
-    ...(target.variables.length > 0 ? ['', `  ${paint('cyan', 'Environment variables')}`] : []),
-    ...target.variables.map((each) => {
-      const where = each.variants.length > 0 ? `; in ${each.variants.join('; ')}` : '';
-      return `    ${formatVariableLine(each, paint)}${printable(where)}`;
-    }),
+    ...formatGroups(target, paint),
+    ...target.newVariants.flatMap((each) => [
+      '',
+      `  ${paint('bold', printable(`New: ${each.added}, ${describeNeighbour(each, each.neighbour)}`))}`,
+      ...formatGroups(each, paint)
+        .slice(1)
+        .map((line) => line && `  ${line}`),
+    ]),
   ]);
 }

@@ -19,6 +19,7 @@ export const COMMANDS: Readonly<Record<string, Commands>> = {
     report: () => import('./commands/report.js'),
   },
   'Build and deploy:': {
+    variants: () => import('./commands/variants.js'),
     inputs: () => import('./commands/inputs.js'),
     verify: () => import('./commands/verify.js'),
   },

@@ -51,3 +51,18 @@ export function describeVariants(some: ReadonlySet<Params>, all: readonly Params
   }
   return phrases;
 }
+
+/** Like `describeVariants`, but names the exceptions where that is shorter: "all but prod/cedar". */
+export function summarizeVariants(some: ReadonlySet<Params>, all: readonly Params[]): string[] {
+  const phrases = describeVariants(some, all);
+  const rest = all.filter((params) => !some.has(params));
+  // Two variants are as quickly named as their exception.
+  if (rest.length === 0 || rest.length >= some.size || some.size <= 2) {
+    return phrases;
+  }
+  const paths = new Map(
+    rest.map((params) => [showParams(params), Object.values(params).join('/')]),
+  );
+  const exceptions = describeVariants(new Set(rest), all).map((each) => paths.get(each) ?? each);
+  return exceptions.length < phrases.length ? [`all but ${exceptions.join(', ')}`] : phrases;
+}

@@ -2,7 +2,7 @@ import { printable } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
 import { explain, type Explanation } from '../../tools/explain/explain.js';
-import type { Reference } from '../../tools/explain/references.js';
+import { type Reference, showReference } from '../../tools/explain/references.js';
 import { showValue } from '../../tools/history/values.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { showParams } from '../../base/tree/params.js';
@@ -16,12 +16,9 @@ const WIDEST_COLUMN = 60;
 type Row = readonly [text: string, place: string];
 
 function referenceRows(references: readonly Reference[], indent = ''): Row[] {
-  return references.flatMap(({ key, value, written, place, references: inner }) => [
-    [
-      `${indent}${key} = ${showValue(value)}${written === undefined ? '' : `, from ${showValue(written)}`}`,
-      place,
-    ] as const,
-    ...referenceRows(inner, `${indent}  `),
+  return references.flatMap((each) => [
+    [indent + showReference(each), each.place] as const,
+    ...referenceRows(each.references, `${indent}  `),
   ]);
 }
 

@@ -45,3 +45,16 @@ export function checkNames(targets: readonly Target[], given: Params): void {
   const at = targets.find(({ params }) => params.length > 0)?.at;
   fail('bad-parameter', `there is no parameter \`${unknown}\``, at, suggestValue(unknown, names));
 }
+
+/** For parameters that narrow a list, where a mistyped value would match nothing and pass for "none". */
+export function checkFilter(targets: readonly Target[], given: Params): void {
+  checkNames(targets, given);
+  for (const [name, value] of Object.entries(given)) {
+    const declared = targets.flatMap(({ params }) => params.filter((each) => each.name === name));
+    const values = [...new Set(declared.flatMap((each) => each.values))];
+    if (declared[0] && !values.includes(value)) {
+      const message = `\`${name}\` has no value \`${value}\``;
+      fail('bad-parameter', message, declared[0].at, suggestValue(value, values));
+    }
+  }
+}

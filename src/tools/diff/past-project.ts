@@ -16,8 +16,14 @@ import type { Params } from '../../base/tree/params.js';
 import { type ComparedVariant, toComparedVariant } from './compare.js';
 import { Snapshot } from './snapshot.js';
 
-/** The finished variants of each target, by its name. */
-type Baked = Map<string, ReadonlyMap<Params, ComparedVariant>>;
+export interface BakedTarget {
+  readonly variants: ReadonlyMap<Params, ComparedVariant>;
+  /** The variant that is chosen when nothing is given and no variable is set. */
+  readonly defaultVariant: Params;
+}
+
+/** Each target by its name. */
+type Baked = Map<string, BakedTarget>;
 
 /** Bakes every variant. `given` matters only to a target that declares no parameters. */
 export async function bakeTargets(
@@ -26,7 +32,7 @@ export async function bakeTargets(
   given: Params,
 ): Promise<Baked> {
   const runs = targets.map((target) => {
-    // The active variant plays no part, and a variable may name a value that only one side has.
+    // A variable may name a value that only one side has.
     const choosing = { ignoredVariables: target.params.flatMap(({ from }) => from) };
     const own = target.params.length > 0 ? {} : given;
     return TargetRun.build(session, target, { given: own, choosing });
@@ -40,7 +46,10 @@ export async function bakeTargets(
   return new Map(
     baked.map(({ run, trees }) => [
       run.target.name,
-      new Map(trees.map(([params, whole]) => [params, finish(run, whole)])),
+      {
+        variants: new Map(trees.map(([params, whole]) => [params, finish(run, whole)])),
+        defaultVariant: run.active,
+      },
     ]),
   );
 }

@@ -1,90 +1,60 @@
+import { describeVariants, summarizeVariants } from '../../base/diagnostics/describe-variants.js';
+import { remember } from '../../base/tree/memo.js';
+import { type Params, showParams } from '../../base/tree/params.js';
+import { toJson } from '../../base/tree/value.js';
 import { targetsNamed } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
-import { describeVariants } from '../../base/diagnostics/describe-variants.js';
-import { chooseVariant } from '../../stages/project/choose-variant.js';
-import { checkNames, variantsOf } from '../../stages/project/variants.js';
-import { remember } from '../../base/tree/memo.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
-import { toJson } from '../../base/tree/value.js';
+import { checkFilter } from '../../stages/project/variants.js';
 import {
-  type Change,
-  type ComparedVariant,
-  Comparer,
-  type Difference,
-  showerOf,
-} from './compare.js';
-import { bakePast, bakeTargets } from './past-project.js';
-import { compareVariables, type VariableChange } from './variables.js';
-
-type Variants = ReadonlyMap<Params, ComparedVariant>;
+  compareTarget,
+  listDisagreements,
+  paramsAgree,
+  type TargetDifferences,
+  type VariantDifferences,
+} from './compare-target.js';
+import { type Change, type Difference, showerOf } from './compare.js';
+import { type BakedTarget, bakePast, bakeTargets } from './past-project.js';
+import type { VariableChange } from './variables.js';
 
 type InVariants<T> = T & { readonly variants: readonly string[] };
 
-/** What differs in one variant. */
-interface VariantDifferences {
-  readonly keys: readonly Difference[];
-  readonly variables: readonly VariableChange[];
+/** Each change once. Variants are given in few words, such as "env=prod (all regions)". */
+export interface GroupedChanges {
+  readonly changes: readonly InVariants<Change>[];
+  /** The changes to what a deployment may or must set. */
+  readonly variables: readonly InVariants<VariableChange>[];
 }
 
-/** What a change does to one target. Variants are given in few words, such as "env=prod (all regions)". */
-export interface TargetChanges {
+/** How some new variants differ from their nearest neighbours. */
+export interface NewVariants extends GroupedChanges {
+  /** The parameters that tell them from those neighbours, such as "brand=west". */
+  readonly added: string;
+  /** The same parameters as the neighbours have them. */
+  readonly neighbour: string;
+}
+
+/** What a change does to one target. */
+export interface TargetChanges extends GroupedChanges {
   readonly target: string;
   readonly change: 'added' | 'removed' | 'changed';
   readonly addedVariants: readonly string[];
   readonly removedVariants: readonly string[];
-  readonly changes: readonly InVariants<Change>[];
-  /** The changes to what a deployment may or must set. */
-  readonly variables: readonly InVariants<VariableChange>[];
+  readonly newVariants: readonly NewVariants[];
+  /** Set if another variant is chosen when nothing is given. */
+  readonly defaultVariant: { readonly from: Params; readonly to: Params } | undefined;
   /** The variants in which a key or a variable differs. */
   readonly affected: readonly Params[];
   readonly variantCount: number;
 }
 
-/** Whether no parameter that both have differs. */
-function agree(a: Params, b: Params): boolean {
-  return Object.entries(a).every(([name, value]) => (paramOf(b, name) ?? value) === value);
+/** A target on both sides, of which one may lack it. */
+interface ComparedTarget extends TargetDifferences {
+  readonly name: string;
+  readonly from: BakedTarget | undefined;
+  readonly to: BakedTarget | undefined;
 }
 
-function labelOf(params: Params, names = Object.keys(params)): string {
-  return toJson(names.toSorted().map((name) => [name, params[name]]));
-}
-
-/** The differences of each variant of today. Where a parameter came or went, the nearest old variant stands in. */
-function differencesOf(
-  old: Variants,
-  now: Variants,
-  given: Params,
-): Map<Params, VariantDifferences> {
-  const [oldNames = [], names = []] = [old, now].map((side) =>
-    Object.keys([...side.keys()][0] ?? {}),
-  );
-  const shared = names.filter((name) => oldNames.includes(name));
-  const earlier = new Map(
-    [...old].reverse().map(([params, tree]) => [labelOf(params, shared), tree]),
-  );
-  const comparer = new Comparer();
-  const pairs = [...now].flatMap(([params, { tree, variables }]) => {
-    const from = earlier.get(labelOf(params, shared));
-    // A new target is compared with nothing, since all of its variables are new.
-    if (!agree(params, given) || (!from && old.size > 0)) {
-      return [];
-    }
-    const found = {
-      keys: from ? comparer.between(from.tree, tree) : [],
-      variables: compareVariables(from?.variables ?? [], variables),
-    };
-    return found.keys.length + found.variables.length > 0 ? [[params, found] as const] : [];
-  });
-  return new Map(pairs);
-}
-
-function onlyIn(side: Variants, other: Variants, given: Params): string[] {
-  const known = new Set(Array.from(other.keys(), (params) => labelOf(params)));
-  const own = [...side.keys()].filter(
-    (params) => !known.has(labelOf(params)) && agree(params, given),
-  );
-  return describeVariants(new Set(own), [...side.keys()]);
-}
+type Show = (difference: Difference) => Change;
 
 /** Each change once, with the variants that have it. Those of the same variants are next to each other. */
 function groupChanges<T extends object>(
@@ -111,52 +81,118 @@ function groupChanges<T extends object>(
   return [...groups.values()]
     .sort((a, b) => b.some.length - a.some.length)
     .flatMap(({ some, own }) => {
-      const variants = describeVariants(new Set(some), all);
+      const variants = summarizeVariants(new Set(some), all);
       return own.map((change) => ({ ...change, variants }));
     });
 }
 
-/** What has changed between a git ref and the files as they are now. `given` narrows the variants. */
+function groupDifferences(
+  byVariant: ReadonlyMap<Params, VariantDifferences>,
+  all: readonly Params[],
+  show: Show,
+): GroupedChanges {
+  return {
+    changes: groupChanges(byVariant, all, ({ keys }) => keys.map(show)),
+    variables: groupChanges(byVariant, all, ({ variables }) => variables),
+  };
+}
+
+/** One group for each new value and its neighbour, so that a new brand is told once and not for every environment. */
+function groupNewVariants(
+  { fresh }: ComparedTarget,
+  all: readonly Params[],
+  show: Show,
+): NewVariants[] {
+  const groups = new Map<
+    string,
+    { added: string; neighbour: string; own: Map<Params, VariantDifferences> }
+  >();
+  for (const [params, differences] of fresh) {
+    const names = listDisagreements(params, differences.neighbour);
+    const [added = '', neighbour = ''] = [params, differences.neighbour].map((side) =>
+      showParams(Object.fromEntries(Object.entries(side).filter(([name]) => names.includes(name)))),
+    );
+    const group = remember(groups, toJson([added, neighbour]), () => ({
+      added,
+      neighbour,
+      own: new Map<Params, VariantDifferences>(),
+    }));
+    group.own.set(params, differences);
+  }
+  return Array.from(groups.values(), ({ own, ...labels }) => ({
+    ...labels,
+    ...groupDifferences(own, all, show),
+  }));
+}
+
+function findDefaultChange(
+  { from, to }: ComparedTarget,
+  given: Params,
+): TargetChanges['defaultVariant'] {
+  if (!from || !to || paramsAgree(from.defaultVariant, to.defaultVariant)) {
+    return undefined;
+  }
+  const isAsked = [from, to].some(({ defaultVariant }) => paramsAgree(defaultVariant, given));
+  return isAsked ? { from: from.defaultVariant, to: to.defaultVariant } : undefined;
+}
+
+function describeTarget(compared: ComparedTarget, given: Params, show: Show): TargetChanges {
+  const { name, from, to, added, removed, changed } = compared;
+  const [old = [], all = []] = [from, to].map((side) => [...(side?.variants.keys() ?? [])]);
+  const ofExisting = to ? 'changed' : 'removed';
+  return {
+    target: name,
+    change: from ? ofExisting : 'added',
+    addedVariants: describeVariants(new Set(added), all),
+    removedVariants: describeVariants(new Set(removed), old),
+    ...groupDifferences(changed, all, show),
+    newVariants: groupNewVariants(compared, all, show),
+    defaultVariant: findDefaultChange(compared, given),
+    affected: [...changed.keys()],
+    variantCount: (to ? all : old).length,
+  };
+}
+
+/** Compares the files as they are now with a git ref. `given` narrows the variants. */
+export async function compareWithRef(
+  session: Session,
+  ref: string,
+  names: readonly string[],
+  given: Params,
+): Promise<{ commit: string; compared: ComparedTarget[] }> {
+  const targets = targetsNamed(session.project, names);
+  checkFilter(targets, given);
+  const now = await bakeTargets(session, targets, given);
+  const { commit, baked: old } = await bakePast(session, ref, names, given);
+  const compared = [...new Set([...now.keys(), ...old.keys()])].map((name) => {
+    const [from, to] = [old.get(name), now.get(name)];
+    return {
+      name,
+      from,
+      to,
+      ...compareTarget(from?.variants ?? new Map(), to?.variants ?? new Map(), given),
+    };
+  });
+  return { commit, compared };
+}
+
+/** The same as it may be shown, for the targets that differ. */
 export async function changesSince(
   session: Session,
   ref: string,
   names: readonly string[],
   given: Params,
 ): Promise<{ commit: string; targets: TargetChanges[] }> {
-  const { project, host } = session;
-  const targets = targetsNamed(project, names);
-  checkNames(targets, given);
-  // This refuses a mistyped value, which would otherwise match no variant and pass for "no change".
-  for (const target of Object.keys(given).length > 0 ? targets : []) {
-    chooseVariant(target, variantsOf(target, given, project.limits), { given }, host);
-  }
-  const now = await bakeTargets(session, targets, given);
-  const { commit, baked: old } = await bakePast(session, ref, names, given);
-  const none: Variants = new Map();
-  const compared = [...new Set([...now.keys(), ...old.keys()])].map((target) => {
-    const [from, to] = [old.get(target) ?? none, now.get(target) ?? none];
-    return { target, from, to, byVariant: differencesOf(from, to, given) };
-  });
-  const show = showerOf(
-    compared.flatMap(({ byVariant }) => [...byVariant.values()].flatMap(({ keys }) => keys)),
-  );
-  const changeOf = (from: typeof none, to: typeof none): TargetChanges['change'] => {
-    if (from === none) {
-      return 'added';
-    }
-    return to === none ? 'removed' : 'changed';
-  };
-  const all = compared.map(({ target, from, to, byVariant }): TargetChanges => ({
-    target,
-    change: changeOf(from, to),
-    addedVariants: onlyIn(to, from, given),
-    removedVariants: onlyIn(from, to, given),
-    changes: groupChanges(byVariant, [...to.keys()], ({ keys }) => keys.map(show)),
-    variables: groupChanges(byVariant, [...to.keys()], ({ variables }) => variables),
-    affected: [...byVariant.keys()],
-    variantCount: (to === none ? from : to).size,
-  }));
-  const differs = ({ change, affected, addedVariants, removedVariants }: TargetChanges): boolean =>
-    change !== 'changed' || affected.length + addedVariants.length + removedVariants.length > 0;
-  return { commit, targets: all.filter(differs) };
+  const { commit, compared } = await compareWithRef(session, ref, names, given);
+  const differences = compared.flatMap(({ changed, fresh }) => [
+    ...changed.values(),
+    ...fresh.values(),
+  ]);
+  const show = showerOf(differences.flatMap(({ keys }) => keys));
+  const differs = (target: TargetChanges): boolean =>
+    target.change !== 'changed' ||
+    target.defaultVariant !== undefined ||
+    target.affected.length + target.addedVariants.length + target.removedVariants.length > 0;
+  const targets = compared.map((each) => describeTarget(each, given, show));
+  return { commit, targets: targets.filter(differs) };
 }

@@ -10,23 +10,20 @@ import { showPlace } from '../../base/diagnostics/source.js';
 import { pickNode } from '../../base/types/pick.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { describePath } from '../../base/tree/describe.js';
-import { bakedOf, startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
+import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
 import type { Params } from '../../base/tree/params.js';
 import { type Property, propertyAt } from '../../base/types/type.js';
 import { toValue } from '../../base/tree/value.js';
 import { leavesOf, nodeAt } from '../../base/tree/walk.js';
+import { stepOf, turnsOf } from '../history/history.js';
 import {
-  type Action,
   type Secrecy,
-  secrecyOf,
-  showStep,
-  stepOf,
-  type Turn,
-  turnsOf,
-  withHiddenSteps,
-} from '../history/history.js';
+  judgeSecrecy,
+  showHistory,
+  type ShownStep,
+} from '../history/show-history.js';
 import { descriptionOf, hasSecret, isSection } from '../history/values.js';
 import { locateKey } from './locate-key.js';
 import { type Reference, referencesOf } from './references.js';
@@ -47,7 +44,7 @@ export interface Explanation {
   /** False if `base` or `pick` leaves it out. */
   readonly emitted: boolean;
   /** In the order of mixing, so the winner is last. */
-  readonly layers: readonly { action: Action; written: string; place: string }[];
+  readonly layers: readonly ShownStep[];
   readonly references: readonly Reference[];
   /** Of a section. */
   readonly keys: readonly { key: string; value: unknown; place: string }[] | undefined;
@@ -86,19 +83,11 @@ interface Subject {
 function subjectAt(run: TargetRun, resolved: Node, path: KeyPath): Subject {
   const { node, holder } = valueAt(run, resolved, path);
   const property = propertyAt(run.plan.schema?.type, path);
-  const secrecy = property?.secret && !isSection(node) ? 'own' : secrecyOf(holder ?? node);
+  // A key is gone too if a secret has replaced a section above it.
+  const above = path.map((_, i) => nodeAt(resolved, path.slice(0, i))).findLast(Boolean);
+  const secrecy =
+    property?.secret && !isSection(node) ? 'own' : judgeSecrecy(holder ?? node ?? above);
   return { path, node, holder, property, secrecy };
-}
-
-function layersOf(run: TargetRun, turns: readonly Turn[], subject: Subject): Explanation['layers'] {
-  const { path, node, holder, property, secrecy } = subject;
-  const seen = turns.flatMap((turn) => stepOf(run, turn, path) ?? []);
-  const final = holder === node ? (bakedOf(node) ?? node) : node;
-  return withHiddenSteps(seen, final, property?.default).map((step) => ({
-    action: step.action,
-    written: showStep(step, secrecy),
-    place: showPlace(step.at),
-  }));
 }
 
 /** What the schema, or a comment, says of the key. */
@@ -141,7 +130,8 @@ export function explain(
   const path = locateKey(run, typed, resolved, turns);
   const subject = subjectAt(run, resolved, path);
   const { node, property, secrecy } = subject;
-  const references = referencesOf(run, path, report);
+  const steps = turns.flatMap((turn) => stepOf(run, turn, path) ?? []);
+  const references = referencesOf(run, active, path, report);
 
   const base = target.base?.value ?? [];
   const isInBase = startsWith(path, base);
@@ -160,7 +150,7 @@ export function explain(
     ...declarationOf(subject),
     secret: secrecy !== 'none',
     emitted: isInBase && isPicked,
-    layers: layersOf(run, turns, subject),
+    layers: showHistory(steps, { node, secrecy, fallback: property?.default }),
     references: secrecy === 'own' ? [] : references,
     keys: keysBelow(node, own),
   };

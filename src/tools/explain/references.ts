@@ -5,11 +5,11 @@ import type { TargetRun } from '../../pipeline/target-run.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { paramOf } from '../../base/tree/params.js';
+import { paramOf, type Params } from '../../base/tree/params.js';
 import { toValue } from '../../base/tree/value.js';
 import { childrenOf, nodeAt } from '../../base/tree/walk.js';
 import { turnsOf } from '../history/history.js';
-import { hasSecret, idOf, isSection } from '../history/values.js';
+import { hasSecret, idOf, isSection, showValue } from '../history/values.js';
 
 /** A value that another refers to. */
 export interface Reference {
@@ -21,6 +21,12 @@ export interface Reference {
   readonly written?: string | undefined;
   /** Empty too where the key was already listed. */
   readonly references: readonly Reference[];
+}
+
+/** `a = 1`, or `a = "x1", from "x{b}"`. */
+export function showReference({ key, value, written }: Reference): string {
+  const origin = written === undefined ? '' : `, from ${showValue(written)}`;
+  return `${key} = ${showValue(value)}${origin}`;
 }
 
 interface Link {
@@ -38,27 +44,31 @@ function placesIn(node: Node): string[] {
 }
 
 /** The tree in which a key is resolved, before and after. With `eager`, that may be a few layers short of the end. */
-function stageOf(run: TargetRun, path: KeyPath): { mixed: Node; whole: Node } {
-  const { active } = run;
-  const mixed = run.mix(active);
+function stageOf(run: TargetRun, params: Params, path: KeyPath): { mixed: Node; whole: Node } {
+  const mixed = run.mix(params);
   const final = nodeAt(mixed, path);
   const isOpenIn = (tree: Node): boolean => {
     const node = nodeAt(tree, path);
     return node?.kind === 'deferred' && final !== undefined && idOf(node) === idOf(final);
   };
-  const early = turnsOf(run, active).findLast(({ after }) => isOpenIn(after))?.after;
+  const turns = run.target.options.eager ? turnsOf(run, params) : [];
+  const early = turns.findLast(({ after }) => isOpenIn(after))?.after;
   if (!early || early === mixed) {
-    return { mixed, whole: run.resolve(active) };
+    return { mixed, whole: run.resolve(params) };
   }
-  const scope = run.scope(early, active);
+  const scope = run.scope(early, params);
   return { mixed: early, whole: scope.resolveAll(scope.root(), ignore) };
 }
 
 /** Evaluates one key, and gives the references that it went through. Its own problems are reported. */
-export function referencesOf(run: TargetRun, path: KeyPath, report: Report): Reference[] {
+export function referencesOf(
+  run: TargetRun,
+  params: Params,
+  path: KeyPath,
+  report: Report,
+): Reference[] {
   const links = new Map<string, Map<string, Link>>();
-  const params = run.active;
-  const { mixed, whole } = stageOf(run, path);
+  const { mixed, whole } = stageOf(run, params, path);
   const scope = run.scope(mixed, params, (from, to, found) =>
     remember(links, idOf(from), () => new Map<string, Link>()).set(showPath(to), {
       path: to,

@@ -1,17 +1,13 @@
-import { MASK } from '../../base/secrets/mask.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { count } from '../../base/diagnostics/wording.js';
 import { isExact } from '../../stages/mix/spelling.js';
 import type { ReadyLayer } from '../../pipeline/layers/prepare-layer.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { startupKeyOf } from '../../base/tree/startup-value.js';
 import { Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
+import { type KeyPath, looseKey } from '../../base/tree/path.js';
 import type { Params } from '../../base/tree/params.js';
 import { type KeyRule, propertyAt } from '../../base/types/type.js';
-import { toValue } from '../../base/tree/value.js';
 import { childOf } from '../../base/tree/walk.js';
-import { hasSecret, idOf, isSection, showValue } from './values.js';
+import { idOf } from './values.js';
 
 /** One layer as it was mixed: its own values, and the tree before and after it. */
 export interface Turn {
@@ -172,65 +168,4 @@ export function stepOf(
   }
   const declared = propertyAt(run.plan.schema?.type, path)?.rule;
   return ownStep(turn, cascadeOf(own.node, declared, layer));
-}
-
-/** The values of a key that no layer shows, such as those in an included file. Each goes before what overrode it. */
-export function withHiddenSteps(
-  steps: readonly Step[],
-  final: Node | undefined,
-  defaults: Node | undefined,
-): Step[] {
-  const all = [...steps];
-  let position = all.length;
-  for (let node = final; node; node = node.overridden) {
-    const id = idOf(node);
-    const known = all.findIndex(
-      ({ at, value }) => idOf(at) === id || (value && idOf(value) === id),
-    );
-    if (known >= 0) {
-      position = known;
-    }
-    // Only a layer's own lists have their secrets marked once they are overridden.
-    else if (
-      node.kind !== 'startup' &&
-      (node === final || node.kind === 'scalar' || node.kind === 'deferred')
-    ) {
-      all.splice(position, 0, {
-        action: defaults && idOf(defaults) === id ? 'default' : 'set',
-        at: node,
-        value: node,
-      });
-    }
-  }
-  return all;
-}
-
-/** `made`: the value is made from a secret, so its references may be shown. `own`: nothing of it may. */
-export type Secrecy = 'none' | 'made' | 'own';
-
-export function secrecyOf(node: Node | undefined): Secrecy {
-  if (!hasSecret(node) || isSection(node)) {
-    return 'none';
-  }
-  return node?.kind === 'startup' && !startupKeyOf(node) ? 'made' : 'own';
-}
-
-/** A step's value as it was written. All that a secret overrode is hidden with it. */
-export function showStep({ value, section }: Step, secrecy: Secrecy): string {
-  if (!value) {
-    return '';
-  }
-  const suffix = section ? ` (for all of ${showPath(section)})` : '';
-  if (secrecy === 'own' || (secrecy === 'made' && value.kind !== 'deferred')) {
-    return MASK + suffix;
-  }
-  if (value.kind === 'mapping' && isSection(value)) {
-    return count(value.entries.size, 'key');
-  }
-  if (value.kind !== 'deferred' || hasSecret(value) || !value.text.startsWith('!')) {
-    return showValue(toValue(value, 'shown')) + suffix;
-  }
-  const { env, fallback } = value.startup ?? {};
-  const words = [value.text, env, fallback && `(else ${showValue(toValue(fallback, 'shown'))})`];
-  return words.filter(Boolean).join(' ') + suffix;
 }

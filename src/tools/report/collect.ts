@@ -1,25 +1,29 @@
 import { MASK } from '../../base/secrets/mask.js';
-import { showPlace } from '../../base/diagnostics/source.js';
+import { ignore } from '../../base/diagnostics/problem.js';
 import { bakeAll, type Progress } from '../../pipeline/build.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import { remember } from '../../base/tree/memo.js';
-import type { Node } from '../../base/tree/node.js';
+import { Flag, type Node } from '../../base/tree/node.js';
+import type { Params } from '../../base/tree/params.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { propertyAt } from '../../base/types/type.js';
 import { toValue } from '../../base/tree/value.js';
 import { childOf } from '../../base/tree/walk.js';
 import { type Column, columnsBelow } from '../history/columns.js';
-import {
-  type Secrecy,
-  secrecyOf,
-  showStep,
-  stepOf,
-  type Turn,
-  turnsOf,
-} from '../history/history.js';
+import { type Reference, referencesOf, showReference } from '../explain/references.js';
+import { type Step, stepOf, type Turn, turnsOf } from '../history/history.js';
+import { type Secrecy, judgeSecrecy, showHistory } from '../history/show-history.js';
 import { descriptionOf, fingerprint, isSection, showValue } from '../history/values.js';
-import type { Cell, HistoryStep, ReportData, Row, TargetData } from './data.js';
+import type {
+  Cell,
+  HistoryStep,
+  Notes,
+  ReferenceLine,
+  ReportData,
+  Row,
+  TargetData,
+} from './data.js';
 
 /** Lists each thing once, and gives its index. */
 class Pool<T> {
@@ -34,7 +38,6 @@ class Pool<T> {
 interface Leaf {
   readonly path: KeyPath;
   readonly column: Column;
-  readonly nodes: readonly Node[];
   readonly secrecy: Secrecy;
 }
 
@@ -43,10 +46,10 @@ function* leavesIn(parent: Column, above: KeyPath, inherited: Secrecy): Generato
   for (const [key, column] of columnsBelow(parent)) {
     const path = [...above, key];
     const nodes = [...new Set(column)].filter((node) => node !== undefined);
-    const kinds = [inherited, ...nodes.map(secrecyOf)];
+    const kinds = [inherited, ...nodes.map(judgeSecrecy)];
     const secrecy = (['own', 'made'] as const).find((kind) => kinds.includes(kind)) ?? 'none';
     if (!nodes.every(isSection)) {
-      yield { path, column, nodes, secrecy };
+      yield { path, column, secrecy };
     }
     if (nodes.some(isSection)) {
       yield* leavesIn(column, path, secrecy);
@@ -54,89 +57,162 @@ function* leavesIn(parent: Column, above: KeyPath, inherited: Secrecy): Generato
   }
 }
 
+/** The steps of a key so far. Variants whose layers did the same to it share one trail. */
+class Trail {
+  readonly steps: readonly Step[];
+  /** For each value that it ends in, the index of its cell in the key's row. */
+  readonly cells = new Map<Node | undefined, number>();
+  readonly #longer = new Map<Step, Trail>();
+
+  constructor(steps: readonly Step[] = []) {
+    this.steps = steps;
+  }
+
+  extend(step: Step): Trail {
+    return remember(this.#longer, step, () => new Trail([...this.steps, step]));
+  }
+}
+
+/** What a layer did, by the index of each row that it touched. */
+type LayerSteps = ReadonlyMap<number, Step>;
+
 class TargetCollector {
   readonly #run: TargetRun;
   readonly #texts: Pool<string>;
   readonly #base: KeyPath;
+  readonly #leaves: readonly Leaf[];
+  /** The keys that are secret in some variant, by their paths from the root. */
+  readonly #hiddenKeys: ReadonlySet<string>;
   readonly #patterns = new Pool<readonly number[]>();
-  readonly #layers = new Pool<readonly HistoryStep[]>();
-  readonly #turns = new Map<Node, Map<Node | undefined, number>>();
+  readonly #steps = new Pool<HistoryStep>();
+  readonly #notes = new Pool<Notes>();
+  /** By a layer's tree, and the tree that it is laid over. */
+  readonly #layers = new Map<Node, Map<Node | undefined, LayerSteps>>();
 
   constructor(run: TargetRun, texts: Pool<string>) {
     this.#run = run;
     this.#texts = texts;
     this.#base = run.target.base?.value ?? [];
+    const trees = run.variants.map((params) => withSectionsShown(run.bake(params)));
+    this.#leaves = [...leavesIn(trees, this.#base, 'none')];
+    const hidden = this.#leaves.filter(({ secrecy }) => secrecy !== 'none');
+    this.#hiddenKeys = new Set(hidden.map(({ path }) => showPath(path)));
   }
 
   collect(): TargetData {
     const run = this.#run;
-    const trees = run.variants.map((params) => withSectionsShown(run.bake(params)));
-    const leaves = [...leavesIn(trees, this.#base, 'none')];
     const names = Object.keys(run.active);
+    const layers = run.variants.map((params) =>
+      turnsOf(run, params).map((turn) => this.#findSteps(turn)),
+    );
     return {
       name: run.target.name,
       params: names.map((name) => ({
         name,
         values: [...new Set(run.variants.map((params) => params[name] ?? ''))],
       })),
-      variants: run.variants.map((params) => ({
-        values: names.map((name) => params[name] ?? ''),
-        layers: turnsOf(run, params).map((turn) => this.#layerOf(turn, leaves)),
-      })),
-      rows: leaves.map((leaf) => this.#rowOf(leaf)),
+      variants: run.variants.map((params) => names.map((name) => params[name] ?? '')),
+      rows: this.#leaves.map((leaf, row) => this.#makeRow(leaf, row, layers)),
       patterns: this.#patterns.items,
-      layers: this.#layers.items,
+      steps: this.#steps.items,
+      notes: this.#notes.items,
     };
   }
 
-  #rowOf({ path, column, nodes, secrecy }: Leaf): Row {
-    const [cells, groups] = [new Pool<Cell>(), new Pool<string>()];
-    const indexes = new Map<Node | undefined, number>();
-    const cellOf = (node: Node | undefined): Cell => {
-      if (!node) {
-        return [0, 0, groups.add('')];
+  /** `layers` has those of each variant. */
+  #makeRow(leaf: Leaf, row: number, layers: readonly (readonly LayerSteps[])[]): Row {
+    const [cells, groups, start] = [new Pool<Cell>(), new Pool<string>(), new Trail()];
+    const pattern = this.#run.variants.map((params, i) => {
+      let trail = start;
+      for (const layer of layers[i] ?? []) {
+        const step = layer.get(row);
+        trail = step ? trail.extend(step) : trail;
       }
-      const shown = (): string => (isSection(node) ? '{…}' : showValue(toValue(node, 'shown')));
-      const text = secrecy === 'none' ? shown() : MASK;
-      return [
-        this.#texts.add(text),
-        this.#texts.add(showPlace(node)),
-        groups.add(fingerprint(node)),
-      ];
-    };
-    const pattern = column.map((node) => remember(indexes, node, () => cells.add(cellOf(node))));
-    const property = propertyAt(this.#run.plan.schema?.type, path);
+      const node = leaf.column[i];
+      return remember(trail.cells, node, () => {
+        const group = groups.add(node ? fingerprint(node) : '');
+        const past = this.#listPast(leaf, node, trail.steps, params);
+        return cells.add([this.#texts.add(showCell(node, leaf.secrecy)), group, ...past]);
+      });
+    });
     return {
-      key: showPath(path.slice(this.#base.length)),
+      key: showPath(leaf.path.slice(this.#base.length)),
       cells: cells.items,
       pattern: this.#patterns.add(pattern),
-      description: secrecy === 'none' ? descriptionOf(property, nodes) : property?.description,
-      variable: nodes.map(startupKeyOf).find(Boolean)?.env,
-      secret: secrecy === 'none' ? undefined : true,
+      secret: leaf.secrecy === 'none' ? undefined : true,
     };
   }
 
-  /** Variants with the same first layers share their trees, and so this work. */
-  #layerOf(turn: Turn, leaves: readonly Leaf[]): number {
-    const known = remember(this.#turns, turn.tree, () => new Map<Node | undefined, number>());
-    return remember(known, turn.before, () => {
-      const steps: HistoryStep[] = [];
-      leaves.forEach(({ path, secrecy }, row) => {
-        const step = isUntouched(turn, path) ? undefined : stepOf(this.#run, turn, path);
-        if (!step) {
-          return;
-        }
-        const [action, written, place] = [step.action, showStep(step, secrecy), showPlace(step.at)];
-        steps.push([
-          row,
+  /** The end of a cell: its notes and its steps. */
+  #listPast(
+    leaf: Leaf,
+    node: Node | undefined,
+    steps: readonly Step[],
+    params: Params,
+  ): [number, ...number[]] {
+    const { path } = leaf;
+    // A plain value is hidden whole if another variant has a secret in its place.
+    const secrecy = judgeSecrecy(node) === leaf.secrecy ? leaf.secrecy : 'own';
+    const property = propertyAt(this.#run.plan.schema?.type, path);
+    const mayRefer =
+      secrecy !== 'own' && steps.some(({ value }) => value && value.flags & Flag.Deferred);
+    const references = node && mayRefer ? referencesOf(this.#run, params, path, ignore) : [];
+    const notes: Notes = {
+      description:
+        secrecy === 'none' && node ? descriptionOf(property, [node]) : property?.description,
+      variable: startupKeyOf(node)?.env,
+      references: references.length > 0 ? this.#flatten(references, 0) : undefined,
+    };
+    const history = showHistory(steps, { node, secrecy, fallback: property?.default }).map(
+      ({ action, written, place }) =>
+        this.#steps.add([
           this.#texts.add(action),
           this.#texts.add(written),
           this.#texts.add(place),
-        ]);
-      });
-      return this.#layers.add(steps);
+        ]),
+    );
+    return [this.#notes.add(notes, JSON.stringify(notes)), ...history];
+  }
+
+  #flatten(references: readonly Reference[], depth: number): ReferenceLine[] {
+    return references.flatMap((reference) => {
+      const isHidden = reference.value !== MASK && this.#hiddenKeys.has(reference.key);
+      const shown = isHidden
+        ? { ...reference, value: MASK, written: undefined, references: [] }
+        : reference;
+      const line = [
+        depth,
+        this.#texts.add(showReference(shown)),
+        this.#texts.add(shown.place),
+      ] as const;
+      return [line, ...this.#flatten(shown.references, depth + 1)];
     });
   }
+
+  /** Variants with the same first layers share their trees, and so this work. */
+  #findSteps(turn: Turn): LayerSteps {
+    const known = remember(this.#layers, turn.tree, () => new Map<Node | undefined, LayerSteps>());
+    return remember(known, turn.before, () => {
+      const steps = new Map<number, Step>();
+      this.#leaves.forEach(({ path }, row) => {
+        const step = isUntouched(turn, path) ? undefined : stepOf(this.#run, turn, path);
+        if (step) {
+          steps.set(row, step);
+        }
+      });
+      return steps;
+    });
+  }
+}
+
+function showCell(node: Node | undefined, secrecy: Secrecy): string {
+  if (!node) {
+    return '';
+  }
+  if (secrecy !== 'none') {
+    return MASK;
+  }
+  return isSection(node) ? '{…}' : showValue(toValue(node, 'shown'));
 }
 
 /** A quick test that spares most keys a closer look. */

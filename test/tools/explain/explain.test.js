@@ -142,3 +142,16 @@ test('control characters do not reach the terminal', () => {
   const own = project({ files: { 'a.json': { __proto__x: { '\x1b[2J': '\x9b31m' } } } });
   assert.doesNotMatch(own.run('explain __proto__x').stdout, /[^\P{Cc}\n]/u);
 });
+
+test('nothing that a secret overrides is shown', () => {
+  const own = layered({
+    'base.yml':
+      "host: h\nurl: 'pg://a:planted@{host}'\ndb: 'pg://a:planted@{host}'\nkeys: { a: planted }\n",
+    'dev.yml': `word: !Runtime { env: WORD, secret: true }\nurl: 'pg://a:{word}@{host}'
+db: !Replace { word: '{word}' }\nkeys: !Replace '{word}'\n`,
+  });
+  mentions(own.run('explain url').stdout, 'pg://a:{word}@{host}');
+  for (const key of ['url', 'db', 'keys', 'keys.a']) {
+    hides(own.attempt(`explain ${key}`).text, 'planted');
+  }
+});

@@ -24,3 +24,15 @@ export function byId<T extends HTMLElement>(id: string, kind: new () => T): T {
 export function counted(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
+
+/** Like `replaceChildren`, for children in a steady order. Those that stay are not moved, so their text stays selected. */
+export function keepChildren(parent: Element, wanted: readonly Element[]): void {
+  for (const child of [...parent.children].filter((each) => !wanted.includes(each))) {
+    child.remove();
+  }
+  wanted.forEach((child, i) => {
+    if (parent.children[i] !== child) {
+      parent.insertBefore(child, parent.children[i] ?? null);
+    }
+  });
+}

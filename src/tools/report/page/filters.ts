@@ -1,15 +1,17 @@
-import type { TargetData } from '../data.js';
 import { element } from './dom.js';
+import type { PageState } from './state.js';
 
 // A parameter with more values than this gets a menu.
 const MOST_IN_LINE = 5;
 
 function menuOf(name: string, group: HTMLElement, chosen: ReadonlySet<string>): HTMLElement {
-  const summary = element('summary', { class: 'chip' }, `${name}: all`);
+  const summary = element('summary', { class: 'chip' });
   const menu = element('details', {}, summary, group);
-  menu.addEventListener('change', () => {
+  const showChosen = (): void => {
     summary.textContent = `${name}: ${chosen.size > 2 ? `${chosen.size} chosen` : [...chosen].join(', ') || 'all'}`;
-  });
+  };
+  showChosen();
+  menu.addEventListener('change', showChosen);
   menu.addEventListener('keydown', ({ key }) => {
     if (key !== 'Escape') {
       return;
@@ -17,19 +19,21 @@ function menuOf(name: string, group: HTMLElement, chosen: ReadonlySet<string>): 
     menu.open = false;
     summary.focus();
   });
+  // A press on a label then moves the focus within the menu, and not out of it.
+  group.tabIndex = -1;
+  menu.addEventListener('focusout', ({ relatedTarget }) => {
+    menu.open &&= relatedTarget instanceof Node && menu.contains(relatedTarget);
+  });
   return menu;
 }
 
-/** Fills a box with a filter for each parameter. Gives the chosen values of each, which it keeps up to date. */
-export function showFilters(
-  box: HTMLElement,
-  { params }: TargetData,
-  onChange: () => void,
-): Set<string>[] {
-  const filters = params.map(({ name, values }) => {
-    const chosen = new Set<string>();
+/** Fills a box with a filter for each parameter, which keeps the state's chosen values up to date. */
+export function showFilters(box: HTMLElement, state: PageState, onChange: () => void): void {
+  const controls = state.target.params.map(({ name, values }) => {
+    const chosen = state.chosen.get(name) ?? new Set();
     const chips = values.map((value) => {
-      const input = element('input', { type: 'checkbox' });
+      const input = element('input', { type: 'checkbox', autocomplete: 'off' });
+      input.checked = chosen.has(value);
       input.addEventListener('change', () => {
         if (input.checked) {
           chosen.add(value);
@@ -42,11 +46,10 @@ export function showFilters(
     });
     const group = element('div', { role: 'group', 'aria-label': name }, ...chips);
     if (values.length > MOST_IN_LINE) {
-      return { chosen, control: menuOf(name, group, chosen) };
+      return menuOf(name, group, chosen);
     }
     group.prepend(element('span', { class: 'quiet', 'aria-hidden': 'true' }, name));
-    return { chosen, control: values.length > 1 ? group : '' };
+    return values.length > 1 ? group : '';
   });
-  box.replaceChildren(...filters.map(({ control }) => control));
-  return filters.map(({ chosen }) => chosen);
+  box.replaceChildren(...controls);
 }

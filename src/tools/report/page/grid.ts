@@ -1,4 +1,5 @@
-import { element } from './dom.js';
+import { makeColumnHeader, makeCorner, makeRowHeader, makeValueCell } from './cells.js';
+import { element, keepChildren } from './dom.js';
 import type { View } from './view.js';
 
 const ROW_HEIGHT = 38;
@@ -6,7 +7,6 @@ const HEAD_HEIGHT = 48;
 const CHARACTER_WIDTH = 7.9;
 const NARROWEST_COLUMN = 150;
 const SPARE = 2;
-const LONGEST_SHOWN = 300;
 
 const clamp = (value: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, value));
@@ -29,6 +29,9 @@ function windowOf(
 export class Grid {
   readonly #box: HTMLElement;
   readonly #onSelect: (row: number | undefined, variant: number | undefined) => void;
+  readonly #sheet = element('div', { role: 'rowgroup' });
+  /** The rows and cells in sight, by their indexes. Each is made once, so that a selection of text outlives a click. */
+  #drawn = new Map<string, HTMLElement>();
   #view: View | undefined;
   #row = 0;
   #column = 0;
@@ -43,6 +46,7 @@ export class Grid {
   ) {
     this.#box = box;
     this.#onSelect = onSelect;
+    box.append(this.#sheet);
     box.addEventListener('scroll', () => this.#draw(), { passive: true });
     box.addEventListener('keydown', (event) => this.#press(event));
     box.addEventListener('click', ({ target }) => {
@@ -56,12 +60,12 @@ export class Grid {
     new ResizeObserver(() => this.#draw()).observe(box);
   }
 
-  /** Shows another view. The active cell stays, if that view has it. */
-  show(view: View): void {
-    const old = this.#view?.target === view.target ? this.#view : undefined;
-    const row = view.rows.indexOf(old?.rows[this.#row] ?? -1);
-    const column = view.variants.indexOf(old?.variants[this.#column] ?? -1);
+  /** Shows another view, and selects the cell of this key and this variant's label, as far as it has them. */
+  show(view: View, key: string, label: string): void {
+    const row = view.rows.findIndex((index) => view.target.rows[index]?.key === key);
+    const column = view.variants.findIndex((variant) => view.labelOf(variant) === label);
     this.#view = view;
+    this.#drawn.clear();
     this.#longestKey = view.target.rows.reduce((most, { key }) => Math.max(most, key.length), 12);
     this.#box.setAttribute('aria-rowcount', String(view.rows.length + 1));
     this.#box.setAttribute('aria-colcount', String(view.variants.length + 1));
@@ -133,10 +137,8 @@ export class Grid {
     const rows = windowOf(scrollTop, clientHeight, ROW_HEIGHT, view.rows.length, this.#row);
     const size = `width:${this.#keyWidth + view.variants.length * this.#columnWidth}px;height:${HEAD_HEIGHT + view.rows.length * ROW_HEIGHT}px`;
     const measures = `--row:${ROW_HEIGHT}px;--head:${HEAD_HEIGHT}px;--key:${this.#keyWidth}px;--column:${this.#columnWidth}px`;
-    const lines = [this.#head(view, columns), ...rows.map((row) => this.#line(view, row, columns))];
-    box.replaceChildren(
-      element('div', { role: 'rowgroup', style: `${size};${measures}` }, ...lines),
-    );
+    this.#sheet.setAttribute('style', `${size};${measures}`);
+    this.#drawCells(view, rows, columns);
     if (rows.length > 0 && columns.length > 0) {
       box.setAttribute('aria-activedescendant', `cell-${this.#row}-${this.#column}`);
     } else {
@@ -144,80 +146,42 @@ export class Grid {
     }
   }
 
-  #cell(
-    role: string,
-    column: number,
-    attributes: Record<string, string>,
-    ...children: (Node | string)[]
-  ): HTMLElement {
-    const style = `left:${this.#keyWidth + column * this.#columnWidth}px`;
-    return element('div', { role, 'aria-colindex': column + 2, style, ...attributes }, ...children);
-  }
-
-  #head(view: View, columns: readonly number[]): HTMLElement {
-    const heads = columns.map((column) => {
-      const variant = view.variants[column] ?? 0;
-      const [first = 'Value', ...rest] = view.target.variants[variant]?.values ?? [];
-      const label = view.labelOf(variant) || first;
-      const attributes = {
-        title: label,
-        'aria-label': label,
-        class: column === this.#column ? 'current' : '',
-      };
-      return this.#cell(
-        'columnheader',
-        column,
-        attributes,
-        element('b', {}, first),
-        element('span', {}, rest.join(' · ')),
-      );
-    });
-    const corner = element(
-      'div',
-      { role: 'columnheader', 'aria-colindex': 1, class: 'key' },
-      element('b', {}, 'Key'),
-    );
-    return element('div', { role: 'row', 'aria-rowindex': 1, class: 'head' }, corner, ...heads);
-  }
-
-  #line(view: View, index: number, columns: readonly number[]): HTMLElement | string {
-    const row = view.target.rows[view.rows[index] ?? 0];
-    if (!row) {
-      return '';
-    }
-    const usual = view.usualGroup(row);
-    const cells = columns.map((column) => {
-      const [textId, , group] = view.cellOf(row, view.variants[column] ?? 0) ?? [];
-      const text = view.text(textId).slice(0, LONGEST_SHOWN) || 'not set';
-      const attributes = {
-        id: `cell-${index}-${column}`,
-        title: text,
-        class: [group !== usual && 'odd', (!textId || row.secret) && 'quiet']
-          .filter(Boolean)
-          .join(' '),
-        'aria-selected': String(index === this.#row && column === this.#column),
-        ...(group !== usual && { 'aria-label': `${text}, differs` }),
-      };
-      return this.#cell('gridcell', column, attributes, element('span', {}, text));
-    });
-    // A long key loses its start, since its end tells it from its neighbours.
-    const cut = row.key.lastIndexOf('.') + 1;
-    const name = element('bdi', {}, element('span', {}, row.key.slice(0, cut)), row.key.slice(cut));
-    const key = element(
-      'div',
-      { role: 'rowheader', 'aria-colindex': 1, class: 'key', title: row.key },
-      name,
-    );
-    const attributes = {
-      role: 'row',
-      'aria-rowindex': index + 2,
-      class: index === this.#row ? 'current' : '',
+  #drawCells(view: View, rows: readonly number[], columns: readonly number[]): void {
+    const [earlier, drawn] = [this.#drawn, new Map<string, HTMLElement>()];
+    const reuse = (id: string, make: () => HTMLElement): HTMLElement => {
+      const made = earlier.get(id) ?? make();
+      drawn.set(id, made);
+      return made;
     };
-    return element(
-      'div',
-      { ...attributes, style: `top:${HEAD_HEIGHT + index * ROW_HEIGHT}px` },
-      key,
-      ...cells,
+    const head = reuse('head', () =>
+      element('div', { role: 'row', 'aria-rowindex': 1, class: 'head' }),
     );
+    const titles = columns.map((column) => {
+      const title = reuse(`head ${column}`, () => makeColumnHeader(view, column));
+      title.classList.toggle('current', column === this.#column);
+      return title;
+    });
+    keepChildren(head, [reuse('corner', makeCorner), ...titles]);
+    const lines = rows.flatMap((index) => {
+      const row = view.target.rows[view.rows[index] ?? 0];
+      if (!row) {
+        return [];
+      }
+      const style = `top:${HEAD_HEIGHT + index * ROW_HEIGHT}px`;
+      const line = reuse(`${index}`, () =>
+        element('div', { role: 'row', 'aria-rowindex': index + 2, style }),
+      );
+      line.classList.toggle('current', index === this.#row);
+      const cells = columns.map((column) => {
+        const id = `cell-${index}-${column}`;
+        const cell = reuse(id, () => makeValueCell(view, row, column, id));
+        cell.setAttribute('aria-selected', String(index === this.#row && column === this.#column));
+        return cell;
+      });
+      keepChildren(line, [reuse(`${index} key`, () => makeRowHeader(row)), ...cells]);
+      return line;
+    });
+    keepChildren(this.#sheet, [head, ...lines]);
+    this.#drawn = drawn;
   }
 }

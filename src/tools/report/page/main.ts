@@ -1,8 +1,10 @@
-import type { ReportData } from '../data.js';
+import type { ReportData, TargetData } from '../data.js';
 import { detailsOf } from './details.js';
 import { byId, counted, element } from './dom.js';
 import { showFilters } from './filters.js';
 import { Grid } from './grid.js';
+import { tabulateSpread } from './spread.js';
+import { type PageState, parseState, printState } from './state.js';
 import { View } from './view.js';
 
 const data = JSON.parse(byId('data', HTMLScriptElement).text) as ReportData;
@@ -12,15 +14,35 @@ const searchBox = byId('search', HTMLInputElement);
 const differencesBox = byId('differences', HTMLInputElement);
 const gridBox = byId('grid', HTMLElement);
 const detailsBox = byId('details', HTMLElement);
+const paperBox = byId('paper', HTMLElement);
 
-let view: View | undefined;
-let chosen: Set<string>[] = [];
+let state = readFragment();
+let view = new View(state, data.texts);
 
 const grid = new Grid(gridBox, (row, variant) => {
-  if (view) {
-    detailsBox.replaceChildren(...detailsOf(view, row, variant));
+  detailsBox.replaceChildren(...detailsOf(view, row, variant));
+  if (row !== undefined && variant !== undefined) {
+    state.key = view.target.rows[row]?.key ?? '';
+    state.variant = view.labelOf(variant);
   }
 });
+
+function findTarget(name: string | null): TargetData {
+  return data.targets.reduce((found, target) => (target.name === name ? target : found));
+}
+
+function readFragment(): PageState {
+  const fragment = location.hash.slice(1);
+  return parseState(fragment, findTarget(new URLSearchParams(fragment).get('target')));
+}
+
+/** Back undoes a step that is pushed. Typing and moving about only replace the last one. */
+function writeFragment(how: 'pushState' | 'replaceState'): void {
+  const hash = `#${printState(state)}`;
+  if (hash !== location.hash) {
+    history[how](null, '', hash);
+  }
+}
 
 function whyEmpty({ rows, variants, differing }: View): string {
   if (variants.length === 0) {
@@ -29,22 +51,14 @@ function whyEmpty({ rows, variants, differing }: View): string {
   if (rows.length > 0) {
     return '';
   }
-  return differencesBox.checked && differing === 0
+  return state.differencesOnly && differing === 0
     ? 'These variants do not differ.'
     : 'No key matches.';
 }
 
-function refresh(): void {
-  const target = data.targets[targetMenu.selectedIndex];
-  if (!target) {
-    return;
-  }
-  view = new View(target, data.texts, {
-    search: searchBox.value,
-    differencesOnly: differencesBox.checked,
-    chosen,
-  });
-  const { rows, variants, differing } = view;
+function showView(): void {
+  view = new View(state, data.texts);
+  const { target, rows, variants, differing } = view;
   const part = (some: number, all: number, noun: string): string =>
     (some === all ? '' : `${some.toLocaleString('en')} of `) + counted(all, noun);
   byId('status', HTMLElement).textContent =
@@ -57,27 +71,55 @@ function refresh(): void {
   const empty = byId('empty', HTMLElement);
   empty.textContent = whyEmpty(view);
   empty.hidden = empty.textContent === '';
-  grid.show(view);
+  document.documentElement.dataset.theme = state.theme;
+  grid.show(view, state.key, state.variant);
 }
 
-function showTarget(): void {
-  const target = data.targets[targetMenu.selectedIndex];
-  if (target) {
-    chosen = showFilters(byId('filters', HTMLElement), target, refresh);
-  }
-  refresh();
+/** Sets the controls and the table from one state, so that they cannot disagree. */
+function showState(next: PageState): void {
+  state = next;
+  targetMenu.value = state.target.name;
+  themeMenu.value = state.theme;
+  searchBox.value = state.search;
+  differencesBox.checked = state.differencesOnly;
+  showFilters(byId('filters', HTMLElement), state, () => update({}, 'pushState'));
+  showView();
 }
 
-function showTheme(): void {
-  document.documentElement.dataset.theme = themeMenu.value;
+function update(change: Partial<PageState>, how: 'pushState' | 'replaceState'): void {
+  Object.assign(state, change);
+  showView();
+  writeFragment(how);
 }
 
-targetMenu.append(...data.targets.map(({ name }) => element('option', {}, name)));
+/** The grid holds only the cells in sight, so paper gets a table of its own. */
+function fillPaper(): void {
+  const filters = [...state.chosen].flatMap(([name, values]) =>
+    values.size > 0 ? `${name}=${[...values].join(', ')}` : [],
+  );
+  const search = state.search === '' ? [] : [`search: ${state.search}`];
+  const title = [state.target.name, ...filters, ...search].join(' · ');
+  paperBox.replaceChildren(element('h2', {}, title), tabulateSpread(view));
+}
+
+targetMenu.append(...data.targets.map(({ name }) => element('option', { value: name }, name)));
 byId('target-label', HTMLElement).hidden = data.targets.length < 2;
-targetMenu.addEventListener('change', showTarget);
-themeMenu.addEventListener('change', showTheme);
-searchBox.addEventListener('input', refresh);
-differencesBox.addEventListener('change', refresh);
+targetMenu.addEventListener('change', () => {
+  showState(parseState(printState(state), findTarget(targetMenu.value)));
+  writeFragment('pushState');
+});
+themeMenu.addEventListener('change', () => update({ theme: themeMenu.value }, 'replaceState'));
+searchBox.addEventListener('input', () => update({ search: searchBox.value }, 'replaceState'));
+differencesBox.addEventListener('change', () =>
+  update({ differencesOnly: differencesBox.checked }, 'pushState'),
+);
+// Not on `keydown`: a browser limits how often the URL may change, and a key that is held repeats.
+gridBox.addEventListener('keyup', () => writeFragment('replaceState'));
+gridBox.addEventListener('click', () => {
+  writeFragment('replaceState');
+  // On a narrow screen, the history lies below the table.
+  detailsBox.scrollIntoView({ block: 'nearest' });
+});
 document.addEventListener('keydown', (event) => {
   const { key, target } = event;
   if (key === '/' && target !== searchBox) {
@@ -99,5 +141,9 @@ document.addEventListener('click', ({ target }) => {
     menu.open &&= target instanceof Node && menu.contains(target);
   }
 });
-showTheme();
-showTarget();
+window.addEventListener('popstate', () => showState(readFragment()));
+window.addEventListener('beforeprint', fillPaper);
+window.addEventListener('afterprint', () => paperBox.replaceChildren());
+// A preview of the print style sends no `beforeprint`.
+matchMedia('print').addEventListener('change', ({ matches }) => matches && fillPaper());
+showState(state);

@@ -1,13 +1,7 @@
 import type { Cell, Row, TargetData } from '../data.js';
+import type { PageState } from './state.js';
 
-export interface Query {
-  readonly search: string;
-  readonly differencesOnly: boolean;
-  /** For each parameter, the values to show. None chosen shows all. */
-  readonly chosen: readonly ReadonlySet<string>[];
-}
-
-/** The rows and variants of a target that a query leaves, each by its index in the target. */
+/** The rows and variants of a target that the search and the filters leave, each by its index in the target. */
 export class View {
   readonly target: TargetData;
   readonly rows: readonly number[];
@@ -18,20 +12,18 @@ export class View {
   /** For each pattern, how many of these variants have each cell. Many rows share one. */
   readonly #tallies = new Map<number, Map<number, number>>();
 
-  constructor(
-    target: TargetData,
-    texts: readonly string[],
-    { search, differencesOnly, chosen }: Query,
-  ) {
+  constructor({ target, search, differencesOnly, chosen }: PageState, texts: readonly string[]) {
     this.target = target;
     this.#texts = texts;
-    this.variants = target.variants.flatMap(({ values }, index) =>
-      values.every((value, i) => !chosen[i]?.size || chosen[i].has(value)) ? [index] : [],
+    const filters = target.params.map(({ name }) => chosen.get(name));
+    this.variants = target.variants.flatMap((values, index) =>
+      values.every((value, i) => !filters[i]?.size || filters[i].has(value)) ? [index] : [],
     );
     const words = search.toLowerCase().split(/\s+/).filter(Boolean);
     const differs = target.rows.map((row) => this.#groupsOf(row).size > 1);
     this.differing = differs.filter(Boolean).length;
-    this.rows = target.rows.flatMap((row, index) =>
+    const rows = this.variants.length > 0 ? target.rows : [];
+    this.rows = rows.flatMap((row, index) =>
       (differs[index] || !differencesOnly) && this.#matches(row, words) ? [index] : [],
     );
   }
@@ -47,7 +39,7 @@ export class View {
   /** `env=prod region=eu`. */
   labelOf(variant: number): string {
     const { params, variants } = this.target;
-    return params.map(({ name }, i) => `${name}=${variants[variant]?.values[i]}`).join(' ');
+    return params.map(({ name }, i) => `${name}=${variants[variant]?.[i]}`).join(' ');
   }
 
   /** The group of the value that most of these variants have; of several, the first. */
@@ -71,7 +63,7 @@ export class View {
   #groupsOf(row: Row): Map<number, number> {
     const groups = new Map<number, number>();
     for (const [cell, amount] of this.#tallyOf(row)) {
-      const group = row.cells[cell]?.[2] ?? 0;
+      const group = row.cells[cell]?.[1] ?? 0;
       groups.set(group, (groups.get(group) ?? 0) + amount);
     }
     return groups;
@@ -81,8 +73,11 @@ export class View {
     if (words.length === 0) {
       return true;
     }
-    const values = Array.from(this.#tallyOf(row).keys(), (cell) => this.text(row.cells[cell]?.[0]));
-    const text = [row.key, row.variable ?? '', ...values].join('\n').toLowerCase();
+    const shown = [...this.#tallyOf(row).keys()].flatMap((cell) => {
+      const [value, , notes = 0] = row.cells[cell] ?? [];
+      return [this.text(value), this.target.notes[notes]?.variable ?? ''];
+    });
+    const text = [row.key, ...shown].join('\n').toLowerCase();
     return words.every((word) => text.includes(word));
   }
 }

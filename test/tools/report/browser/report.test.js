@@ -189,3 +189,116 @@ onPage(
     return fleet;
   },
 );
+
+const brands = ['alder', 'birch', 'cedar', 'elm', 'fir', 'maple'];
+const mall = layered({
+  'base.yml': [
+    'host: db.test',
+    "url: 'pg://shop:planted@{host}'",
+    'word: !Runtime { env: WORD, secret: true }',
+    "api: 'https://{domain}/v1'",
+    "domain: '{param:env}.example'",
+    'cache: !ParseFile cache.yml',
+    ...Array.from({ length: 80 }, (_, i) => `key${i}: ${i}`),
+  ].join('\n'),
+  'cache.yml': 'ttl: 5\n',
+  'dev.yml': '\n# For a laptop.\nport: !Runtime { env: DEV_PORT, default: 1 }\n',
+  'prod.yml': `url: 'pg://shop:{word}@{host}'\ncache: { ttl: 9 }
+# Behind the proxy.\nport: !Runtime { env: PROD_PORT, default: 2 }\n`,
+});
+const web = { recipe: 'recipe.yml', params: { ...params, brand: brands }, exclude: config.exclude };
+const api = { recipe: 'recipe.yml', params: { ...params, region: ['eu', 'asia'] } };
+mall.write({ 'prebake.yaml': { targets: { web, api } } }).run('report');
+const inMall = (name, steps, options) => onPage(name, steps, options, () => mall);
+const status = (page) => page.getByRole('status').textContent();
+const checkbox = (page, name) => page.getByRole('checkbox', { name, exact: true });
+
+async function select(page, key, column) {
+  await page.getByRole('searchbox').fill(key);
+  await row(page, new RegExp(`^${key}$`))
+    .getByRole('gridcell')
+    .nth(column)
+    .click();
+  return details(page).innerText();
+}
+
+test('nothing that a secret overrides is in the page, though another variant uses it', () => {
+  assert.doesNotMatch(mall.read('report.html'), /planted/);
+});
+
+inMall("a value has its own variant's notes, and the history that explain gives", async (page) => {
+  await page.getByLabel('Target').selectOption('api');
+  mentions(await select(page, 'port', 0), 'For a laptop.', 'variable DEV_PORT');
+  mentions(await select(page, 'port', 2), 'Behind the proxy.', 'variable PROD_PORT');
+  mentions(await select(page, 'api', 2), 'domain = "prod.example"', 'base.yml:5:9', 'param:env');
+  await select(page, 'cache.ttl', 2);
+  const { layers } = JSON.parse(mall.run('explain cache.ttl api env=prod --json').stdout);
+  assert.equal(layers.length, 3);
+  assert.deepEqual(
+    await details(page).locator('ol li').allTextContents(),
+    layers.map(({ action, written, place }) => `${action} ${written}${place}`),
+  );
+});
+
+inMall('the view survives a reload, Back and a change of target', async (page) => {
+  await checkbox(page, 'prod').check();
+  await checkbox(page, 'us').check();
+  await select(page, 'api', 1);
+  const before = [await status(page), await details(page).innerText()];
+  await page.reload();
+  assert.deepEqual([await status(page), await details(page).innerText()], before);
+  await page.getByLabel('Target').selectOption('api');
+  mentions(await status(page), '2 of 4 variants');
+  assert.ok(await checkbox(page, 'prod').isChecked());
+  await page.goBack();
+  assert.equal(await page.getByLabel('Target').inputValue(), 'web');
+  assert.ok(await checkbox(page, 'us').isChecked());
+  assert.equal(await status(page), before[0]);
+  await page.goto('about:blank');
+  await page.goBack();
+  assert.equal(await page.getByRole('searchbox').inputValue(), 'api');
+  assert.equal(await status(page), before[0]);
+});
+
+inMall("a cell's text can be selected", async (page) => {
+  const { x, y, width, height } = await row(page, 'host')
+    .getByRole('gridcell')
+    .nth(1)
+    .boundingBox();
+  await page.mouse.move(x + 4, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + width - 4, y + height / 2, { steps: 3 });
+  await page.mouse.up();
+  assert.equal(await page.evaluate(() => String(document.getSelection()).trim()), '"db.test"');
+});
+
+inMall('paper has every row', async (page) => {
+  await page.emulateMedia({ media: 'print' });
+  await page.getByRole('rowheader', { name: 'key79' }).waitFor();
+  assert.equal(await page.locator('tbody').count(), 87);
+});
+
+inMall('the note that no variant matches is in front', async (page) => {
+  await checkbox(page, 'dev').check();
+  await checkbox(page, 'us').check();
+  // A click waits until nothing covers its element.
+  await page.getByText('No variant has all of these values.').click({ timeout: 5000 });
+});
+
+inMall('a menu closes when the focus leaves it', async (page) => {
+  await page.getByText('brand: all').click();
+  await page.locator('label', { hasText: 'maple' }).click();
+  assert.ok(await checkbox(page, 'maple').isChecked());
+  await page.keyboard.press('Tab');
+  assert.equal(await page.locator('details[open]').count(), 0);
+});
+
+inMall(
+  'on a phone, the history comes into sight',
+  async (page) => {
+    await row(page, 'host').getByRole('gridcell').first().click();
+    const { y, height } = await details(page).locator('ol').boundingBox();
+    assert.ok(y >= 0 && y + height <= 667, `it is at ${y}`);
+  },
+  { viewport: { width: 375, height: 667 } },
+);

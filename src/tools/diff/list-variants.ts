@@ -1,0 +1,50 @@
+import { paramOf, type Params } from '../../base/tree/params.js';
+import { targetsNamed } from '../../pipeline/open-project.js';
+import type { Session } from '../../pipeline/session.js';
+import { checkFilter, variantsOf } from '../../stages/project/variants.js';
+import { identifyVariant } from './compare-target.js';
+import { compareWithRef } from './since.js';
+
+export interface VariantFilter {
+  /** With none, all targets. */
+  readonly names: readonly string[];
+  /** The values that a variant must have. */
+  readonly params: Params;
+  /** A git ref: only the variants that are new since then, or whose values or variables differ, are kept. */
+  readonly since?: string | undefined;
+}
+
+/** The variants of each target, by its name, in declared order. Without `since`, no ingredient is read. */
+export async function listVariants(
+  session: Session,
+  { names, params, since }: VariantFilter,
+): Promise<Map<string, Params[]>> {
+  const { project } = session;
+  const targets = targetsNamed(project, names);
+  checkFilter(targets, params);
+  // A target that declares no parameters would take any for its own.
+  const given = targets.some((target) => target.params.length > 0) ? {} : params;
+  const hasValues = (variant: Params): boolean =>
+    Object.entries(params).every(([name, value]) => paramOf(variant, name) === value);
+  const listed = new Map(
+    targets.map((target) => [
+      target.name,
+      variantsOf(target, given, project.limits).filter(hasValues),
+    ]),
+  );
+  if (since === undefined) {
+    return listed;
+  }
+  const { compared } = await compareWithRef(session, since, names, params);
+  for (const { name, added, changed } of compared.filter(({ to }) => to)) {
+    const reached = new Set([...added, ...changed.keys()].map((each) => identifyVariant(each)));
+    listed.set(name, listed.get(name)?.filter((each) => reached.has(identifyVariant(each))) ?? []);
+  }
+  return listed;
+}
+
+/** The variants of all targets in one list. One that several targets have is in it once. */
+export function mergeVariants(byTarget: ReadonlyMap<string, readonly Params[]>): Params[] {
+  const all = [...byTarget.values()].flat();
+  return [...new Map(all.map((params) => [identifyVariant(params), params])).values()];
+}
