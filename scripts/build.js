@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import { buildCommand, sourceMaps } from './command.js';
 import { writeDeclarations } from './declarations.js';
 import { embed } from './embed.js';
+import { writeSchemas } from './schemas.js';
 import { sourcesHash, stamp } from './stale.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -44,6 +45,7 @@ await build({
   format: 'cjs',
   outfile: 'dist/cjs/api/testing/index.js',
 });
+await writeSchemas(common);
 await buildCommand(common, version);
 if (!process.argv.includes('--no-types')) {
   writeDeclarations(entryPoints);

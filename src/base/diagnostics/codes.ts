@@ -44,6 +44,7 @@ export const CODES = [
   'changed-type',
   'blank-section',
   'missed-key',
+  'misspelt-name',
   'dev-value',
   // References
   'missing-reference',

@@ -46,6 +46,9 @@ export function ignoresCase({ keyCase = 'exact' }: LayerOptions): boolean {
 export const CASCADES = ['replace', 'update', 'append', 'prepend', 'unset'] as const;
 export const RULE_KEYS = ['cascade', 'unique', 'compare', 'separator', 'mergeBy'];
 
+/** The keys of the object that `!Runtime` takes. */
+export const RUNTIME_TAG_KEYS = ['env', 'type', 'default', 'secret', 'description'];
+
 export function readKeyRule(fields: Fields): KeyRule {
   return {
     cascade: fields.choice('cascade', CASCADES),

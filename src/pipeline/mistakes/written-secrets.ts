@@ -8,10 +8,13 @@ import { remember } from '../../base/tree/memo.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { showPath } from '../../base/tree/path.js';
 import { TextSearch } from '../../base/tree/text-search.js';
+import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 
 export const SECRET_HINT =
   'declare it with `secret: true` in the schema, or tag it `!Mask`; if it is real, replace it and remove it from the file';
+const PUBLIC_HINT =
+  'its prefix sends it to every browser: if it is real, replace it, and give the server the new one under another name';
 
 const search = new TextSearch(mayBeSecret);
 /** Which credential a value looks like, for as long as its node lives. */
@@ -86,8 +89,9 @@ export function warnOfPlainSecrets(
       continue;
     }
     const message = `${describePath(path)} looks like ${what}, written in plain text`;
+    const isPublic = layers.some(({ ingredient }) => isPublicName(name, ingredient));
     report({
-      ...warning('plain-secret', message, keyPlace(node), SECRET_HINT),
+      ...warning('plain-secret', message, keyPlace(node), isPublic ? PUBLIC_HINT : SECRET_HINT),
       key: showPath(path),
     });
   }

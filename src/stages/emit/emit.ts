@@ -34,6 +34,10 @@ const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
   ['template', emitTemplate],
 ]);
 
+export function listOutputKinds(): string[] {
+  return [...KINDS.keys()];
+}
+
 function emitItem(model: Model, item: Node): OutputFile[] {
   const kind = item.kind === 'mapping' ? 'template' : textOf(item, 'each of `emit`');
   const emit =

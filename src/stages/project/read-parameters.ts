@@ -7,7 +7,7 @@ import { keyPlace } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Parameter } from './project.js';
 
-const KEYS = ['values', 'files', 'from', 'production', 'default', 'otherwise'];
+export const PARAMETER_KEYS = ['values', 'files', 'from', 'production', 'default', 'otherwise'];
 
 function listedValues(list: Node | undefined, what: string): string[] {
   const seen = new Map<string, Node>();
@@ -52,7 +52,7 @@ function readParameter(name: string, node: Node, host: Host): Parameter {
     const message = `${what} could not be used in a recipe or on the command line`;
     fail('bad-parameter', message, at, 'give it another name');
   }
-  const fields = node.kind === 'mapping' ? new Fields(node, what, KEYS) : undefined;
+  const fields = node.kind === 'mapping' ? new Fields(node, what, PARAMETER_KEYS) : undefined;
   const list = fields ? fields.get('values') : node;
   const files = fields?.get('files');
   if (list && files) {

@@ -15,6 +15,17 @@ import { readWarnings, WARNING_KEYS } from './read-warnings.js';
 
 /** The settings that the library takes as options too. */
 export const SHARED_KEYS = ['scripts', 'functions', 'limits'];
+export const PROJECT_KEYS = [
+  'edition',
+  'params',
+  'targets',
+  'plugins',
+  'emptyVariables',
+  ...SHARED_KEYS,
+  ...WARNING_KEYS,
+  '$schema',
+];
+export const PROJECT_CHOICES = { edition: ['1', '2'] } as const;
 
 function readLimits(node: Node | undefined): Limits {
   if (!node) {
@@ -50,7 +61,7 @@ export function readSettings(fields: Fields, root: string): Project {
   return {
     root,
     file: undefined,
-    edition: EDITIONS[fields.choice('edition', ['1', '2']) ?? 1],
+    edition: EDITIONS[fields.choice('edition', PROJECT_CHOICES.edition) ?? 1],
     targets: [],
     plugins: givenTexts(fields.get('plugins'), 'a plugin'),
     scripts: scripts ? new Fields(scripts, '`scripts`').node.entries : new Map(),
@@ -63,17 +74,7 @@ export function readSettings(fields: Fields, root: string): Project {
 /** The project that a project file describes. Where that file or its `targets` is absent, it has the target `config`. */
 export function readProject(tree: Node | undefined, file: string | undefined, host: Host): Project {
   const at = tree ?? named(file === undefined ? 'the default target' : host.nameOf(file));
-  const known = [
-    'edition',
-    'params',
-    'targets',
-    'plugins',
-    'emptyVariables',
-    ...SHARED_KEYS,
-    ...WARNING_KEYS,
-    '$schema',
-  ];
-  const fields = new Fields(tree ?? mapping(new Map(), at), 'the project file', known);
+  const fields = new Fields(tree ?? mapping(new Map(), at), 'the project file', PROJECT_KEYS);
   const node = fields.get('targets');
   const declared = node
     ? new Fields(node, '`targets`').node.entries

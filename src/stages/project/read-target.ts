@@ -15,7 +15,7 @@ import { readParameters } from './read-parameters.js';
 /** The keys of a target that the library takes as options too. */
 export const BAKE_KEYS = ['schema', 'base', 'pick', ...Object.keys(RUN_OPTIONS)];
 const DEFAULT_RECIPE = 'recipes/recipe.yml';
-const KEYS = [
+export const TARGET_KEYS = [
   'recipe',
   'params',
   'exclude',
@@ -30,6 +30,10 @@ const KEYS = [
   'validateAtStartup',
   ...BAKE_KEYS,
 ];
+export const TARGET_CHOICES = {
+  variants: [true, false, 'compact'],
+  importExtension: ['js', 'ts', 'none'],
+} as const;
 
 function readExclusion(node: Node, params: readonly Parameter[]): Map<string, string[]> {
   const names = params.map(({ name }) => name);
@@ -84,13 +88,13 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     options: readOptions(fields, RUN_OPTIONS),
     emit: emit && itemsOf(emit),
     literals: fields.bool('literals') ?? false,
-    variants: fields.choice('variants', [true, false, 'compact']) ?? true,
+    variants: fields.choice('variants', TARGET_CHOICES.variants) ?? true,
     serverOnly: fields.bool('serverOnly') ? fields.get('serverOnly') : undefined,
     validateAtStartup: fields.bool('validateAtStartup')
       ? fields.get('validateAtStartup')
       : undefined,
     prettierIgnore: fields.bool('prettierIgnore'),
-    importExtension: fields.choice('importExtension', ['js', 'ts', 'none']) ?? 'js',
+    importExtension: fields.choice('importExtension', TARGET_CHOICES.importExtension) ?? 'js',
   };
 }
 
@@ -109,7 +113,7 @@ export function readTarget(
       "it is a folder's name and a word on the command line",
     );
   }
-  return targetFrom(name, new Fields(node, `the target \`${name}\``, KEYS), host, {
+  return targetFrom(name, new Fields(node, `the target \`${name}\``, TARGET_KEYS), host, {
     recipe: { value: join(host.root, DEFAULT_RECIPE), at },
     params: projectParams,
   });

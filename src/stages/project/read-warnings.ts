@@ -5,6 +5,8 @@ import type { Node } from '../../base/tree/node.js';
 import type { Edition } from './editions.js';
 
 export const WARNING_KEYS = ['warnings', 'ignoreWarnings'];
+/** The values of `warnings` that apply to every code. */
+export const LEVELS_FOR_ALL = ['error', 'warn'] as const;
 
 /** Reads a mapping whose keys are diagnostic codes. */
 function byCode<T>(
@@ -31,7 +33,7 @@ export function readWarnings(
 ): WarningPolicy {
   const node = fields.get('warnings');
   const levels = node?.kind === 'mapping' ? node : undefined;
-  const forAll = levels ? undefined : fields.choice('warnings', ['error', 'warn']);
+  const forAll = levels ? undefined : fields.choice('warnings', LEVELS_FOR_ALL);
   return {
     usual: forAll ?? edition.warnings,
     advice: forAll ?? 'warn',

@@ -2,6 +2,8 @@ import { Fields, itemsOf, mustBe } from '../../base/options/fields.js';
 import { type Node, type Scalar, typedText } from '../../base/tree/node.js';
 import { formatRuns, type Formatting, joinRuns, type Run } from './format-text.js';
 
+export const CONDITION_KEYS = ['not', 'like'];
+
 /** Whether a parameter's value meets a condition. */
 export type Test = (value: string, formatting: Formatting) => boolean;
 
@@ -59,7 +61,7 @@ export function readCondition(node: Node, name: string): Test {
   if (node.kind === 'tagged') {
     mustBe(node, what, 'a value', `for all values but one, write \`{not: …}\``);
   }
-  const fields = new Fields(node, what, ['not', 'like']);
+  const fields = new Fields(node, what, CONDITION_KEYS);
   const [not, patterns] = [fields.get('not'), fields.get('like')];
   if (!not && !patterns) {
     mustBe(node, what, 'a value, an array, `{not: …}` or `{like: …}`');

@@ -21,7 +21,7 @@ export interface Entry {
 }
 
 // No release may add to these: every other key is a condition.
-const RESERVED = ['ingredients', 'recipes', 'else'];
+export const ENTRY_KEYS = ['ingredients', 'recipes', 'else'];
 
 /** An alias of a list may stand among the items. */
 function flatItemsOf(node: Node | undefined): Node[] {
@@ -43,7 +43,7 @@ function readEntry(node: Node): Entry {
       'indent the keys of this entry as far as `else` itself',
     );
   }
-  const others = [...entries].filter(([name]) => !RESERVED.includes(name));
+  const others = [...entries].filter(([name]) => !ENTRY_KEYS.includes(name));
   if (!entries.has('ingredients') && !entries.has('recipes')) {
     // Such an entry selects nothing, so a key that is nearly a reserved one can only be a typing mistake.
     for (const [name, value] of others) {
@@ -86,7 +86,7 @@ export function readRecipe(node: Node): Entry[] {
   ) {
     return mapAll(only.items, readEntry);
   }
-  const isData = node.kind === 'mapping' && !RESERVED.some((key) => node.entries.has(key));
+  const isData = node.kind === 'mapping' && !ENTRY_KEYS.some((key) => node.entries.has(key));
   const otherwise = isData ? '; a file of values is an ingredient, or an input of `bake -i`' : '';
   return fail(
     'bad-recipe',

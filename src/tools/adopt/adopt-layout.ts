@@ -2,22 +2,26 @@ import { join } from 'node:path';
 import type { Host } from '../../base/host/host.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
 import { documentsOf, hasText } from './examine.js';
-import type { Layout, LayoutFile } from './layout.js';
+import type { Layout, LayoutFile, RecipeItem } from './layout.js';
 import { inline, type Plan, type PlannedParameter, RECIPE } from './plan.js';
 import { uncommitted } from './uncommitted-files.js';
 
 /** The value of the parameter `instance` when `NODE_APP_INSTANCE` is unset. */
 const NO_INSTANCE = 'none';
 
-function ingredientOf({ path, kind, options }: LayoutFile, isLocal: boolean): string {
-  const location = `../${doubleBraces(path)}`;
-  const all = { ...options, ...(isLocal && { only: 'local', optional: true }) };
-  const isBare = kind === undefined && Object.values(all).every((value) => value === undefined);
-  return inline(isBare ? location : { [kind ?? 'file']: location, ...all });
+function toRecipeItem({ path, ...file }: LayoutFile, local: ReadonlySet<string>): RecipeItem {
+  const options = { ...file.options, ...(local.has(path) && { only: 'local', optional: true }) };
+  return { ...file, pattern: doubleBraces(path), options };
+}
+
+function ingredientOf({ pattern, kind, options = {} }: RecipeItem): string {
+  const location = `../${pattern}`;
+  const isBare = kind === undefined && Object.values(options).every((value) => value === undefined);
+  return inline(isBare ? location : { [kind ?? 'file']: location, ...options });
 }
 
 /** The lines of an entry that say when it applies. */
-function conditionsOf({ env, unless, instance }: LayoutFile): string[] {
+function conditionsOf({ env, unless, instance }: RecipeItem): string[] {
   const onEnv = env ?? (unless === undefined ? undefined : { not: unless });
   return [
     ...(onEnv === undefined ? [] : [`env: ${inline(onEnv)}`]),
@@ -25,14 +29,14 @@ function conditionsOf({ env, unless, instance }: LayoutFile): string[] {
   ];
 }
 
-function recipeOf(files: readonly LayoutFile[], local: ReadonlySet<string>): string {
+function recipeOf(items: readonly RecipeItem[]): string {
   const entries: { conditions: string[]; ingredients: string[] }[] = [];
-  for (const file of files) {
-    const conditions = conditionsOf(file);
+  for (const item of items) {
+    const conditions = conditionsOf(item);
     if (entries.at(-1)?.conditions.join() !== conditions.join()) {
       entries.push({ conditions, ingredients: [] });
     }
-    entries.at(-1)?.ingredients.push(ingredientOf(file, local.has(file.path)));
+    entries.at(-1)?.ingredients.push(ingredientOf(item));
   }
   const printed = entries.map(({ conditions, ingredients }) => {
     const separator = ingredients.length > 1 ? '\n    - ' : ' ';
@@ -42,10 +46,15 @@ function recipeOf(files: readonly LayoutFile[], local: ReadonlySet<string>): str
   return `# Entries apply in order, and later ingredients win.\n${printed.join('')}`;
 }
 
-function parametersOf({ files, environments, from }: Layout): Record<string, PlannedParameter> {
+function parametersOf({
+  files,
+  rule,
+  environments,
+  from,
+}: Layout): Record<string, PlannedParameter> {
   const own = files.flatMap(({ env, unless }) => [env ?? [], unless ?? []].flat());
   const hasBase = files.some(({ env, local }) => env === undefined && !local);
-  const usable = environments.filter((env) => hasBase || own.includes(env));
+  const usable = environments.filter((env) => hasBase || rule !== undefined || own.includes(env));
   const values = [...new Set([...usable, ...own])];
   const production = [own, values]
     .flatMap((names) =>
@@ -104,13 +113,15 @@ export function adoptLayout(host: Host, layout: Layout): Plan {
   const { values = [], production } = params.env ?? {};
   const unchosen = `No environment is named for production. Set ${layout.from[0]} for each build, or give \`env\` a \`production\` value in prebake.yaml.`;
   const { notes, losses = [] } = aboutUncommitted(host, layout, local);
+  const items = layout.rule ?? files.map((file) => toRecipeItem(file, local));
   return {
     adopted: layout.title,
     project: {
       params,
       settings: { ...(hasBraces && { references: false }), ...options, ...layout.settings },
+      errors: layout.errors ?? [],
     },
-    files: { [RECIPE]: recipeOf(files, local), ...layout.newFiles },
+    files: { [RECIPE]: recipeOf(items), ...layout.newFiles },
     isServer: layout.isServer,
     notes: [...notes, ...layout.notes, ...(production || values.length < 2 ? [] : [unchosen])],
     losses: [...losses, ...(layout.losses ?? [])],

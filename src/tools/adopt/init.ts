@@ -6,6 +6,8 @@ import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import { PROJECT_FILES } from '../../pipeline/open-project.js';
 import { adoptLayout } from './adopt-layout.js';
 import { findLayouts } from './find-layouts.js';
+import { nameSchema } from './fit/editor-files.js';
+import { findBundler } from './fit/find-bundler.js';
 import { type Fit, fitPackage, type InitOptions } from './fit/fit.js';
 import { configuredPackages } from './fit/workspace.js';
 import { PackageFacts } from './package-facts.js';
@@ -58,7 +60,7 @@ function planFor(host: Host, packages: readonly string[]): Plan {
   }
   const { near, below, others, advice } = findLayouts(host);
   const [layout, ...rest] = [...near, ...(below.length === 1 ? below : [])].filter(
-    ({ files }) => files.length > 0,
+    ({ files, rule }) => (rule ?? files).length > 0,
   );
   if (layout) {
     const plan = adoptLayout(host, layout);
@@ -83,18 +85,21 @@ function planFor(host: Host, packages: readonly string[]): Plan {
       `The order of ${listOf(others, 'and')} is not known. To use such a file, list it in ${RECIPE}.`,
     );
   }
-  return starter(notes, exists);
+  const modes = findBundler(host, new PackageFacts(host))?.modes ?? [];
+  return starter(notes, exists, modes);
 }
 
 /** Writes the project file and tries it out. The warnings that it raises stay warnings, so that it builds at once. */
-async function writeProject(root: string, project: PlannedProject): Promise<Trial> {
-  const path = join(root, PROJECT_FILE);
-  writeAtomically(path, projectFile(project));
-  const trial = await tryOut(root);
-  const raised = trial.diagnostics.filter(({ severity }) => severity === 'warning');
-  if (raised.length > 0) {
-    const warnings = [...new Set(raised.map(({ code }) => code))].sort();
-    writeAtomically(path, projectFile({ ...project, warnings }));
+async function writeProject(host: Host, project: PlannedProject, out: string): Promise<Trial> {
+  const write = (planned: PlannedProject): void =>
+    writeAtomically(
+      join(host.root, PROJECT_FILE),
+      nameSchema(PROJECT_FILE, projectFile(planned), out, host),
+    );
+  write(project);
+  const trial = await tryOut(host.root);
+  if (trial.raised.length > 0) {
+    write({ ...project, warnings: trial.raised });
   }
   return trial;
 }
@@ -149,10 +154,13 @@ export async function init(root: string, options: InitOptions = {}): Promise<Ini
   const manifest = readPackageJson(host);
   const plan = planFor(host, configuredPackages(host, manifest));
   const fit = fitOf(host, manifest, plan, options);
-  const { project } = fit;
-  const { created, changed } = writeFiles(host, { ...plan.files, ...fit.files });
+  const { project, out = '' } = fit;
+  const planned = Object.entries(plan.files).map(
+    ([name, text]) => [name, nameSchema(name, text, out, host)] as const,
+  );
+  const { created, changed } = writeFiles(host, { ...Object.fromEntries(planned), ...fit.files });
   // The project file comes last: it is what tells a second run that the first one finished.
-  const trial = project && (await writeProject(root, project));
+  const trial = project && (await writeProject(host, project, out));
   const { diagnostics, runs } = trial ?? NO_TRIAL;
   const [run] = runs;
   const builds = diagnostics.every(({ severity }) => severity !== 'error');

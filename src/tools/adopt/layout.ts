@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { Code } from '../../base/diagnostics/codes.js';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
@@ -23,12 +24,20 @@ export interface LayoutFile {
   readonly local?: boolean | undefined;
 }
 
+/** An ingredient of the new recipe, with the conditions of its entry. */
+export interface RecipeItem extends Omit<LayoutFile, 'path' | 'local'> {
+  /** A path from the package's root, in which `{env}` is filled in. */
+  readonly pattern: string;
+}
+
 /** How another tool arranges its files. */
 export interface Layout {
   /** Completes "Adopted …". */
   readonly title: string;
   /** In that tool's order of precedence: later ones win. */
   readonly files: readonly LayoutFile[];
+  /** The recipe, if it names the tool's files by pattern. Without it, the recipe lists `files`. */
+  readonly rule?: readonly RecipeItem[];
   /** Environments that need no file of their own. The first is the tool's default. */
   readonly environments: readonly string[];
   /** The variables that choose the environment, strongest first. */
@@ -38,6 +47,8 @@ export interface Layout {
   /** Further settings of the target, and the new files that they or the recipe name. */
   readonly settings?: Readonly<Record<string, unknown>>;
   readonly newFiles?: Readonly<Record<string, string>>;
+  /** Codes that are only advice, and that the new project makes errors. */
+  readonly errors?: readonly Code[];
   /** The program picks its environment and reads its variables when it starts. */
   readonly isServer?: boolean;
   /** What works otherwise from now on. */

@@ -54,9 +54,14 @@ export class PackageFacts {
     );
   }
 
+  installedVersion(name: string): string | undefined {
+    const version = this.#installed(name)?.version;
+    return typeof version === 'string' ? version : undefined;
+  }
+
   /** The major version that is installed, else the one that package.json asks for. */
   major(name: string): number | undefined {
-    const digits = /\d+/.exec(String(this.#installed(name)?.version ?? this.#rangeOf(name)));
+    const digits = /\d+/.exec(String(this.installedVersion(name) ?? this.#rangeOf(name)));
     return digits ? Number(digits[0]) : undefined;
   }
 
@@ -65,13 +70,19 @@ export class PackageFacts {
     return TEST_RUNNERS.some((name) => this.has(name));
   }
 
+  /** The text of each script, by its name. */
+  get scripts(): Record<string, string> {
+    const { scripts } = this.#manifest;
+    const entries = Object.entries(isRecord(scripts) ? scripts : {});
+    return Object.fromEntries(entries.map(([name, text]) => [name, String(text)]));
+  }
+
   /** The scripts, with `start` first, and then the files that deploy the package. */
   launchers(): Launcher[] {
-    const { scripts } = this.#manifest;
     const rank = (name: string): number => (name === 'start' ? 0 : 1) + Number(/test/.test(name));
-    const own = Object.entries(isRecord(scripts) ? scripts : {})
+    const own = Object.entries(this.scripts)
       .sort(([a], [b]) => rank(a) - rank(b))
-      .map(([name, text]) => launcher(`the script \`${name}\``, String(text)));
+      .map(([name, text]) => launcher(`the script \`${name}\``, text));
     const files = namesIn(this.#host.root).filter((name) => DEPLOYMENT_FILE.test(name));
     return [...own, ...files.sort().map((name) => launcher(name, this.textOf(name)))];
   }

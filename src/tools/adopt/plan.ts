@@ -1,8 +1,10 @@
+import type { Code } from '../../base/diagnostics/codes.js';
 import { printData } from '../../stages/emit/data/print-data.js';
 import type { OldTool } from './proof/old-tools.js';
 
 export const PROJECT_FILE = 'prebake.yaml';
 export const RECIPE = 'recipes/recipe.yml';
+export const SCHEMA_FILE = 'recipes/schema.yml';
 
 export interface PlannedParameter {
   readonly values: readonly string[];
@@ -17,7 +19,9 @@ export interface PlannedProject {
   readonly params: Readonly<Record<string, PlannedParameter>>;
   readonly settings: Readonly<Record<string, unknown>>;
   /** The codes that stay warnings. */
-  readonly warnings?: readonly string[];
+  readonly warnings?: readonly Code[];
+  /** The codes of advice that become errors, unless they are among `warnings`. */
+  readonly errors?: readonly Code[];
 }
 
 /** What `init` is going to do. */
@@ -51,6 +55,9 @@ export function inline(value: unknown): string {
     return value;
   }
   const isUnsafe = typeof value === 'string' && /[,[\]{}\n]/.test(value);
+  if (isUnsafe && /^[\w./{}-]+$/.test(value)) {
+    return `'${value}'`;
+  }
   return isUnsafe ? JSON.stringify(value) : printData(value, 'yaml').trimEnd();
 }
 
@@ -59,6 +66,7 @@ const REASONS: Readonly<Record<string, string>> = {
   'references: false': 'braces and `${…}` in these files are text',
   'references: dollar': '`${…}` is a reference',
   'newKeys: error': 'a key that base.yml lacks is taken for a typo',
+  'validateAtStartup: true': 'a validator that `schema` names runs when the program starts',
   'nulls: unset': 'a null removes its key',
   'yaml: helm': 'values have the types that Helm gives them',
   'keyCase: ignore': 'keys match in any case',
@@ -78,21 +86,25 @@ function settingLines(settings: object): string[] {
     .map((line) => (REASONS[line] ? `${line} # ${REASONS[line]}` : line));
 }
 
-export function projectFile({ params, settings, warnings = [] }: PlannedProject): string {
+function printWarnings({ warnings = [], errors = [] }: PlannedProject): string[] {
+  const strict = errors.filter((code) => !warnings.includes(code));
+  const why = '# The adopted files raise these. Mend one, then set it to `error`.';
+  return block('warnings', [
+    ...strict.map((code) => `${code}: error`),
+    ...(warnings.length > 0 ? [why] : []),
+    ...warnings.map((code) => `${code}: warn`),
+  ]);
+}
+
+export function projectFile(project: PlannedProject): string {
+  const { params, settings } = project;
   const parameters = Object.entries(params).flatMap(([name, { values, from, ...rest }]) =>
     block(name, settingLines({ values, from: from.length > 1 ? from : from[0], ...rest })),
   );
   const target = [`recipe: ${RECIPE}`, ...block('params', parameters), ...settingLines(settings)];
-  const lenient = block(
-    'warnings',
-    warnings.map((code) => `${code}: warn`),
-  );
   const lines = [
     'edition: 2',
-    ...(lenient.length > 0
-      ? ['# The adopted files raise these. Mend one, then remove its line to make it an error.']
-      : []),
-    ...lenient,
+    ...printWarnings(project),
     ...block('targets', block('config', target)),
   ];
   return `${lines.join('\n')}\n`;

@@ -1,7 +1,15 @@
-import { type Plan, RECIPE } from './plan.js';
+import { inline, type Plan, RECIPE } from './plan.js';
 
-/** The files of a package that has no configuration yet. */
-export function starter(notes: readonly string[], exists: (name: string) => boolean): Plan {
+/** The files of a package that has no configuration yet. `modes` are those that its bundler is run in. */
+export function starter(
+  notes: readonly string[],
+  exists: (name: string) => boolean,
+  modes: readonly string[],
+): Plan {
+  const others = modes.filter(
+    (mode) => !/^(dev|development|prod|production|base|local|recipe)$/.test(mode),
+  );
+  const entries = others.map((mode) => `- env: ${inline(mode)}\n  ingredients: ${mode}.yml\n`);
   const files = {
     [RECIPE]: `# Entries apply in order, and later ingredients win.
 - ingredients: base.yml
@@ -9,7 +17,7 @@ export function starter(notes: readonly string[], exists: (name: string) => bool
   ingredients: dev.yml
 - env: prod
   ingredients: prod.yml
-# Your own overrides, for the dev server and \`prebake run\`. Git ignores the file, and no build reads it.
+${entries.join('')}# Your own overrides, for the dev server and \`prebake run\`. Git ignores the file, and no build reads it.
 - ingredients: { file: local.yml, optional: true, only: local }
 `,
     'recipes/base.yml': `# The least level that is logged.
@@ -25,11 +33,16 @@ server:
   host: app.example.com
   port: 8080
 `,
+    ...Object.fromEntries(
+      others.map((mode) => [`recipes/${mode}.yml`, `# What differs in ${mode}.\n`]),
+    ),
   };
   const kept = Object.keys(files).filter(exists);
   return {
     project: {
-      params: { env: { values: ['dev', 'prod'], from: ['APP_ENV'], production: 'prod' } },
+      params: {
+        env: { values: ['dev', 'prod', ...others], from: ['APP_ENV'], production: 'prod' },
+      },
       // The user's own files may well have keys that ours lack.
       settings: kept.length > 0 ? {} : { newKeys: 'error' },
     },

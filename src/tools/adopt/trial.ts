@@ -1,49 +1,70 @@
+import type { Code } from '../../base/diagnostics/codes.js';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { Log } from '../../base/diagnostics/log.js';
 import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { JUST_WARN } from '../../base/diagnostics/warning-policy.js';
+import { JUST_WARN, type WarningPolicy } from '../../base/diagnostics/warning-policy.js';
 import { settle } from '../../base/host/pending.js';
 import { buildOutputs } from '../../pipeline/build.js';
 import { runsFor } from '../../pipeline/generate.js';
 import { locateProject, openProject } from '../../pipeline/open-project.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
+import { mapChildren } from '../../base/tree/walk.js';
+import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
 import { likelySecrets } from './examine.js';
 import { bareVariables } from './proof/prove.js';
 
 export interface Trial {
   /** With no warning turned into an error. */
   readonly diagnostics: readonly Diagnostic[];
+  /** The codes of the warnings that would fail the build. */
+  readonly raised: readonly Code[];
   /** None if the project file cannot be read. */
   readonly runs: readonly TargetRun[];
+}
+
+/** The codes of the log's warnings that a policy makes errors. */
+function listRaisedCodes(log: Log, policy: WarningPolicy): Code[] {
+  const lenient = log.policy;
+  const listCodes = (wanted: Diagnostic['severity']): Code[] =>
+    log.diagnostics().flatMap(({ severity, code }) => (severity === wanted ? code : []));
+  const warned = new Set(listCodes('warning'));
+  log.obey(policy);
+  const failing = listCodes('error');
+  log.obey(lenient);
+  return [...warned].filter((code) => failing.includes(code)).sort();
 }
 
 /** Works out every variant as `gen` would on a machine with no variables set, and writes nothing. */
 export async function tryOut(cwd: string): Promise<Trial> {
   const log = new Log();
   let runs: TargetRun[] = [];
+  let policy = JUST_WARN;
   try {
     const session = openProject(locateProject({ cwd, env: bareVariables() }), log);
-    log.obey({ ...JUST_WARN, projectFile: log.policy.projectFile });
+    policy = log.policy;
+    log.obey({ ...JUST_WARN, projectFile: policy.projectFile });
     runs = runsFor(session, {});
     await settle(() => buildOutputs(runs));
-    return { diagnostics: log.diagnostics(), runs };
+    return { diagnostics: log.diagnostics(), raised: listRaisedCodes(log, policy), runs };
   } catch (thrown) {
     const error = log.toError(thrown);
     if (error instanceof PrebakeError) {
-      return { diagnostics: error.diagnostics, runs };
+      return { diagnostics: error.diagnostics, raised: listRaisedCodes(log, policy), runs };
     }
     throw error;
   }
 }
 
-/** The places and keys of the likely secrets in every layer that a build reads. */
+/** The places and keys of the likely secrets in every layer that a build reads, less public names. */
 export function secretsIn({ runs }: Trial): string[] {
   const layers = runs.flatMap((run) =>
     run.variants.flatMap((params) => attempt(ignore, () => run.layers(params)) ?? []),
   );
-  const trees = [...new Set(layers)].flatMap(({ tree }) =>
-    typeof tree === 'function' ? [] : tree,
+  const trees = [...new Set(layers)].flatMap(({ tree, ingredient }) =>
+    typeof tree === 'function'
+      ? []
+      : mapChildren(tree, (node, name) => (isPublicName(name, ingredient) ? undefined : node)),
   );
   return [...new Set(trees.flatMap(likelySecrets))];
 }

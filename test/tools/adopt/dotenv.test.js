@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { test } from 'node:test';
 import { mentions, project } from '../../support/sandbox.js';
-import { built, current, generate, init, install } from './support.js';
+import { built, current, generate, init, install, printed } from './support.js';
 
 test('under Next.js a public name is read by the build, and any other at start-up', () => {
   const files = {
@@ -85,4 +86,70 @@ test('in any project, a fallback on its own name is no cycle, and an underscore 
     HOST_NAME: 'h',
     B: 'none',
   });
+});
+
+const VITE = { dependencies: { vite: '8' } };
+const SERVER = { dependencies: { dotenv: '16' } };
+
+test('a file that is added after init counts, and a local one stays out of the output', () => {
+  const { box } = init({ 'package.json': VITE, '.env.production': 'VITE_API=live\n' });
+  assert.deepEqual(box.bake(), {});
+  box.write({
+    '.env': 'VITE_NAME=shop\n',
+    '.env.development': 'VITE_API=dev\n',
+    '.env.production.local': 'VITE_API=planted\n',
+  });
+  assert.deepEqual(box.bake(), { VITE_NAME: 'shop', VITE_API: 'dev' });
+  assert.equal(box.bake('env=production').VITE_API, 'planted');
+  assert.equal(box.run('gen').stderr, '');
+  assert.doesNotMatch(JSON.stringify(box.snapshot()), /planted/);
+});
+
+test("an environment's file that git would ignore is local, even before it exists", () => {
+  const { box } = init({
+    'package.json': SERVER,
+    '.gitignore': '.env.*\n!.env.production\n',
+    '.env': 'A=base\n',
+  });
+  box.write({ '.env.development': 'A=planted\n', '.env.production': 'A=live\n' });
+  assert.equal(box.bake().A, 'planted');
+  generate(box);
+  assert.deepEqual(current(box, { NODE_ENV: 'production' }), { A: 'live' });
+  assert.doesNotMatch(JSON.stringify(box.snapshot()), /planted/);
+});
+
+test("Expo's prefix is public, and no public name is advised to be a secret", () => {
+  const { box, text } = init({
+    'package.json': { dependencies: { expo: '54' }, scripts: { web: 'expo export -p web' } },
+    '.env': `EXPO_PUBLIC_TOKEN=pk.q7Zr2Lw9Xc4\nEXPO_PUBLIC_DB=pg://u:q7Zr2Lw9Xc4Vb8@db.shop.net/a\nHOST=inner\n`,
+  });
+  assert.doesNotMatch(text, /secret: true|!Mask/);
+  assert.equal(
+    JSON.parse(box.read('package.json')).scripts.web,
+    'prebake gen --build && expo export -p web',
+  );
+  box.run('gen');
+  mentions(box.read('generated/config/index.js'), 'EXPO_PUBLIC_TOKEN');
+  assert.doesNotMatch(box.read('generated/config/index.js'), /inner/);
+});
+
+test('odd lines are read as the installed Vite reads them', () => {
+  const text = 'VITE_A="x" y\nVITE_B="a\\rb"\nVITE_C=1\nVITE_D: 2\n';
+  const box = project({
+    files: { '.env': text },
+    ingredients: [{ dotenv: '.env', as: 'vite', inline: 'VITE_' }],
+  });
+  box.write({ 'node_modules/vite/package.json': { name: 'vite', version: '7.3.0' } });
+  assert.deepEqual(box.bake(), { VITE_A: '"x" y', VITE_B: 'a\rb', VITE_C: '1', VITE_D: '2' });
+  fs.rmSync(box.path('node_modules/vite'), { recursive: true });
+  install(box, 'vite');
+  mentions(box.run('bake').stderr, 'Vite does not see `VITE_D`', '.env:4');
+  const code = `import { loadEnv } from 'vite'; console.log(JSON.stringify(loadEnv('x', '.')));`;
+  for (const each of [
+    text,
+    '\uFEFFVITE_A=1\nVITE_B=2\n',
+    'VITE_A="1" "\nVITE_B=2\n  \nVITE_C=3"\n',
+  ]) {
+    assert.deepEqual(box.write({ '.env': each }).bake(), printed(box, code));
+  }
 });

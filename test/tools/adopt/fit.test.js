@@ -75,7 +75,10 @@ for (const [name, files, expected, path] of forms) {
   test(`the output fits ${name}`, () => {
     const { box, text } = init(files);
     const { emit, out, importExtension } = YAML.parse(box.read('prebake.yaml')).targets.config;
-    assert.deepEqual(JSON.parse(JSON.stringify({ emit, out, importExtension })), expected);
+    assert.deepEqual(JSON.parse(JSON.stringify({ emit, out, importExtension })), {
+      ...expected,
+      emit: [...expected.emit, 'schema'],
+    });
     mentions(text, `from '${path}'`);
   });
 }
@@ -186,4 +189,45 @@ test("a workspace's root names the packages that have configuration, and is left
   assert.deepEqual(text.match(/^ +\S+(?= has )/gm), ['  api', '  apps/web']);
   assert.ok(!box.has('prebake.yaml'));
   assert.equal(scriptsOf(box), undefined);
+});
+
+test('with no plugin, each script has `gen` choose what its mode, file or variable names', () => {
+  const scriptsAfter = (dependencies, scripts, files) =>
+    JSON.parse(
+      init({ 'package.json': { dependencies, scripts }, ...files }).box.read('package.json'),
+    ).scripts;
+  const envFiles = { '.env.production': 'A=1\n', '.env.staging': 'A=2\n' };
+  const vue = {
+    build: 'NODE_ENV=development vue-cli-service build',
+    stage: 'vue-cli-service build --mode staging',
+    qa: 'vue-cli-service serve --mode=qa',
+    file: 'env-cmd -f .env.staging vue-cli-service build --mode production',
+    test: 'jest',
+  };
+  assert.deepEqual(scriptsAfter({ '@vue/cli-service': '5', jest: '30' }, vue, envFiles), {
+    gen: 'prebake gen',
+    build: `prebake gen --build && ${vue.build}`,
+    stage: `prebake gen --build env=staging && ${vue.stage}`,
+    qa: `prebake gen env=qa && ${vue.qa}`,
+    file: `prebake gen --build env=staging && ${vue.file}`,
+    test: 'prebake gen env=test && jest',
+  });
+});
+
+test("each of Angular's configurations gets an environment, and a script that ships it", () => {
+  const swaps = { fileReplacements: [] };
+  const configurations = { production: swaps, staging: swaps, qa: swaps, fr: { localize: ['fr'] } };
+  const { box, text } = init({
+    'package.json': { scripts: { build: 'ng build', qa: 'ng build -c qa,fr' } },
+    'angular.json': { projects: { shop: { architect: { build: { configurations } } } } },
+  });
+  mentions(text, '`--configuration` does not choose');
+  assert.deepEqual(JSON.parse(box.read('package.json')).scripts, {
+    gen: 'prebake gen',
+    build: 'prebake gen --build && ng build',
+    qa: 'prebake gen --build env=qa && ng build -c qa,fr',
+    'build:staging': 'prebake gen --build env=staging && ng build --configuration staging',
+  });
+  box.write({ 'recipes/staging.yml': 'logLevel: staged\n' }).run('gen --build env=staging');
+  mentions(box.read('generated/config/index.js'), 'staged');
 });

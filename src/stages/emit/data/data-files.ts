@@ -19,6 +19,8 @@ import { markdownCode } from './markdown.js';
 import { printData } from './print-data.js';
 import { printEnv } from './print-env.js';
 
+export const INGREDIENT_SCHEMA_FILE = 'ingredient.schema.json';
+
 /** A file for each variant, and `index` for the active one. Data cannot follow `current`, so there it has no `index`. */
 function eachVariant(
   model: Model,
@@ -60,9 +62,7 @@ export function emitEnv(model: Model): OutputFile[] {
 
 export function emitSchema({ target, ingredientType }: Model): OutputFile[] {
   const body = printData(toJsonSchema(ingredientType(), target), 'json');
-  return [
-    { path: join(target.out, 'ingredient.schema.json'), text: render(jsonTemplate, { body }) },
-  ];
+  return [{ path: join(target.out, INGREDIENT_SCHEMA_FILE), text: render(jsonTemplate, { body }) }];
 }
 
 export function emitDocs(model: Model): OutputFile[] {

@@ -1,19 +1,43 @@
 import type { Target } from '../../project/project.js';
 import { Flag } from '../../../base/tree/node.js';
-import { CASCADES, ignoresCase } from '../../../base/options/options.js';
+import { CASCADES, ignoresCase, RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
 import { optionsOf, partsOf, type Property, type Type } from '../../../base/types/type.js';
 import { dataOf } from './data-of.js';
 
 type Json = Readonly<Record<string, unknown>>;
 
 const INDIRECT = 'prebake.indirect';
-/** What an ingredient may hold in place of any value: text with a reference in it, or a rule for mixing. */
+const REFERENCE = /\{[^{}]+\}|\$[([{]/;
+const VARIABLE = /^[A-Z_][A-Z\d_.]*$|^\w+_\w+$/;
+/**
+ * An editor validates a tag's argument as if there were no tag, and takes any scalar there for text.
+ * Any text could be one, but a lone word such as `eighty` is far more often a wrong value.
+ */
+const TAG_ARGUMENTS = [
+  VARIABLE, // !Runtime PORT
+  /^(|true|false|null|[-+]?\.?\d[\w.+-]*)$/, // !Unset, !Replace 80
+  /\/|^\$|\.\w+$|#/, // !Ref /db/port, !ParseFile db.yml
+  /\s/, // !Placeholder Set a port
+];
+
+const textLike = (...patterns: RegExp[]): Json => ({
+  type: 'string',
+  pattern: patterns.map(({ source }) => source).join('|'),
+});
+
+/** What an ingredient may hold in place of any value: a reference, a rule for mixing, or a tag's argument. */
 const indirect: Json = {
   anyOf: [
-    { type: 'string', pattern: '\\{[^{}]+\\}|\\$[([{]' },
+    textLike(REFERENCE, ...TAG_ARGUMENTS),
     { type: 'object', properties: { cascade: { enum: CASCADES } }, required: ['cascade'] },
+    // !Runtime { env: PORT }
+    { type: 'object', propertyNames: { pattern: `^(${RUNTIME_TAG_KEYS.join('|')})$` } },
+    // !ParseEnv [PORT, 80]
+    { type: 'array', items: [textLike(VARIABLE), {}], minItems: 2, additionalItems: false },
   ],
 };
+/** The argument of `!Merge`, which stands for an object. */
+const merged: Json = { type: 'array', minItems: 1, items: { type: ['object', 'string', 'null'] } };
 
 const SCALARS = {
   int: 'integer',
@@ -59,7 +83,11 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
   ];
 
   const valueOf = (type: Type, isSecret: boolean): Json => ({
-    anyOf: [...optionsOf(type).map((option) => named(option, isSecret)), ...others],
+    anyOf: [
+      ...optionsOf(type).map((option) => named(option, isSecret)),
+      ...others,
+      ...(optionsOf(type).some(({ kind }) => kind === 'object') ? [merged] : []),
+    ],
   });
 
   const propertyOf = (property: Property, isSecret: boolean): Json => {
@@ -140,6 +168,8 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     ...body,
+    // A file may be empty, or be one `!Merge`.
+    type: ['object', 'array', 'null'],
     definitions: Object.fromEntries(definitions),
   };
 }

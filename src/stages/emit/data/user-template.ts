@@ -10,6 +10,8 @@ import { variantName } from '../variant-name.js';
 import { compileTemplate } from './compile-template.js';
 import { dataOf } from './data-of.js';
 
+export const TEMPLATE_KEYS = ['template', 'to'];
+
 const EXAMPLE = 'write `{ template: site.hbs, to: "nginx/{env}.conf" }`';
 
 function pathFor(to: Node, { params }: Variant, { host, target }: Model): string {
@@ -46,7 +48,7 @@ function pathFor(to: Node, { params }: Variant, { host, target }: Model): string
 export function emitTemplate(model: Model, item: Node): OutputFile[] {
   const { host, variants, active } = model;
   const fields =
-    item.kind === 'mapping' ? new Fields(item, 'a template', ['template', 'to']) : undefined;
+    item.kind === 'mapping' ? new Fields(item, 'a template', TEMPLATE_KEYS) : undefined;
   const [template, to] = [fields?.get('template'), fields?.get('to')];
   if (!template || !to) {
     fail('bad-option', 'a template needs both `template` and `to`', item, EXAMPLE);

@@ -1,9 +1,13 @@
 // `gen` goes into the `build` script itself. Modern Yarn runs no `prebuild`, and a package may have one already.
-import type { Bundler } from './find-bundler.js';
+import { listOf } from '../../../base/diagnostics/wording.js';
+import type { PlannedParameter } from '../plan.js';
+import type { Bundler, BundlerCall } from './find-bundler.js';
 
 type Scripts = Readonly<Record<string, string>>;
 
 const GEN = 'prebake gen';
+const ANGULAR = '@angular/cli';
+const USUAL_MODES = ['development', 'production'];
 const RUNS_GEN = /\bprebake gen\b|\b(?:run|yarn|pnpm) gen\b/;
 /** A `start` script that starts a dev server, and not the built program. */
 const STARTS_DEV_SERVER =
@@ -31,34 +35,138 @@ function isDevScript(name: string, script: string): boolean {
   return name === 'dev' || name === 'serve' || (name === 'start' && STARTS_DEV_SERVER.test(script));
 }
 
+/** The parameters of the project, with what `init` needs of each. */
+export type ScriptParams = Readonly<
+  Record<string, Pick<PlannedParameter, 'values' | 'production' | 'from'>>
+>;
+
+/** How the package is built. */
+export interface Building {
+  readonly chooser: Chooser;
+  readonly bundler: Bundler | undefined;
+  readonly params: ScriptParams;
+}
+
+/** The parameter and the value that one of a bundler's modes stands for. */
+function matchMode(modes: readonly string[], params: ScriptParams): [string, string] | undefined {
+  const wanted = modes.flatMap((mode) => (mode === 'development' ? [mode, 'dev'] : mode));
+  const matches = wanted.flatMap((value) =>
+    Object.keys(params)
+      .filter((name) => params[name]?.values.includes(value))
+      .map((name): [string, string] => [name, value]),
+  );
+  // Of `production,staging`, Angular lets the last win.
+  return matches.at(-1);
+}
+
+/** `gen` cannot see the bundler's arguments, so it is told the mode, unless it would take that anyway. */
+function printGen(
+  purpose: 'build' | 'dev',
+  modes: readonly string[],
+  params: ScriptParams,
+): string {
+  const command = purpose === 'build' ? `${GEN} --build` : GEN;
+  const [name, value] = matchMode(modes, params) ?? [];
+  const parameter = params[name ?? ''];
+  const usual = purpose === 'build' ? parameter?.production : parameter?.values[0];
+  return value === undefined || value === usual ? command : `${command} ${name}=${value}`;
+}
+
+/** The environments that a script names, weakest first: by a variable, a mode, or a file for env-cmd. */
+function listAskedModes(
+  script: string,
+  call: BundlerCall | undefined,
+  params: ScriptParams,
+): string[] {
+  const variables = Object.values(params).flatMap(({ from }) => from);
+  const assigned = [...script.matchAll(/\b(\w+)=([\w.-]+)/g)]
+    .filter(([, variable = '']) => variables.includes(variable))
+    .map(([, , value = '']) => value);
+  const files = Array.from(script.matchAll(/\.env\.([\w-]+)/g), ([, env = '']) => env);
+  const asked = [...assigned, ...(call?.modes ?? []), ...files];
+  // webpack's `--mode production` says how to build, and any other name says what for.
+  const unusual = asked.filter((mode) => !USUAL_MODES.includes(mode));
+  return [...asked, ...unusual];
+}
+
+/** The `gen` that must run before a script, if any must. */
+function chooseGen(name: string, script: string, building: Building): string | undefined {
+  const { chooser, bundler, params } = building;
+  const call = bundler?.findCall(script);
+  const modes = listAskedModes(script, call, params);
+  if (name === 'build' || call?.builds || (call && name.startsWith('build:'))) {
+    const asked = modes.length > 0 ? modes : ['production'];
+    return chooser === 'gen' ? printGen('build', asked, params) : GEN;
+  }
+  if (chooser !== 'gen') {
+    return undefined;
+  }
+  // A build leaves production's values on disk.
+  if (isDevScript(name, script) || (call && (modes.length > 0 || STARTS_DEV_SERVER.test(script)))) {
+    return printGen('dev', modes, params);
+  }
+  const isTest = name === 'test' && !script.includes('no test specified');
+  return isTest ? printGen('dev', ['test'], params) : undefined;
+}
+
 /** The scripts to add or to change, with their new text. */
-export function scriptsFor(
-  scripts: Scripts,
-  chooser: Chooser,
-  bundler: Bundler | undefined,
-): Scripts {
+export function scriptsFor(scripts: Scripts, building: Building): Scripts {
   const changes: Record<string, string> = Object.hasOwn(scripts, 'gen') ? {} : { gen: GEN };
-  if (chooser === 'plugin') {
+  if (building.chooser === 'plugin') {
     return changes;
   }
-  const beforeBuild = chooser === 'gen' ? `${GEN} --build` : GEN;
-  for (const [name, script] of Object.entries({ ...scripts, build: scripts.build ?? '' })) {
-    if (runsGen(scripts, name)) {
-      continue;
-    }
-    if (name === 'build' || (name.startsWith('build:') && bundler?.isRunBy(script))) {
-      changes[name] = after(beforeBuild, script);
-    } else if (chooser === 'gen' && isDevScript(name, script)) {
-      // A build leaves production's values on disk.
-      changes[name] = after(GEN, script);
+  const all = { ...listAngularScripts(scripts, building), ...scripts, build: scripts.build ?? '' };
+  for (const [name, script] of Object.entries(all)) {
+    const gen = runsGen(scripts, name) ? undefined : chooseGen(name, script, building);
+    if (gen !== undefined) {
+      changes[name] = after(gen, script);
     }
   }
   return changes;
 }
 
-/** What is wrong with the scripts that were there, and is left to the user. */
-export function notesOnScripts(scripts: Scripts, chooser: Chooser): string[] {
+/** A build script for each of Angular's configurations that has none, as `ng` alone cannot choose. */
+function listAngularScripts(scripts: Scripts, { bundler, params }: Building): Scripts {
+  const built = Object.values(scripts)
+    .map((script) => bundler?.findCall(script))
+    .flatMap((call) => (call?.builds ? call.modes : []));
+  const modes = (bundler?.name === ANGULAR ? bundler.modes : []).filter(
+    (mode) => ![...built, ...USUAL_MODES].includes(mode) && matchMode([mode], params),
+  );
+  return Object.fromEntries(
+    modes.map((mode) => [`build:${mode}`, `ng build --configuration ${mode}`]),
+  );
+}
+
+/** With no plugin, the bundler ships what is on disk, whatever it is told itself. */
+function notesOnModes({ bundler, params }: Building): string[] {
   const notes: string[] = [];
+  const [name = 'env'] = Object.keys(params);
+  if (bundler?.name === ANGULAR) {
+    notes.push(
+      `\`--configuration\` does not choose the variant: \`npm run build -- --configuration staging\` ships production's values. Give each configuration a script that starts with \`${GEN} --build ${name}=<value>\`.`,
+    );
+  }
+  if (bundler?.name === 'expo') {
+    notes.push(
+      `\`expo export\` and EAS ship the variant that is on disk. Run \`${GEN} --build\` before them: for EAS, in the script \`eas-build-post-install\`.`,
+    );
+  }
+  const unmatched = (bundler?.modes ?? []).filter(
+    (mode) => !USUAL_MODES.includes(mode) && !matchMode([mode], params),
+  );
+  if (unmatched.length > 0) {
+    notes.push(
+      `No parameter has the value ${listOf(unmatched)}, so a build in that mode ships production's values.`,
+    );
+  }
+  return notes;
+}
+
+/** What is wrong with the scripts that were there, and is left to the user. */
+export function notesOnScripts(scripts: Scripts, building: Building): string[] {
+  const { chooser } = building;
+  const notes = chooser === 'gen' ? notesOnModes(building) : [];
   if (scripts.gen !== undefined && !RUNS_GEN.test(scripts.gen)) {
     notes.push(`package.json already has a \`gen\` script, which is kept. Add \`${GEN}\` to it.`);
   }

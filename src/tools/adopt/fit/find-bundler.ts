@@ -1,5 +1,7 @@
 import { namesIn } from '../../../base/host/files/files.js';
+import { isRecord } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import type { PackageFacts } from '../package-facts.js';
 
 /** How a config file takes our plugin. */
@@ -8,6 +10,13 @@ export interface PluginUse {
   readonly module: string;
   /** The keys that lead to the array of plugins. Absent where the plugin wraps the whole config. */
   readonly path?: readonly string[];
+}
+
+export interface BundlerCall {
+  /** Its command is `build`, or Expo's `export`. */
+  readonly builds: boolean;
+  /** The value of `--mode`, or those of Angular's `--configuration`. */
+  readonly modes: readonly string[];
 }
 
 export interface Bundler {
@@ -20,7 +29,10 @@ export interface Bundler {
   readonly needsNoConfig: boolean;
   /** Whether a script points it at another config file or folder than the usual ones. */
   readonly isRedirected: boolean;
-  isRunBy(script: string): boolean;
+  /** The modes that the scripts name, and Angular's configurations that have values of their own. */
+  readonly modes: readonly string[];
+  /** What a script asks of it, if the script runs it. */
+  findCall(script: string): BundlerCall | undefined;
 }
 
 interface Kind {
@@ -77,6 +89,31 @@ function redirects(words: string, { word }: Kind, configs: readonly string[]): b
   );
 }
 
+/** A mode that can name an environment and its file. A shell may work out any other. */
+const PLAIN_MODE = /^\w[\w.-]*$/;
+
+/** Reads a script's words after the bundler's name. */
+function readCall(words: string, { word }: Kind): BundlerCall {
+  const flag = word === 'ng' ? '-c|--configuration' : '-m|--mode';
+  const [, given = ''] = new RegExp(`\\s(?:${flag})[\\s=]+["']?([^\\s"')]+)`).exec(words) ?? [];
+  return {
+    builds: /^\s+(build|export)\b/.test(words),
+    // To webpack, `none` is no mode.
+    modes: given.split(',').filter((mode) => PLAIN_MODE.test(mode) && mode !== 'none'),
+  };
+}
+
+/** The configurations in angular.json that swap a file or define a value. Others set such things as a locale. */
+function listAngularModes(facts: PackageFacts): string[] {
+  const { parse } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
+  const visit = (value: unknown, parent: string): string[] =>
+    Object.entries(isRecord(value) ? value : {}).flatMap(([name, child]) => {
+      const hasValues = isRecord(child) && (child.fileReplacements ?? child.define) !== undefined;
+      return parent === 'configurations' && hasValues ? name : visit(child, name);
+    });
+  return visit(parse(facts.textOf('angular.json')), '').filter((mode) => PLAIN_MODE.test(mode));
+}
+
 /** The text of each script, and of each file that a script runs, as `node build.mjs` does. */
 function buildTexts(facts: PackageFacts, scripts: readonly string[]): string[] {
   const files = scripts.flatMap((script) => script.match(/[\w./-]+\.[cm]?[jt]s\b/g) ?? []);
@@ -105,16 +142,13 @@ function isUsed(kind: Kind, { isRun, hasConfig, isImported }: Signs, facts: Pack
 }
 
 /** The bundler that builds the package, if any does. */
-export function findBundler(
-  host: Host,
-  facts: PackageFacts,
-  scripts: readonly string[],
-): Bundler | undefined {
+export function findBundler(host: Host, facts: PackageFacts): Bundler | undefined {
   // NestJS can use webpack, but what it builds is a server.
   if (facts.has('@nestjs/core')) {
     return undefined;
   }
   const names = namesIn(host.root).sort();
+  const scripts = Object.values(facts.scripts);
   const texts = buildTexts(facts, scripts);
   for (const kind of KINDS) {
     const { word, plugin } = kind;
@@ -124,20 +158,28 @@ export function findBundler(
     );
     const configName = new RegExp(`^${word}\\.config\\.[cm]?[jt]s$`);
     const configs = names.filter((name) => configName.test(name));
-    const calls = scripts.flatMap((script) =>
-      Array.from(script.matchAll(command), ([, words = '']) => words),
-    );
+    const listCalls = (script: string): string[] =>
+      Array.from(script.matchAll(command), ([, words = '']) => words);
+    const calls = scripts.flatMap(listCalls);
     const isImported = texts.some((text) => new RegExp(`['"]${kind.package}['"]`).test(text));
     if (
       isUsed(kind, { isRun: calls.length > 0, hasConfig: configs.length > 0, isImported }, facts)
     ) {
+      const modes =
+        word === 'ng'
+          ? listAngularModes(facts)
+          : calls.flatMap((words) => readCall(words, kind).modes);
       return {
         name: kind.package,
         plugin,
         configs,
         needsNoConfig: TAKES_FOLDER.includes(word),
         isRedirected: calls.some((words) => redirects(words, kind, configs)),
-        isRunBy: (script) => script.search(command) >= 0,
+        modes: [...new Set(modes)],
+        findCall(script) {
+          const all = listCalls(script).map((words) => readCall(words, kind));
+          return all.find(({ builds }) => builds) ?? all[0];
+        },
       };
     }
   }

@@ -7,11 +7,26 @@ import { hasActiveVariant } from '../../../stages/project/project.js';
 import { PackageFacts } from '../package-facts.js';
 import { type PackageJson, withScripts } from '../package-json.js';
 import type { Plan, PlannedProject } from '../plan.js';
-import { type Chooser, notesOnScripts, scriptsFor } from './build-scripts.js';
+import { listValidatorSteps, type Replacement } from '../validator/adopt-validator.js';
+import {
+  type Building,
+  type Chooser,
+  notesOnScripts,
+  type ScriptParams,
+  scriptsFor,
+} from './build-scripts.js';
+import { declareTags } from './editor-files.js';
 import { type Bundler, findBundler } from './find-bundler.js';
 import { ignoring, markingOutput, notesOnIgnoredOutput } from './git-files.js';
 import { nextSteps } from './next-steps.js';
-import { type Entry, outFolder, outputFormOf, settingsFor } from './output-form.js';
+import {
+  type Entry,
+  importLineFor,
+  outFolder,
+  type OutputForm,
+  outputFormOf,
+  settingsFor,
+} from './output-form.js';
 import { NO_PLUGIN, type PluginStep, pluginStep } from './plugin-step.js';
 import { packageManagerOf } from './workspace.js';
 
@@ -24,6 +39,8 @@ export interface InitOptions {
 export interface Fit {
   /** The plan's project, with the settings of its output. */
   readonly project: PlannedProject | undefined;
+  /** The folder of that project's output, from the package's root. */
+  readonly out?: string;
   /** The whole text of each file of the package that is made or changed. */
   readonly files: Readonly<Record<string, string>>;
   /** The names of the scripts that are added or changed. */
@@ -50,11 +67,13 @@ function entryFor({ params }: PlannedProject, plan: Plan, isServer: boolean): En
   return isServer && canChoose && isKnown ? 'current' : 'index';
 }
 
-/** Whether a project that is already there leaves a choice to its build. */
-function needsChoice({ root }: Host): boolean {
+/** The parameters that a project which is already there leaves to its build to choose. */
+function listOpenParams({ root }: Host): ScriptParams {
   const session = attempt(ignore, () => openProject(locateProject({ cwd: root }), new Log()));
-  const targets = session?.project.targets ?? [];
-  return targets.some((target) => target.params.length > 0 && hasActiveVariant(target));
+  const targets = (session?.project.targets ?? []).filter(hasActiveVariant);
+  return Object.fromEntries(
+    targets.flatMap(({ params }) => params.map((each) => [each.name, each])),
+  );
 }
 
 function chooserOf(plugin: PluginStep, hasChoice: boolean): Chooser {
@@ -64,17 +83,13 @@ function chooserOf(plugin: PluginStep, hasChoice: boolean): Chooser {
   return hasChoice ? 'gen' : 'start-up';
 }
 
-function fitScripts(
-  manifest: PackageJson,
-  chooser: Chooser,
-  bundler: Bundler | undefined,
-): Omit<Fit, 'project' | 'steps'> {
-  const changes = scriptsFor(manifest.scripts, chooser, bundler);
+function fitScripts(manifest: PackageJson, building: Building): Omit<Fit, 'project' | 'steps'> {
+  const changes = scriptsFor(manifest.scripts, building);
   const scripts = Object.keys(changes);
   return {
     files: scripts.length > 0 ? { 'package.json': withScripts(manifest.text, changes) } : {},
     scripts,
-    notes: notesOnScripts(manifest.scripts, chooser),
+    notes: notesOnScripts(manifest.scripts, building),
   };
 }
 
@@ -93,6 +108,15 @@ function notesOnPlugin({ name }: Bundler, manifest: PackageJson, facts: PackageF
   return notes;
 }
 
+/** What takes the place of a validator's result. A site's `config` lacks the server's variables. */
+function describeReplacement(form: OutputForm, entry: Entry): Replacement {
+  const module = entry === 'current' ? entry : 'load';
+  return {
+    printImport: (folder) => importLineFor(form, module, folder),
+    expression: module === 'load' ? 'load()' : 'config',
+  };
+}
+
 export function fitPackage(
   host: Host,
   manifest: PackageJson,
@@ -100,12 +124,14 @@ export function fitPackage(
   { rewrite }: InitOptions,
 ): Fit {
   const facts = new PackageFacts(host);
-  const bundler = findBundler(host, facts, Object.values(manifest.scripts));
+  const bundler = findBundler(host, facts);
   const { project } = plan;
   if (!project) {
     const plugin = bundler ? pluginStep(host, bundler, 'keep') : NO_PLUGIN;
+    const params = listOpenParams(host);
+    const chooser = chooserOf(plugin, Object.keys(params).length > 0);
     return {
-      ...fitScripts(manifest, chooserOf(plugin, needsChoice(host)), bundler),
+      ...fitScripts(manifest, { chooser, bundler, params }),
       project,
       steps: [],
     };
@@ -114,12 +140,16 @@ export function fitPackage(
   const entry = entryFor(project, plan, isServer);
   const form = outputFormOf({ host, facts, manifest, bundler: isServer ? undefined : bundler });
   const plugin = bundler && entry === 'index' ? pluginStep(host, bundler, 'edit') : NO_PLUGIN;
-  const scripts = fitScripts(manifest, chooserOf(plugin, entry === 'index'), bundler);
+  const chooser = chooserOf(plugin, entry === 'index');
+  const scripts = fitScripts(manifest, { chooser, bundler, params: project.params });
   const out = outFolder(form);
+  const tags = declareTags(host);
   return {
     project: { ...project, settings: { ...settingsFor(form, entry), ...project.settings } },
+    out,
     files: {
       ...scripts.files,
+      ...tags.files,
       ...plugin.files,
       ...markingOutput(host, out),
       ...(plan.localFile !== undefined && ignoring(host, plan.localFile)),
@@ -127,6 +157,7 @@ export function fitPackage(
     scripts: scripts.scripts,
     notes: [
       ...scripts.notes,
+      ...tags.notes,
       ...(bundler && plugin.isInPlace ? notesOnPlugin(bundler, manifest, facts) : []),
       ...notesOnIgnoredOutput(host, out, form.language),
     ],
@@ -139,6 +170,9 @@ export function fitPackage(
       entry,
       plugin,
       project,
+      validatorSteps: project.settings.validateAtStartup
+        ? listValidatorSteps(host, describeReplacement(form, entry))
+        : [],
     }),
   };
 }

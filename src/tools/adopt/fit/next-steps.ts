@@ -13,6 +13,8 @@ interface SetUp {
   readonly entry: Entry;
   readonly plugin: PluginStep;
   readonly project: PlannedProject;
+  /** What puts the package's own validator to work. */
+  readonly validatorSteps: readonly string[];
 }
 
 const COMMANDS: Record<PackageManager, { install: string; execute: string }> = {
@@ -52,6 +54,7 @@ export function nextSteps(setUp: SetUp): string[] {
   const place = form.folder === '' ? 'beside package.json' : `in ${form.folder}/`;
   return [
     ...(isInstalled ? [] : [`Install prebake:\n${install} <its git URL or tarball>`]),
+    ...setUp.validatorSteps,
     hasGenScript ? `${manager} run gen` : `${execute} prebake gen`,
     `Import the configuration. From a file ${place}:\n${importLineFor(form, entry)}`,
     ...(entry === 'current' && setUp.usesNodeConfig

@@ -1,4 +1,5 @@
 // Chooses the modules that the package's own tools can import.
+import { posix } from 'node:path';
 import type { Host } from '../../../base/host/host.js';
 import type { PackageFacts } from '../package-facts.js';
 import type { PackageJson } from '../package-json.js';
@@ -95,17 +96,23 @@ export function settingsFor(form: OutputForm, entry: Entry): Record<string, unkn
   const { language, folder, importExtension, compilesTypes } = form;
   const modules = language === 'ts' && !compilesTypes ? ['ts', 'dts'] : [language];
   return {
-    emit: entry === 'current' ? [...modules, 'current'] : modules,
+    emit: [...modules, ...(entry === 'current' ? [entry] : []), 'schema'],
     out: folder === '' ? undefined : outFolder(form),
     importExtension: importExtension === 'js' ? undefined : importExtension,
   };
 }
 
-/** The line that imports the configuration, in a file of `form.folder`. */
-export function importLineFor(form: OutputForm, entry: Entry): string {
+/** The line that imports the configuration, in a file of a folder. `load` has a function for it. */
+export function importLineFor(
+  form: OutputForm,
+  entry: Entry | 'load',
+  folder = form.folder,
+): string {
   const extension = form.language === 'ts' ? form.importExtension : form.language;
-  const path = `./generated/config/${entry}${extension === 'none' ? '' : `.${extension}`}`;
+  const out = posix.relative(`/${folder}`, `/${outFolder(form)}`).replace(/^(?!\.\.\/)/, './');
+  const path = `${out}/${entry}${extension === 'none' ? '' : `.${extension}`}`;
+  const name = entry === 'load' ? 'load' : 'config';
   return form.isRequired
-    ? `const { config } = require('${path}');`
-    : `import { config } from '${path}';`;
+    ? `const { ${name} } = require('${path}');`
+    : `import { ${name} } from '${path}';`;
 }

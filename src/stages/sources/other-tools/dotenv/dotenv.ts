@@ -8,6 +8,7 @@ import type { Layer, SourceContext, SourceKind } from '../../source.js';
 import { declaration } from '../variable-value.js';
 import { type Dialect, type DialectName, DIALECTS } from './dialects.js';
 import { expanded, type Line } from './expand.js';
+import { rereadAsVite } from './vite-lines.js';
 
 /** A line whose name the bundler inlines. Its variable wins in the build, and changes no committed variant. */
 function inlined(line: Line, value: Node | undefined): Node {
@@ -56,6 +57,10 @@ export const dotenvSource: SourceKind = {
   options: ['as', 'inline', 'namesOnly'],
   read(ingredient, context) {
     const documents = readAsFile(ingredient, context, { format: 'env', dialect: 'dotenv' });
-    return documents.map(({ tree }) => layerOf(tree, ingredient, context));
+    const { fields } = ingredient;
+    const isVite = fields.text('as') === 'vite' && !fields.bool('namesOnly');
+    return documents.map(({ tree }) =>
+      layerOf(isVite ? rereadAsVite(tree, context) : tree, ingredient, context),
+    );
   },
 };

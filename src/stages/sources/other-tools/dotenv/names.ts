@@ -1,0 +1,37 @@
+// What the name of a `.env` file, or of one of its lines, says about it.
+import type { Ingredient } from '../../../recipe/ingredient.js';
+
+const SAMPLE = /(^|\.)(example|sample|template|dist)$/;
+/** Backups, and the files of other tools, such as dotenv's vault. */
+const UNRELATED =
+  /(^|\.)(bak|backup|old|orig|swp|vault|keys|me|enc|schema|sentry-build-plugin|[cm]?js|ts|json|ya?ml)$|~$/;
+
+export type EnvFileName =
+  /** `.env.example`, whose values are not meant. */
+  | { readonly kind: 'sample' }
+  /** `.env.defaults`, which is below all others. */
+  | { readonly kind: 'defaults' }
+  /** `.env`, `.env.local`, `.env.<env>` or `.env.<env>.local`. */
+  | { readonly kind: 'values'; readonly env: string | undefined; readonly isLocal: boolean };
+
+/** Gives nothing for the name of a file that no tool reads as a `.env` file. */
+export function parseEnvFileName(name: string): EnvFileName | undefined {
+  const match = /^\.env(?:\.(.+?))??(\.local)?$/.exec(name);
+  const [, env, local] = match ?? [];
+  if (!match || UNRELATED.test(env ?? '')) {
+    return undefined;
+  }
+  if (SAMPLE.test(env ?? '')) {
+    return local === undefined ? { kind: 'sample' } : undefined;
+  }
+  if (env === 'defaults') {
+    return { kind: 'defaults' };
+  }
+  return { kind: 'values', env, isLocal: local !== undefined };
+}
+
+/** Whether a `dotenv` ingredient says that the bundler writes this name into the page. */
+export function isPublicName(name: string, ingredient: Ingredient | undefined): boolean {
+  const prefixes = ingredient?.kind === 'dotenv' ? ingredient.fields.texts('inline') : undefined;
+  return prefixes?.some((prefix) => name.startsWith(prefix)) ?? false;
+}

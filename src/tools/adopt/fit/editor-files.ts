@@ -1,0 +1,96 @@
+// Lets an editor's YAML language server check and complete the files that `init` writes.
+import { dirname, join } from 'node:path';
+import type { ParseError } from 'jsonc-parser';
+import { isRecord } from '../../../base/host/foreign-values.js';
+import type { Host } from '../../../base/host/host.js';
+import { foldersUpFrom, relativePath } from '../../../base/host/locations.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
+import { INGREDIENT_SCHEMA_FILE } from '../../../stages/emit/data/data-files.js';
+import { builtInTags } from '../../../stages/references/tags/table.js';
+import { PROJECT_FILE, RECIPE, SCHEMA_FILE } from '../plan.js';
+
+const SETTINGS_FILE = '.vscode/settings.json';
+const TAGS_SETTING = 'yaml.customTags';
+
+/** The names in dist/schemas/. Any other YAML file that `init` writes is an ingredient. */
+const SHIPPED_SCHEMAS: Readonly<Record<string, string>> = {
+  [PROJECT_FILE]: 'project',
+  [RECIPE]: 'recipe',
+  [SCHEMA_FILE]: 'schema',
+};
+
+/** The tags that take more than a scalar, by the kind of node that they take too. */
+const WIDER_TAGS = {
+  mapping: ['!Runtime', '!Mask', '!Raw', '!Replace', '!Append', '!Prepend'],
+  sequence: [
+    '!Mask',
+    '!Raw',
+    '!Replace',
+    '!Append',
+    '!Prepend',
+    '!Merge',
+    '!ParseEnv',
+    '!ParseEnvSafe',
+  ],
+};
+
+/** In a workspace the package may be installed further up, and before an install it is nowhere yet. */
+function locateOwnPackage(host: Host): string {
+  const paths = foldersUpFrom(host.root).map((folder) => join(folder, 'node_modules/prebake'));
+  return paths.find((path) => host.kindOf(path)) ?? join(host.root, 'node_modules/prebake');
+}
+
+/** Starts the text of a new YAML file with the comment that names its schema. `out` is the output's folder. */
+export function nameSchema(name: string, text: string, out: string, host: Host): string {
+  if (!/\.ya?ml$/.test(name)) {
+    return text;
+  }
+  const shipped = SHIPPED_SCHEMAS[name];
+  const schema =
+    shipped === undefined
+      ? join(host.root, out, INGREDIENT_SCHEMA_FILE)
+      : join(locateOwnPackage(host), `dist/schemas/${shipped}.json`);
+  const path = relativePath(dirname(join(host.root, name)), schema).replace(/^(?!\.\.\/)/, './');
+  return `# yaml-language-server: $schema=${path}\n${text}`;
+}
+
+/** Each tag as the language server wants it: once for each kind of node, where none means a scalar. */
+function listCustomTags(): string[] {
+  return [...builtInTags.keys()].flatMap((tag) => [
+    tag,
+    ...Object.entries(WIDER_TAGS).flatMap(([kind, tags]) =>
+      tags.includes(tag) ? `${tag} ${kind}` : [],
+    ),
+  ]);
+}
+
+/** VS Code's settings with our tags, if the package has its folder. Comments and other tags stay. */
+export function declareTags(host: Host): { files: Record<string, string>; notes: string[] } {
+  if (host.kindOf(join(host.root, dirname(SETTINGS_FILE))) !== 'folder') {
+    return { files: {}, notes: [] };
+  }
+  const { applyEdits, modify, parse } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
+  const whole = Buffer.from(host.bytes(join(host.root, SETTINGS_FILE)) ?? []).toString();
+  const mark = whole.startsWith('\uFEFF') ? '\uFEFF' : '';
+  const text = whole.slice(mark.length).trim() === '' ? '{}\n' : whole.slice(mark.length);
+  const errors: ParseError[] = [];
+  const settings: unknown =
+    parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
+  const known = isRecord(settings) ? (settings[TAGS_SETTING] ?? []) : undefined;
+  // Text that is not UTF-8 would not survive being written back.
+  if (errors.length > 0 || !Array.isArray(known) || text.includes('\uFFFD')) {
+    const note = `${SETTINGS_FILE} could not be read, and is kept. docs/output.md in the prebake package has the \`${TAGS_SETTING}\` to add.`;
+    return { files: {}, notes: [note] };
+  }
+  const missing = listCustomTags().filter(
+    (tag) => !known.includes(tag) && !known.includes(`${tag} scalar`),
+  );
+  const [, indent = '  '] = /^([ \t]+)"/m.exec(text) ?? [];
+  const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length };
+  const path = known.length > 0 ? [TAGS_SETTING, -1] : [TAGS_SETTING];
+  const edited = (known.length > 0 ? missing : [missing]).reduce<string>(
+    (soFar, value) => applyEdits(soFar, modify(soFar, path, value, { formattingOptions })),
+    text,
+  );
+  return { files: missing.length > 0 ? { [SETTINGS_FILE]: mark + edited } : {}, notes: [] };
+}

@@ -1,0 +1,81 @@
+// The parts of the JSON Schemas that the package ships. Each accepts what the method of `Fields`
+// with the same purpose reads, so an editor refuses nothing that a build takes.
+import type { RUN_OPTIONS } from '../../base/options/options.js';
+
+/** A draft-07 JSON Schema. */
+export type Shape = Readonly<Record<string, unknown>>;
+
+/** The shapes of some settings, by key. Each has the description that an editor shows. */
+export type Settings = Readonly<Record<string, Shape>>;
+
+const NULL: Shape = { type: 'null' };
+export const TEXT: Shape = { type: ['string', 'number', 'boolean', 'null'] };
+export const COUNT: Shape = { type: ['integer', 'string', 'null'] };
+
+/** One item, or an array of them. */
+export function oneOrMore(item: Shape): Shape {
+  return { anyOf: [item, { type: 'array', items: item }] };
+}
+
+export const TEXTS = oneOrMore(TEXT);
+
+/** Choices are compared as text, so `edition: 2` and `edition: '2'` are one. Only the first is offered. */
+export function oneOf(choices: readonly (string | boolean)[]): Shape {
+  const typed = choices.map((each) => (/^\d+(\.\d+)?$/.test(String(each)) ? Number(each) : each));
+  const quoted = typed.filter((each) => typeof each !== 'string').map(String);
+  const other = { type: ['string', 'null'], enum: [...quoted, null], doNotSuggest: true };
+  return { anyOf: [{ enum: typed }, other] };
+}
+
+export const FLAG = oneOf([true, false]);
+
+/** An object whose keys are the user's. */
+export function mapOf(value: Shape): Shape {
+  return { type: ['object', 'null'], additionalProperties: value };
+}
+
+/** The shape of each key that a reader knows. One that `settings` lacks takes any value. */
+export function pickSettings(keys: Iterable<string>, settings: Settings): Settings {
+  return Object.fromEntries(Array.from(keys, (key) => [key, settings[key] ?? {}]));
+}
+
+/** An object that has no other keys than a reader's. */
+export function closedObject(keys: Iterable<string>, settings: Settings): Shape {
+  return { type: 'object', properties: pickSettings(keys, settings), additionalProperties: false };
+}
+
+/** A null counts as absent. */
+export function orNull(shape: Shape): Shape {
+  return { anyOf: [shape, { ...NULL, doNotSuggest: true }] };
+}
+
+export function described(description: string, shape: Shape = TEXT): Shape {
+  return { description, ...shape };
+}
+
+const OPTION_MEANINGS: Readonly<Record<keyof typeof RUN_OPTIONS, string>> = {
+  objects: 'Whether an object is merged with the one below it, or replaces it.',
+  lists: 'How an array is mixed with the one below it.',
+  nulls: 'Whether a null is a value, is skipped, or removes its key.',
+  newKeys: 'With `error`, a key that no earlier layer has is taken for a typo.',
+  keyCase: 'Whether keys match only in the same case.',
+  splitKeys: 'Whether a key such as `db.host` nests.',
+  coerce: 'Whether text from a variable takes the type of the value below it.',
+  references: 'The syntax of references: `{key}`, `${key}`, or none.',
+  yaml: 'The version of YAML of the ingredients.',
+  precedence: 'Whether the last or the first ingredient wins.',
+  eager: 'Whether references are resolved after each layer.',
+  strict: 'With `false`, a condition on a parameter that was not given matches.',
+  unknownKeys: 'With `infer`, the schema may cover only some keys.',
+  emptyVariables: 'Whether an empty environment variable is a value, or is unset.',
+};
+
+/** The settings of a table of mixing options. */
+export function describeOptions(table: Partial<typeof RUN_OPTIONS>): Settings {
+  return Object.fromEntries(
+    Object.entries(table).map(([name, choices]) => [
+      name,
+      described(OPTION_MEANINGS[name as keyof typeof RUN_OPTIONS], oneOf(choices)),
+    ]),
+  );
+}
