@@ -44,10 +44,23 @@ function declarationsOf(entries) {
   return texts;
 }
 
-/** A bundler plugin is its module's only export. `require` gives it as it is, and as its own `default`. */
+/** The functions that a bundler's entry point exports beside its plugin. */
+function listHelpers(text) {
+  return Array.from(text.matchAll(/^export declare function (\w+)/gm), ([, name]) => name);
+}
+
+/** `require` gives a bundler plugin as it is, with its own `default` and the other exports as properties. */
 function pluginTypes(text, name) {
-  const declared = text.replace('export default', 'declare');
-  return `${declared}declare namespace ${name} {\n    export { ${name} as default };\n}\nexport = ${name};\n`;
+  const declared = text.replace(/^export (default|declare)/gm, 'declare');
+  const exported = [`${name} as default`, ...listHelpers(text)].join(', ');
+  return `${declared}declare namespace ${name} {\n    export { ${exported} };\n}\nexport = ${name};\n`;
+}
+
+function pluginCode(text, required) {
+  const properties = ['default', ...listHelpers(text)].map(
+    (name) => `module.exports.${name} = ${required}.${name};\n`,
+  );
+  return `module.exports = ${required}.default;\n${properties.join('')}`;
 }
 
 /**
@@ -67,9 +80,7 @@ export function writeDeclarations(entryPoints) {
     const required = `require('${posix.relative(posix.dirname(`cjs/${name}`), name)}.js')`;
     write(
       `dist/cjs/${name}.js`,
-      plugin
-        ? `module.exports = ${required}.default;\nmodule.exports.default = module.exports;\n`
-        : `module.exports = ${required};\n`,
+      plugin ? pluginCode(text, required) : `module.exports = ${required};\n`,
     );
   }
 }

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import type { BuildOptions, Metafile, PluginBuild } from 'esbuild';
 import { findImports } from '../base/host/modules/find-imports.js';
-import { type Generated, isServed } from './generated.js';
-import { isServerOnly, notServedMessage, serverOnlyMessage, variantLines } from './messages.js';
+import { Generated, isServed } from './generated.js';
+import { notServedMessage, variantLines } from './messages.js';
 import { building } from './occasion.js';
 import type { BundlerOptions } from './options.js';
 import { type Run, runOnce } from './run-once.js';
@@ -45,15 +45,25 @@ function unserved(paths: string[], generated: Generated, loaded: Set<string>): {
   );
 }
 
-export function setUp(build: PluginBuild, options: BundlerOptions): void {
+export function setUp(
+  build: PluginBuild,
+  options: BundlerOptions,
+  configFiles: readonly string[],
+): void {
   const { initialOptions } = build;
   const { absWorkingDir: root = process.cwd(), platform = 'browser', logLevel } = initialOptions;
   const loaded = new Set<string>();
   let run: Run | undefined;
+  let generated = new Generated();
 
   build.onStart(async () => {
     loaded.clear();
-    run = await runOnce({ cwd: root, ...options }, building(modeOf(initialOptions)));
+    const occasion = building(modeOf(initialOptions));
+    run = await runOnce(
+      { cwd: root, ...options },
+      occasion.isRelease ? { ...occasion, configFiles } : occasion,
+    );
+    generated = platform === 'browser' ? run.generated.forBrowser : run.generated;
     if (!['silent', 'error', 'warning'].includes(logLevel ?? '')) {
       variantLines(run.generated).forEach((line) => console.error(line));
     }
@@ -77,10 +87,10 @@ export function setUp(build: PluginBuild, options: BundlerOptions): void {
   build.onResolve({ filter: /./ }, () => (run?.error === undefined ? undefined : toWatch()));
 
   build.onLoad({ filter: /./, namespace: 'file' }, ({ path, with: attributes }) => {
-    const file = run?.generated.find(path);
-    if (platform === 'browser' && isServerOnly(file)) {
+    const [file, ban] = [generated.find(path), generated.findBan(path)];
+    if (ban) {
       // esbuild places this at the import.
-      return { errors: [{ text: serverOnlyMessage(file.run.target) }] };
+      return { errors: [{ text: ban.describe([]) }] };
     }
     if (!file || !isServed(file)) {
       return undefined;
@@ -91,10 +101,9 @@ export function setUp(build: PluginBuild, options: BundlerOptions): void {
 
   initialOptions.metafile = true;
   build.onEnd(({ metafile }) => {
-    if (!metafile || !run?.generated.files.some(({ differs }) => differs)) {
+    if (!metafile || !generated.files.some(({ differs }) => differs)) {
       return undefined;
     }
-    const { generated } = run;
     return { errors: unserved(pathsIn(metafile, initialOptions, generated), generated, loaded) };
   });
 }

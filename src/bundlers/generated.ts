@@ -1,15 +1,25 @@
 import { basename, dirname, join, normalize } from 'node:path';
+import { followLinks } from '../base/host/files/files.js';
+import { relativePath } from '../base/host/locations.js';
 import { remember } from '../base/tree/memo.js';
-import type { ServedOutput } from '../pipeline/serve.js';
+import type { Audience, ServedOutput } from '../pipeline/serve.js';
 import type { TargetRun } from '../pipeline/target-run.js';
+import type { Model, OutputFile } from '../stages/emit/model.js';
+import { type Ban, listBans } from './bans.js';
 
 export interface GeneratedFile {
   /** With its links followed. */
   readonly path: string;
   /** What the bundler must see. */
   readonly text: string;
-  /** Whether the disk holds another text, so that reading it there gives wrong values. */
+  /** Whether the disk holds another text, so that reading it there gives wrong or private values. */
   readonly differs: boolean;
+  /** Whether this is a browser's text, and a server's has the values of private `.env` names. */
+  readonly hidesPrivateValues: boolean;
+  /** The file's path from its target's `out`, with `/` on every system. */
+  readonly name: string;
+  /** What the text was printed from. */
+  readonly model: Model;
   readonly run: TargetRun;
 }
 
@@ -17,42 +27,76 @@ export interface GeneratedFile {
 const NATIVE = /\.([cm]?[jt]s|json)$/;
 
 /** One spelling of a path: on Windows, bundlers differ in their slashes and in the case of the drive. */
-function keyOf(path: string): string {
+function spellPath(path: string): string {
   return process.platform === 'win32' ? normalize(path).toLowerCase() : path;
+}
+
+/** A query, as in `index.ts?v=1`, does not count, unless it makes the id a CommonJS wrapper's. */
+function lookUpId<T>(byPath: ReadonlyMap<string, T>, id: string): T | undefined {
+  return (
+    byPath.get(spellPath(id)) ?? byPath.get(spellPath(id.replace(/\?(?!commonjs-)[^?]*$/, '')))
+  );
+}
+
+function indexTexts(files: readonly OutputFile[]): Map<string, string> {
+  return new Map(files.map(({ path, text }) => [path, text]));
 }
 
 export function isServed({ path, differs }: GeneratedFile): boolean {
   return differs || NATIVE.test(path);
 }
 
-/** The files of one run, by the paths under which a bundler asks for them. */
+/** The files of one run as a server or a browser gets them, by the paths under which a bundler asks. */
 export class Generated {
+  readonly outputs: readonly ServedOutput[];
   readonly runs: readonly TargetRun[];
   readonly files: GeneratedFile[] = [];
-  readonly #byPath = new Map<string, GeneratedFile>();
+  /** The files that this audience may not import, which may belong to targets outside the run. */
+  readonly bans: Ban[] = [];
+  readonly #filesByPath = new Map<string, GeneratedFile>();
+  readonly #bansByPath = new Map<string, Ban>();
+  readonly #realFolders = new Map<string, string>();
+  #forBrowser: Generated | undefined;
 
-  constructor(outputs: readonly ServedOutput[] = []) {
+  constructor(outputs: readonly ServedOutput[] = [], audience: Audience = 'server') {
+    this.outputs = outputs;
     this.runs = outputs.map(({ run }) => run);
-    const realFolders = new Map<string, string>();
-    for (const { files, served, run } of outputs) {
-      const onDisk = new Map(files.map(({ path, text }) => [path, text]));
+    for (const { files, views, run } of outputs) {
+      const [onDisk, onServer] = [indexTexts(files), indexTexts(views.server.files)];
+      const { model, files: served } = views[audience];
       for (const { path, text } of served) {
-        const folder = dirname(path);
-        const real = remember(realFolders, folder, () => run.session.host.realPath(folder));
+        const name = relativePath(run.target.out, path);
         const differs = onDisk.get(path) !== text;
-        const file = { path: join(real, basename(path)), text, differs, run };
-        this.files.push(file);
-        // Most bundlers follow links, but each can be told not to.
-        this.#byPath.set(keyOf(path), file).set(keyOf(file.path), file);
+        const hidesPrivateValues = onServer.get(path) !== text;
+        const file = { path, text, differs, hidesPrivateValues, name, model, run };
+        this.files.push(this.#register(this.#filesByPath, file));
       }
+    }
+    for (const ban of listBans(outputs, audience)) {
+      this.bans.push(this.#register(this.#bansByPath, ban));
     }
   }
 
-  /** The file that a module's id names. A query, as in `index.ts?v=1`, does not count, unless it makes the id a CommonJS wrapper's. */
+  /** The same run, as a browser gets it. */
+  get forBrowser(): Generated {
+    return (this.#forBrowser ??= new Generated(this.outputs, 'browser'));
+  }
+
+  /** The file that a module's id names. */
   find(id: string): GeneratedFile | undefined {
-    return (
-      this.#byPath.get(keyOf(id)) ??
-      this.#byPath.get(keyOf(id.replace(/\?(?!commonjs-)[^?]*$/, '')))
-    );
+    return lookUpId(this.#filesByPath, id);
+  }
+
+  findBan(id: string): Ban | undefined {
+    return lookUpId(this.#bansByPath, id);
+  }
+
+  /** Lists an item under both spellings of its path: most bundlers follow links, but each can be told not to. */
+  #register<T extends { readonly path: string }>(byPath: Map<string, T>, item: T): T {
+    const folder = dirname(item.path);
+    const real = remember(this.#realFolders, folder, () => followLinks(folder));
+    const followed = { ...item, path: join(real, basename(item.path)) };
+    byPath.set(spellPath(item.path), followed).set(spellPath(followed.path), followed);
+    return followed;
   }
 }

@@ -1,13 +1,16 @@
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import type { Compiler } from 'webpack';
 import { isInside } from '../base/host/locations.js';
 import { shortHash } from '../base/host/caches/cache.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { watchProject } from '../tools/watch/watch.js';
-import { notServedMessage, plainError, variantLines } from './messages.js';
-import { building, serving, withOwnNodeEnv } from './occasion.js';
+import { describeDiskRead } from './disk-reads.js';
+import { findOtherVariant, type LoadedVariant } from './load-config.js';
+import { variantLines } from './messages.js';
+import { building, ignoreNodeEnv, serving } from './occasion.js';
+import type { BundlerOptions } from './options.js';
 import { configFilesIn, loadedByNext } from './own-files.js';
+import { failWith } from './rollup-hooks.js';
 import { type Run, runOnce } from './run-once.js';
 import {
   type App,
@@ -28,16 +31,6 @@ interface WebpackConfig {
 export interface NextConfig {
   readonly turbopack?: { readonly rules?: Rules };
   readonly webpack?: (config: WebpackConfig, context: { isServer: boolean }) => WebpackConfig;
-}
-
-/** The folder of the next.config file that is being loaded. Next.js does not say, and `next build apps/web` runs elsewhere. */
-export function callerFolder(): string {
-  const frame = /(?:\(|at (?:async )?)((?:file:|\/|\w:\\)[^\n]*[\\/]next\.config\.[^\\/\n:]*)/;
-  const file = frame.exec(new Error().stack ?? '')?.[1];
-  if (file === undefined) {
-    return process.cwd();
-  }
-  return dirname(file.startsWith('file:') ? fileURLToPath(file) : file);
 }
 
 /** Next.js loads its config again in each worker, and those inherit this variable. */
@@ -69,28 +62,42 @@ function withBoth(config: NextConfig, rules: readonly Rule[], run: () => Promise
   };
 }
 
+const DEV_SERVER = 'phase-development-server';
+
+/**
+ * What Next.js is doing in a phase. Every phase but the dev server's is about a build. Next.js sets
+ * NODE_ENV itself, so only a value that it never gives is the user's, and chooses.
+ */
+export function foreseeOccasion(phase: string, { env = process.env }: BundlerOptions): Occasion {
+  const occasion = phase === DEV_SERVER ? serving('development') : building('production');
+  const isOwn = ['development', 'production'].includes(env.NODE_ENV ?? '');
+  return isOwn ? ignoreNodeEnv(occasion) : occasion;
+}
+
 /** Next.js serves public/ from the disk, as it is. */
-function refusePublicFiles({ generated }: Run, { folder }: App): void {
-  const file = generated.files.find(
-    ({ path, differs }) => differs && isInside(join(folder, 'public'), path),
-  );
-  if (file) {
-    const hint = 'import the configuration, or leave this target to `prebake gen --build`';
-    throw plainError(notServedMessage(file, 'is in the public folder', hint));
+function refusePublicFiles({ generated: { forBrowser } }: Run, { folder }: App): void {
+  const hint = 'import the configuration, or leave this target to `prebake gen --build`';
+  for (const { path } of [...forBrowser.bans, ...forBrowser.files]) {
+    if (isInside(join(folder, 'public'), path)) {
+      failWith(describeDiskRead(forBrowser, path, 'is in the public folder', hint));
+    }
   }
 }
 
-async function forBuild(config: NextConfig, app: App): Promise<NextConfig> {
+async function forBuild(
+  config: NextConfig,
+  app: App,
+  loaded: readonly LoadedVariant[],
+): Promise<NextConfig> {
   const { options, folder } = app;
   const names = ['.env.production.local', '.env.local', '.env.production', '.env'];
-  const run = await runOnce(options, {
-    ...withOwnNodeEnv(building('production'), 'production', options),
+  const occasion = {
+    ...foreseeOccasion('phase-production-build', options),
     configFiles: configFilesIn(folder, 'next'),
     envFiles: { paths: names.map((name) => join(folder, name)), loaded: loadedByNext(folder) },
-  });
-  if (run.error !== undefined) {
-    throw plainError(run.error);
-  }
+  };
+  const run = await runOnce(options, occasion);
+  failWith(run.error ?? findOtherVariant(loaded, occasion, run.generated));
   sayOnce(run);
   refusePublicFiles(run, app);
   // One run serves the browser's and the servers' compilers, so all get the same values.
@@ -117,7 +124,7 @@ async function watchOnce({ folder, options }: App, occasion: Occasion): Promise<
 
 async function forDev(config: NextConfig, app: App): Promise<NextConfig> {
   const { options } = app;
-  const occasion = withOwnNodeEnv(serving('development'), 'development', options);
+  const occasion = foreseeOccasion(DEV_SERVER, options);
   const run = await runOnce(options, occasion);
   sayOnce(run);
   await watchOnce(app, occasion);
@@ -125,9 +132,14 @@ async function forDev(config: NextConfig, app: App): Promise<NextConfig> {
 }
 
 /** The config for one of Next.js's phases. `next start` and the others compile nothing. */
-export async function configFor(phase: string, config: NextConfig, app: App): Promise<NextConfig> {
-  if (phase === 'phase-development-server') {
+export async function configFor(
+  phase: string,
+  config: NextConfig,
+  app: App,
+  loaded: readonly LoadedVariant[],
+): Promise<NextConfig> {
+  if (phase === DEV_SERVER) {
     return forDev(config, app);
   }
-  return phase === 'phase-production-build' ? forBuild(config, app) : config;
+  return phase === 'phase-production-build' ? forBuild(config, app, loaded) : config;
 }

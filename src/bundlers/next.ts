@@ -1,6 +1,8 @@
 import { projectOptions } from '../api/library/project-options.js';
-import { callerFolder, configFor, type NextConfig } from './next-config.js';
+import { bakeForBundler, claimLoadedVariants } from './load-config.js';
+import { configFor, foreseeOccasion, type NextConfig } from './next-config.js';
 import type { BundlerOptions } from './options.js';
+import { findConfigFolder } from './own-files.js';
 
 type ByPhase<Config> = (phase: string, context: never) => Config | Promise<Config>;
 
@@ -12,11 +14,16 @@ export default function withPrebake<Config extends object = object>(
   config?: ByPhase<Config> | Promise<Config> | Config,
   options?: BundlerOptions,
 ): (phase: string, context: unknown) => Promise<Config> {
-  const folder = callerFolder();
+  const folder = findConfigFolder('next');
   const app = { folder, options: { cwd: folder, ...projectOptions(options) } };
   const wrapped = async (phase: string, context: unknown): Promise<Config> => {
     const own = await (typeof config === 'function' ? config(phase, context as never) : config);
-    return (await configFor(phase, (own ?? {}) as NextConfig, app)) as Config;
+    return (await configFor(
+      phase,
+      (own ?? {}) as NextConfig,
+      app,
+      claimLoadedVariants(),
+    )) as Config;
   };
   // A wrapper that takes only objects would spread this function, and drop it without a word.
   return Object.defineProperty(wrapped, 'prebake', {
@@ -25,4 +32,21 @@ export default function withPrebake<Config extends object = object>(
       throw new Error('withPrebake must be the outermost wrapper: withPrebake(withOther(config))');
     },
   });
+}
+
+/**
+ * The `config` that this build or server will have, fresh from the recipe. `phase` is the first
+ * argument of a config function, and `options` are those of `withPrebake`.
+ */
+export async function loadConfig<Config = Readonly<Record<string, unknown>>>(
+  phase: string,
+  options?: BundlerOptions,
+): Promise<Config> {
+  if (typeof phase !== 'string' || !phase.startsWith('phase-')) {
+    throw new TypeError(
+      'loadConfig takes the argument of a config function: async (phase) => { await loadConfig(phase) }',
+    );
+  }
+  const checked = { cwd: findConfigFolder('next'), ...projectOptions(options) };
+  return (await bakeForBundler(checked, foreseeOccasion(phase, checked))) as Config;
 }

@@ -1,6 +1,7 @@
 // The files that a bundler reads by itself, before any plugin runs.
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { namesIn } from '../base/host/files/files.js';
 
 /** Such as `next.config.ts`, for the tool `next`. */
@@ -8,6 +9,30 @@ export function configFilesIn(folder: string, tool: string): string[] {
   return namesIn(folder)
     .filter((name) => name.replace(/\.[cm]?[jt]s$/, '.') === `${tool}.config.`)
     .map((name) => join(folder, name));
+}
+
+/** The files of the calls that led here, the nearest first. */
+function listCallers(below?: (...args: never) => unknown): string[] {
+  const holder = { stack: '' };
+  Error.captureStackTrace(holder, below);
+  const frames = holder.stack.matchAll(/(?:\(|at (?:async )?)((?:file:|\/|\w:\\)[^\n]*?):\d+:\d+/g);
+  return Array.from(frames, ([, file = '']) => (isAbsolute(file) ? file : fileURLToPath(file)));
+}
+
+/** The file that made a plugin. It is a config file whatever its name, such as `webpack.prod.js` or a build script. */
+export function findPluginMaker(makePlugin: (...args: never) => unknown): string[] {
+  return listCallers(makePlugin).slice(0, 1);
+}
+
+/**
+ * The folder of the config file that is being loaded, for a pattern of the tool's name. The tool
+ * does not say, and `next build apps/web` runs elsewhere.
+ */
+export function findConfigFolder(tool: string): string {
+  const file = listCallers().find((each) => new RegExp(`[\\\\/]${tool}\\.config\\.`).test(each));
+  return file === undefined
+    ? process.cwd()
+    : dirname(file).replace(/[\\/]node_modules[\\/]\.vite-temp$/, '');
 }
 
 /** The variables that Next.js has taken from .env files. Its reader keeps those that the process started with. */

@@ -1,6 +1,6 @@
 // What Rollup and Vite's build have in common.
 import type { Generated } from './generated.js';
-import { isServerOnly, notServedMessage, plainError, importersMessage } from './messages.js';
+import { notServedMessage, plainError } from './messages.js';
 import type { Run } from './run-once.js';
 
 interface Graph {
@@ -9,6 +9,13 @@ interface Graph {
     readonly importers: readonly string[];
     readonly dynamicImporters: readonly string[];
   } | null;
+}
+
+/** Fails the build, if there is a message. */
+export function failWith(message: string | undefined): void {
+  if (message !== undefined) {
+    throw plainError(message);
+  }
 }
 
 /** Hands the inputs to the bundler's watch, shows the warnings, and fails the build on a mistake. */
@@ -22,21 +29,20 @@ export function report(
   for (const warning of run.warnings) {
     context.warn(warning);
   }
-  if (run.error !== undefined) {
-    throw plainError(run.error);
-  }
+  failWith(run.error);
 }
 
-/** What to say if this is a browser build and holds a `serverOnly` target. */
-export function findServerOnly(graph: Graph, generated: Generated): string | undefined {
-  const held = [...graph.getModuleIds()].filter((id) => isServerOnly(generated.find(id)));
-  const file = held[0] === undefined ? undefined : generated.find(held[0]);
+/** The error for the first target of which the build holds a banned file. */
+export function findBannedImport(graph: Graph, generated: Generated): string | undefined {
+  const held = [...graph.getModuleIds()].filter((id) => generated.findBan(id));
+  const ban = held[0] === undefined ? undefined : generated.findBan(held[0]);
+  const isOfTarget = (id: string): boolean => generated.findBan(id)?.target === ban?.target;
   const importers = held
-    .filter((id) => generated.find(id)?.run === file?.run)
+    .filter(isOfTarget)
     .map((id) => graph.getModuleInfo(id))
     .flatMap((info) => (info ? [...info.importers, ...info.dynamicImporters] : []))
-    .filter((id) => generated.find(id)?.run !== file?.run);
-  return file && importersMessage(file, importers);
+    .filter((id) => !isOfTarget(id));
+  return ban?.describe(importers);
 }
 
 /** A generated file that the build imports but did not load from us is external, or another plugin has read it. */

@@ -1,14 +1,17 @@
 import { resolve } from 'node:path';
 import type { Plugin } from 'rollup';
 import { projectOptions } from '../api/library/project-options.js';
+import { error } from '../base/diagnostics/problem.js';
 import { isRecord } from '../base/host/foreign-values.js';
 import { loadPackage } from '../base/host/modules/load-package.js';
+import { findCopiedAsset, findImportedSheet } from './disk-reads.js';
 import { Generated, isServed } from './generated.js';
-import { plainError, variantLines } from './messages.js';
+import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
+import { renderProblem, variantLines } from './messages.js';
 import { building } from './occasion.js';
 import type { BundlerOptions } from './options.js';
-import { configFilesIn } from './own-files.js';
-import { findServerOnly, refuseUnserved, report } from './rollup-hooks.js';
+import { configFilesIn, findPluginMaker } from './own-files.js';
+import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
 
 interface RollupOptions extends BundlerOptions {
@@ -25,10 +28,24 @@ function withoutTypes(code: string): string {
   return ts.transpileModule(code, { compilerOptions }).outputText;
 }
 
+/** The error if a bundle holds private `.env` values. Its format is known only after its modules are loaded. */
+function findPrivateValues(ids: Iterable<string>, { forBrowser }: Generated): string | undefined {
+  const file = Array.from(ids, (id) => forBrowser.find(id)).find(
+    (each) => each?.hidesPrivateValues,
+  );
+  const message = `a browser build imports the private \`.env\` values of \`${file?.run.target.name}\``;
+  const hint = 'give the plugin `browser: true`, and it leaves them out';
+  return file && renderProblem(error('server-only', message, undefined, hint));
+}
+
 /** Validates every variant before Rollup builds, and gives the bundle its own from memory. */
 export default function prebake(options?: RollupOptions): { name: string } {
   const { browser, ...own }: RollupOptions = isRecord(options) ? options : {};
   const checked = projectOptions(browser === undefined ? options : own);
+  const ownFiles = [
+    ...configFilesIn(resolve(checked.cwd ?? '.'), 'rollup'),
+    ...findPluginMaker(prebake),
+  ];
   const loaded = new Set<string>();
   let generated = new Generated();
   const plugin: Plugin = {
@@ -38,9 +55,9 @@ export default function prebake(options?: RollupOptions): { name: string } {
       sequential: true,
       async handler({ logLevel }: { logLevel?: string }) {
         const isRelease = !this.meta.watchMode;
-        const configFiles = isRelease ? configFilesIn(resolve(checked.cwd ?? '.'), 'rollup') : [];
+        const configFiles = isRelease ? ownFiles : [];
         const run = await runOnce(checked, { ...building(), isRelease, configFiles });
-        generated = run.generated;
+        generated = browser ? run.generated.forBrowser : run.generated;
         report(this, run);
         // `this.info` would write to standard output, where the bundle may go.
         if (logLevel !== 'silent' && logLevel !== 'warn') {
@@ -63,20 +80,38 @@ export default function prebake(options?: RollupOptions): { name: string } {
       order: 'post',
       handler(code, id) {
         const isUntouched = id.endsWith('.ts') && generated.find(id)?.text === code;
-        return isUntouched ? { code: withoutTypes(code), map: { mappings: '' } } : undefined;
+        return isUntouched
+          ? { code: withoutTypes(code), map: { mappings: '' } }
+          : inlineValues(this, { code, id }, generated);
       },
     },
+    shouldTransformCachedModule: (module) => holdsInlinedValues(module) || undefined,
     renderStart({ format }) {
       refuseUnserved(this, generated, loaded);
-      const refusal = findServerOnly(this, generated);
-      if (refusal !== undefined && (browser ?? BROWSER_FORMATS.includes(format))) {
-        throw plainError(refusal);
+      failWith(findBannedImport(this, generated));
+      const unloaded = this.getWatchFiles().filter((path) => !this.getModuleInfo(path));
+      failWith(findImportedSheet(unloaded, generated));
+      if (browser !== undefined) {
+        return;
       }
-      if (refusal !== undefined && browser === undefined && format === 'es') {
+      const refusal =
+        findBannedImport(this, generated.forBrowser) ??
+        findPrivateValues(this.getModuleIds(), generated);
+      failWith(BROWSER_FORMATS.includes(format) ? refusal : undefined);
+      if (refusal !== undefined && format === 'es') {
         this.warn(
-          'this bundle imports a `serverOnly` target, and an ES module may be for a browser: give the plugin `browser: true` or `browser: false`',
+          'this bundle imports a `serverOnly` target or private `.env` values, and an ES module may be for a browser: give the plugin `browser: true` or `browser: false`',
         );
       }
+    },
+    generateBundle: {
+      order: 'post',
+      handler({ format }, bundle) {
+        const isForBrowser = browser ?? BROWSER_FORMATS.includes(format);
+        failWith(
+          findCopiedAsset(Object.values(bundle), isForBrowser ? generated.forBrowser : generated),
+        );
+      },
     },
   };
   return plugin;

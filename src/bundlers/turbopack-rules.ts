@@ -3,11 +3,11 @@ import { basename } from 'node:path';
 import { Log } from '../base/diagnostics/log.js';
 import { messageOf } from '../base/diagnostics/problem.js';
 import { isInside, relativePath } from '../base/host/locations.js';
-import { locateProject, openProject, targetsNamed } from '../pipeline/open-project.js';
+import { locateProject, openProject } from '../pipeline/open-project.js';
 import { toParams } from '../pipeline/params.js';
-import type { Occasion } from '../pipeline/serve.js';
+import type { Audience, Occasion } from '../pipeline/serve.js';
 import type { Target } from '../stages/project/project.js';
-import { type Generated, isServed } from './generated.js';
+import { type Generated, type GeneratedFile, isServed } from './generated.js';
 import { loaderPath } from './loader-path.js';
 import type { TurbopackOptions } from './loaders/turbopack.js';
 import { plainError, serverOnlyMessage } from './messages.js';
@@ -21,10 +21,12 @@ export interface App {
   readonly options: BundlerOptions;
 }
 
+const CONDITIONS = { browser: 'browser', server: { not: 'browser' } } as const;
+
 export interface Rule {
   readonly glob: string;
   readonly options: TurbopackOptions;
-  readonly condition?: 'browser';
+  readonly condition?: (typeof CONDITIONS)[Audience];
 }
 
 const MODULES = '**/*.{ts,js,cjs,json}';
@@ -35,13 +37,12 @@ function globOf(path: string, app: string, below = ''): string {
   return ['**', way.replace(/[*?[\]{}!\\]/g, '?'), below].filter(Boolean).join('/');
 }
 
-/** The targets with their links followed. They are known even while their ingredients have a mistake. */
+/** All the project's targets, with their links followed. They are known even while their ingredients have a mistake. */
 function targetsOf(options: BundlerOptions): Target[] {
   const log = new Log();
   try {
     const { host, project } = openProject(locateProject(options), log);
-    const targets = targetsNamed(project, options.targets ?? []);
-    return targets.map((target) => ({ ...target, out: host.realPath(target.out) }));
+    return project.targets.map((target) => ({ ...target, out: host.realPath(target.out) }));
   } catch (thrown) {
     throw plainError(messageOf(log.toError(thrown)));
   }
@@ -62,17 +63,39 @@ function serverOnlyRules(targets: readonly Target[], app: string): Rule[] {
     }));
 }
 
+function toTextRule({ path, text }: GeneratedFile, app: string): Rule {
+  return { glob: globOf(path, app), options: { kind: 'text', path, text } };
+}
+
+/** The rules for the banned files that `serverOnlyRules`, which goes by folders, does not cover. */
+function listBanRules(generated: Generated, app: string): Rule[] {
+  return generated.forBrowser.bans.flatMap(({ path, target, describe }): Rule[] => {
+    const isForAll = generated.findBan(path) !== undefined;
+    const isCovered =
+      target.serverOnly && isInside(target.out, path) && /\.(c?js|ts|json)$/.test(path);
+    if (isCovered && !isForAll) {
+      return [];
+    }
+    const options = { kind: 'refuse', folder: path, message: describe([]) } as const;
+    return [{ glob: globOf(path, app), options, ...(!isForAll && { condition: 'browser' }) }];
+  });
+}
+
 /** A build's texts are in its rules, which are part of the key under which Turbopack caches a module. */
 export function buildRules(generated: Generated, { options, folder: app }: App): Rule[] {
-  // Another build may be writing these two.
-  const isActive = (path: string): boolean => /^(index|load)\.\w+$/.test(basename(path));
-  const texts = generated.files
-    .filter((file) => file.differs || (isServed(file) && isActive(file.path)))
-    .map(({ path, text }): Rule => ({
-      glob: globOf(path, app),
-      options: { kind: 'text', path, text },
-    }));
-  return [...texts, ...serverOnlyRules(targetsOf(options), app)];
+  const texts = generated.files.flatMap((file): Rule[] => {
+    const forBrowser = generated.forBrowser.find(file.path);
+    if (forBrowser?.hidesPrivateValues) {
+      return [
+        { ...toTextRule(forBrowser, app), condition: CONDITIONS.browser },
+        { ...toTextRule(file, app), condition: CONDITIONS.server },
+      ];
+    }
+    // Another build may be writing these two.
+    const isActive = isServed(file) && /^(index|load)\.\w+$/.test(basename(file.path));
+    return file.differs || isActive ? [toTextRule(file, app)] : [];
+  });
+  return [...texts, ...serverOnlyRules(targetsOf(options), app), ...listBanRules(generated, app)];
 }
 
 /** Under the dev server the loader generates, since only it can tell Turbopack what to watch. */
@@ -93,7 +116,15 @@ export function devRules(
   const started = Date.now();
   const project = JSON.stringify({ ...options, params: toParams(options.params) });
   const live = { kind: 'live', project, occasion: JSON.stringify(occasion), started } as const;
-  return [...globs.map((glob) => ({ glob, options: live })), ...serverOnlyRules(targets, app)];
+  // Private values may appear while the server runs, so each side has its own rule from the start.
+  const rules = globs.flatMap((glob) =>
+    (['browser', 'server'] as const).map((audience) => ({
+      glob,
+      options: { ...live, audience },
+      condition: CONDITIONS[audience],
+    })),
+  );
+  return [...rules, ...serverOnlyRules(targets, app)];
 }
 
 /** Our rules, and then the application's own. */

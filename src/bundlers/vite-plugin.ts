@@ -1,28 +1,26 @@
-import { join } from 'node:path';
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import { isInside, relativePath } from '../base/host/locations.js';
 import { remember } from '../base/tree/memo.js';
-import type { Occasion } from '../pipeline/serve.js';
+import { findCopiedAsset, findImportedSheet } from './disk-reads.js';
 import { Generated, type GeneratedFile, isServed } from './generated.js';
-import {
-  isServerOnly,
-  notServedMessage,
-  plainError,
-  importersMessage,
-  variantLines,
-} from './messages.js';
-import { building, withOwnNodeEnv } from './occasion.js';
+import { fillPage } from './html-values.js';
+import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
+import { claimLoadedVariants, findOtherVariant } from './load-config.js';
+import { notServedMessage, plainError, variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { configFilesIn } from './own-files.js';
-import { findServerOnly, refuseUnserved, report } from './rollup-hooks.js';
+import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
-import { isVitest, serve, type Serving } from './vite-server.js';
+import { isVitest, readOccasion } from './vite-occasion.js';
+import { serve, type Serving } from './vite-server.js';
+import { observeStyleSheets } from './vite-style-sheets.js';
 
 /** One server or build. A plugin object may be in several, in turn or at once. */
 interface State extends Serving {
   readonly config: ResolvedConfig;
   /** The paths of the files that the build has had from memory. */
   readonly loaded: Set<string>;
+  /** The paths that the build's style sheets have read from the disk. */
+  readonly readByStyles: Set<string>;
 }
 
 /** The `this` of a hook. Vite 5 has no `environment`. */
@@ -40,9 +38,25 @@ type VitestContext = Partial<
   >
 >;
 
-function isForBrowser({ environment }: Context, config: ResolvedConfig, ssr?: boolean): boolean {
+interface CachedModule {
+  readonly id: string;
+  readonly meta: object;
+}
+
+/** The hooks of Vitest, and of a Vite that builds with Rollup. */
+interface OtherHooks {
+  configureVitest(context: VitestContext): void;
+  shouldTransformCachedModule(module: CachedModule): true | undefined;
+}
+
+/** The generated files as this hook's environment must see them. Vite 5 tells only by `ssr`. */
+function viewGenerated({ environment }: Context, state: State, ssr?: boolean): Generated {
+  const { config, generated } = state;
+  const isClient = environment
+    ? environment.config.consumer === 'client'
+    : !(ssr ?? config.build.ssr);
   // Under jsdom, Vitest runs the browser's modules in Node.
-  return !isVitest(config) && (environment ? environment.config.consumer === 'client' : !ssr);
+  return isClient && !isVitest(config) ? generated.forBrowser : generated;
 }
 
 function importersOf({ environment }: Context, id: string): string[] {
@@ -66,20 +80,21 @@ function codeOf(file: GeneratedFile, id: string): string | undefined {
 }
 
 /** The hooks that a web worker's build needs too. */
-function moduleHooks(stateOf: StateOf): Pick<Plugin, 'load' | 'buildEnd'> {
+function moduleHooks(stateOf: StateOf): Omit<Plugin, 'name'> {
   return {
     load: {
       order: 'pre',
       handler(id, options) {
-        const { config, generated, failure, loaded } = stateOf(this);
+        const state = stateOf(this);
+        const { config, failure, loaded } = state;
+        const generated = viewGenerated(this, state, options?.ssr);
         const file = generated.find(id);
-        if (file && failure !== undefined && isVitest(config)) {
-          throw plainError(failure);
+        if (file && isVitest(config)) {
+          failWith(failure);
         }
         // A build waits for `buildEnd`, which knows every importer.
-        const isServing = config.command === 'serve';
-        if (isServing && isServerOnly(file) && isForBrowser(this, config, options?.ssr)) {
-          throw plainError(importersMessage(file, importersOf(this, id)));
+        if (config.command === 'serve') {
+          failWith(generated.findBan(id)?.describe(importersOf(this, id)));
         }
         if (!file || !isServed(file)) {
           return undefined;
@@ -88,44 +103,74 @@ function moduleHooks(stateOf: StateOf): Pick<Plugin, 'load' | 'buildEnd'> {
         return codeOf(file, id);
       },
     },
+    transform: {
+      // After TypeScript, JSX and templates are compiled.
+      order: 'post',
+      handler(code, id) {
+        const state = stateOf(this);
+        return state.config.command === 'build'
+          ? inlineValues(this, { code, id }, viewGenerated(this, state))
+          : undefined;
+      },
+    },
     buildEnd(failure) {
-      const { config, generated, loaded } = stateOf(this);
-      if (failure || config.command !== 'build') {
+      const state = stateOf(this);
+      if (failure || state.config.command !== 'build') {
         return;
       }
-      const isBrowser = isForBrowser(this, config, Boolean(config.build.ssr));
-      const refusal = isBrowser ? findServerOnly(this, generated) : undefined;
-      if (refusal !== undefined) {
-        throw plainError(refusal);
-      }
-      refuseUnserved(this, generated, loaded);
+      const generated = viewGenerated(this, state);
+      failWith(findBannedImport(this, generated));
+      failWith(findImportedSheet(state.readByStyles, generated));
+      refuseUnserved(this, generated, state.loaded);
+    },
+    generateBundle: {
+      // After Vite has added the pages and the style sheets.
+      order: 'post',
+      handler(_, bundle) {
+        failWith(findCopiedAsset(Object.values(bundle), viewGenerated(this, stateOf(this))));
+      },
     },
   };
 }
 
-function buildOccasion(config: ResolvedConfig, options: BundlerOptions): Occasion {
-  const { mode, root, envDir, configFile, plugins } = config;
-  const isAstro = plugins.some(({ name }) => name.startsWith('astro:'));
-  const names = [`.env.${mode}.local`, `.env.${mode}`, '.env.local', '.env'];
-  return {
-    ...withOwnNodeEnv(building(mode), 'production', options),
-    configFiles: [configFile ?? [], isAstro ? configFilesIn(root, 'astro') : []].flat(),
-    envFiles: { paths: envDir ? names.map((name) => join(envDir, name)) : [], loaded: [] },
-  };
+/** Vite copies the public folder from the disk, and then writes the bundle over it. These are the files to write. */
+function listPublicAssets(
+  { environment }: Context,
+  { config, generated }: State,
+): { type: 'asset'; fileName: string; source: string }[] {
+  const { publicDir } = config;
+  if (!publicDir || !(environment?.config.build ?? config.build).copyPublicDir) {
+    return [];
+  }
+  const { bans, files } = generated.forBrowser;
+  failWith(bans.find(({ path }) => isInside(publicDir, path))?.describe([publicDir]));
+  return files
+    .filter(({ path, differs }) => differs && isInside(publicDir, path))
+    .map(({ path, text }) => ({
+      type: 'asset',
+      fileName: relativePath(publicDir, path),
+      source: text,
+    }));
 }
 
 export function vitePlugin(options: BundlerOptions): Plugin {
   const states = new WeakMap<ResolvedConfig, State>();
   const stateFor = (config: ResolvedConfig): State =>
-    remember(states, config, () => ({ config, generated: new Generated(), loaded: new Set() }));
+    remember(states, config, () => ({
+      config,
+      generated: new Generated(),
+      loaded: new Set(),
+      readByStyles: new Set(),
+    }));
   const optionsFor = ({ root }: ResolvedConfig): BundlerOptions => ({ cwd: root, ...options });
+  const loadedVariants = claimLoadedVariants();
   let latest: ResolvedConfig;
   const stateOf: StateOf = ({ environment }) => {
     const config = environment?.getTopLevelConfig() ?? latest;
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null };
     return states.get(config) ?? stateFor(mainConfig ?? latest);
   };
-  const plugin: Plugin & { configureVitest(context: VitestContext): void } = {
+  const plugin: Plugin & OtherHooks = {
     name: 'prebake',
     ...moduleHooks(stateOf),
     // A web worker is bundled apart, with none of the application's plugins.
@@ -133,7 +178,11 @@ export function vitePlugin(options: BundlerOptions): Plugin {
       worker: { plugins: () => [{ name: 'prebake:worker', ...moduleHooks(stateOf) }] },
     }),
     configResolved(config) {
-      latest = stateFor(config).config;
+      latest = config;
+      const { readByStyles } = stateFor(config);
+      if (config.command === 'build') {
+        observeStyleSheets(config, (path) => readByStyles.add(path));
+      }
     },
     configureServer: (server) => serve(server, optionsFor(server.config), stateFor(server.config)),
     // That cache goes by the file on disk, which is the same for every variant.
@@ -152,27 +201,34 @@ export function vitePlugin(options: BundlerOptions): Plugin {
         if (config.command !== 'build') {
           return;
         }
-        const run = await runOnce(optionsFor(config), buildOccasion(config, options));
+        const occasion = readOccasion(config);
+        const run = await runOnce(optionsFor(config), occasion);
         state.generated = run.generated;
+        state.readByStyles.clear();
         report(this, run);
+        failWith(findOtherVariant(loadedVariants, occasion, run.generated));
         variantLines(run.generated).forEach((line) => config.logger.info(line));
       },
     },
-    // Vite copies the public folder from the disk, and then writes the bundle over it.
-    generateBundle() {
-      const { config, generated } = stateOf(this);
-      const { copyPublicDir } = (this as Context).environment?.config.build ?? config.build;
-      for (const { path, text, differs } of config.publicDir && copyPublicDir
-        ? generated.files
-        : []) {
-        if (differs && isInside(config.publicDir, path)) {
-          this.emitFile({
-            type: 'asset',
-            fileName: relativePath(config.publicDir, path),
-            source: text,
-          });
-        }
-      }
+    renderStart() {
+      listPublicAssets(this, stateOf(this)).forEach((asset) => this.emitFile(asset));
+    },
+    shouldTransformCachedModule: (module: CachedModule) =>
+      holdsInlinedValues(module) || module.id.endsWith('.html') || undefined,
+    transformIndexHtml: {
+      // Before Vite reads the page's URLs, which may hold a value.
+      order: 'pre',
+      handler(html, { filename, server }) {
+        const state = server
+          ? stateFor(server.config)
+          : stateOf((this as Context | undefined) ?? {});
+        const wasFilled = state.hasFilledPage ?? false;
+        // It stays set if the page fails.
+        state.hasFilledPage = true;
+        const filled = fillPage(html, filename, state.generated.outputs);
+        state.hasFilledPage = wasFilled || filled !== html;
+        return filled;
+      },
     },
   };
   return plugin;

@@ -1,16 +1,17 @@
-import { extname, join, resolve } from 'node:path';
-import type { ErrorPayload, ResolvedConfig, ViteDevServer } from 'vite';
+import { resolve } from 'node:path';
+import type { ErrorPayload, ViteDevServer } from 'vite';
 import { PrebakeError } from '../base/diagnostics/prebake-error.js';
 import { messageOf } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
 import { locateProject } from '../pipeline/open-project.js';
-import type { Occasion, ServedOutput } from '../pipeline/serve.js';
+import type { ServedOutput } from '../pipeline/serve.js';
 import type { GenerateResult } from '../pipeline/types.js';
 import { watchProject } from '../tools/watch/watch.js';
 import { Generated, type GeneratedFile } from './generated.js';
 import { plainError, variantLines } from './messages.js';
-import { serving, testing, withOwnNodeEnv } from './occasion.js';
 import type { BundlerOptions } from './options.js';
+import { isVitest, readOccasion } from './vite-occasion.js';
+import { answerFromMemory } from './vite-requests.js';
 
 /** What a server gives its modules. */
 export interface Serving {
@@ -18,17 +19,9 @@ export interface Serving {
   generated: Generated;
   /** The errors of a later run. */
   failure?: string | undefined;
+  /** Whether a page has taken values, or failed to. No module's change would reload it. */
+  hasFilledPage?: boolean;
 }
-
-/** Those that a browser insists on. */
-const CONTENT_TYPES: Readonly<Record<string, string>> = {
-  '.js': 'text/javascript',
-  '.mjs': 'text/javascript',
-  '.css': 'text/css',
-  '.html': 'text/html',
-  '.json': 'application/json',
-  '.svg': 'image/svg+xml',
-};
 
 function overlayFor(thrown: unknown, root: string): ErrorPayload {
   const place = thrown instanceof PrebakeError ? thrown.diagnostics[0]?.places[0] : undefined;
@@ -41,36 +34,11 @@ function overlayFor(thrown: unknown, root: string): ErrorPayload {
   };
 }
 
-export function isVitest({ plugins }: ResolvedConfig): boolean {
-  return plugins.some(({ name }) => /^vitest(:|$)/.test(name));
-}
-
-function occasionOf(config: ResolvedConfig, options: BundlerOptions): Occasion {
-  return isVitest(config)
-    ? withOwnNodeEnv(testing(config.mode), 'test', options)
-    : withOwnNodeEnv(serving(config.mode), 'development', options);
-}
-
 /** Vite hears of changes on the disk by itself. This tells it of one in memory. */
 function announce(server: ViteDevServer, files: readonly GeneratedFile[]): void {
   for (const { path } of files) {
     server.watcher.emit('change', path);
   }
-}
-
-/** Answers for the generated files in the public folder, which Vite would read from the disk. */
-function servePublicFiles({ config, middlewares }: ViteDevServer, state: Serving): void {
-  middlewares.use((request, response, next) => {
-    const path = request.url?.replace(/\?.*/, '') ?? '';
-    const isPublic = config.publicDir && path.startsWith(config.base) && !path.includes('..');
-    const file =
-      isPublic && state.generated.find(join(config.publicDir, path.slice(config.base.length)));
-    if (!file || !file.differs) {
-      return next();
-    }
-    response.setHeader('Content-Type', CONTENT_TYPES[extname(path)] ?? 'text/plain');
-    response.end(file.text);
-  });
 }
 
 /** Keeps `state` and the disk fresh until the server closes. Under Vitest, a mistake at the start ends the run. */
@@ -93,7 +61,11 @@ export async function serve(
     state.failure = undefined;
     const isStale = ({ path, text }: GeneratedFile): boolean =>
       before.find(path)?.text !== text || (hadFailed && isVitest(config));
-    announce(server, isStarted ? state.generated.files.filter(isStale) : []);
+    const stale = isStarted ? state.generated.files.filter(isStale) : [];
+    announce(server, stale);
+    if (stale.length > 0 && state.hasFilledPage) {
+      server.ws.send({ type: 'full-reload' });
+    }
   };
   const built = ({ warnings }: GenerateResult): void => {
     if (warnings.length > 0) {
@@ -115,7 +87,7 @@ export async function serve(
     server.ws.send((overlay = overlayFor(thrown, root)));
   };
 
-  const bundler = { occasion: occasionOf(config, options), receive };
+  const bundler = { occasion: readOccasion(config), receive };
   const stop = await watchProject({ ...options, bundler }, { built, failed });
   isStarted = true;
   if (state.failure !== undefined && isVitest(config)) {
@@ -123,7 +95,7 @@ export async function serve(
     throw plainError(state.failure);
   }
   variantLines(state.generated).forEach((line) => config.logger.info(line));
-  servePublicFiles(server, state);
+  server.middlewares.use(answerFromMemory(config, () => state.generated.forBrowser));
   // Hooks do not say which server closes, and a restart opens the new one first. But each closes its own watcher.
   const { watcher } = server;
   const close = watcher.close.bind(watcher);

@@ -1,14 +1,15 @@
 import { resolve } from 'node:path';
-import type { Compilation, Compiler, Module, RuleSetRule } from 'webpack';
+import type { Compiler, RuleSetRule } from 'webpack';
 import { shortHash } from '../base/host/caches/cache.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { type Generated, isServed } from './generated.js';
 import { loaderPath } from './loader-path.js';
-import { isServerOnly, importersMessage, variantLines } from './messages.js';
+import { variantLines } from './messages.js';
 import { building, serving } from './occasion.js';
 import type { BundlerOptions } from './options.js';
 import { configFilesIn } from './own-files.js';
 import { type Run, runOnce } from './run-once.js';
+import { findModuleErrors } from './webpack-modules.js';
 
 /** What differs between webpack on its own and under Next.js. */
 interface Setting {
@@ -47,21 +48,6 @@ function keepOutOfCache({ options }: Compiler, current: () => Generated | undefi
   };
 }
 
-/** What to say of each `serverOnly` file that is imported from outside its target. */
-function serverOnlyErrors({ modules, moduleGraph }: Compilation, generated: Generated): string[] {
-  const pathOf = (module: Module | null): string => module?.nameForCondition() ?? '';
-  return [...modules].flatMap((module) => {
-    const file = generated.find(pathOf(module));
-    if (!isServerOnly(file)) {
-      return [];
-    }
-    const importers = [...moduleGraph.getIncomingConnections(module)]
-      .map(({ originModule }) => pathOf(originModule))
-      .filter((path) => generated.find(path)?.run !== file.run);
-    return importers.length > 0 ? importersMessage(file, importers.filter(Boolean)) : [];
-  });
-}
-
 export function apply(compiler: Compiler, setting: Setting): void {
   const { hooks, webpack } = compiler;
   const toError = (text: string): Error => new webpack.WebpackError(text);
@@ -72,7 +58,9 @@ export function apply(compiler: Compiler, setting: Setting): void {
   // `buildStart` and the like are too late, since webpack reads the entry at the same time.
   const generate = async (): Promise<void> => {
     run = await setting.run();
-    generated = run.error === undefined ? run.generated : generated;
+    if (run.error === undefined) {
+      generated = setting.isForBrowser() ? run.generated.forBrowser : run.generated;
+    }
     const root = generated?.runs[0]?.session.host.root ?? '';
     // webpack remembers what it found on the disk, and has not yet heard of these writes.
     compiler.inputFileSystem?.purge?.(run.changed.map((name) => resolve(root, name)));
@@ -91,12 +79,12 @@ export function apply(compiler: Compiler, setting: Setting): void {
     compilation.fileDependencies.addAll(run.files);
     compilation.missingDependencies.addAll(run.absent);
     compilation.contextDependencies.addAll(run.folders);
+  });
+  // Unlike the hook above, this one is also called for a child compiler, such as a worker's.
+  hooks.compilation.tap('prebake', (compilation) => {
     compilation.hooks.finishModules.tap('prebake', () => {
-      if (generated && setting.isForBrowser()) {
-        compilation.errors.push(
-          ...Array.from(new Set(serverOnlyErrors(compilation, generated)), toError),
-        );
-      }
+      const errors = generated ? findModuleErrors(compilation, generated) : [];
+      compilation.errors.push(...errors.map(toError));
     });
   });
 }
@@ -112,12 +100,21 @@ function occasionOf({ options, watchMode }: Compiler): Occasion {
 }
 
 /** For webpack on its own, where its `mode` and `target` say what the build is for. */
-export function applyByMode(compiler: Compiler, options: BundlerOptions): void {
+export function applyByMode(
+  compiler: Compiler,
+  options: BundlerOptions,
+  makers: readonly string[],
+): void {
+  // Read before webpack fills in its defaults. webpack-node-externals advises this in place of a `target`.
+  const isNodeByPreset =
+    !compiler.options.target && compiler.options.externalsPresets.node === true;
   let said = '';
   apply(compiler, {
     async run() {
       const occasion = occasionOf(compiler);
-      const configFiles = occasion.isRelease ? configFilesIn(compiler.context, 'webpack') : [];
+      const configFiles = occasion.isRelease
+        ? [...configFilesIn(compiler.context, 'webpack'), ...makers]
+        : [];
       const run = await runOnce(
         { cwd: compiler.context, ...options },
         { ...occasion, configFiles },
@@ -128,9 +125,10 @@ export function applyByMode(compiler: Compiler, options: BundlerOptions): void {
       }
       return run;
     },
+    // A browser may run any bundle that is not for Node alone. webpack has `platform` from 5.92.
     isForBrowser() {
-      const { web, node } = compiler.options.externalsPresets;
-      return Boolean(web) && !node;
+      const { platform = compiler.options.externalsPresets } = compiler;
+      return !isNodeByPreset && platform.node !== true;
     },
   });
 }

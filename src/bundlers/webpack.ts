@@ -1,13 +1,15 @@
 import { projectOptions } from '../api/library/project-options.js';
 import type { BundlerOptions } from './options.js';
+import { findPluginMaker } from './own-files.js';
 import { applyByMode } from './webpack-plugin.js';
 
 /** Validates every variant before webpack builds, and gives the bundle its own from memory. */
 export default function prebake(options?: BundlerOptions): { apply(compiler: unknown): void } {
   const checked = projectOptions(options);
+  const makers = findPluginMaker(prebake);
   return {
     apply(compiler) {
-      applyByMode(compiler as Parameters<typeof applyByMode>[0], checked);
+      applyByMode(compiler as Parameters<typeof applyByMode>[0], checked, makers);
     },
   };
 }

@@ -25,7 +25,7 @@ import { warnOfUnsetParams } from './mistakes/choice-warnings.js';
 import { warnOfIgnoredFiles } from './mistakes/ignored-files.js';
 import { relatedRuns } from './mistakes/related-targets.js';
 import { checkSecrets } from './mistakes/secret-checks.js';
-import { withOverlay } from './overlay.js';
+import { warnOfUnreachedLayers, withOverlay } from './overlay.js';
 import { checkVariants } from './mistakes/run-checks.js';
 import type { BuildSettings } from './run-settings.js';
 import type { Session } from './session.js';
@@ -139,6 +139,7 @@ export function buildModels(runs: readonly TargetRun[], progress?: Progress): Mo
   }
   mapTogether(baked, ({ run, resolvedTrees }) => checkVariants(run, resolvedTrees));
   const models = mapTogether(baked, ({ run, resolvedTrees }) => modelOf(run, resolvedTrees));
+  warnOfUnreachedLayers(runs);
   runs[0]?.session.log.stopIfFailed();
   return models;
 }

@@ -1,5 +1,12 @@
 // An overlay is the `only` layers of the active variant. It is baked apart from the variants, which are committed.
-import { attempt, ignore, type Report, warning } from '../base/diagnostics/problem.js';
+import {
+  asAdvice,
+  attempt,
+  ignore,
+  type Problem,
+  type Report,
+  warning,
+} from '../base/diagnostics/problem.js';
 import type { Mapping } from '../base/tree/node.js';
 import type { Model } from '../stages/emit/model.js';
 import { emits } from '../stages/emit/modules/facts.js';
@@ -19,6 +26,39 @@ export function overlayOf(run: TargetRun): ReadyLayer[] {
     .layers(active)
     .filter(({ ingredient, overlays }) => ingredient?.only ?? overlays)
     .filter(({ tree }) => typeof tree === 'function' || tree.entries.size > 0);
+}
+
+/** The first layer of the overlay that only a build has. */
+function findBuildLayer(run: TargetRun): ReadyLayer | undefined {
+  const isBuild = run.overlay.admitted(run.active).includes('build');
+  return overlayOf(run).find(
+    ({ ingredient, overlays }) => ingredient?.only === 'build' || (overlays && isBuild),
+  );
+}
+
+const choosesAmongVariants = (target: Target): boolean =>
+  emits(target, 'current') && target.params.length > 0;
+
+/** The warning for a build's layer in a target whose `current` cannot have it. */
+export function findUnreachedLayer(run: TargetRun): Problem | undefined {
+  const layer = choosesAmongVariants(run.target) ? findBuildLayer(run) : undefined;
+  const message = `this layer does not reach \`current\`, which chooses among the committed variants of \`${run.target.name}\``;
+  const hint = 'make its keys start-up keys, or take `current` out of `emit`';
+  return layer && warning('bad-recipe', message, layer.ingredient?.value, hint);
+}
+
+/**
+ * Where a site's target is built too, the layer is there for the site. A plugin then fails only if
+ * its bundle imports the server's module, and `gen --build`, which cannot tell, gives advice.
+ */
+export function warnOfUnreachedLayers(runs: readonly TargetRun[]): void {
+  const hasSite = runs.some(({ target }) => !choosesAmongVariants(target));
+  for (const run of runs) {
+    const problem = findUnreachedLayer(run);
+    if (problem && !(hasSite && run.settings.choosing?.isPlugin)) {
+      run.reportFor(run.active)(hasSite ? asAdvice(problem) : problem);
+    }
+  }
 }
 
 /** `APP_ENV` has the prefix of `{ env: APP_ }`, but is there to choose the variant, and not to set a key. */
@@ -49,17 +89,8 @@ export function withOverlay(
   const { target } = model;
   const report = run.reportFor(run.active);
   const baked = withSharedTypes(run.overlay.bake(run.active));
-  const isBuild = run.overlay.admitted(run.active).includes('build');
-  const forBuild = layers.find(
-    ({ ingredient, overlays }) => ingredient?.only === 'build' || (overlays && isBuild),
-  );
-  if (!forBuild || run.session.log.hasErrors) {
+  if (!findBuildLayer(run) || run.session.log.hasErrors) {
     return { ...model, active: { params: run.active, tree: baked } };
-  }
-  if (emits(target, 'current') && target.params.length > 0) {
-    const message = `this layer does not reach \`current\`, which chooses among the committed variants of \`${target.name}\``;
-    const hint = 'make its keys start-up keys, or take `current` out of `emit`';
-    report(warning('bad-recipe', message, forBuild.ingredient?.value, hint));
   }
   checkActive(run);
   const tree = keepType(baked, model.active.tree, model.type, exceptChoosers(target, report));

@@ -3,7 +3,7 @@ import { attempt, ignore, mapAll } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
 import type { Model, OutputFile } from '../stages/emit/model.js';
 import type { TargetOutput } from '../stages/output/target-output.js';
-import { type Choosing, chooseVariant } from '../stages/project/choose-variant.js';
+import { type Choosing, chooseVariant, heededVariables } from '../stages/project/choose-variant.js';
 import { choosesAtStartup, hasActiveVariant, type Parameter } from '../stages/project/project.js';
 import type { Only } from '../stages/recipe/ingredient.js';
 import { buildModels, buildOutputs, outputOf, warnOfShadows } from './build.js';
@@ -11,6 +11,7 @@ import { type CommandOptions, runsFor } from './generate.js';
 import { type EnvFiles, warnOfBundlerChoice } from './mistakes/bundler-choice.js';
 import { warnOfConfigImports } from './mistakes/config-imports.js';
 import { overlaidEverywhere } from './overlay.js';
+import { hidePrivateValues } from './private-names.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
@@ -20,13 +21,22 @@ export interface Occasion extends Choosing {
   readonly only: readonly Only[];
   /** In a build, the bundler's own config files. */
   readonly configFiles?: readonly string[];
-  /** In a build, the .env files that the bundler reads. */
+  /** The .env files that the bundler reads. */
   readonly envFiles?: EnvFiles;
 }
 
-/** One target: its `files` are for the disk, and `served` are the same files as the bundler must see them. */
+/** Who runs a bundle. */
+export type Audience = 'server' | 'browser';
+
+/** A target's files as a bundler must see them, with what they were printed from. */
+interface View {
+  readonly model: Model;
+  readonly files: readonly OutputFile[];
+}
+
+/** One target: its `files` are for the disk, and its `views` for the bundler. */
 export interface ServedOutput extends TargetOutput {
-  readonly served: readonly OutputFile[];
+  readonly views: Readonly<Record<Audience, View>>;
   readonly run: TargetRun;
 }
 
@@ -51,7 +61,7 @@ export function bundlerRuns(
     onFallback: isRelease ? 'warning' : undefined,
   });
   for (const run of runs) {
-    if (hasSay && isRelease && hasActiveVariant(run.target)) {
+    if (hasSay && hasActiveVariant(run.target)) {
       warnOfBundlerChoice(run, envFiles);
     }
   }
@@ -99,9 +109,22 @@ function withChoiceAtStartup(model: Model, { choice, settings }: TargetRun): Mod
     if (origin === 'given') {
       return { ...chosen, from: [] };
     }
-    return origin === 'mode' && !isBuild ? chosen : parameter;
+    const from = heededVariables(parameter, settings.choosing ?? {});
+    return origin === 'mode' && !isBuild ? { ...chosen, from } : parameter;
   });
   return { ...(isBuild ? model : overlaidEverywhere(model)), target: { ...target, params } };
+}
+
+function printViews(model: Model, run: TargetRun): Record<Audience, View> {
+  const server = { model, files: outputOf(model).files };
+  const hidden = hidePrivateValues(model, run);
+  if (hidden === model) {
+    return { server, browser: server };
+  }
+  return {
+    server,
+    browser: { model: hidden, files: outputOf({ ...hidden, report: ignore }).files },
+  };
 }
 
 /** As `buildOutputs`, with each file once for the disk and once for the bundler. */
@@ -112,16 +135,23 @@ export function servedOutputs(
   const models = buildModels(runs);
   const outputs = mapAll(runs.entries(), ([i, run]) => {
     const model = models[i] as Model;
-    const served = outputOf(choosesAtStartup(run.target) ? withChoiceAtStartup(model, run) : model);
-    return { ...committed(model, run, served), served: served.files, run };
+    const views = printViews(
+      choosesAtStartup(run.target) ? withChoiceAtStartup(model, run) : model,
+      run,
+    );
+    return {
+      ...committed(model, run, { target: run.target, files: views.server.files }),
+      views,
+      run,
+    };
   });
-  for (const output of outputs) {
-    warnOfConfigImports(output.run, output, configFiles);
+  for (const { run, files, views } of outputs) {
+    warnOfConfigImports(run, { files, served: views.server.files }, configFiles);
   }
   if (runs[0]) {
     warnOfShadows(
       runs[0].session,
-      outputs.map(({ target, served }) => ({ target, files: served })),
+      outputs.map(({ target, views }) => ({ target, files: views.server.files })),
     );
   }
   // Printing may warn, and the project may make errors of warnings.

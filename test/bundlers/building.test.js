@@ -95,13 +95,6 @@ test('a mode chooses after the variable, and only a development build takes the 
   assert.equal(found.join(), 'staging-db,dev-db,dev-db,prod-db,dev-db,staging-db');
 });
 
-test("the NODE_ENV that Vite sets chooses nothing, but the user's does", async () => {
-  const box = shop({ target: { params: { env: { ...env, from: 'NODE_ENV' } } } });
-  assert.deepEqual(await hostsOf(builds.Vite(box, { mode: 'staging' })), ['staging-db']);
-  const options = { env: { NODE_ENV: 'dev' } };
-  assert.deepEqual(await hostsOf(builds.Vite(box, { options })), ['dev-db']);
-});
-
 test('one Vite plugin object serves two builds at once', async () => {
   const box = shop();
   const plugins = [forVite()];

@@ -1,9 +1,10 @@
 // What a bundler reads before any plugin runs: its config file, and its .env files.
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { test } from 'node:test';
 import { generate } from 'prebake';
 import { mentions } from '../support/sandbox.js';
-import { builds, hostsIn, shop } from './support.js';
+import { builds, env, hostsIn, shop } from './support.js';
 
 const IMPORT = `import { host } from './generated/config/index.js';`;
 
@@ -51,11 +52,85 @@ test('a variant that only a .env file of Vite names is not passed over', async (
 });
 
 test('a mode that does not choose is pointed out', async () => {
-  const misspelt = await builds.Vite(shop(), { options: { env: {} }, mode: 'stagin' });
-  mentions(misspelt.warnings.join(), 'takes env=prod', 'did you mean `staging`');
+  const other = await builds.Vite(shop(), { options: { env: {} }, mode: 'analyze' });
+  mentions(other.warnings.join(), 'takes env=prod');
   const options = { env: { APP_ENV: 'dev' } };
   const overruled = await builds.Vite(shop(), { options, mode: 'staging' });
   mentions(overruled.warnings.join(), 'APP_ENV comes first');
+});
+
+test('a mode fails if it is a misspelt value, or has a .env file and no value', async () => {
+  const box = shop({ files: { '.env.qa': 'VITE_A=1', '.env.test': 'VITE_A=2' } });
+  const build = (mode, given = {}) => builds.Vite(box, { options: { env: given }, mode });
+  await assert.rejects(build('stagin'), /did you mean `staging`/);
+  await assert.rejects(build('qa'), /\.env\.qa would not be read/);
+  assert.deepEqual(hostsIn((await build('test')).text), ['prod-db']);
+  assert.deepEqual(hostsIn((await build('development')).text), ['dev-db']);
+  assert.deepEqual(hostsIn((await build('qa', { APP_ENV: 'staging' })).text), ['staging-db']);
+});
+
+test('under Vite the mode chooses, and NODE_ENV does not', async () => {
+  const box = shop({
+    target: { params: { env: { ...env, from: ['APP_ENV', 'NODE_ENV'] } } },
+    files: { '.env.staging': 'NODE_ENV=prod' },
+  });
+  const build = (mode, given) => builds.Vite(box, { options: { env: given }, mode });
+  const staging = await build('staging', { NODE_ENV: 'development' });
+  assert.deepEqual([hostsIn(staging.text), staging.warnings], [['staging-db'], []]);
+  const passedOver = await build('production', { NODE_ENV: 'staging' });
+  assert.deepEqual(hostsIn(passedOver.text), ['prod-db']);
+  mentions(passedOver.warnings.join(), '--mode staging');
+  assert.deepEqual(hostsIn((await build('staging', { APP_ENV: 'dev' })).text), ['dev-db']);
+});
+
+test("a config file that reaches the output by a package's name or a `#` import is caught", async () => {
+  const box = await generated({
+    target: { out: 'shared/out' },
+    files: {
+      'package.json': {
+        name: 'demo',
+        type: 'module',
+        imports: { '#config': './shared/out/index.js' },
+      },
+      'shared/package.json': {
+        name: '@shop/config',
+        exports: { import: './out/index.js' },
+        type: 'module',
+      },
+      'main.js': 'console.log(1);',
+    },
+  });
+  fs.mkdirSync(box.path('node_modules/@shop'));
+  fs.symlinkSync(box.path('shared'), box.path('node_modules/@shop/config'), 'junction');
+  for (const name of ['@shop/config', '#config']) {
+    box.write({ 'rollup.config.js': `import { host } from '${name}';` });
+    await assert.rejects(
+      builds.Rollup(box, { options: { env: {} } }),
+      /rollup\.config\.js reads shared/,
+    );
+  }
+});
+
+test('a config file may not read a module from before an edit, in either edition', async () => {
+  for (const settings of [{}, { edition: 2 }]) {
+    const files = { 'rollup.config.js': `import { select } from './generated/config/all.js';` };
+    const box = await generated({ files, settings });
+    const build = () => builds.Rollup(box, { options: { params: { env: 'prod' } } });
+    await build();
+    box.write({ 'prod.yml': 'host: edited-db' });
+    await assert.rejects(build(), /variants\/prod\.js from the disk, where it is out of date/);
+    await generate({ cwd: box.dir, env: {} });
+    await build();
+  }
+});
+
+test('a build script of any name counts as a config file', async () => {
+  const script = `${IMPORT}
+    import { build } from '${import.meta.resolve('esbuild')}';
+    import prebake from 'prebake/esbuild';
+    await build({ entryPoints: ['main.js'], bundle: true, banner: { js: host }, plugins: [prebake()] });`;
+  const box = await generated({ files: { 'ship.mjs': script } });
+  mentions(box.node(['ship.mjs']).stderr, 'ship.mjs reads generated/config/index.js');
 });
 
 test('a build does not replace the variant that `gen` chose in silence', async () => {

@@ -76,9 +76,13 @@ const textOf = ({ output }) => output.map(({ code, source }) => code ?? source).
  * and the bundler's own settings.
  */
 export const builds = {
-  async Vite(box, { options, isServer = false, ...more } = {}) {
+  async Vite(box, { options, isServer = false, treeshake, ...more } = {}) {
     const warnings = [];
-    const rollupOptions = { input: box.path('main.js'), onwarn: (w) => warnings.push(w.message) };
+    const rollupOptions = {
+      input: box.path('main.js'),
+      treeshake,
+      onwarn: (w) => warnings.push(w.message),
+    };
     const build = { ssr: isServer, write: false, rollupOptions };
     const config = quietVite(box, {
       plugins: [forVite(options)],
@@ -114,3 +118,31 @@ export const builds = {
     return { text, warnings: result.warnings.map((warning) => warning.text) };
   },
 };
+
+/** Starts Vite's dev server on loopback. `sent` lists what it has told the page. */
+export async function devServer(t, box, more) {
+  const server = await vite.createServer(
+    quietVite(box, { plugins: [forVite()], server: { host: '127.0.0.1', port: 0 }, ...more }),
+  );
+  t.after(() => server.close());
+  const sent = [];
+  const send = server.ws.send.bind(server.ws);
+  server.ws.send = (payload) => (sent.push(payload), send(payload));
+  await server.listen();
+  const get = async (path = 'generated/config/index.js', request = {}) =>
+    (await fetch(server.resolvedUrls.local[0] + path, request)).text();
+  return { server, sent, get };
+}
+
+/** Builds index.html with Vite, and gives the text of each file of the bundle by its name. */
+export async function buildSite(box, { options, build, ...more } = {}) {
+  const plugins = [forVite({ env: {}, ...options })];
+  const { output } = await vite.build(
+    quietVite(box, { plugins, build: { write: false, ...build }, ...more }),
+  );
+  const pairs = output.map(({ fileName, code, source }) => [
+    fileName,
+    code ?? Buffer.from(source).toString(),
+  ]);
+  return Object.fromEntries(pairs);
+}

@@ -10,6 +10,7 @@ import webpack from 'webpack';
 import { mentions } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 import {
+  devServer,
   builds,
   esbuildConfig,
   hostsIn,
@@ -92,20 +93,6 @@ test("webpack's first rebuild after an edit has the new values", async (t) => {
   await editUntil(box, { 'prod.yml': 'host: edited-db' }, () => seen.length > 0);
   assert.deepEqual(seen[0].sort(), ['dev-db', 'edited-db', 'staging-db']);
 });
-
-async function devServer(t, box, more) {
-  const server = await vite.createServer(
-    quietVite(box, { plugins: [forVite()], server: { host: '127.0.0.1', port: 0 }, ...more }),
-  );
-  t.after(() => server.close());
-  const sent = [];
-  const send = server.ws.send.bind(server.ws);
-  server.ws.send = (payload) => (sent.push(payload), send(payload));
-  await server.listen();
-  const get = async (path = 'generated/config/index.js') =>
-    (await fetch(server.resolvedUrls.local[0] + path)).text();
-  return { server, sent, get };
-}
 
 test("Vite's dev server serves an edit, and shows a mistake in its overlay", async (t) => {
   const box = shop();

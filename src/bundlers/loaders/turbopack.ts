@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import { isInside } from '../../base/host/locations.js';
+import type { Audience } from '../../pipeline/serve.js';
 import { plainError } from '../messages.js';
 
 /** What a rule asks of this loader. A rule's glob may also match files that are not ours. */
@@ -13,6 +14,7 @@ export type TurbopackOptions =
       /** As JSON. */
       readonly occasion: string;
       readonly started: number;
+      readonly audience: Audience;
     };
 
 interface LoaderContext {
@@ -51,5 +53,10 @@ export default async function turbopack(this: LoaderContext, source: string): Pr
   if (run.error !== undefined) {
     throw plainError(run.error);
   }
-  return run.generated.find(path)?.text ?? source;
+  const generated = options.audience === 'browser' ? run.generated.forBrowser : run.generated;
+  const ban = generated.findBan(path);
+  if (ban) {
+    throw plainError(ban.describe([]));
+  }
+  return generated.find(path)?.text ?? source;
 }

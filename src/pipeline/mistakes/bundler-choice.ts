@@ -1,7 +1,15 @@
 // The ways in which a bundler's mode or .env files ask for one variant while its build takes another.
 import { basename } from 'node:path';
-import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { peekAt } from '../../base/host/files/files.js';
+import {
+  asAdvice,
+  attempt,
+  ignore,
+  type Problem,
+  warning,
+} from '../../base/diagnostics/problem.js';
+import { nearest } from '../../base/diagnostics/wording.js';
+import { peekAt, statOf } from '../../base/host/files/files.js';
+import { heededVariables } from '../../stages/project/choose-variant.js';
 import type { Parameter } from '../../stages/project/project.js';
 import { suggestValue } from '../../stages/project/variants.js';
 import type { TargetRun } from '../target-run.js';
@@ -20,10 +28,10 @@ const USUAL_MODES = ['production', 'development', 'test'];
 /** The dev server reads these too. */
 const FOR_EVERY_MODE = ['.env', '.env.local'];
 
-/** The strongest file that sets one of the parameter's variables. */
+/** The strongest file that sets one of a parameter's variables. */
 function settingIn(
   paths: readonly string[],
-  { from }: Parameter,
+  from: readonly string[],
 ): { path: string; variable: string; value: string } | undefined {
   const line = /^\s*(?:export\s+)?([\w.-]+)[^\S\r\n]*=[^\S\r\n]*["'`]?([^\s"'`#]*)/gm;
   for (const path of paths) {
@@ -37,12 +45,12 @@ function settingIn(
 }
 
 function envFileProblem(
-  { session, choice }: TargetRun,
+  { session, choice, settings }: TargetRun,
   parameter: Parameter,
   { paths, loaded }: EnvFiles,
 ): Problem | undefined {
   const { name, values, production, at } = parameter;
-  const setting = settingIn(paths, parameter);
+  const setting = settingIn(paths, heededVariables(parameter, settings.choosing ?? {}));
   // Only a declared value is repeated: the file may hold secrets.
   if (!setting || !values.includes(setting.value)) {
     return undefined;
@@ -69,36 +77,101 @@ function envFileProblem(
   return warning('default-variant', message, at, hint);
 }
 
-/** `vite build --mode staging`, where that is no value, or a variable says otherwise. */
-function modeProblem(
-  { target, choice }: TargetRun,
+/** `APP_ENV=dev vite build --mode staging`. */
+function findOverruledMode(
+  { choice }: TargetRun,
   parameter: Parameter,
   mode: string,
 ): Problem | undefined {
   const { name, values, at } = parameter;
-  const taken = `${name}=${choice.params[name]}`;
   const variable = choice.variables.get(name);
-  if (variable !== undefined && values.includes(mode) && choice.params[name] !== mode) {
-    const message = `the mode is \`${mode}\`, but ${variable} comes first, and gives ${taken}`;
-    return asAdvice(warning('default-variant', message, at, `unset ${variable}`));
+  if (variable === undefined || !values.includes(mode) || choice.params[name] === mode) {
+    return undefined;
   }
-  const isSomeValue = target.params.some((each) => each.values.includes(mode));
-  if (choice.origins.get(name) === 'production' && !isSomeValue) {
-    const message = `the mode \`${mode}\` is no value of \`${name}\`, so this build takes ${taken}`;
-    return asAdvice(warning('default-variant', message, at, suggestValue(mode, values)));
-  }
-  return undefined;
+  const message = `the mode is \`${mode}\`, but ${variable} comes first, and gives ${name}=${choice.params[name]}`;
+  return asAdvice(warning('default-variant', message, at, `unset ${variable}`));
 }
 
-/** For a plugin's build of a target that has an active variant. */
-export function warnOfBundlerChoice(run: TargetRun, envFiles: EnvFiles | undefined): void {
-  const { mode = 'production' } = run.settings.choosing ?? {};
-  for (const parameter of run.target.params) {
-    const problem =
-      (envFiles && envFileProblem(run, parameter, envFiles)) ??
-      (USUAL_MODES.includes(mode) ? undefined : modeProblem(run, parameter, mode));
-    if (problem) {
-      run.session.log.report(problem);
-    }
+/** `NODE_ENV=staging vite build`, where the mode chooses. */
+function findIgnoredVariable(
+  { session, choice, settings }: TargetRun,
+  parameter: Parameter,
+): Problem | undefined {
+  const { name, values, from, at } = parameter;
+  const variable = from.find((each) => settings.choosing?.ignoredVariables?.includes(each));
+  const value = (variable && session.host.variable(variable)) ?? '';
+  if (!values.includes(value) || USUAL_MODES.includes(value) || choice.params[name] === value) {
+    return undefined;
   }
+  const message = `${variable} is \`${value}\`, but the mode chooses, and gives ${name}=${choice.params[name]}`;
+  return asAdvice(warning('default-variant', message, at, `use \`--mode ${value}\``));
+}
+
+/** The parameters that a mode would have chosen, had it been one of their values. */
+function listOpenParameters({ target, choice }: TargetRun): Parameter[] {
+  return target.params.filter(
+    ({ name }) => !['given', 'variable'].includes(choice.origins.get(name) ?? ''),
+  );
+}
+
+/** Whether the mode's own `.env` file would be passed over: nothing else has chosen the environment. */
+function missesEnvFile(run: TargetRun, path: string): boolean {
+  const { target, active } = run;
+  if (target.params.length > 0) {
+    const open = listOpenParameters(run);
+    const stages = target.params.filter(({ production }) => production !== undefined);
+    return (stages.length > 0 ? stages : target.params).some((each) => open.includes(each));
+  }
+  const ingredients = attempt(ignore, () => run.ingredients(active, ignore)) ?? [];
+  const envFiles = ingredients.filter(({ kind }) => kind === 'dotenv');
+  const isRead = envFiles.some(
+    ({ value }) => value.kind === 'scalar' && String(value.value).endsWith(basename(path)),
+  );
+  return envFiles.length > 0 && !isRead;
+}
+
+/** `vite build --mode staging`, where no parameter has that value. */
+function findUnknownMode(run: TargetRun, mode: string, envFiles?: EnvFiles): Problem | undefined {
+  const { session, target, choice } = run;
+  const open = listOpenParameters(run);
+  const misspelt = open.find(({ values }) => nearest(mode, values) !== undefined);
+  const fallen = open.find(({ name }) => choice.origins.get(name) === 'production');
+  const { name = 'env', values = [], at = target.at } = misspelt ?? fallen ?? open[0] ?? {};
+  const isNoValue = `the mode \`${mode}\` is no value of \`${name}\``;
+  if (misspelt) {
+    return warning('default-variant', isNoValue, at, suggestValue(mode, values));
+  }
+  const ownFile = envFiles?.paths.find(
+    (path) => basename(path).startsWith(`.env.${mode}`) && statOf(path),
+  );
+  if (ownFile !== undefined && missesEnvFile(run, ownFile)) {
+    const message = `${isNoValue}, so ${session.host.nameOf(ownFile)} would not be read`;
+    return warning('default-variant', message, at, `add \`${mode}\` to the values of \`${name}\``);
+  }
+  if (!fallen) {
+    return undefined;
+  }
+  const message = `${isNoValue}, so this build takes ${name}=${choice.params[name]}`;
+  return asAdvice(warning('default-variant', message, at, suggestValue(mode, values)));
+}
+
+/** For a plugin's run of a target that has an active variant. */
+export function warnOfBundlerChoice(run: TargetRun, envFiles: EnvFiles | undefined): void {
+  const { project, log } = run.session;
+  const { mode = 'production', isRelease } = run.settings.choosing ?? {};
+  const isNamed = !USUAL_MODES.includes(mode);
+  const problems = run.target.params.map((parameter) => {
+    const inFile = isRelease && envFiles ? envFileProblem(run, parameter, envFiles) : undefined;
+    const overruled = isRelease && isNamed ? findOverruledMode(run, parameter, mode) : undefined;
+    return inFile ?? overruled ?? findIgnoredVariable(run, parameter);
+  });
+  // A mode may be there for another target's parameter.
+  const isValue = project.targets.some(({ params }) =>
+    params.some(({ values }) => values.includes(mode)),
+  );
+  const isExplained = problems.some((problem) => problem && !problem.isAdvice);
+  if (isNamed && !isValue && !isExplained) {
+    problems.push(findUnknownMode(run, mode, envFiles));
+  }
+  problems.filter((problem) => problem !== undefined).forEach(log.report);
 }

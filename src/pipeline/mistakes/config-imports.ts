@@ -1,31 +1,78 @@
 // A bundler runs its config file before any plugin, so what that imports comes from the disk.
-import { dirname, join, resolve } from 'node:path';
-import { warning } from '../../base/diagnostics/problem.js';
+import { isBuiltin } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Log } from '../../base/diagnostics/log.js';
+import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../base/diagnostics/source.js';
-import { peekAt, statOf } from '../../base/host/files/files.js';
+import { levelOf } from '../../base/diagnostics/warning-policy.js';
+import { followLinks, peekAt, statOf } from '../../base/host/files/files.js';
 import { findImports } from '../../base/host/modules/find-imports.js';
 import type { Host } from '../../base/host/host.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
+import { foldersUpFrom, isInside } from '../../base/host/locations.js';
+import { remember } from '../../base/tree/memo.js';
 import { showParams } from '../../base/tree/params.js';
 import type { OutputFile } from '../../stages/emit/model.js';
+import { sameContent } from '../../stages/output/content.js';
 import type { TargetRun } from '../target-run.js';
 
 const ENDINGS = ['', '.ts', '.js', '.mts', '.mjs', '.cjs', '/index.ts', '/index.js'];
 
+/** One search through the imports of a config file. */
+interface Search {
+  readonly configFile: string;
+  /** The generated files' texts, by their paths with links followed. */
+  readonly generated: ReadonlyMap<string, string>;
+  readonly host: Host;
+}
+
+/** Whether a name is that of an installed package which holds none of the generated files. */
+function isThirdParty(specifier: string, importer: string, { generated }: Search): boolean {
+  const name = /^(@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? '';
+  if (isBuiltin(specifier) || name === 'prebake') {
+    return true;
+  }
+  const installed = foldersUpFrom(dirname(importer))
+    .map((folder) => join(folder, 'node_modules', name))
+    .find((folder) => statOf(folder));
+  const real = installed === undefined ? '' : followLinks(installed);
+  return (
+    /[\\/]node_modules[\\/]/.test(real) &&
+    ![...generated.keys()].some((path) => isInside(real, path))
+  );
+}
+
+/** The file that a workspace's package, a `#` import or a path of tsconfig.json leads to. */
+function resolveName(specifier: string, importer: string): string[] {
+  const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
+  try {
+    const jiti = createJiti(importer, { fsCache: false, tsconfigPaths: true });
+    return [fileURLToPath(jiti.esmResolve(specifier))];
+  } catch {
+    // The bundler has loaded its config, so it knows this name in a way that we do not.
+    return [];
+  }
+}
+
 /** The paths that an import may name, without its ending. `@/` is the usual alias of the application's folder or its src/. */
-function stemsOf(specifier: string, importer: string, configFile: string): string[] {
+function listStems(specifier: string, importer: string, search: Search): string[] {
   if (specifier.startsWith('.')) {
     return [resolve(importer, '..', specifier)];
   }
   const aliased = /^[@~]\/(.+)/.exec(specifier)?.[1];
-  return aliased ? ['src', '.'].map((folder) => join(dirname(configFile), folder, aliased)) : [];
+  if (aliased) {
+    return ['src', '.'].map((folder) => join(dirname(search.configFile), folder, aliased));
+  }
+  return isThirdParty(specifier, importer, search) ? [] : resolveName(specifier, importer);
 }
 
+/** A generated file need not exist yet, so only its folder's links are followed. */
+const followFolder = (path: string): string => join(followLinks(dirname(path)), basename(path));
+
 /** Each file that the config file imports, directly or not, with the last import on the way that the user wrote. */
-function importedBy(
-  configFile: string,
-  generated: ReadonlyMap<string, string>,
-  host: Host,
-): Map<string, Place | undefined> {
+function findImportedFiles(search: Search): Map<string, Place | undefined> {
+  const { configFile, generated, host } = search;
   const isThere = (path: string): boolean => generated.has(path) || !!statOf(path)?.isFile();
   const found = new Map<string, Place | undefined>([[configFile, undefined]]);
   for (const [importer, reachedAt] of found) {
@@ -33,9 +80,9 @@ function importedBy(
     const source = new Source(host.nameOf(importer), text, { location: importer });
     for (const { specifier, start } of findImports(text)) {
       // `./index.js` is how TypeScript spells `./index.ts`.
-      const path = stemsOf(specifier, importer, configFile)
+      const path = listStems(specifier, importer, search)
         .flatMap((stem) => [...ENDINGS.map((ending) => stem + ending), stem.replace(/js$/, 'ts')])
-        .map((each) => resolve(each))
+        .map((each) => followFolder(resolve(each)))
         .find(isThere);
       if (path !== undefined && !found.has(path)) {
         const place = { source, start, end: start + specifier.length };
@@ -51,25 +98,57 @@ interface Files {
   readonly served: readonly OutputFile[];
 }
 
-/** `base: config.cdn` in vite.config.ts would put development's value into production's bundle. */
+function indexByRealPath(files: readonly OutputFile[]): Map<string, string> {
+  const folders = new Map<string, string>();
+  return new Map(
+    files.map(({ path, text }) => {
+      const folder = remember(folders, dirname(path), () => followLinks(dirname(path)));
+      return [join(folder, basename(path)), text];
+    }),
+  );
+}
+
+/** The bundle would hold wrong values, so this fails in every edition, unless the project turns it down. */
+function reportFailing(problem: Problem, { policy, report }: Log): void {
+  const isMild = levelOf(problem, policy) === 'warn' && !policy.byCode.has(problem.code);
+  report(isMild ? { ...problem, severity: 'error' } : problem);
+}
+
+/**
+ * `base: config.cdn` in vite.config.ts would put development's value into production's bundle. And
+ * after an edit, any module on the disk has the old values. Call this before the disk is written.
+ */
 export function warnOfConfigImports(
   run: TargetRun,
   { files, served }: Files,
   configFiles: readonly string[],
 ): void {
+  if (configFiles.length === 0) {
+    return;
+  }
   const { host, log } = run.session;
-  const onDisk = new Map(files.map(({ path, text }) => [path, text]));
-  const differing = served.filter(({ path, text }) => onDisk.get(path) !== text);
-  for (const configFile of differing.length > 0 ? configFiles : []) {
-    const imported = importedBy(configFile, onDisk, host);
-    const file = differing.find(({ path }) => imported.has(path));
-    if (!file) {
+  const [generated, wanted] = [indexByRealPath(files), indexByRealPath(served)];
+  const isStale = (path: string): boolean => {
+    const found = peekAt(path);
+    return found !== '' && !sameContent(path, found, generated.get(path) ?? '');
+  };
+  for (const configFile of new Set(configFiles)) {
+    const imported = findImportedFiles({ configFile, generated, host });
+    const ours = [...imported.keys()].filter((path) => generated.has(path));
+    const other = ours.find((path) => wanted.get(path) !== generated.get(path));
+    const path = other ?? ours.find(isStale);
+    if (path === undefined) {
       continue;
     }
-    const wanted = showParams(run.active) || 'the values of this build';
-    const message = `${host.nameOf(configFile)} reads ${host.nameOf(file.path)} from the disk, which does not hold ${wanted}`;
-    const hint =
-      'name the variant here: import its module from `variants/`, or call `select` from `all`';
-    log.report(warning('not-served', message, imported.get(file.path), hint));
+    const reads = `${host.nameOf(configFile)} reads ${host.nameOf(path)} from the disk`;
+    const [fault, remedy] =
+      other === undefined
+        ? ['where it is out of date', 'run `prebake gen` for this variant before the build']
+        : [
+            `which does not hold ${showParams(run.active) || 'the values of this build'}`,
+            'name the variant here: import its module from `variants/`, or call `select` from `all`',
+          ];
+    const hint = `under Vite and Next.js, call \`loadConfig\`; or ${remedy}`;
+    reportFailing(warning('not-served', `${reads}, ${fault}`, imported.get(path), hint), log);
   }
 }

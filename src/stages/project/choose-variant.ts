@@ -46,7 +46,10 @@ interface RequestedValue {
   readonly variable?: string;
 }
 
-function heededVariables({ from }: Parameter, { ignoredVariables = [] }: Choosing): string[] {
+export function heededVariables(
+  { from }: Parameter,
+  { ignoredVariables = [] }: Choosing,
+): string[] {
   return from.filter((variable) => !ignoredVariables.includes(variable));
 }
 

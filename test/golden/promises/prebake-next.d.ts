@@ -1,4 +1,9 @@
-export { withPrebake as default };
+export { loadConfig, withPrebake as default };
+
+declare function loadConfig<Config = Readonly<Record<string, unknown>>>(
+  phase: string,
+  options?: BundlerOptions,
+): Promise<Config>;
 
 declare function withPrebake<Config extends object = object>(
   config?: ByPhase<Config> | Promise<Config> | Config,

@@ -1,4 +1,13 @@
-export { prebake as default };
+export { loadConfig, prebake as default };
+
+declare function loadConfig<Config = Readonly<Record<string, unknown>>>(
+  env: {
+    readonly command: 'build' | 'serve';
+    readonly mode: string;
+    readonly isPreview?: boolean | undefined;
+  },
+  options?: BundlerOptions,
+): Promise<Config>;
 
 declare function prebake(options?: BundlerOptions): {
   name: string;

@@ -73,3 +73,12 @@ export function peekAt(path: string): string {
     return '';
   }
 }
+
+/** A path with its links followed, which makes it no input. It stays as it is if nothing is there. */
+export function followLinks(path: string): string {
+  try {
+    return fs.realpathSync(path);
+  } catch {
+    return path;
+  }
+}

@@ -1,0 +1,138 @@
+// `%config.brand.name%` in a page is the key `brand.name` of the target `config`.
+import { attempt, fail, Failure, ignore, mapAll } from '../base/diagnostics/problem.js';
+import { type Place, Source } from '../base/diagnostics/source.js';
+import { nearest } from '../base/diagnostics/wording.js';
+import { describe, describePath } from '../base/tree/describe.js';
+import { Flag, type Node } from '../base/tree/node.js';
+import { type KeyPath, toPath } from '../base/tree/path.js';
+import { awaitsStartup } from '../base/tree/startup-value.js';
+import { nodeAt } from '../base/tree/walk.js';
+import type { ServedOutput } from '../pipeline/serve.js';
+import type { Target } from '../stages/project/project.js';
+import { nearestKeys } from '../stages/references/missing-key.js';
+import { plainError, renderProblem } from './messages.js';
+
+/** A word with a dot between two `%`. It looks ahead, since the last `%` of `50%.5%` may open the next. */
+const PLACEHOLDER = /%(?=([^\s%.<>"']+\.[^\s%<>]+)%)/g;
+
+/** The stretches of a page in which a browser decodes no entities. */
+const RAW_TEXT = /<!--[^]*?-->|(<(script|style)\b(?:"[^"]*"|'[^']*'|[^>"'])*>)[^]*?<\/\2/gi;
+
+type Context = 'markup' | 'comment' | 'script' | 'style';
+
+const toHex = (character: string): string => character.charCodeAt(0).toString(16).padStart(4, '0');
+
+/** Each also escapes a `%` that Vite, which comes next, would take for the start of `%MODE%`. */
+const ESCAPES: Record<Exclude<Context, 'comment'>, (text: string) => string> = {
+  markup: (text) => text.replace(/[&<>"']|%(?=\w+%)/g, (each) => ENTITIES[each] ?? each),
+  // Valid inside any string of JavaScript or JSON.
+  script: (text) =>
+    text.replace(/[\p{Cc}\u2028\u2029<>"'`\\$]|%(?=\w+%)/gu, (each) => `\\u${toHex(each)}`),
+  style: (text) => text.replace(/[<{}]|%(?=\w+%)/g, (each) => `\\00${toHex(each)}`),
+};
+
+const ENTITIES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+  '%': '&#37;',
+};
+
+function findContext(html: string, offset: number): Context {
+  for (const { 0: whole, 1: opening = '', 2: tag = 'comment', index } of html.matchAll(RAW_TEXT)) {
+    if (offset >= index + opening.length && offset < index + whole.length) {
+      return tag.toLowerCase() as Context;
+    }
+  }
+  return 'markup';
+}
+
+function printValue(tree: Node, path: KeyPath, target: Target, at: Place): string {
+  const find = (each: KeyPath): Node | undefined => nodeAt(tree, each);
+  const key = describePath(path);
+  const onTheWay = path.map((_, i) => find(path.slice(0, i + 1)));
+  if (onTheWay.some((node) => node && awaitsStartup(node))) {
+    const hint = 'a page is written during the build: read it with `load` in a script';
+    fail('start-up-key', `${key} has no value until start-up`, at, hint);
+  }
+  const node = find(path);
+  if (!node) {
+    fail('missing-reference', `\`${target.name}\` has no key ${key}`, at, nearestKeys(path, find));
+  }
+  if (node.kind !== 'scalar' || node.flags & Flag.Secret) {
+    const hint = 'name a string, a number or a boolean';
+    fail('wrong-type', `${key} is ${describe(node)}, which a page cannot hold as text`, at, hint);
+  }
+  return String(node.value ?? '');
+}
+
+/** `%confg.title%` would stay in the page. It is a mistake if the name is near a target that has the key. */
+function refuseMisspeltTarget(word: string, outputs: readonly ServedOutput[], at: Place): void {
+  const [name = '', ...path] = word.split('.');
+  for (const { target, views } of outputs) {
+    if (nearest(name, [target.name]) && nodeAt(views.browser.model.active.tree, path)) {
+      const hint = `did you mean \`${target.name}\`?`;
+      fail('unknown-target', `there is no target \`${name}\``, at, hint);
+    }
+  }
+}
+
+/** The text of what stands between two `%`. Nothing if that is no placeholder of ours. */
+function readPlaceholder(
+  word: string,
+  outputs: readonly ServedOutput[],
+  at: Place,
+): string | undefined {
+  const [target] = (outputs[0]?.run.session.project.targets ?? [])
+    .filter(({ name }) => word.startsWith(`${name}.`))
+    .sort((a, b) => b.name.length - a.name.length);
+  if (!target) {
+    refuseMisspeltTarget(word, outputs, at);
+    return undefined;
+  }
+  if (target.serverOnly) {
+    const hint = 'for the browser, add a target that has `pick`';
+    fail('server-only', `a page reads the \`serverOnly\` target \`${target.name}\``, at, hint);
+  }
+  const output = outputs.find((each) => each.target.name === target.name);
+  if (!output) {
+    const hint = "add it to the plugin's `targets`";
+    fail('unknown-target', `this build does not generate \`${target.name}\``, at, hint);
+  }
+  const path = toPath(word.slice(target.name.length + 1));
+  return printValue(output.views.browser.model.active.tree, path, target, at);
+}
+
+function fillPlaceholders(source: Source, outputs: readonly ServedOutput[]): string {
+  const html = source.text;
+  let done = 0;
+  const pieces = mapAll(html.matchAll(PLACEHOLDER), ({ 1: word = '', index: start }) => {
+    if (start < done) {
+      return '';
+    }
+    const at = { source, start, end: start + word.length + 2 };
+    const read = (): string | undefined => readPlaceholder(word, outputs, at);
+    const context = findContext(html, start);
+    // What is commented out is no mistake.
+    const text = context === 'comment' ? attempt(ignore, read) : read();
+    if (text === undefined) {
+      return '';
+    }
+    const before = html.slice(done, start);
+    done = at.end;
+    return before + ESCAPES[context === 'comment' ? 'markup' : context](text);
+  });
+  return pieces.join('') + html.slice(done);
+}
+
+/** A page with the values of the served variants in place of its placeholders. */
+export function fillPage(html: string, path: string, outputs: readonly ServedOutput[]): string {
+  const name = outputs[0]?.run.session.host.nameOf(path) ?? path;
+  try {
+    return fillPlaceholders(new Source(name, html, { location: path }), outputs);
+  } catch (thrown) {
+    throw thrown instanceof Failure ? plainError(renderProblem(...thrown.problems)) : thrown;
+  }
+}

@@ -1,0 +1,75 @@
+// What the exports of a generated module are known to hold, from the model that it was printed from.
+import { literal, mapping } from '../../base/tree/build.js';
+import type { Mapping, Node } from '../../base/tree/node.js';
+import { awaitsStartup } from '../../base/tree/startup-value.js';
+import { childOf } from '../../base/tree/walk.js';
+import type { Variant } from '../../stages/emit/model.js';
+import { isFreeName } from '../../stages/emit/print/names.js';
+import { primitive } from '../../stages/emit/print/syntax.js';
+import { variantName } from '../../stages/emit/variant-name.js';
+import type { GeneratedFile } from '../generated.js';
+
+/** What an expression is known to give. */
+export type Constant =
+  | { readonly kind: 'scalar'; readonly code: string }
+  /** A frozen object or array. */
+  | { readonly kind: 'container'; readonly node: Node }
+  /** A module's namespace. Unlike an object, it makes the bundler complain of a name that it lacks. */
+  | { readonly kind: 'module'; readonly node: Mapping };
+
+/** The one variant that an ES module holds. `current`, and an `index` that follows it, choose later. */
+function findVariant({ name, model }: GeneratedFile): Variant | undefined {
+  if (/^index\.[jt]s$/.test(name)) {
+    return model.followsCurrent ? undefined : model.active;
+  }
+  const stem = /^variants\/(.*)\.[jt]s$/.exec(name)?.[1];
+  if (stem === undefined) {
+    return undefined;
+  }
+  const variant = model.variants.find(
+    ({ params }) => variantName(params, model.target.params) === stem,
+  );
+  // Whether this module has the active variant's uncommitted layers is the printer's business.
+  return variant?.params === model.active.params && variant !== model.active ? undefined : variant;
+}
+
+/** The exports of a generated file, if it is a module of constants. */
+export function readExports(file: GeneratedFile): Constant | undefined {
+  const variant = findVariant(file);
+  if (!variant) {
+    return undefined;
+  }
+  const { tree } = variant;
+  const params = Object.entries(variant.params).map(
+    ([name, value]) => [name, literal(value, tree)] as const,
+  );
+  const exports = new Map([...tree.entries].filter(([key]) => isFreeName(key)));
+  exports.set('config', tree).set('params', mapping(new Map(params), tree));
+  return { kind: 'module', node: mapping(exports, tree) };
+}
+
+/** What `holder[key]` gives. Nothing if that is not known. */
+export function readMember(holder: Constant, key: string): Constant | undefined {
+  if (holder.kind === 'scalar') {
+    return undefined;
+  }
+  const child = childOf(holder.node, key);
+  if (!child || awaitsStartup(child)) {
+    const isOwnAbsence = holder.node.kind === 'mapping' && !(key in Object.prototype);
+    return holder.kind === 'container' && isOwnAbsence
+      ? { kind: 'scalar', code: 'void 0' }
+      : undefined;
+  }
+  if (child.kind === 'mapping' || child.kind === 'list') {
+    return { kind: 'container', node: child };
+  }
+  return child.kind === 'scalar' ? { kind: 'scalar', code: printScalar(child.value) } : undefined;
+}
+
+/** `NaN` and `Infinity` are names, which the importer may have shadowed. */
+function printScalar(value: Parameters<typeof primitive>[0]): string {
+  if (typeof value === 'number' && !Number.isFinite(value)) {
+    return `${Math.sign(value) || 0} / 0`;
+  }
+  return primitive(value);
+}

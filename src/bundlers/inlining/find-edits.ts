@@ -1,0 +1,123 @@
+// Follows each use of an imported constant to the scalar that it reads.
+import type { ImportDeclaration, Node, ObjectPattern } from 'estree';
+import { type Constant, readMember } from './constants.js';
+import {
+  isPlainRead,
+  namesModule,
+  readStaticKey,
+  startsStatement,
+  type SyntaxTree,
+} from './syntax-tree.js';
+
+/** New code for a node. */
+export interface Edit {
+  readonly node: Node;
+  readonly code: string;
+}
+
+/** An expression, with what it is known to give. */
+interface Read {
+  readonly node: Node;
+  readonly value: Constant;
+}
+
+interface Module {
+  readonly tree: SyntaxTree;
+  /** The uses of Vue's `unref`, in which a compiled template wraps every import. */
+  readonly unrefs: ReadonlySet<Node>;
+}
+
+type Specifier = ImportDeclaration['specifiers'][number];
+
+function readImportedName(specifier: Specifier): string | undefined {
+  if (specifier.type !== 'ImportSpecifier') {
+    return undefined;
+  }
+  const { imported } = specifier;
+  return imported.type === 'Identifier' ? imported.name : String(imported.value);
+}
+
+/** The next larger expression whose value is known too. */
+function widenRead({ node, value }: Read, { tree, unrefs }: Module): Read | undefined {
+  const parent = tree.findParent(node);
+  if (parent?.type === 'MemberExpression' && parent.object === node) {
+    const key = readStaticKey(parent);
+    const member = key === undefined ? undefined : readMember(value, key);
+    return member && { node: parent, value: member };
+  }
+  const isUnwrapped =
+    parent?.type === 'CallExpression' && unrefs.has(parent.callee) && parent.arguments.length === 1;
+  return isUnwrapped ? { node: parent, value } : undefined;
+}
+
+function inlineScalar(node: Node, code: string, tree: SyntaxTree): Edit | undefined {
+  if (!isPlainRead(node, tree) || namesModule(node, tree)) {
+    return undefined;
+  }
+  const parent = tree.findParent(node);
+  if (parent?.type === 'Property' && parent.shorthand && node.type === 'Identifier') {
+    // Only with a colon does `__proto__` set the prototype.
+    return node.name === '__proto__' ? undefined : { node, code: `${node.name}: ${code}` };
+  }
+  // After a line with no semicolon, a statement that opens with a bracket would be a call.
+  return { node, code: startsStatement(node, tree) ? `0, (${code})` : `(${code})` };
+}
+
+/** `a = 1, b = 2` for `{ a, b }`. Nothing unless every part is a name that takes a scalar. */
+function printDeclarators({ properties }: ObjectPattern, holder: Constant): string[] | undefined {
+  const declarators = properties.map((property) => {
+    const key = property.type === 'Property' ? readStaticKey(property) : undefined;
+    const value = key === undefined ? undefined : readMember(holder, key);
+    const target = property.type === 'Property' ? property.value : undefined;
+    if (value?.kind === 'container' && target?.type === 'ObjectPattern') {
+      return printDeclarators(target, value);
+    }
+    const isPlain = value?.kind === 'scalar' && target?.type === 'Identifier';
+    return isPlain ? [`${target.name} = ${value.code}`] : undefined;
+  });
+  return declarators.every((each) => each !== undefined) ? declarators.flat() : undefined;
+}
+
+function inlineDestructuring({ node, value }: Read, tree: SyntaxTree): Edit | undefined {
+  const parent = tree.findParent(node);
+  if (parent?.type !== 'VariableDeclarator' || parent.id.type !== 'ObjectPattern') {
+    return undefined;
+  }
+  const declarators = printDeclarators(parent.id, value);
+  // The space keeps a name apart from the keyword of `const{a}=config`.
+  return declarators?.length ? { node: parent, code: ` ${declarators.join(', ')}` } : undefined;
+}
+
+function inlineRead(read: Read, module: Module): Edit | undefined {
+  const wider = widenRead(read, module);
+  if (wider) {
+    return inlineRead(wider, module);
+  }
+  return read.value.kind === 'scalar'
+    ? inlineScalar(read.node, read.value.code, module.tree)
+    : inlineDestructuring(read, module.tree);
+}
+
+/** The edits for a module. `imports` has each of its imports, with the exports of a generated module. */
+export function findEdits(
+  imports: ReadonlyMap<ImportDeclaration, Constant | undefined>,
+  tree: SyntaxTree,
+): Edit[] {
+  const unrefs = [...imports.keys()]
+    .filter(({ source }) => source.value === 'vue')
+    .flatMap(({ specifiers }) => specifiers)
+    .filter((specifier) => readImportedName(specifier) === 'unref')
+    .flatMap((specifier) => tree.findUses(specifier));
+  const module = { tree, unrefs: new Set(unrefs) };
+  const inlineUses = (specifier: Specifier, exports: Constant): Edit[] => {
+    const name = readImportedName(specifier) ?? 'default';
+    const isWhole = specifier.type === 'ImportNamespaceSpecifier';
+    const value = isWhole ? exports : readMember(exports, name);
+    return value
+      ? tree.findUses(specifier).flatMap((node) => inlineRead({ node, value }, module) ?? [])
+      : [];
+  };
+  return [...imports].flatMap(([{ specifiers }, exports]) =>
+    exports ? specifiers.flatMap((specifier) => inlineUses(specifier, exports)) : [],
+  );
+}

@@ -1,0 +1,90 @@
+// Where a `.env` ingredient has `inline`, the names without such a prefix are private: their values
+// are for the server, and a browser's modules are printed without them.
+import { startupValue } from '../base/tree/build.js';
+import { remember } from '../base/tree/memo.js';
+import { Flag, type Mapping, type Node, type StartupValue } from '../base/tree/node.js';
+import { type KeyPath, showPath } from '../base/tree/path.js';
+import { leavesOf, mapChildren } from '../base/tree/walk.js';
+import type { Model, Variant } from '../stages/emit/model.js';
+import type { TargetRun } from './target-run.js';
+
+type IsPrivate = (path: KeyPath) => boolean;
+
+/** Mixing may respell a key, so paths are compared in lower case. */
+const spellPath = (path: KeyPath): string => showPath(path).toLowerCase();
+
+/** The paths of the private names, from the root of the mixed tree. */
+function findPrivatePaths(run: TargetRun): KeyPath[] {
+  const selected = [
+    ...run.variants.map((each) => run.layers(each)),
+    run.overlay.layers(run.active),
+  ];
+  const layers = [...new Set(selected.flat())].filter((each) => each.ingredient?.kind === 'dotenv');
+  const prefixes = layers.flatMap(({ ingredient }) => ingredient?.fields.texts('inline') ?? []);
+  if (prefixes.length === 0) {
+    return [];
+  }
+  return layers
+    .flatMap(({ declarations }) => (declarations ? [...leavesOf(declarations)] : []))
+    .filter(([, node]) => node.kind === 'deferred')
+    .map(([path]) => path)
+    .filter((path) => !prefixes.some((prefix) => path.at(-1)?.startsWith(prefix)));
+}
+
+/** A start-up value in which no private key has anything to fall back on. */
+function dropFromFormula(node: StartupValue, isPrivate: IsPrivate): StartupValue {
+  const { formula } = node;
+  if (formula.kind === 'text' || formula.kind === 'choice') {
+    const parts = formula.parts.map((part) =>
+      typeof part === 'string' ? part : dropFromFormula(part, isPrivate),
+    );
+    const isSame = parts.every((part, i) => part === formula.parts[i]);
+    return isSame ? node : startupValue({ ...formula, parts }, node, node.flags);
+  }
+  if (formula.kind === 'section') {
+    const baked = dropFallbacks(formula.baked, isPrivate);
+    return baked === formula.baked ? node : startupValue({ ...formula, baked }, node, node.flags);
+  }
+  const isHidden = !formula.baked || isPrivate(formula.key.path);
+  const baked = isHidden ? undefined : dropFallbacks(formula.baked, isPrivate);
+  return baked === formula.baked ? node : startupValue({ ...formula, baked }, node, node.flags);
+}
+
+function dropFallbacks(node: Node, isPrivate: IsPrivate): Node {
+  if (node.kind === 'startup') {
+    return dropFromFormula(node, isPrivate);
+  }
+  return node.flags & Flag.AwaitsStartup
+    ? mapChildren(node, (child) => dropFallbacks(child, isPrivate))
+    : node;
+}
+
+/** A name that only an uncommitted file has is no start-up key, so its value stands in `config`. */
+function dropBakedNames(tree: Mapping, path: KeyPath, isPrivate: IsPrivate): Mapping {
+  return mapChildren(tree, (child, key) => {
+    if (child.kind === 'mapping') {
+      return dropBakedNames(child, [...path, key], isPrivate);
+    }
+    return child.kind !== 'startup' && isPrivate([...path, key]) ? undefined : child;
+  });
+}
+
+/** The model that a browser may have. It is the same object if there is nothing to hide. */
+export function hidePrivateValues(model: Model, run: TargetRun): Model {
+  const paths = new Set(findPrivatePaths(run).map(spellPath));
+  if (paths.size === 0) {
+    return model;
+  }
+  const isPrivate: IsPrivate = (path) => paths.has(spellPath(path));
+  const base = model.target.base?.value ?? [];
+  // `active` must stay one of `variants`, if it is one.
+  const hidden = new Map<Variant, Variant>();
+  const hide = (variant: Variant): Variant =>
+    remember(hidden, variant, () => {
+      const open = mapChildren(variant.tree, (child) => dropFallbacks(child, isPrivate));
+      const tree = dropBakedNames(open, base, isPrivate);
+      return tree === variant.tree ? variant : { ...variant, tree };
+    });
+  const forBrowser = { ...model, variants: model.variants.map(hide), active: hide(model.active) };
+  return [...hidden].every(([before, after]) => before === after) ? model : forBrowser;
+}
