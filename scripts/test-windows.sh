@@ -35,6 +35,6 @@ windows_node() {
 if [ $# = 0 ]; then
   # generated/ is committed, so this shows that Windows writes the same bytes.
   windows_node dist/prebake.cjs check
-  set -- test/windows/*.test.js
+  set -- test/windows/*.test.js test/stages/formats/saved.test.js test/cli/repeated-gen.test.js
 fi
 windows_node --test --test-concurrency=2 --test-reporter=spec "$@"

@@ -111,7 +111,7 @@ export class App {
 
 let packed;
 
-/** The path of the tarball. It is packed from a copy without scripts, since `prepare` would rebuild dist/. */
+/** The path of the tarball. It is packed from a copy without scripts, since `prepack` would rebuild dist/. */
 export function tarball() {
   return (packed ??= (async () => {
     const copy = new App({ 'package.json': { ...manifest, scripts: {} } });

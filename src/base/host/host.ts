@@ -9,7 +9,13 @@ import { decode } from './files/decode.js';
 import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files/files.js';
 import type { Variables } from './inputs/input.js';
 import { Inputs } from './inputs/inputs.js';
-import { isUrl, pathOfFileUrl, relativePath, withoutCredentials } from './locations.js';
+import {
+  isUrl,
+  pathOfFileUrl,
+  relativePath,
+  withForwardSlashes,
+  withoutCredentials,
+} from './locations.js';
 import { isPackagePath, locateInPackage } from './modules/packages.js';
 import { Pending } from './pending.js';
 
@@ -99,7 +105,7 @@ export class Host {
     if (!/^(\.[/\\])?\.\.([/\\]|$)/.test(written)) {
       return [plain];
     }
-    const real = resolve(this.realPath(folder), written);
+    const real = resolve(this.realPath(folder), withForwardSlashes(written, folder));
     return real === plain ? [plain] : [plain, real];
   }
 
@@ -135,6 +141,7 @@ export class Host {
     this.requireTrust(at, 'read local files');
     const names = this.#access(folder, at, () => fs.readdirSync(folder).sort());
     if (names) {
+      this.requireExactCase(folder, at);
       this.inputs.add({ kind: 'listing', path: folder });
     }
     return names;
@@ -153,13 +160,11 @@ export class Host {
       const hint = 'name a file in it, or use a glob, `folder:` or `tree:`';
       fail('not-a-file', `${name} is a folder, not a file`, at, hint);
     }
-    // Linux tells cases apart, so a file that it finds is spelt right.
-    if (!kind || process.platform !== 'linux') {
-      this.#checkCase(path, at);
-    }
     if (!kind) {
+      this.#checkCase(path, at);
       return undefined;
     }
+    this.requireExactCase(path, at);
     this.debug(`read ${name}`);
     this.inputs.add({ kind: 'file', path });
     const size = this.#access(path, at, () => fs.statSync(path).size) ?? 0;
@@ -167,6 +172,13 @@ export class Host {
       overLimit('fileSize', this.limits, named(name));
     }
     return this.#access(path, at, () => fs.readFileSync(path));
+  }
+
+  /** Fails for a file or folder that was found only because this system ignores case. */
+  requireExactCase(path: string, at: Place | undefined): void {
+    if (process.platform !== 'linux') {
+      this.#checkCase(path, at);
+    }
   }
 
   /** A file's text; nothing if there is no such file. */
@@ -249,20 +261,21 @@ export class Host {
     if (isUrl(written)) {
       return written;
     }
-    if (isPackagePath(written)) {
+    const local = withForwardSlashes(written, folder);
+    if (isPackagePath(local)) {
       this.requireTrust(at, 'read local files');
-      const { path, missing } = locateInPackage(written, folder, this, at);
+      const { path, missing } = locateInPackage(local, folder, this, at);
       if (missing !== undefined) {
         this.#missingPackages.set(path, missing);
       }
       return path;
     }
-    if (/^~([/\\]|$)/.test(written)) {
+    if (/^~([/\\]|$)/.test(local)) {
       // Some shells set HOME on Windows, and others do not.
       const home = this.env[process.platform === 'win32' ? 'USERPROFILE' : 'HOME'];
-      return join(home ?? process.getBuiltinModule('node:os').homedir(), written.slice(1));
+      return join(home ?? process.getBuiltinModule('node:os').homedir(), local.slice(1));
     }
-    return resolve(folder, written);
+    return resolve(folder, local);
   }
 
   #checkCase(path: string, at: Place | undefined): void {

@@ -1,4 +1,5 @@
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import fs from 'node:fs';
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
@@ -20,6 +21,15 @@ export function pathOfFileUrl(url: string, at: Place | undefined): string {
     const hint = 'write file:/// and an absolute path, or the path alone';
     return fail('bad-source', `${withoutCredentials(url)} names no local file`, at, hint);
   }
+}
+
+/**
+ * A path that a user wrote, with a backslash read as `/` on every system, so that one project gives
+ * one result. A file whose name really holds a backslash is still found.
+ */
+export function withForwardSlashes(written: string, folder: string): string {
+  const isLiteral = !written.includes('\\') || fs.existsSync(resolve(folder, written));
+  return isLiteral ? written : written.replaceAll('\\', '/');
 }
 
 /** The path from a folder, with `/` on every system. */

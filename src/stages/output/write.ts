@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import {
   asAdvice,
   error,
@@ -41,6 +41,31 @@ function notices(host: Host, { target, unproven }: Comparison): Problem[] {
   });
 }
 
+/** A device's name with any extension, a forbidden character, or a dot or a space at the end. */
+const REFUSED_BY_WINDOWS = /^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)|[<>:"|?*]|[^.][. ]$/i;
+
+/** The first name in a target's output paths that Windows cannot hold. Git there cannot check it out. */
+function findUnportableName(host: Host, { target, files }: TargetOutput): Problem[] {
+  const paths = [
+    target.out,
+    ...files.map(({ path }) => path).filter((path) => !path.startsWith(target.out + sep)),
+  ];
+  const name = paths
+    .filter((path) => isInside(host.root, path))
+    .flatMap((path) => host.nameOf(path).split('/'))
+    .find((each) => REFUSED_BY_WINDOWS.test(each));
+  if (name === undefined) {
+    return [];
+  }
+  const message = `the output has \`${name}\` in its path, which Windows does not allow as the name of a file or a folder`;
+  const hint = 'give the target another `out`, or the template another `to`';
+  return [
+    process.platform === 'win32'
+      ? error('output-clash', message, target.at, hint)
+      : asAdvice(warning('output-clash', message, target.at, hint)),
+  ];
+}
+
 /** Removes the temporaries of killed runs, from every folder where one may have been staged. */
 function sweep(disk: Disk, outputs: readonly TargetOutput[]): void {
   const folders = new Set(
@@ -78,6 +103,11 @@ export function writeOutput(
   report: Report,
   previous?: readonly TargetOutput[],
 ): Written {
+  const unportable = outputs.flatMap((output) => findUnportableName(host, output));
+  if (unportable.some(({ severity }) => severity === 'error')) {
+    throw new Failure(unportable);
+  }
+  unportable.forEach(report);
   const disk = new Disk(host);
   const comparisons = compare(disk, outputs, previous);
   const problems = comparisons.flatMap((comparison) => refusals(host, comparison));

@@ -1,3 +1,4 @@
+import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
 import { InputStates } from '../../base/host/inputs/input-states.js';
 import { Rebuilder, type RebuildOptions } from './rebuilder.js';
 import type { GenerateResult } from '../../pipeline/types.js';
@@ -21,6 +22,17 @@ const AFTERMATH_MS = 150;
 /** A file's time comes from a coarser clock than ours. */
 const CLOCK_SLACK_MS = 20;
 
+/** How often a build is tried again while a file cannot be read or written. */
+const RETRY_MS = 1000;
+
+/** Whether a build failed for a lock, a permission or a full disk, whose end changes no input. */
+function isDiskFailure(thrown: unknown): thrown is PrebakeError {
+  return (
+    thrown instanceof PrebakeError &&
+    thrown.diagnostics.some(({ code }) => code === 'unwritable' || code === 'unreadable')
+  );
+}
+
 /** Generates now, and again whenever an input changes. Resolves once it is watching, to a function that stops it. */
 export async function watchProject(
   options: WatchOptions,
@@ -31,6 +43,8 @@ export async function watchProject(
   const timers = new Map<number, NodeJS.Timeout>();
   let queue = Promise.resolve();
   let isStopped = false;
+  /** The last build's message, if it failed for a reason that may pass by itself. */
+  let diskFailure: string | undefined;
 
   const build = async (changed?: readonly string[]): Promise<void> => {
     const since = Date.now() - CLOCK_SLACK_MS;
@@ -45,12 +59,18 @@ export async function watchProject(
       states.keepOnly(inputs);
     }
     await signals.follow(inputs);
-    if ('thrown' in outcome) {
-      listener.failed(outcome.thrown);
-    } else {
+    const before = diskFailure;
+    diskFailure =
+      'thrown' in outcome && isDiskFailure(outcome.thrown) ? outcome.thrown.message : undefined;
+    if ('result' in outcome) {
       listener.built(outcome.result);
+    } else if (diskFailure === undefined || diskFailure !== before) {
+      listener.failed(outcome.thrown);
     }
     schedule();
+    if (diskFailure !== undefined && !isStopped) {
+      runAfter(RETRY_MS, retry).unref();
+    }
   };
   const look = async (): Promise<void> => {
     const changed = isStopped ? [] : states.changes();
@@ -58,13 +78,20 @@ export async function watchProject(
       await build(changed);
     }
   };
-  const lookAfter = (delay: number): void => {
+  const retry = async (): Promise<void> => {
+    if (diskFailure !== undefined && !isStopped) {
+      await build();
+    }
+  };
+  const runAfter = (delay: number, work: () => Promise<void>): NodeJS.Timeout => {
     clearTimeout(timers.get(delay));
     const onTime = (): void => {
       timers.delete(delay);
-      queue = queue.then(look).catch((thrown: unknown) => listener.failed(thrown));
+      queue = queue.then(work).catch((thrown: unknown) => listener.failed(thrown));
     };
-    timers.set(delay, setTimeout(onTime, delay));
+    const timer = setTimeout(onTime, delay);
+    timers.set(delay, timer);
+    return timer;
   };
   const schedule = (): void => {
     if (isStopped) {
@@ -72,9 +99,9 @@ export async function watchProject(
     }
     // A stream of events may put off the last look, but never the first.
     if (!timers.has(SETTLE_MS)) {
-      lookAfter(SETTLE_MS);
+      runAfter(SETTLE_MS, look);
     }
-    lookAfter(AFTERMATH_MS);
+    runAfter(AFTERMATH_MS, look);
   };
   const signals = new Signals(schedule, (thrown) => listener.failed(thrown), options);
 

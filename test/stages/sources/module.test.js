@@ -100,3 +100,11 @@ test('only an asynchronous call can wait for a function', async () => {
   assert.deepEqual(await bake(recipe), { n: 1, m: 1 });
   assert.throws(() => bakeSync(recipe), /needs-async/);
 });
+
+test('top-level await is refused with a true reason', () => {
+  const box = project({
+    files: { 'm.ts': 'const a = await Promise.resolve(1);\nexport default { a };' },
+    ingredients: [{ module: './m.ts' }],
+  });
+  mentions(box.run('bake', 2).stderr, '`await` outside an async function', 'recipe.yml');
+});

@@ -8,8 +8,8 @@ import { mentions, project } from '../../support/sandbox.js';
 import { until } from '../../support/until.js';
 
 /** Starts `gen --watch`, and waits for its first run. */
-async function watching(t, box, flags = []) {
-  const child = box.start(['gen', '--watch', ...flags]);
+async function watching(t, box, flags = [], options) {
+  const child = box.start(['gen', '--watch', ...flags], options);
   const said = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => (said[stream] += text));
@@ -31,6 +31,25 @@ async function watching(t, box, flags = []) {
     );
   return { child, said, shows, lacks };
 }
+
+test('a watch writes an output once its lock is gone, and tells of the failure once', async (t) => {
+  const box = project({ files: { 'a.yml': 'a: one' } }).write({
+    'node_modules/lock.cjs': `const fs = require('node:fs'), { renameSync } = fs;
+      fs.renameSync = (from, to) => {
+        if (!fs.existsSync('node_modules/locked')) return renameSync(from, to);
+        fs.appendFileSync('node_modules/locked', '.');
+        throw Object.assign(new Error('the file is locked'), { code: 'ETXTBSY' });
+      };`,
+  });
+  const { said, shows } = await watching(t, box, [], {
+    env: { NODE_OPTIONS: '--require ./node_modules/lock.cjs' },
+  });
+  box.write({ 'node_modules/locked': '', 'a.yml': 'a: two' });
+  await until(() => box.read('node_modules/locked').length >= 3);
+  fs.rmSync(box.path('node_modules/locked'));
+  await shows('two');
+  assert.equal(said.stderr.match(/error\[unwritable\]/g).length, 1);
+});
 
 test('every kind of input is watched', async (t) => {
   const box = project({

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { Failure, failFrom, fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Host } from '../host.js';
@@ -16,7 +16,7 @@ function divide(runs: Runs): { written: string; steps: string[] } {
   const marked = runs
     .map(({ text, typed }) => (typed ? text.replace(/[*?]/g, '\0$&') : text))
     .join('');
-  const whole = marked.replaceAll(sep, '/');
+  const whole = marked.replaceAll('\\', '/');
   const cut = whole.lastIndexOf('/', whole.indexOf('\0')) + 1;
   const steps = whole.slice(cut).split('/');
   return {

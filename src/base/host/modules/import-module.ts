@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
-import { failFrom } from '../../diagnostics/problem.js';
+import { fail, failFrom, Failure, messageOf } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import { decode } from '../files/decode.js';
 import { codeOf } from '../files/files.js';
@@ -73,6 +73,7 @@ function freshCopy(module: string, from: string, host: Host, options: ImportOpti
     const result = host.inputs.runUserCode(() =>
       jiti.evalModule(text, { filename, cache, forceTranspile }),
     );
+    Object.keys(cache).forEach((path) => host.requireExactCase(resolve(path), undefined));
     // The module's own imports need jiti's stand-in for a default export; its caller must see what it really exports.
     return ((cache[filename] ?? native[filename])?.exports ?? result) as Exports;
   } finally {
@@ -104,6 +105,7 @@ export function importModule(
   }
   if (isAbsolute(module)) {
     host.inputs.add({ kind: 'file', path: module });
+    host.requireExactCase(module, at);
   }
   try {
     return (
@@ -111,7 +113,15 @@ export function importModule(
       freshCopy(module, from, host, options)
     );
   } catch (thrown) {
+    if (thrown instanceof Failure && thrown.problems[0]?.code === 'path-case') {
+      throw thrown;
+    }
     const name = isAbsolute(module) ? host.nameOf(module) : module;
+    // Node's own message says that a module may do this, since jiti runs it as a function's body.
+    if (/^await is only valid/.test(messageOf(thrown))) {
+      const message = `${name}, or a module that it imports, has \`await\` outside an async function, which prebake cannot load`;
+      fail('module', message, at, 'move the `await` into an async function, and export that');
+    }
     const reason =
       thrown instanceof Error ? thrown.message.replace(/\s*Require stack:.*/s, '') : undefined;
     const cause =
