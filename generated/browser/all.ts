@@ -20,17 +20,11 @@ const variants: { params: Params; config: Config }[] = [
   { params: { env: "prod", region: "us" }, config: prodUs },
 ];
 
-function configOf(wanted: Params): Config {
-  const found = variants.find(({ params }) => names.every((name) => params[name] === String(wanted[name])));
-  if (found) {
-    return found.config;
-  }
-  const show = (params: Params) => names.map((name) => `${name}=${String(params[name])}`).join(" ");
-  const known = variants.slice(0, 20).map(({ params }) => show(params)).join(", ");
-  throw new Error(`There is no variant ${show(wanted)}. There are: ${known}${variants.length > 20 ? ", ..." : ""}`);
-}
-
 /** The configuration of one variant. It throws if there is no such variant. */
 export function select(params: Params): Config {
-  return configOf(params);
+  const found = variants.find((each) => names.every((name) => each.params[name] === String(params[name])));
+  if (found) return found.config;
+  const show = (values: Params) => names.map((name) => `${name}=${String(values[name])}`).join(" ");
+  const known = variants.slice(0, 20).map((each) => show(each.params)).join(", ");
+  throw new Error(`There is no variant ${show(params)}. There are: ${known}${variants.length > 20 ? ", ..." : ""}`);
 }

@@ -7,8 +7,7 @@ import { config as stagingEu } from "./variants/staging.eu.js";
 import { config as stagingUs } from "./variants/staging.us.js";
 import { config as prodEu } from "./variants/prod.eu.js";
 import { config as prodUs } from "./variants/prod.us.js";
-import { aString, anInteger, atLeast, atMost, before, concat, finish, keyText, keyValue, type Plan } from "./load-runtime.js";
-import { build, choose, otherwise } from "./all-runtime.js";
+import { aString, anInteger, atLeast, atMost, before, build, choose, concat, finish, keyText, keyValue, otherwise, type Plan } from "./load-runtime.js";
 import type { Config, LoadedConfig, Params } from "./types.js";
 export type * from "./types.js";
 
@@ -22,22 +21,16 @@ const variants: { params: Params; config: Config }[] = [
   { params: { env: "prod", region: "us" }, config: prodUs },
 ];
 
-function configOf(wanted: Params): Config {
-  const found = variants.find(({ params }) => names.every((name) => params[name] === String(wanted[name])));
-  if (found) {
-    return found.config;
-  }
-  const show = (params: Params) => names.map((name) => `${name}=${String(params[name])}`).join(" ");
-  const known = variants.slice(0, 20).map(({ params }) => show(params)).join(", ");
-  throw new Error(`There is no variant ${show(wanted)}. There are: ${known}${variants.length > 20 ? ", ..." : ""}`);
-}
-
 /** The configuration of one variant. It throws if there is no such variant. */
 export function select(params: Params): Config {
-  return configOf(params);
+  const found = variants.find((each) => names.every((name) => each.params[name] === String(params[name])));
+  if (found) return found.config;
+  const show = (values: Params) => names.map((name) => `${name}=${String(values[name])}`).join(" ");
+  const known = variants.slice(0, 20).map((each) => show(each.params)).join(", ");
+  throw new Error(`There is no variant ${show(params)}. There are: ${known}${variants.length > 20 ? ", ..." : ""}`);
 }
 
-/** How each variant's start-up keys are read and checked, and where they go. */
+/** Which variable gives which key, and where it goes. Where variants differ, the first case that holds wins. */
 const plans: unknown = {
   keys: {
     "api.port": { env: "PORT", type: anInteger(atLeast(1), atMost(65535)), fallback: 3000 },
@@ -61,5 +54,5 @@ const plans: unknown = {
 /** What `load` does, for any variant. */
 export function loadVariant(params: Params, env?: { readonly [name: string]: string | undefined }): LoadedConfig {
   const plan = build(plans, params) as Plan;
-  return finish(configOf(params), plan, env) as LoadedConfig;
+  return finish(select(params), plan, env) as LoadedConfig;
 }

@@ -2,147 +2,8 @@
 // Target: config. Recipe: recipes/recipe.yml.
 /* eslint-disable */ /* eslint max-lines: [1, 3] -- keeps that directive in use */
 
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
-/** As `JSON.parse`, but an integer past 2^53 becomes a bigint, with all its digits. */
-function parseExactly(text: string): unknown {
-  const rounded: unknown = JSON.parse(text);
-  if (!/\d{16}/.test(text)) {
-    return rounded;
-  }
-  // Such an integer passes the parser as a string, behind a mark that no string of the text starts with.
-  const mark = `${Math.random()}n`;
-  const isLong = (token: string): boolean =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
-  const marked = text.replace(JSON_TOKEN, (token) => (isLong(token) ? `"${mark}${token}"` : token));
-  return JSON.parse(marked, (_, value: unknown) =>
-    typeof value === 'string' && value.startsWith(mark) ? BigInt(value.slice(mark.length)) : value,
-  );
-}
-
-function freezeJson(value: unknown): unknown {
-  if (typeof value === 'object' && value !== null) {
-    Object.values(Object.freeze(value)).forEach(freezeJson);
-  }
-  return value;
-}
-
-/** A JSON array or object, by the bracket that it must open with. It is frozen. */
-function parseJsonText(text: string, opening: '[' | '{'): unknown {
-  try {
-    return text.trim().startsWith(opening) ? freezeJson(parseExactly(text)) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function parseInteger(text: string): number | undefined {
   return /^\s*[+-]?\d+\s*$/.test(text) && Number.isSafeInteger(+text) ? +text : undefined;
-}
-
-function parseNumber(text: string): number | undefined {
-  const isDecimal = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.trim());
-  // An integer must keep all its digits.
-  const isExact = /[.e]/i.test(text) ? Number.isFinite : Number.isSafeInteger;
-  return isDecimal && isExact(+text) ? +text : undefined;
-}
-
-function parseBigInt(text: string): bigint | undefined {
-  return /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined;
-}
-
-function parseBoolean(text: string): boolean | undefined {
-  if (/^(true|yes|on|1)$/i.test(text.trim())) {
-    return true;
-  }
-  return /^(false|no|off|0)$/i.test(text.trim()) ? false : undefined;
-}
-
-function parseNull(text: string): null | undefined {
-  return /^null$/i.test(text.trim()) ? null : undefined;
-}
-
-/** Text as a value of one kind of type, or `undefined` if it is none. Arrays and objects are written as JSON. */
-function convertText(text: string, kind: string): unknown {
-  switch (kind) {
-    case 'int':
-      return parseInteger(text);
-    case 'float':
-      return parseNumber(text);
-    case 'bigint':
-      return parseBigInt(text);
-    case 'bool':
-      return parseBoolean(text);
-    case 'null':
-      return parseNull(text);
-    case 'array':
-      return parseJsonText(text, '[');
-    case 'object':
-      return parseJsonText(text, '{');
-    default:
-      return text;
-  }
-}
-
-/** The items of `a, b`. Text that opens as a JSON array is broken JSON, unless it starts with an IPv6 address. */
-function splitItems(text: string, separator: string): string[] | undefined {
-  if (/^\s*\[(?![\da-f]*:)/i.test(text)) {
-    return undefined;
-  }
-  const platform = (globalThis as { process?: { platform?: string } }).process?.platform;
-  const items = text.split(separator.replace(/%pathsep%/g, platform === 'win32' ? ';' : ':'));
-  return items.map((item) => item.trim()).filter((item) => item !== '');
-}
-
-/** Whether a long integer, such as 10^20, is the same number as a float. */
-function fitsFloat(value: bigint): boolean {
-  return /^-?\d{1,15}0{0,290}$/.test(String(value));
-}
-
-/** How node-config reads a variable: its `__format`, or `text` where it has none. */
-type VariableFormat = 'text' | 'number' | 'boolean' | 'json' | 'yaml';
-
-/** Comments, strings in either quotes, a comma before a closing bracket, and bare words. */
-const TOKENS =
-  /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"|'((?:[^'\\]|\\[^])*)'|,(?=\s*[\]}])|([^\s"',:[\]{}]+)(\s*:)?/g;
-
-function bareWord(word: string, isText: boolean): string {
-  if (/^[+-]?\.?\d/.test(word) && Number.isFinite(Number(word))) {
-    return String(Number(word));
-  }
-  return isText && !/^(true|false|null)$/.test(word) ? JSON.stringify(word) : word;
-}
-
-/** JSON5 as JSON. With `yaml`, a bare word is a string too. */
-function asJson(text: string, format: VariableFormat): string {
-  return text.replace(TOKENS, (token, quoted?: string, word?: string, colon?: string) => {
-    if (quoted !== undefined) {
-      const escaped = (part: string): string => ({ "\\'": "'", '"': '\\"' })[part] ?? part;
-      return `"${quoted.replace(/\\[^]|"/g, escaped)}"`;
-    }
-    if (word !== undefined) {
-      return colon ? `${JSON.stringify(word)}:` : bareWord(word, format === 'yaml');
-    }
-    return token.startsWith('"') ? token : '';
-  });
-}
-
-/** A variable's text as a value, or `undefined` if it is none. */
-function parseSimpleFormat(text: string, format: 'text' | 'number' | 'boolean'): unknown {
-  if (format === 'number') {
-    return Number.isNaN(Number(text)) ? undefined : Number(text);
-  }
-  return format === 'text' ? text : text === 'true';
-}
-
-/** JSON5, or one line of YAML in flow style, as a value; `undefined` if it is none. */
-function parseLooseJson(text: string, format: 'json' | 'yaml'): unknown {
-  try {
-    return JSON.parse(asJson(text, format)) as unknown;
-  } catch {
-    const isPlainYaml = format === 'yaml' && /^[\w/](?:[^:#\n]|:\S)*$/.test(text);
-    return isPlainYaml ? text.trim() : undefined;
-  }
 }
 
 /** A value, or what is wrong with it and where. A problem never repeats the value. */
@@ -172,290 +33,38 @@ function applyRules<T>(value: T, rules: Rule<T>[]): Checked {
   return { value, problem: rules.map((rule) => rule(value)).find(Boolean) };
 }
 
-function aString(...rules: Rule<string>[]): Type {
+export function aString(...rules: Rule<string>[]): Type {
   const check = (value: unknown): Checked =>
-    typeof value === 'string' ? applyRules(value, rules) : refuseKind('a string');
+    typeof value === "string" ? applyRules(value, rules) : refuseKind("a string");
   return { check, read: check };
 }
 
-function anInteger(...rules: Rule<number>[]): Type {
+export function anInteger(...rules: Rule<number>[]): Type {
   const check = (value: unknown): Checked =>
-    Number.isSafeInteger(value) ? applyRules(value as number, rules) : refuseKind('an integer');
+    Number.isSafeInteger(value) ? applyRules(value as number, rules) : refuseKind("an integer");
   return { check, read: (text) => check(parseInteger(text)) };
 }
 
-function aNumber(...rules: Rule<number>[]): Type {
-  const check = (value: unknown): Checked =>
-    typeof value === 'number' || (typeof value === 'bigint' && fitsFloat(value))
-      ? applyRules(Number(value), rules)
-      : refuseKind('a number');
-  return { check, read: (text) => check(parseNumber(text)) };
-}
+type Params = { readonly [name: string]: string };
+type Values = string | readonly string[];
 
-function aBigInt(...rules: Rule<bigint>[]): Type {
-  const check = (value: unknown): Checked =>
-    typeof value === 'bigint' || Number.isSafeInteger(value)
-      ? applyRules(BigInt(value as bigint), rules)
-      : refuseKind('an integer');
-  return { check, read: (text) => check(parseBigInt(text)) };
-}
+/** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
+type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
 
-function aBoolean(...rules: Rule<boolean>[]): Type {
-  const check = (value: unknown): Checked =>
-    typeof value === 'boolean' ? applyRules(value, rules) : refuseKind('true or false');
-  return { check, read: (text) => check(parseBoolean(text)) };
-}
-
-function aNull(...rules: Rule<null>[]): Type {
-  const check = (value: unknown): Checked =>
-    value === null ? applyRules(value, rules) : refuseKind('null');
-  return { check, read: (text) => check(parseNull(text)) };
-}
-
-function anyValue(...rules: Rule<unknown>[]): Type {
-  const check = (value: unknown): Checked => applyRules(value, rules);
-  return { check, read: check };
-}
-
-function pickResult(results: Checked[]): Checked {
-  const nouns = new Set(results.map(({ expected }) => expected));
-  return (
-    results.find(({ problem }) => !problem) ??
-    results.find(({ expected }) => !expected) ??
-    refuseKind(Array.from(nouns).join(' or '))
-  );
-}
-
-/** The first member that fits. */
-function either(...members: Type[]): Type {
-  return {
-    read: (text, types) => pickResult(members.map((member) => member.read(text, types))),
-    check(given, types) {
-      const results = members.map((member) => member.check(given, types));
-      // A value stays of its own kind where it can: a bigint becomes no number if it need not.
-      const same = results.find(({ value, problem }) => !problem && typeof value === typeof given);
-      return same ?? pickResult(results);
-    },
-  };
-}
-
-/** One of the plan's `types`, which may hold itself. */
-function namedType(name: string): Type {
-  return {
-    read: (text, types) => (types?.[name] as Type).read(text, types),
-    check: (value, types) => (types?.[name] as Type).check(value, types),
-  };
-}
-
-function refuseChild(key: string | number, { problem, at = [] }: Checked): Checked {
-  return { problem, at: [String(key), ...at] };
-}
-
-/** The types of an array's `first` items by position, and of all other `items`. */
-interface ArrayShape {
-  readonly first?: Type[] | undefined;
-  readonly items?: Type | undefined;
-}
-
-function checkItems(results: Checked[], rules: Rule<readonly unknown[]>[]): Checked {
-  const wrong = results.find(({ problem }) => problem);
-  return wrong
-    ? refuseChild(results.indexOf(wrong), wrong)
-    : applyRules(Object.freeze(results.map(({ value }) => value)), rules);
-}
-
-function anArray({ first, items }: ArrayShape, ...rules: Rule<readonly unknown[]>[]): Type {
-  const check = (given: unknown, types?: Types): Checked => {
-    if (!Array.isArray(given)) {
-      return refuseKind('a JSON array');
-    }
-    const results = given.map(
-      (value, i) => (first?.[i] ?? items)?.check(value, types) ?? { value },
-    );
-    return checkItems(results, rules);
-  };
-  return { check, read: (text, types) => check(parseJsonText(text, '['), types) };
-}
-
-/** An array that may also be given as `a,b`. */
-function aSeparatedArray(
-  separator: string,
-  shape: ArrayShape,
-  ...rules: Rule<readonly unknown[]>[]
-): Type {
-  const json = anArray(shape, ...rules);
-  const read = (text: string, types?: Types): Checked => {
-    const parsed = json.read(text, types);
-    const results = (parsed.expected ? splitItems(text, separator) : undefined)?.map(
-      (item, i) => (shape.first?.[i] ?? shape.items)?.read(item, types) ?? { value: item },
-    );
-    return results ? checkItems(results, rules) : parsed;
-  };
-  return { check: json.check, read };
-}
-
-interface ObjectShape {
-  readonly required?: Types | undefined;
-  readonly optional?: Types | undefined;
-  readonly defaults?: object | undefined;
-  /** The type of any other key. Without it, there may be no other. */
-  readonly others?: Type | undefined;
-}
-
-function anObject(shape: ObjectShape, ...rules: Rule<object>[]): Type {
-  const fields = new Map(Object.entries({ ...shape.required, ...shape.optional }));
-  const check = (given: unknown, types?: Types): Checked => {
-    if (typeof given !== 'object' || given === null || Array.isArray(given)) {
-      return refuseKind('a JSON object');
-    }
-    const children = new Map<string, unknown>(Object.entries(given));
-    for (const [key, value] of Object.entries(shape.defaults ?? {})) {
-      children.set(key, children.has(key) ? children.get(key) : value);
-    }
-    for (const [key, child] of Array.from(children)) {
-      const type = fields.get(key) ?? shape.others;
-      const checked = type?.check(child, types) ?? { problem: 'is not a known key' };
-      if (checked.problem) {
-        return refuseChild(key, checked);
-      }
-      children.set(key, checked.value);
-    }
-    const missing = Object.keys(shape.required ?? {}).find((key) => !children.has(key));
-    return missing === undefined
-      ? applyRules(Object.freeze(Object.fromEntries(children)), rules)
-      : { problem: 'is missing', at: [missing] };
-  };
-  return { check, read: (text, types) => check(parseJsonText(text, '{'), types) };
-}
-
-type Numeric = number | bigint;
-
-function oneOf(...values: unknown[]): Rule<unknown> {
-  const problem = `must be one of: ${values.map(String).join(', ')}`;
-  return (value) => (values.includes(value) ? undefined : problem);
-}
-
-function atLeast(min: Numeric): Rule<Numeric> {
-  return (value) => (value < min ? `must be at least ${min}` : undefined);
-}
-
-function atMost(max: Numeric): Rule<Numeric> {
-  return (value) => (value > max ? `must be at most ${max}` : undefined);
-}
-
-function greaterThan(bound: Numeric): Rule<Numeric> {
-  return (value) => (value <= bound ? `must be above ${bound}` : undefined);
-}
-
-function lessThan(bound: Numeric): Rule<Numeric> {
-  return (value) => (value >= bound ? `must be below ${bound}` : undefined);
-}
-
-function isMultiple(value: number, step: number): boolean {
-  const times = value / step;
-  // In floats, 0.3 / 0.1 is not quite 3.
-  return Number.isInteger(value) && Number.isInteger(step)
-    ? value % step === 0
-    : Math.abs(Math.round(times) - times) <= Math.abs(times) * 1e-15;
-}
-
-function multipleOf(step: number): Rule<Numeric> {
-  return (value) => (isMultiple(Number(value), step) ? undefined : `must be a multiple of ${step}`);
-}
-
-function minLength(min: Numeric): Rule<ArrayLike<unknown>> {
-  return (value) =>
-    Array.from(value).length < min ? `must have a length of at least ${min}` : undefined;
-}
-
-function maxLength(max: Numeric): Rule<ArrayLike<unknown>> {
-  return (value) =>
-    Array.from(value).length > max ? `must have a length of at most ${max}` : undefined;
-}
-
-/** `format` names what the pattern stands for, if anything. */
-function matching(source: string, flags = '', format?: string): Rule<string> {
-  const problem = format === undefined ? `must match /${source}/` : `must be a valid ${format}`;
-  return (text) => (new RegExp(source, flags).test(text) ? undefined : problem);
-}
-
-function minKeys(min: number): Rule<object> {
-  return (value) =>
-    Object.keys(value).length < min ? `must have a number of keys of at least ${min}` : undefined;
-}
-
-function maxKeys(max: number): Rule<object> {
-  return (value) =>
-    Object.keys(value).length > max ? `must have a number of keys of at most ${max}` : undefined;
-}
-
-/** A text that equal values share, whatever the order of their keys. */
-function identifyValue(value: unknown): string {
-  if (typeof value !== 'object' || value === null) {
-    return typeof value === 'string' ? JSON.stringify(value) : String(value);
+function allows(wanted: Condition[string], value: string): boolean {
+  if (typeof wanted !== "object") {
+    return wanted === value;
   }
-  const parts = Object.entries(value).map(
-    ([key, child]) => `${JSON.stringify(key)}:${identifyValue(child)}`,
-  );
-  return `${Array.isArray(value) ? 'array' : 'object'}(${parts.sort().join()})`;
+  return "not" in wanted ? !allows(wanted.not, value) : wanted.includes(value);
 }
 
-function uniqueItems(): Rule<readonly unknown[]> {
-  return (items) =>
-    new Set(items.map(identifyValue)).size < items.length ? 'must have no item twice' : undefined;
-}
-
-type TextFormat = 'url' | 'email' | 'date' | 'date-time' | 'uuid';
-
-function formatRule(format: string, fits: (text: string) => boolean): Rule<string> {
-  return (text) => (fits(text) ? undefined : `must be a valid ${format}`);
-}
-
-function isUrl(text: string): boolean {
-  const hasSlashes = /^[a-z][a-z\d+.-]*:(\/\/[^\s/?#]\S*|\/\/\/\S*)$/i;
-  // Any scheme without slashes would let `localhost:5432` pass.
-  const needsNone = /^(mailto|urn|data|tel|jdbc|file|sqlite3?|unix):\S+$/i;
-  const hasRelativePath = /^(?!https?:)[a-z][a-z\d+.-]+:\.\.?\/\S*$/i;
-  return [hasSlashes, needsNone, hasRelativePath].some((form) => form.test(text));
-}
-
-function validUrl(): Rule<string> {
-  return formatRule('url', isUrl);
-}
-
-function validEmail(): Rule<string> {
-  return formatRule('email', (text) => /^[^\s@]+@[^\s@.]+(\.[^\s@.]+)+$/.test(text));
-}
-
-function isDate(text: string): boolean {
-  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
-  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
-}
-
-function validDate(): Rule<string> {
-  return formatRule('date', isDate);
-}
-
-function validDateTime(): Rule<string> {
-  const time =
-    /^[Tt ]([01]\d|2[0-3]):[0-5]\d(:([0-5]\d|60)(\.\d+)?)?([Zz]|[+-]([01]\d|2[0-3]):?[0-5]\d)?$/;
-  return formatRule('date-time', (text) => isDate(text.slice(0, 10)) && time.test(text.slice(10)));
-}
-
-function validUuid(): Rule<string> {
-  return formatRule('uuid', (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text));
-}
-
-const FORMAT_RULES = {
-  url: validUrl,
-  email: validEmail,
-  date: validDate,
-  'date-time': validDateTime,
-  uuid: validUuid,
-};
-
-function hasFormat(text: string, format: TextFormat): boolean {
-  return FORMAT_RULES[format]()(text) === undefined;
+function holds(condition: Condition, params: Params): boolean {
+  for (const name in condition) {
+    if (!allows(condition[name], String(params[name]))) {
+      return false;
+    }
+  }
+  return true;
 }
 
 type Variables = { readonly [name: string]: unknown };
@@ -494,7 +103,7 @@ type Formula = ((run: Run) => unknown) & { readonly before?: string };
 
 type Pass = (run: Run, config: object) => object;
 
-interface Plan {
+export interface Plan {
   readonly keys: { readonly [name: string]: Key };
   /** What the baked configuration lacks, as a tree of formulas. */
   readonly gaps: object;
@@ -520,7 +129,7 @@ function addProblem(run: Run, problem: string): symbol {
 }
 
 function isRecord(value: unknown): value is { readonly [key: string]: unknown } {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function freezeEntries(entries: [string, unknown][]): object {
@@ -535,7 +144,7 @@ function evaluatePart(run: Run, part: unknown): unknown {
   if (isRecord(part)) {
     return freezeEntries(Object.entries(part).map(([key, own]) => [key, evaluatePart(run, own)]));
   }
-  return typeof part === 'function' ? part(run) : part;
+  return typeof part === "function" ? part(run) : part;
 }
 
 function listVariables(key: KeyOptions): string[] {
@@ -544,9 +153,9 @@ function listVariables(key: KeyOptions): string[] {
 
 function findVariable(run: Run, key: Key): Variable | undefined {
   const set = listVariables(key)
-    .filter((name) => ['string', 'number', 'boolean'].includes(typeof run.env[name]))
+    .filter((name) => ["string", "number", "boolean"].includes(typeof run.env[name]))
     .map((name) => ({ name, text: String(run.env[name]) }))
-    .find(({ text }) => (text === '' ? key.keepsEmpty : !key.reader?.isUnset?.(text)));
+    .find(({ text }) => (text === "" ? key.keepsEmpty : !key.reader?.isUnset?.(text)));
   return set ?? key.file?.(run);
 }
 
@@ -562,17 +171,17 @@ function readKey(run: Run, name: string, key: Key): unknown {
   const variable = findVariable(run, key);
   if (!variable) {
     const value = evaluatePart(run, key.fallback);
-    const subject = describeKey(listVariables(key).join(' or '), name);
+    const subject = describeKey(listVariables(key).join(" or "), name);
     return value === undefined && key.required ? addProblem(run, `${subject} is not set`) : value;
   }
   const { value, problem, at } = readKeyText(run, key, variable.text);
   // The keys inside a secret are a part of it.
-  const part = at ? `: ${key.secret ? 'a part of it' : at.join('.')}` : '';
+  const part = at ? `: ${key.secret ? "a part of it" : at.join(".")}` : "";
   return problem ? addProblem(run, `${describeKey(variable.name, name)}${part} ${problem}`) : value;
 }
 
 /** The value of a start-up key: its variable, else its fallback. */
-function keyValue(name: string): Formula {
+export function keyValue(name: string): Formula {
   return (run) => {
     if (!run.values.has(name)) {
       run.values.set(name, readKey(run, name, run.plan.keys[name] as Key));
@@ -584,7 +193,7 @@ function keyValue(name: string): Formula {
 function fillGaps(run: Run, baked: object, gaps: object): object {
   const entries: [string, unknown][] = Object.entries(baked);
   for (const [key, gap] of Object.entries(gaps) as [string, Formula | object][]) {
-    const next = typeof gap === 'function' ? (gap as Formula).before : key;
+    const next = typeof gap === "function" ? (gap as Formula).before : key;
     const at = entries.findIndex(([own]) => own === next);
     if (isRecord(gap)) {
       entries[at] = [key, fillGaps(run, entries[at]?.[1] as object, gap)];
@@ -600,11 +209,7 @@ function startRun(plan: Plan, env: object): Run {
 }
 
 /** The whole configuration, and each missing or bad variable. With any of those it is of no use. */
-function tryVariables(
-  baked: object,
-  plan: Plan,
-  env: object,
-): { whole: object; problems: string[] } {
+function tryVariables(baked: object, plan: Plan, env: object): { whole: object; problems: string[] } {
   const run = startRun(plan, env);
   const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, plan.gaps);
   const valid = plan.validate?.(run, filled) ?? filled;
@@ -618,176 +223,118 @@ function ambientVariables(): Variables {
 }
 
 /** A variant's baked configuration with its gaps filled from the variables. */
-function finish(baked: object, plan: Plan, env?: object): unknown {
+export function finish(baked: object, plan: Plan, env?: object): unknown {
   const { whole, problems } = tryVariables(baked, plan, env ?? ambientVariables());
   if (problems.length === 0) {
     return whole;
   }
-  throw new Error(['The configuration cannot be loaded:', ...problems].join('\n  '));
+  throw new Error(["The configuration cannot be loaded:", ...problems].join("\n  "));
 }
 
 /** A value that goes before one of its baked siblings, and not after them all. */
-function before(sibling: string, value: unknown): Formula {
+export function before(sibling: string, value: unknown): Formula {
   return Object.assign((run: Run) => evaluatePart(run, value), { before: sibling });
-}
-
-/** An export of one of the program's modules, which is neither called nor frozen. */
-function imported(value: unknown): Formula {
-  return () => value;
 }
 
 function refuseReference(run: Run, name: string, path: string[], problem: string): symbol {
   const { env } = run.plan.keys[name] as Key;
-  return addProblem(run, `${describeKey(env, [name, ...path].join('.'))} ${problem}`);
+  return addProblem(run, `${describeKey(env, [name, ...path].join("."))} ${problem}`);
 }
 
 function readChild(value: unknown, key: string): unknown {
-  if (typeof value !== 'object' || value === null) {
+  if (typeof value !== "object" || value === null) {
     return value === FAILED ? value : undefined;
   }
   return Object.entries(value).find(([own]) => own === key)?.[1];
 }
 
-/** The part at a path inside a start-up key. */
-function keyPart(name: string, ...path: string[]): Formula {
-  return (run) => {
-    const whole = keyValue(name)(run);
-    const value = path.reduce(readChild, whole);
-    const isMissing = value === undefined && whole !== undefined;
-    return isMissing ? refuseReference(run, name, path, 'is referred to, but is not set') : value;
-  };
-}
-
 /** A start-up key, or a part of it, that is to stand inside a longer string. */
-function keyText(name: string, ...path: string[]): Formula {
+export function keyText(name: string, ...path: string[]): Formula {
   return (run) => {
     const value = path.reduce(readChild, keyValue(name)(run));
     if (value === undefined) {
-      return refuseReference(run, name, path, 'is referred to, but is not set');
+      return refuseReference(run, name, path, "is referred to, but is not set");
     }
-    return typeof value === 'object'
-      ? refuseReference(run, name, path, 'must be a string, a number or a boolean')
+    return typeof value === "object"
+      ? refuseReference(run, name, path, "must be a string, a number or a boolean")
       : value;
   };
 }
 
-function concat(...parts: (string | Formula)[]): Formula {
+export function concat(...parts: (string | Formula)[]): Formula {
   return (run) => {
     const texts = parts.map((part) => evaluatePart(run, part));
-    return texts.includes(FAILED) ? FAILED : texts.join('');
+    return texts.includes(FAILED) ? FAILED : texts.join("");
   };
 }
 
-function urlEncoded(...parts: (string | Formula)[]): Formula {
-  return (run) => {
-    const text = concat(...parts)(run);
-    return typeof text === 'string' ? encodeURIComponent(text) : text;
-  };
+type Numeric = number | bigint;
+
+export function atLeast(min: Numeric): Rule<Numeric> {
+  return (value) => (value < min ? `must be at least ${min}` : undefined);
 }
 
-function chooseText(parts: (string | Formula)[], nothing: unknown[]): Formula {
-  return (run) => {
-    const tested = evaluatePart(run, parts[0]);
-    return tested === FAILED ? FAILED : concat(parts[nothing.includes(tested) ? 2 : 1] ?? '')(run);
-  };
+export function atMost(max: Numeric): Rule<Numeric> {
+  return (value) => (value > max ? `must be at most ${max}` : undefined);
 }
 
-/** The second part if the first has a value, and else the third. */
-function ifSet(...parts: (string | Formula)[]): Formula {
-  return chooseText(parts, [undefined, null]);
+type Case = readonly [when: Condition | Condition[], value: unknown];
+
+/** Stands in a table where variants differ. No object of a configuration has one of the functions below as its `pick`. */
+interface Choice<Among> {
+  readonly pick: (among: Among, params: Params) => unknown;
+  readonly among: Among;
 }
 
-/** The second part if the first has a value that is not empty, and else the third. */
-function ifFilled(...parts: (string | Formula)[]): Formula {
-  return chooseText(parts, [undefined, null, '']);
+/** The condition that always holds. */
+export const otherwise: Condition = {};
+
+function applies(when: Case[0], params: Params): boolean {
+  return Array.isArray(when) ? when.some((each) => holds(each, params)) : holds(when, params);
 }
 
-/** A section that exists only if one of these keys has its variable. */
-function optionalSection(names: string[], section: unknown, ifNone?: unknown): Formula {
-  return (run) => {
-    const isSet = names.some((name) => findVariable(run, run.plan.keys[name] as Key));
-    return evaluatePart(run, isSet ? section : ifNone);
-  };
+function pickCase(cases: Case[], params: Params): unknown {
+  return cases.find((each) => each[0] === otherwise || applies(each[0], params))?.[1];
 }
 
-/** Checks a value that is made from variables, and so could not be checked in the build. */
-function checkedAs(name: string, type: Type, formula: Formula): Formula {
-  return (run) => {
-    const given = formula(run);
-    if (given === undefined || given === FAILED) {
-      return given;
-    }
-    const { value, problem, at } = type.check(given, run.plan.types);
-    return problem ? addProblem(run, `${name}${at ? ': a part of it' : ''} ${problem}`) : value;
-  };
+/** The value of the first case whose condition, or one of whose conditions, holds. With none, the value is absent. */
+export function choose(...cases: Case[]): Choice<Case[]> {
+  return { pick: pickCase, among: cases };
 }
 
-/**
- * Objects merge at every depth, and anything else replaces. What is replaced is not worked out, so
- * its variables are not needed.
- */
-function mergeOver(run: Run, lower: unknown, upper: unknown): unknown {
-  const below = isRecord(upper) && typeof lower === 'function' ? evaluatePart(run, lower) : lower;
-  if (!isRecord(below) || !isRecord(upper)) {
-    return evaluatePart(run, upper);
+function pickOrder([keys, object]: [unknown, object], params: Params): unknown {
+  const entries = new Map(Object.entries(object));
+  for (const key of build(keys, params) as string[]) {
+    const value: unknown = entries.get(key);
+    entries.delete(key);
+    entries.set(key, value);
   }
-  const [own, given] = [new Map(Object.entries(below)), new Map(Object.entries(upper))];
-  const keys = new Set([...Object.keys(below), ...Object.keys(upper)]);
-  return freezeEntries(
-    Array.from(keys, (key) => [
-      key,
-      given.has(key)
-        ? mergeOver(run, own.get(key), given.get(key))
-        : evaluatePart(run, own.get(key)),
-    ]),
-  );
+  return Object.fromEntries(entries);
 }
 
-function holdsFailure(value: unknown): boolean {
-  return (
-    value === FAILED ||
-    (typeof value === 'object' && value !== null && Object.values(value).some(holdsFailure))
-  );
+/** One variant's part of a table, frozen. `imports` are the program's own objects, which stay as they are. */
+export function build(table: unknown, params: Params, imports?: readonly unknown[]): unknown {
+  if (typeof table !== "object" || table === null || imports?.includes(table)) {
+    return table;
+  }
+  const { pick } = table as { pick?: unknown };
+  if (pick === pickCase || pick === pickOrder) {
+    const choice = table as Choice<unknown>;
+    return build(choice.pick(choice.among, params), params, imports);
+  }
+  if (Array.isArray(table)) {
+    const items = table.map((item) => build(item, params, imports));
+    return Object.freeze(items.filter((item) => item !== undefined));
+  }
+  // A program waits for this at its start, and a copy that is then amended is the quickest to make.
+  const object: { [key: string]: unknown } = { ...table };
+  Object.keys(object).forEach((key) => {
+    if (typeof object[key] === "object") {
+      object[key] = build(object[key], params, imports);
+    }
+    if (object[key] === undefined) {
+      Reflect.deleteProperty(object, key);
+    }
+  });
+  return Object.freeze(object);
 }
-
-/** A JSON object is merged into the key's fallback, and does not replace it. */
-function mergingJson(): Reader {
-  return {
-    read(run, { type, fallback }, text) {
-      const json = parseJsonText(text, '{');
-      if (json === undefined) {
-        return type.read(text, run.plan.types);
-      }
-      const whole = mergeOver(run, fallback, json);
-      return holdsFailure(whole) ? { value: FAILED } : type.check(whole, run.plan.types);
-    },
-  };
-}
-
-/** As node-config reads a variable with this `__format`. */
-function byFormat(format: 'number' | 'boolean'): Reader {
-  return {
-    read(_run, _key, text) {
-      const value = parseSimpleFormat(text, format);
-      return value === undefined ? { problem: 'must be a number' } : { value };
-    },
-  };
-}
-
-/** As node-config reads `json` and `yaml`: `null` sets nothing, and an object is merged. */
-function byJsonFormat(format: 'json' | 'yaml'): Reader {
-  const noun = format === 'json' ? 'JSON' : 'JSON, or YAML on one line in brackets or braces';
-  return {
-    isUnset: (text) => text.trim() === 'null',
-    read(run, { fallback }, text) {
-      const value = parseLooseJson(text, format);
-      if (value === undefined) {
-        return { problem: `must be ${noun}` };
-      }
-      const whole = mergeOver(run, fallback, value);
-      return { value: holdsFailure(whole) ? FAILED : whole };
-    },
-  };
-}
-
-export { finish, convertText, keyValue, before, checkedAs, concat, ifFilled, ifSet, imported, keyPart, keyText, optionalSection, urlEncoded, aBigInt, aBoolean, aNull, aNumber, aSeparatedArray, aString, anArray, anInteger, anObject, anyValue, either, namedType, atLeast, atMost, greaterThan, identifyValue, isMultiple, lessThan, matching, maxKeys, maxLength, minKeys, minLength, multipleOf, oneOf, uniqueItems, hasFormat, validDate, validDateTime, validEmail, validUrl, validUuid, byFormat, byJsonFormat, mergeOver, mergingJson, type Plan };

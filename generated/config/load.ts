@@ -7,7 +7,7 @@ import { config as baked } from "./index.js";
 import { aString, anInteger, atLeast, atMost, before, concat, finish, keyText, keyValue, type Plan } from "./load-runtime.js";
 export type * from "./types.js";
 
-/** How the start-up keys are read and checked, and where they go. */
+/** Which variable gives which key, and where it goes. */
 const plan: Plan = {
   keys: {
     "api.port": { env: "PORT", type: anInteger(atLeast(1), atMost(65535)), fallback: 3000 },

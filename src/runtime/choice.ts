@@ -1,49 +1,37 @@
 // The one choice of variant, which the build, `current` and `verify` share. The generated modules
 // hold a copy of this file, so it needs no more than ES2020 and the files that are copied with it.
-import { type Condition, holds, type Params, variantsWith } from './matrix.js';
+import { holds, type Matrix, type Params, variantsWith } from './matrix.js';
 
+/** `default` holds when no variable in `from` is set, and `otherwise` when it names no known value. */
 export interface Parameter {
   readonly name: string;
   readonly values: readonly string[];
-  /** The variables that choose its value. The first that is set and not empty wins. */
   readonly from: readonly string[];
-  /** The value when nothing chooses, in production too. */
   readonly default?: string | undefined;
-  /** The value when its variable names none of `values`. */
   readonly otherwise?: string | undefined;
-  /** The value that `exclude` must not move it onto. */
   readonly production?: string | undefined;
 }
 
-/** A target's variants, and how one is chosen. @table */
-export interface Choices {
-  readonly parameters: readonly Parameter[];
-  readonly exclude?: readonly Condition[] | undefined;
-  /** The values that make a variant production, where other parameters could be left to chance. */
-  readonly productionWhen?: Params | undefined;
-}
+export type Choices = { readonly parameters: readonly Parameter[] } & Pick<Matrix, 'exclude'>;
 
-/** The variable that chooses a parameter, and the value that it asks for, which may be unknown. */
+/** A variant, and the parameters that could have had other values. */
+export type Match = { params: Params; guessed: Parameter[] };
+
+/** The first of a parameter's variables that is set, and the value that it asks for. */
 export function readParameterVariable(
-  parameter: Parameter,
+  { from, values, otherwise }: Parameter,
   read: (variable: string) => string | undefined,
 ): { variable: string; value: string } | undefined {
-  const variable = parameter.from.find(read);
-  if (variable === undefined) {
-    return undefined;
-  }
-  const value = String(read(variable));
-  if (parameter.otherwise !== undefined && !parameter.values.includes(value)) {
-    return { variable, value: parameter.otherwise };
-  }
-  return { variable, value };
+  const variable = from.find(read);
+  const value = String(variable && read(variable));
+  return variable ? { variable, value: values.includes(value) ? value : (otherwise ?? value) } : undefined;
 }
 
-/** The first variant with the `wanted` values, and the parameters that could have had others. */
+/** The first variant with the `wanted` values. */
 export function matchVariant(
   choices: Choices,
   wanted: ReadonlyMap<string, string>,
-): { params: Params; guessed: Parameter[] } | undefined {
+): Match | undefined {
   const [params, ...others] = variantsWith(choices, wanted);
   const isGuessed = ({ name }: Parameter): boolean =>
     others.some((other) => other[name] !== params?.[name]);
@@ -66,7 +54,7 @@ export function findForced(
 /** Those of the guessed parameters whose variant another parameter makes production. */
 export function findProductionGuesses(
   productionWhen: Params,
-  { params, guessed }: { params: Params; guessed: Parameter[] },
+  { params, guessed }: Match,
 ): Parameter[] {
   const isOther = ({ name }: Parameter): boolean =>
     Object.keys(productionWhen).some((each) => each !== name);

@@ -10,7 +10,7 @@ export type Condition = { readonly [name: string]: Values | { readonly not: Valu
 /** A target's variants: every combination of its parameters' values that is not excluded. */
 export interface Matrix {
   readonly parameters: readonly { readonly name: string; readonly values: readonly string[] }[];
-  readonly exclude?: readonly Condition[] | undefined;
+  readonly exclude?: ((params: Params) => boolean) | undefined;
 }
 
 function allows(wanted: Condition[string], value: string): boolean {
@@ -29,6 +29,10 @@ export function holds(condition: Condition, params: Params): boolean {
   return true;
 }
 
+export function anyOf(...conditions: Condition[]): (params: Params) => boolean {
+  return (params) => conditions.some((condition) => holds(condition, params));
+}
+
 /** The variants that have the values in `given`, in declared order. */
 export function variantsWith(matrix: Matrix, given: ReadonlyMap<string, string>): Params[] {
   let variants: Params[] = [{}];
@@ -36,5 +40,5 @@ export function variantsWith(matrix: Matrix, given: ReadonlyMap<string, string>)
     const possible = values.filter((value) => !given.has(name) || given.get(name) === value);
     variants = variants.flatMap((some) => possible.map((value) => ({ ...some, [name]: value })));
   }
-  return variants.filter((params) => !matrix.exclude?.some((rule) => holds(rule, params)));
+  return variants.filter((params) => !matrix.exclude?.(params));
 }

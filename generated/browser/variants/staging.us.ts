@@ -26,14 +26,10 @@ export const features = /* @__PURE__ */ $freeze({
 } as const);
 
 /** The parameters of this variant. */
-export const params: { readonly env: "staging"; readonly region: "us" } = /* @__PURE__ */ Object.freeze({ env: "staging", region: "us" } as const);
+export const params = /* @__PURE__ */ Object.freeze({ env: "staging", region: "us" } as const);
 
 /** The whole configuration of this variant. */
-export const config: {
-  readonly api: typeof api;
-  readonly shop: typeof shop;
-  readonly features: typeof features;
-} = /* @__PURE__ */ Object.freeze({
+export const config = /* @__PURE__ */ Object.freeze({
   api,
   shop,
   features,

@@ -35,16 +35,10 @@ export const features = /* @__PURE__ */ $freeze({
 } as const);
 
 /** The parameters of this variant. */
-export const params: { readonly env: "dev"; readonly region: "eu" } = /* @__PURE__ */ Object.freeze({ env: "dev", region: "eu" } as const);
+export const params = /* @__PURE__ */ Object.freeze({ env: "dev", region: "eu" } as const);
 
 /** The whole configuration of this variant. */
-export const config: {
-  readonly logLevel: "debug";
-  readonly api: typeof api;
-  readonly db: typeof db;
-  readonly shop: typeof shop;
-  readonly features: typeof features;
-} = /* @__PURE__ */ Object.freeze({
+export const config = /* @__PURE__ */ Object.freeze({
   logLevel: "debug",
   api,
   db,

@@ -35,16 +35,10 @@ export const features = /* @__PURE__ */ $freeze({
 } as const);
 
 /** The parameters of this variant. */
-export const params: { readonly env: "prod"; readonly region: "us" } = /* @__PURE__ */ Object.freeze({ env: "prod", region: "us" } as const);
+export const params = /* @__PURE__ */ Object.freeze({ env: "prod", region: "us" } as const);
 
 /** The whole configuration of this variant. */
-export const config: {
-  readonly logLevel: "warn";
-  readonly api: typeof api;
-  readonly db: typeof db;
-  readonly shop: typeof shop;
-  readonly features: typeof features;
-} = /* @__PURE__ */ Object.freeze({
+export const config = /* @__PURE__ */ Object.freeze({
   logLevel: "warn",
   api,
   db,

@@ -1,5 +1,5 @@
 import { suggest } from '../../base/diagnostics/wording.js';
-import { accessorsOf } from '../../runtime/current.js';
+import { accessorsOf } from '../../runtime/accessors.js';
 import { isPlain, overlay, type Values } from './overlay.js';
 
 /** A variant's module types `pool: 2` as `2` and an array as a tuple, which would allow no other value. */

@@ -1,5 +1,6 @@
 // What a target's parameters say about choosing a variant, and about which variants are production.
 import type { Choices, Parameter } from '../../runtime/choice.js';
+import { anyOf } from '../../runtime/matrix.js';
 import type { Params } from './params.js';
 
 /** The part of a target that declares its variants. */
@@ -21,8 +22,13 @@ export function isProductionVariant(target: Declared, params: Params): boolean {
   return stages.length > 0 && stages.every(({ name, production }) => params[name] === production);
 }
 
+export interface TargetChoices extends Choices {
+  /** The values that make a variant production, where other parameters could be left to chance. */
+  readonly productionWhen: Params | undefined;
+}
+
 /** A target's variants as the runtime takes them. What the target has no use for is left out. */
-export function toChoices(target: Declared): Choices {
+export function toChoices(target: Declared): TargetChoices {
   const exclude = target.exclude.map((rule) => Object.fromEntries(rule));
   const stages = findStageParameters(target);
   const mayGuess = target.params.some(
@@ -38,7 +44,7 @@ export function toChoices(target: Declared): Choices {
       production: exclude.length > 0 ? each.production : undefined,
       values: each.values,
     })),
-    exclude: exclude.length > 0 ? exclude : undefined,
+    exclude: exclude.length > 0 ? anyOf(...exclude) : undefined,
     productionWhen: mayGuess ? Object.fromEntries(productionValues) : undefined,
   };
 }

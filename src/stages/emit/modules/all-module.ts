@@ -1,31 +1,21 @@
 import template from '../../../../templates/all.hbs';
-import matrixJs from '../../../runtime/matrix.ts?js';
-import matrixTs from '../../../runtime/matrix.ts?text';
-import tableJs from '../../../runtime/table.ts?js';
-import tableTs from '../../../runtime/table.ts?text';
 import type { Target } from '../../project/project.js';
 import { importLoadRuntime } from '../load/load-module.js';
-import { planIn } from '../load/plan.js';
-import type { Model, OutputFile, Variant } from '../model.js';
+import { LOAD_RUNTIME, planIn } from '../load/plan.js';
+import type { Model, Variant } from '../model.js';
 import { camelCase } from '../print/names.js';
 import type { Dialect } from '../print/printer.js';
-import { SourceFile } from '../print/source-file.js';
+import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { data } from '../print/syntax.js';
 import { variantName } from '../variant-name.js';
 import { Conditions } from './compact/conditions.js';
-import { Table, TABLE_RUNTIME } from './compact/table.js';
+import { Table } from './compact/table.js';
 import { DATA_READER, nodeReader } from './compact/tree-readers.js';
 import { variantModule } from './constants-module.js';
 import { hasStartupValues } from './facts.js';
 import { printMatrix } from './print-matrix.js';
-import { type Runtime, runtimeModule } from './runtime-module.js';
 
-const RUNTIME: Runtime = {
-  name: TABLE_RUNTIME,
-  typeScript: [matrixTs, tableTs],
-  javaScript: [matrixJs, tableJs],
-  exported: ['build', 'choose', 'moveToEnd', 'otherwise', 'variantsOf'],
-};
+const ALL_RUNTIME = 'all-runtime';
 
 /** The names that the template declares or needs. */
 const DECLARED =
@@ -49,20 +39,25 @@ function listView({ target, variants }: Model, file: SourceFile): object {
 }
 
 function tableView(model: Model, file: SourceFile): object {
-  const table = new Table(file, new Conditions(model), nodeReader(file));
+  const helper = (name: string): string => file.importOwn(ALL_RUNTIME, name);
+  const table = new Table(helper, new Conditions(model), nodeReader(file));
   return {
-    variantsOf: file.importOwn(RUNTIME.name, 'variantsOf'),
-    matrix: printMatrix(model.target),
+    variantsOf: helper('variantsOf'),
+    matrix: printMatrix(model.target, helper),
     table: table.print(model.variants.map(({ tree }) => tree)),
   };
 }
 
+/** The variants' plans as one. Only where they differ is it a table, from which each is built. */
 function plansView(model: Model, file: SourceFile): object {
-  const table = new Table(file, new Conditions(model), DATA_READER);
+  // Without a table of values, `all-runtime` would come and go with a local layer.
+  const runtime = model.target.variants === true ? LOAD_RUNTIME : ALL_RUNTIME;
+  const helper = (name: string): string => file.importOwn(runtime, name);
+  const plans = model.variants.map((variant) => planIn(file, model, variant));
   return {
     ...importLoadRuntime(file),
-    build: file.importOwn(RUNTIME.name, 'build'),
-    plans: table.print(model.variants.map((variant) => planIn(file, model, variant))),
+    build: new Set(plans.map(data)).size > 1 && helper('build'),
+    plans: new Table(helper, new Conditions(model), DATA_READER).print(plans),
   };
 }
 
@@ -71,7 +66,7 @@ function allModule(
   model: Model,
   dialect: Dialect,
   valuesView: (model: Model, file: SourceFile) => object,
-): OutputFile {
+): ModuleFile {
   const file = new SourceFile(model.target, dialect, 'all', () => DECLARED);
   const loads = hasStartupValues(model);
   // Declarations have no values, which are most of the work.
@@ -85,16 +80,15 @@ function allModule(
 }
 
 /** A module for each variant, and `all`, which imports them. */
-export function separateVariants(model: Model, dialect: Dialect): OutputFile[] {
+export function separateVariants(model: Model, dialect: Dialect): ModuleFile[] {
   const { target, variants } = model;
   const modules = variants.map((variant) =>
     variantModule(model, variant, moduleOf(variant, target), dialect),
   );
-  const runtime = hasStartupValues(model) ? runtimeModule(target, dialect, RUNTIME) : [];
-  return [...modules, allModule(model, dialect, listView), ...runtime];
+  return [...modules, allModule(model, dialect, listView)];
 }
 
 /** `all`, which holds every variant in one table. */
-export function compactVariants(model: Model, dialect: Dialect): OutputFile[] {
-  return [allModule(model, dialect, tableView), ...runtimeModule(model.target, dialect, RUNTIME)];
+export function compactVariants(model: Model, dialect: Dialect): ModuleFile[] {
+  return [allModule(model, dialect, tableView)];
 }

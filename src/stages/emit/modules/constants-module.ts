@@ -3,9 +3,9 @@ import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import { Flag, type List, type Mapping, type Node } from '../../../base/tree/node.js';
 import { propertyOf } from '../../../base/types/type.js';
 import { childrenOf } from '../../../base/tree/walk.js';
-import type { Model, OutputFile, Variant } from '../model.js';
+import type { Model, Variant } from '../model.js';
 import type { Dialect } from '../print/printer.js';
-import { SourceFile } from '../print/source-file.js';
+import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { data, docComment, joinStatements, objectKey, quote } from '../print/syntax.js';
 import { AS_TYPE, AS_VALUE, block, printTree } from '../print/values.js';
 import { commonType, constantNames, topLevelKeys } from './top-level-keys.js';
@@ -39,10 +39,17 @@ function importsIn(node: Node, file: SourceFile): string[] {
   return [...childrenOf(node)].flatMap(([, child]) => importsIn(child, file));
 }
 
-/** TypeScript infers a literal type, but refuses to write one of a million characters to a declaration file. */
-function printLiteralType(node: Node | undefined, file: SourceFile): string | undefined {
+/**
+ * Whether a value's literal type must be spelt out. TypeScript infers it, but refuses to write one
+ * of a million characters to a declaration file.
+ */
+function needsLiteralType(node: Node | undefined, { dialect }: SourceFile): boolean {
   const isHuge = isContainer(node) && node.size * 40 + node.textSize > 400_000;
-  if (!file.dialect.typed || (file.dialect.runs && !isHuge)) {
+  return dialect.typed && (isHuge || !dialect.runs);
+}
+
+function printLiteralType(node: Node | undefined, file: SourceFile): string | undefined {
+  if (!needsLiteralType(node, file)) {
     return undefined;
   }
   return node ? printTree(node, AS_TYPE, file) : 'undefined';
@@ -124,7 +131,7 @@ function printValues(
 }
 
 /** `index`: the active variant, with the types that hold for all. */
-export function indexModule(model: Model, dialect: Dialect): OutputFile {
+export function indexModule(model: Model, dialect: Dialect): ModuleFile {
   const { target, active } = model;
   const file = new SourceFile(target, dialect, 'index', () => constantNames(model).values());
   const values = printValues(file, listKeys(model, active), (key) => ({
@@ -147,7 +154,7 @@ export function variantModule(
   variant: Variant,
   name: string,
   dialect: Dialect,
-): OutputFile {
+): ModuleFile {
   const file = new SourceFile(model.target, dialect, name, () => constantNames(model).values());
   const keys = listKeys(model, variant);
   const pairs = Object.entries(variant.params).map(
@@ -156,8 +163,10 @@ export function variantModule(
   const view = {
     ...printValues(file, keys),
     params: data(variant.params),
-    paramsType: `{ ${pairs.join('; ')} }`,
-    type: printConfigType(keys, file),
+    ...(needsLiteralType(variant.tree, file) && {
+ paramsType: `{ ${pairs.join('; ')} }`,
+ type: printConfigType(keys, file),
+}),
   };
   return file.finish(template, view, { variant: variant.params });
 }

@@ -1,34 +1,23 @@
 import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
-import { toChoices } from '../../../base/tree/choices.js';
 import type { Node } from '../../../base/tree/node.js';
 import { propertyOf } from '../../../base/types/type.js';
-import choiceJs from '../../../runtime/choice.ts?js';
-import choiceTs from '../../../runtime/choice.ts?text';
-import currentJs from '../../../runtime/current.ts?js';
-import currentTs from '../../../runtime/current.ts?text';
-import matrixJs from '../../../runtime/matrix.ts?js';
-import matrixTs from '../../../runtime/matrix.ts?text';
 import type { Model, OutputFile } from '../model.js';
 import { isFreeName } from '../print/names.js';
 import type { Dialect } from '../print/printer.js';
-import { SourceFile } from '../print/source-file.js';
+import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { docComment, joinStatements, quote } from '../print/syntax.js';
 import { type ConfigType, emits, wholeType } from './facts.js';
-import { printMatrix } from './print-matrix.js';
-import { type Runtime, runtimeModule } from './runtime-module.js';
+import { printChoices } from './print-matrix.js';
+import type { RuntimeEnding } from './runtime-module.js';
 import { commonType, topLevelKeys } from './top-level-keys.js';
 
-const RUNTIME: Runtime = {
-  name: 'current-runtime',
-  typeScript: [matrixTs, choiceTs, currentTs],
-  javaScript: [matrixJs, choiceJs, currentJs],
-  exported: ['accessorsOf', 'currentParams', 'valueOfKey'],
-};
+export const CURRENT_RUNTIME = 'current-runtime';
 
 /** What `current` exports in place of the keys with these names. */
 const ACCESSORS = ['get', 'has'];
+const FEW_KEYS = 100;
 
 /** The kind `current` writes no file itself: each form of module writes its own. This refuses what cannot work. */
 export function checkCurrent({ target }: Model, item: Node): OutputFile[] {
@@ -49,7 +38,7 @@ export function checkCurrent({ target }: Model, item: Node): OutputFile[] {
 
 /** Code for the parameters that the process's variables choose. `given` is code for variables that win over those. */
 export function chosenParams(file: SourceFile, given = ''): string {
-  const call = `${file.importOwn(RUNTIME.name, 'currentParams')}(${given})`;
+  const call = `${file.importOwn(CURRENT_RUNTIME, 'currentParams')}(${given})`;
   return call + file.printer.cast(file.importType('Params'));
 }
 
@@ -68,6 +57,15 @@ function variantCode(file: SourceFile, type: ConfigType): { params: string; conf
   };
 }
 
+/**
+ * Whether a constant can be plain `config.key`. TypeScript's time to follow that grows with the
+ * square of the number of constants, and an absent `toString` would be inherited.
+ */
+function readsPlainly(model: Model, type: ConfigType, key: string): boolean {
+  const isDeclared = model.type.properties?.has(key) === true && !(key in Object.prototype);
+  return isDeclared && topLevelKeys(model, type).size <= FEW_KEYS;
+}
+
 /** What the template needs for `params`, `config` and a constant for each of `keys`. */
 function constantsView(
   model: Model,
@@ -84,15 +82,17 @@ function constantsView(
       name: key,
       visibility: 'exported',
       type: commonType(model, key, type),
-      value: () => `${constant}(${quote(key)})`,
+      value: () => (readsPlainly(model, type, key) ? `config.${key}` : `${constant}(${quote(key)})`),
     });
     return docComment(propertyOf(model.type, key), 0) + statement;
   });
-  const valueOfKey = keys.length > 0 && file.importOwn(RUNTIME.name, 'valueOfKey');
+  const isPlain = keys.every((key) => readsPlainly(model, type, key));
+  const valueOfKey = !isPlain && file.importOwn(CURRENT_RUNTIME, 'valueOfKey');
   return { ...variant, type, constant, valueOfKey, statements: joinStatements(statements) };
 }
 
-function currentModule(model: Model, dialect: Dialect): OutputFile {
+/** `current`: the variant that the environment variables choose, with its start-up keys. */
+export function currentModule(model: Model, dialect: Dialect): ModuleFile {
   const type = wholeType(model);
   const keys = [...topLevelKeys(model, type).keys()].filter(
     (key) => isFreeName(key) && !ACCESSORS.includes(key),
@@ -104,20 +104,22 @@ function currentModule(model: Model, dialect: Dialect): OutputFile {
     accessorsType: `${type} & { readonly get: ${getter}; readonly has: (path: string) => boolean }`,
     getter,
     accessors: file.freeName('accessors'),
-    accessorsOf: file.importOwn(RUNTIME.name, 'accessorsOf'),
+    accessorsOf: file.importOwn(CURRENT_RUNTIME, 'accessorsOf'),
   });
 }
 
-/** `current`: the variant that the environment variables choose, with its start-up keys. */
-export function currentModules(model: Model, dialect: Dialect): OutputFile[] {
-  const { target } = model;
-  const matrix = printMatrix(target, toChoices(target));
-  const ending = (file: SourceFile): string => file.render(paramsTemplate, { matrix });
-  return [currentModule(model, dialect), ...runtimeModule(target, dialect, RUNTIME, ending)];
+/** `currentParams`, which ends the runtime of `current`. A target with no parameters has no use for it. */
+export function printCurrentParams(file: SourceFile): RuntimeEnding {
+  const uses = ['chooseCurrent'];
+  const matrix = printChoices(file.target, (name) => {
+    uses.push(name);
+    return name;
+  });
+  return { code: file.render(paramsTemplate, { matrix }), uses };
 }
 
 /** `index` with the variant of `current`. It leaves the start-up keys unread, so its exports keep their types. */
-export function followingIndexModule(model: Model, dialect: Dialect): OutputFile {
+export function followingIndexModule(model: Model, dialect: Dialect): ModuleFile {
   const keys = [...topLevelKeys(model, 'Config').keys()].filter(isFreeName);
   const file = new SourceFile(model.target, dialect, 'index', () => keys);
   return file.finish(template, constantsView(model, file, 'Config', keys));

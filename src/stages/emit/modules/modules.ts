@@ -1,12 +1,14 @@
 import { envExample } from '../load/env-example.js';
-import { loadModules } from '../load/load-module.js';
+import { loadModule } from '../load/load-module.js';
 import type { Model, OutputFile } from '../model.js';
 import type { Dialect } from '../print/printer.js';
+import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { chooseToolGuards } from '../tool-guards.js';
 import { compactVariants, separateVariants } from './all-module.js';
 import { indexModule } from './constants-module.js';
-import { currentModules, followingIndexModule } from './current-module.js';
+import { CURRENT_RUNTIME, currentModule, followingIndexModule, printCurrentParams } from './current-module.js';
 import { emits, hasStartupValues } from './facts.js';
+import { finishRuntime, listRuntimeImports } from './runtime-module.js';
 import { typesModule } from './types-module.js';
 
 function typeScript(model: Model): Dialect {
@@ -60,7 +62,7 @@ function withActiveAmongVariants(model: Model): Model {
 }
 
 /** `all`, and what it imports. `current` needs it even where the target asks for no variants. */
-function variantModules(model: Model, dialect: Dialect): OutputFile[] {
+function variantModules(model: Model, dialect: Dialect): ModuleFile[] {
   const { target } = model;
   const hasCurrent = emits(target, 'current');
   if (target.params.length === 0 || !(target.variants || hasCurrent)) {
@@ -70,19 +72,29 @@ function variantModules(model: Model, dialect: Dialect): OutputFile[] {
   return print(hasCurrent ? withActiveAmongVariants(model) : model, dialect);
 }
 
+/** The modules that hold what `importers` need of the runtime. */
+function runtimeModules({ target }: Model, dialect: Dialect, importers: ModuleFile[]): ModuleFile[] {
+  return Array.from(dialect.runs ? listRuntimeImports(importers) : [], ([name, imported]) => {
+    const file = new SourceFile(target, dialect, name);
+    const chooses = name === CURRENT_RUNTIME && target.params.length > 0;
+    return finishRuntime(file, imported, chooses ? printCurrentParams(file) : undefined);
+  });
+}
+
 /** Every module but the types. */
 function modules(model: Model, dialect: Dialect): OutputFile[] {
   const { target, variants, followsCurrent: follows } = model;
   const index = follows ? followingIndexModule(model, dialect) : indexModule(model, dialect);
   const files = [index, ...variantModules(model, dialect)];
+  const examples: OutputFile[] = [];
   if (hasStartupValues(model)) {
-    const example = follows ? { ...model, active: variants[0] ?? model.active } : model;
-    files.push(...loadModules(model, dialect), envExample(example));
+    files.push(loadModule(model, dialect));
+    examples.push(envExample(follows ? { ...model, active: variants[0] ?? model.active } : model));
   }
   if (emits(target, 'current')) {
-    files.push(...currentModules(model, dialect));
+    files.push(currentModule(model, dialect));
   }
-  return files;
+  return [...files, ...runtimeModules(model, dialect, files), ...examples];
 }
 
 function withDeclarations(model: Model, dialect: Dialect): OutputFile[] {

@@ -1,47 +1,59 @@
+// The `*-runtime` modules. Each holds what the other modules import from it, copied from src/runtime
+// with all that this refers to, and nothing else.
 import template from '../../../../templates/runtime.hbs';
-import type { Target } from '../../project/project.js';
-import type { OutputFile } from '../model.js';
-import type { Dialect } from '../print/printer.js';
-import { SourceFile } from '../print/source-file.js';
+import { remember } from '../../../base/tree/memo.js';
+import declarations, { type RuntimeDeclaration } from '../../../runtime?declarations';
+import type { ModuleFile, SourceFile } from '../print/source-file.js';
+import { joinStatements } from '../print/syntax.js';
 
-/** A generated module that is a copy of files in src/runtime. */
-export interface Runtime {
-  readonly name: string;
-  /** The files' texts, with and without their types. */
-  readonly typeScript: readonly string[];
-  readonly javaScript: readonly string[];
-  /** What the other generated modules import from it. */
-  readonly exported: readonly string[];
-  readonly exportedTypes?: readonly string[];
-}
+type Language = 'typeScript' | 'javaScript';
 
-const OPENING = /^(?:\/\/.*\n|import [^;]*;\n|\n)*/;
+const BY_NAME = new Map(declarations.map((declaration) => [declaration.name, declaration]));
 
-/** The files as one: without their opening comments, imports and `export` keywords. */
-function joined(texts: readonly string[]): string {
-  return texts
-    .map((text) =>
-      text
-        .replace(OPENING, '')
-        .replace(/^export /gm, '')
-        .trim(),
-    )
-    .join('\n\n');
-}
-
-/** Only generated code imports it, so it needs no declarations. `ending` is code that follows the copy. */
-export function runtimeModule(
-  target: Target,
-  dialect: Dialect,
-  runtime: Runtime,
-  ending?: (file: SourceFile) => string,
-): OutputFile[] {
-  if (!dialect.runs) {
-    return [];
+/** The declarations with these names, and those that they need, in the order of their source. */
+function findReachable(names: Iterable<string>, language: Language): RuntimeDeclaration[] {
+  const reached = new Set(names);
+  // A set's iteration reaches what is added on the way.
+  for (const name of reached) {
+    BY_NAME.get(name)?.[language].uses.forEach((used) => reached.add(used));
   }
-  const code = joined(dialect.typed ? runtime.typeScript : runtime.javaScript);
-  const file = new SourceFile(target, dialect, runtime.name);
-  const exports = file.printer.exports(runtime.exported, runtime.exportedTypes ?? []);
-  const view = { code, ending: ending?.(file), exports };
-  return [file.finish(template, view, { unchecked: !dialect.typed })];
+  return [...BY_NAME.values()].filter((each) => reached.has(each.name) && each[language].text);
+}
+
+/** The names that these modules import from each runtime module. */
+export function listRuntimeImports(modules: readonly ModuleFile[]): Map<string, Set<string>> {
+  const imports = new Map<string, Set<string>>();
+  for (const { module, name } of modules.flatMap(({ ownImports }) => ownImports)) {
+    if (module.endsWith('-runtime')) {
+      remember(imports, module, () => new Set()).add(name);
+    }
+  }
+  return imports;
+}
+
+/** A target's own code in a runtime module. It follows the copy, and `uses` names of it. */
+export interface RuntimeEnding {
+  readonly code: string;
+  readonly uses: readonly string[];
+}
+
+/** Only generated code imports a runtime module, so it needs no declaration file. */
+export function finishRuntime(
+  file: SourceFile,
+  imported: ReadonlySet<string>,
+  ending?: RuntimeEnding,
+): ModuleFile {
+  const { typed } = file.dialect;
+  const language = typed ? 'typeScript' : 'javaScript';
+  const copied = findReachable([...imported, ...(ending?.uses ?? [])], language);
+  const statements = copied.map((each) =>
+    imported.has(each.name) ? file.printer.export(each[language].text) : each[language].text,
+  );
+  const exported = copied.map(({ name }) => name).filter((name) => imported.has(name));
+  const view = {
+    code: joinStatements(statements),
+    ending: ending?.code,
+    epilogue: file.printer.epilogue(exported),
+  };
+  return file.finish(template, view, { unchecked: !typed });
 }

@@ -109,11 +109,15 @@ export class Printer {
       : `import ${allAreTypes ? 'type ' : ''}{ ${names.join(', ')} } from ${from};`;
   }
 
-  /** `export { finish, type Plan };` */
-  exports(values: readonly string[], types: readonly string[]): string {
-    const { typed, commonJs } = this.#dialect;
-    const list = [...values, ...(typed ? types.map((name) => `type ${name}`) : [])].join(', ');
-    return commonJs ? `module.exports = { ${list} };` : `export { ${list} };`;
+  /** Exports a finished declaration, which may start with a comment. CommonJS needs `epilogue` too. */
+  export(declaration: string): string {
+    return this.#dialect.commonJs ? declaration : declaration.replace(/^(?=[a-z])/m, 'export ');
+  }
+
+  /** What ends a module that has called `export` for these names. */
+  epilogue(names: readonly string[]): string {
+    const lines = this.#dialect.commonJs ? names.map((name) => `exports.${name} = ${name};`) : [];
+    return lines.join('\n');
   }
 
   /** What comes before a module's imports. */

@@ -14,6 +14,16 @@ import { describeOrigin } from './origin.js';
 import { type Binding, type Dialect, Printer } from './printer.js';
 import { quote } from './syntax.js';
 
+interface OwnImport {
+  readonly module: string;
+  readonly name: string;
+}
+
+/** A finished module, with what it imports from the other generated ones. */
+export interface ModuleFile extends OutputFile {
+  readonly ownImports: readonly OwnImport[];
+}
+
 /** What the header says of a module. */
 interface Frame {
   /** The variant whose values it holds, if it holds those of just one. */
@@ -55,6 +65,7 @@ export class SourceFile {
   readonly #toOut: string;
   /** By the quoted path of their module. */
   readonly #imports = new Map<string, Map<string, Binding>>();
+  readonly #ownImports: OwnImport[] = [];
   readonly #declared: () => Iterable<string>;
   /** Made on first use: most modules import nothing. */
   #namer: ((wanted: string) => string) | undefined;
@@ -85,16 +96,21 @@ export class SourceFile {
 
   /** Imports from another generated module, and gives the local name. */
   importOwn(module: string, name: string, wanted = name): string {
-    return this.#import(this.#pathOfOwn(module), name, () => ({
-      local: this.freeName(wanted),
-      isType: false,
-    }));
+    return this.#import(this.#pathOfOwn(module), name, () => {
+      this.#ownImports.push({ module, name });
+      return { local: this.freeName(wanted), isType: false };
+    });
   }
 
   /** The same for a type that only the module's code names, and its declarations do not. */
   importOwnType(module: string, name: string): string {
-    const bind = () => ({ local: this.freeName(name), isType: true });
-    return this.dialect.runs ? this.#import(this.#pathOfOwn(module), name, bind) : name;
+    if (!this.dialect.runs) {
+      return name;
+    }
+    return this.#import(this.#pathOfOwn(module), name, () => {
+      this.#ownImports.push({ module, name });
+      return { local: this.freeName(name), isType: true };
+    });
   }
 
   /** Imports from `types`, and gives the local name. A reserved name, such as `Config`, is kept. */
@@ -133,7 +149,7 @@ export class SourceFile {
   }
 
   /** The finished file: the header, the imports, and then a template. */
-  finish(template: TemplateSpecification, view: object, frame: Frame = {}): OutputFile {
+  finish(template: TemplateSpecification, view: object, frame: Frame = {}): ModuleFile {
     const { directives, prettierComments } = this.dialect.guards;
     const body = this.render(template, view);
     // A statement that the dialect lacks leaves its empty lines behind.
@@ -147,7 +163,7 @@ export class SourceFile {
       unchecked: frame.unchecked,
       code: prettierComments ? code.replace(STATEMENT, '// prettier-ignore\n$&') : code,
     });
-    return { path: this.#path, text };
+    return { path: this.#path, text, ownImports: this.#ownImports };
   }
 
   #printImports(): string {

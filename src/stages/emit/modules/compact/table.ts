@@ -1,4 +1,3 @@
-import type { SourceFile } from '../../print/source-file.js';
 import { data, objectKey } from '../../print/syntax.js';
 import { block } from '../../print/values.js';
 import { type Cell, type Column, columnOf, distinct, mapColumn } from './column.js';
@@ -6,9 +5,6 @@ import type { Conditions } from './conditions.js';
 import { lineUp } from './line-up.js';
 import { mergeOrders, misplaced } from './merge-orders.js';
 import type { TreeReader } from './tree-readers.js';
-
-/** The generated module that has the functions which a table calls. src/runtime/table.ts is its source. */
-export const TABLE_RUNTIME = 'all-runtime';
 
 const ABSENT = 'undefined';
 
@@ -24,12 +20,13 @@ type Print = (depth: number) => string;
  *     ),
  */
 export class Table<T> {
-  readonly #file: SourceFile;
+  readonly #helper: (name: string) => string;
   readonly #conditions: Conditions;
   readonly #reader: TreeReader<T>;
 
-  constructor(file: SourceFile, conditions: Conditions, reader: TreeReader<T>) {
-    this.#file = file;
+  /** `helper` imports a function of src/runtime/table.ts, and gives its local name. */
+  constructor(helper: (name: string) => string, conditions: Conditions, reader: TreeReader<T>) {
+    this.#helper = helper;
     this.#conditions = conditions;
     this.#reader = reader;
   }
@@ -136,10 +133,6 @@ export class Table<T> {
         return `[${condition}, ${textOf(outcome, depth + 1)}],`;
       });
     return block(`${this.#helper('choose')}(`, lines, ')', depth);
-  }
-
-  #helper(name: string): string {
-    return this.#file.importOwn(TABLE_RUNTIME, name);
   }
 }
 
