@@ -89,7 +89,7 @@ export class Printer {
     if (visibility === 'private') {
       return whole;
     }
-    return commonJs ? `exports.${name} = ${whole};` : `export ${whole}`;
+    return commonJs ? `${whole}\n${this.epilogue([name])}` : `export ${whole}`;
   }
 
   /** `import { finish, type Plan } from "./load-runtime.js";` */
@@ -114,7 +114,7 @@ export class Printer {
     return this.#dialect.commonJs ? declaration : declaration.replace(/^(?=[a-z])/m, 'export ');
   }
 
-  /** What ends a module that has called `export` for these names. */
+  /** What follows the declarations that `export` was called for. */
   epilogue(names: readonly string[]): string {
     const lines = this.#dialect.commonJs ? names.map((name) => `exports.${name} = ${name};`) : [];
     return lines.join('\n');
