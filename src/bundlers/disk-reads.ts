@@ -1,9 +1,11 @@
 // A bundler reads some files from the disk without asking a plugin: what a style sheet imports, and
 // assets. The disk may hold another variant, or what a browser must not have.
 import { basename } from 'node:path';
+import { error } from '../base/diagnostics/problem.js';
 import { peekAt } from '../base/host/files/files.js';
-import type { Generated } from './generated.js';
-import { notServedMessage } from './messages.js';
+import { showParams } from '../base/tree/params.js';
+import type { Generated, GeneratedFile } from './generated.js';
+import { renderProblem } from './messages.js';
 
 /** A file that Rollup or Vite is about to write. */
 export type BundleItem =
@@ -20,6 +22,15 @@ export type BundleItem =
 const STYLE_SHEET = /\.(css|pcss|postcss|sass|scss|less|styl|stylus)$/;
 
 const BASE64_URL = /data:[\w/+.;=-]+;base64,([\w+/=]+)/g;
+
+/** For a file that the build takes from the disk. `how` completes "index.ts …". */
+export function notServedMessage(file: GeneratedFile, how: string, hint: string): string {
+  const { path, run } = file;
+  const wanted = showParams(run.active) || 'the values of this build';
+  const fault = file.hidesPrivateValues ? 'holds private `.env` values' : `does not hold ${wanted}`;
+  const message = `${run.session.host.nameOf(path)} ${how}, and the file on disk ${fault}`;
+  return renderProblem(error('not-served', message, run.target.at, hint));
+}
 
 /** The error for a path that was read from the disk, if that gives the bundle what it must not have. */
 export function describeDiskRead(

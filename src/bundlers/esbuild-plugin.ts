@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import type { BuildOptions, Metafile, PluginBuild } from 'esbuild';
 import { findImports } from '../base/host/modules/find-imports.js';
+import { notServedMessage } from './disk-reads.js';
 import { Generated, isServed } from './generated.js';
-import { notServedMessage, variantLines } from './messages.js';
+import { variantLines } from './messages.js';
 import { building } from './occasion.js';
 import type { BundlerOptions } from './options.js';
 import { type Run, runOnce } from './run-once.js';
@@ -65,7 +66,7 @@ export function setUp(
     );
     generated = platform === 'browser' ? run.generated.forBrowser : run.generated;
     if (!['silent', 'error', 'warning'].includes(logLevel ?? '')) {
-      variantLines(run.generated).forEach((line) => console.error(line));
+      variantLines(run.generated.runs).forEach((line) => console.error(line));
     }
     return {
       errors: run.error === undefined ? [] : [{ text: run.error }],

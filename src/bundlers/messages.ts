@@ -3,10 +3,9 @@ import { Log } from '../base/diagnostics/log.js';
 import { error, type Problem } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
 import { listOf } from '../base/diagnostics/wording.js';
-import { showParams } from '../base/tree/params.js';
+import type { TargetRun } from '../pipeline/target-run.js';
 import { choiceLines, reportOf } from '../stages/project/describe-choice.js';
 import { hasActiveVariant, type Target } from '../stages/project/project.js';
-import type { Generated, GeneratedFile } from './generated.js';
 
 export function renderProblem(...problems: readonly Problem[]): string {
   const log = new Log();
@@ -27,17 +26,8 @@ export function serverOnlyMessage(target: Target, importers: readonly string[] =
   return renderProblem(error('server-only', message, target.serverOnly, hint));
 }
 
-/** For a file that the build takes from the disk. `how` completes "index.ts …". */
-export function notServedMessage(file: GeneratedFile, how: string, hint: string): string {
-  const { path, run } = file;
-  const wanted = showParams(run.active) || 'the values of this build';
-  const fault = file.hidesPrivateValues ? 'holds private `.env` values' : `does not hold ${wanted}`;
-  const message = `${run.session.host.nameOf(path)} ${how}, and the file on disk ${fault}`;
-  return renderProblem(error('not-served', message, run.target.at, hint));
-}
-
 /** The variant of each target, from edition 2, where the files on disk do not show it. */
-export function variantLines({ runs }: Generated, prefix = '[prebake] '): string[] {
+export function variantLines(runs: readonly TargetRun[], prefix = '[prebake] '): string[] {
   const reports = runs
     .filter(({ target }) => target.edition.commitsDefaultVariant)
     .map(({ target, choice }) => {

@@ -37,7 +37,7 @@ export interface NextConfig {
 const SAID = 'PREBAKE_NEXT_SAID';
 
 function sayOnce({ error, warnings, generated }: Run): void {
-  const text = [error ?? [], warnings, variantLines(generated)].flat().join('\n');
+  const text = [error ?? [], warnings, variantLines(generated.runs)].flat().join('\n');
   if (text && process.env[SAID] !== shortHash(text)) {
     process.env[SAID] = shortHash(text);
     console.warn(text);

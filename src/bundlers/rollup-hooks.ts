@@ -1,6 +1,7 @@
 // What Rollup and Vite's build have in common.
+import { notServedMessage } from './disk-reads.js';
 import type { Generated } from './generated.js';
-import { notServedMessage, plainError } from './messages.js';
+import { plainError } from './messages.js';
 import type { Run } from './run-once.js';
 
 interface Graph {

@@ -61,7 +61,7 @@ export default function prebake(options?: RollupOptions): { name: string } {
         report(this, run);
         // `this.info` would write to standard output, where the bundle may go.
         if (logLevel !== 'silent' && logLevel !== 'warn') {
-          variantLines(generated).forEach((line) => console.error(line));
+          variantLines(generated.runs).forEach((line) => console.error(line));
         }
       },
     },

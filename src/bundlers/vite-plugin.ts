@@ -1,12 +1,12 @@
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import { isInside, relativePath } from '../base/host/locations.js';
 import { remember } from '../base/tree/memo.js';
-import { findCopiedAsset, findImportedSheet } from './disk-reads.js';
+import { findCopiedAsset, findImportedSheet, notServedMessage } from './disk-reads.js';
 import { Generated, type GeneratedFile, isServed } from './generated.js';
 import { fillPage } from './html-values.js';
 import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
 import { claimLoadedVariants, findOtherVariant } from './load-config.js';
-import { notServedMessage, plainError, variantLines } from './messages.js';
+import { plainError, variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
 import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
@@ -207,7 +207,7 @@ export function vitePlugin(options: BundlerOptions): Plugin {
         state.readByStyles.clear();
         report(this, run);
         failWith(findOtherVariant(loadedVariants, occasion, run.generated));
-        variantLines(run.generated).forEach((line) => config.logger.info(line));
+        variantLines(run.generated.runs).forEach((line) => config.logger.info(line));
       },
     },
     renderStart() {

@@ -94,7 +94,7 @@ export async function serve(
     await stop();
     throw plainError(state.failure);
   }
-  variantLines(state.generated).forEach((line) => config.logger.info(line));
+  variantLines(state.generated.runs).forEach((line) => config.logger.info(line));
   server.middlewares.use(answerFromMemory(config, () => state.generated.forBrowser));
   // Hooks do not say which server closes, and a restart opens the new one first. But each closes its own watcher.
   const { watcher } = server;

@@ -119,7 +119,7 @@ export function applyByMode(
         { cwd: compiler.context, ...options },
         { ...occasion, configFiles },
       );
-      const lines = variantLines(run.generated, '').join('\n');
+      const lines = variantLines(run.generated.runs, '').join('\n');
       if (lines && lines !== said) {
         compiler.getInfrastructureLogger('prebake').info((said = lines));
       }
