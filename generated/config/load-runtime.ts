@@ -152,11 +152,12 @@ function listVariables(key: KeyOptions): string[] {
 }
 
 function findVariable(run: Run, key: Key): Variable | undefined {
+  const counts = (variable?: Variable): boolean =>
+    !!variable && (variable.text === "" ? !!key.keepsEmpty : !key.reader?.isUnset?.(variable.text));
   const set = listVariables(key)
     .filter((name) => ["string", "number", "boolean"].includes(typeof run.env[name]))
-    .map((name) => ({ name, text: String(run.env[name]) }))
-    .find(({ text }) => (text === "" ? key.keepsEmpty : !key.reader?.isUnset?.(text)));
-  return set ?? key.file?.(run);
+    .map((name) => ({ name, text: String(run.env[name]) }));
+  return set.find(counts) ?? [key.file?.(run)].find(counts);
 }
 
 function describeKey(variable: string, name: string): string {

@@ -7,12 +7,31 @@ function formatRule(format: string, fits: (text: string) => boolean): Rule<strin
   return (text) => (fits(text) ? undefined : `must be a valid ${format}`);
 }
 
+/** Whether each host of `a:1,b:2` has a port that can be, if it has one. Options may follow a `;`. */
+function hasGoodPorts(hosts: string): boolean {
+  const ports = hosts.replace(/;.*|\[[^\]]*\]|\)$/g, '').split(',');
+  return ports.every(
+    (host) => /^[^:]*(:\d*)?$/.test(host) && Number(host.split(':')[1] ?? 0) < 65536,
+  );
+}
+
+/** An unencoded `/`, `?` or `#` in a password ends the host early, and a `%` starts an escape. */
+function hasGoodAuthority(scheme: string, authority: string, rest: string): boolean {
+  const user = authority.slice(0, authority.lastIndexOf('@') + 1);
+  // On the web a path often holds an `@`. So may an option, or the next URL of a list.
+  const hasLateHost = /^(?!\/\/)[^=]*@[\w.-]+(:\d+)?([/?,]|$)/.test(rest);
+  const isCut = /^[^@[]*:/.test(authority) && hasLateHost && !/(http|ws)s?$/i.test(scheme);
+  return !isCut && !/%(?![\da-f]{2})/i.test(user) && hasGoodPorts(authority.slice(user.length));
+}
+
 function isUrl(text: string): boolean {
-  const hasSlashes = /^[a-z][a-z\d+.-]*:(\/\/[^\s/?#]\S*|\/\/\/\S*)$/i;
   // Any scheme without slashes would let `localhost:5432` pass.
-  const needsNone = /^(mailto|urn|data|tel|jdbc|file|sqlite3?|unix):\S+$/i;
+  const needsNoHost = /^(mailto|urn|data|tel|jdbc|file|sqlite3?|unix):\S+$|^git\+ssh:\/\/\S+$/i;
   const hasRelativePath = /^(?!https?:)[a-z][a-z\d+.-]+:\.\.?\/\S*$/i;
-  return [hasSlashes, needsNone, hasRelativePath].some((form) => form.test(text));
+  const [, scheme, authority = '', rest = ''] =
+    /^([a-z][a-z\d+.-]*):\/\/(?=[^?#])([^\s/?#]*)([/?#]\S*)?$/i.exec(text) ?? [];
+  const hasHost = scheme !== undefined && hasGoodAuthority(scheme, authority, rest);
+  return hasHost || needsNoHost.test(text) || hasRelativePath.test(text);
 }
 
 export function validUrl(): Rule<string> {

@@ -34,7 +34,8 @@ function encodeReader({ reading, merges }: StartupKey, { call }: Encoder): Reade
 /** A key as the runtime takes it, less its fallback. Its options pass through whole. */
 export function encodeKey({ key, type }: OpenKey, encoder: Encoder, types: TypeTable): Key {
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- what only the build needs
-  const { path, description, place, emptyIsUnset, separator, merges, reading, ...options } = key;
+  const { path, description, place, emptyIsUnset, separator, merges, reading, files, ...options } =
+    key;
   const keepsEmpty = !emptyIsUnset && takesEmptyText(type);
   const all = {
     // These come first in the table.

@@ -97,10 +97,11 @@ export class Planner {
 
   #checked(node: StartupValue, site: Site): Formula {
     const formula = this.#formula(node, site);
-    if (!site.type || !hasRules(site.type, site) || !isDerived(node, site.path)) {
+    const declared = site.type?.atStartup ?? site.type;
+    if (!declared || !hasRules(declared, site) || !isDerived(node, site.path)) {
       return formula;
     }
-    const type = this.types.encode(site.type, { secret: (node.flags & Flag.Secret) !== 0 });
+    const type = this.types.encode(declared, { secret: (node.flags & Flag.Secret) !== 0 });
     return this.#encoder.call('checkedAs', showPath(site.path), type, formula);
   }
 

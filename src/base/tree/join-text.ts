@@ -76,9 +76,14 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
   );
 }
 
-/** A value that waits for start-up, as text that `load` encodes for a URL. */
-export function encodedAtStartup(piece: Piece, at: Node): Node {
+/** A value as text that is encoded for a URL: now, or by `load` if it waits for start-up. */
+export function encodeForUrl(piece: Piece, at: Node): Node {
   const text = joinText([piece], at);
+  if (text.kind === 'scalar') {
+    // Half a surrogate pair has no encoding.
+    const whole = String(text.value).replace(/\p{Cs}/gu, '\ufffd');
+    return literal(encodeURIComponent(whole), at, text.flags);
+  }
   return text.kind === 'startup' && text.formula.kind === 'text'
     ? { ...text, formula: { ...text.formula, urlEncoded: true } }
     : text;

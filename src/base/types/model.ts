@@ -87,6 +87,8 @@ export interface PropertyModel<Value> {
   description?: string;
   deprecated?: string | true;
   env?: string;
+  /** The variables after `env`, where it is a list. */
+  aliases?: readonly string[];
   secret?: boolean;
   rule?: KeyRule;
   /** Set by inference: in all or some variants, the value is finished only at start-up. */
@@ -110,6 +112,8 @@ export interface StartupKeyModel<Value> extends KeyOptions {
   readonly required: boolean;
   /** Whether an empty variable counts as unset even where it could be the value. */
   readonly emptyIsUnset: boolean;
+  /** The variables that may name a file which holds a secret: `NAME_FILE`. */
+  readonly files?: readonly string[] | undefined;
   /** With it, an array may be given as `a,b`. */
   readonly separator?: string | undefined;
   /** Whether a variable's JSON object is merged into the baked value, and does not replace it. */

@@ -5,15 +5,19 @@ import { deferred, literal } from '../../base/tree/build.js';
 import { Flag, type Node, type Scalar, type Scope } from '../../base/tree/node.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
 import { nodeAt } from '../../base/tree/walk.js';
-import { joinText } from '../../base/tree/join-text.js';
+import { encodeForUrl, joinText } from '../../base/tree/join-text.js';
 import { type Lookup, lookupOf } from './lookup.js';
 import { intoText } from './lost-zero.js';
-import { mayBeMeantOtherwise, meantOtherwise } from './meant-otherwise.js';
+import { hasUrlEncodeCall, mayBeMeantOtherwise, meantOtherwise } from './meant-otherwise.js';
+
+/** Before a name, it encodes the value for a URL. */
+const URL_ENCODE = 'urlencode:';
 
 function pattern(letters: string, flags: string): RegExp {
   const key = `[\\w${letters}-]+`;
   const step = `\\.${key}|\\[(?:\\d+|"(?:[^"\\\\]|\\\\.){0,500}"|'[^']{0,500}')\\]`;
-  const name = `(?:param|env|file):${key}|(?=[A-Za-z_${letters}])${key}(?:${step})*`;
+  const target = `(?:param|env|file):${key}|(?=[A-Za-z_${letters}])${key}(?:${step})*`;
+  const name = `(?:${URL_ENCODE})?(?:${target})`;
   return new RegExp(
     `\\\\\\{(${name})\\\\\\}|\\{\\{(?:${name})\\}\\}|([$%])?\\{(${name})\\}`,
     flags,
@@ -43,6 +47,7 @@ interface Reference {
   readonly lookup: Lookup;
   /** It stays text if there is no such key, as in `\p{L}` and `\u{e9}`. */
   readonly mayBeEscape: boolean;
+  readonly isEncoded: boolean;
 }
 
 /** `${name}` or `%{name}`. */
@@ -54,7 +59,9 @@ function followsEscape(lookup: Lookup | undefined, text: string, index: number):
 
 function warnOfOtherSyntax(node: Scalar, signed: readonly Signed[], scope: Scope): void {
   const root = scope.root();
-  const namingKeys = signed.filter(([, name]) => nodeAt(root, parsePath(name) ?? [name]));
+  // The advice on `$(urlencode(…))` covers the `${…}` in it.
+  const others = hasUrlEncodeCall(String(node.value)) ? [] : signed;
+  const namingKeys = others.filter(([, name]) => nodeAt(root, parsePath(name) ?? [name]));
   for (const [sign, name] of namingKeys) {
     const message = `\`${sign}{${name}}\` stays as it is, though \`${name}\` is a key`;
     const hint = `write \`{${name}}\` to refer to it, or \`${sign}\\{${name}\\}\` to keep the text with no warning`;
@@ -115,7 +122,9 @@ function split(node: Scalar, host: Host): Split {
     if (sign && name) {
       others.push([sign, name]);
     }
-    const lookup = name !== undefined && !sign ? lookupOf(name, node, host) : undefined;
+    const isEncoded = !!name?.startsWith(URL_ENCODE);
+    const target = sign ? undefined : name?.slice(isEncoded ? URL_ENCODE.length : 0);
+    const lookup = target === undefined ? undefined : lookupOf(target, node, host);
     if (!lookup && escaped === undefined) {
       continue;
     }
@@ -128,7 +137,7 @@ function split(node: Scalar, host: Host): Split {
     if (match.index > done) {
       parts.push(text.slice(done, match.index));
     }
-    parts.push(lookup ? { typed, lookup, mayBeEscape } : `{${escaped}}`);
+    parts.push(lookup ? { typed, lookup, mayBeEscape, isEncoded } : `{${escaped}}`);
     done = match.index + typed.length;
   }
   if (done < text.length) {
@@ -155,17 +164,22 @@ export function compileBraces(node: Scalar, host: Host): Node {
   };
   const only = parts[0];
   const evaluate = (scope: Scope): Node => {
-    if (parts.length === 1 && typeof only === 'object') {
+    if (parts.length === 1 && typeof only === 'object' && !only.isEncoded) {
       return valueOf(only, scope);
     }
     if (isDoubtful) {
       warnOfOtherSyntax(node, others, scope);
     }
-    const pieces = parts.map((part) =>
-      typeof part === 'string'
-        ? part
-        : { typed: part.typed, value: intoText(valueOf(part, scope), node, scope.report) },
-    );
+    const pieces = parts.map((part) => {
+      if (typeof part === 'string') {
+        return part;
+      }
+      const piece = {
+        typed: part.typed,
+        value: intoText(valueOf(part, scope), node, scope.report),
+      };
+      return part.isEncoded ? { ...piece, value: encodeForUrl(piece, node) } : piece;
+    });
     return joinText(pieces, node);
   };
   if (isDoubtful) {

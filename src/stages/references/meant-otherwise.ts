@@ -15,6 +15,13 @@ const FALLBACK = /(?<![{\\$%])\{env:(\w+):[^{}]{0,500}\}/;
 /** `${param:name}`, which only the `dollar` syntax reads. */
 const PARAMETER = /(?<![$\\])\$\{param:([\w-]+)\}/;
 
+/** `$(urlencode(${a.b}))`, with or without the marks of a reference. */
+const URL_ENCODE_CALL = /(?<![$\\])\$\(\s*urlencode\s*\(\s*(?:\$?\{)?([\w.:-]*)/;
+
+export function hasUrlEncodeCall(text: string): boolean {
+  return URL_ENCODE_CALL.test(text);
+}
+
 function variableIn(text: string): RegExpExecArray | null {
   const match = VARIABLE.exec(text);
   return match && FOR_A_SHELL.test(text) ? null : match;
@@ -22,7 +29,10 @@ function variableIn(text: string): RegExpExecArray | null {
 
 /** Whether `meantOtherwise` could find anything in a text. */
 export function mayBeMeantOtherwise(text: string): boolean {
-  return [RELATIVE, FALLBACK, PARAMETER].some((form) => form.test(text)) || !!variableIn(text);
+  return (
+    [RELATIVE, FALLBACK, PARAMETER, URL_ENCODE_CALL].some((form) => form.test(text)) ||
+    !!variableIn(text)
+  );
 }
 
 /** The path of the deferred node that stands where a text was typed. */
@@ -47,6 +57,17 @@ function unreadVariable(node: Scalar): Problem | undefined {
   const message = `the environment variable ${name} is not read here: \`\${…}\` stays as it is`;
   const hint = `write \`{env:${name}}\` to read it in the build, or tag the value \`!Runtime\` to read it at start-up`;
   return warning('other-syntax', message, node, hint);
+}
+
+function uncalledUrlEncode(node: Scalar): Problem | undefined {
+  const [, name] = URL_ENCODE_CALL.exec(String(node.value)) ?? [];
+  if (name === undefined) {
+    return undefined;
+  }
+  // The message of a secret is shown too, so it repeats nothing of its text.
+  const shown = (node.flags & Flag.Secret ? '' : name) || 'key';
+  const message = '`$(urlencode(…))` stays as it is, and encodes nothing';
+  return warning('other-syntax', message, node, `write \`{urlencode:${shown}}\``);
 }
 
 function unreadFallback(node: Scalar): Problem | undefined {
@@ -90,6 +111,7 @@ export function meantOtherwise(node: Scalar, root: Node): Problem | undefined {
   }
   const path = pathOf(node, root);
   const problem =
+    uncalledUrlEncode(node) ??
     unreadVariable(node) ??
     unreadFallback(node) ??
     unreadParameter(node) ??

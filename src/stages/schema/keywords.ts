@@ -165,19 +165,27 @@ export class Keywords {
       mergeBy: this.#text(`${prefix}mergeBy`),
     });
     const deprecated = this.#text(`${prefix}deprecated`) ?? this.#text('deprecated');
+    const names = this.#read(`${prefix}env`, (node) => readVariableNames(node, `${prefix}env`));
     return defined({
       default: this.#fields.node.entries.get('default'),
       description: this.#text('description'),
       deprecated: deprecated === 'false' ? undefined : deprecated === 'true' || deprecated,
-      env: this.#read(`${prefix}env`, (node) =>
-        node.kind === 'scalar' && typeof node.value === 'string' && /^[^\s=]+$/.test(node.value)
-          ? node.value
-          : mustBe(node, `\`${prefix}env\``, "an environment variable's name, such as DB_PORT"),
-      ),
+      env: names?.[0],
+      aliases: names?.slice(1),
       secret: this.bool(`${prefix}secret`),
       rule: Object.keys(rule).length > 0 ? rule : undefined,
     });
   }
+}
+
+/** A variable's name, or a list of them. */
+function readVariableNames(node: Node, keyword: string): string[] {
+  const items = node.kind === 'list' && node.items.length > 0 ? node.items : [node];
+  return items.map((item) =>
+    item.kind === 'scalar' && typeof item.value === 'string' && /^[^\s=]+$/.test(item.value)
+      ? item.value
+      : mustBe(item, `\`${keyword}\``, "an environment variable's name, such as DB_PORT"),
+  );
 }
 
 /** Notes with others laid over them. */

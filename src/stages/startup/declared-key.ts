@@ -34,9 +34,14 @@ export function tagOn(node: Node | undefined): Deferred['startup'] {
   return node?.startup;
 }
 
-/** The name that is given to a key's variable, if any is. */
-export function nameOf(node: Node | undefined, { tags, property }: Slot): string | undefined {
-  return (tagOn(node) ?? tags?.own)?.env ?? property?.env ?? tags?.own?.env;
+/** The names that are given to a key's variables, if any are. */
+export function findNames(
+  node: Node | undefined,
+  { tags, property }: Slot,
+): Pick<StartupKey, 'env' | 'aliases'> | undefined {
+  const { env, aliases } =
+    [tagOn(node) ?? tags?.own, property, tags?.own].find((each) => each?.env !== undefined) ?? {};
+  return env === undefined ? undefined : { env, aliases: aliases?.length ? aliases : undefined };
 }
 
 /** Whether a schema gives a key its type. */
@@ -95,7 +100,7 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
   return {
     ...options,
     path,
-    env: nameOf(node, slot) ?? variableAt(path, settings.base),
+    ...(findNames(node, slot) ?? { env: variableAt(path, settings.base) }),
     secret,
     type: typeOf(node, slot),
     required: isRequired(property, tag),

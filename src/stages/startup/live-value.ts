@@ -1,10 +1,10 @@
 // A start-up key in `bake`, `run` and the library. The runtime reads its variable, as in the
 // generated `load`. This file turns the result into nodes, and a refusal into a diagnostic.
-import { fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
+import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { inVariable } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { secrecyOf } from '../../base/secrets/secret-variables.js';
-import { liveEncoder } from '../../base/startup/encoder.js';
+import { createLiveEncoder } from '../../base/startup/encoder.js';
 import { encodeKey, openKey, type OpenKey } from '../../base/startup/open-key.js';
 import { TypeTable } from '../../base/startup/type-table.js';
 import { type EntryPlace, literal, mapping, movedTo, orFailed } from '../../base/tree/build.js';
@@ -42,23 +42,26 @@ export interface LiveContext {
 
 /** One key as the runtime takes it, and a run in which its variables are set as the host has them. */
 function prepareRun(open: OpenKey, host: Host): [Run, Key] {
+  const encoder = createLiveEncoder(host);
   // Unknown keys are for the schema to judge, which reports them with their places.
-  const types = new TypeTable(liveEncoder, { allowsUnknown: true });
-  const fallback = open.baked && liveEncoder.value(open.baked);
-  const key = { ...encodeKey(open, liveEncoder, types), fallback };
-  const env = Object.fromEntries(listVariables(key).map((name) => [name, host.variable(name)]));
+  const types = new TypeTable(encoder, { allowsUnknown: true });
+  const fallback = open.baked && encoder.value(open.baked);
+  const key = { ...encodeKey(open, encoder, types), fallback };
+  const names = [...listVariables(key), ...(open.key.files ?? [])];
+  const env = Object.fromEntries(names.map((name) => [name, host.variable(name)]));
   return [startRun({ keys: {}, gaps: {}, types: types.named }, env), key];
 }
 
 /** The variable that gives a key its value, if any does. Until its type is known, it may be text. */
 export function findLiveVariable(
   key: StartupKey,
-  host: Host,
-  type = key.type,
+  { host, report }: Pick<LiveContext, 'host' | 'report'>,
+  type = key.type ?? { kind: 'any' },
 ): Variable | undefined {
-  return findVariable(
-    ...prepareRun({ key, baked: undefined, type: type ?? { kind: 'any' } }, host),
-  );
+  const [run, own] = prepareRun({ key, baked: undefined, type }, host);
+  const variable = findVariable(run, own);
+  run.problems.forEach((problem) => report(error('missing-variable', problem, key.place)));
+  return variable;
 }
 
 /** Gives the parts of a merged value that came from the fallback their own nodes back. */
@@ -136,7 +139,7 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
     fallback
       ? whenResolved(fallback, key, (value) => tainted(value ?? fallback, flagsOf(key)))
       : openValue(key, undefined, at);
-  const candidate = findLiveVariable(key, host);
+  const candidate = findLiveVariable(key, context);
   if (!candidate) {
     return withoutVariable();
   }
@@ -146,7 +149,7 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
   const isKnown = !((fallback?.flags ?? 0) & Flag.Deferred);
   return whenResolved(isNeeded || isKnown ? fallback : undefined, key, (baked) => {
     const type = findType({ key, baked }, candidate.text, context);
-    const variable = findLiveVariable(key, host, type);
+    const variable = findLiveVariable(key, context, type);
     if (!variable) {
       return withoutVariable();
     }

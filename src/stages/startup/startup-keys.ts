@@ -20,13 +20,14 @@ import {
 } from '../../base/types/type.js';
 import { childOf, mapChildren, placeUnder } from '../../base/tree/walk.js';
 import type { Log } from '../../base/diagnostics/log.js';
+import { listVariables } from '../../runtime/load.js';
 import { gatherTags, isSecretIn, findStartupTypes, type Tags, tagsAt } from './declarations.js';
 import {
   declaredKey,
   isDeclared,
   isStartupKey,
   type KeySettings,
-  nameOf,
+  findNames,
   type Slot,
   tagOn,
 } from './declared-key.js';
@@ -197,7 +198,8 @@ export class StartupKeys {
 
   #hasVariableBelow(slot: Slot): boolean {
     const inside = [...this.keys.values()].filter(({ path }) => startsWith(path, slot.path));
-    return inside.some((key) => findLiveVariable(key, this.#options.host) !== undefined);
+    const { host, log } = this.#options;
+    return inside.some((key) => findLiveVariable(key, { host, report: log.report }));
   }
 
   /** A section that no file sets, with its start-up keys. An optional one exists only if one of them has its variable. */
@@ -241,10 +243,10 @@ export class StartupKeys {
     const { path, type, property, tags } = slot;
     const { host, log, live, usesOf } = this.#options;
     const tag = tagOn(node) ?? tags?.own;
-    const made = declaredKey(node, slot, this.#options);
+    const made = this.#variables.withFiles(declaredKey(node, slot, this.#options));
     const id = [
       path,
-      made.env,
+      listVariables(made),
       made.secret,
       made.type && optionsOf(made.type).map(({ kind }) => kind),
     ];
@@ -253,10 +255,10 @@ export class StartupKeys {
       return made;
     });
     if (key.secret) {
-      addSecretVariable(host, key.env);
+      listVariables(key).forEach((name) => addSecretVariable(host, name));
       log.secretNames.add(looseKey(path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
     }
-    if (nameOf(node, slot) === undefined && !live) {
+    if (!findNames(node, slot) && !live) {
       this.#reserve(key, at);
     }
     const given = fallbackOf(

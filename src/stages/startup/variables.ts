@@ -9,7 +9,14 @@ import { nest, type Pair } from '../../base/tree/nest.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, splitKey, startsWith, variableFor } from '../../base/tree/path.js';
 import { childOf, childrenOf, mapChildren } from '../../base/tree/walk.js';
-import { optionsOf, partsOf, type Property, type Type } from '../../base/types/type.js';
+import {
+  optionsOf,
+  partsOf,
+  type Property,
+  type StartupKey,
+  type Type,
+} from '../../base/types/type.js';
+import { type KeyOptions, listVariables } from '../../runtime/load.js';
 import { type Tags, tagsAt } from './declarations.js';
 
 interface Declared {
@@ -47,8 +54,14 @@ interface Entry {
   readonly property: Property | undefined;
   readonly tags: Tags | undefined;
   readonly secret: boolean;
-  /** The variable that is named for it. */
-  readonly named: string | undefined;
+  /** The variables that are named for it, if any are. */
+  readonly named: readonly string[] | undefined;
+}
+
+/** The variables that a tag or a schema names. The one that wins is last, as among layers. */
+function listNamed(declarer: Partial<KeyOptions> | undefined): string[] | undefined {
+  const { env, aliases } = declarer ?? {};
+  return env === undefined ? undefined : listVariables({ env, aliases }).reverse();
 }
 
 function entriesBelow(parent: Entry, type: Type | undefined): Entry[] {
@@ -64,7 +77,7 @@ function entriesBelow(parent: Entry, type: Type | undefined): Entry[] {
       property,
       tags,
       secret,
-      named: tags?.own?.env ?? property?.env,
+      named: listNamed(tags?.own) ?? listNamed(property),
     };
   });
 }
@@ -82,7 +95,7 @@ function keysAtPaths({ type: root, holders, tags: allTags, base }: Declarations)
       // Mixing may respell `maxPin` as `MAXPIN`, which is another variable.
       const upper = (keys: KeyPath): KeyPath => keys.map((key) => key.toUpperCase());
       const respelt = allTags.ignoreCase ? [variableAt(upper(path), upper(base))] : [];
-      const names = new Set(named === undefined ? [variableAt(path, base), ...respelt] : [named]);
+      const names = new Set(named ?? [variableAt(path, base), ...respelt]);
       const required = property?.required !== false;
       return [...Array.from(names, (env) => ({ path, env, secret, required })), ...below];
     });
@@ -96,7 +109,7 @@ function keysAtPaths({ type: root, holders, tags: allTags, base }: Declarations)
 
 /** Every variable that is named for a secret, in lists and records too. */
 function namedSecrets({ holders, layers }: Declarations): Declared[] {
-  const inTags = (node: Node): (string | undefined)[] => {
+  const inTags = (node: Node): string[] => {
     if (!(node.flags & Flag.Secret)) {
       return [];
     }
@@ -104,15 +117,18 @@ function namedSecrets({ holders, layers }: Declarations): Declared[] {
       node.kind === 'rule' && node.value
         ? [node.value]
         : Array.from(childrenOf(node), ([, child]) => child);
-    return node.kind === 'deferred' ? [node.startup?.env] : inner.flatMap(inTags);
+    return node.kind === 'deferred' ? (listNamed(node.startup) ?? []) : inner.flatMap(inTags);
   };
   const inSchema = [...holders]
     .flatMap((type) => [type, ...partsOf(type)])
     .flatMap(({ properties, each }) => [...(properties?.values() ?? []), each])
-    .map((property) => (property?.secret ? property.env : undefined));
-  return [...inSchema, ...layers.flatMap(inTags)].flatMap((env) =>
-    env === undefined ? [] : [{ path: undefined, env, secret: true, required: false }],
-  );
+    .flatMap((property) => (property?.secret && listNamed(property)) || []);
+  return [...inSchema, ...layers.flatMap(inTags)].map((env) => ({
+    path: undefined,
+    env,
+    secret: true,
+    required: false,
+  }));
 }
 
 function without(tree: Mapping, [key, ...rest]: KeyPath): Mapping {
@@ -149,6 +165,13 @@ export class Variables {
         addSecretVariable(host, key.env);
       }
     }
+  }
+
+  /** A secret with the variables that may name its file: each `NAME_FILE` that no other key has. */
+  withFiles(key: StartupKey): StartupKey {
+    const names = key.secret ? listVariables(key).map((name) => `${name}_FILE`) : [];
+    const files = names.filter((name) => !this.#keys.has(name));
+    return files.length > 0 ? { ...key, files } : key;
   }
 
   /** Moves each value that is named as a key's variable to that key: `DB_PASSWORD` to `db.password`. */

@@ -67,6 +67,7 @@ export function fingerprint(node: Node): string {
     }
     return toJson({
       env: formula.key.env,
+      aliases: formula.key.aliases,
       secret: formula.key.secret,
       inner: formula.inner,
       baked: formula.baked && fingerprint(formula.baked),

@@ -1,4 +1,4 @@
-import { type Encoder, liveEncoder } from '../../../base/startup/encoder.js';
+import { createLiveEncoder, type Encoder } from '../../../base/startup/encoder.js';
 import { Planner } from '../../../base/startup/planner.js';
 import type { Plan } from '../../../runtime/load.js';
 import type { Model, Variant } from '../model.js';
@@ -10,7 +10,11 @@ import { AS_VALUE, printTree } from '../print/values.js';
 export const LOAD_RUNTIME = 'load-runtime';
 
 /** The plan for `finish` that completes one variant. Unless given an encoder, it can be run. */
-export function planOf(model: Model, { tree }: Variant, encoder: Encoder = liveEncoder): Plan {
+export function planOf(
+  model: Model,
+  { tree }: Variant,
+  encoder = createLiveEncoder(model.host),
+): Plan {
   const allowsUnknown = model.target.options.unknownKeys === 'infer';
   return new Planner(encoder, { allowsUnknown }).plan(tree, model.type);
 }

@@ -2,12 +2,11 @@ import { join } from 'node:path';
 import template from '../../../../templates/write-env.hbs';
 import { asAdvice, fail, labelled, warning } from '../../../base/diagnostics/problem.js';
 import { peekAt } from '../../../base/host/files/files.js';
-import { isSecretVariable } from '../../../base/secrets/secret-variables.js';
+import { holdsSecretType, readsSecret } from '../../../base/startup/secret-paths.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
-import { partsOf, type Type } from '../../../base/types/type.js';
 import type { Model, OutputFile } from '../model.js';
 import { render } from '../render.js';
 import { listDeploymentVariables } from './deployment-variables.js';
@@ -15,18 +14,8 @@ import { printShellChecks } from './shell-checks.js';
 
 const SHELL_SCRIPT = 'write-env.sh';
 
-function holdsSecret(root: Type | undefined): boolean {
-  // A type may hold itself.
-  const types = new Set(root ? [root] : []);
-  types.forEach((type) => partsOf(type).forEach((part) => types.add(part)));
-  return [...types].some(({ properties, each }) =>
-    [...(properties?.values() ?? []), each].some((property) => property?.secret),
-  );
-}
-
 function refuseSecret({ key, baked }: KeyUse, { host }: Model, item: Node): void {
-  const isSecret = key.secret || isSecretVariable(host, key.env);
-  if (isSecret || holdsSecret(key.type) || (baked?.flags ?? 0) & Flag.Secret) {
+  if (readsSecret(key, host) || holdsSecretType(key.type) || (baked?.flags ?? 0) & Flag.Secret) {
     fail(
       'written-secret',
       `\`sh\` would show the secret ${describePath(key.path)} to every visitor of the page`,

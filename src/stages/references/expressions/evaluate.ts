@@ -6,7 +6,7 @@ import { remember } from '../../../base/tree/memo.js';
 import { Flag, type Node, type Scope } from '../../../base/tree/node.js';
 import { fromValue, toValue } from '../../../base/tree/value.js';
 import type { Expression } from '../dollar/parse.js';
-import { encodedAtStartup } from '../../../base/tree/join-text.js';
+import { encodeForUrl } from '../../../base/tree/join-text.js';
 import { isTypedSecret, knownNow } from '../known.js';
 import type { Language } from '../language.js';
 import { type Compiled, compileExpression, type Evaluation } from './compile.js';
@@ -104,7 +104,7 @@ export function evaluateExpression(
   try {
     const evaluate = compiledOf(expression, at, language);
     if (encoded && encoded.flags & Flag.AwaitsStartup) {
-      return encodedAtStartup({ value: encoded, typed: expression.typed }, at);
+      return encodeForUrl({ value: encoded, typed: expression.typed }, at);
     }
     return fromValue(evaluate(evaluation), at, { asTyped: true, flags });
   } catch (thrown) {

@@ -1,9 +1,10 @@
 import { fail } from '../../../base/diagnostics/problem.js';
 import { deferred } from '../../../base/tree/build.js';
-import { Fields, textOf } from '../../../base/options/fields.js';
+import { Fields, itemsOf, textOf } from '../../../base/options/fields.js';
 import { markSecret } from '../../../base/secrets/mark-secret.js';
 import { type Deferred, Flag, type Node, type Tagged } from '../../../base/tree/node.js';
 import type { Type } from '../../../base/types/type.js';
+import type { KeyOptions } from '../../../runtime/load.js';
 import type { Tag } from '../language.js';
 import { interpolate } from './interpolate.js';
 
@@ -22,16 +23,15 @@ function startupValue(
   };
 }
 
-function checkedName(name: string | undefined, node: Tagged): string | undefined {
-  if (name === undefined || /^[A-Za-z_][\w.]*$/.test(name)) {
-    return name;
+/** A variable's name, or a list of them. */
+function readNames(given: Node | undefined, node: Tagged): Partial<KeyOptions> {
+  const names = itemsOf(given).map((item) => textOf(item, '`env`'));
+  const isEmptyList = given?.kind === 'list' && names.length === 0;
+  if (isEmptyList || !names.every((name) => /^[A-Za-z_][\w.]*$/.test(name))) {
+    const hint = 'use letters, digits and `_`, as in `DB_PORT`';
+    fail('bad-tag', '!Runtime needs the name of an environment variable', node, hint);
   }
-  return fail(
-    'bad-tag',
-    '!Runtime needs the name of an environment variable',
-    node,
-    'use letters, digits and `_`, as in `DB_PORT`',
-  );
+  return { env: names[0], aliases: names.slice(1) };
 }
 
 const KINDS = ['string', 'int', 'float', 'bigint', 'bool', 'array', 'object'] as const;
@@ -53,11 +53,8 @@ function typeOf(fields: Fields): Type | undefined {
 export const runtime: Tag = (node, context) => {
   context.host.requireTrust(node, 'read an environment variable');
   if (node.value.kind !== 'mapping') {
-    return startupValue(
-      node,
-      { env: checkedName(textOf(node.value, '!Runtime') || undefined, node) },
-      undefined,
-    );
+    const isBare = node.value.kind !== 'list' && textOf(node.value, '!Runtime') === '';
+    return startupValue(node, readNames(isBare ? undefined : node.value, node), undefined);
   }
   const given = node.value.entries.get('default');
   const isSecret = new Fields(node.value, '!Runtime').bool('secret') ?? false;
@@ -70,7 +67,7 @@ export const runtime: Tag = (node, context) => {
     'description',
   ]);
   const startup = {
-    env: checkedName(fields.text('env'), node),
+    ...readNames(fields.get('env'), node),
     secret: isSecret,
     type: typeOf(fields),
     description: fields.text('description'),

@@ -210,12 +210,12 @@ export class Modeller {
       notes.description ??= title;
     }
     for (const part of this.#maybe([...schemas, ...others])) {
-      const { secret, env } = this.#ownNotes(part);
+      const { secret, env, aliases = [] } = this.#ownNotes(part);
       if (secret) {
         notes.secret = true;
       }
-      if (env !== undefined) {
-        notes.env ??= env;
+      if (env !== undefined && notes.env === undefined) {
+        Object.assign(notes, { env, aliases });
       }
     }
     return notes;

@@ -53,12 +53,14 @@ function walkBeside(root: Type, otherRoot: Type, visitor: Visitor): void {
 export function copyNotes(from: Type, input: Type, report: Report): void {
   walkBeside(from, input, {
     property(property, others, path) {
-      const { secret, env, rule } = property;
+      const { secret, env, aliases, rule } = property;
       const hasMark = (other: Property): boolean =>
         !!other.secret === !!secret && other.env === env;
       // In a union, the mark may belong to one member.
       if (!(isStartup(property) && others.some(hasMark))) {
-        others.forEach((other) => Object.assign(other, defined({ secret, env }), { ...other }));
+        others.forEach((other) =>
+          Object.assign(other, defined({ secret, env, aliases }), { ...other }),
+        );
       }
       others.forEach((other) => Object.assign(other, defined({ rule: other.rule ?? rule })));
       if (others.length === 0 && isStartup(property)) {

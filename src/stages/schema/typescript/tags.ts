@@ -89,6 +89,10 @@ function valueOf(name: string, text: string, at: EntryPlace): Node {
   if (name === 'pattern' || name === 'compare') {
     return literal(line.replace(/^\/(\^.*|.*\$)\/$/, '$1'), at);
   }
+  const [, names] = (name === 'env' && /^\[([^\]]*)\]/.exec(line)) || [];
+  if (names !== undefined) {
+    return movedTo(fromValue(names.match(/[^\s,"']+/g) ?? [], at, { asTyped: true }), at);
+  }
   const word = /^(["'`])(.*?)\1|^\S*/.exec(line);
   const value = word?.[2] ?? word?.[0] ?? '';
   const number =

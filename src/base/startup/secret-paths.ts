@@ -1,0 +1,87 @@
+// Where a loaded configuration holds secrets, for `console.log` and `redact` to hide them.
+import type { Secrets } from '../../runtime/secrets.js';
+import { listVariables } from '../../runtime/load.js';
+import type { Host } from '../host/host.js';
+import { isSecretVariable } from '../secrets/secret-variables.js';
+import { Flag, type Node, type StartupValue } from '../tree/node.js';
+import { keysIn } from '../tree/startup-value.js';
+import { childrenOf } from '../tree/walk.js';
+import { childType, partsOf, type StartupKey, type Type } from '../types/type.js';
+
+/** Whether a schema makes anything inside a type secret. */
+export function holdsSecretType(root: Type | undefined): boolean {
+  // A type may hold itself.
+  const types = new Set(root ? [root] : []);
+  types.forEach((type) => partsOf(type).forEach((part) => types.add(part)));
+  return [...types].some(({ properties, each }) =>
+    [...(properties?.values() ?? []), each].some((property) => property?.secret),
+  );
+}
+
+/** A key that is no secret may share the variable of one. */
+export function readsSecret(key: StartupKey, host: Host): boolean {
+  return key.secret || listVariables(key).some((name) => isSecretVariable(host, name));
+}
+
+function gatherChildren(children: [string, Secrets | undefined][]): Secrets | undefined {
+  const secret = children.filter(([, secrets]) => secrets);
+  return secret.length > 0 ? Object.fromEntries(secret) : undefined;
+}
+
+/** What a variable's JSON may hold. Where the keys are not fixed, it is secret as a whole. */
+function findTypeSecrets(type: Type | undefined, above: readonly Type[]): Secrets | undefined {
+  if (!type || !holdsSecretType(type)) {
+    return undefined;
+  }
+  if (!type.properties || type.values || above.includes(type)) {
+    return true;
+  }
+  return gatherChildren(
+    Array.from(type.properties, ([key, property]) => [
+      key,
+      property.secret || findTypeSecrets(property.type, [...above, type]),
+    ]),
+  );
+}
+
+function joinSecrets(a: Secrets | undefined, b: Secrets | undefined): Secrets | undefined {
+  if (!a || !b) {
+    return a ?? b;
+  }
+  if (a === true || b === true) {
+    return true;
+  }
+  const [left, right] = [new Map(Object.entries(a)), new Map(Object.entries(b))];
+  const keys = new Set([...left.keys(), ...right.keys()]);
+  return gatherChildren(
+    Array.from(keys, (key) => [key, joinSecrets(left.get(key), right.get(key))]),
+  );
+}
+
+function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined {
+  const { formula } = node;
+  if (formula.kind === 'section') {
+    return joinSecrets(findSecrets(formula.baked, host), findSecrets(formula.otherwise, host));
+  }
+  if (formula.kind === 'key' && formula.inner.length === 0 && !readsSecret(formula.key, host)) {
+    return joinSecrets(findSecrets(formula.baked, host), findTypeSecrets(formula.key.type, []));
+  }
+  const isPartOfSecret =
+    formula.kind === 'key' &&
+    findTypeSecrets(formula.inner.reduce<Type | undefined>(childType, formula.key.type), []);
+  const isSecret =
+    node.flags & Flag.Secret || keysIn(node).some(({ key }) => readsSecret(key, host));
+  return isSecret || isPartOfSecret ? true : undefined;
+}
+
+export function findSecrets(node: Node | undefined, host: Host): Secrets | undefined {
+  if (!node || !(node.flags & Flag.AwaitsStartup)) {
+    return undefined;
+  }
+  if (node.kind === 'startup') {
+    return findStartupSecrets(node, host);
+  }
+  return gatherChildren(
+    Array.from(childrenOf(node), ([key, child]) => [key, findSecrets(child, host)]),
+  );
+}
