@@ -1,106 +1,104 @@
-import { printable } from '../../base/diagnostics/render.js';
+import { fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
-import { explain, type Explanation } from '../../tools/explain/explain.js';
-import { type Reference, showReference } from '../../tools/explain/references.js';
-import { showValue } from '../../tools/history/values.js';
+import { type Params, showParams } from '../../base/tree/params.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { showParams } from '../../base/tree/params.js';
+import { checkFilter } from '../../stages/project/variants.js';
+import { paramsAgree } from '../../tools/diff/compare-target.js';
+import { surveyKey } from '../../tools/explain/explain-all.js';
+import { explainKey } from '../../tools/explain/explain.js';
+import { findLocalChange } from '../../tools/explain/local-change.js';
+import { locateKey } from '../../tools/explain/locate-key.js';
+import { openEveryVariant } from '../../tools/history/columns.js';
 import type { Cli, Define } from '../cli.js';
 import { examples, jsonOption, oneTargetArgument } from '../definitions.js';
+import { formatExplanation, formatSurvey } from '../print-explanation.js';
 import { oneTarget } from '../words.js';
 
-// A longer value does not push the places of all the others aside.
-const WIDEST_COLUMN = 60;
+/** Shows only a key's own problems, and counts the rest: `explain` is most needed when something else is broken. */
+class OwnProblems {
+  readonly #run: TargetRun;
+  readonly #found: (readonly [Params, Problem])[] = [];
+  #elsewhere = 0;
 
-type Row = readonly [text: string, place: string];
+  constructor(run: TargetRun) {
+    this.#run = run;
+  }
 
-function referenceRows(references: readonly Reference[], indent = ''): Row[] {
-  return references.flatMap((each) => [
-    [indent + showReference(each), each.place] as const,
-    ...referenceRows(each.references, `${indent}  `),
-  ]);
+  readonly reportFor =
+    (params: Params): Report =>
+    (problem) =>
+      this.#found.push([params, problem]);
+
+  /** Leaves nothing else in the log. */
+  replaceLog(): void {
+    const { log } = this.#run.session;
+    const countErrors = (): number =>
+      log.diagnostics().filter(({ severity }) => severity === 'error').length;
+    const all = countErrors();
+    log.clear();
+    this.#found.forEach(([params, problem]) => this.#run.reportFor(params)(problem));
+    this.#elsewhere = all - countErrors();
+  }
+
+  noteOthers(cli: Cli): void {
+    if (this.#elsewhere > 0) {
+      cli.note(
+        `note: ${count(this.#elsewhere, 'error')} elsewhere in the configuration; \`prebake check\` lists all`,
+      );
+    }
+  }
 }
 
-function linesOf(explanation: Explanation, { stdout: { paint } }: Cli): string[] {
-  const {
-    key,
-    value,
-    params,
-    description,
-    deprecated,
-    variable,
-    secret,
-    emitted,
-    layers,
-    references,
-    keys,
-  } = explanation;
-  const table = (title: string, rows: readonly Row[]): string[] => {
-    const width = rows.reduce(
-      (most, [{ length }]) => (length > WIDEST_COLUMN ? most : Math.max(most, length)),
-      0,
-    );
-    const lines = rows.map(
-      ([text, place]) => `  ${printable(text).padEnd(width)}  ${paint('cyan', printable(place))}`,
-    );
-    return rows.length > 0 ? ['', paint('bold', title), ...lines] : [];
-  };
-  const valueText = value === undefined ? 'is not set' : `= ${showValue(value)}`;
-  const verdict = keys ? `has ${count(keys.length, 'key')}` : valueText;
-  const notes = [
-    ...(description?.split(/\r?\n/) ?? []),
-    deprecated && `deprecated${deprecated === true ? '' : `: ${deprecated}`}`,
-    Object.keys(params).length > 0 && `in: ${showParams(params)}`,
-    explanation.default !== undefined && `default: ${showValue(explanation.default)}`,
-    variable &&
-      `${secret ? 'secret, ' : ''}set at start-up by the environment variable ${variable}`,
-    secret && !variable && 'secret',
-    !emitted && 'not in the output: `base` or `pick` leaves it out',
-  ];
-  const widest = Math.max(0, ...layers.map(({ action }) => action.length));
-  return [
-    paint('bold', printable(`${key} ${verdict}`)),
-    ...notes.flatMap((note) => (note ? `  ${printable(note)}` : [])),
-    ...table(
-      'Keys:',
-      (keys ?? []).map((each) => [`${each.key} = ${showValue(each.value)}`, each.place]),
-    ),
-    ...table(
-      'Layers, first to last:',
-      layers.map(({ action, written, place }) => [`${action.padEnd(widest)}  ${written}`, place]),
-    ),
-    ...table('References:', referenceRows(references)),
-  ];
+async function explainActive(key: string, words: readonly string[], cli: Cli): Promise<void> {
+  const session = cli.openProject();
+  const { target, params } = oneTarget(session, words);
+  const settings = { given: params, args: cli.args, only: ['local'] } as const;
+  const run = TargetRun.build(session, target, settings);
+  const problems = new OwnProblems(run);
+  const path = await settle(() => locateKey(run, [run.active], key));
+  const explanation = await settle(() =>
+    explainKey(run, run.active, path, problems.reportFor(run.active)),
+  );
+  // A local layer's mistakes are not the configuration's.
+  const quiet = TargetRun.build(session.quiet(), target, settings);
+  const local = await settle(() => findLocalChange(quiet, path));
+  problems.replaceLog();
+  cli.result({ ...explanation, local, diagnostics: cli.log.diagnostics() }, () =>
+    formatExplanation(explanation, local, cli.stdout.paint),
+  );
+  problems.noteOthers(cli);
+}
+
+async function explainAll(key: string, words: readonly string[], cli: Cli): Promise<void> {
+  const session = cli.openProject();
+  const { target, params } = oneTarget(session, words);
+  checkFilter([target], params);
+  const run = openEveryVariant(session, target, params, cli.args);
+  const variants = run.variants.filter((each) => paramsAgree(each, params));
+  if (variants.length === 0) {
+    fail('bad-parameter', `${showParams(params)} is excluded from \`${target.name}\``, target.at);
+  }
+  const problems = new OwnProblems(run);
+  const survey = await settle(() =>
+    surveyKey(run, variants, locateKey(run, variants, key), problems.reportFor),
+  );
+  problems.replaceLog();
+  cli.result({ ...survey, diagnostics: cli.log.diagnostics() }, () =>
+    formatSurvey(survey, cli.stdout.paint),
+  );
+  problems.noteOthers(cli);
 }
 
 export const define: Define = (command, cli) => {
   command
-    .description('Show why a key has its value')
+    .description('Show why a key has its value, or who uses it')
     .argument('<key>', 'a key path, such as db.host')
     .addArgument(oneTargetArgument())
+    .option('--all', 'its value in every variant, and the keys and code that use it')
     .addOption(jsonOption())
-    .addHelpText('after', examples('explain db.host env=prod'))
-    .action(async (key: string, words: string[]) => {
-      const session = cli.openProject();
-      const { target, params } = oneTarget(session, words);
-      const run = TargetRun.build(session, target, { given: params, args: cli.args });
-      const { explanation, problems } = await settle(() => explain(run, key));
-      // Only the key's own problems are shown: this command is most needed when something else is broken.
-      const errors = (): number =>
-        cli.log.diagnostics().filter(({ severity }) => severity === 'error').length;
-      const all = errors();
-      cli.log.clear();
-      problems.forEach(run.reportFor(run.active));
-      const others = all - errors();
-      cli.result({ ...explanation, diagnostics: cli.log.diagnostics() }, () =>
-        linesOf(explanation, cli),
-      );
-      if (others <= 0) {
-        return;
-      }
-      cli.note(
-        `note: ${count(others, 'error')} elsewhere in the configuration; \`prebake check\` lists all`,
-      );
-    });
+    .addHelpText('after', examples('explain db.host env=prod', 'explain db.host --all'))
+    .action((key: string, words: string[], { all }: { all?: boolean }) =>
+      all ? explainAll(key, words, cli) : explainActive(key, words, cli),
+    );
 };

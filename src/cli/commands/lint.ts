@@ -1,6 +1,6 @@
 import { Option } from 'commander';
 import { fail } from '../../base/diagnostics/problem.js';
-import { render } from '../../base/diagnostics/render.js';
+import { printable, render } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
 import { type Check, CHECKS, lint } from '../../tools/lint/lint.js';
@@ -32,13 +32,18 @@ export const define: Define = (command, cli) => {
       cli.annotatesOnStdout = true;
       const session = cli.openProject();
       const runs = buildRuns(session, session.project.targets, { given: params, args: cli.args });
-      const findings = await settle(() => lint(session, runs, skip, cli.progress.update));
+      const { findings, unchecked } = await settle(() =>
+        lint(session, runs, skip, cli.progress.update),
+      );
       cli.flush();
-      cli.result({ ok: findings.length === 0, findings }, () =>
+      cli.result({ ok: findings.length === 0, findings, unchecked }, () =>
         findings.length === 0
           ? cli.info('No findings.')
           : [render(findings, cli.stdout.paint), '', `${count(findings.length, 'finding')}.`],
       );
+      for (const { target, reason } of cli.options.json ? [] : unchecked) {
+        cli.note(printable(`note: could not look for unread keys in \`${target}\`: ${reason}`));
+      }
       cli.annotate(findings.map(annotationOf));
       if (findings.length > 0) {
         process.exitCode = 1;

@@ -8,11 +8,12 @@ import { JUST_WARN } from '../../base/diagnostics/warning-policy.js';
 import { Log } from '../../base/diagnostics/log.js';
 import { openProject, PROJECT_FILES } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
-import { TargetRun } from '../../pipeline/target-run.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
 import type { Target } from '../../stages/project/project.js';
 import { markSecretVariables } from '../../base/secrets/secret-variables.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
+import { openEveryVariant } from '../history/columns.js';
 import { type ComparedVariant, toComparedVariant } from './compare.js';
 import { Snapshot } from './snapshot.js';
 
@@ -31,12 +32,7 @@ export async function bakeTargets(
   targets: readonly Target[],
   given: Params,
 ): Promise<Baked> {
-  const runs = targets.map((target) => {
-    // A variable may name a value that only one side has.
-    const choosing = { ignoredVariables: target.params.flatMap(({ from }) => from) };
-    const own = target.params.length > 0 ? {} : given;
-    return TargetRun.build(session, target, { given: own, choosing });
-  });
+  const runs = targets.map((target) => openEveryVariant(session, target, given));
   const baked = await settle(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
   session.log.stopIfFailed();
   const finish = (run: TargetRun, whole: Node): ComparedVariant => {

@@ -1,11 +1,5 @@
 import { MASK } from '../../base/secrets/mask.js';
-import {
-  attempt,
-  fail,
-  ignore,
-  type Problem,
-  type Report,
-} from '../../base/diagnostics/problem.js';
+import { attempt, fail, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { pickNode } from '../../base/types/pick.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
@@ -25,7 +19,6 @@ import {
   type ShownStep,
 } from '../history/show-history.js';
 import { descriptionOf, hasSecret, isSection } from '../history/values.js';
-import { locateKey } from './locate-key.js';
 import { type Reference, referencesOf } from './references.js';
 
 /** Why a key has its value. It holds no secret. */
@@ -53,6 +46,7 @@ export interface Explanation {
 /** The value at a path, and the start-up key that it is a part of. */
 function valueAt(
   run: TargetRun,
+  params: Params,
   resolved: Node,
   path: KeyPath,
 ): { node: Node | undefined; holder: Node | undefined } {
@@ -63,9 +57,7 @@ function valueAt(
   if (node || !holder) {
     return { node, holder };
   }
-  const inner = attempt(run.reportFor(run.active), () =>
-    run.scope(run.mix(run.active), run.active).find(path),
-  );
+  const inner = attempt(run.reportFor(params), () => run.scope(run.mix(params), params).find(path));
   return { node: inner ?? fail('unknown-key', `there is no key ${describePath(path)}`), holder };
 }
 
@@ -80,8 +72,8 @@ interface Subject {
   readonly secrecy: Secrecy;
 }
 
-function subjectAt(run: TargetRun, resolved: Node, path: KeyPath): Subject {
-  const { node, holder } = valueAt(run, resolved, path);
+function subjectAt(run: TargetRun, params: Params, resolved: Node, path: KeyPath): Subject {
+  const { node, holder } = valueAt(run, params, resolved, path);
   const property = propertyAt(run.plan.schema?.type, path);
   // A key is gone too if a secret has replaced a section above it.
   const above = path.map((_, i) => nodeAt(resolved, path.slice(0, i))).findLast(Boolean);
@@ -117,21 +109,19 @@ function keysBelow(node: Node | undefined, path: KeyPath): Explanation['keys'] {
   }));
 }
 
-/** Explains a key of the active variant. `problems` are the key's own: those of other keys are only in the log. */
-export function explain(
+/** Explains a key of one variant. `report` is told of the key's own problems: those of other keys are only in the log. */
+export function explainKey(
   run: TargetRun,
-  typed: string,
-): { explanation: Explanation; problems: Problem[] } {
-  const { active, target, plan } = run;
-  const problems: Problem[] = [];
-  const report: Report = (problem) => problems.push(problem);
-  const turns = turnsOf(run, active);
-  const resolved = withSectionsShown(run.resolve(active));
-  const path = locateKey(run, typed, resolved, turns);
-  const subject = subjectAt(run, resolved, path);
+  params: Params,
+  path: KeyPath,
+  report: Report,
+): Explanation {
+  const { target, plan } = run;
+  const resolved = withSectionsShown(run.resolve(params));
+  const subject = subjectAt(run, params, resolved, path);
   const { node, property, secrecy } = subject;
-  const steps = turns.flatMap((turn) => stepOf(run, turn, path) ?? []);
-  const references = referencesOf(run, active, path, report);
+  const steps = turnsOf(run, params).flatMap((turn) => stepOf(run, turn, path) ?? []);
+  const references = referencesOf(run, params, path, report);
 
   const base = target.base?.value ?? [];
   const isInBase = startsWith(path, base);
@@ -142,10 +132,10 @@ export function explain(
   const finished = attempt(ignore, () => run.finish(resolved));
   const isPicked = !target.pick || !nodeAt(resolved, path) || nodeAt(finished, own) !== undefined;
 
-  const explanation: Explanation = {
+  return {
     key: showPath(own),
     target: target.name,
-    params: active,
+    params,
     value: node && toValue(node, 'shown'),
     ...declarationOf(subject),
     secret: secrecy !== 'none',
@@ -154,5 +144,4 @@ export function explain(
     references: secrecy === 'own' ? [] : references,
     keys: keysBelow(node, own),
   };
-  return { explanation, problems };
 }

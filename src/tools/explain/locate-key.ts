@@ -1,4 +1,5 @@
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import { showPlace } from '../../base/diagnostics/source.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { describeVariants } from '../../base/diagnostics/describe-variants.js';
@@ -8,10 +9,11 @@ import type { Node } from '../../base/tree/node.js';
 import { ignoresCase } from '../../base/options/options.js';
 import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
 import type { Params } from '../../base/tree/params.js';
+import { withSectionsShown } from '../../base/tree/startup-value.js';
 import { propertyAt } from '../../base/types/type.js';
 import { bestReading, readingsOf } from '../../base/tree/typed-key.js';
 import { childOf, leavesOf, nodeAt } from '../../base/tree/walk.js';
-import type { Turn } from '../history/history.js';
+import { turnsOf } from '../history/history.js';
 
 /** The keys that a path takes through a tree, where some may be spelt with dots or in another case. */
 function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): KeyPath | undefined {
@@ -41,6 +43,10 @@ function hintFor(run: TargetRun, path: KeyPath, resolved: Node): string {
   if (others.size > 0) {
     return `it is set only in ${describeVariants(others, run.variants).join('; ')}`;
   }
+  const local = attempt(ignore, () => nodeAt(run.overlay.mix(run.active), [...base, ...path]));
+  if (local) {
+    return `only a local layer sets it, at ${showPlace(local)}`;
+  }
   const root = nodeAt(resolved, base) ?? resolved;
   const hint = nearestKeys(path, (parent) => nodeAt(root, parent));
   if (hint.endsWith('?')) {
@@ -54,25 +60,18 @@ function hintFor(run: TargetRun, path: KeyPath, resolved: Node): string {
 }
 
 /**
- * A typed key's path from the root of the mixed tree. It starts at `base`, unless only the root has it.
+ * A typed key's path from the root of a variant's mixed tree. It starts at `base`, unless only the root has it.
  * The key may be one that a layer removed, that the schema alone knows, or that lies within a broken value.
  */
-export function locateKey(
-  run: TargetRun,
-  typed: string,
-  resolved: Node,
-  turns: readonly Turn[],
-): KeyPath {
+function findKey(run: TargetRun, params: Params, typed: string): KeyPath | undefined {
   const ignoreCase = ignoresCase(run.target.options);
   const base = run.target.base?.value ?? [];
-  const readings = readingsOf(typed);
-  const paths = readings.flatMap((path) => [[...base, ...path], path]);
-  for (const path of paths) {
-    for (const tree of [resolved, ...turns.map(({ after }) => after)]) {
-      const found = spelling(tree, path, ignoreCase);
-      if (found) {
-        return found;
-      }
+  const resolved = withSectionsShown(run.resolve(params));
+  const trees = [resolved, ...turnsOf(run, params).map(({ after }) => after)];
+  for (const path of readingsOf(typed).flatMap((each) => [[...base, ...each], each])) {
+    const found = trees.map((tree) => spelling(tree, path, ignoreCase)).find(Boolean);
+    if (found) {
+      return found;
     }
     const isOpen = (_: string, i: number): boolean =>
       /deferred|startup/.test(nodeAt(resolved, path.slice(0, i))?.kind ?? '');
@@ -80,7 +79,21 @@ export function locateKey(
       return path;
     }
   }
-  const meant = bestReading(readings, (path) => nodeAt(resolved, [...base, ...path]) !== undefined);
+  return undefined;
+}
+
+/** A typed key's path in the first of some variants that has it. */
+export function locateKey(run: TargetRun, variants: readonly Params[], typed: string): KeyPath {
+  for (const params of variants) {
+    const found = findKey(run, params, typed);
+    if (found) {
+      return found;
+    }
+  }
+  const base = run.target.base?.value ?? [];
+  const resolved = withSectionsShown(run.resolve(variants[0] ?? run.active));
+  const isSet = (path: KeyPath): boolean => nodeAt(resolved, [...base, ...path]) !== undefined;
+  const meant = bestReading(readingsOf(typed), isSet);
   const message = `there is no key ${describePath(meant)}`;
   return fail('unknown-key', message, undefined, hintFor(run, meant, resolved));
 }

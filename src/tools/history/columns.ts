@@ -1,5 +1,27 @@
 import type { Node } from '../../base/tree/node.js';
+import type { Params } from '../../base/tree/params.js';
 import { childOf } from '../../base/tree/walk.js';
+import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import type { Target } from '../../stages/project/project.js';
+
+/**
+ * Opens a build for a tool that looks across variants. Nothing chooses among them, so the active
+ * one is the default. `given` matters only to a target that declares no parameters.
+ */
+export function openEveryVariant(
+  session: Session,
+  target: Target,
+  given: Params,
+  args?: readonly string[],
+): TargetRun {
+  const choosing = { ignoredVariables: target.params.flatMap(({ from }) => from) };
+  return TargetRun.build(session, target, {
+    given: target.params.length > 0 ? {} : given,
+    choosing,
+    args,
+  });
+}
 
 /** One key's value in each of several variants. */
 export type Column = readonly (Node | undefined)[];

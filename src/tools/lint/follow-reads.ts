@@ -20,6 +20,9 @@ export type ModuleKind = 'constants' | 'current' | 'functions';
 /** What an expression stands for: a generated module, one of its functions, or a part of the configuration. */
 type Held = ModuleKind | 'function' | 'getter' | KeyPath;
 
+/** Told of a part of the configuration that may be read, and of the code that does so. */
+type OnRead = (path: KeyPath, at: ts.Node) => void;
+
 function memberOf(held: Held, name: string): Held | undefined {
   if (typeof held !== 'string') {
     return [...held, name];
@@ -59,11 +62,11 @@ function readingsOf(parts: readonly string[]): KeyPath[] {
  */
 export class ReadFollower {
   readonly #ts: typeof ts;
-  readonly #read: (path: KeyPath) => void;
+  readonly #read: OnRead;
   readonly #uses = new Map<string, ts.Identifier[]>();
   readonly #bound = new Set<ts.Node>();
 
-  constructor(compiler: typeof ts, file: ts.SourceFile, read: (path: KeyPath) => void) {
+  constructor(compiler: typeof ts, file: ts.SourceFile, read: OnRead) {
     this.#ts = compiler;
     this.#read = read;
     const visit = (node: ts.Node): void => {
@@ -87,7 +90,7 @@ export class ReadFollower {
     } else if (compiler.isCallExpression(parent)) {
       this.#follow(parent, kind);
     } else if (!compiler.isLiteralTypeNode(parent)) {
-      this.#escape(kind);
+      this.#escape(kind, parent);
     }
   }
 
@@ -104,16 +107,17 @@ export class ReadFollower {
     }
   }
 
-  #export({ isTypeOnly, exportClause }: ts.ExportDeclaration, kind: ModuleKind): void {
+  #export(declaration: ts.ExportDeclaration, kind: ModuleKind): void {
+    const { isTypeOnly, exportClause } = declaration;
     if (isTypeOnly) {
       return;
     }
     if (!exportClause || !this.#ts.isNamedExports(exportClause)) {
-      return this.#escape(kind);
+      return this.#escape(kind, declaration);
     }
     for (const each of exportClause.elements) {
       if (!each.isTypeOnly) {
-        this.#escape(memberOf(kind, (each.propertyName ?? each.name).text));
+        this.#escape(memberOf(kind, (each.propertyName ?? each.name).text), each);
       }
     }
   }
@@ -135,9 +139,9 @@ export class ReadFollower {
     return node !== name && node !== propertyName && !isType;
   }
 
-  #escape(held: Held | undefined): void {
+  #escape(held: Held | undefined, at: ts.Node): void {
     if (held !== undefined) {
-      this.#read(typeof held === 'string' ? [] : held);
+      this.#read(typeof held === 'string' ? [] : held, at);
     }
   }
 
@@ -148,9 +152,9 @@ export class ReadFollower {
   }
 
   /** The argument of `get` or `has`. One that is not a literal may be any path. */
-  #readByPath(argument: ts.Node | undefined): void {
+  #readByPath(argument: ts.Node | undefined, at: ts.Node): void {
     const path = argument && this.#keyOf(argument);
-    readingsOf(path?.split('.') ?? []).forEach((reading) => this.#read(reading));
+    readingsOf(path?.split('.') ?? []).forEach((reading) => this.#read(reading, at));
   }
 
   #bind(name: ts.BindingName, held: Held | undefined): void {
@@ -159,7 +163,7 @@ export class ReadFollower {
     }
     // Names alone can lead in a circle, as in `const db = db.main` in an inner scope.
     if (this.#bound.has(name) || this.#ts.isArrayBindingPattern(name)) {
-      return this.#escape(held);
+      return this.#escape(held, name);
     }
     this.#bound.add(name);
     if (this.#ts.isIdentifier(name)) {
@@ -169,7 +173,7 @@ export class ReadFollower {
       const property = element.propertyName ?? element.name;
       const key = this.#ts.isIdentifier(property) ? property.text : this.#keyOf(property);
       if (key === undefined || element.dotDotDotToken) {
-        this.#escape(held);
+        this.#escape(held, element);
       } else {
         this.#bind(element.name, memberOf(held, key));
       }
@@ -193,6 +197,7 @@ export class ReadFollower {
     if (held === 'getter') {
       return this.#readByPath(
         isCallee(node) ? (parent as ts.CallExpression).arguments[0] : undefined,
+        node,
       );
     }
     const isMember =
@@ -203,7 +208,7 @@ export class ReadFollower {
       const isMethod =
         isCallee(parent) && (typeof held !== 'string' || /^(then|catch|finally)$/.test(key ?? ''));
       if (key === undefined || isMethod) {
-        return this.#escape(held);
+        return this.#escape(held, node);
       }
       return this.#follow(parent, memberOf(held, key));
     }
@@ -213,6 +218,6 @@ export class ReadFollower {
     ) {
       return this.#bind(parent.name, held);
     }
-    this.#escape(held);
+    this.#escape(held, node);
   }
 }

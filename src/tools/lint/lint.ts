@@ -12,7 +12,7 @@ import { needlessOverrides } from './needless-overrides.js';
 import { plainSecrets } from './plain-secrets.js';
 import { factsOf } from './target-facts.js';
 import { unreachableEntries } from './unreachable-entries.js';
-import { unreadKeys } from './unread-keys.js';
+import { type Unchecked, unreadKeys } from './unread-keys.js';
 import { unusedFiles } from './unused-files.js';
 
 export const CHECKS = [
@@ -31,7 +31,7 @@ export function lint(
   runs: readonly TargetRun[],
   skipped: readonly Check[],
   progress?: Progress,
-): Diagnostic[] {
+): { findings: Diagnostic[]; unchecked: Unchecked[] } {
   const { policy } = session.log;
   // The build reports some of these too, but here they are findings, and each is told once.
   const leftToLint = CHECKS.map((check) => [check, 'off'] as const);
@@ -42,19 +42,21 @@ export function lint(
   const allFacts = runs.map(factsOf);
   // Even when it is skipped: no other finding's excerpt may show a likely secret.
   const secrets = plainSecrets(allFacts);
+  const unchecked: Unchecked[] = [];
   const checks: Record<Check, () => Problem[]> = {
     'unreachable-entry': () => unreachableEntries(allFacts),
     'unused-file': () => unusedFiles(session, allFacts, outputs),
     'needless-override': () => needlessOverrides(allFacts),
     'plain-secret': () => secrets,
-    'unread-key': () => unreadKeys(session, allFacts),
+    'unread-key': () => unreadKeys(session, allFacts, (each) => unchecked.push(each)),
   };
   const problems = CHECKS.flatMap((check) => (skipped.includes(check) ? [] : checks[check]()));
   const idOfProblem = ({ message, places }: Problem): string => `${places.map(idOf)[0]} ${message}`;
   const distinct = new Map(problems.map((problem) => [idOfProblem(problem), problem]));
   // An entry that nothing reaches is in no tree, so only names can tell its secrets.
   const isSecret = (name: string): boolean => session.log.isSecret(name) || soundsSecret(name);
-  return [...distinct.values()].flatMap((problem) =>
+  const findings = [...distinct.values()].flatMap((problem) =>
     levelOf(problem, policy) === 'off' ? [] : toDiagnostic(withWaiver(problem, policy), isSecret),
   );
+  return { findings, unchecked: policy.byCode.get('unread-key') === 'off' ? [] : unchecked };
 }

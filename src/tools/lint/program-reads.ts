@@ -1,29 +1,45 @@
 import { dirname, parse, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
+import { Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
 import { isInside } from '../../base/host/locations.js';
-import type { KeyPath } from '../../base/tree/path.js';
+import { type KeyPath, parsePath } from '../../base/tree/path.js';
+import type { Target } from '../../stages/project/project.js';
 import { ReadFollower } from './follow-reads.js';
 import { kindNamed, ModuleNames } from './module-names.js';
 import { type ProgramFile, programFiles } from './program-files.js';
 
+/** A part of the configuration that a line of the program may read, with all that it holds. */
+export interface Read {
+  readonly path: KeyPath;
+  /** `file:line`. */
+  readonly place: string;
+  /** Set for a computed import or a glob, which only might lead to the output. */
+  readonly isGuess?: true;
+}
+
 /** What the program does with one target's output. */
 export interface Reads {
-  readonly out: string;
+  readonly target: Target;
   /** Whether a file is known to import its values. */
   isImported: boolean;
-  /** The parts that it may read, each with all that it holds. */
-  readonly paths: KeyPath[];
+  readonly found: Read[];
+}
+
+/** One file of the program, as it is searched. */
+interface Searched extends ProgramFile {
+  /** The place of an offset. */
+  readonly locate: (offset: number) => string;
 }
 
 /** The names of modules in a file, and the other texts, one of which may be a path too. */
 function namesOf(
   compiler: typeof ts,
   file: ts.SourceFile,
-): { modules: ts.Expression[]; texts: string[] } {
+): { modules: ts.Expression[]; texts: ts.StringLiteralLike[] } {
   const modules = new Set<ts.Expression>();
-  const texts: string[] = [];
+  const texts: ts.StringLiteralLike[] = [];
   const visit = (node: ts.Node): void => {
     if (compiler.isImportDeclaration(node) || compiler.isExportDeclaration(node)) {
       if (node.moduleSpecifier) {
@@ -37,7 +53,7 @@ function namesOf(
         modules.add(node.arguments[0]);
       }
     } else if (compiler.isStringLiteralLike(node) && !modules.has(node)) {
-      texts.push(node.text);
+      texts.push(node);
     }
     if (!compiler.isImportTypeNode(node)) {
       node.forEachChild(visit);
@@ -60,25 +76,28 @@ function mayLeadTo(compiler: typeof ts, name: ts.Expression, from: string, out: 
 
 function readCode(
   compiler: typeof ts,
-  { path, text }: ProgramFile,
+  { path, text, locate }: Searched,
   names: ModuleNames,
   all: readonly Reads[],
 ): void {
   const file = compiler.createSourceFile(path, text, compiler.ScriptTarget.Latest, true);
   const { modules, texts } = namesOf(compiler, file);
   for (const reads of all) {
-    const { out, paths } = reads;
+    const { out } = reads.target;
+    const add = (read: KeyPath, at: ts.Node): void => {
+      reads.found.push({ path: read, place: locate(at.getStart(file)) });
+    };
     let follower: ReadFollower | undefined;
-    if (texts.some((each) => each.startsWith('.') && names.meaningOf(each, path, out))) {
-      paths.push([]);
-    }
+    texts
+      .filter((each) => each.text.startsWith('.') && names.meaningOf(each.text, path, out))
+      .forEach((each) => add([], each));
     for (const name of modules) {
       const isGlob =
         compiler.isCallExpression(name.parent) &&
         compiler.isPropertyAccessExpression(name.parent.expression);
       if (!compiler.isStringLiteralLike(name) || isGlob) {
         if (mayLeadTo(compiler, name, path, out)) {
-          paths.push([]);
+          reads.found.push({ path: [], place: locate(name.getStart(file)), isGuess: true });
         }
         continue;
       }
@@ -86,40 +105,62 @@ function readCode(
       if (meaning === undefined || meaning === 'types') {
         continue;
       }
-      const known = paths.length;
-      follower ??= new ReadFollower(compiler, file, (read) => paths.push(read));
+      const known = reads.found.length;
+      follower ??= new ReadFollower(compiler, file, add);
       const guess = kindNamed(parse(name.text).name);
       follower.module(name, meaning === 'unknown' ? guess : meaning);
-      reads.isImported ||= meaning !== 'unknown' && paths.length > known;
+      reads.isImported ||= meaning !== 'unknown' && reads.found.length > known;
     }
   }
 }
 
 /** A file that we cannot analyse may read anything of what it imports. */
-function readOpaque({ path, text }: ProgramFile, names: ModuleNames, all: readonly Reads[]): void {
-  const modules = Array.from(
-    text.matchAll(/\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\s]+)["'`]/g),
-    (match) => match[1] ?? '',
-  );
-  for (const { out, paths } of all) {
-    if (modules.some((name) => (names.meaningOf(name, path, out) ?? 'types') !== 'types')) {
-      paths.push([]);
+function readOpaque(
+  { path, text, locate }: Searched,
+  names: ModuleNames,
+  all: readonly Reads[],
+): void {
+  const imports = text.matchAll(/\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\s]+)["'`]/g);
+  for (const { 1: name = '', index } of imports) {
+    for (const { target, found } of all) {
+      if ((names.meaningOf(name, path, target.out) ?? 'types') !== 'types') {
+        found.push({ path: [], place: locate(index) });
+      }
     }
   }
 }
 
-/** What the program's source reads from each of these output folders. */
-export function programReads(host: Host, outs: readonly string[]): Reads[] {
-  const all = outs.map((out): Reads => ({ out, isImported: false, paths: [] }));
-  const files = programFiles(host, outs).filter(({ text }) =>
-    /\b(import|require|from)\b/.test(text),
-  );
-  if (files.length === 0) {
+/** Vite fills in `%VITE_TITLE%` from the `.env` files, and our plugin `%config.brand.name%` from a target. */
+function readHtmlPlaceholders({ text, locate }: Searched, all: readonly Reads[]): void {
+  for (const { 1: name = '', index } of text.matchAll(/%(\p{L}[^\s%<>]*)(?=%)/gu)) {
+    for (const { target, found } of all) {
+      const prefix = `${target.name}.`;
+      const key = name.startsWith(prefix) ? name.slice(prefix.length) : /^\w+$/.exec(name)?.[0];
+      if (key) {
+        found.push({ path: parsePath(key) ?? [key], place: locate(index) });
+      }
+    }
+  }
+}
+
+/** What the program's source reads from each of these targets. */
+export function programReads(host: Host, targets: readonly Target[]): Reads[] {
+  const all = targets.map((target): Reads => ({ target, isImported: false, found: [] }));
+  const outs = targets.map(({ out }) => out);
+  const files = programFiles(host, outs).map((file): Searched => {
+    const source = new Source(host.nameOf(file.path), file.text);
+    return { ...file, locate: (offset) => `${source.name}:${source.lineAt(offset).line}` };
+  });
+  for (const file of files.filter(({ path }) => path.endsWith('.html'))) {
+    readHtmlPlaceholders(file, all);
+  }
+  const importing = files.filter(({ text }) => /\b(import|require|from)\b/.test(text));
+  if (importing.length === 0) {
     return all;
   }
   const compiler = loadPackage<typeof import('ts-morph')>('ts-morph').ts;
   const names = new ModuleNames(compiler, host, outs);
-  for (const file of files) {
+  for (const file of importing) {
     if (file.isCode) {
       readCode(compiler, file, names, all);
     } else {

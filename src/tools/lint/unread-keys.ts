@@ -17,6 +17,12 @@ import { programReads, type Reads } from './program-reads.js';
 import { referredKeys } from './referred-keys.js';
 import type { TargetFacts } from './target-facts.js';
 
+/** A target in which no key can be called unread. */
+export interface Unchecked {
+  readonly target: string;
+  readonly reason: string;
+}
+
 /** Whether package.json offers the output, as it is or once it is compiled, to other packages. */
 function isExported(out: string, { documents }: Session): boolean {
   const folder = packageAbove(out);
@@ -35,11 +41,56 @@ function isExported(out: string, { documents }: Session): boolean {
   return entries.length > 0 && (name === '.' || paths.includes(`${name}/`) || paths.includes('*'));
 }
 
-/** Whether a target may have readers that are not in sight: those of a template or a data file, or other packages. */
-function hasOtherReaders({ emit = [], out }: Target, session: Session): boolean {
+/** Why a target may have readers that are not in sight, if it may. */
+function findOtherReaders({ emit = [], out }: Target, session: Session): string | undefined {
   const isForCode = (item: Node): boolean =>
-    item.kind === 'scalar' && /^(ts|dts|c?js|schema|docs)$/.test(String(item.value));
-  return !emit.every(isForCode) || isExported(out, session);
+    item.kind === 'scalar' && /^(ts|dts|c?js|map|schema|docs)$/.test(String(item.value));
+  if (!emit.every(isForCode)) {
+    return 'it emits files that other programs may read';
+  }
+  return isExported(out, session) ? 'package.json offers it to other packages' : undefined;
+}
+
+/** The paths that are read in a target, from its root; or why any key may be. */
+type Usage =
+  | { readonly kind: 'known'; readonly paths: readonly KeyPath[] }
+  | { readonly kind: 'unknown'; readonly reason: string };
+
+function findUsage(facts: TargetFacts, { target, found, isImported }: Reads): Usage {
+  const whole = found.find(({ path }) => path.length === 0);
+  if (whole) {
+    return { kind: 'unknown', reason: `${whole.place} may read any of its keys` };
+  }
+  if (!isImported) {
+    return { kind: 'unknown', reason: 'no code is seen to import it' };
+  }
+  const referred = referredKeys(facts);
+  if (referred.some((path) => path.length === 0)) {
+    return {
+      kind: 'unknown',
+      reason: 'a module or a search in its recipe may read any of its keys',
+    };
+  }
+  const base = target.base?.value ?? [];
+  return { kind: 'known', paths: [...found.map(({ path }) => [...base, ...path]), ...referred] };
+}
+
+function findUsages(session: Session, allFacts: readonly TargetFacts[]): Map<TargetFacts, Usage> {
+  const reasons = new Map(
+    allFacts.map(({ run: { target } }) => [target, findOtherReaders(target, session)]),
+  );
+  const targets = [...reasons.keys()].filter((target) => reasons.get(target) === undefined);
+  const all = targets.length > 0 ? programReads(session.host, targets) : [];
+  return new Map(
+    allFacts.map((facts): [TargetFacts, Usage] => {
+      const { target } = facts.run;
+      const reads = all.find((each) => each.target === target);
+      return [
+        facts,
+        reads ? findUsage(facts, reads) : { kind: 'unknown', reason: reasons.get(target) ?? '' },
+      ];
+    }),
+  );
 }
 
 /** Where a key is first written. Its overrides would go with it. */
@@ -57,13 +108,9 @@ interface Key {
 // Paths are compared as text in one case, since `a.b` also finds a key that is spelt `a.b` or, with `keyCase`, `A.B`.
 const textOf = (path: KeyPath): string => path.join('.').toLowerCase();
 
-function keysOf(facts: TargetFacts, reads: Reads | undefined): Key[] {
-  const { run, variants } = facts;
+function keysOf({ run, variants }: TargetFacts, usage: Usage): Key[] {
   const base = run.target.base?.value ?? [];
-  const isKnown = reads?.isImported === true;
-  const paths = isKnown
-    ? [...reads.paths.map((path) => [...base, ...path]), ...referredKeys(facts)]
-    : [[]];
+  const paths = usage.kind === 'known' ? usage.paths : [[]];
   const whole = new Set(paths.map(textOf));
   const passed = new Set(paths.flatMap((path) => path.map((_, i) => textOf(path.slice(0, i + 1)))));
   const visit = (column: Column, above: KeyPath, isAllRead: boolean): Key[] =>
@@ -84,19 +131,21 @@ function keysOf(facts: TargetFacts, reads: Reads | undefined): Key[] {
 }
 
 /** Keys that no code reads and no other key refers to. One that another target needs from the same place is left alone. */
-export function unreadKeys(session: Session, allFacts: readonly TargetFacts[]): Problem[] {
-  const targets = allFacts
-    .map(({ run }) => run.target)
-    .filter((target) => !hasOtherReaders(target, session));
-  if (targets.length === 0) {
+export function unreadKeys(
+  session: Session,
+  allFacts: readonly TargetFacts[],
+  onUnchecked: (unchecked: Unchecked) => void,
+): Problem[] {
+  const usages = [...findUsages(session, allFacts)];
+  for (const [{ run }, usage] of usages) {
+    if (usage.kind === 'unknown') {
+      onUnchecked({ target: run.target.name, reason: usage.reason });
+    }
+  }
+  if (usages.every(([, { kind }]) => kind === 'unknown')) {
     return [];
   }
-  const outs = targets.map(({ out }) => out);
-  const all = programReads(session.host, outs);
-  if (!all.some(({ isImported }) => isImported)) {
-    return [];
-  }
-  const keys = allFacts.flatMap((facts) => keysOf(facts, all[targets.indexOf(facts.run.target)]));
+  const keys = usages.flatMap(([facts, usage]) => keysOf(facts, usage));
   const needed = new Set<string>();
   const note = ({ isRead, origins, below }: Key): void => {
     if (isRead) {

@@ -143,3 +143,33 @@ test('a key that another target reads from the same file is needed, as is all th
   assert.deepEqual(messages, ['the program never reads `db.port`']);
   box.write({ 'package.json': { exports: { './a': './generated/a/index.js' } } }).run('lint');
 });
+
+function site(files) {
+  return new Sandbox({
+    'prebake.yaml': { targets: { config: { recipe: 'recipe.yml' } } },
+    'recipe.yml': '- ingredients: values.yml',
+    'values.yml': `${VALUES}VITE_TITLE: t\n`,
+    ...files,
+  });
+}
+
+test('a placeholder in a page is a read', () => {
+  const box = site({
+    'main.js': reads.replace('$', './generated/config'),
+    'index.html': '<title>%VITE_TITLE%</title><p style="width:5%">%config.db.host%</p>',
+  });
+  const { findings, unchecked } = json(box, 'lint', 1);
+  assert.deepEqual(
+    findings.map(({ message }) => message),
+    ['the program never reads `db.port`'],
+  );
+  assert.deepEqual(unchecked, []);
+});
+
+test('lint says why it could not look, unless it was not to', () => {
+  const box = site({});
+  assert.match(box.run('lint').stderr, /could not look for unread keys in `config`: no code/);
+  assert.equal(box.run('lint --skip unread-key').stderr, '');
+  box.write({ 'main.js': "import { config } from './generated/config/index.js';\nstart(config);" });
+  assert.match(box.run('lint').stderr, /main\.js:2 may read any of its keys/);
+});

@@ -1,0 +1,123 @@
+import { type Paint, printable } from '../base/diagnostics/render.js';
+import { count } from '../base/diagnostics/wording.js';
+import { showParams } from '../base/tree/params.js';
+import type { Survey } from '../tools/explain/explain-all.js';
+import type { Explanation } from '../tools/explain/explain.js';
+import type { LocalChange } from '../tools/explain/local-change.js';
+import { type Reference, showReference } from '../tools/explain/references.js';
+import { showValue } from '../tools/history/values.js';
+
+// A longer value does not push the places of all the others aside.
+const WIDEST_COLUMN = 60;
+
+/** `note` goes on a line of its own. */
+type Row = readonly [text: string, place: string, note?: string];
+
+function formatTable(title: string, rows: readonly Row[], paint: Paint): string[] {
+  const width = rows.reduce(
+    (most, [{ length }]) => (length > WIDEST_COLUMN ? most : Math.max(most, length)),
+    0,
+  );
+  const lines = rows.flatMap(([text, place, note]) => [
+    `  ${printable(text).padEnd(width)}  ${place && paint('cyan', printable(place))}`.trimEnd(),
+    ...(note ? [`    ${printable(note)}`] : []),
+  ]);
+  return rows.length > 0 ? ['', paint('bold', title), ...lines] : [];
+}
+
+function formatHeading(
+  title: string,
+  notes: readonly (string | false | undefined)[],
+  paint: Paint,
+): string[] {
+  const lines = notes.flatMap((note) => (note ? note.split(/\r?\n/) : []));
+  return [
+    paint('bold', printable(title)),
+    ...lines.filter(Boolean).map((line) => `  ${printable(line)}`),
+  ];
+}
+
+const formatSetting = (key: string, value: unknown): string =>
+  value === undefined ? `${key} is not set` : `${key} = ${showValue(value)}`;
+
+function referenceRows(references: readonly Reference[], indent = ''): Row[] {
+  return references.flatMap((each) => [
+    [indent + showReference(each), each.place] as const,
+    ...referenceRows(each.references, `${indent}  `),
+  ]);
+}
+
+function listNotes(explanation: Explanation): (string | false | undefined)[] {
+  const { key, params, description, deprecated, variable, secret, emitted } = explanation;
+  const source = variable === key ? 'of that name' : variable;
+  return [
+    description,
+    deprecated && `deprecated${deprecated === true ? '' : `: ${deprecated}`}`,
+    Object.keys(params).length > 0 && `in: ${showParams(params)}`,
+    explanation.default !== undefined && `default: ${showValue(explanation.default)}`,
+    variable && `${secret ? 'secret, ' : ''}set at start-up by the environment variable ${source}`,
+    secret && !variable && 'secret',
+    !emitted && 'not in the output: `base` or `pick` leaves it out',
+  ];
+}
+
+export function formatExplanation(
+  explanation: Explanation,
+  local: LocalChange | undefined,
+  paint: Paint,
+): string[] {
+  const { key, value, layers, references, keys } = explanation;
+  const title = keys ? `${key} has ${count(keys.length, 'key')}` : formatSetting(key, value);
+  const keyRows = (keys ?? []).map((each): Row => [
+    formatSetting(each.key, each.value),
+    each.place,
+  ]);
+  const widest = Math.max(0, ...layers.map(({ action }) => action.length));
+  const layerRows = layers.map(({ action, written, place }): Row => [
+    `${action.padEnd(widest)}  ${written}`,
+    place,
+  ]);
+  const localRows: Row[] = local ? [[formatSetting(key, local.value), local.place]] : [];
+  return [
+    ...formatHeading(title, listNotes(explanation), paint),
+    ...formatTable('Keys:', keyRows, paint),
+    ...formatTable('Layers, first to last:', layerRows, paint),
+    ...formatTable('References:', referenceRows(references), paint),
+    ...formatTable('On this machine, a local layer changes it:', localRows, paint),
+  ];
+}
+
+/** A line that takes a section may not use this key of it. */
+function describeRead(read: string, key: string): string {
+  if (read === '') {
+    return 'the whole configuration';
+  }
+  return key.startsWith(`${read}.`) ? `all of ${read}` : read;
+}
+
+export function formatSurvey(survey: Survey, paint: Paint): string[] {
+  const { key, description, variantCount, values, referrers, reads } = survey;
+  const where = (variants: readonly string[]): string =>
+    variantCount > 1 ? `in: ${variants.join('; ')}` : '';
+  const valueRows = values.map((each): Row => [
+    formatSetting(each.key, each.value),
+    each.place ?? '',
+    where(each.variants),
+  ]);
+  const referrerRows = referrers.map((each): Row => [
+    each.key,
+    each.place,
+    each.count < variantCount ? where(each.variants) : '',
+  ]);
+  const readRows = reads.map((each): Row => [describeRead(each.key, key), each.place]);
+  return [
+    ...formatHeading(`${key}, in ${count(variantCount, 'variant')}`, [description], paint),
+    ...formatTable('Values:', valueRows, paint),
+    ...(referrers.length > 0
+      ? formatTable('Keys that refer to it:', referrerRows, paint)
+      : ['', 'No key refers to it.']),
+    ...(reads.length > 0
+      ? formatTable('Code that reads it:', readRows, paint)
+      : ['', 'No code is seen to read it.']),
+  ];
+}
