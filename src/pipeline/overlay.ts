@@ -63,9 +63,9 @@ export function warnOfUnreachedLayers(runs: readonly TargetRun[]): void {
 
 /** `APP_ENV` has the prefix of `{ env: APP_ }`, but is there to choose the variant, and not to set a key. */
 function exceptChoosers({ params }: Target, report: Report): Report {
-  const names = params.flatMap(({ from }) => from.map((name) => `the variable ${name}`));
+  const names = params.flatMap(({ from }) => from);
   return (problem) => {
-    if (problem.code !== 'new-key' || !names.includes(problem.places[0]?.source.name ?? '')) {
+    if (problem.code !== 'new-key' || !names.includes(problem.places[0]?.source.variable ?? '')) {
       report(problem);
     }
   };

@@ -5,6 +5,7 @@ import { isExact } from '../stages/mix/spelling.js';
 import type { Ingredient } from '../stages/recipe/ingredient.js';
 import type { Layer } from '../stages/sources/source.js';
 import { ignoresCase, type LayerOptions } from '../base/options/options.js';
+import { Flag } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
 import { checkRecipe } from './mistakes/check-recipe.js';
 import { unreadFiles } from './mistakes/unread-files.js';
@@ -27,6 +28,8 @@ export interface Plan {
   readonly overrides: readonly ReadyLayer[];
   /** Whether any layer may respell keys, so that references must find them in any case. */
   readonly ignoreCase: boolean;
+  /** The layers of all variants, from which it was made. */
+  readonly layers: readonly ReadyLayer[];
 }
 
 /** What planning needs of a `TargetRun`. */
@@ -124,7 +127,7 @@ function startupKeysOf(
     typeof tree === 'function' ? [] : [{ tree, options }],
   );
   const trees = known.map(({ tree }) => tree);
-  const includes = trees.some(({ source }) => source.text.includes('ParseFile'));
+  const includes = trees.some(({ flags }) => flags & Flag.Include);
   const hasOthers = run.variants.length > 1;
   let probe: Probe | undefined;
   const probed = (): Probe => (probe ??= run.probe());
@@ -170,6 +173,20 @@ function warnOfRecipeMistakes({ session, target, reader }: PlannedRun, selection
   }
 }
 
+function warnOfMistakes(
+  run: PlannedRun,
+  selection: Selection,
+  schema: TargetSchema | undefined,
+): void {
+  if (run.target.params.length > 0 && run.kind !== 'probe') {
+    warnOfRecipeMistakes(run, selection);
+  }
+  // A live run may not have read the files of the other variants.
+  if (run.kind === 'build') {
+    unreadVariables(schema?.type, selection.layers).forEach(run.session.log.report);
+  }
+}
+
 /** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
 export function planOf(run: PlannedRun): Plan {
   const selection = readEveryVariant(run);
@@ -178,19 +195,42 @@ export function planOf(run: PlannedRun): Plan {
   for (const [params, problem] of selection.problems) {
     run.reportFor(params)(problem);
   }
-  if (run.target.params.length > 0 && run.kind !== 'probe') {
-    warnOfRecipeMistakes(run, selection);
-  }
-  // A live run may not have read the files of the other variants.
-  if (run.kind === 'build') {
-    unreadVariables(schema?.type, selection.layers).forEach(run.session.log.report);
-  }
+  warnOfMistakes(run, selection, schema);
   const defaults = schema?.defaults ? prepare(run, schema.defaults, { splitKeys: false }) : [];
   return {
     schema,
     defaults,
+    layers: selection.layers,
     startup: startupKeysOf(run, schema, defaults, selection),
     overrides: (run.settings.overrides ?? []).flatMap((layer) => prepare(run, layer)),
     ignoreCase: [run.target, ...selection.layers].some(({ options }) => ignoresCase(options)),
   };
+}
+
+/** Whether a layer gives values alone, and has no part in which keys are start-up keys. */
+function isPlainLayer({ tree, declarations }: ReadyLayer): boolean {
+  const planned = Flag.Startup | Flag.Secret | Flag.Include;
+  return typeof tree !== 'function' && !(tree.flags & planned) && !declarations;
+}
+
+/** Whether a layer's start-up keys depend on the keys or the values of other layers. */
+function dependsOnOthers({ tree, options }: ReadyLayer): boolean {
+  const flags = typeof tree === 'function' ? 0 : tree.flags;
+  return (flags & (Flag.ComputedInclude | (options.namesVariables ? Flag.Startup : 0))) !== 0;
+}
+
+/**
+ * Whether a plan still holds once some files were read anew, as a watch does. If so, it reports the
+ * mistakes that planning would find now.
+ */
+export function confirmPlan(run: PlannedRun, plan: Plan): boolean {
+  const selection = readEveryVariant(run);
+  const [before, now] = [new Set(plan.layers), new Set(selection.layers)];
+  const changed = [...before, ...now].filter((layer) => !before.has(layer) || !now.has(layer));
+  const holds =
+    before.size === now.size && changed.every(isPlainLayer) && !plan.layers.some(dependsOnOthers);
+  if (holds) {
+    warnOfMistakes(run, selection, plan.schema);
+  }
+  return holds;
 }

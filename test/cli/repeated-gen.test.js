@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { check } from 'prebake';
-import { command, mentions, project } from '../support/sandbox.js';
+import { git } from '../support/git.js';
+import { command, mentions, project, root } from '../support/sandbox.js';
 import { sweep } from '../support/sweep.js';
 
 // The launcher reads command.cjs only when it starts the engine.
@@ -116,4 +117,70 @@ test('after any edit, a repeated gen leaves what a fresh one would', async () =>
     assert.deepEqual((await check({ cwd: box.dir, env })).drift, [], String(edit));
   }
   assert.equal(gen(box, { env }).skipped, true);
+});
+
+function validatedProject(rule) {
+  const box = project({
+    files: {
+      'a.yml': 'region: north\n',
+      'regions.txt': 'north',
+      'schema.js': `import * as v from 'valibot';
+        import fs from 'node:fs';
+        import { execFileSync } from 'node:child_process';
+        export const schema = v.object({ region: v.pipe(v.string(), v.check(${rule})) });`,
+    },
+    ingredients: ['a.yml'],
+    target: { schema: './schema.js#schema' },
+  });
+  fs.symlinkSync(`${root}/node_modules/valibot`, box.path('node_modules/valibot'), 'junction');
+  return box;
+}
+
+test('a validator that reads a file is skipped, and inputs lists the file', () => {
+  const box = validatedProject(`(name) => fs.readFileSync('regions.txt', 'utf8') === name`);
+  gen(box);
+  assert.equal(gen(box).skipped, true);
+  assert.deepEqual(JSON.parse(box.run('inputs --json').stdout).files, [
+    'a.yml',
+    'prebake.yaml',
+    'recipe.yml',
+    'regions.txt',
+    'schema.js',
+  ]);
+});
+
+test('a validator that starts a program is never skipped', () => {
+  const print = `process.stdout.write(fs.readFileSync("regions.txt"))`;
+  const box = validatedProject(
+    `(name) => String(execFileSync(process.execPath, ['-e', '${print}'])) === name`,
+  );
+  gen(box);
+  gen(box.write({ 'regions.txt': 'south' }), { status: 2 });
+});
+
+test('a variable that a validator reads is a part of the record', () => {
+  const box = validatedProject(`(name) => process.env.REGION === name`);
+  gen(box, { env: { REGION: 'north' } });
+  gen(box, { env: { REGION: 'south' }, status: 2 });
+});
+
+test('gen is not skipped once git ignores an ingredient, by whichever rule', () => {
+  const box = project({ files: { 'a.yml': 'a: 1\n' } });
+  git(box, 'init', '-q');
+  git(box, 'config', 'core.excludesFile', box.path('own-rules'));
+  const warns = () => gen(box).stderr.includes('ignored-file');
+  for (const rules of ['.gitignore', '.git/info/exclude', 'own-rules']) {
+    box.write({ [rules]: '' });
+    assert.equal(warns(), false, rules);
+    box.write({ [rules]: 'a.yml\n' });
+    assert.equal(warns(), true, rules);
+    box.write({ [rules]: '' });
+  }
+  box.write({ '.gitignore': 'a.yml\n' });
+  git(box, 'add', '-f', 'a.yml');
+  assert.equal(warns(), false);
+  git(box, 'add', 'recipe.yml');
+  assert.equal(gen(box).skipped, true);
+  git(box, 'rm', '-q', '--cached', 'a.yml');
+  assert.equal(warns(), true);
 });

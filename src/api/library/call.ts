@@ -55,7 +55,8 @@ export class Call {
 
   /** A program's value as a tree. `name` says what it is, in messages. */
   tree(value: unknown, name: string): Node {
-    return fromValue(value, placeIn(this.session.host.root, name));
+    const { root, limits } = this.session.host;
+    return fromValue(value, placeIn(root, name), { limits });
   }
 
   /** One ingredient or a list of them, any of which may be a `Settings`. */

@@ -14,7 +14,7 @@ import { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Resolver } from '../../stages/references/resolver.js';
 import { Fields, itemsOf } from '../../base/options/fields.js';
-import { Flag, type Node } from '../../base/tree/node.js';
+import { Flag, type Node, readTagAction } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { isAbsent } from '../../base/tree/absent.js';
 import { childrenOf, nodeAt } from '../../base/tree/walk.js';
@@ -162,8 +162,7 @@ export class Load {
       if (!(node.flags & Flag.Deferred)) {
         return;
       }
-      const isRemote = node.kind === 'deferred' && /^!\w*ParseFile .*(:\/\/|\$\{)/.test(node.text);
-      if (isRemote) {
+      if (readTagAction(node) === 'fetch') {
         waits.attempt(() => attempt(ignore, () => scope.resolveAll(node, ignore)));
       }
       for (const [, child] of childrenOf(node)) {

@@ -17,6 +17,8 @@ export interface Problem {
   readonly isAdvice?: boolean;
   /** The key path that a warning is about, by which `ignoreWarnings` can name it. */
   readonly key?: string;
+  /** Tells apart the problems of one code, for a step that adds advice of its own. */
+  readonly reason?: 'typo' | 'missing-anchor' | undefined;
   /** The variants that it affects, in words. */
   readonly variants?: readonly string[];
   /** What someone else's code threw, for `--stacks`. */

@@ -1,3 +1,5 @@
+import { isAbsolute } from 'node:path';
+
 interface SourceOptions {
   /** An absolute path or a URL. Paths written in the text are relative to it. */
   readonly location?: string;
@@ -7,6 +9,8 @@ interface SourceOptions {
   readonly secret?: boolean;
   /** The environment variable that it is. */
   readonly variable?: string;
+  /** The environment variable whose text it is parsed from, as a file would be. */
+  readonly parsedVariable?: string;
 }
 
 /** Where values come from: a file with its text, or a thing with a name alone, such as "the variable PORT". */
@@ -18,6 +22,7 @@ export class Source {
   readonly trusted: boolean;
   readonly secret: boolean;
   readonly variable: string | undefined;
+  readonly parsedVariable: string | undefined;
   /** The format that read the whole text. While unset, nothing is known of where its secrets are. */
   format: string | undefined;
   /** Set for YAML with a `#` in it: only there can a comment describe a key. */
@@ -31,7 +36,7 @@ export class Source {
   constructor(
     name: string,
     text = '',
-    { location, trusted = true, secret = false, variable }: SourceOptions = {},
+    { location, trusted = true, secret = false, variable, parsedVariable }: SourceOptions = {},
   ) {
     this.name = name;
     this.text = text;
@@ -39,6 +44,12 @@ export class Source {
     this.trusted = trusted;
     this.secret = secret;
     this.variable = variable;
+    this.parsedVariable = parsedVariable;
+  }
+
+  /** Whether it was fetched from a URL. */
+  get isRemote(): boolean {
+    return this.location !== undefined && !isAbsolute(this.location);
   }
 
   /** The line, from 1, that holds an offset, and where it starts. Worked out only when a message needs it. */

@@ -29,7 +29,7 @@ export function hasWaiverComment({ source, start }: Place): boolean {
 
 /** How `ignoreWarnings` names a problem: `base.json#db.host`, `base.json`, or `APP_DB_HOST` for a variable. */
 function itemFor({ source }: Place, key: string | undefined): string {
-  const variable = /^the variable (\S+)$/.exec(source.name)?.[1];
+  const variable = source.variable ?? source.parsedVariable;
   return variable ?? (key === undefined ? source.name : `${source.name}#${key}`);
 }
 
@@ -47,8 +47,8 @@ export function isListed({ places: [place], key }: Problem, items: readonly stri
 }
 
 /** The comment that waives a line of this source, if its format has comments and the file is the user's to edit. */
-function commentFor({ format = '', name, location, text }: Source): string | undefined {
-  if (location === undefined || name.includes('://')) {
+function commentFor({ format = '', name, location, text, isRemote }: Source): string | undefined {
+  if (location === undefined || isRemote) {
     return undefined;
   }
   if (/^(yaml|toml)$/.test(format) || /\.(ya?ml|toml)$/.test(name)) {

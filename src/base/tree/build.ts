@@ -158,10 +158,11 @@ export function rule(keyRule: KeyRule, value: Node | undefined, at: EntryPlace):
   return { kind: 'rule', ...base(at, (value?.flags ?? 0) | Flag.Rule), rule: keyRule, value };
 }
 
+/** A node that is made in the place of another deferred one keeps that one's `form`. */
 export function deferred(
   text: string,
   evaluate: Deferred['evaluate'],
-  at: EntryPlace,
+  at: EntryPlace & Partial<Pick<Deferred, 'form'>>,
   role: Deferred['role'] = 'value',
   ownFlags = 0,
   reads?: Deferred['reads'],
@@ -178,6 +179,7 @@ export function deferred(
     keyEnd,
     overridden,
     text,
+    form: at.form,
     evaluate,
     role,
     reads,

@@ -35,6 +35,10 @@ export const Flag = {
   Absent: 4096,
   /** Text that SOPS or dotenvx has encrypted. It is an error where it would be a value. */
   Ciphertext: 8192,
+  /** A tag that includes a file. */
+  Include: 16384,
+  /** An include whose path holds a reference or a variable. */
+  ComputedInclude: 32768,
 } as const;
 
 /** Nodes never change, so trees share them and stages remember their work by them. */
@@ -86,11 +90,35 @@ export interface Rule extends Base {
   readonly value: Node | undefined;
 }
 
+/** How a deferred value was written. Ask this, and never match its text. */
+export type WrittenForm =
+  /** One reference to a key: `{db.host}`, `${db.host}`. */
+  | { readonly kind: 'key'; readonly path: KeyPath }
+  /** One reference to a variable or a parameter: `{env:PORT}`, `${param:region}`. */
+  | { readonly kind: 'outside' }
+  /** Any other whole reference or expression that runs no script: `${a:-b}`, `$(1 + 2)`. */
+  | { readonly kind: 'formula' }
+  /** One script, or a formula that holds one: `$[commit]`. */
+  | { readonly kind: 'script' }
+  /** Text around references. */
+  | { readonly kind: 'template'; readonly startsWithDollarForm: boolean }
+  /** A YAML alias of a secret. */
+  | { readonly kind: 'alias' }
+  /** A `defer(…)` of node-config. */
+  | { readonly kind: 'defer' }
+  /** A tag. `fetch` is an include whose path is, or may turn out to be, a URL. */
+  | {
+      readonly kind: 'tag';
+      readonly action?: 'include' | 'fetch' | 'merge' | 'refer' | 'parse';
+    };
+
 /** A value that is worked out after mixing: a reference, a tag, a file that is not read yet. */
 export interface Deferred extends Base {
   readonly kind: 'deferred';
   /** As it was typed, for messages. */
   readonly text: string;
+  /** Absent for a node that a source made, such as a file that is not read yet. */
+  readonly form: WrittenForm | undefined;
   /** The result may hold further deferred nodes. */
   readonly evaluate: (scope: Scope) => Node;
   /**
@@ -185,6 +213,11 @@ export interface Scope {
   resolve(node: Node): Node;
   /** For warnings. An error is thrown, as a `Failure`. */
   readonly report: Report;
+}
+
+/** What a node's tag does, if it is one of those that other stages ask about. */
+export function readTagAction(node: Node): Extract<WrittenForm, { kind: 'tag' }>['action'] {
+  return node.kind === 'deferred' && node.form?.kind === 'tag' ? node.form.action : undefined;
 }
 
 export function isNull(node: Node | undefined): boolean {

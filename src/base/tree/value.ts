@@ -2,7 +2,7 @@ import { MASK } from '../secrets/mask.js';
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { exported, list, literal, mapping, scalar } from './build.js';
-import { defaultLimits, overLimit } from './limits.js';
+import { defaultLimits, type Limits, overLimit } from './limits.js';
 import { Flag, type StartupValue, type Node } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 
@@ -13,6 +13,8 @@ interface FromValueOptions {
   readonly flags?: number;
   /** Functions and instances are carried as they are, not refused. */
   readonly opaque?: boolean;
+  /** The project's, for a value that is configuration. */
+  readonly limits?: Limits;
 }
 
 export function isPlain(value: object): boolean {
@@ -27,6 +29,7 @@ export function fromValue(
   options: FromValueOptions = {},
 ): Node {
   const at = { source, start, end };
+  const { limits = defaultLimits } = options;
   const leaf = options.asTyped ? literal : scalar;
   const done = new Map<object, Node | undefined>();
   const visit = (value: unknown, path: KeyPath): Node => {
@@ -55,8 +58,8 @@ export function fromValue(
     if (done.has(value)) {
       return done.get(value) ?? refuse('holds itself');
     }
-    if (path.length >= defaultLimits.depth) {
-      overLimit('depth', defaultLimits, at);
+    if (path.length >= limits.depth) {
+      overLimit('depth', limits, at);
     }
     done.set(value, undefined);
     let node: Node;

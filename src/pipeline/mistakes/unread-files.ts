@@ -12,7 +12,7 @@ import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside, isUrl } from '../../base/host/locations.js';
 import { remember } from '../../base/tree/memo.js';
-import type { Node, Scalar } from '../../base/tree/node.js';
+import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { childrenOf } from '../../base/tree/walk.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import type { Target } from '../../stages/project/project.js';
@@ -149,8 +149,11 @@ function anyNames(entries: readonly Entry[], test: (text: Scalar) => boolean): b
 function isSpokenFor(path: string, selected: Selected, { host, project }: Session): boolean {
   // A value may include the file, or name it for the program to read.
   const isInValue = selected.layers.some(({ tree }) => {
-    const text = typeof tree === 'function' ? '' : tree.source.text.replace(/^\s*#.*/gm, '');
-    return text.includes(basename(path)) || /ParseFile.*\$\{/.test(text);
+    if (typeof tree === 'function') {
+      return false;
+    }
+    const text = tree.source.text.replace(/^\s*#.*/gm, '');
+    return text.includes(basename(path)) || (tree.flags & Flag.ComputedInclude) !== 0;
   });
   const written = project.targets.flatMap(({ emit = [] }) => emit.flatMap(textsIn));
   return (

@@ -60,7 +60,7 @@ export function pluginLoader(
       const key = JSON.stringify([callee.title, source.name, source.trusted, source.text]);
       return host.whenReady(key, source.name, at, () =>
         callPlugin(callee, [source.text], { at, isSecret: source.secret }, (value) => [
-          value === undefined ? undefined : fromValue(value, at),
+          value === undefined ? undefined : fromValue(value, at, { limits: host.limits }),
         ]),
       );
     },
@@ -87,7 +87,9 @@ export function pluginSource(
       const key = toJson([callee.title, value, own, location]);
       const tree = host.whenReady(key, callee.title, at, () =>
         callPlugin(callee, [value, { ...contextAt(at, host), options: own }], { at }, (result) =>
-          result === undefined || result === null ? undefined : fromValue(result, place),
+          result === undefined || result === null
+            ? undefined
+            : fromValue(result, place, { limits: host.limits }),
         ),
       );
       if (!tree && !optional) {

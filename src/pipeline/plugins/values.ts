@@ -44,7 +44,7 @@ export function pluginTag(callee: PluginFunction): Tag {
       const use = { at: node, isSecret: flags !== 0 || isTypedSecret(node) };
       const result = host.whenReady(key, callee.title, node, () =>
         callPlugin(callee, [value, contextAt(node, host)], use, (made) =>
-          fromValue(given(made), node, { asTyped: true, flags }),
+          fromValue(given(made), node, { asTyped: true, flags, limits: host.limits }),
         ),
       );
       return withinLimits(result, host.limits);
@@ -62,7 +62,7 @@ export function pluginFunction(callee: PluginFunction, host: Host): Callable {
       try {
         // Copied both ways: the plugin cannot change a shared value, and no object of its own gets in.
         const result = given(notAwaited(callee.call(...structuredClone(args))));
-        return toValue(fromValue(result, run.at), 'data') as Value;
+        return toValue(fromValue(result, run.at, { limits: host.limits }), 'data') as Value;
       } catch (thrown) {
         return failIn(callee, thrown, { at: run.at, isSecret: run.isSecret() });
       }

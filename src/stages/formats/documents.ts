@@ -72,10 +72,7 @@ export class Documents {
     return (document === undefined ? all : [all[document]]).filter((each) => each !== undefined);
   }
 
-  /**
-   * Reads a changed file anew, and tells whether the work on all other files still holds. It does if the file gave
-   * only layers, and has no part in which keys are start-up keys: by a tag, an include or an encrypted value.
-   */
+  /** Reads a changed file anew. It tells whether the file was and is there, and gave only layers. */
   reread(path: string): boolean {
     const readings = this.#sources.get(path);
     if (!readings || this.#pinned.has(path)) {
@@ -84,9 +81,7 @@ export class Documents {
     return [...readings.values()].every((reading) => {
       const before = reading.source;
       reading.source = this.#host.source(path, undefined, reading.options);
-      return [before, reading.source].every(
-        (source) => source && !/!(Mask|Runtime|\w*ParseFile)|ENC\[/.test(source.text),
-      );
+      return before !== undefined && reading.source !== undefined;
     });
   }
 

@@ -5,7 +5,13 @@ import { markSecret } from '../../base/secrets/mark-secret.js';
 import { shapeOf, soundsSecret } from '../../base/secrets/secret-looks.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describe, describePath } from '../../base/tree/describe.js';
-import { type Deferred, Flag, type Node, type Scalar } from '../../base/tree/node.js';
+import {
+  type Deferred,
+  Flag,
+  type Node,
+  readTagAction,
+  type Scalar,
+} from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { keysOf, nodeAt } from '../../base/tree/walk.js';
 import type { Meeting } from './meeting.js';
@@ -14,9 +20,6 @@ import { below as positionBelow, type MixPosition } from './mix-position.js';
 type Kind = 'a string' | 'a number' | 'a boolean' | 'an array' | 'an object';
 
 const NO_ROOTS: readonly Node[] = [];
-const ONE_REFERENCE = /^\$?\{([\w.-]+)\}$/;
-/** `{env:PORT}` or `${param:region}`: with no schema to type it, it gives text. */
-const FROM_OUTSIDE = /^\$?\{(env|param):[^{}]+\}$/;
 /** What Kubernetes takes as a number or as a string: `2`, `500m`, `1.5Gi`, `25%`. */
 const QUANTITY = /^(\d+\.?\d*|\.\d+)([KMGTPE]i|[numkMGTPE%]|[eE][+-]?\d+)?$/;
 const QUANTITY_KEYS = [
@@ -54,10 +57,11 @@ function deferredKind(node: Deferred, roots: readonly (Node | undefined)[]): Kin
     const { type, secret, fallback } = node.startup;
     return type || secret ? undefined : kindOf(fallback, roots);
   }
-  if (node.role === 'text' || FROM_OUTSIDE.test(node.text)) {
+  // With no schema to type it, a variable or a parameter gives text.
+  if (node.role === 'text' || node.form?.kind === 'outside') {
     return 'a string';
   }
-  const path = ONE_REFERENCE.exec(node.text)?.[1]?.split('.');
+  const path = node.form?.kind === 'key' ? node.form.path : undefined;
   const target = path && roots.map((root) => nodeAt(root, path)).find(Boolean);
   return kindOf(target, NO_ROOTS);
 }
@@ -93,7 +97,7 @@ function hintFor(upper: Node, below: Kind): string {
   if (hint) {
     return hint;
   }
-  if (upper.kind === 'deferred' && FROM_OUTSIDE.test(upper.text)) {
+  if (upper.kind === 'deferred' && upper.form?.kind === 'outside') {
     return 'it gives a string: declare the type of the key in a schema';
   }
   if (below === 'a string' && upper.kind === 'scalar') {
@@ -130,7 +134,8 @@ function blankSection(lower: Node, upper: Node, path: KeyPath): Problem {
 
 function blankOver(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
   const below = kindOf(lower, position.roots);
-  const isIncluded = lower.kind === 'deferred' && /^!\w*(ParseFile|Merge)/.test(lower.text);
+  const action = readTagAction(lower);
+  const isIncluded = action === 'include' || action === 'fetch' || action === 'merge';
   if (below === 'an object' || below === 'an array' || isIncluded) {
     const isEmpty = lower.kind !== 'deferred' && keysOf(lower).length === 0;
     return isEmpty ? undefined : blankSection(lower, upper, position.path);
@@ -156,7 +161,14 @@ function standsIn(node: Node): boolean {
   if (node.kind !== 'deferred') {
     return false;
   }
-  return FROM_OUTSIDE.test(node.text) || (node.role === 'text' && /^[!$]/.test(node.text));
+  const { form, role } = node;
+  if (form?.kind === 'template') {
+    return form.startsWithDollarForm;
+  }
+  return (
+    form?.kind === 'outside' ||
+    (role === 'text' && (form?.kind === 'tag' || form?.kind === 'script'))
+  );
 }
 
 /** `false` for off, or a mapping of options. */

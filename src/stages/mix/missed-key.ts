@@ -28,7 +28,7 @@ function nestedMatch(
 export function missedKey(path: KeyPath, value: Node, lower: Node): Problem | undefined {
   const key = path.at(-1)?.toLowerCase() ?? '';
   const [[inner, leaf] = [[], value]] = leavesOf(value);
-  const variable = /^the variable (\S+)$/.exec(leaf.source.name)?.[1];
+  const { variable } = leaf.source;
   // With no prefix, it is any variable of the machine: `NODE_ENV` is not meant for `node.env`.
   if (!variable || looseKey([...path, ...inner].join('')).endsWith(looseKey(variable))) {
     return undefined;

@@ -11,6 +11,9 @@ import { hasRole } from './waiting.js';
 /** Mixes two values once they are known. It gives nothing if the key goes away. */
 export type MixAgain = (known: Meeting) => Node | undefined;
 
+const readForm = (node: Node): Deferred['form'] =>
+  node.kind === 'deferred' ? node.form : undefined;
+
 /** A file that was not read yet, as mixing would have been given it: with its references open. */
 function readLazy(node: Node, scope: Scope): Node {
   return node.kind === 'deferred' && node.role === 'lazy'
@@ -63,7 +66,7 @@ export function postpone(given: Meeting, mixAgain: MixAgain): Deferred {
     isLazy ? 'lazy' : 'extendable',
     upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0,
   );
-  return { ...node, upper };
+  return { ...node, upper, form: readForm(upper) };
 }
 
 function textOf(node: Node): string {
@@ -91,5 +94,6 @@ export function postponeTyping(
     return mixAgain(known) ?? upper;
   };
   const flags = upper.flags & (Flag.Untyped | Flag.Secret);
-  return deferred(textOf(upper), evaluate, overriding(upper, lower), 'value', flags);
+  const node = deferred(textOf(upper), evaluate, overriding(upper, lower), 'value', flags);
+  return { ...node, form: readForm(upper) };
 }

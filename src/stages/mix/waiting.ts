@@ -9,10 +9,15 @@ export const hasRole = (node: Node | undefined, role: Deferred['role']): boolean
 
 /** Whether a value's type is known only once it is evaluated, and that runs no script and reads no file. */
 function hasHiddenType(node: Node | undefined): boolean {
-  if (node?.kind !== 'deferred' || node.startup || node.text.includes('$[')) {
+  if (node?.kind !== 'deferred' || node.startup || node.form?.kind === 'script') {
     return false;
   }
-  return /^(?:\$?[{(]|!Ref |!ParseEnv)/.test(node.text)
+  const { form } = node;
+  const isReference =
+    form?.kind === 'tag'
+      ? form.action === 'refer' || form.action === 'parse'
+      : form?.kind === 'key' || form?.kind === 'outside' || form?.kind === 'formula';
+  return isReference
     ? node.role !== 'text'
     : node.role === 'value' && !!(node.flags & Flag.Untyped);
 }

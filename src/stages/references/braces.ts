@@ -2,11 +2,17 @@ import { warning } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { deferred, literal } from '../../base/tree/build.js';
-import { Flag, type Node, type Scalar, type Scope } from '../../base/tree/node.js';
+import {
+  Flag,
+  type Node,
+  type Scalar,
+  type Scope,
+  type WrittenForm,
+} from '../../base/tree/node.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
 import { nodeAt } from '../../base/tree/walk.js';
 import { encodeForUrl, joinText } from '../../base/tree/join-text.js';
-import { type Lookup, lookupOf } from './lookup.js';
+import { type Lookup, classifyReference, lookupOf } from './lookup.js';
 import { intoText } from './lost-zero.js';
 import { hasUrlEncodeCall, mayBeMeantOtherwise, meantOtherwise } from './meant-otherwise.js';
 
@@ -146,6 +152,8 @@ function split(node: Scalar, host: Host): Split {
   return { parts, others, reads, isPlain: done === 0 };
 }
 
+const TEMPLATE: WrittenForm = { kind: 'template', startsWithDollarForm: false };
+
 /** The `braces` syntax: `{a.b}`. */
 export function compileBraces(node: Scalar, host: Host): Node {
   const text = String(node.value);
@@ -182,8 +190,8 @@ export function compileBraces(node: Scalar, host: Host): Node {
     });
     return joinText(pieces, node);
   };
-  if (isDoubtful) {
-    return deferred(text, evaluate, node, 'text', flags);
-  }
-  return deferred(text, evaluate, node, parts.length === 1 ? 'value' : 'text', flags, reads);
+  const isWhole = parts.length === 1 && typeof only === 'object';
+  const form = isWhole ? classifyReference(text.slice(1, -1)) : TEMPLATE;
+  const role = parts.length === 1 && !isDoubtful ? 'value' : 'text';
+  return { ...deferred(text, evaluate, node, role, flags, isDoubtful ? undefined : reads), form };
 }

@@ -11,7 +11,9 @@ import type { Language, Syntax, TagContext } from './language.js';
 function compileTag(node: Tagged, context: TagContext): Node {
   const tag = context.tags.get(node.tag);
   if (tag) {
-    return tag(node, context);
+    const made = tag(node, context);
+    const isUnmarked = made.kind === 'deferred' && !made.form;
+    return isUnmarked ? { ...made, form: { kind: 'tag' } } : made;
   }
   const meant = nearest(node.tag, context.tags.keys());
   const hint = meant

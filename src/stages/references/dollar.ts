@@ -1,7 +1,13 @@
 import { error, Failure, type Problem } from '../../base/diagnostics/problem.js';
 import { deferred, literal } from '../../base/tree/build.js';
 import { overLimit } from '../../base/tree/limits.js';
-import { Flag, type Node, type Scalar, type Scope } from '../../base/tree/node.js';
+import {
+  Flag,
+  type Node,
+  type Scalar,
+  type Scope,
+  type WrittenForm,
+} from '../../base/tree/node.js';
 import { keepAdvice, reworded } from './dollar/failures.js';
 import { type Form, parseDollar, type Template, Unreadable } from './dollar/parse.js';
 import { follow } from './dollar/reference.js';
@@ -9,6 +15,7 @@ import { evaluateExpression } from './expressions/evaluate.js';
 import { joinText } from '../../base/tree/join-text.js';
 import { nameFrom } from './known.js';
 import type { Language } from './language.js';
+import { classifyReference } from './lookup.js';
 import { intoText } from './lost-zero.js';
 import { scriptOutput } from './script.js';
 
@@ -102,6 +109,37 @@ function read(node: Scalar, { host: { limits } }: Language): [Template, Problem 
   }
 }
 
+function runsScript(part: string | Form | Template | undefined): boolean {
+  if (part === undefined || typeof part === 'string') {
+    return false;
+  }
+  if (!('kind' in part)) {
+    return part.some(runsScript);
+  }
+  if (part.kind === 'reference') {
+    return runsScript(part.name) || runsScript(part.fallback);
+  }
+  return part.kind === 'script' || part.operands.some(runsScript);
+}
+
+function classifyTemplate(template: Template): WrittenForm {
+  const form = onlyForm(template);
+  if (!form) {
+    return { kind: 'template', startsWithDollarForm: typeof template[0] !== 'string' };
+  }
+  if (runsScript(form)) {
+    return { kind: 'script' };
+  }
+  const isPlain = (parts: Template = []): boolean =>
+    parts.every((part) => typeof part === 'string');
+  if (form.kind !== 'reference' || !isPlain(form.name) || !isPlain(form.fallback)) {
+    return { kind: 'formula' };
+  }
+  const named = classifyReference(form.name.join(''));
+  // With a fallback, the value may have another type than the key that it names.
+  return named.kind === 'key' && form.fallback ? { kind: 'formula' } : named;
+}
+
 /** The `dollar` syntax: `${a.b}`, `$(1 + 2)` and `$[alias:argument]`. */
 export function compileDollar(node: Scalar, language: Language): Node {
   const text = String(node.value);
@@ -121,7 +159,8 @@ export function compileDollar(node: Scalar, language: Language): Node {
     const refuse = (): never => {
       throw thrown;
     };
-    return deferred(text, refuse, node, 'text', flags);
+    const form = { kind: 'template', startsWithDollarForm: text.startsWith('$') } as const;
+    return { ...deferred(text, refuse, node, 'text', flags), form };
   }
   if (!mistake && template.every((part) => typeof part === 'string')) {
     return literal(template.join(''), node, flags);
@@ -140,5 +179,6 @@ export function compileDollar(node: Scalar, language: Language): Node {
         : thrown;
     }
   };
-  return deferred(text, evaluate, node, form && form.kind !== 'script' ? 'value' : 'text', flags);
+  const role = form && form.kind !== 'script' ? 'value' : 'text';
+  return { ...deferred(text, evaluate, node, role, flags), form: classifyTemplate(template) };
 }

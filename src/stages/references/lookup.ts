@@ -5,7 +5,7 @@ import type { Host } from '../../base/host/host.js';
 import { isUrl } from '../../base/host/locations.js';
 import { secrecyOf } from '../../base/secrets/secret-variables.js';
 import { literal } from '../../base/tree/build.js';
-import { Flag, type Node, type Scope } from '../../base/tree/node.js';
+import { Flag, type Node, type Scope, type WrittenForm } from '../../base/tree/node.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
 
 /** What a reference names, in either syntax. */
@@ -48,6 +48,15 @@ function folderOf(name: string, { source: { location } }: Place, host: Host): st
     what: "the project's place on this machine, through `file:absDir`",
   });
   return folder;
+}
+
+/** The form of a value that is one reference, by the name that `lookupOf` takes. */
+export function classifyReference(text: string): WrittenForm {
+  if (/^(env|param):./.test(text)) {
+    return { kind: 'outside' };
+  }
+  const path = text.includes(':') ? undefined : parsePath(text);
+  return path ? { kind: 'key', path } : { kind: 'formula' };
 }
 
 /** Reads a key path, `param:name`, `env:NAME`, `file:dir` or `file:absDir`. Gives nothing for text that is none of these. */

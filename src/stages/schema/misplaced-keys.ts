@@ -13,7 +13,7 @@ function declaredUnder(type: Type): [string, Type][] {
 export function withDepthHints(report: Report, root: Type): Report {
   return (problem) => {
     const path = problem.code === 'unknown-key' ? parsePath(problem.key ?? '') : undefined;
-    const isTypo = problem.hint?.startsWith('did you mean');
+    const isTypo = problem.reason === 'typo';
     const hint = path && !isTypo && didYouMean(undefined, pathsMeant(path, root, declaredUnder));
     report(hint ? { ...problem, hint } : problem);
   };

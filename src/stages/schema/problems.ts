@@ -215,7 +215,8 @@ export function unknownKey(path: KeyPath, node: Node, type: Type, rule = type.pl
       : `did you mean \`${meant}\`?`;
   const places = [keyPlace(node), labelled(rule, 'the keys are declared here')];
   const message = `${describePath(path)} is not in the schema`;
-  return { ...error('unknown-key', message, places, hint), key: showPath(path) };
+  const reason = meant === undefined ? undefined : 'typo';
+  return { ...error('unknown-key', message, places, hint), key: showPath(path), reason };
 }
 
 export function deprecatedKey(path: KeyPath, node: Node, { deprecated, place }: Property): Problem {

@@ -1,5 +1,5 @@
 import { delimiter } from 'node:path';
-import { named } from '../../base/diagnostics/source.js';
+import { inVariable } from '../../base/diagnostics/source.js';
 import { mapTogether } from '../../base/host/pending.js';
 import { literal } from '../../base/tree/build.js';
 import { textOf } from '../../base/options/fields.js';
@@ -22,7 +22,7 @@ export const locations: SourceKind = {
     const listed = (host.variable(name, ingredient.value)?.match(LOCATION) ?? []).map((text) =>
       text.trim(),
     );
-    const at = named(`the variable ${name}`);
+    const at = inVariable(name);
     return mapTogether(listed.filter(Boolean), (written) =>
       context.read({
         ...ingredient,

@@ -7,6 +7,7 @@ import { describePath } from '../../base/tree/describe.js';
 import { textOf } from '../../base/options/fields.js';
 import { tainted } from '../../base/tree/marks.js';
 import { remember } from '../../base/tree/memo.js';
+import type { Limits } from '../../base/tree/limits.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { fromValue, toJson, toValue } from '../../base/tree/value.js';
@@ -19,6 +20,7 @@ import { watchedValue } from './watched-value.js';
 type Derive = (config: unknown) => unknown;
 
 interface Module {
+  readonly limits: Limits;
   readonly path: string;
   /** The module's file, where its values stand. */
   readonly own: Place;
@@ -74,7 +76,7 @@ function call(derive: Derive, soFar: Node, module: Module): Node | Promise<Node>
   };
   const finish = (result: unknown): Node => {
     // The result may hold parts of `config`, so its flags are known only once it is copied.
-    const tree = fromValue(result, module.own, { asTyped: true });
+    const tree = fromValue(result, module.own, { asTyped: true, limits: module.limits });
     stopIfRefused();
     return tainted(tree, flags);
   };
@@ -129,11 +131,11 @@ function layerOf(path: string, at: Place, host: Host): Layer {
     fail('module', `${own.source.name} has no default export`, at, hint);
   }
   if (typeof value === 'function') {
-    return derivedLayer(value as Derive, { path, own, at }, host);
+    return derivedLayer(value as Derive, { path, own, at, limits: host.limits }, host);
   }
   return isThenable(value)
-    ? derivedLayer(() => value, { path, own, at }, host)
-    : { tree: fromValue(value, own) };
+    ? derivedLayer(() => value, { path, own, at, limits: host.limits }, host)
+    : { tree: fromValue(value, own, { limits: host.limits }) };
 }
 
 /** A module runs once a run, however many ingredients name it and however often the run must wait. */

@@ -3,7 +3,7 @@
 import { attempt, ignore, labelled, type Report, warning } from '../../base/diagnostics/problem.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { describePath } from '../../base/tree/describe.js';
-import { type Deferred, Flag, type Node, type Scope } from '../../base/tree/node.js';
+import { type Deferred, Flag, type Node, readTagAction, type Scope } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { bakedOf } from '../../base/tree/startup-value.js';
 import { sameValue } from '../../base/tree/value.js';
@@ -16,7 +16,10 @@ export interface Marks {
 }
 
 /** A whole reference to a key, or a YAML alias of a secret. To evaluate one reads nothing outside. */
-const REFERENCE = /^(\$?\{[^{}:]+\}$|!Ref |\*$)/;
+function isReference(node: Deferred): boolean {
+  const kind = node.form?.kind;
+  return kind === 'key' || kind === 'alias' || readTagAction(node) === 'refer';
+}
 
 export function marksIn(layer: Node): Marks {
   const marks: Marks = { lists: [], references: [] };
@@ -25,7 +28,7 @@ export function marksIn(layer: Node): Marks {
       visit(node.value, path);
     } else if (node.kind === 'list' && node.flags & Flag.Secret) {
       marks.lists.push([path, node]);
-    } else if (node.kind === 'deferred' && REFERENCE.test(node.text)) {
+    } else if (node.kind === 'deferred' && isReference(node)) {
       marks.references.push([path, node]);
     } else if (node.kind === 'mapping' && node.flags & (Flag.Secret | Flag.Deferred)) {
       node.entries.forEach((child, key) => visit(child, [...path, key]));

@@ -37,7 +37,10 @@ function withAliasesLinked(tree: Mapping): Mapping {
   const link = (node: Node): Node => {
     const path = node.flags & Flag.Secret ? undefined : secrets.get(spot(node));
     return path
-      ? deferred('*', (scope) => scope.get(path, node), node, 'value', Flag.Secret)
+      ? {
+          ...deferred('*', (scope) => scope.get(path, node), node, 'value', Flag.Secret),
+          form: { kind: 'alias' },
+        }
       : mapChildren(node, link);
   };
   return secrets.size > 0 ? mapChildren(tree, link) : tree;

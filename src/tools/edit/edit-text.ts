@@ -173,7 +173,7 @@ export class EditableText {
         'set the key where the alias is, which overrides it there alone; or change the file by hand';
       refuse(`${describePath(other)} would change too, through an alias`, hint);
     }
-    if (problems.some(({ message }) => message.includes('alias'))) {
+    if (problems.some(({ reason }) => reason === 'missing-anchor')) {
       refuse('it holds an anchor that an alias needs', 'change the file by hand');
     }
     return refuse(

@@ -70,7 +70,7 @@ function showWritten(value: Node): string {
   if (value.kind === 'mapping' && isSection(value)) {
     return count(value.entries.size, 'key');
   }
-  if (value.kind !== 'deferred' || hasSecret(value) || !value.text.startsWith('!')) {
+  if (value.kind !== 'deferred' || hasSecret(value) || value.form?.kind !== 'tag') {
     return showValue(toValue(value, 'shown'));
   }
   const { env, fallback } = value.startup ?? {};

@@ -23,7 +23,9 @@ function areSame(a: Node | undefined, b: Node | undefined): boolean {
     );
   }
   if (a?.kind === 'deferred' && b?.kind === 'deferred') {
-    const meansTheSameAnywhere = /^(text|value)$/.test(a.role) && !/^[!*]|file:/.test(a.text);
+    const isReplacedWhole = a.role === 'text' || a.role === 'value';
+    const isPlaced = a.form?.kind === 'tag' || a.form?.kind === 'alias' || a.text.includes('file:');
+    const meansTheSameAnywhere = isReplacedWhole && !isPlaced;
     return meansTheSameAnywhere && a.text === b.text && a.role === b.role;
   }
   if (!a || a.kind !== b?.kind || (a.kind !== 'list' && a.kind !== 'mapping')) {
@@ -58,7 +60,7 @@ function* usesIn(
   );
   // A default may change, and a variable or a remote file may differ elsewhere, so saying the same again has its point.
   const isFirm = (node: Node): boolean =>
-    node.start >= 0 && !defaults.has(node.source) && !node.source.name.includes('://');
+    node.start >= 0 && !defaults.has(node.source) && !node.source.isRemote;
   function* visit(
     upper: Node,
     old: Node | undefined,

@@ -9,6 +9,7 @@ import { buildOutputs } from '../../pipeline/build.js';
 import { type CommandOptions, runsFor } from '../../pipeline/generate.js';
 import { Log } from '../../base/diagnostics/log.js';
 import { locateProject, openProject, PROJECT_FILES } from '../../pipeline/open-project.js';
+import { confirmPlan } from '../../pipeline/plan.js';
 import { type Bundler, bundlerRuns, servedOutputs } from '../../pipeline/serve.js';
 import type { Session } from '../../pipeline/session.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
@@ -78,7 +79,8 @@ export class Rebuilder {
       for (const run of good.runs) {
         run.reader.refresh();
       }
-      return await this.#write(good);
+      const holds = good.runs.every((run) => confirmPlan(run, run.plan));
+      return holds ? await this.#write(good) : undefined;
     } catch (thrown) {
       if (thrown instanceof Failure) {
         return undefined;

@@ -1,5 +1,6 @@
 // The user's code, jiti and Node read by themselves, not through the `Host`. To learn what they
 // read, this wraps the functions of `node:fs` for a while, and tells a listener of each call.
+import type { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -22,18 +23,29 @@ const READERS = {
   realpathSync: 'realPath',
   readlinkSync: 'realPath',
 } as const;
-/** Only the calls before the first `await` are seen, which is enough for most watches. */
 const ASYNC_READERS = { readFile: 'file', readdir: 'listing' } as const;
 const LAUNCHERS = ['spawnSync', 'execSync', 'execFileSync', 'spawn', 'exec', 'execFile', 'fork'];
 
 /** jiti loads its compiler late. Like all of our own code, that is covered by our version. */
 const OWN_CODE = /[\\/]node_modules[\\/]jiti[\\/]/;
 
-/** Hears of the reading that goes on now. A wrapper that some module has kept tells it too. */
-let listener: Listener | undefined;
+/** Hears of all that the process reads. */
+let processListener: Listener | undefined;
+/** Holds the listener of the user's code that runs now, across its `await`s too. */
+let codeListener: AsyncLocalStorage<Listener> | undefined;
+/** How many calls of the user's code have not ended, and what ends the wrapping after the last. */
+const running = { count: 0, undos: [] as Undo[] };
+let isPaused = false;
 const wrappers = new WeakSet<AnyFunction>();
 
-/** Has `onCall` see each call of a method while there is a listener. */
+function tell(input: Input): void {
+  if (!isPaused) {
+    processListener?.(input);
+    codeListener?.getStore()?.(input);
+  }
+}
+
+/** Has `onCall` see each call of a method. A module that keeps the wrapper is heard later too. */
 function wrap(owner: object, name: string, onCall: (given: unknown[]) => void): Undo {
   const original = Reflect.get(owner, name) as AnyFunction;
   if (wrappers.has(original)) {
@@ -41,7 +53,7 @@ function wrap(owner: object, name: string, onCall: (given: unknown[]) => void): 
   }
   const wrapper = new Proxy(original, {
     apply(_, self, given: unknown[]) {
-      if (listener) {
+      if (!isPaused) {
         onCall(given);
       }
       return Reflect.apply(original, self, given);
@@ -73,10 +85,10 @@ function wrapReaders(
       }
       const path = given instanceof URL ? fileURLToPath(given) : resolve(String(given));
       if (!OWN_CODE.test(path)) {
-        listener?.({ kind, path });
+        tell({ kind, path });
       }
       if ((options as { recursive?: boolean } | null | undefined)?.recursive) {
-        listener?.({ kind: 'unrepeatable', what: 'a search of folders' });
+        tell({ kind: 'unrepeatable', what: 'a search of folders' });
       }
     }),
   );
@@ -87,15 +99,14 @@ function wrapDisk(): Undo[] {
 }
 
 function wrapLaunchers(): Undo[] {
-  const programs = unobserved(() => process.getBuiltinModule('node:child_process'));
-  const onCall = (): void => listener?.({ kind: 'unrepeatable', what: 'a program' });
+  const programs = process.getBuiltinModule('node:child_process');
+  const onCall = (): void => tell({ kind: 'unrepeatable', what: 'a program' });
   return LAUNCHERS.map((name) => wrap(programs, name, onCall));
 }
 
 function wrapEnvironment(): Undo {
   const { env } = process;
-  const onRead = (name: string | symbol): void =>
-    listener?.({ kind: 'variable', name: String(name) });
+  const onRead = (name: string | symbol): void => tell({ kind: 'variable', name: String(name) });
   process.env = new Proxy(env, {
     get: (_, name) => {
       onRead(name);
@@ -107,20 +118,11 @@ function wrapEnvironment(): Undo {
     },
     set: (_, name, value) => Reflect.set(env, name, value),
     ownKeys: () => {
-      listener?.({ kind: 'variableNames' });
+      tell({ kind: 'variableNames' });
       return Reflect.ownKeys(env);
     },
   });
   return () => void (process.env = env);
-}
-
-function startListening(own: Listener | undefined, undos: readonly Undo[]): Undo {
-  const outer = listener;
-  listener = own;
-  return () => {
-    listener = outer;
-    undos.forEach((undo) => undo());
-  };
 }
 
 /**
@@ -128,36 +130,56 @@ function startListening(own: Listener | undefined, undos: readonly Undo[]): Undo
  * returns is called. Only the command may do so, since the process is its own.
  */
 export function observeProcess(own: Listener): Undo {
-  return startListening(own, [...wrapDisk(), wrapEnvironment()]);
+  const undos = [...wrapDisk(), wrapEnvironment()];
+  processListener = own;
+  return () => {
+    processListener = undefined;
+    undos.splice(0).forEach((undo) => undo());
+  };
 }
 
-/** Tells of the files that synchronous work reads, and of the programs that it starts. */
+function enterCode(): AsyncLocalStorage<Listener> {
+  if (running.count++ === 0) {
+    running.undos = unobserved(() => [
+      ...wrapDisk(),
+      ...wrapReaders(fs, ASYNC_READERS),
+      ...wrapReaders(fs.promises, ASYNC_READERS),
+      ...wrapLaunchers(),
+    ]);
+  }
+  return (codeListener ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)());
+}
+
+/** The process may be a bundler's, so nothing stays wrapped, or hooked, for longer than it must. */
+function leaveCode(): void {
+  if (--running.count === 0) {
+    running.undos.forEach((undo) => undo());
+    codeListener?.disable();
+  }
+}
+
+/** Tells of the files that work reads and the programs that it starts, until its promise settles. */
 export function observeCode<T>(own: Listener, work: () => T): T {
-  const promises = unobserved(() => fs.promises);
-  const outer = listener;
-  const both: Listener = (input) => {
-    own(input);
-    outer?.(input);
-  };
-  const stop = startListening(both, [
-    ...wrapDisk(),
-    ...wrapReaders(fs, ASYNC_READERS),
-    ...wrapReaders(promises, ASYNC_READERS),
-    ...wrapLaunchers(),
-  ]);
+  const storage = enterCode();
+  let result: T | undefined;
   try {
-    return work();
+    return (result = storage.run(own, work));
   } finally {
-    stop();
+    if (result instanceof Promise) {
+      result.then(leaveCode, leaveCode);
+    } else {
+      leaveCode();
+    }
   }
 }
 
 /** Runs synchronous work whose reading is no input: our own packages, the cache, a write. */
 export function unobserved<T>(work: () => T): T {
-  const stop = startListening(undefined, []);
+  const wasPaused = isPaused;
+  isPaused = true;
   try {
     return work();
   } finally {
-    stop();
+    isPaused = wasPaused;
   }
 }

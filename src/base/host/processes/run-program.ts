@@ -11,6 +11,8 @@ export type Outcome =
   /** `failure` completes "the script …". `said` is the end of its standard error, which may repeat its arguments. */
   | {
       readonly failure: string;
+      /** Set if the program was not found, or could not be run. */
+      readonly neverStarted?: true;
       readonly said?: string;
       readonly hint?: string;
       readonly status?: number | null | undefined;
@@ -63,11 +65,12 @@ function outcomeOf(result: Result, program: string, timeout: number): Outcome {
     case 'ENOENT':
       return {
         failure: `cannot start: there is no program \`${program}\``,
+        neverStarted: true,
         hint: 'no shell is used: name a program on the PATH, or a path from the project root',
       };
   }
   if (result.code !== undefined) {
-    return { failure: `cannot start: ${result.code}` };
+    return { failure: `cannot start: ${result.code}`, neverStarted: true };
   }
   if (result.status !== 0) {
     const said = result.stderr.subarray(-400).toString().trim().split(/\r?\n/).slice(-5).join(' ');

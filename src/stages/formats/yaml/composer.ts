@@ -9,7 +9,7 @@ import {
   type ScalarEvent,
   type SequenceEvent,
 } from 'js-yaml';
-import { fail, Failure } from '../../../base/diagnostics/problem.js';
+import { error, fail, Failure } from '../../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../../base/diagnostics/source.js';
 import { keyPlace, list, mapping, scalar, type EntryPlace } from '../../../base/tree/build.js';
 import { describe } from '../../../base/tree/describe.js';
@@ -115,7 +115,8 @@ export class Composer {
     }
     const hint =
       'an anchor (`&name`) must come first, in the same document; put quotes around a string that starts with `*`';
-    return fail('syntax', 'this alias names no anchor', this.#last(), hint);
+    const problem = error('syntax', 'this alias names no anchor', this.#last(), hint);
+    throw new Failure([{ ...problem, reason: 'missing-anchor' }]);
   }
 
   #content(event: ValueEvent, keyStart: number, keyEnd: number, isTagged: boolean): Node {

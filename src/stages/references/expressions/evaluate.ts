@@ -106,7 +106,7 @@ export function evaluateExpression(
     if (encoded && encoded.flags & Flag.AwaitsStartup) {
       return encodeForUrl({ value: encoded, typed: expression.typed }, at);
     }
-    return fromValue(evaluate(evaluation), at, { asTyped: true, flags });
+    return fromValue(evaluate(evaluation), at, { asTyped: true, flags, limits });
   } catch (thrown) {
     // Escaping can make a text longer than an engine allows before the limit is looked at.
     if (thrown instanceof RangeError) {

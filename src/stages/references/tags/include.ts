@@ -1,5 +1,6 @@
 import { fail } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
+import { isUrl } from '../../../base/host/locations.js';
 import { deferred, literal, mapping } from '../../../base/tree/build.js';
 import { asTyped, tainted } from '../../../base/tree/marks.js';
 import { remember } from '../../../base/tree/memo.js';
@@ -44,14 +45,28 @@ function enter(target: Included, at: Place, scope: Scope): void {
   known.set(idOf(target), at);
 }
 
-function extendable(node: Tagged, argument: string, evaluate: (scope: Scope) => Node): Node {
-  return deferred(
-    `${node.tag} ${argument}`,
-    evaluate,
-    node,
-    'extendable',
-    node.flags & Flag.Secret,
-  );
+/** What a tag of this file does, and the flags that tell of the includes in it. */
+interface Reach {
+  readonly action: 'include' | 'fetch' | 'merge' | 'parse';
+  readonly flags: number;
+}
+
+function extendable(
+  node: Tagged,
+  argument: string,
+  { action, flags }: Reach,
+  evaluate: (scope: Scope) => Node,
+): Node {
+  const own = (node.flags & Flag.Secret) | (flags & (Flag.Include | Flag.ComputedInclude));
+  const made = deferred(`${node.tag} ${argument}`, evaluate, node, 'extendable', own);
+  return { ...made, form: { kind: 'tag', action } };
+}
+
+function findReach(path: string): Reach {
+  if (path.includes('${')) {
+    return { action: 'fetch', flags: Flag.Include | Flag.ComputedInclude };
+  }
+  return { action: isUrl(path) ? 'fetch' : 'include', flags: Flag.Include };
 }
 
 const empty = (at: Place): Mapping => mapping(new Map(), at);
@@ -60,7 +75,7 @@ export function parseFile({ isOptional = false, isEager = false }): Tag {
   return (node, context) => {
     const { host } = context;
     const text = textArgument(node);
-    return extendable(node, text, (scope) => {
+    return extendable(node, text, findReach(text), (scope) => {
       const typed = isEager
         ? interpolate(text, node, host)
         : interpolateAll(text, node, host, scope);
@@ -107,7 +122,7 @@ export function parseEnv({ isSafe = false }): Tag {
     const name = typedText(first);
     const fallback = second && context.compile(second);
     let parsed: Node | undefined;
-    return extendable(node, name, (scope) => {
+    return extendable(node, name, { action: 'parse', flags: fallback?.flags ?? 0 }, (scope) => {
       if (fallback && context.host.variable(name, node) === undefined) {
         return fallback;
       }
@@ -115,6 +130,7 @@ export function parseEnv({ isSafe = false }): Tag {
       const { location } = node.source;
       const source = new Source(`the variable ${name}`, typedText(given), {
         secret: true,
+        parsedVariable: name,
         ...(location && { location }),
       });
       enter(source, node, scope);
@@ -130,7 +146,8 @@ export const merge: Tag = (node, context) => {
   }
   const items = node.value.items.map((item) => context.compile(item));
   const start = empty(node);
-  return extendable(node, '[…]', (scope) =>
+  const flags = items.reduce((all, item) => all | item.flags, 0);
+  return extendable(node, '[…]', { action: 'merge', flags }, (scope) =>
     items.reduce<Mapping>((lower, item) => {
       const upper = scope.open(item);
       if (upper.kind === 'startup') {

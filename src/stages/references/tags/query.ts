@@ -47,5 +47,12 @@ export const ref: Tag = (node, { host }) => {
   if (/^\$.*(\.\.|[*?])/s.test(text)) {
     searches.add(evaluate);
   }
-  return deferred(`${node.tag} ${text}`, evaluate, node, 'extendable', node.flags & Flag.Secret);
+  const made = deferred(
+    `${node.tag} ${text}`,
+    evaluate,
+    node,
+    'extendable',
+    node.flags & Flag.Secret,
+  );
+  return { ...made, form: { kind: 'tag', action: 'refer' } };
 };

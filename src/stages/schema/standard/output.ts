@@ -2,7 +2,7 @@ import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { list, literal, mapping } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { defaultLimits, overLimit } from '../../../base/tree/limits.js';
+import { type Limits, overLimit } from '../../../base/tree/limits.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { childOf, childrenOf } from '../../../base/tree/walk.js';
@@ -12,6 +12,7 @@ import type { Model } from './model.js';
 import { isPlainObject, OpenValue } from './open-value.js';
 
 interface OutputOptions {
+  readonly limits: Limits;
   readonly input: Input;
   /** Of the input. */
   readonly model: Model;
@@ -79,8 +80,8 @@ export class Output {
     if (value instanceof OpenValue) {
       return this.#reopened(value);
     }
-    if (path.length > defaultLimits.depth) {
-      overLimit('depth', defaultLimits, at);
+    if (path.length > this.#options.limits.depth) {
+      overLimit('depth', this.#options.limits, at);
     }
     if (Array.isArray(value)) {
       return this.#list(value, site);

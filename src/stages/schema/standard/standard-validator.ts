@@ -66,6 +66,7 @@ export class StandardValidator {
     }
     const output = new Output(root, {
       input: trial.input,
+      limits: this.#parts.host.limits,
       model,
       module,
       keepsUnknown: unknownKeys === 'infer',

@@ -33,7 +33,7 @@ const REASONS = new Map([
 function refuse(outcome: Exclude<Outcome, { output: string }>, name: string, at: Place): never {
   const other = {
     reason: `sops ${outcome.failure}`,
-    hint: outcome.failure.startsWith('cannot start')
+    hint: outcome.neverStarted
       ? 'install sops, from https://getsops.io'
       : `\`sops decrypt ${name}\` tells why`,
   };

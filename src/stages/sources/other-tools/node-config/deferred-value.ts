@@ -83,7 +83,7 @@ function fallbackOf(node: Node | string | undefined, scope: Scope): unknown {
 /** The value that the key had before any `defer`. */
 function originalOf(path: KeyPath, scope: Scope): Node | undefined {
   let node = childOf(scope.find(path.slice(0, -1)), path.at(-1) ?? '')?.overridden;
-  while (node?.kind === 'deferred' && node.text === TEXT) {
+  while (node?.kind === 'deferred' && node.form?.kind === 'defer') {
     node = node.overridden;
   }
   return node;
@@ -105,7 +105,12 @@ function call({ value, path, module, at }: Deferral, scope: Scope, standIn: Stan
     if (run.reads.size > 0) {
       scope.report(bakedVariables([...run.reads.keys()], at));
     }
-    const tree = treeOf(run.value, path, { at, report: scope.report, special: () => undefined });
+    const tree = treeOf(run.value, path, {
+      at,
+      report: scope.report,
+      limits: module.host.limits,
+      special: () => undefined,
+    });
     return tree ? tainted(withoutRules(tree), flags) : absentAt(literal(null, at));
   } catch (thrown) {
     if (thrown instanceof Failure || thrown instanceof Pending) {
@@ -172,7 +177,12 @@ function asFormula(
   const fallback = (i: number): unknown => fallbackOf(reads[i], scope);
   const asText = (i: number): Node => literal(String(fallback(i)), at);
   const asValue = (i: number): Node =>
-    treeOf(fallback(i), [], { at, report: ignore, special: () => undefined }) ?? absentAt(plain);
+    treeOf(fallback(i), [], {
+      at,
+      report: ignore,
+      limits: deferral.module.host.limits,
+      special: () => undefined,
+    }) ?? absentAt(plain);
   const noting = (make: (i: number) => Node) => (i: number) => (used.add(i), make(i));
   const check = filled(marked, noting(asValue), noting(asText));
   if (
@@ -214,5 +224,6 @@ function evaluate(deferral: Deferral, scope: Scope): Node {
 
 /** node-config's `defer`: the function runs once all the layers are mixed. */
 export function deferredValue(deferral: Deferral): Node {
-  return deferred(TEXT, (scope) => evaluate(deferral, scope), deferral.at);
+  const made = deferred(TEXT, (scope) => evaluate(deferral, scope), deferral.at);
+  return { ...made, form: { kind: 'defer' } };
 }

@@ -2,7 +2,7 @@ import { type Report, warning } from '../../../../base/diagnostics/problem.js';
 import type { Place } from '../../../../base/diagnostics/source.js';
 import { list, literal, mapping, rule } from '../../../../base/tree/build.js';
 import { describePath } from '../../../../base/tree/describe.js';
-import { defaultLimits, overLimit } from '../../../../base/tree/limits.js';
+import { type Limits, overLimit } from '../../../../base/tree/limits.js';
 import type { Node, Primitive } from '../../../../base/tree/node.js';
 import type { KeyPath } from '../../../../base/tree/path.js';
 import { isPlain } from '../../../../base/tree/value.js';
@@ -12,6 +12,7 @@ export interface Conversion {
   /** The module's file. */
   readonly at: Place;
   readonly report: Report;
+  readonly limits: Limits;
   /** Makes the node of a value that is no plain data, or gives nothing to leave it to `treeOf`. */
   readonly special: (value: unknown, path: KeyPath) => Node | undefined;
 }
@@ -36,13 +37,13 @@ function foreign(
 
 /** A module's value as a tree. Nothing if it is `undefined`, or cannot be carried over. */
 export function treeOf(value: unknown, path: KeyPath, how: Conversion): Node | undefined {
-  const { at } = how;
+  const { at, limits } = how;
   const special = how.special(value, path);
   if (special || value === undefined) {
     return special;
   }
-  if (path.length >= defaultLimits.depth) {
-    overLimit('depth', defaultLimits, at);
+  if (path.length >= limits.depth) {
+    overLimit('depth', limits, at);
   }
   if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) {
     return literal(value as Primitive, at);

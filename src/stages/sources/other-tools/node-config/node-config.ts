@@ -62,11 +62,16 @@ function moduleTree(module: ConfigModule, context: SourceContext): Layer['tree']
     if (!variable || live) {
       return variable && givenValue(variable, context, at);
     }
-    const fallback = treeOf(each, path, { at, report, special: () => undefined });
+    const fallback = treeOf(each, path, {
+      at,
+      report,
+      limits: host.limits,
+      special: () => undefined,
+    });
     return openVariable(optionalKey(path, variable, at), fallback, at);
   };
   const treeFrom = (value: unknown): Node =>
-    treeOf(value, [], { at, report, special }) ?? mapping(new Map(), at);
+    treeOf(value, [], { at, report, limits: host.limits, special }) ?? mapping(new Map(), at);
   if (baked.filter((name) => host.variable(name) !== undefined).length === 0) {
     return treeFrom(unset.value);
   }
