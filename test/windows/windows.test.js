@@ -41,7 +41,7 @@ test('a backslash parts folders in every kind of path', () => {
       { file: 'conf\\more\\*.yml', optional: true },
       { module: '.\\parts\\d.js' },
     ],
-    target: { out: 'made\\here', emit: ['json', { template: 'parts\\t.hbs', to: 'made/t.txt' }] },
+    target: { out: 'made\\here', emit: ['json', { template: 'parts\\t.hbs', to: 'made\\t.txt' }] },
   });
   box.run('gen');
   assert.equal(box.read('made/t.txt'), '1 2 3 4');

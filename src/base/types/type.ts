@@ -74,3 +74,16 @@ export function partsOf(type: Type): Type[] {
   const declared = Array.from(type.properties?.values() ?? [], (property) => property.type);
   return [...(type.options ?? []), ...itemTypesOf(type), ...declared];
 }
+
+/**
+ * Goes through a type and all that it holds. Each comes once, so a recursive type ends too.
+ * `listParts` may narrow the ways down, as to an object's declared keys.
+ */
+export function visitTypes(root: Type, listParts: (type: Type) => Type[] = partsOf): Set<Type> {
+  // A set's iterator also reaches what is added on the way.
+  const reached = new Set([root]);
+  for (const type of reached) {
+    listParts(type).forEach((part) => reached.add(part));
+  }
+  return reached;
+}

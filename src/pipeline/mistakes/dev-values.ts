@@ -24,7 +24,8 @@ import type { Params } from '../../base/tree/params.js';
 import { type KeyPath, looseKey, showPath, startsWith } from '../../base/tree/path.js';
 import { startupKeyOf } from '../../base/tree/startup-value.js';
 import { type Hit, TextSearch } from '../../base/tree/text-search.js';
-import { childOf, childrenOf, nodeAt } from '../../base/tree/walk.js';
+import { childOf, nodeAt } from '../../base/tree/walk.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 import { pickedPaths, type Target } from '../../stages/project/project.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import type { LayerReader } from '../layers/layer-reader.js';
@@ -97,18 +98,11 @@ const idOf = ({ source, start }: Node, path: KeyPath): string =>
 
 /** The places in a layer that mention a loopback host. */
 function placesIn(tree: Node): Set<string> {
-  const visit = (node: Node, path: KeyPath, places: Set<string>): Set<string> => {
-    const inner = node.kind === 'rule' ? node.value : undefined;
+  const pick = (node: Node, path: KeyPath): string[] => {
     const text = node.kind === 'scalar' ? node.value : node.kind === 'deferred' && node.text;
-    if (typeof text === 'string' && mentionsLocalAddress(text)) {
-      places.add(idOf(node, path));
-    }
-    for (const [key, child] of childrenOf(node)) {
-      visit(child, [...path, key], places);
-    }
-    return inner ? visit(inner, path, places) : places;
+    return typeof text === 'string' && mentionsLocalAddress(text) ? [idOf(node, path)] : [];
   };
-  return remember(placesByTree, tree, () => visit(tree, [], new Set()));
+  return remember(placesByTree, tree, () => new Set(collectFromNodes(tree, pick)));
 }
 
 /** Whether a layer has an include, or a reference to a whole section, on the way to a path. */

@@ -5,7 +5,8 @@ import { Flag, type Mapping, type Node, type Scope } from '../../base/tree/node.
 import type { Params } from '../../base/tree/params.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { keysIn } from '../../base/tree/startup-value.js';
-import { childrenOf, nodeAt, placeUnder } from '../../base/tree/walk.js';
+import { nodeAt, placeUnder } from '../../base/tree/walk.js';
+import { visit } from '../../base/tree/visit.js';
 import { reportExposed, type SecretPlaces } from '../../stages/startup/exposed-secrets.js';
 import {
   type Marks,
@@ -56,22 +57,15 @@ function variantsOf({ run, resolvedTrees }: Baked): Variant[] {
 
 /** Notes the place of each value that a target takes for a secret, also one that a later layer overrides. */
 function noteSecrets(target: string, trees: readonly Node[], places: SecretPlaces): void {
-  const note = (node: Node | undefined, path: KeyPath): void => {
-    if (!node || !(node.flags & Flag.Secret)) {
-      return;
-    }
+  const note = (node: Node, path: KeyPath): undefined => {
     if (node.kind === 'scalar') {
       remember(places, node.source.name, () => new Map()).set(
         node.start,
         `the secret ${describePath(path)} of the target \`${target}\``,
       );
     }
-    note(node.kind === 'rule' ? node.value : undefined, path);
-    for (const [key, child] of childrenOf(node)) {
-      note(child, [...path, key]);
-    }
   };
-  trees.forEach((tree) => note(tree, []));
+  visit(trees, note, { flags: Flag.Secret });
 }
 
 /** The trees that hold a target's secrets: its layers and, since an included file is in none, its keys' fallbacks. */

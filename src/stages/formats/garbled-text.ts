@@ -1,6 +1,7 @@
 import { type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
+import { visit } from '../../base/tree/visit.js';
 
 /** A typing mistake that leaves a file valid, but with another value than was meant. */
 interface Garbling {
@@ -62,21 +63,8 @@ export function warnOfGarbledText(
       signs.set(match.index + match[0].length, mistake);
     }
   }
-  const seen = new Set<unknown>();
-  const visit = (node: Node | undefined): void => {
-    if (node?.kind === 'tagged') {
-      return visit(node.value);
-    }
-    if (node?.kind === 'list' || node?.kind === 'mapping') {
-      // Aliases share their children.
-      const children = node.kind === 'list' ? node.items : node.entries;
-      if (seen.has(children)) {
-        return;
-      }
-      seen.add(children);
-      children.forEach((child: Node) => visit(child));
-    }
-    if (node?.kind !== 'scalar') {
+  const check = (node: Node): undefined => {
+    if (node.kind !== 'scalar') {
       return;
     }
     // An empty value stands at the end of its key, before the colon.
@@ -86,6 +74,6 @@ export function warnOfGarbledText(
     }
   };
   if (signs.size > 0) {
-    documents.forEach(visit);
+    visit(documents, check, { once: true });
   }
 }

@@ -7,7 +7,8 @@ import { type Deferred, Flag, type Node, type Scope } from '../../base/tree/node
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { paramOf, type Params } from '../../base/tree/params.js';
 import { isAbsent } from '../../base/tree/absent.js';
-import { childInAnyCase, childOf, childrenOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
+import { childInAnyCase, childOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
+import { visit } from '../../base/tree/visit.js';
 import { failMissing } from './missing-key.js';
 import type { SharedResults } from './shared-results.js';
 
@@ -315,19 +316,11 @@ export class Resolver implements Scope {
       return this.#paths.get(wanted);
     }
     const paths = (this.#paths = new Map<Node, KeyPath>());
-    const visit = (node: Node | undefined, path: KeyPath): void => {
-      if (!node || !(node.flags & Flag.Deferred) || paths.has(node)) {
-        return;
-      }
-      paths.set(node, path);
-      if (node.kind === 'deferred') {
-        visit(this.#states.get(node)?.opened, path);
-      }
-      for (const [key, child] of childrenOf(node)) {
-        visit(child, [...path, key]);
-      }
-    };
-    visit(this.#root, []);
+    visit(this.#root, (node, path) => void paths.set(node, path), {
+      flags: Flag.Deferred,
+      once: true,
+      behind: (node) => (node.kind === 'deferred' ? this.#states.get(node)?.opened : undefined),
+    });
     return paths.get(wanted);
   }
 }

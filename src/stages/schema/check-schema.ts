@@ -9,20 +9,15 @@ import {
   type Property,
   type Schema,
   type Type,
+  visitTypes,
 } from '../../base/types/type.js';
 import { Checker } from './checker.js';
 import { Conformer } from './conform.js';
 import type { Notes } from './keywords.js';
 
-function holdsSecrets(type: Type, seen = new Set<Type>()): boolean {
-  if (seen.has(type)) {
-    return false;
-  }
-  seen.add(type);
-  return optionsOf(type).some(
-    (option) =>
-      option.each?.secret || itemTypesOf(option).some((inner) => holdsSecrets(inner, seen)),
-  );
+function holdsSecrets(type: Type): boolean {
+  const reached = visitTypes(type, (each) => [...(each.options ?? []), ...itemTypesOf(each)]);
+  return [...reached].some(({ each }) => each?.secret);
 }
 
 /** What is said of a list's items is a fact about its key. */

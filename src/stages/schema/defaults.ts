@@ -1,7 +1,13 @@
 import { named } from '../../base/diagnostics/source.js';
 import { mapping } from '../../base/tree/build.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import { isStartup, optionsOf, type Property, type Type } from '../../base/types/type.js';
+import {
+  isStartup,
+  optionsOf,
+  type Property,
+  type Type,
+  visitTypes,
+} from '../../base/types/type.js';
 
 /** `build`'s default for each object or union, for as long as its schema lives. */
 const found = new WeakMap<Property, Node | undefined>();
@@ -26,14 +32,10 @@ function childDefaults(type: Type, within: Set<Type>): Map<string, Node> {
   return entries;
 }
 
-export function holdsItself(type: Type, from = type, seen = new Set<Type>()): boolean {
-  return [...(from.properties?.values() ?? [])].some((property) => {
-    const inner = objectOf(property.type);
-    return (
-      inner === type ||
-      (inner !== undefined && !seen.has(inner) && holdsItself(type, inner, seen.add(inner)))
-    );
-  });
+export function holdsItself(type: Type): boolean {
+  const listSections = ({ properties }: Type): Type[] =>
+    [...(properties?.values() ?? [])].flatMap((property) => objectOf(property.type) ?? []);
+  return [...visitTypes(type, listSections)].some((each) => listSections(each).includes(type));
 }
 
 function isComplete(type: Type, value: Node | undefined): boolean {

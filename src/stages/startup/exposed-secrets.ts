@@ -13,7 +13,7 @@ import { isSecretVariable, variableNameOf } from '../../base/secrets/secret-vari
 import { describePath } from '../../base/tree/describe.js';
 import { Flag, type Node, type Scalar, typedText } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { visit } from '../../base/tree/visit.js';
 
 /** Shorter texts turn up inside others by chance. */
 const SHORTEST_FOUND = 8;
@@ -21,25 +21,18 @@ const SHORTEST_FOUND = 8;
 /** Why a value is secret, by the name of its file and its start: two targets may have read the file separately. */
 export type SecretPlaces = Map<string, Map<number, string>>;
 
-/** Calls `visit` with each scalar that a tree would put into the output, once for each node. */
-function eachWritten(trees: readonly Node[], visit: (value: Scalar, path: KeyPath) => void): void {
-  const seen = new Set<Node>();
-  const walk = (node: Node, path: KeyPath): void => {
-    if (seen.has(node)) {
-      return;
-    }
-    seen.add(node);
-    if (node.kind === 'scalar') {
-      return (node.value ?? '') === '' ? undefined : visit(node, path);
-    }
-    if (node.kind === 'startup' && node.formula.kind === 'key' && !node.formula.key.secret) {
-      return node.formula.baked && walk(node.formula.baked, path);
-    }
-    for (const [key, child] of childrenOf(node)) {
-      walk(child, [...path, key]);
+/** Calls `look` with each scalar that a tree would put into the output, once for each node. */
+function eachWritten(trees: readonly Node[], look: (value: Scalar, path: KeyPath) => void): void {
+  const behind = (node: Node): Node | undefined =>
+    node.kind === 'startup' && node.formula.kind === 'key' && !node.formula.key.secret
+      ? node.formula.baked
+      : undefined;
+  const lookAtScalar = (node: Node, path: KeyPath): undefined => {
+    if (node.kind === 'scalar' && (node.value ?? '') !== '') {
+      look(node, path);
     }
   };
-  trees.forEach((tree) => walk(tree, []));
+  visit(trees, lookAtScalar, { once: true, behind });
 }
 
 /** A text that must not be written, and why it is secret: "is the secret `a` of the target `b`". */

@@ -2,14 +2,15 @@
 import { remember } from '../../base/tree/memo.js';
 import { Flag, isNull, type Node, type StartupValue } from '../../base/tree/node.js';
 import { givesText, keysIn, type KeyUse } from '../../base/tree/startup-value.js';
-import { childrenOf, mapChildren } from '../../base/tree/walk.js';
+import { mapChildren } from '../../base/tree/walk.js';
 import { typeLike } from '../../base/types/type-like.js';
 import { optionsOf, type StartupKey, type Type } from '../../base/types/type.js';
+import { hasNode } from '../../base/tree/visit.js';
 
 const idOf = ({ path }: StartupKey): string => JSON.stringify(path);
 
 function holdsNull(node: Node): boolean {
-  return [...childrenOf(node)].some(([, child]) => isNull(child) || holdsNull(child));
+  return hasNode(node, (child, path) => path.length > 0 && isNull(child));
 }
 
 /** Whether one variant's fallback tells all: they are scalars of one kind, or one value with no null inside. */

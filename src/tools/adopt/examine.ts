@@ -10,7 +10,7 @@ import { keyPlace, literal } from '../../base/tree/build.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { givesText } from '../../base/tree/startup-value.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 
 /** A data file's documents, empty ones too. One that cannot be read has none: the new recipe's trial run says why. */
 export function documentSlotsOf(
@@ -31,19 +31,14 @@ export function documentsOf(...file: Parameters<typeof documentSlotsOf>): Node[]
   return documentSlotsOf(...file).filter((node) => node !== undefined);
 }
 
-export function* scalarsOf(node: Node, path: KeyPath = []): Generator<readonly [KeyPath, Scalar]> {
-  if (node.kind === 'scalar') {
-    yield [path, node];
-  }
-  if (node.kind === 'deferred') {
-    yield [path, literal(node.text, node)];
-  }
-  if (node.kind === 'startup' && !givesText(node.formula) && node.formula.baked) {
-    yield* scalarsOf(node.formula.baked, path);
-  }
-  for (const [key, child] of childrenOf(node)) {
-    yield* scalarsOf(child, [...path, key]);
-  }
+export function scalarsOf(tree: Node): (readonly [KeyPath, Scalar])[] {
+  const pick = (node: Node, path: KeyPath): (readonly [KeyPath, Scalar])[] => {
+    const value = node.kind === 'deferred' ? literal(node.text, node) : node;
+    return value.kind === 'scalar' ? [[path, value]] : [];
+  };
+  const behind = (node: Node): Node | undefined =>
+    node.kind === 'startup' && !givesText(node.formula) ? node.formula.baked : undefined;
+  return collectFromNodes(tree, pick, { behind });
 }
 
 export function textsOf(node: Node): string[] {

@@ -7,7 +7,8 @@ import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { paramOf, type Params } from '../../base/tree/params.js';
 import { toValue } from '../../base/tree/value.js';
-import { childrenOf, nodeAt } from '../../base/tree/walk.js';
+import { nodeAt } from '../../base/tree/walk.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 import { turnsOf } from '../history/history.js';
 import { hasSecret, idOf, isSection, showValue } from '../history/values.js';
 
@@ -35,12 +36,8 @@ interface Link {
 }
 
 /** The places inside a value where a reference may stand. */
-function placesIn(node: Node): string[] {
-  const inner = node.flags & Flag.Deferred ? [...childrenOf(node)] : [];
-  return [
-    idOf(node),
-    ...inner.flatMap(([, child]) => (child.flags & Flag.Deferred ? placesIn(child) : [])),
-  ];
+function placesIn(tree: Node): string[] {
+  return [idOf(tree), ...collectFromNodes(tree, (node) => [idOf(node)], { flags: Flag.Deferred })];
 }
 
 /** The tree in which a key is resolved, before and after. With `eager`, that may be a few layers short of the end. */

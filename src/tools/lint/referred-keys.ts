@@ -1,7 +1,7 @@
 import { ignore } from '../../base/diagnostics/problem.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath, splitKey } from '../../base/tree/path.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 import { type TargetFacts, textAt } from './target-facts.js';
 
 /** A JSONPath that searches, and so may find any key. */
@@ -9,14 +9,8 @@ const SEARCH = /^!.*\$[^\s}]*(\.\.|[*?[])/s;
 
 /** The paths in references as they are typed: a build evaluates neither a secret's fallback nor, twice, an eager value. */
 function typedPaths(node: Node): KeyPath[] {
-  if (!(node.flags & Flag.Deferred)) {
-    return [];
-  }
-  if (node.kind === 'rule') {
-    return node.value ? typedPaths(node.value) : [];
-  }
   if (node.kind !== 'deferred') {
-    return [...childrenOf(node)].flatMap(([, child]) => typedPaths(child));
+    return [];
   }
   if (SEARCH.test(node.text)) {
     return [[]];
@@ -37,7 +31,11 @@ export function referredKeys({ run, variants, turns }: TargetFacts): KeyPath[] {
     return [[]];
   }
   const paths = new Map(
-    turns.flatMap(({ tree }) => typedPaths(tree)).map((path) => [showPath(path), path]),
+    collectFromNodes(
+      turns.map(({ tree }) => tree),
+      typedPaths,
+      { flags: Flag.Deferred },
+    ).map((path) => [showPath(path), path]),
   );
   for (const { params } of variants) {
     const scope = run.scope(run.mix(params), params, (_, path) => paths.set(showPath(path), path));

@@ -1,7 +1,7 @@
 import type { Target } from '../../project/project.js';
 import { Flag } from '../../../base/tree/node.js';
 import { CASCADES, ignoresCase, RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
-import { optionsOf, partsOf, type Property, type Type } from '../../../base/types/type.js';
+import { optionsOf, type Property, type Type, visitTypes } from '../../../base/types/type.js';
 import { dataOf } from './data-of.js';
 
 type Json = Readonly<Record<string, unknown>>;
@@ -47,15 +47,9 @@ const SCALARS = {
   null: 'null',
 };
 
-function holdsSecret(type: Type, seen = new Set<Type>()): boolean {
-  if (seen.has(type)) {
-    return false;
-  }
-  seen.add(type);
-  const properties = [...(type.properties?.values() ?? [])];
-
-  return (
-    properties.some(({ secret }) => secret) || partsOf(type).some((part) => holdsSecret(part, seen))
+function holdsSecret(type: Type): boolean {
+  return [...visitTypes(type)].some(({ properties }) =>
+    [...(properties?.values() ?? [])].some(({ secret }) => secret),
   );
 }
 

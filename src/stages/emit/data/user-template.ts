@@ -5,6 +5,7 @@ import { Fields, textOf } from '../../../base/options/fields.js';
 import { fillPlaceholders } from '../../../base/options/placeholders.js';
 import type { Node } from '../../../base/tree/node.js';
 import { paramOf } from '../../../base/tree/params.js';
+import { withForwardSlashes } from '../../../base/host/locations.js';
 import type { Model, OutputFile, Variant } from '../model.js';
 import { variantName } from '../variant-name.js';
 import { compileTemplate } from './compile-template.js';
@@ -41,7 +42,7 @@ function pathFor(to: Node, { params }: Variant, { host, target }: Model): string
   if (/(^|[/\\])\.{0,2}$|\0/.test(path)) {
     fail('bad-option', '`to` must name a file', to, EXAMPLE);
   }
-  return resolve(host.root, path);
+  return resolve(host.root, withForwardSlashes(path, host.root));
 }
 
 /** The user's own template, once for each path that `to` gives. */
