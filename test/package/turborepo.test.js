@@ -35,10 +35,16 @@ const box = emptyFolder({
   ...app('api', ['../../../shared/{env}.yml', { env: 'API_' }]),
 });
 
+const QUIET = {
+  TURBO_TELEMETRY_DISABLED: '1',
+  DO_NOT_TRACK: '1',
+  TURBO_NO_UPDATE_NOTIFIER: '1',
+  npm_config_update_notifier: 'false',
+};
+
 /** Runs the task, and gives the packages for which it did not come from the cache. */
 async function reruns(env) {
-  const quiet = { TURBO_TELEMETRY_DISABLED: '1', DO_NOT_TRACK: '1', TURBO_NO_UPDATE_NOTIFIER: '1' };
-  const options = { env: { ...quiet, npm_config_update_notifier: 'false', ...env } };
+  const options = { env: { ...QUIET, ...env } };
   const { stdout } = await tool(
     box,
     'turbo/bin/turbo',
@@ -86,6 +92,16 @@ for (const [name, file, expected] of [
     }
   });
 }
+
+test('the variables reach `build` too', async () => {
+  const manifest = JSON.parse(box.read('apps/web/package.json'));
+  manifest.scripts.build = 'prebake gen --build';
+  box.write({ 'apps/web/package.json': manifest });
+  const env = { ...QUIET, STAGE: 'prod' };
+  const args = ['run', 'build', '--filter=web', '--cache=local:', '--no-daemon'];
+  const { stdout } = await tool(box, 'turbo/bin/turbo', args, { env });
+  mentions(stdout, /^web:build: config: env=prod.*STAGE/m);
+});
 
 test('a variable reruns the packages that read it, and reaches them', async () => {
   assert.deepEqual(await reruns({ API_REPLICAS: '77' }), ['api']);

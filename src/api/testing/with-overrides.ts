@@ -1,6 +1,7 @@
 import { suggest } from '../../base/diagnostics/wording.js';
 import { accessorsOf } from '../../runtime/accessors.js';
 import { isPlain, overlay, type Values } from './overlay.js';
+import { type Load, loadSupplying } from './supply-variables.js';
 
 /** A variant's module types `pool: 2` as `2` and an array as a tuple, which would allow no other value. */
 type Widened<T> = T extends string
@@ -93,7 +94,8 @@ export function withOverrides<Module extends { config: unknown } | { load: unkno
     return rebuilt(exported, real, overlay(real, overrides)) as Module;
   }
   if (typeof load === 'function') {
-    const overridden = (env?: object): Values => overlay(load(env) as Values, overrides);
+    const overridden = (env?: object): Values =>
+      overlay(loadSupplying(load as Load, overrides, env), overrides);
     return Object.freeze({ ...module, load: overridden });
   }
   throw new TypeError(

@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { generate } from 'prebake';
 import { withOverrides } from 'prebake/testing';
+import { codeBlocks } from '../../support/examples.js';
 import { project } from '../../support/sandbox.js';
 import { compiles } from '../../support/typescript.js';
 
@@ -60,6 +61,33 @@ test('`load` gives the overrides too', async () => {
   const { load } = withOverrides(await imported('load.js'), { db: { pool: 9 } });
   const { port, db } = load({ PORT: '81' });
   assert.deepEqual([port, db], [81, { host: 'localhost', pool: 9 }]);
+});
+
+async function serverWithSecret() {
+  const values = `db: { password: !Runtime { env: DB_PASSWORD, secret: true }, url: 'pg://{db.password}@db' }
+PIN: !Runtime { env: PIN, type: int }`;
+  const server = project({ target: { emit: ['js', 'current'] }, files: { 'base.yml': values } });
+  await generate({ cwd: server.dir, env: {} });
+  return server;
+}
+
+test('an override supplies a secret that `load` would miss', async () => {
+  const server = await serverWithSecret();
+  const loader = await import(pathToFileURL(server.path('generated/config/load.js')));
+  const { load } = withOverrides(loader, { db: { password: 'test' }, PIN: 7 });
+  assert.deepEqual(load(), { db: { password: 'test', url: 'pg://test@db' }, PIN: 7 });
+  assert.equal(load({ PIN: 'no number' }).PIN, 7);
+  assert.throws(withOverrides(loader, { PIN: 7 }).load, /loaded:\n {2}DB_PASSWORD[^\n]*$/);
+});
+
+test("the guide's way for `current` with a secret works", async () => {
+  const server = await serverWithSecret();
+  const { code } = codeBlocks('docs/testing.md').find(({ file }) => file === 'secret.test.js');
+  server.write({ 'secret.test.js': code });
+  const { status, stdout } = server.node(['--experimental-test-module-mocks', 'secret.test.js'], {
+    env: { PIN: '1' },
+  });
+  assert.equal(status, 0, stdout);
 });
 
 test("`current`'s get, has and default export agree too", async () => {
