@@ -93,6 +93,13 @@ for (const [name, file, expected] of [
   });
 }
 
+test('a variable reruns the packages that read it, and reaches them', async () => {
+  assert.deepEqual(await reruns({ API_REPLICAS: '77' }), ['api']);
+  mentions(box.read('apps/api/generated/config/index.ts'), '= 77');
+  assert.deepEqual(await reruns({ STAGE: 'prod' }), ['api', 'web']);
+  mentions(box.read('apps/web/generated/config/index.ts'), 'env: "prod"');
+});
+
 test('the variables reach `build` too', async () => {
   const manifest = JSON.parse(box.read('apps/web/package.json'));
   manifest.scripts.build = 'prebake gen --build';
@@ -101,11 +108,4 @@ test('the variables reach `build` too', async () => {
   const args = ['run', 'build', '--filter=web', '--cache=local:', '--no-daemon'];
   const { stdout } = await tool(box, 'turbo/bin/turbo', args, { env });
   mentions(stdout, /^web:build: config: env=prod.*STAGE/m);
-});
-
-test('a variable reruns the packages that read it, and reaches them', async () => {
-  assert.deepEqual(await reruns({ API_REPLICAS: '77' }), ['api']);
-  mentions(box.read('apps/api/generated/config/index.ts'), '= 77');
-  assert.deepEqual(await reruns({ STAGE: 'prod' }), ['api', 'web']);
-  mentions(box.read('apps/web/generated/config/index.ts'), 'env: "prod"');
 });
