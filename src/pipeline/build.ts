@@ -14,6 +14,7 @@ import {
 import { checkNames } from '../stages/project/variants.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
 import { inferType } from '../stages/schema/infer.js';
+import { inferValidatedType } from '../stages/schema/standard/startup-types.js';
 import { typeSharer } from '../stages/startup/one-type.js';
 import { describePath } from '../base/tree/describe.js';
 import type { Node } from '../base/tree/node.js';
@@ -95,10 +96,15 @@ export function checkPaths(
 function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Model {
   const { session, target, plan } = run;
   const withSharedTypes = typeSharer(resolvedTrees.values());
-  const variants = Array.from(resolvedTrees, ([params, resolved]) => ({
-    params,
-    tree: withSharedTypes(run.finish(resolved)),
-  }));
+  const variants = Array.from(resolvedTrees, ([params, resolved]) => {
+    const input = run.resolveInput(params);
+    return {
+      params,
+      tree: withSharedTypes(run.finish(resolved)),
+      input: input && withSharedTypes(input),
+    };
+  });
+  const validator = plan.schema?.startupValidator?.toExport();
   const declared = plan.schema?.declared;
   const paths = pickedPaths(target);
   const picked = declared && paths ? pickType(declared, paths) : declared;
@@ -110,7 +116,11 @@ function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Mode
     variants,
     active: variants.reduce((found, variant) => (variant.params === run.active ? variant : found)),
     followsCurrent: choosesAtStartup(target),
-    type: inferType(trees, { declared: picked, literals: target.literals }),
+    validator,
+    type:
+      validator && declared
+        ? inferValidatedType(trees, declared)
+        : inferType(trees, { declared: picked, literals: target.literals }),
     ingredientType: () =>
       inferType([...resolvedTrees.values()], { declared: plan.schema?.type, literals: false }),
     helpers: session.extensions.helpers,

@@ -89,12 +89,14 @@ export function withOverlay(
   const { target } = model;
   const report = run.reportFor(run.active);
   const baked = withSharedTypes(run.overlay.bake(run.active));
+  const given = run.overlay.resolveInput(run.active);
+  const input = given && withSharedTypes(given);
   if (!findBuildLayer(run) || run.session.log.hasErrors) {
-    return { ...model, active: { params: run.active, tree: baked } };
+    return { ...model, active: { params: run.active, tree: baked, input } };
   }
   checkActive(run);
   const tree = keepType(baked, model.active.tree, model.type, exceptChoosers(target, report));
-  return { ...model, active: { params: run.active, tree } };
+  return { ...model, active: { params: run.active, tree, input } };
 }
 
 /** For modules that are served and never written: `current`, `all` and `variants/…` have the overlay too. */

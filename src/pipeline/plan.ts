@@ -5,8 +5,10 @@ import { isExact } from '../stages/mix/spelling.js';
 import type { Ingredient } from '../stages/recipe/ingredient.js';
 import type { Layer } from '../stages/sources/source.js';
 import { ignoresCase, type LayerOptions } from '../base/options/options.js';
-import { Flag } from '../base/tree/node.js';
+import { Flag, type Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
+import { keysOf } from '../base/tree/walk.js';
+import { declareUnnamedKeys } from './layers/dotenv-names.js';
 import { checkRecipe } from './mistakes/check-recipe.js';
 import { unreadFiles } from './mistakes/unread-files.js';
 import { unreadVariables } from './mistakes/unread-variables.js';
@@ -54,6 +56,11 @@ interface Selection {
   readonly problems: [Params, Problem][];
   /** The names that a file which could not be read seems to make secret. */
   readonly guessed: Set<string>;
+}
+
+/** A selection, and the start-up keys that a validator has beyond those that the files name. */
+interface Declared extends Selection {
+  readonly unnamed: readonly Node[];
 }
 
 function readEveryVariant(run: PlannedRun): Selection {
@@ -119,7 +126,7 @@ function startupKeysOf(
   run: PlannedRun,
   schema: TargetSchema | undefined,
   defaults: readonly ReadyLayer[],
-  { layers, guessed }: Selection,
+  { layers, guessed, unnamed }: Declared,
 ): StartupKeys {
   const { host, log } = run.session;
   const live = run.kind === 'live';
@@ -147,12 +154,18 @@ function startupKeysOf(
       type: schema?.type,
       base: target.base?.value ?? [],
       ignoreCase: layers.some(({ options }) => ignoresCase(options)),
-      emptyIsUnset: target.options.emptyVariables === 'unset',
-      mergesJson: target.edition.mergesStartupJson,
+      emptyVariables: target.options.emptyVariables,
+      edition: target.edition,
+      refusesEmptyText: (path) => schema?.refusesEmptyText(path) ?? false,
       conform: (root) => schema?.conform(root) ?? root,
       usesOf: ({ path }) => (hasOthers ? usesAt(probed(), path) : []),
     },
-    [...tagged, ...included, ...layers.flatMap(({ declarations }) => declarations ?? [])],
+    [
+      ...tagged,
+      ...included,
+      ...layers.flatMap(({ declarations }) => declarations ?? []),
+      ...unnamed,
+    ],
     guessed,
   );
   // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
@@ -175,7 +188,7 @@ function warnOfRecipeMistakes({ session, target, reader }: PlannedRun, selection
 
 function warnOfMistakes(
   run: PlannedRun,
-  selection: Selection,
+  selection: Declared,
   schema: TargetSchema | undefined,
 ): void {
   if (run.target.params.length > 0 && run.kind !== 'probe') {
@@ -183,7 +196,7 @@ function warnOfMistakes(
   }
   // A live run may not have read the files of the other variants.
   if (run.kind === 'build') {
-    unreadVariables(schema?.type, selection.layers).forEach(run.session.log.report);
+    unreadVariables(schema?.type, selection.layers, selection.unnamed.flatMap(keysOf)).forEach(run.session.log.report);
   }
 }
 
@@ -195,13 +208,16 @@ export function planOf(run: PlannedRun): Plan {
   for (const [params, problem] of selection.problems) {
     run.reportFor(params)(problem);
   }
-  warnOfMistakes(run, selection, schema);
+  const base = run.target.base?.value ?? [];
+  const input = schema?.startupValidator?.loaded.input;
+  const unnamed = input ? declareUnnamedKeys({ type: input.type, base }, selection) : [];
+  warnOfMistakes(run, { ...selection, unnamed }, schema);
   const defaults = schema?.defaults ? prepare(run, schema.defaults, { splitKeys: false }) : [];
   return {
     schema,
     defaults,
     layers: selection.layers,
-    startup: startupKeysOf(run, schema, defaults, selection),
+    startup: startupKeysOf(run, schema, defaults, { ...selection, unnamed }),
     overrides: (run.settings.overrides ?? []).flatMap((layer) => prepare(run, layer)),
     ignoreCase: [run.target, ...selection.layers].some(({ options }) => ignoresCase(options)),
   };

@@ -18,6 +18,7 @@ import type { KeyPath } from '../base/tree/path.js';
 import type { Params } from '../base/tree/params.js';
 import { nodeAt, placeUnder } from '../base/tree/walk.js';
 import { warnOfChangedNumbers } from '../stages/schema/changed-numbers.js';
+import { listDotenvNames } from './layers/dotenv-names.js';
 import { LayerReader } from './layers/layer-reader.js';
 import { pickNode } from '../base/types/pick.js';
 import { type Plan, planOf } from './plan.js';
@@ -39,6 +40,12 @@ type Opening =
     }
   | { readonly kind: 'overlay'; readonly build: TargetRun };
 
+/** A variant before and after its schema has validated it. They differ only with a validator. */
+interface Resolved {
+  readonly given: Node;
+  readonly validated: Node;
+}
+
 /**
  * One target on its way through the stages, a variant at a time. A problem that leaves something to go on with is
  * reported to the session's log, and any other is thrown.
@@ -59,7 +66,7 @@ export class TargetRun {
   /** Each variant's ingredients. */
   readonly #selected = new Map<Params, Outcome<Ingredient[]>>();
   /** Each variant's result, by its mixed tree: a watch or a retry that mixes the same tree resolves nothing again. */
-  readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Node>>>();
+  readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Resolved>>>();
   readonly #devValues: DevValues;
   #plan: Plan | undefined;
   #overlay: TargetRun | undefined;
@@ -130,6 +137,16 @@ export class TargetRun {
    * `failed`, if that is given.
    */
   resolve(params: Params, failed?: Report): Node {
+    return this.#runStages(params, failed).validated;
+  }
+
+  /** What `load` gives the validator of a target with `validateAtStartup`: the part at `base`, untransformed. */
+  resolveInput(params: Params): Mapping | undefined {
+    const validator = this.plan.schema?.startupValidator;
+    return validator?.makeStartupInput(this.baseOf(this.#runStages(params).given));
+  }
+
+  #runStages(params: Params, failed?: Report): Resolved {
     // The first use of the plan reads the schema, and every variant's start-up keys.
     const { schema } = this.plan;
     const report = this.reportFor(params);
@@ -138,15 +155,19 @@ export class TargetRun {
     const layers = this.#read(ingredients, report); // sources, formats
     const mixed = this.#mix(layers, params); // mix
 
-    const outcomes = remember(this.#outcomes, mixed, () => new Map<Params, Outcome<Node>>());
+    const outcomes = remember(this.#outcomes, mixed, () => new Map<Params, Outcome<Resolved>>());
     return replayed(outcomes, params, report, (own) => {
       const scope = this.scope(mixed, params); // schema (conform), startup
-      const resolved = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
-      const validated = schema?.validate(resolved, own) ?? resolved; // schema (validate)
+      const all = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
+      const resolved = schema?.startupValidator
+        ? schema.dropLackingNames(all, listDotenvNames(layers, this.target.base?.value ?? []))
+        : all;
+      const kind = this.kind === 'live' ? 'live' : 'build';
+      const validated = schema?.validate(resolved, kind, own) ?? resolved; // schema (validate)
       warnOfChangedNumbers(resolved, own);
       warnOfPlainSecrets(layers, resolved, own);
       this.#devValues.check(params, layers, validated, own);
-      return validated;
+      return { given: resolved, validated };
     });
   }
 

@@ -8,11 +8,23 @@ import * as readers from '../../runtime/readers.js';
 import * as rules from '../../runtime/rules.js';
 import { secretFile } from '../../runtime/secrets.js';
 import * as formats from '../../runtime/text-formats.js';
+import * as validation from '../../runtime/validate.js';
 import type { Host } from '../host/host.js';
 import type { Node } from '../tree/node.js';
 import { toValue } from '../tree/value.js';
 
-export const BUILDERS = { keyValue, ...formulas, ...types, ...rules, ...formats, ...readers };
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- no table calls these
+const { disguise, HIDDEN_MESSAGE, VALIDATE_OPTIONS, ...validators } = validation;
+
+export const BUILDERS = {
+  keyValue,
+  ...validators,
+  ...formulas,
+  ...types,
+  ...rules,
+  ...formats,
+  ...readers,
+};
 
 type Builders = typeof BUILDERS;
 

@@ -1,7 +1,9 @@
 import type { Formula, Key, Plan } from '../../runtime/load.js';
+import type { Validator } from '../../runtime/validate.js';
 import { Flag, type KeyFormula, type Mapping, type Node, type StartupValue } from '../tree/node.js';
 import { type KeyPath, showPath, startsWith } from '../tree/path.js';
 import { awaitsStartup, keysIn, type KeyUse } from '../tree/startup-value.js';
+import { convertsOnly } from '../types/read-text.js';
 import { childType, optionsOf, type Type } from '../types/type.js';
 import type { Encoder } from './encoder.js';
 import { encodeKey, openKey } from './open-key.js';
@@ -56,6 +58,14 @@ export class Planner {
     return { keys: Object.fromEntries(this.#keys), gaps, types: this.types.named };
   }
 
+  /** The table that gives a validator its whole `input`. No key is required there: that is for it to say. */
+  planValidated(input: Mapping, validator: Validator): Plan {
+    const parts = this.#part(input, { path: [], type: undefined }) as object;
+    const keys = Array.from(this.#keys, ([name, key]) => [name, { ...key, required: undefined }]);
+    const validate = this.#encoder.call('validatedBy', validator);
+    return { keys: Object.fromEntries(keys), gaps: {}, input: parts, validate };
+  }
+
   #gaps(node: Mapping, site: Site): object {
     // JavaScript puts keys that are numbers first.
     const children = Object.entries(Object.fromEntries(node.entries));
@@ -98,7 +108,12 @@ export class Planner {
   #checked(node: StartupValue, site: Site): Formula {
     const formula = this.#formula(node, site);
     const declared = site.type?.atStartup ?? site.type;
-    if (!declared || !hasRules(declared, site) || !isDerived(node, site.path)) {
+    if (
+      !declared ||
+      convertsOnly(declared) ||
+      !hasRules(declared, site) ||
+      !isDerived(node, site.path)
+    ) {
       return formula;
     }
     const type = this.types.encode(declared, { secret: (node.flags & Flag.Secret) !== 0 });

@@ -3,8 +3,9 @@ import { named } from '../diagnostics/source.js';
 import { mapping } from '../tree/build.js';
 import { remember } from '../tree/memo.js';
 import { Flag } from '../tree/node.js';
-import { KIND_ORDER } from '../types/read-text.js';
+import { convertsOnly, KIND_ORDER } from '../types/read-text.js';
 import { optionsOf, partsOf, type Property, type Type } from '../types/type.js';
+import { encodeConversion } from './conversion.js';
 import type { Encoder } from './encoder.js';
 
 const NOT_PLAIN = Flag.Template | Flag.Tagged | Flag.Deferred | Flag.Secret;
@@ -55,6 +56,8 @@ function ruleIfSet<Bound, T>(bound: Bound | undefined, make: (bound: Bound) => R
 export interface TypeSettings {
   /** Whether an object may have keys that its type does not declare. */
   readonly allowsUnknown: boolean;
+  /** Whether a validator judges every key, also one whose type it does not declare. */
+  readonly convertsOnly?: boolean;
 }
 
 /** Where a type is used. */
@@ -84,6 +87,10 @@ export class TypeTable {
   }
 
   encode(type: Type, use: TypeUse): RuntimeType {
+    if (this.#settings.convertsOnly || convertsOnly(type)) {
+      const encodeChecked = (own: Type): RuntimeType => this.#union(own, use);
+      return encodeConversion(type, use.separator, { call: this.#encoder.call, encodeChecked });
+    }
     findRepeated(type).forEach((each) => this.#repeated.add(each));
     return this.#union(type, use);
   }

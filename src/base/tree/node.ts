@@ -153,6 +153,8 @@ export interface SectionFormula {
   readonly baked: Node;
   /** What it is if none has, where a file gives something other than an object in its place. */
   readonly otherwise: Node | undefined;
+  /** Set where this stands for a value that a validator makes at start-up, and `baked` is its input. */
+  readonly alwaysExists?: true;
 }
 
 /** Text, joined from its parts. */
@@ -176,6 +178,8 @@ export type StartupFormula = KeyFormula | SectionFormula | TextFormula | ChoiceF
 export interface StartupValue extends Base {
   readonly kind: 'startup';
   readonly formula: StartupFormula;
+  /** What a validator that runs at start-up makes of it while no variable is set, if that is known. */
+  readonly result?: Node | undefined;
   /** The values and the characters in the formula, with every reference expanded. */
   readonly size: number;
   readonly textSize: number;

@@ -70,7 +70,7 @@ export function keysIn(...trees: readonly Node[]): KeyUse[] {
     } else if (givesText(node.formula)) {
       node.formula.parts.forEach((part) => visit(part, isInSection));
     } else if (node.formula.kind === 'section') {
-      visit(node.formula.baked, true);
+      visit(node.formula.baked, isInSection || !node.formula.alwaysExists);
       visit(node.formula.otherwise, isInSection);
     } else {
       const { key, baked } = node.formula;

@@ -73,6 +73,8 @@ export interface TypeModel<Value> {
   each?: Omit<PropertyModel<Value>, 'type' | 'required'>;
   /** Of a number in a JSON Schema, which has no `bigint`: an integer past 2^53 fits too. */
   wide?: boolean;
+  /** Set where a validator judges the value at start-up: text of none of the type's kinds stays text. */
+  convertsOnly?: true;
   /** Of an inferred `export`. */
   export?: { readonly module: string; readonly name: string };
 }

@@ -37,6 +37,17 @@ function listReadings(text: string, members: readonly Type[], separator?: string
 
 const isText = ({ kind }: Type): boolean => kind === 'string' || kind === 'any';
 
+/** Whether a validator judges the type's values at start-up, so that we only convert text. */
+export function convertsOnly(type: Type): boolean {
+  return optionsOf(type).some((member) => member.convertsOnly);
+}
+
+/** Whether a type has only numbers, and perhaps null. */
+export function isNumeric(type: Type): boolean {
+  const kinds = optionsOf(type).flatMap(({ kind }) => (kind === 'null' ? [] : kind));
+  return kinds.length > 0 && kinds.every((kind) => ['int', 'float', 'bigint'].includes(kind));
+}
+
 function fits(reading: Reading): boolean {
   if ('items' in reading || typeof reading.value === 'object') {
     return true;
@@ -75,11 +86,17 @@ export function readText(text: Scalar, type: Type, separator?: string): Node | u
   // Where none fits, `3` under `"auto" | int` gets the complaint about a number.
   const reading =
     readings.find(fits) ?? readings.find(({ member }) => !isText(member)) ?? readings[0];
-  return reading && nodeOf(reading, text);
+  if (!reading) {
+    return convertsOnly(type) ? text : undefined;
+  }
+  return nodeOf(reading, text);
 }
 
 /** Whether the empty string is a value of a type. Where it is not, an empty variable counts as unset. */
 export function takesEmptyText(type: Type): boolean {
+  if (convertsOnly(type)) {
+    return !isNumeric(type);
+  }
   const matches = ({ extra }: Type): boolean =>
     (extra?.patterns ?? []).every(([source, flags]) => new RegExp(source, flags).test(''));
   return optionsOf(type).some((member) => admits(member, '') && matches(member));

@@ -1,7 +1,7 @@
 import type { Report } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
 import type { Target } from '../project/project.js';
-import type { Mapping } from '../../base/tree/node.js';
+import type { Export, Mapping } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import type { Type } from '../../base/types/type.js';
 
@@ -12,6 +12,8 @@ export interface Variant {
    * Variants share the nodes that they have in common, so work on a node is remembered by the node.
    */
   readonly tree: Mapping;
+  /** With `validateAtStartup`: what the validator gets, once the start-up values in it are filled. */
+  readonly input?: Mapping | undefined;
 }
 
 /** All that is written for a target comes from this. */
@@ -28,6 +30,8 @@ export interface Model {
   readonly followsCurrent: boolean;
   /** Holds for the whole of every variant, start-up keys included: see `Property.awaitsStartup`. */
   readonly type: Type;
+  /** The validator that `load` runs, if it runs one. */
+  readonly validator?: Export | undefined;
   /** What an ingredient file may hold: the same before `base` and `pick`. Worked out on demand. */
   readonly ingredientType: () => Type;
   /** The plugins' template helpers. */

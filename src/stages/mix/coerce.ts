@@ -46,14 +46,14 @@ export function typeForText(
     : undefined;
 }
 
-/** Whether a variable is empty, where its key can hold no empty text. It then counts as unset, as it does for `load`. */
+/** Whether a variable or a line of a `.env` file is empty, where its key can hold no empty text. It then counts as unset, as it does for `load`. */
 export function isBlankVariable(
   node: Node,
   replaced: Node | undefined,
   declared: Type | undefined,
 ): boolean {
   const isBlank = node.kind === 'scalar' && node.value === '' && node.flags & Flag.Untyped;
-  if (!isBlank || node.source.variable === undefined) {
+  if (!isBlank || (node.source.variable === undefined && node.source.format !== 'env')) {
     return false;
   }
   const type = typeForText(declared, replaced) ?? declared;

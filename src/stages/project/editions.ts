@@ -2,8 +2,10 @@
 export interface Edition {
   /** What a warning counts as, unless it is advice or the project sets `warnings`. */
   readonly warnings: 'warn' | 'error';
-  /** The default of `emptyVariables`. */
+  /** The default of `emptyVariables`. It does not reach the names of `.env` files. */
   readonly emptyVariables: 'keep' | 'unset';
+  /** Whether an empty variable is unset for a required secret, whatever else is said. */
+  readonly refusesEmptySecrets: boolean;
   /** What `schema: file#Name` means when the file exports a type and a validator of that name. */
   readonly sharedSchemaName: 'type' | 'validator';
   /** Whether the JSON in a start-up key's variable merges into the key's baked object. */
@@ -21,6 +23,7 @@ export const EDITIONS: Readonly<Record<'1' | '2', Edition>> = {
   1: {
     warnings: 'warn',
     emptyVariables: 'keep',
+    refusesEmptySecrets: false,
     sharedSchemaName: 'type',
     mergesStartupJson: false,
     choosesAtStartup: false,
@@ -30,6 +33,7 @@ export const EDITIONS: Readonly<Record<'1' | '2', Edition>> = {
   2: {
     warnings: 'error',
     emptyVariables: 'unset',
+    refusesEmptySecrets: true,
     sharedSchemaName: 'validator',
     mergesStartupJson: true,
     choosesAtStartup: true,

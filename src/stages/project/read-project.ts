@@ -90,8 +90,7 @@ export function readProject(tree: Node | undefined, file: string | undefined, ho
   const params = readParameters(fields, host);
   const settings = readSettings(fields, host.root);
   const { edition } = settings;
-  const emptyVariables =
-    fields.choice('emptyVariables', RUN_OPTIONS.emptyVariables) ?? edition.emptyVariables;
+  const emptyVariables = fields.choice('emptyVariables', RUN_OPTIONS.emptyVariables);
   const targets = mapAll(declared, ([name, node]) => {
     const target = readTarget(name, node, host, params);
     return { ...target, edition, options: { emptyVariables, ...target.options } };

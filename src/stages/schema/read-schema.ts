@@ -34,7 +34,7 @@ function hideDefaults(node: Node): void {
 function read({ value: path, at }: Given<string>, context: SchemaContext): ModuleSchema {
   const [, file, name = ''] = MODULE.exec(path) ?? [];
   if (file !== undefined) {
-    const prefers = context.edition.sharedSchemaName;
+    const prefers = context.target.edition.sharedSchemaName;
     return readModule({ file, name, at, prefers }, context);
   }
   const root = context.readFile(path, at);

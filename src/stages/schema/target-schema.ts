@@ -10,7 +10,7 @@ import type { StandardValidator } from './standard/standard-validator.js';
 import { Validator } from './validate.js';
 import type { Layer } from '../sources/source.js';
 import type { Node } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
+import { type KeyPath, startsWith } from '../../base/tree/path.js';
 import type { Schema, Type } from '../../base/types/type.js';
 import { mapChildren, nodeAt } from '../../base/tree/walk.js';
 import { pickType, typeUnder } from '../../base/types/pick.js';
@@ -42,21 +42,21 @@ export class TargetSchema {
   readonly defaults: Layer | undefined;
   readonly #given: Type;
   readonly #base: KeyPath;
-  readonly #unknownKeys: 'error' | 'infer';
   readonly #conformer: Conformer;
   readonly #validator: Validator;
   /** The team's own, which takes the place of ours. */
   readonly #outside: StandardValidator | undefined;
 
   constructor(
-    { base, options, edition }: Target,
+    target: Target,
     given: Given<string>,
     { host, documents, report, compile }: SchemaTools,
   ) {
+    const { base, options } = target;
     const schema = readSchema(given, {
       host,
       report,
-      edition,
+      target,
       readFile(path, at) {
         const [first, second] = documents.readFile(path, at, {}, report) ?? host.missing(path, at);
         return second
@@ -68,7 +68,6 @@ export class TargetSchema {
     const path = (this.#base = base?.value ?? []);
     this.#given = type;
     this.#outside = schema.validator;
-    this.#unknownKeys = options.unknownKeys ?? 'error';
     this.type = typeUnder(path, type);
     // A validator's default stands in for an absent key, and no layer merges into it.
     const tree = this.#outside ? undefined : defaultsOf(this.type);
@@ -82,12 +81,12 @@ export class TargetSchema {
       }
     };
     const whole = { ...schema, type: this.type, ...(check && { check: checkBase }) };
-    this.#validator = new Validator(whole, { unknownKeys: this.#unknownKeys });
+    this.#validator = new Validator(whole, { unknownKeys: options.unknownKeys ?? 'error' });
   }
 
   /** The type of the finished part at `base`. */
   get declared(): Type {
-    return this.#outside?.outputType ?? this.#given;
+    return this.#outside?.loaded.outputType() ?? this.#given;
   }
 
   /** Whether a value may depend on any other, so that no part can be finished alone. */
@@ -95,12 +94,36 @@ export class TargetSchema {
     return this.#outside !== undefined;
   }
 
+  /** The team's validator, if `load` runs it. */
+  get startupValidator(): StandardValidator | undefined {
+    return this.#outside?.loaded.atStartup && this.#outside;
+  }
+
+  /** Whether the team's validator, if there is one, has no use for the empty string at a path. */
+  refusesEmptyText(path: KeyPath): boolean {
+    const inner = path.slice(this.#base.length);
+    const isInside = inner.length > 0 && startsWith(path, this.#base);
+    return isInside && this.#outside !== undefined && this.#outside.refusesEmptyText(inner);
+  }
+
+  /** A tree without those of these top-level names that the team's validator lacks. */
+  dropLackingNames(root: Node, names: ReadonlySet<string>): Node {
+    const [part, outside] = [nodeAt(root, this.#base), this.#outside];
+    if (!part || !outside || names.size === 0) {
+      return root;
+    }
+    const own = mapChildren(part, (child, key) =>
+      names.has(key) && outside.lacksKey(key) ? undefined : child,
+    );
+    return replaced(root, this.#base, own);
+  }
+
   conform(root: Node): Node {
     return this.#conformer.conform(root);
   }
 
   /** Gives the tree to bake, which differs only where a validator has defaults or transforms. */
-  validate(root: Node, report: Report): Node {
+  validate(root: Node, kind: 'build' | 'live', report: Report): Node {
     const outside = this.#outside;
     const part = outside && nodeAt(root, this.#base);
     if (!outside || !part) {
@@ -110,11 +133,7 @@ export class TargetSchema {
     if (part.kind !== 'mapping') {
       return root;
     }
-    return replaced(
-      root,
-      this.#base,
-      outside.run(part, this.#unknownKeys, withDepthHints(report, this.#given)),
-    );
+    return replaced(root, this.#base, outside.run(part, kind, withDepthHints(report, this.#given)));
   }
 
   /** Conforms and checks a tree that holds only these paths, which start at `base`. */

@@ -3,6 +3,8 @@
 import type { Deferred, Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { isStartup, type Property, type StartupKey, type Type } from '../../base/types/type.js';
+import { convertsOnly } from '../../base/types/read-text.js';
+import type { Edition } from '../project/editions.js';
 import type { Tags } from './declarations.js';
 import { orNull, typeReplaced } from './key-value.js';
 import { variableAt } from './variables.js';
@@ -11,9 +13,11 @@ import { variableAt } from './variables.js';
 export interface KeySettings {
   /** The path of the part that becomes the root: variables are named from there. */
   readonly base: KeyPath;
-  readonly emptyIsUnset: boolean;
-  /** Whether `cascade: update` merges a variable's JSON into its section. */
-  readonly mergesJson: boolean;
+  /** As the project states it, if it does. */
+  readonly emptyVariables: 'keep' | 'unset' | undefined;
+  readonly edition: Edition;
+  /** Whether the team's validator has no use for the empty string at a path. */
+  readonly refusesEmptyText: (path: KeyPath) => boolean;
 }
 
 /** A key, with all that is declared of it. */
@@ -70,18 +74,36 @@ function typeOf(node: Node | undefined, { type, tags }: Slot): Type | undefined 
   return own && orNull(own, node);
 }
 
+/** Whether an empty variable counts as unset. A key from another tool follows that tool, unless the project speaks. */
+function isEmptyUnset(
+  { reading, isRequiredSecret }: { reading: StartupKey['reading']; isRequiredSecret: boolean },
+  { path, type }: Slot,
+  { emptyVariables, edition, refusesEmptyText }: KeySettings,
+): boolean {
+  const byDefault = reading
+    ? !reading.keepsEmpty
+    : (emptyVariables ?? edition.emptyVariables) === 'unset';
+  if (
+    byDefault ||
+    emptyVariables === 'unset' ||
+    (isRequiredSecret && edition.refusesEmptySecrets)
+  ) {
+    return true;
+  }
+  return type !== undefined && convertsOnly(type) && refusesEmptyText(path);
+}
+
 /** How a variable's text becomes the value. */
 function readingOf(
   reading: StartupKey['reading'],
   { type, property }: Slot,
-  { emptyIsUnset, mergesJson }: KeySettings,
-): Pick<StartupKey, 'emptyIsUnset' | 'reading' | 'separator' | 'merges'> {
+  { edition }: KeySettings,
+): Pick<StartupKey, 'reading' | 'separator' | 'merges'> {
   const { separator, cascade } = property?.rule ?? {};
   return {
-    emptyIsUnset: reading ? !reading.keepsEmpty : emptyIsUnset,
     reading: isDeclared(type) ? undefined : reading,
     separator,
-    merges: reading?.format === 'json' || (mergesJson && cascade === 'update'),
+    merges: reading?.format === 'json' || (edition.mergesStartupJson && cascade === 'update'),
   };
 }
 
@@ -94,6 +116,7 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
   const anyLayer = tags?.own;
   const tag = tagOn(node) ?? anyLayer;
   const secret = [slot, tag, anyLayer].some((each) => each?.secret);
+  const required = isRequired(property, tag);
   const { merges, ...reading } = readingOf(tag?.reading, slot, settings);
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- each variant has its own
   const { fallback, ...options } = { ...anyLayer, ...tag };
@@ -103,7 +126,12 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
     ...(findNames(node, slot) ?? { env: variableAt(path, settings.base) }),
     secret,
     type: typeOf(node, slot),
-    required: isRequired(property, tag),
+    required,
+    emptyIsUnset: isEmptyUnset(
+      { reading: tag?.reading, isRequiredSecret: secret && required },
+      slot,
+      settings,
+    ),
     ...reading,
     // A secret has nothing baked to merge into.
     merges: merges && !secret,

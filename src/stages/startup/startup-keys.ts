@@ -35,7 +35,7 @@ import { hideSecrets, type Secrecy } from './mark-secrets.js';
 import { asMasked, fallbackOf, fitted, openSection, openValue, orDefault } from './key-value.js';
 import { findLiveVariable, type LiveContext, liveValue } from './live-value.js';
 import { warnOfUncheckedRules } from './unchecked-rules.js';
-import { Variables, withoutEmptyVariables } from './variables.js';
+import { Variables, withoutBlanks } from './variables.js';
 
 interface StartupOptions extends KeySettings {
   readonly host: Host;
@@ -104,7 +104,11 @@ export class StartupKeys {
     return remember(this.#hidden, layer, () => {
       const placed = options.namesVariables ? this.#variables.placeAtKeys(layer) : layer;
       const hidden = hideSecrets(placed, this.#secrecy, !isExact(options));
-      const set = this.#options.emptyIsUnset ? withoutEmptyVariables(hidden) : hidden;
+      const { emptyVariables, edition, refusesEmptyText } = this.#options;
+      const isEmptyUnset = (emptyVariables ?? edition.emptyVariables) === 'unset';
+      const set = withoutBlanks(hidden, ({ source }, path) =>
+        source.variable ? isEmptyUnset : source.format === 'env' && refusesEmptyText(path),
+      );
       return this.#variables.withoutSecrets(set);
     });
   }

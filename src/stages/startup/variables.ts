@@ -229,13 +229,17 @@ export class Variables {
   }
 }
 
-/** A layer without the variables of the environment that are empty. */
-export function withoutEmptyVariables(layer: Mapping): Mapping {
-  return mapChildren(layer, (child) => {
+/** A layer without the empty variables and blank lines that count as unset. */
+export function withoutBlanks(
+  layer: Mapping,
+  isUnset: (blank: Node, path: KeyPath) => boolean,
+  path: KeyPath = [],
+): Mapping {
+  return mapChildren(layer, (child, key) => {
     if (child.kind === 'mapping') {
-      return child.flags & Flag.Untyped ? withoutEmptyVariables(child) : child;
+      return child.flags & Flag.Untyped ? withoutBlanks(child, isUnset, [...path, key]) : child;
     }
-    const isEmpty = child.kind === 'scalar' && child.value === '' && child.source.variable;
-    return isEmpty ? undefined : child;
+    const isBlank = child.kind === 'scalar' && child.value === '';
+    return isBlank && isUnset(child, [...path, key]) ? undefined : child;
   });
 }

@@ -1,6 +1,7 @@
 import { createLiveEncoder, type Encoder } from '../../../base/startup/encoder.js';
 import { Planner } from '../../../base/startup/planner.js';
 import type { Plan } from '../../../runtime/load.js';
+import type { Validator } from '../../../runtime/validate.js';
 import type { Model, Variant } from '../model.js';
 import type { SourceFile } from '../print/source-file.js';
 import { Code, data } from '../print/syntax.js';
@@ -10,11 +11,14 @@ import { AS_VALUE, printTree } from '../print/values.js';
 export const LOAD_RUNTIME = 'load-runtime';
 
 /** The plan for `finish` that completes one variant. Unless given an encoder, it can be run. */
-export function planOf(
-  model: Model,
-  { tree }: Variant,
-  encoder = createLiveEncoder(model.host),
-): Plan {
+export function planOf(model: Model, { tree, input }: Variant, printer?: Encoder): Plan {
+  const { validator, host } = model;
+  const encoder = printer ?? createLiveEncoder(host);
+  if (validator && input) {
+    const planner = new Planner(encoder, { allowsUnknown: true, convertsOnly: true });
+    const imported = printer ? printer.value(validator) : validator.load();
+    return planner.planValidated(input, imported as Validator);
+  }
   const allowsUnknown = model.target.options.unknownKeys === 'infer';
   return new Planner(encoder, { allowsUnknown }).plan(tree, model.type);
 }

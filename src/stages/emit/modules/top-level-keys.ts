@@ -20,6 +20,10 @@ export function topLevelKeys(model: Model, type: ConfigType): ReadonlyMap<string
         counts.set(key, 0);
       }
     });
+    // What `load` gives is then the validator's output, whose keys are those of its type.
+    if (isLoaded && model.validator) {
+      return new Map(Array.from(counts.keys(), (key) => [key, model.variants.length]));
+    }
     for (const { tree } of model.variants) {
       tree.entries.forEach((node, key) => {
         if (isLoaded || !awaitsStartup(node)) {

@@ -6,13 +6,17 @@ import { nodeAt } from '../../../base/tree/walk.js';
 const values = new WeakMap<Node, unknown>();
 
 /** What `load` gives when no variable is set. */
-function fallbackOf({ formula }: StartupValue): unknown {
+function fallbackOf({ formula, result }: StartupValue): unknown {
+  if (result) {
+    return configOf(result);
+  }
   if (formula.kind === 'text' || formula.kind === 'choice') {
     const parts = formula.parts.map((part) => (typeof part === 'string' ? part : configOf(part)));
     return parts.includes(undefined) ? undefined : parts.join('');
   }
   // An optional section that no file sets exists only through its variables.
-  const baked = formula.kind === 'section' ? undefined : nodeAt(formula.baked, formula.inner);
+  const baked =
+    formula.kind === 'section' ? formula.otherwise : nodeAt(formula.baked, formula.inner);
   return baked && configOf(baked);
 }
 

@@ -91,6 +91,7 @@ class Describer {
     }
     if (schema.fallback !== undefined) {
       addTrait(json, 'rule');
+      addTrait(json, 'catch');
     }
     return { ...json, ...notes };
   }

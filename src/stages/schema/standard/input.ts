@@ -2,14 +2,23 @@ import type { Source } from '../../../base/diagnostics/source.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { sameValue } from '../../../base/tree/value.js';
-import { childType, optionsOf, type Type } from '../../../base/types/type.js';
-import { sectionOf } from '../../../base/tree/startup-value.js';
+import { childType, optionsOf, propertyAt, type Type } from '../../../base/types/type.js';
+import { bakedOf, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
 import { nodeAt } from '../../../base/tree/walk.js';
 import { defaultOf } from '../defaults.js';
 import type { Opening } from './open-value.js';
+import { isUnset } from './schema-defaults.js';
 
 /** What the validator gets where a value is not known. `undefined` leaves the key out. */
 export type FillOpening = (opening: Opening, fallback: unknown) => unknown;
+
+interface InputOptions {
+  /** The source of the validator's own defaults. */
+  readonly defaults: Source;
+  readonly fill: FillOpening;
+  /** Whether `load` runs the validator too. */
+  readonly isValidatedAgain: boolean;
+}
 
 /** A resolved tree as the plain values that a validator takes. */
 export class Input {
@@ -17,13 +26,12 @@ export class Input {
   readonly openings: Opening[] = [];
   /** The `!Func` and `!Class` nodes, by the function that each stands for. */
   readonly exports = new Map<unknown, Node>();
-  readonly #defaults: Source;
-  readonly #fill: FillOpening;
+  readonly #type: Type;
+  readonly #options: InputOptions;
 
-  /** `defaults` is the source of the validator's own defaults. */
-  constructor(root: Node, type: Type, defaults: Source, fill: FillOpening) {
-    this.#defaults = defaults;
-    this.#fill = fill;
+  constructor(root: Node, type: Type, options: InputOptions) {
+    this.#type = type;
+    this.#options = options;
     this.value = this.#valueOf(root, type, []);
   }
 
@@ -66,7 +74,7 @@ export class Input {
 
   /** Defaults are in the tree so that references can reach them. The validator applies them itself, by its own rules. */
   #isDefault(node: Node, key: string, parent: Type | undefined): boolean {
-    if (node.source !== this.#defaults || node.flags & Flag.AwaitsStartup || !parent) {
+    if (node.flags & Flag.AwaitsStartup || !parent || !isUnset(node, this.#options.defaults)) {
       return false;
     }
     return optionsOf(parent).some(({ properties }) => {
@@ -76,15 +84,29 @@ export class Input {
   }
 
   #open(node: Node, type: Type | undefined, path: KeyPath): unknown {
-    const formula =
-      node.kind === 'startup' && node.formula.kind === 'key' ? node.formula : undefined;
-    const section = sectionOf(node);
-    const baked = section ?? (formula && nodeAt(formula.baked, formula.inner));
-    const isOwn = section !== undefined || formula?.own === true;
-    const isDefault = isOwn && baked?.source === this.#defaults;
-    const mayBeAbsent = isDefault || (isOwn && !formula?.key.required);
-    const opening = { node, path, mayBeAbsent, uses: new Set<never>() };
+    const { fill, isValidatedAgain } = this.#options;
+    const fallback = this.#findFallback(node, path);
+    const isOptional = sectionOf(node) !== undefined || startupKeyOf(node)?.required === false;
+    const hasDefault = !fallback && bakedOf(node) !== undefined;
+    const mayBeAbsent = !isValidatedAgain && (isOptional || hasDefault);
+    const opening = { node, path, mayBeAbsent, isValidatedAgain, uses: new Set<never>() };
     this.openings.push(opening);
-    return this.#fill(opening, baked && !isDefault ? this.#valueOf(baked, type, path) : undefined);
+    return fill(opening, fallback && this.#valueOf(fallback, type, path));
+  }
+
+  /** What a start-up value is without its variable, unless that is its key's own default. */
+  #findFallback(node: Node, path: KeyPath): Node | undefined {
+    if (node.kind !== 'startup' || node.formula.kind !== 'key') {
+      return undefined;
+    }
+    const { baked, inner, own } = node.formula;
+    const { defaults, isValidatedAgain } = this.#options;
+    if (!own || baked?.source !== defaults) {
+      return nodeAt(baked, inner);
+    }
+    // It may also come from the default of a section around the key.
+    const property = propertyAt(this.#type, path);
+    const isOwnDefault = property && sameValue(baked, defaultOf(property));
+    return isOwnDefault || isValidatedAgain ? undefined : baked;
   }
 }

@@ -12,6 +12,8 @@ export interface Opening {
   readonly path: KeyPath;
   /** Whether the validator is asked for a default. */
   readonly mayBeAbsent: boolean;
+  /** Whether `load` runs the validator too, so that a transform need not give its result now. */
+  readonly isValidatedAgain: boolean;
   /**
    * - `passed`: a guard let it through.
    * - `compared`: a rule of a surrounding object read it.
@@ -129,6 +131,10 @@ const NO_VALUE = new Error('a start-up key has no value yet');
 /** Runs a rule of a list or object. It sees the fallbacks of start-up keys, and ends where it reads one that has none. */
 export function guardRule(state: State, run: Step<unknown>): State | Promise<State> {
   const { value } = state;
+  if (value instanceof OpenValue) {
+    value.opening.uses.add('compared');
+    return state;
+  }
   const restore = (): State => Object.assign(state, { value });
   const read = ({ opening, fallback }: OpenValue): unknown => {
     opening.uses.add('compared');
@@ -156,8 +162,17 @@ export function guardRule(state: State, run: Step<unknown>): State | Promise<Sta
 /** Runs a transform of a list or object, which may move open values but cannot compute with them. */
 export function guardTransform(state: State, run: Step<State>): State | Promise<State> {
   const given = openValuesIn(state.value);
-  if (given.length === 0) {
+  const [first] = given;
+  if (!first) {
     return run(state);
+  }
+  for (const { opening } of given) {
+    opening.uses.add('carried');
+  }
+  if (first.opening.isValidatedAgain) {
+    // It runs as a rule does, for its issues. What it gives is left to start-up.
+    const value = new OpenValue(first.opening, undefined);
+    return after(guardRule(state, run), () => Object.assign(state, { value }));
   }
   // Each reading must end up in the result, as those of `{ ...config }` do. `config.mode === 'live'` does not.
   const unaccounted = new Map<OpenValue, number>();
@@ -167,9 +182,6 @@ export function guardTransform(state: State, run: Step<State>): State | Promise<
   };
   const blame = (): void =>
     unaccounted.forEach((readings, { opening }) => readings > 0 && opening.uses.add('computed'));
-  for (const { opening } of given) {
-    opening.uses.add('carried');
-  }
   state.value = watched(state.value, (open) => count(open, 1));
   const transform = (): State | Promise<State> =>
     after(run(state), (result) => {
@@ -183,4 +195,16 @@ export function guardTransform(state: State, run: Step<State>): State | Promise<
     blame();
     throw thrown;
   });
+}
+
+/** A function of a value and a context, as Zod's transforms and refinements are. */
+export type UserFunction = (value: unknown, context: unknown) => unknown;
+
+/** Puts a guard around such a function. */
+export function guardFunction(guard: typeof guardTransform, run: UserFunction): UserFunction {
+  return (value, context) => {
+    const step = (state: State): State | Promise<State> =>
+      after(run(state.value, context), (result) => ({ value: result }));
+    return after(guard({ value }, step), (state) => state.value);
+  };
 }

@@ -20,8 +20,10 @@ interface OutputOptions {
   readonly module: Place;
   /** Whether the keys that the validator does not declare are kept, as `unknownKeys: infer` asks. */
   readonly keepsUnknown: boolean;
-  /** The type that `load` gives a start-up key that the validator transforms. */
-  readonly outputTypeAt: (path: KeyPath) => Type | undefined;
+  /** Tells of a start-up key that the validator transforms, with the type that `load` gives it. */
+  readonly findTransformed: (path: KeyPath) => { type: Type | undefined } | undefined;
+  /** What stands for a value that is no plain data. `shown` is its form in JSON. Without it, that is an error. */
+  readonly replaceInstance?: ((shown: Node, path: KeyPath) => Node) | undefined;
 }
 
 /** A place in the output, with what the input has there. */
@@ -89,7 +91,12 @@ export class Output {
     if (isPlainObject(value)) {
       return this.#mapping(value, site);
     }
-    return this.#options.input.exports.get(value) ?? refuse(value, path, at);
+    const { input, replaceInstance } = this.#options;
+    return (
+      input.exports.get(value) ??
+      replaceInstance?.(this.#nodeOf(toPlainData(value), site), path) ??
+      refuse(value, path, at)
+    );
   }
 
   #isMadeOfSecret(value: Primitive, { node, mayHoldSecret }: Site): boolean {
@@ -162,18 +169,31 @@ export class Output {
     if (formula.kind !== 'section' && !(formula.kind === 'key' && formula.own)) {
       return node;
     }
-    const { model, outputTypeAt } = this.#options;
-    const type = model.typeAt(path);
-    const site = { path, node: formula.baked, type, mayHoldSecret: false };
-    const baked = fallback === undefined ? formula.baked : this.#nodeOf(fallback, site);
-    if (model.holds('transform', type)) {
-      const typed = { type: outputTypeAt(path) };
-      return formula.kind === 'key'
-        ? { ...node, formula: { ...formula, key: { ...formula.key, ...typed }, baked } }
-        : { ...node, formula: { ...formula, ...typed, baked: baked ?? formula.baked } };
+    const { model, findTransformed } = this.#options;
+    const site = { path, node: formula.baked, type: model.typeAt(path), mayHoldSecret: false };
+    const result = fallback === undefined ? undefined : this.#nodeOf(fallback, site);
+    const typed = findTransformed(path);
+    if (formula.kind === 'section') {
+      return { ...node, formula: { ...formula, ...typed, otherwise: result ?? formula.otherwise } };
     }
-    return !baked || baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
+    const baked = result ?? formula.baked;
+    if (typed) {
+      return { ...node, formula: { ...formula, key: { ...formula.key, ...typed }, baked } };
+    }
+    return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
   }
+}
+
+/** A date, a URL, a set or the like, as people are shown it. */
+function toPlainData(value: unknown): unknown {
+  const { toJSON, [Symbol.iterator]: iterate } = Object(value) as Record<PropertyKey, unknown>;
+  if (typeof toJSON === 'function') {
+    return toJSON.call(value) ?? null;
+  }
+  if (typeof iterate === 'function') {
+    return Array.from(value as Iterable<unknown>);
+  }
+  return typeof value === 'function' ? '<function>' : String(value);
 }
 
 function refuse(value: unknown, path: KeyPath, at: Place): never {
@@ -183,6 +203,6 @@ function refuse(value: unknown, path: KeyPath, at: Place): never {
     'bad-schema',
     `the validator turns ${describePath(path)} into ${what}, which cannot be baked`,
     at,
-    'let it give a string, a number, a boolean, null, an array or a plain object',
+    'let it give plain data, or set `validateAtStartup: true` on the target',
   );
 }

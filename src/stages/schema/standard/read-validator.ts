@@ -16,9 +16,12 @@ import {
   type StandardSchema,
 } from './standard-schema.js';
 import { StandardValidator } from './standard-validator.js';
+import { checkStartupSetting } from './startup-setting.js';
+import { markConvertsOnly } from './startup-types.js';
 import { isValibot } from './valibot-part.js';
 import { valibotLibrary } from './valibot.js';
 import { isZod, type ToJsonSchema, zodLibrary } from './zod.js';
+import { isZod3, zod3Library } from './zod3.js';
 
 /** An export that `schema:` names. */
 export interface ValidatorExport {
@@ -56,11 +59,19 @@ function otherLibrary({ '~standard': { jsonSchema } }: StandardSchema): Library 
   return { describe };
 }
 
-function libraryOf(schema: StandardSchema, { file, at }: ValidatorExport, host: Host): Library {
+function libraryOf(
+  schema: StandardSchema,
+  { file, at }: ValidatorExport,
+  context: SchemaContext,
+): Library {
+  const { host, target } = context;
   if (isZod(schema)) {
     const loadCore = (): Record<string, unknown> =>
       importModule(host, 'zod/v4/core', at, { shared: true, pure: true, from: file });
     return zodLibrary(schema, () => loadCore().toJSONSchema as ToJsonSchema);
+  }
+  if (isZod3(schema) && target.validateAtStartup) {
+    return zod3Library(schema);
   }
   return isValibot(schema) ? valibotLibrary(schema) : otherLibrary(schema);
 }
@@ -80,10 +91,14 @@ export function readValidator(
   given: ValidatorExport,
   context: SchemaContext,
 ): Schema & { validator: StandardValidator } {
-  const { host, report } = context;
+  const { host, report, target } = context;
   const { file, name, at, types } = given;
   const schema = load(given, host);
-  const library = libraryOf(schema, given, host);
+  const atStartup = target.validateAtStartup;
+  if (atStartup) {
+    checkStartupSetting(target, file, atStartup);
+  }
+  const library = libraryOf(schema, given, context);
   const describe = (side: Side): JsonSchema | undefined => {
     try {
       return library.describe(side);
@@ -106,7 +121,11 @@ export function readValidator(
     copyNotes(types().input, input.type, ignore);
   }
 
-  const outputType = (): Type => {
+  if (atStartup) {
+    markConvertsOnly(input.type);
+  }
+
+  const readOutputType = (): Type => {
     const type = output?.type ?? types().output;
     if (output?.holds('unknown', type)) {
       fillUnknowns(type, types().output);
@@ -116,6 +135,12 @@ export function readValidator(
     checkSchema({ type, isJsonSchema: true }, ignore);
     return type;
   };
-  const parts = { host, schema, name: `${file}#${name}`, module, library, input, outputType };
-  return { type: input.type, isJsonSchema: true, validator: new StandardValidator(parts) };
+  let outputType: Type | undefined;
+  const validator = new StandardValidator({
+    ...{ host, schema, file, name, module, library, input, atStartup },
+    defaults: { type: input.type, source: module.source },
+    outputType: () => (outputType ??= readOutputType()),
+    keepsUnknown: target.options.unknownKeys === 'infer',
+  });
+  return { type: input.type, isJsonSchema: true, validator };
 }

@@ -14,6 +14,8 @@ export interface Issue {
 export interface Result {
   readonly value?: unknown;
   readonly issues?: readonly Issue[] | undefined;
+  /** Set by us, if the validator gave this in a promise. */
+  readonly isAsync?: boolean;
 }
 
 /** What a validator takes, or what it gives. */
@@ -24,7 +26,7 @@ export type JsonSchema = Record<string, unknown>;
 export interface StandardSchema {
   readonly '~standard': {
     readonly vendor?: string;
-    readonly validate: (value: unknown) => Result | Promise<Result>;
+    readonly validate: (value: unknown, options?: object) => Result | Promise<Result>;
     readonly jsonSchema?: Record<Side, (options: object) => JsonSchema>;
   };
 }
@@ -34,9 +36,10 @@ export interface StandardSchema {
  * - `rule`: it has a check that is code, such as `.refine()`.
  * - `transform`: it may change a value.
  * - `preprocess`: it changes a value first, so it may take anything.
+ * - `catch`: it gives a value of its own in place of an issue.
  * - `unknown`: it gives what a transform returns.
  */
-export type Trait = 'rule' | 'transform' | 'preprocess' | 'unknown' | 'bigint';
+export type Trait = 'rule' | 'transform' | 'preprocess' | 'catch' | 'unknown' | 'bigint';
 
 export function addTrait(schema: JsonSchema, trait: Trait): void {
   schema[TRAITS] = [...((schema[TRAITS] as Trait[] | undefined) ?? []), trait];
@@ -46,8 +49,12 @@ export function addTrait(schema: JsonSchema, trait: Trait): void {
 export interface Library {
   /** The validator as JSON Schema; nothing if the library cannot tell. */
   describe(side: Side): JsonSchema | undefined;
+  /** Whether that description has a trait for each transform. */
+  readonly describesTransforms?: true;
   /** Makes the validator let an `OpenValue` through, if we know how. A second call costs nothing. */
   readonly allowOpenValues?: () => void;
+  /** Whether no step changes the object at a path as a whole. Only for a library with no description. */
+  readonly isKeyByKey?: (path: KeyPath) => boolean;
 }
 
 export function isStandardSchema(value: unknown): value is StandardSchema {

@@ -34,6 +34,7 @@ function guard(part: unknown): void {
 export function valibotLibrary(schema: ValibotPart): Library {
   return {
     describe: (side) => describeValibot(schema, side),
+    describesTransforms: true,
     allowOpenValues: () => guard(schema),
   };
 }

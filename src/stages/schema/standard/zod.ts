@@ -1,6 +1,6 @@
 // Zod 4, through the `_zod` property that it documents for the authors of libraries.
-import { after, isRecord } from '../../../base/host/foreign-values.js';
-import { guardRule, guardSchema, guardTransform, type State } from './open-value.js';
+import { isRecord } from '../../../base/host/foreign-values.js';
+import { guardFunction, guardRule, guardSchema, guardTransform, type State } from './open-value.js';
 import {
   addTrait,
   type JsonSchema,
@@ -71,11 +71,7 @@ function guard(schema: unknown, depth: number): void {
   }
   const { transform } = def;
   if (transform && isNew(def)) {
-    def.transform = (value, context) => {
-      const step = (state: State): State | Promise<State> =>
-        after(transform(state.value, context), (result) => ({ value: result }));
-      return after(guardTransform({ value }, step), (state) => state.value);
-    };
+    def.transform = guardFunction(guardTransform, transform);
   }
   const parts = [...Object.values(def), ...Object.values(def.shape ?? {}), inside.innerType];
   for (const part of parts.flat()) {
@@ -120,6 +116,18 @@ function noteChecks(def: Definition, json: JsonSchema): void {
   }
 }
 
+/** The value of `.catch()` is no default: an optional key stays absent. But its key may be left out. */
+function noteCatches(def: Definition, json: JsonSchema, side: Side): void {
+  if (def.type === 'catch') {
+    delete json.default;
+    addTrait(json, 'catch');
+  }
+  if (side === 'input' && Array.isArray(json.required)) {
+    const catches = (part: unknown): boolean => isZod(part) && part._zod.def.type === 'catch';
+    json.required = json.required.filter((key: string) => !catches(def.shape?.[key]));
+  }
+}
+
 /** Adds what Zod's own JSON Schema leaves out, and takes out what it says too loosely. */
 function amend({ _zod: { def } }: ZodSchema, json: JsonSchema, side: Side): void {
   noteChecks(def, json);
@@ -127,10 +135,7 @@ function amend({ _zod: { def } }: ZodSchema, json: JsonSchema, side: Side): void
   if (def.type === 'object' && !def.catchall && isRecord(json.properties)) {
     json.additionalProperties = false;
   }
-  // The value of `.catch()` is no default: an optional key stays absent.
-  if (def.type === 'catch') {
-    delete json.default;
-  }
+  noteCatches(def, json, side);
   if (def.type === 'pipe') {
     addTrait(json, 'transform');
   }
@@ -155,5 +160,5 @@ export function zodLibrary(schema: StandardSchema, loadConverter: () => ToJsonSc
       ? standard[side]({ target: 'draft-2020-12', libraryOptions })
       : loadConverter()(schema, { ...libraryOptions, io: side });
   };
-  return { describe, allowOpenValues: () => guard(schema, 0) };
+  return { describe, describesTransforms: true, allowOpenValues: () => guard(schema, 0) };
 }

@@ -1,0 +1,143 @@
+// A validator's defaults are in the tree, so that references can reach them. But the validator applies them by its
+// own rules, so its input must not have them.
+import type { Source } from '../../../base/diagnostics/source.js';
+import { startupValue } from '../../../base/tree/build.js';
+import {
+  Flag,
+  type Mapping,
+  type Node,
+  type SectionFormula,
+  type StartupValue,
+} from '../../../base/tree/node.js';
+import { type KeyPath, showPath } from '../../../base/tree/path.js';
+import { bakedOf, givesText, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
+import { childrenOf, mapChildren, nodeAt } from '../../../base/tree/walk.js';
+import { childType, optionsOf, type Type } from '../../../base/types/type.js';
+
+/** A validator's input type, and the source in which its defaults stand. */
+export interface SchemaDefaults {
+  readonly type: Type;
+  readonly source: Source;
+}
+
+/** Whether no file and no variable has given any part of a value. */
+export function isUnset(node: Node, defaults: Source): boolean {
+  if (startupKeyOf(node) ?? sectionOf(node)) {
+    const baked = bakedOf(node);
+    return !baked || isUnset(baked, defaults);
+  }
+  return (
+    node.source === defaults && [...childrenOf(node)].every(([, child]) => isUnset(child, defaults))
+  );
+}
+
+function isOptional(path: KeyPath, type: Type): boolean {
+  const [parent, key] = [path.slice(0, -1).reduce<Type | undefined>(childType, type), path.at(-1)];
+  if (!parent || key === undefined) {
+    return false;
+  }
+  return optionsOf(parent).some(({ properties }) => properties?.get(key)?.required === false);
+}
+
+/** Whether a value is an optional object that is in the tree only for its defaults and start-up keys. */
+export function isUnsetSection(node: Node, path: KeyPath, schema: SchemaDefaults): boolean {
+  return node.kind === 'mapping' && isOptional(path, schema.type) && isUnset(node, schema.source);
+}
+
+/** A section that exists only if one of the start-up keys inside it has its variable. */
+export function makeConditional(
+  section: Node,
+  path: KeyPath,
+): StartupValue & { formula: SectionFormula } {
+  const formula = {
+    kind: 'section',
+    path,
+    type: undefined,
+    baked: section,
+    otherwise: undefined,
+  } as const;
+  return { ...startupValue(formula, section, section.flags & Flag.Secret), formula };
+}
+
+/** The references to start-up keys in a tree, by the path of the key. */
+export function findReferences(root: Node): Map<string, StartupValue> {
+  const references = new Map<string, StartupValue>();
+  const visit = (node: Node | string | undefined, place?: 'in text'): void => {
+    if (typeof node !== 'object' || !(node.flags & Flag.AwaitsStartup)) {
+      return;
+    }
+    if (node.kind !== 'startup') {
+      return [...childrenOf(node)].forEach(([, child]) => visit(child));
+    }
+    const { formula } = node;
+    if (givesText(formula)) {
+      return formula.parts.forEach((part) => visit(part, 'in text'));
+    }
+    if (formula.kind === 'key' && (!formula.own || place)) {
+      references.set(showPath(formula.key.path), node);
+    }
+    visit(formula.baked);
+  };
+  visit(root);
+  return references;
+}
+
+/** The input that the validator gets at start-up: what the files give, and each start-up key. */
+export function leaveDefaultsOut(root: Mapping, schema: SchemaDefaults): Mapping {
+  const references = findReferences(root);
+  const strip = (node: Node, path: KeyPath): Node | undefined => {
+    const isDefault = isOptional(path, schema.type) && isUnset(node, schema.source);
+    if (node.kind === 'startup') {
+      const { formula } = node;
+      if (formula.kind === 'section') {
+        const baked = formula.baked && stripChildren(formula.baked, path);
+        return { ...node, formula: { ...formula, baked } };
+      }
+      // `load` reads a key once, so one that is referred to keeps its default.
+      const isOwnDefault = formula.kind === 'key' && isDefault;
+      return isOwnDefault && !references.has(showPath(formula.key.path))
+        ? { ...node, formula: { ...formula, baked: undefined } }
+        : node;
+    }
+    if (!isDefault) {
+      return stripChildren(node, path);
+    }
+    return node.flags & Flag.AwaitsStartup
+      ? makeConditional(stripChildren(node, path), path)
+      : undefined;
+  };
+  const stripChildren = <T extends Node>(node: T, path: KeyPath): T =>
+    mapChildren(node, (child, key) => strip(child, [...path, key]));
+  return stripChildren(root, []);
+}
+
+/**
+ * A tree as `load` fills it while no variable is set. A value that cannot be had without one stays open. With `schema`
+ * the tree is the validator's input, and loses its unset sections too.
+ */
+export function settleWithoutVariables(root: Node, schema?: SchemaDefaults): Node {
+  const settle = (node: Node, path: KeyPath): Node | undefined => {
+    if (!(node.flags & Flag.AwaitsStartup)) {
+      return node;
+    }
+    if (schema && isOptional(path, schema.type) && isUnset(node, schema.source)) {
+      return undefined;
+    }
+    if (node.kind !== 'startup') {
+      return mapChildren(node, (child, key) => settle(child, [...path, key]));
+    }
+    const { formula } = node;
+    if (givesText(formula)) {
+      return node;
+    }
+    if (formula.kind === 'section') {
+      return formula.otherwise;
+    }
+    const fallback = formula.key.secret ? undefined : nodeAt(formula.baked, formula.inner);
+    if (fallback) {
+      return settle(fallback, path);
+    }
+    return formula.key.required ? node : undefined;
+  };
+  return settle(root, []) ?? root;
+}

@@ -1,0 +1,97 @@
+// Zod 3, which has no JSON Schema. We look into it only where `load` runs it too.
+import { after, isRecord } from '../../../base/host/foreign-values.js';
+import type { KeyPath } from '../../../base/tree/path.js';
+import {
+  guardFunction,
+  guardRule,
+  guardSchema,
+  guardTransform,
+  OpenValue,
+  type State,
+  type UserFunction,
+} from './open-value.js';
+import type { Library } from './standard-schema.js';
+
+interface ParseInput {
+  readonly data: unknown;
+  readonly path: unknown;
+  readonly parent: unknown;
+}
+
+/** Which fields a definition has depends on its `typeName`. */
+interface Definition {
+  readonly typeName: string;
+  readonly shape?: () => Record<string, unknown>;
+  readonly effect?: { readonly type: string; refinement?: UserFunction; transform?: UserFunction };
+  readonly schema?: unknown;
+  readonly innerType?: unknown;
+  readonly valueType?: unknown;
+  getter?: () => unknown;
+}
+
+interface Zod3Schema {
+  readonly _def: Definition;
+  _parse: (input: ParseInput) => State | Promise<State>;
+}
+
+export function isZod3(value: unknown): value is Zod3Schema {
+  return isRecord(value) && typeof value._parse === 'function' && isRecord(value._def);
+}
+
+/** The schemas that have their guards. One from a package is the same object in each run of a watch. */
+const guarded = new WeakSet<object>();
+
+function guard(schema: unknown): unknown {
+  if (!isZod3(schema) || guarded.has(schema)) {
+    return schema;
+  }
+  guarded.add(schema);
+  const { _def: def } = schema;
+  const { effect, getter } = def;
+  const parse = schema._parse.bind(schema);
+  schema._parse = (input) => {
+    if (!(input.data instanceof OpenValue)) {
+      return parse(input);
+    }
+    const { path, parent } = input;
+    const valid = { status: 'valid', value: input.data };
+    // Zod's own results may be frozen, and the guard changes the one that it gets.
+    return guardSchema(valid, ({ value }) =>
+      after(parse({ data: value, path, parent }), (result) => ({ ...result })),
+    );
+  };
+  if (effect?.refinement) {
+    effect.refinement = guardFunction(guardRule, effect.refinement);
+  }
+  if (effect?.transform) {
+    effect.transform = guardFunction(guardTransform, effect.transform);
+  }
+  if (getter) {
+    def.getter = () => guard(getter());
+  }
+  [...Object.values(def), ...Object.values(def.shape?.() ?? {})].flat().forEach(guard);
+  return schema;
+}
+
+const WRAPPERS = ['ZodOptional', 'ZodNullable', 'ZodDefault', 'ZodReadonly'];
+
+function isKeyByKey(schema: unknown, path: KeyPath): boolean {
+  if (!isZod3(schema)) {
+    return false;
+  }
+  const { typeName, effect, shape, valueType, innerType, schema: refined } = schema._def;
+  if (WRAPPERS.includes(typeName) || effect?.type === 'refinement') {
+    return isKeyByKey(innerType ?? refined, path);
+  }
+  const [key, ...rest] = path;
+  const isObject = typeName === 'ZodObject' || typeName === 'ZodRecord';
+  return isObject && (key === undefined || isKeyByKey(shape?.()[key] ?? valueType, rest));
+}
+
+export function zod3Library(schema: Zod3Schema): Library {
+  return {
+    describe: () => undefined,
+    allowOpenValues: () => void guard(schema),
+    isKeyByKey: (path) => isKeyByKey(schema, path),
+  };
+}
