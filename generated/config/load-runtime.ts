@@ -109,6 +109,8 @@ export interface Plan {
   readonly gaps: object;
   readonly types?: Types | undefined;
   readonly overrides?: Pass | undefined;
+  /** What `validate` gives the validator, as a tree of values and formulas. */
+  readonly input?: object | undefined;
   readonly validate?: Pass | undefined;
   readonly secrets?: Pass | undefined;
 }

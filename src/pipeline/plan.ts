@@ -7,6 +7,7 @@ import type { Layer } from '../stages/sources/source.js';
 import { ignoresCase, type LayerOptions } from '../base/options/options.js';
 import { Flag, type Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
+import { sameValue } from '../base/tree/value.js';
 import { keysOf } from '../base/tree/walk.js';
 import { declareUnnamedKeys } from './layers/dotenv-names.js';
 import { checkRecipe } from './mistakes/check-recipe.js';
@@ -196,8 +197,19 @@ function warnOfMistakes(
   }
   // A live run may not have read the files of the other variants.
   if (run.kind === 'build') {
-    unreadVariables(schema?.type, selection.layers, selection.unnamed.flatMap(keysOf)).forEach(run.session.log.report);
+    unreadVariables(schema?.type, selection.layers, selection.unnamed.flatMap(keysOf)).forEach(
+      run.session.log.report,
+    );
   }
+}
+
+function findUnnamedKeys(
+  { target }: PlannedRun,
+  schema: TargetSchema | undefined,
+  selection: Omit<Selection, 'problems' | 'guessed'>,
+): Node[] {
+  const type = schema?.startupValidator?.loaded.input.type;
+  return type ? declareUnnamedKeys({ type, base: target.base?.value ?? [] }, selection) : [];
 }
 
 /** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
@@ -208,9 +220,7 @@ export function planOf(run: PlannedRun): Plan {
   for (const [params, problem] of selection.problems) {
     run.reportFor(params)(problem);
   }
-  const base = run.target.base?.value ?? [];
-  const input = schema?.startupValidator?.loaded.input;
-  const unnamed = input ? declareUnnamedKeys({ type: input.type, base }, selection) : [];
+  const unnamed = findUnnamedKeys(run, schema, selection);
   warnOfMistakes(run, { ...selection, unnamed }, schema);
   const defaults = schema?.defaults ? prepare(run, schema.defaults, { splitKeys: false }) : [];
   return {
@@ -243,10 +253,15 @@ export function confirmPlan(run: PlannedRun, plan: Plan): boolean {
   const selection = readEveryVariant(run);
   const [before, now] = [new Set(plan.layers), new Set(selection.layers)];
   const changed = [...before, ...now].filter((layer) => !before.has(layer) || !now.has(layer));
+  const unnamed = findUnnamedKeys(run, plan.schema, selection);
+  const unnamedBefore = findUnnamedKeys(run, plan.schema, { ...selection, layers: [...before] });
   const holds =
-    before.size === now.size && changed.every(isPlainLayer) && !plan.layers.some(dependsOnOthers);
+    sameValue(unnamed[0], unnamedBefore[0]) &&
+    before.size === now.size &&
+    changed.every(isPlainLayer) &&
+    !plan.layers.some(dependsOnOthers);
   if (holds) {
-    warnOfMistakes(run, selection, plan.schema);
+    warnOfMistakes(run, { ...selection, unnamed }, plan.schema);
   }
   return holds;
 }
