@@ -1,6 +1,16 @@
+// The one judge of whether a value that nobody declared a secret looks like one. It goes by the
+// key's name and the value's text, and each command asks with its own threshold.
+import { isLoopback } from '../host/network/loopback.js';
 import { variableFor } from '../tree/path.js';
 
-/** Shapes that only a credential has. Each run of characters is bounded, so a long text takes no long search. */
+/**
+ * - `possible`: the value is masked in messages. `token: changeme` is one.
+ * - `likely`: `lint` and `init` name it. `dbPassword: hunter2` is one.
+ * - `sure`: it can be nothing else, so it fails a build. A GitHub token is one.
+ */
+export type Suspicion = 'possible' | 'likely' | 'sure';
+
+/** Shapes that only a credential has. Each repetition is bounded, so a long text is quick too. */
 const SHAPES: readonly (readonly [what: string, shape: RegExp])[] = [
   ['a private key', /-----BEGIN [A-Z ]{0,20}PRIVATE KEY[A-Z ]{0,10}-----\s{0,40}[\w+/:,\s-]{20}/],
   ['an AWS access key', /\b(?:AKIA|ASIA)[A-Z\d]{16}\b/],
@@ -16,14 +26,22 @@ const SHAPES: readonly (readonly [what: string, shape: RegExp])[] = [
   ['a signed token', /\beyJ[\w-]{8,2000}\.eyJ[\w-]{8,8000}\.[\w-]{16}/],
 ];
 
-/** Texts with a password inside. The first group is the password. */
-const HOLDERS: readonly (readonly [what: string, shape: RegExp])[] = [
-  ['a URL with a password', /:\/\/[^\s/@:]{0,200}:([^\s/@]{1,500})@/],
-  [
-    'a connection string with a password',
-    /[;&?] ?(?:password|pwd|accountkey|sharedaccesskey)=([^;&\s]{1,500})/i,
-  ],
-  ['a credential', /^(?:Bearer|Basic) ([\w+/=.~-]{16,})$/],
+/** Keys of these shapes are often meant for browsers, as Firebase's and Supabase's are. */
+const OFTEN_PUBLIC = ['a Google API key', 'a signed token'];
+
+/** Texts with a password inside, which is the pattern's first group. */
+const HOLDERS = [
+  {
+    what: 'a URL with a password',
+    shape: /:\/\/[^\s/@:]{0,200}:([^\s/@]{1,500})@/,
+    isSure: (text: string) => opensRemoteHost(text),
+  },
+  {
+    what: 'a connection string with a password',
+    shape: /[;&?] ?(?:password|pwd|accountkey|sharedaccesskey)=([^;&\s]{1,500})/i,
+    isSure: (text: string) => hasRandomRun(/(?:password|pwd|key)=([^;&]*)/i.exec(text)?.[1] ?? ''),
+  },
+  { what: 'a credential', shape: /^(?:Bearer|Basic) ([\w+/=.~-]{16,})$/, isSure: () => true },
 ];
 
 const PLACEHOLDER = [
@@ -35,15 +53,39 @@ const PLACEHOLDER = [
 
 const isPlaceholder = (text: string): boolean => PLACEHOLDER.some((pattern) => pattern.test(text));
 
+/** Long, unbroken and with both letters and digits, as a generated key is and a developer's password is not. */
+function hasRandomRun(text: string): boolean {
+  const runs = text.match(/[A-Za-z\d+/]{20,}/g) ?? [];
+  return runs.some((run) => /\d\D+\d/.test(run) && new Set(run).size >= 10);
+}
+
+/** A password for this machine or for a container, such as `@db:5432`, opens nothing that matters. */
+function opensRemoteHost(url: string): boolean {
+  const [, user, password, host = ''] = /:\/\/([^\s/@:]*):([^\s/@]+)@([^\s/:?,]*)/.exec(url) ?? [];
+  return (
+    user !== password &&
+    host.includes('.') &&
+    !isLoopback(host) &&
+    !host.endsWith('.docker.internal')
+  );
+}
+
 /** The kind of credential that a text holds, if it has a well-known shape. */
-export function shapeOf(text: string): string | undefined {
-  const known = SHAPES.find(([, shape]) => !/^$|x{8}|0{12}/i.test(shape.exec(text)?.[0] ?? ''));
-  return (known ?? HOLDERS.find(([, shape]) => !isPlaceholder(shape.exec(text)?.[1] ?? '')))?.[0];
+function matchShape(text: string): { what: string; isSure: boolean } | undefined {
+  // AWS ends the keys in its manuals with EXAMPLE.
+  const isExample = /[A-Z\d]EXAMPLE\b/.test(text);
+  const [what] =
+    SHAPES.find(([, shape]) => !/^$|x{8}|0{12}/i.test(shape.exec(text)?.[0] ?? '')) ?? [];
+  if (what !== undefined) {
+    return { what, isSure: !OFTEN_PUBLIC.includes(what) && !isExample };
+  }
+  const holder = HOLDERS.find(({ shape }) => !isPlaceholder(shape.exec(text)?.[1] ?? ''));
+  return holder && { what: holder.what, isSure: holder.isSure(text) };
 }
 
 // The last words decide: `tokenUrl` and `passwordMinLength` are about a secret, and are none.
 const SECRET_NAME =
-  /(^|_)(PASS|PWD|CREDENTIALS?)$|(PASSWORD|PASSWD|PASSPHRASE|SECRET|TOKEN|(API|ACCESS|PRIVATE|SIGNING|SECRET|ENCRYPTION|MASTER|LICENSE)_?KEY)$/;
+  /(^|_)(PASS|PWD|CREDENTIALS?)$|^APP_KEY$|(PASSWORD|PASSWD|PASSPHRASE|SECRET|TOKEN|(API|ACCESS|PRIVATE|SIGNING|SECRET|ENCRYPTION|MASTER|LICENSE)_?KEY)$/;
 const NO_SECRET_NAME =
   /(^|_)(EXISTING|PULL|TLS|PUBLIC|PUBLISHABLE|PROXY_PASS|(BOS|EOS|PAD|UNK|SEP|MASK|STOP|DESIGN|PAGE)_TOKEN|RESET|FORGOT|CHANGE|CONFIRM|USE|REQUIRE|ENABLE|ALLOW|SHOW)(_|$)/;
 
@@ -57,7 +99,7 @@ const NO_SECRET_VALUE = [
 const SHORTEST = 4;
 
 /** Whether a key's name says that it is a secret, and its text could be one. */
-export function isNamedSecret(name: string, text: string): boolean {
+function isNamedSecret(name: string, text: string): boolean {
   if (text.length < SHORTEST) {
     return false;
   }
@@ -72,11 +114,44 @@ export function isNamedSecret(name: string, text: string): boolean {
   return !isPlaceholder(text) && !NO_SECRET_VALUE.some((pattern) => pattern.test(text));
 }
 
-// Wider than `SECRET_NAME` on purpose: masking a harmless value costs little, but a false alarm costs a build.
+// Wider than `SECRET_NAME` on purpose: masking a harmless value costs little, but a false alarm
+// costs a build.
 const MAYBE_SECRET_NAME =
   /pass(word|wd|phrase)?$|pwd|secret|token|(api|access|private|signing)[_-]?key|credential/i;
 
-/** Whether a key's name is reason enough to mask its value in an excerpt. True of all that `isNamedSecret` finds. */
+/** Whether a key's name alone makes its value a `possible` secret. */
 export function soundsSecret(name: string): boolean {
   return MAYBE_SECRET_NAME.test(name) || SECRET_NAME.test(variableFor([name]));
+}
+
+/** What every sure secret has, and few other texts. */
+const QUICK_SIGN = /[A-Za-z\d+]{16}|@|PRIVATE KEY|glpat-|xox.-|_pat_|sk-[ap]|SG\./;
+const SHORTEST_SURE = 16;
+
+/** A quick first test for a build, which asks about every string: a `sure` secret passes it. */
+export function maySurelyBeSecret(text: string): boolean {
+  return text.length >= SHORTEST_SURE && QUICK_SIGN.test(text);
+}
+
+/**
+ * What a key's text looks like, such as "a GitHub token", if the suspicion reaches the threshold.
+ * With `''` for the name, the text alone is judged.
+ */
+export function suspectSecret(
+  name: string,
+  text: string,
+  threshold: Suspicion,
+): string | undefined {
+  if (threshold === 'sure' && !maySurelyBeSecret(text)) {
+    return undefined;
+  }
+  const shape = matchShape(text);
+  if (shape) {
+    return shape.isSure || threshold !== 'sure' ? shape.what : undefined;
+  }
+  if (threshold === 'possible') {
+    return soundsSecret(name) ? 'a secret' : undefined;
+  }
+  const isEnough = threshold === 'likely' || (/secret|passw/i.test(name) && hasRandomRun(text));
+  return isEnough && isNamedSecret(name, text) ? 'a secret' : undefined;
 }

@@ -15,7 +15,7 @@ import {
 } from '../../base/host/network/loopback.js';
 import { Pending } from '../../base/host/pending.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
-import { shapeOf } from '../../base/secrets/secret-looks.js';
+import { suspectSecret } from '../../base/secrets/secret-looks.js';
 import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
 import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
@@ -205,7 +205,7 @@ function ifAtHand<T>(read: () => T[]): T[] {
 }
 
 function devValue([path, node]: Hit): Problem {
-  if (shapeOf(String(node.value))) {
+  if (suspectSecret('', String(node.value), 'possible')) {
     hideInExcerpts(node);
   }
   const message = `${describePath(path)} points at the local machine in production, from a layer that other variants share`;

@@ -1,7 +1,6 @@
 import { type Report, warning } from '../../base/diagnostics/problem.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
-import { shapeOf } from '../../base/secrets/secret-looks.js';
-import { mayBeSecret, sureSecretIn } from '../../base/secrets/sure-secrets.js';
+import { maySurelyBeSecret, suspectSecret } from '../../base/secrets/secret-looks.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
@@ -16,7 +15,7 @@ export const SECRET_HINT =
 const PUBLIC_HINT =
   'its prefix sends it to every browser: if it is real, replace it, and give the server the new one under another name';
 
-const search = new TextSearch(mayBeSecret);
+const search = new TextSearch(maySurelyBeSecret);
 /** Which credential a value looks like, for as long as its node lives. */
 const verdicts = new WeakMap<Scalar, string | false>();
 
@@ -27,11 +26,7 @@ const suspectLayers = new WeakMap<Node, boolean>();
 function isSuspect(node: Node, name: string): boolean {
   switch (node.kind) {
     case 'scalar':
-      return (
-        typeof node.value === 'string' &&
-        mayBeSecret(node.value) &&
-        !!sureSecretIn(name, node.value)
-      );
+      return typeof node.value === 'string' && !!suspectSecret(name, node.value, 'sure');
     case 'list':
       return node.items.some((item) => isSuspect(item, name));
     case 'mapping': {
@@ -44,7 +39,7 @@ function isSuspect(node: Node, name: string): boolean {
     case 'deferred':
       return node.startup?.fallback
         ? isSuspect(node.startup.fallback, name)
-        : node.role === 'extendable' || node.role === 'lazy' || mayBeSecret(node.text);
+        : node.role === 'extendable' || node.role === 'lazy' || maySurelyBeSecret(node.text);
     default:
       return false;
   }
@@ -56,7 +51,9 @@ function isTypedThere({ source, start, end }: Scalar): boolean {
     return source.location !== undefined;
   }
   const typed = source.text.slice(start, end);
-  return typed.includes('{') ? shapeOf(typed) !== undefined : mayBeSecret(typed);
+  return typed.includes('{')
+    ? suspectSecret('', typed, 'likely') !== undefined
+    : maySurelyBeSecret(typed);
 }
 
 /** A developer's own file is the right place for their own keys: it is never committed, and no build reads it. */
@@ -80,7 +77,11 @@ export function warnOfPlainSecrets(
   }
   for (const [path, node] of search.in(resolved)) {
     const name = path.at(-1) ?? '';
-    const what = remember(verdicts, node, () => sureSecretIn(name, String(node.value)) ?? false);
+    const what = remember(
+      verdicts,
+      node,
+      () => suspectSecret(name, String(node.value), 'sure') ?? false,
+    );
     if (!what || node.flags & Flag.Secret || !isTypedThere(node)) {
       continue;
     }

@@ -2,7 +2,7 @@
 import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
-import { shapeOf, soundsSecret } from '../../base/secrets/secret-looks.js';
+import { suspectSecret } from '../../base/secrets/secret-looks.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describe, describePath } from '../../base/tree/describe.js';
 import {
@@ -110,7 +110,7 @@ function hintFor(upper: Node, below: Kind): string {
 /** No schema has said which keys are secret, so a message goes by their looks. */
 function safeToShow(node: Node, path: KeyPath): Node {
   const looksSecret =
-    node.kind === 'scalar' && (soundsSecret(path.at(-1) ?? '') || shapeOf(String(node.value)));
+    node.kind === 'scalar' && suspectSecret(path.at(-1) ?? '', String(node.value), 'possible');
   return looksSecret ? markSecret(node) : node;
 }
 

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { parseSource } from '../../stages/formats/parse.js';
@@ -11,6 +10,7 @@ import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { givesText } from '../../base/tree/startup-value.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
+import { findSuspects } from '../../base/secrets/suspects.js';
 
 /** A data file's documents, empty ones too. One that cannot be read has none: the new recipe's trial run says why. */
 export function documentSlotsOf(
@@ -52,25 +52,9 @@ export function hasText(node: Node, pattern: RegExp): boolean {
   return textsOf(node).some((text) => pattern.test(text));
 }
 
-/** A password in a URL or a connection string, or a private key. */
-const HOLDS_SECRET =
-  /:\/\/[^\s/:@]*:[^\s/@$]+@|\b(password|pwd|accountkey|sharedaccesskey)=[^;\s$]|PRIVATE KEY-----/i;
-/** Keys that are about a secret, such as `secretName`, and hold none. */
-const ABOUT_SECRET =
-  /(name|file|path|ref|url|uri|endpoint|type|ttl|seconds|header|length|mode|suffix|selector)s?$|^existing/i;
-const NO_SECRET = /^(null|true|false|\$\{[^}]*\}|\$[A-Z_]+|defer\(…\)|\{\{.*\}\})?$/i;
-
-/** Where a file seems to hold secrets: places and keys, never the values. */
+/** Where a file seems to hold secrets, as `lint` would say: places and keys, never the values. */
 export function likelySecrets(document: Node): string[] {
-  return [...scalarsOf(document)].flatMap(([path, node]) => {
-    const key = path.findLast((step) => !/^\d+$/.test(step)) ?? '';
-    const text = String(node.value);
-    const isNamed =
-      typeof node.value === 'number'
-        ? /pass(word|wd)?$/i.test(key)
-        : soundsSecret(key) || /^APP_KEY$/.test(key);
-    const isLikely =
-      HOLDS_SECRET.test(text) || (isNamed && !ABOUT_SECRET.test(key) && !NO_SECRET.test(text));
-    return isLikely ? `${showPlace(keyPlace(node))}  ${showPath(path)}` : [];
-  });
+  return findSuspects(document)
+    .filter(({ what }) => what !== undefined)
+    .map(({ node, path }) => `${showPlace(keyPlace(node))}  ${showPath(path)}`);
 }

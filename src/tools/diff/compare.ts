@@ -2,10 +2,11 @@ import { MASK } from '../../base/secrets/mask.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { bakedOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import { remember } from '../../base/tree/memo.js';
-import type { Mapping, Node } from '../../base/tree/node.js';
+import { type Mapping, type Node, Flag } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { toJson, toValue } from '../../base/tree/value.js';
-import { childOf, childrenOf } from '../../base/tree/walk.js';
+import { childOf } from '../../base/tree/walk.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 import {
   type DeploymentVariable,
   listDeploymentVariables,
@@ -78,17 +79,14 @@ export class Comparer {
 // A shorter text would be found in values that have nothing to do with it.
 const SHORTEST_SECRET = 4;
 
-function textsIn(node: Node | undefined, onlySecret: boolean): string[] {
-  if (!node || (onlySecret && !hasSecret(node))) {
-    return [];
-  }
-  if (node.kind === 'scalar') {
-    return typeof node.value === 'boolean' || node.value === null ? [] : [String(node.value)];
-  }
-  if (node.kind === 'startup') {
-    return textsIn(bakedOf(node), false);
-  }
-  return [...childrenOf(node)].flatMap(([, child]) => textsIn(child, onlySecret));
+function textsIn(tree: Node | undefined, which: 'secret' | 'all'): string[] {
+  const pick = (node: Node): string[] => {
+    if (node.kind === 'scalar') {
+      return typeof node.value === 'boolean' || node.value === null ? [] : [String(node.value)];
+    }
+    return node.kind === 'startup' ? textsIn(bakedOf(node), 'all') : [];
+  };
+  return collectFromNodes(tree, pick, which === 'secret' ? { flags: Flag.Secret } : {});
 }
 
 /**
@@ -103,8 +101,8 @@ export function showerOf(differences: Iterable<Difference>): (difference: Differ
     }
     const [secret, plain] = hasSecret(from) ? [from, to] : [to, from];
     const texts = [
-      ...textsIn(secret, true),
-      ...(secret?.kind === 'list' ? [] : textsIn(plain, false)),
+      ...textsIn(secret, 'secret'),
+      ...(secret?.kind === 'list' ? [] : textsIn(plain, 'all')),
     ];
     for (const text of texts) {
       if (text.length >= SHORTEST_SECRET) {

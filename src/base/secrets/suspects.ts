@@ -1,0 +1,51 @@
+import { bakedOf } from '../tree/startup-value.js';
+import { Flag, type Node, typedText } from '../tree/node.js';
+import type { KeyPath } from '../tree/path.js';
+import { visit } from '../tree/visit.js';
+import { childOf, nodeAt } from '../tree/walk.js';
+import { soundsSecret, suspectSecret } from './secret-looks.js';
+
+/** A value that is not declared a secret, and may be one. */
+export interface Suspect {
+  readonly node: Node;
+  readonly path: KeyPath;
+  /** What it looks like, if it is `likely` a secret. Otherwise it is only a `possible` one. */
+  readonly what: string | undefined;
+}
+
+/** A value's key, or that of its array. In `{ name: DB_PASSWORD, value: … }`, it is that `name`. */
+function findName(tree: Node, path: KeyPath): string {
+  const last = path.findLastIndex((key) => !/^\d+$/.test(key));
+  const parent = path[last] === 'value' ? nodeAt(tree, path.slice(0, last)) : undefined;
+  const name = childOf(parent, 'name') ?? childOf(parent, 'key');
+  return name?.kind === 'scalar' ? String(name.value) : (path[last] ?? '');
+}
+
+function findFallback(node: Node): Node | undefined {
+  return node.kind === 'deferred' ? node.startup?.fallback : bakedOf(node);
+}
+
+/** The suspects of a tree, for `lint` and `init`. Nodes in `seen` are passed over, and the rest are added. */
+export function findSuspects(tree: Node, seen = new Set<Node>()): Suspect[] {
+  const suspects: Suspect[] = [];
+  const judge = (node: Node, path: KeyPath): 'skip' | undefined => {
+    const isLeaf = node.kind !== 'mapping' && node.kind !== 'list' && node.kind !== 'rule';
+    if (seen.has(node) || (isLeaf && node.flags & Flag.Secret)) {
+      return 'skip';
+    }
+    seen.add(node);
+    if (node.kind === 'deferred' && !findFallback(node)) {
+      const what = suspectSecret('', node.text, 'likely');
+      suspects.push(...(what ? [{ node, path, what }] : []));
+    }
+    if (node.kind === 'scalar') {
+      const name = findName(tree, path);
+      const hasText = node.value !== null && typeof node.value !== 'boolean';
+      const what = hasText ? suspectSecret(name, typedText(node), 'likely') : undefined;
+      suspects.push(...(what || soundsSecret(name) ? [{ node, path, what }] : []));
+    }
+    return undefined;
+  };
+  visit(tree, judge, { behind: findFallback });
+  return suspects;
+}
