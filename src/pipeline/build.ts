@@ -23,6 +23,7 @@ import type { Params } from '../base/tree/params.js';
 import { nodeAt } from '../base/tree/walk.js';
 import { pickType } from '../base/types/pick.js';
 import { warnOfUnsetParams } from './mistakes/choice-warnings.js';
+import { checkEnvFiles } from './mistakes/env-files/check-env-files.js';
 import { warnOfIgnoredFiles } from './mistakes/ignored-files.js';
 import { relatedRuns } from './mistakes/related-targets.js';
 import { checkSecrets } from './mistakes/secret-checks.js';
@@ -146,6 +147,7 @@ export function buildModels(runs: readonly TargetRun[], progress?: Progress): Mo
   for (const run of runs) {
     warnOfUnsetParams(run);
     warnOfIgnoredFiles(run);
+    checkEnvFiles(run);
   }
   mapTogether(baked, ({ run, resolvedTrees }) => checkVariants(run, resolvedTrees));
   const models = mapTogether(baked, ({ run, resolvedTrees }) => modelOf(run, resolvedTrees));

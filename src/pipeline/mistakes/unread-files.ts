@@ -18,6 +18,7 @@ import { MANIFEST } from '../../stages/output/manifest.js';
 import type { Target } from '../../stages/project/project.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import type { Entry } from '../../stages/recipe/read-recipe.js';
+import { parseEnvFileName } from '../../stages/sources/other-tools/dotenv/names.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 import type { Session } from '../session.js';
 import { DATA_EXTENSION, findNearMisses, mayFillPath, type NearMiss } from './near-misses.js';
@@ -54,7 +55,7 @@ function namesByFolder(ingredients: Iterable<Ingredient>, host: Host): Map<strin
 }
 
 /** Other projects may read what lies outside this one, or in a package. */
-function isOwn(folder: string, { root }: Host): boolean {
+export function isOwn(folder: string, { root }: Host): boolean {
   return isInside(root, folder) && !folder.slice(root.length).split(sep).includes('node_modules');
 }
 
@@ -146,7 +147,7 @@ function anyNames(entries: readonly Entry[], test: (text: Scalar) => boolean): b
 }
 
 /** Whether a file may be read in another way than by a variant's selection, or is written by us. */
-function isSpokenFor(path: string, selected: Selected, { host, project }: Session): boolean {
+export function isSpokenFor(path: string, selected: Selected, { host, project }: Session): boolean {
   // A value may include the file, or name it for the program to read.
   const isInValue = selected.layers.some(({ tree }) => {
     if (typeof tree === 'function') {
@@ -162,6 +163,26 @@ function isSpokenFor(path: string, selected: Selected, { host, project }: Sessio
     written.some((to) => mayName(to, path, ANY_PLACEHOLDER, host)) ||
     anyNames(selected.entries, (text) => mayName(text, path, VARIABLE_PLACEHOLDER, host))
   );
+}
+
+/** Whether another target's recipe names a file, by a text that `fits`. */
+export function isForOtherTarget(
+  path: string,
+  { session, target }: { readonly session: Session; readonly target: Target },
+  fits: (text: Scalar, other: Target) => boolean = () => true,
+): boolean {
+  return otherTargets(session, target).some((other) =>
+    anyNames(
+      other.entries,
+      (text) => mayName(text, path, ANY_PLACEHOLDER, session.host) && fits(text, other.target),
+    ),
+  );
+}
+
+/** `.env.example` and `.env.test.local` are near to `.env.{env}`, and have a purpose of their own. */
+function isBesideEnvFiles(name: string): boolean {
+  const parsed = parseEnvFileName(name);
+  return name.startsWith('.env.') && (parsed?.kind !== 'values' || parsed.isLocal);
 }
 
 /** The file is read for its first line, which may waive the warning. */
@@ -191,17 +212,6 @@ export function unreadFiles(selected: Selected, session: Session, target: Target
   const { host } = session;
   const isUnread = (path: string): boolean =>
     attempt(ignore, () => host.kindOf(path)) === 'file' && !isSpokenFor(path, selected, session);
-  const isForOtherTarget = (
-    path: string,
-    fits: (text: Scalar, other: Target) => boolean,
-  ): boolean =>
-    otherTargets(session, target).some((other) =>
-      anyNames(
-        other.entries,
-        (text) => mayName(text, path, ANY_PLACEHOLDER, host) && fits(text, other.target),
-      ),
-    );
-
   const values = new Set(target.params.flatMap((param) => param.values));
   const folders = namesByFolder(selected.ingredients, host);
   const candidates = [
@@ -209,13 +219,16 @@ export function unreadFiles(selected: Selected, session: Session, target: Target
     ...filesInFoldersNamed(folders, values),
   ];
   const unread = candidates
-    .filter(([path]) => isUnread(path) && !isForOtherTarget(path, () => true))
+    .filter(([path]) => isUnread(path) && !isForOtherTarget(path, { session, target }))
     .map((candidate) => unreadFile(candidate, host, target));
   // Those have been read by now, and so are not named twice.
   const misnamed = findNearMisses(selected.entries, target, host)
-    .filter(({ path }) => isUnread(path))
+    .filter(({ path }) => !isBesideEnvFiles(basename(path)) && isUnread(path))
     .filter(
-      ({ path }) => !isForOtherTarget(path, (text, other) => mayFillPath(text, path, other, host)),
+      ({ path }) =>
+        !isForOtherTarget(path, { session, target }, (text, other) =>
+          mayFillPath(text, path, other, host),
+        ),
     )
     .map((miss) => misnamedFile(miss, host));
   return [...unread, ...misnamed];

@@ -38,7 +38,7 @@ export function generate(box, env = {}) {
 /** What `load` gives under `atStart`, after a build under `atBuild`. */
 export function built(box, atBuild, atStart = atBuild) {
   emitAs(box, ['js']);
-  box.run('gen --build', 0, { env: atBuild });
+  box.run(`gen --build env=${atBuild.NODE_ENV ?? 'production'}`, 0, { env: atBuild });
   const code = `import { load } from './generated/config/load.js'; console.log(JSON.stringify(load()));`;
   return printed(box, code, atStart);
 }

@@ -1,6 +1,7 @@
 import { fail } from '../../../base/diagnostics/problem.js';
 import { deferred } from '../../../base/tree/build.js';
 import { Fields, itemsOf, textOf } from '../../../base/options/fields.js';
+import { RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
 import { markSecret } from '../../../base/secrets/mark-secret.js';
 import { type Deferred, Flag, type Node, type Tagged } from '../../../base/tree/node.js';
 import type { Type } from '../../../base/types/type.js';
@@ -59,13 +60,7 @@ export const runtime: Tag = (node, context) => {
   const given = node.value.entries.get('default');
   const isSecret = new Fields(node.value, '!Runtime').bool('secret') ?? false;
   const fallback = given && isSecret ? markSecret(given) : given;
-  const fields = new Fields(node.value, '!Runtime', [
-    'env',
-    'type',
-    'default',
-    'secret',
-    'description',
-  ]);
+  const fields = new Fields(node.value, '!Runtime', RUNTIME_TAG_KEYS);
   const startup = {
     ...readNames(fields.get('env'), node),
     secret: isSecret,

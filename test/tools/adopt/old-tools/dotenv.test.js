@@ -108,7 +108,9 @@ for (const [tool, { installs, dependencies, prefix = 'APP_', operators, real }] 
       mentions(text, `the same as ${tool.split(' ')[0]}`);
       // A name that the bundler inlines is read by the build, and every other when the program starts.
       const own = prefix === 'APP_' ? current : built;
-      generate(box);
+      if (own === current) {
+        generate(box);
+      }
       for (const set of [{}, given]) {
         for (const NODE_ENV of ['development', 'production']) {
           const env = { ...set, NODE_ENV };

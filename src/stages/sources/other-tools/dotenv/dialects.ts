@@ -11,6 +11,8 @@ export interface Dialect {
   readonly heedsQuotes?: boolean;
   /** An empty variable loses against the files. */
   readonly overwritesEmpty?: boolean;
+  /** All the same, `$NAME` in a public name's value gives an empty variable, and not the file's line. */
+  readonly refersToEmpty?: boolean;
   /** A file sees itself and the files that win over it, and a fallback wins over a value of its own. */
   readonly readsStrongestFirst?: boolean;
 }
@@ -18,11 +20,11 @@ export interface Dialect {
 export const DIALECTS = {
   dotenv: { grammar: 'none' },
   'dotenv-expand@10': { grammar: 'simple' },
-  'dotenv-expand@12': { grammar: 'nested', overwritesEmpty: true },
+  'dotenv-expand@12': { grammar: 'nested', overwritesEmpty: true, refersToEmpty: true },
   'dotenv-expand@1000': { grammar: 'nested', overwritesEmpty: true, tellsEmptyFromUnset: true },
   next: { grammar: 'simple', readsStrongestFirst: true },
   shell: { grammar: 'nested', tellsEmptyFromUnset: true, heedsQuotes: true },
-  vite: { grammar: 'nested', overwritesEmpty: true },
+  vite: { grammar: 'nested', overwritesEmpty: true, refersToEmpty: true },
 } as const satisfies Record<string, Dialect>;
 
 export type DialectName = keyof typeof DIALECTS;

@@ -35,9 +35,10 @@ function layerOf(lines: Node, { fields }: Ingredient, { host, live }: SourceCont
     if (node.kind !== 'scalar') {
       return undefined;
     }
-    const line = { name, node, dialect, host, live, readsNow: live || isInlined(name) };
+    const isPublic = isInlined(name);
+    const line = { name, node, dialect, host, live, isPublic, readsNow: live || isPublic };
     const value = namesOnly ? undefined : expanded(line);
-    return isInlined(name) ? inlined(line, value) : value;
+    return isPublic ? inlined(line, value) : value;
   });
   // Any word of the file may be the name of a variable that an inlined value takes.
   const words = prefixes.length > 0 ? (lines.source.text.match(/\w+/g) ?? []) : [];

@@ -24,6 +24,8 @@ export interface Line {
   readonly dialect: Dialect;
   readonly host: Host;
   readonly live: boolean;
+  /** Whether the bundler writes the name into the page. */
+  readonly isPublic: boolean;
   /** Whether variables are read now. If not, what depends on one is finished at start-up. */
   readonly readsNow: boolean;
 }
@@ -115,6 +117,11 @@ function hasLineIn(value: Node | undefined, node: Node): boolean {
 
 /** The value of a form's name. Nothing if it is known to have none. */
 function valueOf(form: Form, site: Site): Node | undefined {
+  const { dialect, isPublic, live, scope, host } = site;
+  const seesVariables = isPublic && (live || scope.isOverlaid);
+  if (seesVariables && dialect.refersToEmpty && host.variable(form.name) === '') {
+    return literal('', site.node);
+  }
   const found = isInFiles(form, site) ? site.scope.find([form.name]) : undefined;
   const value = found ?? variable(form.name, site, 'optional');
   return site.readsNow ? settled(value, site) : value;

@@ -1,0 +1,115 @@
+// Any name is valid in a `.env` file. So `VITE_APY` in `.env.production` passes, and leaves
+// production with the `VITE_API` of `.env`.
+import { labelled, type Problem, warning } from '../../../base/diagnostics/problem.js';
+import { nearest } from '../../../base/diagnostics/wording.js';
+import { keyPlace } from '../../../base/tree/build.js';
+import { remember } from '../../../base/tree/memo.js';
+import type { Node } from '../../../base/tree/node.js';
+import { looseKey } from '../../../base/tree/path.js';
+import type { TargetRun } from '../../target-run.js';
+import type { EnvFile } from './env-files.js';
+
+/** Words that are a letter apart, and are each meant. */
+const DISTINCT_WORDS = [
+  ['api', 'app'],
+  ['http', 'https'],
+  ['ws', 'wss'],
+  ['ssh', 'ssl', 'sso', 'ssr'],
+  ['ses', 'sms', 'sns', 'sqs'],
+  ['ga', 'gtm', 'gcp', 'gcs'],
+  ['host', 'post', 'port', 'sort', 'cost'],
+];
+
+/** What is left of two texts without the start and the end that they share. */
+function trimShared(a: string, b: string): [string, string] {
+  const shortest = Math.min(a.length, b.length);
+  let [start, end] = [0, 0];
+  while (start < shortest && a[start] === b[start]) {
+    start++;
+  }
+  while (end < shortest - start && a.at(-1 - end) === b.at(-1 - end)) {
+    end++;
+  }
+  return [a.slice(start, a.length - end), b.slice(start, b.length - end)];
+}
+
+/** Whether two names differ in one word that is meant: `URL_EN` and `URL_ES`, `API_URL` and `APP_URL`. */
+function differInWord(a: string, b: string): boolean {
+  const [own = [], other = []] = [a, b].map((name) => name.toLowerCase().split('_'));
+  const words = [
+    ...own.filter((word) => !other.includes(word)),
+    ...other.filter((word) => !own.includes(word)),
+  ];
+  return (
+    words.every((word) => word.length <= 2) ||
+    DISTINCT_WORDS.some((group) => words.every((word) => group.includes(word)))
+  );
+}
+
+/**
+ * Whether two names are one slip apart: in case or underscores, one letter, or a swap of two. Two
+ * slips would take in `DB_HOST` and `DB_PORT`.
+ */
+function isSlip(a: string, b: string): boolean {
+  const [own, other] = trimShared(looseKey(a), looseKey(b));
+  if (own === other) {
+    return true;
+  }
+  if (/^\d+$/.test(own + other)) {
+    return false;
+  }
+  const isSwap = own.length === 2 && other === [...own].reverse().join('');
+  return isSwap || (own.length <= 1 && other.length <= 1 && !differInWord(a, b));
+}
+
+/** `env=production`, for files that are read under one value of a parameter alone. */
+function describeEnvironment({ variants }: EnvFile, { target }: TargetRun): string | undefined {
+  const shared = target.params
+    .filter(({ values }) => values.length > 1)
+    .filter(({ name }) => variants.every((each) => each[name] === variants[0]?.[name]))
+    .map(({ name }) => `${name}=${variants[0]?.[name]}`);
+  return shared.length > 0 ? shared.join(' ') : undefined;
+}
+
+/** The lines of each environment's own files. Those of shared files are under `undefined`. */
+function groupLines(
+  files: readonly EnvFile[],
+  run: TargetRun,
+): Map<string | undefined, Map<string, Node>> {
+  const groups = new Map<string | undefined, Map<string, Node>>();
+  for (const file of files) {
+    const group = remember(groups, describeEnvironment(file, run), () => new Map<string, Node>());
+    file.lines.forEach((line, name) => group.set(name, line));
+  }
+  return groups;
+}
+
+/** Each name that only one environment has, and that is a slip away from one which it does not set. */
+export function findMisspeltNames(files: readonly EnvFile[], run: TargetRun): Problem[] {
+  const groups = groupLines(files, run);
+  const linesByName = new Map<string, Node[]>();
+  for (const lines of groups.values()) {
+    lines.forEach((line, name) => remember(linesByName, name, () => []).push(line));
+  }
+  const declared = run.plan.schema?.type?.properties;
+  const blamed = new Set<string>();
+  const problems: Problem[] = [];
+  // Of two environments that spell a name in two ways, only the later one is reported.
+  for (const [environment, lines] of [...groups].reverse()) {
+    const unset = [...linesByName.keys()].filter((name) => !lines.has(name) && !blamed.has(name));
+    for (const [name, line] of environment === undefined ? [] : lines) {
+      const isAlone = linesByName.get(name)?.length === 1 && !declared?.has(name);
+      const meant = isAlone ? nearest(name, unset) : undefined;
+      if (meant === undefined || !isSlip(name, meant)) {
+        continue;
+      }
+      blamed.add(name);
+      const [other = line] = linesByName.get(meant) ?? [];
+      const message = `only ${environment} has \`${name}\`, and it does not set \`${meant}\``;
+      const places = [keyPlace(line), labelled(keyPlace(other), 'the other name')];
+      const hint = `did you mean \`${meant}\`?`;
+      problems.push({ ...warning('misspelt-name', message, places, hint), key: name });
+    }
+  }
+  return problems;
+}

@@ -1,0 +1,91 @@
+// The old tool found `.env.staging` by its name. A recipe reads it only for a declared environment.
+import { basename, dirname, join } from 'node:path';
+import { attempt, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
+import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
+import { nearest } from '../../../base/diagnostics/wording.js';
+import { namesIn, peekAt } from '../../../base/host/files/files.js';
+import { gitIgnored } from '../../../base/host/processes/git.js';
+import { parseEnvFileName } from '../../../stages/sources/other-tools/dotenv/names.js';
+import type { TargetRun } from '../../target-run.js';
+import { isForOtherTarget, isOwn, isSpokenFor } from '../unread-files.js';
+import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
+
+interface Candidate {
+  readonly path: string;
+  /** The environment that it is named for. */
+  readonly env: string;
+}
+
+/** Each `.env.<name>` that lies beside the files of a build, and is none of them. */
+function listCandidates(files: readonly EnvFile[], run: TargetRun): Candidate[] {
+  const paths = new Set(files.flatMap(({ ingredient }) => locateIngredient(ingredient, run) ?? []));
+  const folders = [...paths].filter((path) => parseEnvFileName(basename(path))).map(dirname);
+  return [...new Set(folders)]
+    .filter((folder) => isOwn(folder, run.session.host))
+    .flatMap((folder) => namesIn(folder).map((name) => join(folder, name)))
+    .filter((path) => !paths.has(path))
+    .flatMap((path) => {
+      const name = parseEnvFileName(basename(path));
+      const env = name?.kind === 'values' && !name.isLocal ? name.env : undefined;
+      return env === undefined ? [] : { path, env };
+    });
+}
+
+/** The file's first line may waive the finding. No excerpt is shown, as the file may hold secrets. */
+function placeFile(path: string, { session }: TargetRun): Place {
+  return wholeOf(new Source(session.host.nameOf(path), peekAt(path), { secret: true }));
+}
+
+function describeUnread({ path, env }: Candidate, run: TargetRun): Problem {
+  const { params } = run.target;
+  const at = placeFile(path, run);
+  const parameter = params.find(({ values }) => values.includes(env))?.name;
+  if (parameter !== undefined) {
+    const message = `${at.source.name} is named for ${parameter}=${env}, but no variant reads it`;
+    const hint = `have the recipe read \`.env.{${parameter}}\`, with \`optional: true\``;
+    return warning('unused-file', message, at, hint);
+  }
+  const values = params.flatMap((each) => each.values);
+  const meant = nearest(env, values);
+  const message = `there is no environment \`${env}\`, so nothing reads ${at.source.name}`;
+  const hint =
+    meant === undefined
+      ? `add \`${env}\` to the parameter's \`values\` in the project file`
+      : `did you mean .env.${meant}?`;
+  return warning('unused-file', message, at, hint);
+}
+
+/** `init` makes a file local if git ignores it, and the team may commit it later. */
+function describeLocal({ path, env }: Candidate, run: TargetRun): Problem[] {
+  const isForDevelopment = run.target.params.some(({ values }) => values[0] === env);
+  if (isForDevelopment || gitIgnored(run.session.host, [path]).has(path)) {
+    return [];
+  }
+  const at = placeFile(path, run);
+  const message = `${at.source.name} is \`only: local\` in the recipe, so no build reads it`;
+  const hint = 'if it is committed now, select it without `only`';
+  return [warning('unused-file', message, at, hint)];
+}
+
+/** Names each `.env.<name>` whose values reach no build. */
+export function findUnreadEnvFiles(files: readonly EnvFile[], run: TargetRun): Problem[] {
+  const { session, target, variants, reader } = run;
+  const candidates = target.params.length > 0 ? listCandidates(files, run) : [];
+  if (candidates.length === 0) {
+    return [];
+  }
+  const ingredients = new Set(variants.flatMap((params) => selectWithUncommitted(params, run)));
+  const selected = { entries: reader.recipesRead().flat(), ingredients, layers: [] };
+  return candidates.flatMap((candidate) => {
+    const { path } = candidate;
+    const reading = [...ingredients].find((each) => locateIngredient(each, run) === path);
+    if (reading) {
+      const isLocal = reading.kind === 'dotenv' && reading.only === 'local';
+      return isLocal ? describeLocal(candidate, run) : [];
+    }
+    const isFile = attempt(ignore, () => session.host.kindOf(path)) === 'file';
+    const isUnread =
+      isFile && !isSpokenFor(path, selected, session) && !isForOtherTarget(path, run);
+    return isUnread ? describeUnread(candidate, run) : [];
+  });
+}
