@@ -6,6 +6,7 @@ import type { Node } from '../../base/tree/node.js';
 import { emitDocs, emitEnv, emitJson, emitSchema, emitYaml } from './data/data-files.js';
 import { emitTemplate } from './data/user-template.js';
 import { emitShellScript } from './load/shell-script.js';
+import { emitDeclarationMaps } from './map/declaration-map.js';
 import type { Model, OutputFile } from './model.js';
 import { checkCurrent } from './modules/current-module.js';
 import { DEFAULT_KINDS } from './modules/facts.js';
@@ -25,6 +26,7 @@ const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
   ['js', emitJavaScript],
   ['cjs', emitCommonJs],
   ['current', checkCurrent],
+  ['map', emitDeclarationMaps],
   ['sh', emitShellScript],
   ['json', emitJson],
   ['yaml', emitYaml],

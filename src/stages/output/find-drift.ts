@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { SecretNames } from '../../base/diagnostics/excerpt.js';
 import type { Host } from '../../base/host/host.js';
 import { type Change, compare } from './compare.js';
@@ -15,6 +16,11 @@ export function isOnDisk(
   return compare(new Disk(host, written), outputs).every(
     ({ changes, leftovers, manifest }) => changes.length + leftovers.length === 0 && !manifest,
   );
+}
+
+/** A declaration map is not committed, so it is never drift. */
+function isCommitted({ path }: { path: string }): boolean {
+  return !/^types\.d\.c?ts\.map$/.test(basename(path));
 }
 
 /** How the disk differs from the outputs. It writes nothing. `isSecret` is given if the project has secrets. */
@@ -36,8 +42,8 @@ export function findDrift(
         ? whole(path, 'missing')
         : { ...whole(path, 'changed'), ...shortDiff(found, text, isSecret) };
     const drift = [
-      ...changes.map(describe),
-      ...leftovers.map(({ path }) => whole(path, 'leftover')),
+      ...changes.filter(isCommitted).map(describe),
+      ...leftovers.filter(isCommitted).map(({ path }) => whole(path, 'leftover')),
     ];
     // The manifest follows the files, so it is news only when they are right.
     return drift.length === 0 && manifest ? [describe(manifest)] : drift;

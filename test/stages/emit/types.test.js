@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
 import { mentions } from '../../support/sandbox.js';
 import { compiles } from '../../support/typescript.js';
@@ -170,4 +171,24 @@ test('the index has the same types whichever variant is active', () => {
   const before = annotations();
   box.run('gen inferred env=prod');
   assert.deepEqual(annotations(), before);
+});
+
+test('two branches that each add a tenant merge', () => {
+  const filesOf = (tenants) => {
+    const params = { tenant: { values: tenants, from: 'TENANT' } };
+    const target = { params, literals: true, emit: ['ts', 'dts', 'current'] };
+    const own = manyTargets({ shop: { files: { 'a.yml': "name: '{tenant}'" }, target } });
+    own.run('gen');
+    return own.snapshot('generated/shop');
+  };
+  const tenants = ['ash', 'birch', 'fir', 'oak', 'yew'];
+  const [base, ours, theirs, both] = [[], ['beech'], ['pine'], ['beech', 'pine']].map((added) =>
+    filesOf([...tenants, ...added].sort()),
+  );
+  for (const name of Object.keys(base)) {
+    box.write({ base: base[name], ours: ours[name], theirs: theirs[name] });
+    const args = ['merge-file', '--stdout', 'ours', 'base', 'theirs'];
+    const { stdout } = spawnSync('git', args, { cwd: box.dir, encoding: 'utf8' });
+    assert.equal(stdout, both[name], name);
+  }
 });

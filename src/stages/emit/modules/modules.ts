@@ -6,7 +6,12 @@ import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { chooseToolGuards } from '../tool-guards.js';
 import { compactVariants, separateVariants } from './all-module.js';
 import { indexModule } from './constants-module.js';
-import { CURRENT_RUNTIME, currentModule, followingIndexModule, printCurrentParams } from './current-module.js';
+import {
+  CURRENT_RUNTIME,
+  currentModule,
+  followingIndexModule,
+  printCurrentParams,
+} from './current-module.js';
 import { emits, hasStartupValues } from './facts.js';
 import { finishRuntime, listRuntimeImports } from './runtime-module.js';
 import { typesModule } from './types-module.js';
@@ -73,7 +78,11 @@ function variantModules(model: Model, dialect: Dialect): ModuleFile[] {
 }
 
 /** The modules that hold what `importers` need of the runtime. */
-function runtimeModules({ target }: Model, dialect: Dialect, importers: ModuleFile[]): ModuleFile[] {
+function runtimeModules(
+  { target }: Model,
+  dialect: Dialect,
+  importers: ModuleFile[],
+): ModuleFile[] {
   return Array.from(dialect.runs ? listRuntimeImports(importers) : [], ([name, imported]) => {
     const file = new SourceFile(target, dialect, name);
     const chooses = name === CURRENT_RUNTIME && target.params.length > 0;
@@ -124,4 +133,16 @@ export function emitJavaScript(model: Model): OutputFile[] {
 
 export function emitCommonJs(model: Model): OutputFile[] {
   return withDeclarations(model, javaScript(model, '.cjs'));
+}
+
+/** The files of types that the target's kinds write as declarations. */
+export function emitTypeDeclarations(model: Model): OutputFile[] {
+  const dialects = {
+    dts: () => typeScript(model),
+    js: () => javaScript(model, '.js'),
+    cjs: () => javaScript(model, '.cjs'),
+  };
+  return Object.entries(dialects)
+    .filter(([kind]) => emits(model.target, kind))
+    .map(([, dialect]) => typesModule(model, declarationsOf(dialect())));
 }

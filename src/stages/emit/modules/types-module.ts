@@ -16,7 +16,8 @@ interface Alias {
   /** Its name in what `load` returns: the same, unless it has start-up keys. */
   readonly loadedName: string;
   readonly type: Type;
-  /** Set for a section. */
+  /** Both are set for a section. */
+  readonly key?: string;
   readonly property?: Property;
 }
 
@@ -32,7 +33,9 @@ const PATH_TYPES = [
   'SlowValueOfKey',
 ];
 
-function aliasesOf(model: Model, root: Type): Map<Type | Property, Alias> {
+/** The named types, by the type or the top-level key that each stands for. `Config` is first. */
+export function listAliases(model: Model): Map<Type | Property, Alias> {
+  const root: Type = model.type.kind === 'any' ? { kind: 'object' } : model.type;
   const { shared, awaitingStartup } = typeGraph(root);
   const ours = emits(model.target, 'current') ? PATH_TYPES : [];
   const unique = namer([...topLevelKeys(model, 'Config').keys(), ...ours]);
@@ -49,6 +52,7 @@ function aliasesOf(model: Model, root: Type): Map<Type | Property, Alias> {
     }
     aliases.set(property, {
       ...named(`${pascalCase(key) || 'Section'}Config`, property.type),
+      key,
       property,
     });
   });
@@ -73,7 +77,7 @@ function paramsType({ target }: Model): string {
 /** `Config`, `Params`, a name for each section and, with start-up values, `LoadedConfig`. */
 export function typesModule(model: Model, dialect: Dialect): OutputFile {
   const file = new SourceFile(model.target, dialect, 'types');
-  const aliases = aliasesOf(model, model.type.kind === 'any' ? { kind: 'object' } : model.type);
+  const aliases = listAliases(model);
   const declare = ({ name, loadedName, type, property }: Alias, loaded: boolean): object => {
     const aliasOf = (what: Type | Property): string | undefined =>
       aliases.get(what)?.[loaded ? 'loadedName' : 'name'];

@@ -35,7 +35,9 @@ function union(members: readonly string[]): string {
 /** What follows a `:` or a `=`: a space and the union, or a line for each member of a long one. */
 export function printUnion(members: readonly string[], depth: number): string {
   const distinct = [...new Set(members)];
-  if (distinct.includes('unknown') || !isLongList(distinct)) {
+  // An object has a line for each key already.
+  const openings = distinct.map((each) => each.split('\n', 1)[0] ?? '');
+  if (distinct.includes('unknown') || !isLongList(openings)) {
     return ` ${union(distinct)}`;
   }
   return distinct

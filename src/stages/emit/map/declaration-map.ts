@@ -1,0 +1,97 @@
+// `map` in `emit`: a declaration map, with which an editor goes from a key to the line that sets it.
+// TypeScript looks for `types.d.ts.map` by itself, so the committed types need not name it.
+import { basename, join } from 'node:path';
+import template from '../../../../templates/gitignore.hbs';
+import { fail } from '../../../base/diagnostics/problem.js';
+import { type Place, positionOf } from '../../../base/diagnostics/source.js';
+import { peekAt } from '../../../base/host/files/files.js';
+import { unobserved } from '../../../base/host/inputs/observer.js';
+import { isInside, relativePath } from '../../../base/host/locations.js';
+import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
+import type { Node } from '../../../base/tree/node.js';
+import type { Model, OutputFile } from '../model.js';
+import { emitTypeDeclarations } from '../modules/modules.js';
+import { listAliases } from '../modules/types-module.js';
+import { render } from '../render.js';
+import { findDefinition, type KeyOrigin, openOrigin } from './key-origins.js';
+import { printSourceMap, type Segment } from './source-map.js';
+
+const ALIAS_LINE = /^(?:export )?type ([^\s<]+)/;
+/** The printer gives each key of a type its own line, indented by its depth. */
+const KEY_LINE = /^( +)readonly ("(?:[^"\\]|\\.)*"|[\w$]+|\[key: string\])\??:/;
+
+/** TypeScript maps a position by the next segment, and stays where it is if that names no file. */
+const NOWHERE = { source: 'unmapped', sourceLine: 0, sourceColumn: 0 };
+
+type Children = ReturnType<typeof openOrigin>;
+
+/** The origin of each named type. One that several keys share has only the schema. */
+function findAliasOrigins(model: Model): Map<string, KeyOrigin> {
+  const trees = model.variants.map(({ tree }) => tree);
+  const root = { nodes: trees, types: [model.type], declarations: [] };
+  const sections = openOrigin(root);
+  const origins = new Map<string, KeyOrigin>();
+  for (const { name, loadedName, type, key } of listAliases(model).values()) {
+    const shared = { nodes: [], types: [type], declarations: [] };
+    const origin = key === undefined ? shared : sections(key);
+    origins.set(name, origin).set(loadedName, origin);
+  }
+  return origins.set('Config', root).set('LoadedConfig', root);
+}
+
+/** The segments that map the columns from `start` to `end` to a place, and nothing before them. */
+function mapKey(start: number, end: number, place: Place, out: string): Segment[] {
+  const source = relativePath(out, place.source.location ?? '');
+  const locate = (column: number, offset: number): Segment => {
+    const position = positionOf({ ...place, start: offset }) ?? { line: 1, column: 1 };
+    return { column, source, sourceLine: position.line - 1, sourceColumn: position.column - 1 };
+  };
+  return [{ ...NOWHERE, column: start - 1 }, locate(start, place.start), locate(end, place.end)];
+}
+
+function mapDeclarations(model: Model, { path, text }: OutputFile): OutputFile {
+  const aliases = findAliasOrigins(model);
+  /** The alias and the keys that hold the current line, the innermost last. */
+  let holders: { indent: number; children: Children }[] = [];
+  const mapLine = (line: string): Segment[] => {
+    const [, alias] = ALIAS_LINE.exec(line) ?? [];
+    if (alias !== undefined) {
+      const origin = aliases.get(alias);
+      holders = origin ? [{ indent: 0, children: openOrigin(origin) }] : [];
+    }
+    const [, spaces = '', spelling] = KEY_LINE.exec(line) ?? [];
+    if (spelling === undefined) {
+      return [];
+    }
+    holders = holders.filter(({ indent }) => indent < spaces.length);
+    const key = spelling.startsWith('"') ? (JSON.parse(spelling) as string) : spelling;
+    const origin = holders.at(-1)?.children(spelling.startsWith('[') ? undefined : key);
+    if (!origin) {
+      return [];
+    }
+    holders.push({ indent: spaces.length, children: openOrigin(origin) });
+    const place = spelling.startsWith('[') ? undefined : findDefinition(origin);
+    const start = `${spaces}readonly `.length;
+    return place ? mapKey(start, start + spelling.length, place, model.target.out) : [];
+  };
+  const lines = text.trimEnd().split('\n').map(mapLine);
+  const ending = [{ ...NOWHERE, column: 0 }];
+  return { path: `${path}.map`, text: printSourceMap(basename(path), [...lines, ending]) };
+}
+
+/** Nothing where `out` holds the project, or a `.gitignore` of the user's. */
+function emitGitignore({ host, target: { out } }: Model): OutputFile[] {
+  const path = join(out, '.gitignore');
+  const found = unobserved(() => peekAt(path));
+  const isUsers = isInside(out, host.root) || (found !== '' && !found.includes(GENERATED_MARK));
+  return isUsers ? [] : [{ path, text: render(template, { mark: GENERATED_MARK }) }];
+}
+
+export function emitDeclarationMaps(model: Model, item: Node): OutputFile[] {
+  const declarations = emitTypeDeclarations(model);
+  if (declarations.length === 0) {
+    const hint = 'add `dts`, `js` or `cjs` to `emit`';
+    fail('bad-option', '`map` maps declarations, but the target emits none', item, hint);
+  }
+  return [...declarations.map((file) => mapDeclarations(model, file)), ...emitGitignore(model)];
+}
