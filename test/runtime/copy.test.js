@@ -140,7 +140,7 @@ test('the JavaScript has no unused name, and no unknown one', async () => {
   for (const [name, text] of Object.entries(generated).filter(([each]) => /\.c?js$/.test(each))) {
     const sourceType = name.endsWith('.cjs') ? 'commonjs' : 'module';
     const messages = linter.verify(text, [config, { languageOptions: { sourceType } }], name);
-    const isExport = (line) => /^const (\w+) = exports\.\1 = /.test(text.split('\n')[line - 1]);
+    const isExport = (line) => /^const (\S+) = exports\.\1 = /.test(text.split('\n')[line - 1]);
     const errors = messages
       .filter(
         ({ severity, line, ruleId }) =>

@@ -177,7 +177,7 @@ test('two branches that each add a tenant merge', () => {
   const filesOf = (tenants) => {
     const params = { tenant: { values: tenants, from: 'TENANT' } };
     const target = { params, literals: true, emit: ['ts', 'dts', 'current'] };
-    const own = manyTargets({ shop: { files: { 'a.yml': "name: '{tenant}'" }, target } });
+    const own = manyTargets({ shop: { files: { 'a.yml': "name: '{param:tenant}'" }, target } });
     own.run('gen');
     return own.snapshot('generated/shop');
   };
