@@ -22,6 +22,7 @@ import type { KeyPath } from '../base/tree/path.js';
 import type { Params } from '../base/tree/params.js';
 import { nodeAt } from '../base/tree/walk.js';
 import { pickType } from '../base/types/pick.js';
+import { findMissingBuildValues } from './build-variables.js';
 import { warnOfUnsetParams } from './mistakes/choice-warnings.js';
 import { checkEnvFiles } from './mistakes/env-files/check-env-files.js';
 import { warnOfIgnoredFiles } from './mistakes/ignored-files.js';
@@ -126,7 +127,11 @@ function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Mode
       inferType([...resolvedTrees.values()], { declared: plan.schema?.type, literals: false }),
     helpers: session.extensions.helpers,
   };
-  return withOverlay(model, run, withSharedTypes);
+  const overlaid = withOverlay(model, run, withSharedTypes);
+  if (run.overlay !== run) {
+    findMissingBuildValues(overlaid.active.tree).forEach(run.reportFor(run.active));
+  }
+  return overlaid;
 }
 
 /** Validates every variant of every target. Each model's `active` is the chosen variant, with its `only` layers. */

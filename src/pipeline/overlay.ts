@@ -9,7 +9,7 @@ import {
 } from '../base/diagnostics/problem.js';
 import type { Mapping } from '../base/tree/node.js';
 import type { Model } from '../stages/emit/model.js';
-import { emits } from '../stages/emit/modules/facts.js';
+import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
 import type { Target } from '../stages/project/project.js';
 import { keepType } from '../stages/schema/keep-type.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
@@ -35,9 +35,6 @@ function findBuildLayer(run: TargetRun): ReadyLayer | undefined {
     ({ ingredient, overlays }) => ingredient?.only === 'build' || (overlays && isBuild),
   );
 }
-
-const choosesAmongVariants = (target: Target): boolean =>
-  emits(target, 'current') && target.params.length > 0;
 
 /** The warning for a build's layer in a target whose `current` cannot have it. */
 export function findUnreachedLayer(run: TargetRun): Problem | undefined {

@@ -77,13 +77,18 @@ export function hidePrivateValues(model: Model, run: TargetRun): Model {
   }
   const isPrivate: IsPrivate = (path) => paths.has(spellPath(path));
   const base = model.target.base?.value ?? [];
+  const hideInTree = (tree: Mapping): Mapping => {
+    const open = mapChildren(tree, (child) => dropFallbacks(child, isPrivate));
+    return dropBakedNames(open, base, isPrivate);
+  };
   // `active` must stay one of `variants`, if it is one.
   const hidden = new Map<Variant, Variant>();
   const hide = (variant: Variant): Variant =>
     remember(hidden, variant, () => {
-      const open = mapChildren(variant.tree, (child) => dropFallbacks(child, isPrivate));
-      const tree = dropBakedNames(open, base, isPrivate);
-      return tree === variant.tree ? variant : { ...variant, tree };
+      const [tree, input] = [hideInTree(variant.tree), variant.input && hideInTree(variant.input)];
+      return tree === variant.tree && input === variant.input
+        ? variant
+        : { ...variant, tree, input };
     });
   const forBrowser = { ...model, variants: model.variants.map(hide), active: hide(model.active) };
   return [...hidden].every(([before, after]) => before === after) ? model : forBrowser;

@@ -10,6 +10,7 @@ import type { Ingredient, Only } from '../stages/recipe/ingredient.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
 import { Resolver, type ResolverOptions } from '../stages/references/resolver.js';
 import { SharedResults } from '../stages/references/shared-results.js';
+import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
 import { describe, describePath } from '../base/tree/describe.js';
 import { withinLimits } from '../base/tree/limits.js';
 import { remember } from '../base/tree/memo.js';
@@ -18,6 +19,7 @@ import type { KeyPath } from '../base/tree/path.js';
 import type { Params } from '../base/tree/params.js';
 import { nodeAt, placeUnder } from '../base/tree/walk.js';
 import { warnOfChangedNumbers } from '../stages/schema/changed-numbers.js';
+import { openBuildValues, placeBuildValues } from './build-variables.js';
 import { listDotenvNames } from './layers/dotenv-names.js';
 import { LayerReader } from './layers/layer-reader.js';
 import { pickNode } from '../base/types/pick.js';
@@ -146,6 +148,11 @@ export class TargetRun {
     return validator?.makeStartupInput(this.baseOf(this.#runStages(params).given));
   }
 
+  /** Whether a required name may be left to the build. A live run has read its variable already. */
+  get #takesBuildValues(): boolean {
+    return this.kind !== 'live' && !choosesAmongVariants(this.target);
+  }
+
   #runStages(params: Params, failed?: Report): Resolved {
     // The first use of the plan reads the schema, and every variant's start-up keys.
     const { schema } = this.plan;
@@ -163,11 +170,15 @@ export class TargetRun {
         ? schema.dropLackingNames(all, listDotenvNames(layers, this.target.base?.value ?? []))
         : all;
       const kind = this.kind === 'live' ? 'live' : 'build';
-      const validated = schema?.validate(resolved, kind, own) ?? resolved; // schema (validate)
+      const open =
+        this.#takesBuildValues && schema
+          ? openBuildValues(resolved, layers, schema.type)
+          : resolved;
+      const validated = placeBuildValues(schema?.validate(open, kind, own) ?? open); // schema (validate)
       warnOfChangedNumbers(resolved, own);
       warnOfPlainSecrets(layers, resolved, own);
       this.#devValues.check(params, layers, validated, own);
-      return { given: resolved, validated };
+      return { given: placeBuildValues(open), validated };
     });
   }
 

@@ -1,8 +1,9 @@
 // What must not reach a browser: the private names of .env files, and `serverOnly` targets.
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { test } from 'node:test';
 import { generate } from 'prebake';
-import { mentions } from '../support/sandbox.js';
+import { mentions, root } from '../support/sandbox.js';
 import { builds, devServer, env, shop } from './support.js';
 
 const dotenv = (file, more) => ({ dotenv: file, as: 'vite', inline: 'VITE_', ...more });
@@ -67,6 +68,21 @@ for (const [name, build] of Object.entries(builds)) {
     box.run('gen --build api', 2, options);
   });
 }
+
+test('a validator that runs at start-up takes no private value along', async () => {
+  const box = withEnvFiles({
+    schema: './schema.js#schema',
+    validateAtStartup: true,
+    unknownKeys: 'infer',
+  });
+  box.write({
+    'schema.js': `import { z } from 'zod';
+      export const schema = z.looseObject({ VITE_API: z.string(), PAY_KEY: z.string().transform((key) => key + '!') });`,
+  });
+  fs.symlinkSync(`${root}node_modules/zod`, box.path('node_modules/zod'), 'junction');
+  assert.doesNotMatch((await builds.Vite(box)).text, /PRIVATE/);
+  mentions((await builds.Vite(box, { isServer: true })).text, 'PRIVATE1');
+});
 
 test("Rollup refuses private values in a browser's format, unless it may leave them out", async () => {
   await assert.rejects(builds.Rollup(withEnvFiles()), /`browser: true`/);

@@ -39,6 +39,8 @@ export const Flag = {
   Include: 16384,
   /** An include whose path holds a reference or a variable. */
   ComputedInclude: 32768,
+  /** Stands in a committed variant for a value that only a build's variable gives. It has no value of its own. */
+  AwaitsBuild: 65536,
 } as const;
 
 /** Nodes never change, so trees share them and stages remember their work by them. */

@@ -132,6 +132,9 @@ export function toValue(node: Node, form: 'shown' | 'data' | 'live' | 'typed'): 
   }
   switch (node.kind) {
     case 'scalar':
+      if (node.flags & Flag.AwaitsBuild) {
+        return form === 'shown' ? '<set by the build>' : undefined;
+      }
       return node.value;
     case 'export':
       return form === 'live' ? node.load() : node.text;

@@ -1,6 +1,6 @@
 // What the exports of a generated module are known to hold, from the model that it was printed from.
 import { literal, mapping } from '../../base/tree/build.js';
-import type { Mapping, Node } from '../../base/tree/node.js';
+import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { awaitsStartup } from '../../base/tree/startup-value.js';
 import { childOf } from '../../base/tree/walk.js';
 import type { Variant } from '../../stages/emit/model.js';
@@ -63,7 +63,8 @@ export function readMember(holder: Constant, key: string): Constant | undefined 
   if (child.kind === 'mapping' || child.kind === 'list') {
     return { kind: 'container', node: child };
   }
-  return child.kind === 'scalar' ? { kind: 'scalar', code: printScalar(child.value) } : undefined;
+  const isKnown = child.kind === 'scalar' && !(child.flags & Flag.AwaitsBuild);
+  return isKnown ? { kind: 'scalar', code: printScalar(child.value) } : undefined;
 }
 
 /** `NaN` and `Infinity` are names, which the importer may have shadowed. */

@@ -3,7 +3,7 @@ import { nearest } from '../../base/diagnostics/wording.js';
 import { maySearchAmong } from '../../base/tree/search-budget.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describe, describePath } from '../../base/tree/describe.js';
-import type { Mapping, Node } from '../../base/tree/node.js';
+import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { childOf, keysOf, mapChildren } from '../../base/tree/walk.js';
 import { childType, optionsOf, type Type } from '../../base/types/type.js';
@@ -48,7 +48,9 @@ function reportNewKey(node: Node, path: KeyPath, known: readonly string[], repor
 function kept(node: Node, position: Position, report: Report): Node {
   const { path, type, plain } = position;
   const options = optionsOf(type);
-  if (node === plain || options.some(({ kind }) => kind === 'any')) {
+  // A value that the build lacks is reported as that.
+  const isMissing = node.kind === 'scalar' && node.flags & Flag.AwaitsBuild;
+  if (node === plain || isMissing || options.some(({ kind }) => kind === 'any')) {
     return node;
   }
   // These have no value to check until the program runs.

@@ -12,6 +12,11 @@ export function emits({ emit }: Target, kind: string): boolean {
   );
 }
 
+/** Whether the target has a `current` that picks one of the committed variants, which no build's value reaches. */
+export function choosesAmongVariants(target: Target): boolean {
+  return emits(target, 'current') && target.params.length > 0;
+}
+
 export function hasStartupValues({ variants }: Model): boolean {
   return variants.some(({ tree }) => tree.flags & Flag.AwaitsStartup);
 }

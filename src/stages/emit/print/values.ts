@@ -102,8 +102,8 @@ export function printTree(node: Node, notation: Notation, file: SourceFile, dept
       return last.text;
     }
     const text = printContainer(node, notation, file, depth);
-    // How an export is spelt depends on the file.
-    if (!(node.flags & Flag.Export)) {
+    // How an export or a cast is spelt depends on the file.
+    if (!(node.flags & (Flag.Export | Flag.AwaitsBuild))) {
       notation.printed.set(node, { depth, text });
     }
     return text;
@@ -115,6 +115,11 @@ export function printTree(node: Node, notation: Notation, file: SourceFile, dept
       node,
       'make the key that holds it a secret',
     );
+  }
+  if (node.flags & Flag.AwaitsBuild) {
+    return notation.isType
+      ? 'never'
+      : `/* set by the build */ undefined${file.printer.cast('never')}`;
   }
   if (node.kind === 'scalar') {
     return notation.primitive(node.value);

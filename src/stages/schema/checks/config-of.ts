@@ -31,7 +31,7 @@ export function configOf(node: Node): unknown {
       return Object.freeze(Object.fromEntries(pairs.filter(([, value]) => value !== undefined)));
     });
   }
-  if (node.flags & Flag.Secret) {
+  if (node.flags & (Flag.Secret | Flag.AwaitsBuild)) {
     return undefined;
   }
   if (node.kind === 'export') {
