@@ -77,7 +77,7 @@ for (const [name, files, expected, path] of forms) {
     const { emit, out, importExtension } = YAML.parse(box.read('prebake.yaml')).targets.config;
     assert.deepEqual(JSON.parse(JSON.stringify({ emit, out, importExtension })), {
       ...expected,
-      emit: [...expected.emit, 'schema'],
+      emit: [...expected.emit, ...(/dts|js/.test(expected.emit.join()) ? ['map'] : []), 'schema'],
     });
     mentions(text, `from '${path}'`);
   });

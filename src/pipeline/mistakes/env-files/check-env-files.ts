@@ -7,6 +7,7 @@ import type { TargetRun } from '../../target-run.js';
 import { type EnvFile, listEnvFiles } from './env-files.js';
 import { findMisspeltNames } from './misspelt-names.js';
 import { findPassedOverNames } from './passed-over-names.js';
+import { findUnnamedVariables } from './unnamed-variables.js';
 import { findUnreadEnvFiles } from './unread-env-files.js';
 
 /**
@@ -63,6 +64,7 @@ export function checkEnvFiles(run: TargetRun): void {
     ...findUnreadEnvFiles(files, run),
     ...startupParams.flatMap((parameter) => findLateChoice(parameter, files)),
     ...findForeignMode(files, run),
+    ...(settings.only?.length ? findUnnamedVariables(files, run) : []),
     ...(settings.only?.includes('build') ? findPassedOverNames(run) : []),
   ];
   problems.map(asAdvice).forEach(session.log.report);

@@ -95,8 +95,15 @@ export function outFolder({ folder }: OutputForm): string {
 export function settingsFor(form: OutputForm, entry: Entry): Record<string, unknown> {
   const { language, folder, importExtension, compilesTypes } = form;
   const modules = language === 'ts' && !compilesTypes ? ['ts', 'dts'] : [language];
+  // `js` and `cjs` come with declarations.
+  const hasDeclarations = modules.some((kind) => kind !== 'ts');
   return {
-    emit: [...modules, ...(entry === 'current' ? [entry] : []), 'schema'],
+    emit: [
+      ...modules,
+      ...(entry === 'current' ? [entry] : []),
+      ...(hasDeclarations ? ['map'] : []),
+      'schema',
+    ],
     out: folder === '' ? undefined : outFolder(form),
     importExtension: importExtension === 'js' ? undefined : importExtension,
   };
