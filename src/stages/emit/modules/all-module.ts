@@ -11,7 +11,7 @@ import { variantName } from '../variant-name.js';
 import { Conditions } from './compact/conditions.js';
 import { Table } from './compact/table.js';
 import { DATA_READER, nodeReader } from './compact/tree-readers.js';
-import { variantModule } from './constants-module.js';
+import { prepareVariantModules } from './constants-module.js';
 import { hasStartupValues } from './facts.js';
 import { printMatrix } from './print-matrix.js';
 
@@ -82,9 +82,8 @@ function allModule(
 /** A module for each variant, and `all`, which imports them. */
 export function separateVariants(model: Model, dialect: Dialect): ModuleFile[] {
   const { target, variants } = model;
-  const modules = variants.map((variant) =>
-    variantModule(model, variant, moduleOf(variant, target), dialect),
-  );
+  const print = prepareVariantModules(model, dialect);
+  const modules = variants.map((variant) => print(variant, moduleOf(variant, target)));
   return [...modules, allModule(model, dialect, listView)];
 }
 

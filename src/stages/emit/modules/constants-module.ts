@@ -1,8 +1,10 @@
 import template from '../../../../templates/constants.hbs';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import { Flag, type List, type Mapping, type Node } from '../../../base/tree/node.js';
+import { remember } from '../../../base/tree/memo.js';
 import { propertyOf } from '../../../base/types/type.js';
 import { childrenOf } from '../../../base/tree/walk.js';
+import type { Target } from '../../project/project.js';
 import type { Model, Variant } from '../model.js';
 import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
@@ -148,13 +150,7 @@ export function indexModule(model: Model, dialect: Dialect): ModuleFile {
   return file.finish(template, view, { variant: dialect.runs ? active.params : undefined });
 }
 
-/** `variants/…`: one variant, with literal types. */
-export function variantModule(
-  model: Model,
-  variant: Variant,
-  name: string,
-  dialect: Dialect,
-): ModuleFile {
+function printVariant(model: Model, variant: Variant, name: string, dialect: Dialect): ModuleFile {
   const file = new SourceFile(model.target, dialect, name, () => constantNames(model).values());
   const keys = listKeys(model, variant);
   const pairs = Object.entries(variant.params).map(
@@ -164,9 +160,35 @@ export function variantModule(
     ...printValues(file, keys),
     params: data(variant.params),
     ...(needsLiteralType(variant.tree, file) && {
- paramsType: `{ ${pairs.join('; ')} }`,
- type: printConfigType(keys, file),
-}),
+      paramsType: `{ ${pairs.join('; ')} }`,
+      type: printConfigType(keys, file),
+    }),
   };
   return file.finish(template, view, { variant: variant.params });
+}
+
+/**
+ * The modules that a variant's tree last had, by file name, with all else that went into them. Under
+ * `--watch` most trees stay as they are, and a file that is the same object is not read again.
+ */
+const lastModules = new WeakMap<
+  Node,
+  Map<string, { file: ModuleFile; target: Target; setting: string }>
+>();
+
+/** Gives a function that prints `variants/…`: one variant, with literal types. */
+export function prepareVariantModules(
+  model: Model,
+  dialect: Dialect,
+): (variant: Variant, name: string) => ModuleFile {
+  const { target } = model;
+  const setting = JSON.stringify([dialect, [...topLevelKeys(model, 'Config').keys()]]);
+  return (variant, name) => {
+    const known = remember(lastModules, variant.tree, () => new Map());
+    const last = known.get(name + dialect.extension);
+    const isSame = last?.target === target && last.setting === setting;
+    const file = isSame ? last.file : printVariant(model, variant, name, dialect);
+    known.set(name + dialect.extension, { file, target, setting });
+    return file;
+  };
 }
