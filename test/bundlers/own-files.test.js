@@ -131,6 +131,11 @@ test('a build script of any name counts as a config file', async () => {
     await build({ entryPoints: ['main.js'], bundle: true, banner: { js: host }, plugins: [prebake()] });`;
   const box = await generated({ files: { 'ship.mjs': script } });
   mentions(box.node(['ship.mjs']).stderr, 'ship.mjs reads generated/config/index.js');
+  const quoted = `const host = "${IMPORT}" + \`\n${IMPORT}\`;`;
+  box.write({
+    'ship.mjs': `${script.replace(IMPORT, quoted)} await import('./generated/config/index.js');`,
+  });
+  assert.equal(box.node(['ship.mjs']).status, 0);
 });
 
 test('a build does not replace the variant that `gen` chose in silence', async () => {

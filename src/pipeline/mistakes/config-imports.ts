@@ -78,7 +78,10 @@ function findImportedFiles(search: Search): Map<string, Place | undefined> {
   for (const [importer, reachedAt] of found) {
     const text = generated.get(importer) ?? peekAt(importer);
     const source = new Source(host.nameOf(importer), text, { location: importer });
-    for (const { specifier, start } of findImports(text)) {
+    // A build script goes on after the build, and may load what that has written.
+    const isScript = importer === configFile && !basename(configFile).includes('.config.');
+    const imports = findImports(text).filter(({ isDynamic }) => !(isScript && isDynamic));
+    for (const { specifier, start } of imports) {
       // `./index.js` is how TypeScript spells `./index.ts`.
       const path = listStems(specifier, importer, search)
         .flatMap((stem) => [...ENDINGS.map((ending) => stem + ending), stem.replace(/js$/, 'ts')])
