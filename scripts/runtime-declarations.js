@@ -83,10 +83,23 @@ function removeTypes(text) {
   return ts.transpileModule(text, { compilerOptions }).outputText.replace('"use strict";\n', '');
 }
 
+const SHORT_BLOCK = /^( *)((?:if|for) \(.*\)) \{\n *(?!const |let )(.*;)\n\1\}$/gm;
+const SHORT_INTERFACE = /^(interface .*) \{\n((?: {2}\w.*;\n)+)\}$/gm;
+
+/** Puts a block of one statement, or a small interface, on one line, as the templates have them. */
+function joinShortBlocks(text) {
+  const ifShort = (line, original) => (line.length <= STYLE.printWidth ? line : original);
+  return text
+    .replace(SHORT_BLOCK, (all, indent, head, body) => ifShort(`${indent}${head} ${body}`, all))
+    .replace(SHORT_INTERFACE, (all, head, members) =>
+      ifShort(`${head} { ${members.trim().replace(/\n */g, ' ').slice(0, -1)} }`, all),
+    );
+}
+
 /** One call of Prettier for all the texts, which is much quicker than one for each. */
 async function restyle(texts) {
   const whole = await format(texts.map((text) => `${text}\n\n`).join(SEPARATOR), STYLE);
-  return whole.split(SEPARATOR).map((text) => text.trim());
+  return whole.split(SEPARATOR).map((text) => joinShortBlocks(text.trim()));
 }
 
 /** The files' statements. A file comes after those that it imports. */

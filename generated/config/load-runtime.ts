@@ -52,17 +52,13 @@ type Values = string | readonly string[];
 type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
 
 function allows(wanted: Condition[string], value: string): boolean {
-  if (typeof wanted !== "object") {
-    return wanted === value;
-  }
+  if (typeof wanted !== "object") return wanted === value;
   return "not" in wanted ? !allows(wanted.not, value) : wanted.includes(value);
 }
 
 function holds(condition: Condition, params: Params): boolean {
   for (const name in condition) {
-    if (!allows(condition[name], String(params[name]))) {
-      return false;
-    }
+    if (!allows(condition[name], String(params[name]))) return false;
   }
   return true;
 }
@@ -87,10 +83,7 @@ interface Key extends KeyOptions {
   readonly reader?: Reader | undefined;
 }
 
-interface Variable {
-  readonly name: string;
-  readonly text: string;
-}
+interface Variable { readonly name: string; readonly text: string }
 
 /** Reads a variable otherwise than as its key's type does. */
 interface Reader {
@@ -140,12 +133,8 @@ function freezeEntries(entries: [string, unknown][]): object {
 
 /** A frozen copy of a part of the plan, with its formulas worked out. */
 function evaluatePart(run: Run, part: unknown): unknown {
-  if (Array.isArray(part)) {
-    return Object.freeze(part.map((item) => evaluatePart(run, item) ?? null));
-  }
-  if (isRecord(part)) {
-    return freezeEntries(Object.entries(part).map(([key, own]) => [key, evaluatePart(run, own)]));
-  }
+  if (Array.isArray(part)) return Object.freeze(part.map((item) => evaluatePart(run, item) ?? null));
+  if (isRecord(part)) return freezeEntries(Object.entries(part).map(([key, own]) => [key, evaluatePart(run, own)]));
   return typeof part === "function" ? part(run) : part;
 }
 
@@ -186,9 +175,7 @@ function readKey(run: Run, name: string, key: Key): unknown {
 /** The value of a start-up key: its variable, else its fallback. */
 export function keyValue(name: string): Formula {
   return (run) => {
-    if (!run.values.has(name)) {
-      run.values.set(name, readKey(run, name, run.plan.keys[name] as Key));
-    }
+    if (!run.values.has(name)) run.values.set(name, readKey(run, name, run.plan.keys[name] as Key));
     return run.values.get(name);
   };
 }
@@ -228,9 +215,7 @@ function ambientVariables(): Variables {
 /** A variant's baked configuration with its gaps filled from the variables. */
 export function finish(baked: object, plan: Plan, env?: object): unknown {
   const { whole, problems } = tryVariables(baked, plan, env ?? ambientVariables());
-  if (problems.length === 0) {
-    return whole;
-  }
+  if (problems.length === 0) return whole;
   throw new Error(["The configuration cannot be loaded:", ...problems].join("\n  "));
 }
 
@@ -245,9 +230,7 @@ function refuseReference(run: Run, name: string, path: string[], problem: string
 }
 
 function readChild(value: unknown, key: string): unknown {
-  if (typeof value !== "object" || value === null) {
-    return value === FAILED ? value : undefined;
-  }
+  if (typeof value !== "object" || value === null) return value === FAILED ? value : undefined;
   return Object.entries(value).find(([own]) => own === key)?.[1];
 }
 
@@ -255,9 +238,7 @@ function readChild(value: unknown, key: string): unknown {
 export function keyText(name: string, ...path: string[]): Formula {
   return (run) => {
     const value = path.reduce(readChild, keyValue(name)(run));
-    if (value === undefined) {
-      return refuseReference(run, name, path, "is referred to, but is not set");
-    }
+    if (value === undefined) return refuseReference(run, name, path, "is referred to, but is not set");
     return typeof value === "object"
       ? refuseReference(run, name, path, "must be a string, a number or a boolean")
       : value;
@@ -284,10 +265,7 @@ export function atMost(max: Numeric): Rule<Numeric> {
 type Case = readonly [when: Condition | Condition[], value: unknown];
 
 /** Stands in a table where variants differ. No object of a configuration has one of the functions below as its `pick`. */
-interface Choice<Among> {
-  readonly pick: (among: Among, params: Params) => unknown;
-  readonly among: Among;
-}
+interface Choice<Among> { readonly pick: (among: Among, params: Params) => unknown; readonly among: Among }
 
 /** The condition that always holds. */
 export const otherwise: Condition = {};
@@ -317,9 +295,7 @@ function pickOrder([keys, object]: [unknown, object], params: Params): unknown {
 
 /** One variant's part of a table, frozen. `imports` are the program's own objects, which stay as they are. */
 export function build(table: unknown, params: Params, imports?: readonly unknown[]): unknown {
-  if (typeof table !== "object" || table === null || imports?.includes(table)) {
-    return table;
-  }
+  if (typeof table !== "object" || table === null || imports?.includes(table)) return table;
   const { pick } = table as { pick?: unknown };
   if (pick === pickCase || pick === pickOrder) {
     const choice = table as Choice<unknown>;
@@ -332,12 +308,8 @@ export function build(table: unknown, params: Params, imports?: readonly unknown
   // A program waits for this at its start, and a copy that is then amended is the quickest to make.
   const object: { [key: string]: unknown } = { ...table };
   Object.keys(object).forEach((key) => {
-    if (typeof object[key] === "object") {
-      object[key] = build(object[key], params, imports);
-    }
-    if (object[key] === undefined) {
-      Reflect.deleteProperty(object, key);
-    }
+    if (typeof object[key] === "object") object[key] = build(object[key], params, imports);
+    if (object[key] === undefined) Reflect.deleteProperty(object, key);
   });
   return Object.freeze(object);
 }
