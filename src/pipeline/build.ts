@@ -121,7 +121,7 @@ function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Mode
     validator,
     type:
       validator && declared
-        ? inferValidatedType(trees, declared)
+        ? inferValidatedType(trees, declared, validator)
         : inferType(trees, { declared: picked, literals: target.literals }),
     ingredientType: () =>
       inferType([...resolvedTrees.values()], { declared: plan.schema?.type, literals: false }),

@@ -1,17 +1,9 @@
-// With `validateAtStartup`, the program's own validator has the last word. `load` only converts
-// each variable to the kind that the validator takes.
-import type { Type } from './check.js';
-import {
-  parseBigInt,
-  parseBoolean,
-  parseInteger,
-  parseJsonText,
-  parseNumber,
-} from './convert-text.js';
+// With `validateAtStartup`, the program's own validator judges the configuration when it starts.
 import {
   addProblem,
   describeKey,
   evaluatePart,
+  FAILED,
   findVariable,
   isRecord,
   type Key,
@@ -20,44 +12,6 @@ import {
   type Run,
   startRun,
 } from './load.js';
-
-/** Text that cannot be converted stays text, for the validator to judge. */
-function convertBy(parse: (text: string) => unknown): Type {
-  return { read: (text) => ({ value: parse(text) ?? text }), check: (value) => ({ value }) };
-}
-
-export function asText(): Type {
-  return convertBy(String);
-}
-
-export function asInteger(): Type {
-  return convertBy(parseInteger);
-}
-
-export function asNumber(): Type {
-  return convertBy(parseNumber);
-}
-
-export function asBigInt(): Type {
-  return convertBy(parseBigInt);
-}
-
-export function asBoolean(): Type {
-  return convertBy(parseBoolean);
-}
-
-export function asParsedJson(opening: '[' | '{'): Type {
-  return convertBy((text) => parseJsonText(text, opening));
-}
-
-/** For a type that can read one text in several ways, and so must choose. */
-export function orText(type: Type): Type {
-  const read = (text: string) => {
-    const { value, problem } = type.read(text);
-    return { value: problem ? text : value };
-  };
-  return { ...asText(), read };
-}
 
 /** What we use of https://standardschema.dev. */
 export interface Validator {
@@ -68,31 +22,37 @@ export interface Validator {
 interface Verdict {
   readonly value?: unknown;
   readonly issues?: readonly { message: string; path?: readonly unknown[] }[];
+  readonly hasThrown?: true;
 }
+
+/** An issue, with the variable or key that it is about. */
+type Complaint = [subject: string, message: string];
 
 /** Joi stops at the first issue, unless it is told otherwise. */
 export const VALIDATE_OPTIONS = { libraryOptions: { abortEarly: false } };
 
 export const HIDDEN_MESSAGE = "the validator's message is not shown, since it tells of a secret";
 
-function isPlainData(value: unknown): value is object {
+function isPlainData(value: unknown): value is { readonly [key: string]: unknown } {
   return (
     Array.isArray(value) || (isRecord(value) && Object.getPrototypeOf(value) === Object.prototype)
   );
 }
 
-/** A copy of the arrays and plain objects in a value, each passed through `finish`. */
-function copyData(value: unknown, finish: (copy: unknown) => unknown): unknown {
+/** A copy of a value, in which each part has passed through `change`, the innermost first. */
+function mapData(value: unknown, change: (part: unknown) => unknown): unknown {
   if (!isPlainData(value)) {
-    return value;
+    return change(value);
   }
-  const entries = Object.entries(value).map(([key, own]) => [key, copyData(own, finish)]);
-  return finish(Array.isArray(value) ? entries.map(([, own]) => own) : Object.fromEntries(entries));
+  const entries = Object.entries(value).map(([key, own]) => [key, mapData(own, change)]);
+  return change(Array.isArray(value) ? entries.map(([, own]) => own) : Object.fromEntries(entries));
 }
 
 function askValidator(validator: Validator, run: Run): Verdict {
-  // A validator may change its input, so that is not frozen.
-  const input = copyData(evaluatePart(run, run.plan.input), (copy) => copy);
+  // A validator may change its input, so it gets a copy that is not frozen.
+  const input = mapData(evaluatePart(run, run.plan.input), (part) =>
+    part === FAILED ? undefined : part,
+  );
   try {
     const verdict = validator['~standard'].validate(input, VALIDATE_OPTIONS);
     if (!(verdict instanceof Promise)) {
@@ -103,89 +63,117 @@ function askValidator(validator: Validator, run: Run): Verdict {
     validator.safeParse?.(input);
     return { issues: [{ message: 'the validator is asynchronous' }] };
   } catch (thrown) {
-    return { issues: [{ message: `the validator threw: ${String(thrown)}` }] };
+    return { issues: [{ message: `the validator threw ${String(thrown)}` }], hasThrown: true };
   }
 }
 
-/** Names the value at a path of the input, by its own variable or by those that it is made from. */
-function describeInput(run: Run, path: string[]): string {
-  const formula = path.reduce<unknown>(
-    (part, key) => (isPlainData(part) ? (part as { [key: string]: unknown })[key] : part),
+/** A copy of a run, in which some keys have other values. */
+function changeValues(run: Run, change: (name: string, value: unknown) => unknown): Run {
+  const values = Array.from(run.values, ([name, value]) => [name, change(name, value)] as const);
+  return { ...run, values: new Map(values), problems: new Set() };
+}
+
+function nameVariable(run: Run, name: string): string {
+  const key = run.plan.keys[name] as Key;
+  return findVariable(run, key)?.name ?? listVariables(key).join(' or ');
+}
+
+/** Names the input's value at a path by its variables. Nothing if its problem is already listed. */
+function describeInput(run: Run, path: string[]): string | undefined {
+  const part = path.reduce<unknown>(
+    (own, key) => (isPlainData(own) ? own[key] : own),
     run.plan.input,
   );
   const trace = startRun(run.plan, run.env);
-  if (typeof formula === 'function') {
-    formula(trace);
+  if (typeof part === 'function' && part(trace) === FAILED) {
+    return undefined;
   }
-  const keys = Array.from(trace.values.keys(), (name) => {
-    const key = run.plan.keys[name] as Key;
+  const names = Array.from(trace.values.keys());
+  for (const name of names) {
     const depth = path.findIndex((_, i) =>
       `.${name}`.endsWith(`.${path.slice(0, i + 1).join('.')}`),
     );
-    return {
-      key,
-      depth,
-      variable: findVariable(run, key)?.name ?? listVariables(key).join(' or '),
-    };
-  });
-  const own = keys.find(({ depth }) => depth >= 0);
-  if (own) {
-    // The keys inside a secret are a part of it.
-    const shown = own.key.secret ? path.slice(0, own.depth + 1) : path;
-    return describeKey(own.variable, shown.join('.'));
+    if (depth >= 0) {
+      // The keys inside a secret are a part of it.
+      const shown = run.plan.keys[name]?.secret ? path.slice(0, depth + 1) : path;
+      return describeKey(nameVariable(run, name), shown.join('.'));
+    }
   }
-  const from = keys.map(({ variable }) => variable).join(', ');
+  const from = names.map((name) => nameVariable(run, name)).join(', ');
   return `${path.join('.') || 'The configuration'}${from && ` (made from ${from})`}`;
 }
 
-/** A value of the same shape, in which every character is another. */
-export function disguise(value: unknown): unknown {
-  if (isPlainData(value)) {
-    const entries = Object.entries(value).map(([key, own]) => [key, disguise(own)]);
-    return Array.isArray(value) ? entries.map(([, own]) => own) : Object.fromEntries(entries);
-  }
-  if (typeof value === 'string') {
-    return value.replace(/[^]/g, (char) => String.fromCharCode(char.charCodeAt(0) ^ 1));
-  }
-  const isNumeric = typeof value === 'number' || typeof value === 'bigint';
-  return isNumeric ? Number(String(value).replace(/\d/g, (digit) => String(+digit ^ 1))) : value;
-}
-
-/** The validator's issues, with each secret's value changed first. */
-function listIssuesWith(validator: Validator, run: Run, change: (secret: unknown) => unknown) {
-  const other = startRun(run.plan, run.env);
-  for (const [name, value] of Array.from(run.values)) {
-    if (run.plan.keys[name]?.secret) {
-      other.values.set(name, change(value));
-    }
-  }
-  return listIssues(run, askValidator(validator, other));
-}
-
-function listIssues(run: Run, { issues = [] }: Verdict): [subject: string, message: string][] {
-  return Array.from(issues, ({ path = [], message }) => {
+function listComplaints(run: Run, { issues = [] }: Verdict): Complaint[] {
+  return Array.from(issues).flatMap(({ path = [], message }): Complaint[] => {
     const keys = Array.from(path, (key) => String(isRecord(key) ? key['key'] : key));
-    return [describeInput(run, keys), message];
+    const subject = describeInput(run, keys);
+    return subject === undefined ? [] : [[subject, message]];
   });
 }
 
-/** Gives the validator the plan's `input`, and freezes its output. */
+/** What is thrown has no path. It is about a key if that is the only one without which it is gone. */
+function explainVerdict(validator: Validator, run: Run, verdict: Verdict): Complaint[] {
+  const message = verdict.issues?.[0]?.message ?? '';
+  const [cause, other] = (verdict.hasThrown ? Array.from(run.values.keys()) : [])
+    .map((name) => {
+      const without = changeValues(run, (own, value) => (own === name ? undefined : value));
+      return { name, without, rest: askValidator(validator, without) };
+    })
+    .filter(({ rest }) => !rest.hasThrown || rest.issues?.[0]?.message !== message);
+  if (!cause || other) {
+    return listComplaints(run, verdict);
+  }
+  const subject = describeKey(nameVariable(run, cause.name), cause.name);
+  const rest = explainVerdict(validator, cause.without, cause.rest);
+  return [[subject, message], ...rest.filter(([own]) => own !== subject)];
+}
+
+function disguiseText(text: string): string {
+  return text.replace(/[^]/g, (char) => String.fromCharCode(char.charCodeAt(0) ^ 1));
+}
+
+/** A value of the same shape, in which every character and digit is another, also in its keys. */
+export function disguise(secret: unknown): unknown {
+  return mapData(secret, (part) => {
+    if (typeof part === 'number' || typeof part === 'bigint') {
+      return Number(String(part).replace(/\d/g, disguiseText));
+    }
+    if (isRecord(part)) {
+      return Object.fromEntries(Object.entries(part).map(([key, own]) => [disguiseText(key), own]));
+    }
+    return typeof part === 'string' ? disguiseText(part) : part;
+  });
+}
+
+/** A message may quote a secret in any spelling. It does not if it is the same with other secrets, or none. */
+function hideSecretMessages(validator: Validator, run: Run, complaints: Complaint[]): Complaint[] {
+  const safe = [disguise, () => undefined].flatMap((change) => {
+    const other = changeValues(run, (name, value) =>
+      run.plan.keys[name]?.secret ? change(value) : value,
+    );
+    return explainVerdict(validator, other, askValidator(validator, other)).map(String);
+  });
+  return complaints.map((each) => (safe.includes(String(each)) ? each : [each[0], HIDDEN_MESSAGE]));
+}
+
+/** Gives the validator the plan's `input`, and freezes the arrays and plain objects of its output. */
 export function validatedBy(validator: Validator): Pass {
   return (run) => {
     const verdict = askValidator(validator, run);
     if (!verdict.issues) {
-      return copyData(verdict.value, Object.freeze) as object;
+      return mapData(verdict.value, (part) =>
+        isPlainData(part) ? Object.freeze(part) : part,
+      ) as object;
     }
-    // A message may quote a secret in any spelling. It cannot if it is the same with another secret, or with none.
-    const safe = [disguise, () => undefined].flatMap((change) =>
-      listIssuesWith(validator, run, change),
-    );
-    for (const [subject, message] of listIssues(run, verdict)) {
-      const isSafe = safe.some((other) => other[0] === subject && other[1] === message);
-      addProblem(run, `${subject}: ${isSafe ? message : HIDDEN_MESSAGE}`);
-    }
-    if (run.problems.size === 0) {
+    if (verdict.issues.length === 0) {
       addProblem(run, 'The validator refuses it, and gives no reason');
+    }
+    const complaints = explainVerdict(validator, run, verdict);
+    const hasSecrets = Object.values(run.plan.keys).some(({ secret }) => secret);
+    for (const complaint of hasSecrets
+      ? hideSecretMessages(validator, run, complaints)
+      : complaints) {
+      addProblem(run, complaint.join(': '));
     }
     return {};
   };

@@ -2,23 +2,22 @@
 // call, for a generated module, or makes it, for a command. So both run the same table.
 import { resolve } from 'node:path';
 import * as types from '../../runtime/check.js';
+import * as conversions from '../../runtime/conversions.js';
 import * as formulas from '../../runtime/formulas.js';
 import { keyValue } from '../../runtime/load.js';
 import * as readers from '../../runtime/readers.js';
 import * as rules from '../../runtime/rules.js';
 import { secretFile } from '../../runtime/secrets.js';
 import * as formats from '../../runtime/text-formats.js';
-import * as validation from '../../runtime/validate.js';
+import { validatedBy } from '../../runtime/validate.js';
 import type { Host } from '../host/host.js';
 import type { Node } from '../tree/node.js';
 import { toValue } from '../tree/value.js';
 
-// eslint-disable-next-line @typescript-eslint/no-unused-vars -- no table calls these
-const { disguise, HIDDEN_MESSAGE, VALIDATE_OPTIONS, ...validators } = validation;
-
 export const BUILDERS = {
   keyValue,
-  ...validators,
+  validatedBy,
+  ...conversions,
   ...formulas,
   ...types,
   ...rules,

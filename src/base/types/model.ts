@@ -75,8 +75,8 @@ export interface TypeModel<Value> {
   wide?: boolean;
   /** Set where a validator judges the value at start-up: text of none of the type's kinds stays text. */
   convertsOnly?: true;
-  /** Of an inferred `export`. */
-  export?: { readonly module: string; readonly name: string };
+  /** Of an inferred `export`. With `outputAt`, the export is a validator, and the type is that part of its output. */
+  export?: { readonly module: string; readonly name: string; readonly outputAt?: KeyPath };
 }
 
 export interface PropertyModel<Value> {

@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { asAdvice, fail, warning } from '../../base/diagnostics/problem.js';
+import { asAdvice, error, fail, warning } from '../../base/diagnostics/problem.js';
 import { printable } from '../../base/diagnostics/render.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { type DataFormat, printData } from '../../stages/emit/data/print-data.js';
@@ -19,6 +19,8 @@ import { doubleBraces } from '../../stages/recipe/format-text.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
+import { keysIn } from '../../base/tree/startup-value.js';
+import { describeKey } from '../../runtime/load.js';
 import { fromValue, toValue } from '../../base/tree/value.js';
 import { leavesOf, mapChildren } from '../../base/tree/walk.js';
 import type { Define } from '../cli.js';
@@ -56,6 +58,18 @@ function withoutUnset(node: Node): Node {
   );
 }
 
+/** A validator that runs at start-up gives nothing without its required variables. Only a secret may be lacking. */
+function reportMissingVariables({ session }: TargetRun, tree: Node): void {
+  for (const { key, baked, isInSection } of keysIn(tree)) {
+    if (key.required && !key.secret && !baked && !isInSection) {
+      const message = `${describeKey(key.env, showPath(key.path))} is not set, and the validator needs it`;
+      session.log.report(
+        error('missing-variable', message, key.place, 'set it, or give it a value in a file'),
+      );
+    }
+  }
+}
+
 function valueOf(
   run: TargetRun,
   only: readonly Given<KeyPath>[] | undefined,
@@ -72,6 +86,9 @@ function valueOf(
     );
   }
   const tree = only ? run.bakeOnly(active, only) : run.bake(active);
+  if (run.plan.schema?.startupValidator) {
+    reportMissingVariables(run, tree);
+  }
   // Checks are written for the whole of the target's own configuration.
   if (!only && options.base === undefined) {
     checkActive(run);

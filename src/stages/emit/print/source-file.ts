@@ -7,6 +7,7 @@ import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Export } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
+import type { Type } from '../../../base/types/type.js';
 import type { OutputFile } from '../model.js';
 import { render } from '../render.js';
 import { camelCase, isFreeName, namer } from './names.js';
@@ -139,8 +140,15 @@ export class SourceFile {
     return local;
   }
 
-  typeOfExport({ module, name }: Pick<Export, 'module' | 'name'>): string {
-    return `(typeof import(${this.#pathOf(module)}))[${quote(name)}]`;
+  typeOfExport({ module, name, outputAt }: NonNullable<Type['export']>): string {
+    const exported = `(typeof import(${this.#pathOf(module)}))[${quote(name)}]`;
+    if (!outputAt) {
+      return exported;
+    }
+    return ['types', 'output', ...outputAt].reduce(
+      (type, key, i) => `${i > 0 ? `NonNullable<${type}>` : type}[${quote(key)}]`,
+      `${exported}["~standard"]`,
+    );
   }
 
   /** Part of the module, from a template that may use the printer's helpers. */

@@ -34,7 +34,8 @@ export class PartialOutput {
     if (accepted) {
       return { output: this.#makeTree(root, accepted, (shown) => shown) };
     }
-    return lacksRequiredVariable(root) ? this.runForBuild(root) : { findings };
+    const partial = lacksRequiredVariable(root) ? this.runForBuild(root) : undefined;
+    return partial?.output ? partial : { findings };
   }
 
   runForBuild(root: Mapping): Outcome {
@@ -58,7 +59,14 @@ export class PartialOutput {
     replaceInstance: (shown: Node, path: readonly string[]) => Node,
   ): Node {
     const { input: model, module, host } = this.#validator;
-    const options = { input, model, module, limits: host.limits, replaceInstance, keepsUnknown: false };
+    const options = {
+      input,
+      model,
+      module,
+      limits: host.limits,
+      replaceInstance,
+      keepsUnknown: false,
+    };
     return new Output(root, { ...options, findTransformed: () => undefined }).treeOf(result.value);
   }
 }

@@ -3,7 +3,7 @@ import type { Place } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
 import { importModule } from '../../../base/host/modules/import-module.js';
-import type { Schema, Type } from '../../../base/types/type.js';
+import { type Schema, type Type, visitTypes } from '../../../base/types/type.js';
 import { checkSchema } from '../check-schema.js';
 import type { SchemaContext } from '../context.js';
 import { Model, modelsOf } from './model.js';
@@ -17,7 +17,7 @@ import {
 } from './standard-schema.js';
 import { StandardValidator } from './standard-validator.js';
 import { checkStartupSetting } from './startup-setting.js';
-import { markConvertsOnly } from './startup-types.js';
+import { listAnyTypes } from './startup-types.js';
 import { isValibot } from './valibot-part.js';
 import { valibotLibrary } from './valibot.js';
 import { isZod, type ToJsonSchema, zodLibrary } from './zod.js';
@@ -122,12 +122,17 @@ export function readValidator(
   }
 
   if (atStartup) {
-    markConvertsOnly(input.type);
+    visitTypes(input.type).forEach((type) => (type.convertsOnly = true));
   }
 
   const readOutputType = (): Type => {
-    const type = output?.type ?? types().output;
-    if (output?.holds('unknown', type)) {
+    // Another library describes the result of a transform as anything at all.
+    const isVague = atStartup !== undefined && !library.describesTransforms;
+    const isEmpty = isVague && output?.type.kind === 'any';
+    const type = output && !isEmpty ? output.type : types().output;
+    const vague = isVague && !isEmpty && output ? listAnyTypes(type) : [];
+    vague.forEach((each) => (each.open = true));
+    if (vague.length > 0 || output?.holds('unknown', type)) {
       fillUnknowns(type, types().output);
     }
     copyDescriptions(input.type, type);

@@ -1,48 +1,76 @@
 // The types of a target whose validator runs at start-up.
-import { Flag, type Node } from '../../../base/tree/node.js';
+import { type Export, Flag, type Node } from '../../../base/tree/node.js';
+import type { KeyPath } from '../../../base/tree/path.js';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import { childOf } from '../../../base/tree/walk.js';
-import { partsOf, type Property, type Type } from '../../../base/types/type.js';
+import { type Property, type Type, visitTypes } from '../../../base/types/type.js';
 import { unnamed } from '../bound.js';
 import { inferType } from '../infer.js';
 
-/** Marks an input model, and all inside it, as saying only what a text is converted to. */
-export function markConvertsOnly(root: Type): void {
-  const types = new Set([root]);
-  for (const type of types) {
-    type.convertsOnly = true;
-    partsOf(type).forEach((part) => types.add(part));
+/** The parts of a type that say nothing of their values. */
+export function listAnyTypes(root: Type): Type[] {
+  return [...visitTypes(root)].filter(({ kind }) => kind === 'any');
+}
+
+/** A place in a validator's output. `validator` is absent where TypeScript could not look it up. */
+interface Site {
+  readonly validator: Export | undefined;
+  readonly path: KeyPath;
+}
+
+/** Our model has no word for a `URL` or a `Date`, so the generated type asks the validator's own. */
+function referToOutput(type: Type, { validator, path }: Site): Type {
+  if (!validator || listAnyTypes(type).length === 0) {
+    return type;
   }
+  return {
+    kind: 'export',
+    export: { module: validator.module, name: validator.name, outputAt: path },
+  };
 }
 
 /** `values` has the key's value in each variant, if it has one there. */
-function markProperty(property: Property, values: readonly (Node | undefined)[]): Property {
-  const given = values.filter((value) => value !== undefined);
+function markProperty(
+  property: Property,
+  values: readonly (Node | undefined)[],
+  site: Site,
+): Property {
+  const baked = values.filter(
+    (value): value is Node => value !== undefined && !awaitsStartup(value),
+  );
   // A key that the output must have, and that was not baked, comes at start-up.
-  const open = values.filter((value) => (value ? awaitsStartup(value) : property.required));
-  const baked = given.filter((value) => !awaitsStartup(value));
-  const type = inferValidatedType(baked, property.type);
-  if (open.length === 0) {
-    return { ...property, type };
+  const isOpen = values.some((value) => (value ? awaitsStartup(value) : property.required));
+  if (baked.length === 0) {
+    const type = referToOutput(property.type, site);
+    return { ...property, type, ...(isOpen && { awaitsStartup: 'always' }) };
   }
-  return { ...property, type, awaitsStartup: baked.length === 0 ? 'always' : 'sometimes' };
+  const type = markOpenKeys(baked, property.type, site);
+  return { ...property, type, ...(isOpen && { awaitsStartup: 'sometimes' }) };
 }
 
-/** The validator's output type, in which each key says whether `config` lacks it. */
-export function inferValidatedType(trees: readonly Node[], output: Type): Type {
+function markOpenKeys(trees: readonly Node[], output: Type, site: Site): Type {
   if (!trees.some(({ flags }) => flags & Flag.AwaitsStartup)) {
     return inferType(trees, { declared: output, literals: false });
   }
   if (output.kind === 'union') {
-    const options = output.options?.map((option) => inferValidatedType(trees, option)) ?? [];
-    return { kind: 'union', options };
+    const inMember = { ...site, validator: undefined };
+    return {
+      kind: 'union',
+      options: output.options?.map((each) => markOpenKeys(trees, each, inMember)) ?? [],
+    };
   }
   if (!output.properties?.size) {
     return output.kind === 'any' ? { kind: 'object', values: { kind: 'any' } } : output;
   }
   const properties = Array.from(output.properties, ([key, property]) => {
     const values = trees.map((tree) => childOf(tree, key));
-    return [key, markProperty(property, values)] as const;
+    return [key, markProperty(property, values, { ...site, path: [...site.path, key] })] as const;
   });
   return { ...unnamed(output), properties: new Map(properties) };
+}
+
+/** The validator's output type, in which each key says whether `config` lacks it. */
+export function inferValidatedType(trees: readonly Node[], output: Type, validator: Export): Type {
+  const hasTypes = /\.[cm]?tsx?$/.test(validator.module);
+  return markOpenKeys(trees, output, { validator: hasTypes ? validator : undefined, path: [] });
 }
