@@ -163,6 +163,6 @@ export async function failsOnSlip(app, command = 'npm run build', cwd = './') {
   const name = `${cwd}/recipes/prod.yml`;
   const text = app.box.read(name);
   app.box.write({ [name]: text.replace('port:', 'prot:') });
-  mentions(await app.run(command, { cwd, fails: true }), 'recipes/prod.yml:3:3');
+  mentions(await app.run(command, { cwd, fails: true }), 'recipes/prod.yml:4:3');
   app.box.write({ [name]: text });
 }

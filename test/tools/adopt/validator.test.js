@@ -67,8 +67,12 @@ const PARSERS = [
   },
   {
     library: { '@t3-oss/env-nextjs': '0', next: '16' },
-    code: "export const env = createEnv({\n  server: { A: z.string().default('planted') },\n});",
-    prints: ['src/env.js:1-3  move the keys of `server`', '+ export const env = load();'],
+    code: "export const env = createEnv({\n  server: { A: z.string().default('planted') },\n  emptyStringAsUndefined: true });",
+    prints: [
+      'src/env.js:1-3  move the keys of `server`',
+      '+ export const env = load();',
+      '+ emptyVariables: unset',
+    ],
   },
 ];
 

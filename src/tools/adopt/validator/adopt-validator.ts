@@ -121,6 +121,7 @@ function describeChange(found: Found, replacement: Replacement, host: Host): str
       : ['  `load()` is for server code. A page imports `config` from the generated index.']),
     `${PROJECT_FILE}, on the target, in place of any other \`schema\``,
     `  + schema: ${schema}`,
+    ...(parse.dropsEmpty ? ['  + emptyVariables: unset'] : []),
   ].join('\n');
 }
 

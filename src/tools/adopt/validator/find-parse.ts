@@ -25,6 +25,8 @@ export interface EnvParse {
   readonly call: string;
   /** Whether it gives a result that holds the values, and not the values themselves. */
   readonly givesResult: boolean;
+  /** Whether it has t3-env's `emptyStringAsUndefined`. */
+  readonly dropsEmpty: boolean;
   readonly schema: SchemaPlace;
 }
 
@@ -142,6 +144,7 @@ class Finder {
       head,
       call: `${called}(${call.arguments.map(shorten).join(', ')})`,
       givesResult: /(safeParse(Async)?|validate)$/.test(called),
+      dropsEmpty: /\bemptyStringAsUndefined:\s*true\b/.test(call.getText()),
       schema: this.#placeSchema(schema),
     };
   }
