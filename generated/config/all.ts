@@ -7,7 +7,7 @@ import { config as stagingEu } from "./variants/staging.eu.js";
 import { config as stagingUs } from "./variants/staging.us.js";
 import { config as prodEu } from "./variants/prod.eu.js";
 import { config as prodUs } from "./variants/prod.us.js";
-import { aString, anInteger, atLeast, atMost, before, build, choose, concat, finish, keyText, keyValue, otherwise, type Plan } from "./load-runtime.js";
+import { aString, anInteger, atLeast, atMost, before, build, choose, concat, finish, hideSecrets, keyText, keyValue, otherwise, secretFile, type Plan } from "./load-runtime.js";
 import type { Config, LoadedConfig, Params } from "./types.js";
 export type * from "./types.js";
 
@@ -34,7 +34,7 @@ export function select(params: Params): Config {
 const plans: unknown = {
   keys: {
     "api.port": { env: "PORT", type: anInteger(atLeast(1), atMost(65535)), fallback: 3000 },
-    "db.password": { env: "DB_PASSWORD", type: aString(), secret: true, required: true },
+    "db.password": { env: "DB_PASSWORD", type: aString(), secret: true, required: true, file: secretFile(["DB_PASSWORD_FILE"]) },
   },
   gaps: {
     api: { port: before("url", keyValue("api.port")) },
@@ -49,6 +49,7 @@ const plans: unknown = {
       password: keyValue("db.password"),
     },
   },
+  secrets: hideSecrets({ db: { url: true, password: true } }),
 };
 
 /** What `load` does, for any variant. */

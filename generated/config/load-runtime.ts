@@ -109,7 +109,7 @@ export interface Plan {
 }
 
 interface Run {
-  readonly plan: Plan;
+  plan: Plan;
   readonly env: Variables;
   readonly values: Map<string, unknown>;
   readonly problems: Set<string>;
@@ -201,9 +201,10 @@ function startRun(plan: Plan, env: object): Run {
 /** The whole configuration, and each missing or bad variable. With any of those it is of no use. */
 function tryVariables(baked: object, plan: Plan, env: object): { whole: object; problems: string[] } {
   const run = startRun(plan, env);
-  const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, plan.gaps);
-  const valid = plan.validate?.(run, filled) ?? filled;
-  return { whole: plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
+  // Overrides may change the run's plan.
+  const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, run.plan.gaps);
+  const valid = run.plan.validate?.(run, filled) ?? filled;
+  return { whole: run.plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
 }
 
 /** The variables that a deployment has written into the page, else those of the process. */
@@ -221,7 +222,9 @@ export function finish(baked: object, plan: Plan, env?: object): unknown {
 
 /** A value that goes before one of its baked siblings, and not after them all. */
 export function before(sibling: string, value: unknown): Formula {
-  return Object.assign((run: Run) => evaluatePart(run, value), { before: sibling });
+  return Object.assign((run: Run) => evaluatePart(run, value), typeof value === "function" && value, {
+    before: sibling,
+  });
 }
 
 function refuseReference(run: Run, name: string, path: string[], problem: string): symbol {
@@ -260,6 +263,64 @@ export function atLeast(min: Numeric): Rule<Numeric> {
 
 export function atMost(max: Numeric): Rule<Numeric> {
   return (value) => (value > max ? `must be at most ${max}` : undefined);
+}
+
+type NodeProcess = { getBuiltinModule(id: string): { readFileSync(path: string, as: string): string } };
+
+// An import of `node:fs` would keep this module from loading in a browser.
+function readWithNode(path: string): string {
+  const { process } = globalThis as unknown as { process: NodeProcess };
+  return process.getBuiltinModule("node:fs").readFileSync(path, "utf8");
+}
+
+/** The text of the file that one of these variables names, less one final line end. */
+export function secretFile(names: string[], read = readWithNode): Key["file"] {
+  return (run) => {
+    const name = names.find((each) => run.env[each]);
+    try {
+      return name ? { name, text: read(String(run.env[name])).replace(/\r?\n$/, "") } : undefined;
+    } catch {
+      return void addProblem(run, `${name} names a file that cannot be read`);
+    }
+  };
+}
+
+/** Where the secrets are: `true` for a value, and so for all that it holds. */
+type Secrets = true | { readonly [key: string]: Secrets | undefined };
+
+const REDACTED = Symbol.for("prebake.redacted");
+const secretTexts = new Set<unknown>();
+
+function mapValues(holder: object, map: (value: unknown, key: string) => unknown): object {
+  const entries = Object.entries(holder).map(([key, value]) => [key, map(value, key)]);
+  return Array.isArray(holder) ? entries.map(([, value]) => value) : Object.fromEntries(entries);
+}
+
+/** A copy that `console.log` and `redact` show without its secrets. */
+function markSecrets(value: unknown, secrets: Secrets | undefined): unknown {
+  if (secrets === true && typeof value === "string" && value !== "") secretTexts.add(value);
+  if (!secrets || typeof value !== "object" || value === null) return value;
+  const below = (key: string): Secrets | undefined =>
+    secrets === true || Object.getOwnPropertyDescriptor(secrets, key)?.value;
+  const copy = mapValues(value, (child, key) => markSecrets(child, below(key)));
+  const shown = mapValues(copy, (child, key) => (below(key) === true ? "<****>" : child));
+  const inspect = Symbol.for("nodejs.util.inspect.custom");
+  const marks = { [REDACTED]: { value: shown }, [inspect]: { value: () => shown } };
+  return Object.freeze(Object.defineProperties(copy, marks));
+}
+
+export function hideSecrets(secrets: Secrets): Pass {
+  return (_run, config) => markSecrets(config, secrets) as object;
+}
+
+/** A copy with `<****>` for each secret. Outside a marked object, a secret is known by its text. */
+export function redactValue(value: unknown, isInMarked = false): unknown {
+  const shown = (value as { [REDACTED]?: object } | undefined)?.[REDACTED];
+  if (shown || Array.isArray(value) || (value as object)?.constructor?.name === "Object") {
+    return mapValues(shown ?? (value as object), (child) => redactValue(child, isInMarked || !!shown));
+  }
+  const plain = typeof value === "bigint" ? String(value) : value;
+  return !isInMarked && secretTexts.has(value) ? "<****>" : plain;
 }
 
 type Case = readonly [when: Condition | Condition[], value: unknown];

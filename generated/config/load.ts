@@ -3,15 +3,15 @@
 /* eslint-disable */ /* eslint max-lines: [1, 3] -- keeps that directive in use */
 
 import type { LoadedConfig } from "./types.js";
+import { aString, anInteger, atLeast, atMost, before, concat, finish, hideSecrets, keyText, keyValue, redactValue, secretFile, type Plan } from "./load-runtime.js";
 import { config as baked } from "./index.js";
-import { aString, anInteger, atLeast, atMost, before, concat, finish, keyText, keyValue, type Plan } from "./load-runtime.js";
 export type * from "./types.js";
 
 /** Which variable gives which key, and where it goes. */
 const plan: Plan = {
   keys: {
     "api.port": { env: "PORT", type: anInteger(atLeast(1), atMost(65535)), fallback: 3000 },
-    "db.password": { env: "DB_PASSWORD", type: aString(), secret: true, required: true },
+    "db.password": { env: "DB_PASSWORD", type: aString(), secret: true, required: true, file: secretFile(["DB_PASSWORD_FILE"]) },
   },
   gaps: {
     api: { port: before("url", keyValue("api.port")) },
@@ -20,6 +20,7 @@ const plan: Plan = {
       password: keyValue("db.password"),
     },
   },
+  secrets: hideSecrets({ db: { url: true, password: true } }),
 };
 
 /**
@@ -29,6 +30,9 @@ const plan: Plan = {
 export function load(env?: { readonly [name: string]: string | undefined }): LoadedConfig {
   return finish(baked, plan, env) as LoadedConfig;
 }
+
+/** A copy of a loaded configuration, or of any part of it, with `<****>` for each secret. */
+export const redact = redactValue as <T>(value: T) => T;
 
 /** @deprecated Call `load` or `loadVariant`. */
 export const $finish = finish as (config: object, plan: unknown, env?: object) => unknown;

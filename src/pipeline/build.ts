@@ -5,23 +5,15 @@ import { emitTarget } from '../stages/emit/emit.js';
 import type { Model } from '../stages/emit/model.js';
 import { shadowsOfIndex } from '../stages/output/shadowed-index.js';
 import type { TargetOutput } from '../stages/output/target-output.js';
-import {
-  choosesAtStartup,
-  type Given,
-  pickedPaths,
-  type Target,
-} from '../stages/project/project.js';
+import type { Given, Target } from '../stages/project/project.js';
 import { checkNames } from '../stages/project/variants.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
-import { inferType } from '../stages/schema/infer.js';
-import { inferValidatedType } from '../stages/schema/standard/startup-types.js';
 import { typeSharer } from '../stages/startup/one-type.js';
 import { describePath } from '../base/tree/describe.js';
 import type { Node } from '../base/tree/node.js';
 import type { KeyPath } from '../base/tree/path.js';
 import type { Params } from '../base/tree/params.js';
 import { nodeAt } from '../base/tree/walk.js';
-import { pickType } from '../base/types/pick.js';
 import { findMissingBuildValues } from './build-variables.js';
 import { warnOfUnsetParams } from './mistakes/choice-warnings.js';
 import { checkEnvFiles } from './mistakes/env-files/check-env-files.js';
@@ -29,6 +21,7 @@ import { warnOfIgnoredFiles } from './mistakes/ignored-files.js';
 import { relatedRuns } from './mistakes/related-targets.js';
 import { checkSecrets } from './mistakes/secret-checks.js';
 import { warnOfUnreachedLayers, withOverlay } from './overlay.js';
+import { createModel } from './model.js';
 import { checkVariants } from './mistakes/run-checks.js';
 import type { BuildSettings } from './run-settings.js';
 import type { Session } from './session.js';
@@ -96,37 +89,8 @@ export function checkPaths(
 }
 
 function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Model {
-  const { session, target, plan } = run;
   const withSharedTypes = typeSharer(resolvedTrees.values());
-  const variants = Array.from(resolvedTrees, ([params, resolved]) => {
-    const input = run.resolveInput(params);
-    return {
-      params,
-      tree: withSharedTypes(run.finish(resolved)),
-      input: input && withSharedTypes(input),
-    };
-  });
-  const validator = plan.schema?.startupValidator?.toExport();
-  const declared = plan.schema?.declared;
-  const paths = pickedPaths(target);
-  const picked = declared && paths ? pickType(declared, paths) : declared;
-  const trees = variants.map(({ tree }) => tree);
-  const model: Model = {
-    host: session.host,
-    report: session.log.report,
-    target,
-    variants,
-    active: variants.reduce((found, variant) => (variant.params === run.active ? variant : found)),
-    followsCurrent: choosesAtStartup(target),
-    validator,
-    type:
-      validator && declared
-        ? inferValidatedType(trees, declared, validator)
-        : inferType(trees, { declared: picked, literals: target.literals }),
-    ingredientType: () =>
-      inferType([...resolvedTrees.values()], { declared: plan.schema?.type, literals: false }),
-    helpers: session.extensions.helpers,
-  };
+  const model = createModel(run, resolvedTrees, withSharedTypes);
   const overlaid = withOverlay(model, run, withSharedTypes);
   if (run.overlay !== run) {
     findMissingBuildValues(overlaid.active.tree).forEach(run.reportFor(run.active));

@@ -157,6 +157,7 @@ function startupKeysOf(
       ignoreCase: layers.some(({ options }) => ignoresCase(options)),
       emptyVariables: target.options.emptyVariables,
       edition: target.edition,
+      overridesVariable: target.overrides?.value,
       refusesEmptyText: (path) => schema?.refusesEmptyText(path) ?? false,
       conform: (root) => schema?.conform(root) ?? root,
       usesOf: ({ path }) => (hasOthers ? usesAt(probed(), path) : []),

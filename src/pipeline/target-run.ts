@@ -27,6 +27,7 @@ import { type Plan, planOf } from './plan.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
 import { type Outcome, replayed } from '../base/diagnostics/replay.js';
 import { type MixObserver, mixLayers } from './layers/mix-layers.js';
+import { prepareOverrides } from './live-overrides.js';
 import { DevValues } from './mistakes/dev-values.js';
 import { warnOfPlainSecrets } from './mistakes/written-secrets.js';
 import type { BuildSettings, RunKind, RunSettings } from './run-settings.js';
@@ -71,6 +72,7 @@ export class TargetRun {
   readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Resolved>>>();
   readonly #devValues: DevValues;
   #plan: Plan | undefined;
+  #overrider: ((mixed: Mapping) => Mapping) | undefined;
   #overlay: TargetRun | undefined;
 
   /** Opens the run that `gen` makes. `RunKind` describes each kind. */
@@ -196,7 +198,7 @@ export class TargetRun {
   }
 
   /** A mixed tree, ready to be evaluated bit by bit. */
-  scope(mixed: Node, params: Params, trace?: ResolverOptions['trace']): Resolver {
+  scope(mixed: Node, params: Params, tracing?: Pick<ResolverOptions, 'trace' | 'onRead'>): Resolver {
     const { schema, startup } = this.plan;
     return new Resolver(startup.open(schema?.conform(mixed) ?? mixed), {
       params,
@@ -206,7 +208,7 @@ export class TargetRun {
       report: this.reportFor(params),
       ignoreCase: this.plan.ignoreCase,
       openTagged: startup.openTagged,
-      trace,
+      ...tracing,
     });
   }
 
@@ -306,7 +308,7 @@ export class TargetRun {
   }
 
   #mix(layers: readonly ReadyLayer[], params: Params, onLayer?: MixObserver): Mapping {
-    return mixLayers(layers, {
+    const mixed = mixLayers(layers, {
       target: this.target,
       plan: this.plan,
       limits: this.session.project.limits,
@@ -314,6 +316,23 @@ export class TargetRun {
       scopeOf: (mixed) => this.scope(mixed, params),
       onLayer,
     });
+    return this.kind === 'live' && params === this.active ? this.#override(mixed) : mixed;
+  }
+
+  /** A mixed tree under the JSON of the target's `overrides`, which a build of the variant judges. */
+  #override(mixed: Mapping): Mapping {
+    const { session, target, active } = this;
+    const text = target.overrides && session.host.variable(target.overrides.value);
+    if (!target.overrides || !text?.trim()) {
+      return mixed;
+    }
+    const { base, pick } = target.overrides;
+    this.#overrider ??= prepareOverrides(
+      text,
+      target.overrides,
+      TargetRun.build(session.quiet(), { ...target, base, pick }, { given: active }),
+    );
+    return this.#overrider(mixed);
   }
 
   /** It goes round again while a default that fills a referenced object holds references of its own. */

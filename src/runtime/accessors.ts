@@ -27,5 +27,7 @@ export function accessorsOf(config: object): { get: unknown; has: unknown } {
     }
     return valueAt(config, path);
   };
-  return Object.freeze({ ...config, get, has });
+  // What keeps secrets out of a log is not enumerable.
+  const all = { ...Object.getOwnPropertyDescriptors(config), ...Object.getOwnPropertyDescriptors({ get, has }) };
+  return Object.freeze(Object.create(Object.prototype, all));
 }

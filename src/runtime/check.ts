@@ -104,12 +104,23 @@ export function either(...members: Type[]): Type {
   };
 }
 
+export interface ObjectType extends Type {
+  /** Of an object whose keys can be checked one by one. */
+  readonly shape?: (types?: Types) => ObjectShape | undefined;
+}
+
 /** One of the plan's `types`, which may hold itself. */
-export function namedType(name: string): Type {
+export function namedType(name: string): ObjectType {
   return {
+    shape: (types) => (types?.[name] as ObjectType).shape?.(types),
     read: (text, types) => (types?.[name] as Type).read(text, types),
     check: (value, types) => (types?.[name] as Type).check(value, types),
   };
+}
+
+/** A symbol stands for a value that is not known yet. */
+function checkChild(value: unknown, type: Type | undefined, types?: Types): Checked {
+  return type && typeof value !== 'symbol' ? type.check(value, types) : { value };
 }
 
 function refuseChild(key: string | number, { problem, at = [] }: Checked): Checked {
@@ -135,7 +146,7 @@ export function anArray({ first, items }: ArrayShape, ...rules: Rule<readonly un
       return refuseKind('a JSON array');
     }
     const results = given.map(
-      (value, i) => (first?.[i] ?? items)?.check(value, types) ?? { value },
+      (value, i) => checkChild(value, first?.[i] ?? items, types),
     );
     return checkItems(results, rules);
   };
@@ -167,7 +178,7 @@ export interface ObjectShape {
   readonly others?: Type | undefined;
 }
 
-export function anObject(shape: ObjectShape, ...rules: Rule<object>[]): Type {
+export function anObject(shape: ObjectShape, ...rules: Rule<object>[]): ObjectType {
   const fields = new Map(Object.entries({ ...shape.required, ...shape.optional }));
   const check = (given: unknown, types?: Types): Checked => {
     if (typeof given !== 'object' || given === null || Array.isArray(given)) {
@@ -179,7 +190,7 @@ export function anObject(shape: ObjectShape, ...rules: Rule<object>[]): Type {
     }
     for (const [key, child] of Array.from(children)) {
       const type = fields.get(key) ?? shape.others;
-      const checked = type?.check(child, types) ?? { problem: 'is not a known key' };
+      const checked = type ? checkChild(child, type, types) : { problem: 'is not a known key' };
       if (checked.problem) {
         return refuseChild(key, checked);
       }
@@ -190,5 +201,9 @@ export function anObject(shape: ObjectShape, ...rules: Rule<object>[]): Type {
       ? applyRules(Object.freeze(Object.fromEntries(children)), rules)
       : { problem: 'is missing', at: [missing] };
   };
-  return { check, read: (text, types) => check(parseJsonText(text, '{'), types) };
+  return {
+    check,
+    read: (text, types) => check(parseJsonText(text, '{'), types),
+    shape: () => (rules.length > 0 ? undefined : shape),
+  };
 }

@@ -14,7 +14,7 @@ import {
 
 /** A value that goes before one of its baked siblings, and not after them all. */
 export function before(sibling: string, value: unknown): Formula {
-  return Object.assign((run: Run) => evaluatePart(run, value), { before: sibling });
+  return Object.assign((run: Run) => evaluatePart(run, value), typeof value === 'function' && value, { before: sibling });
 }
 
 /** An export of one of the program's modules, which is neither called nor frozen. */
@@ -90,10 +90,11 @@ export function ifFilled(...parts: (string | Formula)[]): Formula {
 
 /** A section that exists only if one of these keys has its variable. */
 export function optionalSection(names: string[], section: unknown, ifNone?: unknown): Formula {
-  return (run) => {
+  const make = (run: Run): unknown => {
     const isSet = names.some((name) => findVariable(run, run.plan.keys[name] as Key));
     return evaluatePart(run, isSet ? section : ifNone);
   };
+  return Object.assign(make, { section });
 }
 
 /** Checks a value that is made from variables, and so could not be checked in the build. */

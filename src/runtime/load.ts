@@ -50,7 +50,7 @@ export interface Plan {
 }
 
 export interface Run {
-  readonly plan: Plan;
+  plan: Plan;
   readonly env: Variables;
   readonly values: Map<string, unknown>;
   readonly problems: Set<string>;
@@ -152,9 +152,10 @@ export function tryVariables(
   env: object,
 ): { whole: object; problems: string[] } {
   const run = startRun(plan, env);
-  const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, plan.gaps);
-  const valid = plan.validate?.(run, filled) ?? filled;
-  return { whole: plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
+  // Overrides may change the run's plan.
+  const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, run.plan.gaps);
+  const valid = run.plan.validate?.(run, filled) ?? filled;
+  return { whole: run.plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
 }
 
 /** The variables that a deployment has written into the page, else those of the process. */

@@ -55,6 +55,39 @@ export function hideSecrets(secrets: Secrets): Pass {
   return (_run, config) => markSecrets(config, secrets) as object;
 }
 
+function listTexts(value: unknown): string[] {
+  if (typeof value === 'object' && value !== null) {
+    return Object.values(value).flatMap(listTexts);
+  }
+  return typeof value === 'string' || typeof value === 'number' ? [String(value)] : [];
+}
+
+/** Adds to `known` each value that `isSecret` finds. */
+function findMoved(value: unknown, known: Secrets | undefined, isSecret: (text: string) => boolean): Secrets | undefined {
+  if (known === true || typeof value !== 'object' || value === null) {
+    return known === true || listTexts(value).some(isSecret) || undefined;
+  }
+  const entries = Object.entries(value)
+    .map(([key, child]) => [key, findMoved(child, Object.getOwnPropertyDescriptor(known ?? {}, key)?.value, isSecret)])
+    .filter(([, secrets]) => secrets);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** A validator may move a secret, cut it up or join it to other text. So its output is searched too. */
+export function hideValidatedSecrets(secrets: Secrets): Pass {
+  return (run, config) => {
+    const listValues = (isWanted: (key?: Key) => unknown): string[] =>
+      Array.from(run.values).flatMap(([name, value]) => (isWanted(run.plan.keys[name]) ? listTexts(value) : []));
+    const hidden = listValues((key) => key?.secret).flatMap((text) => [text, encodeURIComponent(text), unescape(text)]);
+    const plain = new Set([...listValues((key) => !key?.secret), ...listTexts(run.plan.input)]);
+    // Anything shorter than this is inside another text by chance.
+    const holds = (text: string, part: string): boolean => text === part || (part.length > 3 && text.includes(part));
+    const isSecret = (text: string): boolean =>
+      !plain.has(text) && text !== '' && hidden.some((each) => holds(text, each) || holds(each, text));
+    return markSecrets(config, findMoved(config, secrets, isSecret)) as object;
+  };
+}
+
 /** A copy with `<****>` for each secret. Outside a marked object, a secret is known by its text. */
 export function redactValue(value: unknown, isInMarked = false): unknown {
   const shown = (value as { [REDACTED]?: object } | undefined)?.[REDACTED];

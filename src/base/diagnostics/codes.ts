@@ -65,6 +65,7 @@ export const CODES = [
   'unknown-key',
   'deprecated',
   'start-up-key',
+  'bad-override',
   'unchecked-rule',
   'written-secret',
   'missing-secret',

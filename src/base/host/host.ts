@@ -46,6 +46,8 @@ export class Host {
   readonly cwd: string;
   readonly env: Variables;
   readonly debug: (message: string) => void;
+  /** The lines that the runtime would print at start-up, for a command to show. */
+  readonly startupNotes = new Set<string>();
   limits: Limits = defaultLimits;
   readonly inputs: Inputs;
   /** The variables of the secret keys that are known so far, in upper case. See secrets/secret-variables.ts. */

@@ -7,17 +7,16 @@ import * as formulas from '../../runtime/formulas.js';
 import { keyValue } from '../../runtime/load.js';
 import * as readers from '../../runtime/readers.js';
 import * as rules from '../../runtime/rules.js';
-import { secretFile } from '../../runtime/secrets.js';
+import { type Overrides, overriddenBy, ownKey } from '../../runtime/overrides.js';
+import { hideSecrets, hideValidatedSecrets, secretFile } from '../../runtime/secrets.js';
 import * as formats from '../../runtime/text-formats.js';
 import { validatedBy } from '../../runtime/validate.js';
 import type { Host } from '../host/host.js';
 import type { Node } from '../tree/node.js';
 import { toValue } from '../tree/value.js';
 
-export const BUILDERS = {
-  keyValue,
-  validatedBy,
-  ...conversions,
+const BUILDERS = {
+ keyValue, ownKey, overriddenBy, secretFile, hideSecrets, hideValidatedSecrets, validatedBy, ...conversions,
   ...formulas,
   ...types,
   ...rules,
@@ -42,7 +41,8 @@ export function createLiveEncoder(host: Host): Encoder {
     const absolute = resolve(host.cwd, path);
     return Buffer.from(host.bytes(absolute) ?? host.missing(absolute)).toString();
   };
-  const builders = { ...BUILDERS, secretFile: (names: string[]) => secretFile(names, readFile) };
+  const builders = { ...BUILDERS, secretFile: (names: string[]) => secretFile(names, readFile),
+ overriddenBy: (overrides: Overrides) => overriddenBy(overrides, (line) => void host.startupNotes.add(line)) };
   return {
     call: (name, ...args) => Reflect.apply(builders[name], undefined, args),
     value: (node) => toValue(node, 'data'),

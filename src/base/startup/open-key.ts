@@ -44,6 +44,7 @@ export function encodeKey({ key, type }: OpenKey, encoder: Encoder, types: TypeT
     // A format alone decides the value.
     type: types.encode(reading ? typeRead(reading, undefined) : type, key),
     keepsEmpty,
+    file: files && encoder.call('secretFile', [...files]),
     reader: encodeReader(key, encoder),
   };
   // A reviewer need not read what does not hold.

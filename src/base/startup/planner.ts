@@ -34,33 +34,42 @@ function hasRules(type: Type, { isInKey }: Site): boolean {
   );
 }
 
-/** Whether a value is made from other keys than the one at this path from `base`. */
+/** Whether a value is made from other keys than the one at its own path. */
 function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
   if (formula.kind !== 'key') {
     return formula.kind !== 'section';
   }
-  return !formula.own || showPath(formula.key.path.slice(-path.length)) !== showPath(path);
+  return !formula.own || showPath(formula.key.path) !== showPath(path);
+}
+
+export interface PlanSettings extends TypeSettings {
+  /** Where the variant's tree stands. A key's path starts above it. */
+  readonly base: KeyPath;
+  /** Whether the target has `overrides`, which must tell a key from a reference to it. */
+  readonly hasOverrides: boolean;
 }
 
 /** Turns one variant's start-up values into the table that the runtime follows. */
 export class Planner {
   readonly types: TypeTable;
   readonly #encoder: Encoder;
+  readonly #settings: PlanSettings;
   readonly #keys = new Map<string, Key>();
 
-  constructor(encoder: Encoder, settings: TypeSettings) {
+  constructor(encoder: Encoder, settings: PlanSettings) {
+    this.#settings = settings;
     this.types = new TypeTable(encoder, settings);
     this.#encoder = encoder;
   }
 
   plan(tree: Mapping, type: Type | undefined): Plan {
-    const gaps = this.#gaps(tree, { path: [], type });
+    const gaps = this.#gaps(tree, { path: this.#settings.base, type });
     return { keys: Object.fromEntries(this.#keys), gaps, types: this.types.named };
   }
 
   /** The table that gives a validator its whole `input`. No key is required there: that is for it to say. */
   planValidated(input: Mapping, validator: Validator): Plan {
-    const parts = this.#part(input, { path: [], type: undefined }) as object;
+    const parts = this.#part(input, { path: this.#settings.base, type: undefined }) as object;
     const keys = Array.from(this.#keys, ([name, key]) => [name, { ...key, required: undefined }]);
     const validate = this.#encoder.call('validatedBy', validator);
     return { keys: Object.fromEntries(keys), gaps: {}, input: parts, validate };
@@ -106,6 +115,10 @@ export class Planner {
   }
 
   #checked(node: StartupValue, site: Site): Formula {
+    const { base, hasOverrides } = this.#settings;
+    if (hasOverrides && node.formula.kind === 'key' && !isDerived(node, site.path)) {
+      return this.#encoder.call('ownKey', this.#addKey(node.formula));
+    }
     const formula = this.#formula(node, site);
     const declared = site.type?.atStartup ?? site.type;
     if (
@@ -117,7 +130,8 @@ export class Planner {
       return formula;
     }
     const type = this.types.encode(declared, { secret: (node.flags & Flag.Secret) !== 0 });
-    return this.#encoder.call('checkedAs', showPath(site.path), type, formula);
+    const name = showPath(site.path.slice(startsWith(site.path, base) ? base.length : 0));
+    return this.#encoder.call('checkedAs', name, type, formula);
   }
 
   #formula({ formula }: StartupValue, site: Site): Formula {

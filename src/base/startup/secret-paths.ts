@@ -61,10 +61,10 @@ function joinSecrets(a: Secrets | undefined, b: Secrets | undefined): Secrets | 
 function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined {
   const { formula } = node;
   if (formula.kind === 'section') {
-    return joinSecrets(findSecrets(formula.baked, host), findSecrets(formula.otherwise, host));
+    return joinSecrets(findNodeSecrets(formula.baked, host), findNodeSecrets(formula.otherwise, host));
   }
   if (formula.kind === 'key' && formula.inner.length === 0 && !readsSecret(formula.key, host)) {
-    return joinSecrets(findSecrets(formula.baked, host), findTypeSecrets(formula.key.type, []));
+    return joinSecrets(findNodeSecrets(formula.baked, host), findTypeSecrets(formula.key.type, []));
   }
   const isPartOfSecret =
     formula.kind === 'key' &&
@@ -74,7 +74,7 @@ function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined
   return isSecret || isPartOfSecret ? true : undefined;
 }
 
-export function findSecrets(node: Node | undefined, host: Host): Secrets | undefined {
+function findNodeSecrets(node: Node | undefined, host: Host): Secrets | undefined {
   if (!node || !(node.flags & Flag.AwaitsStartup)) {
     return undefined;
   }
@@ -82,6 +82,12 @@ export function findSecrets(node: Node | undefined, host: Host): Secrets | undef
     return findStartupSecrets(node, host);
   }
   return gatherChildren(
-    Array.from(childrenOf(node), ([key, child]) => [key, findSecrets(child, host)]),
+    Array.from(childrenOf(node), ([key, child]) => [key, findNodeSecrets(child, host)]),
   );
+}
+
+/** The secrets of any of these trees, and those that a type declares. */
+export function findSecrets(trees: readonly (Node | undefined)[], type: Type | undefined, host: Host): Secrets | undefined {
+  const found = trees.map((tree) => findNodeSecrets(tree, host));
+  return found.reduce(joinSecrets, findTypeSecrets(type, []));
 }

@@ -209,8 +209,10 @@ export interface Scope {
   param(name: string): string | undefined;
   /** Whether this is the active variant of a bundler, `gen --build` or `bake`, which is not committed. */
   readonly isOverlaid: boolean;
-  /** The mixed tree, with nothing resolved. */
+  /** The mixed tree, with nothing resolved. Tell `noteRead` of what is read from it. */
   root(): Node;
+  /** Records that a result depends on the value at a path, and on all below it. `find` does so itself. */
+  noteRead(path: KeyPath): void;
   /** Evaluates a node until it is not deferred. Its children may still be. */
   open(node: Node): Node;
   /** The same, for a search: nothing, and no failure, if the node needs a value that is being evaluated. */

@@ -214,6 +214,7 @@ export const define: Define = (command, cli) => {
       const text = printData(value, formatFor(options, session), cli.log.report);
       // Printing may warn, and the project may make errors of warnings.
       stopIfFailed();
+      session.host.startupNotes.forEach((line) => cli.note(line));
       for (const name of localFilesInProduction(run)) {
         cli.note(`This includes ${printable(name)}, a local layer that no build reads.`);
       }

@@ -4,6 +4,7 @@ import type { Target } from '../project/project.js';
 import type { Export, Mapping } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import type { Type } from '../../base/types/type.js';
+import type { Overrides } from '../../runtime/overrides.js';
 
 export interface Variant {
   readonly params: Params;
@@ -14,6 +15,12 @@ export interface Variant {
   readonly tree: Mapping;
   /** With `validateAtStartup`: what the validator gets, once the start-up values in it are filled. */
   readonly input?: Mapping | undefined;
+}
+
+/** What `load` must know to judge a target's `overrides`. */
+export interface OverridesModel {
+  readonly type: Type;
+  readonly describe: (variant: Variant) => Pick<Overrides, 'madeFrom' | 'copies' | 'fixed'>;
 }
 
 /** All that is written for a target comes from this. */
@@ -32,6 +39,7 @@ export interface Model {
   readonly type: Type;
   /** The validator that `load` runs, if it runs one. */
   readonly validator?: Export | undefined;
+  readonly overrides?: OverridesModel | undefined;
   /** What an ingredient file may hold: the same before `base` and `pick`. Worked out on demand. */
   readonly ingredientType: () => Type;
   /** The plugins' template helpers. */

@@ -52,7 +52,15 @@ export interface Target {
   readonly serverOnly: Place | undefined;
   /** The place of `validateAtStartup: true`, with which `load` runs the schema's own validator. */
   readonly validateAtStartup: Place | undefined;
+  readonly overrides: OverridesSetting | undefined;
   readonly importExtension: 'js' | 'ts' | 'none';
+}
+
+/** The variable whose JSON is merged over a variant at start-up. */
+export interface OverridesSetting extends Given<string> {
+  /** The part that its keys start from, as the project has it: `bake --base` does not move it. */
+  readonly base: Given<KeyPath> | undefined;
+  readonly pick: readonly Given<KeyPath>[] | undefined;
 }
 
 export interface Project {

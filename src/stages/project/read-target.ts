@@ -4,7 +4,7 @@ import { suggest } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { isUrl, withoutCredentials } from '../../base/host/locations.js';
 import { keyPlace } from '../../base/tree/build.js';
-import { Fields, itemsOf, textOf } from '../../base/options/fields.js';
+import { Fields, itemsOf, mustBe, textOf } from '../../base/options/fields.js';
 import type { Node } from '../../base/tree/node.js';
 import { readOptions, RUN_OPTIONS } from '../../base/options/options.js';
 import { toPath } from '../../base/tree/path.js';
@@ -28,6 +28,7 @@ export const TARGET_KEYS = [
   'prettierIgnore',
   'serverOnly',
   'validateAtStartup',
+  'overrides',
   ...BAKE_KEYS,
 ];
 export const TARGET_CHOICES = {
@@ -56,6 +57,13 @@ function readExclusion(node: Node, params: readonly Parameter[]): Map<string, st
   );
 }
 
+function readVariableName(node: Node): string {
+  const isName = node.kind === 'scalar' && typeof node.value === 'string' && /^[A-Za-z_]\w*$/.test(node.value);
+  return isName
+    ? String(node.value)
+    : mustBe(node, '`overrides`', "an environment variable's name, such as SHOP_OVERRIDES");
+}
+
 /** What a target has unless its own settings say otherwise. */
 interface Inherited {
   readonly recipe: Target['recipe'];
@@ -64,11 +72,16 @@ interface Inherited {
 
 /** A target from its settings, whose keys are already checked. */
 export function targetFrom(name: string, fields: Fields, host: Host, inherited: Inherited): Target {
-  const [pick, emit, base] = ['pick', 'emit', 'base'].map((key) => fields.get(key));
+  const [pick, emit, base, overrides] = ['pick', 'emit', 'base', 'overrides'].map((key) => fields.get(key));
   const params = readParameters(fields, host) ?? inherited.params ?? [];
   const location = (key: string): Given<string> | undefined => {
     const at = fields.get(key);
     return at && { value: host.locate(textOf(at, `\`${key}\``), at), at };
+  };
+  const part = {
+    base: base && { value: fields.path('base') ?? [], at: base },
+    pick:
+      pick && itemsOf(pick).map((at) => ({ value: toPath(textOf(at, 'an item of `pick`')), at })),
   };
   const recipeName = fields.text('recipe') ?? DEFAULT_RECIPE;
   return {
@@ -82,9 +95,8 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     params,
     exclude: itemsOf(fields.get('exclude')).map((item) => readExclusion(item, params)),
     out: location('out')?.value ?? join(host.root, 'generated', name),
-    base: base && { value: fields.path('base') ?? [], at: base },
-    pick:
-      pick && itemsOf(pick).map((at) => ({ value: toPath(textOf(at, 'an item of `pick`')), at })),
+    ...part,
+    overrides: overrides && { value: readVariableName(overrides), at: overrides, ...part },
     options: readOptions(fields, RUN_OPTIONS),
     emit: emit && itemsOf(emit),
     literals: fields.bool('literals') ?? false,

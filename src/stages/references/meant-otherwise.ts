@@ -64,10 +64,10 @@ function uncalledUrlEncode(node: Scalar): Problem | undefined {
   if (name === undefined) {
     return undefined;
   }
-  // The message of a secret is shown too, so it repeats nothing of its text.
+  // What is quoted from a secret, or from a URL's password, is hidden. So the forms are not in backticks.
   const shown = (node.flags & Flag.Secret ? '' : name) || 'key';
-  const message = '`$(urlencode(…))` stays as it is, and encodes nothing';
-  return warning('other-syntax', message, node, `write \`{urlencode:${shown}}\``);
+  const message = '$(urlencode(…)) stays as it is, and encodes nothing';
+  return warning('other-syntax', message, node, `write {urlencode:${shown}}`);
 }
 
 function unreadFallback(node: Scalar): Problem | undefined {

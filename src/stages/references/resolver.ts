@@ -22,6 +22,8 @@ export interface ResolverOptions {
   readonly ignoreCase: boolean;
   /** Makes a start-up key of a tagged value that came to light only after mixing, in an included file. */
   readonly openTagged: (node: Deferred, path: KeyPath) => Node;
+  /** Told of each path that is looked at, whether or not it has a value. */
+  readonly onRead?: ((path: KeyPath) => void) | undefined;
   /** Told of each reference that is followed. */
   readonly trace?: ((from: Deferred, path: KeyPath, found: Node) => void) | undefined;
 }
@@ -70,7 +72,12 @@ export class Resolver implements Scope {
     return paramOf(this.#options.params, name);
   }
 
+  noteRead(path: KeyPath): void {
+    this.#options.onRead?.([...path]);
+  }
+
   find(path: KeyPath): Node | undefined {
+    this.noteRead(path);
     const { limits } = this.#options;
     // No value lies that deep, and every way to join the keys with dots would be tried.
     if (path.length > limits.depth) {

@@ -7,6 +7,7 @@ import { defaultsOf } from './defaults.js';
 import { withDepthHints } from './misplaced-keys.js';
 import { readSchema } from './read-schema.js';
 import type { StandardValidator } from './standard/standard-validator.js';
+import { findBrokenUrls } from './startup-urls.js';
 import { Validator } from './validate.js';
 import type { Layer } from '../sources/source.js';
 import type { Node } from '../../base/tree/node.js';
@@ -118,12 +119,29 @@ export class TargetSchema {
     return replaced(root, this.#base, own);
   }
 
+  /** The paths from `base` at which the team's validator, if there is one, changes what it is given. */
+  listTransformedPaths(): KeyPath[] {
+    return this.#outside?.loaded.input.listTransformedPaths() ?? [];
+  }
+
   conform(root: Node): Node {
     return this.#conformer.conform(root);
   }
 
   /** Gives the tree to bake, which differs only where a validator has defaults or transforms. */
   validate(root: Node, kind: 'build' | 'live', report: Report): Node {
+    let isValid = true;
+    const validated = this.#validate(root, kind, (problem) => {
+      isValid &&= problem.severity !== 'error';
+      report(problem);
+    });
+    if (isValid && kind === 'live' && !this.startupValidator) {
+      findBrokenUrls(root, this.type).forEach(report);
+    }
+    return validated;
+  }
+
+  #validate(root: Node, kind: 'build' | 'live', report: Report): Node {
     const outside = this.#outside;
     const part = outside && nodeAt(root, this.#base);
     if (!outside || !part) {

@@ -49,6 +49,7 @@ interface StartupOptions extends KeySettings {
   /** Gives a tree the defaults of the schema. */
   readonly conform: (root: Node) => Node;
   readonly usesOf: LiveContext['usesOf'];
+  readonly overridesVariable: string | undefined;
 }
 
 const hasAdoptedKeys = ({ tags }: Slot): boolean => tags?.isAdopted === true && tags.below.size > 0;
@@ -91,7 +92,8 @@ export class StartupKeys {
     this.#options = options;
     this.#hasSecretTags = layers.some(({ flags }) => flags & Flag.Secret);
     this.#secrecy = { type: options.type, tags, holders, guessed };
-    this.#variables = new Variables({ ...this.#secrecy, layers, base: options.base }, options.host);
+    const { base, overridesVariable } = options;
+    this.#variables = new Variables({ ...this.#secrecy, layers, base, overridesVariable }, options.host);
   }
 
   /** Whether a tag, or any target that was baked so far, has declared a secret. */

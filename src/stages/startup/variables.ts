@@ -35,6 +35,8 @@ export interface Declarations {
   readonly tags: Tags;
   readonly layers: readonly Node[];
   readonly base: KeyPath;
+  /** It may hold secrets, and so is one: no layer may make a key of it. */
+  readonly overridesVariable: string | undefined;
 }
 
 /** The variable of a key that names none. */
@@ -108,7 +110,7 @@ function keysAtPaths({ type: root, holders, tags: allTags, base }: Declarations)
 }
 
 /** Every variable that is named for a secret, in lists and records too. */
-function namedSecrets({ holders, layers }: Declarations): Declared[] {
+function namedSecrets({ holders, layers, overridesVariable }: Declarations): Declared[] {
   const inTags = (node: Node): string[] => {
     if (!(node.flags & Flag.Secret)) {
       return [];
@@ -123,7 +125,7 @@ function namedSecrets({ holders, layers }: Declarations): Declared[] {
     .flatMap((type) => [type, ...partsOf(type)])
     .flatMap(({ properties, each }) => [...(properties?.values() ?? []), each])
     .flatMap((property) => (property?.secret && listNamed(property)) || []);
-  return [...inSchema, ...layers.flatMap(inTags)].map((env) => ({
+  return [...inSchema, ...layers.flatMap(inTags), ...[overridesVariable ?? []].flat()].map((env) => ({
     path: undefined,
     env,
     secret: true,

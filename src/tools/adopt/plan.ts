@@ -67,6 +67,7 @@ const REASONS: Readonly<Record<string, string>> = {
   'references: dollar': '`${…}` is a reference',
   'newKeys: error': 'a key that base.yml lacks is taken for a typo',
   'validateAtStartup: true': 'a validator that `schema` names runs when the program starts',
+  'overrides: NODE_CONFIG': 'its JSON is merged over the files when the program starts',
   'nulls: unset': 'a null removes its key',
   'yaml: helm': 'values have the types that Helm gives them',
   'keyCase: ignore': 'keys match in any case',

@@ -63,6 +63,7 @@ const TARGET = closedObject(TARGET_KEYS, {
   ),
   prettierIgnore: described('Whether Prettier is told to leave the output alone.', FLAG),
   serverOnly: described('Whether a build for browsers is refused this target.', FLAG),
+  overrides: described('A variable whose JSON is merged over the variant when the program starts.', { type: 'string' }),
   validateAtStartup: described(
     'Whether the validator that `schema` names runs when the program starts.',
     FLAG,

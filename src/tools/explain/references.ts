@@ -66,12 +66,12 @@ export function referencesOf(
 ): Reference[] {
   const links = new Map<string, Map<string, Link>>();
   const { mixed, whole } = stageOf(run, params, path);
-  const scope = run.scope(mixed, params, (from, to, found) =>
+  const scope = run.scope(mixed, params, { trace: (from, to, found) =>
     remember(links, idOf(from), () => new Map<string, Link>()).set(showPath(to), {
       path: to,
       found,
     }),
-  );
+  });
   const node = attempt(report, () => scope.find(path));
   const hasFailed = !node || (scope.resolveAll(node, report).flags & Flag.Deferred) !== 0;
   // A reference that fails has looked at the sections on its way, for a hint.

@@ -57,11 +57,11 @@ export function listReferrers(run: TargetRun, params: Params, path: KeyPath): Re
     : [mixed];
   const places = new Map<string, Place>();
   for (const stage of stages) {
-    const scope = run.scope(stage, params, (from, to) => {
+    const scope = run.scope(stage, params, { trace(from, to) {
       if (overlaps(to, path)) {
         remember(places, idOf(from), () => from);
       }
-    });
+    }});
     scope.resolveAll(scope.root(), ignore);
   }
   if (places.size === 0) {

@@ -38,7 +38,7 @@ export function referredKeys({ run, variants, turns }: TargetFacts): KeyPath[] {
     ).map((path) => [showPath(path), path]),
   );
   for (const { params } of variants) {
-    const scope = run.scope(run.mix(params), params, (_, path) => paths.set(showPath(path), path));
+    const scope = run.scope(run.mix(params), params, { trace: (_, path) => paths.set(showPath(path), path) });
     scope.resolveAll(scope.root(), ignore);
   }
   return [...paths.values()];

@@ -6,9 +6,9 @@ import { listVariables } from '../../../runtime/load.js';
 import type { Parameter, Target } from '../../project/project.js';
 import { emits } from '../modules/facts.js';
 
-/** A start-up key or a parameter, and the environment variables that give it. */
+/** A start-up key, a parameter or the overrides, and the environment variables that give it. */
 export interface DeploymentVariable {
-  readonly kind: 'key' | 'parameter';
+  readonly kind: 'key' | 'parameter' | 'overrides';
   /** The key's path, or the parameter's name. */
   readonly subject: string;
   /** The first that is set wins. */
@@ -43,7 +43,14 @@ export function listDeploymentVariables(target: Target, tree: Node): DeploymentV
     required: parameter.values.length > 1 && parameter.default === undefined,
     secret: false,
   }));
+  const overriding = [target.overrides?.value ?? []].flat().map((name): DeploymentVariable => ({
+    kind: 'overrides',
+    subject: 'overrides',
+    names: [name],
+    required: false,
+    secret: false,
+  }));
   // A key is listed again for each value that refers to it.
   const keys = keysIn(tree).map(describeKeyVariable);
-  return [...choosing, ...new Map(keys.map((each) => [each.subject, each])).values()];
+  return [...choosing, ...new Map(keys.map((each) => [each.subject, each])).values(), ...overriding];
 }

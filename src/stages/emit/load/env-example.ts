@@ -67,7 +67,7 @@ function toKeyEntry(uses: readonly [Use, ...Use[]], all: readonly Params[]): Ent
     ...(key.secret ? ['secret'] : []),
     describeNeed(new Set(needing.map(({ params }) => params)), all),
     ...(differs && needing.length === 0 ? ['the default differs by variant'] : []),
-    ...names.slice(1).map((name) => `also read from ${name}`),
+    ...[...names.slice(1), ...(key.files ?? []).map((name) => `the file that ${name} names`)].map((name) => `also read from ${name}`),
   ];
   // A copy of the file must change no variant. An empty variable may be a value, which would hide a
   // default, and any variable brings its optional section into being.
@@ -117,6 +117,10 @@ export function envExample({ target, active, variants }: Model): OutputFile {
     if (first) {
       add(toKeyEntry([first, ...others], all));
     }
+  }
+  if (target.overrides) {
+    const notes = ['JSON that is merged over the configuration when the program starts'];
+    add({ name: target.overrides.value, notes, isLive: false });
   }
   const variables = Array.from(entries.values(), ({ name, notes, ...line }) => ({
     ...line,

@@ -21,16 +21,18 @@ export function loadModule(model: Model, dialect: Dialect): ModuleFile {
     'env',
     'plan',
     '$finish',
+    'redact',
   ]);
   file.importType('LoadedConfig');
+  const redactValue = file.importOwn(LOAD_RUNTIME, 'redactValue');
   if (model.followsCurrent) {
     const finish = file.importOwn(LOAD_RUNTIME, 'finish');
     const loadVariant = file.importOwn('all', 'loadVariant');
     const params = chosenParams(file, 'env');
-    return file.finish(template, { follows: true, finish, loadVariant, params });
+    return file.finish(template, { follows: true, finish, redactValue, loadVariant, params });
   }
   const config = file.importOwn('index', 'config', 'baked');
   const plan = dataBlock(planIn(file, model, model.active), 0);
   const variant = dialect.runs ? model.active.params : undefined;
-  return file.finish(template, { ...importLoadRuntime(file), config, plan }, { variant });
+  return file.finish(template, { ...importLoadRuntime(file), redactValue, config, plan }, { variant });
 }

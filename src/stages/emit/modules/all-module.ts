@@ -61,6 +61,16 @@ function plansView(model: Model, file: SourceFile): object {
   };
 }
 
+/** Code for a variant's baked values with the overrides, if an `index` that follows `current` needs them. */
+function printOverridden({ target, followsCurrent, validator }: Model, file: SourceFile): string | undefined {
+  if (!target.overrides || !followsCurrent) {
+    return undefined;
+  }
+  return validator
+    ? `${file.importOwn(LOAD_RUNTIME, 'overrideValidated')}(select(params), plan, ${data(target.overrides.value)})`
+    : `${file.importOwn(LOAD_RUNTIME, 'overrideBaked')}(select(params), plan)`;
+}
+
 /** `all`: `select` and, with start-up values, `loadVariant`. `valuesView` says where it finds the variants. */
 function allModule(
   model: Model,
@@ -76,7 +86,7 @@ function allModule(
   }
   const { importedExports } = file;
   const imports = importedExports.size > 0 ? `, [${[...importedExports].join(', ')}]` : '';
-  return file.finish(template, { ...view, loads, imports });
+  return file.finish(template, { ...view, loads, imports, overridden: printOverridden(model, file) });
 }
 
 /** A module for each variant, and `all`, which imports them. */

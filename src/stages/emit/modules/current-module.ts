@@ -46,7 +46,8 @@ export function chosenParams(file: SourceFile, given = ''): string {
 function variantCode(file: SourceFile, type: ConfigType): { params: string; config: string } {
   const isLoaded = type === 'LoadedConfig';
   if (file.target.params.length > 0) {
-    const select = file.importOwn('all', isLoaded ? 'loadVariant' : 'select');
+    const baked = file.target.overrides ? '$selectOverridden' : 'select';
+    const select = file.importOwn('all', isLoaded ? 'loadVariant' : baked);
     return { params: chosenParams(file), config: `${select}(params)` };
   }
   return {

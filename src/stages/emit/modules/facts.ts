@@ -17,8 +17,9 @@ export function choosesAmongVariants(target: Target): boolean {
   return emits(target, 'current') && target.params.length > 0;
 }
 
-export function hasStartupValues({ variants }: Model): boolean {
-  return variants.some(({ tree }) => tree.flags & Flag.AwaitsStartup);
+/** Whether anything is left to start-up, and so whether there is a `load`. */
+export function hasStartupValues({ variants, target }: Model): boolean {
+  return target.overrides !== undefined || variants.some(({ tree }) => tree.flags & Flag.AwaitsStartup);
 }
 
 /** The generated type of a configuration: without its start-up keys, or with them. */

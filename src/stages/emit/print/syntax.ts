@@ -90,6 +90,18 @@ export class Code {
   }
 }
 
+/** A call of a function, whose arguments are for `data` too. */
+export class Call extends Code {
+  readonly callee: string;
+  readonly args: readonly unknown[];
+
+  constructor(callee: string, args: readonly unknown[]) {
+    super(`${callee}(${args.map(data).join(', ')})`);
+    this.callee = callee;
+    this.args = args;
+  }
+}
+
 /** A small JavaScript value on one line. Keys whose value is `undefined` are left out. */
 export function data(value: unknown): string {
   if (value instanceof Code) {

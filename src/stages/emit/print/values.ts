@@ -8,7 +8,7 @@ import {
   type Primitive,
 } from '../../../base/tree/node.js';
 import type { SourceFile } from './source-file.js';
-import { Code, data, indent, member, objectKey, primitive, primitiveType } from './syntax.js';
+import { Call, Code, data, indent, member, objectKey, primitive, primitiveType } from './syntax.js';
 
 /** A tree is written as a value or as its literal type. The two differ only in this. */
 export interface Notation {
@@ -53,6 +53,12 @@ export function isLongList(members: readonly string[]): boolean {
 /** `data`, with a line for each child of whatever is too long for one. */
 export function dataBlock(value: unknown, depth: number): string {
   const line = data(value);
+  if (value instanceof Call && line.length > 110) {
+    const { callee, args } = value;
+    return args.length === 1
+      ? `${callee}(${dataBlock(args[0], depth)})`
+      : block(`${callee}(`, args.map((arg) => `${dataBlock(arg, depth + 1)},`), ')', depth);
+  }
   const isContainer = typeof value === 'object' && value !== null && !(value instanceof Code);
   if (!isContainer || line.length <= 110) {
     return line;

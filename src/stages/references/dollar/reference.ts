@@ -19,8 +19,10 @@ function isSpellingOf(name: string, key: string, parent: Node | undefined): bool
 /** A `.env` file refers to its own names, which have since been nested, and respelt to match existing keys. */
 function findAsVariable(name: string, scope: Scope): Node | undefined {
   const path: string[] = [];
+  let parent: Node | undefined = scope.root();
   for (const step of splitKey(name, /__/)) {
-    const parent = scope.find(path);
+    const child: Node | undefined = path.length > 0 ? nodeAt(parent, path.slice(-1)) : parent;
+    parent = child && scope.open(child);
     const keys = parent?.kind === 'mapping' ? [...parent.entries.keys()] : [];
     path.push(
       keys.includes(step) ? step : (keys.find((key) => isSpellingOf(step, key, parent)) ?? step),

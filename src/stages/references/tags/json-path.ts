@@ -138,6 +138,10 @@ class Search {
       this.#view(this.#scope.root()),
     );
     const isExact = selector instanceof NameSelector || selector instanceof IndexSelector;
+    // Which items match may depend on any of them and, through `$` in a filter, on any key.
+    if (!isExact || !isNamed) {
+      this.#scope.noteRead(selector instanceof FilterSelector && /.\$/.test(this.#query) ? [] : path);
+    }
     return selector.resolve(input).flatMap(({ location }) => {
       const key = String(location[0]);
       const child = childOf(node, key);

@@ -30,6 +30,21 @@ export class Model {
     return !!type && optionsOf(type).some((option) => this.#traits.get(option)?.includes(trait));
   }
 
+  /** The outermost keys that hold a transform. One inside an array, a record or a union counts for all of it. */
+  listTransformedPaths(type = this.type, above: readonly Type[] = []): KeyPath[] {
+    const traits = ['transform', 'preprocess'] as const;
+    if (!traits.some((trait) => this.holds(trait, type))) {
+      return [];
+    }
+    const isOwn = traits.some((trait) => this.has(trait, type) || this.holds(trait, type.values));
+    if (isOwn || !type.properties || above.includes(type)) {
+      return [[]];
+    }
+    return Array.from(type.properties).flatMap(([key, property]) =>
+      this.listTransformedPaths(property.type, [...above, type]).map((path) => [key, ...path]),
+    );
+  }
+
   /** Whether a type has a trait, or any type inside it. */
   holds(trait: Trait, type: Type | undefined): boolean {
     const reached = new Set(type && [type]);

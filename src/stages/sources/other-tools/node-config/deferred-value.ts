@@ -43,9 +43,12 @@ export interface Deferral {
 /** Gives what the function sees in place of a value that waits for start-up. */
 type StandIn = (node: StartupValue) => unknown;
 
-/** A tree as plain values, each of which is evaluated only when it is read. */
-function viewOf(given: Node | undefined, scope: Scope, onLeaf: (leaf: Node) => unknown): unknown {
+/** A tree as plain values, each of which is evaluated only when it is read. `path` is its place, if it has one. */
+function viewOf(given: Node | undefined, scope: Scope, onLeaf: (leaf: Node) => unknown, path?: KeyPath): unknown {
   const node = given && scope.open(given);
+  if (path && node?.kind !== 'mapping') {
+    scope.noteRead(path);
+  }
   if (!node || isAbsent(node)) {
     return undefined;
   }
@@ -54,7 +57,7 @@ function viewOf(given: Node | undefined, scope: Scope, onLeaf: (leaf: Node) => u
   }
   const view = node.kind === 'list' ? [] : {};
   for (const [key, child] of childrenOf(node)) {
-    const get = (): unknown => viewOf(child, scope, onLeaf);
+    const get = (): unknown => viewOf(child, scope, onLeaf, path && [...path, key]);
     Object.defineProperty(view, key, { enumerable: true, configurable: true, get });
   }
   return view;
@@ -96,7 +99,7 @@ function call({ value, path, module, at }: Deferral, scope: Scope, standIn: Stan
     flags |= leaf.flags & Flag.Secret;
     return leaf.kind === 'startup' ? standIn(leaf) : toValue(leaf, 'live');
   };
-  const config = viewOf(scope.root(), scope, onLeaf);
+  const config = viewOf(scope.root(), scope, onLeaf, []);
   const original = value.derive.length > 1 ? originalOf(path, scope) : undefined;
   try {
     const run = withVariables(module, bakeableVariables(module.host), () =>

@@ -28,7 +28,7 @@ export function launcherLosses(folders: readonly Folder[], facts: PackageFacts):
     const dir = variables.get('NODE_CONFIG_DIR');
     const own = dir && folders[0] ? foldersIn(folders[0].host, dir) : [];
     const isOther = dir !== undefined && own.map(({ prefix }) => prefix).join() !== adopted;
-    const unread = ['NODE_CONFIG', 'NODE_CONFIG_PARSER'].filter((each) => variables.has(each));
+    const unread = ['NODE_CONFIG_PARSER'].filter((each) => variables.has(each));
     return [
       ...(isOther
         ? [

@@ -113,6 +113,7 @@ export function nodeConfigIn(folders: readonly Folder[], facts: PackageFacts): L
     environments: names.environments,
     from: ['NODE_CONFIG_ENV', 'NODE_ENV'],
     options: {},
+    settings: { overrides: 'NODE_CONFIG' },
     isServer: true,
     notes: notesOn(found, passed, names, facts),
     losses: [

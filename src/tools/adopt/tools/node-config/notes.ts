@@ -48,10 +48,7 @@ export function notesOn(
   if (passed.some(({ folder }) => folder.prefix !== '')) {
     notes.push(`Not taken for an environment's file: ${pathsOf(passed)}.`);
   }
-  return [
-    ...notes,
-    'NODE_CONFIG is not read. If a deployment sets it, map its keys in custom-environment-variables.',
-  ];
+  return notes;
 }
 
 /** Why a file's values are not all carried over, if they are not. */

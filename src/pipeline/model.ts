@@ -1,0 +1,108 @@
+// From a target's resolved variants to the model, which is all that `emit` is given.
+import { closeType } from '../base/startup/override-type.js';
+import { remember } from '../base/tree/memo.js';
+import { Flag, type Mapping, type Node, type Scope } from '../base/tree/node.js';
+import type { Params } from '../base/tree/params.js';
+import type { KeyPath } from '../base/tree/path.js';
+import { leavesOf } from '../base/tree/walk.js';
+import { pickType } from '../base/types/pick.js';
+import { childType, type Type } from '../base/types/type.js';
+import type { Model, OverridesModel, Variant } from '../stages/emit/model.js';
+import { choosesAtStartup, pickedPaths, type Target } from '../stages/project/project.js';
+import type { ResolverOptions } from '../stages/references/resolver.js';
+import { inferType } from '../stages/schema/infer.js';
+import { inferValidatedType } from '../stages/schema/standard/startup-types.js';
+import type { Plan } from './plan.js';
+import type { Session } from './session.js';
+import { traceReferences } from './trace-references.js';
+
+/** What a model needs of a `TargetRun`. */
+export interface ModelledRun {
+  readonly session: Session;
+  readonly target: Target;
+  readonly plan: Plan;
+  readonly active: Params;
+  readonly overlay: ModelledRun;
+  resolveInput(params: Params): Mapping | undefined;
+  finish(whole: Node): Mapping;
+  mix(params: Params): Mapping;
+  scope(mixed: Node, params: Params, tracing?: Pick<ResolverOptions, 'onRead'>): Scope;
+}
+
+const IS_CODE = 'is code, and cannot be overridden';
+const IS_TRANSFORMED =
+  'passes through a transform of the validator, so overriding it needs `validateAtStartup: true`';
+
+/** The keys that `load` could not give the value that a build would, each with the reason. */
+function listFixedKeys({ plan }: ModelledRun, { tree, input }: Variant): [string, string][] {
+  const leaves = tree.flags & Flag.Export ? [...leavesOf(input ?? tree)] : [];
+  const code = leaves.filter(([, node]) => node.flags & Flag.Export).map(([path]) => path);
+  const name = (reason: string) => (path: KeyPath): [string, string] => [path.join('.'), reason];
+  const transformed = input ? [] : (plan.schema?.listTransformedPaths() ?? []);
+  return [...code.map(name(IS_CODE)), ...transformed.map(name(IS_TRANSFORMED))];
+}
+
+function modelOverrides(run: ModelledRun, variants: readonly Variant[], type: Type): OverridesModel {
+  const base = run.target.base?.value ?? [];
+  const inputs = variants.flatMap(({ input }) => input ?? []);
+  const declared = base.reduce(childType, run.plan.schema?.type);
+  const closed =
+    inputs.length > 0
+      ? closeType(inferType(inputs, { declared, literals: false }), 'shape')
+      : closeType(type, 'all');
+  const describe = (variant: Variant): ReturnType<OverridesModel['describe']> => {
+    const { params, tree, input } = variant;
+    // A variant that is not among the committed ones has the `only` layers.
+    const own = variants.includes(variant) ? run : run.overlay;
+    const mixed = own.mix(params);
+    const openScope = (onRead: (path: KeyPath) => void): Scope => own.scope(mixed, params, { onRead });
+    const fixed = listFixedKeys(run, variant);
+    return {
+      ...traceReferences({ openScope, base, tree: input ?? tree }),
+      fixed: fixed.length > 0 ? Object.fromEntries(fixed) : undefined,
+    };
+  };
+  // Each form of module asks again.
+  const described = new Map<Variant, ReturnType<typeof describe>>();
+  return { type: closed, describe: (variant) => remember(described, variant, () => describe(variant)) };
+}
+
+/** The model of the committed variants. `withSharedTypes` gives a start-up key one type in all. */
+export function createModel(
+  run: ModelledRun,
+  resolvedTrees: ReadonlyMap<Params, Node>,
+  withSharedTypes: (tree: Mapping) => Mapping,
+): Model {
+  const { session, target, plan } = run;
+  const variants = Array.from(resolvedTrees, ([params, resolved]) => {
+    const input = run.resolveInput(params);
+    return {
+      params,
+      tree: withSharedTypes(run.finish(resolved)),
+      input: input && withSharedTypes(input),
+    };
+  });
+  const validator = plan.schema?.startupValidator?.toExport();
+  const declared = plan.schema?.declared;
+  const paths = pickedPaths(target);
+  const picked = declared && paths ? pickType(declared, paths) : declared;
+  const trees = variants.map(({ tree }) => tree);
+  const type =
+    validator && declared
+      ? inferValidatedType(trees, declared, validator)
+      : inferType(trees, { declared: picked, literals: target.literals });
+  return {
+    host: session.host,
+    report: session.log.report,
+    target,
+    variants,
+    active: variants.reduce((found, variant) => (variant.params === run.active ? variant : found)),
+    followsCurrent: choosesAtStartup(target),
+    validator,
+    type,
+    overrides: target.overrides && modelOverrides(run, variants, type),
+    ingredientType: () =>
+      inferType([...resolvedTrees.values()], { declared: plan.schema?.type, literals: false }),
+    helpers: session.extensions.helpers,
+  };
+}
