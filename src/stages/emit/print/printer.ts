@@ -51,6 +51,8 @@ interface Block {
   fn(view: unknown): string;
 }
 
+type BlockHelper = (this: unknown, ...args: unknown[]) => string;
+
 /** Prints statements in one dialect. A statement that the dialect lacks is the empty string. */
 export class Printer {
   readonly #dialect: Dialect;
@@ -134,11 +136,11 @@ export class Printer {
    */
   helpers(typesPath: string): Helpers {
     const { typed, commonJs } = this.#dialect;
-    const constant = (visibility: Constant['visibility']) =>
+    const constant = (visibility: Constant['visibility']): BlockHelper =>
       blockHelper(([name = ''], { type, cast }, content) =>
         this.constant({ name, visibility, type, cast, value: () => content().trimEnd() }),
       );
-    const callable = (visibility: FunctionDeclaration['visibility']) =>
+    const callable = (visibility: FunctionDeclaration['visibility']): BlockHelper =>
       blockHelper(([name = '', ...parameters], { generic, returns }, body) =>
         this.function({ name, visibility, generic, parameters, returns, body }),
       );
@@ -170,7 +172,7 @@ export class Printer {
 /** A helper that prints a statement. Its `doc` goes with it, so both may be left out together. */
 function blockHelper(
   print: (words: string[], options: Block['hash'], content: () => string) => string,
-): (this: unknown, ...args: unknown[]) => string {
+): BlockHelper {
   return function (...args) {
     const block = args.pop() as Block;
     const statement = print(args as string[], block.hash, () => block.fn(this));

@@ -27,11 +27,8 @@ function findDefinitions(box, imports, lines, file = 'use.ts') {
   return answers.map((answer) => {
     const [{ file: path, start, end }] = JSON.parse(answer).body.definitions;
     const name = relative(box.dir, path).replaceAll('\\', '/');
-    const text = box
-      .read(name)
-      .split('\n')
-      [start.line - 1].slice(start.offset - 1, end.offset - 1);
-    return `${name}:${start.line} ${text}`;
+    const line = box.read(name).split('\n')[start.line - 1];
+    return `${name}:${start.line} ${line.slice(start.offset - 1, end.offset - 1)}`;
   });
 }
 
