@@ -7,7 +7,7 @@ import { config as stagingEu } from "./variants/staging.eu.js";
 import { config as stagingUs } from "./variants/staging.us.js";
 import { config as prodEu } from "./variants/prod.eu.js";
 import { config as prodUs } from "./variants/prod.us.js";
-import { aString, anInteger, atLeast, atMost, before, build, choose, concat, finish, hideSecrets, keyText, keyValue, otherwise, secretFile, type Plan } from "./load-runtime.js";
+import { aString, anInteger, atLeast, atMost, before, build, choose, concat, finish, hideSecrets, keyText, keyValue, otherwise, secretFile, selectVariables, type Plan } from "./load-runtime.js";
 import type { Config, LoadedConfig, Params } from "./types.js";
 export type * from "./types.js";
 
@@ -55,5 +55,5 @@ const plans: unknown = {
 /** What `load` does, for any variant. */
 export function loadVariant(params: Params, env?: { readonly [name: string]: string | undefined }): LoadedConfig {
   const plan = build(plans, params) as Plan;
-  return finish(select(params), plan, env) as LoadedConfig;
+  return finish(select(params), plan, selectVariables("config", params, env)) as LoadedConfig;
 }

@@ -45,24 +45,6 @@ export function anInteger(...rules: Rule<number>[]): Type {
   return { check, read: (text) => check(parseInteger(text)) };
 }
 
-type Params = { readonly [name: string]: string };
-type Values = string | readonly string[];
-
-/** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
-type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
-
-function allows(wanted: Condition[string], value: string): boolean {
-  if (typeof wanted !== "object") return wanted === value;
-  return "not" in wanted ? !allows(wanted.not, value) : wanted.includes(value);
-}
-
-function holds(condition: Condition, params: Params): boolean {
-  for (const name in condition) {
-    if (!allows(condition[name], String(params[name]))) return false;
-  }
-  return true;
-}
-
 type Variables = { readonly [name: string]: unknown };
 
 /** What may be declared of a start-up key, beside its type and its fallback. */
@@ -220,6 +202,24 @@ export function finish(baked: object, plan: Plan, env?: object): unknown {
   throw new Error(["The configuration cannot be loaded:", ...problems].join("\n  "));
 }
 
+type Params = { readonly [name: string]: string };
+type Values = string | readonly string[];
+
+/** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
+type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
+
+function allows(wanted: Condition[string], value: string): boolean {
+  if (typeof wanted !== "object") return wanted === value;
+  return "not" in wanted ? !allows(wanted.not, value) : wanted.includes(value);
+}
+
+function holds(condition: Condition, params: Params): boolean {
+  for (const name in condition) {
+    if (!allows(condition[name], String(params[name]))) return false;
+  }
+  return true;
+}
+
 /** A value that goes before one of its baked siblings, and not after them all. */
 export function before(sibling: string, value: unknown): Formula {
   return Object.assign((run: Run) => evaluatePart(run, value), typeof value === "function" && value, {
@@ -263,6 +263,29 @@ export function atLeast(min: Numeric): Rule<Numeric> {
 
 export function atMost(max: Numeric): Rule<Numeric> {
   return (value) => (value > max ? `must be at most ${max}` : undefined);
+}
+
+/** What `prebake run` writes into PREBAKE_RUN. */
+interface RunValues {
+  /** The variables that it set for other packages, which do not hold for every variant. */
+  readonly added: Variables;
+  /** Each variant's own variables, from local layers and secret sources. */
+  readonly own: readonly { target: string; when: Params; values: Variables }[];
+}
+
+/** The variables as they are for one variant: `prebake run` may have set some for another. */
+export function selectVariables(target: string, params: object, given?: Variables): Variables {
+  const env = given ?? ambientVariables();
+  try {
+    const { added, own } = JSON.parse(String(env["PREBAKE_RUN"])) as RunValues;
+    const isOwn = (when: Params): boolean =>
+      Object.keys(when).every((name) => when[name] === String((params as Params)[name]));
+    const values = own.find((each) => each.target === target && isOwn(each.when))?.values;
+    const outside = Object.entries(env).filter(([name, text]) => added[name] !== text);
+    return { ...values, ...Object.fromEntries(outside) };
+  } catch {
+    return env; // It is not set, or Deno may not read it.
+  }
 }
 
 type NodeProcess = { getBuiltinModule(id: string): { readFileSync(path: string, as: string): string } };

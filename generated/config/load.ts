@@ -3,8 +3,8 @@
 /* eslint-disable */ /* eslint max-lines: [1, 3] -- keeps that directive in use */
 
 import type { LoadedConfig } from "./types.js";
-import { aString, anInteger, atLeast, atMost, before, concat, finish, hideSecrets, keyText, keyValue, redactValue, secretFile, type Plan } from "./load-runtime.js";
-import { config as baked } from "./index.js";
+import { aString, anInteger, atLeast, atMost, before, concat, finish, hideSecrets, keyText, keyValue, redactValue, secretFile, selectVariables, type Plan } from "./load-runtime.js";
+import { config as baked, params as params2 } from "./index.js";
 export type * from "./types.js";
 
 /** Which variable gives which key, and where it goes. */
@@ -28,7 +28,7 @@ const plan: Plan = {
  * It throws one error that lists every missing or bad variable.
  */
 export function load(env?: { readonly [name: string]: string | undefined }): LoadedConfig {
-  return finish(baked, plan, env) as LoadedConfig;
+  return finish(baked, plan, selectVariables("config", params2, env)) as LoadedConfig;
 }
 
 /** A copy of a loaded configuration, or of any part of it, with `<****>` for each secret. */

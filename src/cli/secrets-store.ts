@@ -33,6 +33,7 @@ export function secretsNames(host: Host): string[] {
 
 /** One secrets file, as the `secrets` commands read and change it. */
 export class SecretsStore {
+  readonly name: string;
   readonly path: string;
   readonly #host: Host;
   readonly #report: Report;
@@ -44,6 +45,7 @@ export class SecretsStore {
     if (own === undefined) {
       fail('usage', 'no package.json gives a name for the secrets', undefined, 'give `--name`');
     }
+    this.name = own;
     this.path = secretsPath(host, own);
     this.#host = host;
     this.#report = report;

@@ -26,6 +26,7 @@ import { pickNode } from '../base/types/pick.js';
 import { type Plan, planOf } from './plan.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
 import { type Outcome, replayed } from '../base/diagnostics/replay.js';
+import { dropForeignNames } from './layers/local-dotenv.js';
 import { type MixObserver, mixLayers } from './layers/mix-layers.js';
 import { prepareOverrides } from './live-overrides.js';
 import { DevValues } from './mistakes/dev-values.js';
@@ -40,6 +41,8 @@ type Opening =
       readonly session: Session;
       readonly target: Target;
       readonly settings: RunSettings;
+      /** A live run whose reading this one shares, and whose `only` layers reach every variant here. */
+      readonly origin?: TargetRun;
     }
   | { readonly kind: 'overlay'; readonly build: TargetRun };
 
@@ -71,6 +74,7 @@ export class TargetRun {
   /** Each variant's result, by its mixed tree: a watch or a retry that mixes the same tree resolves nothing again. */
   readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Resolved>>>();
   readonly #devValues: DevValues;
+  readonly #admitsEverywhere: boolean;
   #plan: Plan | undefined;
   #overrider: ((mixed: Mapping) => Mapping) | undefined;
   #overlay: TargetRun | undefined;
@@ -98,6 +102,7 @@ export class TargetRun {
     this.session = session;
     this.target = target;
     this.settings = settings;
+    this.#admitsEverywhere = opening.kind === 'live' && opening.origin !== undefined;
     if (opening.kind === 'overlay') {
       const { build } = opening;
       this.variants = build.variants;
@@ -110,7 +115,8 @@ export class TargetRun {
       const { given, choosing, args, lazy } = settings;
       this.variants = variantsOf(target, given, session.project.limits);
       this.choice = chooseVariant(target, this.variants, { ...choosing, given }, session.host);
-      this.reader = new LayerReader(session, target, { args, lazy, live: this.kind === 'live' });
+      const reading = { args, lazy, live: this.kind === 'live' };
+      this.reader = opening.origin?.reader ?? new LayerReader(session, target, reading);
       this.#sharedResults = new SharedResults();
       this.#devValues = new DevValues(this);
     }
@@ -126,6 +132,13 @@ export class TargetRun {
       return this;
     }
     return (this.#overlay ??= new TargetRun({ kind: 'overlay', build: this }));
+  }
+
+  /** A copy of a live run in which every variant has its `only` layers. Its diagnostics are discarded. */
+  inEveryVariant(): TargetRun {
+    const { target, settings } = this;
+    const session = this.session.quiet();
+    return new TargetRun({ kind: 'live', session, target, settings, origin: this });
   }
 
   get plan(): Plan {
@@ -167,7 +180,8 @@ export class TargetRun {
     const outcomes = remember(this.#outcomes, mixed, () => new Map<Params, Outcome<Resolved>>());
     return replayed(outcomes, params, report, (own) => {
       const scope = this.scope(mixed, params); // schema (conform), startup
-      const all = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
+      const whole = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
+      const all = dropForeignNames(whole, layers, this.plan);
       const resolved = schema?.startupValidator
         ? schema.dropLackingNames(all, listDotenvNames(layers, this.target.base?.value ?? []))
         : all;
@@ -198,7 +212,11 @@ export class TargetRun {
   }
 
   /** A mixed tree, ready to be evaluated bit by bit. */
-  scope(mixed: Node, params: Params, tracing?: Pick<ResolverOptions, 'trace' | 'onRead'>): Resolver {
+  scope(
+    mixed: Node,
+    params: Params,
+    tracing?: Pick<ResolverOptions, 'trace' | 'onRead'>,
+  ): Resolver {
     const { schema, startup } = this.plan;
     return new Resolver(startup.open(schema?.conform(mixed) ?? mixed), {
       params,
@@ -279,7 +297,8 @@ export class TargetRun {
   /** The values of `only` whose ingredients a variant takes. */
   admitted(params: Params): readonly Only[] {
     const takesOnlyLayers = this.kind === 'live' || this.kind === 'overlay';
-    return takesOnlyLayers && params === this.active ? (this.settings.only ?? ['local']) : [];
+    const isReached = params === this.active || this.#admitsEverywhere;
+    return takesOnlyLayers && isReached ? (this.settings.only ?? ['local']) : [];
   }
 
   /** What a variant selects, less the secret sources in a build. */

@@ -19,6 +19,11 @@ export function sopsTypeOf(node: Node): string | undefined {
   return match ? (match[1] ?? 'str') : undefined;
 }
 
+/** Whether a variable's text is a value that SOPS or dotenvx has encrypted. */
+export function isCiphertextValue(text: string): boolean {
+  return SOPS_VALUE.test(text) || DOTENVX_VALUE.test(text);
+}
+
 function isCiphertext(node: Node): boolean {
   const isDotenvx =
     node.source.format === 'env' &&

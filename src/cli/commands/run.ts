@@ -1,16 +1,24 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
-import { fail, failFrom } from '../../base/diagnostics/problem.js';
+import { Log } from '../../base/diagnostics/log.js';
+import { fail, failFrom, messageOf } from '../../base/diagnostics/problem.js';
 import { codeOf } from '../../base/host/files/files.js';
 import type { Variables } from '../../base/host/host.js';
 import { launchOf, UNSAFE_FOR_BATCH } from '../../base/host/processes/launch.js';
 import { settle } from '../../base/host/pending.js';
-import { targetsNamed } from '../../pipeline/open-project.js';
-import { outputsToServe, unwrittenModules, writeStandIns } from '../../tools/run/stand-ins.js';
-import { choosingVariables, startupVariables } from '../../tools/run/startup-variables.js';
+import { locateProject, openProject, targetsNamed } from '../../pipeline/open-project.js';
+import {
+  buildServedOutputs,
+  needsStandIns,
+  StandIns,
+  unwrittenModules,
+} from '../../tools/run/stand-ins.js';
+import { findCommandVariables } from '../../tools/run/command-variables.js';
 import { TargetRun } from '../../pipeline/target-run.js';
+import type { Params } from '../../base/tree/params.js';
+import type { TargetOutput } from '../../stages/output/target-output.js';
 import { checkNames } from '../../stages/project/variants.js';
-import type { Define } from '../cli.js';
+import type { Cli, Define } from '../cli.js';
 import { examples, targetsArgument } from '../definitions.js';
 import { splitWords } from '../words.js';
 
@@ -66,6 +74,21 @@ function endAlike([status, signal]: Ending): void {
   }
 }
 
+/** The stand-ins for the project as it is now. A mistake in it must not end the command. */
+async function rebuildOutputs(
+  cli: Cli,
+  names: readonly string[],
+  given: Params,
+): Promise<TargetOutput[] | undefined> {
+  const log = new Log();
+  try {
+    return await buildServedOutputs(openProject(locateProject(cli.openOptions), log), names, given);
+  } catch (thrown) {
+    cli.stderr.line(`${messageOf(log.toError(thrown))}\nThe command keeps the values that it had.`);
+    return undefined;
+  }
+}
+
 export const define: Define = (command, cli) => {
   command
     .description('Run a command with the start-up variables set, and with the local layers')
@@ -86,30 +109,17 @@ export const define: Define = (command, cli) => {
       const targets = targetsNamed(session.project, names);
       checkNames(targets, params);
       const runs = targets.map((target) => TargetRun.live(session, target, { given: params }));
-      const variables = await settle(() => runs.flatMap(startupVariables));
-      cli.log.stopIfFailed();
-      const outputs = await settle(outputsToServe(runs));
+      const variables = await settle(() => findCommandVariables(runs, session.host.env));
+      const served = runs.filter(needsStandIns).map(({ target }) => target.name);
+      const outputs = await buildServedOutputs(session, served, params);
       unwrittenModules(session.host, outputs).forEach(cli.log.report);
       cli.log.stopIfFailed();
       cli.flush();
-      const unusable = variables.find(([, text]) => text.includes('\0'));
-      if (unusable) {
-        fail(
-          'start-up-key',
-          `the value for ${unusable[0]} holds a NUL character, which no variable can`,
-        );
-      }
-      // Only `process.env` itself knows that names on Windows have no case.
-      // An empty variable that is its key's value is among `variables` as it is.
-      const unset = variables.filter(([name]) => !process.env[name]);
-      const env: Record<string, string | undefined> = {
-        ...process.env,
-        ...Object.fromEntries(unset.reverse()),
-        ...Object.fromEntries(runs.flatMap(choosingVariables)),
-      };
-      const standIns = outputs.length > 0 ? writeStandIns(session.host, outputs) : undefined;
+      const env: Record<string, string | undefined> = { ...process.env, ...variables };
+      const standIns = outputs.length > 0 ? new StandIns(session.host, outputs) : undefined;
       if (standIns) {
         env.NODE_OPTIONS = `${standIns.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
+        standIns.followGen(() => rebuildOutputs(cli, served, params));
       }
       endAlike(await runCommand(cli.args, env).finally(() => standIns?.remove()));
     });

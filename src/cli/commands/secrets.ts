@@ -1,16 +1,22 @@
 import type { Command } from 'commander';
-import { fail } from '../../base/diagnostics/problem.js';
+import { Log } from '../../base/diagnostics/log.js';
+import { asAdvice, attempt, fail, ignore, warning } from '../../base/diagnostics/problem.js';
 import { named, Source } from '../../base/diagnostics/source.js';
 import { nearest } from '../../base/diagnostics/wording.js';
 import { decode } from '../../base/host/files/decode.js';
 import type { Host } from '../../base/host/host.js';
-import { locateProject } from '../../pipeline/open-project.js';
+import { packageName } from '../../base/host/files/secrets-file.js';
+import { Waits } from '../../base/host/pending.js';
+import { locateProject, openProject } from '../../pipeline/open-project.js';
+import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import { ONLY } from '../../stages/recipe/ingredient.js';
 import { splitName } from '../../base/tree/typed-key.js';
 import { literal } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath, toPath } from '../../base/tree/path.js';
 import { toJson, toValue } from '../../base/tree/value.js';
-import { leavesOf } from '../../base/tree/walk.js';
+import { childOf, leavesOf } from '../../base/tree/walk.js';
 import type { Cli, Define } from '../cli.js';
 import { examples, jsonOption } from '../definitions.js';
 import { secretsNames, SecretsStore } from '../secrets-store.js';
@@ -55,6 +61,42 @@ function secretAt(store: SecretsStore, key: string): Node {
   const hint =
     meant === undefined ? '`prebake secrets show` lists them' : `did you mean \`${meant}\`?`;
   return fail('missing-key', `there is no secret \`${key}\``, undefined, hint);
+}
+
+/** Whether some variant's recipe names the store. */
+function isStoreRead(session: Session, { name }: SecretsStore): boolean {
+  const ownName = packageName(session.host);
+  return session.project.targets.some((target) => {
+    const { reader, variants } = TargetRun.build(session, target, { given: {} });
+    variants.forEach((params) => reader.select(params, ignore, ONLY));
+    // Every entry counts, whatever its conditions: a target may declare no parameters.
+    const written = reader
+      .recipesRead()
+      .flatMap((entries) => entries.flatMap(({ ingredients }) => ingredients));
+    return written.some((ingredient) => {
+      const given = childOf(ingredient, 'userSecrets');
+      const value = given?.kind === 'scalar' ? given.value : false;
+      const named = value === true ? ownName : String(value);
+      return named === name || named?.includes('{');
+    });
+  });
+}
+
+/** A store that no recipe reads is advice only: a program may read it through the library. */
+function warnIfUnread(cli: Cli, store: SecretsStore): void {
+  const located = locateProject(cli.openOptions);
+  const mayBeRead =
+    located.file === undefined ||
+    new Waits().attempt(() =>
+      attempt(ignore, () => isStoreRead(openProject(located, new Log()), store)),
+    );
+  if (mayBeRead === false) {
+    const value = store.name === packageName(located.host) ? 'true' : store.name;
+    const hint = `add the ingredient \`{ userSecrets: ${value} }\` to one`;
+    cli.log.report(
+      asAdvice(warning('unused-file', 'no recipe reads these secrets', undefined, hint)),
+    );
+  }
 }
 
 export const define: Define = (command, cli) => {
@@ -104,6 +146,7 @@ export const define: Define = (command, cli) => {
       const own = store().load();
       own.set(pathOf(own, key), literal(text, named('the command line')));
       save(own, `Set \`${key}\` in`);
+      warnIfUnread(cli, own);
     });
 
   verb('set-many', 'Store the values of a JSON object', 'set-many --file secrets.json')
@@ -117,6 +160,7 @@ export const define: Define = (command, cli) => {
       const own = store().load();
       own.merge(source);
       save(own, 'Stored them in');
+      warnIfUnread(cli, own);
     });
 
   verb('get <key>', 'Print one secret', 'get db.password').action((key: string) => {

@@ -1,38 +1,47 @@
 import { printable } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
-import type { Variables } from '../../base/host/host.js';
 import { settle } from '../../base/host/pending.js';
 import { showParams } from '../../base/tree/params.js';
-import { toValue } from '../../base/tree/value.js';
 import { targetsNamed } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { checkNames } from '../../stages/project/variants.js';
-import { type Verdict, verifier } from '../../tools/verify/verify.js';
+import { createDeployment, type Deployment } from '../../tools/verify/deployment.js';
+import { readDeploymentFiles } from '../../tools/verify/read-files.js';
+import { prepareVerify, type Verdict } from '../../tools/verify/verify.js';
 import type { Define } from '../cli.js';
 import { collect, examples, jsonOption, targetsArgument } from '../definitions.js';
 import { splitWords } from '../words.js';
 
-/** The variables of dotenv files, with no references worked out. A later file wins. */
-function readVariables({ host, documents, log }: Session, files: readonly string[]): Variables {
-  const options = { format: 'env', dialect: 'dotenv', secret: true } as const;
-  const trees = files.flatMap((file) => {
-    const path = host.locate(file, host.cwd);
-    return documents.readFile(path, undefined, options, log.report) ?? host.missing(path);
-  });
-  return Object.fromEntries(
-    trees.flatMap(({ tree }) => Object.entries(toValue(tree, 'data') as Variables)),
-  );
+interface Options {
+  readonly fromFile?: string[];
+  readonly container?: string;
 }
 
-function show({ target, params, problems }: Verdict): string[] {
+function readDeployment(session: Session, { fromFile, container }: Options): Deployment {
+  if (fromFile || container !== undefined) {
+    return readDeploymentFiles(session, fromFile ?? [], container);
+  }
+  const variables = Object.entries(session.host.env);
+  return createDeployment(variables.map(([name, text = '']) => [name, text]));
+}
+
+function summarize({ problems, notes }: Verdict): string {
+  if (problems.length > 0) {
+    return count(problems.length, 'problem');
+  }
+  return notes.length > 0
+    ? `no problems, but ${count(notes.length, 'note')}`
+    : 'the environment variables are in order';
+}
+
+function show(verdict: Verdict): string[] {
+  const { target, params, problems, notes } = verdict;
   const variant = Object.keys(params).length > 0 ? ` (${showParams(params)})` : '';
-  const verdict =
-    problems.length > 0
-      ? `${count(problems.length, 'problem')}`
-      : 'the environment variables are in order';
-  return [`${target}${variant}: ${verdict}`, ...problems.map((problem) => `  ${problem}`)].map(
-    printable,
-  );
+  return [
+    `${target}${variant}: ${summarize(verdict)}`,
+    ...problems.map((problem) => `  ${problem}`),
+    ...notes.map((note) => `  note: ${note}`),
+  ].map(printable);
 }
 
 export const define: Define = (command, cli) => {
@@ -41,21 +50,30 @@ export const define: Define = (command, cli) => {
     .addArgument(targetsArgument('parameters'))
     .option(
       '--from-file <file>',
-      'read the environment variables from this dotenv file, not from this process',
+      'read the environment variables from this dotenv, Kubernetes or Compose file, not from this process',
       collect,
     )
+    .option('--container <name>', 'the container or service, if the files have several')
     .addOption(jsonOption())
-    .addHelpText('after', examples('verify env=prod', 'verify --from-file live.env env=prod'))
-    .action(async (words: string[], { fromFile }: { fromFile?: string[] }) => {
+    .addHelpText(
+      'after',
+      examples(
+        'verify env=prod',
+        'verify --from-file live.env',
+        'verify --from-file compose.yaml --container shop',
+      ),
+    )
+    .action(async (words: string[], options: Options) => {
       const session = cli.openProject();
       const { names, params } = splitWords(words);
       const targets = targetsNamed(session.project, names);
       checkNames(targets, params);
-      const variables = fromFile ? readVariables(session, fromFile) : session.host.env;
-      const verdicts = await settle(verifier(session, targets, { variables, given: params }));
+      const deployment = readDeployment(session, options);
+      const verdicts = await settle(prepareVerify(session, targets, deployment, params));
       const ok = verdicts.every(({ problems }) => problems.length === 0);
+      const isQuiet = ok && verdicts.every(({ notes }) => notes.length === 0);
       const lines = verdicts.flatMap(show);
-      cli.result({ ok, targets: verdicts }, () => (ok ? cli.info(...lines) : lines));
+      cli.result({ ok, targets: verdicts }, () => (isQuiet ? cli.info(...lines) : lines));
       if (!ok) {
         process.exitCode = 1;
       }

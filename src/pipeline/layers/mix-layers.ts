@@ -9,6 +9,7 @@ import type { Target } from '../../stages/project/project.js';
 import { resolveEarly } from '../../stages/references/resolve-early.js';
 import type { Resolver } from '../../stages/references/resolver.js';
 import type { Plan } from '../plan.js';
+import { copyLinesToKeys } from './local-dotenv.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
 /** Told of each layer's values, and of the tree before and after it. */
@@ -88,8 +89,10 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: Mixing): Mappin
     if (!values) {
       return;
     }
-    const tree = startup.hide(values, layer.options);
-    const own = isAboveFirst ? report : without('new-key', report);
+    const { isLocalDotenv } = layer.options;
+    const placed = isLocalDotenv ? copyLinesToKeys(values, mixing.plan) : values;
+    const tree = startup.hide(placed, layer.options);
+    const own = isAboveFirst && !isLocalDotenv ? report : without('new-key', report);
     const isShared = i < SHARED_LAYERS || onLayer !== undefined;
     const after = withinLimits(
       layer.mixer.mix(mixed, tree, {

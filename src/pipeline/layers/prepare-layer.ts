@@ -79,12 +79,14 @@ export function prepareLayer(
 ): ReadyLayer | undefined {
   const { language, ingredient, secret } = preparation;
   const at = ingredient?.fields.path('at') ?? [];
+  const isDotenv = typeof layer.tree === 'object' && layer.tree.source.format === 'env' && !secret;
   const options: MixOptions = {
     ...layer.defaults,
     ...preparation.options,
     ...ingredient?.options,
     spelling: layer.spelling,
     namesVariables: layer.namesVariables,
+    isLocalDotenv: ingredient?.only === 'local' && isDotenv && at.length === 0,
     placed: at.length,
   };
   const from: KeyPath = ingredient?.fields.path('from') ?? [];

@@ -5,7 +5,11 @@ import { looseKey } from '../../base/tree/path.js';
 import { isNamedByDotenv } from '../../base/tree/walk.js';
 import { optionsOf, type Type } from '../../base/types/type.js';
 
-export type Spelling = Pick<LayerOptions, 'keyCase'> & Pick<Layer, 'spelling' | 'namesVariables'>;
+export type Spelling = Pick<LayerOptions, 'keyCase'> &
+  Pick<Layer, 'spelling' | 'namesVariables'> & {
+    /** Set for a .env file with `only: local`, whose names are variables and need not be keys. */
+    readonly isLocalDotenv?: boolean | undefined;
+  };
 
 export function isExact({ keyCase = 'exact', spelling }: Spelling): boolean {
   return keyCase === 'exact' && spelling === undefined;

@@ -93,7 +93,10 @@ export class StartupKeys {
     this.#hasSecretTags = layers.some(({ flags }) => flags & Flag.Secret);
     this.#secrecy = { type: options.type, tags, holders, guessed };
     const { base, overridesVariable } = options;
-    this.#variables = new Variables({ ...this.#secrecy, layers, base, overridesVariable }, options.host);
+    this.#variables = new Variables(
+      { ...this.#secrecy, layers, base, overridesVariable },
+      options.host,
+    );
   }
 
   /** Whether a tag, or any target that was baked so far, has declared a secret. */
@@ -113,6 +116,11 @@ export class StartupKeys {
       );
       return this.#variables.withoutSecrets(set);
     });
+  }
+
+  /** The keys that have a variable, other than the top-level key of that very name. */
+  findOtherKeys(name: string): KeyPath[] {
+    return this.#variables.findOtherKeys(name);
   }
 
   /** A mixed tree in which each start-up key stands open, or has its variable's value. */

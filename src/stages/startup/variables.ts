@@ -125,12 +125,14 @@ function namedSecrets({ holders, layers, overridesVariable }: Declarations): Dec
     .flatMap((type) => [type, ...partsOf(type)])
     .flatMap(({ properties, each }) => [...(properties?.values() ?? []), each])
     .flatMap((property) => (property?.secret && listNamed(property)) || []);
-  return [...inSchema, ...layers.flatMap(inTags), ...[overridesVariable ?? []].flat()].map((env) => ({
-    path: undefined,
-    env,
-    secret: true,
-    required: false,
-  }));
+  return [...inSchema, ...layers.flatMap(inTags), ...[overridesVariable ?? []].flat()].map(
+    (env) => ({
+      path: undefined,
+      env,
+      secret: true,
+      required: false,
+    }),
+  );
 }
 
 function without(tree: Mapping, [key, ...rest]: KeyPath): Mapping {
@@ -174,6 +176,12 @@ export class Variables {
     const names = key.secret ? listVariables(key).map((name) => `${name}_FILE`) : [];
     const files = names.filter((name) => !this.#keys.has(name));
     return files.length > 0 ? { ...key, files } : key;
+  }
+
+  /** The keys that have a variable, other than the top-level key of that very name. */
+  findOtherKeys(name: string): KeyPath[] {
+    const paths = (this.#keys.get(name) ?? []).flatMap(({ path }) => (path ? [path] : []));
+    return paths.filter((path) => path.length > 1 || path[0] !== name);
   }
 
   /** Moves each value that is named as a key's variable to that key: `DB_PASSWORD` to `db.password`. */

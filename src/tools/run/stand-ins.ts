@@ -6,10 +6,15 @@ import { dirname, join, relative } from 'node:path';
 import hookTemplate from '../../../templates/run-hook.hbs';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
+import { peekAt } from '../../base/host/files/files.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
 import { writeAtomically } from '../../base/host/files/write-atomically.js';
+import { settle } from '../../base/host/pending.js';
+import { remember } from '../../base/tree/memo.js';
+import type { Params } from '../../base/tree/params.js';
 import { buildModels, outputOf } from '../../pipeline/build.js';
 import { overlaidEverywhere, overlayOf } from '../../pipeline/overlay.js';
+import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { render } from '../../stages/emit/render.js';
 import { Disk } from '../../stages/output/disk.js';
@@ -17,7 +22,7 @@ import type { TargetOutput } from '../../stages/output/target-output.js';
 import { variantOnDisk } from '../../stages/output/variant-on-disk.js';
 
 /** Whether the generated modules would give the command other values than the live run has. */
-function needsStandIns(live: TargetRun): boolean {
+export function needsStandIns(live: TargetRun): boolean {
   const { session, target, variants, active } = live;
   if (overlayOf(live).length > 0) {
     return true;
@@ -28,14 +33,16 @@ function needsStandIns(live: TargetRun): boolean {
   return held !== undefined && held !== active;
 }
 
-/** The output of each target that needs stand-ins. It is built as `gen` builds it, so it holds no secret. */
-export function outputsToServe(liveRuns: readonly TargetRun[]): () => TargetOutput[] {
-  const runs = liveRuns
-    .filter(needsStandIns)
-    .map(({ session, target, settings: { given } }) =>
-      TargetRun.build(session, target, { given, only: ['local'] }),
-    );
-  return () => buildModels(runs).map((model) => outputOf(overlaidEverywhere(model)));
+/** The output with the local layers. It is built as `gen` builds it, so it holds no secret. */
+export async function buildServedOutputs(
+  session: Session,
+  names: readonly string[],
+  given: Params,
+): Promise<TargetOutput[]> {
+  const runs = session.project.targets
+    .filter(({ name }) => names.includes(name))
+    .map((target) => TargetRun.build(session, target, { given, only: ['local'] }));
+  return settle(() => buildModels(runs).map((model) => outputOf(overlaidEverywhere(model))));
 }
 
 /** The `package.json` that makes a stand-in the same kind of module as its original. */
@@ -70,37 +77,90 @@ export function unwrittenModules(host: Host, outputs: readonly TargetOutput[]): 
   });
 }
 
-export interface StandIns {
-  /** To add to `NODE_OPTIONS`. */
-  readonly nodeOptions: string;
-  remove(): void;
+/** In milliseconds: how often to look for a `gen`, and how long a program may wait for the stand-ins. */
+const [POLL_INTERVAL, LONGEST_WAIT] = [200, 30_000];
+
+/** The hook works this out in the same way. */
+function stampFile(path: string): string {
+  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  return `${stats?.size} ${stats?.mtimeMs}`;
 }
 
-export function writeStandIns(host: Host, outputs: readonly TargetOutput[]): StandIns {
-  const disk = new Disk(host);
-  const folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'prebake-run-')));
-  const write = (name: string, text: string): string => {
-    const path = join(folder, name);
-    fs.mkdirSync(dirname(path), { recursive: true });
-    writeAtomically(path, text);
-    return path;
-  };
-  const pairs: [original: string, standIn: string][] = [];
-  for (const { target, files } of outputs) {
-    write(join(target.name, 'package.json'), packageFor(disk, target.out));
-    for (const { path, text } of files) {
-      if (isInside(target.out, path) && isModule(path) && disk.text(path) !== text) {
-        pairs.push([
-          disk.real(path),
-          write(join(target.name, relative(target.out, path)), unchecked(path, text)),
-        ]);
+/** The stand-ins of one command, which follow each `gen` for as long as it runs. */
+export class StandIns {
+  /** To add to `NODE_OPTIONS`. */
+  readonly nodeOptions: string;
+  readonly #host: Host;
+  readonly #folder: string;
+  /** Each stand-in's path, by the real path of its original. */
+  readonly #pairs = new Map<string, string>();
+  /** The stamp of each generated module when the stand-ins were made. */
+  #stamps = new Map<string, string>();
+  #timer: NodeJS.Timeout | undefined;
+  #isRemoved = false;
+
+  constructor(host: Host, outputs: readonly TargetOutput[]) {
+    this.#host = host;
+    this.#folder = fs.realpathSync.native(fs.mkdtempSync(join(tmpdir(), 'prebake-run-')));
+    this.#update(outputs);
+    const hook = this.#write('hook.cjs', render(hookTemplate, { longestWait: LONGEST_WAIT }));
+    // `--import` would send the program's entry to the ES module loader, which ts-node's own hook does not serve.
+    this.nodeOptions = `--require ${JSON.stringify(hook)}`;
+  }
+
+  /** Calls `rebuild` whenever a generated module has changed. If it gives nothing, the stand-ins stay. */
+  followGen(rebuild: () => Promise<readonly TargetOutput[] | undefined>): void {
+    const look = async (): Promise<void> => {
+      const now = new Map(Array.from(this.#stamps.keys(), (path) => [path, stampFile(path)]));
+      const hasChanged = [...now].some(([path, stamp]) => this.#stamps.get(path) !== stamp);
+      const outputs = hasChanged ? await rebuild() : undefined;
+      if (this.#isRemoved) {
+        return;
+      }
+      if (hasChanged) {
+        // These are from before the rebuild, so a `gen` that came during it causes another.
+        this.#stamps = now;
+        this.#update(outputs ?? []);
+      }
+      this.followGen(rebuild);
+    };
+    this.#timer = setTimeout(() => void look(), POLL_INTERVAL);
+  }
+
+  remove(): void {
+    this.#isRemoved = true;
+    clearTimeout(this.#timer);
+    fs.rmSync(this.#folder, { recursive: true, force: true });
+  }
+
+  #update(outputs: readonly TargetOutput[]): void {
+    const disk = new Disk(this.#host);
+    for (const { target, files } of outputs) {
+      this.#write(join(target.name, 'package.json'), packageFor(disk, target.out));
+      const modules = files.filter(({ path }) => isInside(target.out, path) && isModule(path));
+      for (const { path, text } of modules) {
+        const original = disk.real(path);
+        remember(this.#stamps, original, () => stampFile(original));
+        // `node --watch` watches the stand-in that it has loaded, so that one must follow too.
+        if (disk.text(path) !== text || this.#pairs.has(original)) {
+          const name = join(target.name, relative(target.out, path));
+          this.#pairs.set(original, this.#write(name, unchecked(path, text)));
+        }
       }
     }
+    this.#write(
+      'state.json',
+      JSON.stringify({ pairs: [...this.#pairs], stamps: [...this.#stamps] }),
+    );
   }
-  const hook = write('hook.cjs', render(hookTemplate, { pairs: JSON.stringify(pairs) }));
-  return {
-    // `--import` would send the program's entry to the ES module loader, which ts-node's own hook does not serve.
-    nodeOptions: `--require ${JSON.stringify(hook)}`,
-    remove: () => fs.rmSync(folder, { recursive: true, force: true }),
-  };
+
+  /** A file that is right already is left alone, so that a watcher does not start the program again. */
+  #write(name: string, text: string): string {
+    const path = join(this.#folder, name);
+    if (peekAt(path) !== text) {
+      fs.mkdirSync(dirname(path), { recursive: true });
+      writeAtomically(path, text);
+    }
+    return path;
+  }
 }

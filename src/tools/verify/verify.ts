@@ -1,86 +1,154 @@
 // Tries a deployment's variables with the very code that the generated `load` runs.
-import type { Variables } from '../../base/host/host.js';
+import { isLoopback } from '../../base/host/network/loopback.js';
+import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
+import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
 import type { Params } from '../../base/tree/params.js';
 import { toValue } from '../../base/tree/value.js';
 import { buildModels } from '../../pipeline/build.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { readParameterVariable } from '../../runtime/choice.js';
-import { tryVariables } from '../../runtime/load.js';
+import {
+  describeKey,
+  FAILED,
+  findVariable,
+  type Key,
+  keyValue,
+  listVariables,
+  type Plan,
+  startRun,
+  tryVariables,
+} from '../../runtime/load.js';
+import { listDeploymentVariables } from '../../stages/emit/load/deployment-variables.js';
 import { planOf } from '../../stages/emit/load/plan.js';
 import type { Model } from '../../stages/emit/model.js';
 import { emits } from '../../stages/emit/modules/facts.js';
-import type { Parameter, Target } from '../../stages/project/project.js';
+import type { Target } from '../../stages/project/project.js';
+import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
+import { describeNearMisses } from './near-misses.js';
+import { type Findings, verifyChoice } from './verify-choice.js';
 
-export interface Verdict {
+export interface Verdict extends Findings {
   readonly target: string;
   readonly params: Params;
-  /** One sentence for each missing or bad variable. None repeats a value. */
-  readonly problems: readonly string[];
 }
 
-export interface Deployment {
-  readonly variables: Variables;
-  /** The parameters of the command line. They win over the variables. */
-  readonly given: Params;
+/** The variables for `load`. One from elsewhere has a text that is never read. */
+function toEnv({ variables }: Deployment): Record<string, string> {
+  return Object.fromEntries(Array.from(variables, ([name, value]) => [name, value.toString()]));
 }
 
-/** What is wrong with the variable of a parameter. Only `current` cannot start without one. */
-function problemOf(
-  parameter: Parameter,
-  target: Target,
-  { variables, given }: Deployment,
-): string | undefined {
-  const { name, from, values } = parameter;
-  const isRead = emits(target, 'current');
-  const named = readParameterVariable(parameter, (variable) => variables[variable]);
-  if (named) {
-    const isBad = !values.includes(named.value) && (isRead || !(name in given));
-    return isBad
-      ? `${named.variable} (the parameter ${name}) must be one of: ${values.join(', ')}`
-      : undefined;
-  }
-  const isNeeded =
-    isRead &&
-    variables.NODE_ENV === 'production' &&
-    values.length > 1 &&
-    parameter.default === undefined;
-  return isNeeded ? `${from.join(' or ')} (the parameter ${name}) is not set` : undefined;
-}
-
-/** The run of the variant that the deployment chooses. Where nothing does, a build for release decides. */
-function runFor(session: Session, target: Target, { variables, given }: Deployment): TargetRun {
-  const named = target.params.flatMap((parameter) => {
-    const { value = '' } = readParameterVariable(parameter, (name) => variables[name]) ?? {};
-    return parameter.values.includes(value) ? [[parameter.name, value] as const] : [];
-  });
-  const choosing = {
-    isRelease: !emits(target, 'current') || variables.NODE_ENV === 'production',
-    ignoredVariables: target.params.flatMap(({ from }) => from),
+/** A plan in which `load` passes over each key whose value we cannot see, and over what is made from it. */
+function skipUnknownKeys(plan: Plan, deployment: Deployment): Plan {
+  const run = startRun(plan, toEnv(deployment));
+  const skipIfUnknown = (key: Key): Key => {
+    const variable = findVariable(run, key);
+    if (!variable) {
+      return deployment.unseen.length > 0 ? { ...key, fallback: () => FAILED } : key;
+    }
+    const isUnknown = deployment.variables.get(variable.name) === FROM_ELSEWHERE;
+    return isUnknown ? { ...key, reader: { read: () => ({ value: FAILED }) } } : key;
   };
-  return TargetRun.build(session, target, {
-    given: { ...Object.fromEntries(named), ...given },
-    choosing,
-  });
+  const keys = Object.entries(plan.keys).map(([name, key]) => [name, skipIfUnknown(key)] as const);
+  return { ...plan, keys: Object.fromEntries(keys) };
 }
 
-function verdictOf(model: Model, deployment: Deployment): Verdict {
+/** The variables that the variant reads and that hold ciphertext, which `load` would take for a value. */
+function findEncrypted({ target, active }: Model, { variables }: Deployment): string[] {
+  const read = listDeploymentVariables(target, active.tree).flatMap(({ names }) =>
+    names.filter((name) => variables.get(name)).slice(0, 1),
+  );
+  return [...new Set(read)].filter((name) => isCiphertextValue(String(variables.get(name))));
+}
+
+function holdsLoopback(value: unknown): boolean {
+  if (typeof value === 'object' && value !== null) {
+    return Object.values(value).some(holdsLoopback);
+  }
+  return typeof value === 'string' && isLoopback(value);
+}
+
+function isProduction({ target, active }: Model, { variables }: Deployment): boolean {
+  if (findStageParameters(target).length > 0) {
+    return isProductionVariant(target, active.params);
+  }
+  const stages = [...Object.values(active.params), variables.get('NODE_ENV')];
+  return stages.some((stage) => stage === 'prod' || stage === 'production');
+}
+
+function describeLoopbacks(plan: Plan, env: object): string[] {
+  const run = startRun(plan, env);
+  return Object.entries(plan.keys)
+    .filter(([name, key]) => !findVariable(run, key) && holdsLoopback(keyValue(name)(run)))
+    .map(([name, key]) => {
+      const subject = describeKey(listVariables(key).join(' or '), name);
+      return `${subject} is not set, so production falls back on the local machine`;
+    });
+}
+
+/** `known` has every variable that some target or variant reads. */
+function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>): Findings {
   const { target, active } = model;
-  const plan = planOf(model, active);
-  const config = toValue(active.tree, 'data') as object;
-  const problems = [
-    ...target.params.flatMap((parameter) => problemOf(parameter, target, deployment) ?? []),
-    ...tryVariables(config, plan, deployment.variables).problems,
-  ];
-  return { target: target.name, params: active.params, problems };
+  const encrypted = findEncrypted(model, given);
+  const hidden = encrypted.map((name) => [name, FROM_ELSEWHERE] as const);
+  const deployment = { ...given, variables: new Map([...given.variables, ...hidden]) };
+  const plan = skipUnknownKeys(planOf(model, active), deployment);
+  const env = toEnv(deployment);
+  const { problems } = tryVariables(toValue(active.tree, 'data') as object, plan, env);
+  const unread = Object.keys(env).filter((name) => !known.has(name));
+  const unset = listDeploymentVariables(target, active.tree).filter(({ names }) =>
+    names.every((name) => !deployment.variables.has(name)),
+  );
+  return {
+    problems: [
+      ...encrypted.map((name) => `${name} holds ciphertext: decrypt it first`),
+      ...problems,
+    ],
+    notes: [
+      ...describeNearMisses(unread, unset),
+      ...(isProduction(model, deployment) ? describeLoopbacks(plan, env) : []),
+    ],
+  };
 }
 
-/** Makes the step that tries each target. As `gen`, it reads no secret source, and it may have to wait. */
-export function verifier(
+function listKnownVariables(models: readonly Model[]): Set<string> {
+  const read = models.flatMap(({ target, variants }) =>
+    variants.flatMap(({ tree }) => listDeploymentVariables(target, tree)),
+  );
+  return new Set(['NODE_ENV', ...read.flatMap(({ names }) => names)]);
+}
+
+/**
+ * Makes the step that tries each target. `given` has the parameters of the command line. As `gen`,
+ * the step reads no secret source, and it may have to wait.
+ */
+export function prepareVerify(
   session: Session,
   targets: readonly Target[],
   deployment: Deployment,
+  given: Params,
 ): () => Verdict[] {
-  const runs = targets.map((target) => runFor(session, target, deployment));
-  return () => buildModels(runs).map((model) => verdictOf(model, deployment));
+  const choices = targets.map((target) => {
+    const { wanted, ...findings } = verifyChoice(target, deployment, given);
+    const choosing = {
+      isRelease: !emits(target, 'current'),
+      ignoredVariables: target.params.flatMap(({ from }) => from),
+    };
+    return { ...findings, run: TargetRun.build(session, target, { given: wanted, choosing }) };
+  });
+  const unseen = deployment.unseen.map(
+    (what) => `${what} is not among the files, so no variable is called missing`,
+  );
+  return () => {
+    const models = buildModels(choices.map(({ run }) => run));
+    const known = listKnownVariables(models);
+    return models.map((model, i) => {
+      const own = [choices[i], verifyKeys(model, deployment, known)];
+      return {
+        target: model.target.name,
+        params: model.active.params,
+        problems: [...deployment.problems, ...own.flatMap((each) => each?.problems ?? [])],
+        notes: [...unseen, ...own.flatMap((each) => each?.notes ?? [])],
+      };
+    });
+  };
 }

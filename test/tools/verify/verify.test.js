@@ -68,3 +68,129 @@ test('with current, the variable of a parameter is needed in production', () => 
     ['', { NODE_ENV: 'production' }, 1, 'APP_ENV (the parameter env) is not set', 'DB__PIN'],
   ]);
 });
+
+const stage = { values: ['dev', 'prod'], from: 'APP_ENV', production: 'prod' };
+const server = (files, target) =>
+  project({
+    settings: { edition: 2 },
+    ingredients: ['base.yml'],
+    target: { params: { env: stage }, emit: ['js', 'current'], ...target },
+    files: {
+      'base.yml': `db:
+  pin: !Runtime {env: PIN, secret: true}
+  port: !Runtime {type: int, default: 5432}
+  url: 'pg://{db.pin}@db:{db.port}'
+port: !Runtime {env: PORT, default: 80}`,
+      ...files,
+    },
+  });
+
+test('with current, the variables must choose the variant that is meant', () => {
+  const params = { env: stage, region: { values: ['eu', 'us'], from: 'REGION' } };
+  const box = server({}, { params, exclude: [{ env: 'dev', region: 'us' }] });
+  const PIN = PLANT;
+  verifies(box, [
+    ['', { PIN, APP_ENV: 'prod', REGION: 'us' }, 0, 'in order'],
+    ['', { PIN }, 0, 'env=dev region=eu', 'in order'],
+    [
+      'env=prod region=eu',
+      { APP_ENV: 'dev' },
+      1,
+      'chooses env=dev, but env=prod',
+      'PIN',
+      'REGION=eu',
+    ],
+    ['', { PIN, APP_ENV: 'prod' }, 1, 'REGION (the parameter region) is not set'],
+    ['', { PIN, REGION: 'us' }, 1, 'APP_ENV (the parameter env) is not set, and `exclude`'],
+    ['', { PIN, APP_ENV: 'dev', REGION: 'us' }, 1, 'excluded for env=dev'],
+    ['env=prod', { PIN, REGION: 'us' }, 0, 'must also set APP_ENV=prod'],
+  ]);
+});
+
+test('verify refuses ciphertext, and names near misses and loopback fallbacks', () => {
+  const sealed = `ENC[AES256_GCM,data:${PLANT},iv:aXY=,tag:dGFn,type:str]`;
+  const prod = { APP_ENV: 'prod', PIN: 'x' };
+  verifies(server(), [
+    ['', { ...prod, PORT: sealed }, 1, '1 problem', 'PORT holds ciphertext'],
+    ['', { ...prod, OTHER: sealed, DB_HOST: 'a', HOME: 'b' }, 0, 'in order'],
+    ['', { ...prod, DB_PORT: PLANT, PROT: '1' }, 0, 'DB_PORT is set', 'DB__PORT', 'mean PORT'],
+  ]);
+  verifies(server({ 'base.yml': 'db: !Runtime {env: DB, default: "pg://localhost/a"}' }), [
+    ['', prod, 0, 'DB (db) is not set, so production falls back on the local machine'],
+    ['', { ...prod, DB: 'pg://localhost/b' }, 0, 'in order'],
+    ['', {}, 0, 'in order'],
+  ]);
+});
+
+const settings = { apiVersion: 'v1', kind: 'ConfigMap', metadata: { name: 'settings' } };
+const workload = (name, ...containers) => ({
+  apiVersion: 'apps/v1',
+  kind: 'Deployment',
+  metadata: { name },
+  spec: { template: { spec: { containers, initContainers: [{ name: 'migrate' }] } } },
+});
+const documents = (...objects) => objects.map((each) => `---\n${JSON.stringify(each)}\n`).join('');
+
+test('verify reads Kubernetes manifests', () => {
+  const envFrom = [{ configMapRef: { name: 'settings' } }];
+  const app = (...env) => workload('web', { name: 'app', envFrom, env });
+  const fromKey = (name, key, optional) => ({
+    name,
+    valueFrom: { configMapKeyRef: { name: 'settings', key, optional } },
+  });
+  const pin = { name: 'PIN', valueFrom: { secretKeyRef: { name: 'db', key: 'pin' } } };
+  const box = server({
+    'map.yaml': documents({ ...settings, data: { APP_ENV: 'prod', PORT: PLANT, N: '81' } }),
+    'good.yaml': documents(app(pin, { name: 'PORT', value: '$(N)' })),
+    'open.json': { apiVersion: 'v1', items: [app(pin, { name: 'PORT', value: '${PORT}' })] },
+    'bad.yaml': documents(app(fromKey('DB__PORT', 'none'), fromKey('PIN', 'none', true))),
+    'two.yaml': documents(app(pin), workload('worker', { name: 'app' })),
+    'broken.yaml': `apiVersion: v1\ndata:\n  A: ${PLANT}\n  B: "${PLANT}\n`,
+  });
+  const withMap = (words) => `--from-file map.yaml --from-file ${words}`;
+  verifies(box, [
+    [withMap('good.yaml'), {}, 0, 'env=prod', 'in order'],
+    [withMap('open.json'), {}, 0, 'in order'],
+    [
+      withMap('bad.yaml'),
+      {},
+      1,
+      '3 problems',
+      'lacks',
+      'PIN (db.pin) is not set',
+      'PORT (port) must',
+    ],
+    ['--from-file good.yaml', {}, 0, 'env=prod', 'the ConfigMap `settings` of `envFrom`'],
+    [withMap('two.yaml'), {}, 2, '--container', '`web/app` or `worker/app`'],
+    [withMap('two.yaml --container worker/app'), {}, 1, 'env=dev', 'PIN'],
+    [withMap('good.yaml --container migrate'), {}, 1, 'PIN'],
+    ['--from-file map.yaml', {}, 2, 'no container'],
+    ['--from-file broken.yaml', {}, 2, 'broken.yaml:4'],
+  ]);
+});
+
+test('verify reads Compose files', () => {
+  const box = server({
+    'deploy/live.env': `APP_ENV=prod\nPORT='\${PORT}'\nDB__PORT=\${DB_PORT}\n`,
+    'deploy/compose.yaml': `x-shared: &shared { PIN: }
+services:
+  web:
+    ports: [80:80]
+    env_file: [live.env, { path: none.env, required: false }]
+    environment: { <<: *shared, PORT: 8080 }
+  worker: { extends: web, environment: ['PORT=$$${PLANT}'] }
+  bare: { env_file: live.env }
+  remote: { env_file: /etc/none/shop.env }
+`,
+    'deploy/more.yaml': 'services:\n  web:\n    environment: !override [PORT]\n',
+  });
+  const service = (name) => `--from-file deploy/compose.yaml --container ${name}`;
+  verifies(box, [
+    [service('web'), {}, 0, 'env=prod', 'in order'],
+    [service('worker'), {}, 1, '1 problem', 'PORT (port) must be a number'],
+    [service('bare'), {}, 1, '2 problems', 'PIN', 'PORT'],
+    [service('remote'), {}, 0, 'shop.env` of `env_file` is not among the files'],
+    [`${service('web')} --from-file deploy/more.yaml`, {}, 1, '1 problem', 'PIN'],
+    [service('wbe'), {}, 2, 'no container named `wbe`', '`web`'],
+  ]);
+});

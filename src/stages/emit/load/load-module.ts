@@ -3,13 +3,22 @@ import type { Model } from '../model.js';
 import { chosenParams } from '../modules/current-module.js';
 import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
+import { quote } from '../print/syntax.js';
 import { dataBlock } from '../print/values.js';
+import { printAgreementChecks } from './choosing-keys.js';
 import { LOAD_RUNTIME, planIn } from './plan.js';
 
-/** Imports the function that completes a `config` and the type of its plan, and gives their names. */
-export function importLoadRuntime(file: SourceFile): { finish: string; Plan: string } {
+/** Code for what a variant loads, from its `baked` values and `params`, with `plan` and `env` in scope. */
+export function printLoading(
+  model: Model,
+  file: SourceFile,
+  { baked, params }: { baked: string; params: string },
+): { loaded: string; Plan: string } {
+  const helper = (name: string): string => file.importOwn(LOAD_RUNTIME, name);
+  const variables = `${helper('selectVariables')}(${quote(model.target.name)}, ${params}, env)`;
+  const loaded = `${helper('finish')}(${baked}, plan, ${variables})`;
   return {
-    finish: file.importOwn(LOAD_RUNTIME, 'finish'),
+    loaded: printAgreementChecks(model, file, { loaded, params }),
     Plan: file.importOwnType(LOAD_RUNTIME, 'Plan'),
   };
 }
@@ -25,14 +34,15 @@ export function loadModule(model: Model, dialect: Dialect): ModuleFile {
   ]);
   file.importType('LoadedConfig');
   const redactValue = file.importOwn(LOAD_RUNTIME, 'redactValue');
+  const finish = file.importOwn(LOAD_RUNTIME, 'finish');
   if (model.followsCurrent) {
-    const finish = file.importOwn(LOAD_RUNTIME, 'finish');
     const loadVariant = file.importOwn('all', 'loadVariant');
     const params = chosenParams(file, 'env');
     return file.finish(template, { follows: true, finish, redactValue, loadVariant, params });
   }
-  const config = file.importOwn('index', 'config', 'baked');
+  const baked = file.importOwn('index', 'config', 'baked');
+  const loading = printLoading(model, file, { baked, params: file.importOwn('index', 'params') });
   const plan = dataBlock(planIn(file, model, model.active), 0);
   const variant = dialect.runs ? model.active.params : undefined;
-  return file.finish(template, { ...importLoadRuntime(file), redactValue, config, plan }, { variant });
+  return file.finish(template, { ...loading, finish, redactValue, plan }, { variant });
 }

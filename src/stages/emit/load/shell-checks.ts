@@ -2,7 +2,7 @@
 import { openKey } from '../../../base/startup/open-key.js';
 import { toChoices } from '../../../base/tree/choices.js';
 import { remember } from '../../../base/tree/memo.js';
-import type { Params } from '../../../base/tree/params.js';
+import { findDistinguishing, labelVariant, type Params } from '../../../base/tree/params.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
 import { takesEmptyText } from '../../../base/types/read-text.js';
 import { findForced } from '../../../runtime/choice.js';
@@ -24,25 +24,13 @@ function nameInShell({ params }: Target, name: string): string {
   return `prebake_param${params.findIndex((each) => each.name === name) + 1}`;
 }
 
-function labelVariant(params: Params, names: readonly string[]): string {
-  return JSON.stringify(names.map((name) => params[name]));
-}
-
 /** A test that holds in `some` variants and in none of `others`, on as few of `names` as it can. */
 function printTest(
   target: Target,
   [some, others]: readonly [readonly Params[], readonly Params[]],
   names: readonly string[],
 ): string {
-  const tellApart = (tried: readonly string[]): boolean => {
-    const labels = new Set(some.map((params) => labelVariant(params, tried)));
-    return !others.some((params) => labels.has(labelVariant(params, tried)));
-  };
-  let needed = names;
-  for (const name of names) {
-    const fewer = needed.filter((each) => each !== name);
-    needed = tellApart(fewer) ? fewer : needed;
-  }
+  const needed = findDistinguishing([some, others], names);
   const tests = some.map((params) => {
     const each = needed.map(
       (name) => `[ "$${nameInShell(target, name)}" = ${quoteForShell(params[name] ?? '')} ]`,

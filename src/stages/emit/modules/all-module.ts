@@ -1,6 +1,6 @@
 import template from '../../../../templates/all.hbs';
 import type { Target } from '../../project/project.js';
-import { importLoadRuntime } from '../load/load-module.js';
+import { printLoading } from '../load/load-module.js';
 import { LOAD_RUNTIME, planIn } from '../load/plan.js';
 import type { Model, Variant } from '../model.js';
 import { camelCase } from '../print/names.js';
@@ -55,14 +55,17 @@ function plansView(model: Model, file: SourceFile): object {
   const helper = (name: string): string => file.importOwn(runtime, name);
   const plans = model.variants.map((variant) => planIn(file, model, variant));
   return {
-    ...importLoadRuntime(file),
+    ...printLoading(model, file, { baked: 'select(params)', params: 'params' }),
     build: new Set(plans.map(data)).size > 1 && helper('build'),
     plans: new Table(helper, new Conditions(model), DATA_READER).print(plans),
   };
 }
 
 /** Code for a variant's baked values with the overrides, if an `index` that follows `current` needs them. */
-function printOverridden({ target, followsCurrent, validator }: Model, file: SourceFile): string | undefined {
+function printOverridden(
+  { target, followsCurrent, validator }: Model,
+  file: SourceFile,
+): string | undefined {
   if (!target.overrides || !followsCurrent) {
     return undefined;
   }
@@ -86,7 +89,12 @@ function allModule(
   }
   const { importedExports } = file;
   const imports = importedExports.size > 0 ? `, [${[...importedExports].join(', ')}]` : '';
-  return file.finish(template, { ...view, loads, imports, overridden: printOverridden(model, file) });
+  return file.finish(template, {
+    ...view,
+    loads,
+    imports,
+    overridden: printOverridden(model, file),
+  });
 }
 
 /** A module for each variant, and `all`, which imports them. */

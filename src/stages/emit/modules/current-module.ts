@@ -3,6 +3,7 @@ import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Node } from '../../../base/tree/node.js';
 import { propertyOf } from '../../../base/types/type.js';
+import { warnOfDisagreeingDefaults } from '../load/choosing-keys.js';
 import type { Model, OutputFile } from '../model.js';
 import { isFreeName } from '../print/names.js';
 import type { Dialect } from '../print/printer.js';
@@ -20,7 +21,8 @@ const ACCESSORS = ['get', 'has'];
 const FEW_KEYS = 100;
 
 /** The kind `current` writes no file itself: each form of module writes its own. This refuses what cannot work. */
-export function checkCurrent({ target }: Model, item: Node): OutputFile[] {
+export function checkCurrent(model: Model, item: Node): OutputFile[] {
+  const { target } = model;
   if (!['ts', 'js', 'cjs'].some((kind) => emits(target, kind))) {
     const hint = 'add `ts`, `js` or `cjs` to `emit`';
     fail('bad-option', '`current` is a module, but the target emits no modules', item, hint);
@@ -33,6 +35,7 @@ export function checkCurrent({ target }: Model, item: Node): OutputFile[] {
       fail('bad-parameter', message, at, hint);
     }
   }
+  warnOfDisagreeingDefaults(model);
   return [];
 }
 
@@ -83,7 +86,8 @@ function constantsView(
       name: key,
       visibility: 'exported',
       type: commonType(model, key, type),
-      value: () => (readsPlainly(model, type, key) ? `config.${key}` : `${constant}(${quote(key)})`),
+      value: () =>
+        readsPlainly(model, type, key) ? `config.${key}` : `${constant}(${quote(key)})`,
     });
     return docComment(propertyOf(model.type, key), 0) + statement;
   });

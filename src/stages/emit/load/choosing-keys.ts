@@ -1,0 +1,60 @@
+// A start-up key whose variable also chooses a parameter, as NODE_ENV may, must not disagree with it in silence.
+import { asAdvice, labelled, warning } from '../../../base/diagnostics/problem.js';
+import { toChoices } from '../../../base/tree/choices.js';
+import { describePath } from '../../../base/tree/describe.js';
+import { Flag } from '../../../base/tree/node.js';
+import { showPath } from '../../../base/tree/path.js';
+import { keysIn } from '../../../base/tree/startup-value.js';
+import { matchVariant } from '../../../runtime/choice.js';
+import { listVariables } from '../../../runtime/load.js';
+import type { Parameter } from '../../project/project.js';
+import type { Model } from '../model.js';
+import type { SourceFile } from '../print/source-file.js';
+import { data, quote } from '../print/syntax.js';
+import { LOAD_RUNTIME } from './plan.js';
+
+/** The code `loaded`, inside a check of each such key. `params` is code for the variant's parameters. */
+export function printAgreementChecks(
+  { target, variants }: Model,
+  file: SourceFile,
+  { loaded, params }: { loaded: string; params: string },
+): string {
+  const uses = keysIn(...variants.map(({ tree }) => tree));
+  const keys = new Map(uses.map(({ key }) => [showPath(key.path), key]));
+  let code = loaded;
+  for (const key of keys.values()) {
+    // With `otherwise`, or beside a stronger variable, the key is meant to differ.
+    const parameter = target.params.find(
+      ({ from, otherwise }) => from[0] === key.env && otherwise === undefined,
+    );
+    if (parameter) {
+      const path = data(key.path.slice(target.base?.value.length));
+      const value = `${params}[${quote(parameter.name)}]`;
+      code = `${file.importOwn(LOAD_RUNTIME, 'expectChosen')}(${code}, ${path}, ${value}, ${quote(key.env)})`;
+    }
+  }
+  return code;
+}
+
+function warnOfFallback({ target, variants, report }: Model, parameter: Parameter): void {
+  const { name, from, at } = parameter;
+  const taken = parameter.default ?? matchVariant(toChoices(target), new Map())?.params[name];
+  const trees = variants.filter(({ params }) => params[name] === taken).map(({ tree }) => tree);
+  for (const { key, baked } of keysIn(...trees)) {
+    const variable = listVariables(key).find((each) => from.includes(each));
+    const isShown = baked?.kind === 'scalar' && !key.secret && !(baked.flags & Flag.Secret);
+    if (variable === undefined || !isShown || [taken, 'null', ''].includes(String(baked.value))) {
+      continue;
+    }
+    const message = `without ${variable}, ${describePath(key.path)} is \`${baked.value}\`, but the variant has ${name}=${taken}`;
+    const hint = `give the key and the parameter the same default`;
+    report(
+      asAdvice(warning('default-variant', message, [baked, labelled(at, 'the parameter')], hint)),
+    );
+  }
+}
+
+/** For `current`: warns of a key whose default is not the value that its parameter falls back on. */
+export function warnOfDisagreeingDefaults(model: Model): void {
+  model.target.params.forEach((parameter) => warnOfFallback(model, parameter));
+}

@@ -1,0 +1,186 @@
+// Which variant a deployment's variables choose, and what is wrong or doubtful about that.
+import { toChoices } from '../../base/tree/choices.js';
+import { paramOf, type Params, showParams } from '../../base/tree/params.js';
+import {
+  findForced,
+  findProductionGuesses,
+  matchVariant,
+  readParameterVariable,
+} from '../../runtime/choice.js';
+import { emits } from '../../stages/emit/modules/facts.js';
+import type { Parameter, Target } from '../../stages/project/project.js';
+import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
+
+/** Sentences, none of which repeats a variable's value. A note does not fail the deployment. */
+export interface Findings {
+  readonly problems: string[];
+  readonly notes: string[];
+}
+
+export interface DeployedChoice extends Findings {
+  /** The values of the variant to try. A build for release decides the others. */
+  readonly wanted: Params;
+}
+
+/** What the deployment says of one parameter. */
+type Setting =
+  | { readonly kind: 'value'; readonly variable: string; readonly value: string }
+  /** A variable may choose it, but we cannot see how. */
+  | { readonly kind: 'unseen'; readonly variable: string }
+  | { readonly kind: 'unset'; readonly variable: string };
+
+function describeChooser(variable: string, name: string): string {
+  return variable === name ? name : `${variable} (the parameter ${name})`;
+}
+
+function readSetting(parameter: Parameter, { variables, unseen }: Deployment): Setting {
+  const named = readParameterVariable(parameter, (name) => variables.get(name)?.toString());
+  if (!named) {
+    const isOpen = unseen.length > 0 && parameter.from.length > 0;
+    return { kind: isOpen ? 'unseen' : 'unset', variable: parameter.from.join(' or ') };
+  }
+  const isUnseen = variables.get(named.variable) === FROM_ELSEWHERE;
+  return isUnseen ? { kind: 'unseen', variable: named.variable } : { kind: 'value', ...named };
+}
+
+/** Works out the variant a step at a time. The command line wins over the variables. */
+class ChoiceCheck implements Findings {
+  readonly problems: string[] = [];
+  readonly notes: string[] = [];
+  readonly wanted = new Map<string, string>();
+  readonly #target: Target;
+  readonly #given: Params;
+  readonly #settings: Map<Parameter, Setting>;
+  /** Only `current` reads the variables when the program starts. A build took them otherwise. */
+  readonly #isCurrent: boolean;
+  /** With `NODE_ENV=production`, `current` refuses to guess. */
+  readonly #isStrict: boolean;
+
+  constructor(target: Target, deployment: Deployment, given: Params) {
+    this.#target = target;
+    this.#given = given;
+    this.#settings = new Map(target.params.map((each) => [each, readSetting(each, deployment)]));
+    this.#isCurrent = emits(target, 'current');
+    this.#isStrict = deployment.variables.get('NODE_ENV') === 'production';
+    for (const { name } of target.params) {
+      const value = paramOf(given, name);
+      if (value !== undefined) {
+        this.wanted.set(name, value);
+      }
+    }
+  }
+
+  /** Takes the values that the variables name. */
+  readVariables(): void {
+    for (const [{ name, values }, setting] of this.#settings) {
+      const asked = paramOf(this.#given, name);
+      if (setting.kind !== 'value' || (asked !== undefined && !this.#isCurrent)) {
+        continue;
+      }
+      const subject = describeChooser(setting.variable, name);
+      const named = showParams({ [name]: setting.value });
+      if (!values.includes(setting.value)) {
+        this.problems.push(`${subject} must be one of: ${values.join(', ')}`);
+      } else if (asked !== undefined && asked !== setting.value) {
+        this.problems.push(`${subject} chooses ${named}, but ${name}=${asked} was asked for`);
+      } else if (!this.#tryValue(name, setting.value)) {
+        const others = showParams(Object.fromEntries(this.wanted)) || 'this target';
+        this.problems.push(`${subject} chooses ${named}, which is excluded for ${others}`);
+      }
+    }
+  }
+
+  /** Gives a value to each parameter that is still open, and says where that is an assumption. */
+  fillOpenParameters(): void {
+    for (const [parameter, { kind, variable }] of this.#settings) {
+      const { name, production } = parameter;
+      if (this.wanted.has(name) || !this.#isCurrent) {
+        continue;
+      }
+      if (kind === 'unseen') {
+        this.#tryValue(name, production ?? parameter.default);
+        this.notes.push(
+          `${describeChooser(variable, name)} cannot be seen: give ${name}=… to try another variant`,
+        );
+      } else if (parameter.default !== undefined && !this.#tryValue(name, parameter.default)) {
+        this.problems.push(
+          `${describeChooser(variable, name)} is not set, and its default is excluded`,
+        );
+      }
+    }
+  }
+
+  /** Finds what `current` would refuse or guess, and what only the command line has chosen. */
+  checkUnsetParameters(): void {
+    const choices = toChoices(this.#target);
+    const match = matchVariant(choices, this.wanted);
+    if (!match || !this.#isCurrent) {
+      return;
+    }
+    const { productionWhen } = choices;
+    const inProduction = productionWhen ? findProductionGuesses(productionWhen, match) : [];
+    const guessed = (this.#isStrict ? match.guessed : inProduction).map(({ name }) => name);
+    const forced = findForced(choices, this.wanted, match.params).map(({ name }) => name);
+    for (const [parameter, { kind, variable }] of this.#settings) {
+      const { name, values } = parameter;
+      const unset = `${describeChooser(variable, name)} is not set`;
+      if (kind !== 'unset') {
+        continue;
+      }
+      if (forced.includes(name)) {
+        this.problems.push(`${unset}, and \`exclude\` would make it production`);
+      } else if (guessed.includes(name)) {
+        const chance = `${unset}, so production would take ${name}=${match.params[name]} by chance`;
+        this.problems.push(this.#isStrict ? unset : chance);
+      } else if (values.length > 1) {
+        this.#checkGivenAlone(parameter, unset);
+      }
+      if (this.#isStrict && !this.wanted.has(name)) {
+        this.#tryValue(name, parameter.production);
+      }
+    }
+  }
+
+  #checkGivenAlone({ name, from, default: fallback }: Parameter, unset: string): void {
+    const asked = paramOf(this.#given, name);
+    if (asked === undefined || asked === fallback) {
+      return;
+    }
+    const [variable] = from;
+    if (variable === undefined) {
+      this.problems.push(
+        `no variable chooses ${name}, so the program starts with ${name}=${fallback}`,
+      );
+    } else if (this.#isStrict && fallback === undefined) {
+      this.problems.push(`${unset}: the deployment must also set ${variable}=${asked}`);
+    } else {
+      this.notes.push(
+        `the deployment must also set ${variable}=${asked}: only the command line gives ${name}`,
+      );
+    }
+  }
+
+  /** Takes a value, unless no variant would be left. */
+  #tryValue(name: string, value: string | undefined): boolean {
+    const tried = new Map([...this.wanted, [name, value ?? '']]);
+    const exists =
+      value !== undefined && matchVariant(toChoices(this.#target), tried) !== undefined;
+    if (exists) {
+      this.wanted.set(name, value);
+    }
+    return exists;
+  }
+}
+
+export function verifyChoice(
+  target: Target,
+  deployment: Deployment,
+  given: Params,
+): DeployedChoice {
+  const check = new ChoiceCheck(target, deployment, given);
+  check.readVariables();
+  check.fillOpenParameters();
+  check.checkUnsetParameters();
+  const { problems, notes, wanted } = check;
+  return { problems, notes, wanted: { ...given, ...Object.fromEntries(wanted) } };
+}
