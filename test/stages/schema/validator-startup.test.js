@@ -3,12 +3,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import {
   assertEach,
+  configIn,
   errorsOf,
   loadIn,
   VALIBOT,
   validated,
   warningsOf,
   ZOD,
+  ZOD3,
 } from './validator-support.js';
 
 const SECRET = "{ 'x-secret': true, 'x-env': 'TOKEN' }";
@@ -136,4 +138,72 @@ test('another library gets a made-up value for a secret, and none of it is baked
   assert.doesNotMatch(written(box), /hunter22|standin/);
   box.write({ 'own.js': module('{ ...c, copy: c.url }') });
   assertEach(await errorsOf(box), [/a transform computes with `url`/]);
+});
+
+test('where load would give another value than the validator, gen fails and names the setting', async () => {
+  const flag = "debug: z.boolean().default(false).meta({ 'x-env': 'DEBUG' })";
+  const token = `token: z.string().meta(${SECRET})`;
+  const wait =
+    "wait: z.string().transform(Number.parseFloat).meta({ 'x-env': 'WAIT' }), label: z.string()";
+  const cases = [
+    [
+      zod(flag, ".transform(({ debug }) => ({ debug, level: debug ? 'debug' : 'warn' }))"),
+      '{}',
+      /`level`/,
+    ],
+    [
+      zod(`${flag}, ${token}`, '.transform(({ debug, token }) => ({ debug, token, on: !!debug }))'),
+      '{}',
+      /`on`/,
+    ],
+    [
+      zod(
+        `token: z.string().optional().meta(${SECRET})`,
+        '.transform(({ token }) => ({ token, on: !!token }))',
+      ),
+      '{}',
+      /`on`/,
+    ],
+    [
+      zod(wait),
+      "label: 'every {wait}'\nwait: 5s",
+      /refers to `wait` before its transform.*a\.yml/s,
+    ],
+  ];
+  for (const [module, data, pattern] of cases) {
+    const errors = await errorsOf(validated(module, data));
+    assertEach(errors, [pattern]);
+    assert.match(errors[0], /validateAtStartup/);
+  }
+});
+
+test('with no variable set, load and bake give the sections and defaults that the validator gives', async () => {
+  const host = (name) => `host: z.string().default('near').meta({ 'x-env': '${name}' })`;
+  const box = validated(
+    zod(`db: z.object({ ${host('DB')}, pool: z.int().default(1) }).default({ host: 'far', pool: 5 }),
+      cache: z.object({ ${host('CACHE')}, tls: z.stringbool().default(false).meta({ 'x-env': 'TLS' }) }).optional(),
+      debug: z.stringbool().default(false).meta({ 'x-env': 'DEBUG' })`),
+  );
+  await warningsOf(box);
+  const load = await loadIn(box);
+  assert.deepEqual(load({}), { db: { host: 'far', pool: 5 }, debug: false });
+  assert.deepEqual(load({ CACHE: 'near' }).cache, { host: 'near', tls: false });
+  for (const env of [{}, { CACHE: 'near', DB: 'other' }]) {
+    assert.deepEqual(box.bake('', { env }), load(env));
+  }
+  assert.deepEqual(await configIn(box), { db: { pool: 5 } });
+});
+
+test('Zod 3: a variable is read as the type that load promises', async () => {
+  const module = `${ZOD3}export const schema = z.object({ hosts: z.string().transform((text) => text.split(',')) });`;
+  const box = validated(module, "hosts: !Runtime { env: HOSTS, default: 'a,b' }");
+  assertEach(await warningsOf(box), [/unchecked-rule.*validateAtStartup/s]);
+  const load = await loadIn(box);
+  assert.deepEqual([load({}).hosts, load({ HOSTS: '["c"]' }).hosts], [['a', 'b'], ['c']]);
+});
+
+test('a key that the validator lacks gets no advice about its rules', async () => {
+  const target = { unknownKeys: 'infer' };
+  const box = validated(zod('a: z.int()'), 'a: 1\nb: !Runtime { default: x }', { target });
+  assert.deepEqual(await warningsOf(box), []);
 });

@@ -6,10 +6,13 @@ import { project, root } from '../../support/sandbox.js';
 import { importModule } from '../../support/typescript.js';
 
 export const ZOD = "import { z } from 'zod';\n";
+export const ZOD3 = "import { z } from 'zod/v3';\n";
+export const ARKTYPE = "import { type } from 'arktype';\n";
+export const JOI = "import Joi from 'joi';\n";
 export const VALIBOT = "import * as v from 'valibot';\n";
 
 export function withLibraries(box) {
-  for (const name of ['zod', 'valibot']) {
+  for (const name of ['zod', 'valibot', 'arktype', 'joi']) {
     const folder = fs.realpathSync(join(root, 'node_modules', name));
     fs.symlinkSync(folder, box.path(`node_modules/${name}`), 'junction');
   }
@@ -24,6 +27,24 @@ export function validated(module, data = '{}', { files, target, settings } = {})
       ingredients: target?.params ? ['a.yml', '{env}.yml'] : ['a.yml'],
       target: { schema: './schema.ts#schema', ...target },
       settings,
+    }),
+  );
+}
+
+/** A project in edition 2 with `a.yml` and `.env` files, whose validator runs at start-up. */
+export function server(head, schema, files, target) {
+  const perEnv = target?.params ? [{ dotenv: '.env.{env}', optional: true }] : [];
+  return withLibraries(
+    project({
+      files: {
+        '.env': '',
+        'a.yml': '{}',
+        'schema.js': `${head}export const schema = ${schema};\n`,
+        ...files,
+      },
+      ingredients: ['a.yml', { dotenv: '.env' }, ...perEnv],
+      target: { schema: './schema.js#schema', validateAtStartup: true, ...target },
+      settings: { edition: 2 },
     }),
   );
 }
@@ -63,4 +84,20 @@ export async function configIn(box) {
 
 export async function loadIn(box) {
   return (await importModule(box, 'generated/config/load.ts')).load;
+}
+
+/** Generates with no warning, and gives `load`. */
+export async function loadQuietly(box) {
+  assert.deepEqual(await warningsOf(box), []);
+  return loadIn(box);
+}
+
+/** The lines of the error that `load` throws, less its heading. */
+export function listProblems(load, env) {
+  try {
+    load(env);
+  } catch ({ message }) {
+    return message.split('\n  ').slice(1);
+  }
+  return assert.fail('load succeeded');
 }

@@ -29,7 +29,11 @@ const keepUnknownOpen: FillOpening = (opening, fallback) => {
   if (!isKnown(fallback)) {
     return new OpenValue(opening, undefined);
   }
-  return opening.node.flags & Flag.Secret ? new OpenValue(opening, fallback) : fallback;
+  if (opening.node.flags & Flag.Secret) {
+    return new OpenValue(opening, fallback);
+  }
+  opening.uses.add('passed');
+  return fallback;
 };
 
 const listFindings = ({ result }: Trial): Finding[] =>

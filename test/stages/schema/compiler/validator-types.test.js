@@ -1,7 +1,15 @@
 // What takes TypeScript to tell of a validator.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { assertEach, configIn, VALIBOT, validated, warningsOf, ZOD } from '../validator-support.js';
+import {
+  assertEach,
+  configIn,
+  server,
+  VALIBOT,
+  validated,
+  warningsOf,
+  ZOD,
+} from '../validator-support.js';
 import { compiles } from '../../../support/typescript.js';
 
 test('the types are those of the output, with the descriptions', async () => {
@@ -74,4 +82,27 @@ export const schema = { '~standard': { version: 1, vendor: 'own', validate: (val
   assert.doesNotMatch(JSON.stringify(box.snapshot()), /hunter22/);
   box.write({ 'schema.ts': module("throw new Error('no');"), 'a.yml': 'port: 1\n' });
   assertEach(await warningsOf(box), [/gives no JSON Schema/]);
+});
+
+test('with validateAtStartup, load has the types of the output, and config only what is baked', async () => {
+  const schema = `z.object({ wait: z.int().transform((n) => n * 1000), SITE: z.url().transform((s) => new URL(s)),
+    HOSTS: z.string().transform((s) => s.split(',')).optional(), PORT: z.int().default(1),
+    db: z.object({ name: z.string(), host: z.string().meta({ 'x-env': 'DB_HOST' }) }) })`;
+  const target = { schema: './typed.ts#schema', emit: ['ts', 'dts', 'current'] };
+  const box = server(ZOD, schema, { 'a.yml': 'wait: 1\ndb: { name: a }' }, target);
+  assert.deepEqual(await warningsOf(box.write({ 'typed.ts': box.read('schema.js') })), []);
+  compiles(
+    box,
+    `import { config } from './generated/config/index.js';
+    import { SITE, HOSTS, PORT, db } from './generated/config/current.js';
+    export const baked: [number, string] = [config.wait, config.db.name];
+    export const loaded: [string, readonly string[] | undefined, number, string] = [SITE.host, HOSTS, PORT, db.host];
+    // @ts-expect-error a URL has no such key
+    SITE.hots;
+    // @ts-expect-error a variable may change it
+    config.PORT;
+    // @ts-expect-error the same
+    config.db.host;`,
+    { lib: ['lib.es2022.d.ts', 'lib.dom.d.ts'], skipLibCheck: true },
+  );
 });

@@ -1,0 +1,258 @@
+// `validateAtStartup`: the generated `load` runs the team's own validator.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { mentions } from '../../support/sandbox.js';
+import { sweep } from '../../support/sweep.js';
+import { importModule } from '../../support/typescript.js';
+import {
+  assertEach,
+  configIn,
+  errorsOf,
+  listProblems,
+  loadQuietly,
+  server,
+  VALIBOT,
+  warningsOf,
+  ZOD,
+  ZOD3,
+} from './validator-support.js';
+
+const SECRET = "{ 'x-secret': true }";
+
+const zodRange = `z.object({ min: z.number(), max: z.number().transform((n) => n * 10), KEY: z.string().min(9),
+    MODE: z.enum(['a', 'b']), EXTRA: z.string().optional() })
+  .refine((c) => c.min < c.max, 'is no range').refine((c) => c.MODE === 'a' || !!c.EXTRA, { path: ['MODE'], message: 'needs EXTRA' })`;
+const ranges = {
+  'Zod 3': [ZOD3, zodRange],
+  'Zod 4': [ZOD, zodRange],
+  Valibot: [
+    VALIBOT,
+    `v.pipe(v.object({ min: v.number(), max: v.pipe(v.number(), v.transform((n) => n * 10)), KEY: v.pipe(v.string(), v.minLength(9)),
+        MODE: v.picklist(['a', 'b']), EXTRA: v.optional(v.string()) }),
+      v.check((c) => c.min < c.max, 'is no range'), v.forward(v.check((c) => c.MODE === 'a' || !!c.EXTRA, 'needs EXTRA'), ['MODE']))`,
+  ],
+};
+
+for (const [name, [head, schema]] of Object.entries(ranges)) {
+  test(`${name}: gen finds what is wrong already, and leaves the rest to start-up`, async () => {
+    const files = { '.env': 'MODE=b\nEXTRA=\n', 'a.yml': 'min: 1\nmax: 2' };
+    const box = server(head, schema, files);
+    const load = await loadQuietly(box);
+    assert.deepEqual(await configIn(box), { min: 1, max: 20 });
+    assert.equal(load({ KEY: '123456789', EXTRA: 'e' }).max, 20);
+    assert.deepEqual(listProblems(load, { KEY: '123456789' }), ['MODE: needs EXTRA']);
+    mentions(box.run('bake', 2, { env: { EXTRA: 'e' } }).stderr, 'KEY is not set');
+    assertEach(await errorsOf(box.write({ 'a.yml': 'min: 30\nmax: 2' })), [/is no range/]);
+    assertEach(await errorsOf(box.write({ ...files, '.env': 'MODE=c\n' })), [/`MODE`.*\.env:1/s]);
+  });
+}
+
+test('each variant is validated, and loadVariant gives its output in every form', async () => {
+  const schema =
+    'z.object({ TTL: z.coerce.number().max(99).transform((n) => n * 1000), n: z.int().transform((n) => n + 1) })';
+  const files = { '.env': 'TTL=1\n', '.env.prod': 'TTL=2\n', 'a.yml': 'n: 1' };
+  for (const variants of [true, 'compact']) {
+    const box = server(ZOD, schema, files, {
+      params: { env: ['dev', 'prod'] },
+      variants,
+      emit: ['js', 'cjs'],
+    });
+    await warningsOf(box);
+    const code =
+      "console.log(JSON.stringify(['dev', 'prod'].map((env) => all.loadVariant({ env }, {}))))";
+    for (const first of [
+      "all = require('./generated/config/all.cjs');",
+      "import * as all from './generated/config/all.js';",
+    ]) {
+      const { stdout, stderr } = box.node([
+        `--input-type=${first.startsWith('import') ? 'module' : 'commonjs'}`,
+        '-e',
+        first + code,
+      ]);
+      assert.equal(stdout, '[{"TTL":1000,"n":2},{"TTL":2000,"n":2}]\n', stderr);
+    }
+    assertEach(await errorsOf(box.write({ '.env.prod': 'TTL=100\n' })), [/\.env\.prod:1/]);
+  }
+});
+
+test('nothing that a step around a start-up key gives is baked', async () => {
+  const object = 'z.object({ on: z.boolean().default(true), level: z.string() })';
+  const sections = [
+    `${object}.transform((c) => ({ level: c.on ? c.level : 'off' }))`,
+    `${object}.refine((c) => c.on).catch({ on: false, level: 'off' })`,
+    `z.intersection(${object}.transform((c) => ({ level: c.on ? c.level : 'off' })), z.object({}))`,
+    `z.union([z.object({ on: z.literal(true), level: z.string() }), z.object({ on: z.literal(false), level: z.string().transform(() => 'off') })])`,
+  ];
+  for (const head of sweep([ZOD], [ZOD, ZOD3])) {
+    for (const section of sections) {
+      const yaml = 'name: shop\nlog:\n  level: info\n  "on": !Runtime { env: LOG, default: true }';
+      const box = server(head, `z.object({ name: z.string(), log: ${section} })`, {
+        'a.yml': yaml,
+      });
+      const load = await loadQuietly(box);
+      assert.deepEqual(await configIn(box), { name: 'shop' }, section);
+      assert.deepEqual(
+        [load({}).log.level, load({ LOG: 'false' }).log.level],
+        ['info', 'off'],
+        section,
+      );
+    }
+  }
+});
+
+test("defaults are the validator's own, and a variable means what a file would", async () => {
+  const schema = `z.object({ SITE: z.url().default(''), url: z.string(), PORT: z.int().default(80),
+    db: z.object({ host: z.string().default('near').meta({ 'x-env': 'HOST' }), pool: z.int().default(1) }).default({ host: 'far', pool: 5 }),
+    cache: z.object({ host: z.string().default('near').meta({ 'x-env': 'CACHE' }) }).optional() })`;
+  const box = server(ZOD, schema, { 'a.yml': "url: 'http://h:{PORT}'" });
+  const load = await loadQuietly(box);
+  assert.deepEqual(load({}), {
+    SITE: '',
+    url: 'http://h:80',
+    PORT: 80,
+    db: { host: 'far', pool: 5 },
+  });
+  const env = { HOST: 'h', CACHE: 'near', PORT: '81' };
+  const sections = { db: { host: 'h', pool: 1 }, cache: { host: 'near' } };
+  assert.deepEqual(load(env), { SITE: '', url: 'http://h:81', PORT: 81, ...sections });
+  assert.deepEqual([box.bake(), box.bake('', { env })], [load({}), load(env)]);
+});
+
+test('the output may hold instances, and checks read what no variable has changed', async () => {
+  const schema = `z.object({ SITE: z.url().transform((s) => new URL(s)), TTL: z.int().transform((n) => n * 1000),
+    since: z.string().transform((s) => new Date(s)) })`;
+  const checks =
+    "export default { ttl({ config, fail }) { if (config.TTL !== 3000) fail('TTL', 'is off'); } };";
+  const files = {
+    '.env': 'SITE=https://a.test/\nTTL=3\n',
+    'a.yml': "since: '2020-01-01'",
+    'checks.js': checks,
+  };
+  const box = server(ZOD, schema, files, { checks: './checks.js' });
+  const { SITE, since } = (await loadQuietly(box))({});
+  assert.deepEqual([SITE.host, since.getTime()], ['a.test', Date.UTC(2020, 0)]);
+  assert.equal(box.bake().SITE, 'https://a.test/');
+  assert.match(box.read('generated/config/.env.example'), /^TTL=3$/m);
+  assert.doesNotMatch(box.read('generated/config/load-runtime.ts'), /must (be|have|match)/);
+});
+
+test('no message shows a part of a secret, in any spelling', async () => {
+  const schema = `z.object({ PORT: z.int(), url: z.string().refine(() => false, { error: (issue) => issue.input.slice(5, 9) }),
+    TOKEN: z.string().min(20).refine(() => false, { error: (issue) => btoa(issue.input) }).meta(${SECRET}),
+    KEYS: z.strictObject({ a: z.string() }).meta({ 'x-secret': true, 'x-env': 'KEYS' }),
+    OTHER: z.string().refine((s) => s.length > 30, { error: (issue) => issue.input.toUpperCase() }).meta(${SECRET}) })`;
+  const box = server(ZOD, schema, { 'a.yml': "url: 'pg://{TOKEN}'" });
+  const env = { PORT: 'x', TOKEN: 'hunter22', OTHER: 'hunter33', KEYS: '{"a":"1"}' };
+  const problems = listProblems(await loadQuietly(box), { ...env, KEYS: '{"a":"1","hunter44":1}' });
+  assertEach(problems, [
+    /^PORT: Invalid input/,
+    /^url \(made from TOKEN\): .*not shown/,
+    /^TOKEN: Too small/,
+    /^TOKEN: .*not shown/,
+    /^KEYS: .*not shown/,
+    /^OTHER: .*not shown/,
+  ]);
+  const texts = [...problems, box.run('verify', 1, { env }).text, box.run('bake', 2, { env }).text];
+  assert.doesNotMatch(texts.join(), /hunt|aHVud/i);
+});
+
+test('a transform that throws is named by its variable, beside the other issues', async () => {
+  const schema = `z.object({ PORT: z.int().default(1), FLAGS: z.string().transform((s) => JSON.parse(s)).optional(),
+    TOKEN: z.string().transform((s) => JSON.parse(s)).optional().meta(${SECRET}) })`;
+  const load = await loadQuietly(server(ZOD, schema, { '.env': 'FLAGS=\n' }));
+  assert.deepEqual(load({ FLAGS: '' }), { PORT: 1 });
+  assertEach(listProblems(load, { FLAGS: '{', PORT: 'x' }), [/^FLAGS: .*SyntaxError/, /^PORT: /]);
+  assertEach(listProblems(load, { TOKEN: 'hunter22' }), [/^TOKEN: .*not shown/]);
+});
+
+test('a name that the schema lacks is passed by, but may be referred to', async () => {
+  const files = { '.env': 'DB_PASSWORD=Xk29fLq0Pz7w\nHOST=db\nSITE=https://${HOST}/\n' };
+  const box = server(ZOD, 'z.strictObject({ SITE: z.url() })', files);
+  box.write({ 'recipe.yml': [{ ingredients: [{ dotenv: '.env', as: 'shell' }] }] });
+  const load = await loadQuietly(box);
+  assert.deepEqual(
+    [load({}), load({ HOST: 'h' })],
+    [{ SITE: 'https://db/' }, { SITE: 'https://h/' }],
+  );
+  assert.doesNotMatch(JSON.stringify(box.snapshot()), /Xk29/);
+  box.write({ 'recipe.yml': [{ ingredients: ['a.yml', { dotenv: '.env' }] }], 'a.yml': 'STIE: x' });
+  mentions((await errorsOf(box)).join(), 'unknown-key');
+});
+
+test('`base` names the part that the validator gets', async () => {
+  const yaml = 'app:\n  db:\n    port: !Runtime { env: DB_PORT, default: 1 }\nother: 1';
+  const box = server(
+    ZOD,
+    'z.object({ db: z.object({ port: z.int().positive() }) })',
+    { 'a.yml': yaml },
+    { base: 'app' },
+  );
+  const load = await loadQuietly(box);
+  assert.deepEqual(load({}), { db: { port: 1 } });
+  assertEach(listProblems(load, { DB_PORT: '0' }), [/^DB_PORT \(db\.port\): /]);
+});
+
+test('run gives the command the input, also from a local file', async () => {
+  const box = server(
+    ZOD,
+    'z.object({ TTL: z.coerce.number().transform((n) => n * 1000) })',
+    {},
+    { emit: ['js'] },
+  );
+  box.write({
+    'recipe.yml': [{ ingredients: [{ dotenv: '.env' }, { dotenv: '.env.local', only: 'local' }] }],
+    '.env.local': 'TTL=7\nOTHER=1\n',
+    'main.js':
+      "import { load } from './generated/config/load.js'; console.log(load().TTL, process.env.TTL);",
+  });
+  await warningsOf(box);
+  assert.equal(box.run(['run', '--', process.execPath, 'main.js']).stdout, '7000 7\n');
+});
+
+test('current exports the keys of the output', async () => {
+  const schema =
+    "z.object({ TRACE: z.stringbool().default(false) }).transform((c) => ({ level: c.TRACE ? 'debug' : 'warn' }))";
+  const box = server(ZOD, schema, {}, { emit: ['ts', 'current'] });
+  await warningsOf(box);
+  const current = await importModule(box, 'generated/config/current.ts');
+  assert.deepEqual([current.level, 'TRACE' in current], ['warn', false]);
+});
+
+test('gen refuses what load could not do', async () => {
+  const plain = 'z.object({ A: z.string() })';
+  const cases = [
+    [ZOD, plain, { pick: ['A'] }, /cannot go with `pick`/],
+    [ZOD, plain, { emit: ['json'] }, /emits none/],
+    [
+      ZOD,
+      plain,
+      { emit: ['ts', 'cjs'], schema: './typed.ts#schema' },
+      /JavaScript cannot import TypeScript/,
+    ],
+    [ZOD, 'z.object({ A: z.url().refine(async () => true) })', {}, /asynchronous/],
+    [ZOD3, 'z.object({ A: z.string().optional() }).refine(async (c) => c.A)', {}, /asynchronous/],
+    [VALIBOT, 'v.objectAsync({ A: v.string() })', {}, /asynchronous/],
+  ];
+  for (const [head, schema, target, pattern] of cases) {
+    const box = server(head, schema, {}, target);
+    box.write({ 'typed.ts': box.read('schema.js') });
+    const errors = await errorsOf(box);
+    assertEach(errors, [pattern]);
+    mentions(errors[0], 'validateAtStartup', 'prebake.yaml');
+  }
+});
+
+test('the setting does nothing for another kind of schema', async () => {
+  const files = { '.env': 'PORT=1\n', 'schema.yml': 'PORT: { type: int }' };
+  const outputs = [];
+  for (const validateAtStartup of [true, false]) {
+    const box = server(ZOD, '0', files, {
+      schema: 'schema.yml',
+      pick: ['PORT'],
+      validateAtStartup,
+    });
+    await warningsOf(box);
+    outputs.push(box.snapshot());
+  }
+  assert.deepEqual(outputs[0], outputs[1]);
+});
