@@ -174,7 +174,7 @@ function overrideGaps(
 
 /** The keys that an override sets, each with whether that changes its value. */
 function listGiven(given: unknown, known: unknown, name: string): [string, boolean][] {
-  if (!isRecord(given)) {
+  if (!isRecord(given) || (Object.keys(given).length === 0 && !isRecord(known))) {
     return [[name, identifyValue(given) !== identifyValue(known)]];
   }
   return Object.entries(given).flatMap(([key, value]) =>
@@ -183,10 +183,17 @@ function listGiven(given: unknown, known: unknown, name: string): [string, boole
 }
 
 /** Lists each value that would be stale: it is made from a key that changes, and is not given too. */
-function findStale(work: Overriding, { madeFrom, copies }: Overrides, given: [string, boolean][]): void {
+function findStale(
+  work: Overriding,
+  { madeFrom, copies }: Overrides,
+  given: [string, boolean][],
+): void {
   const demand = (name: string, source: string): void => {
     if (!given.some(([each]) => overlap(each, name))) {
-      work.problems.push([name, `is made from ${showName(work, source)}, so it must be overridden too`]);
+      work.problems.push([
+        name,
+        `is made from ${showName(work, source)}, so it must be overridden too`,
+      ]);
     }
   };
   for (const [changed] of given.filter(([, isChanged]) => isChanged)) {
@@ -242,15 +249,20 @@ export function overriddenBy(overrides: Overrides, log = logOnce): Pass {
     findStale(work, overrides, names);
     for (const [key, reason] of Object.entries(fixed ?? {})) {
       const reached = names.filter(([name]) => overlap(name, key));
-      reached.forEach(([name]) => work.problems.push([key.length > name.length ? key : name, reason]));
+      reached.forEach(([name]) =>
+        work.problems.push([key.length > name.length ? key : name, reason]),
+      );
     }
     for (const [name, problem] of work.problems) {
       addProblem(run, `${env}: ${showName(work, name) || 'the configuration'} ${problem}`);
     }
-    if (work.problems.length > 0 || names.length === 0) {
+    if (work.problems.length > 0) {
       return baked;
     }
-    log(`${env} overrides ${Array.from(new Set(names.map(([name]) => showName(work, name)))).join(', ')}`);
+    const shown = new Set(names.map(([name]) => showName(work, name)));
+    if (shown.size > 0) {
+      log(`${env} overrides ${Array.from(shown).join(', ')}`);
+    }
     run.plan = { ...plan, keys: Object.fromEntries(keys), gaps, input };
     return config;
   };
@@ -275,7 +287,9 @@ function keepBakedKeys(baked: unknown, whole: unknown): unknown {
   if (!isRecord(baked) || !isRecord(whole)) {
     return whole;
   }
-  return Object.freeze(mapEntries(baked, (value, key) => keepBakedKeys(value, getEntry(whole, key))));
+  return Object.freeze(
+    mapEntries(baked, (value, key) => keepBakedKeys(value, getEntry(whole, key))),
+  );
 }
 
 /** The same where a validator makes the values. It needs its whole input, so the start-up keys are read. */

@@ -75,3 +75,22 @@ test("the deploying page's three ways each ship what it says", () => {
   buildSync({ absWorkingDir: box.dir, entryPoints: ['site.ts'], bundle: true, outdir: 'dist' });
   assert.equal(box.node(['dist/site.js']).stdout, 'https://prod.example.com\n');
 });
+
+test("the deploying page's incident logs its line, and its commit makes the change last", () => {
+  const { box } = writeExamples('docs/deploying.md');
+  const lines = codeBlocks('docs/deploying.md').flatMap(({ code }) => code.split('\n'));
+  const [, SHOP_OVERRIDES] = lines.map((line) => /SHOP_OVERRIDES='(.*)'/.exec(line)).find(Boolean);
+  box.write({
+    'main.ts': "import { payments } from './generated/server/current.js'; console.log(payments);",
+  });
+  const start = (more) => {
+    box.run('gen');
+    buildSync({ absWorkingDir: box.dir, entryPoints: ['main.ts'], bundle: true, outdir: 'dist' });
+    return box.node(['dist/main.js'], { env: { APP_ENV: 'prod', DB__PASSWORD: 'x', ...more } });
+  };
+  const { stdout, stderr } = start({ SHOP_OVERRIDES });
+  assert.deepEqual([stdout, stderr], ['{ enabled: false }\n', box.read('override.log')]);
+  assert.equal(start().stdout, '{ enabled: true }\n');
+  box.run(lines.find((line) => line.includes('prebake set ')).replace('npx prebake ', ''));
+  assert.equal(start().stdout, stdout);
+});

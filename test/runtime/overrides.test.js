@@ -101,8 +101,18 @@ const MADE = {
   'an item of an array': ["all: [a, '{db.host}']", { db: { host: 'x' } }, 'all'],
   'an array that is replaced': ["first: '{hosts[0]}'", { hosts: ['x'] }, 'first'],
   "a key's fallback": ["a: !Runtime {default: '{db.host}'}", { db: { host: 'x' } }, 'a is'],
-  'an expression': ["twice: '$(${db.pool} * 2)'", { db: { pool: 3 } }, 'twice', { references: 'dollar' }],
-  'a key that is not picked': ["b: '{db.host}'\nc: 'x{b}'", { db: { host: 'x' } }, 'c is', { pick: ['db', 'c'] }],
+  'an expression': [
+    "twice: '$(${db.pool} * 2)'",
+    { db: { pool: 3 } },
+    'twice',
+    { references: 'dollar' },
+  ],
+  'a key that is not picked': [
+    "b: '{db.host}'\nc: 'x{b}'",
+    { db: { host: 'x' } },
+    'c is',
+    { pick: ['db', 'c'] },
+  ],
   'a key below base': ["x: {a: 1, b: 'v{x.a}'}", { a: 2 }, 'b is made from a', { base: 'x' }],
 };
 for (const [name, [line, json, named, target]] of Object.entries(MADE)) {
@@ -134,7 +144,7 @@ const SCHEMA = object({
   },
   smtp: object(
     {
-      host: { type: 'string' , 'x-env': 'SMTP_HOST'},
+      host: { type: 'string', 'x-env': 'SMTP_HOST' },
       port: { type: 'integer', default: 25 },
       key: { type: 'string', 'x-secret': true, 'x-env': 'SMTP_KEY' },
     },
@@ -153,6 +163,7 @@ test("the schema's rules and defaults hold, and an optional section can be made"
   });
   const { smtp } = accepted(shop, { smtp: { host: 'mail' } }, { SMTP_KEY: 'k' });
   assert.deepEqual(smtp, { host: 'mail', port: 25, key: 'k' });
+  assert.equal(accepted(shop, { smtp: {} }, { SMTP_HOST: 'a', SMTP_KEY: 'k' }).smtp.port, 25);
   assert.throws(() => shop.load(withJson({ smtp: { port: 1 } })), /SMTP_HOST .* is not set/);
 });
 
@@ -191,7 +202,7 @@ test('with validateAtStartup, an override is input to the validator', async () =
     .transform((all) => ({ ...all, twice: all.pool * 2 }))`;
   const shop = await generated(
     { 'a.yml': 'ttl: 1\npool: 2', 'schema.js': schema },
-    { schema: './schema.js#schema', validateAtStartup: true, },
+    { schema: './schema.js#schema', validateAtStartup: true },
   );
   const { ttl, twice } = accepted(shop, { ttl: 2, pool: 3 });
   assert.deepEqual([ttl, twice], [2000, 6]);
@@ -210,7 +221,10 @@ test('with validateAtStartup, an index that follows current has the override tra
   assert.deepEqual(printed, ['2000\n', '1000\n']);
 });
 
-for (const [emit, variants] of [['js', true], ['cjs', 'compact']]) {
+for (const [emit, variants] of [
+  ['js', true],
+  ['cjs', 'compact'],
+]) {
   test(`current and index have the override in ${emit}, and select has not`, () => {
     const box = project({
       settings: { edition: 2 },
@@ -223,12 +237,18 @@ for (const [emit, variants] of [['js', true], ['cjs', 'compact']]) {
       return `const [index, all, current] = [${imports}];
         console.log(index.pool, index.name, all.select({ env: 'prod' }).pool, current?.pool)`;
     };
-    box.write({ 'all.js': script(['index', 'all', 'current']), 'few.js': script(['index', 'all']) });
+    box.write({
+      'all.js': script(['index', 'all', 'current']),
+      'few.js': script(['index', 'all']),
+    });
     const env = withJson({ pool: 3 }, { APP_ENV: 'prod' });
     const { stdout, stderr } = box.node(['all.js'], { env: { ...env, KEY: 'k' } });
     assert.deepEqual([stdout, stderr], ['3 prod 2 3\n', 'OVER overrides pool\n']);
     assert.equal(box.node(['few.js'], { env }).stdout, '3 prod 2 undefined\n');
-    mentions(box.node(['few.js'], { env: withJson({ poll: 3 }) }).stderr, 'poll is not a known key');
+    mentions(
+      box.node(['few.js'], { env: withJson({ poll: 3 }) }).stderr,
+      'poll is not a known key',
+    );
   });
 }
 

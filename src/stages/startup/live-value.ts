@@ -112,15 +112,24 @@ function readText(given: Scalar, open: OpenKey, host: Host): Checked {
  * A value that the runtime refuses, for the schema to say what is wrong with it: its diagnostics
  * show the value and the rule, which the error of `load` must not.
  */
-function explainRefusal(given: Scalar, open: OpenKey, problem: string, context: LiveContext): Node {
+function explainRefusal(
+  given: Scalar,
+  open: OpenKey,
+  refusal: Checked,
+  context: LiveContext,
+): Node {
   const { key, type } = open;
-  const refuse = (): never => fail('wrong-type', `${describePath(key.path)} ${problem}`, given);
+  const refuse = (): never =>
+    fail('wrong-type', `${describePath(key.path)} ${refusal.problem}`, given);
   if (key.reading) {
     refuse();
   }
-  const merged = key.merges && readText(given, { ...open, type: { kind: 'object' } }, context.host);
-  const typed =
-    merged && !merged.problem ? toNode(merged.value, given, open) : coerce(given, { ...key, type });
+  // A scalar that breaks a rule comes with its value. In a union, `coerce` picks the member to blame.
+  const read = key.merges
+    ? readText(given, { ...open, type: { kind: 'object' } }, context.host).value
+    : refusal.value;
+  const isRead = read !== undefined && (key.merges || type.kind !== 'union');
+  const typed = isRead ? toNode(read, given, open) : coerce(given, { ...key, type });
   const value = withDefaults(typed, key);
   if (context.isDeclared) {
     return value;
@@ -159,10 +168,10 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
     const given = literal(variable.text, place, flags);
     const open = { key, baked: key.secret ? undefined : baked, type };
     return orFailed(variable.name, given, report, () => {
-      const { value, problem } = readText(given, open, host);
-      return problem
-        ? explainRefusal(given, open, problem, context)
-        : withDefaults(toNode(value, given, open), key);
+      const checked = readText(given, open, host);
+      return checked.problem
+        ? explainRefusal(given, open, checked, context)
+        : withDefaults(toNode(checked.value, given, open), key);
     });
   });
 }

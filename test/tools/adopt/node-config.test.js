@@ -54,7 +54,7 @@ test('a folder gives what node-config gives, with its variables, and init proves
 
 test('what changes a value is named, with a status of 1 and no secret, and the rest builds', () => {
   const files = {
-    'package.json': manifest({ start: `NODE_CONFIG='{"a":1}' node .` }),
+    'package.json': manifest({ start: 'NODE_CONFIG_PARSER=./parser.js node .' }),
     '.gitignore': 'config/staging.*\n',
     '.env': 'A=1\n',
     'config/default.json': { allow: 'all', port: 1, url: 'pg://me:planted1@h' },
@@ -83,7 +83,7 @@ test('what changes a value is named, with a status of 1 and no secret, and the r
     'env=production: token was a string, and is another',
     'config/production.cjs  password',
     'config/default.json:4:3  url',
-    'NODE_CONFIG in the script `start`',
+    'NODE_CONFIG_PARSER in the script `start`',
     ...['web.example.com.json is left out', 'qa.xml is left out', 'staging.json is not committed'],
     'fails to load it: env=qa',
     "environment's file: `config/limits.js` and `config/passport.js`",

@@ -12,7 +12,14 @@ function fallbackOf({ formula, result }: StartupValue): unknown {
   }
   if (formula.kind === 'text' || formula.kind === 'choice') {
     const parts = formula.parts.map((part) => (typeof part === 'string' ? part : configOf(part)));
-    return parts.includes(undefined) ? undefined : parts.join('');
+    if (formula.kind === 'choice') {
+      const [tested, ifSo, otherwise] = parts;
+      const holds =
+        tested !== undefined && tested !== null && (formula.test === 'set' || tested !== '');
+      return holds ? ifSo : otherwise;
+    }
+    const text = parts.includes(undefined) ? undefined : parts.join('');
+    return text && formula.urlEncoded ? encodeURIComponent(text) : text;
   }
   // An optional section that no file sets exists only through its variables.
   const baked =
