@@ -3,14 +3,18 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { attempt, error, ignore } from '../base/diagnostics/problem.js';
 import { levelOf } from '../base/diagnostics/warning-policy.js';
 import { peekAt } from '../base/host/files/files.js';
+import { unobserved } from '../base/host/inputs/observer.js';
 import { relativePath } from '../base/host/locations.js';
+import { showParams } from '../base/tree/params.js';
 import { childOf } from '../base/tree/walk.js';
-import { otherTargets } from '../pipeline/mistakes/other-targets.js';
+import { type Neighbour, otherTargets } from '../pipeline/mistakes/other-targets.js';
 import { findUnreachedLayer } from '../pipeline/overlay.js';
 import type { Audience, ServedOutput } from '../pipeline/serve.js';
 import type { Session } from '../pipeline/session.js';
+import { TargetRun } from '../pipeline/target-run.js';
 import { MANIFEST, parseManifest } from '../stages/output/manifest.js';
-import { choosesAtStartup, type Target } from '../stages/project/project.js';
+import { variantOnDisk } from '../stages/output/variant-on-disk.js';
+import { choosesAtStartup, hasActiveVariant, type Target } from '../stages/project/project.js';
 import { renderProblem, serverOnlyMessage } from './messages.js';
 
 export interface Ban {
@@ -48,25 +52,51 @@ function banPrivateValues(target: Target): Ban[] {
     .map((path) => ({ path, target, describe }));
 }
 
-/** The bans of the targets that the plugin's `targets` leaves out. */
-function banUnbuiltTargets(outputs: readonly ServedOutput[]): Ban[] {
-  const isBuilt = ({ name }: Target): boolean => outputs.some(({ target }) => target.name === name);
-  const { run } = outputs[0] ?? {};
-  if (!run || run.session.project.targets.every(isBuilt)) {
+/** The modules of a target that the build leaves on the disk, if they hold another variant than it asks for. */
+function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[] {
+  const { given, choosing } = settings;
+  if (!choosing?.isRelease || target.params.length === 0 || !hasActiveVariant(target)) {
     return [];
   }
-  return otherTargets(run.session, run.target).flatMap(({ target, entries }) => {
-    if (isBuilt(target)) {
-      return [];
-    }
-    if (target.serverOnly) {
-      // With no excerpt: no schema was read, so a secret on the setting's line is not known for one.
-      const unplaced = { ...target, serverOnly: undefined };
-      return banServerOnly(unplaced, listWrittenFiles(target), run.session);
-    }
-    const ingredients = entries.flatMap((entry) => entry.ingredients);
-    return ingredients.some((each) => childOf(each, 'inline')) ? banPrivateValues(target) : [];
-  });
+  const run = attempt(ignore, () => TargetRun.probe(session.quiet(), target, { given, choosing }));
+  const held = run && unobserved(() => variantOnDisk(session.host, target, run.variants));
+  if (!run || !held || held === run.active) {
+    return [];
+  }
+  const message = `the files of \`${target.name}\` hold ${showParams(held)}, but this build takes ${showParams(run.active)}`;
+  const hint = "add the target to the plugin's `targets`";
+  const describe = (): string => renderProblem(error('not-served', message, undefined, hint));
+  return listWrittenFiles(target)
+    .filter((path) => /^(index|load)\./.test(relativePath(target.out, path)))
+    .map((path) => ({ path, target, describe }));
+}
+
+/** What a browser may not have of a target that this run does not build. */
+function banUnbuiltInBrowser({ target, entries }: Neighbour, session: Session): Ban[] {
+  if (target.serverOnly) {
+    // With no excerpt: no schema was read, so a secret on the setting's line is not known for one.
+    return banServerOnly({ ...target, serverOnly: undefined }, listWrittenFiles(target), session);
+  }
+  const ingredients = entries.flatMap((entry) => entry.ingredients);
+  return ingredients.some((each) => childOf(each, 'inline')) ? banPrivateValues(target) : [];
+}
+
+/** The bans of the targets that the plugin's `targets` leaves out. */
+function banUnbuiltTargets(outputs: readonly ServedOutput[], audience: Audience): Ban[] {
+  const isUnbuilt = ({ name }: Target): boolean =>
+    !outputs.some(({ target }) => target.name === name);
+  const { run } = outputs[0] ?? {};
+  const unbuilt = run?.session.project.targets.filter(isUnbuilt) ?? [];
+  if (!run || unbuilt.length === 0) {
+    return [];
+  }
+  const neighbours = audience === 'browser' ? otherTargets(run.session, run.target) : [];
+  return [
+    ...unbuilt.flatMap((target) => banOtherVariant(target, run)),
+    ...neighbours
+      .filter(({ target }) => isUnbuilt(target))
+      .flatMap((each) => banUnbuiltInBrowser(each, run.session)),
+  ];
 }
 
 /** A layer that misses `current` is a mistake only in a bundle that imports it. */
@@ -84,15 +114,15 @@ function banUnreachedModules({ run, target, files }: ServedOutput): Ban[] {
 
 /** Of two bans on one file, the later counts. */
 export function listBans(outputs: readonly ServedOutput[], audience: Audience): Ban[] {
-  const unreached = outputs.flatMap(banUnreachedModules);
-  if (audience === 'server') {
-    return unreached;
-  }
   const serverOnly = outputs
-    .filter(({ target }) => target.serverOnly)
+    .filter(({ target }) => target.serverOnly && audience === 'browser')
     .flatMap(({ target, files, run }) => {
       const paths = files.map(({ path }) => path);
       return banServerOnly(target, paths, run.session);
     });
-  return [...unreached, ...serverOnly, ...banUnbuiltTargets(outputs)];
+  return [
+    ...outputs.flatMap(banUnreachedModules),
+    ...serverOnly,
+    ...banUnbuiltTargets(outputs, audience),
+  ];
 }

@@ -37,7 +37,8 @@ export function report(
 export function findBannedImport(graph: Graph, generated: Generated): string | undefined {
   const held = [...graph.getModuleIds()].filter((id) => generated.findBan(id));
   const ban = held[0] === undefined ? undefined : generated.findBan(held[0]);
-  const isOfTarget = (id: string): boolean => generated.findBan(id)?.target === ban?.target;
+  const isOfTarget = (id: string): boolean =>
+    generated.findBan(id)?.target.name === ban?.target.name;
   const importers = held
     .filter(isOfTarget)
     .map((id) => graph.getModuleInfo(id))

@@ -88,7 +88,8 @@ export default function prebake(options?: RollupOptions): { name: string } {
     shouldTransformCachedModule: (module) => holdsInlinedValues(module) || undefined,
     renderStart({ format }) {
       refuseUnserved(this, generated, loaded);
-      failWith(findBannedImport(this, generated));
+      const isForBrowser = browser ?? BROWSER_FORMATS.includes(format);
+      failWith(findBannedImport(this, isForBrowser ? generated.forBrowser : generated));
       const unloaded = this.getWatchFiles().filter((path) => !this.getModuleInfo(path));
       failWith(findImportedSheet(unloaded, generated));
       if (browser !== undefined) {

@@ -11,7 +11,8 @@ import type { BundlerOptions } from './options.js';
 import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
 import { isVitest, readOccasion } from './vite-occasion.js';
-import { serve, type Serving } from './vite-server.js';
+import { refuseLeftover, type Serving } from './vite-requests.js';
+import { serve } from './vite-server.js';
 import { observeStyleSheets } from './vite-style-sheets.js';
 
 /** One server or build. A plugin object may be in several, in turn or at once. */
@@ -94,6 +95,7 @@ function moduleHooks(stateOf: StateOf): Omit<Plugin, 'name'> {
         }
         // A build waits for `buildEnd`, which knows every importer.
         if (config.command === 'serve') {
+          failWith(refuseLeftover(id, state));
           failWith(generated.findBan(id)?.describe(importersOf(this, id)));
         }
         if (!file || !isServed(file)) {

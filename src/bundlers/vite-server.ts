@@ -11,17 +11,7 @@ import { Generated, type GeneratedFile } from './generated.js';
 import { plainError, variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
 import { isVitest, readOccasion } from './vite-occasion.js';
-import { answerFromMemory } from './vite-requests.js';
-
-/** What a server gives its modules. */
-export interface Serving {
-  /** From the last run that succeeded. */
-  generated: Generated;
-  /** The errors of a later run. */
-  failure?: string | undefined;
-  /** Whether a page has taken values, or failed to. No module's change would reload it. */
-  hasFilledPage?: boolean;
-}
+import { answerFromMemory, type Serving } from './vite-requests.js';
 
 function overlayFor(thrown: unknown, root: string): ErrorPayload {
   const place = thrown instanceof PrebakeError ? thrown.diagnostics[0]?.places[0] : undefined;
@@ -95,7 +85,7 @@ export async function serve(
     throw plainError(state.failure);
   }
   variantLines(state.generated.runs).forEach((line) => config.logger.info(line));
-  server.middlewares.use(answerFromMemory(config, () => state.generated.forBrowser));
+  server.middlewares.use(answerFromMemory(config, state));
   // Hooks do not say which server closes, and a restart opens the new one first. But each closes its own watcher.
   const { watcher } = server;
   const close = watcher.close.bind(watcher);

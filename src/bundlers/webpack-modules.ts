@@ -18,7 +18,7 @@ function findBannedUse(
   }
   const importers = [...moduleGraph.getIncomingConnections(module)]
     .map(({ originModule }) => locateModule(originModule))
-    .filter((path) => generated.findBan(path)?.target !== ban.target);
+    .filter((path) => generated.findBan(path)?.target.name !== ban.target.name);
   return importers.length > 0 ? ban.describe(importers.filter(Boolean)) : undefined;
 }
 

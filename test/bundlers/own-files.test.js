@@ -63,6 +63,7 @@ test('a mode fails if it is a misspelt value, or has a .env file and no value', 
   const box = shop({ files: { '.env.qa': 'VITE_A=1', '.env.test': 'VITE_A=2' } });
   const build = (mode, given = {}) => builds.Vite(box, { options: { env: given }, mode });
   await assert.rejects(build('stagin'), /did you mean `staging`/);
+  await assert.rejects(build('stage'), /`stage` is no value/);
   await assert.rejects(build('qa'), /\.env\.qa would not be read/);
   assert.deepEqual(hostsIn((await build('test')).text), ['prod-db']);
   assert.deepEqual(hostsIn((await build('development')).text), ['dev-db']);

@@ -48,7 +48,11 @@ for (const [name, build] of Object.entries(builds)) {
     await assert.rejects(build(box, { options }), /private `\.env` values of `config`/);
     await write({ serverOnly: true });
     await assert.rejects(build(box, { options }), /`serverOnly` target `config`/);
-    await build(box, { options, isServer: true });
+    await assert.rejects(
+      build(box, { options, isServer: true }),
+      /hold env=dev, but this build takes env=prod/,
+    );
+    await build(box, { options: { ...options, params: { env: 'dev' } }, isServer: true });
   });
 
   test(`${name} minds a build's layer in a server's target only if the bundle imports it`, async () => {
@@ -109,6 +113,21 @@ test('the dev server sends no private value, however a file is asked for', async
     const { load } = await server.ssrLoadModule(`/generated/config/load.${extension}`);
     assert.deepEqual([load({}).PAY_KEY, load({}).ONLY_MINE], ['PRIVATE3', 'PRIVATE4']);
   }
+});
+
+test('a dev server that starts on a mistake sends nothing that an earlier run wrote', async (t) => {
+  const box = withEnvFiles();
+  await generate({ cwd: box.dir, env: {} });
+  const { get } = await devServer(t, box.write({ 'prod.yml': 'host: "{gone}"' }));
+  assert.doesNotMatch(await get('generated/config/load.js'), /PRIVATE/);
+  assert.doesNotMatch(await get('generated/config/load.js', { method: 'POST' }), /PRIVATE/);
+});
+
+test("the dev server does not send from memory what Vite's `server.fs` denies", async (t) => {
+  const box = shop({ target: { emit: ['json'] } });
+  const server = { host: '127.0.0.1', port: 0, fs: { deny: ['index.json'] } };
+  const { get } = await devServer(t, box, { mode: 'staging', server });
+  assert.doesNotMatch(await get('generated/config/index.json'), /-db/);
 });
 
 test("the dev server does not send a server's data file", async (t) => {

@@ -105,6 +105,27 @@ for (const [bundler, flag] of [
     mentions(await app.run(build, { fails: true }), 'serverOnly', 'url.ts');
   });
 
+  test(`under ${bundler} a browser gets no private .env value, and next.config its variant`, async (t) => {
+    const ingredient =
+      '- ingredients: { dotenv: ../.env, as: next, inline: NEXT_PUBLIC_, newKeys: allow }';
+    change(t, {
+      '.env': 'NEXT_PUBLIC_NAME=public-name\nMAIL_HOST=private-host',
+      'recipes/recipe.yml': `${app.box.read('recipes/recipe.yml')}\n${ingredient}\n`,
+      'next.config.ts': `import withPrebake, { loadConfig } from 'prebake/next';
+        export default withPrebake(async (phase) => {
+          const { server } = await loadConfig<{ server: { url: string } }>(phase);
+          return { env: { FROM_CONFIG: 'config ' + server.url } };
+        });`,
+      'app/client.tsx': `'use client';
+        import { load } from '../${told.folder}generated/config/load';
+        export default function Client() { return <b>{load().MAIL_HOST}{process.env.FROM_CONFIG}</b>; }`,
+    });
+    await app.run(build);
+    mentions(app.box.read('.next/server/app/index.html'), 'private-host');
+    mentions(app.built('.next/static'), 'public-name', `config ${PRODUCTION_URL}`);
+    assert.ok(!app.built('.next/static').includes('private-host'));
+  });
+
   test(`next dev follows edits, a local layer and a mistake under ${bundler}`, async (t) => {
     const port = await freePort();
     const dev = app.start(`npm run dev -- ${flag} --hostname 127.0.0.1 --port ${port}`, {

@@ -9,6 +9,7 @@ import {
 } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
 import { peekAt, statOf } from '../../base/host/files/files.js';
+import type { Params } from '../../base/tree/params.js';
 import { heededVariables } from '../../stages/project/choose-variant.js';
 import type { Parameter } from '../../stages/project/project.js';
 import { suggestValue } from '../../stages/project/variants.js';
@@ -130,11 +131,21 @@ function missesEnvFile(run: TargetRun, path: string): boolean {
   return envFiles.length > 0 && !isRead;
 }
 
+/** `stagign` or `stage` for `staging`. A short form of the value that is taken anyway does no harm. */
+function resemblesValue(mode: string, { name, values }: Parameter, taken: Params): boolean {
+  const stem = mode.length > 3 ? mode.slice(0, -1) : mode;
+  const isShortened = (value: string): boolean => stem.length >= 3 && value.startsWith(stem);
+  return (
+    nearest(mode, values) !== undefined ||
+    values.some((value) => value !== taken[name] && isShortened(value))
+  );
+}
+
 /** `vite build --mode staging`, where no parameter has that value. */
 function findUnknownMode(run: TargetRun, mode: string, envFiles?: EnvFiles): Problem | undefined {
   const { session, target, choice } = run;
   const open = listOpenParameters(run);
-  const misspelt = open.find(({ values }) => nearest(mode, values) !== undefined);
+  const misspelt = open.find((parameter) => resemblesValue(mode, parameter, choice.params));
   const fallen = open.find(({ name }) => choice.origins.get(name) === 'production');
   const { name = 'env', values = [], at = target.at } = misspelt ?? fallen ?? open[0] ?? {};
   const isNoValue = `the mode \`${mode}\` is no value of \`${name}\``;
