@@ -37,6 +37,10 @@ function spellValue(node: Node | undefined): string | undefined {
   if (value === null) {
     return undefined;
   }
+  // In plain digits, `load` would take it for an integer that a number cannot hold.
+  if (typeof value === 'number' && Number.isInteger(value) && !Number.isSafeInteger(value)) {
+    return value.toExponential();
+  }
   return typeof value === 'string' ? value : toJson(value);
 }
 

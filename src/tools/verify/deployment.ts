@@ -16,6 +16,8 @@ export interface Deployment {
   readonly unseen: string[];
   /** What stops the container before the program starts. */
   readonly problems: string[];
+  /** Whether it is told by files, and so may run on another machine than this. */
+  readonly isDistant?: boolean;
 }
 
 /** A container of a Kubernetes workload, or a service of a Compose file. */
@@ -61,7 +63,7 @@ export function findField(node: Node | undefined, ...path: string[]): Node | und
   return isNull(found) ? undefined : found;
 }
 
-/** The text of a scalar as it was typed, which is what a container gets: `010` is not 10. */
+/** The text of a scalar as it was typed, since a variable is text whatever YAML takes it for. */
 export function readFieldText(node: Node | undefined, ...path: string[]): string | undefined {
   const found = findField(node, ...path);
   return found?.kind === 'scalar' ? typedText(found) : undefined;

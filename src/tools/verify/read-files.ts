@@ -71,5 +71,5 @@ export function readDeploymentFiles(
     const lines = readDotenvLines(session, path, { report: log.report }) ?? [];
     return lines.map(([name, { value }]) => [name, String(value)]);
   });
-  return { ...own, variables: new Map(variables) };
+  return { ...own, variables: new Map(variables), isDistant: true };
 }

@@ -182,5 +182,6 @@ export function verifyChoice(
   check.fillOpenParameters();
   check.checkUnsetParameters();
   const { problems, notes, wanted } = check;
-  return { problems, notes, wanted: { ...given, ...Object.fromEntries(wanted) } };
+  const match = emits(target, 'current') ? matchVariant(toChoices(target), wanted) : undefined;
+  return { problems, notes, wanted: { ...given, ...Object.fromEntries(wanted), ...match?.params } };
 }

@@ -9,9 +9,7 @@ import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import {
   describeKey,
-  FAILED,
   findVariable,
-  type Key,
   keyValue,
   listVariables,
   type Plan,
@@ -19,37 +17,17 @@ import {
   tryVariables,
 } from '../../runtime/load.js';
 import { listDeploymentVariables } from '../../stages/emit/load/deployment-variables.js';
-import { planOf } from '../../stages/emit/load/plan.js';
 import type { Model } from '../../stages/emit/model.js';
 import { emits } from '../../stages/emit/modules/facts.js';
 import type { Target } from '../../stages/project/project.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
 import { describeNearMisses } from './near-misses.js';
+import { skipUnknownKeys, toLoadVariables } from './unknown-values.js';
 import { type Findings, verifyChoice } from './verify-choice.js';
 
 export interface Verdict extends Findings {
   readonly target: string;
   readonly params: Params;
-}
-
-/** The variables for `load`. One from elsewhere has a text that is never read. */
-function toEnv({ variables }: Deployment): Record<string, string> {
-  return Object.fromEntries(Array.from(variables, ([name, value]) => [name, value.toString()]));
-}
-
-/** A plan in which `load` passes over each key whose value we cannot see, and over what is made from it. */
-function skipUnknownKeys(plan: Plan, deployment: Deployment): Plan {
-  const run = startRun(plan, toEnv(deployment));
-  const skipIfUnknown = (key: Key): Key => {
-    const variable = findVariable(run, key);
-    if (!variable) {
-      return deployment.unseen.length > 0 ? { ...key, fallback: () => FAILED } : key;
-    }
-    const isUnknown = deployment.variables.get(variable.name) === FROM_ELSEWHERE;
-    return isUnknown ? { ...key, reader: { read: () => ({ value: FAILED }) } } : key;
-  };
-  const keys = Object.entries(plan.keys).map(([name, key]) => [name, skipIfUnknown(key)] as const);
-  return { ...plan, keys: Object.fromEntries(keys) };
 }
 
 /** The variables that the variant reads and that hold ciphertext, which `load` would take for a value. */
@@ -75,9 +53,11 @@ function isProduction({ target, active }: Model, { variables }: Deployment): boo
   return stages.some((stage) => stage === 'prod' || stage === 'production');
 }
 
-function describeLoopbacks(plan: Plan, env: object): string[] {
+function describeLoopbacks(baked: object, plan: Plan, env: object): string[] {
   const run = startRun(plan, env);
-  return Object.entries(plan.keys)
+  // An override becomes its key's fallback, in the plan of the run.
+  plan.overrides?.(run, baked);
+  return Object.entries(run.plan.keys)
     .filter(([name, key]) => !findVariable(run, key) && holdsLoopback(keyValue(name)(run)))
     .map(([name, key]) => {
       const subject = describeKey(listVariables(key).join(' or '), name);
@@ -87,13 +67,17 @@ function describeLoopbacks(plan: Plan, env: object): string[] {
 
 /** `known` has every variable that some target or variant reads. */
 function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>): Findings {
-  const { target, active } = model;
+  const { target, active, host } = model;
   const encrypted = findEncrypted(model, given);
   const hidden = encrypted.map((name) => [name, FROM_ELSEWHERE] as const);
   const deployment = { ...given, variables: new Map([...given.variables, ...hidden]) };
-  const plan = skipUnknownKeys(planOf(model, active), deployment);
-  const env = toEnv(deployment);
-  const { problems } = tryVariables(toValue(active.tree, 'data') as object, plan, env);
+  const plan = skipUnknownKeys(model, deployment);
+  const overrides = target.overrides?.value ?? '';
+  const hidesOverrides = deployment.variables.get(overrides) === FROM_ELSEWHERE;
+  const env = { ...toLoadVariables(deployment), ...(hidesOverrides && { [overrides]: '' }) };
+  const baked = toValue(active.tree, 'data') as object;
+  host.startupNotes.clear();
+  const { problems } = tryVariables(baked, plan, env);
   const unread = Object.keys(env).filter((name) => !known.has(name));
   const unset = listDeploymentVariables(target, active.tree).filter(({ names }) =>
     names.every((name) => !deployment.variables.has(name)),
@@ -104,8 +88,10 @@ function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>)
       ...problems,
     ],
     notes: [
+      ...host.startupNotes,
+      ...(hidesOverrides ? [`${overrides} cannot be seen, so its overrides are not tried`] : []),
       ...describeNearMisses(unread, unset),
-      ...(isProduction(model, deployment) ? describeLoopbacks(plan, env) : []),
+      ...(isProduction(model, deployment) ? describeLoopbacks(baked, plan, env) : []),
     ],
   };
 }
@@ -114,7 +100,10 @@ function listKnownVariables(models: readonly Model[]): Set<string> {
   const read = models.flatMap(({ target, variants }) =>
     variants.flatMap(({ tree }) => listDeploymentVariables(target, tree)),
   );
-  return new Set(['NODE_ENV', ...read.flatMap(({ names }) => names)]);
+  const files = read
+    .flatMap(({ names, secret }) => (secret ? names : []))
+    .map((name) => `${name}_FILE`);
+  return new Set(['NODE_ENV', ...read.flatMap(({ names }) => names), ...files]);
 }
 
 /**

@@ -226,3 +226,51 @@ test('a watch takes a value out once it becomes a secret, and never prints it', 
   }
   assert.doesNotMatch(said, PLANTED);
 });
+
+test('verify and run show no secret of a deployment or of a local file', () => {
+  const secret = 'Zq7xkValue';
+  const env = [
+    { name: 'PORT', value: secret },
+    { name: 'APP_ENV', value: secret },
+    { name: 'DB_PINN', value: secret },
+    { name: 'DB_PIN', value: sealed() },
+  ];
+  const manifests = {
+    'pod.yaml': { apiVersion: 'v1', spec: { containers: [{ name: 'app', env }] } },
+    'nested.yaml': {
+      apiVersion: 'v1',
+      spec: { containers: [{ env: [{ name: 'A', value: [secret] }] }] },
+    },
+    'unnamed.yaml': `apiVersion: v1\nspec: {containers: [{env: [{value: ${secret}}]}]}`,
+    'compose.yaml': `services: {web: {environment: [PORT=${secret}, {DB_PIN: ${secret}}]}}`,
+    'scalar.yaml': `apiVersion: v1\nspec: {containers: [{env: [${secret}], envFrom: ${secret}}]}`,
+    'broken.yaml': `services:\n  web:\n    environment:\n      A: ${secret}\n     B: ${secret}: x`,
+    'twice.yaml': `services:\n  web:\n    environment:\n      A: ${secret}\n      A: ${secret}`,
+  };
+  const box = project({
+    target: {
+      emit: ['js', 'current'],
+      params: { env: { values: ['dev', 'prod'], from: 'APP_ENV' } },
+    },
+    ingredients: ['a.yml', { dotenv: '.env', only: 'local' }],
+    files: {
+      ...manifests,
+      'a.yml': `db: {pin: !Runtime {env: DB_PIN, secret: true, default: ${secret}}}\nport: !Runtime {env: PORT, default: 80}`,
+      '.env': `DB_PIN=${secret}\nPORT=81\n`,
+    },
+  });
+  const standIns = `const { dirname } = require('node:path'), fs = require('node:fs');
+    const folder = dirname(JSON.parse(process.env.NODE_OPTIONS.slice('--require '.length)));
+    for (const name of fs.readdirSync(folder, { recursive: true })) if (name.includes('.')) console.log(fs.readFileSync(folder + '/' + name, 'utf8'));`;
+  const said = [
+    box.run('gen'),
+    box.run('bake'),
+    box.run('explain db.pin'),
+    box.run(['run', '--', process.execPath, '--input-type=commonjs', '-e', standIns]),
+    ...Object.keys(manifests).map((name) => box.attempt(`verify --from-file ${name}`)),
+    box.write({ '.env': `DB_PIN=${secret}\nPORT=eighty\n` }).run('bake', 2),
+  ];
+  assert.match(said[3].text, /DB_PIN/);
+  assert.doesNotMatch(said.map(({ text }) => text).join('\n'), PLANTED);
+  assert.doesNotMatch(Object.values(box.snapshot()).join('\n'), PLANTED);
+});

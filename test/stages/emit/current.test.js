@@ -204,3 +204,39 @@ test('current needs a module, and a variable for each parameter', () => {
     'from: APP_ENV',
   );
 });
+
+test('a key whose variable also chooses never disagrees with the variant in silence', async () => {
+  const params = { env: { values: ['development', 'production'], from: 'NODE_ENV' } };
+  const files = (fallback) => ({ 'a.yml': `mode: !Runtime {env: NODE_ENV, default: ${fallback}}` });
+  const from = manyTargets(
+    {
+      other: { files: files('production'), target: { params, emit: ['js', 'current'] } },
+      same: { files: files('development'), target: { params, emit: ['js', 'current'] } },
+      baked: { files: files('development'), target: { params, emit: ['cjs'] } },
+    },
+    { edition: 2 },
+  );
+  const { warnings } = await generate({ cwd: from.dir, env: {} });
+  assert.deepEqual(
+    warnings.map(({ message }) => message),
+    ['without NODE_ENV, `mode` is `production`, but the variant has env=development'],
+  );
+  const countWarnings = (name, variables) => {
+    let count = 0;
+    start(name, variables, { from, warn: () => count++ }).load();
+    return count;
+  };
+  const production = { NODE_ENV: 'production' };
+  assert.deepEqual(
+    [countWarnings('other/load.js', {}), countWarnings('other/load.js', production)],
+    [1, 0],
+  );
+  assert.deepEqual(
+    [countWarnings('same/load.js', {}), countWarnings('same/load.js', production)],
+    [0, 0],
+  );
+  assert.deepEqual(
+    [countWarnings('baked/load.cjs', {}), countWarnings('baked/load.cjs', production)],
+    [0, 1],
+  );
+});

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { runAll } from '../../support/batch.js';
-import { mentions, project } from '../../support/sandbox.js';
+import { mentions, project, root } from '../../support/sandbox.js';
 import { LAYERED, PLANT } from '../../stages/startup/support.js';
 
 const service = (emit) =>
@@ -194,3 +196,61 @@ services:
     [service('wbe'), {}, 2, 'no container named `wbe`', '`web`'],
   ]);
 });
+
+test("verify tries overrides, and a secret's file where it can see one", () => {
+  const compose = (environment) => ({
+    services: { web: { environment: { APP_ENV: 'prod', ...environment } } },
+  });
+  const box = server(
+    {
+      'mounted.json': compose({ PIN_FILE: '/run/secrets/none', CHANGES: '${CHANGES}' }),
+      'pin.txt': PLANT,
+    },
+    { overrides: 'CHANGES' },
+  );
+  verifies(box, [
+    ['', { PIN_FILE: 'pin.txt', CHANGES: '{"port":81}' }, 0, 'note: CHANGES overrides port'],
+    ['', { PIN_FILE: 'none.txt' }, 1, 'PIN_FILE names a file that cannot be read'],
+    ['--from-file mounted.json', {}, 0, '1 note', 'CHANGES cannot be seen'],
+  ]);
+});
+
+for (const library of ['zod', 'zod/v3']) {
+  test(`${library}: a validator that runs at start-up does not judge a value from elsewhere`, () => {
+    const environment = {
+      APP_ENV: 'prod',
+      PORT: '${PORT}',
+      POOL: '${POOL}',
+      HOSTS: '${HOSTS}',
+      KEY: '${KEY}',
+    };
+    const box = project({
+      settings: { edition: 2 },
+      ingredients: [{ dotenv: '.env.example', namesOnly: true }],
+      target: {
+        params: { env: stage },
+        emit: ['js', 'current'],
+        schema: './env.js#schema',
+        validateAtStartup: true,
+      },
+      files: {
+        '.env.example': 'PORT=\n',
+        'env.js': `import { z } from '${library}';
+          export const schema = z.object({
+            PORT: z.coerce.number(),
+            POOL: z.coerce.number(),
+            HOSTS: z.preprocess((text) => text?.split(','), z.array(z.string())),
+            NAME: z.string().min(3),
+            KEY: z.string().optional(),
+          }).refine(({ KEY }) => KEY !== undefined);`,
+        'good.json': { services: { web: { environment: { ...environment, NAME: 'shop' } } } },
+        'bad.json': { services: { web: { environment: { ...environment, NAME: 'a' } } } },
+      },
+    });
+    fs.symlinkSync(join(root, 'node_modules/zod'), box.path('node_modules/zod'), 'junction');
+    verifies(box, [
+      ['--from-file good.json', {}, 0, 'in order'],
+      ['--from-file bad.json', {}, 1, '1 problem', 'NAME'],
+    ]);
+  });
+}

@@ -14,7 +14,7 @@ import { asTyped } from '../../../base/tree/marks.js';
 import { Flag, type Node, type Scalar } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { childOf, mapChildren } from '../../../base/tree/walk.js';
-import type { Kind } from '../../../base/types/type.js';
+import type { Kind, Type } from '../../../base/types/type.js';
 import { MAY_BE_ABSENT } from '../file.js';
 import type { Document, Layer, SourceContext, SourceKind } from '../source.js';
 import { decrypt, SOPS_FORMATS } from './decrypt.js';
@@ -25,6 +25,17 @@ const KINDS = new Map<string | undefined, Kind>([
   ['float', 'float'],
   ['bool', 'bool'],
 ]);
+
+/** An integer of so many characters may be past what a number holds exactly. */
+const LONG_INTEGER = 16;
+
+/** The type that SOPS notes. Its ciphertext is as long as the value, so a long integer shows without a key. */
+function findType(node: Scalar): Type | undefined {
+  const kind = KINDS.get(sopsTypeOf(node));
+  const [, data = ''] = /data:([^,]*)/.exec(String(node.value)) ?? [];
+  const isLong = kind === 'int' && Buffer.byteLength(data, 'base64') >= LONG_INTEGER;
+  return isLong ? { kind: 'union', options: [{ kind }, { kind: 'bigint' }] } : kind && { kind };
+}
 
 /** Calls `work` once, and then gives its result or its failure again. */
 function once<T>(work: () => T): () => T {
@@ -68,16 +79,20 @@ function findDotenvValue(lines: Node | undefined, name: string): Node | undefine
 
 /** A secret start-up key in the place of an encrypted value. `keys` lead to it in the decrypted tree. */
 function secretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | undefined): Node {
+  const type = findType(node);
   const evaluate = (): Node => {
     const isDotenv = node.source.format === 'env';
     const value =
       (isDotenv ? findDotenvValue(decrypted(), keys.join()) : keys.reduce(childOf, decrypted())) ??
       fail('bad-source', `sops gave no value for ${describePath(keys)}`, node);
+    // SOPS prints a large float as a whole number.
+    if (type?.kind === 'float' && value.kind === 'scalar' && typeof value.value === 'bigint') {
+      return markSecret(literal(Number(value.value), value));
+    }
     return markSecret(isDotenv ? value : asTyped(value));
   };
-  const kind = KINDS.get(sopsTypeOf(node));
   const fallback = deferred('sops', evaluate, node, 'text', Flag.Secret);
-  const startup = { secret: true, fallback, ...(kind && { type: { kind } }) };
+  const startup = { secret: true, fallback, ...(type && { type }) };
   hideInExcerpts(node);
   return { ...deferred('sops', evaluate, node, 'value', Flag.Startup | Flag.Secret), startup };
 }

@@ -178,3 +178,14 @@ for (const [name, text, type] of [
     mentions(box.run('gen', 2).stderr, 'as one value', `--input-type ${type}`);
   });
 }
+
+test('a long integer reaches the program under run', () => {
+  const box = encrypted(
+    { 's.yml': 'id: 123456789012345678\nshort: 5', 's.json': '{"large": 123456789012345680}' },
+    { target: { emit: ['js'] } },
+  );
+  box.run('gen');
+  const code = `import('./generated/config/load.js').then(({ load }) => console.log(load().id, load().short, load().large))`;
+  const { stdout } = box.run(['run', '--', process.execPath, '-e', code], 0, withKey);
+  assert.equal(stdout, '123456789012345678n 5 123456789012345680\n');
+});

@@ -1,0 +1,71 @@
+// How `load` is run on a deployment of whose variables we know some only by name.
+import {
+  FAILED,
+  findVariable,
+  type Key,
+  listVariables,
+  type Plan,
+  startRun,
+} from '../../runtime/load.js';
+import { validatedBy, type Validator } from '../../runtime/validate.js';
+import { planOf } from '../../stages/emit/load/plan.js';
+import type { Model } from '../../stages/emit/model.js';
+import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
+
+/** The variables for `load`. One from elsewhere has a text that is never read. */
+export function toLoadVariables({ variables }: Deployment): Record<string, string> {
+  return Object.fromEntries(Array.from(variables, ([name, value]) => [name, value.toString()]));
+}
+
+/** Whether a secret is to come from a file that lies where the program runs, and not here. */
+function isInDistantFile(key: Key, { host }: Model, { variables, isDistant }: Deployment): boolean {
+  const names = key.file && isDistant ? listVariables(key).map((name) => `${name}_FILE`) : [];
+  const path = names.map((name) => variables.get(name)).find(Boolean);
+  return (
+    path === FROM_ELSEWHERE || (path !== undefined && !host.kindOf(host.locate(path, host.cwd)))
+  );
+}
+
+/**
+ * A validator lacks each value that we cannot see. What it says at such a key is passed over by
+ * `load`. This passes over what it says of the whole, and what it throws.
+ */
+function tolerateUnknown(validator: Validator): Validator {
+  const validate = (input: unknown, options?: object): unknown => {
+    try {
+      const verdict = validator['~standard'].validate(input, options);
+      if (verdict instanceof Promise) {
+        // Zod gives one when a transform throws.
+        verdict.catch(() => undefined);
+      }
+      const { issues = [] } = verdict as { issues?: readonly { path?: readonly unknown[] }[] };
+      const atKeys = Array.from(issues).filter(({ path }) => path?.length);
+      return atKeys.length > 0 ? { issues: atKeys } : { value: {} };
+    } catch {
+      return { value: {} };
+    }
+  };
+  return { '~standard': { validate } };
+}
+
+/** A plan in which `load` passes over each key whose value we cannot see, and over what is made from it. */
+export function skipUnknownKeys(model: Model, deployment: Deployment): Plan {
+  const plan = planOf(model, model.active);
+  const run = startRun(plan, toLoadVariables(deployment));
+  const reader = { read: () => ({ value: FAILED }) };
+  const skipIfUnknown = (key: Key): Key => {
+    const variable = findVariable(run, { ...key, file: undefined });
+    if (variable) {
+      return deployment.variables.get(variable.name) === FROM_ELSEWHERE ? { ...key, reader } : key;
+    }
+    if (isInDistantFile(key, model, deployment)) {
+      return { ...key, reader, file: () => ({ name: key.env, text: 'unknown' }) };
+    }
+    return deployment.unseen.length > 0 ? { ...key, fallback: () => FAILED } : key;
+  };
+  const keys = Object.entries(plan.keys).map(([name, key]) => [name, skipIfUnknown(key)] as const);
+  const skipsAny = keys.some(([name, key]) => key !== plan.keys[name]);
+  const validator = skipsAny ? (model.validator?.load() as Validator | undefined) : undefined;
+  const validate = validator ? validatedBy(tolerateUnknown(validator)) : plan.validate;
+  return { ...plan, keys: Object.fromEntries(keys), validate };
+}
