@@ -184,3 +184,26 @@ test('gen is not skipped once git ignores an ingredient, by whichever rule', () 
   git(box, 'rm', '-q', '--cached', 'a.yml');
   assert.equal(warns(), true);
 });
+
+test('another command line has a record of its own', () => {
+  const box = project({
+    files: { 'a.yml': "stage: '{param:env}'\n" },
+    target: { params: { env: ['dev', 'prod'] } },
+  });
+  gen(box, { args: ['env=dev'] });
+  gen(box, { args: ['env=prod'] });
+  mentions(box.read('generated/config/index.ts'), '"prod"');
+});
+
+test('gen is not skipped after a link leads to another copy of a package', () => {
+  const box = project({ ingredients: ['package:base/a.yml'] });
+  for (const version of ['v1', 'v2']) {
+    box.write({ [`${version}/a.yml`]: `a: ${version}`, [`${version}/package.json`]: {} });
+  }
+  for (const version of ['v1', 'v2']) {
+    fs.rmSync(box.path('node_modules/base'), { force: true });
+    fs.symlinkSync(box.path(version), box.path('node_modules/base'), 'junction');
+    gen(box);
+    mentions(box.read('generated/config/index.ts'), `"${version}"`);
+  }
+});

@@ -212,3 +212,9 @@ test('a stale index.js is noticed, and a fresh compiled one is not', async () =>
   fs.rmSync(box.path('generated/config/index.js'));
   assert.equal((await check(options)).ok, true);
 });
+
+test('a build takes `otherwise` for a variable that names no value', () => {
+  const box = shop({ target: { params: { env: { ...env, otherwise: 'staging' } } } });
+  box.run('gen --build', 0, { env: { APP_ENV: 'pr-12' } });
+  assert.equal(held(box), 'staging');
+});

@@ -57,7 +57,7 @@ const inTags = [
 const PARSERS = {
   braces: [
     plain('braces'),
-    ['{', '\\{', '\\}', '{{', '}}', '%', 'env:', 'param:', 'file:', '["', '{a', '{a['],
+    ['{', '\\{', '\\}', '{{', '}}', '%', 'env:', 'param:', 'file:', '["', '{a', '{a[', '{no}'],
   ],
   dollar: [
     plain('dollar'),

@@ -50,3 +50,15 @@ for (const [how, rule] of Object.entries(READINGS)) {
     });
   });
 }
+
+test('they follow an ingredient that the validator reads too', (t) => {
+  const schema = `import * as v from 'valibot';
+    import { readFileSync } from 'node:fs';
+    const own = readFileSync('a.yml', 'utf8');
+    export const schema = v.object({ region: v.string(), own: v.optional(v.string(), own) });`;
+  return compareWithFreshGen(t, {
+    ...describeProject('./schema.js#schema', { 'schema.js': schema }),
+    packages: ['valibot'],
+    edits: [(n) => ({ 'a.yml': `region: r${n}` })],
+  });
+});

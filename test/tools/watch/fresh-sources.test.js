@@ -116,3 +116,27 @@ test('they notice when no value names a file any longer, so that it is unread', 
     files: { 'base.yml': 'a: prdo.yml', 'envs/dev.yml': 'b: 1', 'envs/prdo.yml': 'b: 2' },
     edits: [(n) => [{ 'base.yml': 'a: x' }, { 'base.yml': `a: ${n}/prdo.yml` }]],
   }));
+
+test('they follow a value that chooses which file is included, and so which keys are secret', (t) =>
+  compareWithFreshGen(t, {
+    ingredients: ['which.yml', 'low.yml', 'high.yml'],
+    files: {
+      'which.yml': 'which: plain',
+      'low.yml': 'db: !ParseFile ${$.which}.yml',
+      'high.yml': 'db: { pin: x }',
+      'plain.yml': 'pin: none',
+      'masked.yml': 'pin: !Mask hunter2',
+    },
+    edits: [() => [{ 'which.yml': 'which: masked' }, { 'which.yml': 'which: plain' }]],
+  }));
+
+test('they run a script again after any edit', (t) =>
+  compareWithFreshGen(t, {
+    settings: {
+      scripts: { word: [process.execPath, '-p', 'fs.readFileSync("word.txt", "utf8")'] },
+    },
+    target: { references: 'dollar' },
+    ingredients: ['a.yml'],
+    files: { 'a.yml': 'word: $[word]', 'word.txt': 'one' },
+    edits: [(n) => ({ 'word.txt': `w${n}`, 'a.yml': `word: $[word]\nn: ${n}` })],
+  }));

@@ -81,3 +81,12 @@ test('every change to what a type is made of is seen', () => {
   damage();
   assert.deepEqual(outcome(box, 'app.ts#App').value, { a: 5 });
 });
+
+test('what a name stood for in one edition is not taken for the other', () => {
+  const module = `${ZOD}export const schema = z.object({ port: z.int().refine((n) => n > 1) });
+    export interface schema { port: number }`;
+  const box = validated(module, 'port: 1');
+  box.run('gen');
+  box.write({ 'prebake.yaml': { edition: 2, ...JSON.parse(box.read('prebake.yaml')) } });
+  box.run('gen', 2);
+});

@@ -1,0 +1,27 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { project } from '../../support/sandbox.js';
+import { generated, PLANT } from './support.js';
+
+test("a secret's JSON is not merged into its file's value, which `load` does not have", async () => {
+  const { box, load } = await generated({
+    settings: { edition: 2, warnings: 'warn' },
+    files: {
+      'a.yml': 'keys: { old: from-the-file }',
+      'schema.yml': 'keys: { type: object, env: KEYS, secret: true, cascade: update }',
+    },
+    target: { schema: 'schema.yml' },
+  });
+  const env = { KEYS: '{"new":"given"}' };
+  assert.deepEqual({ ...load(env).keys }, { new: 'given' });
+  assert.deepEqual(box.bake('--reveal', { env }).keys, { new: 'given' });
+});
+
+test("bake does not show a secret's variable whose name is in lower case", () => {
+  const text = "pin: !Runtime { env: db_pin, secret: true }\ncopy: '{env:db_pin}'";
+  const { stdout } = project({ files: { 'a.yml': text } }).run('bake', 0, {
+    env: { db_pin: PLANT },
+  });
+  assert.deepEqual(Object.keys(JSON.parse(stdout)), ['pin', 'copy']);
+  assert.ok(!stdout.includes(PLANT), stdout);
+});
