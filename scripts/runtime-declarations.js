@@ -78,6 +78,14 @@ function readText(statement) {
   return own + statement.getText().replace(/^export /, '');
 }
 
+/** Only generated code sees the copy of an interface, so its members need no `readonly` and no notes. */
+function readPlainText(statement) {
+  const text = readText(statement);
+  return ts.isInterfaceDeclaration(statement)
+    ? text.replace(/^ {2}\/\*\*.*\*\/\r?\n/gm, '').replace(/^( {2})readonly /gm, '$1')
+    : text;
+}
+
 function removeTypes(text) {
   const compilerOptions = { target: 'es2020', module: 'preserve', newLine: 'lf' };
   return ts.transpileModule(text, { compilerOptions }).outputText.replace('"use strict";\n', '');
@@ -133,7 +141,7 @@ function refuseTwins(statements) {
 export async function readDeclarations(folder) {
   const { checker, statements } = readStatements(folder);
   refuseTwins(statements);
-  const typeScript = await restyle(statements.map(readText));
+  const typeScript = await restyle(statements.map(readPlainText));
   const javaScript = await restyle(
     statements.map((each) => (isErased(each) ? '' : removeTypes(readText(each)))),
   );

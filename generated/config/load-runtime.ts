@@ -7,19 +7,9 @@ function parseInteger(text: string): number | undefined {
 }
 
 /** A value, or what is wrong with it and where. A problem never repeats the value. */
-interface Checked {
-  readonly value?: unknown;
-  readonly problem?: string | undefined;
-  readonly at?: string[];
-  /** What the value should have been, if it is of another kind altogether. */
-  readonly expected?: string;
-}
+interface Checked { value?: unknown; problem?: string | undefined; at?: string[]; expected?: string }
 
-interface Type {
-  readonly read: (text: string, types?: Types) => Checked;
-  readonly check: (value: unknown, types?: Types) => Checked;
-}
-
+interface Type { read: (text: string, types?: Types) => Checked; check: (value: unknown, types?: Types) => Checked }
 type Types = { readonly [name: string]: Type };
 
 /** Says how a value breaks the rule, if it does. */
@@ -49,29 +39,24 @@ type Variables = { readonly [name: string]: unknown };
 
 /** What may be declared of a start-up key, beside its type and its fallback. */
 interface KeyOptions {
-  readonly env: string;
-  /** Further variables. Of all that are set, the first wins. */
-  readonly aliases?: readonly string[] | undefined;
-  readonly required?: boolean | undefined;
-  readonly secret?: boolean | undefined;
-  /** An empty variable is the value. Otherwise it counts as unset. */
-  readonly keepsEmpty?: boolean | undefined;
+  env: string;
+  aliases?: readonly string[] | undefined;
+  required?: boolean | undefined;
+  secret?: boolean | undefined;
+  keepsEmpty?: boolean | undefined;
 }
 
 interface Key extends KeyOptions {
-  readonly type: Type;
-  readonly fallback?: unknown;
-  readonly file?: ((run: Run) => Variable | undefined) | undefined;
-  readonly reader?: Reader | undefined;
+  type: Type;
+  fallback?: unknown;
+  file?: ((run: Run) => Variable | undefined) | undefined;
+  reader?: Reader | undefined;
 }
 
-interface Variable { readonly name: string; readonly text: string }
+interface Variable { name: string; text: string }
 
 /** Reads a variable otherwise than as its key's type does. */
-interface Reader {
-  readonly isUnset?: (text: string) => boolean;
-  readonly read: (run: Run, key: Key, text: string) => Checked;
-}
+interface Reader { isUnset?: (text: string) => boolean; read: (run: Run, key: Key, text: string) => Checked }
 
 /** A value that is worked out at start-up. It may say before which of its siblings it goes. */
 type Formula = ((run: Run) => unknown) & { readonly before?: string };
@@ -79,23 +64,16 @@ type Formula = ((run: Run) => unknown) & { readonly before?: string };
 type Pass = (run: Run, config: object) => object;
 
 export interface Plan {
-  readonly keys: { readonly [name: string]: Key };
-  /** What the baked configuration lacks, as a tree of formulas. */
-  readonly gaps: object;
-  readonly types?: Types | undefined;
-  readonly overrides?: Pass | undefined;
-  /** What `validate` gives the validator, as a tree of values and formulas. */
-  readonly input?: object | undefined;
-  readonly validate?: Pass | undefined;
-  readonly secrets?: Pass | undefined;
+  keys: { readonly [name: string]: Key };
+  gaps: object;
+  types?: Types | undefined;
+  overrides?: Pass | undefined;
+  input?: object | undefined;
+  validate?: Pass | undefined;
+  secrets?: Pass | undefined;
 }
 
-interface Run {
-  plan: Plan;
-  readonly env: Variables;
-  readonly values: Map<string, unknown>;
-  readonly problems: Set<string>;
-}
+interface Run { plan: Plan; env: Variables; values: Map<string, unknown>; problems: Set<string> }
 
 /** Stands for a value whose problem is already listed. */
 const FAILED = Symbol();
@@ -349,7 +327,7 @@ export function redactValue(value: unknown, isInMarked = false): unknown {
 type Case = readonly [when: Condition | Condition[], value: unknown];
 
 /** Stands in a table where variants differ. No object of a configuration has one of the functions below as its `pick`. */
-interface Choice<Among> { readonly pick: (among: Among, params: Params) => unknown; readonly among: Among }
+interface Choice<Among> { pick: (among: Among, params: Params) => unknown; among: Among }
 
 /** The condition that always holds. */
 export const otherwise: Condition = {};

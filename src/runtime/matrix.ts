@@ -9,7 +9,7 @@ export type Condition = { readonly [name: string]: Values | { readonly not: Valu
 
 /** A target's variants: every combination of its parameters' values that is not excluded. */
 export interface Matrix {
-  readonly parameters: readonly { readonly name: string; readonly values: readonly string[] }[];
+  readonly parameters: readonly { name: string; values: readonly string[] }[];
   readonly exclude?: ((params: Params) => boolean) | undefined;
 }
 
