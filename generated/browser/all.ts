@@ -11,7 +11,6 @@ import type { Config, Params } from "./types.js";
 export type * from "./types.js";
 
 const names = ["env", "region"] as const;
-
 const variants: { params: Params; config: Config }[] = [
   { params: { env: "dev", region: "eu" }, config: devEu },
   { params: { env: "staging", region: "eu" }, config: stagingEu },

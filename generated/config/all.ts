@@ -7,12 +7,28 @@ import { config as stagingEu } from "./variants/staging.eu.js";
 import { config as stagingUs } from "./variants/staging.us.js";
 import { config as prodEu } from "./variants/prod.eu.js";
 import { config as prodUs } from "./variants/prod.us.js";
-import { aString, anInteger, atLeast, atMost, before, build, choose, concat, finish, hideSecrets, keyText, keyValue, otherwise, secretFile, selectVariables, type Plan } from "./load-runtime.js";
+import {
+  aString,
+  anInteger,
+  atLeast,
+  atMost,
+  before,
+  build,
+  choose,
+  concat,
+  finish,
+  hideSecrets,
+  keyText,
+  keyValue,
+  otherwise,
+  secretFile,
+  selectVariables,
+  type Plan,
+} from "./load-runtime.js";
 import type { Config, LoadedConfig, Params } from "./types.js";
 export type * from "./types.js";
 
 const names = ["env", "region"] as const;
-
 const variants: { params: Params; config: Config }[] = [
   { params: { env: "dev", region: "eu" }, config: devEu },
   { params: { env: "staging", region: "eu" }, config: stagingEu },

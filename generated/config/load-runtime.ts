@@ -8,10 +8,8 @@ function parseInteger(text: string): number | undefined {
 
 /** A value, or what is wrong with it and where. A problem never repeats the value. */
 interface Checked { value?: unknown; problem?: string | undefined; at?: string[]; expected?: string }
-
 interface Type { read: (text: string, types?: Types) => Checked; check: (value: unknown, types?: Types) => Checked }
 type Types = { readonly [name: string]: Type };
-
 /** Says how a value breaks the rule, if it does. */
 type Rule<T> = (value: T) => string | undefined;
 
@@ -24,7 +22,7 @@ function applyRules<T>(value: T, rules: Rule<T>[]): Checked {
 }
 
 export function aString(...rules: Rule<string>[]): Type {
-  const check = (value: unknown): Checked =>
+  const check: Type["check"] = (value) =>
     typeof value === "string" ? applyRules(value, rules) : refuseKind("a string");
   return { check, read: check };
 }
@@ -37,16 +35,12 @@ export function anInteger(...rules: Rule<number>[]): Type {
 
 type Variables = { readonly [name: string]: unknown };
 
-/** What may be declared of a start-up key, beside its type and its fallback. */
-interface KeyOptions {
+interface Key {
   env: string;
   aliases?: readonly string[] | undefined;
   required?: boolean | undefined;
   secret?: boolean | undefined;
   keepsEmpty?: boolean | undefined;
-}
-
-interface Key extends KeyOptions {
   type: Type;
   fallback?: unknown;
   file?: ((run: Run) => Variable | undefined) | undefined;
@@ -54,13 +48,10 @@ interface Key extends KeyOptions {
 }
 
 interface Variable { name: string; text: string }
-
 /** Reads a variable otherwise than as its key's type does. */
 interface Reader { isUnset?: (text: string) => boolean; read: (run: Run, key: Key, text: string) => Checked }
-
 /** A value that is worked out at start-up. It may say before which of its siblings it goes. */
 type Formula = ((run: Run) => unknown) & { readonly before?: string };
-
 type Pass = (run: Run, config: object) => object;
 
 export interface Plan {
@@ -74,7 +65,6 @@ export interface Plan {
 }
 
 interface Run { plan: Plan; env: Variables; values: Map<string, unknown>; problems: Set<string> }
-
 /** Stands for a value whose problem is already listed. */
 const FAILED = Symbol();
 
@@ -98,7 +88,7 @@ function evaluatePart(run: Run, part: unknown): unknown {
   return typeof part === "function" ? part(run) : part;
 }
 
-function listVariables(key: KeyOptions): string[] {
+function listVariables(key: Pick<Key, "env" | "aliases">): string[] {
   return [key.env, ...(key.aliases ?? [])];
 }
 
@@ -182,7 +172,6 @@ export function finish(baked: object, plan: Plan, env?: object): unknown {
 
 type Params = { readonly [name: string]: string };
 type Values = string | readonly string[];
-
 /** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
 type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
 
@@ -244,20 +233,14 @@ export function atMost(max: Numeric): Rule<Numeric> {
 }
 
 /** What `prebake run` writes into PREBAKE_RUN. */
-interface RunValues {
-  /** The variables that it set for other packages, which do not hold for every variant. */
-  readonly added: Variables;
-  /** Each variant's own variables, from local layers and secret sources. */
-  readonly own: readonly { target: string; when: Params; values: Variables }[];
-}
+interface RunValues { added: Variables; own: readonly { target: string; when: Params; values: Variables }[] }
 
 /** The variables as they are for one variant: `prebake run` may have set some for another. */
-export function selectVariables(target: string, params: object, given?: Variables): Variables {
+export function selectVariables(target: string, params: Params, given?: Variables): Variables {
   const env = given ?? ambientVariables();
   try {
     const { added, own } = JSON.parse(String(env["PREBAKE_RUN"])) as RunValues;
-    const isOwn = (when: Params): boolean =>
-      Object.keys(when).every((name) => when[name] === String((params as Params)[name]));
+    const isOwn = (when: Params): boolean => Object.keys(when).every((name) => when[name] === String(params[name]));
     const values = own.find((each) => each.target === target && isOwn(each.when))?.values;
     const outside = Object.entries(env).filter(([name, text]) => added[name] !== text);
     return { ...values, ...Object.fromEntries(outside) };
@@ -288,7 +271,6 @@ export function secretFile(names: string[], read = readWithNode): Key["file"] {
 
 /** Where the secrets are: `true` for a value, and so for all that it holds. */
 type Secrets = true | { readonly [key: string]: Secrets | undefined };
-
 const REDACTED = Symbol.for("prebake.redacted");
 const secretTexts = new Set<unknown>();
 
@@ -325,10 +307,10 @@ export function redactValue(value: unknown, isInMarked = false): unknown {
 }
 
 type Case = readonly [when: Condition | Condition[], value: unknown];
-
-/** Stands in a table where variants differ. No object of a configuration has one of the functions below as its `pick`. */
-interface Choice<Among> { pick: (among: Among, params: Params) => unknown; among: Among }
-
+/** Tells a choice from an object of the configuration, whatever keys that has. */
+const CHOICE = {};
+/** Stands in a table where variants differ. */
+interface Choice<Among> { mark: object; pick: (among: Among, params: Params) => unknown; among: Among }
 /** The condition that always holds. */
 export const otherwise: Condition = {};
 
@@ -342,27 +324,14 @@ function pickCase(cases: Case[], params: Params): unknown {
 
 /** The value of the first case whose condition, or one of whose conditions, holds. With none, the value is absent. */
 export function choose(...cases: Case[]): Choice<Case[]> {
-  return { pick: pickCase, among: cases };
-}
-
-function pickOrder([keys, object]: [unknown, object], params: Params): unknown {
-  const entries = new Map(Object.entries(object));
-  for (const key of build(keys, params) as string[]) {
-    const value: unknown = entries.get(key);
-    entries.delete(key);
-    entries.set(key, value);
-  }
-  return Object.fromEntries(entries);
+  return { mark: CHOICE, pick: pickCase, among: cases };
 }
 
 /** One variant's part of a table, frozen. `imports` are the program's own objects, which stay as they are. */
 export function build(table: unknown, params: Params, imports?: readonly unknown[]): unknown {
   if (typeof table !== "object" || table === null || imports?.includes(table)) return table;
-  const { pick } = table as { pick?: unknown };
-  if (pick === pickCase || pick === pickOrder) {
-    const choice = table as Choice<unknown>;
-    return build(choice.pick(choice.among, params), params, imports);
-  }
+  const choice = table as Choice<unknown>;
+  if (choice.mark === CHOICE) return build(choice.pick(choice.among, params), params, imports);
   if (Array.isArray(table)) {
     const items = table.map((item) => build(item, params, imports));
     return Object.freeze(items.filter((item) => item !== undefined));

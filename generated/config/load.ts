@@ -2,9 +2,24 @@
 // Target: config. Recipe: recipes/recipe.yml. Variant: env=dev region=eu.
 /* eslint-disable */ /* eslint max-lines: [1, 3] -- keeps that directive in use */
 
+import {
+  aString,
+  anInteger,
+  atLeast,
+  atMost,
+  before,
+  concat,
+  finish,
+  hideSecrets,
+  keyText,
+  keyValue,
+  redactValue,
+  secretFile,
+  selectVariables,
+  type Plan,
+} from "./load-runtime.js";
+import { config as baked, params as bakedParams } from "./index.js";
 import type { LoadedConfig } from "./types.js";
-import { aString, anInteger, atLeast, atMost, before, concat, finish, hideSecrets, keyText, keyValue, redactValue, secretFile, selectVariables, type Plan } from "./load-runtime.js";
-import { config as baked, params as params2 } from "./index.js";
 export type * from "./types.js";
 
 /** Which variable gives which key, and where it goes. */
@@ -23,16 +38,12 @@ const plan: Plan = {
   secrets: hideSecrets({ db: { url: true, password: true } }),
 };
 
-/**
- * The whole configuration, with its start-up keys read from `env`, which is `process.env` unless given.
- * It throws one error that lists every missing or bad variable.
- */
+/** The whole configuration, from `env` or else `process.env`. One error lists every missing or bad variable. */
 export function load(env?: { readonly [name: string]: string | undefined }): LoadedConfig {
-  return finish(baked, plan, selectVariables("config", params2, env)) as LoadedConfig;
+  return finish(baked, plan, selectVariables("config", bakedParams, env)) as LoadedConfig;
 }
 
 /** A copy of a loaded configuration, or of any part of it, with `<****>` for each secret. */
 export const redact = redactValue as <T>(value: T) => T;
-
 /** @deprecated Call `load` or `loadVariant`. */
 export const $finish = finish as (config: object, plan: unknown, env?: object) => unknown;

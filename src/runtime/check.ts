@@ -38,7 +38,7 @@ function applyRules<T>(value: T, rules: Rule<T>[]): Checked {
 }
 
 export function aString(...rules: Rule<string>[]): Type {
-  const check = (value: unknown): Checked =>
+  const check: Type['check'] = (value) =>
     typeof value === 'string' ? applyRules(value, rules) : refuseKind('a string');
   return { check, read: check };
 }

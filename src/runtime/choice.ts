@@ -13,21 +13,18 @@ export interface Parameter {
 }
 
 export type Choices = { readonly parameters: readonly Parameter[] } & Pick<Matrix, 'exclude'>;
-
-/** A variant, and the parameters that could have had other values. */
 export type Match = { params: Params; guessed: Parameter[] };
+export type Read = (variable: string) => string | undefined;
+type Asked = { variable: string; value: string };
 
 /** The first of a parameter's variables that is set, and the value that it asks for. */
-export function readParameterVariable(
-  { from, values, otherwise }: Parameter,
-  read: (variable: string) => string | undefined,
-): { variable: string; value: string } | undefined {
+export function readParameterVariable({ from, values, otherwise }: Parameter, read: Read): Asked | undefined {
   const variable = from.find(read);
   const value = String(variable && read(variable));
   return variable ? { variable, value: values.includes(value) ? value : (otherwise ?? value) } : undefined;
 }
 
-/** The first variant with the `wanted` values. */
+/** The first variant with the `wanted` values, and the parameters that could have had others. */
 export function matchVariant(
   choices: Choices,
   wanted: ReadonlyMap<string, string>,

@@ -6,6 +6,7 @@ import {
   type Match,
   matchVariant,
   type Parameter,
+  type Read,
   readParameterVariable,
 } from './choice.js';
 import type { Params } from './matrix.js';
@@ -59,7 +60,7 @@ export function warnOfGuesses(productionWhen: Params): Check {
 export function chooseCurrent(choices: Choices & { checks?: Check[] }, given?: Env): Params {
   const globals = globalThis as { __PREBAKE_ENV__?: Env; process?: { env?: Env } };
   const ambient = globals.__PREBAKE_ENV__ ?? globals.process?.env;
-  const read = (name: string): string | undefined => given?.[name] || ambient?.[name];
+  const read: Read = (name) => given?.[name] || ambient?.[name];
   const asked = choices.parameters.flatMap((parameter) => {
     const { variable = parameter.from[0] ?? parameter.name, value = parameter.default } =
       readParameterVariable(parameter, read) ?? {};

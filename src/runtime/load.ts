@@ -3,8 +3,7 @@ import type { Checked, Type, Types } from './check.js';
 
 export type Variables = { readonly [name: string]: unknown };
 
-/** What may be declared of a start-up key, beside its type and its fallback. */
-export interface KeyOptions {
+export interface Key {
   readonly env: string;
   /** Further variables. Of all that are set, the first wins. */
   readonly aliases?: readonly string[] | undefined;
@@ -12,14 +11,14 @@ export interface KeyOptions {
   readonly secret?: boolean | undefined;
   /** An empty variable is the value. Otherwise it counts as unset. */
   readonly keepsEmpty?: boolean | undefined;
-}
-
-export interface Key extends KeyOptions {
   readonly type: Type;
   readonly fallback?: unknown;
   readonly file?: ((run: Run) => Variable | undefined) | undefined;
   readonly reader?: Reader | undefined;
 }
+
+/** What may be declared of a start-up key, beside its type and its fallback. */
+export type KeyOptions = Omit<Key, 'type' | 'fallback' | 'file' | 'reader'>;
 
 export interface Variable {
   readonly name: string;
@@ -83,7 +82,7 @@ export function evaluatePart(run: Run, part: unknown): unknown {
   return typeof part === 'function' ? part(run) : part;
 }
 
-export function listVariables(key: KeyOptions): string[] {
+export function listVariables(key: Pick<Key, 'env' | 'aliases'>): string[] {
   return [key.env, ...(key.aliases ?? [])];
 }
 

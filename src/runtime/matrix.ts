@@ -2,6 +2,7 @@
 
 export type Params = { readonly [name: string]: string };
 
+type Filter = (params: Params) => boolean;
 type Values = string | readonly string[];
 
 /** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
@@ -10,7 +11,7 @@ export type Condition = { readonly [name: string]: Values | { readonly not: Valu
 /** A target's variants: every combination of its parameters' values that is not excluded. */
 export interface Matrix {
   readonly parameters: readonly { name: string; values: readonly string[] }[];
-  readonly exclude?: ((params: Params) => boolean) | undefined;
+  readonly exclude?: Filter | undefined;
 }
 
 function allows(wanted: Condition[string], value: string): boolean {
@@ -29,7 +30,7 @@ export function holds(condition: Condition, params: Params): boolean {
   return true;
 }
 
-export function anyOf(...conditions: Condition[]): (params: Params) => boolean {
+export function anyOf(...conditions: Condition[]): Filter {
   return (params) => conditions.some((condition) => holds(condition, params));
 }
 

@@ -11,12 +11,12 @@ export interface RunValues {
 }
 
 /** The variables as they are for one variant: `prebake run` may have set some for another. */
-export function selectVariables(target: string, params: object, given?: Variables): Variables {
+export function selectVariables(target: string, params: Params, given?: Variables): Variables {
   const env = given ?? ambientVariables();
   try {
     const { added, own } = JSON.parse(String(env['PREBAKE_RUN'])) as RunValues;
     const isOwn = (when: Params): boolean =>
-      Object.keys(when).every((name) => when[name] === String((params as Params)[name]));
+      Object.keys(when).every((name) => when[name] === String(params[name]));
     const values = own.find((each) => each.target === target && isOwn(each.when))?.values;
     const outside = Object.entries(env).filter(([name, text]) => added[name] !== text);
     return { ...values, ...Object.fromEntries(outside) };

@@ -3,8 +3,12 @@ import { type Condition, holds, type Matrix, type Params, variantsWith } from '.
 
 type Case = readonly [when: Condition | Condition[], value: unknown];
 
-/** Stands in a table where variants differ. No object of a configuration has one of the functions below as its `pick`. */
+/** Tells a choice from an object of the configuration, whatever keys that has. */
+const CHOICE = {};
+
+/** Stands in a table where variants differ. */
 interface Choice<Among> {
+  readonly mark: object;
   readonly pick: (among: Among, params: Params) => unknown;
   readonly among: Among;
 }
@@ -22,7 +26,7 @@ function pickCase(cases: Case[], params: Params): unknown {
 
 /** The value of the first case whose condition, or one of whose conditions, holds. With none, the value is absent. */
 export function choose(...cases: Case[]): Choice<Case[]> {
-  return { pick: pickCase, among: cases };
+  return { mark: CHOICE, pick: pickCase, among: cases };
 }
 
 function pickOrder([keys, object]: [unknown, object], params: Params): unknown {
@@ -37,7 +41,7 @@ function pickOrder([keys, object]: [unknown, object], params: Params): unknown {
 
 /** An object whose keys come in another order in some variants: those that `keys` lists come last. */
 export function moveToEnd(keys: unknown, object: object): Choice<[unknown, object]> {
-  return { pick: pickOrder, among: [keys, object] };
+  return { mark: CHOICE, pick: pickOrder, among: [keys, object] };
 }
 
 /** One variant's part of a table, frozen. `imports` are the program's own objects, which stay as they are. */
@@ -45,9 +49,8 @@ export function build(table: unknown, params: Params, imports?: readonly unknown
   if (typeof table !== 'object' || table === null || imports?.includes(table)) {
     return table;
   }
-  const { pick } = table as { pick?: unknown };
-  if (pick === pickCase || pick === pickOrder) {
-    const choice = table as Choice<unknown>;
+  const choice = table as Choice<unknown>;
+  if (choice.mark === CHOICE) {
     return build(choice.pick(choice.among, params), params, imports);
   }
   if (Array.isArray(table)) {

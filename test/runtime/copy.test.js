@@ -64,16 +64,18 @@ const projects = fc.record({
   ),
   variants: fc.constantFrom(true, 'compact', false),
   current: fc.constantFrom([], ['current']),
+  overrides: fc.constantFrom(undefined, undefined, 'OVERRIDES'),
   choices: fc.array(
     fc.record({
       APP_ENV: fc.constantFrom('dev', 'prod', 'prod', undefined, 'prd'),
       REGION: fc.constantFrom('eu', 'us', undefined),
+      OVERRIDES: fc.constantFrom(undefined, '{"list":[3]}', '{"list":1}'),
     }),
     { minLength: RUNS, maxLength: RUNS },
   ),
 });
 
-function toRow({ keys, matrix, variants, current }) {
+function toRow({ keys, matrix, variants, current, overrides }) {
   const properties = { name: string, list: { type: 'array' } };
   const lines = { base: ['name: a', 'list: [1]'], prod: ['list: [1, 2]'] };
   keys.forEach(({ schema, value, role, isReferredTo }, i) => {
@@ -101,7 +103,7 @@ function toRow({ keys, matrix, variants, current }) {
       'dev.yml': 'name: b',
       'prod.yml': lines.prod.join('\n'),
     },
-    target: { ...matrix, variants, emit: ['ts', 'js', 'cjs', ...current] },
+    target: { ...matrix, variants, overrides, emit: ['ts', 'js', 'cjs', ...current] },
   };
 }
 
@@ -157,8 +159,8 @@ test('a runtime module exports only what another module imports', () => {
   for (const name of runtimes) {
     const [folder, module] = name.replace(/\.ts$/, '').split('/');
     const imports = ['index', 'all', 'load', 'current']
-      .flatMap((each) => generated[`${folder}/${each}.ts`]?.split('\n') ?? [])
-      .filter((line) => line.endsWith(`"./${module}.js";`));
+      .flatMap((each) => generated[`${folder}/${each}.ts`]?.match(/^import [^;]*;/gm) ?? [])
+      .filter((statement) => statement.endsWith(`"./${module}.js";`));
     for (const [, exported] of generated[name].matchAll(/^export \w+ (\w+)/gm)) {
       assert.match(imports.join(), new RegExp(`\\b${exported}\\b`), name);
     }

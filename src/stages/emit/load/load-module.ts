@@ -24,7 +24,7 @@ export function printLoading(
 }
 
 /** `load`, which finishes the active variant from the variables. */
-export function loadModule(model: Model, dialect: Dialect): ModuleFile {
+export function printLoadModule(model: Model, dialect: Dialect): ModuleFile {
   const file = new SourceFile(model.target, dialect, 'load', () => [
     'load',
     'env',
@@ -41,7 +41,7 @@ export function loadModule(model: Model, dialect: Dialect): ModuleFile {
     return file.finish(template, { follows: true, finish, redactValue, loadVariant, params });
   }
   const baked = file.importOwn('index', 'config', 'baked');
-  const loading = printLoading(model, file, { baked, params: file.importOwn('index', 'params') });
+  const loading = printLoading(model, file, { baked, params: file.importOwn('index', 'params', 'bakedParams') });
   const plan = dataBlock(planIn(file, model, model.active), 0);
   const variant = dialect.runs ? model.active.params : undefined;
   return file.finish(template, { ...loading, finish, redactValue, plan }, { variant });

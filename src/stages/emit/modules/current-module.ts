@@ -97,7 +97,7 @@ function constantsView(
 }
 
 /** `current`: the variant that the environment variables choose, with its start-up keys. */
-export function currentModule(model: Model, dialect: Dialect): ModuleFile {
+export function printCurrentModule(model: Model, dialect: Dialect): ModuleFile {
   const type = wholeType(model);
   const keys = [...topLevelKeys(model, type).keys()].filter(
     (key) => isFreeName(key) && !ACCESSORS.includes(key),

@@ -1,5 +1,5 @@
 import { envExample } from '../load/env-example.js';
-import { loadModule } from '../load/load-module.js';
+import { printLoadModule } from '../load/load-module.js';
 import type { Model, OutputFile } from '../model.js';
 import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
@@ -8,7 +8,7 @@ import { compactVariants, separateVariants } from './all-module.js';
 import { indexModule } from './constants-module.js';
 import {
   CURRENT_RUNTIME,
-  currentModule,
+  printCurrentModule,
   followingIndexModule,
   printCurrentParams,
 } from './current-module.js';
@@ -97,11 +97,11 @@ function modules(model: Model, dialect: Dialect): OutputFile[] {
   const files = [index, ...variantModules(model, dialect)];
   const examples: OutputFile[] = [];
   if (hasStartupValues(model)) {
-    files.push(loadModule(model, dialect));
+    files.push(printLoadModule(model, dialect));
     examples.push(envExample(follows ? { ...model, active: variants[0] ?? model.active } : model));
   }
   if (emits(target, 'current')) {
-    files.push(currentModule(model, dialect));
+    files.push(printCurrentModule(model, dialect));
   }
   return [...files, ...runtimeModules(model, dialect, files), ...examples];
 }

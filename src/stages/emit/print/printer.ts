@@ -3,6 +3,8 @@ import type { Helpers } from '../render.js';
 import type { ToolGuards } from '../tool-guards.js';
 import { member } from './syntax.js';
 
+const LINE_WIDTH = 120;
+
 /** A language that the modules are written in. */
 export interface Dialect {
   readonly extension: string;
@@ -106,9 +108,12 @@ export class Printer {
       const source = name === local ? '' : `${member(name)}${commonJs ? ':' : ' as'} `;
       return `${isType && !allAreTypes ? 'type ' : ''}${source}${local}`;
     });
-    return commonJs
-      ? `const { ${names.join(', ')} } = require(${from});`
-      : `import ${allAreTypes ? 'type ' : ''}{ ${names.join(', ')} } from ${from};`;
+    const [start, end] = commonJs
+      ? ['const', `= require(${from});`]
+      : [allAreTypes ? 'import type' : 'import', `from ${from};`];
+    const line = `${start} { ${names.join(', ')} } ${end}`;
+    const isShort = line.length <= LINE_WIDTH || names.length === 1;
+    return isShort ? line : `${start} {\n  ${names.join(',\n  ')},\n} ${end}`;
   }
 
   /** Exports a finished declaration, which may start with a comment. CommonJS needs `epilogue` too. */

@@ -175,7 +175,9 @@ export class SourceFile {
   }
 
   #printImports(): string {
-    const statements = Array.from(this.#imports, ([from, bindings]) => {
+    const types = this.#pathOfOwn('types');
+    const typesLast = [...this.#imports].sort(([a], [b]) => Number(a === types) - Number(b === types));
+    const statements = typesLast.map(([from, bindings]) => {
       const sorted = [...bindings.values()].sort(
         (a, b) => Number(a.isType) - Number(b.isType) || (a.name < b.name ? -1 : 1),
       );

@@ -76,9 +76,11 @@ export function docComment(property: Property | undefined, depth: number): strin
   return `/**\n${lines.map((line) => `${pad} *${line && ' '}${line}\n`).join('')}${pad} */\n${pad}`;
 }
 
-/** Statements of one line stand together. An empty line sets each longer one apart. */
+const SHORT_STATEMENT = /^(?:\/\*\*.*\n)?.*$/;
+
+/** Statements of one line stand together, as a type's keys do. Empty lines set a longer one apart. */
 export function joinStatements(statements: readonly string[]): string {
-  return statements.map((text) => (text.includes('\n') ? `\n${text}\n` : text)).join('\n');
+  return statements.map((text) => (SHORT_STATEMENT.test(text) ? text : `\n${text}\n`)).join('\n');
 }
 
 /** Text that is already code, for `data`. */

@@ -50,26 +50,36 @@ export function isLongList(members: readonly string[]): boolean {
   return members.length > 4 || (members.length > 1 && members.join(', ').length > 80);
 }
 
+/** Whether a value for `data` holds a long list of texts, such as the values of a parameter. */
+function holdsLongList(value: unknown): boolean {
+  if (value instanceof Code) {
+    return value instanceof Call && holdsLongList(value.args);
+  }
+  if (Array.isArray(value) && value.every((item) => typeof item === 'string')) {
+    return isLongList(value);
+  }
+  return typeof value === 'object' && value !== null && Object.values(value).some(holdsLongList);
+}
+
 /** `data`, with a line for each child of whatever is too long for one. */
 export function dataBlock(value: unknown, depth: number): string {
   const line = data(value);
-  if (value instanceof Call && line.length > 110) {
+  if (typeof value !== 'object' || value === null || (line.length <= 110 && !holdsLongList(value))) {
+    return line;
+  }
+  const printItems = (items: readonly unknown[]): string[] =>
+    items.map((item) => `${dataBlock(item, depth + 1)},`);
+  if (value instanceof Call) {
     const { callee, args } = value;
     return args.length === 1
       ? `${callee}(${dataBlock(args[0], depth)})`
-      : block(`${callee}(`, args.map((arg) => `${dataBlock(arg, depth + 1)},`), ')', depth);
+      : block(`${callee}(`, printItems(args), ')', depth);
   }
-  const isContainer = typeof value === 'object' && value !== null && !(value instanceof Code);
-  if (!isContainer || line.length <= 110) {
+  if (value instanceof Code) {
     return line;
   }
   if (Array.isArray(value)) {
-    return block(
-      '[',
-      value.map((item) => `${dataBlock(item, depth + 1)},`),
-      ']',
-      depth,
-    );
+    return block('[', printItems(value), ']', depth);
   }
   const lines = Object.entries(value)
     .filter(([, child]) => child !== undefined)
