@@ -8,6 +8,7 @@ import { childOf, leavesOf, mapChildren, nodeAt } from '../base/tree/walk.js';
 import { propertyAt, type Type } from '../base/types/type.js';
 import { isNeeded } from '../stages/schema/fit.js';
 import { isPublicName } from '../stages/sources/other-tools/dotenv/names.js';
+import { openVariable, optionalKey } from '../stages/sources/other-tools/variable-value.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
 
 /** A mapping with a value added at a path. Where the path has no section yet, that is made. */
@@ -50,6 +51,23 @@ export function placeBuildValues(node: Node): Node {
   return node.kind === 'deferred'
     ? literal(null, node, Flag.AwaitsBuild)
     : mapChildren(node, placeBuildValues);
+}
+
+/** For a validator that runs at start-up. Code that no bundler has built reads each such name then. */
+export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = []): Node {
+  if (!(node.flags & Flag.AwaitsBuild)) {
+    return node;
+  }
+  if (node.kind === 'mapping') {
+    return mapChildren(node, (child, key) => readBuildValuesLater(child, type, [...path, key]));
+  }
+  const reading = { format: 'text', keepsEmpty: false } as const;
+  const key = optionalKey(path, { env: path.at(-1) ?? '', reading }, node);
+  return openVariable(
+    { ...key, reading: undefined, type: propertyAt(type, path)?.type },
+    undefined,
+    node,
+  );
 }
 
 /** An error for each placeholder that is left, although the variables were read. */

@@ -19,7 +19,7 @@ import type { KeyPath } from '../base/tree/path.js';
 import type { Params } from '../base/tree/params.js';
 import { nodeAt, placeUnder } from '../base/tree/walk.js';
 import { warnOfChangedNumbers } from '../stages/schema/changed-numbers.js';
-import { openBuildValues, placeBuildValues } from './build-variables.js';
+import { openBuildValues, placeBuildValues, readBuildValuesLater } from './build-variables.js';
 import { listDotenvNames } from './layers/dotenv-names.js';
 import { LayerReader } from './layers/layer-reader.js';
 import { pickNode } from '../base/types/pick.js';
@@ -159,8 +159,10 @@ export class TargetRun {
 
   /** What `load` gives the validator of a target with `validateAtStartup`: the part at `base`, untransformed. */
   resolveInput(params: Params): Mapping | undefined {
-    const validator = this.plan.schema?.startupValidator;
-    return validator?.makeStartupInput(this.baseOf(this.#runStages(params).given));
+    const { schema } = this.plan;
+    return schema?.startupValidator?.makeStartupInput(
+      this.baseOf(readBuildValuesLater(this.#runStages(params).given, schema.type)),
+    );
   }
 
   /** Whether a required name may be left to the build. A live run has read its variable already. */

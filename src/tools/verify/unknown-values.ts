@@ -1,4 +1,6 @@
 // How `load` is run on a deployment of whose variables we know some only by name.
+import { Flag } from '../../base/tree/node.js';
+import { hasNode } from '../../base/tree/visit.js';
 import {
   FAILED,
   findVariable,
@@ -53,6 +55,8 @@ export function skipUnknownKeys(model: Model, deployment: Deployment): Plan {
   const plan = planOf(model, model.active);
   const run = startRun(plan, toLoadVariables(deployment));
   const reader = { read: () => ({ value: FAILED }) };
+  const isOfBuild = ({ env }: Key): boolean =>
+    hasNode(model.active.tree, (_, path) => path.at(-1) === env, { flags: Flag.AwaitsBuild });
   const skipIfUnknown = (key: Key): Key => {
     const variable = findVariable(run, { ...key, file: undefined });
     if (variable) {
@@ -61,7 +65,9 @@ export function skipUnknownKeys(model: Model, deployment: Deployment): Plan {
     if (isInDistantFile(key, model, deployment)) {
       return { ...key, reader, file: () => ({ name: key.env, text: 'unknown' }) };
     }
-    return deployment.unseen.length > 0 ? { ...key, fallback: () => FAILED } : key;
+    return deployment.unseen.length > 0 || isOfBuild(key)
+      ? { ...key, fallback: () => FAILED }
+      : key;
   };
   const keys = Object.entries(plan.keys).map(([name, key]) => [name, skipIfUnknown(key)] as const);
   const skipsAny = keys.some(([name, key]) => key !== plan.keys[name]);

@@ -1,6 +1,7 @@
 // `validateAtStartup`: the generated `load` runs the team's own validator.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { pathToFileURL } from 'node:url';
 import { mentions } from '../../support/sandbox.js';
 import { sweep } from '../../support/sweep.js';
 import { importModule } from '../../support/typescript.js';
@@ -179,6 +180,47 @@ test('a name that the schema lacks is passed by, but may be referred to', async 
   mentions((await errorsOf(box)).join(), 'unknown-key');
 });
 
+test('a variable may choose another member of a union, whose keys are no unknown ones', async () => {
+  const schema = `z.discriminatedUnion('TLS', [z.object({ TLS: z.literal('off') }),
+    z.object({ TLS: z.literal('on'), CERT: z.string(), DAYS: z.int().default(2) })])`;
+  const box = server(ZOD, schema, { '.env': 'TLS=off\nCERT=a.pem\n' });
+  const load = await loadQuietly(box);
+  assert.deepEqual(
+    [load({}), load({ TLS: 'on' })],
+    [{ TLS: 'off' }, { TLS: 'on', CERT: 'a.pem', DAYS: 2 }],
+  );
+  for (const env of [{}, { TLS: 'on' }]) {
+    assert.deepEqual(box.bake('', { env }), load(env));
+  }
+});
+
+test('an inlined name that only the build has leaves the other keys transformed', async () => {
+  const schema =
+    'z.object({ WEB_PORT: z.int(), WEB_TTL: z.int().transform((n) => n * 1000), KEY: z.string() })';
+  const box = server(ZOD, schema, { '.env': 'WEB_TTL=2\n', '.env.example': 'WEB_PORT=\n' });
+  const files = [{ dotenv: '.env' }, { dotenv: '.env.example', namesOnly: true }];
+  box.write({
+    'recipe.yml': [{ ingredients: files.map((file) => ({ ...file, inline: ['WEB_'] })) }],
+  });
+  const load = await loadQuietly(box);
+  assert.equal((await configIn(box)).WEB_TTL, 2000);
+  assert.deepEqual(load({ WEB_PORT: '1', KEY: 'k' }), { WEB_PORT: 1, WEB_TTL: 2000, KEY: 'k' });
+  box.run('verify', 0, { env: { KEY: 'k' } });
+  assert.doesNotMatch(box.run('verify', 1).text, /WEB_PORT/);
+});
+
+test('JavaScript output imports the schema by its whole name', async () => {
+  const box = server(
+    ZOD,
+    'z.object({ A: z.int().default(1) })',
+    {},
+    { emit: ['js'], importExtension: 'none' },
+  );
+  await warningsOf(box);
+  const { load } = await import(pathToFileURL(box.path('generated/config/load.js')));
+  assert.deepEqual(load({}), { A: 1 });
+});
+
 test('`base` names the part that the validator gets', async () => {
   const yaml = 'app:\n  db:\n    port: !Runtime { env: DB_PORT, default: 1 }\nother: 1';
   const box = server(
@@ -240,6 +282,20 @@ test('gen refuses what load could not do', async () => {
     assertEach(errors, [pattern]);
     mentions(errors[0], 'validateAtStartup', 'prebake.yaml');
   }
+});
+
+test("a schema's module may not import the output that imports it", async () => {
+  const box = server(
+    ZOD,
+    'z.object({ PORT: z.int().default(1) })',
+    {},
+    { emit: ['ts', 'current'] },
+  );
+  await warningsOf(box);
+  box.write({
+    'schema.js': `export * from './generated/config/current.ts';\n${box.read('schema.js')}`,
+  });
+  assertEach(await errorsOf(box), [/cannot import generated.*a module of its own/s]);
 });
 
 test('the setting does nothing for another kind of schema', async () => {

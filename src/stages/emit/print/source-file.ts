@@ -200,7 +200,14 @@ export class SourceFile {
     if (!isAbsolute(module)) {
       return quote(module);
     }
-    const path = respell(relativePath(dirname(this.#path), module), this.target.importExtension);
+    const { importExtension } = this.target;
+    // Node runs JavaScript as it is, and guesses no extension.
+    const isExact =
+      importExtension === 'none' && this.dialect.moduleSuffix !== '' && /\.js$/.test(module);
+    const path = respell(
+      relativePath(dirname(this.#path), module),
+      isExact ? 'js' : importExtension,
+    );
     return quote(path.startsWith('../') ? path : `./${path}`);
   }
 }

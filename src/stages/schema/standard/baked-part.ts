@@ -89,7 +89,7 @@ export class BakedPart {
   }
 
   #leaveOpen(given: Node, result: Node | undefined, path: KeyPath): Node {
-    if (!awaitsStartup(given)) {
+    if (!awaitsStartup(given) && given.kind !== 'deferred') {
       return leaveToStartup(path, given, result);
     }
     return result && given.kind === 'startup' ? { ...given, result } : given;

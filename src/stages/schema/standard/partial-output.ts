@@ -2,6 +2,7 @@
 // the part of its output that no variable can change.
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
+import { hasNode } from '../../../base/tree/visit.js';
 import { BakedPart, leaveToStartup } from './baked-part.js';
 import type { Outcome } from './fixed-output.js';
 import { Judge } from './known-issues.js';
@@ -12,6 +13,13 @@ import type { Trial } from './stand-ins.js';
 
 function lacksRequiredVariable(root: Node): boolean {
   return keysIn(root).some(({ key, baked, isInSection }) => key.required && !baked && !isInSection);
+}
+
+/** A value that is still deferred has failed, unless it waits for a bundler's build. */
+function hasFailedValue(root: Node): boolean {
+  const isFailed = ({ kind, flags }: Node): boolean =>
+    kind === 'deferred' && !(flags & Flag.AwaitsBuild);
+  return hasNode(root, isFailed, { flags: Flag.Deferred });
 }
 
 export class PartialOutput {
@@ -42,12 +50,12 @@ export class PartialOutput {
     const { findings, accepted, isMadeUp } = this.#judge.judgeOpen(
       leaveDefaultsOut(root, this.#validator.defaults),
     );
-    if (findings.length > 0 || root.flags & Flag.Deferred) {
+    if (findings.length > 0 || hasFailedValue(root)) {
       return { findings };
     }
     const output =
       accepted && this.#makeTree(root, accepted, (shown, path) => leaveToStartup(path, shown));
-    if (!(root.flags & Flag.AwaitsStartup)) {
+    if (!(root.flags & (Flag.AwaitsStartup | Flag.AwaitsBuild))) {
       return { output };
     }
     return { output: new BakedPart(this.#validator, { isMadeUp }).cut(root, output) };

@@ -16,7 +16,7 @@ import {
   type StandardSchema,
 } from './standard-schema.js';
 import { StandardValidator } from './standard-validator.js';
-import { checkStartupSetting } from './startup-setting.js';
+import { checkStartupSetting, refuseImportCircle } from './startup-setting.js';
 import { listAnyTypes } from './startup-types.js';
 import { isValibot } from './valibot-part.js';
 import { valibotLibrary } from './valibot.js';
@@ -93,8 +93,9 @@ export function readValidator(
 ): Schema & { validator: StandardValidator } {
   const { host, report, target } = context;
   const { file, name, at, types } = given;
-  const schema = load(given, host);
   const atStartup = target.validateAtStartup;
+  const loadSchema = (): StandardSchema => load(given, host);
+  const schema = atStartup ? refuseImportCircle({ host, target, at }, loadSchema) : loadSchema();
   if (atStartup) {
     checkStartupSetting(target, file, atStartup);
   }

@@ -4,7 +4,7 @@ import { describe } from '../../../base/tree/describe.js';
 import { type Export, Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, startsWith } from '../../../base/tree/path.js';
 import { startupKeyOf } from '../../../base/tree/startup-value.js';
-import { placeUnder } from '../../../base/tree/walk.js';
+import { nodeAt, placeUnder } from '../../../base/tree/walk.js';
 import { admits } from '../../../base/types/admits.js';
 import { isNumeric } from '../../../base/types/read-text.js';
 import { childType, optionsOf, type Type } from '../../../base/types/type.js';
@@ -118,16 +118,26 @@ export class StandardValidator {
 
   /** Reports the keys that the validator would drop in silence, and those that are deprecated. Gives the former. */
   #reportUnknownKeys(root: Node, report: Report): KeyPath[] {
-    const { input: model, keepsUnknown } = this.loaded;
+    const { input: model, keepsUnknown, atStartup } = this.loaded;
     const errors: Problem[] = [];
     const paths = this.#checker.check(root, model.type, [], (problem) =>
       problem.severity === 'error' ? errors.push(problem) : report(problem),
     );
     const isPreprocessed = (path: KeyPath): boolean =>
       path.some((_, i) => model.has('preprocess', model.typeAt(path.slice(0, i))));
+    // A variable may choose the member of a union that has the key.
+    const isOfOtherMember = (path: KeyPath): boolean =>
+      !!atStartup &&
+      !!model.typeAt(path) &&
+      ((nodeAt(root, path)?.flags ?? 0) & Flag.Startup) !== 0;
     return paths.filter((path, i) => {
       const problem = errors[i];
-      if (problem?.code !== 'unknown-key' || keepsUnknown || isPreprocessed(path)) {
+      if (
+        problem?.code !== 'unknown-key' ||
+        keepsUnknown ||
+        isPreprocessed(path) ||
+        isOfOtherMember(path)
+      ) {
         return false;
       }
       report(problem);

@@ -1,6 +1,8 @@
 import { extname } from 'node:path';
 import { fail, labelled } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
+import type { Host } from '../../../base/host/host.js';
+import { isInside } from '../../../base/host/locations.js';
 import type { Target } from '../../project/project.js';
 
 const MODULE_FORMS = ['ts', 'js', 'cjs'];
@@ -36,5 +38,25 @@ export function checkStartupSetting(target: Target, file: string, setting: Place
       '`validateAtStartup` makes `load` import the validator, but JavaScript cannot import TypeScript';
     const places = [setting, labelled(javaScript, 'this form is JavaScript')];
     fail('bad-option', message, places, 'emit `ts`, or write the schema in JavaScript');
+  }
+}
+
+/** Loads a validator's module, and fails if that imports the target's output, which imports it in turn. */
+export function refuseImportCircle<T>(
+  { host, target, at }: { host: Host; target: Target; at: Place },
+  load: () => T,
+): T {
+  const listGenerated = (): string[] =>
+    host.inputs.listPaths('file').filter((path) => isInside(target.out, path));
+  const before = listGenerated();
+  try {
+    return load();
+  } finally {
+    // Such a module is likely to fail as it loads, with a message that explains nothing.
+    const imported = listGenerated().find((path) => !before.includes(path));
+    if (imported) {
+      const message = `with \`validateAtStartup\` the output imports the schema's module, so that cannot import ${host.nameOf(imported)}`;
+      fail('bad-schema', message, at, 'move the schema to a module of its own');
+    }
   }
 }
