@@ -113,7 +113,10 @@ test('generate and check', async () => {
   const { written, warnings } = await generate(options);
   assert.deepEqual(
     [written.toSorted(), warnings.map(({ code }) => code)],
-    [['generated/config/index.ts', 'generated/config/types.d.ts'], ['changed-number']],
+    [
+      ['generated/config/.prettierrc', 'generated/config/index.ts', 'generated/config/types.d.ts'],
+      ['changed-number'],
+    ],
   );
   assert.equal((await check(options)).ok, true);
   const { drift, outsideInputs } = await check({ ...options, env: { ID: '2' } });

@@ -7,7 +7,7 @@ const FILES = {
   'a.yml': '# Two\n# lines.\na: {b: "1"}\nc: !Runtime C\n',
   '.prettierrc': { singleQuote: true, useTabs: true, printWidth: 30 },
 };
-const EMIT = ['ts', 'dts', 'cjs', 'current', 'yaml', 'docs'];
+const EMIT = ['ts', 'dts', 'cjs', 'current', 'yaml', 'docs', 'json', 'schema'];
 
 function generate(target = {}, files = {}) {
   const box = project({
