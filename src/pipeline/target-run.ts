@@ -24,6 +24,7 @@ import { listDotenvNames } from './layers/dotenv-names.js';
 import { LayerReader } from './layers/layer-reader.js';
 import { pickNode } from '../base/types/pick.js';
 import { type Plan, planOf } from './plan.js';
+import { borrowPublicLines } from './layers/public-variables.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
 import { type Outcome, replayed } from '../base/diagnostics/replay.js';
 import { dropForeignNames } from './layers/local-dotenv.js';
@@ -176,7 +177,7 @@ export class TargetRun {
     const report = this.reportFor(params);
 
     const ingredients = this.ingredients(params, report); // recipe
-    const layers = this.#read(ingredients, report); // sources, formats
+    const layers = this.#read(ingredients, params, report); // sources, formats
     const mixed = this.#mix(layers, params); // mix
 
     const outcomes = remember(this.#outcomes, mixed, () => new Map<Params, Outcome<Resolved>>());
@@ -205,7 +206,7 @@ export class TargetRun {
     // Planning comes first: it reports the problems of files only once it knows which keys are secret.
     void this.plan;
     const report = this.reportFor(params);
-    return this.#read(this.ingredients(params, report), report);
+    return this.#read(this.ingredients(params, report), params, report);
   }
 
   /** The mixed tree, with nothing resolved. */
@@ -318,12 +319,15 @@ export class TargetRun {
     return TargetRun.probe(this.session.quiet(), this.target, this.settings);
   }
 
-  #read(ingredients: readonly Ingredient[], report: Report): ReadyLayer[] {
-    const { defaults, overrides } = this.plan;
+  #read(ingredients: readonly Ingredient[], params: Params, report: Report): ReadyLayer[] {
+    const { defaults, overrides, layers } = this.plan;
     const own = mapAll(ingredients, (ingredient) => this.reader.read(ingredient, report)).flat();
     own.push(...(this.settings.prepared ?? []));
     if (this.target.options.precedence === 'first') {
       own.reverse();
+    }
+    if (this.admitted(params).length > 0) {
+      own.push(...borrowPublicLines(own, layers, this.session.host));
     }
     return [...defaults, ...own, ...overrides];
   }

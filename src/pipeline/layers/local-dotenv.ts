@@ -55,7 +55,7 @@ export function listPassedNames(layers: readonly ReadyLayer[], plan: Plan): stri
  * other lines can refer to them.
  */
 export function dropForeignNames(resolved: Node, layers: readonly ReadyLayer[], plan: Plan): Node {
-  const type = plan.schema?.type;
+  const type = plan.schema?.infersUnknownKeys ? undefined : plan.schema?.type;
   // A module's function may give any key, so beside one only a schema tells what is unknown.
   const isClosed = type
     ? type.properties !== undefined && type.values === undefined

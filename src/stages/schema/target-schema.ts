@@ -41,6 +41,8 @@ export class TargetSchema {
   /** Of the whole tree, as the layers give it. */
   readonly type: Type;
   readonly defaults: Layer | undefined;
+  /** Whether it covers only some keys, and any other is taken as it is. */
+  readonly infersUnknownKeys: boolean;
   readonly #given: Type;
   readonly #base: KeyPath;
   readonly #conformer: Conformer;
@@ -67,6 +69,7 @@ export class TargetSchema {
     });
     const { type, check } = schema;
     const path = (this.#base = base?.value ?? []);
+    this.infersUnknownKeys = options.unknownKeys === 'infer';
     this.#given = type;
     this.#outside = schema.validator;
     this.type = typeUnder(path, type);

@@ -105,6 +105,11 @@ test('a file that is added after init counts, and a local one stays out of the o
   assert.doesNotMatch(JSON.stringify(box.snapshot()), /planted/);
 });
 
+test('a name of a local file is kept beside the schema that init writes, which covers only some', () => {
+  const { box } = init({ 'package.json': VITE, '.env.example': 'VITE_API=\n' });
+  assert.deepEqual(box.write({ '.env.local': 'VITE_OWN=mine\n' }).bake(), { VITE_OWN: 'mine' });
+});
+
 test("an environment's file that git would ignore is local, even before it exists", () => {
   const { box } = init({
     'package.json': SERVER,

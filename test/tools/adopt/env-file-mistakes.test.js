@@ -66,7 +66,7 @@ test('names that are a slip apart are reported once, and names that are both mea
 test('a build names the public variables that the bundler would take from a local file', () => {
   const { box } = init({
     'package.json': VITE,
-    '.env': 'HOST=h\nVITE_URL=//$HOST\nVITE_SAME=s\n',
+    '.env': 'HOST=h\nVITE_URL=//$HOST\nVITE_SAME=s\nVITE_SET=\n',
     '.env.production': 'VITE_LIVE=l\n',
   });
   box.write({
@@ -83,4 +83,20 @@ test('a build names the public variables that the bundler would take from a loca
   );
   assert.doesNotMatch(stderr, /planted|HOST|VITE_(SAME|LIVE|SET|DEV)/);
   assert.equal(box.run('gen').stderr, '');
+});
+
+test("a build takes a public variable that any environment's file names, and names any other", () => {
+  const { box } = init({
+    'package.json': VITE,
+    '.env.staging': 'VITE_A=planted\nVITE_B=planted\n',
+  });
+  const env = { VITE_A: 'given', VITE_C: 'planted', VITE_VERCEL_ENV: 'preview' };
+  const { stderr } = box.run('gen --build', 0, { env });
+  mentions(stderr, '`VITE_C` is set, but no committed');
+  assert.doesNotMatch(stderr, /VITE_(A|VERCEL)/);
+  mentions(box.read('generated/config/index.js'), 'given');
+  assert.doesNotMatch(box.read('generated/config/index.js') + stderr, /planted/);
+  assert.deepEqual(box.bake('env=production', { env }), { VITE_A: 'given' });
+  box.run('gen', 0, { env });
+  assert.doesNotMatch(JSON.stringify(box.snapshot()), /given/);
 });
