@@ -13,10 +13,12 @@ import {
   StandIns,
   unwrittenModules,
 } from '../../tools/run/stand-ins.js';
-import { findCommandVariables } from '../../tools/run/command-variables.js';
+import { findCommandVariables, findLocalChoice } from '../../tools/run/command-variables.js';
+import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Params } from '../../base/tree/params.js';
 import type { TargetOutput } from '../../stages/output/target-output.js';
+import type { Target } from '../../stages/project/project.js';
 import { checkNames } from '../../stages/project/variants.js';
 import type { Cli, Define } from '../cli.js';
 import { examples, targetsArgument } from '../definitions.js';
@@ -74,6 +76,19 @@ function endAlike([status, signal]: Ending): void {
   }
 }
 
+/** The live runs, and the variables that they give. A line of a local .env file may choose the variant. */
+async function openRuns(
+  session: Session,
+  targets: readonly Target[],
+  given: Params,
+): Promise<{ runs: TargetRun[]; variables: Variables; given: Params }> {
+  const runs = targets.map((target) => TargetRun.live(session, target, { given }));
+  const variables = await settle(() => findCommandVariables(runs, session.host.env));
+  const chosen = { ...findLocalChoice(runs, variables), ...given };
+  const isSettled = Object.keys(chosen).length === Object.keys(given).length;
+  return isSettled ? { runs, variables, given } : openRuns(session, targets, chosen);
+}
+
 /** The stand-ins for the project as it is now. A mistake in it must not end the command. */
 async function rebuildOutputs(
   cli: Cli,
@@ -108,10 +123,9 @@ export const define: Define = (command, cli) => {
       const { names, params } = splitWords(words);
       const targets = targetsNamed(session.project, names);
       checkNames(targets, params);
-      const runs = targets.map((target) => TargetRun.live(session, target, { given: params }));
-      const variables = await settle(() => findCommandVariables(runs, session.host.env));
+      const { runs, variables, given } = await openRuns(session, targets, params);
       const served = runs.filter(needsStandIns).map(({ target }) => target.name);
-      const outputs = await buildServedOutputs(session, served, params);
+      const outputs = await buildServedOutputs(session, served, given);
       unwrittenModules(session.host, outputs).forEach(cli.log.report);
       cli.log.stopIfFailed();
       cli.flush();
@@ -119,7 +133,7 @@ export const define: Define = (command, cli) => {
       const standIns = outputs.length > 0 ? new StandIns(session.host, outputs) : undefined;
       if (standIns) {
         env.NODE_OPTIONS = `${standIns.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
-        standIns.followGen(() => rebuildOutputs(cli, served, params));
+        standIns.followGen(() => rebuildOutputs(cli, served, given));
       }
       endAlike(await runCommand(cli.args, env).finally(() => standIns?.remove()));
     });

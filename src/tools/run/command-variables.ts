@@ -12,8 +12,10 @@ import { nodeAt } from '../../base/tree/walk.js';
 import { optionsOf, type StartupKey } from '../../base/types/type.js';
 import { listPassedNames } from '../../pipeline/layers/local-dotenv.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
+import { readParameterVariable } from '../../runtime/choice.js';
 import { listVariables } from '../../runtime/load.js';
 import type { RunValues } from '../../runtime/run-values.js';
+import { listStartupParameters } from '../../stages/emit/load/deployment-variables.js';
 import { emits } from '../../stages/emit/modules/facts.js';
 import { findLiveVariable } from '../../stages/startup/live-value.js';
 
@@ -72,7 +74,11 @@ function listSettings(run: TargetRun, params: Params): Setting[] {
       const node = scope.find(path);
       return node && scope.resolveAll(node, ignore);
     });
-  const ofKeys = [...run.plan.startup.keys.values()].flatMap((key): Setting[] => {
+  const passed = listPassedNames(run.layers(params), run.plan);
+  const keys = [...run.plan.startup.keys.values()].filter(
+    ({ path }) => !passed.includes(path.join('.')),
+  );
+  const ofKeys = keys.flatMap((key): Setting[] => {
     const { path, env } = key;
     const isUncommitted = uncommitted.some((tree) => nodeAt(tree, path));
     const isOwn = key.secret || isUncommitted;
@@ -84,16 +90,14 @@ function listSettings(run: TargetRun, params: Params): Setting[] {
       ? [{ name: env, text, isOwn: isOwn && !changesAsText(key, node) }]
       : [];
   });
-  // A line that is named as a key's further variable has reached that key.
-  const taken = new Set(
-    [...run.plan.startup.keys.values()].flatMap((key) => listVariables(key).slice(1)),
-  );
-  const passed = listPassedNames(run.layers(params), run.plan).flatMap((name) => {
-    const node = taken.has(name) ? undefined : find([name]);
+  const ofLines = passed.flatMap((name): Setting[] => {
+    const node = host.env[name] ? undefined : find([name]);
     const text = node?.kind === 'scalar' ? spellValue(node) : undefined;
-    return text === undefined || host.env[name] ? [] : [{ name, text, isOwn: true }];
+    // A line that has reached a key counts there, and is set here only for other packages.
+    const isOwn = run.plan.startup.findOtherKeys(name).length === 0;
+    return text === undefined ? [] : [{ name, text, isOwn }];
   });
-  return [...ofKeys, ...passed];
+  return [...ofLines.filter(({ isOwn }) => isOwn), ...ofKeys, ...ofLines];
 }
 
 /** Whether a variant needs a secret source that the active one does not. `run` never opens those. */
@@ -211,6 +215,19 @@ function listChoosingVariables({ target, choice }: TargetRun): [name: string, te
   });
 }
 
+/** The values that `current` will take from the added variables, where the runs have others. */
+export function findLocalChoice(runs: readonly TargetRun[], added: Variables): Params {
+  const chosen = runs.flatMap(({ target, active, session }) =>
+    listStartupParameters(target).flatMap((parameter) => {
+      const read = (name: string): string | undefined => added[name] ?? session.host.env[name];
+      const { value = '' } = readParameterVariable(parameter, read) ?? {};
+      const isOther = parameter.values.includes(value) && value !== active[parameter.name];
+      return isOther ? [[parameter.name, value] as const] : [];
+    }),
+  );
+  return Object.fromEntries(chosen);
+}
+
 /** The variables to add to the command's. It may have to wait for a secret source. */
 export function findCommandVariables(runs: readonly TargetRun[], env: Variables): Texts {
   // The whole of each active variant must be in order, not only its start-up keys.
@@ -220,15 +237,14 @@ export function findCommandVariables(runs: readonly TargetRun[], env: Variables)
     const ofActive = listSettings(run, run.active);
     return { run, ofActive, byVariant: findOwnTexts(run, ofActive) };
   });
-  // A fallback must not choose for the command: test runners set NODE_ENV only if it is unset.
   const targets = runs[0]?.session.project.targets ?? [];
-  const choosers = [
-    'NODE_ENV',
-    ...targets.flatMap(({ params }) => params.flatMap(({ from }) => from)),
-  ];
+  const choosers = targets.flatMap(({ params }) => params.flatMap(({ from }) => from));
+  // A test runner sets NODE_ENV only if it is unset, and a fallback must not choose the variant.
+  const isWithheld = ({ name, text, isOwn }: Setting): boolean =>
+    name === 'NODE_ENV' ? !isOwn || text === 'development' : !isOwn && choosers.includes(name);
   const settings = all
     .flatMap(({ ofActive }) => ofActive)
-    .filter(({ name, isOwn }) => (isOwn || !choosers.includes(name)) && !env[name]);
+    .filter((setting) => !isWithheld(setting) && !env[setting.name]);
   const unusable = settings.find(({ text }) => text.includes('\0'));
   if (unusable) {
     fail(

@@ -2,7 +2,9 @@
 import { isLoopback } from '../../base/host/network/loopback.js';
 import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
 import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
+import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
+import { keysIn } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
 import { buildModels } from '../../pipeline/build.js';
 import type { Session } from '../../pipeline/session.js';
@@ -10,6 +12,7 @@ import { TargetRun } from '../../pipeline/target-run.js';
 import {
   describeKey,
   findVariable,
+  type Key,
   keyValue,
   listVariables,
   type Plan,
@@ -53,12 +56,20 @@ function isProduction({ target, active }: Model, { variables }: Deployment): boo
   return stages.some((stage) => stage === 'prod' || stage === 'production');
 }
 
-function describeLoopbacks(baked: object, plan: Plan, env: object): string[] {
+function describeLoopbacks(tree: Node, plan: Plan, env: object): string[] {
   const run = startRun(plan, env);
   // An override becomes its key's fallback, in the plan of the run.
-  plan.overrides?.(run, baked);
+  plan.overrides?.(run, toValue(tree, 'data') as object);
+  // The defaults of a validator that runs at start-up are not in the plan.
+  const defaults = new Map(
+    keysIn(tree).map(({ key, baked }) => [key.env, key.secret ? undefined : baked]),
+  );
+  const findFallback = (name: string, key: Key): unknown => {
+    const baked = defaults.get(key.env);
+    return keyValue(name)(run) ?? (baked && toValue(baked, 'data'));
+  };
   return Object.entries(run.plan.keys)
-    .filter(([name, key]) => !findVariable(run, key) && holdsLoopback(keyValue(name)(run)))
+    .filter(([name, key]) => !findVariable(run, key) && holdsLoopback(findFallback(name, key)))
     .map(([name, key]) => {
       const subject = describeKey(listVariables(key).join(' or '), name);
       return `${subject} is not set, so production falls back on the local machine`;
@@ -91,7 +102,7 @@ function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>)
       ...host.startupNotes,
       ...(hidesOverrides ? [`${overrides} cannot be seen, so its overrides are not tried`] : []),
       ...describeNearMisses(unread, unset),
-      ...(isProduction(model, deployment) ? describeLoopbacks(baked, plan, env) : []),
+      ...(isProduction(model, deployment) ? describeLoopbacks(active.tree, plan, env) : []),
     ],
   };
 }

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fs from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { notOnWindows } from '../../support/platform.js';
-import { command, mentions, project } from '../../support/sandbox.js';
+import { command, mentions, project, root } from '../../support/sandbox.js';
 import { until } from '../../support/until.js';
 
 const service = () =>
@@ -218,6 +219,56 @@ for (const [kind, options] of [['dotenv', { as: 'next' }], ['file']]) {
     assert.doesNotMatch(box.run('bake').text, /007/);
   });
 }
+
+test('a local .env line may choose the variant, but does not keep a test runner from choosing', () => {
+  const box = project({
+    settings: { edition: 2, params: { env: { values: ['dev', 'qa'], from: 'APP_ENV' } } },
+    target: { emit: ['js', 'current'] },
+    ingredients: ['a.yml', { file: 'local.yml', only: 'local' }, { dotenv: '.env', only: 'local' }],
+    files: {
+      'a.yml': "level: info\ndb: !Runtime {env: DB, default: '{param:env}-db'}",
+      'local.yml': 'level: debug',
+      '.env': 'APP_ENV=qa\nNODE_ENV=development',
+    },
+  });
+  box.run('gen');
+  const code = `import { db, level } from './generated/config/current.js';
+    console.log(JSON.stringify([db, level, process.env.DB, process.env.NODE_ENV]));`;
+  assert.deepEqual(printedUnderRun(box, code), ['qa-db', 'debug', 'qa-db', null]);
+  assert.deepEqual(printedUnderRun(box, code, ['env=dev']), ['dev-db', 'debug', 'dev-db', null]);
+});
+
+test('under validateAtStartup, a local line is transformed once, and in any variant', () => {
+  const box = project({
+    settings: { edition: 2, params: { env: stages } },
+    target: { emit: ['js', 'current'], schema: './env.js#schema', validateAtStartup: true },
+    ingredients: [
+      { dotenv: '.env.{env}', optional: true },
+      { dotenv: '.env', only: 'local' },
+    ],
+    files: {
+      'env.js': `import { z } from 'zod';
+        export const schema = z.strictObject({
+          DB: z.string().default('none'),
+          HOSTS: z.string().transform((text) => text.split(',')),
+          LEVEL: z.string().transform((text) => text + '!').default('quiet'),
+        });`,
+      '.env.development': 'DB=dev-db',
+      '.env': 'HOSTS=a,b\nDEBUG=http',
+    },
+  });
+  fs.symlinkSync(join(root, 'node_modules/zod'), box.path('node_modules/zod'), 'junction');
+  box.run('gen');
+  const code = `import { loadVariant } from './generated/config/all.js';
+    console.log(JSON.stringify([process.env.DEBUG, ...['development', 'test'].map((env) => loadVariant({ env }))]));`;
+  mentions(box.read('generated/config/.env.example'), '\n# LEVEL=');
+  const shared = { HOSTS: ['a', 'b'], LEVEL: 'quiet' };
+  assert.deepEqual(printedUnderRun(box, code), [
+    'http',
+    { DB: 'dev-db', ...shared },
+    { DB: 'none', ...shared },
+  ]);
+});
 
 test('secrets set says when no recipe reads the store', () => {
   assert.equal(service().run('secrets set a b').stderr, '');

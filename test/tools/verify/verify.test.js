@@ -242,6 +242,7 @@ for (const library of ['zod', 'zod/v3']) {
             HOSTS: z.preprocess((text) => text?.split(','), z.array(z.string())),
             NAME: z.string().min(3),
             KEY: z.string().optional(),
+            CACHE: z.string().default('localhost:6379'),
           }).refine(({ KEY }) => KEY !== undefined);`,
         'good.json': { services: { web: { environment: { ...environment, NAME: 'shop' } } } },
         'bad.json': { services: { web: { environment: { ...environment, NAME: 'a' } } } },
@@ -249,7 +250,7 @@ for (const library of ['zod', 'zod/v3']) {
     });
     fs.symlinkSync(join(root, 'node_modules/zod'), box.path('node_modules/zod'), 'junction');
     verifies(box, [
-      ['--from-file good.json', {}, 0, 'in order'],
+      ['--from-file good.json', {}, 0, '1 note', 'CACHE is not set, so production falls back'],
       ['--from-file bad.json', {}, 1, '1 problem', 'NAME'],
     ]);
   });

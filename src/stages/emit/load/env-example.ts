@@ -32,6 +32,8 @@ interface Use {
   readonly open: OpenKey;
   /** Its default as a variable's value, if it is plain data that a .env file can hold. */
   readonly value: string | undefined;
+  /** A default of the validator's own may be output, which it would not give for that input. */
+  readonly isValidatorDefault: boolean;
 }
 
 const MOST_VALUES = 20;
@@ -67,11 +69,15 @@ function toKeyEntry(uses: readonly [Use, ...Use[]], all: readonly Params[]): Ent
     ...(key.secret ? ['secret'] : []),
     describeNeed(new Set(needing.map(({ params }) => params)), all),
     ...(differs && needing.length === 0 ? ['the default differs by variant'] : []),
-    ...[...names.slice(1), ...(key.files ?? []).map((name) => `the file that ${name} names`)].map((name) => `also read from ${name}`),
+    ...[...names.slice(1), ...(key.files ?? []).map((name) => `the file that ${name} names`)].map(
+      (name) => `also read from ${name}`,
+    ),
   ];
   // A copy of the file must change no variant. An empty variable may be a value, which would hide a
   // default, and any variable brings its optional section into being.
-  const isHarmless = needing.length === uses.length || (value !== undefined && !differs);
+  const isSureDefault =
+    value !== undefined && !differs && !uses.some((use) => use.isValidatorDefault);
+  const isHarmless = needing.length === uses.length || isSureDefault;
   return {
     name: key.env,
     notes: [key.description ?? '', `${subject}: ${facts.join(', ')}`],
@@ -95,9 +101,12 @@ export function envExample({ target, active, variants }: Model): OutputFile {
     ...variants.filter(({ params }) => params === active.params),
     ...variants.filter(({ params }) => params !== active.params),
   ];
-  for (const { params, tree } of activeFirst) {
+  for (const { params, tree, input } of activeFirst) {
+    const given = keysIn(input ?? tree).filter(({ baked }) => baked);
+    const withFallback = new Set(given.map(({ key }) => key.env));
     for (const open of keysIn(tree).map(openKey)) {
-      const use = { params, open, value: spellDefault(open) };
+      const isValidatorDefault = open.baked !== undefined && !withFallback.has(open.key.env);
+      const use = { params, open, value: spellDefault(open), isValidatorDefault };
       remember(byVariable, open.key.env, () => []).push(use);
     }
   }

@@ -101,13 +101,15 @@ function printExclusions(target: Target): string[] {
 /** Refuses each unset variable that the page's variant requires. */
 function printRequiredKeys({ target, variants, active }: Model): string[] {
   const possible = emits(target, 'current') ? variants : [active];
+  // An override may give any key.
+  const isOverridden = target.overrides ? `\${${target.overrides.value}:+set}` : '';
   const needing = new Map<string, Set<Params>>();
   for (const { params, tree } of possible) {
     for (const open of keysIn(tree).map(openKey)) {
       const { names, required } = describeKeyVariable(open);
       const keepsEmpty = !open.key.emptyIsUnset && takesEmptyText(open.type);
       const isSet = names.map((name) => `\${${name}${keepsEmpty ? '' : ':'}+set}`).join('');
-      const line = `[ "${isSet}" ] || ${printRefusal(`${names.join(' or ')} is not set`)}`;
+      const line = `[ "${isSet}${isOverridden}" ] || ${printRefusal(`${names.join(' or ')} is not set`)}`;
       if (required) {
         remember(needing, line, () => new Set()).add(params);
       }
