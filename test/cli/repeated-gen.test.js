@@ -191,8 +191,10 @@ test('another command line has a record of its own', () => {
     target: { params: { env: ['dev', 'prod'] } },
   });
   gen(box, { args: ['env=dev'] });
+  gen(box, { args: ['env=dev'] });
+  assert.equal(gen(box, { args: ['env=dev'] }).skipped, true);
   gen(box, { args: ['env=prod'] });
-  mentions(box.read('generated/config/index.ts'), '"prod"');
+  assert.match(box.read('generated/config/index.ts'), /stage\b.* = "prod"/);
 });
 
 test('gen is not skipped after a link leads to another copy of a package', () => {

@@ -3,13 +3,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { open } from './helpers.js';
 
-test('a script may have read any variable', () => {
-  const variables = { WORD: 'first' };
+test('a script may have read any variable', (t) => {
+  t.after(() => delete process.env.WORD);
+  process.env.WORD = 'first';
   const scripts = { word: [process.execPath, '-p', 'process.env.WORD'] };
-  const options = { variables, scripts, references: 'dollar' };
+  const options = { variables: undefined, scripts, references: 'dollar' };
   const { settings, again } = open({ 'a.yml': 'word: $[word]' }, undefined, options);
   assert.equal(settings.get('word'), 'first');
-  variables.WORD = 'second';
+  process.env.WORD = 'second';
   assert.equal(again().get('word'), 'second');
 });
 

@@ -15,6 +15,22 @@ test("a secret's JSON is not merged into its file's value, which `load` does not
   const env = { KEYS: '{"new":"given"}' };
   assert.deepEqual({ ...load(env).keys }, { new: 'given' });
   assert.deepEqual(box.bake('--reveal', { env }).keys, { new: 'given' });
+  // So the file's value is not even evaluated.
+  box.write({ 'a.yml': "keys: { old: '{env:UNSET}' }" });
+  assert.deepEqual(box.bake('--reveal', { env }).keys, { new: 'given' });
+});
+
+test("nor is it where node-config's `__format` reads the variable", async () => {
+  const { box, load } = await generated({
+    files: {
+      'a.yml': 'keys: !Runtime { secret: true, default: { old: from-the-file } }',
+      'custom-environment-variables.json': { keys: { __name: 'KEYS', __format: 'json' } },
+    },
+    ingredients: ['a.yml', { nodeConfig: 'custom-environment-variables.json' }],
+  });
+  const env = { KEYS: '{"new":"given"}' };
+  assert.deepEqual({ ...load(env).keys }, { new: 'given' });
+  assert.deepEqual(box.bake('--reveal', { env }).keys, { new: 'given' });
 });
 
 test("bake does not show a secret's variable whose name is in lower case", () => {
