@@ -231,3 +231,14 @@ test("each of Angular's configurations gets an environment, and a script that sh
   box.write({ 'recipes/staging.yml': 'logLevel: staged\n' }).run('gen --build env=staging');
   mentions(box.read('generated/config/index.js'), 'staged');
 });
+
+test("with a bundler's resolution and no bundler, imports are spelt as the package's own are", () => {
+  const extensionBeside = (path) => {
+    const { box } = init({
+      'tsconfig.json': { compilerOptions: { moduleResolution: 'bundler', outDir: 'dist' } },
+      'src/main.ts': `import { app } from '${path}';`,
+    });
+    return YAML.parse(box.read('prebake.yaml')).targets.config.importExtension;
+  };
+  assert.deepEqual(['./app', './app.js'].map(extensionBeside), ['none', undefined]);
+});

@@ -1,6 +1,7 @@
 // Chooses the modules that the package's own tools can import.
 import { posix } from 'node:path';
 import type { Host } from '../../../base/host/host.js';
+import { programFiles } from '../../lint/program-files.js';
 import type { PackageFacts } from '../package-facts.js';
 import type { PackageJson } from '../package-json.js';
 import type { Bundler } from './find-bundler.js';
@@ -32,8 +33,16 @@ const RUNS_TYPESCRIPT = /(?<![\w-])node (?:--(?!import|loader|require)\S+ )*[^\s
 /** `tsc` with none of the flags that change where it writes. */
 const PLAIN_TSC = /\btsc\b(?![^;&|]*(?:--noEmit|--outDir|--project|-p\b))/;
 
+/** Whether the package has relative imports, and none names a JavaScript file. Then some tool resolves them. */
+function importsBarely(host: Host): boolean {
+  const paths = programFiles(host, [])
+    .filter(({ path }) => /\.tsx?$/.test(path))
+    .flatMap(({ text }) => text.match(/(?<=\bfrom\s*['"])\.\.?\/[^'"]*/g) ?? []);
+  return paths.length > 0 && !paths.some((path) => /\.[cm]?js$/.test(path));
+}
+
 function importExtensionOf(
-  { manifest, bundler }: Package,
+  { host, manifest, bundler }: Package,
   tsconfig: Tsconfig | undefined,
 ): OutputForm['importExtension'] {
   const isRunByNode = Object.values(manifest.scripts).some((script) =>
@@ -44,7 +53,8 @@ function importExtensionOf(
     return 'ts';
   }
   // Next.js, webpack, ts-node and ts-jest do not find `a.ts` for `./a.js`. Only Node's ES modules need that spelling.
-  const needsExtension = manifest.type === 'module' && (!bundler || resolvesAsNode);
+  const needsExtension =
+    manifest.type === 'module' && (resolvesAsNode || (!bundler && !importsBarely(host)));
   return needsExtension ? 'js' : 'none';
 }
 
