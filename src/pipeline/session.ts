@@ -18,6 +18,7 @@ interface SessionParts {
 
 /** How ingredients are read for one target. */
 export interface Reading {
+  readonly emptyVariables?: SourceContext['emptyVariables'];
   readonly args?: readonly string[] | undefined;
   readonly lazy?: boolean | undefined;
   readonly live?: boolean | undefined;
@@ -67,6 +68,7 @@ export class Session implements SessionParts {
       lazy: reading.lazy ?? false,
       live: reading.live ?? true,
       scripts: this.project.scripts,
+      emptyVariables: reading.emptyVariables,
       readers: extensions.readers,
       formatOf: (name) => documents.formatOf(name),
       readFile: (path, at, own) =>

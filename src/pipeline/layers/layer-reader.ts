@@ -51,7 +51,12 @@ export class LayerReader {
       Object.entries(options).filter(([name]) => name in LAYER_OPTIONS),
     );
     this.#session = session;
-    this.#reading = { ...reading, yaml: options.yaml, isLayer: true };
+    this.#reading = {
+      ...reading,
+      yaml: options.yaml,
+      emptyVariables: options.emptyVariables,
+      isLayer: true,
+    };
     this.#recipe = 'kind' in recipe ? recipe : fileIngredient(recipe);
     this.#selector = new Selector({
       host: session.host,

@@ -90,6 +90,8 @@ export interface SourceContext {
   readonly scripts: ReadonlyMap<string, Node>;
   /** Whether start-up keys take their variables now. In a build they stay open. */
   readonly live: boolean;
+  /** As the project states it, if it does. */
+  readonly emptyVariables?: 'keep' | 'unset' | undefined;
   /** The readers by scheme, ours and the plugins'. */
   readonly readers: ReadonlyMap<string, Reader>;
   /** The format of a file name, URL or content type, if we have one for it. */

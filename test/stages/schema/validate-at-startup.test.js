@@ -119,6 +119,14 @@ test("defaults are the validator's own, and a variable means what a file would",
   assert.deepEqual([box.bake(), box.bake('', { env })], [load({}), load(env)]);
 });
 
+test('a reference to a key sees its default, and then its variable', async () => {
+  const schema = 'z.object({ PORT: z.int().default(80), same: z.int().optional() })';
+  const box = server(ZOD, schema, { 'a.yml': "same: '{PORT}'" });
+  const load = await loadQuietly(box);
+  assert.deepEqual([load({}), box.bake()], Array(2).fill({ PORT: 80, same: 80 }));
+  assert.deepEqual(load({ PORT: '1' }), { PORT: 1, same: 1 });
+});
+
 test('the output may hold instances, and checks read what no variable has changed', async () => {
   const schema = `z.object({ SITE: z.url().transform((s) => new URL(s)), TTL: z.int().transform((n) => n * 1000),
     since: z.string().transform((s) => new Date(s)) })`;

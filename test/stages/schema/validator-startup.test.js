@@ -169,6 +169,7 @@ test('where load would give another value than the validator, gen fails and name
       "label: 'every {wait}'\nwait: 5s",
       /refers to `wait` before its transform.*a\.yml/s,
     ],
+    [zod(wait), "wait: 5s\nlabel: '{wait}'", /refers to `wait` before its transform/],
   ];
   for (const [module, data, pattern] of cases) {
     const errors = await errorsOf(validated(module, data));

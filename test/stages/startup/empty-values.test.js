@@ -23,6 +23,19 @@ test('`emptyVariables: unset` reaches the names of a .env file only where it is 
   }
 });
 
+test('it reaches an inlined name too', () => {
+  const ingredients = [{ dotenv: '.env', inline: ['WEB_'] }];
+  const results = [undefined, 'unset'].map((emptyVariables) => {
+    const box = project({
+      files: { '.env': 'WEB_NAME=shop\n' },
+      ingredients,
+      target: { emptyVariables },
+    });
+    return box.bake('', { env: { WEB_NAME: '' } }).WEB_NAME;
+  });
+  assert.deepEqual(results, ['', 'shop']);
+});
+
 test('in edition 2, an empty variable never meets a required secret', async () => {
   const files = { '.env': 'KEY=\n', 'schema.yml': 'KEY: { type: string, secret: true }' };
   const target = { schema: 'schema.yml', emptyVariables: 'keep' };

@@ -7,7 +7,7 @@ import { bakedOf, sectionOf, startupKeyOf } from '../../../base/tree/startup-val
 import { nodeAt } from '../../../base/tree/walk.js';
 import { defaultOf } from '../defaults.js';
 import type { Opening } from './open-value.js';
-import { isUnset } from './schema-defaults.js';
+import { isKeyOfPath, isUnset } from './schema-defaults.js';
 
 /** What the validator gets where a value is not known. `undefined` leaves the key out. */
 export type FillOpening = (opening: Opening, fallback: unknown) => unknown;
@@ -63,7 +63,8 @@ export class Input {
   #object(node: Mapping, type: Type | undefined, path: KeyPath): unknown {
     const pairs: [string, unknown][] = [];
     node.entries.forEach((child, key) => {
-      const isGiven = !this.#isDefault(child, key, type);
+      const isGiven =
+        child.source !== this.#options.defaults || !this.#isDefault(child, [...path, key], type);
       const value = isGiven ? this.#child(child, key, type, path) : undefined;
       if (value !== undefined) {
         pairs.push([key, value]);
@@ -73,12 +74,16 @@ export class Input {
   }
 
   /** Defaults are in the tree so that references can reach them. The validator applies them itself, by its own rules. */
-  #isDefault(node: Node, key: string, parent: Type | undefined): boolean {
-    if (node.flags & Flag.AwaitsStartup || !parent || !isUnset(node, this.#options.defaults)) {
+  #isDefault(node: Node, path: KeyPath, parent: Type | undefined): boolean {
+    if (
+      node.flags & Flag.AwaitsStartup ||
+      !parent ||
+      !isUnset(node, path, this.#options.defaults)
+    ) {
       return false;
     }
     return optionsOf(parent).some(({ properties }) => {
-      const property = properties?.get(key);
+      const property = properties?.get(path.at(-1) ?? '');
       return property && !property.required && sameValue(node, defaultOf(property));
     });
   }
@@ -99,9 +104,9 @@ export class Input {
     if (node.kind !== 'startup' || node.formula.kind !== 'key') {
       return undefined;
     }
-    const { baked, inner, own } = node.formula;
+    const { baked, inner } = node.formula;
     const { defaults, isValidatedAgain } = this.#options;
-    if (!own || baked?.source !== defaults) {
+    if (!isKeyOfPath(node, path) || baked?.source !== defaults) {
       return nodeAt(baked, inner);
     }
     // It may also come from the default of a section around the key.

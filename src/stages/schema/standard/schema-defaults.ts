@@ -11,6 +11,7 @@ import {
 } from '../../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../../base/tree/path.js';
 import { bakedOf, givesText, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
+import { visit, type Visitor } from '../../../base/tree/visit.js';
 import { childrenOf, mapChildren, nodeAt } from '../../../base/tree/walk.js';
 import { childType, optionsOf, type Type } from '../../../base/types/type.js';
 
@@ -20,14 +21,21 @@ export interface SchemaDefaults {
   readonly source: Source;
 }
 
-/** Whether no file and no variable has given any part of a value. */
-export function isUnset(node: Node, defaults: Source): boolean {
-  if (startupKeyOf(node) ?? sectionOf(node)) {
+/** Whether a value is the start-up key of its path from `base`, and no reference to another. */
+export function isKeyOfPath(node: Node, path: KeyPath): boolean {
+  const key = startupKeyOf(node);
+  return key !== undefined && showPath(key.path.slice(-path.length)) === showPath(path);
+}
+
+/** Whether no file and no variable has given any part of the value at a path. */
+export function isUnset(node: Node, path: KeyPath, defaults: Source): boolean {
+  if (isKeyOfPath(node, path) || sectionOf(node)) {
     const baked = bakedOf(node);
-    return !baked || isUnset(baked, defaults);
+    return !baked || isUnset(baked, path, defaults);
   }
   return (
-    node.source === defaults && [...childrenOf(node)].every(([, child]) => isUnset(child, defaults))
+    node.source === defaults &&
+    [...childrenOf(node)].every(([key, child]) => isUnset(child, [...path, key], defaults))
   );
 }
 
@@ -41,7 +49,9 @@ function isOptional(path: KeyPath, type: Type): boolean {
 
 /** Whether a value is an optional object that is in the tree only for its defaults and start-up keys. */
 export function isUnsetSection(node: Node, path: KeyPath, schema: SchemaDefaults): boolean {
-  return node.kind === 'mapping' && isOptional(path, schema.type) && isUnset(node, schema.source);
+  return (
+    node.kind === 'mapping' && isOptional(path, schema.type) && isUnset(node, path, schema.source)
+  );
 }
 
 /** A section that exists only if one of the start-up keys inside it has its variable. */
@@ -62,23 +72,22 @@ export function makeConditional(
 /** The references to start-up keys in a tree, by the path of the key. */
 export function findReferences(root: Node): Map<string, StartupValue> {
   const references = new Map<string, StartupValue>();
-  const visit = (node: Node | string | undefined, place?: 'in text'): void => {
-    if (typeof node !== 'object' || !(node.flags & Flag.AwaitsStartup)) {
+  const noteParts = (part: string | StartupValue): void => {
+    if (typeof part === 'string') {
       return;
     }
-    if (node.kind !== 'startup') {
-      return [...childrenOf(node)].forEach(([, child]) => visit(child));
+    if (part.formula.kind === 'key') {
+      references.set(showPath(part.formula.key.path), part);
+    } else if (givesText(part.formula)) {
+      part.formula.parts.forEach(noteParts);
     }
-    const { formula } = node;
-    if (givesText(formula)) {
-      return formula.parts.forEach((part) => visit(part, 'in text'));
-    }
-    if (formula.kind === 'key' && (!formula.own || place)) {
-      references.set(showPath(formula.key.path), node);
-    }
-    visit(formula.baked);
   };
-  visit(root);
+  const note: Visitor = (node, path) =>
+    void (node.kind === 'startup' && !isKeyOfPath(node, path) && noteParts(node));
+  visit(root, note, {
+    flags: Flag.AwaitsStartup,
+    behind: (node) => bakedOf(node) ?? sectionOf(node),
+  });
   return references;
 }
 
@@ -86,7 +95,7 @@ export function findReferences(root: Node): Map<string, StartupValue> {
 export function leaveDefaultsOut(root: Mapping, schema: SchemaDefaults): Mapping {
   const references = findReferences(root);
   const strip = (node: Node, path: KeyPath): Node | undefined => {
-    const isDefault = isOptional(path, schema.type) && isUnset(node, schema.source);
+    const isDefault = isOptional(path, schema.type) && isUnset(node, path, schema.source);
     if (node.kind === 'startup') {
       const { formula } = node;
       if (formula.kind === 'section') {
@@ -120,7 +129,7 @@ export function settleWithoutVariables(root: Node, schema?: SchemaDefaults): Nod
     if (!(node.flags & Flag.AwaitsStartup)) {
       return node;
     }
-    if (schema && isOptional(path, schema.type) && isUnset(node, schema.source)) {
+    if (schema && isOptional(path, schema.type) && isUnset(node, path, schema.source)) {
       return undefined;
     }
     if (node.kind !== 'startup') {

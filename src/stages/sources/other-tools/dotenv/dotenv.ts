@@ -11,9 +11,10 @@ import { expanded, type Line } from './expand.js';
 import { rereadAsVite } from './vite-lines.js';
 
 /** A line whose name the bundler inlines. Its variable wins in the build, and changes no committed variant. */
-function inlined(line: Line, value: Node | undefined): Node {
+function inlined(line: Line, value: Node | undefined, context: SourceContext): Node {
   const { name, node, host, live } = line;
-  const given = host.variable(name);
+  const text = host.variable(name);
+  const given = text === '' && context.emptyVariables === 'unset' ? undefined : text;
   if (given === undefined && value) {
     return value;
   }
@@ -24,7 +25,8 @@ function inlined(line: Line, value: Node | undefined): Node {
   return deferred(name, evaluate, node, value ? 'text' : 'placeholder', Flag.Untyped);
 }
 
-function layerOf(lines: Node, { fields }: Ingredient, { host, live }: SourceContext): Layer {
+function layerOf(lines: Node, { fields }: Ingredient, context: SourceContext): Layer {
+  const { host, live } = context;
   const names = Object.keys(DIALECTS) as DialectName[];
   const dialect: Dialect = DIALECTS[fields.choice('as', names) ?? 'dotenv'];
   const prefixes = fields.texts('inline') ?? [];
@@ -38,7 +40,7 @@ function layerOf(lines: Node, { fields }: Ingredient, { host, live }: SourceCont
     const isPublic = isInlined(name);
     const line = { name, node, dialect, host, live, isPublic, readsNow: live || isPublic };
     const value = namesOnly ? undefined : expanded(line);
-    return isPublic ? inlined(line, value) : value;
+    return isPublic ? inlined(line, value, context) : value;
   });
   // Any word of the file may be the name of a variable that an inlined value takes.
   const words = prefixes.length > 0 ? (lines.source.text.match(/\w+/g) ?? []) : [];
