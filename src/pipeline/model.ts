@@ -1,4 +1,5 @@
 // From a target's resolved variants to the model, which is all that `emit` is given.
+import { asAdvice, warning } from '../base/diagnostics/problem.js';
 import { closeType } from '../base/startup/override-type.js';
 import { remember } from '../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Scope } from '../base/tree/node.js';
@@ -37,13 +38,27 @@ const IS_TRANSFORMED =
 function listFixedKeys({ plan }: ModelledRun, { tree, input }: Variant): [string, string][] {
   const leaves = tree.flags & Flag.Export ? [...leavesOf(input ?? tree)] : [];
   const code = leaves.filter(([, node]) => node.flags & Flag.Export).map(([path]) => path);
-  const name = (reason: string) => (path: KeyPath): [string, string] => [path.join('.'), reason];
+  const name =
+    (reason: string) =>
+    (path: KeyPath): [string, string] => [path.join('.'), reason];
   const transformed = input ? [] : (plan.schema?.listTransformedPaths() ?? []);
   return [...code.map(name(IS_CODE)), ...transformed.map(name(IS_TRANSFORMED))];
 }
 
-function modelOverrides(run: ModelledRun, variants: readonly Variant[], type: Type): OverridesModel {
+function modelOverrides(
+  run: ModelledRun,
+  variants: readonly Variant[],
+  type: Type,
+): OverridesModel {
   const base = run.target.base?.value ?? [];
+  if (run.plan.schema?.hasUncheckedRules) {
+    const message = 'the schema has rules that `load` cannot check, so an override may break them';
+    const hint =
+      'try an override with `prebake bake` first; for a validator, set `validateAtStartup: true`';
+    run.session.log.report(
+      asAdvice(warning('unchecked-rule', message, run.target.overrides?.at, hint)),
+    );
+  }
   const inputs = variants.flatMap(({ input }) => input ?? []);
   const declared = base.reduce(childType, run.plan.schema?.type);
   const closed =
@@ -55,7 +70,8 @@ function modelOverrides(run: ModelledRun, variants: readonly Variant[], type: Ty
     // A variant that is not among the committed ones has the `only` layers.
     const own = variants.includes(variant) ? run : run.overlay;
     const mixed = own.mix(params);
-    const openScope = (onRead: (path: KeyPath) => void): Scope => own.scope(mixed, params, { onRead });
+    const openScope = (onRead: (path: KeyPath) => void): Scope =>
+      own.scope(mixed, params, { onRead });
     const fixed = listFixedKeys(run, variant);
     return {
       ...traceReferences({ openScope, base, tree: input ?? tree }),
@@ -64,7 +80,10 @@ function modelOverrides(run: ModelledRun, variants: readonly Variant[], type: Ty
   };
   // Each form of module asks again.
   const described = new Map<Variant, ReturnType<typeof describe>>();
-  return { type: closed, describe: (variant) => remember(described, variant, () => describe(variant)) };
+  return {
+    type: closed,
+    describe: (variant) => remember(described, variant, () => describe(variant)),
+  };
 }
 
 /** The model of the committed variants. `withSharedTypes` gives a start-up key one type in all. */

@@ -2,9 +2,9 @@
 import { attempt, ignore } from '../base/diagnostics/problem.js';
 import { remember } from '../base/tree/memo.js';
 import { Flag, type Node, type Scope } from '../base/tree/node.js';
-import { type KeyPath, startsWith } from '../base/tree/path.js';
+import { type KeyPath, looseKey, startsWith } from '../base/tree/path.js';
 import { keysIn } from '../base/tree/startup-value.js';
-import { childrenOf, keysOf, leavesOf, nodeAt } from '../base/tree/walk.js';
+import { childOf, childrenOf, keysOf, leavesOf, nodeAt, placeUnder } from '../base/tree/walk.js';
 import type { Overrides } from '../runtime/overrides.js';
 
 export type References = Pick<Overrides, 'madeFrom' | 'copies'>;
@@ -30,9 +30,24 @@ function traceValue({ openScope }: TracedVariant, path: KeyPath): [Node | undefi
   return [opened?.kind === 'list' ? scope.resolve(opened) : opened, reads];
 }
 
+/** A path as the tree spells it: with `keyCase`, a reference finds a key in any case. */
+function respellPath(root: Node, path: KeyPath): KeyPath {
+  let node: Node | undefined = root;
+  return path.map((step) => {
+    const isSpelling = (key: string): boolean => looseKey(key) === looseKey(step);
+    const key = childOf(node, step) ? step : (keysOf(node).find(isSpelling) ?? step);
+    node = childOf(node, key);
+    return key;
+  });
+}
+
 export function traceReferences(variant: TracedVariant): References {
   const { base, tree } = variant;
-  const tables = { madeFrom: new Map<string, Set<string>>(), copies: new Map<string, Set<string>>() };
+  const root = placeUnder(base, tree);
+  const tables = {
+    madeFrom: new Map<string, Set<string>>(),
+    copies: new Map<string, Set<string>>(),
+  };
   const findFinished = (path: KeyPath): Node | undefined =>
     startsWith(path, base) ? nodeAt(tree, path.slice(base.length)) : undefined;
   const add = (table: keyof typeof tables, path: KeyPath, source: KeyPath): void => {
@@ -41,7 +56,8 @@ export function traceReferences(variant: TracedVariant): References {
   };
   const addSource = (path: KeyPath, value: Node, source: KeyPath): void => {
     const from = findFinished(source);
-    const isCopy = value.kind === 'mapping' && from?.kind === 'mapping' && source.length > base.length;
+    const isCopy =
+      value.kind === 'mapping' && from?.kind === 'mapping' && source.length > base.length;
     if (isCopy && keysOf(from).some((key) => value.entries.has(key))) {
       return add('copies', path, source);
     }
@@ -58,10 +74,15 @@ export function traceReferences(variant: TracedVariant): References {
       return;
     }
     const isOpen = node.kind === 'mapping';
-    const [opened, reads = []] = isOpen ? [node] : (attempt(ignore, () => traceValue(variant, path)) ?? []);
+    const [opened, reads = []] = isOpen
+      ? [node]
+      : (attempt(ignore, () => traceValue(variant, path)) ?? []);
     const value = findFinished(path);
+    const sources = reads.map((read) => respellPath(root, read));
     // No override reaches a key outside `base`.
-    for (const source of reads.filter((read) => startsWith(read, base) || startsWith(base, read))) {
+    for (const source of sources.filter(
+      (read) => startsWith(read, base) || startsWith(base, read),
+    )) {
       if (value) {
         addSource(path, value, source);
       }
@@ -73,6 +94,8 @@ export function traceReferences(variant: TracedVariant): References {
   const scope = variant.openScope(() => undefined);
   visit(scope.open(scope.root()), []);
   const toTable = (table: Map<string, Set<string>>): References['copies'] =>
-    table.size > 0 ? Object.fromEntries(Array.from(table, ([name, from]) => [name, [...from]])) : undefined;
+    table.size > 0
+      ? Object.fromEntries(Array.from(table, ([name, from]) => [name, [...from]]))
+      : undefined;
   return { madeFrom: toTable(tables.madeFrom), copies: toTable(tables.copies) };
 }

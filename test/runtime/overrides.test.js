@@ -57,11 +57,12 @@ test('objects merge, arrays replace, and one line names the keys', async () => {
   assert.deepEqual(payments, { enabled: true, retries: 777, methods: ['cash'] });
   const line = 'OVER overrides payments.retries, payments.methods';
   assert.deepEqual(logged(), [line]);
-  for (const command of ['bake']) {
+  for (const command of ['bake', 'verify']) {
     const env = withJson({ payments: { retries: 777, methods: ['cash'] } });
-    const { stderr } = shop.box.run(command, 0, { env });
-    mentions(stderr, line);
-    assert.doesNotMatch(stderr, /777|cash/);
+    const { stdout, stderr } = shop.box.run(command, 0, { env });
+    const said = command === 'bake' ? stderr : stdout + stderr;
+    mentions(said, line);
+    assert.doesNotMatch(said, /777|cash/);
   }
   for (const OVER of ['', ' ', '{}', undefined]) {
     assert.equal(shop.load({ OVER }).payments.retries, 3);
@@ -112,6 +113,12 @@ const MADE = {
     { db: { host: 'x' } },
     'c is',
     { pick: ['db', 'c'] },
+  ],
+  'a key in another case': [
+    "loud: 'x{DB.HOST}'",
+    { db: { host: 'x' } },
+    'loud',
+    { keyCase: 'ignore' },
   ],
   'a key below base': ["x: {a: 1, b: 'v{x.a}'}", { a: 2 }, 'b is made from a', { base: 'x' }],
 };
@@ -350,5 +357,18 @@ test('the generated TypeScript compiles, with no start-up key too', () => {
       import { config } from './generated/config/current.js';
       export const host: string = redact(config).db.host;`;
     compiles(box, use);
+  }
+});
+
+test('gen tells of rules that an override is not held to', async () => {
+  const schemas = {
+    'app.schema.json': object({ pool: { type: 'integer', not: { const: 3 } } }),
+    'schema.js': `import { z } from 'zod';
+      export const schema = z.object({ pool: z.number().refine((pool) => pool !== 3) });`,
+  };
+  for (const schema of ['app.schema.json', './schema.js#schema']) {
+    const { box } = await generated({ 'a.yml': 'pool: 2', ...schemas }, { schema });
+    mentions(box.run('check').text, 'unchecked-rule', 'an override may break them');
+    box.run('bake', 2, { env: withJson({ pool: 3 }) });
   }
 });

@@ -12,7 +12,7 @@ import { Validator } from './validate.js';
 import type { Layer } from '../sources/source.js';
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, startsWith } from '../../base/tree/path.js';
-import type { Schema, Type } from '../../base/types/type.js';
+import { type Schema, type Type, visitTypes } from '../../base/types/type.js';
 import { mapChildren, nodeAt } from '../../base/tree/walk.js';
 import { pickType, typeUnder } from '../../base/types/pick.js';
 
@@ -125,6 +125,15 @@ export class TargetSchema {
   /** The paths from `base` at which the team's validator, if there is one, changes what it is given. */
   listTransformedPaths(): KeyPath[] {
     return this.#outside?.loaded.input.listTransformedPaths() ?? [];
+  }
+
+  /** Whether it has a rule that only a build checks: one that is code, or a keyword that `load` lacks. */
+  get hasUncheckedRules(): boolean {
+    const input = this.#outside?.loaded.input;
+    if (input) {
+      return !this.startupValidator && input.holds('rule', input.type);
+    }
+    return [...visitTypes(this.#given)].some(({ unchecked }) => unchecked?.length);
   }
 
   conform(root: Node): Node {
