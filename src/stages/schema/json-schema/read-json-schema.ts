@@ -2,11 +2,13 @@ import type { Node } from '../../../base/tree/node.js';
 import { type KeyPath, startsWith } from '../../../base/tree/path.js';
 import { isStartup, propertyAt, type Schema, type Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
+import { applySecretMarks } from '../secret-marks.js';
 import { Bundle } from './bundle.js';
 import { compile } from './compile.js';
 import { linkSchema } from './documents.js';
 import { explain } from './explain.js';
 import { type Finding, findingsOf } from './findings.js';
+import { createJsonMarkReader } from './marks.js';
 import { Modeller } from './model.js';
 
 function isExcused({ error, path }: Finding, type: Type): boolean {
@@ -28,6 +30,9 @@ function isKnown({ path, within }: Finding, faulty: readonly KeyPath[]): boolean
 export function readJsonSchema(root: Node, path: string, context: SchemaContext): Schema {
   const linked = linkSchema(root, path, context);
   const type = new Modeller(linked, context.report).model(linked.root);
+  if ([root, ...linked.targets.values()].some(({ source }) => source.text.includes('x-secret'))) {
+    applySecretMarks(linked.root, type, createJsonMarkReader(linked)).forEach(context.report);
+  }
   const bundle = new Bundle(linked);
   if (bundle.schema === true) {
     return { type, isJsonSchema: true };

@@ -1,4 +1,12 @@
-import { asAdvice, fail, failFrom, ignore, warning } from '../../../base/diagnostics/problem.js';
+import {
+  asAdvice,
+  error,
+  fail,
+  failFrom,
+  ignore,
+  type Problem,
+  warning,
+} from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
@@ -6,6 +14,8 @@ import { importModule } from '../../../base/host/modules/import-module.js';
 import { type Schema, type Type, visitTypes } from '../../../base/types/type.js';
 import { checkSchema } from '../check-schema.js';
 import type { SchemaContext } from '../context.js';
+import { applySecretMarks } from '../secret-marks.js';
+import { createValidatorMarkReader, findRootPart } from './marks.js';
 import { Model, modelsOf } from './model.js';
 import { copyDescriptions, copyNotes, fillUnknowns, keepSectionsOptional } from './sides.js';
 import {
@@ -20,7 +30,7 @@ import { checkStartupSetting, refuseImportCircle } from './startup-setting.js';
 import { listAnyTypes } from './startup-types.js';
 import { isValibot } from './valibot-part.js';
 import { valibotLibrary } from './valibot.js';
-import { isZod, type ToJsonSchema, zodLibrary } from './zod.js';
+import { hidesMetadata, isZod, type ToJsonSchema, zodLibrary } from './zod.js';
 import { isZod3, zod3Library } from './zod3.js';
 
 /** An export that `schema:` names. */
@@ -68,6 +78,11 @@ function libraryOf(
   if (isZod(schema)) {
     const loadCore = (): Record<string, unknown> =>
       importModule(host, 'zod/v4/core', at, { shared: true, pure: true, from: file });
+    if (hidesMetadata(schema, () => loadCore().version)) {
+      const message =
+        'the schema is made by another copy of Zod Mini, before 4.1.13, so an `x-secret` or `x-env` in it is not seen';
+      context.report(warning('bad-schema', message, at, 'upgrade Zod, or install only one copy'));
+    }
     return zodLibrary(schema, () => loadCore().toJSONSchema as ToJsonSchema);
   }
   if (isZod3(schema) && target.validateAtStartup) {
@@ -78,12 +93,39 @@ function libraryOf(
 
 const MARKING_TAG = /\/\*\*(?:[^*]|\*(?!\/))*@(?:secret|env|cascade|unique|separator|mergeBy)\b/;
 
-/** Whether the modules mark keys with JSDoc tags, as those of a `z.infer` type do. A lost `@secret` would be baked. */
-function hasTags(host: Host): boolean {
+/** Zod drops an object's metadata in `.extend()`, `.partial()` and the like. */
+const MARKED_OBJECT = /\}\s*\)[\s\w.()]*\.meta\([^)]*x-secret/;
+
+function isInModules(host: Host, pattern: RegExp): boolean {
   return host.inputs
     .listPaths('file')
     .filter((path) => /\.[cm]?[jt]sx?$/.test(path))
-    .some((path) => MARKING_TAG.test(host.source(path)?.text ?? ''));
+    .some((path) => pattern.test(host.source(path)?.text ?? ''));
+}
+
+/** Whether the modules' text may have marks that the running validator lacks. To read those takes TypeScript. */
+function hasMarksInText(host: Host, library: Library): boolean {
+  const patterns = [MARKING_TAG, library.dropsMetadata ? /x-secret/ : MARKED_OBJECT];
+  return patterns.some((pattern) => isInModules(host, pattern));
+}
+
+/** Says that a validator's marks cannot be read. It is only advice where no secret is known to be at stake. */
+function reportUnseenMarks(
+  { name, at }: ValidatorExport,
+  input: Type,
+  context: SchemaContext,
+): void {
+  const message = `\`${name}\` gives no JSON Schema, so an \`x-secret\` or \`x-env\` in it is not seen`;
+  const hint = 'tag such keys with !Mask or !Runtime';
+  const hasSecret = [...visitTypes(input)].some(({ properties }) =>
+    [...(properties?.values() ?? [])].some(({ secret }) => secret),
+  );
+  const isLost = !hasSecret && isInModules(context.host, /x-secret["']\s*:\s*true/);
+  context.report(
+    isLost
+      ? error('bad-schema', message, at, `${hint}, and remove the mark`)
+      : asAdvice(warning('bad-schema', message, at, hint)),
+  );
 }
 
 /** Runs a module, and makes our model of the validator that it exports. */
@@ -110,16 +152,21 @@ export function readValidator(
 
   const descriptions = { input: describe('input'), output: describe('output') };
   const { module, input: described, output } = modelsOf(descriptions, given, context);
-  if (!described && schema['~standard'].jsonSchema) {
-    const message = `\`${name}\` gives no JSON Schema, so an \`x-secret\` or \`x-env\` in it is not seen`;
-    report(asAdvice(warning('bad-schema', message, at, 'tag such keys with !Mask or !Runtime')));
-  }
   const input = described ?? new Model(types().input);
+  const lost: Problem[] = [];
   if (output) {
-    copyNotes(output.type, input.type, report);
+    copyNotes(output.type, input.type, (problem) => lost.push(problem));
   }
-  if (described && hasTags(host)) {
+  if (described && hasMarksInText(host, library)) {
     copyNotes(types().input, input.type, ignore);
+  }
+  const rootPart = findRootPart(schema);
+  if (rootPart && lost.length === 0) {
+    lost.push(...applySecretMarks(rootPart, input.type, createValidatorMarkReader(module)));
+  }
+  lost.forEach(report);
+  if (!described && schema['~standard'].jsonSchema) {
+    reportUnseenMarks(given, input.type, context);
   }
 
   if (atStartup) {

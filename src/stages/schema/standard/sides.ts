@@ -52,6 +52,10 @@ function walkBeside(root: Type, otherRoot: Type, visitor: Visitor): void {
  */
 export function copyNotes(from: Type, input: Type, report: Report): void {
   walkBeside(from, input, {
+    type({ each }, others) {
+      const holders = each?.secret ? others.filter((other) => other.items ?? other.values) : [];
+      holders.forEach((other) => (other.each = { secret: true, ...other.each }));
+    },
     property(property, others, path) {
       const { secret, env, aliases, rule } = property;
       const hasMark = (other: Property): boolean =>

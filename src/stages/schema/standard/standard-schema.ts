@@ -51,6 +51,8 @@ export interface Library {
   describe(side: Side): JsonSchema | undefined;
   /** Whether that description has a trait for each transform. */
   readonly describesTransforms?: true;
+  /** Whether a check after `.meta()`, such as `.min()`, loses the metadata. */
+  readonly dropsMetadata?: boolean;
   /** Makes the validator let an `OpenValue` through, if we know how. A second call costs nothing. */
   readonly allowOpenValues?: () => void;
   /** Whether no step changes the object at a path as a whole. Only for a library with no description. */

@@ -32,8 +32,11 @@ interface Definition extends CheckDefinition {
 }
 
 interface ZodSchema {
+  /** Zod Mini lacks it. */
+  readonly meta?: () => JsonSchema | undefined;
   readonly _zod: {
     readonly def: Definition;
+    readonly version: { readonly minor: number; readonly patch: number };
     /** Of `z.lazy`. */
     readonly innerType?: unknown;
     run: (state: State, context: unknown) => State | Promise<State>;
@@ -44,6 +47,19 @@ export type ToJsonSchema = (schema: unknown, options: object) => JsonSchema;
 
 export function isZod(value: unknown): value is ZodSchema {
   return typeof (value as Partial<ZodSchema> | undefined)?._zod?.run === 'function';
+}
+
+/** Up to 4.1.12 each copy of Zod keeps its own metadata, so only the schema itself can be asked. */
+export function readZodMetadata(schema: ZodSchema): JsonSchema | undefined {
+  const shared = globalThis as { __zod_globalRegistry?: Pick<Map<ZodSchema, JsonSchema>, 'get'> };
+  return schema.meta?.() ?? shared.__zod_globalRegistry?.get(schema);
+}
+
+/** Whether only the schema's own copy of Zod knows its metadata, and the project's is another. */
+export function hidesMetadata(schema: ZodSchema, loadVersion: () => unknown): boolean {
+  const { version } = schema._zod;
+  const isOld = version.minor === 0 || (version.minor === 1 && version.patch < 13);
+  return isOld && !schema.meta && version !== loadVersion();
 }
 
 /** The steps that have their guards. A schema from a package is the same object in each run of a watch. */
@@ -129,7 +145,13 @@ function noteCatches(def: Definition, json: JsonSchema, side: Side): void {
 }
 
 /** Adds what Zod's own JSON Schema leaves out, and takes out what it says too loosely. */
-function amend({ _zod: { def } }: ZodSchema, json: JsonSchema, side: Side): void {
+function amend(schema: ZodSchema, json: JsonSchema, side: Side): void {
+  const { def } = schema._zod;
+  for (const [key, value] of Object.entries(readZodMetadata(schema) ?? {})) {
+    if (/^(x-|(description|title|deprecated)$)/.test(key)) {
+      json[key] ??= value;
+    }
+  }
   noteChecks(def, json);
   // Zod drops the keys that it does not know, and a misspelt key would go with them.
   if (def.type === 'object' && !def.catchall && isRecord(json.properties)) {
@@ -148,7 +170,10 @@ function amend({ _zod: { def } }: ZodSchema, json: JsonSchema, side: Side): void
 }
 
 /** `loadConverter` gives Zod's own `toJSONSchema`, for Zod Mini and for versions before 4.2. */
-export function zodLibrary(schema: StandardSchema, loadConverter: () => ToJsonSchema): Library {
+export function zodLibrary(
+  schema: StandardSchema & ZodSchema,
+  loadConverter: () => ToJsonSchema,
+): Library {
   const describe = (side: Side): JsonSchema => {
     const libraryOptions = {
       unrepresentable: 'any',
@@ -160,5 +185,11 @@ export function zodLibrary(schema: StandardSchema, loadConverter: () => ToJsonSc
       ? standard[side]({ target: 'draft-2020-12', libraryOptions })
       : loadConverter()(schema, { ...libraryOptions, io: side });
   };
-  return { describe, describesTransforms: true, allowOpenValues: () => guard(schema, 0) };
+  const dropsMetadata = schema._zod.version.minor < 2;
+  return {
+    describe,
+    dropsMetadata,
+    describesTransforms: true,
+    allowOpenValues: () => guard(schema, 0),
+  };
 }

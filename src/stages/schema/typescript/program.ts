@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import type { FileSystemHost, ts } from 'ts-morph';
+import type { FileSystemHost, Project, ts } from 'ts-morph';
 import { failFrom } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import type { Host } from '../../../base/host/host.js';
@@ -90,15 +90,24 @@ export class Program {
   /** All that TypeScript asks of the disk, in vain too: a new file may win an import. */
   readonly inputs: Inputs;
   readonly #host: Host;
+  readonly #project: Project;
   readonly #sources = new Map<ts.SourceFile, Source>();
 
-  constructor({ file, at }: Entry, host: Host) {
-    const inputs = (this.inputs = new Inputs({ isFingerprinted: true, whole: host.inputs }));
+  private constructor(project: Project, file: string, host: Host, inputs: Inputs) {
+    this.ts = loadPackage<Morph>('ts-morph').ts;
+    this.inputs = inputs;
+    this.#host = host;
+    this.#project = project;
+    this.entry = project.getSourceFileOrThrow(file).compilerNode;
+    this.compiled = project.getProgram().compilerObject;
+    this.checker = this.compiled.getTypeChecker();
+  }
+
+  static open({ file, at }: Entry, host: Host): Program {
+    const inputs = new Inputs({ isFingerprinted: true, whole: host.inputs });
     inputs.add({ kind: 'file', path: file }, 'tool');
     const { text } = host.source(file, at) ?? host.missing(file, at);
     const morph = loadPackage<Morph>('ts-morph');
-    this.ts = morph.ts;
-    this.#host = host;
     const project = new morph.Project({
       compilerOptions: {
         ...aliasOptions(morph, { file, at }, host, inputs),
@@ -115,15 +124,21 @@ export class Program {
       },
     });
     followFileSystem(project.getFileSystem(), inputs);
-    this.entry = project.createSourceFile(file, text, { overwrite: true }).compilerNode;
-    this.compiled = project.getProgram().compilerObject;
-    this.checker = this.compiled.getTypeChecker();
-    for (const own of this.ownFiles()) {
+    project.createSourceFile(file, text, { overwrite: true });
+    const program = new Program(project, file, host, inputs);
+    for (const own of program.ownFiles()) {
       inputs.add({ kind: 'file', path: resolve(own.fileName) });
     }
     for (const path of inputs.listPaths('file')) {
       host.inputs.add({ kind: 'file', path });
     }
+    return program;
+  }
+
+  /** The same files compiled again, some with another text. Nothing is written. */
+  withTexts(texts: ReadonlyMap<string, string>): Program {
+    texts.forEach((text, file) => this.#project.createSourceFile(file, text, { overwrite: true }));
+    return new Program(this.#project, this.entry.fileName, this.#host, this.inputs);
   }
 
   /** Whether a file is the user's, and neither a package's nor TypeScript's. */
@@ -149,6 +164,12 @@ export class Program {
     return symbol.flags & this.ts.SymbolFlags.Alias
       ? this.checker.getAliasedSymbol(symbol)
       : symbol;
+  }
+
+  /** The declarations of what a name stands for. */
+  listDeclarations(name: ts.Node): ts.Declaration[] {
+    const symbol = this.checker.getSymbolAtLocation(name);
+    return (symbol && this.resolved(symbol).declarations) ?? [];
   }
 
   exports(): ts.Symbol[] {

@@ -11,6 +11,7 @@ import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
 import type { Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
+import { followSecrets, type Root } from './follow-secrets.js';
 import { ModelCache } from './model-cache.js';
 import { Modeller } from './model.js';
 import { Program } from './program.js';
@@ -45,23 +46,38 @@ function typesIn(program: Program): ts.Symbol[] {
   );
 }
 
-function sidesOf(program: Program, value: ts.Symbol): Meaning {
+function findType(program: Program, name: string): ts.Symbol | undefined {
+  const found = typesIn(program).find((symbol) => symbol.name === name);
+  return found && program.resolved(found);
+}
+
+/** The type that an exported validator takes, or gives. */
+function findSide(program: Program, name: string, side: string): ts.Type | undefined {
   const { checker } = program;
   const member = (type: ts.Type | undefined, key: string): ts.Type | undefined => {
     const symbol = type && checker.getNonNullableType(type).getProperty(key);
     return symbol && checker.getTypeOfSymbol(symbol);
   };
+  const value = program.exported(name);
+  return member(member(value && program.standardOf(value), 'types'), side);
+}
+
+function sidesOf(program: Program, value: ts.Symbol): Meaning {
   const declaration = program.resolved(value).valueDeclaration;
   const name = declaration && program.ts.getNameOfDeclaration(declaration);
   const isOwn = name && program.isOwn(name.getSourceFile());
   const place = isOwn ? program.placeOf(name) : wholeOf(program.sourceOf(program.entry));
   const model = (side: string): Type => {
-    const type = member(member(program.standardOf(value), 'types'), side);
+    const type = findSide(program, value.name, side);
     // A part that is no data, such as a Date, is refused only if the validator really gives one.
     const own = type && new Modeller(program, ignore).model(type, place, undefined);
     return own && own.kind !== 'any' ? own : { kind: 'any', open: true };
   };
-  return { input: model('input'), output: model('output') };
+  const findInput = (branded: Program): Root => ({ type: findSide(branded, value.name, 'input') });
+  return {
+    input: followSecrets(model('input'), program, findInput, ignore),
+    output: model('output'),
+  };
 }
 
 function refuseName(program: Program, { file, name, at }: Named, host: Host): never {
@@ -88,8 +104,7 @@ function meaningOf(program: Program, named: Named, host: Host, report: Report): 
     throw new Failure(broken);
   }
 
-  const found = typesIn(program).find((symbol) => symbol.name === name);
-  const symbol = found && program.resolved(found);
+  const symbol = findType(program, name);
   const declaration = symbol?.declarations?.find((one) => !ts.isVariableDeclaration(one));
   const value = program.exported(name);
   if (!symbol || !declaration) {
@@ -108,7 +123,12 @@ function meaningOf(program: Program, named: Named, host: Host, report: Report): 
   const written = host.nameOf(file).replace(/^(?!\.\.\/)/, './');
   unrunChecks(program, symbol, { written, place }).forEach(report);
   const type = checker.getDeclaredTypeOfSymbol(symbol);
-  return { type: new Modeller(program, report).model(type, place, node) };
+  const model = new Modeller(program, report).model(type, place, node);
+  const findRoot = (branded: Program): Root => {
+    const own = findType(branded, name);
+    return { type: own && branded.checker.getDeclaredTypeOfSymbol(own), symbol: own };
+  };
+  return { type: followSecrets(model, program, findRoot, report) };
 }
 
 /** What a name stands for in a file, which is read and never run. */
@@ -117,7 +137,7 @@ export function readTypeScript(named: Named, { host, report }: SchemaContext): M
   const cache = new ModelCache<Reading>(host, at, [file, name, prefers]);
   let reading = cache.read();
   if (!reading) {
-    const program = new Program(named, host);
+    const program = Program.open(named, host);
     const problems: Problem[] = [];
     const meaning = meaningOf(program, named, host, (problem) => problems.push(problem));
     reading = { meaning, problems };

@@ -27,12 +27,12 @@ const TAG = /(?<=^|[\s*])@([A-Za-z][\w-]*)(?![\w/.-])/g;
 function commentOf(
   { ts }: Program,
   declaration: ts.Node,
+  from = declaration.pos,
 ): { text: string; start: number } | undefined {
   const { text } = declaration.getSourceFile();
   const sameLine =
-    ts.getTrailingCommentRanges(text, declaration.pos)?.filter((one) => !one.hasTrailingNewLine) ??
-    [];
-  const ranges = [...sameLine, ...(ts.getLeadingCommentRanges(text, declaration.pos) ?? [])];
+    ts.getTrailingCommentRanges(text, from)?.filter((one) => !one.hasTrailingNewLine) ?? [];
+  const ranges = [...sameLine, ...(ts.getLeadingCommentRanges(text, from) ?? [])];
   const range = ranges.findLast(({ pos }) => text.startsWith('/**', pos));
   if (!range) {
     return undefined;
@@ -130,6 +130,16 @@ function warnOfIdleSecrets(program: Program, declaration: ts.Node, report: Repor
       report(idleSecretMark(program.sourceOf(file), pos + offset, hint));
     }
   }
+}
+
+/** Whether the JSDoc before a node has `@secret`. That of a mapped type stands inside its braces. */
+export function hasSecretTag(program: Program, node: ts.Node): boolean {
+  const starts = program.ts.isMappedTypeNode(node) ? [node.pos, node.getStart() + 1] : [node.pos];
+  return starts.some((from) =>
+    /(?<=^|[\s*])@secret(?![\w/.-]|\s+false\s*(@|$))/.test(
+      withoutQuoted(commentOf(program, node, from)?.text ?? ''),
+    ),
+  );
 }
 
 /** A declaration's JSDoc, as the keywords of the native form. */

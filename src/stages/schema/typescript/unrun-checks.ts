@@ -21,7 +21,11 @@ const TAGS_BY_CALL = new Map(
 );
 
 /** A walk through the user's declarations that one depends on. `visit` gives false to pass over a node's parts. */
-function walkFrom(program: Program, root: ts.Symbol, visit: (node: ts.Node) => boolean): void {
+export function walkFrom(
+  program: Program,
+  root: ts.Symbol,
+  visit: (node: ts.Node) => boolean,
+): void {
   const { ts, checker } = program;
   const reached = new Set([root]);
   const step = (node: ts.Node): void => {

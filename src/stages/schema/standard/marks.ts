@@ -1,0 +1,109 @@
+// Where Zod 4, Valibot and Joi keep a part's metadata, and the parts inside it.
+import type { Place } from '../../../base/diagnostics/source.js';
+import { isRecord } from '../../../base/host/foreign-values.js';
+import type { Inner, MarkReader } from '../secret-marks.js';
+import type { StandardSchema } from './standard-schema.js';
+import { isValibot } from './valibot-part.js';
+import { isZod, readZodMetadata } from './zod.js';
+
+type Fields = Record<string, unknown>;
+
+/** A part of a validator, whatever its library. */
+interface Contents {
+  readonly metadata: readonly unknown[];
+  /** The parts that describe the same value. */
+  readonly same: readonly unknown[];
+  /** The parts that describe its items, or the values of its undeclared keys. */
+  readonly items: readonly unknown[];
+  readonly names: readonly unknown[];
+  readonly keys: unknown;
+}
+
+function openZod(def: Fields, metadata: unknown, lazy: unknown): Contents {
+  return {
+    metadata: [metadata],
+    same: [def.innerType, def.in, def.out, def.options, def.left, def.right, def.parts, lazy],
+    items: [def.element, def.items, def.rest, def.valueType, def.catchall],
+    names: [def.keyType],
+    keys: def.shape,
+  };
+}
+
+function openValibot(part: Fields): Contents {
+  const { getter } = part;
+  let lazy: unknown;
+  try {
+    lazy = typeof getter === 'function' ? (getter as () => unknown)() : undefined;
+  } catch {
+    // A getter that chooses a schema by the input may need one.
+  }
+  return {
+    metadata: [part.metadata],
+    same: [part.pipe, part.wrapped, part.options, lazy],
+    items: [part.item, part.items, part.rest, part.value],
+    names: [part.key],
+    keys: part.entries,
+  };
+}
+
+/** Takes a part of what Joi's `describe()` gives. */
+function openJoi(part: Fields): Contents {
+  return {
+    metadata: [part.metas].flat(),
+    same: [
+      part.matches,
+      part.whens,
+      part.switch,
+      part.schema,
+      part.then,
+      part.otherwise,
+      part.rule,
+    ],
+    items: [part.items, part.ordered, part.patterns],
+    names: [],
+    keys: part.keys,
+  };
+}
+
+function openPart(part: Fields): Contents {
+  if (isZod(part)) {
+    return openZod({ ...part._zod.def }, readZodMetadata(part), part._zod.innerType);
+  }
+  // A Valibot action of this kind cannot be run, so it lacks what tells the other parts.
+  return isValibot(part) || part.kind === 'metadata' ? openValibot(part) : openJoi(part);
+}
+
+/** The part to start from; nothing for a library whose parts we do not know. */
+export function findRootPart(schema: StandardSchema): Fields | undefined {
+  const root: unknown = schema;
+  if (!isRecord(root)) {
+    return undefined;
+  }
+  if (schema['~standard'].vendor === 'joi') {
+    return (root as { describe(): Fields }).describe();
+  }
+  return isZod(root) || isValibot(root) ? root : undefined;
+}
+
+/** Finds the `x-secret` marks of a validator. Its parts have no places, so each stands at the whole module. */
+export function createValidatorMarkReader(module: Place): MarkReader<Fields> {
+  return {
+    findMark(part) {
+      const isMarked = openPart(part).metadata.some((one) => isRecord(one) && one['x-secret']);
+      return isMarked ? module : undefined;
+    },
+    listInner(outer) {
+      const contents = openPart(outer);
+      const inner: Inner<Fields>[] = (['same', 'items', 'names'] as const).flatMap((kind) =>
+        contents[kind]
+          .flat()
+          .filter(isRecord)
+          .map((part) => ({ kind, part })),
+      );
+      for (const [key, part] of Object.entries(contents.keys ?? {})) {
+        inner.push({ kind: 'key', key, part: part as Fields });
+      }
+      return inner;
+    },
+  };
+}

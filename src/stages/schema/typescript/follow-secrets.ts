@@ -1,0 +1,180 @@
+// The modeller reads the tags of a key and of the aliases that it names. Here a mark of secrecy is followed by every
+// other way: through generics, mapped types, `extends` and the like.
+import type { ts } from 'ts-morph';
+import { error, type Report } from '../../../base/diagnostics/problem.js';
+import { remember } from '../../../base/tree/memo.js';
+import type { Property, Type } from '../../../base/types/type.js';
+import { defined } from '../keywords.js';
+import { findLostTags } from './lost-tags.js';
+import type { Program } from './program.js';
+import { BrandedProgram } from './secret-brands.js';
+import { ValidatorMarks } from './validator-marks.js';
+
+/** The type that was modelled, as one compilation of the files has it. */
+export interface Root {
+  readonly type: ts.Type | undefined;
+  /** Its name, if the user wrote it. */
+  readonly symbol?: ts.Symbol | undefined;
+}
+
+/** A model at one of its uses. `Box<Secret>` and `Box<string>` share a model, but their branded types differ. */
+interface Use {
+  readonly model: Type;
+  /** The keys that must become secret, each with the variable that a validator names for it. */
+  readonly secretKeys: Map<string, string | undefined>;
+  hasSecretItems: boolean;
+  /** The uses of the keys' types, by name. */
+  readonly keys: Map<string, Use>;
+  /** The uses of the members, items and values. */
+  readonly parts: Map<Type, Use>;
+  readonly parents: Use[];
+}
+
+/** Goes through a model beside the branded types. */
+class Follower {
+  readonly received = new Set<ts.Node>();
+  readonly openNames = new Set<string>();
+  /** The declarations of the keys that are not secret. */
+  readonly openKeys = new Set<ts.Node>();
+  readonly uses = new Map<string, Use>();
+  readonly #branded: BrandedProgram;
+  readonly #validators: ValidatorMarks;
+  readonly #ids = new Map<Type | ts.Type, number>();
+
+  constructor(branded: BrandedProgram, validators: ValidatorMarks) {
+    this.#branded = branded;
+    this.#validators = validators;
+  }
+
+  follow(model: Type, given: readonly ts.Type[], parent?: Use): Use {
+    const types = this.#selectMembers(model, given);
+    const id = [model, ...types].map((one) => remember(this.#ids, one, () => this.#ids.size));
+    let use = this.uses.get(id.join());
+    if (!use) {
+      const [secretKeys, keys, parts] = [new Map(), new Map(), new Map()];
+      use = { model, secretKeys, hasSecretItems: false, keys, parts, parents: [] };
+      this.uses.set(id.join(), use);
+      this.#followParts(use, types);
+    }
+    use.parents.push(...(parent ? [parent] : []));
+    return use;
+  }
+
+  /** The members of a union that a model may stand for: those with the same keys, if there are any. */
+  #selectMembers({ properties }: Type, given: readonly ts.Type[]): ts.Type[] {
+    const members = [...new Set(given.flatMap((type) => this.#branded.listMembers(type)))];
+    const same = members.filter((member) => {
+      const keys = properties ? this.#branded.listKeys(member) : [];
+      return keys.length === properties?.size && keys.every(({ name }) => properties.has(name));
+    });
+    return same.length > 0 ? same : members;
+  }
+
+  #followParts(use: Use, types: readonly ts.Type[]): void {
+    const { options = [], properties, tuple = [], items, values, each } = use.model;
+    options.forEach((option) => use.parts.set(option, this.follow(option, types, use)));
+    properties?.forEach((property, key) => this.#followKey(use, key, property, types));
+    const inner = [...tuple, items ?? [], values ?? []].flat();
+    if (inner.length === 0) {
+      return;
+    }
+    const isObject = ({ flags }: ts.Type): boolean =>
+      !(flags & this.#branded.program.ts.TypeFlags.StringLike);
+    const itemTypes = types.filter(isObject).flatMap((type) => this.#branded.listItemTypes(type));
+    use.hasSecretItems =
+      each?.secret === undefined &&
+      [...itemTypes, ...types].some((type) => this.#branded.isSecret(type));
+    inner.forEach((part) => use.parts.set(part, this.follow(part, itemTypes, use)));
+  }
+
+  #followKey(use: Use, name: string, property: Property, owners: readonly ts.Type[]): void {
+    const { ts, checker } = this.#branded.program;
+    const found = owners.flatMap((owner) => {
+      const key = owner.getProperty(name);
+      return key ? [{ owner, key }] : [];
+    });
+    const declarations = found.flatMap(({ key }) => key.declarations ?? []);
+    const marked = declarations.find((one) => this.#validators.isSecret(one));
+    const isSecret =
+      marked !== undefined || found.some(({ owner, key }) => this.#branded.isSecretKey(owner, key));
+    if (isSecret && property.secret === undefined) {
+      use.secretKeys.set(name, marked && this.#validators.findVariable(marked));
+    }
+    // `@secret false` on a key is the user's word too.
+    if (isSecret || property.secret !== undefined) {
+      declarations.forEach((one) => this.received.add(one));
+      if (property.secret !== false) {
+        return this.#receiveAll(found.map(({ key }) => checker.getTypeOfSymbol(key)));
+      }
+    } else {
+      declarations.forEach((one) => this.openKeys.add(one));
+    }
+    if (!declarations.some((one) => ts.isObjectLiteralExpression(one.parent))) {
+      this.openNames.add(name);
+    }
+    const types = found.map(({ key }) => checker.getTypeOfSymbol(key));
+    use.keys.set(name, this.follow(property.type, types, use));
+  }
+
+  /** The keys inside a secret are secret with it. */
+  #receiveAll(types: readonly ts.Type[]): void {
+    for (const type of this.#branded.listInnerTypes(types)) {
+      const declarations = type.getProperties().flatMap((key) => key.declarations ?? []);
+      declarations.forEach((one) => this.received.add(one));
+    }
+  }
+}
+
+/** The model with its new secrets. Only the parts that gain one are copied, so the others keep their names. */
+function addSecrets(root: Use, uses: Iterable<Use>): Type {
+  const changed = new Set([...uses].filter((use) => use.secretKeys.size > 0 || use.hasSecretItems));
+  for (const use of changed) {
+    use.parents.forEach((parent) => changed.add(parent));
+  }
+  const copies = new Map(Array.from(changed, (use) => [use, { ...use.model }]));
+  const findModel = (use: Use | undefined, own: Type): Type => (use && copies.get(use)) ?? own;
+  copies.forEach((copy, { secretKeys, hasSecretItems, keys, parts }) => {
+    const findPart = (part: Type): Type => findModel(parts.get(part), part);
+    const properties = Array.from(copy.properties ?? [], ([key, property]): [string, Property] => {
+      const added = secretKeys.has(key) && { secret: true, env: secretKeys.get(key) };
+      const type = findModel(keys.get(key), property.type);
+      return [key, { ...defined(added || {}), ...property, type }];
+    });
+    const inner = {
+      properties: copy.properties && new Map(properties),
+      options: copy.options?.map(findPart),
+      tuple: copy.tuple?.map(findPart),
+      items: copy.items && findPart(copy.items),
+      values: copy.values && findPart(copy.values),
+      each: hasSecretItems ? { ...copy.each, secret: true } : undefined,
+    };
+    Object.assign(copy, defined(inner));
+  });
+  return findModel(root, root.model);
+}
+
+/** Gives a model every secret that its type declares, and reports each mark that reaches no key. */
+export function followSecrets(
+  model: Type,
+  original: Program,
+  findRoot: (program: Program) => Root,
+  report: Report,
+): Type {
+  if (!original.compiled.getSourceFiles().some(({ text }) => /(@|x-)secret/.test(text))) {
+    return model;
+  }
+  const branded = new BrandedProgram(original, new ValidatorMarks(original));
+  const { type, symbol } = findRoot(branded.program);
+  const validators = new ValidatorMarks(branded.program);
+  const follower = new Follower(branded, validators);
+  const root = follower.follow(model, type ? [type] : []);
+  if (symbol) {
+    findLostTags(branded, [...(symbol.declarations ?? []), ...follower.openKeys]).forEach(report);
+    const lost = validators.findLost(symbol, follower);
+    const message =
+      'only the type of this validator is read, and its mark of secrecy reaches no key';
+    const hint = 'name the validator itself in `schema`';
+    lost.forEach((mark) => report(error('bad-schema', message, branded.findPlace(mark), hint)));
+  }
+  return addSecrets(root, follower.uses.values());
+}

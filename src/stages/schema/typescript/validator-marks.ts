@@ -1,0 +1,191 @@
+// A type that is inferred from a validator has no trace of the validator's `x-secret`. The file is never run, so the
+// marks are read from its text.
+import type { ts } from 'ts-morph';
+import type { Program } from './program.js';
+import { hasSecretTag } from './tags.js';
+import { walkFrom } from './unrun-checks.js';
+
+/** The names by which a type, Zod or Valibot leaves keys out, or replaces them. */
+const SELECTS_KEYS = /^(Pick|Omit|pick|omit|keyof|extend|merge|shape|entries)$/;
+
+/** A keyword of ours in a validator's metadata, with the keys whose values lead to it. */
+interface Found {
+  readonly keyword: ts.Node;
+  readonly through: readonly ts.Node[];
+}
+
+/** What became of the keys of a type. */
+export interface Outcome {
+  /** The declarations of the keys that are secret. */
+  readonly received: ReadonlySet<ts.Node>;
+  /** The names of the keys that are not secret, and that no validator declares. */
+  readonly openNames: ReadonlySet<string>;
+}
+
+export class ValidatorMarks {
+  readonly #program: Program;
+
+  constructor(program: Program) {
+    this.#program = program;
+  }
+
+  /** Whether a key of a validator, or the value in a `typeof`, is surely marked as secret. */
+  isSecret(node: ts.Node): boolean {
+    const found = this.#find(node, 'x-secret');
+    return found !== undefined && this.#readMark(found.keyword) === 'secret';
+  }
+
+  /** The variable that `x-env` names for a key of a validator. */
+  findVariable(key: ts.Node): string | undefined {
+    const { ts, checker } = this.#program;
+    const keyword = this.#find(key, 'x-env')?.keyword;
+    const isGiven = keyword && ts.isPropertyAssignment(keyword);
+    const type = isGiven ? checker.getTypeAtLocation(keyword.initializer) : undefined;
+    return type?.isStringLiteral() ? type.value : undefined;
+  }
+
+  /** The marks that a type reaches and no key received, unless its key was left out. */
+  findLost(root: ts.Symbol, { received, openNames }: Outcome): ts.Node[] {
+    const { ts } = this.#program;
+    const reached: ts.Node[] = [];
+    walkFrom(this.#program, root, (node) => reached.push(node) > 0);
+    const selectsKeys = reached.some(
+      (node) =>
+        (ts.isIdentifier(node) && SELECTS_KEYS.test(node.text)) ||
+        ts.isIndexedAccessTypeNode(node) ||
+        ts.isTypeOperatorNode(node),
+    );
+    const passedOn = new Set(
+      [...received].flatMap((key) => this.#find(key, 'x-secret')?.through ?? []),
+    );
+    const isKept = (key: ts.Node): boolean => {
+      const name = ts.getNameOfDeclaration(key as ts.Declaration)?.getText() ?? '';
+      return passedOn.has(key) || (selectsKeys && !openNames.has(name));
+    };
+    const users = reached.filter((node) => this.#isKey(node) || ts.isTypeQueryNode(node));
+    const lost = new Set([...reached, ...this.#listLaterMarks(reached)]);
+    const unkept: ts.Node[] = [];
+    for (const user of users) {
+      const keyword = this.#find(user, 'x-secret')?.keyword;
+      if (keyword && this.#readMark(keyword) === 'secret') {
+        lost.delete(keyword);
+        unkept.push(...(this.#isKey(user) && !isKept(user) ? [keyword] : []));
+      }
+    }
+    return [...new Set([...lost, ...unkept])]
+      .filter((node) => this.#isKeyword(node, 'x-secret') || unkept.includes(node))
+      .filter((node) => this.#readMark(node) !== 'none');
+  }
+
+  /** The parts of statements such as `z.globalRegistry.add(token, { … })`, which mark a validator afterwards. */
+  #listLaterMarks(reached: readonly ts.Node[]): ts.Node[] {
+    const { ts } = this.#program;
+    const isReached = (node: ts.Node | undefined): boolean =>
+      !!node && this.#program.listDeclarations(node).some((one) => reached.includes(one));
+    return this.#program
+      .ownFiles()
+      .flatMap(({ statements }) => statements.filter(ts.isExpressionStatement))
+      .map(({ expression }) => expression)
+      .filter(ts.isCallExpression)
+      .filter((call) => isReached(call.arguments[0]) || isReached(call.getFirstToken()))
+      .flatMap((call) => this.#find(call, 'x-secret')?.keyword ?? []);
+  }
+
+  #isKey(node: ts.Node): boolean {
+    const { ts } = this.#program;
+    const isProperty = ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node);
+    return isProperty || ts.isGetAccessor(node);
+  }
+
+  #isKeyword(node: ts.Node, name: string): boolean {
+    const { ts } = this.#program;
+    return (
+      ts.isPropertyAssignment(node) && ts.isStringLiteral(node.name) && node.name.text === name
+    );
+  }
+
+  /** A mark is `unsure` if code decides on it. A key named `x-secret` whose value is no boolean is no mark. */
+  #readMark(keyword: ts.Node): 'secret' | 'unsure' | 'none' {
+    const { ts, checker } = this.#program;
+    if (!ts.isPropertyAssignment(keyword)) {
+      return 'secret';
+    }
+    const type = checker.getNonNullableType(checker.getTypeAtLocation(keyword.initializer));
+    const value = checker.typeToString(type);
+    if (value === 'false' || !(type.flags & ts.TypeFlags.BooleanLike)) {
+      return 'none';
+    }
+    const isOnCondition = ts.findAncestor(
+      keyword,
+      (node) =>
+        ts.isConditionalExpression(node) || ts.isIfStatement(node) || ts.isBinaryExpression(node),
+    );
+    return value === 'true' && !isOnCondition ? 'secret' : 'unsure';
+  }
+
+  /** The outermost keyword of this name that speaks of a value itself, and not of a key inside it. */
+  #find(start: ts.Node, name: string): Found | undefined {
+    const { ts } = this.#program;
+    const seen = new Set<ts.Node>();
+    const search = (node: ts.Node, above: readonly ts.Node[]): Found | undefined => {
+      if (seen.has(node) || !this.#program.isOwn(node.getSourceFile())) {
+        return undefined;
+      }
+      seen.add(node);
+      const through = this.#isKey(node) ? [...above, node] : above;
+      const isTagged =
+        name === 'x-secret' &&
+        ts.isVariableDeclaration(node) &&
+        hasSecretTag(this.#program, node.parent.parent);
+      const keyword = ts.isObjectLiteralExpression(node)
+        ? node.properties.find((one) => this.#isKeyword(one, name))
+        : undefined;
+      if (isTagged || keyword) {
+        return { keyword: keyword ?? node, through };
+      }
+      return this.#listSources(node).reduce<Found | undefined>(
+        (found, source) => found ?? search(source, through),
+        undefined,
+      );
+    };
+    return search(start, []);
+  }
+
+  /** The code that a value is made of, the last applied first. */
+  #listSources(node: ts.Node): ts.Node[] {
+    const { ts, checker } = this.#program;
+    const listValues = (name: ts.Node): ts.Node[] =>
+      this.#program
+        .listDeclarations(name)
+        .filter(
+          (one) =>
+            this.#isKey(one) || ts.isVariableDeclaration(one) || ts.isFunctionDeclaration(one),
+        )
+        .filter((one) => this.#program.isOwn(one.getSourceFile()));
+    if (ts.isIdentifier(node)) {
+      return listValues(node);
+    }
+    if (ts.isShorthandPropertyAssignment(node)) {
+      const value = checker.getShorthandAssignmentValueSymbol(node);
+      return (value && this.#program.resolved(value).declarations) ?? [];
+    }
+    if (ts.isPropertyAccessExpression(node)) {
+      const own = listValues(node.name);
+      return own.length > 0 ? own : [node.expression];
+    }
+    if (ts.isObjectLiteralExpression(node)) {
+      const spreads = node.properties.filter(ts.isSpreadAssignment);
+      return spreads.map(({ expression }) => expression).filter(ts.isIdentifier);
+    }
+    if (ts.isCallExpression(node)) {
+      // A function that takes the value, as that of `.refine()` does, is no part of the validator.
+      const given = node.arguments.filter(
+        (one) => !ts.isFunctionLike(one) || one.parameters.length === 0,
+      );
+      return [...given.toReversed(), node.expression];
+    }
+    const children: ts.Node[] = [];
+    node.forEachChild((child) => void children.push(child));
+    return children.filter((child) => !ts.isTypeNode(child));
+  }
+}
