@@ -33,10 +33,12 @@ export function report(
   failWith(run.error);
 }
 
-/** The error for the first target of which the build holds a banned file. */
+/** The error for a target of which the build holds a banned file. */
 export function findBannedImport(graph: Graph, generated: Generated): string | undefined {
   const held = [...graph.getModuleIds()].filter((id) => generated.findBan(id));
-  const ban = held[0] === undefined ? undefined : generated.findBan(held[0]);
+  // Modules come in no fixed order. The list of bans has one, and the gravest are last.
+  const heldBans = new Set(held.map((id) => generated.findBan(id)));
+  const ban = generated.bans.findLast((each) => heldBans.has(each));
   const isOfTarget = (id: string): boolean =>
     generated.findBan(id)?.target.name === ban?.target.name;
   const importers = held
