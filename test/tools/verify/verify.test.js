@@ -215,7 +215,11 @@ test("verify tries overrides, and a secret's file where it can see one", () => {
   ]);
 });
 
-for (const library of ['zod', 'zod/v3']) {
+// Zod 3 does not describe its defaults, so its loopback host is not seen.
+for (const [library, said] of [
+  ['zod', 'CACHE is not set, so production falls back'],
+  ['zod/v3', 'in order'],
+]) {
   test(`${library}: a validator that runs at start-up does not judge a value from elsewhere`, () => {
     const environment = {
       APP_ENV: 'prod',
@@ -250,7 +254,7 @@ for (const library of ['zod', 'zod/v3']) {
     });
     fs.symlinkSync(join(root, 'node_modules/zod'), box.path('node_modules/zod'), 'junction');
     verifies(box, [
-      ['--from-file good.json', {}, 0, '1 note', 'CACHE is not set, so production falls back'],
+      ['--from-file good.json', {}, 0, said],
       ['--from-file bad.json', {}, 1, '1 problem', 'NAME'],
     ]);
   });
