@@ -133,9 +133,11 @@ async function checkProject(project, head, words) {
   const { schema } = await import(pathToFileURL(box.path('schema.js')));
   for (let round = 0; round < sweep(2, 4); round++) {
     const env = collect(keys, ({ variables }) => variables[round]);
-    const input = collect(keys, ({ kind, line, variables }) => {
+    const input = collect(keys, ({ kind, presence, line, variables }) => {
       const text = variables[round] ?? line;
-      return text !== undefined && kind.convert ? kind.convert(text) : text;
+      // In Zod 3 the input type of `.catch()` is `unknown`, so its text stays text.
+      const isTyped = head !== ZOD3 || presence !== 'caught';
+      return text !== undefined && isTyped && kind.convert ? kind.convert(text) : text;
     });
     const { value, issues } = schema['~standard'].validate(input);
     box.run('verify', issues ? 1 : 0, { env });
