@@ -9,7 +9,7 @@ import { git } from '../support/git.js';
 import { command, project, Sandbox } from '../support/sandbox.js';
 
 const workflows = Object.fromEntries(
-  codeBlocks('docs/ci.md').flatMap(({ code }) => {
+  codeBlocks('docs/guides/ci.md').flatMap(({ code }) => {
     const [, path] = /^# (\.github\/workflows\/\S+)/.exec(code) ?? [];
     return path ? [[path, code]] : [];
   }),

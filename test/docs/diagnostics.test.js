@@ -6,7 +6,7 @@ import { ts } from 'ts-morph';
 import { codeBlocks, writeExamples } from '../support/examples.js';
 import { root } from '../support/sandbox.js';
 
-const PAGE = 'docs/diagnostics.md';
+const PAGE = 'docs/reference/diagnostics.md';
 const read = (name) => fs.readFileSync(join(root, name), 'utf8');
 const captured = (text, pattern) => Array.from(text.matchAll(pattern), (match) => match[1]);
 const codes = captured(read('src/base/diagnostics/codes.ts'), /^ +'([^']+)',/gm);

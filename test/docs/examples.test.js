@@ -19,11 +19,11 @@ test("the README's example builds for production, and its commands run", () => {
 });
 
 test("the library page's examples run", () => {
-  checkExamples('docs/library.md');
+  checkExamples('docs/library/library.md');
 });
 
 test("the recipe page's example selects what it says", () => {
-  const { box } = writeExamples('docs/recipes.md', {
+  const { box } = writeExamples('docs/reference/recipes.md', {
     'recipes/prod/recipe.yml': '- ingredients: a.yml',
   });
   const shop = (params) =>
@@ -44,7 +44,7 @@ test("the README's start catches a misspelt key in production's file", () => {
 });
 
 test("the deploying page's three ways each ship what it says", () => {
-  const box = checkExamples('docs/deploying.md', {
+  const box = checkExamples('docs/guides/deploying.md', {
     packages: ['vite'],
     env: { APP_ENV: 'staging', DB__PASSWORD: 's3cret' },
     prepare: (own) => own.run('gen'),
@@ -77,8 +77,8 @@ test("the deploying page's three ways each ship what it says", () => {
 });
 
 test("the deploying page's incident logs its line, and its commit makes the change last", () => {
-  const { box } = writeExamples('docs/deploying.md');
-  const lines = codeBlocks('docs/deploying.md').flatMap(({ code }) => code.split('\n'));
+  const { box } = writeExamples('docs/guides/deploying.md');
+  const lines = codeBlocks('docs/guides/deploying.md').flatMap(({ code }) => code.split('\n'));
   const [, SHOP_OVERRIDES] = lines.map((line) => /SHOP_OVERRIDES='(.*)'/.exec(line)).find(Boolean);
   box.write({
     'main.ts': "import { payments } from './generated/server/current.js'; console.log(payments);",

@@ -28,26 +28,27 @@ describe('a reader can follow', { skip: process.platform === 'win32' }, () => {
     await followTutorial(box, run);
   });
 
-  test('the guide to tenants', () => walkThrough('docs/tenants.md', new Sandbox()));
+  test('the guide to tenants', () => walkThrough('docs/guides/tenants.md', new Sandbox()));
 
   test('the guide to monorepos', () => {
     const box = new Sandbox();
     fs.mkdirSync(box.path('node_modules/@shop'));
     fs.symlinkSync(box.path('packages/base'), box.path('node_modules/@shop/base'));
-    return walkThrough('docs/monorepos.md', box, { until: 'Turborepo' });
+    return walkThrough('docs/guides/monorepos.md', box, { until: 'Turborepo' });
   });
 
   test('the way from node-config', () =>
-    walkThrough('docs/from-node-config.md', using(['config'])));
+    walkThrough('docs/guides/from-node-config.md', using(['config'])));
 
-  test('the way from dotenv', () => walkThrough('docs/from-dotenv.md', using(['dotenv', 'zod'])));
+  test('the way from dotenv', () =>
+    walkThrough('docs/guides/from-dotenv.md', using(['dotenv', 'zod'])));
 
-  test('the way from convict', () => walkThrough('docs/from-convict.md', new Sandbox()));
+  test('the way from convict', () => walkThrough('docs/guides/from-convict.md', new Sandbox()));
 
   test('the way from t3-env', async (t) => {
     const tsconfig = { compilerOptions: { noEmit: true, moduleResolution: 'bundler' } };
     const box = using(['zod'], { next: '16' }, { 'tsconfig.json': tsconfig });
-    await walkThrough('docs/from-t3-env.md', box);
+    await walkThrough('docs/guides/from-t3-env.md', box);
     process.env.DATABASE_URL = 'pg://db/shop';
     t.after(() => delete process.env.DATABASE_URL);
     const { database } = await importModule(box, 'database.ts');

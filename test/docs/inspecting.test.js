@@ -19,7 +19,7 @@ test("the inspecting page's commands print what it shows, for the example shop",
   const edited = 'recipes/prod/common.yml';
   box.write({ [edited]: box.read(edited).replace('poolSize: 20', 'poolSize: 30') });
 
-  const sessions = codeBlocks('docs/inspecting.md').filter(
+  const sessions = codeBlocks('docs/reference/inspecting.md').filter(
     ({ language }) => language === 'console',
   );
   assert.equal(sessions.length, 2);

@@ -4,7 +4,9 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { root } from '../support/sandbox.js';
 
-const manual = fs.readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'));
+const manual = fs
+  .readdirSync(join(root, 'docs'), { recursive: true })
+  .filter((name) => name.endsWith('.md'));
 const pages = [
   'README.md',
   'ARCHITECTURE.md',

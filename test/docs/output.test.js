@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { checkExamples, codeBlocks } from '../support/examples.js';
 import { mentions } from '../support/sandbox.js';
 
-const PAGE = 'docs/output.md';
+const PAGE = 'docs/reference/output.md';
 
 const files = {
   'prebake.yaml': `

@@ -1,4 +1,4 @@
-// The tables of docs/values.md and docs/formats.md, tried as they are written there.
+// The tables of docs/reference/values.md and docs/reference/formats.md, tried as they are written there.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -7,7 +7,7 @@ import { bakeSync } from 'prebake';
 import { writeExamples } from '../support/examples.js';
 import { root, Sandbox } from '../support/sandbox.js';
 
-const page = fs.readFileSync(join(root, 'docs/values.md'), 'utf8');
+const page = fs.readFileSync(join(root, 'docs/reference/values.md'), 'utf8');
 const box = new Sandbox();
 const variables = { X: 'from-variable' };
 
@@ -73,7 +73,7 @@ test('a power binds as the values page says', () => {
 });
 
 test("the formats page's INI example gives what it shows", () => {
-  const { box: own } = writeExamples('docs/formats.md');
+  const { box: own } = writeExamples('docs/reference/formats.md');
   const config = bakeSync([{ ingredients: 'app.ini' }], {}, { home: own.dir });
   assert.deepEqual(config, JSON.parse(own.read('app.json')));
 });

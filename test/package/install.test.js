@@ -212,7 +212,7 @@ describe('an install', { concurrency: true }, () => {
           const paths = prose.match(/(?<=\]\()(?!https?:)[^)#]+/g) ?? [];
           return paths.map((path) => posix.join(posix.dirname(page), path));
         });
-      assert.ok(linked.includes('docs/tutorial.md'));
+      assert.ok(linked.includes('docs/guides/tutorial.md'));
       assert.deepEqual(
         linked.filter((path) => !files.includes(path)),
         [],

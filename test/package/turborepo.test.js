@@ -1,4 +1,4 @@
-// The set-up of docs/monorepos.md, under the real Turborepo.
+// The set-up of docs/guides/monorepos.md, under the real Turborepo.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { before, test } from 'node:test';
@@ -7,7 +7,7 @@ import { mentions, root } from '../support/sandbox.js';
 import { commitAll, emptyFolder, npm, tool } from './support.js';
 
 const documented = Object.fromEntries(
-  codeBlocks('docs/monorepos.md')
+  codeBlocks('docs/guides/monorepos.md')
     .filter(({ section, file }) => section === 'Turborepo' && file)
     .map(({ file, code }) => [file, code]),
 );

@@ -18,7 +18,7 @@ export function tutorialVariables(box) {
 
 /** Follows the tutorial in the folder `shop`, and holds it to what its prose says too. */
 export async function followTutorial(box, run) {
-  await walkThrough('docs/tutorial.md', box, { run, cwd: 'shop' });
+  await walkThrough('docs/guides/tutorial.md', box, { run, cwd: 'shop' });
   assert.deepEqual(box.read('visits').trimEnd().split('\n'), [
     '3000: Hello from http://localhost:3000',
     '8080: Hello from http://app.example.com:8080',

@@ -46,9 +46,9 @@ const variables = {
 export const pinned = (...names) =>
   Object.fromEntries(names.map((name) => [name, versions[name] ?? assert.fail(name)]));
 
-/** One example of docs/testing.md. */
+/** One example of docs/guides/testing.md. */
 export const example = (name) =>
-  codeBlocks('docs/testing.md').find(({ file }) => file === name).code;
+  codeBlocks('docs/guides/testing.md').find(({ file }) => file === name).code;
 
 /** The commands that have been started. A signal to this process does not reach their groups. */
 const started = [];

@@ -1,4 +1,4 @@
-/** The stable codes. docs/diagnostics.md explains each one, and a test holds the page to this list. */
+/** The stable codes. docs/reference/diagnostics.md explains each one, and a test holds the page to this list. */
 export const CODES = [
   // Files
   'missing-file',

@@ -1,4 +1,4 @@
-/** Everything that a project file's `edition` switches. docs/upgrading.md has the users' table. */
+/** Everything that a project file's `edition` switches. docs/guides/upgrading.md has the users' table. */
 export interface Edition {
   /** What a warning counts as, unless it is advice or the project sets `warnings`. */
   readonly warnings: 'warn' | 'error';

@@ -82,7 +82,9 @@ test('an override supplies a secret that `load` would miss', async () => {
 
 test("the guide's way for `current` with a secret works", async () => {
   const server = await serverWithSecret();
-  const { code } = codeBlocks('docs/testing.md').find(({ file }) => file === 'secret.test.js');
+  const { code } = codeBlocks('docs/guides/testing.md').find(
+    ({ file }) => file === 'secret.test.js',
+  );
   server.write({ 'secret.test.js': code });
   const { status, stdout } = server.node(['--experimental-test-module-mocks', 'secret.test.js'], {
     env: { PIN: '1' },

@@ -79,9 +79,11 @@ test('a `gen` with references and tags, but no expression, search, script or mod
   assert.deepEqual([...new Set(heavy(loaded()))], ['jsep', 'json-p3']);
 });
 
-test('the examples of docs/values.md give what it shows', () => {
+test('the examples of docs/reference/values.md give what it shows', () => {
   const files = Object.fromEntries(
-    codeBlocks('docs/values.md').flatMap(({ file, code }) => (file ? [[file, code]] : [])),
+    codeBlocks('docs/reference/values.md').flatMap(({ file, code }) =>
+      file ? [[file, code]] : [],
+    ),
   );
   for (const [name, references] of Object.entries({
     braces: 'braces',
@@ -95,8 +97,8 @@ test('the examples of docs/values.md give what it shows', () => {
   }
 });
 
-test('docs/values.md lists every function', () => {
-  const page = fs.readFileSync(join(root, 'docs/values.md'), 'utf8');
+test('docs/reference/values.md lists every function', () => {
+  const page = fs.readFileSync(join(root, 'docs/reference/values.md'), 'utf8');
   const hint = messageOf(() => baked({ values: { a: '$(zzzzzz())' }, references: 'dollar' })).split(
     'hint:',
   )[1];

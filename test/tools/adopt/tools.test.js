@@ -91,7 +91,7 @@ const adopted = {
       '`src/environments` is not adopted',
       "convict's schema",
       '`registerAs`',
-      'docs/from-t3-env.md',
+      'docs/guides/from-t3-env.md',
       'base.yml',
     ],
   },

@@ -99,7 +99,7 @@ test("the example's files and the README's have no error", async () => {
 
 test('the project files and the recipes of the manual have no error', async () => {
   const blocks = fs
-    .readdirSync(join(root, 'docs'))
+    .readdirSync(join(root, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .flatMap((name) => codeBlocks(`docs/${name}`))
     .filter(({ language }) => language === 'yaml')
@@ -211,7 +211,7 @@ test('each kind of file is completed', async () => {
 });
 
 test('the docs list the same tags as init', () => {
-  const { code } = codeBlocks('docs/output.md').find((block) =>
+  const { code } = codeBlocks('docs/reference/output.md').find((block) =>
     block.code.includes('yaml.customTags'),
   );
   assert.deepEqual(parse(code)['yaml.customTags'], customTags);

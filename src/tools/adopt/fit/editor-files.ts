@@ -79,7 +79,7 @@ export function declareTags(host: Host): { files: Record<string, string>; notes:
   const known = isRecord(settings) ? (settings[TAGS_SETTING] ?? []) : undefined;
   // Text that is not UTF-8 would not survive being written back.
   if (errors.length > 0 || !Array.isArray(known) || text.includes('\uFFFD')) {
-    const note = `${SETTINGS_FILE} could not be read, and is kept. docs/output.md in the prebake package has the \`${TAGS_SETTING}\` to add.`;
+    const note = `${SETTINGS_FILE} could not be read, and is kept. docs/reference/output.md in the prebake package has the \`${TAGS_SETTING}\` to add.`;
     return { files: {}, notes: [note] };
   }
   const missing = listCustomTags().filter(

@@ -38,5 +38,5 @@ export function namedTools(root: Folder, facts: PackageFacts): string[] {
   ];
   return found
     .filter(([isUsed]) => isUsed)
-    .map(([, guide, note]) => `${note} See docs/${guide}.md in the prebake package.`);
+    .map(([, guide, note]) => `${note} See docs/guides/${guide}.md in the prebake package.`);
 }

@@ -11,7 +11,7 @@ import { type EnvParse, findEnvParses, type Lines } from './find-parse.js';
 const T3_ENV = ['core', 'nextjs', 'nuxt'].map((name) => `@t3-oss/env-${name}`);
 const FIRST_STANDARD_JOI = 18;
 const TEST_FILE = /(^|\/)(__tests__|tests?|e2e)\/|\.(test|spec)\.\w+$/;
-const GUIDE = 'See docs/from-dotenv.md in the prebake package.';
+const GUIDE = 'See docs/guides/from-dotenv.md in the prebake package.';
 
 /** Whether the package has a validator whose schemas are Standard Schemas. */
 export function hasStandardValidator(facts: PackageFacts): boolean {

@@ -10,7 +10,7 @@ const plain = fc.constantFrom('', 'a', 'http://h:1/{id}', 'two words', '\\$5', '
 
 /**
  * A line refers only to those above it, and never expands to nothing. On anything else the tools' results depend on how
- * far they have come, as they expand in place: see docs/adopting.md.
+ * far they have come, as they expand in place: see docs/guides/adopting.md.
  */
 function filesOf(names, operators) {
   const form = (earlier) =>
