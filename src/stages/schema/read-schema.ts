@@ -35,7 +35,8 @@ function read({ value: path, at }: Given<string>, context: SchemaContext): Modul
   const [, file, name = ''] = MODULE.exec(path) ?? [];
   if (file !== undefined) {
     const prefers = context.target.edition.sharedSchemaName;
-    return readModule({ file, name, at, prefers }, context);
+    const picked = context.target.pick?.map(({ value }) => value);
+    return readModule({ file, name, at, prefers, picked }, context);
   }
   const root = context.readFile(path, at);
   if (root?.kind !== 'mapping') {

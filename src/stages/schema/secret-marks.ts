@@ -6,6 +6,7 @@ import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { itemTypesOf, optionsOf, type Type } from '../../base/types/type.js';
+import type { Target } from '../project/project.js';
 import type { Notes } from './keywords.js';
 
 /** A part of a schema, and what it describes of the value that the part around it describes. */
@@ -79,15 +80,23 @@ function listReceivers(slot: Slot): readonly Notes[] {
   );
 }
 
+/** Whether `pick` takes nothing of the top-level key that a path starts with. */
+function isLeftOut([top]: KeyPath, pick: Target['pick']): boolean {
+  const isPicked = (path: KeyPath): boolean => `${path.join('.')}.`.startsWith(`${top}.`);
+  return top !== undefined && top !== '*' && pick?.some(({ value }) => isPicked(value)) === false;
+}
+
 /** Makes each key of a model secret that its schema marks. Gives an error for each mark that has no key there. */
 export function applySecretMarks<Part>(
   root: Part,
   model: Type,
   reader: MarkReader<Part>,
+  { pick }: Pick<Target, 'pick'>,
 ): Problem[] {
   const problems: Problem[] = [];
   const seen = new Map<Part, Set<Notes | undefined>>();
-  const visit = (part: Part, slot: Slot): void => {
+  const visit = (part: Part, slot: Slot, above: Slot): void => {
+    const holder = slot.notes.length > 0 ? slot : above;
     const met = remember(seen, part, () => new Set<Notes | undefined>());
     const isEndless = slot.path.length > DEEPEST || seen.size > MOST_PARTS;
     if (met.has(slot.notes[0]) || isEndless || slot.notes.some(({ secret }) => secret)) {
@@ -97,11 +106,12 @@ export function applySecretMarks<Part>(
     const mark = reader.findMark(part);
     if (!mark) {
       for (const inner of reader.listInner(part)) {
-        listSlots(slot, inner).forEach((below) => visit(inner.part, below));
+        listSlots(slot, inner).forEach((below) => visit(inner.part, below, holder));
       }
       return;
     }
-    const receivers = listReceivers(slot);
+    // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still read it.
+    const receivers = isLeftOut(holder.path, pick) ? holder.notes : listReceivers(slot);
     receivers.forEach((notes) => (notes.secret ??= true));
     if (receivers.length === 0) {
       const message = `the \`x-secret\` of ${describePath(slot.path)} reaches no key, so the value would not be secret`;
@@ -109,6 +119,7 @@ export function applySecretMarks<Part>(
       problems.push(error('bad-schema', message, mark, hint));
     }
   };
-  visit(root, { path: [], types: optionsOf(model), notes: [] });
+  const top: Slot = { path: [], types: optionsOf(model), notes: [] };
+  visit(root, top, top);
   return problems;
 }

@@ -38,12 +38,12 @@ const pair = { type: 'object', properties: { a: text, b: text } };
 const marksA = { properties: { a: secret } };
 const reference = { $ref: '#/$defs/secret' };
 
-function createJsonProject(rows) {
+function createJsonProject(rows, target) {
   const entries = Object.entries(rows).map(([key, [schema]]) => [key, schema]);
   const $defs = { secret: { ...text, ...secret }, unreached: secret };
   const schema = { type: 'object', $defs, properties: Object.fromEntries(entries) };
   const files = { 'a.yml': printValues(rows), 'a.schema.json': JSON.stringify(schema) };
-  return project({ files, target: { schema: 'a.schema.json' } });
+  return project({ files, target: { schema: 'a.schema.json', ...target } });
 }
 
 test('x-secret holds wherever a JSON Schema has it', async () => {
@@ -70,4 +70,9 @@ test('x-secret holds wherever a JSON Schema has it', async () => {
 test('x-secret on what is no value in a JSON Schema fails at its line', async () => {
   const box = createJsonProject({ a: [{ type: 'object', propertyNames: secret }, '{}'] });
   assertEach(await errorsOf(box), [/reaches no key[^]*a\.schema\.json:1/]);
+});
+
+test('a mark that reaches no key is no error if pick leaves its key out', async () => {
+  const rows = { a: [{ type: 'object', propertyNames: secret }, '{}'], b: [text, 'OPEN'] };
+  await assertSecretsKept(createJsonProject(rows, { pick: ['b'] }), rows);
 });

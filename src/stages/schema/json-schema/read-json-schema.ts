@@ -31,7 +31,9 @@ export function readJsonSchema(root: Node, path: string, context: SchemaContext)
   const linked = linkSchema(root, path, context);
   const type = new Modeller(linked, context.report).model(linked.root);
   if ([root, ...linked.targets.values()].some(({ source }) => source.text.includes('x-secret'))) {
-    applySecretMarks(linked.root, type, createJsonMarkReader(linked)).forEach(context.report);
+    applySecretMarks(linked.root, type, createJsonMarkReader(linked), context.target).forEach(
+      context.report,
+    );
   }
   const bundle = new Bundle(linked);
   if (bundle.schema === true) {

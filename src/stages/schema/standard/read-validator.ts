@@ -162,7 +162,7 @@ export function readValidator(
   }
   const rootPart = findRootPart(schema);
   if (rootPart && lost.length === 0) {
-    lost.push(...applySecretMarks(rootPart, input.type, createValidatorMarkReader(module)));
+    lost.push(...applySecretMarks(rootPart, input.type, createValidatorMarkReader(module), target));
   }
   lost.forEach(report);
   if (!described && schema['~standard'].jsonSchema) {

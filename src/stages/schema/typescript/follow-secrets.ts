@@ -3,6 +3,8 @@
 import type { ts } from 'ts-morph';
 import { error, type Report } from '../../../base/diagnostics/problem.js';
 import { remember } from '../../../base/tree/memo.js';
+import type { KeyPath } from '../../../base/tree/path.js';
+import { pickType } from '../../../base/types/pick.js';
 import type { Property, Type } from '../../../base/types/type.js';
 import { defined } from '../keywords.js';
 import { findLostTags } from './lost-tags.js';
@@ -39,9 +41,12 @@ class Follower {
   readonly uses = new Map<string, Use>();
   readonly #branded: BrandedProgram;
   readonly #validators: ValidatorMarks;
+  /** The declarations of keys to make secret, though no mark reaches them. */
+  readonly #hidden: ReadonlySet<ts.Node>;
   readonly #ids = new Map<Type | ts.Type, number>();
 
-  constructor(branded: BrandedProgram, validators: ValidatorMarks) {
+  constructor(branded: BrandedProgram, validators: ValidatorMarks, hidden: ReadonlySet<ts.Node>) {
+    this.#hidden = hidden;
     this.#branded = branded;
     this.#validators = validators;
   }
@@ -94,7 +99,9 @@ class Follower {
       return key ? [{ owner, key }] : [];
     });
     const declarations = found.flatMap(({ key }) => key.declarations ?? []);
-    const marked = declarations.find((one) => this.#validators.isSecret(one));
+    const marked = declarations.find(
+      (one) => this.#hidden.has(one) || this.#validators.isSecret(one),
+    );
     const isSecret =
       marked !== undefined || found.some(({ owner, key }) => this.#branded.isSecretKey(owner, key));
     if (isSecret && property.secret === undefined) {
@@ -153,28 +160,46 @@ function addSecrets(root: Use, uses: Iterable<Use>): Type {
   return findModel(root, root.model);
 }
 
+/** What `followSecrets` is told of a model. */
+interface Origin {
+  readonly program: Program;
+  readonly findRoot: (program: Program) => Root;
+  /** The paths of the target's `pick`. */
+  readonly picked?: readonly KeyPath[] | undefined;
+}
+
 /** Gives a model every secret that its type declares, and reports each mark that reaches no key. */
-export function followSecrets(
-  model: Type,
-  original: Program,
-  findRoot: (program: Program) => Root,
-  report: Report,
-): Type {
-  if (!original.compiled.getSourceFiles().some(({ text }) => /(@|x-)secret/.test(text))) {
+export function followSecrets(model: Type, origin: Origin, report: Report): Type {
+  const { program, findRoot, picked } = origin;
+  if (!program.compiled.getSourceFiles().some(({ text }) => /(@|x-)secret/.test(text))) {
     return model;
   }
-  const branded = new BrandedProgram(original, new ValidatorMarks(original));
+  const branded = new BrandedProgram(program, new ValidatorMarks(program));
   const { type, symbol } = findRoot(branded.program);
   const validators = new ValidatorMarks(branded.program);
-  const follower = new Follower(branded, validators);
-  const root = follower.follow(model, type ? [type] : []);
-  if (symbol) {
-    findLostTags(branded, [...(symbol.declarations ?? []), ...follower.openKeys]).forEach(report);
-    const lost = validators.findLost(symbol, follower);
-    const message =
-      'only the type of this validator is read, and its mark of secrecy reaches no key';
-    const hint = 'name the validator itself in `schema`';
-    lost.forEach((mark) => report(error('bad-schema', message, branded.findPlace(mark), hint)));
+  const follow = (part: Type, hidden = new Set<ts.Node>()): [Follower, Use] => {
+    const follower = new Follower(branded, validators, hidden);
+    return [follower, follower.follow(part, type ? [type] : [])];
+  };
+  let [follower, root] = follow(model);
+  if (!symbol) {
+    return addSecrets(root, follower.uses.values());
   }
+
+  let lostMarks = validators.findLost(symbol, follower);
+  if (picked) {
+    // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still read it.
+    const [{ openKeys: kept }] = follow(pickType(model, picked) ?? model);
+    const leftOut = [...follower.openKeys].filter((key) => !kept.has(key));
+    const hasLostMark = (key: ts.Node): boolean =>
+      lostMarks.some((mark) => validators.holdsMark(key, mark));
+    const hidden = leftOut.filter((key) => hasLostMark(key) || findLostTags(branded, [key]).length);
+    [follower, root] = follow(model, new Set(hidden));
+    lostMarks = lostMarks.filter((mark) => !hidden.some((key) => validators.holdsMark(key, mark)));
+  }
+  findLostTags(branded, [...(symbol.declarations ?? []), ...follower.openKeys]).forEach(report);
+  const message = 'only the type of this validator is read, and its mark of secrecy reaches no key';
+  const hint = 'name the validator itself in `schema`';
+  lostMarks.forEach((mark) => report(error('bad-schema', message, branded.findPlace(mark), hint)));
   return addSecrets(root, follower.uses.values());
 }

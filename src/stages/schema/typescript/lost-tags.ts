@@ -39,7 +39,7 @@ function listOperands({ ts }: Program, node: ts.Node): readonly ts.Node[] {
     return node.templateSpans.map(({ type }) => type);
   }
   if (ts.isConditionalTypeNode(node)) {
-    return hasDescendant(node.extendsType, ts.isInferTypeNode) ? [node.checkType] : [];
+    return [node.checkType];
   }
   if (ts.isMappedTypeNode(node)) {
     return [node.typeParameter.constraint ?? []].flat();
@@ -58,6 +58,14 @@ function losesValue(branded: BrandedProgram, node: ts.Node, operand: ts.Node): b
   if (
     !goesIn ||
     (ts.isTypeOperatorNode(operand) && operand.operator === ts.SyntaxKind.KeyOfKeyword)
+  ) {
+    return false;
+  }
+  // A choice among literals, as a test of the secret's type gives, holds nothing of the value.
+  if (
+    branded
+      .listMembers(result)
+      .every(({ flags }) => flags & (ts.TypeFlags.Unit | ts.TypeFlags.Never))
   ) {
     return false;
   }

@@ -9,6 +9,7 @@ import {
 import { type Place, wholeOf } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
+import type { KeyPath } from '../../../base/tree/path.js';
 import type { Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
 import { followSecrets, type Root } from './follow-secrets.js';
@@ -25,6 +26,8 @@ export interface Named {
   readonly at: Place;
   /** What a name stands for that is both a type and a validator. */
   readonly prefers: 'type' | 'validator';
+  /** The paths of the target's `pick`. */
+  readonly picked: readonly KeyPath[] | undefined;
 }
 
 /** A type, or the two sides of a validator. A side that TypeScript does not know is left to inference. */
@@ -75,7 +78,7 @@ function sidesOf(program: Program, value: ts.Symbol): Meaning {
   };
   const findInput = (branded: Program): Root => ({ type: findSide(branded, value.name, 'input') });
   return {
-    input: followSecrets(model('input'), program, findInput, ignore),
+    input: followSecrets(model('input'), { program, findRoot: findInput }, ignore),
     output: model('output'),
   };
 }
@@ -128,13 +131,13 @@ function meaningOf(program: Program, named: Named, host: Host, report: Report): 
     const own = findType(branded, name);
     return { type: own && branded.checker.getDeclaredTypeOfSymbol(own), symbol: own };
   };
-  return { type: followSecrets(model, program, findRoot, report) };
+  return { type: followSecrets(model, { program, findRoot, picked: named.picked }, report) };
 }
 
 /** What a name stands for in a file, which is read and never run. */
 export function readTypeScript(named: Named, { host, report }: SchemaContext): Meaning {
   const { file, name, at, prefers } = named;
-  const cache = new ModelCache<Reading>(host, at, [file, name, prefers]);
+  const cache = new ModelCache<Reading>(host, at, [file, name, prefers, named.picked]);
   let reading = cache.read();
   if (!reading) {
     const program = Program.open(named, host);

@@ -44,6 +44,12 @@ export class ValidatorMarks {
     return type?.isStringLiteral() ? type.value : undefined;
   }
 
+  /** Whether a mark is written inside a key, or is the one that the key's value has. */
+  holdsMark(key: ts.Node, mark: ts.Node): boolean {
+    const isInside = this.#program.ts.findAncestor(mark, (node) => node === key) !== undefined;
+    return isInside || this.#find(key, 'x-secret')?.keyword === mark;
+  }
+
   /** The marks that a type reaches and no key received, unless its key was left out. */
   findLost(root: ts.Symbol, { received, openNames }: Outcome): ts.Node[] {
     const { ts } = this.#program;

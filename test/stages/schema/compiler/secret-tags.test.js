@@ -90,6 +90,7 @@ const FOLLOWED = {
   replaces: ["Omit<Db, 'password'> & { password: string }", '{ host: a, password: OPEN }'],
   indexesOther: ["Db['host']", 'OPEN'],
   names: ['{ name: keyof Login; text: string }', '{ name: pass, text: OPEN }'],
+  tested: ['{ a: Secret extends string ? 1 : 2; b: string }', '{ a: 1, b: OPEN }'],
   optsOut: ['{ /** @secret false */ a: Widen<Secret> }', '{ a: OPEN }'],
 };
 
@@ -119,6 +120,7 @@ test('a type that loses a @secret fails at its own line', async () => {
     keys: ['Record<keyof Db, string>'],
     keysOfLogin: ['Record<keyof Login, string>'],
     texts: ['Texts<Box<Secret>>'],
+    tested: ['Secret extends string ? string : never'],
     heir: ["Pick<Heir, 'text'>"],
   };
   const errors = await errorsOf(
@@ -126,6 +128,15 @@ test('a type that loses a @secret fails at its own line', async () => {
   );
   assert.deepEqual(listLines(errors), Object.keys(rows).sort());
   errors.forEach((text) => assert.match(text, /made from a `@secret`/));
+});
+
+test('a key that loses a @secret is no error if pick leaves it out, and stays secret', async () => {
+  const rows = { lost: ['Widen<Secret>'], copy: ['string', '"{lost}"'], open: ['string', 'OPEN'] };
+  const module = `${TYPES}export interface Config {\n${printKeys(rows)}}\n`;
+  const target = { schema: './schema.ts#Config', pick: ['copy', 'open'] };
+  const box = validated(module, printValues(rows), { target });
+  await assertSecretsKept(box, rows);
+  assert.match(box.read('generated/config/load.ts'), /LOST/);
 });
 
 const VALIDATORS = `${ZOD}${VALIBOT}
