@@ -1,0 +1,4 @@
+db:
+  host: db.internal.example.com
+payments:
+  timeout: 10

@@ -1,0 +1,3 @@
+- ingredients: base.yml
+- env: prod
+  ingredients: prod.yml

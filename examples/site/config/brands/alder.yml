@@ -1,0 +1,5 @@
+brand:
+  name: Alder
+  colour: seagreen
+features:
+  chat: true

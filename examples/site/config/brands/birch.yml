@@ -1,0 +1,3 @@
+brand:
+  name: Birch & Co
+  colour: goldenrod

@@ -1,0 +1,2 @@
+brand:
+  name: Cedar

@@ -1,0 +1,1 @@
+api: 'https://api.{param:brand}.example.com'

@@ -1,0 +1,3 @@
+- ingredients: [base.yml, 'brands/{brand}.yml']
+- env: production
+  ingredients: production.yml

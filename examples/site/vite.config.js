@@ -1,0 +1,3 @@
+import prebake from 'prebake/vite';
+
+export default { plugins: [prebake()] };
