@@ -35,7 +35,7 @@ const banned = (names) =>
     : [];
 const laterThan = (folder) => banned(top.slice(top.indexOf(folder) + 1));
 const throughHost = {
-  regex: '^node:(fs|child_process|https?)',
+  regex: '^(node:)?(fs|process|child_process|https?)(/|$)',
   message: 'Read through the Host, which records it.',
 };
 const selfContained = {
@@ -58,17 +58,25 @@ function stageRule(stage, i) {
       ...laterThan('stages'),
       ...banned(later),
       ...(earlier.length > 0 ? [typesOnly] : []),
-      ...(stage === 'output' ? [] : [throughHost]),
+      throughHost,
     ],
   );
 }
 
-// These write markers and a temporary folder, which are no inputs.
-const writers = [
-  'src/tools/edit/version-store.ts',
-  'src/tools/run/stand-ins.ts',
-  'src/tools/diff/{snapshot,package-links}.ts',
-];
+// The launcher runs before anything else is loaded, so it reads for itself.
+const launcher = ['src/cli/{launcher,skip-gen}.ts'];
+const mayPrint = ['src/cli/**', 'src/bundlers/**'];
+
+const environment = { object: 'process', property: 'env', message: 'Read it through base/host.' };
+const printing = ['exit', 'exitCode', 'stdout', 'stderr'].map((property) => ({
+  object: 'process',
+  property,
+}));
+const restrictProperties = (files, properties, ignores) => ({
+  files,
+  ignores,
+  rules: { 'no-restricted-properties': ['error', ...properties] },
+});
 
 export default ts.config(
   { ignores: ['dist', 'generated', 'test/fixtures', 'test/golden'] },
@@ -82,29 +90,22 @@ export default ts.config(
       '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
     },
   },
-  {
-    files: ['src/**'],
-    ignores: ['src/cli/**', 'src/bundlers/**'],
-    rules: {
-      'no-console': 'error',
-      'no-restricted-properties': [
-        'error',
-        ...['exit', 'exitCode', 'stdout', 'stderr'].map((property) => ({
-          object: 'process',
-          property,
-        })),
-      ],
-    },
-  },
+  { files: ['src/**'], ignores: mayPrint, rules: { 'no-console': 'error' } },
+  // A later entry replaces an earlier one's list.
+  restrictProperties(['src/**'], [...printing, environment], launcher),
+  restrictProperties(mayPrint, [environment], launcher),
+  restrictProperties(['src/runtime/**', 'src/base/host/**'], printing, []),
   restrict(['src/runtime/**', 'src/api/datasets/**'], [selfContained]),
-  restrict(['src/base/**'], laterThan('base')),
+  restrict(['src/base/**'], [...laterThan('base'), throughHost]),
+  restrict(['src/base/host/**'], laterThan('base')),
   ...stages.map(stageRule),
   ...['pipeline', 'tools', 'api', 'bundlers'].map((folder) =>
-    restrict(
-      [`src/${folder}/**`],
-      [...laterThan(folder), throughHost],
-      [...writers, 'src/api/datasets/**'],
-    ),
+    restrict([`src/${folder}/**`], [...laterThan(folder), throughHost], ['src/api/datasets/**']),
   ),
-  restrict(writers, laterThan('tools')),
+  // `prebake run` starts the user's command itself.
+  restrict(
+    ['src/cli/**'],
+    [{ ...throughHost, regex: '^(node:)?(fs|process|https?)(/|$)' }],
+    launcher,
+  ),
 );

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Compiler } from 'webpack';
 import { isInside } from '../base/host/locations.js';
 import { shortHash } from '../base/host/caches/cache.js';
+import { getProcessVariables, setProcessVariable } from '../base/host/processes/own-process.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { watchProject } from '../tools/watch/watch.js';
 import { describeDiskRead } from './disk-reads.js';
@@ -38,8 +39,8 @@ const SAID = 'PREBAKE_NEXT_SAID';
 
 function sayOnce({ error, warnings, generated }: Run): void {
   const text = [error ?? [], warnings, variantLines(generated.runs)].flat().join('\n');
-  if (text && process.env[SAID] !== shortHash(text)) {
-    process.env[SAID] = shortHash(text);
+  if (text && getProcessVariables()[SAID] !== shortHash(text)) {
+    setProcessVariable(SAID, shortHash(text));
     console.warn(text);
   }
 }
@@ -68,7 +69,10 @@ const DEV_SERVER = 'phase-development-server';
  * What Next.js is doing in a phase. Every phase but the dev server's is about a build. Next.js sets
  * NODE_ENV itself, so only a value that it never gives is the user's, and chooses.
  */
-export function foreseeOccasion(phase: string, { env = process.env }: BundlerOptions): Occasion {
+export function foreseeOccasion(
+  phase: string,
+  { env = getProcessVariables() }: BundlerOptions,
+): Occasion {
   const occasion = phase === DEV_SERVER ? serving('development') : building('production');
   const isOwn = ['development', 'production'].includes(env.NODE_ENV ?? '');
   return isOwn ? ignoreNodeEnv(occasion) : occasion;

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { namesIn } from '../base/host/files/files.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 
 /** Such as `next.config.ts`, for the tool `next`. */
 export function configFilesIn(folder: string, tool: string): string[] {
@@ -39,10 +40,10 @@ export function findConfigFolder(tool: string): string {
 export function loadedByNext(folder: string): string[] {
   try {
     const next = createRequire(join(folder, 'next.config.js')).resolve('next/package.json');
-    const { initialEnv = process.env } = createRequire(next)('@next/env') as {
+    const { initialEnv = getProcessVariables() } = createRequire(next)('@next/env') as {
       initialEnv?: NodeJS.ProcessEnv;
     };
-    return Object.keys(process.env).filter((name) => initialEnv[name] === undefined);
+    return Object.keys(getProcessVariables()).filter((name) => initialEnv[name] === undefined);
   } catch {
     return [];
   }

@@ -3,6 +3,7 @@ import type { ResolvedConfig } from 'vite';
 import type { Occasion } from '../pipeline/serve.js';
 import { building, ignoreNodeEnv, serving, testing } from './occasion.js';
 import { configFilesIn } from './own-files.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 
 /** The argument that Vite gives a config function. */
 interface ViteEnvironment {
@@ -36,5 +37,5 @@ export function foreseeOccasion({ command, mode, isPreview }: ViteEnvironment): 
   if (command === 'build' || isPreview) {
     return ignoreNodeEnv(building(mode));
   }
-  return ignoreNodeEnv(process.env.VITEST ? testing(mode) : serving(mode));
+  return ignoreNodeEnv(getProcessVariables().VITEST ? testing(mode) : serving(mode));
 }

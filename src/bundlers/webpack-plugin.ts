@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Compiler, RuleSetRule } from 'webpack';
 import { shortHash } from '../base/host/caches/cache.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { type Generated, isServed } from './generated.js';
 import { loaderPath } from './loader-path.js';
@@ -93,7 +94,7 @@ function occasionOf({ options, watchMode }: Compiler): Occasion {
   const { mode = 'production' } = options;
   const named = mode === 'none' ? undefined : mode;
   // webpack-dev-server sets this.
-  if (process.env.WEBPACK_SERVE && watchMode) {
+  if (getProcessVariables().WEBPACK_SERVE && watchMode) {
     return serving(named);
   }
   return mode === 'none' ? { ...building(), isRelease: !watchMode } : building(mode);

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
 import { relativePath } from '../base/host/locations.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 
 /** A note that GitHub Actions pins to a line of a pull request. */
 export interface Annotation {
@@ -39,7 +40,8 @@ export function showAnnotation(
   root: string,
 ): string {
   const escape = (text: string, unsafe: RegExp): string => text.replace(unsafe, encodeURIComponent);
-  const path = file && relativePath(process.env.GITHUB_WORKSPACE ?? root, resolve(root, file));
+  const path =
+    file && relativePath(getProcessVariables().GITHUB_WORKSPACE ?? root, resolve(root, file));
   const properties = Object.entries({ file: path, line, col: column, title })
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `${name}=${escape(String(value), /[%\r\n:,]/g)}`);

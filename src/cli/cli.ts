@@ -6,6 +6,7 @@ import { Log } from '../base/diagnostics/log.js';
 import { locateProject, type OpenOptions, openProject } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
 import { toJson } from '../base/tree/value.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 import { type Annotation, annotationOf, showAnnotation } from './annotations.js';
 import { Output, ProgressLine, type Transcript } from './terminal.js';
 
@@ -83,7 +84,7 @@ export class Cli {
   }
 
   annotate(annotations: readonly Annotation[]): void {
-    if (process.env.GITHUB_ACTIONS !== 'true' || annotations.length === 0) {
+    if (getProcessVariables().GITHUB_ACTIONS !== 'true' || annotations.length === 0) {
       return;
     }
     const output = this.annotatesOnStdout && !this.options.json ? this.stdout : this.stderr;

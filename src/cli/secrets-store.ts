@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail, type Report } from '../base/diagnostics/problem.js';
 import { named, type Source } from '../base/diagnostics/source.js';
@@ -19,6 +18,7 @@ import type { Node } from '../base/tree/node.js';
 import { type KeyPath, looseKey, splitKey } from '../base/tree/path.js';
 import { toJson, toValue } from '../base/tree/value.js';
 import { childOf, leavesOf } from '../base/tree/walk.js';
+import { ensureFolder } from '../base/host/files/scratch.js';
 
 /** The names that have a secrets file. */
 export function secretsNames(host: Host): string[] {
@@ -107,7 +107,7 @@ export class SecretsStore {
 
   save(): void {
     try {
-      fs.mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      ensureFolder(dirname(this.path), 0o700);
     } catch (thrown) {
       failToWrite(thrown, this.path);
     }

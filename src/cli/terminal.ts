@@ -1,17 +1,11 @@
-import fs from 'node:fs';
 import type { Paint, Style } from '../base/diagnostics/render.js';
-import { codeOf } from '../base/host/files/files.js';
-import { sleep } from '../base/host/files/write-atomically.js';
+import {
+  getProcessVariables,
+  mayBeTerminal,
+  writeToDescriptor,
+} from '../base/host/processes/own-process.js';
 
 const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
-
-function mayBeTerminal(fd: number): boolean {
-  const stats = fs.fstatSync(fd);
-  return (
-    stats.isCharacterDevice() &&
-    stats.rdev !== fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev
-  );
-}
 
 /** What was written to standard output (1) and standard error (2), in order. */
 export type Transcript = (readonly [fd: 1 | 2, text: string])[];
@@ -37,10 +31,11 @@ export class Output {
     return this.#fd === 1 ? process.stdout : process.stderr;
   }
 
-  readonly paint: Paint = (style, text) =>
-    this.isTerminal && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
-      ? `\x1b[${CODES[style]}m${text}\x1b[0m`
-      : text;
+  readonly paint: Paint = (style, text) => {
+    const env = getProcessVariables();
+    const hasColour = this.isTerminal && !env.NO_COLOR && env.TERM !== 'dumb';
+    return hasColour ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+  };
 
   /** A reader that has gone, as `head` does, is no error: the rest is dropped. */
   write(text: string): void {
@@ -50,20 +45,7 @@ export class Output {
     if (this.isTerminal) {
       return void this.#stream.write(text);
     }
-    const bytes = Buffer.from(text);
-    for (let done = 0; done < bytes.length && !this.#isClosed;) {
-      try {
-        done += fs.writeSync(this.#fd, bytes, done);
-      } catch (thrown) {
-        if (codeOf(thrown) === 'EAGAIN') {
-          sleep(2);
-        } else if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(thrown) ?? '')) {
-          this.#isClosed = true;
-        } else {
-          throw thrown;
-        }
-      }
-    }
+    this.#isClosed ||= writeToDescriptor(this.#fd, text) === 'closed';
   }
 
   line(text: string): void {

@@ -12,6 +12,7 @@ import { buildOutputs, buildRuns, type Progress } from './build.js';
 import { type Checked, checkRuns } from './check.js';
 import { type FallbackRule, reportChoices } from './mistakes/choice-warnings.js';
 import { Log } from '../base/diagnostics/log.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 import { locateProject, openProject, targetsNamed } from './open-project.js';
 import { toParams } from './params.js';
 import type { Session } from './session.js';
@@ -68,7 +69,7 @@ async function withRuns<T>(
 }
 
 /** What plain `gen` makes of a parameter that nothing chooses. */
-export function usualFallback(env: Variables = process.env): FallbackRule {
+export function usualFallback(env: Variables = getProcessVariables()): FallbackRule {
   return env.NODE_ENV === 'production' ? 'warning' : 'allow';
 }
 

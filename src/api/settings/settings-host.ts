@@ -11,12 +11,11 @@ export interface Inheritance {
 /** A host that keeps each file as it was read: a writer must know whether it has changed since. */
 export class SettingsHost extends Host {
   readonly #files: Map<string, Uint8Array | undefined>;
-  readonly #fetcher: Host;
 
   constructor(base: Host, inheritance: Inheritance | undefined) {
-    super({ root: base.root, cwd: base.cwd, env: base.env });
+    const { asyncResults } = inheritance?.from ?? base;
+    super({ root: base.root, cwd: base.cwd, env: base.env, asyncResults });
     this.#files = new Map(inheritance?.files ? inheritance.from.#files : []);
-    this.#fetcher = inheritance ? inheritance.from.#fetcher : base;
   }
 
   override bytes(path: string, at?: Place): Uint8Array | undefined {
@@ -25,9 +24,5 @@ export class SettingsHost extends Host {
       this.#files.set(path, super.bytes(path, at));
     }
     return this.#files.get(path);
-  }
-
-  override wait<T>(key: string, what: string, at: Place | undefined, work: () => Promise<T>): T {
-    return this.#fetcher.wait(key, what, at, work);
   }
 }

@@ -17,7 +17,7 @@ import {
   withoutCredentials,
 } from './locations.js';
 import { isPackagePath, locateInPackage } from './modules/packages.js';
-import { Pending } from './pending.js';
+import { type AsyncJob, AsyncResults } from './pending.js';
 
 export type { Variables };
 
@@ -28,6 +28,8 @@ export interface HostOptions {
   readonly env?: Variables | undefined;
   /** The record to add to. By default a new one. */
   readonly inputs?: Inputs | undefined;
+  /** Another host's, so that this one does not fetch the same things again. */
+  readonly asyncResults?: AsyncResults | undefined;
   /** Told of each file read and script run. */
   readonly debug?: ((message: string) => void) | undefined;
 }
@@ -52,10 +54,9 @@ export class Host {
   readonly inputs: Inputs;
   /** The variables of the secret keys that are known so far, in upper case. See secrets/secret-variables.ts. */
   readonly secretVariables = new Set<string>();
-  readonly #awaited = new Map<string, () => unknown>();
-  readonly #started = new Map<string, Promise<void>>();
-  /** The outcome of each call of `whenReady`, so that a repeated step does not call again. */
-  readonly #called = new Map<string, () => unknown>();
+  readonly asyncResults: AsyncResults;
+  /** What each `call` job returned, so that a repeated step does not call the user's code again. */
+  readonly #calls = new Map<string, { readonly value: unknown }>();
   /** The name of the package, for each `package:` path whose package is not installed. */
   readonly #missingPackages = new Map<string, string>();
 
@@ -64,12 +65,14 @@ export class Host {
     cwd = process.cwd(),
     env = process.env,
     inputs = new Inputs({ env }),
+    asyncResults = new AsyncResults(),
     debug = () => undefined,
   }: HostOptions) {
     this.root = root;
     this.cwd = cwd;
     this.env = env;
     this.inputs = inputs;
+    this.asyncResults = asyncResults;
     this.debug = debug;
   }
 
@@ -207,44 +210,22 @@ export class Host {
     fail('missing-file', `${this.nameOf(path)} does not exist`, at, hint);
   }
 
-  /** The result of asynchronous work, which is done once for each `key`. `what` names it if the caller cannot wait. */
-  wait<T>(key: string, what: string, at: Place | undefined, work: () => Promise<T>): T {
-    const result = this.#awaited.get(key);
-    if (result) {
-      return result() as T;
-    }
-    const run = async (): Promise<void> => {
-      try {
-        const value = await work();
-        this.#awaited.set(key, () => value);
-      } catch (thrown) {
-        this.#awaited.set(key, () => {
-          throw thrown;
-        });
-      }
-    };
-    throw new Pending(what, at, [() => remember(this.#started, key, run)]);
-  }
-
-  /** Like `wait`, for the user's code, which may be done at once: only a promise needs a wait. */
-  whenReady<T>(key: string, what: string, at: Place, work: () => T | Promise<T>): T {
-    const result = remember(this.#called, key, () => {
-      const value = this.#callUserCode(work);
-      return value instanceof Promise ? () => this.wait(key, what, at, () => value) : () => value;
-    });
-    return result() as T;
-  }
-
   /**
-   * The same for pure work on a whole configuration. Its key is costly, so it is made only if the
-   * work gives a promise, and the work is then started once more after the wait.
+   * The result of work that may be asynchronous. If the result is not there yet, this throws
+   * `Pending`, and the same call in the next run of the pipeline returns it.
    */
-  rerunWhenReady<T>(
-    { key, what, at }: { key: () => string; what: string; at: Place },
-    work: () => T | Promise<T>,
-  ): T {
-    const value = this.#callUserCode(work);
-    return value instanceof Promise ? this.wait(key(), what, at, () => value) : value;
+  wait<T>(job: AsyncJob, work: () => T | Promise<T>): T {
+    const { asyncResults } = this;
+    if (job.kind === 'request') {
+      return asyncResults.take(job.key, job, work);
+    }
+    if (job.kind === 'pureCall') {
+      const value = this.#callUserCode(work);
+      return value instanceof Promise ? asyncResults.take(job.key(), job, () => value) : value;
+    }
+    const call = remember(this.#calls, job.key, () => ({ value: this.#callUserCode(work) }));
+    const value = call.value as T | Promise<T>;
+    return value instanceof Promise ? asyncResults.take(job.key, job, () => value) : value;
   }
 
   #callUserCode<T>(work: () => T | Promise<T>): T | Promise<T> {

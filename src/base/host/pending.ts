@@ -1,5 +1,6 @@
 import { fail, mapAll } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
+import { remember } from '../tree/memo.js';
 
 /** Starts some work, and ends when its result is remembered. It never fails. */
 type Task = () => Promise<void>;
@@ -30,6 +31,52 @@ export class Pending extends Error {
       }
     };
     await Promise.all(Array.from({ length: Math.min(this.tasks.size, MOST_AT_ONCE) }, work));
+  }
+}
+
+interface JobLabel {
+  /** Names the work in the error for a caller that cannot wait: "the validator". */
+  readonly what: string;
+  readonly at: Place | undefined;
+}
+
+/** Describes work to `Host.wait`. Jobs with the same `key` share one result. */
+export type AsyncJob = JobLabel &
+  /** Our own work, such as a download. It starts only if the caller can wait. */
+  (
+    | { readonly kind: 'request'; readonly key: string }
+    /** The user's code, which may return a value or a promise. It is called at once, and once. */
+    | { readonly kind: 'call'; readonly key: string }
+    /**
+     * The same, for code without side effects that takes a whole configuration. Its key is costly,
+     * so it is computed only if the code returns a promise; the code is called again after the wait.
+     */
+    | { readonly kind: 'pureCall'; readonly key: () => string }
+  );
+
+/** The outcomes of asynchronous work, by key. Use it through `Host.wait`. */
+export class AsyncResults {
+  /** Each function returns the work's value, or throws its error. */
+  readonly #outcomes = new Map<string, () => unknown>();
+  readonly #started = new Map<string, Promise<void>>();
+
+  /** The outcome for `key` if there is one. Otherwise throws a `Pending` that can start `work`. */
+  take<T>(key: string, { what, at }: JobLabel, work: () => T | Promise<T>): T {
+    const outcome = this.#outcomes.get(key);
+    if (outcome) {
+      return outcome() as T;
+    }
+    const run = async (): Promise<void> => {
+      try {
+        const value = await work();
+        this.#outcomes.set(key, () => value);
+      } catch (thrown) {
+        this.#outcomes.set(key, () => {
+          throw thrown;
+        });
+      }
+    };
+    throw new Pending(what, at, [() => remember(this.#started, key, run)]);
   }
 }
 

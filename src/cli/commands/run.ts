@@ -17,6 +17,7 @@ import { findCommandVariables, findLocalChoice } from '../../tools/run/command-v
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Params } from '../../base/tree/params.js';
+import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { TargetOutput } from '../../stages/output/target-output.js';
 import type { Target } from '../../stages/project/project.js';
 import { checkNames } from '../../stages/project/variants.js';
@@ -129,7 +130,7 @@ export const define: Define = (command, cli) => {
       unwrittenModules(session.host, outputs).forEach(cli.log.report);
       cli.log.stopIfFailed();
       cli.flush();
-      const env: Record<string, string | undefined> = { ...process.env, ...variables };
+      const env: Record<string, string | undefined> = { ...getProcessVariables(), ...variables };
       const standIns = outputs.length > 0 ? new StandIns(session.host, outputs) : undefined;
       if (standIns) {
         env.NODE_OPTIONS = `${standIns.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();

@@ -58,7 +58,7 @@ export function pluginLoader(
     parse(source) {
       const at = wholeOf(source);
       const key = JSON.stringify([callee.title, source.name, source.trusted, source.text]);
-      return host.whenReady(key, source.name, at, () =>
+      return host.wait({ kind: 'call', key, what: source.name, at }, () =>
         callPlugin(callee, [source.text], { at, isSecret: source.secret }, (value) => [
           value === undefined ? undefined : fromValue(value, at, { limits: host.limits }),
         ]),
@@ -85,7 +85,7 @@ export function pluginSource(
         new Source(callee.title, '', { secret, ...(location && { location }) }),
       );
       const key = toJson([callee.title, value, own, location]);
-      const tree = host.whenReady(key, callee.title, at, () =>
+      const tree = host.wait({ kind: 'call', key, what: callee.title, at }, () =>
         callPlugin(callee, [value, { ...contextAt(at, host), options: own }], { at }, (result) =>
           result === undefined || result === null
             ? undefined

@@ -42,7 +42,7 @@ export function pluginTag(callee: PluginFunction): Tag {
       const value = toValue(resolved, 'data');
       const key = toJson([callee.title, value, flags, node.source.name, node.start]);
       const use = { at: node, isSecret: flags !== 0 || isTypedSecret(node) };
-      const result = host.whenReady(key, callee.title, node, () =>
+      const result = host.wait({ kind: 'call', key, what: callee.title, at: node }, () =>
         callPlugin(callee, [value, contextAt(node, host)], use, (made) =>
           fromValue(given(made), node, { asTyped: true, flags, limits: host.limits }),
         ),

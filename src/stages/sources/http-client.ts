@@ -1,18 +1,14 @@
 import type { Dispatcher } from 'undici';
 import { fail } from '../../base/diagnostics/problem.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
+import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { Request } from './source.js';
 
 /** A proxy belongs to the machine, so the process's variables count where the given ones are silent. */
 function proxyVariable(name: string, { host }: Request): string {
   const upper = name.toUpperCase();
-  return (
-    host.env[name] ??
-    host.env[upper] ??
-    process.env[name] ??
-    process.env[upper] ??
-    ''
-  ).trim();
+  const own = getProcessVariables();
+  return (host.env[name] ?? host.env[upper] ?? own[name] ?? own[upper] ?? '').trim();
 }
 
 /**

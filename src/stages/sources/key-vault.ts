@@ -109,7 +109,8 @@ export const keyVault: SourceKind = {
       disableChallengeResourceVerification: fields.bool('verifyChallenge') === false,
     };
     host.inputs.add({ kind: 'unrepeatable', what: `the key vault ${name}` });
-    const secrets = host.wait(`keyVault ${url}`, `the key vault ${name}`, at, async () => {
+    const job = { key: `keyVault ${url}`, what: `the key vault ${name}`, at };
+    const secrets = host.wait({ kind: 'request', ...job }, async () => {
       const sdk = loadPeer<typeof import('@azure/keyvault-secrets')>(
         host,
         '@azure/keyvault-secrets',

@@ -109,12 +109,12 @@ function derivedLayer(derive: Derive, module: Module, host: Host): Layer {
     result.catch(() => undefined);
     const key = fingerprint(soFar);
     started.set(key, result);
-    return host.wait(
-      `module ${module.path} ${key}`,
-      module.own.source.name,
-      module.at,
-      () => result,
-    );
+    const job = {
+      key: `module ${module.path} ${key}`,
+      what: module.own.source.name,
+      at: module.at,
+    };
+    return host.wait({ kind: 'request', ...job }, () => result);
   };
   return { tree };
 }

@@ -90,9 +90,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
     return reply instanceof Promise ? reply.then(finish) : finish(reply);
   };
   const key = JSON.stringify(['url', url, headers, trusted, encoding]);
-  return reader.mayBeSync
-    ? host.whenReady(key, name, at, read)
-    : host.wait(key, name, at, async () => read());
+  return host.wait({ kind: reader.mayBeSync ? 'call' : 'request', key, what: name, at }, read);
 }
 
 /** A remote file's text, fetched once a run; nothing if there is no such file. */

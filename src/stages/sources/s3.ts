@@ -6,6 +6,7 @@ import { collect, isPassing, Setback, withRetries } from '../../base/host/networ
 import { codeOf } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { loadPeer } from '../../base/host/modules/load-peer.js';
+import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { Reader, Request } from './source.js';
 
 /** The client would read `process.env`, which need not be the environment that we were given. */
@@ -19,7 +20,7 @@ function settingsOf(host: Host): S3ClientConfig {
   } = env;
   const endpoint = env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL;
   const pathOf = (name: string, usual: string): string =>
-    host.locate(env[name] || process.env[name] || usual, host.cwd);
+    host.locate(env[name] || getProcessVariables()[name] || usual, host.cwd);
   const files = {
     filepath: pathOf('AWS_SHARED_CREDENTIALS_FILE', '~/.aws/credentials'),
     configFilepath: pathOf('AWS_CONFIG_FILE', '~/.aws/config'),

@@ -1,26 +1,15 @@
-import fs from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
-import { namesIn } from '../../base/host/files/files.js';
+import { join, relative, sep } from 'node:path';
+import { namesIn, findRealPath } from '../../base/host/files/files.js';
 import { isInside } from '../../base/host/locations.js';
-
-export function linkQuietly(target: string, path: string, type?: 'junction'): void {
-  try {
-    fs.mkdirSync(dirname(path), { recursive: true });
-    fs.symlinkSync(target, path, type);
-  } catch {
-    // The commit has something there already, or Windows allows no links. A file that is missed is reported when read.
-  }
-}
+import { linkQuietly } from '../../base/host/files/scratch.js';
 
 /** Where a package really is, if that is among the repository's own files. */
 function workspaceOf(path: string, top: string): string | undefined {
-  try {
-    const real = fs.realpathSync.native(path);
-    const isOwn = isInside(top, real) && !relative(top, real).split(sep).includes('node_modules');
-    return isOwn ? real : undefined;
-  } catch {
+  const real = findRealPath(path);
+  if (real === undefined || !isInside(top, real)) {
     return undefined;
   }
+  return relative(top, real).split(sep).includes('node_modules') ? undefined : real;
 }
 
 /**

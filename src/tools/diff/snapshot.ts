@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
@@ -7,8 +6,16 @@ import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
 import { destinationOf, discard, failToWrite } from '../../base/host/files/write-atomically.js';
 import { remember } from '../../base/tree/memo.js';
+import { isPresent, peekAt, readUnrecorded } from '../../base/host/files/files.js';
+import {
+  createIfAbsent,
+  createTemporaryFolder,
+  ensureFolder,
+  linkQuietly,
+  overwriteFile,
+} from '../../base/host/files/scratch.js';
 import { Git, type GitEntry } from './git.js';
-import { linkPackages, linkQuietly } from './package-links.js';
+import { linkPackages } from './package-links.js';
 
 const [LINK, SUBMODULE] = ['120000', '160000'];
 
@@ -18,7 +25,7 @@ const RARELY_READ =
 
 function nameIn(packageJson: string): unknown {
   try {
-    return (JSON.parse(fs.readFileSync(packageJson, 'utf8')) as { name?: unknown }).name;
+    return (JSON.parse(peekAt(packageJson)) as { name?: unknown }).name;
   } catch {
     return undefined;
   }
@@ -55,9 +62,7 @@ export class Snapshot {
     this.#host = host;
     this.#git = inRoot.at(resolve(inRoot.folder, up));
     this.commit = this.#git.commitOf(ref);
-    this.#folder = this.#writing(() =>
-      destinationOf(fs.mkdtempSync(join(tmpdir(), 'prebake-since-'))),
-    );
+    this.#folder = this.#writing(() => createTemporaryFolder('prebake-since-'));
     keepNothingFor(this.#folder);
   }
 
@@ -106,7 +111,7 @@ export class Snapshot {
     for (const path of count > 0 ? Array.from(paths, destinationOf) : []) {
       const read = this.#unfiltered.get(path);
       if (read) {
-        this.#writing(() => fs.writeFileSync(path, read()));
+        this.#writing(() => overwriteFile(path, read()));
         this.#unfiltered.delete(path);
       }
     }
@@ -156,12 +161,12 @@ export class Snapshot {
     this.#later.push({ git, entries: files.filter(({ path }) => RARELY_READ.test(path)) });
     // Every folder is made before any link, so that nothing is ever written through one.
     for (const folder of new Set(entries.map(({ path }) => dirname(join(git.folder, path))))) {
-      fs.mkdirSync(this.#mirror(folder), { recursive: true });
+      ensureFolder(this.#mirror(folder));
     }
     this.#noteFilters(git, files);
     for (const { mode, path, hash } of entries) {
       const real = join(git.folder, path);
-      if (mode !== SUBMODULE || !fs.existsSync(join(real, '.git'))) {
+      if (mode !== SUBMODULE || !isPresent(join(real, '.git'))) {
         continue;
       }
       attempt(ignore, () => this.#extract(git.at(real), hash));
@@ -180,7 +185,7 @@ export class Snapshot {
   /** The commit's own `.gitattributes` say which files have a filter. */
   #noteFilters(git: Git, files: readonly GitEntry[]): void {
     const top = this.pathOf(git.folder);
-    fs.mkdirSync(top, { recursive: true });
+    ensureFolder(top);
     const past = git.withWorkTree(top);
     const filters = past.findFilters(files);
     const filtered = files.filter(({ path }) => filters.has(path));
@@ -196,17 +201,9 @@ export class Snapshot {
   #write(git: Git, entries: readonly GitEntry[]): void {
     const top = this.pathOf(git.folder);
     for (const [{ path, mode }, bytes] of git.contentsOf(entries)) {
-      this.#create(join(top, path), bytes, mode === '100755' ? 0o755 : 0o644);
+      // On a disk that ignores case, the first of two names wins.
+      createIfAbsent(join(top, path), bytes, mode === '100755' ? 0o755 : 0o644);
     }
-  }
-
-  /** Never overwrites: on a disk that ignores case, the first of two names wins. */
-  #create(path: string, data: Uint8Array | string, mode?: number): void {
-    if (fs.lstatSync(path, { throwIfNoEntry: false })) {
-      return;
-    }
-    fs.mkdirSync(dirname(path), { recursive: true });
-    fs.writeFileSync(path, data, { flag: 'wx', mode });
   }
 
   #linkPackages(ignored: readonly string[]): void {
@@ -218,9 +215,9 @@ export class Snapshot {
       remember(pasts, real, () => {
         // The package may have been moved since, or be no part of the commit.
         const then = this.#mirror(
-          fs.existsSync(this.#mirror(real)) ? real : (byName.get(name) ?? real),
+          isPresent(this.#mirror(real)) ? real : (byName.get(name) ?? real),
         );
-        if (!fs.existsSync(then)) {
+        if (!isPresent(then)) {
           return real;
         }
         // What it builds, such as a plugin's dist/, is as it is today.
@@ -236,7 +233,7 @@ export class Snapshot {
     for (const folder of new Set([...this.#packages, ...above])) {
       const packages = join(folder, 'node_modules');
       const copy = this.#mirror(packages);
-      if (fs.existsSync(packages) && !fs.existsSync(copy)) {
+      if (isPresent(packages) && !isPresent(copy)) {
         linkPackages(packages, copy, this.#git.folder, pastOf);
       }
     }
@@ -263,8 +260,8 @@ export class Snapshot {
       }
       // A link on the way may lead out of the snapshot.
       const copy = destinationOf(this.#mirror(path));
-      if (isInside(this.#folder, copy) && fs.existsSync(path)) {
-        this.#create(copy, fs.readFileSync(path));
+      if (isInside(this.#folder, copy) && isPresent(path)) {
+        createIfAbsent(copy, readUnrecorded(path));
       }
     }
   }
@@ -276,7 +273,7 @@ export class Snapshot {
     if (head === undefined || common === undefined) {
       return;
     }
-    this.#create(this.pathOf(join(top, '.git', 'HEAD')), fs.readFileSync(resolve(top, head)));
-    this.#create(this.pathOf(join(top, '.git', 'commondir')), resolve(top, common));
+    createIfAbsent(this.pathOf(join(top, '.git', 'HEAD')), readUnrecorded(resolve(top, head)));
+    createIfAbsent(this.pathOf(join(top, '.git', 'commondir')), resolve(top, common));
   }
 }

@@ -12,12 +12,10 @@ export interface Draft {
 
 /** A host that sees a draft in place of its file, and does not fetch again what another host has. */
 export class DraftHost extends Host {
-  readonly #base: Host;
   readonly #draft: Draft;
 
   constructor(base: Host, draft: Draft) {
-    super({ root: base.root, cwd: base.cwd, env: base.env });
-    this.#base = base;
+    super({ root: base.root, cwd: base.cwd, env: base.env, asyncResults: base.asyncResults });
     this.#draft = draft;
   }
 
@@ -33,10 +31,6 @@ export class DraftHost extends Host {
   override bytes(path: string, at?: Place): Uint8Array | undefined {
     this.requireTrust(at, 'read local files');
     return this.#same(path, this.#draft.path) ? this.#draft.bytes : super.bytes(path, at);
-  }
-
-  override wait<T>(key: string, what: string, at: Place | undefined, work: () => Promise<T>): T {
-    return this.#base.wait(key, what, at, work);
   }
 
   #same(a: string, b: string): boolean {

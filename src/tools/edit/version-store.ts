@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
@@ -7,7 +6,11 @@ import { json5 } from '../../stages/formats/json.js';
 import { parseSource } from '../../stages/formats/parse.js';
 import { Host } from '../../base/host/host.js';
 import { withLock } from '../../base/host/files/lock.js';
-import { replaceFile, writeAtomically } from '../../base/host/files/write-atomically.js';
+import {
+  replaceFile,
+  writeAtomically,
+  removeFile,
+} from '../../base/host/files/write-atomically.js';
 import {
   DEFAULT_TAGS,
   INFO_KEY,
@@ -16,6 +19,8 @@ import {
 } from '../../stages/sources/versioned/layout.js';
 import { fromValue } from '../../base/tree/value.js';
 import { nodeAt } from '../../base/tree/walk.js';
+import { statOf } from '../../base/host/files/files.js';
+import { overwriteFile } from '../../base/host/files/scratch.js';
 import { FileEdit } from './file-edit.js';
 import type { Readers } from './preview.js';
 
@@ -128,7 +133,7 @@ export class VersionStore {
           return false;
         }
         if (isNew) {
-          writeAtomically(path, edit.bytes, latest && fs.statSync(latest.path).mode);
+          writeAtomically(path, edit.bytes, latest && statOf(latest.path)?.mode);
         }
         for (const tag of tags) {
           this.#move(tag, version);
@@ -161,7 +166,7 @@ export class VersionStore {
             );
       });
       for (const marker of markers) {
-        fs.rmSync(marker, { force: true });
+        removeFile(marker);
       }
       if (number !== undefined) {
         for (const tag of add) {
@@ -177,10 +182,10 @@ export class VersionStore {
     const old = this.#versions().flatMap((version) => version.tags.get(tag) ?? []);
     const last = old.pop();
     for (const other of old) {
-      fs.rmSync(other);
+      removeFile(other);
     }
     if (last === undefined) {
-      fs.writeFileSync(marker, '');
+      overwriteFile(marker, '');
     } else {
       replaceFile(last, marker);
     }

@@ -1,17 +1,16 @@
 // `prebake run` never changes the generated files. Where they lack the values that the command should see, it writes
 // stand-ins to a temporary folder, and has Node import those instead.
-import fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join, relative } from 'node:path';
+import { join, relative } from 'node:path';
 import hookTemplate from '../../../templates/run-hook.hbs';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
-import { peekAt } from '../../base/host/files/files.js';
+import { peekAt, statOf } from '../../base/host/files/files.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { writeAtomically } from '../../base/host/files/write-atomically.js';
+import { writeAtomically, discard } from '../../base/host/files/write-atomically.js';
 import { settle } from '../../base/host/pending.js';
 import { remember } from '../../base/tree/memo.js';
 import type { Params } from '../../base/tree/params.js';
+import { createTemporaryFolder } from '../../base/host/files/scratch.js';
 import { buildModels, outputOf } from '../../pipeline/build.js';
 import { overlaidEverywhere, overlayOf } from '../../pipeline/overlay.js';
 import type { Session } from '../../pipeline/session.js';
@@ -82,7 +81,7 @@ const [POLL_INTERVAL, LONGEST_WAIT] = [200, 30_000];
 
 /** The hook works this out in the same way. */
 function stampFile(path: string): string {
-  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  const stats = statOf(path);
   return `${stats?.size} ${stats?.mtimeMs}`;
 }
 
@@ -101,7 +100,7 @@ export class StandIns {
 
   constructor(host: Host, outputs: readonly TargetOutput[]) {
     this.#host = host;
-    this.#folder = fs.realpathSync.native(fs.mkdtempSync(join(tmpdir(), 'prebake-run-')));
+    this.#folder = createTemporaryFolder('prebake-run-');
     this.#update(outputs);
     const hook = this.#write('hook.cjs', render(hookTemplate, { longestWait: LONGEST_WAIT }));
     // `--import` would send the program's entry to the ES module loader, which ts-node's own hook does not serve.
@@ -130,7 +129,7 @@ export class StandIns {
   remove(): void {
     this.#isRemoved = true;
     clearTimeout(this.#timer);
-    fs.rmSync(this.#folder, { recursive: true, force: true });
+    discard(this.#folder);
   }
 
   #update(outputs: readonly TargetOutput[]): void {
@@ -158,7 +157,6 @@ export class StandIns {
   #write(name: string, text: string): string {
     const path = join(this.#folder, name);
     if (peekAt(path) !== text) {
-      fs.mkdirSync(dirname(path), { recursive: true });
       writeAtomically(path, text);
     }
     return path;

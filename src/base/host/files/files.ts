@@ -82,3 +82,22 @@ export function followLinks(path: string): string {
     return path;
   }
 }
+
+/** Whether anything is at a path, with links followed. */
+export function isPresent(path: string): boolean {
+  return fs.existsSync(path);
+}
+
+/** A file's bytes, which are not recorded as an input. It throws the file system's own error. */
+export function readUnrecorded(path: string): Buffer {
+  return fs.readFileSync(path);
+}
+
+/** A path as the operating system resolves it, or `undefined` if nothing is there. */
+export function findRealPath(path: string): string | undefined {
+  try {
+    return fs.realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}

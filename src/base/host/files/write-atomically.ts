@@ -91,6 +91,17 @@ export function replaceFile(from: string, to: string): void {
   patiently(() => fs.renameSync(from, to));
 }
 
+/** Removes a file. One that is already gone is no error. */
+export function removeFile(path: string): void {
+  try {
+    patiently(() => fs.unlinkSync(path));
+  } catch (thrown) {
+    if (!isAbsence(thrown)) {
+      throw thrown;
+    }
+  }
+}
+
 /** Where a write to `path` lands: every link is followed, even one to something that does not exist yet. */
 export function destinationOf(path: string): string {
   try {

@@ -64,8 +64,8 @@ export class ChecksFile {
     const own = subjects.flatMap((variant) => views.get(variant) ?? []);
 
     const key = (): string => `${this.#source.location} ${toJson([own, variants])}`;
-    const wait = { key, what: 'a check', at: wholeOf(this.#source) };
-    const complaints = this.#host.rerunWhenReady(wait, () => {
+    const job = { kind: 'pureCall', key, what: 'a check', at: wholeOf(this.#source) } as const;
+    const complaints = this.#host.wait(job, () => {
       const lists = own.map((): Complaint[] => []);
       const results = own.flatMap((view, i) => this.#call({ ...view, variants }, lists[i] ?? []));
       const isAsync = results.some((result) => result instanceof Promise);

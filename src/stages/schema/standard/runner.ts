@@ -59,8 +59,8 @@ export class Runner {
       const { value } = this.#makeInput(root, ({ node }, fallback) => [node.start, fallback]);
       return `${file}#${name} ${toJson(value)}`;
     };
-    const waiting = { key, what: 'the validator', at: module };
-    return host.rerunWhenReady(waiting, () => this.#startOpenTrial(root));
+    const job = { kind: 'pureCall', key, what: 'the validator', at: module } as const;
+    return host.wait(job, () => this.#startOpenTrial(root));
   }
 
   /** Runs the validator once. What it throws becomes an issue about the whole input. */
@@ -76,8 +76,8 @@ export class Runner {
       return isThenable(result) ? result.then((kept) => ({ ...kept, isAsync: true })) : result;
     };
     const key = (): string => `${file}#${name} once ${toJson(input.value)}`;
-    const waiting = { key, what: 'the validator', at: module };
-    const result = host.rerunWhenReady(waiting, () => recovering(validate, asIssue));
+    const job = { kind: 'pureCall', key, what: 'the validator', at: module } as const;
+    const result = host.wait(job, () => recovering(validate, asIssue));
     if (result.isAsync && atStartup) {
       const message =
         '`validateAtStartup` cannot run an asynchronous validator, since `load` does not wait';

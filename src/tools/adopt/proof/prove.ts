@@ -6,6 +6,7 @@ import { remember } from '../../../base/tree/memo.js';
 import type { Params } from '../../../base/tree/params.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../../base/tree/value.js';
+import { getProcessVariables } from '../../../base/host/processes/own-process.js';
 import { locateProject, openProject } from '../../../pipeline/open-project.js';
 import { TargetRun } from '../../../pipeline/target-run.js';
 
@@ -32,7 +33,9 @@ const KEPT = /^(PATH|HOME|USERPROFILE|SYSTEMROOT|TMPDIR|TEMP|NODE_PATH|NODE_OPTI
 
 /** An environment in which nothing of this shell can change a value. */
 export function bareVariables(): Variables {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => KEPT.test(name)));
+  return Object.fromEntries(
+    Object.entries(getProcessVariables()).filter(([name]) => KEPT.test(name)),
+  );
 }
 
 /** A made-up value for each variable that the project reads, which every key that it fills can take. */

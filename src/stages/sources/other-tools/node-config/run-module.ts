@@ -4,6 +4,10 @@ import { isRecord } from '../../../../base/host/foreign-values.js';
 import type { Host, Variables } from '../../../../base/host/host.js';
 import { importModule } from '../../../../base/host/modules/import-module.js';
 import { isSecretVariable } from '../../../../base/secrets/secret-variables.js';
+import {
+  getProcessVariables,
+  withProcessVariables,
+} from '../../../../base/host/processes/own-process.js';
 
 /** What `defer` gives: a function of the finished configuration, and of the value that it replaces. */
 export class DeferredValue {
@@ -70,7 +74,7 @@ export function withVariables(
   const words = new Set(module.text.match(/\w+/g));
   const reads = new Map<string, number>();
   const own: Record<string, unknown> = { ...given, ...module.fixed };
-  const real = process.env;
+  const real = getProcessVariables();
   const read = (name: string | symbol, trap: Trap): unknown => {
     if (typeof name === 'symbol' || name in Object.prototype) {
       return Reflect.get(own, name);
@@ -89,14 +93,12 @@ export function withVariables(
   };
   const get = (_: object, name: string | symbol): unknown => read(name, get);
   const has = (_: object, name: string | symbol): boolean => read(name, has) !== undefined;
-  process.env = new Proxy(own, { get, has }) as typeof real;
   // What it prints would be repeated for each run, and would spoil the output of `bake`.
   const loud = globalThis.console;
   globalThis.console = new Proxy(loud, { get: () => () => undefined });
   try {
-    return { value: work(), reads };
+    return { value: withProcessVariables(new Proxy(own, { get, has }), work), reads };
   } finally {
-    process.env = real;
     globalThis.console = loud;
   }
 }

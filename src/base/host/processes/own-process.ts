@@ -1,0 +1,55 @@
+// This process's own environment variables and standard streams. A project's configuration never
+// reads variables from here: it asks `Host.variable`, which records the read.
+import fs from 'node:fs';
+import { codeOf } from '../files/files.js';
+import { sleep } from '../files/write-atomically.js';
+import type { Variables } from '../inputs/input.js';
+
+/** The process's environment: the live object, not a copy. */
+export function getProcessVariables(): Variables {
+  return process.env;
+}
+
+/** Sets a variable that child processes and later workers inherit. */
+export function setProcessVariable(name: string, value: string): void {
+  process.env[name] = value;
+}
+
+/** Runs synchronous `work` while `process.env` is `replacement`. */
+export function withProcessVariables<T>(replacement: object, work: () => T): T {
+  const original = process.env;
+  process.env = replacement as NodeJS.ProcessEnv;
+  try {
+    return work();
+  } finally {
+    process.env = original;
+  }
+}
+
+/** A quick test that rules out pipes, files and /dev/null without creating a Node stream. */
+export function mayBeTerminal(fd: number): boolean {
+  const stats = fs.fstatSync(fd);
+  return (
+    stats.isCharacterDevice() &&
+    stats.rdev !== fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev
+  );
+}
+
+/** Writes all of `text`, blocking while a pipe is full. Gives 'closed' if the reader has gone. */
+export function writeToDescriptor(fd: number, text: string): 'written' | 'closed' {
+  const bytes = Buffer.from(text);
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += fs.writeSync(fd, bytes, done);
+    } catch (thrown) {
+      if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(thrown) ?? '')) {
+        return 'closed';
+      }
+      if (codeOf(thrown) !== 'EAGAIN') {
+        throw thrown;
+      }
+      sleep(2);
+    }
+  }
+  return 'written';
+}
