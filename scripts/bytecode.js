@@ -1,5 +1,5 @@
-// Saves the bytecode that src/cli/launcher.ts loads. V8 compiles a function only when it is first called, so this runs
-// the commands that people wait for, on a copy of the example, and takes what they have compiled.
+// Saves the bytecode that src/cli/launcher.ts loads. V8 compiles a function only when it is first
+// called, so this runs `gen` and `check` on a copy of the example, and takes what they compiled.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,18 +7,25 @@ import { join, resolve } from 'node:path';
 import { createJiti } from 'jiti';
 
 const jiti = createJiti(import.meta.url, { fsCache: false });
-const { BYTECODE_FILE, seal } = await jiti.import('../src/cli/bytecode.ts');
+const { nameBytecodeFile, sealBytecode } = await jiti.import('../src/cli/bytecode.ts');
 
+// Writes the bytecode of each file that the launcher loads to the file `BYTECODE`, as JSON.
 const capture = `
   const vm = require('node:vm');
-  const [launcher, bytecode] = [process.argv[1], process.env.BYTECODE];
+  const scripts = [];
   vm.Script = class extends vm.Script {
-    constructor(...args) {
-      super(...args);
-      process.on('exit', () => require('node:fs').writeFileSync(bytecode, this.createCachedData()));
+    constructor(code, options) {
+      super(code, options);
+      scripts.push([options.filename.replace('prebake/dist/', ''), this]);
     }
   };
-  require(launcher);`;
+  require(process.argv[1]);
+  // The launcher would save it in the cache too.
+  process.removeAllListeners('beforeExit');
+  process.on('exit', () => {
+    const all = scripts.map(([name, script]) => [name, script.createCachedData().toString('base64')]);
+    require('node:fs').writeFileSync(process.env.BYTECODE, JSON.stringify(all));
+  });`;
 
 // The example's targets have a schema, so one more covers inference.
 const inferred = `
@@ -28,9 +35,11 @@ const inferred = `
 `;
 
 export function saveBytecode(launcher) {
-  const bytecode = resolve(launcher, '..', BYTECODE_FILE);
-  const source = fs.readFileSync(resolve(launcher, '..', 'command.cjs'));
-  const save = (bytes) => fs.writeFileSync(bytecode, seal(bytes, source));
+  const save = ([script, base64]) => {
+    const source = fs.readFileSync(resolve(launcher, '..', script));
+    const sealed = sealBytecode(Buffer.from(base64, 'base64'), source);
+    fs.writeFileSync(resolve(launcher, '..', nameBytecodeFile(script)), sealed);
+  };
   const cwd = fs.mkdtempSync(join(tmpdir(), 'prebake-build-'));
   try {
     // With none, `gen` would leave its record in the user's own cache.
@@ -44,13 +53,12 @@ export function saveBytecode(launcher) {
     );
     fs.writeFileSync(join(cwd, 'dev.yml'), 'a:\n  b: 2\n  f: at {a.b}\n');
     fs.writeFileSync(join(cwd, 'prod.yml'), 'a:\n  d: []\n  e: null\n');
-    // V8 refuses these bytes, and compiles.
-    save(Buffer.from('none'));
     // Each run starts from what the one before it saved. Options of this Node would tie the bytecode to them.
+    const bytecode = join(cwd, 'node_modules/bytecode.json');
     const env = { ...process.env, BYTECODE: bytecode, NODE_OPTIONS: '', SHOP_ENV: '' };
     for (const command of ['gen', 'check']) {
       execFileSync(process.execPath, ['-e', capture, resolve(launcher), command], { cwd, env });
-      save(fs.readFileSync(bytecode));
+      JSON.parse(fs.readFileSync(bytecode, 'utf8')).forEach(save);
     }
   } finally {
     fs.rmSync(cwd, { recursive: true, force: true });

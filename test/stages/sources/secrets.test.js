@@ -85,7 +85,9 @@ test('user secrets override a file and take its types, but not in a build', () =
 test('a missing cloud client is named, with what to install', () => {
   const box = project({ ingredients: ['s3://pantry/a.yml', { keyVault: 'https://127.0.0.1:1' }] });
   // A copy of the command that has our dependencies, and none of the optional peers.
-  box.write({ 'alone/prebake.cjs': fs.readFileSync(join(root, 'dist/command.cjs')) });
+  for (const name of ['prebake.cjs', 'command.cjs', 'parts']) {
+    fs.cpSync(join(root, 'dist', name), box.path(`alone/${name}`), { recursive: true });
+  }
   for (const name of ['js-yaml', 'yaml']) {
     fs.symlinkSync(join(root, 'node_modules', name), box.path(`node_modules/${name}`), 'junction');
   }

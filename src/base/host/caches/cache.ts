@@ -4,19 +4,20 @@ import { dirname, join } from 'node:path';
 import { unobserved } from '../inputs/observer.js';
 import { loadPackage } from '../modules/load-package.js';
 
-function userCache(): string {
+/** Our folder in the user's own cache. */
+export function findUserCache(): string {
   const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   const chosen = process.platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME;
-  return chosen || join(process.getBuiltinModule('node:os').homedir(), '.cache');
+  return join(chosen || join(process.getBuiltinModule('node:os').homedir(), '.cache'), 'prebake');
 }
 
 /** In the nearest `node_modules`, which no one commits; with none, in the user's own cache. */
-function cacheFolder(from: string): string {
+export function findCacheFolder(from: string): string {
   const modules = join(from, 'node_modules');
   if (fs.existsSync(modules)) {
     return join(modules, '.cache', 'prebake');
   }
-  return dirname(from) === from ? join(userCache(), 'prebake') : cacheFolder(dirname(from));
+  return dirname(from) === from ? findUserCache() : findCacheFolder(dirname(from));
 }
 
 /** Copies of a project that last for one command. What is stored for one would never be read. */
@@ -35,7 +36,7 @@ export class CacheEntry<T> {
   constructor(from: string, kind: string, key: unknown) {
     this.#isTemporary = temporaryFolders.some((folder) => from.startsWith(folder));
     this.#path = join(
-      unobserved(() => cacheFolder(from)),
+      unobserved(() => findCacheFolder(from)),
       `${kind}-${shortHash(JSON.stringify(key))}`,
     );
   }

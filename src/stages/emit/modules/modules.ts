@@ -1,3 +1,4 @@
+import { remember } from '../../../base/tree/memo.js';
 import { envExample } from '../load/env-example.js';
 import { printLoadModule } from '../load/load-module.js';
 import type { Model, OutputFile } from '../model.js';
@@ -13,7 +14,7 @@ import {
   printCurrentParams,
 } from './current-module.js';
 import { emits, hasStartupValues } from './facts.js';
-import { finishRuntime, listRuntimeImports } from './runtime-module.js';
+import { finishRuntime } from './runtime-module.js';
 import { typesModule } from './types-module.js';
 
 function typeScript(model: Model): Dialect {
@@ -75,6 +76,17 @@ function variantModules(model: Model, dialect: Dialect): ModuleFile[] {
   }
   const print = target.variants === true ? separateVariants : compactVariants;
   return print(hasCurrent ? withActiveAmongVariants(model) : model, dialect);
+}
+
+/** The names that these modules import from each runtime module. */
+function listRuntimeImports(modules: readonly ModuleFile[]): Map<string, Set<string>> {
+  const imports = new Map<string, Set<string>>();
+  for (const { module, name } of modules.flatMap(({ ownImports }) => ownImports)) {
+    if (module.endsWith('-runtime')) {
+      remember(imports, module, () => new Set()).add(name);
+    }
+  }
+  return imports;
 }
 
 /** The modules that hold what `importers` need of the runtime. */

@@ -1,7 +1,6 @@
 // The `*-runtime` modules. Each holds what the other modules import from it, copied from src/runtime
 // with all that this refers to, and nothing else.
 import template from '../../../../templates/runtime.hbs';
-import { remember } from '../../../base/tree/memo.js';
 import declarations, { type RuntimeDeclaration } from '../../../runtime?declarations';
 import type { ModuleFile, SourceFile } from '../print/source-file.js';
 import { joinStatements } from '../print/syntax.js';
@@ -18,17 +17,6 @@ function findReachable(names: Iterable<string>, language: Language): RuntimeDecl
     BY_NAME.get(name)?.[language].uses.forEach((used) => reached.add(used));
   }
   return [...BY_NAME.values()].filter((each) => reached.has(each.name) && each[language].text);
-}
-
-/** The names that these modules import from each runtime module. */
-export function listRuntimeImports(modules: readonly ModuleFile[]): Map<string, Set<string>> {
-  const imports = new Map<string, Set<string>>();
-  for (const { module, name } of modules.flatMap(({ ownImports }) => ownImports)) {
-    if (module.endsWith('-runtime')) {
-      remember(imports, module, () => new Set()).add(name);
-    }
-  }
-  return imports;
 }
 
 /** A target's own code in a runtime module. It follows the copy, and `uses` names of it. */
