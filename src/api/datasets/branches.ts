@@ -1,27 +1,30 @@
+// Datasets that choose between other datasets: `switchOn` by name, `caseOf` by test, and `coalesce`
+// by which options are present. Only the chosen branch is evaluated.
 import { define, type Transform } from './define.js';
 import { DatasetError, isMissing } from './error.js';
-import { decide, evaluate, willWait, type Run } from './evaluate.js';
+import { decide, evaluate, type Run, willWait } from './evaluate.js';
 import { after, attempt } from './promises.js';
-import { watched, type Scope } from './scope.js';
+import { type Scope, textOf, watched } from './scope.js';
 import type { After, Dataset, Needs, Source, ValueOf, Waits } from './types.js';
-import { textOf } from './values.js';
 
-/** What can name a branch. Names compare as text. */
+/** A value that can select a branch. Values are compared as strings, so `1` selects `'1'`. */
 export type Name = string | number | bigint | boolean;
 
-/** A dataset that waits for `On`, and gives what one of the `Branches` does. */
+/** A dataset that evaluates `On` and returns the value of one of the `Branches`. */
 type Choice<On, Branches> = Dataset<After<Waits<On>, ValueOf<Branches>>, Needs<On | Branches>>;
 
 type Names<V> = unknown extends V ? string : `${Extract<V, Name>}`;
 type OnlyNames<Cases, V> = { [K in keyof Cases]: `${K & Name}` extends Names<V> ? unknown : never };
 
-/** Evaluates the branch that `on` names. `absent` stands in if `on` has no value, and `other` if it names none. @internal */
+/**
+ * Evaluates the case that the value of `on` selects. `absent` runs instead if `on` has no value,
+ * and `other` if its value matches no case. @internal
+ */
 export function branch(
   scope: Scope,
   on: unknown,
   cases: Map<string, unknown>,
-  absent?: Run,
-  other?: Run,
+  { absent, other }: { absent?: Run | undefined; other?: Run | undefined },
 ): unknown {
   const paths = new Set<string>();
   const tracing = watched(scope, (key) => typeof key === 'string' && paths.add(key));
@@ -57,7 +60,10 @@ export function branch(
   return attempt(() => decide(on, tracing), recover, choose);
 }
 
-/** The case that the value of `on` names. The fallback serves if it names none, or if an option of `on` is missing. */
+/**
+ * Returns the case that the value of `on` selects. The fallback is used if no case matches, or if
+ * an option that `on` needs is missing.
+ */
 export function switchOn<On extends Source, Cases extends object, Fallback = never>(
   on: On,
   cases: Cases & OnlyNames<Cases, Awaited<ValueOf<On>>>,
@@ -66,7 +72,10 @@ export function switchOn<On extends Source, Cases extends object, Fallback = nev
   const table = new Map(Object.entries(cases));
   const otherwise =
     fallback.length > 0 ? (scope: Scope) => evaluate(fallback[0], scope) : undefined;
-  return define((scope) => branch(scope, on, table, otherwise, otherwise), willWait([on]));
+  return define(
+    (scope) => branch(scope, on, table, { absent: otherwise, other: otherwise }),
+    willWait([on]),
+  );
 }
 
 type Test<V> = ((value: V) => boolean) | Source<(value: V) => boolean>;
@@ -80,7 +89,7 @@ function withClauses<D extends Source>(
   on: unknown,
   clauses: readonly (readonly [unknown, unknown])[],
 ): D {
-  const from = (index: number, value: unknown, scope: Scope): unknown => {
+  const tryFrom = (index: number, value: unknown, scope: Scope): unknown => {
     const clause = clauses[index];
     if (!clause) {
       throw new DatasetError(
@@ -91,14 +100,14 @@ function withClauses<D extends Source>(
     }
     const holds = after<Transform>(decide(clause[0], scope), (test) => test(value));
     return after(holds, (does) =>
-      does ? evaluate(clause[1], scope) : from(index + 1, value, scope),
+      does ? evaluate(clause[1], scope) : tryFrom(index + 1, value, scope),
     );
   };
   const when = (test: unknown, result: unknown): Source =>
     withClauses(on, [...clauses, [test, result]]);
   const members = { when, otherwise: (result: unknown) => when(() => true, result) };
   return define(
-    (scope) => after(decide(on, scope), (value) => from(0, value, scope)),
+    (scope) => after(decide(on, scope), (value) => tryFrom(0, value, scope)),
     willWait([on]),
     members,
   );
@@ -109,11 +118,14 @@ export function caseOf<On extends Source>(on: On): Case<On, never> {
   return withClauses(on, []);
 }
 
-/** The first input that the options allow. One that they do not allow runs no body. */
+/**
+ * Returns the first input whose options are present and valid. The bodies of the others are not
+ * run.
+ */
 export function coalesce<Inputs extends [unknown, ...unknown[]]>(
   ...inputs: Inputs
 ): Choice<never, Inputs[number]> {
-  const from = (index: number, scope: Scope): unknown => {
+  const tryFrom = (index: number, scope: Scope): unknown => {
     const input = inputs[index];
     if (index >= inputs.length - 1) {
       return evaluate(input, scope);
@@ -125,12 +137,12 @@ export function coalesce<Inputs extends [unknown, ...unknown[]]>(
         if (!(error instanceof DatasetError) || error.code === 'cycle') {
           throw error;
         }
-        return from(index + 1, scope);
+        return tryFrom(index + 1, scope);
       },
     );
   };
   return define(
-    (scope) => from(0, scope),
+    (scope) => tryFrom(0, scope),
     inputs.every((input) => willWait([input])),
   );
 }

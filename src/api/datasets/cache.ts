@@ -1,56 +1,115 @@
+// Caches a dataset's results by the option values that it read. Those are known only after a run,
+// so each run records its reads, and a later call looks up the current values of the same options.
 import type { Run } from './evaluate.js';
-import { fingerprint } from './fingerprint.js';
 import { isPromise } from './promises.js';
-import { watched, type Key, type Scope } from './scope.js';
+import { isMapping, type Key, type Scope, watched } from './scope.js';
 
-/** Where results are kept: a `Map`, or something like one that forgets. */
+/** A number for each object that is compared by identity, for as long as the object lives. */
+const objectIds = new WeakMap<object, number>();
+const symbolIds = new Map<symbol, number>();
+let lastId = 0;
+
+function identify<K>(
+  known: { get(key: K): number | undefined; set(key: K, id: number): unknown },
+  key: K,
+): string {
+  if (!known.get(key)) {
+    known.set(key, ++lastId);
+  }
+  return `#${known.get(key)}`;
+}
+
+/**
+ * Returns a string that is the same for equal values. Data is compared by content, functions and
+ * class instances by identity.
+ */
+function fingerprint(value: unknown, parents: readonly unknown[] = []): string {
+  if (typeof value === 'string') {
+    return JSON.stringify(value);
+  }
+  if (typeof value === 'symbol') {
+    return identify(symbolIds, value);
+  }
+  if (Object(value) !== value) {
+    return Object.is(value, -0) ? '-0' : `${typeof value} ${value}`;
+  }
+  if (parents.includes(value)) {
+    return `^${parents.indexOf(value)}`;
+  }
+  const inside = [...parents, value];
+  const list = (items: Iterable<unknown>): string =>
+    `[${Array.from(items, (item) => fingerprint(item, inside))}]`;
+  if (Array.isArray(value)) {
+    return list(value);
+  }
+  if (isMapping(value)) {
+    return `object${list(Object.entries(value))}`;
+  }
+  if (value instanceof Set) {
+    return `set${list(value)}`;
+  }
+  if (value instanceof Map) {
+    return `map${list(value)}`;
+  }
+  return value instanceof Date ? `date ${value.getTime()}` : identify(objectIds, value as object);
+}
+
+/** Where results are cached: a `Map`, or a similar object that evicts entries. */
 export interface Store {
   get(key: string): unknown;
   set(key: string, entry: never): unknown;
   delete(key: string): unknown;
 }
 
-/** The fingerprint of each thing that was read. */
-type Reads = Map<Key, string>;
+/** The fingerprint of each option that a run read. */
+type OptionReads = Map<Key, string>;
 
-interface Entry {
-  reads: Reads;
+interface CachedResult {
+  reads: OptionReads;
   value: unknown;
   isPending: boolean;
 }
 
-/** Makes `run` remember its results by the options that it read, the absent ones included. @internal */
+/**
+ * Wraps `run` in a cache that is keyed by the options it read, including those that were absent.
+ * @internal
+ */
 export function remembering(run: Run): (scope: Scope, store: Store) => unknown {
-  // Which options are read depends on the branches taken, so each list that has been seen is tried.
+  // Which options are read depends on the branches taken, so a lookup tries every list of options
+  // that an earlier run has read.
   const keyLists = new Map<string, Key[]>();
 
-  // A store may be shared by datasets, and by dry runs that do and do not gather.
-  const addressOf = (scope: Scope, reads: Reads): string =>
+  // The key includes `run` and the kind of dry run, since these may share one store.
+  const toCacheKey = (scope: Scope, reads: OptionReads): string =>
     fingerprint([run, !scope.missing, reads]);
-  const peek = (scope: Scope, keys: Iterable<Key>): string =>
-    addressOf(scope, new Map(Array.from(keys, (key) => [key, fingerprint(scope.read(key, true))])));
+  const findCurrentKey = (scope: Scope, keys: Iterable<Key>): string =>
+    toCacheKey(
+      scope,
+      new Map(Array.from(keys, (key) => [key, fingerprint(scope.read(key, true))])),
+    );
 
-  function save(scope: Scope, store: Store, entry: Entry): string {
+  function save(scope: Scope, store: Store, entry: CachedResult): string {
     const keys = [...entry.reads.keys()];
-    const address = addressOf(scope, entry.reads);
+    const cacheKey = toCacheKey(scope, entry.reads);
     keyLists.set(fingerprint(keys), keys);
-    store.set(address, entry as never);
-    return address;
+    store.set(cacheKey, entry as never);
+    return cacheKey;
   }
 
   function runAndSave(scope: Scope, store: Store): unknown {
-    const reads: Reads = new Map();
+    const reads: OptionReads = new Map();
     const value = run(watched(scope, (key, found) => reads.set(key, fingerprint(found))));
     const entry = { reads, value, isPending: isPromise(value) };
-    const firstAddress = save(scope, store, entry);
+    const pendingKey = save(scope, store, entry);
     if (!isPromise(value)) {
       return value;
     }
-    // More options may be read before it settles, and a failure is not kept.
+    // An asynchronous run may read more options before it settles, so it is saved again then. A
+    // rejection is not cached.
     return (entry.value = Promise.resolve(value)
       .finally(() => {
         entry.isPending = false;
-        store.delete(firstAddress);
+        store.delete(pendingKey);
       })
       .then((result) => {
         save(scope, store, entry);
@@ -60,11 +119,11 @@ export function remembering(run: Run): (scope: Scope, store: Store) => unknown {
 
   return function recall(scope, store): unknown {
     for (const keys of keyLists.values()) {
-      const entry = store.get(peek(scope, keys)) as Entry | undefined;
+      const entry = store.get(findCurrentKey(scope, keys)) as CachedResult | undefined;
       if (!entry) {
         continue;
       }
-      // Dependents must learn of the reads that are spared.
+      // Repeat the reads, so that the caches of dependent datasets record them too.
       for (const key of keys) {
         scope.read(key);
       }
@@ -72,7 +131,7 @@ export function remembering(run: Run): (scope: Scope, store: Store) => unknown {
         return entry.value;
       }
       const share = (): unknown => {
-        if (peek(scope, entry.reads.keys()) !== addressOf(scope, entry.reads)) {
+        if (findCurrentKey(scope, entry.reads.keys()) !== toCacheKey(scope, entry.reads)) {
           return recall(scope, store);
         }
         for (const key of entry.reads.keys()) {

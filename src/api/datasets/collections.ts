@@ -1,5 +1,10 @@
+// Datasets that gather the values of other datasets into a tuple, an array, a `Set`, an object or
+// an instance of a class.
 import { derive } from './define.js';
-import type { Derived, Values } from './types.js';
+import { compute } from './evaluate.js';
+import { isPromise } from './promises.js';
+import { rootScope } from './scope.js';
+import type { Derived, Given, Needs, Values, Waits } from './types.js';
 
 export function tupleOf<Inputs extends unknown[]>(
   ...inputs: Inputs
@@ -23,4 +28,51 @@ export function recordOf<Inputs extends object>(
   inputs: Inputs,
 ): Derived<Inputs[keyof Inputs], Values<Inputs>> {
   return derive(inputs, (values) => values);
+}
+
+type Synchronous<X> = [Waits<X>] extends [never]
+  ? [options?: Given<Needs<X>>]
+  : [useAsDataset: never];
+
+export interface DatasetClass<Fields> {
+  new (...options: Synchronous<Fields[keyof Fields]>): Readonly<Values<Fields>>;
+  /** A dataset that returns instances. Use it instead of `new` if a field is asynchronous. */
+  asDataset<Instance>(
+    this: new (options: never) => Instance,
+  ): Derived<Fields[keyof Fields], Instance>;
+}
+
+/**
+ * Marks objects of already computed field values, which `asDataset` passes to the constructor in
+ * place of options.
+ */
+const computed = new WeakSet<object>();
+
+/**
+ * A base class whose fields are datasets, computed from the options that its constructor is given.
+ */
+export function datasetClass<Fields extends object>(fields: Fields): DatasetClass<Fields> {
+  // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- its fields are known only at run time
+  class Base {
+    constructor(options: object) {
+      const values = computed.has(options)
+        ? options
+        : compute(fields, rootScope(options), (found) => found);
+      if (isPromise(values)) {
+        void Promise.allSettled([values]);
+        throw new TypeError(
+          `A field is asynchronous: write await ${new.target.name}.asDataset()(options)`,
+        );
+      }
+      Object.defineProperties(this, Object.getOwnPropertyDescriptors(values));
+    }
+
+    static asDataset(): unknown {
+      return derive(fields, (values: object) => {
+        computed.add(values);
+        return new this(values);
+      });
+    }
+  }
+  return Base as unknown as DatasetClass<Fields>;
 }

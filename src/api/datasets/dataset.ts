@@ -1,3 +1,6 @@
+// `dataset` and `abstractDataset`: named, cached computations over options. A dataset may have
+// overloads, of which the value of its `dispatch` selects one. An interface is a group of datasets
+// that share a dispatch.
 import { branch, type Name } from './branches.js';
 import { remembering, type Store } from './cache.js';
 import { define } from './define.js';
@@ -5,21 +8,24 @@ import { DatasetError } from './error.js';
 import { compute, type Run, willWait } from './evaluate.js';
 import { after } from './promises.js';
 import type { Scope } from './scope.js';
-import type { After, Dataset, Needs, Source, Values, Waits } from './types.js';
+import type { After, Dataset, Needs, Source, ValueOf, Values, Waits } from './types.js';
 
 interface DatasetSettings<T, On = Source> {
-  /** What errors call it. By default its body's name, else the name that its dependent gives it. */
+  /**
+   * Its name in error messages. Defaults to the body's name, or else to its key among the inputs of
+   * the dataset that uses it.
+   */
   name?: string;
-  /** `false` computes it on every call. A `Map` of your own is one that you can clear. */
+  /** `false` disables the cache. Pass your own `Map` to be able to clear it. */
   cache?: boolean | Store;
-  /** Each is called with every value that is computed, and not with one from the cache. */
+  /** Functions that are called with each newly computed value, but not on a cache hit. */
   effects?: readonly ((value: Awaited<T>) => void)[];
   /** The option or dataset whose value chooses an overload. */
   dispatch?: On;
 }
 
 export interface Overloadable<T, C = unknown> extends Dataset<T, C> {
-  /** Adds what to give when the dispatch has this value, or one of these. */
+  /** Registers the implementation to use when the dispatch has one of these values. */
   overload(names: Name | readonly Name[], implementation: T | Source<T>): this;
 }
 
@@ -27,24 +33,23 @@ export interface AbstractDataset<T, C = unknown> extends Overloadable<T, C> {
   readonly isAbstract: true;
 }
 
-/** What an interface needs of its members. @internal */
-export interface Member {
+/** The private state of a dataset that `datasetInterface` and `implement` work on. */
+interface DatasetState {
   name: string | undefined;
   dispatch: unknown;
   /** The dataset's own body, which an abstract one lacks. */
   own: Run | undefined;
 }
 
-/** @internal */
-export const members = new WeakMap<object, Member>();
+const members = new WeakMap<object, DatasetState>();
 
-function create<D extends Source>(
+function createDataset<D extends Source>(
   own: Run | undefined,
   isAsync: boolean,
   anonymous: string,
   { name, dispatch, cache = true, effects = [] }: DatasetSettings<never, unknown>,
 ): D {
-  const member: Member = { name, dispatch, own };
+  const member: DatasetState = { name, dispatch, own };
   const overloads = new Map<string, unknown>();
   const store = cache === true ? new Map() : cache;
   let revision = 0;
@@ -52,9 +57,10 @@ function create<D extends Source>(
 
   function choose(scope: Scope): unknown {
     if (member.dispatch) {
-      // A new overload makes the results so far stale, those of dependents too.
+      // Record the revision as a read, so that adding an overload invalidates the cached results of
+      // this dataset and its dependents.
       scope.read(readRevision);
-      return branch(scope, member.dispatch, overloads, own);
+      return branch(scope, member.dispatch, overloads, { absent: own });
     }
     if (own) {
       return own(scope);
@@ -85,9 +91,10 @@ function create<D extends Source>(
     if (earlier.some((visit) => visit.options === options)) {
       throw new DatasetError('cycle', 'A dataset depends on itself', scope.chain);
     }
-    // Within itself, under other options, it must not wait for its own pending result.
-    const kept = earlier.length === 0 && (scope.dry ?? store);
-    return kept ? recall(scope, kept) : run(scope);
+    // A recursive call with other options skips the cache, or it could await its own pending
+    // result.
+    const activeStore = earlier.length === 0 && (scope.dry ?? store);
+    return activeStore ? recall(scope, activeStore) : run(scope);
   }
 
   function overload(names: Name | readonly Name[], implementation: unknown): D {
@@ -106,7 +113,10 @@ function create<D extends Source>(
   return self;
 }
 
-/** A value computed from inputs: options, other datasets and constants. It is cached by the options that it reads. */
+/**
+ * A value computed from inputs: options, other datasets and constants. It is cached by the options
+ * that it reads.
+ */
 export function dataset<Inputs extends object, R, On extends Source = never>(
   inputs: Inputs,
   body: (values: Values<Inputs>) => R,
@@ -117,12 +127,80 @@ export function dataset<Inputs extends object, R, On extends Source = never>(
   }
   const named = { ...settings, name: settings?.name ?? (body.name || undefined) };
   const anonymous = `dataset(${Object.keys(inputs).join(', ')})`;
-  return create((scope) => compute(inputs, scope, body), willWait(inputs, body), anonymous, named);
+  return createDataset(
+    (scope) => compute(inputs, scope, body),
+    willWait(inputs, body),
+    anonymous,
+    named,
+  );
 }
 
-/** A dataset with no body of its own: an overload, or an implementation of its interface, gives its value. */
+/**
+ * A dataset with no body of its own: an overload, or an implementation of its interface, gives its
+ * value.
+ */
 export function abstractDataset<T, C = unknown>(
   settings: DatasetSettings<T> = {},
 ): AbstractDataset<T, C> {
-  return create(undefined, false, 'abstractDataset()', settings);
+  return createDataset(undefined, false, 'abstractDataset()', settings);
+}
+
+type Members = Record<
+  string,
+  Source & { overload(names: Name | readonly Name[], implementation: never): unknown }
+>;
+type Abstract<M> = { [K in keyof M]: M[K] extends { isAbstract: true } ? K : never }[keyof M];
+type Implementations<M> = { [K in keyof M]: ValueOf<M[K]> | Source<ValueOf<M[K]>> };
+
+function requireMember(name: string, source: Source): DatasetState {
+  const member = members.get(source);
+  if (!member) {
+    throw new TypeError(`The member \`${name}\` must come from dataset() or abstractDataset()`);
+  }
+  return member;
+}
+
+/** Gives datasets one dispatch, so that their implementations are chosen together. */
+export function datasetInterface<M extends Members>(dispatch: Source, datasets: M): Readonly<M> {
+  for (const [name, source] of Object.entries(datasets)) {
+    const member = requireMember(name, source);
+    if (member.dispatch && member.dispatch !== dispatch) {
+      throw new TypeError(`\`${name}\` already has a dispatch`);
+    }
+    member.dispatch = dispatch;
+    member.name ??= name;
+  }
+  return datasets;
+}
+
+/**
+ * Implements an interface for a value of its dispatch. A member that has a body of its own may be
+ * left out.
+ */
+export function implement<M extends Members>(
+  datasets: M,
+  names: Name | readonly Name[],
+  implementations: Partial<Implementations<M>> & Pick<Implementations<M>, Abstract<M>>,
+): void {
+  const given = new Map<string, unknown>(Object.entries(implementations));
+  const unknown = [...given.keys()].find((name) => !Object.hasOwn(datasets, name));
+  if (unknown) {
+    throw new TypeError(
+      `\`${unknown}\` is not one of the members: ${Object.keys(datasets).join(', ')}`,
+    );
+  }
+  // Check every member before registering any, so that a failure changes nothing.
+  const chosen = Object.entries(datasets).map(([name, source]) => {
+    const { own } = requireMember(name, source);
+    if (given.has(name)) {
+      return [source, given.get(name)] as const;
+    }
+    if (!own) {
+      throw new TypeError(`The implementation for ${names} lacks \`${name}\``);
+    }
+    return [source, define(own, false)] as const;
+  });
+  for (const [source, implementation] of chosen) {
+    source.overload(names, implementation as never);
+  }
 }

@@ -1,3 +1,6 @@
+// Turns an evaluation function (a `Run`) into the callable object that users hold, with the methods
+// that every dataset has. A dry run visits a dataset's inputs without running its body, to learn
+// which options it needs.
 import { compute, decide, engines, evaluate, willWait, type Run } from './evaluate.js';
 import { after } from './promises.js';
 import { layered, rootScope, settingsOf, watched } from './scope.js';
@@ -5,7 +8,10 @@ import type { Explanation, Source } from './types.js';
 
 export type Transform = (value: unknown) => unknown;
 
-/** A dry run. With `missing` it gathers the missing options; without, it throws at the first. */
+/**
+ * Lists the options that `source` reads. With `missing`, it collects the missing ones there;
+ * without, it throws at the first.
+ */
 function dryRun(source: Source, options: unknown, missing?: Set<string>): unknown {
   const [given, absent] = [new Set<string>(), new Set<string>()];
   const scope = watched({ ...rootScope(options), dry: new Map(), missing }, (key, value) => {
@@ -23,10 +29,10 @@ function dryRun(source: Source, options: unknown, missing?: Set<string>): unknow
   });
 }
 
-/** Makes a dataset, with the methods that all have and its own `members`. The caller states its type. */
+/** Creates a dataset with the common methods, plus `members`. The caller chooses its type `D`. */
 export function define<D extends Source>(run: Run, isAsync: boolean, members?: object): D {
   const call = (options?: unknown): unknown => run(rootScope(options));
-  // An asynchronous dataset rejects, even if it fails before it first waits.
+  // An asynchronous dataset always rejects and never throws, even before its first `await`.
   const self = (isAsync ? async (options?: unknown) => call(options) : call) as unknown as D;
   const layer = (isForced: boolean) => (options: object) => {
     const settings = settingsOf({ ...options });
@@ -58,7 +64,10 @@ export function define<D extends Source>(run: Run, isAsync: boolean, members?: o
   });
 }
 
-/** An uncached dataset of some inputs. `userFunction` is the one whose result `body` returns, if any. */
+/**
+ * Creates an uncached dataset from inputs. If `body` returns the result of a user's function, pass
+ * that as `userFunction`, so that an `async` one is detected.
+ */
 export function derive<D extends Source, V>(
   inputs: object,
   body: (values: V) => unknown,

@@ -1,10 +1,13 @@
 type Code = 'missing-option' | 'bad-option' | 'no-match' | 'cycle';
 
-/** The options do not let a dataset be computed. What a body throws is never wrapped in one. */
+/**
+ * Thrown when a dataset cannot be computed from the given options. An error that a dataset's body
+ * throws is passed on as it is, never wrapped in this class.
+ */
 export class DatasetError extends Error {
   override readonly name = 'DatasetError';
   readonly code: Code;
-  /** The datasets that were being computed, from the one that was called. */
+  /** The names of the datasets that were being computed, outermost first. */
   readonly chain: readonly string[];
   /** The path of the option at fault, if there is one. */
   readonly option: string | undefined;

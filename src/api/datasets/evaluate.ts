@@ -1,26 +1,28 @@
+// Evaluates the inputs of datasets. An input is a dataset or a constant, and any result may be a
+// promise. A `Scope` holds the options, and says whether this is a dry run, which skips bodies.
 import { isMissing } from './error.js';
 import { after, all, attempt } from './promises.js';
-import type { Scope } from './scope.js';
-import type { Mapping } from './values.js';
+import type { Mapping, Scope } from './scope.js';
 
+/** Computes a dataset's value, or a promise of it. */
 export type Run = (scope: Scope) => unknown;
 
-/** What is behind a dataset. `isAsync` is set if it is known beforehand to give a promise. */
-export interface Engine {
+/** How a dataset is evaluated. `isAsync` is set if it is known in advance to return a promise. */
+interface Engine {
   run: Run;
   isAsync: boolean;
 }
 
-/** How each dataset is evaluated. It is kept here so that a dataset shows only its public members. */
+/** The engine of each dataset. It is no property, so that users see only the public members. */
 export const engines = new WeakMap<object, Engine>();
 
-function engineOf(input: unknown): Engine | undefined {
+function findEngine(input: unknown): Engine | undefined {
   return engines.get(input as object);
 }
 
-/** The value of a dataset; anything else is a constant. */
+/** Returns the value of a dataset. Any other input is a constant, and is returned as it is. */
 export function evaluate(input: unknown, scope: Scope): unknown {
-  const engine = engineOf(input);
+  const engine = findEngine(input);
   const { missing } = scope;
   if (!engine) {
     return input;
@@ -39,7 +41,7 @@ export function evaluate(input: unknown, scope: Scope): unknown {
   );
 }
 
-/** Evaluates what chooses a branch, which even a dry run cannot skip. */
+/** Evaluates an input for real, even in a dry run, because its value chooses a branch. */
 export function decide(input: unknown, scope: Scope): unknown {
   return evaluate(input, { ...scope, dry: undefined, missing: undefined });
 }
@@ -70,5 +72,5 @@ export function compute<V = Mapping>(
 /** Whether a result is sure to be a promise, given its inputs and the function that makes it. */
 export function willWait(inputs: object, body?: unknown): boolean {
   const isAsyncBody = Object.prototype.toString.call(body) === '[object AsyncFunction]';
-  return isAsyncBody || Object.values(inputs).some((input) => engineOf(input)?.isAsync);
+  return isAsyncBody || Object.values(inputs).some((input) => findEngine(input)?.isAsync);
 }

@@ -1,9 +1,21 @@
 export { caseOf, coalesce, switchOn, type Case } from './branches.js';
-export { listOf, recordOf, setOf, tupleOf } from './collections.js';
-export { datasetClass, type DatasetClass } from './dataset-class.js';
-export { abstractDataset, dataset, type AbstractDataset, type Overloadable } from './dataset.js';
+export {
+  datasetClass,
+  listOf,
+  recordOf,
+  setOf,
+  tupleOf,
+  type DatasetClass,
+} from './collections.js';
+export {
+  abstractDataset,
+  dataset,
+  datasetInterface,
+  implement,
+  type AbstractDataset,
+  type Overloadable,
+} from './dataset.js';
 export { DatasetError } from './error.js';
-export { datasetInterface, implement } from './interfaces.js';
 export { mapOver, type Mapped } from './map-over.js';
 export { optionsOf, type Option, type Options } from './options.js';
 export { filter, map, reduce, step } from './steps.js';

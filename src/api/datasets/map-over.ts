@@ -1,3 +1,5 @@
+// `mapOver` evaluates one dataset for many option values. `{ a: [1, 2], b: ['x'] }` has two axes,
+// and gives a result for `a=1, b=x` and one for `a=2, b=x`.
 import { define } from './define.js';
 import { DatasetError } from './error.js';
 import { decide, evaluate, willWait } from './evaluate.js';
@@ -15,7 +17,10 @@ type Choice<Over> = {
   [P in keyof Over]: Awaited<ValueOf<Over[P]>> extends Iterable<infer T> ? T : unknown;
 };
 
-/** An empty list gives its empty result at once, so only the lists `W` can make a result always a promise. */
+/**
+ * The result type. An empty array of values returns synchronously, so an asynchronous `T` makes the
+ * result only sometimes a promise. `W` says whether the arrays themselves are asynchronous.
+ */
 type Gathered<T, W, R> = After<W | ([Wait<T>] extends [never] ? never : 'sometimes'), R>;
 
 export interface Mapped<Chosen, T, C, W> extends Dataset<
@@ -28,13 +33,13 @@ export interface Mapped<Chosen, T, C, W> extends Dataset<
   lazy(options?: Given<C>): After<W, Iterable<[Chosen, T]>>;
 }
 
-type Pair = readonly [path: string, value: unknown];
-type Axis = readonly [path: string, values: readonly unknown[]];
+type ChosenOption = readonly [path: string, value: unknown];
+type OptionAxis = readonly [path: string, values: readonly unknown[]];
 
 function* combinations(
-  [first, ...rest]: readonly Axis[],
-  chosen: readonly Pair[] = [],
-): Iterable<readonly Pair[]> {
+  [first, ...rest]: readonly OptionAxis[],
+  chosen: readonly ChosenOption[] = [],
+): Iterable<readonly ChosenOption[]> {
   if (!first) {
     yield chosen;
   } else {
@@ -44,9 +49,9 @@ function* combinations(
   }
 }
 
-function axesOf(over: object, scope: Scope): unknown {
+function evaluateAxes(over: object, scope: Scope): unknown {
   return all(Object.entries(over), ([path, input]) =>
-    after(decide(input, scope), (list): Axis => {
+    after(decide(input, scope), (list): OptionAxis => {
       if (typeof list === 'object' && list && Symbol.iterator in list) {
         return [path, [...(list as List<unknown>)]];
       }
@@ -60,19 +65,25 @@ function axesOf(over: object, scope: Scope): unknown {
   );
 }
 
-/** Computes a dataset for every combination of the listed option values, the last path changing fastest. */
+/**
+ * Computes a dataset for every combination of the listed option values, the last path changing
+ * fastest.
+ */
 export function mapOver<T, C, Over extends object>(
   source: Source<T, C>,
   over: Over & (unknown extends C ? unknown : Lists<C, Over>),
 ): Mapped<Choice<Over>, T, C & Needs<Over[keyof Over]>, Waits<Over[keyof Over]>> {
-  function* results(axes: readonly Axis[], scope: Scope): Iterable<readonly [object, unknown]> {
+  function* results(
+    axes: readonly OptionAxis[],
+    scope: Scope,
+  ): Iterable<readonly [object, unknown]> {
     for (const pairs of combinations(axes)) {
       const settings = pairs.map(([path, value]): Setting => [path.split('.'), value]);
       yield [Object.fromEntries(pairs), evaluate(source, layered(scope, settings, true))];
     }
   }
   const start = (scope: Scope): unknown =>
-    after<Axis[]>(axesOf(over, scope), (axes) => results(axes, scope));
+    after<OptionAxis[]>(evaluateAxes(over, scope), (axes) => results(axes, scope));
   const gather = <D extends Source>(
     shape: (chosen: object, value: unknown) => unknown,
     members?: object,

@@ -1,18 +1,67 @@
+// The datasets that read options directly: `option('db.host')` and
+// `template('{db.host}:{db.port}')`. Every other dataset is built from these.
 import { define } from './define.js';
 import { DatasetError } from './error.js';
-import { decide, evaluate } from './evaluate.js';
+import { compute, decide, evaluate, willWait } from './evaluate.js';
 import type { Path, Template, ValueAt } from './path-types.js';
 import { after } from './promises.js';
-import type { Scope } from './scope.js';
-import { missingOption, template } from './template.js';
+import { type Mapping, type Scope, textOf, update } from './scope.js';
 import type { After, Dataset, Needs, Source, ValueOf, Waits } from './types.js';
-import { update } from './values.js';
+
+// Matches an escaped brace, `{:input:}` or `{a.b}`. As in configuration files, `${a}`, `%{a}`,
+// `{{a}}` and `{0}` are not placeholders.
+const placeholder =
+  /\\([{}])|\{:([^\s:{}]+):\}|(?<![$%{])\{([\p{L}_][\p{L}\p{N}_-]*(?:\.[\p{L}\p{N}_-]+)*)\}/gu;
+
+function missingOption(path: string, scope: Scope): never {
+  throw new DatasetError('missing-option', `The option \`${path}\` is missing`, scope.chain, path);
+}
+
+function requireOption(path: string): Source {
+  return define((scope) => {
+    const value = scope.read(path);
+    return value === undefined ? missingOption(path, scope) : value;
+  }, false);
+}
+
+function template<D extends Source>(text: string, inputs: Mapping = {}): D {
+  const parts = new Map<string, unknown>();
+  for (const [whole, , name, path] of text.matchAll(placeholder)) {
+    if (name && !Object.hasOwn(inputs, name)) {
+      throw new TypeError(`The template has no input for ${whole}`);
+    }
+    if (name) {
+      parts.set(`:${name}:`, inputs[name]);
+    }
+    if (path) {
+      parts.set(path, requireOption(path));
+    }
+  }
+  const used = Object.fromEntries(parts);
+  const fill = (scope: Scope, values: Mapping): string =>
+    text.replace(placeholder, (whole, brace?: string, _name?: string, path?: string) => {
+      const filling = brace ?? textOf(values[whole.slice(1, -1)]);
+      if (filling !== undefined) {
+        return filling;
+      }
+      throw new DatasetError(
+        'bad-option',
+        `${whole} must be a string, a number or a boolean`,
+        scope.chain,
+        path,
+      );
+    });
+  return define((scope) => compute(used, scope, (values) => fill(scope, values)), willWait(used));
+}
 
 type Domain<T> = readonly T[] | ReadonlySet<T> | ((value: T) => boolean);
 type Default<T> =
   T | null | undefined | Source<T | null | undefined | Promise<T | null | undefined>>;
 
-/** What a default adds to the option's type: null, undefined or a promise. A template's own text is not its value. */
+/**
+ * The type of an option with a default, which may add null, undefined or a promise. A string
+ * default is a template, so its literal type is ignored.
+ */
 type Defaulted<T, D> = T | (D extends string ? never : ValueOf<D>);
 
 export interface Option<T, C = unknown> extends Dataset<T, C> {
@@ -21,7 +70,7 @@ export interface Option<T, C = unknown> extends Dataset<T, C> {
 }
 
 export interface Options<C> {
-  /** The option at a dotted path. A list as its `domain` narrows its type. */
+  /** The option at a dotted path. An array as its `domain` narrows its type. */
   option<P extends string, const V extends ValueAt<C, P>>(
     path: Path<C, P>,
     settings: { domain: readonly V[]; default?: NoInference<V> | Source<NoInference<V>> },
@@ -42,7 +91,10 @@ export interface Options<C> {
 // TypeScript has `NoInfer` only from 5.4 on.
 type NoInference<T> = [T][T extends unknown ? 0 : never];
 
-/** The message leaves the value out: it may be a secret. */
+/**
+ * Returns the value, or throws if it is outside the domain. The message omits the value, which may
+ * be a secret.
+ */
 function checkDomain(path: string, value: unknown, domain: Domain<unknown>, scope: Scope): unknown {
   const isTest = typeof domain === 'function';
   if (isTest ? domain(value) : [...domain].includes(value)) {
@@ -81,7 +133,10 @@ function option(path: string, settings: { default?: unknown; domain?: unknown } 
   });
 }
 
-/** The ways to read options of the type `C`, with paths and types checked. Without a type, each is `unknown`. */
+/**
+ * Returns the functions that read options of type `C`, with type-checked paths. Without `C`, every
+ * option is `unknown`.
+ */
 export function optionsOf<C = unknown>(): Options<C> {
   return { option, template, allOptions: option('') } as unknown as Options<C>;
 }

@@ -1,4 +1,5 @@
-// A path is checked one key at a time. Listing all paths would be too slow for thousands of keys.
+// Types that check a dotted path such as `'db.port'` against the type `C` of the options. A path is
+// checked one key at a time, since a union of all paths would be too slow for thousands of keys.
 
 type Item<C, K> = K extends keyof C ? C[K] : never;
 
@@ -16,7 +17,10 @@ type Child<C, K extends string> = C extends readonly unknown[]
         : never
     : never;
 
-/** `Head` is the start of a key that has dots of its own. */
+/**
+ * The type at path `P`. A key may contain dots, so parts that match no key are collected in `Head`
+ * and tried with the next part.
+ */
 type Find<C, P extends string, Head extends string = ''> = P extends `${infer K}.${infer Rest}`
   ? [Child<C, `${Head}${K}`>] extends [never]
     ? Find<C, Rest, `${Head}${K}.`>
@@ -25,7 +29,10 @@ type Find<C, P extends string, Head extends string = ''> = P extends `${infer K}
 
 type At<C, P extends string> = unknown extends C ? C : Find<C, P>;
 
-/** The type of the option at a path. An absent option is an error or has a default, so it is never `undefined`. */
+/**
+ * The type of the option at a path. An absent option is an error or has a default, so it is never
+ * `undefined`.
+ */
 export type ValueAt<C, P extends string> = Exclude<At<C, P>, undefined>;
 
 type Keys<C> = C extends readonly unknown[]
@@ -34,7 +41,10 @@ type Keys<C> = C extends readonly unknown[]
     ? keyof C & (string | number)
     : never;
 
-/** The paths that go one key past the last right one: what an editor offers, and what an error lists. */
+/**
+ * The valid paths that differ from `P` at its first wrong key. Editors offer them, and the
+ * compiler's error lists them.
+ */
 type Nearby<C, P extends string> = P extends `${infer K}.${infer Rest}`
   ? [Keys<Child<C, K>>] extends [never]
     ? `${Keys<C>}`
@@ -45,6 +55,7 @@ type Nearby<C, P extends string> = P extends `${infer K}.${infer Rest}`
 export type Path<C, P extends string> = [At<C, P>] extends [never] ? Nearby<C, P> : P;
 
 type NotInPath = ' ' | '\n' | '"' | "'" | ',' | ':' | ';' | '{' | '=' | '/' | '\\';
+/** The text `Inside` a pair of braces if it is a placeholder, which `${a}` and `{0}` are not. */
 type Reference<Before, Inside> = Before extends `${string}${'\\' | '$' | '%'}`
   ? never
   : Inside extends '' | `${number}` | `${string}${NotInPath}${string}`

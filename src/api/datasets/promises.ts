@@ -1,9 +1,11 @@
-// One implementation serves both kinds of dataset: it stays synchronous until it meets a promise.
+// Helpers for values that may or may not be promises. They stay synchronous until they meet a
+// promise, so one implementation serves synchronous and asynchronous datasets.
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
 }
 
+/** Calls `next` with the value: at once, or when it resolves. */
 export function after<T = unknown>(value: unknown, next: (value: T) => unknown): unknown {
   return isPromise(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
 }
@@ -23,7 +25,7 @@ export function attempt(
   return isPromise(value) ? Promise.resolve(value).then(next, recover) : next(value);
 }
 
-/** Starts the work for every item, so that asynchronous work overlaps, and gives the list of results. */
+/** Like `Promise.all` over `items.map(work)`, but synchronous if no result is a promise. */
 export function all<T>(items: Iterable<T>, work: (item: T) => unknown): unknown {
   const results: unknown[] = [];
   try {
@@ -31,7 +33,8 @@ export function all<T>(items: Iterable<T>, work: (item: T) => unknown): unknown 
       results.push(work(item));
     }
   } catch (error) {
-    // Nobody is left to wait for the work that has started, and its failure must not end the process.
+    // Nothing will await the promises already started, so keep their rejections from going
+    // unhandled.
     void Promise.allSettled(results);
     throw error;
   }

@@ -1,20 +1,81 @@
-import { isMapping, lookUp, update } from './values.js';
+// The scope in which a dataset is evaluated. It reads options by dotted path, and can be wrapped to
+// record those reads or to override some options.
 
-/** What a result can depend on: an option's path, or a function that gives some state of the program. */
+export type Mapping = Readonly<Record<string, unknown>>;
+
+export function isMapping(value: unknown): value is Mapping {
+  if (typeof value !== 'object' || value === null) {
+    return false;
+  }
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Reads an own enumerable property, so never `constructor` or an array's `length`. */
+function readOwnProperty(value: unknown, key: string): unknown {
+  const isOwn =
+    typeof value === 'object' &&
+    value !== null &&
+    Object.prototype.propertyIsEnumerable.call(value, key);
+  return isOwn ? (value as Mapping)[key] : undefined;
+}
+
+/** The value at a dotted path, or `undefined`. `a.b` also finds a key that is spelt `a.b`. */
+function lookUp(value: unknown, path: string): unknown {
+  if (path === '' || value === undefined) {
+    return value;
+  }
+  for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
+    const found = lookUp(readOwnProperty(value, path.slice(0, dot)), path.slice(dot + 1));
+    if (found !== undefined) {
+      return found;
+    }
+  }
+  return readOwnProperty(value, path);
+}
+
+/** A copy of `value` in which the value at `keys` is changed. */
+export function update(
+  value: unknown,
+  keys: readonly string[],
+  change: (old: unknown) => unknown,
+): unknown {
+  const [key, ...rest] = keys;
+  if (key === undefined) {
+    return change(value);
+  }
+  const changed = update(readOwnProperty(value, key), rest, change);
+  if (Array.isArray(value) && /^\d+$/.test(key)) {
+    return Object.assign([...value], { [key]: changed });
+  }
+  return { ...(typeof value === 'object' ? value : {}), [key]: changed };
+}
+
+/**
+ * Converts a string, number, bigint or boolean to a string. Returns `undefined` for other values.
+ */
+export function textOf(value: unknown): string | undefined {
+  return /^(string|number|bigint|boolean)$/.test(typeof value) ? String(value) : undefined;
+}
+
+/** What a result can depend on: an option's path, or a function that returns some program state. */
 export type Key = string | (() => unknown);
 
-/** What a dataset is evaluated in. All reads go through it, which is how caches and reports learn of them. */
+/** All reads of options go through a scope, which is how caches and `explain` learn of them. */
 export interface Scope {
-  /** A `quiet` read only looks: the result does not depend on it. */
+  /** A `quiet` read is not recorded as a dependency. */
   read(key: Key, quiet?: boolean): unknown;
-  /** The same for as long as the options are. */
+  /** Identifies the current set of options, to detect cycles. */
   options: object;
   chain: readonly { name: string; owner: object; options: object }[];
-  /** What the dependent calls the dataset that comes next. */
+  /** The key under which the next dataset appears among its dependent's inputs. */
   label?: string;
-  /** Set in a dry run, which skips bodies. It serves as every dataset's cache, so that each is walked once. */
+  /**
+   * Set in a dry run, which skips bodies. It replaces every dataset's cache, so that each is
+   * visited once.
+   */
   dry?: Map<string, unknown>;
-  /** Set in a dry run that gathers missing options and goes on. */
+  /** Set in a dry run that collects missing options instead of throwing. */
   missing?: Set<string>;
 }
 
@@ -29,7 +90,7 @@ export function rootScope(options: unknown = {}): Scope {
   };
 }
 
-/** A scope that tells `note` of each read. */
+/** Wraps a scope so that `note` is called for each read. */
 export function watched(scope: Scope, note: (key: Key, value: unknown) => void): Scope {
   return {
     ...scope,
@@ -45,7 +106,10 @@ export function watched(scope: Scope, note: (key: Key, value: unknown) => void):
 
 export type Setting = readonly [keys: readonly string[], value: unknown];
 
-/** A mapping as its leaves, so that mappings merge and all else is replaced. */
+/**
+ * Flattens an object into its leaves: `{ a: { b: 1 } }` gives `[[['a', 'b'], 1]]`. Applying them
+ * one by one merges objects and replaces everything else.
+ */
 export function settingsOf(value: unknown, keys: readonly string[] = []): Setting[] {
   if (!isMapping(value)) {
     return value === undefined ? [] : [[keys, value]];
@@ -53,8 +117,8 @@ export function settingsOf(value: unknown, keys: readonly string[] = []): Settin
   return Object.entries(value).flatMap(([key, item]) => settingsOf(item, [...keys, key]));
 }
 
-/** The rest of `path` if it is `parent` or lies below it. */
-function below(parent: string, path: string): string | undefined {
+/** The part of `path` after `parent`, or `undefined` if it is not `parent` or inside it. */
+function pathBelow(parent: string, path: string): string | undefined {
   if (parent === '') {
     return path;
   }
@@ -67,7 +131,10 @@ function keysBelow(parent: string, keys: readonly string[]): readonly string[] |
   return depth < 0 ? undefined : keys.slice(depth);
 }
 
-/** A scope with settings over its options, or under them. A forced option is not read from the caller at all. */
+/**
+ * Wraps a scope so that `settings` override its options (`isForced`) or act as defaults. A forced
+ * option is never read from the outer scope, so it is no dependency.
+ */
 export function layered(scope: Scope, settings: readonly Setting[], isForced: boolean): Scope {
   const choose = (old: unknown, value: unknown): unknown =>
     isForced || old === undefined ? value : old;
@@ -80,7 +147,7 @@ export function layered(scope: Scope, settings: readonly Setting[], isForced: bo
       }
       for (const [keys, value] of settings) {
         const path = keys.join('.');
-        const rest = below(path, key);
+        const rest = pathBelow(path, key);
         if (rest !== undefined) {
           return lookUp(isForced ? value : choose(scope.read(path, quiet), value), rest);
         }

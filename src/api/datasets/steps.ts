@@ -1,3 +1,5 @@
+// Steps are datasets whose value is a function. `dataset.apply(step)` passes a value through one,
+// and `pipe` chains them.
 import { derive, type Transform } from './define.js';
 import { after } from './promises.js';
 import type { Needs, Plain, Source, Step, Values, Waits } from './types.js';
@@ -17,7 +19,7 @@ function asStep<S extends Source>(source: Source & Transform): S {
   return Object.assign(source, members) as unknown as S;
 }
 
-/** A step of a pipeline: a function of one value, with inputs as a dataset has. */
+/** Creates a step: a function of one value that can also use options and other datasets. */
 export function step<Inputs extends object, I, R>(
   inputs: Inputs,
   body: (input: I, values: Values<Inputs>) => R,

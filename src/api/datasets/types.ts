@@ -1,3 +1,6 @@
+// The public types of datasets. Throughout, `T` is a dataset's result, `C` the type of the options
+// that it needs, and `W` whether it is asynchronous: `'always'`, `'sometimes'` or `never`.
+
 declare const inferred: unique symbol;
 declare const inferredStep: unique symbol;
 
@@ -7,15 +10,21 @@ export interface Source<T = unknown, C = never> {
   readonly [inferred]: { value: T; options: (options: C) => void };
 }
 
-/** A step's types alone. Unlike a `Step`, one that takes any iterable fits where one that takes a list is wanted. */
+/**
+ * Only the type parameters of a `Step`, without its methods. This lets a step over any iterable be
+ * used where a step over an array is expected.
+ */
 interface StepSource<I, R, C, W> {
   readonly [inferredStep]: { run: (input: I) => R; options: (options: C) => void; waits: W };
 }
 
-/** A function that is no dataset, though a dataset is a function. */
+/** A plain function. This excludes datasets, which are callable too. */
 export type Plain<I, R> = ((value: I) => R) & { readonly [inferred]?: never };
 
-/** Options of the type `C`. Any key may be left out, because which ones are needed depends on the branches taken. */
+/**
+ * Options of the type `C`. Any key may be left out, because which ones are needed depends on the
+ * branches taken.
+ */
 export type Given<C> = unknown extends C ? object : Part<C>;
 
 type Part<C> = C extends readonly unknown[]
@@ -26,7 +35,7 @@ type Part<C> = C extends readonly unknown[]
       ? { readonly [K in keyof C]?: Part<C[K]> | undefined }
       : C;
 
-/** What an input gives. Anything that is no dataset is a constant. */
+/** The value of an input: a dataset's result, or the constant itself. */
 export type ValueOf<X> = X extends Source<infer T> ? T : X;
 
 /** The values of several inputs, with promises awaited. */
@@ -43,7 +52,9 @@ export type Needs<X> = (
       : never
   : never;
 
-/** Whether getting a `T` takes waiting. `any` is taken not to, so that it does not spread. */
+/**
+ * Whether `T` is a promise. `any` counts as synchronous, so that it does not infect other types.
+ */
 export type Wait<T> = 0 extends 1 & T
   ? never
   : [Extract<T, PromiseLike<unknown>>] extends [never]
@@ -52,32 +63,37 @@ export type Wait<T> = 0 extends 1 & T
       ? 'always'
       : 'sometimes';
 
-/** The waits of the inputs in the union `X`. */
+/** `Wait` for each input in the union `X`. */
 export type Waits<X> = X extends unknown ? Wait<ValueOf<X>> : never;
 
-/** `R`, as it is returned after the waits `W`. */
+/** `R`, wrapped in a promise as far as `W` says so. */
 export type After<W, R> = [W] extends [never]
   ? R
   : 'always' extends W
     ? Promise<Awaited<R>>
     : R | Promise<Awaited<R>>;
 
-/** A dataset that gives `R` once it has the inputs in the union `X`. */
+/** A dataset that computes `R` from the inputs in the union `X`. */
 export type Derived<X, R> = Dataset<After<Waits<X>, R>, Needs<X>>;
 
-/** A report on a dataset is a promise only if an asynchronous dataset had to run to choose a branch. */
+/**
+ * The result of `validate`, `keys` or `explain`. It is a promise only if an asynchronous dataset
+ * had to run to choose a branch.
+ */
 type Report<T, R> = R | (T extends PromiseLike<unknown> ? Promise<R> : never);
 
 export interface Explanation {
-  /** Read, and present. */
+  /** Options that are read and present. */
   given: string[];
-  /** Read and absent, but something stands in for them. */
+  /** Options that are read and absent, but have a default or a fallback. */
   optional: string[];
-  /** Needed and absent. */
+  /** Options that are required and absent. */
   missing: string[];
 }
 
-/** A value that is computed from options of the type `C`. Call it with the options to get the value. */
+/**
+ * A value that is computed from options of the type `C`. Call it with the options to get the value.
+ */
 export interface Dataset<T, C = unknown> extends Source<T, C> {
   (options?: Given<C>): T;
   /** Passes the value through a step, or through a function. */
@@ -97,7 +113,9 @@ export interface Dataset<T, C = unknown> extends Source<T, C> {
   explain(options?: Given<C>): Report<T, Explanation>;
 }
 
-/** A function from `I` to `R` that depends on options. `W` says whether its inputs are asynchronous. */
+/**
+ * A function from `I` to `R` that depends on options. `W` says whether its inputs are asynchronous.
+ */
 export interface Step<I, R, C = unknown, W = never>
   extends Dataset<After<W, (input: I) => R>, C>, StepSource<I, R, C, W> {
   transform(input: I, options?: Given<C>): After<W, R>;

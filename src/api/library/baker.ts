@@ -1,31 +1,38 @@
-import { fail, mapAll } from '../../base/diagnostics/problem.js';
+// The library's functions for baking at run time. `bake` runs the whole pipeline; its four steps
+// are also offered one by one: `shop` selects a recipe's ingredients (files and other sources),
+// `prep` reads them into layers, `mix` merges the layers, and `resolve` follows references.
+import { Log } from '../../base/diagnostics/log.js';
+import { attempt, fail, ignore, mapAll } from '../../base/diagnostics/problem.js';
 import { mapTogether, Pending, settle, settleSync } from '../../base/host/pending.js';
-import { Mixer } from '../../stages/mix/mixer.js';
-import { type Ingredient, ONLY } from '../../stages/recipe/ingredient.js';
-import type { Node } from '../../base/tree/node.js';
+import { Flag, type Node, type Scope } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { toValue } from '../../base/tree/value.js';
+import { mapChildren } from '../../base/tree/walk.js';
 import { checkPaths } from '../../pipeline/build.js';
 import { LayerReader } from '../../pipeline/layers/layer-reader.js';
-import { Log } from '../../base/diagnostics/log.js';
-import { recipeOf } from '../../stages/recipe/inline-recipe.js';
-import { toParams } from '../../pipeline/params.js';
 import { prepareLayer, type ReadyLayer } from '../../pipeline/layers/prepare-layer.js';
+import { toParams } from '../../pipeline/params.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { BakeOptions, ParamValues, Url } from '../../pipeline/types.js';
+import { Mixer } from '../../stages/mix/mixer.js';
+import { type Ingredient, ONLY } from '../../stages/recipe/ingredient.js';
+import { recipeOf } from '../../stages/recipe/inline-recipe.js';
 import { Call } from './call.js';
-import { settleMixing } from './settle-mixing.js';
 
-/** A deeply frozen mapping. */
+/** A deeply frozen object. */
 export type Values = Readonly<Record<string, unknown>>;
-/** A path, a URL, or a mapping with one kind key and any options, as in a recipe. */
+/** A path, a URL, or an object as in a recipe, such as `{ file: 'a.yml', optional: true }`. */
 export type IngredientSpec = string | Url | Values;
 /** A recipe's path or URL, or its entries. */
 export type Recipe = string | Url | readonly Values[];
 
-// One step hands the next plain, frozen values. These keep what such a value cannot: places, options, tags and trust.
+// The steps pass plain frozen objects to each other, which cannot carry source positions, options,
+// tags or trust. These maps keep that data. This one has the ingredient behind each object that
+// `shop` returned.
 const selected = new WeakMap<object, Ingredient>();
-/** The layer behind each object that `prep` returned, for as long as the caller keeps that object. */
+/**
+ * The layer behind each object that `prep` returned, for as long as the caller keeps that object.
+ */
 const prepared = new WeakMap<object, ReadyLayer>();
 
 function toSpec(ingredient: Ingredient, { session }: Call): IngredientSpec {
@@ -48,8 +55,11 @@ function toValues(layer: ReadyLayer, shown: ReadyLayer['tree'] | Node = layer.tr
   return values;
 }
 
-/** A run whose layers are values: a program's own, or those that an earlier step gave. */
-function runOn(call: Call, layers: readonly object[], given: Params): TargetRun {
+/**
+ * Creates a run over given layers, which are the caller's own objects or results of `prep` or
+ * `mix`.
+ */
+function openRunOnLayers(call: Call, layers: readonly object[], given: Params): TargetRun {
   const { session, args } = call;
   if (!Array.isArray(layers)) {
     fail('usage', '`mix` takes an array of layers');
@@ -74,26 +84,48 @@ function runOn(call: Call, layers: readonly object[], given: Params): TargetRun 
   });
 }
 
-function finished(run: TargetRun): unknown {
+/**
+ * Prepares a mixed tree for `mix` to return, with references as written. A merge that was postponed
+ * because it involves a reference is done now. If that reference cannot be resolved yet, the later
+ * layer's value is used alone.
+ */
+function finishPostponedMerges(node: Node, scope: Scope): Node {
+  if (!(node.flags & Flag.Deferred)) {
+    return node;
+  }
+  if (node.kind !== 'deferred') {
+    return mapChildren(node, (child) => finishPostponedMerges(child, scope));
+  }
+  if (!node.upper) {
+    return node;
+  }
+  const mixed = attempt(ignore, () => scope.open(node));
+  return finishPostponedMerges(mixed ?? node.upper, scope);
+}
+
+function resolveToValue(run: TargetRun): unknown {
   const whole = run.resolve(run.active);
   checkPaths(run.session, run.target.pick ?? [], [run.baseOf(whole)]);
   run.session.log.stopIfFailed();
   return toValue(run.finish(whole), 'live');
 }
 
-const recipeTree = (call: Call, recipe: Recipe): string | URL | Node =>
+const toRecipeInput = (call: Call, recipe: Recipe): string | URL | Node =>
   typeof recipe === 'string' || recipe instanceof URL ? recipe : call.entries(recipe);
 
-function baking(recipe: Recipe, params: ParamValues | undefined): Job<unknown> {
+function createBakeJob(recipe: Recipe, params: ParamValues | undefined): BakerJob<unknown> {
   return (call) => {
     const settings = { given: toParams(params), only: ONLY, args: call.args };
-    const run = TargetRun.live(call.session, call.target(recipeTree(call, recipe)), settings);
-    return () => finished(run);
+    const run = TargetRun.live(call.session, call.target(toRecipeInput(call, recipe)), settings);
+    return () => resolveToValue(run);
   };
 }
 
-/** Sets a call up, and gives the work, which is run again after each wait. */
-type Job<T> = (call: Call) => () => T;
+/**
+ * Prepares a call and returns its work. The work is run again from the start after each remote
+ * fetch that it had to wait for.
+ */
+type BakerJob<T> = (call: Call) => () => T;
 
 const isFolder = (given: unknown): given is string | Url =>
   typeof given === 'string' || given instanceof URL;
@@ -109,12 +141,12 @@ export class Baker {
 
   /** Selects, reads, mixes and resolves. The result is plain and deeply frozen. */
   async bake<T = Values>(recipe: Recipe, params?: ParamValues, options?: BakeOptions): Promise<T> {
-    return (await this.#run(options, baking(recipe, params))) as T;
+    return (await this.#run(options, createBakeJob(recipe, params))) as T;
   }
 
   /** `bake`, for recipes with no remote source. */
   bakeSync<T = Values>(recipe: Recipe, params?: ParamValues, options?: BakeOptions): T {
-    return this.#runSync(options, baking(recipe, params)) as T;
+    return this.#runSync(options, createBakeJob(recipe, params)) as T;
   }
 
   /** The ingredients that a recipe selects, in order. A promise only if a recipe is remote. */
@@ -124,7 +156,7 @@ export class Baker {
     options?: BakeOptions,
   ): IngredientSpec[] | Promise<IngredientSpec[]> {
     return this.#run(options, (call) => {
-      const reader = new LayerReader(call.session, call.target(recipeTree(call, recipe)), {});
+      const reader = new LayerReader(call.session, call.target(toRecipeInput(call, recipe)), {});
       return () =>
         reader
           .select(toParams(params), call.session.log.report, ONLY)
@@ -132,7 +164,10 @@ export class Baker {
     });
   }
 
-  /** The layers of some ingredients, with their references as typed. A promise only if one must be waited for. */
+  /**
+   * Reads ingredients into layers, leaving references as written. Returns a promise only if a
+   * source is asynchronous.
+   */
   prep(
     ingredients: readonly IngredientSpec[],
     options?: BakeOptions,
@@ -161,17 +196,19 @@ export class Baker {
     });
   }
 
-  /** Merges layers, later over earlier. References stay as typed, and the layers are not changed. */
+  /**
+   * Merges layers, later over earlier. References stay as written, and the layers are not changed.
+   */
   mix<T = Values>(layers: readonly object[], options?: BakeOptions): T {
     return this.#runSync(options, (call) => () => {
-      const run = runOn(call, layers, {});
+      const run = openRunOnLayers(call, layers, {});
       const tree = run.mix(run.active);
-      const shown = settleMixing(tree, run.scope(tree, run.active));
+      const shown = finishPostponedMerges(tree, run.scope(tree, run.active));
       return toValues({ ingredient: undefined, options: {}, mixer: new Mixer({}), tree }, shown);
     }) as T;
   }
 
-  /** Follows the references in a mapping. `params` is for `{param:name}`. */
+  /** Follows the references in an object. `params` is for `{param:name}`. */
   resolve<T = Values>(
     value: object,
     options: BakeOptions & { readonly params?: ParamValues } = {},
@@ -179,23 +216,26 @@ export class Baker {
     const { params, ...rest } = options;
     return this.#runSync(
       rest,
-      (call) => () => finished(runOn(call, [value], toParams(params))),
+      (call) => () => resolveToValue(openRunOnLayers(call, [value], toParams(params))),
     ) as T;
   }
 
-  #runSync<T>(options: BakeOptions | undefined, job: Job<T>): T {
+  #runSync<T>(options: BakeOptions | undefined, job: BakerJob<T>): T {
     return this.#run(options, (call) => {
       const work = job(call);
       return () => settleSync(work, 'use `await bake(…)`');
     }) as T;
   }
 
-  /** The one implementation of synchronous and asynchronous calls: it gives a promise only once it must wait. */
-  #run<T>(own: BakeOptions | undefined, job: Job<T>): T | Promise<T> {
+  /**
+   * Runs a job, and turns its problems into a `PrebakeError`. Returns a promise only if the job
+   * throws `Pending`, which means that it needs something asynchronous.
+   */
+  #run<T>(own: BakeOptions | undefined, job: BakerJob<T>): T | Promise<T> {
     const given = Object.entries(own ?? {}).filter(([, value]) => value !== undefined);
     const options: BakeOptions = { ...this.#options, ...Object.fromEntries(given) };
     const log = new Log();
-    const refuse = (thrown: unknown): never => {
+    const throwPublicError = (thrown: unknown): never => {
       throw log.toError(thrown);
     };
     const conclude = (result: T): T => {
@@ -213,23 +253,28 @@ export class Baker {
       return conclude(work());
     } catch (thrown) {
       return thrown instanceof Pending && work
-        ? settle(work).then(conclude).catch(refuse)
-        : refuse(thrown);
+        ? settle(work).then(conclude).catch(throwPublicError)
+        : throwPublicError(thrown);
     }
   }
 }
 
-const plain = new Baker();
+const defaultBaker = new Baker();
 
 /** Selects, reads, mixes and resolves. The result is plain and deeply frozen. */
-export const bake: Baker['bake'] = plain.bake.bind(plain);
+export const bake: Baker['bake'] = defaultBaker.bake.bind(defaultBaker);
 /** `bake`, for recipes with no remote source. */
-export const bakeSync: Baker['bakeSync'] = plain.bakeSync.bind(plain);
+export const bakeSync: Baker['bakeSync'] = defaultBaker.bakeSync.bind(defaultBaker);
 /** The ingredients that a recipe selects, in order. A promise only if a recipe is remote. */
-export const shop: Baker['shop'] = plain.shop.bind(plain);
-/** The layers of some ingredients, with their references as typed. A promise only if one must be waited for. */
-export const prep: Baker['prep'] = plain.prep.bind(plain);
-/** Merges layers, later over earlier. References stay as typed, and the layers are not changed. */
-export const mix: Baker['mix'] = plain.mix.bind(plain);
-/** Follows the references in a mapping. */
-export const resolve: Baker['resolve'] = plain.resolve.bind(plain);
+export const shop: Baker['shop'] = defaultBaker.shop.bind(defaultBaker);
+/**
+ * Reads ingredients into layers, leaving references as written. Returns a promise only if a source
+ * is asynchronous.
+ */
+export const prep: Baker['prep'] = defaultBaker.prep.bind(defaultBaker);
+/**
+ * Merges layers, later over earlier. References stay as written, and the layers are not changed.
+ */
+export const mix: Baker['mix'] = defaultBaker.mix.bind(defaultBaker);
+/** Follows the references in an object. */
+export const resolve: Baker['resolve'] = defaultBaker.resolve.bind(defaultBaker);

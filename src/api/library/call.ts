@@ -1,3 +1,5 @@
+// Turns the options of one library call (`bake`, `openSettings`, ...) into what the pipeline needs:
+// a session, a target, and trees for the values that the caller passed.
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Host } from '../../base/host/host.js';
@@ -15,9 +17,10 @@ import { Session } from '../../pipeline/session.js';
 import type { BakeOptions } from '../../pipeline/types.js';
 import { SettingsSource } from './settings-source.js';
 
+/** The options that are used directly, and are not validated as a project file's settings are. */
 const NOT_DATA = ['home', 'variables', 'argv', 'plugins', 'onWarning', ...EXTENSION_KEYS];
 
-/** A call of the library as a project of its own, which reads no project file. */
+/** One call of the library. It acts as a project of its own, and reads no project file. */
 export class Call {
   readonly session: Session;
   readonly args: readonly string[];
@@ -53,18 +56,18 @@ export class Call {
     this.args = argv;
   }
 
-  /** A program's value as a tree. `name` says what it is, in messages. */
+  /** Converts a caller's value to a tree. `name` describes it in error messages. */
   tree(value: unknown, name: string): Node {
     const { root, limits } = this.session.host;
     return fromValue(value, placeIn(root, name), { limits });
   }
 
-  /** One ingredient or a list of them, any of which may be a `Settings`. */
+  /** Converts one ingredient or an array of them to a tree. Any of them may be a `Settings`. */
   ingredients(specs: unknown): Node {
     return this.tree(this.#settings.asData(specs), 'the ingredients');
   }
 
-  /** The entries of a recipe. */
+  /** Converts the entries of a recipe to a tree. */
   entries(recipe: unknown): Node {
     const asData = (entry: unknown): unknown =>
       typeof entry === 'object' && entry !== null && 'ingredients' in entry

@@ -1,29 +1,33 @@
+// Lets a `Settings` object be an ingredient, as in `bake([{ ingredients: [settings] }])`. Its
+// values are mixed in as a layer, but its references still resolve within that `Settings`.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { SourceKind } from '../../stages/sources/source.js';
 import { deferred } from '../../base/tree/build.js';
 import { Flag, type Node, type Scope } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 
-/** The tree of a `Settings`, if it has one, and the scope that its references belong to. */
-type Offer = () => { readonly node: Node | undefined; readonly scope: Scope };
+/** Returns the tree of a `Settings`, if it has one, and the scope that resolves its references. */
+type SettingsTreeGetter = () => { readonly node: Node | undefined; readonly scope: Scope };
 
-/** Every `Settings`, with what it offers as an ingredient. */
-export const offers = new WeakMap<object, Offer>();
+/** Each `Settings` registers here, so that it can be recognised among ingredients. */
+export const offers = new WeakMap<object, SettingsTreeGetter>();
 
 const KIND = 'settings';
 const MISUSED = '`settings` must be what `openSettings` gave';
 
-/** The same tree, whose references are followed in their own scope wherever it is mixed. */
-function sealed(node: Node, scope: Scope): Node {
+/**
+ * Binds the references in a tree to `scope`, so that they resolve there wherever the tree is mixed.
+ */
+function bindToScope(node: Node, scope: Scope): Node {
   if (!(node.flags & Flag.Deferred)) {
     return node;
   }
   if (node.kind !== 'deferred') {
-    return mapChildren(node, (child) => sealed(child, scope));
+    return mapChildren(node, (child) => bindToScope(child, scope));
   }
   const { text, role, flags } = node;
   const evaluate = (): Node =>
-    role === 'lazy' ? sealed(scope.open(node), scope) : scope.resolve(node);
+    role === 'lazy' ? bindToScope(scope.open(node), scope) : scope.resolve(node);
   return deferred(
     text,
     evaluate,
@@ -33,7 +37,10 @@ function sealed(node: Node, scope: Scope): Node {
   );
 }
 
-/** An ingredient in its long form, to which options can be added. */
+/**
+ * Returns an ingredient in object form, so that options can be added: `'a.yml'` gives `{ file:
+ * 'a.yml' }`.
+ */
 export function asMapping(spec: unknown): Readonly<Record<string, unknown>> {
   if (typeof spec !== 'object' || spec === null || spec instanceof URL) {
     return { file: spec };
@@ -41,16 +48,19 @@ export function asMapping(spec: unknown): Readonly<Record<string, unknown>> {
   return offers.has(spec) ? { [KIND]: spec } : { ...spec };
 }
 
-/** Ingredients are data, so each `Settings` among them becomes a number, which a source of its own looks up. */
+/**
+ * The source kind `settings`. Ingredients must be plain data, so `asData` replaces each `Settings`
+ * by `{ settings: <index> }`, and the source looks that index up.
+ */
 export class SettingsSource {
-  /** The other sources, and this one once it is needed. */
+  /** All source kinds. `settings` is added when it is first used. */
   readonly sources: Map<string, SourceKind>;
-  readonly #used: Offer[] = [];
+  readonly #used: SettingsTreeGetter[] = [];
   readonly #source: SourceKind = {
     read: ({ fields, value }) => {
       const offer = this.#used[fields.int(KIND) ?? -1] ?? fail('bad-recipe', MISUSED, value);
       const { node, scope } = offer();
-      return node ? [{ tree: sealed(node, scope) }] : [];
+      return node ? [{ tree: bindToScope(node, scope) }] : [];
     },
   };
 
@@ -58,13 +68,13 @@ export class SettingsSource {
     this.sources = new Map(sources);
   }
 
-  /** One ingredient or a list of them, as data. */
+  /** Converts one ingredient, or an array of them, to plain data. */
   asData(spec: unknown): unknown {
     if (Array.isArray(spec)) {
       return spec.map((item) => this.asData(item));
     }
     const fields = asMapping(spec);
-    // A plugin may have a source of this name.
+    // Leave the ingredient alone if a plugin has registered its own `settings` source.
     if (!Object.hasOwn(fields, KIND) || (this.sources.get(KIND) ?? this.#source) !== this.#source) {
       return spec;
     }

@@ -1,3 +1,4 @@
+// `appSettings`: `openSettings` with the file names and order that ASP.NET uses.
 import { basename, dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { namesIn } from '../../base/host/files/files.js';
@@ -8,25 +9,34 @@ import type { AppSettingsOptions, Settings } from './types.js';
 
 const FORMATS = ['json', 'json5', 'toml', 'ini', 'properties', 'yaml'];
 
-/** `appsettings.Local.json` and `appsettings.Development.json` are usual, and are found on every system. */
-function asOnDisk(names: readonly string[], home: string): string[] {
+/**
+ * Respells file names in the case that they have on disk, so that `appsettings.Development.json` is
+ * found for `development` on case-sensitive systems too.
+ */
+function matchCaseOnDisk(names: readonly string[], home: string): string[] {
   const present = namesIn(dirname(resolve(home, names[0] ?? ''))).sort();
   return names.map((name) => {
     const own = basename(name);
-    const spelt = present.includes(own)
+    const onDisk = present.includes(own)
       ? own
       : present.find((each) => each.toLowerCase() === own.toLowerCase());
-    return name.slice(0, -own.length) + (spelt ?? own);
+    return name.slice(0, -own.length) + (onDisk ?? own);
   });
 }
 
-/** A name as an ingredient that is neither formatted nor read as a glob, which a URL never is. */
-function verbatim(name: string, home: string): string {
+/**
+ * Escapes a file name so that a recipe takes it literally. Braces are doubled, and a name with `*`
+ * or `?` becomes a `file:` URL, which is never a glob.
+ */
+function escapeFileName(name: string, home: string): string {
   const looksLikeGlob = /[*?]/.test(name) && !isUrl(name);
   return doubleBraces(looksLikeGlob ? pathToFileURL(resolve(home, name)).href : name);
 }
 
-/** The ASP.NET order: `appsettings.*`, each environment's file, `appsettings.local.*`, variables, then arguments. */
+/**
+ * The ASP.NET order: `appsettings.*`, each environment's file, `appsettings.local.*`, variables,
+ * then arguments.
+ */
 export function appSettings<T = Record<string, unknown>>(
   options?: AppSettingsOptions,
 ): Settings<T> {
@@ -50,7 +60,7 @@ export function appSettings<T = Record<string, unknown>>(
   const wanted = stems.flatMap((stem) => extensions.map((extension) => `${stem}.${extension}`));
   const written = String(rest.home ?? '.');
   const home = written.startsWith('file:') ? fileURLToPath(written) : written;
-  const names = asOnDisk(wanted, home);
-  const files = names.map((file) => ({ file: verbatim(file, home), optional: true }));
+  const names = matchCaseOnDisk(wanted, home);
+  const files = names.map((file) => ({ file: escapeFileName(file, home), optional: true }));
   return openSettings<T>([...files, { env, all }, { args }], { keyCase: 'ignore', ...rest });
 }

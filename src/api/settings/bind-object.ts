@@ -1,24 +1,26 @@
+// `settings.bind` for classes, objects and default values. The initial value of each field gives
+// its type: with `port = 0`, the string "8080" becomes a number, and "abc" is an error.
 import { fail, failFrom, mapAll } from '../../base/diagnostics/problem.js';
-import type { Found } from '../../tools/edit/key-path.js';
-import { isNothing } from '../../tools/edit/with-value.js';
-import { convertText } from '../../runtime/convert-text.js';
 import { describe, describePath } from '../../base/tree/describe.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, looseKey } from '../../base/tree/path.js';
 import { fromValue } from '../../base/tree/value.js';
 import { childrenOf } from '../../base/tree/walk.js';
-import { isUnfilled, type Load } from './load.js';
-import { requireVariable } from './locate.js';
+import { convertText } from '../../runtime/convert-text.js';
+import type { Found } from '../../tools/edit/key-path.js';
+import { isNothing } from '../../tools/edit/with-value.js';
+import { isUnfilled, type Load, requireVariable } from './load.js';
 import { copyOf } from './views.js';
 
-type Fields = Record<string, unknown>;
+type BoundObject = Record<string, unknown>;
 
-const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+const isObject = (value: unknown): value is BoundObject =>
+  typeof value === 'object' && value !== null;
 const isPlain = (value: object): boolean =>
   [Object.prototype, null].includes(Object.getPrototypeOf(value) as null);
 
 /** An object's own fields, and the setters of its classes. */
-function fieldsOf(target: object): Map<string, PropertyDescriptor> {
+function listFields(target: object): Map<string, PropertyDescriptor> {
   const fields = new Map<string, PropertyDescriptor>();
   for (
     let level: unknown = target;
@@ -37,8 +39,11 @@ function fieldsOf(target: object): Map<string, PropertyDescriptor> {
   return fields;
 }
 
-/** The key of a field, in any case. `max_pool` fills `maxPool` too: so a variable is spelt that matched no key. */
-function keyFor({ entries }: Mapping, name: string): string | undefined {
+/**
+ * Finds the key for a field, ignoring case and then separators. So `max_pool`, as an environment
+ * variable may spell it, fills `maxPool`.
+ */
+function findFieldKey({ entries }: Mapping, name: string): string | undefined {
   if (entries.has(name)) {
     return name;
   }
@@ -49,9 +54,9 @@ function keyFor({ entries }: Mapping, name: string): string | undefined {
   );
 }
 
-function construct(type: unknown): Fields {
+function construct(type: unknown): BoundObject {
   try {
-    return new (type as new () => Fields)();
+    return new (type as new () => BoundObject)();
   } catch (thrown) {
     return failFrom(
       thrown,
@@ -63,12 +68,12 @@ function construct(type: unknown): Fields {
   }
 }
 
-function refuse(node: Node, path: KeyPath, wanted: string): never {
+function failWrongType(node: Node, path: KeyPath, wanted: string): never {
   fail('wrong-type', `${describePath(path)} must be ${wanted}, but it is ${describe(node)}`, node);
 }
 
-/** A scalar as the type of a field's initial value; `undefined` if it is not one. */
-function scalarLike(initial: unknown, node: Node): unknown {
+/** Converts a scalar to the type of a field's initial value. Returns `undefined` if it cannot. */
+function convertScalar(initial: unknown, node: Node): unknown {
   if (node.kind !== 'scalar') {
     return undefined;
   }
@@ -94,14 +99,14 @@ function scalarLike(initial: unknown, node: Node): unknown {
   return convertText(text, typeof initial === 'bigint' ? 'bigint' : 'bool');
 }
 
-function nounFor(initial: unknown): string | undefined {
+function describeScalarType(initial: unknown): string | undefined {
   if (initial instanceof URL) {
     return 'a URL';
   }
   if (initial instanceof Date) {
     return 'a date';
   }
-  const nouns: Fields = {
+  const nouns: BoundObject = {
     string: 'a string',
     number: 'a number',
     bigint: 'an integer',
@@ -110,11 +115,14 @@ function nounFor(initial: unknown): string | undefined {
   return nouns[typeof initial] as string | undefined;
 }
 
-/** Works out every assignment first, so that a failure changes nothing. */
-class Binder {
+/**
+ * Fills objects in two phases, so that a failure changes nothing: `fill` collects the assignments,
+ * and `finish` makes them, undoing all if a setter throws.
+ */
+class ObjectBinder {
   readonly #load: Load;
   readonly #assignments: {
-    target: Fields;
+    target: BoundObject;
     name: string;
     value: unknown;
     node: Node;
@@ -125,16 +133,16 @@ class Binder {
     this.#load = load;
   }
 
-  fill(target: Fields, given: Node, path: KeyPath): Fields {
-    const node = this.#container(this.#load.open(given, path), 'object');
+  fill(target: BoundObject, given: Node, path: KeyPath): BoundObject {
+    const node = this.#parseIfJson(this.#load.open(given, path), 'object');
     if (isNothing(node)) {
       return target;
     }
     if (node.kind !== 'mapping') {
-      refuse(node, path, 'an object');
+      failWrongType(node, path, 'an object');
     }
-    mapAll(fieldsOf(target), ([name, field]) => {
-      const key = keyFor(node, name);
+    mapAll(listFields(target), ([name, field]) => {
+      const key = findFieldKey(node, name);
       const child = key === undefined ? undefined : node.entries.get(key);
       if (key === undefined || !child) {
         return;
@@ -174,8 +182,8 @@ class Binder {
     }
   }
 
-  /** A variable gives a list or a mapping as JSON. */
-  #container(node: Node, kind: 'array' | 'object'): Node {
+  /** Parses a string from an environment variable as JSON, where an array or object is expected. */
+  #parseIfJson(node: Node, kind: 'array' | 'object'): Node {
     const value =
       node.kind === 'scalar' && node.flags & Flag.Untyped
         ? convertText(String(node.value), kind)
@@ -185,50 +193,56 @@ class Binder {
       : fromValue(value, node, { asTyped: true, flags: node.flags & Flag.Secret });
   }
 
-  /** `undefined` leaves the field as it is. */
+  /** Converts a node to the type of `initial`. Returns `undefined` to leave the field as it is. */
   valueFor(initial: unknown, given: Node, path: KeyPath): unknown {
     const node = this.#load.open(given, path);
     if (node.kind === 'startup') {
       return void requireVariable(node, path);
     }
-    const noun = nounFor(initial);
+    const noun = describeScalarType(initial);
     if (isNothing(node)) {
       return noun || !isObject(initial) ? null : undefined;
     }
     if (noun) {
-      return scalarLike(initial, node) ?? refuse(node, path, noun);
+      return convertScalar(initial, node) ?? failWrongType(node, path, noun);
     }
     if (typeof initial === 'function' && node.kind !== 'export') {
-      refuse(node, path, 'a !Func or a !Class');
+      failWrongType(node, path, 'a !Func or a !Class');
     }
     if (!isObject(initial)) {
       return copyOf(this.#load.resolve(given, path));
     }
+    return this.#bindContainer(initial, given, path);
+  }
+
+  /** Builds a new array, `Set`, `Map` or record like `initial`, or fills the object `initial`. */
+  #bindContainer(initial: BoundObject, given: Node, path: KeyPath): unknown {
+    const node = this.#load.open(given, path);
     if (Array.isArray(initial) || initial instanceof Set) {
-      const items = this.#children(initial, node, path, 'array').map(([, item]) => item);
+      const items = this.#bindChildren(initial, node, path, 'array').map(([, item]) => item);
       return initial instanceof Set ? new Set(items) : items;
     }
     if (initial instanceof Map) {
-      return new Map(this.#children(initial.values(), node, path, 'object'));
+      return new Map(this.#bindChildren(initial.values(), node, path, 'object'));
     }
     const isRecord = isPlain(initial) && Object.keys(initial).length === 0;
     return isRecord
-      ? Object.fromEntries(this.#children([], node, path, 'object'))
+      ? Object.fromEntries(this.#bindChildren([], node, path, 'object'))
       : this.fill(initial, given, path);
   }
 
-  /** The items or entries of a collection, each with the type of the first initial one. */
-  #children(
+  /** Converts the items or entries of a collection, each to the type of the first initial item. */
+  #bindChildren(
     [sample]: Iterable<unknown>,
     given: Node,
     path: KeyPath,
     kind: 'array' | 'object',
   ): [string, unknown][] {
-    const node = this.#container(given, kind);
+    const node = this.#parseIfJson(given, kind);
     if (node.kind !== (kind === 'array' ? 'list' : 'mapping')) {
-      refuse(node, path, kind === 'array' ? 'an array' : 'an object');
+      failWrongType(node, path, kind === 'array' ? 'an array' : 'an object');
     }
-    const isShape = isObject(sample) && !nounFor(sample) && !(Symbol.iterator in sample);
+    const isShape = isObject(sample) && !describeScalarType(sample) && !(Symbol.iterator in sample);
     const fresh = (): unknown => {
       if (!isShape) {
         return sample;
@@ -242,15 +256,18 @@ class Binder {
   }
 }
 
-/** What is bound as a whole, having no fields to fill: a scalar, a date, a URL, an array, a `Set` or a `Map`. */
+/**
+ * Whether `bind` treats its argument as a default value, not as an object to fill: a scalar, a
+ * date, a URL, an array, a `Set` or a `Map`.
+ */
 export function isFallback(given: unknown): boolean {
-  // A subclass may have fields of its own.
+  // Subclasses do not count, since they may have fields to fill.
   const isCollection =
     isObject(given) && [Array, Set, Map].some((type) => given.constructor === type);
-  return nounFor(given) !== undefined || isCollection;
+  return describeScalarType(given) !== undefined || isCollection;
 }
 
-/** The value as the type of the fallback, which stands in where there is none. */
+/** Converts the value to the type of `fallback`, or returns `fallback` if there is no value. */
 export function bindFallback(
   fallback: unknown,
   load: Load,
@@ -259,13 +276,13 @@ export function bindFallback(
   if (!node || isUnfilled(node)) {
     return fallback;
   }
-  const binder = new Binder(load);
+  const binder = new ObjectBinder(load);
   const value = binder.valueFor(fallback, node, path);
   binder.finish();
   return value ?? fallback;
 }
 
-/** Fills an object, or a new instance of a class, by its fields. Only their keys are read. */
+/** Fills the fields of an object, or of a new instance of a class. Other keys are not evaluated. */
 export function bindObject(
   given: unknown,
   load: Load,
@@ -278,7 +295,7 @@ export function bindObject(
       '`bind` takes a Standard Schema, a class or an object; or a default value, with a path',
     );
   }
-  const binder = new Binder(load);
+  const binder = new ObjectBinder(load);
   if (node) {
     binder.fill(target, node, path);
   }

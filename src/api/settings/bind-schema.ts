@@ -1,3 +1,5 @@
+// `settings.bind` for a Standard Schema (Zod, Valibot, ArkType). Such a schema can only be run, not
+// inspected, so the spelling of its keys and the types that it wants are found by trial.
 import {
   attempt,
   error,
@@ -7,20 +9,80 @@ import {
   ignore,
   type Problem,
 } from '../../base/diagnostics/problem.js';
+import { mapping, movedTo } from '../../base/tree/build.js';
+import { describePath } from '../../base/tree/describe.js';
+import { remember } from '../../base/tree/memo.js';
+import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
+import { type KeyPath, looseKey } from '../../base/tree/path.js';
+import { fromValue } from '../../base/tree/value.js';
+import { childOf, mapChildren } from '../../base/tree/walk.js';
+import { convertText } from '../../runtime/convert-text.js';
+import { masked, pathOf } from '../../stages/schema/standard/standard-schema.js';
 import type { Found } from '../../tools/edit/key-path.js';
 import { withValue } from '../../tools/edit/with-value.js';
-import { mapping, movedTo } from '../../base/tree/build.js';
-import { convertText } from '../../runtime/convert-text.js';
-import { describePath } from '../../base/tree/describe.js';
-import { Flag, type Node } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
-import { fromValue } from '../../base/tree/value.js';
-import { childOf } from '../../base/tree/walk.js';
-import { masked, pathOf } from '../../stages/schema/standard/standard-schema.js';
 import type { Load } from './load.js';
-import { respelt } from './respell.js';
 import type { StandardIssue, StandardResult, StandardSchema } from './types.js';
 import { copyOf } from './views.js';
+
+/**
+ * Renames a tree's keys to the spelling in which `read` asks for them, ignoring case, `_` and `-`:
+ * `max_pool` becomes `maxPool`. `read` is given a proxy that records each access.
+ */
+function respellKeys(tree: Node, read: (value: unknown) => void): Node {
+  const names = new Map<Node, Map<string, string>>();
+
+  function createProxy(node: Node): unknown {
+    if (node.kind === 'list') {
+      return node.items.map(createProxy);
+    }
+    return node.kind === 'mapping' ? createObjectProxy(node) : copyOf(node);
+  }
+
+  function createObjectProxy(node: Mapping): object {
+    const values = Object.fromEntries(
+      Array.from(node.entries, ([key, child]) => [key, createProxy(child)]),
+    );
+    const byLooseKey = new Map(Object.keys(values).map((key) => [looseKey(key), key]));
+    const asked = remember(names, node, () => new Map<string, string>());
+    let isListed = false;
+    const resolveKey = (name: string | symbol): string | symbol => {
+      if (typeof name !== 'string' || name in Object.prototype) {
+        return name;
+      }
+      const isExact = node.entries.has(name);
+      const key = isExact ? name : byLooseKey.get(looseKey(name));
+      // An exact access pins the key's spelling, unless the schema only got the name by listing the
+      // keys. Otherwise the first loose access wins.
+      if (key !== undefined && (isExact ? !isListed : !asked.has(key))) {
+        asked.set(key, name);
+      }
+      return key ?? name;
+    };
+    return new Proxy(values, {
+      get: (target, name) => Reflect.get(target, resolveKey(name)) as unknown,
+      has: (target, name) => Reflect.has(target, resolveKey(name)),
+      ownKeys: (target) => {
+        isListed = true;
+        return Reflect.ownKeys(target);
+      },
+    });
+  }
+
+  function applyNames(node: Node): Node {
+    const inner = mapChildren(node, applyNames);
+    const asked = names.get(node);
+    if (inner.kind !== 'mapping' || !asked || [...asked].every(([key, name]) => key === name)) {
+      return inner;
+    }
+    return mapping(
+      new Map(Array.from(inner.entries, ([key, child]) => [asked.get(key) ?? key, child])),
+      inner,
+    );
+  }
+
+  read(createProxy(tree));
+  return applyNames(tree);
+}
 
 export function isStandardSchema(value: unknown): value is StandardSchema {
   return (
@@ -32,7 +94,7 @@ function validate(schema: StandardSchema, tree: Node): StandardResult<unknown> {
   return validateAs(schema, tree, copyOf(tree));
 }
 
-/** Checks a value that stands for the tree. */
+/** Runs the schema on `value`. `tree` only tells whether a thrown error may contain a secret. */
 function validateAs(schema: StandardSchema, tree: Node, value: unknown): StandardResult<unknown> {
   let result;
   try {
@@ -52,8 +114,8 @@ function validateAs(schema: StandardSchema, tree: Node, value: unknown): Standar
   );
 }
 
-/** The value that an issue is about or, if that is absent, the nearest one above it. */
-function nearestTo(issue: StandardIssue, tree: Node): { node: Node; isExact: boolean } {
+/** Finds the node that an issue is about or, if that is absent, its nearest ancestor. */
+function findIssueNode(issue: StandardIssue, tree: Node): { node: Node; isExact: boolean } {
   let node = tree;
   for (const key of pathOf(issue)) {
     const child = childOf(node, key);
@@ -65,13 +127,20 @@ function nearestTo(issue: StandardIssue, tree: Node): { node: Node; isExact: boo
   return { node, isExact: true };
 }
 
-/** Text with no type of its own, from a variable say, takes the first type that the schema accepts for it. */
-function withTypes(schema: StandardSchema, given: Node, issues: readonly StandardIssue[]): Node {
+/**
+ * Converts each rejected untyped string, such as "8080" from an environment variable, to the first
+ * type that the schema accepts at its path.
+ */
+function convertUntypedStrings(
+  schema: StandardSchema,
+  given: Node,
+  issues: readonly StandardIssue[],
+): Node {
   let tree = given;
   const isAbout = (path: KeyPath) => (issue: StandardIssue) =>
     pathOf(issue).join('\0') === path.join('\0');
   for (const issue of issues) {
-    const { node, isExact } = nearestTo(issue, tree);
+    const { node, isExact } = findIssueNode(issue, tree);
     if (
       !isExact ||
       node.kind !== 'scalar' ||
@@ -86,13 +155,13 @@ function withTypes(schema: StandardSchema, given: Node, issues: readonly Standar
       if (value === undefined) {
         return [];
       }
-      const typed = movedTo(
+      const converted = movedTo(
         fromValue(value, node, { asTyped: true, flags: node.flags & Flag.Secret }),
         node,
       );
-      return withValue(tree, path, typed) ?? [];
+      return withValue(tree, path, converted) ?? [];
     });
-    // Where none fits, the schema's complaint about a number's range says more than that about text.
+    // If no type passes, prefer the number: "too large" is a more useful error than "not a number".
     const fitting = trials.find((trial) => !validate(schema, trial).issues?.some(isAbout(path)));
     tree = fitting ?? (/expected number/i.test(issue.message) ? trials[0] : undefined) ?? tree;
   }
@@ -102,10 +171,11 @@ function withTypes(schema: StandardSchema, given: Node, issues: readonly Standar
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
 /**
- * What a schema makes of an absent key: its default, or `undefined` if it is optional. Gives nothing for a schema
- * that is to see an empty section, in which each key gets its own default.
+ * Returns the schema's result for an absent key: its default, `undefined` if it is optional, or an
+ * issue. Returns no result if the schema should validate `{}` instead, so that each of its keys
+ * gets its own default or error.
  */
-function forAbsent(schema: StandardSchema, empty: Node): StandardResult<unknown> | undefined {
+function validateAbsent(schema: StandardSchema, empty: Node): StandardResult<unknown> | undefined {
   const asAbsent = attempt(ignore, () => validateAs(schema, empty, undefined));
   const asEmpty = attempt(ignore, () => validate(schema, empty));
   if (asAbsent?.issues) {
@@ -113,39 +183,39 @@ function forAbsent(schema: StandardSchema, empty: Node): StandardResult<unknown>
     return wantsSection ? undefined : asAbsent;
   }
   const value = asAbsent?.value;
-  // `.default({})` says no more than `.optional()` does.
+  // For `.default({})` and `.optional()`, validating `{}` is better: it fills in inner defaults.
   const isBlank =
     value === undefined ||
     (isObject(value) && value.constructor === Object && Object.keys(value).length === 0);
   return isBlank && asEmpty && !asEmpty.issues && isObject(asEmpty.value) ? asEmpty : asAbsent;
 }
 
-/** The schema's output. */
+/** Validates the value at a path and returns the schema's output, or throws all its issues. */
 export function bindSchema(
   schema: StandardSchema,
   load: Load,
   { node, path }: Pick<Found, 'node' | 'path'>,
 ): unknown {
   const values = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
-  const absent = node ? undefined : forAbsent(schema, values);
+  const absent = node ? undefined : validateAbsent(schema, values);
   if (absent?.issues) {
     fail('missing-key', `${describePath(path)} is missing: ${absent.issues[0]?.message}`);
   }
   if (absent) {
     return absent.value;
   }
-  // The run that counts will tell of any failure.
-  const given = respelt(values, (watched) =>
+  // This first run only learns how the schema spells its keys. The next one reports failures.
+  const given = respellKeys(values, (watched) =>
     attempt(ignore, () => validateAs(schema, values, watched)),
   );
   const first = validate(schema, given);
-  const tree = first.issues ? withTypes(schema, given, first.issues) : given;
+  const tree = first.issues ? convertUntypedStrings(schema, given, first.issues) : given;
   const result = tree === given ? first : validate(schema, tree);
   if (!result.issues) {
     return result.value;
   }
   const toProblem = (issue: StandardIssue): Problem => {
-    const { node: at, isExact } = nearestTo(issue, tree);
+    const { node: at, isExact } = findIssueNode(issue, tree);
     const name = describePath([...path, ...pathOf(issue)]);
     if (!isExact) {
       return error('missing-key', `${name} is missing: ${masked(issue.message, at)}`, node && at);

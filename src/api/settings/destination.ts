@@ -1,3 +1,5 @@
+// Decides where `settings.edit()` writes, and saves there: either one file, or a new version of a
+// versioned source (a folder of numbered files).
 import { fail } from '../../base/diagnostics/problem.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
@@ -11,13 +13,13 @@ import { textOf } from '../../base/options/fields.js';
 import type { Load } from './load.js';
 import type { Commit } from './types.js';
 
-/** What a writer writes to. */
+/** The file or versioned source that a `Writer` saves to. */
 export interface Destination {
   /** Absent for a file that comes from a glob or a folder. */
   readonly ingredient: Ingredient | undefined;
-  /** A draft with no changes yet. */
+  /** Starts an edit with no changes yet. */
   start(): FileEdit;
-  /** `redo` makes the changes of `edit` again, in another draft. */
+  /** Saves `edit`. A versioned source calls `redo` to repeat the changes on its latest version. */
   commit(
     edit: FileEdit,
     redo: (edit: FileEdit) => void,
@@ -98,8 +100,8 @@ function versionDestination(load: Load, ingredient: Ingredient): Destination {
   };
 }
 
-/** A target is a name, or is written as its ingredient is. */
-function nameIn(given: unknown): string | undefined {
+/** Reads the argument of `edit`: a name, a URL, `{ file }` or `{ versioned }`. */
+function readDestinationName(given: unknown): string | undefined {
   if (given === undefined) {
     return undefined;
   }
@@ -116,9 +118,12 @@ function nameIn(given: unknown): string | undefined {
   );
 }
 
-/** The file or versioned source that is named, or else the one among the ingredients that wins. */
+/**
+ * Finds the named file or versioned source. With no name, takes the local ingredient with the
+ * highest precedence.
+ */
 export function destinationOf(load: Load, given: unknown): Destination {
-  const target = nameIn(given);
+  const target = readDestinationName(given);
   const { host, run } = load.pipeline;
   const selected = run.reader
     .select(run.active, run.session.log.report, run.admitted(run.active))

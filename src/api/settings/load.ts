@@ -1,63 +1,100 @@
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { askedPath, type AskedPath, follow, type Found } from '../../tools/edit/key-path.js';
-import type { Readers } from '../../tools/edit/preview.js';
-import { Pending, settleSync, Waits } from '../../base/host/pending.js';
-import { checkPaths } from '../../pipeline/build.js';
-import { warnOfChangedNumbers } from '../../stages/schema/changed-numbers.js';
-import { Call } from '../library/call.js';
+// A `Load` is one reading of a `Settings`' ingredients. It reads and mixes them on first use, and
+// evaluates a reference or tag only when its value is asked for. A reload creates a new `Load`.
 import { Log } from '../../base/diagnostics/log.js';
-import { recipeOf } from '../../stages/recipe/inline-recipe.js';
-import { toParams } from '../../pipeline/params.js';
+import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import type { Place } from '../../base/diagnostics/source.js';
+import { Host } from '../../base/host/host.js';
+import { Pending, settleSync, Waits } from '../../base/host/pending.js';
+import { Fields, itemsOf } from '../../base/options/fields.js';
+import { isAbsent } from '../../base/tree/absent.js';
+import { describePath } from '../../base/tree/describe.js';
+import { Flag, type Node, readTagAction, type StartupValue } from '../../base/tree/node.js';
+import type { KeyPath } from '../../base/tree/path.js';
+import { childrenOf, nodeAt } from '../../base/tree/walk.js';
 import { pickNode } from '../../base/types/pick.js';
-import { pickedPaths } from '../../stages/project/project.js';
+import { checkPaths } from '../../pipeline/build.js';
+import { toParams } from '../../pipeline/params.js';
 import { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
+import { pickedPaths } from '../../stages/project/project.js';
+import { recipeOf } from '../../stages/recipe/inline-recipe.js';
 import type { Resolver } from '../../stages/references/resolver.js';
-import { Fields, itemsOf } from '../../base/options/fields.js';
-import { Flag, type Node, readTagAction } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
-import { isAbsent } from '../../base/tree/absent.js';
-import { childrenOf, nodeAt } from '../../base/tree/walk.js';
-import { type Inheritance, SettingsHost } from './settings-host.js';
+import { warnOfChangedNumbers } from '../../stages/schema/changed-numbers.js';
+import { askedPath, type AskedPath, follow, type Found } from '../../tools/edit/key-path.js';
+import type { Readers } from '../../tools/edit/preview.js';
+import { Call } from '../library/call.js';
+import type { AnyPath } from './path-types.js';
 import type { SettingsOptions } from './types.js';
 
+/** What a load reuses from an earlier one. */
+interface ReusedState {
+  readonly from: SettingsHost;
+  /** `fetched` reuses only remote sources; `all` reuses local files too. */
+  readonly extent: 'fetched' | 'all';
+}
+
+/**
+ * A host that caches each file's bytes, so that a writer can tell whether the file has changed
+ * since it was read.
+ */
+class SettingsHost extends Host {
+  readonly #files: Map<string, Uint8Array | undefined>;
+
+  constructor(base: Host, reused: ReusedState | undefined) {
+    const { asyncResults } = reused?.from ?? base;
+    super({ root: base.root, cwd: base.cwd, env: base.env, asyncResults });
+    this.#files = new Map(reused?.extent === 'all' ? reused.from.#files : []);
+  }
+
+  override bytes(path: string, at?: Place): Uint8Array | undefined {
+    this.requireTrust(at, 'read local files');
+    if (!this.#files.has(path)) {
+      this.#files.set(path, super.bytes(path, at));
+    }
+    return this.#files.get(path);
+  }
+}
+
+/** The arguments of `openSettings`. */
 export interface Request {
   readonly ingredients: () => readonly unknown[];
   readonly options: SettingsOptions;
 }
 
-interface Pipeline {
+interface LoadPipeline {
   readonly host: SettingsHost;
   readonly run: TargetRun;
   readonly readers: Readers;
 }
 
-interface Mixed {
+interface MixedSettings {
   readonly scope: Resolver;
-  /** After `base` and `pick`. */
+  /** The mixed tree, after the options `base` and `pick` are applied. */
   readonly root: Node;
 }
 
-/** An unfilled placeholder, or a start-up key whose variable is not set. */
+/**
+ * Whether a key still lacks its value: a placeholder that no layer filled, or a start-up key whose
+ * environment variable is not set.
+ */
 export function isUnfilled(node: Node): boolean {
   return node.kind === 'startup' || (node.kind === 'deferred' && node.role === 'placeholder');
 }
 
-/** One reading of the ingredients: the pipeline up to mixing, and then each value when it is asked for. */
 export class Load {
-  /** The paths that were evaluated, which a reload must be able to evaluate too. */
+  /** The paths evaluated so far. A reload is accepted only if it can evaluate them too. */
   readonly visited = new Map<string, KeyPath>();
-  /** What was given out for each node. */
+  /** The value returned for each node, so that repeated reads give the same object. */
   readonly views = new WeakMap<Node, unknown>();
   readonly #request: Request;
-  readonly #inheritance: Inheritance | undefined;
+  readonly #reused: ReusedState | undefined;
   readonly #log = new Log();
-  #pipeline: Pipeline | undefined;
-  #mixed: Mixed | undefined;
+  #pipeline: LoadPipeline | undefined;
+  #mixed: MixedSettings | undefined;
 
-  constructor(request: Request, inheritance?: Inheritance) {
+  constructor(request: Request, reused?: ReusedState) {
     this.#request = request;
-    this.#inheritance = inheritance;
+    this.#reused = reused;
   }
 
   get isReady(): boolean {
@@ -68,20 +105,23 @@ export class Load {
     return this.#pipeline?.host.inputs.hasChangedVariables ?? false;
   }
 
-  get pipeline(): Pipeline {
+  get pipeline(): LoadPipeline {
     return (this.#pipeline ??= this.#setUp());
   }
 
-  get mixed(): Mixed {
+  get mixed(): MixedSettings {
     return (this.#mixed ??= this.#mix());
   }
 
-  /** What a later load may take over. */
-  bequest(files: boolean): Inheritance | undefined {
-    return this.#pipeline ? { from: this.#pipeline.host, files } : this.#inheritance;
+  /** What a later load can reuse: always the remote fetches, and optionally the local files. */
+  reusableState(extent: ReusedState['extent']): ReusedState | undefined {
+    return this.#pipeline ? { from: this.#pipeline.host, extent } : this.#reused;
   }
 
-  /** Runs one access. A failure becomes a `PrebakeError`, and a wait is left to the caller. */
+  /**
+   * Runs `work`, turns its problems into a `PrebakeError`, and passes on its warnings. `Pending`,
+   * which asks to wait for a remote source, is rethrown.
+   */
   guard<T>(work: () => T): T {
     const log = this.#log;
     let result: T;
@@ -106,19 +146,20 @@ export class Load {
     return result;
   }
 
-  /** The same, for a caller that cannot wait. */
+  /** Like `guard`, for a synchronous caller: having to wait is an error. */
   now<T>(work: () => T): T {
     return this.guard(() => settleSync(work, 'call `await settings.preload()` first'));
   }
 
-  /** Follows a path in any case, and evaluates only what lies on the way. */
+  /** Follows a path, ignoring case. Only the nodes on the way are evaluated. */
   find(asked: AskedPath, from: Node | undefined): Found {
     const { scope } = this.mixed;
     const found = follow(from, asked, true, (node) =>
       isUnfilled(node) ? undefined : scope.open(node),
     );
     const { node } = found;
-    // Only its file tells whether such a key exists. One that cannot be read fails when its value is asked for.
+    // A lazily loaded file may turn out to hold no value. If it cannot be read, the key counts as
+    // present, and fails when its value is read.
     const isGone =
       node?.kind === 'deferred' &&
       node.role === 'lazy' &&
@@ -133,7 +174,7 @@ export class Load {
     return opened;
   }
 
-  /** Evaluates the node at a path, and all that it holds. */
+  /** Evaluates the node at a path and all its descendants. */
   resolve(node: Node, path: KeyPath): Node {
     const resolved = this.mixed.scope.resolveAll(node);
     this.#log.stopIfFailed();
@@ -154,7 +195,10 @@ export class Load {
     this.visited.set(JSON.stringify(path), path);
   }
 
-  /** Mixes, fetches the remote files that tags include, and evaluates again what `earlier` has. */
+  /**
+   * Does all the asynchronous work up front: mixes, and fetches the remote files that tags include.
+   * It also evaluates every path that the `earlier` load did.
+   */
   prepare(earlier?: Load): void {
     const { root, scope } = this.mixed;
     const waits = new Waits();
@@ -181,16 +225,16 @@ export class Load {
     waits.throwIfAny();
   }
 
-  #setUp(): Pipeline {
+  #setUp(): LoadPipeline {
     const { read, shared, params, ...options } = this.#request.options;
     const call = new Call(options, this.#log);
     const own = new Fields(call.tree({ read, shared }, 'the options'), 'the options');
     const mode = own.choice('read', ['lazy', 'eager', 'always']);
-    // A schema needs every file.
+    // A schema validates the whole tree, so files cannot be loaded lazily.
     const lazy = mode !== 'eager' && options.schema === undefined;
     own.bool('shared');
     const list = call.ingredients(this.#request.ingredients());
-    const host = new SettingsHost(call.session.host, this.#inheritance);
+    const host = new SettingsHost(call.session.host, this.#reused);
     const session = new Session({ ...call.session, host });
     const target = call.target(recipeOf(itemsOf(list), list));
     const settings = { given: toParams(params), args: call.args };
@@ -203,12 +247,13 @@ export class Load {
     return { host, run, readers };
   }
 
-  #mix(): Mixed {
+  #mix(): MixedSettings {
     const { run } = this.pipeline;
     const { active, target, session } = run;
     const scope = run.scope(run.mix(active), active);
     this.#log.stopIfFailed();
-    // A schema speaks of the whole, so all is evaluated at once. A value that fails does so again when it is read.
+    // With a schema, everything is evaluated now. Errors are ignored here, and thrown when the
+    // failing value is read.
     const whole = run.plan.schema ? run.resolve(active, ignore) : undefined;
     const base = whole
       ? run.baseOf(whole, (path) => (scope.find(path), nodeAt(whole, path)))
@@ -222,4 +267,51 @@ export class Load {
     this.#log.stopIfFailed();
     return { scope, root };
   }
+}
+
+/**
+ * Follows several paths in turn, such as a section's and then a key's within it. The returned path
+ * starts at the root.
+ */
+export function locate(load: Load, steps: readonly AnyPath[]): Pick<Found, 'path' | 'node'> {
+  let found: Pick<Found, 'path' | 'node'> = { path: [], node: load.mixed.root };
+  for (const step of steps) {
+    if (typeof step !== 'string' && !Array.isArray(step)) {
+      fail(
+        'usage',
+        'a path must be a string or an array of keys',
+        undefined,
+        "write it as in 'db.port'",
+      );
+    }
+    const { path, node } = load.find(askedPath(step), found.node);
+    found = { path: [...found.path, ...path], node };
+  }
+  return found;
+}
+
+function listRequiredVariables({ formula }: StartupValue): string[] {
+  if (formula.kind === 'section') {
+    return [];
+  }
+  if (formula.kind === 'key') {
+    return formula.key.required ? [formula.key.env] : [];
+  }
+  return formula.parts.flatMap((part) =>
+    typeof part === 'string' ? [] : listRequiredVariables(part),
+  );
+}
+
+/** Fails for a start-up key with no value, unless the schema lets it be absent. */
+export function requireVariable(node: StartupValue, path: KeyPath): void {
+  const [name] = listRequiredVariables(node);
+  if (name === undefined) {
+    return;
+  }
+  fail(
+    'missing-variable',
+    `${describePath(path)} needs the environment variable ${name}, which is not set`,
+    node,
+    'set it',
+  );
 }

@@ -1,4 +1,5 @@
-// A path is checked one key at a time, since listing all paths would be too slow for thousands of keys.
+// Types that check a path such as `'db.port'` or `'Db:Port'` against the user's type `T`. A path is
+// checked one key at a time, since a union of all paths would be too slow for thousands of keys.
 
 /** A value that cannot be changed, at any depth. */
 export type Frozen<T> = unknown extends T
@@ -24,13 +25,16 @@ type Replace<
   To extends string,
 > = Text extends `${infer A}${From}${infer B}` ? `${A}${To}${Replace<B, From, To>}` : Text;
 
-/** One spelling for `a.b`, `A:B` and `a__b`. */
+/** Normalises `A:B` and `a__b` to `a.b`. */
 type Normal<P extends string> = Lowercase<Replace<Replace<P, ':', '.'>, '__', '.'>>;
 type NormalPath<P extends string> = Normal<
   P extends `/${infer Rest}` ? Replace<Replace<Replace<Rest, '/', '.'>, '~1', '/'>, '~0', '~'> : P
 >;
 
-/** For a record whose keys are `number`, or a pattern such as `x-${string}`. Any one of them may be absent. */
+/**
+ * For a record whose keys are `number`, or a pattern such as `x-${string}`. Any one of them may be
+ * absent.
+ */
 type MatchingPattern<Key extends string | number, K extends string, Value> =
   Record<never, never> extends Record<Key, true>
     ? K extends `${Key}` | Lowercase<`${Key}`>
@@ -60,7 +64,7 @@ type Child<T, K extends string> = T extends readonly unknown[]
       : Matching<T, K>
     : never;
 
-/** `undefined` if one member of a union has the key and another lacks it. */
+/** Adds `undefined` if some member of the union `T` lacks the key. */
 type Absent<T, K extends string> = T extends unknown
   ? [Child<T, K>] extends [never]
     ? undefined
@@ -68,7 +72,10 @@ type Absent<T, K extends string> = T extends unknown
   : never;
 type Step<T, K extends string> = [Child<T, K>] extends [never] ? never : Child<T, K> | Absent<T, K>;
 
-/** `Head` is the start of a key that has separators of its own. */
+/**
+ * The type at path `P`. A key may contain separators, so parts that match no key are collected in
+ * `Head` and tried with the next part.
+ */
 type Find<T, P extends string, Head extends string = ''> = unknown extends T
   ? T
   : P extends `${infer K}.${infer Rest}`
@@ -77,7 +84,9 @@ type Find<T, P extends string, Head extends string = ''> = unknown extends T
       : Find<Step<T, `${Head}${K}`>, Rest>
     : Step<T, `${Head}${P}`>;
 
-/** The type at a path; `unknown` for a path that is not known while compiling, or that has brackets. */
+/**
+ * The type at a path; `unknown` for a path that is not known while compiling, or that has brackets.
+ */
 export type ValueAt<T, P> = P extends string
   ? string extends P
     ? unknown
@@ -86,14 +95,17 @@ export type ValueAt<T, P> = P extends string
       : Find<T, NormalPath<P>>
   : unknown;
 
-/** The values of a section. One that may be absent may be empty, so each of its keys may be undefined. */
+/**
+ * The values of a section. One that may be absent may be empty, so each of its keys may be
+ * undefined.
+ */
 export type Section<T> = unknown extends T
   ? T
   : [Extract<T, null | undefined>] extends [never]
     ? T
     : MaybeEmpty<Exclude<T, null | undefined>>;
 
-/** The items of an array or a record may be undefined anyway. */
+/** Arrays and records are not made partial, since their items may be undefined already. */
 type MaybeEmpty<T> = number extends keyof T ? T : Partial<T>;
 
 type Keys<T> = T extends readonly unknown[]
@@ -102,14 +114,17 @@ type Keys<T> = T extends readonly unknown[]
     ? keyof T & (string | number)
     : never;
 
-/** The paths that go one key past the last right one: what an editor offers, and what an error lists. */
+/**
+ * The valid paths that differ from `P` at its first wrong key. Editors offer them, and the
+ * compiler's error lists them.
+ */
 type Nearby<T, P> = P extends `${infer K}.${infer Rest}`
   ? [Keys<Child<T, Normal<K>>>] extends [never]
     ? `${Keys<T>}`
     : `${K}.${Nearby<Child<T, Normal<K>>, Rest>}`
   : `${Keys<T>}`;
 
-/** A path as text, or its keys in a list. */
+/** A path as a string, or as an array of keys. */
 export type AnyPath = string | readonly (string | number)[];
 
 /** `P` if it is a path of `T`. */

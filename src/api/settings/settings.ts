@@ -1,30 +1,33 @@
+// `openSettings` and the `Settings` object that it returns: configuration that is read while the
+// program runs. A `Settings` is only a path into a `Store`, which holds the values.
 import { resolve } from 'node:path';
 import { inspect, type InspectOptions } from 'node:util';
 import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
 import { ignore } from '../../base/diagnostics/problem.js';
 import { positionOf } from '../../base/diagnostics/source.js';
-import { askedPath } from '../../tools/edit/key-path.js';
-import { asMapping, offers } from '../library/settings-source.js';
-import { doubleBraces } from '../../stages/recipe/format-text.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { childOf, keysOf, leavesOf } from '../../base/tree/walk.js';
+import { doubleBraces } from '../../stages/recipe/format-text.js';
+import { askedPath } from '../../tools/edit/key-path.js';
+import { asMapping, offers } from '../library/settings-source.js';
 import { bindFallback, bindObject, isFallback } from './bind-object.js';
 import { bindSchema, isStandardSchema } from './bind-schema.js';
-import { isUnfilled, type Load } from './load.js';
-import { locate, requireVariable } from './locate.js';
+import { isUnfilled, type Load, locate, requireVariable } from './load.js';
 import type { AnyPath } from './path-types.js';
-import { storeFor } from './store-cache.js';
-import { Store } from './store.js';
+import { Store, storeFor } from './store.js';
 import type { Ingredient, Origin, Settings as PublicSettings, SettingsOptions } from './types.js';
 import { copyOf, inspected, shown, viewOf, withoutBigints } from './views.js';
 import { Writer } from './writer.js';
 
 const EMPTY = Object.freeze({});
 
-/** A view of one part of a store. types.ts documents it, and gives it the types that follow from the user's. */
-class Settings {
+/**
+ * Implements the `Settings` interface of types.ts, which has the documentation and the generic
+ * types.
+ */
+class SettingsView {
   readonly #store: Store;
-  /** The paths of the sections that lead here. */
+  /** The arguments of the `section()` calls that led here. */
   readonly #steps: readonly AnyPath[];
 
   constructor(store: Store, steps: readonly AnyPath[] = []) {
@@ -45,7 +48,7 @@ class Settings {
   }
 
   get(path: AnyPath, ...fallback: [unknown?]): unknown {
-    return this.#at(path, (load, { node, path: found }) => {
+    return this.#readPath(path, (load, { node, path: found }) => {
       if (node && isUnfilled(node) && fallback.length > 0) {
         return fallback[0];
       }
@@ -64,11 +67,11 @@ class Settings {
   }
 
   has(path: AnyPath): boolean {
-    return this.#at(path, (_, { node }) => node !== undefined && !isUnfilled(node));
+    return this.#readPath(path, (_, { node }) => node !== undefined && !isUnfilled(node));
   }
 
   keys(path: AnyPath = []): string[] {
-    return this.#at(path, (load, found) => {
+    return this.#readPath(path, (load, found) => {
       const node =
         found.node && !isUnfilled(found.node) ? load.open(found.node, found.path) : undefined;
       return keysOf(node).filter((key) => !isUnfilled(childOf(node, key) ?? load.mixed.root));
@@ -76,10 +79,11 @@ class Settings {
   }
 
   paths(): string[] {
-    return this.#at([], (load, { node }) => {
+    return this.#readPath([], (load, { node }) => {
       const { scope } = load.mixed;
       const leaves = node ? [...leavesOf(scope.resolveAll(node, ignore))] : [];
-      // A value that fails still has its path, but nothing is known of the keys in a file that cannot be read.
+      // Keys whose values fail are still listed. But an unreadable file hides its keys, so open it
+      // again to throw its error.
       for (const [, leaf] of leaves) {
         if (leaf.kind === 'deferred' && leaf.role === 'lazy') {
           scope.open(leaf);
@@ -91,31 +95,34 @@ class Settings {
     });
   }
 
-  section(path: AnyPath): Settings {
-    return new Settings(this.#store, [...this.#steps, path]);
+  section(path: AnyPath): SettingsView {
+    return new SettingsView(this.#store, [...this.#steps, path]);
   }
 
   origin(path: AnyPath): Origin | undefined {
-    return this.#at(path, (_, { node }) => node && { file: node.source.name, ...positionOf(node) });
+    return this.#readPath(
+      path,
+      (_, { node }) => node && { file: node.source.name, ...positionOf(node) },
+    );
   }
 
-  with(...more: (Ingredient | readonly Ingredient[])[]): Settings {
+  with(...more: (Ingredient | readonly Ingredient[])[]): SettingsView {
     const { ingredients, options } = this.#store.request;
     const own = (): unknown[] =>
-      more.flat().map((each) => (this.#steps.length > 0 ? this.#placed(each) : each));
+      more.flat().map((each) => (this.#steps.length > 0 ? this.#mountHere(each) : each));
     const all = (): unknown[] =>
       options.precedence === 'first' ? [...own(), ...ingredients()] : [...ingredients(), ...own()];
-    return new Settings(new Store({ ingredients: all, options }, this.#store), this.#steps);
+    return new SettingsView(new Store({ ingredients: all, options }, this.#store), this.#steps);
   }
 
   toObject(options?: { readonly stripNulls?: boolean }): unknown {
-    return this.#at([], (load, { node, path }) =>
+    return this.#readPath([], (load, { node, path }) =>
       node ? copyOf(load.resolve(node, path), options?.stripNulls) : {},
     );
   }
 
   bind(target: unknown, path: AnyPath = []): unknown {
-    return this.#at(path, (load, found) => {
+    return this.#readPath(path, (load, found) => {
       if (isStandardSchema(target)) {
         return bindSchema(target, load, found);
       }
@@ -141,13 +148,13 @@ class Settings {
   }
 
   toJSON(): unknown {
-    return withoutBigints(this.#shown());
+    return withoutBigints(this.#toMaskedValue());
   }
 
-  /** Logging must not throw. */
+  /** Prints a failure instead of throwing it, since `console.log` must not throw. */
   [inspect.custom](depth: number, options: InspectOptions): string {
     try {
-      return `Settings ${inspected(this.#shown(), depth, options)}`;
+      return `Settings ${inspected(this.#toMaskedValue(), depth, options)}`;
     } catch (thrown) {
       if (!(thrown instanceof PrebakeError)) {
         throw thrown;
@@ -156,22 +163,27 @@ class Settings {
     }
   }
 
-  #shown(): unknown {
-    return this.#at([], (load, { node }) => (node ? shown(load, node) : {}));
+  #toMaskedValue(): unknown {
+    return this.#readPath([], (load, { node }) => (node ? shown(load, node) : {}));
   }
 
-  #at<R>(path: AnyPath, work: (load: Load, found: ReturnType<typeof locate>) => R): R {
+  #readPath<R>(path: AnyPath, work: (load: Load, found: ReturnType<typeof locate>) => R): R {
     return this.#store.now((load) => work(load, locate(load, [...this.#steps, path])));
   }
 
-  /** A key is not merely absent if a placeholder stands on the way to it: that one's message is thrown. */
+  /**
+   * Returns `undefined` for an absent key, but throws if an unfilled placeholder is on its path.
+   */
   #absent(load: Load, path: KeyPath): undefined {
     load.mixed.scope.find([...(load.pipeline.run.target.base?.value ?? []), ...path]);
     return undefined;
   }
 
-  /** An ingredient for a section has the section's own shape. */
-  #placed(ingredient: Ingredient): unknown {
+  /**
+   * Mounts an ingredient at this section's path, so that `section('db').with(x)` puts `x` under
+   * `db`.
+   */
+  #mountHere(ingredient: Ingredient): unknown {
     const section = this.#store.access((load) =>
       load.guard(() => [
         ...(load.pipeline.run.target.base?.value ?? []),
@@ -194,7 +206,7 @@ export function openSettings<T = Record<string, unknown>>(
   // The working folder may change before the first access.
   const fixed =
     home instanceof URL || String(home).startsWith('file:') ? home : resolve(String(home));
-  return new Settings(
+  return new SettingsView(
     storeFor([ingredients].flat(), { ...rest, home: fixed }),
   ) as unknown as PublicSettings<T>;
 }

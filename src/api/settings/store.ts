@@ -1,43 +1,44 @@
+// A `Store` holds the current `Load` (one reading of the ingredients) behind a `Settings`, and
+// replaces it on a reload. Calls of `openSettings` with equal arguments share one store.
 import { Pending, settle } from '../../base/host/pending.js';
+import { remember } from '../../base/tree/memo.js';
 import { Load, type Request } from './load.js';
+import type { SettingsOptions } from './types.js';
 
-/** The current load of a request. All `Settings` that share the request, and their sections, read through one. */
 export class Store {
   readonly request: Request;
-  /** The store that `with` made this one from. */
+  /** The store that `Settings.with` derived this one from, whose files it can reuse. */
   #parent: Store | undefined;
   #load: Load | undefined;
   #preloading: Promise<void> | undefined;
-  /** Counts the reloads that were started, and names the latest that was taken. */
+  /** The numbers of the last reload that was started, and of the last that was applied. */
   #started = 0;
-  #taken = 0;
+  #applied = 0;
 
   constructor(request: Request, parent?: Store) {
     this.request = request;
     this.#parent = parent;
   }
 
-  /** This store or, if a variable that it has read has changed, a new one that keeps only what was fetched. */
+  /**
+   * Returns this store or, if an environment variable that it read has changed, a new one that
+   * reuses only its remote fetches.
+   */
   upToDate(): Store {
     if (!this.#load?.hasStaleVariables) {
       return this;
     }
     const store = new Store(this.request);
-    store.#load = new Load(this.request, this.#load.bequest(false));
+    store.#load = new Load(this.request, this.#load.reusableState('fetched'));
     return store;
   }
 
-  /** Runs one access, which may have to wait. A load that fails before it is mixed is tried afresh the next time. */
+  /**
+   * Calls `work` with the current load. `work` may throw `Pending` to wait for a remote source. A
+   * load that fails before it is mixed is dropped, so the next access starts afresh.
+   */
   access<T>(work: (load: Load) => T): T {
-    const isFresh = this.request.options.read === 'always' && this.#load?.isReady;
-    const inherited =
-      this.#parent && this.#parent.#load?.bequest(this.request.options.read !== 'always');
-    const load = isFresh
-      ? new Load(this.request, this.#load?.bequest(false))
-      : (this.#load ?? new Load(this.request, inherited));
-    if (!isFresh) {
-      this.#load = load;
-    }
+    const load = this.#chooseLoad();
     try {
       const result = work(load);
       if (load.isReady) {
@@ -52,6 +53,19 @@ export class Store {
     }
   }
 
+  #chooseLoad(): Load {
+    const { request } = this;
+    const readsAlways = request.options.read === 'always';
+    if (readsAlways && this.#load?.isReady) {
+      // `access` keeps this load only once it is mixed, so that a failure leaves the last good one.
+      return new Load(request, this.#load.reusableState('fetched'));
+    }
+    const parentLoad = this.#parent && this.#parent.#load;
+    this.#load ??= new Load(request, parentLoad?.reusableState(readsAlways ? 'fetched' : 'all'));
+    return this.#load;
+  }
+
+  /** Like `access`, for a synchronous caller: having to wait is an error. */
   now<T>(work: (load: Load) => T): T {
     return this.access((load) => load.now(() => work(load)));
   }
@@ -67,10 +81,13 @@ export class Store {
     }));
   }
 
-  /** A new load takes the place of the old one only once it has proved good. */
+  /**
+   * Reads again, and replaces the current load only if that succeeds. With `keepsFetched`, it
+   * reuses remote sources and is synchronous.
+   */
   reload(keepsFetched = false): Promise<void> | undefined {
     const [old, turn] = [this.#load, ++this.#started];
-    const load = new Load(this.request, keepsFetched ? old?.bequest(false) : undefined);
+    const load = new Load(this.request, keepsFetched ? old?.reusableState('fetched') : undefined);
     const take = (): undefined => {
       const work = (): void => load.prepare(old);
       if (keepsFetched) {
@@ -78,9 +95,9 @@ export class Store {
       } else {
         load.guard(work);
       }
-      // Of two reloads that overlap, the later one saw the newer values.
-      if (turn > this.#taken) {
-        [this.#load, this.#taken, this.#parent] = [load, turn, undefined];
+      // If two reloads overlap, the one that started later wins.
+      if (turn > this.#applied) {
+        [this.#load, this.#applied, this.#parent] = [load, turn, undefined];
       }
     };
     try {
@@ -92,4 +109,66 @@ export class Store {
       return thrown.start().then(() => settle(take));
     }
   }
+}
+
+// The shared stores, by the fingerprint of their request. Each is held only as long as some
+// `Settings` uses it.
+const stores = new Map<string, WeakRef<Store>>();
+const storeCleanup = new FinalizationRegistry<string>(
+  (key) => stores.get(key)?.deref() ?? stores.delete(key),
+);
+
+/**
+ * A number for each function or instance that was part of a fingerprint, for as long as it lives.
+ */
+const identities = new WeakMap<object, number>();
+let nextIdentity = 0;
+
+/**
+ * Returns a string that is the same for equal data. Functions and instances compare by identity.
+ */
+function fingerprintRequest(value: unknown, above: readonly unknown[] = []): string {
+  if (value instanceof URL) {
+    return fingerprintRequest(value.href);
+  }
+  if (typeof value === 'string') {
+    return JSON.stringify(value);
+  }
+  if (value === null || (typeof value !== 'object' && typeof value !== 'function')) {
+    return `${typeof value} ${Object.is(value, -0) ? '-0' : String(value)}`;
+  }
+  const isData = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+  if (!isData || above.includes(value) || above.length > 200) {
+    return `#${remember(identities, value, () => nextIdentity++)}`;
+  }
+  const pairs = Object.entries(value).map(
+    ([key, item]) => `${JSON.stringify(key)}:${fingerprintRequest(item, [...above, value])}`,
+  );
+  return Array.isArray(value) ? `[${pairs.join()}]` : `{${pairs.join()}}`;
+}
+
+/**
+ * Returns the store for these arguments. Equal calls share one, until an environment variable that
+ * it has read changes.
+ */
+export function storeFor(ingredients: readonly unknown[], options: SettingsOptions): Store {
+  const make = (): Store => new Store({ ingredients: () => ingredients, options });
+  if (options.shared === false) {
+    return make();
+  }
+  const given = Object.entries(options).filter(
+    ([name, value]) => value !== undefined && name !== 'shared',
+  );
+  const key = fingerprintRequest([
+    ingredients,
+    options.argv ?? process.argv,
+    given.sort(([a], [b]) => (a < b ? -1 : 1)),
+  ]);
+  const known = stores.get(key)?.deref();
+  const store = known?.upToDate() ?? make();
+  if (store !== known) {
+    stores.set(key, new WeakRef(store));
+    storeCleanup.register(store, key);
+  }
+  return store;
 }

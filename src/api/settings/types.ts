@@ -1,13 +1,17 @@
+// The public types of `prebake/settings`.
 import type { BakeOptions, ParamValues, Url } from '../../pipeline/types.js';
 import type { AnyPath, Frozen, Mutable, Path, Section, ValueAt } from './path-types.js';
 
-/** A path, a URL, another `Settings`, or a mapping with one kind key and any options, as in a recipe. */
+/** A path, a URL, another `Settings`, or an object as in a recipe: `{ file, optional: true }`. */
 export type Ingredient = string | object;
 
 export interface SettingsOptions extends BakeOptions {
-  /** When the files of a `tree` are read: each when its key is (`lazy`), all at once, or again on every access. */
+  /**
+   * When the files of a `tree` are read: each when its key is (`lazy`), all at once, or again on
+   * every access.
+   */
   readonly read?: 'lazy' | 'eager' | 'always' | undefined;
-  /** With `false`, it has a load of its own, even if an equal request was made. */
+  /** `false` reads the ingredients separately, instead of sharing them with equal calls. */
   readonly shared?: boolean | undefined;
   /** For `{name}` in an ingredient and `{param:name}` in a value. */
   readonly params?: ParamValues | undefined;
@@ -18,9 +22,15 @@ export interface AppSettingsOptions extends SettingsOptions {
   readonly name?: string | undefined;
   /** Later ones win. */
   readonly environment?: string | readonly string[] | undefined;
-  /** Extensions; later ones win. By default `json`, `json5`, `toml`, `ini`, `properties` and `yaml` (or `.yml`). */
+  /**
+   * Extensions; later ones win. By default `json`, `json5`, `toml`, `ini`, `properties` and `yaml`
+   * (or `.yml`).
+   */
   readonly formats?: readonly string[] | undefined;
-  /** `false` reads no variables, and a text those with that prefix. By default, those that match a key. */
+  /**
+   * `false` reads no environment variables, and a string reads those with that prefix. By default,
+   * those that match a key are read.
+   */
   readonly env?: boolean | string | undefined;
   /** Takes every variable, as ASP.NET does, and not only those that match a key. */
   readonly all?: boolean | undefined;
@@ -52,13 +62,16 @@ export interface StandardSchema<Output = unknown> {
   };
 }
 
-/** Configuration that is read while the program runs. A path is `a.b`, `a:b`, `a__b` or `/a/b`, in any case. */
+/**
+ * Configuration that is read while the program runs. A path is `a.b`, `a:b`, `a__b` or `/a/b`, in
+ * any case.
+ */
 export interface Settings<T = Record<string, unknown>> {
   /** Frozen. A reference, a tag or a file of a `tree` is evaluated when its key is read. */
   readonly values: Frozen<T>;
   /** `undefined` if there is no such key. */
   get<const P extends AnyPath>(path: Path<T, P>): Frozen<ValueAt<T, P>>;
-  /** The fallback stands in wherever `has` is false. */
+  /** Returns the fallback wherever `has` is false. */
   get<const P extends AnyPath, F>(
     path: Path<T, P>,
     fallback: F,
@@ -67,9 +80,9 @@ export interface Settings<T = Record<string, unknown>> {
   has(path: AnyPath): boolean;
   /** The keys at the top, or below a path. */
   keys(path?: AnyPath): string[];
-  /** The path of every value that is not a mapping with keys. */
+  /** The path of every value, other than objects that have keys. */
   paths(): string[];
-  /** A view of one part. That of an absent key is empty. */
+  /** The settings below a path. They are empty if the key is absent. */
   section<const P extends AnyPath>(path: Path<T, P>): Settings<Section<ValueAt<T, P>>>;
   origin(path: AnyPath): Origin | undefined;
   /** New settings, in which these ingredients win over all others. */
@@ -80,7 +93,9 @@ export interface Settings<T = Record<string, unknown>> {
   bind<Output>(schema: StandardSchema<Output>, path?: AnyPath): Output;
   /** Fills the fields of a new instance. */
   bind<Instance extends object>(type: new () => Instance, path?: AnyPath): Instance;
-  /** The value as the type of the fallback, which stands in for an absent key or a null. */
+  /**
+   * Converts the value to the fallback's type. Returns the fallback for an absent key or a null.
+   */
   bind(fallback: string, path: AnyPath): string;
   bind(fallback: number, path: AnyPath): number;
   bind(fallback: boolean, path: AnyPath): boolean;
@@ -89,9 +104,15 @@ export interface Settings<T = Record<string, unknown>> {
   bind<Target extends object>(target: Target, path?: AnyPath): Target;
   /** Reads now, remote sources included. */
   preload(): Promise<Settings<T>>;
-  /** Reads again. A promise only if a source must be waited for. After a failure the last good values stay. */
+  /**
+   * Reads again. A promise only if a source must be waited for. After a failure the last good
+   * values stay.
+   */
   reload(): Promise<void> | undefined;
-  /** A writer for a file or the name of a versioned source. By default, the last of these among the ingredients. */
+  /**
+   * A writer for a file or the name of a versioned source. By default, the last of these among the
+   * ingredients.
+   */
   edit(
     target?: string | Url | { readonly file: string | Url } | { readonly versioned: string },
   ): Writer<T>;
@@ -107,11 +128,11 @@ export interface Change {
 }
 
 export interface Commit {
-  /** From `home`. */
+  /** The path of the file, relative to `home`. */
   readonly file: string;
   /** False if nothing differed, so nothing was written. */
   readonly changed: boolean;
-  /** Of a versioned source. */
+  /** The version's number, for a versioned source. */
   readonly version?: number | undefined;
 }
 

@@ -1,4 +1,5 @@
-// Nodes as the values that a program gets.
+// Converts tree nodes to the values that a `Settings` returns: lazy frozen views, mutable copies,
+// and masked values for logs.
 import { inspect, type InspectOptions } from 'node:util';
 import { ignore } from '../../base/diagnostics/problem.js';
 import { remember } from '../../base/tree/memo.js';
@@ -9,7 +10,10 @@ import { isAbsent } from '../../base/tree/absent.js';
 import { childrenOf } from '../../base/tree/walk.js';
 import type { Load } from './load.js';
 
-/** For a log: secrets are masked, and a value that cannot be evaluated is shown as it was typed. */
+/**
+ * Returns a value for logging. Secrets are masked, and what cannot be evaluated is shown as
+ * written.
+ */
 export function shown(load: Load, node: Node): unknown {
   const resolved = load.mixed.scope.resolveAll(node, ignore);
   return toValue(resolved, 'shown');
@@ -19,9 +23,13 @@ export function inspected(value: unknown, depth: number, options: InspectOptions
   return inspect(value, { ...options, depth: options.depth === null ? null : depth });
 }
 
-/** A frozen value in which what is not yet evaluated is a getter. `via` are the deferred nodes that led to it. */
+/**
+ * Returns a frozen value in which each unevaluated key is a getter. `via` lists the nodes passed on
+ * the way here.
+ */
 export function viewOf(load: Load, given: Node, path: KeyPath, via: readonly Node[] = []): unknown {
-  // A reference that leads back to itself would make an endless value; resolving it names the cycle.
+  // A reference to its own ancestor would make an endless value. Resolving it throws the cycle
+  // error.
   const node = via.includes(given) ? load.mixed.scope.resolve(given) : load.open(given, path);
   if (isAbsent(node)) {
     return undefined;
@@ -51,7 +59,9 @@ export function viewOf(load: Load, given: Node, path: KeyPath, via: readonly Nod
   });
 }
 
-/** A resolved tree as values that may be changed. `stripNulls` drops keys, and leaves a list's items in place. */
+/**
+ * Converts a resolved tree to mutable values. `stripNulls` drops null keys, but not array items.
+ */
 export function copyOf(node: Node, stripNulls = false): unknown {
   if (node.kind === 'list') {
     return node.items.map((item) => copyOf(item, stripNulls) ?? null);
@@ -68,7 +78,7 @@ export function copyOf(node: Node, stripNulls = false): unknown {
   );
 }
 
-/** `JSON.stringify` refuses a bigint. */
+/** Turns bigints into strings, since `JSON.stringify` throws on them. */
 export function withoutBigints(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) {
     return typeof value === 'bigint' ? String(value) : value;

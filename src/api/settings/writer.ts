@@ -1,28 +1,29 @@
+// The `Writer` that `settings.edit()` returns. It translates paths of the settings into paths of
+// one file, applies each change to an in-memory `FileEdit`, and saves on `commit`.
 import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
-import type { FileEdit, Slot } from '../../tools/edit/file-edit.js';
+import { ignoresCase, type LayerOptions } from '../../base/options/options.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
-import { ignoresCase, type LayerOptions } from '../../base/options/options.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { fromValue, sameValue, toValue } from '../../base/tree/value.js';
 import { mapChildren } from '../../base/tree/walk.js';
+import type { FileEdit, Slot } from '../../tools/edit/file-edit.js';
 import { type Destination, destinationOf } from './destination.js';
-import type { Load } from './load.js';
-import { locate } from './locate.js';
+import { type Load, locate } from './load.js';
 import type { AnyPath } from './path-types.js';
 import type { Store } from './store.js';
 import type { Change, Commit } from './types.js';
 
-interface Step {
-  /** From the root of the settings. */
+interface KeyChange {
+  /** The key's path from the root of the settings. */
   readonly path: KeyPath;
-  /** Absent to unset. */
+  /** `undefined` removes the key. */
   readonly value: Node | undefined;
 }
 
-/** Files have one kind of integer, which is a bigint only past 2^53. */
+/** Turns safe bigints into numbers, since that is how they will be read back from the file. */
 function withSmallIntegers(node: Node): Node {
   if (node.kind !== 'scalar') {
     return mapChildren(node, withSmallIntegers);
@@ -32,17 +33,17 @@ function withSmallIntegers(node: Node): Node {
     : node;
 }
 
-/** The changes to one file or versioned source of a `Settings`. types.ts documents it. */
+/** Implements the `Writer` interface of types.ts, which has the documentation. */
 export class Writer {
   readonly #store: Store;
   readonly #section: readonly AnyPath[];
   readonly #load: Load;
   readonly #destination: Destination;
-  /** The part of the file that is read, and where it lands. */
+  /** The ingredient's `from` and `at`: which part of the file is read, and where it is mounted. */
   readonly #from: KeyPath;
   readonly #at: KeyPath;
   #edit: FileEdit;
-  #steps: Step[] = [];
+  #steps: KeyChange[] = [];
 
   constructor(store: Store, section: readonly AnyPath[], target: unknown) {
     this.#store = store;
@@ -71,7 +72,7 @@ export class Writer {
   }
 
   set(path: AnyPath, value: unknown): this {
-    return this.#take(path, () => {
+    return this.#record(path, () => {
       if (value === undefined) {
         fail('usage', '`set` needs a value', undefined, 'remove a key with `unset`');
       }
@@ -80,7 +81,7 @@ export class Writer {
   }
 
   unset(path: AnyPath): this {
-    return this.#take(path, () => undefined);
+    return this.#record(path, () => undefined);
   }
 
   changes(): Change[] {
@@ -108,7 +109,8 @@ export class Writer {
     try {
       void this.#store.reload(true);
     } catch (thrown) {
-      // The commit stands, even if some other file has broken since it was read. The last good values stay.
+      // The commit stands, even if some other file has broken since it was read. The last good
+      // values stay.
       if (!(thrown instanceof PrebakeError)) {
         throw thrown;
       }
@@ -119,7 +121,7 @@ export class Writer {
     return commit;
   }
 
-  #take(given: AnyPath, valueOf: () => Node | undefined): this {
+  #record(given: AnyPath, valueOf: () => Node | undefined): this {
     this.#load.now(() => {
       const step = { path: locate(this.#load, [...this.#section, given]).path, value: valueOf() };
       this.#apply(this.#edit, step);
@@ -128,7 +130,7 @@ export class Writer {
     return this;
   }
 
-  #apply(edit: FileEdit, { path, value }: Step): void {
+  #apply(edit: FileEdit, { path, value }: KeyChange): void {
     if (value) {
       edit.set(this.#slot(edit, path), value, true);
     } else {
@@ -136,7 +138,10 @@ export class Writer {
     }
   }
 
-  /** Where a key of the settings is in the file. */
+  /**
+   * Finds the file's key for a path of the settings. A flat key such as `db:host` is used if the
+   * file already has it.
+   */
   #slot(edit: FileEdit, path: KeyPath): Slot {
     const { base, options: shared } = this.#load.pipeline.run.target;
     const options: LayerOptions = { ...shared, ...this.#destination.ingredient?.options };

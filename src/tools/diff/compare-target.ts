@@ -1,10 +1,17 @@
-// Pairs the variants that a target has today with those that it had, and finds what differs.
+// Compares one target before and after a change. A variant is one combination of parameters, such
+// as `env=prod region=eu`. Each is compared with its old self or, if new, with its nearest
+// neighbour.
 import { paramOf, type Params } from '../../base/tree/params.js';
 import { toJson } from '../../base/tree/value.js';
-import { type ComparedVariant, Comparer, type Difference } from './compare.js';
-import { compareVariables, type VariableChange } from './variables.js';
+import {
+  type ComparedVariant,
+  Comparer,
+  compareVariables,
+  type Difference,
+  type VariableChange,
+} from './compare.js';
 
-export type Variants = ReadonlyMap<Params, ComparedVariant>;
+type Variants = ReadonlyMap<Params, ComparedVariant>;
 
 /** What differs in one variant. */
 export interface VariantDifferences {
@@ -13,16 +20,16 @@ export interface VariantDifferences {
 }
 
 /** A new variant's differences from the one that is most like it. */
-export interface NeighbourDifferences extends VariantDifferences {
+interface NeighbourDifferences extends VariantDifferences {
   readonly neighbour: Params;
 }
 
 export interface TargetDifferences {
   readonly added: readonly Params[];
   readonly removed: readonly Params[];
-  /** The variants of today that differ from what they were. */
+  /** The differences of each current variant that has changed. */
   readonly changed: ReadonlyMap<Params, VariantDifferences>;
-  /** The variants that have no past. */
+  /** The new variants, each compared with its nearest neighbour. */
   readonly fresh: ReadonlyMap<Params, NeighbourDifferences>;
 }
 
@@ -31,12 +38,12 @@ export function listDisagreements(a: Params, b: Params): string[] {
   return Object.keys(a).filter((name) => (paramOf(b, name) ?? a[name]) !== a[name]);
 }
 
-/** Whether no parameter that both have differs. */
+/** Whether every parameter that both variants have is equal. */
 export function paramsAgree(a: Params, b: Params): boolean {
   return listDisagreements(a, b).length === 0;
 }
 
-/** A text that two variants share if they have the same values, in whatever order. */
+/** Returns a string that identifies a variant by its parameters, regardless of their order. */
 export function identifyVariant(params: Params, names = Object.keys(params)): string {
   return toJson(names.toSorted().map((name) => [name, params[name]]));
 }
@@ -55,7 +62,10 @@ function compareVariants(
   };
 }
 
-/** The nearest candidate shares the most parameters, and of those, the most values. */
+/**
+ * Compares a variant with the candidate that shares the most parameters. A tie goes to the one with
+ * the fewest differences.
+ */
 function compareWithNearest(
   [params, variant]: readonly [Params, ComparedVariant],
   candidates: Variants,
@@ -80,8 +90,11 @@ function listOnlyIn(side: Variants, other: Variants, given: Params): Params[] {
   );
 }
 
-/** Each variant of today as it was. Where a parameter came or went, the first that agrees stands in. */
-function findPasts(old: Variants, now: Variants): Variants {
+/**
+ * Maps each current variant to its old version. If a parameter was added or removed, that is the
+ * first old variant that agrees on the remaining ones.
+ */
+function findOldVersions(old: Variants, now: Variants): Variants {
   const [oldNames = [], names = []] = [old, now].map((side) =>
     Object.keys([...side.keys()][0] ?? {}),
   );
@@ -97,11 +110,11 @@ function findPasts(old: Variants, now: Variants): Variants {
   );
 }
 
-/** `given` narrows the variants. A target that one side lacks has no variants there. */
+/** Compares the variants that match `given`. If one side lacks the target, its map is empty. */
 export function compareTarget(old: Variants, now: Variants, given: Params): TargetDifferences {
   const comparer = new Comparer();
-  const pasts = findPasts(old, now);
-  const kept = new Map([...now].filter(([params]) => pasts.has(params)));
+  const pasts = findOldVersions(old, now);
+  const surviving = new Map([...now].filter(([params]) => pasts.has(params)));
   const changed = new Map<Params, VariantDifferences>();
   const fresh = new Map<Params, NeighbourDifferences>();
   for (const [params, variant] of [...now].filter(([each]) => paramsAgree(each, given))) {
@@ -109,11 +122,11 @@ export function compareTarget(old: Variants, now: Variants, given: Params): Targ
     if (!past && old.size > 0) {
       fresh.set(
         params,
-        compareWithNearest([params, variant], kept.size > 0 ? kept : old, comparer),
+        compareWithNearest([params, variant], surviving.size > 0 ? surviving : old, comparer),
       );
       continue;
     }
-    // All of a new target's variables are new, and its values are compared with nothing.
+    // For a new target, report every variable as added, but no values.
     const found = compareVariants(past ?? { tree: variant.tree, variables: [] }, variant, comparer);
     if (countDifferences(found) > 0) {
       changed.set(params, found);

@@ -1,12 +1,14 @@
-import { MASK } from '../../base/secrets/mask.js';
+// Compares two finished variants: their values key by key, and the environment variables that a
+// deployment must set for them. A `Difference` holds raw nodes; a `Change` is safe to print.
 import { showPlace } from '../../base/diagnostics/source.js';
-import { bakedOf, withSectionsShown } from '../../base/tree/startup-value.js';
+import { MASK } from '../../base/secrets/mask.js';
 import { remember } from '../../base/tree/memo.js';
-import { type Mapping, type Node, Flag } from '../../base/tree/node.js';
+import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
+import { bakedOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../base/tree/value.js';
-import { childOf } from '../../base/tree/walk.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
+import { childOf } from '../../base/tree/walk.js';
 import {
   type DeploymentVariable,
   listDeploymentVariables,
@@ -31,17 +33,19 @@ export interface Difference {
   readonly to: Node | undefined;
 }
 
-/** A difference as it may be shown. */
+/** A difference with its secrets masked. */
 export interface Change {
   readonly key: string;
   readonly change: 'added' | 'removed' | 'changed';
   readonly from: unknown;
   readonly to: unknown;
-  /** Where the second value is set, else where the first was. */
+  /** The file and line of the new value, or of the old one if the key was removed. */
   readonly place: string | undefined;
 }
 
-/** Both sides are followed key by key if they are sections, or if one is and the other is absent. */
+/**
+ * Whether to compare key by key: one side is a non-empty object, and the other an object or absent.
+ */
 function areSections(from: Node | undefined, to: Node | undefined): boolean {
   return [from, to].some(isSection) && [from, to].every((node) => !node || node.kind === 'mapping');
 }
@@ -76,22 +80,23 @@ export class Comparer {
   }
 }
 
-// A shorter text would be found in values that have nothing to do with it.
+// Shorter secrets are not searched for, since they would match unrelated values.
 const SHORTEST_SECRET = 4;
 
-function textsIn(tree: Node | undefined, which: 'secret' | 'all'): string[] {
+function collectStrings(tree: Node | undefined, which: 'secret' | 'all'): string[] {
   const pick = (node: Node): string[] => {
     if (node.kind === 'scalar') {
       return typeof node.value === 'boolean' || node.value === null ? [] : [String(node.value)];
     }
-    return node.kind === 'startup' ? textsIn(bakedOf(node), 'all') : [];
+    return node.kind === 'startup' ? collectStrings(bakedOf(node), 'all') : [];
   };
   return collectFromNodes(tree, pick, which === 'secret' ? { flags: Flag.Secret } : {});
 }
 
 /**
- * Gives the way to show these differences. A key that is secret on one side is hidden on both. The other side does not
- * know it for a secret, so its text is also hidden wherever that side has used it, or had it under another name.
+ * Returns a function that masks and formats these differences. If a key is secret on one side only,
+ * it is masked on both, and so is any other value that contains its text: the other side may have
+ * used it in a URL, or had it under another name.
  */
 export function showerOf(differences: Iterable<Difference>): (difference: Difference) => Change {
   const secrets = new Set<string>();
@@ -101,8 +106,8 @@ export function showerOf(differences: Iterable<Difference>): (difference: Differ
     }
     const [secret, plain] = hasSecret(from) ? [from, to] : [to, from];
     const texts = [
-      ...textsIn(secret, 'secret'),
-      ...(secret?.kind === 'list' ? [] : textsIn(plain, 'all')),
+      ...collectStrings(secret, 'secret'),
+      ...(secret?.kind === 'list' ? [] : collectStrings(plain, 'all')),
     ];
     for (const text of texts) {
       if (text.length >= SHORTEST_SECRET) {
@@ -135,4 +140,68 @@ export function showerOf(differences: Iterable<Difference>): (difference: Differ
 export function changesBetween(from: Node, to: Node): Change[] {
   const differences = new Comparer().between(from, to);
   return differences.map(showerOf(differences));
+}
+
+/** A change to an environment variable that a deployment sets. It never holds a value. */
+export interface VariableChange {
+  readonly variable: string;
+  /** `required` and `optional` mean that the variable has become so. */
+  readonly change: 'added' | 'removed' | 'renamed' | 'required' | 'optional';
+  /** The old name of a renamed variable. */
+  readonly from?: string;
+  /** The key that it gives, or the parameter that it chooses. */
+  readonly subject: string;
+  readonly required: boolean;
+  readonly secret: boolean;
+}
+
+/** Indexes variables by name. If several keys share a variable, a required key wins. */
+function indexByName(variables: readonly DeploymentVariable[]): Map<string, DeploymentVariable> {
+  const byName = new Map<string, DeploymentVariable>();
+  for (const variable of variables) {
+    for (const name of variable.names) {
+      const known = byName.get(name);
+      if (!known || (variable.required && !known.required)) {
+        byName.set(name, variable);
+      }
+    }
+  }
+  return byName;
+}
+
+function describeChange(
+  variable: string,
+  change: VariableChange['change'],
+  { subject, required, secret }: DeploymentVariable,
+): VariableChange {
+  return { variable, change, subject, required, secret };
+}
+
+/** The variables that differ between two variants. A key that only moved is no change. */
+export function compareVariables(
+  before: readonly DeploymentVariable[],
+  after: readonly DeploymentVariable[],
+): VariableChange[] {
+  const [old, now] = [indexByName(before), indexByName(after)];
+  const changes: VariableChange[] = [];
+  const renamed = new Set<string>();
+  for (const [name, variable] of now) {
+    const earlier = before.find(
+      ({ kind, subject }) => kind === variable.kind && subject === variable.subject,
+    );
+    const dropped = earlier?.names.find((each) => !variable.names.includes(each));
+    const wasRequired = old.get(name)?.required;
+    if (dropped !== undefined && !earlier?.names.includes(name)) {
+      renamed.add(dropped);
+      changes.push({ ...describeChange(name, 'renamed', variable), from: dropped });
+    } else if (wasRequired === undefined) {
+      // A new alias for a key that was already required is not itself required.
+      const required = variable.required && !earlier?.required;
+      changes.push(describeChange(name, 'added', { ...variable, required }));
+    } else if (wasRequired !== variable.required) {
+      changes.push(describeChange(name, variable.required ? 'required' : 'optional', variable));
+    }
+  }
+  const removed = [...old].filter(([name]) => !now.has(name) && !renamed.has(name));
+  return [...changes, ...removed.map(([name, each]) => describeChange(name, 'removed', each))];
 }

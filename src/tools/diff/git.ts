@@ -1,3 +1,4 @@
+// The git commands that `--since` needs in order to read the files of an old commit.
 import { join } from 'node:path';
 import { fail, messageOf } from '../../base/diagnostics/problem.js';
 import { codeOf } from '../../base/host/files/files.js';
@@ -9,11 +10,12 @@ export interface GitEntry {
   readonly mode: string;
   readonly hash: string;
   readonly size: number;
-  /** From the top of the repository, with `/`. */
+  /** Relative to the repository's root, with forward slashes. */
   readonly path: string;
 }
 
 const BATCH_BYTES = 64 * 2 ** 20;
+/** The git attributes that make a checked-out file differ from its stored bytes. */
 const CONVERTING = ['filter', 'working-tree-encoding', 'ident'];
 
 /** Reads a repository through git's plumbing, with no shell. Nothing here writes to it. */
@@ -26,12 +28,15 @@ export class Git {
     this.#env = env;
   }
 
-  /** The same for another folder. */
+  /** Opens the repository that contains another folder. */
   at(folder: string): Git {
     return new Git(folder, withoutRepositoryVariables(this.#env));
   }
 
-  /** This repository with a work tree and no index, so that the tree's `.gitattributes` are the only ones. */
+  /**
+   * Opens this repository with `folder` as its work tree and an empty index, so that only the
+   * `.gitattributes` in that folder apply.
+   */
   withWorkTree(folder: string): Git {
     return new Git(folder, {
       ...this.#env,
@@ -42,7 +47,7 @@ export class Git {
     });
   }
 
-  /** One line of `git rev-parse`; nothing if it fails. */
+  /** Runs `git rev-parse` and returns its line of output, or `undefined` if it fails. */
   ask(...args: readonly string[]): string | undefined {
     const { status, stdout } = this.#run(['rev-parse', ...args]);
     return status === 0 ? stdout.toString().replace(/\r?\n$/, '') : undefined;
@@ -50,7 +55,8 @@ export class Git {
 
   /** The commit that a ref names. */
   commitOf(ref: string): string {
-    // `^{commit}` is added to the hash, since after `:/text` it would be a part of the text.
+    // Resolve the ref first: in a ref such as `:/text`, `^{commit}` would be read as part of the
+    // text.
     const named = /^-|^$/.test(ref) ? undefined : this.ask('--verify', '--quiet', ref);
     const commit =
       named !== undefined &&
@@ -101,7 +107,7 @@ export class Git {
     }
   }
 
-  /** The attributes that convert a file at checkout, as one text, by the path of each entry that has any. */
+  /** Maps the path of each entry that a checkout would convert to its attributes, as one string. */
   findFilters(entries: readonly GitEntry[]): Map<string, string> {
     const input = entries.map(({ path }) => `${path}\0`).join('');
     const output = this.#output(['check-attr', '-z', '--stdin', ...CONVERTING], input).toString();
@@ -126,7 +132,10 @@ export class Git {
     return stdout;
   }
 
-  /** The files and folders that git ignores, from the top. A folder ends in `/`, and stands for all that it holds. */
+  /**
+   * Lists the ignored paths, relative to the root. A wholly ignored folder is one entry, ending in
+   * `/`.
+   */
   ignored(): string[] {
     const args = ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory'];
     return this.#output(args).toString().split('\0').filter(Boolean);

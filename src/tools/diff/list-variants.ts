@@ -1,3 +1,4 @@
+// Lists a project's variants (its combinations of parameters) for `prebake variants`.
 import { paramOf, type Params } from '../../base/tree/params.js';
 import { targetsNamed } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
@@ -5,16 +6,22 @@ import { checkFilter, variantsOf } from '../../stages/project/variants.js';
 import { identifyVariant } from './compare-target.js';
 import { compareWithRef } from './since.js';
 
-export interface VariantFilter {
-  /** With none, all targets. */
+interface VariantFilter {
+  /** The targets to list. Empty means all. */
   readonly names: readonly string[];
   /** The values that a variant must have. */
   readonly params: Params;
-  /** A git ref: only the variants that are new since then, or whose values or variables differ, are kept. */
+  /**
+   * A git ref: only the variants that are new since then, or whose values or variables differ, are
+   * kept.
+   */
   readonly since?: string | undefined;
 }
 
-/** The variants of each target, by its name, in declared order. Without `since`, no ingredient is read. */
+/**
+ * The variants of each target, by its name, in declared order. Without `since`, no ingredient is
+ * read.
+ */
 export async function listVariants(
   session: Session,
   { names, params, since }: VariantFilter,
@@ -22,7 +29,8 @@ export async function listVariants(
   const { project } = session;
   const targets = targetsNamed(project, names);
   checkFilter(targets, params);
-  // A target that declares no parameters would take any for its own.
+  // A target that declares no parameters would adopt any given ones as its own, so pass them only
+  // if no target declares any.
   const given = targets.some((target) => target.params.length > 0) ? {} : params;
   const hasValues = (variant: Params): boolean =>
     Object.entries(params).every(([name, value]) => paramOf(variant, name) === value);
@@ -43,7 +51,7 @@ export async function listVariants(
   return listed;
 }
 
-/** The variants of all targets in one list. One that several targets have is in it once. */
+/** Merges the variants of all targets into one array, without duplicates. */
 export function mergeVariants(byTarget: ReadonlyMap<string, readonly Params[]>): Params[] {
   const all = [...byTarget.values()].flat();
   return [...new Map(all.map((params) => [identifyVariant(params), params])).values()];

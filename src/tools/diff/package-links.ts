@@ -1,10 +1,12 @@
+// Makes installed packages available in a snapshot (a temporary checkout of an old commit), by
+// symbolic links to the current `node_modules`.
 import { join, relative, sep } from 'node:path';
 import { namesIn, findRealPath } from '../../base/host/files/files.js';
 import { isInside } from '../../base/host/locations.js';
 import { linkQuietly } from '../../base/host/files/scratch.js';
 
-/** Where a package really is, if that is among the repository's own files. */
-function workspaceOf(path: string, top: string): string | undefined {
+/** Returns a package's real folder if it is a workspace package of this repository. */
+function findWorkspaceFolder(path: string, top: string): string | undefined {
   const real = findRealPath(path);
   if (real === undefined || !isInside(top, real)) {
     return undefined;
@@ -13,8 +15,8 @@ function workspaceOf(path: string, top: string): string | undefined {
 }
 
 /**
- * Gives a snapshot today's `node_modules`, at `copy`. A package that is linked from the repository at `top` is a part
- * of its history, so that link leads to the folder that `pastOf` gives for the package's name and real folder.
+ * Links the `node_modules` folder `packages` into a snapshot, at `copy`. A workspace package of the
+ * repository at `top` must be its old version, so it is linked to the folder that `pastOf` returns.
  */
 export function linkPackages(
   packages: string,
@@ -28,7 +30,7 @@ export function linkPackages(
         ? namesIn(join(packages, name)).map((inner) => `${name}/${inner}`)
         : name,
     )
-    .map((name) => ({ name, real: workspaceOf(join(packages, name), top) }));
+    .map((name) => ({ name, real: findWorkspaceFolder(join(packages, name), top) }));
   if (entries.every(({ real }) => real === undefined)) {
     return linkQuietly(packages, copy, 'junction');
   }

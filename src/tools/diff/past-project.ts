@@ -1,3 +1,6 @@
+// Bakes every variant of a project for `--since`: as it is now, and as it was at a git ref. The old
+// project is baked in a `Snapshot`, which at first holds only the files that are likely to be read.
+// If that is not enough, the rest is written and the bake is repeated.
 import { basename, join } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
@@ -24,14 +27,14 @@ export interface BakedTarget {
 }
 
 /** Each target by its name. */
-type Baked = Map<string, BakedTarget>;
+type BakedTargets = Map<string, BakedTarget>;
 
 /** Bakes every variant. `given` matters only to a target that declares no parameters. */
 export async function bakeTargets(
   session: Session,
   targets: readonly Target[],
   given: Params,
-): Promise<Baked> {
+): Promise<BakedTargets> {
   const runs = targets.map((target) => openEveryVariant(session, target, given));
   const baked = await settle(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
   session.log.stopIfFailed();
@@ -50,20 +53,23 @@ export async function bakeTargets(
   );
 }
 
-function markedAsPast(diagnostic: Diagnostic, ref: string): Diagnostic {
+function prefixWithRef(diagnostic: Diagnostic, ref: string): Diagnostic {
   const places = diagnostic.places.map((place) => ({ ...place, file: `${ref}:${place.file}` }));
   return { ...diagnostic, message: `at ${ref}, ${diagnostic.message}`, places };
 }
 
-/** The project as it was at a git ref: nothing, if it did not exist. With no `names`, all its targets. */
+/**
+ * Bakes the named targets (all, if none is named) as they were at a git ref. The result is empty if
+ * the project did not exist then.
+ */
 export async function bakePast(
   now: Session,
   ref: string,
   names: readonly string[],
   given: Params,
-): Promise<{ commit: string; baked: Baked }> {
+): Promise<{ commit: string; baked: BakedTargets }> {
   const snapshot = new Snapshot(now.host, ref);
-  const bake = async (mayRetry: boolean): Promise<Baked> => {
+  const bake = async (mayRetry: boolean): Promise<BakedTargets> => {
     const root = snapshot.pathOf(now.host.root);
     const host = new Host({
       root,
@@ -71,7 +77,7 @@ export async function bakePast(
       env: now.host.env,
       debug: now.host.debug,
     });
-    // What is a secret today must not show in an excerpt of an old file.
+    // Keys that are secret now must be masked in excerpts of the old files too.
     const log = new Log();
     for (const name of now.log.secretNames) {
       log.secretNames.add(name);
@@ -85,11 +91,11 @@ export async function bakePast(
     if (file === undefined && !host.kindOf(join(root, 'recipes', 'recipe.yml'))) {
       return new Map();
     }
-    let baked: Baked | undefined;
+    let baked: BakedTargets | undefined;
     let errors: Diagnostic[] = [];
     try {
       const session = openProject({ host, file }, log);
-      // An old commit cannot be mended, and its warnings do not stand in the way of its values.
+      // An old commit cannot be fixed, so its warnings never count as errors.
       log.obey(JUST_WARN);
       if (session.project.scripts.size > 0) {
         snapshot.complete();
@@ -106,7 +112,8 @@ export async function bakePast(
       }
       errors = error.diagnostics.filter(({ severity }) => severity === 'error');
     }
-    // A file that only the commit reads has not been through git's filters yet.
+    // Files that only the old project reads have not been through git's filters (git-crypt, LFS)
+    // yet. If any needed that, bake again.
     if (snapshot.applyFilters(host.inputs.listPaths('file'))) {
       return bake(mayRetry);
     }
@@ -117,7 +124,7 @@ export async function bakePast(
       return baked;
     }
     if (!mayRetry) {
-      throw new PrebakeError(errors.map((each) => markedAsPast(each, ref)));
+      throw new PrebakeError(errors.map((each) => prefixWithRef(each, ref)));
     }
     snapshot.complete();
     return bake(false);

@@ -1,3 +1,5 @@
+// `prebake diff --since <ref>`: bakes the project now and at a git ref, compares every variant, and
+// groups the changes so that each is listed once, with the variants that it affects.
 import { describeVariants, summarizeVariants } from '../../base/diagnostics/describe-variants.js';
 import { remember } from '../../base/tree/memo.js';
 import { type Params, showParams } from '../../base/tree/params.js';
@@ -12,24 +14,23 @@ import {
   type TargetDifferences,
   type VariantDifferences,
 } from './compare-target.js';
-import { type Change, type Difference, showerOf } from './compare.js';
+import { type Change, type Difference, showerOf, type VariableChange } from './compare.js';
 import { type BakedTarget, bakePast, bakeTargets } from './past-project.js';
-import type { VariableChange } from './variables.js';
 
-type InVariants<T> = T & { readonly variants: readonly string[] };
+type WithVariants<T> = T & { readonly variants: readonly string[] };
 
-/** Each change once. Variants are given in few words, such as "env=prod (all regions)". */
+/** Each change once, with a summary of its variants, such as "env=prod (all regions)". */
 export interface GroupedChanges {
-  readonly changes: readonly InVariants<Change>[];
+  readonly changes: readonly WithVariants<Change>[];
   /** The changes to what a deployment may or must set. */
-  readonly variables: readonly InVariants<VariableChange>[];
+  readonly variables: readonly WithVariants<VariableChange>[];
 }
 
 /** How some new variants differ from their nearest neighbours. */
 export interface NewVariants extends GroupedChanges {
-  /** The parameters that tell them from those neighbours, such as "brand=west". */
+  /** The parameters in which they differ from those neighbours, such as "brand=west". */
   readonly added: string;
-  /** The same parameters as the neighbours have them. */
+  /** The neighbours' values for those parameters, such as "brand=east". */
   readonly neighbour: string;
 }
 
@@ -40,32 +41,35 @@ export interface TargetChanges extends GroupedChanges {
   readonly addedVariants: readonly string[];
   readonly removedVariants: readonly string[];
   readonly newVariants: readonly NewVariants[];
-  /** Set if another variant is chosen when nothing is given. */
+  /** Set if the default variant has changed. */
   readonly defaultVariant: { readonly from: Params; readonly to: Params } | undefined;
   /** The variants in which a key or a variable differs. */
   readonly affected: readonly Params[];
   readonly variantCount: number;
 }
 
-/** A target on both sides, of which one may lack it. */
+/** A target before and after. `from` or `to` is `undefined` if it was added or removed. */
 interface ComparedTarget extends TargetDifferences {
   readonly name: string;
   readonly from: BakedTarget | undefined;
   readonly to: BakedTarget | undefined;
 }
 
-type Show = (difference: Difference) => Change;
+type DifferenceFormatter = (difference: Difference) => Change;
 
-/** Each change once, with the variants that have it. Those of the same variants are next to each other. */
+/**
+ * Lists each change once, with its variants. Changes to the same variants are adjacent, and those
+ * that affect the most come first.
+ */
 function groupChanges<T extends object>(
   byVariant: ReadonlyMap<Params, VariantDifferences>,
   all: readonly Params[],
   listChanges: (differences: VariantDifferences) => readonly T[],
-): InVariants<T>[] {
+): WithVariants<T>[] {
   const changes = new Map<string, { change: T; some: Params[] }>();
   for (const [params, differences] of byVariant) {
     for (const change of listChanges(differences)) {
-      // The same change may be made in several files.
+      // Ignore the place: the same change may be made in several files.
       const id = toJson(Object.entries(change).filter(([field]) => field !== 'place'));
       remember(changes, id, () => ({ change, some: [] })).some.push(params);
     }
@@ -89,7 +93,7 @@ function groupChanges<T extends object>(
 function groupDifferences(
   byVariant: ReadonlyMap<Params, VariantDifferences>,
   all: readonly Params[],
-  show: Show,
+  show: DifferenceFormatter,
 ): GroupedChanges {
   return {
     changes: groupChanges(byVariant, all, ({ keys }) => keys.map(show)),
@@ -97,11 +101,14 @@ function groupDifferences(
   };
 }
 
-/** One group for each new value and its neighbour, so that a new brand is told once and not for every environment. */
+/**
+ * Groups new variants by what is new about them, so that a new brand is reported once, not once per
+ * environment.
+ */
 function groupNewVariants(
   { fresh }: ComparedTarget,
   all: readonly Params[],
-  show: Show,
+  show: DifferenceFormatter,
 ): NewVariants[] {
   const groups = new Map<
     string,
@@ -136,7 +143,11 @@ function findDefaultChange(
   return isAsked ? { from: from.defaultVariant, to: to.defaultVariant } : undefined;
 }
 
-function describeTarget(compared: ComparedTarget, given: Params, show: Show): TargetChanges {
+function describeTarget(
+  compared: ComparedTarget,
+  given: Params,
+  show: DifferenceFormatter,
+): TargetChanges {
   const { name, from, to, added, removed, changed } = compared;
   const [old = [], all = []] = [from, to].map((side) => [...(side?.variants.keys() ?? [])]);
   const ofExisting = to ? 'changed' : 'removed';
@@ -176,7 +187,7 @@ export async function compareWithRef(
   return { commit, compared };
 }
 
-/** The same as it may be shown, for the targets that differ. */
+/** Like `compareWithRef`, but grouped and masked for printing, and only for targets that differ. */
 export async function changesSince(
   session: Session,
   ref: string,

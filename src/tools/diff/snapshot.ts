@@ -1,3 +1,4 @@
+// Writes an old commit to a temporary folder, so that the project can be baked as it was then.
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
@@ -19,11 +20,12 @@ import { linkPackages } from './package-links.js';
 
 const [LINK, SUBMODULE] = ['120000', '160000'];
 
-// Most of a repository is code and media, which few projects read.
+// Code and media make up most of a repository and are seldom read, so they are written only on
+// demand.
 const RARELY_READ =
   /\.([cm]?[jt]sx?|vue|svelte|map|s?css|mdx?|html|snap|py|go|rs|java|cs|svg|png|jpe?g|gif|webp|ico|woff2?|ttf|mp[34]|pdf|zip|t?gz)$/i;
 
-function nameIn(packageJson: string): unknown {
+function readPackageName(packageJson: string): unknown {
   try {
     return (JSON.parse(peekAt(packageJson)) as { name?: unknown }).name;
   } catch {
@@ -32,21 +34,25 @@ function nameIn(packageJson: string): unknown {
 }
 
 /**
- * A repository as it was at a commit, in a temporary folder. Its whole path is kept below that folder, so that `../`
- * leads to the same places. What git does not know (installed packages, ignored files, files outside it) is as it is today.
+ * A repository as it was at a commit. Its absolute path is mirrored below the temporary folder, so
+ * that `../` leads to the same places. Whatever git does not track (installed packages, ignored
+ * files, files outside the repository) is taken as it is now.
  */
 export class Snapshot {
   readonly commit: string;
   readonly #host: Host;
   readonly #git: Git;
   readonly #folder: string;
-  readonly #later: { git: Git; entries: GitEntry[] }[] = [];
-  /** How to read each file that is written as git stores it, though a checkout would convert it. */
+  readonly #postponed: { git: Git; entries: GitEntry[] }[] = [];
+  /**
+   * The files still waiting for git's filters (git-crypt, LFS), each with a function that returns
+   * its filtered bytes.
+   */
   readonly #unfiltered = new Map<string, () => Buffer>();
-  /** The folders that have a package.json in the commit, by their paths of today. */
+  /** The folders that have a package.json in the commit, as paths outside the snapshot. */
   readonly #packages: string[] = [];
 
-  /** `host` has read the project as it is today. */
+  /** `host` has read the current project, and so knows which files it needs. */
   constructor(host: Host, ref: string) {
     const inRoot = new Git(host.root, host.env).at(host.realPath(host.root));
     const up =
@@ -66,9 +72,9 @@ export class Snapshot {
     keepNothingFor(this.#folder);
   }
 
-  /** Where a path of today lies in the snapshot. */
+  /** Translates a path of the current project to its place in the snapshot. */
   pathOf(path: string): string {
-    return this.#mirror(this.#real(path));
+    return this.#mirror(this.#toRealPath(path));
   }
 
   /** Writes the files that a project is likely to read. */
@@ -89,16 +95,16 @@ export class Snapshot {
       return false;
     }
     const real = destinationOf(path);
-    return this.#later.some(({ git, entries }) => {
+    return this.#postponed.some(({ git, entries }) => {
       const top = this.pathOf(git.folder);
       return entries.some((entry) => join(top, entry.path) === real);
     });
   }
 
-  /** Writes all other files. */
+  /** Writes the files that `fill` left out. */
   complete(): void {
     this.#writing(() =>
-      this.#later.splice(0).forEach(({ git, entries }) => this.#write(git, entries)),
+      this.#postponed.splice(0).forEach(({ git, entries }) => this.#write(git, entries)),
     );
   }
 
@@ -118,7 +124,9 @@ export class Snapshot {
     return this.#unfiltered.size < count;
   }
 
-  /** For scripts, which may read any file. One whose filter fails is left as it is stored. */
+  /**
+   * Filters every file, for projects with scripts, which may read any. A failed filter is ignored.
+   */
   applyAllFilters(): void {
     for (const path of [...this.#unfiltered.keys()]) {
       attempt(ignore, () => this.applyFilters([path]));
@@ -129,8 +137,8 @@ export class Snapshot {
     discard(this.#folder);
   }
 
-  /** The project's root may be reached through a link, and git knows only its real place. */
-  #real(path: string): string {
+  /** Resolves a symbolic link in the project's root, since git knows only the real path. */
+  #toRealPath(path: string): string {
     const { root } = this.#host;
     return isInside(this.#git.folder, path)
       ? path
@@ -158,7 +166,7 @@ export class Snapshot {
       git,
       files.filter(({ path }) => !RARELY_READ.test(path)),
     );
-    this.#later.push({ git, entries: files.filter(({ path }) => RARELY_READ.test(path)) });
+    this.#postponed.push({ git, entries: files.filter(({ path }) => RARELY_READ.test(path)) });
     // Every folder is made before any link, so that nothing is ever written through one.
     for (const folder of new Set(entries.map(({ path }) => dirname(join(git.folder, path))))) {
       ensureFolder(this.#mirror(folder));
@@ -192,7 +200,8 @@ export class Snapshot {
     const today =
       filtered.length > 0 ? git.withWorkTree(git.folder).findFilters(filtered) : filters;
     for (const entry of filtered) {
-      // A filter runs in the real work tree where it can, since it may need a key that git ignores.
+      // Run the filter in the real work tree if its attributes are unchanged, since it may need a
+      // key file that git ignores.
       const reader = today.get(entry.path) === filters.get(entry.path) ? git : past;
       this.#unfiltered.set(join(top, entry.path), () => reader.readFiltered(entry));
     }
@@ -208,19 +217,22 @@ export class Snapshot {
 
   #linkPackages(ignored: readonly string[]): void {
     const byName = new Map(
-      this.#packages.map((folder) => [nameIn(join(this.#mirror(folder), 'package.json')), folder]),
+      this.#packages.map((folder) => [
+        readPackageName(join(this.#mirror(folder), 'package.json')),
+        folder,
+      ]),
     );
     const pasts = new Map<string, string>();
     const pastOf = (name: string, real: string): string =>
       remember(pasts, real, () => {
-        // The package may have been moved since, or be no part of the commit.
+        // The package may have moved since the commit, or may not exist in it.
         const then = this.#mirror(
           isPresent(this.#mirror(real)) ? real : (byName.get(name) ?? real),
         );
         if (!isPresent(then)) {
           return real;
         }
-        // What it builds, such as a plugin's dist/, is as it is today.
+        // Its ignored build output, such as a plugin's dist/, is linked as it is now.
         const built = ignored.filter(
           (path) => isInside(real, path) && basename(path) !== 'node_modules',
         );
@@ -243,22 +255,29 @@ export class Snapshot {
     return join(this.#folder, relative(parse(real).root, real));
   }
 
-  /** A local override that git ignores is no part of a change, so both sides have it. */
+  /**
+   * Copies in the files that the project reads but git does not track, such as a local override, so
+   * that they do not show up as changes.
+   */
   #addUntracked(ignored: readonly string[]): void {
     const top = this.#git.folder;
     const isOfRepository = (path: string): boolean =>
       isInside(top, path) && !ignored.some((each) => isInside(each, path));
-    // A file that a linked package has gained is a part of the change, though git ignores the way to it.
+    // A new file in a workspace package is a real change, although it is read through
+    // `node_modules`.
     const isOfLinkedPackage = (path: string): boolean =>
       path.split(sep).includes('node_modules') && isOfRepository(this.#host.realPath(path));
     const read = this.#host.inputs
       .listPaths('file')
       .filter((path) => this.#host.kindOf(path) === 'file' && !isOfLinkedPackage(path));
-    for (const path of read.flatMap((each) => [this.#host.realPath(each), this.#real(each)])) {
+    for (const path of read.flatMap((each) => [
+      this.#host.realPath(each),
+      this.#toRealPath(each),
+    ])) {
       if (isOfRepository(path)) {
         continue;
       }
-      // A link on the way may lead out of the snapshot.
+      // Do not write through a link that leads out of the snapshot.
       const copy = destinationOf(this.#mirror(path));
       if (isInside(this.#folder, copy) && isPresent(path)) {
         createIfAbsent(copy, readUnrecorded(path));
@@ -266,7 +285,10 @@ export class Snapshot {
     }
   }
 
-  /** Scripts that ask git get today's answers, as in a work tree with an index of its own. */
+  /**
+   * Adds a minimal `.git` folder, so that scripts that run git get the current repository's
+   * answers.
+   */
   #addGitFolder(): void {
     const top = this.#git.folder;
     const [head, common] = [this.#git.ask('--git-path', 'HEAD'), this.#git.ask('--git-common-dir')];

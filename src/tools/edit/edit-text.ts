@@ -1,17 +1,19 @@
+// Sets or removes one value in the text of a YAML, JSON or JSON5 file, keeping its comments and
+// layout. The format's editor proposes text edits. Each is parsed again, and accepted only if
+// exactly the intended value has changed.
 import { attempt, fail, ignore, type Problem } from '../../base/diagnostics/problem.js';
 import { Source, wholeOf } from '../../base/diagnostics/source.js';
-import type { Format, FormatContext } from '../../stages/formats/format.js';
-import { json, json5 } from '../../stages/formats/json.js';
-import { parseSource } from '../../stages/formats/parse.js';
-import { yaml } from '../../stages/formats/yaml/yaml.js';
 import { keyPlace, mapping } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { childOf, keysOf } from '../../base/tree/walk.js';
-import type { Editor } from './text/editor.js';
+import type { Format, FormatContext } from '../../stages/formats/format.js';
+import { json, json5 } from '../../stages/formats/json.js';
+import { parseSource } from '../../stages/formats/parse.js';
+import { yaml } from '../../stages/formats/yaml/yaml.js';
 import { json5Editor, jsonEditor } from './text/json.js';
-import { spliced } from './text/splice.js';
+import { type Editor, spliced } from './text/splice.js';
 import { yamlEditor } from './text/yaml.js';
 import { firstDifference, untagged, withValue, writtenAt } from './with-value.js';
 
@@ -21,13 +23,16 @@ const EDITORS = new Map<Format, Editor>([
   [json5, json5Editor],
 ]);
 
-/** Each small change reads the text again, so a value with more differences than this is written whole. */
+/** Each small change parses the text again, so a value with more differences is replaced whole. */
 const MOST_STEPS = 40;
 
-type Step = readonly [path: KeyPath, value: Node | undefined];
+type SmallChange = readonly [path: KeyPath, value: Node | undefined];
 
-/** The small changes that turn one value into another, which keep the comments between them. */
-function stepsTo(old: Node | undefined, value: Node, path: KeyPath): Step[] {
+/**
+ * Lists the smallest changes that turn `old` into `value`. Making these, instead of replacing the
+ * whole value, keeps the comments inside it.
+ */
+function listSmallChanges(old: Node | undefined, value: Node, path: KeyPath): SmallChange[] {
   if (!firstDifference(old, value)) {
     return [];
   }
@@ -45,14 +50,16 @@ function stepsTo(old: Node | undefined, value: Node, path: KeyPath): Step[] {
   }
   const removals = had
     .filter((key) => !childOf(value, key))
-    .map((key): Step => [[...path, key], undefined]);
+    .map((key): SmallChange => [[...path, key], undefined]);
   const changes = has.flatMap((key) =>
-    stepsTo(childOf(old, key), childOf(value, key) ?? value, [...path, key]),
+    listSmallChanges(childOf(old, key), childOf(value, key) ?? value, [...path, key]),
   );
   return [...changes, ...removals.reverse()];
 }
 
-/** The text of a file with its trees. A change gives a new one, in which all else is as it was. */
+/**
+ * A file's text and the tree of each of its documents. It is immutable: a change returns a new one.
+ */
 export class EditableText {
   readonly source: Source;
   readonly format: Format;
@@ -75,13 +82,17 @@ export class EditableText {
     this.documents = parseSource(source, format, this.#context);
   }
 
-  /** The document for a key: the last that decides it, else the last with most of its path, else the last in use. */
+  /**
+   * Chooses the YAML document in which to edit a key: the last that sets it, else the last that has
+   * the longest part of its path, else the last that is not empty.
+   */
   documentFor(path: KeyPath): number {
     const depths = this.documents.map((root) => {
       const way = path
         .map((_, i) => writtenAt(root, path.slice(0, i + 1)))
         .filter((node) => node !== undefined);
-      // All but a mapping replaces what earlier documents have.
+      // A value other than an object replaces what earlier documents have, so it counts as a full
+      // match.
       return way.some(({ kind }) => kind !== 'mapping') ? path.length : way.length;
     });
     const deepest = Math.max(...depths);
@@ -93,17 +104,17 @@ export class EditableText {
   }
 
   set(document: number, path: KeyPath, value: Node): EditableText {
-    const steps = stepsTo(writtenAt(this.documents[document], path), value, path);
+    const steps = listSmallChanges(writtenAt(this.documents[document], path), value, path);
     const whole = (): EditableText => this.#change(document, path, value);
     if (steps.length > MOST_STEPS) {
       return whole();
     }
-    const take = (text: EditableText, [at, part]: Step): EditableText =>
+    const take = (text: EditableText, [at, part]: SmallChange): EditableText =>
       part ? text.#change(document, at, part) : text.unset(document, at);
     return attempt(ignore, () => steps.reduce(take, this)) ?? whole();
   }
 
-  /** The same with a marker set, or nothing if it cannot be. */
+  /** Returns a copy with `marker` at the path, or `undefined` if it cannot be set there. */
   probe(document: number, path: KeyPath, marker: Node): EditableText | undefined {
     return attempt(ignore, () => this.#change(document, path, marker));
   }
@@ -117,10 +128,10 @@ export class EditableText {
   #change(document: number, path: KeyPath, value: Node | undefined): EditableText {
     const { name, text, location, secret } = this.source;
     const root = this.documents[document];
-    const nothing = mapping(new Map(), wholeOf(this.source));
-    const wanted = withValue(root, path, value) ?? nothing;
+    const emptyRoot = mapping(new Map(), wholeOf(this.source));
+    const wanted = withValue(root, path, value) ?? emptyRoot;
     const problems: Problem[] = [];
-    let other: KeyPath | undefined;
+    let unintended: KeyPath | undefined;
     for (const splices of this.#editor({ text, document, root, wanted, path, value })) {
       const source = new Source(name, spliced(text, splices), { location, secret });
       const edited = attempt(
@@ -134,49 +145,52 @@ export class EditableText {
         return edited.unset(document, path);
       }
       const length = Math.max(edited.documents.length, this.documents.length, document + 1);
-      other = Array.from({ length }, (_, i) =>
+      unintended = Array.from({ length }, (_, i) =>
         firstDifference(
-          edited.documents[i] ?? nothing,
-          i === document ? wanted : (this.documents[i] ?? nothing),
+          edited.documents[i] ?? emptyRoot,
+          i === document ? wanted : (this.documents[i] ?? emptyRoot),
         ),
       ).find((difference) => difference !== undefined);
-      if (!other) {
+      if (!unintended) {
         return edited;
       }
     }
-    return this.#refuse(root, path, other, problems);
+    return this.#failToEdit(root, path, unintended, problems);
   }
 
-  /** JSON may repeat a key, and removing the last one brings the one before to light. */
+  /**
+   * Whether a removed key is still there. JSON may repeat a key, and removing the last uncovers the
+   * one before.
+   */
   #isRepeated(edited: EditableText, document: number, path: KeyPath): boolean {
     const parent = writtenAt(edited.documents[document], path.slice(0, -1));
     const isShorter = edited.source.text.length < this.source.text.length;
     return isShorter && parent?.kind === 'mapping' && parent.entries.has(path.at(-1) ?? '');
   }
 
-  #refuse(
+  #failToEdit(
     root: Node | undefined,
     path: KeyPath,
-    other: KeyPath | undefined,
+    unintended: KeyPath | undefined,
     problems: readonly Problem[],
   ): never {
     const old = writtenAt(root, path);
     const at = old ? keyPlace(untagged(old)) : wholeOf(this.source);
-    const refuse = (why: string, hint: string): never =>
+    const failBecause = (why: string, hint: string): never =>
       fail('cannot-edit', `${describePath(path)} cannot be changed: ${why}`, at, hint);
     if (
-      other?.length &&
+      unintended?.length &&
       this.source.text.includes('*') &&
-      path.some((key, i) => key !== (other[i] ?? key))
+      path.some((key, i) => key !== (unintended[i] ?? key))
     ) {
       const hint =
         'set the key where the alias is, which overrides it there alone; or change the file by hand';
-      refuse(`${describePath(other)} would change too, through an alias`, hint);
+      failBecause(`${describePath(unintended)} would change too, through an alias`, hint);
     }
     if (problems.some(({ reason }) => reason === 'missing-anchor')) {
-      refuse('it holds an anchor that an alias needs', 'change the file by hand');
+      failBecause('it holds an anchor that an alias needs', 'change the file by hand');
     }
-    return refuse(
+    return failBecause(
       'no edit of this text would change exactly that value',
       'change the file by hand',
     );

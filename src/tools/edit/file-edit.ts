@@ -1,32 +1,36 @@
+// Edits one configuration file so that a key ends up with a given value after mixing. The file is
+// one layer among several, so what it must contain depends on the layers below it. Each candidate
+// is therefore tried by running the pipeline on the unsaved text (a `Preview`). A "site" is where a
+// key of the file lands in one variant.
 import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
 import { named, Source } from '../../base/diagnostics/source.js';
-import { formatOf } from '../../stages/formats/table.js';
 import { decode, type Encoding, encodingOf } from '../../base/host/files/decode.js';
 import { encode } from '../../base/host/files/encode.js';
-import { hasMetadata } from '../../stages/sources/sops/metadata.js';
-import type { ParseOptions } from '../../stages/sources/source.js';
 import { literal } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { sameValue } from '../../base/tree/value.js';
 import { keysOf } from '../../base/tree/walk.js';
-import type { Draft } from './draft-host.js';
+import { formatOf } from '../../stages/formats/table.js';
+import { hasMetadata } from '../../stages/sources/sops/metadata.js';
+import type { ParseOptions } from '../../stages/sources/source.js';
 import { EditableText } from './edit-text.js';
 import { type AskedPath, follow } from './key-path.js';
 import {
+  type Draft,
   isReplacedWhole,
+  type Landing,
   MARKER,
   mixedAt,
   Preview,
   type Readers,
-  type Landing,
 } from './preview.js';
 import { type Dialect, readsBack, spellingsOf } from './spellings.js';
 import { untagged, withValue, writtenAt } from './with-value.js';
 
-/** A key of the file, and what is known of it before it changes. */
+/** A key of the file: its YAML document, its present value there, and its site in each variant. */
 export interface Slot {
   readonly path: KeyPath;
   readonly document: number;
@@ -34,19 +38,23 @@ export interface Slot {
   readonly sites: readonly Landing[];
 }
 
-/** The one value that all have, if they agree. */
-function agreed(values: readonly (Node | undefined)[]): Node | undefined {
+/** Returns the value if all are equal, and otherwise `undefined`. */
+function findCommonValue(values: readonly (Node | undefined)[]): Node | undefined {
   return values.every((value) => sameValue(value, values[0])) ? values[0] : undefined;
 }
 
-/** The changes to one file, in memory. Paths are the file's own. */
+function hasSecretOrTemplate(node: Node | undefined): boolean {
+  return ((node?.flags ?? 0) & (Flag.Secret | Flag.Template)) !== 0;
+}
+
+/** The unsaved changes to one file. Paths start at the root of the file. */
 export class FileEdit {
   readonly #readers: Readers;
   readonly #file: Draft;
   readonly #encoding: Encoding;
   readonly #document: number | undefined;
   readonly #original: EditableText;
-  /** The paths of the values that were set, as the configuration has them. */
+  /** The keys that were set, as messages name them: by their paths in the mixed configuration. */
   readonly #touched = new Set<string>();
   #text: EditableText;
 
@@ -54,7 +62,7 @@ export class FileEdit {
     const { host, extensions } = readers.session;
     const name = host.nameOf(file.path);
     const text = decode(file.bytes, name, options.encoding);
-    // Until a file is mixed nobody knows where its secrets are, so errors show none of its lines.
+    // Secrets are identified only by mixing, so errors must not quote any line of this file.
     const source = new Source(name, text, { location: file.path, secret: true });
     const format = formatOf(options.format ?? name, extensions.formats);
     this.#readers = readers;
@@ -89,14 +97,14 @@ export class FileEdit {
   }
 
   get bytes(): Uint8Array {
-    return this.#bytesOf(this.#text);
+    return this.#encode(this.#text);
   }
 
   get hasChanged(): boolean {
     return this.#text.source.text !== this.#original.source.text;
   }
 
-  /** Finds a key in the file, or where it would go, and in the variants that read the file. */
+  /** Finds a key in the file, or where it would go, and its sites. */
   slot(asked: AskedPath, anyCase = false): Slot {
     const text = this.#text;
     const roots = this.#document === undefined ? text.documents : [text.documents[this.#document]];
@@ -111,7 +119,9 @@ export class FileEdit {
     return { path: best.path, document, written, sites: probe ? this.#preview(probe).sites() : [] };
   }
 
-  /** The path at which the file's part at `from` lands. Nothing if no variant reads it. */
+  /**
+   * Returns the path at which the file's key `from` appears after mixing, if any variant reads it.
+   */
   mount(from: KeyPath = []): KeyPath | undefined {
     return this.slot({ parts: [...from, MARKER], joints: [] }).sites[0]?.path.slice(0, -1);
   }
@@ -120,7 +130,10 @@ export class FileEdit {
     return writtenAt(this.#text.documents[document], path) !== undefined;
   }
 
-  /** A key's value once this file is mixed in, now or `originally`. With no variant to read it, the file's own. */
+  /**
+   * Returns a key's value just after this file is mixed in, with the changes or (`originally`)
+   * without. If no variant reads the file, returns what the file itself has.
+   */
   valueOf({ path, document, sites: [site] }: Slot, originally = false): Node | undefined {
     const text = originally ? this.#original : this.#text;
     if (!site) {
@@ -130,8 +143,8 @@ export class FileEdit {
   }
 
   /**
-   * Makes a key read back as `value`, with the least that the file must hold for that. An index counts the items of
-   * the file's own list, or with `inMixedList` those of the list that mixing makes.
+   * Writes the least that makes a key read back as `value` after mixing. An index in the path
+   * counts the items of the file's own array or, with `inMixedList`, those of the mixed array.
    */
   set(slot: Slot, value: Node, inMixedList = false): void {
     const { path, document, written, sites } = slot;
@@ -139,10 +152,10 @@ export class FileEdit {
       return;
     }
     const [first] = sites;
-    // An item has nothing below it, and where it ends up in a joined list is not ours to say.
+    // Skip the read-back check for array items: `!Append` may move them.
     const isItem = path.some((_, i) => this.#isListOrRule(document, path.slice(0, i)));
     const checked = isItem ? [] : sites;
-    const below = agreed(checked.map((site) => mixedAt(site.below, site, site.path)));
+    const below = findCommonValue(checked.map((site) => mixedAt(site.below, site, site.path)));
     const dialect: Dialect = {
       isYaml: this.#text.format.name === 'yaml',
       isVersion: /\.fr_config$/i.test(this.#file.path),
@@ -158,7 +171,7 @@ export class FileEdit {
       type: first?.type,
       dialect,
     })) {
-      const text = spelling ? this.#text.set(document, path, spelling) : this.#without(slot);
+      const text = spelling ? this.#text.set(document, path, spelling) : this.#removeKey(slot);
       const preview = this.#preview(text);
       const isEmpty = !text.documents[document];
       if (
@@ -176,7 +189,7 @@ export class FileEdit {
     fail('cannot-edit', message, named(this.#text.source.name), 'change the file by hand');
   }
 
-  /** Writes a value as it is: its references and tags are meant. */
+  /** Writes a value verbatim, without escaping its references and tags. */
   write({ path, document, sites }: Slot, value: Node): void {
     for (const site of sites) {
       this.#touched.add(describePath(site.path));
@@ -188,11 +201,11 @@ export class FileEdit {
   unset(slot: Slot): void {
     const documents = this.#document === undefined ? this.#text.documents.keys() : [this.#document];
     for (const document of [...documents].reverse()) {
-      this.#text = this.#without({ ...slot, document });
+      this.#text = this.#removeKey({ ...slot, document });
     }
   }
 
-  /** Refuses changes that bring new errors, or that leave one in a value that was set. */
+  /** Throws if the changes cause a new error, or leave an old one on a key that was set. */
   check(): void {
     this.#check(this.#text);
   }
@@ -218,7 +231,11 @@ export class FileEdit {
     );
   }
 
-  /** Where one part would replace the whole value below, as in a list, the file takes a copy of the whole. */
+  /**
+   * Handles a key inside a value that mixing replaces whole, such as an item of an array from a
+   * lower layer. Writing only that key would lose the rest, so the whole value is copied into this
+   * file with the change. Returns whether that was the case.
+   */
   #setWhole({ path, document, sites }: Slot, value: Node, inMixedList: boolean): boolean {
     for (let rest = path.length - 1; rest > 0; rest--) {
       const own = path.slice(0, -rest);
@@ -231,7 +248,9 @@ export class FileEdit {
         continue;
       }
       const [preview, isEmpty] = [this.#preview(this.#text), !this.#text.documents[document]];
-      const whole = agreed(sites.map((site) => preview.valueAt(site, pathIn(site), isEmpty)));
+      const whole = findCommonValue(
+        sites.map((site) => preview.valueAt(site, pathIn(site), isEmpty)),
+      );
       if (
         written &&
         whole?.kind === 'list' &&
@@ -239,22 +258,14 @@ export class FileEdit {
       ) {
         continue;
       }
-      const isOpen = sites.some(
+      const isUnresolved = sites.some(
         (site) => (mixedAt(site.below, site, pathIn(site))?.flags ?? 0) & Flag.Deferred,
       );
-      if (
-        !whole ||
-        isOpen ||
-        (whole.flags | (written?.flags ?? 0)) & (Flag.Secret | Flag.Template)
-      ) {
-        const why = whole ? 'holds references or secrets' : 'differs between variants';
-        const message = `${describePath(own)} comes from a layer below, and cannot be copied because it ${why}`;
-        fail(
-          'cannot-edit',
-          message,
-          named(this.#text.source.name),
-          `set ${describePath(own)} as a whole`,
-        );
+      if (!whole) {
+        this.#failToCopy(own, 'differs between variants');
+      }
+      if (isUnresolved || [whole, written].some(hasSecretOrTemplate)) {
+        this.#failToCopy(own, 'holds references or secrets');
       }
       const changed = withValue(whole, path.slice(-rest), value) ?? whole;
       this.set(this.slot({ parts: own, joints: [] }), changed);
@@ -263,8 +274,14 @@ export class FileEdit {
     return false;
   }
 
-  /** Mappings that are left empty go too, where the layers below have them. */
-  #without({ path, document, sites }: Slot): EditableText {
+  #failToCopy(path: KeyPath, reason: string): never {
+    const name = describePath(path);
+    const message = `${name} comes from a layer below, and cannot be copied because it ${reason}`;
+    fail('cannot-edit', message, named(this.#text.source.name), `set ${name} as a whole`);
+  }
+
+  /** Returns the text without the key. Parents left empty go too, if the layers below have them. */
+  #removeKey({ path, document, sites }: Slot): EditableText {
     const root = this.#text.documents[document];
     let rest = 0;
     const isSpare = (more: number): boolean => {
@@ -285,11 +302,11 @@ export class FileEdit {
     return pruned ?? this.#text.unset(document, path);
   }
 
-  #bytesOf({ source }: EditableText): Uint8Array {
+  #encode({ source }: EditableText): Uint8Array {
     return encode(source.text, this.#encoding, source.name);
   }
 
   #preview(text: EditableText): Preview {
-    return new Preview(this.#readers, { ...this.#file, bytes: this.#bytesOf(text) });
+    return new Preview(this.#readers, { ...this.#file, bytes: this.#encode(text) });
   }
 }

@@ -1,17 +1,22 @@
+// Parses a key path that a user entered, and follows it through a tree. The path is ambiguous,
+// since a key may contain a separator: `a.b` is either `b` inside `a`, or the one key `a.b`.
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, parsePath, toPath } from '../../base/tree/path.js';
 import { childOf } from '../../base/tree/walk.js';
 
-/** The underscores of `__proto__` separate nothing. */
+/** Matches `.`, `:` or `__` between two names. The underscores of `__proto__` do not match. */
 const SEPARATOR = /([.:]|(?<=[^_.:])__(?=[^_.:]))/;
 
-/** A path as it was asked for. `joints[i]` stood before `parts[i]`, and may prove to be inside a key. */
+/**
+ * An entered path, split at its separators. `joints[i]` is the separator before `parts[i]`, kept so
+ * that parts can be joined again. With no joints, the parts are exact keys.
+ */
 export interface AskedPath {
   readonly parts: readonly string[];
   readonly joints: readonly (string | undefined)[];
 }
 
-/** Reads `a.b`, `a:b`, `a__b`, `a["b.c"]`, `/a/b` or a list of keys. */
+/** Parses `a.b`, `a:b`, `a__b`, `a["b.c"]`, `/a/b` or an array of keys. */
 export function askedPath(path: string | readonly (string | number)[]): AskedPath {
   if (typeof path !== 'string') {
     return { parts: path.map(String), joints: [] };
@@ -33,8 +38,8 @@ export function askedPath(path: string | readonly (string | number)[]): AskedPat
   };
 }
 
-/** The keys that a name may mean: itself, then those that differ only in case, the later layer's first. */
-function* keysFor(node: Node, name: string, anyCase: boolean): Generator<string> {
+/** Yields the keys that a name may mean: itself, then those that differ in case, last first. */
+function* listMatchingKeys(node: Node, name: string, anyCase: boolean): Generator<string> {
   if (childOf(node, name)) {
     yield name;
   }
@@ -48,50 +53,54 @@ function* keysFor(node: Node, name: string, anyCase: boolean): Generator<string>
 }
 
 export interface Found {
-  /** Spelt as the tree spells it, as far as the tree goes. */
+  /** The path in the tree's own spelling, as far as the tree has it. */
   readonly path: KeyPath;
-  /** Not yet opened. Absent if the path leaves the tree. */
+  /** The node there, not yet evaluated. `undefined` if the tree lacks the path. */
   readonly node: Node | undefined;
   /** How many of the asked parts the tree has. */
   readonly matched: number;
 }
 
-function restOf({ parts, joints }: AskedPath, from: number): KeyPath {
+/** The unmatched parts as keys. If one is empty, as in `a..b`, they are joined into one key. */
+function listRemainingKeys({ parts, joints }: AskedPath, from: number): KeyPath {
   const rest = parts.slice(from);
   const isOneKey = rest.includes('') && joints.length > 0;
   return isOneKey ? [rest.map((part, i) => (i > 0 ? joints[from + i] : '') + part).join('')] : rest;
 }
 
-/** Follows a path as far as it goes. A key may hold separators itself, as in `Logging:Microsoft.Hosting`. */
+/**
+ * Follows a path as far as it goes. A key may hold separators itself, as in
+ * `Logging:Microsoft.Hosting`.
+ */
 export function follow(
-  node: Node | undefined,
+  root: Node | undefined,
   asked: AskedPath,
   anyCase: boolean,
   open: (node: Node) => Node | undefined,
-  from = 0,
 ): Found {
   const { parts, joints } = asked;
-  if (from === parts.length) {
-    return { path: [], node, matched: from };
-  }
-  const parent = node && open(node);
-  let best: Found = { path: restOf(asked, from), node: undefined, matched: from };
-  let name = '';
-  for (
-    let to = from;
-    parent && to < parts.length && (to === from || joints[to] !== undefined);
-    to++
-  ) {
-    name += `${to === from ? '' : joints[to]}${parts[to]}`;
-    for (const key of keysFor(parent, name, anyCase)) {
-      const below = follow(childOf(parent, key), asked, anyCase, open, to + 1);
-      if (below.matched > best.matched) {
-        best = { ...below, path: [key, ...below.path] };
-      }
-      if (best.node) {
-        return best;
+  const descend = (node: Node | undefined, from: number): Found => {
+    if (from === parts.length) {
+      return { path: [], node, matched: from };
+    }
+    const parent = node && open(node);
+    let best: Found = { path: listRemainingKeys(asked, from), node: undefined, matched: from };
+    // Try ever longer names for the next key: `a`, then `a.b`, then `a.b.c`.
+    let name = '';
+    const mayInclude = (to: number): boolean => to === from || joints[to] !== undefined;
+    for (let to = from; parent && to < parts.length && mayInclude(to); to++) {
+      name += `${to === from ? '' : joints[to]}${parts[to]}`;
+      for (const key of listMatchingKeys(parent, name, anyCase)) {
+        const below = descend(childOf(parent, key), to + 1);
+        if (below.matched > best.matched) {
+          best = { ...below, path: [key, ...below.path] };
+        }
+        if (best.node) {
+          return best;
+        }
       }
     }
-  }
-  return best;
+    return best;
+  };
+  return descend(root, 0);
 }

@@ -1,20 +1,70 @@
+// Runs the pipeline as if an edited file (a draft) were saved, to learn where its keys land in each
+// variant, what values they then have, and which errors the edit causes.
+import { dirname } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { bakeAll } from '../../pipeline/build.js';
-import { checkVariants } from '../../pipeline/mistakes/run-checks.js';
 import { Log } from '../../base/diagnostics/log.js';
-import { Session } from '../../pipeline/session.js';
-import type { TargetRun } from '../../pipeline/target-run.js';
-import type { MixObserver } from '../../pipeline/layers/mix-layers.js';
-import type { Target } from '../../stages/project/project.js';
+import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import type { Place } from '../../base/diagnostics/source.js';
+import { Host } from '../../base/host/host.js';
+import { ignoresCase, type LayerOptions } from '../../base/options/options.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Scope } from '../../base/tree/node.js';
-import { ignoresCase, type LayerOptions } from '../../base/options/options.js';
 import type { KeyPath } from '../../base/tree/path.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
+import { mapChildren } from '../../base/tree/walk.js';
 import { childType, propertyAt, type Type } from '../../base/types/type.js';
-import { childrenOf, mapChildren } from '../../base/tree/walk.js';
-import { type Draft, DraftHost } from './draft-host.js';
+import { bakeAll } from '../../pipeline/build.js';
+import type { MixObserver } from '../../pipeline/layers/mix-layers.js';
+import { checkVariants } from '../../pipeline/mistakes/run-checks.js';
+import { Session } from '../../pipeline/session.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
+import type { Target } from '../../stages/project/project.js';
 import { askedPath, follow } from './key-path.js';
+
+/** The new content of a file, which is not on disk yet. */
+export interface Draft {
+  readonly path: string;
+  readonly bytes: Uint8Array;
+  /** The names to report for its folder, in place of those on disk. */
+  readonly listing?: readonly string[] | undefined;
+}
+
+/** A host that reads a draft in place of its file. It shares remote fetches with `base`. */
+class DraftHost extends Host {
+  readonly #draft: Draft;
+
+  constructor(base: Host, draft: Draft) {
+    super({ root: base.root, cwd: base.cwd, env: base.env, asyncResults: base.asyncResults });
+    this.#draft = draft;
+  }
+
+  override kindOf(path: string, at?: Place): 'file' | 'folder' | undefined {
+    return super.kindOf(path, at) ?? (path === this.#draft.path ? 'file' : undefined);
+  }
+
+  override list(folder: string, at?: Place): string[] | undefined {
+    const { path, listing } = this.#draft;
+    return listing && this.#isSameFile(folder, dirname(path))
+      ? [...listing]
+      : super.list(folder, at);
+  }
+
+  override bytes(path: string, at?: Place): Uint8Array | undefined {
+    this.requireTrust(at, 'read local files');
+    return this.#isSameFile(path, this.#draft.path) ? this.#draft.bytes : super.bytes(path, at);
+  }
+
+  #isSameFile(a: string, b: string): boolean {
+    return a === b || this.#resolveLinks(a) === this.#resolveLinks(b);
+  }
+
+  /** Resolves symbolic links in the part of the path that exists. */
+  #resolveLinks(path: string): string {
+    const folder = dirname(path);
+    const exists = folder === path || super.kindOf(path) !== undefined;
+    return exists ? this.realPath(path) : this.#resolveLinks(folder) + path.slice(folder.length);
+  }
+}
 
 /** The targets that may read a file, and how they are run. */
 export interface Readers {
@@ -23,7 +73,7 @@ export interface Readers {
   readonly openRun: (session: Session, target: Target) => TargetRun;
 }
 
-/** Where one value of a file lands in one variant. */
+/** Where one key of a file lands in one variant. `variant` and `layer` are indexes. */
 export interface Landing {
   readonly target: Target;
   readonly variant: number;
@@ -34,43 +84,38 @@ export interface Landing {
   readonly rootType: Type | undefined;
   readonly options: LayerOptions;
   readonly isSecret: boolean;
-  /** The layers below, mixed. */
+  /** The result of mixing all earlier layers. */
   readonly below: Node | undefined;
 }
 
-/** Put in a draft to see where a value lands, whatever source, `from` or `at` brings it there. */
+/**
+ * A value that is written to a draft and then searched for in the layers. This finds where a key
+ * lands, however options such as `from` and `at` move it.
+ */
 export const MARKER = 'prebake-marker-7f3a9c';
 
-function markerIn(node: Node): { path: KeyPath; marker: Node } | undefined {
-  if (node.kind === 'scalar') {
-    return node.value === MARKER ? { path: [], marker: node } : undefined;
-  }
-  if (node.kind === 'rule') {
-    return node.value && markerIn(node.value);
-  }
-  for (const [key, child] of childrenOf(node)) {
-    const found = markerIn(child);
-    if (found) {
-      return { ...found, path: [key, ...found.path] };
-    }
-  }
-  return undefined;
+function findMarker(node: Node): { path: KeyPath; marker: Node } | undefined {
+  const pick = (each: Node, path: KeyPath): { path: KeyPath; marker: Node }[] =>
+    each.kind === 'scalar' && each.value === MARKER ? [{ path, marker: each }] : [];
+  return collectFromNodes(node, pick)[0];
 }
 
-/** A value as the files give it: references are followed, but no variable overrides a start-up key. */
-function settled(node: Node, scope: Scope): Node | undefined {
+/**
+ * Resolves the references in a value. A start-up key gives its fallback, ignoring the environment.
+ */
+function resolveFileValue(node: Node, scope: Scope): Node | undefined {
   if (node.kind === 'deferred' && node.startup) {
-    return node.startup.fallback && settled(node.startup.fallback, scope);
+    return node.startup.fallback && resolveFileValue(node.startup.fallback, scope);
   }
   if (!(node.flags & Flag.Deferred)) {
     return node;
   }
   return node.kind === 'deferred'
     ? scope.resolve(node)
-    : mapChildren(node, (child) => settled(child, scope));
+    : mapChildren(node, (child) => resolveFileValue(child, scope));
 }
 
-/** The value at a path of a mixed tree, in which mixing may have respelt the keys. */
+/** Returns the node at a path of a mixed tree, ignoring case if the site's options do. */
 export function mixedAt(
   root: Node | undefined,
   { options }: Landing,
@@ -81,7 +126,9 @@ export function mixedAt(
   return follow(root, askedPath(path), anyCase, (node) => scope?.open(node) ?? node).node;
 }
 
-/** Whether a mapping at this path would replace what the layers below have there, and so lose its other parts. */
+/**
+ * Whether writing an object at this path would replace the lower layers' value, not merge with it.
+ */
 export function isReplacedWhole(site: Landing, path: KeyPath): boolean {
   const below = mixedAt(site.below, site, path);
   if (below?.kind === 'deferred') {
@@ -111,15 +158,15 @@ export class Preview {
     this.#runs = new Map(runs.map((run) => [run.target, run]));
   }
 
-  /** Wherever the draft's `MARKER` lands. */
+  /** Lists every site at which the draft's `MARKER` appears. */
   sites(): Landing[] {
     const sites: Landing[] = [];
-    const markers = new Map<Node, ReturnType<typeof markerIn>>();
+    const markers = new Map<Node, ReturnType<typeof findMarker>>();
     for (const [target, run] of this.#runs) {
       for (const [variant, params] of run.variants.entries()) {
         let layer = 0;
         const seen: MixObserver = ({ options }, tree, below) => {
-          const { path, marker } = remember(markers, tree, () => markerIn(tree)) ?? {};
+          const { path, marker } = remember(markers, tree, () => findMarker(tree)) ?? {};
           if (path && marker) {
             const [rootType, isSecret] = [run.plan.schema?.type, (marker.flags & Flag.Secret) > 0];
             const type = path.reduce(childType, rootType);
@@ -133,7 +180,10 @@ export class Preview {
     return sites;
   }
 
-  /** The value at a path, once a site's layer is mixed in. An empty file makes no layer: say so with `isEmpty`. */
+  /**
+   * Returns the value at a path just after the site's layer is mixed in. Pass `isEmpty` for an
+   * empty file, which adds no layer.
+   */
   valueAt(site: Landing, path: KeyPath, isEmpty: boolean): Node | undefined {
     const run = this.#runs.get(site.target);
     const params = run?.variants[site.variant];
@@ -145,11 +195,11 @@ export class Preview {
       const whole = run.mix(params, (_layer, _tree, _before, after) => stages.push(after));
       const scope = run.scope(whole, params);
       const node = mixedAt(stages[site.layer - Number(isEmpty)], site, path, scope);
-      return node && settled(node, scope);
+      return node && resolveFileValue(node, scope);
     });
   }
 
-  /** What `gen` would find wrong, in every variant. */
+  /** Lists the errors that `gen` would report, across all variants. */
   errors(): Diagnostic[] {
     for (const run of this.#runs.values()) {
       const trees = bakeAll(run);

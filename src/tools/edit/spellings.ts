@@ -1,4 +1,5 @@
-// The ways to write a value in a file so that, mixed over the layers below, it reads back as itself.
+// Lists the ways to write a value in a file ("spellings") so that it reads back unchanged after
+// mixing. Over a lower layer's `{ a: 1, b: 2 }`, the value `{ a: 1 }` is written `{ b: !Unset }`.
 import { fail } from '../../base/diagnostics/problem.js';
 import { escapeBraces } from '../../stages/references/braces.js';
 import { list, literal, mapping, tagged } from '../../base/tree/build.js';
@@ -9,19 +10,20 @@ import { sameValue } from '../../base/tree/value.js';
 import { childOf, keysOf, mapChildren } from '../../base/tree/walk.js';
 import { isNothing, withValue } from './with-value.js';
 
-/** How the file is read. */
+/** The syntax that applies in the file. */
 export interface Dialect {
   readonly isYaml: boolean;
-  /** In a version's file, `${NAME}` is a variable. */
+  /** Set for a file of a versioned source, in which `${NAME}` is an environment variable. */
   readonly isVersion: boolean;
   readonly references: NonNullable<LayerOptions['references']>;
 }
 
-/** These say something of their text that still holds for another text. All but `!Raw` read `${…}`. */
+/** The tags that stay in place when their value is replaced. All but `!Raw` expand `${…}`. */
 export const KEPT_TAGS = ['!Mask', '!Date', '!DateTime', '!Decimal', '!UUID', '!Raw'];
 
 function escapeText(text: string, { isVersion, references }: Dialect): string | undefined {
-  // A version's text that holds a variable, even an escaped one, is not scanned for references.
+  // In a version's file, a string with a variable (even an escaped one) is not scanned for
+  // references, so it needs no more escaping.
   const doubled = isVersion ? text.replace(/\$\{[A-Za-z_]\w*\}/g, '$$$&') : text;
   if (doubled !== text || references === false) {
     return doubled;
@@ -31,10 +33,10 @@ function escapeText(text: string, { isVersion, references }: Dialect): string | 
     : text.replace(/(?<!\\)(\\*)(?=\$[{([])/g, '$1$1\\');
 }
 
-/** A value none of whose texts reads as a reference. */
-function escaped(node: Node, dialect: Dialect): Node {
+/** Escapes every string in a value, so that none is read as a reference. */
+function escapeStrings(node: Node, dialect: Dialect): Node {
   if (node.kind !== 'scalar') {
-    return mapChildren(node, (child) => escaped(child, dialect));
+    return mapChildren(node, (child) => escapeStrings(child, dialect));
   }
   if (typeof node.value !== 'string') {
     return node;
@@ -55,7 +57,8 @@ function escaped(node: Node, dialect: Dialect): Node {
   );
 }
 
-function ruled(
+/** Writes a mixing rule: as a tag in YAML, and otherwise as `{ cascade, value }`. */
+function writeRule(
   cascade: 'replace' | 'unset',
   value: Node | undefined,
   at: Node,
@@ -73,7 +76,10 @@ function ruled(
   return mapping(value ? entries.set('value', value) : entries, at);
 }
 
-/** Whether a mixed value is the one that was set. The schema's defaults may fill it in. */
+/**
+ * Whether a mixed value equals the one that was set, apart from keys that the schema's defaults
+ * add.
+ */
 export function readsBack(actual: Node | undefined, value: Node, type: Type | undefined): boolean {
   if (actual?.kind !== 'mapping' || value.kind !== 'mapping') {
     return sameValue(actual, value);
@@ -97,43 +103,57 @@ function hasDefaults(type: Type | undefined, key: string, seen: readonly Type[] 
   );
 }
 
-/** Only what differs from the mapping below. */
-function difference(
+/** Keeps only the keys that differ from the lower layers' object, and unsets those that must go. */
+function keepDifferences(
   value: Node,
   below: Node | undefined,
   type: Type | undefined,
   dialect: Dialect,
 ): Node {
   if (value.kind !== 'mapping' || below?.kind !== 'mapping') {
-    return escaped(value, dialect);
+    return escapeStrings(value, dialect);
   }
   const entries = new Map<string, Node>();
   for (const [key, child] of value.entries) {
     const old = below.entries.get(key);
     if (!sameValue(old, child)) {
-      entries.set(key, difference(child, old, childType(type, key), dialect));
+      entries.set(key, keepDifferences(child, old, childType(type, key), dialect));
     }
   }
   const gone = keysOf(below).filter((key) => !value.entries.has(key) && !hasDefaults(type, key));
   for (const key of gone) {
-    entries.set(key, ruled('unset', undefined, value, dialect));
+    entries.set(key, writeRule('unset', undefined, value, dialect));
   }
   return mapping(entries, value);
 }
 
-/** A start-up key and a secret stay what they are, and so does a checked text. */
-function inOldTag(value: Node, old: Node | undefined, dialect: Dialect): Node | undefined {
+/** Returns the argument of `!Runtime` as an object: `!Runtime PORT` gives `{ env: PORT }`. */
+function toRuntimeFields(argument: Node, at: Node): Node {
+  if (argument.kind === 'mapping') {
+    return argument;
+  }
+  const hasName = argument.kind === 'scalar' && Boolean(argument.value);
+  return mapping(new Map(hasName ? [['env', argument]] : []), at);
+}
+
+/**
+ * Wraps the new value in the old one's tag, so that a start-up key or a secret stays one. Returns
+ * `undefined` if the tag does not carry over.
+ */
+function keepOldTag(value: Node, old: Node | undefined, dialect: Dialect): Node | undefined {
   if (old?.kind !== 'tagged') {
     return undefined;
   }
   if (old.tag === '!Runtime') {
-    const name =
-      old.value.kind === 'scalar' && old.value.value ? [['env', old.value] as const] : [];
-    const fields = old.value.kind === 'mapping' ? old.value : mapping(new Map(name), old);
-    return tagged(old.tag, withValue(fields, ['default'], escaped(value, dialect)) ?? fields, old);
+    const fields = toRuntimeFields(old.value, old);
+    return tagged(
+      old.tag,
+      withValue(fields, ['default'], escapeStrings(value, dialect)) ?? fields,
+      old,
+    );
   }
   if (old.tag === '!Mask' && value.kind !== 'scalar') {
-    return tagged(old.tag, escaped(value, dialect), old);
+    return tagged(old.tag, escapeStrings(value, dialect), old);
   }
   if (!KEPT_TAGS.includes(old.tag) || value.kind !== 'scalar' || isNothing(value)) {
     return undefined;
@@ -149,35 +169,35 @@ function inOldTag(value: Node, old: Node | undefined, dialect: Dialect): Node | 
   );
 }
 
-interface Surroundings {
-  /** What the file holds now, and what the layers below give if all variants agree on that. */
+interface SpellingContext {
+  /** The file's present value. `below` is the lower layers' value, if all variants agree on it. */
   readonly old: Node | undefined;
   readonly below: Node | undefined;
   readonly type: Type | undefined;
   readonly dialect: Dialect;
 }
 
-/** What the file could hold, the least first. `undefined` is to hold nothing. */
+/** Yields the candidates, smallest first. `undefined` means leaving the key out of the file. */
 export function* spellingsOf(
   value: Node,
-  { old, below, type, dialect }: Surroundings,
+  { old, below, type, dialect }: SpellingContext,
 ): Generator<Node | undefined> {
-  const kept = inOldTag(value, old, dialect);
-  if (kept) {
-    return yield kept;
+  const retagged = keepOldTag(value, old, dialect);
+  if (retagged) {
+    return yield retagged;
   }
   if (sameValue(below, value)) {
     yield undefined;
   }
-  yield difference(value, below, type, dialect);
-  const whole = escaped(value, dialect);
+  yield keepDifferences(value, below, type, dialect);
+  const whole = escapeStrings(value, dialect);
   if (whole.kind === 'list' && below?.kind === 'list' && whole.items.length > below.items.length) {
-    // Where lists are appended or prepended, the file adds to what is below.
+    // If arrays are appended or prepended, the file needs only the extra items.
     const { length } = below.items;
     yield* [whole.items.slice(length), whole.items.slice(0, -length)].map((items) =>
       list(items, whole),
     );
   }
   yield whole;
-  yield ruled('replace', whole, whole, dialect);
+  yield writeRule('replace', whole, whole, dialect);
 }

@@ -1,4 +1,5 @@
-// Which level of a hierarchy of versions a command works on.
+// Chooses the folder ("level") on which `set` and `versions` work. A versioned source is read from
+// a `start` folder upwards, and each folder on the way may hold versions of it.
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
@@ -9,10 +10,11 @@ import type { Session } from '../../pipeline/session.js';
 import { variantFolder, versionsIn } from '../../stages/sources/versioned/layout.js';
 import { startOf } from '../../stages/sources/walk-up.js';
 
+/** The versioned source that a command names. */
 export interface Wanted {
   readonly name: string;
   readonly variant: string;
-  /** They choose among the recipe's variants. */
+  /** The parameters that narrow down the recipe's variants. */
   readonly params: Params;
 }
 
@@ -20,8 +22,8 @@ export function hasVersions(host: Host, level: string, { name, variant }: Wanted
   return versionsIn(host, variantFolder(level, name, variant)).length > 0;
 }
 
-/** Where the recipes start the source, in all variants that fit the parameters. */
-function startsOf(session: Session, wanted: Wanted): Set<string> {
+/** Lists the source's `start` folders, across all variants that match the parameters. */
+function listStartFolders(session: Session, wanted: Wanted): Set<string> {
   const { name, params: given } = wanted;
   const fits = (params: Params): boolean =>
     Object.entries(given).every(([key, value]) => (paramOf(params, key) ?? value) === value);
@@ -34,7 +36,8 @@ function startsOf(session: Session, wanted: Wanted): Set<string> {
     .filter(({ kind, value }) => kind === 'versioned' && textOf(value, '`versioned`') === name)
     .flatMap((ingredient) => {
       const start = startOf(ingredient, session.host);
-      // With no `start`, the walk begins in the recipe's folder, which is seldom meant to hold the first version.
+      // With no `start`, the recipe's folder is the default. Count it only if it has versions
+      // already, since the first one seldom belongs there.
       return start && (ingredient.fields.get('start') || hasVersions(session.host, start, wanted))
         ? [start]
         : [];
@@ -43,8 +46,9 @@ function startsOf(session: Session, wanted: Wanted): Set<string> {
 }
 
 /**
- * The working folder if it has versions and no parameter is given, or if the recipes name no other. Else their
- * `start`. With `mayCreate`, a working folder below the project's root is taken to be meant, even with no versions.
+ * Returns the working folder if it has versions and no parameter is given, and otherwise the
+ * recipes' `start`, if they have one. With `mayCreate`, a working folder other than the project's
+ * root is chosen even if it has no versions yet.
  */
 export function levelFor(session: Session, wanted: Wanted, { mayCreate = false } = {}): string {
   const { host } = session;
@@ -53,7 +57,7 @@ export function levelFor(session: Session, wanted: Wanted, { mayCreate = false }
   if (isMeant && !hasParams) {
     return host.cwd;
   }
-  const starts = startsOf(session, wanted);
+  const starts = listStartFolders(session, wanted);
   if (starts.size > 1) {
     const folders = listOf(
       Array.from(starts, (start) => host.nameOf(start)),

@@ -1,3 +1,5 @@
+// Reads and writes one folder of a versioned source. Each version is a file, `v3.fr_config`, that
+// is never changed. A tag is an empty marker file, `.v3.stable`. Writers take a lock on the folder.
 import { basename, join } from 'node:path';
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
@@ -52,11 +54,11 @@ function checkTag(tag: string): void {
 export class VersionStore {
   readonly #host: Host;
   readonly #folder: string;
-  /** Those that the readers look for. */
+  /** The tags that the recipe selects versions by. */
   readonly #tags: readonly string[];
 
   constructor({ root, cwd, env, debug }: Host, folder: string, tags = DEFAULT_TAGS) {
-    // Its own host, which remembers nothing: other writers may be at work.
+    // Use a separate host, without the caller's cached reads: other processes may be writing here.
     this.#host = new Host({ root, cwd, env, debug });
     this.#folder = folder;
     this.#tags = tags;
@@ -87,7 +89,10 @@ export class VersionStore {
     });
   }
 
-  /** The next version, as a copy of the latest. Readers see it as if it had every tag. */
+  /**
+   * Starts an edit of the next version, as a copy of the latest. In previews it has every tag, so
+   * that the recipe selects it.
+   */
   next(readers: Readers): { edit: FileEdit; number: number; latest: Version | undefined } {
     const versions = this.#versions();
     const latest = versions.at(-1);
@@ -102,7 +107,10 @@ export class VersionStore {
     return { edit: new FileEdit(readers, { path, bytes, listing }), number, latest };
   }
 
-  /** Writes the next version. If another writer is first, `change` is made again on top of its version. */
+  /**
+   * Writes the next version. If another process writes one first, `change` is repeated on top of
+   * that.
+   */
   commit(
     readers: Readers,
     change: (edit: FileEdit) => void,
@@ -146,7 +154,10 @@ export class VersionStore {
     }
   }
 
-  /** Takes tags off a version (off all, with no `number`) and moves others to it. Each must be possible, or none is done. */
+  /**
+   * Removes tags from a version (from any, with no `number`) and moves others to it. Nothing
+   * changes unless all of it is valid.
+   */
   retag(number: number | undefined, add: readonly string[], remove: readonly string[]): void {
     [...add, ...remove].forEach(checkTag);
     this.#locked(() => {
@@ -176,7 +187,7 @@ export class VersionStore {
     });
   }
 
-  /** A marker is renamed, so that no reader finds the tag on no version. */
+  /** Moves a tag by renaming its marker, so that a reader never finds the tag missing. */
   #move(tag: string, number: number): void {
     const marker = join(this.#folder, `.v${number}.${tag}`);
     const old = this.#versions().flatMap((version) => version.tags.get(tag) ?? []);

@@ -1,3 +1,5 @@
+// Reads, changes and compares the tree of a single file, as parsed: its tags are still nodes, and
+// nothing is mixed or resolved. Trees are immutable, so a change returns a new one.
 import { fail } from '../../base/diagnostics/problem.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { list, mapping, tagged } from '../../base/tree/build.js';
@@ -12,7 +14,7 @@ export function isNothing(
   return !node || isNull(node);
 }
 
-/** A value of a file, less its tag. */
+/** Returns the value under a tag, or the node itself if it has none. */
 export function untagged(node: Node): Node {
   return node.kind === 'tagged' ? node.value : node;
 }
@@ -23,7 +25,7 @@ export function writtenAt(root: Node | undefined, path: KeyPath): Node | undefin
 }
 
 function failNoKeys(node: Node, name: string, key: string): never {
-  // The file is not yet mixed, so nothing is known of its secrets.
+  // The value may be a secret, since the file is not mixed yet, so name only its type.
   const masked = describe({ ...node, flags: node.flags | Flag.Secret });
   const what = masked.replace(/^the (\w+) .*/, 'a $1 value');
   fail(
@@ -34,7 +36,10 @@ function failNoKeys(node: Node, name: string, key: string): never {
   );
 }
 
-/** A tree with one value set or, with no `value`, removed. The index just past a list's end adds an item. */
+/**
+ * Returns the tree with one value set or, with no `value`, removed. The index just past an array's
+ * end appends. `level` counts the keys of `path` that lead to `node`.
+ */
 export function withValue(
   node: Node | undefined,
   path: KeyPath,
@@ -64,9 +69,14 @@ export function withValue(
     }
     return mapping(entries, node);
   }
-  const parent = describePath(path.slice(0, level));
+  return withItem(node, path.slice(0, level), key, child);
+}
+
+/** Sets or removes the item at index `key` of the array at `path`. Fails if it is no array. */
+function withItem(node: Node, path: KeyPath, key: string, child: Node | undefined): Node {
+  const parent = describePath(path);
   if (node.kind !== 'list') {
-    if (level === 0) {
+    if (path.length === 0) {
       fail('not-a-mapping', `the top level of ${node.source.name} must be an object`, node);
     }
     failNoKeys(node, parent, key);
@@ -80,7 +90,10 @@ export function withValue(
   return list(node.items.toSpliced(index, 1, ...(child ? [child] : [])), node);
 }
 
-/** The first path at which two trees of a file differ, tags included. The order of keys does not count. */
+/**
+ * The first path at which two trees of a file differ, tags included. The order of keys does not
+ * count.
+ */
 export function firstDifference(a: Node | undefined, b: Node | undefined): KeyPath | undefined {
   if (a === b) {
     return undefined;

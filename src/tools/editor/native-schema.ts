@@ -1,5 +1,5 @@
-// The JSON Schema of a schema file in our own form. Any keyword may also name a key of the user's,
-// so this offers the keywords and refuses little.
+// The JSON Schema that editors use for schema files in prebake's own format. Any keyword may also
+// be the name of a user's key, so this offers the keywords for completion and rejects little.
 import { CASCADES } from '../../base/options/options.js';
 import { FORMATS } from '../../stages/schema/keywords.js';
 import { KEYWORDS, KINDS } from '../../stages/schema/native-parts.js';
@@ -16,6 +16,7 @@ import {
 
 const DECLARATION: Shape = { $ref: '#/definitions/declaration' };
 
+/** A keyword's schema. It also accepts a declaration, in case the user has a key of that name. */
 function keyword(description: string, shape: Shape = TEXT): Shape {
   return described(description, { anyOf: [shape, DECLARATION] });
 }

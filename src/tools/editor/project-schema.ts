@@ -1,4 +1,5 @@
-// The JSON Schema of prebake.yaml. Its keys and choices come from the tables of the readers.
+// The JSON Schema that editors use for prebake.yaml. Its keys and choices come from the same tables
+// that the build validates with; this file adds the descriptions.
 import { CODES } from '../../base/diagnostics/codes.js';
 import { LEVELS } from '../../base/diagnostics/warning-policy.js';
 import { RUN_OPTIONS } from '../../base/options/options.js';
@@ -63,7 +64,10 @@ const TARGET = closedObject(TARGET_KEYS, {
   ),
   prettierIgnore: described('Whether Prettier is told to leave the output alone.', FLAG),
   serverOnly: described('Whether a build for browsers is refused this target.', FLAG),
-  overrides: described('A variable whose JSON is merged over the variant when the program starts.', { type: 'string' }),
+  overrides: described(
+    'A variable whose JSON is merged over the variant when the program starts.',
+    { type: 'string' },
+  ),
   validateAtStartup: described(
     'Whether the validator that `schema` names runs when the program starts.',
     FLAG,

@@ -1,4 +1,5 @@
-// The JSON Schema of a recipe. Its kinds and their options come from the table of sources.
+// The JSON Schema that editors use for a recipe. The kinds of ingredient and their options come
+// from the build's own table of sources; this file adds the descriptions.
 import { LAYER_OPTIONS } from '../../base/options/options.js';
 import { CONDITION_KEYS } from '../../stages/recipe/conditions.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';
@@ -78,13 +79,13 @@ const OPTIONS: Settings = {
   verifyChallenge: described('With `false`, a proxy may ask for a token of another domain.', FLAG),
 };
 
-/** `as` means another thing to each kind that has it. */
+/** Options whose meaning depends on the kind of ingredient. */
 const OWN_OPTIONS: Readonly<Record<string, Settings>> = {
   dotenv: { as: described('The tool whose rules expand `$`.', oneOf(Object.keys(DIALECTS))) },
   locations: { as: described('The kind of ingredient that reads each location.') },
 };
 
-/** `{name}` is filled in before an option is read, so it may stand for any choice. */
+/** Also accepts a string such as `{name}` for any choice, since parameters are filled in first. */
 function allowParameters(settings: Settings): Settings {
   const formatted = { type: 'string', pattern: '\\{.+\\}' };
   const allow = (shape: Shape): Shape =>
@@ -94,7 +95,10 @@ function allowParameters(settings: Settings): Settings {
   return Object.fromEntries(Object.entries(settings).map(([key, shape]) => [key, allow(shape)]));
 }
 
-/** The key of a kind decides which options there are. An object with none may be of a plugin's kind. */
+/**
+ * An ingredient in object form. Its kind key, such as `file`, decides which options are allowed. An
+ * object with no known kind is accepted, since it may be a plugin's.
+ */
 const INGREDIENT_OBJECT: Shape = {
   type: 'object',
   properties: pickSettings(builtInSources.keys(), KINDS),
@@ -109,7 +113,9 @@ const INGREDIENT_OBJECT: Shape = {
 
 const refer = (name: string): Shape => ({ $ref: `#/definitions/${name}` });
 
-/** One item, or an array of what this definition takes: an alias of a list may stand in a list. */
+/**
+ * Accepts an object, a scalar, or arrays of these to any depth, since a YAML alias can nest arrays.
+ */
 function nestable(name: string, object: Shape): Shape {
   return { anyOf: [object, { type: 'array', items: refer(name) }, TEXT] };
 }

@@ -1,5 +1,6 @@
-// The parts of the JSON Schemas that the package ships. Each accepts what the method of `Fields`
-// with the same purpose reads, so an editor refuses nothing that a build takes.
+// Building blocks for the JSON Schemas that the package ships for editors. They are as lenient as
+// the build, which reads `8` as a string and null as absent, so an editor never rejects a valid
+// file.
 import type { RUN_OPTIONS } from '../../base/options/options.js';
 
 /** A draft-07 JSON Schema. */
@@ -19,12 +20,17 @@ export function oneOrMore(item: Shape): Shape {
 
 export const TEXTS = oneOrMore(TEXT);
 
-/** Choices are compared as text, so `edition: 2` and `edition: '2'` are one. Only the first is offered. */
+/**
+ * Accepts one of the choices, quoted or not: `edition: 2` or `edition: '2'`. Completion offers only
+ * the unquoted form.
+ */
 export function oneOf(choices: readonly (string | boolean)[]): Shape {
-  const typed = choices.map((each) => (/^\d+(\.\d+)?$/.test(String(each)) ? Number(each) : each));
-  const quoted = typed.filter((each) => typeof each !== 'string').map(String);
+  const unquoted = choices.map((each) =>
+    /^\d+(\.\d+)?$/.test(String(each)) ? Number(each) : each,
+  );
+  const quoted = unquoted.filter((each) => typeof each !== 'string').map(String);
   const other = { type: ['string', 'null'], enum: [...quoted, null], doNotSuggest: true };
-  return { anyOf: [{ enum: typed }, other] };
+  return { anyOf: [{ enum: unquoted }, other] };
 }
 
 export const FLAG = oneOf([true, false]);
@@ -34,17 +40,17 @@ export function mapOf(value: Shape): Shape {
   return { type: ['object', 'null'], additionalProperties: value };
 }
 
-/** The shape of each key that a reader knows. One that `settings` lacks takes any value. */
+/** Returns the schema for each of `keys`. A key that `settings` lacks accepts any value. */
 export function pickSettings(keys: Iterable<string>, settings: Settings): Settings {
   return Object.fromEntries(Array.from(keys, (key) => [key, settings[key] ?? {}]));
 }
 
-/** An object that has no other keys than a reader's. */
+/** An object that allows only these keys. */
 export function closedObject(keys: Iterable<string>, settings: Settings): Shape {
   return { type: 'object', properties: pickSettings(keys, settings), additionalProperties: false };
 }
 
-/** A null counts as absent. */
+/** Also accepts null, which the build treats as absent. */
 export function orNull(shape: Shape): Shape {
   return { anyOf: [shape, { ...NULL, doNotSuggest: true }] };
 }

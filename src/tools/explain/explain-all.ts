@@ -1,18 +1,128 @@
+// `prebake explain --all`: one key's values across all variants, the other keys that refer to it,
+// and the lines of the program that read it.
 import { summarizeVariants } from '../../base/diagnostics/describe-variants.js';
-import type { Report } from '../../base/diagnostics/problem.js';
+import { ignore, type Report } from '../../base/diagnostics/problem.js';
+import { type Place, showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { remember } from '../../base/tree/memo.js';
+import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import type { KeyPath } from '../../base/tree/path.js';
+import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
+import { bakedOf } from '../../base/tree/startup-value.js';
 import { toJson } from '../../base/tree/value.js';
+import { childrenOf } from '../../base/tree/walk.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { type Explanation, explainKey } from './explain.js';
-import { type CodeRead, listCodeReads, listReferrers, type Referrer } from './referrers.js';
+import { turnsOf } from '../history/history.js';
+import { idOf } from '../history/values.js';
+import { programReads } from '../lint/program-reads.js';
+import { explainKey, type Explanation } from './explain.js';
 
-/** What some variants share. They are given in few words, such as "env=prod (all regions)". */
-type InVariants<T> = T & { readonly variants: readonly string[]; readonly count: number };
+/** A key that refers to another. */
+interface Referrer {
+  readonly key: string;
+  readonly place: string;
+}
 
-interface Setting {
+/** A line of code that reads a key. */
+interface CodeRead {
+  /**
+   * The path read: the key, a part of it or a section that holds it. Empty for the whole
+   * configuration.
+   */
+  readonly key: string;
+  readonly place: string;
+}
+
+/**
+ * Whether one path contains the other. Using a section uses its keys, and using a key uses part of
+ * its section.
+ */
+const overlaps = (a: KeyPath, b: KeyPath): boolean => startsWith(a, b) || startsWith(b, a);
+
+/**
+ * Maps place ids (see `idOf`) to the key paths of the values written there. A start-up key's
+ * fallback has the path of that key.
+ */
+function findPaths(tree: Node, ids: ReadonlySet<string>): Map<string, KeyPath> {
+  const paths = new Map<string, KeyPath>();
+  const visit = (node: Node | undefined, path: KeyPath): void => {
+    if (!node) {
+      return;
+    }
+    // An object may start at the same offset as its first value, so the deeper path wins.
+    if (ids.has(idOf(node)) && (paths.get(idOf(node))?.length ?? -1) < path.length) {
+      paths.set(idOf(node), path);
+    }
+    visit(node.kind === 'deferred' ? node.startup?.fallback : bakedOf(node), path);
+    for (const [key, child] of childrenOf(node)) {
+      visit(child, [...path, key]);
+    }
+  };
+  visit(tree, []);
+  return paths;
+}
+
+/** The keys of one variant that refer to a path, found by evaluating them. */
+function listReferrers(run: TargetRun, params: Params, path: KeyPath): Referrer[] {
+  const mixed = run.mix(params);
+  // With `eager`, references are resolved after each layer, so each stage must be searched.
+  const stages = run.target.options.eager
+    ? turnsOf(run, params).map(({ after }) => after)
+    : [mixed];
+  const places = new Map<string, Place>();
+  for (const stage of stages) {
+    const scope = run.scope(stage, params, {
+      trace(from, to) {
+        if (overlaps(to, path)) {
+          remember(places, idOf(from), () => from);
+        }
+      },
+    });
+    scope.resolveAll(scope.root(), ignore);
+  }
+  if (places.size === 0) {
+    return [];
+  }
+  // Only the resolved tree has the keys of included files.
+  const ids = new Set(places.keys());
+  const paths = new Map([...findPaths(run.resolve(params), ids), ...findPaths(mixed, ids)]);
+  const base = run.target.base?.value ?? [];
+  return [...places].flatMap(([id, place]) => {
+    const from = paths.get(id);
+    if (!from || startsWith(from, path)) {
+      return [];
+    }
+    return {
+      key: showPath(startsWith(from, base) ? from.slice(base.length) : from),
+      place: showPlace(place),
+    };
+  });
+}
+
+/**
+ * Lists the lines of code that read a key: first those that name it, then those that read a section
+ * around it.
+ */
+function listCodeReads({ session, target }: TargetRun, path: KeyPath): CodeRead[] {
+  // A path is compared as text, since `get('a.b')` finds a key that is spelt `a.b` too.
+  const split = (each: KeyPath): string[] => each.flatMap((key) => key.split('.'));
+  const key = split(path);
+  const found = programReads(session.host, [target])
+    .flatMap((reads) => reads.found)
+    .map((read) => ({ ...read, path: split(read.path) }))
+    .filter((read) => !read.isGuess && overlaps(read.path, key))
+    .sort((a, b) => Math.min(b.path.length, key.length) - Math.min(a.path.length, key.length));
+  const byPlace = new Map<string, CodeRead>();
+  for (const read of found) {
+    remember(byPlace, read.place, () => ({ key: read.path.join('.'), place: read.place }));
+  }
+  return [...byPlace.values()];
+}
+
+/** A finding with the variants that share it, summarised as in "env=prod (all regions)". */
+type CountedInVariants<T> = T & { readonly variants: readonly string[]; readonly count: number };
+
+interface KeyValueLine {
   /** The key itself, or one below it if it is a section. */
   readonly key: string;
   /** Absent if the key is not set. */
@@ -27,25 +137,27 @@ export interface Survey {
   readonly target: string;
   readonly description: string | undefined;
   readonly variantCount: number;
-  /** Of each key, the most common comes first. */
-  readonly values: readonly InVariants<Setting>[];
-  readonly referrers: readonly InVariants<Referrer>[];
+  /** For each key, the most common value comes first. */
+  readonly values: readonly CountedInVariants<KeyValueLine>[];
+  readonly referrers: readonly CountedInVariants<Referrer>[];
   readonly reads: readonly CodeRead[];
 }
 
-/** Each thing once, with the variants that have it. */
+/** Lists each distinct item once, with the variants that have it. */
 function groupByVariants<T extends object>(
   byVariant: ReadonlyMap<Params, readonly T[]>,
   all: readonly Params[],
-): InVariants<T>[] {
+): CountedInVariants<T>[] {
   const groups = new Map<string, { thing: T; some: Set<Params> }>();
-  for (const [params, things] of byVariant) {
-    for (const thing of things) {
-      remember(groups, toJson(thing), () => ({ thing, some: new Set<Params>() })).some.add(params);
+  for (const [params, items] of byVariant) {
+    for (const item of items) {
+      remember(groups, toJson(item), () => ({ thing: item, some: new Set<Params>() })).some.add(
+        params,
+      );
     }
   }
-  return Array.from(groups.values(), ({ thing, some }) => ({
-    ...thing,
+  return Array.from(groups.values(), ({ thing: item, some }) => ({
+    ...item,
     variants: summarizeVariants(some, all),
     count: some.size,
   }));
@@ -57,7 +169,7 @@ function listSettings({
   keys,
   layers,
   secret,
-}: Explanation): (Setting & { secret: boolean })[] {
+}: Explanation): (KeyValueLine & { secret: boolean })[] {
   const place = layers.findLast(({ action }) => action !== 'skipped')?.place;
   return (
     keys?.map((each) => ({ ...each, secret: each.value === MASK })) ?? [
@@ -75,17 +187,19 @@ function groupValues(
   const flat = settings.flatMap(([, own]) => own);
   const hidden = new Set(flat.filter(({ secret }) => secret).map(({ key }) => key));
   const order = new Map([...new Set(flat.map(({ key }) => key))].map((key, i) => [key, i]));
-  const show = ({ key, value, place }: Setting): Setting => ({
+  const show = ({ key, value, place }: KeyValueLine): KeyValueLine => ({
     key,
     value: value !== undefined && hidden.has(key) ? MASK : value,
     place,
   });
   const shown = new Map(settings.map(([params, own]) => [params, own.map(show)]));
-  const rank = ({ key }: Setting): number => order.get(key) ?? 0;
+  const rank = ({ key }: KeyValueLine): number => order.get(key) ?? 0;
   return groupByVariants(shown, all).sort((a, b) => rank(a) - rank(b) || b.count - a.count);
 }
 
-/** `reportFor` gives what is told of the key's own problems in a variant. */
+/**
+ * Explains a key in each of `variants`. `reportFor` returns the callback for its problems in one.
+ */
 export function surveyKey(
   run: TargetRun,
   variants: readonly Params[],

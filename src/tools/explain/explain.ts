@@ -1,24 +1,28 @@
-import { MASK } from '../../base/secrets/mask.js';
+// `prebake explain <key>`: gathers one key's value in one variant, what each layer did to it, the
+// references that it follows, what the schema says of it, and how local files override it.
 import { attempt, fail, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
-import { pickNode } from '../../base/types/pick.js';
-import type { TargetRun } from '../../pipeline/target-run.js';
+import { MASK } from '../../base/secrets/mask.js';
 import { describePath } from '../../base/tree/describe.js';
-import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import type { Node } from '../../base/tree/node.js';
-import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
 import type { Params } from '../../base/tree/params.js';
-import { type Property, propertyAt } from '../../base/types/type.js';
+import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
+import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
 import { leavesOf, nodeAt } from '../../base/tree/walk.js';
-import { stepOf, turnsOf } from '../history/history.js';
+import { pickNode } from '../../base/types/pick.js';
+import { type Property, propertyAt } from '../../base/types/type.js';
+import { overlayOf } from '../../pipeline/overlay.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
 import {
-  type Secrecy,
   judgeSecrecy,
+  type Secrecy,
   showHistory,
   type ShownStep,
-} from '../history/show-history.js';
-import { descriptionOf, hasSecret, isSection } from '../history/values.js';
+  stepOf,
+  turnsOf,
+} from '../history/history.js';
+import { descriptionOf, fingerprint, hasSecret, isSection } from '../history/values.js';
 import { type Reference, referencesOf } from './references.js';
 
 /** Why a key has its value. It holds no secret. */
@@ -39,12 +43,14 @@ export interface Explanation {
   /** In the order of mixing, so the winner is last. */
   readonly layers: readonly ShownStep[];
   readonly references: readonly Reference[];
-  /** Of a section. */
+  /** The values inside it, if the key is a section. */
   readonly keys: readonly { key: string; value: unknown; place: string }[] | undefined;
 }
 
-/** The value at a path, and the start-up key that it is a part of. */
-function valueAt(
+/**
+ * Finds the node at a path, and the start-up key (`holder`) at or above that path, if there is one.
+ */
+function findNodeAndHolder(
   run: TargetRun,
   params: Params,
   resolved: Node,
@@ -62,7 +68,7 @@ function valueAt(
 }
 
 /** What is known of the key that is explained. */
-interface Subject {
+interface ExplainedKey {
   /** From the root of the mixed tree, whatever `base` is. */
   readonly path: KeyPath;
   readonly node: Node | undefined;
@@ -72,10 +78,10 @@ interface Subject {
   readonly secrecy: Secrecy;
 }
 
-function subjectAt(run: TargetRun, params: Params, resolved: Node, path: KeyPath): Subject {
-  const { node, holder } = valueAt(run, params, resolved, path);
+function findSubject(run: TargetRun, params: Params, resolved: Node, path: KeyPath): ExplainedKey {
+  const { node, holder } = findNodeAndHolder(run, params, resolved, path);
   const property = propertyAt(run.plan.schema?.type, path);
-  // A key is gone too if a secret has replaced a section above it.
+  // If the key is absent, its nearest ancestor decides: a secret may have replaced the section.
   const above = path.map((_, i) => nodeAt(resolved, path.slice(0, i))).findLast(Boolean);
   const secrecy =
     property?.secret && !isSection(node) ? 'own' : judgeSecrecy(holder ?? node ?? above);
@@ -83,12 +89,12 @@ function subjectAt(run: TargetRun, params: Params, resolved: Node, path: KeyPath
 }
 
 /** What the schema, or a comment, says of the key. */
-function declarationOf({
+function describeDeclaration({
   node,
   holder,
   property,
   secrecy,
-}: Subject): Pick<Explanation, 'description' | 'deprecated' | 'default' | 'variable'> {
+}: ExplainedKey): Pick<Explanation, 'description' | 'deprecated' | 'default' | 'variable'> {
   const isHidden = secrecy !== 'none' || hasSecret(node);
   return {
     description: descriptionOf(property, node ? [node] : []),
@@ -98,7 +104,7 @@ function declarationOf({
   };
 }
 
-function keysBelow(node: Node | undefined, path: KeyPath): Explanation['keys'] {
+function listSectionKeys(node: Node | undefined, path: KeyPath): Explanation['keys'] {
   if (!node || !isSection(node)) {
     return undefined;
   }
@@ -109,7 +115,10 @@ function keysBelow(node: Node | undefined, path: KeyPath): Explanation['keys'] {
   }));
 }
 
-/** Explains a key of one variant. `report` is told of the key's own problems: those of other keys are only in the log. */
+/**
+ * Explains a key of one variant. `report` receives this key's problems; those of other keys only go
+ * to the log.
+ */
 export function explainKey(
   run: TargetRun,
   params: Params,
@@ -118,7 +127,7 @@ export function explainKey(
 ): Explanation {
   const { target, plan } = run;
   const resolved = withSectionsShown(run.resolve(params));
-  const subject = subjectAt(run, params, resolved, path);
+  const subject = findSubject(run, params, resolved, path);
   const { node, property, secrecy } = subject;
   const steps = turnsOf(run, params).flatMap((turn) => stepOf(run, turn, path) ?? []);
   const references = referencesOf(run, params, path, report);
@@ -137,11 +146,50 @@ export function explainKey(
     target: target.name,
     params,
     value: node && toValue(node, 'shown'),
-    ...declarationOf(subject),
+    ...describeDeclaration(subject),
     secret: secrecy !== 'none',
     emitted: isInBase && isPicked,
     layers: showHistory(steps, { node, secrecy, fallback: property?.default }),
     references: secrecy === 'own' ? [] : references,
-    keys: keysBelow(node, own),
+    keys: listSectionKeys(node, own),
   };
+}
+
+/** A key's value on this machine, where uncommitted local files make it differ. */
+export interface LocalChange {
+  /** Absent if the key is removed. */
+  readonly value: unknown;
+  /**
+   * The line that sets it, or the names of the local files if they change only what it refers to.
+   */
+  readonly place: string;
+}
+
+/** Finds the resolved value at a path. A path that leads inside a start-up key returns that key. */
+function findValue(run: TargetRun, path: KeyPath): Node | undefined {
+  const tree = withSectionsShown(run.resolve(run.active));
+  const nodes = path.map((_, i) => nodeAt(tree, path.slice(0, i + 1)));
+  return nodes.find((node) => node?.kind === 'startup') ?? nodes.at(-1);
+}
+
+/** Finds how the active variant's `only: local` layers change a key. Errors in them are ignored. */
+export function findLocalChange(run: TargetRun, path: KeyPath): LocalChange | undefined {
+  return attempt(ignore, () => {
+    const { overlay, active } = run;
+    const layers = overlayOf(run);
+    if (layers.length === 0) {
+      return undefined;
+    }
+    const [committed, local] = [findValue(run, path), findValue(overlay, path)];
+    if ((committed && fingerprint(committed)) === (local && fingerprint(local))) {
+      return undefined;
+    }
+    const turns = turnsOf(overlay, active).filter(({ layer }) => layers.includes(layer));
+    const step = turns.flatMap((turn) => stepOf(overlay, turn, path) ?? []).at(-1);
+    const files = new Set(turns.map(({ tree }) => tree.source.name));
+    return {
+      value: local && (hasSecret(committed) ? MASK : toValue(local, 'shown')),
+      place: step ? showPlace(step.at) : [...files].join(', '),
+    };
+  });
 }

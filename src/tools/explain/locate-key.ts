@@ -1,3 +1,4 @@
+// Finds the key that a user entered for `explain`, such as `db.host`, or fails with a hint.
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { listOf } from '../../base/diagnostics/wording.js';
@@ -15,19 +16,26 @@ import { bestReading, readingsOf } from '../../base/tree/typed-key.js';
 import { childOf, leavesOf, nodeAt } from '../../base/tree/walk.js';
 import { turnsOf } from '../history/history.js';
 
-/** The keys that a path takes through a tree, where some may be spelt with dots or in another case. */
-function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): KeyPath | undefined {
+/**
+ * Returns a path as the tree spells it, or `undefined` if it is absent. Several parts may be one
+ * key that contains dots, and case may differ.
+ */
+function matchSpelling(
+  node: Node | undefined,
+  path: KeyPath,
+  ignoreCase: boolean,
+): KeyPath | undefined {
   if (!node || path.length === 0) {
     return node && [];
   }
   for (let length = 1; length <= path.length; length++) {
-    const typed = path.slice(0, length).join('.');
+    const entered = path.slice(0, length).join('.');
     const others =
-      ignoreCase && node.kind === 'mapping' && !node.entries.has(typed)
+      ignoreCase && node.kind === 'mapping' && !node.entries.has(entered)
         ? [...node.entries.keys()]
         : [];
-    const key = others.find((name) => name.toLowerCase() === typed.toLowerCase()) ?? typed;
-    const rest = spelling(childOf(node, key), path.slice(length), ignoreCase);
+    const key = others.find((name) => name.toLowerCase() === entered.toLowerCase()) ?? entered;
+    const rest = matchSpelling(childOf(node, key), path.slice(length), ignoreCase);
     if (rest) {
       return [key, ...rest];
     }
@@ -35,7 +43,7 @@ function spelling(node: Node | undefined, path: KeyPath, ignoreCase: boolean): K
   return undefined;
 }
 
-function hintFor(run: TargetRun, path: KeyPath, resolved: Node): string {
+function suggestKey(run: TargetRun, path: KeyPath, resolved: Node): string {
   const base = run.target.base?.value ?? [];
   const has = (params: Params): boolean =>
     attempt(ignore, () => nodeAt(run.mix(params), [...base, ...path])) !== undefined;
@@ -60,16 +68,17 @@ function hintFor(run: TargetRun, path: KeyPath, resolved: Node): string {
 }
 
 /**
- * A typed key's path from the root of a variant's mixed tree. It starts at `base`, unless only the root has it.
- * The key may be one that a layer removed, that the schema alone knows, or that lies within a broken value.
+ * Returns an entered key's path from the root of a variant's mixed tree. It is tried below `base`
+ * first. It also finds a key that a layer removed, that only the schema has, or that is inside an
+ * unresolved value.
  */
-function findKey(run: TargetRun, params: Params, typed: string): KeyPath | undefined {
+function findKey(run: TargetRun, params: Params, entered: string): KeyPath | undefined {
   const ignoreCase = ignoresCase(run.target.options);
   const base = run.target.base?.value ?? [];
   const resolved = withSectionsShown(run.resolve(params));
   const trees = [resolved, ...turnsOf(run, params).map(({ after }) => after)];
-  for (const path of readingsOf(typed).flatMap((each) => [[...base, ...each], each])) {
-    const found = trees.map((tree) => spelling(tree, path, ignoreCase)).find(Boolean);
+  for (const path of readingsOf(entered).flatMap((each) => [[...base, ...each], each])) {
+    const found = trees.map((tree) => matchSpelling(tree, path, ignoreCase)).find(Boolean);
     if (found) {
       return found;
     }
@@ -82,10 +91,10 @@ function findKey(run: TargetRun, params: Params, typed: string): KeyPath | undef
   return undefined;
 }
 
-/** A typed key's path in the first of some variants that has it. */
-export function locateKey(run: TargetRun, variants: readonly Params[], typed: string): KeyPath {
+/** Returns an entered key's path in the first of `variants` that has it. */
+export function locateKey(run: TargetRun, variants: readonly Params[], entered: string): KeyPath {
   for (const params of variants) {
-    const found = findKey(run, params, typed);
+    const found = findKey(run, params, entered);
     if (found) {
       return found;
     }
@@ -93,7 +102,7 @@ export function locateKey(run: TargetRun, variants: readonly Params[], typed: st
   const base = run.target.base?.value ?? [];
   const resolved = withSectionsShown(run.resolve(variants[0] ?? run.active));
   const isSet = (path: KeyPath): boolean => nodeAt(resolved, [...base, ...path]) !== undefined;
-  const meant = bestReading(readingsOf(typed), isSet);
+  const meant = bestReading(readingsOf(entered), isSet);
   const message = `there is no key ${describePath(meant)}`;
-  return fail('unknown-key', message, undefined, hintFor(run, meant, resolved));
+  return fail('unknown-key', message, undefined, suggestKey(run, meant, resolved));
 }

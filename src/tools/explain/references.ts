@@ -1,3 +1,5 @@
+// Builds the tree of references that a key's value is made from, for `explain` and the report. It
+// evaluates the key with tracing on, and records which written place referred to which key.
 import { MASK } from '../../base/secrets/mask.js';
 import { attempt, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
@@ -18,9 +20,9 @@ export interface Reference {
   readonly key: string;
   readonly value: unknown;
   readonly place: string;
-  /** Its text, if that holds references of its own. */
+  /** Its text as written, if that has references of its own. */
   readonly written?: string | undefined;
-  /** Empty too where the key was already listed. */
+  /** The references in its value. They are given only the first time that a key is listed. */
   readonly references: readonly Reference[];
 }
 
@@ -30,18 +32,25 @@ export function showReference({ key, value, written }: Reference): string {
   return `${key} = ${showValue(value)}${origin}`;
 }
 
-interface Link {
+interface TracedReference {
   readonly path: KeyPath;
   readonly found: Node;
 }
 
-/** The places inside a value where a reference may stand. */
-function placesIn(tree: Node): string[] {
+/** Lists the ids of the places within a value from which a reference can start. */
+function listPlaceIds(tree: Node): string[] {
   return [idOf(tree), ...collectFromNodes(tree, (node) => [idOf(node)], { flags: Flag.Deferred })];
 }
 
-/** The tree in which a key is resolved, before and after. With `eager`, that may be a few layers short of the end. */
-function stageOf(run: TargetRun, params: Params, path: KeyPath): { mixed: Node; whole: Node } {
+/**
+ * Returns the tree in which a key's references are resolved, before (`mixed`) and after (`whole`).
+ * With `eager`, that may be the tree after an earlier layer.
+ */
+function findResolvingStage(
+  run: TargetRun,
+  params: Params,
+  path: KeyPath,
+): { mixed: Node; whole: Node } {
   const mixed = run.mix(params);
   const final = nodeAt(mixed, path);
   const isOpenIn = (tree: Node): boolean => {
@@ -57,24 +66,30 @@ function stageOf(run: TargetRun, params: Params, path: KeyPath): { mixed: Node; 
   return { mixed: early, whole: scope.resolveAll(scope.root(), ignore) };
 }
 
-/** Evaluates one key, and gives the references that it went through. Its own problems are reported. */
+/**
+ * Evaluates one key, and gives the references that it went through. Its own problems are reported.
+ */
 export function referencesOf(
   run: TargetRun,
   params: Params,
   path: KeyPath,
   report: Report,
 ): Reference[] {
-  const links = new Map<string, Map<string, Link>>();
-  const { mixed, whole } = stageOf(run, params, path);
-  const scope = run.scope(mixed, params, { trace: (from, to, found) =>
-    remember(links, idOf(from), () => new Map<string, Link>()).set(showPath(to), {
-      path: to,
-      found,
-    }),
+  const links = new Map<string, Map<string, TracedReference>>();
+  const { mixed, whole } = findResolvingStage(run, params, path);
+  const scope = run.scope(mixed, params, {
+    trace: (listFromPlaces, to, found) =>
+      remember(links, idOf(listFromPlaces), () => new Map<string, TracedReference>()).set(
+        showPath(to),
+        {
+          path: to,
+          found,
+        },
+      ),
   });
   const node = attempt(report, () => scope.find(path));
   const hasFailed = !node || (scope.resolveAll(node, report).flags & Flag.Deferred) !== 0;
-  // A reference that fails has looked at the sections on its way, for a hint.
+  // A failed reference also reads the sections on its path, to build its hint. Drop those reads.
   for (const own of hasFailed ? links.values() : []) {
     for (const [key, { found }] of own) {
       if (found.kind === 'mapping') {
@@ -86,45 +101,52 @@ export function referencesOf(
     return [];
   }
 
-  const textAt = (at: KeyPath): string | undefined => {
+  const findWrittenText = (at: KeyPath): string | undefined => {
     const written = nodeAt(mixed, at);
     return written?.kind === 'deferred' && !written.startup && !hasSecret(written)
       ? written.text
       : undefined;
   };
-  const outside = (at: KeyPath): Reference[] =>
-    [...new Set(textAt(at)?.match(/(?<=(?<![\\{])\{)(?:param|env):[\w-]+(?=\}|:-)/g))].flatMap(
-      (key) => {
-        const name = key.slice(key.indexOf(':') + 1);
-        const isParam = key.startsWith('param:');
-        const value = isParam ? paramOf(params, name) : run.session.host.variable(name);
-        if (value === undefined) {
-          return [];
-        }
-        const shown = !isParam && hasSecret(nodeAt(whole, at)) ? MASK : value;
-        return [
-          {
-            key,
-            value: shown,
-            place: `the ${isParam ? 'parameter' : 'variable'} ${name}`,
-            references: [],
-          },
-        ];
-      },
-    );
+  const listParamsAndVariables = (at: KeyPath): Reference[] =>
+    [
+      ...new Set(findWrittenText(at)?.match(/(?<=(?<![\\{])\{)(?:param|env):[\w-]+(?=\}|:-)/g)),
+    ].flatMap((key) => {
+      const name = key.slice(key.indexOf(':') + 1);
+      const isParam = key.startsWith('param:');
+      const value = isParam ? paramOf(params, name) : run.session.host.variable(name);
+      if (value === undefined) {
+        return [];
+      }
+      const shown = !isParam && hasSecret(nodeAt(whole, at)) ? MASK : value;
+      return [
+        {
+          key,
+          value: shown,
+          place: `the ${isParam ? 'parameter' : 'variable'} ${name}`,
+          references: [],
+        },
+      ];
+    });
   const inner = new Set(
-    [...links.values()].flatMap((own) => [...own.values()].flatMap(({ found }) => placesIn(found))),
+    [...links.values()].flatMap((own) =>
+      [...own.values()].flatMap(({ found }) => listPlaceIds(found)),
+    ),
   );
   const listed = new Set<string>();
-  const from = (places: readonly string[]): Reference[] =>
+  const listFromPlaces = (places: readonly string[]): Reference[] =>
     [...new Map(places.flatMap((place) => [...(links.get(place) ?? [])]))].map(
       ([key, { path: to, found }]) => {
         const isNew = !listed.has(key);
         listed.add(key);
         const value = toValue(nodeAt(whole, to) ?? found, 'shown');
-        const references = isNew ? [...from(placesIn(found)), ...outside(to)] : [];
-        return { key, value, place: showPlace(found), written: textAt(to), references };
+        const references = isNew
+          ? [...listFromPlaces(listPlaceIds(found)), ...listParamsAndVariables(to)]
+          : [];
+        return { key, value, place: showPlace(found), written: findWrittenText(to), references };
       },
     );
-  return [...from([...links.keys()].filter((place) => !inner.has(place))), ...outside(path)];
+  return [
+    ...listFromPlaces([...links.keys()].filter((place) => !inner.has(place))),
+    ...listParamsAndVariables(path),
+  ];
 }

@@ -1,3 +1,4 @@
+// Helpers for tools that look at all variants of a target side by side.
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { childOf } from '../../base/tree/walk.js';
@@ -6,8 +7,8 @@ import { TargetRun } from '../../pipeline/target-run.js';
 import type { Target } from '../../stages/project/project.js';
 
 /**
- * Opens a build for a tool that looks across variants. Nothing chooses among them, so the active
- * one is the default. `given` matters only to a target that declares no parameters.
+ * Opens a run over every variant. Environment variables do not choose the active one, which is
+ * therefore the default. `given` matters only to a target that declares no parameters.
  */
 export function openEveryVariant(
   session: Session,
@@ -26,7 +27,7 @@ export function openEveryVariant(
 /** One key's value in each of several variants. */
 export type Column = readonly (Node | undefined)[];
 
-/** The column of each key that any of these mappings has, in first-seen order. */
+/** Returns the column of each key that any of these objects has, in first-seen order. */
 export function columnsBelow(column: Column): Map<string, Column> {
   const mappings = column.map((node) => (node?.kind === 'mapping' ? node : undefined));
   const keys = new Set([...new Set(mappings)].flatMap((node) => [...(node?.entries.keys() ?? [])]));

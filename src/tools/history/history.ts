@@ -1,13 +1,20 @@
-import type { Place } from '../../base/diagnostics/source.js';
-import { isExact } from '../../stages/mix/spelling.js';
+// Reconstructs the history of a key, for `explain`, `lint` and the report. Layers are mixed one
+// after another. A `Turn` is the mixing of one layer, and a `Step` is what that turn did to one
+// key, found by comparing the trees before and after. `showHistory` formats steps without secrets.
+import { type Place, showPlace } from '../../base/diagnostics/source.js';
+import { count } from '../../base/diagnostics/wording.js';
+import { MASK } from '../../base/secrets/mask.js';
+import { Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
+import type { Params } from '../../base/tree/params.js';
+import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
+import { bakedOf, startupKeyOf } from '../../base/tree/startup-value.js';
+import { toValue } from '../../base/tree/value.js';
+import { childOf } from '../../base/tree/walk.js';
+import { type KeyRule, propertyAt } from '../../base/types/type.js';
 import type { ReadyLayer } from '../../pipeline/layers/prepare-layer.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey } from '../../base/tree/path.js';
-import type { Params } from '../../base/tree/params.js';
-import { type KeyRule, propertyAt } from '../../base/types/type.js';
-import { childOf } from '../../base/tree/walk.js';
-import { idOf } from './values.js';
+import { isExact } from '../../stages/mix/spelling.js';
+import { hasSecret, idOf, isSection, showValue } from './values.js';
 
 /** One layer as it was mixed: its own values, and the tree before and after it. */
 export interface Turn {
@@ -17,16 +24,18 @@ export interface Turn {
   readonly after: Mapping;
 }
 
-export type Action =
-  'default' | 'set' | 'merged' | 'appended' | 'prepended' | 'removed' | 'skipped';
+type Action = 'default' | 'set' | 'merged' | 'appended' | 'prepended' | 'removed' | 'skipped';
 
 /** What one layer did to one key. */
 export interface Step {
   readonly action: Action;
   readonly at: Place;
-  /** As it was written. A removal has none. */
+  /** The value as written. A removal has none. */
   readonly value?: Node | undefined;
-  /** Set if `value` is a reference or a tag that stands for this whole section above the key. */
+  /**
+   * Set if `value` is a reference or tag that supplies a whole section above the key: that
+   * section's path.
+   */
   readonly section?: KeyPath;
 }
 
@@ -36,8 +45,12 @@ export function turnsOf(run: TargetRun, params: Params): Turn[] {
   return turns;
 }
 
-/** A child by a name that the layer may spell in its own way. */
-function childIn(node: Node | undefined, key: string, { options }: ReadyLayer): Node | undefined {
+/** Finds a child, ignoring case and separators if the layer's options do. */
+function findLayerChild(
+  node: Node | undefined,
+  key: string,
+  { options }: ReadyLayer,
+): Node | undefined {
   const child = childOf(node, key);
   if (child || isExact(options) || node?.kind !== 'mapping') {
     return child;
@@ -46,7 +59,7 @@ function childIn(node: Node | undefined, key: string, { options }: ReadyLayer): 
 }
 
 /** How far a path leads into a tree. */
-interface Reach {
+interface PathReach {
   /** The last node on the way. */
   readonly node: Node;
   readonly depth: number;
@@ -55,7 +68,7 @@ interface Reach {
 
 const withoutRule = (node: Node): Node | undefined => (node.kind === 'rule' ? node.value : node);
 
-function follow(tree: Node, path: KeyPath, child = childOf): Reach {
+function followPath(tree: Node, path: KeyPath, child = childOf): PathReach {
   let node = tree;
   let depth = 0;
   for (const key of path) {
@@ -69,7 +82,10 @@ function follow(tree: Node, path: KeyPath, child = childOf): Reach {
   return { node, depth, isAtKey: depth === path.length };
 }
 
-/** How a layer's value meets one below it: by its own rule, else the schema's, else the layer's options. */
+/**
+ * Returns how a layer's value is merged with the one below it. Its own rule (such as `!Append`)
+ * wins, then the schema's, then the layer's options.
+ */
 export function cascadeOf(
   written: Node,
   declared: KeyRule | undefined,
@@ -78,15 +94,16 @@ export function cascadeOf(
   const value = withoutRule(written);
   const own = written.kind === 'rule' ? written.rule.cascade : undefined;
   const cascade = own ?? declared?.cascade;
-  if (value?.kind === 'mapping') {
-    return value.flags & Flag.FromNestedName || (cascade ?? options.objects) !== 'replace'
-      ? 'update'
-      : 'replace';
+  switch (value?.kind) {
+    case 'mapping': {
+      const isReplaced = (cascade ?? options.objects) === 'replace';
+      return isReplaced && !(value.flags & Flag.FromNestedName) ? 'replace' : 'update';
+    }
+    case 'list':
+      return cascade ?? (declared?.mergeBy === undefined ? (options.lists ?? 'replace') : 'update');
+    default:
+      return cascade && cascade !== 'update' ? cascade : 'replace';
   }
-  if (value?.kind !== 'list') {
-    return cascade === 'update' ? 'replace' : (cascade ?? 'replace');
-  }
-  return cascade ?? (declared?.mergeBy === undefined ? (options.lists ?? 'replace') : 'update');
 }
 
 const ACTIONS = {
@@ -97,16 +114,21 @@ const ACTIONS = {
   unset: 'removed',
 } as const;
 
-/** One key in one turn: before it, in the layer itself, and after it. */
+/**
+ * One key in one turn: in the tree before it (`old`), in the layer (`own`), and after it (`now`).
+ */
 interface KeyTurn {
-  readonly old: Reach | undefined;
-  readonly own: Reach;
-  readonly now: Reach;
-  /** What setting a value is called in this layer. */
+  readonly old: PathReach | undefined;
+  readonly own: PathReach;
+  readonly now: PathReach;
+  /** The action for plainly setting a value: `default` in the layer of the schema's defaults. */
   readonly set: 'default' | 'set';
 }
 
-/** Joining lists moves their items, so the layer's own item at this index may be another. */
+/**
+ * Whether the resulting value is the one that this layer wrote. Joining arrays moves items, so the
+ * item now at an index may come from another layer.
+ */
 function isLayersOwn({ own, now }: KeyTurn): boolean {
   const candidates = [own.node, withoutRule(own.node)];
   return own.isAtKey && candidates.some((node) => node && idOf(node) === idOf(now.node));
@@ -118,10 +140,10 @@ function ownStep({ old, own, now, set }: KeyTurn, cascade: KeyRule['cascade']): 
   const hasLower = old && (old.isAtKey || old.node.kind === 'deferred');
   const isJoined = hasLower && !(cascade === 'update' && old.node.kind === 'scalar');
   const action = isJoined ? ACTIONS[cascade ?? 'replace'] : set;
-  // The text of a variable has taken its key's type by now.
-  const isTyped =
+  // Show the mixed value, in which a string from a variable has been converted to the key's type.
+  const isConverted =
     action === set && now.isAtKey && written?.kind === 'scalar' && now.node.kind !== 'deferred';
-  return { action, at: own.node, value: isTyped ? now.node : written };
+  return { action, at: own.node, value: isConverted ? now.node : written };
 }
 
 /** A layer that left the key as it was has a step only if its null was skipped. */
@@ -149,9 +171,9 @@ export function stepOf(
   { layer, tree, before, after }: Turn,
   path: KeyPath,
 ): Step | undefined {
-  const old = before && follow(before, path);
-  const own = follow(tree, path, (node, key) => childIn(node, key, layer));
-  const now = follow(after, path);
+  const old = before && followPath(before, path);
+  const own = followPath(tree, path, (node, key) => findLayerChild(node, key, layer));
+  const now = followPath(after, path);
   const set = run.plan.defaults.includes(layer) ? 'default' : 'set';
   const turn: KeyTurn = { old, own, now, set };
   if (old?.node === now.node) {
@@ -168,4 +190,101 @@ export function stepOf(
   }
   const declared = propertyAt(run.plan.schema?.type, path)?.rule;
   return ownStep(turn, cascadeOf(own.node, declared, layer));
+}
+
+export interface ShownStep {
+  readonly action: Action;
+  readonly written: string;
+  readonly place: string;
+}
+
+/**
+ * How much of a key may be shown. `made`: it is derived from a secret, so its written text and
+ * references may be shown, but not its value. `own`: it is a secret, so nothing may.
+ */
+export type Secrecy = 'none' | 'made' | 'own';
+
+/** One key in one variant. */
+interface Outcome {
+  /** Its resolved value, if it is set. */
+  readonly node: Node | undefined;
+  readonly secrecy: Secrecy;
+  /** The schema's default. */
+  readonly fallback: Node | undefined;
+}
+
+export function judgeSecrecy(node: Node | undefined): Secrecy {
+  if (!hasSecret(node) || isSection(node)) {
+    return 'none';
+  }
+  return node?.kind === 'startup' && !startupKeyOf(node) ? 'made' : 'own';
+}
+
+/**
+ * Adds steps for values that belong to no layer, such as those of an included file. They are found
+ * through each node's `overridden` link, and inserted before the step that overrode them.
+ */
+function withHiddenSteps(
+  steps: readonly Step[],
+  final: Node | undefined,
+  defaults: Node | undefined,
+): Step[] {
+  const all = [...steps];
+  let position = all.length;
+  for (let node = final; node; node = node.overridden) {
+    const id = idOf(node);
+    const known = all.findIndex(
+      ({ at, value }) => idOf(at) === id || (value && idOf(value) === id),
+    );
+    if (known >= 0) {
+      position = known;
+    }
+    // Skip overridden arrays and objects: their secrets are marked only if they are a layer's own.
+    else if (
+      node.kind !== 'startup' &&
+      (node === final || node.kind === 'scalar' || node.kind === 'deferred')
+    ) {
+      all.splice(position, 0, {
+        action: defaults && idOf(defaults) === id ? 'default' : 'set',
+        at: node,
+        value: node,
+      });
+    }
+  }
+  return all;
+}
+
+/** A value as it was written. */
+function showWritten(value: Node): string {
+  if (value.kind === 'mapping' && isSection(value)) {
+    return count(value.entries.size, 'key');
+  }
+  if (value.kind !== 'deferred' || hasSecret(value) || value.form?.kind !== 'tag') {
+    return showValue(toValue(value, 'shown'));
+  }
+  const { env, fallback } = value.startup ?? {};
+  const words = [value.text, env, fallback && `(else ${showValue(toValue(fallback, 'shown'))})`];
+  return words.filter(Boolean).join(' ');
+}
+
+/** Formats a key's steps. Secrets are masked, and so are the values that a secret overrode. */
+export function showHistory(
+  steps: readonly Step[],
+  { node, secrecy, fallback }: Outcome,
+): ShownStep[] {
+  const winner = steps.findLast(({ action }) => action !== 'skipped');
+  const mayShow = (step: Step): boolean => {
+    if (secrecy !== 'none') {
+      return secrecy === 'made' && step === winner && step.value?.kind === 'deferred';
+    }
+    // Mask overridden scalars too: a section with a secret in it may have replaced a connection
+    // string.
+    return !hasSecret(node) || step === winner || isSection(step.value);
+  };
+  return withHiddenSteps(steps, bakedOf(node) ?? node, fallback).map((step) => {
+    const { action, at, value, section } = step;
+    const text = value && (mayShow(step) ? showWritten(value) : MASK);
+    const suffix = section ? ` (for all of ${showPath(section)})` : '';
+    return { action, written: text ? text + suffix : '', place: showPlace(at) };
+  });
 }

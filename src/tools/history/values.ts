@@ -1,3 +1,5 @@
+// Small helpers for showing and comparing tree nodes, shared by `diff`, `explain`, `lint` and the
+// report.
 import { MASK } from '../../base/secrets/mask.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { commentOf } from '../../stages/schema/comments.js';
@@ -12,12 +14,15 @@ export function hasSecret(node: Node | undefined): boolean {
   return ((node?.flags ?? 0) & Flag.Secret) !== 0;
 }
 
-/** Whether a value is a mapping with keys. Any other value, a list too, is one row of a table. */
+/**
+ * Whether a value is a section: an object with keys. Anything else, arrays too, is shown as one
+ * value.
+ */
 export function isSection(node: Node | undefined): boolean {
   return node?.kind === 'mapping' && node.entries.size > 0;
 }
 
-/** A value for people, on one line. */
+/** Formats a plain value on one line, much like JSON. */
 export function showValue(value: unknown): string {
   if (value === MASK) {
     return MASK;
@@ -38,7 +43,7 @@ export function showValue(value: unknown): string {
 /** Each node's `fingerprint`. A node never changes, so this holds for as long as it lives. */
 const prints = new WeakMap<Node, string>();
 
-/** A text that two values share only if they are the same. It holds secrets, so it is compared and never shown. */
+/** Returns a string that is equal only for equal values. It contains secrets, so never print it. */
 export function fingerprint(node: Node): string {
   return remember(prints, node, () => {
     if (node.kind === 'list') {
@@ -55,7 +60,7 @@ export function fingerprint(node: Node): string {
       return `${hasSecret(node)} ${node.kind} ${showValue(toValue(node, 'typed'))}`;
     }
     const { formula } = node;
-    // A text that is made from a start-up key follows it, so it differs wherever that key does.
+    // A string built from start-up keys differs whenever one of those keys does.
     if (givesText(formula)) {
       return toJson([
         formula.kind === 'text' ? formula.urlEncoded : formula.test,
@@ -75,12 +80,17 @@ export function fingerprint(node: Node): string {
   });
 }
 
-/** Tells places apart. A value keeps its place as it is mixed and resolved, though it becomes another node. */
+/**
+ * Identifies a position in a file. A value keeps it through mixing and resolving, although its node
+ * is replaced.
+ */
 export function idOf({ source, start }: Place): string {
   return `${start} ${source.name}`;
 }
 
-/** What the schema says of a key, else its tag, else the comment above it. */
+/**
+ * Returns a key's description: from the schema, else from its tag, else from the comment above it.
+ */
 export function descriptionOf(
   property: Property | undefined,
   nodes: readonly Node[],

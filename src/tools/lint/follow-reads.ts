@@ -1,3 +1,6 @@
+// Finds which configuration keys one source file reads, from its syntax alone. It starts at an
+// import of a generated module, and follows variables, destructuring and property accesses: `const
+// { db } = config; db.host` reads `db.host`.
 import type { ts } from 'ts-morph';
 import { remember } from '../../base/tree/memo.js';
 import type { KeyPath } from '../../base/tree/path.js';
@@ -12,18 +15,22 @@ const WRAPPERS = [
 ] as const;
 
 /**
- * `constants`: `index` or a variant. `current`: the same, with `get` and `has`. `functions`: `load` or `all`, whose
- * exports give a configuration.
+ * What a generated module exports. `constants` (`index` or a variant): `config` and each top-level
+ * key. `current`: those, plus `get` and `has`. `functions` (`load` or `all`): functions that return
+ * a configuration.
  */
 export type ModuleKind = 'constants' | 'current' | 'functions';
 
-/** What an expression stands for: a generated module, one of its functions, or a part of the configuration. */
-type Held = ModuleKind | 'function' | 'getter' | KeyPath;
+/**
+ * What an expression evaluates to: a generated module, a function that returns the configuration,
+ * `get` or `has` (`getter`), or the value at a key path.
+ */
+type TrackedValue = ModuleKind | 'function' | 'getter' | KeyPath;
 
-/** Told of a part of the configuration that may be read, and of the code that does so. */
+/** Called with a path that may be read, and the code that reads it. */
 type OnRead = (path: KeyPath, at: ts.Node) => void;
 
-function memberOf(held: Held, name: string): Held | undefined {
+function trackMember(held: TrackedValue, name: string): TrackedValue | undefined {
   if (typeof held !== 'string') {
     return [...held, name];
   }
@@ -42,23 +49,27 @@ function memberOf(held: Held, name: string): Held | undefined {
   return name === 'config' ? [] : [name];
 }
 
-/** Past this many parts, a path has too many readings to list. */
+/** A path with more parts has too many readings to list, and counts as reading everything. */
 const MOST_PARTS = 8;
 
-/** Every path that the parts of `get('a.b')` may spell, since a key may hold dots: `a` then `b`, and `a.b`. */
-function readingsOf(parts: readonly string[]): KeyPath[] {
+/**
+ * Lists the key paths that `get('a.b')` may mean, since a key may contain dots: `['a', 'b']` and
+ * `['a.b']`.
+ */
+function listReadings(parts: readonly string[]): KeyPath[] {
   if (parts.length === 0 || parts.length > MOST_PARTS) {
     return [[]];
   }
   return parts.flatMap((_, i) => {
     const key = parts.slice(0, i + 1).join('.');
-    return readingsOf(parts.slice(i + 1)).map((rest) => [key, ...rest]);
+    return listReadings(parts.slice(i + 1)).map((rest) => [key, ...rest]);
   });
 }
 
 /**
- * Follows what one file does with the generated modules. Whatever it cannot follow counts as a read of the whole part.
- * Variables are told apart by name alone, which can only add reads.
+ * Follows one file's uses of the generated modules. A use that it cannot follow, such as passing
+ * `config.db` to a function, counts as reading all of that value. Variables are matched by name,
+ * without scopes, which can only add reads.
  */
 export class ReadFollower {
   readonly #ts: typeof ts;
@@ -80,7 +91,7 @@ export class ReadFollower {
     visit(file);
   }
 
-  /** Follows the import, export, `import()` or `require()` that a module's name stands in. */
+  /** Starts at a module specifier, and follows its import, export, `import()` or `require()`. */
   module({ parent }: ts.Node, kind: ModuleKind): void {
     const compiler = this.#ts;
     if (compiler.isImportDeclaration(parent)) {
@@ -90,7 +101,7 @@ export class ReadFollower {
     } else if (compiler.isCallExpression(parent)) {
       this.#follow(parent, kind);
     } else if (!compiler.isLiteralTypeNode(parent)) {
-      this.#escape(kind, parent);
+      this.#readWhole(kind, parent);
     }
   }
 
@@ -103,7 +114,7 @@ export class ReadFollower {
       return this.#bind(named.name, kind);
     }
     for (const each of named?.elements ?? []) {
-      this.#bind(each.name, memberOf(kind, (each.propertyName ?? each.name).text));
+      this.#bind(each.name, trackMember(kind, (each.propertyName ?? each.name).text));
     }
   }
 
@@ -113,16 +124,19 @@ export class ReadFollower {
       return;
     }
     if (!exportClause || !this.#ts.isNamedExports(exportClause)) {
-      return this.#escape(kind, declaration);
+      return this.#readWhole(kind, declaration);
     }
     for (const each of exportClause.elements) {
       if (!each.isTypeOnly) {
-        this.#escape(memberOf(kind, (each.propertyName ?? each.name).text), each);
+        this.#readWhole(trackMember(kind, (each.propertyName ?? each.name).text), each);
       }
     }
   }
 
-  /** Whether a name stands for a variable here, and does not declare one or name a property. */
+  /**
+   * Whether an identifier reads a variable, as opposed to declaring one or naming a property or
+   * type.
+   */
   #isUse(node: ts.Identifier): boolean {
     const { parent } = node;
     if (this.#ts.isShorthandPropertyAssignment(parent)) {
@@ -139,31 +153,33 @@ export class ReadFollower {
     return node !== name && node !== propertyName && !isType;
   }
 
-  #escape(held: Held | undefined, at: ts.Node): void {
+  #readWhole(held: TrackedValue | undefined, at: ts.Node): void {
     if (held !== undefined) {
       this.#read(typeof held === 'string' ? [] : held, at);
     }
   }
 
-  #keyOf(node: ts.Node): string | undefined {
+  #readLiteralKey(node: ts.Node): string | undefined {
     return this.#ts.isStringLiteralLike(node) || this.#ts.isNumericLiteral(node)
       ? node.text
       : undefined;
   }
 
-  /** The argument of `get` or `has`. One that is not a literal may be any path. */
+  /**
+   * Records the path passed to `get` or `has`. An argument that is not a literal may be any path.
+   */
   #readByPath(argument: ts.Node | undefined, at: ts.Node): void {
-    const path = argument && this.#keyOf(argument);
-    readingsOf(path?.split('.') ?? []).forEach((reading) => this.#read(reading, at));
+    const path = argument && this.#readLiteralKey(argument);
+    listReadings(path?.split('.') ?? []).forEach((reading) => this.#read(reading, at));
   }
 
-  #bind(name: ts.BindingName, held: Held | undefined): void {
+  #bind(name: ts.BindingName, held: TrackedValue | undefined): void {
     if (held === undefined) {
       return;
     }
-    // Names alone can lead in a circle, as in `const db = db.main` in an inner scope.
+    // Matching by name can loop, as with `const db = db.main` in an inner scope.
     if (this.#bound.has(name) || this.#ts.isArrayBindingPattern(name)) {
-      return this.#escape(held, name);
+      return this.#readWhole(held, name);
     }
     this.#bound.add(name);
     if (this.#ts.isIdentifier(name)) {
@@ -171,16 +187,16 @@ export class ReadFollower {
     }
     for (const element of name.elements) {
       const property = element.propertyName ?? element.name;
-      const key = this.#ts.isIdentifier(property) ? property.text : this.#keyOf(property);
+      const key = this.#ts.isIdentifier(property) ? property.text : this.#readLiteralKey(property);
       if (key === undefined || element.dotDotDotToken) {
-        this.#escape(held, element);
+        this.#readWhole(held, element);
       } else {
-        this.#bind(element.name, memberOf(held, key));
+        this.#bind(element.name, trackMember(held, key));
       }
     }
   }
 
-  #follow(node: ts.Node, held: Held | undefined): void {
+  #follow(node: ts.Node, held: TrackedValue | undefined): void {
     const { parent } = node;
     const compiler = this.#ts;
     if (held === undefined) {
@@ -189,28 +205,19 @@ export class ReadFollower {
     if (WRAPPERS.some((name) => compiler.SyntaxKind[name] === parent.kind)) {
       return this.#follow(parent, held);
     }
-    const isCallee = (callee: ts.Node): boolean =>
-      compiler.isCallExpression(callee.parent) && callee.parent.expression === callee;
-    if (held === 'function' && isCallee(node)) {
+    if (held === 'function' && this.#isCallee(node)) {
       return this.#follow(parent, []);
     }
     if (held === 'getter') {
       return this.#readByPath(
-        isCallee(node) ? (parent as ts.CallExpression).arguments[0] : undefined,
+        this.#isCallee(node) ? (parent as ts.CallExpression).arguments[0] : undefined,
         node,
       );
     }
     const isMember =
       compiler.isPropertyAccessExpression(parent) || compiler.isElementAccessExpression(parent);
     if (isMember && parent.expression === node) {
-      const key = 'name' in parent ? parent.name.text : this.#keyOf(parent.argumentExpression);
-      // A method is given the whole of what it is called on, be that a section or the promise of `import()`.
-      const isMethod =
-        isCallee(parent) && (typeof held !== 'string' || /^(then|catch|finally)$/.test(key ?? ''));
-      if (key === undefined || isMethod) {
-        return this.#escape(held, node);
-      }
-      return this.#follow(parent, memberOf(held, key));
+      return this.#followMember(parent, held);
     }
     if (
       compiler.isVariableDeclaration(parent) &&
@@ -218,6 +225,28 @@ export class ReadFollower {
     ) {
       return this.#bind(parent.name, held);
     }
-    this.#escape(held, node);
+    this.#readWhole(held, node);
+  }
+
+  /** Follows `value.name` or `value['name']`, where `value` evaluates to `held`. */
+  #followMember(
+    access: ts.PropertyAccessExpression | ts.ElementAccessExpression,
+    held: TrackedValue,
+  ): void {
+    const key =
+      'name' in access ? access.name.text : this.#readLiteralKey(access.argumentExpression);
+    // A method can read all of its receiver, whether that is a section or the promise of
+    // `import()`.
+    const isMethod =
+      this.#isCallee(access) &&
+      (typeof held !== 'string' || /^(then|catch|finally)$/.test(key ?? ''));
+    if (key === undefined || isMethod) {
+      return this.#readWhole(held, access.expression);
+    }
+    this.#follow(access, trackMember(held, key));
+  }
+
+  #isCallee(node: ts.Node): boolean {
+    return this.#ts.isCallExpression(node.parent) && node.parent.expression === node;
   }
 }

@@ -1,3 +1,5 @@
+// `prebake lint`: builds every target, gathers facts about its variants, and runs the checks below
+// on them. Each check has its own file.
 import type { Code } from '../../base/diagnostics/codes.js';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
@@ -33,14 +35,15 @@ export function lint(
   progress?: Progress,
 ): { findings: Diagnostic[]; unchecked: Unchecked[] } {
   const { policy } = session.log;
-  // The build reports some of these too, but here they are findings, and each is told once.
+  // The build also warns of some of these. Turn that off, so that each finding is reported once.
   const leftToLint = CHECKS.map((check) => [check, 'off'] as const);
   session.log.obey({ ...policy, byCode: new Map([...policy.byCode, ...leftToLint]) });
   const outputs = new Set(
     buildOutputs(runs, progress).flatMap(({ files }) => files.map(({ path }) => path)),
   );
   const allFacts = runs.map(factsOf);
-  // Even when it is skipped: no other finding's excerpt may show a likely secret.
+  // Run this check even if it is skipped: it marks likely secrets, which keeps them out of the
+  // excerpts of other findings.
   const secrets = plainSecrets(allFacts);
   const unchecked: Unchecked[] = [];
   const checks: Record<Check, () => Problem[]> = {
@@ -53,7 +56,8 @@ export function lint(
   const problems = CHECKS.flatMap((check) => (skipped.includes(check) ? [] : checks[check]()));
   const idOfProblem = ({ message, places }: Problem): string => `${places.map(idOf)[0]} ${message}`;
   const distinct = new Map(problems.map((problem) => [idOfProblem(problem), problem]));
-  // An entry that nothing reaches is in no tree, so only names can tell its secrets.
+  // The values of an unreachable entry were never mixed, so its secrets can be recognised only by
+  // name.
   const isSecret = (name: string): boolean => session.log.isSecret(name) || soundsSecret(name);
   const findings = [...distinct.values()].flatMap((problem) =>
     levelOf(problem, policy) === 'off' ? [] : toDiagnostic(withWaiver(problem, policy), isSecret),

@@ -1,3 +1,5 @@
+// Decides whether an import specifier in the user's program refers to a target's generated output
+// (the folder `out`), and to which module. It uses TypeScript's resolver, for tsconfig aliases.
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
@@ -7,10 +9,13 @@ import { foldersUpFrom, isInside, relativePath } from '../../base/host/locations
 import { remember } from '../../base/tree/memo.js';
 import type { ModuleKind } from './follow-reads.js';
 
-/** What a module's name means for one target. `unknown`: an alias that only a bundler knows, which may be the output. */
-type Meaning = ModuleKind | 'types' | 'unknown' | undefined;
+/**
+ * What a specifier refers to. `unknown`: perhaps the output, through an alias that only a bundler
+ * knows. `undefined`: not the output.
+ */
+type ImportMeaning = ModuleKind | 'types' | 'unknown' | undefined;
 
-function kindIn(out: string, path: string): Meaning {
+function classifyPath(out: string, path: string): ImportMeaning {
   if (!isInside(out, path)) {
     return undefined;
   }
@@ -26,7 +31,10 @@ export function kindNamed(name: string): ModuleKind {
   return name === 'load' || name === 'all' ? 'functions' : 'constants';
 }
 
-/** Whether a name that leads nowhere looks like an alias of the output, and not like an asset or a missing package. */
+/**
+ * Whether an unresolved specifier looks like an alias of the output, not an asset or a missing
+ * package.
+ */
 function mayBeAlias(name: string, out: string): boolean {
   if (/\.(s?css|less|svg|png|jpe?g|gif|webp|vue|svelte|astro)$|\?/.test(name)) {
     return false;
@@ -37,7 +45,7 @@ function mayBeAlias(name: string, out: string): boolean {
   );
 }
 
-/** Tells which names of modules lead to a target's output, whether or not that is generated yet. */
+/** Resolves specifiers, with caching. It works even if the output is not generated yet. */
 export class ModuleNames {
   readonly #ts: typeof ts;
   readonly #host: Host;
@@ -51,9 +59,9 @@ export class ModuleNames {
     this.#outs = outs;
   }
 
-  meaningOf(name: string, from: string, out: string): Meaning {
+  meaningOf(name: string, from: string, out: string): ImportMeaning {
     if (name.startsWith('.')) {
-      return kindIn(out, resolve(dirname(from), name));
+      return classifyPath(out, resolve(dirname(from), name));
     }
     if (isBuiltin(name)) {
       return undefined;
@@ -62,7 +70,7 @@ export class ModuleNames {
       path: this.#resolve(name, from),
     }));
     if (path !== undefined) {
-      return kindIn(out, path);
+      return classifyPath(out, path);
     }
     return mayBeAlias(name, out) && !this.#isInstalled(name, dirname(from)) ? 'unknown' : undefined;
   }
@@ -89,14 +97,16 @@ export class ModuleNames {
     const found = this.#ts.resolveModuleName(
       name,
       from,
-      this.#optionsIn(dirname(from)),
+      this.#findCompilerOptions(dirname(from)),
       files,
     ).resolvedModule;
     return found && resolve(found.resolvedFileName);
   }
 
-  /** The nearest tsconfig.json's aliases. One that cannot be read has none. */
-  #optionsIn(folder: string): ts.CompilerOptions {
+  /**
+   * Returns the compiler options of the nearest tsconfig.json, or defaults if that cannot be read.
+   */
+  #findCompilerOptions(folder: string): ts.CompilerOptions {
     return remember(this.#options, folder, () => {
       const { sys, ModuleKind, ModuleResolutionKind } = this.#ts;
       const fixed = {
@@ -108,7 +118,7 @@ export class ModuleNames {
         namesIn(folder).includes(each),
       );
       if (name === undefined) {
-        return dirname(folder) === folder ? fixed : this.#optionsIn(dirname(folder));
+        return dirname(folder) === folder ? fixed : this.#findCompilerOptions(dirname(folder));
       }
       const reader = {
         ...sys,

@@ -1,8 +1,10 @@
+// The check `needless-override`: finds keys that a file sets to the value that they already have
+// from earlier layers. A key is reported only if that holds in every variant that uses the file.
 import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
-import { Flag, type Node } from '../../base/tree/node.js';
+import { type Deferred, Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, looseKey } from '../../base/tree/path.js';
 import { childType, propertyOf, type Type } from '../../base/types/type.js';
 import { childOf, childrenOf } from '../../base/tree/walk.js';
@@ -10,25 +12,32 @@ import { cascadeOf, type Turn } from '../history/history.js';
 import { idOf } from '../history/values.js';
 import type { TargetFacts } from './target-facts.js';
 
-/** Whether two values are sure to come out the same. The same tag, or `file:dir`, may mean another thing in another file. */
+function areSameScalars(a: Scalar, b: Scalar): boolean {
+  // A schema may read a number as the string that was written, and then `1.10` is not `1.1`.
+  const spellingMatters = (a.flags | b.flags) & Flag.ChangedNumber;
+  return Object.is(a.value, b.value) && (!spellingMatters || a.raw === b.raw);
+}
+
+/** A tag, an alias or `{file:dir}` may mean something else in another file, so it never matches. */
+function areSameReferences(a: Deferred, b: Deferred): boolean {
+  const isReplacedWhole = a.role === 'text' || a.role === 'value';
+  const kind = a.form?.kind;
+  const dependsOnFile = kind === 'tag' || kind === 'alias' || a.text.includes('file:');
+  return isReplacedWhole && !dependsOnFile && a.text === b.text && a.role === b.role;
+}
+
+/** Whether two unresolved values are certain to give the same result. */
 function areSame(a: Node | undefined, b: Node | undefined): boolean {
-  if (a === b) {
-    return true;
+  if (a === b || !a || !b) {
+    return a === b;
   }
-  if (a?.kind === 'scalar' && b?.kind === 'scalar') {
-    // A schema may read the typed text: `1.10` is not `1.1`.
-    return (
-      Object.is(a.value, b.value) &&
-      (!((a.flags | b.flags) & Flag.ChangedNumber) || a.raw === b.raw)
-    );
+  if (a.kind === 'scalar' && b.kind === 'scalar') {
+    return areSameScalars(a, b);
   }
-  if (a?.kind === 'deferred' && b?.kind === 'deferred') {
-    const isReplacedWhole = a.role === 'text' || a.role === 'value';
-    const isPlaced = a.form?.kind === 'tag' || a.form?.kind === 'alias' || a.text.includes('file:');
-    const meansTheSameAnywhere = isReplacedWhole && !isPlaced;
-    return meansTheSameAnywhere && a.text === b.text && a.role === b.role;
+  if (a.kind === 'deferred' && b.kind === 'deferred') {
+    return areSameReferences(a, b);
   }
-  if (!a || a.kind !== b?.kind || (a.kind !== 'list' && a.kind !== 'mapping')) {
+  if (a.kind !== b.kind || (a.kind !== 'list' && a.kind !== 'mapping')) {
     return false;
   }
   const [own, others] = [[...childrenOf(a)], [...childrenOf(b)]];
@@ -37,75 +46,93 @@ function areSame(a: Node | undefined, b: Node | undefined): boolean {
   );
 }
 
-/** An alias needs the value that holds its anchor. */
+/**
+ * Whether a YAML value defines an anchor. It cannot be removed then, since an alias may need it.
+ */
 function hasAnchor({ source, keyEnd, end }: Node): boolean {
   return (
     source.format === 'yaml' && keyEnd >= 0 && /(^|[\s[{,])&\S/.test(source.text.slice(keyEnd, end))
   );
 }
 
-interface Use {
+/** One key that a layer writes, in one variant. `lower` is its value from the earlier layers. */
+interface WrittenKey {
   readonly written: Node;
   readonly path: KeyPath;
   readonly lower: Node | undefined;
   readonly isNeedless: boolean;
 }
 
-function* usesIn(
+/** A key's value before a layer (`lower`) and after it (`result`), and its declared type. */
+interface KeyContext {
+  readonly path: KeyPath;
+  readonly lower?: Node | undefined;
+  readonly result?: Node | undefined;
+  readonly type?: Type | undefined;
+}
+
+/** Returns a layer's key as the mixed tree spells it, which may differ in case or separators. */
+function findMixedKey(
+  name: string,
+  { lower, result }: KeyContext,
+  { options }: Turn['layer'],
+): string {
+  if (childOf(result, name) || !(options.spelling || options.keyCase)) {
+    return name;
+  }
+  const known = [lower, result].flatMap((node) => (node ? [...childrenOf(node)] : []));
+  return known.find(([key]) => looseKey(key) === looseKey(name))?.[0] ?? name;
+}
+
+function* listWrittenKeys(
   { run, isOpenEnded }: TargetFacts,
   { layer, tree, before, after }: Turn,
-): Generator<Use> {
+): Generator<WrittenKey> {
   const defaults = new Set(
     run.plan.defaults.flatMap((each) => (typeof each.tree === 'function' ? [] : each.tree.source)),
   );
-  // A default may change, and a variable or a remote file may differ elsewhere, so saying the same again has its point.
+  // Repeating a schema's default, a variable or a remote value is not needless, since those can
+  // change.
   const isFirm = (node: Node): boolean =>
     node.start >= 0 && !defaults.has(node.source) && !node.source.isRemote;
-  function* visit(
-    upper: Node,
-    old: Node | undefined,
-    now: Node | undefined,
-    type: Type | undefined,
-    above: KeyPath,
-  ): Generator<Use> {
-    const known =
-      layer.options.spelling || layer.options.keyCase
-        ? [old, now].flatMap((n) => (n ? [...childrenOf(n)] : []))
-        : [];
-    for (const [name, written] of childrenOf(upper)) {
-      const key = childOf(now, name)
-        ? name
-        : (known.find(([each]) => looseKey(each) === looseKey(name))?.[0] ?? name);
-      const [lower, result, path] = [childOf(old, key), childOf(now, key), [...above, key]];
-      const merges =
-        cascadeOf(written, (propertyOf(type, key) ?? type?.each)?.rule, layer) === 'update';
-      if (
-        written.kind === 'mapping' &&
-        lower?.kind !== 'list' &&
-        (merges || lower?.kind !== 'mapping')
-      ) {
-        yield* visit(written, lower, result, childType(type, key), path);
+  const isNeedless = (written: Node, { lower, result }: KeyContext): boolean =>
+    !isOpenEnded &&
+    lower !== undefined &&
+    isFirm(lower) &&
+    isFirm(written) &&
+    areSame(lower, result);
+  function* visit(section: Node, parent: KeyContext): Generator<WrittenKey> {
+    for (const [name, written] of childrenOf(section)) {
+      const key = findMixedKey(name, parent, layer);
+      const own: KeyContext = {
+        lower: childOf(parent.lower, key),
+        result: childOf(parent.result, key),
+        type: childType(parent.type, key),
+        path: [...parent.path, key],
+      };
+      const { lower, path } = own;
+      const rule = (propertyOf(parent.type, key) ?? parent.type?.each)?.rule;
+      const merges = cascadeOf(written, rule, layer) === 'update';
+      const isSection = written.kind === 'mapping';
+      if (isSection && lower?.kind !== 'list' && (merges || lower?.kind !== 'mapping')) {
+        yield* visit(written, own);
         continue;
       }
-      const isNeedless =
-        !isOpenEnded &&
-        lower !== undefined &&
-        isFirm(lower) &&
-        isFirm(written) &&
-        areSame(lower, result);
-      yield { written, path, lower, isNeedless };
-      // A section that replaces another needs each of its keys, whatever they do in other variants.
-      if (written.kind === 'mapping' && !isNeedless) {
-        yield* visit(written, undefined, undefined, undefined, path);
+      const found = { written, path, lower, isNeedless: isNeedless(written, own) };
+      yield found;
+      // In a section that replaces another, every key is needed. Record that, in case another
+      // variant finds it needless.
+      if (isSection && !found.isNeedless) {
+        yield* visit(written, { path });
       }
     }
   }
-  yield* visit(tree, before, after, run.plan.schema?.type, []);
+  yield* visit(tree, { lower: before, result: after, type: run.plan.schema?.type, path: [] });
 }
 
 /** Values that repeat the one below them, in every variant of every target that uses them. */
 export function needlessOverrides(allFacts: readonly TargetFacts[]): Problem[] {
-  const uses = new Map<string, Use>();
+  const uses = new Map<string, WrittenKey>();
   for (const facts of allFacts) {
     const done = new Map<Node, Set<Node | undefined>>();
     for (const turn of facts.variants.flatMap(({ turns }) => turns)) {
@@ -114,7 +141,7 @@ export function needlessOverrides(allFacts: readonly TargetFacts[]): Problem[] {
         continue;
       }
       lowers.add(turn.before);
-      for (const use of usesIn(facts, turn)) {
+      for (const use of listWrittenKeys(facts, turn)) {
         const id = idOf(keyPlace(use.written));
         if (!uses.has(id) || !use.isNeedless) {
           uses.set(id, use);

@@ -1,3 +1,4 @@
+// The check `plain-secret`.
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -9,13 +10,16 @@ import { findSuspects } from '../../base/secrets/suspects.js';
 import { SECRET_HINT } from '../../pipeline/mistakes/written-secrets.js';
 import { type TargetFacts, textAt } from './target-facts.js';
 
-/** Values that look like secrets and are not declared as such. Each is hidden in every excerpt from here on. */
+/**
+ * Finds values that look like secrets but are not declared so. As a side effect it marks them, so
+ * that later excerpts mask them.
+ */
 export function plainSecrets(allFacts: readonly TargetFacts[]): Problem[] {
   const problems = new Map<string, Problem>();
   const seen = new Set<Node>();
   const search = (tree: Node, isOwn: (leaf: Node) => boolean): void => {
     for (const { node, path, what } of findSuspects(tree, seen)) {
-      // What is taken for a placeholder may be a weak password, so it is hidden as well.
+      // Mask even what looks like a placeholder, since it may be a weak password.
       markSecret(node);
       if (what !== undefined && isOwn(node) && !problems.has(idOf(node))) {
         const message = `${describePath(path)} looks like ${what}, written in plain text`;
@@ -25,17 +29,18 @@ export function plainSecrets(allFacts: readonly TargetFacts[]): Problem[] {
     }
   };
   for (const { turns } of allFacts) {
-    // A variable or an argument is in no file.
+    // Report only values from files, not from variables or arguments.
     for (const { tree } of turns) {
       search(tree, ({ source }) => source.location !== undefined);
     }
   }
   for (const { variants } of allFacts) {
-    // Included files show only once they are resolved, and then a reference looks like the value that it gave.
-    const isTyped = (leaf: Node): boolean =>
+    // Values of included files appear only in the resolved tree. There a reference looks like its
+    // result, so check that the value is really written at its place.
+    const isWrittenOut = (leaf: Node): boolean =>
       leaf.kind === 'scalar' && !leaf.source.secret && textAt(leaf).includes(String(leaf.value));
     for (const { resolved } of variants) {
-      search(resolved, isTyped);
+      search(resolved, isWrittenOut);
     }
   }
   return [...problems.values()];

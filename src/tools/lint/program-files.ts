@@ -1,10 +1,19 @@
+// Finds the source files of the user's program, which `lint` and `explain` search for reads of
+// keys.
 import { join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { namesIn } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom, isInside } from '../../base/host/locations.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
-import { isCode, isForeignFolder } from './file-kinds.js';
+
+export const isCode = (name: string): boolean => /\.[cm]?[jt]sx?$/.test(name);
+
+/**
+ * Whether a folder holds dependencies or build output, not configuration or the program's source.
+ */
+export const isForeignFolder = (name: string): boolean =>
+  /^(node_modules|bower_components|dist|coverage)$/.test(name);
 
 /** Files that can import a module, but that TypeScript cannot read. */
 const OPAQUE = /\.(vue|svelte|astro|mdx|marko|riot|html|gjs|gts|coffee)$/;
@@ -20,7 +29,10 @@ export function packageAbove(folder: string): string | undefined {
   return foldersUpFrom(folder).find((each) => namesIn(each).includes('package.json'));
 }
 
-/** The source files of the project, of the package around it, and of each package that it writes into. */
+/**
+ * The source files of the project, of the package around it, and of each package that it writes
+ * into.
+ */
 export function programFiles(host: Host, outs: readonly string[]): ProgramFile[] {
   const files: ProgramFile[] = [];
   const visited = new Set<string>();
@@ -37,7 +49,7 @@ export function programFiles(host: Host, outs: readonly string[]): ProgramFile[]
       const path = join(folder, name);
       attempt(ignore, () => {
         if (host.kindOf(path) === 'folder') {
-          // Some hidden folders hold source, such as .storybook; these hold a history, a cache or a build.
+          // Not every hidden folder is skipped, since some hold source, such as .storybook.
           const isCache =
             /^\.(git|hg|svn|yarn|cache|turbo|next|nuxt|output|svelte-kit|vercel|venv)$/.test(name);
           if (!isCache && !isForeignFolder(name)) {

@@ -1,3 +1,5 @@
+// Searches the user's program for the configuration keys that it reads from each target's generated
+// modules. In doubt it reports a read, so that `lint` never calls a used key unread.
 import { dirname, parse, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import { Source } from '../../base/diagnostics/source.js';
@@ -10,8 +12,8 @@ import { ReadFollower } from './follow-reads.js';
 import { kindNamed, ModuleNames } from './module-names.js';
 import { type ProgramFile, programFiles } from './program-files.js';
 
-/** A part of the configuration that a line of the program may read, with all that it holds. */
-export interface Read {
+/** A key that a line of the program may read, including everything below it. */
+interface Read {
   readonly path: KeyPath;
   /** `file:line`. */
   readonly place: string;
@@ -27,14 +29,14 @@ export interface Reads {
   readonly found: Read[];
 }
 
-/** One file of the program, as it is searched. */
-interface Searched extends ProgramFile {
-  /** The place of an offset. */
+/** A file of the program, with a way to name its lines. */
+interface SearchedFile extends ProgramFile {
+  /** Converts an offset to `file:line`. */
   readonly locate: (offset: number) => string;
 }
 
-/** The names of modules in a file, and the other texts, one of which may be a path too. */
-function namesOf(
+/** Lists a file's module specifiers, and its other string literals, which may be paths too. */
+function listSpecifiers(
   compiler: typeof ts,
   file: ts.SourceFile,
 ): { modules: ts.Expression[]; texts: ts.StringLiteralLike[] } {
@@ -63,7 +65,7 @@ function namesOf(
   return { modules: [...modules], texts };
 }
 
-/** Whether a name that is worked out as the program runs, or a glob, may lead into a folder. */
+/** Whether a computed specifier or a glob could point into the folder `out`. */
 function mayLeadTo(compiler: typeof ts, name: ts.Expression, from: string, out: string): boolean {
   const literal = compiler.isStringLiteralLike(name) ? name.text : '';
   const start = compiler.isTemplateExpression(name) ? name.head.text : literal;
@@ -76,12 +78,12 @@ function mayLeadTo(compiler: typeof ts, name: ts.Expression, from: string, out: 
 
 function readCode(
   compiler: typeof ts,
-  { path, text, locate }: Searched,
+  { path, text, locate }: SearchedFile,
   names: ModuleNames,
   all: readonly Reads[],
 ): void {
   const file = compiler.createSourceFile(path, text, compiler.ScriptTarget.Latest, true);
-  const { modules, texts } = namesOf(compiler, file);
+  const { modules, texts } = listSpecifiers(compiler, file);
   for (const reads of all) {
     const { out } = reads.target;
     const add = (read: KeyPath, at: ts.Node): void => {
@@ -114,9 +116,12 @@ function readCode(
   }
 }
 
-/** A file that we cannot analyse may read anything of what it imports. */
+/**
+ * Searches a file that TypeScript cannot parse, such as a .vue file. Importing the output there
+ * counts as reading all of it.
+ */
 function readOpaque(
-  { path, text, locate }: Searched,
+  { path, text, locate }: SearchedFile,
   names: ModuleNames,
   all: readonly Reads[],
 ): void {
@@ -130,8 +135,11 @@ function readOpaque(
   }
 }
 
-/** Vite fills in `%VITE_TITLE%` from the `.env` files, and our plugin `%config.brand.name%` from a target. */
-function readHtmlPlaceholders({ text, locate }: Searched, all: readonly Reads[]): void {
+/**
+ * Vite fills in `%VITE_TITLE%` from the `.env` files, and our plugin `%config.brand.name%` from a
+ * target.
+ */
+function readHtmlPlaceholders({ text, locate }: SearchedFile, all: readonly Reads[]): void {
   for (const { 1: name = '', index } of text.matchAll(/%(\p{L}[^\s%<>]*)(?=%)/gu)) {
     for (const { target, found } of all) {
       const prefix = `${target.name}.`;
@@ -147,7 +155,7 @@ function readHtmlPlaceholders({ text, locate }: Searched, all: readonly Reads[])
 export function programReads(host: Host, targets: readonly Target[]): Reads[] {
   const all = targets.map((target): Reads => ({ target, isImported: false, found: [] }));
   const outs = targets.map(({ out }) => out);
-  const files = programFiles(host, outs).map((file): Searched => {
+  const files = programFiles(host, outs).map((file): SearchedFile => {
     const source = new Source(host.nameOf(file.path), file.text);
     return { ...file, locate: (offset) => `${source.name}:${source.lineAt(offset).line}` };
   });

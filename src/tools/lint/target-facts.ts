@@ -1,3 +1,5 @@
+// Gathers what the lint checks need to know about a target. For each variant, `steps` are the
+// recipe's entries with whether they matched, and `turns` are the layers as they were mixed.
 import { ignore } from '../../base/diagnostics/problem.js';
 import { placeholdersIn } from '../../base/options/placeholders.js';
 import type { Place } from '../../base/diagnostics/source.js';
@@ -16,9 +18,12 @@ export interface TargetFacts {
     readonly turns: readonly Turn[];
     readonly resolved: Node;
   }[];
-  /** Each layer's values once. */
+  /** The turns of all variants, one for each distinct layer. */
   readonly turns: readonly Turn[];
-  /** It declares no parameters but its recipe uses some, so it has variants that nobody has listed. */
+  /**
+   * Set if the recipe uses parameters that the target does not declare, so that not all variants
+   * are known.
+   */
   readonly isOpenEnded: boolean;
 }
 
@@ -26,7 +31,7 @@ export function textAt({ source, start, end }: Place): string {
   return start < 0 ? '' : source.text.slice(start, end);
 }
 
-/** The paths that an ingredient or sub-recipe is written with. Written-out data is none. */
+/** Returns the file paths that an ingredient or sub-recipe names. Inline data has none. */
 export function pathsIn(node: Node): (Node & { kind: 'scalar' })[] {
   if (node.kind === 'scalar') {
     return typeof node.value === 'string' ? [node] : [];
@@ -46,7 +51,7 @@ function usesParams({ entry }: Step): boolean {
   );
 }
 
-/** Surveys a target whose variants are all valid. */
+/** Gathers the facts. Every variant of the target must be valid. */
 export function factsOf(run: TargetRun): TargetFacts {
   const variants = run.variants.map((params) => ({
     params,

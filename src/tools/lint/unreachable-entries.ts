@@ -1,3 +1,5 @@
+// The check `unreachable-entry`: finds entries of a recipe whose conditions no variant meets. A
+// "chain" is an entry and the `else` entries that follow it.
 import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Parameter } from '../../stages/project/project.js';
 import { mistakesIn } from '../../stages/recipe/condition-mistakes.js';
@@ -6,19 +8,22 @@ import { remember } from '../../base/tree/memo.js';
 import { idOf } from '../history/values.js';
 import { type TargetFacts, textAt } from './target-facts.js';
 
-/** What all variants of all targets made of one entry. */
-interface Fate {
+/** What happened to one recipe entry, across all variants of all targets. */
+interface EntryUsage {
   readonly entry: Entry;
   readonly params: Set<Parameter>;
   isReached: boolean;
-  /** Whether it depends on a variable, or on parameters that nobody has listed. */
+  /** Whether it depends on an environment variable or on undeclared parameters. */
   isUncertain: boolean;
-  /** Whether any variant came as far as its conditions. */
+  /**
+   * Whether its conditions were ever tested, which they are not if an earlier entry of its chain
+   * matches.
+   */
   wasTried: boolean;
 }
 
-function fatesOf(allFacts: readonly TargetFacts[]): Iterable<Fate> {
-  const fates = new Map<string, Fate>();
+function collectEntryUsages(allFacts: readonly TargetFacts[]): Iterable<EntryUsage> {
+  const usages = new Map<string, EntryUsage>();
   for (const { run, variants, isOpenEnded } of allFacts) {
     for (const { steps } of variants) {
       const chainUsesVariable: boolean[] = [];
@@ -26,27 +31,27 @@ function fatesOf(allFacts: readonly TargetFacts[]): Iterable<Fate> {
         const usesVariable = entry.conditions.some(({ node }) => textAt(node).includes('{env:'));
         chainUsesVariable[depth] =
           usesVariable || (entry.isElse && chainUsesVariable[depth] === true);
-        const fresh = (): Fate => ({
+        const fresh = (): EntryUsage => ({
           entry,
           params: new Set(),
           isReached: false,
           isUncertain: false,
           wasTried: false,
         });
-        const fate = remember(fates, idOf(entry.node), fresh);
+        const usage = remember(usages, idOf(entry.node), fresh);
         for (const param of run.target.params) {
-          fate.params.add(param);
+          usage.params.add(param);
         }
-        fate.isReached ||= outcome === 'matched';
-        fate.isUncertain ||= isOpenEnded || chainUsesVariable[depth];
-        fate.wasTried ||= outcome !== 'skipped';
+        usage.isReached ||= outcome === 'matched';
+        usage.isUncertain ||= isOpenEnded || chainUsesVariable[depth];
+        usage.wasTried ||= outcome !== 'skipped';
       }
     }
   }
-  return fates.values();
+  return usages.values();
 }
 
-function problemsOf({ entry, params, isReached, wasTried }: Fate): Problem[] {
+function listEntryProblems({ entry, params, isReached, wasTried }: EntryUsage): Problem[] {
   const mistakes = entry.conditions.flatMap((condition) => mistakesIn(condition, [...params]));
   if (isReached) {
     const typos = mistakes.filter(({ isTypo }) => isTypo);
@@ -72,5 +77,7 @@ function problemsOf({ entry, params, isReached, wasTried }: Fate): Problem[] {
 
 /** Entries that no variant of any target reaches, and mistyped values in those that some do. */
 export function unreachableEntries(allFacts: readonly TargetFacts[]): Problem[] {
-  return [...fatesOf(allFacts)].filter(({ isUncertain }) => !isUncertain).flatMap(problemsOf);
+  return [...collectEntryUsages(allFacts)]
+    .filter(({ isUncertain }) => !isUncertain)
+    .flatMap(listEntryProblems);
 }

@@ -1,23 +1,78 @@
+// The check `unread-key`: finds keys that the program never reads and no other key refers to. A
+// target is skipped, with a reason, if it may have readers that cannot be seen.
 import { join } from 'node:path';
 import { attempt, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { relativePath } from '../../base/host/locations.js';
-import type { Session } from '../../pipeline/session.js';
-import type { Target } from '../../stages/project/project.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
+import { Flag, type Node, readTagAction } from '../../base/tree/node.js';
+import { type KeyPath, showPath, splitKey } from '../../base/tree/path.js';
 import { startupKeyOf } from '../../base/tree/startup-value.js';
-import type { Node } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
 import { toJson, toValue } from '../../base/tree/value.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 import { childOf } from '../../base/tree/walk.js';
+import type { Session } from '../../pipeline/session.js';
+import type { Target } from '../../stages/project/project.js';
 import { type Column, columnsBelow } from '../history/columns.js';
 import { idOf } from '../history/values.js';
 import { packageAbove } from './program-files.js';
 import { programReads, type Reads } from './program-reads.js';
-import { referredKeys } from './referred-keys.js';
-import type { TargetFacts } from './target-facts.js';
+import { type TargetFacts, textAt } from './target-facts.js';
 
-/** A target in which no key can be called unread. */
+/** Matches a JSONPath with a wildcard, filter or descent, which may reach any key. */
+const SEARCH = /\$[^\s}]*(\.\.|[*?[])/s;
+
+/** Matches the path in `{a.b}` or `$.a.b`. */
+const REFERENCE = /(?<=\{|\$\.)[\p{L}\w-][\p{L}\w./-]*/gu;
+/** The same, and also the JSON Pointer that follows a tag's name, as in `!Ref /a/b`. */
+const POINTER_OR_REFERENCE = /(?<=\{|\$\.|^\S+ \/)[\p{L}\w-][\p{L}\w./-]*/gu;
+
+/**
+ * Lists the paths that a value's text mentions. Tracing alone would miss some: a build never
+ * evaluates a secret's fallback, nor an `eager` value a second time.
+ */
+function listWrittenPaths(node: Node): KeyPath[] {
+  if (node.kind !== 'deferred') {
+    return [];
+  }
+  if (node.form?.kind === 'tag' && SEARCH.test(node.text)) {
+    return [[]];
+  }
+  const paths = readTagAction(node) === 'refer' ? POINTER_OR_REFERENCE : REFERENCE;
+  const names = `${node.text} ${textAt(node)}`.match(paths) ?? [];
+  return names.map((name) => splitKey(name.replace(/[./]$/, ''), /[./]/));
+}
+
+/**
+ * Lists the keys that other keys refer to, in any variant. Paths start at the root, above `base`.
+ * An empty path means that any key may be used.
+ */
+function referredKeys({ run, variants, turns }: TargetFacts): KeyPath[] {
+  // A module's function is given the whole configuration.
+  if (
+    turns.some(
+      ({ layer }) => typeof layer.tree === 'function' && layer.ingredient?.kind === 'module',
+    )
+  ) {
+    return [[]];
+  }
+  const paths = new Map(
+    collectFromNodes(
+      turns.map(({ tree }) => tree),
+      listWrittenPaths,
+      { flags: Flag.Deferred },
+    ).map((path) => [showPath(path), path]),
+  );
+  for (const { params } of variants) {
+    const scope = run.scope(run.mix(params), params, {
+      trace: (_, path) => paths.set(showPath(path), path),
+    });
+    scope.resolveAll(scope.root(), ignore);
+  }
+  return [...paths.values()];
+}
+
+/** A target that the check had to skip. */
 export interface Unchecked {
   readonly target: string;
   readonly reason: string;
@@ -41,7 +96,7 @@ function isExported(out: string, { documents }: Session): boolean {
   return entries.length > 0 && (name === '.' || paths.includes(`${name}/`) || paths.includes('*'));
 }
 
-/** Why a target may have readers that are not in sight, if it may. */
+/** Returns the reason why code outside this project may read the target, if there is one. */
 function findOtherReaders({ emit = [], out }: Target, session: Session): string | undefined {
   const isForCode = (item: Node): boolean =>
     item.kind === 'scalar' && /^(ts|dts|c?js|map|schema|docs)$/.test(String(item.value));
@@ -51,7 +106,7 @@ function findOtherReaders({ emit = [], out }: Target, session: Session): string 
   return isExported(out, session) ? 'package.json offers it to other packages' : undefined;
 }
 
-/** The paths that are read in a target, from its root; or why any key may be. */
+/** The paths that are read in a target, or the reason why they cannot be known. */
 type Usage =
   | { readonly kind: 'known'; readonly paths: readonly KeyPath[] }
   | { readonly kind: 'unknown'; readonly reason: string };
@@ -93,44 +148,54 @@ function findUsages(session: Session, allFacts: readonly TargetFacts[]): Map<Tar
   );
 }
 
-/** Where a key is first written. Its overrides would go with it. */
-function originOf(node: Node): Node {
-  return node.overridden ? originOf(node.overridden) : node;
+/** Returns the earliest layer's value for a key, which is where the key is introduced. */
+function findFirstDefinition(node: Node): Node {
+  return node.overridden ? findFirstDefinition(node.overridden) : node;
 }
 
-interface Key {
+interface KeyUsage {
   readonly path: KeyPath;
   readonly origins: readonly Node[];
   readonly isRead: boolean;
-  readonly below: readonly Key[];
+  readonly below: readonly KeyUsage[];
 }
 
-// Paths are compared as text in one case, since `a.b` also finds a key that is spelt `a.b` or, with `keyCase`, `A.B`.
-const textOf = (path: KeyPath): string => path.join('.').toLowerCase();
+// Paths are compared as lower-case strings, since `a.b` also finds a key spelt `a.b` or, with
+// `keyCase`, `A.B`.
+const toComparable = (path: KeyPath): string => path.join('.').toLowerCase();
 
-function keysOf({ run, variants }: TargetFacts, usage: Usage): Key[] {
+function listKeyUsages({ run, variants }: TargetFacts, usage: Usage): KeyUsage[] {
   const base = run.target.base?.value ?? [];
   const paths = usage.kind === 'known' ? usage.paths : [[]];
-  const whole = new Set(paths.map(textOf));
-  const passed = new Set(paths.flatMap((path) => path.map((_, i) => textOf(path.slice(0, i + 1)))));
-  const visit = (column: Column, above: KeyPath, isAllRead: boolean): Key[] =>
+  const whole = new Set(paths.map(toComparable));
+  const ancestorsOfReads = new Set(
+    paths.flatMap((path) => path.map((_, i) => toComparable(path.slice(0, i + 1)))),
+  );
+  const visit = (column: Column, above: KeyPath, isAllRead: boolean): KeyUsage[] =>
     Array.from(columnsBelow(column), ([name, cells]) => {
       const path = [...above, name];
-      const text = textOf([...base, ...path]);
+      const text = toComparable([...base, ...path]);
       const nodes = [...new Set(cells)].filter((node) => node !== undefined);
-      // The variable of a start-up key may be all that the program reads.
+      // A start-up key counts as read, since the program may read its variable directly.
       const isWhole = isAllRead || whole.has(text) || nodes.some(startupKeyOf);
       const below = visit(nodes, path, isWhole);
-      return { path, origins: nodes.map(originOf), isRead: isWhole || passed.has(text), below };
+      return {
+        path,
+        origins: nodes.map(findFirstDefinition),
+        isRead: isWhole || ancestorsOfReads.has(text),
+        below,
+      };
     });
   const isAllRead = [[], ...base.map((_, i) => base.slice(0, i + 1))].some((path) =>
-    whole.has(textOf(path)),
+    whole.has(toComparable(path)),
   );
   const trees = variants.map((variant) => run.finish(variant.resolved));
   return visit(trees, [], isAllRead);
 }
 
-/** Keys that no code reads and no other key refers to. One that another target needs from the same place is left alone. */
+/**
+ * Reports the unread keys. A key is spared if another target reads the value from the same line.
+ */
 export function unreadKeys(
   session: Session,
   allFacts: readonly TargetFacts[],
@@ -145,9 +210,9 @@ export function unreadKeys(
   if (usages.every(([, { kind }]) => kind === 'unknown')) {
     return [];
   }
-  const keys = usages.flatMap(([facts, usage]) => keysOf(facts, usage));
+  const keys = usages.flatMap(([facts, usage]) => listKeyUsages(facts, usage));
   const needed = new Set<string>();
-  const note = ({ isRead, origins, below }: Key): void => {
+  const note = ({ isRead, origins, below }: KeyUsage): void => {
     if (isRead) {
       for (const origin of origins) {
         needed.add(idOf(origin));
@@ -156,9 +221,9 @@ export function unreadKeys(
     below.forEach(note);
   };
   keys.forEach(note);
-  const isNeeded = ({ isRead, origins, below }: Key): boolean =>
+  const isNeeded = ({ isRead, origins, below }: KeyUsage): boolean =>
     isRead || origins.some((origin) => needed.has(idOf(origin))) || below.some(isNeeded);
-  const find = (key: Key): Problem[] => {
+  const find = (key: KeyUsage): Problem[] => {
     if (isNeeded(key)) {
       return key.below.flatMap(find);
     }

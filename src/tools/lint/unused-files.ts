@@ -1,28 +1,52 @@
+// The check `unused-file`: finds data files that look like ingredients but that no variant reads.
+// It searches only the folders that recipes name, and uses heuristics to skip other tools' files.
 import { basename, dirname, extname, join, sep } from 'node:path';
 import { attempt, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { named, wholeOf } from '../../base/diagnostics/source.js';
 import { nearest } from '../../base/diagnostics/wording.js';
 import { namesIn } from '../../base/host/files/files.js';
 import { isInside, isUrl, relativePath } from '../../base/host/locations.js';
-import { MANIFEST } from '../../stages/output/manifest.js';
-import { PROJECT_FILES } from '../../pipeline/open-project.js';
 import { fillPlaceholders } from '../../base/options/placeholders.js';
-import type { Session } from '../../pipeline/session.js';
 import { remember } from '../../base/tree/memo.js';
 import { childOf } from '../../base/tree/walk.js';
-import { isCode, isForeignFolder, isOtherFile } from './file-kinds.js';
+import { PROJECT_FILES } from '../../pipeline/open-project.js';
+import type { Session } from '../../pipeline/session.js';
+import { MANIFEST } from '../../stages/output/manifest.js';
+import { isCode, isForeignFolder } from './program-files.js';
 import { pathsIn, type TargetFacts, textAt } from './target-facts.js';
 
-/** A path of a recipe, as a pattern that any values of its parameters fit. */
-interface Pattern {
-  /** Where its first parameter stands. */
+/** The names, without extensions, of other tools' data files. */
+const TOOLS =
+  `package package-lock npm-shrinkwrap pnpm-lock pnpm-workspace prebake tsconfig jsconfig tsdoc typedoc tslint
+  deno jsr import_map bunfig biome turbo nx project lerna rush angular nest-cli nodemon knip components manifest composer
+  vercel netlify wrangler fly render railway firebase firestore serverless samconfig cdk amplify eas cypress renovate
+  dependabot codecov lefthook mkdocs crowdin cspell codegen docker-compose compose chart kustomization skaffold taskfile
+  cloudbuild buildspec appspec appveyor azure-pipelines bitbucket-pipelines action openapi swagger asyncapi cargo
+  pyproject mise launchsettings api-extractor release-please-config`.split(/\s+/);
+
+/**
+ * Whether a data file's name marks it as another tool's file, a schema, a sample or a local
+ * override.
+ */
+function isOtherFile(path: string): boolean {
+  const name = basename(path).toLowerCase();
+  const [stem = '', ...rest] = name.replace(/^\.env/, 'env').split('.');
+  const isAside = [stem, ...rest].some((part) =>
+    /schema$|^(example|sample|template|dist|local)$/.test(part),
+  );
+  return stem === '' || TOOLS.includes(stem) || isAside || rest.slice(0, -1).includes('config');
+}
+
+/** A recipe's path with its parameters as wildcards: `env/{env}.yml` matches `env/*.yml`. */
+interface RecipePathPattern {
+  /** The deepest folder before the first wildcard. */
   readonly folder: string;
   readonly shape: RegExp;
-  /** Whether it may select files that no listed variant does. */
+  /** Whether it may select more files than the known variants do, such as through a variable. */
   readonly isOpen: boolean;
 }
 
-function patternsOf({ run, variants, isOpenEnded }: TargetFacts): Pattern[] {
+function listPathPatterns({ run, variants, isOpenEnded }: TargetFacts): RecipePathPattern[] {
   const entries = new Set(variants.flatMap(({ steps }) => steps.map(({ entry }) => entry)));
   const usesVariable = [...entries].some(({ conditions }) =>
     conditions.some(({ node }) => textAt(node).includes('{env:')),
@@ -48,32 +72,35 @@ function patternsOf({ run, variants, isOpenEnded }: TargetFacts): Pattern[] {
     });
 }
 
-/** Finds the files that stand among the ingredients and are none. */
-class Search {
+/**
+ * Searches the recipes' folders on construction, and leaves the unused files in `found`. A folder
+ * is "shared" if it also holds code or a package.json; more evidence is needed there.
+ */
+class UnusedFileSearch {
   readonly found = new Set<string>();
   readonly #session: Session;
-  readonly #patterns: readonly Pattern[];
+  readonly #patterns: readonly RecipePathPattern[];
   readonly #keys: ReadonlySet<string>;
   readonly #outputs: ReadonlySet<string>;
   readonly #visited = new Set<string>();
 
   constructor(session: Session, allFacts: readonly TargetFacts[], outputs: ReadonlySet<string>) {
     this.#session = session;
-    this.#patterns = allFacts.flatMap(patternsOf);
+    this.#patterns = allFacts.flatMap(listPathPatterns);
     this.#keys = new Set(
       allFacts.flatMap(({ turns }) => turns.flatMap(({ tree }) => [...tree.entries.keys()])),
     );
     this.#outputs = outputs;
     const { root } = session.host;
-    // Another project may use a folder above this one.
+    // Skip folders outside the root, which another project may use.
     for (const { folder } of this.#patterns) {
-      if (isInside(root, folder) && !this.#isNested(folder)) {
+      if (isInside(root, folder) && !this.#belongsElsewhere(folder)) {
         this.#visit(folder);
       }
     }
   }
 
-  #isNested(folder: string): boolean {
+  #belongsElsewhere(folder: string): boolean {
     if (folder === this.#session.host.root) {
       return false;
     }
@@ -81,7 +108,7 @@ class Search {
     return (
       isForeignFolder(basename(folder)) ||
       PROJECT_FILES.some((name) => names.includes(name)) ||
-      this.#isNested(dirname(folder))
+      this.#belongsElsewhere(dirname(folder))
     );
   }
 
@@ -116,10 +143,13 @@ class Search {
     }
   }
 
-  /** `tree`, `tagged` and the like list their folders themselves, and leave files out by design. */
+  /**
+   * Whether to search a subfolder. Those that a source such as `tree` or `tagged` lists are
+   * skipped, since it leaves files out on purpose.
+   */
   #mayHoldIngredients(folder: string, isInShared: boolean): boolean {
     const { inputs } = this.#session.host;
-    if (basename(folder).startsWith('.') || this.#isNested(folder)) {
+    if (basename(folder).startsWith('.') || this.#belongsElsewhere(folder)) {
       return false;
     }
     if (
@@ -133,7 +163,10 @@ class Search {
     return !isInShared || inputs.listPaths('file').some(isUsed);
   }
 
-  /** Beside other tools' files, it takes the ingredients' keys, or a name that fits a path of the recipe. */
+  /**
+   * In a shared folder, a file counts only if at least half its keys are configuration keys, or if
+   * its name fits a recipe's path.
+   */
   #looksLikeIngredient(path: string, isShared: boolean): boolean {
     const [first] =
       attempt(ignore, () => this.#session.documents.readFile(path, undefined, {}, ignore)) ?? [];
@@ -167,7 +200,10 @@ function hasSubRecipes({ variants }: TargetFacts): boolean {
   return variants.some(({ steps }) => steps.some(({ entry }) => entry.recipes.length > 0));
 }
 
-/** Data files among the ingredients that no variant of any target reads. `outputs` are the files that `gen` writes. */
+/**
+ * Data files among the ingredients that no variant of any target reads. `outputs` are the files
+ * that `gen` writes.
+ */
 export function unusedFiles(
   session: Session,
   allFacts: readonly TargetFacts[],
@@ -184,7 +220,8 @@ export function unusedFiles(
   }
 
   const missing = host.inputs.listPaths('absent');
-  // A value or a script may name a file, for the program to read or as an include that is overridden.
+  // A file counts as used if a value or a package.json script mentions its name: the program may
+  // read it, or an overridden include may.
   const sources = new Set(allFacts.flatMap(({ turns }) => turns.map(({ tree }) => tree.source)));
   for (const { entry } of steps) {
     sources.delete(entry.node.source);
@@ -200,7 +237,7 @@ export function unusedFiles(
   for (const path of missing) {
     remember(wanted, dirname(path), () => []).push(basename(path));
   }
-  return [...new Search(session, allFacts, outputs).found]
+  return [...new UnusedFileSearch(session, allFacts, outputs).found]
     .filter((path) => !words.has(basename(path)))
     .map((path) => {
       const meant = nearest(basename(path), wanted.get(dirname(path)) ?? []);

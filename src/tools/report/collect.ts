@@ -1,31 +1,41 @@
-import { MASK } from '../../base/secrets/mask.js';
+// Collects the data of `prebake report`: for each target, a table with a row per key and a column
+// per variant, in which each cell has a value and its history. Variants mostly repeat each other,
+// so everything is stored once in a `Pool` and referred to by index (see data.ts).
 import { ignore } from '../../base/diagnostics/problem.js';
-import { bakeAll, type Progress } from '../../pipeline/build.js';
-import type { TargetRun } from '../../pipeline/target-run.js';
-import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
+import { MASK } from '../../base/secrets/mask.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { propertyAt } from '../../base/types/type.js';
+import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
 import { childOf } from '../../base/tree/walk.js';
-import { type Column, columnsBelow } from '../history/columns.js';
+import { propertyAt } from '../../base/types/type.js';
+import { bakeAll, type Progress } from '../../pipeline/build.js';
+import type { TargetRun } from '../../pipeline/target-run.js';
 import { type Reference, referencesOf, showReference } from '../explain/references.js';
-import { type Step, stepOf, type Turn, turnsOf } from '../history/history.js';
-import { type Secrecy, judgeSecrecy, showHistory } from '../history/show-history.js';
+import { type Column, columnsBelow } from '../history/columns.js';
+import {
+  judgeSecrecy,
+  type Secrecy,
+  showHistory,
+  type Step,
+  stepOf,
+  type Turn,
+  turnsOf,
+} from '../history/history.js';
 import { descriptionOf, fingerprint, isSection, showValue } from '../history/values.js';
 import type {
-  Cell,
+  ReportCell,
   HistoryStep,
-  Notes,
+  CellNotes,
   ReferenceLine,
   ReportData,
-  Row,
+  ReportRow,
   TargetData,
 } from './data.js';
 
-/** Lists each thing once, and gives its index. */
+/** An array without duplicates. `add` returns the item's index. */
 class Pool<T> {
   readonly items: T[] = [];
   readonly #indexes = new Map<string, number>();
@@ -35,14 +45,21 @@ class Pool<T> {
   }
 }
 
-interface Leaf {
+interface ReportedKey {
   readonly path: KeyPath;
   readonly column: Column;
   readonly secrecy: Secrecy;
 }
 
-/** Each key that is a value in some variant. What is secret in one variant is hidden in all, with all below it. */
-function* leavesIn(parent: Column, above: KeyPath, inherited: Secrecy): Generator<Leaf> {
+/**
+ * Yields each key that is not a section in some variant. A key that is secret in one variant is
+ * masked in all, with everything below it.
+ */
+function* listReportedKeys(
+  parent: Column,
+  above: KeyPath,
+  inherited: Secrecy,
+): Generator<ReportedKey> {
   for (const [key, column] of columnsBelow(parent)) {
     const path = [...above, key];
     const nodes = [...new Set(column)].filter((node) => node !== undefined);
@@ -52,15 +69,18 @@ function* leavesIn(parent: Column, above: KeyPath, inherited: Secrecy): Generato
       yield { path, column, secrecy };
     }
     if (nodes.some(isSection)) {
-      yield* leavesIn(column, path, secrecy);
+      yield* listReportedKeys(column, path, secrecy);
     }
   }
 }
 
-/** The steps of a key so far. Variants whose layers did the same to it share one trail. */
+/**
+ * A node in a trie of a key's histories. Variants in which the layers did the same to the key reach
+ * the same trail, and so can share a cell.
+ */
 class Trail {
   readonly steps: readonly Step[];
-  /** For each value that it ends in, the index of its cell in the key's row. */
+  /** For each final value, the index of its cell in the key's row. */
   readonly cells = new Map<Node | undefined, number>();
   readonly #longer = new Map<Step, Trail>();
 
@@ -80,13 +100,13 @@ class TargetCollector {
   readonly #run: TargetRun;
   readonly #texts: Pool<string>;
   readonly #base: KeyPath;
-  readonly #leaves: readonly Leaf[];
+  readonly #leaves: readonly ReportedKey[];
   /** The keys that are secret in some variant, by their paths from the root. */
   readonly #hiddenKeys: ReadonlySet<string>;
   readonly #patterns = new Pool<readonly number[]>();
   readonly #steps = new Pool<HistoryStep>();
-  readonly #notes = new Pool<Notes>();
-  /** By a layer's tree, and the tree that it is laid over. */
+  readonly #notes = new Pool<CellNotes>();
+  /** Caches `#findSteps`, by a layer's tree and then by the tree that it is mixed over. */
   readonly #layers = new Map<Node, Map<Node | undefined, LayerSteps>>();
 
   constructor(run: TargetRun, texts: Pool<string>) {
@@ -94,7 +114,7 @@ class TargetCollector {
     this.#texts = texts;
     this.#base = run.target.base?.value ?? [];
     const trees = run.variants.map((params) => withSectionsShown(run.bake(params)));
-    this.#leaves = [...leavesIn(trees, this.#base, 'none')];
+    this.#leaves = [...listReportedKeys(trees, this.#base, 'none')];
     const hidden = this.#leaves.filter(({ secrecy }) => secrecy !== 'none');
     this.#hiddenKeys = new Set(hidden.map(({ path }) => showPath(path)));
   }
@@ -119,9 +139,9 @@ class TargetCollector {
     };
   }
 
-  /** `layers` has those of each variant. */
-  #makeRow(leaf: Leaf, row: number, layers: readonly (readonly LayerSteps[])[]): Row {
-    const [cells, groups, start] = [new Pool<Cell>(), new Pool<string>(), new Trail()];
+  /** Builds one key's row. `layers[i]` has the steps of each layer of variant `i`. */
+  #makeRow(leaf: ReportedKey, row: number, layers: readonly (readonly LayerSteps[])[]): ReportRow {
+    const [cells, groups, start] = [new Pool<ReportCell>(), new Pool<string>(), new Trail()];
     const pattern = this.#run.variants.map((params, i) => {
       let trail = start;
       for (const layer of layers[i] ?? []) {
@@ -131,7 +151,7 @@ class TargetCollector {
       const node = leaf.column[i];
       return remember(trail.cells, node, () => {
         const group = groups.add(node ? fingerprint(node) : '');
-        const past = this.#listPast(leaf, node, trail.steps, params);
+        const past = this.#indexHistory(leaf, node, trail.steps, params);
         return cells.add([this.#texts.add(showCell(node, leaf.secrecy)), group, ...past]);
       });
     });
@@ -143,9 +163,9 @@ class TargetCollector {
     };
   }
 
-  /** The end of a cell: its notes and its steps. */
-  #listPast(
-    leaf: Leaf,
+  /** Returns the tail of a `ReportCell`: the index of its notes, then the indexes of its steps. */
+  #indexHistory(
+    leaf: ReportedKey,
     node: Node | undefined,
     steps: readonly Step[],
     params: Params,
@@ -157,7 +177,7 @@ class TargetCollector {
     const mayRefer =
       secrecy !== 'own' && steps.some(({ value }) => value && value.flags & Flag.Deferred);
     const references = node && mayRefer ? referencesOf(this.#run, params, path, ignore) : [];
-    const notes: Notes = {
+    const notes: CellNotes = {
       description:
         secrecy === 'none' && node ? descriptionOf(property, [node]) : property?.description,
       variable: startupKeyOf(node)?.env,
@@ -189,7 +209,10 @@ class TargetCollector {
     });
   }
 
-  /** Variants with the same first layers share their trees, and so this work. */
+  /**
+   * Finds what one layer did to every row. Variants that start with the same layers share the
+   * result.
+   */
   #findSteps(turn: Turn): LayerSteps {
     const known = remember(this.#layers, turn.tree, () => new Map<Node | undefined, LayerSteps>());
     return remember(known, turn.before, () => {
@@ -215,7 +238,10 @@ function showCell(node: Node | undefined, secrecy: Secrecy): string {
   return isSection(node) ? '{…}' : showValue(toValue(node, 'shown'));
 }
 
-/** A quick test that spares most keys a closer look. */
+/**
+ * Whether a layer certainly left a key alone. It is a cheap test that avoids most calls of
+ * `stepOf`.
+ */
 function isUntouched({ before, after }: Turn, path: KeyPath): boolean {
   let [old, now]: (Node | undefined)[] = [before, after];
   for (const key of path) {

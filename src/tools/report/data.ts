@@ -1,11 +1,13 @@
-// What the report's page is given. Variants repeat each other, so texts, patterns, steps and notes are each listed
-// once and named by their index. This file has types alone: the page's script shares it.
+// The data that is embedded in the report's page. Variants repeat each other, so strings, patterns,
+// steps and notes are each stored once and referred to by index. A row's value in variant `v` is
+// `row.cells[patterns[row.pattern][v]]`. This file has only types, since the page's script shares
+// it.
 
 /** An index in `ReportData.texts`. The first text is the empty one. */
 type TextId = number;
 
 /** A value and its history, as some variants have them. */
-export type Cell = readonly [
+export type ReportCell = readonly [
   /** The empty text stands for a key that is not set. */
   text: TextId,
   /** Cells of one row that hold the same value have the same group. */
@@ -16,9 +18,9 @@ export type Cell = readonly [
   ...steps: number[],
 ];
 
-export interface Row {
+export interface ReportRow {
   readonly key: string;
-  readonly cells: readonly Cell[];
+  readonly cells: readonly ReportCell[];
   /** An index in `patterns`. */
   readonly pattern: number;
   readonly secret?: true | undefined;
@@ -30,8 +32,8 @@ export type HistoryStep = readonly [action: TextId, written: TextId, place: Text
 /** A value that another is made from. `depth` counts the references on the way to it. */
 export type ReferenceLine = readonly [depth: number, text: TextId, place: TextId];
 
-/** What few cells have. */
-export interface Notes {
+/** Optional details of a cell. */
+export interface CellNotes {
   readonly description?: string | undefined;
   /** The variable that sets it at start-up. */
   readonly variable?: string | undefined;
@@ -41,13 +43,13 @@ export interface Notes {
 export interface TargetData {
   readonly name: string;
   readonly params: readonly { readonly name: string; readonly values: readonly string[] }[];
-  /** Each is a value for each of `params`. */
+  /** For each variant, its values in the order of `params`. */
   readonly variants: readonly (readonly string[])[];
-  readonly rows: readonly Row[];
-  /** For each variant, an index in a row's cells. */
+  readonly rows: readonly ReportRow[];
+  /** Each pattern maps a variant's index to an index in a row's `cells`. Rows share patterns. */
   readonly patterns: readonly (readonly number[])[];
   readonly steps: readonly HistoryStep[];
-  readonly notes: readonly Notes[];
+  readonly notes: readonly CellNotes[];
 }
 
 export interface ReportData {

@@ -1,29 +1,30 @@
+// Assembles the report's HTML from the template, style sheet and scripts in page/, which the
+// package's build embeds as strings.
 import { createHash } from 'node:crypto';
-import cells from './page/cells.ts?js';
 import details from './page/details.ts?js';
 import dom from './page/dom.ts?js';
 import filters from './page/filters.ts?js';
 import grid from './page/grid.ts?js';
 import main from './page/main.ts?js';
 import template from './page/page.hbs';
-import spread from './page/spread.ts?js';
 import state from './page/state.ts?js';
 import style from './page/style.css?text';
 import view from './page/view.ts?js';
 import { render } from '../../stages/emit/render.js';
 import type { ReportData } from './data.js';
 
-/** The report as one page that needs no other file, and may fetch none. */
+/** Returns the report as one self-contained page, whose security policy forbids any fetch. */
 export function printPage(data: ReportData): string {
-  // The modules share one script, so they need not import each other.
-  const script = [dom, state, view, cells, grid, spread, details, filters, main]
+  // The modules are concatenated into one script, so their imports are removed, and their top-level
+  // names must be unique.
+  const script = [dom, state, view, grid, details, filters, main]
     .join('')
     .replace(/^import [^;]*;\n/gm, '');
   return render(template, {
     style,
     script,
     scriptHash: createHash('sha256').update(script).digest('base64'),
-    // With no `<` in it, no value can end the element that holds it.
+    // Escape `<`, so that no value can close the script element.
     data: JSON.stringify(data).replaceAll('<', '\\u003c'),
   });
 }

@@ -1,3 +1,5 @@
+// Runs `gen` repeatedly for a watcher or a bundler. When only ingredient files were edited, it
+// reuses the previous build and reads just those again. Otherwise it builds from scratch.
 import { join } from 'node:path';
 import { Failure } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
@@ -26,8 +28,11 @@ interface GoodBuild {
   readonly outputs: readonly TargetOutput[];
 }
 
-/** Files whose text has not changed stay the same objects, by which the output stage remembers that it has read them. */
-function reusing(
+/**
+ * Swaps in the previous object for each file whose text is unchanged. The output stage recognises
+ * it by identity, and need not read that file from disk again.
+ */
+function reuseUnchangedFiles(
   outputs: readonly TargetOutput[],
   previous: readonly TargetOutput[],
 ): TargetOutput[] {
@@ -52,23 +57,25 @@ export class Rebuilder {
     this.#options = options;
   }
 
-  /** What the last build read of the disk. */
+  /** Lists the files and folders that the last build read. */
   listWatched(): WatchedInput[] {
     return this.#host?.inputs.listWatched(this.#host.root) ?? [];
   }
 
-  /** As `generate`. Given the paths that have `changed`, it may keep its work on all others. */
+  /** Generates the project. Pass the paths that have `changed` to allow an incremental build. */
   async build(changed?: readonly string[]): Promise<GenerateResult> {
     const good = this.#good;
     this.#good = undefined;
     return (good && changed && (await this.#update(good, changed))) ?? this.#fromScratch();
   }
 
-  /** The fast path, for edited ingredient files. At any doubt or error it gives nothing, and the plain path decides. */
+  /**
+   * The incremental build. Returns `undefined` on any doubt or error, so that a full build decides.
+   */
   async #update(good: GoodBuild, changed: readonly string[]): Promise<GenerateResult | undefined> {
     const { host, documents, log } = good.session;
     try {
-      // What the user's code or a tool has read of a file cannot be brought up to date.
+      // A file that the user's code or an external tool has read cannot be refreshed in place.
       const isShared = (path: string): boolean =>
         host.inputs.hasFile(path, 'code') || host.inputs.hasFile(path, 'tool');
       const canUpdate = host.inputs.isRepeatable && !changed.some(isShared);
@@ -117,7 +124,7 @@ export class Rebuilder {
     const { bundler, progress } = this.#options;
     const served = bundler && (await settle(() => servedOutputs(good.runs, bundler.occasion)));
     const built = served ?? (await settle(() => buildOutputs(good.runs, progress)));
-    const outputs = reusing(built, good.outputs);
+    const outputs = reuseUnchangedFiles(built, good.outputs);
     const previous = good.outputs.length > 0 ? good.outputs : undefined;
     const written = writeOutput(host, outputs, log.report, previous);
     this.#good = { ...good, outputs };

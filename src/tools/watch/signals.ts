@@ -1,3 +1,5 @@
+// Watches the file system, with chokidar, for events that may concern a build's inputs. It only
+// signals that something happened; the caller works out what has changed.
 import { dirname, join, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { statOf } from '../../base/host/files/files.js';
@@ -10,12 +12,13 @@ function folderAbove(path: string): string {
   return folder === path || statOf(folder) ? folder : folderAbove(folder);
 }
 
-/** The paths whose change may change an input. */
-function listLeaves({ kind, path }: WatchedInput): string[] {
+/** Returns the paths to watch for an input. */
+function listWatchedPaths({ kind, path }: WatchedInput): string[] {
   if (kind === 'git') {
     return [join(path, '.git', 'index')];
   }
-  // A tool passes through folders, the project's own too, on its way to a file.
+  // External tools report the folders on the way to a file, even the project's root. Do not watch
+  // those.
   return kind !== 'listing' && statOf(path)?.isDirectory() ? [] : [path];
 }
 
@@ -24,6 +27,10 @@ export class Signals {
   readonly #onEvent: () => void;
   readonly #onError: (error: unknown) => void;
   readonly #persistent: boolean;
+  /**
+   * The inputs and their ancestors. `#listed` has folders whose direct children matter, and `#deep`
+   * those in which everything does.
+   */
   readonly #paths = new Set<string>();
   readonly #listed = new Set<string>();
   readonly #deep = new Set<string>();
@@ -40,7 +47,10 @@ export class Signals {
     this.#onError = onError;
   }
 
-  /** Adds these inputs. Folders are watched rather than files, since many editors save by renaming. */
+  /**
+   * Starts watching these inputs too. Folders are watched, not files, since many editors save by
+   * renaming.
+   */
   async follow(inputs: readonly WatchedInput[]): Promise<void> {
     const size = (): number => this.#paths.size + this.#listed.size + this.#deep.size;
     const before = size();
@@ -51,7 +61,7 @@ export class Signals {
         this.#listed.add(input.path);
       }
     }
-    const leaves = inputs.flatMap(listLeaves);
+    const leaves = inputs.flatMap(listWatchedPaths);
     for (const path of leaves.flatMap(foldersUpFrom)) {
       this.#paths.add(path);
     }

@@ -1,3 +1,5 @@
+// The watch loop of `gen --watch` and the dev servers. A file-system event schedules a check of the
+// inputs' recorded states, and a rebuild follows if any has changed. Builds never overlap.
 import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
 import { InputStates } from '../../base/host/inputs/input-states.js';
 import { Rebuilder, type RebuildOptions } from './rebuilder.js';
@@ -9,23 +11,29 @@ interface WatchOptions extends RebuildOptions {
   readonly persistent?: boolean;
 }
 
-interface Listener {
+interface WatchListener {
   built(result: GenerateResult): void;
-  /** The last good output is still there, and the watch goes on. */
+  /** Called when a build fails. The last good output stays, and watching continues. */
   failed(thrown: unknown): void;
 }
 
 /** Long enough for the writes of one save to land. */
 const SETTLE_MS = 5;
-/** Watchers merge events that follow each other closely, so the inputs get one more look after the last event. */
+/**
+ * Watchers merge events that come close together, so the inputs are checked again after the last
+ * one.
+ */
 const AFTERMATH_MS = 150;
-/** A file's time comes from a coarser clock than ours. */
+/** File times come from a coarser clock than `Date.now()`. */
 const CLOCK_SLACK_MS = 20;
 
 /** How often a build is tried again while a file cannot be read or written. */
 const RETRY_MS = 1000;
 
-/** Whether a build failed for a lock, a permission or a full disk, whose end changes no input. */
+/**
+ * Whether a build failed on a lock, a permission or a full disk. No event signals the end of those,
+ * so the build is retried on a timer.
+ */
 function isDiskFailure(thrown: unknown): thrown is PrebakeError {
   return (
     thrown instanceof PrebakeError &&
@@ -33,10 +41,13 @@ function isDiskFailure(thrown: unknown): thrown is PrebakeError {
   );
 }
 
-/** Generates now, and again whenever an input changes. Resolves once it is watching, to a function that stops it. */
+/**
+ * Generates now, and again whenever an input changes. Resolves once it is watching, to a function
+ * that stops it.
+ */
 export async function watchProject(
   options: WatchOptions,
-  listener: Listener,
+  listener: WatchListener,
 ): Promise<() => Promise<void>> {
   const builder = new Rebuilder(options);
   const states = new InputStates();
@@ -54,7 +65,7 @@ export async function watchProject(
     );
     const inputs = builder.listWatched();
     states.add(inputs, since);
-    // A failed build may have stopped before it came to most of its inputs.
+    // Forget old inputs only after a success: a failed build may not have reached them all.
     if ('result' in outcome) {
       states.keepOnly(inputs);
     }
@@ -72,7 +83,7 @@ export async function watchProject(
       runAfter(RETRY_MS, retry).unref();
     }
   };
-  const look = async (): Promise<void> => {
+  const checkInputs = async (): Promise<void> => {
     const changed = isStopped ? [] : states.changes();
     if (changed.length > 0) {
       await build(changed);
@@ -97,11 +108,11 @@ export async function watchProject(
     if (isStopped) {
       return;
     }
-    // A stream of events may put off the last look, but never the first.
+    // Further events postpone the last check, but not the first.
     if (!timers.has(SETTLE_MS)) {
-      runAfter(SETTLE_MS, look);
+      runAfter(SETTLE_MS, checkInputs);
     }
-    runAfter(AFTERMATH_MS, look);
+    runAfter(AFTERMATH_MS, checkInputs);
   };
   const signals = new Signals(schedule, (thrown) => listener.failed(thrown), options);
 

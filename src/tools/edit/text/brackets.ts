@@ -13,11 +13,14 @@ import {
   startsLine,
 } from './splice.js';
 
-/** A collection, from its opening bracket to its closing one. An item of a mapping starts at its key. */
+/**
+ * A collection, from its opening bracket to its closing one. An item of a mapping starts at its
+ * key.
+ */
 export interface Brackets extends Span {
   readonly text: string;
   readonly items: readonly Span[];
-  /** Sticky: white space and comments. */
+  /** A sticky pattern that matches white space and comments. */
   readonly gap: RegExp;
 }
 
@@ -26,19 +29,27 @@ function commaAfter({ text, gap }: Brackets, item: Span | undefined): number | u
   return at !== undefined && text[at] === ',' ? at : undefined;
 }
 
-/** The end of the last item, comma or comment; and of its line, unless the bracket closes there. */
+/**
+ * The offset at which to append: after the last item, comma or comment, and at the end of that line
+ * unless the closing bracket is on it.
+ */
 function lastLineEnd({ text, end }: Brackets): number {
   const last = before(' \t\r\n', text, end - 1);
   return lineEnd(text, last) < end ? lineEnd(text, last) : last;
 }
 
-/** Prints an item: on lines with that indentation, or within a line if given none. */
-type Print = (indent: string | undefined) => string;
+/**
+ * Prints the new item: across lines with this indentation, or on one line if that is `undefined`.
+ */
+type ItemPrinter = (indent: string | undefined) => string;
 
-/** `unit` is one level of indentation. With `expands`, a collection that is empty opens onto lines of its own. */
+/**
+ * Appends an item, in the layout of the others. `unit` is one level of indentation. With `expands`,
+ * an empty `{}` is spread over several lines.
+ */
 export function addItem(
   brackets: Brackets,
-  print: Print,
+  print: ItemPrinter,
   unit: string,
   expands: boolean,
 ): Splice[] {
@@ -67,7 +78,10 @@ export function addItem(
     : [insert(lastLineEnd(brackets), `${item},`)];
 }
 
-/** Removes an item and one comma. If it has lines to itself, they go too, with the comment that ends them. */
+/**
+ * Removes an item and one comma. If it has lines to itself, they go too, with the comment that ends
+ * them.
+ */
 export function removeItem(brackets: Brackets, item: Span): Splice[] {
   const { text, items, gap } = brackets;
   const own = commaAfter(brackets, item);

@@ -1,13 +1,17 @@
+// The editor for JSON and JSON5: turns a change of one value into text edits (splices). The parsed
+// tree gives the offsets, and new text copies the quotes and indentation of its neighbours.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { describePath } from '../../../base/tree/describe.js';
 import type { Node, Scalar } from '../../../base/tree/node.js';
+import { collectFromNodes } from '../../../base/tree/visit.js';
 import { childOf, childrenOf } from '../../../base/tree/walk.js';
 import { writtenAt } from '../with-value.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';
-import type { Change, Editor } from './editor.js';
 import {
   after,
   appendLines,
+  type Change,
+  type Editor,
   indentAt,
   lineEnd,
   replace,
@@ -20,38 +24,29 @@ const GAP = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;
 const SEPARATOR = /(?:[\s,]+|\/\/.*|\/\*[^]*?\*\/)*/y;
 
 /** How the file is written near the change. */
-interface Style {
+interface JsonStyle {
   readonly change: Change;
   readonly isJson5: boolean;
   /** One level of indentation. */
   readonly unit: string;
   readonly quote: string;
-  /** Empty if keys are bare. */
+  /** Empty if keys are unquoted. `space` is what follows a colon or a comma. */
   readonly keyQuote: string;
   readonly space: string;
 }
 
-function find(node: Node | undefined, test: (node: Node) => boolean): Node | undefined {
-  if (!node || test(node)) {
-    return node;
-  }
-  for (const [, child] of childrenOf(node)) {
-    const found = find(child, test);
-    if (found) {
-      return found;
-    }
-  }
-  return undefined;
+function findNode(node: Node | undefined, test: (node: Node) => boolean): Node | undefined {
+  return collectFromNodes(node, (each) => (test(each) ? [each] : []))[0];
 }
 
-function styleOf(change: Change, near: Node | undefined, isJson5: boolean): Style {
+function detectStyle(change: Change, near: Node | undefined, isJson5: boolean): JsonStyle {
   const { text, root } = change;
   const sample = (test: (node: Node) => boolean): Node | undefined =>
-    find(near, test) ?? find(root, test);
+    findNode(near, test) ?? findNode(root, test);
   const entry =
     (near?.kind === 'mapping' ? [...near.entries.values()].at(-1) : undefined) ?? sample(hasKey);
   const string = sample((node) => node.kind === 'scalar' && typeof node.value === 'string');
-  const nested = find(root, (node) => node !== root && startsLine(text, spanOf(node).start));
+  const nested = findNode(root, (node) => node !== root && startsLine(text, spanOf(node).start));
   const usualQuote = isJson5 ? '' : '"';
   const keyQuote = entry ? /["']?/.exec(text.charAt(entry.keyStart))?.[0] : usualQuote;
   return {
@@ -73,7 +68,7 @@ const spanOf = (node: Node): Span => ({
   end: node.end,
 });
 
-function quoted(text: string, quote: string): string {
+function quoteString(text: string, quote: string): string {
   const json = JSON.stringify(text).replace(
     /[\u2028\u2029]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16)}`,
@@ -85,9 +80,9 @@ function quoted(text: string, quote: string): string {
   return `'${json.slice(1, -1).replace(/\\.|'/g, (part) => requoted[part] ?? part)}'`;
 }
 
-function printScalar({ value, raw }: Scalar, { quote, isJson5, change }: Style): string {
+function printScalar({ value, raw }: Scalar, { quote, isJson5, change }: JsonStyle): string {
   if (typeof value === 'string') {
-    return quoted(value, quote);
+    return quoteString(value, quote);
   }
   if (typeof value !== 'number') {
     return String(value);
@@ -106,13 +101,15 @@ function printScalar({ value, raw }: Scalar, { quote, isJson5, change }: Style):
   return Object.is(value, -0) ? '-0.0' : String(value);
 }
 
-function printEntry(key: string, node: Node, indent: string | undefined, style: Style): string {
+function printEntry(key: string, node: Node, indent: string | undefined, style: JsonStyle): string {
   const isBare = style.keyQuote === '' && /^[A-Za-z_$][\w$]*$/.test(key);
-  return `${isBare ? key : quoted(key, style.keyQuote || style.quote)}:${style.space}${print(node, indent, style)}`;
+  return `${isBare ? key : quoteString(key, style.keyQuote || style.quote)}:${style.space}${print(node, indent, style)}`;
 }
 
-/** With no `indent`, the value takes one line. So does a short list of scalars. */
-function print(node: Node, indent: string | undefined, style: Style): string {
+/**
+ * Prints a value. It takes one line if there is no `indent`, or if it is a short array of scalars.
+ */
+function print(node: Node, indent: string | undefined, style: JsonStyle): string {
   if (node.kind === 'scalar') {
     return printScalar(node, style);
   }
@@ -134,8 +131,11 @@ function print(node: Node, indent: string | undefined, style: Style): string {
 
 const TOKEN = /"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|\/\/.*|\/\*[^]*?\*\/|([[{])|([\]}])|(,)/g;
 
-/** The items as they are written. The tree will not do: it lacks the earlier ones of a repeated key. */
-function bracketsOf(text: string, { start, end }: Span): Brackets {
+/**
+ * Scans the text of an array or object for its items. The tree cannot tell, since it keeps only the
+ * last of a repeated key.
+ */
+function scanBrackets(text: string, { start, end }: Span): Brackets {
   const items: Span[] = [];
   let [from, depth] = [after(SEPARATOR, text, start + 1), 0];
   const close = (to: number): void => {
@@ -158,22 +158,22 @@ function bracketsOf(text: string, { start, end }: Span): Brackets {
   return { text, start, end, items, gap: GAP };
 }
 
-function splicesOf(change: Change, isJson5: boolean): Splice[] {
+function listSplices(change: Change, isJson5: boolean): Splice[] {
   const { text, root, wanted, path, value } = change;
   if (!root) {
-    return [appendLines(text, print(wanted, '', styleOf(change, root, isJson5)))];
+    return [appendLines(text, print(wanted, '', detectStyle(change, root, isJson5)))];
   }
   let [parent, node, level] = [root, root, 0];
   for (let child; level < path.length && (child = childOf(node, path[level] ?? '')); level++) {
     [parent, node] = [node, child];
   }
   if (!value) {
-    const brackets = bracketsOf(text, parent);
+    const brackets = scanBrackets(text, parent);
     return brackets.items
       .filter(({ end }) => end === node.end)
       .flatMap((item) => removeItem(brackets, item));
   }
-  const style = styleOf(change, node, isJson5);
+  const style = detectStyle(change, node, isJson5);
   const key = path[level];
   if (key === undefined || node.kind === 'scalar') {
     const wasOneLine =
@@ -186,9 +186,8 @@ function splicesOf(change: Change, isJson5: boolean): Splice[] {
   const item = (indent: string | undefined): string =>
     node.kind === 'list' ? print(child, indent, style) : printEntry(key, child, indent, style);
   const expands = node.kind === 'mapping' && startsLine(text, spanOf(node).start);
-  return addItem(bracketsOf(text, node), item, style.unit, expands);
+  return addItem(scanBrackets(text, node), item, style.unit, expands);
 }
 
-/** Our reader gives the place of every key and value, so the tree is the guide to the text. */
-export const jsonEditor: Editor = (change) => [splicesOf(change, false)];
-export const json5Editor: Editor = (change) => [splicesOf(change, true)];
+export const jsonEditor: Editor = (change) => [listSplices(change, false)];
+export const json5Editor: Editor = (change) => [listSplices(change, true)];

@@ -1,11 +1,33 @@
+// What the JSON and YAML editors share: their interface, splices (replacements of a range of text),
+// and helpers for offsets and lines.
 import { lineStart } from '../../../base/diagnostics/source.js';
+import type { Node } from '../../../base/tree/node.js';
+import type { KeyPath } from '../../../base/tree/path.js';
+
+/** One change to one document of a valid text. */
+export interface Change {
+  readonly text: string;
+  /** The index of the document. `root` is its tree before the change, and `wanted` after it. */
+  readonly document: number;
+  readonly root: Node | undefined;
+  readonly wanted: Node;
+  readonly path: KeyPath;
+  /** Absent to remove the key. */
+  readonly value: Node | undefined;
+}
+
+/**
+ * Proposes text edits for a change, best-looking first. The caller takes the first that parses to
+ * the wanted tree.
+ */
+export type Editor = (change: Change) => Iterable<readonly Splice[]>;
 
 export interface Span {
   readonly start: number;
   readonly end: number;
 }
 
-/** One stretch of a text, and what takes its place. */
+/** A range of text and its replacement. */
 export interface Splice extends Span {
   readonly text: string;
 }
@@ -14,7 +36,10 @@ export const insert = (at: number, text: string): Splice => ({ start: at, end: a
 export const replace = ({ start, end }: Span, text: string): Splice => ({ start, end, text });
 export const remove = (start: number, end: number): Splice => ({ start, end, text: '' });
 
-/** Makes splices that do not overlap. Each `\n` in them becomes the line end that the text uses there. */
+/**
+ * Applies splices that do not overlap. Each `\n` in them becomes the line ending used at that
+ * place.
+ */
 export function spliced(text: string, splices: readonly Splice[]): string {
   let [result, done] = ['', 0];
   for (const splice of splices.toSorted((a, b) => a.start - b.start)) {
@@ -26,13 +51,13 @@ export function spliced(text: string, splices: readonly Splice[]): string {
   return result + text.slice(done);
 }
 
-/** Where a sticky pattern ends that is tried at an offset; that offset if it does not match. */
+/** Returns the offset after the match of a sticky pattern at `at`, or `at` if it does not match. */
 export function after(pattern: RegExp, text: string, at: number): number {
   pattern.lastIndex = at;
   return pattern.test(text) ? pattern.lastIndex : at;
 }
 
-/** The start of the run of these characters that ends at an offset. */
+/** Moves back from `at` over any of these characters, and returns the offset reached. */
 export function before(characters: string, text: string, at: number): number {
   while (at > 0 && characters.includes(text.charAt(at - 1))) {
     at--;
@@ -52,7 +77,9 @@ export function indentAt(text: string, at: number): string {
   return text.slice(start, after(/[ \t]*/y, text, start));
 }
 
-/** Removes the lines that a span touches. A text that had no last line end gets none. */
+/**
+ * Removes the lines that a span touches. If the text had no final line break, it still has none.
+ */
 export function removeLines(text: string, { start, end }: Span): Splice {
   const from = lineStart(text, start);
   if (lineEnd(text, end) < text.length) {

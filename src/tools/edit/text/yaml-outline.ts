@@ -1,11 +1,16 @@
+// Reduces the `yaml` package's concrete syntax tree to an outline: the offsets of every key, tag,
+// anchor and value, which the YAML editor needs. A "slot" is one entry of a mapping or item of a
+// list.
 import type { CST } from 'yaml';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { lineEnd, type Span } from './splice.js';
 
-/** Where a value is written, without its tag and anchor, and without the comments that follow it. */
+/**
+ * Where a value is written, without its tag and anchor, and without the comments that follow it.
+ */
 export interface Content extends Span {
   readonly kind: 'scalar' | 'alias' | 'block-scalar' | 'flow' | 'block';
-  /** Of a collection. */
+  /** The entries or items, if it is a collection. */
   readonly slots: readonly Slot[];
 }
 
@@ -16,13 +21,13 @@ export interface Slot extends Span {
   readonly indicator: number | undefined;
   readonly tag: Span | undefined;
   readonly anchor: Span | undefined;
-  /** The end of all that comes before the value. */
+  /** The offset after the key, colon, tag and anchor: everything before the value. */
   readonly lead: number;
   readonly content: Content | undefined;
 }
 
 export interface Outline {
-  /** Where its `---` line ends, if it has one. */
+  /** The end of the document's `---` line, if it has one. */
   readonly marker: number | undefined;
   readonly content: Content | undefined;
 }
@@ -34,7 +39,7 @@ function spanOf({ offset, source }: CST.SourceToken | CST.FlowScalar): Span {
   return { start: offset, end: offset + source.length };
 }
 
-function nameOf(
+function readKeyName(
   key: CST.Token | null | undefined,
   props: readonly CST.SourceToken[],
 ): string | undefined {
@@ -52,7 +57,7 @@ const withoutTrivia = (tokens: readonly CST.SourceToken[] = []): CST.SourceToken
   tokens.filter(({ type }) => !TRIVIA.includes(type));
 
 /** The colon or dash, the tag and the anchor that stand before a value. */
-function marksOf(tokens: readonly CST.SourceToken[]): Pick<Slot, 'indicator' | 'tag' | 'anchor'> {
+function findMarks(tokens: readonly CST.SourceToken[]): Pick<Slot, 'indicator' | 'tag' | 'anchor'> {
   const find = (...types: readonly string[]): Span | undefined => {
     const token = tokens.find(({ type }) => types.includes(type));
     return token && spanOf(token);
@@ -64,13 +69,21 @@ function marksOf(tokens: readonly CST.SourceToken[]): Pick<Slot, 'indicator' | '
   };
 }
 
-function slotOf({ start, key, sep, value }: CST.CollectionItem, isList: boolean): Slot[] {
+/**
+ * The item of `[a: 1]` is a mapping without braces. It can only be replaced whole, as a scalar is.
+ */
+function outlineBarePair(span: Span): Slot {
+  const content: Content = { kind: 'scalar', ...span, slots: [] };
+  return { ...findMarks([]), ...span, key: undefined, lead: span.start, content };
+}
+
+function outlineSlot({ start, key, sep, value }: CST.CollectionItem, isList: boolean): Slot[] {
   const beforeKey = withoutTrivia(start);
   const afterKey = withoutTrivia(sep);
-  const content = contentOf(value);
+  const content = outlineContent(value);
   const beforeValue = [
     ...beforeKey.map(spanOf),
-    contentOf(key) ?? [],
+    outlineContent(key) ?? [],
     ...afterKey.map(spanOf),
   ].flat();
   const head = beforeValue[0] ?? content;
@@ -80,14 +93,11 @@ function slotOf({ start, key, sep, value }: CST.CollectionItem, isList: boolean)
   const lead = beforeValue.at(-1)?.end ?? head.start;
   const end = content?.end ?? lead;
   if (isList && sep) {
-    // `[a: 1]` holds a mapping with no braces of its own, which can only be replaced whole.
-    const pair: Content = { kind: 'scalar', start: head.start, end, slots: [] };
-    return [
-      { ...marksOf([]), key: undefined, start: head.start, end, lead: head.start, content: pair },
-    ];
+    return [outlineBarePair({ start: head.start, end })];
   }
-  const name = isList ? undefined : nameOf(key ?? (sep ? undefined : value), start);
-  const shape = { start: head.start, end, key: name, ...marksOf(sep ? afterKey : beforeKey) };
+  const keyToken = sep ? key : (key ?? value);
+  const name = isList ? undefined : readKeyName(keyToken, start);
+  const shape = { start: head.start, end, key: name, ...findMarks(sep ? afterKey : beforeKey) };
   // In `{a, b}` the keys have no values.
   return [
     isList || sep ? { ...shape, lead, content } : { ...shape, lead: end, content: undefined },
@@ -100,7 +110,17 @@ function asItem(item: CST.CollectionItem): CST.CollectionItem {
   return isPair ? item : { start: item.start, value: item.value ?? item.key ?? undefined };
 }
 
-function contentOf(token: CST.Token | null | undefined): Content | undefined {
+function outlineBlock({ type, items, offset }: CST.BlockMap | CST.BlockSequence): Content {
+  const slots = items.flatMap((item) => outlineSlot(item, type === 'block-seq'));
+  return {
+    kind: 'block',
+    start: slots[0]?.start ?? offset,
+    end: slots.at(-1)?.end ?? offset,
+    slots,
+  };
+}
+
+function outlineContent(token: CST.Token | null | undefined): Content | undefined {
   switch (token?.type) {
     case 'alias':
       return { kind: 'alias', ...spanOf(token), slots: [] };
@@ -115,7 +135,9 @@ function contentOf(token: CST.Token | null | undefined): Content | undefined {
     }
     case 'flow-collection': {
       const isList = token.start.source === '[';
-      const slots = token.items.flatMap((item) => slotOf(isList ? asItem(item) : item, isList));
+      const slots = token.items.flatMap((item) =>
+        outlineSlot(isList ? asItem(item) : item, isList),
+      );
       return {
         kind: 'flow',
         start: token.offset,
@@ -124,28 +146,21 @@ function contentOf(token: CST.Token | null | undefined): Content | undefined {
       };
     }
     case 'block-map':
-    case 'block-seq': {
-      const slots = token.items.flatMap((item) => slotOf(item, token.type === 'block-seq'));
-      return {
-        kind: 'block',
-        start: slots[0]?.start ?? token.offset,
-        end: slots.at(-1)?.end ?? token.offset,
-        slots,
-      };
-    }
+    case 'block-seq':
+      return outlineBlock(token);
     default:
       return undefined;
   }
 }
 
-/** Where everything is written in each document of a valid text. */
+/** Outlines each document of a valid YAML text. */
 export function outlineOf(text: string): Outline[] {
-  // The package does not take a carriage return alone for a line end.
+  // The `yaml` package does not treat a lone carriage return as a line break.
   const tokens = [...new (yaml().Parser)().parse(text.replace(/\r(?!\n)/g, '\n'))];
   return tokens
     .filter((token) => token.type === 'document')
     .map(({ start, value }) => {
       const marker = start.find(({ type }) => type === 'doc-start');
-      return { marker: marker && lineEnd(text, marker.offset), content: contentOf(value) };
+      return { marker: marker && lineEnd(text, marker.offset), content: outlineContent(value) };
     });
 }

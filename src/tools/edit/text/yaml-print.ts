@@ -1,3 +1,5 @@
+// Prints a new value as YAML, for insertion in an existing file: in flow style (`{a: 1}`) or in
+// block style, with the quotes and indentation of the text around it.
 import { printYaml } from '../../../stages/emit/data/print-yaml.js';
 import { plainScalar } from '../../../stages/formats/yaml/plain.js';
 import { Flag, type Node, type Scalar } from '../../../base/tree/node.js';
@@ -5,17 +7,20 @@ import { childrenOf } from '../../../base/tree/walk.js';
 
 /** How the file is written near the change. */
 export interface Style {
-  /** How far a nested mapping, and a list below a key, are indented. */
+  /** The indentation of a nested mapping (`unit`), and of a list below a key (`listUnit`). */
   readonly unit: string;
   readonly listUnit: string;
   /** The quote or block indicator of the text that is replaced. */
   readonly quote: string;
-  /** Without block scalars, whose meaning depends on the lines that follow them. */
+  /** Avoids block scalars (`|`, `>`), whose meaning depends on the lines that follow them. */
   readonly isCautious: boolean;
 }
 
-/** A value in block style: what follows its colon or dash on that line, and its further lines. */
-interface Printed {
+/**
+ * A printed value: `head` follows the colon or dash on the same line, and `body` is the lines
+ * below.
+ */
+export interface Printed {
   readonly head: string;
   readonly body: readonly string[];
 }
@@ -38,11 +43,11 @@ function printText(text: string, at: Node, quote: string, inFlow: boolean): stri
   if (isOneLine && (quote === "'" || (quote !== '"' && /["\\]/.test(text)))) {
     return `'${text.replaceAll("'", "''")}'`;
   }
-  // The space makes the printer use quotes.
+  // A leading space forces `printYaml` to use double quotes. It is cut off again.
   return `"${printYaml(` ${text}`).slice(2, -1)}`;
 }
 
-/** An alias is handed over as a plain scalar that is typed `*name`. */
+/** The editor passes an alias as a plain scalar whose raw text is `*name`. */
 const isAlias = (node: Node): boolean =>
   node.kind === 'scalar' && node.raw?.startsWith('*') === true;
 
@@ -50,10 +55,11 @@ function printScalar(node: Scalar, quote: string, inFlow: boolean): string {
   if (node.flags & Flag.Plain && node.raw) {
     return node.raw;
   }
-  // A tag's argument is always text, and quotes would change what `!Replace 1` means.
-  const typed = node.source.text.slice(node.start, node.end);
-  if (typed === node.value && /^[\w.+~-]*\w$/.test(typed) && quote === '') {
-    return typed;
+  // Keep a simple word as it was written. A tag's argument is always a string here, and quoting it
+  // would change the meaning of `!Replace 1`.
+  const written = node.source.text.slice(node.start, node.end);
+  if (written === node.value && /^[\w.+~-]*\w$/.test(written) && quote === '') {
+    return written;
   }
   return typeof node.value === 'string'
     ? printText(node.value, node, quote, inFlow)
@@ -61,12 +67,15 @@ function printScalar(node: Scalar, quote: string, inFlow: boolean): string {
 }
 
 export function printKey(key: string, value: Node, inFlow: boolean): string {
-  // Only the letter of YAML 1.1 takes `y` and `n` for booleans, and they are common names.
+  // Leave `y` and `n` unquoted: they are common keys, and only strict YAML 1.1 reads them as
+  // booleans.
   const isBare = /^[yn]$/i.test(key) || (key === '<<' && isAlias(value));
   return isBare ? key : printText(key, value, '', inFlow);
 }
 
-/** A value on one line. `inFlow` says that it stands within brackets. */
+/**
+ * Prints a value on one line. `inFlow` is set inside brackets, where more characters need quotes.
+ */
 export function printFlow(node: Node, quote: string, inFlow: boolean): string {
   if (node.kind === 'scalar') {
     return printScalar(node, quote, inFlow);
@@ -101,7 +110,10 @@ function blockScalar(
   return { head, body: lines.map((line) => line && indent + line) };
 }
 
-/** The value of a key or a dash that stands at `indent`. With `isCompact`, a collection starts on the dash's line. */
+/**
+ * Prints the value of a key or dash that is at `indent`. With `isCompact`, a collection starts on
+ * the dash's line.
+ */
 export function printBlock(node: Node, indent: string, style: Style, isCompact: boolean): Printed {
   if (node.kind === 'tagged') {
     const { head, body } = printBlock(node.value, indent, style, false);

@@ -1,4 +1,5 @@
-// Replaces, adds and removes the entries and items of YAML collections.
+// Produces the text edits (splices) that replace, add or remove one "slot" of a YAML collection: an
+// entry of a mapping or an item of a list. Comments, anchors and layout around it are kept.
 import { lineStart } from '../../../base/diagnostics/source.js';
 import type { Node } from '../../../base/tree/node.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';
@@ -16,7 +17,14 @@ import {
   startsLine,
 } from './splice.js';
 import type { Content, Slot } from './yaml-outline.js';
-import { printBlock, printFlow, printKey, printSlot, type Style } from './yaml-print.js';
+import {
+  printBlock,
+  printFlow,
+  printKey,
+  printSlot,
+  type Printed,
+  type Style,
+} from './yaml-print.js';
 
 const GAP = /(?:\s+|#.*)*/y;
 
@@ -31,7 +39,10 @@ const indentOf = (text: string, { start }: Span): string =>
 const linesAt = (at: number, lines: readonly string[]): Splice =>
   insert(at, lines.map((line) => `\n${line}`).join(''));
 
-/** The old tag stays if the value has it too, or if it is one of YAML's own that still fits. */
+/**
+ * Keeps the old tag if the value has it too, or if it is `!!str` on a string, and otherwise removes
+ * it. `bare` is the part of the value that is still to be printed.
+ */
 function retag(text: string, { tag }: Slot, value: Node): { bare: Node; splices: Splice[] } {
   if (!tag) {
     return { bare: value, splices: [] };
@@ -51,15 +62,9 @@ function retag(text: string, { tag }: Slot, value: Node): { bare: Node; splices:
 }
 
 /** A collection, in the text of its file. */
-export interface Parent {
+interface Parent {
   readonly text: string;
   readonly content: Content;
-}
-
-/** A value as it is written in a slot: the rest of the key's line, and the lines below it. */
-interface Printed {
-  readonly head: string;
-  readonly body: readonly string[];
 }
 
 function printValue(
@@ -168,7 +173,8 @@ export function removeSlot({ text, content: parent }: Parent, slot: Slot): Splic
   if (startsLine(text, slot.start)) {
     return [removeLines(text, slot)];
   }
-  // It shares its line with a dash, where the next entry moves unless a comment is in the way.
+  // The entry follows a dash, as in `- a: 1`. Move the next entry up there, unless a comment is
+  // between.
   const next = after(/\s*/y, text, nextLine(text, slot.end));
   if (next === parent.slots[1]?.start) {
     return [remove(slot.start, next)];

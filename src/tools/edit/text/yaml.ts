@@ -1,3 +1,5 @@
+// The editor for YAML: turns a change of one value into text edits (splices). It follows the key
+// path through the file's outline to the entry or item ("slot") to replace, add or remove.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { lineStart } from '../../../base/diagnostics/source.js';
 import { literal, mapping } from '../../../base/tree/build.js';
@@ -6,21 +8,35 @@ import { Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { childrenOf, indexOf } from '../../../base/tree/walk.js';
 import { untagged, writtenAt } from '../with-value.js';
-import type { Change, Editor } from './editor.js';
-import { after, appendLines, insert, replace, type Splice, startsLine } from './splice.js';
+import {
+  after,
+  appendLines,
+  type Change,
+  type Editor,
+  insert,
+  replace,
+  type Splice,
+  startsLine,
+} from './splice.js';
 import { type Content, type Outline, outlineOf } from './yaml-outline.js';
 import { printSlot, type Style } from './yaml-print.js';
 import { addSlot, removeSlot, replaceValue } from './yaml-slots.js';
 
-/** How far the first block mapping, or list, that stands below a key is indented. */
-function unitOf(text: string, content: Content | undefined, ofList: boolean): string | undefined {
+/**
+ * Detects the file's indentation from the first block mapping (or list) that is nested under a key.
+ */
+function detectIndent(
+  text: string,
+  content: Content | undefined,
+  ofList: boolean,
+): string | undefined {
   const column = (at: number): number => at - lineStart(text, at);
   for (const { key, start, content: inner } of content?.kind === 'block' ? content.slots : []) {
     const isNested = key !== undefined && inner?.kind === 'block' && startsLine(text, inner.start);
     if (isNested && /^-(\s|$)/.test(text.slice(inner.start, inner.start + 2)) === ofList) {
       return ' '.repeat(column(inner.start) - column(start));
     }
-    const found = unitOf(text, inner, ofList);
+    const found = detectIndent(text, inner, ofList);
     if (found !== undefined) {
       return found;
     }
@@ -38,8 +54,8 @@ function fillEmpty({ text, wanted }: Change, outline: Outline | undefined, style
   return [insert(after(/(?:\s*#.*)*/y, text, outline.marker), `\n${lines}`)];
 }
 
-/** In place of an alias of a mapping: a mapping that merges it, and overrides one key. */
-function overriding(alias: string, wanted: Node, key: string): Node {
+/** Builds the replacement for an alias in which one key changes: `{ <<: *alias, key: value }`. */
+function overrideAlias(alias: string, wanted: Node, key: string): Node {
   const own = wanted.kind === 'mapping' ? wanted.entries.get(key) : undefined;
   if (!own || key === '<<') {
     return wanted;
@@ -59,7 +75,9 @@ function failMergedIn(path: KeyPath, holder: Node | undefined): never {
   fail('cannot-edit', message, holder, 'remove it where its anchor is, or give it another value');
 }
 
-/** Follows the path from `level` in `collection`, and edits the deepest slot that is written out. */
+/**
+ * Follows the path from `level` in `collection`, and edits the deepest slot that is written out.
+ */
 function splicesBelow(change: Change, collection: Content, level: number, style: Style): Splice[] {
   const { text, root, wanted, path, value } = change;
   const key = path[level];
@@ -86,16 +104,17 @@ function splicesBelow(change: Change, collection: Content, level: number, style:
   }
   if (content.kind === 'alias') {
     const alias = text.slice(content.start, content.end);
-    return replaceValue(parent, slot, overriding(alias, next, nextKey), style);
+    return replaceValue(parent, slot, overrideAlias(alias, next, nextKey), style);
   }
-  const isCollection = content.kind === 'block' || content.kind === 'flow';
+  const isCollection = ['block', 'flow'].includes(content.kind);
   return isCollection && !losesLastSlot(change, level, content)
     ? splicesBelow(change, content, level + 1, style)
     : replaceValue(parent, slot, next, style);
 }
 
-function splicesOf(change: Change, top: Content, style: Style): Splice[] {
-  // With no text left, a document may vanish or lose its tag.
+function listSplices(change: Change, top: Content, style: Style): Splice[] {
+  // Removing the only key could make the document vanish or lose its tag, so the second try leaves
+  // `{}`.
   const leavesNothing = !change.value && change.path.length === 1 && top.slots.length === 1;
   return style.isCautious && leavesNothing
     ? [replace(top, '{}')]
@@ -105,10 +124,10 @@ function splicesOf(change: Change, top: Content, style: Style): Splice[] {
 export const yamlEditor: Editor = function* (change) {
   const outline = outlineOf(change.text)[change.document];
   const content = outline?.content;
-  const unit = unitOf(change.text, content, false) ?? '  ';
-  const listUnit = unitOf(change.text, content, true) ?? unit;
+  const unit = detectIndent(change.text, content, false) ?? '  ';
+  const listUnit = detectIndent(change.text, content, true) ?? unit;
   for (const isCautious of [false, true]) {
     const style = { unit, listUnit, quote: '', isCautious };
-    yield content ? splicesOf(change, content, style) : fillEmpty(change, outline, style);
+    yield content ? listSplices(change, content, style) : fillEmpty(change, outline, style);
   }
 };

@@ -1,5 +1,7 @@
-/** A new element. A text child is only ever text. */
-export function element<K extends keyof HTMLElementTagNameMap>(
+// DOM helpers for the report's page.
+
+/** Creates an element. String children become text nodes, never HTML. */
+export function createElement<K extends keyof HTMLElementTagNameMap>(
   tag: K,
   attributes: Record<string, string | number> = {},
   ...children: readonly (Node | string)[]
@@ -21,11 +23,14 @@ export function byId<T extends HTMLElement>(id: string, kind: new () => T): T {
 }
 
 /** "1 key", "2,000 keys". */
-export function counted(amount: number, noun: string): string {
+export function formatAmount(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
-/** Like `replaceChildren`, for children in a steady order. Those that stay are not moved, so their text stays selected. */
+/**
+ * Like `replaceChildren`, for children in a steady order. Those that stay are not moved, so their
+ * text stays selected.
+ */
 export function keepChildren(parent: Element, wanted: readonly Element[]): void {
   for (const child of [...parent.children].filter((each) => !wanted.includes(each))) {
     child.remove();

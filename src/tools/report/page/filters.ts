@@ -1,12 +1,13 @@
-import { element } from './dom.js';
+// The report's filter controls: a group of checkboxes for each parameter.
+import { createElement } from './dom.js';
 import type { PageState } from './state.js';
 
 // A parameter with more values than this gets a menu.
 const MOST_IN_LINE = 5;
 
-function menuOf(name: string, group: HTMLElement, chosen: ReadonlySet<string>): HTMLElement {
-  const summary = element('summary', { class: 'chip' });
-  const menu = element('details', {}, summary, group);
+function createMenu(name: string, group: HTMLElement, chosen: ReadonlySet<string>): HTMLElement {
+  const summary = createElement('summary', { class: 'chip' });
+  const menu = createElement('details', {}, summary, group);
   const showChosen = (): void => {
     summary.textContent = `${name}: ${chosen.size > 2 ? `${chosen.size} chosen` : [...chosen].join(', ') || 'all'}`;
   };
@@ -19,7 +20,7 @@ function menuOf(name: string, group: HTMLElement, chosen: ReadonlySet<string>): 
     menu.open = false;
     summary.focus();
   });
-  // A press on a label then moves the focus within the menu, and not out of it.
+  // Make the group focusable, so that clicking a label keeps the focus inside the menu.
   group.tabIndex = -1;
   menu.addEventListener('focusout', ({ relatedTarget }) => {
     menu.open &&= relatedTarget instanceof Node && menu.contains(relatedTarget);
@@ -27,12 +28,14 @@ function menuOf(name: string, group: HTMLElement, chosen: ReadonlySet<string>): 
   return menu;
 }
 
-/** Fills a box with a filter for each parameter, which keeps the state's chosen values up to date. */
+/**
+ * Fills a box with a filter for each parameter, which keeps the state's chosen values up to date.
+ */
 export function showFilters(box: HTMLElement, state: PageState, onChange: () => void): void {
   const controls = state.target.params.map(({ name, values }) => {
     const chosen = state.chosen.get(name) ?? new Set();
     const chips = values.map((value) => {
-      const input = element('input', { type: 'checkbox', autocomplete: 'off' });
+      const input = createElement('input', { type: 'checkbox', autocomplete: 'off' });
       input.checked = chosen.has(value);
       input.addEventListener('change', () => {
         if (input.checked) {
@@ -42,13 +45,13 @@ export function showFilters(box: HTMLElement, state: PageState, onChange: () => 
         }
         onChange();
       });
-      return element('label', { class: 'chip' }, input, value);
+      return createElement('label', { class: 'chip' }, input, value);
     });
-    const group = element('div', { role: 'group', 'aria-label': name }, ...chips);
+    const group = createElement('div', { role: 'group', 'aria-label': name }, ...chips);
     if (values.length > MOST_IN_LINE) {
-      return menuOf(name, group, chosen);
+      return createMenu(name, group, chosen);
     }
-    group.prepend(element('span', { class: 'quiet', 'aria-hidden': 'true' }, name));
+    group.prepend(createElement('span', { class: 'quiet', 'aria-hidden': 'true' }, name));
     return values.length > 1 ? group : '';
   });
   box.replaceChildren(...controls);

@@ -1,6 +1,72 @@
-import { makeColumnHeader, makeCorner, makeRowHeader, makeValueCell } from './cells.js';
-import { element, keepChildren } from './dom.js';
-import type { View } from './view.js';
+// The report's table of keys by variants, with virtual scrolling and keyboard navigation. Here a
+// `row` or `column` is an index among those that the filters leave, which a `ReportView` lists.
+import type { ReportRow } from '../data.js';
+import { createElement, keepChildren } from './dom.js';
+import type { ReportView } from './view.js';
+
+const LONGEST_SHOWN = 300;
+
+/**
+ * The attributes that position a cell. ARIA counts columns from 1, and the first holds the keys.
+ */
+function placeCell(column: number): Record<string, string | number> {
+  return {
+    'aria-colindex': column + 2,
+    style: `left:calc(var(--key) + ${column} * var(--column))`,
+  };
+}
+
+function makeCorner(): HTMLElement {
+  return createElement(
+    'div',
+    { role: 'columnheader', 'aria-colindex': 1, class: 'key' },
+    createElement('b', {}, 'Key'),
+  );
+}
+
+function makeColumnHeader(view: ReportView, column: number): HTMLElement {
+  const variant = view.variants[column] ?? 0;
+  const [first = 'Value', ...rest] = view.target.variants[variant] ?? [];
+  const label = view.labelOf(variant) || first;
+  return createElement(
+    'div',
+    { role: 'columnheader', ...placeCell(column), title: label, 'aria-label': label },
+    createElement('b', {}, first),
+    createElement('span', {}, rest.join(' · ')),
+  );
+}
+
+function makeRowHeader({ key }: ReportRow): HTMLElement {
+  // A long key is cut at its start, since its end is what distinguishes it.
+  const cut = key.lastIndexOf('.') + 1;
+  const name = createElement(
+    'bdi',
+    {},
+    createElement('span', {}, key.slice(0, cut)),
+    key.slice(cut),
+  );
+  return createElement(
+    'div',
+    { role: 'rowheader', 'aria-colindex': 1, class: 'key', title: key },
+    name,
+  );
+}
+
+function makeValueCell(view: ReportView, row: ReportRow, column: number, id: string): HTMLElement {
+  const [textId, group] = view.cellOf(row, view.variants[column] ?? 0) ?? [];
+  const text = view.text(textId).slice(0, LONGEST_SHOWN) || 'not set';
+  const cell = createElement(
+    'div',
+    { role: 'gridcell', ...placeCell(column), id, title: text },
+    createElement('span', {}, text),
+  );
+  cell.classList.toggle('quiet', !textId || row.secret === true);
+  if (group !== view.usualGroup(row)) {
+    cell.classList.add('odd');
+    cell.setAttribute('aria-label', `${text}, differs`);
+  }
+  return cell;
+}
 
 const ROW_HEIGHT = 38;
 const HEAD_HEIGHT = 48;
@@ -11,10 +77,12 @@ const SPARE = 2;
 const clamp = (value: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, value));
 
-/** The indexes in sight, a few beside them, and the active one, which a screen reader must always find. */
-function windowOf(
-  offset: number,
-  length: number,
+/**
+ * Lists the indexes to draw along one axis: the visible ones, a few spare, and the active one,
+ * which a screen reader must always find.
+ */
+function listIndexesToDraw(
+  { offset, length }: { offset: number; length: number },
   size: number,
   total: number,
   active: number,
@@ -25,14 +93,17 @@ function windowOf(
   return total === 0 ? [] : [...new Set([...shown, active])].sort((a, b) => a - b);
 }
 
-/** The table of keys by variants. Only the cells in sight exist, so its size costs nothing. */
+/** Only the visible cells exist in the DOM, so a large table stays fast. */
 export class Grid {
   readonly #box: HTMLElement;
   readonly #onSelect: (row: number | undefined, variant: number | undefined) => void;
-  readonly #sheet = element('div', { role: 'rowgroup' });
-  /** The rows and cells in sight, by their indexes. Each is made once, so that a selection of text outlives a click. */
+  readonly #sheet = createElement('div', { role: 'rowgroup' });
+  /**
+   * The drawn rows and cells, by id. They are reused across draws, so that selected text stays
+   * selected.
+   */
   #drawn = new Map<string, HTMLElement>();
-  #view: View | undefined;
+  #view: ReportView | undefined;
   #row = 0;
   #column = 0;
   #longestKey = 0;
@@ -60,8 +131,10 @@ export class Grid {
     new ResizeObserver(() => this.#draw()).observe(box);
   }
 
-  /** Shows another view, and selects the cell of this key and this variant's label, as far as it has them. */
-  show(view: View, key: string, label: string): void {
+  /**
+   * Shows another view, and selects the cell with this key and variant label, or else the first.
+   */
+  show(view: ReportView, key: string, label: string): void {
     const row = view.rows.findIndex((index) => view.target.rows[index]?.key === key);
     const column = view.variants.findIndex((variant) => view.labelOf(variant) === label);
     this.#view = view;
@@ -127,14 +200,18 @@ export class Grid {
       NARROWEST_COLUMN,
       Math.floor(room / Math.max(1, view.variants.length)),
     );
-    const columns = windowOf(
-      scrollLeft,
-      room,
+    const columns = listIndexesToDraw(
+      { offset: scrollLeft, length: room },
       this.#columnWidth,
       view.variants.length,
       this.#column,
     );
-    const rows = windowOf(scrollTop, clientHeight, ROW_HEIGHT, view.rows.length, this.#row);
+    const rows = listIndexesToDraw(
+      { offset: scrollTop, length: clientHeight },
+      ROW_HEIGHT,
+      view.rows.length,
+      this.#row,
+    );
     const size = `width:${this.#keyWidth + view.variants.length * this.#columnWidth}px;height:${HEAD_HEIGHT + view.rows.length * ROW_HEIGHT}px`;
     const measures = `--row:${ROW_HEIGHT}px;--head:${HEAD_HEIGHT}px;--key:${this.#keyWidth}px;--column:${this.#columnWidth}px`;
     this.#sheet.setAttribute('style', `${size};${measures}`);
@@ -146,7 +223,7 @@ export class Grid {
     }
   }
 
-  #drawCells(view: View, rows: readonly number[], columns: readonly number[]): void {
+  #drawCells(view: ReportView, rows: readonly number[], columns: readonly number[]): void {
     const [earlier, drawn] = [this.#drawn, new Map<string, HTMLElement>()];
     const reuse = (id: string, make: () => HTMLElement): HTMLElement => {
       const made = earlier.get(id) ?? make();
@@ -154,7 +231,7 @@ export class Grid {
       return made;
     };
     const head = reuse('head', () =>
-      element('div', { role: 'row', 'aria-rowindex': 1, class: 'head' }),
+      createElement('div', { role: 'row', 'aria-rowindex': 1, class: 'head' }),
     );
     const titles = columns.map((column) => {
       const title = reuse(`head ${column}`, () => makeColumnHeader(view, column));
@@ -169,7 +246,7 @@ export class Grid {
       }
       const style = `top:${HEAD_HEIGHT + index * ROW_HEIGHT}px`;
       const line = reuse(`${index}`, () =>
-        element('div', { role: 'row', 'aria-rowindex': index + 2, style }),
+        createElement('div', { role: 'row', 'aria-rowindex': index + 2, style }),
       );
       line.classList.toggle('current', index === this.#row);
       const cells = columns.map((column) => {

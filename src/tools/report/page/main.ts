@@ -1,11 +1,12 @@
+// The entry point of the report's page, in the browser. It connects the controls to one
+// `PageState`, redraws the grid from that, and mirrors it in the URL's fragment.
 import type { ReportData, TargetData } from '../data.js';
-import { detailsOf } from './details.js';
-import { byId, counted, element } from './dom.js';
+import { renderDetails, tabulateSpread } from './details.js';
+import { byId, createElement, formatAmount } from './dom.js';
 import { showFilters } from './filters.js';
 import { Grid } from './grid.js';
-import { tabulateSpread } from './spread.js';
 import { type PageState, parseState, printState } from './state.js';
-import { View } from './view.js';
+import { ReportView } from './view.js';
 
 const data = JSON.parse(byId('data', HTMLScriptElement).text) as ReportData;
 const targetMenu = byId('target', HTMLSelectElement);
@@ -17,10 +18,10 @@ const detailsBox = byId('details', HTMLElement);
 const paperBox = byId('paper', HTMLElement);
 
 let state = readFragment();
-let view = new View(state, data.texts);
+let view = new ReportView(state, data.texts);
 
 const grid = new Grid(gridBox, (row, variant) => {
-  detailsBox.replaceChildren(...detailsOf(view, row, variant));
+  detailsBox.replaceChildren(...renderDetails(view, row, variant));
   if (row !== undefined && variant !== undefined) {
     state.key = view.target.rows[row]?.key ?? '';
     state.variant = view.labelOf(variant);
@@ -36,7 +37,10 @@ function readFragment(): PageState {
   return parseState(fragment, findTarget(new URLSearchParams(fragment).get('target')));
 }
 
-/** Back undoes a step that is pushed. Typing and moving about only replace the last one. */
+/**
+ * Saves the state in the URL. `pushState` adds a history entry; typing and moving the selection use
+ * `replaceState`.
+ */
 function writeFragment(how: 'pushState' | 'replaceState'): void {
   const hash = `#${printState(state)}`;
   if (hash !== location.hash) {
@@ -44,7 +48,7 @@ function writeFragment(how: 'pushState' | 'replaceState'): void {
   }
 }
 
-function whyEmpty({ rows, variants, differing }: View): string {
+function whyEmpty({ rows, variants, differing }: ReportView): string {
   if (variants.length === 0) {
     return 'No variant has all of these values.';
   }
@@ -57,17 +61,17 @@ function whyEmpty({ rows, variants, differing }: View): string {
 }
 
 function showView(): void {
-  view = new View(state, data.texts);
+  view = new ReportView(state, data.texts);
   const { target, rows, variants, differing } = view;
   const part = (some: number, all: number, noun: string): string =>
-    (some === all ? '' : `${some.toLocaleString('en')} of `) + counted(all, noun);
+    (some === all ? '' : `${some.toLocaleString('en')} of `) + formatAmount(all, noun);
   byId('status', HTMLElement).textContent =
     `Showing ${part(rows.length, target.rows.length, 'key')} in ${part(variants.length, target.variants.length, 'variant')}.`;
-  const verdict = `${differing.toLocaleString('en')} of ${counted(target.rows.length, 'key')} ${differing === 1 ? 'differs' : 'differ'}`;
+  const verdict = `${differing.toLocaleString('en')} of ${formatAmount(target.rows.length, 'key')} ${differing === 1 ? 'differs' : 'differ'}`;
   byId('summary', HTMLElement).textContent =
     variants.length > 1
-      ? `${verdict} across ${counted(variants.length, 'variant')}`
-      : counted(target.rows.length, 'key');
+      ? `${verdict} across ${formatAmount(variants.length, 'variant')}`
+      : formatAmount(target.rows.length, 'key');
   const empty = byId('empty', HTMLElement);
   empty.textContent = whyEmpty(view);
   empty.hidden = empty.textContent === '';
@@ -92,17 +96,19 @@ function update(change: Partial<PageState>, how: 'pushState' | 'replaceState'): 
   writeFragment(how);
 }
 
-/** The grid holds only the cells in sight, so paper gets a table of its own. */
+/** Builds a full table for printing, since the grid holds only the visible cells. */
 function fillPaper(): void {
   const filters = [...state.chosen].flatMap(([name, values]) =>
     values.size > 0 ? `${name}=${[...values].join(', ')}` : [],
   );
   const search = state.search === '' ? [] : [`search: ${state.search}`];
   const title = [state.target.name, ...filters, ...search].join(' · ');
-  paperBox.replaceChildren(element('h2', {}, title), tabulateSpread(view));
+  paperBox.replaceChildren(createElement('h2', {}, title), tabulateSpread(view));
 }
 
-targetMenu.append(...data.targets.map(({ name }) => element('option', { value: name }, name)));
+targetMenu.append(
+  ...data.targets.map(({ name }) => createElement('option', { value: name }, name)),
+);
 byId('target-label', HTMLElement).hidden = data.targets.length < 2;
 targetMenu.addEventListener('change', () => {
   showState(parseState(printState(state), findTarget(targetMenu.value)));

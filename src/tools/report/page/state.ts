@@ -1,6 +1,10 @@
+// The state of the report's page, and its form in the URL, such as `#target=app&p.env=prod`.
 import type { TargetData } from '../data.js';
 
-/** All that the page shows. It is kept in the URL's fragment, so that a view can be reloaded and linked to. */
+/**
+ * All that the page shows. It is kept in the URL's fragment, so that a view can be reloaded and
+ * linked to.
+ */
 export interface PageState {
   target: TargetData;
   search: string;

@@ -1,15 +1,19 @@
-import type { Cell, Row, TargetData } from '../data.js';
+// Applies the report's search and filters to one target's data, and looks up its cells.
+import type { ReportCell, ReportRow, TargetData } from '../data.js';
 import type { PageState } from './state.js';
 
-/** The rows and variants of a target that the search and the filters leave, each by its index in the target. */
-export class View {
+/**
+ * The rows and variants of a target that the search and the filters leave, each by its index in the
+ * target.
+ */
+export class ReportView {
   readonly target: TargetData;
   readonly rows: readonly number[];
   readonly variants: readonly number[];
   /** How many of all keys differ between these variants. */
   readonly differing: number;
   readonly #texts: readonly string[];
-  /** For each pattern, how many of these variants have each cell. Many rows share one. */
+  /** For each pattern (see data.ts), how many of these variants use each cell index. */
   readonly #tallies = new Map<number, Map<number, number>>();
 
   constructor({ target, search, differencesOnly, chosen }: PageState, texts: readonly string[]) {
@@ -20,7 +24,7 @@ export class View {
       values.every((value, i) => !filters[i]?.size || filters[i].has(value)) ? [index] : [],
     );
     const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-    const differs = target.rows.map((row) => this.#groupsOf(row).size > 1);
+    const differs = target.rows.map((row) => this.#countGroups(row).size > 1);
     this.differing = differs.filter(Boolean).length;
     const rows = this.variants.length > 0 ? target.rows : [];
     this.rows = rows.flatMap((row, index) =>
@@ -32,7 +36,7 @@ export class View {
     return this.#texts[id ?? 0] ?? '';
   }
 
-  cellOf(row: Row, variant: number): Cell | undefined {
+  cellOf(row: ReportRow, variant: number): ReportCell | undefined {
     return row.cells[this.target.patterns[row.pattern]?.[variant] ?? 0];
   }
 
@@ -42,12 +46,12 @@ export class View {
     return params.map(({ name }, i) => `${name}=${variants[variant]?.[i]}`).join(' ');
   }
 
-  /** The group of the value that most of these variants have; of several, the first. */
-  usualGroup(row: Row): number | undefined {
-    return [...this.#groupsOf(row)].sort((a, b) => b[1] - a[1])[0]?.[0];
+  /** Returns the row's most common value among these variants, as its group number. */
+  usualGroup(row: ReportRow): number | undefined {
+    return [...this.#countGroups(row)].sort((a, b) => b[1] - a[1])[0]?.[0];
   }
 
-  #tallyOf({ pattern }: Row): Map<number, number> {
+  #countCells({ pattern }: ReportRow): Map<number, number> {
     let tally = this.#tallies.get(pattern);
     if (tally) {
       return tally;
@@ -60,20 +64,20 @@ export class View {
     return tally;
   }
 
-  #groupsOf(row: Row): Map<number, number> {
+  #countGroups(row: ReportRow): Map<number, number> {
     const groups = new Map<number, number>();
-    for (const [cell, amount] of this.#tallyOf(row)) {
+    for (const [cell, amount] of this.#countCells(row)) {
       const group = row.cells[cell]?.[1] ?? 0;
       groups.set(group, (groups.get(group) ?? 0) + amount);
     }
     return groups;
   }
 
-  #matches(row: Row, words: readonly string[]): boolean {
+  #matches(row: ReportRow, words: readonly string[]): boolean {
     if (words.length === 0) {
       return true;
     }
-    const shown = [...this.#tallyOf(row).keys()].flatMap((cell) => {
+    const shown = [...this.#countCells(row).keys()].flatMap((cell) => {
       const [value, , notes = 0] = row.cells[cell] ?? [];
       return [this.text(value), this.target.notes[notes]?.variable ?? ''];
     });

@@ -1,0 +1,134 @@
+// Converts the value entered for `prebake set` from a string to a tree node of the right type, and
+// keeps it out of error messages.
+import type { Diagnostic, DiagnosticPlace } from '../../base/diagnostics/diagnostic.js';
+import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import { named, Source } from '../../base/diagnostics/source.js';
+import { createScrubber, MASK } from '../../base/secrets/mask.js';
+import { soundsSecret } from '../../base/secrets/secret-looks.js';
+import { literal } from '../../base/tree/build.js';
+import { defaultLimits } from '../../base/tree/limits.js';
+import { Flag, type Node } from '../../base/tree/node.js';
+import { fromValue, toValue } from '../../base/tree/value.js';
+import type { Format } from '../../stages/formats/format.js';
+import { json } from '../../stages/formats/json.js';
+import { parseSource } from '../../stages/formats/parse.js';
+import { plainScalar } from '../../stages/formats/yaml/plain.js';
+import { yaml } from '../../stages/formats/yaml/yaml.js';
+import { coerce } from '../../stages/mix/coerce.js';
+import type { Slot } from './file-edit.js';
+import { KEPT_TAGS } from './spellings.js';
+import { isNothing } from './with-value.js';
+
+const NAME = 'the new value';
+
+function parse(text: string, format: Format): readonly (Node | undefined)[] {
+  const context = { yaml: '1.2', limits: defaultLimits, report: ignore } as const;
+  return parseSource(new Source(NAME, text, { secret: true }), format, context);
+}
+
+/** Parses a value as YAML, keeping its references and tags. */
+export function readYaml(text: string): Node {
+  const [node, second] = parse(text, yaml);
+  if (second) {
+    fail('usage', 'the value must be one YAML document', second, 'remove the `---`');
+  }
+  return node ?? literal(null, named(NAME));
+}
+
+/** Infers the type from the text alone: JSON if it parses, or else a plain YAML scalar. */
+function inferValue(text: string): Node {
+  const at = named(NAME);
+  const [parsed] = (/^\s*["[{]/.test(text) && attempt(ignore, () => parse(text, json))) || [];
+  const node = parsed ?? plainScalar(text, at, false, Flag.Plain);
+  // Keep `0123` and `1.10` as strings: as numbers they would lose digits.
+  return text === '' || (node.kind === 'scalar' && node.flags & Flag.ChangedNumber)
+    ? literal(text, at)
+    : node;
+}
+
+const hasKeptTag = (old: Node | undefined): boolean =>
+  old?.kind === 'tagged' && KEPT_TAGS.includes(old.tag);
+
+/**
+ * Finds the old value whose type the new one should take. `isTyped` is false for a null, a
+ * reference and most tags, whose type is unknown.
+ */
+function findTypeModel(
+  old: Node | undefined,
+  { sites }: Slot,
+): { node: Node | undefined; isTyped: boolean } {
+  if (old?.kind === 'tagged') {
+    const isSeenThrough = hasKeptTag(old) || old.value.kind === 'list';
+    const node = isSeenThrough ? old.value : old;
+    return { node, isTyped: !isNothing(node) && node.kind !== 'tagged' };
+  }
+  const isReference =
+    old?.kind === 'scalar' && sites.length === 0 && /^\{[\w.-]+\}$/.test(String(old.value));
+  return { node: old, isTyped: !isNothing(old) && !isReference };
+}
+
+/** Whether a message about the new value must not show it. */
+function mayBeSecret({ path, sites }: Slot, old: Node | undefined): boolean {
+  const isMarked = ((old?.flags ?? 0) & (Flag.Secret | Flag.Tagged)) !== 0;
+  return (
+    isMarked || hasKeptTag(old) || path.some(soundsSecret) || sites.some((site) => site.isSecret)
+  );
+}
+
+/**
+ * Converts entered text to the schema's type, or else to the type of the value that it replaces.
+ * With neither, the type is inferred from the text.
+ */
+export function readText(text: string, slot: Slot, current: Node | undefined): Node {
+  const declared = slot.sites.map(({ type }) => type).find((type) => type && type.kind !== 'any');
+  const old = current ?? slot.written;
+  const model = findTypeModel(old, slot);
+  const given = literal(text, named(NAME), mayBeSecret(slot, old) ? Flag.Secret : 0);
+  const node =
+    declared || model.isTyped
+      ? coerce(given, { type: declared, path: slot.path }, model.node)
+      : inferValue(text);
+  // Keep a decimal's spelling, such as `2.0`, if every format reads it the same way.
+  if (
+    node.kind === 'scalar' &&
+    typeof node.value === 'number' &&
+    /^-?(0|[1-9]\d*)\.\d+$/.test(text)
+  ) {
+    return literal(node.value, named(NAME), Flag.Plain, text);
+  }
+  // Parse JSON again with our own reader, which keeps big integers exact.
+  const exact = node.kind === 'scalar' ? node : inferValue(text);
+  return fromValue(toValue(exact, 'data'), named(NAME), { asTyped: true });
+}
+
+/**
+ * Matches a value that a message quotes, as in `the string "x"`. It may be derived from the entered
+ * value, so all of them are masked.
+ */
+const DESCRIBED = /(?<=\bthe string )"(?:[^"\\]|\\.)*"|(?<=\bthe number )[\d.+-]\S*\b/g;
+
+const splitWords = (text: string): string[] => text.toLowerCase().match(/[\p{L}\d]+/gu) ?? [];
+
+/**
+ * Removes every trace of the value `entered` for `key` from a diagnostic. Any value given to `set`
+ * may be a secret, even if no schema says so.
+ */
+export function hideTyped(diagnostic: Diagnostic, entered: string, key: string): Diagnostic {
+  const words = splitWords(entered);
+  const scrub = createScrubber({ secrets: [entered], suspects: words, key, inProse: true });
+  const hide = (text: string): string => scrub(text.replace(DESCRIBED, MASK));
+  const hidePlace = ({ excerpt, ...place }: DiagnosticPlace): DiagnosticPlace => {
+    const line = excerpt?.text.toLowerCase() ?? '';
+    // Look only for the start of each word, since an excerpt may be cut inside one. A value with no
+    // words cannot be searched for, so its excerpt is dropped.
+    const isSafe = words.length > 0 && !words.some((word) => line.includes(word.slice(0, 4)));
+    return excerpt && isSafe ? { ...place, excerpt } : place;
+  };
+  const { message, hint, places } = diagnostic;
+  return {
+    ...diagnostic,
+    message: hide(message),
+    places: places.map(hidePlace),
+    ...(hint && { hint: hide(hint) }),
+  };
+}
