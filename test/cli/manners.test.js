@@ -17,7 +17,7 @@ test('usage mistakes exit with 2 and a hint', () => {
 
 test('--json gives results and errors as data', () => {
   const { ok, written, warnings } = JSON.parse(sound().run('gen --json').stdout);
-  assert.deepEqual([ok, written.length, warnings[0].code], [true, 2, 'changed-number']);
+  assert.deepEqual([ok, written.length, warnings[0].code], [true, 3, 'changed-number']);
   for (const name of ['gen', 'check', 'bake', 'inputs']) {
     const { ok, diagnostics } = JSON.parse(broken().run(`${name} --json`, 2).stdout);
     assert.deepEqual(

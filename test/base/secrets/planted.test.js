@@ -14,7 +14,7 @@ import { sweep } from '../../support/sweep.js';
 
 // For a wider search: PLANTED_SEED=2 PLANTED_RUNS=200 node --test test/base/secrets/planted.test.js
 const seed = Number(process.env.PLANTED_SEED ?? 1);
-const runs = Number(process.env.PLANTED_RUNS ?? sweep(3, 6));
+const runs = Number(process.env.PLANTED_RUNS ?? sweep(2, 8));
 
 function planted(planting, secret) {
   const made = plant(planting, secret);
@@ -42,6 +42,23 @@ async function withHistory(planting) {
   }
   const made = plant(planting);
   return { ...made, planting, box: box.write(made.files), env };
+}
+
+/** `runs` projects. Half of them bake and half have a mistake, so that a small sample has both. */
+async function pickProjects(sample) {
+  const [sound, faulty] = [[], []];
+  for (const planting of sample) {
+    const { box, env, args } = planted(planting);
+    const [{ status, text }] = runAll([{ cwd: box.dir, env, args: ['bake', '--reveal', ...args] }]);
+    const group = status === 0 && PLANTED.test(text) ? sound : faulty;
+    if (group.length < runs / 2) {
+      group.push(await withHistory(planting));
+    }
+    if (sound.length + faulty.length >= runs) {
+      break;
+    }
+  }
+  return [...sound, ...faulty];
 }
 
 const commandsFor = ({ path, written, args, files }) => [
@@ -93,13 +110,11 @@ const commandsFor = ({ path, written, args, files }) => [
 ];
 
 test('no command prints a planted secret, or writes it to a file', async () => {
-  const projects = [];
-  for (const planting of fc.sample(
+  const sample = fc.sample(
     plantings.filter((each) => !isOnlyToldOf(each)),
-    { seed, numRuns: runs },
-  )) {
-    projects.push(await withHistory(planting));
-  }
+    { seed, numRuns: Math.max(runs, 30) },
+  );
+  const projects = await pickProjects(sample);
   const results = runAll(
     projects.flatMap(({ box, env, planting, ...made }) =>
       commandsFor(made).map((words) => ({

@@ -28,9 +28,10 @@ test("nor is it where node-config's `__format` reads the variable", async () => 
     },
     ingredients: ['a.yml', { nodeConfig: 'custom-environment-variables.json' }],
   });
+  // The default gives the key its type, so a merge would have supplied `old`.
   const env = { KEYS: '{"new":"given"}' };
-  assert.deepEqual({ ...load(env).keys }, { new: 'given' });
-  assert.deepEqual(box.bake('--reveal', { env }).keys, { new: 'given' });
+  assert.throws(() => load(env), /a part of it is missing/);
+  assert.match(box.run('bake --reveal', 2, { env }).stderr, /`keys.old` is required/);
 });
 
 test("bake does not show a secret's variable whose name is in lower case", () => {
