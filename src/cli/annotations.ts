@@ -1,3 +1,4 @@
+// Prints diagnostics as GitHub Actions annotations: `::error file=a.yml,line=3::message`.
 import { resolve } from 'node:path';
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
 import { relativePath } from '../base/host/locations.js';
@@ -34,7 +35,9 @@ export function annotationOf({
   };
 }
 
-/** A workflow command. GitHub wants paths from the root of the checkout. */
+/**
+ * Formats an annotation as a workflow command. GitHub wants paths from the root of the checkout.
+ */
 export function showAnnotation(
   { severity, title, message, file, line, column }: Annotation,
   root: string,

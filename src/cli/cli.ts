@@ -1,12 +1,12 @@
+// The `Cli` object that every command is given. It opens the project, holds the common options, and
+// prints results, notes and diagnostics in the form that those options ask for.
 import type { Command } from 'commander';
-import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
-import { PrebakeError } from '../base/diagnostics/prebake-error.js';
-import { render } from '../base/diagnostics/render.js';
+import { type Diagnostic, PrebakeError, render } from '../base/diagnostics/diagnostic.js';
 import { Log } from '../base/diagnostics/log.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
+import { toJson } from '../base/tree/value.js';
 import { locateProject, type OpenOptions, openProject } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
-import { toJson } from '../base/tree/value.js';
-import { getProcessVariables } from '../base/host/processes/own-process.js';
 import { type Annotation, annotationOf, showAnnotation } from './annotations.js';
 import { Output, ProgressLine, type Transcript } from './terminal.js';
 
@@ -23,12 +23,14 @@ interface CommonOptions {
 /** A command's file exports this: it gives the command its arguments, options, help and action. */
 export type Define = (command: Command, cli: Cli) => void;
 
-/** What a command is given: its surroundings, and the ways to speak. */
 export class Cli {
   readonly stdout = new Output(1);
   readonly stderr = new Output(2);
   readonly progress = new ProgressLine(this.stderr);
-  /** Whatever is reported here is printed when the command ends, and an error makes the exit status 2. */
+  /**
+   * Whatever is reported here is printed when the command ends, and an error makes the exit status
+   * 2.
+   */
   readonly log = new Log();
   /** The words after `--`. */
   readonly args: readonly string[];
@@ -51,7 +53,10 @@ export class Cli {
     };
   }
 
-  /** With no project file, `fallback` names one in the working folder, if it is there. */
+  /**
+   * Opens the project. If there is no project file, the file `fallback` in the working folder is
+   * tried.
+   */
   openProject(fallback?: string): Session {
     const { host, file } = locateProject(this.openOptions);
     const other = fallback === undefined ? undefined : host.locate(fallback, host.cwd);
@@ -61,7 +66,7 @@ export class Cli {
     });
   }
 
-  /** A note for people, which stays out of the result. */
+  /** Prints a note to standard error, so that it stays out of the result. */
   note(line: string): void {
     if (this.#says('info')) {
       this.stderr.line(line);
@@ -78,11 +83,15 @@ export class Cli {
     }
   }
 
-  /** Lines that only confirm that all went well, and that `--log-level warn` leaves out. */
+  /**
+   * Returns these lines, or none under `--log-level warn`. For lines that only say that all went
+   * well.
+   */
   info(...lines: readonly string[]): readonly string[] {
     return this.#says('info') ? lines : [];
   }
 
+  /** Prints annotations, if the command runs in GitHub Actions. */
   annotate(annotations: readonly Annotation[]): void {
     if (getProcessVariables().GITHUB_ACTIONS !== 'true' || annotations.length === 0) {
       return;
@@ -104,7 +113,7 @@ export class Cli {
     this.annotate(diagnostics.filter(({ code }) => code !== 'usage').map(annotationOf));
   }
 
-  /** What `print` would show. Nothing is shown. */
+  /** Runs `print`, and returns its output instead of showing it. */
   rehearse(print: () => void): Transcript {
     const transcript: Transcript = [];
     this.stdout.transcript = this.stderr.transcript = transcript;
@@ -122,7 +131,7 @@ export class Cli {
     this.log.clear();
   }
 
-  /** Prints what was thrown: a user's mistake as its diagnostics, and a bug of ours as such. */
+  /** Prints a thrown error: a user's mistake as diagnostics, and anything else as a bug of ours. */
   showFailure(thrown: unknown): void {
     const error = this.log.toError(thrown);
     const stackOf = (each: unknown): string =>

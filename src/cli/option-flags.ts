@@ -1,3 +1,4 @@
+// The flags of `bake` that set a target's mixing options: `--lists append`, `--no-coerce`.
 import { type Command, Option } from 'commander';
 import type { Place } from '../base/diagnostics/source.js';
 import { Fields } from '../base/options/fields.js';

@@ -1,23 +1,20 @@
-import { printable } from '../base/diagnostics/render.js';
+// Formats the result of `prebake diff` as Markdown tables, for a comment on a pull request. Rows
+// are dropped where the comment would be too long.
+import { printable } from '../base/diagnostics/diagnostic.js';
 import { count, shortened } from '../base/diagnostics/wording.js';
 import { markdownText } from '../stages/emit/data/markdown.js';
 import type { Change } from '../tools/diff/compare.js';
 import type { TargetChanges } from '../tools/diff/since.js';
 import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
-import {
-  describeNeighbour,
-  describeVariableChange,
-  summaryOf,
-  variantNotes,
-} from './print-changes.js';
+import { describeNeighbour, describeVariableChange, summaryOf, variantNotes } from './print-changes.js';
 
 // GitHub refuses a comment of more than 65,536 characters.
 const LONGEST_TABLES = 56_000;
 const LONGEST_CELL = 400;
 const MOST_NEW = 10;
 
-/** As code, since plain text could still mention a user or link an issue. */
+/** Formats a user's text as inline code, so that GitHub does not read `@name` or `#1` in it. */
 function code(text: string): string {
   const cut = printable(shortened(text, LONGEST_CELL));
   return /[`|]/.test(cut) ? `<code>${markdownText(cut)}</code>` : `\`${cut}\``;
@@ -25,12 +22,12 @@ function code(text: string): string {
 
 const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
 
-type InVariants<T> = T & { readonly variants?: readonly string[] };
+type WithVariants<T> = T & { readonly variants?: readonly string[] };
 
 /** A table with a last column for the variants, if its rows have any. `room` is in characters. */
 function printTable(
   titles: readonly string[],
-  changes: readonly InVariants<{ cells: readonly string[] }>[],
+  changes: readonly WithVariants<{ cells: readonly string[] }>[],
   room: number,
 ): string[] {
   if (changes.length === 0) {
@@ -54,14 +51,17 @@ function printTable(
   ];
 }
 
-interface Changes {
-  readonly changes: readonly InVariants<Change>[];
-  readonly variables: readonly InVariants<VariableChange>[];
+interface ChangeTables {
+  readonly changes: readonly WithVariants<Change>[];
+  readonly variables: readonly WithVariants<VariableChange>[];
 }
 
-/** The variables come first, and take their room first: a deployment that lacks one does not start. */
+/**
+ * A table of changed variables, and one of changed keys. The variables get the `room` first, since
+ * a deployment that lacks one does not start. `titles` head the columns of old and new values.
+ */
 export function printChangeTables(
-  { changes, variables }: Changes,
+  { changes, variables }: ChangeTables,
   titles: readonly [string, string],
   room = LONGEST_TABLES,
 ): string[] {

@@ -1,4 +1,5 @@
-import { type Paint, printable } from '../base/diagnostics/render.js';
+// Formats the result of `prebake diff` for a terminal. The Markdown form shares its phrases.
+import { type Paint, printable } from '../base/diagnostics/diagnostic.js';
 import { count } from '../base/diagnostics/wording.js';
 import { showParams } from '../base/tree/params.js';
 import type { Change } from '../tools/diff/compare.js';
@@ -58,14 +59,14 @@ export function summaryOf(target: TargetChanges): string {
   return `${countChanges(changes, variables)} changed${where}`;
 }
 
-type Note = [title: string, phrases: readonly string[]];
+type VariantNote = [title: string, phrases: readonly string[]];
 
-export function variantNotes(target: TargetChanges): Note[] {
+export function variantNotes(target: TargetChanges): VariantNote[] {
   const { change, addedVariants, removedVariants, defaultVariant: moved } = target;
   if (change !== 'changed') {
     return [];
   }
-  const notes: Note[] = [
+  const notes: VariantNote[] = [
     ['Variants added', addedVariants],
     ['Variants removed', removedVariants],
     [
@@ -76,12 +77,16 @@ export function variantNotes(target: TargetChanges): Note[] {
   return notes.filter(([, phrases]) => phrases.length > 0);
 }
 
-/** What follows a new variant's name: how it compares with its neighbour, whose name is given. */
+/**
+ * "compared with …" or "the same as …". A new variant's neighbour is the existing variant that it
+ * is compared with.
+ */
 export function describeNeighbour({ changes, variables }: NewVariants, neighbour: string): string {
   const relation = changes.length + variables.length > 0 ? 'compared with' : 'the same as';
   return `${relation} ${neighbour}`;
 }
 
+/** The changed keys, under a heading for each set of variants, and then the changed variables. */
 function formatGroups({ changes, variables }: GroupedChanges, paint: Paint): string[] {
   return [
     ...changes.flatMap((change, i) => {
@@ -99,6 +104,7 @@ function formatGroups({ changes, variables }: GroupedChanges, paint: Paint): str
   ];
 }
 
+/** The report of `diff --since`. */
 export function sinceLines(targets: readonly TargetChanges[], paint: Paint): string[] {
   return targets.flatMap((target, index) => [
     ...(index > 0 ? [''] : []),

@@ -1,4 +1,6 @@
-import { type Paint, printable } from '../base/diagnostics/render.js';
+// Formats the result of `prebake explain` for a terminal: an `Explanation` of a key in one variant
+// or, with `--all`, a `Survey` of it in every variant.
+import { type Paint, printable } from '../base/diagnostics/diagnostic.js';
 import { count } from '../base/diagnostics/wording.js';
 import { showParams } from '../base/tree/params.js';
 import type { Survey } from '../tools/explain/explain-all.js';
@@ -7,13 +9,13 @@ import type { LocalChange } from '../tools/explain/local-change.js';
 import { type Reference, showReference } from '../tools/explain/references.js';
 import { showValue } from '../tools/history/values.js';
 
-// A longer value does not push the places of all the others aside.
+// A value longer than this does not widen the column for the other rows.
 const WIDEST_COLUMN = 60;
 
 /** `note` goes on a line of its own. */
-type Row = readonly [text: string, place: string, note?: string];
+type ExplanationRow = readonly [text: string, place: string, note?: string];
 
-function formatTable(title: string, rows: readonly Row[], paint: Paint): string[] {
+function formatTable(title: string, rows: readonly ExplanationRow[], paint: Paint): string[] {
   const width = rows.reduce(
     (most, [{ length }]) => (length > WIDEST_COLUMN ? most : Math.max(most, length)),
     0,
@@ -40,10 +42,10 @@ function formatHeading(
 const formatSetting = (key: string, value: unknown): string =>
   value === undefined ? `${key} is not set` : `${key} = ${showValue(value)}`;
 
-function referenceRows(references: readonly Reference[], indent = ''): Row[] {
+function listReferenceRows(references: readonly Reference[], indent = ''): ExplanationRow[] {
   return references.flatMap((each) => [
     [indent + showReference(each), each.place] as const,
-    ...referenceRows(each.references, `${indent}  `),
+    ...listReferenceRows(each.references, `${indent}  `),
   ]);
 }
 
@@ -68,26 +70,29 @@ export function formatExplanation(
 ): string[] {
   const { key, value, layers, references, keys } = explanation;
   const title = keys ? `${key} has ${count(keys.length, 'key')}` : formatSetting(key, value);
-  const keyRows = (keys ?? []).map((each): Row => [
+  const keyRows = (keys ?? []).map((each): ExplanationRow => [
     formatSetting(each.key, each.value),
     each.place,
   ]);
   const widest = Math.max(0, ...layers.map(({ action }) => action.length));
-  const layerRows = layers.map(({ action, written, place }): Row => [
+  const layerRows = layers.map(({ action, written, place }): ExplanationRow => [
     `${action.padEnd(widest)}  ${written}`,
     place,
   ]);
-  const localRows: Row[] = local ? [[formatSetting(key, local.value), local.place]] : [];
+  const localRows: ExplanationRow[] = local ? [[formatSetting(key, local.value), local.place]] : [];
   return [
     ...formatHeading(title, listNotes(explanation), paint),
     ...formatTable('Keys:', keyRows, paint),
     ...formatTable('Layers, first to last:', layerRows, paint),
-    ...formatTable('References:', referenceRows(references), paint),
+    ...formatTable('References:', listReferenceRows(references), paint),
     ...formatTable('On this machine, a local layer changes it:', localRows, paint),
   ];
 }
 
-/** A line that takes a section may not use this key of it. */
+/**
+ * Names what a line of code reads. If that is a parent of the key, the code may not use the key
+ * itself.
+ */
 function describeRead(read: string, key: string): string {
   if (read === '') {
     return 'the whole configuration';
@@ -99,17 +104,17 @@ export function formatSurvey(survey: Survey, paint: Paint): string[] {
   const { key, description, variantCount, values, referrers, reads } = survey;
   const where = (variants: readonly string[]): string =>
     variantCount > 1 ? `in: ${variants.join('; ')}` : '';
-  const valueRows = values.map((each): Row => [
+  const valueRows = values.map((each): ExplanationRow => [
     formatSetting(each.key, each.value),
     each.place ?? '',
     where(each.variants),
   ]);
-  const referrerRows = referrers.map((each): Row => [
+  const referrerRows = referrers.map((each): ExplanationRow => [
     each.key,
     each.place,
     each.count < variantCount ? where(each.variants) : '',
   ]);
-  const readRows = reads.map((each): Row => [describeRead(each.key, key), each.place]);
+  const readRows = reads.map((each): ExplanationRow => [describeRead(each.key, key), each.place]);
   return [
     ...formatHeading(`${key}, in ${count(variantCount, 'variant')}`, [description], paint),
     ...formatTable('Values:', valueRows, paint),

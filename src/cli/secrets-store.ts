@@ -1,32 +1,29 @@
+// Reads and edits a developer's secrets file, a JSON file outside the repository, for the `secrets`
+// commands. Keys match whatever their case, as they do when the file is read as a source.
 import { dirname, join } from 'node:path';
 import { fail, type Report } from '../base/diagnostics/problem.js';
 import { named, type Source } from '../base/diagnostics/source.js';
-import { withValue } from '../tools/edit/with-value.js';
-import type { Host } from '../base/host/host.js';
-import {
-  packageName,
-  SECRETS_FILE,
-  secretsFolder,
-  secretsPath,
-} from '../base/host/files/secrets-file.js';
+import { ensureFolder } from '../base/host/files/scratch.js';
+import { packageName, SECRETS_FILE, secretsFolder, secretsPath } from '../base/host/files/secrets-file.js';
 import { failToWrite, writeAtomically } from '../base/host/files/write-atomically.js';
-import { Documents } from '../stages/formats/documents.js';
-import { builtInExtensions } from '../pipeline/plugins/extensions.js';
-import { mapping } from '../base/tree/build.js';
+import type { Host } from '../base/host/host.js';
 import { markSecret } from '../base/secrets/mark-secret.js';
+import { mapping } from '../base/tree/build.js';
 import type { Node } from '../base/tree/node.js';
 import { type KeyPath, looseKey, splitKey } from '../base/tree/path.js';
 import { toJson, toValue } from '../base/tree/value.js';
 import { childOf, leavesOf } from '../base/tree/walk.js';
-import { ensureFolder } from '../base/host/files/scratch.js';
+import { builtInExtensions } from '../pipeline/plugins/extensions.js';
+import { Documents } from '../stages/formats/documents.js';
+import { withValue } from '../tools/edit/with-value.js';
 
 /** The names that have a secrets file. */
 export function secretsNames(host: Host): string[] {
   const folder = secretsFolder(host);
-  const namesIn = (scope: string): string[] => host.list(join(folder, scope)) ?? [];
-  return namesIn('')
+  const listNames = (scope: string): string[] => host.list(join(folder, scope)) ?? [];
+  return listNames('')
     .flatMap((name) =>
-      name.startsWith('@') ? namesIn(name).map((inner) => `${name}/${inner}`) : [name],
+      name.startsWith('@') ? listNames(name).map((inner) => `${name}/${inner}`) : [name],
     )
     .filter((name) => host.kindOf(join(folder, name, SECRETS_FILE)) === 'file');
 }
@@ -39,7 +36,7 @@ export class SecretsStore {
   readonly #report: Report;
   #tree: Node = mapping(new Map(), named('the secrets'));
 
-  /** Nothing is read yet. With no `name`, the package's is taken. */
+  /** Call `load` to read the file. `name` is by default the package's name. */
   constructor(host: Host, name: string | undefined, report: Report) {
     const own = name ?? packageName(host);
     if (own === undefined) {
@@ -63,7 +60,9 @@ export class SecretsStore {
     return this;
   }
 
-  /** Adds the values of a JSON mapping, whose top-level keys nest as they do when the file is read as a source. */
+  /**
+   * Adds the values of a JSON object. A top-level key such as `db:password` is split into a path.
+   */
   merge(source: Source): void {
     const documents = new Documents(this.#host, builtInExtensions.formats);
     for (const { tree } of documents.parse(source, undefined, { format: 'json' }, this.#report)) {
@@ -76,8 +75,8 @@ export class SecretsStore {
     }
   }
 
-  /** The stored spelling of a path. Names match in any case when they are read, so two spellings are one secret. */
-  #spelt(path: KeyPath): { keys: KeyPath; found: Node | undefined } {
+  /** A path with its keys spelt as they are stored, and the value there, if any. */
+  #lookUp(path: KeyPath): { keys: KeyPath; found: Node | undefined } {
     let found: Node | undefined = this.#tree;
     const keys = path.map((name) => {
       const stored = found?.kind === 'mapping' ? [...found.entries.keys()] : [];
@@ -89,16 +88,16 @@ export class SecretsStore {
   }
 
   get(path: KeyPath): Node | undefined {
-    return this.#spelt(path).found;
+    return this.#lookUp(path).found;
   }
 
   set(path: KeyPath, value: Node): void {
-    this.#tree = withValue(this.#tree, this.#spelt(path).keys, markSecret(value)) ?? this.#tree;
+    this.#tree = withValue(this.#tree, this.#lookUp(path).keys, markSecret(value)) ?? this.#tree;
   }
 
-  /** Also removes each mapping that this leaves empty. */
+  /** Removes a secret, and each parent object that this leaves empty. */
   delete(path: KeyPath): void {
-    this.#tree = withValue(this.#tree, this.#spelt(path).keys, undefined) ?? this.#tree;
+    this.#tree = withValue(this.#tree, this.#lookUp(path).keys, undefined) ?? this.#tree;
     const parent = path.length > 1 ? this.get(path.slice(0, -1)) : undefined;
     if (parent?.kind === 'mapping' && parent.entries.size === 0) {
       this.delete(path.slice(0, -1));

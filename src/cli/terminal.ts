@@ -1,9 +1,6 @@
-import type { Paint, Style } from '../base/diagnostics/render.js';
-import {
-  getProcessVariables,
-  mayBeTerminal,
-  writeToDescriptor,
-} from '../base/host/processes/own-process.js';
+// The command's output streams, and its progress line. The launcher imports this, so keep it light.
+import type { Paint, Style } from '../base/diagnostics/diagnostic.js';
+import { getProcessVariables, mayBeTerminal, writeToDescriptor } from '../base/host/processes/own-process.js';
 
 const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
@@ -15,7 +12,7 @@ export class Output {
   readonly #fd: 1 | 2;
   #isTerminal: boolean | undefined;
   #isClosed = false;
-  /** While this is set, text goes here and is not shown. */
+  /** While this is set, text is appended to it instead of being written. */
   transcript: Transcript | undefined;
 
   constructor(fd: 1 | 2) {
@@ -37,7 +34,7 @@ export class Output {
     return hasColour ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
   };
 
-  /** A reader that has gone, as `head` does, is no error: the rest is dropped. */
+  /** If the reader closes the pipe, as `head` does, the rest is dropped without an error. */
   write(text: string): void {
     if (this.transcript) {
       return void this.transcript.push([this.#fd, text]);

@@ -1,23 +1,51 @@
+// The arguments that several commands share: their definitions for commander, and their reading. A
+// positional word is a parameter (`env=prod`), or else names a target or a recipe file.
+import { Argument, Option } from 'commander';
 import { fail } from '../base/diagnostics/problem.js';
 import type { Place } from '../base/diagnostics/source.js';
 import { listOf } from '../base/diagnostics/wording.js';
 import type { Host } from '../base/host/host.js';
 import { isUrl } from '../base/host/locations.js';
-import { placeIn } from '../stages/recipe/inline-recipe.js';
+import { Fields } from '../base/options/fields.js';
+import { mapping } from '../base/tree/build.js';
+import type { Params } from '../base/tree/params.js';
 import { failUnknownTarget } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
 import type { Target } from '../stages/project/project.js';
 import { targetFrom } from '../stages/project/read-target.js';
 import { checkNames } from '../stages/project/variants.js';
-import { mapping } from '../base/tree/build.js';
-import { Fields } from '../base/options/fields.js';
-import type { Params } from '../base/tree/params.js';
+import { placeIn } from '../stages/recipe/inline-recipe.js';
+
+export const jsonOption = (): Option => new Option('--json', 'print the result as JSON');
+
+/** The positional argument for `splitWords`. `parameters` ends its help text. */
+export function targetsArgument(parameters: string): Argument {
+  return new Argument('[target | name=value...]', `the targets (default: all), and ${parameters}`);
+}
+
+/** The positional argument for `oneTarget`. */
+export function oneTargetArgument(): Argument {
+  return new Argument(
+    '[target | recipe | name=value...]',
+    'a target or a recipe file, and parameters',
+  );
+}
+
+/** Formats example command lines for the end of `--help`. */
+export function examples(...lines: readonly string[]): string {
+  return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  prebake ${line}`).join('\n')}`;
+}
+
+/** Gathers the values of an option that may be repeated. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
 
 export function isParam(word: string): boolean {
   return /^[^=/\\]+=/.test(word);
 }
 
-/** Tells a command's `name=value` words from its others. */
+/** Splits a command's words into `name=value` parameters and the rest. */
 export function splitWords(words: readonly string[]): { names: string[]; params: Params } {
   const pairs = words
     .filter(isParam)
@@ -36,7 +64,7 @@ export function looseTarget({ host }: Session, recipe: Target['recipe']): Target
   return targetFrom('config', new Fields(mapping(new Map(), at), 'the target'), host, { recipe });
 }
 
-function namedTarget(session: Session, name: string | undefined): Target {
+function findNamedTarget(session: Session, name: string | undefined): Target {
   const { project, host } = session;
   const { targets } = project;
   const found = targets.find((target) => target.name === (name ?? 'config'));
@@ -59,7 +87,10 @@ function namedTarget(session: Session, name: string | undefined): Target {
   return looseTarget(session, { value: location, at: commandLine(host) });
 }
 
-/** The one target or recipe that the words name (by default the only target, or `config`), and their parameters. */
+/**
+ * The one target or recipe that the words name, and their parameters. With no name, it is the
+ * target `config`, or the project's only target.
+ */
 export function oneTarget(
   session: Session,
   words: readonly string[],
@@ -69,7 +100,7 @@ export function oneTarget(
     const hint = 'write a parameter as name=value';
     fail('usage', `this takes one target, but was given ${listOf(names, 'and')}`, undefined, hint);
   }
-  const target = namedTarget(session, names[0]);
+  const target = findNamedTarget(session, names[0]);
   checkNames([target], params);
   return { target, params };
 }

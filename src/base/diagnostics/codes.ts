@@ -1,4 +1,7 @@
-/** The stable codes. docs/reference/diagnostics.md explains each one, and a test holds the page to this list. */
+/**
+ * The code of every diagnostic. Users' settings name them, so they never change.
+ * docs/reference/diagnostics.md explains each one, and a test compares that page with this array.
+ */
 export const CODES = [
   // Files
   'missing-file',

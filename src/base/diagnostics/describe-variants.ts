@@ -1,10 +1,14 @@
+// Names a set of variants in few words, for the `in:` line of a diagnostic. A variant is one
+// combination of a target's parameter values (`Params`), such as env=prod region=eu.
 import { remember } from '../tree/memo.js';
 import { type Params, showParams } from '../tree/params.js';
 
-// With more parameters than this, trying every subset would take too long: only single ones are tried.
+// With more parameters than this, trying every subset would take too long: only single ones are
+// tried.
 const MOST_COMBINED = 6;
 
-function subsetsOf(names: readonly string[]): string[][] {
+/** The non-empty subsets of the parameter names, smallest first. */
+function listSubsets(names: readonly string[]): string[][] {
   if (names.length > MOST_COMBINED) {
     return [...names.map((name) => [name]), [...names]];
   }
@@ -15,16 +19,19 @@ function subsetsOf(names: readonly string[]): string[][] {
   return all.slice(1).sort((a, b) => a.length - b.length);
 }
 
-/** Some of a target's variants in few words: "env=prod (all regions)". */
+/**
+ * Phrases that together cover `some` of a target's variants: "env=prod (all regions)". It groups
+ * `all` by one parameter, then by two, and so on, and names each group that lies wholly in `some`.
+ */
 export function describeVariants(some: ReadonlySet<Params>, all: readonly Params[]): string[] {
   if (all.length > 1 && some.size === all.length) {
     return ['all variants'];
   }
   const names = Object.keys(all[0] ?? {});
-  const left = new Set(some);
+  const uncovered = new Set(some);
   const phrases: string[] = [];
-  for (const subset of subsetsOf(names)) {
-    if (left.size === 0) {
+  for (const subset of listSubsets(names)) {
+    if (uncovered.size === 0) {
       break;
     }
     const groups = new Map<string, Params[]>();
@@ -38,25 +45,27 @@ export function describeVariants(some: ReadonlySet<Params>, all: readonly Params
       .filter((name) => !subset.includes(name))
       .map((name) => name.replace(/s?$/, 's'));
     for (const [label, group] of groups) {
-      if (!group.every((params) => some.has(params)) || !group.some((params) => left.has(params))) {
+      if (!group.every((params) => some.has(params)) || !group.some((params) => uncovered.has(params))) {
         continue;
       }
       phrases.push(
         group.length > 1 ? `${label} (all ${others.join(' and ')})` : showParams(group[0] ?? {}),
       );
       for (const params of group) {
-        left.delete(params);
+        uncovered.delete(params);
       }
     }
   }
   return phrases;
 }
 
-/** Like `describeVariants`, but names the exceptions where that is shorter: "all but prod/cedar". */
+/**
+ * Like `describeVariants`, but names the exceptions where that is shorter: "all but prod/cedar".
+ */
 export function summarizeVariants(some: ReadonlySet<Params>, all: readonly Params[]): string[] {
   const phrases = describeVariants(some, all);
   const rest = all.filter((params) => !some.has(params));
-  // Two variants are as quickly named as their exception.
+  // With two variants or fewer, naming them is as short as naming the exceptions.
   if (rest.length === 0 || rest.length >= some.size || some.size <= 2) {
     return phrases;
   }

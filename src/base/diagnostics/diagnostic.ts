@@ -1,4 +1,7 @@
+// A diagnostic is an error or warning in its final, public form: with lines and columns, and with
+// secrets hidden. This file has its type, its rendering as text, and the error that carries it.
 import type { Code } from './codes.js';
+import { count } from './wording.js';
 
 /** One line of a source, and the part of it to underline. */
 export interface Excerpt {
@@ -24,6 +27,91 @@ export interface Diagnostic {
   readonly message: string;
   readonly places: readonly DiagnosticPlace[];
   readonly hint?: string;
-  /** The variants that it affects, such as "env=prod (all regions)". Empty when it is not about variants. */
+  /**
+   * The variants that it affects, such as "env=prod (all regions)". Empty when it is not about
+   * variants.
+   */
   readonly variants: readonly string[];
+}
+
+export type Style = 'red' | 'yellow' | 'green' | 'cyan' | 'bold' | 'dim';
+/** Colours a text, or returns it unchanged where colour is off. */
+export type Paint = (style: Style, text: string) => string;
+
+const plain: Paint = (_, text) => text;
+
+/**
+ * Makes a user's text safe for a terminal. Each control character becomes one visible character (a
+ * line feed becomes ␊), so carets still line up.
+ */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (char) => {
+    const code = char.charCodeAt(0);
+    return char === '\t' ? ' ' : String.fromCharCode(code < 32 ? 0x2400 + code : 0xfffd);
+  });
+}
+
+function renderPlace(
+  place: DiagnosticPlace,
+  gutter: number,
+  mark: (text: string) => string,
+  paint: Paint,
+): string[] {
+  const { file, line, column, label, excerpt } = place;
+  const heading = `  ${paint('cyan', printable(line === undefined ? file : `${file}:${line}:${column}`))}`;
+  if (!excerpt) {
+    return [label ? `${heading}: ${printable(label)}` : heading];
+  }
+  const carets = `${'^'.repeat(Math.max(1, excerpt.to - excerpt.from))}${label ? ` ${printable(label)}` : ''}`;
+  return [
+    heading,
+    `${paint('dim', `${String(line).padStart(gutter)} |`)} ${printable(excerpt.text)}`.trimEnd(),
+    `${paint('dim', `${' '.repeat(gutter)} |`)} ${' '.repeat(excerpt.from)}${mark(carets)}`,
+  ];
+}
+
+const MOST_VARIANTS = 6;
+
+function renderOne(
+  { code, severity, message, places, hint, variants }: Diagnostic,
+  paint: Paint,
+): string {
+  const mark = (text: string): string => paint(severity === 'error' ? 'red' : 'yellow', text);
+  const gutter = places.reduce(
+    (most, { line }) => Math.max(most, String(line ?? '').length + 1),
+    3,
+  );
+  const more =
+    variants.length > MOST_VARIANTS ? [`and ${variants.length - MOST_VARIANTS} more`] : [];
+  const affected = [...variants.slice(0, MOST_VARIANTS), ...more].join('; ');
+  return [
+    `${mark(`${severity}[${code}]`)}: ${paint('bold', message.split(/\r?\n/).map(printable).join('\n  '))}`,
+    ...places.flatMap((place) => renderPlace(place, gutter, mark, paint)),
+    ...(affected ? [`  in: ${printable(affected)}`] : []),
+    ...(hint ? [`  ${paint('green', 'hint')}: ${printable(hint)}`] : []),
+  ].join('\n');
+}
+
+/** How many diagnostics are printed. The rest are only counted. */
+export const MOST_SHOWN = 200;
+
+/** The one place where diagnostics become text. */
+export function render(diagnostics: readonly Diagnostic[], paint: Paint = plain): string {
+  const shown = diagnostics.slice(0, MOST_SHOWN).map((diagnostic) => renderOne(diagnostic, paint));
+  const rest = diagnostics.length - shown.length;
+  return [...shown, ...(rest > 0 ? [`and ${count(rest, 'more problem')}`] : [])].join('\n\n');
+}
+
+/**
+ * What the library throws for bad input. Its message is the diagnostics as the command would print
+ * them.
+ */
+export class PrebakeError extends Error {
+  override readonly name = 'PrebakeError';
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(diagnostics: readonly Diagnostic[], options?: { cause?: unknown }) {
+    super(render(diagnostics), options);
+    this.diagnostics = diagnostics;
+  }
 }

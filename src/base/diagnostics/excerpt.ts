@@ -1,14 +1,20 @@
+// Builds the source line that a diagnostic shows, with secrets masked.
+//
+// Known secrets are in `source.hidden`. But an error often stops the run before they are all known,
+// so the line's text is also searched for likely ones: by key name, by tag, and inside URLs.
 import { MASK } from '../secrets/mask.js';
 import { soundsSecret } from '../secrets/secret-looks.js';
 import type { Excerpt } from './diagnostic.js';
 import type { Place, Source } from './source.js';
 
-type Span = readonly [start: number, end: number];
+type OffsetRange = readonly [start: number, end: number];
 /** Whether the values of keys with this name are secret. */
 export type SecretNames = (name: string) => boolean;
 
-/** Where a line's secret may begin: after the key that names one, or after a tag that makes one. */
-function secretStart(line: string, isSecret: SecretNames): number | undefined {
+/**
+ * The column after the first secret-sounding key (`password: `) or secret-making tag (`!Mask `).
+ */
+function findSecretStart(line: string, isSecret: SecretNames): number | undefined {
   for (const match of line.matchAll(
     /!Mask\b\s*|!Runtime\b\s*|(?:(?<![\w.\\-])|(?<=\\n))([\w.-]+)\\?["']?\s*[:=]\s*|^([\w.-]+)\s+/g,
   )) {
@@ -20,11 +26,15 @@ function secretStart(line: string, isSecret: SecretNames): number | undefined {
   return undefined;
 }
 
-/** A file that could not be read has no tree to say where its secrets are, so the names of its keys must do. */
-function guessSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
+/**
+ * Guesses the secrets on a line of a file that failed to parse, from key names alone. The whole
+ * line is secret if it is indented under a secret-sounding key; otherwise only what follows such a
+ * key. `start` is the line's offset.
+ */
+function guessSpans(source: Source, start: number, line: string, isSecret: SecretNames): OffsetRange[] {
   let indent = line.search(/\S|$/);
   const content = start + indent;
-  let isOpen = true;
+  let awaitsValue = true;
   for (const above of source.text
     .slice(Math.max(0, start - 20_000), start)
     .split(/\r\n?|\n/)
@@ -34,25 +44,29 @@ function guessSpans(source: Source, start: number, line: string, isSecret: Secre
       continue;
     }
     // In JSON a value may follow its key on the next line, at any indentation.
-    isOpen &&= /[:=\\]\s*$/.test(above.slice(-200));
-    if (own >= indent && !isOpen) {
+    awaitsValue &&= /[:=\\]\s*$/.test(above.slice(-200));
+    if (own >= indent && !awaitsValue) {
       continue;
     }
-    if (secretStart(above.slice(0, 2000), isSecret) !== undefined) {
+    if (findSecretStart(above.slice(0, 2000), isSecret) !== undefined) {
       return [[content, start + line.length]];
     }
     indent = Math.min(indent, own);
   }
-  const from = secretStart(line, isSecret);
+  const from = findSecretStart(line, isSecret);
   return from === undefined || from === line.length ? [] : [[start + from, start + line.length]];
 }
 
+/** Matches `key: ` or `key=`. The groups are the key and, by lookahead, its value. */
 const PAIR =
   /(?:(?<![\w.\\-])|(?<=\\n))([\w.-]+)\\?["']?\s*[:=]\s*(?=("(?:[^"\\]|\\.)*"|'[^']*'|\{[^\s,:{}]+\}|[^\s{[].*))/g;
 
-/** A secret key that is misspelt, misplaced or given twice is in no tree as a secret, but its name gives it away. */
-function namedSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
-  return [...line.matchAll(PAIR)].flatMap((match): Span[] => {
+/**
+ * Finds the values of keys that are named like a declared secret. A secret key that is misspelt,
+ * misplaced or given twice is never flagged in the tree, so only its name shows what it is.
+ */
+function findNamedSpans(source: Source, start: number, line: string, isSecret: SecretNames): OffsetRange[] {
+  return [...line.matchAll(PAIR)].flatMap((match): OffsetRange[] => {
     const from = start + match.index + match[0].length;
     const name = match[1]?.split(/\.|__/).at(-1) ?? '';
     return isSecret(name) && !source.hidden.has(from)
@@ -65,36 +79,42 @@ const VALUE = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
 const MASKED = new RegExp(String.raw`(?<=!Mask\s{1,9})(?:${VALUE}|\S.*)`, 'g');
 const DEFAULT = new RegExp(String.raw`(?<=\bdefault\\?["']?:\s{0,9})(?:${VALUE}|[^\s,][^,]*)`, 'g');
 
-/** The same for a tag that was never reached, since a mistake nearby stopped the reading. */
-function taggedSpans(source: Source, start: number, line: string): Span[] {
+/**
+ * Finds the value after `!Mask` and the `default` of a secret `!Runtime`, in case an error stopped
+ * the run before that tag was evaluated.
+ */
+function findTaggedSpans(source: Source, start: number, line: string): OffsetRange[] {
   const defaults =
     /!Runtime\b/.test(line) && /\bsecret\W{1,9}true/.test(line) ? line.matchAll(DEFAULT) : [];
   return [...line.matchAll(MASKED), ...defaults]
-    .map((match): Span => [start + match.index, start + match.index + match[0].length])
+    .map((match): OffsetRange => [start + match.index, start + match.index + match[0].length])
     .filter(([from]) => !source.hidden.has(from));
 }
 
 // A password or a query in a URL is a credential, whatever the schema says.
 const IN_URL = /(?<=:\/\/)[^\s/@]+(?=@)|(?<=\b(?:https?|s3):\/\/[^\s?"']{1,500}\?)[^\s"']+/g;
-// So is whatever stands in the `headers` of a remote ingredient.
+// So is the value of a header such as `Authorization`, in a remote ingredient's `headers`.
 const IN_HEADER = /(?<=\b(?:authorization|cookie|x-[\w-]{0,40}(?:key|token))["']?\s?:\s?)\S.*/gi;
 
-function hiddenSpans(source: Source, start: number, line: string, isSecret: SecretNames): Span[] {
+/** Every span to mask on the line that begins at offset `start`, in order. Spans may overlap. */
+function findHiddenSpans(source: Source, start: number, line: string, isSecret: SecretNames): OffsetRange[] {
   const end = start + line.length;
+  // A match with a placeholder, such as `{env:TOKEN}`, holds no secret itself.
   const found = [...line.matchAll(IN_URL), ...line.matchAll(IN_HEADER)].filter(
     ([text]) => !/\{[\w.:]+\}/.test(text),
   );
   return [
     ...source.hidden,
-    ...taggedSpans(source, start, line),
-    ...found.map((match): Span => [start + match.index, start + match.index + match[0].length]),
-    ...(source.format === undefined ? guessSpans : namedSpans)(source, start, line, isSecret),
+    ...findTaggedSpans(source, start, line),
+    ...found.map((match): OffsetRange => [start + match.index, start + match.index + match[0].length]),
+    ...(source.format === undefined ? guessSpans : findNamedSpans)(source, start, line, isSecret),
   ]
     .filter(([from, to]) => from < end && to > start)
     .sort((a, b) => a[0] - b[0]);
 }
 
-function lineOf({ source, start }: Place): { lineStart: number; line: string } {
+/** The line that holds a place. A minified file's one huge line is cut around the place. */
+function readLine({ source, start }: Place): { lineStart: number; line: string } {
   const lineStart = Math.max(source.lineAt(start).start, start - 100_000);
   return {
     lineStart,
@@ -102,14 +122,17 @@ function lineOf({ source, start }: Place): { lineStart: number; line: string } {
   };
 }
 
-/** The part of a place that its excerpt hides. An empty place, as of a tag with no value, stands for what is before it. */
+/**
+ * The texts within a place that its excerpt masks. For an empty place, as of a tag with no value,
+ * it gives the masked text that leads up to it.
+ */
 export function hiddenAt(place: Place, isSecret: SecretNames): string[] {
   const { source, start, end } = place;
   if (start < 0) {
     return [];
   }
-  const { lineStart, line } = lineOf(place);
-  return hiddenSpans(source, lineStart, line, isSecret)
+  const { lineStart, line } = readLine(place);
+  return findHiddenSpans(source, lineStart, line, isSecret)
     .filter(([from, to]) => from <= end && to >= start)
     .map(([from, to]) =>
       source.text.slice(end > start ? Math.max(from, start) : from, Math.min(to, end)),
@@ -118,21 +141,26 @@ export function hiddenAt(place: Place, isSecret: SecretNames): string[] {
 
 const WIDTH = 160;
 
-/** The line that holds a place, with its secrets hidden and a long line cut to the part that matters. */
+/**
+ * The line that holds a place, with its secrets hidden and a long line cut to the part that
+ * matters.
+ */
 export function excerptOf(place: Place, isSecret: SecretNames): Excerpt | undefined {
   const { source, start, end } = place;
   if (source.secret || start < 0 || source.text === '') {
     return undefined;
   }
-  const { lineStart, line } = lineOf(place);
+  const { lineStart, line } = readLine(place);
   const lineEnd = lineStart + line.length;
+  // `done` is the source offset copied so far. `from` and `to` are the columns to underline, which
+  // shift as each secret is replaced by the mask.
   let [text, done, from, to] = [
     '',
     lineStart,
     start - lineStart,
     Math.min(end, lineEnd) - lineStart,
   ];
-  for (const span of hiddenSpans(source, lineStart, line, isSecret)) {
+  for (const span of findHiddenSpans(source, lineStart, line, isSecret)) {
     const [first, last] = [Math.max(span[0], done), Math.min(span[1], lineEnd)];
     if (last <= first) {
       continue;

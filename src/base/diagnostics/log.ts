@@ -1,36 +1,35 @@
-import type { Diagnostic } from './diagnostic.js';
-import { HiddenTexts } from './hidden-texts.js';
-import { PrebakeError } from './prebake-error.js';
-import { error, Failure, type Problem, type Report } from './problem.js';
-import { MOST_SHOWN } from './render.js';
-import { toDiagnostic } from './to-diagnostic.js';
-import {
-  JUST_WARN,
-  type Level,
-  levelOf,
-  type WarningPolicy,
-  withWaiver,
-} from './warning-policy.js';
-import { nearest } from './wording.js';
-import { describeVariants } from './describe-variants.js';
+// Collects the problems of one run. Stages report `Problem`s here; the log removes duplicates,
+// notes which variants each affects, applies the project's warning policy, and at the end turns
+// them into `Diagnostic`s.
 import { remember } from '../tree/memo.js';
-import { looseKey } from '../tree/path.js';
 import type { Params } from '../tree/params.js';
+import { looseKey } from '../tree/path.js';
+import { describeVariants } from './describe-variants.js';
+import { type Diagnostic, MOST_SHOWN, PrebakeError } from './diagnostic.js';
+import { error, Failure, type Problem, type Report } from './problem.js';
+import { HiddenTexts, toDiagnostic } from './to-diagnostic.js';
+import { JUST_WARN, type Level, levelOf, type WarningPolicy, withWaiver } from './warning-policy.js';
+import { nearest } from './wording.js';
 
-interface Entry {
+interface LogEntry {
   readonly problem: Problem;
-  /** How it counts under the log's policy. */
+  /** Whether the log's policy makes it an error, a warning or nothing. */
   level: Level;
-  /** The variants that it affects, by all the variants of their target. */
+  /** The variants that it affects. The key is the array of all variants of their target. */
   readonly affected: Map<readonly Params[], Set<Params>>;
 }
 
 /** The problems of a run: each once, with the variants that it affects. */
 export class Log {
-  /** The names of secret keys, as `looseKey` gives them. Excerpts hide their values even where the key is misplaced. */
+  /**
+   * The names of secret keys, as `looseKey` gives them. Excerpts hide their values even where the
+   * key is misplaced.
+   */
   readonly secretNames = new Set<string>();
-  readonly #entries = new Map<string, Entry>();
-  #byProblem = new WeakMap<Problem, Entry>();
+  /** Keyed by code, place and message, so that a problem is kept once. */
+  readonly #entries = new Map<string, LogEntry>();
+  /** A shortcut into `#entries`: many variants report the very same object. */
+  #byProblem = new WeakMap<Problem, LogEntry>();
   #errors = 0;
   #policy = JUST_WARN;
 
@@ -42,7 +41,7 @@ export class Log {
     return this.#policy;
   }
 
-  /** Sets what becomes of warnings, those of reading the project file included. */
+  /** Sets the warning policy, and applies it to the problems already reported too. */
   obey(policy: WarningPolicy): void {
     this.#policy = policy;
     this.#errors = 0;
@@ -53,18 +52,18 @@ export class Log {
 
   readonly report: Report = (problem) => this.#add(problem);
 
-  /** Reports for one of a target's variants. */
+  /** A reporter for one variant, `params`. `variants` is all variants of its target. */
   within(variants: readonly Params[], params: Params): Report {
     return (problem) =>
       remember(this.#add(problem).affected, variants, () => new Set()).add(params);
   }
 
-  /** A name that is a secret key's, or a typing mistake away from one. */
+  /** Whether a name is that of a secret key, or a likely typo of one. */
   readonly isSecret = (name: string): boolean =>
     this.secretNames.has(looseKey(name)) ||
     (name.length > 4 && nearest(looseKey(name), this.secretNames) !== undefined);
 
-  /** Errors first. Lines are worked out and secrets hidden only now, when all of them are known. */
+  /** All diagnostics, errors first. Call it late: only the secrets known by now are hidden. */
   diagnostics(): Diagnostic[] {
     const entries = [...this.#entries.values()];
     const hidden = new HiddenTexts();
@@ -93,7 +92,7 @@ export class Log {
     this.#errors = 0;
   }
 
-  /** Forgets only the problems of variants, which baking them again reports again. */
+  /** Forgets only the problems that belong to variants. Resolving those again reports them anew. */
   clearVariants(): void {
     for (const [key, { affected }] of this.#entries) {
       if (affected.size > 0) {
@@ -109,7 +108,10 @@ export class Log {
     }
   }
 
-  /** What a caller of the library gets for anything thrown: a user's mistake is a `PrebakeError`, a bug is itself. */
+  /**
+   * Converts anything thrown into what the library's caller gets. A user's mistake becomes a
+   * `PrebakeError` with all problems so far; a bug of ours is returned unchanged.
+   */
   toError(thrown: unknown): unknown {
     if (thrown instanceof RangeError && /call stack|string length/.test(thrown.message)) {
       this.report(
@@ -130,7 +132,7 @@ export class Log {
     return new PrebakeError(this.diagnostics(), cause ? { cause } : undefined);
   }
 
-  #add(problem: Problem): Entry {
+  #add(problem: Problem): LogEntry {
     return remember(this.#byProblem, problem, () => {
       const [at] = problem.places;
       return remember(

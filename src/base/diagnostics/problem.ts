@@ -1,11 +1,17 @@
+// How a stage says that something is wrong. It either passes a `Problem` to a `Report` callback and
+// goes on, or throws a `Failure` that holds problems. The `Log` collects both.
 import type { Code } from './codes.js';
 import type { Place } from './source.js';
 
+/** A place with an optional caption, such as "first set here". */
 export interface Mark extends Place {
   readonly label?: string | undefined;
 }
 
-/** A diagnostic in the making. It keeps offsets, so that lines are found and secrets hidden only at the end. */
+/**
+ * An error or warning, before it becomes a `Diagnostic`. It holds offsets, not lines and excerpts,
+ * so that secrets which are found later can still be hidden.
+ */
 export interface Problem {
   readonly code: Code;
   readonly severity: 'error' | 'warning';
@@ -13,11 +19,11 @@ export interface Problem {
   readonly message: string;
   readonly places: readonly Mark[];
   readonly hint?: string | undefined;
-  /** Set for a warning that edition 2 leaves a warning, since no value is wrong. */
+  /** Set for a warning that stays a warning in edition 2, which makes the others errors. */
   readonly isAdvice?: boolean;
   /** The key path that a warning is about, by which `ignoreWarnings` can name it. */
   readonly key?: string;
-  /** Tells apart the problems of one code, for a step that adds advice of its own. */
+  /** Distinguishes problems that share a code, for a later step that adds its own hint. */
   readonly reason?: 'typo' | 'missing-anchor' | undefined;
   /** The variants that it affects, in words. */
   readonly variants?: readonly string[];
@@ -28,10 +34,10 @@ export interface Problem {
 export type Places = Mark | undefined | readonly (Mark | undefined)[];
 export type Report = (problem: Problem) => void;
 
-/** For a step whose problems another run reports, or that is only a try. */
+/** Discards problems: for a trial run, or a step whose problems are reported elsewhere. */
 export const ignore: Report = () => undefined;
 
-/** For a step that cannot go on after an error: that is thrown, and only warnings are reported. */
+/** Wraps a reporter so that an error is thrown as a `Failure`. Warnings are still reported. */
 export function throwingErrors(report: Report): Report {
   return (problem) => {
     if (problem.severity === 'error') {
@@ -74,7 +80,10 @@ export function fail(code: Code, message: string, at?: Places, hint?: string): n
   throw new Failure([error(code, message, at, hint)]);
 }
 
-/** Runs one of several independent steps: its failure is reported, so that one run finds every problem. */
+/**
+ * Runs a step. If it throws a `Failure`, reports its problems and returns `undefined`, so that
+ * independent steps still run and one run finds every problem.
+ */
 export function attempt<T>(report: Report, step: () => T): T | undefined {
   try {
     return step();
@@ -87,7 +96,7 @@ export function attempt<T>(report: Report, step: () => T): T | undefined {
   }
 }
 
-/** Maps every item, then fails with the problems of all that failed. */
+/** Like `map`, but a failing item does not stop the rest. Throws all their problems together. */
 export function mapAll<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
   const problems: Problem[] = [];
   const results: U[] = [];
@@ -105,7 +114,9 @@ export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : String(thrown);
 }
 
-/** Fails for what someone else's code threw: a plugin, a module, a client. */
+/**
+ * Throws a `Failure` for an error from outside code, such as a plugin. Its message follows `what`.
+ */
 export function failFrom(
   thrown: unknown,
   code: Code,

@@ -1,3 +1,5 @@
+// Where a value came from. A `Source` is a file or another origin, and a `Place` is a range of its
+// text. Every node of a configuration and every problem has a place.
 import { isAbsolute } from 'node:path';
 
 interface SourceOptions {
@@ -7,15 +9,21 @@ interface SourceOptions {
   readonly trusted?: boolean;
   /** The whole text is secret, so no excerpt of it is shown. */
   readonly secret?: boolean;
-  /** The environment variable that it is. */
+  /** Set if the source is one environment variable's value: that variable's name. */
   readonly variable?: string;
-  /** The environment variable whose text it is parsed from, as a file would be. */
+  /** Set if the text came from an environment variable and is parsed like a file: its name. */
   readonly parsedVariable?: string;
 }
 
-/** Where values come from: a file with its text, or a thing with a name alone, such as "the variable PORT". */
+/**
+ * Where values come from: a file with its text, or a thing with a name alone, such as "the variable
+ * PORT".
+ */
 export class Source {
-  /** Safe to print: a path from the project's root with `/`, a URL without credentials, or a description. */
+  /**
+   * Safe to print: a path from the project's root with `/`, a URL without credentials, or a
+   * description.
+   */
   readonly name: string;
   readonly text: string;
   readonly location: string | undefined;
@@ -23,13 +31,18 @@ export class Source {
   readonly secret: boolean;
   readonly variable: string | undefined;
   readonly parsedVariable: string | undefined;
-  /** The format that read the whole text. While unset, nothing is known of where its secrets are. */
+  /**
+   * The format that parsed the text, set once that succeeds. While it is unset, excerpts must guess
+   * where the secrets are.
+   */
   format: string | undefined;
   /** Set for YAML with a `#` in it: only there can a comment describe a key. */
   hasComments = false;
-  /** The end of each secret stretch of the text, by its start. */
+  /** The ranges of the text that hold secrets, as a map from start offset to end offset. */
   readonly hidden = new Map<number, number>();
-  /** The variables that a source has written into a value as it read the file, by the value's start. */
+  /**
+   * The variables that were expanded into a value (`URL=$HOST/api`), by the value's start offset.
+   */
   readonly expanded = new Map<number, readonly string[]>();
   #lineStarts: number[] | undefined;
 
@@ -52,7 +65,9 @@ export class Source {
     return this.location !== undefined && !isAbsolute(this.location);
   }
 
-  /** The line, from 1, that holds an offset, and where it starts. Worked out only when a message needs it. */
+  /**
+   * The line number (from 1) of an offset, and that line's start. Lines are indexed on first use.
+   */
   lineAt(offset: number): { line: number; start: number } {
     const starts = (this.#lineStarts ??= [
       0,
@@ -71,7 +86,9 @@ export class Source {
   }
 }
 
-/** A stretch of a source's text. A `start` of -1 stands for the source as a whole. Every node is a place. */
+/**
+ * A range of a source's text. A `start` of -1 means the source as a whole. Every node is a place.
+ */
 export interface Place {
   readonly source: Source;
   readonly start: number;
@@ -106,7 +123,7 @@ export function showPlace(place: Place): string {
   return position ? `${place.source.name}:${position.line}:${position.column}` : place.source.name;
 }
 
-/** The start of the line that holds an offset, for a text whose other lines are not needed. */
+/** The start of the line that holds an offset. Unlike `Source.lineAt`, it indexes no lines. */
 export function lineStart(text: string, offset: number): number {
   let start = offset;
   while (start > 0 && text[start - 1] !== '\n' && text[start - 1] !== '\r') {

@@ -1,9 +1,57 @@
+// Turns a `Problem`, which has offsets, into a `Diagnostic`, which has lines and excerpts. Secrets
+// at the problem's places are also removed from its message and hint.
+import { createScrubber } from '../secrets/mask.js';
+import { remember } from '../tree/memo.js';
 import type { Diagnostic, DiagnosticPlace } from './diagnostic.js';
 import { excerptOf, hiddenAt, type SecretNames } from './excerpt.js';
-import { HiddenTexts } from './hidden-texts.js';
-import { createScrubber } from '../secrets/mask.js';
 import type { Mark, Problem } from './problem.js';
-import { positionOf } from './source.js';
+import { type Place, positionOf, type Source } from './source.js';
+
+interface SortedSpan {
+  readonly from: number;
+  readonly to: number;
+  /**
+   * The largest `to` of this span and all before it. It never falls, so it can be binary-searched.
+   */
+  readonly reach: number;
+}
+
+function sortHiddenSpans({ hidden }: Source): SortedSpan[] {
+  let reach = 0;
+  return [...hidden]
+    .sort(([a], [b]) => a - b)
+    .map(([from, to]) => ({ from, to, reach: (reach = Math.max(reach, to)) }));
+}
+
+/**
+ * An index of each source's secret ranges, since a file may have thousands of problems and as many
+ * secrets. A source is indexed on first use; ranges that are hidden later are not seen.
+ */
+export class HiddenTexts {
+  readonly #spans = new Map<Source, SortedSpan[]>();
+
+  /** The secret texts that overlap a place. */
+  touching({ source, start, end }: Place): string[] {
+    const spans = remember(this.#spans, source, () => sortHiddenSpans(source));
+    let low = 0;
+    let high = spans.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((spans[middle]?.reach ?? 0) > start) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    const texts: string[] = [];
+    for (let span; (span = spans[low]) && span.from < end; low++) {
+      if (span.to > start) {
+        texts.push(source.text.slice(span.from, span.to));
+      }
+    }
+    return texts;
+  }
+}
 
 function toPlace(mark: Mark, isSecret: SecretNames, isBrief: boolean): DiagnosticPlace {
   const excerpt = isBrief ? undefined : excerptOf(mark, isSecret);
@@ -16,7 +64,10 @@ function toPlace(mark: Mark, isSecret: SecretNames, isBrief: boolean): Diagnosti
   };
 }
 
-/** A brief one has no excerpts, which are most of the cost. */
+/**
+ * `isBrief` leaves out the excerpts, which are most of the cost, for a diagnostic that is not
+ * shown.
+ */
 export function toDiagnostic(
   problem: Problem,
   isSecret: SecretNames = () => false,

@@ -1,5 +1,6 @@
-/** Edits, a swap counting as one, between two names. It stops counting at `most`. */
-function distance(a: string, b: string, most: number): number {
+// Helpers for wording messages: "did you mean" suggestions, lists of names, and counts.
+/** The edit distance between two names, capped at `most`. Swapping two neighbours is one edit. */
+function countEdits(a: string, b: string, most: number): number {
   let before: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -30,19 +31,19 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   let best: string | undefined;
   let least = Math.min(Math.max(1, Math.floor((name.length + 1) / 3)), name.length - 1) + 1;
   let compared = 0;
-  const typed = name.toLowerCase();
+  const entered = name.toLowerCase();
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - name.length) >= least || candidate === name) {
       continue;
     }
     const lower = candidate.toLowerCase();
-    if (++compared > MOST_COMPARED && lower.slice(0, 2) !== typed.slice(0, 2)) {
+    if (++compared > MOST_COMPARED && lower.slice(0, 2) !== entered.slice(0, 2)) {
       continue;
     }
     if (compared > MOST_COMPARED * 4) {
       break;
     }
-    const edits = distance(typed, lower, least);
+    const edits = countEdits(entered, lower, least);
     if (edits < least) {
       [best, least] = [candidate, edits];
     }

@@ -1,4 +1,5 @@
-// Questions about what someone else's code or file gave.
+// Helpers for values from the user's code or a library, which may be of any type, and may or may
+// not be promises. A synchronous result stays synchronous.
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
@@ -9,7 +10,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Goes on with a result at once or, if it is a promise, when that is kept. */
+/** Calls `next` with a result: at once, or when it resolves if it is a promise. */
 export function after<T, U>(
   result: T | PromiseLike<T>,
   next: (value: T) => U | Promise<U>,

@@ -1,3 +1,6 @@
+// The `Host` is how a run reaches the outside: files, environment variables and asynchronous work.
+// It turns the system's errors into problems with a place, and records each read in `inputs`, so
+// that a watch knows what to follow and an unchanged `gen` can be skipped.
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fail, failFrom } from '../diagnostics/problem.js';
@@ -5,17 +8,11 @@ import { named, type Place, Source } from '../diagnostics/source.js';
 import { nearest } from '../diagnostics/wording.js';
 import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
 import { remember } from '../tree/memo.js';
-import { decode } from './files/decode.js';
+import { decode } from './files/encoding.js';
 import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files/files.js';
 import type { Variables } from './inputs/input.js';
 import { Inputs } from './inputs/inputs.js';
-import {
-  isUrl,
-  pathOfFileUrl,
-  relativePath,
-  withForwardSlashes,
-  withoutCredentials,
-} from './locations.js';
+import { isUrl, pathOfFileUrl, relativePath, withForwardSlashes, withoutCredentials } from './locations.js';
 import { isPackagePath, locateInPackage } from './modules/packages.js';
 import { type AsyncJob, AsyncResults } from './pending.js';
 
@@ -26,22 +23,22 @@ export interface HostOptions {
   readonly root: string;
   readonly cwd?: string | undefined;
   readonly env?: Variables | undefined;
-  /** The record to add to. By default a new one. */
+  /** Where to record what is read. By default a new record. */
   readonly inputs?: Inputs | undefined;
   /** Another host's, so that this one does not fetch the same things again. */
   readonly asyncResults?: AsyncResults | undefined;
-  /** Told of each file read and script run. */
+  /** Gets a line for each file that is read and each script that is run. */
   readonly debug?: ((message: string) => void) | undefined;
 }
 
-interface ReadOptions {
+interface SourceReadOptions {
   readonly encoding?: string | undefined;
   readonly secret?: boolean | undefined;
 }
 
 /**
- * The way to files, variables and whatever must be waited for. It records what was read.
- * `at` is the place that asked: it is shown in errors, and refused if it lies in a remote file that is not trusted.
+ * Most methods take `at`, the place in the user's files that asked for the read. Errors point
+ * there, and the read is refused if that place is in a remote file that is not trusted.
  */
 export class Host {
   readonly root: string;
@@ -52,7 +49,7 @@ export class Host {
   readonly startupNotes = new Set<string>();
   limits: Limits = defaultLimits;
   readonly inputs: Inputs;
-  /** The variables of the secret keys that are known so far, in upper case. See secrets/secret-variables.ts. */
+  /** The variables of the secret keys known so far, in upper case. See secrets/mark-secret.ts. */
   readonly secretVariables = new Set<string>();
   readonly asyncResults: AsyncResults;
   /** What each `call` job returned, so that a repeated step does not call the user's code again. */
@@ -82,8 +79,8 @@ export class Host {
   }
 
   /**
-   * The absolute path or URL of one that is written at a place, or in a folder. `~` is the home folder, and
-   * `package:name/…` a file of a package.
+   * Resolves a path or URL that the user wrote, relative to the file of the place `from`, or to the
+   * folder `from`. `~` is the home folder, and `package:name/…` is a file of a package.
    */
   locate(written: string, from: Place | string): string {
     const [plain, real] = this.locations(written, from);
@@ -91,8 +88,8 @@ export class Host {
   }
 
   /**
-   * What a written path may name. `../a.yml` in a linked package names two files: the one beside the link, and the one
-   * beside the package's real folder.
+   * The candidates for `locate`. In a symlinked package, `../a.yml` may mean the file beside the
+   * link (`plain`) or the one beside the package's real folder (`real`).
    */
   locations(written: string, from: Place | string): readonly [plain: string, real?: string] {
     if (typeof from === 'string') {
@@ -114,7 +111,7 @@ export class Host {
     return real === plain ? [plain] : [plain, real];
   }
 
-  /** `what` completes "a remote file cannot …". */
+  /** Fails if `at` is in an untrusted remote file. `what` completes "a remote file cannot …". */
   requireTrust(at: Place | undefined, what: string): void {
     if (at?.source.trusted !== false) {
       return;
@@ -141,7 +138,7 @@ export class Host {
     return stats && (stats.isDirectory() ? 'folder' : 'file');
   }
 
-  /** The names in a folder, in code-unit order; nothing if there is no such folder. */
+  /** The names in a folder, in code-unit order, or `undefined` if there is no such folder. */
   list(folder: string, at?: Place): string[] | undefined {
     this.requireTrust(at, 'read local files');
     const names = this.#access(folder, at, () => fs.readdirSync(folder).sort());
@@ -157,7 +154,7 @@ export class Host {
     return this.#access(path, at, () => fs.realpathSync(path)) ?? path;
   }
 
-  /** A file's bytes; nothing if there is no such file. */
+  /** A file's bytes, or `undefined` if there is no such file. */
   bytes(path: string, at?: Place): Uint8Array | undefined {
     const kind = this.kindOf(path, at);
     const name = this.nameOf(path);
@@ -186,18 +183,18 @@ export class Host {
     }
   }
 
-  /** A file's text; nothing if there is no such file. */
+  /** A file's decoded text, or `undefined` if there is no such file. */
   source(
     path: string,
     at?: Place,
-    { encoding, secret = false }: ReadOptions = {},
+    { encoding, secret = false }: SourceReadOptions = {},
   ): Source | undefined {
     const bytes = this.bytes(path, at);
     const name = this.nameOf(path);
     return bytes && new Source(name, decode(bytes, name, encoding), { location: path, secret });
   }
 
-  /** Fails for a file or folder that is not there, and suggests a neighbour. */
+  /** Fails for a missing file or folder. The hint is a similar name nearby, or else `otherwise`. */
   missing(path: string, at?: Place, otherwise?: string): never {
     const name = this.#missingPackages.get(path);
     if (name !== undefined) {
@@ -231,7 +228,7 @@ export class Host {
   #callUserCode<T>(work: () => T | Promise<T>): T | Promise<T> {
     const value = this.inputs.runUserCode(work);
     if (value instanceof Promise) {
-      // A synchronous caller never waits for it, and must not die of its failure.
+      // A synchronous caller never awaits it, so a rejection must not count as unhandled.
       value.catch(() => undefined);
     }
     return value;
@@ -262,11 +259,11 @@ export class Host {
   }
 
   #checkCase(path: string, at: Place | undefined): void {
-    const spelt = spellingOnDisk(path, this.root);
-    if (spelt === undefined || spelt === path) {
+    const onDisk = spellingOnDisk(path, this.root);
+    if (onDisk === undefined || onDisk === path) {
       return;
     }
-    const message = `${this.nameOf(path)} matches ${this.nameOf(spelt)} only when case is ignored`;
+    const message = `${this.nameOf(path)} matches ${this.nameOf(onDisk)} only when case is ignored`;
     fail(
       'path-case',
       message,
@@ -275,6 +272,9 @@ export class Host {
     );
   }
 
+  /**
+   * Runs a file system call. A missing path gives `undefined` and is recorded; other errors fail.
+   */
   #access<T>(path: string, at: Place | undefined, read: () => T | undefined): T | undefined {
     let result: T | undefined;
     try {

@@ -1,10 +1,11 @@
+// Helpers for paths and URLs that behave alike on every operating system.
 import fs from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 
-/** A Windows drive is no scheme: that has two letters or more. */
+/** Whether a location starts with `scheme://`. One letter is a Windows drive, not a scheme. */
 export function isUrl(location: string): boolean {
   return /^[a-z][a-z\d+.-]+:\/\//i.test(location);
 }

@@ -1,17 +1,19 @@
+// How the synchronous pipeline waits for asynchronous work, such as a download.
+//
+// 1. A step calls `Host.wait`, which throws `Pending` because the result is not there yet.
+// 2. `settle`, around the whole pipeline, catches that, runs the work and stores its outcome.
+// 3. `settle` runs the pipeline again. Earlier work is cached, and `Host.wait` now returns.
 import { fail, mapAll } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { remember } from '../tree/memo.js';
 
-/** Starts some work, and ends when its result is remembered. It never fails. */
+/** Does some asynchronous work and stores its outcome. It never rejects. */
 type Task = () => Promise<void>;
 
 /** Each task may hold a connection, and a process can have only so many. */
 const MOST_AT_ONCE = 100;
 
-/**
- * The pipeline is synchronous. A step that must wait throws this, so a `catch` there must pass on what it does not
- * know. An asynchronous caller does the waiting and runs the pipeline again, which finds all earlier work remembered.
- */
+/** Thrown by a step that must wait. Any `catch` in the pipeline must rethrow it. */
 export class Pending extends Error {
   readonly at: Place | undefined;
   readonly tasks: ReadonlySet<Task>;
@@ -49,7 +51,8 @@ export type AsyncJob = JobLabel &
     | { readonly kind: 'call'; readonly key: string }
     /**
      * The same, for code without side effects that takes a whole configuration. Its key is costly,
-     * so it is computed only if the code returns a promise; the code is called again after the wait.
+     * so it is computed only if the code returns a promise; the code is called again after the
+     * wait.
      */
     | { readonly kind: 'pureCall'; readonly key: () => string }
   );
@@ -80,11 +83,14 @@ export class AsyncResults {
   }
 }
 
-/** Gathers what independent steps must wait for, so that it all starts together and the pipeline runs again once. */
+/**
+ * Collects the `Pending`s of independent steps, so that their work runs in parallel and the
+ * pipeline is repeated once, not once for each.
+ */
 export class Waits {
   readonly #all: Pending[] = [];
 
-  /** Runs a step. One that must wait gives nothing. */
+  /** Runs a step. If it must wait, keeps its `Pending` for `throwIfAny` and returns `undefined`. */
   attempt<T>(step: () => T): T | undefined {
     try {
       return step();
@@ -106,17 +112,19 @@ export class Waits {
   }
 }
 
-/** `mapAll`, for steps that may have to wait: they wait together. */
+/** Like `mapAll`, for steps that may have to wait. Their work runs in parallel. */
 export function mapTogether<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
   const waits = new Waits();
   try {
     return mapAll(items, (item) => waits.attempt(() => step(item)) as U);
   } finally {
-    // This goes before a failure, which the next run meets again, beside those of the steps that waited.
+    // A `Pending` replaces any failure. The next run fails again, with the waiting steps' problems
+    // too.
     waits.throwIfAny();
   }
 }
 
+/** Runs `work` again and again, doing what it waits for in between, until it returns or fails. */
 export async function settle<T>(work: () => T): Promise<T> {
   for (;;) {
     try {
@@ -130,7 +138,9 @@ export async function settle<T>(work: () => T): Promise<T> {
   }
 }
 
-/** Runs work for a caller that cannot wait. */
+/**
+ * Runs `work` for a synchronous caller: having to wait is a `needs-async` error, with this hint.
+ */
 export function settleSync<T>(work: () => T, hint: string): T {
   try {
     return work();

@@ -1,3 +1,5 @@
+// Reads settings (of the project file, an ingredient or a tag) out of parsed nodes, and reports a
+// wrong one as a `bad-option` error at its place.
 import { error, fail, Failure } from '../diagnostics/problem.js';
 import { listOf, suggest } from '../diagnostics/wording.js';
 import { keyPlace } from '../tree/build.js';
@@ -9,7 +11,7 @@ export function mustBe(node: Node, what: string, wanted: string, hint?: string):
   fail('bad-option', `${what} must be ${wanted}, but it is ${describe(node)}`, node, hint);
 }
 
-/** The typed text of a setting that must be a scalar other than null. */
+/** A setting's text as it was written. Fails unless it is a scalar other than null. */
 export function textOf(node: Node, what: string): string {
   if (node.kind === 'scalar' && node.value !== null) {
     return typedText(node);
@@ -22,7 +24,7 @@ export function textOf(node: Node, what: string): string {
   );
 }
 
-/** The items of a list, or the one value that stands in place of a list. */
+/** The items of a setting that may be an array, a single value, null or absent. */
 export function itemsOf(node: Node | undefined): readonly Node[] {
   if (!node || isNull(node)) {
     return [];
@@ -30,11 +32,11 @@ export function itemsOf(node: Node | undefined): readonly Node[] {
   return node.kind === 'list' ? node.items : [node];
 }
 
-/** Reads a mapping of settings, with a place in every error. A null counts as absent. */
+/** Reads an object of settings, with a place in every error. A null value counts as absent. */
 export class Fields {
   readonly node: Mapping;
 
-  /** `what` names the mapping in messages. Given `known`, any other key is an error that suggests the nearest. */
+  /** `what` names the object in messages. If `known` is given, any other key is an error. */
   constructor(node: Node, what: string, known?: readonly string[]) {
     this.node = node.kind === 'mapping' ? node : mustBe(node, what, 'an object');
     const problems = [...this.node.entries]
@@ -62,7 +64,7 @@ export class Fields {
     return node && textOf(node, `\`${key}\``);
   }
 
-  /** One text, or a list of them. */
+  /** One string, or an array of strings. */
   texts(key: string): string[] | undefined {
     const node = this.get(key);
     return node && itemsOf(node).map((item) => textOf(item, `each of \`${key}\``));
@@ -95,7 +97,7 @@ export class Fields {
     return found ?? mustBe(node, `\`${key}\``, listOf(choices.map(String)));
   }
 
-  /** A key path, a list of keys or a JSON Pointer. No text, or `/` alone, is the root. */
+  /** A key path, an array of keys or a JSON Pointer. An empty string or `/` means the root. */
   path(key: string): KeyPath | undefined {
     const node = this.get(key);
     if (!node || node.kind === 'list') {

@@ -1,7 +1,11 @@
-import type { Fields } from './fields.js';
+// The options that steer how layers are read and mixed, each with its allowed values. The project
+// file, the library and the command's flags all read them by these tables.
 import type { KeyRule } from '../types/type.js';
+import type { Fields } from './fields.js';
 
-/** The options that may also stand on one ingredient. Each one's default is first. */
+/**
+ * The options that can also be set on a single ingredient. The first value of each is its default.
+ */
 export const LAYER_OPTIONS = {
   objects: ['merge', 'replace'],
   lists: ['replace', 'append', 'prepend', 'update'],
@@ -24,18 +28,20 @@ export const RUN_OPTIONS = {
   emptyVariables: ['keep', 'unset'],
 } as const;
 
-type Table = Readonly<Record<string, readonly (string | boolean)[]>>;
-type Chosen<T extends Table> = { -readonly [K in keyof T]?: T[K][number] };
+type OptionTable = Readonly<Record<string, readonly (string | boolean)[]>>;
+type ChosenOptions<T extends OptionTable> = { -readonly [K in keyof T]?: T[K][number] };
 
-export type LayerOptions = Chosen<typeof LAYER_OPTIONS>;
-export type RunOptions = Chosen<typeof RUN_OPTIONS>;
+export type LayerOptions = ChosenOptions<typeof LAYER_OPTIONS>;
+export type RunOptions = ChosenOptions<typeof RUN_OPTIONS>;
 
-/** The options of a table that are given. One that is not given is absent, so results can be spread over each other. */
-export function readOptions<T extends Table>(fields: Fields, table: T): Chosen<T> {
+/**
+ * Reads a table's options. One that is not set is left out, so results can be merged by spreading.
+ */
+export function readOptions<T extends OptionTable>(fields: Fields, table: T): ChosenOptions<T> {
   const given = Object.entries(table).filter(([name]) => fields.get(name));
   return Object.fromEntries(
     given.map(([name, choices]) => [name, fields.choice(name, choices)]),
-  ) as Chosen<T>;
+  ) as ChosenOptions<T>;
 }
 
 /** Whether mixing with these options matches keys in any case, and so may respell them. */
@@ -49,6 +55,7 @@ export const RULE_KEYS = ['cascade', 'unique', 'compare', 'separator', 'mergeBy'
 /** The keys of the object that `!Runtime` takes. */
 export const RUNTIME_TAG_KEYS = ['env', 'type', 'default', 'secret', 'description'];
 
+/** Reads the `RULE_KEYS`, which say how one key is mixed over an earlier layer's value. */
 export function readKeyRule(fields: Fields): KeyRule {
   return {
     cascade: fields.choice('cascade', CASCADES),

@@ -1,9 +1,12 @@
-// `{name}` in a recipe's path or condition, or in a template's `to`. `{{` and `}}` are braces.
+// Parses the `{name}` placeholders in a recipe's paths and conditions, and in a template's `to`, as
+// in `config/{env}.yml`. `{{` and `}}` are escapes for literal braces.
 
+/** A `brace` is an escaped brace. Its `text` is the single character. */
 export type Piece =
   | { readonly kind: 'text' | 'brace'; readonly text: string }
   | { readonly kind: 'placeholder'; readonly name: string };
 
+/** Splits a text at its placeholders and escaped braces. */
 export function piecesOf(text: string): Piece[] {
   return text.split(/(\{\{|\}\}|\{[^{}]+\})/).map((part, i): Piece => {
     if (i % 2 === 0) {
@@ -20,6 +23,7 @@ export function placeholdersIn(text: string): string[] {
   return piecesOf(text).flatMap((piece) => (piece.kind === 'placeholder' ? piece.name : []));
 }
 
+/** Replaces each placeholder with the value for its name, and unescapes braces. */
 export function fillPlaceholders(text: string, valueOf: (name: string) => string): string {
   return piecesOf(text)
     .map((piece) => (piece.kind === 'placeholder' ? valueOf(piece.name) : piece.text))

@@ -1,4 +1,5 @@
-// The `scripts` of the project file.
+// Reads the `scripts` of the project file: named commands, whose output a configuration can use as
+// a value (`$[commit]`). Nothing is run here.
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { suggest } from '../diagnostics/wording.js';
@@ -6,7 +7,7 @@ import type { Node } from '../tree/node.js';
 import { Fields, mustBe, textOf } from './fields.js';
 
 export interface Script {
-  /** "the script `alias`". */
+  /** How messages name it: "the script `commit`". */
   readonly what: string;
   readonly declared: Node;
   readonly words: readonly string[];
@@ -16,8 +17,10 @@ export interface Script {
 /** In milliseconds. */
 const DEFAULT_TIMEOUT = 10_000;
 
-/** The words of a command. Quotes group; nothing else is special, so a Windows path stays as it is. */
-function wordsOf(node: Node, what: string): string[] {
+/**
+ * The words of a command. Quotes group; nothing else is special, so a Windows path stays as it is.
+ */
+function splitCommand(node: Node, what: string): string[] {
   if (node.kind === 'list') {
     return node.items.map((item) => textOf(item, `each word of ${what}`));
   }
@@ -37,7 +40,7 @@ function readScript(node: Node, what: string): { words: string[]; timeout: numbe
   const fields =
     node.kind === 'mapping' ? new Fields(node, what, ['command', 'timeout']) : undefined;
   const command = fields ? fields.get('command') : node;
-  const words = command ? wordsOf(command, what) : [];
+  const words = command ? splitCommand(command, what) : [];
   if (!words[0]) {
     mustBe(
       command ?? node,
@@ -49,8 +52,10 @@ function readScript(node: Node, what: string): { words: string[]; timeout: numbe
   return { words, timeout: fields?.int('timeout', 1) ?? DEFAULT_TIMEOUT };
 }
 
-/** What each script gave, by its argument. It runs once a run, so all variants agree. */
-/** The script of an alias, which is named at `at`. `otherwise` ends the hint if there is none. */
+/**
+ * Reads the script that the user named at `at`. If there is none, `otherwise` ends the error's
+ * hint.
+ */
 export function scriptNamed(
   alias: string,
   scripts: ReadonlyMap<string, Node>,

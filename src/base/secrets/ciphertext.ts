@@ -1,4 +1,5 @@
-// Values that SOPS and dotenvx have encrypted. They look like any other text, and would be baked as such.
+// Recognises values that SOPS or dotenvx has encrypted. They look like any other string, so without
+// this they would be written to the output as if they were the real values.
 import { error, fail, type Problem } from '../diagnostics/problem.js';
 import { type Source, wholeOf } from '../diagnostics/source.js';
 import { Flag, type Node } from '../tree/node.js';
@@ -9,13 +10,15 @@ const SOPS_VALUE = /^ENC\[AES256_GCM,data:[^\]]*?(?:,type:(\w+))?\]$/;
 /** A public key and more, in Base64: `encrypted:aes` is an ordinary word. */
 const DOTENVX_VALUE = /^encrypted:[A-Za-z\d+/]{16,}={0,2}$/;
 
-function textOf(node: Node): string {
+function getStringValue(node: Node): string {
   return node.kind === 'scalar' && typeof node.value === 'string' ? node.value : '';
 }
 
-/** The type that SOPS notes beside a value that it has encrypted: `str`, `int`, `comment`… Nothing for any other. */
+/**
+ * The type that SOPS records in an encrypted value (`str`, `int`, `comment`…), if the node is one.
+ */
 export function sopsTypeOf(node: Node): string | undefined {
-  const match = SOPS_VALUE.exec(textOf(node));
+  const match = SOPS_VALUE.exec(getStringValue(node));
   return match ? (match[1] ?? 'str') : undefined;
 }
 
@@ -27,15 +30,17 @@ export function isCiphertextValue(text: string): boolean {
 function isCiphertext(node: Node): boolean {
   const isDotenvx =
     node.source.format === 'env' &&
-    (DOTENVX_VALUE.test(textOf(node)) ||
-      (textOf(node).startsWith('encrypted:') && node.source.text.includes('DOTENV_PUBLIC_KEY')));
+    (DOTENVX_VALUE.test(getStringValue(node)) ||
+      (getStringValue(node).startsWith('encrypted:') && node.source.text.includes('DOTENV_PUBLIC_KEY')));
   return isDotenvx || sopsTypeOf(node) !== undefined;
 }
 
 /** What SOPS writes for a file whose format it does not know: JSON with all the text in `data`. */
 const SOPS_BLOB = /^\{\s*"data":\s*"ENC\[AES256_GCM,[^"]*",\s*"sops":/;
 
-/** Fails for a file that SOPS has encrypted as one value. In a JSON file, `data` may be a real key. */
+/**
+ * Fails for a file that SOPS has encrypted as one value. In a JSON file, `data` may be a real key.
+ */
 export function refuseSopsBlob(source: Source, format: string): void {
   if (format === 'json' || !SOPS_BLOB.test(source.text)) {
     return;
@@ -59,7 +64,10 @@ export function flagCiphertext(tree: Node, { text, format }: Source): Node {
   return mayHold ? visit(tree) : tree;
 }
 
-/** Every value of a SOPS file gives the same problem, at the first of them, so that it is told once. */
+/**
+ * The error for an encrypted value. All values of a SOPS file get the same one, so it is shown
+ * once.
+ */
 export function ciphertextProblem(node: Node): Problem {
   const { source } = node;
   if (sopsTypeOf(node) === undefined) {

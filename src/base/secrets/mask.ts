@@ -3,7 +3,10 @@
 /** What stands for a secret value wherever one would be shown. */
 export const MASK = '<****>';
 
-/** What a message quotes of a value. A secret with no quotes may be read as a tag or an alias. */
+/**
+ * Matches the places where a message may quote a value: in backticks or quotes; as a YAML tag,
+ * alias or anchor, which is how an unquoted secret such as `!x9` is read; and after "the number".
+ */
 const QUOTATION = new RegExp(
   [
     /`([^`]+)`|"((?:[^"\\]|\\.)+)"|(?<!\w)'([^'\s]+)'/.source,
@@ -24,7 +27,7 @@ export interface Scrubbing {
   readonly suspects?: readonly string[];
   /** The key that the message is about, whose words may be shown. */
   readonly key?: string;
-  /** Also hides a whole secret outside quotes, for a message that someone else has worded. */
+  /** Also hides a whole secret outside quotes, for a message that a library has worded. */
   readonly inProse?: boolean;
 }
 

@@ -1,4 +1,5 @@
-// `@secret` means something only in JSDoc. In any other comment it looks as if it protected the value, and does not.
+// Finds `@secret` in comments. It works only in the JSDoc of a TypeScript schema. In any other
+// comment it seems to protect the value but does not, so it gets a warning.
 import { type Problem, warning } from '../diagnostics/problem.js';
 import { lineStart, type Source } from '../diagnostics/source.js';
 import { hideInExcerpts } from './mark-secret.js';
@@ -15,7 +16,7 @@ export function idleSecretMark(source: Source, start: number, hint: string): Pro
 export function secretComments(source: Source): Problem[] {
   const { text } = source;
   return (text.includes(MARK) ? [...text.matchAll(COMMENT)] : []).map(({ index }) => {
-    // The value may stand before the comment.
+    // If the comment follows a value on its line, mask that value in the warning's excerpt.
     const start = lineStart(text, index);
     const before = text.slice(start, index).replace(/\s*(#|;|\/\/|\/\*+)[ \t]*$/, '');
     hideInExcerpts({
@@ -31,7 +32,9 @@ export function secretComments(source: Source): Problem[] {
   });
 }
 
-/** Hides the `@default` of each JSDoc with `@secret`, before an error in the file can show its line. */
+/**
+ * Hides the `@default` of each JSDoc with `@secret`, before an error in the file can show its line.
+ */
 export function hideSecretDefaults(source: Source): void {
   for (const { 0: comment, index } of source.text.includes(MARK)
     ? source.text.matchAll(/\/\*\*[^]*?\*\//g)

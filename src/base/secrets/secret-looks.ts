@@ -1,5 +1,5 @@
-// The one judge of whether a value that nobody declared a secret looks like one. It goes by the
-// key's name and the value's text, and each command asks with its own threshold.
+// Decides whether a value that is not declared secret looks like one, by its key's name and its
+// text. `suspectSecret` is the entry point, and each caller chooses how sure it must be.
 import { isLoopback } from '../host/network/loopback.js';
 import { variableFor } from '../tree/path.js';
 
@@ -44,6 +44,7 @@ const HOLDERS = [
   { what: 'a credential', shape: /^(?:Bearer|Basic) ([\w+/=.~-]{16,})$/, isSure: () => true },
 ];
 
+/** Texts that only stand for a secret: `xxxx`, `<token>`, `${TOKEN}`, `changeme`, `none`. */
 const PLACEHOLDER = [
   /^\W*$|^(.)\1*$|x{4}|\*{3}|\.\.\./i,
   /^<.*>$|^\[.*\]$|^__.*__$|^%.*%$|^@.*@$|^\$[A-Z_]+$|\{[\w\s.:$-]+\}|\$[{([]|^ENC[[(]|^\{cipher\}/,
@@ -53,13 +54,19 @@ const PLACEHOLDER = [
 
 const isPlaceholder = (text: string): boolean => PLACEHOLDER.some((pattern) => pattern.test(text));
 
-/** Long, unbroken and with both letters and digits, as a generated key is and a developer's password is not. */
+/**
+ * Long, unbroken and with both letters and digits, as a generated key is and a developer's password
+ * is not.
+ */
 function hasRandomRun(text: string): boolean {
   const runs = text.match(/[A-Za-z\d+/]{20,}/g) ?? [];
   return runs.some((run) => /\d\D+\d/.test(run) && new Set(run).size >= 10);
 }
 
-/** A password for this machine or for a container, such as `@db:5432`, opens nothing that matters. */
+/**
+ * Whether a URL's password is for a real server. One for localhost or a container (`@db:5432`) is a
+ * development password.
+ */
 function opensRemoteHost(url: string): boolean {
   const [, user, password, host = ''] = /:\/\/([^\s/@:]*):([^\s/@]+)@([^\s/:?,]*)/.exec(url) ?? [];
   return (
@@ -83,13 +90,17 @@ function matchShape(text: string): { what: string; isSure: boolean } | undefined
   return holder && { what: holder.what, isSure: holder.isSure(text) };
 }
 
-// The last words decide: `tokenUrl` and `passwordMinLength` are about a secret, and are none.
+// Only the end of a name counts: `tokenUrl` and `passwordMinLength` are about a secret, but are not
+// secrets. These patterns match the name in UPPER_SNAKE_CASE.
 const SECRET_NAME =
   /(^|_)(PASS|PWD|CREDENTIALS?)$|^APP_KEY$|(PASSWORD|PASSWD|PASSPHRASE|SECRET|TOKEN|(API|ACCESS|PRIVATE|SIGNING|SECRET|ENCRYPTION|MASTER|LICENSE)_?KEY)$/;
 const NO_SECRET_NAME =
   /(^|_)(EXISTING|PULL|TLS|PUBLIC|PUBLISHABLE|PROXY_PASS|(BOS|EOS|PAD|UNK|SEP|MASK|STOP|DESIGN|PAGE)_TOKEN|RESET|FORGOT|CHANGE|CONFIRM|USE|REQUIRE|ENABLE|ALLOW|SHOW)(_|$)/;
 
-/** Values that tell where a secret is, or are words for people. */
+/**
+ * Values that are not the secret itself: a URL or path, a variable or header name, a duration,
+ * prose.
+ */
 const NO_SECRET_VALUE = [
   /^[a-z][\w+.-]*:\/\/|^(arn|vault|file|env|classpath|ssm):|^(\.{0,2}|~)[\\/][\w./\\-]*$|^[\w./\\-]+\.(pem|key|json|txt|p12|pfx|jks|ya?ml)$/i,
   /^[A-Z]+(_[A-Z]+)+$|^[Xx](-[A-Za-z]+)+$|^\d+ ?(ms|[smhd])$|^(include|omit|same-origin)$/,
@@ -124,7 +135,7 @@ export function soundsSecret(name: string): boolean {
   return MAYBE_SECRET_NAME.test(name) || SECRET_NAME.test(variableFor([name]));
 }
 
-/** What every sure secret has, and few other texts. */
+/** A cheap pattern that every `sure` secret matches, and few other strings do. */
 const QUICK_SIGN = /[A-Za-z\d+]{16}|@|PRIVATE KEY|glpat-|xox.-|_pat_|sk-[ap]|SG\./;
 const SHORTEST_SURE = 16;
 
@@ -134,8 +145,8 @@ export function maySurelyBeSecret(text: string): boolean {
 }
 
 /**
- * What a key's text looks like, such as "a GitHub token", if the suspicion reaches the threshold.
- * With `''` for the name, the text alone is judged.
+ * What kind of secret a value looks like, such as "a GitHub token", or `undefined` if the suspicion
+ * is below `threshold`. Pass `''` as the name to judge the text alone.
  */
 export function suspectSecret(
   name: string,

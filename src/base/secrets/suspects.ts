@@ -1,6 +1,8 @@
-import { bakedOf } from '../tree/startup-value.js';
+// Searches a tree for values that look like secrets but are not declared secret, for `lint` and
+// `init`.
 import { Flag, type Node, typedText } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
+import { bakedOf } from '../tree/startup-value.js';
 import { visit } from '../tree/visit.js';
 import { childOf, nodeAt } from '../tree/walk.js';
 import { soundsSecret, suspectSecret } from './secret-looks.js';
@@ -13,7 +15,10 @@ export interface Suspect {
   readonly what: string | undefined;
 }
 
-/** A value's key, or that of its array. In `{ name: DB_PASSWORD, value: … }`, it is that `name`. */
+/**
+ * The name to judge a value by: its key, or its array's key. For the `value` of a Kubernetes-style
+ * `{ name: DB_PASSWORD, value: … }`, it is that `name`.
+ */
 function findName(tree: Node, path: KeyPath): string {
   const last = path.findLastIndex((key) => !/^\d+$/.test(key));
   const parent = path[last] === 'value' ? nodeAt(tree, path.slice(0, last)) : undefined;
@@ -25,7 +30,9 @@ function findFallback(node: Node): Node | undefined {
   return node.kind === 'deferred' ? node.startup?.fallback : bakedOf(node);
 }
 
-/** The suspects of a tree, for `lint` and `init`. Nodes in `seen` are passed over, and the rest are added. */
+/**
+ * Nodes in `seen` are skipped, and the rest are added to it, so that variants can share the set.
+ */
 export function findSuspects(tree: Node, seen = new Set<Node>()): Suspect[] {
   const suspects: Suspect[] = [];
   const judge = (node: Node, path: KeyPath): 'skip' | undefined => {

@@ -1,13 +1,14 @@
-// The table that `load` follows is a set of calls into src/runtime. An encoder either prints such a
-// call, for a generated module, or makes it, for a command. So both run the same table.
+// The generated `load` follows a table that is built from calls into src/runtime, such as
+// `anInteger(atLeast(1))`. An encoder either prints each call, for a generated module, or makes it
+// at once, for a command such as `bake`. So both run the same table.
 import { resolve } from 'node:path';
 import * as types from '../../runtime/check.js';
 import * as conversions from '../../runtime/conversions.js';
 import * as formulas from '../../runtime/formulas.js';
 import { keyValue } from '../../runtime/load.js';
+import { overriddenBy, type Overrides, ownKey } from '../../runtime/overrides.js';
 import * as readers from '../../runtime/readers.js';
 import * as rules from '../../runtime/rules.js';
-import { type Overrides, overriddenBy, ownKey } from '../../runtime/overrides.js';
 import { hideSecrets, hideValidatedSecrets, secretFile } from '../../runtime/secrets.js';
 import * as formats from '../../runtime/text-formats.js';
 import { validatedBy } from '../../runtime/validate.js';
@@ -15,6 +16,7 @@ import type { Host } from '../host/host.js';
 import type { Node } from '../tree/node.js';
 import { toValue } from '../tree/value.js';
 
+/** The runtime's functions that a table may call. */
 const BUILDERS = {
  keyValue, ownKey, overriddenBy, secretFile, hideSecrets, hideValidatedSecrets, validatedBy, ...conversions,
   ...formulas,
@@ -27,15 +29,21 @@ const BUILDERS = {
 type Builders = typeof BUILDERS;
 
 export interface Encoder {
+  /**
+   * Encodes a call of a runtime function. A printing encoder's result only poses as its return
+   * type.
+   */
   readonly call: <Name extends keyof Builders>(
     name: Name,
     ...args: Parameters<Builders[Name]>
   ) => ReturnType<Builders[Name]>;
-  /** A baked value. */
+  /** Encodes a node as constant data. */
   readonly value: (node: Node) => unknown;
 }
 
-/** Makes a table that can be run at once. An export stands as its text, so no module is loaded. */
+/**
+ * The encoder that really makes the calls. An export is given as its text, so no module is loaded.
+ */
 export function createLiveEncoder(host: Host): Encoder {
   const readFile = (path: string): string => {
     const absolute = resolve(host.cwd, path);

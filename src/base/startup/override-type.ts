@@ -1,4 +1,5 @@
-// The type that a target's `overrides` are checked against.
+// Derives the type that a target's `overrides` (values given when the program starts) are checked
+// against. It is stricter than the schema about unknown keys.
 import type { Property, Type } from '../types/type.js';
 
 /** The parts of a type that say which kinds and keys a value may have. */
@@ -7,8 +8,9 @@ function keepShape({ kind, name, options, tuple, items, properties, values }: Ty
 }
 
 /**
- * A copy of a type in which an object with declared keys has no others, since one that nothing reads
- * is a slip. With `shape`, rules, defaults and required keys are left to a validator.
+ * A copy of a type in which an object that declares keys allows no others: an override that nothing
+ * reads is a typo. With `shape`, rules, defaults and required keys are dropped, for a validator to
+ * check.
  */
 export function closeType(root: Type, keep: 'all' | 'shape'): Type {
   // A type may hold itself.

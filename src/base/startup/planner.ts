@@ -1,30 +1,86 @@
-import type { Formula, Key, Plan } from '../../runtime/load.js';
+// Builds the table that the generated `load` follows to finish a configuration at start-up.
+//
+// In: one variant's resolved tree, in which some values still wait for environment variables. Out:
+// the runtime's `Plan`. Its `keys` say how to read each variable, and its `gaps` mirror the tree,
+// with a formula for each waiting value. A key's *baked* value, from the files, is its fallback.
+import type { Formula, Key, Plan, Reader } from '../../runtime/load.js';
 import type { Validator } from '../../runtime/validate.js';
 import { Flag, type KeyFormula, type Mapping, type Node, type StartupValue } from '../tree/node.js';
 import { type KeyPath, showPath, startsWith } from '../tree/path.js';
 import { awaitsStartup, keysIn, type KeyUse } from '../tree/startup-value.js';
-import { convertsOnly } from '../types/read-text.js';
-import { childType, optionsOf, type Type } from '../types/type.js';
+import { convertsOnly, takesEmptyText } from '../types/read-text.js';
+import { typeLike, typeRead } from '../types/type-like.js';
+import { childType, optionsOf, type StartupKey, type Type } from '../types/type.js';
 import type { Encoder } from './encoder.js';
-import { encodeKey, openKey } from './open-key.js';
 import { type TypeSettings, TypeTable } from './type-table.js';
 
-/** Where a value stands, and what the schema asks of it there. */
-interface Site {
+/** A start-up key that is safe to write to the output, with its type settled. */
+export interface OpenKey extends KeyUse {
+  readonly type: Type;
+}
+
+/**
+ * Settles a key's type, and drops its baked value if it is secret. Every baked value that reaches
+ * the output passes through here.
+ */
+export function openKey(use: KeyUse): OpenKey {
+  const { key, baked } = use;
+  const type = key.type ?? (key.reading ? typeRead(key.reading, baked) : typeLike(baked));
+  return { ...use, baked: key.secret ? undefined : baked, type };
+}
+
+function encodeReader({ reading, merges }: StartupKey, { call }: Encoder): Reader | undefined {
+  const format = reading?.format;
+  if (format === 'text') {
+    return undefined;
+  }
+  if (format === undefined) {
+    return merges ? call('mergingJson') : undefined;
+  }
+  return format === 'json' || format === 'yaml'
+    ? call('byJsonFormat', format)
+    : call('byFormat', format);
+}
+
+/** A key in the runtime's form, without its fallback. Its `KeyOptions` are copied unchanged. */
+export function encodeKey({ key, type }: OpenKey, encoder: Encoder, types: TypeTable): Key {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- what only the build needs
+  const { path, description, place, emptyIsUnset, separator, merges, reading, files, ...options } =
+    key;
+  const keepsEmpty = !emptyIsUnset && takesEmptyText(type);
+  const all = {
+    // These come first in the table.
+    ...{ env: key.env, aliases: key.aliases, type },
+    ...options,
+    // For a key with a format, only the format decides the type, not the baked value.
+    type: types.encode(reading ? typeRead(reading, undefined) : type, key),
+    keepsEmpty,
+    file: files && encoder.call('secretFile', [...files]),
+    reader: encodeReader(key, encoder),
+  };
+  // Leave out false and unset options, to keep the generated table short.
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => value)) as unknown as Key;
+}
+
+/** A value's path, and the type that it has there. */
+interface TypedPath {
   readonly path: KeyPath;
   readonly type: Type | undefined;
-  /** Whether the type is a key's own. The variant's type is in part inferred, and that part asks nothing. */
+  /**
+   * Set inside a start-up key's own type. Elsewhere a type may be inferred, and then has no rules
+   * to check.
+   */
   readonly isInKey?: true;
 }
 
-const siteBelow = (site: Site, key: string): Site => ({
+const siteBelow = (site: TypedPath, key: string): TypedPath => ({
   ...site,
   path: [...site.path, key],
   type: childType(site.type, key),
 });
 
-/** Whether a schema asks more of a scalar than its kind. An inferred type has no place. */
-function hasRules(type: Type, { isInKey }: Site): boolean {
+/** Whether a schema has rules for a scalar beyond its kind. Only a declared type has a `place`. */
+function hasRules(type: Type, { isInKey }: TypedPath): boolean {
   const isRuled = (each: Type): boolean =>
     (each.enum ?? each.min ?? each.max ?? each.pattern ?? each.format ?? each.extra) !== undefined;
   const options = optionsOf(type);
@@ -43,7 +99,7 @@ function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
 }
 
 export interface PlanSettings extends TypeSettings {
-  /** Where the variant's tree stands. A key's path starts above it. */
+  /** The target's `base`: the path of the variant's tree within the whole. Key paths include it. */
   readonly base: KeyPath;
   /** Whether the target has `overrides`, which must tell a key from a reference to it. */
   readonly hasOverrides: boolean;
@@ -67,7 +123,10 @@ export class Planner {
     return { keys: Object.fromEntries(this.#keys), gaps, types: this.types.named };
   }
 
-  /** The table that gives a validator its whole `input`. No key is required there: that is for it to say. */
+  /**
+   * The table for a target whose validator runs at start-up, and gets the whole `input`. No key is
+   * marked required, since the validator decides that.
+   */
   planValidated(input: Mapping, validator: Validator): Plan {
     const parts = this.#part(input, { path: this.#settings.base, type: undefined }) as object;
     const keys = Array.from(this.#keys, ([name, key]) => [name, { ...key, required: undefined }]);
@@ -75,7 +134,10 @@ export class Planner {
     return { keys: Object.fromEntries(keys), gaps: {}, input: parts, validate };
   }
 
-  #gaps(node: Mapping, site: Site): object {
+  /**
+   * The waiting values of an object. `before` records the next baked key, to keep the key order.
+   */
+  #gaps(node: Mapping, site: TypedPath): object {
     // JavaScript puts keys that are numbers first.
     const children = Object.entries(Object.fromEntries(node.entries));
     const gaps = children.flatMap(([key, child], at) => {
@@ -93,7 +155,7 @@ export class Planner {
   }
 
   /** Plain data, with a formula in the place of each start-up value and export. */
-  #part(node: Node, site: Site): unknown {
+  #part(node: Node, site: TypedPath): unknown {
     const { call, value } = this.#encoder;
     switch (node.kind) {
       case 'list':
@@ -114,7 +176,11 @@ export class Planner {
     }
   }
 
-  #checked(node: StartupValue, site: Site): Formula {
+  /**
+   * A start-up value's formula. One derived from other keys is also checked against its own key's
+   * rules.
+   */
+  #checked(node: StartupValue, site: TypedPath): Formula {
     const { base, hasOverrides } = this.#settings;
     if (hasOverrides && node.formula.kind === 'key' && !isDerived(node, site.path)) {
       return this.#encoder.call('ownKey', this.#addKey(node.formula));
@@ -134,7 +200,7 @@ export class Planner {
     return this.#encoder.call('checkedAs', name, type, formula);
   }
 
-  #formula({ formula }: StartupValue, site: Site): Formula {
+  #formula({ formula }: StartupValue, site: TypedPath): Formula {
     const { call } = this.#encoder;
     const encodeText = (part: string | StartupValue): string | Formula => {
       if (typeof part === 'string') {
@@ -173,7 +239,7 @@ export class Planner {
     return inner.length > 0 ? call('keyPart', name, ...inner) : call('keyValue', name);
   }
 
-  /** Lists a key once, and gives its name in the table. */
+  /** Adds a key to the table unless it is there, and returns its name in the table. */
   #addKey(use: KeyUse): string {
     const { path, env } = use.key;
     // A module of node-config may read several variables for one key.

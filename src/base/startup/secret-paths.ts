@@ -1,24 +1,23 @@
-// Where a loaded configuration holds secrets, for `console.log` and `redact` to hide them.
-import type { Secrets } from '../../runtime/secrets.js';
+// Works out where a loaded configuration holds secrets, so that `console.log` and `redact` can hide
+// them. The result, `Secrets`, mirrors the configuration: `{ db: { password: true } }`.
 import { listVariables } from '../../runtime/load.js';
+import type { Secrets } from '../../runtime/secrets.js';
 import type { Host } from '../host/host.js';
-import { isSecretVariable } from '../secrets/secret-variables.js';
+import { isSecretVariable } from '../secrets/mark-secret.js';
 import { Flag, type Node, type StartupValue } from '../tree/node.js';
 import { keysIn } from '../tree/startup-value.js';
 import { childrenOf } from '../tree/walk.js';
-import { childType, partsOf, type StartupKey, type Type } from '../types/type.js';
+import { childType, type StartupKey, type Type, visitTypes } from '../types/type.js';
 
 /** Whether a schema makes anything inside a type secret. */
 export function holdsSecretType(root: Type | undefined): boolean {
-  // A type may hold itself.
-  const types = new Set(root ? [root] : []);
-  types.forEach((type) => partsOf(type).forEach((part) => types.add(part)));
+  const types = root ? visitTypes(root) : [];
   return [...types].some(({ properties, each }) =>
     [...(properties?.values() ?? []), each].some((property) => property?.secret),
   );
 }
 
-/** A key that is no secret may share the variable of one. */
+/** Whether a key is secret, or reads the same variable as a secret key. */
 export function readsSecret(key: StartupKey, host: Host): boolean {
   return key.secret || listVariables(key).some((name) => isSecretVariable(host, name));
 }
@@ -28,7 +27,10 @@ function gatherChildren(children: [string, Secrets | undefined][]): Secrets | un
   return secret.length > 0 ? Object.fromEntries(secret) : undefined;
 }
 
-/** What a variable's JSON may hold. Where the keys are not fixed, it is secret as a whole. */
+/**
+ * The secrets that a type declares. An array, a record or a recursive type that holds one is secret
+ * as a whole. `above` has the enclosing types.
+ */
 function findTypeSecrets(type: Type | undefined, above: readonly Type[]): Secrets | undefined {
   if (!type || !holdsSecretType(type)) {
     return undefined;

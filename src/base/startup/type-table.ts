@@ -1,3 +1,5 @@
+// Translates a schema's types into the runtime's, which convert and check a variable at start-up.
+// `{ kind: 'int', min: 1 }` becomes the call `anInteger(atLeast(1))`, made through an `Encoder`.
 import type { ObjectShape, Rule, Type as RuntimeType, Types } from '../../runtime/check.js';
 import { named } from '../diagnostics/source.js';
 import { mapping } from '../tree/build.js';
@@ -5,9 +7,58 @@ import { remember } from '../tree/memo.js';
 import { Flag } from '../tree/node.js';
 import { convertsOnly, KIND_ORDER } from '../types/read-text.js';
 import { optionsOf, partsOf, type Property, type Type } from '../types/type.js';
-import { encodeConversion } from './conversion.js';
 import type { Encoder } from './encoder.js';
 
+const CONVERTERS = {
+  int: 'asInteger',
+  float: 'asNumber',
+  bigint: 'asBigInt',
+  bool: 'asBoolean',
+} as const;
+
+function takesAnyText({ kind, enum: values, min, max, pattern, format }: Type): boolean {
+  return (
+    (kind === 'string' || kind === 'any') &&
+    (values ?? min ?? max ?? pattern ?? format) === undefined
+  );
+}
+
+/** Drops the children of an object or array type: its kind is enough to choose a union's member. */
+function toBareMember(member: Type): Type {
+  const { kind } = member;
+  return kind === 'object' || kind === 'array' ? { kind } : member;
+}
+
+/**
+ * The runtime's type for a key that the user's validator checks. It converts a string where it can,
+ * and rejects none. `encodeChecked` gives the ordinary runtime type, which is needed to choose
+ * among a union's members.
+ */
+function encodeConversion(
+  type: Type,
+  separator: string | undefined,
+  tools: { call: Encoder['call']; encodeChecked: (type: Type) => RuntimeType },
+): RuntimeType {
+  const { call, encodeChecked } = tools;
+  const members = optionsOf(type);
+  const [kind, ...others] = new Set(members.map((member) => member.kind));
+  if (members.some(takesAnyText)) {
+    return call('asText');
+  }
+  if (others.length > 0 || kind === 'null') {
+    return call('orText', encodeChecked({ kind: 'union', options: members.map(toBareMember) }));
+  }
+  if (kind === 'array' && separator) {
+    const items = encodeConversion(members[0]?.items ?? { kind: 'any' }, undefined, tools);
+    return call('orText', call('aSeparatedArray', separator, { items }));
+  }
+  if (kind === 'array' || kind === 'object') {
+    return call('asParsedJson', kind === 'array' ? '[' : '{');
+  }
+  return call(kind && kind in CONVERTERS ? CONVERTERS[kind as keyof typeof CONVERTERS] : 'asText');
+}
+
+/** A default with one of these flags cannot be written into the table. */
 const NOT_PLAIN = Flag.Template | Flag.Tagged | Flag.Deferred | Flag.Secret;
 
 const FORMAT_RULES = {
@@ -18,7 +69,10 @@ const FORMAT_RULES = {
   uuid: 'validUuid',
 } as const;
 
-/** An optional link of a chain stays absent, or the chain would have no end. */
+/**
+ * Whether an object type contains itself, like a linked list. Filling in its defaults would never
+ * end.
+ */
 function holdsItself(type: Type): boolean {
   const reached = new Set(Array.from(type.properties?.values() ?? [], (property) => property.type));
   for (const inner of reached) {
@@ -37,7 +91,10 @@ function buildsItself(type: Type): boolean {
   return filled.length > 0 && properties.every((each) => !each.required || filled.includes(each));
 }
 
-/** The objects and arrays that a type reaches more than once. Written out, they might have no end. */
+/**
+ * The object and array types that occur more than once. They get names, since they may be
+ * recursive.
+ */
 function findRepeated(root: Type): Set<Type> {
   const [seen, repeated] = [new Set(optionsOf(root)), new Set<Type>()];
   for (const type of seen) {
@@ -60,9 +117,9 @@ export interface TypeSettings {
   readonly convertsOnly?: boolean;
 }
 
-/** Where a type is used. */
+/** What the key that has the type adds to it. */
 interface TypeUse {
-  /** The defaults inside a secret's type would be a baked value, so they are left out. */
+  /** Defaults inside a secret's type are left out, since no secret may be written to the output. */
   readonly secret?: boolean | undefined;
   /** With it, an array may be given as `a,b`. */
   readonly separator?: string | undefined;
@@ -73,6 +130,9 @@ export class TypeTable {
   readonly #encoder: Encoder;
   readonly #settings: TypeSettings;
   readonly #repeated = new Set<Type>();
+  /**
+   * The names of repeated types. A secret's copy of a type has no defaults, so it is named apart.
+   */
   readonly #names = { open: new Map<Type, string>(), secret: new Map<Type, string>() };
   readonly #named = new Map<string, RuntimeType | undefined>();
 

@@ -1,29 +1,22 @@
+// The constructors of the node kinds in node.ts. Each takes the place where the node stands. An
+// array or object also sums up its children's flags and sizes.
 import { attempt, Failure, type Problem, type Report } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
-import type {
-  Deferred,
-  Export,
-  StartupValue,
-  StartupFormula,
-  List,
-  Mapping,
-  Node,
-  Primitive,
-  Rule,
-  Scalar,
-  Tagged,
-} from './node.js';
-import { Flag } from './node.js';
 import type { KeyRule } from '../types/type.js';
+import { type Deferred, type Export, Flag, type List, type Mapping, type Node, type Primitive, type Rule, type Scalar, type StartupFormula, type StartupValue, type Tagged } from './node.js';
 
-/** A place, and the offsets of its key if there is one. A node is one too, so a new node can stand where it stood. */
+/**
+ * A place, with the offsets of its key if it has one. Any node is an `EntryPlace`, so passing a
+ * node as `at` puts the new node where that one stood.
+ */
 export interface EntryPlace extends Place {
   readonly keyStart?: number;
   readonly keyEnd?: number;
   readonly overridden?: Node | undefined;
 }
 
-// The four common kinds are spelt out field by field, and never spread: V8 is fast where it meets at most four shapes.
+// The four common kinds are built field by field, never by spreading, so that each has one hidden
+// class. V8 is fast where it meets at most four.
 
 /** A scalar whose text is never scanned for references. */
 export function literal(value: Primitive, at: EntryPlace, flags = 0, raw?: string): Scalar {
@@ -37,14 +30,15 @@ export function scalar(value: Primitive, at: EntryPlace, flags = 0, raw?: string
   return literal(value, at, mayRefer ? flags | Flag.Template : flags, raw);
 }
 
-interface Totals {
+interface NodeTotals {
   flags: number;
   size: number;
   textSize: number;
   depth: number;
 }
 
-function add(this: Totals, child: Node, key: string | number): void {
+/** Adds a child to its parent's totals. They are `this`, so that `forEach` needs no closure. */
+function addToTotals(this: NodeTotals, child: Node, key: string | number): void {
   this.flags |= child.flags & ~Flag.FromNestedName;
   if (typeof key === 'string') {
     this.textSize += key.length;
@@ -72,10 +66,10 @@ function add(this: Totals, child: Node, key: string | number): void {
   }
 }
 
-function listWith(
+function assembleList(
   items: readonly Node[],
   at: EntryPlace,
-  { flags, size, textSize, depth }: Totals,
+  { flags, size, textSize, depth }: NodeTotals,
 ): List {
   const { source, start, end, keyStart = -1, keyEnd = -1, overridden } = at;
   return {
@@ -94,10 +88,10 @@ function listWith(
   };
 }
 
-function mappingWith(
+function assembleMapping(
   entries: Mapping['entries'],
   at: EntryPlace,
-  { flags, size, textSize, depth }: Totals,
+  { flags, size, textSize, depth }: NodeTotals,
 ): Mapping {
   const { source, start, end, keyStart = -1, keyEnd = -1, overridden } = at;
   return {
@@ -118,11 +112,11 @@ function mappingWith(
 
 export function list(items: readonly Node[], at: EntryPlace): List {
   const totals = { flags: 0, size: 1, textSize: 0, depth: 1 };
-  items.forEach(add, totals);
-  return listWith(items, at, totals);
+  items.forEach(addToTotals, totals);
+  return assembleList(items, at, totals);
 }
 
-/** The mapping keeps `entries`: do not change it afterwards. */
+/** An object node. It keeps `entries` without copying, so do not change that map afterwards. */
 export function mapping(entries: ReadonlyMap<string, Node>, at: EntryPlace, ownFlags = 0): Mapping {
   const totals = {
     flags: entries.has('cascade') ? ownFlags | Flag.Rule : ownFlags,
@@ -130,35 +124,37 @@ export function mapping(entries: ReadonlyMap<string, Node>, at: EntryPlace, ownF
     textSize: 0,
     depth: 1,
   };
-  entries.forEach(add, totals);
-  return mappingWith(entries, at, totals);
+  entries.forEach(addToTotals, totals);
+  return assembleMapping(entries, at, totals);
 }
 
 function setEntry(this: Map<string, Node>, child: Node, key: string): void {
   this.set(key, child);
 }
 
-/** A mapping's entries, to be changed. `new Map(entries)` would make an array for each one. */
+/**
+ * A mutable copy of an object's entries. `new Map(entries)` would allocate an array for each entry.
+ */
 export function copyEntries(node: Mapping | undefined): Map<string, Node> {
   const entries = new Map<string, Node>();
   node?.entries.forEach(setEntry, entries);
   return entries;
 }
 
-function base(at: EntryPlace, flags: number): Pick<Node, keyof EntryPlace | 'flags'> {
+function commonFields(at: EntryPlace, flags: number): Pick<Node, keyof EntryPlace | 'flags'> {
   const { source, start, end, keyStart = -1, keyEnd = -1, overridden } = at;
   return { source, start, end, flags, keyStart, keyEnd, overridden };
 }
 
 export function tagged(tag: string, value: Node, at: EntryPlace): Tagged {
-  return { kind: 'tagged', ...base(at, value.flags | Flag.Tagged), tag, value };
+  return { kind: 'tagged', ...commonFields(at, value.flags | Flag.Tagged), tag, value };
 }
 
 export function rule(keyRule: KeyRule, value: Node | undefined, at: EntryPlace): Rule {
-  return { kind: 'rule', ...base(at, (value?.flags ?? 0) | Flag.Rule), rule: keyRule, value };
+  return { kind: 'rule', ...commonFields(at, (value?.flags ?? 0) | Flag.Rule), rule: keyRule, value };
 }
 
-/** A node that is made in the place of another deferred one keeps that one's `form`. */
+/** A deferred node. If `at` is itself a deferred node, the new one inherits its `form`. */
 export function deferred(
   text: string,
   evaluate: Deferred['evaluate'],
@@ -193,11 +189,11 @@ export function startupValue(formula: StartupFormula, at: EntryPlace, flags: num
     if (typeof part === 'string') {
       totals.textSize += part.length;
     } else if (part) {
-      add.call(totals, part, 0);
+      addToTotals.call(totals, part, 0);
     }
   }
   const { size, textSize } = totals;
-  const own = base(at, flags | Flag.AwaitsStartup | Flag.Startup);
+  const own = commonFields(at, flags | Flag.AwaitsStartup | Flag.Startup);
   return { kind: 'startup', ...own, formula, size, textSize };
 }
 
@@ -205,20 +201,20 @@ export function exported(
   what: Pick<Export, 'module' | 'name' | 'text' | 'load'>,
   at: EntryPlace,
 ): Export {
-  return { kind: 'export', ...base(at, Flag.Export), ...what };
+  return { kind: 'export', ...commonFields(at, Flag.Export), ...what };
 }
 
-/** The same value, standing at another place. */
+/** A copy of a node, at another place. */
 export function movedTo<T extends Node>(node: T, at: EntryPlace): T;
 export function movedTo(node: Node, at: EntryPlace): Node {
   if (node.kind === 'scalar') {
     return literal(node.value, at, node.flags, node.raw);
   }
   if (node.kind === 'mapping') {
-    return mappingWith(node.entries, at, node);
+    return assembleMapping(node.entries, at, node);
   }
   if (node.kind === 'list') {
-    return listWith(node.items, at, node);
+    return assembleList(node.items, at, node);
   }
   const { source, start, end, keyStart = -1, keyEnd = -1, overridden } = at;
   return { ...node, source, start, end, keyStart, keyEnd, overridden };
@@ -229,7 +225,10 @@ export function keyPlace(node: Node): Place {
   return node.keyStart < 0 ? node : { source: node.source, start: node.keyStart, end: node.keyEnd };
 }
 
-/** The node that `make` gives. If that fails, its problems are reported, and later stages skip the stand-in. */
+/**
+ * Returns the node that `make` builds. If that fails, reports the problems and returns a deferred
+ * node that throws them again, so that what depends on the value adds no errors of its own.
+ */
 export function orFailed(text: string, at: Node, report: Report, make: () => Node): Node {
   const problems: Problem[] = [];
   const made = attempt((problem) => problems.push(problem), make);
@@ -241,4 +240,13 @@ export function orFailed(text: string, at: Node, report: Report, make: () => Nod
     throw new Failure(problems);
   };
   return deferred(text, evaluate, at, 'value', at.flags & Flag.Secret);
+}
+
+/** The value of a key whose lazily read file turned out to be empty, or to remove the key. */
+export function absentAt(at: Place): Node {
+  return mapping(new Map(), at, Flag.Absent);
+}
+
+export function isAbsent(node: Node | undefined): boolean {
+  return node?.kind === 'mapping' && node.entries.size === 0 && (node.flags & Flag.Absent) !== 0;
 }

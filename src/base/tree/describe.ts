@@ -1,8 +1,9 @@
-import { MASK } from '../secrets/mask.js';
+// Words for values, types and key paths, as error messages use them.
 import { shortened } from '../diagnostics/wording.js';
+import { MASK } from '../secrets/mask.js';
+import { optionsOf, type Type } from '../types/type.js';
 import { Flag, type Node } from './node.js';
 import { type KeyPath, showPath } from './path.js';
-import { optionsOf, type Type } from '../types/type.js';
 
 /** A value in a message: `the string "8080"`, `an array`. It never shows a secret. */
 export function describe(node: Node): string {

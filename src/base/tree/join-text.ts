@@ -1,13 +1,16 @@
+// Builds a string from literal text and the values of references, as for `http://{host}:{port}`. If
+// a value is known only at start-up, the result is a formula that the runtime joins.
 import { fail, labelled } from '../diagnostics/problem.js';
-import { startupValue, literal } from './build.js';
+import { literal, startupValue } from './build.js';
 import { describe } from './describe.js';
 import { defaultLimits } from './limits.js';
-import { Flag, type StartupValue, type Node } from './node.js';
+import { Flag, type Node, type StartupValue } from './node.js';
 
-/** A piece of a longer text: as it was typed, or the value of a reference, with the reference as it was typed. */
+/** Literal text, or the `value` of a reference. `typed` is that reference as it was written. */
 export type Piece = string | { readonly value: Node; readonly typed: string };
 
-function isWritable(node: Node): boolean {
+/** Whether a value can be part of a string: a scalar other than null, now or at start-up. */
+function canJoinText(node: Node): boolean {
   if (node.kind === 'scalar') {
     return node.value !== null;
   }
@@ -25,7 +28,9 @@ function isWritable(node: Node): boolean {
   return !['array', 'object', 'list', 'mapping'].includes(kind ?? '');
 }
 
-/** The resolver applies the limit that is set. This one keeps a text within what the engine can hold. */
+/**
+ * The project's own limit is applied later. This fixed one keeps a string within what V8 can hold.
+ */
 function failTooLong(at: Node): never {
   fail(
     'limit',
@@ -34,7 +39,10 @@ function failTooLong(at: Node): never {
   );
 }
 
-/** The text that `at` stands for. It is secret if a piece is, and waits for start-up if a piece does. */
+/**
+ * Joins the pieces of the node `at`. The result is secret, or waits for start-up, if any piece
+ * does.
+ */
 export function joinText(pieces: readonly Piece[], at: Node): Node {
   const parts: (string | StartupValue)[] = [];
   let text = '';
@@ -45,7 +53,7 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
       continue;
     }
     const { value, typed } = piece;
-    if (!isWritable(value)) {
+    if (!canJoinText(value)) {
       const message = `\`${typed}\` is ${describe(value)}, which cannot be part of a string`;
       fail(
         'bad-reference',

@@ -1,3 +1,5 @@
+// Limits on the size of the input, so that a runaway alias or reference gives an error and does not
+// exhaust the memory.
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { count } from '../diagnostics/wording.js';

@@ -1,13 +1,59 @@
+// Memoization. Nodes never change, so a stage can cache its work by node and share it among
+// variants.
+import { Failure, type Problem, type Report } from '../diagnostics/problem.js';
+
 export interface Store<K, V> {
   get(key: K): V | undefined;
   set(key: K, value: V): unknown;
 }
 
-/** The stored value for a key, made on first use. Trees never change, so work on a node is done once. */
+/**
+ * The stored value for a key, which `make` creates on first use. `undefined` counts as not stored.
+ */
 export function remember<K, V>(store: Store<K, V>, key: K, make: () => V): V {
   let value = store.get(key);
   if (value === undefined) {
     store.set(key, (value = make()));
   }
   return value;
+}
+
+/** A step's result or failure, and the problems that it reported. */
+export type Outcome<T> = { readonly problems: readonly Problem[] } & (
+  { readonly value: T } | { readonly failure: Failure }
+);
+
+/**
+ * Like `remember`, for a step that reports problems. It runs once for each key, but every caller
+ * gets its problems and its failure again, so the log learns of every variant that they affect.
+ */
+export function replayed<K, T>(
+  store: Store<K, Outcome<T>>,
+  key: K,
+  report: Report,
+  step: (report: Report) => T,
+): T {
+  const outcome = remember(store, key, (): Outcome<T> => {
+    const problems: Problem[] = [];
+    let isDone = false;
+    // A lazily read file may report after the step has returned. That goes to the first caller.
+    const collect: Report = (problem) => (isDone ? report(problem) : problems.push(problem));
+    try {
+      return { problems, value: step(collect) };
+    } catch (thrown) {
+      if (thrown instanceof Failure) {
+        return { problems, failure: thrown };
+      }
+      throw thrown;
+    } finally {
+      isDone = true;
+    }
+  });
+  for (const problem of outcome.problems) {
+    report(problem);
+  }
+  if ('failure' in outcome) {
+    throw outcome.failure;
+  }
+  return outcome.value;
 }

@@ -1,3 +1,5 @@
+// Builds one object from values that have key paths: `a__b=1` and `a__c=2` give `{ a: { b: 1, c: 2
+// } }`.
 import { fail, labelled } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { keyPlace, mapping } from './build.js';
@@ -18,8 +20,8 @@ function failClash(path: KeyPath, [, first]: Pair, [, second]: Pair, areValues: 
   );
 }
 
-/** The value of one key, from all the names that end at it or go through it. */
-function joined(group: readonly [Pair, ...Pair[]], length: number): Node {
+/** The value at one path, from all pairs whose paths share their first `length` keys. */
+function joinGroup(group: readonly [Pair, ...Pair[]], length: number): Node {
   const [first, second] = group;
   const ends = ([path]: Pair): boolean => path.length <= length;
   if (!second && ends(first)) {
@@ -57,15 +59,15 @@ function nestFrom(level: number, pairs: Iterable<Pair>, at: Place, flags: number
     }
   }
   return mapping(
-    new Map(Array.from(groups, ([key, group]) => [key, joined(group, level + 1)])),
+    new Map(Array.from(groups, ([key, group]) => [key, joinGroup(group, level + 1)])),
     at,
     flags,
   );
 }
 
 /**
- * Builds a mapping from nested names, such as `a__b` and `a__c`. Mappings at one path merge. Any other value that
- * shares its path, or has names below it, is an error.
+ * Objects at the same path merge. Any other value is an error if another pair has its path, or a
+ * path below it.
  */
 export function nest(pairs: Iterable<Pair>, at: Place): Mapping {
   return nestFrom(0, pairs, at, 0);

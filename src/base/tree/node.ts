@@ -1,3 +1,14 @@
+// The tree that every stage works on. A node is a configuration value that knows its place in a
+// file. `Mapping` (an object), `List` (an array) and `Scalar` are plain data. The other kinds are
+// values that a later step finishes:
+//
+// - `Tagged`: compiled into one of the others before the layers are mixed.
+// - `Rule`: used up by mixing.
+// - `Deferred`: evaluated after mixing, once for each variant.
+// - `StartupValue`: finished from environment variables when the user's program starts.
+// - `Export`: imported from a module by the generated code.
+//
+// Create nodes with the functions of build.ts.
 import type { Report } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import type { KeyRule, Primitive, StartupKeyModel } from '../types/model.js';
@@ -5,23 +16,29 @@ import type { KeyPath } from './path.js';
 
 export type { Primitive };
 
-type StartupKey = StartupKeyModel<Node>;
-
-/** Facts about a node. A list or mapping has those of all it holds, so that a stage can skip what has no work for it. */
+/**
+ * Bit flags of a node. An array or object also has the flags of everything inside it, so a stage
+ * can skip a subtree that has no work for it.
+ */
 export const Flag = {
   /** Text that may hold a reference. Text without it is never scanned. */
   Template: 1,
   /** A YAML tag that is not yet compiled. */
   Tagged: 2,
-  /** A rule for mixing, or a mapping that may be one. */
+  /** A rule for mixing, or an object that may be one because it has a `cascade` key. */
   Rule: 4,
-  /** Deferred: still to be evaluated. */
+  /** A `Deferred` node, which is still to be evaluated. */
   Deferred: 8,
-  /** Text that has no type of its own (from a variable, an argument, INI…), and so takes its key's. */
+  /**
+   * Text that has no type of its own (from a variable, an argument, INI…), and so takes its key's.
+   */
   Untyped: 16,
   /** A plain YAML scalar, whose type a schema may decide from `raw`. */
   Plain: 32,
-  /** A number that differs from the text in `raw` (`0123`, `1.10`, too many digits). It warns unless a schema decides. */
+  /**
+   * A number that differs from the text in `raw` (`0123`, `1.10`, too many digits). It warns unless
+   * a schema decides.
+   */
   ChangedNumber: 64,
   Secret: 128,
   /** The value of a start-up key, or made from one. */
@@ -29,9 +46,12 @@ export const Flag = {
   /** Left open until the program starts. */
   AwaitsStartup: 512,
   Export: 1024,
-  /** A mapping made from a nested name (`a__0__b`). It always merges, and its numbers address a list's items. */
+  /**
+   * An object made from a nested name (`a__0__b`). It always merges, and its numeric keys address
+   * an array's items.
+   */
   FromNestedName: 2048,
-  /** Stands where a file that was read late proved to give no key. */
+  /** Marks a key that turned out not to exist, once its lazily read file was opened. */
   Absent: 4096,
   /** Text that SOPS or dotenvx has encrypted. It is an error where it would be a value. */
   Ciphertext: 8192,
@@ -39,46 +59,46 @@ export const Flag = {
   Include: 16384,
   /** An include whose path holds a reference or a variable. */
   ComputedInclude: 32768,
-  /** Stands in a committed variant for a value that only a build's variable gives. It has no value of its own. */
+  /** In committed output, a placeholder for a value that only a build's variable gives. */
   AwaitsBuild: 65536,
 } as const;
 
 /** Nodes never change, so trees share them and stages remember their work by them. */
-interface Base extends Place {
+interface NodeBase extends Place {
   readonly flags: number;
   /** The offsets of the key that holds it, in the same source; -1 if it has none there. */
   readonly keyStart: number;
   readonly keyEnd: number;
-  /** What it overrode while mixing, and so on down the layers. */
+  /** The earlier layer's value that this one replaced. Follow the chain for a key's history. */
   readonly overridden: Node | undefined;
 }
 
-/** Totals with aliases and references expanded, for the limits. */
-interface Container extends Base {
+/** The count of values, characters and levels inside, with aliases and references expanded. */
+interface ContainerBase extends NodeBase {
   readonly size: number;
   readonly textSize: number;
   readonly depth: number;
 }
 
-export interface Scalar extends Base {
+export interface Scalar extends NodeBase {
   readonly kind: 'scalar';
   readonly value: Primitive;
-  /** The text that was typed, for a number, boolean or null that came from a file. */
+  /** The text as written, for a number, boolean or null that came from a file. */
   readonly raw: string | undefined;
 }
 
-export interface List extends Container {
+export interface List extends ContainerBase {
   readonly kind: 'list';
   readonly items: readonly Node[];
 }
 
-export interface Mapping extends Container {
+export interface Mapping extends ContainerBase {
   readonly kind: 'mapping';
   readonly entries: ReadonlyMap<string, Node>;
 }
 
-/** A YAML value with a tag of ours or a plugin's. A scalar argument is the text that was typed. */
-export interface Tagged extends Base {
+/** A YAML value with a tag of ours or a plugin's. A scalar `value` is the text as written. */
+export interface Tagged extends NodeBase {
   readonly kind: 'tagged';
   /** With its `!`. */
   readonly tag: string;
@@ -86,13 +106,13 @@ export interface Tagged extends Base {
 }
 
 /** A value with its own rule for mixing. Mixing leaves none behind. */
-export interface Rule extends Base {
+export interface Rule extends NodeBase {
   readonly kind: 'rule';
   readonly rule: KeyRule;
   readonly value: Node | undefined;
 }
 
-/** How a deferred value was written. Ask this, and never match its text. */
+/** The syntax that a deferred value was written in. Test this, and never parse its `text` again. */
 export type WrittenForm =
   /** One reference to a key: `{db.host}`, `${db.host}`. */
   | { readonly kind: 'key'; readonly path: KeyPath }
@@ -115,47 +135,63 @@ export type WrittenForm =
     };
 
 /** A value that is worked out after mixing: a reference, a tag, a file that is not read yet. */
-export interface Deferred extends Base {
+export interface Deferred extends NodeBase {
   readonly kind: 'deferred';
-  /** As it was typed, for messages. */
+  /** As it was written, for messages. */
   readonly text: string;
   /** Absent for a node that a source made, such as a file that is not read yet. */
   readonly form: WrittenForm | undefined;
   /** The result may hold further deferred nodes. */
   readonly evaluate: (scope: Scope) => Node;
   /**
-   * `extendable`: a later mapping merges into its result. `lazy`: it is mixed just as its result would be.
-   * `placeholder`: it stands for no value. Otherwise it replaces, and is replaced, whole; `text` adds that it gives no
-   * list or mapping, so a search need not evaluate it.
+   * How it is mixed:
+   * - `value`: it replaces, and is replaced, as a whole.
+   * - `text`: the same, and it never gives an array or object, so a search need not evaluate it.
+   * - `extendable`: a later layer's object merges into its result.
+   * - `lazy`: it is mixed just as its result would be.
+   * - `placeholder`: it stands for no value.
    */
   readonly role: 'value' | 'text' | 'extendable' | 'lazy' | 'placeholder';
-  /** Set if its result depends on the values of these keys and on nothing else, so that variants can share it. */
+  /**
+   * Set if its result depends on the values of these keys and on nothing else, so that variants can
+   * share it.
+   */
   readonly reads: readonly KeyPath[] | undefined;
-  /** Set where mixing waits for a reference: the later of the two values. */
+  /**
+   * Set if this node is a postponed mix of two values, one of them a reference: the later value.
+   */
   readonly upper?: Node;
   /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
-  readonly startup?: Partial<StartupKey & { fallback: Node }>;
+  readonly startup?: Partial<StartupKeyModel<Node> & { fallback: Node }>;
 }
 
-/** A key's variable, else `baked`; then the part at `inner`. */
+/**
+ * The value of a start-up key's variable or, if that is unset, `baked`: the value from the files.
+ * `inner` is a path into the result, for a reference to a part of it.
+ */
 export interface KeyFormula {
   readonly kind: 'key';
-  readonly key: StartupKey;
+  readonly key: StartupKeyModel<Node>;
   readonly baked: Node | undefined;
-  /** False for a reference to the key. */
+  /** True where this is the key itself, and false where it is a reference to the key. */
   readonly own: boolean;
   readonly inner: KeyPath;
 }
 
-/** An optional section that no file sets. It has no variable: it is `baked` if a key inside has one. */
+/**
+ * An optional object that no file sets. It exists, as `baked`, only if the variable of some
+ * start-up key inside it is set.
+ */
 export interface SectionFormula {
   readonly kind: 'section';
   readonly path: KeyPath;
-  readonly type: StartupKey['type'];
+  readonly type: StartupKeyModel<Node>['type'];
   readonly baked: Node;
-  /** What it is if none has, where a file gives something other than an object in its place. */
+  /** Its value if no such variable is set, where a file gives a non-object (such as null) here. */
   readonly otherwise: Node | undefined;
-  /** Set where this stands for a value that a validator makes at start-up, and `baked` is its input. */
+  /**
+   * Set where this stands for a value that a validator makes at start-up, and `baked` is its input.
+   */
   readonly alwaysExists?: true;
 }
 
@@ -166,21 +202,28 @@ export interface TextFormula {
   readonly urlEncoded?: true;
 }
 
-/** Text that is the second part if the first passes the test, and else the third. */
+/**
+ * A conditional string. `parts` is [the value to test, the result if it passes, the result if not].
+ */
 export interface ChoiceFormula {
   readonly kind: 'choice';
   readonly parts: readonly (string | StartupValue)[];
-  /** An empty text is `set`, but not `filled`. */
+  /** An empty string is `set`, but not `filled`. */
   readonly test: 'set' | 'filled';
 }
 
 export type StartupFormula = KeyFormula | SectionFormula | TextFormula | ChoiceFormula;
 
-/** A value that is finished when the program starts. The `baked` value of a secret key must never be written. */
-export interface StartupValue extends Base {
+/**
+ * A value that is finished when the program starts. The `baked` value of a secret key must never be
+ * written.
+ */
+export interface StartupValue extends NodeBase {
   readonly kind: 'startup';
   readonly formula: StartupFormula;
-  /** What a validator that runs at start-up makes of it while no variable is set, if that is known. */
+  /**
+   * What a validator that runs at start-up makes of it while no variable is set, if that is known.
+   */
   readonly result?: Node | undefined;
   /** The values and the characters in the formula, with every reference expanded. */
   readonly size: number;
@@ -188,7 +231,7 @@ export interface StartupValue extends Base {
 }
 
 /** An export of a module, from `!Func` or `!Class`. */
-export interface Export extends Base {
+export interface Export extends NodeBase {
   readonly kind: 'export';
   /** An absolute path, or the name of a package. */
   readonly module: string;
@@ -200,22 +243,37 @@ export interface Export extends Base {
 
 export type Node = Scalar | List | Mapping | Tagged | Rule | Deferred | StartupValue | Export;
 
-/** What a deferred node may ask of the variant that it is evaluated in. */
+/**
+ * What a deferred node can look up while it is evaluated: one variant's mixed tree and parameters.
+ */
 export interface Scope {
-  /** The value at a path from the root, opened: its children may still be deferred. One that fails throws. */
+  /**
+   * The value at a path from the root, evaluated as by `open`. It throws if that evaluation fails.
+   */
   find(path: KeyPath): Node | undefined;
-  /** The same, but a missing key fails with the nearest keys. `keep` says how to keep the text as typed. */
+  /**
+   * Like `find`, but a missing key is an error that suggests similar keys. `keep` is a hint on how
+   * to escape the text if no reference was meant.
+   */
   get(path: KeyPath, at: Place, keep?: string): Node;
   param(name: string): string | undefined;
-  /** Whether this is the active variant of a bundler, `gen --build` or `bake`, which is not committed. */
+  /**
+   * Whether this is the active variant of a bundler, `gen --build` or `bake`, which is not
+   * committed.
+   */
   readonly isOverlaid: boolean;
   /** The mixed tree, with nothing resolved. Tell `noteRead` of what is read from it. */
   root(): Node;
-  /** Records that a result depends on the value at a path, and on all below it. `find` does so itself. */
+  /**
+   * Records that a result depends on the value at a path, and on all below it. `find` does so
+   * itself.
+   */
   noteRead(path: KeyPath): void;
   /** Evaluates a node until it is not deferred. Its children may still be. */
   open(node: Node): Node;
-  /** The same, for a search: nothing, and no failure, if the node needs a value that is being evaluated. */
+  /**
+   * Like `open`, but gives `undefined` instead of a cycle error. For searches, such as JSONPath.
+   */
   peek(node: Node): Node | undefined;
   /** Evaluates a node and all that it holds. */
   resolve(node: Node): Node;
@@ -232,7 +290,7 @@ export function isNull(node: Node | undefined): boolean {
   return node?.kind === 'scalar' && node.value === null;
 }
 
-/** A scalar as the text that was typed, so that `1.10` stays `1.10`. */
+/** A scalar's text as it was written, so that `1.10` stays `1.10`. */
 export function typedText({ raw, value }: Scalar): string {
   return raw ?? String(value);
 }

@@ -1,3 +1,8 @@
+// Parameters and variants. A target declares parameters (env: dev or prod; region: eu or us), and a
+// variant is one combination of their values.
+import type { Choices, Parameter } from '../../runtime/choice.js';
+import { anyOf } from '../../runtime/matrix.js';
+
 /** The values of a variant's parameters. Look a name up with `paramOf`: it may be `constructor`. */
 export type Params = Readonly<Record<string, string>>;
 
@@ -12,12 +17,12 @@ export function showParams(params: Params): string {
     .join(' ');
 }
 
-/** A text that two variants share only if they agree in the named parameters. */
+/** A map key that two variants share exactly if they agree in the named parameters. */
 export function labelVariant(params: Params, names: readonly string[]): string {
   return JSON.stringify(names.map((name) => params[name]));
 }
 
-/** As few of the parameters as tell, for each variant, which of the groups it is in. */
+/** A minimal set of parameter names whose values tell which of the groups a variant is in. */
 export function findDistinguishing(
   groups: readonly (readonly Params[])[],
   names: readonly string[] = Object.keys(groups.flat()[0] ?? {}),
@@ -34,4 +39,55 @@ export function findDistinguishing(
     needed = tellApart(fewer) ? fewer : needed;
   }
   return needed;
+}
+
+/** The part of a target that declares its variants. */
+interface VariantDeclaration {
+  readonly params: readonly Parameter[];
+  readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
+}
+
+/** The parameters that tell whether a variant is production: `env: prod` does, `region: eu` not. */
+export function findStageParameters({ params }: VariantDeclaration): Parameter[] {
+  const all = params.filter(({ production }) => production !== undefined);
+  const named = all.filter(({ production = '' }) => /^(prod|prd|live|release)/i.test(production));
+  return named.length > 0 ? named : all;
+}
+
+/** Whether a variant is production. In a target that names no production value, none is. */
+export function isProductionVariant(target: VariantDeclaration, params: Params): boolean {
+  const stages = findStageParameters(target);
+  return stages.length > 0 && stages.every(({ name, production }) => params[name] === production);
+}
+
+export interface TargetChoices extends Choices {
+  /**
+   * The parameter values of a production variant. Set only if some other parameter has no default,
+   * so that the runtime might have to guess its value.
+   */
+  readonly productionWhen: Params | undefined;
+}
+
+/**
+ * A target's parameters in the form by which the runtime chooses a variant, less what is unused.
+ */
+export function toChoices(target: VariantDeclaration): TargetChoices {
+  const exclude = target.exclude.map((rule) => Object.fromEntries(rule));
+  const stages = findStageParameters(target);
+  const mayGuess = target.params.some(
+    (each) => each.default === undefined && stages.some((stage) => stage !== each),
+  );
+  const productionValues = stages.map(({ name, production = '' }) => [name, production] as const);
+  return {
+    parameters: target.params.map((each) => ({
+      name: each.name,
+      from: each.from,
+      default: each.default,
+      otherwise: each.otherwise,
+      production: exclude.length > 0 ? each.production : undefined,
+      values: each.values,
+    })),
+    exclude: exclude.length > 0 ? anyOf(...exclude) : undefined,
+    productionWhen: mayGuess ? Object.fromEntries(productionValues) : undefined,
+  };
 }

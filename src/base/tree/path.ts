@@ -1,9 +1,12 @@
-/** The keys from the root to a value. An item of a list is its index as text. */
+// Key paths, and the ways to write one: `db.port`, `db["port"]`, `/db/port`, `db:port`, `db__port`.
+
+/** The keys from the root to a value. An array item's key is its index, as a string. */
 export type KeyPath = readonly string[];
 
+/** One step of a path. The groups are a plain key, an index, a "quoted" key and a 'quoted' key. */
 const STEP = /(?:^|(?<!^)\.)([^.[\]]+)|\.?\[(?:(\d+)|"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)')\]/y;
 
-/** Reads `a.b.0`, `a["b.c"]` or `a[0]`. Gives nothing for text that is no path. */
+/** Reads `a.b.0`, `a["b.c"]` or `a[0]`. Gives `undefined` for text that is not a path. */
 export function parsePath(text: string): KeyPath | undefined {
   if (!text.includes('[')) {
     const keys = text.split('.');
@@ -40,13 +43,15 @@ export function showPath(path: KeyPath): string {
   return path.map(show).join('');
 }
 
-/** The parts of `a:b`, `a__b` or `a.b`. A name with an empty part, such as `__proto__`, stays whole. */
+/**
+ * The parts of `a:b`, `a__b` or `a.b`. A name with an empty part, such as `__proto__`, stays whole.
+ */
 export function splitKey(name: string, separators: RegExp = /:|__|\./): KeyPath {
   const parts = name.split(separators);
   return parts.includes('') ? [name] : parts;
 }
 
-/** What is left of a key when case and `_` are ignored: how a variable's name is matched to a key. */
+/** A key in lower case and without `_` or `-`, by which a variable's name is matched to a key. */
 export function looseKey(key: string): string {
   return key.toLowerCase().replace(/[_-]/g, '');
 }
@@ -68,4 +73,36 @@ export function variableFor(path: KeyPath): string {
 /** Whether a path is `prefix`, or lies below it. */
 export function startsWith(path: KeyPath, prefix: KeyPath): boolean {
   return prefix.every((key, i) => path[i] === key);
+}
+
+/** The keys of `a.b`, `a:b` or `a__b`. `a["b.c"]` names a key that holds a separator. */
+export function splitName(name: string): KeyPath {
+  const exact = name.includes('[') ? parsePath(name) : undefined;
+  return exact ?? splitKey(name, /[.:]/).flatMap((part) => splitKey(part));
+}
+
+/**
+ * The paths that a key on the command line may mean. `a:b` may be two keys or one key with a colon,
+ * and only the configuration can tell. The reading by `preferred` comes first.
+ */
+export function readingsOf(text: string, preferred = toPath): [KeyPath, ...KeyPath[]] {
+  const first = preferred(text);
+  const others = [toPath(text), splitName(text)];
+  return [first, ...others.filter((path) => path.join('\0') !== first.join('\0'))];
+}
+
+/**
+ * The first reading that exists. For a new or misspelt key, the one with the longest existing
+ * prefix.
+ */
+export function bestReading(
+  readings: readonly [KeyPath, ...KeyPath[]],
+  exists: (path: KeyPath) => boolean,
+): KeyPath {
+  if (readings.length === 1) {
+    return readings[0];
+  }
+  const depth = (path: KeyPath): number => path.findIndex((_, i) => !exists(path.slice(0, i + 1)));
+  const whole = readings.find(exists);
+  return whole ?? readings.reduce((best, path) => (depth(path) > depth(best) ? path : best));
 }

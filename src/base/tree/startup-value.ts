@@ -1,15 +1,14 @@
-import {
-  type ChoiceFormula,
-  Flag,
-  type KeyFormula,
-  type Node,
-  type StartupFormula,
-  type TextFormula,
-} from './node.js';
+// Questions about start-up values. A start-up key is a key whose value the user's program reads
+// from an environment variable when it starts. Its *baked* value is what the files give, and is the
+// fallback when the variable is unset. The node kinds are in node.ts.
 import type { StartupKey } from '../types/type.js';
+import { type ChoiceFormula, Flag, type KeyFormula, type Node, type StartupFormula, type TextFormula } from './node.js';
 import { childrenOf, mapChildren } from './walk.js';
 
-/** Whether `config` lacks this value. A list cannot have holes, so one that holds a start-up value waits as a whole. */
+/**
+ * Whether a value is left out of the generated `config` until start-up. An object keeps its other
+ * keys, but an array cannot have holes, so one that holds a start-up value waits as a whole.
+ */
 export function awaitsStartup(node: Node): boolean {
   return (node.flags & Flag.AwaitsStartup) !== 0 && node.kind !== 'mapping';
 }
@@ -24,23 +23,25 @@ function ownFormula(node: Node | undefined): KeyFormula | undefined {
   return formula?.kind === 'key' && formula.own ? formula : undefined;
 }
 
-/** The start-up key that a value is, as opposed to one that it refers to. */
+/**
+ * The start-up key that a node is. `undefined` for any other node, even a reference to such a key.
+ */
 export function startupKeyOf(node: Node | undefined): StartupKey | undefined {
   return ownFormula(node)?.key;
 }
 
-/** What a start-up key falls back on. That of a secret must never be shown. */
+/** A start-up key's baked value. That of a secret must never be shown. */
 export function bakedOf(node: Node | undefined): Node | undefined {
   return ownFormula(node)?.baked;
 }
 
-/** The keys of an optional section that no file sets, and that a variable may bring into being. */
+/** If the node is an optional section (see `SectionFormula`), the object of its keys. */
 export function sectionOf(node: Node | undefined): Node | undefined {
   const isSection = node?.kind === 'startup' && node.formula.kind === 'section';
   return isSection ? node.formula.baked : undefined;
 }
 
-/** A tree for people to look at, in which each such section stands as the mapping of its keys. */
+/** A copy of a tree for display, with each optional section replaced by the object of its keys. */
 export function withSectionsShown<T extends Node>(tree: T): T {
   const show = (child: Node): Node => withSectionsShown(sectionOf(child) ?? child);
   return tree.flags & Flag.AwaitsStartup ? mapChildren(tree, show) : tree;
@@ -50,7 +51,7 @@ export function withSectionsShown<T extends Node>(tree: T): T {
 export interface KeyUse {
   readonly key: StartupKey;
   readonly baked: Node | undefined;
-  /** Whether it lies in an optional section that no file sets, and so is needed only with its siblings. */
+  /** Whether it is inside an optional section, and so is required only if that section exists. */
   readonly isInSection?: boolean;
 }
 

@@ -1,19 +1,20 @@
-import { MASK } from '../secrets/mask.js';
+// Converts between node trees and plain JavaScript values, and prints such values as JSON.
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
+import { MASK } from '../secrets/mask.js';
 import { exported, list, literal, mapping, scalar } from './build.js';
 import { defaultLimits, type Limits, overLimit } from './limits.js';
-import { Flag, type StartupValue, type Node } from './node.js';
+import { Flag, type List, type Mapping, type Node, type StartupValue } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 
 interface FromValueOptions {
-  /** Its text is never scanned for references. */
+  /** Its strings are never scanned for references. */
   readonly asTyped?: boolean;
   /** Flags for every scalar. */
   readonly flags?: number;
   /** Functions and instances are carried as they are, not refused. */
   readonly opaque?: boolean;
-  /** The project's, for a value that is configuration. */
+  /** The project's limits. By default, the standard ones. */
   readonly limits?: Limits;
 }
 
@@ -22,7 +23,9 @@ export function isPlain(value: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** A JavaScript value as a tree that stands at one place. Keys whose value is `undefined` are left out. */
+/**
+ * Converts a JavaScript value to a tree, all at one place. Keys that are `undefined` are left out.
+ */
 export function fromValue(
   whole: unknown,
   { source, start, end }: Place,
@@ -31,20 +34,37 @@ export function fromValue(
   const at = { source, start, end };
   const { limits = defaultLimits } = options;
   const leaf = options.asTyped ? literal : scalar;
+  /** The node of each object met so far. It is `undefined` while that object is being converted. */
   const done = new Map<object, Node | undefined>();
-  const visit = (value: unknown, path: KeyPath): Node => {
-    const refuse = (what: string): never =>
-      fail(
-        'bad-value',
-        `${path.length > 0 ? `\`${showPath(path)}\`` : 'the value'} ${what}`,
-        at,
-        'give plain data',
-      );
+  const failBadValue = (path: KeyPath, what: string): never => {
+    const subject = path.length > 0 ? `\`${showPath(path)}\`` : 'the value';
+    return fail('bad-value', `${subject} ${what}`, at, 'give plain data');
+  };
+  const convertObject = (value: object, path: KeyPath): Node => {
+    if (Array.isArray(value)) {
+      const items = Array.from(value, (item, i) => convert(item, [...path, String(i)]));
+      return list(items, at);
+    }
+    if (value instanceof Map || (typeof value === 'object' && isPlain(value))) {
+      const pairs = value instanceof Map ? [...value] : Object.entries(value);
+      const entries = pairs
+        .filter(([, child]) => child !== undefined)
+        .map(([key, child]) => [String(key), convert(child, [...path, String(key)])] as const);
+      return mapping(new Map(entries), at);
+    }
+    const what =
+      typeof value === 'function' ? 'a function' : `an instance of ${value.constructor.name}`;
+    if (!options.opaque) {
+      failBadValue(path, `is ${what}, which cannot be configuration`);
+    }
+    return exported({ module: '', name: '', text: `<${what}>`, load: () => value }, at);
+  };
+  const convert = (value: unknown, path: KeyPath): Node => {
     if (value === null || value === undefined) {
       return literal(null, at, options.flags);
     }
     if (typeof value === 'symbol') {
-      return refuse('is a symbol');
+      return failBadValue(path, 'is a symbol');
     }
     if (typeof value !== 'object' && typeof value !== 'function') {
       return leaf(value as string, at, options.flags);
@@ -56,36 +76,17 @@ export function fromValue(
       return literal(value.toJSON(), at, options.flags);
     }
     if (done.has(value)) {
-      return done.get(value) ?? refuse('holds itself');
+      return done.get(value) ?? failBadValue(path, 'holds itself');
     }
     if (path.length >= limits.depth) {
       overLimit('depth', limits, at);
     }
     done.set(value, undefined);
-    let node: Node;
-    if (Array.isArray(value)) {
-      const items = Array.from(value, (item, i) => visit(item, [...path, String(i)]));
-      node = list(items, at);
-    } else if (value instanceof Map || (typeof value === 'object' && isPlain(value))) {
-      const pairs = (value instanceof Map ? [...value] : Object.entries(value)).filter(
-        ([, v]) => v !== undefined,
-      );
-      node = mapping(
-        new Map(pairs.map(([key, v]) => [String(key), visit(v, [...path, String(key)])])),
-        at,
-      );
-    } else {
-      const what =
-        typeof value === 'function' ? 'a function' : `an instance of ${value.constructor.name}`;
-      if (!options.opaque) {
-        refuse(`is ${what}, which cannot be configuration`);
-      }
-      node = exported({ module: '', name: '', text: `<${what}>`, load: () => value }, at);
-    }
+    const node = convertObject(value, path);
     done.set(value, node);
     return node;
   };
-  return visit(whole, []);
+  return convert(whole, []);
 }
 
 /** A value that waits for start-up, in a shell's notation: `${PORT:-80}`. */
@@ -112,12 +113,31 @@ function showStartupValue({ formula, flags }: StartupValue): string {
   return `\${${showPath([formula.key.env, ...formula.inner])}${fallback}}`;
 }
 
+/** The `shown` form of a node that is neither an array nor an object. */
+function showLeaf(node: Exclude<Node, List | Mapping>): unknown {
+  if (node.flags & Flag.Secret) {
+    return MASK;
+  }
+  switch (node.kind) {
+    case 'scalar':
+      return node.flags & Flag.AwaitsBuild ? '<set by the build>' : node.value;
+    case 'export':
+    case 'deferred':
+      return node.text;
+    case 'tagged':
+    case 'rule':
+      return node.value && toValue(node.value, 'shown');
+    case 'startup':
+      return showStartupValue(node);
+  }
+}
+
 /**
- * A tree as deeply frozen JavaScript values.
- * - `shown`, for people: secrets are `<****>`, and what is still open is described.
- * - `data`: secrets are real, exports are their text, and what is still open is left out.
- * - `typed`: the same, but references and tags are the text that was typed.
- * - `live`, for a program: as `data`, but exports are the things themselves.
+ * Converts a tree to deeply frozen JavaScript values, in one of four forms:
+ * - `shown`, for people: secrets are `<****>`, and unfinished values are described.
+ * - `data`: secrets are real, exports are their text, and unfinished values are left out.
+ * - `typed`: like `data`, but references and tags are given as they were written.
+ * - `live`, for a program: like `data`, but exports are loaded.
  */
 export function toValue(node: Node, form: 'shown' | 'data' | 'live' | 'typed'): unknown {
   if (node.kind === 'mapping') {
@@ -127,28 +147,28 @@ export function toValue(node: Node, form: 'shown' | 'data' | 'live' | 'typed'): 
   if (node.kind === 'list') {
     return Object.freeze(node.items.map((item) => toValue(item, form) ?? null));
   }
-  if (form === 'shown' && node.flags & Flag.Secret) {
-    return MASK;
+  if (form === 'shown') {
+    return showLeaf(node);
   }
   switch (node.kind) {
     case 'scalar':
-      if (node.flags & Flag.AwaitsBuild) {
-        return form === 'shown' ? '<set by the build>' : undefined;
-      }
-      return node.value;
+      return node.flags & Flag.AwaitsBuild ? undefined : node.value;
     case 'export':
       return form === 'live' ? node.load() : node.text;
     case 'tagged':
     case 'rule':
       return node.value && toValue(node.value, form);
     case 'deferred':
-      return form === 'shown' || form === 'typed' ? node.text : undefined;
+      return form === 'typed' ? node.text : undefined;
     case 'startup':
-      return form === 'shown' ? showStartupValue(node) : undefined;
+      return undefined;
   }
 }
 
-/** JSON with exact big integers. JSON has no infinity or NaN: they become the text that `Number` reads back. */
+/**
+ * JSON with exact big integers. JSON has no infinity or NaN: they become the text that `Number`
+ * reads back.
+ */
 export function toJson(value: unknown, indent = '', outer = '\n'): string {
   if (typeof value === 'bigint') {
     return String(value);
@@ -177,7 +197,9 @@ export function toJson(value: unknown, indent = '', outer = '\n'): string {
   return `${open}${inner}${parts.join(`,${inner}`)}${outer}${close}`;
 }
 
-/** Whether two nodes hold the same data, wherever they stand and in whatever order their keys are. */
+/**
+ * Whether two nodes hold the same data, wherever they stand and in whatever order their keys are.
+ */
 export function sameValue(a: Node | undefined, b: Node | undefined): boolean {
   if (a === b) {
     return true;

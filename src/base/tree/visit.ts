@@ -1,16 +1,23 @@
-import type { Node } from './node.js';
+// Searches of node trees: `visit` and its two shorthands, and a cached search for strings.
+import { literal } from './build.js';
+import type { Node, Scalar } from './node.js';
 import type { KeyPath } from './path.js';
+import { bakedOf, givesText } from './startup-value.js';
 import { childrenOf } from './walk.js';
 
-/** Called for a node before those inside it. `'skip'` leaves those out, and `'stop'` ends the visit. */
+/**
+ * Called for a node before those inside it. `'skip'` leaves those out, and `'stop'` ends the visit.
+ */
 export type Visitor = (node: Node, path: KeyPath) => 'skip' | 'stop' | undefined;
 
 export interface VisitOptions {
-  /** Visits only the nodes that have one of these flags. An object has the flags of all it holds. */
+  /**
+   * Visits only the nodes that have one of these flags. An object has the flags of all it holds.
+   */
   readonly flags?: number;
   /** Visits a node once, at its first path, though aliases and variants share it. */
   readonly once?: boolean;
-  /** Gives the node that stands behind another, at the same path: a start-up key's fallback, say. */
+  /** Gives a further node to visit at the same path, such as a start-up key's fallback value. */
   readonly behind?: (node: Node) => Node | undefined;
 }
 
@@ -47,7 +54,7 @@ export function visit(
   return roots.some((root) => isWanted(root) && enter(root, []));
 }
 
-/** All that `pick` gives for the nodes of some trees, in document order. */
+/** Like `flatMap` over the nodes of some trees, in document order. */
 export function collectFromNodes<T>(
   trees: Parameters<typeof visit>[0],
   pick: (node: Node, path: KeyPath) => readonly T[],
@@ -65,4 +72,60 @@ export function hasNode(
   options?: VisitOptions,
 ): boolean {
   return visit(tree, (node, path) => (test(node, path) ? 'stop' : undefined), options);
+}
+
+export type Hit = readonly [path: KeyPath, text: Scalar];
+
+const NONE: readonly Hit[] = [];
+
+/** Finds the strings in a tree that pass a test. A subtree that variants share is searched once. */
+export class TextSearch {
+  readonly #test: (text: string) => boolean;
+  readonly #hits = new WeakMap<Node, readonly Hit[]>();
+
+  /**
+   * `test` runs again on each string of every object that a variant changes, so it must be quick.
+   */
+  constructor(test: (text: string) => boolean) {
+    this.#test = test;
+  }
+
+  /**
+   * The matches in `node`, with paths relative to it. A start-up key is searched by its fallback
+   * value. In a string that is built at start-up, each unknown part is taken to be `0`.
+   */
+  in(node: Node): readonly Hit[] {
+    if (node.kind === 'scalar') {
+      return typeof node.value === 'string' && this.#test(node.value) ? [[[], node]] : NONE;
+    }
+    if (node.kind === 'startup' && givesText(node.formula)) {
+      const parts = node.formula.parts.map((part) => (typeof part === 'string' ? part : '0'));
+      return this.in(literal(parts.join(''), node));
+    }
+    if (node.kind !== 'mapping' && node.kind !== 'list') {
+      const baked = bakedOf(node);
+      return baked ? this.in(baked) : NONE;
+    }
+    let hits = this.#hits.get(node);
+    if (!hits) {
+      hits = this.#inChildren(node.kind === 'list' ? node.items : node.entries);
+      this.#hits.set(node, hits);
+    }
+    return hits;
+  }
+
+  #inChildren(children: readonly Node[] | ReadonlyMap<string, Node>): readonly Hit[] {
+    let hits: Hit[] | undefined;
+    children.forEach((child: Node, key: string | number) => {
+      const found = this.in(child);
+      if (found === NONE) {
+        return;
+      }
+      hits ??= [];
+      for (const [path, text] of found) {
+        hits.push([[String(key), ...path], text]);
+      }
+    });
+    return hits ?? NONE;
+  }
 }

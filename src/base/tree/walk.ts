@@ -1,12 +1,16 @@
+// Reads a node's children, follows key paths, and makes changed copies of trees. To search a whole
+// tree, see visit.ts.
 import { copyEntries, list, mapping } from './build.js';
 import { remember } from './memo.js';
 import { Flag, type Mapping, type Node } from './node.js';
 import type { KeyPath } from './path.js';
 
-/** A mapping's children by lower-case key, while it lives. It must equal a search from the first key. */
+/**
+ * Caches an object's children by lower-case key. Of keys that differ only in case, the first wins.
+ */
 const lowerCased = new WeakMap<Node, Map<string, Node>>();
 
-/** The item that a key names in a list: digits alone. */
+/** The array index that a key names: digits alone, with no leading zero. */
 export function indexOf(key: string): number | undefined {
   return /^(0|[1-9]\d*)$/.test(key) ? Number(key) : undefined;
 }
@@ -46,8 +50,9 @@ export function childrenOf(node: Node): Iterable<readonly [string, Node]> {
 }
 
 /**
- * The node at a path. Where no key matches a step, a key spelt with the dots is tried, so `a.b` finds `"a.b"`.
- * `child` takes each step, for a caller that evaluates on the way or ignores case.
+ * The node at a path. Where a step matches no key, it is joined to the next with a dot, so the path
+ * [a, b] also finds the key `"a.b"`. A caller may pass its own `child` to evaluate nodes on the
+ * way, or to ignore case. `from` is how many steps are already taken.
  */
 export function nodeAt(
   node: Node | undefined,
@@ -69,7 +74,10 @@ export function nodeAt(
   return undefined;
 }
 
-/** A list or mapping with each child changed, or dropped where `change` gives nothing. The same node if none differs. */
+/**
+ * Maps the children of an array or object, dropping those for which `change` gives `undefined`.
+ * Returns the very same node if no child changes, so that caches keyed by node still hit.
+ */
 export function mapChildren<T extends Node>(
   node: T,
   change: (child: Node, key: string) => Node | undefined,
@@ -107,7 +115,7 @@ export function mapChildren(
   return entries ? mapping(entries, node, node.flags & Flag.FromNestedName) : node;
 }
 
-/** Each value that is not a mapping with keys, with its path. A list counts as one value. */
+/** Each leaf of a tree, with its path. An array or an empty object counts as one leaf. */
 export function* leavesOf(node: Node, path: KeyPath = []): Generator<readonly [KeyPath, Node]> {
   if (node.kind !== 'mapping' || (node.entries.size === 0 && path.length > 0)) {
     yield [path, node];
@@ -118,7 +126,7 @@ export function* leavesOf(node: Node, path: KeyPath = []): Generator<readonly [K
   }
 }
 
-/** `node`, placed under a path of new mappings. */
+/** Wraps a node in new objects, so that it stands at `path`. */
 export function placeUnder(path: KeyPath, node: Node, flags = 0): Node {
   return path.reduceRight<Node>(
     (child, key): Mapping => mapping(new Map([[key, child]]), node, flags),
@@ -126,11 +134,42 @@ export function placeUnder(path: KeyPath, node: Node, flags = 0): Node {
   );
 }
 
-/** Whether a key was first set by a `.env` file. Among such keys `_` counts: `USER_NAME` is not `USERNAME`. */
+/**
+ * Whether a key was first set by a `.env` file. Among such keys `_` counts: `USER_NAME` is not
+ * `USERNAME`.
+ */
 export function isNamedByDotenv(node: Node | undefined): boolean {
   let first = node;
   while (first?.overridden) {
     first = first.overridden;
   }
   return first?.source.format === 'env';
+}
+
+/** A copy of a tree with flags added to and removed from every leaf. */
+export function reflag(
+  node: Node,
+  add: number,
+  remove: number,
+  onLeaf?: (leaf: Node) => void,
+): Node {
+  if (node.kind === 'list' || node.kind === 'mapping') {
+    return mapChildren(node, (child) => reflag(child, add, remove, onLeaf));
+  }
+  const flags = (node.flags | add) & ~remove;
+  if ((node.kind === 'tagged' || node.kind === 'rule') && node.value) {
+    return { ...node, flags, value: reflag(node.value, add, remove, onLeaf) };
+  }
+  onLeaf?.(node);
+  return flags === node.flags ? node : { ...node, flags };
+}
+
+/** A copy of a tree whose strings are never scanned for references. */
+export function asTyped(node: Node): Node {
+  return node.flags & Flag.Template ? reflag(node, 0, Flag.Template) : node;
+}
+
+/** A copy of a tree with these flags on every leaf. This is how a derived value becomes secret. */
+export function tainted(node: Node, flags: number): Node {
+  return flags === 0 ? node : reflag(node, flags, 0);
 }

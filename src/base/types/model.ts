@@ -1,5 +1,9 @@
-// A type holds default values, and a value may declare a type. So that neither file imports the other, the shapes here
-// take the kind of value as a parameter. Use them through `Type`, `Property` and `StartupKey` of type.ts.
+// The model of a schema. Every kind of schema (our own format, JSON Schema, a TypeScript type, a
+// validator) is read into these shapes, and inferred types use them too.
+//
+// A type holds default values, which are nodes, and a node may declare a type. To avoid an import
+// circle, the node type is the parameter `Value`. Use `Type`, `Property` and `StartupKey` of
+// type.ts.
 import type { KeyOptions } from '../../runtime/load.js';
 import type { TextFormat } from '../../runtime/text-formats.js';
 import type { VariableFormat } from '../../runtime/variable-formats.js';
@@ -8,13 +12,16 @@ import type { KeyPath } from '../tree/path.js';
 
 export type Primitive = string | number | bigint | boolean | null;
 
-/** How one key is mixed, from the schema or in place. */
+/**
+ * How one key is mixed over an earlier layer's value. The schema or a tag such as `!Append` says
+ * so.
+ */
 export interface KeyRule {
   readonly cascade?: 'replace' | 'update' | 'append' | 'prepend' | 'unset' | undefined;
   readonly unique?: boolean | undefined;
-  /** Its first group decides what counts as a repeat. */
+  /** With `unique`: two items are duplicates if this pattern's first group is the same in both. */
   readonly compare?: RegExp | undefined;
-  /** As typed: it may be `%pathsep%`. */
+  /** As written, so it may still be `%pathsep%`. */
   readonly separator?: string | undefined;
   readonly mergeBy?: string | undefined;
 }
@@ -39,7 +46,7 @@ export interface ExtraRules {
   patterns?: [source: string, flags: string, format?: string][];
 }
 
-/** The one model of a schema, however it was written, and of inferred types. Types may be recursive. */
+/** A type. It may be recursive. Which fields apply depends on `kind`. */
 export interface TypeModel<Value> {
   kind: Kind | 'union' | 'export';
   /** Where it is declared, and where each of its keywords is. */
@@ -47,35 +54,52 @@ export interface TypeModel<Value> {
   places?: Partial<Record<keyof TypeModel<Value>, Place>>;
   /** The name it was declared by. A recursive type has one. */
   name?: string;
-  /** Of a union. A nullable type is a union with `null`. */
+  /** A union's members. A nullable type is a union with `null`. */
   options?: TypeModel<Value>[];
   enum?: Primitive[];
-  /** Bounds on a number, or on the length of a text or list. */
+  /** Bounds on a number, or on the length of a string or array. */
   min?: number | bigint;
   max?: number | bigint;
   pattern?: RegExp;
   format?: TextFormat;
-  /** Of a JSON Schema: further rules, which `load` checks. In a build, the schema's own `check` does. */
+  /**
+   * Further rules from a JSON Schema, for the generated `load` to check. In a build, `Schema.check`
+   * does that.
+   */
   extra?: ExtraRules;
-  /** Of a JSON Schema string with `format: uri`: the type that it has if its key turns out to be read at start-up. */
+  /**
+   * For a JSON Schema string with `format: uri`: the type to use instead if it is a start-up key.
+   */
   atStartup?: TypeModel<Value>;
   /** The rules that `load` cannot check, each named as a message shows it. */
   unchecked?: readonly UncheckedRule[];
-  /** Of an array: the first items by position, and all others. A tuple of fixed length has no `items`. */
+  /**
+   * For an array: `tuple` has the first items' types, and `items` that of the rest, if any are
+   * allowed.
+   */
   tuple?: TypeModel<Value>[];
   items?: TypeModel<Value>;
-  /** Of an object: the declared keys, and the type of all others. With no `values`, other keys are unknown. */
+  /**
+   * For an object: `properties` has the declared keys, and `values` the type of all others. Without
+   * `values`, other keys are unknown.
+   */
   properties?: Map<string, PropertyModel<Value>>;
   values?: TypeModel<Value>;
-  /** Of an object: other keys are allowed, and their types are inferred. */
+  /** For an object: other keys are allowed, and their types are inferred. */
   open?: boolean;
-  /** What is declared of each item of an array, or each other key of an object, beside its type. */
+  /** The settings (such as `secret`) of each array item, or of each undeclared key of an object. */
   each?: Omit<PropertyModel<Value>, 'type' | 'required'>;
-  /** Of a number in a JSON Schema, which has no `bigint`: an integer past 2^53 fits too. */
+  /** For a number of a JSON Schema, which has no `bigint`: an integer past 2^53 fits too. */
   wide?: boolean;
-  /** Set where a validator judges the value at start-up: text of none of the type's kinds stays text. */
+  /**
+   * Set if the user's validator checks the value at start-up. We then only convert a string to this
+   * type where we can, and otherwise leave it a string.
+   */
   convertsOnly?: true;
-  /** Of an inferred `export`. With `outputAt`, the export is a validator, and the type is that part of its output. */
+  /**
+   * For the kind `export`: the module's export whose type this is. With `outputAt`, the export is a
+   * validator, and the type is the part of its output at that path.
+   */
   export?: { readonly module: string; readonly name: string; readonly outputAt?: KeyPath };
 }
 
@@ -89,7 +113,7 @@ export interface PropertyModel<Value> {
   description?: string;
   deprecated?: string | true;
   env?: string;
-  /** The variables after `env`, where it is a list. */
+  /** Further variable names, where the schema gives `env` as an array. */
   aliases?: readonly string[];
   secret?: boolean;
   rule?: KeyRule;
@@ -97,18 +121,26 @@ export interface PropertyModel<Value> {
   awaitsStartup?: 'always' | 'sometimes';
 }
 
-/** How another tool read a variable: by a format, and whatever the value that it replaces. */
+/**
+ * How the tool that a project came from, such as node-config, parsed a variable: by a named format,
+ * whatever the type of the value that it replaces.
+ */
 export interface VariableReading {
   readonly format: VariableFormat;
   readonly keepsEmpty: boolean;
 }
 
-/** A key that stays open until the program starts. Its `KeyOptions` reach the runtime as they are. */
+/**
+ * A key whose value is read from a variable when the program starts. The value that the files give
+ * (its *baked* value) is the fallback. The `KeyOptions` are passed to the runtime unchanged.
+ */
 export interface StartupKeyModel<Value> extends KeyOptions {
-  /** From the root of the mixed tree, before `base`. */
+  /** From the root of the mixed tree, before the target's `base` selects a part of it. */
   readonly path: KeyPath;
   readonly secret: boolean;
-  /** Absent if none is declared: then the variable takes the type of the baked value, or is text. */
+  /**
+   * Absent if none is declared: then the variable takes the type of the baked value, or is text.
+   */
   readonly type: TypeModel<Value> | undefined;
   /** Whether `load` fails when it has neither a variable nor a baked value. */
   readonly required: boolean;

@@ -1,12 +1,16 @@
+// Cuts a tree, and its type, down to some key paths, for a target's `pick` and `bake --only`.
 import { remember } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import type { Property, Type } from './type.js';
 import { sectionOf } from '../tree/startup-value.js';
 import { mapChildren } from '../tree/walk.js';
+import type { Property, Type } from './type.js';
 
-/** For each key, what is left of the paths that go through it. A key may be spelt with dots. */
-function byKey(paths: readonly KeyPath[]): Map<string, KeyPath[]> {
+/**
+ * Groups paths by their first key, and gives the rest of each. A key may contain dots, so [a, b, c]
+ * is listed under `a`, `a.b` and `a.b.c`.
+ */
+function groupByFirstKey(paths: readonly KeyPath[]): Map<string, KeyPath[]> {
   const rests = new Map<string, KeyPath[]>();
   for (const path of paths) {
     for (let length = 1; length <= path.length; length++) {
@@ -16,18 +20,22 @@ function byKey(paths: readonly KeyPath[]): Map<string, KeyPath[]> {
   return rests;
 }
 
+/** Whether one of the paths ends here, so that the whole value is picked. */
 const isWhole = (paths: readonly KeyPath[]): boolean => paths.some((path) => path.length === 0);
 
 const isPresent = (property: Property): boolean =>
   property.required || property.default !== undefined;
 
-/** A tree with only these paths. `open` evaluates what lies on the way to them, and nothing else is. */
+/**
+ * A tree with only these paths. `open` evaluates a deferred node, and is called only on the way to
+ * them.
+ */
 export function pickNode<T extends Node>(
   node: T,
   paths: readonly KeyPath[],
   open = (each: Node): Node => each,
 ): T {
-  const rests = byKey(paths);
+  const rests = groupByFirstKey(paths);
   return mapChildren(node, (child, key) => {
     const rest = rests.get(key) ?? [];
     if (rest.length === 0) {
@@ -49,7 +57,10 @@ export function pickNode<T extends Node>(
   });
 }
 
-/** The type of such a tree. What it cannot say of a part of a list or record is left to inference. */
+/**
+ * The type of what `pickNode` gives. A path into an array or a record is left out, for inference to
+ * fill.
+ */
 export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefined {
   if (isWhole(paths)) {
     return type;
@@ -57,7 +68,7 @@ export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefine
   if (type.kind !== 'object') {
     return undefined;
   }
-  const rests = byKey(paths);
+  const rests = groupByFirstKey(paths);
   const properties = [...(type.properties ?? [])].flatMap(([key, property]) => {
     const rest = rests.get(key) ?? [];
     const inner = rest.length > 0 ? pickType(property.type, rest) : undefined;
@@ -86,7 +97,7 @@ export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefine
   return { kind: 'object', properties: new Map(properties) };
 }
 
-/** The type of a tree that holds this one at a path, and anything elsewhere. */
+/** The type of an object that has `type` at `path`, and may have any other keys. */
 export function typeUnder(path: KeyPath, type: Type): Type {
   return path.reduceRight<Type>(
     (inner, key) => ({

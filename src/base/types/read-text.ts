@@ -1,12 +1,16 @@
+// Converts an untyped string (from a variable, an argument or an INI file) to a value of its key's
+// type: "8080" to 8080 for an `int`. It uses the runtime's converter, so a build and the generated
+// `load` agree.
 import { convertText, splitItems } from '../../runtime/convert-text.js';
 import { list, literal, movedTo } from '../tree/build.js';
-import { hasLostDigits } from '../tree/digits.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../tree/node.js';
 import { fromValue } from '../tree/value.js';
-import { admits } from './admits.js';
-import { childType, optionsOf, type Type } from './type.js';
+import { admits, childType, optionsOf, type Type } from './type.js';
 
-/** The order in which a union's members are tried. Text is first: a type is never guessed from a value's looks. */
+/**
+ * The order in which a union's members are tried. `string` is first, so "1" stays a string wherever
+ * the type allows one.
+ */
 export const KIND_ORDER = [
   'string',
   'any',
@@ -19,13 +23,13 @@ export const KIND_ORDER = [
   'object',
 ];
 
-/** What a text is under one member of a type: a value, or the texts of a separated list's items. */
-type Reading = { member: Type; value: unknown } | { member: Type; items: string[] };
+/** One way to read a string, under one member of a union: a value, or the items of `a,b,c`. */
+type TextReading = { member: Type; value: unknown } | { member: Type; items: string[] };
 
 /** Each way to read a text as a type, in order. */
-function listReadings(text: string, members: readonly Type[], separator?: string): Reading[] {
+function listReadings(text: string, members: readonly Type[], separator?: string): TextReading[] {
   const ordered = KIND_ORDER.flatMap((kind) => members.filter((member) => member.kind === kind));
-  return ordered.flatMap((member): Reading[] => {
+  return ordered.flatMap((member): TextReading[] => {
     const value = convertText(text, member.kind);
     if (value !== undefined) {
       return [{ member, value }];
@@ -48,19 +52,19 @@ export function isNumeric(type: Type): boolean {
   return kinds.length > 0 && kinds.every((kind) => ['int', 'float', 'bigint'].includes(kind));
 }
 
-function fits(reading: Reading): boolean {
+function fits(reading: TextReading): boolean {
   if ('items' in reading || typeof reading.value === 'object') {
     return true;
   }
   return admits(reading.member, reading.value as Primitive);
 }
 
-function nodeOf(reading: Reading, text: Scalar): Node {
+function buildNode(reading: TextReading, text: Scalar): Node {
   const { source, start, end } = text;
   const flags = text.flags & ~(Flag.Untyped | Flag.Template);
   if ('items' in reading) {
-    const items = reading.items.map((typed, i) => {
-      const item = literal(typed, { source, start, end }, flags);
+    const items = reading.items.map((written, i) => {
+      const item = literal(written, { source, start, end }, flags);
       return readText(item, childType(reading.member, String(i)) ?? { kind: 'any' }) ?? item;
     });
     return list(items, text);
@@ -72,27 +76,31 @@ function nodeOf(reading: Reading, text: Scalar): Node {
   if (typeof value === 'object' && value !== null) {
     return movedTo(fromValue(value, text, { asTyped: true, flags }), text);
   }
-  const typed = String(text.value);
-  const changed = typeof value === 'number' && hasLostDigits(typed, value) ? Flag.ChangedNumber : 0;
-  return literal(value as Primitive, text, flags | changed, typed);
+  const written = String(text.value);
+  const changed = typeof value === 'number' && hasLostDigits(written, value) ? Flag.ChangedNumber : 0;
+  return literal(value as Primitive, text, flags | changed, written);
 }
 
 /**
- * Text from a variable, an argument or a format with no types, as a value of a type: just as the generated `load`
- * reads it. Text that stays text is the same node. Nothing if it is of none of the type's kinds.
+ * Converts a string node to a type. If it stays a string, the same node is returned. Gives
+ * `undefined` if it can be read as none of the type's kinds.
  */
 export function readText(text: Scalar, type: Type, separator?: string): Node | undefined {
   const readings = listReadings(String(text.value), optionsOf(type), separator);
-  // Where none fits, `3` under `"auto" | int` gets the complaint about a number.
+  // If no reading fits, prefer one that is not a string: under `"auto" | int` with `min: 5`, the
+  // error for `3` should be about the number.
   const reading =
     readings.find(fits) ?? readings.find(({ member }) => !isText(member)) ?? readings[0];
   if (!reading) {
     return convertsOnly(type) ? text : undefined;
   }
-  return nodeOf(reading, text);
+  return buildNode(reading, text);
 }
 
-/** Whether the empty string is a value of a type. Where it is not, an empty variable counts as unset. */
+/**
+ * Whether the empty string is a value of a type. Where it is not, an empty variable counts as
+ * unset.
+ */
 export function takesEmptyText(type: Type): boolean {
   if (convertsOnly(type)) {
     return !isNumeric(type);
@@ -100,4 +108,22 @@ export function takesEmptyText(type: Type): boolean {
   const matches = ({ extra }: Type): boolean =>
     (extra?.patterns ?? []).every(([source, flags]) => new RegExp(source, flags).test(''));
   return optionsOf(type).some((member) => admits(member, '') && matches(member));
+}
+
+/** A number's significant digits: "0.0120e5" gives "12". */
+const getSignificantDigits = (text: string): string =>
+  /[1-9](?:\d*[1-9])?/.exec(text.replace(/e.*|\./gi, ''))?.[0] ?? '';
+
+/** Whether a number has lost digits of its text, to precision, overflow or underflow. */
+export function hasLostDigits(text: string, value: number): boolean {
+  const digits = getSignificantDigits(text);
+  if (digits === '') {
+    return false;
+  }
+  if (!Number.isFinite(value) || digits.length > 100) {
+    return true;
+  }
+  return (
+    digits !== getSignificantDigits(String(value)) && digits !== getSignificantDigits(value.toPrecision(digits.length))
+  );
 }

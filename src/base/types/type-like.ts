@@ -1,8 +1,10 @@
+// Infers the type of a start-up key that declares none, from its baked values: what the files give
+// it. With `port: 80` in a file, the variable PORT must be a number.
 import { remember } from '../tree/memo.js';
 import type { Node, StartupValue } from '../tree/node.js';
+import { childrenOf } from '../tree/walk.js';
 import type { VariableReading } from './model.js';
 import { childType, optionsOf, type Property, type Type } from './type.js';
-import { childrenOf } from '../tree/walk.js';
 
 const TEXT: Type = { kind: 'string' };
 
@@ -12,7 +14,7 @@ const KINDS: Partial<Record<string, Type['kind']>> = {
   boolean: 'bool',
 };
 
-function kindOf(node: Node): Type['kind'] {
+function inferKind(node: Node): Type['kind'] {
   if (node.kind === 'list') {
     return 'array';
   }
@@ -25,7 +27,7 @@ function kindOf(node: Node): Type['kind'] {
 function typeOfKind(kind: Type['kind'], nodes: readonly Node[]): Type {
   const children = nodes.flatMap((node) => [...childrenOf(node)]);
   if (kind === 'array') {
-    return { kind, items: shapeOf(children.map(([, item]) => item)) };
+    return { kind, items: inferShape(children.map(([, item]) => item)) };
   }
   if (kind !== 'object') {
     return { kind };
@@ -36,19 +38,20 @@ function typeOfKind(kind: Type['kind'], nodes: readonly Node[]): Type {
   }
   const properties = new Map<string, Property>();
   columns.forEach((own, key) =>
-    properties.set(key, { type: shapeOf(own), required: own.length === nodes.length }),
+    properties.set(key, { type: inferShape(own), required: own.length === nodes.length }),
   );
   return { kind, properties, open: true };
 }
 
-function shapeOf(nodes: readonly Node[]): Type {
+/** The type that covers all these values: a union, if they are of several kinds. */
+function inferShape(nodes: readonly Node[]): Type {
   const groups = new Map<Type['kind'], Node[]>();
   const ofKeys = new Set<Type>();
   for (const node of nodes) {
     if (node.kind === 'startup') {
       optionsOf(typeOfStartupValue(node)).forEach((option) => ofKeys.add(option));
     } else {
-      remember(groups, kindOf(node), () => []).push(node);
+      remember(groups, inferKind(node), () => []).push(node);
     }
   }
   const options = [...Array.from(groups, ([kind, own]) => typeOfKind(kind, own)), ...ofKeys];
@@ -70,16 +73,18 @@ function typeOfStartupValue({ formula }: StartupValue): Type {
   return formula.inner.reduce<Type | undefined>(childType, whole) ?? { kind: 'any' };
 }
 
-/** What a variable must fit where its key declares no type: the shape of the values that it replaces, else text. */
+/**
+ * The type of a key with these baked values. If they tell nothing (none, or null), it is `string`.
+ */
 export function typeLike(...baked: readonly (Node | undefined)[]): Type {
-  const type = shapeOf(baked.filter((node) => node !== undefined));
+  const type = inferShape(baked.filter((node) => node !== undefined));
   return type.kind === 'any' ? TEXT : type;
 }
 
-/** What a variable gives when it is read by a format. JSON is taken to have the shape of the value that it is merged into. */
+/** The type of a variable that is parsed by a format. JSON and YAML get the baked value's type. */
 export function typeRead({ format }: VariableReading, baked: Node | undefined): Type {
   if (format === 'json' || format === 'yaml') {
-    return shapeOf(baked ? [baked] : []);
+    return inferShape(baked ? [baked] : []);
   }
   return { kind: ({ text: 'string', number: 'float', boolean: 'bool' } as const)[format] };
 }

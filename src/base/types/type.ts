@@ -1,7 +1,10 @@
+// A schema's types (their fields are in model.ts): how to look inside one, and whether one allows a
+// scalar.
+import { hasFormat } from '../../runtime/text-formats.js';
 import type { Report } from '../diagnostics/problem.js';
-import type { Node } from '../tree/node.js';
+import type { Node, Primitive } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import type { PropertyModel, StartupKeyModel, TypeModel } from './model.js';
+import type { Kind, PropertyModel, StartupKeyModel, TypeModel } from './model.js';
 
 export type { KeyRule, Kind } from './model.js';
 export type Type = TypeModel<Node>;
@@ -12,7 +15,10 @@ export interface Schema {
   readonly type: Type;
   /** JSON Schema has its own rules for unknown keys, and for defaults that do not fit. */
   readonly isJsonSchema?: boolean;
-  /** Checks a resolved tree for what types cannot express. The values at `faulty` are already reported. */
+  /**
+   * Checks a resolved tree for what types cannot express. The values at `faulty` are already
+   * reported.
+   */
   readonly check?: (root: Node, report: Report, faulty: readonly KeyPath[]) => void;
 }
 
@@ -34,7 +40,7 @@ export function propertyOf(type: Type | undefined, key: string): Property | unde
   return undefined;
 }
 
-/** The declared type of a key of a mapping, or of an item of a list. */
+/** The declared type of an object's key, or of an array's item. */
 export function childType(type: Type | undefined, key: string): Type | undefined {
   if (type?.kind === 'object') {
     return type.properties?.get(key)?.type ?? type.values;
@@ -64,7 +70,7 @@ export function hasParts({ kind }: Type): boolean {
   return kind === 'object' || kind === 'array' || kind === 'union';
 }
 
-/** The types of a list's items and of a record's values. */
+/** The types of an array's items, and of an object's undeclared keys. */
 export function itemTypesOf({ tuple = [], items, values }: Type): Type[] {
   return [...tuple, ...(items ? [items] : []), ...(values ? [values] : [])];
 }
@@ -76,8 +82,8 @@ export function partsOf(type: Type): Type[] {
 }
 
 /**
- * Goes through a type and all that it holds. Each comes once, so a recursive type ends too.
- * `listParts` may narrow the ways down, as to an object's declared keys.
+ * A type and all types inside it, each once, even if it is recursive. Pass `listParts` to follow
+ * only some children, such as an object's declared keys.
  */
 export function visitTypes(root: Type, listParts: (type: Type) => Type[] = partsOf): Set<Type> {
   // A set's iterator also reaches what is added on the way.
@@ -86,4 +92,58 @@ export function visitTypes(root: Type, listParts: (type: Type) => Type[] = parts
     listParts(type).forEach((part) => reached.add(part));
   }
   return reached;
+}
+
+export function kindOf(value: Primitive): Kind {
+  if (typeof value === 'string') {
+    return 'string';
+  }
+  if (typeof value === 'number') {
+    return 'float';
+  }
+  if (value === null) {
+    return 'null';
+  }
+  return typeof value === 'boolean' ? 'bool' : 'bigint';
+}
+
+/** Whether a value is of a type's kind, ignoring its bounds. The type must not be a union. */
+export function hasKind(value: Primitive, { kind, wide }: Type): boolean {
+  if (kind === 'any' || kind === kindOf(value)) {
+    return true;
+  }
+  if (typeof value === 'bigint') {
+    return wide === true;
+  }
+  return kind === 'int' && Number.isInteger(value);
+}
+
+export type Bound = 'enum' | 'min' | 'max' | 'pattern' | 'format';
+
+/** The first bound that a value of the right kind breaks. */
+export function brokenBound(value: Primitive, type: Type): Bound | undefined {
+  if (type.enum && !type.enum.includes(value)) {
+    return 'enum';
+  }
+  if (type.min !== undefined || type.max !== undefined) {
+    const size = typeof value === 'string' ? [...value].length : (value as number | bigint);
+    if (type.min !== undefined && !(size >= type.min)) {
+      return 'min';
+    }
+    if (type.max !== undefined && !(size <= type.max)) {
+      return 'max';
+    }
+  }
+  if (typeof value !== 'string') {
+    return undefined;
+  }
+  if (type.pattern && !type.pattern.test(value)) {
+    return 'pattern';
+  }
+  return type.format && !hasFormat(value, type.format) ? 'format' : undefined;
+}
+
+/** Whether a type, which must not be a union, allows a scalar. */
+export function admits(type: Type, value: Primitive): boolean {
+  return hasKind(value, type) && brokenBound(value, type) === undefined;
 }

@@ -1,35 +1,36 @@
+// `prebake bake`: resolves one variant and prints it as JSON, YAML or a .env file. Unlike `gen`, it
+// reads start-up variables and secret sources now, as the running program would.
 import { Option } from 'commander';
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { asAdvice, error, fail, warning } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { type DataFormat, printData } from '../../stages/emit/data/print-data.js';
+import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import type { Host } from '../../base/host/host.js';
 import { settle } from '../../base/host/pending.js';
-import { writeAtomically } from '../../base/host/files/write-atomically.js';
-import { checkPaths } from '../../pipeline/build.js';
-import { CON8_FILE } from '../../pipeline/con8.js';
-import { recipeOf } from '../../stages/recipe/inline-recipe.js';
-import { pickNode } from '../../base/types/pick.js';
-import { overlayOf } from '../../pipeline/overlay.js';
-import type { Session } from '../../pipeline/session.js';
-import { checkActive } from '../../pipeline/mistakes/run-checks.js';
-import { TargetRun } from '../../pipeline/target-run.js';
-import type { Given, Target } from '../../stages/project/project.js';
-import { doubleBraces } from '../../stages/recipe/format-text.js';
-import { ONLY } from '../../stages/recipe/ingredient.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { keysIn } from '../../base/tree/startup-value.js';
-import { describeKey } from '../../runtime/load.js';
 import { fromValue, toValue } from '../../base/tree/value.js';
 import { leavesOf, mapChildren } from '../../base/tree/walk.js';
+import { pickNode } from '../../base/types/pick.js';
+import { checkPaths } from '../../pipeline/build.js';
+import { CON8_FILE } from '../../pipeline/con8.js';
+import { checkActive } from '../../pipeline/mistakes/run-checks.js';
+import { overlayOf } from '../../pipeline/overlay.js';
+import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import { describeKey } from '../../runtime/load.js';
+import { type DataFormat, printData } from '../../stages/emit/data/print-data.js';
+import type { Given, Target } from '../../stages/project/project.js';
+import { doubleBraces } from '../../stages/recipe/format-text.js';
+import { ONLY } from '../../stages/recipe/ingredient.js';
+import { recipeOf } from '../../stages/recipe/inline-recipe.js';
 import type { Define } from '../cli.js';
-import { collect, examples, oneTargetArgument } from '../definitions.js';
 import { addOptionFlags, readOptionFlags } from '../option-flags.js';
-import { commandLine, isParam, looseTarget, oneTarget, splitWords } from '../words.js';
-import { type KeyOptions, readKeys } from './bake-keys.js';
+import { collect, commandLine, examples, isParam, looseTarget, oneTarget, oneTargetArgument, splitWords } from '../words.js';
+import { type KeyFlags, readKeys } from './bake-keys.js';
 
-interface Options extends KeyOptions {
+interface BakeFlags extends KeyFlags {
   readonly format?: DataFormat;
   readonly json?: boolean;
   readonly output?: string;
@@ -39,7 +40,8 @@ interface Options extends KeyOptions {
   readonly schema?: string;
 }
 
-function withFlags(target: Target, options: Options, { host }: Session, at: Place): Target {
+/** The target, with the mixing options and the schema that the flags give. */
+function applyFlags(target: Target, options: BakeFlags, { host }: Session, at: Place): Target {
   return {
     ...target,
     options: { ...target.options, ...readOptionFlags(options, at) },
@@ -48,17 +50,20 @@ function withFlags(target: Target, options: Options, { host }: Session, at: Plac
   };
 }
 
-/** A start-up key with neither a variable nor a value is left out. A secret one still shows as a mask. */
-function withoutUnset(node: Node): Node {
+/**
+ * Drops the start-up keys that have neither a variable nor a value. A secret stays, to show as a
+ * mask.
+ */
+function dropUnsetKeys(node: Node): Node {
   if (!(node.flags & Flag.AwaitsStartup)) {
     return node;
   }
   return mapChildren(node, (child) =>
-    child.kind === 'startup' && !(child.flags & Flag.Secret) ? undefined : withoutUnset(child),
+    child.kind === 'startup' && !(child.flags & Flag.Secret) ? undefined : dropUnsetKeys(child),
   );
 }
 
-/** A validator that runs at start-up gives nothing without its required variables. Only a secret may be lacking. */
+/** Reports the unset variables that a start-up validator requires. An unset secret is allowed. */
 function reportMissingVariables({ session }: TargetRun, tree: Node): void {
   for (const { key, baked, isInSection } of keysIn(tree)) {
     if (key.required && !key.secret && !baked && !isInSection) {
@@ -70,10 +75,11 @@ function reportMissingVariables({ session }: TargetRun, tree: Node): void {
   }
 }
 
-function valueOf(
+/** The value to print: the configuration, or with `--origins` the file that sets each key. */
+function bakeValue(
   run: TargetRun,
   only: readonly Given<KeyPath>[] | undefined,
-  options: Options,
+  options: BakeFlags,
 ): unknown {
   const { session, active } = run;
   const paths = only?.map(({ value }) => value);
@@ -89,15 +95,15 @@ function valueOf(
   if (run.plan.schema?.startupValidator) {
     reportMissingVariables(run, tree);
   }
-  // Checks are written for the whole of the target's own configuration.
+  // The user's checks expect the whole configuration, so they are skipped for a part of it.
   if (!only && options.base === undefined) {
     checkActive(run);
   }
-  return toValue(withoutUnset(tree), options.reveal ? 'typed' : 'shown');
+  return toValue(dropUnsetKeys(tree), options.reveal ? 'typed' : 'shown');
 }
 
 /** The format that is asked for, else the one that the output's name tells. */
-function formatFor({ format, json, output }: Options, { documents, log }: Session): DataFormat {
+function chooseFormat({ format, json, output }: BakeFlags, { documents, log }: Session): DataFormat {
   if (format !== undefined || json || output === undefined) {
     return format ?? 'json';
   }
@@ -114,7 +120,7 @@ function formatFor({ format, json, output }: Options, { documents, log }: Sessio
   return 'json';
 }
 
-function writeFile(host: Host, path: string, text: string, { reveal }: Options): void {
+function writeFile(host: Host, path: string, text: string, { reveal }: BakeFlags): void {
   if (host.inputs.hasFile(path)) {
     const hint = 'name another file';
     fail(
@@ -127,8 +133,11 @@ function writeFile(host: Host, path: string, text: string, { reveal }: Options):
   writeAtomically(path, text, reveal ? 0o600 : undefined);
 }
 
-/** A production variant is often baked to be deployed, and then a developer's own values must not go along unseen. */
-function localFilesInProduction(run: TargetRun): string[] {
+/**
+ * The `only: local` files that went into a production variant. Such a variant is often baked to be
+ * deployed, so the command says when it includes a developer's own values.
+ */
+function listLocalFilesInProduction(run: TargetRun): string[] {
   const isProduction = run.target.params.some(
     ({ name, production }) => run.active[name] === production,
   );
@@ -139,14 +148,15 @@ function localFilesInProduction(run: TargetRun): string[] {
 }
 
 export const define: Define = (command, cli) => {
-  // In the order given, whichever flag gave them. A `name=value` after one is still a parameter.
+  // `inputs` keeps the paths of `-i` and `-p` in the order given. Those flags take many words, so
+  // they also swallow any `name=value` that follows, which goes to `swallowedParams`.
   const inputs: Record<string, string>[] = [];
-  const strays: string[] = [];
+  const swallowedParams: string[] = [];
   const input =
     (kind: string) =>
     (path: string): void => {
       if (isParam(path)) {
-        strays.push(path);
+        swallowedParams.push(path);
       } else {
         inputs.push({ [kind]: doubleBraces(path) });
       }
@@ -190,10 +200,10 @@ export const define: Define = (command, cli) => {
         'bake -i base.yml prod.yml --set db.port=6000',
       ),
     )
-    .action(async (typed: string[], options: Options) => {
+    .action(async (positional: string[], options: BakeFlags) => {
       const session = cli.openProject(CON8_FILE);
       const at = commandLine(session.host);
-      const words = [...typed, ...strays];
+      const words = [...positional, ...swallowedParams];
       const { names, params } = splitWords(words);
       if (inputs.length > 0 && names.length > 0) {
         fail('usage', '`-i` and `-p` stand in place of a target or recipe');
@@ -204,18 +214,18 @@ export const define: Define = (command, cli) => {
           ? looseTarget(session, recipeOf(ingredients, at))
           : oneTarget(session, words).target;
       const settings = { given: params, only: ONLY, args: cli.args };
-      const target = withFlags(chosen, options, session, at);
+      const target = applyFlags(chosen, options, session, at);
       const plain = TargetRun.live(session, target, settings);
       const { base, only, overrides } = await settle(() => readKeys(plain, options, at));
       const run = TargetRun.live(session, { ...target, base }, { ...settings, overrides });
-      const value = await settle(() => valueOf(run, only, options));
+      const value = await settle(() => bakeValue(run, only, options));
       const stopIfFailed = (): void => (options.keepGoing ? undefined : cli.log.stopIfFailed());
       stopIfFailed();
-      const text = printData(value, formatFor(options, session), cli.log.report);
+      const text = printData(value, chooseFormat(options, session), cli.log.report);
       // Printing may warn, and the project may make errors of warnings.
       stopIfFailed();
       session.host.startupNotes.forEach((line) => cli.note(line));
-      for (const name of localFilesInProduction(run)) {
+      for (const name of listLocalFilesInProduction(run)) {
         cli.note(`This includes ${printable(name)}, a local layer that no build reads.`);
       }
       if (options.output === undefined) {

@@ -1,14 +1,15 @@
+// `prebake check`: builds everything in memory, and exits with 1 if the generated files on disk
+// differ. Such a difference is called drift.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
-import type { Drift } from '../../stages/output/drift.js';
 import { showParams } from '../../base/tree/params.js';
 import type { OtherVariant } from '../../pipeline/check.js';
 import { checkProject, type CommandOptions } from '../../pipeline/generate.js';
 import type { CheckResult } from '../../pipeline/types.js';
+import type { Drift } from '../../stages/output/drift.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, jsonOption, targetsArgument } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { examples, jsonOption, splitWords, targetsArgument } from '../words.js';
 
 const MOST_DIFFS = 10;
 
@@ -28,10 +29,10 @@ function readShard(text: string | undefined): CommandOptions['shard'] {
   );
 }
 
-const quoted = (word: string): string =>
+const quoteWord = (word: string): string =>
   /^[\w=.,:/@+-]+$/.test(word) ? word : JSON.stringify(word);
 
-function report(
+function formatDrift(
   { drift, outsideInputs }: CheckResult,
   remedy: string,
   { stdout: { paint } }: Cli,
@@ -56,7 +57,10 @@ function report(
   ];
 }
 
-/** For files that are right but for their active variant. `command` gives the line to type for a command and words. */
+/**
+ * The advice for files that differ only in which variant is active. `command` formats a command
+ * line.
+ */
 function explainOtherVariant(
   { target, found, expected }: OtherVariant,
   command: (name: string, words: readonly string[]) => string,
@@ -94,7 +98,7 @@ export const define: Define = (command, cli) => {
       const config = openOptions.config === undefined ? [] : ['-c', openOptions.config];
       const rest = args.length > 0 ? ['--', ...args] : [];
       const line = (name: string, own: readonly string[]): string =>
-        ['prebake', name, ...[...config, ...own, ...rest].map(quoted)].join(' ');
+        ['prebake', name, ...[...config, ...own, ...rest].map(quoteWord)].join(' ');
       const { drift, otherVariants } = result;
       const isStale = drift.some(
         (each) => !otherVariants.some(({ target }) => target === each.target),
@@ -105,7 +109,7 @@ export const define: Define = (command, cli) => {
       ].join('\n');
       cli.show(result.warnings);
       cli.result(result, () =>
-        result.ok ? cli.info('The generated files are up to date.') : report(result, remedy, cli),
+        result.ok ? cli.info('The generated files are up to date.') : formatDrift(result, remedy, cli),
       );
       cli.annotate(
         result.drift.map(({ kind, file, line }) => ({

@@ -1,20 +1,21 @@
+// `prebake diff`: compares two variants (`--to`), or every variant with its state at a git ref
+// (`--since`). It exits with 1 if there are differences.
 import { Option } from 'commander';
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
-import { markdownText } from '../../stages/emit/data/markdown.js';
 import { settle } from '../../base/host/pending.js';
-import { changesBetween, toComparedVariant } from '../../tools/diff/compare.js';
-import { compareVariables } from '../../tools/diff/variables.js';
-import { changesSince } from '../../tools/diff/since.js';
-import { TargetRun } from '../../pipeline/target-run.js';
 import { showParams } from '../../base/tree/params.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import { markdownText } from '../../stages/emit/data/markdown.js';
+import { changesBetween, toComparedVariant } from '../../tools/diff/compare.js';
+import { changesSince } from '../../tools/diff/since.js';
+import { compareVariables } from '../../tools/diff/variables.js';
 import type { Cli, Define } from '../cli.js';
-import { examples } from '../definitions.js';
 import { printChangeTables, sinceMarkdown } from '../print-changes-markdown.js';
 import { changeLine, countChanges, formatVariableLine, sinceLines } from '../print-changes.js';
-import { oneTarget, splitWords } from '../words.js';
+import { examples, oneTarget, splitWords } from '../words.js';
 
-interface Options {
+interface DiffFlags {
   readonly to?: string[];
   readonly since?: string;
   readonly format: 'text' | 'markdown' | 'json';
@@ -31,8 +32,8 @@ async function diffVariants(
   const session = cli.openProject();
   const first = oneTarget(session, words);
   const from = TargetRun.build(session, first.target, { given: first.params, args: cli.args });
-  const isSame = splitWords(toWords).names.length === 0;
-  const second = oneTarget(session, [...(isSame ? splitWords(words).names : []), ...toWords]);
+  const isSameTarget = splitWords(toWords).names.length === 0;
+  const second = oneTarget(session, [...(isSameTarget ? splitWords(words).names : []), ...toWords]);
   const given = { ...from.active, ...second.params };
   const to = TargetRun.build(session, second.target, { given, args: cli.args });
   const [before, after] = await settle(
@@ -46,19 +47,19 @@ async function diffVariants(
   const changes = changesBetween(before.tree, after.tree);
   const variables = compareVariables(before.variables, after.variables);
   const differs = changes.length + variables.length > 0;
-  const sideOf = ({ target, active }: TargetRun): object => ({
+  const describeSide = ({ target, active }: TargetRun): object => ({
     target: target.name,
     params: active,
   });
-  const labelOf = ({ target, active }: TargetRun, given: readonly string[]): string =>
-    [isSame ? '' : (splitWords(given).names[0] ?? target.name), showParams(active)]
+  const labelSide = ({ target, active }: TargetRun, given: readonly string[]): string =>
+    [isSameTarget ? '' : (splitWords(given).names[0] ?? target.name), showParams(active)]
       .join(' ')
       .trim() || target.name;
-  const labels = [labelOf(from, words), labelOf(to, toWords)] as const;
+  const labels = [labelSide(from, words), labelSide(to, toWords)] as const;
   const summary = differs ? `differences in ${countChanges(changes, variables)}` : 'no differences';
   const title = `${labels.join(' → ')}: ${summary}`;
   const { paint } = cli.stdout;
-  cli.result({ ok: !differs, from: sideOf(from), to: sideOf(to), changes, variables }, () => {
+  cli.result({ ok: !differs, from: describeSide(from), to: describeSide(to), changes, variables }, () => {
     if (asMarkdown) {
       return [`## ${markdownText(title)}`, ...printChangeTables({ changes, variables }, labels)];
     }
@@ -73,7 +74,7 @@ async function diffVariants(
   return differs;
 }
 
-/** The same for a git ref. */
+/** Prints what has changed since a git ref, and returns whether anything has. */
 async function diffSince(
   words: readonly string[],
   ref: string,
@@ -121,7 +122,7 @@ export const define: Define = (command, cli) => {
       'after',
       examples('diff env=staging --to env=prod', 'diff --since origin/main --markdown'),
     )
-    .action(async (words: string[], { to, since, format, markdown }: Options) => {
+    .action(async (words: string[], { to, since, format, markdown }: DiffFlags) => {
       if (format === 'json') {
         cli.options = { ...cli.options, json: true };
       }

@@ -1,3 +1,5 @@
+// `prebake explain`: shows how a key got its value in one variant or, with `--all`, its value in
+// every variant and what uses it.
 import { fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
@@ -11,11 +13,13 @@ import { findLocalChange } from '../../tools/explain/local-change.js';
 import { locateKey } from '../../tools/explain/locate-key.js';
 import { openEveryVariant } from '../../tools/history/columns.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, jsonOption, oneTargetArgument } from '../definitions.js';
 import { formatExplanation, formatSurvey } from '../print-explanation.js';
-import { oneTarget } from '../words.js';
+import { examples, jsonOption, oneTarget, oneTargetArgument } from '../words.js';
 
-/** Shows only a key's own problems, and counts the rest: `explain` is most needed when something else is broken. */
+/**
+ * Shows only a key's own problems, and counts the rest: `explain` is most needed when something
+ * else is broken.
+ */
 class OwnProblems {
   readonly #run: TargetRun;
   readonly #found: (readonly [Params, Problem])[] = [];
@@ -30,7 +34,9 @@ class OwnProblems {
     (problem) =>
       this.#found.push([params, problem]);
 
-  /** Leaves nothing else in the log. */
+  /**
+   * Replaces the log's contents with the key's own problems, and counts the errors that this drops.
+   */
   replaceLog(): void {
     const { log } = this.#run.session;
     const countErrors = (): number =>
@@ -60,7 +66,7 @@ async function explainActive(key: string, words: readonly string[], cli: Cli): P
   const explanation = await settle(() =>
     explainKey(run, run.active, path, problems.reportFor(run.active)),
   );
-  // A local layer's mistakes are not the configuration's.
+  // This run discards its diagnostics: errors in a developer's local file are not the project's.
   const quiet = TargetRun.build(session.quiet(), target, settings);
   const local = await settle(() => findLocalChange(quiet, path));
   problems.replaceLog();

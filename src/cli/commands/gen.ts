@@ -1,13 +1,13 @@
-import { printable } from '../../base/diagnostics/render.js';
+// `prebake gen`: validates every variant and writes the generated files, once or on every change.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { type CommandOptions, generateProject, usualFallback } from '../../pipeline/generate.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import type { GenerateResult } from '../../pipeline/types.js';
-import type { Cli, Define } from '../cli.js';
-import { examples, targetsArgument } from '../definitions.js';
-import { generateAndRecord } from '../record-gen.js';
 import { choiceLines, reportOf, type VariantReport } from '../../stages/project/describe-choice.js';
-import { splitWords } from '../words.js';
+import type { Cli, Define } from '../cli.js';
+import { generateAndRecord } from '../record-gen.js';
+import { examples, splitWords, targetsArgument } from '../words.js';
 
 const MOST_LISTED = 10;
 const FOR_RELEASE: CommandOptions = {
@@ -16,7 +16,7 @@ const FOR_RELEASE: CommandOptions = {
   onFallback: 'error',
 };
 
-function summary({ written, removed, unchanged }: GenerateResult): string[] {
+function summarizeWrites({ written, removed, unchanged }: GenerateResult): string[] {
   if (written.length + removed.length === 0) {
     return [`Up to date: ${count(unchanged, 'file')}.`];
   }
@@ -30,7 +30,7 @@ function summary({ written, removed, unchanged }: GenerateResult): string[] {
 function print(result: GenerateResult, variants: readonly VariantReport[], cli: Cli): void {
   cli.show(result.warnings);
   cli.result({ ok: true, ...result, variants }, () =>
-    cli.info(...choiceLines(variants), ...summary(result)),
+    cli.info(...choiceLines(variants), ...summarizeWrites(result)),
   );
 }
 
@@ -83,7 +83,8 @@ export const define: Define = (command, cli) => {
       if (flags.watch) {
         await watch(options, built, cli);
       } else if (cli.options.logLevel === 'debug') {
-        // It is asked to show each file that is read, so it must read them.
+        // Debug output lists each file that is read, so leave no record that would skip the next
+        // run.
         built(await generateProject(options));
       } else {
         await generateAndRecord(options, cli, built);

@@ -1,19 +1,21 @@
-import { hasSucceeded, init, type InitResult } from '../../tools/adopt/init.js';
+// `prebake init`: sets up a project (see tools/adopt), and prints what was done and what is left to
+// do.
+import { type Paint, printable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { type Paint, printable } from '../../base/diagnostics/render.js';
 import { count, listOf } from '../../base/diagnostics/wording.js';
+import { hasSucceeded, init, type InitResult } from '../../tools/adopt/init.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption } from '../definitions.js';
+import { examples, jsonOption } from '../words.js';
 
 const MOST_LINES = 20;
 
-function section(paint: Paint, title: string, lines: readonly string[]): string[] {
+function formatSection(paint: Paint, title: string, lines: readonly string[]): string[] {
   return lines.length > 0
     ? ['', paint('bold', title), ...lines.map((line) => `  ${printable(line)}`)]
     : [];
 }
 
-function done({ adopted, created, changed, scripts, rewriting }: InitResult): string[] {
+function listActions({ adopted, created, changed, scripts, rewriting }: InitResult): string[] {
   const lines = [
     ...(adopted === undefined ? [] : [`Adopted ${adopted}`]),
     ...created.map((file) => `created ${file}`),
@@ -26,7 +28,7 @@ function done({ adopted, created, changed, scripts, rewriting }: InitResult): st
   return lines.length > 0 ? lines.map(printable) : ['Nothing was changed.'];
 }
 
-function firstOf(lines: readonly string[]): string[] {
+function truncateLines(lines: readonly string[]): string[] {
   const more = lines.length - MOST_LINES;
   return [
     ...lines.slice(0, MOST_LINES),
@@ -34,13 +36,14 @@ function firstOf(lines: readonly string[]): string[] {
   ];
 }
 
-function secretLines({ secrets }: InitResult): string[] {
+function formatSecrets({ secrets }: InitResult): string[] {
   const advice =
     'Give each `secret: true` in a schema, or tag it `!Mask`: it is then read at start-up instead.';
-  return secrets.length > 0 ? [...firstOf(secrets), advice] : [];
+  return secrets.length > 0 ? [...truncateLines(secrets), advice] : [];
 }
 
-function proofLines({ proof }: InitResult, paint: Paint): string[] {
+/** The result of comparing our values with those that the project's previous tool loads. */
+function formatProof({ proof }: InitResult, paint: Paint): string[] {
   if (!proof) {
     return [];
   }
@@ -50,12 +53,12 @@ function proofLines({ proof }: InitResult, paint: Paint): string[] {
   const isSame = environments > 0 && differences.length === 0;
   return [
     ...(isSame ? ['', `${compared}, the same as ${tool}${withVariables}`] : []),
-    ...section(paint, `${compared}, with differences from ${tool}:`, firstOf(differences)),
+    ...formatSection(paint, `${compared}, with differences from ${tool}:`, truncateLines(differences)),
     ...(failed ? ['', printable(`Not compared, as ${tool} fails to load it: ${failed}`)] : []),
   ];
 }
 
-function nextSteps({ steps }: InitResult, builds: boolean): string[] {
+function formatNextSteps({ steps }: InitResult, builds: boolean): string[] {
   const mend =
     builds || steps.length === 0
       ? []
@@ -87,21 +90,21 @@ export const define: Define = (command, cli) => {
       const { paint } = cli.stdout;
       cli.show(result.diagnostics);
       cli.result({ ok, ...result }, () => [
-        ...cli.info(...done(result)),
-        ...section(
+        ...cli.info(...listActions(result)),
+        ...formatSection(
           paint,
           'Likely secrets, which gen would write into the generated files:',
-          secretLines(result),
+          formatSecrets(result),
         ),
-        ...section(paint, 'Notes:', result.notes),
-        ...section(paint, 'Left out, which changes values:', result.losses),
-        ...section(
+        ...formatSection(paint, 'Notes:', result.notes),
+        ...formatSection(paint, 'Left out, which changes values:', result.losses),
+        ...formatSection(
           paint,
           'Uses of node-config to change by hand:',
           result.rewriting?.unserved ?? [],
         ),
-        ...proofLines(result, paint),
-        ...cli.info(...section(paint, 'Next:', nextSteps(result, builds))),
+        ...formatProof(result, paint),
+        ...cli.info(...formatSection(paint, 'Next:', formatNextSteps(result, builds))),
       ]);
       if (!ok) {
         process.exitCode = 1;

@@ -1,14 +1,14 @@
-import { printable } from '../../base/diagnostics/render.js';
+// `prebake inputs`: runs a build without writing, and lists the files and variables that it read.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import type { Host } from '../../base/host/host.js';
 import { settle } from '../../base/host/pending.js';
 import { buildOutputs } from '../../pipeline/build.js';
 import { runsFor } from '../../pipeline/generate.js';
 import { touchBuildLayers } from '../../pipeline/overlay.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, targetsArgument } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { examples, jsonOption, splitWords, targetsArgument } from '../words.js';
 
-function inputsOf(
+function listInputs(
   host: Host,
 ): Record<'files' | 'absent' | 'globs' | 'variables' | 'others', string[]> {
   const { inputs } = host;
@@ -44,7 +44,7 @@ export const define: Define = (command, cli) => {
       // Tags, references and templates read too, so only a whole build knows it all.
       await settle(() => buildOutputs(runs, cli.progress.update));
       await settle(() => runs.forEach(touchBuildLayers));
-      const inputs = inputsOf(session.host);
+      const inputs = listInputs(session.host);
       const rest = [
         ...inputs.variables.map((name) => `env:${name}`),
         ...inputs.others.map((what) => `# ${what}`),

@@ -1,14 +1,14 @@
+// `prebake lint`: prints the findings of tools/lint, and exits with 1 if there are any.
 import { Option } from 'commander';
+import { printable, render } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { printable, render } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
-import { type Check, CHECKS, lint } from '../../tools/lint/lint.js';
 import { buildRuns } from '../../pipeline/build.js';
+import { type Check, CHECKS, lint } from '../../tools/lint/lint.js';
 import { annotationOf } from '../annotations.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { examples, jsonOption, splitWords } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command

@@ -1,14 +1,14 @@
+// `prebake report`: writes one HTML page with every key of every variant.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
 import { count } from '../../base/diagnostics/wording.js';
-import { settle } from '../../base/host/pending.js';
 import { writeAtomically } from '../../base/host/files/write-atomically.js';
+import { settle } from '../../base/host/pending.js';
+import { runsFor } from '../../pipeline/generate.js';
 import { collectReport } from '../../tools/report/collect.js';
 import { printPage } from '../../tools/report/print-page.js';
-import { runsFor } from '../../pipeline/generate.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, targetsArgument } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { examples, jsonOption, splitWords, targetsArgument } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command

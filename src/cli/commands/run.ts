@@ -1,56 +1,57 @@
+// `prebake run -- command`: starts a command with the project's start-up variables set. If local
+// layers change the configuration, Node is also made to import temporary substitute modules in
+// place of the generated ones. The command's signals and exit status are passed through.
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { Log } from '../../base/diagnostics/log.js';
 import { fail, failFrom, messageOf } from '../../base/diagnostics/problem.js';
 import { codeOf } from '../../base/host/files/files.js';
 import type { Variables } from '../../base/host/host.js';
-import { launchOf, UNSAFE_FOR_BATCH } from '../../base/host/processes/launch.js';
 import { settle } from '../../base/host/pending.js';
+import { launchOf, UNSAFE_FOR_BATCH } from '../../base/host/processes/launch.js';
+import { getProcessVariables } from '../../base/host/processes/own-process.js';
+import type { Params } from '../../base/tree/params.js';
 import { locateProject, openProject, targetsNamed } from '../../pipeline/open-project.js';
-import {
-  buildServedOutputs,
-  needsStandIns,
-  StandIns,
-  unwrittenModules,
-} from '../../tools/run/stand-ins.js';
-import { findCommandVariables, findLocalChoice } from '../../tools/run/command-variables.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import type { Params } from '../../base/tree/params.js';
-import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { TargetOutput } from '../../stages/output/target-output.js';
 import type { Target } from '../../stages/project/project.js';
 import { checkNames } from '../../stages/project/variants.js';
+import { findCommandVariables, findLocalChoice } from '../../tools/run/command-variables.js';
+import { buildServedOutputs, needsStandIns, StandIns, unwrittenModules } from '../../tools/run/stand-ins.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, targetsArgument } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { examples, splitWords, targetsArgument } from '../words.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2', 'SIGBREAK'] as const;
 
-/** The signals that the command gets without us. Many programs take a second one as "quit at once". */
-function sharedSignals(): readonly string[] {
-  // On Windows each is an event of the whole console, and passing one on would kill the command outright.
+/**
+ * The signals that the terminal sends to the child as well as to us. We do not forward these, since
+ * many programs take a second one as "quit at once".
+ */
+function listSharedSignals(): readonly string[] {
+  // On Windows each is an event of the whole console, and passing one on would kill the command
+  // outright.
   if (process.platform === 'win32') {
     return SIGNALS;
   }
   return process.stdin.isTTY ? ['SIGINT', 'SIGQUIT'] : [];
 }
 
-type Ending = [status: number | null, signal: NodeJS.Signals | null];
+type ChildExit = [status: number | null, signal: NodeJS.Signals | null];
 
 /** Runs a command, and passes signals on to it. */
-async function runCommand(words: readonly string[], env: Variables): Promise<Ending> {
+async function runCommand(words: readonly string[], env: Variables): Promise<ChildExit> {
   const name = `\`${words[0]}\``;
   const launch =
     launchOf(words, process.cwd(), env) ?? fail('usage', `${name} ${UNSAFE_FOR_BATCH}`);
   const { file, args, windowsVerbatimArguments } = launch;
-  const shared = sharedSignals();
+  const shared = listSharedSignals();
   const pass = (signal: NodeJS.Signals): unknown => shared.includes(signal) || child.kill(signal);
   for (const signal of SIGNALS) {
     process.on(signal, pass);
   }
   const child = spawn(file, args, { env, stdio: 'inherit', windowsVerbatimArguments });
-  const ending = await new Promise<Ending>((resolve, reject) => {
+  const ending = await new Promise<ChildExit>((resolve, reject) => {
     child.on('error', reject).on('exit', (...end) => resolve(end));
   }).catch((thrown: unknown) => {
     if (codeOf(thrown) !== 'ENOENT') {
@@ -69,7 +70,8 @@ async function runCommand(words: readonly string[], env: Variables): Promise<End
   return ending;
 }
 
-function endAlike([status, signal]: Ending): void {
+/** Ends this process as the child ended: with the same status, or by the same signal. */
+function exitLikeChild([status, signal]: ChildExit): void {
   process.exitCode = status ?? 128 + (signal ? constants.signals[signal] : 0);
   // Node would answer SIGUSR1 by starting its debugger.
   if (signal && signal !== 'SIGUSR1') {
@@ -77,7 +79,10 @@ function endAlike([status, signal]: Ending): void {
   }
 }
 
-/** The live runs, and the variables that they give. A line of a local .env file may choose the variant. */
+/**
+ * Opens a run for each target, and finds the variables for the command. One of those, from a local
+ * .env file, may itself choose a parameter; the runs are then opened again with that choice.
+ */
 async function openRuns(
   session: Session,
   targets: readonly Target[],
@@ -90,7 +95,10 @@ async function openRuns(
   return isSettled ? { runs, variables, given } : openRuns(session, targets, chosen);
 }
 
-/** The stand-ins for the project as it is now. A mistake in it must not end the command. */
+/**
+ * Rebuilds the substitute modules after a change. An error is printed, and the command keeps
+ * running.
+ */
 async function rebuildOutputs(
   cli: Cli,
   names: readonly string[],
@@ -131,11 +139,11 @@ export const define: Define = (command, cli) => {
       cli.log.stopIfFailed();
       cli.flush();
       const env: Record<string, string | undefined> = { ...getProcessVariables(), ...variables };
-      const standIns = outputs.length > 0 ? new StandIns(session.host, outputs) : undefined;
-      if (standIns) {
-        env.NODE_OPTIONS = `${standIns.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
-        standIns.followGen(() => rebuildOutputs(cli, served, given));
+      const substitutes = outputs.length > 0 ? new StandIns(session.host, outputs) : undefined;
+      if (substitutes) {
+        env.NODE_OPTIONS = `${substitutes.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
+        substitutes.followGen(() => rebuildOutputs(cli, served, given));
       }
-      endAlike(await runCommand(cli.args, env).finally(() => standIns?.remove()));
+      exitLikeChild(await runCommand(cli.args, env).finally(() => substitutes?.remove()));
     });
 };

@@ -1,25 +1,26 @@
+// `prebake secrets`: subcommands that manage a developer's secrets file, outside the repository. A
+// recipe reads that file with the ingredient `userSecrets`.
 import type { Command } from 'commander';
 import { Log } from '../../base/diagnostics/log.js';
 import { asAdvice, attempt, fail, ignore, warning } from '../../base/diagnostics/problem.js';
 import { named, Source } from '../../base/diagnostics/source.js';
 import { nearest } from '../../base/diagnostics/wording.js';
-import { decode } from '../../base/host/files/decode.js';
-import type { Host } from '../../base/host/host.js';
+import { decode } from '../../base/host/files/encoding.js';
 import { packageName } from '../../base/host/files/secrets-file.js';
+import type { Host } from '../../base/host/host.js';
 import { Waits } from '../../base/host/pending.js';
+import { literal } from '../../base/tree/build.js';
+import type { Node } from '../../base/tree/node.js';
+import { type KeyPath, showPath, splitName, toPath } from '../../base/tree/path.js';
+import { toJson, toValue } from '../../base/tree/value.js';
+import { childOf, leavesOf } from '../../base/tree/walk.js';
 import { locateProject, openProject } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';
-import { splitName } from '../../base/tree/typed-key.js';
-import { literal } from '../../base/tree/build.js';
-import type { Node } from '../../base/tree/node.js';
-import { type KeyPath, showPath, toPath } from '../../base/tree/path.js';
-import { toJson, toValue } from '../../base/tree/value.js';
-import { childOf, leavesOf } from '../../base/tree/walk.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, jsonOption } from '../definitions.js';
 import { secretsNames, SecretsStore } from '../secrets-store.js';
+import { examples, jsonOption } from '../words.js';
 
 async function readInput(): Promise<string> {
   const chunks: Buffer[] = [];
@@ -29,7 +30,9 @@ async function readInput(): Promise<string> {
   return decode(Buffer.concat(chunks), 'standard input');
 }
 
-/** One value: all of a pipe less its last line end, or one line of a terminal, which is not echoed. */
+/**
+ * Reads a value from standard input: a whole pipe without its last line end, or one unechoed line.
+ */
 async function readValue(cli: Cli): Promise<string | undefined> {
   if (!process.stdin.isTTY) {
     return (await readInput()).replace(/\r?\n$/, '') || undefined;
@@ -44,13 +47,13 @@ async function readValue(cli: Cli): Promise<string | undefined> {
 }
 
 /** `/db/port` is a JSON Pointer, unless a stored secret has that very name. */
-function pathOf(store: SecretsStore, key: string): KeyPath {
+function parseSecretKey(store: SecretsStore, key: string): KeyPath {
   const path = splitName(key);
   return key.startsWith('/') && !store.get(path.slice(0, 1)) ? toPath(key) : path;
 }
 
-function secretAt(store: SecretsStore, key: string): Node {
-  const found = store.get(pathOf(store, key));
+function requireSecret(store: SecretsStore, key: string): Node {
+  const found = store.get(parseSecretKey(store, key));
   if (found) {
     return found;
   }
@@ -82,7 +85,9 @@ function isStoreRead(session: Session, { name }: SecretsStore): boolean {
   });
 }
 
-/** A store that no recipe reads is advice only: a program may read it through the library. */
+/**
+ * Warns if no recipe reads the store. It is only advice: a program may read it through the library.
+ */
 function warnIfUnread(cli: Cli, store: SecretsStore): void {
   const located = locateProject(cli.openOptions);
   const mayBeRead =
@@ -128,7 +133,7 @@ export const define: Define = (command, cli) => {
     'Store a string, by default from standard input',
     'set db.password < password.txt',
   )
-    // Else a value that starts with `-` would be repeated in an error.
+    // Otherwise commander would print a secret that starts with `-`, as an unknown option.
     .allowUnknownOption()
     .action(async (key: string, given: string | undefined) => {
       if (/^(-|$)/.test(key)) {
@@ -144,7 +149,7 @@ export const define: Define = (command, cli) => {
         );
       }
       const own = store().load();
-      own.set(pathOf(own, key), literal(text, named('the command line')));
+      own.set(parseSecretKey(own, key), literal(text, named('the command line')));
       save(own, `Set \`${key}\` in`);
       warnIfUnread(cli, own);
     });
@@ -164,14 +169,14 @@ export const define: Define = (command, cli) => {
     });
 
   verb('get <key>', 'Print one secret', 'get db.password').action((key: string) => {
-    const value = toValue(secretAt(store().load(), key), 'data');
+    const value = toValue(requireSecret(store().load(), key), 'data');
     cli.result(value, () => [typeof value === 'string' ? value : toJson(value, '  ')]);
   });
 
   verb('del <key>', 'Remove a secret', 'del db.password').action((key: string) => {
     const own = store().load();
-    secretAt(own, key);
-    own.delete(pathOf(own, key));
+    requireSecret(own, key);
+    own.delete(parseSecretKey(own, key));
     save(own, `Removed \`${key}\` from`);
   });
 

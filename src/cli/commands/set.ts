@@ -1,7 +1,18 @@
+// `prebake set`: changes one value, in a file (`--file`) or as the next version of a versioned
+// source (`--versioned`). The editing is in tools/edit. The value may be a secret, so it is never
+// printed.
 import { Option } from 'commander';
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
+import { PrebakeError, printable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
+import { saveFile } from '../../base/host/files/lock.js';
+import { isUrl } from '../../base/host/locations.js';
+import { settle } from '../../base/host/pending.js';
+import type { Params } from '../../base/tree/params.js';
+import { fromValue } from '../../base/tree/value.js';
+import type { Session } from '../../pipeline/session.js';
+import { TargetRun } from '../../pipeline/target-run.js';
+import { placeIn, recipeOf } from '../../stages/recipe/inline-recipe.js';
+import { DEFAULT_TAGS, DEFAULT_VARIANT, variantFolder } from '../../stages/sources/versioned/layout.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
 import { hideTyped } from '../../tools/edit/hide-typed.js';
 import { askedPath } from '../../tools/edit/key-path.js';
@@ -9,24 +20,10 @@ import type { Readers } from '../../tools/edit/preview.js';
 import { readText, readYaml } from '../../tools/edit/typed-text.js';
 import { levelFor, type Wanted } from '../../tools/edit/version-level.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
-import { isUrl } from '../../base/host/locations.js';
-import { settle } from '../../base/host/pending.js';
-import { saveFile } from '../../base/host/files/save-file.js';
-import { placeIn, recipeOf } from '../../stages/recipe/inline-recipe.js';
-import type { Session } from '../../pipeline/session.js';
-import { TargetRun } from '../../pipeline/target-run.js';
-import {
-  DEFAULT_TAGS,
-  DEFAULT_VARIANT,
-  variantFolder,
-} from '../../stages/sources/versioned/layout.js';
-import type { Params } from '../../base/tree/params.js';
-import { fromValue } from '../../base/tree/value.js';
 import type { Define } from '../cli.js';
-import { collect, examples, jsonOption } from '../definitions.js';
-import { isParam, looseTarget, splitWords } from '../words.js';
+import { collect, examples, isParam, jsonOption, looseTarget, splitWords } from '../words.js';
 
-interface Flags {
+interface SetFlags {
   readonly file?: string;
   readonly document?: string;
   readonly encoding?: string;
@@ -37,16 +34,17 @@ interface Flags {
   readonly yaml?: boolean;
 }
 
-/** It never holds the value, which may be a secret. */
-interface Result {
+/** What `--json` prints. It never holds the value, which may be a secret. */
+interface SetResult {
   readonly file: string;
   readonly changed: boolean;
   readonly version?: number | undefined;
 }
 
-type Change = (edit: FileEdit) => void;
+type ApplyEdit = (edit: FileEdit) => void;
 
-function readersOf(session: Session, given: Params = {}): Readers {
+/** The targets that may read the edited file. They give the key its type, and check the edit. */
+function createReaders(session: Session, given: Params = {}): Readers {
   return {
     session,
     targets: session.project.targets,
@@ -54,7 +52,7 @@ function readersOf(session: Session, given: Params = {}): Readers {
   };
 }
 
-function setInFile(session: Session, file: string, change: Change, flags: Flags): Result {
+function setInFile(session: Session, file: string, change: ApplyEdit, flags: SetFlags): SetResult {
   const { host } = session;
   const path = host.locate(file, host.cwd);
   if (isUrl(path)) {
@@ -67,19 +65,19 @@ function setInFile(session: Session, file: string, change: Change, flags: Flags)
   const bytes =
     host.bytes(path) ?? host.missing(path, undefined, 'create it first; it may be empty');
   const edit = new FileEdit(
-    readersOf(session),
+    createReaders(session),
     { path, bytes },
     { document, encoding: flags.encoding },
   );
   change(edit);
   edit.check();
   if (edit.hasChanged) {
-    saveFile(host, path, bytes, edit.bytes, 'run the command again');
+    saveFile(host, path, { read: bytes, bytes: edit.bytes }, 'run the command again');
   }
   return { file: host.nameOf(path), changed: edit.hasChanged };
 }
 
-function setInVersion(session: Session, wanted: Wanted, change: Change, flags: Flags): Result {
+function setInVersion(session: Session, wanted: Wanted, change: ApplyEdit, flags: SetFlags): SetResult {
   const { host } = session;
   const { name, variant, params } = wanted;
   const { message, tag = [] } = flags;
@@ -92,8 +90,9 @@ function setInVersion(session: Session, wanted: Wanted, change: Change, flags: F
     ...tag,
   ]);
   const at = placeIn(level, 'the command line');
-  const project = readersOf(session, params);
+  const project = createReaders(session, params);
   const isRead = store.next(project).edit.mount() !== undefined;
+  // If no target of the project reads this source, check the edit with one that reads only it.
   const own = looseTarget(session, recipeOf([fromValue({ versioned: name, variant }, at)], at));
   const { path, version, isNew } = store.commit(
     isRead ? project : { ...project, targets: [own] },
@@ -149,11 +148,11 @@ export const define: Define = (command, cli) => {
         'set fps 30 --versioned shot -m "for the trailer" --tag published',
       ),
     )
-    // Else a value that starts with `-` would be repeated, as an unknown option.
+    // Otherwise commander would print a secret that starts with `-`, as an unknown option.
     .allowUnknownOption()
-    .action(async (key: string, word: string | undefined, more: string[], flags: Flags) => {
+    .action(async (key: string, word: string | undefined, more: string[], flags: SetFlags) => {
       refuseUnknownOption([key, word ?? '', ...more]);
-      // A value after `--` leaves its place to the first parameter.
+      // If the value comes after `--`, the second positional word is a parameter, not the value.
       const isValueLast = word === undefined || (cli.args.length > 0 && isParam(word));
       const { names, params } = splitWords(isValueLast && word ? [word, ...more] : more);
       const [text, extra] = isValueLast ? cli.args : [word, ...cli.args];
@@ -167,7 +166,7 @@ export const define: Define = (command, cli) => {
         );
       }
       let isInherited = false;
-      const change: Change = (edit) => {
+      const change: ApplyEdit = (edit) => {
         const slot = edit.slot(askedPath(key));
         if (flags.yaml) {
           edit.write(slot, readYaml(text));

@@ -1,20 +1,24 @@
+// `prebake shop`: lists the ingredients (files and other sources) that a recipe selects for one
+// variant. With `--why`, it shows each entry of the recipe, and why its conditions matched or not.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { attempt, Failure } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { settle } from '../../base/host/pending.js';
+import { typedText } from '../../base/tree/node.js';
+import { paramOf, type Params } from '../../base/tree/params.js';
+import { toJson, toValue } from '../../base/tree/value.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { type Ingredient, ONLY } from '../../stages/recipe/ingredient.js';
 import type { Condition } from '../../stages/recipe/read-recipe.js';
 import type { Step } from '../../stages/recipe/selector.js';
-import { typedText } from '../../base/tree/node.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
-import { toJson, toValue } from '../../base/tree/value.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, oneTargetArgument } from '../definitions.js';
-import { oneTarget } from '../words.js';
+import { examples, jsonOption, oneTarget, oneTargetArgument } from '../words.js';
 
-/** A file as its path from the root, and any other kind by its name. Written-out data may hold secrets, so it is left out. */
+/**
+ * An ingredient's name: a file's path, or its kind and argument. Inline data may hold secrets, so
+ * only its place is shown.
+ */
 function showIngredient({ kind, value }: Ingredient, host: Host): string {
   if (value.kind !== 'scalar' || kind === 'text') {
     return `${kind} at ${showPlace(value)}`;
@@ -26,7 +30,7 @@ function showIngredient({ kind, value }: Ingredient, host: Host): string {
   return `${kind}: ${text.includes('://') ? host.nameOf(text) : text}`;
 }
 
-function reasonFor({ entry, outcome, unmet }: Step, params: Params): string {
+function explainOutcome({ entry, outcome, unmet }: Step, params: Params): string {
   const show = ({ name, node }: Condition): string => {
     const value = paramOf(params, name);
     const wanted = node.kind === 'scalar' ? typedText(node) : toJson(toValue(node, 'shown'));
@@ -44,11 +48,12 @@ function reasonFor({ entry, outcome, unmet }: Step, params: Params): string {
   );
 }
 
-function select(run: TargetRun): Step[] {
+function selectSteps(run: TargetRun): Step[] {
   try {
     return run.reader.select(run.active, run.session.log.report, ONLY);
   } catch (thrown) {
-    // The excerpt of a recipe may hold inline values, and only the schema knows which are secret.
+    // The error's excerpt may show inline values. Reading the plan loads the schema, which marks
+    // the secret ones.
     if (thrown instanceof Failure) {
       attempt(run.session.log.report, () => run.plan);
     }
@@ -70,11 +75,11 @@ export const define: Define = (command, cli) => {
       const { target, params } = oneTarget(session, words);
       const run = TargetRun.live(session, target, { given: params });
       const { active } = run;
-      const entries = (await settle(() => select(run))).map((step) => ({
+      const entries = (await settle(() => selectSteps(run))).map((step) => ({
         entry: showPlace(step.entry.node),
         depth: step.depth,
         outcome: WORDS[step.outcome],
-        reason: reasonFor(step, active),
+        reason: explainOutcome(step, active),
         ingredients: step.ingredients.map(
           (each) => showIngredient(each, session.host) + (each.only ? ` (only: ${each.only})` : ''),
         ),

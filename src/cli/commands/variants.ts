@@ -1,9 +1,9 @@
-import { printable } from '../../base/diagnostics/render.js';
+// `prebake variants`: lists the variants, or with `--since` those that changed, as for a CI matrix.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { showParams } from '../../base/tree/params.js';
 import { listVariants, mergeVariants } from '../../tools/diff/list-variants.js';
 import type { Define } from '../cli.js';
-import { examples, targetsArgument } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { examples, splitWords, targetsArgument } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command

@@ -1,4 +1,6 @@
-import { printable } from '../../base/diagnostics/render.js';
+// `prebake verify`: checks a deployment's environment variables, from this process or from files,
+// as the generated `load` would. It exits with 1 if `load` would fail.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { settle } from '../../base/host/pending.js';
 import { showParams } from '../../base/tree/params.js';
@@ -9,15 +11,14 @@ import { createDeployment, type Deployment } from '../../tools/verify/deployment
 import { readDeploymentFiles } from '../../tools/verify/read-files.js';
 import { prepareVerify, type Verdict } from '../../tools/verify/verify.js';
 import type { Define } from '../cli.js';
-import { collect, examples, jsonOption, targetsArgument } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { collect, examples, jsonOption, splitWords, targetsArgument } from '../words.js';
 
-interface Options {
+interface VerifyFlags {
   readonly fromFile?: string[];
   readonly container?: string;
 }
 
-function readDeployment(session: Session, { fromFile, container }: Options): Deployment {
+function readDeployment(session: Session, { fromFile, container }: VerifyFlags): Deployment {
   if (fromFile || container !== undefined) {
     return readDeploymentFiles(session, fromFile ?? [], container);
   }
@@ -63,7 +64,7 @@ export const define: Define = (command, cli) => {
         'verify --from-file compose.yaml --container shop',
       ),
     )
-    .action(async (words: string[], options: Options) => {
+    .action(async (words: string[], options: VerifyFlags) => {
       const session = cli.openProject();
       const { names, params } = splitWords(words);
       const targets = targetsNamed(session.project, names);

@@ -1,17 +1,18 @@
+// `prebake versions`: lists the numbered versions of a versioned source, or moves their tags. A
+// *level* is a folder in which such a source's versions may be kept.
+import { printable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
-import { VersionStore, type VersionSummary } from '../../tools/edit/version-store.js';
-import { hasVersions, levelFor, type Wanted } from '../../tools/edit/version-level.js';
-import { settle } from '../../base/host/pending.js';
 import type { Host } from '../../base/host/host.js';
 import { foldersUpFrom, relativePath } from '../../base/host/locations.js';
+import { settle } from '../../base/host/pending.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import { DEFAULT_VARIANT, variantFolder } from '../../stages/sources/versioned/layout.js';
+import { hasVersions, levelFor, type Wanted } from '../../tools/edit/version-level.js';
+import { VersionStore, type VersionSummary } from '../../tools/edit/version-store.js';
 import type { Define } from '../cli.js';
-import { collect, examples, jsonOption } from '../definitions.js';
-import { splitWords } from '../words.js';
+import { collect, examples, jsonOption, splitWords } from '../words.js';
 
-interface Flags {
+interface VersionsFlags {
   readonly variant?: string;
   readonly tag?: string[];
   readonly untag?: string[];
@@ -28,7 +29,7 @@ function failEmpty(host: Host, level: string, wanted: Wanted): never {
   fail('missing-file', `${folder} holds no versions`, undefined, hint);
 }
 
-function table(versions: readonly VersionSummary[]): string[] {
+function formatVersions(versions: readonly VersionSummary[]): string[] {
   const rows = versions.map(({ version, created = '', tags, message = '' }) =>
     [`v${version}`, created.slice(0, 10), tags.join(', '), message.replace(/\s+/g, ' ')].map(
       printable,
@@ -56,7 +57,7 @@ export const define: Define = (command, cli) => {
     .option('--untag <tag>', 'remove this tag', collect)
     .addOption(jsonOption())
     .addHelpText('after', examples('versions shot', 'versions shot --tag published v2'))
-    .action(async (name: string, first: string | undefined, more: string[], flags: Flags) => {
+    .action(async (name: string, first: string | undefined, more: string[], flags: VersionsFlags) => {
       const { variant = DEFAULT_VARIANT, tag = [], untag = [] } = flags;
       const { names, params } = splitWords(first === undefined ? [] : [first, ...more]);
       const version = names.length > 0 ? names.join(' ') : undefined;
@@ -67,7 +68,7 @@ export const define: Define = (command, cli) => {
       }
       const { host } = locateProject(cli.openOptions);
       const wanted = { name, variant, params };
-      // Versions in the working folder need no project, and so none that can be read.
+      // If the versions are in the working folder, do not open the project, which may be broken.
       const isHere = Object.keys(params).length === 0 && hasVersions(host, host.cwd, wanted);
       const session = isHere ? undefined : cli.openProject();
       const level = session ? await settle(() => levelFor(session, wanted)) : host.cwd;
@@ -83,6 +84,6 @@ export const define: Define = (command, cli) => {
         );
       }
       const versions = store.list();
-      cli.result(versions, () => table(versions));
+      cli.result(versions, () => formatVersions(versions));
     });
 };

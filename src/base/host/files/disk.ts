@@ -1,22 +1,25 @@
+// A cached view of the output folders, for comparing generated files with what is on disk. Unlike
+// the `Host`, it does not treat these files as the project's inputs.
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { failFrom } from '../../diagnostics/problem.js';
-import { codeOf, isAbsence, reasonOf } from './files.js';
-import type { Host } from '../host.js';
-import { destinationOf, failToWrite } from './write-atomically.js';
 import { remember } from '../../tree/memo.js';
+import type { Host } from '../host.js';
+import { codeOf, isAbsence, reasonOf } from './files.js';
+import { destinationOf, failToWrite } from './write-atomically.js';
 
-type Entry = Pick<fs.Dirent, 'isFile' | 'isSymbolicLink'>;
-type Listing = ReadonlyMap<string, Entry>;
+type DiskEntry = Pick<fs.Dirent, 'isFile' | 'isSymbolicLink'>;
+type FolderListing = ReadonlyMap<string, DiskEntry>;
 
-/** A file's time comes from a coarser clock than ours. */
+/** File times come from a coarser clock than `Date.now()`. */
 const CLOCK_TICK_MS = 20;
 
-/** One look at the output folders. Each is listed once, so a file in a new folder costs no system call. */
+/** Each folder is listed once, so asking about a file in a missing folder costs no system call. */
 export class Disk {
   readonly host: Host;
-  readonly #listings = new Map<string, Listing | null>();
-  readonly #unlisted = new Map<string, Entry | null>();
+  readonly #listings = new Map<string, FolderListing | null>();
+  /** The answers for names that their folder's listing lacks. */
+  readonly #unlisted = new Map<string, DiskEntry | null>();
   readonly #realFolders = new Map<string, string>();
   readonly #written: ReadonlyMap<string, string>;
 
@@ -27,7 +30,7 @@ export class Disk {
   }
 
   /** The entries of a folder; null if there is no such folder. */
-  list(folder: string): Listing | null {
+  list(folder: string): FolderListing | null {
     return remember(this.#listings, folder, () => {
       try {
         return new Map(
@@ -41,16 +44,16 @@ export class Disk {
   }
 
   /**
-   * What is at a path. A link is not followed. The answer stays the same when another run writes
-   * the file meanwhile, or that file would be taken for the user's.
+   * What is at a path, without following a link. The answer is cached on purpose: a file that a
+   * concurrent run writes meanwhile would otherwise be mistaken for one of the user's.
    */
-  entry(path: string): Entry | undefined {
+  entry(path: string): DiskEntry | undefined {
     const listing = this.list(dirname(path));
     if (!listing) {
       return undefined;
     }
-    // A name that is not listed may be there in another case.
-    const lookUp = (): Entry | null => this.#read(path, () => fs.lstatSync(path)) ?? null;
+    // On a disk that ignores case, an unlisted name may still exist.
+    const lookUp = (): DiskEntry | null => this.#read(path, () => fs.lstatSync(path)) ?? null;
     return listing.get(basename(path)) ?? remember(this.#unlisted, path, lookUp) ?? undefined;
   }
 
@@ -67,7 +70,10 @@ export class Disk {
     return isFile ? this.#read(path, () => fs.readFileSync(path).toString()) : undefined;
   }
 
-  /** A text that changes whenever the file does. Nothing for a file so new that a further change might not show. */
+  /**
+   * A string that changes whenever the file does. `undefined` for a missing file, and for one so
+   * new that a further change might get the same time.
+   */
   stamp(path: string): string | undefined {
     const stats = this.#read(path, () => fs.statSync(path));
     const isSettled = stats && Date.now() - stats.ctimeMs > CLOCK_TICK_MS;

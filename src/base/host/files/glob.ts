@@ -1,18 +1,26 @@
+// Finds the files that a glob matches. Our globs know only `*`, `**` and `?`; any other character
+// is literal. fast-glob does the walk with a wider pattern, and a regular expression filters its
+// results.
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { Failure, failFrom, fail } from '../../diagnostics/problem.js';
+import { fail, failFrom, Failure } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Host } from '../host.js';
 import { loadPackage } from '../modules/load-package.js';
 
-/** A glob in runs of text. Only a `typed` run's `*` and `?` are wildcards. */
-type Runs = readonly { readonly text: string; readonly typed: boolean }[];
+/**
+ * A glob in pieces. `*` and `?` are wildcards only in the pieces that the user wrote, not in those
+ * that came from a parameter's or variable's value.
+ */
+type GlobPieces = readonly { readonly text: string; readonly typed: boolean }[];
 
-// No path holds a NUL, so one marks each wildcard.
-const [STAR, MARK] = ['\0*', '\0?'];
+// No path contains a NUL, so a NUL is put before each real wildcard to tell it from a literal one.
+const [STAR, QUESTION_MARK] = ['\0*', '\0?'];
 
-/** The plain folder that a glob starts in, as written, and the steps below it. */
-function divide(runs: Runs): { written: string; steps: string[] } {
+/**
+ * Splits `conf/app-?/a.yml` into the folder before the first wildcard, and the segments after it.
+ */
+function splitGlob(runs: GlobPieces): { written: string; steps: string[] } {
   const marked = runs
     .map(({ text, typed }) => (typed ? text.replace(/[*?]/g, '\0$&') : text))
     .join('');
@@ -26,19 +34,19 @@ function divide(runs: Runs): { written: string; steps: string[] } {
 }
 
 /**
- * fast-glob gives a meaning to brackets, braces and more, and misreads both their escapes and `?` in a folder's name.
- * So it is given a wider pattern, with `*` for all of those, and `exactly` sifts what it finds.
+ * The wider pattern for fast-glob. That gives a meaning to brackets, braces and more, and misreads
+ * their escapes, and `?` in a folder's name. So all such characters become `*`.
  */
-function roughly(steps: readonly string[]): string {
+function toWidePattern(steps: readonly string[]): string {
   return steps
     .map((step) => (step === STAR + STAR ? '**' : step.replace(/[^\w\x80-\uffff. -]+/g, '*')))
     .join('/');
 }
 
-/** Matches a path that has a `/` at its end. */
-function exactly(steps: readonly string[]): RegExp {
+/** The exact test for what fast-glob found. Append `/` to a path before testing it. */
+function toExactPattern(steps: readonly string[]): RegExp {
   const translate = (token: string): string => {
-    if (token === MARK) {
+    if (token === QUESTION_MARK) {
       return '[^/]';
     }
     return token.startsWith(STAR) ? '[^/]*' : `\\${token}`;
@@ -51,8 +59,8 @@ function exactly(steps: readonly string[]): RegExp {
   return new RegExp(`^${parts.join('')}$`, 'u');
 }
 
-function filesBelow(host: Host, folder: string, steps: readonly string[], at: Place): string[] {
-  const [pattern, exact] = [roughly(steps), exactly(steps)];
+function findBelow(host: Host, folder: string, steps: readonly string[], at: Place): string[] {
+  const [pattern, exact] = [toWidePattern(steps), toExactPattern(steps)];
   if (!host.list(folder, at)) {
     return [];
   }
@@ -87,14 +95,14 @@ function filesBelow(host: Host, folder: string, steps: readonly string[], at: Pl
 }
 
 /** The files that a glob matches, as absolute paths in code-unit order. */
-export function findFiles(host: Host, runs: Runs, at: Place): string[] {
-  const { written, steps } = divide(runs);
+export function findFiles(host: Host, runs: GlobPieces, at: Place): string[] {
+  const { written, steps } = splitGlob(runs);
   const [plain, real] = host.locations(written, at);
-  const found = filesBelow(host, resolve(plain), steps, at);
-  return found.length === 0 && real !== undefined ? filesBelow(host, real, steps, at) : found;
+  const found = findBelow(host, resolve(plain), steps, at);
+  return found.length === 0 && real !== undefined ? findBelow(host, real, steps, at) : found;
 }
 
-/** Fails if a folder is really one of those `above` it in a walk, which would then never end. */
+/** Fails if a folder is a link to one of the folders `above` it, since the walk would never end. */
 export function refuseLinkLoop(
   host: Host,
   folder: string,

@@ -1,12 +1,18 @@
+// Keeps two of our processes from overwriting each other's edits, by a lock file in the folder.
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { fail } from '../../diagnostics/problem.js';
+import type { Host } from '../host.js';
 import { codeOf } from './files.js';
-import { sleep, discard, failToWrite, patiently } from './write-atomically.js';
+import { destinationOf, discard, failToWrite, patiently, sleep, writeAtomically } from './write-atomically.js';
 
-/** A lock is held for one comparison and one write, so one that is this old was left by a killed process. */
+/**
+ * A lock is held for one comparison and one write, so one that is this old was left by a killed
+ * process.
+ */
 const ABANDONED_MS = 10_000;
 
-function take(lock: string): void {
+function acquireLock(lock: string): void {
   for (;;) {
     try {
       return patiently(() => fs.writeFileSync(lock, '', { flag: 'wx' }));
@@ -24,12 +30,14 @@ function take(lock: string): void {
   }
 }
 
-/** Runs `work` while no other writer of ours works in a folder. `name` is what errors of the file system are about. */
+/**
+ * Runs `work` while holding a folder's lock. File system errors are reported as being about `name`.
+ */
 export function withLock<T>(folder: string, name: string, work: () => T): T {
   const lock = join(folder, '.prebake-lock');
   try {
     fs.mkdirSync(folder, { recursive: true });
-    take(lock);
+    acquireLock(lock);
     try {
       return work();
     } finally {
@@ -41,4 +49,33 @@ export function withLock<T>(folder: string, name: string, work: () => T): T {
     }
     return failToWrite(thrown, name);
   }
+}
+
+/**
+ * Replaces a file with `bytes`. Fails, with `hint`, if the file no longer holds the bytes that were
+ * `read` from it (`undefined` if it did not exist).
+ */
+export function saveFile(
+  host: Host,
+  path: string,
+  { read, bytes }: { read: Uint8Array | undefined; bytes: Uint8Array },
+  hint: string,
+): void {
+  const name = host.nameOf(path);
+  withLock(dirname(host.realPath(path)), name, () => {
+    const now = fs.existsSync(path) ? fs.readFileSync(path) : undefined;
+    if (now && read ? Buffer.compare(now, read) !== 0 : now !== read) {
+      fail(
+        'changed-on-disk',
+        `${name} has changed since it was read, so nothing was written`,
+        undefined,
+        hint,
+      );
+    }
+    // A rename would replace even a file that is read-only.
+    if (now) {
+      fs.accessSync(path, fs.constants.W_OK);
+    }
+    writeAtomically(destinationOf(path), bytes);
+  });
 }

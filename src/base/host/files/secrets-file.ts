@@ -1,3 +1,5 @@
+// Locates the files of `prebake secrets`, which keep a developer's secrets outside the repository:
+// `~/.config/prebake/<name>/secrets.json`. The name is by default the package's.
 import { isAbsolute, join } from 'node:path';
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
@@ -15,7 +17,7 @@ export function secretsFolder(host: Host): string {
   return join(own ?? host.locate('~/.config', host.root), 'prebake');
 }
 
-/** The secrets file of a name, which may be scoped as a package's is. */
+/** The path of the secrets file for a name, which may be scoped like a package's: `@shop/api`. */
 export function secretsPath(host: Host, name: string, at?: Place): string {
   if (!/^(@[\w.-]+\/)?(?!\.)[\w\x80-\uffff.~ -]+$/.test(name)) {
     fail(
@@ -28,7 +30,7 @@ export function secretsPath(host: Host, name: string, at?: Place): string {
   return join(secretsFolder(host), name, SECRETS_FILE);
 }
 
-function nameIn(text: string): unknown {
+function parsePackageName(text: string): unknown {
   try {
     return (JSON.parse(text) as { name?: unknown }).name;
   } catch {
@@ -39,7 +41,7 @@ function nameIn(text: string): unknown {
 /** The name in the nearest package.json that has one, from the project's root upwards. */
 export function packageName(host: Host, at?: Place): string | undefined {
   for (const folder of foldersUpFrom(host.root)) {
-    const name = nameIn(host.source(join(folder, 'package.json'), at)?.text ?? '{}');
+    const name = parsePackageName(host.source(join(folder, 'package.json'), at)?.text ?? '{}');
     if (typeof name === 'string') {
       return name;
     }

@@ -1,26 +1,21 @@
+// Writes and removes many files, all or none. `write` prepares each file under a temporary name,
+// which is where nearly all errors happen. `commit` then renames them into place, and restores the
+// old contents if a step fails.
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { attempt, ignore } from '../../diagnostics/problem.js';
-import {
-  createFile,
-  discard,
-  failToWrite,
-  removeFile,
-  replaceFile,
-  temporaryBeside,
-  writeAtomically,
-} from './write-atomically.js';
 import { remember } from '../../tree/memo.js';
 import type { Disk } from './disk.js';
+import { createFile, discard, failToWrite, removeFile, replaceFile, temporaryBeside, writeAtomically } from './write-atomically.js';
 
 /** A file as it was before the transaction. */
-interface FileState {
+interface PriorFile {
   readonly path: string;
   /** Its text, or `undefined` if it did not exist. */
   readonly found: string | undefined;
 }
 
-/** Whether a folder was moved whole, to a path where nothing was. */
+/** Renames a folder if nothing is at `to`, and returns whether it did. */
 function renameIfFree(from: string, to: string): boolean {
   // On Windows the rename would replace a file that has the folder's name.
   if (fs.lstatSync(to, { throwIfNoEntry: false })) {
@@ -50,7 +45,7 @@ function moveFolder(from: string, to: string): void {
   fs.rmdirSync(from);
 }
 
-/** Whether the folder was empty, and is now gone. */
+/** Removes a folder if it is empty, and returns whether it did. */
 export function removeIfEmpty(folder: string): boolean {
   try {
     // On Windows this would also remove a link to a folder.
@@ -64,35 +59,33 @@ export function removeIfEmpty(folder: string): boolean {
   }
 }
 
-function restore({ path, found }: FileState): void {
+function restore({ path, found }: PriorFile): void {
   if (found === undefined) {
     return discard(path);
   }
   attempt(ignore, () => writeAtomically(path, found));
 }
 
-interface Step {
+/** One rename or removal of the commit. `path` names it in errors. */
+interface CommitStep {
   readonly path: string;
   readonly run: () => void;
   /** The files that it changes, as they were. */
-  readonly before: FileState[];
+  readonly before: PriorFile[];
 }
 
-/**
- * Changes to many files, all or none. Each is prepared under a temporary name, where nearly all that can go wrong
- * does; `commit` then renames them in order. A new folder is staged whole, so all its files cost one rename.
- */
+/** A new folder is prepared whole under one temporary name, so all its files cost one rename. */
 export class Transaction {
   readonly #disk: Disk;
-  readonly #steps: Step[] = [];
+  readonly #steps: CommitStep[] = [];
   readonly #temporaries: string[] = [];
-  readonly #newFolders = new Map<string, { readonly staged: string; readonly step: Step }>();
+  readonly #newFolders = new Map<string, { readonly staged: string; readonly step: CommitStep }>();
 
   constructor(disk: Disk) {
     this.#disk = disk;
   }
 
-  write({ path, text, found }: FileState & { readonly text: string }): void {
+  write({ path, text, found }: PriorFile & { readonly text: string }): void {
     this.#guard(path, () => {
       const real = this.#disk.real(path);
       const before = { path: real, found };
@@ -114,7 +107,7 @@ export class Transaction {
   }
 
   commit(): void {
-    const done: Step[] = [];
+    const done: CommitStep[] = [];
     for (const step of this.#steps) {
       this.#guard(step.path, step.run, done);
       done.push(step);
@@ -127,7 +120,11 @@ export class Transaction {
     return temporary;
   }
 
-  #stageFolder(folder: string, file: string): { readonly staged: string; readonly step: Step } {
+  /**
+   * Creates the temporary copy of a folder that does not exist yet. Only the topmost new folder
+   * gets a step, and those below it move with it.
+   */
+  #stageFolder(folder: string, file: string): { readonly staged: string; readonly step: CommitStep } {
     return remember(this.#newFolders, folder, () => {
       const isTop = dirname(folder) === folder || this.#disk.list(dirname(folder)) !== null;
       const parent = isTop ? undefined : this.#stageFolder(dirname(folder), file);
@@ -145,8 +142,11 @@ export class Transaction {
     });
   }
 
-  /** If `work` fails, undoes the steps that are `done`, as far as the disk allows, and leaves no temporary behind. */
-  #guard(path: string, work: () => void, done: readonly Step[] = []): void {
+  /**
+   * If `work` fails, undoes the steps that are `done`, as far as the disk allows, and leaves no
+   * temporary behind.
+   */
+  #guard(path: string, work: () => void, done: readonly CommitStep[] = []): void {
     try {
       work();
     } catch (thrown) {

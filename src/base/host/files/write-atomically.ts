@@ -1,3 +1,5 @@
+// Writes a file so that no reader ever sees half of it: the data goes to a temporary file in the
+// same folder, which is then renamed. The output transaction uses the same steps.
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { failFrom, messageOf } from '../../diagnostics/problem.js';
@@ -6,7 +8,10 @@ import { codeOf, isAbsence } from './files.js';
 const TEMPORARY = /^\.prebake-(\d+)-\w+\.tmp$/;
 const LONGEST_WRITE_MS = 10 * 60_000;
 
-/** A fresh name in the folder of `path`, from where a rename is atomic. It tells which process made it. */
+/**
+ * A new temporary path in the folder of `path`, from where a rename is atomic. It holds our process
+ * id.
+ */
 export function temporaryBeside(path: string): string {
   return join(dirname(path), `.prebake-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
 }
@@ -15,7 +20,7 @@ export function isTemporary(path: string): boolean {
   return TEMPORARY.test(basename(path));
 }
 
-/** Whether this is a temporary that a killed process left behind. */
+/** Whether this is a temporary file that a killed process left behind. */
 export function isAbandoned(folder: string, name: string): boolean {
   const pid = TEMPORARY.exec(name)?.[1];
   if (pid === undefined) {
@@ -28,7 +33,7 @@ export function isAbandoned(folder: string, name: string): boolean {
       return true;
     }
   }
-  // Process ids are used again, above all in containers.
+  // A process with that id exists, but ids are reused, above all in containers. So go by age.
   const stats = fs.lstatSync(join(folder, name), { throwIfNoEntry: false });
   return stats !== undefined && Date.now() - stats.mtimeMs > LONGEST_WRITE_MS;
 }
@@ -42,7 +47,10 @@ export function discard(temporary: string): void {
   }
 }
 
-/** Only root may give a file away. Anyone else can still keep its group, if they are in it. */
+/**
+ * Gives a file the owner and group in the stats. Only root may set the owner, so the second try
+ * sets the group alone.
+ */
 function keepOwner(path: string, { uid, gid }: fs.Stats): void {
   for (const owner of [uid, -1]) {
     try {
@@ -53,7 +61,10 @@ function keepOwner(path: string, { uid, gid }: fs.Stats): void {
   }
 }
 
-/** Makes a file that does not exist yet, with the owner of the one that it `replaces`. `mode` is exact, whatever the umask. */
+/**
+ * Makes a file that does not exist yet, with the owner of the one that it `replaces`. `mode` is
+ * exact, whatever the umask.
+ */
 export function createFile(
   path: string,
   data: string | Uint8Array,
@@ -71,7 +82,10 @@ export function createFile(
 
 const RETRIES = 8;
 
-/** Windows refuses to touch a file for as long as a virus scanner or an indexer has it open, or it is being deleted. */
+/**
+ * Runs a file operation, and retries it for about a second if Windows says that the file is busy: a
+ * virus scanner or an indexer may have it open, or it may be being deleted.
+ */
 export function patiently(change: () => void): void {
   for (let tries = 0; ; tries++) {
     try {
@@ -102,7 +116,10 @@ export function removeFile(path: string): void {
   }
 }
 
-/** Where a write to `path` lands: every link is followed, even one to something that does not exist yet. */
+/**
+ * Where a write to `path` lands: every link is followed, even one to something that does not exist
+ * yet.
+ */
 export function destinationOf(path: string): string {
   try {
     return fs.realpathSync.native(path);
@@ -127,7 +144,9 @@ const HINTS: Readonly<Record<string, string>> = {
   ENOSPC: 'free some space on the disk',
 };
 
-/** Fails for what the file system threw. Its own message would name a temporary file. */
+/**
+ * Throws an `unwritable` error about `name`. The system's own message would name a temporary file.
+ */
 export function failToWrite(thrown: unknown, name: string): never {
   const reason = messageOf(thrown).replace(/, \w+( '.*)?$/s, '');
   failFrom(
@@ -139,7 +158,10 @@ export function failToWrite(thrown: unknown, name: string): never {
   );
 }
 
-/** Writes a file whole or not at all. It makes folders, follows links, and keeps the file's owner, and its mode unless given one. */
+/**
+ * Writes a file whole or not at all. It makes folders, follows links, and keeps the file's owner,
+ * and its mode unless given one.
+ */
 export function writeAtomically(path: string, data: string | Uint8Array, mode?: number): void {
   let temporary: string | undefined;
   try {

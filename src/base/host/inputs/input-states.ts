@@ -1,3 +1,6 @@
+// Tells a watch which inputs have changed. An input is a file, folder listing or glob that a run
+// read (see input.ts). Each gets a short state string from its size, time or entries, to compare
+// later.
 import { join } from 'node:path';
 import { namesIn, statOf } from '../files/files.js';
 import { loadPackage } from '../modules/load-package.js';
@@ -20,7 +23,9 @@ function findMatches({ path, pattern }: Glob): string[] {
 // An editor's swap and backup files come and go with every save, and are never ingredients.
 const isScratch = (name: string): boolean => /^\..*\.sw.$|~$|^\.#|^4913$|\.tmp$/.test(name);
 
-/** A text that changes when the input does. A watch asks at each event, so no file is read. */
+/**
+ * A string that changes when the input does. A watch asks at each event, so no contents are read.
+ */
 function takeState(input: WatchedInput): string {
   if (input.kind === 'glob') {
     return `/${findMatches(input).join('\0')}`;
@@ -44,28 +49,28 @@ function hasChangedSince(input: WatchedInput, since: number): boolean {
     const matches = findMatches(input).map((name) => join(input.path, name));
     return [input.path, ...matches].some(isRecent);
   }
-  // A folder's time tells of its entries, which mean nothing to a tool that only passed through it.
+  // A folder's time changes with its entries, which do not matter if it was never listed.
   const isPassedThrough =
     input.kind !== 'listing' && input.kind !== 'absent' && statOf(input.path)?.isDirectory();
   return !isPassedThrough && isRecent(input.path);
 }
 
-/** All questions about one file share a key, which is its path. */
+/** The key of an input's state. All kinds of input about one file share a key: its path. */
 function makeStateKey(input: WatchedInput): string {
   const isOfFolder = input.kind === 'glob' || input.kind === 'listing' || input.kind === 'git';
   return isOfFolder ? JSON.stringify(input) : input.path;
 }
 
 /**
- * The state of every input. Events only say when to look, and this says what has changed: so a save
- * counts once, however an editor does it, and an event that a system drops or merges loses nothing.
+ * The last seen state of every input. File events only say when to look, and this says what has
+ * changed. So a save counts once, however an editor does it, and a dropped event loses nothing.
  */
 export class InputStates {
   #states = new Map<string, { readonly input: WatchedInput; state: string }>();
 
   /**
-   * Follows these inputs, beside the earlier ones. A new one may have changed between its reading,
-   * which was after `since`, and now: then the next `changes` names it.
+   * Starts following these inputs too. `since` is when the run that read them began. An input that
+   * was modified after that may have been read too early, so the next `changes` names it.
    */
   add(inputs: readonly WatchedInput[], since: number): void {
     // A glob's own folder is listed too, but only the glob's matches count.
@@ -73,7 +78,7 @@ export class InputStates {
     for (const input of inputs) {
       const key = makeStateKey(input);
       if (!this.#states.has(key) && !(input.kind === 'listing' && searched.has(input.path))) {
-        // In this order: a change between the two would otherwise be in the state, and never be built.
+        // Take the state first. In the other order, a change between the two calls would be missed.
         const state = takeState(input);
         this.#states.set(key, { input, state: hasChangedSince(input, since) ? '' : state });
       }

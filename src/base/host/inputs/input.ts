@@ -1,5 +1,6 @@
-// An input is one question that a run asked of the world. This file lists the kinds, and asks each
-// again. The launcher loads it to skip a `gen`, so it imports nothing of ours.
+// An input is one thing that a run looked at: a file, a folder's listing, a variable. This file
+// lists the kinds, and reads an input's present state (its *answer*). If a hash of all answers is
+// unchanged, `gen` can be skipped. The launcher loads this file, so it imports nothing of ours.
 import type { Hash } from 'node:crypto';
 import fs from 'node:fs';
 
@@ -24,12 +25,12 @@ export type Input =
   | { readonly kind: 'git'; readonly path: string; readonly files: readonly string[] }
   /** The arguments after `--`. */
   | { readonly kind: 'arguments' }
-  /** What may differ each time, in words: "the URL https://…", "the script `commit`". */
+  /** Something that may differ each time, in words: "the URL https://…", "the script `commit`". */
   | { readonly kind: 'unrepeatable'; readonly what: string };
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 
-/** Nothing, if to ask again would not tell whether the input has changed. */
+/** An input's state. `undefined` if reading it again would not show whether it has changed. */
 type Answer = Uint8Array | string | undefined;
 
 const LARGEST_FILE = 2 ** 26;
@@ -97,8 +98,8 @@ function ask(input: Input, env: Variables): Answer {
       return Object.keys(env).sort().join('=');
     case 'git':
       return readIgnored(input.path, input.files, env);
-    // Each folder that a glob searched is a listing of its own, and a stored run is found by its
-    // command line.
+    // These need no answer: each folder that a glob searched is recorded as a listing, and the
+    // arguments are part of the key under which a run is stored.
     case 'glob':
     case 'arguments':
       return '';
@@ -107,7 +108,7 @@ function ask(input: Input, env: Variables): Answer {
   }
 }
 
-/** What an input is now. The answer never depends on a file's time. */
+/** An input's present state. It never depends on a file's modification time. */
 export function answerInput(input: Input, env: Variables): Answer {
   try {
     return ask(input, env);
@@ -116,7 +117,9 @@ export function answerInput(input: Input, env: Variables): Answer {
   }
 }
 
-/** One hash of many answers, in order. No single answer can be told from it. */
+/**
+ * One hash of many answers, in order. No single answer, which may be a secret, can be recovered.
+ */
 export class Digest {
   readonly #hash: Hash = process.getBuiltinModule('node:crypto').createHash('sha256');
   #isComplete = true;
@@ -129,7 +132,7 @@ export class Digest {
     }
   }
 
-  /** Nothing if an input had no answer. Call it once. */
+  /** The hash, or `undefined` if an input had no answer. Call it once. */
   finish(): string | undefined {
     return this.#isComplete ? this.#hash.digest('hex') : undefined;
   }

@@ -1,20 +1,22 @@
+// The record of what one run has read. An `Input` (see input.ts) is one file, listing, variable or
+// the like; the record keeps each once, with who read it.
 import { basename } from 'node:path';
 import { isInside } from '../locations.js';
 import { answerInput, Digest, type Fingerprint, type Input, type Variables } from './input.js';
 import { observeCode, unobserved } from './observer.js';
 
 /**
- * Who read an input, which decides who is told of it.
+ * Who read an input, which decides where it is listed.
  * - `project`: prebake, because the project names it. No output may replace such a file.
  * - `code`: the user's code, such as a validator. `prebake inputs` lists these too.
- * - `tool`: TypeScript, git or Node, on the way. It only tells whether earlier work still holds.
+ * - `tool`: TypeScript, git or Node. These only serve to tell whether earlier work is still valid.
  */
 export type InputReader = 'project' | 'code' | 'tool';
 
-type OfKind<K extends Input['kind']> = Input & { readonly kind: K };
+type InputOfKind<K extends Input['kind']> = Input & { readonly kind: K };
 type PathKind = Extract<Input, { path: string }>['kind'];
 
-interface Noted {
+interface InputRecord {
   readonly input: Input;
   readonly readers: Set<InputReader>;
   /** For variables only: their values when they were first read. */
@@ -23,9 +25,9 @@ interface Noted {
 
 interface InputsOptions {
   readonly env?: Variables | undefined;
-  /** Answers each input as it is added, which `fingerprint` needs. */
+  /** Hashes each input's state as it is added, which `fingerprint` needs. */
   readonly isFingerprinted?: boolean;
-  /** The record of the run that this work is a part of. It gets each input too, as a tool's. */
+  /** The record of an enclosing run. It gets each input too, with the reader `tool`. */
   readonly whole?: Inputs;
 }
 
@@ -37,7 +39,9 @@ function makeKey(input: Input): string {
   return isPlain ? `${input.kind} ${subject}` : JSON.stringify(input);
 }
 
-/** While the user's code runs, Node and jiti read too: packages, and each `package.json`. */
+/**
+ * Who made a read while the user's code ran. Node and jiti read packages and each `package.json`.
+ */
 function guessReader(input: Input): InputReader {
   const isData = input.kind === 'file' || input.kind === 'listing';
   const isOwn = isData && !INSTALLED.test(input.path) && basename(input.path) !== 'package.json';
@@ -45,12 +49,11 @@ function guessReader(input: Input): InputReader {
 }
 
 /**
- * The record of what a run has read. The skipped `gen` and the schema cache store its
- * `fingerprint`, a watch follows `listWatched`, `prebake inputs` and `check` print a `list`, and
- * `Settings` asks `hasChangedVariables`.
+ * The skipped `gen` and the schema cache store its `fingerprint`, a watch follows `listWatched`,
+ * `prebake inputs` and `check` print a `list`, and `Settings` asks `hasChangedVariables`.
  */
 export class Inputs {
-  readonly #noted = new Map<string, Noted>();
+  readonly #noted = new Map<string, InputRecord>();
   readonly #env: Variables;
   readonly #digest: Digest | undefined;
   readonly #whole: Inputs | undefined;
@@ -72,12 +75,16 @@ export class Inputs {
     this.#note({ kind: 'file', path }, 'tool', () => Buffer.from(text));
   }
 
-  /** Says that the run depends on something that cannot be asked again, and that nobody lists. */
+  /**
+   * Records that the run depends on something that cannot be checked later, so it is never skipped.
+   */
   markUnrepeatable(what: string): void {
     this.add({ kind: 'unrepeatable', what }, 'tool');
   }
 
-  /** Runs the user's code, and adds what it reads. Code that waits may go on to read anything. */
+  /**
+   * Runs the user's code, and records what it reads. Asynchronous code makes the run unrepeatable.
+   */
   runUserCode<T>(work: () => T): T {
     const result = observeCode((input) => this.add(input, guessReader(input)), work);
     if (result instanceof Promise) {
@@ -90,10 +97,10 @@ export class Inputs {
   list<K extends Input['kind']>(
     kind: K,
     readers: readonly InputReader[] = ['project'],
-  ): OfKind<K>[] {
-    const isWanted = (noted: Noted): boolean =>
+  ): InputOfKind<K>[] {
+    const isWanted = (noted: InputRecord): boolean =>
       noted.input.kind === kind && readers.some((reader) => noted.readers.has(reader));
-    return [...this.#noted.values()].filter(isWanted).map(({ input }) => input as OfKind<K>);
+    return [...this.#noted.values()].filter(isWanted).map(({ input }) => input as InputOfKind<K>);
   }
 
   listPaths(kind: PathKind, readers?: readonly InputReader[]): string[] {
@@ -116,7 +123,10 @@ export class Inputs {
     return [...words, ...this.list('unrepeatable').map(({ what }) => what)];
   }
 
-  /** What a watch follows. Of what only tools read, that is the part in the project's own folder. */
+  /**
+   * The inputs that a watch follows. Of those that only tools read, just the ones in the project's
+   * folder.
+   */
   listWatched(root: string): Extract<Input, { path: string }>[] {
     return [...this.#noted.values()].flatMap(({ input, readers }) => {
       if (!('path' in input)) {
@@ -143,7 +153,9 @@ export class Inputs {
     );
   }
 
-  /** What to store, for `isUnchanged`. Nothing if an input cannot be asked again. Call it once. */
+  /**
+   * What to store for `isUnchanged`, or `undefined` if some input cannot be checked. Call it once.
+   */
   fingerprint(): Fingerprint | undefined {
     const digest = this.#digest?.finish();
     const inputs = Array.from(this.#noted.values(), ({ input }) => input);

@@ -1,12 +1,13 @@
-// The user's code, jiti and Node read by themselves, not through the `Host`. To learn what they
-// read, this wraps the functions of `node:fs` for a while, and tells a listener of each call.
+// The user's code, jiti and Node read files directly, not through the `Host`. To learn what they
+// read, this temporarily wraps the functions of `node:fs` and `node:child_process`, and
+// `process.env`, and reports each use to a listener as an `Input`.
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Input } from './input.js';
 
-type Listener = (input: Input) => void;
+type InputListener = (input: Input) => void;
 type Undo = () => void;
 type AnyFunction = (...given: unknown[]) => unknown;
 
@@ -29,23 +30,26 @@ const LAUNCHERS = ['spawnSync', 'execSync', 'execFileSync', 'spawn', 'exec', 'ex
 /** jiti loads its compiler late. Like all of our own code, that is covered by our version. */
 const OWN_CODE = /[\\/]node_modules[\\/]jiti[\\/]/;
 
-/** Hears of all that the process reads. */
-let processListener: Listener | undefined;
-/** Holds the listener of the user's code that runs now, across its `await`s too. */
-let codeListener: AsyncLocalStorage<Listener> | undefined;
-/** How many calls of the user's code have not ended, and what ends the wrapping after the last. */
+/** The listener of `observeProcess`. */
+let processListener: InputListener | undefined;
+/** Holds the listener of the `observeCode` call that is running, across its `await`s too. */
+let codeListener: AsyncLocalStorage<InputListener> | undefined;
+/** How many `observeCode` calls are running, and how to remove the wrappers after the last one. */
 const running = { count: 0, undos: [] as Undo[] };
 let isPaused = false;
 const wrappers = new WeakSet<AnyFunction>();
 
-function tell(input: Input): void {
+function notifyListeners(input: Input): void {
   if (!isPaused) {
     processListener?.(input);
     codeListener?.getStore()?.(input);
   }
 }
 
-/** Has `onCall` see each call of a method. A module that keeps the wrapper is heard later too. */
+/**
+ * Wraps a method so that `onCall` sees each call. A module that keeps a reference to the wrapper is
+ * still observed after the undo.
+ */
 function wrap(owner: object, name: string, onCall: (given: unknown[]) => void): Undo {
   const original = Reflect.get(owner, name) as AnyFunction;
   if (wrappers.has(original)) {
@@ -85,10 +89,10 @@ function wrapReaders(
       }
       const path = given instanceof URL ? fileURLToPath(given) : resolve(String(given));
       if (!OWN_CODE.test(path)) {
-        tell({ kind, path });
+        notifyListeners({ kind, path });
       }
       if ((options as { recursive?: boolean } | null | undefined)?.recursive) {
-        tell({ kind: 'unrepeatable', what: 'a search of folders' });
+        notifyListeners({ kind: 'unrepeatable', what: 'a search of folders' });
       }
     }),
   );
@@ -100,13 +104,13 @@ function wrapDisk(): Undo[] {
 
 function wrapLaunchers(): Undo[] {
   const programs = process.getBuiltinModule('node:child_process');
-  const onCall = (): void => tell({ kind: 'unrepeatable', what: 'a program' });
+  const onCall = (): void => notifyListeners({ kind: 'unrepeatable', what: 'a program' });
   return LAUNCHERS.map((name) => wrap(programs, name, onCall));
 }
 
 function wrapEnvironment(): Undo {
   const { env } = process;
-  const onRead = (name: string | symbol): void => tell({ kind: 'variable', name: String(name) });
+  const onRead = (name: string | symbol): void => notifyListeners({ kind: 'variable', name: String(name) });
   process.env = new Proxy(env, {
     get: (_, name) => {
       onRead(name);
@@ -118,7 +122,7 @@ function wrapEnvironment(): Undo {
     },
     set: (_, name, value) => Reflect.set(env, name, value),
     ownKeys: () => {
-      tell({ kind: 'variableNames' });
+      notifyListeners({ kind: 'variableNames' });
       return Reflect.ownKeys(env);
     },
   });
@@ -126,10 +130,10 @@ function wrapEnvironment(): Undo {
 }
 
 /**
- * Tells of all that the process reads of the disk and the environment, until the function that it
- * returns is called. Only the command may do so, since the process is its own.
+ * Reports every read of the disk and the environment in this process, until the returned function
+ * is called. Only the command may use it: a library does not own its process.
  */
-export function observeProcess(own: Listener): Undo {
+export function observeProcess(own: InputListener): Undo {
   const undos = [...wrapDisk(), wrapEnvironment()];
   processListener = own;
   return () => {
@@ -138,7 +142,7 @@ export function observeProcess(own: Listener): Undo {
   };
 }
 
-function enterCode(): AsyncLocalStorage<Listener> {
+function enterCode(): AsyncLocalStorage<InputListener> {
   if (running.count++ === 0) {
     running.undos = unobserved(() => [
       ...wrapDisk(),
@@ -150,7 +154,7 @@ function enterCode(): AsyncLocalStorage<Listener> {
   return (codeListener ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)());
 }
 
-/** The process may be a bundler's, so nothing stays wrapped, or hooked, for longer than it must. */
+/** Removes the wrappers as soon as possible, since the process may be a bundler's. */
 function leaveCode(): void {
   if (--running.count === 0) {
     running.undos.forEach((undo) => undo());
@@ -158,8 +162,10 @@ function leaveCode(): void {
   }
 }
 
-/** Tells of the files that work reads and the programs that it starts, until its promise settles. */
-export function observeCode<T>(own: Listener, work: () => T): T {
+/**
+ * Reports the files that `work` reads and the programs that it starts, until its promise settles.
+ */
+export function observeCode<T>(own: InputListener, work: () => T): T {
   const storage = enterCode();
   let result: T | undefined;
   try {
@@ -173,7 +179,9 @@ export function observeCode<T>(own: Listener, work: () => T): T {
   }
 }
 
-/** Runs synchronous work whose reading is no input: our own packages, the cache, a write. */
+/**
+ * Runs synchronous work whose reads are not inputs: loading our own packages, the cache, a write.
+ */
 export function unobserved<T>(work: () => T): T {
   const wasPaused = isPaused;
   isPaused = true;

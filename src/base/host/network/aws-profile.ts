@@ -1,7 +1,8 @@
+// Reads a profile's region from AWS's shared credentials and config files, for the S3 source.
 import fs from 'node:fs';
 
 /** The `region` in a section of one of AWS's shared files, whose heading is one of `headings`. */
-function regionIn(path: string, headings: readonly string[]): string | undefined {
+function readRegion(path: string, headings: readonly string[]): string | undefined {
   let text: string;
   try {
     text = fs.readFileSync(path, 'utf8');
@@ -24,13 +25,14 @@ function regionIn(path: string, headings: readonly string[]): string | undefined
 }
 
 /**
- * A profile's region. The AWS client could find it, but where there is none it goes on to ask the instance metadata
- * service, and then fails. These files are no inputs: a region changes no value.
+ * The AWS client could find the region itself, but where there is none it goes on to ask the
+ * instance metadata service, and then fails. These files are not recorded as inputs: a region
+ * changes no value.
  */
 export function regionOfProfile(
   profile: string,
   files: { readonly filepath: string; readonly configFilepath: string },
 ): string | undefined {
   const headings = [`profile ${profile}`, ...(profile === 'default' ? [profile] : [])];
-  return regionIn(files.filepath, [profile]) ?? regionIn(files.configFilepath, headings);
+  return readRegion(files.filepath, [profile]) ?? readRegion(files.configFilepath, headings);
 }

@@ -1,8 +1,11 @@
+// What the remote sources (HTTP, S3, Key Vault) share: a time-out, retries, a limit on the size of
+// a reply, and decompression. The requests themselves are made by those sources.
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import { type Limits, overLimit } from '../../tree/limits.js';
+import { codeOf } from '../files/files.js';
 
-/** Collects a reply, and stops as soon as it passes the size limit. */
+/** Reads a reply's body, and fails as soon as it passes the size limit. */
 export async function collect(
   body: AsyncIterable<Uint8Array>,
   limits: Limits,
@@ -20,7 +23,10 @@ export async function collect(
   return Buffer.concat(chunks);
 }
 
-/** A try that failed in a way that another might not. */
+/**
+ * A failure that may pass, such as a dropped connection or a 503. `withRetries` tries again after
+ * it.
+ */
 export class Setback extends Error {
   /** How long the server asked us to wait, in milliseconds. */
   readonly pause: number | undefined;
@@ -33,12 +39,16 @@ export class Setback extends Error {
   }
 }
 
+/** Whether an HTTP status is worth a retry. */
 export function isPassing(status: number): boolean {
   return status === 408 || status === 429 || status >= 500;
 }
 
-/** One remote thing to read. `name` is safe to print, and `timeout`, in milliseconds, covers all tries together. */
-interface Errand {
+/**
+ * One remote thing to read. `name` is safe to print, and `timeout`, in milliseconds, covers all
+ * tries together.
+ */
+interface RemoteRequest {
   readonly name: string;
   readonly timeout: number;
   readonly at: Place;
@@ -46,9 +56,12 @@ interface Errand {
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** Gives up on work at the time-out, whether or not it heeds the signal. The signal also fires once the work ends. */
+/**
+ * Fails at the time-out, even if `work` ignores the abort signal. The signal also fires when `work`
+ * ends.
+ */
 export async function inTime<T>(
-  { name, timeout, at }: Errand,
+  { name, timeout, at }: RemoteRequest,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const controller = new AbortController();
@@ -78,12 +91,12 @@ const FIRST_PAUSE = 100;
 
 /** Tries again after each `Setback`, a few times, within the time-out. */
 export function withRetries<T>(
-  errand: Errand,
+  request: RemoteRequest,
   once: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  const { name, timeout, at } = errand;
+  const { name, timeout, at } = request;
   const deadline = Date.now() + timeout;
-  return inTime(errand, async (signal) => {
+  return inTime(request, async (signal) => {
     for (let tries = 1; ; tries++) {
       try {
         return await once(signal);
@@ -104,4 +117,54 @@ export function withRetries<T>(
       }
     }
   });
+}
+
+/** For `Accept-Encoding`. */
+export const KNOWN_ENCODINGS = 'gzip, deflate, br';
+
+const GZIP_START = 0x1f;
+/** The low half of a zlib stream's first byte. Some servers send `deflate` without that header. */
+const ZLIB_METHOD = 8;
+
+function decodeOnce(bytes: Uint8Array, encoding: string, maxOutputLength: number): Uint8Array {
+  const zlib = process.getBuiltinModule('node:zlib');
+  const options = { maxOutputLength };
+  const [first] = bytes;
+  switch (encoding) {
+    case 'gzip':
+    case 'x-gzip':
+      // An upload tool may label a file that it did not compress. No text starts as gzip does.
+      return first === undefined || first === GZIP_START ? zlib.gunzipSync(bytes, options) : bytes;
+    case 'deflate':
+      return (first ?? 0) % 16 === ZLIB_METHOD
+        ? zlib.inflateSync(bytes, options)
+        : zlib.inflateRawSync(bytes, options);
+    case 'br':
+      return zlib.brotliDecompressSync(bytes, options);
+    default:
+      // `identity`, `aws-chunked`, or a charset in the wrong header. Binary bytes fail as text
+      // later.
+      return bytes;
+  }
+}
+
+/**
+ * Decodes a reply by its `Content-Encoding`. Truncated data is a `Setback`, never a shorter file.
+ */
+export function decompress(
+  bytes: Uint8Array,
+  contentEncoding: string | undefined,
+  limits: Limits,
+  at: Place,
+): Uint8Array {
+  const encodings = (contentEncoding ?? '').toLowerCase().match(/[^\s,]+/g) ?? [];
+  const most = Math.min(limits.fileSize, 2 ** 31 - 1);
+  try {
+    return encodings.reduceRight((rest, encoding) => decodeOnce(rest, encoding, most), bytes);
+  } catch (thrown) {
+    if (codeOf(thrown) === 'ERR_BUFFER_TOO_LARGE') {
+      overLimit('fileSize', limits, at);
+    }
+    throw new Setback(`its ${encodings.join(', ')} data is cut short or damaged`);
+  }
 }

@@ -1,8 +1,14 @@
+// Recognises strings that point at the local machine, such as `localhost:6379`. The checks for
+// development values and for secrets use it. It only matches text, and connects to nothing.
 const LOOPBACK = String.raw`(?:(?:[\w-]{1,63}\.){0,5}localhost|127(?:\.\d{1,3}){3}|\[::1\])`;
 const DOCKER_HOST = String.raw`host\.docker\.internal`;
+/** A cheap first test, which rules out nearly all strings. */
 const QUICK_SIGN = /localhost|127\.|::1|0\.0\.0\.0|docker\.internal/i;
 
-/** `postgres://me@localhost/shop`, `jdbc:mysql://127.0.0.1:3306`; not a sentence that holds a URL. */
+/**
+ * Matches a whole URL with this host, such as `jdbc:mysql://127.0.0.1:3306`, but not one in a
+ * sentence.
+ */
 function matchUrl(host: string): RegExp {
   return new RegExp(
     String.raw`^(?:[\w+.-]+:){0,4}//(?:[^\s/]{0,500}[@,])?${host}(?:[:/?#,;]|$)`,
@@ -10,10 +16,11 @@ function matchUrl(host: string): RegExp {
   );
 }
 
-/** The ways in which a value names a host. */
+/** Patterns for the ways in which a value can name this host. */
 function matchAddresses(host: string): RegExp[] {
   return [
-    // `localhost`, `localhost:6379`, `localhost:3000/api`, and lists such as `a:9092,localhost:9092`.
+    // `localhost`, `localhost:6379`, `localhost:3000/api`, and lists such as
+    // `a:9092,localhost:9092`.
     new RegExp(String.raw`(?:^|:\d+, ?)${host}(?::\d+(?:/\S*)?)?(?:$|,)`, 'i'),
     matchUrl(host),
     // `Server=localhost;Database=shop`, `host=localhost port=5432`.
@@ -32,7 +39,10 @@ const LOCAL_SHAPES = [
   matchUrl(String.raw`0\.0\.0\.0`),
 ];
 
-/** Whether a text is a host, an address, a URL or a connection string that points at the machine itself. */
+/**
+ * Whether a text is a host, an address, a URL or a connection string that points at the machine
+ * itself.
+ */
 export function isLoopback(text: string): boolean {
   return QUICK_SIGN.test(text) && LOOPBACK_SHAPES.some((shape) => shape.test(text));
 }

@@ -1,15 +1,17 @@
+// Asks git which files it ignores, with `git check-ignore`, and records the files that the answer
+// depends on as inputs. `gitIgnored` is the entry point.
+import type { SpawnSyncReturns } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { remember } from '../../tree/memo.js';
 import { peekAt, statOf } from '../files/files.js';
 import type { Host, Variables } from '../host.js';
-import { foldersUpFrom, isInside, relativePath } from '../locations.js';
 import { unobserved } from '../inputs/observer.js';
-import type { SpawnSyncReturns } from 'node:child_process';
+import { foldersUpFrom, isInside, relativePath } from '../locations.js';
 import { loadPackage } from '../modules/load-package.js';
 
-/** A path as one repository knows it. */
-interface Question {
+/** A path to ask git about, and the repository to ask in. */
+interface IgnoreQuery {
   readonly repository: string;
   readonly path: string;
 }
@@ -32,7 +34,7 @@ function listSettingFiles(repository: string, env: Variables): string[] {
   const home = env.HOME ?? env.USERPROFILE ?? repository;
   const user = resolve(env.XDG_CONFIG_HOME || join(home, '.config'), 'git');
   const configs = [join(folder, 'config'), resolve(home, '.gitconfig'), join(user, 'config')];
-  // To start git costs more than to read these, and most of them name no file.
+  // Starting git costs more than reading these files, and most of them name no excludes file.
   const mayNameRules = configs.some((path) => /excludesFile|\[include/i.test(peekAt(path)));
   const named = mayNameRules ? askPath('config', '--path', 'core.excludesFile') : [];
   return [...configs, join(folder, 'info', 'exclude'), join(user, 'ignore'), ...named];
@@ -47,10 +49,11 @@ function listRuleFiles(repository: string, paths: readonly string[], env: Variab
 }
 
 /**
- * What to ask git about a path. It refuses one that lies in a submodule or beyond a link, so it is
- * asked about that folder, and then about the path where it really is.
+ * The queries that decide whether a path is ignored. git refuses a path inside a submodule or
+ * beyond a symbolic link. So it is asked about that folder first, and then about the path in the
+ * submodule, or at its real location.
  */
-function listQuestions(repository: string, path: string, host: Host): Question[] {
+function listQueries(repository: string, path: string, host: Host): IgnoreQuery[] {
   const border = foldersUpFrom(dirname(path))
     .filter((folder) => folder !== repository && isInside(repository, folder))
     .findLast((folder) => isLink(folder) || isRepository(folder));
@@ -59,16 +62,16 @@ function listQuestions(repository: string, path: string, host: Host): Question[]
   }
   const first = { repository, path: border };
   if (!isLink(border)) {
-    return [first, ...listQuestions(border, path, host)];
+    return [first, ...listQueries(border, path, host)];
   }
   const top = host.realPath(repository);
   const real = join(host.realPath(border), relativePath(border, path));
-  // Every checkout installs the same packages. A link that leads nowhere stays as it is.
+  // Follow only a link to the repository's own files: not one into node_modules, or a broken one.
   const isOwn =
     real !== path &&
     isInside(top, real) &&
     !relativePath(top, real).split('/').includes('node_modules');
-  return isOwn ? [first, ...listQuestions(top, real, host)] : [first];
+  return isOwn ? [first, ...listQueries(top, real, host)] : [first];
 }
 
 /** Those of a repository's paths that it ignores. With `--no-index`, tracked ones count too. */
@@ -87,7 +90,8 @@ function askGit(
   if (status === 0 || status === 1) {
     return stdout.toString().split('\0').filter(Boolean);
   }
-  // git stops at the first path that it refuses, which must not silence it about other folders.
+  // git stops at the first path that it refuses. Ask folder by folder, to still get the other
+  // answers.
   const byFolder = new Map<string, string[]>();
   for (const path of paths) {
     remember(byFolder, dirname(path), () => []).push(path);
@@ -98,8 +102,9 @@ function askGit(
 }
 
 /**
- * Asks git, and records what its answer depends on. A path that no rule matches depends on the rules
- * alone, so a skipped `gen` has to start git only where one does.
+ * Asks git, and records what the answer depends on. For a path that no rule matches, that is only
+ * the rule files. For the others it also matters whether they are tracked, so only then must a
+ * skipped `gen` start git.
  */
 function findIgnored(
   repository: string,
@@ -118,19 +123,22 @@ function findIgnored(
   return unobserved(() => askGit(repository, matched, env));
 }
 
-/** Those of some absolute paths that git ignores and does not track. None, if there is no git or no repository. */
+/**
+ * Those of some absolute paths that git ignores and does not track. None, if there is no git or no
+ * repository.
+ */
 export function gitIgnored(host: Host, paths: readonly string[]): Set<string> {
   const top = foldersUpFrom(host.root).find(isRepository);
   if (top === undefined) {
     return new Set();
   }
-  const questions = new Map(
+  const queries = new Map(
     paths
       .filter((path) => isInside(top, path))
-      .map((path) => [path, unobserved(() => listQuestions(top, path, host))]),
+      .map((path) => [path, unobserved(() => listQueries(top, path, host))]),
   );
   const byRepository = new Map<string, string[]>();
-  for (const { repository, path } of [...questions.values()].flat()) {
+  for (const { repository, path } of [...queries.values()].flat()) {
     remember(byRepository, repository, () => []).push(path);
   }
   const ignored = new Set(
@@ -140,7 +148,7 @@ export function gitIgnored(host: Host, paths: readonly string[]): Set<string> {
     }),
   );
   return new Set(
-    paths.filter((path) => questions.get(path)?.some((each) => ignored.has(each.path))),
+    paths.filter((path) => queries.get(path)?.some((each) => ignored.has(each.path))),
   );
 }
 
@@ -153,7 +161,7 @@ export function runGit(
   return spawnSync('git', args, { ...options, maxBuffer: Infinity, windowsHide: true });
 }
 
-/** The variables for another repository than a git hook's own, at which the hook's would still point. */
+/** Drops the variables that a git hook sets, which would point git at the hook's own repository. */
 export function withoutRepositoryVariables(env: Variables): Variables {
   return Object.fromEntries(
     Object.entries(env).filter(([name]) => !/^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX)$/.test(name)),

@@ -1,3 +1,5 @@
+// Works out how to start a command without a shell. That is direct, except for a Windows batch file
+// (such as `npm.cmd`), which only cmd.exe can run.
 import fs from 'node:fs';
 import { delimiter, extname, resolve } from 'node:path';
 import type { Variables } from '../host.js';
@@ -13,16 +15,19 @@ export interface Launch {
 export const UNSAFE_FOR_BATCH =
   'is a batch file, whose arguments cannot hold any of `"%!^&|<>`, or end in `\\`';
 
-/** Windows has its variables in any case. */
-function variableOf(env: Variables, name: string): string | undefined {
+/** Reads a variable, ignoring the case of its name as Windows does. */
+function getWindowsVariable(env: Variables, name: string): string | undefined {
   return Object.entries(env).find(([key]) => key.toUpperCase() === name)?.[1];
 }
 
-/** The `.cmd` or `.bat` file that a name stands for on Windows, which starts only `.exe` and `.com` by itself. */
-function batchFileOf(program: string, cwd: string, env: Variables): string | undefined {
+/**
+ * The `.cmd` or `.bat` file that a name stands for on Windows, which starts only `.exe` and `.com`
+ * by itself.
+ */
+function findBatchFile(program: string, cwd: string, env: Variables): string | undefined {
   const folders = /[\\/]/.test(program)
     ? [cwd]
-    : (variableOf(env, 'PATH') ?? '').split(delimiter).filter(Boolean);
+    : (getWindowsVariable(env, 'PATH') ?? '').split(delimiter).filter(Boolean);
   const extensions = /\.(com|exe|bat|cmd)$/i.test(program)
     ? ['']
     : ['.com', '.exe', '.bat', '.cmd'];
@@ -34,13 +39,16 @@ function batchFileOf(program: string, cwd: string, env: Variables): string | und
   return found !== undefined && /^\.(bat|cmd)$/i.test(extname(found)) ? found : undefined;
 }
 
-/** Gives nothing where it cannot be done safely: only cmd.exe runs a batch file, and no quoting keeps some characters from it. */
+/**
+ * The arguments for `spawn`. `undefined` for a batch file with an argument that cannot be quoted
+ * safely for cmd.exe.
+ */
 export function launchOf(
   [program = '', ...args]: readonly string[],
   cwd: string,
   env: Variables,
 ): Launch | undefined {
-  const batchFile = process.platform === 'win32' ? batchFileOf(program, cwd, env) : undefined;
+  const batchFile = process.platform === 'win32' ? findBatchFile(program, cwd, env) : undefined;
   if (batchFile === undefined) {
     return {
       file: /[\\/]/.test(program) ? resolve(cwd, program) : program,
@@ -52,6 +60,6 @@ export function launchOf(
     return undefined;
   }
   const line = [batchFile, ...args].map((word) => `"${word}"`).join(' ');
-  const file = variableOf(env, 'COMSPEC') ?? 'cmd.exe';
+  const file = getWindowsVariable(env, 'COMSPEC') ?? 'cmd.exe';
   return { file, args: ['/d', '/s', '/c', `"${line}"`], windowsVerbatimArguments: true };
 }

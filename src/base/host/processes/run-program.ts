@@ -1,14 +1,74 @@
+// Runs a program synchronously, such as one of the project's `scripts`, and returns its output or a
+// description of its failure. Except on Windows, it runs under a small supervisor process, so that
+// a time-out or Ctrl-C also ends whatever the program has started.
 import type { SpawnSyncReturns } from 'node:child_process';
 import { messageOf } from '../../diagnostics/problem.js';
 import { codeOf } from '../files/files.js';
 import type { Host } from '../host.js';
-import { type Launch, launchOf, UNSAFE_FOR_BATCH } from './launch.js';
 import { loadPackage } from '../modules/load-package.js';
-import { type Ending, type Job, SUPERVISOR } from './supervisor.js';
+import { type Launch, launchOf, UNSAFE_FOR_BATCH } from './launch.js';
+
+/**
+ * The source of a small Node program that runs a script for `runProgram`.
+ *
+ * A script has a process group of its own, so that all it started can be ended. But Ctrl-C reaches
+ * only our group, and we are blocked until the script ends. The supervisor stays in our group: it
+ * passes Ctrl-C on, and ends the script's group on SIGTERM, or when we are gone. It reads a
+ * `SupervisorJob` from its input, and writes an `ProgramEnding` to descriptor 3.
+ */
+const SUPERVISOR = `
+const fs = require('node:fs');
+const { file, args, env, parent } = JSON.parse(fs.readFileSync(0, 'utf8'));
+const tell = (ending) => fs.writeSync(3, JSON.stringify(ending));
+let child;
+const send = (signal) => {
+  try { process.kill(-child.pid, signal); } catch {}
+};
+const abort = () => {
+  send('SIGKILL');
+  process.exit(1);
+};
+let isInterrupted = false;
+process.on('SIGINT', () => {
+  isInterrupted = true;
+  send('SIGINT');
+  setTimeout(abort, 500);
+});
+for (const event of ['SIGTERM', 'SIGHUP', 'SIGQUIT', 'uncaughtException']) process.on(event, abort);
+setInterval(() => process.ppid === parent || isInterrupted || abort(), 100).unref();
+try {
+  child = require('node:child_process').spawn(file, args, { env, detached: true });
+  child.on('error', ({ code }) => { tell({ code }); process.exit(); });
+  // What an interrupted script has printed may be only a part.
+  child.on('close', (status, signal) => tell(isInterrupted ? { status: null, signal: 'SIGINT' } : { status, signal }));
+  child.stdin.end();
+  child.stdout.pipe(process.stdout);
+  child.stderr.pipe(process.stderr);
+} catch ({ code }) {
+  tell({ code });
+}`;
+
+interface SupervisorJob {
+  readonly file: string;
+  readonly args: readonly string[];
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Our process id. */
+  readonly parent: number;
+}
+
+interface ProgramEnding {
+  /** Set if it could not start or was cut off, as in `ENOENT` and `ETIMEDOUT`. */
+  readonly code?: string | undefined;
+  readonly status?: number | null;
+  readonly signal?: string | null;
+}
 
 export type Outcome =
   | { readonly output: string }
-  /** `failure` completes "the script …". `said` is the end of its standard error, which may repeat its arguments. */
+  /**
+   * `failure` completes "the script …". `said` is the end of its standard error, which may repeat
+   * its arguments, and so may hold a secret.
+   */
   | {
       readonly failure: string;
       /** Set if the program was not found, or could not be run. */
@@ -20,25 +80,25 @@ export type Outcome =
       readonly hasPrinted?: boolean;
     };
 
-interface Result extends Ending {
+interface ProgramResult extends ProgramEnding {
   readonly stdout: Buffer;
   readonly stderr: Buffer;
 }
 
-function resultOf({ error, status, signal, stdout, stderr }: SpawnSyncReturns<Buffer>): Result {
+function toProgramResult({ error, status, signal, stdout, stderr }: SpawnSyncReturns<Buffer>): ProgramResult {
   return { code: error && (codeOf(error) ?? messageOf(error)), status, signal, stdout, stderr };
 }
 
-function run(launch: Launch, timeout: number, host: Host): Result {
+function spawnAndWait(launch: Launch, timeout: number, host: Host): ProgramResult {
   const { spawnSync } = loadPackage<typeof import('node:child_process')>('node:child_process');
   const { file, args, windowsVerbatimArguments } = launch;
   const options = { cwd: host.root, timeout, maxBuffer: host.limits.fileSize, windowsHide: true };
   // Windows has no process groups, and its Ctrl-C reaches every process of the console.
   if (process.platform === 'win32') {
     const own = { env: host.env, input: '', windowsVerbatimArguments };
-    return resultOf(spawnSync(file, args, { ...options, ...own, killSignal: 'SIGKILL' }));
+    return toProgramResult(spawnSync(file, args, { ...options, ...own, killSignal: 'SIGKILL' }));
   }
-  const job: Job = { file, args, env: host.env, parent: process.pid };
+  const job: SupervisorJob = { file, args, env: host.env, parent: process.pid };
   const supervised = spawnSync(process.execPath, ['-e', SUPERVISOR], {
     ...options,
     // Without the script's variables: NODE_OPTIONS is not meant for the supervisor.
@@ -46,11 +106,11 @@ function run(launch: Launch, timeout: number, host: Host): Result {
     input: JSON.stringify(job),
     stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
   });
-  const told = supervised.error ? undefined : supervised.output[3]?.toString();
-  return { ...resultOf(supervised), ...(told && (JSON.parse(told) as Ending)) };
+  const reported = supervised.error ? undefined : supervised.output[3]?.toString();
+  return { ...toProgramResult(supervised), ...(reported && (JSON.parse(reported) as ProgramEnding)) };
 }
 
-function outcomeOf(result: Result, program: string, timeout: number): Outcome {
+function describeOutcome(result: ProgramResult, program: string, timeout: number): Outcome {
   switch (result.code) {
     case 'ETIMEDOUT':
       return {
@@ -89,7 +149,9 @@ function outcomeOf(result: Result, program: string, timeout: number): Outcome {
     : { failure: 'printed bytes that are not UTF-8' };
 }
 
-/** Runs a program from the project's root, with no shell and no input. `timeout` is in milliseconds. */
+/**
+ * Runs a program from the project's root, with no shell and no input. `timeout` is in milliseconds.
+ */
 export function runProgram(words: readonly string[], timeout: number, host: Host): Outcome {
   if (words.some((word) => word.includes('\0'))) {
     return { failure: 'cannot be given a NUL character' };
@@ -103,5 +165,5 @@ export function runProgram(words: readonly string[], timeout: number, host: Host
       hint: 'name the program that it starts, as in `node tool.js`',
     };
   }
-  return outcomeOf(run(launch, timeout, host), words[0] ?? '', timeout);
+  return describeOutcome(spawnAndWait(launch, timeout, host), words[0] ?? '', timeout);
 }
