@@ -60,8 +60,7 @@ function fileDestination(
         saveFile(
           host,
           path,
-          read,
-          bytes,
+          { read, bytes },
           'call `reload()`, and make the `changes()` again with a new `edit()`',
         );
         read = bytes;
