@@ -1,4 +1,7 @@
-// The generated files that a bundle may not import.
+// Lists the generated files that a bundle must not import, each with its error message: a
+// `serverOnly` target in a browser bundle, a file on disk that holds another variant, and so on. A
+// target is "unbuilt" if the plugin's `targets` option leaves it out. The bundler then reads its
+// files from disk, as the last `prebake gen` left them.
 import { isAbsolute, join, resolve } from 'node:path';
 import { attempt, error, ignore } from '../base/diagnostics/problem.js';
 import { levelOf } from '../base/diagnostics/warning-policy.js';
@@ -24,7 +27,7 @@ export interface Ban {
   describe(importers: readonly string[]): string;
 }
 
-/** The modules that hold what start-up keys fall back on. */
+/** The generated modules that contain the fallback values of start-up keys. */
 const HOLDS_FALLBACKS = /^(load|all)\.c?[jt]s$/;
 
 /** What the last `gen` wrote for a target that this run does not build. */
@@ -42,7 +45,7 @@ function banServerOnly(target: Target, paths: readonly string[], { host }: Sessi
   return paths.map((path) => ({ path, target, describe }));
 }
 
-/** The plugin cannot print a browser's version of a target that it does not build. */
+/** Bans the modules that hold private `.env` values: only a built target can have them removed. */
 function banPrivateValues(target: Target): Ban[] {
   const message = `a browser build imports the private \`.env\` values of \`${target.name}\``;
   const hint = "add the target to the plugin's `targets`, and it leaves them out";
@@ -52,7 +55,9 @@ function banPrivateValues(target: Target): Ban[] {
     .map((path) => ({ path, target, describe }));
 }
 
-/** The modules of a target that the build leaves on the disk, if they hold another variant than it asks for. */
+/**
+ * Bans an unbuilt target's modules if, on disk, they hold another variant than this release needs.
+ */
 function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[] {
   const { given, choosing } = settings;
   if (!choosing?.isRelease || target.params.length === 0 || !hasActiveVariant(target)) {
@@ -71,10 +76,11 @@ function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[
     .map((path) => ({ path, target, describe }));
 }
 
-/** What a browser may not have of a target that this run does not build. */
+/** Bans the files of an unbuilt target that must not reach a browser. */
 function banUnbuiltInBrowser({ target, entries }: Neighbour, session: Session): Ban[] {
   if (target.serverOnly) {
-    // With no excerpt: no schema was read, so a secret on the setting's line is not known for one.
+    // Drop the setting's place, so that no source line is quoted: no schema was read, so a secret
+    // on that line would not be hidden.
     return banServerOnly({ ...target, serverOnly: undefined }, listWrittenFiles(target), session);
   }
   const ingredients = entries.flatMap((entry) => entry.ingredients);
@@ -99,7 +105,10 @@ function banUnbuiltTargets(outputs: readonly ServedOutput[], audience: Audience)
   ];
 }
 
-/** A layer that misses `current` is a mistake only in a bundle that imports it. */
+/**
+ * Bans the modules that choose a variant at start-up, if an `only: build` layer cannot reach them.
+ * That is a mistake only in a bundle that imports one.
+ */
 function banUnreachedModules({ run, target, files }: ServedOutput): Ban[] {
   const problem = findUnreachedLayer(run);
   if (!problem || levelOf(problem, run.session.log.policy) !== 'error') {
@@ -112,7 +121,9 @@ function banUnreachedModules({ run, target, files }: ServedOutput): Ban[] {
     .map(({ path }) => ({ path, target, describe }));
 }
 
-/** Of two bans on one file, the later counts. */
+/**
+ * Lists every ban for a server or a browser bundle. Of two bans on one file, the later one wins.
+ */
 export function listBans(outputs: readonly ServedOutput[], audience: Audience): Ban[] {
   const serverOnly = outputs
     .filter(({ target }) => target.serverOnly && audience === 'browser')

@@ -1,20 +1,22 @@
-// A bundler reads some files from the disk without asking a plugin: what a style sheet imports, and
-// assets. The disk may hold another variant, or what a browser must not have.
 import { basename } from 'node:path';
+import type { Plugin, ResolvedConfig } from 'vite';
 import { error } from '../base/diagnostics/problem.js';
 import { peekAt } from '../base/host/files/files.js';
 import { showParams } from '../base/tree/params.js';
 import type { Generated, GeneratedFile } from './generated.js';
 import { renderProblem } from './messages.js';
+// Detects generated files that a bundler has read straight from disk, without asking our plugin:
+// those that a style sheet imports, and assets. That is an error if the file is banned, or if its
+// text on disk is not what this build needs (`GeneratedFile.differs`).
 
 /** A file that Rollup or Vite is about to write. */
-export type BundleItem =
+type BundleItem =
   | { readonly type: 'chunk'; readonly code: string }
   | {
       readonly type: 'asset';
       readonly source: string | Uint8Array;
       readonly names?: readonly string[];
-      /** Before Rollup 4.23. */
+      /** Rollup before 4.23 has this in place of `names`. */
       readonly name?: string | undefined;
     };
 
@@ -23,7 +25,7 @@ const STYLE_SHEET = /\.(css|pcss|postcss|sass|scss|less|styl|stylus)$/;
 
 const BASE64_URL = /data:[\w/+.;=-]+;base64,([\w+/=]+)/g;
 
-/** For a file that the build takes from the disk. `how` completes "index.ts …". */
+/** The error for a file that the build took from disk. `how` continues "index.ts …". */
 export function notServedMessage(file: GeneratedFile, how: string, hint: string): string {
   const { path, run } = file;
   const wanted = showParams(run.active) || 'the values of this build';
@@ -32,7 +34,9 @@ export function notServedMessage(file: GeneratedFile, how: string, hint: string)
   return renderProblem(error('not-served', message, run.target.at, hint));
 }
 
-/** The error for a path that was read from the disk, if that gives the bundle what it must not have. */
+/**
+ * The error for a path that was read from disk, if the file is banned or has the wrong text there.
+ */
 export function describeDiskRead(
   generated: Generated,
   path: string,
@@ -44,7 +48,10 @@ export function describeDiskRead(
   return banned ?? (file?.differs ? notServedMessage(file, how, hint) : undefined);
 }
 
-/** The error for the first generated style sheet among the files that CSS tools have read by themselves. */
+/**
+ * The error for the first generated style sheet among the files that CSS tools have read by
+ * themselves.
+ */
 export function findImportedSheet(
   paths: Iterable<string>,
   generated: Generated,
@@ -56,7 +63,7 @@ export function findImportedSheet(
     .find((text) => text !== undefined);
 }
 
-/** An SVG image less all that changes when it is made a `data:` URL, and then minified. */
+/** Normalizes an SVG so that its text still matches once it is URL-encoded and minified. */
 function squashSvg(text: string): string {
   const decoded = text.replace(/%([2-7][\da-f])/gi, (_, code: string) =>
     String.fromCharCode(parseInt(code, 16)),
@@ -64,7 +71,7 @@ function squashSvg(text: string): string {
   return decoded.replace(/[\s"'\\]/g, '');
 }
 
-/** Gives the test of whether a file on the disk is in the bundle, as an asset or in a `data:` URL. */
+/** Returns a test of whether a file on disk is in the bundle, as an asset or as a `data:` URL. */
 function indexAssets(items: readonly BundleItem[]): (path: string) => boolean {
   const decode = (source: string | Uint8Array): string => Buffer.from(source).toString();
   const texts = items.map((item) => (item.type === 'chunk' ? item.code : decode(item.source)));
@@ -86,7 +93,10 @@ function indexAssets(items: readonly BundleItem[]): (path: string) => boolean {
   };
 }
 
-/** The error for the first generated file that `new URL()`, `url()` or a tag has copied from the disk. */
+/**
+ * The error for the first generated file that `new URL()`, `url()` or a tag has copied from the
+ * disk.
+ */
 export function findCopiedAsset(
   items: readonly BundleItem[],
   generated: Generated,
@@ -99,4 +109,48 @@ export function findCopiedAsset(
   const copied = suspects.find(({ path }) => isInBundle(path));
   const hint = 'import it as a module or with `?raw`, or write it to the public folder';
   return copied && describeDiskRead(generated, copied.path, 'is copied as an asset', hint);
+}
+
+// Vite's and Tailwind's CSS plugins read `@import` and `@use` files straight from disk. The only
+// trace is their call of `addWatchFile`, and Rolldown lets no plugin list watched files. So the
+// functions below wrap those plugins, to intercept the call.
+
+interface WatchingContext {
+  addWatchFile(path: string): void;
+}
+
+type Handler = (this: WatchingContext, ...args: unknown[]) => unknown;
+
+function reportWatchedFiles(handler: Handler, onWatch: (path: string) => void): Handler {
+  return function (...args) {
+    const context = new Proxy(this, {
+      get(real, name) {
+        if (name === 'addWatchFile') {
+          return (path: string) => {
+            onWatch(path);
+            real.addWatchFile(path);
+          };
+        }
+        // Bind methods to the real context: they use private fields, which the proxy lacks.
+        const value: unknown = Reflect.get(real, name);
+        return typeof value === 'function' ? value.bind(real) : value;
+      },
+    });
+    return handler.apply(context, args);
+  };
+}
+
+/** Calls `onRead` with each file that a style sheet of this build depends on. */
+export function observeStyleSheets(config: ResolvedConfig, onRead: (path: string) => void): void {
+  const plugins = config.plugins as Plugin[];
+  for (const [i, plugin] of plugins.entries()) {
+    const { name, transform } = plugin;
+    if (!transform || !/^vite:css$|tailwindcss/.test(name)) {
+      continue;
+    }
+    const hook = typeof transform === 'function' ? { handler: transform } : transform;
+    const handler = reportWatchedFiles(hook.handler as Handler, onRead);
+    // Replace the plugin with a copy, since other builds may use the same object.
+    plugins[i] = { ...plugin, transform: { ...hook, handler } } as Plugin;
+  }
 }

@@ -7,34 +7,45 @@ import type { TargetRun } from '../pipeline/target-run.js';
 import type { Model, OutputFile } from '../stages/emit/model.js';
 import { type Ban, listBans } from './bans.js';
 
+// The generated files of one run, held in memory, for a bundler to look up by module id. The disk
+// has the committed variant; a bundler must get the variant that its own build chose.
+
 export interface GeneratedFile {
-  /** With its links followed. */
+  /** The absolute path, with symbolic links resolved. */
   readonly path: string;
   /** What the bundler must see. */
   readonly text: string;
-  /** Whether the disk holds another text, so that reading it there gives wrong or private values. */
+  /**
+   * Whether the file on disk has another text, so that reading it would give wrong or private
+   * values.
+   */
   readonly differs: boolean;
-  /** Whether this is a browser's text, and a server's has the values of private `.env` names. */
+  /**
+   * Whether this is the browser's version of a file whose server version has private `.env` values.
+   */
   readonly hidesPrivateValues: boolean;
   /** The file's path from its target's `out`, with `/` on every system. */
   readonly name: string;
-  /** What the text was printed from. */
+  /** The model that `text` was printed from. */
   readonly model: Model;
   readonly run: TargetRun;
 }
 
-/** Every bundler reads these by itself. Other formats need another plugin, which may want to read the disk. */
+/**
+ * Formats that every bundler loads natively. Others need a plugin, which may want to read the disk.
+ */
 const NATIVE = /\.([cm]?[jt]s|json)$/;
 
-/** One spelling of a path: on Windows, bundlers differ in their slashes and in the case of the drive. */
-function spellPath(path: string): string {
+/** On Windows, bundlers differ in their slashes and in the case of the drive letter. */
+function normalizePath(path: string): string {
   return process.platform === 'win32' ? normalize(path).toLowerCase() : path;
 }
 
-/** A query, as in `index.ts?v=1`, does not count, unless it makes the id a CommonJS wrapper's. */
+/** Ignores a query, as in `index.ts?v=1`, except `?commonjs-…`, which names a wrapper module. */
 function lookUpId<T>(byPath: ReadonlyMap<string, T>, id: string): T | undefined {
   return (
-    byPath.get(spellPath(id)) ?? byPath.get(spellPath(id.replace(/\?(?!commonjs-)[^?]*$/, '')))
+    byPath.get(normalizePath(id)) ??
+    byPath.get(normalizePath(id.replace(/\?(?!commonjs-)[^?]*$/, '')))
   );
 }
 
@@ -46,7 +57,7 @@ export function isServed({ path, differs }: GeneratedFile): boolean {
   return differs || NATIVE.test(path);
 }
 
-/** The files of one run as a server or a browser gets them, by the paths under which a bundler asks. */
+/** The files and bans of one run, for one audience: a server bundle or a browser bundle. */
 export class Generated {
   readonly outputs: readonly ServedOutput[];
   readonly runs: readonly TargetRun[];
@@ -91,12 +102,15 @@ export class Generated {
     return lookUpId(this.#bansByPath, id);
   }
 
-  /** Lists an item under both spellings of its path: most bundlers follow links, but each can be told not to. */
+  /**
+   * Indexes an item by its path both with and without symbolic links resolved: most bundlers
+   * resolve them, but each can be told not to.
+   */
   #register<T extends { readonly path: string }>(byPath: Map<string, T>, item: T): T {
     const folder = dirname(item.path);
     const real = remember(this.#realFolders, folder, () => followLinks(folder));
     const followed = { ...item, path: join(real, basename(item.path)) };
-    byPath.set(spellPath(item.path), followed).set(spellPath(followed.path), followed);
+    byPath.set(normalizePath(item.path), followed).set(normalizePath(followed.path), followed);
     return followed;
   }
 }

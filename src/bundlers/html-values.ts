@@ -1,4 +1,5 @@
-// `%config.brand.name%` in a page is the key `brand.name` of the target `config`.
+// Fills the placeholders in an HTML page for the Vite plugin. `%config.brand.name%` becomes the
+// value of `brand.name` in the target `config`, escaped to suit where it stands.
 import { attempt, fail, Failure, ignore, mapAll } from '../base/diagnostics/problem.js';
 import { type Place, Source } from '../base/diagnostics/source.js';
 import { nearest } from '../base/diagnostics/wording.js';
@@ -12,18 +13,23 @@ import type { Target } from '../stages/project/project.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
 import { plainError, renderProblem } from './messages.js';
 
-/** A word with a dot between two `%`. It looks ahead, since the last `%` of `50%.5%` may open the next. */
+/**
+ * Matches `%a.b%`. It uses a lookahead, since the closing `%` of a false match, as in `50%.5%`, may
+ * open a real placeholder.
+ */
 const PLACEHOLDER = /%(?=([^\s%.<>"']+\.[^\s%<>]+)%)/g;
 
 /** The stretches of a page in which a browser decodes no entities. */
 const RAW_TEXT = /<!--[^]*?-->|(<(script|style)\b(?:"[^"]*"|'[^']*'|[^>"'])*>)[^]*?<\/\2/gi;
 
-type Context = 'markup' | 'comment' | 'script' | 'style';
+type HtmlContext = 'markup' | 'comment' | 'script' | 'style';
 
 const toHex = (character: string): string => character.charCodeAt(0).toString(16).padStart(4, '0');
 
-/** Each also escapes a `%` that Vite, which comes next, would take for the start of `%MODE%`. */
-const ESCAPES: Record<Exclude<Context, 'comment'>, (text: string) => string> = {
+/**
+ * Each escape also covers a `%` that Vite, which runs next, would read as the start of `%MODE%`.
+ */
+const ESCAPES: Record<Exclude<HtmlContext, 'comment'>, (text: string) => string> = {
   markup: (text) => text.replace(/[&<>"']|%(?=\w+%)/g, (each) => ENTITIES[each] ?? each),
   // Valid inside any string of JavaScript or JSON.
   script: (text) =>
@@ -40,10 +46,10 @@ const ENTITIES: Readonly<Record<string, string>> = {
   '%': '&#37;',
 };
 
-function findContext(html: string, offset: number): Context {
+function findContext(html: string, offset: number): HtmlContext {
   for (const { 0: whole, 1: opening = '', 2: tag = 'comment', index } of html.matchAll(RAW_TEXT)) {
     if (offset >= index + opening.length && offset < index + whole.length) {
-      return tag.toLowerCase() as Context;
+      return tag.toLowerCase() as HtmlContext;
     }
   }
   return 'markup';
@@ -68,7 +74,7 @@ function printValue(tree: Node, path: KeyPath, target: Target, at: Place): strin
   return String(node.value ?? '');
 }
 
-/** `%confg.title%` would stay in the page. It is a mistake if the name is near a target that has the key. */
+/** Fails for a typo such as `%confg.title%`: the name resembles a target that has that key. */
 function refuseMisspeltTarget(word: string, outputs: readonly ServedOutput[], at: Place): void {
   const [name = '', ...path] = word.split('.');
   for (const { target, views } of outputs) {
@@ -79,7 +85,7 @@ function refuseMisspeltTarget(word: string, outputs: readonly ServedOutput[], at
   }
 }
 
-/** The text of what stands between two `%`. Nothing if that is no placeholder of ours. */
+/** The value for the word between two `%`, or `undefined` if it names none of our targets. */
 function readPlaceholder(
   word: string,
   outputs: readonly ServedOutput[],
@@ -115,7 +121,7 @@ function fillPlaceholders(source: Source, outputs: readonly ServedOutput[]): str
     const at = { source, start, end: start + word.length + 2 };
     const read = (): string | undefined => readPlaceholder(word, outputs, at);
     const context = findContext(html, start);
-    // What is commented out is no mistake.
+    // A bad placeholder inside an HTML comment is not an error.
     const text = context === 'comment' ? attempt(ignore, read) : read();
     if (text === undefined) {
       return '';
@@ -127,7 +133,7 @@ function fillPlaceholders(source: Source, outputs: readonly ServedOutput[]): str
   return pieces.join('') + html.slice(done);
 }
 
-/** A page with the values of the served variants in place of its placeholders. */
+/** Returns the page with its placeholders replaced. Throws a rendered error for a bad one. */
 export function fillPage(html: string, path: string, outputs: readonly ServedOutput[]): string {
   const name = outputs[0]?.run.session.host.nameOf(path) ?? path;
   try {

@@ -1,4 +1,6 @@
-// `loadConfig`: the variant that a build will ship, for the bundler's own config file.
+// Implements `loadConfig`, which gives a bundler's config file the variant that the build will
+// ship. That call comes before the plugin runs, so its choice is recorded, and the plugin later
+// checks that it has chosen the same variant.
 import { Log } from '../base/diagnostics/log.js';
 import { error, fail, messageOf } from '../base/diagnostics/problem.js';
 import { listOf } from '../base/diagnostics/wording.js';
@@ -20,13 +22,18 @@ import type { BundlerOptions } from './options.js';
 export interface LoadedVariant {
   readonly target: Target;
   readonly params: Params;
-  readonly occasion: Occasion;
+  readonly buildContext: Occasion;
 }
 
-/** Those since a plugin was last made. A config file calls `loadConfig` first, and then makes its plugin. */
+/**
+ * The choices made since a plugin was last created. A config file calls `loadConfig` first, and
+ * then creates the plugin, which claims them.
+ */
 const unclaimed: LoadedVariant[] = [];
 
-/** Of several targets, the site's: the only one that a browser may have, or the one named `config`. */
+/**
+ * Picks the only target, else the one named `config`, else the only one that is not `serverOnly`.
+ */
 function chooseTarget(project: Project, names: readonly string[] = []): Target {
   const named = targetsNamed(project, names);
   const target = [
@@ -46,22 +53,25 @@ function dropStartupKeys(node: Node): Node | undefined {
   return awaitsStartup(node) ? undefined : mapChildren(node, dropStartupKeys);
 }
 
-/** What `config` will be on this occasion. It writes nothing, and leaves the warnings to the plugin. */
+/**
+ * Returns the value that `config` will have in this build. It writes nothing, and leaves warnings
+ * to the plugin.
+ */
 export async function bakeForBundler(
   options: BundlerOptions,
-  occasion: Occasion,
+  buildContext: Occasion,
 ): Promise<unknown> {
   const log = new Log();
   try {
     const session = openProject(locateProject(options), log);
     const target = chooseTarget(session.project, options.targets);
-    // `params` may name a parameter that only another target has.
-    const runs = bundlerRuns(session, options, occasion).filter(
+    // Open all runs and then filter, since `params` may name a parameter of another target.
+    const runs = bundlerRuns(session, options, buildContext).filter(
       (run) => run.target.name === target.name,
     );
     const [model] = await settle(() => buildModels(runs));
     if (model && !options.params && !options.env) {
-      unclaimed.push({ target, params: model.active.params, occasion });
+      unclaimed.push({ target, params: model.active.params, buildContext });
     }
     return model && toValue(mapChildren(model.active.tree, dropStartupKeys), 'live');
   } catch (thrown) {
@@ -69,21 +79,27 @@ export async function bakeForBundler(
   }
 }
 
-/** The calls of `loadConfig` that belong to the plugin which is being made. */
+/**
+ * Returns and forgets the recorded `loadConfig` calls. They belong to the plugin that is being
+ * created.
+ */
 export function claimLoadedVariants(): LoadedVariant[] {
   return unclaimed.splice(0);
 }
 
-/** The error if the plugin has options that `loadConfig` lacked, so that the two took different variants. */
+/**
+ * The error if the plugin has options that `loadConfig` lacked, so that the two took different
+ * variants.
+ */
 export function findOtherVariant(
   loaded: readonly LoadedVariant[],
   { mode, only }: Occasion,
   { runs }: Generated,
 ): string | undefined {
-  for (const { target, params, occasion } of loaded) {
+  for (const { target, params, buildContext } of loaded) {
     const run = runs.find((each) => each.target.out === target.out);
-    const isSameOccasion = occasion.mode === mode && occasion.only.join() === only.join();
-    if (run && isSameOccasion && showParams(run.active) !== showParams(params)) {
+    const isSameContext = buildContext.mode === mode && buildContext.only.join() === only.join();
+    if (run && isSameContext && showParams(run.active) !== showParams(params)) {
       const message = `\`loadConfig\` gave ${showParams(params)}, but this build takes ${showParams(run.active)}`;
       const hint = 'give it the same options as the plugin';
       return renderProblem(error('not-served', message, undefined, hint));

@@ -1,4 +1,4 @@
-// What the plugins say beside the diagnostics of a run.
+// Formats the errors and log lines that all bundler plugins share.
 import { Log } from '../base/diagnostics/log.js';
 import { error, type Problem } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
@@ -13,12 +13,17 @@ export function renderProblem(...problems: readonly Problem[]): string {
   return render(log.diagnostics());
 }
 
-/** An error that a bundler prints without our stack, which would say nothing of the user's mistake. */
+/**
+ * An error that a bundler prints without our stack, which would say nothing of the user's mistake.
+ */
 export function plainError(text: string): Error {
   return Object.assign(new Error(text), { stack: '' });
 }
 
-/** For a browser build that holds a `serverOnly` target. Some bundlers name the importers themselves. */
+/**
+ * For a browser build that holds a `serverOnly` target. Some bundlers name the importers
+ * themselves.
+ */
 export function serverOnlyMessage(target: Target, importers: readonly string[] = []): string {
   const from = importers.length > 0 ? `, from ${listOf(new Set(importers), 'and')}` : '';
   const message = `a browser build imports the \`serverOnly\` target \`${target.name}\`${from}`;
@@ -26,7 +31,10 @@ export function serverOnlyMessage(target: Target, importers: readonly string[] =
   return renderProblem(error('server-only', message, target.serverOnly, hint));
 }
 
-/** The variant of each target, from edition 2, where the files on disk do not show it. */
+/**
+ * One log line for each target, naming its chosen variant. It is only for edition 2, where the
+ * files on disk always hold the default variant.
+ */
 export function variantLines(runs: readonly TargetRun[], prefix = '[prebake] '): string[] {
   const reports = runs
     .filter(({ target }) => target.edition.commitsDefaultVariant)

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import type { Compiler } from 'webpack';
-import { isInside } from '../base/host/locations.js';
 import { shortHash } from '../base/host/caches/cache.js';
+import { isInside } from '../base/host/locations.js';
 import { getProcessVariables, setProcessVariable } from '../base/host/processes/own-process.js';
 import type { Occasion } from '../pipeline/serve.js';
 import { watchProject } from '../tools/watch/watch.js';
+import { building, ignoreNodeEnv, serving } from './build-context.js';
 import { describeDiskRead } from './disk-reads.js';
 import { findOtherVariant, type LoadedVariant } from './load-config.js';
 import { variantLines } from './messages.js';
-import { building, ignoreNodeEnv, serving } from './occasion.js';
 import type { BundlerOptions } from './options.js';
 import { configFilesIn, loadedByNext } from './own-files.js';
 import { failWith } from './rollup-hooks.js';
@@ -23,6 +23,9 @@ import {
 } from './turbopack-rules.js';
 import { apply } from './webpack-plugin.js';
 
+// The inside of `withPrebake`: runs prebake for a Next.js phase, and returns the user's config with
+// Turbopack rules and a webpack plugin added, since Next.js may use either bundler.
+
 interface WebpackConfig {
   readonly output?: { readonly filename?: unknown };
   plugins?: unknown[];
@@ -34,30 +37,37 @@ export interface NextConfig {
   readonly webpack?: (config: WebpackConfig, context: { isServer: boolean }) => WebpackConfig;
 }
 
-/** Next.js loads its config again in each worker, and those inherit this variable. */
-const SAID = 'PREBAKE_NEXT_SAID';
+/**
+ * A variable with the hash of what was printed. Next.js loads its config again in each worker, and
+ * workers inherit the variable, so they do not print the same again.
+ */
+const PRINTED_HASH = 'PREBAKE_NEXT_SAID';
 
-function sayOnce({ error, warnings, generated }: Run): void {
+function printOnce({ error, warnings, generated }: Run): void {
   const text = [error ?? [], warnings, variantLines(generated.runs)].flat().join('\n');
-  if (text && getProcessVariables()[SAID] !== shortHash(text)) {
-    setProcessVariable(SAID, shortHash(text));
+  if (text && getProcessVariables()[PRINTED_HASH] !== shortHash(text)) {
+    setProcessVariable(PRINTED_HASH, shortHash(text));
     console.warn(text);
   }
 }
 
-/** The config with our part for each of the two bundlers. */
-function withBoth(config: NextConfig, rules: readonly Rule[], run: () => Promise<Run>): NextConfig {
+/** Adds our Turbopack rules and our webpack plugin to the config. */
+function addBundlerHooks(
+  config: NextConfig,
+  rules: readonly Rule[],
+  run: () => Promise<Run>,
+): NextConfig {
   return {
     ...config,
     turbopack: { ...config.turbopack, rules: withRules(config.turbopack?.rules, rules) },
     webpack(given, context) {
       const own = config.webpack?.(given, context) ?? given;
-      // This compiler builds the page that shows errors, so ours must not stop it.
+      // The fallback compiler builds Next.js's error page, so our errors must not stop it.
       if (String(given.output?.filename).includes('/fallback/')) {
         return own;
       }
-      const setting = { run, isForBrowser: () => !context.isServer };
-      (own.plugins ??= []).push({ apply: (compiler: Compiler) => apply(compiler, setting) });
+      const setup = { run, isForBrowser: () => !context.isServer };
+      (own.plugins ??= []).push({ apply: (compiler: Compiler) => apply(compiler, setup) });
       return own;
     },
   };
@@ -66,19 +76,22 @@ function withBoth(config: NextConfig, rules: readonly Rule[], run: () => Promise
 const DEV_SERVER = 'phase-development-server';
 
 /**
- * What Next.js is doing in a phase. Every phase but the dev server's is about a build. Next.js sets
- * NODE_ENV itself, so only a value that it never gives is the user's, and chooses.
+ * The build context of a Next.js phase. Every phase but the dev server's counts as a build. Next.js
+ * sets NODE_ENV itself, so it may choose a variant only if it has a value that Next.js never sets.
  */
 export function foreseeOccasion(
   phase: string,
   { env = getProcessVariables() }: BundlerOptions,
 ): Occasion {
-  const occasion = phase === DEV_SERVER ? serving('development') : building('production');
+  const buildContext = phase === DEV_SERVER ? serving('development') : building('production');
   const isOwn = ['development', 'production'].includes(env.NODE_ENV ?? '');
-  return isOwn ? ignoreNodeEnv(occasion) : occasion;
+  return isOwn ? ignoreNodeEnv(buildContext) : buildContext;
 }
 
-/** Next.js serves public/ from the disk, as it is. */
+/**
+ * Fails for a generated file in public/ that is banned or wrong on disk: Next.js serves it as it
+ * is.
+ */
 function refusePublicFiles({ generated: { forBrowser } }: Run, { folder }: App): void {
   const hint = 'import the configuration, or leave this target to `prebake gen --build`';
   for (const { path } of [...forBrowser.bans, ...forBrowser.files]) {
@@ -88,51 +101,54 @@ function refusePublicFiles({ generated: { forBrowser } }: Run, { folder }: App):
   }
 }
 
-async function forBuild(
+async function configureBuild(
   config: NextConfig,
   app: App,
   loaded: readonly LoadedVariant[],
 ): Promise<NextConfig> {
   const { options, folder } = app;
   const names = ['.env.production.local', '.env.local', '.env.production', '.env'];
-  const occasion = {
+  const buildContext = {
     ...foreseeOccasion('phase-production-build', options),
     configFiles: configFilesIn(folder, 'next'),
     envFiles: { paths: names.map((name) => join(folder, name)), loaded: loadedByNext(folder) },
   };
-  const run = await runOnce(options, occasion);
-  failWith(run.error ?? findOtherVariant(loaded, occasion, run.generated));
-  sayOnce(run);
+  const run = await runOnce(options, buildContext);
+  failWith(run.error ?? findOtherVariant(loaded, buildContext, run.generated));
+  printOnce(run);
   refusePublicFiles(run, app);
   // One run serves the browser's and the servers' compilers, so all get the same values.
   const said = Promise.resolve({ ...run, warnings: [] });
-  return withBoth(config, buildRules(run.generated, app), () => said);
+  return addBundlerHooks(config, buildRules(run.generated, app), () => said);
 }
 
 /** The folders of the applications that this process watches. */
 const watched = new Set<string>();
 
 /**
- * Keeps the disk fresh for the editor, and for an import of a file that is yet to be written: a loader runs only for a
- * file that a page has found. The bundler shows the mistakes.
+ * Keeps the files on disk up to date, for the editor and for imports of files that do not exist
+ * yet: a loader runs only for a file that was found. Errors are ignored here, since the bundler
+ * shows them.
  */
-async function watchOnce({ folder, options }: App, occasion: Occasion): Promise<void> {
+async function watchOnce({ folder, options }: App, buildContext: Occasion): Promise<void> {
   if (watched.has(folder)) {
     return;
   }
   watched.add(folder);
   const ignore = (): void => undefined;
-  const bundler = { occasion, receive: ignore };
+  const bundler = { occasion: buildContext, receive: ignore };
   await watchProject({ ...options, bundler, persistent: false }, { built: ignore, failed: ignore });
 }
 
-async function forDev(config: NextConfig, app: App): Promise<NextConfig> {
+async function configureDevServer(config: NextConfig, app: App): Promise<NextConfig> {
   const { options } = app;
-  const occasion = foreseeOccasion(DEV_SERVER, options);
-  const run = await runOnce(options, occasion);
-  sayOnce(run);
-  await watchOnce(app, occasion);
-  return withBoth(config, devRules(run.generated, app, occasion), () => runOnce(options, occasion));
+  const buildContext = foreseeOccasion(DEV_SERVER, options);
+  const run = await runOnce(options, buildContext);
+  printOnce(run);
+  await watchOnce(app, buildContext);
+  return addBundlerHooks(config, devRules(run.generated, app, buildContext), () =>
+    runOnce(options, buildContext),
+  );
 }
 
 /** The config for one of Next.js's phases. `next start` and the others compile nothing. */
@@ -143,7 +159,7 @@ export async function configFor(
   loaded: readonly LoadedVariant[],
 ): Promise<NextConfig> {
   if (phase === DEV_SERVER) {
-    return forDev(config, app);
+    return configureDevServer(config, app);
   }
-  return phase === 'phase-production-build' ? forBuild(config, app, loaded) : config;
+  return phase === 'phase-production-build' ? configureBuild(config, app, loaded) : config;
 }

@@ -7,8 +7,8 @@ import { findConfigFolder } from './own-files.js';
 type ByPhase<Config> = (phase: string, context: never) => Config | Promise<Config>;
 
 /**
- * Wraps a Next.js config, as the outermost wrapper. It validates every variant before `next dev` and `next build`, and
- * gives the application its own from memory.
+ * Wraps a Next.js config, and must be the outermost wrapper. It validates every variant before
+ * `next dev` and `next build`, and serves the chosen one from memory.
  */
 export default function withPrebake<Config extends object = object>(
   config?: ByPhase<Config> | Promise<Config> | Config,
@@ -25,7 +25,8 @@ export default function withPrebake<Config extends object = object>(
       claimLoadedVariants(),
     )) as Config;
   };
-  // A wrapper that takes only objects would spread this function, and drop it without a word.
+  // An outer wrapper that takes only objects would spread this function, and silently lose it. The
+  // getter makes that spread throw.
   return Object.defineProperty(wrapped, 'prebake', {
     enumerable: true,
     get() {

@@ -1,4 +1,4 @@
-// What Rollup and Vite's build have in common.
+// The checks and the reporting that the Rollup plugin and Vite's build share.
 import { notServedMessage } from './disk-reads.js';
 import type { Generated } from './generated.js';
 import { plainError } from './messages.js';
@@ -19,7 +19,7 @@ export function failWith(message: string | undefined): void {
   }
 }
 
-/** Hands the inputs to the bundler's watch, shows the warnings, and fails the build on a mistake. */
+/** Adds the run's inputs to the bundler's watch list, shows its warnings, and throws its error. */
 export function report(
   context: { addWatchFile(path: string): void; warn(text: string): void },
   run: Run,
@@ -33,10 +33,11 @@ export function report(
   failWith(run.error);
 }
 
-/** The error for a target of which the build holds a banned file. */
+/** The error for a banned file in the module graph, naming the modules that import its target. */
 export function findBannedImport(graph: Graph, generated: Generated): string | undefined {
   const held = [...graph.getModuleIds()].filter((id) => generated.findBan(id));
-  // Modules come in no fixed order. The list of bans has one, and the gravest are last.
+  // Module order varies between builds, so pick by the order of the bans, where the gravest are
+  // last.
   const heldBans = new Set(held.map((id) => generated.findBan(id)));
   const ban = generated.bans.findLast((each) => heldBans.has(each));
   const isOfTarget = (id: string): boolean =>
@@ -49,7 +50,10 @@ export function findBannedImport(graph: Graph, generated: Generated): string | u
   return ban?.describe(importers);
 }
 
-/** A generated file that the build imports but did not load from us is external, or another plugin has read it. */
+/**
+ * Throws if the build imports a generated file that is wrong on disk, and that our `load` hook did
+ * not serve: it is external, or another plugin read it.
+ */
 export function refuseUnserved(graph: Graph, generated: Generated, loaded: Set<string>): void {
   for (const id of graph.getModuleIds()) {
     const file = generated.find(id);

@@ -4,31 +4,43 @@ import { projectOptions } from '../api/library/project-options.js';
 import { error } from '../base/diagnostics/problem.js';
 import { isRecord } from '../base/host/foreign-values.js';
 import { loadPackage } from '../base/host/modules/load-package.js';
+import { building } from './build-context.js';
 import { findCopiedAsset, findImportedSheet } from './disk-reads.js';
 import { Generated, isServed } from './generated.js';
 import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
 import { renderProblem, variantLines } from './messages.js';
-import { building } from './occasion.js';
 import type { BundlerOptions } from './options.js';
 import { configFilesIn, findPluginMaker } from './own-files.js';
 import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
 
+// The entry point `prebake/rollup`. It runs prebake in `buildStart`, loads the generated files from
+// memory, inlines their values, and checks the finished bundle for files that it must not contain.
+
 interface RollupOptions extends BundlerOptions {
-  /** Whether the bundle is for a browser, which refuses a `serverOnly` target. By default its `format` tells. */
+  /**
+   * Whether the bundle is for a browser, which refuses a `serverOnly` target. By default its
+   * `format` tells.
+   */
   readonly browser?: boolean | undefined;
 }
 
 const BROWSER_FORMATS = ['iife', 'umd', 'amd', 'system'];
 
-/** @rollup/plugin-typescript compiles only what it has read from the disk itself. */
-function withoutTypes(code: string): string {
+/**
+ * We compile a served module ourselves: @rollup/plugin-typescript compiles only what it read from
+ * disk.
+ */
+function stripTypes(code: string): string {
   const { ts } = loadPackage<typeof import('ts-morph')>('ts-morph');
   const compilerOptions = { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ES2017 };
   return ts.transpileModule(code, { compilerOptions }).outputText;
 }
 
-/** The error if a bundle holds private `.env` values. Its format is known only after its modules are loaded. */
+/**
+ * The error if a bundle contains private `.env` values. They cannot be left out instead, since the
+ * output format is known only after the modules are loaded.
+ */
 function findPrivateValues(ids: Iterable<string>, { forBrowser }: Generated): string | undefined {
   const file = Array.from(ids, (id) => forBrowser.find(id)).find(
     (each) => each?.hidesPrivateValues,
@@ -38,7 +50,7 @@ function findPrivateValues(ids: Iterable<string>, { forBrowser }: Generated): st
   return file && renderProblem(error('server-only', message, undefined, hint));
 }
 
-/** Validates every variant before Rollup builds, and gives the bundle its own from memory. */
+/** Validates every variant before Rollup builds, and serves the chosen one from memory. */
 export default function prebake(options?: RollupOptions): { name: string } {
   const { browser, ...own }: RollupOptions = isRecord(options) ? options : {};
   const checked = projectOptions(browser === undefined ? options : own);
@@ -81,7 +93,7 @@ export default function prebake(options?: RollupOptions): { name: string } {
       handler(code, id) {
         const isUntouched = id.endsWith('.ts') && generated.find(id)?.text === code;
         return isUntouched
-          ? { code: withoutTypes(code), map: { mappings: '' } }
+          ? { code: stripTypes(code), map: { mappings: '' } }
           : inlineValues(this, { code, id }, generated);
       },
     },

@@ -1,34 +1,40 @@
 import { messageOf } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
 import { statOf } from '../base/host/files/files.js';
-import { foldersBelow, type WatchedInput } from '../base/host/inputs/input-states.js';
-import { Rebuilder } from '../tools/watch/rebuilder.js';
+import { foldersBelow, InputStates, type WatchedInput } from '../base/host/inputs/input-states.js';
 import type { Occasion, ServedOutput } from '../pipeline/serve.js';
+import { Rebuilder } from '../tools/watch/rebuilder.js';
 import { Generated } from './generated.js';
 import type { BundlerOptions } from './options.js';
 
-/** One run, in the terms that every bundler has. */
+// Runs prebake once for a bundler plugin, and returns the outcome in a form that suits every
+// bundler: messages as strings, the generated files, and the paths to watch.
+
+/** The outcome of one run. */
 export interface Run {
-  /** All its errors as one text. If there are any, nothing was generated. */
+  /** All errors as one string. If it is set, nothing was generated. */
   readonly error: string | undefined;
   readonly warnings: string[];
   readonly generated: Generated;
-  /** The paths that it wrote or removed, from the project's root. */
+  /** The paths that the run wrote or removed, relative to the project's root. */
   readonly changed: string[];
   readonly inputs: readonly WatchedInput[];
-  /** What the bundler must watch. */
+  /** The files that were read. The bundler must watch these, and `absent` and `folders` too. */
   readonly files: string[];
   readonly absent: string[];
   readonly folders: string[];
 }
 
-/** Validates every variant, writes the disk, and keeps the occasion's variant in memory. It never throws. */
-export async function runOnce(options: BundlerOptions, occasion: Occasion): Promise<Run> {
+/**
+ * Validates every variant, updates the files on disk, and keeps this build's variant in memory.
+ * Errors are returned, never thrown.
+ */
+export async function runOnce(options: BundlerOptions, buildContext: Occasion): Promise<Run> {
   let generated = new Generated();
   const receive = (outputs: readonly ServedOutput[]): void => {
     generated = new Generated(outputs);
   };
-  const builder = new Rebuilder({ ...options, bundler: { occasion, receive } });
+  const builder = new Rebuilder({ ...options, bundler: { occasion: buildContext, receive } });
   const outcome = await builder.build().then(
     ({ warnings, written, removed }) => ({
       error: undefined,
@@ -50,4 +56,30 @@ export async function runOnce(options: BundlerOptions, occasion: Occasion): Prom
     absent: [...new Set(asked)].filter((path) => !statOf(path)),
     folders: [...listPaths('listing'), ...searched],
   };
+}
+
+/** File modification times come from a coarser clock than `Date.now`. */
+const CLOCK_SLACK_MS = 20;
+
+let last: { key: string; run: Run; states: InputStates } | undefined;
+
+/**
+ * Returns the previous run if none of its inputs has changed, and otherwise runs again. It is for
+ * the Turbopack loader, which is called once for each module, and gets its options as JSON.
+ */
+export async function freshRun(options: string, buildContext: string): Promise<Run> {
+  const key = options + buildContext;
+  if (last?.key === key && last.states.changes().length === 0) {
+    return last.run;
+  }
+  last = undefined;
+  const since = Date.now() - CLOCK_SLACK_MS;
+  const run = await runOnce(
+    JSON.parse(options) as BundlerOptions,
+    JSON.parse(buildContext) as Occasion,
+  );
+  const states = new InputStates();
+  states.add(run.inputs, since);
+  last = { key, run, states };
+  return run;
 }

@@ -1,17 +1,19 @@
-// Turbopack has no plugins. It runs loaders, in other processes, with options that must be JSON.
 import { basename } from 'node:path';
 import { Log } from '../base/diagnostics/log.js';
 import { messageOf } from '../base/diagnostics/problem.js';
 import { isInside, relativePath } from '../base/host/locations.js';
 import { locateProject, openProject } from '../pipeline/open-project.js';
-import { toParams } from '../pipeline/params.js';
+import { toParams } from '../pipeline/run-settings.js';
 import type { Audience, Occasion } from '../pipeline/serve.js';
 import type { Target } from '../stages/project/project.js';
 import { type Generated, type GeneratedFile, isServed } from './generated.js';
-import { loaderPath } from './loader-path.js';
 import type { TurbopackOptions } from './loaders/turbopack.js';
 import { plainError, serverOnlyMessage } from './messages.js';
 import type { BundlerOptions } from './options.js';
+import { loaderPath } from './own-files.js';
+// Builds the `turbopack.rules` of a Next.js config. Turbopack has no plugins: it only runs loaders,
+// in other processes, with JSON options. So each rule sends generated files to
+// loaders/turbopack.ts, and tells it what to serve or refuse.
 
 export type Rules = Readonly<Record<string, unknown>>;
 
@@ -31,14 +33,20 @@ export interface Rule {
 
 const MODULES = '**/*.{ts,js,cjs,json}';
 
-/** A glob is matched from Turbopack's root, which is the application's folder or any above. The loader checks the rest. */
-function globOf(path: string, app: string, below = ''): string {
+/**
+ * A glob for a path. It starts with `**`, since Turbopack's root may be any folder above the
+ * application. The loader checks the exact path.
+ */
+function toGlob(path: string, app: string, below = ''): string {
   const way = relativePath(app, path).replace(/^(\.\.?(\/|$))+/, '');
   return ['**', way.replace(/[*?[\]{}!\\]/g, '?'), below].filter(Boolean).join('/');
 }
 
-/** All the project's targets, with their links followed. They are known even while their ingredients have a mistake. */
-function targetsOf(options: BundlerOptions): Target[] {
+/**
+ * The project's targets, with symbolic links in `out` resolved. This works even if a run would
+ * fail.
+ */
+function readTargets(options: BundlerOptions): Target[] {
   const log = new Log();
   try {
     const { host, project } = openProject(locateProject(options), log);
@@ -48,13 +56,14 @@ function targetsOf(options: BundlerOptions): Target[] {
   }
 }
 
-function serverOnlyRules(targets: readonly Target[], app: string): Rule[] {
+function listServerOnlyRules(targets: readonly Target[], app: string): Rule[] {
   return targets
     .filter(({ serverOnly }) => serverOnly)
     .map((target) => ({
-      glob: globOf(target.out, app, MODULES),
+      glob: toGlob(target.out, app, MODULES),
       condition: 'browser',
-      // With no excerpt: no recipe was read, so a secret on the setting's line is not known for one.
+      // Drop the setting's place, so that no source line is quoted: no recipe was read, so a secret
+      // on that line would not be hidden.
       options: {
         kind: 'refuse',
         folder: target.out,
@@ -64,10 +73,10 @@ function serverOnlyRules(targets: readonly Target[], app: string): Rule[] {
 }
 
 function toTextRule({ path, text }: GeneratedFile, app: string): Rule {
-  return { glob: globOf(path, app), options: { kind: 'text', path, text } };
+  return { glob: toGlob(path, app), options: { kind: 'text', path, text } };
 }
 
-/** The rules for the banned files that `serverOnlyRules`, which goes by folders, does not cover. */
+/** Rules for the banned files that are not covered by the rules for `serverOnly` folders. */
 function listBanRules(generated: Generated, app: string): Rule[] {
   return generated.forBrowser.bans.flatMap(({ path, target, describe }): Rule[] => {
     const isForAll = generated.findBan(path) !== undefined;
@@ -77,11 +86,14 @@ function listBanRules(generated: Generated, app: string): Rule[] {
       return [];
     }
     const options = { kind: 'refuse', folder: path, message: describe([]) } as const;
-    return [{ glob: globOf(path, app), options, ...(!isForAll && { condition: 'browser' }) }];
+    return [{ glob: toGlob(path, app), options, ...(!isForAll && { condition: 'browser' }) }];
   });
 }
 
-/** A build's texts are in its rules, which are part of the key under which Turbopack caches a module. */
+/**
+ * The rules for a build. Each carries its file's text, which makes the text part of Turbopack's
+ * cache key.
+ */
 export function buildRules(generated: Generated, { options, folder: app }: App): Rule[] {
   const texts = generated.files.flatMap((file): Rule[] => {
     const forBrowser = generated.forBrowser.find(file.path);
@@ -91,32 +103,46 @@ export function buildRules(generated: Generated, { options, folder: app }: App):
         { ...toTextRule(file, app), condition: CONDITIONS.server },
       ];
     }
-    // Another build may be writing these two.
+    // Always serve `index` and `load` from memory: a parallel build may be rewriting them on disk.
     const isActive = isServed(file) && /^(index|load)\.\w+$/.test(basename(file.path));
     return file.differs || isActive ? [toTextRule(file, app)] : [];
   });
-  return [...texts, ...serverOnlyRules(targetsOf(options), app), ...listBanRules(generated, app)];
+  return [
+    ...texts,
+    ...listServerOnlyRules(readTargets(options), app),
+    ...listBanRules(generated, app),
+  ];
 }
 
-/** Under the dev server the loader generates, since only it can tell Turbopack what to watch. */
+/**
+ * The rules for the dev server. The loader runs prebake itself, since only a loader can tell
+ * Turbopack what to watch.
+ */
 export function devRules(
   generated: Generated,
   { options, folder: app }: App,
-  occasion: Occasion,
+  buildContext: Occasion,
 ): Rule[] {
-  const targets = targetsOf(options);
+  const targets = readTargets(options);
   const elsewhere = generated.files.filter(
     ({ path }) => !targets.some(({ out }) => isInside(out, path)),
   );
   const globs = [
-    ...targets.map(({ out }) => globOf(out, app, MODULES)),
-    ...elsewhere.map(({ path }) => globOf(path, app)),
+    ...targets.map(({ out }) => toGlob(out, app, MODULES)),
+    ...elsewhere.map(({ path }) => toGlob(path, app)),
   ];
-  // Turbopack's cache outlives the server, and the next one may have other environment variables.
+  // The time invalidates Turbopack's cache, which outlives the server: the next server may have
+  // other environment variables.
   const started = Date.now();
   const project = JSON.stringify({ ...options, params: toParams(options.params) });
-  const live = { kind: 'live', project, occasion: JSON.stringify(occasion), started } as const;
-  // Private values may appear while the server runs, so each side has its own rule from the start.
+  const live = {
+    kind: 'live',
+    project,
+    buildContext: JSON.stringify(buildContext),
+    started,
+  } as const;
+  // Private values may be added while the server runs, so browser and server get separate rules at
+  // once.
   const rules = globs.flatMap((glob) =>
     (['browser', 'server'] as const).map((audience) => ({
       glob,
@@ -124,10 +150,10 @@ export function devRules(
       condition: CONDITIONS[audience],
     })),
   );
-  return [...rules, ...serverOnlyRules(targets, app)];
+  return [...rules, ...listServerOnlyRules(targets, app)];
 }
 
-/** Our rules, and then the application's own. */
+/** Merges our rules with the application's `own`. For one glob, ours come first. */
 export function withRules(own: Rules = {}, added: readonly Rule[]): Rules {
   const byGlob = new Map<string, unknown[]>();
   const add = (glob: string, rule: unknown): void => {

@@ -1,7 +1,13 @@
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import { isInside, relativePath } from '../base/host/locations.js';
 import { remember } from '../base/tree/memo.js';
-import { findCopiedAsset, findImportedSheet, notServedMessage } from './disk-reads.js';
+import { isVitest, readOccasion } from './build-context.js';
+import {
+  findCopiedAsset,
+  findImportedSheet,
+  notServedMessage,
+  observeStyleSheets,
+} from './disk-reads.js';
 import { Generated, type GeneratedFile, isServed } from './generated.js';
 import { fillPage } from './html-values.js';
 import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
@@ -10,26 +16,28 @@ import { plainError, variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
 import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
-import { isVitest, readOccasion } from './vite-occasion.js';
-import { refuseLeftover, type Serving } from './vite-requests.js';
-import { serve } from './vite-server.js';
-import { observeStyleSheets } from './vite-style-sheets.js';
+import { refuseLeftover, serve, type Serving } from './vite-server.js';
 
-/** One server or build. A plugin object may be in several, in turn or at once. */
-interface State extends Serving {
+// The Vite plugin's hooks. A build runs prebake in `buildStart`; a dev server watches the project
+// (vite-server.ts). Both keep the generated files in memory, where the `load` hook finds them. A
+// build also inlines values, and checks that no generated file was read from disk with the wrong
+// text.
+
+/** The state of one dev server or build. A plugin object may be used by several, even at once. */
+interface ViteState extends Serving {
   readonly config: ResolvedConfig;
-  /** The paths of the files that the build has had from memory. */
+  /** The files that our `load` hook has served. */
   readonly loaded: Set<string>;
   /** The paths that the build's style sheets have read from the disk. */
   readonly readByStyles: Set<string>;
 }
 
 /** The `this` of a hook. Vite 5 has no `environment`. */
-interface Context {
+interface HookContext {
   readonly environment?: Environment;
 }
 
-type StateOf = (context: Context) => State;
+type FindState = (context: HookContext) => ViteState;
 
 /** What Vitest gives `configureVitest`, for its cache of modules. */
 type VitestContext = Partial<
@@ -50,8 +58,11 @@ interface OtherHooks {
   shouldTransformCachedModule(module: CachedModule): true | undefined;
 }
 
-/** The generated files as this hook's environment must see them. Vite 5 tells only by `ssr`. */
-function viewGenerated({ environment }: Context, state: State, ssr?: boolean): Generated {
+/**
+ * The server's or the browser's version of the generated files, to suit this hook's environment.
+ * Vite 5 has only the `ssr` flag for that.
+ */
+function viewGenerated({ environment }: HookContext, state: ViteState, ssr?: boolean): Generated {
   const { config, generated } = state;
   const isClient = environment
     ? environment.config.consumer === 'client'
@@ -60,13 +71,13 @@ function viewGenerated({ environment }: Context, state: State, ssr?: boolean): G
   return isClient && !isVitest(config) ? generated.forBrowser : generated;
 }
 
-function importersOf({ environment }: Context, id: string): string[] {
+function listImporters({ environment }: HookContext, id: string): string[] {
   const module =
     environment?.mode === 'dev' ? environment.moduleGraph.getModuleById(id) : undefined;
   return [...(module?.importers ?? [])].flatMap(({ file }) => file ?? []);
 }
 
-function codeOf(file: GeneratedFile, id: string): string | undefined {
+function printModuleCode(file: GeneratedFile, id: string): string | undefined {
   if (/[?&]raw\b/.test(id)) {
     return `export default ${JSON.stringify(file.text)};`;
   }
@@ -81,42 +92,42 @@ function codeOf(file: GeneratedFile, id: string): string | undefined {
 }
 
 /** The hooks that a web worker's build needs too. */
-function moduleHooks(stateOf: StateOf): Omit<Plugin, 'name'> {
+function createModuleHooks(findState: FindState): Omit<Plugin, 'name'> {
   return {
     load: {
       order: 'pre',
       handler(id, options) {
-        const state = stateOf(this);
+        const state = findState(this);
         const { config, failure, loaded } = state;
         const generated = viewGenerated(this, state, options?.ssr);
         const file = generated.find(id);
         if (file && isVitest(config)) {
           failWith(failure);
         }
-        // A build waits for `buildEnd`, which knows every importer.
+        // A build reports banned imports in `buildEnd` instead, when all importers are known.
         if (config.command === 'serve') {
           failWith(refuseLeftover(id, state));
-          failWith(generated.findBan(id)?.describe(importersOf(this, id)));
+          failWith(generated.findBan(id)?.describe(listImporters(this, id)));
         }
         if (!file || !isServed(file)) {
           return undefined;
         }
         loaded.add(file.path);
-        return codeOf(file, id);
+        return printModuleCode(file, id);
       },
     },
     transform: {
       // After TypeScript, JSX and templates are compiled.
       order: 'post',
       handler(code, id) {
-        const state = stateOf(this);
+        const state = findState(this);
         return state.config.command === 'build'
           ? inlineValues(this, { code, id }, viewGenerated(this, state))
           : undefined;
       },
     },
     buildEnd(failure) {
-      const state = stateOf(this);
+      const state = findState(this);
       if (failure || state.config.command !== 'build') {
         return;
       }
@@ -129,16 +140,19 @@ function moduleHooks(stateOf: StateOf): Omit<Plugin, 'name'> {
       // After Vite has added the pages and the style sheets.
       order: 'post',
       handler(_, bundle) {
-        failWith(findCopiedAsset(Object.values(bundle), viewGenerated(this, stateOf(this))));
+        failWith(findCopiedAsset(Object.values(bundle), viewGenerated(this, findState(this))));
       },
     },
   };
 }
 
-/** Vite copies the public folder from the disk, and then writes the bundle over it. These are the files to write. */
+/**
+ * The generated files in the public folder that are wrong on disk. Vite copies that folder and then
+ * writes the bundle over it, so emitting them as assets replaces the copies.
+ */
 function listPublicAssets(
-  { environment }: Context,
-  { config, generated }: State,
+  { environment }: HookContext,
+  { config, generated }: ViteState,
 ): { type: 'asset'; fileName: string; source: string }[] {
   const { publicDir } = config;
   if (!publicDir || !(environment?.config.build ?? config.build).copyPublicDir) {
@@ -156,64 +170,65 @@ function listPublicAssets(
 }
 
 export function vitePlugin(options: BundlerOptions): Plugin {
-  const states = new WeakMap<ResolvedConfig, State>();
-  const stateFor = (config: ResolvedConfig): State =>
+  const states = new WeakMap<ResolvedConfig, ViteState>();
+  const getState = (config: ResolvedConfig): ViteState =>
     remember(states, config, () => ({
       config,
       generated: new Generated(),
       loaded: new Set(),
       readByStyles: new Set(),
     }));
-  const optionsFor = ({ root }: ResolvedConfig): BundlerOptions => ({ cwd: root, ...options });
+  const getOptions = ({ root }: ResolvedConfig): BundlerOptions => ({ cwd: root, ...options });
   const loadedVariants = claimLoadedVariants();
   let latest: ResolvedConfig;
-  const stateOf: StateOf = ({ environment }) => {
+  const findState: FindState = ({ environment }) => {
     const config = environment?.getTopLevelConfig() ?? latest;
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null };
-    return states.get(config) ?? stateFor(mainConfig ?? latest);
+    return states.get(config) ?? getState(mainConfig ?? latest);
   };
   const plugin: Plugin & OtherHooks = {
     name: 'prebake',
-    ...moduleHooks(stateOf),
+    ...createModuleHooks(findState),
     // A web worker is bundled apart, with none of the application's plugins.
     config: () => ({
-      worker: { plugins: () => [{ name: 'prebake:worker', ...moduleHooks(stateOf) }] },
+      worker: { plugins: () => [{ name: 'prebake:worker', ...createModuleHooks(findState) }] },
     }),
     configResolved(config) {
       latest = config;
-      const { readByStyles } = stateFor(config);
+      const { readByStyles } = getState(config);
       if (config.command === 'build') {
         observeStyleSheets(config, (path) => readByStyles.add(path));
       }
     },
-    configureServer: (server) => serve(server, optionsFor(server.config), stateFor(server.config)),
-    // That cache goes by the file on disk, which is the same for every variant.
+    configureServer: (server) => serve(server, getOptions(server.config), getState(server.config)),
+    // Keep generated files out of Vitest's module cache. Its key is the file on disk, which is the
+    // same for every variant.
     configureVitest(context) {
       const define =
         context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator;
-      const state = stateFor(latest);
+      const state = getState(latest);
       define?.(({ id }) => (state.generated.find(id) ? false : undefined));
     },
     buildStart: {
       order: 'pre',
       sequential: true,
       async handler() {
-        const state = stateOf(this);
+        const state = findState(this);
         const { config } = state;
         if (config.command !== 'build') {
           return;
         }
-        const occasion = readOccasion(config);
-        const run = await runOnce(optionsFor(config), occasion);
+        const buildContext = readOccasion(config);
+        const run = await runOnce(getOptions(config), buildContext);
         state.generated = run.generated;
         state.readByStyles.clear();
         report(this, run);
-        failWith(findOtherVariant(loadedVariants, occasion, run.generated));
+        failWith(findOtherVariant(loadedVariants, buildContext, run.generated));
         variantLines(run.generated.runs).forEach((line) => config.logger.info(line));
       },
     },
     renderStart() {
-      listPublicAssets(this, stateOf(this)).forEach((asset) => this.emitFile(asset));
+      listPublicAssets(this, findState(this)).forEach((asset) => this.emitFile(asset));
     },
     shouldTransformCachedModule: (module: CachedModule) =>
       holdsInlinedValues(module) || module.id.endsWith('.html') || undefined,
@@ -222,10 +237,10 @@ export function vitePlugin(options: BundlerOptions): Plugin {
       order: 'pre',
       handler(html, { filename, server }) {
         const state = server
-          ? stateFor(server.config)
-          : stateOf((this as Context | undefined) ?? {});
+          ? getState(server.config)
+          : findState((this as HookContext | undefined) ?? {});
         const wasFilled = state.hasFilledPage ?? false;
-        // It stays set if the page fails.
+        // Set the flag first, so that it stays set if `fillPage` throws.
         state.hasFilledPage = true;
         const filled = fillPage(html, filename, state.generated.outputs);
         state.hasFilledPage = wasFilled || filled !== html;

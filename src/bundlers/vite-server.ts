@@ -1,19 +1,137 @@
-import { resolve } from 'node:path';
-import type { ErrorPayload, ViteDevServer } from 'vite';
+import { extname, join, resolve, sep } from 'node:path';
+import type { Connect, ErrorPayload, ResolvedConfig, ViteDevServer } from 'vite';
 import { PrebakeError } from '../base/diagnostics/prebake-error.js';
 import { messageOf } from '../base/diagnostics/problem.js';
 import { render } from '../base/diagnostics/render.js';
+import { peekAt } from '../base/host/files/files.js';
+import { isInside } from '../base/host/locations.js';
 import { locateProject } from '../pipeline/open-project.js';
 import type { ServedOutput } from '../pipeline/serve.js';
 import type { GenerateResult } from '../pipeline/types.js';
+import { hasMark } from '../stages/output/content.js';
 import { watchProject } from '../tools/watch/watch.js';
+import { isVitest, readOccasion } from './build-context.js';
 import { Generated, type GeneratedFile } from './generated.js';
 import { plainError, variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { isVitest, readOccasion } from './vite-occasion.js';
-import { answerFromMemory, type Serving } from './vite-requests.js';
+// The dev server's side of the Vite plugin. It watches the project, keeps the generated files in
+// memory, and shows errors in Vite's overlay. Vite sends from disk whatever it does not transform
+// (the public folder, assets, a module opened as a page), so a middleware answers those requests
+// first.
 
-function overlayFor(thrown: unknown, root: string): ErrorPayload {
+/** The state that the dev server shares with the plugin's hooks. */
+export interface Serving {
+  /** From the last run that succeeded. */
+  generated: Generated;
+  /** The error text, if the latest run failed. */
+  failure?: string | undefined;
+  /**
+   * Whether an HTML page has placeholders. If so, a change needs a full reload: the page is no
+   * module.
+   */
+  hasFilledPage?: boolean;
+}
+
+/** The content types that a browser needs in order to use a file. */
+const CONTENT_TYPES: Readonly<Record<string, string>> = {
+  '.js': 'text/javascript',
+  '.mjs': 'text/javascript',
+  '.cjs': 'text/javascript',
+  '.css': 'text/css',
+  '.html': 'text/html',
+  '.json': 'application/json',
+  '.svg': 'image/svg+xml',
+};
+
+/** The decoded path of a request, without the server's `base`. */
+function readPathname({ url = '/' }: Connect.IncomingMessage, base: string): string {
+  const path = url.replace(/[?#].*/, '');
+  const fromBase = path.startsWith(base) ? path.slice(base.length - 1) : path;
+  try {
+    return decodeURIComponent(fromBase).replaceAll('\\', '/');
+  } catch {
+    return fromBase;
+  }
+}
+
+/** Whether Vite will transform the requested file, and so get it from our `load` hook. */
+function isModuleRequest({ method, headers, url = '' }: Connect.IncomingMessage): boolean {
+  return (
+    method === 'GET' &&
+    !/^document$|frame$/.test(String(headers['sec-fetch-dest'])) &&
+    /^[^?#]*\.([jt]s|css|s[ac]ss|less)(\?|$)|[?&]import=?(&|$)/.test(url)
+  );
+}
+
+/** The file that Vite would send unchanged for a request, unless the public folder has a match. */
+function findStaticPath(
+  request: Connect.IncomingMessage,
+  { base, root }: ResolvedConfig,
+): string | undefined {
+  if (isModuleRequest(request)) {
+    return undefined;
+  }
+  const path = readPathname(request, base);
+  // On Windows the path after `/@fs/` starts with a drive.
+  const outside = /^\/@fs\/(.*)/s.exec(path)?.[1];
+  return outside === undefined ? join(root, path) : resolve('/', outside);
+}
+
+/**
+ * Whether a file may be sent from memory. It must be one that Vite's `server.fs` would let out too.
+ */
+function isSendable(path: string, config: ResolvedConfig): boolean {
+  const { root, publicDir, fsDenyGlob } = config as ResolvedConfig & {
+    fsDenyGlob?: (path: string) => boolean;
+  };
+  const isAsset =
+    isInside(root, path) &&
+    extname(path) in CONTENT_TYPES &&
+    fsDenyGlob?.(path.replaceAll(sep, '/')) === false;
+  return isAsset || (publicDir !== '' && isInside(publicDir, path));
+}
+
+/**
+ * The error for a generated file on disk while no run has succeeded: it may be stale or
+ * server-only.
+ */
+export function refuseLeftover(id: string, { generated, failure }: Serving): string | undefined {
+  const isLeftover = generated.outputs.length === 0 && hasMark(peekAt(id.replace(/\?.*/, '')));
+  return isLeftover ? failure : undefined;
+}
+
+function findRefusal(path: string, state: Serving): string | undefined {
+  const { forBrowser } = state.generated;
+  const isPrivate = forBrowser.find(path)?.hidesPrivateValues;
+  return (
+    refuseLeftover(path, state) ??
+    forBrowser.findBan(path)?.describe([]) ??
+    (isPrivate ? 'This file holds private `.env` values.' : undefined)
+  );
+}
+
+function answerFromMemory(config: ResolvedConfig, state: Serving): Connect.NextHandleFunction {
+  return (request, response, next) => {
+    const inPublic = config.publicDir && join(config.publicDir, readPathname(request, config.base));
+    for (const path of [inPublic || [], findStaticPath(request, config) ?? []].flat()) {
+      const { forBrowser } = state.generated;
+      const file = forBrowser.findBan(path) ? undefined : forBrowser.find(path);
+      if (file?.differs && isSendable(path, config)) {
+        response.setHeader('Content-Type', CONTENT_TYPES[extname(path)] ?? 'text/plain');
+        response.end(file.text);
+        return;
+      }
+      const refusal = findRefusal(path, state);
+      if (refusal !== undefined) {
+        response.writeHead(403, { 'Content-Type': 'text/plain' }).end(refusal);
+        return;
+      }
+    }
+    next();
+  };
+}
+
+function toErrorOverlay(thrown: unknown, root: string): ErrorPayload {
   const place = thrown instanceof PrebakeError ? thrown.diagnostics[0]?.places[0] : undefined;
   const { line, column = 1 } = place ?? {};
   const file = place && resolve(root, place.file);
@@ -24,14 +142,17 @@ function overlayFor(thrown: unknown, root: string): ErrorPayload {
   };
 }
 
-/** Vite hears of changes on the disk by itself. This tells it of one in memory. */
-function announce(server: ViteDevServer, files: readonly GeneratedFile[]): void {
+/** Tells Vite that files changed in memory. Its watcher sees only changes on disk. */
+function announceChanges(server: ViteDevServer, files: readonly GeneratedFile[]): void {
   for (const { path } of files) {
     server.watcher.emit('change', path);
   }
 }
 
-/** Keeps `state` and the disk fresh until the server closes. Under Vitest, a mistake at the start ends the run. */
+/**
+ * Keeps `state` and the disk fresh until the server closes. Under Vitest, a mistake at the start
+ * ends the run.
+ */
 export async function serve(
   server: ViteDevServer,
   options: BundlerOptions,
@@ -40,7 +161,7 @@ export async function serve(
   const { root } = locateProject(options).host;
   const { config } = server;
   let overlay: ErrorPayload | undefined;
-  // A page that is opened or reloaded while the mistake stands must show it too.
+  // Show the current error in any page that is opened or reloaded later.
   server.ws.on('connection', () => overlay && server.ws.send(overlay));
   let isStarted = false;
 
@@ -52,7 +173,7 @@ export async function serve(
     const isStale = ({ path, text }: GeneratedFile): boolean =>
       before.find(path)?.text !== text || (hadFailed && isVitest(config));
     const stale = isStarted ? state.generated.files.filter(isStale) : [];
-    announce(server, stale);
+    announceChanges(server, stale);
     if (stale.length > 0 && state.hasFilledPage) {
       server.ws.send({ type: 'full-reload' });
     }
@@ -61,7 +182,7 @@ export async function serve(
     if (warnings.length > 0) {
       config.logger.warn(render(warnings));
     }
-    // The mended input may give the same output as before, and then nothing else would take the overlay away.
+    // Reload to clear the overlay: a fix may restore the earlier output, so that no module changes.
     if (overlay) {
       server.ws.send({ type: 'full-reload' });
     }
@@ -71,10 +192,10 @@ export async function serve(
     state.failure = messageOf(thrown);
     if (isVitest(config)) {
       // The tests that import the configuration run again, and fail.
-      return announce(server, state.generated.files);
+      return announceChanges(server, state.generated.files);
     }
     config.logger.error(state.failure);
-    server.ws.send((overlay = overlayFor(thrown, root)));
+    server.ws.send((overlay = toErrorOverlay(thrown, root)));
   };
 
   const bundler = { occasion: readOccasion(config), receive };
@@ -86,7 +207,8 @@ export async function serve(
   }
   variantLines(state.generated.runs).forEach((line) => config.logger.info(line));
   server.middlewares.use(answerFromMemory(config, state));
-  // Hooks do not say which server closes, and a restart opens the new one first. But each closes its own watcher.
+  // Stop watching when this server's watcher closes. Plugin hooks do not say which server is
+  // closing, and a restart opens the new one first.
   const { watcher } = server;
   const close = watcher.close.bind(watcher);
   watcher.close = async () => {

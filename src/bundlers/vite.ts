@@ -1,12 +1,12 @@
 import { projectOptions } from '../api/library/project-options.js';
 import { isInside } from '../base/host/locations.js';
+import { foreseeOccasion } from './build-context.js';
 import { bakeForBundler } from './load-config.js';
 import type { BundlerOptions } from './options.js';
 import { findConfigFolder } from './own-files.js';
-import { foreseeOccasion } from './vite-occasion.js';
 import { vitePlugin } from './vite-plugin.js';
 
-/** Validates every variant before Vite builds or serves, and gives the application its own from memory. */
+/** Validates every variant before Vite builds or serves, and serves the chosen one from memory. */
 export default function prebake(options?: BundlerOptions): { name: string } {
   return vitePlugin(projectOptions(options));
 }

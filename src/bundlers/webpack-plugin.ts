@@ -1,26 +1,86 @@
 import { resolve } from 'node:path';
-import type { Compiler, RuleSetRule } from 'webpack';
+import type { Compilation, Compiler, Module, NormalModule, RuleSetRule } from 'webpack';
 import { shortHash } from '../base/host/caches/cache.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
 import type { Occasion } from '../pipeline/serve.js';
+import { building, serving } from './build-context.js';
+import { describeDiskRead, findImportedSheet } from './disk-reads.js';
 import { type Generated, isServed } from './generated.js';
-import { loaderPath } from './loader-path.js';
 import { variantLines } from './messages.js';
-import { building, serving } from './occasion.js';
 import type { BundlerOptions } from './options.js';
-import { configFilesIn } from './own-files.js';
+import { configFilesIn, loaderPath } from './own-files.js';
 import { type Run, runOnce } from './run-once.js';
-import { findModuleErrors } from './webpack-modules.js';
+// The webpack plugin, which Next.js uses too. It runs prebake before each compilation, adds a
+// loader rule that serves generated files from memory, and checks the built modules for banned
+// imports and for generated files that were read from disk.
+
+const locateModule = (module: Module | null): string => module?.nameForCondition() ?? '';
+
+/** The error for a banned file that is imported from outside its target. */
+function findBannedUse(
+  module: Module,
+  { moduleGraph }: Compilation,
+  generated: Generated,
+): string | undefined {
+  const ban = generated.findBan(locateModule(module));
+  if (!ban) {
+    return undefined;
+  }
+  const importers = [...moduleGraph.getIncomingConnections(module)]
+    .map(({ originModule }) => locateModule(originModule))
+    .filter((path) => generated.findBan(path)?.target.name !== ban.target.name);
+  return importers.length > 0 ? ban.describe(importers.filter(Boolean)) : undefined;
+}
+
+/**
+ * The error for a generated file that bypassed our loader. A request that starts with `-!` or `!!`
+ * disables it, and css-loader writes those for `@import`.
+ */
+function findSkippedLoader(module: Module, generated: Generated): string | undefined {
+  const { loaders, resource } = module as Partial<NormalModule>;
+  if (
+    !resource ||
+    generated.findBan(resource) ||
+    loaders?.some(({ loader }) => loader === loaderPath('text'))
+  ) {
+    return undefined;
+  }
+  const how = 'is imported by a style sheet, or with inline loaders';
+  return describeDiskRead(generated, resource, how, 'import it from a module, by its path alone');
+}
+
+/** The files that a module's loaders have read beside its own, as sass-loader does. */
+function listLoaderReads(module: Module, { compiler }: Compilation): string[] {
+  const { LazySet } = compiler.webpack.util;
+  const [files, others] = [new LazySet<string>(), new LazySet<string>()];
+  module.addCacheDependencies(files, others, others, others);
+  return [...files].filter((path) => path !== locateModule(module));
+}
+
+function findModuleErrors(compilation: Compilation, generated: Generated): string[] {
+  if (generated.bans.length === 0 && !generated.files.some(({ differs }) => differs)) {
+    return [];
+  }
+  const errors = [...compilation.modules].flatMap((module) => [
+    findBannedUse(module, compilation, generated),
+    findSkippedLoader(module, generated),
+    findImportedSheet(listLoaderReads(module, compilation), generated),
+  ]);
+  return [...new Set(errors)].filter((text) => text !== undefined);
+}
 
 /** What differs between webpack on its own and under Next.js. */
-interface Setting {
+interface WebpackSetup {
   /** Called before each compilation. */
   run(): Promise<Run>;
   isForBrowser(): boolean;
 }
 
-/** The last `pre` rule gives the first loader. Its `ident` is part of the key under which webpack caches the module. */
-function ruleFor(current: () => Generated | undefined): RuleSetRule {
+/**
+ * The rule that serves generated files. As the last `pre` rule, its loader runs first. `ident` has
+ * the text's hash, since it is part of webpack's cache key.
+ */
+function createLoaderRule(current: () => Generated | undefined): RuleSetRule {
   return {
     enforce: 'pre',
     resource: (path) => {
@@ -36,7 +96,10 @@ function ruleFor(current: () => Generated | undefined): RuleSetRule {
   };
 }
 
-/** `unsafeCache`, which Next.js turns on, would keep a module with the text that its rule gave it first. */
+/**
+ * Excludes generated files from `unsafeCache`, which Next.js turns on. It would keep their first
+ * text.
+ */
 function keepOutOfCache({ options }: Compiler, current: () => Generated | undefined): void {
   const { unsafeCache } = options.module;
   if (!unsafeCache) {
@@ -49,26 +112,26 @@ function keepOutOfCache({ options }: Compiler, current: () => Generated | undefi
   };
 }
 
-export function apply(compiler: Compiler, setting: Setting): void {
+export function apply(compiler: Compiler, setup: WebpackSetup): void {
   const { hooks, webpack } = compiler;
   const toError = (text: string): Error => new webpack.WebpackError(text);
   let run: Run | undefined;
   // A failed run leaves the last good files in use: the disk may hold another variant.
   let generated: Generated | undefined;
 
-  // `buildStart` and the like are too late, since webpack reads the entry at the same time.
+  // Generate before the compilation starts: later hooks run while webpack already reads the entry.
   const generate = async (): Promise<void> => {
-    run = await setting.run();
+    run = await setup.run();
     if (run.error === undefined) {
-      generated = setting.isForBrowser() ? run.generated.forBrowser : run.generated;
+      generated = setup.isForBrowser() ? run.generated.forBrowser : run.generated;
     }
     const root = generated?.runs[0]?.session.host.root ?? '';
-    // webpack remembers what it found on the disk, and has not yet heard of these writes.
+    // Purge the files that we wrote from webpack's file system cache.
     compiler.inputFileSystem?.purge?.(run.changed.map((name) => resolve(root, name)));
   };
   hooks.beforeRun.tapPromise('prebake', generate);
   hooks.watchRun.tapPromise('prebake', generate);
-  compiler.options.module.rules.push(ruleFor(() => generated));
+  compiler.options.module.rules.push(createLoaderRule(() => generated));
   hooks.afterEnvironment.tap('prebake', () => keepOutOfCache(compiler, () => generated));
 
   hooks.thisCompilation.tap('prebake', (compilation) => {
@@ -90,7 +153,7 @@ export function apply(compiler: Compiler, setting: Setting): void {
   });
 }
 
-function occasionOf({ options, watchMode }: Compiler): Occasion {
+function readWebpackContext({ options, watchMode }: Compiler): Occasion {
   const { mode = 'production' } = options;
   const named = mode === 'none' ? undefined : mode;
   // webpack-dev-server sets this.
@@ -106,19 +169,20 @@ export function applyByMode(
   options: BundlerOptions,
   makers: readonly string[],
 ): void {
-  // Read before webpack fills in its defaults. webpack-node-externals advises this in place of a `target`.
+  // Read this before webpack fills in its defaults. webpack-node-externals tells users to set the
+  // preset in place of a `target`.
   const isNodeByPreset =
     !compiler.options.target && compiler.options.externalsPresets.node === true;
   let said = '';
   apply(compiler, {
     async run() {
-      const occasion = occasionOf(compiler);
-      const configFiles = occasion.isRelease
+      const buildContext = readWebpackContext(compiler);
+      const configFiles = buildContext.isRelease
         ? [...configFilesIn(compiler.context, 'webpack'), ...makers]
         : [];
       const run = await runOnce(
         { cwd: compiler.context, ...options },
-        { ...occasion, configFiles },
+        { ...buildContext, configFiles },
       );
       const lines = variantLines(run.generated.runs, '').join('\n');
       if (lines && lines !== said) {

@@ -3,7 +3,7 @@ import type { BundlerOptions } from './options.js';
 import { findPluginMaker } from './own-files.js';
 import { applyByMode } from './webpack-plugin.js';
 
-/** Validates every variant before webpack builds, and gives the bundle its own from memory. */
+/** Validates every variant before webpack builds, and serves the chosen one from memory. */
 export default function prebake(options?: BundlerOptions): { apply(compiler: unknown): void } {
   const checked = projectOptions(options);
   const makers = findPluginMaker(prebake);

@@ -1,17 +1,20 @@
-// An `inline` name that the schema requires, and that no file sets, is required of the build. A
-// committed variant sees no variables, so it holds a placeholder for the value.
 import { error, type Problem } from '../base/diagnostics/problem.js';
+import type { Host } from '../base/host/host.js';
 import { deferred, literal, mapping } from '../base/tree/build.js';
 import { Flag, type Node } from '../base/tree/node.js';
 import type { KeyPath } from '../base/tree/path.js';
-import { childOf, leavesOf, mapChildren, nodeAt } from '../base/tree/walk.js';
+import { childOf, keysOf, leavesOf, mapChildren, nodeAt } from '../base/tree/walk.js';
 import { propertyAt, type Type } from '../base/types/type.js';
 import { isNeeded } from '../stages/schema/fit.js';
 import { isPublicName } from '../stages/sources/other-tools/dotenv/names.js';
 import { openVariable, optionalKey } from '../stages/sources/other-tools/variable-value.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
+// Handles public variables: `.env` names with an `inline` prefix, such as `VITE_API`, whose values
+// the build writes into the bundle. If the schema requires such a name and no file gives it a
+// value, the build's environment must. Committed variants never see variables, so they hold a
+// placeholder, flagged `AwaitsBuild`.
 
-/** A mapping with a value added at a path. Where the path has no section yet, that is made. */
+/** Returns a copy of the tree with a value at a path. Missing objects on the way are created. */
 function addValue(root: Node | undefined, [key, ...rest]: KeyPath, value: Node): Node {
   if (key === undefined) {
     return value;
@@ -24,8 +27,8 @@ function addValue(root: Node | undefined, [key, ...rest]: KeyPath, value: Node):
 }
 
 /**
- * A resolved tree in which each such name stands deferred, which a validator passes over. `type` is
- * the schema's. Give the validator's result to `placeBuildValues`.
+ * Adds a deferred placeholder, which validation skips, for each required public name that has no
+ * value. `type` is the schema's type. Pass the validated tree to `placeBuildValues`.
  */
 export function openBuildValues(resolved: Node, layers: readonly ReadyLayer[], type: Type): Node {
   const lines = layers.flatMap(({ tree, ingredient }) =>
@@ -43,7 +46,10 @@ export function openBuildValues(resolved: Node, layers: readonly ReadyLayer[], t
   }, resolved);
 }
 
-/** The same tree with a scalar in place of each, which the later stages can carry. */
+/**
+ * Replaces each deferred placeholder with a flagged `null`, since later stages take no deferred
+ * nodes.
+ */
 export function placeBuildValues(node: Node): Node {
   if (!(node.flags & Flag.AwaitsBuild)) {
     return node;
@@ -53,7 +59,10 @@ export function placeBuildValues(node: Node): Node {
     : mapChildren(node, placeBuildValues);
 }
 
-/** For a validator that runs at start-up. Code that no bundler has built reads each such name then. */
+/**
+ * Turns each placeholder into a start-up key, for a validator that runs at start-up. Code that is
+ * not bundled then reads the variable when it starts.
+ */
 export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = []): Node {
   if (!(node.flags & Flag.AwaitsBuild)) {
     return node;
@@ -70,7 +79,7 @@ export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = [])
   );
 }
 
-/** An error for each placeholder that is left, although the variables were read. */
+/** An error for each placeholder that is still there after the build's variables were read. */
 export function findMissingBuildValues(tree: Node): Problem[] {
   return [...(tree.flags & Flag.AwaitsBuild ? leavesOf(tree) : [])]
     .filter(([, node]) => node.flags & Flag.AwaitsBuild)
@@ -80,4 +89,29 @@ export function findMissingBuildValues(tree: Node): Problem[] {
       const hint = `set ${name} for the build; a dev server also reads it from a local file`;
       return error('missing-variable', message, node, hint);
     });
+}
+
+/**
+ * Returns extra layers for the public variables that are set, but that only other variants' files
+ * name. A bundler takes a public variable in every mode, so this variant needs a line for it too.
+ * The borrowed line's value is never used, since the variable wins over it.
+ */
+export function borrowPublicLines(
+  own: readonly ReadyLayer[],
+  all: readonly ReadyLayer[],
+  host: Host,
+): ReadyLayer[] {
+  const isOwn = (name: string): boolean =>
+    own.some(({ tree }) => typeof tree !== 'function' && childOf(tree, name));
+  return all.flatMap((layer) => {
+    const { tree, ingredient, overlays } = layer;
+    if (!overlays || typeof tree === 'function') {
+      return [];
+    }
+    const lines = mapChildren(tree, (line, name) => {
+      const isSet = isPublicName(name, ingredient) && host.variable(name) !== undefined;
+      return isSet && !isOwn(name) ? line : undefined;
+    });
+    return keysOf(lines).length > 0 ? { ...layer, tree: lines, declarations: undefined } : [];
+  });
 }

@@ -1,6 +1,11 @@
 import { attempt, error, ignore, mapAll, type Report } from '../base/diagnostics/problem.js';
-import { mapTogether, Waits } from '../base/host/pending.js';
 import { unobserved } from '../base/host/inputs/observer.js';
+import { mapTogether, Waits } from '../base/host/pending.js';
+import { describePath } from '../base/tree/describe.js';
+import type { Node } from '../base/tree/node.js';
+import type { Params } from '../base/tree/params.js';
+import type { KeyPath } from '../base/tree/path.js';
+import { nodeAt } from '../base/tree/walk.js';
 import { emitTarget } from '../stages/emit/emit.js';
 import type { Model } from '../stages/emit/model.js';
 import { shadowsOfIndex } from '../stages/output/shadowed-index.js';
@@ -9,28 +14,27 @@ import type { Given, Target } from '../stages/project/project.js';
 import { checkNames } from '../stages/project/variants.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
 import { typeSharer } from '../stages/startup/one-type.js';
-import { describePath } from '../base/tree/describe.js';
-import type { Node } from '../base/tree/node.js';
-import type { KeyPath } from '../base/tree/path.js';
-import type { Params } from '../base/tree/params.js';
-import { nodeAt } from '../base/tree/walk.js';
 import { findMissingBuildValues } from './build-variables.js';
 import { warnOfUnsetParams } from './mistakes/choice-warnings.js';
 import { checkEnvFiles } from './mistakes/env-files/check-env-files.js';
 import { warnOfIgnoredFiles } from './mistakes/ignored-files.js';
-import { relatedRuns } from './mistakes/related-targets.js';
-import { checkSecrets } from './mistakes/secret-checks.js';
-import { warnOfUnreachedLayers, withOverlay } from './overlay.js';
-import { createModel } from './model.js';
 import { checkVariants } from './mistakes/run-checks.js';
+import { checkSecrets, relatedRuns } from './mistakes/secret-checks.js';
+import { createModel } from './model.js';
+import { warnOfUnreachedLayers, withOverlay } from './overlay.js';
 import type { BuildSettings } from './run-settings.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
-/** Told of each variant that is done, for a progress line. */
+// A build of all variants: from a `TargetRun` for each target, to a `Model` for each
+// (`buildModels`), to the text of its files (`buildOutputs`). Checks that compare variants or
+// targets run here. Problems go to the session's log, and `stopIfFailed` throws between the steps
+// if there are errors.
+
+/** Called after each variant, for a progress line. */
 export type Progress = (target: string, done: number, total: number) => void;
 
-/** The runs of a build: start-up keys stay open, and secret sources unread. */
+/** Opens a build run for each target. It reads no start-up variables and no secret sources. */
 export function buildRuns(
   session: Session,
   targets: readonly Target[],
@@ -40,7 +44,10 @@ export function buildRuns(
   return mapAll(targets, (target) => TargetRun.build(session, target, settings));
 }
 
-/** Bakes every variant, before `base` and `pick`, and reports the problems of all. One that fails is left out. */
+/**
+ * Resolves every variant, without applying `base` and `pick`. A variant that fails is reported and
+ * left out.
+ */
 export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> {
   const trees = new Map<Params, Node>();
   if (!attempt(run.session.log.report, () => run.plan)) {
@@ -56,7 +63,7 @@ export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> 
     };
     const bake = (): void => {
       const resolved = run.resolve(params);
-      // It fails if the variant has no mapping at `base`.
+      // Called only to fail early if the variant has no object at `base`.
       run.baseOf(resolved);
       trees.set(params, resolved);
     };
@@ -71,7 +78,7 @@ export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> 
   return trees;
 }
 
-/** Reports each path that none of the trees has. */
+/** Reports each `pick` path that no variant has. */
 export function checkPaths(
   session: Session,
   paths: readonly Given<KeyPath>[],
@@ -88,7 +95,7 @@ export function checkPaths(
   }
 }
 
-function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Model {
+function createOverlaidModel(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Model {
   const withSharedTypes = typeSharer(resolvedTrees.values());
   const model = createModel(run, resolvedTrees, withSharedTypes);
   const overlaid = withOverlay(model, run, withSharedTypes);
@@ -98,9 +105,12 @@ function modelOf(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Mode
   return overlaid;
 }
 
-/** Validates every variant of every target. Each model's `active` is the chosen variant, with its `only` layers. */
+/**
+ * Validates every variant of every target. Each model's `active` is the chosen variant, with its
+ * `only` layers.
+ */
 export function buildModels(runs: readonly TargetRun[], progress?: Progress): Model[] {
-  // Every plan comes first: a variable that is secret in one target is secret in all.
+  // Plan all targets before baking any: a variable that is secret in one target is secret in all.
   mapTogether(runs.length > 1 ? runs : [], (run) => attempt(ignore, () => run.plan));
   const related = relatedRuns(runs);
   const baked = mapTogether(runs, (run) => ({ run, resolvedTrees: bakeAll(run, progress) }));
@@ -119,7 +129,9 @@ export function buildModels(runs: readonly TargetRun[], progress?: Progress): Mo
     checkEnvFiles(run);
   }
   mapTogether(baked, ({ run, resolvedTrees }) => checkVariants(run, resolvedTrees));
-  const models = mapTogether(baked, ({ run, resolvedTrees }) => modelOf(run, resolvedTrees));
+  const models = mapTogether(baked, ({ run, resolvedTrees }) =>
+    createOverlaidModel(run, resolvedTrees),
+  );
   warnOfUnreachedLayers(runs);
   runs[0]?.session.log.stopIfFailed();
   return models;
@@ -140,7 +152,7 @@ export function buildOutputs(runs: readonly TargetRun[], progress?: Progress): T
   if (runs[0]) {
     warnOfShadows(runs[0].session, outputs);
   }
-  // Printing may warn, and the project may make errors of warnings.
+  // Printing may report warnings, which the project may treat as errors.
   runs[0]?.session.log.stopIfFailed();
   return outputs;
 }

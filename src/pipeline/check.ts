@@ -12,7 +12,12 @@ import type { Session } from './session.js';
 import type { TargetRun } from './target-run.js';
 import type { CheckResult } from './types.js';
 
-/** A target whose files are up to date, but for another active variant than they should have. */
+// `prebake check`: prints what `gen` would write, and compares it with the disk. A difference is
+// "drift". The files depend on which variant is active, so on drift they are compared again with
+// the variant that they seem to hold. That variant may be allowed, and otherwise makes for a
+// clearer message.
+
+/** A target whose files are up to date, except that the wrong variant is active. */
 export interface OtherVariant {
   readonly target: string;
   readonly found: Params;
@@ -24,17 +29,20 @@ export interface Checked extends Omit<CheckResult, 'warnings'> {
 }
 
 /** The two variants that a target's files are compared with. */
-interface Candidates {
+interface VariantsToCompare {
   readonly model: Model;
   /** Drift is reported against this one. */
   readonly expected: Params;
-  /** What the files may hold instead. */
+  /** The variant that the files on disk seem to hold. */
   readonly other: Params;
   readonly isOtherAllowed: boolean;
 }
 
-/** In edition 2 a checkout is right on every machine, so the files need not follow the variables. */
-function allowedVariants({ session, target, variants, active, settings }: TargetRun): Params[] {
+/**
+ * The variants that may be active on disk, the usual one first. In edition 2 that is the default
+ * variant, so that a checkout passes whatever variables a machine has.
+ */
+function listAllowedVariants({ session, target, variants, active, settings }: TargetRun): Params[] {
   if (!target.edition.commitsDefaultVariant) {
     return [active];
   }
@@ -43,17 +51,17 @@ function allowedVariants({ session, target, variants, active, settings }: Target
   return [chooseVariant(target, variants, request, session.host).params, active];
 }
 
-function candidatesOf(run: TargetRun, model: Model): Candidates {
-  const allowed = allowedVariants(run);
+function chooseVariantsToCompare(run: TargetRun, model: Model): VariantsToCompare {
+  const allowed = listAllowedVariants(run);
   const other = variantOnDisk(run.session.host, run.target, run.variants) ?? run.active;
   const [usual = run.active] = allowed;
   const isOtherAllowed = allowed.includes(other);
   return { model, expected: usual, other, isOtherAllowed };
 }
 
-function driftWith(
+function findDriftAgainst(
   session: Session,
-  all: readonly Candidates[],
+  all: readonly VariantsToCompare[],
   which: 'expected' | 'other',
 ): Drift[] {
   const { host, log } = session;
@@ -68,20 +76,21 @@ function driftWith(
   return findDrift(host, outputs, log.secretNames.size > 0 ? log.isSecret : undefined);
 }
 
-function compare(
+function compareWithDisk(
   session: Session,
-  all: readonly Candidates[],
+  all: readonly VariantsToCompare[],
 ): Pick<Checked, 'drift' | 'otherVariants'> {
-  const usual = driftWith(session, all, 'expected');
+  const usual = findDriftAgainst(session, all, 'expected');
   const isSettled = usual.length === 0 || all.every(({ expected, other }) => expected === other);
-  const withOther = isSettled ? usual : driftWith(session, all, 'other');
+  const withOther = isSettled ? usual : findDriftAgainst(session, all, 'other');
   const drift: Drift[] = [];
   const otherVariants: OtherVariant[] = [];
   for (const { model, expected, other, isOtherAllowed } of all) {
     const isOwn = ({ target }: Drift): boolean => target === model.target.name;
-    const [first, second] = [usual.filter(isOwn), withOther.filter(isOwn)];
-    drift.push(...(isOtherAllowed && first.length > 0 ? second : first));
-    if (!isOtherAllowed && first.length > 0 && second.length === 0) {
+    const fromExpected = usual.filter(isOwn);
+    const fromOther = withOther.filter(isOwn);
+    drift.push(...(isOtherAllowed && fromExpected.length > 0 ? fromOther : fromExpected));
+    if (!isOtherAllowed && fromExpected.length > 0 && fromOther.length === 0) {
       otherVariants.push({ target: model.target.name, found: other, expected });
     }
   }
@@ -95,11 +104,15 @@ function describeVariable(name: string): string {
   return name.endsWith('*') ? `the variables ${name}` : `the variable ${name}`;
 }
 
-/** What was read that is not a file of the project, in words: why two machines may disagree on the output. */
-function outsideInputs({ host }: Session, runs: readonly TargetRun[]): string[] {
+/**
+ * Describes the inputs that are not project files, which explain why two machines may get different
+ * output.
+ */
+function describeOutsideInputs({ host }: Session, runs: readonly TargetRun[]): string[] {
   const { inputs } = host;
   const outside = inputs.listPaths('file').filter((path) => !isInside(host.root, path));
-  // The output of a target that chooses at start-up is the same for every value of its parameters' variables.
+  // Omit the parameters' variables if every target chooses at start-up: they cannot change the
+  // output.
   const choosing = runs.every(({ target }) => choosesAtStartup(target))
     ? runs.flatMap(({ target }) => target.params.flatMap(({ from }) => from))
     : [];
@@ -120,12 +133,14 @@ export function checkRuns(
   progress?: Progress,
 ): Checked {
   const models = buildModels(runs, progress);
-  const all = runs.flatMap((run, i) => (models[i] ? [candidatesOf(run, models[i])] : []));
-  const { drift, otherVariants } = compare(session, all);
+  const all = runs.flatMap((run, i) =>
+    models[i] ? [chooseVariantsToCompare(run, models[i])] : [],
+  );
+  const { drift, otherVariants } = compareWithDisk(session, all);
   return {
     ok: drift.length === 0,
     drift,
     otherVariants,
-    outsideInputs: outsideInputs(session, runs),
+    outsideInputs: describeOutsideInputs(session, runs),
   };
 }

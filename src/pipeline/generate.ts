@@ -1,9 +1,11 @@
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
+import { Log } from '../base/diagnostics/log.js';
 import type { Report } from '../base/diagnostics/problem.js';
 import type { Host, Variables } from '../base/host/host.js';
 import type { Inputs } from '../base/host/inputs/inputs.js';
 import { unobserved } from '../base/host/inputs/observer.js';
 import { settle } from '../base/host/pending.js';
+import { getProcessVariables } from '../base/host/processes/own-process.js';
 import type { TargetOutput } from '../stages/output/target-output.js';
 import { writeOutput } from '../stages/output/write.js';
 import type { Choosing } from '../stages/project/choose-variant.js';
@@ -11,29 +13,36 @@ import type { Only } from '../stages/recipe/ingredient.js';
 import { buildOutputs, buildRuns, type Progress } from './build.js';
 import { type Checked, checkRuns } from './check.js';
 import { type FallbackRule, reportChoices } from './mistakes/choice-warnings.js';
-import { Log } from '../base/diagnostics/log.js';
-import { getProcessVariables } from '../base/host/processes/own-process.js';
 import { locateProject, openProject, targetsNamed } from './open-project.js';
-import { toParams } from './params.js';
+import { toParams } from './run-settings.js';
 import type { Session } from './session.js';
 import type { TargetRun } from './target-run.js';
 import type { CheckResult, GenerateResult, ProjectOptions } from './types.js';
 
-/** What only the command and the bundler plugins ask for. */
+// `generate` and `check` from start to end, for the command, the library and the bundler plugins:
+// options go in, and a result with warnings comes out, or a `PrebakeError` is thrown.
+
+/** The library's options, and those that only the command and the bundler plugins use. */
 export interface CommandOptions extends ProjectOptions {
   readonly args?: readonly string[] | undefined;
   readonly debug?: ((message: string) => void) | undefined;
-  /** The record to add to, for a caller that keeps it. */
+  /** Where to record the files and variables that are read, if the caller needs them. */
   readonly inputs?: Inputs | undefined;
   readonly choosing?: Choosing | undefined;
   /** The uncommitted layers that reach the active variant. */
   readonly only?: readonly Only[] | undefined;
-  /** Set by a caller that writes or bundles the active variant. Without it, no doubtful choice is reported. */
+  /**
+   * How to report a parameter that falls back to its first value. Set by callers that write or
+   * bundle the active variant; without it, the choice of variant is not checked.
+   */
   readonly onFallback?: FallbackRule | undefined;
-  /** Told of the runs, and so of their active variants, each time that the project is opened. */
+  /**
+   * Called with the runs each time the project is opened, so that the caller learns the active
+   * variants.
+   */
   readonly onRuns?: ((runs: readonly TargetRun[]) => void) | undefined;
   readonly progress?: Progress | undefined;
-  /** Takes every `of`th target, from the `index`th, which counts from 1. */
+  /** Selects a share of the targets: `{ index: 2, of: 3 }` takes the 2nd, the 5th, and so on. */
   readonly shard?: { readonly index: number; readonly of: number } | undefined;
 }
 
@@ -50,7 +59,10 @@ export function runsFor(session: Session, options: CommandOptions): TargetRun[] 
   return runs;
 }
 
-/** Opens the project, does some work on its runs, and turns what was reported into warnings or an error. */
+/**
+ * Opens the project, does some work on its runs, and turns what was reported into warnings or an
+ * error.
+ */
 async function withRuns<T>(
   options: CommandOptions,
   work: (session: Session, runs: TargetRun[]) => Promise<T>,
@@ -68,7 +80,7 @@ async function withRuns<T>(
   }
 }
 
-/** What plain `gen` makes of a parameter that nothing chooses. */
+/** Plain `gen` warns of a parameter that nothing chooses only if NODE_ENV is `production`. */
 export function usualFallback(env: Variables = getProcessVariables()): FallbackRule {
   return env.NODE_ENV === 'production' ? 'warning' : 'allow';
 }
@@ -81,7 +93,8 @@ export function generateProject(
   const onFallback = options.onFallback ?? usualFallback(options.env);
   return withRuns({ ...options, onFallback }, async ({ host, log }, runs) => {
     const outputs = await settle(() => buildOutputs(runs, options.progress));
-    // A warning about the old output is true of this run alone.
+    // A warning about the previous output would not recur, so a later `gen` must not replay this
+    // run.
     const report: Report = (problem) => {
       host.inputs.markUnrepeatable('the earlier output');
       log.report(problem);

@@ -1,5 +1,6 @@
-// A target's `overrides` in `bake`, `run` and the library. The runtime judges the JSON, as it does in
-// `load`. What it accepts goes over the mixed tree, where references and the schema then see it.
+// Applies a target's `overrides` variable, which holds JSON, in `bake`, `run` and the library. The
+// runtime's own code validates the JSON, as it does in `load`. The values are then merged over the
+// mixed tree, so that references and the schema see them.
 import { attempt, error, Failure, ignore } from '../base/diagnostics/problem.js';
 import { inVariable } from '../base/diagnostics/source.js';
 import { copyEntries, deferred, mapping } from '../base/tree/build.js';
@@ -27,8 +28,8 @@ function markLikeBuilt(given: Node, built: Node | undefined): Node {
 }
 
 /**
- * Mappings merge and anything else replaces, whatever the rules of mixing say. `built` is the value
- * in a build, which has a validator's defaults where no layer has anything.
+ * Objects merge and all else replaces, whatever the mixing rules say. `built` is the same key's
+ * value in a build, which supplies a validator's defaults where no layer sets anything.
  */
 function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undefined): Node {
   if (lower?.kind === 'deferred' && lower.startup) {
@@ -39,7 +40,11 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
     return { ...upper, overridden: lower };
   }
   if (lower?.kind === 'deferred' && lower.role !== 'placeholder') {
-    const merged = deferred(lower.text, (scope) => mergeOverride(scope.open(lower), upper, built), lower);
+    const merged = deferred(
+      lower.text,
+      (scope) => mergeOverride(scope.open(lower), upper, built),
+      lower,
+    );
     return { ...merged, overridden: lower };
   }
   const isDefault = !lower && built?.kind === 'mapping' && !(built.flags & Flag.AwaitsStartup);
@@ -54,10 +59,15 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
   return mapping(entries, below);
 }
 
-type Build = ModelledRun & { readonly variants: readonly Params[]; resolve(params: Params): Node };
+type OverriddenBuild = ModelledRun & {
+  readonly variants: readonly Params[];
+  resolve(params: Params): Node;
+};
 
-/** All variants give the types, but one that is broken must not stop a command about another. */
-function modelBuild(build: Build): Model {
+/**
+ * Models the build, whose type comes from all variants. An error in an inactive variant is ignored.
+ */
+function modelBuild(build: OverriddenBuild): Model {
   const trees = new Map<Params, Node>();
   for (const params of build.variants) {
     const resolve = (): void => {
@@ -74,11 +84,14 @@ function modelBuild(build: Build): Model {
   return createModel(build, trees, typeSharer(trees.values()));
 }
 
-/** Gives the step that puts the variable's `text` over a mixed tree. It throws what `load` would refuse. */
+/**
+ * Returns a function that merges the variable's `text` over a mixed tree. Throws if `load` would
+ * reject it.
+ */
 export function prepareOverrides(
   text: string,
   { value: name, base }: OverridesSetting,
-  build: Build,
+  build: OverriddenBuild,
 ): (mixed: Mapping) => Mapping {
   const model = modelBuild(build);
   const at = inVariable(name);

@@ -1,4 +1,5 @@
-// From a target's resolved variants to the model, which is all that `emit` is given.
+// Builds a target's `Model` from its resolved variants: their finished trees, one type for all, and
+// what `load` needs in order to check `overrides`. The model is all that `emit` is given.
 import { asAdvice, warning } from '../base/diagnostics/problem.js';
 import { closeType } from '../base/startup/override-type.js';
 import { remember } from '../base/tree/memo.js';
@@ -34,7 +35,7 @@ const IS_CODE = 'is code, and cannot be overridden';
 const IS_TRANSFORMED =
   'passes through a transform of the validator, so overriding it needs `validateAtStartup: true`';
 
-/** The keys that `load` could not give the value that a build would, each with the reason. */
+/** The keys that cannot be overridden at start-up, as pairs of a path and the reason. */
 function listFixedKeys({ plan }: ModelledRun, { tree, input }: Variant): [string, string][] {
   const leaves = tree.flags & Flag.Export ? [...leavesOf(input ?? tree)] : [];
   const code = leaves.filter(([, node]) => node.flags & Flag.Export).map(([path]) => path);
@@ -78,7 +79,7 @@ function modelOverrides(
       fixed: fixed.length > 0 ? Object.fromEntries(fixed) : undefined,
     };
   };
-  // Each form of module asks again.
+  // Cached, since each output format asks for the same variants.
   const described = new Map<Variant, ReturnType<typeof describe>>();
   return {
     type: closed,

@@ -1,16 +1,82 @@
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Log } from '../base/diagnostics/log.js';
 import { fail } from '../base/diagnostics/problem.js';
 import { listOf, suggest } from '../base/diagnostics/wording.js';
 import { Host, type HostOptions } from '../base/host/host.js';
 import { foldersUpFrom } from '../base/host/locations.js';
+import { Fields, itemsOf, textOf } from '../base/options/fields.js';
+import { list, literal } from '../base/tree/build.js';
+import type { Node } from '../base/tree/node.js';
+import { mapChildren } from '../base/tree/walk.js';
+import { Documents } from '../stages/formats/documents.js';
 import type { Project, Target } from '../stages/project/project.js';
 import { readProject } from '../stages/project/read-project.js';
-import { Documents } from '../stages/formats/documents.js';
-import { isCon8, type Logging, readCon8 } from './con8.js';
-import { builtInExtensions } from './plugins/extensions.js';
-import type { Log } from '../base/diagnostics/log.js';
-import { extensionsOf } from './plugins/extend.js';
+import { builtInExtensions, extensionsOf } from './plugins/extensions.js';
 import { Session } from './session.js';
+// Finds and reads the project file, loads its plugins, and opens a `Session`. It also accepts
+// con8.yaml, the project file of the Python tool configureight, and translates it into our
+// settings.
+
+export const CON8_FILE = 'con8.yaml';
+
+/** The logging settings of a con8.yaml. */
+interface Logging {
+  readonly logLevel: 'error' | 'warn' | 'info' | 'debug' | undefined;
+  readonly stacks: boolean | undefined;
+}
+
+const LEVELS = {
+  DEBUG: 'debug',
+  INFO: 'info',
+  WARN: 'warn',
+  WARNING: 'warn',
+  ERROR: 'error',
+  CRITICAL: 'error',
+  FATAL: 'error',
+} as const;
+
+/**
+ * A con8.yaml's `functions` allows Python built-ins. These are methods in Python, so always
+ * allowed.
+ */
+const METHODS = [
+  ...['upper', 'lower', 'capitalize', 'title', 'strip', 'lstrip', 'rstrip', 'removeprefix'],
+  ...['removesuffix', 'startswith', 'endswith', 'replace', 'split', 'join', 'rjust', 'ljust'],
+  ...['zfill', 'get', 'keys', 'values'],
+];
+
+/**
+ * Whether a project file is configureight's: it has only that tool's keys, and either its file name
+ * or `loglevel`, which that tool requires.
+ */
+function isCon8(file: string, tree: Node): boolean {
+  const keys = tree.kind === 'mapping' ? [...tree.entries.keys()] : [];
+  const isAlike = keys.every((key) => ['scripts', 'functions', 'loglevel', 'stacks'].includes(key));
+  return isAlike && (keys.includes('loglevel') || basename(file) === CON8_FILE);
+}
+
+/** Drops the Python built-ins that our expressions lack. Calling one is an error at the call. */
+function translateFunctions(node: Node): Node {
+  const known = itemsOf(node).filter((item) =>
+    builtInExtensions.functions.has(textOf(item, 'a function')),
+  );
+  return list([...known, ...METHODS.map((name) => literal(name, node))], node);
+}
+
+function readCon8(tree: Node): { tree: Node; logging: Logging } {
+  const fields = new Fields(tree, CON8_FILE);
+  const level = fields.choice('loglevel', Object.keys(LEVELS) as (keyof typeof LEVELS)[]);
+  const own = mapChildren(tree, (child, key) => {
+    if (key === 'functions' && fields.get(key)) {
+      return translateFunctions(child);
+    }
+    return key === 'scripts' ? child : undefined;
+  });
+  return {
+    tree: own,
+    logging: { logLevel: level && LEVELS[level], stacks: fields.bool('stacks') },
+  };
+}
 
 export interface OpenOptions extends Omit<HostOptions, 'root'> {
   /** The project file. By default it is found by walking up from `cwd`. */
@@ -56,7 +122,9 @@ export function locateProject(options: OpenOptions): Located {
   };
 }
 
-/** Reads the project file and loads its plugins. `onLogging` hears what a con8.yaml asks of the command. */
+/**
+ * Reads the project file and loads its plugins. `onLogging` is called if the file is a con8.yaml.
+ */
 export function openProject(
   { host, file }: Located,
   log: Log,

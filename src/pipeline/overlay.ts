@@ -1,4 +1,6 @@
-// An overlay is the `only` layers of the active variant. It is baked apart from the variants, which are committed.
+// The overlay is the active variant's uncommitted layers: ingredients with `only: local` or `only:
+// build`, and `.env` lines that take the build's variables. It is baked in a separate run
+// (`TargetRun.overlay`), so that none of its values reach the committed variants.
 import {
   asAdvice,
   attempt,
@@ -16,7 +18,7 @@ import type { ReadyLayer } from './layers/prepare-layer.js';
 import { checkActive } from './mistakes/run-checks.js';
 import type { TargetRun } from './target-run.js';
 
-/** The run's `only` layers that set anything, and those that take the build's variables. */
+/** The overlay's layers, without the empty ones. */
 export function overlayOf(run: TargetRun): ReadyLayer[] {
   const { overlay, active } = run;
   if (overlay.admitted(active).length === 0) {
@@ -36,7 +38,10 @@ function findBuildLayer(run: TargetRun): ReadyLayer | undefined {
   );
 }
 
-/** The warning for a build's layer in a target whose `current` cannot have it. */
+/**
+ * The warning for a build-only layer in a target that emits `current`, which holds committed
+ * variants only.
+ */
 export function findUnreachedLayer(run: TargetRun): Problem | undefined {
   const layer = choosesAmongVariants(run.target) ? findBuildLayer(run) : undefined;
   const message = `this layer does not reach \`current\`, which chooses among the committed variants of \`${run.target.name}\``;
@@ -45,8 +50,9 @@ export function findUnreachedLayer(run: TargetRun): Problem | undefined {
 }
 
 /**
- * Where a site's target is built too, the layer is there for the site. A plugin then fails only if
- * its bundle imports the server's module, and `gen --build`, which cannot tell, gives advice.
+ * Reports such layers. If another target has no `current` (a site), the layer is probably meant for
+ * that one. Then `gen --build` only advises, and a plugin fails only if its bundle imports
+ * `current`.
  */
 export function warnOfUnreachedLayers(runs: readonly TargetRun[]): void {
   const hasSite = runs.some(({ target }) => !choosesAmongVariants(target));
@@ -58,8 +64,11 @@ export function warnOfUnreachedLayers(runs: readonly TargetRun[]): void {
   }
 }
 
-/** `APP_ENV` has the prefix of `{ env: APP_ }`, but is there to choose the variant, and not to set a key. */
-function exceptChoosers({ params }: Target, report: Report): Report {
+/**
+ * Drops the `new-key` problem for a parameter's variable: `APP_ENV` matches `{ env: APP_ }`, but is
+ * there to choose the variant.
+ */
+function ignoreParameterVariables({ params }: Target, report: Report): Report {
   const names = params.flatMap(({ from }) => from);
   return (problem) => {
     if (problem.code !== 'new-key' || !names.includes(problem.places[0]?.source.variable ?? '')) {
@@ -68,7 +77,10 @@ function exceptChoosers({ params }: Target, report: Report): Report {
   };
 }
 
-/** The model with the run's `only` layers in its `active`. Its `variants` and its type stay as they are. */
+/**
+ * The model with the run's `only` layers in its `active`. Its `variants` and its type stay as they
+ * are.
+ */
 export function withOverlay(
   model: Model,
   run: TargetRun,
@@ -92,11 +104,19 @@ export function withOverlay(
     return { ...model, active: { params: run.active, tree: baked, input } };
   }
   checkActive(run);
-  const tree = keepType(baked, model.active.tree, model.type, exceptChoosers(target, report));
+  const tree = keepType(
+    baked,
+    model.active.tree,
+    model.type,
+    ignoreParameterVariables(target, report),
+  );
   return { ...model, active: { params: run.active, tree, input } };
 }
 
-/** For modules that are served and never written: `current`, `all` and `variants/…` have the overlay too. */
+/**
+ * For modules that are served and never written: `current`, `all` and `variants/…` have the overlay
+ * too.
+ */
 export function overlaidEverywhere(model: Model): Model {
   const { variants, active } = model;
   return {
@@ -105,7 +125,9 @@ export function overlaidEverywhere(model: Model): Model {
   };
 }
 
-/** Reads the `only: build` layers, so that the host lists them among the inputs. One that fails here is no mistake. */
+/**
+ * Reads the `only: build` layers, only so that the host records them as inputs. Errors are ignored.
+ */
 export function touchBuildLayers({ variants, reader }: TargetRun): void {
   const steps = variants.flatMap(
     (params) => attempt(ignore, () => reader.select(params, ignore, ['build'])) ?? [],

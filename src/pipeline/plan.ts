@@ -1,27 +1,30 @@
-import { compile } from '../stages/references/compile.js';
 import { attempt, ignore, type Problem, type Report } from '../base/diagnostics/problem.js';
 import { Waits } from '../base/host/pending.js';
-import { isExact } from '../stages/mix/spelling.js';
-import type { Ingredient } from '../stages/recipe/ingredient.js';
-import type { Layer } from '../stages/sources/source.js';
 import { ignoresCase, type LayerOptions } from '../base/options/options.js';
 import { Flag, type Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
 import { sameValue } from '../base/tree/value.js';
 import { keysOf } from '../base/tree/walk.js';
-import { declareUnnamedKeys } from './layers/dotenv-names.js';
-import { checkRecipe } from './mistakes/check-recipe.js';
-import { unreadFiles } from './mistakes/unread-files.js';
-import { unreadVariables } from './mistakes/unread-variables.js';
-import { prepareLayer, type ReadyLayer } from './layers/prepare-layer.js';
+import { isExact } from '../stages/mix/spelling.js';
+import type { Target } from '../stages/project/project.js';
+import type { Ingredient } from '../stages/recipe/ingredient.js';
+import { compile } from '../stages/references/compile.js';
+import { TargetSchema } from '../stages/schema/target-schema.js';
+import type { Layer } from '../stages/sources/source.js';
 import { respeltTags, secretNamesIn } from '../stages/startup/declarations.js';
 import { includedTags, type Probe, usesAt } from '../stages/startup/included-tags.js';
 import { StartupKeys } from '../stages/startup/startup-keys.js';
-import type { Target } from '../stages/project/project.js';
+import { declareUnnamedKeys, unreadVariables } from './layers/dotenv-names.js';
 import type { LayerReader } from './layers/layer-reader.js';
+import { prepareLayer, type ReadyLayer } from './layers/prepare-layer.js';
+import { checkRecipe } from './mistakes/check-recipe.js';
+import { unreadFiles } from './mistakes/unread-files.js';
 import type { RunKind, RunSettings } from './run-settings.js';
 import type { Session } from './session.js';
-import { TargetSchema } from '../stages/schema/target-schema.js';
+
+// Plans a target: reads the files of every variant once, before any is mixed, to find what they
+// share. That is the schema, the start-up keys (those that `load` reads from variables when the
+// program starts) and the secrets. `confirmPlan` lets a watch keep the plan after an edit.
 
 /** What all variants of a target share, once their files are known. */
 export interface Plan {
@@ -31,7 +34,7 @@ export interface Plan {
   readonly overrides: readonly ReadyLayer[];
   /** Whether any layer may respell keys, so that references must find them in any case. */
   readonly ignoreCase: boolean;
-  /** The layers of all variants, from which it was made. */
+  /** The layers of all variants, from which the plan was made. */
   readonly layers: readonly ReadyLayer[];
 }
 
@@ -53,14 +56,17 @@ interface PlannedRun {
 interface Selection {
   readonly ingredients: Set<Ingredient>;
   readonly layers: ReadyLayer[];
-  /** What reading them reported, with the variant that was first to ask. */
+  /** The problems of reading, each with the first variant that met it. They are reported later. */
   readonly problems: [Params, Problem][];
-  /** The names that a file which could not be read seems to make secret. */
+  /**
+   * Names that look secret in the text of a file that failed to parse, so that excerpts hide their
+   * values.
+   */
   readonly guessed: Set<string>;
 }
 
-/** A selection, and the start-up keys that a validator has beyond those that the files name. */
-interface Declared extends Selection {
+/** `unnamed` declares the validator's keys that no file names, which are start-up keys too. */
+interface SelectionWithUnnamedKeys extends Selection {
   readonly unnamed: readonly Node[];
 }
 
@@ -93,7 +99,7 @@ function readEveryVariant(run: PlannedRun): Selection {
 }
 
 /** The target's own schema, else the first that a source keeps beside its files. */
-function schemaOf(
+function loadTargetSchema(
   { session, target, reader }: PlannedRun,
   { ingredients }: Selection,
 ): TargetSchema | undefined {
@@ -113,7 +119,7 @@ function schemaOf(
 }
 
 /** Prepares a layer that no ingredient gave. */
-function prepare(
+function prepareExtraLayer(
   { session, reader }: PlannedRun,
   layer: Layer,
   own: LayerOptions = {},
@@ -123,11 +129,11 @@ function prepare(
   return ready ? [ready] : [];
 }
 
-function startupKeysOf(
+function findStartupKeys(
   run: PlannedRun,
   schema: TargetSchema | undefined,
   defaults: readonly ReadyLayer[],
-  { layers, guessed, unnamed }: Declared,
+  { layers, guessed, unnamed }: SelectionWithUnnamedKeys,
 ): StartupKeys {
   const { host, log } = run.session;
   const live = run.kind === 'live';
@@ -139,7 +145,8 @@ function startupKeysOf(
   const hasOthers = run.variants.length > 1;
   let probe: Probe | undefined;
   const probed = (): Probe => (probe ??= run.probe());
-  // With one variant too, a later layer may override a secret of an included file.
+  // Look for tags in included files. A single variant needs this too: a later layer may override a
+  // secret there.
   const included =
     includes && run.kind !== 'probe' && (hasOthers || !live) ? includedTags(probed(), live) : [];
   const exact = known.filter(({ options }) => isExact(options)).map(({ tree }) => tree);
@@ -170,19 +177,21 @@ function startupKeysOf(
     ],
     guessed,
   );
-  // Even a layer that is never mixed, because another one fails, must not show its secrets in an excerpt.
+  // Mark the secrets of every layer now. One that is never mixed, because another fails, must not
+  // show them in an excerpt.
   for (const { tree, options } of known) {
     startup.hide(tree, options);
   }
   return startup;
 }
 
-/** Declared parameters tell what the recipe's conditions and the files' names may mean. */
+/** Checks the recipe's conditions and the file names against the declared parameters. */
 function warnOfRecipeMistakes({ session, target, reader }: PlannedRun, selection: Selection): void {
   const { log } = session;
   const recipes = reader.recipesRead();
   recipes.flatMap((entries) => checkRecipe(entries, session, target)).forEach(log.report);
-  // Looking at a file makes it an input, so that `lint` would take it for used.
+  // Skip the search if its warning is off: it records files as inputs, so `lint` would think them
+  // used.
   if (log.policy.byCode.get('unused-file') !== 'off') {
     unreadFiles({ ...selection, entries: recipes.flat() }, session, target).forEach(log.report);
   }
@@ -190,7 +199,7 @@ function warnOfRecipeMistakes({ session, target, reader }: PlannedRun, selection
 
 function warnOfMistakes(
   run: PlannedRun,
-  selection: Declared,
+  selection: SelectionWithUnnamedKeys,
   schema: TargetSchema | undefined,
 ): void {
   if (run.target.params.length > 0 && run.kind !== 'probe') {
@@ -213,28 +222,33 @@ function findUnnamedKeys(
   return type ? declareUnnamedKeys({ type, base: target.base?.value ?? [] }, selection) : [];
 }
 
-/** A key that one variant tags is a start-up key in all, so every variant's layers are looked at first. */
+/**
+ * Makes the plan. It reads every variant, since a key that one variant tags is a start-up key in
+ * all.
+ */
 export function planOf(run: PlannedRun): Plan {
   const selection = readEveryVariant(run);
-  const schema = schemaOf(run, selection);
-  // Only now: an excerpt is safe to show once the schema has told which keys are secret.
+  const schema = loadTargetSchema(run, selection);
+  // Report only now: excerpts are safe to show once the schema has said which keys are secret.
   for (const [params, problem] of selection.problems) {
     run.reportFor(params)(problem);
   }
   const unnamed = findUnnamedKeys(run, schema, selection);
   warnOfMistakes(run, { ...selection, unnamed }, schema);
-  const defaults = schema?.defaults ? prepare(run, schema.defaults, { splitKeys: false }) : [];
+  const defaults = schema?.defaults
+    ? prepareExtraLayer(run, schema.defaults, { splitKeys: false })
+    : [];
   return {
     schema,
     defaults,
     layers: selection.layers,
-    startup: startupKeysOf(run, schema, defaults, { ...selection, unnamed }),
-    overrides: (run.settings.overrides ?? []).flatMap((layer) => prepare(run, layer)),
+    startup: findStartupKeys(run, schema, defaults, { ...selection, unnamed }),
+    overrides: (run.settings.overrides ?? []).flatMap((layer) => prepareExtraLayer(run, layer)),
     ignoreCase: [run.target, ...selection.layers].some(({ options }) => ignoresCase(options)),
   };
 }
 
-/** Whether a layer gives values alone, and has no part in which keys are start-up keys. */
+/** Whether a layer has only plain values, and so cannot affect the plan. */
 function isPlainLayer({ tree, declarations }: ReadyLayer): boolean {
   const planned = Flag.Startup | Flag.Secret | Flag.Include;
   return typeof tree !== 'function' && !(tree.flags & planned) && !declarations;

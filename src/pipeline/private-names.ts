@@ -1,5 +1,7 @@
-// Where a `.env` ingredient has `inline`, the names without such a prefix are private: their values
-// are for the server, and a browser's modules are printed without them.
+// Removes private values from a model before a browser's modules are printed. If a `.env`
+// ingredient has `inline` prefixes, such as `VITE_`, its other names are private. Those are
+// start-up keys, so what is removed is their fallback (`baked`), also where another value's formula
+// uses it.
 import { startupValue } from '../base/tree/build.js';
 import { remember } from '../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type StartupValue } from '../base/tree/node.js';
@@ -11,7 +13,7 @@ import type { TargetRun } from './target-run.js';
 type IsPrivate = (path: KeyPath) => boolean;
 
 /** Mixing may respell a key, so paths are compared in lower case. */
-const spellPath = (path: KeyPath): string => showPath(path).toLowerCase();
+const toLowerCasePath = (path: KeyPath): string => showPath(path).toLowerCase();
 
 /** The paths of the private names, from the root of the mixed tree. */
 function findPrivatePaths(run: TargetRun): KeyPath[] {
@@ -31,7 +33,7 @@ function findPrivatePaths(run: TargetRun): KeyPath[] {
     .filter((path) => !prefixes.some((prefix) => path.at(-1)?.startsWith(prefix)));
 }
 
-/** A start-up value in which no private key has anything to fall back on. */
+/** Removes the fallbacks of private keys from a start-up value's formula. */
 function dropFromFormula(node: StartupValue, isPrivate: IsPrivate): StartupValue {
   const { formula } = node;
   if (formula.kind === 'text' || formula.kind === 'choice') {
@@ -59,7 +61,10 @@ function dropFallbacks(node: Node, isPrivate: IsPrivate): Node {
     : node;
 }
 
-/** A name that only an uncommitted file has is no start-up key, so its value stands in `config`. */
+/**
+ * Removes private names that are plain values: one that only an uncommitted file has is no start-up
+ * key.
+ */
 function dropBakedNames(tree: Mapping, path: KeyPath, isPrivate: IsPrivate): Mapping {
   return mapChildren(tree, (child, key) => {
     if (child.kind === 'mapping') {
@@ -71,17 +76,17 @@ function dropBakedNames(tree: Mapping, path: KeyPath, isPrivate: IsPrivate): Map
 
 /** The model that a browser may have. It is the same object if there is nothing to hide. */
 export function hidePrivateValues(model: Model, run: TargetRun): Model {
-  const paths = new Set(findPrivatePaths(run).map(spellPath));
+  const paths = new Set(findPrivatePaths(run).map(toLowerCasePath));
   if (paths.size === 0) {
     return model;
   }
-  const isPrivate: IsPrivate = (path) => paths.has(spellPath(path));
+  const isPrivate: IsPrivate = (path) => paths.has(toLowerCasePath(path));
   const base = model.target.base?.value ?? [];
   const hideInTree = (tree: Mapping): Mapping => {
     const open = mapChildren(tree, (child) => dropFallbacks(child, isPrivate));
     return dropBakedNames(open, base, isPrivate);
   };
-  // `active` must stay one of `variants`, if it is one.
+  // Cached, so that `active` is still the same object as its entry in `variants`.
   const hidden = new Map<Variant, Variant>();
   const hide = (variant: Variant): Variant =>
     remember(hidden, variant, () => {

@@ -1,8 +1,10 @@
+import { fail } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
 import type { Choosing } from '../stages/project/choose-variant.js';
 import type { Only } from '../stages/recipe/ingredient.js';
 import type { Layer } from '../stages/sources/source.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
+import type { ParamValues } from './types.js';
 
 /**
  * - `build`: what `gen` commits. Start-up keys stay open; secret sources and `only` layers unread.
@@ -31,4 +33,25 @@ export interface RunSettings extends BuildSettings {
   readonly overrides?: readonly Layer[] | undefined;
   /** Layers that were prepared elsewhere. They follow the recipe's. */
   readonly prepared?: readonly ReadyLayer[] | undefined;
+}
+
+export function toParams(values: ParamValues | undefined): Params {
+  if (typeof (values ?? {}) !== 'object' || Array.isArray(values)) {
+    fail(
+      'bad-parameter',
+      'the parameters must be an object',
+      undefined,
+      "write them as in `{ env: 'dev' }`",
+    );
+  }
+  const given = Object.entries(values ?? {}).filter(
+    ([, value]) => value !== null && value !== undefined,
+  );
+  for (const [name, value] of given) {
+    if (typeof value !== 'object' && typeof value !== 'function') {
+      continue;
+    }
+    fail('bad-parameter', `the parameter \`${name}\` must be a string, a number or a boolean`);
+  }
+  return Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
 }

@@ -1,4 +1,6 @@
-// A bundler gets its variant from memory, so that builds at once cannot meet and none changes the checkout.
+// A build for a bundler plugin. It prints each target twice: the committed variant for the disk,
+// and the variant that this build chose for the bundler, which is "served" from memory. So parallel
+// builds of different variants do not interfere, and none changes the checkout.
 import { attempt, ignore, mapAll } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
 import type { Model, OutputFile } from '../stages/emit/model.js';
@@ -15,9 +17,12 @@ import { hidePrivateValues } from './private-names.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
-/** What a bundler is doing. */
+/** What a bundler is doing: building, serving or testing, and in which mode. */
 export interface Occasion extends Choosing {
-  /** `build` in a build, `local` under a dev server, and none under a test runner. */
+  /**
+   * The uncommitted layers to apply: `build` in a build, `local` under a dev server, and none in
+   * tests.
+   */
   readonly only: readonly Only[];
   /** In a build, the bundler's own config files. */
   readonly configFiles?: readonly string[];
@@ -29,14 +34,14 @@ export interface Occasion extends Choosing {
 export type Audience = 'server' | 'browser';
 
 /** A target's files as a bundler must see them, with what they were printed from. */
-interface View {
+interface ServedView {
   readonly model: Model;
   readonly files: readonly OutputFile[];
 }
 
 /** One target: its `files` are for the disk, and its `views` for the bundler. */
 export interface ServedOutput extends TargetOutput {
-  readonly views: Readonly<Record<Audience, View>>;
+  readonly views: Readonly<Record<Audience, ServedView>>;
   readonly run: TargetRun;
 }
 
@@ -47,7 +52,10 @@ export interface Bundler {
   receive(outputs: readonly ServedOutput[]): void;
 }
 
-/** The runs of the targets that the options name. The bundler has a say in the variant from edition 2. */
+/**
+ * Opens the runs of the named targets. From edition 2, the bundler's mode helps to choose the
+ * variant.
+ */
 export function bundlerRuns(
   session: Session,
   options: CommandOptions,
@@ -69,27 +77,31 @@ export function bundlerRuns(
 }
 
 /** The variant that `gen` writes when nothing chooses. */
-function defaultVariant({ target, variants, session }: TargetRun): Params {
+function chooseDefaultVariant({ target, variants, session }: TargetRun): Params {
   const ignoredVariables = target.params.flatMap(({ from }) => from);
   return chooseVariant(target, variants, { given: {}, ignoredVariables }, session.host).params;
 }
 
-/** A target that declares no parameters takes any that are given. This is its output with none, if it has one. */
-function withoutParams({ target, session }: TargetRun): TargetOutput | undefined {
+/** The output of a target when it is given no parameters, or `undefined` if that build fails. */
+function buildWithoutParams({ target, session }: TargetRun): TargetOutput | undefined {
   const run = TargetRun.build(session.quiet(), target, { given: {} });
   return attempt(ignore, () => buildOutputs([run]))?.[0];
 }
 
-/** What goes to the disk: never an `only` layer, and from edition 2 the default variant. */
-function committed(model: Model, run: TargetRun, served: TargetOutput): TargetOutput {
+/**
+ * The output for the disk. It never has an `only` layer, and from edition 2 holds the default
+ * variant.
+ */
+function printCommittedOutput(model: Model, run: TargetRun, served: TargetOutput): TargetOutput {
   const { edition, params } = run.target;
   const takesAnyParams = params.length === 0 && Object.keys(run.active).length > 0;
-  const plain = edition.commitsDefaultVariant && takesAnyParams ? withoutParams(run) : undefined;
+  const plain =
+    edition.commitsDefaultVariant && takesAnyParams ? buildWithoutParams(run) : undefined;
   if (plain) {
     return plain;
   }
   const wanted =
-    edition.commitsDefaultVariant && params.length > 0 ? defaultVariant(run) : run.active;
+    edition.commitsDefaultVariant && params.length > 0 ? chooseDefaultVariant(run) : run.active;
   const active = model.variants.find((variant) => variant.params === wanted) ?? model.active;
   return active === model.active && !choosesAtStartup(run.target)
     ? served
@@ -97,8 +109,9 @@ function committed(model: Model, run: TargetRun, served: TargetOutput): TargetOu
 }
 
 /**
- * A target that chooses at start-up still does. But the plugin's `params` hold whatever the variables say, a dev
- * server's mode stands in for an unset variable, and a local layer reaches the variant that was chosen.
+ * Adjusts the model of a target that chooses its variant at start-up. The plugin's `params` fix a
+ * value, whatever the variables say. Under a dev server, the mode gives the default for an unset
+ * variable, and local layers apply to the chosen variant.
  */
 function withChoiceAtStartup(model: Model, { choice, settings }: TargetRun): Model {
   const { target } = model;
@@ -115,7 +128,7 @@ function withChoiceAtStartup(model: Model, { choice, settings }: TargetRun): Mod
   return { ...(isBuild ? model : overlaidEverywhere(model)), target: { ...target, params } };
 }
 
-function printViews(model: Model, run: TargetRun): Record<Audience, View> {
+function printViews(model: Model, run: TargetRun): Record<Audience, ServedView> {
   const server = { model, files: outputOf(model).files };
   const hidden = hidePrivateValues(model, run);
   if (hidden === model) {
@@ -140,7 +153,7 @@ export function servedOutputs(
       run,
     );
     return {
-      ...committed(model, run, { target: run.target, files: views.server.files }),
+      ...printCommittedOutput(model, run, { target: run.target, files: views.server.files }),
       views,
       run,
     };
@@ -154,7 +167,7 @@ export function servedOutputs(
       outputs.map(({ target, views }) => ({ target, files: views.server.files })),
     );
   }
-  // Printing may warn, and the project may make errors of warnings.
+  // Printing may report warnings, which the project may treat as errors.
   runs[0]?.session.log.stopIfFailed();
   return outputs;
 }

@@ -1,13 +1,90 @@
-import type { Report } from '../base/diagnostics/problem.js';
-import type { Host } from '../base/host/host.js';
-import type { Project } from '../stages/project/project.js';
-import type { Ingredient } from '../stages/recipe/ingredient.js';
-import type { Language } from '../stages/references/language.js';
-import type { Layer, ParseOptions, SourceContext } from '../stages/sources/source.js';
-import { Documents } from '../stages/formats/documents.js';
-import type { Extensions } from './plugins/extensions.js';
-import { languageOf } from './layers/language.js';
 import { Log } from '../base/diagnostics/log.js';
+import { type Report, throwingErrors } from '../base/diagnostics/problem.js';
+import type { Place } from '../base/diagnostics/source.js';
+import type { Host } from '../base/host/host.js';
+import { isUrl } from '../base/host/locations.js';
+import { markSecretVariables } from '../base/secrets/secret-variables.js';
+import { literal, mapping } from '../base/tree/build.js';
+import { remember } from '../base/tree/memo.js';
+import type { Mapping, Node } from '../base/tree/node.js';
+import { Documents } from '../stages/formats/documents.js';
+import { Mixer } from '../stages/mix/mixer.js';
+import { withRules } from '../stages/mix/rules.js';
+import type { Project, Target } from '../stages/project/project.js';
+import type { Ingredient } from '../stages/recipe/ingredient.js';
+import type { Entry } from '../stages/recipe/read-recipe.js';
+import { compile } from '../stages/references/compile.js';
+import type { Language, Syntax } from '../stages/references/language.js';
+import { fetchSource } from '../stages/sources/remote.js';
+import type {
+  Document,
+  Layer,
+  ModuleCache,
+  ParseOptions,
+  SourceContext,
+} from '../stages/sources/source.js';
+import type { Extensions } from './plugins/extensions.js';
+
+// A `Session` holds what all targets share during one run: the host (files and variables), the
+// project file, the plugins' tables, the log, and the parsed documents.
+
+interface LanguageParts {
+  readonly host: Host;
+  readonly project: Project;
+  readonly extensions: Extensions;
+  readonly documents: Documents;
+  readonly log: Log;
+}
+
+/**
+ * Creates the services that references and tags use: including a file, parsing YAML, and merging.
+ */
+function createLanguage({ host, project, extensions, documents, log }: LanguageParts): Language {
+  const mixer = new Mixer({});
+  const included = new Map<string, Node>();
+  const report = throwingErrors(log.report);
+  const read = (location: string, at: Place): Document[] | undefined => {
+    const options = { format: documents.formatOf(host.nameOf(location)) ?? 'yaml' };
+    if (!isUrl(location)) {
+      return documents.readFile(location, at, options, report);
+    }
+    const source = fetchSource(location, at, { host, readers: extensions.readers, ...options });
+    return source && documents.parse(source, at, options, report);
+  };
+  /**
+   * Mixes a file's documents into one value. Each is put under one key, since the mixer takes only
+   * objects.
+   */
+  const mixed = (all: readonly Document[], at: Place, syntax: Syntax): Node => {
+    const whole = all.reduce<Mapping | undefined>((lower, { tree, defaults }) => {
+      const own = compile(
+        markSecretVariables(withRules(tree), host),
+        syntax && (defaults?.references ?? syntax),
+        language,
+        report,
+      );
+      return mixer.mix(lower, mapping(new Map([[tree.source.name, own]]), tree), {
+        type: undefined,
+        report,
+      });
+    }, undefined);
+    return [...(whole?.entries.values() ?? [])][0] ?? literal(null, at);
+  };
+  const language: Language = {
+    host,
+    project,
+    tags: extensions.tags,
+    functions: extensions.functions,
+    include(location, at, syntax) {
+      const all = read(location, at);
+      // Return the same nodes each time, so that the resolver detects a file that includes itself.
+      return all && remember(included, `${syntax} ${location}`, () => mixed(all, at, syntax));
+    },
+    parseYaml: (source, at) => documents.parse(source, at, { format: 'yaml' }, report)[0]?.tree,
+    merge: (lower, upper) => mixer.mix(lower, upper, { type: undefined, report }),
+  };
+  return language;
+}
 
 interface SessionParts {
   readonly host: Host;
@@ -23,11 +100,11 @@ export interface Reading {
   readonly lazy?: boolean | undefined;
   readonly live?: boolean | undefined;
   readonly yaml?: ParseOptions['yaml'];
-  /** False for a recipe. */
+  /** Whether the file is read as configuration, and not as a recipe. */
   readonly isLayer?: boolean | undefined;
 }
 
-/** What all targets of one run share. It reads each file once, so a new look at the disk takes a new session. */
+/** A session reads each file once, so open a new one to see changes on disk. */
 export class Session implements SessionParts {
   readonly host: Host;
   readonly project: Project;
@@ -35,6 +112,9 @@ export class Session implements SessionParts {
   readonly log: Log;
   readonly documents: Documents;
   readonly language: Language;
+  /** The recipe entries of the targets that were read only to check another target. */
+  readonly recipeEntries = new Map<Target, readonly Entry[]>();
+  #moduleCache: ModuleCache = { layers: new Map(), startupVariables: new Map() };
 
   constructor({ host, project, extensions, log }: SessionParts) {
     host.limits = project.limits;
@@ -43,13 +123,15 @@ export class Session implements SessionParts {
     this.extensions = extensions;
     this.log = log;
     this.documents = new Documents(host, extensions.formats);
-    this.language = languageOf(this);
+    this.language = createLanguage(this);
   }
 
   /** A session on the same host and project, whose diagnostics are discarded. */
   quiet(): Session {
     const { host, project, extensions } = this;
-    return new Session({ host, project, extensions, log: new Log() });
+    const quiet = new Session({ host, project, extensions, log: new Log() });
+    quiet.#moduleCache = this.#moduleCache;
+    return quiet;
   }
 
   contextFor({ fields, options }: Ingredient, reading: Reading, report: Report): SourceContext {
@@ -70,6 +152,7 @@ export class Session implements SessionParts {
       scripts: this.project.scripts,
       emptyVariables: reading.emptyVariables,
       readers: extensions.readers,
+      moduleCache: this.#moduleCache,
       formatOf: (name) => documents.formatOf(name),
       readFile: (path, at, own) =>
         documents.readFile(path, at, { ...parseOptions, ...own, isLayer: reading.isLayer }, report),

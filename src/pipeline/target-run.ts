@@ -1,48 +1,60 @@
 import { fail, Failure, mapAll, type Report } from '../base/diagnostics/problem.js';
-import { type Given, pickedPaths, type Target } from '../stages/project/project.js';
+import { type Outcome, replayed } from '../base/diagnostics/replay.js';
+import { describe, describePath } from '../base/tree/describe.js';
+import { withinLimits } from '../base/tree/limits.js';
+import { remember } from '../base/tree/memo.js';
+import { Flag, type Mapping, type Node } from '../base/tree/node.js';
+import type { Params } from '../base/tree/params.js';
+import type { KeyPath } from '../base/tree/path.js';
+import { nodeAt, placeUnder } from '../base/tree/walk.js';
+import { pickNode } from '../base/types/pick.js';
+import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
 import {
   type Choice,
   chooseVariant,
   refuseForcedProduction,
 } from '../stages/project/choose-variant.js';
+import { type Given, pickedPaths, type Target } from '../stages/project/project.js';
 import { variantsOf } from '../stages/project/variants.js';
 import type { Ingredient, Only } from '../stages/recipe/ingredient.js';
 import { nearestKeys } from '../stages/references/missing-key.js';
 import { Resolver, type ResolverOptions } from '../stages/references/resolver.js';
 import { SharedResults } from '../stages/references/shared-results.js';
-import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
-import { describe, describePath } from '../base/tree/describe.js';
-import { withinLimits } from '../base/tree/limits.js';
-import { remember } from '../base/tree/memo.js';
-import { Flag, type Mapping, type Node } from '../base/tree/node.js';
-import type { KeyPath } from '../base/tree/path.js';
-import type { Params } from '../base/tree/params.js';
-import { nodeAt, placeUnder } from '../base/tree/walk.js';
+import type { ChecksFile } from '../stages/schema/checks/checks-file.js';
 import { warnOfChangedNumbers } from '../stages/schema/changed-numbers.js';
-import { openBuildValues, placeBuildValues, readBuildValuesLater } from './build-variables.js';
+import {
+  borrowPublicLines,
+  openBuildValues,
+  placeBuildValues,
+  readBuildValuesLater,
+} from './build-variables.js';
 import { listDotenvNames } from './layers/dotenv-names.js';
 import { LayerReader } from './layers/layer-reader.js';
-import { pickNode } from '../base/types/pick.js';
-import { type Plan, planOf } from './plan.js';
-import { borrowPublicLines } from './layers/public-variables.js';
-import type { ReadyLayer } from './layers/prepare-layer.js';
-import { type Outcome, replayed } from '../base/diagnostics/replay.js';
 import { dropForeignNames } from './layers/local-dotenv.js';
-import { type MixObserver, mixLayers } from './layers/mix-layers.js';
+import { mixLayers, type MixObserver } from './layers/mix-layers.js';
+import type { ReadyLayer } from './layers/prepare-layer.js';
 import { prepareOverrides } from './live-overrides.js';
 import { DevValues } from './mistakes/dev-values.js';
 import { warnOfPlainSecrets } from './mistakes/written-secrets.js';
+import { type Plan, planOf } from './plan.js';
 import type { BuildSettings, RunKind, RunSettings } from './run-settings.js';
 import type { Session } from './session.js';
 
-/** What a run is opened with. An overlay is opened on its build, whose work it shares. */
-type Opening =
+// The core of the pipeline. A target is one configuration to generate, and a variant is one
+// combination of its parameters, such as `env=prod`. `resolve` takes a variant through the stages:
+// select its ingredients, read them as layers, mix those, resolve references, and validate.
+
+/** The constructor's argument. An overlay takes all from its build, whose caches it shares. */
+type RunParts =
   | {
       readonly kind: Exclude<RunKind, 'overlay'>;
       readonly session: Session;
       readonly target: Target;
       readonly settings: RunSettings;
-      /** A live run whose reading this one shares, and whose `only` layers reach every variant here. */
+      /**
+       * A live run whose reader this one shares. If it is set, `only` layers apply to every
+       * variant.
+       */
       readonly origin?: TargetRun;
     }
   | { readonly kind: 'overlay'; readonly build: TargetRun };
@@ -54,8 +66,8 @@ interface Resolved {
 }
 
 /**
- * One target on its way through the stages, a variant at a time. A problem that leaves something to go on with is
- * reported to the session's log, and any other is thrown.
+ * One target during one session. Recoverable problems are reported to the session's log, and others
+ * are thrown.
  */
 export class TargetRun {
   readonly kind: RunKind;
@@ -68,11 +80,20 @@ export class TargetRun {
   readonly choice: Choice;
   readonly reader: LayerReader;
   readonly settings: RunSettings;
-  /** The results of references, which variants share while the values that they read are the same nodes. */
+  /** The files that git was asked whether it ignores, so that a watch asks only once. */
+  readonly filesAskedOfGit = new Set<string>();
+  /** The target's `checks`, once they are loaded. */
+  checksFile: ChecksFile | undefined;
+  /** For a live run's `checks`: the build that gives the other variants. It outlasts a retry. */
+  quietBuild: TargetRun | undefined;
+  /** Resolved references, which variants share as long as they read the same nodes. */
   readonly #sharedResults: SharedResults;
   /** Each variant's ingredients. */
   readonly #selected = new Map<Params, Outcome<Ingredient[]>>();
-  /** Each variant's result, by its mixed tree: a watch or a retry that mixes the same tree resolves nothing again. */
+  /**
+   * Each variant's result, by its mixed tree, so that a watch or a retry does not resolve the same
+   * tree again.
+   */
   readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Resolved>>>();
   readonly #devValues: DevValues;
   readonly #admitsEverywhere: boolean;
@@ -97,7 +118,7 @@ export class TargetRun {
     return new TargetRun({ kind: 'probe', session, target, settings });
   }
 
-  private constructor(opening: Opening) {
+  private constructor(opening: RunParts) {
     const { session, target, settings } = opening.kind === 'overlay' ? opening.build : opening;
     this.kind = opening.kind;
     this.session = session;
@@ -125,8 +146,8 @@ export class TargetRun {
   }
 
   /**
-   * The run whose active variant has the `only` layers. A build keeps them in a run apart, so that
-   * nothing remembered of them reaches a committed variant.
+   * The run whose active variant has the `only` layers. For a build it is a separate run, so that
+   * no cached result of those layers reaches a committed variant.
    */
   get overlay(): TargetRun {
     if (this.kind !== 'build' || !this.settings.only?.length) {
@@ -135,7 +156,10 @@ export class TargetRun {
     return (this.#overlay ??= new TargetRun({ kind: 'overlay', build: this }));
   }
 
-  /** A copy of a live run in which every variant has its `only` layers. Its diagnostics are discarded. */
+  /**
+   * A copy of a live run in which every variant has its `only` layers. Its diagnostics are
+   * discarded.
+   */
   inEveryVariant(): TargetRun {
     const { target, settings } = this;
     const session = this.session.quiet();
@@ -151,14 +175,17 @@ export class TargetRun {
   }
 
   /**
-   * One variant through the stages, up to `base` and `pick`. A value that failed stays deferred, and is reported: to
-   * `failed`, if that is given.
+   * Takes one variant through the stages, without applying `base` and `pick`. A value that fails
+   * stays deferred, and is reported to `failed`, or else to the log.
    */
   resolve(params: Params, failed?: Report): Node {
     return this.#runStages(params, failed).validated;
   }
 
-  /** What `load` gives the validator of a target with `validateAtStartup`: the part at `base`, untransformed. */
+  /**
+   * What `load` gives the validator of a target with `validateAtStartup`: the part at `base`,
+   * untransformed.
+   */
   resolveInput(params: Params): Mapping | undefined {
     const { schema } = this.plan;
     return schema?.startupValidator?.makeStartupInput(
@@ -166,7 +193,10 @@ export class TargetRun {
     );
   }
 
-  /** Whether a required name may be left to the build. A live run has read its variable already. */
+  /**
+   * Whether a required public variable may be missing for now: see build-variables.ts. A live run
+   * has read it already.
+   */
   get #takesBuildValues(): boolean {
     return this.kind !== 'live' && !choosesAmongVariants(this.target);
   }
@@ -201,9 +231,13 @@ export class TargetRun {
     });
   }
 
-  /** A variant's layers in the order of mixing: the schema's defaults are first, and the winner is last. */
+  /**
+   * A variant's layers in the order of mixing: the schema's defaults are first, and the winner is
+   * last.
+   */
   layers(params: Params): ReadyLayer[] {
-    // Planning comes first: it reports the problems of files only once it knows which keys are secret.
+    // Planning comes first: it reports the problems of files only once it knows which keys are
+    // secret.
     void this.plan;
     const report = this.reportFor(params);
     return this.#read(this.ingredients(params, report), params, report);
@@ -214,7 +248,7 @@ export class TargetRun {
     return this.#mix(this.layers(params), params, onLayer);
   }
 
-  /** A mixed tree, ready to be evaluated bit by bit. */
+  /** A resolver for a mixed tree, which evaluates each value only when it is asked for. */
   scope(
     mixed: Node,
     params: Params,
@@ -233,12 +267,14 @@ export class TargetRun {
     });
   }
 
-  /** A finished variant. */
+  /** Resolves a variant, and applies `base` and `pick`. */
   bake(params: Params): Mapping {
     return this.finish(this.resolve(params));
   }
 
-  /** Only these paths of a variant: nothing else is evaluated, unless a validator needs it. */
+  /**
+   * Bakes only these paths of a variant. Nothing else is evaluated, unless a validator needs it.
+   */
   bakeOnly(params: Params, only: readonly Given<KeyPath>[]): Mapping {
     const report = this.reportFor(params);
     const paths = only.map(({ value }) => value);
@@ -297,14 +333,14 @@ export class TargetRun {
     );
   }
 
-  /** The values of `only` whose ingredients a variant takes. */
+  /** Which uncommitted layers (`only: local`, `only: build`) apply to a variant in this run. */
   admitted(params: Params): readonly Only[] {
     const takesOnlyLayers = this.kind === 'live' || this.kind === 'overlay';
     const isReached = params === this.active || this.#admitsEverywhere;
     return takesOnlyLayers && isReached ? (this.settings.only ?? ['local']) : [];
   }
 
-  /** What a variant selects, less the secret sources in a build. */
+  /** The ingredients that a variant selects. Only a live run includes secret sources. */
   ingredients(params: Params, report: Report): Ingredient[] {
     return replayed(this.#selected, params, report, (own) =>
       this.reader
@@ -344,7 +380,10 @@ export class TargetRun {
     return this.kind === 'live' && params === this.active ? this.#override(mixed) : mixed;
   }
 
-  /** A mixed tree under the JSON of the target's `overrides`, which a build of the variant judges. */
+  /**
+   * Merges the JSON of the target's `overrides` variable over a mixed tree. A build of the variant
+   * validates it.
+   */
   #override(mixed: Mapping): Mapping {
     const { session, target, active } = this;
     const text = target.overrides && session.host.variable(target.overrides.value);
@@ -360,7 +399,10 @@ export class TargetRun {
     return this.#overrider(mixed);
   }
 
-  /** It goes round again while a default that fills a referenced object holds references of its own. */
+  /**
+   * Resolves and conforms in a loop: conforming may fill in a default that has references of its
+   * own.
+   */
   #resolveAll(scope: Resolver, failed: Report): Node {
     const { schema } = this.plan;
     let tree = scope.root();

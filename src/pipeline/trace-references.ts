@@ -1,4 +1,7 @@
-// Which values of a variant the build made from which keys. An override must leave none of them stale.
+// Finds which keys each value of a variant was computed from. References are resolved in the build,
+// so `load` must know of them to keep an override from leaving a value stale. For `url:
+// 'https://{host}'`, `madeFrom` is `{ url: ['host'] }`. `copies` lists the objects that are copies
+// of another.
 import { attempt, ignore } from '../base/diagnostics/problem.js';
 import { remember } from '../base/tree/memo.js';
 import { Flag, type Node, type Scope } from '../base/tree/node.js';
@@ -11,14 +14,16 @@ export type References = Pick<Overrides, 'madeFrom' | 'copies'>;
 
 /** One variant, as it is before and after its references are resolved. */
 export interface TracedVariant {
-  /** A scope in which nothing is evaluated yet, so that it tells of indirect reads too. */
+  /**
+   * Opens a fresh scope, with nothing cached, so that `onRead` is called for indirect reads too.
+   */
   readonly openScope: (onRead: (path: KeyPath) => void) => Scope;
   readonly base: KeyPath;
   /** The finished part at `base`. */
   readonly tree: Node;
 }
 
-/** The value at a path, opened, and the paths that this reads. */
+/** Evaluates the value at a path, and returns it with the paths that it read. */
 function traceValue({ openScope }: TracedVariant, path: KeyPath): [Node | undefined, KeyPath[]] {
   let reads: KeyPath[] = [];
   const scope = openScope((read) => reads.push(read));
@@ -63,7 +68,7 @@ export function traceReferences(variant: TracedVariant): References {
     }
     const leaves = value.kind === 'mapping' ? leavesOf(value) : [[[], value] as const];
     for (const [inner, leaf] of leaves) {
-      // What waits for a start-up key follows an override of it.
+      // Skip a value that is computed from that key at start-up: it follows an override by itself.
       if (!keysIn(leaf).some(({ key }) => startsWith(source, key.path))) {
         add('madeFrom', [...path, ...inner], source);
       }

@@ -1,4 +1,5 @@
-// The library's options and results. What this file imports is shipped with it, so it imports no internal type.
+// The library's public options and results. Its declarations are published with all that they
+// import, so it imports no internal type.
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
 import type { Drift } from '../stages/output/drift.js';
 import type { Plugin } from './plugins/plugin.js';
@@ -8,7 +9,10 @@ export type Url = typeof globalThis extends { URL: { prototype: infer Instance }
   ? Instance
   : never;
 
-/** Parameters as a program gives them. They compare as text; `null` and `undefined` count as not given. */
+/**
+ * Parameters as a program gives them. They compare as text; `null` and `undefined` count as not
+ * given.
+ */
 export type ParamValues = Readonly<
   Record<string, string | number | bigint | boolean | null | undefined>
 >;

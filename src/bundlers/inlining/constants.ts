@@ -1,4 +1,5 @@
-// What the exports of a generated module are known to hold, from the model that it was printed from.
+// Works out the values that a generated module exports, from the model that it was printed from, so
+// that reads of them can be inlined.
 import { literal, mapping } from '../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { awaitsStartup } from '../../base/tree/startup-value.js';
@@ -9,15 +10,21 @@ import { primitive } from '../../stages/emit/print/syntax.js';
 import { variantName } from '../../stages/emit/variant-name.js';
 import type { GeneratedFile } from '../generated.js';
 
-/** What an expression is known to give. */
+/** The value of an expression, as far as it is known at build time. */
 export type Constant =
   | { readonly kind: 'scalar'; readonly code: string }
   /** A frozen object or array. */
   | { readonly kind: 'container'; readonly node: Node }
-  /** A module's namespace. Unlike an object, it makes the bundler complain of a name that it lacks. */
+  /**
+   * A module namespace. A missing member is not inlined as `undefined`, so the bundler still
+   * reports it.
+   */
   | { readonly kind: 'module'; readonly node: Mapping };
 
-/** The one variant that an ES module holds. `current`, and an `index` that follows it, choose later. */
+/**
+ * The variant that a generated ES module holds. There is none for `current`, or for an `index` that
+ * re-exports it, since those choose at start-up.
+ */
 function findVariant({ name, model }: GeneratedFile): Variant | undefined {
   if (/^index\.[jt]s$/.test(name)) {
     return model.followsCurrent ? undefined : model.active;
@@ -29,7 +36,8 @@ function findVariant({ name, model }: GeneratedFile): Variant | undefined {
   const variant = model.variants.find(
     ({ params }) => variantName(params, model.target.params) === stem,
   );
-  // Whether this module has the active variant's uncommitted layers is the printer's business.
+  // Skip the active variant if it has uncommitted layers: only the printer knows whether this
+  // module includes them.
   return variant?.params === model.active.params && variant !== model.active ? undefined : variant;
 }
 
@@ -48,7 +56,7 @@ export function readExports(file: GeneratedFile): Constant | undefined {
   return { kind: 'module', node: mapping(exports, tree) };
 }
 
-/** What `holder[key]` gives. Nothing if that is not known. */
+/** The value of `holder[key]`, or `undefined` if it is not known at build time. */
 export function readMember(holder: Constant, key: string): Constant | undefined {
   if (holder.kind === 'scalar') {
     return undefined;
@@ -67,7 +75,7 @@ export function readMember(holder: Constant, key: string): Constant | undefined 
   return isKnown ? { kind: 'scalar', code: printScalar(child.value) } : undefined;
 }
 
-/** `NaN` and `Infinity` are names, which the importer may have shadowed. */
+/** Prints `NaN` and `Infinity` as divisions, since the importing module may shadow those names. */
 function printScalar(value: Parameters<typeof primitive>[0]): string {
   if (typeof value === 'number' && !Number.isFinite(value)) {
     return `${Math.sign(value) || 0} / 0`;

@@ -1,4 +1,5 @@
-// Follows each use of an imported constant to the scalar that it reads.
+// Finds the edits that inline configuration values in a user's module. From each use of an import
+// it walks outwards (`config`, `config.db`, `config.db.port`) until it reaches a scalar.
 import type { ImportDeclaration, Node, ObjectPattern } from 'estree';
 import { type Constant, readMember } from './constants.js';
 import {
@@ -9,19 +10,19 @@ import {
   type SyntaxTree,
 } from './syntax-tree.js';
 
-/** New code for a node. */
+/** Code that replaces a syntax node. */
 export interface Edit {
   readonly node: Node;
   readonly code: string;
 }
 
-/** An expression, with what it is known to give. */
-interface Read {
+/** An expression whose value is known. */
+interface KnownRead {
   readonly node: Node;
   readonly value: Constant;
 }
 
-interface Module {
+interface ImportingModule {
   readonly tree: SyntaxTree;
   /** The uses of Vue's `unref`, in which a compiled template wraps every import. */
   readonly unrefs: ReadonlySet<Node>;
@@ -37,8 +38,11 @@ function readImportedName(specifier: Specifier): string | undefined {
   return imported.type === 'Identifier' ? imported.name : String(imported.value);
 }
 
-/** The next larger expression whose value is known too. */
-function widenRead({ node, value }: Read, { tree, unrefs }: Module): Read | undefined {
+/** Extends a read by one step, from `a` to `a.b` or to `unref(a)`, if that value is known too. */
+function widenRead(
+  { node, value }: KnownRead,
+  { tree, unrefs }: ImportingModule,
+): KnownRead | undefined {
   const parent = tree.findParent(node);
   if (parent?.type === 'MemberExpression' && parent.object === node) {
     const key = readStaticKey(parent);
@@ -56,14 +60,16 @@ function inlineScalar(node: Node, code: string, tree: SyntaxTree): Edit | undefi
   }
   const parent = tree.findParent(node);
   if (parent?.type === 'Property' && parent.shorthand && node.type === 'Identifier') {
-    // Only with a colon does `__proto__` set the prototype.
+    // Leave `{ __proto__ }` alone: expanding it to `{ __proto__: … }` would set the prototype.
     return node.name === '__proto__' ? undefined : { node, code: `${node.name}: ${code}` };
   }
-  // After a line with no semicolon, a statement that opens with a bracket would be a call.
+  // A statement that starts with `(` would become a call of a previous line that has no semicolon.
   return { node, code: startsStatement(node, tree) ? `0, (${code})` : `(${code})` };
 }
 
-/** `a = 1, b = 2` for `{ a, b }`. Nothing unless every part is a name that takes a scalar. */
+/**
+ * Turns the pattern `{ a, b }` into `a = 1` and `b = 2`, if every part binds a name to a scalar.
+ */
 function printDeclarators({ properties }: ObjectPattern, holder: Constant): string[] | undefined {
   const declarators = properties.map((property) => {
     const key = property.type === 'Property' ? readStaticKey(property) : undefined;
@@ -78,7 +84,7 @@ function printDeclarators({ properties }: ObjectPattern, holder: Constant): stri
   return declarators.every((each) => each !== undefined) ? declarators.flat() : undefined;
 }
 
-function inlineDestructuring({ node, value }: Read, tree: SyntaxTree): Edit | undefined {
+function inlineDestructuring({ node, value }: KnownRead, tree: SyntaxTree): Edit | undefined {
   const parent = tree.findParent(node);
   if (parent?.type !== 'VariableDeclarator' || parent.id.type !== 'ObjectPattern') {
     return undefined;
@@ -88,7 +94,7 @@ function inlineDestructuring({ node, value }: Read, tree: SyntaxTree): Edit | un
   return declarators?.length ? { node: parent, code: ` ${declarators.join(', ')}` } : undefined;
 }
 
-function inlineRead(read: Read, module: Module): Edit | undefined {
+function inlineRead(read: KnownRead, module: ImportingModule): Edit | undefined {
   const wider = widenRead(read, module);
   if (wider) {
     return inlineRead(wider, module);
@@ -98,7 +104,9 @@ function inlineRead(read: Read, module: Module): Edit | undefined {
     : inlineDestructuring(read, module.tree);
 }
 
-/** The edits for a module. `imports` has each of its imports, with the exports of a generated module. */
+/**
+ * `imports` maps each import declaration to the exports of its module, if that is a generated one.
+ */
 export function findEdits(
   imports: ReadonlyMap<ImportDeclaration, Constant | undefined>,
   tree: SyntaxTree,

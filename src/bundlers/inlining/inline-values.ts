@@ -15,14 +15,17 @@ interface TransformContext {
 export interface Inlined {
   readonly code: string;
   readonly map: string;
-  /** Rollup keeps this with a cached module: see `holdsInlinedValues`. */
+  /** Rollup stores this with a cached module. See `holdsInlinedValues`. */
   readonly meta: { readonly prebake: 'inlined' };
 }
 
-/** An import that has braces or a star: what it takes, and its source. */
+/** Matches a named or a namespace import, and captures its bindings and its source. */
 const NAMED_IMPORT = /\bimport[\w$\s,]*(\{[^}]*\}|\*\s*as\s+[^\s'"]+)\s*from\s*['"]([^'"\n]+)/g;
 
-/** The sources from which a text may import a constant. Only those are worth resolving. */
+/**
+ * The import sources that may be generated modules, judged by the names imported. Only those are
+ * resolved.
+ */
 function findLikelySources(code: string, { outputs }: Generated): Set<string> {
   const isExported = (name: string): boolean =>
     ['*', 'config', 'params'].includes(name) ||
@@ -37,17 +40,22 @@ function parseModule(context: TransformContext, code: string): Program | undefin
   try {
     return context.parse(code) as Program;
   } catch {
-    // It is JSX that the build preserves, or the bundler is about to report the mistake.
+    // Either it is JSX that the build preserves, or a syntax error that the bundler will report.
     return undefined;
   }
 }
 
-/** Whether a module from Rollup's cache must be transformed again, as the values may have changed. */
+/**
+ * Whether a module from Rollup's cache must be transformed again, as the values may have changed.
+ */
 export function holdsInlinedValues({ meta }: { meta: { prebake?: unknown } }): boolean {
   return meta.prebake === 'inlined';
 }
 
-/** A module with each read of a generated scalar replaced by its value. Nothing if it has none. */
+/**
+ * Replaces each read of a generated scalar with its value. Returns `undefined` for a module that
+ * imports no generated constants.
+ */
 export async function inlineValues(
   context: TransformContext,
   { code, id }: { code: string; id: string },

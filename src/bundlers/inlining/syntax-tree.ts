@@ -1,4 +1,5 @@
-// What inlining asks of the tree that the bundler's parser gives.
+// Helpers over the ESTree that the bundler's parser returns: parents, the uses of an import, and
+// whether an expression may safely be replaced by a literal.
 import type { Identifier, MemberExpression, Node, Program, Property } from 'estree';
 
 /** Rollup's and Rolldown's parsers give every node its offsets. */
@@ -34,7 +35,7 @@ export class SyntaxTree {
     return this.#parents.get(node);
   }
 
-  /** The nodes around one, the nearest first. */
+  /** Lists the nearest ancestor first. */
   listAncestors(node: Node): Node[] {
     const ancestors: Node[] = [];
     for (let each = this.findParent(node); each; each = this.findParent(each)) {
@@ -43,7 +44,7 @@ export class SyntaxTree {
     return ancestors;
   }
 
-  /** The identifiers that mean what an import's specifier declares, and no name that shadows it. */
+  /** The identifiers that refer to an import specifier. Names that shadow it are excluded. */
   findUses(specifier: Node): Identifier[] {
     return this.#scopes
       .getDeclaredVariables(specifier)
@@ -52,7 +53,10 @@ export class SyntaxTree {
   }
 }
 
-/** The key that `a.key`, `a['key']` or `{ key: … }` names. Nothing if it is computed when the program runs. */
+/**
+ * The key that `a.key`, `a['key']` or `{ key: … }` names. Nothing if it is computed when the
+ * program runs.
+ */
 export function readStaticKey(node: MemberExpression | Property): string | undefined {
   const key = node.type === 'Property' ? node.key : node.property;
   if (key.type === 'Identifier') {
@@ -62,7 +66,16 @@ export function readStaticKey(node: MemberExpression | Property): string | undef
   return isText ? String(key.value) : undefined;
 }
 
-/** Whether an expression only gives its value: it is not assigned, deleted, called or exported by name. */
+/** The parents in which a literal can never replace an expression. */
+const NEVER_PLAIN = new Set<string | undefined>([
+  'UpdateExpression',
+  'ArrayPattern',
+  'RestElement',
+  'ExportSpecifier',
+  'TaggedTemplateExpression',
+]);
+
+/** Whether an expression is only read: it is not assigned, deleted, called or exported by name. */
 export function isPlainRead(node: Node, tree: SyntaxTree): boolean {
   const parent = tree.findParent(node);
   switch (parent?.type) {
@@ -71,12 +84,6 @@ export function isPlainRead(node: Node, tree: SyntaxTree): boolean {
     case 'ForInStatement':
     case 'ForOfStatement':
       return parent.left !== node;
-    case 'UpdateExpression':
-    case 'ArrayPattern':
-    case 'RestElement':
-    case 'ExportSpecifier':
-    case 'TaggedTemplateExpression':
-      return false;
     case 'UnaryExpression':
       return parent.operator !== 'delete';
     case 'CallExpression':
@@ -87,11 +94,14 @@ export function isPlainRead(node: Node, tree: SyntaxTree): boolean {
     case 'ChainExpression':
       return isPlainRead(parent, tree);
     default:
-      return true;
+      return !NEVER_PLAIN.has(parent?.type);
   }
 }
 
-/** Whether a node is in the argument of `import()` or `require()`, where a bundler would follow a literal. */
+/**
+ * Whether a node is in the argument of `import()` or `require()`, where a bundler would follow a
+ * literal.
+ */
 export function namesModule(node: Node, tree: SyntaxTree): boolean {
   return tree
     .listAncestors(node)

@@ -1,4 +1,4 @@
-/** A webpack loader that gives the text in its options in place of the file's. */
-export default function text(this: { getOptions(): { text: string } }): string {
+/** A webpack loader that replaces a file's content with the `text` in its options. */
+export default function loadText(this: { getOptions(): { text: string } }): string {
   return this.getOptions().text;
 }

@@ -3,7 +3,14 @@ import { isInside } from '../../base/host/locations.js';
 import type { Audience } from '../../pipeline/serve.js';
 import { plainError } from '../messages.js';
 
-/** What a rule asks of this loader. A rule's glob may also match files that are not ours. */
+// The loader that Turbopack runs, in a worker process, for the rules in turbopack-rules.ts.
+
+/**
+ * What a rule asks of this loader. Its glob may match other files too, which pass unchanged.
+ * - `text`: replace the file at `path`. For a build.
+ * - `refuse`: fail for any file in `folder`.
+ * - `live`: run prebake here, and serve the result. For the dev server.
+ */
 export type TurbopackOptions =
   | { readonly kind: 'text'; readonly path: string; readonly text: string }
   | { readonly kind: 'refuse'; readonly folder: string; readonly message: string }
@@ -11,8 +18,8 @@ export type TurbopackOptions =
       readonly kind: 'live';
       /** The plugin's options, as JSON. */
       readonly project: string;
-      /** As JSON. */
-      readonly occasion: string;
+      /** The build context, as JSON. */
+      readonly buildContext: string;
       readonly started: number;
       readonly audience: Audience;
     };
@@ -26,7 +33,10 @@ interface LoaderContext {
 }
 
 /** Gives Turbopack the text that a generated file has in this build or server. */
-export default async function turbopack(this: LoaderContext, source: string): Promise<string> {
+export default async function loadGeneratedFile(
+  this: LoaderContext,
+  source: string,
+): Promise<string> {
   const options = this.getOptions();
   const path = this.resourcePath;
   if (options.kind === 'text') {
@@ -38,15 +48,15 @@ export default async function turbopack(this: LoaderContext, source: string): Pr
     }
     return source;
   }
-  const { freshRun } = await import('../fresh-run.js');
-  const run = await freshRun(options.project, options.occasion);
+  const { freshRun } = await import('../run-once.js');
+  const run = await freshRun(options.project, options.buildContext);
   for (const file of [...run.files, ...run.absent]) {
     this.addDependency(file);
   }
   for (const folder of run.folders) {
     this.addContextDependency(folder);
   }
-  // Each is shown once, not for every generated module.
+  // `splice` empties the cached run's warnings, so each is shown once and not for every module.
   for (const warning of run.warnings.splice(0)) {
     this.emitWarning(plainError(warning));
   }

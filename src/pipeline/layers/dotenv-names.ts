@@ -1,5 +1,4 @@
-// With `validateAtStartup` and a `dotenv` ingredient, the validator reads the variables as it would read `process.env`:
-// each of its keys is a variable, and any other name is another tool's.
+import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { mapping } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
@@ -9,15 +8,19 @@ import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import { declaration } from '../../stages/sources/other-tools/variable-value.js';
 import { findStartupTypes } from '../../stages/startup/declarations.js';
 import type { ReadyLayer } from './prepare-layer.js';
+// Matches a schema's top-level keys with the names in `.env` files. A project that came from
+// `schema.parse(process.env)` expects each key to be read from its variable, and other names to be
+// ignored. With `validateAtStartup` we do the same. Without it, we warn of a key that no file
+// names.
 
-/** The names that a layer has in the part at `base`. */
+/** The keys that a layer sets or declares in the object at `base`. */
 export function listNames({ tree, declarations }: ReadyLayer, base: KeyPath = []): string[] {
   return [tree, declarations].flatMap((node) =>
     typeof node === 'object' ? keysOf(nodeAt(node, base)) : [],
   );
 }
 
-/** The names that `.env` files have, and no other layer. */
+/** The names that occur only in `.env` files. */
 export function listDotenvNames(layers: readonly ReadyLayer[], base: KeyPath): Set<string> {
   const isDotenv = ({ ingredient }: ReadyLayer): boolean => ingredient?.kind === 'dotenv';
   const names = new Set(layers.filter(isDotenv).flatMap((layer) => listNames(layer, base)));
@@ -27,7 +30,10 @@ export function listDotenvNames(layers: readonly ReadyLayer[], base: KeyPath): S
   return names;
 }
 
-/** Declares each top-level key of a validator that no file names as a start-up key of that name. */
+/**
+ * Declares a start-up key for each top-level key of the validator that no file names. Its variable
+ * has the key's name.
+ */
 export function declareUnnamedKeys(
   { type, base }: { type: Type; base: KeyPath },
   { layers, ingredients }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<Ingredient> },
@@ -54,4 +60,35 @@ export function declareUnnamedKeys(
       return [env, declaration({ env, reading }, first.value)] as const;
     });
   return [placeUnder(base, mapping(new Map(declarations), first.value))];
+}
+
+const VARIABLE_NAME = /^[A-Z][A-Z\d_]*$/;
+
+/**
+ * Warns of each top-level schema key that is named like a variable but is never read from one, and
+ * so keeps its default whatever a deployment sets. `declared` are keys that are known to be read.
+ */
+export function unreadVariables(
+  schema: Type | undefined,
+  layers: readonly ReadyLayer[],
+  declared: readonly string[],
+): Problem[] {
+  const readsDotenv = layers.some(({ ingredient }) => ingredient?.kind === 'dotenv');
+  // An `env` ingredient or a module's function may supply any key, so nothing can be concluded.
+  const isOpen = layers.some(
+    ({ ingredient, tree }) => ingredient?.kind === 'env' || typeof tree === 'function',
+  );
+  if (!readsDotenv || isOpen) {
+    return [];
+  }
+  const named = new Set([...layers.flatMap((layer) => listNames(layer)), ...declared]);
+  return [...(schema?.properties ?? [])]
+    .filter(
+      ([name, property]) => VARIABLE_NAME.test(name) && !named.has(name) && !isStartup(property),
+    )
+    .map(([name, { place }]) => {
+      const message = `the schema has \`${name}\`, but no .env file names it, so its variable is never read`;
+      const hint = `add \`${name}=\` to .env.example, or to another \`dotenv\` ingredient with \`namesOnly\``;
+      return { ...warning('missed-key', message, place, hint), key: name };
+    });
 }

@@ -24,15 +24,19 @@ import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
 import { type Outcome, replayed } from '../../base/diagnostics/replay.js';
 import type { Reading, Session } from '../session.js';
 
-function fileIngredient({ value: path, at }: Given<string>): Ingredient {
+// A recipe lists entries. Each has conditions on the parameters, and names ingredients: files or
+// other sources. Reading an ingredient gives layers, which are trees to be mixed. Results are
+// cached, and `replayed` reports a cached result's problems again for each variant that uses it.
+
+function toFileIngredient({ value: path, at }: Given<string>): Ingredient {
   const value = literal(path, at);
   const fields = new Fields(mapping(new Map([['file', value]]), at), 'a recipe');
   return { kind: 'file', value, fields, options: {}, optional: true, glob: undefined };
 }
 
-/** Takes a target from parameters to layers: selects, reads and prepares, each ingredient once. */
+/** Selects, reads and prepares the layers of one target. Each ingredient is read only once. */
 export class LayerReader {
-  /** The target's own options for a layer. */
+  /** The target's defaults for how a layer is mixed. */
   readonly options: LayerOptions;
   readonly #session: Session;
   readonly #reading: Reading;
@@ -57,7 +61,7 @@ export class LayerReader {
       emptyVariables: options.emptyVariables,
       isLayer: true,
     };
-    this.#recipe = 'kind' in recipe ? recipe : fileIngredient(recipe);
+    this.#recipe = 'kind' in recipe ? recipe : toFileIngredient(recipe);
     this.#selector = new Selector({
       host: session.host,
       kinds: session.extensions.sources,
@@ -66,7 +70,10 @@ export class LayerReader {
     });
   }
 
-  /** Every entry that the parameters reach. Fails if the recipe has a mistake on the way. */
+  /**
+   * The recipe entries that these parameters reach. `admitted` are the `only` values to include.
+   * Fails if a reached entry has an error.
+   */
   select(params: Params, report: Report, admitted: readonly Only[] = []): Step[] {
     const recipes = 'fields' in this.#recipe ? this.#load(this.#recipe, report) : [this.#recipe];
     let hasFailed = false;
@@ -93,7 +100,10 @@ export class LayerReader {
     return this.#session.extensions.sources.get(kind)?.secret ?? false;
   }
 
-  /** Whether a build reads an ingredient. A secret source is only checked for the mistakes that need no reading. */
+  /**
+   * Whether a build reads an ingredient. It skips secret sources, but reports their mistakes that
+   * need no reading.
+   */
   isForBuild(ingredient: Ingredient, report: Report): boolean {
     const source = this.#session.extensions.sources.get(ingredient.kind);
     if (source?.check) {
@@ -125,7 +135,10 @@ export class LayerReader {
     });
   }
 
-  /** Asks the sources again. A file that was not read anew gives the same layers, so the work on them still holds. */
+  /**
+   * Forgets the layers, for a watch. An unchanged file gives the same nodes again, so its prepared
+   * layer is reused.
+   */
   refresh(): void {
     this.#layers = new WeakMap();
   }

@@ -1,4 +1,5 @@
-// A developer's own .env file serves every tool of the project, so not each of its lines is a key.
+// Handles a developer's own `.env` file (`only: local`). It serves every tool of the project, so a
+// line may set a start-up key by its variable's name, or may not be meant for us at all.
 import { nest, type Pair } from '../../base/tree/nest.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import { looseKey, showPath } from '../../base/tree/path.js';
@@ -7,11 +8,13 @@ import type { Plan } from '../plan.js';
 import { listNames } from './dotenv-names.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
-/** The layer in which each line also stands at the keys that have its variable: `DB_PORT` at `db.port`. */
+/**
+ * Copies each line to the start-up keys that read its variable: `DB_PORT=1` also sets `db.port`.
+ */
 export function copyLinesToKeys(layer: Mapping, { startup }: Plan): Mapping {
   const copies = new Map<string, Pair>();
   for (const [name, line] of layer.entries) {
-    // A copy of .env.example has a blank line for each variable.
+    // Skip empty values: a copy of .env.example has one for each variable.
     const isBlank = line.kind === 'mapping' || (line.kind === 'scalar' && line.value === '');
     for (const path of isBlank ? [] : startup.findOtherKeys(name)) {
       if (!nodeAt(layer, path)) {
@@ -36,7 +39,10 @@ function findUnknownNames(layers: readonly ReadyLayer[], { schema }: Plan): stri
   return local.flatMap((layer) => listNames(layer)).filter((name) => !known.has(looseKey(name)));
 }
 
-/** The names that are there for other tools, and that `run` passes on. Those that a bundler inlines it reads itself. */
+/**
+ * The unknown names, which `prebake run` passes to the command as variables. Public names are left
+ * out, since the bundler reads those itself.
+ */
 export function listPassedNames(layers: readonly ReadyLayer[], plan: Plan): string[] {
   const isInlined = (name: string): boolean =>
     layers.some(
@@ -50,13 +56,14 @@ export function listPassedNames(layers: readonly ReadyLayer[], plan: Plan): stri
 }
 
 /**
- * A resolved variant without the local lines that are no keys of it: one that was given to the key
- * with its variable, and one that the schema or `newKeys` would refuse. They stay until now so that
- * other lines can refer to them.
+ * Removes from a resolved variant the local lines that are not keys: those that were copied to a
+ * start-up key, and those that the schema or `newKeys` would reject. They are kept until now so
+ * that other lines can refer to them.
  */
 export function dropForeignNames(resolved: Node, layers: readonly ReadyLayer[], plan: Plan): Node {
   const type = plan.schema?.infersUnknownKeys ? undefined : plan.schema?.type;
-  // A module's function may give any key, so beside one only a schema tells what is unknown.
+  // Whether unknown keys are rejected. A module's function may add any key, so with such a layer
+  // only a schema can tell.
   const isClosed = type
     ? type.properties !== undefined && type.values === undefined
     : layers.every(({ tree }) => typeof tree === 'object') &&

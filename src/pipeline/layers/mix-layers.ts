@@ -12,7 +12,10 @@ import type { Plan } from '../plan.js';
 import { copyLinesToKeys } from './local-dotenv.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
-/** Told of each layer's values, and of the tree before and after it. */
+// Mixes one variant's layers, in order, into a single tree. The `Mixer` merges two trees; this file
+// drives it, and handles `eager` targets and layers that are computed from the earlier ones.
+
+/** Called after each layer, with its values and with the tree before and after it. */
 export type MixObserver = (
   layer: ReadyLayer,
   tree: Mapping,
@@ -20,21 +23,24 @@ export type MixObserver = (
   after: Mapping,
 ) => void;
 
-interface Mixing {
+interface LayerMixing {
   readonly target: Target;
   readonly plan: Plan;
   readonly limits: Limits;
   readonly report: Report;
-  /** Evaluates what is mixed so far, for `eager` and for a layer that depends on the earlier ones. */
+  /**
+   * Evaluates what is mixed so far, for `eager` and for a layer that depends on the earlier ones.
+   */
   readonly scopeOf: (mixed: Mapping) => Resolver;
   readonly onLayer: MixObserver | undefined;
 }
 
-// Tuning. Variants share the work on this many layers. Later ones change the mixed tree in place, since thousands of
-// layers would each copy all that came before. Either way gives the same tree.
+// For speed only. The first layers are mixed immutably, so that variants share the results. Later
+// ones change the tree in place, since thousands of layers would each copy it. Both ways give the
+// same tree.
 const SHARED_LAYERS = 200;
 
-function without(code: Code, report: Report): Report {
+function dropProblems(code: Code, report: Report): Report {
   return (problem) => {
     if (problem.code !== code) {
       report(problem);
@@ -42,11 +48,14 @@ function without(code: Code, report: Report): Report {
   };
 }
 
-/** For `eager`. What cannot be resolved yet waits for the next layer. */
-function resolvedSoFar(
+/**
+ * Resolves the references mixed so far, for an `eager` target. One that fails waits for the next
+ * layer.
+ */
+function resolveEagerly(
   mixed: Mapping,
   inPlace: InPlaceMappings,
-  scopeOf: Mixing['scopeOf'],
+  scopeOf: LayerMixing['scopeOf'],
 ): Mapping {
   const deferred = inPlace.deferredIn(mixed);
   if (deferred.length === 0) {
@@ -54,19 +63,23 @@ function resolvedSoFar(
   }
   const scope = scopeOf(mixed);
   const pairs = mapTogether(deferred, (node) => [node, resolveEarly(node, scope) ?? node] as const);
-  // A reference to a mapping or a list keeps it as it is now, so no later layer may change that one in place.
+  // A reference to an object or array captures it as it is now. So if a later layer might change
+  // that node in place, freeze the tree and start again.
   if (pairs.some(([, result]) => inPlace.mayChange(result))) {
-    return resolvedSoFar(inPlace.finish(mixed), new InPlaceMappings(), scopeOf);
+    return resolveEagerly(inPlace.finish(mixed), new InPlaceMappings(), scopeOf);
   }
   return inPlace.replacing(mixed, new Map<Node, Node>(pairs));
 }
 
-/** Lays each of a variant's layers over those before it. Nothing is resolved, unless the target is `eager`. */
-export function mixLayers(layers: readonly ReadyLayer[], mixing: Mixing): Mapping {
+/**
+ * Lays each of a variant's layers over those before it. Nothing is resolved, unless the target is
+ * `eager`.
+ */
+export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): Mapping {
   const { target, limits, scopeOf, onLayer } = mixing;
   const { schema, startup, defaults } = mixing.plan;
-  // A validator describes every value, even where it gives no types to mix by.
-  const report = schema?.needsWhole ? without('changed-type', mixing.report) : mixing.report;
+  // A validator checks every value itself, so a layer may change a value's type without a report.
+  const report = schema?.needsWhole ? dropProblems('changed-type', mixing.report) : mixing.report;
   const empty = mapping(new Map(), target.at);
   const inPlace = new InPlaceMappings();
   let mixed: Mapping | undefined;
@@ -80,10 +93,10 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: Mixing): Mappin
   };
 
   layers.forEach((layer, i) => {
-    // The first layer is free to bring new keys, whatever defaults lie below it.
+    // The first layer after the schema's defaults may always add new keys.
     const isAboveFirst = i > defaults.length;
     if (mixed && isAboveFirst && target.options.eager) {
-      mixed = resolvedSoFar(mixed, inPlace, scopeOf);
+      mixed = resolveEagerly(mixed, inPlace, scopeOf);
     }
     const values = valuesOf(layer);
     if (!values) {
@@ -92,7 +105,7 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: Mixing): Mappin
     const { isLocalDotenv } = layer.options;
     const placed = isLocalDotenv ? copyLinesToKeys(values, mixing.plan) : values;
     const tree = startup.hide(placed, layer.options);
-    const own = isAboveFirst && !isLocalDotenv ? report : without('new-key', report);
+    const own = isAboveFirst && !isLocalDotenv ? report : dropProblems('new-key', report);
     const isShared = i < SHARED_LAYERS || onLayer !== undefined;
     const after = withinLimits(
       layer.mixer.mix(mixed, tree, {

@@ -17,7 +17,11 @@ import type { LayerOptions } from '../../base/options/options.js';
 import { type KeyPath, splitKey } from '../../base/tree/path.js';
 import { childInAnyCase, childOf, nodeAt, placeUnder } from '../../base/tree/walk.js';
 
-/** A layer that is ready to be mixed: cut, placed, and with its references and rules compiled. */
+// Turns a layer, as a source returned it, into one that can be mixed: takes the part at the
+// ingredient's `from`, places it under its `at`, and compiles its references, tags and mixing
+// rules.
+
+/** A prepared layer. `declarations` and `overlays` are described at `Layer`. */
 export interface ReadyLayer {
   /** Absent for the schema's defaults and for `--set`. */
   readonly ingredient: Ingredient | undefined;
@@ -31,13 +35,13 @@ export interface ReadyLayer {
 
 interface Preparation {
   readonly language: Language;
-  /** The target's. */
+  /** The target's options, which the ingredient's own override. */
   readonly options: LayerOptions;
   readonly ingredient?: Ingredient | undefined;
   readonly secret?: boolean | undefined;
 }
 
-function split(node: Node): Node {
+function nestSplitKeys(node: Node): Node {
   if (node.kind !== 'mapping') {
     return node;
   }
@@ -47,7 +51,7 @@ function split(node: Node): Node {
   );
 }
 
-function asRoot(node: Node, ingredient: Ingredient | undefined): Mapping {
+function requireMapping(node: Node, ingredient: Ingredient | undefined): Mapping {
   if (node.kind === 'mapping') {
     return node;
   }
@@ -71,7 +75,25 @@ function asRoot(node: Node, ingredient: Ingredient | undefined): Mapping {
   );
 }
 
-/** Gives nothing if the layer has no part at the ingredient's `from`. */
+/** A layer's options: the source's defaults, then the target's, then the ingredient's. */
+function combineOptions(
+  layer: Layer,
+  { options, ingredient, secret }: Preparation,
+  at: KeyPath,
+): MixOptions {
+  const isDotenv = typeof layer.tree === 'object' && layer.tree.source.format === 'env' && !secret;
+  return {
+    ...layer.defaults,
+    ...options,
+    ...ingredient?.options,
+    spelling: layer.spelling,
+    namesVariables: layer.namesVariables,
+    isLocalDotenv: ingredient?.only === 'local' && isDotenv && at.length === 0,
+    placed: at.length,
+  };
+}
+
+/** Returns `undefined` if the layer has nothing at the ingredient's `from`. */
 export function prepareLayer(
   layer: Layer,
   preparation: Preparation,
@@ -79,16 +101,7 @@ export function prepareLayer(
 ): ReadyLayer | undefined {
   const { language, ingredient, secret } = preparation;
   const at = ingredient?.fields.path('at') ?? [];
-  const isDotenv = typeof layer.tree === 'object' && layer.tree.source.format === 'env' && !secret;
-  const options: MixOptions = {
-    ...layer.defaults,
-    ...preparation.options,
-    ...ingredient?.options,
-    spelling: layer.spelling,
-    namesVariables: layer.namesVariables,
-    isLocalDotenv: ingredient?.only === 'local' && isDotenv && at.length === 0,
-    placed: at.length,
-  };
+  const options = combineOptions(layer, preparation, at);
   const from: KeyPath = ingredient?.fields.path('from') ?? [];
   const declared = nodeAt(layer.declarations, from);
   const compiled = (node: Node, own: Report): Node =>
@@ -96,7 +109,7 @@ export function prepareLayer(
       ? markSecret(asTyped(node))
       : compile(withRules(node), options.references ?? 'braces', language, own);
   const placed = (node: Node): Node =>
-    placeUnder(at, options.splitKeys ? split(node) : node, Flag.FromNestedName);
+    placeUnder(at, options.splitKeys ? nestSplitKeys(node) : node, Flag.FromNestedName);
   const ready = (tree: ReadyLayer['tree']): ReadyLayer => ({
     ingredient,
     options,
@@ -108,14 +121,14 @@ export function prepareLayer(
 
   const child = isExact(options) ? childOf : childInAnyCase;
   const partOf = (node: Node, step = child): Node | undefined =>
-    (options.splitKeys && from.length > 0 ? nodeAt(split(node), from, step) : undefined) ??
+    (options.splitKeys && from.length > 0 ? nodeAt(nestSplitKeys(node), from, step) : undefined) ??
     nodeAt(node, from, step);
 
   const { tree } = layer;
   if (typeof tree === 'function') {
     return ready((soFar, own) => {
       const part = partOf(tree(soFar.resolveAll(soFar.root(), ignore)));
-      return part && asRoot(compiled(placed(part), own), ingredient);
+      return part && requireMapping(compiled(placed(part), own), ingredient);
     });
   }
   const passed: (Node | undefined)[] = [];
@@ -128,18 +141,18 @@ export function prepareLayer(
   }
   const whole = compiled(part ? placed(part) : tree, report);
   if (part && whole.kind !== 'deferred') {
-    return ready(asRoot(whole, ingredient));
+    return ready(requireMapping(whole, ingredient));
   }
-  // A tag stands at the top or on the way to `from`, so it is evaluated when this layer's turn comes.
+  // There is a tag at the root or on the way to `from`, so the layer is known only during mixing.
   return ready((soFar) => {
     if (part) {
-      return asRoot(placed(soFar.open(whole)), ingredient);
+      return requireMapping(placed(soFar.open(whole)), ingredient);
     }
     const opened = (node: Node | undefined): Node | undefined =>
       node?.kind === 'rule' ? opened(node.value) : node && soFar.open(node);
     const found = partOf(whole, (node, key) => child(opened(node), key));
     if (found || ingredient?.optional) {
-      return found && asRoot(placed(soFar.open(found)), ingredient);
+      return found && requireMapping(placed(soFar.open(found)), ingredient);
     }
     return fail(
       'bad-source',

@@ -1,4 +1,6 @@
-// The ways in which a bundler's mode or .env files ask for one variant while its build takes another.
+// Warns when a bundler's mode or `.env` files ask for one variant while the build takes another.
+// `choice.origins` says where each parameter's value came from: the plugin's options (`given`), a
+// `variable`, the `mode`, or a fallback such as the parameter's `production` value.
 import { basename } from 'node:path';
 import {
   asAdvice,
@@ -17,23 +19,29 @@ import type { TargetRun } from '../target-run.js';
 
 /** The .env files that a bundler reads for a build. */
 export interface EnvFiles {
-  /** The strongest first. They need not exist. */
+  /** Highest precedence first. They need not exist. */
   readonly paths: readonly string[];
-  /** The variables that it has put into the environment from them. Vite puts none there. */
+  /** The variables that the bundler copied from them into the environment. Vite copies none. */
   readonly loaded: readonly string[];
 }
 
-/** A bundler has these when the user names no mode. */
+/** The modes that bundlers use when the user names none. */
 const USUAL_MODES = ['production', 'development', 'test'];
 
-/** The dev server reads these too. */
+/** The files that both a build and the dev server read. */
 const FOR_EVERY_MODE = ['.env', '.env.local'];
 
-/** The strongest file that sets one of a parameter's variables. */
-function settingIn(
+interface VariableLine {
+  readonly path: string;
+  readonly variable: string;
+  readonly value: string;
+}
+
+/** Finds the line that sets one of the variables `from`, in the first file that has one. */
+function findVariableLine(
   paths: readonly string[],
   from: readonly string[],
-): { path: string; variable: string; value: string } | undefined {
+): VariableLine | undefined {
   const line = /^\s*(?:export\s+)?([\w.-]+)[^\S\r\n]*=[^\S\r\n]*["'`]?([^\s"'`#]*)/gm;
   for (const path of paths) {
     const [, variable, value = ''] =
@@ -45,22 +53,28 @@ function settingIn(
   return undefined;
 }
 
-function envFileProblem(
+/** Whether a line sets the default value in a file for every mode, as is usual for development. */
+function isSharedDefault({ path, value }: VariableLine, parameter: Parameter): boolean {
+  const isDefault = value === (parameter.default ?? parameter.values[0]);
+  return isDefault && FOR_EVERY_MODE.includes(basename(path));
+}
+
+/** Warns if a `.env` file chooses development for a release, or names a value that goes unseen. */
+function findEnvFileConflict(
   { session, choice, settings }: TargetRun,
   parameter: Parameter,
   { paths, loaded }: EnvFiles,
 ): Problem | undefined {
   const { name, values, production, at } = parameter;
-  const setting = settingIn(paths, heededVariables(parameter, settings.choosing ?? {}));
-  // Only a declared value is repeated: the file may hold secrets.
+  const setting = findVariableLine(paths, heededVariables(parameter, settings.choosing ?? {}));
+  // Quote only a declared value of the parameter, since the file may hold secrets.
   if (!setting || !values.includes(setting.value)) {
     return undefined;
   }
   const { path, variable, value } = setting;
   const sets = `${session.host.nameOf(path)} sets ${variable}=${value}`;
   const origin = choice.origins.get(name);
-  const isForDevelopment =
-    FOR_EVERY_MODE.includes(basename(path)) && value === (parameter.default ?? values[0]);
+  const isForDevelopment = isSharedDefault(setting, parameter);
   if (origin === 'variable' && loaded.includes(choice.variables.get(name) ?? '')) {
     if (!isForDevelopment || (production ?? value) === value) {
       return undefined;
@@ -78,7 +92,7 @@ function envFileProblem(
   return warning('default-variant', message, at, hint);
 }
 
-/** `APP_ENV=dev vite build --mode staging`. */
+/** Advises when a variable overrules the mode, as in `APP_ENV=dev vite build --mode staging`. */
 function findOverruledMode(
   { choice }: TargetRun,
   parameter: Parameter,
@@ -93,7 +107,7 @@ function findOverruledMode(
   return asAdvice(warning('default-variant', message, at, `unset ${variable}`));
 }
 
-/** `NODE_ENV=staging vite build`, where the mode chooses. */
+/** Advises when the mode overrules a variable, as in `NODE_ENV=staging vite build`. */
 function findIgnoredVariable(
   { session, choice, settings }: TargetRun,
   parameter: Parameter,
@@ -115,7 +129,7 @@ function listOpenParameters({ target, choice }: TargetRun): Parameter[] {
   );
 }
 
-/** Whether the mode's own `.env` file would be passed over: nothing else has chosen the environment. */
+/** Whether `.env.<mode>` at `path` would go unread, with nothing else choosing the environment. */
 function missesEnvFile(run: TargetRun, path: string): boolean {
   const { target, active } = run;
   if (target.params.length > 0) {
@@ -131,7 +145,10 @@ function missesEnvFile(run: TargetRun, path: string): boolean {
   return envFiles.length > 0 && !isRead;
 }
 
-/** `stagign` or `stage` for `staging`. A short form of the value that is taken anyway does no harm. */
+/**
+ * Whether a mode looks like a value, as `stagign` and `stage` do for `staging`. An abbreviation of
+ * the value that is taken anyway does not count.
+ */
 function resemblesValue(mode: string, { name, values }: Parameter, taken: Params): boolean {
   const stem = mode.length > 3 ? mode.slice(0, -1) : mode;
   const isShortened = (value: string): boolean => stem.length >= 3 && value.startsWith(stem);
@@ -141,7 +158,10 @@ function resemblesValue(mode: string, { name, values }: Parameter, taken: Params
   );
 }
 
-/** `vite build --mode staging`, where no parameter has that value. */
+/**
+ * Reports a mode that is no parameter's value, as in `vite build --mode staging` with only `dev`
+ * and `prod`.
+ */
 function findUnknownMode(run: TargetRun, mode: string, envFiles?: EnvFiles): Problem | undefined {
   const { session, target, choice } = run;
   const open = listOpenParameters(run);
@@ -166,13 +186,17 @@ function findUnknownMode(run: TargetRun, mode: string, envFiles?: EnvFiles): Pro
   return asAdvice(warning('default-variant', message, at, suggestValue(mode, values)));
 }
 
-/** For a plugin's run of a target that has an active variant. */
+/**
+ * Runs the checks of this file. Call it only for a plugin's run of a target that has an active
+ * variant.
+ */
 export function warnOfBundlerChoice(run: TargetRun, envFiles: EnvFiles | undefined): void {
   const { project, log } = run.session;
   const { mode = 'production', isRelease } = run.settings.choosing ?? {};
   const isNamed = !USUAL_MODES.includes(mode);
   const problems = run.target.params.map((parameter) => {
-    const inFile = isRelease && envFiles ? envFileProblem(run, parameter, envFiles) : undefined;
+    const inFile =
+      isRelease && envFiles ? findEnvFileConflict(run, parameter, envFiles) : undefined;
     const overruled = isRelease && isNamed ? findOverruledMode(run, parameter, mode) : undefined;
     return inFile ?? overruled ?? findIgnoredVariable(run, parameter);
   });

@@ -1,4 +1,5 @@
-// Any key of a recipe's entry is a condition, so a slip there is valid and selects the wrong files.
+// Finds recipe entries that are valid but cannot be what was meant. Any unknown key of an entry is
+// read as a condition on a parameter, so a typo silently selects the wrong files.
 import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { keyPlace } from '../../base/tree/build.js';
@@ -10,15 +11,18 @@ import type { Condition, Entry } from '../../stages/recipe/read-recipe.js';
 import type { Session } from '../session.js';
 import { otherTargets } from './other-targets.js';
 
-const firstKeyOf = ({ node }: Entry): Place => keyPlace([...node.entries.values()][0] ?? node);
+const locateFirstKey = ({ node }: Entry): Place => keyPlace([...node.entries.values()][0] ?? node);
 
 /** Whether a line of `ingredients` or `recipes` is commented out between two entries. */
 function hasCommentedFiles({ node }: Entry, next: Entry): boolean {
   return /^ +# *(ingredients|recipes):/m.test(node.source.text.slice(node.start, next.node.start));
 }
 
-/** `ingredients: []` says that nothing is meant, and so does an entry that only keeps some variants from an `else`. */
-function appliesNothing(entry: Entry, next: Entry | undefined): Problem | undefined {
+/**
+ * Reports an entry that has a condition but nothing to apply. Two forms are deliberate:
+ * `ingredients: []`, and a bare condition that keeps some variants out of the `else` after it.
+ */
+function findEmptyEntry(entry: Entry, next: Entry | undefined): Problem | undefined {
   const given = ['ingredients', 'recipes'].flatMap((key) => entry.node.entries.get(key) ?? []);
   const isConditional = entry.conditions.length > 0 || entry.isElse;
   if (!isConditional || given.some((node) => !isNull(node))) {
@@ -31,26 +35,26 @@ function appliesNothing(entry: Entry, next: Entry | undefined): Problem | undefi
   }
   if (wasEmptied || (next.conditions.length > 0 && entry.conditions.length > 0)) {
     const hint = 'give it `ingredients`, or `ingredients: []` if it is to select none';
-    return warning('bad-recipe', message, firstKeyOf(entry), hint);
+    return warning('bad-recipe', message, locateFirstKey(entry), hint);
   }
-  const places = [firstKeyOf(entry), labelled(firstKeyOf(next), 'a new entry starts here')];
+  const places = [locateFirstKey(entry), labelled(locateFirstKey(next), 'a new entry starts here')];
   return warning('bad-recipe', message, places, 'remove the `-` between the two');
 }
 
 /** An entry with no condition always matches, so an `else` after it never does. */
-function deadElse(entry: Entry, before: Entry | undefined): Problem | undefined {
+function findUnreachableElse(entry: Entry, before: Entry | undefined): Problem | undefined {
   if (!entry.isElse || !before || before.conditions.length > 0) {
     return undefined;
   }
   return warning(
     'unreachable-entry',
     'no variant reaches this `else`, since the entry before it has no condition',
-    [firstKeyOf(entry), labelled(firstKeyOf(before), 'this always matches')],
+    [locateFirstKey(entry), labelled(locateFirstKey(before), 'this always matches')],
     'give that entry a condition, or remove this one',
   );
 }
 
-function misplacedOption({ name, node }: Condition, session: Session): Problem | undefined {
+function findMisplacedOption({ name, node }: Condition, session: Session): Problem | undefined {
   const { sources } = session.extensions;
   const isOption =
     COMMON_OPTIONS.includes(name) ||
@@ -68,8 +72,8 @@ function misplacedOption({ name, node }: Condition, session: Session): Problem |
   );
 }
 
-/** The targets that read an entry's file too, and so may be what its conditions are for. */
-function sharersOf({ node }: Entry, session: Session, target: Target): Target[] {
+/** The other targets that use the same recipe file. A condition may be about their parameters. */
+function listSharingTargets({ node }: Entry, session: Session, target: Target): Target[] {
   return otherTargets(session, target)
     .filter(({ entries }) => entries.some((other) => other.node.source.name === node.source.name))
     .map((other) => other.target);
@@ -86,15 +90,15 @@ function checkCondition(
   }
   const declares = ({ params }: Target): boolean =>
     params.some(({ name }) => name === condition.name);
-  // A parameter that only another target declares has a warning of its own.
+  // `warnOfUnsetParams` reports a parameter that only another target declares.
   if (!declares(target) && session.project.targets.some(declares)) {
     return [];
   }
-  const misplaced = declares(target) ? undefined : misplacedOption(condition, session);
+  const misplaced = declares(target) ? undefined : findMisplacedOption(condition, session);
   if (misplaced) {
     return [misplaced];
   }
-  const sharers = sharersOf(entry, session, target);
+  const sharers = listSharingTargets(entry, session, target);
   // A target that declares no parameters may be given any.
   if (sharers.some(({ params }) => params.length === 0)) {
     return [];
@@ -118,6 +122,8 @@ export function checkRecipe(
     if (problems.length > 0) {
       return problems;
     }
-    return appliesNothing(entry, entries[i + 1]) ?? deadElse(entry, entries[i - 1]) ?? [];
+    return (
+      findEmptyEntry(entry, entries[i + 1]) ?? findUnreachableElse(entry, entries[i - 1]) ?? []
+    );
   });
 }

@@ -1,4 +1,5 @@
-// The ways in which a run may write another variant than the one that was meant.
+// Warns when a run may write another variant than the user meant. The "active" variant is the one
+// that the generated `index` holds; `run.choice` records how each of its parameters was chosen.
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import { unobserved } from '../../base/host/inputs/observer.js';
@@ -10,14 +11,17 @@ import { fallbacksOf, refuseForcedProduction } from '../../stages/project/choose
 import { hasActiveVariant, type Target } from '../../stages/project/project.js';
 import type { TargetRun } from '../target-run.js';
 
-/** What becomes of a parameter that takes its first value because nothing chooses one. */
+/** How to report a parameter that takes its first value because nothing chose one. */
 export type FallbackRule = 'error' | 'warning' | 'allow';
 
 function declares({ params }: Target, name: string): boolean {
   return params.some((parameter) => parameter.name === name);
 }
 
-/** `prebake gen env=staging && npm run build`: the build chooses again, and does not see the earlier choice. */
+/**
+ * `prebake gen env=staging && npm run build`: the build chooses again, and does not see the earlier
+ * choice.
+ */
 function warnOfReplacedVariant({ session, target, variants, choice, settings }: TargetRun): void {
   const { host, log } = session;
   const isBuildScript = /^(pre)?build(:|$)/.test(host.env.npm_lifecycle_event ?? '');
@@ -51,7 +55,9 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
   }
 }
 
-/** `prebake gen env=prod`, where every target that has `env` chooses when the program starts. */
+/**
+ * Advises that `prebake gen env=prod` has no effect if every target with `env` chooses at start-up.
+ */
 function warnOfIdleParams(runs: readonly TargetRun[]): void {
   for (const { session, target, settings } of runs) {
     for (const { name, from, at } of target.params) {
@@ -67,9 +73,12 @@ function warnOfIdleParams(runs: readonly TargetRun[]): void {
   }
 }
 
-/** Reports what is doubtful about the active variants of runs that are about to be written or bundled. */
+/**
+ * Reports what is doubtful about the active variants of runs that are about to be written or
+ * bundled.
+ */
 export function reportChoices(runs: readonly TargetRun[], rule: FallbackRule): void {
-  // A plugin's parameters do choose, in memory.
+  // Skip a plugin's runs: its `params` do take effect, in the modules that it serves from memory.
   warnOfIdleParams(runs.filter(({ settings }) => !settings.choosing?.isPlugin));
   for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
     refuseForcedProduction(run.target, run.choice);
@@ -85,8 +94,8 @@ export function reportChoices(runs: readonly TargetRun[], rule: FallbackRule): v
 }
 
 /**
- * Warns of a condition on a parameter that this target has no value for: if another target declares it, or in a build
- * for release of a target that declares none.
+ * Warns of a condition on a parameter that this target has no value for: if another target declares
+ * it, or in a build for release of a target that declares none.
  */
 export function warnOfUnsetParams(run: TargetRun): void {
   const { session, target, settings } = run;

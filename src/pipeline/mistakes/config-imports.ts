@@ -1,4 +1,6 @@
-// A bundler runs its config file before any plugin, so what that imports comes from the disk.
+// Reports a bundler config file that imports generated files with the wrong values. The config file
+// runs before any plugin, so its imports come from disk, which may hold another variant or stale
+// values. We follow its imports by scanning the text, without running anything.
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,7 +22,7 @@ import type { TargetRun } from '../target-run.js';
 const ENDINGS = ['', '.ts', '.js', '.mts', '.mjs', '.cjs', '/index.ts', '/index.js'];
 
 /** One search through the imports of a config file. */
-interface Search {
+interface ImportSearch {
   readonly configFile: string;
   /** The generated files' texts, by their paths with links followed. */
   readonly generated: ReadonlyMap<string, string>;
@@ -28,7 +30,7 @@ interface Search {
 }
 
 /** Whether a name is that of an installed package which holds none of the generated files. */
-function isThirdParty(specifier: string, importer: string, { generated }: Search): boolean {
+function isThirdParty(specifier: string, importer: string, { generated }: ImportSearch): boolean {
   const name = /^(@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? '';
   if (isBuiltin(specifier) || name === 'prebake') {
     return true;
@@ -50,13 +52,16 @@ function resolveName(specifier: string, importer: string): string[] {
     const jiti = createJiti(importer, { fsCache: false, tsconfigPaths: true });
     return [fileURLToPath(jiti.esmResolve(specifier))];
   } catch {
-    // The bundler has loaded its config, so it knows this name in a way that we do not.
+    // The bundler did load its config, so it resolves this name in a way that we do not know.
     return [];
   }
 }
 
-/** The paths that an import may name, without its ending. `@/` is the usual alias of the application's folder or its src/. */
-function listStems(specifier: string, importer: string, search: Search): string[] {
+/**
+ * The paths that an import may name, before an extension is added. `@/` and `~/` are the usual
+ * aliases of the application's folder or its src/.
+ */
+function listStems(specifier: string, importer: string, search: ImportSearch): string[] {
   if (specifier.startsWith('.')) {
     return [resolve(importer, '..', specifier)];
   }
@@ -70,15 +75,18 @@ function listStems(specifier: string, importer: string, search: Search): string[
 /** A generated file need not exist yet, so only its folder's links are followed. */
 const followFolder = (path: string): string => join(followLinks(dirname(path)), basename(path));
 
-/** Each file that the config file imports, directly or not, with the last import on the way that the user wrote. */
-function findImportedFiles(search: Search): Map<string, Place | undefined> {
+/**
+ * Every file that the config file imports, directly or not. Each maps to the last import on the way
+ * that the user wrote, where an error is shown.
+ */
+function findImportedFiles(search: ImportSearch): Map<string, Place | undefined> {
   const { configFile, generated, host } = search;
   const isThere = (path: string): boolean => generated.has(path) || !!statOf(path)?.isFile();
   const found = new Map<string, Place | undefined>([[configFile, undefined]]);
   for (const [importer, reachedAt] of found) {
     const text = generated.get(importer) ?? peekAt(importer);
     const source = new Source(host.nameOf(importer), text, { location: importer });
-    // A build script goes on after the build, and may load what that has written.
+    // Skip a build script's dynamic imports: they may run after the build has written the files.
     const isScript = importer === configFile && !basename(configFile).includes('.config.');
     const imports = findImports(text).filter(({ isDynamic }) => !(isScript && isDynamic));
     for (const { specifier, start } of imports) {
@@ -96,7 +104,7 @@ function findImportedFiles(search: Search): Map<string, Place | undefined> {
   return found;
 }
 
-interface Files {
+interface DiskAndServedFiles {
   readonly files: readonly OutputFile[];
   readonly served: readonly OutputFile[];
 }
@@ -111,19 +119,23 @@ function indexByRealPath(files: readonly OutputFile[]): Map<string, string> {
   );
 }
 
-/** The bundle would hold wrong values, so this fails in every edition, unless the project turns it down. */
+/**
+ * Reports a warning as an error in every edition, since the bundle would hold wrong values. A level
+ * that the project sets for its code still wins.
+ */
 function reportFailing(problem: Problem, { policy, report }: Log): void {
   const isMild = levelOf(problem, policy) === 'warn' && !policy.byCode.has(problem.code);
   report(isMild ? { ...problem, severity: 'error' } : problem);
 }
 
 /**
- * `base: config.cdn` in vite.config.ts would put development's value into production's bundle. And
- * after an edit, any module on the disk has the old values. Call this before the disk is written.
+ * Catches `base: config.cdn` in vite.config.ts, which would put development's value into
+ * production's bundle. `files` are for the disk, and `served` for the bundle. Call this before the
+ * disk is written.
  */
 export function warnOfConfigImports(
   run: TargetRun,
-  { files, served }: Files,
+  { files, served }: DiskAndServedFiles,
   configFiles: readonly string[],
 ): void {
   if (configFiles.length === 0) {

@@ -1,4 +1,7 @@
-// `host: localhost` in the base file is right for development, and reaches production unless that overrides it.
+// Warns of a local address that reaches production by accident: `host: localhost` in a base file
+// that production does not override. A value is reported if it is baked in, is in use, and is
+// written in a layer that non-production variants read too. A `Hit` is a key path with the string
+// found there.
 import {
   asAdvice,
   attempt,
@@ -42,18 +45,21 @@ interface CheckedRun {
 /** Keys, as `looseKey` gives them, under which a local address is right in production too. */
 const MEANT_TO_BE_LOCAL = [
   /^(bind|listen)/,
-  // Whom to trust or refuse.
+  // Lists of hosts to trust or block.
   /noproxy|nonproxy|trust|^(deny|denied|block|exclude|ignore|bypass)|(black|white|allow|safe)list/,
   /allowed|^allow$|allow(host|ip|origin|domain|url|from)/,
-  // What runs beside the program.
+  // Health checks and sidecars, which run on the same machine.
   /health(check|probe|z|url|uri|endpoint|host|$)|liveness|readiness|startupprobe|sidecar/,
 ];
 const FOR_DEVELOPERS = ['dev', 'development', 'local', 'test', 'devserver'];
 
 const search = new TextSearch(isLocalAddress);
 
-/** Whether a section on the way to a value is switched off, or named for something other than production. */
-function isIdle(path: KeyPath, root: Node, otherValues: readonly string[]): boolean {
+/**
+ * Whether a key on the path is under `enabled: false`, is meant to be local, or is named for
+ * development or another environment (`otherValues`).
+ */
+function isUnusedInProduction(path: KeyPath, root: Node, otherValues: readonly string[]): boolean {
   let section: Node | undefined = root;
   return path.some((key) => {
     const enabled = childOf(section, 'enabled');
@@ -68,7 +74,9 @@ function isIdle(path: KeyPath, root: Node, otherValues: readonly string[]): bool
   });
 }
 
-/** A start-up key gets its value where the program runs, so its fallback is not what production has. */
+/**
+ * A start-up key gets its value where the program runs, so its fallback is not what production has.
+ */
 function isBakedIn([path, text]: Hit, resolved: Node): boolean {
   const node = nodeAt(resolved, path);
   return node !== undefined && !startupKeyOf(node) && !(text.flags & (Flag.Startup | Flag.Secret));
@@ -84,41 +92,52 @@ function isListenAddress([path, { value }]: Hit): boolean {
   return /^(server|https?)\.(host|hostname|address|ip)$/i.test(key) && /^[\d.:]+$/.test(text);
 }
 
-/** A reference looks like the value that it gave, once it is resolved. A variable is set for one run, and so is meant. */
-function isTypedThere({ source, start, end }: Scalar): boolean {
+/**
+ * Whether the address is written at the node's own place in a file. It is not if the node is the
+ * result of a reference, or came from a variable, which someone set on purpose.
+ */
+function isWrittenInPlace({ source, start, end }: Scalar): boolean {
   return start < 0
     ? source.location !== undefined
     : mentionsLocalAddress(source.text.slice(start, end));
 }
 
-/** The result of `placesIn`, for as long as the layer lives. */
+/** Caches `findLocalAddressPlaces` for each layer's tree. */
 const placesByTree = new WeakMap<Node, Set<string>>();
-const idOf = ({ source, start }: Node, path: KeyPath): string =>
+const identifyPlace = ({ source, start }: Node, path: KeyPath): string =>
   `${source.name}:${start < 0 ? showPath(path) : start}`;
 
 /** The places in a layer that mention a loopback host. */
-function placesIn(tree: Node): Set<string> {
+function findLocalAddressPlaces(tree: Node): Set<string> {
   const pick = (node: Node, path: KeyPath): string[] => {
     const text = node.kind === 'scalar' ? node.value : node.kind === 'deferred' && node.text;
-    return typeof text === 'string' && mentionsLocalAddress(text) ? [idOf(node, path)] : [];
+    return typeof text === 'string' && mentionsLocalAddress(text)
+      ? [identifyPlace(node, path)]
+      : [];
   };
   return remember(placesByTree, tree, () => new Set(collectFromNodes(tree, pick)));
 }
 
 /** Whether a layer has an include, or a reference to a whole section, on the way to a path. */
-function bringsIn(tree: Node, path: KeyPath): boolean {
+function mayIncludePath(tree: Node, path: KeyPath): boolean {
   return path.some((_, i) => nodeAt(tree, path.slice(0, i + 1))?.kind === 'deferred');
 }
 
-const treesOf = (layers: readonly ReadyLayer[]): Node[] =>
+const listStaticTrees = (layers: readonly ReadyLayer[]): Node[] =>
   layers.flatMap(({ tree }) => (typeof tree === 'function' ? [] : [tree]));
 
-/** Finds the loopback hosts that a target's production variants take from layers which other variants have too. */
+/**
+ * Finds the loopback hosts that a target's production variants take from layers which other
+ * variants have too.
+ */
 export class DevValues {
   readonly #run: CheckedRun;
-  /** What the variants outside production select. */
+  /** The ingredients that non-production variants select. */
   #shared: Set<Ingredient> | undefined;
-  /** Whether they read a place that production's own layer has. A file that is edited is a new source. */
+  /**
+   * Whether those variants read a given place too. Keyed by source, so an edited file starts
+   * afresh.
+   */
   readonly #readElsewhere = new WeakMap<Source, Map<string, boolean>>();
 
   constructor(run: CheckedRun) {
@@ -134,18 +153,20 @@ export class DevValues {
     );
     const hits = search.in(resolved).filter((hit) => isBakedIn(hit, resolved));
     const inUse = hits.filter(
-      (hit) => !isIdle(hit[0], resolved, otherValues) && !isListenAddress(hit),
+      (hit) => !isUnusedInProduction(hit[0], resolved, otherValues) && !isListenAddress(hit),
     );
     // A value that `pick` leaves out still counts if a shipped one is made from it.
     const derived = inUse.flatMap(([path, node]) =>
-      !this.#isShipped(path) || isTypedThere(node) || node.start < 0 ? [] : [String(node.value)],
+      !this.#isShipped(path) || isWrittenInPlace(node) || node.start < 0
+        ? []
+        : [String(node.value)],
     );
     for (const hit of inUse) {
       const [path, node] = hit;
       const matters =
         this.#isShipped(path) || derived.some((text) => text.includes(String(node.value)));
-      if (matters && isTypedThere(node) && this.#isShared(hit, layers)) {
-        report(devValue(hit));
+      if (matters && isWrittenInPlace(node) && this.#isShared(hit, layers)) {
+        report(describeDevValue(hit));
       }
     }
   }
@@ -162,16 +183,19 @@ export class DevValues {
     if (shared.size === 0) {
       return false;
     }
-    const id = idOf(node, path);
-    const holds = (tree: Node): boolean => placesIn(tree).has(id);
-    const own = treesOf(layers.filter(({ ingredient }) => ingredient && !shared.has(ingredient)));
+    const id = identifyPlace(node, path);
+    const holds = (tree: Node): boolean => findLocalAddressPlaces(tree).has(id);
+    const own = listStaticTrees(
+      layers.filter(({ ingredient }) => ingredient && !shared.has(ingredient)),
+    );
     if (!own.some(holds)) {
-      return !own.some((tree) => bringsIn(tree, path));
+      return !own.some((tree) => mayIncludePath(tree, path));
     }
-    // Two ingredients may read one line: one file under two conditions, or sections that merge one YAML anchor.
+    // Two ingredients may read one line: one file under two conditions, or sections that merge one
+    // YAML anchor.
     const verdicts = remember(this.#readElsewhere, node.source, () => new Map<string, boolean>());
     return remember(verdicts, id, () =>
-      [...shared].some((each) => this.#treesOf(each).some(holds)),
+      [...shared].some((each) => this.#readTrees(each).some(holds)),
     );
   }
 
@@ -180,20 +204,23 @@ export class DevValues {
       (params) => !isProductionVariant(this.#run.target, params),
     );
     return new Set(
-      others.flatMap((params) => ifAtHand(() => this.#run.ingredients(params, ignore))),
+      others.flatMap((params) => readWithoutWaiting(() => this.#run.ingredients(params, ignore))),
     );
   }
 
-  #treesOf(ingredient: Ingredient): Node[] {
+  #readTrees(ingredient: Ingredient): Node[] {
     const { reader } = this.#run;
     return reader.isSecret(ingredient)
       ? []
-      : treesOf(ifAtHand(() => reader.read(ingredient, ignore)));
+      : listStaticTrees(readWithoutWaiting(() => reader.read(ingredient, ignore)));
   }
 }
 
-/** What another variant has, unless that fails or must be fetched: `bake` of one variant waits for no other. */
-function ifAtHand<T>(read: () => T[]): T[] {
+/**
+ * Reads from another variant, and gives `[]` if that fails or needs a fetch: baking one variant
+ * must not wait for another.
+ */
+function readWithoutWaiting<T>(read: () => T[]): T[] {
   try {
     return attempt(ignore, read) ?? [];
   } catch (thrown) {
@@ -204,7 +231,7 @@ function ifAtHand<T>(read: () => T[]): T[] {
   }
 }
 
-function devValue([path, node]: Hit): Problem {
+function describeDevValue([path, node]: Hit): Problem {
   if (suspectSecret('', String(node.value), 'possible')) {
     hideInExcerpts(node);
   }
@@ -212,6 +239,6 @@ function devValue([path, node]: Hit): Problem {
   const hint =
     "set it in production's own file, to the same value if that is meant, or make it a start-up key";
   const problem = { ...warning('dev-value', message, node, hint), key: showPath(path) };
-  // A container in production may well reach its host by Docker's name, or listen at `0.0.0.0`.
+  // Only advise for Docker's host name or `0.0.0.0`: a production container may really need those.
   return isLoopback(String(node.value)) ? problem : asAdvice(problem);
 }

@@ -3,15 +3,11 @@ import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { gitIgnored } from '../../base/host/processes/git.js';
 import { isUrl } from '../../base/host/locations.js';
-import { remember } from '../../base/tree/memo.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import type { TargetRun } from '../target-run.js';
 
-/** The files that git was asked about, so that a watch asks once. */
-const asked = new WeakMap<TargetRun, Set<string>>();
-
 /** The local files that give values to any variant, each with the ingredient that names it. */
-function valueFiles(run: TargetRun): Map<string, Place> {
+function listValueFiles(run: TargetRun): Map<string, Place> {
   const files = new Map<string, Place>();
   for (const ingredient of new Set(run.variants.flatMap((each) => run.ingredients(each, ignore)))) {
     for (const { tree } of run.reader.read(ingredient, ignore)) {
@@ -29,8 +25,7 @@ function valueFiles(run: TargetRun): Map<string, Place> {
 /** Warns of each file that git ignores but whose values reach output that git does not ignore. */
 export function warnOfIgnoredFiles(run: TargetRun): void {
   const { host, log } = run.session;
-  const known = remember(asked, run, () => new Set<string>());
-  const files = [...valueFiles(run)].filter(([path]) => !known.has(path));
+  const files = [...listValueFiles(run)].filter(([path]) => !run.filesAskedOfGit.has(path));
   if (files.length === 0) {
     return;
   }
@@ -41,7 +36,7 @@ export function warnOfIgnoredFiles(run: TargetRun): void {
   const output = join(run.target.out, MANIFEST);
   const isCommitted = ignored.size > 0 && gitIgnored(host, [output]).size === 0;
   for (const [path, at] of files) {
-    known.add(path);
+    run.filesAskedOfGit.add(path);
     if (ignored.has(path) && isCommitted) {
       const message = `git ignores ${host.nameOf(path)}, but its values reach the generated files, which are committed`;
       const hint = 'give its ingredient `only: local`, or commit the file';

@@ -1,4 +1,7 @@
-// An optional path such as `overrides/{brand}.{env}.yml` passes over `suoth.prod.yml` in silence.
+// Finds files whose path nearly fits an optional ingredient's pattern.
+// `overrides/{brand}.{env}.yml` silently skips `suoth.prod.yml`, where `south.prod.yml` was meant.
+// The steps: list the files with the pattern's shape, split each name by the placeholders, and
+// compare the parts with the declared values.
 import { join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
@@ -24,16 +27,16 @@ export interface NearMiss {
 }
 
 /** A path with placeholders, each of which is a declared parameter. */
-interface Pattern {
+interface PathPattern {
   /** The folder above the first placeholder. */
   readonly folder: string;
   /** The rest of the path, split at each `/`. */
   readonly segments: readonly string[];
-  /** By the name of each placeholder. */
+  /** The declared values of each placeholder's parameter. */
   readonly values: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
-/** The text that stands for each placeholder, in their order. */
+/** One way to match a path to a pattern: the text for each placeholder, in order. */
 type Filling = readonly (readonly [name: string, text: string])[];
 
 export const DATA_EXTENSION = /\.(ya?ml|json[5c]?|toml|ini|properties)$/;
@@ -45,7 +48,7 @@ const SYNONYMS = [
   ['test', 'testing'],
 ];
 
-function readPattern(text: Scalar, { params }: Target, host: Host): Pattern | undefined {
+function readPattern(text: Scalar, { params }: Target, host: Host): PathPattern | undefined {
   const segments = String(text.value).split(/[/\\]/);
   const first = segments.findIndex((segment) => placeholdersIn(segment).length > 0);
   const names = placeholdersIn(String(text.value));
@@ -62,7 +65,10 @@ function readPattern(text: Scalar, { params }: Target, host: Host): Pattern | un
   return { folder, segments: segments.slice(first), values };
 }
 
-/** Every way to read a name as these pieces. There may be several, since a value may hold a `-` or a `.`. */
+/**
+ * Every way to match a file name to a pattern's pieces. There may be several, since a value may
+ * contain `-` or `.`.
+ */
 function listFillings(pieces: readonly Piece[], name: string): Filling[] {
   const [piece, ...rest] = pieces;
   if (!piece) {
@@ -87,8 +93,10 @@ function guessValue(text: string, values: ReadonlySet<string>): string | undefin
   return synonyms?.find((name) => values.has(name)) ?? nearest(text, values);
 }
 
-/** The value that each parameter was meant to have, if a text near to one stands anywhere in the path. */
-function guessValues(filling: Filling, { values }: Pattern): Map<string, string> | undefined {
+/**
+ * Guesses the intended value of each parameter. The texts may be misspelt, or in the wrong order.
+ */
+function guessValues(filling: Filling, { values }: PathPattern): Map<string, string> | undefined {
   const meant = new Map<string, string>();
   const left = filling.map(([, text]) => text);
   for (const [name, own] of filling) {
@@ -106,19 +114,25 @@ function guessValues(filling: Filling, { values }: Pattern): Map<string, string>
   return meant;
 }
 
-function fitsExactly(filling: Filling, { values }: Pattern): boolean {
+function fitsExactly(filling: Filling, { values }: PathPattern): boolean {
   return filling.every(([name, text]) => values.get(name)?.has(text));
 }
 
-/** The paths on the disk that have a pattern's shape, each with the ways to read it. Any data file's extension will do. */
-function listShapedPaths({ folder, segments }: Pattern): { path: string; fillings: Filling[] }[] {
+/**
+ * The paths on disk that have the pattern's shape, each with its fillings. All data file extensions
+ * count as equal.
+ */
+function listShapedPaths({
+  folder,
+  segments,
+}: PathPattern): { path: string; fillings: Filling[] }[] {
   let found = [{ path: folder, fillings: [[]] as Filling[] }];
   for (const segment of segments) {
     const pieces = piecesOf(segment.replace(DATA_EXTENSION, '.data'));
     found = found.flatMap(({ path, fillings: earlier }) =>
       namesIn(path).flatMap((name) => {
-        const isAsTyped = !DATA_EXTENSION.test(segment);
-        const own = listFillings(pieces, isAsTyped ? name : name.replace(DATA_EXTENSION, '.data'));
+        const isLiteral = !DATA_EXTENSION.test(segment);
+        const own = listFillings(pieces, isLiteral ? name : name.replace(DATA_EXTENSION, '.data'));
         const fillings = earlier.flatMap((above) => own.map((each) => [...above, ...each]));
         return fillings.length > 0 && name !== 'node_modules'
           ? [{ path: join(path, name), fillings }]
@@ -137,7 +151,7 @@ function findOptionalPath(node: Node): Scalar | undefined {
   return isOptional && path?.kind === 'scalar' ? path : undefined;
 }
 
-function listNearMisses(text: Scalar, pattern: Pattern): NearMiss[] {
+function listNearMisses(text: Scalar, pattern: PathPattern): NearMiss[] {
   return listShapedPaths(pattern).flatMap(({ path, fillings }) => {
     if (fillings.some((filling) => fitsExactly(filling, pattern))) {
       return [];
@@ -151,7 +165,10 @@ function listNearMisses(text: Scalar, pattern: Pattern): NearMiss[] {
   });
 }
 
-/** The files that nearly fit the optional paths of a target's entries. Another ingredient may still read one. */
+/**
+ * The files that nearly fit the optional paths of a target's entries. Another ingredient may still
+ * read one.
+ */
 export function findNearMisses(entries: readonly Entry[], target: Target, host: Host): NearMiss[] {
   const misses = entries
     .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes])
@@ -163,7 +180,10 @@ export function findNearMisses(entries: readonly Entry[], target: Target, host: 
   return [...new Map(misses.map((miss) => [miss.path, miss])).values()];
 }
 
-/** Whether a target's values may fill a text's placeholders so that it names a file, or a folder above it. */
+/**
+ * Whether some values of a target's parameters make the pattern `text` name `path`, or a folder
+ * above it.
+ */
 export function mayFillPath(text: Scalar, path: string, target: Target, host: Host): boolean {
   const pattern = readPattern(text, target, host);
   if (!pattern) {

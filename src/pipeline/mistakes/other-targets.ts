@@ -14,30 +14,29 @@ export interface Neighbour {
   readonly entries: readonly Entry[];
 }
 
-/** What each other target reads, for one run. */
-const known = new WeakMap<Session, Map<Target, Neighbour>>();
-
-function readNeighbour(session: Session, target: Target): Neighbour {
+function readEntries(session: Session, target: Target): Entry[] {
   const reader = new LayerReader(session, target, {});
   const variants = attempt(ignore, () => variantsOf(target, {}, session.project.limits)) ?? [];
   try {
     variants.forEach((params) => attempt(ignore, () => reader.select(params, ignore, ONLY)));
   } catch (thrown) {
-    // Another target's remote recipe is not worth a wait.
+    // Do not wait for another target's remote recipe: use the entries read so far.
     if (!(thrown instanceof Pending)) {
       throw thrown;
     }
   }
-  return { target, entries: reader.recipesRead().flat() };
+  return reader.recipesRead().flat();
 }
 
 /**
- * The project's other targets, which may share a recipe or a folder with this one. It reads their recipes, even in a
- * run of this target alone, so ask only once something looks wrong.
+ * Lists the project's other targets, which may share a recipe or a folder with this one. It reads
+ * their recipes, so call it only once something looks wrong.
  */
 export function otherTargets(session: Session, own: Target): Neighbour[] {
-  const surveyed = remember(known, session, () => new Map<Target, Neighbour>());
   return session.project.targets
     .filter(({ name }) => name !== own.name)
-    .map((target) => remember(surveyed, target, () => readNeighbour(session, target)));
+    .map((target) => ({
+      target,
+      entries: remember(session.recipeEntries, target, () => readEntries(session, target)),
+    }));
 }

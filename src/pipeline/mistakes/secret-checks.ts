@@ -1,12 +1,18 @@
-// What a build asks of secrets once every target is baked. The rules themselves are in stages/startup.
+import { Log } from '../../base/diagnostics/log.js';
+import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { Host } from '../../base/host/host.js';
+import { Inputs } from '../../base/host/inputs/inputs.js';
+import { Waits } from '../../base/host/pending.js';
 import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Scope } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { keysIn } from '../../base/tree/startup-value.js';
-import { nodeAt, placeUnder } from '../../base/tree/walk.js';
 import { visit } from '../../base/tree/visit.js';
+import { nodeAt, placeUnder } from '../../base/tree/walk.js';
+import type { Target } from '../../stages/project/project.js';
+import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import { reportExposed, type SecretPlaces } from '../../stages/startup/exposed-secrets.js';
 import {
   type Marks,
@@ -16,16 +22,22 @@ import {
 } from '../../stages/startup/lost-marks.js';
 import { missingSecrets } from '../../stages/startup/missing-secrets.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
-import type { TargetRun } from '../target-run.js';
-import { quietly } from './related-targets.js';
+import { Session } from '../session.js';
+import { TargetRun } from '../target-run.js';
+// The checks of secrets that need every variant and target: no secret may be written to generated
+// files, lose its mark in an override, or be missing from one variant's SOPS file. This file
+// gathers the trees. The rules themselves are in stages/startup.
 
-export interface Baked {
+interface BakedTarget {
   readonly run: TargetRun;
   readonly resolvedTrees: ReadonlyMap<Params, Node>;
 }
 
-/** One variant: its layers with their secrets marked, and its values before and after `base` and `pick`. */
-interface Variant {
+/**
+ * One variant: its layers with their secrets marked, and its values before and after `base` and
+ * `pick`.
+ */
+interface MarkedVariant {
   readonly params: Params;
   readonly layers: readonly Mapping[];
   readonly sopsLayers: readonly Mapping[];
@@ -33,19 +45,19 @@ interface Variant {
   readonly written: Node;
 }
 
-function marked(run: TargetRun, layers: readonly ReadyLayer[]): Mapping[] {
+function markLayers(run: TargetRun, layers: readonly ReadyLayer[]): Mapping[] {
   return layers.flatMap(({ tree, options }) =>
     typeof tree === 'function' ? [] : [run.plan.startup.hide(tree, options)],
   );
 }
 
-function variantsOf({ run, resolvedTrees }: Baked): Variant[] {
+function listMarkedVariants({ run, resolvedTrees }: BakedTarget): MarkedVariant[] {
   return Array.from(resolvedTrees, ([params, whole]) => {
     const layers = run.layers(params);
     return {
       params,
-      layers: marked(run, layers),
-      sopsLayers: marked(
+      layers: markLayers(run, layers),
+      sopsLayers: markLayers(
         run,
         layers.filter(({ ingredient }) => ingredient?.kind === 'sops'),
       ),
@@ -55,7 +67,10 @@ function variantsOf({ run, resolvedTrees }: Baked): Variant[] {
   });
 }
 
-/** Notes the place of each value that a target takes for a secret, also one that a later layer overrides. */
+/**
+ * Notes the place of each value that a target takes for a secret, also one that a later layer
+ * overrides.
+ */
 function noteSecrets(target: string, trees: readonly Node[], places: SecretPlaces): void {
   const note = (node: Node, path: KeyPath): undefined => {
     if (node.kind === 'scalar') {
@@ -68,15 +83,18 @@ function noteSecrets(target: string, trees: readonly Node[], places: SecretPlace
   visit(trees, note, { flags: Flag.Secret });
 }
 
-/** The trees that hold a target's secrets: its layers and, since an included file is in none, its keys' fallbacks. */
-function holdersOf(variants: readonly Variant[]): Node[] {
+/**
+ * The trees that hold a target's secrets: its layers and, since an included file is in none, its
+ * keys' fallbacks.
+ */
+function listSecretHolders(variants: readonly MarkedVariant[]): Node[] {
   const fallbacks = keysIn(...variants.map(({ whole }) => whole)).flatMap(({ key, baked }) =>
     key.secret && baked ? [placeUnder(key.path, baked)] : [],
   );
   return [...new Set(variants.flatMap(({ layers }) => layers)), ...fallbacks];
 }
 
-function checkMarks(run: TargetRun, variants: readonly Variant[]): void {
+function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
   const marks = new Map<Node, Marks>();
   const marksOf = (layer: Node): Marks => remember(marks, layer, () => marksIn(layer));
   const allLayers = new Set(variants.flatMap(({ layers }) => layers));
@@ -100,8 +118,11 @@ function checkMarks(run: TargetRun, variants: readonly Variant[]): void {
   }
 }
 
-/** Reports each secret that a target would write, and each that a variant's SOPS file lacks. `related` are not built. */
-export function checkSecrets(baked: readonly Baked[], related: readonly TargetRun[]): void {
+/**
+ * Reports each secret that a target would write, and each that a variant's SOPS file lacks. The
+ * secrets of the `related` runs count too.
+ */
+export function checkSecrets(baked: readonly BakedTarget[], related: readonly TargetRun[]): void {
   const { host, log } = baked[0]?.run.session ?? {};
   if (
     !host ||
@@ -110,12 +131,16 @@ export function checkSecrets(baked: readonly Baked[], related: readonly TargetRu
   ) {
     return;
   }
-  const targets = baked.map((each) => ({ run: each.run, variants: variantsOf(each) }));
+  const targets = baked.map((each) => ({ run: each.run, variants: listMarkedVariants(each) }));
   const places: SecretPlaces = new Map();
-  targets.forEach(({ run, variants }) => noteSecrets(run.target.name, holdersOf(variants), places));
+  targets.forEach(({ run, variants }) =>
+    noteSecrets(run.target.name, listSecretHolders(variants), places),
+  );
   for (const run of related) {
-    const layers = run.variants.flatMap((params) => quietly(() => run.layers(params)) ?? []);
-    noteSecrets(run.target.name, marked(run, [...new Set(layers)]), places);
+    const layers = run.variants.flatMap(
+      (params) => tryWithoutWaiting(() => run.layers(params)) ?? [],
+    );
+    noteSecrets(run.target.name, markLayers(run, [...new Set(layers)]), places);
   }
   for (const { run, variants } of targets) {
     checkMarks(run, variants);
@@ -123,4 +148,67 @@ export function checkSecrets(baked: readonly Baked[], related: readonly TargetRu
     const wholes = variants.map(({ whole }) => whole);
     reportExposed(written, wholes, { host, places, target: run.target.name }, log.report);
   }
+}
+
+// "Related" targets are those that are not being built, but share an ingredient with one that is.
+// They count because `gen web` must not write a value that `server` keeps secret.
+
+/**
+ * Ingredient kinds that run the project's code. A target that was not asked for must not run any.
+ */
+const RUN_CODE = ['module', 'nodeConfig'];
+
+/** What `step` gives, unless it fails or would have to wait for a URL. */
+function tryWithoutWaiting<T>(step: () => T): T | undefined {
+  return new Waits().attempt(() => attempt(ignore, step));
+}
+
+function listIngredients(run: TargetRun): Ingredient[] {
+  const all = run.variants.flatMap(
+    (params) => tryWithoutWaiting(() => run.ingredients(params, ignore)) ?? [],
+  );
+  return [...new Set(all)];
+}
+
+/**
+ * An id that is equal for two ingredients that read the same thing, whichever recipe lists them.
+ */
+function identifyIngredient({ value }: Ingredient, { host }: Session): string | undefined {
+  const isPath = value.kind === 'scalar' && typeof value.value === 'string';
+  return isPath
+    ? tryWithoutWaiting(() => host.locate(String(value.value), value))
+    : `${value.start} ${value.source.name}`;
+}
+
+/** Opens a run for each related target that has secrets. Their diagnostics are discarded. */
+export function relatedRuns(runs: readonly TargetRun[]): TargetRun[] {
+  const { host, project, extensions } = runs[0]?.session ?? {};
+  const others = project?.targets.filter(
+    ({ name }) => !runs.some(({ target }) => target.name === name),
+  );
+  if (!host || !project || !extensions || !others?.length) {
+    return [];
+  }
+  // Use a separate host, so that what only those targets read is not listed as an input of this
+  // build.
+  const { root, cwd, env } = host;
+  const quiet = new Session({
+    host: new Host({ root, cwd, env, inputs: new Inputs({ env, whole: host.inputs }) }),
+    project,
+    extensions,
+    log: new Log(),
+  });
+  const read = new Set(
+    runs.flatMap(listIngredients).map((each) => identifyIngredient(each, quiet)),
+  );
+  const planned = (target: Target): TargetRun | undefined => {
+    const run = TargetRun.probe(quiet, target, { given: {} });
+    const own = listIngredients(run);
+    const shares = own.some((each) => read.has(identifyIngredient(each, quiet)));
+    const isInert = !own.some(({ kind }) => RUN_CODE.includes(kind));
+    return shares && isInert && run.plan.startup.hasSecrets ? run : undefined;
+  };
+  const related = others.flatMap((target) => tryWithoutWaiting(() => planned(target)) ?? []);
+  quiet.host.secretVariables.forEach((name) => host.secretVariables.add(name));
+  return related;
 }

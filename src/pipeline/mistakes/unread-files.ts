@@ -1,4 +1,6 @@
-// A new `staging.yml` that no entry selects leaves staging with the base file's values.
+// Finds files that look like configuration for a variant, but that no variant reads. A new
+// `staging.yml` that no recipe entry selects leaves staging with the base file's values. To avoid
+// false alarms, a file is not reported if a value, an output or another target may name it.
 import { basename, dirname, join, sep } from 'node:path';
 import {
   asAdvice,
@@ -32,15 +34,18 @@ export interface Selected {
 }
 
 /** A file, and the parameter's value that it is named for. */
-type Candidate = readonly [path: string, value: string];
+type NamedFile = readonly [path: string, value: string];
 
 const ANY_PLACEHOLDER = /\{[^{}]+\}/g;
 const VARIABLE_PLACEHOLDER = /\{env:[^{}]+\}/g;
 
-const escaped = (text: string): string => text.replace(/[\\^$.+*?()[\]{}|]/g, '\\$&');
+const escapeRegExp = (text: string): string => text.replace(/[\\^$.+*?()[\]{}|]/g, '\\$&');
 
 /** The names of the selected files and folders, by the folder that holds them. */
-function namesByFolder(ingredients: Iterable<Ingredient>, host: Host): Map<string, Set<string>> {
+function groupNamesByFolder(
+  ingredients: Iterable<Ingredient>,
+  host: Host,
+): Map<string, Set<string>> {
   const folders = new Map<string, Set<string>>();
   for (const { kind, value } of ingredients) {
     const isPath = /^(file|module|tree|folder)$/.test(kind) && value.kind === 'scalar';
@@ -54,18 +59,24 @@ function namesByFolder(ingredients: Iterable<Ingredient>, host: Host): Map<strin
   return folders;
 }
 
-/** Other projects may read what lies outside this one, or in a package. */
+/**
+ * Whether a folder is inside the project and outside node_modules. Other projects may read the
+ * rest.
+ */
 export function isOwn(folder: string, { root }: Host): boolean {
   return isInside(root, folder) && !folder.slice(root.length).split(sep).includes('node_modules');
 }
 
-/** `staging.yml` anywhere among the project's own ingredients, and `app-staging.yaml` beside a selected `app-prod.yml`. */
-function filesNamed(
+/**
+ * The unselected files of a folder that are named for a value: `staging.yml`, or `app-staging.yaml`
+ * beside a selected `app-prod.yml`.
+ */
+function findFilesNamedForValue(
   folder: string,
   selected: ReadonlySet<string>,
   values: ReadonlySet<string>,
   host: Host,
-): Candidate[] {
+): NamedFile[] {
   const names = namesIn(folder);
   const unread = names.filter(
     (name) => !selected.has(name) && !host.inputs.hasFile(join(folder, name)),
@@ -89,8 +100,8 @@ function filesNamed(
   const shapeOf = (name: string, value: string): string =>
     name
       .replace(DATA_EXTENSION, '.data')
-      .replace(new RegExp(`(?<![^._-])${escaped(value)}(?![^._-])`), '*');
-  return unread.flatMap((name): Candidate[] => {
+      .replace(new RegExp(`(?<![^._-])${escapeRegExp(value)}(?![^._-])`), '*');
+  return unread.flatMap((name): NamedFile[] => {
     const value = valueIn(name);
     const shape = value === undefined ? undefined : shapeOf(name, value);
     const hasShape = (other: string): boolean => shapeOf(other, valueIn(other) ?? '/') === shape;
@@ -100,11 +111,11 @@ function filesNamed(
   });
 }
 
-/** `staging/app.yml`, where `prod/app.yml` is selected and nothing in `staging` is. */
-function filesInFoldersNamed(
+/** Finds `staging/app.yml`, where `prod/app.yml` is selected and nothing in `staging` is. */
+function findFilesInValueFolders(
   folders: ReadonlyMap<string, ReadonlySet<string>>,
   values: ReadonlySet<string>,
-): Candidate[] {
+): NamedFile[] {
   const examples = new Map<string, ReadonlySet<string>>();
   for (const [folder, names] of folders) {
     if (values.has(basename(folder))) {
@@ -117,36 +128,41 @@ function filesInFoldersNamed(
       .flatMap((value) =>
         namesIn(join(parent, value))
           .filter((name) => names.has(name))
-          .map((name): Candidate => [join(parent, value, name), value]),
+          .map((name): NamedFile => [join(parent, value, name), value]),
       ),
   );
 }
 
-function textsIn(node: Node): Scalar[] {
+function collectStrings(node: Node): Scalar[] {
   if (node.kind === 'scalar') {
     return typeof node.value === 'string' && node.value !== '' ? [node] : [];
   }
-  return [...childrenOf(node)].flatMap(([, child]) => textsIn(child));
+  return [...childrenOf(node)].flatMap(([, child]) => collectStrings(child));
 }
 
-/** Whether a text may name the file, or a folder above it. What `open` matches stands for anything. */
+/**
+ * Whether a string may name the file, or a folder above it. Matches of `open` count as wildcards.
+ */
 function mayName(text: Scalar, path: string, open: RegExp, host: Host): boolean {
   const written = String(text.value).replace(open, '*');
   const pattern = attempt(ignore, () => host.locate(written, text)) ?? '';
   const source = pattern
     .split(/[*?]+\/?/)
-    .map(escaped)
+    .map(escapeRegExp)
     .join('.*');
-  return new RegExp(`^${source}(${escaped(sep)}|$)`, 's').test(path);
+  return new RegExp(`^${source}(${escapeRegExp(sep)}|$)`, 's').test(path);
 }
 
-function anyNames(entries: readonly Entry[], test: (text: Scalar) => boolean): boolean {
+function hasMatchingString(entries: readonly Entry[], test: (text: Scalar) => boolean): boolean {
   return entries
-    .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(textsIn))
+    .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(collectStrings))
     .some(test);
 }
 
-/** Whether a file may be read in another way than by a variant's selection, or is written by us. */
+/**
+ * Whether an unselected file has another use: it was read, a value or an entry may name it, or we
+ * write it.
+ */
 export function isSpokenFor(path: string, selected: Selected, { host, project }: Session): boolean {
   // A value may include the file, or name it for the program to read.
   const isInValue = selected.layers.some(({ tree }) => {
@@ -156,30 +172,36 @@ export function isSpokenFor(path: string, selected: Selected, { host, project }:
     const text = tree.source.text.replace(/^\s*#.*/gm, '');
     return text.includes(basename(path)) || (tree.flags & Flag.ComputedInclude) !== 0;
   });
-  const written = project.targets.flatMap(({ emit = [] }) => emit.flatMap(textsIn));
+  const written = project.targets.flatMap(({ emit = [] }) => emit.flatMap(collectStrings));
   return (
     host.inputs.hasFile(path) ||
     isInValue ||
     written.some((to) => mayName(to, path, ANY_PLACEHOLDER, host)) ||
-    anyNames(selected.entries, (text) => mayName(text, path, VARIABLE_PLACEHOLDER, host))
+    hasMatchingString(selected.entries, (text) => mayName(text, path, VARIABLE_PLACEHOLDER, host))
   );
 }
 
-/** Whether another target's recipe names a file, by a text that `fits`. */
+/**
+ * Whether a string in another target's recipe may name the file. `fits` narrows the strings that
+ * count.
+ */
 export function isForOtherTarget(
   path: string,
   { session, target }: { readonly session: Session; readonly target: Target },
   fits: (text: Scalar, other: Target) => boolean = () => true,
 ): boolean {
   return otherTargets(session, target).some((other) =>
-    anyNames(
+    hasMatchingString(
       other.entries,
       (text) => mayName(text, path, ANY_PLACEHOLDER, session.host) && fits(text, other.target),
     ),
   );
 }
 
-/** `.env.example` and `.env.test.local` are near to `.env.{env}`, and have a purpose of their own. */
+/**
+ * Whether a name is like `.env.example` or `.env.test.local`, which nearly fit `.env.{env}` on
+ * purpose.
+ */
 function isBesideEnvFiles(name: string): boolean {
   const parsed = parseEnvFileName(name);
   return name.startsWith('.env.') && (parsed?.kind !== 'values' || parsed.isLocal);
@@ -191,7 +213,7 @@ function placeFile(path: string, host: Host): Place {
   return source ? wholeOf(source) : named(host.nameOf(path));
 }
 
-function unreadFile([path, value]: Candidate, host: Host, { params }: Target): Problem {
+function describeUnreadFile([path, value]: NamedFile, host: Host, { params }: Target): Problem {
   const parameter = params.find(({ values }) => values.includes(value))?.name;
   return warning(
     'unused-file',
@@ -201,27 +223,32 @@ function unreadFile([path, value]: Candidate, host: Host, { params }: Target): P
   );
 }
 
-function misnamedFile({ path, meant, pattern }: NearMiss, host: Host): Problem {
+function describeMisnamedFile({ path, meant, pattern }: NearMiss, host: Host): Problem {
   const message = `${host.nameOf(path)} nearly fits ${String(pattern.value)}, but no variant reads it`;
   const places = [placeFile(path, host), pattern];
   return asAdvice(warning('unused-file', message, places, `did you mean ${host.nameOf(meant)}?`));
 }
 
-/** Files that no variant reads, though they are named for a parameter's value, or nearly fit an optional path. */
+/**
+ * Files that no variant reads, though they are named for a parameter's value, or nearly fit an
+ * optional path.
+ */
 export function unreadFiles(selected: Selected, session: Session, target: Target): Problem[] {
   const { host } = session;
   const isUnread = (path: string): boolean =>
     attempt(ignore, () => host.kindOf(path)) === 'file' && !isSpokenFor(path, selected, session);
   const values = new Set(target.params.flatMap((param) => param.values));
-  const folders = namesByFolder(selected.ingredients, host);
+  const folders = groupNamesByFolder(selected.ingredients, host);
   const candidates = [
-    ...[...folders].flatMap(([folder, names]) => filesNamed(folder, names, values, host)),
-    ...filesInFoldersNamed(folders, values),
+    ...[...folders].flatMap(([folder, names]) =>
+      findFilesNamedForValue(folder, names, values, host),
+    ),
+    ...findFilesInValueFolders(folders, values),
   ];
   const unread = candidates
     .filter(([path]) => isUnread(path) && !isForOtherTarget(path, { session, target }))
-    .map((candidate) => unreadFile(candidate, host, target));
-  // Those have been read by now, and so are not named twice.
+    .map((candidate) => describeUnreadFile(candidate, host, target));
+  // Reporting a file above has read it, so `isUnread` keeps it from being reported twice.
   const misnamed = findNearMisses(selected.entries, target, host)
     .filter(({ path }) => !isBesideEnvFiles(basename(path)) && isUnread(path))
     .filter(
@@ -230,6 +257,6 @@ export function unreadFiles(selected: Selected, session: Session, target: Target
           mayFillPath(text, path, other, host),
         ),
     )
-    .map((miss) => misnamedFile(miss, host));
+    .map((miss) => describeMisnamedFile(miss, host));
   return [...unread, ...misnamed];
 }

@@ -10,16 +10,19 @@ import { TextSearch } from '../../base/tree/text-search.js';
 import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 
+// Warns of a value that looks like a credential, such as an API key, but is written in a file in
+// plain text and not declared a secret.
+
 export const SECRET_HINT =
   'declare it with `secret: true` in the schema, or tag it `!Mask`; if it is real, replace it and remove it from the file';
 const PUBLIC_HINT =
   'its prefix sends it to every browser: if it is real, replace it, and give the server the new one under another name';
 
 const search = new TextSearch(maySurelyBeSecret);
-/** Which credential a value looks like, for as long as its node lives. */
+/** Caches the kind of credential that a value looks like, or `false` for none. */
 const verdicts = new WeakMap<Scalar, string | false>();
 
-/** The result of `isSuspect`, for as long as the layer lives. */
+/** Caches `isSuspect` for each layer's tree. */
 const suspectLayers = new WeakMap<Node, boolean>();
 
 /** Whether a layer's value is a credential, or may bring one in, as an included file does. */
@@ -45,29 +48,39 @@ function isSuspect(node: Node, name: string): boolean {
   }
 }
 
-/** A reference looks like the value that it gave, once it is resolved. Only the place of the value is at fault. */
-function isTypedThere({ source, start, end }: Scalar): boolean {
+/**
+ * Whether the credential is written at the node's own place, and is not the result of a reference
+ * to it.
+ */
+function isWrittenInPlace({ source, start, end }: Scalar): boolean {
   if (start < 0) {
     return source.location !== undefined;
   }
-  const typed = source.text.slice(start, end);
-  return typed.includes('{')
-    ? suspectSecret('', typed, 'likely') !== undefined
-    : maySurelyBeSecret(typed);
+  const written = source.text.slice(start, end);
+  return written.includes('{')
+    ? suspectSecret('', written, 'likely') !== undefined
+    : maySurelyBeSecret(written);
 }
 
-/** A developer's own file is the right place for their own keys: it is never committed, and no build reads it. */
+/**
+ * A developer's own file is the right place for their own keys: it is never committed, and no build
+ * reads it.
+ */
 function isLocalFile({ ingredient, tree }: ReadyLayer, { source }: Node): boolean {
   return ingredient?.only === 'local' && typeof tree !== 'function' && tree.source === source;
 }
 
-/** Warns of each credential in a resolved variant that is not declared a secret, and hides it in every excerpt. */
+/**
+ * Warns of each credential in a resolved variant that is not declared a secret, and hides it in
+ * every excerpt.
+ */
 export function warnOfPlainSecrets(
   layers: readonly ReadyLayer[],
   resolved: Node,
   report: Report,
 ): void {
-  // Variants share their layers, so these are far quicker to look through than each variant's values.
+  // A fast path: variants share their layers, so scanning those once is cheaper than scanning each
+  // variant.
   const isWorthIt = layers.some(
     ({ tree }) =>
       typeof tree === 'function' || remember(suspectLayers, tree, () => isSuspect(tree, '')),
@@ -82,7 +95,7 @@ export function warnOfPlainSecrets(
       node,
       () => suspectSecret(name, String(node.value), 'sure') ?? false,
     );
-    if (!what || node.flags & Flag.Secret || !isTypedThere(node)) {
+    if (!what || node.flags & Flag.Secret || !isWrittenInPlace(node)) {
       continue;
     }
     hideInExcerpts(node);

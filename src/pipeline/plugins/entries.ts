@@ -4,11 +4,14 @@ import { suggest } from '../../base/diagnostics/wording.js';
 import { isRecord } from '../../base/host/foreign-values.js';
 import { COMMON_OPTIONS } from '../../stages/recipe/read-ingredient.js';
 import type { SourceKind } from '../../stages/sources/source.js';
-import type { PluginFunction } from './plugin-function.js';
+import type { PluginFunction } from './adapters.js';
+
+// Validates the shape of a plugin object, and lists the entries of its tables (`readers`, `tags`,
+// …) under normalized names. A plugin may be plain JavaScript, so nothing else has checked it.
 
 interface Naming {
   readonly noun: string;
-  /** The name as the tables have it. */
+  /** Normalizes a name, such as `hcl` to `.hcl`. */
   readonly spell?: (name: string) => string;
   readonly pattern: RegExp;
   readonly example: string;
@@ -45,15 +48,18 @@ const TABLES = {
 /** The keys of a plugin that a `Baker` takes as options too. */
 export const EXTENSION_KEYS = Object.keys(TABLES);
 
-/** An entry's name, and its code; none if it removes an earlier entry. */
+/**
+ * An entry's name and its function. The function is `undefined` if the entry removes an earlier
+ * one.
+ */
 export type Entry = readonly [
   name: string,
   callee: (PluginFunction & Omit<SourceKind, 'read'>) | undefined,
 ];
 
-/** A plugin whose shape is checked as it is read: nothing else checks one that is written in JavaScript. */
+/** One plugin. Each table is validated when it is asked for. */
 export class PluginEntries {
-  /** "the plugin `text`". */
+  /** How messages name it, such as "the plugin `text`". */
   readonly title: string;
   readonly #plugin: Record<string, unknown>;
   readonly #at: Place;
@@ -67,69 +73,69 @@ export class PluginEntries {
     const hint =
       typeof plugin === 'function' ? 'call the function, and give its result' : undefined;
     if (!isRecord(plugin) || 'then' in plugin) {
-      this.#refuse(`${this.title} must be an object`, hint);
+      this.#fail(`${this.title} must be an object`, hint);
     }
     this.#plugin = plugin;
     this.#checkKeys(plugin, ['name', ...EXTENSION_KEYS], this.title);
     if (typeof (plugin.name ?? '') !== 'string') {
-      this.#refuse(`the \`name\` of ${this.title} must be a string`);
+      this.#fail(`the \`name\` of ${this.title} must be a string`);
     }
   }
 
-  of(table: keyof typeof TABLES): Entry[] {
+  list(table: keyof typeof TABLES): Entry[] {
     const { noun, spell, pattern, example }: Naming = TABLES[table];
     const entries = this.#plugin[table] ?? {};
     if (!isRecord(entries) || entries instanceof Map) {
-      this.#refuse(`the \`${table}\` of ${this.title} must be an object of functions`);
+      this.#fail(`the \`${table}\` of ${this.title} must be an object of functions`);
     }
-    return Object.entries(entries).map(([typed, value]) => {
-      const name = spell?.(typed) ?? typed;
+    return Object.entries(entries).map(([written, value]) => {
+      const name = spell?.(written) ?? written;
       const title = `the ${noun} \`${name}\` of ${this.title}`;
       const isTaken = table === 'sources' && (name === 'file' || COMMON_OPTIONS.includes(name));
       if (!pattern.test(name) || isTaken) {
-        this.#refuse(`${title} cannot have that name`, `use ${example}`);
+        this.#fail(`${title} cannot have that name`, `use ${example}`);
       }
       if (value === null) {
         return [name, undefined];
       }
       if (table === 'sources' && isRecord(value)) {
-        return [name, this.#source(value, title)];
+        return [name, this.#readSource(value, title)];
       }
-      return [name, { title, call: this.#function(value, title) }];
+      return [name, { title, call: this.#requireFunction(value, title) }];
     });
   }
 
-  #source(source: Record<string, unknown>, title: string): Entry[1] {
+  #readSource(source: Record<string, unknown>, title: string): Entry[1] {
     this.#checkKeys(source, ['read', 'options', 'secret'], title);
     const { read, options = [], secret = false } = source;
     if (!Array.isArray(options) || options.some((name) => typeof name !== 'string')) {
-      this.#refuse(`the \`options\` of ${title} must be an array of names`);
+      this.#fail(`the \`options\` of ${title} must be an array of names`);
     }
     if (typeof secret !== 'boolean') {
-      this.#refuse(`the \`secret\` of ${title} must be true or false`);
+      this.#fail(`the \`secret\` of ${title} must be true or false`);
     }
     return {
       title,
-      call: this.#function(read, `the \`read\` of ${title}`).bind(source),
+      call: this.#requireFunction(read, `the \`read\` of ${title}`).bind(source),
       options,
       secret,
     };
   }
 
-  #function(value: unknown, title: string): PluginFunction['call'] {
+  #requireFunction(value: unknown, title: string): PluginFunction['call'] {
     return typeof value === 'function'
       ? (value as PluginFunction['call'])
-      : this.#refuse(`${title} must be a function`);
+      : this.#fail(`${title} must be a function`);
   }
 
   #checkKeys(object: object, known: readonly string[], title: string): void {
     const other = Object.keys(object).find((key) => !known.includes(key));
     if (other !== undefined) {
-      this.#refuse(`${title} has no \`${other}\``, suggest(other, known));
+      this.#fail(`${title} has no \`${other}\``, suggest(other, known));
     }
   }
 
-  #refuse(message: string, hint?: string): never {
+  #fail(message: string, hint?: string): never {
     fail('plugin', message, this.#at, hint);
   }
 }

@@ -8,7 +8,10 @@ import { splitName } from '../../base/tree/typed-key.js';
 import { nestApart } from './nest-apart.js';
 import type { Layer, SourceKind } from './source.js';
 
-function divide(word: string): readonly [name: string, value: string | undefined] {
+// The `args` source and `--set`, which both turn command-line words such as `--db.port=1` into
+// layers. The values are `Untyped` strings, which later take the type of their key.
+
+function splitAssignment(word: string): readonly [name: string, value: string | undefined] {
   const cut = word.indexOf('=');
   return cut < 0 ? [word, undefined] : [word.slice(0, cut), word.slice(cut + 1)];
 }
@@ -17,11 +20,11 @@ const isOption = (word: string): boolean => /^-(?!\.?\d|$)/.test(word);
 const isAssignment = (word: string): boolean =>
   /^(?!\d)[\w\x80-\uffff][\w\x80-\uffff.:[\]"'-]*=/.test(word);
 
-function pairsOf(words: readonly string[], toKeys: (name: string) => KeyPath): Pair[] {
-  // A word that is neither is the value of the option before it, or else the program's own business.
+function parseArguments(words: readonly string[], toKeys: (name: string) => KeyPath): Pair[] {
+  // Any other word is the value of the option before it, or is ignored.
   const isName = (word: string): boolean => isOption(word) || isAssignment(word);
   return words.flatMap((word, i): Pair[] => {
-    const [written, own] = divide(word);
+    const [written, own] = splitAssignment(word);
     const name = written.replace(/^-+/, '');
     if (!isName(word) || name === '') {
       return [];
@@ -35,7 +38,7 @@ function pairsOf(words: readonly string[], toKeys: (name: string) => KeyPath): P
   });
 }
 
-/** The words after `--`, or the process's arguments. */
+/** The `args` source: the words after `--`, or the process's arguments. */
 export const args: SourceKind = {
   read({ value, fields, options }, { host, args: words }) {
     if (!fields.bool('args')) {
@@ -43,7 +46,7 @@ export const args: SourceKind = {
     }
     host.requireTrust(value, "read the program's arguments");
     host.inputs.add({ kind: 'arguments' });
-    const pairs = pairsOf(words, options.splitKeys === false ? (name) => [name] : splitName);
+    const pairs = parseArguments(words, options.splitKeys === false ? (name) => [name] : splitName);
     return nestApart(pairs, named('the arguments')).map((tree) => ({ tree, spelling: 'keep' }));
   },
 };
@@ -51,7 +54,7 @@ export const args: SourceKind = {
 /** The layers of `--set a.b=1`. */
 export function layersFromSet(assignments: readonly string[], pathOf = splitName): Layer[] {
   const pairs = assignments.map((assignment): Pair => {
-    const [name, text] = divide(assignment);
+    const [name, text] = splitAssignment(assignment);
     if (name === '' || text === undefined) {
       const hint = 'write --set db.port=1';
       fail(

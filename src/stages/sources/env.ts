@@ -7,7 +7,7 @@ import { splitKey } from '../../base/tree/path.js';
 import { inOneSpelling, nestApart } from './nest-apart.js';
 import type { SourceKind } from './source.js';
 
-function prefixOf(node: Node): string | undefined {
+function readPrefix(node: Node): string | undefined {
   const value = node.kind === 'scalar' ? node.value : undefined;
   if (typeof value === 'boolean') {
     return value ? '' : undefined;
@@ -17,8 +17,11 @@ function prefixOf(node: Node): string | undefined {
     : mustBe(node, '`env`', 'a prefix such as `APP_`, or `true`');
 }
 
-/** What follows the prefix in a variable's name; nothing if it has another. `APP` takes `APP_X` as `APP_` does. */
-function restOf(name: string, prefix: string): string {
+/**
+ * A variable's name without the prefix, or `''` if it lacks the prefix. Both `APP` and `APP_` turn
+ * `APP_X` into `X`.
+ */
+function stripPrefix(name: string, prefix: string): string {
   if (name.slice(0, prefix.length).toLowerCase() !== prefix.toLowerCase()) {
     return '';
   }
@@ -26,11 +29,14 @@ function restOf(name: string, prefix: string): string {
   return /[^_:]$/.test(prefix) ? rest.replace(/^(__?|:)/, '') : rest;
 }
 
-/** The environment's variables. */
+/**
+ * The `env` source: the variables with a prefix, as a layer. With `APP_`, `APP_DB__PORT` sets
+ * `db.port`.
+ */
 export const env: SourceKind = {
   options: ['all'],
   read({ value, fields, options }, { host }) {
-    const prefix = prefixOf(value);
+    const prefix = readPrefix(value);
     if (prefix === undefined) {
       return [];
     }
@@ -40,7 +46,7 @@ export const env: SourceKind = {
     const pairs = Object.keys(host.env)
       .sort()
       .flatMap((name): Pair[] => {
-        const rest = restOf(name, prefix);
+        const rest = stripPrefix(name, prefix);
         const text = rest === '' ? undefined : host.env[name];
         if (text === undefined) {
           return [];
@@ -48,7 +54,7 @@ export const env: SourceKind = {
         const path = options.splitKeys === false ? [rest] : splitKey(rest, /:|__/);
         return [[path, literal(text, inVariable(name), Flag.Untyped)]];
       });
-    // The more exact name wins: `DB__PORT` over `DB`.
+    // Put longer paths last, so that `DB__PORT` wins over `DB`.
     pairs.sort(([a], [b]) => a.length - b.length);
     const spelling = prefix === '' && !fields.bool('all') ? 'drop' : 'lower';
     return nestApart(inOneSpelling(pairs), named('the environment')).map((tree) => ({

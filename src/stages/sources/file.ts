@@ -1,15 +1,29 @@
+import { delimiter } from 'node:path';
 import { fail, mapAll, warning } from '../../base/diagnostics/problem.js';
+import { inVariable, showPlace, Source } from '../../base/diagnostics/source.js';
 import { findFiles } from '../../base/host/files/glob.js';
 import { isUrl } from '../../base/host/locations.js';
+import { mapTogether } from '../../base/host/pending.js';
 import { textOf } from '../../base/options/fields.js';
+import { literal } from '../../base/tree/build.js';
 import type { Ingredient } from '../recipe/ingredient.js';
 import { readRemote, REMOTE_OPTIONS } from './remote.js';
 import type { Document, ParseOptions, SourceContext, SourceKind } from './source.js';
 
+// The basic sources, which turn a recipe's ingredient into layers: `file`, `locations`, and the two
+// whose content is written in the recipe, `values` and `text`.
+
 export const MAY_BE_ABSENT = 'if it may be absent, give the ingredient `optional: true`';
 
-/** A URL is never a glob. A `*` may be part of a name, so it is suspected only if there is no such file. */
-function absentUrl(url: string, { value: at, optional }: Ingredient, context: SourceContext): [] {
+/**
+ * Fails for a URL that does not exist, unless it is optional. A `*` may be part of a real name, so
+ * only now do we warn that URLs take no wildcards.
+ */
+function reportAbsentUrl(
+  url: string,
+  { value: at, optional }: Ingredient,
+  context: SourceContext,
+): [] {
   const { host } = context;
   const name = host.nameOf(url);
   const hint = name.includes('*')
@@ -31,7 +45,7 @@ function absentUrl(url: string, { value: at, optional }: Ingredient, context: So
   return [];
 }
 
-/** A local file, a glob or a URL. */
+/** The `file` source: a local file, a glob or a URL. */
 export const file: SourceKind = {
   options: REMOTE_OPTIONS,
   read(ingredient, context) {
@@ -40,7 +54,9 @@ export const file: SourceKind = {
     const written = textOf(at, 'a path');
     const location = host.locate(written, at);
     if (isUrl(location)) {
-      return readRemote(location, ingredient, context) ?? absentUrl(location, ingredient, context);
+      return (
+        readRemote(location, ingredient, context) ?? reportAbsentUrl(location, ingredient, context)
+      );
     }
     if (!glob) {
       const layers = context.readFile(location, at);
@@ -54,7 +70,10 @@ export const file: SourceKind = {
   },
 };
 
-/** The documents that an ingredient would give as a `file`, if it had these options too. */
+/**
+ * Reads an ingredient as `file` would, with extra parse options. It is for sources that build on
+ * `file`.
+ */
 export function readAsFile(
   ingredient: Ingredient,
   context: SourceContext,
@@ -67,3 +86,58 @@ export function readAsFile(
   });
   return layers.filter((layer): layer is Document => typeof layer.tree !== 'function');
 }
+
+/**
+ * Matches one item of the list. Items end at a comma or the system's path delimiter, but the `:` of
+ * a URL or of `package:` ends nothing.
+ */
+const LOCATION = new RegExp(
+  String.raw`\s*[a-z][a-z\d+.-]+://[^,]*|(?:\s*package:)?[^,${delimiter}]+`,
+  'gi',
+);
+
+/** The `locations` source: the paths and URLs that an environment variable lists. */
+export const locations: SourceKind = {
+  options: ['as', ...REMOTE_OPTIONS],
+  read(ingredient, context) {
+    const { host } = context;
+    const name = textOf(ingredient.value, '`locations`');
+    const kind = ingredient.fields.choice('as', ['file', 'tree', 'folder', 'module']) ?? 'file';
+    const listed = (host.variable(name, ingredient.value)?.match(LOCATION) ?? []).map((text) =>
+      text.trim(),
+    );
+    const at = inVariable(name);
+    return mapTogether(listed.filter(Boolean), (written) =>
+      context.read({
+        ...ingredient,
+        kind,
+        value: literal(host.locate(written, host.cwd), at),
+        glob: undefined,
+      }),
+    ).flat();
+  },
+};
+
+/** The `values` source: an object that is written in the recipe. */
+export const values: SourceKind = {
+  verbatim: true,
+  read: ({ value }) => [{ tree: value, defaults: { splitKeys: true } }],
+};
+
+/**
+ * The `text` source: a string in the recipe, parsed like a file. It takes the recipe's folder and
+ * trust.
+ */
+export const text: SourceKind = {
+  verbatim: true,
+  read({ value }, context) {
+    const { location, trusted } = value.source;
+    const options = { trusted, ...(location !== undefined && { location }) };
+    const source = new Source(
+      `(the text at ${showPlace(value)})`,
+      textOf(value, '`text`'),
+      options,
+    );
+    return context.parse(source, value, { format: context.parseOptions.format ?? 'yaml' });
+  },
+};

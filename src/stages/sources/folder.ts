@@ -8,8 +8,12 @@ import type { List, Mapping, Node } from '../../base/tree/node.js';
 import { documentsOf, entriesOf, folderOf } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
 
+// The `folder` source: each data file below a folder is a layer, with `${…}` references. A file is
+// an object, or an array of `{ key, value }` items. In both, `_enabled: false` drops a value, and
+// `_substitute: false` keeps its references as plain text.
+
 /** The data files below a folder: those of its sub-folders, then its own. */
-function filesBelow(
+function listDataFiles(
   folder: string,
   above: readonly string[],
   at: Place,
@@ -19,7 +23,7 @@ function filesBelow(
   const entries = entriesOf(folder, at, context);
   return [
     ...entries.flatMap(({ path, isFolder }) =>
-      isFolder ? filesBelow(path, [...above, folder], at, context) : [],
+      isFolder ? listDataFiles(path, [...above, folder], at, context) : [],
     ),
     ...entries.flatMap(({ path, isFolder }) => (isFolder ? [] : [path])),
   ];
@@ -27,7 +31,7 @@ function filesBelow(
 
 const ITEM_KEYS = ['key', 'value', 'substitute', '_substitute', '_enabled'];
 
-function pairOf(item: Node): (readonly [string, Node])[] {
+function readItem(item: Node): (readonly [string, Node])[] {
   // Any other name that starts with `_` is the author's own note.
   const notes =
     item.kind === 'mapping' ? [...item.entries.keys()].filter((name) => name.startsWith('_')) : [];
@@ -50,9 +54,9 @@ function pairOf(item: Node): (readonly [string, Node])[] {
   ];
 }
 
-function fromItems(items: List, report: Report): Mapping {
+function readItems(items: List, report: Report): Mapping {
   const entries = new Map<string, Node>();
-  for (const [key, value] of mapAll(items.items, pairOf).flat()) {
+  for (const [key, value] of mapAll(items.items, readItem).flat()) {
     const first = entries.get(key);
     if (first) {
       const places = [keyPlace(value), labelled(keyPlace(first), 'first defined here')];
@@ -64,7 +68,7 @@ function fromItems(items: List, report: Report): Mapping {
 }
 
 /** Applies the switches `<key>._substitute` and `<key>._enabled`, and leaves them out. */
-function fromMapping(node: Mapping, report: Report): Mapping {
+function applySwitches(node: Mapping, report: Report): Mapping {
   const fields = new Fields(node, 'the file');
   const entries = new Map(node.entries);
   for (const [name, flag] of node.entries) {
@@ -95,22 +99,21 @@ function fromMapping(node: Mapping, report: Report): Mapping {
   return entries.size === node.entries.size ? node : mapping(entries, node);
 }
 
-function fromDocument(tree: Node, report: Report): Node {
+function readFolderDocument(tree: Node, report: Report): Node {
   if (tree.kind === 'list') {
-    return fromItems(tree, report);
+    return readItems(tree, report);
   }
-  return tree.kind === 'mapping' ? fromMapping(tree, report) : tree;
+  return tree.kind === 'mapping' ? applySwitches(tree, report) : tree;
 }
 
-/** Every data file below a folder, as a layer. */
 export const folder: SourceKind = {
   read(ingredient, context) {
     const { host, report } = context;
     const root = folderOf(ingredient, host);
-    const paths = root === undefined ? [] : filesBelow(root, [], ingredient.value, context);
+    const paths = root === undefined ? [] : listDataFiles(root, [], ingredient.value, context);
     return mapAll(paths, (path) =>
       documentsOf(path, ingredient.value, context).map(({ tree, defaults, spelling }) => ({
-        tree: fromDocument(tree, report),
+        tree: readFolderDocument(tree, report),
         defaults: { ...defaults, references: 'dollar' as const },
         spelling,
       })),

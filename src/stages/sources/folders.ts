@@ -1,14 +1,18 @@
-import { extname, join, resolve } from 'node:path';
+import { dirname, extname, join, relative, resolve } from 'node:path';
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { isUrl } from '../../base/host/locations.js';
+import { itemsOf, textOf } from '../../base/options/fields.js';
 import type { Ingredient } from '../recipe/ingredient.js';
-import { textOf } from '../../base/options/fields.js';
 import { MAY_BE_ABSENT } from './file.js';
 import type { Document, SourceContext } from './source.js';
 
-/** The absolute path of one that is written at a place, for a source that reads only from disk. */
+// Helpers for the sources that read folders (`folder`, `tree`, `tagged`, `versioned`): locating a
+// folder, listing its data files, and walking up through its parents. `at` is the place in the
+// recipe that errors point at.
+
+/** Resolves a path that is written at `at`. Fails for a URL. */
 export function localPath(host: Host, written: string, at: Place): string {
   host.requireTrust(at, 'read local files');
   const path = host.locate(written, at);
@@ -18,7 +22,10 @@ export function localPath(host: Host, written: string, at: Place): string {
   return resolve(path);
 }
 
-/** The same path, once it is known to be a folder; nothing if it is `optional` and absent. */
+/**
+ * Returns `path` if it is a folder, and `undefined` if it is optional and absent. Otherwise it
+ * fails.
+ */
 export function existingFolder(
   host: Host,
   path: string,
@@ -52,7 +59,10 @@ export interface Entry {
   readonly isFolder: boolean;
 }
 
-/** A folder's sub-folders and data files, in code-unit order. Hidden names and `a.yml.example` are passed over. */
+/**
+ * A folder's sub-folders and data files, in code-unit order. Hidden names and `a.yml.example` are
+ * passed over.
+ */
 export function entriesOf(folder: string, at: Place, context: SourceContext): Entry[] {
   const { host } = context;
   return (host.list(folder, at) ?? []).flatMap((name): Entry[] => {
@@ -68,7 +78,41 @@ export function entriesOf(folder: string, at: Place, context: SourceContext): En
   });
 }
 
-/** The documents of a file that a listing gave. It can still be missing, if it is a broken link. */
+/** Reads a file from a folder listing. It can still be missing, if it is a broken link. */
 export function documentsOf(path: string, at: Place, context: SourceContext): readonly Document[] {
   return context.readFile(path, at) ?? context.host.missing(path, at);
+}
+
+/**
+ * The folder that a walk starts in: `start`, else the recipe's own. Nothing if it is optional and
+ * absent.
+ */
+export function startOf({ value, fields, optional }: Ingredient, host: Host): string | undefined {
+  const at = fields.get('start') ?? value;
+  return existingFolder(host, localPath(host, fields.text('start') ?? '.', at), at, optional);
+}
+
+/** The ingredient's `roots`, if it has any. */
+export function rootsOf({ fields }: Ingredient, host: Host): string[] | undefined {
+  const roots = fields.get('roots');
+  return (
+    roots && itemsOf(roots).map((root) => localPath(host, textOf(root, 'each of `roots`'), root))
+  );
+}
+
+/**
+ * The next folder of a walk upwards; nothing after one of the `roots`, or at the top of the disk.
+ */
+export function folderAbove(
+  host: Host,
+  folder: string,
+  roots: readonly string[],
+  at: Place,
+): string | undefined {
+  const real = host.realPath(folder, at);
+  // Unlike `===`, `relative` knows that `c:\Site` is `C:\site` on Windows.
+  const isLast =
+    dirname(folder) === folder ||
+    roots.some((root) => relative(host.realPath(root, at), real) === '');
+  return isLast ? undefined : dirname(folder);
 }

@@ -1,21 +1,62 @@
 import type { Dispatcher } from 'undici';
 import { fail, Failure, messageOf } from '../../base/diagnostics/problem.js';
+import { codeOf } from '../../base/host/files/files.js';
+import { loadPackage } from '../../base/host/modules/load-package.js';
 import { decompress, KNOWN_ENCODINGS } from '../../base/host/network/decompress.js';
 import { collect, isPassing, Setback, withRetries } from '../../base/host/network/download.js';
-import { codeOf } from '../../base/host/files/files.js';
-import { clientFor } from './http-client.js';
+import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { Reader, Reply, Request } from './source.js';
+
+// Downloads an `http:` or `https:` URL, with proxies, redirects, retries and a size limit. The
+// reader returns the bytes, or `undefined` if there is no such file. No error message may show a
+// credential.
+
+/** Falls back on the process's own variables, since a proxy is a setting of the machine. */
+function readProxyVariable(name: string, { host }: Request): string {
+  const upper = name.toUpperCase();
+  const own = getProcessVariables();
+  return (host.env[name] ?? host.env[upper] ?? own[name] ?? own[upper] ?? '').trim();
+}
+
+/**
+ * A client for one URL, which goes through the proxy that `HTTP_PROXY` or `HTTPS_PROXY` names
+ * unless `NO_PROXY` exempts the host. It is undici: Node's own `fetch` knows no proxy, and takes a
+ * reply that is cut short for a whole one.
+ */
+function createClient(url: URL, request: Request): Dispatcher {
+  const { EnvHttpProxyAgent } = loadPackage<typeof import('undici')>('undici');
+  const name = url.protocol === 'https:' ? 'https_proxy' : 'http_proxy';
+  const written = readProxyVariable(name, request);
+  const proxy = written === '' || written.includes('://') ? written : `http://${written}`;
+  try {
+    return new EnvHttpProxyAgent({
+      httpProxy: proxy,
+      httpsProxy: proxy,
+      noProxy: readProxyVariable('no_proxy', request),
+      // Most proxies open tunnels only for HTTPS.
+      proxyTunnel: false,
+      // The ingredient's `timeout` is the only one.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
+  } catch {
+    // The error would quote the value, which may hold a password.
+    const message = `the environment variable ${name.toUpperCase()} is not the URL of a proxy`;
+    return fail('remote', message, request.at, 'write it as in http://proxy.example:3128');
+  }
+}
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const OWN_HEADERS = { accept: '*/*', 'accept-encoding': KNOWN_ENCODINGS, 'user-agent': 'prebake' };
 
 /** The ingredient's headers, with the URL's user and password as basic authentication. */
-function headersOf({ url, headers, at }: Request): Record<string, string> {
+function buildHeaders({ url, headers, at }: Request): Record<string, string> {
   const all = new Headers(OWN_HEADERS);
   const { username, password } = new URL(url);
   if (username || password) {
-    // A URL's own parser has escaped each byte that is not ASCII, so this gives one character a byte.
+    // `URL` has percent-encoded all non-ASCII bytes, so decoding gives the one character a byte
+    // that `btoa` needs.
     const pair = `${username}:${password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
       String.fromCharCode(parseInt(hex, 16)),
     );
@@ -32,22 +73,25 @@ function headersOf({ url, headers, at }: Request): Record<string, string> {
   return Object.fromEntries(all);
 }
 
-type Response = Dispatcher.ResponseData;
+type HttpResponse = Dispatcher.ResponseData;
 
-function headerOf({ headers }: Response, name: string): string | undefined {
+function readHeader({ headers }: HttpResponse, name: string): string | undefined {
   const value = headers[name];
   return Array.isArray(value) ? value.join(', ') : value;
 }
 
-/** One exchange. Its connection is closed when `signal` fires, which it does once the whole read ends. */
+/**
+ * Sends one request. Its connection closes when `signal` fires, which happens when the whole read
+ * ends.
+ */
 async function send(
   url: URL,
   headers: Record<string, string>,
   request: Request,
   signal: AbortSignal,
-): Promise<Response> {
+): Promise<HttpResponse> {
   signal.throwIfAborted();
-  const client = clientFor(url, request);
+  const client = createClient(url, request);
   signal.addEventListener('abort', () => void client.destroy().catch(() => undefined));
   const path = url.pathname + url.search;
   const response = await client.request({
@@ -56,37 +100,44 @@ async function send(
     method: 'GET',
     headers: { ...headers },
   });
-  // Closing fails a body that nobody reads.
+  // Closing the connection emits an error on a body that was not read, such as a redirect's.
   response.body.on('error', () => undefined);
   return response;
 }
 
-/** Follows redirects, and gives the last URL too. A header such as `X-Api-Key` goes to no other origin. */
-async function follow(request: Request, signal: AbortSignal): Promise<[Response, URL]> {
+/**
+ * Follows redirects, and returns the response with its URL. The user's headers are never sent to
+ * another origin.
+ */
+async function followRedirects(
+  request: Request,
+  signal: AbortSignal,
+): Promise<[HttpResponse, URL]> {
   const { host, at } = request;
-  const refuse = (why: string): never => fail('remote', `${host.nameOf(request.url)} ${why}`, at);
+  const failRedirect = (why: string): never =>
+    fail('remote', `${host.nameOf(request.url)} ${why}`, at);
   let url = new URL(request.url);
-  let headers = headersOf(request);
+  let headers = buildHeaders(request);
   for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
     const response = await send(url, headers, request, signal);
-    const location = headerOf(response, 'location');
+    const location = readHeader(response, 'location');
     if (location === undefined || !REDIRECTS.includes(response.statusCode)) {
       return [response, url];
     }
-    // A header has one character for each byte. A URL's parser would encode each as UTF-8 again.
+    // Percent-encode the header's raw bytes, or `URL` would encode each as UTF-8 a second time.
     const target = location.replace(
       /[\x80-\xff]/g,
       (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
     );
     if (!URL.canParse(target, url.href)) {
-      refuse('redirects to something that is no URL');
+      failRedirect('redirects to something that is no URL');
     }
     const next = new URL(target, url);
     if (next.protocol !== 'https:' && next.protocol !== url.protocol) {
-      refuse(`redirects from ${url.protocol} to ${next.protocol}, which is not followed`);
+      failRedirect(`redirects from ${url.protocol} to ${next.protocol}, which is not followed`);
     }
     if (next.origin === url.origin) {
-      // The paths in the file start from this URL, and need its user and password too.
+      // Keep the user and password: relative paths in the file are resolved against this URL.
       next.username = url.username;
       next.password = url.password;
     } else {
@@ -94,25 +145,27 @@ async function follow(request: Request, signal: AbortSignal): Promise<[Response,
     }
     url = next;
   }
-  return refuse(`redirects more than ${MOST_REDIRECTS} times`);
+  return failRedirect(`redirects more than ${MOST_REDIRECTS} times`);
 }
 
-/** 202 means that the file is not ready, and 206 is a part of it. */
+/**
+ * Whether a status means that the body is the file. 202 means not ready, and 206 is only a part.
+ */
 function isWhole(status: number, { headers }: Request): boolean {
   const wantsPart = Object.keys(headers).some((name) => name.toLowerCase() === 'range');
   return status >= 200 && status < 300 && status !== 202 && (status !== 206 || wantsPart);
 }
 
-async function get(request: Request, signal: AbortSignal): Promise<Reply> {
+async function download(request: Request, signal: AbortSignal): Promise<Reply> {
   const { host, at } = request;
-  const [response, url] = await follow(request, signal);
+  const [response, url] = await followRedirects(request, signal);
   const status = response.statusCode;
   if (isWhole(status, request)) {
     const sent = await collect(response.body, host.limits, at);
-    const encoding = status === 204 ? undefined : headerOf(response, 'content-encoding');
+    const encoding = status === 204 ? undefined : readHeader(response, 'content-encoding');
     return {
       bytes: decompress(sent, encoding, host.limits, at),
-      contentType: headerOf(response, 'content-type'),
+      contentType: readHeader(response, 'content-type'),
       url: url.href === new URL(request.url).href ? undefined : url.href,
     };
   }
@@ -120,7 +173,7 @@ async function get(request: Request, signal: AbortSignal): Promise<Reply> {
     return undefined;
   }
   if (isPassing(status)) {
-    throw new Setback(`the server answered ${status}`, headerOf(response, 'retry-after'));
+    throw new Setback(`the server answered ${status}`, readHeader(response, 'retry-after'));
   }
   const isDenied = status === 401 || status === 403;
   return fail(
@@ -134,7 +187,7 @@ async function get(request: Request, signal: AbortSignal): Promise<Reply> {
 export const readHttp: Reader = async (request) => {
   const { url, host, timeout, at } = request;
   return withRetries({ name: host.nameOf(url), timeout, at }, (signal) =>
-    get(request, signal).catch((thrown: unknown) => {
+    download(request, signal).catch((thrown: unknown) => {
       if (thrown instanceof Failure || thrown instanceof Setback) {
         throw thrown;
       }

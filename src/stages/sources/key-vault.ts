@@ -16,6 +16,9 @@ import { localPath } from './folders.js';
 import { inOneSpelling, nestApart } from './nest-apart.js';
 import type { SourceKind } from './source.js';
 
+// The `keyVault` source: every enabled secret of an Azure Key Vault, as a layer. The secret
+// `db--password` sets `db.password`. The Azure packages are optional peers, loaded on first use.
+
 const PACKAGES = '@azure/keyvault-secrets @azure/identity';
 /** Longer than a file's: signing in can take several seconds, and each secret is a request. */
 const TIMEOUT = 60_000;
@@ -24,7 +27,7 @@ const BATCH = 8;
 
 type Secret = readonly [name: string, value: string];
 
-function credentialOf({ value, fields }: Ingredient, host: Host): TokenCredential {
+function loadCredential({ value, fields }: Ingredient, host: Host): TokenCredential {
   const at = fields.get('credential');
   if (!at) {
     const sdk = loadPeer<typeof import('@azure/identity')>(
@@ -50,7 +53,7 @@ function credentialOf({ value, fields }: Ingredient, host: Host): TokenCredentia
   );
 }
 
-async function secretsOf(client: SecretClient, abortSignal: AbortSignal): Promise<Secret[]> {
+async function fetchSecrets(client: SecretClient, abortSignal: AbortSignal): Promise<Secret[]> {
   const names: string[] = [];
   for await (const { name, enabled } of client.listPropertiesOfSecrets({ abortSignal })) {
     if (enabled !== false) {
@@ -69,8 +72,11 @@ async function secretsOf(client: SecretClient, abortSignal: AbortSignal): Promis
   return secrets;
 }
 
-/** The client's own message may quote a reply, and a reply may hold a secret. */
-function refuse(thrown: unknown, name: string, at: Place): never {
+/**
+ * Fails with the status alone where there is one: the client's message may quote a reply, and so a
+ * secret.
+ */
+function failVaultRead(thrown: unknown, name: string, at: Place): never {
   if (thrown instanceof Failure) {
     throw thrown;
   }
@@ -87,7 +93,6 @@ function refuse(thrown: unknown, name: string, at: Place): never {
   fail('remote', `the key vault ${name} cannot be read: ${reason}`, at, hint);
 }
 
-/** Every enabled secret of an Azure Key Vault. */
 export const keyVault: SourceKind = {
   secret: true,
   options: ['credential', 'verifyChallenge', 'timeout'],
@@ -117,9 +122,9 @@ export const keyVault: SourceKind = {
         at,
         PACKAGES,
       );
-      const client = new sdk.SecretClient(url, credentialOf(ingredient, host), options);
-      const reading = inTime({ name, timeout, at }, (signal) => secretsOf(client, signal));
-      return reading.catch((thrown: unknown) => refuse(thrown, name, at));
+      const client = new sdk.SecretClient(url, loadCredential(ingredient, host), options);
+      const reading = inTime({ name, timeout, at }, (signal) => fetchSecrets(client, signal));
+      return reading.catch((thrown: unknown) => failVaultRead(thrown, name, at));
     });
     const placeOf = (what: string): Place => wholeOf(new Source(what, '', { secret: true }));
     const pairs = secrets.map(([key, text]): Pair => {

@@ -3,33 +3,67 @@ import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
 import { isThenable } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
 import { importModule } from '../../base/host/modules/import-module.js';
-import { describePath } from '../../base/tree/describe.js';
 import { textOf } from '../../base/options/fields.js';
+import { describePath } from '../../base/tree/describe.js';
+import type { Limits } from '../../base/tree/limits.js';
 import { tainted } from '../../base/tree/marks.js';
 import { remember } from '../../base/tree/memo.js';
-import type { Limits } from '../../base/tree/limits.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { fromValue, toJson, toValue } from '../../base/tree/value.js';
-import { leavesOf } from '../../base/tree/walk.js';
+import { childrenOf, leavesOf } from '../../base/tree/walk.js';
 import { MAY_BE_ABSENT } from './file.js';
 import { localPath } from './folders.js';
 import type { Layer, SourceKind } from './source.js';
-import { watchedValue } from './watched-value.js';
+
+// The `module` source: the default export of a JavaScript or TypeScript file, as a layer. If that
+// is a function, it is called for each variant with the configuration mixed so far. We watch what
+// it reads: a secret makes its result secret, and a value that is not known yet is an error.
+
+const WATCHED = Flag.Secret | Flag.Startup | Flag.AwaitsStartup | Flag.Deferred;
+
+/**
+ * A tree as frozen values for a user's function. `onRead` is told when it reads a value that is
+ * secret, is set at start-up or is not resolved, and may throw.
+ */
+function toWatchedValue(
+  node: Node,
+  onRead: (leaf: Node, path: KeyPath) => void,
+  path: KeyPath = [],
+): unknown {
+  if (!(node.flags & WATCHED)) {
+    return toValue(node, 'live');
+  }
+  if (node.kind !== 'mapping' && node.kind !== 'list') {
+    onRead(node, path);
+    return toValue(node, 'live');
+  }
+  const view = node.kind === 'list' ? [] : {};
+  for (const [key, child] of childrenOf(node)) {
+    let value: unknown;
+    const get = (): unknown => (value ??= toWatchedValue(child, onRead, [...path, key]));
+    Object.defineProperty(view, key, { enumerable: true, get });
+  }
+  return Object.freeze(view);
+}
 
 type Derive = (config: unknown) => unknown;
 
-interface Module {
+interface ModuleOrigin {
   readonly limits: Limits;
   readonly path: string;
-  /** The module's file, where its values stand. */
+  /** The module's file, which is the place of all its values. */
   readonly own: Place;
   /** The ingredient. */
   readonly at: Place;
 }
 
-/** Why a value cannot be read, if it cannot. */
-function refusalOf(leaf: Node, path: KeyPath, { own, at }: Module): Problem | undefined {
+/** The error for reading a value that is set at start-up, or that cannot be resolved yet. */
+function findUnreadableValue(
+  leaf: Node,
+  path: KeyPath,
+  { own, at }: ModuleOrigin,
+): Problem | undefined {
   const reads = `${own.source.name} reads ${describePath(path)}`;
   if (leaf.kind === 'startup') {
     const hint = 'refer to it in a string instead, or work this out in the program, after `load()`';
@@ -48,22 +82,23 @@ function refusalOf(leaf: Node, path: KeyPath, { own, at }: Module): Problem | un
   return error('module', `${reads}, which cannot be resolved yet`, [at, leaf], hint);
 }
 
-/** Calls the function. What it returns is as secret as what it read. */
-function call(derive: Derive, soFar: Node, module: Module): Node | Promise<Node> {
+/** Calls the module's function. If it reads a secret, its result is marked secret. */
+function callDerive(derive: Derive, soFar: Node, module: ModuleOrigin): Node | Promise<Node> {
   let flags = 0;
   let refusal: Problem | undefined;
-  // The function may catch this, but its result would then differ between a build and the library.
+  // Checked again after the call: if the function caught the error, its result would differ between
+  // a build and the library.
   const stopIfRefused = (): void => {
     if (refusal) {
       throw new Failure([refusal]);
     }
   };
-  const config = watchedValue(soFar, (leaf, path) => {
+  const config = toWatchedValue(soFar, (leaf, path) => {
     flags |= leaf.flags & (Flag.Secret | Flag.Startup);
-    refusal ??= refusalOf(leaf, path, module);
+    refusal ??= findUnreadableValue(leaf, path, module);
     stopIfRefused();
   });
-  const refuse = (thrown: unknown): never => {
+  const failCall = (thrown: unknown): never => {
     stopIfRefused();
     const what = `${module.own.source.name} failed`;
     if (flags & Flag.Secret) {
@@ -82,13 +117,18 @@ function call(derive: Derive, soFar: Node, module: Module): Node | Promise<Node>
   };
   try {
     const result = derive(config);
-    return isThenable(result) ? Promise.resolve(result).then(finish).catch(refuse) : finish(result);
+    return isThenable(result)
+      ? Promise.resolve(result).then(finish).catch(failCall)
+      : finish(result);
   } catch (thrown) {
-    return refuse(thrown);
+    return failCall(thrown);
   }
 }
 
-/** Tells configurations apart by content, since the run after a wait may have built its tree anew. */
+/**
+ * A cache key for a configuration's content. Identity will not do: a retry after a wait may rebuild
+ * the tree.
+ */
 function fingerprint(soFar: Node): string {
   return toJson([
     toValue(soFar, 'data'),
@@ -97,15 +137,15 @@ function fingerprint(soFar: Node): string {
   ]);
 }
 
-function derivedLayer(derive: Derive, module: Module, host: Host): Layer {
+function createDerivedLayer(derive: Derive, module: ModuleOrigin, host: Host): Layer {
   const started = new Map<string, Promise<Node>>();
   const tree = (soFar: Node): Node => {
     const result =
-      (started.size > 0 && started.get(fingerprint(soFar))) || call(derive, soFar, module);
+      (started.size > 0 && started.get(fingerprint(soFar))) || callDerive(derive, soFar, module);
     if (!(result instanceof Promise)) {
       return result;
     }
-    // A synchronous caller never waits for it, and must not die of its failure.
+    // Avoid an unhandled rejection: a synchronous caller never awaits this promise.
     result.catch(() => undefined);
     const key = fingerprint(soFar);
     started.set(key, result);
@@ -119,7 +159,7 @@ function derivedLayer(derive: Derive, module: Module, host: Host): Layer {
   return { tree };
 }
 
-function layerOf(path: string, at: Place, host: Host): Layer {
+function loadModuleLayer(path: string, at: Place, host: Host): Layer {
   const own = wholeOf(new Source(host.nameOf(path), '', { location: path }));
   const exports = importModule(host, path, at);
   const isEsModule = exports.__esModule === true || Symbol.toStringTag in exports;
@@ -131,25 +171,20 @@ function layerOf(path: string, at: Place, host: Host): Layer {
     fail('module', `${own.source.name} has no default export`, at, hint);
   }
   if (typeof value === 'function') {
-    return derivedLayer(value as Derive, { path, own, at, limits: host.limits }, host);
+    return createDerivedLayer(value as Derive, { path, own, at, limits: host.limits }, host);
   }
   return isThenable(value)
-    ? derivedLayer(() => value, { path, own, at, limits: host.limits }, host)
+    ? createDerivedLayer(() => value, { path, own, at, limits: host.limits }, host)
     : { tree: fromValue(value, own, { limits: host.limits }) };
 }
 
-/** A module runs once a run, however many ingredients name it and however often the run must wait. */
-const loaded = new WeakMap<Host, Map<string, Layer>>();
-
-/** A module's default export. */
 export const moduleSource: SourceKind = {
-  read({ value: at, optional }, { host }) {
+  read({ value: at, optional }, { host, moduleCache }) {
     host.requireTrust(at, 'load a module');
     const path = localPath(host, textOf(at, '`module`'), at);
     if (!host.kindOf(path, at)) {
       return optional ? [] : host.missing(path, at, MAY_BE_ABSENT);
     }
-    const layers = remember(loaded, host, () => new Map<string, Layer>());
-    return [remember(layers, path, () => layerOf(path, at, host))];
+    return [remember(moduleCache.layers, path, () => loadModuleLayer(path, at, host))];
   },
 };

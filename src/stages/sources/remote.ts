@@ -1,13 +1,18 @@
+import { isUtf8 } from 'node:buffer';
+import { posix } from 'node:path';
 import { fail } from '../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../base/diagnostics/source.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import { decode } from '../../base/host/files/decode.js';
 import type { Host } from '../../base/host/host.js';
-import type { Ingredient } from '../recipe/ingredient.js';
 import { Fields, textOf } from '../../base/options/fields.js';
 import { overLimit } from '../../base/tree/limits.js';
-import { charsetOf, isWebPage } from './reply-text.js';
+import type { Ingredient } from '../recipe/ingredient.js';
 import type { Layer, Reader, Reply, SourceContext } from './source.js';
+
+// Reads a remote file: picks the reader for the URL's scheme, checks trust, decodes the reply, and
+// works out its format. A remote file is untrusted unless its ingredient says `trusted: true`,
+// which limits what it may read in turn.
 
 export const REMOTE_OPTIONS = ['trusted', 'headers', 'timeout'];
 /** In milliseconds. */
@@ -32,7 +37,7 @@ interface Fetched {
   readonly contentType: string | undefined;
 }
 
-const originOf = (url: string | undefined): string | undefined => url?.split('/', 3).join('/');
+const readOrigin = (url: string | undefined): string | undefined => url?.split('/', 3).join('/');
 
 function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | undefined {
   const {
@@ -46,7 +51,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
   const scheme = url.slice(0, url.indexOf(':')).toLowerCase();
   const isWeb = scheme === 'http' || scheme === 'https';
   if (isWeb && !URL.canParse(url)) {
-    // It is not shown: in a broken URL there is no telling which part is a password.
+    // Do not quote the URL: in a broken one there is no telling which part is a password.
     fail(
       'bad-source',
       'the URL is not valid',
@@ -62,8 +67,9 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
   if (trusted) {
     host.requireTrust(at, 'make another file trusted');
   }
-  // Other readers sign in as the user, so a remote file may name only what lies beside it.
-  if (!isWeb && originOf(url) !== originOf(at.source.location)) {
+  // Non-web readers use this machine's credentials, so an untrusted file may name only its own
+  // origin.
+  if (!isWeb && readOrigin(url) !== readOrigin(at.source.location)) {
     host.requireTrust(at, `read ${scheme}:// with this machine's credentials`);
   }
   const name = host.nameOf(url);
@@ -75,7 +81,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
     if (reply.bytes.length > host.limits.fileSize) {
       overLimit('fileSize', host.limits, at);
     }
-    const text = decode(reply.bytes, name, encoding ?? charsetOf(reply));
+    const text = decode(reply.bytes, name, encoding ?? readCharset(reply));
     if (!MARKUP.test(options.format ?? '') && isWebPage(text, reply)) {
       const from = reply.url === undefined ? '' : `, from ${host.nameOf(reply.url)}`;
       const hint = "it may be a sign-in page: check the URL, and the ingredient's `headers`";
@@ -98,7 +104,7 @@ export function fetchSource(url: string, at: Place, options: FetchOptions): Sour
   return fetchFile(url, at, options)?.source;
 }
 
-function headersOf(fields: Fields): Record<string, string> | undefined {
+function readHeadersOption(fields: Fields): Record<string, string> | undefined {
   const node = fields.get('headers');
   const entries = node && [...new Fields(node, '`headers`').node.entries];
   return (
@@ -123,7 +129,7 @@ export function readRemote(
   const fetched = fetchFile(url, at, {
     host,
     readers,
-    headers: headersOf(fields),
+    headers: readHeadersOption(fields),
     timeout: fields.int('timeout', 1),
     optional: ingredient.optional,
     trusted: fields.bool('trusted'),
@@ -142,4 +148,42 @@ export function readRemote(
     fail('unknown-format', message, at, 'give the ingredient a `format`, such as `format: yaml`');
   }
   return context.parse(source, at, { format });
+}
+
+/** The encoding that a reply's content type names, or `undefined` to decode it as usual. */
+function readCharset({ bytes, contentType = '' }: NonNullable<Reply>): string | undefined {
+  const label = /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType)?.[1] ?? 'utf-8';
+  if (/^utf-?(16|32)/i.test(label)) {
+    return label;
+  }
+  let name: string;
+  try {
+    name = new TextDecoder(label).encoding;
+  } catch {
+    // An unknown label, such as `binary`.
+    return undefined;
+  }
+  // Many servers label all text Latin-1 or ASCII. Real Latin-1 with accents is almost never valid
+  // UTF-8.
+  const isUnicode = name === 'utf-8' || (name === 'windows-1252' && isUtf8(bytes));
+  return isUnicode ? undefined : name;
+}
+
+/**
+ * Whether a server sent a page for people, such as a sign-in form, in place of the file. The
+ * content type alone does not tell: Express, for one, calls any string `text/html`.
+ */
+function isWebPage(text: string, { contentType = '', url }: NonNullable<Reply>): boolean {
+  const start = text.slice(0, 2000).trimStart();
+  if (/^<(?!<)/.test(start) && /<(!doctype\s+html|html|head|body)[\s>]/i.test(start)) {
+    return true;
+  }
+  if (!/^\s*(text\/html|application\/xhtml\+xml)\b/i.test(contentType)) {
+    return false;
+  }
+  const isRedirectedToPage =
+    url !== undefined &&
+    /^(|\.s?html?|\.php|\.aspx?|\.jsp)$/i.test(posix.extname(new URL(url).pathname));
+  // Text without any key would parse as a valid `.properties` file, so it must be caught here.
+  return /^<(?!<)/.test(start) || (isRedirectedToPage && !/[:=]/.test(start));
 }

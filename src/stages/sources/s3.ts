@@ -9,8 +9,11 @@ import { loadPeer } from '../../base/host/modules/load-peer.js';
 import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { Reader, Request } from './source.js';
 
-/** The client would read `process.env`, which need not be the environment that we were given. */
-function settingsOf(host: Host): S3ClientConfig {
+// Downloads an `s3://bucket/key` URL with the AWS SDK, an optional peer. The reader returns the
+// bytes, or `undefined` if there is no such object.
+
+/** Builds the client's settings from the host's variables, which may differ from the process's. */
+function readClientSettings(host: Host): S3ClientConfig {
   const { env } = host;
   const {
     AWS_ACCESS_KEY_ID: accessKeyId,
@@ -41,7 +44,7 @@ function settingsOf(host: Host): S3ClientConfig {
   };
 }
 
-function objectOf({ url, host, at }: Request): {
+function parseObjectUrl({ url, host, at }: Request): {
   Bucket: string;
   Key: string;
   VersionId: string | undefined;
@@ -56,7 +59,11 @@ function objectOf({ url, host, at }: Request): {
   return { Bucket, Key, VersionId: new URLSearchParams(query).get('versionId') ?? undefined };
 }
 
-function hintFor(name: string | undefined, status: number, optional: boolean): string | undefined {
+function chooseHint(
+  name: string | undefined,
+  status: number,
+  optional: boolean,
+): string | undefined {
   if (name === 'AccessDenied' && optional) {
     return 'allow s3:GetObject, and s3:ListBucket too: without that, S3 denies an object that is only absent';
   }
@@ -64,8 +71,11 @@ function hintFor(name: string | undefined, status: number, optional: boolean): s
   return isDenied ? 'check the AWS credentials, and that they allow s3:GetObject' : undefined;
 }
 
-/** Gives nothing for a missing object, and throws for all else. The service's own message may quote a credential. */
-function explain(thrown: unknown, { url, optional, host, at }: Request): undefined {
+/**
+ * Returns `undefined` for a missing object, and throws for all else. It avoids the service's own
+ * message, which may quote a credential.
+ */
+function handleS3Error(thrown: unknown, { url, optional, host, at }: Request): undefined {
   if (thrown instanceof Failure || thrown instanceof Setback) {
     throw thrown;
   }
@@ -83,15 +93,15 @@ function explain(thrown: unknown, { url, optional, host, at }: Request): undefin
   if (isPassing(status) || isClockCorrected || codeOf(thrown)?.startsWith('E')) {
     throw new Setback(reason, $response?.headers['retry-after']);
   }
-  const hint = hintFor(name, status, optional);
+  const hint = chooseHint(name, status, optional);
   return fail('remote', `${host.nameOf(url)} cannot be read: ${reason}`, at, hint);
 }
 
 export const readS3: Reader = async (request) => {
   const { url, host, timeout, at } = request;
-  const object = objectOf(request);
+  const object = parseObjectUrl(request);
   const sdk = loadPeer<typeof import('@aws-sdk/client-s3')>(host, '@aws-sdk/client-s3', at);
-  const client = new sdk.S3Client(settingsOf(host));
+  const client = new sdk.S3Client(readClientSettings(host));
   try {
     return await withRetries({ name: host.nameOf(url), timeout, at }, async (abortSignal) => {
       try {
@@ -107,7 +117,7 @@ export const readS3: Reader = async (request) => {
           contentType: ContentType,
         };
       } catch (thrown) {
-        return explain(thrown, request);
+        return handleS3Error(thrown, request);
       }
     });
   } finally {

@@ -7,27 +7,34 @@ import type { Ingredient } from '../recipe/ingredient.js';
 import type { SourceContext, SourceKind } from './source.js';
 import { loosened } from './user-secrets.js';
 
-/** A token in Base64 ends in `=`, and so would be read as a variable's name, which messages show. */
+/**
+ * Matches output that is just a Base64 token. Its final `=` would make dotenv read it as a name,
+ * which messages show.
+ */
 const BARE_TOKEN = /^\s*[^\s=]+=+\s*$/;
 
-function scriptOf({ value: at }: Ingredient, { host, scripts }: SourceContext): Script {
+function findScript({ value: at }: Ingredient, { host, scripts }: SourceContext): Script {
   host.requireTrust(at, 'run a script');
   return scriptNamed(textOf(at, '`secretsFrom`'), scripts, at);
 }
 
-/** The secrets that one of the project's scripts prints, as JSON or dotenv. */
+/**
+ * The `secretsFrom` source: the secrets that one of the project's scripts prints, as JSON or
+ * dotenv.
+ */
 export const secretsFrom: SourceKind = {
   secret: true,
-  check: scriptOf,
+  check: findScript,
   read(ingredient, context) {
-    const { what, declared, words, timeout } = scriptOf(ingredient, context);
+    const { what, declared, words, timeout } = findScript(ingredient, context);
     const { host, parseOptions } = context;
     const places = [ingredient.value, labelled(declared, 'declared here')];
     host.inputs.add({ kind: 'unrepeatable', what });
     host.debug(`run ${what}`);
     const outcome = runProgram(words, timeout, host);
     if ('failure' in outcome) {
-      // A script that got as far as printing has had the secrets in hand, and its error may repeat them.
+      // Hide the error output of a script that has printed something: it had the secrets, and may
+      // repeat them.
       const said = outcome.said && !outcome.hasPrinted ? `: ${outcome.said}` : '';
       const hint = outcome.hint ?? 'run it yourself to see all that it prints';
       fail('script', `${what} ${outcome.failure}${said}`, places, hint);

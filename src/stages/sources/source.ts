@@ -2,28 +2,41 @@ import type { Report } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import type { Ingredient, IngredientKind } from '../recipe/ingredient.js';
+import type { Variable } from './other-tools/variable-value.js';
 import type { Node } from '../../base/tree/node.js';
 import type { LayerOptions } from '../../base/options/options.js';
+
+// The interfaces of the sources stage. An ingredient is one item of a recipe, such as `{ file:
+// base.yml }`. Its `SourceKind` reads it, and returns layers: trees of values, which are later
+// mixed in order.
 
 /** What a source yields. Nothing after the source knows which kind a layer came from. */
 export interface Layer {
   /**
-   * The values, before the ingredient's `from` and `at`, which the pipeline applies. A function is given the
-   * configuration that is mixed so far, resolved, and is called once for each variant.
+   * The values, before the ingredient's `from` and `at`, which the pipeline applies. A function is
+   * given the configuration that is mixed so far, resolved, and is called once for each variant.
    */
   readonly tree: Node | ((soFar: Node) => Node);
-  /** Start-up keys that it declares, as a tree of tags. It is not mixed: whatever the layers give is their fallback. */
+  /**
+   * A tree that marks keys as start-up keys. It is not mixed: the value that the layers give such a
+   * key is its fallback.
+   */
   readonly declarations?: Node | undefined;
   /** Whether a variable that is set changes its values in the overlay: see `Scope.isOverlaid`. */
   readonly overlays?: boolean | undefined;
-  /** The source's or the format's own defaults. The target's options, and then the ingredient's, override them. */
+  /**
+   * The source's or the format's own defaults. The target's options, and then the ingredient's,
+   * override them.
+   */
   readonly defaults?: LayerOptions | undefined;
   /**
-   * Each name takes the spelling of the existing or declared key that matches it, ignoring case and `_`.
-   * A name that matches none is made `lower` case, is kept as it is, or is dropped.
+   * Each name takes the spelling of the existing or declared key that matches it, ignoring case and
+   * `_`. A name that matches none is made `lower` case, is kept as it is, or is dropped.
    */
   readonly spelling?: 'lower' | 'keep' | 'drop' | undefined;
-  /** A name that is a start-up key's variable stands for that key: `DB_PASSWORD` for `db.password`. */
+  /**
+   * A name that is a start-up key's variable stands for that key: `DB_PASSWORD` for `db.password`.
+   */
   readonly namesVariables?: boolean | undefined;
 }
 
@@ -40,15 +53,16 @@ export interface ParseOptions {
   readonly document?: number | undefined;
   readonly yaml?: LayerOptions['yaml'];
   /**
-   * Whose reading is wanted, where it differs from ours. `dotenv` keeps a name with `__` whole, and skips a line that it
-   * cannot read. `spring` starts a new document of a `.properties` file at `#---`.
+   * Whose reading is wanted, where it differs from ours. `dotenv` keeps a name with `__` whole, and
+   * skips a line that it cannot read. `spring` starts a new document of a `.properties` file at
+   * `#---`.
    */
   readonly dialect?: 'dotenv' | 'spring' | undefined;
   /** No excerpt of the file is ever shown. */
   readonly secret?: boolean | undefined;
 }
 
-/** What a reader is asked for. */
+/** The argument of a URL's reader. */
 export interface Request {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
@@ -72,15 +86,28 @@ export type Reply =
 /** Turns a URL into bytes, or into nothing if there is no such file. */
 export interface Reader {
   (request: Request): Reply | Promise<Reply>;
-  /** It may answer at once, and so is tried even for a caller that cannot wait. */
+  /** Whether it may return without a promise. If so, it is tried even for a synchronous caller. */
   readonly mayBeSync?: boolean;
 }
 
-/** What the pipeline lends a source. One context serves one ingredient. */
+/** The results of running the user's modules. They last for a session, through any retries. */
+export interface ModuleCache {
+  /** The layer of each `module` ingredient, by its path. */
+  readonly layers: Map<string, Layer>;
+  /**
+   * For each node-config module that is the same in all variants, its keys that hold a variable.
+   */
+  readonly startupVariables: Map<string, Map<string, Variable>>;
+}
+
+/** The services and settings that a source gets, for one ingredient. */
 export interface SourceContext {
   readonly host: Host;
   readonly report: Report;
-  /** The ingredient's `format`, `encoding`, `document` and `yaml`. They are the defaults of `readFile` and `parse`. */
+  /**
+   * The ingredient's `format`, `encoding`, `document` and `yaml`. They are the defaults of
+   * `readFile` and `parse`.
+   */
   readonly parseOptions: ParseOptions;
   /** The words that `{args: true}` reads. */
   readonly args: readonly string[];
@@ -94,6 +121,7 @@ export interface SourceContext {
   readonly emptyVariables?: 'keep' | 'unset' | undefined;
   /** The readers by scheme, ours and the plugins'. */
   readonly readers: ReadonlyMap<string, Reader>;
+  readonly moduleCache: ModuleCache;
   /** The format of a file name, URL or content type, if we have one for it. */
   formatOf(name: string): string | undefined;
   /** Reads and parses a local file, once a run. Gives nothing if there is no such file. */
@@ -104,11 +132,17 @@ export interface SourceContext {
 }
 
 export interface SourceKind extends IngredientKind {
-  /** `gen` and `check` never read it. The pipeline makes its values secret, and never scans them. */
+  /**
+   * Whether it holds secrets. `gen` and `check` never read it. Its values are marked secret, and
+   * never scanned for references.
+   */
   readonly secret?: boolean;
-  /** Called once a run for each ingredient, and again after a wait (see `Host.wait`). */
+  /** Called once a run for each ingredient, and again if it had to wait (see `Host.wait`). */
   read(ingredient: Ingredient, context: SourceContext): readonly Layer[];
-  /** For a secret source: finds the mistakes that need no reading. A build calls it in place of `read`. */
+  /**
+   * For a secret source: finds the mistakes that need no reading. A build calls it in place of
+   * `read`.
+   */
   check?(ingredient: Ingredient, context: SourceContext): void;
   /** The schema that goes with its files, as an absolute path, for a target that names none. */
   findSchema?(ingredient: Ingredient, context: SourceContext): string | undefined;

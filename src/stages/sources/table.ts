@@ -1,11 +1,9 @@
 import { args } from './args.js';
 import { env } from './env.js';
-import { file } from './file.js';
+import { file, locations, text, values } from './file.js';
 import { folder } from './folder.js';
 import { readHttp } from './http.js';
-import { text, values } from './inline.js';
 import { keyVault } from './key-vault.js';
-import { locations } from './locations.js';
 import { moduleSource } from './module.js';
 import { dotenvSource } from './other-tools/dotenv/dotenv.js';
 import { nodeConfig } from './other-tools/node-config/node-config.js';

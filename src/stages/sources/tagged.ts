@@ -2,12 +2,15 @@ import { dirname, join } from 'node:path';
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import type { Ingredient } from '../recipe/ingredient.js';
 import { textOf } from '../../base/options/fields.js';
+import type { Ingredient } from '../recipe/ingredient.js';
 import { MAY_BE_ABSENT } from './file.js';
-import { documentsOf, entriesOf } from './folders.js';
+import { documentsOf, entriesOf, folderAbove, rootsOf, startOf } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
-import { folderAbove, rootsOf, startOf } from './walk-up.js';
+
+// The `tagged` source. It looks for a folder of the given name in `start` and in each folder above,
+// and reads the outermost first. A file's tags are in its name: `app.prod.mac.yml` is read only if
+// `prod` and `mac` are both active.
 
 const SYSTEMS: Partial<Record<NodeJS.Platform, string>> = {
   darwin: 'mac',
@@ -18,7 +21,7 @@ const SYSTEMS: Partial<Record<NodeJS.Platform, string>> = {
   openbsd: 'bsd',
 };
 
-function activeTags({ fields }: Ingredient, host: Host): Set<string> {
+function listActiveTags({ fields }: Ingredient, host: Host): Set<string> {
   const tags = fields.texts('tags') ?? [];
   if (!fields.bool('platform')) {
     return new Set(tags);
@@ -29,7 +32,7 @@ function activeTags({ fields }: Ingredient, host: Host): Set<string> {
 }
 
 /** The files of one folder whose tags are all active: fewer tags first, then by name. */
-function activeFiles(
+function listActiveFiles(
   folder: string,
   active: ReadonlySet<string>,
   at: Place,
@@ -42,7 +45,6 @@ function activeFiles(
     .map(({ path }) => path);
 }
 
-/** The files with active tags, in each folder of one name from the root down to `start`. */
 export const tagged: SourceKind = {
   options: ['start', 'roots', 'tags', 'platform'],
   read(ingredient, context) {
@@ -60,7 +62,7 @@ export const tagged: SourceKind = {
       level !== undefined;
       level = folderAbove(host, level, roots, at)
     ) {
-      // `/etc` is the system's own, so the top of the disk counts only if it is asked for.
+      // Skip the file system's root unless it is in `roots`: `tagged: etc` must not read `/etc`.
       if (dirname(level) === level && !roots.includes(level)) {
         break;
       }
@@ -76,8 +78,8 @@ export const tagged: SourceKind = {
         MAY_BE_ABSENT,
       );
     }
-    const active = activeTags(ingredient, host);
-    const paths = folders.flatMap((folder) => activeFiles(folder, active, at, context));
+    const active = listActiveTags(ingredient, host);
+    const paths = folders.flatMap((folder) => listActiveFiles(folder, active, at, context));
     return mapAll(paths, (path) => documentsOf(path, at, context)).flat();
   },
 };

@@ -1,20 +1,24 @@
-import { fail, labelled, mapAll } from '../../base/diagnostics/problem.js';
+import { join } from 'node:path';
+import { fail, labelled, mapAll, warning } from '../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
+import { listOf } from '../../base/diagnostics/wording.js';
 import { isEmptyFile } from '../../base/host/files/files.js';
 import { refuseLinkLoop } from '../../base/host/files/glob.js';
+import { absentAt } from '../../base/tree/absent.js';
 import { deferred, keyPlace, list, literal, mapping } from '../../base/tree/build.js';
 import { describe } from '../../base/tree/describe.js';
 import { Flag, type Node } from '../../base/tree/node.js';
-import { absentAt } from '../../base/tree/absent.js';
 import { indexOf } from '../../base/tree/walk.js';
 import { documentsOf, entriesOf, type Entry, folderOf } from './folders.js';
-import { warnIfAllSkipped } from './skipped-files.js';
 import type { SourceContext, SourceKind } from './source.js';
 
-/** The stem of the file that fills its folder's own level. */
+// The `tree` source: a folder as one value, in which the names of files and sub-folders are keys.
+// `db/main.yml` gives `db.main`. A folder whose entries are named `0`, `1`, … is an array.
+
+/** A file with this name sets keys of its folder's own object, and is not a key itself. */
 const OWN = '__config__';
 
-interface Walk {
+interface TreeWalk {
   readonly context: SourceContext;
   /** The ingredient. */
   readonly at: Place;
@@ -22,12 +26,12 @@ interface Walk {
   readonly above: readonly string[];
 }
 
-function placeOf(path: string, { context }: Walk): Place {
+function locateEntry(path: string, { context }: TreeWalk): Place {
   return wholeOf(new Source(context.host.nameOf(path), '', { location: path }));
 }
 
 /** An entry's value; nothing for an empty file. */
-function read({ path, isFolder }: Entry, walk: Walk): Node | undefined {
+function readEntry({ path, isFolder }: Entry, walk: TreeWalk): Node | undefined {
   if (isFolder) {
     return readFolder(path, walk, true);
   }
@@ -39,49 +43,52 @@ function read({ path, isFolder }: Entry, walk: Walk): Node | undefined {
   return first?.tree;
 }
 
-/** An entry's value, or a stand-in that reads it. A key is promised before its file proves `empty`. */
-function valueOf(entry: Entry, walk: Walk, empty: (at: Place) => Node): Node | undefined {
+/**
+ * Reads an entry or, in a lazy run, returns a deferred node that will. `empty` gives the value if
+ * the file then proves empty.
+ */
+function readOrDefer(entry: Entry, walk: TreeWalk, empty: (at: Place) => Node): Node | undefined {
   if (!walk.context.lazy || (!entry.isFolder && isEmptyFile(entry.path))) {
-    return read(entry, walk);
+    return readEntry(entry, walk);
   }
-  const at = placeOf(entry.path, walk);
+  const at = locateEntry(entry.path, walk);
   let value: Node | undefined;
   return deferred(
     at.source.name,
-    () => (value ??= read(entry, walk) ?? empty(at)),
+    () => (value ??= readEntry(entry, walk) ?? empty(at)),
     at,
     'lazy',
     Flag.Rule,
   );
 }
 
-function listOf(entries: readonly Entry[], at: Place, walk: Walk): Node {
-  const refuse = (entry: Entry, why: string): never =>
+function readArray(entries: readonly Entry[], at: Place, walk: TreeWalk): Node {
+  const failItem = (entry: Entry, why: string): never =>
     fail(
       'bad-source',
       `${at.source.name} is an array, since it has an item 0, but ${why}`,
-      placeOf(entry.path, walk),
+      locateEntry(entry.path, walk),
       'number its items from 0, with no gap, and keep nothing else in it',
     );
   const items = mapAll(entries, (entry) => ({
     entry,
-    index: indexOf(entry.stem) ?? refuse(entry, `\`${entry.stem}\` is no index`),
+    index: indexOf(entry.stem) ?? failItem(entry, `\`${entry.stem}\` is no index`),
   })).sort((a, b) => a.index - b.index);
   items.forEach(
     ({ entry, index }, i) =>
-      index === i || refuse(entry, `item ${i} is missing before item ${index}`),
+      index === i || failItem(entry, `item ${i} is missing before item ${index}`),
   );
   const nothing = (place: Place): Node => literal(null, place);
   return list(
     mapAll(
       items,
-      ({ entry }) => valueOf(entry, walk, nothing) ?? nothing(placeOf(entry.path, walk)),
+      ({ entry }) => readOrDefer(entry, walk, nothing) ?? nothing(locateEntry(entry.path, walk)),
     ),
     at,
   );
 }
 
-function refuseTwice(key: string, first: Place, second: Place): never {
+function failDuplicateKey(key: string, first: Place, second: Place): never {
   const message = `\`${key}\` is defined by both ${first.source.name} and ${second.source.name}`;
   fail(
     'duplicate-key',
@@ -91,16 +98,16 @@ function refuseTwice(key: string, first: Place, second: Place): never {
   );
 }
 
-function pairsOf(
+function readPairs(
   entry: Entry,
   siblings: ReadonlyMap<string, Entry>,
-  walk: Walk,
+  walk: TreeWalk,
 ): (readonly [string, Node])[] {
   if (entry.stem !== OWN) {
-    const value = valueOf(entry, walk, absentAt);
+    const value = readOrDefer(entry, walk, absentAt);
     return value ? [[entry.stem, value]] : [];
   }
-  const own = read(entry, walk);
+  const own = readEntry(entry, walk);
   if (!own) {
     return [];
   }
@@ -110,33 +117,32 @@ function pairsOf(
   mapAll(own.entries, ([key, value]) => {
     const sibling = siblings.get(key);
     if (sibling && sibling !== entry) {
-      refuseTwice(key, keyPlace(value), placeOf(sibling.path, walk));
+      failDuplicateKey(key, keyPlace(value), locateEntry(sibling.path, walk));
     }
   });
   return [...own.entries];
 }
 
-function readFolder(folder: string, outer: Walk, mayBeList: boolean): Node {
+function readFolder(folder: string, outer: TreeWalk, mayBeList: boolean): Node {
   refuseLinkLoop(outer.context.host, folder, outer.above, outer.at);
   const walk = { ...outer, above: [...outer.above, folder] };
-  const at = placeOf(folder, walk);
+  const at = locateEntry(folder, walk);
   const entries = entriesOf(folder, walk.at, walk.context);
   const byStem = new Map<string, Entry>();
   mapAll(entries, (entry) => {
     const other = byStem.get(entry.stem);
     if (other) {
-      refuseTwice(entry.stem, placeOf(other.path, walk), placeOf(entry.path, walk));
+      failDuplicateKey(entry.stem, locateEntry(other.path, walk), locateEntry(entry.path, walk));
     }
     byStem.set(entry.stem, entry);
   });
   if (mayBeList && byStem.has('0')) {
-    return listOf(entries, at, walk);
+    return readArray(entries, at, walk);
   }
   const ownFirst = entries.sort((a, b) => Number(b.stem === OWN) - Number(a.stem === OWN));
-  return mapping(new Map(mapAll(ownFirst, (entry) => pairsOf(entry, byStem, walk)).flat()), at);
+  return mapping(new Map(mapAll(ownFirst, (entry) => readPairs(entry, byStem, walk)).flat()), at);
 }
 
-/** A folder as one value: the names of its files and sub-folders are keys. */
 export const tree: SourceKind = {
   read(ingredient, context) {
     const folder = folderOf(ingredient, context.host);
@@ -150,3 +156,49 @@ export const tree: SourceKind = {
     return [{ tree: readFolder(folder, { context, at: ingredient.value, above: [] }, isPlaced) }];
   },
 };
+
+/** Hidden files, samples and notes, which nobody expects to be read. */
+const NOT_CONFIGURATION = /^\.|^(readme|licen[cs]e)\b|\.(md|example|sample|dist)$/i;
+/** The search stops at this depth, in case of a loop of links, which reading the tree reports. */
+const DEEPEST = 5;
+
+/**
+ * Lists the files under a folder if none is in a known format, and otherwise returns `undefined`.
+ */
+function listIfAllSkipped(
+  folder: string,
+  at: Place,
+  context: SourceContext,
+  depth = 0,
+): string[] | undefined {
+  const entries = entriesOf(folder, at, context);
+  if (depth > DEEPEST || entries.some(({ isFolder }) => !isFolder)) {
+    return undefined;
+  }
+  const folders = new Set(entries.map(({ stem }) => stem));
+  const names = context.host.list(folder, at) ?? [];
+  const skipped = names.filter((name) => !folders.has(name) && !NOT_CONFIGURATION.test(name));
+  for (const name of folders) {
+    const inner = listIfAllSkipped(join(folder, name), at, context, depth + 1);
+    if (!inner) {
+      return undefined;
+    }
+    skipped.push(...inner.map((file) => `${name}/${file}`));
+  }
+  return skipped;
+}
+
+/**
+ * Warns of a `tree` that has files and reads none, such as a mounted ConfigMap, whose files have no
+ * extension.
+ */
+function warnIfAllSkipped(folder: string, at: Place, context: SourceContext): void {
+  const skipped = listIfAllSkipped(folder, at, context) ?? [];
+  if (skipped.length === 0) {
+    return;
+  }
+  const message = `no file of ${context.host.nameOf(folder)} is read, since none has the extension of a known format: ${listOf(skipped, 'and', 3)}`;
+  const hint =
+    'give each an extension, such as `.yml`, or name it as `{ file: …, format: yaml, at: <key> }`';
+  context.report(warning('bad-source', message, at, hint));
+}

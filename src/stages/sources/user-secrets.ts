@@ -6,7 +6,10 @@ import { Flag, type Node } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 import type { SourceKind } from './source.js';
 
-/** `prebake secrets set` stores text, which must take its key's type as a variable's does. */
+/**
+ * Flags all strings `Untyped`, so that they take their key's type, as variables do. Secrets are
+ * stored as text.
+ */
 export function loosened(node: Node): Node {
   if (node.kind !== 'scalar') {
     return mapChildren(node, loosened);
@@ -14,8 +17,11 @@ export function loosened(node: Node): Node {
   return typeof node.value === 'string' ? literal(node.value, node, Flag.Untyped) : node;
 }
 
-/** `a:b` and `a:b.c` cannot nest in one layer, but may be the keys `b` and `b.c`. So the longer comes a layer later. */
-function inTurns(tree: Node): Node[] {
+/**
+ * Splits a file into layers so that no name is a dotted prefix of another in its layer. `a:b` and
+ * `a:b.c` cannot nest together, but may mean the keys `b` and `b.c`.
+ */
+function splitClashingNames(tree: Node): Node[] {
   const names = new Set(tree.kind === 'mapping' ? tree.entries.keys() : []);
   const isLonger = (name: string): boolean =>
     [...name.matchAll(/\./g)].some(({ index }) => names.has(name.slice(0, index)));
@@ -25,11 +31,14 @@ function inTurns(tree: Node): Node[] {
   const first = mapChildren(tree, (value, name) => (isLonger(name) ? undefined : value));
   return [
     first,
-    ...inTurns(mapChildren(tree, (value, name) => (isLonger(name) ? value : undefined))),
+    ...splitClashingNames(mapChildren(tree, (value, name) => (isLonger(name) ? value : undefined))),
   ];
 }
 
-/** The secrets in the user's configuration folder. */
+/**
+ * The `userSecrets` source: the file that `prebake secrets set` writes in the user's configuration
+ * folder.
+ */
 export const userSecrets: SourceKind = {
   secret: true,
   read({ value: at }, context) {
@@ -49,7 +58,7 @@ export const userSecrets: SourceKind = {
       );
     const documents = context.readFile(secretsPath(host, name, at), at, { secret: true }) ?? [];
     return documents
-      .flatMap(({ tree }) => inTurns(tree))
+      .flatMap(({ tree }) => splitClashingNames(tree))
       .map((tree) => ({
         tree: loosened(tree),
         defaults: { splitKeys: true },

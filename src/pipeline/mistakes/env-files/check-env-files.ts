@@ -1,18 +1,18 @@
-// Mistakes in a set of `.env` files that are each valid. All are advice, unless `warnings` says
-// otherwise.
 import { asAdvice, type Problem, warning } from '../../../base/diagnostics/problem.js';
 import { keyPlace } from '../../../base/tree/build.js';
 import { choosesAtStartup, type Parameter } from '../../../stages/project/project.js';
 import type { TargetRun } from '../../target-run.js';
 import { type EnvFile, listEnvFiles } from './env-files.js';
 import { findMisspeltNames } from './misspelt-names.js';
-import { findPassedOverNames } from './passed-over-names.js';
-import { findUnnamedVariables } from './unnamed-variables.js';
+import { findPassedOverNames, findUnnamedVariables } from './public-names.js';
 import { findUnreadEnvFiles } from './unread-env-files.js';
+// Runs the checks for mistakes across a target's `.env` files, each of which is valid by itself.
+// All findings are advice, which does not fail a build unless the project's `warnings` say so.
 
 /**
- * Under dotenv, `NODE_ENV=production` in `.env` puts a server into production. Here a variant is
- * chosen before its files count, so the server would get development's values under that name.
+ * Reports a line such as `NODE_ENV=production` in `.env`. Under dotenv it puts a server into
+ * production. Here the variant is chosen before its files are read, so the server would get
+ * development's values.
  */
 function findLateChoice(
   { name, from, values, default: chosen = values[0] }: Parameter,
@@ -34,8 +34,9 @@ function findLateChoice(
 }
 
 /**
- * In a mode that is no environment, Vite reads only the shared files, and we read another
- * environment's. `bundler-choice.ts` tells of a build in any such mode but `test`.
+ * Reports a Vite mode that is no parameter's value. Vite would read only the shared `.env` files,
+ * while we read another environment's too. bundler-choice.ts covers release builds, except in the
+ * mode `test`.
  */
 function findForeignMode(files: readonly EnvFile[], run: TargetRun): Problem[] {
   const { target, choice, settings } = run;

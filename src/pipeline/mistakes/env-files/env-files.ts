@@ -1,4 +1,4 @@
-// The `.env` files of a target, as the checks in this folder see them.
+// Lists the `.env` files that a target's variants select, for the checks in this folder.
 import { attempt, ignore } from '../../../base/diagnostics/problem.js';
 import { isUrl } from '../../../base/host/locations.js';
 import { remember } from '../../../base/tree/memo.js';
@@ -26,7 +26,7 @@ export function locateIngredient({ value, glob }: Ingredient, run: TargetRun): s
   return path === undefined || isUrl(path) ? undefined : path;
 }
 
-/** A variant's ingredients in order, with those of every `only`. */
+/** A variant's ingredients in order, including the `only: local` and `only: build` ones. */
 export function selectWithUncommitted(params: Params, { reader }: TargetRun): Ingredient[] {
   const steps = attempt(ignore, () => reader.select(params, ignore, ONLY)) ?? [];
   return steps.flatMap(({ ingredients }) => ingredients);
@@ -43,7 +43,8 @@ export function listEnvFiles(run: TargetRun): EnvFile[] {
   }
   return Array.from(selectors, ([ingredient, variants]) => {
     const path = ingredient.fields.path('at') ?? [];
-    // A sample's private names are only declared, and its public ones are only in the tree.
+    // Look in both: a `namesOnly` file has its private names in `declarations`, and its public ones
+    // in `tree`.
     const lines = run.reader
       .read(ingredient, ignore)
       .flatMap(({ tree, declarations }) => [declarations, tree])

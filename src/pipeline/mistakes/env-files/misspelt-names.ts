@@ -1,5 +1,5 @@
-// Any name is valid in a `.env` file. So `VITE_APY` in `.env.production` passes, and leaves
-// production with the `VITE_API` of `.env`.
+// Finds misspelt names in `.env` files, where any name is valid. `VITE_APY` in `.env.production`
+// would leave production with the `VITE_API` of `.env`.
 import { labelled, type Problem, warning } from '../../../base/diagnostics/problem.js';
 import { nearest } from '../../../base/diagnostics/wording.js';
 import { keyPlace } from '../../../base/tree/build.js';
@@ -9,7 +9,7 @@ import { looseKey } from '../../../base/tree/path.js';
 import type { TargetRun } from '../../target-run.js';
 import type { EnvFile } from './env-files.js';
 
-/** Words that are a letter apart, and are each meant. */
+/** Groups of real words that differ by a letter or two, and are not typos of each other. */
 const DISTINCT_WORDS = [
   ['api', 'app'],
   ['http', 'https'],
@@ -20,7 +20,7 @@ const DISTINCT_WORDS = [
   ['host', 'post', 'port', 'sort', 'cost'],
 ];
 
-/** What is left of two texts without the start and the end that they share. */
+/** Removes the common prefix and the common suffix of two strings. */
 function trimShared(a: string, b: string): [string, string] {
   const shortest = Math.min(a.length, b.length);
   let [start, end] = [0, 0];
@@ -33,7 +33,7 @@ function trimShared(a: string, b: string): [string, string] {
   return [a.slice(start, a.length - end), b.slice(start, b.length - end)];
 }
 
-/** Whether two names differ in one word that is meant: `URL_EN` and `URL_ES`, `API_URL` and `APP_URL`. */
+/** Whether two names differ on purpose, like `URL_EN` and `URL_ES`, or `API_URL` and `APP_URL`. */
 function differInWord(a: string, b: string): boolean {
   const [own = [], other = []] = [a, b].map((name) => name.toLowerCase().split('_'));
   const words = [
@@ -47,10 +47,10 @@ function differInWord(a: string, b: string): boolean {
 }
 
 /**
- * Whether two names are one slip apart: in case or underscores, one letter, or a swap of two. Two
- * slips would take in `DB_HOST` and `DB_PORT`.
+ * Whether two names differ only in case or underscores, by one letter, or by two swapped letters.
+ * Allowing two typos would match `DB_HOST` with `DB_PORT`.
  */
-function isSlip(a: string, b: string): boolean {
+function isOneTypoApart(a: string, b: string): boolean {
   const [own, other] = trimShared(looseKey(a), looseKey(b));
   if (own === other) {
     return true;
@@ -62,7 +62,9 @@ function isSlip(a: string, b: string): boolean {
   return isSwap || (own.length <= 1 && other.length <= 1 && !differInWord(a, b));
 }
 
-/** `env=production`, for files that are read under one value of a parameter alone. */
+/**
+ * A label such as `env=production`, for a file that is read under only one value of a parameter.
+ */
 function describeEnvironment({ variants }: EnvFile, { target }: TargetRun): string | undefined {
   const shared = target.params
     .filter(({ values }) => values.length > 1)
@@ -84,7 +86,10 @@ function groupLines(
   return groups;
 }
 
-/** Each name that only one environment has, and that is a slip away from one which it does not set. */
+/**
+ * Reports each name that only one environment has, if it is one typo from a name which that
+ * environment lacks.
+ */
 export function findMisspeltNames(files: readonly EnvFile[], run: TargetRun): Problem[] {
   const groups = groupLines(files, run);
   const linesByName = new Map<string, Node[]>();
@@ -100,7 +105,7 @@ export function findMisspeltNames(files: readonly EnvFile[], run: TargetRun): Pr
     for (const [name, line] of environment === undefined ? [] : lines) {
       const isAlone = linesByName.get(name)?.length === 1 && !declared?.has(name);
       const meant = isAlone ? nearest(name, unset) : undefined;
-      if (meant === undefined || !isSlip(name, meant)) {
+      if (meant === undefined || !isOneTypoApart(name, meant)) {
         continue;
       }
       blamed.add(name);

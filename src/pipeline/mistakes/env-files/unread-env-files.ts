@@ -1,4 +1,5 @@
-// The old tool found `.env.staging` by its name. A recipe reads it only for a declared environment.
+// Finds `.env.<name>` files that no build reads. Tools such as Vite find `.env.staging` by its
+// name, but a recipe reads it only if `staging` is a declared value of a parameter.
 import { basename, dirname, join } from 'node:path';
 import { attempt, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
@@ -10,14 +11,14 @@ import type { TargetRun } from '../../target-run.js';
 import { isForOtherTarget, isOwn, isSpokenFor } from '../unread-files.js';
 import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
 
-interface Candidate {
+interface NamedEnvFile {
   readonly path: string;
   /** The environment that it is named for. */
   readonly env: string;
 }
 
 /** Each `.env.<name>` that lies beside the files of a build, and is none of them. */
-function listCandidates(files: readonly EnvFile[], run: TargetRun): Candidate[] {
+function listCandidates(files: readonly EnvFile[], run: TargetRun): NamedEnvFile[] {
   const paths = new Set(files.flatMap(({ ingredient }) => locateIngredient(ingredient, run) ?? []));
   const folders = [...paths].filter((path) => parseEnvFileName(basename(path))).map(dirname);
   return [...new Set(folders)]
@@ -31,12 +32,15 @@ function listCandidates(files: readonly EnvFile[], run: TargetRun): Candidate[] 
     });
 }
 
-/** The file's first line may waive the finding. No excerpt is shown, as the file may hold secrets. */
+/**
+ * A place that covers the file, so that its first line can waive the warning. It is marked secret,
+ * so no excerpt is shown.
+ */
 function placeFile(path: string, { session }: TargetRun): Place {
   return wholeOf(new Source(session.host.nameOf(path), peekAt(path), { secret: true }));
 }
 
-function describeUnread({ path, env }: Candidate, run: TargetRun): Problem {
+function describeUnread({ path, env }: NamedEnvFile, run: TargetRun): Problem {
   const { params } = run.target;
   const at = placeFile(path, run);
   const parameter = params.find(({ values }) => values.includes(env))?.name;
@@ -55,8 +59,11 @@ function describeUnread({ path, env }: Candidate, run: TargetRun): Problem {
   return warning('unused-file', message, at, hint);
 }
 
-/** `init` makes a file local if git ignores it, and the team may commit it later. */
-function describeLocal({ path, env }: Candidate, run: TargetRun): Problem[] {
+/**
+ * Reports a file that is `only: local` although git no longer ignores it. `init` marks ignored
+ * files so, and the team may have committed this one since.
+ */
+function describeLocal({ path, env }: NamedEnvFile, run: TargetRun): Problem[] {
   const isForDevelopment = run.target.params.some(({ values }) => values[0] === env);
   if (isForDevelopment || gitIgnored(run.session.host, [path]).has(path)) {
     return [];

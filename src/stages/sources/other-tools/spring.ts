@@ -8,19 +8,28 @@ import { leavesOf, mapChildren } from '../../../base/tree/walk.js';
 import { readAsFile } from '../file.js';
 import type { SourceKind } from '../source.js';
 
-/** Stands for `[0]` in a path, until the items are gathered into a list. No name has a zero byte. */
+// The `spring` source: a YAML or `.properties` file, read as Spring Boot reads it. `a.b[0]: 1` and
+// `a: { b: [1] }` mean the same, so every name is split at its dots and brackets, and nested again.
+
+/**
+ * The prefix of an array index in a path, until the items are gathered. No real name has a zero
+ * byte.
+ */
 const ITEM = '\0';
 
-/** The steps of a property's name: `depots[0].city`, or `paths[/a.b]`, where the brackets keep the dots. */
-function stepsOf(name: string): string[] {
+/**
+ * The steps of a property's name: `depots[0].city`, or `paths[/a.b]`, where the brackets keep the
+ * dots.
+ */
+function splitPropertyName(name: string): string[] {
   const steps = Array.from(name.matchAll(/\[(\d+)\]|\[([^\]]*)\]|[^.[]+/g), ([all, index, key]) =>
     index === undefined ? (key ?? all) : ITEM + Number(index),
   );
   return steps.length > 0 ? steps : [name];
 }
 
-/** `a.b` cannot nest where `a` has a value too, so from there on it is one key with dots. */
-function besideValues(path: KeyPath, valued: ReadonlySet<string>): KeyPath {
+/** If `a` has a value of its own, `a.b` cannot nest under it, and stays one key with a dot. */
+function stopNestingAtValue(path: KeyPath, valued: ReadonlySet<string>): KeyPath {
   const end = path.findIndex((_, i) => valued.has(path.slice(0, i + 1).join('.')));
   if (end < 0) {
     return path;
@@ -29,9 +38,9 @@ function besideValues(path: KeyPath, valued: ReadonlySet<string>): KeyPath {
   return [...path.slice(0, end), rest.replace(new RegExp(`\\.${ITEM}(\\d+)`, 'g'), '[$1]')];
 }
 
-function withLists(node: Node, path: KeyPath): Node {
+function gatherArrays(node: Node, path: KeyPath): Node {
   const inner = mapChildren(node, (child, key) =>
-    withLists(child, [...path, key.replace(ITEM, '')]),
+    gatherArrays(child, [...path, key.replace(ITEM, '')]),
   );
   if (inner.kind !== 'mapping' || ![...inner.entries.keys()].some((key) => key.startsWith(ITEM))) {
     return inner;
@@ -44,30 +53,35 @@ function withLists(node: Node, path: KeyPath): Node {
   return list(items, inner);
 }
 
-/** Nests every name, wherever it has dots. Of two spellings of one name, the last wins. */
-function nested(node: Node, leaves: readonly string[] = []): Node {
+/**
+ * Nests every dotted name. Of two spellings of one name, the last wins. `leaves` are further names
+ * not to nest under.
+ */
+function nestProperties(node: Node, leaves: readonly string[] = []): Node {
   if (node.kind !== 'mapping' || node.entries.size === 0) {
-    return mapChildren(node, (item) => nested(item));
+    return mapChildren(node, (item) => nestProperties(item));
   }
   const pairs = new Map<string, Pair>();
   for (const [keys, value] of leavesOf(node)) {
-    const path = keys.flatMap(stepsOf);
-    pairs.set(path.join('.'), [path, nested(value)]);
+    const path = keys.flatMap(splitPropertyName);
+    pairs.set(path.join('.'), [path, nestProperties(value)]);
   }
   const valued = new Set([...leaves, ...pairs.keys()]);
   const tree: Mapping = nest(
-    Array.from(pairs.values(), ([path, value]) => [besideValues(path, valued), value]),
+    Array.from(pairs.values(), ([path, value]) => [stopNestingAtValue(path, valued), value]),
     node,
   );
-  return withLists(tree, []);
+  return gatherArrays(tree, []);
 }
 
-/** A YAML or `.properties` file as Spring Boot reads it: a name means the same, however it is split. */
 export const spring: SourceKind = {
   options: ['leaves'],
   read(ingredient, context) {
     const leaves = ingredient.fields.texts('leaves');
     const documents = readAsFile(ingredient, context, { dialect: 'spring', yaml: '1.1' });
-    return documents.map(({ tree, defaults }) => ({ tree: nested(tree, leaves), defaults }));
+    return documents.map(({ tree, defaults }) => ({
+      tree: nestProperties(tree, leaves),
+      defaults,
+    }));
   },
 };

@@ -5,13 +5,19 @@ import type { KeyPath } from '../../../base/tree/path.js';
 import type { VariableReading } from '../../../base/types/model.js';
 import type { StartupKey } from '../../../base/types/type.js';
 
+// Constructors for the nodes by which the dotenv and node-config sources say "this comes from an
+// environment variable at start-up".
+
 /** A variable, and how another tool read it. */
 export interface Variable {
   readonly env: string;
   readonly reading: VariableReading;
 }
 
-/** Stands for one key in a layer's `declarations`. It is never mixed, and so never evaluated. */
+/**
+ * A node for a layer's `declarations`, which makes its key a start-up key. It is never mixed or
+ * evaluated.
+ */
 export function declaration(variable: Variable, at: Node): Node {
   const tag = deferred(variable.env, () => at, at, 'value', Flag.Startup);
   return { ...tag, startup: { ...variable, required: false } };
@@ -22,12 +28,18 @@ export function optionalKey(path: KeyPath, variable: Variable, place: Place): St
   return { ...key, ...variable, emptyIsUnset: !variable.reading.keepsEmpty, place };
 }
 
-/** A value that a variable gives at start-up. Unlike a start-up key, it goes away with the value that holds it. */
+/**
+ * A value that is read from a variable at start-up. Unlike a declared start-up key, it is gone if a
+ * later layer overrides it.
+ */
 export function openVariable(key: StartupKey, baked: Node | undefined, at: EntryPlace): Node {
   return startupValue({ kind: 'key', key, baked, own: false, inner: [] }, at, 0);
 }
 
-/** One of two strings, by whether `test` has a value at start-up: any at all (`set`), or one that is not empty. */
+/**
+ * One of two strings, by whether `test` has a value at start-up: any at all (`set`), or one that is
+ * not empty.
+ */
 export function openChoice(
   choice: 'set' | 'filled',
   [test, ...branches]: readonly [test: StartupValue, ifSo: Node, otherwise: Node],

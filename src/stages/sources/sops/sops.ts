@@ -1,9 +1,8 @@
-// A file that SOPS has encrypted. Its keys are in the clear, so it gives what `!Mask` would: secret start-up keys.
-// Their fallbacks are deferred. A build evaluates none, and `bake` and `run` decrypt when a variable is not set.
 import { fail, Failure, mapAll, warning } from '../../../base/diagnostics/problem.js';
-import { type Place, wholeOf } from '../../../base/diagnostics/source.js';
+import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
 import { findFiles } from '../../../base/host/files/glob.js';
 import { isUrl } from '../../../base/host/locations.js';
+import { type Outcome, runProgram } from '../../../base/host/processes/run-program.js';
 import { textOf } from '../../../base/options/fields.js';
 import { sopsTypeOf } from '../../../base/secrets/ciphertext.js';
 import { hideInExcerpts, markSecret } from '../../../base/secrets/mark-secret.js';
@@ -17,8 +16,131 @@ import { childOf, mapChildren } from '../../../base/tree/walk.js';
 import type { Kind, Type } from '../../../base/types/type.js';
 import { MAY_BE_ABSENT } from '../file.js';
 import type { Document, Layer, SourceContext, SourceKind } from '../source.js';
-import { decrypt, SOPS_FORMATS } from './decrypt.js';
-import { hasMetadata, mayBeClear, withoutMetadata } from './metadata.js';
+// The `sops` source: a file that SOPS has encrypted. Its keys are readable without decrypting, so
+// each encrypted value becomes a secret start-up key, as with `!Mask`. A build never decrypts.
+// `bake` and `run` call the `sops` program, and only if a key's variable is not set. SOPS keeps its
+// metadata in the object `sops`, or in a dotenv file under names that start with `sops_`.
+
+const isDotenv = (tree: Node): boolean => tree.source.format === 'env';
+
+function readSopsSetting(tree: Node, name: string): string | undefined {
+  const node = isDotenv(tree)
+    ? childOf(tree, `sops_${name}`)
+    : childOf(childOf(tree, 'sops'), name);
+  return node?.kind === 'scalar' && node.value ? String(node.value) : undefined;
+}
+
+export function hasMetadata(tree: Node): boolean {
+  return readSopsSetting(tree, 'mac') !== undefined;
+}
+
+function withoutMetadata(tree: Node): Node {
+  const isOurs = (key: string): boolean =>
+    isDotenv(tree) ? key.startsWith('sops_') : key === 'sops';
+  return mapChildren(tree, (child, key) => (isOurs(key) ? undefined : child));
+}
+
+/**
+ * Converts a Go pattern, with its inline `(?i)` flag. Returns `undefined` if JavaScript cannot
+ * parse it.
+ */
+function parseGoPattern(text: string): RegExp | undefined {
+  try {
+    return new RegExp(text.replace(/^\(\?i\)/, ''), text.startsWith('(?i)') ? 'i' : '');
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Whether the file's own rules allow the value under these keys to be unencrypted. If in doubt,
+ * they do.
+ */
+function mayBeClear(tree: Node, keys: KeyPath): boolean {
+  const setting = (name: string): string | undefined => readSopsSetting(tree, name);
+  const suffix = setting('encrypted_suffix');
+  const only = setting('encrypted_regex');
+  const except = setting('unencrypted_regex');
+  if (suffix !== undefined) {
+    return !keys.some((key) => key.endsWith(suffix));
+  }
+  if (only !== undefined) {
+    return !keys.some((key) => parseGoPattern(only)?.test(key));
+  }
+  if (except !== undefined) {
+    return keys.some((key) => parseGoPattern(except)?.test(key) ?? true);
+  }
+  if (setting('encrypted_comment_regex') ?? setting('unencrypted_comment_regex')) {
+    return true;
+  }
+  return keys.some((key) => key.endsWith(setting('unencrypted_suffix') ?? '_unencrypted'));
+}
+
+/** In milliseconds. A key service may ask for a sign-in first. */
+const TIMEOUT = 60_000;
+
+/**
+ * For each of our formats: SOPS's name for it, and the output to ask for. JSON returns dotenv
+ * values exactly.
+ */
+const SOPS_FORMATS = new Map([
+  ['yaml', { input: 'yaml', output: 'yaml' }],
+  ['json', { input: 'json', output: 'json' }],
+  ['env', { input: 'dotenv', output: 'json' }],
+]);
+
+const CHANGED = {
+  reason: 'it was changed without sops, and fails the integrity check',
+  hint: 'restore it from version control, and edit it with `sops edit`',
+};
+const NO_KEY = {
+  reason: 'none of its keys is at hand',
+  hint: "give sops a key, as in SOPS_AGE_KEY_FILE, or set the secrets' own variables",
+};
+/**
+ * Reasons by the exit status of sops. Its own messages are hidden, since one quotes the value that
+ * failed.
+ */
+const REASONS = new Map([
+  [24, CHANGED],
+  [25, CHANGED],
+  [51, CHANGED],
+  [52, CHANGED],
+  [128, NO_KEY],
+]);
+
+function failDecryption(
+  outcome: Exclude<Outcome, { output: string }>,
+  name: string,
+  at: Place,
+): never {
+  const other = {
+    reason: `sops ${outcome.failure}`,
+    hint: outcome.neverStarted
+      ? 'install sops, from https://getsops.io'
+      : `\`sops decrypt ${name}\` tells why`,
+  };
+  const { reason, hint } = REASONS.get(outcome.status ?? 0) ?? other;
+  return fail('bad-source', `${name} cannot be decrypted: ${reason}`, at, hint);
+}
+
+/**
+ * Has the `sops` program decrypt a file, which also checks its integrity. Nothing is written to the
+ * disk.
+ */
+function decryptFile(file: Source, at: Place, context: SourceContext): readonly Document[] {
+  const { host } = context;
+  const { input = 'yaml', output = 'yaml' } = SOPS_FORMATS.get(file.format ?? '') ?? {};
+  const types = ['--input-type', input, '--output-type', output];
+  host.inputs.add({ kind: 'unrepeatable', what: `the key of ${file.name}` });
+  host.debug(`decrypt ${file.name}`);
+  const outcome = runProgram(['sops', '--decrypt', ...types, file.location ?? ''], TIMEOUT, host);
+  if ('failure' in outcome) {
+    failDecryption(outcome, file.name, at);
+  }
+  const source = new Source(`${file.name}, decrypted`, outcome.output, { secret: true });
+  return context.parse(source, at, { format: output });
+}
 
 const KINDS = new Map<string | undefined, Kind>([
   ['int', 'int'],
@@ -29,7 +151,10 @@ const KINDS = new Map<string | undefined, Kind>([
 /** An integer of so many characters may be past what a number holds exactly. */
 const LONG_INTEGER = 16;
 
-/** The type that SOPS notes. Its ciphertext is as long as the value, so a long integer shows without a key. */
+/**
+ * The type that SOPS records for a value. Ciphertext is as long as its value, so a long integer
+ * shows without decrypting.
+ */
 function findType(node: Scalar): Type | undefined {
   const kind = KINDS.get(sopsTypeOf(node));
   const [, data = ''] = /data:([^,]*)/.exec(String(node.value)) ?? [];
@@ -77,8 +202,11 @@ function findDotenvValue(lines: Node | undefined, name: string): Node | undefine
   return literal(value, line, Flag.Untyped);
 }
 
-/** A secret start-up key in the place of an encrypted value. `keys` lead to it in the decrypted tree. */
-function secretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | undefined): Node {
+/**
+ * A secret start-up key in the place of an encrypted value. `keys` lead to it in the decrypted
+ * tree.
+ */
+function createSecretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | undefined): Node {
   const type = findType(node);
   const evaluate = (): Node => {
     const isDotenv = node.source.format === 'env';
@@ -97,7 +225,11 @@ function secretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | undefine
   return { ...deferred('sops', evaluate, node, 'value', Flag.Startup | Flag.Secret), startup };
 }
 
-function declare(root: Node, decrypted: () => Node | undefined, { report }: SourceContext): Node {
+function declareSecrets(
+  root: Node,
+  decrypted: () => Node | undefined,
+  { report }: SourceContext,
+): Node {
   const visit = (given: Node, path: KeyPath): Node => {
     // In a list, a comment is encrypted as an item of its own.
     const node = mapChildren(given, (child) =>
@@ -115,12 +247,12 @@ function declare(root: Node, decrypted: () => Node | undefined, { report }: Sour
       const message = `${describePath(path)} is not encrypted, though the rules of its file say that it must be`;
       report(warning('bad-source', message, node, 'remove it, and add it with `sops edit`'));
     }
-    return secretKey(node, keys, decrypted);
+    return createSecretKey(node, keys, decrypted);
   };
   return visit(withoutMetadata(root), []);
 }
 
-function layersOf(documents: readonly Document[], at: Place, context: SourceContext): Layer[] {
+function toLayers(documents: readonly Document[], at: Place, context: SourceContext): Layer[] {
   const file = documents[0]?.tree.source;
   if (!file) {
     return [];
@@ -133,10 +265,10 @@ function layersOf(documents: readonly Document[], at: Place, context: SourceCont
     const hint = `encrypt it with \`sops encrypt --in-place ${file.name}\``;
     fail('bad-source', `${file.name} is not encrypted by SOPS`, places, hint);
   }
-  const decrypted = once(() => decrypt(file, at, context));
+  const decrypted = once(() => decryptFile(file, at, context));
   return documents.map((document, i) => ({
     ...document,
-    tree: declare(document.tree, () => decrypted()[i]?.tree, context),
+    tree: declareSecrets(document.tree, () => decrypted()[i]?.tree, context),
     namesVariables: true,
   }));
 }
@@ -154,12 +286,12 @@ export const sops: SourceKind = {
       fail('missing-file', `no file matches \`${written}\``, at, MAY_BE_ABSENT);
     }
     return mapAll(paths, (path) => {
-      // As a secret, since a file that someone forgot to encrypt must not be shown.
+      // Read it as a secret, so that no excerpt shows a file that someone forgot to encrypt.
       const documents = context.readFile(path, at, { secret: true });
       if (!documents && !optional) {
         host.missing(path, at, MAY_BE_ABSENT);
       }
-      return layersOf(documents ?? [], at, context);
+      return toLayers(documents ?? [], at, context);
     }).flat();
   },
 };

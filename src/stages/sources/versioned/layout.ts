@@ -1,4 +1,6 @@
-// How versions lie on disk: `<level>/.fr_config/<name>/<variant>/v<N>.fr_config`, tagged by files `.v<N>.<tag>`.
+// The layout of versioned configuration on disk. A version is the file
+// `<level>/.fr_config/<name>/<variant>/v<N>.fr_config`, where a level is any folder. A marker file
+// `.v<N>.<tag>` beside it gives it a tag.
 import { join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -50,7 +52,9 @@ export function versionsIn(host: Host, folder: string, at?: Place): Version[] {
     .sort((a, b) => a.number - b.number);
 }
 
-/** The version that the first tag in use names. Of several with that tag, the newest. */
+/**
+ * The newest version with the first of `tags` that any version has. `latest` matches every version.
+ */
 export function pickVersion(
   versions: readonly Version[],
   tags: readonly string[],

@@ -10,8 +10,11 @@ import { type Dialect, type DialectName, DIALECTS } from './dialects.js';
 import { expanded, type Line } from './expand.js';
 import { rereadAsVite } from './vite-lines.js';
 
-/** A line whose name the bundler inlines. Its variable wins in the build, and changes no committed variant. */
-function inlined(line: Line, value: Node | undefined, context: SourceContext): Node {
+/**
+ * The value of a public name, which the bundler inlines. A set variable wins in a live run and in
+ * the build's overlay, but never in a committed variant.
+ */
+function readPublicLine(line: Line, value: Node | undefined, context: SourceContext): Node {
   const { name, node, host, live } = line;
   const text = host.variable(name);
   const given = text === '' && context.emptyVariables === 'unset' ? undefined : text;
@@ -25,7 +28,7 @@ function inlined(line: Line, value: Node | undefined, context: SourceContext): N
   return deferred(name, evaluate, node, value ? 'text' : 'placeholder', Flag.Untyped);
 }
 
-function layerOf(lines: Node, { fields }: Ingredient, context: SourceContext): Layer {
+function toLayer(lines: Node, { fields }: Ingredient, context: SourceContext): Layer {
   const { host, live } = context;
   const names = Object.keys(DIALECTS) as DialectName[];
   const dialect: Dialect = DIALECTS[fields.choice('as', names) ?? 'dotenv'];
@@ -40,9 +43,10 @@ function layerOf(lines: Node, { fields }: Ingredient, context: SourceContext): L
     const isPublic = isInlined(name);
     const line = { name, node, dialect, host, live, isPublic, readsNow: live || isPublic };
     const value = namesOnly ? undefined : expanded(line);
-    return isPublic ? inlined(line, value, context) : value;
+    return isPublic ? readPublicLine(line, value, context) : value;
   });
-  // Any word of the file may be the name of a variable that an inlined value takes.
+  // The layer depends on the environment if any word of the file is a set variable: a public value
+  // may refer to it.
   const words = prefixes.length > 0 ? (lines.source.text.match(/\w+/g) ?? []) : [];
   const overlays = words.some((word) => Object.hasOwn(host.env, word));
   const reading = { format: 'text', keepsEmpty: !dialect.overwritesEmpty } as const;
@@ -53,8 +57,9 @@ function layerOf(lines: Node, { fields }: Ingredient, context: SourceContext): L
 }
 
 /**
- * A `.env` file as another tool reads it. Each name is a key as it stands, and the variable of that name wins over it:
- * during the build if the name has one of the `inline` prefixes, and else at start-up.
+ * The `dotenv` source: a `.env` file, read as the tool named by `as` reads it. Each name is a key,
+ * and the variable of that name overrides it: during the build if the name has an `inline` prefix,
+ * and otherwise at start-up.
  */
 export const dotenvSource: SourceKind = {
   options: ['as', 'inline', 'namesOnly'],
@@ -63,7 +68,7 @@ export const dotenvSource: SourceKind = {
     const { fields } = ingredient;
     const isVite = fields.text('as') === 'vite' && !fields.bool('namesOnly');
     return documents.map(({ tree }) =>
-      layerOf(isVite ? rereadAsVite(tree, context) : tree, ingredient, context),
+      toLayer(isVite ? rereadAsVite(tree, context) : tree, ingredient, context),
     );
   },
 };

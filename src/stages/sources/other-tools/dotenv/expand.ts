@@ -14,8 +14,13 @@ import {
 import { childOf } from '../../../../base/tree/walk.js';
 import type { StartupKey } from '../../../../base/types/type.js';
 import { openChoice, openVariable, optionalKey } from '../variable-value.js';
-import type { Dialect } from './dialects.js';
-import { type Form, parseForms, type Template } from './forms.js';
+import { type Dialect, type Form, parseForms, type Template } from './dialects.js';
+
+// Evaluates `$NAME`, `${NAME:-x}` and the like in one line of a `.env` file, as the chosen tool
+// would. A name may be another line or an environment variable. If variables cannot be read yet,
+// the result is a start-up value: a formula that `load` finishes when the program starts. Variables
+// are read now only in a `live` run, such as `bake`, or for a public name in the overlay
+// (`scope.isOverlaid`), which is the uncommitted variant that a bundler gets.
 
 /** One line of a `.env` file. */
 export interface Line {
@@ -30,12 +35,15 @@ export interface Line {
   readonly readsNow: boolean;
 }
 
-interface Site extends Line {
+interface LineInScope extends Line {
   readonly scope: Scope;
 }
 
-/** Next.js's order, weakest first: `.env`, `.env.<mode>`, `.env.local`, `.env.<mode>.local`. */
-function strengthOf({ source }: Node): number {
+/**
+ * A file's rank in Next.js's precedence, lowest first: `.env`, `.env.<mode>`, `.env.local`,
+ * `.env.<mode>.local`.
+ */
+function rankNextFile({ source }: Node): number {
   const name = basename(source.name);
   const hasMode = name.replace(/\.local$/, '') !== '.env';
   return (name.endsWith('.local') ? 2 : 0) + Number(hasMode);
@@ -44,17 +52,17 @@ function strengthOf({ source }: Node): number {
 const isFilled = (node: Node): boolean => node.kind !== 'scalar' || (node.value ?? '') !== '';
 
 /** A key's variable, if it counts as set. A committed variant sees none. */
-function givenValue(
+function readKeyVariable(
   { env, emptyIsUnset }: StartupKey,
-  { host, live, scope, node }: Site,
+  { host, live, scope, node }: LineInScope,
 ): Node | undefined {
   const text = live || scope.isOverlaid ? host.variable(env) : undefined;
   const isUnset = text === undefined || (text === '' && emptyIsUnset);
   return isUnset ? undefined : literal(text, node, secrecyOf(host, env));
 }
 
-/** What a value that waits for start-up would be if the program started now. */
-function settled(node: Node | string | undefined, site: Site): Node | undefined {
+/** Evaluates a start-up value as if the program started now. Other nodes are returned unchanged. */
+function evaluateNow(node: Node | string | undefined, site: LineInScope): Node | undefined {
   if (typeof node === 'string') {
     return literal(node, site.node);
   }
@@ -67,26 +75,26 @@ function settled(node: Node | string | undefined, site: Site): Node | undefined 
   }
   const { formula } = node;
   if (formula.kind === 'key') {
-    return givenValue(formula.key, site) ?? settled(formula.baked, site);
+    return readKeyVariable(formula.key, site) ?? evaluateNow(formula.baked, site);
   }
   if (formula.kind === 'section') {
-    return settled(formula.baked, site);
+    return evaluateNow(formula.baked, site);
   }
   if (formula.kind === 'choice') {
-    const test = settled(formula.parts[0], site);
+    const test = evaluateNow(formula.parts[0], site);
     const holds = test !== undefined && (formula.test === 'set' || isFilled(test));
-    return settled(formula.parts[holds ? 1 : 2], site);
+    return evaluateNow(formula.parts[holds ? 1 : 2], site);
   }
-  const pieces = formula.parts.map((part) => settled(part, site));
-  return joined(pieces, site);
+  const pieces = formula.parts.map((part) => evaluateNow(part, site));
+  return joinValues(pieces, site);
 }
 
-function joined(values: readonly (Node | undefined)[], { node, name }: Site): Node {
+function joinValues(values: readonly (Node | undefined)[], { node, name }: LineInScope): Node {
   const pieces = values.map((value) => (value ? { value, typed: name } : ''));
   return joinText(pieces, node);
 }
 
-function variable(name: string, site: Line, need: 'optional' | 'required'): Node {
+function referToVariable(name: string, site: Line, need: 'optional' | 'required'): Node {
   const reading = { format: 'text', keepsEmpty: need === 'optional' } as const;
   const key = optionalKey(
     [need === 'optional' ? `$${name}` : `\${${name}:?}`],
@@ -96,8 +104,14 @@ function variable(name: string, site: Line, need: 'optional' | 'required'): Node
   return openVariable({ ...key, required: need === 'required' }, undefined, site.node);
 }
 
-/** Whether the tool would look among the files for this name. A key's own name is only ever the variable. */
-function isInFiles({ name, operator }: Form, { dialect, node, scope, name: own }: Site): boolean {
+/**
+ * Whether the tool would take this name from the files. In `A=$A`, the name always means the
+ * variable.
+ */
+function isInFiles(
+  { name, operator }: Form,
+  { dialect, node, scope, name: own }: LineInScope,
+): boolean {
   const winner = childOf(scope.root(), name);
   if (!winner || name === own) {
     return false;
@@ -107,7 +121,7 @@ function isInFiles({ name, operator }: Form, { dialect, node, scope, name: own }
   }
   return winner.source === node.source
     ? operator !== ':-'
-    : strengthOf(winner) >= strengthOf(node) || hasLineIn(winner, node);
+    : rankNextFile(winner) >= rankNextFile(node) || hasLineIn(winner, node);
 }
 
 /** Whether a value, or one that it overrode, stands in the same file as `node`. */
@@ -115,19 +129,19 @@ function hasLineIn(value: Node | undefined, node: Node): boolean {
   return value !== undefined && (value.source === node.source || hasLineIn(value.overridden, node));
 }
 
-/** The value of a form's name. Nothing if it is known to have none. */
-function valueOf(form: Form, site: Site): Node | undefined {
+/** The value of a form's name, or `undefined` if it is known to have none. */
+function lookUpName(form: Form, site: LineInScope): Node | undefined {
   const { dialect, isPublic, live, scope, host } = site;
   const seesVariables = isPublic && (live || scope.isOverlaid);
   if (seesVariables && dialect.refersToEmpty && host.variable(form.name) === '') {
     return literal('', site.node);
   }
   const found = isInFiles(form, site) ? site.scope.find([form.name]) : undefined;
-  const value = found ?? variable(form.name, site, 'optional');
-  return site.readsNow ? settled(value, site) : value;
+  const value = found ?? referToVariable(form.name, site, 'optional');
+  return site.readsNow ? evaluateNow(value, site) : value;
 }
 
-function missing({ name }: Form, site: Site): Node {
+function expandMissingName({ name }: Form, site: LineInScope): Node {
   // The committed variants see no variables, so only a build can tell that one is missing.
   if (site.readsNow && !site.live && !site.scope.isOverlaid) {
     return literal('', site.node);
@@ -136,16 +150,16 @@ function missing({ name }: Form, site: Site): Node {
     const message = `\`${site.name}\` needs ${name}, which is not set`;
     fail('missing-variable', message, site.node, 'set it, or give it a value in a file');
   }
-  return variable(name, site, 'required');
+  return referToVariable(name, site, 'required');
 }
 
 function isCertain({ formula }: StartupValue): boolean {
   return formula.kind !== 'key' || formula.baked !== undefined;
 }
 
-function expandForm(form: Form, site: Site): Node {
+function expandForm(form: Form, site: LineInScope): Node {
   const { operator = '', operand } = form;
-  const value = valueOf(form, site);
+  const value = lookUpName(form, site);
   if (operator === '' && value?.kind === 'startup' && isCertain(value)) {
     return value;
   }
@@ -153,27 +167,30 @@ function expandForm(form: Form, site: Site): Node {
   const isAlternative = operator.endsWith('+');
   const ifSo = (found: Node): Node => (isAlternative ? expandAll(operand, site) : found);
   const otherwise = (): Node =>
-    operator === ':?' ? missing(form, site) : expandAll(isAlternative ? [] : operand, site);
+    operator === ':?'
+      ? expandMissingName(form, site)
+      : expandAll(isAlternative ? [] : operand, site);
   if (value?.kind === 'startup') {
     return openChoice(takesEmpty ? 'set' : 'filled', [value, ifSo(value), otherwise()], site.node);
   }
   return value && (takesEmpty || isFilled(value)) ? ifSo(value) : otherwise();
 }
 
-function expandAll(template: Template, site: Site): Node {
+function expandAll(template: Template, site: LineInScope): Node {
   const values = template.map((part) =>
     typeof part === 'string' ? literal(part, site.node) : expandForm(part, site),
   );
-  return joined(values, site);
+  return joinValues(values, site);
 }
 
 /** A line's value, with its `$` forms expanded as the tool would once all the files are mixed. */
 export function expanded(line: Line): Node {
   const { node, dialect } = line;
   const text = String(node.value);
-  // `dotenvx run` gives the plain text as a variable. Where that is needed now, the flag makes the line an error.
+  // A value that dotenvx encrypted: `dotenvx run` supplies the plain text as a variable. If the
+  // value is needed now, the node is kept, and its flag causes an error later.
   if (node.flags & Flag.Ciphertext) {
-    return line.readsNow ? node : variable(line.name, line, 'required');
+    return line.readsNow ? node : referToVariable(line.name, line, 'required');
   }
   // The reader gives a value in single quotes no `Template` flag.
   const isKept = dialect.heedsQuotes && !(node.flags & Flag.Template);

@@ -1,4 +1,4 @@
-// What the name of a `.env` file, or of one of its lines, says about it.
+// Classifies the names of `.env` files, and the names of the variables in them.
 import type { Ingredient } from '../../../recipe/ingredient.js';
 
 const SAMPLE = /(^|\.)(example|sample|template|dist)$/;
@@ -7,9 +7,9 @@ const UNRELATED =
   /(^|\.)(bak|backup|old|orig|swp|vault|keys|me|enc|schema|sentry-build-plugin|[cm]?js|ts|json|ya?ml)$|~$/;
 
 export type EnvFileName =
-  /** `.env.example`, whose values are not meant. */
+  /** `.env.example`, whose values are only examples. */
   | { readonly kind: 'sample' }
-  /** `.env.defaults`, which is below all others. */
+  /** `.env.defaults`, which every other file overrides. */
   | { readonly kind: 'defaults' }
   /** `.env`, `.env.local`, `.env.<env>` or `.env.<env>.local`. */
   | { readonly kind: 'values'; readonly env: string | undefined; readonly isLocal: boolean };

@@ -1,5 +1,6 @@
-// Vite read `.env` files with the dotenv package up to version 7, and does with Node's `parseEnv`
-// since. The two differ on odd lines, and so do versions of Node, so we ask Node itself.
+// Makes a `.env` file's lines match what the installed Vite sees. Up to version 7 Vite parses with
+// the dotenv package, as we do, and from 8 with Node's `parseEnv`. The two differ on odd lines, and
+// so do versions of Node, so we call `parseEnv` itself.
 import { parseEnv } from 'node:util';
 import { asAdvice, warning } from '../../../../base/diagnostics/problem.js';
 import type { Source } from '../../../../base/diagnostics/source.js';
@@ -27,7 +28,7 @@ function findViteMajor(host: Host): number {
   return 0;
 }
 
-/** The text as Vite has it: with the byte-order mark, which then becomes part of the first name. */
+/** Puts back the byte-order mark: Vite keeps it, so it becomes part of the first name. */
 function restoreMark({ text, location }: Source, host: Host): string {
   const bytes = location === undefined || isUrl(location) ? undefined : host.bytes(location);
   const hasMark = bytes?.[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
@@ -44,7 +45,9 @@ function placeLine(name: string, value: string, source: Source): Node {
   return scalar(value, at, Flag.Untyped);
 }
 
-/** The lines of a file, which were read as dotenv does, as the installed Vite reads them. */
+/**
+ * Takes a file's lines as dotenv parsed them, and returns them as the installed Vite parses them.
+ */
 export function rereadAsVite(lines: Node, { host, report }: SourceContext): Node {
   const { source } = lines;
   const parsed = Object.entries(parseEnv(restoreMark(source, host)) as Record<string, string>);

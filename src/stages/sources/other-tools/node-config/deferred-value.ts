@@ -20,13 +20,19 @@ import type { KeyPath } from '../../../../base/tree/path.js';
 import { toValue } from '../../../../base/tree/value.js';
 import { childOf, childrenOf, mapChildren } from '../../../../base/tree/walk.js';
 import { openChoice } from '../variable-value.js';
-import { treeOf } from './module-tree.js';
 import {
   bakeableVariables,
   type ConfigModule,
   type DeferredValue,
+  treeOf,
   withVariables,
 } from './run-module.js';
+
+// Supports node-config's `defer(config => …)`, whose function runs once all layers are mixed. In a
+// build it may read a start-up key, whose value is not known yet. We first call it with the keys'
+// fallbacks. Then we call it with a marker string for each key: if it only copies or joins them, as
+// in `'http://' + config.host`, the result becomes a formula that `load` evaluates at start-up.
+// Otherwise the first result is baked in, with a warning.
 
 const TEXT = 'defer(…)';
 
@@ -41,10 +47,18 @@ export interface Deferral {
 }
 
 /** Gives what the function sees in place of a value that waits for start-up. */
-type StandIn = (node: StartupValue) => unknown;
+type ShowStartupValue = (node: StartupValue) => unknown;
 
-/** A tree as plain values, each of which is evaluated only when it is read. `path` is its place, if it has one. */
-function viewOf(given: Node | undefined, scope: Scope, onLeaf: (leaf: Node) => unknown, path?: KeyPath): unknown {
+/**
+ * A tree as plain objects whose getters evaluate each value on demand. If `path` is given, reads
+ * are recorded in the scope.
+ */
+function toLazyView(
+  given: Node | undefined,
+  scope: Scope,
+  onLeaf: (leaf: Node) => unknown,
+  path?: KeyPath,
+): unknown {
   const node = given && scope.open(given);
   if (path && node?.kind !== 'mapping') {
     scope.noteRead(path);
@@ -57,34 +71,34 @@ function viewOf(given: Node | undefined, scope: Scope, onLeaf: (leaf: Node) => u
   }
   const view = node.kind === 'list' ? [] : {};
   for (const [key, child] of childrenOf(node)) {
-    const get = (): unknown => viewOf(child, scope, onLeaf, path && [...path, key]);
+    const get = (): unknown => toLazyView(child, scope, onLeaf, path && [...path, key]);
     Object.defineProperty(view, key, { enumerable: true, configurable: true, get });
   }
   return view;
 }
 
 /** What a start-up value is when no variable is set. */
-function fallbackOf(node: Node | string | undefined, scope: Scope): unknown {
+function evaluateFallback(node: Node | string | undefined, scope: Scope): unknown {
   if (typeof node !== 'object' || node.kind !== 'startup') {
     const leaf = (each: Node): unknown =>
-      each.kind === 'startup' ? fallbackOf(each, scope) : toValue(each, 'live');
-    return typeof node === 'object' ? viewOf(node, scope, leaf) : node;
+      each.kind === 'startup' ? evaluateFallback(each, scope) : toValue(each, 'live');
+    return typeof node === 'object' ? toLazyView(node, scope, leaf) : node;
   }
   const { formula } = node;
   if (formula.kind === 'key') {
-    return formula.key.secret ? undefined : fallbackOf(formula.baked, scope);
+    return formula.key.secret ? undefined : evaluateFallback(formula.baked, scope);
   }
   if (formula.kind === 'section') {
-    return fallbackOf(formula.baked, scope);
+    return evaluateFallback(formula.baked, scope);
   }
-  const parts = formula.parts.map((part) => fallbackOf(part, scope));
+  const parts = formula.parts.map((part) => evaluateFallback(part, scope));
   return formula.kind === 'choice'
     ? parts[(parts[0] ?? undefined) === undefined ? 2 : 1]
     : parts.join('');
 }
 
 /** The value that the key had before any `defer`. */
-function originalOf(path: KeyPath, scope: Scope): Node | undefined {
+function findOriginal(path: KeyPath, scope: Scope): Node | undefined {
   let node = childOf(scope.find(path.slice(0, -1)), path.at(-1) ?? '')?.overridden;
   while (node?.kind === 'deferred' && node.form?.kind === 'defer') {
     node = node.overridden;
@@ -92,18 +106,22 @@ function originalOf(path: KeyPath, scope: Scope): Node | undefined {
   return node;
 }
 
-/** Calls the function. Its result is as secret as what it read. */
-function call({ value, path, module, at }: Deferral, scope: Scope, standIn: StandIn): Node {
+/** Calls the `defer` function. If it reads a secret, its result is marked secret. */
+function callDeferred(
+  { value, path, module, at }: Deferral,
+  scope: Scope,
+  show: ShowStartupValue,
+): Node {
   let flags = 0;
   const onLeaf = (leaf: Node): unknown => {
     flags |= leaf.flags & Flag.Secret;
-    return leaf.kind === 'startup' ? standIn(leaf) : toValue(leaf, 'live');
+    return leaf.kind === 'startup' ? show(leaf) : toValue(leaf, 'live');
   };
-  const config = viewOf(scope.root(), scope, onLeaf, []);
-  const original = value.derive.length > 1 ? originalOf(path, scope) : undefined;
+  const config = toLazyView(scope.root(), scope, onLeaf, []);
+  const original = value.derive.length > 1 ? findOriginal(path, scope) : undefined;
   try {
     const run = withVariables(module, bakeableVariables(module.host), () =>
-      value.derive.call(config, config, viewOf(original, scope, onLeaf)),
+      value.derive.call(config, config, toLazyView(original, scope, onLeaf)),
     );
     if (run.reads.size > 0) {
       scope.report(bakedVariables([...run.reads.keys()], at));
@@ -114,7 +132,7 @@ function call({ value, path, module, at }: Deferral, scope: Scope, standIn: Stan
       limits: module.host.limits,
       special: () => undefined,
     });
-    return tree ? tainted(withoutRules(tree), flags) : absentAt(literal(null, at));
+    return tree ? tainted(stripRules(tree), flags) : absentAt(literal(null, at));
   } catch (thrown) {
     if (thrown instanceof Failure || thrown instanceof Pending) {
       throw thrown;
@@ -130,26 +148,36 @@ export function bakedVariables(names: readonly string[], at: Place): ReturnType<
   return warning('not-carried-over', message, at, hint);
 }
 
-/** Mixing is over, so a result has nothing below it to take away or replace. */
-function withoutRules(node: Node): Node {
+/**
+ * Removes mixing rules from a result: mixing is over, so there is nothing left to unset or replace.
+ */
+function stripRules(node: Node): Node {
   if (node.kind === 'rule' && node.value) {
-    return withoutRules(node.value);
+    return stripRules(node.value);
   }
   return mapChildren(node, (child) =>
-    child.kind === 'rule' && !child.value ? undefined : withoutRules(child),
+    child.kind === 'rule' && !child.value ? undefined : stripRules(child),
   );
 }
 
-/** A function with a condition, a comparison or a call may give other shapes for other values. */
+/**
+ * Matches source code with a condition, a comparison or a method call, which markers cannot model.
+ */
 const MAY_BRANCH = /\?(?![.?])(?<!\?\?)|\b(if|switch)\b|[=!]=|<|(?<!=)>|&&|\.\w+\(/;
-/** Stands for the value with this number. Trimming, encoding or a change of case would each alter it. */
-const markOf = (i: number): string => ` \uE000aZ/${i}\uE001 `;
+/**
+ * The marker for the `i`th start-up value. Trimming, encoding or a change of case would each alter
+ * it.
+ */
+const toMarker = (i: number): string => ` \uE000aZ/${i}\uE001 `;
 const MARK = / \uE000aZ\/(\d+)\uE001 /;
 
-/** A tree with each mark in its strings replaced. `whole` gives a value, and `part` a piece of a longer string. */
-function filled(node: Node, whole: (i: number) => Node, part: (i: number) => Node): Node {
+/**
+ * Replaces the markers in a tree's strings: with `whole` if one is the entire string, and otherwise
+ * with `part`.
+ */
+function replaceMarkers(node: Node, whole: (i: number) => Node, part: (i: number) => Node): Node {
   if (node.kind !== 'scalar' || !MARK.test(String(node.value))) {
-    return mapChildren(node, (child) => filled(child, whole, part));
+    return mapChildren(node, (child) => replaceMarkers(child, whole, part));
   }
   const texts = String(node.value).split(MARK);
   if (texts.length === 3 && texts[0] === '' && texts[2] === '') {
@@ -162,10 +190,10 @@ function filled(node: Node, whole: (i: number) => Node, part: (i: number) => Nod
 }
 
 /**
- * The result as a formula of the start-up values that it `reads`, if all it does is to copy them or join them into
- * strings. That is found by calling it with a mark for each, and is checked against its `plain` result.
+ * Infers the function's result as a formula of the start-up values that it `reads`. The formula is
+ * accepted only if, given the fallbacks, it reproduces the `plain` result.
  */
-function asFormula(
+function inferFormula(
   deferral: Deferral,
   scope: Scope,
   reads: StartupValue[],
@@ -175,9 +203,9 @@ function asFormula(
   if (MAY_BRANCH.test(String(value.derive))) {
     return undefined;
   }
-  const marked = call(deferral, scope, (node) => markOf(reads.indexOf(node)));
+  const marked = callDeferred(deferral, scope, (node) => toMarker(reads.indexOf(node)));
   const used = new Set<number>();
-  const fallback = (i: number): unknown => fallbackOf(reads[i], scope);
+  const fallback = (i: number): unknown => evaluateFallback(reads[i], scope);
   const asText = (i: number): Node => literal(String(fallback(i)), at);
   const asValue = (i: number): Node =>
     treeOf(fallback(i), [], {
@@ -187,7 +215,7 @@ function asFormula(
       special: () => undefined,
     }) ?? absentAt(plain);
   const noting = (make: (i: number) => Node) => (i: number) => (used.add(i), make(i));
-  const check = filled(marked, noting(asValue), noting(asText));
+  const check = replaceMarkers(marked, noting(asValue), noting(asText));
   if (
     used.size < reads.length ||
     !isDeepStrictEqual(toValue(check, 'data'), toValue(plain, 'data'))
@@ -200,18 +228,18 @@ function asFormula(
     (fallback(i) ?? undefined) === undefined
       ? openChoice('set', [open(i), open(i), asText(i)], at)
       : open(i);
-  return filled(marked, open, openText);
+  return replaceMarkers(marked, open, openText);
 }
 
 function evaluate(deferral: Deferral, scope: Scope): Node {
   const seen = new Map<StartupValue, unknown>();
-  const plain = call(deferral, scope, (node) =>
-    remember(seen, node, () => fallbackOf(node, scope)),
+  const plain = callDeferred(deferral, scope, (node) =>
+    remember(seen, node, () => evaluateFallback(node, scope)),
   );
   if (seen.size === 0 || deferral.live) {
     return plain;
   }
-  const formula = attempt(ignore, () => asFormula(deferral, scope, [...seen.keys()], plain));
+  const formula = attempt(ignore, () => inferFormula(deferral, scope, [...seen.keys()], plain));
   if (formula) {
     return formula;
   }

@@ -1,40 +1,42 @@
 import { isDeepStrictEqual } from 'node:util';
 import { attempt, ignore } from '../../../../base/diagnostics/problem.js';
 import { isRecord } from '../../../../base/host/foreign-values.js';
-import type { Host } from '../../../../base/host/host.js';
-import { remember } from '../../../../base/tree/memo.js';
 import type { VariableFormat } from '../../../../runtime/variable-formats.js';
 import type { Variable } from '../variable-value.js';
 import { type ConfigModule, DeferredValue, type ModuleRun, runModule } from './run-module.js';
 
-/** A module's values by their paths, as JSON. A list is one value. */
+// Finds the keys of a node-config module that simply hold a variable, as in `port:
+// Number(process.env.PORT) || 80`, so that they can become start-up keys. It does not parse the
+// code: it runs the module with trial values for each variable, and sees which keys follow them.
+
+/** A module's values, keyed by the JSON of their paths. An array counts as one value. */
 type Leaves = ReadonlyMap<string, unknown>;
 
 /** Text that trimming, splitting, encoding or a change of case would each alter. */
 const ODD_TEXT = ' a,B;c:/é/ ';
 
-/** The texts to try for each format, with the value that a key must then have. */
+/** For each format, the variable's trial texts, each with the value that a key must then have. */
 const TRIALS: readonly (readonly [VariableFormat, Readonly<Record<string, unknown>>])[] = [
   ['text', { [ODD_TEXT]: ODD_TEXT, true: 'true', 7: '7' }],
   ['number', { 7: 7, 48151: 48151 }],
   ['boolean', { true: true, false: false, 7: false }],
 ];
 
-function leavesOf(
+function flattenValue(
   value: unknown,
   path: string[] = [],
   leaves = new Map<string, unknown>(),
 ): Leaves {
   const isPlain = isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
   if (isPlain && path.length < 20) {
-    Object.entries(value).forEach(([key, child]) => leavesOf(child, [...path, key], leaves));
+    Object.entries(value).forEach(([key, child]) => flattenValue(child, [...path, key], leaves));
   } else if (typeof value !== 'function' && !(value instanceof DeferredValue)) {
     leaves.set(JSON.stringify(path), value);
   }
   return leaves;
 }
 
-function differing(a: Leaves, b: Leaves): string[] {
+function listChangedPaths(a: Leaves, b: Leaves): string[] {
   const paths = new Set([...a.keys(), ...b.keys()]);
   return [...paths].filter((path) => !isDeepStrictEqual(a.get(path), b.get(path)));
 }
@@ -46,20 +48,24 @@ interface Baseline {
   readonly noise: readonly string[];
 }
 
-/** The keys that are simply this variable, and how they read it. Nothing if it has any other effect. */
-function keysFrom(
+/**
+ * The paths of the keys that hold this variable, and how they parse it. `undefined` if it has any
+ * other effect.
+ */
+function findKeysOfVariable(
   env: string,
   { module, leaves, noise }: Baseline,
 ): [string[], Variable] | undefined {
   const runs = new Map<string, Leaves>();
   const given = (text: string): Leaves => {
     const run =
-      runs.get(text) ?? leavesOf(attempt(ignore, () => runModule(module, { [env]: text }))?.value);
+      runs.get(text) ??
+      flattenValue(attempt(ignore, () => runModule(module, { [env]: text }))?.value);
     runs.set(text, run);
     return run;
   };
   const changed = (text: string): string[] =>
-    differing(leaves, given(text)).filter((path) => !noise.includes(path));
+    listChangedPaths(leaves, given(text)).filter((path) => !noise.includes(path));
   for (const [format, trials] of TRIALS) {
     const texts = Object.keys(trials);
     const paths = new Set<string>();
@@ -78,15 +84,15 @@ function keysFrom(
 }
 
 /**
- * Finds the keys that are just a variable, as in `port: Number(process.env.PORT) || 80`, by running the module with each
- * variable set in turn. Such a key can be left open until start-up. Gives them by their paths, as JSON.
+ * Tries each variable that the module read with none set. The result is keyed by the JSON of a
+ * key's path.
  */
 function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, Variable> {
-  const leaves = leavesOf(unset.value);
-  const noise = differing(leaves, leavesOf(runModule(module, {}).value));
+  const leaves = flattenValue(unset.value);
+  const noise = listChangedPaths(leaves, flattenValue(runModule(module, {}).value));
   const found = [...unset.reads].flatMap(([env, count]) => {
-    const [paths = [], variable] = keysFrom(env, { module, leaves, noise }) ?? [];
-    // One more read than keys may be a comparison that none of the trials happened to meet.
+    const [paths = [], variable] = findKeysOfVariable(env, { module, leaves, noise }) ?? [];
+    // If there are more reads than keys, one may be a comparison that no trial happened to trigger.
     return variable && count <= paths.length ? [{ paths, variable }] : [];
   });
   // In `A || B` two variables fill one key, and a start-up key has only one.
@@ -99,14 +105,15 @@ function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, 
   );
 }
 
-/** What was found in one run of prebake, for each module that is the same in every variant. */
-const findings = new WeakMap<Host, Map<string, Map<string, Variable>>>();
-
-export function openVariables(module: ConfigModule, unset: ModuleRun): Map<string, Variable> {
+/** The same, cached in `known` unless the module's result depends on its variant. */
+export function openVariables(
+  module: ConfigModule,
+  unset: ModuleRun,
+  known: Map<string, Map<string, Variable>>,
+): Map<string, Variable> {
   if (unset.reads.size === 0) {
     return new Map();
   }
-  const known = remember(findings, module.host, () => new Map<string, Map<string, Variable>>());
   const id = `${Object.keys(module.fixed).join()} ${module.path} ${module.text}`;
   const open = known.get(id) ?? findOpenVariables(module, unset);
   if (!module.readsFixed) {

@@ -1,32 +1,94 @@
 import { basename } from 'node:path';
+import { fail, type Report, warning } from '../../../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../../../base/diagnostics/source.js';
 import type { Variables } from '../../../../base/host/host.js';
 import { Fields, textOf } from '../../../../base/options/fields.js';
 import { secrecyOf } from '../../../../base/secrets/secret-variables.js';
 import { deferred, literal, mapping } from '../../../../base/tree/build.js';
-import { Flag, type Node, type Primitive } from '../../../../base/tree/node.js';
+import { describe } from '../../../../base/tree/describe.js';
+import { Flag, type Mapping, type Node, type Primitive } from '../../../../base/tree/node.js';
 import type { KeyPath } from '../../../../base/tree/path.js';
 import { mapChildren } from '../../../../base/tree/walk.js';
-import { parseLooseJson, parseSimpleFormat } from '../../../../runtime/variable-formats.js';
+import {
+  parseLooseJson,
+  parseSimpleFormat,
+  type VariableFormat,
+} from '../../../../runtime/variable-formats.js';
 import type { Ingredient } from '../../../recipe/ingredient.js';
 import { MAY_BE_ABSENT } from '../../file.js';
 import { localPath } from '../../folders.js';
 import type { Layer, SourceContext, SourceKind } from '../../source.js';
-import { openVariable, optionalKey, type Variable } from '../variable-value.js';
+import { declaration, openVariable, optionalKey, type Variable } from '../variable-value.js';
 import { bakedVariables, deferredValue } from './deferred-value.js';
-import { treeOf } from './module-tree.js';
 import { openVariables } from './module-variables.js';
-import { bakeableVariables, type ConfigModule, DeferredValue, runModule } from './run-module.js';
-import { declarationsOf } from './variable-map.js';
+import {
+  bakeableVariables,
+  type ConfigModule,
+  DeferredValue,
+  runModule,
+  treeOf,
+} from './run-module.js';
 
-function fixedVariables({ fields }: Ingredient): Variables {
+// The `nodeConfig` source: one file of a node-config folder, read as that library reads it. A data
+// file is a plain layer. A module is run, and keys that hold a variable become start-up keys.
+// `custom-environment-variables` gives no values, and only declares start-up keys.
+
+const FORMATS = new Map<string, VariableFormat>([
+  ['number', 'number'],
+  ['boolean', 'boolean'],
+  ['json', 'json'],
+  ['jsonc', 'json'],
+  ['json5', 'json'],
+  ['yaml', 'yaml'],
+  ['yml', 'yaml'],
+]);
+
+function declareMappedKey(name: Node, format: VariableFormat): Node {
+  if (name.kind !== 'scalar' || typeof name.value !== 'string') {
+    const message = `this must be the name of an environment variable, but it is ${describe(name)}`;
+    fail('bad-source', message, name, 'write a name, or `{ __name, __format }`');
+  }
+  return declaration({ env: name.value, reading: { format, keepsEmpty: false } }, name);
+}
+
+function readFormat(node: Node, report: Report): VariableFormat {
+  const written = textOf(node, '`__format`');
+  const format = FORMATS.get(written);
+  if (!format) {
+    const message = `the format \`${written}\` is not read, so this variable gives a string`;
+    report(warning('not-carried-over', message, node, 'use number, boolean, json or yaml'));
+  }
+  return format ?? 'text';
+}
+
+function isFormatted({ entries }: Mapping): boolean {
+  return entries.has('__name') && entries.has('__format');
+}
+
+/** The start-up keys that node-config's `custom-environment-variables` declares. */
+function readVariableMap(node: Node, report: Report): Node {
+  return mapChildren(node, (child) => {
+    if (child.kind !== 'mapping') {
+      return child.kind === 'scalar' && child.value === ''
+        ? undefined
+        : declareMappedKey(child, 'text');
+    }
+    if (!isFormatted(child)) {
+      return readVariableMap(child, report);
+    }
+    const [name = child, format = child] = ['__name', '__format'].map((k) => child.entries.get(k));
+    return declareMappedKey(name, readFormat(format, report));
+  });
+}
+
+function readFixedVariables({ fields }: Ingredient): Variables {
   const node = fields.get('variables');
   const entries = node ? [...new Fields(node, '`variables`').node.entries] : [];
   return Object.fromEntries(entries.map(([name, value]) => [name, textOf(value, `\`${name}\``)]));
 }
 
 /** In a live run, the value that a key takes from its variable. Nothing if that is unset. */
-function givenValue(
+function readVariableNow(
   { env, reading }: Variable,
   context: SourceContext,
   at: Place,
@@ -44,11 +106,11 @@ function givenValue(
   return value === undefined ? undefined : deferred(env, evaluate, at, 'text');
 }
 
-function moduleTree(module: ConfigModule, context: SourceContext): Layer['tree'] {
+function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tree'] {
   const { host, report, live } = context;
   const at = wholeOf(new Source(host.nameOf(module.path), '', { location: module.path }));
   const unset = runModule(module, {});
-  const open = openVariables(module, unset);
+  const open = openVariables(module, unset, context.moduleCache.startupVariables);
   const openNames = new Set(Array.from(open.values(), ({ env }) => env));
   const baked = [...unset.reads.keys()].filter((name) => !openNames.has(name));
   if (baked.length > 0) {
@@ -60,7 +122,7 @@ function moduleTree(module: ConfigModule, context: SourceContext): Layer['tree']
     }
     const variable = open.get(JSON.stringify(path));
     if (!variable || live) {
-      return variable && givenValue(variable, context, at);
+      return variable && readVariableNow(variable, context, at);
     }
     const fallback = treeOf(each, path, {
       at,
@@ -72,10 +134,11 @@ function moduleTree(module: ConfigModule, context: SourceContext): Layer['tree']
   };
   const treeFrom = (value: unknown): Node =>
     treeOf(value, [], { at, report, limits: host.limits, special }) ?? mapping(new Map(), at);
-  if (baked.filter((name) => host.variable(name) !== undefined).length === 0) {
+  if (baked.map((name) => host.variable(name)).every((text) => text === undefined)) {
     return treeFrom(unset.value);
   }
-  // Only when the layers are mixed is it known which variables are those of secrets.
+  // Run the module during mixing: only then is it known which variables are secret, and must be
+  // withheld.
   let tree: Node | undefined;
   return () => {
     const given = Object.entries(bakeableVariables(host)).filter(([name]) => !openNames.has(name));
@@ -91,16 +154,16 @@ const WORDS = new Map([
 ]);
 
 /** node-config's reader of `.properties` guesses each value's type. */
-function typedByLooks(node: Node): Node {
+function guessTypes(node: Node): Node {
   if (node.kind !== 'scalar') {
-    return mapChildren(node, typedByLooks);
+    return mapChildren(node, guessTypes);
   }
   const text = String(node.value);
   const value = WORDS.has(text) ? WORDS.get(text) : (parseSimpleFormat(text, 'number') ?? text);
   return literal(value as Primitive, node);
 }
 
-function treesOf(
+function readTrees(
   path: string,
   ingredient: Ingredient,
   context: SourceContext,
@@ -110,22 +173,21 @@ function treesOf(
   if (!/\.[cm]?[jt]s$/.test(path)) {
     const format = context.parseOptions.format ?? (/\.jsonc?$/.test(path) ? 'json5' : undefined);
     const trees = context.readFile(path, at, { format })?.map(({ tree }) => tree);
-    return path.endsWith('.properties') ? trees?.map(typedByLooks) : trees;
+    return path.endsWith('.properties') ? trees?.map(guessTypes) : trees;
   }
   const text = host.source(path, at)?.text;
   if (text === undefined) {
     return undefined;
   }
-  return [moduleTree({ path, text, host, at, fixed: fixedVariables(ingredient) }, context)];
+  return [readModuleTree({ path, text, host, at, fixed: readFixedVariables(ingredient) }, context)];
 }
 
-/** One file of a node-config folder, as node-config reads it. `custom-environment-variables` declares start-up keys. */
 export const nodeConfig: SourceKind = {
   options: ['variables'],
   read(ingredient, context) {
     const { value: at, optional } = ingredient;
     const path = localPath(context.host, textOf(at, '`nodeConfig`'), at);
-    const trees = treesOf(path, ingredient, context);
+    const trees = readTrees(path, ingredient, context);
     if (!trees) {
       return optional ? [] : context.host.missing(path, at, MAY_BE_ABSENT);
     }
@@ -136,7 +198,7 @@ export const nodeConfig: SourceKind = {
       }
       const empty = mapping(new Map(), at);
       const map = typeof tree === 'function' ? tree(empty) : tree;
-      return { tree: empty, declarations: declarationsOf(map, context.report) };
+      return { tree: empty, declarations: readVariableMap(map, context.report) };
     });
   },
 };

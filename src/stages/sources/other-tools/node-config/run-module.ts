@@ -1,15 +1,26 @@
+import { failFrom, type Report, warning } from '../../../../base/diagnostics/problem.js';
 import type { Place } from '../../../../base/diagnostics/source.js';
-import { failFrom } from '../../../../base/diagnostics/problem.js';
 import { isRecord } from '../../../../base/host/foreign-values.js';
 import type { Host, Variables } from '../../../../base/host/host.js';
 import { importModule } from '../../../../base/host/modules/import-module.js';
-import { isSecretVariable } from '../../../../base/secrets/secret-variables.js';
 import {
   getProcessVariables,
   withProcessVariables,
 } from '../../../../base/host/processes/own-process.js';
+import { isSecretVariable } from '../../../../base/secrets/secret-variables.js';
+import { list, literal, mapping, rule } from '../../../../base/tree/build.js';
+import { describePath } from '../../../../base/tree/describe.js';
+import { type Limits, overLimit } from '../../../../base/tree/limits.js';
+import type { Node, Primitive } from '../../../../base/tree/node.js';
+import type { KeyPath } from '../../../../base/tree/path.js';
+import { isPlain } from '../../../../base/tree/value.js';
 
-/** What `defer` gives: a function of the finished configuration, and of the value that it replaces. */
+// Runs a node-config JavaScript or TypeScript file with a controlled `process.env`, counting the
+// variables that it reads (`runModule`), and converts its export to a tree of nodes.
+
+/**
+ * What `defer` gives: a function of the finished configuration, and of the value that it replaces.
+ */
 export class DeferredValue {
   constructor(readonly derive: (config: unknown, original: unknown) => unknown) {}
 }
@@ -23,8 +34,11 @@ const defer = (derive: DeferredValue['derive']): DeferredValue => new DeferredVa
 const raw = (value: unknown): RawValue => new RawValue(value);
 const noDotenv = { config: () => ({ parsed: {} }) };
 
-/** node-config need not stay installed. And a developer's `.env` must not reach the output through dotenv. */
-const STAND_INS = {
+/**
+ * Replacements for imports: node-config need not stay installed, and dotenv must not bring a
+ * developer's `.env` into the output.
+ */
+const STUB_MODULES = {
   'config/defer': { deferConfig: defer },
   'config/defer.js': { deferConfig: defer },
   'config/raw': { raw },
@@ -40,9 +54,9 @@ export interface ConfigModule {
   readonly host: Host;
   /** The ingredient. */
   readonly at: Place;
-  /** What it is told of its variant, such as `NODE_ENV`. */
+  /** The variables that the recipe sets for this variant, such as `NODE_ENV`. */
   readonly fixed: Variables;
-  /** Set once any run has read one of those. */
+  /** Set once the module has read a `fixed` variable, so that its result depends on the variant. */
   readsFixed?: boolean;
 }
 
@@ -65,7 +79,10 @@ function isCalledByUser(callee: Trap): boolean {
   return /[\\/]/.test(caller) && !/[\\/]node_modules[\\/]|[ (]node:/.test(caller);
 }
 
-/** Runs `work` with a `process.env` in which the user's code finds only the `fixed` variables and those `given`. */
+/**
+ * Runs `work` with a `process.env` in which the user's code finds only the `fixed` variables and
+ * those `given`.
+ */
 export function withVariables(
   module: ConfigModule,
   given: Variables,
@@ -79,7 +96,8 @@ export function withVariables(
     if (typeof name === 'symbol' || name in Object.prototype) {
       return Reflect.get(own, name);
     }
-    // A package may read for the user, as `envalid` does. The compiler reads for itself.
+    // A read by a package, such as `envalid`, counts only if the module's text has the name. Other
+    // reads by packages, or by the compiler, get the real environment.
     const isNamed = words.has(name) && /[A-Z]/.test(name);
     if (!isNamed && (name.startsWith('JITI_') || !isCalledByUser(trap))) {
       return own[name] ?? real[name];
@@ -93,7 +111,8 @@ export function withVariables(
   };
   const get = (_: object, name: string | symbol): unknown => read(name, get);
   const has = (_: object, name: string | symbol): boolean => read(name, has) !== undefined;
-  // What it prints would be repeated for each run, and would spoil the output of `bake`.
+  // Silence the console: the module runs many times, and its logs would corrupt the output of
+  // `bake`.
   const loud = globalThis.console;
   globalThis.console = new Proxy(loud, { get: () => () => undefined });
   try {
@@ -110,8 +129,8 @@ export function bakeableVariables(host: Host): Variables {
   );
 }
 
-function exportOf({ path, host, at }: ConfigModule): unknown {
-  const exports: unknown = importModule(host, path, at, { standIns: STAND_INS, from: path });
+function loadExport({ path, host, at }: ConfigModule): unknown {
+  const exports: unknown = importModule(host, path, at, { standIns: STUB_MODULES, from: path });
   const isEsModule = isRecord(exports) && (exports.__esModule || Symbol.toStringTag in exports);
   const value = isEsModule && 'default' in exports ? exports.default : exports;
   if (typeof value !== 'function') {
@@ -126,5 +145,68 @@ function exportOf({ path, host, at }: ConfigModule): unknown {
 
 /** What the file gives node-config when these variables are set. */
 export function runModule(module: ConfigModule, given: Variables): ModuleRun {
-  return withVariables(module, given, () => exportOf(module));
+  return withVariables(module, given, () => loadExport(module));
+}
+
+interface Conversion {
+  /** The module's file. */
+  readonly at: Place;
+  readonly report: Report;
+  readonly limits: Limits;
+  /**
+   * A hook for special values, such as a `defer`. Return `undefined` to have the value converted as
+   * usual.
+   */
+  readonly special: (value: unknown, path: KeyPath) => Node | undefined;
+}
+
+function describeKind(value: object | symbol): string {
+  return typeof value === 'object' ? `a ${value.constructor.name}` : `a ${typeof value}`;
+}
+
+/** Warns of a value that is not plain data. A `Date` becomes a string, and all else is left out. */
+function convertNonData(
+  value: object | symbol,
+  path: KeyPath,
+  { at, report }: Conversion,
+): Node | undefined {
+  const isDate = value instanceof Date;
+  const outcome = isDate ? 'becomes a string' : 'is left out';
+  const message = `${describePath(path)} is ${describeKind(value)}, which ${outcome}`;
+  const hint = 'keep a string or other plain data here, and make the value from it in the program';
+  report(warning('not-carried-over', message, at, hint));
+  return isDate ? literal(value.toJSON(), at) : undefined;
+}
+
+/** A module's value as a tree. Nothing if it is `undefined`, or cannot be carried over. */
+export function treeOf(value: unknown, path: KeyPath, how: Conversion): Node | undefined {
+  const { at, limits } = how;
+  const special = how.special(value, path);
+  if (special || value === undefined) {
+    return special;
+  }
+  if (path.length >= limits.depth) {
+    overLimit('depth', limits, at);
+  }
+  if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) {
+    return literal(value as Primitive, at);
+  }
+  if (value instanceof RawValue) {
+    const inner = treeOf(value.value, path, how);
+    return inner && rule({ cascade: 'replace' }, inner, at);
+  }
+  const child = (inner: unknown, key: string | number): Node | undefined =>
+    treeOf(inner, [...path, String(key)], how);
+  if (Array.isArray(value)) {
+    const items = Array.from(value, (item, i) => child(item, i) ?? literal(null, at));
+    return list(items, at);
+  }
+  if (typeof value !== 'object' || !isPlain(value)) {
+    return convertNonData(value as object, path, how);
+  }
+  // A key without a value unsets that key of the earlier layers, whose value would otherwise
+  // remain.
+  const gone = rule({ cascade: 'unset' }, undefined, at);
+  const entries = Object.entries(value).map(([key, v]) => [key, child(v, key) ?? gone] as const);
+  return mapping(new Map(entries), at);
 }

@@ -1,9 +1,34 @@
 import { join } from 'node:path';
 import type { ResolvedConfig } from 'vite';
-import type { Occasion } from '../pipeline/serve.js';
-import { building, ignoreNodeEnv, serving, testing } from './occasion.js';
-import { configFilesIn } from './own-files.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
+import type { Occasion } from '../pipeline/serve.js';
+import { configFilesIn } from './own-files.js';
+
+// Creates a `BuildContext`, which says whether a bundler is building, serving or testing, and in
+// which mode. That decides the variant, and which uncommitted layers (`only: build`, `only: local`)
+// apply.
+
+/**
+ * A build counts as a release unless its mode is `development`: the opposite default would risk
+ * shipping development values.
+ */
+export function building(mode?: string): Occasion {
+  return { mode, only: ['build'], isRelease: mode !== 'development' };
+}
+
+export function serving(mode?: string): Occasion {
+  return { mode, only: ['local'] };
+}
+
+/** Tests must give the same result on every machine, so they get no local layers. */
+function createTestContext(mode?: string): Occasion {
+  return { mode, only: [] };
+}
+
+/** For a bundler that chooses its own `.env` files by the mode, whatever NODE_ENV says. */
+export function ignoreNodeEnv(buildContext: Occasion): Occasion {
+  return { ...buildContext, ignoredVariables: ['NODE_ENV'] };
+}
 
 /** The argument that Vite gives a config function. */
 interface ViteEnvironment {
@@ -16,11 +41,11 @@ export function isVitest({ plugins }: ResolvedConfig): boolean {
   return plugins.some(({ name }) => /^vitest(:|$)/.test(name));
 }
 
-/** What Vite is doing, once its config is resolved. */
+/** Reads the context from Vite's resolved config. */
 export function readOccasion(config: ResolvedConfig): Occasion {
   const { command, mode, root, envDir, configFile, plugins } = config;
   if (command === 'serve' && isVitest(config)) {
-    return ignoreNodeEnv(testing(mode));
+    return ignoreNodeEnv(createTestContext(mode));
   }
   const names = [`.env.${mode}.local`, `.env.${mode}`, '.env.local', '.env'];
   const envFiles = { paths: envDir ? names.map((name) => join(envDir, name)) : [], loaded: [] };
@@ -32,10 +57,13 @@ export function readOccasion(config: ResolvedConfig): Occasion {
   return { ...ignoreNodeEnv(building(mode)), configFiles, envFiles };
 }
 
-/** The same, while its config file runs. A preview shows a build, so it needs that build's values. */
+/**
+ * Predicts the context while Vite's config file is still running. A preview shows a build, so it
+ * needs that build's values.
+ */
 export function foreseeOccasion({ command, mode, isPreview }: ViteEnvironment): Occasion {
   if (command === 'build' || isPreview) {
     return ignoreNodeEnv(building(mode));
   }
-  return ignoreNodeEnv(getProcessVariables().VITEST ? testing(mode) : serving(mode));
+  return ignoreNodeEnv(getProcessVariables().VITEST ? createTestContext(mode) : serving(mode));
 }

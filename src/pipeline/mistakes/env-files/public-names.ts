@@ -1,34 +1,40 @@
-// A bundler reads `.env.local` in a build too. We do not, so that a build is the same on every
-// machine, and a team that relied on that file must be told.
 import { dirname, join } from 'node:path';
 import { attempt, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
-import { Source } from '../../../base/diagnostics/source.js';
+import { inVariable, Source } from '../../../base/diagnostics/source.js';
 import { listOf } from '../../../base/diagnostics/wording.js';
 import { peekAt } from '../../../base/host/files/files.js';
 import type { Host } from '../../../base/host/host.js';
 import { remember } from '../../../base/tree/memo.js';
-import { childOf, childrenOf } from '../../../base/tree/walk.js';
+import { childOf, childrenOf, keysOf } from '../../../base/tree/walk.js';
 import { dotenv } from '../../../stages/formats/dotenv.js';
 import type { Ingredient } from '../../../stages/recipe/ingredient.js';
 import { isPublicName } from '../../../stages/sources/other-tools/dotenv/names.js';
 import type { TargetRun } from '../../target-run.js';
-import { locateIngredient, selectWithUncommitted } from './env-files.js';
+import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
+// Finds public variables (`VITE_…`, `NEXT_PUBLIC_…`) that a bundler would put into the page, but
+// that `config` does not get. There are two causes:
+// - A bundler reads `.env.local` in a build too. We pass over it, so all machines build the same.
+// - A bundler takes any variable with its prefix. We take only those that a file or the schema
+//   names, since the type of `config` must not depend on the machine.
 
 /** A file that the bundler reads. */
 interface BundlerFile {
   readonly path: string;
-  /** The ingredient that names it, or else one beside it. */
+  /** The ingredient that names the file or, if none does, that of a neighbouring file. */
   readonly ingredient: Ingredient;
   readonly isPassedOver: boolean;
 }
 
 /** The line that wins for a name. */
-interface Winner {
+interface WinningLine {
   readonly file: BundlerFile;
   readonly text: string;
 }
 
-/** The active variant's files, weakest first, with the `.local` ones that the recipe leaves out. */
+/**
+ * The active variant's files, lowest precedence first, with the `.local` ones that the recipe
+ * leaves out.
+ */
 function listBundlerFiles(run: TargetRun): BundlerFile[] {
   const listed = selectWithUncommitted(run.active, run).flatMap((ingredient) => {
     const path = ingredient.kind === 'dotenv' ? locateIngredient(ingredient, run) : undefined;
@@ -46,10 +52,13 @@ function listBundlerFiles(run: TargetRun): BundlerFile[] {
   ];
 }
 
-/** A passed-over file must not become an input of the build, so it is read apart from the layers. */
-function findWinners(files: readonly BundlerFile[], host: Host): Map<string, Winner> {
+/**
+ * The winning line of each name. The files are read outside the host, so that a passed-over one
+ * does not become an input of the build.
+ */
+function findWinners(files: readonly BundlerFile[], host: Host): Map<string, WinningLine> {
   const context = { yaml: '1.2', dialect: 'dotenv', limits: host.limits, report: ignore } as const;
-  const winners = new Map<string, Winner>();
+  const winners = new Map<string, WinningLine>();
   for (const file of files) {
     const source = new Source(file.path, peekAt(file.path));
     const [lines] = attempt(ignore, () => dotenv.parse(source, context)) ?? [];
@@ -68,7 +77,7 @@ function findWinners(files: readonly BundlerFile[], host: Host): Map<string, Win
 /** The passed-over file that gives a name its value, or that gives one to a `$NAME` in it. */
 function traceName(
   name: string,
-  winners: ReadonlyMap<string, Winner>,
+  winners: ReadonlyMap<string, WinningLine>,
   host: Host,
 ): BundlerFile | undefined {
   const reached = new Set([name]);
@@ -85,7 +94,10 @@ function traceName(
   return undefined;
 }
 
-/** Names the public variables that the bundler would take from a file which this build does not read. */
+/**
+ * Reports the public variables that the bundler would take from a file which this build does not
+ * read.
+ */
 export function findPassedOverNames(run: TargetRun): Problem[] {
   const { host } = run.session;
   const hasPublicNames = run.reader
@@ -106,4 +118,42 @@ export function findPassedOverNames(run: TargetRun): Problem[] {
       'to ship such a value, set its variable for the build, or commit it in another file';
     return warning('ignored-file', message, ingredient.value, hint);
   });
+}
+
+/** What Vite, Expo and Vercel set by themselves. */
+const SET_BY_TOOLS = /_VERCEL_|^VITE_(USER_NODE_ENV$|CJS_|DEBUG_)|^EXPO_PUBLIC_PROJECT_ROOT$/;
+
+/**
+ * Reports each public variable that is set for this build or dev server, but is not a key of
+ * `config`.
+ */
+export function findUnnamedVariables(files: readonly EnvFile[], run: TargetRun): Problem[] {
+  const { session, overlay, active, plan } = run;
+  const given = Object.keys(session.host.env).filter(
+    (name) =>
+      !SET_BY_TOOLS.test(name) &&
+      files.some(({ ingredient }) => isPublicName(name, ingredient)) &&
+      !files.some(({ lines }) => lines.has(name)),
+  );
+  if (given.length === 0) {
+    return [];
+  }
+  const known = new Set([
+    ...overlay
+      .layers(active)
+      .flatMap(({ tree }) => (typeof tree === 'function' ? [] : keysOf(tree))),
+    ...(plan.schema?.type?.properties?.keys() ?? []),
+    ...run.target.params.flatMap(({ from }) => from),
+  ]);
+  return given
+    .filter((name) => !known.has(name))
+    .map((name) => {
+      const message = `\`${name}\` is set, but no committed .env file names it, so \`config\` lacks it`;
+      return warning(
+        'missed-key',
+        message,
+        inVariable(name),
+        'name it in .env, or in a `namesOnly` file such as .env.example',
+      );
+    });
 }
