@@ -311,7 +311,7 @@ list: [a, '{db.pool}x']
     ),
   });
   const outcomes = new Set();
-  for (const { env, leaves, variables } of fc.sample(cases, { seed: 1, numRuns: sweep(25, 400) })) {
+  for (const { env, leaves, variables } of fc.sample(cases, { seed: 1, numRuns: sweep(12, 400) })) {
     const json = {};
     for (const [name, value] of leaves) {
       const [first, second] = name.split('.');
@@ -371,4 +371,9 @@ test('gen tells of rules that an override is not held to', async () => {
     mentions(box.run('check').text, 'unchecked-rule', 'an override may break them');
     box.run('bake', 2, { env: withJson({ pool: 3 }) });
   }
+});
+
+test('overrides are refused with `eager`, whose values could not be told to be stale', () => {
+  const box = project({ files: { 'a.yml': 'a: 1' }, target: { overrides: 'SHOP', eager: true } });
+  mentions(box.run('gen', 2).stderr, 'bad-option', '`eager`');
 });

@@ -41,6 +41,7 @@ async function runJob({ args, env }) {
   process.argv = [process.execPath, command, ...args];
   process.env = env;
   process.exitCode = 0;
+  process.setSourceMapsEnabled(false);
   for (const path of Object.keys(require.cache)) {
     if (!path.startsWith(packages)) {
       delete require.cache[path];

@@ -58,7 +58,8 @@ function readExclusion(node: Node, params: readonly Parameter[]): Map<string, st
 }
 
 function readVariableName(node: Node): string {
-  const isName = node.kind === 'scalar' && typeof node.value === 'string' && /^[A-Za-z_]\w*$/.test(node.value);
+  const isName =
+    node.kind === 'scalar' && typeof node.value === 'string' && /^[A-Za-z_]\w*$/.test(node.value);
   return isName
     ? String(node.value)
     : mustBe(node, '`overrides`', "an environment variable's name, such as SHOP_OVERRIDES");
@@ -72,8 +73,15 @@ interface Inherited {
 
 /** A target from its settings, whose keys are already checked. */
 export function targetFrom(name: string, fields: Fields, host: Host, inherited: Inherited): Target {
-  const [pick, emit, base, overrides] = ['pick', 'emit', 'base', 'overrides'].map((key) => fields.get(key));
+  const [pick, emit, base, overrides] = ['pick', 'emit', 'base', 'overrides'].map((key) =>
+    fields.get(key),
+  );
   const params = readParameters(fields, host) ?? inherited.params ?? [];
+  const options = readOptions(fields, RUN_OPTIONS);
+  if (overrides && options.eager) {
+    const hint = 'remove `eager`: it keeps no record of which key a value was made from';
+    fail('bad-option', 'with `eager`, an override could leave a value stale', overrides, hint);
+  }
   const location = (key: string): Given<string> | undefined => {
     const at = fields.get(key);
     return at && { value: host.locate(textOf(at, `\`${key}\``), at), at };
@@ -97,7 +105,7 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     out: location('out')?.value ?? join(host.root, 'generated', name),
     ...part,
     overrides: overrides && { value: readVariableName(overrides), at: overrides, ...part },
-    options: readOptions(fields, RUN_OPTIONS),
+    options,
     emit: emit && itemsOf(emit),
     literals: fields.bool('literals') ?? false,
     variants: fields.choice('variants', TARGET_CHOICES.variants) ?? true,

@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { notOnWindows } from '../../support/platform.js';
 import { command, mentions } from '../../support/sandbox.js';
+import { sweep } from '../../support/sweep.js';
 import interfere from './interfere.cjs';
 import { app, everything, gen, OUT, refuses, targetsOf } from './support.js';
 
@@ -35,7 +36,7 @@ async function atEveryStep(prepare, attempt) {
   const after = everything(model);
   let step = 1;
   while (await attempt({ box: await prepare(), step, before, after })) {
-    step++;
+    step += sweep(4, 1);
   }
   assert.ok(step > 6, `only ${step - 1} steps`);
 }
