@@ -64,7 +64,7 @@ function stageRule(stage, i) {
 }
 
 // The launcher runs before anything else is loaded, so it reads for itself.
-const launcher = ['src/cli/{launcher,skip-gen}.ts'];
+const launcher = ['src/cli/{launcher,bytecode,skip-gen}.ts'];
 const mayPrint = ['src/cli/**', 'src/bundlers/**'];
 
 const environment = { object: 'process', property: 'env', message: 'Read it through base/host.' };

@@ -78,7 +78,9 @@ export class BytecodeStore {
     return undefined;
   }
 
-  /** Two writers at once may garble the file. Its checksum then fails, and the next run saves it. */
+  /**
+   * Two writers at once may garble the file. Its checksum then fails, and the next run saves it.
+   */
   write(script: string, source: Uint8Array, createBytecode: () => Buffer): void {
     for (const folder of this.#caches) {
       try {

@@ -6,8 +6,12 @@ import vm from 'node:vm';
 import { BytecodeStore } from './bytecode.js';
 import { skipGen } from './skip-gen.js';
 
-type Module = { exports: unknown };
-type ModuleFunction = (require: (id: string) => unknown, module: Module, filename: string) => void;
+type LoadedPart = { exports: unknown };
+type ModuleFunction = (
+  require: (id: string) => unknown,
+  module: LoadedPart,
+  filename: string,
+) => void;
 
 const COMMAND = join(__dirname, 'command.cjs');
 
@@ -17,7 +21,7 @@ const { readFileSync } = fs;
 /** Loads the files of the command as Node would, but with their bytecode. */
 class Loader {
   readonly #store = new BytecodeStore(__dirname);
-  readonly #modules = new Map<string, Module>();
+  readonly #modules = new Map<string, LoadedPart>();
   /** The files that had no bytecode which V8 would take. */
   readonly #compiled: { name: string; source: Buffer; script: vm.Script }[] = [];
 

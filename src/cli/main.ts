@@ -1,3 +1,5 @@
+// The command's entry point, which the launcher loads. It parses the arguments with commander, runs
+// one command of table.ts, and prints any failure. An error gives the exit status 2.
 import { Command, CommanderError, Help, Option } from 'commander';
 import { error, Failure } from '../base/diagnostics/problem.js';
 import { Cli, LOG_LEVELS } from './cli.js';
@@ -6,12 +8,14 @@ import { COMMANDS } from './table.js';
 
 const HELP_WIDTH = 80;
 
-/** The list of all commands has their names alone: with their arguments, no room is left to describe them. */
+/**
+ * A command's entry in the help. The top-level list has names only, to leave room for descriptions.
+ */
 function listCommand(command: Command): string {
   return command.parent?.parent ? new Help().subcommandTerm(command) : command.name();
 }
 
-async function programFor(words: readonly string[], cli: Cli): Promise<Command> {
+async function createProgram(words: readonly string[], cli: Cli): Promise<Command> {
   const program = new Command('prebake')
     .description('Turns a recipe of configuration files into typed, frozen modules.')
     .version(PREBAKE_VERSION)
@@ -54,7 +58,7 @@ async function programFor(words: readonly string[], cli: Cli): Promise<Command> 
   return program;
 }
 
-/** Commander's complaint as a diagnostic like any other. */
+/** Converts commander's usage error to one of ours, so that it is printed like any other. */
 function usageFailure({ message }: CommanderError): Failure {
   const [text = '', guess] = message.replace(/^error: /, '').split('\n');
   const hint = guess?.replace(/^\(D(.*)\)$/, 'd$1') ?? 'add `--help` to see what it takes';
@@ -65,7 +69,7 @@ async function main(argv: readonly string[]): Promise<void> {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const [words, cli] = [argv.slice(0, end), new Cli(argv.slice(end + 1))];
   try {
-    await (await programFor(words, cli)).parseAsync(words, { from: 'user' });
+    await (await createProgram(words, cli)).parseAsync(words, { from: 'user' });
     cli.log.stopIfFailed();
     cli.flush();
   } catch (thrown) {

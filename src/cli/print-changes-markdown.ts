@@ -7,7 +7,12 @@ import type { Change } from '../tools/diff/compare.js';
 import type { TargetChanges } from '../tools/diff/since.js';
 import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
-import { describeNeighbour, describeVariableChange, summaryOf, variantNotes } from './print-changes.js';
+import {
+  describeNeighbour,
+  describeVariableChange,
+  summaryOf,
+  variantNotes,
+} from './print-changes.js';
 
 // GitHub refuses a comment of more than 65,536 characters.
 const LONGEST_TABLES = 56_000;
@@ -22,12 +27,12 @@ function code(text: string): string {
 
 const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
 
-type WithVariants<T> = T & { readonly variants?: readonly string[] };
+type ChangeWithVariants<T> = T & { readonly variants?: readonly string[] };
 
 /** A table with a last column for the variants, if its rows have any. `room` is in characters. */
 function printTable(
   titles: readonly string[],
-  changes: readonly WithVariants<{ cells: readonly string[] }>[],
+  changes: readonly ChangeWithVariants<{ cells: readonly string[] }>[],
   room: number,
 ): string[] {
   if (changes.length === 0) {
@@ -52,8 +57,8 @@ function printTable(
 }
 
 interface ChangeTables {
-  readonly changes: readonly WithVariants<Change>[];
-  readonly variables: readonly WithVariants<VariableChange>[];
+  readonly changes: readonly ChangeWithVariants<Change>[];
+  readonly variables: readonly ChangeWithVariants<VariableChange>[];
 }
 
 /**

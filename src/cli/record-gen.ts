@@ -1,4 +1,5 @@
-// Leaves the record by which `skip-gen.ts` knows that the next `gen` has nothing to do.
+// Runs `gen` and stores a record of it: a hash of all that it read and wrote, and what it would
+// print if run again. skip-gen.ts uses that record to skip the next `gen` if nothing has changed.
 import { resolve } from 'node:path';
 import type { Host } from '../base/host/host.js';
 import { Inputs } from '../base/host/inputs/inputs.js';
@@ -9,9 +10,12 @@ import type { TargetOutput } from '../stages/output/target-output.js';
 import type { Cli } from './cli.js';
 import { genRecord } from './skip-gen.js';
 
-type Result = Awaited<ReturnType<typeof generateProject>>;
+type GenOutcome = Awaited<ReturnType<typeof generateProject>>;
 
-/** Makes the output a part of the record. `names` are the files that were written just now. */
+/**
+ * Records the generated files as inputs, so that editing one ends the skipping. `names` were just
+ * written.
+ */
 function noteOutcome(host: Host, outputs: readonly TargetOutput[], names: readonly string[]): void {
   if (!host.inputs.isRepeatable) {
     return;
@@ -19,17 +23,19 @@ function noteOutcome(host: Host, outputs: readonly TargetOutput[], names: readon
   const paths = new Set(names.map((name) => resolve(host.root, name)));
   const files = outputs.flatMap(({ files }) => files).filter(({ path }) => paths.has(path));
   files.forEach(({ path, text }) => host.inputs.addWritten(path, text));
-  // This reads the other outputs as `check` would, and shows that no other `gen` came between.
+  // Reading the other outputs, as `check` does, records them and detects a concurrent `gen`.
   if (!isOnDisk(host, outputs, new Map(files.map(({ path, text }) => [path, text])))) {
     host.inputs.markUnrepeatable('the output of another run');
   }
 }
 
-/** Generates, prints the result, and records the run if the same inputs must give the same output. */
+/**
+ * Generates, prints the result, and records the run if the same inputs must give the same output.
+ */
 export async function generateAndRecord(
   options: CommandOptions,
   cli: Cli,
-  print: (result: Result) => void,
+  print: (result: GenOutcome) => void,
 ): Promise<void> {
   const inputs = new Inputs({ isFingerprinted: true });
   const stopObserving = observeProcess((input) => inputs.add(input, 'tool'));

@@ -1,4 +1,5 @@
-// A `gen` with nothing to do. The launcher asks here before it loads the engine, so this imports little.
+// Skips a `gen` that has nothing to do, using the record that record-gen.ts stored. The launcher
+// calls this before it loads the rest of prebake, so it must import little.
 import { CacheEntry } from '../base/host/caches/cache.js';
 import { type Fingerprint, isUnchanged } from '../base/host/inputs/input.js';
 import { Output, type Transcript } from './terminal.js';
@@ -8,14 +9,19 @@ export interface GenRecord extends Fingerprint {
   readonly transcript: Transcript;
 }
 
-/** The record of this very command line. A terminal gets colours, so it has a record of its own. */
+/**
+ * The cache entry for this exact command line. Output to a terminal has colours, so it is kept
+ * apart.
+ */
 export function genRecord(): CacheEntry<GenRecord> {
   const cwd = process.cwd();
   const terminals = [new Output(1).isTerminal, new Output(2).isTerminal];
   return new CacheEntry(cwd, 'gen', [cwd, process.argv.slice(2), terminals]);
 }
 
-/** Prints what `gen` would, and gives true, if all that the last one read is as it was. */
+/**
+ * If nothing that the last `gen` read has changed, prints what `gen` would print and returns true.
+ */
 export function skipGen(): boolean {
   if (!process.argv.includes('gen', 2)) {
     return false;

@@ -1,4 +1,5 @@
-// What one run keeps for the next. Nothing here is needed: a missing or damaged entry only costs time.
+// The cache on disk, in which one run keeps results for the next. A missing or damaged entry is
+// never an error: it only costs time. The launcher imports this file, so keep it light.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unobserved } from '../inputs/observer.js';
@@ -11,7 +12,9 @@ export function findUserCache(): string {
   return join(chosen || join(process.getBuiltinModule('node:os').homedir(), '.cache'), 'prebake');
 }
 
-/** In the nearest `node_modules`, which no one commits; with none, in the user's own cache. */
+/**
+ * The cache folder: in the nearest `node_modules`, which nobody commits, or else the user's cache.
+ */
 export function findCacheFolder(from: string): string {
   const modules = join(from, 'node_modules');
   if (fs.existsSync(modules)) {
@@ -20,19 +23,28 @@ export function findCacheFolder(from: string): string {
   return dirname(from) === from ? findUserCache() : findCacheFolder(dirname(from));
 }
 
-/** Copies of a project that last for one command. What is stored for one would never be read. */
+/**
+ * Folders with a temporary copy of a project, as for `diff --since`. Their entries would never be
+ * read.
+ */
 const temporaryFolders: string[] = [];
 
 export function keepNothingFor(folder: string): void {
   temporaryFolders.push(folder);
 }
 
-/** One stored value. It is read back only whole, and only by the build and the Node that wrote it. */
+/**
+ * One cached JSON value. Its file starts with a checksum that also covers the version of prebake
+ * and of Node, so a damaged entry, or one from another version, reads as missing.
+ */
 export class CacheEntry<T> {
   readonly #path: string;
   readonly #isTemporary: boolean;
 
-  /** `key` tells entries of one `kind` apart. Only its hash is stored. */
+  /**
+   * `from` is a folder of the project. `key` identifies the entry within its `kind`; only its hash
+   * is stored.
+   */
   constructor(from: string, kind: string, key: unknown) {
     this.#isTemporary = temporaryFolders.some((folder) => from.startsWith(folder));
     this.#path = join(
@@ -46,13 +58,13 @@ export class CacheEntry<T> {
       const text = unobserved(() => fs.readFileSync(this.#path, 'utf8'));
       const cut = text.indexOf('\n');
       const json = text.slice(cut + 1);
-      return text.slice(0, cut) === seal(json) ? (JSON.parse(json) as T) : undefined;
+      return text.slice(0, cut) === computeChecksum(json) ? (JSON.parse(json) as T) : undefined;
     } catch {
       return undefined;
     }
   }
 
-  /** Two writers at once may garble the entry. Its seal then fails, as that of any damaged one. */
+  /** Two writers at once may garble the entry. Its checksum then fails, which is harmless. */
   write(value: T): void {
     if (this.#isTemporary) {
       return;
@@ -61,7 +73,7 @@ export class CacheEntry<T> {
       const json = JSON.stringify(value);
       unobserved(() => {
         fs.mkdirSync(dirname(this.#path), { recursive: true });
-        fs.writeFileSync(this.#path, `${seal(json)}\n${json}`, { mode: 0o600 });
+        fs.writeFileSync(this.#path, `${computeChecksum(json)}\n${json}`, { mode: 0o600 });
       });
     } catch {
       // A read-only disk is no error.
@@ -69,7 +81,7 @@ export class CacheEntry<T> {
   }
 }
 
-function seal(json: string): string {
+function computeChecksum(json: string): string {
   return shortHash(PREBAKE_BUILD, process.version, process.platform, json);
 }
 

@@ -1,5 +1,6 @@
-// The cache must hold no secret, but what is made from a source file may: a schema can give a secret a default. So
-// that is stored encrypted, with the file's own text as the key. Whoever can open it has the secret already.
+// Encrypts cache entries. The cache must hold no readable secret, but what is derived from a source
+// file may hold one, such as a default in a schema. So it is encrypted with that file's text as the
+// key: whoever can decrypt it has the secret already.
 import { loadPackage } from '../modules/load-package.js';
 
 type Crypto = typeof import('node:crypto');
@@ -7,25 +8,25 @@ type Crypto = typeof import('node:crypto');
 const CIPHER = 'aes-256-gcm';
 const [NONCE_BYTES, TAG_BYTES] = [12, 16];
 
-function keyOf(crypto: Crypto, original: string): Buffer {
+function deriveKey(crypto: Crypto, original: string): Buffer {
   return crypto.createHash('sha256').update(original).digest();
 }
 
 export function conceal(data: Uint8Array | string, original: string): string {
   const crypto = loadPackage<Crypto>('node:crypto');
   const nonce = crypto.randomBytes(NONCE_BYTES);
-  const cipher = crypto.createCipheriv(CIPHER, keyOf(crypto, original), nonce);
+  const cipher = crypto.createCipheriv(CIPHER, deriveKey(crypto, original), nonce);
   const body = Buffer.concat([cipher.update(data), cipher.final()]);
   return Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64');
 }
 
-/** Nothing if `original` is not the text that it was concealed with. */
+/** The decrypted data, or `undefined` if `original` is not the text that it was encrypted with. */
 export function reveal(concealed: string, original: string): Buffer | undefined {
   const crypto = loadPackage<Crypto>('node:crypto');
   const bytes = Buffer.from(concealed, 'base64');
   const bodyStart = NONCE_BYTES + TAG_BYTES;
   try {
-    const key = keyOf(crypto, original);
+    const key = deriveKey(crypto, original);
     const cipher = crypto.createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES));
     cipher.setAuthTag(bytes.subarray(NONCE_BYTES, bodyStart));
     return Buffer.concat([cipher.update(bytes.subarray(bodyStart)), cipher.final()]);

@@ -1,4 +1,9 @@
-/** Comments, imports of types and strings are matched too, so that what is in them is passed over. */
+// Lists the imports of a JavaScript or TypeScript file without parsing it, since a parser would
+// take longer to load than a whole build takes.
+/**
+ * Group 1 is an import's specifier. Comments, type-only imports and strings are matched too, only
+ * so that text inside them is skipped.
+ */
 const IMPORT =
   /^[^\S\r\n]*(?:\/\/.*|\/\*[^]*?\*\/|(?:import|export)\s+type\b[^'"\n{]*(?:\{[^}]*\}[^'"\n]*)?)|\b(?:from|import|require)[\s(]*['"]([^'"\n]+)['"]|(['"])(?:\\.|(?!\2)[^\\\n])*\2|`(?:\\[^]|[^\\`])*`/gm;
 
@@ -10,7 +15,7 @@ export interface Import {
   readonly isDynamic: boolean;
 }
 
-/** What a module imports or requires when it runs. This goes by patterns, since a parser would take longer to load than a build. */
+/** What a module imports or requires at run time. */
 export function findImports(text: string): Import[] {
   return [...text.matchAll(IMPORT)].flatMap(({ 0: whole, 1: specifier, index }) =>
     specifier === undefined

@@ -1,3 +1,6 @@
+// Runs a module of the user's (a validator, checks, a plugin) and returns its exports. jiti
+// compiles TypeScript on the way. The module is read afresh each time, so that a watch sees edits,
+// and every file that it imports is recorded as an input.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
@@ -19,8 +22,10 @@ export function isModulePath(written: string): boolean {
   return /^(\.\.?|~)[\\/]|^(file|package):/.test(written) || isAbsolute(written);
 }
 
-/** Node's own copy of a module, if Node can load it by itself. */
-function sharedCopy(module: string, from: string): Exports | undefined {
+/**
+ * The module from Node's own `require` cache, or `undefined` if Node cannot load it without jiti.
+ */
+function loadShared(module: string, from: string): Exports | undefined {
   if (/\.[cm]?[jt]sx$|\.[cm]?ts$/.test(module)) {
     return undefined;
   }
@@ -35,18 +40,31 @@ function sharedCopy(module: string, from: string): Exports | undefined {
 }
 
 interface ImportOptions {
-  /** JavaScript gives the very exports that the program's own imports get. */
+  /**
+   * Loads a JavaScript module through Node, so its exports are the same objects that the program
+   * gets.
+   */
   readonly shared?: boolean;
-  /** The module, such as a schema, is taken to give the same result while its files are the same. */
+  /**
+   * The module, such as a schema, is assumed to depend only on its files, so `gen` may be skipped.
+   */
   readonly pure?: boolean;
-  /** The file from which a package is looked for, and the `paths` of a tsconfig.json. Else there are no `paths`. */
+  /**
+   * The file to resolve packages from. If it is given, the `paths` of its tsconfig.json apply too.
+   */
   readonly from?: string;
-  /** What the module gets in place of these packages. It is likely to be run again, so its compiled text is kept. */
+  /**
+   * Substitute exports by package name. Such a module is often run again, so its compiled text is
+   * cached.
+   */
   readonly standIns?: Readonly<Record<string, unknown>>;
 }
 
-/** Runs a module as its file is now. The user's files that it imports are inputs too, even if it then fails. */
-function freshCopy(module: string, from: string, host: Host, options: ImportOptions): Exports {
+/**
+ * Runs a module as its file is now. The user's files that it imports are inputs too, even if it
+ * then fails.
+ */
+function loadFresh(module: string, from: string, host: Host, options: ImportOptions): Exports {
   const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
   const jiti = createJiti(from, {
     fsCache: false,
@@ -66,18 +84,19 @@ function freshCopy(module: string, from: string, host: Host, options: ImportOpti
     const filename =
       fs.existsSync(module) && fs.statSync(module).isFile() ? module : jiti.resolve(module);
     const text = decode(fs.readFileSync(filename), host.nameOf(filename));
-    // Node, to which jiti leaves CommonJS, knows of no stand-ins.
-    const hasStandIn = Object.keys(options.standIns ?? {}).some((name) => text.includes(name));
+    // jiti leaves CommonJS to Node, which would not use the substitutes.
+    const hasSubstitute = Object.keys(options.standIns ?? {}).some((name) => text.includes(name));
     // `false` would hand even an ES module to Node, which never reads it again.
-    const forceTranspile = hasStandIn || undefined;
+    const forceTranspile = hasSubstitute || undefined;
     const result = host.inputs.runUserCode(() =>
       jiti.evalModule(text, { filename, cache, forceTranspile }),
     );
     Object.keys(cache).forEach((path) => host.requireExactCase(resolve(path), undefined));
-    // The module's own imports need jiti's stand-in for a default export; its caller must see what it really exports.
+    // jiti's result has a synthetic default export. The caller must see the real exports.
     return ((cache[filename] ?? native[filename])?.exports ?? result) as Exports;
   } finally {
-    // jiti leaves CommonJS and JSON to Node, which would otherwise keep them for the next run of a watch.
+    // jiti leaves CommonJS and JSON to Node, which would otherwise keep them for the next run of a
+    // watch.
     const loaded = [
       ...Object.keys(cache),
       ...Object.keys(native).filter((path) => !before.has(path)),
@@ -91,7 +110,10 @@ function freshCopy(module: string, from: string, host: Host, options: ImportOpti
   }
 }
 
-/** The exports of a user's module, TypeScript or JavaScript, as the file is now. `module` is a path or a package. */
+/**
+ * The exports of a user's module, TypeScript or JavaScript, as the file is now. `module` is a path
+ * or a package.
+ */
 export function importModule(
   host: Host,
   module: string,
@@ -109,8 +131,8 @@ export function importModule(
   }
   try {
     return (
-      (shared ? host.inputs.runUserCode(() => sharedCopy(module, from)) : undefined) ??
-      freshCopy(module, from, host, options)
+      (shared ? host.inputs.runUserCode(() => loadShared(module, from)) : undefined) ??
+      loadFresh(module, from, host, options)
     );
   } catch (thrown) {
     if (thrown instanceof Failure && thrown.problems[0]?.code === 'path-case') {
@@ -132,7 +154,7 @@ export function importModule(
   }
 }
 
-/** jiti's step from TypeScript to JavaScript, kept between runs: to load its compiler takes longer than a `gen`. */
+/** jiti's TypeScript transform, cached on disk: loading its compiler takes longer than a `gen`. */
 function cachedTransform(root: string): (options: TransformOptions) => TransformResult {
   return (options) => {
     const { source, ...settings } = options;

@@ -1,3 +1,4 @@
+// Loads an optional peer dependency, such as the S3 client, or tells the user what to install.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fail, failFrom } from '../../diagnostics/problem.js';
@@ -13,7 +14,10 @@ function find(name: string, from: string): string | undefined {
   }
 }
 
-/** Loads an optional peer: the project's own copy, else the one beside us. `install` is all that the feature needs. */
+/**
+ * Prefers the project's copy to the one beside prebake. `install` names all packages that the
+ * feature needs.
+ */
 export function loadPeer<T>(host: Host, name: string, at: Place, install = name): T {
   const path = find(name, join(host.root, 'package.json')) ?? find(name, import.meta.url);
   if (path === undefined) {

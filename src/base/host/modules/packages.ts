@@ -1,4 +1,6 @@
-// `package:@shop/base/recipe.yml`: a file of an installed package.
+// Resolves a path such as `package:@shop/base/recipe.yml` to a file of an installed package. It
+// works with node_modules, pnpm's links and Yarn's Plug'n'Play, and follows the package's
+// `exports`.
 import Module, { createRequire } from 'node:module';
 import { join, resolve, sep } from 'node:path';
 import { fail } from '../../diagnostics/problem.js';
@@ -7,7 +9,7 @@ import type { Inputs } from '../inputs/inputs.js';
 import { foldersUpFrom } from '../locations.js';
 
 /** What finding a package needs of the `Host`, which records each look. */
-interface Disk {
+interface PackageFileSystem {
   readonly inputs: Inputs;
   kindOf(path: string): 'file' | 'folder' | undefined;
   realPath(path: string): string;
@@ -26,7 +28,7 @@ export function isPackagePath(written: string): boolean {
 }
 
 /** Under Yarn's Plug'n'Play, a table that Yarn has loaded says where each package is. */
-function fromPlugAndPlay(name: string, from: string, disk: Disk): string | undefined {
+function fromPlugAndPlay(name: string, from: string, disk: PackageFileSystem): string | undefined {
   const { findPnpApi } = Module as { findPnpApi?: (path: string) => PlugAndPlay | null };
   const api = findPnpApi?.(from + sep);
   if (!api) {
@@ -46,8 +48,10 @@ function fromPlugAndPlay(name: string, from: string, disk: Disk): string | undef
   }
 }
 
-/** The nearest package.json, if it is the named package's own. */
-function selfOf(name: string, from: string, disk: Disk): string | undefined {
+/**
+ * The folder of the nearest package.json, if that is the named package: a package may name itself.
+ */
+function findOwnPackage(name: string, from: string, disk: PackageFileSystem): string | undefined {
   const folder = foldersUpFrom(from).find((each) => disk.kindOf(join(each, 'package.json')));
   try {
     const text = folder && disk.source(join(folder, 'package.json'))?.text;
@@ -57,18 +61,22 @@ function selfOf(name: string, from: string, disk: Disk): string | undefined {
   }
 }
 
-function folderOf(name: string, from: string, disk: Disk): string | undefined {
+function findPackageFolder(
+  name: string,
+  from: string,
+  disk: PackageFileSystem,
+): string | undefined {
   const found =
     fromPlugAndPlay(name, from, disk) ??
     foldersUpFrom(from)
       .map((folder) => join(folder, 'node_modules', name))
       .find((folder) => disk.kindOf(folder) === 'folder') ??
-    selfOf(name, from, disk);
+    findOwnPackage(name, from, disk);
   return found && disk.realPath(resolve(found));
 }
 
-/** Where the package's `exports` or `main` send a request; nothing if they have no such file. */
-function entryOf(request: string, from: string): string | undefined {
+/** The file that the package's `exports` or `main` give for a request, if there is one. */
+function resolveEntry(request: string, from: string): string | undefined {
   try {
     return createRequire(join(from, 'package.json')).resolve(request);
   } catch {
@@ -77,13 +85,13 @@ function entryOf(request: string, from: string): string | undefined {
 }
 
 /**
- * The path that a `package:` path names from a folder. If the package is not installed, that is a path where nothing
- * is, and `missing` is the package's name.
+ * Resolves a `package:` path from a folder. If the package is not installed, `missing` is its name,
+ * and `path` is where the file would be.
  */
 export function locateInPackage(
   written: string,
   folder: string,
-  disk: Disk,
+  disk: PackageFileSystem,
   at: Place | undefined,
 ): { path: string; missing?: string } {
   // A schema's path may end in the name of a type.
@@ -94,14 +102,14 @@ export function locateInPackage(
   }
   // Under pnpm, a package's dependencies lie beside its real folder.
   const from = disk.realPath(folder);
-  const root = folderOf(name, from, disk);
+  const root = findPackageFolder(name, from, disk);
   if (root === undefined) {
     return { path: resolve(from, 'node_modules', name + inner) + type, missing: name };
   }
-  // Node reads it below, and so it is an input.
+  // Node reads this file in `resolveEntry`, so record it as an input.
   disk.source(join(root, 'package.json'));
   const plain = resolve(root + inner);
-  const entry = inner.endsWith('/') ? undefined : entryOf(name + inner, from);
+  const entry = inner.endsWith('/') ? undefined : resolveEntry(name + inner, from);
   // For a folder, Node answers with its index.js.
   const isFolderMeant = CODE.test(entry ?? '') && disk.kindOf(plain) === 'folder';
   return { path: (entry === undefined || isFolderMeant ? plain : entry) + type };
