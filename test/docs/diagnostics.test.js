@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { ts } from 'ts-morph';
-import { codeBlocks, writeExamples } from '../support/examples.js';
-import { root } from '../support/sandbox.js';
+import { codeBlocks } from '../support/examples.js';
+import { root, Sandbox } from '../support/sandbox.js';
 
 const PAGE = 'docs/reference/diagnostics.md';
 const read = (name) => fs.readFileSync(join(root, name), 'utf8');
@@ -47,9 +47,24 @@ test('some source file raises each code', () => {
   );
 });
 
-test("the page's example gives the text and the data that it shows", () => {
-  const shown = (wanted) => codeBlocks(PAGE).find(({ language }) => language === wanted).code;
-  const { stdout, stderr } = writeExamples(PAGE).box.run('gen --json', 2);
-  assert.equal(stderr, shown('text'));
-  assert.deepEqual(JSON.parse(stdout).diagnostics, [JSON.parse(shown('json'))]);
+test("the page's example gives the text that it shows, and data with the fields that it lists", () => {
+  const box = new Sandbox({
+    'prebake.yaml':
+      'targets: { config: { recipe: recipe.yml, schema: schema.json5, params: { env: [dev, prod] } } }',
+    'recipe.yml': '[{ ingredients: base.yml }, { env: prod, ingredients: prod.yml }]',
+    'schema.json5': "// schema.json5\n{ port: { type: 'int' } }",
+    'base.yml': '# base.yml\nport: 80',
+    'prod.yml': "# prod.yml\nport: '8080'",
+  });
+  const { stdout, stderr } = box.run('gen --json', 2);
+  assert.equal(stderr, codeBlocks(PAGE).find(({ language }) => language === 'text').code);
+
+  const [diagnostic] = JSON.parse(stdout).diagnostics;
+  const [place] = diagnostic.places;
+  const fields = [diagnostic, place, place.excerpt].flatMap(Object.keys);
+  const section = read(PAGE).split('\n## As data')[1].split('\n## ')[0];
+  assert.deepEqual(
+    fields.filter((name) => !new RegExp(`[\`.]${name}\``).test(section)),
+    [],
+  );
 });

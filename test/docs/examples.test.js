@@ -2,17 +2,16 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { checkExamples, codeBlocks, writeExamples } from '../support/examples.js';
-import { Sandbox } from '../support/sandbox.js';
+import { mentions, Sandbox } from '../support/sandbox.js';
 
-test("the README's example builds for production, and its commands run", () => {
-  const env = { DB_PASSWORD: 'example' };
-  const box = checkExamples('README.md', { env, prepare: (own) => own.run('gen --build') });
+test("the README's example starts as production, and its commands run", () => {
+  const env = { APP_ENV: 'prod', DB_PASSWORD: 'example' };
+  const box = checkExamples('README.md', { env, prepare: (own) => own.run('gen') });
   const lines = codeBlocks('README.md').flatMap(({ code }) => code.split('\n'));
-  assert.ok(lines.includes('npx prebake gen --build'));
   const commands = lines.flatMap(
-    (line) => /(?<=^npx prebake )(explain|diff|report).*?(?= *#)/.exec(line)?.[0] ?? [],
+    (line) => /(?<=^npx prebake )(explain|diff|variants|report).*?(?= *#)/.exec(line)?.[0] ?? [],
   );
-  assert.equal(commands.length, 3);
+  assert.equal(commands.length, 4);
   for (const words of commands) {
     box.run(words, words.startsWith('diff') ? 1 : 0);
   }
@@ -43,10 +42,27 @@ test("the README's start catches a misspelt key in production's file", () => {
   assert.equal(box.run('gen', 2).stderr, shown.code);
 });
 
+test("the README's table holds after init, whatever it adopts", () => {
+  const dotenv = { '.env': 'API_URL=a', '.env.production': 'API_URL=b' };
+  const nodeConfig = { 'config/default.json': { port: 1 }, 'config/production.json': { port: 2 } };
+  for (const [files, mistake, code] of [
+    [{}, { 'recipes/prod.yml': 'server: { host: a.example, port: many }' }, 'changed-type'],
+    [{}, { 'recipes/prod.yml': 'server: { host: "{nowhere}" }' }, 'missing-reference'],
+    [{}, { 'recipes/prod.yml': 'server: { port: 80 }' }, 'dev-value'],
+    [dotenv, { '.env.production': 'API_ULR=b' }, 'misspelt-name'],
+    [nodeConfig, { 'config/production.json': { port: 'many' } }, 'changed-type'],
+  ]) {
+    const box = new Sandbox(files);
+    box.run('init');
+    box.run('gen');
+    mentions(box.write(mistake).run('gen', 2).stderr, `error[${code}]`);
+  }
+});
+
 test("the deploying page's three ways each ship what it says", () => {
   const box = checkExamples('docs/guides/deploying.md', {
     packages: ['vite'],
-    env: { APP_ENV: 'staging', DB__PASSWORD: 's3cret' },
+    env: { APP_ENV: 'staging', DB_PASSWORD: 's3cret' },
     prepare: (own) => own.run('gen'),
   });
   const shipped = () =>
@@ -86,7 +102,7 @@ test("the deploying page's incident logs its line, and its commit makes the chan
   const start = (more) => {
     box.run('gen');
     buildSync({ absWorkingDir: box.dir, entryPoints: ['main.ts'], bundle: true, outdir: 'dist' });
-    return box.node(['dist/main.js'], { env: { APP_ENV: 'prod', DB__PASSWORD: 'x', ...more } });
+    return box.node(['dist/main.js'], { env: { APP_ENV: 'prod', DB_PASSWORD: 'x', ...more } });
   };
   const { stdout, stderr } = start({ SHOP_OVERRIDES });
   assert.deepEqual([stdout, stderr], ['{ enabled: false }\n', box.read('override.log')]);

@@ -29,17 +29,21 @@ db:
   password: !Runtime { env: DB_PASSWORD, secret: true }`,
 };
 
+const options = { files, env: { DB_PASSWORD: 'example' }, prepare: (box) => box.run('gen') };
+
 test("the output page's examples run, and its excerpts are what gen writes", () => {
-  const box = checkExamples(PAGE, {
-    files,
-    env: { DB_PASSWORD: 'example' },
-    prepare: (own) => own.run('gen'),
-  });
+  const box = checkExamples(PAGE, options);
   const unindented = (text) => text.replace(/^ +/gm, '');
   const table = codeBlocks(PAGE).find(({ isFragment }) => isFragment).code;
   mentions(unindented(box.read('generated/config/all.ts')), unindented(table));
   assert.equal(box.read('nginx/prod.conf'), 'proxy_pass https://prod.example; # prod\n');
+});
 
+test("the start-up page's example runs, and its error is the one that load throws", () => {
+  const box = checkExamples('docs/reference/start-up-keys.md', {
+    ...options,
+    files: { ...files, 'site.hbs': '' },
+  });
   const failingLoad = `import('./generated/config/load.js')
     .then(({ load }) => load({ DB_PORT: 'x' }))
     .catch((error) => console.log(String(error)))`;

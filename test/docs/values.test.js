@@ -47,7 +47,7 @@ function leftOver(form, name) {
 }
 
 test('each way to refer to something works where the table says, and in no other file', () => {
-  const section = page.split('\n## ').find((text) => text.startsWith('Ways to refer'));
+  const section = page.split('\n### ').find((text) => text.startsWith('Ways to refer'));
   const rows = section.match(/^\| `.*/gm).map((row) => row.split('|').map((cell) => cell.trim()));
   assert.equal(rows.length, 7);
   for (const [, written, , where] of rows) {

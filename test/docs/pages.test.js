@@ -45,3 +45,23 @@ test('the README lists every page of the manual', () => {
     [],
   );
 });
+
+const PLACEHOLDER = /\b(XXX+|TODO|TBD|FIXME|WIP|[Ll]orem ipsum)\b|\?{3}|^(<{7}|={7}|>{7})/;
+
+test('no page holds a placeholder or a conflict marker', () => {
+  const found = pages.flatMap((page) =>
+    fs
+      .readFileSync(join(root, page), 'utf8')
+      .split('\n')
+      .flatMap((line, index) => (PLACEHOLDER.test(line) ? [`${page}:${index + 1}`] : [])),
+  );
+  assert.deepEqual(found, []);
+});
+
+test('only the upgrade page tells of editions', () => {
+  const others = pages.filter((page) => page.startsWith('docs/') && !page.endsWith('upgrading.md'));
+  assert.deepEqual(
+    others.filter((page) => /\b(edition [12]|no `?edition)/i.test(prose(page))),
+    [],
+  );
+});
