@@ -10,7 +10,7 @@ function parseInteger(text: string): number | undefined {
 interface Checked { value?: unknown; problem?: string | undefined; at?: string[]; expected?: string }
 interface Type { read: (text: string, types?: Types) => Checked; check: (value: unknown, types?: Types) => Checked }
 type Types = { readonly [name: string]: Type };
-/** Says how a value breaks the rule, if it does. */
+/** Returns the problem if the value breaks the rule. */
 type Rule<T> = (value: T) => string | undefined;
 
 function refuseKind(expected: string): Checked {
@@ -48,9 +48,9 @@ interface Key {
 }
 
 interface Variable { name: string; text: string }
-/** Reads a variable otherwise than as its key's type does. */
+/** Parses a variable in place of its key's type. */
 interface Reader { isUnset?: (text: string) => boolean; read: (run: Run, key: Key, text: string) => Checked }
-/** A value that is worked out at start-up. It may say before which of its siblings it goes. */
+/** Computes a value at start-up. `before` names the sibling key that it must precede. */
 type Formula = ((run: Run) => unknown) & { readonly before?: string };
 type Pass = (run: Run, config: object) => object;
 
@@ -148,10 +148,10 @@ function startRun(plan: Plan, env: object): Run {
   return { plan, env: env as Variables, values: new Map(), problems: new Set() };
 }
 
-/** The whole configuration, and each missing or bad variable. With any of those it is of no use. */
+/** The whole configuration, which is valid only if there are no `problems`. */
 function tryVariables(baked: object, plan: Plan, env: object): { whole: object; problems: string[] } {
   const run = startRun(plan, env);
-  // Overrides may change the run's plan.
+  // Overrides may replace `run.plan`, so it is read again after them.
   const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, run.plan.gaps);
   const valid = run.plan.validate?.(run, filled) ?? filled;
   return { whole: run.plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };
@@ -172,7 +172,7 @@ export function finish(baked: object, plan: Plan, env?: object): unknown {
 
 type Params = { readonly [name: string]: string };
 type Values = string | readonly string[];
-/** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
+/** A test of parameters, all of which must match: `{ env: "prod", region: { not: ["eu"] } }`. */
 type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
 
 function allows(wanted: Condition[string], value: string): boolean {
@@ -187,7 +187,7 @@ function holds(condition: Condition, params: Params): boolean {
   return true;
 }
 
-/** A value that goes before one of its baked siblings, and not after them all. */
+/** Places a value before the baked key `sibling`, and not at the end of its object. */
 export function before(sibling: string, value: unknown): Formula {
   return Object.assign((run: Run) => evaluatePart(run, value), typeof value === "function" && value, {
     before: sibling,
@@ -269,7 +269,7 @@ export function secretFile(names: string[], read = readWithNode): Key["file"] {
   };
 }
 
-/** Where the secrets are: `true` for a value, and so for all that it holds. */
+/** A tree of the secret keys. `true` marks a value, and all that it holds. */
 type Secrets = true | { readonly [key: string]: Secrets | undefined };
 const REDACTED = Symbol.for("prebake.redacted");
 const secretTexts = new Set<unknown>();
@@ -322,12 +322,12 @@ function pickCase(cases: Case[], params: Params): unknown {
   return cases.find((each) => each[0] === otherwise || applies(each[0], params))?.[1];
 }
 
-/** The value of the first case whose condition, or one of whose conditions, holds. With none, the value is absent. */
+/** The value of the first case with a condition that holds. With none, the value is absent. */
 export function choose(...cases: Case[]): Choice<Case[]> {
   return { mark: CHOICE, pick: pickCase, among: cases };
 }
 
-/** One variant's part of a table, frozen. `imports` are the program's own objects, which stay as they are. */
+/** One variant of a table, frozen. `imports` are the program's own objects, and are kept as is. */
 export function build(table: unknown, params: Params, imports?: readonly unknown[]): unknown {
   if (typeof table !== "object" || table === null || imports?.includes(table)) return table;
   const choice = table as Choice<unknown>;
@@ -336,7 +336,7 @@ export function build(table: unknown, params: Params, imports?: readonly unknown
     const items = table.map((item) => build(item, params, imports));
     return Object.freeze(items.filter((item) => item !== undefined));
   }
-  // A program waits for this at its start, and a copy that is then amended is the quickest to make.
+  // Copy and then amend: that is quickest, and this runs while the program starts.
   const object: { [key: string]: unknown } = { ...table };
   Object.keys(object).forEach((key) => {
     if (typeof object[key] === "object") object[key] = build(object[key], params, imports);

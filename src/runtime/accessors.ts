@@ -1,4 +1,4 @@
-// `get` and `has` of `current`, as node-config has them.
+// `get(path)` and `has(path)` of the generated `current` module, which work as node-config's do.
 
 /** A key's value. What every object inherits, such as `constructor`, is no key. */
 export function valueOfKey(holder: unknown, key: string): unknown {
@@ -27,7 +27,10 @@ export function accessorsOf(config: object): { get: unknown; has: unknown } {
     }
     return valueAt(config, path);
   };
-  // What keeps secrets out of a log is not enumerable.
-  const all = { ...Object.getOwnPropertyDescriptors(config), ...Object.getOwnPropertyDescriptors({ get, has }) };
+  // Copy descriptors: the properties that hide secrets from logs are not enumerable.
+  const all = {
+    ...Object.getOwnPropertyDescriptors(config),
+    ...Object.getOwnPropertyDescriptors({ get, has }),
+  };
   return Object.freeze(Object.create(Object.prototype, all));
 }

@@ -1,11 +1,12 @@
-// For a start-up key whose variable also chooses a parameter, as NODE_ENV may.
+// A variable such as NODE_ENV may both choose the variant and fill a key. The generated `load`
+// calls this to warn if the two disagree.
 import { isRecord } from './load.js';
 
 declare const console: { warn(text: string): void };
 
 const printedDisagreements = new Set<string>();
 
-/** Gives the configuration back, and says once if the key at `path` is not the variant's `value`. */
+/** Returns `config`, and warns once if the key at `path` differs from the variant's `value`. */
 export function expectChosen(
   config: unknown,
   path: string[],

@@ -1,4 +1,5 @@
-// The types of `load`'s table. Each reads a variable's text, and checks a value that came as JSON.
+// The types in a load table (see load.ts), such as `anInteger(atLeast(1))`. A type's `read` parses
+// a variable's text, and its `check` validates a value that is already parsed, as from JSON.
 import {
   fitsFloat,
   parseBigInt,
@@ -26,7 +27,7 @@ export interface Type {
 
 export type Types = { readonly [name: string]: Type };
 
-/** Says how a value breaks the rule, if it does. */
+/** Returns the problem if the value breaks the rule. */
 export type Rule<T> = (value: T) => string | undefined;
 
 function refuseKind(expected: string): Checked {
@@ -91,13 +92,13 @@ function pickResult(results: Checked[]): Checked {
   );
 }
 
-/** The first member that fits. */
+/** A union type: the first member that accepts the value wins. */
 export function either(...members: Type[]): Type {
   return {
     read: (text, types) => pickResult(members.map((member) => member.read(text, types))),
     check(given, types) {
       const results = members.map((member) => member.check(given, types));
-      // A value stays of its own kind where it can: a bigint becomes no number if it need not.
+      // Prefer a member that keeps the value's type, so that a bigint stays a bigint.
       const same = results.find(({ value, problem }) => !problem && typeof value === typeof given);
       return same ?? pickResult(results);
     },
@@ -105,11 +106,11 @@ export function either(...members: Type[]): Type {
 }
 
 export interface ObjectType extends Type {
-  /** Of an object whose keys can be checked one by one. */
+  /** The object's shape, if its keys can be checked one by one. */
   readonly shape?: (types?: Types) => ObjectShape | undefined;
 }
 
-/** One of the plan's `types`, which may hold itself. */
+/** A type from the plan's `types`, by name, so that it can be recursive. */
 export function namedType(name: string): ObjectType {
   return {
     shape: (types) => (types?.[name] as ObjectType).shape?.(types),
@@ -145,9 +146,7 @@ export function anArray({ first, items }: ArrayShape, ...rules: Rule<readonly un
     if (!Array.isArray(given)) {
       return refuseKind('a JSON array');
     }
-    const results = given.map(
-      (value, i) => checkChild(value, first?.[i] ?? items, types),
-    );
+    const results = given.map((value, i) => checkChild(value, first?.[i] ?? items, types));
     return checkItems(results, rules);
   };
   return { check, read: (text, types) => check(parseJsonText(text, '['), types) };

@@ -1,8 +1,9 @@
-// The one choice of variant, which the build, `current` and `verify` share. The generated modules
-// hold a copy of this file, so it needs no more than ES2020 and the files that are copied with it.
+// Chooses a variant (one value for each parameter) from environment variables. The build, `verify`
+// and the generated `current` module share this. It is copied into users' programs, so it needs
+// only ES2020 and other files of this folder.
 import { holds, type Matrix, type Params, variantsWith } from './matrix.js';
 
-/** `default` holds when no variable in `from` is set, and `otherwise` when it names no known value. */
+/** `default` applies if no variable in `from` is set, and `otherwise` if its value is unknown. */
 export interface Parameter {
   readonly name: string;
   readonly values: readonly string[];
@@ -18,13 +19,18 @@ export type Read = (variable: string) => string | undefined;
 type Asked = { variable: string; value: string };
 
 /** The first of a parameter's variables that is set, and the value that it asks for. */
-export function readParameterVariable({ from, values, otherwise }: Parameter, read: Read): Asked | undefined {
+export function readParameterVariable(
+  { from, values, otherwise }: Parameter,
+  read: Read,
+): Asked | undefined {
   const variable = from.find(read);
   const value = String(variable && read(variable));
-  return variable ? { variable, value: values.includes(value) ? value : (otherwise ?? value) } : undefined;
+  return variable
+    ? { variable, value: values.includes(value) ? value : (otherwise ?? value) }
+    : undefined;
 }
 
-/** The first variant with the `wanted` values, and the parameters that could have had others. */
+/** The first variant with the `wanted` values. `guessed` are the parameters those leave open. */
 export function matchVariant(
   choices: Choices,
   wanted: ReadonlyMap<string, string>,
@@ -48,7 +54,7 @@ export function findForced(
   });
 }
 
-/** Those of the guessed parameters whose variant another parameter makes production. */
+/** The guessed parameters of a variant that is production because of another parameter. */
 export function findProductionGuesses(
   productionWhen: Params,
   { params, guessed }: Match,

@@ -1,5 +1,5 @@
-// The types of `load`'s table where the program's own validator judges every value. They only
-// convert a variable's text to the kind that the validator takes.
+// The types in a load table (see load.ts) when the program's own validator checks every value. They
+// only convert a variable's text to the type that the validator expects, and never fail.
 import type { Checked, Type } from './check.js';
 import {
   parseBigInt,
@@ -38,7 +38,7 @@ export function asParsedJson(opening: '[' | '{'): Type {
   return convertBy((text) => parseJsonText(text, opening));
 }
 
-/** For a type that can read one text in several ways, and so must choose. */
+/** Converts as `type` does, such as a union, and keeps the text if that fails. */
 export function orText(type: Type): Type {
   const read = (text: string): Checked => {
     const { value, problem } = type.read(text);

@@ -1,4 +1,5 @@
-// The generated code holds a copy of this file, so it imports nothing and needs no more than ES2020.
+// Parses a variable's text as a number, boolean, array and so on. Each parser gives `undefined` for
+// text that does not fit. This is copied into users' programs, so it needs only ES2020.
 
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
@@ -8,7 +9,7 @@ function parseExactly(text: string): unknown {
   if (!/\d{16}/.test(text)) {
     return rounded;
   }
-  // Such an integer passes the parser as a string, behind a mark that no string of the text starts with.
+  // Quote each long integer behind a random prefix, by which the reviver then knows it.
   const mark = `${Math.random()}n`;
   const isLong = (token: string): boolean =>
     /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
@@ -25,7 +26,7 @@ function freezeJson(value: unknown): unknown {
   return value;
 }
 
-/** A JSON array or object, by the bracket that it must open with. It is frozen. */
+/** Parses and freezes a JSON array or object, which must start with `opening`. */
 export function parseJsonText(text: string, opening: '[' | '{'): unknown {
   try {
     return text.trim().startsWith(opening) ? freezeJson(parseExactly(text)) : undefined;
@@ -60,7 +61,7 @@ export function parseNull(text: string): null | undefined {
   return /^null$/i.test(text.trim()) ? null : undefined;
 }
 
-/** Text as a value of one kind of type, or `undefined` if it is none. Arrays and objects are written as JSON. */
+/** Parses text as a type of this `kind`, or gives `undefined`. Arrays and objects are JSON. */
 export function convertText(text: string, kind: string): unknown {
   switch (kind) {
     case 'int':
@@ -82,7 +83,7 @@ export function convertText(text: string, kind: string): unknown {
   }
 }
 
-/** The items of `a, b`. Text that opens as a JSON array is broken JSON, unless it starts with an IPv6 address. */
+/** Splits `a, b`. Gives `undefined` for broken JSON: a leading `[` that starts no IPv6 address. */
 export function splitItems(text: string, separator: string): string[] | undefined {
   if (/^\s*\[(?![\da-f]*:)/i.test(text)) {
     return undefined;

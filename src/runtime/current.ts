@@ -1,4 +1,5 @@
-// How `current` chooses its variant when the program starts.
+// How the generated `current` module chooses its variant from environment variables when the
+// program starts. An unset parameter takes its first value (a "guess"), which production refuses.
 import {
   type Choices,
   findForced,
@@ -17,7 +18,7 @@ declare const console: { warn(text: string): void };
 type Env = { readonly [name: string]: string | undefined };
 type Check = (choices: Choices, wanted: ReadonlyMap<string, string>, match: Match) => void;
 
-/** A bundler that builds for production replaces this very expression, and may leave the variable unset. */
+/** A bundler replaces this exact expression with "production", even if the variable is unset. */
 function readBundledMode(): string | undefined {
   try {
     return process.env.NODE_ENV;
@@ -68,12 +69,19 @@ export function chooseCurrent(choices: Choices & { checks?: Check[] }, given?: E
   });
   const unknown = asked
     .filter(({ value, values }) => !values.includes(value))
-    .map((each) => `${each.variable} is ${JSON.stringify(each.value)}, but must be one of: ${each.values.join(', ')}`);
+    .map(
+      (each) =>
+        `${each.variable} is ${JSON.stringify(each.value)}, but must be one of: ${each.values.join(', ')}`,
+    );
   const settings = asked.map(({ variable, value }) => `${variable}=${value}`).join(' with ');
   const wanted = new Map(asked.map(({ name, value }) => [name, value]));
   const match =
-    matchVariant(choices, wanted) ?? refuse(unknown.length > 0 ? unknown : [`${settings} is excluded`]);
-  if (match.guessed.length > 0 && (!ambient || (read('NODE_ENV') || readBundledMode()) === 'production')) {
+    matchVariant(choices, wanted) ??
+    refuse(unknown.length > 0 ? unknown : [`${settings} is excluded`]);
+  if (
+    match.guessed.length > 0 &&
+    (!ambient || (read('NODE_ENV') || readBundledMode()) === 'production')
+  ) {
     const reason = ambient ? 'NODE_ENV is production' : 'this program has no environment variables';
     refuse(match.guessed.map((parameter) => describeUnset(parameter, reason)));
   }

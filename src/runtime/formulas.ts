@@ -1,4 +1,5 @@
-// The formulas of `load`'s table: how a value is made from start-up keys.
+// The formulas in a load table (see load.ts): functions that compute a value from start-up keys.
+// `"http://{host}/"` in a file becomes `concat("http://", keyText("host"), "/")`.
 import type { Type } from './check.js';
 import {
   addProblem,
@@ -12,9 +13,13 @@ import {
   type Run,
 } from './load.js';
 
-/** A value that goes before one of its baked siblings, and not after them all. */
+/** Places a value before the baked key `sibling`, and not at the end of its object. */
 export function before(sibling: string, value: unknown): Formula {
-  return Object.assign((run: Run) => evaluatePart(run, value), typeof value === 'function' && value, { before: sibling });
+  return Object.assign(
+    (run: Run) => evaluatePart(run, value),
+    typeof value === 'function' && value,
+    { before: sibling },
+  );
 }
 
 /** An export of one of the program's modules, which is neither called nor frozen. */

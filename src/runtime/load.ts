@@ -1,4 +1,9 @@
-// The one evaluator of start-up keys: the generated `load` holds a copy, and the commands call it.
+// Completes a configuration when the program starts. The generated `load` holds a copy of this
+// code, and the commands call it.
+//
+// The build "bakes" every value that it knows. A start-up key is one that is read from an
+// environment variable instead. A `Plan`, or load table, lists those keys and the gaps that they
+// fill in the baked configuration. `finish` follows it, and reports all bad variables in one error.
 import type { Checked, Type, Types } from './check.js';
 
 export type Variables = { readonly [name: string]: unknown };
@@ -25,13 +30,13 @@ export interface Variable {
   readonly text: string;
 }
 
-/** Reads a variable otherwise than as its key's type does. */
+/** Parses a variable in place of its key's type. */
 export interface Reader {
   readonly isUnset?: (text: string) => boolean;
   readonly read: (run: Run, key: Key, text: string) => Checked;
 }
 
-/** A value that is worked out at start-up. It may say before which of its siblings it goes. */
+/** Computes a value at start-up. `before` names the sibling key that it must precede. */
 export type Formula = ((run: Run) => unknown) & { readonly before?: string };
 
 export type Pass = (run: Run, config: object) => object;
@@ -144,14 +149,14 @@ export function startRun(plan: Plan, env: object): Run {
   return { plan, env: env as Variables, values: new Map(), problems: new Set() };
 }
 
-/** The whole configuration, and each missing or bad variable. With any of those it is of no use. */
+/** The whole configuration, which is valid only if there are no `problems`. */
 export function tryVariables(
   baked: object,
   plan: Plan,
   env: object,
 ): { whole: object; problems: string[] } {
   const run = startRun(plan, env);
-  // Overrides may change the run's plan.
+  // Overrides may replace `run.plan`, so it is read again after them.
   const filled = fillGaps(run, plan.overrides?.(run, baked) ?? baked, run.plan.gaps);
   const valid = run.plan.validate?.(run, filled) ?? filled;
   return { whole: run.plan.secrets?.(run, valid) ?? valid, problems: Array.from(run.problems) };

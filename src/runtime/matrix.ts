@@ -1,11 +1,12 @@
-// The generated modules hold a copy of this file, so it imports nothing and needs no more than ES2020.
+// Lists a target's variants, and tests conditions on their parameters. This is copied into users'
+// programs, so it imports nothing and needs only ES2020.
 
 export type Params = { readonly [name: string]: string };
 
 type Filter = (params: Params) => boolean;
 type Values = string | readonly string[];
 
-/** Holds where each parameter that it names has one of those values or, after `not`, none of them. */
+/** A test of parameters, all of which must match: `{ env: "prod", region: { not: ["eu"] } }`. */
 export type Condition = { readonly [name: string]: Values | { readonly not: Values } | undefined };
 
 /** A target's variants: every combination of its parameters' values that is not excluded. */

@@ -1,4 +1,7 @@
-// A target's `overrides`: one variable whose JSON is merged over the variant when the program starts.
+// A target's `overrides`: one variable, such as NODE_CONFIG, whose JSON is merged over the variant
+// when the program starts. `overriddenBy` checks the JSON, and merges it into the baked values and
+// into the plan that fills their gaps (see load.ts). Below, `given` is a part of that JSON, and
+// `known` is what the configuration had there before.
 import type { ObjectType, Type, Types } from './check.js';
 import { parseJsonText } from './convert-text.js';
 import {
@@ -23,33 +26,33 @@ declare const console: { warn(text: string): void };
 /** Keys are named by their paths, joined with dots. */
 export interface Overrides {
   readonly env: string;
-  /** Of the whole configuration. */
+  /** The type of the whole configuration. */
   readonly type: Type;
   readonly types?: Types | undefined;
   /** The keys that cannot be overridden, each with the reason. */
   readonly fixed?: { readonly [key: string]: string } | undefined;
-  /** The values that the build made from other keys, and so cannot follow an override of those. */
+  /** For each value that the build computed from other keys, those keys. */
   readonly madeFrom?: { readonly [key: string]: string[] } | undefined;
   /** The same for objects that are copies of others, key by key. */
   readonly copies?: { readonly [key: string]: string[] } | undefined;
 }
 
-/** A formula may say that it is a start-up key in its own place, or an optional section. */
+/** A formula, with `key` if it is a start-up key, or `section` if it is an optional section. */
 type Gap = Formula & { readonly key?: string; readonly section?: unknown };
 
-/** One override at work. */
+/** The state of one merge of the variable's JSON. */
 interface Overriding {
   readonly types: Types | undefined;
   /** The plan's keys. An override of one becomes its fallback. */
   readonly keys: Map<string, Key>;
-  /** The start-up keys that it reaches, by their place in the configuration. */
+  /** The overridden start-up keys, by their path in the configuration. */
   readonly reached: Map<string, Key>;
   readonly problems: [name: string, problem: string][];
 }
 
 type Entries = { readonly [key: string]: unknown };
 
-/** A start-up key in its own place, as opposed to a reference to it. */
+/** A start-up key itself, as opposed to a reference to it. */
 export function ownKey(name: string): Formula {
   return Object.assign(keyValue(name), { key: name });
 }
@@ -76,7 +79,7 @@ function mergeData(lower: unknown, upper: unknown): unknown {
   return Object.freeze({ ...(isRecord(lower) && lower), ...merged });
 }
 
-/** What is known of a part of the plan before any variable is read. */
+/** A part of the plan before any variable is read: its fallbacks, and `FAILED` for the rest. */
 function outlinePart(plan: Plan, part: unknown): unknown {
   if (typeof part === 'function') {
     const { key, section } = part as Gap;
@@ -88,7 +91,7 @@ function outlinePart(plan: Plan, part: unknown): unknown {
   return isRecord(part) ? mapEntries(part, (child) => outlinePart(plan, child)) : part;
 }
 
-/** Of a checked value, what was given and the defaults that came with it. */
+/** Keeps what was given in a checked value, and the defaults that the check added. */
 function keepGiven(checked: unknown, given: unknown, known: unknown): unknown {
   if (!isRecord(checked) || !isRecord(known)) {
     return checked;
@@ -100,7 +103,7 @@ function keepGiven(checked: unknown, given: unknown, known: unknown): unknown {
   return Object.fromEntries(kept);
 }
 
-/** Checks what is given for one key. A section that exists is checked key by key, to list every problem. */
+/** Checks the override of one key. An existing object goes key by key, to list every problem. */
 function checkGiven(
   work: Overriding,
   type: ObjectType | undefined,
@@ -123,7 +126,7 @@ function checkGiven(
   return checked.problem ? given : keepGiven(checked.value, given, known);
 }
 
-/** A part of the plan with an override over it. A start-up key keeps its place, so its variable wins. */
+/** Overrides a part of the plan. For a start-up key it sets the fallback, so the variable wins. */
 function overridePart(work: Overriding, part: unknown, given: unknown, name: string): unknown {
   if (typeof part === 'function') {
     const { key = '', section, before } = part as Gap;
@@ -182,7 +185,7 @@ function listGiven(given: unknown, known: unknown, name: string): [string, boole
   );
 }
 
-/** Lists each value that would be stale: it is made from a key that changes, and is not given too. */
+/** Reports each value that was computed from an overridden key, and is not overridden itself. */
 function findStale(
   work: Overriding,
   { madeFrom, copies }: Overrides,
@@ -210,7 +213,7 @@ function findStale(
   }
 }
 
-/** The keys inside a secret are a part of it. A key stays on one line, whatever it holds. */
+/** A path for a message: cut off at a secret, whose keys are secret too, and kept on one line. */
 function showName({ reached }: Overriding, name: string): string {
   const secret = Array.from(reached).find(([key, own]) => own.secret && isWithin(name, key));
   return JSON.stringify(secret?.[0] ?? name).slice(1, -1);
@@ -292,7 +295,7 @@ function keepBakedKeys(baked: unknown, whole: unknown): unknown {
   );
 }
 
-/** The same where a validator makes the values. It needs its whole input, so the start-up keys are read. */
+/** As `overrideBaked`, with a validator. That needs its whole input, so start-up keys are read. */
 export function overrideValidated(baked: object, plan: Plan, env: string): unknown {
   return ambientVariables()[env] ? keepBakedKeys(baked, finish(baked, plan)) : baked;
 }

@@ -1,4 +1,5 @@
-// The readers of `load`'s table, for a variable that is not simply read as its key's type.
+// The readers in a load table (see load.ts). A reader parses a variable where the key's type alone
+// would not do: to merge JSON into a default, or to follow node-config's `__format`.
 import { parseJsonText } from './convert-text.js';
 import { evaluatePart, FAILED, freezeEntries, isRecord, type Reader, type Run } from './load.js';
 import { parseLooseJson, parseSimpleFormat } from './variable-formats.js';

@@ -1,4 +1,5 @@
-// The rules of `load`'s table: what a schema asks of a value beside its kind.
+// The rules in a load table (see load.ts): what a schema asks of a value beside its type, such as a
+// range or a pattern. A rule returns the problem, or `undefined` if the value passes.
 import type { Rule } from './check.js';
 
 type Numeric = number | bigint;

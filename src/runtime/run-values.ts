@@ -1,4 +1,5 @@
-// How generated code tells a deployment's variables from those that `prebake run` has set.
+// `prebake run` sets variables for the active variant, but the program may load another. It lists
+// them in PREBAKE_RUN, so that the generated code can swap them for that variant's own.
 import { ambientVariables, type Variables } from './load.js';
 import type { Params } from './matrix.js';
 

@@ -1,4 +1,5 @@
-// What `load` does for secrets alone: it reads them from files, and keeps them out of logs.
+// The part of the generated `load` that handles secrets: it reads them from files (`NAME_FILE`),
+// and keeps them out of logs.
 import { addProblem, type Key, type Pass } from './load.js';
 
 type NodeProcess = {
@@ -23,7 +24,7 @@ export function secretFile(names: string[], read = readWithNode): Key['file'] {
   };
 }
 
-/** Where the secrets are: `true` for a value, and so for all that it holds. */
+/** A tree of the secret keys. `true` marks a value, and all that it holds. */
 export type Secrets = true | { readonly [key: string]: Secrets | undefined };
 
 const REDACTED = Symbol.for('prebake.redacted');
@@ -62,28 +63,44 @@ function listTexts(value: unknown): string[] {
   return typeof value === 'string' || typeof value === 'number' ? [String(value)] : [];
 }
 
-/** Adds to `known` each value that `isSecret` finds. */
-function findMoved(value: unknown, known: Secrets | undefined, isSecret: (text: string) => boolean): Secrets | undefined {
+/** Adds to the `known` secrets each key whose value `isSecret` recognises. */
+function findMoved(
+  value: unknown,
+  known: Secrets | undefined,
+  isSecret: (text: string) => boolean,
+): Secrets | undefined {
   if (known === true || typeof value !== 'object' || value === null) {
     return known === true || listTexts(value).some(isSecret) || undefined;
   }
   const entries = Object.entries(value)
-    .map(([key, child]) => [key, findMoved(child, Object.getOwnPropertyDescriptor(known ?? {}, key)?.value, isSecret)])
+    .map(([key, child]) => [
+      key,
+      findMoved(child, Object.getOwnPropertyDescriptor(known ?? {}, key)?.value, isSecret),
+    ])
     .filter(([, secrets]) => secrets);
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
-/** A validator may move a secret, cut it up or join it to other text. So its output is searched too. */
+/** Searches a validator's output too, since it may move a secret, cut it or join it to text. */
 export function hideValidatedSecrets(secrets: Secrets): Pass {
   return (run, config) => {
     const listValues = (isWanted: (key?: Key) => unknown): string[] =>
-      Array.from(run.values).flatMap(([name, value]) => (isWanted(run.plan.keys[name]) ? listTexts(value) : []));
-    const hidden = listValues((key) => key?.secret).flatMap((text) => [text, encodeURIComponent(text), unescape(text)]);
+      Array.from(run.values).flatMap(([name, value]) =>
+        isWanted(run.plan.keys[name]) ? listTexts(value) : [],
+      );
+    const hidden = listValues((key) => key?.secret).flatMap((text) => [
+      text,
+      encodeURIComponent(text),
+      unescape(text),
+    ]);
     const plain = new Set([...listValues((key) => !key?.secret), ...listTexts(run.plan.input)]);
-    // Anything shorter than this is inside another text by chance.
-    const holds = (text: string, part: string): boolean => text === part || (part.length > 3 && text.includes(part));
+    // A string of three characters or fewer may be inside another by chance.
+    const holds = (text: string, part: string): boolean =>
+      text === part || (part.length > 3 && text.includes(part));
     const isSecret = (text: string): boolean =>
-      !plain.has(text) && text !== '' && hidden.some((each) => holds(text, each) || holds(each, text));
+      !plain.has(text) &&
+      text !== '' &&
+      hidden.some((each) => holds(text, each) || holds(each, text));
     return markSecrets(config, findMoved(config, secrets, isSecret)) as object;
   };
 }

@@ -1,4 +1,6 @@
-// The generated modules hold a copy of this file, so it needs no more than ES2020 and the files that are copied with it.
+// For `variants: compact`: builds one variant from a table, which is the configuration's tree with
+// a `choose(…)` wherever variants differ. This is copied into users' programs, so it needs only
+// ES2020.
 import { type Condition, holds, type Matrix, type Params, variantsWith } from './matrix.js';
 
 type Case = readonly [when: Condition | Condition[], value: unknown];
@@ -24,7 +26,7 @@ function pickCase(cases: Case[], params: Params): unknown {
   return cases.find((each) => each[0] === otherwise || applies(each[0], params))?.[1];
 }
 
-/** The value of the first case whose condition, or one of whose conditions, holds. With none, the value is absent. */
+/** The value of the first case with a condition that holds. With none, the value is absent. */
 export function choose(...cases: Case[]): Choice<Case[]> {
   return { mark: CHOICE, pick: pickCase, among: cases };
 }
@@ -39,12 +41,12 @@ function pickOrder([keys, object]: [unknown, object], params: Params): unknown {
   return Object.fromEntries(entries);
 }
 
-/** An object whose keys come in another order in some variants: those that `keys` lists come last. */
+/** An object whose key order differs between variants: those that `keys` lists come last. */
 export function moveToEnd(keys: unknown, object: object): Choice<[unknown, object]> {
   return { mark: CHOICE, pick: pickOrder, among: [keys, object] };
 }
 
-/** One variant's part of a table, frozen. `imports` are the program's own objects, which stay as they are. */
+/** One variant of a table, frozen. `imports` are the program's own objects, and are kept as is. */
 export function build(table: unknown, params: Params, imports?: readonly unknown[]): unknown {
   if (typeof table !== 'object' || table === null || imports?.includes(table)) {
     return table;
@@ -57,7 +59,7 @@ export function build(table: unknown, params: Params, imports?: readonly unknown
     const items = table.map((item) => build(item, params, imports));
     return Object.freeze(items.filter((item) => item !== undefined));
   }
-  // A program waits for this at its start, and a copy that is then amended is the quickest to make.
+  // Copy and then amend: that is quickest, and this runs while the program starts.
   const object: { [key: string]: unknown } = { ...table };
   Object.keys(object).forEach((key) => {
     if (typeof object[key] === 'object') {

@@ -1,4 +1,5 @@
-// The formats that a string may have, as rules of `load`'s table. The build checks by the same.
+// The string formats that a schema may ask for, as rules for a load table (see load.ts). The build
+// checks baked values with the same code.
 import type { Rule } from './check.js';
 
 export type TextFormat = 'url' | 'email' | 'date' | 'date-time' | 'uuid';
@@ -7,7 +8,7 @@ function formatRule(format: string, fits: (text: string) => boolean): Rule<strin
   return (text) => (fits(text) ? undefined : `must be a valid ${format}`);
 }
 
-/** Whether each host of `a:1,b:2` has a port that can be, if it has one. Options may follow a `;`. */
+/** Whether each host of `a:1,b:2` has a valid port, or none. Options may follow a `;`. */
 function hasGoodPorts(hosts: string): boolean {
   const ports = hosts.replace(/;.*|\[[^\]]*\]|\)$/g, '').split(',');
   return ports.every(
@@ -18,7 +19,7 @@ function hasGoodPorts(hosts: string): boolean {
 /** An unencoded `/`, `?` or `#` in a password ends the host early, and a `%` starts an escape. */
 function hasGoodAuthority(scheme: string, authority: string, rest: string): boolean {
   const user = authority.slice(0, authority.lastIndexOf('@') + 1);
-  // On the web a path often holds an `@`. So may an option, or the next URL of a list.
+  // An `@` after the host suggests a cut password, except in a web URL, an option or a next URL.
   const hasLateHost = /^(?!\/\/)[^=]*@[\w.-]+(:\d+)?([/?,]|$)/.test(rest);
   const isCut = /^[^@[]*:/.test(authority) && hasLateHost && !/(http|ws)s?$/i.test(scheme);
   return !isCut && !/%(?![\da-f]{2})/i.test(user) && hasGoodPorts(authority.slice(user.length));

@@ -1,4 +1,6 @@
-// With `validateAtStartup`, the program's own validator judges the configuration when it starts.
+// With `validateAtStartup`, the program's own validator (Zod or the like) checks the configuration
+// when the program starts. `validatedBy` runs it, and turns its issues into problems that name the
+// variable to mend and never quote a secret.
 import {
   addProblem,
   describeKey,
@@ -78,7 +80,7 @@ function nameVariable(run: Run, name: string): string {
   return findVariable(run, key)?.name ?? listVariables(key).join(' or ');
 }
 
-/** Names the input's value at a path by its variables. Nothing if its problem is already listed. */
+/** Names the input at `path` by its variables. `undefined` if its problem is already listed. */
 function describeInput(run: Run, path: string[]): string | undefined {
   const part = path.reduce<unknown>(
     (own, key) => (isPlainData(own) ? own[key] : own),
@@ -111,7 +113,7 @@ function listComplaints(run: Run, { issues = [] }: Verdict): Complaint[] {
   });
 }
 
-/** What is thrown has no path. It is about a key if that is the only one without which it is gone. */
+/** A thrown error has no path, so it is blamed on the one key whose removal makes it go away. */
 function explainVerdict(validator: Validator, run: Run, verdict: Verdict): Complaint[] {
   const message = verdict.issues?.[0]?.message ?? '';
   const [cause, other] = (verdict.hasThrown ? Array.from(run.values.keys()) : [])
@@ -132,7 +134,7 @@ function disguiseText(text: string): string {
   return text.replace(/[^]/g, (char) => String.fromCharCode(char.charCodeAt(0) ^ 1));
 }
 
-/** A value of the same shape, in which every character and digit is another, also in its keys. */
+/** A value of the same shape with every character and digit changed, in its keys too. */
 export function disguise(secret: unknown): unknown {
   return mapData(secret, (part) => {
     if (typeof part === 'number' || typeof part === 'bigint') {
@@ -145,7 +147,7 @@ export function disguise(secret: unknown): unknown {
   });
 }
 
-/** A message may quote a secret in any spelling. It does not if it is the same with other secrets, or none. */
+/** Hides each message that changes when the secrets do, since it may quote one in any form. */
 function hideSecretMessages(validator: Validator, run: Run, complaints: Complaint[]): Complaint[] {
   const safe = [disguise, () => undefined].flatMap((change) => {
     const other = changeValues(run, (name, value) =>
@@ -156,7 +158,7 @@ function hideSecretMessages(validator: Validator, run: Run, complaints: Complain
   return complaints.map((each) => (safe.includes(String(each)) ? each : [each[0], HIDDEN_MESSAGE]));
 }
 
-/** Gives the validator the plan's `input`, and freezes the arrays and plain objects of its output. */
+/** Runs the validator on the plan's `input`, and freezes the plain data in its output. */
 export function validatedBy(validator: Validator): Pass {
   return (run) => {
     const verdict = askValidator(validator, run);

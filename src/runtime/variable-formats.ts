@@ -1,4 +1,5 @@
-// The generated code holds a copy of this file, so it imports nothing and needs no more than ES2020.
+// Parses a variable as node-config does under `__format` in custom-environment-variables. This is
+// copied into users' programs, so it imports nothing and needs only ES2020.
 
 /** How node-config reads a variable: its `__format`, or `text` where it has none. */
 export type VariableFormat = 'text' | 'number' | 'boolean' | 'json' | 'yaml';

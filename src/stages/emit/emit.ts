@@ -1,25 +1,44 @@
-import { fail, mapAll } from '../../base/diagnostics/problem.js';
+// The entry to the emit stage: turns a target's model (its finished variants and their type) into
+// the paths and texts of its generated files. Nothing is written to disk here.
+import { join, sep } from 'node:path';
+import { asAdvice, fail, mapAll, warning } from '../../base/diagnostics/problem.js';
 import { suggest } from '../../base/diagnostics/wording.js';
-import { literal } from '../../base/tree/build.js';
 import { textOf } from '../../base/options/fields.js';
+import { literal } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import { emitDocs, emitEnv, emitJson, emitSchema, emitYaml } from './data/data-files.js';
 import { emitTemplate } from './data/user-template.js';
 import { emitShellScript } from './load/shell-script.js';
 import { emitDeclarationMaps } from './map/declaration-map.js';
-import type { Model, OutputFile } from './model.js';
+import { DEFAULT_KINDS, type Model, type OutputFile } from './model.js';
 import { checkCurrent } from './modules/current-module.js';
-import { DEFAULT_KINDS } from './modules/facts.js';
 import {
   emitCommonJs,
   emitDeclarations,
   emitJavaScript,
   emitTypeScript,
 } from './modules/modules.js';
-import { suggestCompact } from './modules/suggest-compact.js';
 import { emitPrettierConfig } from './tool-guards.js';
 
-/** Each kind of `emit`. `item` is what asked for it in the project file. */
+const LARGE_OUTPUT = 1_000_000;
+/** With fewer variants, one table would save little. */
+const MANY_VARIANTS = 5;
+
+/** Advises `variants: compact` if the modules in `variants/` have grown large. */
+function suggestCompact({ target, variants, report }: Model, files: readonly OutputFile[]): void {
+  const folder = join(target.out, 'variants') + sep;
+  const modules = files.filter(({ path }) => path.startsWith(folder) && /\.c?[jt]s$/.test(path));
+  const size = modules.reduce((sum, { text }) => sum + text.length, 0);
+  if (size < LARGE_OUTPUT || variants.length < MANY_VARIANTS) {
+    return;
+  }
+  const megabytes = (size / 1e6).toFixed(1);
+  const message = `the ${variants.length} variants of \`${target.name}\` take ${megabytes} MB of modules`;
+  const hint = 'set `variants: compact` to write what they share only once';
+  report(asAdvice(warning('large-output', message, target.at, hint)));
+}
+
+/** The emitter for each kind in a target's `emit` list. `item` is that list entry, for errors. */
 const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
   ['ts', emitTypeScript],
   ['dts', emitDeclarations],

@@ -1,29 +1,34 @@
+// The input and output of the emit stage, and what its parts ask about them. A target is one
+// configuration of a project, and a variant is that configuration for one set of parameter values,
+// such as `env=prod`.
 import type { Report } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
-import type { Target } from '../project/project.js';
-import type { Export, Mapping } from '../../base/tree/node.js';
+import { type Export, Flag, type Mapping } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import type { Type } from '../../base/types/type.js';
 import type { Overrides } from '../../runtime/overrides.js';
+import type { Target } from '../project/project.js';
 
 export interface Variant {
   readonly params: Params;
   /**
-   * Resolved and checked, after `base` and `pick`: it holds only scalars, lists, mappings, exports and start-up values.
-   * Variants share the nodes that they have in common, so work on a node is remembered by the node.
+   * The configuration, resolved and checked, after `base` and `pick`. It holds only plain values,
+   * module exports and start-up values. Variants share equal nodes, so work is cached by node.
    */
   readonly tree: Mapping;
-  /** With `validateAtStartup`: what the validator gets, once the start-up values in it are filled. */
+  /**
+   * With `validateAtStartup`: what the validator gets, once the start-up values in it are filled.
+   */
   readonly input?: Mapping | undefined;
 }
 
-/** What `load` must know to judge a target's `overrides`. */
+/** What `load` needs to check the JSON in a target's `overrides` variable. */
 export interface OverridesModel {
   readonly type: Type;
   readonly describe: (variant: Variant) => Pick<Overrides, 'madeFrom' | 'copies' | 'fixed'>;
 }
 
-/** All that is written for a target comes from this. */
+/** Everything that a target's generated files are made from. */
 export interface Model {
   readonly host: Host;
   /** For warnings. An error is thrown. */
@@ -31,16 +36,18 @@ export interface Model {
   readonly target: Target;
   /** In declared order. A target with no parameters has one. */
   readonly variants: readonly Variant[];
-  /** One of `variants`. */
+  /**
+   * The variant that `index` holds. It may be a copy of one of `variants` with local layers added.
+   */
   readonly active: Variant;
-  /** Whether `index` and `load` choose their variant as `current` does, and so do not hold the active one. */
+  /** Whether `index` and `load` choose their variant at start-up, as the `current` module does. */
   readonly followsCurrent: boolean;
-  /** Holds for the whole of every variant, start-up keys included: see `Property.awaitsStartup`. */
+  /** The type of every variant, start-up keys included: see `Property.awaitsStartup`. */
   readonly type: Type;
   /** The validator that `load` runs, if it runs one. */
   readonly validator?: Export | undefined;
   readonly overrides?: OverridesModel | undefined;
-  /** What an ingredient file may hold: the same before `base` and `pick`. Worked out on demand. */
+  /** The type before `base` and `pick`, which is what an ingredient file may hold. */
   readonly ingredientType: () => Type;
   /** The plugins' template helpers. */
   readonly helpers: ReadonlyMap<string, (...args: unknown[]) => unknown>;
@@ -50,4 +57,34 @@ export interface OutputFile {
   /** An absolute path. */
   readonly path: string;
   readonly text: string;
+}
+
+export const DEFAULT_KINDS = ['ts', 'dts'];
+
+/** Whether a kind is among the target's `emit`. */
+export function emits({ emit }: Target, kind: string): boolean {
+  return (
+    emit?.some((item) => item.kind === 'scalar' && item.value === kind) ??
+    DEFAULT_KINDS.includes(kind)
+  );
+}
+
+/** Whether the target's `current` module picks among the committed variants at start-up. */
+export function choosesAmongVariants(target: Target): boolean {
+  return emits(target, 'current') && target.params.length > 0;
+}
+
+/** Whether any value is read when the program starts. Only then is there a `load` module. */
+export function hasStartupValues({ variants, target }: Model): boolean {
+  return (
+    target.overrides !== undefined || variants.some(({ tree }) => tree.flags & Flag.AwaitsStartup)
+  );
+}
+
+/** The generated type of a configuration: without its start-up keys, or with them. */
+export type ConfigType = 'Config' | 'LoadedConfig';
+
+/** The type that has every key. `LoadedConfig` exists only where there are start-up keys. */
+export function wholeType(model: Model): ConfigType {
+  return hasStartupValues(model) ? 'LoadedConfig' : 'Config';
 }

@@ -1,9 +1,13 @@
+// Renders the built-in Handlebars templates, and the line of their header that names the source.
 import runtime from 'handlebars/runtime.js';
 import { remember } from '../../base/tree/memo.js';
+import { type Params, showParams } from '../../base/tree/params.js';
+import type { Target } from '../project/project.js';
+import { commentLines } from './print/syntax.js';
 
 export type Helpers = NonNullable<Handlebars.RuntimeOptions['helpers']>;
 
-/** Each built-in template, made ready once for the process. */
+/** Caches the render function of each precompiled template. */
 const compiled = new WeakMap<TemplateSpecification, HandlebarsTemplateDelegate>();
 
 /**
@@ -16,4 +20,11 @@ export function render(template: TemplateSpecification, view: object, helpers?: 
     (runtime as typeof Handlebars).template(template),
   );
   return fill(view, helpers && { helpers });
+}
+
+/** The second line of a generated file's header. `variant` is given if the file holds just one. */
+export function describeOrigin({ name, recipeName }: Target, variant: Params = {}): string {
+  const shown = showParams(variant);
+  const line = `Target: ${name}. Recipe: ${recipeName}.${shown && ` Variant: ${shown}.`}`;
+  return commentLines(line).join(' ');
 }

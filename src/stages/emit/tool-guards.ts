@@ -1,4 +1,5 @@
-// What keeps Prettier, Biome and ESLint from rewriting generated files, which would be drift.
+// Keeps Prettier, Biome and ESLint from rewriting generated files, which would fail `prebake
+// check`.
 import { dirname, join } from 'node:path';
 import template from '../../../templates/prettierrc.hbs';
 import { namesIn, peekAt, statOf } from '../../base/host/files/files.js';
@@ -11,7 +12,9 @@ import { render } from './render.js';
 export interface ToolGuards {
   /** Whether `out` gets a `.prettierrc`. */
   readonly prettierConfig: boolean;
-  /** Whether each statement gets a comment. Prettier has none for a whole module. */
+  /**
+   * Whether each statement gets `// prettier-ignore`. Prettier has no comment for a whole module.
+   */
   readonly prettierComments: boolean;
   readonly biomeFormat: boolean;
   /** The lines for linters and formatters in a module's header. */
@@ -21,7 +24,8 @@ export interface ToolGuards {
 const PRETTIER_CONFIG = '.prettierrc';
 const BIOME_CONFIGS = ['biome.json', 'biome.jsonc', '.biome.json', '.biome.jsonc'];
 
-// `eslint --fix` removes a directive that silences nothing, so a rule follows that always has a finding.
+// `eslint --fix` removes a directive that silences nothing, so a rule follows that always has a
+// finding.
 const ESLINT = '/* eslint-disable */ /* eslint max-lines: [1, 3] -- keeps that directive in use */';
 const ESLINT_WITH_PRETTIER_IGNORE = [
   '/* eslint-disable */',
@@ -32,7 +36,7 @@ function printBiomeDirectives(...parts: string[]): string[] {
   return parts.map((part) => `// biome-ignore-all ${part}: generated`);
 }
 
-/** Biome's configuration is not read through the host, or a watch would cover every folder above. */
+/** Looks at the disk directly: through the host, `--watch` would watch every folder above. */
 function usesBiome({ host, target }: Model): boolean {
   const folders = new Set([host.root, dirname(target.out)].flatMap(foldersUpFrom));
   return [...folders].some((folder) =>
@@ -74,7 +78,10 @@ export function chooseToolGuards(model: Model): ToolGuards {
   };
 }
 
-/** The `.prettierrc`, if one of our own `files` needs it. The layout of JSON is no drift. */
+/**
+ * The `.prettierrc` for `out`, if any of `files` needs it. JSON does not: `check` ignores its
+ * layout.
+ */
 export function emitPrettierConfig(model: Model, files: readonly OutputFile[]): OutputFile[] {
   const { out } = model.target;
   const path = join(out, PRETTIER_CONFIG);

@@ -1,3 +1,4 @@
+// Turns a variant's parameter values into a file name. Unsafe characters become `~` and their code.
 import { shortHash } from '../../base/host/caches/cache.js';
 import type { Parameter } from '../project/project.js';
 import { remember } from '../../base/tree/memo.js';
@@ -7,18 +8,21 @@ const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
 /** File systems allow 255 bytes, and an extension and a temporary suffix are still to come. */
 const LONGEST = 160;
 
-function escaped(char: string): string {
+function escapeCharacter(char: string): string {
   const code = char.charCodeAt(0);
   return code < 256
     ? `~${code.toString(16).padStart(2, '0')}`
     : `~u${code.toString(16).padStart(4, '0')}`;
 }
 
-/** How many of a parameter's values share each lower-case form, for as long as the project lives. */
+/** Caches, for each parameter, how many of its values share each lower-case form. */
 const spellings = new WeakMap<Parameter, Map<string, number>>();
 
-/** Whether another value differs from this one only in case, which most disks on macOS and Windows ignore. */
-function hasTwin(value: string, parameter: Parameter): boolean {
+/**
+ * Whether another value differs from this one only in case, which most disks on macOS and Windows
+ * ignore.
+ */
+function hasCaseTwin(value: string, parameter: Parameter): boolean {
   const counts = remember(spellings, parameter, () => {
     const found = new Map<string, number>();
     for (const each of parameter.values) {
@@ -29,17 +33,23 @@ function hasTwin(value: string, parameter: Parameter): boolean {
   return (counts.get(value.toLowerCase()) ?? 0) > 1;
 }
 
-function segment(value: string, parameter: Parameter, isFirst: boolean): string {
-  const text = value.replace(hasTwin(value, parameter) ? /[^a-z\d_-]/g : /[^\w-]/g, escaped);
+function escapeValue(value: string, parameter: Parameter, isFirst: boolean): string {
+  const text = value.replace(
+    hasCaseTwin(value, parameter) ? /[^a-z\d_-]/g : /[^\w-]/g,
+    escapeCharacter,
+  );
   // Windows takes `con.ts` for a device, and TypeScript takes `prod.d.ts` for declarations.
   const isSpecial = isFirst ? DEVICE.test(text) : /^d$/i.test(text);
-  return isSpecial ? text.replace(/./, escaped) : text || '~';
+  return isSpecial ? text.replace(/./, escapeCharacter) : text || '~';
 }
 
-/** A variant's file name, less its extension: `prod.eu`. It is safe on every disk, and no other variant has it. */
+/**
+ * A variant's file name, less its extension: `prod.eu`. It is safe on every disk, and no other
+ * variant has it.
+ */
 export function variantName(params: Params, parameters: readonly Parameter[]): string {
   const name = parameters
-    .map((each, i) => segment(paramOf(params, each.name) ?? '', each, i === 0))
+    .map((each, i) => escapeValue(paramOf(params, each.name) ?? '', each, i === 0))
     .join('.');
   if (name.length <= LONGEST) {
     return name;

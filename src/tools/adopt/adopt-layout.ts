@@ -1,10 +1,13 @@
+// Turns a layout (another tool's files, in that tool's order of precedence) into the setup that
+// `init` writes: a recipe that reads those files where they are, and the parameters that choose
+// among them.
 import { join } from 'node:path';
 import type { Host } from '../../base/host/host.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
 import { documentsOf, hasText } from './examine.js';
+import { uncommitted } from './git-files.js';
 import type { Layout, LayoutFile, RecipeItem } from './layout.js';
-import { inline, type Plan, type PlannedParameter, RECIPE } from './plan.js';
-import { uncommitted } from './uncommitted-files.js';
+import { inline, type Plan, type PlannedParameter, RECIPE } from './setup.js';
 
 /** The value of the parameter `instance` when `NODE_APP_INSTANCE` is unset. */
 const NO_INSTANCE = 'none';
@@ -14,14 +17,14 @@ function toRecipeItem({ path, ...file }: LayoutFile, local: ReadonlySet<string>)
   return { ...file, pattern: doubleBraces(path), options };
 }
 
-function ingredientOf({ pattern, kind, options = {} }: RecipeItem): string {
+function printIngredient({ pattern, kind, options = {} }: RecipeItem): string {
   const location = `../${pattern}`;
   const isBare = kind === undefined && Object.values(options).every((value) => value === undefined);
   return inline(isBare ? location : { [kind ?? 'file']: location, ...options });
 }
 
 /** The lines of an entry that say when it applies. */
-function conditionsOf({ env, unless, instance }: RecipeItem): string[] {
+function printConditions({ env, unless, instance }: RecipeItem): string[] {
   const onEnv = env ?? (unless === undefined ? undefined : { not: unless });
   return [
     ...(onEnv === undefined ? [] : [`env: ${inline(onEnv)}`]),
@@ -29,14 +32,15 @@ function conditionsOf({ env, unless, instance }: RecipeItem): string[] {
   ];
 }
 
-function recipeOf(items: readonly RecipeItem[]): string {
+/** Consecutive items with the same conditions share one entry. */
+function printRecipe(items: readonly RecipeItem[]): string {
   const entries: { conditions: string[]; ingredients: string[] }[] = [];
   for (const item of items) {
-    const conditions = conditionsOf(item);
+    const conditions = printConditions(item);
     if (entries.at(-1)?.conditions.join() !== conditions.join()) {
       entries.push({ conditions, ingredients: [] });
     }
-    entries.at(-1)?.ingredients.push(ingredientOf(item));
+    entries.at(-1)?.ingredients.push(printIngredient(item));
   }
   const printed = entries.map(({ conditions, ingredients }) => {
     const separator = ingredients.length > 1 ? '\n    - ' : ' ';
@@ -46,7 +50,8 @@ function recipeOf(items: readonly RecipeItem[]): string {
   return `# Entries apply in order, and later ingredients win.\n${printed.join('')}`;
 }
 
-function parametersOf({
+/** The parameters `env` and `instance`, each only if the layout has values for it. */
+function deriveParameters({
   files,
   rule,
   environments,
@@ -75,8 +80,8 @@ function parametersOf({
   };
 }
 
-/** What the team must know of a file that only some machines have. */
-function aboutUncommitted(
+/** Tells of each file that exists here but is not committed, and so reaches no build. */
+function describeUncommittedFiles(
   host: Host,
   layout: Layout,
   local: ReadonlySet<string>,
@@ -84,24 +89,23 @@ function aboutUncommitted(
   const present = layout.files.filter(
     ({ path }) => local.has(path) && host.kindOf(join(host.root, path)),
   );
-  // A developer's `.env` and `local` files are meant to be private. Any other is a gap in what is built.
-  const isMeant = ({ local: isLocal, kind, env }: LayoutFile): boolean =>
+  // A developer's `.env` and `local` files are meant to be private. Any other is a loss of values.
+  const isMeantPrivate = ({ local: isLocal, kind, env }: LayoutFile): boolean =>
     isLocal === true || (kind === 'dotenv' && (env === undefined || !/^prod/.test(String(env))));
-  const told = (files: readonly LayoutFile[], advice: string): string[] =>
+  const describe = (files: readonly LayoutFile[], advice: string): string[] =>
     [...new Set(files.map(({ path }) => path))].map(
       (path) =>
         `${path} is not committed, so it is \`only: local\`: the dev server, \`bake\` and \`prebake run\` read it, and no build does.${advice}`,
     );
   return {
-    notes: told(present.filter(isMeant), ''),
-    losses: told(
-      present.filter((file) => !isMeant(file)),
+    notes: describe(present.filter(isMeantPrivate), ''),
+    losses: describe(
+      present.filter((file) => !isMeantPrivate(file)),
       ' Commit it, or give its values as variables.',
     ),
   };
 }
 
-/** A recipe that mixes another tool's files where they are, as that tool does. */
 export function adoptLayout(host: Host, layout: Layout): Plan {
   const { files, options } = layout;
   const local = uncommitted(host, files);
@@ -109,10 +113,10 @@ export function adoptLayout(host: Host, layout: Layout): Plan {
   const hasBraces = plain.some(({ path }) =>
     documentsOf(host, path, options).some((document) => hasText(document, /\{|\$[([]/)),
   );
-  const params = parametersOf(layout);
+  const params = deriveParameters(layout);
   const { values = [], production } = params.env ?? {};
-  const unchosen = `No environment is named for production. Set ${layout.from[0]} for each build, or give \`env\` a \`production\` value in prebake.yaml.`;
-  const { notes, losses = [] } = aboutUncommitted(host, layout, local);
+  const noProductionNote = `No environment is named for production. Set ${layout.from[0]} for each build, or give \`env\` a \`production\` value in prebake.yaml.`;
+  const { notes, losses = [] } = describeUncommittedFiles(host, layout, local);
   const items = layout.rule ?? files.map((file) => toRecipeItem(file, local));
   return {
     adopted: layout.title,
@@ -121,9 +125,13 @@ export function adoptLayout(host: Host, layout: Layout): Plan {
       settings: { ...(hasBraces && { references: false }), ...options, ...layout.settings },
       errors: layout.errors ?? [],
     },
-    files: { [RECIPE]: recipeOf(items), ...layout.newFiles },
+    files: { [RECIPE]: printRecipe(items), ...layout.newFiles },
     isServer: layout.isServer,
-    notes: [...notes, ...layout.notes, ...(production || values.length < 2 ? [] : [unchosen])],
+    notes: [
+      ...notes,
+      ...layout.notes,
+      ...(production || values.length < 2 ? [] : [noProductionNote]),
+    ],
     losses: [...losses, ...(layout.losses ?? [])],
     oldTool: layout.oldTool,
   };

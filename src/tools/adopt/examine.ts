@@ -1,3 +1,4 @@
+// Looks inside another tool's data files for `init`, without reporting their mistakes.
 import { join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
@@ -12,7 +13,10 @@ import { givesText } from '../../base/tree/startup-value.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
 import { findSuspects } from '../../base/secrets/suspects.js';
 
-/** A data file's documents, empty ones too. One that cannot be read has none: the new recipe's trial run says why. */
+/**
+ * A data file's documents, with `undefined` for an empty one, so that indexes match the file. An
+ * unreadable file gives none: the trial run of the new project reports why.
+ */
 export function documentSlotsOf(
   host: Host,
   path: string,
@@ -31,6 +35,7 @@ export function documentsOf(...file: Parameters<typeof documentSlotsOf>): Node[]
   return documentSlotsOf(...file).filter((node) => node !== undefined);
 }
 
+/** Each scalar with its path. A reference counts as its text, and a start-up key as its default. */
 export function scalarsOf(tree: Node): (readonly [KeyPath, Scalar])[] {
   const pick = (node: Node, path: KeyPath): (readonly [KeyPath, Scalar])[] => {
     const value = node.kind === 'deferred' ? literal(node.text, node) : node;
@@ -45,6 +50,9 @@ export function textsOf(node: Node): string[] {
   return [...scalarsOf(node)].flatMap(([, { value }]) => (typeof value === 'string' ? value : []));
 }
 
+/**
+ * Whether any string matches. Only for patterns of reference syntax: other trees are not searched.
+ */
 export function hasText(node: Node, pattern: RegExp): boolean {
   if (!(node.flags & Flag.Template)) {
     return false;

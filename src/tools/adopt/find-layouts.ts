@@ -1,3 +1,6 @@
+// Searches a package for the configuration files of other tools (node-config, dotenv, Helm and so
+// on). Each find is a `Layout`, which `init` can adopt.
+import { listOf } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { Folder, type Layout, type Recognise } from './layout.js';
 import { PackageFacts } from './package-facts.js';
@@ -6,15 +9,58 @@ import { dotenv } from './tools/dotenv/dotenv.js';
 import { viteEnvFolder } from './tools/dotenv/reader.js';
 import { ghost } from './tools/ghost.js';
 import { helm } from './tools/helm.js';
-import { namedTools } from './tools/named-tools.js';
+import { namedFolders } from './tools/node-config/files.js';
 import { nodeConfig, nodeConfigIn } from './tools/node-config/node-config.js';
-import { namedFolders } from './tools/node-config/folders.js';
 import { spring } from './tools/spring.js';
 
-/** Where a package has the files of several tools, node-config's are adopted, or else the first here. */
+function findAngularFolders(root: Folder): string[] {
+  const apps = root.folders(/^(projects|apps)$/).flatMap((each) => each.folders(/^[^.]/));
+  return [root, ...apps]
+    .flatMap((app) => app.folders(/^src$/))
+    .flatMap((src) => src.folders(/^environments$/))
+    .filter(({ files }) => files.some((name) => /^environment\b.*\.[jt]s$/.test(name)))
+    .map(({ prefix }) => prefix.slice(0, -1));
+}
+
+/**
+ * Advice on moving from each tool that keeps its configuration in code, which `init` cannot adopt.
+ */
+function adviseOnOtherTools(root: Folder, facts: PackageFacts): string[] {
+  const angular = findAngularFolders(root);
+  const found: [isUsed: boolean, guide: string, note: string][] = [
+    [
+      angular.length > 0,
+      'frameworks',
+      `Angular's ${listOf(angular, 'and')} is not adopted. Move each file's values into an ingredient, make environment.ts \`export { config as environment }\` from the generated index, and remove \`fileReplacements\` from angular.json.`,
+    ],
+    [
+      facts.has('convict'),
+      'from-convict',
+      "convict's schema is not adopted. Write it as a prebake schema, which has `default`, `env` and `enum` too, with `secret` for `sensitive`, and list the files that `loadFile` reads in the recipe.",
+    ],
+    [
+      ['core', 'nextjs', 'nuxt'].some((name) => facts.has(`@t3-oss/env-${name}`)),
+      'from-t3-env',
+      "t3-env's schemas are not adopted. Move them out of `createEnv` into one exported object schema, and name it as the target's `schema`.",
+    ],
+    [
+      facts.has('@nestjs/config'),
+      'frameworks',
+      "NestJS's `load` and `registerAs` functions are not adopted. Move their values into ingredients, and give `ConfigModule.forRoot` `{ load: [() => config] }`, so that `ConfigService` keeps working.",
+    ],
+  ];
+  return found
+    .filter(([isUsed]) => isUsed)
+    .map(([, guide, note]) => `${note} See docs/guides/${guide}.md in the prebake package.`);
+}
+
+/**
+ * Where a package has the files of several tools, node-config's are adopted, or else the first
+ * here.
+ */
 const TOOLS: readonly Recognise[] = [appSettings, helm, dotenv, ghost, spring];
-/** Where these tools' own projects keep their files. */
-const HOMES: readonly (readonly [string, Recognise])[] = [
+/** The folders in which projects of these tools usually keep their files. */
+const USUAL_FOLDERS: readonly (readonly [string, Recognise])[] = [
   ['core/shared/config', ghost],
   ['src/main/resources/config', spring],
   ['src/main/resources', spring],
@@ -24,7 +70,7 @@ const SOURCE_FOLDER =
 const LIKE_CONFIGURATION =
   /^(application|config|defaults?|settings)\b.*\.(ya?ml|json5?|toml|ini|properties)$/;
 
-interface Findings {
+interface FoundLayouts {
   /** In the package's root, its `config` folder, or a tool's usual one. */
   readonly near: readonly Layout[];
   /** Charts and .NET projects, up to two folders down. */
@@ -35,7 +81,7 @@ interface Findings {
   readonly advice: readonly string[];
 }
 
-function inside(root: Folder, path: string): Folder[] {
+function findSubfolder(root: Folder, path: string): Folder[] {
   return path
     .split('/')
     .reduce(
@@ -44,8 +90,11 @@ function inside(root: Folder, path: string): Folder[] {
     );
 }
 
-/** A program may also set `NODE_CONFIG_DIR` itself. Then a `config` folder further down is likely to be the one. */
-function nodeConfigLayouts(
+/**
+ * A program may also set `NODE_CONFIG_DIR` itself. Then a `config` folder further down is likely to
+ * be the one.
+ */
+function findNodeConfigLayouts(
   near: readonly Folder[],
   below: readonly Folder[],
   facts: PackageFacts,
@@ -64,7 +113,7 @@ function nodeConfigLayouts(
   return likely.flatMap((folder) => nodeConfig(folder, facts) ?? []);
 }
 
-export function findLayouts(host: Host): Findings {
+export function findLayouts(host: Host): FoundLayouts {
   const facts = new PackageFacts(host);
   const root = new Folder(host);
   const children = root.folders(SOURCE_FOLDER);
@@ -74,17 +123,17 @@ export function findLayouts(host: Host): Findings {
   );
   return {
     near: [
-      ...nodeConfigLayouts(near, below, facts),
+      ...findNodeConfigLayouts(near, below, facts),
       ...viteEnvFolder(host, facts).flatMap((folder) => dotenv(folder, facts) ?? []),
       ...TOOLS.flatMap((tool) => near.flatMap((folder) => tool(folder, facts) ?? [])),
-      ...HOMES.flatMap(([path, tool]) =>
-        inside(root, path).flatMap((folder) => tool(folder, facts) ?? []),
+      ...USUAL_FOLDERS.flatMap(([path, tool]) =>
+        findSubfolder(root, path).flatMap((folder) => tool(folder, facts) ?? []),
       ),
     ],
     below: below.flatMap(
       (folder) => (folder.files.includes('Chart.yaml') ? helm : appSettings)(folder, facts) ?? [],
     ),
-    advice: namedTools(root, facts),
+    advice: adviseOnOtherTools(root, facts),
     others: near.flatMap(({ prefix, files }) =>
       files.filter((name) => LIKE_CONFIGURATION.test(name)).map((name) => prefix + name),
     ),

@@ -1,8 +1,13 @@
+// `prebake init`, in four steps:
+// 1. Choose a setup: adopt another tool's files, or start from example files.
+// 2. Fit it to the package's modules, bundler and scripts, and write the files.
+// 3. Try the new project out, and compare its values with the old tool's if that is installed.
+// 4. With `--rewrite`, point the imports of node-config at the generated code.
 import { join } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { listOf } from '../../base/diagnostics/wording.js';
-import { Host } from '../../base/host/host.js';
 import { writeAtomically } from '../../base/host/files/write-atomically.js';
+import { Host } from '../../base/host/host.js';
 import { PROJECT_FILES } from '../../pipeline/open-project.js';
 import { adoptLayout } from './adopt-layout.js';
 import { findLayouts } from './find-layouts.js';
@@ -12,9 +17,9 @@ import { type Fit, fitPackage, type InitOptions } from './fit/fit.js';
 import { configuredPackages } from './fit/workspace.js';
 import { PackageFacts } from './package-facts.js';
 import { type PackageJson, readPackageJson } from './package-json.js';
-import { type Plan, type PlannedProject, PROJECT_FILE, projectFile, RECIPE } from './plan.js';
 import { type Proof, prove } from './proof/prove.js';
 import { rewriteImports, type Rewriting } from './rewrite/rewrite.js';
+import { type Plan, type PlannedProject, PROJECT_FILE, projectFile, RECIPE } from './setup.js';
 import { starter } from './starter.js';
 import { secretsIn, type Trial, tryOut } from './trial.js';
 
@@ -29,7 +34,7 @@ export interface InitResult {
   readonly scripts: readonly string[];
   /** Whether package.json depends on prebake. */
   readonly installed: boolean;
-  /** What works otherwise from now on. */
+  /** What will behave differently than with the old tool. */
   readonly notes: readonly string[];
   /** What the user does next, in order. A step's further lines are code. */
   readonly steps: readonly string[];
@@ -45,8 +50,10 @@ export interface InitResult {
   readonly rewriting: Rewriting | undefined;
 }
 
-/** `packages` tells of the workspace's packages that have configuration. With those, its root gets no starter. */
-function planFor(host: Host, packages: readonly string[]): Plan {
+/**
+ * `packages` has a note for each workspace package with configuration. If any, there is no starter.
+ */
+function chooseSetup(host: Host, packages: readonly string[]): Plan {
   const exists = (name: string): boolean => host.kindOf(join(host.root, name)) !== undefined;
   const project = PROJECT_FILES.find(exists);
   if (project) {
@@ -63,13 +70,15 @@ function planFor(host: Host, packages: readonly string[]): Plan {
     ({ files, rule }) => (rule ?? files).length > 0,
   );
   if (layout) {
-    const plan = adoptLayout(host, layout);
-    const passed = rest.map(({ title }) => `Not adopted, as a recipe follows one tool: ${title}.`);
-    const files = Object.entries(plan.files).filter(([name]) => !exists(name));
+    const setup = adoptLayout(host, layout);
+    const notAdopted = rest.map(
+      ({ title }) => `Not adopted, as a recipe follows one tool: ${title}.`,
+    );
+    const files = Object.entries(setup.files).filter(([name]) => !exists(name));
     return {
-      ...plan,
+      ...setup,
       files: Object.fromEntries(files),
-      notes: [...plan.notes, ...passed, ...advice, ...packages],
+      notes: [...setup.notes, ...notAdopted, ...advice, ...packages],
     };
   }
   if (packages.length > 0) {
@@ -89,12 +98,15 @@ function planFor(host: Host, packages: readonly string[]): Plan {
   return starter(notes, exists, modes);
 }
 
-/** Writes the project file and tries it out. The warnings that it raises stay warnings, so that it builds at once. */
+/**
+ * Writes the project file and tries it out. Any warning that would fail the build is then set to
+ * `warn` in that file, so that the project builds at once.
+ */
 async function writeProject(host: Host, project: PlannedProject, out: string): Promise<Trial> {
-  const write = (planned: PlannedProject): void =>
+  const write = (contents: PlannedProject): void =>
     writeAtomically(
       join(host.root, PROJECT_FILE),
-      nameSchema(PROJECT_FILE, projectFile(planned), out, host),
+      nameSchema(PROJECT_FILE, projectFile(contents), out, host),
     );
   write(project);
   const trial = await tryOut(host.root);
@@ -104,7 +116,7 @@ async function writeProject(host: Host, project: PlannedProject, out: string): P
   return trial;
 }
 
-function rewrite({ runs: [run] }: Trial): Rewriting | undefined {
+function rewriteAfterTrial({ runs: [run] }: Trial): Rewriting | undefined {
   if (!run) {
     return undefined;
   }
@@ -133,9 +145,9 @@ const NO_TRIAL = { diagnostics: [], runs: [] };
 const NO_FIT: Fit = { project: undefined, files: {}, scripts: [], notes: [], steps: [] };
 
 /** A folder that neither has a project nor gets one is left as it is. */
-function fitOf(host: Host, manifest: PackageJson, plan: Plan, options: InitOptions): Fit {
+function fitIfProject(host: Host, manifest: PackageJson, setup: Plan, options: InitOptions): Fit {
   const hasProject = PROJECT_FILES.some((name) => host.kindOf(join(host.root, name)));
-  return plan.project || hasProject ? fitPackage(host, manifest, plan, options) : NO_FIT;
+  return setup.project || hasProject ? fitPackage(host, manifest, setup, options) : NO_FIT;
 }
 
 function writeFiles(host: Host, files: Plan['files']): { created: string[]; changed: string[] } {
@@ -148,34 +160,41 @@ function writeFiles(host: Host, files: Plan['files']): { created: string[]; chan
   return { created, changed };
 }
 
-/** Sets up the package in a folder. It only adds to the files that are there, and rewrites imports only if asked. */
+/**
+ * Sets up the package in a folder. It only adds to the files that are there, and rewrites imports
+ * only if asked.
+ */
 export async function init(root: string, options: InitOptions = {}): Promise<InitResult> {
   const host = new Host({ root });
   const manifest = readPackageJson(host);
-  const plan = planFor(host, configuredPackages(host, manifest));
-  const fit = fitOf(host, manifest, plan, options);
+  const setup = chooseSetup(host, configuredPackages(host, manifest));
+  const fit = fitIfProject(host, manifest, setup, options);
   const { project, out = '' } = fit;
-  const planned = Object.entries(plan.files).map(
+  const setupFiles = Object.entries(setup.files).map(
     ([name, text]) => [name, nameSchema(name, text, out, host)] as const,
   );
-  const { created, changed } = writeFiles(host, { ...Object.fromEntries(planned), ...fit.files });
+  const { created, changed } = writeFiles(host, {
+    ...Object.fromEntries(setupFiles),
+    ...fit.files,
+  });
   // The project file comes last: it is what tells a second run that the first one finished.
   const trial = project && (await writeProject(host, project, out));
   const { diagnostics, runs } = trial ?? NO_TRIAL;
   const [run] = runs;
   const builds = diagnostics.every(({ severity }) => severity !== 'error');
   return {
-    adopted: plan.adopted,
+    adopted: setup.adopted,
     created: project ? [PROJECT_FILE, ...created] : created,
     changed,
     scripts: fit.scripts,
     installed: new PackageFacts(host).has('prebake'),
-    notes: [...plan.notes, ...fit.notes],
+    notes: [...setup.notes, ...fit.notes],
     steps: fit.steps,
-    losses: plan.losses ?? [],
-    secrets: trial && plan.adopted ? secretsIn(trial) : [],
+    losses: setup.losses ?? [],
+    secrets: trial && setup.adopted ? secretsIn(trial) : [],
     diagnostics,
-    proof: plan.oldTool && run && builds ? prove(plan.oldTool, run) : undefined,
-    rewriting: options.rewrite && builds ? rewrite(trial ?? (await tryOut(root))) : undefined,
+    proof: setup.oldTool && run && builds ? prove(setup.oldTool, run) : undefined,
+    rewriting:
+      options.rewrite && builds ? rewriteAfterTrial(trial ?? (await tryOut(root))) : undefined,
   };
 }

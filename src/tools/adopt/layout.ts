@@ -1,3 +1,5 @@
+// A layout describes another tool's configuration files: which there are, in what order they merge,
+// and what chooses the environment. Each file in tools/ recognises one tool's layout in a `Folder`.
 import { join } from 'node:path';
 import type { Code } from '../../base/diagnostics/codes.js';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
@@ -32,7 +34,7 @@ export interface RecipeItem extends Omit<LayoutFile, 'path' | 'local'> {
 
 /** How another tool arranges its files. */
 export interface Layout {
-  /** Completes "Adopted …". */
+  /** Follows the word "Adopted" in the report: "the .env files in ./". */
   readonly title: string;
   /** In that tool's order of precedence: later ones win. */
   readonly files: readonly LayoutFile[];
@@ -42,7 +44,9 @@ export interface Layout {
   readonly environments: readonly string[];
   /** The variables that choose the environment, strongest first. */
   readonly from: readonly string[];
-  /** Its rules for merging. Unless `references` is among them, braces in plain files are text. */
+  /**
+   * The tool's rules for merging. Unless `references` is set here, braces in plain files are text.
+   */
   readonly options: RunOptions;
   /** Further settings of the target, and the new files that they or the recipe name. */
   readonly settings?: Readonly<Record<string, unknown>>;
@@ -51,11 +55,11 @@ export interface Layout {
   readonly errors?: readonly Code[];
   /** The program picks its environment and reads its variables when it starts. */
   readonly isServer?: boolean;
-  /** What works otherwise from now on. */
+  /** What will behave differently than with the old tool. */
   readonly notes: readonly string[];
   /** What is left out, and changes a value. */
   readonly losses?: readonly string[];
-  /** The tool itself, if it is installed. */
+  /** How to run the tool itself for comparison, if it is installed. */
   readonly oldTool?: OldTool | undefined;
 }
 

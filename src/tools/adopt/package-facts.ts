@@ -1,3 +1,6 @@
+// Answers `init`'s questions about the user's package: what it depends on, what is installed, and
+// which `NODE_…` variables its scripts and deployment files set. An unreadable file counts as
+// empty.
 import { delimiter, join } from 'node:path';
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { namesIn } from '../../base/host/files/files.js';
@@ -19,7 +22,7 @@ const SETTING =
   /(?:\bENV +(NODE_\w+) +|\b(NODE_\w+)["']?(?:=|: *))\\?["']?((?:\$\(pwd\)|[^\s"'&;\\])*)/g;
 const TEST_RUNNERS = ['jest', 'vitest', 'mocha', 'ava', 'tap', 'jasmine'];
 
-function launcher(name: string, text: string): Launcher {
+function parseLauncher(name: string, text: string): Launcher {
   const settings = Array.from(text.matchAll(SETTING), ([, inDocker, other, value = '']) => [
     inDocker ?? other ?? '',
     value.replace(/,$/, ''),
@@ -27,7 +30,6 @@ function launcher(name: string, text: string): Launcher {
   return { name, variables: new Map(settings) };
 }
 
-/** What a package says of the tools that it uses, and of how it is started. */
 export class PackageFacts {
   readonly #host: Host;
   readonly #manifest: Record<string, unknown>;
@@ -39,11 +41,11 @@ export class PackageFacts {
 
   /** Whether package.json depends on it, in any way. */
   has(name: string): boolean {
-    return this.#rangeOf(name) !== undefined;
+    return this.#findVersionRange(name) !== undefined;
   }
 
   isInstalled(name: string): boolean {
-    return this.#installed(name) !== undefined;
+    return this.#readInstalledManifest(name) !== undefined;
   }
 
   /** Whether a program is on the PATH. */
@@ -55,13 +57,13 @@ export class PackageFacts {
   }
 
   installedVersion(name: string): string | undefined {
-    const version = this.#installed(name)?.version;
+    const version = this.#readInstalledManifest(name)?.version;
     return typeof version === 'string' ? version : undefined;
   }
 
   /** The major version that is installed, else the one that package.json asks for. */
   major(name: string): number | undefined {
-    const digits = /\d+/.exec(String(this.installedVersion(name) ?? this.#rangeOf(name)));
+    const digits = /\d+/.exec(String(this.installedVersion(name) ?? this.#findVersionRange(name)));
     return digits ? Number(digits[0]) : undefined;
   }
 
@@ -82,9 +84,9 @@ export class PackageFacts {
     const rank = (name: string): number => (name === 'start' ? 0 : 1) + Number(/test/.test(name));
     const own = Object.entries(this.scripts)
       .sort(([a], [b]) => rank(a) - rank(b))
-      .map(([name, text]) => launcher(`the script \`${name}\``, text));
+      .map(([name, text]) => parseLauncher(`the script \`${name}\``, text));
     const files = namesIn(this.#host.root).filter((name) => DEPLOYMENT_FILE.test(name));
-    return [...own, ...files.sort().map((name) => launcher(name, this.textOf(name)))];
+    return [...own, ...files.sort().map((name) => parseLauncher(name, this.textOf(name)))];
   }
 
   /** Each value that a launcher gives to one of these variables, unless a shell works it out. */
@@ -101,7 +103,7 @@ export class PackageFacts {
     return attempt(ignore, () => host.source(host.locate(path, host.root))?.text) ?? '';
   }
 
-  #rangeOf(name: string): unknown {
+  #findVersionRange(name: string): unknown {
     const groups = ['dependencies', 'devDependencies', 'optionalDependencies'];
     return groups
       .map((group) => this.#manifest[group])
@@ -109,7 +111,7 @@ export class PackageFacts {
       .find((group) => Object.hasOwn(group, name))?.[name];
   }
 
-  #installed(name: string): Record<string, unknown> | undefined {
+  #readInstalledManifest(name: string): Record<string, unknown> | undefined {
     return foldersUpFrom(this.#host.root)
       .map((folder) => this.#readJson(join(folder, 'node_modules', name, 'package.json')))
       .find(Boolean);

@@ -1,3 +1,4 @@
+// Reads package.json for `init`, and sets scripts in its text without changing its formatting.
 import { join } from 'node:path';
 import type { Node as JsonNode } from 'jsonc-parser';
 import { fail } from '../../base/diagnostics/problem.js';
@@ -16,7 +17,7 @@ export interface PackageJson {
   readonly workspaces: unknown;
 }
 
-function parse(text: string): Record<string, unknown> {
+function parseManifest(text: string): Record<string, unknown> {
   let value: unknown;
   try {
     value = JSON.parse(text.replace(/^\uFEFF/, ''));
@@ -34,16 +35,21 @@ function parse(text: string): Record<string, unknown> {
   );
 }
 
-/** How a JSON text is laid out. All are empty for one that is minified. */
-function layoutOf(text: string): { lineEnd: string; unit: string; space: string } {
+/**
+ * A JSON text's line end, unit of indentation, and space after a colon. All are empty if minified.
+ */
+function detectFormatting(text: string): { lineEnd: string; unit: string; space: string } {
   const [, lineEnd = '', unit = ''] = /(\r?\n)([ \t]*)"/.exec(text) ?? [];
   return { lineEnd, unit, space: lineEnd || text.includes('": ') ? ' ' : '' };
 }
 
-/** Adds a last entry to an object. `outer` is the line break and the indentation before its closing brace. */
-function withEntry(text: string, object: JsonNode, entry: string, outer: string): string {
+/**
+ * Adds a last entry to an object. `outer` is the line break and the indentation before its closing
+ * brace.
+ */
+function appendEntry(text: string, object: JsonNode, entry: string, outer: string): string {
   const { offset, length, children = [] } = object;
-  const { unit, space } = layoutOf(text);
+  const { unit, space } = detectFormatting(text);
   const [first, last] = [children[0], children.at(-1)];
   if (!first || !last) {
     return `${text.slice(0, offset)}{${outer}${unit}${entry}${outer}}${text.slice(offset + length)}`;
@@ -54,7 +60,7 @@ function withEntry(text: string, object: JsonNode, entry: string, outer: string)
 }
 
 /** Sets a script, and leaves every other character as it is. */
-function withScript(text: string, [name, command]: [string, string]): string {
+function setScript(text: string, [name, command]: [string, string]): string {
   const { parseTree, findNodeAtLocation } =
     loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   // The parser takes a byte-order mark for a mistake. The text is known to hold an object.
@@ -64,18 +70,18 @@ function withScript(text: string, [name, command]: [string, string]): string {
   if (old) {
     return text.slice(0, old.offset) + value + text.slice(old.offset + old.length);
   }
-  const { lineEnd, unit, space } = layoutOf(text);
+  const { lineEnd, unit, space } = detectFormatting(text);
   const script = `"${name}":${space}${value}`;
   const scripts = findNodeAtLocation(root, ['scripts']);
   if (scripts) {
-    return withEntry(text, scripts, script, lineEnd + unit);
+    return appendEntry(text, scripts, script, lineEnd + unit);
   }
   const entry = `"scripts":${space}{${lineEnd}${unit}${unit}${script}${lineEnd}${unit}}`;
-  return withEntry(text, root, entry, lineEnd);
+  return appendEntry(text, root, entry, lineEnd);
 }
 
 export function withScripts(text: string, scripts: Readonly<Record<string, string>>): string {
-  return Object.entries(scripts).reduce(withScript, text);
+  return Object.entries(scripts).reduce(setScript, text);
 }
 
 const textOrNothing = (value: unknown): string | undefined =>
@@ -85,7 +91,7 @@ const textOrNothing = (value: unknown): string | undefined =>
 export function readPackageJson(host: Host): PackageJson {
   const bytes = host.bytes(join(host.root, 'package.json'));
   const text = bytes ? Buffer.from(bytes).toString() : '{\n  "private": true\n}\n';
-  const { scripts, type, packageManager, workspaces } = parse(text);
+  const { scripts, type, packageManager, workspaces } = parseManifest(text);
   const entries = Object.entries(isRecord(scripts) ? scripts : {});
   return {
     text,

@@ -1,6 +1,8 @@
-import { inline, type Plan, RECIPE } from './plan.js';
+import { inline, type Plan, RECIPE } from './setup.js';
 
-/** The files of a package that has no configuration yet. `modes` are those that its bundler is run in. */
+/**
+ * Example files for a package with no configuration yet. Each of its bundler's `modes` gets one.
+ */
 export function starter(
   notes: readonly string[],
   exists: (name: string) => boolean,

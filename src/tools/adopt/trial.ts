@@ -1,3 +1,4 @@
+// Builds the project that `init` has just written, in memory, to find what `gen` will say of it.
 import type { Code } from '../../base/diagnostics/codes.js';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { Log } from '../../base/diagnostics/log.js';
@@ -15,7 +16,7 @@ import { likelySecrets } from './examine.js';
 import { bareVariables } from './proof/prove.js';
 
 export interface Trial {
-  /** With no warning turned into an error. */
+  /** Warnings stay warnings here, even those that would fail the build. */
   readonly diagnostics: readonly Diagnostic[];
   /** The codes of the warnings that would fail the build. */
   readonly raised: readonly Code[];
@@ -35,7 +36,9 @@ function listRaisedCodes(log: Log, policy: WarningPolicy): Code[] {
   return [...warned].filter((code) => failing.includes(code)).sort();
 }
 
-/** Works out every variant as `gen` would on a machine with no variables set, and writes nothing. */
+/**
+ * Works out every variant as `gen` would on a machine with no variables set, and writes nothing.
+ */
 export async function tryOut(cwd: string): Promise<Trial> {
   const log = new Log();
   let runs: TargetRun[] = [];
@@ -56,7 +59,9 @@ export async function tryOut(cwd: string): Promise<Trial> {
   }
 }
 
-/** The places and keys of the likely secrets in every layer that a build reads, less public names. */
+/**
+ * The places and keys of the likely secrets in every layer that a build reads, less public names.
+ */
 export function secretsIn({ runs }: Trial): string[] {
   const layers = runs.flatMap((run) =>
     run.variants.flatMap((params) => attempt(ignore, () => run.layers(params)) ?? []),

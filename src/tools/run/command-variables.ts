@@ -1,5 +1,10 @@
-// The variables that `prebake run` sets. Packages read them as they are. Generated code is also told,
-// in PREBAKE_RUN, which variant each is for, since the command may turn to another: a test runner does.
+// Works out the environment variables that `prebake run` sets for its command: the values of
+// start-up keys, and the lines of `.env` files.
+//
+// Other packages read these as they are. But the command may load another variant than the active
+// one, as a test runner does. So PREBAKE_RUN tells generated code which variables were added, and
+// each variant's "own" values: secrets and local values, which the generated files lack.
+// runtime/run-values.ts reads it.
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
 import type { Variables } from '../../base/host/host.js';
 import { Waits } from '../../base/host/pending.js';
@@ -16,24 +21,24 @@ import { readParameterVariable } from '../../runtime/choice.js';
 import { listVariables } from '../../runtime/load.js';
 import type { RunValues } from '../../runtime/run-values.js';
 import { listStartupParameters } from '../../stages/emit/load/deployment-variables.js';
-import { emits } from '../../stages/emit/modules/facts.js';
+import { emits } from '../../stages/emit/model.js';
 import { findLiveVariable } from '../../stages/startup/live-value.js';
 
 /** A variable that has a value in one variant. */
-interface Setting {
+interface VariableSetting {
   readonly name: string;
   readonly text: string;
   /** Whether generated code lacks the value: it is a secret, or comes from a local layer. */
   readonly isOwn: boolean;
 }
 
-type Texts = Record<string, string>;
+type VariableTexts = Record<string, string>;
 
 /** Windows allows a variable 32,767 characters. */
 const LONGEST_VARIABLE = 32_000;
 
 /** A value as a variable's text; nothing if it has none. */
-function spellValue(node: Node | undefined): string | undefined {
+function toVariableText(node: Node | undefined): string | undefined {
   const isFinished = node && !(node.flags & (Flag.AwaitsStartup | Flag.Deferred));
   const value = isFinished ? toValue(node, 'data') : null;
   if (value === null) {
@@ -59,7 +64,7 @@ function changesAsText({ reading, type, secret }: StartupKey, node: Node): boole
 }
 
 /** What one variant gives each variable that the process has not set. */
-function listSettings(run: TargetRun, params: Params): Setting[] {
+function listSettings(run: TargetRun, params: Params): VariableSetting[] {
   const { host } = run.session;
   const uncommitted: Node[] = [];
   const mixed = run.mix(params, ({ ingredient }, tree) => {
@@ -67,7 +72,7 @@ function listSettings(run: TargetRun, params: Params): Setting[] {
       uncommitted.push(tree);
     }
   });
-  // These are the values before a validator, which is where a variable comes in.
+  // Read the values before any validator has changed them, since a variable is its input.
   const scope = run.scope(mixed, params);
   const find = (path: KeyPath): Node | undefined =>
     attempt(ignore, () => {
@@ -78,29 +83,31 @@ function listSettings(run: TargetRun, params: Params): Setting[] {
   const keys = [...run.plan.startup.keys.values()].filter(
     ({ path }) => !passed.includes(path.join('.')),
   );
-  const ofKeys = keys.flatMap((key): Setting[] => {
+  const fromKeys = keys.flatMap((key): VariableSetting[] => {
     const { path, env } = key;
     const isUncommitted = uncommitted.some((tree) => nodeAt(tree, path));
     const isOwn = key.secret || isUncommitted;
     const isWanted =
       (isOwn || params === run.active) && !findLiveVariable(key, { host, report: ignore });
     const node = isWanted ? find(path) : undefined;
-    const text = spellValue(node);
+    const text = toVariableText(node);
     return node && text !== undefined
       ? [{ name: env, text, isOwn: isOwn && !changesAsText(key, node) }]
       : [];
   });
-  const ofLines = passed.flatMap((name): Setting[] => {
+  const fromLines = passed.flatMap((name): VariableSetting[] => {
     const node = host.env[name] ? undefined : find([name]);
-    const text = node?.kind === 'scalar' ? spellValue(node) : undefined;
-    // A line that has reached a key counts there, and is set here only for other packages.
+    const text = node?.kind === 'scalar' ? toVariableText(node) : undefined;
+    // A `.env` line that fills a key reaches generated code through that key, so it is not "own".
     const isOwn = run.plan.startup.findOtherKeys(name).length === 0;
     return text === undefined ? [] : [{ name, text, isOwn }];
   });
-  return [...ofLines.filter(({ isOwn }) => isOwn), ...ofKeys, ...ofLines];
+  return [...fromLines.filter(({ isOwn }) => isOwn), ...fromKeys, ...fromLines];
 }
 
-/** Whether a variant needs a secret source that the active one does not. `run` never opens those. */
+/**
+ * Whether a variant needs a secret source that the active one does not. `run` never opens those.
+ */
 function needsOtherSecrets(run: TargetRun, params: Params): boolean {
   const opened = new Set(run.ingredients(run.active, ignore));
   return run
@@ -114,17 +121,22 @@ function needsOtherSecrets(run: TargetRun, params: Params): boolean {
 }
 
 /** Of several settings with one name, the first wins. */
-function toTexts(settings: readonly Setting[]): Texts {
+function toTexts(settings: readonly VariableSetting[]): VariableTexts {
   return Object.fromEntries(settings.toReversed().map(({ name, text }) => [name, text]));
 }
 
-/** The own variables of each variant. One that fails, or would have to fetch something, has none. */
-function findOwnTexts(run: TargetRun, ofActive: readonly Setting[]): Map<Params, Texts> {
-  const mayHaveAny = run.plan.startup.hasSecrets || ofActive.some(({ isOwn }) => isOwn);
+/**
+ * The own variables of each variant. One that fails, or would have to fetch something, has none.
+ */
+function findOwnTexts(
+  run: TargetRun,
+  activeSettings: readonly VariableSetting[],
+): Map<Params, VariableTexts> {
+  const mayHaveAny = run.plan.startup.hasSecrets || activeSettings.some(({ isOwn }) => isOwn);
   const others = mayHaveAny && run.variants.length > 1 ? run.inEveryVariant() : undefined;
-  const findSettings = (params: Params): readonly Setting[] | undefined => {
+  const findSettings = (params: Params): readonly VariableSetting[] | undefined => {
     if (params === run.active || !others) {
-      return ofActive;
+      return activeSettings;
     }
     return new Waits().attempt(() =>
       attempt(ignore, () =>
@@ -140,8 +152,11 @@ function findOwnTexts(run: TargetRun, ofActive: readonly Setting[]): Map<Params,
   );
 }
 
-/** Each variant's texts in few entries: by only those parameters that make a difference. */
-function listOwnEntries(target: string, byVariant: ReadonlyMap<Params, Texts>): RunValues['own'] {
+/** The entries of PREBAKE_RUN's `own`. Variants share an entry where their values are equal. */
+function listOwnEntries(
+  target: string,
+  byVariant: ReadonlyMap<Params, VariableTexts>,
+): RunValues['own'] {
   const groups = new Map<string, Params[]>();
   byVariant.forEach((texts, params) => remember(groups, toJson(texts), () => []).push(params));
   const names = findDistinguishing([...groups.values()]);
@@ -157,15 +172,15 @@ function listOwnEntries(target: string, byVariant: ReadonlyMap<Params, Texts>): 
 
 interface TargetSettings {
   readonly run: TargetRun;
-  readonly ofActive: readonly Setting[];
-  readonly byVariant: ReadonlyMap<Params, Texts>;
+  readonly ofActive: readonly VariableSetting[];
+  readonly byVariant: ReadonlyMap<Params, VariableTexts>;
 }
 
 /** Whether every variant that reads a variable has it as its own, with this text. */
-function holdsEverywhere(all: readonly TargetSettings[], name: string, text: string): boolean {
+function isSameInAllVariants(all: readonly TargetSettings[], name: string, text: string): boolean {
   const readers = all.filter(
-    ({ run, ofActive }) =>
-      ofActive.some((setting) => setting.name === name) ||
+    ({ run, ofActive: activeSettings }) =>
+      activeSettings.some((setting) => setting.name === name) ||
       [...run.plan.startup.keys.values()].some((key) => listVariables(key).includes(name)),
   );
   return readers.every(({ byVariant }) =>
@@ -176,35 +191,38 @@ function holdsEverywhere(all: readonly TargetSettings[], name: string, text: str
 /** The text of PREBAKE_RUN; nothing if all that is set holds for every variant. */
 function printRunValues(
   all: readonly TargetSettings[],
-  set: Texts,
+  set: VariableTexts,
   env: Variables,
 ): string | undefined {
-  const added = Object.entries(set).filter(([name, text]) => !holdsEverywhere(all, name, text));
+  const added = Object.entries(set).filter(([name, text]) => !isSameInAllVariants(all, name, text));
   const isNeeded = ([name]: [string, string]): boolean =>
     !Object.hasOwn(set, name) || added.some(([each]) => each === name);
-  // A `run` inside a `run` keeps what the outer one has said.
+  // A nested `prebake run` keeps the outer one's entries.
   const outer = JSON.parse(env.PREBAKE_RUN || '{"added":{},"own":[]}') as RunValues;
-  const print = (takes: (run: TargetRun, params: Params) => boolean): RunValues => {
+  const collect = (includesVariant: (run: TargetRun, params: Params) => boolean): RunValues => {
     const own = all.flatMap(({ run, byVariant }) => {
       const needed = Array.from(byVariant, ([params, texts]) => {
-        const entries = takes(run, params) ? Object.entries(texts).filter(isNeeded) : [];
+        const entries = includesVariant(run, params) ? Object.entries(texts).filter(isNeeded) : [];
         return [params, Object.fromEntries(entries)] as const;
       });
       return listOwnEntries(run.target.name, new Map(needed));
     });
     return { added: { ...outer.added, ...Object.fromEntries(added) }, own: [...own, ...outer.own] };
   };
-  const whole = print(() => true);
+  const whole = collect(() => true);
   if (added.length + whole.own.length === 0) {
     return undefined;
   }
   const text = JSON.stringify(whole);
   return text.length <= LONGEST_VARIABLE
     ? text
-    : JSON.stringify(print((run, params) => params === run.active));
+    : JSON.stringify(collect((run, params) => params === run.active));
 }
 
-/** The variables that make `current`, or a build of edition 2, choose the values that the command line gave. */
+/**
+ * The variables that make `current`, or a build of edition 2, choose the values that the command
+ * line gave.
+ */
 function listChoosingVariables({ target, choice }: TargetRun): [name: string, text: string][] {
   if (!emits(target, 'current') && !target.edition.bundlerChooses) {
     return [];
@@ -215,7 +233,10 @@ function listChoosingVariables({ target, choice }: TargetRun): [name: string, te
   });
 }
 
-/** The values that `current` will take from the added variables, where the runs have others. */
+/**
+ * The parameter values that the `added` variables choose, where they differ from the active
+ * variant's.
+ */
 export function findLocalChoice(runs: readonly TargetRun[], added: Variables): Params {
   const chosen = runs.flatMap(({ target, active, session }) =>
     listStartupParameters(target).flatMap((parameter) => {
@@ -229,21 +250,21 @@ export function findLocalChoice(runs: readonly TargetRun[], added: Variables): P
 }
 
 /** The variables to add to the command's. It may have to wait for a secret source. */
-export function findCommandVariables(runs: readonly TargetRun[], env: Variables): Texts {
+export function findCommandVariables(runs: readonly TargetRun[], env: Variables): VariableTexts {
   // The whole of each active variant must be in order, not only its start-up keys.
   runs.forEach((run) => run.resolve(run.active));
   runs[0]?.session.log.stopIfFailed();
   const all = runs.map((run) => {
-    const ofActive = listSettings(run, run.active);
-    return { run, ofActive, byVariant: findOwnTexts(run, ofActive) };
+    const activeSettings = listSettings(run, run.active);
+    return { run, ofActive: activeSettings, byVariant: findOwnTexts(run, activeSettings) };
   });
   const targets = runs[0]?.session.project.targets ?? [];
   const choosers = targets.flatMap(({ params }) => params.flatMap(({ from }) => from));
   // A test runner sets NODE_ENV only if it is unset, and a fallback must not choose the variant.
-  const isWithheld = ({ name, text, isOwn }: Setting): boolean =>
+  const isWithheld = ({ name, text, isOwn }: VariableSetting): boolean =>
     name === 'NODE_ENV' ? !isOwn || text === 'development' : !isOwn && choosers.includes(name);
   const settings = all
-    .flatMap(({ ofActive }) => ofActive)
+    .flatMap(({ ofActive: activeSettings }) => activeSettings)
     .filter((setting) => !isWithheld(setting) && !env[setting.name]);
   const unusable = settings.find(({ text }) => text.includes('\0'));
   if (unusable) {

@@ -1,4 +1,5 @@
-// The services of Compose files, with their variables as Compose works them out.
+// For `prebake verify`: reads the services of Compose files, and works out each one's environment
+// variables as Compose does. A value that only the deploying shell knows is `FROM_ELSEWHERE`.
 import { fail } from '../../base/diagnostics/problem.js';
 import { itemsOf, mustBe } from '../../base/options/fields.js';
 import type { Node } from '../../base/tree/node.js';

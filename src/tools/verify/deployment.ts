@@ -1,4 +1,5 @@
-// The environment variables of a deployment, as far as its files tell them.
+// The environment variables of a deployment, as far as its files tell them, and the helpers that
+// the Kubernetes and Compose readers share.
 import { ignore, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { isNull, type Node, type Scalar, typedText } from '../../base/tree/node.js';
@@ -12,11 +13,11 @@ export type DeployedValue = string | typeof FROM_ELSEWHERE;
 
 export interface Deployment {
   readonly variables: Map<string, DeployedValue>;
-  /** What may set any further variable, and is not among the files: "the Secret `db`". */
+  /** Sources of further variables that are not among the files, such as "the Secret `db`". */
   readonly unseen: string[];
   /** What stops the container before the program starts. */
   readonly problems: string[];
-  /** Whether it is told by files, and so may run on another machine than this. */
+  /** Whether it was read from files, and so may run on another machine than this. */
   readonly isDistant?: boolean;
 }
 
@@ -63,7 +64,7 @@ export function findField(node: Node | undefined, ...path: string[]): Node | und
   return isNull(found) ? undefined : found;
 }
 
-/** The text of a scalar as it was typed, since a variable is text whatever YAML takes it for. */
+/** A scalar's text as written (`1.10`, not 1.1), since a variable is always a string. */
 export function readFieldText(node: Node | undefined, ...path: string[]): string | undefined {
   const found = findField(node, ...path);
   return found?.kind === 'scalar' ? typedText(found) : undefined;

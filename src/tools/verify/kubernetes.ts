@@ -1,4 +1,6 @@
-// The containers of Kubernetes manifests, with their variables as the kubelet works them out.
+// For `prebake verify`: reads the containers of Kubernetes manifests, and works out each one's
+// environment variables as the kubelet does. A store is a ConfigMap or a Secret. A value that the
+// files do not show is `FROM_ELSEWHERE`.
 import { fail } from '../../base/diagnostics/problem.js';
 import { itemsOf, mustBe } from '../../base/options/fields.js';
 import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
@@ -31,7 +33,9 @@ const STORES = [
 /** What `envsubst` or a template fills in before the manifest is applied. */
 const PLACEHOLDER = /\$\{\w[^}]*\}|\{\{.*\}\}/;
 
-/** Finds a ConfigMap or Secret of the container's namespace among the files, and gives its entries. */
+/**
+ * Finds a ConfigMap or Secret of the container's namespace among the files, and gives its entries.
+ */
 type FindStore = (kind: string, name: string) => Map<string, DeployedValue> | undefined;
 
 function toDeployed(text: string): DeployedValue {
@@ -53,7 +57,7 @@ function readStore(store: Node): [string, DeployedValue][] {
   );
 }
 
-function storeFinder(objects: readonly Node[], workload: Node): FindStore {
+function createStoreFinder(objects: readonly Node[], workload: Node): FindStore {
   const namespace = readFieldText(workload, 'metadata', 'namespace');
   return (kind, name) => {
     const stores = objects.filter((object) => {
@@ -81,7 +85,9 @@ function addEnvFrom(deployment: Deployment, entry: Node, findStore: FindStore): 
   entries?.forEach((value, key) => deployment.variables.set(prefix + key, value));
 }
 
-/** `$(NAME)` is a variable that is defined earlier. An unknown one stays as it is, and `$$` is `$`. */
+/**
+ * `$(NAME)` is a variable that is defined earlier. An unknown one stays as it is, and `$$` is `$`.
+ */
 function expandReferences(text: string, { variables, unseen }: Deployment): DeployedValue {
   let isKnown = true;
   const expanded = text.replace(/\$\$|\$\(([^)]*)\)/g, (whole, name: string | undefined) => {
@@ -162,7 +168,7 @@ export function listKubernetesContainers(documents: readonly Node[]): Container[
       const name = readFieldText(spec, 'name') ?? '';
       const id = [namespace, kind.toLowerCase(), owner, name].filter(Boolean).join('/');
       const specs: Node[] = [];
-      const read = (): Deployment => readContainer(specs, storeFinder(objects, workload));
+      const read = (): Deployment => readContainer(specs, createStoreFinder(objects, workload));
       const names = [name, `${owner}/${name}`];
       remember(containers, id, () => ({ id, names, isInit, specs, read })).specs.push(spec);
     }

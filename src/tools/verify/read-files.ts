@@ -1,4 +1,5 @@
-// `verify --from-file`: dotenv files, Kubernetes manifests and Compose files, told apart by their text.
+// `verify --from-file`: dotenv files, Kubernetes manifests and Compose files, told apart by their
+// text.
 import { fail } from '../../base/diagnostics/problem.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import type { Session } from '../../pipeline/session.js';

@@ -1,4 +1,6 @@
-// How `load` is run on a deployment of whose variables we know some only by name.
+// A deployment's files may name a variable without showing its value (`FROM_ELSEWHERE`). This
+// adapts the load table, so that `verify` can run `load` with no false problem for such a variable.
+// Its key gives `FAILED`, which `load` takes for a problem that is already reported, and skips.
 import { Flag } from '../../base/tree/node.js';
 import { hasNode } from '../../base/tree/visit.js';
 import {
@@ -10,11 +12,13 @@ import {
   startRun,
 } from '../../runtime/load.js';
 import { validatedBy, type Validator } from '../../runtime/validate.js';
-import { planOf } from '../../stages/emit/load/plan.js';
+import { planOf } from '../../stages/emit/load/load-table.js';
 import type { Model } from '../../stages/emit/model.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
 
-/** The variables for `load`. One from elsewhere has a text that is never read. */
+/**
+ * The variables for `load`. One whose value is unknown gets a placeholder, which is never parsed.
+ */
 export function toLoadVariables({ variables }: Deployment): Record<string, string> {
   return Object.fromEntries(Array.from(variables, ([name, value]) => [name, value.toString()]));
 }
@@ -29,8 +33,8 @@ function isInDistantFile(key: Key, { host }: Model, { variables, isDistant }: De
 }
 
 /**
- * A validator lacks each value that we cannot see. What it says at such a key is passed over by
- * `load`. This passes over what it says of the whole, and what it throws.
+ * The validator's input lacks the unknown values. `load` already skips its issues at those keys.
+ * This wrapper also drops issues about the whole object, and anything that it throws.
  */
 function tolerateUnknown(validator: Validator): Validator {
   const validate = (input: unknown, options?: object): unknown => {
@@ -50,12 +54,14 @@ function tolerateUnknown(validator: Validator): Validator {
   return { '~standard': { validate } };
 }
 
-/** A plan in which `load` passes over each key whose value we cannot see, and over what is made from it. */
+/**
+ * A load table that skips each key whose value is unknown, and the values that are made from it.
+ */
 export function skipUnknownKeys(model: Model, deployment: Deployment): Plan {
   const plan = planOf(model, model.active);
   const run = startRun(plan, toLoadVariables(deployment));
   const reader = { read: () => ({ value: FAILED }) };
-  const isOfBuild = ({ env }: Key): boolean =>
+  const isSetByBuild = ({ env }: Key): boolean =>
     hasNode(model.active.tree, (_, path) => path.at(-1) === env, { flags: Flag.AwaitsBuild });
   const skipIfUnknown = (key: Key): Key => {
     const variable = findVariable(run, { ...key, file: undefined });
@@ -65,7 +71,7 @@ export function skipUnknownKeys(model: Model, deployment: Deployment): Plan {
     if (isInDistantFile(key, model, deployment)) {
       return { ...key, reader, file: () => ({ name: key.env, text: 'unknown' }) };
     }
-    return deployment.unseen.length > 0 || isOfBuild(key)
+    return deployment.unseen.length > 0 || isSetByBuild(key)
       ? { ...key, fallback: () => FAILED }
       : key;
   };

@@ -1,4 +1,5 @@
-// Which variant a deployment's variables choose, and what is wrong or doubtful about that.
+// For `prebake verify`: works out which variant a deployment's variables choose, as the generated
+// `current` module would, and reports a choice that is invalid, missing or left to chance.
 import { toChoices } from '../../base/tree/choices.js';
 import { paramOf, type Params, showParams } from '../../base/tree/params.js';
 import {
@@ -7,7 +8,7 @@ import {
   matchVariant,
   readParameterVariable,
 } from '../../runtime/choice.js';
-import { emits } from '../../stages/emit/modules/facts.js';
+import { emits } from '../../stages/emit/model.js';
 import type { Parameter, Target } from '../../stages/project/project.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
 
@@ -18,12 +19,14 @@ export interface Findings {
 }
 
 export interface DeployedChoice extends Findings {
-  /** The values of the variant to try. A build for release decides the others. */
+  /**
+   * The parameter values of the variant to try. Any that are missing take their production value.
+   */
   readonly wanted: Params;
 }
 
 /** What the deployment says of one parameter. */
-type Setting =
+type ParameterSetting =
   | { readonly kind: 'value'; readonly variable: string; readonly value: string }
   /** A variable may choose it, but we cannot see how. */
   | { readonly kind: 'unseen'; readonly variable: string }
@@ -33,7 +36,7 @@ function describeChooser(variable: string, name: string): string {
   return variable === name ? name : `${variable} (the parameter ${name})`;
 }
 
-function readSetting(parameter: Parameter, { variables, unseen }: Deployment): Setting {
+function readSetting(parameter: Parameter, { variables, unseen }: Deployment): ParameterSetting {
   const named = readParameterVariable(parameter, (name) => variables.get(name)?.toString());
   if (!named) {
     const isOpen = unseen.length > 0 && parameter.from.length > 0;
@@ -50,8 +53,10 @@ class ChoiceCheck implements Findings {
   readonly wanted = new Map<string, string>();
   readonly #target: Target;
   readonly #given: Params;
-  readonly #settings: Map<Parameter, Setting>;
-  /** Only `current` reads the variables when the program starts. A build took them otherwise. */
+  readonly #settings: Map<Parameter, ParameterSetting>;
+  /**
+   * Whether the target emits `current`. Otherwise the build chose the variant, not these variables.
+   */
   readonly #isCurrent: boolean;
   /** With `NODE_ENV=production`, `current` refuses to guess. */
   readonly #isStrict: boolean;
@@ -133,7 +138,7 @@ class ChoiceCheck implements Findings {
         const chance = `${unset}, so production would take ${name}=${match.params[name]} by chance`;
         this.problems.push(this.#isStrict ? unset : chance);
       } else if (values.length > 1) {
-        this.#checkGivenAlone(parameter, unset);
+        this.#checkCommandLineOnly(parameter, unset);
       }
       if (this.#isStrict && !this.wanted.has(name)) {
         this.#tryValue(name, parameter.production);
@@ -141,7 +146,10 @@ class ChoiceCheck implements Findings {
     }
   }
 
-  #checkGivenAlone({ name, from, default: fallback }: Parameter, unset: string): void {
+  /**
+   * Reports a value that the command line gave, but that the deployment itself would not choose.
+   */
+  #checkCommandLineOnly({ name, from, default: fallback }: Parameter, unset: string): void {
     const asked = paramOf(this.#given, name);
     if (asked === undefined || asked === fallback) {
       return;
@@ -160,7 +168,7 @@ class ChoiceCheck implements Findings {
     }
   }
 
-  /** Takes a value, unless no variant would be left. */
+  /** Adds a value to `wanted`, unless no variant would match. Returns whether it did. */
   #tryValue(name: string, value: string | undefined): boolean {
     const tried = new Map([...this.wanted, [name, value ?? '']]);
     const exists =

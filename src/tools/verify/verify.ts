@@ -1,9 +1,12 @@
-// Tries a deployment's variables with the very code that the generated `load` runs.
+// `prebake verify`: tries a deployment's environment variables against each target, with the same
+// code that the generated `load` runs. It gives problems and notes, and never shows a variable's
+// value.
 import { isLoopback } from '../../base/host/network/loopback.js';
 import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
 import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
+import { looseKey } from '../../base/tree/path.js';
 import { keysIn } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
 import { buildModels } from '../../pipeline/build.js';
@@ -19,21 +22,65 @@ import {
   startRun,
   tryVariables,
 } from '../../runtime/load.js';
-import { listDeploymentVariables } from '../../stages/emit/load/deployment-variables.js';
-import type { Model } from '../../stages/emit/model.js';
-import { emits } from '../../stages/emit/modules/facts.js';
+import {
+  type DeploymentVariable,
+  listDeploymentVariables,
+} from '../../stages/emit/load/deployment-variables.js';
+import { emits, type Model } from '../../stages/emit/model.js';
 import type { Target } from '../../stages/project/project.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
-import { describeNearMisses } from './near-misses.js';
 import { skipUnknownKeys, toLoadVariables } from './unknown-values.js';
 import { type Findings, verifyChoice } from './verify-choice.js';
+
+// In a shorter name, one changed letter is more likely another word than a typo.
+const SHORTEST_NAME = 4;
+
+/** Whether one letter is added, dropped or changed, or two neighbours are swapped. */
+function isOneTypo(a: string, b: string): boolean {
+  let start = 0;
+  while (start < a.length && a[start] === b[start]) {
+    start++;
+  }
+  const [x, y] = [a.slice(start), b.slice(start)];
+  const isSwap = x[0] === y[1] && x[1] === y[0] && x.slice(2) === y.slice(2);
+  const isEdit = x.slice(1) === y.slice(1) || x === y.slice(1) || x.slice(1) === y;
+  // `API_V1` and `API_V2` are two variables.
+  const isOfDigit = /\d/.test(x.charAt(0) + y.charAt(0));
+  return (isSwap || isEdit) && !isOfDigit && Math.min(a.length, b.length) >= SHORTEST_NAME;
+}
+
+function nearlyMatches(name: string, { names, subject }: DeploymentVariable): boolean {
+  const simplify = (text: string): string => looseKey(text).replaceAll('.', '');
+  const simplified = simplify(name);
+  // HOME is not meant for a key named `home`, but DB_PORT is for `db.port`.
+  const isKeyPath = subject.includes('.') && simplify(subject) === simplified;
+  return (
+    isKeyPath || names.map(simplify).some((own) => own === simplified || isOneTypo(own, simplified))
+  );
+}
+
+/** A note for each `unread` variable that resembles an `unset` one: `DB_PORT` for `DB__PORT`. */
+function describeNearMisses(
+  unread: readonly string[],
+  unset: readonly DeploymentVariable[],
+): string[] {
+  return unread.flatMap((name) => {
+    const meant = unset.find((variable) => nearlyMatches(name, variable));
+    return meant
+      ? `${name} is set, but not read: did you mean ${meant.names[0]}, for ${meant.subject}?`
+      : [];
+  });
+}
 
 export interface Verdict extends Findings {
   readonly target: string;
   readonly params: Params;
 }
 
-/** The variables that the variant reads and that hold ciphertext, which `load` would take for a value. */
+/**
+ * The variables that the variant reads and that hold ciphertext, which `load` would take for a
+ * value.
+ */
 function findEncrypted({ target, active }: Model, { variables }: Deployment): string[] {
   const read = listDeploymentVariables(target, active.tree).flatMap(({ names }) =>
     names.filter((name) => variables.get(name)).slice(0, 1),
@@ -41,9 +88,9 @@ function findEncrypted({ target, active }: Model, { variables }: Deployment): st
   return [...new Set(read)].filter((name) => isCiphertextValue(String(variables.get(name))));
 }
 
-function holdsLoopback(value: unknown): boolean {
+function containsLoopback(value: unknown): boolean {
   if (typeof value === 'object' && value !== null) {
-    return Object.values(value).some(holdsLoopback);
+    return Object.values(value).some(containsLoopback);
   }
   return typeof value === 'string' && isLoopback(value);
 }
@@ -56,11 +103,13 @@ function isProduction({ target, active }: Model, { variables }: Deployment): boo
   return stages.some((stage) => stage === 'prod' || stage === 'production');
 }
 
+/** A note for each unset variable whose default points at localhost. */
 function describeLoopbacks(tree: Node, plan: Plan, env: object): string[] {
   const run = startRun(plan, env);
-  // An override becomes its key's fallback, in the plan of the run.
+  // Applies the overrides, each of which becomes its key's fallback in `run.plan`.
   plan.overrides?.(run, toValue(tree, 'data') as object);
-  // The defaults of a validator that runs at start-up are not in the plan.
+  // The load table lacks the defaults of a validator that runs at start-up, so take them from the
+  // tree.
   const defaults = new Map(
     keysIn(tree).map(({ key, baked }) => [key.env, key.secret ? undefined : baked]),
   );
@@ -69,7 +118,7 @@ function describeLoopbacks(tree: Node, plan: Plan, env: object): string[] {
     return keyValue(name)(run) ?? (baked && toValue(baked, 'data'));
   };
   return Object.entries(run.plan.keys)
-    .filter(([name, key]) => !findVariable(run, key) && holdsLoopback(findFallback(name, key)))
+    .filter(([name, key]) => !findVariable(run, key) && containsLoopback(findFallback(name, key)))
     .map(([name, key]) => {
       const subject = describeKey(listVariables(key).join(' or '), name);
       return `${subject} is not set, so production falls back on the local machine`;
@@ -118,8 +167,9 @@ function listKnownVariables(models: readonly Model[]): Set<string> {
 }
 
 /**
- * Makes the step that tries each target. `given` has the parameters of the command line. As `gen`,
- * the step reads no secret source, and it may have to wait.
+ * Gives a function that verifies each target. `given` has the command line's parameters. The
+ * function reads no secret source, and is separate so that the caller can rerun it after waiting
+ * for a source.
  */
 export function prepareVerify(
   session: Session,

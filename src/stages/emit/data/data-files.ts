@@ -1,3 +1,4 @@
+// The kinds of `emit` that are not code: `json`, `yaml`, `env`, `schema` and `docs`.
 import { join } from 'node:path';
 import docsTemplate from '../../../../templates/docs.hbs';
 import envTemplate from '../../../../templates/env.hbs';
@@ -8,21 +9,21 @@ import { GENERATED_MARK as mark } from '../../../base/tree/generated-mark.js';
 import type { Mapping, Node } from '../../../base/tree/node.js';
 import { childOf } from '../../../base/tree/walk.js';
 import type { Model, OutputFile, Variant } from '../model.js';
-import { describeOrigin } from '../print/origin.js';
-import { render } from '../render.js';
+import { describeOrigin, render } from '../render.js';
 import { chooseToolGuards } from '../tool-guards.js';
 import { variantName } from '../variant-name.js';
-import { dataOf } from './data-of.js';
 import { toJsonSchema } from './json-schema.js';
 import { keyTable } from './key-table.js';
 import { markdownCode } from './markdown.js';
-import { printData } from './print-data.js';
-import { printEnv } from './print-env.js';
+import { dataOf, printData, printEnv } from './print-data.js';
 
 export const INGREDIENT_SCHEMA_FILE = 'ingredient.schema.json';
 
-/** A file for each variant, and `index` for the active one. Data cannot follow `current`, so there it has no `index`. */
-function eachVariant(
+/**
+ * A file for each variant, and `index` for the active one. `index` is left out if the variant is
+ * chosen at start-up, which a data file cannot do.
+ */
+function emitPerVariant(
   model: Model,
   extension: string,
   template: TemplateSpecification,
@@ -45,15 +46,15 @@ function eachVariant(
 }
 
 export function emitJson(model: Model): OutputFile[] {
-  return eachVariant(model, 'json', jsonTemplate, (tree) => printData(dataOf(tree), 'json'));
+  return emitPerVariant(model, 'json', jsonTemplate, (tree) => printData(dataOf(tree), 'json'));
 }
 
 export function emitYaml(model: Model): OutputFile[] {
-  return eachVariant(model, 'yaml', yamlTemplate, (tree) => printData(dataOf(tree), 'yaml'));
+  return emitPerVariant(model, 'yaml', yamlTemplate, (tree) => printData(dataOf(tree), 'yaml'));
 }
 
 export function emitEnv(model: Model): OutputFile[] {
-  return eachVariant(model, 'env', envTemplate, (tree) =>
+  return emitPerVariant(model, 'env', envTemplate, (tree) =>
     printEnv(dataOf(tree), model.report, (path) =>
       keyPlace(path.reduce<Node>((node, key) => childOf(node, key) ?? node, tree)),
     ),

@@ -1,17 +1,21 @@
-import type { Target } from '../../project/project.js';
-import { Flag } from '../../../base/tree/node.js';
+// `schema` in `emit`: a JSON Schema with which an editor checks ingredient files (the files that a
+// recipe mixes). It is looser than the configuration's type, since one file holds only a part, and
+// any value in it may be a reference or a YAML tag.
 import { CASCADES, ignoresCase, RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
+import { Flag } from '../../../base/tree/node.js';
 import { optionsOf, type Property, type Type, visitTypes } from '../../../base/types/type.js';
-import { dataOf } from './data-of.js';
+import type { Target } from '../../project/project.js';
+import { dataOf } from './print-data.js';
 
-type Json = Readonly<Record<string, unknown>>;
+type JsonSchemaObject = Readonly<Record<string, unknown>>;
 
 const INDIRECT = 'prebake.indirect';
 const REFERENCE = /\{[^{}]+\}|\$[([{]/;
 const VARIABLE = /^[A-Z_][A-Z\d_.]*$|^\w+_\w+$/;
 /**
- * An editor validates a tag's argument as if there were no tag, and takes any scalar there for text.
- * Any text could be one, but a lone word such as `eighty` is far more often a wrong value.
+ * An editor validates a tag's argument as if there were no tag, and takes any scalar there for a
+ * string. So strings that look like an argument are allowed for every type. A lone word such as
+ * `eighty` is not: it is far more often a wrong value.
  */
 const TAG_ARGUMENTS = [
   VARIABLE, // !Runtime PORT
@@ -20,24 +24,31 @@ const TAG_ARGUMENTS = [
   /\s/, // !Placeholder Set a port
 ];
 
-const textLike = (...patterns: RegExp[]): Json => ({
+const matchAnyPattern = (...patterns: RegExp[]): JsonSchemaObject => ({
   type: 'string',
   pattern: patterns.map(({ source }) => source).join('|'),
 });
 
-/** What an ingredient may hold in place of any value: a reference, a rule for mixing, or a tag's argument. */
-const indirect: Json = {
+/**
+ * What an ingredient may hold in place of any value: a reference, a rule for mixing, or a tag's
+ * argument.
+ */
+const indirect: JsonSchemaObject = {
   anyOf: [
-    textLike(REFERENCE, ...TAG_ARGUMENTS),
+    matchAnyPattern(REFERENCE, ...TAG_ARGUMENTS),
     { type: 'object', properties: { cascade: { enum: CASCADES } }, required: ['cascade'] },
     // !Runtime { env: PORT }
     { type: 'object', propertyNames: { pattern: `^(${RUNTIME_TAG_KEYS.join('|')})$` } },
     // !ParseEnv [PORT, 80]
-    { type: 'array', items: [textLike(VARIABLE), {}], minItems: 2, additionalItems: false },
+    { type: 'array', items: [matchAnyPattern(VARIABLE), {}], minItems: 2, additionalItems: false },
   ],
 };
 /** The argument of `!Merge`, which stands for an object. */
-const merged: Json = { type: 'array', minItems: 1, items: { type: ['object', 'string', 'null'] } };
+const mergeArgument: JsonSchemaObject = {
+  type: 'array',
+  minItems: 1,
+  items: { type: ['object', 'string', 'null'] },
+};
 
 const SCALARS = {
   int: 'integer',
@@ -63,12 +74,30 @@ export function shownDefault({ default: node, secret, type }: Property): unknown
   return isHidden ? undefined : dataOf(node);
 }
 
-/** The draft-07 JSON Schema of an ingredient file. No key is required, as a file need hold only a part. */
-export function toJsonSchema(root: Type, { schema, options }: Target): Json {
-  const definitions = new Map<string, Json>([[INDIRECT, indirect]]);
+function describeString(
+  { min, max, pattern, format }: Type,
+  choices: Type['enum'],
+): JsonSchemaObject {
+  return {
+    type: 'string',
+    enum: choices,
+    minLength: min,
+    maxLength: max,
+    pattern: pattern?.source,
+    format: format === 'url' ? 'uri' : format,
+  };
+}
+
+/**
+ * The draft-07 JSON Schema of an ingredient file. No key is required, as a file need hold only a
+ * part.
+ */
+export function toJsonSchema(root: Type, { schema, options }: Target): JsonSchemaObject {
+  const definitions = new Map<string, JsonSchemaObject>([[INDIRECT, indirect]]);
   const names = new Map<Type, string>();
-  const refer = (name: string): Json => ({ $ref: `#/definitions/${name}` });
-  // Without a schema any file may bring a new key, and these options let a key be spelt in other ways.
+  const refer = (name: string): JsonSchemaObject => ({ $ref: `#/definitions/${name}` });
+  // Without a schema any file may bring a new key, and these options let a key be spelt in other
+  // ways.
   const isOpen =
     !schema || options.unknownKeys === 'infer' || options.splitKeys || ignoresCase(options);
   const others = [
@@ -76,27 +105,28 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
     ...((options.nulls ?? 'keep') === 'keep' ? [] : [{ type: 'null' }]),
   ];
 
-  const valueOf = (type: Type, isSecret: boolean): Json => ({
+  const describeValue = (type: Type, isSecret: boolean): JsonSchemaObject => ({
     anyOf: [
-      ...optionsOf(type).map((option) => named(option, isSecret)),
+      ...optionsOf(type).map((option) => describeOrRefer(option, isSecret)),
       ...others,
-      ...(optionsOf(type).some(({ kind }) => kind === 'object') ? [merged] : []),
+      ...(optionsOf(type).some(({ kind }) => kind === 'object') ? [mergeArgument] : []),
     ],
   });
 
-  const propertyOf = (property: Property, isSecret: boolean): Json => {
+  const describeProperty = (property: Property, isSecret: boolean): JsonSchemaObject => {
     const { description, deprecated, secret = false, type } = property;
     return {
       description,
       deprecated: deprecated === undefined ? undefined : true,
       default: isSecret ? undefined : shownDefault(property),
-      ...valueOf(type, isSecret || secret),
+      ...describeValue(type, isSecret || secret),
     };
   };
 
-  // A recursive type has a name, which may be that of a union around it. So any type met inside itself is referred to.
+  // A type that is met inside itself moves to `definitions`. `type.name` cannot tell which those
+  // are, since the name may be on a union around the type.
   const entered = new Set<Type>();
-  const named = (type: Type, isSecret: boolean): Json => {
+  const describeOrRefer = (type: Type, isSecret: boolean): JsonSchemaObject => {
     if (entered.has(type) && !names.has(type)) {
       names.set(type, `${type.name?.replace(/\W/g, '_') ?? 'type'}.${names.size}`);
     }
@@ -105,7 +135,7 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
       return refer(known);
     }
     entered.add(type);
-    const body = bodyOf(type, isSecret);
+    const body = describeKind(type, isSecret);
     entered.delete(type);
     const name = names.get(type);
     if (name !== undefined) {
@@ -114,42 +144,39 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
     return body;
   };
 
-  const bodyOf = (type: Type, isSecret: boolean): Json => {
-    const { kind, min, max, tuple, items, values } = type;
+  const describeArray = ({ tuple, items, max }: Type, isSecret: boolean): JsonSchemaObject => {
+    const rest = items && describeValue(items, isSecret);
+    const first = tuple?.length ? tuple.map((item) => describeValue(item, isSecret)) : undefined;
+    // There is no `minItems`, since a later file may append to the array.
+    return {
+      type: 'array',
+      items: first ?? rest,
+      additionalItems: first && (rest ?? false),
+      maxItems: max,
+    };
+  };
+
+  const describeObject = ({ properties, values }: Type, isSecret: boolean): JsonSchemaObject => {
+    const entries = Array.from(
+      properties ?? [],
+      ([key, child]) => [key, describeProperty(child, isSecret)] as const,
+    );
+    const additionalProperties = values ? describeValue(values, isSecret) : isOpen;
+    return { type: 'object', properties: Object.fromEntries(entries), additionalProperties };
+  };
+
+  const describeKind = (type: Type, isSecret: boolean): JsonSchemaObject => {
+    const { kind, min, max } = type;
     const choices = isSecret || !schema ? undefined : type.enum;
     switch (kind) {
-      case 'string': {
-        const format = type.format === 'url' ? 'uri' : type.format;
-        return {
-          type: kind,
-          enum: choices,
-          minLength: min,
-          maxLength: max,
-          pattern: type.pattern?.source,
-          format,
-        };
-      }
-      case 'array': {
-        const rest = items && valueOf(items, isSecret);
-        const first = tuple?.length ? tuple.map((item) => valueOf(item, isSecret)) : undefined;
-        // It has no least length: a later file may append to it.
-        return {
-          type: kind,
-          items: first ?? rest,
-          additionalItems: first && (rest ?? false),
-          maxItems: max,
-        };
-      }
-      case 'object': {
-        const properties = Array.from(
-          type.properties ?? [],
-          ([key, child]) => [key, propertyOf(child, isSecret)] as const,
-        );
-        const additionalProperties = values ? valueOf(values, isSecret) : isOpen;
-        return { type: kind, properties: Object.fromEntries(properties), additionalProperties };
-      }
+      case 'string':
+        return describeString(type, choices);
+      case 'array':
+        return describeArray(type, isSecret);
+      case 'object':
+        return describeObject(type, isSecret);
       case 'union':
-        return valueOf(type, isSecret);
+        return describeValue(type, isSecret);
       case 'any':
       case 'export':
         return { enum: choices };
@@ -158,7 +185,7 @@ export function toJsonSchema(root: Type, { schema, options }: Target): Json {
     }
   };
 
-  const body = named(root, false);
+  const body = describeOrRefer(root, false);
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     ...body,

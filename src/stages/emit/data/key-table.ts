@@ -1,14 +1,16 @@
+// `docs` in `emit`: the rows of a Markdown table of every key, with its type, default, values and
+// environment variable. A secret's values are never shown.
 import { shortened } from '../../../base/diagnostics/wording.js';
-import { bakedOf, startupKeyOf, withSectionsShown } from '../../../base/tree/startup-value.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../../base/tree/path.js';
-import { optionsOf, type Property, type Type } from '../../../base/types/type.js';
+import { bakedOf, startupKeyOf, withSectionsShown } from '../../../base/tree/startup-value.js';
 import { toJson } from '../../../base/tree/value.js';
 import { childOf } from '../../../base/tree/walk.js';
+import { optionsOf, type Property, type Type } from '../../../base/types/type.js';
 import type { Model } from '../model.js';
-import { dataOf } from './data-of.js';
 import { shownDefault } from './json-schema.js';
 import { markdownCode, markdownText } from './markdown.js';
+import { dataOf } from './print-data.js';
 
 /** One key, as cells of Markdown. */
 type KeyRow = Readonly<
@@ -40,22 +42,25 @@ function showType(whole: Type, isSecret: boolean, depth = 0): string {
   return depth > 0 && options.length > 1 ? `(${options.join(' or ')})` : options.join(' or ');
 }
 
-/** The values that a key has in any variant. A mapping with keys is left to the rows of those. */
+/**
+ * The values that a key has in any variant. An object is skipped, since its keys get their own
+ * rows.
+ */
 function showValues(nodes: readonly Node[]): string {
   const leaves = nodes.filter((node) => node.kind !== 'mapping' || node.entries.size === 0);
   const data = leaves.map((node) =>
-    dataOf(node.kind === 'startup' ? (shownFallback(node) ?? node) : node),
+    dataOf(node.kind === 'startup' ? (findShownFallback(node) ?? node) : node),
   );
   const shown = [...new Set(data.filter((value) => value !== undefined).map(showValue))];
   const more = shown.length > MOST_VALUES ? [`and ${shown.length - MOST_VALUES} more`] : [];
   return [...shown.slice(0, MOST_VALUES), ...more].join(', ');
 }
 
-function shownFallback(node: Node): Node | undefined {
+function findShownFallback(node: Node): Node | undefined {
   return startupKeyOf(node)?.secret || node.flags & Flag.Secret ? undefined : bakedOf(node);
 }
 
-function rowOf(
+function createRow(
   path: KeyPath,
   property: Property,
   nodes: readonly Node[],
@@ -79,14 +84,19 @@ function rowOf(
   };
 }
 
-/** `nodes` are the distinct values of this part in all variants, and `above` the types that hold it. */
-function* rowsBelow(
-  path: KeyPath,
-  type: Type,
-  nodes: readonly Node[],
-  inSecret: boolean,
-  above: readonly Type[],
-): Generator<KeyRow> {
+/** One object or array of the configuration, across all variants. */
+interface KeyParent {
+  readonly path: KeyPath;
+  readonly type: Type;
+  /** Its distinct values in the variants. */
+  readonly nodes: readonly Node[];
+  readonly isSecret: boolean;
+  /** The types that contain it, which tell where a recursive type repeats. */
+  readonly above: readonly Type[];
+}
+
+function* listRowsBelow(parent: KeyParent): Generator<KeyRow> {
+  const { path, type, nodes, above } = parent;
   for (const option of optionsOf(type)) {
     if (above.includes(option) && nodes.length === 0) {
       continue;
@@ -107,26 +117,31 @@ function* rowsBelow(
       const holdsSecret = children.some(
         (node) => node.kind !== 'mapping' && node.flags & Flag.Secret,
       );
-      const isSecret = inSecret || property.secret === true || holdsSecret;
-      yield rowOf([...path, key], property, children, isSecret);
-      yield* rowsBelow([...path, key], property.type, children, isSecret, [...above, option]);
+      const isSecret = parent.isSecret || property.secret === true || holdsSecret;
+      yield createRow([...path, key], property, children, isSecret);
+      yield* listRowsBelow({
+        path: [...path, key],
+        type: property.type,
+        nodes: children,
+        isSecret,
+        above: [...above, option],
+      });
     }
-    // The keys of a list's items have no one value to show.
+    // Keys inside array items get rows too, but no values.
     if (option.items && !above.includes(option)) {
-      yield* rowsBelow([...path, '*'], option.items, [], inSecret, [...above, option]);
+      yield* listRowsBelow({
+        ...parent,
+        path: [...path, '*'],
+        type: option.items,
+        nodes: [],
+        above: [...above, option],
+      });
     }
   }
 }
 
 /** A row for every key of every variant, whichever is active. */
 export function keyTable({ type, variants }: Model): KeyRow[] {
-  return [
-    ...rowsBelow(
-      [],
-      type,
-      [...new Set(variants.map(({ tree }) => withSectionsShown(tree)))],
-      false,
-      [],
-    ),
-  ];
+  const nodes = [...new Set(variants.map(({ tree }) => withSectionsShown(tree)))];
+  return [...listRowsBelow({ path: [], type, nodes, isSecret: false, above: [] })];
 }

@@ -1,4 +1,4 @@
-/** Text for one cell of a table. Nothing in it is markup, and it stays on its line. */
+/** Escapes text for a Markdown table cell, so that nothing in it is markup or a line break. */
 export function markdownText(text: string): string {
   return text
     .trim()
@@ -10,7 +10,7 @@ export function markdownText(text: string): string {
     .replace(/\p{Cc}/gu, ' ');
 }
 
-/** The same as code, unless renderers would disagree on what it holds. */
+/** Text as inline code, or as escaped text if renderers would disagree on the code span. */
 export function markdownCode(text: string): string {
   return /^\S(.*\S)?$/.test(text) && !/[`|<\p{Cc}]/u.test(text)
     ? `\`${text}\``

@@ -1,4 +1,5 @@
-// A start-up key whose variable also chooses a parameter, as NODE_ENV may, must not disagree with it in silence.
+// One variable, such as NODE_ENV, may both choose the variant and fill a start-up key (a key that
+// is read when the program starts). This warns if the two disagree, in the build and at start-up.
 import { asAdvice, labelled, warning } from '../../../base/diagnostics/problem.js';
 import { toChoices } from '../../../base/tree/choices.js';
 import { describePath } from '../../../base/tree/describe.js';
@@ -11,9 +12,12 @@ import type { Parameter } from '../../project/project.js';
 import type { Model } from '../model.js';
 import type { SourceFile } from '../print/source-file.js';
 import { data, quote } from '../print/syntax.js';
-import { LOAD_RUNTIME } from './plan.js';
+import { LOAD_RUNTIME } from './load-table.js';
 
-/** The code `loaded`, inside a check of each such key. `params` is code for the variant's parameters. */
+/**
+ * Wraps the expression `loaded` in an `expectChosen` call for each such key. `params` is an
+ * expression for the variant's parameters.
+ */
 export function printAgreementChecks(
   { target, variants }: Model,
   file: SourceFile,
@@ -54,7 +58,9 @@ function warnOfFallback({ target, variants, report }: Model, parameter: Paramete
   }
 }
 
-/** For `current`: warns of a key whose default is not the value that its parameter falls back on. */
+/**
+ * For `current`: warns of a key whose default is not the value that its parameter falls back on.
+ */
 export function warnOfDisagreeingDefaults(model: Model): void {
   model.target.params.forEach((parameter) => warnOfFallback(model, parameter));
 }

@@ -1,10 +1,11 @@
-// What a deployment may or must set: `.env.example`, `write-env.sh`, `diff` and `verify` all ask here.
+// Lists the environment variables that a deployment may or must set. `.env.example`,
+// `write-env.sh`, `diff` and `verify` all use this list.
 import type { Node } from '../../../base/tree/node.js';
 import { showPath } from '../../../base/tree/path.js';
 import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
 import { listVariables } from '../../../runtime/load.js';
 import type { Parameter, Target } from '../../project/project.js';
-import { emits } from '../modules/facts.js';
+import { emits } from '../model.js';
 
 /** A start-up key, a parameter or the overrides, and the environment variables that give it. */
 export interface DeploymentVariable {
@@ -52,5 +53,9 @@ export function listDeploymentVariables(target: Target, tree: Node): DeploymentV
   }));
   // A key is listed again for each value that refers to it.
   const keys = keysIn(tree).map(describeKeyVariable);
-  return [...choosing, ...new Map(keys.map((each) => [each.subject, each])).values(), ...overriding];
+  return [
+    ...choosing,
+    ...new Map(keys.map((each) => [each.subject, each])).values(),
+    ...overriding,
+  ];
 }

@@ -1,3 +1,6 @@
+// Prints `.env.example`: each variable that the target reads, under a comment on its type and
+// whether it is required. Copying the file to `.env` must change no value, so a line that could is
+// commented out.
 import { join } from 'node:path';
 import template from '../../../../templates/env-example.hbs';
 import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
@@ -10,44 +13,44 @@ import type { Params } from '../../../base/tree/params.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
 import { toValue } from '../../../base/tree/value.js';
 import type { Parameter, Target } from '../../project/project.js';
-import { printEnvValue } from '../data/print-env.js';
-import type { Model, OutputFile } from '../model.js';
-import { emits } from '../modules/facts.js';
+import { printEnvValue } from '../data/print-data.js';
+import { emits, type Model, type OutputFile } from '../model.js';
 import { commentLines } from '../print/syntax.js';
 import { render } from '../render.js';
 import { describeKeyVariable } from './deployment-variables.js';
 
 /** One variable's lines. */
-interface Entry {
+interface ExampleEntry {
   readonly name: string;
   readonly notes: readonly string[];
   readonly value?: string | undefined;
-  /** Whether the line counts in a copy of the file. Otherwise it is a comment. */
+  /** False if the `NAME=value` line is commented out. */
   readonly isLive: boolean;
 }
 
 /** A start-up key in one variant. */
-interface Use {
+interface KeyInVariant {
   readonly params: Params;
   readonly open: OpenKey;
   /** Its default as a variable's value, if it is plain data that a .env file can hold. */
   readonly value: string | undefined;
-  /** A default of the validator's own may be output, which it would not give for that input. */
+  /** The default is the validator's output, and as input it might give another value. */
   readonly isValidatorDefault: boolean;
 }
 
 const MOST_VALUES = 20;
 
-function isNameable(name: string): boolean {
+function isDotenvName(name: string): boolean {
   return /^[\w.-]+$/.test(name);
 }
 
-function spellDefault({ key, baked }: OpenKey): string | undefined {
+function printDefault({ key, baked }: OpenKey): string | undefined {
   const isPlain = baked && !(baked.flags & (Flag.AwaitsStartup | Flag.Secret | Flag.Export));
-  const value = isPlain && isNameable(key.env) ? toValue(baked, 'data') : null;
+  const value = isPlain && isDotenvName(key.env) ? toValue(baked, 'data') : null;
   return value === null ? undefined : printEnvValue(value);
 }
 
+/** `optional`, `required`, or `required in …` with the variants that need the variable. */
 function describeNeed(needing: ReadonlySet<Params>, all: readonly Params[]): string {
   if (needing.size === 0) {
     return 'optional';
@@ -58,7 +61,10 @@ function describeNeed(needing: ReadonlySet<Params>, all: readonly Params[]): str
 }
 
 /** The first of `uses` gives the value that is shown. */
-function toKeyEntry(uses: readonly [Use, ...Use[]], all: readonly Params[]): Entry {
+function toKeyEntry(
+  uses: readonly [KeyInVariant, ...KeyInVariant[]],
+  all: readonly Params[],
+): ExampleEntry {
   const [{ open, value }] = uses;
   const { key, type } = open;
   const { subject, names } = describeKeyVariable(open);
@@ -73,8 +79,8 @@ function toKeyEntry(uses: readonly [Use, ...Use[]], all: readonly Params[]): Ent
       (name) => `also read from ${name}`,
     ),
   ];
-  // A copy of the file must change no variant. An empty variable may be a value, which would hide a
-  // default, and any variable brings its optional section into being.
+  // A line that is not commented out could change a variant: an empty value may hide a default, and
+  // any variable of an optional section makes that section exist.
   const isSureDefault =
     value !== undefined && !differs && !uses.some((use) => use.isValidatorDefault);
   const isHarmless = needing.length === uses.length || isSureDefault;
@@ -82,7 +88,7 @@ function toKeyEntry(uses: readonly [Use, ...Use[]], all: readonly Params[]): Ent
     name: key.env,
     notes: [key.description ?? '', `${subject}: ${facts.join(', ')}`],
     value,
-    isLive: isHarmless && isNameable(key.env) && !uses.some((use) => use.open.isInSection),
+    isLive: isHarmless && isDotenvName(key.env) && !uses.some((use) => use.open.isInSection),
   };
 }
 
@@ -94,9 +100,11 @@ function describeParameter(parameter: Parameter, target: Target): string {
   return `Chooses ${name} ${when}: ${shown.join(', ')}${fallback}`;
 }
 
-/** `.env.example`: the variables that choose the variant, and then those of every variant's keys. */
+/**
+ * `.env.example`: the variables that choose the variant, and then those of every variant's keys.
+ */
 export function envExample({ target, active, variants }: Model): OutputFile {
-  const byVariable = new Map<string, Use[]>();
+  const byVariable = new Map<string, KeyInVariant[]>();
   const activeFirst = [
     ...variants.filter(({ params }) => params === active.params),
     ...variants.filter(({ params }) => params !== active.params),
@@ -106,16 +114,16 @@ export function envExample({ target, active, variants }: Model): OutputFile {
     const withFallback = new Set(given.map(({ key }) => key.env));
     for (const open of keysIn(tree).map(openKey)) {
       const isValidatorDefault = open.baked !== undefined && !withFallback.has(open.key.env);
-      const use = { params, open, value: spellDefault(open), isValidatorDefault };
+      const use = { params, open, value: printDefault(open), isValidatorDefault };
       remember(byVariable, open.key.env, () => []).push(use);
     }
   }
-  const entries = new Map<string, Entry>();
-  const add = (entry: Entry): void => {
+  const entries = new Map<string, ExampleEntry>();
+  const add = (entry: ExampleEntry): void => {
     const known = entries.get(entry.name);
     entries.set(entry.name, known ? { ...known, notes: [...known.notes, ...entry.notes] } : entry);
   };
-  // A line that chooses stays a comment: even an empty one would undo what an image has set.
+  // A parameter's line is commented out: even an empty value would undo what an image has set.
   for (const parameter of target.params) {
     for (const name of parameter.from) {
       add({ name, notes: [describeParameter(parameter, target)], isLive: false });

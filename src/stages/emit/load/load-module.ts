@@ -1,3 +1,5 @@
+// Prints the `load` module, whose function completes the baked configuration with the start-up
+// keys: those that are read from environment variables when the program starts.
 import template from '../../../../templates/load.hbs';
 import type { Model } from '../model.js';
 import { chosenParams } from '../modules/current-module.js';
@@ -6,9 +8,12 @@ import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { quote } from '../print/syntax.js';
 import { dataBlock } from '../print/values.js';
 import { printAgreementChecks } from './choosing-keys.js';
-import { LOAD_RUNTIME, planIn } from './plan.js';
+import { LOAD_RUNTIME, planIn } from './load-table.js';
 
-/** Code for what a variant loads, from its `baked` values and `params`, with `plan` and `env` in scope. */
+/**
+ * The expression that loads a variant, and the local name of the type `Plan`. `baked` and `params`
+ * are expressions, and the template must have `plan` and `env` in scope.
+ */
 export function printLoading(
   model: Model,
   file: SourceFile,
@@ -23,7 +28,6 @@ export function printLoading(
   };
 }
 
-/** `load`, which finishes the active variant from the variables. */
 export function printLoadModule(model: Model, dialect: Dialect): ModuleFile {
   const file = new SourceFile(model.target, dialect, 'load', () => [
     'load',
@@ -41,7 +45,10 @@ export function printLoadModule(model: Model, dialect: Dialect): ModuleFile {
     return file.finish(template, { follows: true, finish, redactValue, loadVariant, params });
   }
   const baked = file.importOwn('index', 'config', 'baked');
-  const loading = printLoading(model, file, { baked, params: file.importOwn('index', 'params', 'bakedParams') });
+  const loading = printLoading(model, file, {
+    baked,
+    params: file.importOwn('index', 'params', 'bakedParams'),
+  });
   const plan = dataBlock(planIn(file, model, model.active), 0);
   const variant = dialect.runs ? model.active.params : undefined;
   return file.finish(template, { ...loading, finish, redactValue, plan }, { variant });

@@ -1,20 +1,93 @@
-// `map` in `emit`: a declaration map, with which an editor goes from a key to the line that sets it.
-// TypeScript looks for `types.d.ts.map` by itself, so the committed types need not name it.
+// `map` in `emit`: a declaration map, with which "go to definition" leads from a key to the line of
+// the configuration file that sets it. It is made by scanning the printed `types.d.ts` line by
+// line. TypeScript looks for `types.d.ts.map` by itself, so the committed types need not name it.
 import { basename, join } from 'node:path';
 import template from '../../../../templates/gitignore.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
 import { type Place, positionOf } from '../../../base/diagnostics/source.js';
 import { peekAt } from '../../../base/host/files/files.js';
 import { unobserved } from '../../../base/host/inputs/observer.js';
-import { isInside, relativePath } from '../../../base/host/locations.js';
+import { isInside, isUrl, relativePath } from '../../../base/host/locations.js';
+import { keyPlace } from '../../../base/tree/build.js';
 import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
 import type { Node } from '../../../base/tree/node.js';
+import { optionsOf, type Type } from '../../../base/types/type.js';
 import type { Model, OutputFile } from '../model.js';
 import { emitTypeDeclarations } from '../modules/modules.js';
 import { listAliases } from '../modules/types-module.js';
 import { render } from '../render.js';
-import { findDefinition, type KeyOrigin, openOrigin } from './key-origins.js';
 import { printSourceMap, type Segment } from './source-map.js';
+
+/** A key of the generated types: its values in the variants, and its types. */
+interface KeyOrigin {
+  readonly nodes: readonly Node[];
+  readonly types: readonly Type[];
+  /** Where the schema declares the key. */
+  readonly declarations: readonly Place[];
+}
+
+/** The entries of an object, or of each object in an array, whose items share one type. */
+function listObjectEntries(node: Node): ReadonlyMap<string, Node>[] {
+  if (node.kind === 'list') {
+    return node.items.flatMap(listObjectEntries);
+  }
+  if (node.kind === 'startup') {
+    const { formula } = node;
+    const baked = formula.kind === 'key' || formula.kind === 'section' ? formula.baked : undefined;
+    return baked ? listObjectEntries(baked) : [];
+  }
+  return node.kind === 'mapping' ? [node.entries] : [];
+}
+
+/** The object types among these types and their array items. An array type may be recursive. */
+function listObjectTypes(types: readonly Type[]): Type[] {
+  const reached = new Set(types.flatMap(optionsOf));
+  for (const { tuple = [], items } of reached) {
+    [...tuple, ...(items ? [items] : [])].flatMap(optionsOf).forEach((item) => reached.add(item));
+  }
+  return [...reached].filter(({ kind }) => kind === 'object');
+}
+
+/** Gives a function from a child's key to its origin. `undefined` asks for the index signature. */
+function createChildFinder({ nodes, types }: KeyOrigin): (key: string | undefined) => KeyOrigin {
+  const objects = [...new Set(nodes.flatMap(listObjectEntries))];
+  const objectTypes = listObjectTypes(types);
+  return (key) => {
+    if (key === undefined) {
+      const children = objects.flatMap((entries) => [...entries.values()]);
+      const values = objectTypes.flatMap((type) => type.values ?? []);
+      return { nodes: [...new Set(children)], types: values, declarations: [] };
+    }
+    const properties = objectTypes.flatMap((type) => type.properties?.get(key) ?? []);
+    return {
+      nodes: [...new Set(objects.flatMap((entries) => entries.get(key) ?? []))],
+      types: properties.map(({ type }) => type),
+      declarations: properties.flatMap(({ place, type }) => place ?? type.place ?? []),
+    };
+  };
+}
+
+function isInLocalFile({ source: { location } }: Place): boolean {
+  return location !== undefined && !isUrl(location);
+}
+
+/** The key in each layer that set it, the lowest first. */
+function listLayers(node: Node): Place[] {
+  const places: Place[] = [];
+  for (let layer: Node | undefined = node; layer; layer = layer.overridden) {
+    places.unshift(keyPlace(layer));
+  }
+  return places;
+}
+
+/** The place in a local file that first sets a key, or else the one that declares it. */
+function findDefinition({ nodes, declarations }: KeyOrigin): Place | undefined {
+  // A place in the schema's file is a default, which does not count as setting the key.
+  const isSetting = (place: Place): boolean =>
+    isInLocalFile(place) &&
+    declarations.every(({ source }) => source.location !== place.source.location);
+  return nodes.flatMap(listLayers).find(isSetting) ?? declarations.find(isInLocalFile);
+}
 
 const ALIAS_LINE = /^(?:export )?type ([^\s<]+)/;
 /** The printer gives each key of a type its own line, indented by its depth. */
@@ -23,13 +96,13 @@ const KEY_LINE = /^( +)readonly ("(?:[^"\\]|\\.)*"|[\w$]+|\[key: string\])\??:/;
 /** TypeScript maps a position by the next segment, and stays where it is if that names no file. */
 const NOWHERE = { source: 'unmapped', sourceLine: 0, sourceColumn: 0 };
 
-type Children = ReturnType<typeof openOrigin>;
+type ChildFinder = ReturnType<typeof createChildFinder>;
 
-/** The origin of each named type. One that several keys share has only the schema. */
+/** The origin of each type alias. An alias that several keys share leads only to the schema. */
 function findAliasOrigins(model: Model): Map<string, KeyOrigin> {
   const trees = model.variants.map(({ tree }) => tree);
   const root = { nodes: trees, types: [model.type], declarations: [] };
-  const sections = openOrigin(root);
+  const sections = createChildFinder(root);
   const origins = new Map<string, KeyOrigin>();
   for (const { name, loadedName, type, key } of listAliases(model).values()) {
     const shared = { nodes: [], types: [type], declarations: [] };
@@ -52,12 +125,12 @@ function mapKey(start: number, end: number, place: Place, out: string): Segment[
 function mapDeclarations(model: Model, { path, text }: OutputFile): OutputFile {
   const aliases = findAliasOrigins(model);
   /** The alias and the keys that hold the current line, the innermost last. */
-  let holders: { indent: number; children: Children }[] = [];
+  let holders: { indent: number; children: ChildFinder }[] = [];
   const mapLine = (line: string): Segment[] => {
     const [, alias] = ALIAS_LINE.exec(line) ?? [];
     if (alias !== undefined) {
       const origin = aliases.get(alias);
-      holders = origin ? [{ indent: 0, children: openOrigin(origin) }] : [];
+      holders = origin ? [{ indent: 0, children: createChildFinder(origin) }] : [];
     }
     const [, spaces = '', spelling] = KEY_LINE.exec(line) ?? [];
     if (spelling === undefined) {
@@ -69,7 +142,7 @@ function mapDeclarations(model: Model, { path, text }: OutputFile): OutputFile {
     if (!origin) {
       return [];
     }
-    holders.push({ indent: spaces.length, children: openOrigin(origin) });
+    holders.push({ indent: spaces.length, children: createChildFinder(origin) });
     const place = spelling.startsWith('[') ? undefined : findDefinition(origin);
     const start = `${spaces}readonly `.length;
     return place ? mapKey(start, start + spelling.length, place, model.target.out) : [];

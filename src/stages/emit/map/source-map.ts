@@ -24,10 +24,13 @@ function encodeNumber(number: number): string {
   return digits;
 }
 
-/** The map of a file, from the segments of each of its lines. It is one line, and opens with our mark. */
+/**
+ * The map of a file, from the segments of each of its lines. It is one line, and opens with our
+ * mark.
+ */
 export function printSourceMap(file: string, lines: readonly (readonly Segment[])[]): string {
   const sources = new Map<string, number>();
-  // Each field of a segment is written as its distance from the same field of the last.
+  // Each field of a segment is written as its difference from that field of the previous segment.
   const last = [0, 0, 0, 0];
   const encodeSegment = ({ column, source, sourceLine, sourceColumn }: Segment): string => {
     const index = sources.get(source) ?? sources.size;

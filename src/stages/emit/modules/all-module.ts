@@ -1,8 +1,11 @@
+// Prints the `all` module, whose `select(params)` gives any variant and whose `loadVariant` adds
+// its start-up keys. It either imports a module for each variant, or holds them all in one table
+// (`variants: compact`). A view is the object that fills the Handlebars template.
 import template from '../../../../templates/all.hbs';
 import type { Target } from '../../project/project.js';
 import { printLoading } from '../load/load-module.js';
-import { LOAD_RUNTIME, planIn } from '../load/plan.js';
-import type { Model, Variant } from '../model.js';
+import { LOAD_RUNTIME, planIn } from '../load/load-table.js';
+import { hasStartupValues, type Model, type Variant } from '../model.js';
 import { camelCase } from '../print/names.js';
 import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
@@ -12,7 +15,6 @@ import { Conditions } from './compact/conditions.js';
 import { Table } from './compact/table.js';
 import { DATA_READER, nodeReader } from './compact/tree-readers.js';
 import { prepareVariantModules } from './constants-module.js';
-import { hasStartupValues } from './facts.js';
 import { printMatrix } from './print-matrix.js';
 
 const ALL_RUNTIME = 'all-runtime';
@@ -21,24 +23,24 @@ const ALL_RUNTIME = 'all-runtime';
 const DECLARED =
   'matrix values names variants plans plan env configOf select loadVariant String Error'.split(' ');
 
-function moduleOf({ params }: Variant, target: Target): string {
+function nameVariantModule({ params }: Variant, target: Target): string {
   return `variants/${variantName(params, target.params)}`;
 }
 
-function listView({ target, variants }: Model, file: SourceFile): object {
+function createImportsView({ target, variants }: Model, file: SourceFile): object {
   return {
     names: data(target.params.map(({ name }) => name)),
     variants: variants.map((variant) => {
       const local = camelCase(Object.values(variant.params).join(' '), 'variant');
       return {
         params: data(variant.params),
-        config: file.importOwn(moduleOf(variant, target), 'config', local),
+        config: file.importOwn(nameVariantModule(variant, target), 'config', local),
       };
     }),
   };
 }
 
-function tableView(model: Model, file: SourceFile): object {
+function createTableView(model: Model, file: SourceFile): object {
   const helper = (name: string): string => file.importOwn(ALL_RUNTIME, name);
   const table = new Table(helper, new Conditions(model), nodeReader(file));
   return {
@@ -48,9 +50,9 @@ function tableView(model: Model, file: SourceFile): object {
   };
 }
 
-/** The variants' plans as one. Only where they differ is it a table, from which each is built. */
-function plansView(model: Model, file: SourceFile): object {
-  // Without a table of values, `all-runtime` would come and go with a local layer.
+/** The view for `loadVariant`: all variants' load tables, merged into one. */
+function createLoadView(model: Model, file: SourceFile): object {
+  // With separate modules, avoid `all-runtime`: a local layer could decide whether it exists.
   const runtime = model.target.variants === true ? LOAD_RUNTIME : ALL_RUNTIME;
   const helper = (name: string): string => file.importOwn(runtime, name);
   const plans = model.variants.map((variant) => planIn(file, model, variant));
@@ -61,7 +63,10 @@ function plansView(model: Model, file: SourceFile): object {
   };
 }
 
-/** Code for a variant's baked values with the overrides, if an `index` that follows `current` needs them. */
+/**
+ * Code for a variant's baked values with the overrides, if an `index` that follows `current` needs
+ * them.
+ */
 function printOverridden(
   { target, followsCurrent, validator }: Model,
   file: SourceFile,
@@ -74,16 +79,19 @@ function printOverridden(
     : `${file.importOwn(LOAD_RUNTIME, 'overrideBaked')}(select(params), plan)`;
 }
 
-/** `all`: `select` and, with start-up values, `loadVariant`. `valuesView` says where it finds the variants. */
-function allModule(
+/** `valuesView` gives the part of the view that holds or imports the variants' values. */
+function printAllModule(
   model: Model,
   dialect: Dialect,
   valuesView: (model: Model, file: SourceFile) => object,
 ): ModuleFile {
   const file = new SourceFile(model.target, dialect, 'all', () => DECLARED);
   const loads = hasStartupValues(model);
-  // Declarations have no values, which are most of the work.
-  const view = dialect.runs && { ...valuesView(model, file), ...(loads && plansView(model, file)) };
+  // A declaration file needs no values, and printing them is most of the work.
+  const view = dialect.runs && {
+    ...valuesView(model, file),
+    ...(loads && createLoadView(model, file)),
+  };
   for (const type of ['Config', 'Params', ...(loads ? ['LoadedConfig'] : [])]) {
     file.importType(type);
   }
@@ -101,11 +109,11 @@ function allModule(
 export function separateVariants(model: Model, dialect: Dialect): ModuleFile[] {
   const { target, variants } = model;
   const print = prepareVariantModules(model, dialect);
-  const modules = variants.map((variant) => print(variant, moduleOf(variant, target)));
-  return [...modules, allModule(model, dialect, listView)];
+  const modules = variants.map((variant) => print(variant, nameVariantModule(variant, target)));
+  return [...modules, printAllModule(model, dialect, createImportsView)];
 }
 
 /** `all`, which holds every variant in one table. */
 export function compactVariants(model: Model, dialect: Dialect): ModuleFile[] {
-  return [allModule(model, dialect, tableView)];
+  return [printAllModule(model, dialect, createTableView)];
 }

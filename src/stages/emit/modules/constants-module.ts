@@ -1,3 +1,6 @@
+// Prints the modules that hold one variant's values: `index` and each of `variants/…`. Each
+// top-level key is a frozen constant of its own, so that a bundler can drop the unused ones, and
+// `config` gathers them.
 import template from '../../../../templates/constants.hbs';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import { Flag, type List, type Mapping, type Node } from '../../../base/tree/node.js';
@@ -10,35 +13,50 @@ import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { data, docComment, joinStatements, objectKey, quote } from '../print/syntax.js';
 import { AS_TYPE, AS_VALUE, block, printTree } from '../print/values.js';
-import { commonType, constantNames, topLevelKeys } from './top-level-keys.js';
+import { commonType, countTopLevelKeys, nameConstants, type KeyCounts } from './top-level-keys.js';
 
 /** A top-level key in one variant. */
 interface TopLevelKey {
   readonly key: string;
-  /** The key itself, if that is a free name. Only then is the constant exported. */
+  /** The name of its constant, which is exported only if the name is the key itself. */
   readonly name: string;
   /** Absent if the variant lacks the key. */
   readonly node: Node | undefined;
 }
 
-/** The type and the JSDoc of an exported constant, where they are not those of its value. */
-interface Annotation {
+/** The type and JSDoc of a constant in `index`, which hold for all variants. */
+interface ConstantAnnotation {
   readonly type: string;
   readonly doc: string;
+}
+
+/** What all modules of a target know of its top-level keys. */
+interface SharedKeys {
+  readonly counts: KeyCounts;
+  /** The name of each key's constant. */
+  readonly names: ReadonlyMap<string, string>;
+}
+
+function collectSharedKeys(model: Model): SharedKeys {
+  const counts = countTopLevelKeys(model, 'Config');
+  return { counts, names: nameConstants(model, counts) };
 }
 
 function isContainer(node: Node | undefined): node is List | Mapping {
   return node?.kind === 'mapping' || node?.kind === 'list';
 }
 
-function importsIn(node: Node, file: SourceFile): string[] {
+/**
+ * Imports each `!Func` and `!Class` in a value, and gives their local names. They are not frozen.
+ */
+function importExports(node: Node, file: SourceFile): string[] {
   if (!(node.flags & Flag.Export) || awaitsStartup(node)) {
     return [];
   }
   if (node.kind === 'export') {
     return [file.importExport(node)];
   }
-  return [...childrenOf(node)].flatMap(([, child]) => importsIn(child, file));
+  return [...childrenOf(node)].flatMap(([, child]) => importExports(child, file));
 }
 
 /**
@@ -63,7 +81,7 @@ function printFrozen(node: Node | undefined, file: SourceFile): string {
   if (!isContainer(node)) {
     return value;
   }
-  const imports = [...new Set(importsIn(node, file))].join(', ');
+  const imports = [...new Set(importExports(node, file))].join(', ');
   return `/* @__PURE__ */ $freeze(${value}${file.printer.cast('const')}${imports && `, [${imports}]`})`;
 }
 
@@ -71,7 +89,7 @@ function printFrozen(node: Node | undefined, file: SourceFile): string {
 function printConstant(
   file: SourceFile,
   { key, name, node }: TopLevelKey,
-  annotation: Annotation | undefined,
+  annotation: ConstantAnnotation | undefined,
 ): string {
   const value = (): string => printFrozen(node, file);
   if (name === key) {
@@ -87,16 +105,15 @@ function printConstant(
 }
 
 /** The top-level keys of a variant, and then those that only other variants have. */
-function listKeys(model: Model, { tree }: Variant): TopLevelKey[] {
-  const names = constantNames(model);
+function listKeys({ counts, names }: SharedKeys, { tree }: Variant): TopLevelKey[] {
   const own = new Map([...tree.entries].filter(([, node]) => !awaitsStartup(node)));
-  const keys = new Set([...own.keys(), ...topLevelKeys(model, 'Config').keys()]);
+  const keys = new Set([...own.keys(), ...counts.keys()]);
   return Array.from(keys, (key) => ({ key, name: names.get(key) ?? key, node: own.get(key) }));
 }
 
 /**
- * The object literal of `config`. A scalar is repeated, since TypeScript's time to follow a module's
- * constants grows with the square of their number.
+ * The object literal of `config`. A scalar is repeated, since TypeScript's time to follow a
+ * module's constants grows with the square of their number.
  */
 function printConfig(keys: readonly TopLevelKey[], file: SourceFile): string {
   const lines = keys.flatMap(({ key, name, node }) => {
@@ -116,11 +133,11 @@ function printConfigType(keys: readonly TopLevelKey[], file: SourceFile): string
   return block('{', lines, '}', 0);
 }
 
-/** What the template needs for the values of a module. */
+/** The part of the template's view that holds the module's values. */
 function printValues(
   file: SourceFile,
   keys: readonly TopLevelKey[],
-  annotate?: (key: string) => Annotation,
+  annotate?: (key: string) => ConstantAnnotation,
 ): object {
   const statements = keys.map((each) => printConstant(file, each, annotate?.(each.key)));
   const containers = keys.map(({ node }) => node).filter(isContainer);
@@ -135,9 +152,10 @@ function printValues(
 /** `index`: the active variant, with the types that hold for all. */
 export function indexModule(model: Model, dialect: Dialect): ModuleFile {
   const { target, active } = model;
-  const file = new SourceFile(target, dialect, 'index', () => constantNames(model).values());
-  const values = printValues(file, listKeys(model, active), (key) => ({
-    type: commonType(model, key, 'Config'),
+  const shared = collectSharedKeys(model);
+  const file = new SourceFile(target, dialect, 'index', () => shared.names.values());
+  const values = printValues(file, listKeys(shared, active), (key) => ({
+    type: commonType(model, key, 'Config', shared.counts),
     doc: docComment(propertyOf(model.type, key), 0),
   }));
   const view = {
@@ -150,9 +168,8 @@ export function indexModule(model: Model, dialect: Dialect): ModuleFile {
   return file.finish(template, view, { variant: dialect.runs ? active.params : undefined });
 }
 
-function printVariant(model: Model, variant: Variant, name: string, dialect: Dialect): ModuleFile {
-  const file = new SourceFile(model.target, dialect, name, () => constantNames(model).values());
-  const keys = listKeys(model, variant);
+function printVariant(file: SourceFile, variant: Variant, shared: SharedKeys): ModuleFile {
+  const keys = listKeys(shared, variant);
   const pairs = Object.entries(variant.params).map(
     ([key, text]) => `${AS_TYPE.key(key)}: ${quote(text)}`,
   );
@@ -168,8 +185,8 @@ function printVariant(model: Model, variant: Variant, name: string, dialect: Dia
 }
 
 /**
- * The modules that a variant's tree last had, by file name, with all else that went into them. Under
- * `--watch` most trees stay as they are, and a file that is the same object is not read again.
+ * The last module printed for each tree, by file name, with the other inputs that it depends on.
+ * Under `--watch` most trees stay the same, and the output stage skips a file object that it knows.
  */
 const lastModules = new WeakMap<
   Node,
@@ -182,12 +199,15 @@ export function prepareVariantModules(
   dialect: Dialect,
 ): (variant: Variant, name: string) => ModuleFile {
   const { target } = model;
-  const setting = JSON.stringify([dialect, [...topLevelKeys(model, 'Config').keys()]]);
+  const shared = collectSharedKeys(model);
+  const setting = JSON.stringify([dialect, [...shared.counts.keys()]]);
+  const createFile = (name: string): SourceFile =>
+    new SourceFile(target, dialect, name, () => shared.names.values());
   return (variant, name) => {
     const known = remember(lastModules, variant.tree, () => new Map());
     const last = known.get(name + dialect.extension);
     const isSame = last?.target === target && last.setting === setting;
-    const file = isSame ? last.file : printVariant(model, variant, name, dialect);
+    const file = isSame ? last.file : printVariant(createFile(name), variant, shared);
     known.set(name + dialect.extension, { file, target, setting });
     return file;
   };

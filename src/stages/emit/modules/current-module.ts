@@ -1,18 +1,19 @@
+// Prints the `current` module, which chooses its variant from environment variables when the
+// program starts, and the form of `index` that does the same.
 import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Node } from '../../../base/tree/node.js';
 import { propertyOf } from '../../../base/types/type.js';
 import { warnOfDisagreeingDefaults } from '../load/choosing-keys.js';
-import type { Model, OutputFile } from '../model.js';
+import { type ConfigType, emits, type Model, type OutputFile, wholeType } from '../model.js';
 import { isFreeName } from '../print/names.js';
 import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { docComment, joinStatements, quote } from '../print/syntax.js';
-import { type ConfigType, emits, wholeType } from './facts.js';
 import { printChoices } from './print-matrix.js';
 import type { RuntimeEnding } from './runtime-module.js';
-import { commonType, topLevelKeys } from './top-level-keys.js';
+import { commonType, countTopLevelKeys, type KeyCounts } from './top-level-keys.js';
 
 export const CURRENT_RUNTIME = 'current-runtime';
 
@@ -20,7 +21,9 @@ export const CURRENT_RUNTIME = 'current-runtime';
 const ACCESSORS = ['get', 'has'];
 const FEW_KEYS = 100;
 
-/** The kind `current` writes no file itself: each form of module writes its own. This refuses what cannot work. */
+/**
+ * Checks that `current` in `emit` can work. It gives no file: `ts`, `js` and `cjs` each print it.
+ */
 export function checkCurrent(model: Model, item: Node): OutputFile[] {
   const { target } = model;
   if (!['ts', 'js', 'cjs'].some((kind) => emits(target, kind))) {
@@ -39,14 +42,23 @@ export function checkCurrent(model: Model, item: Node): OutputFile[] {
   return [];
 }
 
-/** Code for the parameters that the process's variables choose. `given` is code for variables that win over those. */
+/**
+ * Code for the parameters that the process's variables choose. `given` is code for variables that
+ * win over those.
+ */
 export function chosenParams(file: SourceFile, given = ''): string {
   const call = `${file.importOwn(CURRENT_RUNTIME, 'currentParams')}(${given})`;
   return call + file.printer.cast(file.importType('Params'));
 }
 
-/** Code for the module's `params` and `config`. A target with no parameters has one variant, which is in `index`. */
-function variantCode(file: SourceFile, type: ConfigType): { params: string; config: string } {
+/**
+ * Code for the module's `params` and `config`. A target with no parameters has one variant, which
+ * is in `index`.
+ */
+function printVariantExpressions(
+  file: SourceFile,
+  type: ConfigType,
+): { params: string; config: string } {
   const isLoaded = type === 'LoadedConfig';
   if (file.target.params.length > 0) {
     const baked = file.target.overrides ? '$selectOverridden' : 'select';
@@ -65,19 +77,20 @@ function variantCode(file: SourceFile, type: ConfigType): { params: string; conf
  * Whether a constant can be plain `config.key`. TypeScript's time to follow that grows with the
  * square of the number of constants, and an absent `toString` would be inherited.
  */
-function readsPlainly(model: Model, type: ConfigType, key: string): boolean {
+function canReadDirectly(model: Model, counts: KeyCounts, key: string): boolean {
   const isDeclared = model.type.properties?.has(key) === true && !(key in Object.prototype);
-  return isDeclared && topLevelKeys(model, type).size <= FEW_KEYS;
+  return isDeclared && counts.size <= FEW_KEYS;
 }
 
 /** What the template needs for `params`, `config` and a constant for each of `keys`. */
-function constantsView(
+function createConstantsView(
   model: Model,
   file: SourceFile,
   type: ConfigType,
   keys: readonly string[],
 ): object {
-  const variant = variantCode(file, type);
+  const counts = countTopLevelKeys(model, type);
+  const variant = printVariantExpressions(file, type);
   file.importType(type);
   file.importType('Params');
   const constant = file.freeName('topLevel');
@@ -85,13 +98,13 @@ function constantsView(
     const statement = file.printer.constant({
       name: key,
       visibility: 'exported',
-      type: commonType(model, key, type),
+      type: commonType(model, key, type, counts),
       value: () =>
-        readsPlainly(model, type, key) ? `config.${key}` : `${constant}(${quote(key)})`,
+        canReadDirectly(model, counts, key) ? `config.${key}` : `${constant}(${quote(key)})`,
     });
     return docComment(propertyOf(model.type, key), 0) + statement;
   });
-  const isPlain = keys.every((key) => readsPlainly(model, type, key));
+  const isPlain = keys.every((key) => canReadDirectly(model, counts, key));
   const valueOfKey = !isPlain && file.importOwn(CURRENT_RUNTIME, 'valueOfKey');
   return { ...variant, type, constant, valueOfKey, statements: joinStatements(statements) };
 }
@@ -99,13 +112,13 @@ function constantsView(
 /** `current`: the variant that the environment variables choose, with its start-up keys. */
 export function printCurrentModule(model: Model, dialect: Dialect): ModuleFile {
   const type = wholeType(model);
-  const keys = [...topLevelKeys(model, type).keys()].filter(
+  const keys = [...countTopLevelKeys(model, type).keys()].filter(
     (key) => isFreeName(key) && !ACCESSORS.includes(key),
   );
   const file = new SourceFile(model.target, dialect, 'current', () => [...keys, ...ACCESSORS]);
   const getter = file.importType('ConfigGetter');
   return file.finish(template, {
-    ...constantsView(model, file, type, keys),
+    ...createConstantsView(model, file, type, keys),
     accessorsType: `${type} & { readonly get: ${getter}; readonly has: (path: string) => boolean }`,
     getter,
     accessors: file.freeName('accessors'),
@@ -113,7 +126,7 @@ export function printCurrentModule(model: Model, dialect: Dialect): ModuleFile {
   });
 }
 
-/** `currentParams`, which ends the runtime of `current`. A target with no parameters has no use for it. */
+/** The function `currentParams`, which is appended to `current-runtime` if there are parameters. */
 export function printCurrentParams(file: SourceFile): RuntimeEnding {
   const uses = ['chooseCurrent'];
   const matrix = printChoices(file.target, (name) => {
@@ -123,9 +136,12 @@ export function printCurrentParams(file: SourceFile): RuntimeEnding {
   return { code: file.render(paramsTemplate, { matrix }), uses };
 }
 
-/** `index` with the variant of `current`. It leaves the start-up keys unread, so its exports keep their types. */
+/**
+ * `index`, choosing its variant as `current` does. It has no start-up keys, so its type is
+ * `Config`.
+ */
 export function followingIndexModule(model: Model, dialect: Dialect): ModuleFile {
-  const keys = [...topLevelKeys(model, 'Config').keys()].filter(isFreeName);
+  const keys = [...countTopLevelKeys(model, 'Config').keys()].filter(isFreeName);
   const file = new SourceFile(model.target, dialect, 'index', () => keys);
-  return file.finish(template, constantsView(model, file, 'Config', keys));
+  return file.finish(template, createConstantsView(model, file, 'Config', keys));
 }

@@ -1,7 +1,9 @@
+// The kinds of `emit` that are code: `ts`, `dts`, `js` and `cjs`. Each picks a dialect (the
+// language to print in), and prints the same set of modules in it.
 import { remember } from '../../../base/tree/memo.js';
 import { envExample } from '../load/env-example.js';
 import { printLoadModule } from '../load/load-module.js';
-import type { Model, OutputFile } from '../model.js';
+import { emits, hasStartupValues, type Model, type OutputFile } from '../model.js';
 import type { Dialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { chooseToolGuards } from '../tool-guards.js';
@@ -9,15 +11,14 @@ import { compactVariants, separateVariants } from './all-module.js';
 import { indexModule } from './constants-module.js';
 import {
   CURRENT_RUNTIME,
-  printCurrentModule,
   followingIndexModule,
+  printCurrentModule,
   printCurrentParams,
 } from './current-module.js';
-import { emits, hasStartupValues } from './facts.js';
 import { finishRuntime } from './runtime-module.js';
 import { typesModule } from './types-module.js';
 
-function typeScript(model: Model): Dialect {
+function createTypeScriptDialect(model: Model): Dialect {
   const { target } = model;
   const moduleSuffix = target.importExtension === 'none' ? '' : `.${target.importExtension}`;
   const typesSuffix = moduleSuffix === '.ts' && emits(target, 'dts') ? '.d.ts' : moduleSuffix;
@@ -32,8 +33,10 @@ function typeScript(model: Model): Dialect {
   };
 }
 
-/** Node runs these as they are, so their imports of each other ignore `importExtension`. */
-function javaScript(model: Model, extension: '.js' | '.cjs'): Dialect {
+/**
+ * Node runs JavaScript modules directly, so their imports of each other ignore `importExtension`.
+ */
+function createJavaScriptDialect(model: Model, extension: '.js' | '.cjs'): Dialect {
   const commonJs = extension === '.cjs';
   return {
     extension,
@@ -46,7 +49,7 @@ function javaScript(model: Model, extension: '.js' | '.cjs'): Dialect {
   };
 }
 
-function declarationsOf(dialect: Dialect): Dialect {
+function toDeclarationDialect(dialect: Dialect): Dialect {
   return {
     ...dialect,
     extension: dialect.commonJs ? '.d.cts' : '.d.ts',
@@ -56,7 +59,7 @@ function declarationsOf(dialect: Dialect): Dialect {
   };
 }
 
-/** `current` finds its variant in `all`, so that is where the active variant's uncommitted layers must go. */
+/** Puts the active variant's local layers into `variants`, since `current` reads from `all`. */
 function withActiveAmongVariants(model: Model): Model {
   const { variants, active } = model;
   return variants.includes(active)
@@ -68,7 +71,7 @@ function withActiveAmongVariants(model: Model): Model {
 }
 
 /** `all`, and what it imports. `current` needs it even where the target asks for no variants. */
-function variantModules(model: Model, dialect: Dialect): ModuleFile[] {
+function printVariantModules(model: Model, dialect: Dialect): ModuleFile[] {
   const { target } = model;
   const hasCurrent = emits(target, 'current');
   if (target.params.length === 0 || !(target.variants || hasCurrent)) {
@@ -79,9 +82,9 @@ function variantModules(model: Model, dialect: Dialect): ModuleFile[] {
 }
 
 /** The names that these modules import from each runtime module. */
-function listRuntimeImports(modules: readonly ModuleFile[]): Map<string, Set<string>> {
+function listRuntimeImports(printModules: readonly ModuleFile[]): Map<string, Set<string>> {
   const imports = new Map<string, Set<string>>();
-  for (const { module, name } of modules.flatMap(({ ownImports }) => ownImports)) {
+  for (const { module, name } of printModules.flatMap(({ ownImports }) => ownImports)) {
     if (module.endsWith('-runtime')) {
       remember(imports, module, () => new Set()).add(name);
     }
@@ -90,7 +93,7 @@ function listRuntimeImports(modules: readonly ModuleFile[]): Map<string, Set<str
 }
 
 /** The modules that hold what `importers` need of the runtime. */
-function runtimeModules(
+function printRuntimeModules(
   { target }: Model,
   dialect: Dialect,
   importers: ModuleFile[],
@@ -102,11 +105,11 @@ function runtimeModules(
   });
 }
 
-/** Every module but the types. */
-function modules(model: Model, dialect: Dialect): OutputFile[] {
+/** Every module but `types`, and `.env.example`. */
+function printModules(model: Model, dialect: Dialect): OutputFile[] {
   const { target, variants, followsCurrent: follows } = model;
   const index = follows ? followingIndexModule(model, dialect) : indexModule(model, dialect);
-  const files = [index, ...variantModules(model, dialect)];
+  const files = [index, ...printVariantModules(model, dialect)];
   const examples: OutputFile[] = [];
   if (hasStartupValues(model)) {
     files.push(printLoadModule(model, dialect));
@@ -115,46 +118,46 @@ function modules(model: Model, dialect: Dialect): OutputFile[] {
   if (emits(target, 'current')) {
     files.push(printCurrentModule(model, dialect));
   }
-  return [...files, ...runtimeModules(model, dialect, files), ...examples];
+  return [...files, ...printRuntimeModules(model, dialect, files), ...examples];
 }
 
-function withDeclarations(model: Model, dialect: Dialect): OutputFile[] {
-  const declarations = declarationsOf(dialect);
+function printWithDeclarations(model: Model, dialect: Dialect): OutputFile[] {
+  const declarations = toDeclarationDialect(dialect);
   return [
-    ...modules(model, dialect),
-    ...modules(model, declarations),
+    ...printModules(model, dialect),
+    ...printModules(model, declarations),
     typesModule(model, declarations),
   ];
 }
 
 export function emitTypeScript(model: Model): OutputFile[] {
-  const dialect = typeScript(model);
+  const dialect = createTypeScriptDialect(model);
   return [
-    ...modules(model, dialect),
+    ...printModules(model, dialect),
     ...(emits(model.target, 'dts') ? [] : [typesModule(model, dialect)]),
   ];
 }
 
 export function emitDeclarations(model: Model): OutputFile[] {
-  return [typesModule(model, declarationsOf(typeScript(model)))];
+  return [typesModule(model, toDeclarationDialect(createTypeScriptDialect(model)))];
 }
 
 export function emitJavaScript(model: Model): OutputFile[] {
-  return withDeclarations(model, javaScript(model, '.js'));
+  return printWithDeclarations(model, createJavaScriptDialect(model, '.js'));
 }
 
 export function emitCommonJs(model: Model): OutputFile[] {
-  return withDeclarations(model, javaScript(model, '.cjs'));
+  return printWithDeclarations(model, createJavaScriptDialect(model, '.cjs'));
 }
 
 /** The files of types that the target's kinds write as declarations. */
 export function emitTypeDeclarations(model: Model): OutputFile[] {
   const dialects = {
-    dts: () => typeScript(model),
-    js: () => javaScript(model, '.js'),
-    cjs: () => javaScript(model, '.cjs'),
+    dts: () => createTypeScriptDialect(model),
+    js: () => createJavaScriptDialect(model, '.js'),
+    cjs: () => createJavaScriptDialect(model, '.cjs'),
   };
   return Object.entries(dialects)
     .filter(([kind]) => emits(model.target, kind))
-    .map(([, dialect]) => typesModule(model, declarationsOf(dialect())));
+    .map(([, dialect]) => typesModule(model, toDeclarationDialect(dialect())));
 }

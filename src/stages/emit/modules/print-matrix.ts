@@ -1,13 +1,15 @@
+// Prints a target's matrix (its parameters, their values and the excluded combinations) as an
+// object literal for the generated runtime.
 import { toChoices } from '../../../base/tree/choices.js';
 import type { Target } from '../../project/project.js';
 import { Call, Code } from '../print/syntax.js';
 import { dataBlock } from '../print/values.js';
 
 /** Gives the local name of one of the runtime's functions. */
-type Helper = (name: string) => string;
+type RuntimeImporter = (name: string) => string;
 
 /** `anyOf({ env: "dev", region: ["eu", "us"] })`, if the target excludes any variant. */
-function callExclusion({ exclude }: Target, helper: Helper): Call | undefined {
+function callExclusion({ exclude }: Target, helper: RuntimeImporter): Call | undefined {
   const conditions = exclude.map((rule) =>
     Object.fromEntries(
       Array.from(rule, ([name, values]) => [name, values.length === 1 ? values[0] : values]),
@@ -17,13 +19,13 @@ function callExclusion({ exclude }: Target, helper: Helper): Call | undefined {
 }
 
 /** A target's `Matrix`, for src/runtime/matrix.ts. */
-export function printMatrix(target: Target, helper: Helper): string {
+export function printMatrix(target: Target, helper: RuntimeImporter): string {
   const parameters = target.params.map(({ name, values }) => ({ name, values }));
   return dataBlock({ parameters, exclude: callExclusion(target, helper) }, 0);
 }
 
-/** The same for src/runtime/current.ts, with the variables and the checks that the target needs. */
-export function printChoices(target: Target, helper: Helper): string {
+/** The matrix for src/runtime/current.ts, which also has each parameter's variables, and checks. */
+export function printChoices(target: Target, helper: RuntimeImporter): string {
   const { parameters, productionWhen } = toChoices(target);
   const checks: Code[] = [];
   if (parameters.some(({ production }) => production !== undefined)) {

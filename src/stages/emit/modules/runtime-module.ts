@@ -1,16 +1,17 @@
-// The `*-runtime` modules. Each holds what the other modules import from it, copied from src/runtime
-// with all that this refers to, and nothing else.
+// Prints the `*-runtime` modules. The build cuts src/runtime into top-level declarations, and each
+// module gets a copy of just those that the other generated modules import, with their
+// dependencies.
 import template from '../../../../templates/runtime.hbs';
 import declarations, { type RuntimeDeclaration } from '../../../runtime?declarations';
 import type { ModuleFile, SourceFile } from '../print/source-file.js';
 import { joinStatements } from '../print/syntax.js';
 
-type Language = 'typeScript' | 'javaScript';
+type RuntimeLanguage = 'typeScript' | 'javaScript';
 
 const BY_NAME = new Map(declarations.map((declaration) => [declaration.name, declaration]));
 
 /** The declarations with these names, and those that they need, in the order of their source. */
-function findReachable(names: Iterable<string>, language: Language): RuntimeDeclaration[] {
+function findReachable(names: Iterable<string>, language: RuntimeLanguage): RuntimeDeclaration[] {
   const reached = new Set(names);
   // A set's iteration reaches what is added on the way.
   for (const name of reached) {
@@ -19,7 +20,9 @@ function findReachable(names: Iterable<string>, language: Language): RuntimeDecl
   return [...BY_NAME.values()].filter((each) => reached.has(each.name) && each[language].text);
 }
 
-/** A target's own code in a runtime module. It follows the copy, and `uses` names of it. */
+/**
+ * Code for one target that is appended to a runtime module. `uses` are the declarations it needs.
+ */
 export interface RuntimeEnding {
   readonly code: string;
   readonly uses: readonly string[];

@@ -1,27 +1,87 @@
+// Prints the `types` module, and decides which types get an alias in it. `Config` lacks the
+// start-up keys, which are read when the program starts, and `LoadedConfig` has them.
 import template from '../../../../templates/types.hbs';
 import type { Property, Type } from '../../../base/types/type.js';
-import type { Model, OutputFile } from '../model.js';
+import {
+  type ConfigType,
+  emits,
+  hasStartupValues,
+  type Model,
+  type OutputFile,
+  wholeType,
+} from '../model.js';
 import { namer, pascalCase } from '../print/names.js';
 import type { Dialect } from '../print/printer.js';
 import { SourceFile } from '../print/source-file.js';
 import { docComment, member, quote } from '../print/syntax.js';
-import { typeGraph } from '../print/type-graph.js';
 import { isSection, printType, printUnion } from '../print/types.js';
 import { block } from '../print/values.js';
-import { emits, hasStartupValues, wholeType } from './facts.js';
-import { topLevelKeys } from './top-level-keys.js';
+import { countTopLevelKeys } from './top-level-keys.js';
 
-interface Alias {
+interface TypeGraph {
+  /** The types that need an alias: recursive ones, and named ones that are used more than once. */
+  readonly shared: ReadonlySet<Type>;
+  /**
+   * The types that have a start-up key at some depth, and so differ between `config` and what
+   * `load` returns.
+   */
+  readonly awaitingStartup: ReadonlySet<Type>;
+}
+
+function analyseTypeGraph(root: Type): TypeGraph {
+  const shared = new Set<Type>();
+  const awaitingStartup = new Set<Type>();
+  const parents = new Map<Type, Type[]>([[root, []]]);
+  const open = new Set<Type>();
+  const visit = (type: Type): void => {
+    open.add(type);
+    const visitPart = (part: Type | undefined): void => {
+      if (part?.kind !== 'object' && part?.kind !== 'array' && part?.kind !== 'union') {
+        return;
+      }
+      const known = parents.get(part);
+      if (known) {
+        known.push(type);
+      } else {
+        parents.set(part, [type]);
+      }
+      if (!known) {
+        visit(part);
+      } else if (open.has(part) || part.name !== undefined) {
+        shared.add(part);
+      }
+    };
+    type.properties?.forEach((property) => {
+      if (property.awaitsStartup) {
+        awaitingStartup.add(type);
+      }
+      visitPart(property.type);
+    });
+    type.options?.forEach(visitPart);
+    type.tuple?.forEach(visitPart);
+    visitPart(type.items);
+    visitPart(type.values);
+    open.delete(type);
+  };
+  visit(root);
+  // A set's iteration reaches what is added on the way.
+  for (const type of awaitingStartup) {
+    parents.get(type)?.forEach((holder) => awaitingStartup.add(holder));
+  }
+  return { shared, awaitingStartup };
+}
+
+interface TypeAlias {
   readonly name: string;
-  /** Its name in what `load` returns: the same, unless it has start-up keys. */
+  /** Its name inside `LoadedConfig`, which differs only if the type has start-up keys. */
   readonly loadedName: string;
   readonly type: Type;
-  /** Both are set for a section. */
+  /** `key` and `property` are set for a section: a top-level key that holds an object. */
   readonly key?: string;
   readonly property?: Property;
 }
 
-/** What the template declares for `current`. */
+/** The helper types that the template declares for `current`. No alias may take their names. */
 const PATH_TYPES = [
   'ConfigGetter',
   'ValueOfKey',
@@ -34,16 +94,16 @@ const PATH_TYPES = [
 ];
 
 /** The named types, by the type or the top-level key that each stands for. `Config` is first. */
-export function listAliases(model: Model): Map<Type | Property, Alias> {
+export function listAliases(model: Model): Map<Type | Property, TypeAlias> {
   const root: Type = model.type.kind === 'any' ? { kind: 'object' } : model.type;
-  const { shared, awaitingStartup } = typeGraph(root);
+  const { shared, awaitingStartup } = analyseTypeGraph(root);
   const ours = emits(model.target, 'current') ? PATH_TYPES : [];
-  const unique = namer([...topLevelKeys(model, 'Config').keys(), ...ours]);
-  const named = (wanted: string, type: Type): Alias => {
+  const unique = namer([...countTopLevelKeys(model, 'Config').keys(), ...ours]);
+  const createAlias = (wanted: string, type: Type): TypeAlias => {
     const name = unique(wanted);
     return { name, loadedName: awaitingStartup.has(type) ? unique(`Loaded${name}`) : name, type };
   };
-  const aliases = new Map<Type | Property, Alias>([
+  const aliases = new Map<Type | Property, TypeAlias>([
     [root, { name: 'Config', loadedName: 'LoadedConfig', type: root }],
   ]);
   root.properties?.forEach((property, key) => {
@@ -51,20 +111,20 @@ export function listAliases(model: Model): Map<Type | Property, Alias> {
       return;
     }
     aliases.set(property, {
-      ...named(`${pascalCase(key) || 'Section'}Config`, property.type),
+      ...createAlias(`${pascalCase(key) || 'Section'}Config`, property.type),
       key,
       property,
     });
   });
   for (const type of shared) {
     if (type !== root) {
-      aliases.set(type, named(pascalCase(type.name ?? '') || 'Nested', type));
+      aliases.set(type, createAlias(pascalCase(type.name ?? '') || 'Nested', type));
     }
   }
   return aliases;
 }
 
-function paramsType({ target }: Model): string {
+function printParamsType({ target }: Model): string {
   if (target.params.length === 0) {
     return '{ readonly [name: string]: string }';
   }
@@ -78,22 +138,25 @@ function paramsType({ target }: Model): string {
 export function typesModule(model: Model, dialect: Dialect): OutputFile {
   const file = new SourceFile(model.target, dialect, 'types');
   const aliases = listAliases(model);
-  const declare = ({ name, loadedName, type, property }: Alias, loaded: boolean): object => {
+  const declare = ({ name, loadedName, type, property }: TypeAlias, config: ConfigType): object => {
+    const loaded = config === 'LoadedConfig';
     const aliasOf = (what: Type | Property): string | undefined =>
       aliases.get(what)?.[loaded ? 'loadedName' : 'name'];
     const text = printType(type, { file, loaded, aliasOf }, !property);
     return { name: loaded ? loadedName : name, doc: docComment(property, 0), type: text };
   };
   const all = [...aliases.values()];
-  const [config, ...sections] = all.map((alias) => declare(alias, false));
+  const [config, ...sections] = all.map((alias) => declare(alias, 'Config'));
   const differing = hasStartupValues(model)
     ? all.filter(({ name, loadedName }) => name !== loadedName)
     : [];
-  const [loadedConfig, ...loadedSections] = differing.map((alias) => declare(alias, true));
+  const [loadedConfig, ...loadedSections] = differing.map((alias) =>
+    declare(alias, 'LoadedConfig'),
+  );
   return file.finish(template, {
     config,
     loadedConfig,
-    params: paramsType(model),
+    params: printParamsType(model),
     currentType: emits(model.target, 'current') && wholeType(model),
     aliases: [...sections, ...loadedSections],
   });

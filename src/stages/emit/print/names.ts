@@ -1,4 +1,7 @@
-// Fixed ranges, not `\p{ID_Start}`: the output must not depend on the version of Unicode in Node or in TypeScript.
+// Makes identifiers for generated code from keys and file names, which may be any text.
+
+// Fixed ranges, not `\p{ID_Start}`: the output must not depend on the version of Unicode in Node or
+// in TypeScript.
 const LETTERS = 'A-Za-zÀ-ÖØ-öø-ɏΆΈ-ΊΌΎ-ΡΣ-ώЀ-ҁא-תء-غف-يぁ-ゔァ-ヺー一-龥가-힣';
 const IDENTIFIER = new RegExp(`^[${LETTERS}_$][${LETTERS}\\d_$]*$`);
 const BETWEEN_WORDS = new RegExp(`[^${LETTERS}\\d]+`);
@@ -12,7 +15,10 @@ const COMMON_JS = 'module exports require __dirname __filename __esModule __prot
 const OURS = 'config params Config LoadedConfig Params $freeze then';
 const RESERVED = new Set(`${KEYWORDS} ${GLOBALS} ${COMMON_JS} ${OURS}`.split(/\s+/));
 
-/** Whether a top-level key can be the name of a constant. `$0`, `$import1` and the like are reserved too. */
+/**
+ * Whether a top-level key can be the name of a constant. `$0`, `$import1` and the like are reserved
+ * too.
+ */
 export function isFreeName(key: string): boolean {
   return IDENTIFIER.test(key) && !RESERVED.has(key) && !/^\$(import)?\d+$/.test(key);
 }
@@ -30,7 +36,9 @@ export function camelCase(text: string, otherwise: string): string {
   return pascalCase(text).replace(/^[A-Z]/, (first) => first.toLowerCase()) || otherwise;
 }
 
-/** Hands out names that differ from each other, from those that are `taken` and from all that are not free. */
+/**
+ * Gives a function that makes each name unique and unreserved by numbering it: `db`, `db2`, `db3`.
+ */
 export function namer(taken: Iterable<string>): (wanted: string) => string {
   const used = new Set(taken);
   const tried = new Map<string, number>();

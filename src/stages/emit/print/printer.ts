@@ -8,11 +8,11 @@ const LINE_WIDTH = 120;
 /** A language that the modules are written in. */
 export interface Dialect {
   readonly extension: string;
-  /** Whether its files have types, and code that runs. TypeScript has both. */
+  /** Whether its files have types. `runs` is whether they have code: a `.d.ts` file has none. */
   readonly typed: boolean;
   readonly runs: boolean;
   readonly commonJs: boolean;
-  /** What ends the import of another generated module, and of the types. */
+  /** The extension in an import of another generated module. `typesSuffix` is that for `types`. */
   readonly moduleSuffix: string;
   readonly typesSuffix: string;
   readonly guards: ToolGuards;
@@ -27,10 +27,10 @@ export interface Binding {
 
 export interface Constant {
   readonly name: string;
-  /** `types` is for a constant that is not exported, but that the module's types name. */
+  /** `types` marks a constant that is not exported, but that the module's types refer to. */
   readonly visibility: 'exported' | 'types' | 'private';
   readonly type?: string | undefined;
-  /** In place of `type`, where the compiler cannot see that the value has it. */
+  /** A type for `as`, in place of `type`, where the compiler cannot see that the value has it. */
   readonly cast?: string | undefined;
   /** Called only for a dialect that runs. */
   readonly value: () => string;
@@ -48,7 +48,7 @@ interface FunctionDeclaration {
 }
 
 /** What Handlebars gives a block helper as its last argument. */
-interface Block {
+interface HelperBlock {
   readonly hash: Partial<Record<'type' | 'cast' | 'doc' | 'generic' | 'returns', string>>;
   fn(view: unknown): string;
 }
@@ -99,12 +99,12 @@ export class Printer {
   /** `import { finish, type Plan } from "./load-runtime.js";` */
   imports(from: string, bindings: readonly Binding[]): string {
     const { typed, runs, commonJs } = this.#dialect;
-    const kept = bindings.filter(({ isType }) => (isType ? typed : runs));
-    if (kept.length === 0) {
+    const printable = bindings.filter(({ isType }) => (isType ? typed : runs));
+    if (printable.length === 0) {
       return '';
     }
-    const allAreTypes = kept.every(({ isType }) => isType);
-    const names = kept.map(({ name, local, isType }) => {
+    const allAreTypes = printable.every(({ isType }) => isType);
+    const names = printable.map(({ name, local, isType }) => {
       const source = name === local ? '' : `${member(name)}${commonJs ? ':' : ' as'} `;
       return `${isType && !allAreTypes ? 'type ' : ''}${source}${local}`;
     });
@@ -116,12 +116,14 @@ export class Printer {
     return isShort ? line : `${start} {\n  ${names.join(',\n  ')},\n} ${end}`;
   }
 
-  /** Exports a finished declaration, which may start with a comment. CommonJS needs `epilogue` too. */
+  /**
+   * Exports a finished declaration, which may start with a comment. CommonJS needs `epilogue` too.
+   */
   export(declaration: string): string {
     return this.#dialect.commonJs ? declaration : declaration.replace(/^(?=[a-z])/m, 'export ');
   }
 
-  /** What follows the declarations that `export` was called for. */
+  /** The CommonJS `exports.name = name;` lines for declarations that went through `export`. */
   epilogue(names: readonly string[]): string {
     const lines = this.#dialect.commonJs ? names.map((name) => `exports.${name} = ${name};`) : [];
     return lines.join('\n');
@@ -142,17 +144,17 @@ export class Printer {
   helpers(typesPath: string): Helpers {
     const { typed, commonJs } = this.#dialect;
     const constant = (visibility: Constant['visibility']): BlockHelper =>
-      blockHelper(([name = ''], { type, cast }, content) =>
+      createBlockHelper(([name = ''], { type, cast }, content) =>
         this.constant({ name, visibility, type, cast, value: () => content().trimEnd() }),
       );
     const callable = (visibility: FunctionDeclaration['visibility']): BlockHelper =>
-      blockHelper(([name = '', ...parameters], { generic, returns }, body) =>
+      createBlockHelper(([name = '', ...parameters], { generic, returns }, body) =>
         this.function({ name, visibility, generic, parameters, returns, body }),
       );
     return {
       const: constant('private'),
       exportConst: constant('exported'),
-      exportDefault: blockHelper(([name = ''], { type, cast }, value) => {
+      exportDefault: createBlockHelper(([name = ''], { type, cast }, value) => {
         const declaration = this.constant({ name, visibility: 'types', type, cast, value });
         return `${declaration}\n${commonJs ? 'exports.default =' : 'export default'} ${name};`;
       }),
@@ -175,11 +177,11 @@ export class Printer {
 }
 
 /** A helper that prints a statement. Its `doc` goes with it, so both may be left out together. */
-function blockHelper(
-  print: (words: string[], options: Block['hash'], content: () => string) => string,
+function createBlockHelper(
+  print: (words: string[], options: HelperBlock['hash'], content: () => string) => string,
 ): BlockHelper {
   return function (...args) {
-    const block = args.pop() as Block;
+    const block = args.pop() as HelperBlock;
     const statement = print(args as string[], block.hash, () => block.fn(this));
     const doc = block.hash.doc === undefined ? '' : `/** ${block.hash.doc} */\n`;
     return statement && `${doc}${statement}\n`;

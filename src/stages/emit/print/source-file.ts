@@ -1,17 +1,18 @@
+// Builds one generated module: collects its imports while its parts are printed, gives each a
+// unique local name, and adds the header. "Own" modules are the target's other generated modules.
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import fileTemplate from '../../../../templates/file.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
 import { relativePath } from '../../../base/host/locations.js';
-import type { Target } from '../../project/project.js';
 import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Export } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
 import type { Type } from '../../../base/types/type.js';
+import type { Target } from '../../project/project.js';
 import type { OutputFile } from '../model.js';
-import { render } from '../render.js';
+import { describeOrigin, render } from '../render.js';
 import { camelCase, isFreeName, namer } from './names.js';
-import { describeOrigin } from './origin.js';
 import { type Binding, type Dialect, Printer } from './printer.js';
 import { quote } from './syntax.js';
 
@@ -25,18 +26,17 @@ export interface ModuleFile extends OutputFile {
   readonly ownImports: readonly OwnImport[];
 }
 
-/** What the header says of a module. */
-interface Frame {
+interface HeaderOptions {
   /** The variant whose values it holds, if it holds those of just one. */
   readonly variant?: Params | undefined;
-  /** Set for JavaScript with no declarations beside it, which `checkJs` would fault. */
+  /** Turns type checks off, for JavaScript without declarations, which would fail `checkJs`. */
   readonly unchecked?: boolean;
 }
 
 /** The start of a top-level statement, with its comment. A user's text never starts a line. */
 const STATEMENT = /^(?:\/\*\*[^]*?\*\/\n|(?:\/\/.*\n)+)?[a-z"]/gm;
 
-function respell(path: string, extension: Target['importExtension']): string {
+function changeExtension(path: string, extension: Target['importExtension']): string {
   if (extension === 'ts') {
     return path;
   }
@@ -46,8 +46,8 @@ function respell(path: string, extension: Target['importExtension']): string {
   return path.replace(/\.([cm]?)tsx?$/, '.$1js');
 }
 
-/** What a person would call an export: by its own name or, for a default export, by its file's. */
-function nameOfExport({ module, name }: Export): string {
+/** A local name for an import: the export's own name or, for a default export, its file's. */
+function chooseImportName({ module, name }: Export): string {
   if (isFreeName(name)) {
     return name;
   }
@@ -55,7 +55,6 @@ function nameOfExport({ module, name }: Export): string {
   return camelCase(name === 'default' ? stem : name, 'imported');
 }
 
-/** One generated module in the making. It spells paths from where it lies, and gathers its imports. */
 export class SourceFile {
   readonly dialect: Dialect;
   readonly printer: Printer;
@@ -64,7 +63,7 @@ export class SourceFile {
   readonly importedExports = new Set<string>();
   readonly #path: string;
   readonly #toOut: string;
-  /** By the quoted path of their module. */
+  /** The imported names, by the quoted path of their module. */
   readonly #imports = new Map<string, Map<string, Binding>>();
   readonly #ownImports: OwnImport[] = [];
   readonly #declared: () => Iterable<string>;
@@ -72,8 +71,8 @@ export class SourceFile {
   #namer: ((wanted: string) => string) | undefined;
 
   /**
-   * `name` is its path in the target's folder, with `/` and no extension. `declared` gives the names that the module
-   * declares, which no import may take.
+   * `name` is its path in the target's folder, with `/` and no extension. `declared` gives the
+   * names that the module declares, which no import may take.
    */
   constructor(
     target: Target,
@@ -97,18 +96,18 @@ export class SourceFile {
 
   /** Imports from another generated module, and gives the local name. */
   importOwn(module: string, name: string, wanted = name): string {
-    return this.#import(this.#pathOfOwn(module), name, () => {
+    return this.#import(this.#quoteOwnPath(module), name, () => {
       this.#ownImports.push({ module, name });
       return { local: this.freeName(wanted), isType: false };
     });
   }
 
-  /** The same for a type that only the module's code names, and its declarations do not. */
+  /** Imports a type that only the module's code uses. A declaration file skips the import. */
   importOwnType(module: string, name: string): string {
     if (!this.dialect.runs) {
       return name;
     }
-    return this.#import(this.#pathOfOwn(module), name, () => {
+    return this.#import(this.#quoteOwnPath(module), name, () => {
       this.#ownImports.push({ module, name });
       return { local: this.freeName(name), isType: true };
     });
@@ -116,7 +115,7 @@ export class SourceFile {
 
   /** Imports from `types`, and gives the local name. A reserved name, such as `Config`, is kept. */
   importType(name: string): string {
-    return this.#import(this.#pathOfOwn('types'), name, () => ({
+    return this.#import(this.#quoteOwnPath('types'), name, () => ({
       local: isFreeName(name) ? this.freeName(name) : name,
       isType: true,
     }));
@@ -132,16 +131,19 @@ export class SourceFile {
         'name it with `!Func` or `!Class`',
       );
     }
-    const local = this.#import(this.#pathOf(node.module), node.name, () => ({
-      local: this.freeName(nameOfExport(node)),
+    const local = this.#import(this.#quoteModulePath(node.module), node.name, () => ({
+      local: this.freeName(chooseImportName(node)),
       isType: false,
     }));
     this.importedExports.add(local);
     return local;
   }
 
+  /**
+   * The type of a user's export or, with `outputAt`, of that path in a Standard Schema's output.
+   */
   typeOfExport({ module, name, outputAt }: NonNullable<Type['export']>): string {
-    const exported = `(typeof import(${this.#pathOf(module)}))[${quote(name)}]`;
+    const exported = `(typeof import(${this.#quoteModulePath(module)}))[${quote(name)}]`;
     if (!outputAt) {
       return exported;
     }
@@ -153,11 +155,11 @@ export class SourceFile {
 
   /** Part of the module, from a template that may use the printer's helpers. */
   render(template: TemplateSpecification, view: object): string {
-    return render(template, view, this.printer.helpers(this.#pathOfOwn('types')));
+    return render(template, view, this.printer.helpers(this.#quoteOwnPath('types')));
   }
 
   /** The finished file: the header, the imports, and then a template. */
-  finish(template: TemplateSpecification, view: object, frame: Frame = {}): ModuleFile {
+  finish(template: TemplateSpecification, view: object, header: HeaderOptions = {}): ModuleFile {
     const { directives, prettierComments } = this.dialect.guards;
     const body = this.render(template, view);
     // A statement that the dialect lacks leaves its empty lines behind.
@@ -166,17 +168,19 @@ export class SourceFile {
       .trim();
     const text = render(fileTemplate, {
       mark: GENERATED_MARK,
-      origin: describeOrigin(this.target, frame.variant),
+      origin: describeOrigin(this.target, header.variant),
       directives,
-      unchecked: frame.unchecked,
+      unchecked: header.unchecked,
       code: prettierComments ? code.replace(STATEMENT, '// prettier-ignore\n$&') : code,
     });
     return { path: this.#path, text, ownImports: this.#ownImports };
   }
 
   #printImports(): string {
-    const types = this.#pathOfOwn('types');
-    const typesLast = [...this.#imports].sort(([a], [b]) => Number(a === types) - Number(b === types));
+    const types = this.#quoteOwnPath('types');
+    const typesLast = [...this.#imports].sort(
+      ([a], [b]) => Number(a === types) - Number(b === types),
+    );
     const statements = typesLast.map(([from, bindings]) => {
       const sorted = [...bindings.values()].sort(
         (a, b) => Number(a.isType) - Number(b.isType) || (a.name < b.name ? -1 : 1),
@@ -191,12 +195,13 @@ export class SourceFile {
     return remember(bindings, name, () => ({ name, ...bind() })).local;
   }
 
-  #pathOfOwn(module: string): string {
+  #quoteOwnPath(module: string): string {
     const { typesSuffix, moduleSuffix } = this.dialect;
     return quote(`${this.#toOut}${module}${module === 'types' ? typesSuffix : moduleSuffix}`);
   }
 
-  #pathOf(module: string): string {
+  /** The quoted specifier for one of the user's modules: a package name, or a relative path. */
+  #quoteModulePath(module: string): string {
     if (!isAbsolute(module)) {
       return quote(module);
     }
@@ -204,7 +209,7 @@ export class SourceFile {
     // Node runs JavaScript as it is, and guesses no extension.
     const isExact =
       importExtension === 'none' && this.dialect.moduleSuffix !== '' && /\.js$/.test(module);
-    const path = respell(
+    const path = changeExtension(
       relativePath(dirname(this.#path), module),
       isExact ? 'js' : importExtension,
     );

@@ -1,3 +1,5 @@
+// Prints the small pieces of JavaScript: literals, keys and comments. Users' text passes through
+// here, so that it can never become code.
 import type { Primitive } from '../../../base/tree/node.js';
 import type { Property } from '../../../base/types/type.js';
 
@@ -8,7 +10,8 @@ export function quote(text: string): string {
   if (PLAIN_TEXT.test(text)) {
     return `"${text}"`;
   }
-  // JSON leaves these as they are, but they end lines, reorder what a reviewer sees, or cannot be seen.
+  // JSON leaves these as they are, but they end lines, reorder what a reviewer sees, or cannot be
+  // seen.
   return JSON.stringify(text).replace(
     /[\u007f-\u009f\u2028-\u202e\u2066-\u2069\ufeff]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
@@ -25,7 +28,7 @@ export function primitive(value: Primitive): string {
   return Object.is(value, -0) ? '-0' : String(value);
 }
 
-/** The type that holds this value alone, as far as TypeScript has one. */
+/** A value's literal type. `NaN` and the infinities have none, and give `number`. */
 export function primitiveType(value: Primitive): string {
   return typeof value === 'number' && !Number.isFinite(value) ? 'number' : primitive(value);
 }
@@ -44,7 +47,10 @@ export function indent(depth: number): string {
   return '  '.repeat(depth);
 }
 
-/** A user's text as lines for a comment: none holds a line end, a control character or half a surrogate pair. */
+/**
+ * A user's text as lines for a comment: none holds a line end, a control character or half a
+ * surrogate pair.
+ */
 export function commentLines(text: string): string[] {
   const lines = text.trim().split(/\r\n|[\n\r\u2028\u2029]/);
   return lines.map((line) =>
@@ -61,7 +67,8 @@ export function docComment(property: Property | undefined, depth: number): strin
     return '';
   }
   const { description, deprecated } = property;
-  // A word that starts with `@` would be a tag, or an order to the compiler such as `@ts-expect-error`.
+  // A word that starts with `@` would be a tag, or an order to the compiler such as
+  // `@ts-expect-error`.
   const inert = (text: string): string =>
     text.replace(/(?<![\w\\])@/g, '\\@').replaceAll('*/', '*\\/');
   const parts = [
@@ -78,12 +85,12 @@ export function docComment(property: Property | undefined, depth: number): strin
 
 const SHORT_STATEMENT = /^(?:\/\*\*.*\n)?.*$/;
 
-/** Statements of one line stand together, as a type's keys do. Empty lines set a longer one apart. */
+/** Joins statements, with empty lines around those that span several lines. */
 export function joinStatements(statements: readonly string[]): string {
   return statements.map((text) => (SHORT_STATEMENT.test(text) ? text : `\n${text}\n`)).join('\n');
 }
 
-/** Text that is already code, for `data`. */
+/** Source code inside a value, which `data` prints as it is. */
 export class Code {
   readonly text: string;
 
@@ -92,7 +99,7 @@ export class Code {
   }
 }
 
-/** A call of a function, whose arguments are for `data` too. */
+/** A function call inside a value. Its arguments are printed with `data`. */
 export class Call extends Code {
   readonly callee: string;
   readonly args: readonly unknown[];

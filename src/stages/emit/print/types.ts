@@ -1,3 +1,4 @@
+// Prints a configuration's type as TypeScript. `depth` is always the level of indentation.
 import { optionsOf, type Property, type Type } from '../../../base/types/type.js';
 import type { SourceFile } from './source-file.js';
 import { docComment, indent, member, primitiveType } from './syntax.js';
@@ -13,7 +14,9 @@ const SIMPLE = {
   any: 'unknown',
 };
 
-/** Every object inherits these, so where such a key is absent, the inherited member is what is read. */
+/**
+ * Every object inherits these, so where such a key is absent, the inherited member is what is read.
+ */
 const INHERITED =
   /^(constructor|toString|toLocaleString|valueOf|hasOwnProperty|isPrototypeOf|propertyIsEnumerable)$/;
 
@@ -21,11 +24,11 @@ interface TypeContext {
   readonly file: SourceFile;
   /** Whether start-up keys are included, as in what `load` returns. */
   readonly loaded: boolean;
-  /** The name that stands for a type, or for the type of one key. */
+  /** The alias to print in place of a type, or of one key's type, if it has one. */
   readonly aliasOf: (what: Type | Property) => string | undefined;
 }
 
-function union(members: readonly string[]): string {
+function joinUnion(members: readonly string[]): string {
   if (members.length === 1) {
     return members[0] ?? '';
   }
@@ -38,26 +41,26 @@ export function printUnion(members: readonly string[], depth: number): string {
   // An object has a line for each key already.
   const openings = distinct.map((each) => each.split('\n', 1)[0] ?? '');
   if (distinct.includes('unknown') || !isLongList(openings)) {
-    return ` ${union(distinct)}`;
+    return ` ${joinUnion(distinct)}`;
   }
   return distinct
     .map((each) => `\n${indent(depth + 1)}| ${each.replaceAll('\n', '\n    ')}`)
     .join('');
 }
 
-/** The members of a union; one, for any other type. */
-function membersOf(type: Type, context: TypeContext, depth: number): string[] {
+/** The code of each member of a union. Any other type, or one with an alias, gives one member. */
+function printMembers(type: Type, context: TypeContext, depth: number): string[] {
   const alias = context.aliasOf(type);
-  return alias === undefined ? spelledOut(type, context, depth) : [alias];
+  return alias === undefined ? printUnaliased(type, context, depth) : [alias];
 }
 
-function spelledOut(type: Type, context: TypeContext, depth: number): string[] {
+function printUnaliased(type: Type, context: TypeContext, depth: number): string[] {
   if (type.enum) {
     return type.enum.map(primitiveType);
   }
   switch (type.kind) {
     case 'union':
-      return (type.options ?? []).flatMap((option) => membersOf(option, context, depth));
+      return (type.options ?? []).flatMap((option) => printMembers(option, context, depth));
     case 'object':
       return [printObject(type, context, depth)];
     case 'array':
@@ -71,13 +74,13 @@ function spelledOut(type: Type, context: TypeContext, depth: number): string[] {
 
 function printArray({ tuple, items, min }: Type, context: TypeContext, depth: number): string {
   const operand = (type: Type): string => {
-    const members = membersOf(type, context, depth);
+    const members = printMembers(type, context, depth);
     const needsBrackets = members.length > 1 || members[0]?.startsWith('readonly ');
     const lines = printUnion(members, depth);
     if (lines.startsWith('\n')) {
       return `(${lines}\n${indent(depth)})`;
     }
-    return needsBrackets ? `(${union(members)})` : union(members);
+    return needsBrackets ? `(${joinUnion(members)})` : joinUnion(members);
   };
   const rest = `${items ? operand(items) : 'unknown'}[]`;
   if (!tuple) {
@@ -85,53 +88,56 @@ function printArray({ tuple, items, min }: Type, context: TypeContext, depth: nu
   }
   const least = min ?? tuple.length;
   const positions = tuple.map((type, i) =>
-    i < least ? union(membersOf(type, context, depth)) : `${operand(type)}?`,
+    i < least ? joinUnion(printMembers(type, context, depth)) : `${operand(type)}?`,
   );
   return `readonly [${[...positions, ...(items ? [`...${rest}`] : [])].join(', ')}]`;
 }
 
-/** The name of a type that is a bare kind, as most are. */
-function simpleName(type: Type): string | undefined {
+/** `string`, `number` and the like, for a type that needs no more. Most types are such. */
+function findSimpleName(type: Type): string | undefined {
   return type.enum ? undefined : (SIMPLE as Partial<Record<Type['kind'], string>>)[type.kind];
 }
 
 function printObject({ properties, values }: Type, context: TypeContext, depth: number): string {
   const lines: string[] = [];
-  const others = values ? membersOf(values, context, depth + 1) : [];
+  const others = values ? printMembers(values, context, depth + 1) : [];
   properties?.forEach((property, key) => {
     const awaitsStartup = context.loaded ? undefined : property.awaitsStartup;
     if (awaitsStartup === 'always') {
       return;
     }
     const isOptional = !property.required || awaitsStartup === 'sometimes';
-    const simple = isOptional || values ? undefined : simpleName(property.type);
+    const simple = isOptional || values ? undefined : findSimpleName(property.type);
     const label = `${docComment(property, depth + 1)}readonly ${member(key)}`;
     if (simple !== undefined) {
       return void lines.push(`${label}: ${simple};`);
     }
     const alias = context.aliasOf(property);
-    const members = alias === undefined ? membersOf(property.type, context, depth + 1) : [alias];
+    const members = alias === undefined ? printMembers(property.type, context, depth + 1) : [alias];
     if (isOptional && INHERITED.test(key)) {
       members.push(`Object["${key}"]`);
     }
     lines.push(`${label}${isOptional ? '?' : ''}:${printUnion(members, depth + 1)};`);
     // An index signature must cover the declared keys too.
     if (values) {
-      others.push(union(members), ...(isOptional ? ['undefined'] : []));
+      others.push(joinUnion(members), ...(isOptional ? ['undefined'] : []));
     }
   });
   if (!values && !properties?.size) {
     return '{ readonly [key: string]: unknown }';
   }
   if (values) {
-    lines.push(`readonly [key: string]: ${union(others)};`);
+    lines.push(`readonly [key: string]: ${joinUnion(others)};`);
   }
   return block('{', lines, '}', depth);
 }
 
-/** What stands right of `type Name =`. With `isOwnAlias`, the name is the type's own and cannot stand for it. */
+/**
+ * The right side of `type Name =`. With `isOwnAlias` the type is written out, to avoid `type A =
+ * A`.
+ */
 export function printType(type: Type, context: TypeContext, isOwnAlias: boolean): string {
-  return printUnion((isOwnAlias ? spelledOut : membersOf)(type, context, 0), 0);
+  return printUnion((isOwnAlias ? printUnaliased : printMembers)(type, context, 0), 0);
 }
 
 /** Whether a top-level key of this type is a section, which gets a named type. */

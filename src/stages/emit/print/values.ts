@@ -1,3 +1,5 @@
+// Prints values over several lines: a configuration's tree as an object literal or as its literal
+// type (`printTree`), and plain JavaScript data (`dataBlock`).
 import { fail } from '../../../base/diagnostics/problem.js';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import {
@@ -10,12 +12,12 @@ import {
 import type { SourceFile } from './source-file.js';
 import { Call, Code, data, indent, member, objectKey, primitive, primitiveType } from './syntax.js';
 
-/** A tree is written as a value or as its literal type. The two differ only in this. */
+/** What differs between printing a tree as a value and as its literal type. */
 export interface Notation {
   readonly primitive: (value: Primitive) => string;
   readonly key: (key: string) => string;
   readonly isType: boolean;
-  /** The text that a list or mapping last had. Variants share most of their nodes. */
+  /** Caches the last text of each array and object, since variants share most of their nodes. */
   readonly printed: WeakMap<Node, { depth: number; text: string }>;
 }
 
@@ -32,7 +34,7 @@ export const AS_TYPE: Notation = {
   printed: new WeakMap(),
 };
 
-/** Lines between brackets. */
+/** Indented lines between brackets. `depth` is the indentation of the closing bracket. */
 export function block(
   open: string,
   lines: readonly string[],
@@ -45,7 +47,7 @@ export function block(
     : `${open}${start}${lines.join(start)}\n${indent(depth)}${close}`;
 }
 
-/** Whether members get a line each, so that two branches that each add one can be merged. */
+/** Whether each member gets its own line, so that git can merge two branches that each add one. */
 export function isLongList(members: readonly string[]): boolean {
   return members.length > 4 || (members.length > 1 && members.join(', ').length > 80);
 }
@@ -61,10 +63,14 @@ function holdsLongList(value: unknown): boolean {
   return typeof value === 'object' && value !== null && Object.values(value).some(holdsLongList);
 }
 
-/** `data`, with a line for each child of whatever is too long for one. */
+/** Like `data`, but an object, array or call that is too long gets a line for each child. */
 export function dataBlock(value: unknown, depth: number): string {
   const line = data(value);
-  if (typeof value !== 'object' || value === null || (line.length <= 110 && !holdsLongList(value))) {
+  if (
+    typeof value !== 'object' ||
+    value === null ||
+    (line.length <= 110 && !holdsLongList(value))
+  ) {
     return line;
   }
   const printItems = (items: readonly unknown[]): string[] =>

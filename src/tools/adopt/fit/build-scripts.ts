@@ -1,6 +1,8 @@
-// `gen` goes into the `build` script itself. Modern Yarn runs no `prebuild`, and a package may have one already.
+// Decides which scripts of package.json must run `prebake gen` first, and with what arguments.
+// `gen` goes into the `build` script itself: modern Yarn runs no `prebuild`, and a package may have
+// one.
 import { listOf } from '../../../base/diagnostics/wording.js';
-import type { PlannedParameter } from '../plan.js';
+import type { PlannedParameter } from '../setup.js';
 import type { Bundler, BundlerCall } from './find-bundler.js';
 
 type Scripts = Readonly<Record<string, string>>;
@@ -13,11 +15,11 @@ const RUNS_GEN = /\bprebake gen\b|\b(?:run|yarn|pnpm) gen\b/;
 const STARTS_DEV_SERVER =
   /\b(?:serve|develop|dev|dev-server|(?:react-scripts|expo) start|parcel)\b|^vite$/;
 
-/** What chooses the variant that a build ships. */
+/** What chooses the variant: the bundler's plugin, the program when it starts, or `prebake gen`. */
 export type Chooser = 'plugin' | 'start-up' | 'gen';
 
-/** In `gen && a; b`, `b` would run after a failed `gen`. */
-function after(command: string, script: string): string {
+/** Brackets the script if needed: in `gen && a; b`, `b` would run after a failed `gen`. */
+function prependCommand(command: string, script: string): string {
   if (script.trim() === '') {
     return command;
   }
@@ -59,7 +61,9 @@ function matchMode(modes: readonly string[], params: ScriptParams): [string, str
   return matches.at(-1);
 }
 
-/** `gen` cannot see the bundler's arguments, so it is told the mode, unless it would take that anyway. */
+/**
+ * The `gen` command for a script. It names the bundler's mode, unless `gen` would pick that anyway.
+ */
 function printGen(
   purpose: 'build' | 'dev',
   modes: readonly string[],
@@ -72,7 +76,10 @@ function printGen(
   return value === undefined || value === usual ? command : `${command} ${name}=${value}`;
 }
 
-/** The environments that a script names, weakest first: by a variable, a mode, or a file for env-cmd. */
+/**
+ * The environments that a script names, weakest first: by a variable, a mode, or a file for
+ * env-cmd.
+ */
 function listAskedModes(
   script: string,
   call: BundlerCall | undefined,
@@ -84,9 +91,14 @@ function listAskedModes(
     .map(([, , value = '']) => value);
   const files = Array.from(script.matchAll(/\.env\.([\w-]+)/g), ([, env = '']) => env);
   const asked = [...assigned, ...(call?.modes ?? []), ...files];
-  // webpack's `--mode production` says how to build, and any other name says what for.
+  // An unusual name wins: `--mode production` says how to build, and `staging` for which
+  // environment.
   const unusual = asked.filter((mode) => !USUAL_MODES.includes(mode));
   return [...asked, ...unusual];
+}
+
+function isBuildScript(name: string, call: BundlerCall | undefined): boolean {
+  return name === 'build' || (call !== undefined && (call.builds || name.startsWith('build:')));
 }
 
 /** The `gen` that must run before a script, if any must. */
@@ -94,14 +106,14 @@ function chooseGen(name: string, script: string, building: Building): string | u
   const { chooser, bundler, params } = building;
   const call = bundler?.findCall(script);
   const modes = listAskedModes(script, call, params);
-  if (name === 'build' || call?.builds || (call && name.startsWith('build:'))) {
+  if (isBuildScript(name, call)) {
     const asked = modes.length > 0 ? modes : ['production'];
     return chooser === 'gen' ? printGen('build', asked, params) : GEN;
   }
   if (chooser !== 'gen') {
     return undefined;
   }
-  // A build leaves production's values on disk.
+  // Dev servers and tests need `gen` too, since a build leaves production's values on disk.
   if (isDevScript(name, script) || (call && (modes.length > 0 || STARTS_DEV_SERVER.test(script)))) {
     return printGen('dev', modes, params);
   }
@@ -119,13 +131,15 @@ export function scriptsFor(scripts: Scripts, building: Building): Scripts {
   for (const [name, script] of Object.entries(all)) {
     const gen = runsGen(scripts, name) ? undefined : chooseGen(name, script, building);
     if (gen !== undefined) {
-      changes[name] = after(gen, script);
+      changes[name] = prependCommand(gen, script);
     }
   }
   return changes;
 }
 
-/** A build script for each of Angular's configurations that has none, as `ng` alone cannot choose. */
+/**
+ * A build script for each of Angular's configurations that has none, as `ng` alone cannot choose.
+ */
 function listAngularScripts(scripts: Scripts, { bundler, params }: Building): Scripts {
   const built = Object.values(scripts)
     .map((script) => bundler?.findCall(script))
@@ -138,8 +152,10 @@ function listAngularScripts(scripts: Scripts, { bundler, params }: Building): Sc
   );
 }
 
-/** With no plugin, the bundler ships what is on disk, whatever it is told itself. */
-function notesOnModes({ bundler, params }: Building): string[] {
+/**
+ * Warns that without a plugin a bundler ships the generated files as they are, whatever its mode.
+ */
+function listModeNotes({ bundler, params }: Building): string[] {
   const notes: string[] = [];
   const [name = 'env'] = Object.keys(params);
   if (bundler?.name === ANGULAR) {
@@ -163,10 +179,10 @@ function notesOnModes({ bundler, params }: Building): string[] {
   return notes;
 }
 
-/** What is wrong with the scripts that were there, and is left to the user. */
+/** Problems in the existing scripts that the user must mend. */
 export function notesOnScripts(scripts: Scripts, building: Building): string[] {
   const { chooser } = building;
-  const notes = chooser === 'gen' ? notesOnModes(building) : [];
+  const notes = chooser === 'gen' ? listModeNotes(building) : [];
   if (scripts.gen !== undefined && !RUNS_GEN.test(scripts.gen)) {
     notes.push(`package.json already has a \`gen\` script, which is kept. Add \`${GEN}\` to it.`);
   }

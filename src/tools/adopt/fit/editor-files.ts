@@ -7,7 +7,7 @@ import { foldersUpFrom, relativePath } from '../../../base/host/locations.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { INGREDIENT_SCHEMA_FILE } from '../../../stages/emit/data/data-files.js';
 import { builtInTags } from '../../../stages/references/tags/table.js';
-import { PROJECT_FILE, RECIPE, SCHEMA_FILE } from '../plan.js';
+import { PROJECT_FILE, RECIPE, SCHEMA_FILE } from '../setup.js';
 
 const SETTINGS_FILE = '.vscode/settings.json';
 const TAGS_SETTING = 'yaml.customTags';
@@ -34,13 +34,18 @@ const WIDER_TAGS = {
   ],
 };
 
-/** In a workspace the package may be installed further up, and before an install it is nowhere yet. */
+/**
+ * In a workspace the package may be installed further up, and before an install it is nowhere yet.
+ */
 function locateOwnPackage(host: Host): string {
   const paths = foldersUpFrom(host.root).map((folder) => join(folder, 'node_modules/prebake'));
   return paths.find((path) => host.kindOf(path)) ?? join(host.root, 'node_modules/prebake');
 }
 
-/** Starts the text of a new YAML file with the comment that names its schema. `out` is the output's folder. */
+/**
+ * Starts the text of a new YAML file with the comment that names its schema. `out` is the output's
+ * folder.
+ */
 export function nameSchema(name: string, text: string, out: string, host: Host): string {
   if (!/\.ya?ml$/.test(name)) {
     return text;
@@ -54,7 +59,7 @@ export function nameSchema(name: string, text: string, out: string, host: Host):
   return `# yaml-language-server: $schema=${path}\n${text}`;
 }
 
-/** Each tag as the language server wants it: once for each kind of node, where none means a scalar. */
+/** The entries of `yaml.customTags`: `!Tag` for a scalar, and `!Tag mapping` or `!Tag sequence`. */
 function listCustomTags(): string[] {
   return [...builtInTags.keys()].flatMap((tag) => [
     tag,
@@ -64,15 +69,30 @@ function listCustomTags(): string[] {
   ]);
 }
 
-/** VS Code's settings with our tags, if the package has its folder. Comments and other tags stay. */
+/**
+ * Adds tags to the text of the settings, in its own indentation. `known` are the tags that it has.
+ */
+function addTags(text: string, known: readonly unknown[], missing: readonly string[]): string {
+  const { applyEdits, modify } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
+  const [, indent = '  '] = /^([ \t]+)"/m.exec(text) ?? [];
+  const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length };
+  const path = known.length > 0 ? [TAGS_SETTING, -1] : [TAGS_SETTING];
+  return (known.length > 0 ? missing : [missing]).reduce<string>(
+    (soFar, value) => applyEdits(soFar, modify(soFar, path, value, { formattingOptions })),
+    text,
+  );
+}
+
+/** Adds our YAML tags to VS Code's settings, if there is a `.vscode` folder. Comments are kept. */
 export function declareTags(host: Host): { files: Record<string, string>; notes: string[] } {
   if (host.kindOf(join(host.root, dirname(SETTINGS_FILE))) !== 'folder') {
     return { files: {}, notes: [] };
   }
-  const { applyEdits, modify, parse } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
+  const { parse } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   const whole = Buffer.from(host.bytes(join(host.root, SETTINGS_FILE)) ?? []).toString();
-  const mark = whole.startsWith('\uFEFF') ? '\uFEFF' : '';
-  const text = whole.slice(mark.length).trim() === '' ? '{}\n' : whole.slice(mark.length);
+  const byteOrderMark = whole.startsWith('\uFEFF') ? '\uFEFF' : '';
+  const text =
+    whole.slice(byteOrderMark.length).trim() === '' ? '{}\n' : whole.slice(byteOrderMark.length);
   const errors: ParseError[] = [];
   const settings: unknown =
     parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
@@ -85,12 +105,8 @@ export function declareTags(host: Host): { files: Record<string, string>; notes:
   const missing = listCustomTags().filter(
     (tag) => !known.includes(tag) && !known.includes(`${tag} scalar`),
   );
-  const [, indent = '  '] = /^([ \t]+)"/m.exec(text) ?? [];
-  const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length };
-  const path = known.length > 0 ? [TAGS_SETTING, -1] : [TAGS_SETTING];
-  const edited = (known.length > 0 ? missing : [missing]).reduce<string>(
-    (soFar, value) => applyEdits(soFar, modify(soFar, path, value, { formattingOptions })),
-    text,
-  );
-  return { files: missing.length > 0 ? { [SETTINGS_FILE]: mark + edited } : {}, notes: [] };
+  if (missing.length === 0) {
+    return { files: {}, notes: [] };
+  }
+  return { files: { [SETTINGS_FILE]: byteOrderMark + addTags(text, known, missing) }, notes: [] };
 }

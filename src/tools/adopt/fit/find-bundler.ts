@@ -1,3 +1,5 @@
+// Finds which bundler or framework builds a package, from its dependencies, scripts and config
+// files, and in which modes its scripts run it.
 import { namesIn } from '../../../base/host/files/files.js';
 import { isRecord } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
@@ -29,15 +31,17 @@ export interface Bundler {
   readonly needsNoConfig: boolean;
   /** Whether a script points it at another config file or folder than the usual ones. */
   readonly isRedirected: boolean;
-  /** The modes that the scripts name, and Angular's configurations that have values of their own. */
+  /**
+   * The modes that the scripts name, and Angular's configurations that have values of their own.
+   */
   readonly modes: readonly string[];
   /** What a script asks of it, if the script runs it. */
   findCall(script: string): BundlerCall | undefined;
 }
 
-interface Kind {
+interface BundlerKind {
   readonly package: string;
-  /** The word that runs it, and that starts its config file's name. */
+  /** Its command, which also starts its config file's name. */
   readonly word: string;
   readonly plugin?: PluginUse;
   /** A package that has it is an application for browsers, whatever its scripts are. */
@@ -47,7 +51,7 @@ interface Kind {
 const PLUGINS = ['plugins'];
 
 /** A framework comes before the bundler that it is built on. */
-const KINDS: readonly Kind[] = [
+const KINDS: readonly BundlerKind[] = [
   { package: 'next', word: 'next', plugin: { module: 'prebake/next' }, isFramework: true },
   {
     package: 'astro',
@@ -74,11 +78,21 @@ const KINDS: readonly Kind[] = [
 /** These run Vite by commands of their own, and have no index.html. */
 const VITE_FRAMEWORKS = ['@react-router/dev', '@remix-run/dev', '@sveltejs/kit'];
 
-/** These find their config file in the folder that is named after the command, as in `vite build web`. */
+/**
+ * These find their config file in the folder that is named after the command, as in `vite build
+ * web`.
+ */
 const TAKES_FOLDER = ['next', 'vite', 'astro'];
 
-/** Whether a script's words after the bundler's name choose a config file other than `configs`, or another root. */
-function redirects(words: string, { word }: Kind, configs: readonly string[]): boolean {
+/**
+ * Whether a script's words after the bundler's name choose a config file other than `configs`, or
+ * another root.
+ */
+function usesOtherConfig(
+  words: string,
+  { word }: BundlerKind,
+  configs: readonly string[],
+): boolean {
   const [, named] = /\s(?:-c|--config)[\s=]+(?:\.\/)?([^\s-]\S*)/.exec(words) ?? [];
   if (named !== undefined) {
     return !configs.includes(named);
@@ -89,11 +103,13 @@ function redirects(words: string, { word }: Kind, configs: readonly string[]): b
   );
 }
 
-/** A mode that can name an environment and its file. A shell may work out any other. */
+/**
+ * A mode that can name an environment and a file. Any other, such as `$MODE`, is left to the shell.
+ */
 const PLAIN_MODE = /^\w[\w.-]*$/;
 
 /** Reads a script's words after the bundler's name. */
-function readCall(words: string, { word }: Kind): BundlerCall {
+function readCall(words: string, { word }: BundlerKind): BundlerCall {
   const flag = word === 'ng' ? '-c|--configuration' : '-m|--mode';
   const [, given = ''] = new RegExp(`\\s(?:${flag})[\\s=]+["']?([^\\s"')]+)`).exec(words) ?? [];
   return {
@@ -103,7 +119,10 @@ function readCall(words: string, { word }: Kind): BundlerCall {
   };
 }
 
-/** The configurations in angular.json that swap a file or define a value. Others set such things as a locale. */
+/**
+ * The configurations in angular.json that swap a file or define a value. Others set such things as
+ * a locale.
+ */
 function listAngularModes(facts: PackageFacts): string[] {
   const { parse } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   const visit = (value: unknown, parent: string): string[] =>
@@ -115,13 +134,13 @@ function listAngularModes(facts: PackageFacts): string[] {
 }
 
 /** The text of each script, and of each file that a script runs, as `node build.mjs` does. */
-function buildTexts(facts: PackageFacts, scripts: readonly string[]): string[] {
+function readScriptTexts(facts: PackageFacts, scripts: readonly string[]): string[] {
   const files = scripts.flatMap((script) => script.match(/[\w./-]+\.[cm]?[jt]s\b/g) ?? []);
   return [...scripts, ...files.map((file) => facts.textOf(file))];
 }
 
-/** What the package shows of one kind of bundler. */
-interface Signs {
+/** The evidence that a package uses one bundler. */
+interface BundlerSigns {
   readonly isRun: boolean;
   readonly hasConfig: boolean;
   /** A script runs a file that imports it. */
@@ -129,7 +148,11 @@ interface Signs {
 }
 
 /** Having a bundler installed is not enough: other tools bring their own. */
-function isUsed(kind: Kind, { isRun, hasConfig, isImported }: Signs, facts: PackageFacts): boolean {
+function isUsed(
+  kind: BundlerKind,
+  { isRun, hasConfig, isImported }: BundlerSigns,
+  facts: PackageFacts,
+): boolean {
   if (isRun) {
     return true;
   }
@@ -149,7 +172,7 @@ export function findBundler(host: Host, facts: PackageFacts): Bundler | undefine
   }
   const names = namesIn(host.root).sort();
   const scripts = Object.values(facts.scripts);
-  const texts = buildTexts(facts, scripts);
+  const texts = readScriptTexts(facts, scripts);
   for (const kind of KINDS) {
     const { word, plugin } = kind;
     const command = new RegExp(
@@ -174,7 +197,7 @@ export function findBundler(host: Host, facts: PackageFacts): Bundler | undefine
         plugin,
         configs,
         needsNoConfig: TAKES_FOLDER.includes(word),
-        isRedirected: calls.some((words) => redirects(words, kind, configs)),
+        isRedirected: calls.some((words) => usesOtherConfig(words, kind, configs)),
         modes: [...new Set(modes)],
         findCall(script) {
           const all = listCalls(script).map((words) => readCall(words, kind));

@@ -1,12 +1,15 @@
-// Fits a project to the package that `init` finds: its modules, its bundler, its scripts and its git files.
+// Fits the project that `init` sets up to the package around it: the form of the generated modules,
+// the bundler's plugin, the scripts and git's files. It returns the changes and the user's next
+// steps, and writes nothing.
 import { Log } from '../../../base/diagnostics/log.js';
 import { attempt, ignore } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { locateProject, openProject } from '../../../pipeline/open-project.js';
 import { hasActiveVariant } from '../../../stages/project/project.js';
+import { ignoring, markingOutput, notesOnIgnoredOutput } from '../git-files.js';
 import { PackageFacts } from '../package-facts.js';
 import { type PackageJson, withScripts } from '../package-json.js';
-import type { Plan, PlannedProject } from '../plan.js';
+import type { Plan, PlannedProject } from '../setup.js';
 import { listValidatorSteps, type Replacement } from '../validator/adopt-validator.js';
 import {
   type Building,
@@ -17,8 +20,6 @@ import {
 } from './build-scripts.js';
 import { declareTags } from './editor-files.js';
 import { type Bundler, findBundler } from './find-bundler.js';
-import { ignoring, markingOutput, notesOnIgnoredOutput } from './git-files.js';
-import { nextSteps } from './next-steps.js';
 import {
   type Entry,
   importLineFor,
@@ -27,17 +28,81 @@ import {
   outputFormOf,
   settingsFor,
 } from './output-form.js';
-import { NO_PLUGIN, type PluginStep, pluginStep } from './plugin-step.js';
-import { packageManagerOf } from './workspace.js';
+import { NO_PLUGIN, pluginStep, type PluginStep } from './plugin-step.js';
+import { type PackageManager, packageManagerOf } from './workspace.js';
+
+interface StepContext {
+  readonly manager: PackageManager;
+  readonly isInstalled: boolean;
+  /** Whether imports of node-config are still to be rewritten. */
+  readonly usesNodeConfig: boolean;
+  readonly hasGenScript: boolean;
+  readonly form: OutputForm;
+  readonly entry: Entry;
+  readonly plugin: PluginStep;
+  readonly project: PlannedProject;
+  /** The steps that make prebake run the package's own validator. */
+  readonly validatorSteps: readonly string[];
+}
+
+const COMMANDS: Record<PackageManager, { install: string; execute: string }> = {
+  npm: { install: 'npm install --save-dev', execute: 'npx' },
+  pnpm: { install: 'pnpm add --save-dev', execute: 'pnpm exec' },
+  yarn: { install: 'yarn add --dev', execute: 'yarn' },
+  bun: { install: 'bun add --dev', execute: 'bunx' },
+};
+
+/** How production gets its values, and what the user must set for that. */
+function listProductionSteps({ entry, project }: StepContext): string[] {
+  return Object.entries(project.params).flatMap(([name, parameter]) => {
+    const { values, production, from } = parameter;
+    // The last variable is the usual one: NODE_ENV, and not NODE_CONFIG_ENV.
+    const variable = from.at(-1);
+    if (
+      values.length === 1 ||
+      (entry === 'current' && parameter.default !== undefined && production === undefined)
+    ) {
+      return [];
+    }
+    if (entry === 'current') {
+      return [`In production, start the program with ${variable}=${production ?? `<${name}>`}.`];
+    }
+    if (production === undefined && parameter.default === undefined) {
+      return [
+        `Give \`${name}\` a \`production\` value in prebake.yaml: a build takes no first value.`,
+      ];
+    }
+    return [`A build ships ${name}=${production ?? parameter.default}.`];
+  });
+}
+
+/** What the user must do after `init`, in order. */
+function listNextSteps(context: StepContext): string[] {
+  const { manager, isInstalled, hasGenScript, form, entry, plugin } = context;
+  const { install, execute } = COMMANDS[manager];
+  const place = form.folder === '' ? 'beside package.json' : `in ${form.folder}/`;
+  return [
+    ...(isInstalled ? [] : [`Install prebake:\n${install} <its git URL or tarball>`]),
+    ...context.validatorSteps,
+    hasGenScript ? `${manager} run gen` : `${execute} prebake gen`,
+    `Import the configuration. From a file ${place}:\n${importLineFor(form, entry)}`,
+    ...(entry === 'current' && context.usesNodeConfig
+      ? [`\`${execute} prebake init --rewrite\` changes each import of node-config that is left.`]
+      : []),
+    ...(plugin.byHand.length > 0 ? [plugin.byHand.join('\n')] : []),
+    ...listProductionSteps(context),
+    `Commit ${outFolder(form)}/, and run \`${execute} prebake check\` in CI.`,
+  ];
+}
 
 export interface InitOptions {
   /** Whether the imports of node-config are rewritten. */
   readonly rewrite?: boolean;
 }
 
-/** What `init` does beside its plan's files. */
+/** The changes that `init` makes to the package, beside writing the setup's own files. */
 export interface Fit {
-  /** The plan's project, with the settings of its output. */
+  /** The setup's project, with the settings for its output added. */
   readonly project: PlannedProject | undefined;
   /** The folder of that project's output, from the package's root. */
   readonly out?: string;
@@ -52,22 +117,24 @@ export interface Fit {
 
 const SERVER_PACKAGES = ['config', 'express', 'fastify', 'koa', 'hono'];
 
-/** A package with a bundler may be a server too. In a browser, no variable would choose for `current`. */
+/** Whether a package with a bundler is a server too. Only a server has variables for `current`. */
 function runsServer({ scripts }: PackageJson, facts: PackageFacts): boolean {
   const isStarted = /\b(node|nodemon|tsx|ts-node)\b/.test(scripts.start ?? '');
   return isStarted || SERVER_PACKAGES.some((name) => facts.has(name));
 }
 
-/** `current` serves a server, if a variable can choose each parameter. */
-function entryFor({ params }: PlannedProject, plan: Plan, isServer: boolean): Entry {
+/**
+ * A server imports `current`, if a variable can choose each parameter. All else imports `index`.
+ */
+function chooseEntry({ params }: PlannedProject, setup: Plan, isServer: boolean): Entry {
   const parameters = Object.values(params);
   const canChoose = parameters.every(({ values, from }) => values.length === 1 || from.length > 0);
-  // Parameters that a kept recipe tests are still to be declared.
-  const isKnown = parameters.length > 0 || plan.adopted !== undefined;
+  // With an existing recipe, the parameters are unknown until the user declares them.
+  const isKnown = parameters.length > 0 || setup.adopted !== undefined;
   return isServer && canChoose && isKnown ? 'current' : 'index';
 }
 
-/** The parameters that a project which is already there leaves to its build to choose. */
+/** The parameters of an existing project that are chosen at build time. */
 function listOpenParams({ root }: Host): ScriptParams {
   const session = attempt(ignore, () => openProject(locateProject({ cwd: root }), new Log()));
   const targets = (session?.project.targets ?? []).filter(hasActiveVariant);
@@ -76,7 +143,7 @@ function listOpenParams({ root }: Host): ScriptParams {
   );
 }
 
-function chooserOf(plugin: PluginStep, hasChoice: boolean): Chooser {
+function pickChooser(plugin: PluginStep, hasChoice: boolean): Chooser {
   if (plugin.isInPlace) {
     return 'plugin';
   }
@@ -93,7 +160,7 @@ function fitScripts(manifest: PackageJson, building: Building): Omit<Fit, 'proje
   };
 }
 
-function notesOnPlugin({ name }: Bundler, manifest: PackageJson, facts: PackageFacts): string[] {
+function listPluginNotes({ name }: Bundler, manifest: PackageJson, facts: PackageFacts): string[] {
   const notes: string[] = [];
   if (runsServer(manifest, facts)) {
     notes.push(
@@ -108,7 +175,10 @@ function notesOnPlugin({ name }: Bundler, manifest: PackageJson, facts: PackageF
   return notes;
 }
 
-/** What takes the place of a validator's result. A site's `config` lacks the server's variables. */
+/**
+ * The code that replaces the user's call of a validator. A site needs `load()`, since its `config`
+ * lacks the server's variables.
+ */
 function describeReplacement(form: OutputForm, entry: Entry): Replacement {
   const module = entry === 'current' ? entry : 'load';
   return {
@@ -120,27 +190,27 @@ function describeReplacement(form: OutputForm, entry: Entry): Replacement {
 export function fitPackage(
   host: Host,
   manifest: PackageJson,
-  plan: Plan,
+  setup: Plan,
   { rewrite }: InitOptions,
 ): Fit {
   const facts = new PackageFacts(host);
   const bundler = findBundler(host, facts);
-  const { project } = plan;
+  const { project } = setup;
   if (!project) {
     const plugin = bundler ? pluginStep(host, bundler, 'keep') : NO_PLUGIN;
     const params = listOpenParams(host);
-    const chooser = chooserOf(plugin, Object.keys(params).length > 0);
+    const chooser = pickChooser(plugin, Object.keys(params).length > 0);
     return {
       ...fitScripts(manifest, { chooser, bundler, params }),
       project,
       steps: [],
     };
   }
-  const isServer = !bundler || (plan.isServer === true && runsServer(manifest, facts));
-  const entry = entryFor(project, plan, isServer);
+  const isServer = !bundler || (setup.isServer === true && runsServer(manifest, facts));
+  const entry = chooseEntry(project, setup, isServer);
   const form = outputFormOf({ host, facts, manifest, bundler: isServer ? undefined : bundler });
   const plugin = bundler && entry === 'index' ? pluginStep(host, bundler, 'edit') : NO_PLUGIN;
-  const chooser = chooserOf(plugin, entry === 'index');
+  const chooser = pickChooser(plugin, entry === 'index');
   const scripts = fitScripts(manifest, { chooser, bundler, params: project.params });
   const out = outFolder(form);
   const tags = declareTags(host);
@@ -152,16 +222,16 @@ export function fitPackage(
       ...tags.files,
       ...plugin.files,
       ...markingOutput(host, out),
-      ...(plan.localFile !== undefined && ignoring(host, plan.localFile)),
+      ...(setup.localFile !== undefined && ignoring(host, setup.localFile)),
     },
     scripts: scripts.scripts,
     notes: [
       ...scripts.notes,
       ...tags.notes,
-      ...(bundler && plugin.isInPlace ? notesOnPlugin(bundler, manifest, facts) : []),
+      ...(bundler && plugin.isInPlace ? listPluginNotes(bundler, manifest, facts) : []),
       ...notesOnIgnoredOutput(host, out, form.language),
     ],
-    steps: nextSteps({
+    steps: listNextSteps({
       manager: packageManagerOf(host, manifest),
       isInstalled: facts.has('prebake'),
       usesNodeConfig: facts.has('config') && !rewrite,

@@ -1,11 +1,116 @@
-// Chooses the modules that the package's own tools can import.
-import { posix } from 'node:path';
+// Chooses the form of the generated modules that the package's own tools can import: their
+// language, folder and import extension. It goes by tsconfig.json, package.json and the bundler.
+import { dirname, join, posix, resolve } from 'node:path';
+import type { ts } from 'ts-morph';
 import type { Host } from '../../../base/host/host.js';
+import { isInside, relativePath } from '../../../base/host/locations.js';
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { programFiles } from '../../lint/program-files.js';
 import type { PackageFacts } from '../package-facts.js';
 import type { PackageJson } from '../package-json.js';
 import type { Bundler } from './find-bundler.js';
-import { readTsconfig, type Tsconfig } from './tsconfig.js';
+
+/** What the package's TypeScript settings mean for generated code. */
+interface Tsconfig {
+  /**
+   * The folder, from the package's root, that generated TypeScript must lie in. Empty for the root
+   * itself.
+   */
+  readonly sourceFolder: string;
+  /** Whether `tsc` would write each `.js` file beside its source. */
+  readonly compilesInPlace: boolean;
+  /** Whether TypeScript only checks the package's JavaScript, which Node runs as it is. */
+  readonly hasOnlyJavaScript: boolean;
+  readonly writesDeclarations: boolean;
+  /** Whether imports follow Node's rules, by which an ES module's imports need extensions. */
+  readonly resolvesAsNode: boolean;
+  /** Whether imports may end in `.ts`. `rewritten` if the compiler turns `./a.ts` into `./a.js`. */
+  readonly tsImports: 'allowed' | 'rewritten' | undefined;
+}
+
+/** The build's own settings come first: NestJS and Angular keep tests out of them. */
+const TSCONFIG_NAMES = ['tsconfig.build.json', 'tsconfig.app.json', 'tsconfig.json'];
+
+/** Errors are ignored, such as an `extends` that is not installed yet. */
+function parseTsconfig(typescript: typeof ts, file: string): ts.ParsedCommandLine {
+  const { sys } = typescript as unknown as { sys: ts.ParseConfigHost };
+  const { config } = typescript.readConfigFile(file, sys.readFile);
+  return typescript.parseJsonConfigFileContent(config, sys, dirname(file), undefined, file);
+}
+
+/**
+ * The folder that `tsc` takes for `rootDir`. A file outside it would move all of the build's
+ * output.
+ */
+function findCommonFolder(files: readonly string[]): string | undefined {
+  let folder = files[0] && dirname(files[0]);
+  for (const file of files) {
+    while (folder && !isInside(folder, file) && dirname(folder) !== folder) {
+      folder = dirname(folder);
+    }
+  }
+  return folder;
+}
+
+function findSourceFolder(host: Host, parsed: ts.ParsedCommandLine): string {
+  const sources = parsed.fileNames
+    .filter((name) => !/\.d\.[cm]?ts$/.test(name))
+    .map((name) => resolve(name));
+  const src = join(host.root, 'src');
+  const candidates = [
+    parsed.options.rootDir,
+    parsed.options.noEmit ? undefined : findCommonFolder(sources),
+    sources.some((file) => isInside(src, file)) ? src : undefined,
+    // A package with no code yet has only its `include` to go by.
+    sources.length === 0 ? Object.keys(parsed.wildcardDirectories ?? {})[0] : undefined,
+  ];
+  const inside = candidates
+    .filter((folder) => folder !== undefined)
+    .filter((folder) => isInside(host.root, folder))
+    .map((folder) => relativePath(host.root, folder));
+  return inside.find((folder) => folder !== '.') ?? '';
+}
+
+function hasOnlyJavaScript(files: readonly string[]): boolean {
+  const sources = files.filter((name) => !/\.d\.[cm]?ts$/.test(name));
+  return sources.length > 0 && sources.every((name) => /\.[cm]?jsx?$/.test(name));
+}
+
+function readTsImports(options: ts.CompilerOptions): Tsconfig['tsImports'] {
+  if (options.rewriteRelativeImportExtensions) {
+    return 'rewritten';
+  }
+  return options.allowImportingTsExtensions ? 'allowed' : undefined;
+}
+
+/** Nothing if the package has no tsconfig.json. */
+function readTsconfig(host: Host): Tsconfig | undefined {
+  const file = TSCONFIG_NAMES.map((name) => join(host.root, name)).find(
+    (path) => host.kindOf(path) === 'file',
+  );
+  if (file === undefined) {
+    return undefined;
+  }
+  const typescript = loadPackage<typeof import('ts-morph')>('ts-morph').ts;
+  const own = parseTsconfig(typescript, file);
+  // A file that only lists `references` leaves the settings to them.
+  const referred = (own.fileNames.length === 0 ? (own.projectReferences ?? []) : [])
+    .map((reference) => typescript.resolveProjectReferencePath(reference))
+    .filter((path) => resolve(dirname(path)) === host.root)
+    .map((path) => parseTsconfig(typescript, path));
+  const parsed = referred.find(({ fileNames }) => fileNames.length > 0) ?? own;
+  const { options } = parsed;
+  const { Node16, NodeNext } = typescript.ModuleKind;
+  return {
+    sourceFolder: findSourceFolder(host, parsed),
+    compilesInPlace: !options.noEmit && !options.emitDeclarationOnly && !options.outDir,
+    hasOnlyJavaScript: !options.outDir && hasOnlyJavaScript(parsed.fileNames),
+    writesDeclarations: options.declaration === true || options.composite === true,
+    resolvesAsNode:
+      options.module !== undefined && options.module >= Node16 && options.module <= NodeNext,
+    tsImports: readTsImports(options),
+  };
+}
 
 /** The generated module that the program imports. */
 export type Entry = 'current' | 'index';
@@ -21,28 +126,34 @@ export interface OutputForm {
   readonly isRequired: boolean;
 }
 
-interface Package {
+interface InspectedPackage {
   readonly host: Host;
   readonly facts: PackageFacts;
   readonly manifest: PackageJson;
   readonly bundler: Bundler | undefined;
 }
 
-/** A script such as `node src/main.ts`: Node strips the types, and takes an import's extension as it stands. */
+/**
+ * A script such as `node src/main.ts`: Node strips the types, and takes an import's extension as it
+ * stands.
+ */
 const RUNS_TYPESCRIPT = /(?<![\w-])node (?:--(?!import|loader|require)\S+ )*[^\s-]\S*\.m?ts\b/;
 /** `tsc` with none of the flags that change where it writes. */
 const PLAIN_TSC = /\btsc\b(?![^;&|]*(?:--noEmit|--outDir|--project|-p\b))/;
 
-/** Whether the package has relative imports, and none names a JavaScript file. Then some tool resolves them. */
-function importsBarely(host: Host): boolean {
+/**
+ * Whether the package has relative imports, and none names a JavaScript file. Then some tool
+ * resolves them.
+ */
+function importsWithoutExtensions(host: Host): boolean {
   const paths = programFiles(host, [])
     .filter(({ path }) => /\.tsx?$/.test(path))
     .flatMap(({ text }) => text.match(/(?<=\bfrom\s*['"])\.\.?\/[^'"]*/g) ?? []);
   return paths.length > 0 && !paths.some((path) => /\.[cm]?js$/.test(path));
 }
 
-function importExtensionOf(
-  { host, manifest, bundler }: Package,
+function chooseImportExtension(
+  { host, manifest, bundler }: InspectedPackage,
   tsconfig: Tsconfig | undefined,
 ): OutputForm['importExtension'] {
   const isRunByNode = Object.values(manifest.scripts).some((script) =>
@@ -52,13 +163,14 @@ function importExtensionOf(
   if (isRunByNode || tsImports === 'rewritten' || (tsImports && resolvesAsNode)) {
     return 'ts';
   }
-  // Next.js, webpack, ts-node and ts-jest do not find `a.ts` for `./a.js`. Only Node's ES modules need that spelling.
+  // Next.js, webpack, ts-node and ts-jest do not find `a.ts` for `./a.js`. Only Node's ES modules
+  // need that spelling.
   const needsExtension =
-    manifest.type === 'module' && (resolvesAsNode || (!bundler && !importsBarely(host)));
+    manifest.type === 'module' && (resolvesAsNode || (!bundler && !importsWithoutExtensions(host)));
   return needsExtension ? 'js' : 'none';
 }
 
-function javaScriptForm({ facts, manifest, bundler }: Package): OutputForm {
+function chooseJavaScriptForm({ facts, manifest, bundler }: InspectedPackage): OutputForm {
   // A bundler takes ES modules from a package that does not say which kind it has.
   const isModule =
     manifest.type === 'module' || (manifest.type === undefined && bundler !== undefined);
@@ -73,7 +185,7 @@ function javaScriptForm({ facts, manifest, bundler }: Package): OutputForm {
   };
 }
 
-export function outputFormOf(pkg: Package): OutputForm {
+export function outputFormOf(pkg: InspectedPackage): OutputForm {
   const { host, facts, manifest, bundler } = pkg;
   const tsconfig = readTsconfig(host);
   const scripts = Object.values(manifest.scripts);
@@ -82,16 +194,17 @@ export function outputFormOf(pkg: Package): OutputForm {
     ['tsx', 'ts-node'].some((name) => facts.has(name)) ||
     scripts.some((script) => RUNS_TYPESCRIPT.test(script));
   if (!hasTypeScript || tsconfig?.hasOnlyJavaScript) {
-    return javaScriptForm(pkg);
+    return chooseJavaScriptForm(pkg);
   }
-  // There a compiled copy would lie beside each generated module, and go stale.
+  // Generate JavaScript: `tsc` would leave a copy beside each generated `.ts` file, which goes
+  // stale.
   if (!bundler && tsconfig?.compilesInPlace && scripts.some((script) => PLAIN_TSC.test(script))) {
-    return { ...javaScriptForm(pkg), folder: tsconfig.sourceFolder, isRequired: false };
+    return { ...chooseJavaScriptForm(pkg), folder: tsconfig.sourceFolder, isRequired: false };
   }
   return {
     language: 'ts',
     folder: tsconfig?.sourceFolder ?? '',
-    importExtension: importExtensionOf(pkg, tsconfig),
+    importExtension: chooseImportExtension(pkg, tsconfig),
     compilesTypes: tsconfig?.writesDeclarations ?? false,
     isRequired: false,
   };
@@ -119,7 +232,7 @@ export function settingsFor(form: OutputForm, entry: Entry): Record<string, unkn
   };
 }
 
-/** The line that imports the configuration, in a file of a folder. `load` has a function for it. */
+/** The line that imports `config`, or `load`, in a file of `folder`. */
 export function importLineFor(
   form: OutputForm,
   entry: Entry | 'load',

@@ -1,3 +1,5 @@
+// What `init` needs of a monorepo: its package manager, and which of its packages have
+// configuration.
 import { dirname, join } from 'node:path';
 import { attempt, ignore } from '../../../base/diagnostics/problem.js';
 import { named } from '../../../base/diagnostics/source.js';
@@ -12,7 +14,7 @@ import type { PackageJson } from '../package-json.js';
 
 export type PackageManager = 'npm' | 'pnpm' | 'yarn' | 'bun';
 
-const OWN_FILES: readonly (readonly [PackageManager, string])[] = [
+const MANAGER_FILES: readonly (readonly [PackageManager, string])[] = [
   ['pnpm', 'pnpm-lock.yaml'],
   ['pnpm', 'pnpm-workspace.yaml'],
   ['yarn', 'yarn.lock'],
@@ -22,18 +24,18 @@ const OWN_FILES: readonly (readonly [PackageManager, string])[] = [
   ['npm', 'package-lock.json'],
 ];
 
-/** The one that package.json names, else the one whose file is nearest. */
+/** The package manager that package.json names, else the one whose lock file is nearest. */
 export function packageManagerOf(host: Host, { packageManager }: PackageJson): PackageManager {
-  const declared = OWN_FILES.find(([name]) => packageManager?.startsWith(`${name}@`));
+  const declared = MANAGER_FILES.find(([name]) => packageManager?.startsWith(`${name}@`));
   const nearest = foldersUpFrom(host.root)
     .map((folder) =>
-      OWN_FILES.find(([, file]) => attempt(ignore, () => host.kindOf(join(folder, file)))),
+      MANAGER_FILES.find(([, file]) => attempt(ignore, () => host.kindOf(join(folder, file)))),
     )
     .find(Boolean);
   return (declared ?? nearest)?.[0] ?? 'npm';
 }
 
-function patternsOf(host: Host, { workspaces }: PackageJson): string[] {
+function readWorkspacePatterns(host: Host, { workspaces }: PackageJson): string[] {
   const text = host.source(join(host.root, 'pnpm-workspace.yaml'))?.text;
   const document = text && loadPackage<typeof import('yaml')>('yaml').parseDocument(text);
   const listed: unknown = document && document.errors.length === 0 ? document.toJS() : workspaces;
@@ -41,7 +43,7 @@ function patternsOf(host: Host, { workspaces }: PackageJson): string[] {
   return Array.isArray(patterns) ? patterns.map(String) : [];
 }
 
-function foldersOf(host: Host, pattern: string): string[] {
+function findPackageFolders(host: Host, pattern: string): string[] {
   const at = named('package.json');
   const glob = [
     { text: `${host.root}/`, typed: false },
@@ -53,15 +55,17 @@ function foldersOf(host: Host, pattern: string): string[] {
   return files.filter((file) => host.kindOf(file)).map((file) => dirname(file));
 }
 
-/** For each package of the workspace at the root that has configuration, a sentence that says so. */
+/**
+ * For each package of the workspace at the root that has configuration, a sentence that says so.
+ */
 export function configuredPackages(host: Host, manifest: PackageJson): string[] {
-  const patterns = patternsOf(host, manifest);
+  const patterns = readWorkspacePatterns(host, manifest);
   const excluded = patterns
     .filter((each) => each.startsWith('!'))
-    .flatMap((each) => foldersOf(host, each.slice(1)));
+    .flatMap((each) => findPackageFolders(host, each.slice(1)));
   const listed = patterns
     .filter((each) => !each.startsWith('!'))
-    .flatMap((each) => foldersOf(host, each));
+    .flatMap((each) => findPackageFolders(host, each));
   return [...new Set(listed)].sort().flatMap((root) => {
     const name = host.nameOf(root);
     if (name === '.' || name.split('/').includes('node_modules') || excluded.includes(root)) {

@@ -1,5 +1,12 @@
+// Runs the tool whose files `init` has adopted (node-config, dotenv, Vite, Next.js or Helm) in a
+// child process, to get the values that it loads. Each tool is a piece of JavaScript for that
+// process.
 import { delimiter } from 'node:path';
+import { isRecord } from '../../../base/host/foreign-values.js';
+import { Host, type Variables } from '../../../base/host/host.js';
+import { runProgram } from '../../../base/host/processes/run-program.js';
 import type { Params } from '../../../base/tree/params.js';
+import type { PackageFacts } from '../package-facts.js';
 
 /** How to make the old tool load one variant. */
 export interface Trial {
@@ -12,30 +19,29 @@ export interface Trial {
 /** The tool whose files were adopted, as it is installed in the package. */
 export interface OldTool {
   readonly name: string;
-  /** The body of an async function that gives the values. It has `input`, and a `require` for the package. */
+  /**
+   * The body of an async function that gives the values. It has `input`, and a `require` for the
+   * package.
+   */
   readonly code: string;
-  /** Its values are environment variables, among which are all those that were set before it ran. */
+  /** Its values are environment variables, and so include those that were set before it ran. */
   readonly givesVariables?: boolean;
   /** Its versions differ on whether a key whose value is null is there. */
   readonly ignoresNulls?: boolean;
-  /** Nothing if the tool has no such variant. */
+  /** How to load a variant, or `undefined` if the tool has no such variant. */
   trialFor(params: Params): Trial | undefined;
 }
 
-interface EnvFile {
+interface AdoptedFile {
   readonly path: string;
   readonly env?: string | readonly string[] | undefined;
 }
 
-interface Launchers {
-  launchers(): readonly { readonly variables: ReadonlyMap<string, string> }[];
-}
-
-function pathsFor(files: readonly EnvFile[], env: string | undefined): string[] {
+function selectPaths(files: readonly AdoptedFile[], env: string | undefined): string[] {
   return files.filter((file) => (file.env ?? env) === env).map(({ path }) => path);
 }
 
-export function nodeConfigTool(folders: readonly string[], facts: Launchers): OldTool {
+export function nodeConfigTool(folders: readonly string[], facts: PackageFacts): OldTool {
   const launchers = facts.launchers().map(({ variables }) => variables);
   return {
     name: 'node-config',
@@ -57,7 +63,7 @@ export function nodeConfigTool(folders: readonly string[], facts: Launchers): Ol
 }
 
 /** dotenv keeps the first value that it meets, so it is given the strongest file first. */
-export function dotenvTool(files: readonly EnvFile[], expands: boolean): OldTool {
+export function dotenvTool(files: readonly AdoptedFile[], expands: boolean): OldTool {
   return {
     name: expands ? 'dotenv-expand' : 'dotenv',
     givesVariables: true,
@@ -69,16 +75,17 @@ export function dotenvTool(files: readonly EnvFile[], expands: boolean): OldTool
       }
       return process.env;`,
     trialFor({ env = 'development' }) {
-      return { variables: {}, input: { paths: pathsFor(files, env).reverse(), expands } };
+      return { variables: {}, input: { paths: selectPaths(files, env).reverse(), expands } };
     },
   };
 }
 
-export function viteTool(_files: readonly EnvFile[], folder: string): OldTool {
+export function viteTool(_files: readonly AdoptedFile[], folder: string): OldTool {
   return {
     name: 'Vite',
     givesVariables: true,
-    // With no prefix, Vite lets a variable win over the files even if it is empty. The trials set no empty one.
+    // With no prefix, Vite lets a variable win over the files even if it is empty. The trials set
+    // no empty one.
     code: `
       const { loadEnv } = await import('vite');
       const { VITE_USER_NODE_ENV, ...values } = loadEnv(input.mode, input.folder, '');
@@ -87,7 +94,7 @@ export function viteTool(_files: readonly EnvFile[], folder: string): OldTool {
   };
 }
 
-export function nextTool(_files: readonly EnvFile[], folder: string): OldTool {
+export function nextTool(_files: readonly AdoptedFile[], folder: string): OldTool {
   return {
     name: 'Next.js',
     givesVariables: true,
@@ -105,8 +112,10 @@ export function nextTool(_files: readonly EnvFile[], folder: string): OldTool {
   };
 }
 
-/** Helm shows its values only through a template, so they are given to a chart that has no other. */
-export function helmTool(files: readonly EnvFile[]): OldTool {
+/**
+ * Helm shows its values only through a template, so they are given to a chart that has no other.
+ */
+export function helmTool(files: readonly AdoptedFile[]): OldTool {
   return {
     name: 'Helm',
     ignoresNulls: true,
@@ -125,6 +134,61 @@ export function helmTool(files: readonly EnvFile[]): OldTool {
       } finally {
         fs.rmSync(chart, { recursive: true });
       }`,
-    trialFor: ({ env }) => ({ variables: {}, input: { paths: pathsFor(files, env) } }),
+    trialFor: ({ env }) => ({ variables: {}, input: { paths: selectPaths(files, env) } }),
   };
+}
+
+const TIMEOUT = 60_000;
+/** Comes before the values on stdout, since the user's configuration files may print too. */
+const OUTPUT_MARK = '\n<<values>>';
+/** The key under which the child names what JSON cannot hold: `{ [KIND]: 'RegExp' }`. */
+export const KIND = '\0kind';
+
+function printChildScript({ code, givesVariables }: OldTool): string {
+  return `
+    import { createRequire } from 'node:module';
+    const require = createRequire(process.cwd() + '/package.json');
+    const { input, names } = JSON.parse(process.argv[1]);
+    const before = { ...process.env };
+    const values = await (async () => {${code}})();
+    const plain = (value) => {
+      if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
+      if (typeof value === 'bigint') return Number(value);
+      if (value === null || !['object', 'function'].includes(typeof value)) return value;
+      if (Array.isArray(value)) return value.map(plain);
+      if (value.constructor?.name === 'RawConfig') return plain(value.resolve());
+      const kind = Object.prototype.toString.call(value).slice(8, -1);
+      if (kind !== 'Object') return { [${JSON.stringify(KIND)}]: kind };
+      return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, plain(each)]));
+    };
+    const isOwn = ([name, value]) => ${givesVariables ? 'names.includes(name) || value !== before[name]' : 'true'};
+    const text = JSON.stringify(plain(Object.fromEntries(Object.entries(values).filter(isOwn))));
+    process.stdout.write(${JSON.stringify(OUTPUT_MARK)} + text + '\\n', () => process.exit(0));`;
+}
+
+interface ToolRequest {
+  readonly root: string;
+  readonly env: Variables;
+  readonly input: unknown;
+  /** The variables to report even if the tool leaves them as they were. */
+  readonly names: readonly string[];
+}
+
+/** The values that the old tool loads, or `undefined` if it fails. Its output may hold a secret. */
+export function runOldTool(
+  tool: OldTool,
+  { root, env, input, names }: ToolRequest,
+): Record<string, unknown> | undefined {
+  const words = [
+    process.execPath,
+    '--input-type=module',
+    '-e',
+    printChildScript(tool),
+    JSON.stringify({ input, names }),
+  ];
+  const outcome = runProgram(words, TIMEOUT, new Host({ root, env }));
+  const text =
+    'output' in outcome ? outcome.output.split(OUTPUT_MARK)[1]?.split('\n')[0] : undefined;
+  const values: unknown = text && JSON.parse(text);
+  return isRecord(values) ? values : undefined;
 }

@@ -1,45 +1,99 @@
+// Shows that `init` has changed no value: loads each variant with the old tool and with the new
+// project, and lists the differences. No string is ever shown, since any may be a secret.
 import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
 import { Log } from '../../../base/diagnostics/log.js';
 import { attempt, ignore } from '../../../base/diagnostics/problem.js';
+import { isRecord } from '../../../base/host/foreign-values.js';
 import type { Variables } from '../../../base/host/host.js';
+import { getProcessVariables } from '../../../base/host/processes/own-process.js';
+import { soundsSecret } from '../../../base/secrets/secret-looks.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Params } from '../../../base/tree/params.js';
+import { type KeyPath, showPath } from '../../../base/tree/path.js';
 import { keysIn } from '../../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../../base/tree/value.js';
-import { getProcessVariables } from '../../../base/host/processes/own-process.js';
 import { locateProject, openProject } from '../../../pipeline/open-project.js';
 import { TargetRun } from '../../../pipeline/target-run.js';
+import { PROJECT_FILE } from '../setup.js';
+import { KIND, type OldTool, runOldTool } from './old-tools.js';
 
-import { PROJECT_FILE } from '../plan.js';
-import { compare } from './differences.js';
-import type { OldTool } from './old-tools.js';
-import { runOldTool } from './run-old-tool.js';
+/** A value in words. No string is shown: any may be a secret, whatever its key is called. */
+function describeWithoutSecrets(value: unknown, path: KeyPath): string {
+  if (value === undefined) {
+    return 'unset';
+  }
+  if (typeof value === 'string') {
+    return value === '' ? 'an empty string' : 'a string';
+  }
+  if (typeof value === 'number' && (path.some(soundsSecret) || /pin$|key$/i.test(showPath(path)))) {
+    return 'a number';
+  }
+  if (Array.isArray(value)) {
+    return `an array of ${value.length}`;
+  }
+  return isRecord(value)
+    ? `a${KIND in value ? ` ${String(value[KIND])}` : 'n object'}`
+    : String(value);
+}
+
+function areSameShape(old: unknown, own: unknown): boolean {
+  if (Array.isArray(old) && Array.isArray(own)) {
+    return old.length === own.length;
+  }
+  return isRecord(old) && isRecord(own) && !(KIND in old);
+}
+
+/**
+ * Compares the old tool's value with our `own`. Adds a sentence to `differences` for each leaf that
+ * differs, and returns the number of leaves compared.
+ */
+export function compare(
+  old: unknown,
+  own: unknown,
+  differences: string[],
+  path: KeyPath = [],
+): number {
+  if (areSameShape(old, own)) {
+    const [before, after] = [old, own].map((each) => new Map(Object.entries(each as object)));
+    const keys = new Set([...(before?.keys() ?? []), ...(after?.keys() ?? [])]);
+    return [...keys].reduce(
+      (sum, key) => sum + compare(before?.get(key), after?.get(key), differences, [...path, key]),
+      0,
+    );
+  }
+  if (old !== own) {
+    const [was, is] = [describeWithoutSecrets(old, path), describeWithoutSecrets(own, path)];
+    differences.push(`${showPath(path)} was ${was}, and is ${was === is ? 'another' : is}`);
+  }
+  return 1;
+}
 
 /** How the new project compares with the old tool. It holds no string of any file. */
 export interface Proof {
   readonly tool: string;
-  /** How many were compared. */
+  /** How many environments were compared, and below how many values in all. */
   readonly environments: number;
   readonly values: number;
-  /** How many variables were set for a second comparison of each environment; 0 if there was none. */
+  /**
+   * How many variables were set for a second comparison of each environment; 0 if there was none.
+   */
   readonly variables: number;
   readonly differences: readonly string[];
   /** The variants that the old tool could not load. */
   readonly failed: string | undefined;
 }
 
-/** What Node needs to start. */
-const KEPT = /^(PATH|HOME|USERPROFILE|SYSTEMROOT|TMPDIR|TEMP|NODE_PATH|NODE_OPTIONS)$/i;
+const NEEDED_BY_NODE = /^(PATH|HOME|USERPROFILE|SYSTEMROOT|TMPDIR|TEMP|NODE_PATH|NODE_OPTIONS)$/i;
 
-/** An environment in which nothing of this shell can change a value. */
+/** Only the variables that Node needs to start, so that none of the user's can change a value. */
 export function bareVariables(): Variables {
   return Object.fromEntries(
-    Object.entries(getProcessVariables()).filter(([name]) => KEPT.test(name)),
+    Object.entries(getProcessVariables()).filter(([name]) => NEEDED_BY_NODE.test(name)),
   );
 }
 
-/** A made-up value for each variable that the project reads, which every key that it fills can take. */
-function madeUpVariables(run: TargetRun): Record<string, string> {
+/** A sample value for each variable that the project reads, valid for every key that it fills. */
+function inventVariables(run: TargetRun): Record<string, string> {
   const { inputs } = run.session.host;
   const choosers = run.target.params.flatMap(({ from }) => from);
   const formats = new Map(
@@ -56,11 +110,13 @@ function madeUpVariables(run: TargetRun): Record<string, string> {
     const texts: Record<string, string> = { boolean: 'true', json: `{"madeUp":${i}}` };
     return [name, texts[only ?? ''] ?? String(4000 + i)] as const;
   });
-  return Object.fromEntries(made.filter(([name]) => !KEPT.test(name) && !/^NODE_|\*$/.test(name)));
+  return Object.fromEntries(
+    made.filter(([name]) => !NEEDED_BY_NODE.test(name) && !/^NODE_|\*$/.test(name)),
+  );
 }
 
 /** A variant as `bake` gives it, as JSON would hold it. Nothing if it fails. */
-function ownValues(root: string, given: Params, env: Variables): object | undefined {
+function bakeOwnValues(root: string, given: Params, env: Variables): object | undefined {
   return attempt(ignore, () => {
     const session = openProject(locateProject({ cwd: root, config: PROJECT_FILE, env }), new Log());
     const [run] = session.project.targets.map((target) =>
@@ -70,46 +126,51 @@ function ownValues(root: string, given: Params, env: Variables): object | undefi
   });
 }
 
-interface Comparison {
+interface VariantComparison {
   readonly values: number;
   readonly differences: readonly string[];
 }
 
-/** One variant under some variables. Nothing if the old tool cannot load it. */
-function comparison(
+/**
+ * Compares one variant with the `given` variables set. `undefined` if the old tool cannot load it.
+ */
+function compareVariant(
   tool: OldTool,
   root: string,
   params: Params,
   given: Variables,
-): Comparison | undefined {
+): VariantComparison | undefined {
   const { variables, input } = tool.trialFor(params) ?? {};
   const env = { ...bareVariables(), ...given, ...variables };
-  const own = ownValues(root, params, env) ?? {};
+  const own = bakeOwnValues(root, params, env) ?? {};
   const old = runOldTool(tool, { root, env, input, names: Object.keys(own) });
   const differences: string[] = [];
-  const settled = (values: object): unknown =>
+  const normalise = (values: object): unknown =>
     tool.ignoresNulls
       ? JSON.parse(JSON.stringify(values, (_, value: unknown) => value ?? undefined))
       : values;
-  return old && { values: compare(settled(old), settled(own), differences), differences };
+  return old && { values: compare(normalise(old), normalise(own), differences), differences };
 }
 
-/** Loads every variant through the old tool and through the new project: with no variable set, and with all. */
+/**
+ * Loads every variant through the old tool and through the new project: with no variable set, and
+ * with all.
+ */
 export function prove(tool: OldTool, run: TargetRun): Proof {
   const { root } = run.session.host;
-  const madeUp = madeUpVariables(run);
+  const madeUp = inventVariables(run);
   let variables = Object.keys(madeUp).length;
   const affected = new Map<string, Set<Params>>();
   const failed = new Set<Params>();
   const counts: number[] = [];
   for (const params of run.variants.filter((each) => tool.trialFor(each))) {
-    const plain = comparison(tool, root, params, {});
+    const plain = compareVariant(tool, root, params, {});
     if (!plain) {
       failed.add(params);
       continue;
     }
     counts.push(plain.values);
-    const withAll = variables > 0 ? comparison(tool, root, params, madeUp) : plain;
+    const withAll = variables > 0 ? compareVariant(tool, root, params, madeUp) : plain;
     // The files may well refuse a made-up value. Then the comparison with variables is not claimed.
     variables = withAll ? variables : 0;
     const further = (withAll?.differences ?? []).filter(
@@ -122,14 +183,14 @@ export function prove(tool: OldTool, run: TargetRun): Proof {
       remember(affected, text, () => new Set()).add(params);
     }
   }
-  const inWords = (some: Set<Params>): string =>
+  const describeSome = (some: Set<Params>): string =>
     describeVariants(some, run.variants).join(', ') || 'every environment';
   return {
     tool: tool.name,
     environments: counts.length,
     values: counts.reduce((sum, count) => sum + count, 0),
     variables,
-    differences: Array.from(affected, ([text, some]) => `${inWords(some)}: ${text}`),
-    failed: failed.size > 0 ? inWords(failed) : undefined,
+    differences: Array.from(affected, ([text, some]) => `${describeSome(some)}: ${text}`),
+    failed: failed.size > 0 ? describeSome(failed) : undefined,
   };
 }

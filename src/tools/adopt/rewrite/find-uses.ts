@@ -1,7 +1,11 @@
+// For `init --rewrite`: parses one source file, and finds the edits that point its imports of
+// node-config at the generated `current` module, and the uses that `current` does not support.
 import type { ts } from 'ts-morph';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 
-/** A stretch of a file to replace. `text` is given the new module's name, in the file's own quotes. */
+/**
+ * A stretch of a file to replace. `text` is given the new module's name, in the file's own quotes.
+ */
 export interface Change {
   readonly start: number;
   readonly end: number;
@@ -13,16 +17,19 @@ export interface Change {
 /** How one file uses node-config. */
 export interface Uses {
   readonly changes: readonly Change[];
-  /** What `current` cannot stand in for. */
+  /** The uses that `current` does not support. */
   readonly unserved: readonly { readonly line: number; readonly reason: string }[];
 }
 
+/** What an expression holds: node-config's whole configuration, or a section of it. */
 type Role = 'whole' | 'section';
 
 const ACCESSORS = ['get', 'has'];
 
-/** Walks one file. Names are followed by their spelling, which is enough for how a configuration is used. */
-class Finder implements Uses {
+/**
+ * Variables are tracked by name, regardless of scope, which is enough for a configuration's uses.
+ */
+class NodeConfigUseFinder implements Uses {
   readonly changes: Change[] = [];
   readonly unserved: { line: number; reason: string }[] = [];
   readonly #ts = loadPackage<typeof import('ts-morph')>('ts-morph').ts;
@@ -42,12 +49,12 @@ class Finder implements Uses {
     node.forEachChild((child) => this.#walk(look, child));
   }
 
-  #refuse(node: ts.Node, reason: string): void {
+  #reportUnserved(node: ts.Node, reason: string): void {
     const { line } = this.#file.getLineAndCharacterOfPosition(node.getStart());
     this.unserved.push({ line: line + 1, reason });
   }
 
-  #change(node: ts.Node, name: ts.Node, form: Change['form'], text: Change['text']): void {
+  #addEdit(node: ts.Node, name: ts.Node, form: Change['form'], text: Change['text']): void {
     const quote = name.getText().charAt(0);
     this.changes.push({ start: node.getStart(), end: node.end, form, text, quote });
   }
@@ -65,9 +72,9 @@ class Finder implements Uses {
       /^(require|import)$/.test(callee) ||
       this.#ts.isExternalModuleReference(parent);
     if (/^(jest|vi)\.\w+$|^require\.resolve$/.test(callee) && name.text === 'config') {
-      this.#refuse(name, `\`${callee}\` still names the package`);
+      this.#reportUnserved(name, `\`${callee}\` still names the package`);
     } else if (isLoaded && name.text !== 'config') {
-      this.#refuse(name, `\`${name.text}\` has no counterpart`);
+      this.#reportUnserved(name, `\`${name.text}\` has no counterpart`);
     } else if (isLoaded) {
       this.#changeImport(name, callee);
     }
@@ -82,7 +89,7 @@ class Finder implements Uses {
     if (this.#ts.isImportEqualsDeclaration(owner)) {
       const end = owner.getText().endsWith(';') ? ';' : '';
       this.#roles.set(owner.name.text, 'whole');
-      return this.#change(
+      return this.#addEdit(
         owner,
         name,
         'import',
@@ -90,32 +97,32 @@ class Finder implements Uses {
       );
     }
     if (callee !== 'require') {
-      return this.#change(name, name, 'import', (to) => to);
+      return this.#addEdit(name, name, 'import', (to) => to);
     }
-    this.#change(parent, name, 'require', (to) => `require(${to}).default`);
+    this.#addEdit(parent, name, 'require', (to) => `require(${to}).default`);
   }
 
   #changeDeclaration({ importClause, moduleSpecifier: name }: ts.ImportDeclaration): void {
     const { name: whole, namedBindings: bindings } = importClause ?? {};
     if (bindings && this.#ts.isNamespaceImport(bindings)) {
       this.#roles.set(bindings.name.text, 'whole');
-      this.#change(bindings, name, 'import', () => bindings.name.text);
+      this.#addEdit(bindings, name, 'import', () => bindings.name.text);
     } else {
       for (const element of bindings?.elements ?? []) {
         const imported = (element.propertyName ?? element.name).text;
         if (/^(util|I?Config\w*|IUtil|Util)$/.test(imported)) {
-          this.#refuse(element, `\`${imported}\` has no counterpart`);
+          this.#reportUnserved(element, `\`${imported}\` has no counterpart`);
         }
       }
     }
     if (whole) {
       this.#roles.set(whole.text, 'whole');
     }
-    this.#change(name, name, 'import', (to) => to);
+    this.#addEdit(name, name, 'import', (to) => to);
   }
 
   /** Whether an expression is the package, a section of it, or neither. */
-  #roleOf(node: ts.Node): Role | undefined {
+  #findRole(node: ts.Node): Role | undefined {
     const { isIdentifier, isCallExpression, isPropertyAccessExpression } = this.#ts;
     if (isIdentifier(node)) {
       return this.#roles.get(node.text);
@@ -126,43 +133,46 @@ class Finder implements Uses {
         return 'whole';
       }
       const isGet = isPropertyAccessExpression(callee) && callee.name.text === 'get';
-      return isGet && this.#roleOf(callee.expression) ? 'section' : undefined;
+      return isGet && this.#findRole(callee.expression) ? 'section' : undefined;
     }
     if (isPropertyAccessExpression(node) || this.#ts.isElementAccessExpression(node)) {
-      return this.#roleOf(node.expression) && 'section';
+      return this.#findRole(node.expression) && 'section';
     }
     const isWrapped = this.#ts.isParenthesizedExpression(node) || this.#ts.isAsExpression(node);
-    return isWrapped ? this.#roleOf(node.expression) : undefined;
+    return isWrapped ? this.#findRole(node.expression) : undefined;
   }
 
   #findUse(node: ts.Node): void {
     if (this.#ts.isVariableDeclaration(node) && node.initializer) {
-      this.#follow(node.name, this.#roleOf(node.initializer));
+      this.#trackBinding(node.name, this.#findRole(node.initializer));
     } else if (this.#ts.isPropertyAccessExpression(node)) {
       this.#checkMember(node);
-    } else if (this.#ts.isQualifiedName(node) && this.#roleOf(node.left) === 'whole') {
-      this.#refuse(node, `the type \`${node.getText()}\` has no counterpart: use \`Config\``);
+    } else if (this.#ts.isQualifiedName(node) && this.#findRole(node.left) === 'whole') {
+      this.#reportUnserved(
+        node,
+        `the type \`${node.getText()}\` has no counterpart: use \`Config\``,
+      );
     } else if (this.#ts.isBinaryExpression(node) && node.operatorToken.getText() === '=') {
       this.#checkAssignment(node.left);
     }
   }
 
-  #follow(name: ts.BindingName, role: Role | undefined): void {
+  #trackBinding(name: ts.BindingName, role: Role | undefined): void {
     if (role && this.#ts.isIdentifier(name)) {
       this.#roles.set(name.text, this.#roles.get(name.text) ?? role);
     } else if (role === 'whole' && /\butil\b/.test(name.getText())) {
-      this.#refuse(name, '`util` has no counterpart');
+      this.#reportUnserved(name, '`util` has no counterpart');
     }
   }
 
   #checkMember(node: ts.PropertyAccessExpression): void {
     const { text } = node.name;
     const role =
-      text === 'util' || ACCESSORS.includes(text) ? this.#roleOf(node.expression) : undefined;
+      text === 'util' || ACCESSORS.includes(text) ? this.#findRole(node.expression) : undefined;
     if (role === 'whole' && text === 'util') {
-      this.#refuse(node.name, '`config.util` has no counterpart');
+      this.#reportUnserved(node.name, '`config.util` has no counterpart');
     } else if (role === 'section' && text !== 'util' && this.#ts.isCallExpression(node.parent)) {
-      this.#refuse(
+      this.#reportUnserved(
         node.name,
         `a section has no \`${text}\`: give the whole path to \`config.${text}\``,
       );
@@ -172,13 +182,13 @@ class Finder implements Uses {
   #checkAssignment(target: ts.Node): void {
     const variable = /^process\.env\W+(NODE_CONFIG(_DIR)?)\b/.exec(target.getText())?.[1];
     if (variable) {
-      this.#refuse(target, `${variable} is not read`);
-    } else if (!this.#ts.isIdentifier(target) && this.#roleOf(target)) {
-      this.#refuse(target, 'the configuration is frozen, and cannot be assigned to');
+      this.#reportUnserved(target, `${variable} is not read`);
+    } else if (!this.#ts.isIdentifier(target) && this.#findRole(target)) {
+      this.#reportUnserved(target, 'the configuration is frozen, and cannot be assigned to');
     }
   }
 }
 
 export function findUses(path: string, text: string): Uses {
-  return new Finder(path, text);
+  return new NodeConfigUseFinder(path, text);
 }

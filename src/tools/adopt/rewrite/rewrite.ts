@@ -1,9 +1,11 @@
+// `init --rewrite`: edits the program's files to import the generated `current` module in place of
+// node-config (the package `config`), and lists what the user must change by hand.
 import { dirname, join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
+import { writeAtomically } from '../../../base/host/files/write-atomically.js';
 import type { Host } from '../../../base/host/host.js';
 import { relativePath } from '../../../base/host/locations.js';
-import { writeAtomically } from '../../../base/host/files/write-atomically.js';
-import { emits } from '../../../stages/emit/modules/facts.js';
+import { emits } from '../../../stages/emit/model.js';
 import type { Target } from '../../../stages/project/project.js';
 import { type ProgramFile, programFiles } from '../../lint/program-files.js';
 import { type Change, findUses } from './find-uses.js';
@@ -17,8 +19,11 @@ export interface Rewriting {
 
 const NAMES_PACKAGE = /(from|import|require)\s*\(?\s*['"]config['"]/;
 
-/** The extension under which a file finds `current`. Nothing if the target emits no form that it can load. */
-function extensionFor(target: Target, path: string, form: Change['form']): string | undefined {
+/**
+ * The extension under which a file finds `current`. Nothing if the target emits no form that it can
+ * load.
+ */
+function chooseExtension(target: Target, path: string, form: Change['form']): string | undefined {
   const typeScript = { js: '.js', ts: '.ts', none: '' }[target.importExtension];
   const extensions = { ts: typeScript, js: '.js', cjs: '.cjs' };
   const isTypeScript = /\.[cm]?tsx?$/.test(path);
@@ -45,7 +50,7 @@ function rewriteFile(
   );
   const obstacle = [
     !bytes.equals(Buffer.from(text)) && 'it is not UTF-8',
-    uses.changes.some(({ form }) => extensionFor(target, path, form) === undefined) &&
+    uses.changes.some(({ form }) => chooseExtension(target, path, form) === undefined) &&
       'add `cjs` to `emit` for its `require`',
   ].find(Boolean);
   if (uses.changes.length === 0 || obstacle) {
@@ -57,14 +62,17 @@ function rewriteFile(
   for (const { start, end, form, quote, text: make } of [...uses.changes].sort(
     (a, b) => b.start - a.start,
   )) {
-    const quoted = `${quote}${module}${extensionFor(target, path, form)}${quote}`;
+    const quoted = `${quote}${module}${chooseExtension(target, path, form)}${quote}`;
     text = text.slice(0, start) + make(quoted) + text.slice(end);
   }
   writeAtomically(path, text);
   return { isChanged: true, unserved };
 }
 
-/** Points the program's imports of node-config at `current`. The files in `ingredients` are configuration, and stay. */
+/**
+ * Points the program's imports of node-config at `current`. The files in `ingredients` are
+ * configuration, and stay.
+ */
 export function rewriteImports(
   host: Host,
   targets: readonly Target[],

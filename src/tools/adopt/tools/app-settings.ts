@@ -1,30 +1,38 @@
+// Recognises the `appsettings.json` files of an ASP.NET project, for `init` to adopt.
 import { listOf } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
 import { keysOf } from '../../../base/tree/walk.js';
 import { documentsOf, scalarsOf } from '../examine.js';
 import type { LayoutFile, Recognise } from '../layout.js';
 
-/** ASP.NET nests on `:` alone, and at any depth. `splitKeys` nests on `.` and `__` too, and only at the top. */
-function withColons(host: Host, file: LayoutFile, losses: string[]): LayoutFile {
+/**
+ * Turns on `splitKeys` for a file with keys such as `a:b`, and adds a loss for keys that would nest
+ * differently: ASP.NET splits on `:` at any depth, and we on `:`, `.` and `__`, but only at the
+ * top.
+ */
+function splitColonKeys(host: Host, file: LayoutFile, losses: string[]): LayoutFile {
   const documents = documentsOf(host, file.path);
   const top = documents.flatMap(keysOf);
   const splits = top.some((key) => key.includes(':'));
   const inner = documents.flatMap((node) =>
     [...scalarsOf(node)].flatMap(([path]) => path.slice(1)),
   );
-  const unlike = new Set([
+  const misnested = new Set([
     ...top.filter((key) => splits && /\.|__/.test(key)),
     ...inner.filter((key) => /^[\w.-]+(:[\w.-]+)+$/.test(key)),
   ]);
-  if (unlike.size > 0) {
+  if (misnested.size > 0) {
     losses.push(
-      `In ${file.path}, ${listOf(unlike, 'and')} does not nest as in ASP.NET. Write it as nested objects.`,
+      `In ${file.path}, ${listOf(misnested, 'and')} does not nest as in ASP.NET. Write it as nested objects.`,
     );
   }
   return splits ? { ...file, options: { splitKeys: true } } : file;
 }
 
-/** ASP.NET reads `appsettings.json`, then the environment's file. It ignores the case of keys, and merges arrays by index. */
+/**
+ * ASP.NET reads `appsettings.json`, then the environment's file. It ignores the case of keys, and
+ * merges arrays by index.
+ */
 export const appSettings: Recognise = ({ host, prefix, files: names }) => {
   const files = names.flatMap((name) => {
     const match = /^appsettings(?:\.(.+?))??(\.local)?\.json$/i.exec(name);
@@ -37,13 +45,15 @@ export const appSettings: Recognise = ({ host, prefix, files: names }) => {
     return undefined;
   }
   const rank = ({ env, local }: (typeof files)[number]): number => (local ? 2 : 0) + (env ? 1 : 0);
-  const spelt = (env: string): string =>
+  const matchFileCase = (env: string): string =>
     files.find((file) => file.env?.toLowerCase() === env.toLowerCase())?.env ?? env;
   const losses: string[] = [];
   return {
     title: `the appsettings files in ${prefix || './'}`,
-    files: files.sort((a, b) => rank(a) - rank(b)).map((file) => withColons(host, file, losses)),
-    environments: ['Production', 'Development'].map(spelt),
+    files: files
+      .sort((a, b) => rank(a) - rank(b))
+      .map((file) => splitColonKeys(host, file, losses)),
+    environments: ['Production', 'Development'].map(matchFileCase),
     from: ['ASPNETCORE_ENVIRONMENT'],
     options: { keyCase: 'ignore', lists: 'update' },
     losses,

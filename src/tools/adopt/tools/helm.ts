@@ -1,10 +1,12 @@
+// Recognises a Helm chart's values files, for `init` to adopt.
 import type { Folder, LayoutFile, Recognise } from '../layout.js';
 import { helmTool } from '../proof/old-tools.js';
 
 const VALUES = /^values\.ya?ml$/;
 const NAMED_VALUES = /^(?:values[-._](.+)|(.+)[-._]values)\.ya?ml$/;
 
-function overridesIn({ prefix, files }: Folder, anyName: boolean): LayoutFile[] {
+/** The files such as `values-prod.yaml` or, with `anyName`, also `prod.yaml`. */
+function listOverrideFiles({ prefix, files }: Folder, { anyName = false } = {}): LayoutFile[] {
   return files.flatMap((name) => {
     const match =
       NAMED_VALUES.exec(name) ??
@@ -24,7 +26,7 @@ export const helm: Recognise = (folder, facts) => {
     return undefined;
   }
   const nested = folder.folders(/^(ci|values|envs?|environments)$/).flatMap((inner) => [
-    ...overridesIn(inner, true),
+    ...listOverrideFiles(inner, { anyName: true }),
     ...inner.folders(/^[^.]/).flatMap(({ prefix, files }) => {
       const env = prefix.slice(inner.prefix.length, -1);
       return files
@@ -34,7 +36,7 @@ export const helm: Recognise = (folder, facts) => {
   ]);
   const files: LayoutFile[] = [
     { path: folder.prefix + base },
-    ...overridesIn(folder, false),
+    ...listOverrideFiles(folder),
     ...nested,
   ];
   const hasSubcharts = folder.folders(/^charts$/).length > 0;

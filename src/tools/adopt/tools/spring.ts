@@ -1,3 +1,5 @@
+// Recognises Spring Boot's `application.*` files, for `init` to adopt. A Spring profile becomes a
+// value of the parameter `env`.
 import type { Host } from '../../../base/host/host.js';
 import { isNull, type Node } from '../../../base/tree/node.js';
 import { leavesOf } from '../../../base/tree/walk.js';
@@ -5,36 +7,36 @@ import { documentSlotsOf, textsOf } from '../examine.js';
 import type { LayoutFile, Recognise } from '../layout.js';
 
 /** A file, or one of its documents. */
-interface Part extends LayoutFile {
+interface SpringPart extends LayoutFile {
   readonly env?: string | undefined;
   readonly document?: number;
 }
 
 const AS_SPRING = { yaml: '1.1', dialect: 'spring' } as const;
 
-const dotted = (document: Node): [string, Node][] =>
+const listDottedLeaves = (document: Node): [string, Node][] =>
   Array.from(leavesOf(document), ([path, node]) => [path.join('.'), node]);
 
-/** The profiles that a document is for, as typed; none if it is for all. */
-function profilesOf(document: Node): string[] {
+/** The profiles that a document is for, as written (`prod`, `!dev`); none if it is for all. */
+function listProfiles(document: Node): string[] {
   const [, node] =
-    dotted(document).find(([key]) =>
+    listDottedLeaves(document).find(([key]) =>
       /^spring\.(config\.activate\.on-profile|profiles)$/.test(key),
     ) ?? [];
   return node ? textsOf(node).flatMap((text) => text.split(/[,|]/).map((part) => part.trim())) : [];
 }
 
 /** A file as a whole; or document by document, if some are only for certain profiles. */
-function partsOf(host: Host, file: Part, losses: string[]): Part[] {
+function splitByProfile(host: Host, file: SpringPart, losses: string[]): SpringPart[] {
   const slots = documentSlotsOf(host, file.path, AS_SPRING);
-  if (!slots.some((node) => node && profilesOf(node).length > 0)) {
+  if (!slots.some((node) => node && listProfiles(node).length > 0)) {
     return [file];
   }
-  return slots.flatMap((node, document): Part[] => {
+  return slots.flatMap((node, document): SpringPart[] => {
     if (!node) {
       return [];
     }
-    const [part, profiles] = [{ ...file, document }, profilesOf(node)];
+    const [part, profiles] = [{ ...file, document }, listProfiles(node)];
     const [first] = profiles;
     if (first === undefined) {
       return [part];
@@ -53,18 +55,21 @@ function partsOf(host: Host, file: Part, losses: string[]): Part[] {
 }
 
 interface ReadPart {
-  readonly file: Part;
+  readonly file: SpringPart;
   readonly leaves: readonly [name: string, value: Node][];
 }
 
-function readPart(host: Host, file: Part): ReadPart {
+function readPart(host: Host, file: SpringPart): ReadPart {
   const slots = documentSlotsOf(host, file.path, AS_SPRING);
   const nodes = slots.filter((_, i) => (file.document ?? i) === i);
-  return { file, leaves: nodes.flatMap((node) => (node ? dotted(node) : [])) };
+  return { file, leaves: nodes.flatMap((node) => (node ? listDottedLeaves(node) : [])) };
 }
 
-/** The names with a value in one part and names below them in another, as loggers have. Nested, one would replace the other. */
-function contestedNames(parts: readonly ReadPart[]): string[] {
+/**
+ * The names that have both a value and children, as `logging.level.org` beside
+ * `logging.level.org.web`. As nested objects, one would replace the other.
+ */
+function findContestedNames(parts: readonly ReadPart[]): string[] {
   const all = parts.flatMap(({ leaves }) => leaves);
   const parents = new Set(
     all.flatMap(([name]) => Array.from(name.matchAll(/\./g), ({ index }) => name.slice(0, index))),
@@ -75,7 +80,10 @@ function contestedNames(parts: readonly ReadPart[]): string[] {
   return [...new Set(valued.map(([name]) => name))];
 }
 
-/** Spring also fills `${…}` from variables, and from a fallback after `:`. Prebake would refuse those. */
+/**
+ * Whether each `${…}` names a key. Spring also takes variables and `:fallback`, which we would
+ * refuse.
+ */
 function refersOnlyToKeys(read: readonly ReadPart[]): boolean {
   return read.every(({ file, leaves }) => {
     const seen = read.filter(
@@ -91,7 +99,10 @@ function refersOnlyToKeys(read: readonly ReadPart[]): boolean {
   });
 }
 
-/** Spring Boot, and so JHipster: `application.*`, then the active profile's file. `.properties` wins over YAML. */
+/**
+ * Spring Boot, and so JHipster: `application.*`, then the active profile's file. `.properties` wins
+ * over YAML.
+ */
 export const spring: Recognise = ({ host, prefix, files: names }) => {
   const found = names.flatMap((name) => {
     const match = /^application(?:-(.+))?\.(ya?ml|properties)$/.exec(name);
@@ -110,7 +121,7 @@ export const spring: Recognise = ({ host, prefix, files: names }) => {
   const losses: string[] = [];
   const files = found
     .sort((a, b) => a.rank - b.rank)
-    .flatMap((file) => partsOf(host, file, losses));
+    .flatMap((file) => splitByProfile(host, file, losses));
   const parts = files.map((file) => readPart(host, file));
   const texts = parts.flatMap(({ leaves }) => leaves.flatMap(([, node]) => textsOf(node)));
   // `$(…)` and `$[…]` are text to Spring, and an expression or a script to prebake.
@@ -120,7 +131,7 @@ export const spring: Recognise = ({ host, prefix, files: names }) => {
       '`${…}` stays text, as some name a variable or a fallback. Write those as `${env:NAME:-fallback}`, and set `references: dollar`.',
     );
   }
-  const contested = contestedNames(parts);
+  const contested = findContestedNames(parts);
   const leaves = contested.length > 0 ? contested : undefined;
   return {
     title: `the Spring files in ${prefix || './'}`,

@@ -1,11 +1,11 @@
-// A package that validates its variables keeps its validator, which then runs inside `load`. The
-// program's own files are left to the user, who is shown the lines.
+// For a package that validates `process.env` with Zod or the like: tells the user how to hand that
+// schema to prebake, whose `load` then runs it. `init` edits none of the program's files for this.
 import { dirname, join } from 'node:path';
 import type { Host } from '../../../base/host/host.js';
 import { relativePath } from '../../../base/host/locations.js';
 import { programFiles } from '../../lint/program-files.js';
 import type { PackageFacts } from '../package-facts.js';
-import { PROJECT_FILE } from '../plan.js';
+import { PROJECT_FILE } from '../setup.js';
 import { type EnvParse, findEnvParses, type Lines } from './find-parse.js';
 
 const T3_ENV = ['core', 'nextjs', 'nuxt'].map((name) => `@t3-oss/env-${name}`);
@@ -49,7 +49,7 @@ export interface Replacement {
   readonly expression: string;
 }
 
-interface Found {
+interface LocatedParse {
   /** From the package's root. */
   readonly file: string;
   readonly parse: EnvParse;
@@ -73,10 +73,13 @@ function resolveImport(from: string, importer: string, host: Host): string | und
 }
 
 /**
- * The value of `schema`, and what to do first. The generated code imports the schema's module, so
- * that cannot be the file which goes on to import the generated code.
+ * The value for the target's `schema`, and instructions to move the schema if needed. The generated
+ * code imports the schema's module, so that cannot be a file which imports the generated code.
  */
-function planSchema({ file, parse }: Found, host: Host): { schema: string; lines: string[] } {
+function locateSchema(
+  { file, parse }: LocatedParse,
+  host: Host,
+): { schema: string; lines: string[] } {
   const { schema } = parse;
   if (schema.kind === 'imported') {
     const path = resolveImport(schema.from, file, host);
@@ -100,9 +103,9 @@ function planSchema({ file, parse }: Found, host: Host): { schema: string; lines
   return { schema: `./${own}#schema`, lines: [`${showLines(file, parse.lines)}  ${move}`] };
 }
 
-function describeChange(found: Found, replacement: Replacement, host: Host): string {
+function describeChange(found: LocatedParse, replacement: Replacement, host: Host): string {
   const { file, parse } = found;
-  const { schema, lines } = planSchema(found, host);
+  const { schema, lines } = locateSchema(found, host);
   const { head, call, givesResult } = parse;
   const { expression } = replacement;
   const use =
@@ -130,7 +133,7 @@ export function listValidatorSteps(host: Host, replacement: Replacement): string
   const found = programFiles(host, []).flatMap(({ path, text, isCode }) => {
     const file = relativePath(host.root, path);
     const parses = isCode && !TEST_FILE.test(file) ? findEnvParses(path, text) : [];
-    return parses.map((parse): Found => ({ file, parse }));
+    return parses.map((parse): LocatedParse => ({ file, parse }));
   });
   const [first, ...others] = found;
   if (!first) {

@@ -23,7 +23,7 @@ export interface EnvParse {
   readonly head: string;
   /** The call, with `…` for whatever may hold a value. */
   readonly call: string;
-  /** Whether it gives a result that holds the values, and not the values themselves. */
+  /** Whether it returns a wrapper around the values, as `safeParse` does. */
   readonly givesResult: boolean;
   /** Whether it has t3-env's `emptyStringAsUndefined`. */
   readonly dropsEmpty: boolean;
@@ -52,8 +52,8 @@ function locateLines(node: ts.Node): Lines {
   return { first: lineAt(node.getStart()), last: lineAt(node.end) };
 }
 
-/** One source file. Names are followed by their spelling. */
-class Finder {
+/** Searches one source file. Variables are matched by name, regardless of scope. */
+class EnvParseFinder {
   readonly #ts: TypeScript = loadPackage<typeof import('ts-morph')>('ts-morph').ts;
   readonly #nodes: readonly ts.Node[];
 
@@ -103,14 +103,15 @@ class Finder {
       const made = this.#findDeclaration(callee)?.initializer?.getText() ?? '';
       return /^type\(/.test(made) ? callee : undefined;
     }
-    // `parse(schema, process.env)`, `Joi.attempt(process.env, schema)` or `schema.parse(process.env)`.
+    // `parse(schema, process.env)`, `Joi.attempt(process.env, schema)` or
+    // `schema.parse(process.env)`.
     if (at > 0) {
       return given[0];
     }
     return isMethod && name !== 'attempt' ? callee.expression : given[1];
   }
 
-  #placeSchema(node: ts.Node): SchemaPlace {
+  #locateSchema(node: ts.Node): SchemaPlace {
     // Joi's `schema.prefs({…}).validate(…)`: the options stay behind, and the schema has a name.
     const [name = ''] = /^[\w$]+(?=$|\s*\.prefs\()/.exec(node.getText()) ?? [];
     const declared = this.#nodes
@@ -145,12 +146,12 @@ class Finder {
       call: `${called}(${call.arguments.map(shorten).join(', ')})`,
       givesResult: /(safeParse(Async)?|validate)$/.test(called),
       dropsEmpty: /\bemptyStringAsUndefined:\s*true\b/.test(call.getText()),
-      schema: this.#placeSchema(schema),
+      schema: this.#locateSchema(schema),
     };
   }
 }
 
 export function findEnvParses(path: string, text: string): EnvParse[] {
   const mayParse = ENVIRONMENT.test(text) || text.includes('createEnv');
-  return mayParse ? new Finder(path, text).find() : [];
+  return mayParse ? new EnvParseFinder(path, text).find() : [];
 }

@@ -1,3 +1,5 @@
+// For `variants: compact`: given the variants that have a value and those that must not get it,
+// finds a short condition on their parameters that tells them apart, such as `{ env: "prod" }`.
 import { remember } from '../../../../base/tree/memo.js';
 import { paramOf } from '../../../../base/tree/params.js';
 import type { Model } from '../../model.js';
@@ -7,25 +9,28 @@ import { data } from '../../print/syntax.js';
 export type VariantSet = bigint;
 
 /** A parameter, with the variants that have each of its values. */
-interface Axis {
+interface ParameterAxis {
   readonly name: string;
   readonly having: ReadonlyMap<string, VariantSet>;
 }
 
-/** What a condition asks of one parameter: to have one of `values` or, if `isNegated`, none of them. */
-interface Test {
-  readonly axis: Axis;
+/**
+ * What a condition asks of one parameter: to have one of `values` or, if `isNegated`, none of them.
+ */
+interface ParameterTest {
+  readonly axis: ParameterAxis;
   readonly values: readonly string[];
   readonly isNegated: boolean;
+  /** The variants that pass the test. */
   readonly passing: VariantSet;
 }
 
-function lastOf(variants: VariantSet): number {
+function findHighestBit(variants: VariantSet): number {
   const digits = variants.toString(16);
   return (digits.length - 1) * 4 + 31 - Math.clz32(parseInt(digits.charAt(0), 16));
 }
 
-function printTests(tests: readonly Test[]): string {
+function printTests(tests: readonly ParameterTest[]): string {
   const pairs = tests.map(({ axis, values, isNegated }) => {
     const wanted = values.length === 1 ? values[0] : values;
     return [axis.name, isNegated ? { not: wanted } : wanted];
@@ -33,10 +38,9 @@ function printTests(tests: readonly Test[]): string {
   return data(Object.fromEntries(pairs));
 }
 
-/** Says which variants have a value in terms of their parameters, as a recipe would. */
 export class Conditions {
   readonly #model: Model;
-  readonly #axes: readonly Axis[];
+  readonly #axes: readonly ParameterAxis[];
   readonly #all: VariantSet;
   readonly #printed = new Map<string, string>();
 
@@ -54,11 +58,11 @@ export class Conditions {
   }
 
   /**
-   * Code for a condition, or a list of them, that holds for all of `wanted` and for none of `unwanted`. It may go either
-   * way for the other variants, and so is short: `{ env: "prod" }`.
+   * Code for a condition, or an array of alternatives, that holds for all of `wanted` and none of
+   * `unwanted`. It may go either way for the other variants, which keeps it short.
    */
   print(wanted: VariantSet, unwanted: VariantSet): string {
-    // One layer sets many keys, so the same question comes again and again.
+    // Cached, since all keys that one file sets have the same variants.
     const question = `${wanted.toString(32)} ${unwanted.toString(32)}`;
     return remember(this.#printed, question, () => this.#print(wanted, unwanted));
   }
@@ -66,38 +70,41 @@ export class Conditions {
   #print(wanted: VariantSet, unwanted: VariantSet): string {
     const conditions: string[] = [];
     for (let left = wanted; left !== 0n;) {
-      const tests = this.#conditionFor(left, unwanted);
+      const tests = this.#findCondition(left, unwanted);
       conditions.unshift(printTests(tests));
-      left &= ~this.#passing(tests);
+      left &= ~this.#findPassing(tests);
     }
     return conditions.length === 1 ? conditions.join('') : `[${conditions.join(', ')}]`;
   }
 
-  /** Starts from the values of one wanted variant, drops the tests that are needless, and widens the rest. */
-  #conditionFor(wanted: VariantSet, unwanted: VariantSet): Test[] {
-    const params = this.#model.variants[lastOf(wanted)]?.params ?? {};
-    let tests = this.#axes.map((axis): Test => {
+  /**
+   * Starts from the values of one wanted variant, drops the tests that are needless, and widens the
+   * rest.
+   */
+  #findCondition(wanted: VariantSet, unwanted: VariantSet): ParameterTest[] {
+    const params = this.#model.variants[findHighestBit(wanted)]?.params ?? {};
+    let tests = this.#axes.map((axis): ParameterTest => {
       const value = paramOf(params, axis.name) ?? '';
       return { axis, values: [value], isNegated: false, passing: axis.having.get(value) ?? 0n };
     });
     for (const test of tests) {
       const others = tests.filter((each) => each !== test);
-      if ((this.#passing(others) & unwanted) === 0n) {
+      if ((this.#findPassing(others) & unwanted) === 0n) {
         tests = others;
       }
     }
     for (const [i, test] of tests.entries()) {
-      if ((wanted & ~this.#passing(tests)) === 0n) {
+      if ((wanted & ~this.#findPassing(tests)) === 0n) {
         break;
       }
-      const reach = this.#passing(tests.filter((each) => each !== test));
-      tests[i] = this.#widest(test.axis, wanted & reach, unwanted & reach);
+      const reach = this.#findPassing(tests.filter((each) => each !== test));
+      tests[i] = this.#findWidestTest(test.axis, wanted & reach, unwanted & reach);
     }
     return tests;
   }
 
   /** The test of one parameter that passes the most wanted variants, and no unwanted one. */
-  #widest(axis: Axis, wanted: VariantSet, unwanted: VariantSet): Test {
+  #findWidestTest(axis: ParameterAxis, wanted: VariantSet, unwanted: VariantSet): ParameterTest {
     const entries = [...axis.having];
     const barred = entries.filter(([, variants]) => variants & unwanted);
     const useful = entries.filter(([, variants]) => variants & wanted && !(variants & unwanted));
@@ -108,7 +115,7 @@ export class Conditions {
     return { axis, values, isNegated, passing: isNegated ? this.#all & ~having : having };
   }
 
-  #passing(tests: readonly Test[]): VariantSet {
+  #findPassing(tests: readonly ParameterTest[]): VariantSet {
     return tests.reduce((variants, { passing }) => variants & passing, this.#all);
   }
 }

@@ -1,18 +1,26 @@
 import { data, objectKey } from '../../print/syntax.js';
 import { block } from '../../print/values.js';
-import { type Cell, type Column, columnOf, distinct, mapColumn } from './column.js';
+import {
+  type Cell,
+  type Column,
+  columnOf,
+  distinct,
+  lineUp,
+  mapColumn,
+  mergeOrders,
+  misplaced,
+} from './columns.js';
 import type { Conditions } from './conditions.js';
-import { lineUp } from './line-up.js';
-import { mergeOrders, misplaced } from './merge-orders.js';
 import type { TreeReader } from './tree-readers.js';
 
 const ABSENT = 'undefined';
 
 /** Code that is printed once its depth is known. */
-type Print = (depth: number) => string;
+type DeferredCode = (depth: number) => string;
 
 /**
- * Prints the trees of all variants as one. What they share is written as it is, and where they differ, each value once:
+ * Prints the trees of all variants as one. What they share is written as it is, and where they
+ * differ, each value once:
  *
  *     poolSize: choose(
  *       [{ env: "prod" }, 20],
@@ -24,7 +32,9 @@ export class Table<T> {
   readonly #conditions: Conditions;
   readonly #reader: TreeReader<T>;
 
-  /** `helper` imports a function of src/runtime/table.ts, and gives its local name. */
+  /**
+   * `helper` imports a function of src/runtime/table.ts into the module, and gives its local name.
+   */
   constructor(helper: (name: string) => string, conditions: Conditions, reader: TreeReader<T>) {
     this.#helper = helper;
     this.#conditions = conditions;
@@ -33,11 +43,11 @@ export class Table<T> {
 
   /** `trees` are in the order of the model's variants. */
   print(trees: readonly T[]): string {
-    return this.#place(columnOf(trees), 0);
+    return this.#printColumn(columnOf(trees), 0);
   }
 
-  /** One key or item. `undefined` stands where variants lack it. */
-  #place(column: Column<T | undefined>, depth: number): string {
+  /** Prints one key or array item. A value is `undefined` for the variants that lack it. */
+  #printColumn(column: Column<T | undefined>, depth: number): string {
     const reader = this.#reader;
     const cells = distinct(column, (value) => value !== undefined && reader.identity(value));
     const first = cells[0]?.value;
@@ -59,26 +69,26 @@ export class Table<T> {
       }
     }
     const outcomes = [
-      ...asOne(objects, (own) => this.#object(objects, own)),
-      ...this.#arrays(arrays),
+      ...collapseColumn(objects, (own) => this.#printObject(objects, own)),
+      ...this.#mergeArrays(arrays),
       ...distinct(others, String),
     ];
-    return this.#choice(outcomes, depth);
+    return this.#printChoice(outcomes, depth);
   }
 
-  #object(objects: Column<ReadonlyMap<string, T>>, depth: number): string {
+  #printObject(objects: Column<ReadonlyMap<string, T>>, depth: number): string {
     const keyLists = distinct(
       mapColumn(objects, (entries) => [...entries.keys()]),
       JSON.stringify,
     );
     const keys = mergeOrders(keyLists.map(({ value }) => value));
     const lines = keys.map((key) => {
-      // Mostly all have the same node, which needs no column.
+      // Usually all variants share the node, and no column need be built.
       const first = objects[0]?.value.get(key);
       const text =
         first !== undefined && objects.every(({ value }) => value.get(key) === first)
           ? this.#reader.print(first, depth + 1)
-          : this.#place(
+          : this.#printColumn(
               mapColumn(objects, (entries) => entries.get(key)),
               depth + 1,
             );
@@ -89,12 +99,15 @@ export class Table<T> {
     if (moved.every(({ value }) => value.length === 0)) {
       return object;
     }
-    const last = this.#choice(distinct(mapColumn(moved, data), String), depth);
+    const last = this.#printChoice(distinct(mapColumn(moved, data), String), depth);
     return `${this.#helper('moveToEnd')}(${last}, ${object})`;
   }
 
-  /** Arrays that have much in common become one, with a choice for each item that differs. Others stay whole. */
-  #arrays(all: Column<T>): Column<Print> {
+  /**
+   * Arrays that have much in common become one, with a choice for each item that differs. Others
+   * stay whole.
+   */
+  #mergeArrays(all: Column<T>): Column<DeferredCode> {
     const reader = this.#reader;
     const arrays = distinct(all, (array) => reader.print(array, 0));
     const lists = mapColumn(arrays, (array) => reader.items(array) ?? []);
@@ -102,19 +115,22 @@ export class Table<T> {
     if (!slots) {
       return mapColumn(arrays, (array) => (depth) => reader.print(array, depth));
     }
-    return asOne(arrays, (depth) => {
-      const lines = slots.map((slot) => `${this.#place(slot, depth + 1)},`);
+    return collapseColumn(arrays, (depth) => {
+      const lines = slots.map((slot) => `${this.#printColumn(slot, depth + 1)},`);
       return block('[', lines, ']', depth);
     });
   }
 
-  /** The first case that holds wins, so the rarest values come first, and the commonest needs no condition. */
-  #choice(outcomes: Column<string | Print>, depth: number): string {
-    const textOf = ({ value }: Cell<string | Print>, at: number): string =>
+  /**
+   * Prints `choose(…)`. Its first matching case wins, so the rarest values come first, and the
+   * commonest needs no condition.
+   */
+  #printChoice(outcomes: Column<string | DeferredCode>, depth: number): string {
+    const printOutcome = ({ value }: Cell<string | DeferredCode>, at: number): string =>
       typeof value === 'string' ? value : value(at);
     const [only] = outcomes;
     if (only && outcomes.length === 1) {
-      return textOf(only, depth);
+      return printOutcome(only, depth);
     }
     const weight = ({ value, count }: Cell<unknown>): number =>
       value === ABSENT ? count + 0.5 : count;
@@ -130,14 +146,14 @@ export class Table<T> {
           later === 0n
             ? this.#helper('otherwise')
             : this.#conditions.print(outcome.variants, later);
-        return `[${condition}, ${textOf(outcome, depth + 1)}],`;
+        return `[${condition}, ${printOutcome(outcome, depth + 1)}],`;
       });
     return block(`${this.#helper('choose')}(`, lines, ')', depth);
   }
 }
 
 /** One cell for all the variants of a column, or none if it has none. */
-function asOne(column: Column<unknown>, print: Print): Column<Print> {
+function collapseColumn(column: Column<unknown>, print: DeferredCode): Column<DeferredCode> {
   return distinct(
     mapColumn(column, () => print),
     () => 0,

@@ -1,20 +1,21 @@
+// `variants: compact` merges two kinds of tree across variants: the configuration's nodes, and the
+// plain objects of `load`'s table. A reader gives both the same interface.
 import { Flag, type Node } from '../../../../base/tree/node.js';
 import { awaitsStartup } from '../../../../base/tree/startup-value.js';
 import type { SourceFile } from '../../print/source-file.js';
 import { Code, data } from '../../print/syntax.js';
 import { AS_VALUE, dataBlock, printTree } from '../../print/values.js';
 
-/** How a table looks into one kind of tree. */
 export interface TreeReader<T> {
-  /** The children of an object, or of an array; nothing for any other value. */
+  /** An object's entries; `undefined` for any other value. `items` is the same for an array. */
   entries(value: T): ReadonlyMap<string, T> | undefined;
   items(value: T): readonly T[] | undefined;
-  /** Two values with one identity are equal. Equal values may still differ in it. */
+  /** Values with the same identity are equal, but equal values may have different identities. */
   identity(value: T): unknown;
   print(value: T, depth: number): string;
 }
 
-/** For a variant's `config`, which lacks its start-up values. */
+/** Reads a configuration's nodes, and skips the start-up values, which `config` lacks. */
 export function nodeReader(file: SourceFile): TreeReader<Node> {
   return {
     entries(node) {
@@ -31,7 +32,7 @@ export function nodeReader(file: SourceFile): TreeReader<Node> {
   };
 }
 
-/** For what `data` prints, such as a plan for `load`. */
+/** Reads plain JavaScript values, in which a `Code` is a leaf. */
 export const DATA_READER: TreeReader<unknown> = {
   entries(value) {
     const isObject = typeof value === 'object' && value !== null;

@@ -1,3 +1,5 @@
+// Recognises a package's `.env` files for `init`, and describes a recipe that reads them as the
+// package's present tool does. A sample is a file such as `.env.example`, which gives only names.
 import { positionOf } from '../../../../base/diagnostics/source.js';
 import { listOf } from '../../../../base/diagnostics/wording.js';
 import type { Host } from '../../../../base/host/host.js';
@@ -6,13 +8,89 @@ import { childOf, keysOf } from '../../../../base/tree/walk.js';
 import { doubleBraces } from '../../../../stages/recipe/format-text.js';
 import { parseEnvFileName } from '../../../../stages/sources/other-tools/dotenv/names.js';
 import { documentsOf, scalarsOf } from '../../examine.js';
-import { findBundler } from '../../fit/find-bundler.js';
+import { type Bundler, findBundler } from '../../fit/find-bundler.js';
+import { uncommitted } from '../../git-files.js';
 import type { Folder, Layout, LayoutFile, RecipeItem, Recognise } from '../../layout.js';
-import { inline, SCHEMA_FILE } from '../../plan.js';
-import { uncommitted } from '../../uncommitted-files.js';
+import type { PackageFacts } from '../../package-facts.js';
+import { inline, SCHEMA_FILE } from '../../setup.js';
 import { hasStandardValidator, noteOtherValidators } from '../../validator/adopt-validator.js';
 import { findReader, type Reader } from './reader.js';
-import { writeRule } from './rule.js';
+
+/** A sample name, for asking git whether it would ignore the file of an environment added later. */
+const FUTURE_ENVIRONMENT = 'future-environment';
+
+interface DotenvFolder {
+  readonly folder: Folder;
+  readonly reader: Reader;
+  readonly environments: readonly string[];
+  /** Whether the folder has a file such as `.env.example`. */
+  readonly hasSample: boolean;
+}
+
+/** The file names, weakest first. */
+function listPatterns({ folder, reader }: DotenvFolder): string[] {
+  const defaults = folder.files.filter((name) => /^\.env\.defaults(\.local)?$/.test(name));
+  const middle = reader.localWins ? ['.env.{env}', '.env.local'] : ['.env.local', '.env.{env}'];
+  return [...defaults, '.env', ...middle, '.env.{env}.local'];
+}
+
+/** Gives a function that tells whether a file is uncommitted, or would be if it existed. */
+function findLocalNames(names: readonly string[], place: DotenvFolder): (name: string) => boolean {
+  const { host, prefix, files } = place.folder;
+  const local = uncommitted(
+    host,
+    names.map((name) => ({ path: prefix + name, local: name.endsWith('.local') })),
+  );
+  // In a server with `.env.example` and no `.env`, each developer makes a private `.env` from it.
+  if (!place.reader.inline && place.hasSample && !files.includes('.env')) {
+    local.add(`${prefix}.env`);
+  }
+  return (name) => local.has(prefix + name);
+}
+
+const oneOrAll = (values: readonly string[]): RecipeItem['env'] =>
+  values.length > 1 ? values : values[0];
+
+/**
+ * The recipe's items. They name files by pattern, as the old tool does, so that a file which is
+ * added later counts. `options` are those of every `dotenv` ingredient.
+ */
+function listPatternItems(place: DotenvFolder, options: RecipeItem['options']): RecipeItem[] {
+  const { folder, reader, environments } = place;
+  const patterns = listPatterns(place);
+  const fill = (pattern: string, env: string): string => pattern.replace('{env}', () => env);
+  const names = patterns.flatMap((pattern) =>
+    [FUTURE_ENVIRONMENT, ...environments].map((env) => fill(pattern, env)),
+  );
+  const isLocal = findLocalNames([...new Set(names)], place);
+  return patterns.flatMap((pattern) => {
+    const createItem = (env: string): RecipeItem => ({
+      pattern: doubleBraces(folder.prefix) + pattern,
+      kind: 'dotenv',
+      options: {
+        ...options,
+        only: isLocal(fill(pattern, env)) ? 'local' : undefined,
+        optional: true,
+      },
+    });
+    const usual = createItem(FUTURE_ENVIRONMENT);
+    if (pattern === '.env.local' && reader.localWins) {
+      return { ...usual, unless: 'test' };
+    }
+    // Git may ignore one environment's file, and not the others.
+    const exceptions = environments.filter(
+      (env) => isLocal(fill(pattern, env)) !== isLocal(fill(pattern, FUTURE_ENVIRONMENT)),
+    );
+    const [first] = exceptions;
+    const some = oneOrAll(exceptions);
+    return first === undefined
+      ? usual
+      : [
+          { ...usual, unless: some },
+          { ...createItem(first), env: some },
+        ];
+  });
+}
 
 const AS_DOTENV = { format: 'env', dialect: 'dotenv' } as const;
 const NAMES_FILE = 'recipes/names.env';
@@ -33,14 +111,14 @@ function listFiles({ prefix, files }: Folder, { localWins }: Reader): LayoutFile
   return ranked.sort((a, b) => a.rank - b.rank);
 }
 
-function namesIn(host: Host, paths: readonly string[]): string[] {
+function listVariableNames(host: Host, paths: readonly string[]): string[] {
   return [...new Set(paths.flatMap((path) => documentsOf(host, path, AS_DOTENV).flatMap(keysOf)))];
 }
 
 /** The lines whose values prebake cannot give as the tool did. */
-function lossesIn(host: Host, path: string, { as }: Reader): string[] {
+function listLosses(host: Host, path: string, { as }: Reader): string[] {
   const lines = documentsOf(host, path, AS_DOTENV).flatMap((node) => [...scalarsOf(node)]);
-  const told = (pattern: RegExp, what: string): string[] => {
+  const describeMatches = (pattern: RegExp, what: string): string[] => {
     const names = lines
       .filter(([, { value }]) => pattern.test(String(value)))
       .map(([key]) => key.join());
@@ -48,30 +126,35 @@ function lossesIn(host: Host, path: string, { as }: Reader): string[] {
   };
   const runsCommands = as === 'shell' || as === 'dotenv-expand@1000';
   return [
-    ...told(
+    ...describeMatches(
       /^encrypted:/,
       'encrypted values are not decrypted. Start the program with `dotenvx run`, which gives them as variables.',
     ),
     ...(runsCommands
-      ? told(/(?<!\\)\$\(.+\)/, 'a command in `$(…)` is not run, and stays text.')
+      ? describeMatches(/(?<!\\)\$\(.+\)/, 'a command in `$(…)` is not run, and stays text.')
       : []),
   ];
 }
 
-/** A name that only a developer's own file has must still be read in production, and have a type. */
-function undeclaredNames(
+/**
+ * The files that declare variables which no committed file gives a value. Without them, a name that
+ * only a developer's own file has would not be read in production, or have a type.
+ */
+function declareMissingNames(
   host: Host,
   files: readonly LayoutFile[],
   samples: string[],
   reader: Reader,
 ): Pick<Layout, 'newFiles' | 'settings'> {
   const local = uncommitted(host, files);
-  const valued = namesIn(
+  const valued = listVariableNames(
     host,
     files.map(({ path }) => path).filter((path) => !local.has(path)),
   );
-  const sampled = namesIn(host, samples);
-  const own = namesIn(host, [...local]).filter((name) => ![...valued, ...sampled].includes(name));
+  const sampled = listVariableNames(host, samples);
+  const own = listVariableNames(host, [...local]).filter(
+    (name) => ![...valued, ...sampled].includes(name),
+  );
   const untyped = [...sampled, ...own].filter(
     (name) => !valued.includes(name) && reader.inline?.some((prefix) => name.startsWith(prefix)),
   );
@@ -90,7 +173,10 @@ function undeclaredNames(
   };
 }
 
-/** A server's own `.env` could put it into production. `gen` says so of a committed file. */
+/**
+ * Notes a NODE_ENV in an uncommitted `.env`, which chose the environment before and no longer does.
+ * For a committed file, `gen` warns.
+ */
 function noteLocalNodeEnv(host: Host, files: readonly LayoutFile[]): string[] {
   const shared = files.filter(({ env }) => env === undefined);
   return [...uncommitted(host, shared)].flatMap((path) => {
@@ -100,6 +186,47 @@ function noteLocalNodeEnv(host: Host, files: readonly LayoutFile[]): string[] {
     }
     return `${path}:${positionOf(keyPlace(line))?.line} sets NODE_ENV, which chooses no environment there. Set it where the program starts.`;
   });
+}
+
+function listNotes(
+  host: Host,
+  found: readonly LayoutFile[],
+  samples: readonly string[],
+  reader: Reader,
+): string[] {
+  return [
+    ...samples.map(
+      (path) => `${path} gives the names of variables. Its values are examples, and are not read.`,
+    ),
+    ...(reader.inline
+      ? [
+          `\`config\` has the names that start with ${listOf(reader.inline)}. Server code gets the others from \`load()\`.`,
+        ]
+      : noteLocalNodeEnv(host, found)),
+  ];
+}
+
+/** Whether the bundler's mode chooses the environment, and `NODE_ENV` does not. */
+function isChosenByMode(reader: Reader, bundler: Bundler | undefined): boolean {
+  return bundler !== undefined && reader.ignoresNodeEnv === true;
+}
+
+/** The usual environments, and those that the package's scripts or file names mention. */
+function listEnvironments(
+  found: readonly LayoutFile[],
+  reader: Reader,
+  bundler: Bundler | undefined,
+  facts: PackageFacts,
+): string[] {
+  const names = [
+    'development',
+    'production',
+    ...(facts.hasTestRunner || reader.localWins ? ['test'] : []),
+    ...(isChosenByMode(reader, bundler) ? [] : facts.valuesOf('NODE_ENV')),
+    ...(bundler?.modes ?? []),
+    ...found.flatMap(({ env }) => env ?? []),
+  ];
+  return [...new Set(names)];
 }
 
 /** `.env` files, as the tool that the package depends on reads them. */
@@ -114,18 +241,8 @@ export const dotenv: Recognise = (folder, facts) => {
     return undefined;
   }
   const bundler = findBundler(host, facts);
-  const goesByMode = bundler !== undefined && reader.ignoresNodeEnv === true;
-  const environments = [
-    ...new Set([
-      'development',
-      'production',
-      ...(facts.hasTestRunner || reader.localWins ? ['test'] : []),
-      ...(goesByMode ? [] : facts.valuesOf('NODE_ENV')),
-      ...(bundler?.modes ?? []),
-      ...found.flatMap(({ env }) => env ?? []),
-    ]),
-  ];
-  const { newFiles = {}, settings = {} } = undeclaredNames(host, found, samples, reader);
+  const environments = listEnvironments(found, reader, bundler, facts);
+  const { newFiles = {}, settings = {} } = declareMissingNames(host, found, samples, reader);
   const options = {
     as: reader.as,
     inline: reader.inline?.length === 1 ? reader.inline[0] : reader.inline,
@@ -141,27 +258,16 @@ export const dotenv: Recognise = (folder, facts) => {
   return {
     title: `the .env files in ${prefix || './'}`,
     files: found,
-    rule: [...listing, ...writeRule({ folder, reader, environments, hasSample }, options)],
+    rule: [...listing, ...listPatternItems({ folder, reader, environments, hasSample }, options)],
     environments,
-    from: goesByMode ? [] : ['NODE_ENV'],
+    from: isChosenByMode(reader, bundler) ? [] : ['NODE_ENV'],
     options: {},
     settings: { ...settings, ...(hasStandardValidator(facts) && { validateAtStartup: true }) },
     errors: ['misspelt-name'],
     newFiles,
     isServer: reader.inline === undefined,
-    notes: [
-      ...samples.map(
-        (path) =>
-          `${path} gives the names of variables. Its values are examples, and are not read.`,
-      ),
-      ...(reader.inline
-        ? [
-            `\`config\` has the names that start with ${listOf(reader.inline)}. Server code gets the others from \`load()\`.`,
-          ]
-        : noteLocalNodeEnv(host, found)),
-      ...noteOtherValidators(facts),
-    ],
-    losses: found.flatMap(({ path }) => lossesIn(host, path, reader)),
+    notes: [...listNotes(host, found, samples, reader), ...noteOtherValidators(facts)],
+    losses: found.flatMap(({ path }) => listLosses(host, path, reader)),
     oldTool: reader.tool?.(found, prefix || './'),
   };
 };

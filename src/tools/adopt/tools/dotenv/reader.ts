@@ -7,6 +7,7 @@ import type { PackageFacts } from '../../package-facts.js';
 import { dotenvTool, nextTool, type OldTool, viteTool } from '../../proof/old-tools.js';
 
 export interface Reader {
+  /** The syntax of the files, which differs most in how `$NAME` expands. */
   readonly as: DialectName;
   /** The prefixes of the names that a bundler writes into the page. */
   readonly inline?: readonly string[];
@@ -14,6 +15,7 @@ export interface Reader {
   readonly localWins?: boolean;
   /** The command or its `--mode` chooses the files, whatever `NODE_ENV` is. */
   readonly ignoresNodeEnv?: boolean;
+  /** How to run the tool for comparison. Absent if it is not installed. */
   readonly tool?: (files: readonly LayoutFile[], folder: string) => OldTool;
 }
 
@@ -28,26 +30,26 @@ const FRAMEWORKS: Readonly<Record<string, Reader>> = {
 /** Frameworks that read `.env` through Vite, each with its own prefix. */
 const VITE_PREFIXES = { astro: 'PUBLIC_', '@sveltejs/kit': 'PUBLIC_', vite: 'VITE_' };
 
-function viteConfig(facts: PackageFacts): string {
+function readViteConfig(facts: PackageFacts): string {
   return ['ts', 'js', 'mts', 'mjs'].map((end) => facts.textOf(`vite.config.${end}`)).join();
 }
 
 /** The folder that Vite's `envDir` names, if it is written as a plain path. */
 export function viteEnvFolder(host: Host, facts: PackageFacts): Folder[] {
-  const [, path] = /\benvDir\s*:[^'"\n]*['"]([\w./-]+)['"]/.exec(viteConfig(facts)) ?? [];
+  const [, path] = /\benvDir\s*:[^'"\n]*['"]([\w./-]+)['"]/.exec(readViteConfig(facts)) ?? [];
   const prefix = posix.join(path ?? '.', '/');
   return prefix === './' ? [] : [new Folder(host, prefix)];
 }
 
-function vitePrefixes(facts: PackageFacts): string[] {
-  const config = viteConfig(facts);
-  const [, typed = ''] = /\benvPrefix\s*:\s*(\[[^\]]*\]|\S+)/.exec(config) ?? [];
-  const own = Array.from(typed.matchAll(/['"`](\w+)['"`]/g), ([, prefix = '']) => prefix);
+function findVitePrefixes(facts: PackageFacts): string[] {
+  const config = readViteConfig(facts);
+  const [, written = ''] = /\benvPrefix\s*:\s*(\[[^\]]*\]|\S+)/.exec(config) ?? [];
+  const own = Array.from(written.matchAll(/['"`](\w+)['"`]/g), ([, prefix = '']) => prefix);
   const usual = Object.entries(VITE_PREFIXES).filter(([name]) => facts.has(name));
   return own.length > 0 ? own : [...new Set(usual.map(([, prefix]) => prefix))];
 }
 
-function expanderOf(facts: PackageFacts): DialectName {
+function chooseDialect(facts: PackageFacts): DialectName {
   if (!facts.has('dotenv-expand')) {
     const isPlain = ['dotenv', 'dotenv-flow', 'dotenv-safe', '@nestjs/config'].some((name) =>
       facts.has(name),
@@ -73,13 +75,13 @@ export function findReader(facts: PackageFacts): Reader {
   if (framework) {
     return { ...framework, ignoresNodeEnv: true };
   }
-  const prefixes = vitePrefixes(facts);
+  const prefixes = findVitePrefixes(facts);
   // A server may depend on Vite for its tests alone.
   const isServer = facts.has('dotenv') && facts.has('vitest') && !facts.textOf('index.html');
   if (prefixes.length > 0 && !isServer) {
     return { as: 'vite', inline: prefixes, ignoresNodeEnv: true, ...ifInstalled('vite', viteTool) };
   }
-  const as = expanderOf(facts);
+  const as = chooseDialect(facts);
   const tool: Reader['tool'] = (files) => dotenvTool(files, as !== 'dotenv');
   const isThere = as === 'dotenv' || (as !== 'shell' && facts.isInstalled('dotenv-expand'));
   return { as, ...(isThere && ifInstalled('dotenv', tool)) };

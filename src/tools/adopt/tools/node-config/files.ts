@@ -1,9 +1,70 @@
-import { join } from 'node:path';
+// Finds node-config's folders and files in a package, and works out what each file's stem (its name
+// without the extension) stands for: an environment, an instance or a host.
+import { hostname } from 'node:os';
+import { isAbsolute, join, posix } from 'node:path';
+import type { Host } from '../../../../base/host/host.js';
 import { programFiles } from '../../../lint/program-files.js';
 import { documentsOf } from '../../examine.js';
-import type { Folder } from '../../layout.js';
+import { Folder } from '../../layout.js';
 import type { PackageFacts } from '../../package-facts.js';
-import { USUAL_ENVIRONMENT } from './names.js';
+
+export const USUAL_ENVIRONMENT =
+  /^(dev|development|test|testing|qa|uat|stage|staging|sandbox|prod|production)$/;
+
+/** The environments, instances and hosts that the files' stems stand for. */
+export interface Names {
+  readonly environments: readonly string[];
+  readonly instances: readonly string[];
+  /** The stems that are for one host. */
+  readonly hosts: readonly string[];
+}
+
+function isHost(stem: string): boolean {
+  const own = hostname().split('.')[0] ?? '';
+  return (
+    !USUAL_ENVIRONMENT.test(stem) && (/\.[a-z]/i.test(stem) || `${stem}-`.startsWith(`${own}-`))
+  );
+}
+
+/**
+ * A name such as `production-eu` is an environment if `NODE_ENV` says so, and an instance of
+ * `production` if `NODE_APP_INSTANCE` does. Where nothing in the package tells which, both are
+ * served, as node-config serves both.
+ */
+export function namesOf(stems: readonly string[], facts: PackageFacts): Names {
+  const started = facts.valuesOf('NODE_CONFIG_ENV', 'NODE_ENV');
+  const certainInstances = new Set(facts.valuesOf('NODE_APP_INSTANCE'));
+  for (const stem of stems) {
+    const [, base = '', instance] =
+      /^(default)-(.+)$/.exec(stem) ?? /^(.+)-(\d+)$/.exec(stem) ?? [];
+    const hasBase =
+      /^(default|local)\b/.test(base) || stems.includes(base) || USUAL_ENVIRONMENT.test(base);
+    if (instance !== undefined && hasBase && !started.includes(stem)) {
+      certainInstances.add(instance);
+    }
+  }
+  const withoutInstance = (stem: string): string => {
+    const instance = [...certainInstances].find((each) => stem.endsWith(`-${each}`));
+    return instance === undefined || started.includes(stem)
+      ? stem
+      : stem.slice(0, -instance.length - 1);
+  };
+  const hosts = stems.filter((stem) => isHost(stem) && !started.includes(stem));
+  const environments = stems
+    .filter((stem) => !hosts.includes(stem))
+    .map((stem) => withoutInstance(stem).replace(/^local-/, ''))
+    .filter((name) => name !== 'default' && (name !== 'local' || started.includes(name)));
+  const possible = environments.flatMap((name) => {
+    const base = environments.find((other) => name.startsWith(`${other}-`));
+    return base === undefined || started.includes(name) ? [] : name.slice(base.length + 1);
+  });
+  const usual = ['development', 'production', ...(facts.hasTestRunner ? ['test'] : [])];
+  return {
+    environments: [...new Set([...usual, ...environments, ...started])],
+    instances: [...new Set([...certainInstances, ...possible])],
+    hosts,
+  };
+}
 
 /** In the order in which node-config reads the files of one name. */
 export const EXTENSIONS =
@@ -11,7 +72,7 @@ export const EXTENSIONS =
 export const UNREADABLE = /^(hjson|coffee|iced|cson|xml)$/;
 export const CODE = /^([cm]?js|ts)$/;
 export const VARIABLES = 'custom-environment-variables';
-/** What shares the folder, and is no environment. */
+/** Stems of files that often share the folder, and name no environment. */
 const UNRELATED =
   /^(\.|(index|package|package-lock|[jt]sconfig|prebake|pnpm-\w+|schema|types)(\.|$))|[.-](example|sample|template|schema)$|\.(config|d|dist|test|spec|setup|bak|backup|old|orig)$/;
 /** A module that exports an object, a name, or a function of node-config's helpers. */
@@ -26,7 +87,7 @@ export interface Found {
   readonly extension: string;
 }
 
-/** By extension, and then by folder. */
+/** The files that node-config could read, ordered by extension and then by folder. */
 export function filesIn(folders: readonly Folder[]): Found[] {
   const withExtension = (folder: Folder, extension: string): Found[] =>
     folder.files
@@ -55,7 +116,7 @@ function looksLikeValues({ folder, path, extension }: Found, facts: PackageFacts
 }
 
 /** The paths, less their extensions, that the program's code imports by a relative name. */
-function importedPaths({ host }: Folder): Set<string> {
+function listImportedPaths({ host }: Folder): Set<string> {
   const names = /(?:from|import|require)\s*\(?\s*['"](\.[^'"\n]*?)(?:\.(?:[cm]?[jt]s|json))?['"]/g;
   return new Set(
     programFiles(host, []).flatMap(({ path, text }) =>
@@ -64,11 +125,57 @@ function importedPaths({ host }: Folder): Set<string> {
   );
 }
 
-/** The files that are no configuration, such as `passport.js`. Any module may share the folder, and must not be run. */
+/**
+ * The files that are no configuration, such as `passport.js`. Any module may share the folder, and
+ * must not be run.
+ */
 export function bystanders(found: readonly Found[], facts: PackageFacts): Found[] {
   const doubtful = found.filter((each) => !hasKnownName(each, facts));
-  const imported = doubtful[0] ? importedPaths(doubtful[0].folder) : undefined;
+  const imported = doubtful[0] ? listImportedPaths(doubtful[0].folder) : undefined;
   const isImported = ({ folder, stem }: Found): boolean =>
     imported?.has(join(folder.host.root, folder.prefix, stem)) === true;
   return doubtful.filter((each) => isImported(each) || !looksLikeValues(each, facts));
+}
+
+function parseConfigDir(host: Host, value: string): Folder[] {
+  return value
+    .split(/[:;]/)
+    .map((path) => path.replace(/^(\$\{?PWD\}?|\$\(pwd\)|%cd%)[\\/]/i, ''))
+    .filter((path) => path !== '' && !isAbsolute(path) && !path.includes('$'))
+    .map((path) => new Folder(host, posix.join(path, '/').replace(/^\.\/$/, '')))
+    .filter(({ files }) => files.length > 0);
+}
+
+/**
+ * The folders that `NODE_CONFIG_DIR` names where the package is started. One that only tests use
+ * does not count.
+ */
+export function namedFolders(host: Host, facts: PackageFacts): Folder[] {
+  const found = facts
+    .launchers()
+    .filter(({ name }) => !/test/.test(name))
+    .map(({ variables }) => parseConfigDir(host, variables.get('NODE_CONFIG_DIR') ?? ''));
+  return found.find((folders) => folders.length > 0) ?? [];
+}
+
+/** The node-config variables in scripts and deployment files that the recipe does not follow. */
+export function launcherLosses(folders: readonly Folder[], facts: PackageFacts): string[] {
+  const adopted = folders.map(({ prefix }) => prefix).join();
+  return facts.launchers().flatMap(({ name, variables }) => {
+    const dir = variables.get('NODE_CONFIG_DIR');
+    const own = dir && folders[0] ? parseConfigDir(folders[0].host, dir) : [];
+    const isOther = dir !== undefined && own.map(({ prefix }) => prefix).join() !== adopted;
+    const unread = ['NODE_CONFIG_PARSER'].filter((each) => variables.has(each));
+    return [
+      ...(isOther
+        ? [
+            `NODE_CONFIG_DIR in ${name} names other files, which are left out. Add them to the recipe.`,
+          ]
+        : []),
+      ...unread.map(
+        (each) =>
+          `${each} in ${name} is not read. Move what it sets into a file, or into custom-environment-variables.`,
+      ),
+    ];
+  });
 }

@@ -1,3 +1,6 @@
+// Describes node-config's files as a layout for `init` to adopt: the files in node-config's order
+// of precedence, with notes on what will behave differently, and losses for what is left out.
+import { listOf } from '../../../../base/diagnostics/wording.js';
 import { documentsOf } from '../../examine.js';
 import type { Folder, Layout, LayoutFile, Recognise } from '../../layout.js';
 import type { PackageFacts } from '../../package-facts.js';
@@ -8,15 +11,85 @@ import {
   EXTENSIONS,
   filesIn,
   type Found,
+  launcherLosses,
+  type Names,
+  namesOf,
   UNREADABLE,
+  USUAL_ENVIRONMENT,
   VARIABLES,
 } from './files.js';
-import { launcherLosses } from './folders.js';
-import { type Names, namesOf, USUAL_ENVIRONMENT } from './names.js';
-import { lossOf, notesOn } from './notes.js';
+
+const READS_VARIABLE = /\bprocess\.env(?:\.|\[['"])(?!NODE_ENV\b)(\w+)/g;
+const READS_MACHINE = /__dirname|process\.(cwd|pid)\b|import\.meta|['":]os['"]/;
+
+const joinPaths = (files: readonly Found[]): string =>
+  listOf(
+    files.map(({ path }) => path),
+    'and',
+  );
+
+function listModuleNotes(path: string, text: string): string[] {
+  const notes: string[] = [];
+  const read = new Set(Array.from(text.matchAll(READS_VARIABLE), ([, name = '']) => name));
+  if (read.size > 0) {
+    notes.push(
+      `${path} reads ${listOf(read, 'and', Infinity)}. Each is read at start-up, unless a warning says that it is baked in.`,
+    );
+  }
+  if (READS_MACHINE.test(text)) {
+    notes.push(
+      `${path} runs during the build, so a path or a name that it takes from the machine is that of the build.`,
+    );
+  }
+  return notes;
+}
+
+function listNotes(
+  found: readonly Found[],
+  unrelated: readonly Found[],
+  names: Names,
+  facts: PackageFacts,
+): string[] {
+  const modules = found.filter(({ extension }) => CODE.test(extension));
+  const notes = modules.flatMap(({ path }) => listModuleNotes(path, facts.textOf(path)));
+  const instances = found.filter(({ stem }) =>
+    names.instances.some((each) => stem.endsWith(`-${each}`)),
+  );
+  if (instances.length > 0) {
+    notes.push(
+      `NODE_APP_INSTANCE sets the parameter \`instance\`, which selects ${joinPaths(instances)}.`,
+    );
+  }
+  if (unrelated.some(({ folder }) => folder.prefix !== '')) {
+    notes.push(`Not taken for an environment's file: ${joinPaths(unrelated)}.`);
+  }
+  return notes;
+}
+
+/** Why a file's values are not all carried over, if they are not. */
+function describeLoss(
+  { path, stem, extension }: Found,
+  { hosts }: Names,
+  facts: PackageFacts,
+): string | undefined {
+  if (UNREADABLE.test(extension)) {
+    return `${path} is left out: prebake does not read .${extension} files. Convert it, or add a loader in a plugin.`;
+  }
+  if (hosts.includes(stem)) {
+    return `${path} is left out: it is for one host. Add a parameter that selects it.`;
+  }
+  const text = facts.textOf(path);
+  if (extension === 'properties' && /^\s*\[|\$\{/m.test(text)) {
+    return `In ${path}, sections and \`\${…}\` are not read. Write each key and value out in full.`;
+  }
+  if (CODE.test(extension) && /(require\(|from |import )['"]dotenv/.test(text)) {
+    return `${path} loads dotenv, which does nothing there. Load it in the program, before the configuration is imported.`;
+  }
+  return undefined;
+}
 
 /** The stems that node-config looks for, in its order, each with the environment that it is for. */
-function stemsInOrder({
+function orderStems({
   environments,
 }: Names): (Pick<LayoutFile, 'env' | 'local'> & { stem: string })[] {
   // `NODE_ENV=a,b` reads the files of both.
@@ -29,8 +102,11 @@ function stemsInOrder({
   ];
 }
 
-/** The ingredients for one file. A module is told of its variant, which may take several. */
-function ingredientsOf(found: Found, file: LayoutFile, facts: PackageFacts): LayoutFile[] {
+/**
+ * The ingredients for one file. A module may read NODE_ENV, so it is given that variable, and needs
+ * an ingredient for each environment in which NODE_ENV differs from the environment's name.
+ */
+function toIngredients(found: Found, file: LayoutFile, facts: PackageFacts): LayoutFile[] {
   const { folder, path, stem, extension } = found;
   if (!CODE.test(extension)) {
     // node-config reads a .json file as JSON5.
@@ -39,14 +115,14 @@ function ingredientsOf(found: Found, file: LayoutFile, facts: PackageFacts): Lay
     return [{ ...file, kind: isPlain ? undefined : 'nodeConfig' }];
   }
   const text = facts.textOf(path);
-  const seeing = (NODE_ENV: string, NODE_CONFIG_ENV?: string): LayoutFile => ({
+  const withVariables = (NODE_ENV: string, NODE_CONFIG_ENV?: string): LayoutFile => ({
     ...file,
     kind: 'nodeConfig',
     options: { variables: { NODE_ENV, NODE_CONFIG_ENV } },
   });
-  const usual = seeing('{env}', text.includes('NODE_CONFIG_ENV') ? '{env}' : undefined);
+  const usual = withVariables('{env}', text.includes('NODE_CONFIG_ENV') ? '{env}' : undefined);
   // Under `NODE_ENV=production NODE_CONFIG_ENV=staging`, staging's modules see production.
-  const apart = new Map(
+  const nodeEnvByEnv = new Map(
     facts.launchers().flatMap(({ variables }) => {
       const [env, nodeEnv] = [variables.get('NODE_CONFIG_ENV'), variables.get('NODE_ENV')];
       const differ = env && nodeEnv && env !== nodeEnv && /^\w+$/.test(nodeEnv) && /^\w/.test(env);
@@ -55,17 +131,20 @@ function ingredientsOf(found: Found, file: LayoutFile, facts: PackageFacts): Lay
         : [];
     }),
   );
-  const own = Array.from(apart, ([env, nodeEnv]) => ({ ...seeing(nodeEnv, env), env }));
-  if (apart.size === 0) {
+  const own = Array.from(nodeEnvByEnv, ([env, nodeEnv]) => ({
+    ...withVariables(nodeEnv, env),
+    env,
+  }));
+  if (nodeEnvByEnv.size === 0) {
     return [usual];
   }
-  return file.env === undefined ? [{ ...usual, unless: [...apart.keys()] }, ...own] : own;
+  return file.env === undefined ? [{ ...usual, unless: [...nodeEnvByEnv.keys()] }, ...own] : own;
 }
 
-function filesInOrder(found: readonly Found[], names: Names, facts: PackageFacts): LayoutFile[] {
+function orderFiles(found: readonly Found[], names: Names, facts: PackageFacts): LayoutFile[] {
   const isVersion3 = facts.major('config') === 3;
   const lastStems = [...(isVersion3 ? [{ stem: 'runtime' }] : []), { stem: VARIABLES }];
-  return [...stemsInOrder(names), ...lastStems].flatMap(({ stem, ...when }) => {
+  return [...orderStems(names), ...lastStems].flatMap(({ stem, ...when }) => {
     const matches = [undefined, ...names.instances].flatMap((instance) =>
       found
         .filter((each) => each.stem === (instance === undefined ? stem : `${stem}-${instance}`))
@@ -78,13 +157,16 @@ function filesInOrder(found: readonly Found[], names: Names, facts: PackageFacts
       );
     }
     return matches.flatMap(({ each, instance }) =>
-      ingredientsOf(each, { path: each.path, instance, ...when }, facts),
+      toIngredients(each, { path: each.path, instance, ...when }, facts),
     );
   });
 }
 
-/** Other checkouts may have a `local` file that this one lacks. It is likely to be in the format of `default`. */
-function withLocal(found: readonly Found[]): readonly Found[] {
+/**
+ * Other checkouts may have a `local` file that this one lacks. It is likely to be in the format of
+ * `default`.
+ */
+function addLocalFile(found: readonly Found[]): readonly Found[] {
   const base = found.find(({ stem, extension }) => stem === 'default' && !CODE.test(extension));
   if (!base || found.some(({ stem }) => stem === 'local')) {
     return found;
@@ -98,8 +180,8 @@ function withLocal(found: readonly Found[]): readonly Found[] {
 /** node-config's files, in one folder or in the several that `NODE_CONFIG_DIR` lists. */
 export function nodeConfigIn(folders: readonly Folder[], facts: PackageFacts): Layout {
   const present = filesIn(folders);
-  const passed = bystanders(present, facts);
-  const all = present.filter((each) => !passed.includes(each));
+  const unrelated = bystanders(present, facts);
+  const all = present.filter((each) => !unrelated.includes(each));
   const found = all.filter(({ extension }) => !UNREADABLE.test(extension));
   const special = [VARIABLES, ...(facts.major('config') === 3 ? ['runtime'] : [])];
   const names = namesOf(
@@ -109,22 +191,22 @@ export function nodeConfigIn(folders: readonly Folder[], facts: PackageFacts): L
   const prefixes = folders.map(({ prefix }) => prefix || './');
   return {
     title: `the node-config files in ${prefixes.join(' and ')}`,
-    files: filesInOrder(withLocal(found), names, facts),
+    files: orderFiles(addLocalFile(found), names, facts),
     environments: names.environments,
     from: ['NODE_CONFIG_ENV', 'NODE_ENV'],
     options: {},
     settings: { overrides: 'NODE_CONFIG' },
     isServer: true,
-    notes: notesOn(found, passed, names, facts),
+    notes: listNotes(found, unrelated, names, facts),
     losses: [
-      ...all.flatMap((each) => lossOf(each, names, facts) ?? []),
+      ...all.flatMap((each) => describeLoss(each, names, facts) ?? []),
       ...launcherLosses(folders, facts),
     ],
     oldTool: facts.isInstalled('config') ? nodeConfigTool(prefixes, facts) : undefined,
   };
 }
 
-/** A folder that looks like node-config's. */
+/** The layout of a folder, if it looks like node-config's. */
 export const nodeConfig: Recognise = (folder, facts) => {
   // convict's projects have such files too, but keep their defaults in its schema.
   if (facts.has('convict') && !facts.has('config')) {

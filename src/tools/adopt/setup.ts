@@ -1,3 +1,5 @@
+// A setup is what `init` is going to write: the project file's contents, and other new files. This
+// file has its types, and prints `prebake.yaml` from them.
 import type { Code } from '../../base/diagnostics/codes.js';
 import { printData } from '../../stages/emit/data/print-data.js';
 import type { OldTool } from './proof/old-tools.js';
@@ -61,7 +63,7 @@ export function inline(value: unknown): string {
   return isUnsafe ? JSON.stringify(value) : printData(value, 'yaml').trimEnd();
 }
 
-/** The comment beside a setting, by its text. */
+/** The comment that is printed after a setting, by the setting's line. */
 const REASONS: Readonly<Record<string, string>> = {
   'references: false': 'braces and `${…}` in these files are text',
   'references: dollar': '`${…}` is a reference',
@@ -76,11 +78,11 @@ const REASONS: Readonly<Record<string, string>> = {
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
-function block(name: string, lines: readonly string[]): string[] {
+function printYamlBlock(name: string, lines: readonly string[]): string[] {
   return lines.length > 0 ? [`${name}:`, ...indented(lines)] : [];
 }
 
-function settingLines(settings: object): string[] {
+function printSettings(settings: object): string[] {
   return Object.entries(settings)
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `${name}: ${inline(value)}`)
@@ -90,7 +92,7 @@ function settingLines(settings: object): string[] {
 function printWarnings({ warnings = [], errors = [] }: PlannedProject): string[] {
   const strict = errors.filter((code) => !warnings.includes(code));
   const why = '# The adopted files raise these. Mend one, then set it to `error`.';
-  return block('warnings', [
+  return printYamlBlock('warnings', [
     ...strict.map((code) => `${code}: error`),
     ...(warnings.length > 0 ? [why] : []),
     ...warnings.map((code) => `${code}: warn`),
@@ -100,13 +102,20 @@ function printWarnings({ warnings = [], errors = [] }: PlannedProject): string[]
 export function projectFile(project: PlannedProject): string {
   const { params, settings } = project;
   const parameters = Object.entries(params).flatMap(([name, { values, from, ...rest }]) =>
-    block(name, settingLines({ values, from: from.length > 1 ? from : from[0], ...rest })),
+    printYamlBlock(
+      name,
+      printSettings({ values, from: from.length > 1 ? from : from[0], ...rest }),
+    ),
   );
-  const target = [`recipe: ${RECIPE}`, ...block('params', parameters), ...settingLines(settings)];
+  const target = [
+    `recipe: ${RECIPE}`,
+    ...printYamlBlock('params', parameters),
+    ...printSettings(settings),
+  ];
   const lines = [
     'edition: 2',
     ...printWarnings(project),
-    ...block('targets', block('config', target)),
+    ...printYamlBlock('targets', printYamlBlock('config', target)),
   ];
   return `${lines.join('\n')}\n`;
 }

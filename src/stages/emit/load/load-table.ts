@@ -1,0 +1,84 @@
+// Builds a variant's load table (`Plan` in runtime/load.ts), which tells `load` what variables to
+// read and where their values go. An `Encoder` makes each call in it, either for real or as code to
+// print, so that the commands and the generated module follow the same table.
+import { createLiveEncoder, type Encoder } from '../../../base/startup/encoder.js';
+import { Planner } from '../../../base/startup/planner.js';
+import { findSecrets } from '../../../base/startup/secret-paths.js';
+import { TypeTable } from '../../../base/startup/type-table.js';
+import type { Pass, Plan } from '../../../runtime/load.js';
+import type { Validator } from '../../../runtime/validate.js';
+import type { Model, Variant } from '../model.js';
+import type { SourceFile } from '../print/source-file.js';
+import { Call, Code } from '../print/syntax.js';
+import { AS_VALUE, printTree } from '../print/values.js';
+
+/** The generated module that holds the runtime functions which a load table calls. */
+export const LOAD_RUNTIME = 'load-runtime';
+
+function encodeOverrides(
+  { target, overrides }: Model,
+  variant: Variant,
+  encoder: Encoder,
+): Pass | undefined {
+  if (!target.overrides || !overrides) {
+    return undefined;
+  }
+  const table = new TypeTable(encoder, { allowsUnknown: false });
+  const type = table.encode(overrides.type, {});
+  const env = target.overrides.value;
+  return encoder.call('overriddenBy', {
+    env,
+    type,
+    types: table.named,
+    ...overrides.describe(variant),
+  });
+}
+
+function encodeSecrets(
+  { host, overrides }: Model,
+  { tree, input }: Variant,
+  encoder: Encoder,
+): Pass | undefined {
+  // An override may bring a secret that no layer has.
+  const secrets = findSecrets([tree, input], overrides?.type, host);
+  return secrets && encoder.call(input ? 'hideValidatedSecrets' : 'hideSecrets', secrets);
+}
+
+/** One variant's load table. It holds real functions and can be run, unless an encoder is given. */
+export function planOf(model: Model, variant: Variant, codeEncoder?: Encoder): Plan {
+  const { validator, host, target } = model;
+  const { tree, input } = variant;
+  const encoder = codeEncoder ?? createLiveEncoder(host);
+  const planner = new Planner(encoder, {
+    base: target.base?.value ?? [],
+    hasOverrides: target.overrides !== undefined,
+    allowsUnknown: input !== undefined || target.options.unknownKeys === 'infer',
+    convertsOnly: input !== undefined,
+  });
+  const plan =
+    validator && input
+      ? planner.planValidated(
+          input,
+          (codeEncoder ? codeEncoder.value(validator) : validator.load()) as Validator,
+        )
+      : planner.plan(tree, model.type);
+  return {
+    ...plan,
+    secrets: encodeSecrets(model, variant, encoder),
+    overrides: encodeOverrides(model, variant, encoder),
+  };
+}
+
+/**
+ * The load table to print in `file` with `dataBlock`. Its functions are `Code`, and cannot be run.
+ */
+export function planIn(file: SourceFile, model: Model, variant: Variant): Plan {
+  const call = (name: string, ...args: unknown[]): Code => {
+    const given = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
+    return new Call(file.importOwn(LOAD_RUNTIME, name), given);
+  };
+  return planOf(model, variant, {
+    call: call as Encoder['call'],
+    value: (node) => new Code(printTree(node, AS_VALUE, file, 3)),
+  });
+}
