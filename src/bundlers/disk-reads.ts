@@ -5,6 +5,7 @@ import { peekAt } from '../base/host/files/files.js';
 import { showParams } from '../base/tree/params.js';
 import type { Generated, GeneratedFile } from './generated.js';
 import { renderProblem } from './messages.js';
+
 // Detects generated files that a bundler has read straight from disk, without asking our plugin:
 // those that a style sheet imports, and assets. That is an error if the file is banned, or if its
 // text on disk is not what this build needs (`GeneratedFile.differs`).

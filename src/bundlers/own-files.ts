@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { namesIn } from '../base/host/files/files.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
+
 // Finds the files that a bundler loads by itself, outside any plugin hook: its config file, what
 // Next.js took from `.env` files, and our loaders.
 

@@ -11,6 +11,7 @@ import type { TurbopackOptions } from './loaders/turbopack.js';
 import { plainError, serverOnlyMessage } from './messages.js';
 import type { BundlerOptions } from './options.js';
 import { loaderPath } from './own-files.js';
+
 // Builds the `turbopack.rules` of a Next.js config. Turbopack has no plugins: it only runs loaders,
 // in other processes, with JSON options. So each rule sends generated files to
 // loaders/turbopack.ts, and tells it what to serve or refuse.

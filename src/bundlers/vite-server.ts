@@ -14,6 +14,7 @@ import { isVitest, readOccasion } from './build-context.js';
 import { Generated, type GeneratedFile } from './generated.js';
 import { plainError, variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
+
 // The dev server's side of the Vite plugin. It watches the project, keeps the generated files in
 // memory, and shows errors in Vite's overlay. Vite sends from disk whatever it does not transform
 // (the public folder, assets, a module opened as a page), so a middleware answers those requests

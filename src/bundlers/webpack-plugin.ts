@@ -10,6 +10,7 @@ import { variantLines } from './messages.js';
 import type { BundlerOptions } from './options.js';
 import { configFilesIn, loaderPath } from './own-files.js';
 import { type Run, runOnce } from './run-once.js';
+
 // The webpack plugin, which Next.js uses too. It runs prebake before each compilation, adds a
 // loader rule that serves generated files from memory, and checks the built modules for banned
 // imports and for generated files that were read from disk.

@@ -9,6 +9,7 @@ import { isNeeded } from '../stages/schema/fit.js';
 import { isPublicName } from '../stages/sources/other-tools/dotenv/names.js';
 import { openVariable, optionalKey } from '../stages/sources/other-tools/variable-value.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
+
 // Handles public variables: `.env` names with an `inline` prefix, such as `VITE_API`, whose values
 // the build writes into the bundle. If the schema requires such a name and no file gives it a
 // value, the build's environment must. Committed variants never see variables, so they hold a

@@ -13,6 +13,7 @@ import type { Project, Target } from '../stages/project/project.js';
 import { readProject } from '../stages/project/read-project.js';
 import { builtInExtensions, extensionsOf } from './plugins/extensions.js';
 import { Session } from './session.js';
+
 // Finds and reads the project file, loads its plugins, and opens a `Session`. It also accepts
 // con8.yaml, the project file of the Python tool configureight, and translates it into our
 // settings.

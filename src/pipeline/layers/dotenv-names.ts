@@ -8,6 +8,7 @@ import type { Ingredient } from '../../stages/recipe/ingredient.js';
 import { declaration } from '../../stages/sources/other-tools/variable-value.js';
 import { findStartupTypes } from '../../stages/startup/declarations.js';
 import type { ReadyLayer } from './prepare-layer.js';
+
 // Matches a schema's top-level keys with the names in `.env` files. A project that came from
 // `schema.parse(process.env)` expects each key to be read from its variable, and other names to be
 // ignored. With `validateAtStartup` we do the same. Without it, we warn of a key that no file

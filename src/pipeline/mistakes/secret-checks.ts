@@ -24,11 +24,12 @@ import { missingSecrets } from '../../stages/startup/missing-secrets.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 import { Session } from '../session.js';
 import { TargetRun } from '../target-run.js';
+
 // The checks of secrets that need every variant and target: no secret may be written to generated
 // files, lose its mark in an override, or be missing from one variant's SOPS file. This file
 // gathers the trees. The rules themselves are in stages/startup.
 
-interface BakedTarget {
+interface ResolvedTarget {
   readonly run: TargetRun;
   readonly resolvedTrees: ReadonlyMap<Params, Node>;
 }
@@ -51,7 +52,7 @@ function markLayers(run: TargetRun, layers: readonly ReadyLayer[]): Mapping[] {
   );
 }
 
-function listMarkedVariants({ run, resolvedTrees }: BakedTarget): MarkedVariant[] {
+function listMarkedVariants({ run, resolvedTrees }: ResolvedTarget): MarkedVariant[] {
   return Array.from(resolvedTrees, ([params, whole]) => {
     const layers = run.layers(params);
     return {
@@ -122,7 +123,10 @@ function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
  * Reports each secret that a target would write, and each that a variant's SOPS file lacks. The
  * secrets of the `related` runs count too.
  */
-export function checkSecrets(baked: readonly BakedTarget[], related: readonly TargetRun[]): void {
+export function checkSecrets(
+  baked: readonly ResolvedTarget[],
+  related: readonly TargetRun[],
+): void {
   const { host, log } = baked[0]?.run.session ?? {};
   if (
     !host ||

@@ -11,7 +11,9 @@ export type PluginValue =
 /** The way to outside inputs. What is read through it is watched, and `check` names it. */
 export interface PluginContext {
   variable(name: string): string | undefined;
-  /** The text at a path from the file that uses the plugin; `undefined` if there is no such file. */
+  /**
+   * The text at a path from the file that uses the plugin; `undefined` if there is no such file.
+   */
   readFile(path: string): string | undefined;
 }
 
@@ -44,7 +46,10 @@ export interface Plugin {
   readonly readers?: Table<Calls['reader']>;
   /** By extension: turns a file's text into a value. */
   readonly loaders?: Table<Calls['loader']>;
-  /** By the key of an ingredient: turns its value into a layer or a list of layers, or into nothing if there is none. */
+  /**
+   * By the key of an ingredient: turns its value into a layer or a list of layers, or into nothing
+   * if there is none.
+   */
   readonly sources?: Table<
     | Calls['source']
     | {

@@ -6,6 +6,7 @@ import { type EnvFile, listEnvFiles } from './env-files.js';
 import { findMisspeltNames } from './misspelt-names.js';
 import { findPassedOverNames, findUnnamedVariables } from './public-names.js';
 import { findUnreadEnvFiles } from './unread-env-files.js';
+
 // Runs the checks for mistakes across a target's `.env` files, each of which is valid by itself.
 // All findings are advice, which does not fail a build unless the project's `warnings` say so.
 

@@ -11,6 +11,7 @@ import type { Ingredient } from '../../../stages/recipe/ingredient.js';
 import { isPublicName } from '../../../stages/sources/other-tools/dotenv/names.js';
 import type { TargetRun } from '../../target-run.js';
 import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
+
 // Finds public variables (`VITE_…`, `NEXT_PUBLIC_…`) that a bundler would put into the page, but
 // that `config` does not get. There are two causes:
 // - A bundler reads `.env.local` in a build too. We pass over it, so all machines build the same.

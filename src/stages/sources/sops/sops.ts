@@ -16,6 +16,7 @@ import { childOf, mapChildren } from '../../../base/tree/walk.js';
 import type { Kind, Type } from '../../../base/types/type.js';
 import { MAY_BE_ABSENT } from '../file.js';
 import type { Document, Layer, SourceContext, SourceKind } from '../source.js';
+
 // The `sops` source: a file that SOPS has encrypted. Its keys are readable without decrypting, so
 // each encrypted value becomes a secret start-up key, as with `!Mask`. A build never decrypts.
 // `bake` and `run` call the `sops` program, and only if a key's variable is not set. SOPS keeps its
