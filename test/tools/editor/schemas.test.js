@@ -67,7 +67,9 @@ test('every YAML file that init writes names a schema that is there, and has no 
 
 /** Generates a project with `schema` in `emit`, and gives the messages for each of its YAML files. */
 async function checkProject(files) {
-  const project = files['prebake.yaml'].replace('  config:\n', '$&    emit: [schema]\n');
+  const project = files['prebake.yaml']
+    .replace(/(?<=^ {2}config:\n(?: {4}.*\n)*) {4}emit:.*\n/m, '')
+    .replace('  config:\n', '$&    emit: [schema]\n');
   const box = new Sandbox({ ...files, 'prebake.yaml': project });
   box.run('gen config');
   const checks = Object.keys(files)
