@@ -1,16 +1,14 @@
 // The `gen` that runs before each build, test and dev server: with nothing changed, or one value edited.
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { prebake, run } from './processes.js';
-import { prebakeFiles, writeFiles } from './projects.js';
-
-const zod = fileURLToPath(new URL('../node_modules/zod', import.meta.url));
+import { transformSync } from 'esbuild';
+import { peakMemory, prebake, run } from './processes.js';
+import { linkPackage, prebakeFiles, writeFiles } from './projects.js';
+import { expectedValues, variantsOf } from './workloads.js';
 
 function generated(workload, folder) {
   writeFiles(folder, prebakeFiles(workload));
-  fs.mkdirSync(join(folder, 'node_modules'));
-  fs.symlinkSync(zod, join(folder, 'node_modules/zod'), 'junction');
+  linkPackage(folder, 'zod');
   run([...prebake, 'gen'], folder);
 }
 
@@ -33,10 +31,30 @@ export function editedSubject(workload, folder) {
   const file = join(folder, `recipes/env/${workload.params.env.at(-1)}.yml`);
   const text = fs.readFileSync(file, 'utf8');
   let value = 100_000;
+  const edit = () => fs.writeFileSync(file, text.replace(/(?<=: )\d+$/m, ++value));
   return {
     time() {
-      fs.writeFileSync(file, text.replace(/(?<=: )\d+$/m, ++value));
+      edit();
       return timedGen(folder, /wrote/);
     },
+    memory() {
+      edit();
+      return peakMemory([...prebake, 'gen'], folder);
+    },
   };
+}
+
+/** A script that only imports the workload's validator, as JavaScript, and parses each variant. */
+export function parseSubject(workload, folder) {
+  const variants = variantsOf(workload).map((variant) => expectedValues(workload, variant));
+  const schema = prebakeFiles(workload)['recipes/schema.ts'];
+  writeFiles(folder, {
+    'schema.mjs': transformSync(schema, { loader: 'ts' }).code,
+    'variants.json': JSON.stringify(variants),
+    'parse.mjs': `import fs from 'node:fs';
+      import { schema } from './schema.mjs';
+      JSON.parse(fs.readFileSync('variants.json', 'utf8')).forEach((each) => schema.parse(each));`,
+  });
+  linkPackage(folder, 'zod');
+  return { time: () => run([process.execPath, 'parse.mjs'], folder).ms };
 }

@@ -1,16 +1,17 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { NotInstalled } from './pkl.js';
+import { NotInstalled } from './jsonnet.js';
+import { useTarball } from './processes.js';
 import { createSubject } from './subjects.js';
 
-const MEMORY_ROUNDS = 3;
+const MEMORY_ROUNDS = 2;
 
 /**
  * Measures the subjects in turns, so that a busy moment hits them alike. Gives each one's samples of `time` and
  * `memory` and its `facts`, or the `failure` that ended its turns.
  */
-export async function measure(names, rounds) {
+export async function measure(names, { rounds, isInstalled }) {
   const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'prebake-bench-')));
   const results = new Map(names.map((name) => [name, { time: [], memory: [] }]));
   const subjects = new Map();
@@ -30,6 +31,10 @@ export async function measure(names, rounds) {
   }
 
   try {
+    if (isInstalled) {
+      console.error('Packing and installing');
+      useTarball(fs.mkdtempSync(join(scratch, 'installed-')));
+    }
     await inTurns('Setting up, warming up and confirming values', async (_, result, name) => {
       const subject = createSubject(name, fs.mkdtempSync(join(scratch, 'subject-')));
       subjects.set(name, subject);

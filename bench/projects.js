@@ -1,6 +1,7 @@
 // A workload's input files for each tool, as text by path.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { expectedValues, nest, variantsOf } from './workloads.js';
 
@@ -11,19 +12,27 @@ export function writeFiles(folder, files) {
   }
 }
 
-function overrideFiles({ overrides }, file) {
+export function overrideFiles({ overrides }, file) {
   const entries = Object.entries(overrides).flatMap(([param, byValue]) =>
     Object.entries(byValue).map(([value, layer]) => file(param, value, layer)),
   );
   return Object.fromEntries(entries);
 }
 
+/** A value as the YAML files have it, where a reference is a text. */
+export function spellValue(value) {
+  return value.target ? `${value.prefix ?? ''}{${value.target.path.join('.')}}` : value;
+}
+
 export function yamlLayer(layer) {
-  return stringify(
-    nest(layer, (value) =>
-      value.target ? `${value.prefix ?? ''}{${value.target.path.join('.')}}` : value,
-    ),
-  );
+  return stringify(nest(layer, spellValue));
+}
+
+/** Installs one of our own dependencies in a project. */
+export function linkPackage(folder, name) {
+  const installed = fileURLToPath(new URL(`../node_modules/${name}`, import.meta.url));
+  fs.mkdirSync(join(folder, 'node_modules'), { recursive: true });
+  fs.symlinkSync(installed, join(folder, 'node_modules', name), 'junction');
 }
 
 /** A native schema that declares every key, with a rule for each number and each list's items. */
@@ -88,7 +97,8 @@ const SCHEMAS = {
 };
 
 export function prebakeFiles(workload) {
-  const { params, emit, variants } = workload;
+  const { params, emit, variants, from } = workload;
+  const declared = from ? { ...params, env: { values: params.env, from } } : params;
   const [schema, schemaText] = SCHEMAS[workload.schema]?.(workload) ?? [];
   const ingredients = [
     'base.yml',
@@ -97,7 +107,9 @@ export function prebakeFiles(workload) {
   return {
     'package.json': '{ "private": true, "type": "module" }\n',
     'prebake.yaml': stringify({
-      targets: { config: { recipe: 'recipes/recipe.yml', schema, params, emit, variants } },
+      targets: {
+        config: { recipe: 'recipes/recipe.yml', schema, params: declared, emit, variants },
+      },
     }),
     'recipes/recipe.yml': stringify([{ ingredients }]),
     'recipes/base.yml': yamlLayer(workload.base),
@@ -106,66 +118,6 @@ export function prebakeFiles(workload) {
       yamlLayer(layer),
     ]),
     ...(schema && { [schema.replace(/#.*/, '')]: schemaText }),
-  };
-}
-
-function pklValue(value) {
-  if (Array.isArray(value)) {
-    return `List(${value.map(pklValue).join(', ')})`;
-  }
-  if (!value.target) {
-    return JSON.stringify(value);
-  }
-  const path = value.target.path.join('.');
-  return value.prefix ? `"${value.prefix}\\(${path})"` : path;
-}
-
-function pklBody(tree, indent = '') {
-  const member = ([name, child]) =>
-    typeof child === 'string'
-      ? `${indent}${name} = ${child}\n`
-      : `${indent}${name} {\n${pklBody(child, `${indent}  `)}${indent}}\n`;
-  return Object.entries(tree).map(member).join('');
-}
-
-/** One module that writes every variant as a JSON file, so that Pkl starts once and parses each file once. */
-function pklMain({ params }) {
-  const names = Object.keys(params);
-  const [first, ...rest] = names;
-  const table = (param) => {
-    const rows = params[param].map((value) => `  ["${value}"] = import("${param}/${value}.pkl")\n`);
-    return `local ${param}s = new Mapping {\n${rows.join('')}}\n`;
-  };
-  const file = [
-    `["${names.map((param) => `\\(${param}Name)`).join('.')}.json"] {`,
-    `  value = ${[first, ...rest.map((param) => `${param}.overrides`)].join(' |> ')}`,
-    '  renderer = new JsonRenderer {}',
-    '}',
-  ];
-  const blocks = [
-    'output',
-    'files',
-    ...names.map((param) => `for (${param}Name, ${param} in ${param}s)`),
-  ];
-  const lines = blocks.reduceRight(
-    (inner, head) => [`${head} {`, ...inner.map((line) => `  ${line}`), '}'],
-    file,
-  );
-  return [...names.map(table), ...lines, ''].join('\n');
-}
-
-/** An environment amends the base. A module can amend only one other, so regions and tenants are mixins. */
-export function pklFiles(workload) {
-  const body = (layer, indent) => pklBody(nest(layer, pklValue), indent);
-  return {
-    'pkl/main.pkl': pklMain(workload),
-    'pkl/base.pkl': body(workload.base),
-    ...overrideFiles(workload, (param, value, layer) => [
-      `pkl/${param}/${value}.pkl`,
-      param === 'env'
-        ? `amends "../base.pkl"\n\n${body(layer)}`
-        : `overrides = new Mixin {\n${body(layer, '  ')}}\n`,
-    ]),
   };
 }
 

@@ -38,12 +38,14 @@ function targetRow({ title, of, to, limit, measure = 'time' }, results) {
   };
   const value = figure(of) / (to ? figure(to) : 1);
   const unit = to ? 'x' : UNITS[measure];
-  const target = to ? `${limit} x ${label(to)}` : `${limit} ${unit}`;
+  const against = to ? label(to) : '-';
+  const target = limit === undefined ? '-' : `${limit} ${unit}`;
   if (Number.isNaN(value)) {
-    return [title, '-', target, 'not measured'];
+    return [title, '-', against, target, 'not measured'];
   }
   const measured = measure === 'files' ? value : shown(value);
-  return [title, `${measured} ${unit}`, target, value <= limit ? 'yes' : 'NO'];
+  const holds = value <= limit ? 'yes' : 'NO';
+  return [title, `${measured} ${unit}`, against, target, limit === undefined ? '-' : holds];
 }
 
 export function report(rows, results, rounds) {
@@ -55,12 +57,12 @@ export function report(rows, results, rounds) {
       [...results].filter(([, { facts }]) => !facts).map(subjectRow),
     ),
     table(
-      ['Work', 'Measured', 'At most', 'Holds'],
+      ['Work', 'Measured', 'Against', 'At most', 'Holds'],
       rows.map((row) => targetRow(row, results)),
     ),
     ...failures.map(([name, { failure }]) => `${label(name)} failed: ${failure}`),
     ...(failures.length === 0
-      ? ["Each gen, Pkl run and import gave the workload's own values."]
+      ? ["Each first gen, script, Jsonnet run and import gave the workload's own values."]
       : []),
   ].join('\n\n');
 }

@@ -5,29 +5,32 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { buildSync, transformSync } from 'esbuild';
-import { editedSubject, unchangedSubject } from './everyday.js';
+import { editedSubject, parseSubject, unchangedSubject } from './everyday.js';
 import { compileSubject, outputSubject, startSubject } from './fleet-output.js';
-import { pklBinary } from './pkl.js';
-import { peakMemory, prebake, run } from './processes.js';
-import { nodeConfigFiles, pklFiles, prebakeFiles, writeFiles } from './projects.js';
+import { JSONNET_ARGUMENTS, jsonnetFiles, requireJsonnet } from './jsonnet.js';
+import { forgetBytecode, peakMemory, prebake, run } from './processes.js';
+import { linkPackage, nodeConfigFiles, prebakeFiles, spellValue, writeFiles } from './projects.js';
+import { bundledCurrentSubject, currentSubject } from './start-up.js';
 import { watchSubject } from './watch.js';
-import { createWorkload, expectedValues, variantsOf } from './workloads.js';
+import { createWorkload, expectedValues, mixLayers, nest, variantsOf } from './workloads.js';
 
-function confirmValues(workload, variant, values) {
-  if (isDeepStrictEqual(values, expectedValues(workload, variant))) {
+function confirmValues(workload, variant, values, expect = expectedValues) {
+  if (isDeepStrictEqual(values, expect(workload, variant))) {
     return;
   }
   throw new Error(`the values of ${variant.join('.')} are not the workload's`);
 }
 
 /** A whole process. Its `out` folder is removed before each run, and `read` gives a variant's values from it. */
-function wholeProcess(command, folder, { workload, out, read } = {}) {
+function wholeProcess(command, folder, { workload, out, read, expect } = {}) {
   const clean = () => {
     if (out) {
       fs.rmSync(join(folder, out), { recursive: true, force: true });
       // A first run finds no cache either.
       fs.rmSync(join(folder, 'node_modules/.cache'), { recursive: true, force: true });
       fs.mkdirSync(join(folder, 'node_modules'), { recursive: true });
+      // Jsonnet makes no folder.
+      fs.mkdirSync(join(folder, out));
     }
   };
   return {
@@ -41,7 +44,7 @@ function wholeProcess(command, folder, { workload, out, read } = {}) {
     },
     confirm() {
       for (const variant of read ? variantsOf(workload) : []) {
-        confirmValues(workload, variant, read(join(folder, out), variant.join('.')));
+        confirmValues(workload, variant, read(join(folder, out), variant.join('.')), expect);
       }
     },
   };
@@ -82,6 +85,8 @@ function compactReader({ params }) {
   };
 }
 
+const readJson = (out, name) => JSON.parse(fs.readFileSync(join(out, `${name}.json`), 'utf8'));
+
 const tools = {
   node: (_, folder) => wholeProcess([process.execPath, '-e', '0'], folder),
   gen(workload, folder) {
@@ -92,17 +97,37 @@ const tools = {
         : (out, name) => readGenerated(join(out, `config/variants/${name}.ts`));
     return wholeProcess([...prebake, 'gen'], folder, { workload, out: 'generated', read });
   },
+  'cold-gen'(workload, folder) {
+    const { time } = tools.gen(workload, folder);
+    return {
+      time() {
+        forgetBytecode();
+        return time();
+      },
+    };
+  },
   output: outputSubject,
   'tsc-index': compileSubject('index'),
   'tsc-all': compileSubject('all'),
   start: startSubject,
   unchanged: unchangedSubject,
   edited: editedSubject,
-  pkl(workload, folder) {
-    writeFiles(folder, pklFiles(workload));
-    const read = (out, name) => JSON.parse(fs.readFileSync(join(out, `${name}.json`), 'utf8'));
-    const command = [pklBinary(), 'eval', '--multiple-file-output-path', 'json', 'pkl/main.pkl'];
-    return wholeProcess(command, folder, { workload, out: 'json', read });
+  parse: parseSubject,
+  current: currentSubject,
+  'current-bundled': bundledCurrentSubject,
+  script(workload, folder) {
+    const script = fs.readFileSync(new URL('hand-written.js', import.meta.url));
+    writeFiles(folder, { ...prebakeFiles(workload), 'script.js': script });
+    linkPackage(folder, 'js-yaml');
+    const command = [process.execPath, 'script.js', JSON.stringify(workload.params)];
+    const expect = (_, variant) => nest(mixLayers(workload, variant), spellValue);
+    return wholeProcess(command, folder, { workload, out: 'json', read: readJson, expect });
+  },
+  jsonnet(workload, folder) {
+    requireJsonnet();
+    writeFiles(folder, jsonnetFiles(workload));
+    const command = ['jsonnet', ...JSONNET_ARGUMENTS];
+    return wholeProcess(command, folder, { workload, out: 'json', read: readJson });
   },
   check(workload, folder) {
     writeFiles(folder, prebakeFiles(workload));

@@ -1,39 +1,61 @@
 // The targets, by the name that selects them. Each limits the median of one subject (`of`), as a multiple of another's
-// (`to`) or else in its measure's unit. Subjects under `beside` are measured only to be shown.
+// (`to`) or else in its measure's unit. A row with no `limit` is only shown.
 
 const tenfold = (what, of, to) => [
   { title: `Ten times the ${what}: time`, of, to, limit: 11 },
   { title: `Ten times the ${what}: memory`, of, to, limit: 11, measure: 'memory' },
 ];
 
-const schemas = [
-  { workload: 'app', name: 'no schema', edited: 3.5 },
-  { workload: 'app-type', name: 'a type', edited: 5 },
-  { workload: 'app-zod', name: 'Zod', edited: 12 },
-  { workload: 'app-zod-type', name: 'z.infer', edited: 12 },
-];
+const schemas = {
+  app: 'no schema',
+  'app-type': 'a type',
+  'app-zod': 'Zod',
+  'app-zod-type': 'z.infer',
+};
+
+const edited = (workload, to, limit) => ({
+  title: `app, one value edited: ${schemas[workload]}`,
+  of: `edited ${workload}`,
+  to,
+  limit,
+});
+
+const firstGen = (workload, to, limit) => ({
+  title: `First gen of ${workload}`,
+  of: `gen ${workload}`,
+  to,
+  limit,
+});
+
+/** What `npm run bench` measures unless it is given rows. */
+export const USUAL_ROWS = ['unchanged', 'edited', 'app', 'app10', 'fleet', 'start'];
 
 export const targets = {
-  unchanged: schemas.map(({ workload, name }) => ({
+  unchanged: Object.entries(schemas).map(([workload, name]) => ({
     title: `app, nothing changed: ${name}`,
     of: `unchanged ${workload}`,
     to: 'node',
     limit: 1.5,
   })),
-  edited: schemas.map(({ workload, name, edited }) => ({
-    title: `app, one value edited: ${name}`,
-    of: `edited ${workload}`,
-    to: 'node',
-    limit: edited,
-  })),
-  app: [{ title: 'First gen of app', of: 'gen app', to: 'node', limit: 2, beside: ['pkl app'] }],
-  app10: [
-    { title: 'First gen of app10', of: 'gen app10', to: 'pkl app10', limit: 1, beside: ['node'] },
+  edited: [
+    edited('app', 'node', 3.2),
+    edited('app-type', 'node', 4.5),
+    edited('app-zod-type', 'node'),
+    edited('app-zod', 'parse app-zod', 1.7),
   ],
-  fleet: [
-    { title: 'First gen of fleet', of: 'gen fleet', to: 'pkl fleet', limit: 0.5, beside: ['node'] },
-    { title: 'First gen of fleet: memory', of: 'gen fleet', limit: 300, measure: 'memory' },
+  app: [firstGen('app', 'script app', 1.2), firstGen('app', 'jsonnet app', 0.6)],
+  app10: [firstGen('app10', 'script app10', 2), firstGen('app10', 'jsonnet app10', 0.6)],
+  fleet: [firstGen('fleet-compact', 'script fleet', 1.3), firstGen('fleet', 'script fleet')],
+  start: [
+    {
+      title: 'Start with current and ten start-up keys, bundled',
+      of: 'current-bundled app-current',
+      to: 'node',
+      limit: 1.25,
+    },
+    { title: 'The same as ES modules', of: 'current app-current', to: 'node', limit: 1.25 },
   ],
+  cold: [{ title: 'First gen of app after the install', of: 'cold-gen app', to: 'gen app' }],
   compact: [
     {
       title: 'fleet, compact: size of the output',
@@ -59,7 +81,6 @@ export const targets = {
       to: 'node',
       limit: 1.6,
     },
-    { title: 'fleet, compact: first gen', of: 'gen fleet-compact', to: 'pkl fleet', limit: 0.33 },
   ],
   schema: [
     {

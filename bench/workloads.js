@@ -16,6 +16,7 @@ export const workloads = {
   'fleet-schema': { ...fleet, schema: 'native' },
   'fleet-compact': { ...fleet, variants: 'compact' },
   'fleet-tenth': { ...fleet, params: { env, region, tenant: tenants(2) } },
+  'app-current': { keys: 1000, params: { env }, emit: ['js', 'current'], from: 'APP_ENV' },
   'app-js': { keys: 1000, params: { env }, emit: ['js'] },
 };
 
@@ -120,10 +121,15 @@ export function nest(layer, leaf = (value) => value) {
   return tree;
 }
 
-/** The values that every tool must give for a variant. */
-export function expectedValues({ base, overrides }, variant) {
+/** A variant as one layer, with its references unresolved. */
+export function mixLayers({ base, overrides }, variant) {
   const layers = Object.values(overrides).map((byValue, index) => byValue[variant[index]]);
-  const mixed = new Map([base, ...layers].flatMap((layer) => [...layer]));
+  return new Map([base, ...layers].flatMap((layer) => [...layer]));
+}
+
+/** The values that every tool must give for a variant. */
+export function expectedValues(workload, variant) {
+  const mixed = mixLayers(workload, variant);
   return nest(mixed, (value) => {
     if (!value.target) {
       return value;

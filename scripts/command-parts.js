@@ -48,10 +48,12 @@ export const partEntries = lazyImports.map(({ path }) => ({
 /** A proxy can stand in for a function or a table's entry, but not for a class or a number. */
 const PROXIED_EXPORT = /^export (?:function (\w+)|const (\w+): (?:SourceKind|Reader|Format)\b)/gm;
 
+// Our own code is no input of the run that happens to load it.
 const CREATE_PROXY = `
+  import { unobserved } from './src/base/host/inputs/observer.js';
   const traps = ['apply', 'get', 'has', 'ownKeys', 'getOwnPropertyDescriptor'];
   export const createProxy = (load) => new Proxy(() => {}, Object.fromEntries(
-    traps.map((trap) => [trap, (_, ...given) => Reflect[trap](load(), ...given)]),
+    traps.map((trap) => [trap, (_, ...given) => Reflect[trap](unobserved(load), ...given)]),
   ));`;
 
 /** A module with the exports of the one at `path`, which loads that when one of them is used. */

@@ -9,9 +9,6 @@ import { findCacheFolder, findUserCache } from '../base/host/caches/cache.js';
 const HEADER_SIZE = 8;
 const NODE = `${process.version}-${process.platform}-${process.arch}`;
 
-/** A `gen` wraps the functions of `fs` to learn its inputs. Bytecode is none of them. */
-const { existsSync, readFileSync } = fs;
-
 /** `command.cjs` gives `command-v24.0.0-linux-x64.bin`. */
 export function nameBytecodeFile(script: string): string {
   return `${basename(script, '.cjs')}-${NODE}.bin`;
@@ -30,11 +27,11 @@ export function sealBytecode(bytecode: Uint8Array, source: Uint8Array): Buffer {
 
 /** The bytecode in a file, if it is whole and was made from this source by this Node. */
 function readSealed(path: string, source: Uint8Array): Buffer | undefined {
-  if (!existsSync(path)) {
+  if (!fs.existsSync(path)) {
     return undefined;
   }
   try {
-    const saved = readFileSync(path);
+    const saved = fs.readFileSync(path);
     const [header, bytecode] = [saved.subarray(0, HEADER_SIZE), saved.subarray(HEADER_SIZE)];
     return makeHeader(bytecode, source).equals(header) ? bytecode : undefined;
   } catch {

@@ -15,9 +15,6 @@ type ModuleFunction = (
 
 const COMMAND = join(__dirname, 'command.cjs');
 
-/** A `gen` wraps the functions of `fs` to learn its inputs. Our own code is none of them. */
-const { readFileSync } = fs;
-
 /** Loads the files of the command as Node would, but with their bytecode. */
 class Loader {
   readonly #store = new BytecodeStore(__dirname);
@@ -46,7 +43,7 @@ class Loader {
 
   #compile(path: string): vm.Script {
     const name = relative(__dirname, path).replaceAll('\\', '/');
-    const source = readFileSync(path);
+    const source = fs.readFileSync(path);
     const cachedData = this.#store.read(name, source);
     // The build leaves only ASCII in it.
     const code = `(function (require, module, __filename) {${source.toString('latin1')}\n})`;

@@ -34,7 +34,7 @@ test('--write gives the same files every time, and overwrites none', () => {
     assert.equal(bench(box, '--write', 'app', folder).status, 0);
   }
   assert.deepEqual(box.snapshot('a'), box.snapshot('b'));
-  assert.ok(box.has('a/prebake.yaml') && box.has('a/pkl/main.pkl'));
+  assert.ok(box.has('a/prebake.yaml') && box.has('a/jsonnet/main.jsonnet'));
   const { status, stderr } = bench(box, '--write', 'fleet', 'a');
   assert.equal(status, 2);
   mentions(stderr, 'not an empty folder');
@@ -42,14 +42,16 @@ test('--write gives the same files every time, and overwrites none', () => {
 
 test('a target holds, is missed, or is not measured', () => {
   const results = new Map([
-    ['gen fleet', { time: [40, 900, 50], memory: [301] }],
-    ['pkl fleet', { time: [100, 100, 100], memory: [] }],
+    ['gen app', { time: [40, 900, 70], memory: [] }],
+    ['gen fleet', { time: [500], memory: [] }],
+    ['script app', { time: [70], memory: [] }],
+    ['jsonnet app', { time: [100], memory: [] }],
     ['watch fleet', { time: [1], memory: [], failure: 'it ended' }],
   ]);
   mentions(
-    report([...targets.fleet, ...targets.watch], results, 3),
-    /fleet +\| 0\.500 x +\| 0\.5 x pkl fleet +\| yes/,
-    /memory +\| 301 MB +\| 300 MB +\| NO/,
+    report([...targets.app, ...targets.watch], results, 3),
+    /app +\| 1\.00 x +\| script app +\| 1\.2 x +\| yes/,
+    /app +\| 0\.700 x +\| jsonnet app +\| 0\.6 x +\| NO/,
     /--watch .*\| not measured/,
     'watch fleet failed: it ended',
   );

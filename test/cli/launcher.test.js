@@ -105,3 +105,12 @@ test('gen loads no other command, and no kind of source, format or schema that i
   const box = install({ files: { 'a.properties': 'a=1' }, ingredients: ['a.properties'] });
   assert.deepEqual(listParts(box), ['parts/on-use-properties.cjs']);
 });
+
+test('the parts that a gen loads, and their bytecode, are none of its inputs', () => {
+  const box = install({ files: { 'a.properties': 'a=1' }, ingredients: ['a.properties'] });
+  launch(box);
+  const stdio = ['ignore', 'pipe', 'pipe', 'pipe'];
+  const env = { XDG_CACHE_HOME: box.path('home'), LOCALAPPDATA: box.path('home') };
+  const again = box.node(['-r', './spy.cjs', 'bin/prebake.cjs', 'gen'], { env, stdio });
+  assert.deepEqual([again.status, again.output[3]], [0, '']);
+});
