@@ -75,6 +75,8 @@ function createLanguage({ host, project, extensions, documents, log }: LanguageP
     project,
     tags: extensions.tags,
     functions: extensions.functions,
+    scriptOutcomes: new Map(),
+    modules: new Map(),
     include(location, at, syntax) {
       const all = read(location, at);
       // Return the same nodes each time, so that the resolver detects a file that includes itself.

@@ -279,6 +279,10 @@ export interface Scope {
   resolve(node: Node): Node;
   /** For warnings. An error is thrown, as a `Failure`. */
   readonly report: Report;
+  /** The total size of the values that this variant's expressions have made, for the limits. */
+  readonly expressionTotals: { values: number; characters: number };
+  /** The tag that last included each file or variable in this variant, for finding cycles. */
+  readonly includers: Map<string, Place>;
 }
 
 /** What a node's tag does, if it is one of those that other stages ask about. */

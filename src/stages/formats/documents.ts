@@ -1,15 +1,19 @@
+// The entry point of the formats stage: a path or a text goes in, and its parsed documents come
+// out. A `Source` is a text with its name. A layer is a document of values that is mixed with
+// others.
 import { fail, type Report } from '../../base/diagnostics/problem.js';
+import { type Outcome, replayed } from '../../base/diagnostics/replay.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import { count, listOf } from '../../base/diagnostics/wording.js';
+import type { Host } from '../../base/host/host.js';
+import { remember } from '../../base/tree/memo.js';
+import type { Document, ParseOptions } from '../sources/source.js';
 import type { Formats } from './format.js';
 import { parseSource } from './parse.js';
 import { formatOf } from './table.js';
-import type { Host } from '../../base/host/host.js';
-import type { Document, ParseOptions } from '../sources/source.js';
-import { remember } from '../../base/tree/memo.js';
-import { type Outcome, replayed } from '../../base/diagnostics/replay.js';
 
-interface ReadOptions extends ParseOptions {
+interface ReadFileOptions extends ParseOptions {
+  /** The file is read as a layer, so a watch can reload it without rebuilding the project. */
   readonly isLayer?: boolean | undefined;
 }
 
@@ -19,12 +23,14 @@ type Parsed = readonly (Document | undefined)[];
 export class Documents {
   readonly #host: Host;
   readonly #formats: Formats;
+  /** Each file's text, by path and then by the options that it was read with. */
   readonly #sources = new Map<
     string,
     Map<string, { source: Source | undefined; options: ParseOptions }>
   >();
-  /** The files that something other than a layer was made from: the project, a recipe, a schema, an include. */
-  readonly #pinned = new Set<string>();
+  /** The files that were read as a project file, a recipe, a schema or an include. */
+  readonly #nonLayerFiles = new Set<string>();
+  /** Each text's documents and warnings, by format, for as long as the text is held. */
   readonly #parsed = new WeakMap<Source, Map<string, Outcome<Parsed>>>();
 
   constructor(host: Host, formats: Formats) {
@@ -36,15 +42,15 @@ export class Documents {
     return formatOf(name, this.#formats)?.name;
   }
 
-  /** Nothing if there is no such file. */
+  /** Reads and parses a file. Returns undefined if it does not exist. */
   readFile(
     path: string,
     at: Place | undefined,
-    options: ReadOptions,
+    options: ReadFileOptions,
     report: Report,
   ): Document[] | undefined {
     if (!options.isLayer) {
-      this.#pinned.add(path);
+      this.#nonLayerFiles.add(path);
     }
     this.#host.requireTrust(at, 'read local files');
     const readings = remember(this.#sources, path, () => new Map());
@@ -55,6 +61,7 @@ export class Documents {
     return source && this.parse(source, at, options, report);
   }
 
+  /** Parses a text into its non-empty documents, or only the one that `options.document` picks. */
   parse(source: Source, at: Place | undefined, options: ParseOptions, report: Report): Document[] {
     const { format: wanted, yaml = '1.2', dialect, document } = options;
     const format =
@@ -72,10 +79,13 @@ export class Documents {
     return (document === undefined ? all : [all[document]]).filter((each) => each !== undefined);
   }
 
-  /** Reads a changed file anew. It tells whether the file was and is there, and gave only layers. */
+  /**
+   * Reloads a changed file for a watch. Returns whether mixing again is enough, which holds if the
+   * file existed before, still exists, and was only ever read as a layer.
+   */
   reread(path: string): boolean {
     const readings = this.#sources.get(path);
-    if (!readings || this.#pinned.has(path)) {
+    if (!readings || this.#nonLayerFiles.has(path)) {
       return false;
     }
     return [...readings.values()].every((reading) => {

@@ -1,12 +1,22 @@
+// Reads an INI file into a tree of untyped strings. `[a.b]` nests, every section inherits the keys
+// of `[DEFAULT]`, and an indented line continues the value above it. The `configparser` format also
+// expands `%(name)s`.
 import { fail, Failure, type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
-import { keyPlace, mapping, scalar, type EntryPlace } from '../../base/tree/build.js';
-import { overLimit } from '../../base/tree/limits.js';
+import { suggest } from '../../base/diagnostics/wording.js';
+import {
+  deferred,
+  type EntryPlace,
+  keyPlace,
+  literal,
+  mapping,
+  scalar,
+} from '../../base/tree/build.js';
+import { type Limits, overLimit } from '../../base/tree/limits.js';
 import type { Pair } from '../../base/tree/nest.js';
-import { Flag, type Node } from '../../base/tree/node.js';
-import type { Format, FormatContext } from './format.js';
-import { interpolated } from './ini-interpolation.js';
-import { documentOf, pathOf } from './names.js';
+import { Flag, type Node, typedText } from '../../base/tree/node.js';
+import { documentOf, type Format, type FormatContext, pathOf } from './format.js';
+import { scanLimitsIfLong } from './scan.js';
 import {
   commentInValue,
   duplicateKey,
@@ -14,26 +24,94 @@ import {
   oddSpace,
   typographicallyQuoted,
 } from './typing-mistakes.js';
-import { scanLimitsIfLong } from './scan-limits.js';
 
+const PERCENT = /%(?:%|\(([^)]+)\)s|)/g;
+
+/** The keys that a value may name, in lower case: those of its section, and the inherited ones. */
+type SectionKeys = ReadonlyMap<string, Node>;
+
+/** Fills in `%(name)s` and `%%` in one value, as Python's configparser does. */
+function expandPercents(node: Node, findValue: (name: string) => Node, limits: Limits): Node {
+  // The result is secret if a part is. A key that only the schema makes secret has no flag yet, but
+  // its span is already in `source.hidden`.
+  let isSecret = false;
+  let size = 0;
+  const text = node.kind === 'scalar' ? typedText(node) : '';
+  const whole = text.replace(PERCENT, (written, name?: string) => {
+    if (written === '%') {
+      fail(
+        'bad-reference',
+        'a `%` here starts no `%(name)s`',
+        node,
+        'write `%%` for the sign itself',
+      );
+    }
+    const part = name === undefined ? undefined : findValue(name);
+    const own = part?.kind === 'scalar' ? typedText(part) : '%';
+    isSecret ||= !!part && (!!(part.flags & Flag.Secret) || part.source.hidden.has(part.start));
+    size += own.length;
+    return size > limits.textSize ? overLimit('textSize', limits, node) : own;
+  });
+  return literal(whole, node, Flag.Untyped | (isSecret ? Flag.Secret : 0));
+}
+
+/**
+ * A section's entries, in which each value that has a `%` is deferred: it is expanded on first use.
+ */
+function deferInterpolation(entries: ReadonlyMap<string, Node>, limits: Limits): Map<string, Node> {
+  const names = new Map<string, Node>();
+  const result = new Map<string, Node>();
+  for (const [key, node] of entries) {
+    const own = deferPercents(node, names, limits);
+    result.set(key, own);
+    names.set(key.toLowerCase(), own);
+  }
+  return result;
+}
+
+function deferPercents(node: Node, names: SectionKeys, limits: Limits): Node {
+  if (node.kind !== 'scalar' || !typedText(node).includes('%')) {
+    return node;
+  }
+  const find = (name: string): Node =>
+    names.get(name.toLowerCase()) ??
+    fail(
+      'missing-reference',
+      `this section has no key \`${name}\``,
+      node,
+      suggest(name, names.keys()),
+    );
+  return deferred(
+    typedText(node),
+    (scope) => expandPercents(node, (name) => scope.open(find(name)), limits),
+    node,
+    'text',
+    Flag.Untyped,
+  );
+}
+
+/** Counts the unindented lines that are not comments, for `scanLimitsIfLong`. */
 const TOKENS = /^([^\s#;])/gm;
 
 /** A line without the space around it. */
-interface Line extends Place {
+interface IniLine extends Place {
   readonly text: string;
   readonly indent: number;
   /** How many empty lines stand right before it. */
   readonly gap: number;
 }
 
-interface Section {
+interface IniSection {
   readonly at: EntryPlace;
   readonly entries: Map<string, Node>;
 }
 
-/** The lines that are neither empty nor comments, each with the more deeply indented ones that continue its value. */
-function* statementsOf(source: Source): Generator<readonly [Line, ...Line[]]> {
-  let statement: [Line, ...Line[]] | undefined;
+/**
+ * The lines that are neither empty nor comments, each with the more deeply indented ones that
+ * continue its value.
+ */
+function* readStatements(source: Source): Generator<readonly [IniLine, ...IniLine[]]> {
+  let statement: [IniLine, ...IniLine[]] | undefined;
   let gap = 0;
   for (const { 1: whole = '', index } of source.text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
     const text = whole.trim();
@@ -67,11 +145,14 @@ function* statementsOf(source: Source): Generator<readonly [Line, ...Line[]]> {
   }
 }
 
-/** Tools differ on these, so the text is kept whole and the user is told. */
+/**
+ * Warns of curly quotes, a trailing comment, or an indented line that looks like an entry. INI
+ * readers differ on these, so we keep the text whole and tell the user.
+ */
 function warnOfTypingMistakes(
   text: string,
   at: Place,
-  more: readonly Line[],
+  more: readonly IniLine[],
   report: Report,
 ): void {
   const mistake =
@@ -88,7 +169,11 @@ function warnOfTypingMistakes(
   report(warning('syntax', 'this line is indented, so it continues the value above', entry, hint));
 }
 
-function readEntry(line: Line, more: readonly Line[], report: Report): readonly [string, Node] {
+function readEntry(
+  line: IniLine,
+  more: readonly IniLine[],
+  report: Report,
+): readonly [string, Node] {
   const { source, start: keyStart } = line;
   const separator = line.text.search(/[=:]/);
   if (separator <= 0) {
@@ -121,14 +206,15 @@ function readEntry(line: Line, more: readonly Line[], report: Report): readonly 
   ];
 }
 
+/** Returns the sections by name. Entries before the first section are added to `top`. */
 function readSections(
   source: Source,
   top: Map<string, Node>,
   report: Report,
-): Map<string, Section> {
-  const sections = new Map<string, Section>();
+): Map<string, IniSection> {
+  const sections = new Map<string, IniSection>();
   let entries = top;
-  for (const [line, ...more] of statementsOf(source)) {
+  for (const [line, ...more] of readStatements(source)) {
     if (line.text.startsWith('[')) {
       const name = /^\[([^\]]*)\]\s*(?:[;#].*)?$/.exec(line.text)?.[1]?.trim();
       if (!name) {
@@ -157,13 +243,13 @@ function readSections(
   return sections;
 }
 
-type Entries = ReadonlyMap<string, Node>;
+type SectionEntries = ReadonlyMap<string, Node>;
 
-/** `finish` is given the entries of each section, with those that it inherits. */
+/** `finish` may change the entries of each section, which include the inherited ones. */
 function parseIni(
   source: Source,
   { limits, report }: FormatContext,
-  finish: (entries: Entries) => Entries,
+  finish: (entries: SectionEntries) => SectionEntries,
 ): (Node | undefined)[] {
   scanLimitsIfLong(source, TOKENS, limits);
   const top = new Map<string, Node>();
@@ -205,10 +291,10 @@ export const ini: Format = {
   parse: (source, context) => parseIni(source, context, (entries) => entries),
 };
 
-/** INI with `%(name)s`. Python's own formats, such as `{message}`, are text there. */
+/** INI with `%(name)s`. References are off, since `{message}` is a Python format string there. */
 export const configparser: Format = {
   name: 'configparser',
   defaults: { references: false },
   parse: (source, context) =>
-    parseIni(source, context, (entries) => interpolated(entries, context.limits)),
+    parseIni(source, context, (entries) => deferInterpolation(entries, context.limits)),
 };

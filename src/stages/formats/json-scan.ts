@@ -1,10 +1,11 @@
+// Builds nodes from JSON or JSON5 that has already been validated. Unlike `JSON.parse`, it keeps
+// each value's offsets and exact digits, and sees repeated keys.
 import type { Source } from '../../base/diagnostics/source.js';
 import { list, literal, mapping, scalar } from '../../base/tree/build.js';
 import { overLimit } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
-import type { FormatContext } from './format.js';
-import { numberNode } from './numbers.js';
-import { quotedText } from './quoted.js';
+import { type FormatContext, numberNode } from './format.js';
+import { quotedText } from './scan.js';
 import { charAt, repeatedKey } from './typing-mistakes.js';
 
 const COMMENT = /\/\/.*|\/\*[^]*?\*\//y;
@@ -14,15 +15,17 @@ const WORD = /[^\s,:\]}/]+/y;
 const DOUBLE_QUOTED = new RegExp(`"[^"\\\\]*"|${quotedText('"')}`, 'y');
 const SINGLE_QUOTED = new RegExp(quotedText("'"), 'y');
 
-function endOf(pattern: RegExp, text: string, from: number): number {
+/** The end of a sticky pattern's match at `from`, or `from` itself if there is none. */
+function findMatchEnd(pattern: RegExp, text: string, from: number): number {
   pattern.lastIndex = from;
   return pattern.test(text) ? pattern.lastIndex : from;
 }
 
+/** The first offset past any comments and whatever `gap` matches. */
 function skip(gap: RegExp, text: string, from: number): number {
   for (;;) {
-    const at = endOf(gap, text, from);
-    from = text[at] === '/' ? endOf(COMMENT, text, at) : at;
+    const at = findMatchEnd(gap, text, from);
+    from = text[at] === '/' ? findMatchEnd(COMMENT, text, at) : at;
     if (from === at) {
       return at;
     }
@@ -34,18 +37,20 @@ export function isBlank(text: string): boolean {
   return skip(SPACE, text, 0) === text.length;
 }
 
-/** Finds the places, exact numbers and repeated keys of JSON or JSON5 that is known to be valid. */
+/** Builds the tree of a valid text. `unquote` decodes a string token that has escapes. */
 export function scanJson(
   source: Source,
   unquote: (token: string) => unknown,
   { limits, report }: FormatContext,
 ): Node {
   const { text } = source;
+  // The cursor: the offset up to which the text has been read.
   let end = 0;
 
   /** Moves to the next token, and gives its first character. */
   const peek = (): string | undefined => text[(end = skip(GAP, text, end))];
-  const take = (pattern: RegExp): string => text.slice(end, (end = endOf(pattern, text, end)));
+  const take = (pattern: RegExp): string =>
+    text.slice(end, (end = findMatchEnd(pattern, text, end)));
   const unescaped = (token: string): string =>
     token.includes('\\') ? String(unquote(token)) : token.slice(1, -1);
   const quoted = (): string => unescaped(take(text[end] === '"' ? DOUBLE_QUOTED : SINGLE_QUOTED));
@@ -67,6 +72,7 @@ export function scanJson(
     return found;
   }
 
+  /** Reads the next value. Its key's offsets are -1 if it has none, and `above` is its depth. */
   function value(keyStart: number, keyEnd: number, above: number): Node {
     const first = peek();
     const start = end;

@@ -1,20 +1,69 @@
+// The JSON and JSON5 formats. A library judges the syntax, and its errors are reworded here;
+// `scanJson` then builds the tree. JSON may have comments and trailing commas.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
 import type { Format } from './format.js';
 import { isBlank, scanJson } from './json-scan.js';
-import { forChecking, unquoteJson5 } from './json5-text.js';
-import { quotedLine } from './quoted.js';
+import { quotedLine, scanLimits } from './scan.js';
 import { charAt } from './typing-mistakes.js';
-import { scanLimits } from './scan-limits.js';
 import { refuseUnclosed, tokensOf } from './unclosed.js';
 
+const BAD_ESCAPE = /(?<!\\)(?:\\\\)*\\(?:[1-9]|0\d|x(?![\da-fA-F]{2})|u(?![\da-fA-F]{4}))/;
+const ESCAPE = /\\(?:x([\da-fA-F]{2})|u([\da-fA-F]{4})|\r\n?|[\n\u2028\u2029]|([^]))/g;
+const CONTROLS: Readonly<Record<string, string>> = {
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+  0: '\0',
+};
+const LONGEST_CHECKED_STRING = 1000;
+
+/**
+ * Rewrites a string token before the json5 package validates it, keeping its length. A long, valid
+ * string is blanked, since the package takes 40 bytes a character. U+2028 and U+2029 become spaces,
+ * since the package prints a warning for them.
+ */
+function prepareForJson5Check(token: string): string {
+  const quote = token.charAt(0);
+  if (quote !== '"' && quote !== "'") {
+    return token;
+  }
+  const isClosed = (): boolean =>
+    token.endsWith(quote) && /(?<!\\)(?:\\\\)*.$/.test(token.slice(1));
+  if (token.length > LONGEST_CHECKED_STRING && isClosed() && !BAD_ESCAPE.test(token)) {
+    return '""'.padEnd(token.length);
+  }
+  return token.replace(/[\u2028\u2029]/g, ' ');
+}
+
+/** The value of a valid JSON5 string. */
+function unquoteJson5(token: string): string {
+  const body = token.slice(1, -1);
+  // Most texts have only JSON's escapes, which the engine reads ten times as fast.
+  if (!/["\p{Cc}]|\\[^"\\/bfnrtu]/u.test(body)) {
+    return JSON.parse(`"${body}"`) as string;
+  }
+  return body.replace(ESCAPE, (_, byte?: string, unit?: string, char: string = '') => {
+    const hex = byte ?? unit;
+    return hex === undefined ? (CONTROLS[char] ?? char) : String.fromCharCode(parseInt(hex, 16));
+  });
+}
+
+/**
+ * Matches strings and comments, and in group 2 brackets and commas. Group 1 is unused, but
+ * `scanLimits` expects it.
+ */
 const TOKENS = new RegExp(
   String.raw`${quotedLine('"')}|${quotedLine("'")}|//.*|/\*[^]*?(?:\*/|$)|(\0)|([[\]{},])`,
   'g',
 );
 
 const ESCAPE_HINT = 'write a backslash as \\\\';
+/** Our wording for each error code of jsonc-parser. */
 const JSON_ERRORS: Readonly<Record<string, readonly [message: string, hint?: string]>> = {
   InvalidSymbol: [
     'this is not JSON',
@@ -67,7 +116,7 @@ function checkJson(source: Source): void {
 }
 
 function checkJson5(source: Source): void {
-  const text = source.text.replace(TOKENS, forChecking);
+  const text = source.text.replace(TOKENS, prepareForJson5Check);
   try {
     loadPackage<typeof import('json5')>('json5').parse(text);
   } catch (thrown) {
@@ -96,7 +145,7 @@ function checkJson5(source: Source): void {
   }
 }
 
-const LONGEST_UNSURVEYED = 2 ** 20;
+const LONGEST_UNSCANNED = 2 ** 20;
 
 function jsonFormat(
   name: string,
@@ -106,8 +155,8 @@ function jsonFormat(
   return {
     name,
     parse(source, context) {
-      // A short text in plain JSON can strain no parser, so it is spared the scan.
-      const isShort = source.text.length <= LONGEST_UNSURVEYED;
+      // Short, strict JSON cannot exhaust memory or the stack, so it needs no `scanLimits`.
+      const isShort = source.text.length <= LONGEST_UNSCANNED;
       if (isShort && isStrictJson(source.text)) {
         return [scanJson(source, unquote, context)];
       }

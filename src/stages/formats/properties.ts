@@ -1,3 +1,5 @@
+// Reads a Java `.properties` file into a tree of untyped strings: `a.b=1` nests as `a.b`. In the
+// `spring` dialect names stay flat, and `#---` starts a new document.
 import {
   fail,
   Failure,
@@ -9,13 +11,12 @@ import { lineStart, type Place } from '../../base/diagnostics/source.js';
 import { scalar } from '../../base/tree/build.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import type { Format } from './format.js';
-import { documentOf, pathOf } from './names.js';
-import { LINE_END, UNTIL } from './quoted.js';
+import { documentOf, type Format, pathOf } from './format.js';
+import { LINE_END, scanLimitsIfLong, UNTIL } from './scan.js';
 import { charAt, commentInValue, ODD_SPACE, oddSpace, repeatedKey } from './typing-mistakes.js';
-import { scanLimitsIfLong } from './scan-limits.js';
 
-// A backslash takes the next character with it; at the end of a line, also the next line's indentation.
+// A backslash takes the next character with it; at the end of a line, also the next line's
+// indentation.
 const ESCAPED = String.raw`\\(?:(?:\r\n?|\n)[ \t\f]*|[^]|$)`;
 const SPACE = String.raw`[ \t\f]*(?:\\(?:\r\n?|\n)[ \t\f]*)*`;
 const IN_KEY = String.raw`[^\\=: \t\f\r\n]`;
@@ -31,10 +32,13 @@ const CONTROLS: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', 
 
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|(?:\r\n?|\n)[ \t\f]*|(\$[{([]|[^])|$)/g;
 const BACKSLASH_HINT = 'write a backslash as \\\\';
-/** Pieces are joined this many at a time. `replace` would keep an array for each of millions of escapes. */
+/**
+ * `unescape` joins its pieces in batches of this size. `String.replace` would hold an array for
+ * every escape at once, and a file may have millions.
+ */
 const BATCH = 4096;
 
-function meaningOf([all, hex, char = '']: RegExpExecArray): string {
+function decodeEscape([all, hex, char = '']: RegExpExecArray): string {
   if (hex !== undefined) {
     return String.fromCharCode(parseInt(hex, 16));
   }
@@ -43,12 +47,12 @@ function meaningOf([all, hex, char = '']: RegExpExecArray): string {
 }
 
 function unescape({ source, start, end }: Place, report: Report): string {
-  const typed = source.text.slice(start, end);
+  const written = source.text.slice(start, end);
   const pieces: string[] = [];
   let text = '';
   let done = 0;
   let hasWarned = false;
-  for (const match of typed.includes('\\') ? typed.matchAll(ESCAPE) : []) {
+  for (const match of written.includes('\\') ? written.matchAll(ESCAPE) : []) {
     const { 0: all, 2: char = '', index } = match;
     if (char === 'u') {
       fail(
@@ -69,22 +73,25 @@ function unescape({ source, start, end }: Place, report: Report): string {
         ),
       );
     }
-    if (pieces.push(typed.slice(done, index), meaningOf(match)) >= BATCH) {
+    if (pieces.push(written.slice(done, index), decodeEscape(match)) >= BATCH) {
       text += pieces.splice(0).join('');
     }
     done = index + all.length;
   }
-  return text + pieces.join('') + typed.slice(done);
+  return text + pieces.join('') + written.slice(done);
 }
 
-/** What Java keeps in a value, though it was hardly meant to be there. */
-function warningFor(at: Place): Problem | undefined {
+/**
+ * Warns of what Java keeps in a value though it was probably not meant: an odd or trailing space,
+ * quotes, or a comment.
+ */
+function findValueMistake(at: Place): Problem | undefined {
   const { source, start, end } = at;
-  const typed = source.text.slice(start, end);
-  if (ODD_SPACE.test(typed.charAt(0))) {
+  const written = source.text.slice(start, end);
+  if (ODD_SPACE.test(written.charAt(0))) {
     return { ...oddSpace(source, start), severity: 'warning' };
   }
-  if (/[^\\\r\n][ \t]$/.test(typed.slice(-2))) {
+  if (/[^\\\r\n][ \t]$/.test(written.slice(-2))) {
     const hint = 'remove it; if it is meant, put a backslash before it';
     return warning(
       'odd-space',
@@ -93,16 +100,16 @@ function warningFor(at: Place): Problem | undefined {
       hint,
     );
   }
-  if (/^(?:"[^"]*"|'[^']*')$/.test(typed)) {
+  if (/^(?:"[^"]*"|'[^']*')$/.test(written)) {
     const hint = 'remove them; if they are meant, put a backslash before the first';
     return warning('syntax', 'these quotes are part of the value', at, hint);
   }
   // A `;` starts no comment in this format, so nobody takes it for one.
-  return commentInValue(typed.replaceAll(';', '.'), at, 'write \\#');
+  return commentInValue(written.replaceAll(';', '.'), at, 'write \\#');
 }
 
-/** `a.b` cannot nest where `a` has a value too, so from there on it is one key with dots. */
-function besideValues(path: KeyPath, values: ReadonlyMap<string, Node>): KeyPath {
+/** If `a` has a value of its own, `a.b.c` cannot nest under it, and so stays one key, `a.b.c`. */
+function limitNesting(path: KeyPath, values: ReadonlyMap<string, Node>): KeyPath {
   let name = '';
   for (let i = 0; i < path.length - 1; i++) {
     name += `${i > 0 ? '.' : ''}${path[i]}`;
@@ -113,7 +120,10 @@ function besideValues(path: KeyPath, values: ReadonlyMap<string, Node>): KeyPath
   return path;
 }
 
-/** Spring ends a document at an unindented `#---` or `!---`, unless the line before is a comment of the same kind. */
+/**
+ * Spring ends a document at an unindented `#---` or `!---`, unless the line before is a comment of
+ * the same kind.
+ */
 function isSeparator(text: string, start: number, comment: string): boolean {
   if (!/^[#!]---\s*$/.test(comment) || lineStart(text, start) !== start) {
     return false;
@@ -131,7 +141,9 @@ export const properties: Format = {
     scanLimitsIfLong(source, TOKENS, limits);
     let values = new Map<string, Node>();
     const documents = [values];
-    for (const { 0: all, 1: key, 2: typed = '', index: keyStart } of source.text.matchAll(ENTRY)) {
+    for (const { 0: all, 1: key, 2: written = '', index: keyStart } of source.text.matchAll(
+      ENTRY,
+    )) {
       if (key === undefined) {
         if (dialect === 'spring' && isSeparator(source.text, keyStart, all)) {
           documents.push((values = new Map()));
@@ -139,11 +151,11 @@ export const properties: Format = {
         continue;
       }
       const [keyEnd, end] = [keyStart + key.length, keyStart + all.length];
-      const at = { source, start: end - typed.length, end, keyStart, keyEnd };
+      const at = { source, start: end - written.length, end, keyStart, keyEnd };
       if (ODD_SPACE.test(key)) {
         throw new Failure([oddSpace(source, keyStart + key.search(ODD_SPACE))]);
       }
-      const mistake = warningFor(at);
+      const mistake = findValueMistake(at);
       if (mistake) {
         report(mistake);
       }
@@ -162,8 +174,9 @@ export const properties: Format = {
       documentOf(
         source,
         Array.from(own, ([name, node]) => [
-          // Spring's names may hold brackets, so its source nests them.
-          dialect === 'spring' ? [name] : besideValues(pathOf(name, /\./, node, limits), own),
+          // Spring's names may hold indexes, as in `a[0].b`, so the `spring` source nests them
+          // later.
+          dialect === 'spring' ? [name] : limitNesting(pathOf(name, /\./, node, limits), own),
           node,
         ]),
       ),

@@ -1,3 +1,4 @@
+// The built-in formats, and how a file name, a URL or a content type selects one.
 import { isUrl } from '../../base/host/locations.js';
 import { dotenv } from './dotenv.js';
 import type { Format, Formats } from './format.js';
@@ -23,7 +24,8 @@ export const builtInFormats: Formats = new Map([
   ['.properties', properties],
 ]);
 
-function byFileName(path: string, formats: Formats): Format | undefined {
+/** Also knows `app.yaml.example` and `.env.local`. */
+function findByFileName(path: string, formats: Formats): Format | undefined {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
   // The longest extension wins, since a plugin's may have several dots.
   for (const stem of [name, name.replace(/\.(example|sample|dist)$/, '')]) {
@@ -37,7 +39,7 @@ function byFileName(path: string, formats: Formats): Format | undefined {
   return name.startsWith('.env.') ? formats.get('.env') : undefined;
 }
 
-function byName(name: string, formats: Formats): Format | undefined {
+function findByFormatName(name: string, formats: Formats): Format | undefined {
   return (
     formats.get(`.${name}`) ??
     [...formats.values()].find((format) => format.name.toLowerCase() === name)
@@ -46,14 +48,17 @@ function byName(name: string, formats: Formats): Format | undefined {
 
 const CONTENT_TYPE = /^(?:application|text)\/(?:[\w.-]+\+|x-java-|x-)?([\w-]+)\s*(?:;|$)/;
 
-/** The format of a file name or path, a URL, a content type, an extension or a format's own name, in any case. */
+/**
+ * The format of a file name or path, a URL, a content type, an extension or a format's own name, in
+ * any case.
+ */
 export function formatOf(name: string, formats: Formats): Format | undefined {
   const lower = name.trim().toLowerCase();
   if (isUrl(lower)) {
-    return byFileName(lower.replace(/[?#].*$/s, '').replace(/^.*?\/\/[^/]*/s, ''), formats);
+    return findByFileName(lower.replace(/[?#].*$/s, '').replace(/^.*?\/\/[^/]*/s, ''), formats);
   }
   const subtype = CONTENT_TYPE.exec(lower)?.[1];
   return subtype === undefined
-    ? (byFileName(lower, formats) ?? byName(lower, formats))
-    : byName(subtype, formats);
+    ? (findByFileName(lower, formats) ?? findByFormatName(lower, formats))
+    : findByFormatName(subtype, formats);
 }

@@ -1,6 +1,11 @@
+// Runs toml-eslint-parser on TOML text, and returns its syntax tree. That parser needs much memory
+// and stack, so a large file is fed to it in three ways that keep all offsets:
+// - The file is cut into pieces of whole statements, which are parsed one at a time.
+// - A long array or inline table is blanked, and later parsed in parts.
+// - A long string is blanked, and decoded here.
 import type { AST } from 'toml-eslint-parser';
 import { loadPackage } from '../../base/host/modules/load-package.js';
-import { quotedLine, UNTIL } from './quoted.js';
+import { isCloser, isOpener, quotedLine, UNTIL } from './scan.js';
 import { tokensOf } from './unclosed.js';
 
 /** Strings and comments; in the first group, `=`; in the second, brackets, commas and dots. */
@@ -12,7 +17,8 @@ export const TOKENS = new RegExp(
 /** `index` is an offset in the file. */
 export type ParseError = SyntaxError & { readonly index: number };
 
-// The parser passes a string's characters as arguments of one call, so a longer one would overflow the stack.
+// The parser passes a string's characters as arguments of one call, so a longer one would overflow
+// the stack.
 const LONGEST = 30_000;
 
 function parse(text: string): AST.TOMLProgram {
@@ -21,14 +27,14 @@ function parse(text: string): AST.TOMLProgram {
   });
 }
 
-/** The value of a string that is too long for the parser, which is given only its escapes. */
-function longString(token: string, offset: number): string {
+/** Decodes a string that is too long for the parser. Only its escapes are passed to the parser. */
+function decodeLongString(token: string, offset: number): string {
   const quote = /^(?:"""|'''|.)/.exec(token)?.[0] ?? '';
-  const refuse = (message: string): never => {
+  const throwSyntaxError = (message: string): never => {
     throw Object.assign(new SyntaxError(message), { index: offset });
   };
   if (!token.endsWith(quote)) {
-    refuse('Unterminated string constant');
+    throwSyntaxError('Unterminated string constant');
   }
   const body = token.slice(quote.length, -quote.length).replaceAll('\r\n', '\n').replace(/^\n/, '');
   if (quote.startsWith("'")) {
@@ -40,7 +46,7 @@ function longString(token: string, offset: number): string {
       const [token] = parse(`a = """${escape}"""`).tokens.slice(-1);
       return token && 'string' in token ? token.string : '';
     } catch {
-      return refuse('Invalid character in escape sequence');
+      return throwSyntaxError('Invalid character in escape sequence');
     }
   };
   return body.replace(/\\(?:[ \t]*\n[ \t\n]*|x\w{2}|u\w{4}|U\w{8}|[^])/g, (escape) => {
@@ -51,6 +57,7 @@ function longString(token: string, offset: number): string {
   });
 }
 
+/** One parsed piece of a file. */
 export interface TomlSyntax {
   readonly program: AST.TOMLProgram;
   /** Where the piece starts in its file. All other offsets count from there. */
@@ -58,8 +65,9 @@ export interface TomlSyntax {
   /** The long strings, by their offsets. In the program each is an empty string. */
   readonly long: ReadonlyMap<number, { readonly value: string; readonly length: number }>;
   /**
-   * The long arrays and inline tables, by their offsets. In the program each is empty. Each has the offsets in its
-   * file that divide it into parts: the first is after its opening bracket, and the last after its closing one.
+   * The long arrays and inline tables, by their offsets. In the program each is empty. Each has the
+   * offsets in its file that divide it into parts: the first is after its opening bracket, and the
+   * last after its closing one.
    */
   readonly divided: ReadonlyMap<number, readonly number[]>;
 }
@@ -67,8 +75,9 @@ export interface TomlSyntax {
 const LINES_A_PIECE = 200;
 
 /**
- * Where to cut a text so that each piece can be parsed alone: at each table, and within a long one. The parser's tree
- * takes some kilobytes for each key, so that of a whole large file would not fit into memory.
+ * Where to cut a text so that each piece can be parsed alone: at each table, and within a long one.
+ * The parser's tree takes some kilobytes for each key, so that of a whole large file would not fit
+ * into memory.
  */
 export function* cutsOf(text: string): Generator<number> {
   let [depth, lines, done] = [0, 0, 0];
@@ -80,9 +89,9 @@ export function* cutsOf(text: string): Generator<number> {
       lines = 0;
       yield done + line;
     }
-    if (token === '[' || token === '{') {
+    if (isOpener(token)) {
       depth++;
-    } else if (token === ']' || token === '}') {
+    } else if (isCloser(token)) {
       depth--;
     }
     done = start + token.length;
@@ -92,8 +101,11 @@ export function* cutsOf(text: string): Generator<number> {
 
 const PART_LENGTH = 10_000;
 
-/** The cuts of each outermost array or inline table that has any, from its opening bracket to its closing one. */
-function longBrackets(text: string, from: number): number[][] {
+/**
+ * Finds the outermost long arrays and inline tables. Each is given as the offsets that divide it:
+ * after its opening bracket, after some of its commas, and after its closing bracket.
+ */
+function findLongBrackets(text: string, from: number): number[][] {
   const open: number[][] = [];
   const found: number[][] = [];
   for (const [token, start] of tokensOf(text, TOKENS)) {
@@ -101,12 +113,12 @@ function longBrackets(text: string, from: number): number[][] {
     if (start < from) {
       continue;
     }
-    if (token === '[' || token === '{') {
+    if (isOpener(token)) {
       open.push([start + 1]);
     } else if (token === ',' && cuts && start - (cuts.at(-1) ?? 0) > PART_LENGTH) {
       cuts.push(start + 1);
-    } else if ((token === ']' || token === '}') && (open.pop()?.length ?? 0) > 1 && cuts) {
-      // Those within it are found again when its parts are read.
+    } else if (isCloser(token) && (open.pop()?.length ?? 0) > 1 && cuts) {
+      // Drop the long brackets inside this one: they are found again when its parts are parsed.
       found.length = found.findLastIndex(([first = 0]) => first < (cuts[0] ?? 0)) + 1;
       found.push([...cuts, start + 1]);
     }
@@ -114,7 +126,10 @@ function longBrackets(text: string, from: number): number[][] {
   return found;
 }
 
-/** A text in which each long array or inline table that opens at `from` or later is empty, and all offsets stay. */
+/**
+ * Replaces each long array or inline table that opens at `from` or later with `[]` or `{}`, padded
+ * so that offsets stay the same.
+ */
 function emptyLongBrackets(
   text: string,
   offset: number,
@@ -122,7 +137,7 @@ function emptyLongBrackets(
 ): [string, TomlSyntax['divided']] {
   const divided = new Map<number, number[]>();
   let result = '';
-  for (const cuts of text.length > LONGEST ? longBrackets(text, from) : []) {
+  for (const cuts of text.length > LONGEST ? findLongBrackets(text, from) : []) {
     const start = (cuts[0] ?? 0) - 1;
     const end = cuts.at(-1) ?? 0;
     divided.set(
@@ -135,7 +150,7 @@ function emptyLongBrackets(
   return [result + text.slice(result.length), divided];
 }
 
-/** One part of a long array or inline table of a file, parsed as the whole value of a key. */
+/** Parses the part `index` of a long array or inline table, by wrapping it as `a=[part]`. */
 export function parsePart(
   text: string,
   cuts: readonly number[],
@@ -153,17 +168,27 @@ export function parsePart(
   );
 }
 
-/** Parses a piece of TOML 1.1 with any line ends. Brackets before `divideFrom` are never divided. */
-export function parseToml(typed: string, offset: number, divideFrom = 0): TomlSyntax | ParseError {
+/**
+ * Parses a piece of TOML 1.1 with any line ends. Brackets before `divideFrom` are never divided.
+ */
+export function parseToml(
+  original: string,
+  offset: number,
+  divideFrom = 0,
+): TomlSyntax | ParseError {
   const long = new Map<number, { value: string; length: number }>();
   const shorten = (token: string, _equals: unknown, _mark: unknown, start: number): string => {
     if (token.length <= LONGEST || token.startsWith('#')) {
       return token;
     }
-    long.set(start, { value: longString(token, start), length: token.length });
+    long.set(start, { value: decodeLongString(token, start), length: token.length });
     return '""'.padEnd(token.length);
   };
-  const [text, divided] = emptyLongBrackets(typed.replace(/\r(?!\n)/g, '\n'), offset, divideFrom);
+  const [text, divided] = emptyLongBrackets(
+    original.replace(/\r(?!\n)/g, '\n'),
+    offset,
+    divideFrom,
+  );
   try {
     return {
       program: parse(text.length > LONGEST ? text.replace(TOKENS, shorten) : text),

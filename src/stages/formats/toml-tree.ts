@@ -1,28 +1,41 @@
+// Builds nodes from the syntax trees of a TOML file. The file is parsed in pieces (see
+// `toml-syntax.ts`), so keys that are repeated across pieces must be caught here.
 import type { AST } from 'toml-eslint-parser';
 import { Failure } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
-import { list, literal, mapping, scalar, type EntryPlace } from '../../base/tree/build.js';
+import { type EntryPlace, list, literal, mapping, scalar } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
-import { numberNode } from './numbers.js';
-import { duplicateKey } from './typing-mistakes.js';
+import { numberNode } from './format.js';
 import type { TomlSyntax } from './toml-syntax.js';
+import { duplicateKey } from './typing-mistakes.js';
 
-/** What made a table: its own header, a header below it, a dotted key, or `[[name]]`, which makes a list of them. */
-type Origin = 'header' | 'parent' | 'dotted' | 'list';
+/**
+ * What created a table: its own `[a]`, a deeper `[a.b]`, a dotted key `a.b = 1`, or `[[a]]`, which
+ * makes an array of tables.
+ */
+type TableOrigin = 'header' | 'parent' | 'dotted' | 'list';
 
-/** A table, or a list of tables, that later lines may still add to. */
+/** A table, or an array of tables, that later lines may still add to. */
 class OpenTable {
   readonly children = new Map<string, OpenTable | Node>();
   readonly at: EntryPlace;
-  origin: Origin;
+  origin: TableOrigin;
 
-  constructor(at: EntryPlace, origin: Origin) {
+  constructor(at: EntryPlace, origin: TableOrigin) {
     this.at = at;
     this.origin = origin;
   }
 
-  /** The child with this key, which is new or has one of these origins. */
-  child(key: string, at: EntryPlace, origin: Origin, allowed: readonly Origin[]): OpenTable {
+  /**
+   * Returns the child table, creating it with `origin` if it is new. An existing one may be
+   * reopened only if its origin is `allowed`; otherwise the key is a duplicate.
+   */
+  child(
+    key: string,
+    at: EntryPlace,
+    origin: TableOrigin,
+    allowed: readonly TableOrigin[],
+  ): OpenTable {
     const known = this.children.get(key);
     if (known instanceof OpenTable && allowed.includes(known.origin)) {
       return known;
@@ -33,7 +46,7 @@ class OpenTable {
   add<T extends OpenTable | Node>(key: string, child: T): T {
     const known = this.children.get(key);
     if (known) {
-      throw new Failure([duplicateKey(key, keyOf(child), keyOf(known))]);
+      throw new Failure([duplicateKey(key, locateKey(child), locateKey(known))]);
     }
     this.children.set(key, child);
     return child;
@@ -50,34 +63,38 @@ class OpenTable {
   }
 }
 
-function keyOf(child: OpenTable | Node): EntryPlace {
+function locateKey(child: OpenTable | Node): EntryPlace {
   const { source, keyStart = -1, keyEnd = -1 } = child instanceof OpenTable ? child.at : child;
   return { source, start: keyStart, end: keyEnd };
 }
 
-type Key = AST.TOMLBare | AST.TOMLQuoted;
+type TomlKey = AST.TOMLBare | AST.TOMLQuoted;
 
-const nameOf = (key: Key): string => (key.type === 'TOMLBare' ? key.name : key.value);
+const readKeyName = (key: TomlKey): string => (key.type === 'TOMLBare' ? key.name : key.value);
 
-/** The values of a TOML file, from its parsed pieces in turn. Nothing if it has none. `partsOf` parses a long array or inline table. */
+/**
+ * Builds the tree of a file from its pieces, or returns undefined if it is empty. `parseParts`
+ * parses a long array or inline table, which its piece holds only as `[]` or `{}`.
+ */
 export function tomlTree(
   source: Source,
   pieces: Iterable<TomlSyntax>,
-  partsOf: (cuts: readonly number[]) => Iterable<TomlSyntax>,
+  parseParts: (cuts: readonly number[]) => Iterable<TomlSyntax>,
 ): Node | undefined {
+  // The piece that is being read. Offsets in its syntax tree are relative to it.
   let piece: TomlSyntax;
 
-  function placeOf({ range: [start, end] }: AST.TOMLNode, key?: Key): EntryPlace {
+  function locate({ range: [start, end] }: AST.TOMLNode, key?: TomlKey): EntryPlace {
     const { offset } = piece;
     const [keyStart, keyEnd] = key ? [key.range[0] + offset, key.range[1] + offset] : [-1, -1];
     return { source, start: start + offset, end: end + offset, keyStart, keyEnd };
   }
 
-  function inParts(cuts: readonly number[], at: EntryPlace): Node {
+  function joinParts(cuts: readonly number[], at: EntryPlace): Node {
     const outer = piece;
     const items: Node[] = [];
     const table = new OpenTable(at, 'header');
-    for (piece of partsOf(cuts)) {
+    for (piece of parseParts(cuts)) {
       const [entry] = piece.program.body[0].body;
       const part = entry?.type === 'TOMLKeyValue' ? entry.value : undefined;
       if (part?.type === 'TOMLArray') {
@@ -90,11 +107,11 @@ export function tomlTree(
     return source.text[at.start] === '[' ? list(items, at) : table.finish();
   }
 
-  function value(node: AST.TOMLContentNode, key?: Key): Node {
-    const at = placeOf(node, key);
+  function value(node: AST.TOMLContentNode, key?: TomlKey): Node {
+    const at = locate(node, key);
     const cuts = piece.divided.get(node.range[0]);
     if (cuts) {
-      return inParts(cuts, { ...at, end: cuts.at(-1) ?? at.end });
+      return joinParts(cuts, { ...at, end: cuts.at(-1) ?? at.end });
     }
     if (node.type === 'TOMLInlineTable') {
       return fill(new OpenTable(at, 'header'), node.body).finish();
@@ -103,9 +120,9 @@ export function tomlTree(
       const items = node.elements.map((element) => value(element));
       return list(items, at);
     }
-    const apart = piece.long.get(node.range[0]);
-    if (apart) {
-      return scalar(apart.value, { ...at, end: at.start + apart.length });
+    const longString = piece.long.get(node.range[0]);
+    if (longString) {
+      return scalar(longString.value, { ...at, end: at.start + longString.length });
     }
     if (node.kind === 'string') {
       return scalar(node.value, at);
@@ -123,9 +140,10 @@ export function tomlTree(
     return numberNode(raw === '-0' ? '0' : raw.replaceAll('_', ''), at, 0, raw);
   }
 
-  function tableOf(root: OpenTable, { key, kind }: AST.TOMLTable): OpenTable {
+  /** The table that a header such as `[a.b]` or `[[a.b]]` starts. */
+  function openTable(root: OpenTable, { key, kind }: AST.TOMLTable): OpenTable {
     return key.keys.reduce((table, part, i) => {
-      const [name, at] = [nameOf(part), placeOf(key, part)];
+      const [name, at] = [readKeyName(part), locate(key, part)];
       if (i < key.keys.length - 1) {
         const parent = table.child(name, at, 'parent', ['header', 'parent', 'dotted', 'list']);
         return parent.origin === 'list'
@@ -136,7 +154,7 @@ export function tomlTree(
         return Object.assign(table.child(name, at, 'header', ['parent']), { origin: 'header' });
       }
       const items = table.child(name, at, 'list', ['list']);
-      return items.add(String(items.children.size), new OpenTable(placeOf(key), 'header'));
+      return items.add(String(items.children.size), new OpenTable(locate(key), 'header'));
     }, root);
   }
 
@@ -145,9 +163,12 @@ export function tomlTree(
       let table = root;
       entry.key.keys.forEach((part, i, parts) => {
         if (i < parts.length - 1) {
-          table = table.child(nameOf(part), placeOf(part, part), 'dotted', ['dotted', 'parent']);
+          table = table.child(readKeyName(part), locate(part, part), 'dotted', [
+            'dotted',
+            'parent',
+          ]);
         } else {
-          table.add(nameOf(part), value(entry.value, part));
+          table.add(readKeyName(part), value(entry.value, part));
         }
       });
     }
@@ -158,10 +179,10 @@ export function tomlTree(
   let table: OpenTable | undefined;
   for (piece of pieces) {
     for (const entry of piece.program.body[0].body) {
-      root ??= new OpenTable({ ...placeOf(entry), end: source.text.trimEnd().length }, 'header');
+      root ??= new OpenTable({ ...locate(entry), end: source.text.trimEnd().length }, 'header');
       table =
         entry.type === 'TOMLTable'
-          ? fill(tableOf(root, entry), entry.body)
+          ? fill(openTable(root, entry), entry.body)
           : fill(table ?? root, [entry]);
     }
   }

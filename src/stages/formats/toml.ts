@@ -1,11 +1,11 @@
+// The TOML format: parses a file piece by piece, builds its tree, and rewords the parser's errors.
 import { fail, Failure } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import { keyPlace } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import { childrenOf } from '../../base/tree/walk.js';
 import type { Format } from './format.js';
-import { charAt, duplicateKey, lineAround } from './typing-mistakes.js';
-import { scanLimits } from './scan-limits.js';
+import { scanLimits } from './scan.js';
 import {
   cutsOf,
   type ParseError,
@@ -15,6 +15,7 @@ import {
   type TomlSyntax,
 } from './toml-syntax.js';
 import { tomlTree } from './toml-tree.js';
+import { charAt, duplicateKey, lineAround } from './typing-mistakes.js';
 import { refuseUnclosed, tokensOf } from './unclosed.js';
 
 const KEY = /^(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')/;
@@ -22,11 +23,12 @@ const KEY = /^(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')/;
 // Put in front of a repeated key, it makes a key that no file has.
 const MARK = 'prebake-repeated-key-';
 
-function siblingOfMarked(node: Node): Place | undefined {
+/** Finds the key that starts with `MARK`, and returns the place of its sibling without the mark. */
+function findFirstDefinition(node: Node): Place | undefined {
   for (const [key, child] of childrenOf(node)) {
     const first =
       node.kind === 'mapping' && key.startsWith(MARK) && node.entries.get(key.slice(MARK.length));
-    const found = first ? keyPlace(first) : siblingOfMarked(child);
+    const found = first ? keyPlace(first) : findFirstDefinition(child);
     if (found) {
       return found;
     }
@@ -34,7 +36,10 @@ function siblingOfMarked(node: Node): Place | undefined {
   return undefined;
 }
 
-/** The parser tells only where a key is repeated. With that one renamed, the tree shows where it was first set. */
+/**
+ * Fails for the repeated key at `start`, in the piece from `from` to `to`. The parser gives only
+ * the second definition, so that one is renamed and the piece parsed again to find the first.
+ */
 function refuseDuplicate(source: Source, from: number, to: number, start: number): never {
   const { text } = source;
   const line = lineAround(source, start);
@@ -48,11 +53,11 @@ function refuseDuplicate(source: Source, from: number, to: number, start: number
     syntax = renamed(to);
   }
   const tree = syntax instanceof Error ? undefined : tomlTree(source, [syntax], () => []);
-  const first = tree && siblingOfMarked(tree);
+  const first = tree && findFirstDefinition(tree);
   throw new Failure([duplicateKey(name, { source, start, end: start + key.length }, first)]);
 }
 
-function refuse(source: Source, { message, index }: ParseError): never {
+function failSyntax(source: Source, { message, index }: ParseError): never {
   const reason = message
     .replace(/(?<=code point) \S+/, '')
     .replace(/^./, (first) => first.toLowerCase());
@@ -66,14 +71,14 @@ function refuse(source: Source, { message, index }: ParseError): never {
   fail('syntax', `this is not valid TOML: ${reason}`, charAt(source, index), hint);
 }
 
-function* partsOf(source: Source, cuts: readonly number[]): Generator<TomlSyntax> {
+function* parseParts(source: Source, cuts: readonly number[]): Generator<TomlSyntax> {
   for (let i = 0; i + 1 < cuts.length; i++) {
     const syntax = parsePart(source.text, cuts, i);
-    yield syntax instanceof Error ? refuse(source, syntax) : syntax;
+    yield syntax instanceof Error ? failSyntax(source, syntax) : syntax;
   }
 }
 
-function* piecesOf(source: Source): Generator<TomlSyntax> {
+function* parsePieces(source: Source): Generator<TomlSyntax> {
   const { text } = source;
   let from = 0;
   for (const to of cutsOf(text)) {
@@ -81,7 +86,7 @@ function* piecesOf(source: Source): Generator<TomlSyntax> {
     if (syntax instanceof Error && syntax.message.includes('multiple times')) {
       refuseDuplicate(source, from, to, syntax.index);
     }
-    yield syntax instanceof Error ? refuse(source, syntax) : syntax;
+    yield syntax instanceof Error ? failSyntax(source, syntax) : syntax;
     from = to;
   }
 }
@@ -90,6 +95,6 @@ export const toml: Format = {
   name: 'toml',
   parse(source, { limits }) {
     scanLimits(source, TOKENS, limits);
-    return [tomlTree(source, piecesOf(source), (cuts) => partsOf(source, cuts))];
+    return [tomlTree(source, parsePieces(source), (cuts) => parseParts(source, cuts))];
   },
 };

@@ -1,3 +1,5 @@
+// The messages that several formats share for slips in writing or pasting a file: conflict markers,
+// invisible characters, curly quotes, repeated keys and unquoted references.
 import {
   error,
   fail,
@@ -30,7 +32,10 @@ function conflict(at: Place): Problem {
   return error('merge-conflict', 'the file holds the markers of a merge conflict', at, hint);
 }
 
-/** A conflict's markers and a code fence are looked for before parsing: some formats would read them as keys. */
+/**
+ * Fails on merge conflict markers or a Markdown code fence. This runs before parsing, since some
+ * formats would read them as keys.
+ */
 export function refuseMarkers(source: Source): void {
   const { text } = source;
   const fence = /^\s*```/.exec(text)?.[0].length;
@@ -76,11 +81,11 @@ export function typographicallyQuoted(text: string, at: Place): Problem | undefi
 
 /** The warning for what looks like a comment after a value, in a format that has none there. */
 export function commentInValue(
-  typed: string,
+  written: string,
   { source, start }: Place,
   otherwise: string,
 ): Problem | undefined {
-  const space = typed.search(/\s[;#]\s/);
+  const space = written.search(/\s[;#]\s/);
   if (space < 0) {
     return undefined;
   }
@@ -120,7 +125,8 @@ export function duplicateKey(
 
 /** A key that is set twice, in a format where the last one wins. */
 export function repeatedKey(key: string, last: Node, first: Node): Problem {
-  // The first value is in no tree, so nothing would ever mark it as a secret.
+  // Hide the first value in excerpts: it may be secret, but is in no tree, so nothing would mark
+  // it.
   if (first.end > first.start) {
     first.source.hidden.set(first.start, first.end);
   }
@@ -137,7 +143,7 @@ const QUOTED = /"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|(?<!\S)(?:#|\/\/).*/g;
 const REFERENCE = /(?<=(?:^|[:=-]\s|["=])\s*|[[,][^[,]*)(?:\{\{|\{[a-z_][\w.:-]*\})/i;
 const LONGEST_LINE = 2000;
 
-/** A syntax error under the name of the typing mistake that caused it, if its line shows one. */
+/** Replaces a parser's syntax error with a clearer one, if its line shows a known slip. */
 export function nameTypingMistake(problem: Problem): Problem {
   const [at] = problem.places;
   if (problem.code !== 'syntax' || !at || at.start < 0) {
@@ -147,7 +153,7 @@ export function nameTypingMistake(problem: Problem): Problem {
   if (/^(?:<{7}|={7}|>{7}|\|{7})(?: |$)/.test(text.trim())) {
     return conflict({ source, start, end: start + text.length });
   }
-  // Inside quotes and comments, any character may stand.
+  // Blank out strings and comments, where any character is allowed.
   const bare = text.slice(0, LONGEST_LINE).replace(QUOTED, (quoted) => '"'.repeat(quoted.length));
   const space = bare.search(ODD_SPACE);
   if (space >= 0 && start + space <= at.end) {

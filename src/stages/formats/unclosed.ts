@@ -1,8 +1,11 @@
+// A parser notices an unclosed quote, comment or bracket only much later in the file. Given the
+// offset at which it gave up, this finds the opening character, and reports the error there.
 import { fail, labelled } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
+import { isCloser, isOpener } from './scan.js';
 import { charAt, lineAround } from './typing-mistakes.js';
 
-/** A bracket, a quoted text or a comment, with its offset. Others are passed over. */
+/** A token with its offset. Only brackets, quoted strings and comments matter here. */
 export type Token = readonly [text: string, start: number];
 
 const CLOSERS: Readonly<Record<string, string>> = { '[': ']', '{': '}' };
@@ -15,36 +18,43 @@ export function* tokensOf(text: string, pattern: RegExp): Generator<Token> {
   }
 }
 
-function indentAt({ text }: Source, lineStart: number): number {
+function measureIndent({ text }: Source, lineStart: number): number {
   return text.slice(lineStart, lineStart + 1000).search(/[^ \t]|$/);
 }
 
-/** Whether a closer starts its line left of the line that it would close: then it was meant for an outer bracket. */
+/**
+ * Whether a closing bracket starts its line, and is indented less than the line of its opener. It
+ * was then probably meant for an outer bracket.
+ */
 function isOutdented(source: Source, opener: number, closer: number): boolean {
   const { start } = source.lineAt(closer);
-  const indent = indentAt(source, start);
-  return start + indent === closer && indent < indentAt(source, source.lineAt(opener).start);
+  const indent = measureIndent(source, start);
+  return start + indent === closer && indent < measureIndent(source, source.lineAt(opener).start);
 }
 
-/** Where the quote, comment or bracket opens that makes a parser give up at `offset`. */
-function openerOf(source: Source, tokens: Iterable<Token>, offset: number): number | undefined {
+/** The offset of the unclosed quote, comment or bracket that made a parser give up at `offset`. */
+function findUnclosedOpener(
+  source: Source,
+  tokens: Iterable<Token>,
+  offset: number,
+): number | undefined {
   const open: number[] = [];
+  // The first bracket that was closed by an outdented closer, which may belong to an outer one.
   let suspect: number | undefined;
   for (const [token, start] of tokens) {
     const quote = OPENER.exec(token)?.[0];
     if (quote !== undefined) {
       const isClosed = isClosedQuote(token, quote);
-      const holdsOffset = start <= offset && offset <= start + token.length + 1;
-      if (holdsOffset && (!isClosed || runsOn(token, quote))) {
+      if (spansOffset([token, start], offset) && (!isClosed || spansLines(token, quote))) {
         return start;
       }
-      // What follows a stray quote cannot be told from text.
+      // After a stray quote, syntax cannot be told from the contents of strings.
       if (!isClosed) {
         return undefined;
       }
-    } else if (token === '[' || token === '{') {
+    } else if (isOpener(token)) {
       open.push(start);
-    } else if (token === ']' || token === '}') {
+    } else if (isCloser(token)) {
       const opener = open.pop();
       if (opener === undefined) {
         return undefined;
@@ -57,37 +67,47 @@ function openerOf(source: Source, tokens: Iterable<Token>, offset: number): numb
       }
     }
   }
-  const opener = open.findLast((start) => start < offset);
-  return opener === undefined ? undefined : blamed(source, opener, suspect, offset);
+  return chooseBracket(source, open, suspect, offset);
+}
+
+/** Whether an offset lies in a token, or just after it. */
+function spansOffset([token, start]: Token, offset: number): boolean {
+  return start <= offset && offset <= start + token.length + 1;
 }
 
 function isClosedQuote(token: string, quote: string): boolean {
   return token.length >= quote.length * 2 && token.endsWith(quote === '/*' ? '*/' : quote);
 }
 
-/** Whether the quote that seems to close a string, some lines on, is the one that opens another. */
-function runsOn(token: string, quote: string): boolean {
+/** Whether a one-line kind of string spans lines. Its closing quote then probably opens another. */
+function spansLines(token: string, quote: string): boolean {
   return quote.length === 1 && /[^\\][\r\n]/.test(token);
 }
 
 /** The bracket to blame: the last open one, or a `suspect` inside it whose closer is outdented. */
-function blamed(
+function chooseBracket(
   source: Source,
-  opener: number,
+  open: readonly number[],
   suspect: number | undefined,
   offset: number,
 ): number | undefined {
+  const opener = open.findLast((start) => start < offset);
+  if (opener === undefined) {
+    return undefined;
+  }
   const inner = suspect !== undefined && suspect > opener && suspect < offset ? suspect : opener;
   if (source.text.slice(offset).trim() === '') {
     return inner;
   }
-  // A mistake on the bracket's own line has a cause of its own.
+  // An error on the bracket's own line probably has another cause.
   return lineAround(source, inner).end < offset ? inner : undefined;
 }
 
-/** Fails at its start if the reason that a parser gave up at `offset` is something that was never closed. */
+/**
+ * If an unclosed quote, comment or bracket made a parser give up at `offset`, fails at its start.
+ */
 export function refuseUnclosed(source: Source, tokens: Iterable<Token>, offset: number): void {
-  const start = openerOf(source, tokens, offset);
+  const start = findUnclosedOpener(source, tokens, offset);
   if (start === undefined) {
     return;
   }

@@ -1,4 +1,7 @@
-// Without a schema, the value below is all that says what a key holds.
+// Warns where a layer changes the type of a key that no schema declares, as with `port: "80"` over
+// `port: 80`, or leaves a section blank. `lower` is the value from the earlier layers, and `upper`
+// the one that overrides it. A deferred node is a reference or tag that is not evaluated yet, and
+// `roots` are the trees in which a reference's target is looked up.
 import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
@@ -14,10 +17,9 @@ import {
 } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { keysOf, nodeAt } from '../../base/tree/walk.js';
-import type { Meeting } from './meeting.js';
-import { below as positionBelow, type MixPosition } from './mix-position.js';
+import { below as positionBelow, type Meeting, type MixPosition } from './operands.js';
 
-type Kind = 'a string' | 'a number' | 'a boolean' | 'an array' | 'an object';
+type ValueKind = 'a string' | 'a number' | 'a boolean' | 'an array' | 'an object';
 
 const NO_ROOTS: readonly Node[] = [];
 /** What Kubernetes takes as a number or as a string: `2`, `500m`, `1.5Gi`, `25%`. */
@@ -28,8 +30,11 @@ const QUANTITY_KEYS = [
   /(^|\.)(sizeLimit|persistence\.size|averageValue|maxSurge|maxUnavailable|minAvailable)$/,
 ];
 
-/** Nothing for a null, which any value may replace, and for a variable's text, which takes its key's type. */
-function scalarKind({ value, flags }: Scalar): Kind | undefined {
+/**
+ * Undefined for null, which any value may replace, and for an environment variable's string, which
+ * takes its key's type.
+ */
+function classifyScalar({ value, flags }: Scalar): ValueKind | undefined {
   if (value === null || flags & Flag.Untyped) {
     return undefined;
   }
@@ -39,37 +44,46 @@ function scalarKind({ value, flags }: Scalar): Kind | undefined {
   return typeof value === 'boolean' ? 'a boolean' : 'a number';
 }
 
-/** A value's kind, where that is known before anything is evaluated. One reference is followed in `roots`. */
-function kindOf(node: Node | undefined, roots: readonly (Node | undefined)[]): Kind | undefined {
+/**
+ * A value's kind, where that is known before anything is evaluated. One reference is followed in
+ * `roots`.
+ */
+function classifyValue(
+  node: Node | undefined,
+  roots: readonly (Node | undefined)[],
+): ValueKind | undefined {
   if (node?.kind === 'scalar') {
-    return scalarKind(node);
+    return classifyScalar(node);
   }
   if (node?.kind === 'list' || node?.kind === 'mapping') {
     return node.kind === 'list' ? 'an array' : 'an object';
   }
-  const isOpen = node?.kind === 'deferred' && !(node.flags & Flag.Untyped);
-  return isOpen ? deferredKind(node, roots) : undefined;
+  const hasOwnType = node?.kind === 'deferred' && !(node.flags & Flag.Untyped);
+  return hasOwnType ? classifyDeferred(node, roots) : undefined;
 }
 
-function deferredKind(node: Deferred, roots: readonly (Node | undefined)[]): Kind | undefined {
+function classifyDeferred(
+  node: Deferred,
+  roots: readonly (Node | undefined)[],
+): ValueKind | undefined {
   if (node.startup) {
-    // A declared type is checked elsewhere, and `!Mask 1` is text only by the way it is read.
+    // A declared type is checked elsewhere. `!Mask 1` is a string only because a tag's argument is.
     const { type, secret, fallback } = node.startup;
-    return type || secret ? undefined : kindOf(fallback, roots);
+    return type || secret ? undefined : classifyValue(fallback, roots);
   }
-  // With no schema to type it, a variable or a parameter gives text.
+  // With no schema to convert it, an environment variable or a parameter is a string.
   if (node.role === 'text' || node.form?.kind === 'outside') {
     return 'a string';
   }
   const path = node.form?.kind === 'key' ? node.form.path : undefined;
   const target = path && roots.map((root) => nodeAt(root, path)).find(Boolean);
-  return kindOf(target, NO_ROOTS);
+  return classifyValue(target, NO_ROOTS);
 }
 
-/** The kind that all of a list's items have. */
-function itemKind(items: readonly Node[]): Kind | undefined {
-  const kind = kindOf(items[0], NO_ROOTS);
-  return items.every((item) => kindOf(item, NO_ROOTS) === kind) ? kind : undefined;
+/** The kind that all items of an array share, if there is one. */
+function classifyItems(items: readonly Node[]): ValueKind | undefined {
+  const kind = classifyValue(items[0], NO_ROOTS);
+  return items.every((item) => classifyValue(item, NO_ROOTS) === kind) ? kind : undefined;
 }
 
 /** `key:` with nothing after it, as opposed to `key: null` or `key: ~`. */
@@ -77,8 +91,8 @@ function isBlank(node: Node): boolean {
   return node.kind === 'scalar' && node.value === null && node.raw === '';
 }
 
-/** What makes this text a value of the kind below it. */
-function hintForText(text: string, below: Kind): string | undefined {
+/** A hint on how to rewrite a string as a value of the earlier layer's kind. */
+function suggestFixForString(text: string, below: ValueKind): string | undefined {
   if (below === 'a number') {
     return /^-?\d+(\.\d+)?$/.test(text) ? 'remove the quotes' : 'write a number, with no unit';
   }
@@ -91,9 +105,9 @@ function hintForText(text: string, below: Kind): string | undefined {
   return /^[\w-]+:\S/.test(text) ? 'put a space after the colon' : undefined;
 }
 
-function hintFor(upper: Node, below: Kind): string {
+function suggestFix(upper: Node, below: ValueKind): string {
   const isText = upper.kind === 'scalar' && typeof upper.value === 'string';
-  const hint = isText ? hintForText(String(upper.value), below) : undefined;
+  const hint = isText ? suggestFixForString(String(upper.value), below) : undefined;
   if (hint) {
     return hint;
   }
@@ -107,21 +121,22 @@ function hintFor(upper: Node, below: Kind): string {
   return `write ${below}${replace}`;
 }
 
-/** No schema has said which keys are secret, so a message goes by their looks. */
-function safeToShow(node: Node, path: KeyPath): Node {
+/** Marks a value as secret if it looks like one, since there is no schema to say so. */
+function hideIfSecret(node: Node, path: KeyPath): Node {
   const looksSecret =
     node.kind === 'scalar' && suspectSecret(path.at(-1) ?? '', String(node.value), 'possible');
   return looksSecret ? markSecret(node) : node;
 }
 
-function changedType(lower: Node, upper: Node, below: Kind, path: KeyPath): Problem {
-  const found = isBlank(upper) ? 'left blank, which is null' : describe(safeToShow(upper, path));
+function changedType(lower: Node, upper: Node, below: ValueKind, path: KeyPath): Problem {
+  const found = isBlank(upper) ? 'left blank, which is null' : describe(hideIfSecret(upper, path));
   const message = `${describePath(path)} is ${below} in an earlier layer, but here it is ${found}`;
-  // A list or mapping may start on the line after its key, and the key's line is the one to waive.
+  // An array or object may start on the line after its key. Point at the key, where a comment that
+  // waives the warning would stand.
   const at = (node: Node): Place =>
     node.kind === 'scalar' && !isBlank(node) ? node : keyPlace(node);
-  const places = [at(upper), labelled(at(safeToShow(lower, path)), `${below} here`)];
-  const hint = isBlank(upper) ? 'give it a value, or write `null`' : hintFor(upper, below);
+  const places = [at(upper), labelled(at(hideIfSecret(lower, path)), `${below} here`)];
+  const hint = isBlank(upper) ? 'give it a value, or write `null`' : suggestFix(upper, below);
   return warning('changed-type', message, places, hint);
 }
 
@@ -132,8 +147,8 @@ function blankSection(lower: Node, upper: Node, path: KeyPath): Problem {
   return warning('blank-section', message, places, hint);
 }
 
-function blankOver(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
-  const below = kindOf(lower, position.roots);
+function checkBlankOverride(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
+  const below = classifyValue(lower, position.roots);
   const action = readTagAction(lower);
   const isIncluded = action === 'include' || action === 'fetch' || action === 'merge';
   if (below === 'an object' || below === 'an array' || isIncluded) {
@@ -143,21 +158,24 @@ function blankOver(lower: Node, upper: Node, position: MixPosition): Problem | u
   return below && !position.type ? changedType(lower, upper, below, position.path) : undefined;
 }
 
-/** `[80]` under `['80']`: two lists, each of one kind of item. */
-function changedItems(lower: Node, upper: Node, path: KeyPath): Problem | undefined {
+/** Finds a change in the type of an array's items, as with `['80']` over `[80]`. */
+function checkItemTypes(lower: Node, upper: Node, path: KeyPath): Problem | undefined {
   if (lower.kind !== 'list' || upper.kind !== 'list' || !lower.items[0] || !upper.items[0]) {
     return undefined;
   }
-  const below = itemKind(lower.items);
-  const above = itemKind(upper.items);
+  const below = classifyItems(lower.items);
+  const above = classifyItems(upper.items);
   if (!below || !above || below === above) {
     return undefined;
   }
   return changedType(lower.items[0], upper.items[0], below, [...path, '0']);
 }
 
-/** `!Sub ${PORT}` or `$[port]` is text only because all that comes from outside is, and tells nothing of its key. */
-function standsIn(node: Node): boolean {
+/**
+ * Whether a value such as `!Sub ${PORT}` or `$[port]` is a string only because variables and
+ * scripts always give strings. It then says nothing about its key's type.
+ */
+function isIncidentalString(node: Node): boolean {
   if (node.kind !== 'deferred') {
     return false;
   }
@@ -171,12 +189,17 @@ function standsIn(node: Node): boolean {
   );
 }
 
-/** `false` for off, or a mapping of options. */
+/** Allows a common idiom: `cache: false` for off, overridden by an object of options. */
 function switchesOn(lower: Node, upper: Node, { roots }: MixPosition): boolean {
-  return lower.kind === 'scalar' && lower.value === false && kindOf(upper, roots) === 'an object';
+  return (
+    lower.kind === 'scalar' && lower.value === false && classifyValue(upper, roots) === 'an object'
+  );
 }
 
-/** `cpu: 2`, then `500m`. The key must be one of Kubernetes', since `timeout: 30`, then `30m` is a mistake. */
+/**
+ * Allows Kubernetes quantities: `cpu: 500m` over `cpu: 2`. The key must be one of Kubernetes',
+ * since `timeout: 30m` over `timeout: 30` is a mistake.
+ */
 function areQuantities(lower: Node, upper: Node, { path }: MixPosition): boolean {
   const isQuantity = (node: Node): boolean =>
     node.kind === 'scalar' && QUANTITY.test(String(node.value));
@@ -185,50 +208,52 @@ function areQuantities(lower: Node, upper: Node, { path }: MixPosition): boolean
   );
 }
 
-function changeOf(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
+function findTypeChange(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
   if (isBlank(upper)) {
-    return blankOver(lower, upper, position);
+    return checkBlankOverride(lower, upper, position);
   }
   // `hosts__0` addresses an item of the list below.
   const addressesItems = lower.kind === 'list' && upper.flags & Flag.FromNestedName;
-  // Of `LEVEL` and `LEVEL__X`, the more exact name wins by design.
+  // Between the environment variables `LEVEL` and `LEVEL__X`, the longer name wins by design.
   const areBothVariables = upper.flags & Flag.FromNestedName && lower.source.location === undefined;
   if (
     position.type ||
     addressesItems ||
     areBothVariables ||
-    standsIn(lower) ||
+    isIncidentalString(lower) ||
     switchesOn(lower, upper, position) ||
     areQuantities(lower, upper, position)
   ) {
     return undefined;
   }
-  const below = kindOf(lower, position.roots);
-  const above = kindOf(upper, position.roots);
+  const below = classifyValue(lower, position.roots);
+  const above = classifyValue(upper, position.roots);
   if (below && above && below !== above) {
     return changedType(lower, upper, below, position.path);
   }
-  return changedItems(lower, upper, position.path);
+  return checkItemTypes(lower, upper, position.path);
 }
 
-/** A fast path for nearly every meeting: two mappings, or two lists that start alike. */
+/** A fast path for the usual case: two objects, or two arrays whose first items have one kind. */
 function areAlike(lower: Node, upper: Node): boolean {
   if (lower.kind === 'list' && upper.kind === 'list') {
-    return kindOf(lower.items[0], NO_ROOTS) === kindOf(upper.items[0], NO_ROOTS);
+    return classifyValue(lower.items[0], NO_ROOTS) === classifyValue(upper.items[0], NO_ROOTS);
   }
   return lower.kind === 'mapping' && upper.kind === 'mapping';
 }
 
-/** Warns where a layer changes the kind of a value, or blanks a section. A rule on the value says that it is meant. */
+/** Warns if the upper value changes the type. A tag such as `!Replace` says that this is meant. */
 export function warnOfChangedType({ lower, upper, position, rule }: Meeting): void {
   const problem =
-    lower && !rule.isInline && !areAlike(lower, upper) && changeOf(lower, upper, position);
+    lower && !rule.isInline && !areAlike(lower, upper) && findTypeChange(lower, upper, position);
   if (problem) {
     position.report({ ...problem, key: showPath(position.path) });
   }
 }
 
-/** The same for the keys that two mappings share, where `objects: replace` keeps them from being merged. */
+/**
+ * Checks the keys that two objects share, where one replaces the other and so no merge checks them.
+ */
 export function warnOfChangedKeys({ lower, upper, position, rule }: Meeting): void {
   if (lower?.kind !== 'mapping' || upper.kind !== 'mapping' || rule.isInline) {
     return;

@@ -1,9 +1,12 @@
+// Converts untyped strings, which come from environment variables, arguments and formats such as
+// `.env`, to the type of their key. That is the schema's type, or else the type of the value that
+// the string replaces: `PORT=80` over `port: 3000` gives the number 80.
 import { fail, labelled, type Report, warning } from '../../base/diagnostics/problem.js';
 import { describe, describePath, describeType } from '../../base/tree/describe.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { optionsOf, type Type } from '../../base/types/type.js';
 import { readText, takesEmptyText } from '../../base/types/read-text.js';
+import { optionsOf, type Type } from '../../base/types/type.js';
 
 const SCALAR_KINDS: Partial<Record<string, Type['kind']>> = {
   boolean: 'bool',
@@ -11,16 +14,16 @@ const SCALAR_KINDS: Partial<Record<string, Type['kind']>> = {
   number: 'float',
 };
 
-function typeOf(node: Node | undefined): Type | undefined {
+function inferType(node: Node | undefined): Type | undefined {
   switch (node?.kind) {
     case 'deferred':
-      return node.startup?.type ?? typeOf(node.startup?.fallback);
+      return node.startup?.type ?? inferType(node.startup?.fallback);
     case 'startup':
       if (node.formula.kind === 'section') {
         return node.formula.type ?? { kind: 'object' };
       }
       return node.formula.kind === 'key'
-        ? (node.formula.key.type ?? typeOf(node.formula.baked))
+        ? (node.formula.key.type ?? inferType(node.formula.baked))
         : undefined;
     case 'list':
       return { kind: 'array' };
@@ -35,18 +38,24 @@ function typeOf(node: Node | undefined): Type | undefined {
   }
 }
 
-/** The type that text takes: the declared one, else that of the value it replaces. Nothing if it stays text. */
+/**
+ * The type that an untyped string is converted to: the declared one, or else that of the value it
+ * replaces. Undefined if it stays a string.
+ */
 export function typeForText(
   declared: Type | undefined,
   replaced: Node | undefined,
 ): Type | undefined {
-  const type = declared && declared.kind !== 'any' ? declared : typeOf(replaced);
+  const type = declared && declared.kind !== 'any' ? declared : inferType(replaced);
   return type && !optionsOf(type).some(({ kind }) => kind === 'string' || kind === 'any')
     ? type
     : undefined;
 }
 
-/** Whether a variable or a line of a `.env` file is empty, where its key can hold no empty text. It then counts as unset, as it does for `load`. */
+/**
+ * Whether an environment variable or a `.env` entry is empty, though its key's type allows no empty
+ * string. It then counts as unset, as it does for the generated `load`.
+ */
 export function isBlankVariable(
   node: Node,
   replaced: Node | undefined,
@@ -67,8 +76,9 @@ const HINTS: Partial<Record<Type['kind'], string>> = {
 };
 
 /**
- * Whether a variable with no prefix only shares its name with a mapping or a list, as `USER` and `PATH` may: its text
- * is no JSON. A list could have been meant, so that gets a warning.
+ * Whether an environment variable with no prefix matches an object or an array only by chance, as
+ * `USER` and `PATH` may. The sign is that its value is not JSON. For an array it also warns, since
+ * the variable may have been meant for it.
  */
 export function isNamesake(
   node: Node,
@@ -100,25 +110,28 @@ export function isNamesake(
   return true;
 }
 
-/** The key that a text is for. */
-interface TextKey {
+/** The key that a string is assigned to. */
+interface DestinationKey {
   readonly type: Type | undefined;
   readonly path: KeyPath;
-  /** With it, a list may be given as `a,b`. */
+  /** If set, an array may be given as `a,b`. */
   readonly separator?: string | undefined;
 }
 
-/** Gives text from a variable, an argument or an untyped format the type of its key. Its looks never decide. */
+/**
+ * Converts an untyped string to its key's type, or fails. With no known type, `"80"` stays a
+ * string.
+ */
 export function coerce(
   node: Scalar,
-  { type: declared, path, separator }: TextKey,
+  { type: declared, path, separator }: DestinationKey,
   replaced?: Node,
 ): Node {
   const type = typeForText(declared, replaced) ?? declared;
   if (typeof node.value !== 'string' || !type) {
     return node;
   }
-  // Without a schema, a number is a number: one that is too long for a float stays exact.
+  // Without a schema, any number may replace a number, so a very long integer becomes a bigint.
   const isAnyNumber = type !== declared && type.kind === 'float';
   const wanted: Type = isAnyNumber ? { kind: 'union', options: [type, { kind: 'bigint' }] } : type;
   const value = readText(node, wanted, separator);

@@ -1,11 +1,14 @@
-import { list, mapping, movedTo, type EntryPlace } from '../../base/tree/build.js';
+// An optimisation for recipes with thousands of layers. Nodes are normally immutable, so each layer
+// would copy every object that it touches. Here an object or array is copied once, and later layers
+// change that copy in place. The result must equal that of mixing with copies.
+import { type EntryPlace, list, mapping, movedTo } from '../../base/tree/build.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../../base/tree/node.js';
 import { childrenOf, mapChildren } from '../../base/tree/walk.js';
 import type { IndexedItems } from './join.js';
 import type { Speller } from './spelling.js';
 
-/** A mapping's entries, which know which of them hold something deferred. */
-class Entries extends Map<string, Node> {
+/** An object's entries, which track the keys that hold something deferred (not yet evaluated). */
+class TrackedEntries extends Map<string, Node> {
   readonly deferred = new Set<string>();
 
   override set(key: string, child: Node): this {
@@ -24,28 +27,33 @@ class Entries extends Map<string, Node> {
 }
 
 /**
- * Merged mappings, and the lists in them, that only one run of mixing holds, so that the next layer may change them in place. Without this,
- * thousands of layers would each copy all that came before. Such a mapping's totals are not kept up until
- * `finish`. The result must equal that of mixing with copies.
+ * The mutable objects and arrays of one run of mixing. Their cached sizes and flags may be out of
+ * date until `finish` is called.
  */
 export class InPlaceMappings {
-  readonly #owned = new Map<ReadonlyMap<string, Node>, Entries>();
+  /** The entries that may be changed in place, each mapped to itself. */
+  readonly #owned = new Map<ReadonlyMap<string, Node>, TrackedEntries>();
+  /** The arrays that may be changed in place, by their items. */
   readonly lists = new WeakMap<readonly Node[], IndexedItems>();
-  /** The speller of the last layer that changed a mapping, with that layer's `keyCase`. */
+  /**
+   * For each object's entries, the key matcher of the last layer that changed it, with that layer's
+   * `keyCase`.
+   */
   readonly spellers = new WeakMap<object, readonly [keyCase: string, spell: Speller]>();
 
-  /** The entries of a mapping, to be changed. */
+  /** Returns an object's entries for changing. They are copied the first time only. */
   take({ entries }: Mapping): Map<string, Node> {
     const known = this.#owned.get(entries);
     if (known) {
       return known;
     }
-    const own = new Entries();
+    const own = new TrackedEntries();
     entries.forEach((child, key) => own.set(key, child));
     this.#owned.set(own, own);
     return own;
   }
 
+  /** Makes the node for entries from `take`, after `upper` has been merged into them. */
   hold(entries: Map<string, Node>, lower: Mapping, upper: Mapping, at: EntryPlace): Mapping {
     const flags = (lower.flags | upper.flags) & ~Flag.FromNestedName;
     return {
@@ -56,7 +64,7 @@ export class InPlaceMappings {
     };
   }
 
-  /** A list whose items have just gained those of `upper`. */
+  /** Makes the node for an array whose items were just extended in place with those of `upper`. */
   holdList(lower: List, upper: Node, at: EntryPlace): List {
     return { ...movedTo(lower, at), flags: (lower.flags | upper.flags) & ~Flag.FromNestedName };
   }
@@ -70,7 +78,7 @@ export class InPlaceMappings {
     return isOwned || [...childrenOf(node)].some(([, child]) => this.mayChange(child));
   }
 
-  /** The deferred nodes of a tree, found without going through the other keys of our own mappings. */
+  /** The deferred nodes of a tree. In our own objects, only the tracked keys are searched. */
   deferredIn(node: Node): Deferred[] {
     if (node.kind === 'deferred' || !(node.flags & Flag.Deferred)) {
       return node.kind === 'deferred' ? [node] : [];
@@ -82,7 +90,7 @@ export class InPlaceMappings {
     return children.flatMap((child) => (child ? this.deferredIn(child) : []));
   }
 
-  /** The same tree, with some of those nodes replaced. */
+  /** Replaces deferred nodes with their `results`, in place where the object is ours. */
   replacing<T extends Node>(node: T, results: ReadonlyMap<Node, Node>): T;
   replacing(node: Node, results: ReadonlyMap<Node, Node>): Node {
     if (node.kind === 'deferred' || !(node.flags & Flag.Deferred)) {
@@ -101,7 +109,7 @@ export class InPlaceMappings {
     return { ...node, flags };
   }
 
-  /** The same value, which never changes again. */
+  /** Makes a value immutable again, and recomputes its sizes and flags. */
   finish<T extends Node>(node: T): T;
   finish(node: Node): Node {
     if (node.kind === 'list' && this.lists.delete(node.items)) {

@@ -1,65 +1,84 @@
+// Joins an earlier layer's array or string (`lower`) with a later one's (`upper`), by a key's rule:
+// - `cascade` appends, prepends or updates.
+// - `unique` drops repeated items, and `compare` picks the part of a string that must be unique.
+// - `mergeBy` names the key by which two object items are matched and then merged.
 import { delimiter } from 'node:path';
 import { literal } from '../../base/tree/build.js';
 import { Flag, type Node, type Scalar, type Scope, typedText } from '../../base/tree/node.js';
-import type { KeyRule } from '../../base/types/type.js';
 import { toJson, toValue } from '../../base/tree/value.js';
 import { childInAnyCase, childOf } from '../../base/tree/walk.js';
+import type { KeyRule } from '../../base/types/type.js';
 
 /** How items are compared. */
-interface Comparison {
-  /** Evaluates what is compared, and no more. Absent where no value is open. */
+interface ItemComparison {
+  /** Evaluates references in the items that are compared. Absent if nothing needs evaluating. */
   readonly scope?: Scope | undefined;
   readonly ignoreCase?: boolean;
-  /** The items are declared to be text, so a plain `1` is the same as `"1"`. */
+  /** The schema declares the items as strings, so an unquoted `1` equals `"1"`. */
   readonly areTexts?: boolean;
 }
 
-interface Joining extends Comparison {
-  /** Mixes an upper item with the one that it updates, if any. Nothing removes the item. */
+interface JoinOptions extends ItemComparison {
+  /** Mixes an upper item with the one that it updates, if any. Undefined removes the item. */
   readonly merge: (lower: Node | undefined, upper: Node, index: number) => Node | undefined;
-  /** The lists that may be changed in place, by their items. The result is added to them if it may be too. */
+  /**
+   * The arrays that may be changed in place, with their indexes. The result is added if its index
+   * is still valid, so that the next layer need not build one.
+   */
   readonly growing?: WeakMap<readonly Node[], IndexedItems> | undefined;
 }
 
 /** A scalar as it is compared. `3.10` is no repeat of `3.1`, so its written form counts. */
-function scalarIdentity(node: Scalar, { areTexts }: Comparison, compare?: RegExp): string {
+function scalarIdentity(node: Scalar, { areTexts }: ItemComparison, compare?: RegExp): string {
   const isAsWritten = node.flags & Flag.ChangedNumber || (areTexts && node.flags & Flag.Plain);
   const value = (isAsWritten ? node.raw : undefined) ?? toValue(node, 'data');
   const match = typeof value === 'string' ? compare?.exec(value) : undefined;
   return toJson(match ? (match[1] ?? match[0]) : value);
 }
 
-/** What makes two values the same, as text. A value that waits for start-up equals no other. */
-function identity(given: Node | undefined, how: Comparison, compare?: RegExp): string | undefined {
-  const node = given && (how.scope?.resolve(given) ?? given);
+/** A string that equal values share. Undefined for a value that is known only at start-up. */
+function computeIdentity(
+  given: Node | undefined,
+  options: ItemComparison,
+  compare?: RegExp,
+): string | undefined {
+  const node = given && (options.scope?.resolve(given) ?? given);
   if (!node || node.flags & Flag.AwaitsStartup) {
     return undefined;
   }
   if (node.kind === 'mapping') {
-    const name = (key: string): string => toJson(how.ignoreCase ? key.toLowerCase() : key);
-    return `{${Array.from(node.entries, ([key, child]) => `${name(key)}:${identity(child, how)}`)
+    const name = (key: string): string => toJson(options.ignoreCase ? key.toLowerCase() : key);
+    return `{${Array.from(
+      node.entries,
+      ([key, child]) => `${name(key)}:${computeIdentity(child, options)}`,
+    )
       .sort()
       .join()}}`;
   }
   if (node.kind === 'list') {
-    return `[${node.items.map((item) => identity(item, how)).join()}]`;
+    return `[${node.items.map((item) => computeIdentity(item, options)).join()}]`;
   }
   return node.kind === 'scalar'
-    ? scalarIdentity(node, how, compare)
+    ? scalarIdentity(node, options, compare)
     : toJson(toValue(node, 'data'));
 }
 
-/** The items of a list that is being joined, with the place of each by what makes it the same as another. */
+/**
+ * The items of an array that is being joined, with an index for finding an item by its `ItemKey`.
+ */
 export interface IndexedItems {
   readonly items: Node[];
-  /** An item's index, less `prepended`: so a new first item changes no entry. */
+  /** Each key's position minus `prepended`, so that prepending an item changes no entry. */
   readonly places: Map<string, number>;
   prepended: number;
   /** The rule and the comparison that `places` follows. */
   readonly madeFor: string;
 }
 
-/** What makes an item the same as another. With `merges`, such a one is merged into it, and else takes its place. */
+/**
+ * Items with the same `key` match. With `merges` the later is merged into the earlier; otherwise it
+ * replaces it.
+ */
 interface ItemKey {
   readonly key: string | undefined;
   readonly merges: boolean;
@@ -68,48 +87,54 @@ interface ItemKey {
 const isByPosition = ({ cascade, unique, mergeBy }: KeyRule): boolean =>
   cascade === 'update' && mergeBy === undefined && !unique;
 
-function keyOf(item: Node, position: number, rule: KeyRule, how: Comparison): ItemKey {
+function computeItemKey(
+  item: Node,
+  position: number,
+  rule: KeyRule,
+  options: ItemComparison,
+): ItemKey {
   const { unique, compare, mergeBy } = rule;
-  const child = how.ignoreCase ? childInAnyCase : childOf;
-  const id = mergeBy === undefined ? undefined : identity(child(item, mergeBy), how);
+  const child = options.ignoreCase ? childInAnyCase : childOf;
+  const id = mergeBy === undefined ? undefined : computeIdentity(child(item, mergeBy), options);
   if (id !== undefined) {
     return { key: `=${id}`, merges: true };
   }
   if (isByPosition(rule)) {
     return { key: `#${position}`, merges: true };
   }
-  return { key: unique ? identity(item, how, compare) : undefined, merges: false };
+  return { key: unique ? computeIdentity(item, options, compare) : undefined, merges: false };
 }
 
 /** `mergeBy` looks into an item, so a reference must be followed first. */
-function opened(item: Node, { mergeBy }: KeyRule, { scope }: Comparison): Node {
+function openItem(item: Node, { mergeBy }: KeyRule, { scope }: ItemComparison): Node {
   return mergeBy === undefined ? item : (scope?.open(item) ?? item);
 }
 
-function indexed(lower: readonly Node[], rule: KeyRule, how: Joining): IndexedItems {
+/** Indexes the lower items, or reuses the index that the previous layer left. */
+function indexItems(lower: readonly Node[], rule: KeyRule, options: JoinOptions): IndexedItems {
   const { unique, compare, mergeBy } = rule;
   const madeFor = JSON.stringify([
     isByPosition(rule),
     unique,
     String(compare),
     mergeBy,
-    how.ignoreCase,
-    how.areTexts,
+    options.ignoreCase,
+    options.areTexts,
   ]);
-  const known = how.growing?.get(lower);
+  const known = options.growing?.get(lower);
   if (known?.madeFor === madeFor) {
     return known;
   }
   const items: Node[] = [];
   const places = new Map<string, number>();
   lower.forEach((given, position) => {
-    const item = opened(given, rule, how);
-    const { key } = keyOf(item, position, rule, how);
-    const twin = key === undefined ? undefined : places.get(key);
-    if (key !== undefined && twin === undefined) {
+    const item = openItem(given, rule, options);
+    const { key } = computeItemKey(item, position, rule, options);
+    const duplicate = key === undefined ? undefined : places.get(key);
+    if (key !== undefined && duplicate === undefined) {
       places.set(key, items.length);
     }
-    items[(unique ? twin : undefined) ?? items.length] = item;
+    items[(unique ? duplicate : undefined) ?? items.length] = item;
   });
   return { items, places, prepended: 0, madeFor };
 }
@@ -128,46 +153,48 @@ function moveToFront(list: IndexedItems, start: number, keys: readonly string[])
 }
 
 /**
- * The items of two lists as one. An item of `upper` that repeats an earlier one (`unique`) takes its place, and one
- * that has an earlier one's `mergeBy` key is merged into it. `update` with neither goes by position.
+ * Joins two arrays. An upper item that repeats an earlier one (`unique`) takes its place, and one
+ * that has an earlier one's `mergeBy` key is merged into it. `update` with neither of these matches
+ * items by position.
  */
 export function joinItems(
   lower: readonly Node[],
   upper: readonly Node[],
   rule: KeyRule,
-  how: Joining,
+  options: JoinOptions,
 ): Node[] {
-  const list = indexed(lower, rule, how);
+  const list = indexItems(lower, rule, options);
   const { places, prepended } = list;
   const items: (Node | undefined)[] = list.items;
-  const kept = items.length;
+  const lowerLength = items.length;
   const newKeys: string[] = [];
   let isIndexRight = true;
   upper.forEach((given, position) => {
-    const item = opened(given, rule, how);
-    const { key, merges } = keyOf(item, position, rule, how);
-    const twin = key === undefined ? undefined : places.get(key);
-    const index = twin === undefined ? items.length : twin + prepended;
-    if (key !== undefined && twin === undefined) {
+    const item = openItem(given, rule, options);
+    const { key, merges } = computeItemKey(item, position, rule, options);
+    const duplicate = key === undefined ? undefined : places.get(key);
+    const index = duplicate === undefined ? items.length : duplicate + prepended;
+    if (key !== undefined && duplicate === undefined) {
       places.set(key, index - prepended);
       newKeys.push(key);
     }
-    const merged = how.merge(merges ? items[index] : undefined, item, index);
+    const merged = options.merge(merges ? items[index] : undefined, item, index);
     items[index] = merged;
     // Mixing may remove an item, or change what it equals.
-    isIndexRight &&= !!how.growing && !!merged && keyOf(merged, position, rule, how).key === key;
+    isIndexRight &&=
+      !!options.growing && !!merged && computeItemKey(merged, position, rule, options).key === key;
   });
   if (rule.cascade === 'prepend') {
-    moveToFront(list, kept, newKeys);
+    moveToFront(list, lowerLength, newKeys);
   }
   if (!isIndexRight) {
     return items.filter((item) => item !== undefined);
   }
-  how.growing?.set(list.items, list);
+  options.growing?.set(list.items, list);
   return list.items;
 }
 
-/** Two texts as one, with the rule's separator between them. */
+/** Joins two strings with the rule's separator. Their parts are treated as the items of arrays. */
 export function joinTexts(lower: Scalar, upper: Scalar, rule: KeyRule): Scalar {
   const separator = rule.separator?.replaceAll('%pathsep%', delimiter) ?? '';
   const partsOf = (node: Scalar): Node[] => {

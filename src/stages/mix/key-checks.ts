@@ -1,17 +1,72 @@
-import { error, labelled, warning } from '../../base/diagnostics/problem.js';
+// Checks on the keys that a layer adds to an object: new keys where they are forbidden, environment
+// variables that miss a nested key, and one key in two spellings. `lower` is the object as the
+// earlier layers left it.
+import { error, labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { didYouMean, pathsMeant } from '../../base/tree/misplaced.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
+import { type KeyPath, looseKey } from '../../base/tree/path.js';
 import { maySearch } from '../../base/tree/search-budget.js';
-import { childOf, nodeAt } from '../../base/tree/walk.js';
-import { missedKey } from './missed-key.js';
-import type { MixPosition } from './mix-position.js';
+import { childOf, leavesOf, nodeAt } from '../../base/tree/walk.js';
+import type { MixPosition } from './operands.js';
 import { declaredKeys } from './spelling.js';
 
-/** For `newKeys: error`. A key that an earlier layer had is not new, even if it was removed since. */
+/**
+ * Finds the value that a name would reach if some of its `_` were `__`. For the words `db`, `max`,
+ * `pool` it returns the value, the path `['db', 'maxPool']` and the levels `['db', 'max_pool']`.
+ */
+function nestedMatch(
+  words: readonly string[],
+  parent: Node,
+): [Node, KeyPath, string[]] | undefined {
+  if (words.length === 0) {
+    return [parent, [], []];
+  }
+  for (const [key, child] of parent.kind === 'mapping' ? parent.entries : []) {
+    const loose = looseKey(key);
+    const taken = words.findIndex((_, i) => words.slice(0, i + 1).join('') === loose) + 1;
+    const rest = taken > 0 ? nestedMatch(words.slice(taken), child) : undefined;
+    if (rest) {
+      return [rest[0], [key, ...rest[1]], [words.slice(0, taken).join('_'), ...rest[2]]];
+    }
+  }
+  return undefined;
+}
+
+/**
+ * A warning if a prefixed variable makes the new key at `path`, where `APP_DB_HOST` was meant to
+ * set `db.host`.
+ */
+function checkMissedKey(path: KeyPath, value: Node, lower: Node): Problem | undefined {
+  const key = path.at(-1)?.toLowerCase() ?? '';
+  const [[inner, leaf] = [[], value]] = leavesOf(value);
+  const { variable } = leaf.source;
+  // With no prefix, it is any variable of the machine: `NODE_ENV` is not meant for `node.env`.
+  if (!variable || looseKey([...path, ...inner].join('')).endsWith(looseKey(variable))) {
+    return undefined;
+  }
+  const [missed, nested = [], levels = []] = nestedMatch(key.split('_'), lower) ?? [];
+  // A reference or a start-up key may well read this variable by its name.
+  if (!missed || missed.kind === 'deferred') {
+    return undefined;
+  }
+  const meant = describePath([...path.slice(0, -1), ...nested]);
+  const start = variable.toLowerCase().lastIndexOf(key);
+  const correctName = `${variable.slice(0, start)}${levels.join('__').toUpperCase()}${variable.slice(start + key.length)}`;
+  return warning(
+    'missed-key',
+    `${variable} does not set ${meant}, but makes the new key ${describePath(path)}`,
+    [leaf, labelled(keyPlace(missed), 'this stays as it is')],
+    `name it ${correctName}, with two underscores between levels`,
+  );
+}
+
+/**
+ * Reports a new key, for `newKeys: error`. A key that any earlier layer had is not new, even if it
+ * has been removed since.
+ */
 export function refuseIfNew(key: string, value: Node, lower: Mapping, position: MixPosition): void {
   for (let earlier: Node | undefined = lower; earlier; earlier = earlier.overridden) {
     if (childOf(earlier, key)) {
@@ -26,7 +81,7 @@ export function refuseIfNew(key: string, value: Node, lower: Mapping, position: 
   position.report(error('new-key', message, keyPlace(value), hint));
 }
 
-/** What a new key was meant to be: a variable or a dotted key that misses a nested one, a typo, or a key elsewhere. */
+/** Guesses what a new key was meant to be: a nested key, a near spelling, or a key elsewhere. */
 function hintForNew(
   path: KeyPath,
   value: Node,
@@ -34,7 +89,7 @@ function hintForNew(
   { type, roots }: MixPosition,
 ): string | undefined {
   const key = path.at(-1) ?? '';
-  const missed = missedKey(path, value, lower);
+  const missed = checkMissedKey(path, value, lower);
   if (missed) {
     return missed.hint;
   }
@@ -42,27 +97,27 @@ function hintForNew(
     return 'a dot does not nest: give each level a key of its own, or set `splitKeys: true`';
   }
   const beside = nearest(key, [...lower.entries.keys(), ...declaredKeys(type)]);
-  return didYouMean(beside, pathsMeant<Node>(path, roots[1] ?? lower, entriesOf));
+  return didYouMean(beside, pathsMeant<Node>(path, roots[1] ?? lower, listEntries));
 }
 
-function entriesOf(node: Node): Iterable<[string, Node]> {
+function listEntries(node: Node): Iterable<[string, Node]> {
   return node.kind === 'mapping' ? node.entries : [];
 }
 
-/** Where new keys are allowed, a variable that makes one may have been meant for a nested key. */
+/** Warns if an environment variable adds a key, though it was probably meant for a nested one. */
 export function warnIfMissed(
   key: string,
   value: Node,
   lower: Mapping,
   position: MixPosition,
 ): void {
-  const problem = key.includes('_') && missedKey([...position.path, key], value, lower);
+  const problem = key.includes('_') && checkMissedKey([...position.path, key], value, lower);
   if (problem) {
     position.report(problem);
   }
 }
 
-/** Two names of one mapping, such as `port` and `PORT`, have set the same key. */
+/** Warns that two names in one object, such as `port` and `PORT`, set the same key. */
 export function warnOfTwin(
   key: string,
   first: Node,

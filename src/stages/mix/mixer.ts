@@ -1,3 +1,8 @@
+// Mixing puts one layer of configuration (`upper`) over the result of the earlier ones (`lower`).
+// By default objects merge and all else is replaced. A rule changes that for one key: a tag such as
+// `!Append`, or a schema's `cascade`. An untyped string, as from an environment variable, takes its
+// key's type. If the result depends on a deferred node (a reference, tag or file that is not yet
+// evaluated), mixing is postponed until that node is needed. Start at `Mixer.#cascade`.
 import { error, labelled, type Report } from '../../base/diagnostics/problem.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { itemsOf } from '../../base/options/fields.js';
@@ -18,15 +23,26 @@ import { mapChildren } from '../../base/tree/walk.js';
 import { childType, type KeyRule, propertyOf, type Type } from '../../base/types/type.js';
 import { warnOfChangedKeys, warnOfChangedType } from './changed-type.js';
 import { coerce, isBlankVariable, isNamesake } from './coerce.js';
-import { rejoinDottedKeys } from './dotted-keys.js';
 import type { InPlaceMappings } from './in-place-mappings.js';
 import { joinItems, joinTexts } from './join.js';
 import { refuseIfNew, warnIfMissed, warnOfTwin } from './key-checks.js';
-import { type AppliedRule, type Meeting, overriding } from './meeting.js';
-import { below, type MixPosition, whileEvaluating } from './mix-position.js';
-import { type MixAgain, postpone, postponeTyping } from './postpone.js';
-import { isExact, speller, type Speller, type Spelling } from './spelling.js';
-import { awaitsType, hasRole, mustWait } from './waiting.js';
+import {
+  type AppliedRule,
+  below,
+  type Meeting,
+  type MixPosition,
+  overriding,
+  whileEvaluating,
+} from './operands.js';
+import {
+  awaitsType,
+  hasRole,
+  type MixAgain,
+  mustWait,
+  postpone,
+  postponeTyping,
+} from './postpone.js';
+import { isExact, rejoinDottedKeys, speller, type Speller, type Spelling } from './spelling.js';
 
 export interface MixOptions extends LayerOptions, Spelling {
   /** How many levels the ingredient's `at` has added. Those keys keep their spelling. */
@@ -34,10 +50,12 @@ export interface MixOptions extends LayerOptions, Spelling {
 }
 
 /** Two mappings that are being merged. */
-interface Merge {
+interface MergeState {
   /** The result so far. It starts as the entries of the lower mapping. */
   readonly entries: Map<string, Node>;
-  /** The mapping that the upper one replaces. It is not merged in, but gives types and known keys. */
+  /**
+   * The mapping that the upper one replaces. It is not merged in, but gives types and known keys.
+   */
   readonly replaced: Mapping | undefined;
   /** The mapping below, merged or replaced. A key that it lacks is a new key. */
   readonly earlier: Mapping | undefined;
@@ -45,7 +63,10 @@ interface Merge {
   readonly position: MixPosition;
 }
 
-/** A key is secret if any layer masks it. In a file that is read late, only mixing can see that. */
+/**
+ * Whether this value, or one that it overrode, has `!Mask`. The key then stays secret. For a file
+ * that is loaded lazily, only the mixer can see this.
+ */
 function isMasked(node: Node | undefined): boolean {
   if (!node || !(node.flags & Flag.Secret)) {
     return false;
@@ -55,7 +76,7 @@ function isMasked(node: Node | undefined): boolean {
 
 /**
  * A fast path for most of what a layer does: one ordinary scalar replaces another of its type, and
- * no option has a say. It must give what `#value` would.
+ * no option has a say. It must give what `#mixValue` would.
  */
 function isPlainOverride(lower: Node, upper: Node): boolean {
   const isOrdinary = !((lower.flags & Flag.Secret) | (upper.flags & Flag.Untyped));
@@ -65,7 +86,10 @@ function isPlainOverride(lower: Node, upper: Node): boolean {
   return upper.value !== null && typeof upper.value === typeof lower.value;
 }
 
-/** What extends a start-up key extends the value that the key falls back on. */
+/**
+ * If the upper value extends a start-up key (one that is read when the program starts), returns
+ * that key's fallback, which is what gets extended.
+ */
 function extendedFallback({ lower, upper, rule }: Meeting): Node | undefined {
   const fallback = lower?.kind === 'deferred' ? lower.startup?.fallback : undefined;
   if (!fallback) {
@@ -80,7 +104,7 @@ function isJoining({ cascade }: KeyRule): boolean {
   return cascade === 'append' || cascade === 'prepend';
 }
 
-/** `append` and `prepend` on what is no list: strings are joined, and other values cannot be. */
+/** Applies `append` or `prepend` to values that are not arrays. Only strings can be joined. */
 function joinScalars({ lower, upper, position, rule }: Meeting): Node | undefined {
   if (!lower || isNull(lower) || isNull(upper) || hasRole(lower, 'placeholder')) {
     return undefined;
@@ -98,7 +122,7 @@ function joinScalars({ lower, upper, position, rule }: Meeting): Node | undefine
 }
 
 /** The item that a key names: `0` is the first, and `-1` the last. */
-function indexOf(key: string, length: number): number | undefined {
+function parseIndex(key: string, length: number): number | undefined {
   if (!/^-?\d+$/.test(key)) {
     return undefined;
   }
@@ -134,7 +158,7 @@ export class Mixer {
       this.#problems++;
       report(problem);
     };
-    return this.#mappings(lower, upper, {
+    return this.#mergeCached(lower, upper, {
       path: [],
       type,
       report: counting,
@@ -143,8 +167,11 @@ export class Mixer {
     });
   }
 
-  /** The value of a key, or nothing if the key goes away. A rule on the value beats the schema's. */
-  #value(
+  /**
+   * Mixes the two values of a key. Returns undefined if the key is removed. A rule that is written
+   * on the value overrides the schema's.
+   */
+  #mixValue(
     lower: Node | undefined,
     upper: Node,
     position: MixPosition,
@@ -166,70 +193,74 @@ export class Mixer {
   }
 
   readonly #mixAgain: MixAgain = ({ lower, upper, position, rule }) =>
-    this.#value(lower, upper, position, rule);
+    this.#mixValue(lower, upper, position, rule);
 
   /** Decides what becomes of two values. The first case that applies gives the result. */
-  #cascade(meeting: Meeting): Node | undefined {
-    const { lower, upper, position, rule } = meeting;
-    const { nulls = 'keep', spelling } = this.#options;
+  #cascade(operands: Meeting): Node | undefined {
+    const { lower, upper, position, rule } = operands;
+    const { nulls = 'keep' } = this.#options;
     if (this.#options.coerce !== false && isBlankVariable(upper, lower, position.type)) {
       return lower;
     }
     if (nulls !== 'skip' || !isNull(upper)) {
-      warnOfChangedType(meeting);
+      warnOfChangedType(operands);
     }
     if (lower && nulls !== 'keep' && isNull(upper) && !rule.isInline) {
       return nulls === 'skip' ? lower : undefined;
     }
-    const fallback = extendedFallback(meeting);
+    const fallback = extendedFallback(operands);
     if (fallback) {
-      return this.#cascade({ ...meeting, lower: fallback });
+      return this.#cascade({ ...operands, lower: fallback });
     }
-    const postponed = position.scope ? undefined : this.#postponed(meeting);
-    if (postponed) {
-      return postponed;
-    }
-    const isSeparated = meeting.rule.separator !== undefined;
+    const postponed = position.scope ? undefined : this.#postponeIfNeeded(operands);
+    return postponed ?? this.#mixNow(operands);
+  }
+
+  /** Mixes two values of which nothing needs to be evaluated first. */
+  #mixNow(operands: Meeting): Node | undefined {
+    const { lower, upper, position } = operands;
+    const { spelling } = this.#options;
+    const isSeparated = operands.rule.separator !== undefined;
     if (spelling === 'drop' && !isSeparated && isNamesake(upper, lower, position)) {
       return lower;
     }
-    const typed =
+    const converted =
       upper.flags & Flag.Untyped && upper.kind === 'scalar'
-        ? { ...meeting, upper: this.#typed(upper, meeting) }
-        : meeting;
-    return this.#combined(typed) ?? this.#replacing(typed);
+        ? { ...operands, upper: this.#convertString(upper, operands) }
+        : operands;
+    return this.#combine(converted) ?? this.#replace(converted);
   }
 
   /** A deferred node that mixes the two values later, if one of them must be evaluated first. */
-  #postponed(meeting: Meeting): Node | undefined {
-    if (mustWait(meeting, this.#options)) {
-      return postpone(meeting, this.#mixAgain);
+  #postponeIfNeeded(operands: Meeting): Node | undefined {
+    if (mustWait(operands, this.#options)) {
+      return postpone(operands, this.#mixAgain);
     }
-    if (meeting.upper.flags & Flag.Untyped && awaitsType(meeting, this.#options)) {
-      return postponeTyping(meeting, (known) => this.#cascade(known));
+    if (operands.upper.flags & Flag.Untyped && awaitsType(operands, this.#options)) {
+      return postponeTyping(operands, (known) => this.#cascade(known));
     }
     return undefined;
   }
 
-  /** Two values as one, or nothing if the upper one replaces the lower. */
-  #combined(meeting: Meeting): Node | undefined {
-    const { lower, upper, position, rule } = meeting;
+  /** Merges or joins the two values. Returns undefined if the upper one is to replace the lower. */
+  #combine(operands: Meeting): Node | undefined {
+    const { lower, upper, position, rule } = operands;
     if (upper.kind === 'mapping') {
       const isNestedName = upper.flags & Flag.FromNestedName;
       if (isNestedName && lower?.kind === 'list') {
-        return this.#items(lower, upper, position);
+        return this.#setItems(lower, upper, position);
       }
       const merges = isNestedName || (rule.cascade ?? this.#options.objects) !== 'replace';
       if (merges && lower?.kind === 'mapping') {
-        return this.#mappings(lower, upper, position);
+        return this.#mergeCached(lower, upper, position);
       }
     }
-    return this.#joinedList(meeting) ?? (isJoining(rule) ? joinScalars(meeting) : undefined);
+    return this.#joinIfLists(operands) ?? (isJoining(rule) ? joinScalars(operands) : undefined);
   }
 
-  /** A list that keeps items of the lower one, or loses its repeats. One value may be appended too. */
-  #joinedList(meeting: Meeting): List | undefined {
-    const { lower, upper, rule } = meeting;
+  /** Joins arrays, appends one value to an array, or drops repeats, if the rule asks for that. */
+  #joinIfLists(operands: Meeting): List | undefined {
+    const { lower, upper, rule } = operands;
     const isAppended = rule.isInline && isJoining(rule) && lower !== undefined && !isNull(lower);
     if (upper.kind !== 'list' && !(isAppended && lower.kind === 'list')) {
       return undefined;
@@ -237,19 +268,19 @@ export class Mixer {
     const { lists = 'replace' } = this.#options;
     const cascade = rule.cascade ?? (rule.mergeBy === undefined ? lists : 'update');
     if (cascade !== 'replace' && lower?.kind === 'list') {
-      return this.#list(lower.items, { ...meeting, rule: { ...rule, cascade } });
+      return this.#joinLists(lower.items, { ...operands, rule: { ...rule, cascade } });
     }
     if (rule.unique && !isAppended) {
-      return this.#list([], { ...meeting, rule: { ...rule, cascade } });
+      return this.#joinLists([], { ...operands, rule: { ...rule, cascade } });
     }
     return undefined;
   }
 
-  /** The items that are `kept` of the lower value, joined with those of the upper. */
-  #list(kept: readonly Node[], { lower, upper, position, rule }: Meeting): List {
+  /** Joins `kept`, which is the lower items or none, with the upper items. */
+  #joinLists(kept: readonly Node[], { lower, upper, position, rule }: Meeting): List {
     const merge = (old: Node | undefined, item: Node, index: number): Node | undefined => {
       const itemRule: KeyRule = old?.kind === 'mapping' ? { cascade: 'update' } : {};
-      return this.#value(old, item, below(position, String(index)), itemRule);
+      return this.#mixValue(old, item, below(position, String(index)), itemRule);
     };
     const items = joinItems(kept, itemsOf(upper), rule, {
       merge,
@@ -258,7 +289,7 @@ export class Mixer {
       ignoreCase: !isExact(this.#options),
       areTexts: childType(position.type, '0')?.kind === 'string',
     });
-    // Among thousands of layers, the lists between the first and the last are not kept.
+    // When mixing in place, link to the first overridden array only, to save memory.
     const overridden = position.inPlace ? (lower?.overridden ?? lower) : lower;
     const place = overriding(upper, overridden);
     if (position.inPlace && lower?.kind === 'list' && items === lower.items) {
@@ -267,40 +298,44 @@ export class Mixer {
     return list(items, place);
   }
 
-  #replacing(meeting: Meeting): Node | undefined {
-    const { lower, upper, position } = meeting;
-    warnOfChangedKeys(meeting);
+  #replace(operands: Meeting): Node | undefined {
+    const { lower, upper, position } = operands;
+    warnOfChangedKeys(operands);
     const own = lower?.kind === 'mapping' ? { ...position, replaced: lower } : position;
-    const alone = this.#alone(isMasked(lower) ? markSecret(upper) : upper, own);
-    // Every name below a nested one was dropped, so it sets nothing.
+    const alone = this.#mixOverNothing(isMasked(lower) ? markSecret(upper) : upper, own);
+    // All the keys of a nested name such as `A__B` were dropped as unknown, so it sets nothing.
     if (alone.kind === 'mapping' && alone.entries.size === 0 && alone.flags & Flag.FromNestedName) {
       return lower;
     }
     return lower ? movedTo(alone, overriding(alone, lower)) : alone;
   }
 
-  /** A value with nothing below it. Most hold nothing that mixing must touch, and are shared. */
-  #alone(node: Node, position: MixPosition): Node {
+  /**
+   * Applies the rules, conversions and key spelling inside a value that has no lower value. Most
+   * values need none of these, and are returned as they are.
+   */
+  #mixOverNothing(node: Node, position: MixPosition): Node {
     const isChecked = position.replaced && this.#options.newKeys === 'error';
     if (!(node.flags & (Flag.Rule | Flag.Untyped)) && isExact(this.#options) && !isChecked) {
       return node;
     }
     if (node.kind === 'deferred' && node.role === 'extendable' && !isExact(this.#options)) {
-      // The keys of an included file are spelt as any others.
+      // An included file's keys must be respelt too, once it has been read.
       return {
         ...node,
         reads: undefined,
-        evaluate: (scope) => this.#alone(node.evaluate(scope), whileEvaluating(position, scope)),
+        evaluate: (scope) =>
+          this.#mixOverNothing(node.evaluate(scope), whileEvaluating(position, scope)),
       };
     }
     if (node.kind === 'mapping') {
-      return this.#mappings(undefined, node, position);
+      return this.#mergeCached(undefined, node, position);
     }
-    return mapChildren(node, (item, key) => this.#value(undefined, item, below(position, key)));
+    return mapChildren(node, (item, key) => this.#mixValue(undefined, item, below(position, key)));
   }
 
-  /** Types a variable's text by its key: `PORT=80` over a number gives 80. */
-  #typed(text: Scalar, { lower, position, rule }: Meeting): Node {
+  /** Converts an untyped string to its key's type: `PORT=80` over a number gives 80. */
+  #convertString(text: Scalar, { lower, position, rule }: Meeting): Node {
     if (this.#options.coerce === false) {
       return { ...text, flags: text.flags & ~Flag.Untyped };
     }
@@ -310,12 +345,12 @@ export class Mixer {
   }
 
   /** `#merge`, remembered where the result depends only on the two mappings and the type. */
-  #mappings(lower: Mapping | undefined, upper: Mapping, position: MixPosition): Mapping {
+  #mergeCached(lower: Mapping | undefined, upper: Mapping, position: MixPosition): Mapping {
     if (lower === upper || (!lower && position.replaced?.kind === 'mapping')) {
       return this.#merge(lower, upper, position);
     }
-    const memory = remember(this.#merged, upper, () => new WeakMap());
-    const known = memory.get(lower ?? upper);
+    const cache = remember(this.#merged, upper, () => new WeakMap());
+    const known = cache.get(lower ?? upper);
     if (known && known.type === position.type) {
       return known.result;
     }
@@ -323,7 +358,7 @@ export class Mixer {
     const result = this.#merge(lower, upper, position);
     const mayChange = lower && position.inPlace;
     if (problems === this.#problems && !mayChange) {
-      memory.set(lower ?? upper, { type: position.type, result });
+      cache.set(lower ?? upper, { type: position.type, result });
     }
     return result;
   }
@@ -333,9 +368,9 @@ export class Mixer {
       !lower && position.replaced?.kind === 'mapping' ? position.replaced : undefined;
     const inPlace = lower && position.inPlace;
     const entries = lower && inPlace ? inPlace.take(lower) : copyEntries(lower);
-    const merge: Merge = { entries, replaced, earlier: lower ?? replaced, inPlace, position };
+    const merge: MergeState = { entries, replaced, earlier: lower ?? replaced, inPlace, position };
 
-    const spell = this.#speller(replaced?.entries ?? entries, position);
+    const spell = this.#findSpeller(replaced?.entries ?? entries, position);
     if (spell) {
       this.#setRespelt(upper, spell, merge);
     } else {
@@ -349,7 +384,7 @@ export class Mixer {
     return mapping(entries, place, lower ? 0 : upper.flags & Flag.FromNestedName);
   }
 
-  #setExact(upper: Mapping, merge: Merge): void {
+  #setExact(upper: Mapping, merge: MergeState): void {
     const { entries } = merge;
     const { type } = merge.position;
     upper.entries.forEach((child, key) => {
@@ -364,7 +399,7 @@ export class Mixer {
   }
 
   /** Sets keys that may be spelt otherwise below: `MAX_POOL` sets `maxPool`. */
-  #setRespelt(upper: Mapping, spell: Speller, merge: Merge): void {
+  #setRespelt(upper: Mapping, spell: Speller, merge: MergeState): void {
     // User secrets are split at every dot, though one may belong to a key.
     const isSplitAtDots = this.#options.splitKeys && this.#options.spelling === 'keep';
     const named = isSplitAtDots
@@ -376,21 +411,25 @@ export class Mixer {
       if (key === undefined) {
         return;
       }
-      const twin = alreadySet.get(key);
-      if (twin) {
-        warnOfTwin(key, twin, child, merge.position);
+      const earlierSpelling = alreadySet.get(key);
+      if (earlierSpelling) {
+        warnOfTwin(key, earlierSpelling, child, merge.position);
       }
       alreadySet.set(key, child);
       this.#set(key, child, merge);
     });
   }
 
-  #set(key: string, child: Node, { entries, replaced, earlier, inPlace, position }: Merge): void {
+  #set(
+    key: string,
+    child: Node,
+    { entries, replaced, earlier, inPlace, position }: MergeState,
+  ): void {
     const old = entries.get(key);
     const property = position.type && propertyOf(position.type, key);
     const rule = (property ?? position.type?.each)?.rule;
     const childPosition = below(position, key, replaced?.entries.get(key), inPlace);
-    const value = this.#value(old, child, childPosition, rule);
+    const value = this.#mixValue(old, child, childPosition, rule);
     if (!value) {
       inPlace?.spellers.delete(entries);
       entries.delete(key);
@@ -411,10 +450,10 @@ export class Mixer {
   }
 
   /**
-   * How this layer's names become keys; nothing if they are taken as they are. A mapping that is
-   * changed in place keeps its speller for the next layer, since a new one would read every key.
+   * The function that maps this layer's names to keys, or undefined if they match exactly. An
+   * object that is changed in place keeps it for the next layer, since making one reads every key.
    */
-  #speller(
+  #findSpeller(
     entries: ReadonlyMap<string, Node>,
     { path, type, inPlace }: MixPosition,
   ): Speller | undefined {
@@ -433,13 +472,13 @@ export class Mixer {
     return spell;
   }
 
-  /** `a__0__b` sets a part of an item of the list below. */
-  #items(lower: List, upper: Mapping, position: MixPosition): Node {
+  /** Applies a nested name such as `a__0__b` to the items of the lower array. */
+  #setItems(lower: List, upper: Mapping, position: MixPosition): Node {
     const items: (Node | undefined)[] = [...lower.items];
     for (const [key, child] of upper.entries) {
-      const index = indexOf(key, items.length);
+      const index = parseIndex(key, items.length);
       if (index !== undefined) {
-        items[index] = this.#value(items[index], child, below(position, String(index)));
+        items[index] = this.#mixValue(items[index], child, below(position, String(index)));
       } else if (this.#options.spelling !== 'drop') {
         const message = `${describePath(position.path)} is an array of ${count(items.length, 'item')}, and has no \`${key}\``;
         const places = [keyPlace(child), labelled(lower, 'the array')];

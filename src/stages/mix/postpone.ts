@@ -1,52 +1,138 @@
-// Mixing that waits until a reference, a tag or a file is evaluated. `waiting.ts` says when.
+// Two values cannot always be mixed at once. To merge an object over `!ParseFile a.yml`, say, that
+// file must be read first. This file decides when mixing must wait, and makes the deferred node
+// that mixes the values on first use. `lower` is the earlier layers' value, and `upper` the later
+// one. A deferred node's `role` tells what it may turn out to be.
 import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import type { LayerOptions } from '../../base/options/options.js';
 import { absentAt, isAbsent } from '../../base/tree/absent.js';
 import { deferred } from '../../base/tree/build.js';
 import { describe, describePath } from '../../base/tree/describe.js';
 import { type Deferred, Flag, type Node, type Scope } from '../../base/tree/node.js';
-import { type Meeting, overriding } from './meeting.js';
-import { whileEvaluating } from './mix-position.js';
-import { hasRole } from './waiting.js';
+import { typeForText } from './coerce.js';
+import { type Meeting, overriding, whileEvaluating } from './operands.js';
 
-/** Mixes two values once they are known. It gives nothing if the key goes away. */
+export const hasRole = (node: Node | undefined, role: Deferred['role']): boolean =>
+  node?.kind === 'deferred' && node.role === role;
+
+/** Whether a value is written as one whole reference or expression, or as `!Ref` or `!ParseEnv`. */
+function isReference(form: Deferred['form']): boolean {
+  if (form?.kind === 'tag') {
+    return form.action === 'refer' || form.action === 'parse';
+  }
+  return form?.kind === 'key' || form?.kind === 'outside' || form?.kind === 'formula';
+}
+
+/**
+ * Whether a value must be evaluated to learn its type, and doing so runs no script and reads no
+ * file.
+ */
+function hasHiddenType(node: Node | undefined): boolean {
+  if (node?.kind !== 'deferred' || node.startup || node.form?.kind === 'script') {
+    return false;
+  }
+  return isReference(node.form)
+    ? node.role !== 'text'
+    : node.role === 'value' && !!(node.flags & Flag.Untyped);
+}
+
+/** Whether the upper value would be merged or joined with the lower, of which one is deferred. */
+function wouldCombine({ lower, upper, rule }: Meeting, options: LayerOptions): boolean {
+  if (rule.cascade) {
+    return rule.cascade !== 'replace';
+  }
+  if (upper.kind === 'mapping' && upper.flags & Flag.FromNestedName) {
+    return true;
+  }
+  const { objects, lists = 'replace' } = options;
+  const combines =
+    upper.kind === 'mapping' ? objects !== 'replace' : upper.kind === 'list' && lists !== 'replace';
+  return combines && hasRole(lower, 'extendable');
+}
+
+/** Start-up keys and placeholders never combine with another value, so there is no need to wait. */
+function alwaysReplaces({ lower, upper }: Meeting): boolean {
+  const isStartupKey = upper.kind === 'deferred' && upper.startup !== undefined;
+  return isStartupKey || hasRole(upper, 'placeholder') || hasRole(lower, 'placeholder');
+}
+
+/** Whether the outcome depends on a value that is known only after mixing. */
+export function mustWait(operands: Meeting, options: LayerOptions): boolean {
+  const { lower, upper, position, rule } = operands;
+  if (!((upper.flags | (lower?.flags ?? 0)) & Flag.Deferred)) {
+    return false;
+  }
+  if (hasRole(upper, 'lazy') || hasRole(lower, 'lazy')) {
+    return true;
+  }
+  if (alwaysReplaces(operands)) {
+    return false;
+  }
+  const isUntypedText = upper.kind === 'deferred' && upper.flags & Flag.Untyped;
+  const comparesItems = rule.unique || rule.mergeBy !== undefined;
+  if ((isUntypedText && typeForText(position.type, lower)) || comparesItems) {
+    return true;
+  }
+  if (!lower || (lower.kind !== 'deferred' && upper.kind !== 'deferred')) {
+    return false;
+  }
+  return wouldCombine(operands, options);
+}
+
+/** Whether an untyped string with no schema type replaces a reference, whose type it must take. */
+export function awaitsType({ lower, upper, position }: Meeting, options: LayerOptions): boolean {
+  const { type } = position;
+  if (!hasHiddenType(lower) || options.coerce === false || (type && type.kind !== 'any')) {
+    return false;
+  }
+  return upper.kind === 'scalar' || hasRole(upper, 'text') || hasRole(upper, 'value');
+}
+
+/** Calls the mixer back once both values are known. Returns undefined if the key is removed. */
 export type MixAgain = (known: Meeting) => Node | undefined;
 
 const readForm = (node: Node): Deferred['form'] =>
   node.kind === 'deferred' ? node.form : undefined;
 
-/** A file that was not read yet, as mixing would have been given it: with its references open. */
+/** Loads a lazy file. The references in it stay unevaluated, as in any other layer. */
 function readLazy(node: Node, scope: Scope): Node {
   return node.kind === 'deferred' && node.role === 'lazy'
     ? readLazy(node.evaluate(scope), scope)
     : node;
 }
 
-/** One of the values is a lazy file. It may hold references, which are waited for in their turn. */
-function mixLazy(meeting: Meeting, scope: Scope, mixAgain: MixAgain): Node {
-  const lower = meeting.lower && readLazy(meeting.lower, scope);
-  const upper = readLazy(meeting.upper, scope);
+/**
+ * Mixes two values of which one is a lazy file. References in the file may postpone mixing again.
+ */
+function mixLazy(operands: Meeting, scope: Scope, mixAgain: MixAgain): Node {
+  const lower = operands.lower && readLazy(operands.lower, scope);
+  const upper = readLazy(operands.upper, scope);
   if (isAbsent(upper)) {
     return lower ?? upper;
   }
-  const position = { ...whileEvaluating(meeting.position, scope), scope: undefined };
-  const known = { lower: isAbsent(lower) ? undefined : lower, upper, position, rule: meeting.rule };
-  return mixAgain(known) ?? absentAt(meeting.upper);
+  const position = { ...whileEvaluating(operands.position, scope), scope: undefined };
+  const known = {
+    lower: isAbsent(lower) ? undefined : lower,
+    upper,
+    position,
+    rule: operands.rule,
+  };
+  return mixAgain(known) ?? absentAt(operands.upper);
 }
 
-function mixEvaluated(meeting: Meeting, scope: Scope, mixAgain: MixAgain): Node {
-  const { rule } = meeting;
+function mixEvaluated(operands: Meeting, scope: Scope, mixAgain: MixAgain): Node {
+  const { rule } = operands;
   // A value that is replaced is never evaluated.
-  const isReplaced = rule.cascade === 'replace' && !(meeting.upper.flags & Flag.Untyped);
-  const lower = meeting.lower && !isReplaced ? scope.open(meeting.lower) : undefined;
-  const upper = scope.open(meeting.upper);
+  const isReplaced = rule.cascade === 'replace' && !(operands.upper.flags & Flag.Untyped);
+  const lower = operands.lower && !isReplaced ? scope.open(operands.lower) : undefined;
+  const upper = scope.open(operands.upper);
   if (isAbsent(upper)) {
     return lower ?? upper;
   }
-  const position = whileEvaluating(meeting.position, scope);
+  const position = whileEvaluating(operands.position, scope);
   const result = mixAgain({ lower: isAbsent(lower) ? undefined : lower, upper, position, rule });
   if (!result) {
     const message = `${describePath(position.path)} cannot be removed by a value read this late`;
-    fail('bad-rule', message, meeting.upper);
+    fail('bad-rule', message, operands.upper);
   }
   return result;
 }
@@ -56,12 +142,12 @@ export function postpone(given: Meeting, mixAgain: MixAgain): Deferred {
   const { upper, position } = given;
   // The node keeps the lower value, so no later layer may change that in place.
   const lower = given.lower && (position.inPlace?.finish(given.lower) ?? given.lower);
-  const meeting = { ...given, lower };
+  const operands = { ...given, lower };
   const isLazy = hasRole(upper, 'lazy') || hasRole(lower, 'lazy');
   const mix = isLazy ? mixLazy : mixEvaluated;
   const node = deferred(
     upper.kind === 'deferred' ? upper.text : `${describe(upper)}, to be mixed`,
-    (scope) => mix(meeting, scope, mixAgain),
+    (scope) => mix(operands, scope, mixAgain),
     overriding(upper, lower),
     isLazy ? 'lazy' : 'extendable',
     upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0,
@@ -69,7 +155,7 @@ export function postpone(given: Meeting, mixAgain: MixAgain): Deferred {
   return { ...node, upper, form: readForm(upper) };
 }
 
-function textOf(node: Node): string {
+function readText(node: Node): string {
   if (node.kind === 'scalar') {
     return String(node.value);
   }
@@ -77,8 +163,9 @@ function textOf(node: Node): string {
 }
 
 /**
- * A variable's text that replaces a reference takes the type of what that refers to. The reference
- * is overridden, so its failure is nobody's concern: then the text stays a string.
+ * Defers converting an untyped string that replaces a reference, since it takes the type of the
+ * reference's target. If the reference fails, the string stays a string: an overridden reference
+ * must raise no error.
  */
 export function postponeTyping(
   { lower, upper, position, rule }: Meeting,
@@ -94,6 +181,6 @@ export function postponeTyping(
     return mixAgain(known) ?? upper;
   };
   const flags = upper.flags & (Flag.Untyped | Flag.Secret);
-  const node = deferred(textOf(upper), evaluate, overriding(upper, lower), 'value', flags);
+  const node = deferred(readText(upper), evaluate, overriding(upper, lower), 'value', flags);
   return { ...node, form: readForm(upper) };
 }

@@ -1,7 +1,9 @@
-import { rule } from '../../base/tree/build.js';
+// Formats without tags write a mixing rule as an object: `{cascade: "append", value: […]}` means
+// `!Append […]`. This turns such objects into rule nodes.
 import { Fields } from '../../base/options/fields.js';
-import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { CASCADES, readKeyRule, RULE_KEYS } from '../../base/options/options.js';
+import { rule } from '../../base/tree/build.js';
+import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 
 function isRule({ entries }: Mapping): boolean {
@@ -26,7 +28,7 @@ function toRule(node: Node): Node {
   return rule(readKeyRule(new Fields(node, 'a rule')), value && withRules(value), node);
 }
 
-/** Turns each mapping below the top that spells a rule, such as `{cascade: "append", value: […]}`, into one. */
+/** Converts every such object below the top level of a tree. */
 export function withRules<T extends Node>(node: T): T {
   if (!(node.flags & Flag.Rule)) {
     return node;

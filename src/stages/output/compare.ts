@@ -1,24 +1,25 @@
+// Compares the files that each target would write with those on disk. `gen` acts on the result, and
+// `check` reports it. A file counts as ours if its first line has the generated mark, or if the
+// manifest (`.prebake.json` in the target's `out` folder) lists it with a hash.
 import { join, sep } from 'node:path';
-import type { OutputFile } from '../emit/model.js';
-import { relativePath } from '../../base/host/locations.js';
 import { destinationOf } from '../../base/host/files/write-atomically.js';
-import type { Target } from '../project/project.js';
+import { relativePath } from '../../base/host/locations.js';
 import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
 import { remember } from '../../base/tree/memo.js';
-import { reservePaths, type ReservedPaths, folded } from './reserved-paths.js';
-import { hashOf, hasMark, sameContent } from './content.js';
+import type { OutputFile } from '../emit/model.js';
+import type { Target } from '../project/project.js';
+import { hashOf, hasMark, sameContent, type TargetOutput } from './content.js';
 import type { Disk } from './disk.js';
+import { findLeftovers, fitsTemplate, type Leftovers } from './leftovers.js';
 import {
-  MANIFEST,
   type Manifest,
+  MANIFEST,
   parseManifest,
   printManifest,
   salvageManifest,
   unite,
 } from './manifest.js';
-import { findLeftovers, type Leftovers } from './leftovers.js';
-import { fitsTemplate } from './removable.js';
-import type { TargetOutput } from './target-output.js';
+import { folded, type ReservedPaths, reservePaths } from './reserved-paths.js';
 
 /** A file that is to be written. */
 export interface Change extends OutputFile {
@@ -37,26 +38,34 @@ export interface Comparison extends Leftovers {
   readonly manifest: (Change & { readonly interim: string }) | undefined;
 }
 
-/** The stamp that a file had on disk when it was last found to be right. */
+/**
+ * Each output's `Disk.stamp` when it last matched the disk. A watch keeps unchanged outputs, and so
+ * need not read them again.
+ */
 const stamps = new WeakMap<OutputFile, string>();
-/** A file's name and hash in the manifest. A watch keeps unchanged files, so they are hashed once. */
+/**
+ * A file's name and hash in the manifest. A watch keeps unchanged files, so they are hashed once.
+ */
 const entries = new WeakMap<OutputFile, readonly [string, readonly string[]]>();
 
-/** The mark counts only inside `out`: elsewhere it may be that of another target's file. */
-function manifestOf({ target: { out }, files }: TargetOutput): Manifest {
-  const entryOf = ({ path, text }: OutputFile): readonly [string, readonly string[]] => {
+/**
+ * The manifest for a target's files. A marked file inside `out` needs no hash. Outside `out` it
+ * does, since a mark there may be another target's.
+ */
+function buildManifest({ target: { out }, files }: TargetOutput): Manifest {
+  const buildEntry = ({ path, text }: OutputFile): readonly [string, readonly string[]] => {
     const isBelow = path.startsWith(out + sep);
     const name = isBelow
       ? path.slice(out.length + 1).replaceAll(sep, '/')
       : relativePath(out, path);
     return [name, isBelow && hasMark(text) ? [] : [hashOf(name, text)]];
   };
-  return new Map(files.map((file) => remember(entries, file, () => entryOf(file))));
+  return new Map(files.map((file) => remember(entries, file, () => buildEntry(file))));
 }
 
 /**
- * Whether a file that is to be rewritten is ours, though it may have been edited. An entry in the manifest does not
- * prove that for a file that we mark: it must still hold the mark somewhere, or nothing at all.
+ * Whether we may overwrite a file, even if it was edited. For a kind of file that we mark, being in
+ * the manifest is not enough: it must still contain the mark somewhere, or be empty.
  */
 function isOurs(
   disk: Disk,
@@ -82,8 +91,10 @@ function isOurs(
     : hashes.length > 0;
 }
 
-/** The files that the disk does not hold. One of `known` is not read again while its stamp stays the same. */
-function changesOf(
+/**
+ * The files that are missing or differ. One in `known` is not read while its stamp is unchanged.
+ */
+function findChanges(
   disk: Disk,
   files: readonly OutputFile[],
   known: ReadonlySet<OutputFile>,
@@ -105,7 +116,7 @@ function changesOf(
 }
 
 /** The output whose path differs from a leftover's only in case. */
-function twinOf(
+function findCaseTwin(
   leftover: string,
   disk: Disk,
   reserved: ReservedPaths,
@@ -116,20 +127,21 @@ function twinOf(
   return isSameFile ? files.find(({ path }) => path === twin) : undefined;
 }
 
-function compareOne(
+function compareTarget(
   disk: Disk,
   reserved: ReservedPaths,
   output: TargetOutput,
   known: ReadonlySet<OutputFile>,
 ): Comparison {
   const { target, files } = output;
-  const changes = changesOf(disk, files, known);
-  // Read last: a run that is writing just now lists its files before it puts them in place.
+  const changes = findChanges(disk, files, known);
+  // Read the manifest after the files: a concurrent run lists its files there before it writes
+  // them.
   const path = join(target.out, MANIFEST);
   const [found, name] = [disk.text(path), disk.host.nameOf(path)];
   const intact = found === undefined ? undefined : parseManifest(found, name);
   const listed = intact ?? salvageManifest(found ?? '', name);
-  const made = manifestOf(output);
+  const made = buildManifest(output);
   const text = printManifest(made);
   const isRight = intact !== undefined && printManifest(intact) === text;
   const manifest = isRight
@@ -137,8 +149,11 @@ function compareOne(
     : { path, text, found, interim: printManifest(unite(listed, made)) };
 
   const { leftovers, unproven } = findLeftovers(disk, reserved, output, { listed, made });
-  // Where case is ignored, a leftover may be the very file that is now spelt otherwise. It is written anew.
-  for (const file of leftovers.flatMap(({ path }) => twinOf(path, disk, reserved, files) ?? [])) {
+  // On a file system that ignores case, a leftover may be an output whose name changed case. It is
+  // removed and then written again.
+  for (const file of leftovers.flatMap(
+    ({ path }) => findCaseTwin(path, disk, reserved, files) ?? [],
+  )) {
     const index = changes.findIndex((change) => change.path === file.path);
     changes.splice(index < 0 ? changes.length : index, 1, { ...file, found: undefined });
   }
@@ -165,7 +180,10 @@ function compareOne(
   };
 }
 
-/** The one comparison behind `gen` and `check`. A file of `written` is read again only if its stamp has changed. */
+/**
+ * Compares every target with the disk. `written` is what a watch wrote last time: those files are
+ * read again only if their stamps have changed.
+ */
 export function compare(
   disk: Disk,
   outputs: readonly TargetOutput[],
@@ -173,5 +191,5 @@ export function compare(
 ): Comparison[] {
   const reserved = reservePaths(disk, outputs);
   const known = new Set(written.flatMap(({ files }) => files));
-  return outputs.map((output) => compareOne(disk, reserved, output, known));
+  return outputs.map((output) => compareTarget(disk, reserved, output, known));
 }

@@ -1,11 +1,15 @@
-import { basename } from 'node:path';
+// Read-only questions about the generated files on disk. Drift is any difference between them and
+// what `gen` would write now; `prebake check` reports it.
+import { basename, join } from 'node:path';
 import type { SecretNames } from '../../base/diagnostics/excerpt.js';
 import type { Host } from '../../base/host/host.js';
+import type { Params } from '../../base/tree/params.js';
+import type { Target } from '../project/project.js';
 import { type Change, compare } from './compare.js';
+import type { TargetOutput } from './content.js';
 import { Disk } from './disk.js';
 import type { Drift } from './drift.js';
-import { shortDiff } from './short-diff.js';
-import type { TargetOutput } from './target-output.js';
+import { PARAMS_LINE, shortDiff } from './short-diff.js';
 
 /** Whether a `gen` would leave the disk as it is, given that it holds the `written` texts. */
 export function isOnDisk(
@@ -23,7 +27,10 @@ function isCommitted({ path }: { path: string }): boolean {
   return !/^types\.d\.c?ts\.map$/.test(basename(path));
 }
 
-/** How the disk differs from the outputs. It writes nothing. `isSecret` is given if the project has secrets. */
+/**
+ * How the disk differs from the outputs. It writes nothing. `isSecret` is given if the project has
+ * secrets.
+ */
 export function findDrift(
   host: Host,
   outputs: readonly TargetOutput[],
@@ -45,7 +52,26 @@ export function findDrift(
       ...changes.filter(isCommitted).map(describe),
       ...leftovers.filter(isCommitted).map(({ path }) => whole(path, 'leftover')),
     ];
-    // The manifest follows the files, so it is news only when they are right.
+    // The manifest changes whenever the files do, so it is reported only if nothing else is.
     return drift.length === 0 && manifest ? [describe(manifest)] : drift;
   });
+}
+
+/** Reads from its `params` line which variant the generated `index` module holds, if any. */
+export function variantOnDisk(
+  host: Host,
+  { out }: Target,
+  variants: readonly Params[],
+): Params | undefined {
+  const disk = new Disk(host);
+  for (const name of ['index.ts', 'index.js', 'index.cjs']) {
+    const line = PARAMS_LINE.exec(disk.text(join(out, name)) ?? '')?.[0];
+    if (line !== undefined) {
+      const values = line.match(/(?<=: )"(?:[^"\\]|\\.)*"/g) ?? [];
+      return variants.find(
+        (params) => JSON.stringify(Object.values(params)) === `[${values.join()}]`,
+      );
+    }
+  }
+  return undefined;
 }

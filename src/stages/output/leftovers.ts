@@ -1,13 +1,79 @@
-import { join, resolve } from 'node:path';
-import { isInside } from '../../base/host/locations.js';
+// Finds leftovers: files that an earlier run wrote and this one does not, and that `gen` therefore
+// deletes. The manifest (`.prebake.json`) lists them, but anyone can edit it and compute a hash. So
+// a file is deleted only if it has our mark and lies in the target's `out` folder, or if its hash
+// matches and its path is one that the target could have written.
+import { basename, dirname, join, resolve } from 'node:path';
 import { isTemporary } from '../../base/host/files/write-atomically.js';
+import { isInside, relativePath } from '../../base/host/locations.js';
+import { fillPlaceholders } from '../../base/options/placeholders.js';
+import { childOf } from '../../base/tree/walk.js';
 import type { OutputFile } from '../emit/model.js';
-import { hashOf, hasMark } from './content.js';
+import type { Target } from '../project/project.js';
+import { hashOf, hasMark, type TargetOutput } from './content.js';
 import type { Disk } from './disk.js';
 import type { Manifest } from './manifest.js';
-import { isRemovable, variantValues } from './removable.js';
 import { folded, type ReservedPaths } from './reserved-paths.js';
-import type { TargetOutput } from './target-output.js';
+
+/** Our own JSON outputs, which cannot carry the mark, having no comments. */
+const OWN_DATA = /^(index|variants\/[^/]+)\.json$/;
+/** Source code, documents and package files, which are unlikely to be a template's old output. */
+const PROJECT_FILES = new RegExp(
+  [
+    String.raw`\.([cm]?[jt]sx?|vue|svelte|astro|hbs|md)$`,
+    String.raw`(^|/)(\.git\w*|node_modules)(/|$)`,
+    String.raw`(^|/)(package\.json|[jt]sconfig[^/]*|prebake\.\w+|\.prebake\.json|licen[cs]e[^/]*|[^/]*[.-]lock(\.\w+)?)$`,
+  ].join('|'),
+  'i',
+);
+
+/** Matches a path against a template's `to`: `prod.json` against `{env}.json` gives `['prod']`. */
+function matchTemplatePath(path: string, to: string, root: string): string[] | undefined {
+  const marked = fillPlaceholders(to, () => '\0');
+  const pattern = resolve(root, marked).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return new RegExp(`^${pattern.replaceAll('\0', String.raw`([\w~-]+)`)}$`).exec(path)?.slice(1);
+}
+
+/** The parameter values from each of the target's templates whose `to` matches the path. */
+function matchTemplates({ emit = [] }: Target, root: string, path: string): string[][] {
+  return emit
+    .map((item) => childOf(item, 'to'))
+    .map((to) =>
+      to?.kind === 'scalar' ? matchTemplatePath(path, String(to.value), root) : undefined,
+    )
+    .filter((values) => values !== undefined);
+}
+
+/** Whether one of the target's templates could write to this path. */
+export function fitsTemplate(target: Target, root: string, path: string): boolean {
+  return matchTemplates(target, root, path).length > 0;
+}
+
+/** The values in the names of variants' files: `variants/prod.eu.ts` has `prod` and `eu`. */
+function collectVariantValues(out: string, paths: readonly string[]): Set<string> {
+  const own = paths.filter((path) => dirname(path) === join(out, 'variants'));
+  return new Set(own.flatMap((path) => basename(path).split('.').slice(0, -1)));
+}
+
+/**
+ * Whether a matching hash is enough to delete a file. `{env}.json` matches `package.json` too, so a
+ * template's file must be named after a variant that existed: `knownValues` come from the marked
+ * files in `variants/`. If there are none, the path must not look like one of `PROJECT_FILES`.
+ */
+function isRemovable(
+  target: Target,
+  root: string,
+  path: string,
+  knownValues: ReadonlySet<string>,
+): boolean {
+  const isLikely = (values: readonly string[]): boolean =>
+    knownValues.size > 0
+      ? values.every((value) => knownValues.has(value))
+      : !PROJECT_FILES.test(relativePath(root, path));
+  return (
+    OWN_DATA.test(relativePath(target.out, path)) ||
+    matchTemplates(target, root, path).some(isLikely)
+  );
+}
 
 interface Manifests {
   /** As it is on disk. */
@@ -17,7 +83,7 @@ interface Manifests {
 }
 
 /** A file on disk that the target does not make. */
-interface Candidate extends OutputFile {
+interface UnmadeFile extends OutputFile {
   /** Its path from `out`, as the manifest has it. */
   readonly name: string;
   /** Its path with links followed. */
@@ -31,29 +97,32 @@ export interface Leftovers {
   readonly unproven: readonly string[];
 }
 
-/** The file of a name, if it lies in `out` or the project, and this run neither reads nor writes it. */
-function candidateOf(
+/**
+ * Reads a listed file, if it lies in `out` or the project, and this run neither reads nor writes
+ * it.
+ */
+function readCandidate(
   disk: Disk,
   reserved: ReservedPaths,
   out: string,
   name: string,
-): Candidate | undefined {
+): UnmadeFile | undefined {
   const path = resolve(out, name);
-  const homes = [out, disk.host.root];
-  if (!homes.some((home) => isInside(home, path)) || !disk.entry(path)?.isFile()) {
+  const allowedFolders = [out, disk.host.root];
+  if (!allowedFolders.some((home) => isInside(home, path)) || !disk.entry(path)?.isFile()) {
     return undefined;
   }
   const real = disk.real(path);
   const rival = reserved.outputs.get(folded(real));
   const isInUse = reserved.inputs.has(real) || (rival && disk.real(rival.path) === real);
-  if (isInUse || !homes.some((home) => isInside(disk.real(home), real))) {
+  if (isInUse || !allowedFolders.some((home) => isInside(disk.real(home), real))) {
     return undefined;
   }
   const text = disk.text(path);
   return text === undefined ? undefined : { name, path, real, text };
 }
 
-/** Anyone may have changed the manifest, so it only says where to look: each file must itself prove to be ours. */
+/** Looks at the files in the old manifest and in `variants/` that the target no longer makes. */
 export function findLeftovers(
   disk: Disk,
   reserved: ReservedPaths,
@@ -64,7 +133,7 @@ export function findLeftovers(
   const candidates = [...new Set([...listed.keys(), ...inVariants.map((n) => `variants/${n}`)])]
     .filter((name) => !made.has(name) && !isTemporary(name))
     .sort()
-    .flatMap((name) => candidateOf(disk, reserved, target.out, name) ?? []);
+    .flatMap((name) => readCandidate(disk, reserved, target.out, name) ?? []);
   if (candidates.length === 0) {
     return { leftovers: [], unproven: [] };
   }
@@ -72,8 +141,8 @@ export function findLeftovers(
   const marked = [...files, ...candidates]
     .filter(({ text }) => hasMark(text))
     .map(({ path }) => path);
-  const knownValues = variantValues(target.out, marked);
-  const isOurs = ({ name, real, text }: Candidate): boolean =>
+  const knownValues = collectVariantValues(target.out, marked);
+  const isOurs = ({ name, real, text }: UnmadeFile): boolean =>
     (isInside(out, real) && hasMark(text)) ||
     ((listed.get(name) ?? []).includes(hashOf(name, text)) &&
       isRemovable({ ...target, out }, disk.real(disk.host.root), real, knownValues));

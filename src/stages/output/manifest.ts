@@ -1,10 +1,15 @@
+// Reads and prints the manifest: the file in each target's `out` folder that lists what prebake
+// wrote, so that a later run knows what it may overwrite or delete.
 import { fail } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
 
 export const MANIFEST = '.prebake.json';
 const VERSION = 1;
 
-/** Our files, by their paths from `out`. One that cannot carry the mark has a hash, or several while a run is writing. */
+/**
+ * The hashes of our files, by their paths from `out`. A file that carries the generated mark needs
+ * none. During a write, a file has both its old and its new hash.
+ */
 export type Manifest = ReadonlyMap<string, readonly string[]>;
 
 export function unite(...manifests: readonly Manifest[]): Manifest {
@@ -53,13 +58,16 @@ export function parseManifest(text: string, name: string): Manifest | undefined 
   if (!files.every((file): file is string => typeof file === 'string' && !file.includes('\0'))) {
     return undefined;
   }
-  const hashesOf = (hash: unknown): string[] => (typeof hash === 'string' ? hash.split(' ') : []);
-  return new Map(files.map((file) => [file, hashesOf(hashes?.[file])]));
+  const splitHashes = (hash: unknown): string[] =>
+    typeof hash === 'string' ? hash.split(' ') : [];
+  return new Map(files.map((file) => [file, splitHashes(hashes?.[file])]));
 }
 
 const CONFLICT = /^<{7}.*\n([^]*?)(?:^\|{7}[^]*?)?^={7}.*\n([^]*?)^>{7}.*\n?/gm;
 
-/** What both sides of a merge conflict list, so that `gen` mends the files that are in conflict with it. */
+/**
+ * Recovers what both sides of a Git merge conflict list, so that `gen` may overwrite those files.
+ */
 export function salvageManifest(text: string, name: string): Manifest {
   const sides = ['$1', '$2'].map((side) => text.replaceAll('\r\n', '\n').replace(CONFLICT, side));
   return unite(...sides.flatMap((side) => parseManifest(side, name) ?? []));

@@ -1,12 +1,14 @@
+// Checks, before anything is written, that no two outputs share a path and that no output would
+// overwrite an input. Paths are compared with links followed and case ignored.
 import { dirname, join } from 'node:path';
 import { error, Failure, labelled, type Problem } from '../../base/diagnostics/problem.js';
 import { isUrl } from '../../base/host/locations.js';
 import type { Target } from '../project/project.js';
+import type { TargetOutput } from './content.js';
 import type { Disk } from './disk.js';
 import { MANIFEST } from './manifest.js';
-import type { TargetOutput } from './target-output.js';
 
-/** What is left of a path on a file system that ignores case. */
+/** A path as a file system that ignores case compares it. */
 export function folded(path: string): string {
   return path.normalize().toLowerCase();
 }
@@ -25,8 +27,7 @@ export interface ReservedPaths {
 
 function clash(
   disk: Disk,
-  first: Reservation,
-  second: Reservation,
+  [first, second]: readonly [Reservation, Reservation],
   message: string,
   hint: string,
 ): Problem {
@@ -35,11 +36,11 @@ function clash(
   return error('output-clash', `${disk.host.nameOf(second.path)} ${message}`, places, hint);
 }
 
-function twice(disk: Disk, first: Reservation, second: Reservation): Problem {
+function describeDoubleWrite(disk: Disk, first: Reservation, second: Reservation): Problem {
   const other = first.path === second.path ? '' : `, once as ${disk.host.nameOf(first.path)}`;
   const hint =
     'give each output its own path; paths that differ only in case are one file on macOS and Windows';
-  return clash(disk, first, second, `would be written twice${other}`, hint);
+  return clash(disk, [first, second], `would be written twice${other}`, hint);
 }
 
 /** Fails unless every output has a path to itself. */
@@ -60,7 +61,7 @@ export function reservePaths(disk: Disk, all: readonly TargetOutput[]): Reserved
     if (rival) {
       const own = { path: target.out, target };
       problems.push(
-        clash(disk, rival, own, 'is the `out` of two targets', 'give each target its own `out`'),
+        clash(disk, [rival, own], 'is the `out` of two targets', 'give each target its own `out`'),
       );
       continue;
     }
@@ -68,11 +69,11 @@ export function reservePaths(disk: Disk, all: readonly TargetOutput[]): Reserved
       const [key, claim] = [folded(disk.real(path)), { path, target }];
       const first = outputs.get(key);
       if (first) {
-        problems.push(twice(disk, first, claim));
+        problems.push(describeDoubleWrite(disk, first, claim));
       }
       if (foldedInputs.has(key)) {
         const hint = 'write it elsewhere, or keep the recipe from reading it';
-        problems.push(clash(disk, claim, claim, 'is both an input and an output', hint));
+        problems.push(clash(disk, [claim, claim], 'is both an input and an output', hint));
       }
       outputs.set(key, claim);
       for (let folder = dirname(key); !folders.has(folder); folder = dirname(folder)) {
@@ -84,7 +85,7 @@ export function reservePaths(disk: Disk, all: readonly TargetOutput[]): Reserved
     const file = outputs.get(folder);
     if (file) {
       problems.push(
-        clash(disk, inner, file, 'would be both a file and a folder', 'rename one of them'),
+        clash(disk, [inner, file], 'would be both a file and a folder', 'rename one of them'),
       );
     }
   }

@@ -1,11 +1,12 @@
+// An `index.js` beside the generated `index.ts` wins the import in most tools. If it is out of
+// date, the program silently runs with old values, so this warns of it.
 import { join } from 'node:path';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { sameContent } from './content.js';
+import { sameContent, type TargetOutput } from './content.js';
 import { Disk } from './disk.js';
 import { MANIFEST, parseManifest } from './manifest.js';
-import type { TargetOutput } from './target-output.js';
 
 /** What Node, Vite and webpack try before `index.ts`. */
 const RIVALS = ['index.js', 'index.mjs'];
@@ -15,7 +16,9 @@ const NOT_COMPILED =
   /^\s*(?:\/\/|\/?\*|(?:import|export) type ).*|(?<=^export const [\w$]+):.*? = /gm;
 const LITERAL = /"(?:[^"\\\n]|\\.)*"|(?<![\w$])(?:\d[\d.]*|true|false|null)\b/g;
 
-/** Whether a JavaScript text has every literal of a generated TypeScript module, in the same order. */
+/**
+ * Whether a JavaScript text has every literal of a generated TypeScript module, in the same order.
+ */
 function isCompiledFrom(javaScript: string, typeScript: string): boolean {
   const found: string[] = javaScript.replace(NOT_COMPILED, ' ').match(LITERAL) ?? [];
   let next = 0;
@@ -28,7 +31,9 @@ function isCompiledFrom(javaScript: string, typeScript: string): boolean {
   return true;
 }
 
-/** Warnings of an `index.js` beside the generated `index.ts` that would win the import with other values. */
+/**
+ * Warns of each rival file that was not compiled from the `index.ts` that is about to be written.
+ */
 export function shadowsOfIndex(host: Host, { target, files }: TargetOutput): Problem[] {
   const index = files.find(({ path }) => path === join(target.out, 'index.ts'));
   if (!index) {
@@ -52,7 +57,8 @@ export function shadowsOfIndex(host: Host, { target, files }: TargetOutput): Pro
     const hint =
       'delete it; if a compiler wrote it, compile again or give the compiler an `outDir`';
     const problem = warning('stale-module', message, named(host.nameOf(path)), hint);
-    // Where the compiler writes beside its sources, it is next to run, and must not be kept from it.
+    // If the rival matches the `index.ts` on disk, the compiler probably runs next and updates it.
+    // So this is only advice, which does not fail the build.
     const old = disk.text(index.path) ?? '';
     const isAboutToChange = !sameContent(index.path, old, index.text) && isCompiledFrom(text, old);
     return [isAboutToChange ? asAdvice(problem) : problem];

@@ -1,15 +1,19 @@
+// The few `-` and `+` lines that `prebake check` shows for a generated file that is out of date.
+// The file on disk may hold a value that has become secret since, so old values are masked unless
+// they are plainly harmless.
 import { excerptOf, type SecretNames } from '../../base/diagnostics/excerpt.js';
-import { MASK } from '../../base/secrets/mask.js';
 import { printable } from '../../base/diagnostics/render.js';
 import { Source } from '../../base/diagnostics/source.js';
-import { PARAMS_LINE } from './variant-on-disk.js';
+import { MASK } from '../../base/secrets/mask.js';
 
 const MOST_HUNKS = 3;
 const MOST_OF_A_SIDE = 3;
-/** How many lines are read from the first difference on, and how far ahead a common line is sought. */
+/**
+ * How many lines are read from the first difference on, and how far ahead a common line is sought.
+ */
 const [WINDOW, REACH] = [400, 60];
 
-function commonLength(a: string, b: string): number {
+function measureCommonPrefix(a: string, b: string): number {
   let length = 0;
   for (let step = 4096; step >= 1; step /= 8) {
     while (
@@ -34,45 +38,63 @@ function hunkSize(old: readonly string[], next: readonly string[]): readonly [nu
   return [old.length, next.length];
 }
 
-/** A file on disk may hold a value that has become secret since, so a line is shown as an excerpt would be. */
-function show(
+/**
+ * Prints a line as an error's excerpt would: with secrets hidden, and cut around the first
+ * difference.
+ */
+function showLine(
   sign: string,
   line: string,
   other: string | undefined,
   isSecret: SecretNames,
 ): string {
-  const start = commonLength(line, other ?? '');
+  const start = measureCommonPrefix(line, other ?? '');
   const excerpt = excerptOf({ source: new Source('', line), start, end: start }, isSecret);
   return `${sign} ${printable(excerpt?.text ?? '')}`.trimEnd();
 }
 
+/** The line of a generated module that says which variant it holds. */
+export const PARAMS_LINE = /^(?:(?:export )?const |exports\.)params\b.*/m;
+
 /** The second line of a generated file. Early versions of prebake did not write it. */
 const ORIGIN_LINE = /^(?:\/\/|#) Target: .*\. Recipe: /;
 
+/** Splits a generated line such as `port: 80,` into the part up to the value, and the value. */
 const SETTING =
   /^(\s*(?:export const [^=]*|(?:readonly )?(?:"[^"]*"|[\w$.-]+)\??)\s*[:=]\s*)(.*?)[,;]?$/;
 const LITERAL = /^(?:"(?:[^"\\]|\\.)*"|'[^']*'|[^\s"'[{|][^"'[{|]*)$/;
 
-/** Whether `part` is `whole` with some characters left out, as when a template no longer gets a value. */
+/**
+ * Whether `part` is `whole` with some characters left out, as when a template no longer gets a
+ * value.
+ */
 function isCutFrom(whole: string, part: string): boolean {
   let at = 0;
   return [...part].every((char) => (at = whole.indexOf(char, at) + 1) > 0);
 }
 
+/** Whether an old value may be shown: the new line has a literal too, and no mere remnant of it. */
+function isHarmless(oldLine: string, value: string, nextValue: string): boolean {
+  // `readonly port: 80` shows a value, but `readonly pin: string` is what a secret's key looks
+  // like.
+  const isType = /^\s*readonly /.test(oldLine) && !/^(?:["\d-]|(?:true|false)$)/.test(nextValue);
+  if (isType || !LITERAL.test(value) || !LITERAL.test(nextValue)) {
+    return false;
+  }
+  return /^-?[\d.]+$/.test(nextValue) || !isCutFrom(value, nextValue);
+}
+
 /**
- * An old line of a project that has secrets. Nothing tells which old values were made from one, so a value is shown
- * only where its key still has a plain value.
+ * Masks the value of an old line, in a project that has secrets. We cannot tell which old values
+ * were made from a secret, so one is shown only if the new line gives the same key a literal.
  */
-function withoutValue(old: string, next: string | undefined): string {
+function maskOldValue(old: string, next: string | undefined): string {
   if (PARAMS_LINE.test(old) || ORIGIN_LINE.test(old)) {
     return old;
   }
   const [, key, value = ''] = SETTING.exec(old) ?? [];
   const [, nextKey, nextValue = ''] = SETTING.exec(next ?? '') ?? [];
-  // `readonly port: 80` is a value, but a secret's key may keep `readonly pin: string`.
-  const isType = /^\s*readonly /.test(old) && !/^(?:["\d-]|(?:true|false)$)/.test(nextValue);
-  const isPlain = key === nextKey && !isType && LITERAL.test(value) && LITERAL.test(nextValue);
-  if (isPlain && (/^-?[\d.]+$/.test(nextValue) || !isCutFrom(value, nextValue))) {
+  if (key === nextKey && isHarmless(old, value, nextValue)) {
     return old;
   }
   if (!/[\p{L}\p{N}]/u.test(key === undefined ? old : value)) {
@@ -81,8 +103,8 @@ function withoutValue(old: string, next: string | undefined): string {
   return `${key ?? /^\s*/.exec(old)?.[0]}${MASK}`;
 }
 
-/** What stands between the statements of a module says nothing of the change. */
-const isTelling = (line: string): boolean => line !== '' && line !== '// prettier-ignore';
+/** Blank lines and ignore comments are left out of the diff. */
+const isMeaningful = (line: string): boolean => line !== '' && line !== '// prettier-ignore';
 
 /** `later` are the new lines after the hunk. An old line that is among them has only moved. */
 function showHunk(
@@ -93,10 +115,12 @@ function showHunk(
 ): string[] {
   const isSecret = secrets ?? ((): boolean => false);
   const removed = minus.slice(0, MOST_OF_A_SIDE).map((text, i) => {
-    const safe = secrets && !later.includes(text) ? withoutValue(text, plus[i]) : text;
-    return show('-', safe, plus[i], isSecret);
+    const safe = secrets && !later.includes(text) ? maskOldValue(text, plus[i]) : text;
+    return showLine('-', safe, plus[i], isSecret);
   });
-  const added = plus.slice(0, MOST_OF_A_SIDE).map((text, i) => show('+', text, minus[i], isSecret));
+  const added = plus
+    .slice(0, MOST_OF_A_SIDE)
+    .map((text, i) => showLine('+', text, minus[i], isSecret));
   const isCut = Math.max(minus.length, plus.length) > MOST_OF_A_SIDE;
   return [...removed, ...added, ...(isCut ? ['…'] : [])];
 }
@@ -118,7 +142,7 @@ export function shortDiff(
   if (a === b) {
     return { line: 1, diff: 'Its lines end in CRLF, which a shell cannot run.' };
   }
-  const common = a.slice(0, commonLength(a, b));
+  const common = a.slice(0, measureCommonPrefix(a, b));
   const start = common.lastIndexOf('\n') + 1;
   let line = 1;
   for (let at = common.indexOf('\n'); at >= 0; at = common.indexOf('\n', at + 1)) {
@@ -136,8 +160,8 @@ export function shortDiff(
   const shown: string[] = [];
   for (let hunk = 0; hunk < MOST_HUNKS && old.length + next.length > 0; hunk++) {
     const [removed, added] = hunkSize(old, next);
-    const minus = old.splice(0, removed).filter(isTelling);
-    const plus = next.splice(0, added).filter(isTelling);
+    const minus = old.splice(0, removed).filter(isMeaningful);
+    const plus = next.splice(0, added).filter(isMeaningful);
     shown.push(...showHunk(minus, plus, next, secrets));
     while (old.length > 0 && old[0] === next[0]) {
       for (const side of [old, next]) {

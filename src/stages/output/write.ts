@@ -1,3 +1,6 @@
+// Writes the generated files of all targets, and deletes those that are no longer made. It never
+// touches a file that prebake did not write, and a failure leaves the disk as it was. The manifest
+// is the file in each `out` folder that lists what we wrote.
 import { dirname, join, sep } from 'node:path';
 import {
   asAdvice,
@@ -7,22 +10,22 @@ import {
   type Report,
   warning,
 } from '../../base/diagnostics/problem.js';
+import { discard, isAbandoned } from '../../base/host/files/write-atomically.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside } from '../../base/host/locations.js';
-import { discard, isAbandoned } from '../../base/host/files/write-atomically.js';
 import { compare, type Comparison } from './compare.js';
+import type { TargetOutput } from './content.js';
 import { Disk } from './disk.js';
-import type { TargetOutput } from './target-output.js';
 import { removeIfEmpty, Transaction } from './transaction.js';
 
 /** What a write did to the generated files, by their names. Manifests are not counted. */
-interface Written {
+interface WriteSummary {
   written: string[];
   removed: string[];
   unchanged: number;
 }
 
-function refusals(host: Host, { target, foreign }: Comparison): Problem[] {
+function describeForeignFiles(host: Host, { target, foreign }: Comparison): Problem[] {
   const hint = 'move or delete it, or give the output another place';
   return foreign.map((path) =>
     error(
@@ -34,7 +37,7 @@ function refusals(host: Host, { target, foreign }: Comparison): Problem[] {
   );
 }
 
-function notices(host: Host, { target, unproven }: Comparison): Problem[] {
+function describeUnprovenFiles(host: Host, { target, unproven }: Comparison): Problem[] {
   return unproven.map((path) => {
     const message = `${host.nameOf(path)} is listed as an old output, and was left, since nothing proves that prebake wrote it`;
     return asAdvice(warning('not-ours', message, target.at, 'delete it if you do not need it'));
@@ -44,7 +47,10 @@ function notices(host: Host, { target, unproven }: Comparison): Problem[] {
 /** A device's name with any extension, a forbidden character, or a dot or a space at the end. */
 const REFUSED_BY_WINDOWS = /^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)|[<>:"|?*]|[^.][. ]$/i;
 
-/** The first name in a target's output paths that Windows cannot hold. Git there cannot check it out. */
+/**
+ * The first name in a target's output paths that Windows cannot hold. Git there cannot check it
+ * out.
+ */
 function findUnportableName(host: Host, { target, files }: TargetOutput): Problem[] {
   const paths = [
     target.out,
@@ -67,7 +73,7 @@ function findUnportableName(host: Host, { target, files }: TargetOutput): Proble
 }
 
 /** Removes the temporaries of killed runs, from every folder where one may have been staged. */
-function sweep(disk: Disk, outputs: readonly TargetOutput[]): void {
+function removeTemporaries(disk: Disk, outputs: readonly TargetOutput[]): void {
   const folders = new Set(
     outputs.flatMap(({ target, files }) => [target.out, ...files.map((f) => dirname(f.path))]),
   );
@@ -85,7 +91,7 @@ function sweep(disk: Disk, outputs: readonly TargetOutput[]): void {
 }
 
 /** Removes the folders inside `out` that held only leftovers. */
-function prune({ target, leftovers }: Comparison): void {
+function removeEmptyFolders({ target, leftovers }: Comparison): void {
   for (let folder of new Set(leftovers.map(({ path }) => dirname(path)))) {
     while (folder !== target.out && isInside(target.out, folder) && removeIfEmpty(folder)) {
       folder = dirname(folder);
@@ -94,15 +100,15 @@ function prune({ target, leftovers }: Comparison): void {
 }
 
 /**
- * Brings the disk in line with the outputs, all or nothing.
- * `previous` is what the last successful call was given: a file that is the same object is not read again.
+ * Brings the disk in line with the outputs, all or nothing. `previous` is what the last successful
+ * call was given: a file that is the same object is not read again.
  */
 export function writeOutput(
   host: Host,
   outputs: readonly TargetOutput[],
   report: Report,
   previous?: readonly TargetOutput[],
-): Written {
+): WriteSummary {
   const unportable = outputs.flatMap((output) => findUnportableName(host, output));
   if (unportable.some(({ severity }) => severity === 'error')) {
     throw new Failure(unportable);
@@ -110,7 +116,7 @@ export function writeOutput(
   unportable.forEach(report);
   const disk = new Disk(host);
   const comparisons = compare(disk, outputs, previous);
-  const problems = comparisons.flatMap((comparison) => refusals(host, comparison));
+  const problems = comparisons.flatMap((comparison) => describeForeignFiles(host, comparison));
   if (problems.length > 0) {
     throw new Failure(problems);
   }
@@ -118,7 +124,7 @@ export function writeOutput(
   const changes = comparisons.flatMap((comparison) => comparison.changes);
   const leftovers = comparisons.flatMap((comparison) => comparison.leftovers);
 
-  sweep(disk, outputs);
+  removeTemporaries(disk, outputs);
   const transaction = new Transaction(disk);
   // Old and new files are both listed until the end, so that a kill loses track of neither.
   for (const manifest of manifests) {
@@ -136,8 +142,8 @@ export function writeOutput(
     }
   }
   transaction.commit();
-  comparisons.forEach(prune);
-  comparisons.flatMap((comparison) => notices(host, comparison)).forEach(report);
+  comparisons.forEach(removeEmptyFolders);
+  comparisons.flatMap((comparison) => describeUnprovenFiles(host, comparison)).forEach(report);
   return {
     written: changes.map(({ path }) => host.nameOf(path)),
     removed: leftovers.map(({ path }) => host.nameOf(path)),

@@ -1,22 +1,23 @@
+// Checks a recipe's condition, such as `env: prod`, against the parameters that the project
+// declares. A misspelt name or value would otherwise just never match.
 import type { Place } from '../../base/diagnostics/source.js';
 import { nearest, suggest } from '../../base/diagnostics/wording.js';
 import { itemsOf } from '../../base/options/fields.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { type Node, type Scalar, typedText } from '../../base/tree/node.js';
 import type { Parameter } from '../project/project.js';
-import { isLike } from './conditions.js';
-import type { Condition } from './read-recipe.js';
+import { type Condition, isLike } from './read-recipe.js';
 
 /** A name, a value or a pattern in a condition that no declared parameter has. */
 export interface ConditionMistake {
   readonly what: string;
   readonly at: Place;
   readonly hint: string | undefined;
-  /** Whether it is a keystroke or two from a value that the condition lacks. */
+  /** Whether it is a near spelling of a declared value that the condition does not already name. */
   readonly isTypo: boolean;
 }
 
-/** One that holds a `{name}` is known only for a variant. */
+/** Whether a value is the same in all variants, which is so unless it has a `{name}` to fill in. */
 function isFixed(node: Node): node is Scalar {
   return node.kind === 'scalar' && !String(node.value).includes('{');
 }
@@ -32,7 +33,7 @@ function namedValues(node: Node | undefined): Scalar[] {
   return node && isFixed(node) ? [node] : [];
 }
 
-/** The same for the patterns under `like`. */
+/** The patterns that a condition has under `like`. */
 function namedPatterns(node: Node | undefined): Scalar[] {
   if (node?.kind === 'list') {
     return node.items.flatMap(namedPatterns);
@@ -52,7 +53,9 @@ function isAmong(named: Scalar, values: readonly string[]): boolean {
   );
 }
 
-/** What a condition names that none of these parameters declares. */
+/**
+ * Finds the name, values and patterns in a condition that match none of the declared parameters.
+ */
 export function mistakesIn(
   { name, node }: Condition,
   params: readonly Parameter[],
@@ -67,13 +70,13 @@ export function mistakesIn(
   const unknown = named
     .filter((at) => !isAmong(at, values))
     .map((at) => {
-      const typed = typedText(at);
+      const written = typedText(at);
       const unnamed = values.filter((value) => !named.some((each) => typedText(each) === value));
       return {
-        what: `\`${name}\` has no value \`${typed}\``,
+        what: `\`${name}\` has no value \`${written}\``,
         at,
-        hint: hintForValue(typed, values),
-        isTypo: nearest(typed, unnamed) !== undefined,
+        hint: hintForValue(written, values),
+        isTypo: nearest(written, unnamed) !== undefined,
       };
     });
   const unmatched = namedPatterns(node)
@@ -87,14 +90,14 @@ export function mistakesIn(
   return [...unknown, ...unmatched];
 }
 
-/** `production` is far from `prod` by keystrokes, but one starts with the other. */
-function hintForValue(typed: string, values: readonly string[]): string | undefined {
-  if (typed.includes(',')) {
-    return `put several values in brackets: \`[${typed}]\``;
+/** Suggests a value. It also goes by prefix, since `production` is no near spelling of `prod`. */
+function hintForValue(written: string, values: readonly string[]): string | undefined {
+  if (written.includes(',')) {
+    return `put several values in brackets: \`[${written}]\``;
   }
   const [short, other] = values.filter(
-    (value) => typed.startsWith(value) || value.startsWith(typed),
+    (value) => written.startsWith(value) || value.startsWith(written),
   );
-  const isClear = short !== undefined && other === undefined && typed !== '';
-  return isClear ? `did you mean \`${short}\`?` : suggest(typed, values);
+  const isClear = short !== undefined && other === undefined && written !== '';
+  return isClear ? `did you mean \`${short}\`?` : suggest(written, values);
 }

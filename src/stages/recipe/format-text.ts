@@ -1,3 +1,5 @@
+// Fills in the placeholders of a string in a recipe: `{env}.yml` becomes `prod.yml`. The result is
+// kept as runs, so that a `*` in the recipe can be a wildcard while one in a value is not.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { nearest } from '../../base/diagnostics/wording.js';
@@ -5,18 +7,22 @@ import type { Host } from '../../base/host/host.js';
 import { piecesOf } from '../../base/options/placeholders.js';
 import { paramOf, type Params } from '../../base/tree/params.js';
 
+/** Where the values of placeholders come from: the variant's parameters, and the environment. */
 export interface Formatting {
   readonly params: Params;
   readonly host: Host;
 }
 
-/** A stretch of a formatted text: what was typed, or the value of a parameter or variable. */
+/** A part of a filled-in string. */
 export interface Run {
   readonly text: string;
+  /**
+   * True if the recipe itself has this text, and false for a filled-in value or an escaped brace.
+   */
   readonly typed: boolean;
 }
 
-function valueOf(name: string, at: Place, { params, host }: Formatting): string {
+function readPlaceholder(name: string, at: Place, { params, host }: Formatting): string {
   if (name.startsWith('env:')) {
     const variable = name.slice('env:'.length);
     return (
@@ -47,7 +53,7 @@ function valueOf(name: string, at: Place, { params, host }: Formatting): string 
 export function formatRuns(text: string, at: Place, formatting: Formatting): Run[] {
   return piecesOf(text).map((piece) =>
     piece.kind === 'placeholder'
-      ? { text: valueOf(piece.name, at, formatting), typed: false }
+      ? { text: readPlaceholder(piece.name, at, formatting), typed: false }
       : { text: piece.text, typed: piece.kind === 'text' },
   );
 }
@@ -56,7 +62,7 @@ export function joinRuns(runs: readonly Run[]): string {
   return runs.map(({ text }) => text).join('');
 }
 
-/** Writes a text so that formatting gives it back. */
+/** Escapes a string's braces, so that `formatRuns` returns it unchanged. */
 export function doubleBraces(text: string): string {
   return text.replace(/[{}]/g, '$&$&');
 }

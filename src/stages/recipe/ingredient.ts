@@ -1,6 +1,12 @@
+// An ingredient is one source of values that a recipe selects: a file, a URL, the environment, and
+// so on. The recipe stage produces ingredients, and the sources stage fetches them.
+import { join } from 'node:path';
+import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
 import type { Fields } from '../../base/options/fields.js';
-import type { Node } from '../../base/tree/node.js';
 import type { LayerOptions } from '../../base/options/options.js';
+import { list, mapping } from '../../base/tree/build.js';
+import type { Node } from '../../base/tree/node.js';
+import type { Run } from './format-text.js';
 
 /** The values of `only`, which marks an ingredient that stays out of the committed output. */
 export const ONLY = ['local', 'build'] as const;
@@ -10,26 +16,45 @@ export type Only = (typeof ONLY)[number];
 export interface IngredientKind {
   /** Its own options, beside those that every ingredient has. */
   readonly options?: readonly string[];
-  /** Its value is data, in which `{name}` is not formatted. */
+  /** Set if the kind's value is data, in which `{name}` is not filled in. */
   readonly verbatim?: boolean;
 }
 
-/** One selected ingredient, with `{name}` formatted. Variants that select the same one share this object. */
+/**
+ * One selected ingredient, with `{name}` formatted. Variants that select the same one share this
+ * object.
+ */
 export interface Ingredient {
   /** A bare path or URL is a `file`. */
   readonly kind: string;
-  /** The value of the kind's key. It is also the ingredient's place: `host.locate(path, value)` resolves its paths. */
+  /**
+   * The value of the kind's key. It is also the ingredient's place: `host.locate(path, value)`
+   * resolves its paths.
+   */
   readonly value: Node;
-  /** The whole mapping, for the kind's own options. */
+  /** The ingredient's whole object, from which the kind reads its own options. */
   readonly fields: Fields;
-  /** The mixing options that stand on it. */
+  /** The mixing options that are written on the ingredient. */
   readonly options: LayerOptions;
   readonly optional: boolean;
   /** Set if `only` stands on it, or on a sub-recipe that leads to it. */
   readonly only?: Only | undefined;
   /**
-   * Set if its value is a text whose own wildcards make it a glob. It is that text in runs: only a `typed` run's
-   * `*` and `?` are wildcards, since a parameter's or a variable's value is never read as a glob.
+   * The value in parts, if it is a glob. Only a `*` or `?` that the recipe itself has is a
+   * wildcard, and never one from a parameter or an environment variable.
    */
-  readonly glob: readonly { readonly text: string; readonly typed: boolean }[] | undefined;
+  readonly glob: readonly Run[] | undefined;
+}
+
+/**
+ * The place of something that a program or the command line gave. Paths in it are relative to
+ * `folder`.
+ */
+export function placeIn(folder: string, name: string): Place {
+  return wholeOf(new Source(name, '', { location: join(folder, name) }));
+}
+
+/** Makes a recipe that selects just these ingredients, for a caller that has no recipe file. */
+export function recipeOf(ingredients: readonly Node[], at: Place): Node {
+  return list([mapping(new Map([['ingredients', list(ingredients, at)]]), at)], at);
 }

@@ -1,15 +1,18 @@
+// Reads one item of a recipe's `ingredients`: a path such as `{env}.yml`, or an object such as
+// `{file: a.yml, optional: true}`. It is checked once, and then filled in for each variant.
 import { fail } from '../../base/diagnostics/problem.js';
 import { listOf, nearest } from '../../base/diagnostics/wording.js';
 import { isUrl } from '../../base/host/locations.js';
-import { keyPlace, literal, mapping } from '../../base/tree/build.js';
 import { Fields, mustBe } from '../../base/options/fields.js';
+import { LAYER_OPTIONS, readOptions } from '../../base/options/options.js';
+import { keyPlace, literal, mapping } from '../../base/tree/build.js';
 import { remember } from '../../base/tree/memo.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import { LAYER_OPTIONS, readOptions } from '../../base/options/options.js';
 import { mapChildren } from '../../base/tree/walk.js';
-import { type Formatting, formatRuns, joinRuns, type Run } from './format-text.js';
-import { type Ingredient, type IngredientKind, ONLY, type Only } from './ingredient.js';
+import { formatRuns, type Formatting, joinRuns, type Run } from './format-text.js';
+import { type Ingredient, type IngredientKind, type Only, ONLY } from './ingredient.js';
 
+/** The options that every kind of ingredient takes. */
 export const COMMON_OPTIONS = [
   'optional',
   'only',
@@ -23,7 +26,11 @@ export const COMMON_OPTIONS = [
 
 type Kinds = ReadonlyMap<string, IngredientKind>;
 
-function kindOf(node: Mapping, kinds: Kinds): string {
+/**
+ * The one key of an ingredient that names its kind, such as `file`. A key that is also an option of
+ * another kind in the same ingredient does not count.
+ */
+function findKind(node: Mapping, kinds: Kinds): string {
   const present = [...node.entries.keys()].filter((key) => kinds.has(key));
   const [kind, other] = present.filter(
     (key) => !present.some((owner) => kinds.get(owner)?.options?.includes(key)),
@@ -63,8 +70,9 @@ export class IngredientPattern {
   readonly only: Only | undefined;
   readonly #kind: string;
   readonly #node: Mapping;
-  /** The texts to format. */
+  /** The strings that may hold placeholders, by their nodes. */
   readonly #texts = new Map<Node, string>();
+  /** The results by their filled-in strings, so that variants share one `Ingredient`. */
   readonly #made = new Map<string, Ingredient>();
 
   constructor(node: Node, kinds: Kinds) {
@@ -75,7 +83,7 @@ export class IngredientPattern {
       mustBe(node, 'an ingredient', 'a path or an object');
     }
     this.#node = node.kind === 'mapping' ? node : mapping(new Map([['file', node]]), node);
-    this.#kind = kindOf(this.#node, kinds);
+    this.#kind = findKind(this.#node, kinds);
     const { options = [], verbatim = false } = kinds.get(this.#kind) ?? {};
     const fields = new Fields(this.#node, `a \`${this.#kind}\` ingredient`, [
       this.#kind,
@@ -106,7 +114,9 @@ export class IngredientPattern {
     }
   }
 
-  /** `inherited` is the `only` of the sub-recipe that it stands in. */
+  /**
+   * Fills in the placeholders for a variant. `inherited` is the `only` of the enclosing sub-recipe.
+   */
   format(formatting: Formatting, inherited?: Only): Ingredient {
     const only = this.only ?? inherited;
     const runs = new Map<Node, Run[]>();

@@ -1,19 +1,98 @@
+// Reads a parsed recipe file into entries. An entry selects `ingredients` (sources of values) and
+// sub-`recipes`, and each of its other keys is a condition on a parameter. So `{env: prod,
+// ingredients: prod.yml}` selects `prod.yml` when `env` is `prod`.
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
+import { Fields, itemsOf, mustBe } from '../../base/options/fields.js';
 import { keyPlace } from '../../base/tree/build.js';
 import { describe } from '../../base/tree/describe.js';
-import { itemsOf } from '../../base/options/fields.js';
-import type { Mapping, Node } from '../../base/tree/node.js';
-import { readCondition, type Test } from './conditions.js';
+import { type Mapping, type Node, type Scalar, typedText } from '../../base/tree/node.js';
+import { formatRuns, type Formatting, joinRuns, type Run } from './format-text.js';
+
+export const CONDITION_KEYS = ['not', 'like'];
+
+/** Whether a parameter's value meets a condition. */
+type ConditionTest = (value: string, formatting: Formatting) => boolean;
+
+function testEquality(node: Scalar): ConditionTest {
+  const { value: wanted, raw } = node;
+  if (typeof wanted === 'string') {
+    return (value, formatting) => value === joinRuns(formatRuns(wanted, node, formatting));
+  }
+  if (typeof wanted === 'boolean') {
+    return (value) => value === raw || value.toLowerCase() === String(wanted);
+  }
+  return (value) => value === (raw ?? String(wanted));
+}
+
+/**
+ * Matches `*` and `?` one step at a time, which, unlike a regular expression, cannot take
+ * exponential time.
+ */
+export function isLike(value: string, runs: readonly Run[]): boolean {
+  const chars = [...value];
+  // `reached[i]` says whether the pattern so far can match the first `i` characters.
+  let reached = [true, ...chars.map(() => false)];
+  for (const { text, typed } of runs) {
+    for (const wanted of text) {
+      const first = reached.indexOf(true);
+      reached =
+        typed && wanted === '*'
+          ? reached.map((_, i) => first >= 0 && i >= first)
+          : [
+              false,
+              ...chars.map(
+                (char, i) => reached[i] === true && (char === wanted || (typed && wanted === '?')),
+              ),
+            ];
+    }
+  }
+  return reached.at(-1) === true;
+}
+
+function testPattern(node: Node): ConditionTest {
+  if (node.kind !== 'scalar') {
+    return mustBe(node, '`like`', 'a pattern, such as "eu-*"');
+  }
+  return (value, formatting) => isLike(value, formatRuns(typedText(node), node, formatting));
+}
+
+function testAny(tests: readonly ConditionTest[]): ConditionTest {
+  return (value, formatting) => tests.some((test) => test(value, formatting));
+}
+
+/** Compiles the condition on a parameter: a value, an array of them, `{not: …}` or `{like: …}`. */
+function readCondition(node: Node, name: string): ConditionTest {
+  const what = `the condition on \`${name}\``;
+  if (node.kind === 'scalar') {
+    return testEquality(node);
+  }
+  if (node.kind === 'list') {
+    return testAny(node.items.map((item) => readCondition(item, name)));
+  }
+  if (node.kind === 'tagged') {
+    mustBe(node, what, 'a value', `for all values but one, write \`{not: …}\``);
+  }
+  const fields = new Fields(node, what, CONDITION_KEYS);
+  const [not, patterns] = [fields.get('not'), fields.get('like')];
+  if (!not && !patterns) {
+    mustBe(node, what, 'a value, an array, `{not: …}` or `{like: …}`');
+  }
+  const isRefused = not && readCondition(not, name);
+  const isAlike = patterns && testAny(itemsOf(patterns).map(testPattern));
+  return (value, formatting) =>
+    !isRefused?.(value, formatting) && (isAlike?.(value, formatting) ?? true);
+}
 
 export interface Condition {
   readonly name: string;
   readonly node: Node;
-  readonly test: Test;
+  readonly test: ConditionTest;
 }
 
 export interface Entry {
   readonly node: Mapping;
+  /** The entry has `else`, so it applies only if no earlier entry of its chain matched. */
   readonly isElse: boolean;
   readonly conditions: readonly Condition[];
   readonly ingredients: readonly Node[];
@@ -23,9 +102,9 @@ export interface Entry {
 // No release may add to these: every other key is a condition.
 export const ENTRY_KEYS = ['ingredients', 'recipes', 'else'];
 
-/** An alias of a list may stand among the items. */
-function flatItemsOf(node: Node | undefined): Node[] {
-  return itemsOf(node).flatMap((item) => (item.kind === 'list' ? flatItemsOf(item) : [item]));
+/** Flattens nested arrays, which arise where a YAML alias of an array is used as an item. */
+function flattenItems(node: Node | undefined): Node[] {
+  return itemsOf(node).flatMap((item) => (item.kind === 'list' ? flattenItems(item) : [item]));
 }
 
 function readEntry(node: Node): Entry {
@@ -34,18 +113,19 @@ function readEntry(node: Node): Entry {
     return fail('bad-recipe', message, node, 'name a file as `- ingredients: base.yml`');
   }
   const { entries } = node;
-  const link = entries.get('else');
-  if (link && link.kind !== 'scalar') {
+  const elseValue = entries.get('else');
+  if (elseValue && elseValue.kind !== 'scalar') {
     fail(
       'bad-recipe',
       '`else` takes no value',
-      link,
+      elseValue,
       'indent the keys of this entry as far as `else` itself',
     );
   }
   const others = [...entries].filter(([name]) => !ENTRY_KEYS.includes(name));
   if (!entries.has('ingredients') && !entries.has('recipes')) {
-    // Such an entry selects nothing, so a key that is nearly a reserved one can only be a typing mistake.
+    // Such an entry selects nothing, so a key that is nearly a reserved one can only be a typing
+    // mistake.
     for (const [name, value] of others) {
       const meant = nearest(name, ['ingredients', 'recipes']);
       if (meant) {
@@ -60,14 +140,14 @@ function readEntry(node: Node): Entry {
   }
   return {
     node,
-    isElse: link !== undefined,
+    isElse: elseValue !== undefined,
     conditions: others.map(([name, value]) => ({
       name,
       node: value,
       test: readCondition(value, name),
     })),
-    ingredients: flatItemsOf(entries.get('ingredients')),
-    recipes: flatItemsOf(entries.get('recipes')),
+    ingredients: flattenItems(entries.get('ingredients')),
+    recipes: flattenItems(entries.get('recipes')),
   };
 }
 

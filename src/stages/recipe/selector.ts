@@ -1,3 +1,6 @@
+// Runs a recipe for one variant, which is one set of parameter values such as `env=prod`. It tests
+// each entry's conditions, follows sub-recipes, and returns a step for each entry, with the
+// ingredients (sources of values) that it selects.
 import {
   attempt,
   fail,
@@ -22,7 +25,7 @@ export interface Step {
   readonly entry: Entry;
   /** How many sub-recipes deep it is. */
   readonly depth: number;
-  /** `skipped`: an earlier link of its chain matched. */
+  /** `skipped`: it has `else`, and an earlier entry matched. `unmet`: a condition does not hold. */
   readonly outcome: 'matched' | 'skipped' | 'unmet';
   readonly unmet: Condition | undefined;
   readonly ingredients: readonly Ingredient[];
@@ -31,12 +34,14 @@ export interface Step {
 interface SelectorOptions {
   readonly host: Host;
   readonly kinds: ReadonlyMap<string, IngredientKind>;
+  /** Whether a condition on a parameter that was not given fails. Otherwise it is ignored. */
   readonly strict: boolean;
   /** The documents of a sub-recipe, which is named as a `file` ingredient is. */
   readonly load: (recipe: Ingredient, report: Report) => readonly Node[];
 }
 
-// One step costs about as much as this many values, so the limit on values bounds sub-recipes that multiply too.
+// A step costs about as much as this many values. So `limits.values` also bounds the steps, which
+// can grow exponentially when sub-recipes include one another several times.
 const VALUES_A_STEP = 50;
 
 /** Interprets recipes. What does not depend on the parameters is worked out once. */
@@ -50,8 +55,9 @@ export class Selector {
   }
 
   /**
-   * Every entry that the parameters reach, in order. A mistake is reported, and the other entries still apply.
-   * An ingredient or a sub-recipe whose `only` is not `admitted` is left out before its path is formatted.
+   * Every entry that the parameters reach, in order. A mistake is reported, and the other entries
+   * still apply. An ingredient or a sub-recipe whose `only` is not `admitted` is left out before
+   * its path is formatted.
    */
   select(
     recipes: readonly Node[],
@@ -62,13 +68,15 @@ export class Selector {
     const { host, load } = this.#options;
     const formatting = { params, host };
     const steps: Step[] = [];
+    // Collects the remote sub-recipes that are not fetched yet, so that all are fetched together.
     const waits = new Waits();
     const format = (nodes: readonly Node[], inherited: Only | undefined): Ingredient[] =>
       nodes
-        .flatMap((node) => attempt(report, () => this.#patternOf(node)) ?? [])
+        .flatMap((node) => attempt(report, () => this.#readPattern(node)) ?? [])
         .filter(({ only }) => only === undefined || admitted.includes(only))
         .flatMap((pattern) => attempt(report, () => pattern.format(formatting, inherited)) ?? []);
-    // `chain` has the recipes that lead to this one, and `via` the places where each names the next.
+    // `chain` has the recipes that lead to this one, and `via` the places where each names the
+    // next.
     const visit = (
       recipe: Node,
       chain: readonly Node[],
@@ -78,7 +86,7 @@ export class Selector {
       this.#checkChain(recipe, chain, via, steps.length);
       const depth = chain.length;
       let hasMatched = false;
-      for (const entry of attempt(report, () => this.#entriesOf(recipe)) ?? []) {
+      for (const entry of attempt(report, () => this.#readEntries(recipe)) ?? []) {
         if (entry.isElse && hasMatched) {
           steps.push({ entry, depth, outcome: 'skipped', unmet: undefined, ingredients: [] });
           continue;
@@ -108,15 +116,18 @@ export class Selector {
     return steps;
   }
 
-  #patternOf(node: Node): IngredientPattern {
+  #readPattern(node: Node): IngredientPattern {
     return remember(this.#patterns, node, () => new IngredientPattern(node, this.#options.kinds));
   }
 
-  #entriesOf(recipe: Node): Entry[] {
+  #readEntries(recipe: Node): Entry[] {
     return remember(this.#entries, recipe, () => readRecipe(recipe));
   }
 
-  /** A condition that cannot be formatted is a mistake only if all the others hold. */
+  /**
+   * The first condition that does not hold. One whose placeholder cannot be filled in is reported
+   * only if all the others hold.
+   */
   #firstUnmet(
     { conditions }: Entry,
     formatting: Formatting,
@@ -140,6 +151,7 @@ export class Selector {
     return undecided?.condition;
   }
 
+  /** Fails if sub-recipes form a cycle, nest too deeply, or have made too many steps. */
   #checkChain(recipe: Node, chain: readonly Node[], via: readonly Node[], steps: number): void {
     const { limits } = this.#options.host;
     if (

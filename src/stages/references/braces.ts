@@ -1,7 +1,12 @@
+// The default syntax of references: `{a.b}`, `{env:NAME}` or `{param:name}` inside a string. A
+// string that has one is compiled into a deferred node, which each variant evaluates in its own
+// tree (its `Scope`). A string that is one whole reference keeps the type of its target. `\{a\}` is
+// an escape, and `{{a}}`, `${a}` and `%{a}` stay as they are.
 import { warning } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { deferred, literal } from '../../base/tree/build.js';
+import { encodeForUrl, joinText } from '../../base/tree/join-text.js';
 import {
   Flag,
   type Node,
@@ -11,15 +16,15 @@ import {
 } from '../../base/tree/node.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
 import { nodeAt } from '../../base/tree/walk.js';
-import { encodeForUrl, joinText } from '../../base/tree/join-text.js';
-import { type Lookup, classifyReference, lookupOf } from './lookup.js';
-import { intoText } from './lost-zero.js';
+import { classifyReference, type Lookup, lookupOf } from './lookup.js';
 import { hasUrlEncodeCall, mayBeMeantOtherwise, meantOtherwise } from './meant-otherwise.js';
+import { intoText } from './value-checks.js';
 
 /** Before a name, it encodes the value for a URL. */
 const URL_ENCODE = 'urlencode:';
 
-function pattern(letters: string, flags: string): RegExp {
+/** Its groups are the name in an escape, the `$` or `%` before a brace, and the name in braces. */
+function buildPattern(letters: string, flags: string): RegExp {
   const key = `[\\w${letters}-]+`;
   const step = `\\.${key}|\\[(?:\\d+|"(?:[^"\\\\]|\\\\.){0,500}"|'[^']{0,500}')\\]`;
   const target = `(?:param|env|file):${key}|(?=[A-Za-z_${letters}])${key}(?:${step})*`;
@@ -30,26 +35,30 @@ function pattern(letters: string, flags: string): RegExp {
   );
 }
 
-// The pattern for all the world's letters takes a millisecond to build, so it waits for a text that needs it.
-const ascii = pattern('', 'g');
+// The pattern for all the world's letters takes a millisecond to build, so it waits for a text that
+// needs it.
+const ascii = buildPattern('', 'g');
 let unicode: RegExp | undefined;
 
-function patternFor(text: string): RegExp {
-  return /[^\0-~]/.test(text) ? (unicode ??= pattern('\\p{L}\\p{M}', 'gu')) : ascii;
+function choosePattern(text: string): RegExp {
+  return /[^\0-~]/.test(text) ? (unicode ??= buildPattern('\\p{L}\\p{M}', 'gu')) : ascii;
 }
 
-/** Writes a text so that it reads as itself. Nothing if it cannot be: an escape has no escape of its own. */
+/**
+ * Escapes whatever would be read as a reference. Returns undefined if the string already has an
+ * escape, since there is no way to escape that.
+ */
 export function escapeBraces(text: string): string | undefined {
-  if ([...text.matchAll(patternFor(text))].some(([, escaped]) => escaped !== undefined)) {
+  if ([...text.matchAll(choosePattern(text))].some(([, escaped]) => escaped !== undefined)) {
     return undefined;
   }
-  return text.replace(patternFor(text), (typed, _, sign?: string, name?: string) =>
-    name === undefined || sign ? typed : `\\{${name}\\}`,
+  return text.replace(choosePattern(text), (written, _, sign?: string, name?: string) =>
+    name === undefined || sign ? written : `\\{${name}\\}`,
   );
 }
 
-interface Reference {
-  readonly typed: string;
+interface BraceReference {
+  readonly written: string;
   readonly lookup: Lookup;
   /** It stays text if there is no such key, as in `\p{L}` and `\u{e9}`. */
   readonly mayBeEscape: boolean;
@@ -57,16 +66,25 @@ interface Reference {
 }
 
 /** `${name}` or `%{name}`. */
-type Signed = readonly [sign: string, name: string];
+type PrefixedName = readonly [sign: string, name: string];
 
-function followsEscape(lookup: Lookup | undefined, text: string, index: number): boolean {
-  return !!lookup?.path && text[index - 2] === '\\' && 'pPu'.includes(text.charAt(index - 1));
+/** Reads one match of `{name}`. Returns undefined if the name is nothing that can be looked up. */
+function readReference(
+  { 0: written, input, index }: RegExpExecArray,
+  name: string,
+  at: Scalar,
+  host: Host,
+): BraceReference | undefined {
+  const isEncoded = name.startsWith(URL_ENCODE);
+  const lookup = lookupOf(name.slice(isEncoded ? URL_ENCODE.length : 0), at, host);
+  const followsEscape = input[index - 2] === '\\' && 'pPu'.includes(input.charAt(index - 1));
+  return lookup && { written, lookup, isEncoded, mayBeEscape: !!lookup.path && followsEscape };
 }
 
-function warnOfOtherSyntax(node: Scalar, signed: readonly Signed[], scope: Scope): void {
+function warnOfOtherSyntax(node: Scalar, prefixed: readonly PrefixedName[], scope: Scope): void {
   const root = scope.root();
   // The advice on `$(urlencode(…))` covers the `${…}` in it.
-  const others = hasUrlEncodeCall(String(node.value)) ? [] : signed;
+  const others = hasUrlEncodeCall(String(node.value)) ? [] : prefixed;
   const namingKeys = others.filter(([, name]) => nodeAt(root, parsePath(name) ?? [name]));
   for (const [sign, name] of namingKeys) {
     const message = `\`${sign}{${name}}\` stays as it is, though \`${name}\` is a key`;
@@ -79,14 +97,14 @@ function warnOfOtherSyntax(node: Scalar, signed: readonly Signed[], scope: Scope
   }
 }
 
-// This many unknown names in one file are more likely another program's placeholders than slips.
+// This many unknown names in one file are probably another program's placeholders, and not typos.
 const MANY_UNKNOWN = 3;
 // This bounds the search, which is repeated for each reference that fails.
 const MOST_LOOKED_AT = 200;
 
 function hasManyUnknownNames({ text }: Source, root: Node): boolean {
   let [unknown, seen] = [0, 0];
-  for (const [, , sign, name] of text.matchAll(patternFor(text))) {
+  for (const [, , sign, name] of text.matchAll(choosePattern(text))) {
     const [top] = (!sign && name && !name.includes(':') && parsePath(name)) || [];
     if (top !== undefined && !nodeAt(root, [top])) {
       unknown++;
@@ -99,52 +117,50 @@ function hasManyUnknownNames({ text }: Source, root: Node): boolean {
 }
 
 /** The end of the hint for a reference to nothing: how to keep it as text. */
-function adviseOnKeeping(typed: string, { source }: Scalar, scope: Scope): string {
+function adviseOnKeeping(written: string, { source }: Scalar, scope: Scope): string {
   if (hasManyUnknownNames(source, scope.root())) {
     return 'this file has many such names: to keep them all as text, give its ingredient `references: false`';
   }
-  return `to keep the text, write \`\\${typed.slice(0, -1)}\\}\` or set \`references: false\``;
+  return `to keep the text, write \`\\${written.slice(0, -1)}\\}\` or set \`references: false\``;
 }
 
-interface Split {
-  readonly parts: readonly (string | Reference)[];
+interface SplitString {
+  readonly parts: readonly (string | BraceReference)[];
   /** What looks like a reference of another syntax, such as `${a}`. */
-  readonly others: readonly Signed[];
-  /** The keys that it refers to, if they are all that it depends on. */
+  readonly others: readonly PrefixedName[];
+  /** The keys that the string refers to. Undefined if it also depends on anything else. */
   readonly reads: KeyPath[] | undefined;
-  /** It holds no reference and no escape. */
+  /** The string holds no reference and no escape. */
   readonly isPlain: boolean;
 }
 
-function split(node: Scalar, host: Host): Split {
+function splitString(node: Scalar, host: Host): SplitString {
   const text = String(node.value);
-  const parts: (string | Reference)[] = [];
-  const others: Signed[] = [];
+  const parts: (string | BraceReference)[] = [];
+  const others: PrefixedName[] = [];
   let reads: KeyPath[] | undefined = [];
   let done = 0;
-  const regex = patternFor(text);
+  const regex = choosePattern(text);
   for (let match; (match = regex.exec(text));) {
-    const { 0: typed, 1: escaped, 2: sign, 3: name } = match;
+    const { 0: written, 1: escaped, 2: sign, 3: name } = match;
     if (sign && name) {
       others.push([sign, name]);
-    }
-    const isEncoded = !!name?.startsWith(URL_ENCODE);
-    const target = sign ? undefined : name?.slice(isEncoded ? URL_ENCODE.length : 0);
-    const lookup = target === undefined ? undefined : lookupOf(target, node, host);
-    if (!lookup && escaped === undefined) {
       continue;
     }
-    const mayBeEscape = followsEscape(lookup, text, match.index);
-    if (lookup?.path && !mayBeEscape) {
-      reads?.push(lookup.path);
-    } else if (lookup) {
+    const reference = name ? readReference(match, name, node, host) : undefined;
+    if (!reference && escaped === undefined) {
+      continue;
+    }
+    if (reference?.lookup.path && !reference.mayBeEscape) {
+      reads?.push(reference.lookup.path);
+    } else if (reference) {
       reads = undefined;
     }
     if (match.index > done) {
       parts.push(text.slice(done, match.index));
     }
-    parts.push(lookup ? { typed, lookup, mayBeEscape, isEncoded } : `{${escaped}}`);
-    done = match.index + typed.length;
+    parts.push(reference ?? `{${escaped}}`);
+    done = match.index + written.length;
   }
   if (done < text.length) {
     parts.push(text.slice(done));
@@ -154,28 +170,31 @@ function split(node: Scalar, host: Host): Split {
 
 const TEMPLATE: WrittenForm = { kind: 'template', startsWithDollarForm: false };
 
-/** The `braces` syntax: `{a.b}`. */
+/** Returns a deferred node for a string, or the node itself if there is nothing to evaluate. */
 export function compileBraces(node: Scalar, host: Host): Node {
   const text = String(node.value);
-  const { parts, others, reads, isPlain } = split(node, host);
+  const { parts, others, reads, isPlain } = splitString(node, host);
   const flags = node.flags & (Flag.Untyped | Flag.Secret);
-  const isDoubtful = others.length > 0 || mayBeMeantOtherwise(text);
-  if (!isDoubtful && isPlain) {
+  const mayNeedWarning = others.length > 0 || mayBeMeantOtherwise(text);
+  if (!mayNeedWarning && isPlain) {
     return node;
   }
 
-  const valueOf = ({ typed, lookup, mayBeEscape }: Reference, scope: Scope): Node => {
+  const resolveReference = (
+    { written, lookup, mayBeEscape }: BraceReference,
+    scope: Scope,
+  ): Node => {
     if (mayBeEscape) {
-      return lookup.find(scope) ?? literal(typed, node);
+      return lookup.find(scope) ?? literal(written, node);
     }
-    return lookup.find(scope) ?? lookup.get(scope, adviseOnKeeping(typed, node, scope));
+    return lookup.find(scope) ?? lookup.get(scope, adviseOnKeeping(written, node, scope));
   };
   const only = parts[0];
   const evaluate = (scope: Scope): Node => {
     if (parts.length === 1 && typeof only === 'object' && !only.isEncoded) {
-      return valueOf(only, scope);
+      return resolveReference(only, scope);
     }
-    if (isDoubtful) {
+    if (mayNeedWarning) {
       warnOfOtherSyntax(node, others, scope);
     }
     const pieces = parts.map((part) => {
@@ -183,8 +202,8 @@ export function compileBraces(node: Scalar, host: Host): Node {
         return part;
       }
       const piece = {
-        typed: part.typed,
-        value: intoText(valueOf(part, scope), node, scope.report),
+        typed: part.written,
+        value: intoText(resolveReference(part, scope), node, scope.report),
       };
       return part.isEncoded ? { ...piece, value: encodeForUrl(piece, node) } : piece;
     });
@@ -192,6 +211,9 @@ export function compileBraces(node: Scalar, host: Host): Node {
   };
   const isWhole = parts.length === 1 && typeof only === 'object';
   const form = isWhole ? classifyReference(text.slice(1, -1)) : TEMPLATE;
-  const role = parts.length === 1 && !isDoubtful ? 'value' : 'text';
-  return { ...deferred(text, evaluate, node, role, flags, isDoubtful ? undefined : reads), form };
+  const role = parts.length === 1 && !mayNeedWarning ? 'value' : 'text';
+  return {
+    ...deferred(text, evaluate, node, role, flags, mayNeedWarning ? undefined : reads),
+    form,
+  };
 }

@@ -1,3 +1,6 @@
+// The first half of the references stage. Before mixing, it turns each reference and tag of a file
+// into a deferred node: a function that a variant calls only if it needs the value. `Resolver` is
+// the second half, which calls them.
 import { fail, Failure, type Report } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
 import { ciphertextProblem } from '../../base/secrets/ciphertext.js';
@@ -22,15 +25,18 @@ function compileTag(node: Tagged, context: TagContext): Node {
   return fail('unknown-tag', `there is no tag ${node.tag}`, node, hint);
 }
 
-/** Ciphertext fails only if it is evaluated: not where it is overridden, nor as the fallback of a secret in a build. */
-function refusing(node: Node): Node {
+/**
+ * Ciphertext fails only if it is evaluated: not where it is overridden, nor as the fallback of a
+ * secret in a build.
+ */
+function deferCiphertextError(node: Node): Node {
   const evaluate = (): never => {
     throw new Failure([ciphertextProblem(node)]);
   };
   return deferred('an encrypted value', evaluate, node, 'text', node.flags & Flag.Secret);
 }
 
-/** Makes the references and tags of a tree deferred, once, so that no variant scans text again. */
+/** Compiles the references and tags of a tree. This runs once a file, and not once a variant. */
 export function compile(tree: Node, syntax: Syntax, language: Language, report: Report): Node {
   const wanted =
     Flag.Tagged | Flag.Deferred | Flag.Ciphertext | (syntax === false ? 0 : Flag.Template);
@@ -42,7 +48,7 @@ export function compile(tree: Node, syntax: Syntax, language: Language, report: 
     switch (node.kind) {
       case 'scalar':
         if (node.flags & Flag.Ciphertext) {
-          return refusing(node);
+          return deferCiphertextError(node);
         }
         return syntax === 'dollar'
           ? compileDollar(node, context)

@@ -1,5 +1,11 @@
+// The `dollar` syntax of references. A string is a template of plain text and three forms: the
+// reference `${a.b:-fallback}`, the expression `$(1 + 2)` and the script `$[alias:argument]`. It is
+// parsed once into a deferred node, which each variant evaluates in its own tree (its `Scope`).
 import { error, Failure, type Problem } from '../../base/diagnostics/problem.js';
+import { markSecret } from '../../base/secrets/mark-secret.js';
+import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import { deferred, literal } from '../../base/tree/build.js';
+import { joinText } from '../../base/tree/join-text.js';
 import { overLimit } from '../../base/tree/limits.js';
 import {
   Flag,
@@ -8,75 +14,131 @@ import {
   type Scope,
   type WrittenForm,
 } from '../../base/tree/node.js';
-import { keepAdvice, reworded } from './dollar/failures.js';
 import { type Form, parseDollar, type Template, Unreadable } from './dollar/parse.js';
 import { follow } from './dollar/reference.js';
 import { evaluateExpression } from './expressions/evaluate.js';
-import { joinText } from '../../base/tree/join-text.js';
-import { nameFrom } from './known.js';
-import type { Language } from './language.js';
+import type { FormContext, Language } from './language.js';
 import { classifyReference } from './lookup.js';
-import { intoText } from './lost-zero.js';
 import { scriptOutput } from './script.js';
+import { intoText, isTypedSecret, nameFrom } from './value-checks.js';
 
-/** One value, in one variant. */
-interface Evaluation {
-  readonly node: Scalar;
-  readonly language: Language;
-  readonly scope: Scope;
+const readOwnKey = ({ source, keyStart, keyEnd }: Scalar): string =>
+  keyStart < 0 ? '' : source.text.slice(keyStart, keyEnd);
+
+/** The hint on how to keep a `$` as plain text. */
+function adviseOnEscaping({ source }: Scalar): string {
+  const otherwise =
+    source.format === 'env'
+      ? 'the value in single quotes'
+      : '`references: false` on the ingredient';
+  return `to keep the text, put a backslash before the \`$\`, or ${otherwise}`;
 }
 
-function textOf(template: Template, site: Evaluation): Node {
+/**
+ * Whether a problem's message might quote part of a secret. A `${` in a password is probably there
+ * by chance, and what follows it must not be shown.
+ */
+function mayRevealSecret({ code }: Problem, node: Scalar): boolean {
+  if (/^\$\{[\w.:-]+\}$/.test(String(node.value))) {
+    return false;
+  }
+  const soundsPrivate = node.flags & Flag.Untyped && soundsSecret(readOwnKey(node));
+  if (code === 'missing-reference' || code === 'other-syntax') {
+    return isTypedSecret(node);
+  }
+  return (
+    ['bad-reference', 'expression', 'script'].includes(code) &&
+    (isTypedSecret(node) || Boolean(soundsPrivate))
+  );
+}
+
+/**
+ * Adapts a problem that lies in this string: hides a secret's text, and explains `A=${A}` in a
+ * `.env` file. A problem in another value is returned unchanged.
+ */
+function rewordProblem(problem: Problem, node: Scalar): Problem {
+  const [place] = problem.places;
+  if (place?.source !== node.source || place.start !== node.start) {
+    return problem;
+  }
+  if (mayRevealSecret(problem, node)) {
+    markSecret(node);
+    const message = 'this secret holds a `${`, `$(` or `$[` that does not resolve';
+    return { ...problem, message, places: [node], hint: adviseOnEscaping(node), cause: undefined };
+  }
+  const key = readOwnKey(node);
+  const isOwnVariable = node.source.format === 'env' && problem.places.length === 1;
+  return problem.code === 'reference-cycle' && isOwnVariable
+    ? {
+        ...problem,
+        hint: `a name here is a key; to read the environment variable, write \`\${env:${key}}\` or \`\${env:${key}:-…}\``,
+      }
+    : problem;
+}
+
+function evaluateTemplate(template: Template, context: FormContext): Node {
   const pieces = template.map((part) =>
     typeof part === 'string'
       ? part
       : {
-          typed: part.typed,
-          value: intoText(valueOfForm(part, site), site.node, site.scope.report),
+          typed: part.written,
+          value: intoText(evaluateForm(part, context), context.node, context.scope.report),
         },
   );
-  return joinText(pieces, site.node);
+  return joinText(pieces, context.node);
 }
 
-function onlyForm([first, second]: Template): Form | undefined {
+/** The form that makes up a whole template. Its value keeps its type, and is not made a string. */
+function findSoleForm([first, second]: Template): Form | undefined {
   return typeof first === 'object' && second === undefined ? first : undefined;
 }
 
-function fallbackOf(template: Template, site: Evaluation): Node {
-  const form = onlyForm(template);
+function evaluateFallback(template: Template, context: FormContext): Node {
+  const form = findSoleForm(template);
   if (form) {
-    return valueOfForm(form, site);
+    return evaluateForm(form, context);
   }
-  const text = textOf(template, site);
-  // Like the variable that it often stands in for, it has no type of its own.
+  const text = evaluateTemplate(template, context);
+  // A fallback is untyped, like an environment variable: in `${env:PORT:-80}` it may become a
+  // number.
   return text.kind === 'scalar' ? { ...text, flags: text.flags | Flag.Untyped } : text;
 }
 
-function valueOfForm(form: Form, site: Evaluation): Node {
-  const { node, language, scope } = site;
+function evaluateForm(form: Form, context: FormContext): Node {
+  const { node, language, scope } = context;
   switch (form.kind) {
     case 'reference': {
-      const name = nameFrom(textOf(form.name, site), 'the name in a reference', node).trim();
-      return (
-        follow(name, form, node, language.host, scope) ?? fallbackOf(form.fallback ?? [], site)
-      );
+      const name = nameFrom(
+        evaluateTemplate(form.name, context),
+        'the name in a reference',
+        node,
+      ).trim();
+      return follow(name, form, context) ?? evaluateFallback(form.fallback ?? [], context);
     }
     case 'script':
       return scriptOutput(
         form.alias,
-        () => (form.argument.length > 0 ? textOf(form.argument, site) : undefined),
+        () => (form.argument.length > 0 ? evaluateTemplate(form.argument, context) : undefined),
         node,
         language,
       );
     case 'expression':
-      return evaluateExpression(form, node, language, scope, (operand) =>
-        'kind' in operand ? scope.resolve(valueOfForm(operand, site)) : textOf(operand, site),
+      return evaluateExpression(form, context, (operand) =>
+        'kind' in operand
+          ? scope.resolve(evaluateForm(operand, context))
+          : evaluateTemplate(operand, context),
       );
   }
 }
 
-/** The forms of a text, and a warning if part of it is left as typed. */
-function read(node: Scalar, { host: { limits } }: Language): [Template, Problem | undefined] {
+/**
+ * Parses a string. An unclosed form is an error, except in an untyped format such as `.env`, where
+ * it stays as text, and an unclosed `${` also returns a warning.
+ */
+function readTemplate(
+  node: Scalar,
+  { host: { limits } }: Language,
+): [Template, Problem | undefined] {
   const text = String(node.value);
   const textFrom = new Map<string, number>();
   let mistake: Problem | undefined;
@@ -95,9 +157,10 @@ function read(node: Scalar, { host: { limits } }: Language): [Template, Problem 
         'bad-reference',
         `\`$${bracket}\` is not closed`,
         node,
-        keepAdvice(node),
+        adviseOnEscaping(node),
       );
-      // Files such as `.env` were not written with these forms in mind, and their passwords hold any characters.
+      // Files such as `.env` were not written with these forms in mind, and their passwords hold
+      // any characters.
       if (!(node.flags & Flag.Untyped)) {
         throw new Failure([problem]);
       }
@@ -122,8 +185,9 @@ function runsScript(part: string | Form | Template | undefined): boolean {
   return part.kind === 'script' || part.operands.some(runsScript);
 }
 
+/** Summarises how a value is written, for stages that must judge it without evaluating it. */
 function classifyTemplate(template: Template): WrittenForm {
-  const form = onlyForm(template);
+  const form = findSoleForm(template);
   if (!form) {
     return { kind: 'template', startsWithDollarForm: typeof template[0] !== 'string' };
   }
@@ -140,7 +204,7 @@ function classifyTemplate(template: Template): WrittenForm {
   return named.kind === 'key' && form.fallback ? { kind: 'formula' } : named;
 }
 
-/** The `dollar` syntax: `${a.b}`, `$(1 + 2)` and `$[alias:argument]`. */
+/** Returns a deferred node for a string that has forms, and otherwise a plain one. */
 export function compileDollar(node: Scalar, language: Language): Node {
   const text = String(node.value);
   const flags = node.flags & (Flag.Untyped | Flag.Secret);
@@ -150,32 +214,32 @@ export function compileDollar(node: Scalar, language: Language): Node {
   let template: Template;
   let mistake: Problem | undefined;
   try {
-    [template, mistake] = read(node, language);
+    [template, mistake] = readTemplate(node, language);
   } catch (thrown) {
     if (!(thrown instanceof Failure)) {
       throw thrown;
     }
-    // A value that is overridden never fails.
-    const refuse = (): never => {
+    // Defer the error too, so that a value which a later layer overrides never fails.
+    const rethrow = (): never => {
       throw thrown;
     };
     const form = { kind: 'template', startsWithDollarForm: text.startsWith('$') } as const;
-    return { ...deferred(text, refuse, node, 'text', flags), form };
+    return { ...deferred(text, rethrow, node, 'text', flags), form };
   }
   if (!mistake && template.every((part) => typeof part === 'string')) {
     return literal(template.join(''), node, flags);
   }
-  const form = onlyForm(template);
+  const form = findSoleForm(template);
   const evaluate = (scope: Scope): Node => {
-    const site = { node, language, scope };
+    const context = { node, language, scope };
     if (mistake) {
-      scope.report(reworded(mistake, node));
+      scope.report(rewordProblem(mistake, node));
     }
     try {
-      return form ? valueOfForm(form, site) : textOf(template, site);
+      return form ? evaluateForm(form, context) : evaluateTemplate(template, context);
     } catch (thrown) {
       throw thrown instanceof Failure
-        ? new Failure(thrown.problems.map((problem) => reworded(problem, node)))
+        ? new Failure(thrown.problems.map((problem) => rewordProblem(problem, node)))
         : thrown;
     }
   };

@@ -1,3 +1,5 @@
+// Turns the name in a reference into a `Lookup`, which finds its value in a variant (a `Scope`).
+// Both syntaxes, `{name}` and `${name}`, use it.
 import { dirname } from 'node:path';
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
@@ -12,13 +14,16 @@ import { type KeyPath, parsePath } from '../../base/tree/path.js';
 export interface Lookup {
   /** Set if it is a key. */
   readonly path?: KeyPath;
-  /** Nothing if there is no such key, parameter or variable. */
+  /** Returns undefined if there is no such key, parameter or variable. */
   find(scope: Scope): Node | undefined;
-  /** Fails instead. `keep` says how to keep the text as typed. */
+  /**
+   * Like `find`, but fails if there is no value. `keep` is a hint on how to escape the reference.
+   */
   get(scope: Scope, keep: string): Node;
 }
 
-function outside(
+/** A lookup of something outside the tree. Its string is untyped, and so takes its key's type. */
+function lookUpOutside(
   read: (scope: Scope) => string | undefined,
   at: Place,
   missing: (keep: string) => never,
@@ -32,7 +37,7 @@ function outside(
 }
 
 /** The folder of the file at a place: `dir` from the project's root, and `absDir` from anywhere. */
-function folderOf(name: string, { source: { location } }: Place, host: Host): string | undefined {
+function findFolder(name: string, { source: { location } }: Place, host: Host): string | undefined {
   if (name !== 'dir' && name !== 'absDir') {
     return undefined;
   }
@@ -59,13 +64,16 @@ export function classifyReference(text: string): WrittenForm {
   return path ? { kind: 'key', path } : { kind: 'formula' };
 }
 
-/** Reads a key path, `param:name`, `env:NAME`, `file:dir` or `file:absDir`. Gives nothing for text that is none of these. */
+/**
+ * Reads a key path, `param:name`, `env:NAME`, `file:dir` or `file:absDir`. Gives nothing for text
+ * that is none of these.
+ */
 export function lookupOf(text: string, at: Place, host: Host): Lookup | undefined {
   const colon = text.indexOf(':');
   const name = text.slice(colon + 1);
   switch (colon > 0 && name !== '' && text.slice(0, colon)) {
     case 'param':
-      return outside(
+      return lookUpOutside(
         (scope) => scope.param(name),
         at,
         (keep) =>
@@ -77,7 +85,7 @@ export function lookupOf(text: string, at: Place, host: Host): Lookup | undefine
           ),
       );
     case 'env':
-      return outside(
+      return lookUpOutside(
         () => host.variable(name, at),
         at,
         () =>
@@ -90,8 +98,8 @@ export function lookupOf(text: string, at: Place, host: Host): Lookup | undefine
         () => secrecyOf(host, name),
       );
     case 'file':
-      return outside(
-        () => folderOf(name, at, host),
+      return lookUpOutside(
+        () => findFolder(name, at, host),
         at,
         (keep) =>
           fail(

@@ -1,10 +1,14 @@
-// Text that the `braces` syntax leaves as it stands, though it was written to be filled in.
+// Warnings for strings that look like references, but that the `{a.b}` syntax leaves as they are:
+// `${NAME}`, `{.sibling}`, `{env:NAME:-text}` and the like.
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { childrenOf, nodeAt } from '../../base/tree/walk.js';
 
-/** `${NAME}`, `${NAME:-text}`, `${NAME:text}` or `${env:name}`. A second `$` or a backslash escapes it. */
+/**
+ * `${NAME}`, `${NAME:-text}`, `${NAME:text}` or `${env:name}`. A second `$` or a backslash escapes
+ * it.
+ */
 const VARIABLE = /(?<![$\\])\$\{(?:env:(\w+)|([A-Z][A-Z\d_]*))(?:[:?-][^}]{0,500})?\}/;
 /** In a script or a command, the variable is for the shell that will run it. */
 const FOR_A_SHELL = /\n.|&&|\|| --?[a-z]|\$\(|^(?:echo|exec|export|(?:ba|z)?sh) /;
@@ -22,7 +26,7 @@ export function hasUrlEncodeCall(text: string): boolean {
   return URL_ENCODE_CALL.test(text);
 }
 
-function variableIn(text: string): RegExpExecArray | null {
+function matchVariable(text: string): RegExpExecArray | null {
   const match = VARIABLE.exec(text);
   return match && FOR_A_SHELL.test(text) ? null : match;
 }
@@ -31,17 +35,17 @@ function variableIn(text: string): RegExpExecArray | null {
 export function mayBeMeantOtherwise(text: string): boolean {
   return (
     [RELATIVE, FALLBACK, PARAMETER, URL_ENCODE_CALL].some((form) => form.test(text)) ||
-    !!variableIn(text)
+    !!matchVariable(text)
   );
 }
 
-/** The path of the deferred node that stands where a text was typed. */
-function pathOf(text: Scalar, node: Node): KeyPath | undefined {
+/** Finds the key path of a string in a tree, where it has been compiled into a deferred node. */
+function findOwnPath(text: Scalar, node: Node): KeyPath | undefined {
   if (node.kind === 'deferred') {
     return node.source === text.source && node.start === text.start ? [] : undefined;
   }
   for (const [key, child] of childrenOf(node)) {
-    const rest = child.flags & Flag.Deferred ? pathOf(text, child) : undefined;
+    const rest = child.flags & Flag.Deferred ? findOwnPath(text, child) : undefined;
     if (rest) {
       return [key, ...rest];
     }
@@ -50,7 +54,7 @@ function pathOf(text: Scalar, node: Node): KeyPath | undefined {
 }
 
 function unreadVariable(node: Scalar): Problem | undefined {
-  const [, prefixed, name = prefixed] = variableIn(String(node.value)) ?? [];
+  const [, prefixed, name = prefixed] = matchVariable(String(node.value)) ?? [];
   if (name === undefined) {
     return undefined;
   }
@@ -64,7 +68,7 @@ function uncalledUrlEncode(node: Scalar): Problem | undefined {
   if (name === undefined) {
     return undefined;
   }
-  // What is quoted from a secret, or from a URL's password, is hidden. So the forms are not in backticks.
+  // No backticks here: in a message about a secret or a URL's password, quoted text is masked.
   const shown = (node.flags & Flag.Secret ? '' : name) || 'key';
   const message = '$(urlencode(…)) stays as it is, and encodes nothing';
   return warning('other-syntax', message, node, `write {urlencode:${shown}}`);
@@ -81,16 +85,24 @@ function unreadFallback(node: Scalar): Problem | undefined {
 }
 
 function unreadParameter(node: Scalar): Problem | undefined {
-  const [typed, name] = PARAMETER.exec(String(node.value)) ?? [];
+  const [written, name] = PARAMETER.exec(String(node.value)) ?? [];
   if (name === undefined) {
     return undefined;
   }
-  return warning('other-syntax', `\`${typed}\` stays as it is`, node, `write \`{param:${name}}\``);
+  return warning(
+    'other-syntax',
+    `\`${written}\` stays as it is`,
+    node,
+    `write \`{param:${name}}\``,
+  );
 }
 
-/** Only if there is such a key beside or above it: `{.metadata.name}` may be meant for kubectl. */
+/**
+ * Warns of `{.name}` if there is such a key beside or above the string, whose path is `own`.
+ * Otherwise it may be meant for another tool, as `{.metadata.name}` is for kubectl.
+ */
 function relativeReference(node: Scalar, own: KeyPath, root: Node): Problem | undefined {
-  const [typed, name] = RELATIVE.exec(String(node.value)) ?? [];
+  const [written, name] = RELATIVE.exec(String(node.value)) ?? [];
   if (name === undefined) {
     return undefined;
   }
@@ -100,7 +112,7 @@ function relativeReference(node: Scalar, own: KeyPath, root: Node): Problem | un
   if (!meant) {
     return undefined;
   }
-  const message = `\`${typed}\` stays as it is, since a reference starts at the top level`;
+  const message = `\`${written}\` stays as it is, since a reference starts at the top level`;
   return warning('other-syntax', message, node, `write \`{${showPath(meant)}}\``);
 }
 
@@ -109,7 +121,7 @@ export function meantOtherwise(node: Scalar, root: Node): Problem | undefined {
   if (!mayBeMeantOtherwise(String(node.value))) {
     return undefined;
   }
-  const path = pathOf(node, root);
+  const path = findOwnPath(node, root);
   const problem =
     uncalledUrlEncode(node) ??
     unreadVariable(node) ??

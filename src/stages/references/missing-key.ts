@@ -1,3 +1,4 @@
+// The error for a reference to a key that does not exist. `find` looks up a path in the tree.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { count, listOf, nearest } from '../../base/diagnostics/wording.js';
@@ -6,7 +7,9 @@ import type { Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { maySearch } from '../../base/tree/search-budget.js';
 
-/** A hint for a path that leads nowhere: the nearest key where it goes astray, or else the keys that are there. */
+/**
+ * A hint for a missing path: a similar key at the first step that fails, or else the keys there.
+ */
 export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undefined): string {
   let length = path.length - 1;
   while (length > 0 && !find(path.slice(0, length))) {
@@ -30,6 +33,7 @@ export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undef
   return `${length > 0 ? describePath(parent) : 'the top level'} has ${listOf(node.entries.keys(), 'and', 6)}`;
 }
 
+/** `keep` is a further hint, on how to escape the reference if it was meant as text. */
 export function failMissing(
   path: KeyPath,
   find: (path: KeyPath) => Node | undefined,

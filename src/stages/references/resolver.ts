@@ -1,14 +1,19 @@
-import { fail, Failure, type Report } from '../../base/diagnostics/problem.js';
+// Evaluates the deferred nodes (references, expressions, tags and lazy files) in one variant's
+// mixed tree. To open a node is to evaluate it until it is not deferred, though its children may
+// still be; to resolve it is to do so for all that it holds. The resolver caches results and
+// failures, finds cycles, and enforces the limits on depth and size. Its public methods are
+// described on `Scope`.
+import { attempt, fail, Failure, ignore, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { Waits } from '../../base/host/pending.js';
+import { isAbsent } from '../../base/tree/absent.js';
 import { startupValue } from '../../base/tree/build.js';
 import { type Limits, overLimit, withinLimits } from '../../base/tree/limits.js';
 import { type Deferred, Flag, type Node, type Scope } from '../../base/tree/node.js';
-import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { paramOf, type Params } from '../../base/tree/params.js';
-import { isAbsent } from '../../base/tree/absent.js';
-import { childInAnyCase, childOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
+import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { visit } from '../../base/tree/visit.js';
+import { childInAnyCase, childOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
 import { failMissing } from './missing-key.js';
 import type { SharedResults } from './shared-results.js';
 
@@ -20,7 +25,10 @@ export interface ResolverOptions {
   readonly report: Report;
   /** References find keys in any case, as they must when mixing may have respelt them. */
   readonly ignoreCase: boolean;
-  /** Makes a start-up key of a tagged value that came to light only after mixing, in an included file. */
+  /**
+   * Turns `!Runtime` or `!Mask` into a start-up key, where it is found only now, in an included
+   * file.
+   */
   readonly openTagged: (node: Deferred, path: KeyPath) => Node;
   /** Told of each path that is looked at, whether or not it has a value. */
   readonly onRead?: ((path: KeyPath) => void) | undefined;
@@ -29,7 +37,7 @@ export interface ResolverOptions {
 }
 
 /** How far a deferred node has come in this variant. */
-interface State {
+interface EvaluationState {
   isOpening: boolean;
   isResolving: boolean;
   opened: Node | undefined;
@@ -47,14 +55,21 @@ const isCycle = (thrown: unknown): boolean =>
 export class Resolver implements Scope {
   readonly report: Report;
   readonly isOverlaid: boolean;
+  readonly expressionTotals = { values: 0, characters: 0 };
+  readonly includers = new Map<string, Place>();
   readonly #root: Node;
   readonly #options: ResolverOptions;
-  readonly #states = new Map<Deferred, State>();
+  readonly #states = new Map<Deferred, EvaluationState>();
   readonly #resolved = new Map<Node, Node>();
+  /** The nodes that are being evaluated, outermost first. */
   readonly #stack: Deferred[] = [];
+  /** The longest chain of references found so far under the node that is being evaluated. */
   #levelsBelow = 0;
+  /** The total length of the strings that evaluation has produced. */
   #textSize = 0;
+  /** How many calls of `peek` are in progress. */
   #peeks = 0;
+  /** The result of the last search by `#findPath`. */
   #paths = new Map<Node, KeyPath>();
 
   constructor(root: Node, options: ResolverOptions) {
@@ -83,7 +98,7 @@ export class Resolver implements Scope {
     if (path.length > limits.depth) {
       overLimit('depth', limits, this.#stack.at(-1));
     }
-    const node = nodeAt(this.#root, path, this.#child);
+    const node = nodeAt(this.#root, path, this.#openChild);
     const found = node && this.open(node);
     if (isAbsent(found)) {
       return undefined;
@@ -103,7 +118,7 @@ export class Resolver implements Scope {
     if (node.kind !== 'deferred') {
       return node;
     }
-    const state = this.#stateOf(node);
+    const state = this.#getState(node);
     if (state.failure) {
       throw state.failure;
     }
@@ -133,19 +148,22 @@ export class Resolver implements Scope {
       return node;
     }
     if (node.kind === 'deferred') {
-      return this.#within(node, this.resolve);
+      return this.#openAndFinish(node, this.resolve);
     }
     if (node.kind !== 'list' && node.kind !== 'mapping') {
       return node;
     }
     let result = this.#resolved.get(node);
     if (!result) {
-      this.#resolved.set(node, (result = this.#rebuilt(node, this.resolve)));
+      this.#resolved.set(node, (result = this.#resolveChildren(node, this.resolve)));
     }
     return result;
   };
 
-  /** Resolves all that can be. A value that cannot is reported, and stays deferred. Only a limit stops it. */
+  /**
+   * Resolves all that can be. A value that cannot is reported, and stays deferred. Only a limit
+   * stops it.
+   */
   resolveAll(whole: Node, report: Report = this.report): Node {
     const { sharedResults, trace } = this.#options;
     const done = new Map<Node, Node>();
@@ -154,13 +172,13 @@ export class Resolver implements Scope {
         if (!(node.flags & Flag.Deferred)) {
           return node;
         }
-        // Only what holds further lists or mappings can multiply, and so needs remembering.
+        // Only nested collections can multiply through aliases, so a flat one is not worth caching.
         if (node.depth === 1) {
-          return this.#rebuilt(node, visit);
+          return this.#resolveChildren(node, visit);
         }
         let result = done.get(node);
         if (!result) {
-          done.set(node, (result = this.#rebuilt(node, visit)));
+          done.set(node, (result = this.#resolveChildren(node, visit)));
         }
         return result;
       }
@@ -170,7 +188,7 @@ export class Resolver implements Scope {
         }
         return (
           (trace ? undefined : sharedResults.known(node, this.#root, this.resolve)) ??
-          this.#within(node, visit)
+          this.#openAndFinish(node, visit)
         );
       } catch (thrown) {
         if (!(thrown instanceof Failure) || thrown.problems[0]?.code === 'limit') {
@@ -183,7 +201,8 @@ export class Resolver implements Scope {
     return visit(whole);
   }
 
-  readonly #child = (parent: Node | undefined, key: string): Node | undefined => {
+  /** One step of a key path. A step into a start-up key is recorded, to be taken at start-up. */
+  readonly #openChild = (parent: Node | undefined, key: string): Node | undefined => {
     const node = parent && this.open(parent);
     if (
       node?.kind === 'startup' &&
@@ -199,8 +218,12 @@ export class Resolver implements Scope {
     return this.#options.ignoreCase ? childInAnyCase(node, key) : childOf(node, key);
   };
 
-  #rebuilt(node: Node & { kind: 'list' | 'mapping' }, resolve: (child: Node) => Node): Node {
+  #resolveChildren(
+    node: Node & { kind: 'list' | 'mapping' },
+    resolve: (child: Node) => Node,
+  ): Node {
     const { sharedResults, limits } = this.#options;
+    // Go on past a child that waits for a remote file, so that all such files are fetched together.
     const waits = new Waits();
     const whole = sharedResults.rebuilt(
       node,
@@ -213,7 +236,7 @@ export class Resolver implements Scope {
       : result;
   }
 
-  #stateOf(node: Deferred): State {
+  #getState(node: Deferred): EvaluationState {
     let state = this.#states.get(node);
     if (state) {
       return state;
@@ -229,18 +252,18 @@ export class Resolver implements Scope {
     return state;
   }
 
-  #evaluate(node: Deferred, state: State): Node {
+  #evaluate(node: Deferred, state: EvaluationState): Node {
     const { limits, sharedResults, openTagged: claim } = this.#options;
     if (state.isOpening) {
       this.#failCycle(node);
     }
     this.#enter(node);
-    const levelsBeside = this.#levelsBelow;
+    const outerLevels = this.#levelsBelow;
     this.#levelsBelow = 0;
     state.isOpening = true;
     try {
       const result = this.open(
-        node.startup ? claim(node, this.#pathOf(node) ?? []) : node.evaluate(this),
+        node.startup ? claim(node, this.#findPath(node) ?? []) : node.evaluate(this),
       );
       state.levels = this.#levelsBelow + 1;
       if (state.levels > limits.depth) {
@@ -257,25 +280,27 @@ export class Resolver implements Scope {
         result.kind === 'startup' ? withinLimits(result, limits) : result,
       );
     } catch (thrown) {
-      // A circle that a search has closed is none once the search is over.
+      // Do not cache a cycle that `peek` ran into: it exists only while that JSONPath search runs.
       if (thrown instanceof Failure && !(this.#peeks > 0 && isCycle(thrown))) {
         state.failure = thrown;
       }
       throw thrown;
     } finally {
       state.isOpening = false;
-      this.#levelsBelow = levelsBeside;
+      this.#levelsBelow = outerLevels;
       this.#stack.pop();
     }
   }
 
-  /** Opens a node and finishes what it holds, which must not lead back to it. */
-  #within(node: Deferred, finish: (opened: Node) => Node): Node {
+  /**
+   * Opens a node and calls `finish` on the result. Fails if its children refer back to the node.
+   */
+  #openAndFinish(node: Deferred, finish: (opened: Node) => Node): Node {
     const opened = this.open(node);
     if (!(opened.flags & Flag.Deferred)) {
       return opened;
     }
-    const state = this.#stateOf(node);
+    const state = this.#getState(node);
     if (state.isResolving) {
       this.#failCycle(node);
     }
@@ -298,12 +323,13 @@ export class Resolver implements Scope {
 
   #failCycle(node: Deferred): never {
     const cycle = this.#stack.slice(this.#stack.indexOf(node));
-    // Whichever link is met first, the cycle is told from the same one, so that it is reported once.
+    // Start at the link that comes first in its file, so that the cycle has one message, whichever
+    // link was evaluated first.
     const order = (a: Deferred): string => `${a.source.name} ${String(a.start).padStart(12)}`;
     const first = cycle.indexOf(cycle.reduce((a, b) => (order(b) < order(a) ? b : a)));
     const links = [...cycle.slice(first), ...cycle.slice(0, first)];
     const names = links
-      .map((link) => showPath(this.#pathOf(link) ?? []))
+      .map((link) => showPath(this.#findPath(link) ?? []))
       .filter((name, i, all) => name && name !== all[i - 1]);
     const message = `references go in a circle: ${[...names, ...names.slice(0, 1)].join(' → ')}`;
     const places = links.filter(
@@ -317,8 +343,11 @@ export class Resolver implements Scope {
     );
   }
 
-  /** Nodes do not know their paths, since aliases and variants share them. The rare question is answered by a search. */
-  #pathOf(wanted: Deferred): KeyPath | undefined {
+  /**
+   * Searches the tree for a node's path. Nodes do not store it, since aliases and variants share
+   * them.
+   */
+  #findPath(wanted: Deferred): KeyPath | undefined {
     if (this.#paths.has(wanted)) {
       return this.#paths.get(wanted);
     }
@@ -330,4 +359,16 @@ export class Resolver implements Scope {
     });
     return paths.get(wanted);
   }
+}
+
+/**
+ * Resolves a node in the middle of mixing, for the `eager` option. Returns undefined if it cannot
+ * be resolved yet, is secret, or depends on a start-up key.
+ */
+export function resolveEarly(node: Deferred, scope: Scope): Node | undefined {
+  if (node.startup || node.flags & Flag.Secret) {
+    return undefined;
+  }
+  const result = attempt(ignore, () => scope.resolve(node));
+  return result && !(result.flags & Flag.Startup) ? result : undefined;
 }

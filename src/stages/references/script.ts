@@ -1,35 +1,35 @@
-import { MASK } from '../../base/secrets/mask.js';
+// Runs the script of a `$[alias:argument]` form. The alias names a command that the project file
+// declares under `scripts`, and what it prints becomes the value.
 import { fail, labelled } from '../../base/diagnostics/problem.js';
-import type { Host } from '../../base/host/host.js';
-import { type Outcome, runProgram } from '../../base/host/processes/run-program.js';
-import { literal } from '../../base/tree/build.js';
+import { runProgram } from '../../base/host/processes/run-program.js';
 import { scriptNamed } from '../../base/options/scripts.js';
+import { MASK } from '../../base/secrets/mask.js';
+import { literal } from '../../base/tree/build.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
-import { isTypedSecret, knownNow } from './known.js';
 import type { Language } from './language.js';
+import { isTypedSecret, knownNow } from './value-checks.js';
 
-/** What each script gave, for one run. */
-const outcomes = new WeakMap<Host, Map<string, Outcome>>();
-
-/** What `$[alias:argument]` gives. Each alias and argument runs once a run, however many values and variants ask. */
+/**
+ * Returns the script's output as an untyped string. Each alias and argument runs once a run,
+ * however many values and variants use it.
+ */
 export function scriptOutput(
   alias: string,
-  argumentOf: () => Node | undefined,
+  evaluateArgument: () => Node | undefined,
   at: Node,
   language: Language,
 ): Node {
-  const { host, project } = language;
+  const { host, project, scriptOutcomes } = language;
   host.requireTrust(at, 'run a script');
   const keep = '; to keep the text, write `\\$[`';
   const { what, declared, words, timeout } = scriptNamed(alias, project.scripts, at, keep);
-  const given = argumentOf();
+  const given = evaluateArgument();
   const secret = given ? knownNow(given, 'a script', at).flags & Flag.Secret : 0;
   const isHidden = secret !== 0 || isTypedSecret(at);
   const argument = given?.kind === 'scalar' ? [String(given.value)] : [];
   host.inputs.add({ kind: 'unrepeatable', what });
-  const known = remember(outcomes, host, () => new Map<string, Outcome>());
-  const outcome = remember(known, JSON.stringify([alias, ...argument]), () => {
+  const outcome = remember(scriptOutcomes, JSON.stringify([alias, ...argument]), () => {
     host.debug(
       [`run ${what}`, ...argument.map((text) => (isHidden ? MASK : JSON.stringify(text)))].join(
         ' with ',

@@ -1,52 +1,59 @@
+// A cache across the variants of a target. Variants that resolve a node to the same value get the
+// very same result node. Later stages cache their work by node, so a variant then costs only as
+// much as it differs from the others.
 import { copyEntries, list, literal, mapping, movedTo } from '../../base/tree/build.js';
 import { tainted } from '../../base/tree/marks.js';
 import { remember } from '../../base/tree/memo.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../../base/tree/node.js';
-import { endsInZero } from './lost-zero.js';
+import { endsInZero } from './value-checks.js';
 
-/** The results of one node, by the nodes that go into it, each in turn. */
-class Outcomes {
+/**
+ * Caches results by a sequence of input nodes: call `after` for each input, and then use `result`.
+ */
+class ResultTrie {
   result: Node | undefined;
   // Most inputs are the same in every variant, and then no map is needed.
   #firstInput: Node | undefined;
-  #first: Outcomes | undefined;
-  #others: Map<Node, Outcomes> | undefined;
+  #first: ResultTrie | undefined;
+  #others: Map<Node, ResultTrie> | undefined;
 
-  after(input: Node): Outcomes {
+  after(input: Node): ResultTrie {
     if ((this.#firstInput ??= input) === input) {
-      return (this.#first ??= new Outcomes());
+      return (this.#first ??= new ResultTrie());
     }
-    let next = (this.#others ??= new Map<Node, Outcomes>()).get(input);
+    let next = (this.#others ??= new Map<Node, ResultTrie>()).get(input);
     if (!next) {
-      this.#others.set(input, (next = new Outcomes()));
+      this.#others.set(input, (next = new ResultTrie()));
     }
     return next;
   }
 }
 
-interface Plan {
-  readonly outcomes: Outcomes;
+/** The children of an array or object that need resolving, their keys, and the results so far. */
+interface CollectionCache {
+  readonly outcomes: ResultTrie;
   readonly keys: readonly string[];
   readonly open: readonly Node[];
 }
 
-const entryOf = (node: Node | undefined, key: string): Node | undefined =>
+const getEntry = (node: Node | undefined, key: string): Node | undefined =>
   node?.kind === 'mapping' ? node.entries.get(key) : undefined;
-const after = (outcomes: Outcomes, input: Node): Outcomes => outcomes.after(input);
+const after = (outcomes: ResultTrie, input: Node): ResultTrie => outcomes.after(input);
 
-// Longer texts are not compared: that would flatten them, and they may be on their way to the limit.
+// Longer strings are not shared. Using one as a map's key makes the engine flatten it, which is
+// costly for a string that is growing towards the size limit.
 const LONGEST_SHARED = 10_000;
 
-/**
- * Makes variants that resolve a node to the same value share one result. All later work is remembered by node, so this
- * is what lets a variant cost only what it changes.
- */
+/** Each cache is keyed by an immutable node, and lasts as long as that node does. */
 export class SharedResults {
   readonly #values = new WeakMap<Deferred, Map<unknown, Node>>();
-  readonly #byReads = new WeakMap<Deferred, Outcomes>();
-  readonly #plans = new WeakMap<Node, Plan>();
+  readonly #byReads = new WeakMap<Deferred, ResultTrie>();
+  readonly #collections = new WeakMap<Node, CollectionCache>();
 
-  /** The result of a deferred node, standing in its place and as secret as it is. */
+  /**
+   * Gives a result the place and the secrecy of the deferred node that produced it. Equal results
+   * of one node become the same object.
+   */
   placed(node: Deferred, result: Node): Node {
     const known = remember(this.#values, node, () => new Map<unknown, Node>());
     const own = node.flags & Flag.Secret;
@@ -54,7 +61,8 @@ export class SharedResults {
       return remember(known, result, () => movedTo(tainted(result, own), node));
     }
     const { value, raw } = result;
-    // The number warns where it was typed, and not again here.
+    // A number such as `1.10` gets its warning where it is written, and not again at each
+    // reference.
     const flags = (result.flags | own) & ~(result.start === node.start ? 0 : Flag.ChangedNumber);
     const isShared = typeof value !== 'string' || value.length <= LONGEST_SHARED;
     const old = isShared ? known.get(value) : undefined;
@@ -74,8 +82,8 @@ export class SharedResults {
   }
 
   /**
-   * The result of a node that reads only keys which hold scalars: the one that another variant got from the same
-   * scalars, else what `evaluate` gives. Nothing for any other node.
+   * For a node that refers only to scalar keys, returns the result that another variant got from
+   * the same scalars, or else calls `evaluate`. Returns undefined for any other node.
    */
   known(node: Deferred, root: Node, evaluate: (node: Deferred) => Node): Node | undefined {
     if (!node.reads) {
@@ -83,11 +91,11 @@ export class SharedResults {
     }
     let outcomes = this.#byReads.get(node);
     if (!outcomes) {
-      this.#byReads.set(node, (outcomes = new Outcomes()));
+      this.#byReads.set(node, (outcomes = new ResultTrie()));
     }
     for (const path of node.reads) {
-      const found = path.reduce(entryOf, root);
-      // A text that loses a number's `.0` must say so in each variant.
+      const found = path.reduce(getEntry, root);
+      // Do not share a result that warns of a lost `.0`, since each variant must report that.
       if (found?.kind !== 'scalar' || (found.raw !== undefined && endsInZero(found))) {
         return undefined;
       }
@@ -96,15 +104,17 @@ export class SharedResults {
     return (outcomes.result ??= evaluate(node));
   }
 
-  /** A list or mapping with each open child resolved. */
+  /**
+   * Resolves the deferred children of an array or object. Equal children give the same result node.
+   */
   rebuilt(node: List | Mapping, resolve: (child: Node) => Node): Node {
-    const plan = this.#plans.get(node) ?? this.#plan(node);
-    const results = plan.open.map(resolve);
-    const outcomes = results.reduce(after, plan.outcomes);
-    return (outcomes.result ??= this.#build(node, plan.keys, results));
+    const cache = this.#collections.get(node) ?? this.#scanCollection(node);
+    const results = cache.open.map(resolve);
+    const outcomes = results.reduce(after, cache.outcomes);
+    return (outcomes.result ??= this.#build(node, cache.keys, results));
   }
 
-  #plan(node: List | Mapping): Plan {
+  #scanCollection(node: List | Mapping): CollectionCache {
     const keys: string[] = [];
     const open: Node[] = [];
     (node.kind === 'list' ? node.items : node.entries).forEach(
@@ -116,9 +126,9 @@ export class SharedResults {
         open.push(child);
       },
     );
-    const plan = { outcomes: new Outcomes(), keys, open };
-    this.#plans.set(node, plan);
-    return plan;
+    const cache = { outcomes: new ResultTrie(), keys, open };
+    this.#collections.set(node, cache);
+    return cache;
   }
 
   #build(node: List | Mapping, keys: readonly string[], results: readonly Node[]): Node {

@@ -1,3 +1,6 @@
+// Builds nodes, which are values with their offsets, from js-yaml's flat array of events. It
+// handles anchors, aliases, tags and `<<`. Throughout, `keyStart` and `keyEnd` are the offsets of
+// the key that a value belongs to, or -1 if it has none.
 import {
   type AliasEvent,
   type DocumentDirective,
@@ -11,23 +14,54 @@ import {
 } from 'js-yaml';
 import { error, fail, Failure } from '../../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../../base/diagnostics/source.js';
-import { keyPlace, list, mapping, scalar, type EntryPlace } from '../../../base/tree/build.js';
+import { type EntryPlace, keyPlace, list, mapping, scalar } from '../../../base/tree/build.js';
 import { describe } from '../../../base/tree/describe.js';
 import { overLimit, withinLimits } from '../../../base/tree/limits.js';
-import { Flag, type Node, typedText } from '../../../base/tree/node.js';
+import { Flag, type Mapping, type Node, typedText } from '../../../base/tree/node.js';
 import type { FormatContext } from '../format.js';
 import { charAt, duplicateKey, unquotedReference } from '../typing-mistakes.js';
 import { checkBraces, checkPlain, hasLookalikes } from './lookalikes.js';
-import { mergedMappings, withMerged } from './merge.js';
 import { plainScalar } from './plain.js';
 import { tagName, withTag } from './tags.js';
+
+/** The objects that the value of a `<<` key merges in. */
+function listMergedMappings(value: Node): Mapping[] {
+  return (value.kind === 'list' ? value.items : [value]).map((item) => {
+    if (item.kind === 'mapping') {
+      return item;
+    }
+    const hint =
+      'write `<<: *name` or `<<: [*first, *second]`, where each anchor is on an object with no tag';
+    return fail('syntax', '`<<` takes an object or an array of objects', keyPlace(value), hint);
+  });
+}
+
+/**
+ * An object's own entries, with the merged ones inserted at the `position` of its `<<`. Own keys
+ * win, and then those of the earlier merged object.
+ */
+function insertMerged(
+  own: Map<string, Node>,
+  position: number,
+  merged: readonly Mapping[],
+): Map<string, Node> {
+  const pairs = [...own];
+  const entries = new Map(pairs.slice(0, position));
+  for (const from of merged) {
+    from.entries.forEach((node, key) => entries.has(key) || entries.set(key, node));
+  }
+  for (const [key, node] of pairs.slice(position)) {
+    entries.set(key, node);
+  }
+  return entries;
+}
 
 const { SEQUENCE, MAPPING, SCALAR, ALIAS, POP, DOCUMENT } = EVENT_ID;
 const { PLAIN, SINGLE_QUOTED, DOUBLE_QUOTED } = SCALAR_STYLE;
 
 type ValueEvent = ScalarEvent | SequenceEvent | MappingEvent;
 
-/** Builds nodes from the parser's events. This is the hottest path of a run, so a plain key or value does little. */
+/** This is the hottest path of a run, so a plain key or value must take little work. */
 export class Composer {
   readonly #source: Source;
   readonly #text: string;
@@ -37,9 +71,13 @@ export class Composer {
   /** An anchor is `undefined` while its own value is read. */
   readonly #anchors = new Map<string, Node | undefined>();
   #directives: readonly DocumentDirective[] = [];
-  #isOld = false;
+  #isYaml11 = false;
+  /** The index of the next event. */
   #next = 0;
-  /** The span of what was read last. The events give none for an empty value, nor a collection's end. */
+  /**
+   * The span of what was read last. We track it because the events have no offsets for an empty
+   * value or for the end of a collection.
+   */
   #start = 0;
   #end = 0;
   /** How many entries `<<` has copied: unlike an alias, that takes time and memory. */
@@ -61,7 +99,7 @@ export class Composer {
       }
       const declared = event.directives.find((directive) => directive.kind === 'yaml')?.version;
       this.#directives = event.directives;
-      this.#isOld = (declared ?? this.#context.yaml) === '1.1';
+      this.#isYaml11 = (declared ?? this.#context.yaml) === '1.1';
       this.#anchors.clear();
       const node = this.#value(-1, -1);
       documents.push(node.kind === 'scalar' && node.raw === '' ? undefined : node);
@@ -85,20 +123,20 @@ export class Composer {
     }
     const anchor =
       event.anchorStart < 0 ? undefined : this.#text.slice(event.anchorStart, event.anchorEnd);
-    const tag = this.#tagOf(event);
+    const tag = this.#readTag(event);
     if (anchor !== undefined) {
       this.#anchors.set(anchor, undefined);
     }
     this.#end = Math.max(this.#end, event.anchorEnd, event.tagEnd);
     const content = this.#content(event, keyStart, keyEnd, tag !== undefined);
-    const node = tag === undefined ? content : withTag(tag, content, this.#isOld);
+    const node = tag === undefined ? content : withTag(tag, content, this.#isYaml11);
     if (anchor !== undefined && !this.#anchors.get(anchor)) {
       this.#anchors.set(anchor, node);
     }
     return node;
   }
 
-  #tagOf({ tagStart, tagEnd }: ValueEvent): string | undefined {
+  #readTag({ tagStart, tagEnd }: ValueEvent): string | undefined {
     return tagStart < 0 ? undefined : tagName(this.#text.slice(tagStart, tagEnd), this.#directives);
   }
 
@@ -111,11 +149,11 @@ export class Composer {
       return node;
     }
     if (this.#anchors.has(name)) {
-      fail('syntax', 'this alias is inside its own anchor', this.#last(), 'move it out');
+      fail('syntax', 'this alias is inside its own anchor', this.#lastSpan(), 'move it out');
     }
     const hint =
       'an anchor (`&name`) must come first, in the same document; put quotes around a string that starts with `*`';
-    const problem = error('syntax', 'this alias names no anchor', this.#last(), hint);
+    const problem = error('syntax', 'this alias names no anchor', this.#lastSpan(), hint);
     throw new Failure([{ ...problem, reason: 'missing-anchor' }]);
   }
 
@@ -126,18 +164,18 @@ export class Composer {
     if (event.type === MAPPING) {
       return this.#mapping(event, keyStart, keyEnd, isTagged);
     }
-    // An empty item of a list stands at its dash.
+    // An empty array item is placed at its dash.
     if (event.valueStart < 0 && keyStart < 0 && event.tagStart < 0) {
       this.#end = this.#find(/#.*|(\S)/g) + 1;
     }
     const text = this.#scalarText(event);
     const at = { source: this.#source, start: this.#start, end: this.#end, keyStart, keyEnd };
     return event.style === PLAIN && !isTagged
-      ? plainScalar(text, at, this.#isOld, Flag.Plain)
+      ? plainScalar(text, at, this.#isYaml11, Flag.Plain)
       : scalar(text, at);
   }
 
-  /** The text of a scalar. Its whole span becomes the last one read. */
+  /** Reads a scalar's string, and sets `#start` and `#end` to its span, with any quotes or `|`. */
   #scalarText(event: ScalarEvent): string {
     const { valueStart, valueEnd, style } = event;
     if (valueStart < 0) {
@@ -146,7 +184,7 @@ export class Composer {
       this.#start = valueStart;
       this.#end = valueEnd;
       if (this.#hasLookalikes) {
-        checkPlain(this.#last(), this.#context.report);
+        checkPlain(this.#lastSpan(), this.#context.report);
       }
     } else if (style === SINGLE_QUOTED || style === DOUBLE_QUOTED) {
       this.#start = valueStart - 1;
@@ -173,11 +211,7 @@ export class Composer {
     let merge: { value: Node; position: number } | undefined;
     this.#end = start;
     for (let event; (event = this.#events[this.#next]) && event.type !== POP;) {
-      const isSimple = event.type === SCALAR && event.anchorStart < 0 && event.tagStart < 0;
-      if (isSimple) {
-        this.#next++;
-      }
-      const key = isSimple ? this.#scalarText(event as ScalarEvent) : this.#otherKey(event, start);
+      const key = this.#key(event, start);
       const value = this.#value(this.#start, this.#end);
       if (key === undefined) {
         continue;
@@ -198,7 +232,7 @@ export class Composer {
     }
     const { limits, report } = this.#context;
     if (merge) {
-      entries = withMerged(entries, merge.position, this.#mergedBy(merge.value));
+      entries = insertMerged(entries, merge.position, this.#takeMerged(merge.value));
     }
     const isBraced = this.#text[start] === '{';
     const node = mapping(entries, this.#close(start, isBraced, keyStart, keyEnd));
@@ -208,15 +242,27 @@ export class Composer {
     return withinLimits(node, limits);
   }
 
-  /** A `<<` merges unless it is quoted, or tagged as a string. */
-  #isPlainKey(event: Event): boolean {
-    return event.type === SCALAR && event.style === PLAIN && this.#tagOf(event) !== '!!str';
+  /** Reads a key, and leaves its span in `#start` and `#end`. */
+  #key(event: Event, mappingStart: number): string | undefined {
+    if (event.type !== SCALAR || event.anchorStart >= 0 || event.tagStart >= 0) {
+      return this.#complexKey(event, mappingStart);
+    }
+    this.#next++;
+    return this.#scalarText(event);
   }
 
-  /** The mappings that the value of a `<<` names. Their entries are copied, so they count against the limit. */
-  #mergedBy(value: Node): ReturnType<typeof mergedMappings> {
+  /** A `<<` merges unless it is quoted, or tagged as a string. */
+  #isPlainKey(event: Event): boolean {
+    return event.type === SCALAR && event.style === PLAIN && this.#readTag(event) !== '!!str';
+  }
+
+  /**
+   * The mappings that the value of a `<<` names. Their entries are copied, so they count against
+   * the limit.
+   */
+  #takeMerged(value: Node): ReturnType<typeof listMergedMappings> {
     const { limits } = this.#context;
-    const merged = mergedMappings(value);
+    const merged = listMergedMappings(value);
     for (const from of merged) {
       this.#copied += from.entries.size;
     }
@@ -226,8 +272,10 @@ export class Composer {
     return merged;
   }
 
-  /** A key that is more than a bare scalar. Gives nothing for one that `!Del` drops. */
-  #otherKey(event: Event, mappingStart: number): string | undefined {
+  /**
+   * Reads a key that has an anchor or a tag, or is an alias. Returns undefined if `!Del` drops it.
+   */
+  #complexKey(event: Event, mappingStart: number): string | undefined {
     const source = this.#source;
     if (event.type === MAPPING && this.#text[event.start] === '{') {
       throw new Failure([unquotedReference({ source, start: mappingStart, end: event.start + 1 })]);
@@ -247,7 +295,7 @@ export class Composer {
     if (node.tag !== '!Del') {
       fail('bad-tag', 'no tag but !Del can stand on a key', node, 'move it to the value');
     }
-    // An alias of the dropped key is its text.
+    // An anchor on the dropped key stays usable, and gives the key's string without the tag.
     const anchor =
       event.type === SCALAR ? this.#text.slice(event.anchorStart, event.anchorEnd) : '';
     if (anchor !== '') {
@@ -265,7 +313,10 @@ export class Composer {
     return { source: this.#source, start, end: this.#end, keyStart, keyEnd };
   }
 
-  /** Where a pattern's group next matches, after what was read last. The rest of the pattern passes over comments. */
+  /**
+   * The offset of the next match of the pattern's first group, after what was read last. The
+   * pattern's other alternative skips comments.
+   */
   #find(pattern: RegExp): number {
     pattern.lastIndex = this.#end;
     for (let match; (match = pattern.exec(this.#text));) {
@@ -276,7 +327,7 @@ export class Composer {
     return this.#end - 1;
   }
 
-  #last(): Place {
+  #lastSpan(): Place {
     return { source: this.#source, start: this.#start, end: this.#end };
   }
 }

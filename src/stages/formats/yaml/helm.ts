@@ -1,3 +1,5 @@
+// Helm gives unquoted YAML scalars other types than YAML 1.1 does. This corrects a tree that was
+// read as YAML 1.1, so that a chart's values mean what they do to Helm.
 import { literal, mapping, scalar } from '../../../base/tree/build.js';
 import { remember } from '../../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Scalar, typedText } from '../../../base/tree/node.js';
@@ -7,13 +9,16 @@ import { plainScalar } from './plain.js';
 const INTEGER = /^([-+]?)(0x[\da-f]+|0o[0-7]+|0b[01]+|0[0-7]+)$/i;
 const FLOAT = /^[-+]?(\.\d+|\d+(\.\d*)?)(e[-+]?\d+)?$/i;
 
-/** Helm reads numbers as Go does, and holds each as a 64-bit float: `1e3` and `0o755` are numbers, `22:30` is not. */
-function numberOf(typed: string): number | undefined {
+/**
+ * Helm reads numbers as Go does, and holds each as a 64-bit float: `1e3` and `0o755` are numbers,
+ * `22:30` is not.
+ */
+function parseGoNumber(written: string): number | undefined {
   // A `_` may stand anywhere, but in a number that starts with a point only between digits.
-  if (typed.startsWith('.') && /\D_|_(?!\d)/.test(typed)) {
+  if (written.startsWith('.') && /\D_|_(?!\d)/.test(written)) {
     return undefined;
   }
-  const text = typed.replaceAll('_', '');
+  const text = written.replaceAll('_', '');
   const [, sign, digits] = INTEGER.exec(text) ?? [];
   if (digits !== undefined) {
     const size = Number(digits.replace(/^0(?=\d)/, '0o'));
@@ -23,12 +28,12 @@ function numberOf(typed: string): number | undefined {
 }
 
 /** A scalar that was read as YAML 1.1, with Helm's type. The two agree on booleans and null. */
-function retyped(node: Scalar): Scalar {
+function retypeScalar(node: Scalar): Scalar {
   const text = typedText(node);
   if (!(node.flags & Flag.Plain) || !/^[-+.\d]/.test(text)) {
     return node;
   }
-  const value = numberOf(text);
+  const value = parseGoNumber(text);
   if (value === undefined && /^[-+]?\.(inf|nan)$/i.test(text)) {
     return node;
   }
@@ -39,10 +44,10 @@ function retyped(node: Scalar): Scalar {
 }
 
 /** Helm types an unquoted key too, and then writes it as a string: `on:` is the key `true`. */
-function withTypedKeys(node: Mapping): Mapping {
+function retypeKeys(node: Mapping): Mapping {
   const entries = Array.from(node.entries, ([key, child]) => {
     const isQuoted = child.source.text.slice(child.keyStart, child.keyEnd) !== key;
-    const { value } = retyped(plainScalar(key, child, true, Flag.Plain));
+    const { value } = retypeScalar(plainScalar(key, child, true, Flag.Plain));
     return [isQuoted || value === null ? key : String(value), child] as const;
   });
   const isSame = entries.every(([key]) => node.entries.has(key));
@@ -54,11 +59,11 @@ export function withHelmTypes(document: Node): Node {
   const done = new Map<Node, Node>();
   const visit = (node: Node): Node => {
     if (node.kind === 'scalar') {
-      return retyped(node);
+      return retypeScalar(node);
     }
     // Aliases share their nodes, and so share the work.
     return remember(done, node, () =>
-      mapChildren(node.kind === 'mapping' ? withTypedKeys(node) : node, visit),
+      mapChildren(node.kind === 'mapping' ? retypeKeys(node) : node, visit),
     );
   };
   return visit(document);

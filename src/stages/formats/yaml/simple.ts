@@ -1,18 +1,32 @@
+// A fast reader for the simple YAML that most files keep to: one `key: value` or `- item` a line. A
+// command ends before the JIT has warmed up, and until then one regular expression a line is
+// several times quicker than a full parser. Anything else, including every mistake, makes this
+// reader give up, and js-yaml takes over. `keyStart` and `keyEnd` are the offsets of a value's key,
+// or -1. `depth` is the nesting left.
 import type { Source } from '../../../base/diagnostics/source.js';
-import { list, mapping, scalar, type EntryPlace } from '../../../base/tree/build.js';
+import { type EntryPlace, list, mapping, scalar } from '../../../base/tree/build.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import type { FormatContext } from '../format.js';
 import { hasLookalikes } from './lookalikes.js';
 import { plainScalar } from './plain.js';
 
+/** The non-ASCII characters that need no special care. */
 const WIDE = '\\u00a1-\\ud7ff';
+/** A string on one line, with no escapes. */
 const QUOTED = `"[ !#-[\\]-~${WIDE}]*"|'[ -&(-~${WIDE}]*'`;
+/** The first character of an unquoted string. */
 const FIRST = `(?:[\\w$()+./;<=\\\\^~${WIDE}]|-(?=[\\w.]))`;
+/** An unquoted string, which holds no `: ` and no ` #`. */
 const PLAIN = `${FIRST}(?:[!-9;-~${WIDE}]|:(?=[!-~])| +(?=[!"$-9;-~${WIDE}]))*`;
+/** An item of a one-line array, `[a, b]`. */
 const ITEM = `${QUOTED}|${FIRST}[\\w./+-]*`;
 const VALUE = `${QUOTED}|${PLAIN}|\\{\\}|\\[(?:(?:${ITEM})(?:, (?:${ITEM}))*)?\\]`;
+/** An optional comment, and the line break. */
 const END = `(?: *(?<![^ \\n])#[ -~${WIDE}]*| *)(?:\\r?\\n|$)`;
-/** The indentation, a list's dash, a key, the spaces after its colon, and a value: each may be absent. */
+/**
+ * The indentation, a list's dash, a key, the spaces after its colon, and a value: each may be
+ * absent.
+ */
 const LINE = new RegExp(
   `( *)(?! )(- +)?(?:(\\w[\\w./-]{0,200}):( +|(?=[\\r\\n]|$)))?(${VALUE})?${END}`,
   'y',
@@ -22,24 +36,25 @@ const ITEMS = new RegExp(ITEM, 'g');
 // A longer text could exhaust the stack of a regular expression.
 const LONGEST = 2 ** 21;
 
-/** Thrown at whatever is not simple. It is never seen outside, so it needs no stack. */
+/** Thrown to give up. It never leaves this file, so it needs no stack trace. */
 const NOT_SIMPLE = Symbol('not simple');
 
 class SimpleReader {
   readonly #source: Source;
-  readonly #isOld: boolean;
+  readonly #isYaml11: boolean;
   #offset = 0;
   // The parts of the line that is next. Its column is -1 at the end of the text.
   #column = 0;
   #start = 0;
+  /** The width of the line's `- `, or 0 if it is no array item. */
   #dash = 0;
   #key: string | undefined;
   #value: string | undefined;
   #valueStart = 0;
 
-  constructor(source: Source, isOld: boolean) {
+  constructor(source: Source, isYaml11: boolean) {
     this.#source = source;
-    this.#isOld = isOld;
+    this.#isYaml11 = isYaml11;
   }
 
   document(depth: number): Node {
@@ -51,6 +66,7 @@ class SimpleReader {
     return node;
   }
 
+  /** Moves to the next line that has a key or a dash, and splits it into the fields above. */
   #advance(): void {
     const { text } = this.#source;
     while (this.#offset < text.length) {
@@ -95,7 +111,8 @@ class SimpleReader {
       this.#column += this.#dash;
       this.#start += this.#dash;
       this.#dash = 0;
-      const item = this.#key === undefined ? this.#inline(-1, -1) : this.#block(-1, -1, depth - 1);
+      const item =
+        this.#key === undefined ? this.#inlineValue(-1, -1) : this.#block(-1, -1, depth - 1);
       items.push(item);
       at.end = item.end;
     }
@@ -113,8 +130,8 @@ class SimpleReader {
       const keyEnd = keyStart + key.length;
       const value =
         this.#value === undefined
-          ? this.#below(column, keyStart, keyEnd, depth)
-          : this.#inline(keyStart, keyEnd);
+          ? this.#nestedValue(column, keyStart, keyEnd, depth)
+          : this.#inlineValue(keyStart, keyEnd);
       entries.set(key, value);
       at.end = value.end;
     }
@@ -122,7 +139,7 @@ class SimpleReader {
   }
 
   /** The value of a key that has none on its own line. */
-  #below(column: number, keyStart: number, keyEnd: number, depth: number): Node {
+  #nestedValue(column: number, keyStart: number, keyEnd: number, depth: number): Node {
     this.#advance();
     const isNested = this.#column > column || (this.#column === column && this.#dash > 0);
     return isNested
@@ -130,7 +147,7 @@ class SimpleReader {
       : this.#scalar('', keyEnd, keyStart, keyEnd);
   }
 
-  #inline(keyStart: number, keyEnd: number): Node {
+  #inlineValue(keyStart: number, keyEnd: number): Node {
     const text = this.#value;
     const start = this.#valueStart;
     if (text === undefined) {
@@ -155,15 +172,11 @@ class SimpleReader {
     const isQuoted = text[0] === '"' || text[0] === "'";
     return isQuoted
       ? scalar(text.slice(1, -1), at)
-      : plainScalar(text, at, this.#isOld, Flag.Plain);
+      : plainScalar(text, at, this.#isYaml11, Flag.Plain);
   }
 }
 
-/**
- * The fast path for the YAML that most files keep to: one `key: value` or `- item` a line. A command is over before
- * JavaScript has warmed up, and one regular expression a line is several times quicker then than a whole parser.
- * It gives the very tree that the parser would, or nothing: any other syntax, and every mistake, is left to that.
- */
+/** Returns exactly the tree that the full parser would, or undefined if the text is not simple. */
 export function readSimpleYaml(source: Source, { yaml, limits }: FormatContext): Node | undefined {
   if (source.text.length > LONGEST || hasLookalikes(source.text)) {
     return undefined;

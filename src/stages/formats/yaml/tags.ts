@@ -1,3 +1,5 @@
+// Applies YAML's standard tags, such as `!!str` and `!!int`. Any other tag, such as `!Append`, is
+// kept on its node for the references stage.
 import type { DocumentDirective } from 'js-yaml';
 import { fail } from '../../../base/diagnostics/problem.js';
 import { tagged } from '../../../base/tree/build.js';
@@ -7,16 +9,18 @@ import { plainScalar } from './plain.js';
 const STANDARD = 'tag:yaml.org,2002:';
 
 /** A tag with its handle expanded. A standard one is `!!name`, however it was written. */
-export function tagName(typed: string, directives: readonly DocumentDirective[]): string {
-  if (typed === '!') {
-    return typed;
+export function tagName(written: string, directives: readonly DocumentDirective[]): string {
+  if (written === '!') {
+    return written;
   }
-  const handle = /^![\w-]*!|^!/.exec(typed)?.[0] ?? '';
+  const handle = /^![\w-]*!|^!/.exec(written)?.[0] ?? '';
   const declared = directives.find(
     (directive) => directive.kind === 'tag' && directive.handle === handle,
   );
   const prefix = declared?.kind === 'tag' ? declared.prefix : handle;
-  const full = typed.startsWith('!<') ? typed.slice(2, -1) : prefix + typed.slice(handle.length);
+  const full = written.startsWith('!<')
+    ? written.slice(2, -1)
+    : prefix + written.slice(handle.length);
   if (full.startsWith(STANDARD)) {
     return `!!${full.slice(STANDARD.length)}`;
   }
@@ -26,7 +30,7 @@ export function tagName(typed: string, directives: readonly DocumentDirective[])
 const isNumber = ({ value }: Scalar): boolean =>
   typeof value === 'number' || typeof value === 'bigint';
 
-const TYPED = new Map<string, readonly [noun: string, fits: (node: Scalar) => boolean]>([
+const CONVERTING_TAGS = new Map<string, readonly [noun: string, fits: (node: Scalar) => boolean]>([
   ['!!null', ['null', ({ value }) => value === null]],
   ['!!bool', ['true or false', ({ value }) => typeof value === 'boolean']],
   ['!!int', ['an integer', ({ value }) => typeof value === 'bigint' || Number.isInteger(value)]],
@@ -34,7 +38,7 @@ const TYPED = new Map<string, readonly [noun: string, fits: (node: Scalar) => bo
 ]);
 
 /** The tags that leave a value as it is, and the kind of value that each stands on. */
-const KEPT = new Map<string, Node['kind']>([
+const NEUTRAL_TAGS = new Map<string, Node['kind']>([
   ['!!str', 'scalar'],
   ['!!binary', 'scalar'],
   ['!!timestamp', 'scalar'],
@@ -47,22 +51,22 @@ const KEPT = new Map<string, Node['kind']>([
 ]);
 
 function isStandardTag(tag: string): boolean {
-  return tag === '!' || TYPED.has(tag) || KEPT.has(tag);
+  return tag === '!' || CONVERTING_TAGS.has(tag) || NEUTRAL_TAGS.has(tag);
 }
 
-/** A value under its tag; a scalar is still the text that was typed. Tags that are not YAML's own are left for later. */
-export function withTag(tag: string, node: Node, isOld: boolean): Node {
+/** Applies a tag to a value. A scalar arrives as the string that was written, with no type yet. */
+export function withTag(tag: string, node: Node, isYaml11: boolean): Node {
   if (!isStandardTag(tag)) {
     return tagged(tag, node, node);
   }
-  if (tag === '!' || KEPT.get(tag) === node.kind) {
+  if (tag === '!' || NEUTRAL_TAGS.get(tag) === node.kind) {
     return node;
   }
-  const [noun, fits] = TYPED.get(tag) ?? [`a ${KEPT.get(tag)}`];
-  // The tag leaves no doubt of what is meant, so the other version's spellings will do too.
+  const [noun, fits] = CONVERTING_TAGS.get(tag) ?? [`a ${NEUTRAL_TAGS.get(tag)}`];
+  // The tag states the type, so the other YAML version's spellings are accepted too: `!!bool yes`.
   const readings =
     node.kind === 'scalar'
-      ? [isOld, !isOld].map((old) => plainScalar(String(node.value), node, old, 0))
+      ? [isYaml11, !isYaml11].map((old) => plainScalar(String(node.value), node, old, 0))
       : [];
   const found = fits && readings.find(fits);
   return (

@@ -1,27 +1,34 @@
+// Parses a string of the `dollar` syntax into a template: a sequence of plain text and forms. The
+// forms are `${name:-fallback}`, `$(expression)` and `$[alias:argument]`, and they can nest. Each
+// keeps its source text in `written`, for messages.
+
 export interface Reference {
   readonly kind: 'reference';
-  readonly typed: string;
+  readonly written: string;
   readonly name: Template;
   readonly fallback: Template | undefined;
 }
 
 export interface Expression {
   readonly kind: 'expression';
-  readonly typed: string;
+  readonly written: string;
   /** The source text, with `$0`, `$1`… where the operands stood. */
   readonly code: string;
-  /** Its references and quoted texts: they enter as values, so the parser of expressions never sees them. */
+  /**
+   * The expression's nested forms and quoted strings. They are passed in as values, so the
+   * expression parser never sees their text.
+   */
   readonly operands: readonly (Form | Template)[];
 }
 
-interface Script {
+interface ScriptForm {
   readonly kind: 'script';
-  readonly typed: string;
+  readonly written: string;
   readonly alias: string;
   readonly argument: Template;
 }
 
-export type Form = Reference | Expression | Script;
+export type Form = Reference | Expression | ScriptForm;
 export type Template = readonly (string | Form)[];
 
 /** Why a text cannot be read: a form that starts at `offset` never ends, or lies too deep. */
@@ -40,10 +47,13 @@ export class Unreadable extends Error {
 const OPENER = /\$(?:\{(?!\{)|\(|\[([A-Za-z_][\w.-]*)(?::|(?=\])))/y;
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
 
-/** Whether a stretch of text ends at this character. It sees each character outside the stretch's forms once. */
-type End = (char: string) => boolean;
+/**
+ * Whether a template ends at this character. It is called once for each character outside nested
+ * forms, and so may count brackets.
+ */
+type EndTest = (char: string) => boolean;
 
-function balanced(open: string, close: string): End {
+function balanced(open: string, close: string): EndTest {
   let depth = 0;
   return (char) => {
     if (char === open) {
@@ -70,7 +80,7 @@ class Scanner {
   }
 
   /** Reads up to the character that `isEnd` accepts, and stops on it. */
-  template(isEnd?: End, isQuoted = false): Template {
+  template(isEnd?: EndTest, isQuoted = false): Template {
     const parts: (string | Form)[] = [];
     let [text, from] = ['', this.#at];
     const flush = (): string => text + this.#text.slice(from, this.#at);
@@ -91,13 +101,17 @@ class Scanner {
     return [...parts, flush()].filter((part) => part !== '');
   }
 
+  /** Reads an escape inside a quoted string of an expression. */
   #escape(): string {
     const char = this.#text.charAt(this.#at + 1);
     this.#at += 2;
     return ESCAPES[char] ?? (`"'\\$`.includes(char) ? char : `\\${char}`);
   }
 
-  /** Before a form, two backslashes are one, and one alone makes the form text. Anywhere else they stay. */
+  /**
+   * Before a form, two backslashes are one, and one alone makes the form text. Anywhere else they
+   * stay.
+   */
   #backslashes(): string {
     const start = this.#at;
     while (this.#text[this.#at] === '\\') {
@@ -111,6 +125,7 @@ class Scanner {
     return '\\'.repeat(length >> 1) + (length % 2 === 1 ? '$' : '');
   }
 
+  /** Matches the start of a form at the cursor, without moving it. */
   #opener(): RegExpExecArray | null {
     if (this.#at >= (this.#textFrom.get(this.#text.charAt(this.#at + 1)) ?? Infinity)) {
       return null;
@@ -130,17 +145,17 @@ class Scanner {
       throw new Unreadable('depth', start);
     }
     this.#at += opener.length;
-    const enclosed = (): Omit<Reference, 'typed'> | Omit<Expression, 'typed'> =>
+    const enclosed = (): Omit<Reference, 'written'> | Omit<Expression, 'written'> =>
       opener === '${' ? this.#reference() : this.#expression();
     const body =
       alias === undefined
         ? enclosed()
         : ({ kind: 'script', alias, argument: this.template(balanced('[', ']')) } as const);
     this.#open.pop();
-    return { ...body, typed: this.#text.slice(start, ++this.#at) };
+    return { ...body, written: this.#text.slice(start, ++this.#at) };
   }
 
-  #reference(): Omit<Reference, 'typed'> {
+  #reference(): Omit<Reference, 'written'> {
     let quote: string | undefined;
     const name = this.template((char) => {
       if (char === quote) {
@@ -157,7 +172,7 @@ class Scanner {
     return { kind: 'reference', name, fallback: this.template(balanced('{', '}')) };
   }
 
-  #expression(): Omit<Expression, 'typed'> {
+  #expression(): Omit<Expression, 'written'> {
     const operands: (Form | Template)[] = [];
     const isEnd = balanced('(', ')');
     let code = '';
@@ -175,14 +190,17 @@ class Scanner {
         code += ` $${operands.push(this.template((next) => next === char, true)) - 1} `;
         this.#at++;
       } else {
-        // A typed `$0` must not pass for an operand.
+        // A `$0` that the user wrote must not be taken for an operand.
         code += char === '$' ? '$_' : char;
       }
     }
   }
 }
 
-/** Reads the `dollar` syntax. `textFrom` gives, for a bracket, the offset from which it opens no form. */
+/**
+ * Parses a string, or throws `Unreadable`. `textFrom` maps an opening bracket to the offset from
+ * which it is plain text, so that a caller can try again after an unclosed form.
+ */
 export function parseDollar(
   text: string,
   deepest: number,

@@ -1,8 +1,11 @@
+// Finds the value of one `${name}` or `${name:-fallback}` in a variant's tree. The name is a key
+// path, or has a prefix such as `env:`. In a `.env` file it may also be another variable's name.
 import { fail, warning } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { Flag, type Node, type Scalar, type Scope } from '../../../base/tree/node.js';
 import { looseKey, parsePath, splitKey } from '../../../base/tree/path.js';
 import { childOf, isNamedByDotenv, keysOf, nodeAt } from '../../../base/tree/walk.js';
+import type { FormContext } from '../language.js';
 import { type Lookup, lookupOf } from '../lookup.js';
 import type { Reference } from './parse.js';
 
@@ -16,7 +19,10 @@ function isSpellingOf(name: string, key: string, parent: Node | undefined): bool
   return looseKey(key) === looseKey(name) && !isNamedByDotenv(childOf(parent, key));
 }
 
-/** A `.env` file refers to its own names, which have since been nested, and respelt to match existing keys. */
+/**
+ * Finds a key by a variable's name. `${DB__MAX_POOL}` in a `.env` file must still work after mixing
+ * has turned that name into `db.maxPool`.
+ */
 function findAsVariable(name: string, scope: Scope): Node | undefined {
   const path: string[] = [];
   let parent: Node | undefined = scope.root();
@@ -32,10 +38,10 @@ function findAsVariable(name: string, scope: Scope): Node | undefined {
 }
 
 /** What to write instead, for those who come with the habits of a shell or of Spring. */
-function adviceFor(name: string, { typed }: Reference, node: Scalar): string {
+function suggestSyntax(name: string, { written }: Reference, node: Scalar): string {
   const colon = PREFIX.test(name) ? -1 : name.indexOf(':');
   if (/:[?+=]/.test(name)) {
-    return `for the forms of a shell, read this file as \`{ dotenv: …, as: shell }\`; to keep the text, write \`\\${typed}\``;
+    return `for the forms of a shell, read this file as \`{ dotenv: …, as: shell }\`; to keep the text, write \`\\${written}\``;
   }
   const key = colon < 0 ? name : name.slice(0, colon);
   const meant = `\${${VARIABLE.test(key) ? 'env:' : ''}${key}${colon < 0 ? '' : `:-${name.slice(colon + 1)}`}}`;
@@ -43,29 +49,32 @@ function adviceFor(name: string, { typed }: Reference, node: Scalar): string {
   const other = habit ? `for ${habit}, write \`${meant}\`; ` : '';
   const otherwise =
     node.source.format === 'env' ? 'put the value in single quotes' : 'set `references: false`';
-  return `${other}to keep the text, write \`\\${typed}\` or ${otherwise}`;
+  return `${other}to keep the text, write \`\\${written}\` or ${otherwise}`;
 }
 
-function lookupFor(name: string, reference: Reference, node: Scalar, host: Host): Lookup {
+function createLookup(name: string, reference: Reference, node: Scalar, host: Host): Lookup {
   const [first] = reference.name;
-  // A prefix counts only where it was typed: what a nested reference yields is a key.
+  // A prefix such as `env:` counts only if it is written in the file. If a nested reference
+  // produced it, it is part of a key, so that a value cannot choose to read the environment.
   const isKey = PREFIX.test(name) && !(typeof first === 'string' && PREFIX.test(first));
   const path = isKey ? parsePath(name) : undefined;
   if (path) {
     return { find: (scope) => scope.find(path), get: (scope, keep) => scope.get(path, node, keep) };
   }
   const lookup = isKey ? undefined : lookupOf(name, node, host);
-  const hint = `write a path, such as \`\${a.b}\`; to keep the text, write \`\\${reference.typed}\``;
-  return lookup ?? fail('bad-reference', `\`${reference.typed}\` names no key`, node, hint);
+  const hint = `write a path, such as \`\${a.b}\`; to keep the text, write \`\\${reference.written}\``;
+  return lookup ?? fail('bad-reference', `\`${reference.written}\` names no key`, node, hint);
 }
 
-/** As in a shell, an empty value counts as none. One that is set at start-up cannot be judged yet. */
+/**
+ * As in a shell, an empty value counts as none. One that is set at start-up cannot be judged yet.
+ */
 function isEmpty(node: Node): boolean {
   return node.kind === 'scalar' && (node.value ?? '') === '' && !(node.flags & Flag.Startup);
 }
 
-/** The value in the mixed tree, if a name is that of the very key that holds the reference. */
-function ownValue(name: string, node: Scalar, scope: Scope): Node | undefined {
+/** If a name refers to the very key that holds the reference, returns that key's node. */
+function findSelfReference(name: string, node: Scalar, scope: Scope): Node | undefined {
   const isOwn = (value: Node | undefined): boolean =>
     value?.source === node.source && value.start === node.start && node.start >= 0;
   const paths = [parsePath(name) ?? [name], splitKey(name, /__/)];
@@ -77,23 +86,21 @@ function ownValue(name: string, node: Scalar, scope: Scope): Node | undefined {
   return paths.map((path) => nodeAt(scope.root(), path, child)).find(isOwn);
 }
 
-/** The value that a reference names; nothing if its fallback applies. */
+/** The value that a reference names, or undefined if its fallback applies. */
 export function follow(
   name: string,
   reference: Reference,
-  node: Scalar,
-  host: Host,
-  scope: Scope,
+  { node, language: { host }, scope }: FormContext,
 ): Node | undefined {
-  const lookup = lookupFor(name, reference, node, host);
+  const lookup = createLookup(name, reference, node, host);
   const isDotenv = node.source.format === 'env' && !PREFIX.test(name);
   // In `MODE=${MODE:-quiet}`, as in a shell, the name means the value that the key had before.
-  const own = reference.fallback && ownValue(name, node, scope);
+  const own = reference.fallback && findSelfReference(name, node, scope);
   const found = own
     ? own.overridden && scope.open(own.overridden)
     : (lookup.find(scope) ?? (isDotenv ? findAsVariable(name, scope) : undefined));
   if (!reference.fallback) {
-    return found ?? lookup.get(scope, adviceFor(name, reference, node));
+    return found ?? lookup.get(scope, suggestSyntax(name, reference, node));
   }
   if (!found && isDotenv && node.source.trusted && typeof host.env[name] === 'string') {
     const message = `\`${name}\` has no value in the files, so the fallback is used, though a variable of that name is set`;

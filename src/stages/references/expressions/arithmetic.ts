@@ -1,3 +1,5 @@
+// The arithmetic of `$(…)` expressions. Integers are exact at any size, and are bigints only past
+// 2^53. As in Python, `%` and floor division round towards negative infinity.
 import { Mistake, type Numeric } from './values.js';
 
 // Far past any real use, and small enough that every operation is instant.
@@ -8,7 +10,9 @@ export const isInteger = (value: Numeric): boolean =>
 
 const tooLong = (): Mistake => new Mistake(`an integer passes the limit of ${MOST_DIGITS} digits`);
 
-/** A result as configuration has it: finite, and a `bigint` only past 2^53. */
+/**
+ * Normalizes a result: -0 becomes 0, and a small bigint a number. Fails if it is infinite or huge.
+ */
 export function checked(value: Numeric): Numeric {
   if (typeof value === 'number') {
     if (!Number.isFinite(value)) {
@@ -39,19 +43,22 @@ export function parseInteger(digits: string): Numeric {
 
 type Operation = (a: Numeric, b: Numeric) => Numeric;
 
-/** Integers are exact, unless `exact` gives nothing. */
+/**
+ * Makes an operation that uses `exact` on two integers, and `approximate` on other numbers or where
+ * `exact` returns undefined.
+ */
 function operation(
   exact: (a: bigint, b: bigint) => bigint | undefined,
-  rough: (a: number, b: number) => number,
+  approximate: (a: number, b: number) => number,
 ): Operation {
   return (a, b) =>
     checked(
       (isInteger(a) && isInteger(b) ? exact(BigInt(a), BigInt(b)) : undefined) ??
-        rough(Number(a), Number(b)),
+        approximate(Number(a), Number(b)),
     );
 }
 
-function dividing(divide: Operation): Operation {
+function guardDivisor(divide: Operation): Operation {
   return (a, b) => {
     if (Number(b) === 0) {
       throw new Mistake('it divides by zero');
@@ -60,7 +67,7 @@ function dividing(divide: Operation): Operation {
   };
 }
 
-const floorRest = (a: bigint, b: bigint): bigint => ((a % b) + b) % b;
+const floorModulo = (a: bigint, b: bigint): bigint => ((a % b) + b) % b;
 
 export const add = operation(
   (a, b) => a + b,
@@ -74,19 +81,19 @@ export const multiply = operation(
   (a, b) => a * b,
   (a, b) => a * b,
 );
-export const divide = dividing(
+export const divide = guardDivisor(
   operation(
     (a, b) => (a % b === 0n ? a / b : undefined),
     (a, b) => a / b,
   ),
 );
-export const floorDivide = dividing(
+export const floorDivide = guardDivisor(
   operation(
-    (a, b) => (a - floorRest(a, b)) / b,
+    (a, b) => (a - floorModulo(a, b)) / b,
     (a, b) => Math.floor(a / b),
   ),
 );
-export const remainder = dividing(operation(floorRest, (a, b) => a - b * Math.floor(a / b)));
+export const remainder = guardDivisor(operation(floorModulo, (a, b) => a - b * Math.floor(a / b)));
 export const power = operation((a, b) => {
   if (b < 0n) {
     return undefined;

@@ -1,14 +1,17 @@
+// Evaluates a `$(…)` expression for one variant: converts its operands from nodes to plain values,
+// runs the compiled code within the size limits, and converts the result back to a node. A
+// `Mistake` that the code throws becomes an error at the expression's place.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { shortened } from '../../../base/diagnostics/wording.js';
 import { describe } from '../../../base/tree/describe.js';
+import { encodeForUrl } from '../../../base/tree/join-text.js';
 import { overLimit } from '../../../base/tree/limits.js';
 import { remember } from '../../../base/tree/memo.js';
-import { Flag, type Node, type Scope } from '../../../base/tree/node.js';
+import { Flag, type Node } from '../../../base/tree/node.js';
 import { fromValue, toValue } from '../../../base/tree/value.js';
 import type { Expression } from '../dollar/parse.js';
-import { encodeForUrl } from '../../../base/tree/join-text.js';
-import { isTypedSecret, knownNow } from '../known.js';
-import type { Language } from '../language.js';
+import type { FormContext, Language } from '../language.js';
+import { isTypedSecret, knownNow } from '../value-checks.js';
 import { type Compiled, compileExpression, type Evaluation } from './compile.js';
 import { Mistake, type Value } from './values.js';
 
@@ -18,20 +21,18 @@ type Size = readonly [values: number, characters: number];
 const compiled = new WeakMap<Expression, Compiled>();
 /** Each operand's `toValue`. A node never changes, so this holds for as long as it lives. */
 const operandValues = new WeakMap<Node, Value>();
-/** Each value's `sizeOf`, while it lives: a list that is passed on is not counted again. */
+/** Each value's `measureValue`, while it lives: a list that is passed on is not counted again. */
 const sizes = new WeakMap<object, Size>();
-/** What the expressions of a variant have made so far: many small ones must not add up to more than a large one. */
-const spent = new WeakMap<Scope, { values: number; characters: number }>();
 
-/** With its repeats expanded. A scalar counts for nothing, unless it is an item. */
-function sizeOf(value: Value): Size {
+/** The number of items and characters in a value. An item that occurs twice is counted twice. */
+function measureValue(value: Value): Size {
   if (typeof value !== 'object' || value === null) {
     return [0, typeof value === 'string' ? value.length : 0];
   }
   return remember(sizes, value, () => {
     let [values, characters] = [0, 0];
     for (const item of Object.values(value)) {
-      const size = sizeOf(item);
+      const size = measureValue(item);
       values += size[0] + 1;
       characters += size[1];
     }
@@ -39,7 +40,7 @@ function sizeOf(value: Value): Size {
   });
 }
 
-function compiledOf(
+function compileOnce(
   expression: Expression,
   at: Node,
   { host: { limits }, project, functions }: Language,
@@ -57,19 +58,24 @@ function compiledOf(
   );
 }
 
-/** The one expression that `load` can work out: `urlencode` of one operand, as a function or as a method. */
+/**
+ * The only expression that may use a start-up key, since the generated `load` can compute it:
+ * `urlencode(x)` or `x.urlencode()`.
+ */
 const URL_ENCODING = /^\s*(urlencode\s*\(\s*\$0\s*\)|\$0\s*\.\s*urlencode\s*\(\s*\))\s*$/;
 
-/** The value of `$(…)`, as secret as what it read. `resolve` gives an operand's value, if it comes to be needed. */
+/**
+ * The value of `$(…)`, as secret as what it read. `resolve` gives an operand's value, if it comes
+ * to be needed.
+ */
 export function evaluateExpression(
   expression: Expression,
-  at: Node,
-  language: Language,
-  scope: Scope,
+  { node: at, language, scope }: FormContext,
   resolve: (operand: Expression['operands'][number]) => Node,
 ): Node {
   const { limits } = language.host;
-  const total = remember(spent, scope, () => ({ values: 0, characters: 0 }));
+  // The limits apply to a variant's expressions together, so many small ones cannot get round them.
+  const total = scope.expressionTotals;
   const encoded = URL_ENCODING.test(expression.code)
     ? resolve(expression.operands[0] ?? [])
     : undefined;
@@ -94,7 +100,7 @@ export function evaluateExpression(
       }
     },
     made(value) {
-      const [values, characters] = sizeOf(value);
+      const [values, characters] = measureValue(value);
       this.allow(values, characters);
       total.values += values;
       total.characters += characters;
@@ -102,13 +108,13 @@ export function evaluateExpression(
     },
   };
   try {
-    const evaluate = compiledOf(expression, at, language);
+    const evaluate = compileOnce(expression, at, language);
     if (encoded && encoded.flags & Flag.AwaitsStartup) {
-      return encodeForUrl({ value: encoded, typed: expression.typed }, at);
+      return encodeForUrl({ value: encoded, typed: expression.written }, at);
     }
     return fromValue(evaluate(evaluation), at, { asTyped: true, flags, limits });
   } catch (thrown) {
-    // Escaping can make a text longer than an engine allows before the limit is looked at.
+    // A function such as `json` may pass the engine's own limits before ours are checked.
     if (thrown instanceof RangeError) {
       overLimit(/stack/.test(thrown.message) ? 'depth' : 'textSize', limits, at);
     }
@@ -118,7 +124,7 @@ export function evaluateExpression(
     const { message, value, hint } = thrown;
     const found =
       value === undefined ? '' : `, but it is ${describe(fromValue(value, at, { flags }))}`;
-    const typed = shortened(expression.typed, 60);
-    return fail('expression', `in \`${typed}\`, ${message}${found}`, at, hint);
+    const written = shortened(expression.written, 60);
+    return fail('expression', `in \`${written}\`, ${message}${found}`, at, hint);
   }
 }

@@ -1,6 +1,9 @@
-import type { Call, Callable } from './call.js';
+// The built-in functions on arrays and objects that a `$(…)` expression may call. Each entry of the
+// table is the least and the most arguments, and the implementation.
 import {
   areEqual,
+  type Call,
+  type Callable,
   compare,
   holds,
   identityOf,
@@ -10,7 +13,7 @@ import {
   type Value,
 } from './values.js';
 
-/** An item of a list, a character of a text or a key of a mapping; nothing if there is none. Never a prototype's. */
+/** Indexes an array, a string or an object. Returns undefined for a missing or inherited key. */
 export function itemOf(whole: Value, key: Value): Value | undefined {
   if (isTable(whole)) {
     if (typeof key === 'object') {
@@ -33,7 +36,7 @@ export function itemOf(whole: Value, key: Value): Value | undefined {
 
 const isText = (call: Call): boolean => typeof call.value(0) === 'string';
 
-/** Works on a list, or on a text as its characters. */
+/** Applies `change` to an array, or to the characters of a string. */
 function sequence(call: Call, change: (items: readonly Value[]) => readonly Value[]): Value {
   return isText(call) ? change(call.characters(0)).join('') : change(call.list(0));
 }

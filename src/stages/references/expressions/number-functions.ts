@@ -1,3 +1,5 @@
+// The built-in functions on numbers that a `$(…)` expression may call. Each entry of the table is
+// the least and the most arguments, and the implementation.
 import { convertText } from '../../../runtime/convert-text.js';
 import {
   add,
@@ -8,15 +10,16 @@ import {
   power,
   subtract,
 } from './arithmetic.js';
-import type { Call, Callable } from './call.js';
 import {
+  type Call,
+  type Callable,
   compare,
   holds,
   isList,
   isNumeric,
   Mistake,
-  type Numeric,
   numberOf,
+  type Numeric,
   type Value,
 } from './values.js';
 
@@ -27,7 +30,7 @@ const PREFIXES: Readonly<Record<number, readonly [prefix: string, digits: RegExp
   16: ['0x', /^([+-]?)(?:0x)?([\da-f]+)$/i],
 };
 
-function whole(value: Numeric, round: (value: number) => number): Numeric {
+function toInteger(value: Numeric, round: (value: number) => number): Numeric {
   return typeof value === 'bigint' ? value : checked(BigInt(round(Number(checked(value)))));
 }
 
@@ -37,7 +40,7 @@ function int(call: Call): Numeric {
     return Number(value);
   }
   if (isNumeric(value) && !call.has(1)) {
-    return whole(value, Math.trunc);
+    return toInteger(value, Math.trunc);
   }
   const [prefix, pattern] = PREFIXES[call.int(1, 10)] ?? call.refuse(1, '2, 8, 10 or 16');
   const [, sign = '', digits] = pattern.exec(call.text(0).trim()) ?? [];
@@ -63,7 +66,10 @@ function bool(call: Call): boolean {
   return typeof read === 'boolean' ? read : call.refuse(0, 'true, false, yes, no, on, off, 1 or 0');
 }
 
-/** Halves go away from zero. The point is moved in the decimal text, so that 1.005 rounds as it reads. */
+/**
+ * Halves go away from zero. The point is moved in the decimal text, so that 1.005 rounds as it
+ * reads.
+ */
 function round(call: Call): Numeric {
   const [value, digits] = [checked(call.number(0)), call.has(1) ? Math.min(call.count(1), 100) : 0];
   if (typeof value === 'bigint' || Number.isInteger(value)) {
@@ -81,7 +87,7 @@ function inBase(call: Call, base: number): string {
   return value.toString(base).replace(/^-?/, `$&${PREFIXES[base]?.[0]}`);
 }
 
-/** Of one list, or of several arguments. */
+/** The least (`sign` -1) or greatest (1) of one array's items, or of several arguments. */
 function extreme(call: Call, sign: number): Value {
   const first = call.value(0);
   const items = call.has(1) || !isList(first) ? call.args : first;
@@ -103,8 +109,8 @@ export const numberFunctions: Readonly<Record<string, Callable>> = {
     (call) => (call.number(0) < 0 ? subtract(0, call.number(0)) : checked(call.number(0))),
   ],
   round: [1, 2, round],
-  floor: [1, 1, (call) => whole(call.number(0), Math.floor)],
-  ceil: [1, 1, (call) => whole(call.number(0), Math.ceil)],
+  floor: [1, 1, (call) => toInteger(call.number(0), Math.floor)],
+  ceil: [1, 1, (call) => toInteger(call.number(0), Math.ceil)],
   div: [2, 2, (call) => floorDivide(call.number(0), call.number(1))],
   pow: [2, 2, (call) => power(call.number(0), call.number(1))],
   sqrt: [1, 1, (call) => checked(Math.sqrt(Number(call.number(0))))],

@@ -1,17 +1,19 @@
+// The operators of `$(…)` expressions. Unlike JavaScript's, they never convert between strings and
+// numbers, and `==` compares arrays and objects by their contents.
 import { add, divide, multiply, power, remainder, subtract } from './arithmetic.js';
-import type { Run } from './call.js';
 import {
   areEqual,
   compare,
   holds,
   isList,
   Mistake,
-  type Numeric,
   numberOf,
+  type Numeric,
+  type Run,
   type Value,
 } from './values.js';
 
-/** The right side is evaluated only if it is asked for. */
+/** `right` is lazy, for `&&`, `||` and `??`. `what` names the operands in an error message. */
 type Binary = (left: Value, right: () => Value, what: string, run: Run) => Value;
 
 function arithmetic(operate: (a: Numeric, b: Numeric) => Numeric): Binary {

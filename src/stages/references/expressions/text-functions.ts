@@ -1,8 +1,10 @@
+// The built-in string functions that a `$(…)` expression may call, mostly named as in Python. Each
+// entry of the table is the least and the most arguments, and the implementation. One whose result
+// may be large first asks `call.run.allow`, which fails past the size limits.
 import { toJson } from '../../../base/tree/value.js';
-import type { Call, Callable } from './call.js';
-import { isList, type Value, written } from './values.js';
+import { type Call, type Callable, isList, type Value, written } from './values.js';
 
-// As a literal, this pattern would be built each time the command starts.
+// A string, since a regular expression with Unicode classes would slow every start of the command.
 const LETTERS = '[\\p{L}\\p{M}]+';
 
 const capitalized = (text: string): string =>
@@ -42,8 +44,8 @@ function zfill(call: Call): string {
   return text.replace(/^[+-]?/, (sign) => sign + padding(call, text, '0'));
 }
 
-/** The parts of a text between a separator; no more are made than the limits allow. */
-function partsOf(call: Call): string[] {
+/** Splits a string. The parts are counted first, so that too many fail before they are made. */
+function splitAtSeparator(call: Call): string[] {
   const [text, separator] = [call.text(0), call.text(1)];
   if (separator === '') {
     call.refuse(1, 'a string that is not empty');
@@ -68,7 +70,7 @@ function words(call: Call): string[] {
   return found;
 }
 
-function joined(call: Call, items: readonly Value[], separator: string): string {
+function joinValues(call: Call, items: readonly Value[], separator: string): string {
   const texts = items.map((item) => written(item, `each item of \`${call.name}\``));
   call.run.allow(
     0,
@@ -80,8 +82,8 @@ function joined(call: Call, items: readonly Value[], separator: string): string 
 /** Both `list.join(",")` and, as in Python, `",".join(list)`. */
 function join(call: Call): string {
   return isList(call.value(1))
-    ? joined(call, call.list(1), call.text(0))
-    : joined(call, call.list(0), call.text(1, ''));
+    ? joinValues(call, call.list(1), call.text(0))
+    : joinValues(call, call.list(0), call.text(1, ''));
 }
 
 function repeat(call: Call): string {
@@ -109,9 +111,9 @@ function ord(call: Call): number {
   );
 }
 
-function withoutAffix(call: Call, isPrefix: boolean): string {
+function withoutAffix(call: Call, side: 'start' | 'end'): string {
   const [text, affix] = [call.text(0), call.text(1)];
-  if (isPrefix) {
+  if (side === 'start') {
     return text.startsWith(affix) ? text.slice(affix.length) : text;
   }
   return text.endsWith(affix) ? text.slice(0, text.length - affix.length) : text;
@@ -127,12 +129,12 @@ export const textFunctions: Readonly<Record<string, Callable>> = {
   trim: [1, 2, (call) => strip(call, 'both')],
   lstrip: [1, 2, (call) => strip(call, 'start')],
   rstrip: [1, 2, (call) => strip(call, 'end')],
-  removeprefix: [2, 2, (call) => withoutAffix(call, true)],
-  removesuffix: [2, 2, (call) => withoutAffix(call, false)],
+  removeprefix: [2, 2, (call) => withoutAffix(call, 'start')],
+  removesuffix: [2, 2, (call) => withoutAffix(call, 'end')],
   startswith: [2, 2, (call) => call.text(0).startsWith(call.text(1))],
   endswith: [2, 2, (call) => call.text(0).endsWith(call.text(1))],
-  replace: [3, 3, (call) => joined(call, partsOf(call), call.text(2))],
-  split: [1, 2, (call) => (call.has(1) ? partsOf(call) : words(call))],
+  replace: [3, 3, (call) => joinValues(call, splitAtSeparator(call), call.text(2))],
+  split: [1, 2, (call) => (call.has(1) ? splitAtSeparator(call) : words(call))],
   join: [1, 2, join],
   repeat: [2, 2, repeat],
   rjust: [2, 3, (call) => pad(call, 'start')],

@@ -1,3 +1,6 @@
+// The values that `$(…)` expressions work on, how they are compared, and `Call`, through which a
+// function reads its arguments with their types checked.
+import type { Place } from '../../../base/diagnostics/source.js';
 import { convertText } from '../../../runtime/convert-text.js';
 
 /** What expressions work on: plain data, and never a function or an instance. */
@@ -7,7 +10,9 @@ export interface Table {
 }
 export type Numeric = number | bigint;
 
-/** An error in an expression. The value at fault is kept out of the message, since it may be secret. */
+/**
+ * An error in an expression. The value at fault is kept out of the message, since it may be secret.
+ */
 export class Mistake extends Error {
   readonly value: Value | undefined;
   readonly hint: string | undefined;
@@ -25,7 +30,7 @@ export const isTable = (value: Value): value is Table =>
 export const isNumeric = (value: Value): value is Numeric =>
   typeof value === 'number' || typeof value === 'bigint';
 
-/** `what` starts the message: "each side of `*`". */
+/** Returns a value that must be a number. `what` names it in the error: "each side of `*`". */
 export function numberOf(value: Value, what: string): Numeric {
   if (isNumeric(value)) {
     return value;
@@ -37,7 +42,7 @@ export function numberOf(value: Value, what: string): Numeric {
   throw new Mistake(`${what} must be a number`, value, hint);
 }
 
-/** A text, number or boolean, written out. */
+/** Converts a scalar to a string. Fails for null, an array or an object. */
 export function written(value: Value, what: string): string {
   if (typeof value === 'object') {
     throw new Mistake(`${what} must be a string, a number or a boolean`, value);
@@ -65,26 +70,29 @@ export function areEqual(a: Value, b: Value): boolean {
   );
 }
 
-/** Numbers by size, texts by code unit. */
+/** Compares two numbers, or two strings by code unit, as `Array.sort` expects. */
 export function compare(a: Value, b: Value, what: string): number {
   if (typeof a === 'string' && typeof b === 'string') {
-    return orderOf(a, b);
+    return compareOrdered(a, b);
   }
   const [x, y] = [numberOf(a, what), numberOf(b, what)];
   if (Number.isNaN(x) || Number.isNaN(y)) {
     throw new Mistake(`${what} must be a number, not NaN`);
   }
-  return orderOf(x, y);
+  return compareOrdered(x, y);
 }
 
-function orderOf<T extends string | number | bigint>(a: T, b: T): number {
+function compareOrdered<T extends string | number | bigint>(a: T, b: T): number {
   if (a < b) {
     return -1;
   }
   return a > b ? 1 : 0;
 }
 
-/** False, null, zero and what is empty do not hold. The text "false" would, which nobody means. */
+/**
+ * Whether a value is truthy: false, null, zero and anything empty are not. A string such as "false"
+ * is an error, since it would be truthy and nobody means that.
+ */
 export function holds(value: Value): boolean {
   if (typeof value === 'string' && convertText(value, 'bool') === false) {
     throw new Mistake(
@@ -97,3 +105,94 @@ export function holds(value: Value): boolean {
     ? Object.keys(value).length > 0
     : Boolean(value);
 }
+
+/** What functions and operators may ask of the evaluation that they run in. */
+export interface Run {
+  readonly at: Place;
+  /** Whether a secret has been read. */
+  isSecret(): boolean;
+  /**
+   * Fails if this many more values and characters would pass the limits. Call it before making
+   * them.
+   */
+  allow(values: number, characters: number): void;
+}
+
+/** The arguments of one call, each checked as it is asked for. */
+export class Call {
+  readonly name: string;
+  readonly args: readonly Value[];
+  readonly run: Run;
+
+  constructor(name: string, args: readonly Value[], run: Run) {
+    this.name = name;
+    this.args = args;
+    this.run = run;
+  }
+
+  /** An argument, as a message names it. */
+  what(i: number): string {
+    return this.args.length === 1
+      ? `the argument of \`${this.name}\``
+      : `argument ${i + 1} of \`${this.name}\``;
+  }
+
+  refuse(i: number, wanted: string, hint?: string): never {
+    throw new Mistake(`${this.what(i)} must be ${wanted}`, this.value(i), hint);
+  }
+
+  has(i: number): boolean {
+    return i < this.args.length;
+  }
+
+  value(i: number): Value {
+    return this.args[i] ?? null;
+  }
+
+  text(i: number, fallback?: string): string {
+    const value = this.args[i] ?? fallback ?? null;
+    if (typeof value === 'string') {
+      return value;
+    }
+    return this.refuse(
+      i,
+      'a string',
+      typeof value === 'object' ? undefined : 'convert it with `str(…)`',
+    );
+  }
+
+  number(i: number): Numeric {
+    return numberOf(this.value(i), this.what(i));
+  }
+
+  int(i: number, fallback?: number): number {
+    const value = numberOf(this.args[i] ?? fallback ?? null, this.what(i));
+    return Number.isSafeInteger(value) ? Number(value) : this.refuse(i, 'an integer below 2^53');
+  }
+
+  /** An integer from 0. */
+  count(i: number): number {
+    const value = this.int(i);
+    return value >= 0 ? value : this.refuse(i, '0 or more');
+  }
+
+  list(i: number): readonly Value[] {
+    const value = this.value(i);
+    return isList(value) ? value : this.refuse(i, 'an array');
+  }
+
+  table(i: number): Table {
+    const value = this.value(i);
+    return isTable(value) ? value : this.refuse(i, 'an object');
+  }
+
+  /** The characters of a text. */
+  characters(i: number): string[] {
+    const text = this.text(i);
+    this.run.allow(text.length, 0);
+    return [...text];
+  }
+}
+
+/** A function of expressions, with the least and the most arguments that it takes. */
+export type Callable = readonly [least: number, most: number, run: (call: Call) => Value];

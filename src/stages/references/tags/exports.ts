@@ -1,3 +1,5 @@
+// `!Func ./file.ts#name` and `!Class`, whose value is an export of a module. A build only checks
+// that the export exists, and generates an import. The module runs only if the value is loaded.
 import { isAbsolute } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -7,9 +9,8 @@ import { importModule, isModulePath } from '../../../base/host/modules/import-mo
 import { deferred, exported } from '../../../base/tree/build.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Node, Tagged } from '../../../base/tree/node.js';
-import { nameFrom } from '../known.js';
-import type { Tag } from '../language.js';
-import { textArgument } from './argument.js';
+import { type Language, type Tag, textArgument } from '../language.js';
+import { nameFrom } from '../value-checks.js';
 import { interpolate } from './interpolate.js';
 
 const DECLARED =
@@ -17,8 +18,8 @@ const DECLARED =
 const LISTED = /\bexport\s*\{([^{}]*)\}/g;
 
 /**
- * Looks for an export in a module's text, since running the module in a build could do anything. It refuses only what
- * is surely absent: the compiler checks the generated import in full.
+ * Looks for an export in a module's text, since running the module in a build could do anything. It
+ * refuses only what is surely absent: the compiler checks the generated import in full.
  */
 function checkExport(path: string, name: string, at: Place, host: Host): void {
   const { text } = host.source(path, at) ?? host.missing(path, at);
@@ -40,12 +41,15 @@ function checkExport(path: string, name: string, at: Place, host: Host): void {
   fail('module', `${host.nameOf(path)} has no export \`${name}\``, at, suggest(name, names));
 }
 
-/** A module runs once a run, so that its exports belong together. */
-const modules = new WeakMap<Host, Map<string, Record<string, unknown>>>();
-
-function loadExport(module: string, name: string, node: Tagged, host: Host): unknown {
-  const known = remember(modules, host, () => new Map<string, Record<string, unknown>>());
-  const exports = remember(known, module, () => importModule(host, module, node, { shared: true }));
+function loadExport(
+  module: string,
+  name: string,
+  node: Tagged,
+  { host, modules }: Language,
+): unknown {
+  const exports = remember(modules, module, () =>
+    importModule(host, module, node, { shared: true }),
+  );
   // A CommonJS module is its own default export.
   const implied = name === 'default' ? exports : undefined;
   const value = Object.hasOwn(exports, name) ? exports[name] : implied;
@@ -60,10 +64,11 @@ function loadExport(module: string, name: string, node: Tagged, host: Host): unk
   return fail('module', `\`${name}\` of ${shown} is not a ${isClass ? 'class' : 'function'}`, node);
 }
 
-function exportOf(text: string, node: Tagged, host: Host): Node {
+function createExportNode(text: string, node: Tagged, language: Language): Node {
+  const { host } = language;
   host.requireTrust(node, 'load a module');
-  const typed = nameFrom(interpolate(text, node, host), node.tag, node);
-  const [, written, name] = /^(.+)#((?!\d)[\w$\x80-\uffff]+)$/.exec(typed) ?? [];
+  const specifier = nameFrom(interpolate(text, node, host), node.tag, node);
+  const [, written, name] = /^(.+)#((?!\d)[\w$\x80-\uffff]+)$/.exec(specifier) ?? [];
   if (written === undefined || name === undefined) {
     const hint = 'write `./file.ts#name`, `./file.ts#default` or `package#name`';
     fail('bad-tag', `${node.tag} needs a module and one of its exports`, node, hint);
@@ -73,14 +78,18 @@ function exportOf(text: string, node: Tagged, host: Host): Node {
     checkExport(module, name, node, host);
   }
   return exported(
-    { module, name, text: `<${typed}>`, load: () => loadExport(module, name, node, host) },
+    { module, name, text: `<${specifier}>`, load: () => loadExport(module, name, node, language) },
     node,
   );
 }
 
-/** `!Func` and `!Class`. */
-export const exportTag: Tag = (node, { host }) => {
+export const exportTag: Tag = (node, language) => {
   const text = textArgument(node);
   let made: Node | undefined;
-  return deferred(`${node.tag} ${text}`, () => (made ??= exportOf(text, node, host)), node, 'text');
+  return deferred(
+    `${node.tag} ${text}`,
+    () => (made ??= createExportNode(text, node, language)),
+    node,
+    'text',
+  );
 };

@@ -1,9 +1,11 @@
+// The tags that bring in a whole tree: `!ParseFile` and its variants read a file, `!ParseEnv`
+// parses an environment variable as YAML, and `!Merge` merges objects. Each becomes a deferred
+// node, so nothing is read unless a variant needs the value.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import { isUrl } from '../../../base/host/locations.js';
 import { deferred, literal, mapping } from '../../../base/tree/build.js';
 import { asTyped, tainted } from '../../../base/tree/marks.js';
-import { remember } from '../../../base/tree/memo.js';
 import {
   Flag,
   type Mapping,
@@ -12,26 +14,24 @@ import {
   type Tagged,
   typedText,
 } from '../../../base/tree/node.js';
-import { knownNow, nameFrom } from '../known.js';
-import type { Tag, TagContext } from '../language.js';
-import { textArgument, wrongArgument } from './argument.js';
+import { type Tag, type TagContext, textArgument, wrongArgument } from '../language.js';
+import { knownNow, nameFrom } from '../value-checks.js';
 import { interpolate, requiredVariable } from './interpolate.js';
 import { interpolateAll } from './query.js';
 
 type Included = Pick<Source, 'name' | 'location'>;
 
-const idOf = ({ name, location }: Included): string => `${name}\0${location}`;
+const identifySource = ({ name, location }: Included): string => `${name}\0${location}`;
 
-/** For each variant, the tag that last included each file or variable. */
-const includers = new WeakMap<Scope, Map<string, Place>>();
-
-/** Refuses to include a file or variable within itself. One that is included twice, side by side, is fine. */
-function enter(target: Included, at: Place, scope: Scope): void {
-  const known = remember(includers, scope, () => new Map<string, Place>());
+/**
+ * Refuses to include a file or variable within itself. One that is included twice, side by side, is
+ * fine.
+ */
+function recordInclude(target: Included, at: Place, { includers }: Scope): void {
   const chain: Place[] = [];
-  for (let link: Place | undefined = at; link; link = known.get(idOf(link.source))) {
+  for (let link: Place | undefined = at; link; link = includers.get(identifySource(link.source))) {
     chain.unshift(link);
-    if (idOf(link.source) !== idOf(target)) {
+    if (identifySource(link.source) !== identifySource(target)) {
       continue;
     }
     const names = [...chain.map(({ source }) => source.name), target.name].join(' → ');
@@ -42,19 +42,22 @@ function enter(target: Included, at: Place, scope: Scope): void {
       'move what they share to a file of its own',
     );
   }
-  known.set(idOf(target), at);
+  includers.set(identifySource(target), at);
 }
 
-/** What a tag of this file does, and the flags that tell of the includes in it. */
-interface Reach {
+/** What a tag does, and the flags that tell other stages whether it includes a file. */
+interface IncludeInfo {
   readonly action: 'include' | 'fetch' | 'merge' | 'parse';
   readonly flags: number;
 }
 
-function extendable(
+/**
+ * Makes a tag's deferred node. Its role, `extendable`, lets a later layer merge into its result.
+ */
+function deferTree(
   node: Tagged,
   argument: string,
-  { action, flags }: Reach,
+  { action, flags }: IncludeInfo,
   evaluate: (scope: Scope) => Node,
 ): Node {
   const own = (node.flags & Flag.Secret) | (flags & (Flag.Include | Flag.ComputedInclude));
@@ -62,7 +65,7 @@ function extendable(
   return { ...made, form: { kind: 'tag', action } };
 }
 
-function findReach(path: string): Reach {
+function classifyPath(path: string): IncludeInfo {
   if (path.includes('${')) {
     return { action: 'fetch', flags: Flag.Include | Flag.ComputedInclude };
   }
@@ -71,20 +74,21 @@ function findReach(path: string): Reach {
 
 const empty = (at: Place): Mapping => mapping(new Map(), at);
 
+/** The path of an eager tag may use environment variables, but may not refer to other keys. */
 export function parseFile({ isOptional = false, isEager = false }): Tag {
   return (node, context) => {
     const { host } = context;
     const text = textArgument(node);
-    return extendable(node, text, findReach(text), (scope) => {
-      const typed = isEager
+    return deferTree(node, text, classifyPath(text), (scope) => {
+      const path = isEager
         ? interpolate(text, node, host)
         : interpolateAll(text, node, host, scope);
-      const written = nameFrom(typed, `the path of ${node.tag}`, node);
+      const written = nameFrom(path, `the path of ${node.tag}`, node);
       if (written === '') {
         fail('bad-tag', `${node.tag} needs a path`, node);
       }
       const location = host.locate(written, node);
-      enter({ name: host.nameOf(location), location }, node, scope);
+      recordInclude({ name: host.nameOf(location), location }, node, scope);
       const included = context.include(location, node, context.syntax);
       if (included || isOptional) {
         return included ?? literal(null, node);
@@ -94,7 +98,10 @@ export function parseFile({ isOptional = false, isEager = false }): Tag {
   };
 }
 
-/** A variable's text as a tree. Like all that comes from a variable, it is not scanned for references. */
+/**
+ * A variable's text as a tree. Like all that comes from a variable, it is not scanned for
+ * references.
+ */
 function parseVariable(source: Source, node: Tagged, isSafe: boolean, context: TagContext): Node {
   const tree = context.parseYaml(source, node) ?? literal(null, node);
   if (isSafe && tree.flags & Flag.Tagged) {
@@ -105,7 +112,7 @@ function parseVariable(source: Source, node: Tagged, isSafe: boolean, context: T
       '!ParseEnv allows tags',
     );
   }
-  // Mixing it over nothing settles its rules.
+  // Mixing the tree over an empty object applies any tags such as `!Append` or `!Unset` in it.
   const mixed = context.merge(
     empty(node),
     mapping(new Map([['value', context.compile(asTyped(tree))]]), node),
@@ -122,7 +129,7 @@ export function parseEnv({ isSafe = false }): Tag {
     const name = typedText(first);
     const fallback = second && context.compile(second);
     let parsed: Node | undefined;
-    return extendable(node, name, { action: 'parse', flags: fallback?.flags ?? 0 }, (scope) => {
+    return deferTree(node, name, { action: 'parse', flags: fallback?.flags ?? 0 }, (scope) => {
       if (fallback && context.host.variable(name, node) === undefined) {
         return fallback;
       }
@@ -133,7 +140,7 @@ export function parseEnv({ isSafe = false }): Tag {
         parsedVariable: name,
         ...(location && { location }),
       });
-      enter(source, node, scope);
+      recordInclude(source, node, scope);
       parsed ??= parseVariable(source, node, isSafe, context);
       return tainted(parsed, given.flags & Flag.Secret);
     });
@@ -147,7 +154,7 @@ export const merge: Tag = (node, context) => {
   const items = node.value.items.map((item) => context.compile(item));
   const start = empty(node);
   const flags = items.reduce((all, item) => all | item.flags, 0);
-  return extendable(node, '[…]', { action: 'merge', flags }, (scope) =>
+  return deferTree(node, '[…]', { action: 'merge', flags }, (scope) =>
     items.reduce<Mapping>((lower, item) => {
       const upper = scope.open(item);
       if (upper.kind === 'startup') {

@@ -1,9 +1,15 @@
+// Fills in `${…}` in the argument of a tag such as `!Sub`. This syntax differs from the `dollar`
+// syntax of references:
+// - `${NAME}` is an environment variable, and `${NAME:-text}` has a fallback.
+// - `${NAME:+OTHER}` falls back on another variable.
+// - `${/a/b}` and `${$.a.b}` refer to keys.
+// - `${$}` is a dollar sign, and `${&lbrace;}` an HTML character entity.
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { readVariable } from '../../../base/secrets/secret-variables.js';
-import type { Node, Scalar } from '../../../base/tree/node.js';
 import { joinText, type Piece } from '../../../base/tree/join-text.js';
-import { isTypedSecret } from '../known.js';
+import type { Node, Scalar } from '../../../base/tree/node.js';
+import { isTypedSecret } from '../value-checks.js';
 
 const ENTITIES = new Map(
   Object.entries({
@@ -46,6 +52,7 @@ function unescapeEntities(text: string, at: Node): string {
   );
 }
 
+/** Reads an environment variable, or fails. `fallback` is the syntax that the hint suggests. */
 export function requiredVariable(name: string, at: Node, host: Host, fallback: string): Scalar {
   const value = readVariable(host, name, at);
   if (value) {
@@ -59,8 +66,10 @@ export function requiredVariable(name: string, at: Node, host: Host, fallback: s
   return fail('missing-variable', message, at, `set it, or give a fallback, as in \`${fallback}\``);
 }
 
-/** The value of a JSONPath or a JSON Pointer. Where there is none, `${/a}` names a variable. */
-type Query = ((query: string) => Node) | undefined;
+/**
+ * Looks up a JSONPath or a JSON Pointer. If it is undefined, `${/a}` names an environment variable.
+ */
+type KeyQuery = ((query: string) => Node) | undefined;
 
 /** The offset of the first `:`, or -1. `::` is a colon in the name. */
 function endOfName(text: string): number {
@@ -71,8 +80,20 @@ function endOfName(text: string): number {
   return colon;
 }
 
-/** What stands between `${` and `}`. */
-function pieceOf(whole: string, at: Node, host: Host, query: Query): Piece {
+/** Checks what follows the `:` after a name: `-text` or `+OTHER`. */
+function readFallbackMode(fallback: string, at: Node): '-' | '+' {
+  const [mode] = fallback;
+  if (mode !== '-' && mode !== '+') {
+    failSyntax('has a `:` with no `-` or `+` after it', at);
+  }
+  if (fallback === '+') {
+    failSyntax('names nothing after `:+`', at);
+  }
+  return mode;
+}
+
+/** Evaluates the text between `${` and `}`. Each turn of the loop follows one `:+`. */
+function evaluatePlaceholder(whole: string, at: Node, host: Host, query: KeyQuery): Piece {
   for (let rest = whole; ;) {
     if (rest === '$') {
       return rest;
@@ -91,14 +112,8 @@ function pieceOf(whole: string, at: Node, host: Host, query: Query): Piece {
     if (colon < 0) {
       return { typed: name, value: requiredVariable(name, at, host, '${NAME:-text}') };
     }
-    const mode = rest[colon + 1];
+    const mode = readFallbackMode(rest.slice(colon + 1), at);
     rest = rest.slice(colon + 2);
-    if (mode !== '-' && mode !== '+') {
-      failSyntax('has a `:` with no `-` or `+` after it', at);
-    }
-    if (mode === '+' && rest === '') {
-      failSyntax('names nothing after `:+`', at);
-    }
     const value = readVariable(host, name, at);
     if (value || mode === '-') {
       return value ? { typed: name, value } : rest;
@@ -106,8 +121,8 @@ function pieceOf(whole: string, at: Node, host: Host, query: Query): Piece {
   }
 }
 
-/** The `${…}` syntax of tags: one pass, in which each form runs to the first `}`. */
-export function interpolate(text: string, at: Node, host: Host, query?: Query): Node {
+/** Fills in a string in one pass. Forms do not nest: each ends at the first `}`. */
+export function interpolate(text: string, at: Node, host: Host, query?: KeyQuery): Node {
   const pieces: Piece[] = [];
   let done = 0;
   for (;;) {
@@ -116,7 +131,10 @@ export function interpolate(text: string, at: Node, host: Host, query?: Query): 
     if (end < 0) {
       break;
     }
-    pieces.push(text.slice(done, start), pieceOf(text.slice(start + 2, end), at, host, query));
+    pieces.push(
+      text.slice(done, start),
+      evaluatePlaceholder(text.slice(start + 2, end), at, host, query),
+    );
     done = end + 1;
   }
   return joinText([...pieces, text.slice(done)], at);

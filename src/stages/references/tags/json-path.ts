@@ -1,3 +1,6 @@
+// Runs a JSONPath such as `$..hosts[?@.primary]` on a variant's tree, for `!Ref` and `!Sub`. The
+// tree still has deferred (unevaluated) nodes, and evaluating them all could raise false errors or
+// cycles. So json-p3 only parses the query and applies each selector, and the walk is done here.
 import type * as P3 from 'json-p3';
 import { fail, messageOf } from '../../../base/diagnostics/problem.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
@@ -15,24 +18,28 @@ import {
 } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { childOf, childrenOf } from '../../../base/tree/walk.js';
-import { knownNow } from '../known.js';
+import { knownNow } from '../value-checks.js';
 
-/** The values that are searches. One does not look into another's results, so their order cannot matter. */
+/**
+ * The `evaluate` functions of values that are themselves searches. A search does not look inside
+ * another's results, so the order of evaluation cannot matter.
+ */
 export const searches = new WeakSet<Deferred['evaluate']>();
 
-/** In values: a step of a search takes as long as making this many, and counts against their limit. */
+/** One step of a search counts as this many values against `limits.values`. */
 const STEP_COST = 10;
 
-interface Hit<T extends Node = Node> {
+interface JsonPathMatch<T extends Node = Node> {
   readonly node: T;
   readonly path: KeyPath;
-  /** It was reached by names and indexes alone, so it is wanted, whatever it is. */
+  /**
+   * The path has only names and indexes, so the user asked for this very node, and it is evaluated.
+   */
   readonly isNamed: boolean;
 }
 
-/** json-p3 parses the query and applies each selector. The walk is ours, so that only what it needs is evaluated. */
-class Search {
-  /** Those of the values that a filter has read. */
+class JsonPathSearch {
+  /** `Flag.Secret` if a filter has read a secret, which makes the result secret too. */
   flags = 0;
   readonly #p3 = loadPackage<typeof P3>('json-p3');
   readonly #query: string;
@@ -49,8 +56,8 @@ class Search {
     this.#scope = scope;
   }
 
-  hits(): Hit[] {
-    let hits: Hit[] = [{ node: this.#scope.root(), path: [], isNamed: true }];
+  hits(): JsonPathMatch[] {
+    let hits: JsonPathMatch[] = [{ node: this.#scope.root(), path: [], isNamed: true }];
     try {
       for (const { token, selectors } of this.#p3.compile(this.#query).segments) {
         const isDeep = token.kind === this.#p3.TokenKind.DDOT;
@@ -66,20 +73,21 @@ class Search {
       const reason = messageOf(thrown).replace(/ \('.*$/s, '');
       fail('bad-reference', `\`${this.#query}\` is not a valid JSONPath: ${reason}`, this.#at);
     }
+    // A wildcard must not match the value that holds the query.
     return hits.filter(
       ({ node, isNamed }) =>
         isNamed || node.source !== this.#at.source || node.start !== this.#at.start,
     );
   }
 
-  #step(): void {
+  #countStep(): void {
     if (++this.#steps * STEP_COST > this.#limits.values) {
       overLimit('values', this.#limits, this.#at);
     }
   }
 
-  /** A value that is met on the way, if it may have children. */
-  #opened(node: Node): Node | undefined {
+  /** Evaluates a node that a wildcard passes, unless it cannot be an array or an object. */
+  #openIfContainer(node: Node): Node | undefined {
     if (node.kind !== 'deferred') {
       return node;
     }
@@ -91,9 +99,14 @@ class Search {
     return isLeaf ? undefined : this.#scope.peek(node);
   }
 
-  *#containers(hit: Hit, isDeep: boolean, above: Set<Node>): Generator<Hit<List | Mapping>> {
-    this.#step();
-    const node = hit.isNamed ? this.#scope.open(hit.node) : this.#opened(hit.node);
+  /** The match itself if it is an array or object, and for `..` (`isDeep`) all those inside it. */
+  *#containers(
+    hit: JsonPathMatch,
+    isDeep: boolean,
+    above: Set<Node>,
+  ): Generator<JsonPathMatch<List | Mapping>> {
+    this.#countStep();
+    const node = hit.isNamed ? this.#scope.open(hit.node) : this.#openIfContainer(hit.node);
     if (node?.kind !== 'list' && node?.kind !== 'mapping') {
       return;
     }
@@ -118,44 +131,48 @@ class Search {
 
   #select(
     selector: P3.jsonpath.JSONPathSelector,
-    { node, path, isNamed }: Hit<List | Mapping>,
-  ): Hit[] {
+    { node, path, isNamed }: JsonPathMatch<List | Mapping>,
+  ): JsonPathMatch[] {
     const { FilterSelector, NameSelector, IndexSelector } = this.#p3.jsonpath.selectors;
-    // A filter is handed every child, but reads one that has no children only if it uses `@` alone.
+    // A filter needs scalar children only if it uses a bare `@`. Otherwise they are not evaluated.
     const readsItems = /@(?![.[])/.test(this.#query);
-    const valueOf = (child: Node): P3.JSONValue => {
+    const readChild = (child: Node): P3.JSONValue => {
       if (!(selector instanceof FilterSelector)) {
         return null;
       }
-      const opened = readsItems ? child : this.#opened(child);
+      const opened = readsItems ? child : this.#openIfContainer(child);
       return opened && (readsItems || opened.kind === 'list' || opened.kind === 'mapping')
         ? this.#view(opened)
         : null;
     };
     const input = new this.#p3.JSONPathNode(
-      this.#lazily(node, valueOf),
+      this.#createLazyView(node, readChild),
       [],
       this.#view(this.#scope.root()),
     );
     const isExact = selector instanceof NameSelector || selector instanceof IndexSelector;
     // Which items match may depend on any of them and, through `$` in a filter, on any key.
     if (!isExact || !isNamed) {
-      this.#scope.noteRead(selector instanceof FilterSelector && /.\$/.test(this.#query) ? [] : path);
+      this.#scope.noteRead(
+        selector instanceof FilterSelector && /.\$/.test(this.#query) ? [] : path,
+      );
     }
     return selector.resolve(input).flatMap(({ location }) => {
       const key = String(location[0]);
       const child = childOf(node, key);
-      this.#step();
+      this.#countStep();
       return child ? [{ node: child, path: [...path, key], isNamed: isNamed && isExact }] : [];
     });
   }
 
   /** A value as a filter sees it: each part is evaluated when it is read. */
   #view(given: Node): P3.JSONValue {
-    this.#step();
+    this.#countStep();
     const node = this.#scope.peek(given);
     if (node?.kind === 'list' || node?.kind === 'mapping') {
-      return remember(this.#views, node, () => this.#lazily(node, (child) => this.#view(child)));
+      return remember(this.#views, node, () =>
+        this.#createLazyView(node, (child) => this.#view(child)),
+      );
     }
     if (node) {
       this.flags |= knownNow(node, 'a filter', this.#at).flags & Flag.Secret;
@@ -166,11 +183,11 @@ class Search {
     return typeof node.value === 'bigint' ? Number(node.value) : node.value;
   }
 
-  #lazily(node: List | Mapping, valueOf: (child: Node) => P3.JSONValue): P3.JSONValue {
+  #createLazyView(node: List | Mapping, readChild: (child: Node) => P3.JSONValue): P3.JSONValue {
     const view = node.kind === 'list' ? [] : {};
     for (const [key, child] of childrenOf(node)) {
-      this.#step();
-      Object.defineProperty(view, key, { enumerable: true, get: () => valueOf(child) });
+      this.#countStep();
+      Object.defineProperty(view, key, { enumerable: true, get: () => readChild(child) });
     }
     return view;
   }
@@ -178,7 +195,7 @@ class Search {
 
 /** What a JSONPath finds: one match is the value itself, and several are a list. */
 export function search(query: string, at: Node, limits: Limits, scope: Scope): Node {
-  const finder = new Search(query, at, limits, scope);
+  const finder = new JsonPathSearch(query, at, limits, scope);
   const values = finder.hits().map(({ node, path }) => scope.find(path) ?? scope.open(node));
   const [first] = values;
   if (!first) {

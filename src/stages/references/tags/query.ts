@@ -1,17 +1,20 @@
+// Looks up other keys from a tag, by a JSON Pointer (`/a/b`) or a JSONPath (`$.a.b`): the `!Ref`
+// tag, and `${/a/b}` in the argument of any tag that allows it.
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { deferred } from '../../../base/tree/build.js';
 import { Flag, type Node, type Scope } from '../../../base/tree/node.js';
 import { type KeyPath, toPath } from '../../../base/tree/path.js';
-import { nameFrom } from '../known.js';
-import type { Tag } from '../language.js';
-import { intoText } from '../lost-zero.js';
-import { textArgument } from './argument.js';
+import { type Tag, textArgument } from '../language.js';
+import { intoText, nameFrom } from '../value-checks.js';
 import { interpolate } from './interpolate.js';
 import { search, searches } from './json-path.js';
 
-/** A JSON Pointer, or a JSONPath of names and indexes alone: these need no package, and a miss has nearest keys. */
-function plainPath(query: string): KeyPath | undefined {
+/**
+ * The key path of a JSON Pointer, or of a JSONPath that has only names and indexes. These need no
+ * library, and a missing key gets a better hint.
+ */
+function parsePlainPath(query: string): KeyPath | undefined {
   if (query.startsWith('/')) {
     return toPath(query);
   }
@@ -19,31 +22,32 @@ function plainPath(query: string): KeyPath | undefined {
   return isPlain ? (query.match(/[\w-]+/g) ?? []) : undefined;
 }
 
-function valueAt(query: string, at: Node, host: Host, scope: Scope): Node {
+function runQuery(query: string, at: Node, host: Host, scope: Scope): Node {
   if (!/^[$/]/.test(query)) {
     const hint = 'write a JSON Pointer, such as `/a/b`, or a JSONPath, such as `$.a.b`';
     fail('bad-reference', `\`${query}\` does not start from the root`, at, hint);
   }
-  const path = plainPath(query);
+  const path = parsePlainPath(query);
   return path ? scope.get(path, at) : search(query, at, host.limits, scope);
 }
 
-/** A tag's text, with its variables and its references written out. */
+/** Fills in both the environment variables and the references in a tag's argument. */
 export function interpolateAll(text: string, at: Node, host: Host, scope: Scope): Node {
   return interpolate(text, at, host, (query) =>
-    intoText(valueAt(query, at, host, scope), at, scope.report),
+    intoText(runQuery(query, at, host, scope), at, scope.report),
   );
 }
 
 export const ref: Tag = (node, { host }) => {
   const text = textArgument(node);
   const evaluate = (scope: Scope): Node =>
-    valueAt(
+    runQuery(
       nameFrom(interpolateAll(text, node, host, scope), 'the path of !Ref', node),
       node,
       host,
       scope,
     );
+  // A query with `..`, a wildcard or a filter is a search, which other searches must not look into.
   if (/^\$.*(\.\.|[*?])/s.test(text)) {
     searches.add(evaluate);
   }

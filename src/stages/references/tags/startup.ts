@@ -1,15 +1,21 @@
+// `!Runtime` and `!Mask`, which make a key a start-up key: one that the generated `load` reads from
+// an environment variable when the program starts. `!Mask` also makes it secret. The tags only
+// record this on a deferred node, and the startup stage acts on it.
 import { fail } from '../../../base/diagnostics/problem.js';
-import { deferred } from '../../../base/tree/build.js';
 import { Fields, itemsOf, textOf } from '../../../base/options/fields.js';
 import { RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
 import { markSecret } from '../../../base/secrets/mark-secret.js';
+import { deferred } from '../../../base/tree/build.js';
 import { type Deferred, Flag, type Node, type Tagged } from '../../../base/tree/node.js';
 import type { Type } from '../../../base/types/type.js';
 import type { KeyOptions } from '../../../runtime/load.js';
 import type { Tag } from '../language.js';
 import { interpolate } from './interpolate.js';
 
-/** A value that makes its key a start-up key. With no fallback it is a placeholder, which the variable must fill. */
+/**
+ * A value that makes its key a start-up key. With no fallback it is a placeholder, which the
+ * variable must fill.
+ */
 function startupValue(
   node: Tagged,
   startup: NonNullable<Deferred['startup']>,
@@ -24,7 +30,7 @@ function startupValue(
   };
 }
 
-/** A variable's name, or a list of them. */
+/** Reads the name of the environment variable, or an array of it and its aliases. */
 function readNames(given: Node | undefined, node: Tagged): Partial<KeyOptions> {
   const names = itemsOf(given).map((item) => textOf(item, '`env`'));
   const isEmptyList = given?.kind === 'list' && names.length === 0;
@@ -37,7 +43,7 @@ function readNames(given: Node | undefined, node: Tagged): Partial<KeyOptions> {
 
 const KINDS = ['string', 'int', 'float', 'bigint', 'bool', 'array', 'object'] as const;
 
-function typeOf(fields: Fields): Type | undefined {
+function readDeclaredType(fields: Fields): Type | undefined {
   const [kind, place] = [fields.choice('type', KINDS), fields.get('type')];
   const any: Type = { kind: 'any' };
   return (
@@ -64,7 +70,7 @@ export const runtime: Tag = (node, context) => {
   const startup = {
     ...readNames(fields.get('env'), node),
     secret: isSecret,
-    type: typeOf(fields),
+    type: readDeclaredType(fields),
     description: fields.text('description'),
   };
   return startupValue(node, startup, fallback && context.compile(fallback));

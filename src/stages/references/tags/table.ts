@@ -1,17 +1,51 @@
-import type { Tag } from '../language.js';
+// The built-in YAML tags by name. The simplest, which only say how a value is mixed or read, are
+// defined here too.
+import { Source } from '../../../base/diagnostics/source.js';
+import { movedTo, rule } from '../../../base/tree/build.js';
+import { asTyped } from '../../../base/tree/marks.js';
+import type { Node, Tagged } from '../../../base/tree/node.js';
+import type { KeyRule } from '../../../base/types/type.js';
+import type { Tag, TagContext } from '../language.js';
 import { exportTag } from './exports.js';
 import { merge, parseEnv, parseFile } from './include.js';
-import { mixingTag, raw } from './mixing.js';
 import { ref } from './query.js';
 import { mask, runtime } from './startup.js';
 import { date, dateTime, decimal, del, env, placeholder, sub, uuid } from './text.js';
 
+/**
+ * YAML gives a tagged scalar as a string. Parse an unquoted one again, so that `!Append 80` is 80.
+ */
+function reparseArgument({ value }: Tagged, context: TagContext): Node {
+  if (
+    value.kind !== 'scalar' ||
+    typeof value.value !== 'string' ||
+    !/^[\w.+~-]*$/.test(value.value)
+  ) {
+    return value;
+  }
+  if (/["']$/.test(value.source.text.slice(value.start, value.end))) {
+    return value;
+  }
+  const read = context.parseYaml(new Source(value.source.name, `- ${value.value}`), value);
+  const [item] = read?.kind === 'list' ? read.items : [];
+  return item?.kind === 'scalar' ? movedTo(item, value) : value;
+}
+
+function createMixingTag(cascade: KeyRule['cascade']): Tag {
+  return (node, context) =>
+    rule({ cascade }, context.compile(reparseArgument(node, context)), node);
+}
+
+/** `!Raw`: the strings in the value are not scanned for references. */
+const rawTag: Tag = (node, context) =>
+  movedTo(context.compile(asTyped(reparseArgument(node, context))), node);
+
 export const builtInTags: ReadonlyMap<string, Tag> = new Map([
-  ['!Append', mixingTag('append')],
-  ['!Prepend', mixingTag('prepend')],
-  ['!Replace', mixingTag('replace')],
-  ['!Unset', mixingTag('unset')],
-  ['!Raw', raw],
+  ['!Append', createMixingTag('append')],
+  ['!Prepend', createMixingTag('prepend')],
+  ['!Replace', createMixingTag('replace')],
+  ['!Unset', createMixingTag('unset')],
+  ['!Raw', rawTag],
   ['!Runtime', runtime],
   ['!Mask', mask],
   ['!Sub', sub],

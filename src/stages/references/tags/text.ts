@@ -1,17 +1,20 @@
+// The YAML tags that give a string: `!Sub` and `!Env` fill in variables, and `!Date`, `!DateTime`,
+// `!Decimal` and `!UUID` check a format. `!Del` and `!Placeholder` are here too.
 import { fail, warning } from '../../../base/diagnostics/problem.js';
 import { readVariable } from '../../../base/secrets/secret-variables.js';
 import { deferred, literal } from '../../../base/tree/build.js';
 import { describe } from '../../../base/tree/describe.js';
+import { joinText, type Piece } from '../../../base/tree/join-text.js';
 import { Flag, type Node, type Scope } from '../../../base/tree/node.js';
 import { hasFormat } from '../../../runtime/text-formats.js';
-import { joinText, type Piece } from '../../../base/tree/join-text.js';
-import { isTypedSecret } from '../known.js';
-import type { Tag, TagContext } from '../language.js';
-import { textArgument } from './argument.js';
+import { type Tag, type TagContext, textArgument } from '../language.js';
+import { isTypedSecret } from '../value-checks.js';
 import { interpolate, requiredVariable } from './interpolate.js';
 import { interpolateAll } from './query.js';
 
-/** A tag that makes text of text. */
+/**
+ * Makes a tag that turns its string argument into a string, when a variant first needs the value.
+ */
 function textTag(make: (text: string, at: Node, context: TagContext, scope: Scope) => Node): Tag {
   return (node, context) => {
     const text = textArgument(node);
@@ -22,7 +25,7 @@ function textTag(make: (text: string, at: Node, context: TagContext, scope: Scop
 
 export const sub = textTag((text, at, { host }, scope) => interpolateAll(text, at, host, scope));
 
-/** `{{NAME}}` and `{{NAME:fallback}}`. */
+/** `!Env`: fills in `{{NAME}}` and `{{NAME:fallback}}` from the environment. */
 export const env = textTag((text, at, { host }, scope) => {
   if (!text.includes('{{')) {
     const message = 'this `!Env` reads no environment variable, so its argument is the value';
@@ -48,7 +51,7 @@ export const env = textTag((text, at, { host }, scope) => {
   return joinText(pieces, at);
 });
 
-/** A tag whose text is checked, and stays as it is. */
+/** Makes a tag that checks the format of its string, and returns it unchanged. */
 function checkedTag(wanted: string, fits: (text: string) => boolean): Tag {
   return textTag((text, at, { host }) => {
     const value = interpolate(text, at, host);
@@ -60,8 +63,11 @@ function checkedTag(wanted: string, fits: (text: string) => boolean): Tag {
   });
 }
 
-/** ISO 8601 may leave out the separators, and the smaller parts of a time. */
-function extended(text: string): string {
+/**
+ * Adds the separators and time parts that ISO 8601 lets one omit: `20240131T12` becomes
+ * `2024-01-31T12:00:00`.
+ */
+function toExtendedIso(text: string): string {
   return text
     .replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3')
     .replace(
@@ -72,12 +78,12 @@ function extended(text: string): string {
     .replace(/^(.{19,40}[+-]\d\d)$/, '$1:00');
 }
 
-const isDate = (text: string): boolean => hasFormat(extended(text), 'date');
+const isDate = (text: string): boolean => hasFormat(toExtendedIso(text), 'date');
 
 export const date = checkedTag('a date, such as 2024-01-31', isDate);
 export const dateTime = checkedTag(
   'a date and time, such as 2024-01-31T12:00:00Z',
-  (text) => isDate(text) || hasFormat(extended(text), 'date-time'),
+  (text) => isDate(text) || hasFormat(toExtendedIso(text), 'date-time'),
 );
 export const decimal = checkedTag('a decimal number', (text) =>
   /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text),
@@ -86,7 +92,7 @@ export const uuid = checkedTag('a UUID: 32 hexadecimal digits', (text) =>
   /^[\da-f]{32}$/i.test(text.replaceAll('-', '')),
 );
 
-/** On a key, the reader of YAML drops the pair. On a value it means nothing. */
+/** `!Del` on a key makes the YAML reader drop the entry. On a value, as here, it has no effect. */
 export const del: Tag = (node) => literal(textArgument(node), node, node.flags & Flag.Secret);
 
 export const placeholder: Tag = (node) => {
