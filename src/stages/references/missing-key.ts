@@ -11,6 +11,14 @@ import { maySearch } from '../../base/tree/search-budget.js';
  * A hint for a missing path: a similar key at the first step that fails, or else the keys there.
  */
 export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undefined): string {
+  return diagnoseMissingPath(path, find).text;
+}
+
+/** The hint of `nearestKeys`. `isTypo` is set if it names a similar key. */
+export function diagnoseMissingPath(
+  path: KeyPath,
+  find: (path: KeyPath) => Node | undefined,
+): { text: string; isTypo?: true } {
   let length = path.length - 1;
   while (length > 0 && !find(path.slice(0, length))) {
     length--;
@@ -18,19 +26,26 @@ export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undef
   const parent = path.slice(0, length);
   const node = find(parent);
   if (node?.kind === 'list') {
-    return `${describePath(parent)} has ${count(node.items.length, 'item')}, counted from 0`;
+    return {
+      text: `${describePath(parent)} has ${count(node.items.length, 'item')}, counted from 0`,
+    };
   }
   if (node?.kind !== 'mapping') {
-    return `${describePath(parent)} is ${node ? describe(node) : 'absent'}`;
+    return { text: `${describePath(parent)} is ${node ? describe(node) : 'absent'}` };
   }
   if (!maySearch(node)) {
-    return `look among the ${count(node.entries.size, 'key')} of ${describePath(parent)}`;
+    return { text: `look among the ${count(node.entries.size, 'key')} of ${describePath(parent)}` };
   }
   const meant = nearest(path[length] ?? '', node.entries.keys());
   if (meant !== undefined) {
-    return `did you mean ${describePath([...parent, meant, ...path.slice(length + 1)])}?`;
+    return {
+      text: `did you mean ${describePath([...parent, meant, ...path.slice(length + 1)])}?`,
+      isTypo: true,
+    };
   }
-  return `${length > 0 ? describePath(parent) : 'the top level'} has ${listOf(node.entries.keys(), 'and', 6)}`;
+  return {
+    text: `${length > 0 ? describePath(parent) : 'the top level'} has ${listOf(node.entries.keys(), 'and', 6)}`,
+  };
 }
 
 /** `keep` is a further hint, on how to escape the reference if it was meant as text. */

@@ -4,7 +4,7 @@ import { showPlace } from '../../base/diagnostics/source.js';
 import { listOf } from '../../base/diagnostics/wording.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { describeVariants } from '../../base/diagnostics/describe-variants.js';
-import { nearestKeys } from '../../stages/references/missing-key.js';
+import { diagnoseMissingPath } from '../../stages/references/missing-key.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
 import { ignoresCase } from '../../base/options/options.js';
@@ -56,8 +56,8 @@ function suggestKey(run: TargetRun, path: KeyPath, resolved: Node): string {
     return `only a local layer sets it, at ${showPlace(local)}`;
   }
   const root = nodeAt(resolved, base) ?? resolved;
-  const hint = nearestKeys(path, (parent) => nodeAt(root, parent));
-  if (hint.endsWith('?')) {
+  const { text: hint, isTypo } = diagnoseMissingPath(path, (parent) => nodeAt(root, parent));
+  if (isTypo) {
     return hint;
   }
   const last = looseKey(path.at(-1) ?? '');

@@ -82,6 +82,11 @@ function followPath(tree: Node, path: KeyPath, child = childOf): PathReach {
   return { node, depth, isAtKey: depth === path.length };
 }
 
+/** An object made from a nested name, such as `db.host`, always merges, whatever the rule. */
+function isReplacing(object: Mapping, rule: string | undefined): boolean {
+  return rule === 'replace' && !(object.flags & Flag.FromNestedName);
+}
+
 /**
  * Returns how a layer's value is merged with the one below it. Its own rule (such as `!Append`)
  * wins, then the schema's, then the layer's options.
@@ -95,10 +100,8 @@ export function cascadeOf(
   const own = written.kind === 'rule' ? written.rule.cascade : undefined;
   const cascade = own ?? declared?.cascade;
   switch (value?.kind) {
-    case 'mapping': {
-      const isReplaced = (cascade ?? options.objects) === 'replace';
-      return isReplaced && !(value.flags & Flag.FromNestedName) ? 'replace' : 'update';
-    }
+    case 'mapping':
+      return isReplacing(value, cascade ?? options.objects) ? 'replace' : 'update';
     case 'list':
       return cascade ?? (declared?.mergeBy === undefined ? (options.lists ?? 'replace') : 'update');
     default:
