@@ -5,6 +5,7 @@ import { Flag, type Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
 import { sameValue } from '../base/tree/value.js';
 import { keysOf } from '../base/tree/walk.js';
+import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
 import { isExact } from '../stages/mix/spelling.js';
 import type { Target } from '../stages/project/project.js';
 import type { Ingredient } from '../stages/recipe/ingredient.js';
@@ -14,7 +15,12 @@ import type { Layer } from '../stages/sources/source.js';
 import { respeltTags, secretNamesIn } from '../stages/startup/declarations.js';
 import { includedTags, type Probe, usesAt } from '../stages/startup/included-tags.js';
 import { StartupKeys } from '../stages/startup/startup-keys.js';
-import { declareUnnamedKeys, unreadVariables } from './layers/dotenv-names.js';
+import {
+  declareUnnamedKeys,
+  findUnlistedPublicNames,
+  listNames,
+  unreadVariables,
+} from './layers/dotenv-names.js';
 import type { LayerReader } from './layers/layer-reader.js';
 import { prepareLayer, type ReadyLayer } from './layers/prepare-layer.js';
 import { checkRecipe } from './mistakes/check-recipe.js';
@@ -31,6 +37,8 @@ export interface Plan {
   readonly schema: TargetSchema | undefined;
   readonly startup: StartupKeys;
   readonly defaults: readonly ReadyLayer[];
+  /** For the required public names that no file lists: see build-variables.ts. */
+  readonly unlisted: readonly ReadyLayer[];
   readonly overrides: readonly ReadyLayer[];
   /** Whether any layer may respell keys, so that references must find them in any case. */
   readonly ignoreCase: boolean;
@@ -200,14 +208,15 @@ function warnOfRecipeMistakes({ session, target, reader }: PlannedRun, selection
 function warnOfMistakes(
   run: PlannedRun,
   selection: SelectionWithUnnamedKeys,
-  schema: TargetSchema | undefined,
+  { schema, unlisted }: Pick<Plan, 'schema' | 'unlisted'>,
 ): void {
   if (run.target.params.length > 0 && run.kind !== 'probe') {
     warnOfRecipeMistakes(run, selection);
   }
   // A live run may not have read the files of the other variants.
   if (run.kind === 'build') {
-    unreadVariables(schema?.type, selection.layers, selection.unnamed.flatMap(keysOf)).forEach(
+    const layers = [...selection.layers, ...unlisted];
+    unreadVariables(schema?.type, layers, selection.unnamed.flatMap(keysOf)).forEach(
       run.session.log.report,
     );
   }
@@ -222,6 +231,18 @@ function findUnnamedKeys(
   return type ? declareUnnamedKeys({ type, base: target.base?.value ?? [] }, selection) : [];
 }
 
+/** A target that chooses its variant at start-up has no build to leave a name to. */
+function readUnlistedNames(
+  { target, reader, session }: PlannedRun,
+  schema: TargetSchema | undefined,
+  selection: Selection,
+): ReadyLayer[] {
+  const found = choosesAmongVariants(target)
+    ? []
+    : findUnlistedPublicNames(schema?.type, selection);
+  return found.flatMap((names) => reader.readUnlisted(names, session.log.report) ?? []);
+}
+
 /**
  * Makes the plan. It reads every variant, since a key that one variant tags is a start-up key in
  * all.
@@ -234,13 +255,15 @@ export function planOf(run: PlannedRun): Plan {
     run.reportFor(params)(problem);
   }
   const unnamed = findUnnamedKeys(run, schema, selection);
-  warnOfMistakes(run, { ...selection, unnamed }, schema);
+  const unlisted = readUnlistedNames(run, schema, selection);
+  warnOfMistakes(run, { ...selection, unnamed }, { schema, unlisted });
   const defaults = schema?.defaults
     ? prepareExtraLayer(run, schema.defaults, { splitKeys: false })
     : [];
   return {
     schema,
     defaults,
+    unlisted,
     layers: selection.layers,
     startup: findStartupKeys(run, schema, defaults, { ...selection, unnamed }),
     overrides: (run.settings.overrides ?? []).flatMap((layer) => prepareExtraLayer(run, layer)),
@@ -270,13 +293,16 @@ export function confirmPlan(run: PlannedRun, plan: Plan): boolean {
   const changed = [...before, ...now].filter((layer) => !before.has(layer) || !now.has(layer));
   const unnamed = findUnnamedKeys(run, plan.schema, selection);
   const unnamedBefore = findUnnamedKeys(run, plan.schema, { ...selection, layers: [...before] });
+  const listUnlisted = (layers: readonly ReadyLayer[]): string =>
+    layers.flatMap((layer) => listNames(layer)).join();
   const holds =
+    listUnlisted(plan.unlisted) === listUnlisted(readUnlistedNames(run, plan.schema, selection)) &&
     sameValue(unnamed[0], unnamedBefore[0]) &&
     before.size === now.size &&
     changed.every(isPlainLayer) &&
     !plan.layers.some(dependsOnOthers);
   if (holds) {
-    warnOfMistakes(run, { ...selection, unnamed }, plan.schema);
+    warnOfMistakes(run, { ...selection, unnamed }, plan);
   }
   return holds;
 }

@@ -356,7 +356,7 @@ export class TargetRun {
   }
 
   #read(ingredients: readonly Ingredient[], params: Params, report: Report): ReadyLayer[] {
-    const { defaults, overrides, layers } = this.plan;
+    const { defaults, unlisted, overrides, layers } = this.plan;
     const own = mapAll(ingredients, (ingredient) => this.reader.read(ingredient, report)).flat();
     own.push(...(this.settings.prepared ?? []));
     if (this.target.options.precedence === 'first') {
@@ -365,7 +365,7 @@ export class TargetRun {
     if (this.admitted(params).length > 0) {
       own.push(...borrowPublicLines(own, layers, this.session.host));
     }
-    return [...defaults, ...own, ...overrides];
+    return [...defaults, ...unlisted, ...own, ...overrides];
   }
 
   #mix(layers: readonly ReadyLayer[], params: Params, onLayer?: MixObserver): Mapping {

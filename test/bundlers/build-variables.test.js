@@ -24,7 +24,7 @@ const SCHEMAS = {
 };
 const GOOD = { VITE_SITE: 'https://live.test', VITE_MOST: '4711' };
 
-function site(schema, target) {
+function site(schema, target, names = 'VITE_SITE=\nVITE_MOST=\n') {
   const box = shop({
     target: { schema: `./${schema}`, emit: ['ts', 'json'], ...target },
     ingredients: [
@@ -33,7 +33,7 @@ function site(schema, target) {
     ],
     files: {
       [schema.replace(/#.*/, '')]: SCHEMAS[schema],
-      '.env.example': 'VITE_SITE=\nVITE_MOST=\n',
+      '.env.example': names,
       'main.js': `import { config } from './generated/config/index.ts';\nconsole.log(config);`,
     },
   });
@@ -46,14 +46,16 @@ function site(schema, target) {
 const CASES = [
   ...Object.keys(SCHEMAS).map((schema) => [schema, {}]),
   ['zod.js#schema', { validateAtStartup: true, variants: 'compact' }],
+  ['schema.yml', {}, ''],
+  ['zod.js#schema', { validateAtStartup: true }, 'VITE_MOST='],
 ];
 
-for (const [schema, target] of CASES) {
-  test(`${schema} ${JSON.stringify(target)}: gen passes, and a build needs a good value`, async () => {
-    const box = site(schema, target);
+for (const [schema, target, names] of CASES) {
+  test(`${schema} ${JSON.stringify({ ...target, names })}: gen passes, and a build needs a good value`, async () => {
+    const box = site(schema, target, names);
     assert.doesNotMatch(box.run('gen', 0, { env: GOOD }).text, /warning/);
     box.run('check');
-    assert.doesNotMatch(JSON.stringify(box.snapshot()), /live\.test/);
+    assert.doesNotMatch(JSON.stringify(box.snapshot()), /live\.test|as never/);
     assert.deepEqual(JSON.parse(box.read('generated/config/index.json')), { host: 'dev-db' });
     compiles(
       box,
@@ -64,7 +66,8 @@ for (const [schema, target] of CASES) {
 
     const build = (env) => builds.Vite(box, { options: { env } });
     mentions((await build(GOOD)).text, 'https://live.test', /VITE_MOST: ?4711/);
-    await assert.rejects(build({}), /missing-variable[^]*VITE_SITE[^]*\.env\.example:1/);
+    const place = names === undefined ? '.env.example:1' : '';
+    await assert.rejects(build({}), new RegExp(`missing-variable[^]*VITE_SITE[^]*${place}`));
     await assert.rejects(build({ VITE_MOST: '1' }), /missing-variable[^]*VITE_SITE/);
     await assert.rejects(build({ ...GOOD, VITE_SITE: 'no url' }), /VITE_SITE/);
     mentions(box.run('gen --build', 2).text, 'VITE_SITE', 'VITE_MOST');
@@ -72,7 +75,7 @@ for (const [schema, target] of CASES) {
 }
 
 test('a dev server takes the name from a local file', async (t) => {
-  const box = site('schema.yml').write({
+  const box = site('schema.yml', {}, 'VITE_MOST=').write({
     '.env.local': 'VITE_SITE=https://mine.test\nVITE_MOST=1',
   });
   mentions(await (await devServer(t, box)).get('generated/config/index.ts'), 'mine.test');

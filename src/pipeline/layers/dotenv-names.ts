@@ -1,10 +1,18 @@
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
-import { mapping } from '../../base/tree/build.js';
-import type { Node } from '../../base/tree/node.js';
+import { literal, mapping } from '../../base/tree/build.js';
+import type { Mapping, Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { keysOf, nodeAt, placeUnder } from '../../base/tree/walk.js';
-import { isStartup, optionsOf, type Property, type Type } from '../../base/types/type.js';
+import {
+  childType,
+  isStartup,
+  optionsOf,
+  type Property,
+  type Type,
+} from '../../base/types/type.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
+import { isNeeded } from '../../stages/schema/fit.js';
+import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
 import { declaration } from '../../stages/sources/other-tools/variable-value.js';
 import { findStartupTypes } from '../../stages/startup/declarations.js';
 import type { ReadyLayer } from './prepare-layer.js';
@@ -47,7 +55,7 @@ export function declareUnnamedKeys(
   // A variable of the build's environment must not decide what the keys are.
   const files = layers.filter(({ ingredient }) => ingredient?.kind !== 'env');
   const named = new Set(files.flatMap((layer) => listNames(layer, base)));
-  // A browser has no variables, so a name that is inlined must be in a file.
+  // A browser has no variables, so an inlined name is no start-up key.
   const inlined = dotenvs.flatMap(({ fields }) => fields.texts('inline') ?? []);
   const { holders } = findStartupTypes(type);
   const isUnnamed = ([name, property]: [string, Property]): boolean =>
@@ -61,6 +69,35 @@ export function declareUnnamedKeys(
       return [env, declaration({ env, reading }, first.value)] as const;
     });
   return [placeUnder(base, mapping(new Map(declarations), first.value))];
+}
+
+/** Names that an ingredient would read, if its file listed them. */
+export interface UnlistedNames {
+  readonly ingredient: Ingredient;
+  /** Each name's node has only its place in the schema. */
+  readonly names: Mapping;
+}
+
+/** Finds the public names, such as `VITE_API`, that the schema requires and no file has. */
+export function findUnlistedPublicNames(
+  type: Type | undefined,
+  { layers, ingredients }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<Ingredient> },
+): UnlistedNames[] {
+  const claimed = new Set<Property>();
+  const committed = [...ingredients].filter(({ kind, only }) => kind === 'dotenv' && !only);
+  return committed.flatMap((ingredient) => {
+    const at = ingredient.fields.path('at') ?? [];
+    const listed = new Set(layers.flatMap((layer) => listNames(layer, at)));
+    const entries = new Map<string, Node>();
+    for (const [name, property] of at.reduce(childType, type)?.properties ?? []) {
+      const isWanted = isPublicName(name, ingredient) && isNeeded(property);
+      if (isWanted && !listed.has(name) && !claimed.has(property)) {
+        claimed.add(property);
+        entries.set(name, literal('', property.place ?? ingredient.value));
+      }
+    }
+    return entries.size > 0 ? { ingredient, names: mapping(entries, ingredient.value) } : [];
+  });
 }
 
 const VARIABLE_NAME = /^[A-Z][A-Z\d_]*$/;

@@ -11,6 +11,7 @@ import type { Ingredient, Only } from '../../stages/recipe/ingredient.js';
 import { type Entry, readRecipe } from '../../stages/recipe/read-recipe.js';
 import { Selector, type Step } from '../../stages/recipe/selector.js';
 import { nearestKeys } from '../../stages/references/missing-key.js';
+import { readPublicNames } from '../../stages/sources/other-tools/dotenv/dotenv.js';
 import type { Layer } from '../../stages/sources/source.js';
 import { literal, mapping } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -20,6 +21,7 @@ import type { Node } from '../../base/tree/node.js';
 import { LAYER_OPTIONS, type LayerOptions } from '../../base/options/options.js';
 import type { Params } from '../../base/tree/params.js';
 import { nodeAt } from '../../base/tree/walk.js';
+import type { UnlistedNames } from './dotenv-names.js';
 import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
 import { type Outcome, replayed } from '../../base/diagnostics/replay.js';
 import type { Reading, Session } from '../session.js';
@@ -133,6 +135,13 @@ export class LayerReader {
       }
       return found;
     });
+  }
+
+  /** The layer that takes public names from their variables, as if the ingredient listed them. */
+  readUnlisted({ ingredient, names }: UnlistedNames, report: Report): ReadyLayer | undefined {
+    const context = this.#session.contextFor(ingredient, this.#reading, report);
+    const preparation = { language: this.#session.language, options: this.options, ingredient };
+    return prepareLayer(readPublicNames(names, context), preparation, report);
   }
 
   /**

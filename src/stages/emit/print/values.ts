@@ -124,7 +124,7 @@ export function printTree(node: Node, notation: Notation, file: SourceFile, dept
       return last.text;
     }
     const text = printContainer(node, notation, file, depth);
-    // How an export or a cast is spelt depends on the file.
+    // How an export or a placeholder is spelt depends on the file.
     if (!(node.flags & (Flag.Export | Flag.AwaitsBuild))) {
       notation.printed.set(node, { depth, text });
     }
@@ -139,9 +139,8 @@ export function printTree(node: Node, notation: Notation, file: SourceFile, dept
     );
   }
   if (node.flags & Flag.AwaitsBuild) {
-    return notation.isType
-      ? 'never'
-      : `/* set by the build */ undefined${file.printer.cast('never')}`;
+    const placeholder = `/* set by the build */ undefined${file.dialect.typed ? '!' : ''}`;
+    return notation.isType ? 'never' : placeholder;
   }
   if (node.kind === 'scalar') {
     return notation.primitive(node.value);

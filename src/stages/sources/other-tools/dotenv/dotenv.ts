@@ -1,7 +1,7 @@
 import { absentAt } from '../../../../base/tree/absent.js';
 import { deferred, literal } from '../../../../base/tree/build.js';
-import { Flag, type Node, type Scope } from '../../../../base/tree/node.js';
-import { mapChildren } from '../../../../base/tree/walk.js';
+import { Flag, type Mapping, type Node, type Scope } from '../../../../base/tree/node.js';
+import { keysOf, mapChildren } from '../../../../base/tree/walk.js';
 import type { Ingredient } from '../../../recipe/ingredient.js';
 import { readAsFile } from '../../file.js';
 import type { Layer, SourceContext, SourceKind } from '../../source.js';
@@ -10,11 +10,13 @@ import { type Dialect, type DialectName, DIALECTS } from './dialects.js';
 import { expanded, type Line } from './expand.js';
 import { rereadAsVite } from './vite-lines.js';
 
+type PublicLine = Pick<Line, 'name' | 'host' | 'live'> & { readonly node: Node };
+
 /**
  * The value of a public name, which the bundler inlines. A set variable wins in a live run and in
  * the build's overlay, but never in a committed variant.
  */
-function readPublicLine(line: Line, value: Node | undefined, context: SourceContext): Node {
+function readPublicLine(line: PublicLine, value: Node | undefined, context: SourceContext): Node {
   const { name, node, host, live } = line;
   const text = host.variable(name);
   const given = text === '' && context.emptyVariables === 'unset' ? undefined : text;
@@ -26,6 +28,18 @@ function readPublicLine(line: Line, value: Node | undefined, context: SourceCont
       ? literal(given, node, Flag.Untyped)
       : (value ?? absentAt(node));
   return deferred(name, evaluate, node, value ? 'text' : 'placeholder', Flag.Untyped);
+}
+
+/** A layer for public names that no file lists. Only their variables give them values. */
+export function readPublicNames(names: Mapping, context: SourceContext): Layer {
+  const { host, live } = context;
+  return {
+    tree: mapChildren(names, (node, name) =>
+      readPublicLine({ name, node, host, live }, undefined, context),
+    ),
+    overlays: keysOf(names).some((name) => host.variable(name) !== undefined),
+    defaults: { references: false },
+  };
 }
 
 function toLayer(lines: Node, { fields }: Ingredient, context: SourceContext): Layer {
