@@ -272,7 +272,13 @@ export function secretFile(names: string[], read = readWithNode): Key["file"] {
 /** A tree of the secret keys. `true` marks a value, and all that it holds. */
 type Secrets = true | { readonly [key: string]: Secrets | undefined };
 const REDACTED = Symbol.for("prebake.redacted");
-const secretTexts = new Set<unknown>();
+const secretValues = new Set<unknown>();
+
+/** An array or a plain object. An instance, such as a URL, would not survive being copied. */
+function isHolder(value: unknown): value is object {
+  const maker: unknown = Object.getPrototypeOf(value ?? 0)?.constructor?.name;
+  return Array.isArray(value) || maker === "Object" || maker === undefined;
+}
 
 function mapValues(holder: object, map: (value: unknown, key: string) => unknown): object {
   const entries = Object.entries(holder).map(([key, value]) => [key, map(value, key)]);
@@ -281,8 +287,8 @@ function mapValues(holder: object, map: (value: unknown, key: string) => unknown
 
 /** A copy that `console.log` and `redact` show without its secrets. */
 function markSecrets(value: unknown, secrets: Secrets | undefined): unknown {
-  if (secrets === true && typeof value === "string" && value !== "") secretTexts.add(value);
-  if (!secrets || typeof value !== "object" || value === null) return value;
+  if (secrets === true && value && !isHolder(value) && /string|object/.test(typeof value)) secretValues.add(value);
+  if (!secrets || !isHolder(value)) return value;
   const below = (key: string): Secrets | undefined =>
     secrets === true || Object.getOwnPropertyDescriptor(secrets, key)?.value;
   const copy = mapValues(value, (child, key) => markSecrets(child, below(key)));
@@ -299,11 +305,9 @@ export function hideSecrets(secrets: Secrets): Pass {
 /** A copy with `<****>` for each secret. Outside a marked object, a secret is known by its text. */
 export function redactValue(value: unknown, isInMarked = false): unknown {
   const shown = (value as { [REDACTED]?: object } | undefined)?.[REDACTED];
-  if (shown || Array.isArray(value) || (value as object)?.constructor?.name === "Object") {
-    return mapValues(shown ?? (value as object), (child) => redactValue(child, isInMarked || !!shown));
-  }
+  if (isHolder(value)) return mapValues(shown ?? value, (child) => redactValue(child, isInMarked || !!shown));
   const plain = typeof value === "bigint" ? String(value) : value;
-  return !isInMarked && secretTexts.has(value) ? "<****>" : plain;
+  return !isInMarked && secretValues.has(value) ? "<****>" : plain;
 }
 
 type Case = readonly [when: Condition | Condition[], value: unknown];

@@ -28,7 +28,13 @@ export function secretFile(names: string[], read = readWithNode): Key['file'] {
 export type Secrets = true | { readonly [key: string]: Secrets | undefined };
 
 const REDACTED = Symbol.for('prebake.redacted');
-const secretTexts = new Set<unknown>();
+const secretValues = new Set<unknown>();
+
+/** An array or a plain object. An instance, such as a URL, would not survive being copied. */
+function isHolder(value: unknown): value is object {
+  const maker: unknown = Object.getPrototypeOf(value ?? 0)?.constructor?.name;
+  return Array.isArray(value) || maker === 'Object' || maker === undefined;
+}
 
 function mapValues(holder: object, map: (value: unknown, key: string) => unknown): object {
   const entries = Object.entries(holder).map(([key, value]) => [key, map(value, key)]);
@@ -37,10 +43,10 @@ function mapValues(holder: object, map: (value: unknown, key: string) => unknown
 
 /** A copy that `console.log` and `redact` show without its secrets. */
 export function markSecrets(value: unknown, secrets: Secrets | undefined): unknown {
-  if (secrets === true && typeof value === 'string' && value !== '') {
-    secretTexts.add(value);
+  if (secrets === true && value && !isHolder(value) && /string|object/.test(typeof value)) {
+    secretValues.add(value);
   }
-  if (!secrets || typeof value !== 'object' || value === null) {
+  if (!secrets || !isHolder(value)) {
     return value;
   }
   const below = (key: string): Secrets | undefined =>
@@ -56,11 +62,29 @@ export function hideSecrets(secrets: Secrets): Pass {
   return (_run, config) => markSecrets(config, secrets) as object;
 }
 
-function listTexts(value: unknown): string[] {
-  if (typeof value === 'object' && value !== null) {
-    return Object.values(value).flatMap(listTexts);
+/** Every text in a value. An instance has its own, such as a URL's, and may refer to itself. */
+function listTexts(value: unknown, seen = new Set<unknown>()): string[] {
+  if (typeof value !== 'object' || value === null) {
+    return typeof value === 'string' || typeof value === 'number' ? [String(value)] : [];
   }
-  return typeof value === 'string' || typeof value === 'number' ? [String(value)] : [];
+  if (seen.has(value)) {
+    return [];
+  }
+  seen.add(value);
+  const parts =
+    value instanceof Map || value instanceof Set
+      ? Array.from<unknown>(value)
+      : Object.values(value);
+  const own = isHolder(value) ? [] : [String(value)];
+  return [...own, ...parts.flatMap((part) => listTexts(part, seen))];
+}
+
+declare function atob(text: string): string;
+
+/** What each word of a text would say as base64, as in a header for basic authentication. */
+function decodeWords(text: string): string[] {
+  const words: string[] = text.match(/[a-z\d+/]{8,}/gi) ?? [];
+  return words.filter(({ length }) => length % 4 !== 1).map((word) => atob(word));
 }
 
 /** Adds to the `known` secrets each key whose value `isSecret` recognises. */
@@ -69,8 +93,10 @@ function findMoved(
   known: Secrets | undefined,
   isSecret: (text: string) => boolean,
 ): Secrets | undefined {
-  if (known === true || typeof value !== 'object' || value === null) {
-    return known === true || listTexts(value).some(isSecret) || undefined;
+  if (known === true || !isHolder(value)) {
+    // Bytes cannot be searched, and are most likely a key.
+    const isHidden = known === true || ArrayBuffer.isView(value);
+    return isHidden || listTexts(value).some(isSecret) || undefined;
   }
   const entries = Object.entries(value)
     .map(([key, child]) => [
@@ -96,11 +122,13 @@ export function hideValidatedSecrets(secrets: Secrets): Pass {
     const plain = new Set([...listValues((key) => !key?.secret), ...listTexts(run.plan.input)]);
     // A string of three characters or fewer may be inside another by chance.
     const holds = (text: string, part: string): boolean =>
-      text === part || (part.length > 3 && text.includes(part));
+      text === part || (part.length > 3 && text.toLowerCase().includes(part.toLowerCase()));
     const isSecret = (text: string): boolean =>
       !plain.has(text) &&
       text !== '' &&
-      hidden.some((each) => holds(text, each) || holds(each, text));
+      hidden.some(
+        (each) => holds(each, text) || [text, ...decodeWords(text)].some((own) => holds(own, each)),
+      );
     return markSecrets(config, findMoved(config, secrets, isSecret)) as object;
   };
 }
@@ -108,11 +136,9 @@ export function hideValidatedSecrets(secrets: Secrets): Pass {
 /** A copy with `<****>` for each secret. Outside a marked object, a secret is known by its text. */
 export function redactValue(value: unknown, isInMarked = false): unknown {
   const shown = (value as { [REDACTED]?: object } | undefined)?.[REDACTED];
-  if (shown || Array.isArray(value) || (value as object)?.constructor?.name === 'Object') {
-    return mapValues(shown ?? (value as object), (child) =>
-      redactValue(child, isInMarked || !!shown),
-    );
+  if (isHolder(value)) {
+    return mapValues(shown ?? value, (child) => redactValue(child, isInMarked || !!shown));
   }
   const plain = typeof value === 'bigint' ? String(value) : value;
-  return !isInMarked && secretTexts.has(value) ? '<****>' : plain;
+  return !isInMarked && secretValues.has(value) ? '<****>' : plain;
 }

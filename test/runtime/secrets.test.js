@@ -42,7 +42,10 @@ test('a secret comes from the file that NAME_FILE names, in load, bake and verif
       box.run('bake', 2, { env: { A_FILE } }).text,
       box.run('verify', 1, { env: { A_FILE } }).text,
     ];
-    assert.throws(() => load({ A_FILE }), ({ message }) => said.push(message) > 0);
+    assert.throws(
+      () => load({ A_FILE }),
+      ({ message }) => said.push(message) > 0,
+    );
     said.forEach((text) => mentions(text, 'A_FILE names a file that cannot be read'));
     assert.doesNotMatch(said.join(), PLANTED);
   }
@@ -61,7 +64,12 @@ test('NAME_FILE is not read for a plain key, or where another key has it', async
 test('load with a secret is bundled for a browser, and runs with no process', async () => {
   const { box } = await generateLoad({ 'a.yml': SHOP }, { overrides: 'OVER' });
   const entryPoints = [box.path('generated/config/load.js')];
-  const [{ text }] = buildSync({ entryPoints, bundle: true, write: false, globalName: 'all' }).outputFiles;
+  const [{ text }] = buildSync({
+    entryPoints,
+    bundle: true,
+    write: false,
+    globalName: 'all',
+  }).outputFiles;
   const page = { __PREBAKE_ENV__: variables };
   assert.equal(runInNewContext(`${text}; all.load().token`, page), SECRET);
   assert.throws(() => runInNewContext(`${text}; all.load({ TOKEN_FILE: 'a' })`), /cannot be read/);
@@ -99,13 +107,19 @@ test('a plain value that equals a secret is shown, or hiding it would give the s
 
 test("a secret inside a variable's JSON is hidden", async () => {
   const schema = `{ db: { type: 'object', env: 'DB', properties: { host: { type: 'string' }, pin: { type: 'int', secret: true } } } }`;
-  const { load, redact } = await generateLoad({ 'a.yml': '{}', 'schema.json5': schema }, { schema: 'schema.json5' });
+  const { load, redact } = await generateLoad(
+    { 'a.yml': '{}', 'schema.json5': schema },
+    { schema: 'schema.json5' },
+  );
   assert.deepEqual(redact(load({ DB: '{"host":"h","pin":1}' })), { db: { host: 'h', pin: MASK } });
 });
 
 test("current's default export hides secrets, in CommonJS and with compact variants", async () => {
   const params = { env: { values: ['dev', 'prod'], from: 'APP_ENV' } };
-  const { box } = await generateLoad({ 'a.yml': SHOP }, { params, variants: 'compact', emit: ['js', 'cjs', 'current'] });
+  const { box } = await generateLoad(
+    { 'a.yml': SHOP },
+    { params, variants: 'compact', emit: ['js', 'cjs', 'current'] },
+  );
   box.write({
     'main.cjs': `const current = require('./generated/config/current.cjs');
       const { redact } = require('./generated/config/load.cjs');
@@ -129,6 +143,27 @@ test('a secret stays hidden wherever a validator puts it', async () => {
   const hidden = { host: 'db.test', list: MASK, db: { password: MASK, both: MASK } };
   assert.deepEqual(redact(config), hidden);
   assert.doesNotMatch(format(config, config.db), PLANTED);
+});
+
+test('an instance that a validator makes of a secret stays whole, and hidden', async () => {
+  const schema = `import { z } from 'zod';
+    const secret = (env) => z.string().meta({ 'x-secret': true, 'x-env': env });
+    class Client { constructor(token) { this.token = token; this.self = this; } }
+    export const schema = z.object({ url: secret('URL').transform((s) => new URL(s)), token: secret('TOKEN') })
+      .transform(({ url, token }) => ({ url, site: new URL('https://site.test'), made: {
+        copy: new URL(url), bytes: Buffer.from(token, 'base64'), set: new Set([token]),
+        client: new Client(token), header: 'Basic ' + btoa('u:' + token), upper: token.toUpperCase() } }));`;
+  const { load, redact } = await generateLoad(
+    { 'a.yml': '{}', 'schema.js': schema },
+    { schema: './schema.js#schema', validateAtStartup: true },
+  );
+  const config = load({ URL: 'pg://u:Zq7xkOther@db.test', TOKEN: SECRET });
+  assert.equal(config.url.hostname, 'db.test');
+  assert.ok(Buffer.isBuffer(config.made.bytes) && config.made.set.has(SECRET));
+  const { url, site, made } = redact({ ...config });
+  assert.deepEqual([url, site.host], [MASK, 'site.test']);
+  assert.deepEqual(Object.values(made), Array(6).fill(MASK));
+  assert.doesNotMatch(format(config), PLANTED);
 });
 
 test('nothing that is said of an override or a file shows a planted secret', async () => {
@@ -162,6 +197,9 @@ test('nothing that is said of an override or a file shows a planted secret', asy
   }
   said.push(...warn.mock.calls.map((call) => call.arguments[0]));
   warn.mock.restore();
-  assert.deepEqual(said.filter((text) => PLANTED.test(text)), []);
+  assert.deepEqual(
+    said.filter((text) => PLANTED.test(text)),
+    [],
+  );
   mentions(said.join(), 'OVER overrides token', 'OVER overrides keys', 'KEYS_FILE (keys) must be');
 });
