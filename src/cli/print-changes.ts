@@ -24,6 +24,7 @@ export function describeVariableChange({ change, from, required, secret }: Varia
     removed: 'no longer read',
     required: 'now required',
     optional: 'now optional',
+    retyped: 'has another type or other rules',
   };
   return secret ? `${phrases[change]}, secret` : phrases[change];
 }

@@ -123,7 +123,11 @@ export type WrittenForm =
   /** One script, or a formula that holds one: `$[commit]`. */
   | { readonly kind: 'script' }
   /** Text around references. */
-  | { readonly kind: 'template'; readonly startsWithDollarForm: boolean }
+  | {
+      readonly kind: 'template';
+      readonly startsWithDollarForm: boolean;
+      readonly hasScript?: boolean;
+    }
   /** A YAML alias of a secret. */
   | { readonly kind: 'alias' }
   /** A `defer(…)` of node-config. */

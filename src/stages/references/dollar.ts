@@ -189,7 +189,8 @@ function runsScript(part: string | Form | Template | undefined): boolean {
 function classifyTemplate(template: Template): WrittenForm {
   const form = findSoleForm(template);
   if (!form) {
-    return { kind: 'template', startsWithDollarForm: typeof template[0] !== 'string' };
+    const startsWithDollarForm = typeof template[0] !== 'string';
+    return { kind: 'template', startsWithDollarForm, hasScript: runsScript(template) };
   }
   if (runsScript(form)) {
     return { kind: 'script' };

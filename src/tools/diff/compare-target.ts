@@ -8,6 +8,7 @@ import {
   Comparer,
   compareVariables,
   type Difference,
+  listRetypedVariables,
   type VariableChange,
 } from './compare.js';
 
@@ -127,7 +128,9 @@ export function compareTarget(old: Variants, now: Variants, given: Params): Targ
       continue;
     }
     // For a new target, report every variable as added, but no values.
-    const found = compareVariants(past ?? { tree: variant.tree, variables: [] }, variant, comparer);
+    const from = past ?? { tree: variant.tree, variables: [] };
+    const { keys, variables } = compareVariants(from, variant, comparer);
+    const found = { keys, variables: [...variables, ...listRetypedVariables(from, variant)] };
     if (countDifferences(found) > 0) {
       changed.set(params, found);
     }

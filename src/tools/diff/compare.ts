@@ -2,10 +2,13 @@
 // deployment must set for them. A `Difference` holds raw nodes; a `Change` is safe to print.
 import { showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
+import type { Encoder } from '../../base/startup/encoder.js';
+import { encodeKey, openKey } from '../../base/startup/planner.js';
+import { TypeTable } from '../../base/startup/type-table.js';
 import { remember } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { bakedOf, withSectionsShown } from '../../base/tree/startup-value.js';
+import { bakedOf, keysIn, type KeyUse, withSectionsShown } from '../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../base/tree/value.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
 import { childOf } from '../../base/tree/walk.js';
@@ -145,8 +148,11 @@ export function changesBetween(from: Node, to: Node): Change[] {
 /** A change to an environment variable that a deployment sets. It never holds a value. */
 export interface VariableChange {
   readonly variable: string;
-  /** `required` and `optional` mean that the variable has become so. */
-  readonly change: 'added' | 'removed' | 'renamed' | 'required' | 'optional';
+  /**
+   * `required` and `optional` mean that the variable has become so. `retyped` means that its text is
+   * converted or checked in another way.
+   */
+  readonly change: 'added' | 'removed' | 'renamed' | 'required' | 'optional' | 'retyped';
   /** The old name of a renamed variable. */
   readonly from?: string;
   /** The key that it gives, or the parameter that it chooses. */
@@ -204,4 +210,33 @@ export function compareVariables(
   }
   const removed = [...old].filter(([name]) => !now.has(name) && !renamed.has(name));
   return [...changes, ...removed.map(([name, each]) => describeChange(name, 'removed', each))];
+}
+
+/** Encodes each call of the runtime as data, which can be compared. */
+const DESCRIBING = {
+  call: (...call: unknown[]) => call,
+  value: fingerprint,
+} as unknown as Encoder;
+
+/** Returns a string that is equal for keys whose variables `load` converts and checks alike. */
+function fingerprintReading(use: KeyUse): string {
+  const types = new TypeTable(DESCRIBING, { allowsUnknown: false });
+  const { type, keepsEmpty, reader } = encodeKey(openKey(use), DESCRIBING, types);
+  return toJson({ type, keepsEmpty, reader, named: types.named });
+}
+
+/** The variables of a variant whose key has another type or other rules than it had. */
+export function listRetypedVariables(from: ComparedVariant, to: ComparedVariant): VariableChange[] {
+  const [old, now] = [from, to].map(
+    ({ tree }) => new Map(keysIn(tree).map((use) => [showPath(use.key.path), use])),
+  );
+  return to.variables.flatMap((variable) => {
+    const [before, after] = [old?.get(variable.subject), now?.get(variable.subject)];
+    const isRetyped =
+      variable.kind === 'key' &&
+      before &&
+      after &&
+      fingerprintReading(before) !== fingerprintReading(after);
+    return isRetyped ? describeChange(after.key.env, 'retyped', variable) : [];
+  });
 }

@@ -149,7 +149,7 @@ export function explainKey(
     ...describeDeclaration(subject),
     secret: secrecy !== 'none',
     emitted: isInBase && isPicked,
-    layers: showHistory(steps, { node, secrecy, fallback: property?.default }),
+    layers: showHistory(steps, { run, params, node, secrecy, fallback: property?.default }),
     references: secrecy === 'own' ? [] : references,
     keys: listSectionKeys(node, own),
   };

@@ -1,14 +1,16 @@
 // Reconstructs the history of a key, for `explain`, `lint` and the report. Layers are mixed one
 // after another. A `Turn` is the mixing of one layer, and a `Step` is what that turn did to one
 // key, found by comparing the trees before and after. `showHistory` formats steps without secrets.
+import { ignore } from '../../base/diagnostics/problem.js';
 import { type Place, showPlace } from '../../base/diagnostics/source.js';
 import { count } from '../../base/diagnostics/wording.js';
 import { MASK } from '../../base/secrets/mask.js';
-import { Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
+import { type Deferred, Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
 import { bakedOf, startupKeyOf } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
+import { hasNode } from '../../base/tree/visit.js';
 import { childOf } from '../../base/tree/walk.js';
 import { type KeyRule, propertyAt } from '../../base/types/type.js';
 import type { ReadyLayer } from '../../pipeline/layers/prepare-layer.js';
@@ -209,6 +211,8 @@ export type Secrecy = 'none' | 'made' | 'own';
 
 /** One key in one variant. */
 interface Outcome {
+  readonly run: TargetRun;
+  readonly params: Params;
   /** Its resolved value, if it is set. */
   readonly node: Node | undefined;
   readonly secrecy: Secrecy;
@@ -270,21 +274,56 @@ function showWritten(value: Node): string {
   return words.filter(Boolean).join(' ');
 }
 
+/** Whether evaluating a value runs no code of the user's, and reads no file. */
+function onlyRefers({ form, role }: Deferred): boolean {
+  switch (form?.kind) {
+    case 'tag':
+      return form.action === 'refer' || role === 'text';
+    case 'template':
+      return !form.hasScript;
+    default:
+      return form !== undefined && form.kind !== 'script' && form.kind !== 'defer';
+  }
+}
+
+/**
+ * Whether an overridden value was made from a secret. The build never evaluated it, so its flags
+ * cannot tell: its references are followed here.
+ */
+function wasSecret(value: Node, { run, params }: Outcome): boolean {
+  const refersToSecret = (node: Node): boolean =>
+    node.kind === 'deferred' &&
+    onlyRefers(node) &&
+    hasSecret(run.scope(run.mix(params), params).resolveAll(node, ignore));
+  return hasSecret(value) || hasNode(value, refersToSecret, { flags: Flag.Deferred });
+}
+
 /** Formats a key's steps. Secrets are masked, and so are the values that a secret overrode. */
-export function showHistory(
-  steps: readonly Step[],
-  { node, secrecy, fallback }: Outcome,
-): ShownStep[] {
+export function showHistory(steps: readonly Step[], outcome: Outcome): ShownStep[] {
+  const { node, secrecy, fallback } = outcome;
   const winner = steps.findLast(({ action }) => action !== 'skipped');
+  const all = withHiddenSteps(steps, bakedOf(node) ?? node, fallback);
+  // A plain value may have won over a secret, which in turn overrode a password.
+  const lastSecret = all.findLastIndex(
+    (step, i) =>
+      i > 0 &&
+      step !== winner &&
+      step.value &&
+      !isSection(step.value) &&
+      wasSecret(step.value, outcome),
+  );
   const mayShow = (step: Step): boolean => {
     if (secrecy !== 'none') {
       return secrecy === 'made' && step === winner && step.value?.kind === 'deferred';
+    }
+    if (all.indexOf(step) < lastSecret) {
+      return false;
     }
     // Mask overridden scalars too: a section with a secret in it may have replaced a connection
     // string.
     return !hasSecret(node) || step === winner || isSection(step.value);
   };
-  return withHiddenSteps(steps, bakedOf(node) ?? node, fallback).map((step) => {
+  return all.map((step) => {
     const { action, at, value, section } = step;
     const text = value && (mayShow(step) ? showWritten(value) : MASK);
     const suffix = section ? ` (for all of ${showPath(section)})` : '';

@@ -183,13 +183,14 @@ class TargetCollector {
       variable: startupKeyOf(node)?.env,
       references: references.length > 0 ? this.#flatten(references, 0) : undefined,
     };
-    const history = showHistory(steps, { node, secrecy, fallback: property?.default }).map(
-      ({ action, written, place }) =>
-        this.#steps.add([
-          this.#texts.add(action),
-          this.#texts.add(written),
-          this.#texts.add(place),
-        ]),
+    const history = showHistory(steps, {
+      run: this.#run,
+      params,
+      node,
+      secrecy,
+      fallback: property?.default,
+    }).map(({ action, written, place }) =>
+      this.#steps.add([this.#texts.add(action), this.#texts.add(written), this.#texts.add(place)]),
     );
     return [this.#notes.add(notes, JSON.stringify(notes)), ...history];
   }

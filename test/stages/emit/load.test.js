@@ -260,3 +260,10 @@ motto: !Runtime {default: "it's #1"}`,
     'required in env=prod\n# API=http://localhost\n',
   );
 });
+
+test('.env.example gives each of many values a line, so that branches which add one merge', () => {
+  const brand = { values: ['ash', 'birch', 'elm', 'oak', 'yew'], from: 'BRAND' };
+  const own = project({ files: { 'a.yml': 'a: !Runtime A' }, target: { params: { brand } } });
+  own.run('gen');
+  mentions(own.read('generated/config/.env.example'), 'in a build:\n# - ash\n# - birch\n');
+});

@@ -97,3 +97,15 @@ test('an expression over a start-up key fails the build', () => {
   });
   mentions(box.run('gen', 2).stderr, 'start-up', 'a.yml:2');
 });
+
+test("an error in a tag's default names the value that the tag overrides", () => {
+  const box = project({
+    files: {
+      'a.yml': 'port: 80\n',
+      'b.yml': 'port: !Runtime { env: PORT, default: 10000 }\n',
+      'schema.json5': port,
+    },
+    target: { schema: 'schema.json5' },
+  });
+  mentions(box.run('gen', 2).stderr, 'b.yml:1:38', 'overrides a.yml:1:7');
+});

@@ -92,3 +92,18 @@ test('a change that spares one variant names that one', () => {
   box.write({ 'base.yml': 'name: none\nlimit: 2\ntheme: light\n' });
   mentions(box.run('diff --since HEAD', 1).stdout, '\n  all but prod/cedar\n    ~ limit: 1 → 2');
 });
+
+test("--since sees a change of a start-up key's type, rules or fallback", () => {
+  const schema = (port) => ({
+    'schema.json5': { port: { env: 'PORT', type: 'int', default: 80, ...port } },
+  });
+  const box = commit(
+    project({ files: { 'a.yml': '{}', ...schema() }, target: { schema: 'schema.json5' } }),
+  );
+  for (const change of [{ type: 'float' }, { min: 1 }, { enum: [80, 443] }, { default: 81 }]) {
+    assert.deepEqual(json(box.write(schema(change)), 'variants --since HEAD'), [{}]);
+  }
+  const { stdout } = box.write(schema({ max: 99 })).run('diff --since HEAD', 1);
+  mentions(stdout, '~ PORT (port): has another type or other rules');
+  assert.deepEqual(json(box.write(schema({ description: 'Ours' })), 'variants --since HEAD'), []);
+});

@@ -155,3 +155,34 @@ db: !Replace { word: '{word}' }\nkeys: !Replace '{word}'\n`,
     hides(own.attempt(`explain ${key}`).text, 'planted');
   }
 });
+
+test('what a secret overrode stays hidden when a plain value overrides the secret', () => {
+  const own = layered({
+    'base.yml': `word: !Runtime { env: WORD, secret: true }\nhost: h
+url: 'pg://a:planted@{host}'\ngone: planted\nlist: [planted]\nplain: first\n`,
+    'dev.yml': "url: 'pg://a:{word}@{host}'\ngone: '{word}'\nlist: ['{word}']\nplain: '{host}'\n",
+    'eu.yml': 'url: none\ngone: !Unset\nlist: []\nplain: last\n',
+  });
+  for (const key of ['url', 'gone', 'list']) {
+    hides(own.run(`explain ${key}`).text, 'planted');
+  }
+  mentions(own.run('explain url').stdout, 'pg://a:{word}@{host}', '"none"');
+  mentions(own.run('explain plain').stdout, '"first"');
+});
+
+test('the history runs no script of a value that is overridden', () => {
+  const own = layered(
+    {
+      'base.yml': 'id: first\n',
+      'dev.yml': 'id: v$[mark]\n',
+      'eu.yml': 'id: last\n',
+      'mark.cjs': "require('node:fs').writeFileSync('ran', '');",
+    },
+    { references: 'dollar' },
+    { scripts: { mark: 'node mark.cjs' } },
+  );
+  mentions(own.run('explain id').stdout, '"first"', 'v$[mark]');
+  assert.ok(!own.has('ran'));
+  own.write({ 'eu.yml': '' }).run('explain id');
+  assert.ok(own.has('ran'));
+});

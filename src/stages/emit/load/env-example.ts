@@ -38,7 +38,7 @@ interface KeyInVariant {
   readonly isValidatorDefault: boolean;
 }
 
-const MOST_VALUES = 20;
+const MOST_VALUES_ON_A_LINE = 4;
 
 function isDotenvName(name: string): boolean {
   return /^[\w.-]+$/.test(name);
@@ -94,10 +94,12 @@ function toKeyEntry(
 
 function describeParameter(parameter: Parameter, target: Target): string {
   const { name, values } = parameter;
-  const shown = values.length > MOST_VALUES ? [...values.slice(0, MOST_VALUES), '…'] : values;
   const when = emits(target, 'current') ? 'when the program starts' : 'in a build';
   const fallback = parameter.default === undefined ? '' : `; by default ${parameter.default}`;
-  return `Chooses ${name} ${when}: ${shown.join(', ')}${fallback}`;
+  // With a line for each value, two branches that each add one merge.
+  return values.length > MOST_VALUES_ON_A_LINE
+    ? [`Chooses ${name} ${when}${fallback}:`, ...values.map((value) => `- ${value}`)].join('\n')
+    : `Chooses ${name} ${when}: ${values.join(', ')}${fallback}`;
 }
 
 /**

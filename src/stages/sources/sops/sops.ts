@@ -197,8 +197,8 @@ function findDotenvValue(lines: Node | undefined, name: string): Node | undefine
     return undefined;
   }
   const text = String(line.value);
-  // A `#` with no space before it is part of a password, as it is for `sops exec-env`.
-  const unquoted = text.replace(/[ \t]#.*\s*$/, '').trim();
+  // A `#` with no space beside it is part of a password, as it is for `sops exec-env`.
+  const unquoted = text.replace(/(?:[ \t]#|^#[ \t]).*\s*$/, '').trim();
   const value = QUOTED.exec(text)?.[2] ?? unquoted.replace(/^(["'`])([^]*)\1$/, '$2');
   return literal(value, line, Flag.Untyped);
 }

@@ -93,8 +93,8 @@ for (const [name, text, expected, flags] of [
   ['a.enc.env', '# Why.\nDB__HOST=a#b\\nc\nTOKEN="x y"\n', { host: 'a#b\nc', token: 'x y' }],
   [
     'loose.enc.env',
-    'export DB__HOST = "a # b" # why\r\nTOKEN = x y # why\r\nDB__A=`#q`\r\nDB__B="a"b"\r\nDB__C= # none\r\n',
-    { host: 'a # b', token: 'x y', A: '#q', B: 'a"b', C: '' },
+    'export DB__HOST = "a # b" # why\r\nTOKEN = x y # why\r\nDB__A=`#q`\r\nDB__B="a"b"\r\nDB__C= # none\r\nDB__D=# none\nDB__E=#e\n',
+    { host: 'a # b', token: 'x y', A: '#q', B: 'a"b', C: '', D: '', E: '#e' },
   ],
   ['two.enc.yml', 'db: {a: one}\n---\ndb: {b: two}\n', { a: 'one', b: 'two' }],
   [
