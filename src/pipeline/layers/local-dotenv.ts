@@ -4,6 +4,7 @@ import { nest, type Pair } from '../../base/tree/nest.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import { looseKey, showPath } from '../../base/tree/path.js';
 import { childOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
+import { isExact } from '../../stages/mix/spelling.js';
 import type { Plan } from '../plan.js';
 import { listNames } from './dotenv-names.js';
 import type { ReadyLayer } from './prepare-layer.js';
@@ -35,8 +36,13 @@ function findUnknownNames(layers: readonly ReadyLayer[], { schema }: Plan): stri
   const others = layers
     .filter((layer) => !local.includes(layer))
     .flatMap((layer) => listNames(layer));
-  const known = new Set([...others, ...(schema?.type.properties?.keys() ?? [])].map(looseKey));
-  return local.flatMap((layer) => listNames(layer)).filter((name) => !known.has(looseKey(name)));
+  const known = [...others, ...(schema?.type.properties?.keys() ?? [])];
+  return local.flatMap((layer) => {
+    // `PORT` is the key `port` only if the layer's `keyCase` respells it.
+    const spell = isExact(layer.options) ? String : looseKey;
+    const keys = new Set(known.map((key) => spell(key)));
+    return listNames(layer).filter((name) => !keys.has(spell(name)));
+  });
 }
 
 /**

@@ -15,6 +15,7 @@ import { TargetRun } from '../../pipeline/target-run.js';
 import {
   describeKey,
   findVariable,
+  isRecord,
   type Key,
   keyValue,
   listVariables,
@@ -104,18 +105,21 @@ function isProduction({ target, active }: Model, { variables }: Deployment): boo
 }
 
 /** A note for each unset variable whose default points at localhost. */
-function describeLoopbacks(tree: Node, plan: Plan, env: object): string[] {
+function describeLoopbacks(tree: Node, plan: Plan, env: object, loaded: object): string[] {
   const run = startRun(plan, env);
   // Applies the overrides, each of which becomes its key's fallback in `run.plan`.
   plan.overrides?.(run, toValue(tree, 'data') as object);
   // The load table lacks the defaults of a validator that runs at start-up, so take them from the
-  // tree.
+  // tree. Zod 3 does not tell its defaults, so those show only in what was `loaded`.
   const defaults = new Map(
     keysIn(tree).map(({ key, baked }) => [key.env, key.secret ? undefined : baked]),
   );
   const findFallback = (name: string, key: Key): unknown => {
     const baked = defaults.get(key.env);
-    return keyValue(name)(run) ?? (baked && toValue(baked, 'data'));
+    const output = name
+      .split('.')
+      .reduce<unknown>((part, each) => (isRecord(part) ? part[each] : undefined), loaded);
+    return keyValue(name)(run) ?? (baked ? toValue(baked, 'data') : output);
   };
   return Object.entries(run.plan.keys)
     .filter(([name, key]) => !findVariable(run, key) && containsLoopback(findFallback(name, key)))
@@ -137,7 +141,7 @@ function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>)
   const env = { ...toLoadVariables(deployment), ...(hidesOverrides && { [overrides]: '' }) };
   const baked = toValue(active.tree, 'data') as object;
   host.startupNotes.clear();
-  const { problems } = tryVariables(baked, plan, env);
+  const { whole, problems } = tryVariables(baked, plan, env);
   const unread = Object.keys(env).filter((name) => !known.has(name));
   const unset = listDeploymentVariables(target, active.tree).filter(({ names }) =>
     names.every((name) => !deployment.variables.has(name)),
@@ -151,7 +155,7 @@ function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>)
       ...host.startupNotes,
       ...(hidesOverrides ? [`${overrides} cannot be seen, so its overrides are not tried`] : []),
       ...describeNearMisses(unread, unset),
-      ...(isProduction(model, deployment) ? describeLoopbacks(active.tree, plan, env) : []),
+      ...(isProduction(model, deployment) ? describeLoopbacks(active.tree, plan, env, whole) : []),
     ],
   };
 }

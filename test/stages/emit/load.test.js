@@ -267,3 +267,10 @@ test('.env.example gives each of many values a line, so that branches which add 
   own.run('gen');
   mentions(own.read('generated/config/.env.example'), 'in a build:\n# - ash\n# - birch\n');
 });
+
+test('.env.example lists the variables that choose the variant, with no start-up key', () => {
+  const params = { env: { values: ['dev', 'prod'], from: 'APP_ENV' } };
+  const box = project({ files: { 'a.yml': 'a: 1' }, target: { params, emit: ['js', 'current'] } });
+  box.run('gen');
+  assert.match(box.read('generated/config/.env.example'), /^# APP_ENV=$/m);
+});

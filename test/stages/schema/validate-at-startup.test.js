@@ -320,3 +320,10 @@ test('the setting does nothing for another kind of schema', async () => {
   }
   assert.deepEqual(outputs[0], outputs[1]);
 });
+
+test('verify notes a default of Zod 3 that is the local machine', () => {
+  const box = server(ZOD3, "z.object({ HOST: z.string().default('localhost') })");
+  const env = { NODE_ENV: 'production' };
+  mentions(box.run('verify', 0, { env }).text, 'HOST is not set, so production falls back');
+  mentions(box.run('verify', 0, { env: { ...env, HOST: 'localhost' } }).text, 'in order');
+});

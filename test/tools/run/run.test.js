@@ -220,6 +220,22 @@ for (const [kind, options] of [['dotenv', { as: 'next' }], ['file']]) {
   });
 }
 
+test('a local name that differs from a key only in case is no mistake', () => {
+  const box = project({
+    settings: { edition: 2 },
+    target: { schema: 'schema.yml' },
+    ingredients: [{ dotenv: '.env', only: 'local' }],
+    files: {
+      'schema.yml':
+        'port: {type: int, env: PORT, default: 80}\ndebug: {type: bool, default: false}',
+      '.env': 'PORT=81\nDEBUG=http\n',
+    },
+  });
+  assert.deepEqual(box.bake(), { port: 81, debug: false });
+  const code = 'console.log(JSON.stringify([process.env.PORT, process.env.DEBUG]));';
+  assert.deepEqual(printedUnderRun(box, code), ['81', 'http']);
+});
+
 test('a local .env line may choose the variant, but does not keep a test runner from choosing', () => {
   const box = project({
     settings: { edition: 2, params: { env: { values: ['dev', 'qa'], from: 'APP_ENV' } } },

@@ -1,6 +1,7 @@
 // The kinds of `emit` that are code: `ts`, `dts`, `js` and `cjs`. Each picks a dialect (the
 // language to print in), and prints the same set of modules in it.
 import { remember } from '../../../base/tree/memo.js';
+import { listStartupParameters } from '../load/deployment-variables.js';
 import { envExample } from '../load/env-example.js';
 import { printLoadModule } from '../load/load-module.js';
 import { emits, hasStartupValues, type Model, type OutputFile } from '../model.js';
@@ -113,6 +114,8 @@ function printModules(model: Model, dialect: Dialect): OutputFile[] {
   const examples: OutputFile[] = [];
   if (hasStartupValues(model)) {
     files.push(printLoadModule(model, dialect));
+  }
+  if (hasStartupValues(model) || listStartupParameters(target).length > 0) {
     examples.push(envExample(follows ? { ...model, active: variants[0] ?? model.active } : model));
   }
   if (emits(target, 'current')) {
