@@ -3,7 +3,13 @@
 // In: one variant's resolved tree, in which some values still wait for environment variables. Out:
 // the runtime's `Plan`. Its `keys` say how to read each variable, and its `gaps` mirror the tree,
 // with a formula for each waiting value. A key's *baked* value, from the files, is its fallback.
-import type { Formula, Key, Plan, Reader } from '../../runtime/load.js';
+import {
+  type Formula,
+  type Key,
+  listVariables,
+  type Plan,
+  type Reader,
+} from '../../runtime/load.js';
 import type { Validator } from '../../runtime/validate.js';
 import { Flag, type KeyFormula, type Mapping, type Node, type StartupValue } from '../tree/node.js';
 import { type KeyPath, showPath, startsWith } from '../tree/path.js';
@@ -12,6 +18,7 @@ import { convertsOnly, takesEmptyText } from '../types/read-text.js';
 import { typeLike, typeRead } from '../types/type-like.js';
 import { childType, optionsOf, type StartupKey, type Type } from '../types/type.js';
 import type { Encoder } from './encoder.js';
+import { holdsSecretType } from './secret-paths.js';
 import { type TypeSettings, TypeTable } from './type-table.js';
 
 /** A start-up key that is safe to write to the output, with its type settled. */
@@ -125,11 +132,18 @@ export class Planner {
 
   /**
    * The table for a target whose validator runs at start-up, and gets the whole `input`. No key is
-   * marked required, since the validator decides that.
+   * marked required, since the validator decides that. Its messages may quote any input, so a key
+   * is secret if its variable holds a secret anywhere.
    */
   planValidated(input: Mapping, validator: Validator): Plan {
     const parts = this.#part(input, { path: this.#settings.base, type: undefined }) as object;
-    const keys = Array.from(this.#keys, ([name, key]) => [name, { ...key, required: undefined }]);
+    const secretVariables = keysIn(input).flatMap(({ key }) =>
+      key.secret || holdsSecretType(key.type) ? listVariables(key) : [],
+    );
+    const keys = Array.from(this.#keys, ([name, key]) => {
+      const isSecret = listVariables(key).some((each) => secretVariables.includes(each));
+      return [name, { ...key, required: undefined, secret: isSecret || undefined }];
+    });
     const validate = this.#encoder.call('validatedBy', validator);
     return { keys: Object.fromEntries(keys), gaps: {}, input: parts, validate };
   }

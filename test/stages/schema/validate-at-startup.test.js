@@ -327,3 +327,14 @@ test('verify notes a default of Zod 3 that is the local machine', () => {
   mentions(box.run('verify', 0, { env }).text, 'HOST is not set, so production falls back');
   mentions(box.run('verify', 0, { env: { ...env, HOST: 'localhost' } }).text, 'in order');
 });
+
+test("a message shows no secret that a plain key's variable holds", async () => {
+  const schema = `v.object({ token: v.string(), copy: v.pipe(v.string(), v.email()),
+    db: v.pipe(v.object({ pin: v.pipe(v.string(), v.email(), v.metadata(${SECRET})) }), v.metadata({ 'x-env': 'DB' })) })`;
+  const data = 'token: !Runtime { env: TOKEN, secret: true }\ncopy: !Runtime TOKEN';
+  const box = server(VALIBOT, schema, { 'a.yml': data });
+  const env = { TOKEN: 'Zq7xk', DB: '{"pin":"Zq7xk-2"}' };
+  const problems = listProblems(await loadQuietly(box), env).join();
+  mentions(problems, 'TOKEN (copy)', 'DB (db)');
+  assert.doesNotMatch(problems + box.run('verify', 1, { env }).text, /Zq7xk/);
+});
