@@ -22,7 +22,10 @@ const PLACEHOLDER = /%(?=([^\s%.<>"']+\.[^\s%<>]+)%)/g;
 /** The stretches of a page in which a browser decodes no entities. */
 const RAW_TEXT = /<!--[^]*?-->|(<(script|style)\b(?:"[^"]*"|'[^']*'|[^>"'])*>)[^]*?<\/\2/gi;
 
-type HtmlContext = 'markup' | 'comment' | 'script' | 'style';
+/** Matches a text that ends inside a tag, in the value of an attribute that has no quotes. */
+const ENDS_IN_BARE_VALUE = /<[a-z](?:"[^"]*"|'[^']*'|[^<>"'])*=\s*[^\s<>"'=]*$/i;
+
+type HtmlContext = 'markup' | 'bareValue' | 'comment' | 'script' | 'style';
 
 const toHex = (character: string): string => character.charCodeAt(0).toString(16).padStart(4, '0');
 
@@ -31,6 +34,7 @@ const toHex = (character: string): string => character.charCodeAt(0).toString(16
  */
 const ESCAPES: Record<Exclude<HtmlContext, 'comment'>, (text: string) => string> = {
   markup: (text) => text.replace(/[&<>"']|%(?=\w+%)/g, (each) => ENTITIES[each] ?? each),
+  bareValue: (text) => text.replace(/[\s&<>"'`=%]/g, (each) => `&#x${toHex(each)};`),
   // Valid inside any string of JavaScript or JSON.
   script: (text) =>
     text.replace(/[\p{Cc}\u2028\u2029<>"'`\\$]|%(?=\w+%)/gu, (each) => `\\u${toHex(each)}`),
@@ -52,7 +56,7 @@ function findContext(html: string, offset: number): HtmlContext {
       return tag.toLowerCase() as HtmlContext;
     }
   }
-  return 'markup';
+  return ENDS_IN_BARE_VALUE.test(html.slice(0, offset)) ? 'bareValue' : 'markup';
 }
 
 function printValue(tree: Node, path: KeyPath, target: Target, at: Place): string {
@@ -77,7 +81,8 @@ function printValue(tree: Node, path: KeyPath, target: Target, at: Place): strin
 /** Fails for a typo such as `%confg.title%`: the name resembles a target that has that key. */
 function refuseMisspeltTarget(word: string, outputs: readonly ServedOutput[], at: Place): void {
   const [name = '', ...path] = word.split('.');
-  for (const { target, views } of outputs) {
+  // In a URL, `%20config.name%20` is only two spaces around some text.
+  for (const { target, views } of /^\d[\da-f]/i.test(name) ? [] : outputs) {
     if (nearest(name, [target.name]) && nodeAt(views.browser.model.active.tree, path)) {
       const hint = `did you mean \`${target.name}\`?`;
       fail('unknown-target', `there is no target \`${name}\``, at, hint);

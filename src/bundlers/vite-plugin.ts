@@ -77,9 +77,17 @@ function listImporters({ environment }: HookContext, id: string): string[] {
   return [...(module?.importers ?? [])].flatMap(({ file }) => file ?? []);
 }
 
-function printModuleCode(file: GeneratedFile, id: string): string | undefined {
+function printModuleCode(
+  file: GeneratedFile,
+  id: string,
+  config: ResolvedConfig,
+): string | undefined {
   if (/[?&]raw\b/.test(id)) {
     return `export default ${JSON.stringify(file.text)};`;
+  }
+  if (file.differs && config.assetsInclude(file.path) && !/\?(?!import|(no-)?inline)/.test(id)) {
+    const hint = 'import it with `?raw`, or write it to the public folder';
+    throw plainError(notServedMessage(file, 'is imported as an asset', hint));
   }
   if (!/[?&]url\b/.test(id)) {
     return file.text;
@@ -113,7 +121,7 @@ function createModuleHooks(findState: FindState): Omit<Plugin, 'name'> {
           return undefined;
         }
         loaded.add(file.path);
-        return printModuleCode(file, id);
+        return printModuleCode(file, id, config);
       },
     },
     transform: {
@@ -195,9 +203,14 @@ export function vitePlugin(options: BundlerOptions): Plugin {
     }),
     configResolved(config) {
       latest = config;
-      const { readByStyles } = getState(config);
+      const state = getState(config);
       if (config.command === 'build') {
-        observeStyleSheets(config, (path) => readByStyles.add(path));
+        observeStyleSheets(config, (path) => state.readByStyles.add(path));
+      } else if (!isVitest(config)) {
+        // A dev server has no end at which to check, so the style sheet itself fails.
+        observeStyleSheets(config, (path) =>
+          failWith(findImportedSheet([path], state.generated.forBrowser)),
+        );
       }
     },
     configureServer: (server) => serve(server, getOptions(server.config), getState(server.config)),

@@ -10,7 +10,12 @@ import { choosesAtStartup, hasActiveVariant, type Parameter } from '../stages/pr
 import type { Only } from '../stages/recipe/ingredient.js';
 import { buildModels, buildOutputs, outputOf, warnOfShadows } from './build.js';
 import { type CommandOptions, runsFor } from './generate.js';
-import { type EnvFiles, warnOfBundlerChoice } from './mistakes/bundler-choice.js';
+import {
+  type EnvFiles,
+  USUAL_MODES,
+  warnOfBundlerChoice,
+  warnOfUnheardMode,
+} from './mistakes/bundler-choice.js';
 import { warnOfConfigImports } from './mistakes/config-imports.js';
 import { overlaidEverywhere } from './overlay.js';
 import { hidePrivateValues } from './private-names.js';
@@ -53,24 +58,45 @@ export interface Bundler {
 }
 
 /**
+ * Whether the mode replaces NODE_ENV in edition 1. Vite sets NODE_ENV=production for
+ * `--mode staging` too, so obeying it would ship the wrong variant. An unusual NODE_ENV is the
+ * user's own choice, and no parameter that NODE_ENV does not choose may be affected.
+ */
+function replacesNodeEnv(
+  { project, host }: Session,
+  { mode = '', ignoredVariables }: Occasion,
+): boolean {
+  const params = project.targets.flatMap((target) => target.params);
+  return (
+    ignoredVariables?.includes('NODE_ENV') === true &&
+    USUAL_MODES.includes(host.env.NODE_ENV || 'production') &&
+    params.every(({ from, values }) => from.includes('NODE_ENV') === values.includes(mode))
+  );
+}
+
+/**
  * Opens the runs of the named targets. From edition 2, the bundler's mode helps to choose the
  * variant.
  */
 export function bundlerRuns(
   session: Session,
   options: CommandOptions,
-  { only, envFiles, mode, isRelease, ignoredVariables }: Occasion,
+  context: Occasion,
 ): TargetRun[] {
+  const { only, envFiles, mode, isRelease, ignoredVariables } = context;
   const hasSay = session.project.edition.bundlerChooses;
+  const byMode = (hasSay || replacesNodeEnv(session, context)) && { mode, ignoredVariables };
   const runs = runsFor(session, {
     ...options,
-    choosing: { ...(hasSay && { mode, isRelease, ignoredVariables }), isPlugin: true },
+    choosing: { ...byMode, ...(hasSay && { isRelease }), isPlugin: true },
     only,
     onFallback: isRelease ? 'warning' : undefined,
   });
-  for (const run of runs) {
-    if (hasSay && hasActiveVariant(run.target)) {
+  for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
+    if (hasSay) {
       warnOfBundlerChoice(run, envFiles);
+    } else if (mode !== undefined && ignoredVariables) {
+      warnOfUnheardMode(run, mode, envFiles);
     }
   }
   return runs;

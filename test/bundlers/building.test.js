@@ -189,3 +189,23 @@ test('a target that declares no parameters stays as `gen` writes it', async () =
   assert.deepEqual(await hostsOf(builds.esbuild(box, { options })), ['prod-db']);
   assert.ok((await check({ cwd: box.dir, env: {} })).ok);
 });
+
+test("with no edition, Vite's mode wins over the NODE_ENV that Vite has set", async () => {
+  const values = ['development', 'staging', 'production'];
+  const box = shop({
+    settings: {},
+    target: { params: { env: { values, from: 'NODE_ENV' } } },
+    files: { 'development.yml': 'host: dev-db', 'production.yml': 'host: prod-db' },
+  });
+  const build = (mode, NODE_ENV) => builds.Vite(box, { mode, options: { env: { NODE_ENV } } });
+  for (const [mode, NODE_ENV, host] of [
+    ['staging', 'production', 'staging-db'],
+    ['production', 'development', 'prod-db'],
+    ['production', 'staging', 'staging-db'],
+    ['analyze', 'production', 'prod-db'],
+  ]) {
+    const { text, warnings } = await build(mode, NODE_ENV);
+    assert.deepEqual([hostsIn(text), warnings], [[host], []]);
+  }
+  mentions((await build('stagign', 'production')).warnings.join(), 'did you mean `staging`');
+});

@@ -38,6 +38,12 @@ test('a page takes values as text, in markup and in a script', async () => {
   assert.equal(new Function(`return ${script}`)(), 'A <b> & "c" %MODE% $& </script>');
 });
 
+test('a value stays inside an attribute that has no quotes, and a URL is no misspelt target', async () => {
+  const box = withPage('<a title=%config.host% href="/a%20config.host%20b">a=%config.host%</a>');
+  const page = (await buildSite(box.write({ 'prod.yml': 'host: a hidden' })))['index.html'];
+  mentions(page, '<a title=a&#x0020;hidden href="/a%20config.host%20b">a=a hidden</a>');
+});
+
 test('a placeholder that cannot be filled fails the build, with its place', async () => {
   const cases = [
     ['%config.brand.nmae%', /index\.html:2:4[^]*did you mean `brand\.name`/],
@@ -165,6 +171,7 @@ const WAYS_FROM_THE_DISK = {
     'index.html': '<link rel="manifest" href="/generated/config/index.json">',
   },
   '<link media>': { 'index.html': '<link rel="stylesheet" media="print" href="/theme.css">' },
+  'an imported asset': { 'main.js': `import url from './logo.svg'; console.log(url);` },
   '<img>': { 'index.html': '<img src="/logo.svg">' },
   "a worker's new URL()": {
     'main.js': `new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });`,
@@ -191,6 +198,13 @@ test('a linked style sheet has the variant, and the dev server sends an asset fr
   const { get } = await devServer(t, box, { mode: 'staging' });
   mentions(await get('logo.svg'), 'staging-db');
   mentions(await get('theme.css'), 'staging-db', 'updateStyle');
+});
+
+test("the dev server refuses an `@import` that would give another variant's values", async (t) => {
+  const box = withAssets({ 'app.css': `@import './theme.css';` });
+  const { server } = await devServer(t, box, { mode: 'staging' });
+  await assert.rejects(server.transformRequest('/app.css'), /not-served[^]*theme\.css/);
+  mentions(await (await devServer(t, box)).get('app.css'), 'dev-db');
 });
 
 test('webpack refuses a generated file whose loaders are turned off, or that a loader reads', async () => {

@@ -26,7 +26,7 @@ export interface EnvFiles {
 }
 
 /** The modes that bundlers use when the user names none. */
-const USUAL_MODES = ['production', 'development', 'test'];
+export const USUAL_MODES = ['production', 'development', 'test'];
 
 /** The files that both a build and the dev server read. */
 const FOR_EVERY_MODE = ['.env', '.env.local'];
@@ -209,4 +209,21 @@ export function warnOfBundlerChoice(run: TargetRun, envFiles: EnvFiles | undefin
     problems.push(findUnknownMode(run, mode, envFiles));
   }
   problems.filter((problem) => problem !== undefined).forEach(log.report);
+}
+
+/**
+ * For edition 1, where NODE_ENV still chooses if the mode is no value: warns of a mode that is a
+ * misspelt value, or that has a `.env` file.
+ */
+export function warnOfUnheardMode(run: TargetRun, mode: string, envFiles?: EnvFiles): void {
+  const { target, choice, session } = run;
+  const hasFile = envFiles?.paths.some((path) => basename(path) === `.env.${mode}` && statOf(path));
+  for (const parameter of USUAL_MODES.includes(mode) ? [] : target.params) {
+    const { name, values, at } = parameter;
+    const isUnheard = choice.variables.get(name) === 'NODE_ENV' && !values.includes(mode);
+    if (isUnheard && (hasFile || resemblesValue(mode, parameter, choice.params))) {
+      const message = `the mode \`${mode}\` is no value of \`${name}\`, so NODE_ENV gives ${name}=${choice.params[name]}`;
+      session.log.report(warning('default-variant', message, at, suggestValue(mode, values)));
+    }
+  }
 }
