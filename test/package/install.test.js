@@ -191,7 +191,7 @@ describe('an install', { concurrency: true }, () => {
 
     test('holds only built code, declarations, docs and notices', () => {
       const wanted =
-        /^(package\.json|[A-Z]+\.md|LICENSE|docs\/.+\.(md|png)|dist\/(.+\.(c?js|c?js\.map|d\.ts)|[^/]+\.bin|cjs\/package\.json|THIRD-PARTY-NOTICES\.txt))$/;
+        /^(package\.json|[A-Z]+\.md|LICENSE|docs\/.+\.(md|png)|dist\/(.+\.(c?js|c?js\.map|d\.ts)|schemas\/\w+\.json|[^/]+\.bin|cjs\/package\.json|THIRD-PARTY-NOTICES\.txt))$/;
       assert.deepEqual(
         files.filter((file) => !wanted.test(file)),
         [],

@@ -45,7 +45,8 @@ test("one build takes each deployment's variables", async (t) => {
   const banner = '"; globalThis.result = 0; </script>\\ $(id) `id` %s \'\r\n\u2028größe 😀\n';
   assert.deepEqual(await deploy({ BANNER: banner }), { banner, retries: 1 });
   assert.deepEqual(await deploy({ BANNER: '5', RETRIES: '3' }), { banner: '5', retries: 3 });
-  assert.match(await deploy({ RETRIES: 'x' }), /BANNER \(banner\) is not set\n.*RETRIES/);
+  await assert.rejects(deploy({ RETRIES: '3' }), /BANNER is not set/);
+  assert.match(await deploy({ BANNER: 'b', RETRIES: 'x' }), /RETRIES \(retries\) must be/);
 });
 
 test('with current, the deployment chooses the variant too', async (t) => {
