@@ -71,6 +71,9 @@ const PROGRAMS = [
   'const{low,flags:{chat:on}}=config; return [low, on]',
   'let { low, gone = 4, ...rest } = config; low++; return [low, gone, Object.keys(rest)]',
   'return [all.config.low, all.debug, all.params.env]',
+  'let own = config.flags; own = { chat: 1 }; return own.chat',
+  'const { flags, low } = config; return [{ low }, ((flags) => flags.chat)({ chat: 1 })]',
+  'const own = config.flags; own.chat = 1',
   'const face = "😀"; return face + config.text',
 ];
 
@@ -102,6 +105,22 @@ for (const name of ['Vite', 'Rollup']) {
       const text = await build(site(main));
       mentions(text, 'prod-db');
       assert.doesNotMatch(text, /DEAD|UNREAD|staging-db/);
+    });
+
+    test('a flag is followed through a constant and through re-exports, even in a circle', async () => {
+      const main = `import { config, debug, low } from './outer.js';
+        const { flags } = config, deep = flags.deep;
+        if (flags.chat || deep[\`off\`] || debug) import('./chat.js');
+        console.log(low);`;
+      const text = await build(
+        site(main, {
+          'outer.js': `export * from './inner.js'; export const low = 'OWN';`,
+          'inner.js': `import { debug } from './outer.js'; globalThis.read = () => debug;
+            export { config, debug, low } ${FROM}`,
+        }),
+      );
+      mentions(text, 'OWN');
+      assert.doesNotMatch(text, /DEAD/);
     });
 
     test('a program means what it does without a bundler', async () => {

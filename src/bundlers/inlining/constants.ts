@@ -42,7 +42,7 @@ function findVariant({ name, model }: GeneratedFile): Variant | undefined {
 }
 
 /** The exports of a generated file, if it is a module of constants. */
-export function readExports(file: GeneratedFile): Constant | undefined {
+export function readExports(file: GeneratedFile): Mapping | undefined {
   const variant = findVariant(file);
   if (!variant) {
     return undefined;
@@ -53,7 +53,7 @@ export function readExports(file: GeneratedFile): Constant | undefined {
   );
   const exports = new Map([...tree.entries].filter(([key]) => isFreeName(key)));
   exports.set('config', tree).set('params', mapping(new Map(params), tree));
-  return { kind: 'module', node: mapping(exports, tree) };
+  return mapping(exports, tree);
 }
 
 /** The value of `holder[key]`, or `undefined` if it is not known at build time. */

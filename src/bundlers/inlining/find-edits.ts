@@ -4,6 +4,7 @@ import type { ImportDeclaration, Node, ObjectPattern } from 'estree';
 import { type Constant, readMember } from './constants.js';
 import {
   isPlainRead,
+  locateNode,
   namesModule,
   readStaticKey,
   startsStatement,
@@ -84,24 +85,50 @@ function printDeclarators({ properties }: ObjectPattern, holder: Constant): stri
   return declarators.every((each) => each !== undefined) ? declarators.flat() : undefined;
 }
 
-function inlineDestructuring({ node, value }: KnownRead, tree: SyntaxTree): Edit | undefined {
-  const parent = tree.findParent(node);
-  if (parent?.type !== 'VariableDeclarator' || parent.id.type !== 'ObjectPattern') {
-    return undefined;
+/** The names that a pattern binds to known values. */
+function listBindings(pattern: Node, value: Constant): [name: string, value: Constant][] {
+  if (pattern.type === 'Identifier') {
+    return [[pattern.name, value]];
   }
-  const declarators = printDeclarators(parent.id, value);
-  // The space keeps a name apart from the keyword of `const{a}=config`.
-  return declarators?.length ? { node: parent, code: ` ${declarators.join(', ')}` } : undefined;
+  return (pattern.type === 'ObjectPattern' ? pattern.properties : []).flatMap((property) => {
+    const key = property.type === 'Property' ? readStaticKey(property) : undefined;
+    const member = key === undefined ? undefined : readMember(value, key);
+    return member && property.type === 'Property' ? listBindings(property.value, member) : [];
+  });
 }
 
-function inlineRead(read: KnownRead, module: ImportingModule): Edit | undefined {
+/** Inlines `const { a } = config`, or else the later reads of `const { flags } = config`. */
+function inlineDeclarator({ node, value }: KnownRead, module: ImportingModule): Edit[] {
+  const { tree } = module;
+  const parent = tree.findParent(node);
+  if (parent?.type !== 'VariableDeclarator') {
+    return [];
+  }
+  const declarators = parent.id.type === 'ObjectPattern' ? printDeclarators(parent.id, value) : [];
+  if (declarators?.length) {
+    // The space keeps a name apart from the keyword of `const{a}=config`.
+    return [{ node: parent, code: ` ${declarators.join(', ')}` }];
+  }
+  const declaration = tree.findParent(parent);
+  if (declaration?.type !== 'VariableDeclaration' || declaration.kind !== 'const') {
+    return [];
+  }
+  return listBindings(parent.id, value).flatMap(([name, bound]) =>
+    tree
+      .findUses(parent, name)
+      .filter((use) => locateNode(use)[0] >= locateNode(parent)[1])
+      .flatMap((use) => inlineRead({ node: use, value: bound }, module)),
+  );
+}
+
+function inlineRead(read: KnownRead, module: ImportingModule): Edit[] {
   const wider = widenRead(read, module);
   if (wider) {
     return inlineRead(wider, module);
   }
   return read.value.kind === 'scalar'
-    ? inlineScalar(read.node, read.value.code, module.tree)
-    : inlineDestructuring(read, module.tree);
+    ? [inlineScalar(read.node, read.value.code, module.tree) ?? []].flat()
+    : inlineDeclarator(read, module);
 }
 
 /**
@@ -122,7 +149,7 @@ export function findEdits(
     const isWhole = specifier.type === 'ImportNamespaceSpecifier';
     const value = isWhole ? exports : readMember(exports, name);
     return value
-      ? tree.findUses(specifier).flatMap((node) => inlineRead({ node, value }, module) ?? [])
+      ? tree.findUses(specifier).flatMap((node) => inlineRead({ node, value }, module))
       : [];
   };
   return [...imports].flatMap(([{ specifiers }, exports]) =>

@@ -1,16 +1,16 @@
 // In a Vite or Rollup build, `config.features.chat` becomes `false`, so that the bundler drops the
 // branch. The import stays, and serves every use that is not inlined.
-import type { ImportDeclaration, Program } from 'estree';
+import type { ImportDeclaration } from 'estree';
 import type { Generated } from '../generated.js';
-import { type Constant, readExports } from './constants.js';
+import type { Constant } from './constants.js';
 import { findEdits } from './find-edits.js';
+import {
+  isInstalled,
+  parseModule,
+  readImportedModule,
+  type TransformContext,
+} from './imported-modules.js';
 import { locateNode, SyntaxTree } from './syntax-tree.js';
-
-/** What a `transform` hook has as its `this`. */
-interface TransformContext {
-  parse(code: string): unknown;
-  resolve(source: string, importer: string): Promise<{ id: string; external: unknown } | null>;
-}
 
 export interface Inlined {
   readonly code: string;
@@ -36,15 +36,6 @@ function findLikelySources(code: string, { outputs }: Generated): Set<string> {
   return new Set(likely.map(([, , source = '']) => source));
 }
 
-function parseModule(context: TransformContext, code: string): Program | undefined {
-  try {
-    return context.parse(code) as Program;
-  } catch {
-    // Either it is JSX that the build preserves, or a syntax error that the bundler will report.
-    return undefined;
-  }
-}
-
 /**
  * Whether a module from Rollup's cache must be transformed again, as the values may have changed.
  */
@@ -61,17 +52,14 @@ export async function inlineValues(
   { code, id }: { code: string; id: string },
   generated: Generated,
 ): Promise<Inlined | undefined> {
-  if (/[\\/]node_modules[\\/]/.test(id) || generated.find(id)) {
+  if (isInstalled(id) || generated.find(id)) {
     return undefined;
   }
   const modules = new Map<unknown, Constant>();
   for (const source of findLikelySources(code, generated)) {
-    const resolved = await context.resolve(source, id).catch(() => null);
-    const isBundled = resolved && !resolved.external && !resolved.id.includes('?');
-    const file = isBundled ? generated.find(resolved.id) : undefined;
-    const exports = file && readExports(file);
-    if (exports) {
-      modules.set(source, exports);
+    const node = await readImportedModule(source, { context, generated, chain: [id] });
+    if (node) {
+      modules.set(source, { kind: 'module', node });
     }
   }
   const program = modules.size > 0 ? parseModule(context, code) : undefined;

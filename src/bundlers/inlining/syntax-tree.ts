@@ -44,10 +44,11 @@ export class SyntaxTree {
     return ancestors;
   }
 
-  /** The identifiers that refer to an import specifier. Names that shadow it are excluded. */
-  findUses(specifier: Node): Identifier[] {
+  /** The identifiers that refer to an import specifier, or to one `name` of a declarator. */
+  findUses(declaration: Node, name?: string): Identifier[] {
     return this.#scopes
-      .getDeclaredVariables(specifier)
+      .getDeclaredVariables(declaration)
+      .filter((variable) => name === undefined || variable.name === name)
       .flatMap(({ references }) => references)
       .flatMap(({ identifier }) => (identifier.type === 'Identifier' ? identifier : []));
   }
@@ -61,6 +62,9 @@ export function readStaticKey(node: MemberExpression | Property): string | undef
   const key = node.type === 'Property' ? node.key : node.property;
   if (key.type === 'Identifier') {
     return node.computed ? undefined : key.name;
+  }
+  if (key.type === 'TemplateLiteral' && key.expressions.length === 0) {
+    return key.quasis[0]?.value.cooked ?? undefined;
   }
   const isText = key.type === 'Literal' && ['string', 'number'].includes(typeof key.value);
   return isText ? String(key.value) : undefined;
