@@ -1,19 +1,24 @@
+// Chooses the active variant of a target, and describes that choice to the user. A variant is one
+// combination of parameter values, such as `env=prod region=eu`; the active one is the one that is
+// baked.
+
 import { error, fail, type Problem } from '../../base/diagnostics/problem.js';
+import { printable } from '../../base/diagnostics/render.js';
 import type { Host } from '../../base/host/host.js';
 import { toChoices } from '../../base/tree/choices.js';
 import { paramOf, type Params, showParams } from '../../base/tree/params.js';
 import { findForced, matchVariant, readParameterVariable } from '../../runtime/choice.js';
 import { holds } from '../../runtime/matrix.js';
-import type { Parameter, Target } from './project.js';
+import { hasActiveVariant, type Parameter, type Target } from './project.js';
 import { suggestValue } from './variants.js';
 
 /**
- * Where a parameter's value came from, strongest first. `sole` and `first` mean that nothing chose: with `sole`, no
- * other value was possible.
+ * Where a parameter's value came from, strongest first. `sole` and `first` mean that nothing chose:
+ * with `sole`, no other value was possible.
  */
 export type Origin = 'given' | 'variable' | 'mode' | 'production' | 'default' | 'sole' | 'first';
 
-/** What may choose a value, beside the given parameters and their variables. */
+/** What else may choose a parameter's value, when neither an argument nor a variable does. */
 export interface Choosing {
   /** Variables that choose nothing here, such as a `NODE_ENV` that a bundler has set itself. */
   readonly ignoredVariables?: readonly string[] | undefined;
@@ -25,14 +30,14 @@ export interface Choosing {
   readonly isPlugin?: boolean | undefined;
 }
 
-interface Request extends Choosing {
+interface VariantRequest extends Choosing {
   readonly given: Params;
 }
 
 export interface Choice {
-  /** The very object that is in the list of variants. */
+  /** The chosen variant: the same object as in the list of variants, not a copy. */
   readonly params: Params;
-  /** By the name of each declared parameter. */
+  /** Where each parameter's value came from, by the parameter's name. */
   readonly origins: ReadonlyMap<string, Origin>;
   /** The variable that chose, by the name of each parameter whose origin is `variable`. */
   readonly variables: ReadonlyMap<string, string>;
@@ -55,7 +60,7 @@ export function heededVariables(
 
 function findRequestedValue(
   parameter: Parameter,
-  request: Request,
+  request: VariantRequest,
   host: Host,
 ): RequestedValue | undefined {
   const { name, values, production } = parameter;
@@ -93,7 +98,7 @@ function checkValue({ name, values, at }: Parameter, { value, variable }: Reques
 export function chooseVariant(
   target: Target,
   variants: readonly Params[],
-  request: Request,
+  request: VariantRequest,
   host: Host,
 ): Choice {
   const origins = new Map<string, Origin>();
@@ -140,7 +145,10 @@ export function refuseForcedProduction(target: Target, { params, forced }: Choic
   }
 }
 
-/** An error for each parameter that took the first of several values because nothing chose one. */
+/**
+ * Returns an error for each parameter that took the first of several values because nothing chose
+ * one.
+ */
 export function fallbacksOf(target: Target, choice: Choice, choosing: Choosing = {}): Problem[] {
   const fallen = target.params.filter(({ name }) => choice.origins.get(name) === 'first');
   return fallen.map((parameter) => {
@@ -161,5 +169,81 @@ export function fallbacksOf(target: Target, choice: Choice, choosing: Choosing =
     }
     const message = `nothing chooses \`${name}\` for production, and its first value is \`${choice.params[name]}\``;
     return error('default-variant', message, at, remedies.join(', or '));
+  });
+}
+
+/** What `gen` says of one target's variant, and prints under `--json`. */
+export interface VariantReport {
+  readonly target: string;
+  /** False if the program chooses when it starts. Then a parameter has only its `variables`. */
+  readonly active: boolean;
+  readonly params: readonly ParameterReport[];
+}
+
+interface ParameterReport {
+  readonly name: string;
+  readonly value?: string;
+  readonly origin?: Origin;
+  readonly variables: readonly string[];
+}
+
+export function reportOf(
+  target: Target,
+  { params, origins, variables }: Choice,
+  isActive = hasActiveVariant(target),
+): VariantReport {
+  if (!isActive) {
+    const choosers = target.params.map(({ name, from }) => ({ name, variables: from }));
+    return { target: target.name, active: false, params: choosers };
+  }
+  const chosen = Object.entries(params).map(([name, value]) => {
+    const variable = variables.get(name);
+    const origin = origins.get(name) ?? 'given';
+    return { name, value, origin, variables: variable === undefined ? [] : [variable] };
+  });
+  return { target: target.name, active: true, params: chosen };
+}
+
+const ORIGINS: Record<Origin, string> = {
+  given: 'from the command line',
+  variable: 'from',
+  mode: "the bundler's mode",
+  production: 'its production value',
+  default: 'its default',
+  sole: 'its only value',
+  first: 'its first value',
+};
+
+function describeReport({ active, params }: VariantReport, origins: typeof ORIGINS): string {
+  if (active) {
+    const each = params.map(({ name, value = '', origin = 'given', variables }) => {
+      const named = variables.map((variable) => (variable === name ? 'the environment' : variable));
+      return `${showParams({ [name]: value })} (${[origins[origin], ...named].join(' ')})`;
+    });
+    return each.join(', ');
+  }
+  const each = params
+    .filter(({ variables }) => variables.length > 0)
+    .map(({ name, variables }) => {
+      const chooser = variables.join(' or ');
+      return `${chooser === name ? 'the environment' : chooser} chooses ${name}`;
+    });
+  return each.length > 0 ? `${each.join(' and ')} when the program starts` : '';
+}
+
+/**
+ * Formats the reports as lines like `config: env=prod (from APP_ENV)`. Targets with the same choice
+ * share a line.
+ */
+export function choiceLines(reports: readonly VariantReport[], given = ORIGINS.given): string[] {
+  const targetsByText = new Map<string, string[]>();
+  for (const report of reports) {
+    const text = describeReport(report, { ...ORIGINS, given });
+    targetsByText.set(text, [...(targetsByText.get(text) ?? []), report.target]);
+  }
+  targetsByText.delete('');
+  return Array.from(targetsByText, ([text, targets]) => {
+    const names = targets.length > 5 ? `${targets.length} targets` : targets.join(', ');
+    return printable(`${names}: ${text}`);
   });
 }

@@ -1,14 +1,70 @@
+// The project file once it is read: the project, its targets (each is one configuration to
+// generate) and their parameters, and what each `edition` switches.
+
 import type { Place } from '../../base/diagnostics/source.js';
 import type { WarningPolicy } from '../../base/diagnostics/warning-policy.js';
+import type { RunOptions } from '../../base/options/options.js';
 import type { Limits } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
-import type { RunOptions } from '../../base/options/options.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { childOf } from '../../base/tree/walk.js';
 import type { Parameter as RuntimeParameter } from '../../runtime/choice.js';
-import type { Edition } from './editions.js';
 
-/** A setting with the place that gave it. */
+/**
+ * Everything that a project file's `edition` switches. docs/guides/upgrading.md has the users'
+ * table.
+ */
+export interface Edition {
+  /** What a warning counts as, unless it is advice or the project sets `warnings`. */
+  readonly warnings: 'warn' | 'error';
+  /** The default of `emptyVariables`. It does not reach the names of `.env` files. */
+  readonly emptyVariables: 'keep' | 'unset';
+  /**
+   * Whether an empty variable counts as unset for a required secret, regardless of
+   * `emptyVariables`.
+   */
+  readonly refusesEmptySecrets: boolean;
+  /** What `schema: file#Name` means when the file exports a type and a validator of that name. */
+  readonly sharedSchemaName: 'type' | 'validator';
+  /** Whether the JSON in a start-up key's variable merges into the key's baked object. */
+  readonly mergesStartupJson: boolean;
+  /**
+   * Whether, with `current` in `emit`, all of a target's modules choose the variant at start-up.
+   */
+  readonly choosesAtStartup: boolean;
+  /** Whether a bundler's mode, and a build for release, choose the variant that is bundled. */
+  readonly bundlerChooses: boolean;
+  /** Whether the files on disk may hold the default variant, whatever the variables choose. */
+  readonly commitsDefaultVariant: boolean;
+}
+
+/**
+ * The behaviour of each `edition`. A project file without one, and a library call, use edition 1.
+ */
+export const EDITIONS: Readonly<Record<'1' | '2', Edition>> = {
+  1: {
+    warnings: 'warn',
+    emptyVariables: 'keep',
+    refusesEmptySecrets: false,
+    sharedSchemaName: 'type',
+    mergesStartupJson: false,
+    choosesAtStartup: false,
+    bundlerChooses: false,
+    commitsDefaultVariant: false,
+  },
+  2: {
+    warnings: 'error',
+    emptyVariables: 'unset',
+    refusesEmptySecrets: true,
+    sharedSchemaName: 'validator',
+    mergesStartupJson: true,
+    choosesAtStartup: true,
+    bundlerChooses: true,
+    commitsDefaultVariant: true,
+  },
+};
+
+/** A setting's value, with the place where it was written. */
 export interface Given<T> {
   readonly value: T;
   readonly at: Place;
@@ -23,7 +79,7 @@ export interface Parameter extends RuntimeParameter {
 export interface Target {
   readonly name: string;
   readonly at: Place;
-  /** Its project's. */
+  /** The edition of the target's project. */
   readonly edition: Edition;
   /** The recipe's absolute path or URL, or the recipe itself. */
   readonly recipe: Given<string> | Node;
@@ -35,14 +91,19 @@ export interface Target {
   readonly checks: Given<string> | undefined;
   /** In declared order. */
   readonly params: readonly Parameter[];
-  /** A variant is left out if, for one of these, each of its parameters has a listed value. */
+  /**
+   * The items of `exclude`. `{ env: [dev], region: [eu, us] }` leaves out each variant that matches
+   * on both.
+   */
   readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
-  /** An absolute path. */
+  /** The absolute path of the output folder. */
   readonly out: string;
   readonly base: Given<KeyPath> | undefined;
   readonly pick: readonly Given<KeyPath>[] | undefined;
   readonly options: RunOptions;
-  /** The items of `emit`, as they were written; the emit stage reads them. Absent for the default. */
+  /**
+   * The items of `emit`, as they were written; the emit stage reads them. Absent for the default.
+   */
   readonly emit: readonly Node[] | undefined;
   readonly literals: boolean;
   readonly variants: boolean | 'compact';
@@ -58,7 +119,10 @@ export interface Target {
 
 /** The variable whose JSON is merged over a variant at start-up. */
 export interface OverridesSetting extends Given<string> {
-  /** The part that its keys start from, as the project has it: `bake --base` does not move it. */
+  /**
+   * The project file's `base` and `pick`, which the JSON's keys are relative to. `bake --base` does
+   * not change them.
+   */
   readonly base: Given<KeyPath> | undefined;
   readonly pick: readonly Given<KeyPath>[] | undefined;
 }
@@ -69,9 +133,9 @@ export interface Project {
   readonly file: string | undefined;
   readonly edition: Edition;
   readonly targets: readonly Target[];
-  /** As they were written: paths from the root, or packages. */
+  /** The plugins as they were written: paths from the root, or package names. */
   readonly plugins: readonly Given<string>[];
-  /** Each alias's command, as it was written: a text or a list of words. */
+  /** The command of each script alias, as it was written: a string or an array of words. */
   readonly scripts: ReadonlyMap<string, Node>;
   /** If present, the only functions that expressions may call. */
   readonly functions: readonly Given<string>[] | undefined;
@@ -83,13 +147,19 @@ export function pickedPaths({ pick }: Target): KeyPath[] | undefined {
   return pick?.map(({ value }) => value);
 }
 
-/** Whether the program picks the variant when it starts, so that the target has no active variant on disk. */
+/**
+ * Whether the program picks the variant when it starts, so that the target has no active variant on
+ * disk.
+ */
 export function choosesAtStartup({ edition, params, emit = [] }: Target): boolean {
   const hasCurrent = emit.some((item) => item.kind === 'scalar' && item.value === 'current');
   return edition.choosesAtStartup && params.length > 0 && hasCurrent;
 }
 
-/** Whether any generated file depends on the active variant. Data and templates cannot follow `current`. */
+/**
+ * Whether any generated file depends on the active variant. Even with `current`, a data file or a
+ * template may hold just one variant.
+ */
 export function hasActiveVariant(target: Target): boolean {
   const holdsOneVariant = (item: Node): boolean => {
     if (item.kind === 'scalar') {

@@ -1,17 +1,62 @@
+// Reads the parsed project file into a `Project`, and fails at the line of any bad setting. Each
+// target is read by `read-target.ts`.
+
+import { type Code, CODES } from '../../base/diagnostics/codes.js';
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
 import { named } from '../../base/diagnostics/source.js';
-import { JUST_WARN } from '../../base/diagnostics/warning-policy.js';
+import { JUST_WARN, LEVELS, type WarningPolicy } from '../../base/diagnostics/warning-policy.js';
 import type { Host } from '../../base/host/host.js';
-import { mapping } from '../../base/tree/build.js';
 import { Fields, itemsOf, textOf } from '../../base/options/fields.js';
 import { RUN_OPTIONS } from '../../base/options/options.js';
+import { mapping } from '../../base/tree/build.js';
 import { defaultLimits, type Limits } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
-import { EDITIONS } from './editions.js';
-import type { Given, Project } from './project.js';
-import { readParameters } from './read-parameters.js';
-import { readTarget } from './read-target.js';
-import { readWarnings, WARNING_KEYS } from './read-warnings.js';
+import { type Edition, EDITIONS, type Given, type Project } from './project.js';
+import { readParameters, readTarget } from './read-target.js';
+
+const WARNING_KEYS = ['warnings', 'ignoreWarnings'];
+/** The values of `warnings` that apply to every code. */
+export const LEVELS_FOR_ALL = ['error', 'warn'] as const;
+
+/** Reads an object whose keys are diagnostic codes. */
+function byCode<T>(
+  node: Node | undefined,
+  what: string,
+  read: (fields: Fields, code: Code) => T | undefined,
+): Map<Code, T> {
+  const fields = node && new Fields(node, what, CODES);
+  const values = new Map<Code, T>();
+  for (const code of CODES) {
+    const value = fields && read(fields, code);
+    if (value !== undefined) {
+      values.set(code, value);
+    }
+  }
+  return values;
+}
+
+/**
+ * Reads `warnings` and `ignoreWarnings`. By default, edition 2 treats every warning except advice
+ * as an error.
+ */
+function readWarnings(
+  fields: Fields,
+  edition: Edition,
+  projectFile: string | undefined,
+): WarningPolicy {
+  const node = fields.get('warnings');
+  const levels = node?.kind === 'mapping' ? node : undefined;
+  const forAll = levels ? undefined : fields.choice('warnings', LEVELS_FOR_ALL);
+  return {
+    usual: forAll ?? edition.warnings,
+    advice: forAll ?? 'warn',
+    byCode: byCode(levels, '`warnings`', (own, code) => own.choice(code, LEVELS)),
+    ignored: byCode(fields.get('ignoreWarnings'), '`ignoreWarnings`', (own, code) =>
+      own.texts(code),
+    ),
+    projectFile,
+  };
+}
 
 /** The settings that the library takes as options too. */
 export const SHARED_KEYS = ['scripts', 'functions', 'limits'];
@@ -55,7 +100,10 @@ function givenTexts(node: Node | undefined, what: string): Given<string>[] {
   return itemsOf(node).map((item) => ({ value: textOf(item, what), at: item }));
 }
 
-/** A project with no targets, from the settings of a project file or of a call. */
+/**
+ * Reads the project-wide settings of a project file or a library call, into a project with no
+ * targets.
+ */
 export function readSettings(fields: Fields, root: string): Project {
   const [scripts, functions] = [fields.get('scripts'), fields.get('functions')];
   return {
@@ -71,7 +119,10 @@ export function readSettings(fields: Fields, root: string): Project {
   };
 }
 
-/** The project that a project file describes. Where that file or its `targets` is absent, it has the target `config`. */
+/**
+ * Reads a project file's tree. Without a file, or without `targets`, the project has one target
+ * named `config`.
+ */
 export function readProject(tree: Node | undefined, file: string | undefined, host: Host): Project {
   const at = tree ?? named(file === undefined ? 'the default target' : host.nameOf(file));
   const fields = new Fields(tree ?? mapping(new Map(), at), 'the project file', PROJECT_KEYS);

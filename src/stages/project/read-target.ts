@@ -1,16 +1,97 @@
+// Reads one entry of the project file's `targets`, or the options of a library call, into a
+// `Target` with its parameters. Paths become absolute.
+
 import { join } from 'node:path';
-import { fail } from '../../base/diagnostics/problem.js';
+import { fail, labelled } from '../../base/diagnostics/problem.js';
 import { suggest } from '../../base/diagnostics/wording.js';
+import { findFiles } from '../../base/host/files/glob.js';
 import type { Host } from '../../base/host/host.js';
-import { isUrl, withoutCredentials } from '../../base/host/locations.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { isUrl, relativePath, withoutCredentials } from '../../base/host/locations.js';
 import { Fields, itemsOf, mustBe, textOf } from '../../base/options/fields.js';
-import type { Node } from '../../base/tree/node.js';
 import { readOptions, RUN_OPTIONS } from '../../base/options/options.js';
+import { keyPlace } from '../../base/tree/build.js';
+import type { Node } from '../../base/tree/node.js';
 import { toPath } from '../../base/tree/path.js';
-import { EDITIONS } from './editions.js';
-import type { Given, Parameter, Target } from './project.js';
-import { readParameters } from './read-parameters.js';
+import { EDITIONS, type Given, type Parameter, type Target } from './project.js';
+
+export const PARAMETER_KEYS = ['values', 'files', 'from', 'production', 'default', 'otherwise'];
+
+function listedValues(list: Node | undefined, what: string): string[] {
+  const seen = new Map<string, Node>();
+  for (const item of itemsOf(list)) {
+    const value = textOf(item, `a value of ${what}`);
+    if (seen.has(value)) {
+      fail('bad-parameter', `${what} lists \`${value}\` twice`, [
+        item,
+        labelled(seen.get(value), 'first here'),
+      ]);
+    }
+    seen.set(value, item);
+  }
+  return [...seen.keys()];
+}
+
+/**
+ * Returns what the `*` matches in each file: `tenants/*.yml` gives `east` for `tenants/east.yml`.
+ */
+function valuesFromFiles(node: Node, host: Host): string[] {
+  const glob = textOf(node, '`files`');
+  if (!/^[^*?]*\*[^*?]*$/.test(glob)) {
+    const hint = "write it as in `files: 'tenants/*.yml'`";
+    fail('bad-parameter', '`files` must have one `*`, which stands for the value', node, hint);
+  }
+  const pattern = relativePath(host.root, host.locate(glob, node));
+  const start = pattern.lastIndexOf('*');
+  const suffixLength = pattern.length - start - 1;
+  const values = findFiles(host, [{ text: glob, typed: true }], node).map((path) => {
+    const name = relativePath(host.root, path);
+    return name.slice(start, name.length - suffixLength);
+  });
+  if (values.length === 0) {
+    const hint = 'add one: each file gives the parameter a value';
+    fail('bad-parameter', `no file matches \`${glob}\``, node, hint);
+  }
+  return values.sort();
+}
+
+function readParameter(name: string, node: Node, host: Host): Parameter {
+  const what = `the parameter \`${name}\``;
+  const at = keyPlace(node);
+  if (/^$|^(ingredients|recipes|else)$|[={}]/.test(name)) {
+    const message = `${what} could not be used in a recipe or on the command line`;
+    fail('bad-parameter', message, at, 'give it another name');
+  }
+  const fields = node.kind === 'mapping' ? new Fields(node, what, PARAMETER_KEYS) : undefined;
+  const list = fields ? fields.get('values') : node;
+  const files = fields?.get('files');
+  if (list && files) {
+    fail('bad-parameter', `${what} has both \`values\` and \`files\``, files, 'keep one');
+  }
+  const values = files ? valuesFromFiles(files, host) : listedValues(list, what);
+  if (values.length === 0) {
+    fail('bad-parameter', `${what} has no values`, at, `list them, as in \`${name}: [dev, prod]\``);
+  }
+  const production = fields?.choice('production', values);
+  return {
+    name,
+    values,
+    from: fields?.texts('from') ?? [],
+    production,
+    default: fields?.choice('default', values),
+    otherwise: fields?.choice('otherwise', values),
+    at,
+  };
+}
+
+/** Reads the `params` of a target or of the project. Returns undefined if that key is absent. */
+export function readParameters(owner: Fields, host: Host): Parameter[] | undefined {
+  const node = owner.get('params');
+  if (!node) {
+    return undefined;
+  }
+  const { entries } = new Fields(node, '`params`').node;
+  return Array.from(entries, ([name, each]) => readParameter(name, each, host));
+}
 
 /** The keys of a target that the library takes as options too. */
 export const BAKE_KEYS = ['schema', 'base', 'pick', ...Object.keys(RUN_OPTIONS)];
@@ -39,7 +120,7 @@ export const TARGET_CHOICES = {
 function readExclusion(node: Node, params: readonly Parameter[]): Map<string, string[]> {
   const names = params.map(({ name }) => name);
   const { entries } = new Fields(node, 'an item of `exclude`', names).node;
-  const valuesOf = ({ name, values }: Parameter): string[] =>
+  const readValues = ({ name, values }: Parameter): string[] =>
     itemsOf(entries.get(name)).map((item) => {
       const value = textOf(item, `\`${name}\``);
       if (values.includes(value)) {
@@ -53,7 +134,7 @@ function readExclusion(node: Node, params: readonly Parameter[]): Map<string, st
       );
     });
   return new Map(
-    params.filter(({ name }) => entries.has(name)).map((param) => [param.name, valuesOf(param)]),
+    params.filter(({ name }) => entries.has(name)).map((param) => [param.name, readValues(param)]),
   );
 }
 
@@ -65,17 +146,30 @@ function readVariableName(node: Node): string {
     : mustBe(node, '`overrides`', "an environment variable's name, such as SHOP_OVERRIDES");
 }
 
+/** Reads `base` and `pick`, which select the part of the tree that is written. */
+function readPart(fields: Fields): Pick<Target, 'base' | 'pick'> {
+  const [base, pick] = [fields.get('base'), fields.get('pick')];
+  return {
+    base: base && { value: fields.path('base') ?? [], at: base },
+    pick:
+      pick && itemsOf(pick).map((at) => ({ value: toPath(textOf(at, 'an item of `pick`')), at })),
+  };
+}
+
+/** Returns the node of a boolean setting if it is true, for diagnostics to point at. */
+function findSwitch(fields: Fields, key: string): Node | undefined {
+  return fields.bool(key) ? fields.get(key) : undefined;
+}
+
 /** What a target has unless its own settings say otherwise. */
 interface Inherited {
   readonly recipe: Target['recipe'];
   readonly params?: readonly Parameter[] | undefined;
 }
 
-/** A target from its settings, whose keys are already checked. */
+/** Builds a target from its settings. The caller has already rejected unknown keys. */
 export function targetFrom(name: string, fields: Fields, host: Host, inherited: Inherited): Target {
-  const [pick, emit, base, overrides] = ['pick', 'emit', 'base', 'overrides'].map((key) =>
-    fields.get(key),
-  );
+  const [emit, overrides] = ['emit', 'overrides'].map((key) => fields.get(key));
   const params = readParameters(fields, host) ?? inherited.params ?? [];
   const options = readOptions(fields, RUN_OPTIONS);
   if (overrides && options.eager) {
@@ -86,11 +180,7 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     const at = fields.get(key);
     return at && { value: host.locate(textOf(at, `\`${key}\``), at), at };
   };
-  const part = {
-    base: base && { value: fields.path('base') ?? [], at: base },
-    pick:
-      pick && itemsOf(pick).map((at) => ({ value: toPath(textOf(at, 'an item of `pick`')), at })),
-  };
+  const part = readPart(fields);
   const recipeName = fields.text('recipe') ?? DEFAULT_RECIPE;
   return {
     name,
@@ -109,10 +199,8 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     emit: emit && itemsOf(emit),
     literals: fields.bool('literals') ?? false,
     variants: fields.choice('variants', TARGET_CHOICES.variants) ?? true,
-    serverOnly: fields.bool('serverOnly') ? fields.get('serverOnly') : undefined,
-    validateAtStartup: fields.bool('validateAtStartup')
-      ? fields.get('validateAtStartup')
-      : undefined,
+    serverOnly: findSwitch(fields, 'serverOnly'),
+    validateAtStartup: findSwitch(fields, 'validateAtStartup'),
     prettierIgnore: fields.bool('prettierIgnore'),
     importExtension: fields.choice('importExtension', TARGET_CHOICES.importExtension) ?? 'js',
   };

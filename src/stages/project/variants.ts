@@ -1,3 +1,6 @@
+// Lists a target's variants (the combinations of its parameters' values), and checks the parameter
+// names and values that a user gives.
+
 import { fail } from '../../base/diagnostics/problem.js';
 import { listOf, nearest } from '../../base/diagnostics/wording.js';
 import { toChoices } from '../../base/tree/choices.js';
@@ -6,10 +9,14 @@ import type { Params } from '../../base/tree/params.js';
 import { variantsWith } from '../../runtime/matrix.js';
 import type { Target } from './project.js';
 
-// `exclude` may bring a large matrix under the limit, but one this many times over it is not even listed.
+// Since `exclude` may bring the combinations under the limit, up to this many times the limit are
+// listed before we give up.
 const MOST_EXCLUDED = 20;
 
-/** Every variant, in declared order. A target that declares no parameters has one: what was given. */
+/**
+ * Lists every variant, in declared order. A target that declares no parameters has one variant,
+ * made of the given values.
+ */
 export function variantsOf(target: Target, given: Params, limits: Limits): Params[] {
   const { params, exclude, at } = target;
   if (params.length === 0) {
@@ -30,12 +37,15 @@ export function variantsOf(target: Target, given: Params, limits: Limits): Param
 }
 
 /** The hint for a name or a value that is not among the valid ones. */
-export function suggestValue(typed: string, valid: readonly string[]): string {
-  const meant = nearest(typed, valid);
+export function suggestValue(entered: string, valid: readonly string[]): string {
+  const meant = nearest(entered, valid);
   return `${meant === undefined ? '' : `did you mean \`${meant}\`? `}use ${listOf(valid, 'or', 50)}`;
 }
 
-/** Refuses a name that none of the targets declares, unless they all accept any. */
+/**
+ * Fails on a parameter name that no target declares. If no target declares any, every name is
+ * accepted.
+ */
 export function checkNames(targets: readonly Target[], given: Params): void {
   const names = [...new Set(targets.flatMap(({ params }) => params.map(({ name }) => name)))];
   const unknown = Object.keys(given).find((name) => !names.includes(name));
@@ -46,7 +56,10 @@ export function checkNames(targets: readonly Target[], given: Params): void {
   fail('bad-parameter', `there is no parameter \`${unknown}\``, at, suggestValue(unknown, names));
 }
 
-/** For parameters that narrow a list, where a mistyped value would match nothing and pass for "none". */
+/**
+ * Checks parameters that filter a list of variants. A mistyped value must fail, or it would
+ * silently match nothing.
+ */
 export function checkFilter(targets: readonly Target[], given: Params): void {
   checkNames(targets, given);
   for (const [name, value] of Object.entries(given)) {

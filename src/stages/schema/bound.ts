@@ -1,3 +1,6 @@
+// Builds schema types: unions, literal types, and copies of a type with bounds applied. The bounds
+// are `enum`, `min`, `max`, `pattern` and `format`.
+
 import { error, type Report } from '../../base/diagnostics/problem.js';
 import { describeType } from '../../base/tree/describe.js';
 import type { Primitive } from '../../base/tree/node.js';
@@ -14,20 +17,20 @@ const KINDS: Record<Bound, Type['kind'][]> = {
   format: ['string'],
 };
 
-/** One type for these, which is a union only if there are several. */
+/** Makes a union of the types, or returns the type itself if there is only one. */
 export function unionOf(options: Type[], place?: Type['place']): Type {
   const [only] = options;
   return only && options.length === 1 ? only : { kind: 'union', options, ...(place && { place }) };
 }
 
-/** A type to change without changing the one that was named. */
+/** Copies a type without its name, so that it can be changed without affecting the named type. */
 export function unnamed(type: Type): Type {
   const copy = { ...type };
   delete copy.name;
   return copy;
 }
 
-/** The types that hold exactly these values. */
+/** Makes the types that allow exactly these values, one for each kind of value. */
 export function literalTypes(values: readonly Primitive[], rest: Partial<Type> = {}): Type[] {
   return [...new Set(values.map(kindOf))].map((kind) => {
     const own = [...new Set(values.filter((value) => kindOf(value) === kind))];
@@ -84,7 +87,10 @@ function checkBounds(type: Type, bounds: Bounds, report: Report): void {
   }
 }
 
-/** Gives a new type that is no union its bounds. It is `bound` without the copies, for the many plain keys of a schema. */
+/**
+ * Like `bound`, but changes a fresh non-union type in place. This saves a copy for each of a
+ * schema's many plain keys.
+ */
 export function boundInPlace(type: Type, bounds: Bounds, report: Report): Type {
   const { min, max, pattern, format } = bounds;
   const isSound = type.kind === 'string' || (MEASURED.includes(type.kind) && !pattern && !format);
@@ -94,7 +100,10 @@ export function boundInPlace(type: Type, bounds: Bounds, report: Report): Type {
     : bound(type, bounds, report);
 }
 
-/** Copies of a type's members, each with the bounds that apply to its kind. */
+/**
+ * Copies a type, giving each member the bounds that apply to its kind, and reports bounds that
+ * apply to none. `made` is called with each member's copy.
+ */
 export function bound(
   type: Type,
   bounds: Bounds,

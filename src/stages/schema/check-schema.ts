@@ -1,3 +1,6 @@
+// The last step of reading a schema, whatever its format. It checks that defaults fit their types
+// and that no `env` is set inside an array or record, and it names recursive types.
+
 import { error, type Report } from '../../base/diagnostics/problem.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { Flag } from '../../base/tree/node.js';
@@ -20,7 +23,7 @@ function holdsSecrets(type: Type): boolean {
   return [...reached].some(({ each }) => each?.secret);
 }
 
-/** What is said of a list's items is a fact about its key. */
+/** Moves `compare` and `secret` from an array's items up to the key that holds the array. */
 function hoist(property: Property): void {
   const compare = optionsOf(property.type).find(({ kind }) => kind === 'array')?.each?.rule
     ?.compare;
@@ -60,7 +63,9 @@ function checkDefault(property: Property, path: KeyPath, lenient: boolean, repor
   });
 }
 
-/** Finishes a schema of any form, and reports the mistakes that all forms can make. */
+/**
+ * Completes a schema's types in place, and reports the mistakes that any schema format can have.
+ */
 export function checkSchema(schema: Schema, report: Report): void {
   const paths = new Map<Property, KeyPath>();
   const open = new Set<Type>();

@@ -1,18 +1,32 @@
+// Checks a resolved tree against the schema's types, and reports each wrong type, broken bound,
+// missing key and unknown key. It never changes the tree: `conform.ts` converts values and adds
+// defaults first.
+
 import type { Problem, Report } from '../../base/diagnostics/problem.js';
 import { movedTo } from '../../base/tree/build.js';
-import { bakedOf, givesText, startupKeyOf } from '../../base/tree/startup-value.js';
 import { tainted } from '../../base/tree/marks.js';
 import { remember } from '../../base/tree/memo.js';
 import {
   Flag,
-  type StartupValue,
   type List,
   type Mapping,
   type Node,
+  type StartupValue,
 } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import type { Property, Type } from '../../base/types/type.js';
-import { admits, brokenBound, hasKind, isNeeded, lengthsOf } from './fit.js';
+import { bakedOf, givesText, startupKeyOf } from '../../base/tree/startup-value.js';
+import type { Property, Schema, Type } from '../../base/types/type.js';
+import {
+  admits,
+  brokenBound,
+  candidatesFor,
+  choicesOf,
+  hasKind,
+  isNeeded,
+  lengthsOf,
+  membersOf,
+  tagOf,
+} from './fit.js';
 import {
   deprecatedKey,
   missingKey,
@@ -22,31 +36,34 @@ import {
   wrongLength,
   wrongType,
 } from './problems.js';
-import { candidatesFor, choicesOf, membersOf, tagOf } from './unions.js';
 
-const familyOf = ({ kind }: Type): string => (kind === 'int' || kind === 'bigint' ? 'float' : kind);
+const toKindFamily = ({ kind }: Type): string =>
+  kind === 'int' || kind === 'bigint' ? 'float' : kind;
 
 /** Whether any value of one type could be of the other's kind. */
 function mayFit(given: Type, wanted: Type): boolean {
-  const [ours, theirs] = [membersOf(given).map(familyOf), membersOf(wanted).map(familyOf)];
+  const [ours, theirs] = [membersOf(given).map(toKindFamily), membersOf(wanted).map(toKindFamily)];
   return ours.includes('any') || theirs.some((family) => family === 'any' || ours.includes(family));
 }
 
-/** Holds values to the model. Nothing is allocated for a value that is fine, and a clean subtree is seen once. */
+/**
+ * Checks values against types. For speed, it allocates nothing for a valid value, and skips a
+ * subtree that it has already found valid.
+ */
 export class Checker {
   readonly #allowsUnknown: boolean;
   readonly #clean = new WeakMap<Node, Type>();
   readonly #tried = new Map<Type, WeakMap<Node, boolean>>();
   #path: (string | number)[] = [];
-  /** Absent while a member of a union is only being tried. */
+  /** Undefined while `fits` is trying a member of a union, so that nothing is reported. */
   #report: Report | undefined;
-  #found = 0;
+  #problemCount = 0;
 
   constructor(allowsUnknown: boolean) {
     this.#allowsUnknown = allowsUnknown;
   }
 
-  /** Gives the paths of the values that are wrong. */
+  /** Reports every problem, and returns the path of each error, in order. */
   check(node: Node, type: Type, path: KeyPath, report: Report): KeyPath[] {
     const faulty: KeyPath[] = [];
     this.#path = [...path];
@@ -63,11 +80,11 @@ export class Checker {
   fits(node: Node, type: Type): boolean {
     const tried = remember(this.#tried, type, () => new WeakMap<Node, boolean>());
     return remember(tried, node, () => {
-      const [report, found] = [this.#report, this.#found];
+      const [report, found] = [this.#report, this.#problemCount];
       this.#report = undefined;
       this.#visit(node, type);
-      const fits = this.#found === found;
-      [this.#report, this.#found] = [report, found];
+      const fits = this.#problemCount === found;
+      [this.#report, this.#problemCount] = [report, found];
       return fits;
     });
   }
@@ -81,8 +98,8 @@ export class Checker {
     );
   }
 
-  #fault<T extends unknown[]>(make: (path: KeyPath, ...rest: T) => Problem, ...rest: T): void {
-    this.#found++;
+  #addProblem<T extends unknown[]>(make: (path: KeyPath, ...rest: T) => Problem, ...rest: T): void {
+    this.#problemCount++;
     this.#report?.(make(this.#path.map(String), ...rest));
   }
 
@@ -91,39 +108,44 @@ export class Checker {
       return;
     }
     if (node.kind === 'startup') {
-      return this.#startupValue(node, type);
+      return this.#checkStartupValue(node, type);
     }
     if (node.kind === 'scalar' && type.kind !== 'union') {
       if (!hasKind(node.value, type)) {
-        return this.#fault(wrongType, node, type);
+        return this.#addProblem(wrongType, node, type);
       }
       const bound = brokenBound(node.value, type);
-      return bound && this.#fault(outOfBounds, node, type, bound);
+      return bound && this.#addProblem(outOfBounds, node, type, bound);
     }
+    this.#checkComposite(node, type);
+  }
+
+  /** Checks an object, an array or a union, unless it is already known to be valid. */
+  #checkComposite(node: Node, type: Type): void {
     if (this.#clean.get(node) === type) {
       return;
     }
-    const found = this.#found;
+    const found = this.#problemCount;
     if (type.kind === 'union') {
-      this.#union(node, type);
+      this.#checkUnion(node, type);
     } else if (node.kind === 'mapping' && type.kind === 'object') {
-      this.#mapping(node, type);
+      this.#checkMapping(node, type);
     } else if (node.kind === 'list' && type.kind === 'array') {
-      this.#list(node, type);
+      this.#checkList(node, type);
     } else {
-      this.#fault(wrongType, node, type);
+      this.#addProblem(wrongType, node, type);
     }
-    // A trial raises no warnings, so it does not show that there are none.
-    if (this.#found === found && this.#report) {
+    // Cache only when reporting: `fits` skips warnings, so it does not prove that there are none.
+    if (this.#problemCount === found && this.#report) {
       this.#clean.set(node, type);
     }
   }
 
-  #startupValue(node: StartupValue, type: Type): void {
+  #checkStartupValue(node: StartupValue, type: Type): void {
     const { formula } = node;
     if (givesText(formula)) {
       if (!membersOf(type).some(({ kind }) => kind === 'string' || kind === 'any')) {
-        this.#fault(wrongType, node, type);
+        this.#addProblem(wrongType, node, type);
       }
       return;
     }
@@ -136,15 +158,15 @@ export class Checker {
       const baked = tainted(formula.baked, node.flags & Flag.Secret);
       this.#visit(isReference ? movedTo(baked, node) : baked, type);
     } else if (isReference && !mayFit(declared.type ?? { kind: 'string' }, type)) {
-      this.#fault(wrongType, node, type);
+      this.#addProblem(wrongType, node, type);
     }
   }
 
-  #list(node: List, type: Type): void {
+  #checkList(node: List, type: Type): void {
     const [least, most] = lengthsOf(type);
     const { items } = node;
     if (items.length < least || items.length > most) {
-      this.#fault(wrongLength, node, type);
+      this.#addProblem(wrongLength, node, type);
     }
     for (let i = 0; i < items.length; i++) {
       const [item, inner] = [items[i], type.tuple?.[i] ?? type.items];
@@ -157,7 +179,7 @@ export class Checker {
     }
   }
 
-  #mapping(node: Mapping, type: Type): void {
+  #checkMapping(node: Mapping, type: Type): void {
     const { properties, values } = type;
     const path = this.#path;
     let declared = 0;
@@ -178,12 +200,12 @@ export class Checker {
       if (property) {
         this.#visit(child, property.type);
         if (property.deprecated) {
-          this.#deprecated(child, property);
+          this.#checkDeprecated(child, property);
         }
       } else if (values) {
         this.#visit(child, values);
       } else if (!type.open && !this.#allowsUnknown) {
-        this.#fault(unknownKey, child, type);
+        this.#addProblem(unknownKey, child, type);
       }
       path.pop();
     });
@@ -195,21 +217,21 @@ export class Checker {
         return;
       }
       path.push(key);
-      this.#fault(missingKey, node, property.place, property.type);
+      this.#addProblem(missingKey, node, property.place, property.type);
       path.pop();
     });
   }
 
-  #deprecated(node: Node, property: Property): void {
+  #checkDeprecated(node: Node, property: Property): void {
     const value = startupKeyOf(node) ? bakedOf(node) : node;
     const isSet =
       value && value.source !== property.place?.source && value.source !== property.default?.source;
     if (this.#report && isSet) {
-      this.#fault(deprecatedKey, value, property);
+      this.#addProblem(deprecatedKey, value, property);
     }
   }
 
-  #union(node: Node, union: Type): void {
+  #checkUnion(node: Node, union: Type): void {
     const members = membersOf(union);
     if (node.kind === 'scalar') {
       if (members.some((member) => admits(member, node.value))) {
@@ -218,7 +240,7 @@ export class Checker {
       const listed = members.filter(({ kind }) => kind !== 'null');
       if (listed.length > 1 && listed.every((member) => member.enum)) {
         const choices = members.flatMap((member) => member.enum ?? [null]);
-        return this.#fault(notAChoice, node, choices, listed[0]?.places?.enum ?? union.place);
+        return this.#addProblem(notAChoice, node, choices, listed[0]?.places?.enum ?? union.place);
       }
     }
     const member = this.memberFor(node, union);
@@ -227,16 +249,32 @@ export class Checker {
     }
     const tag = tagOf(union);
     if (node.kind !== 'mapping' || tag === undefined) {
-      return this.#fault(wrongType, node, union);
+      return this.#addProblem(wrongType, node, union);
     }
     const value = node.entries.get(tag);
     const choices = members.flatMap((one) => choicesOf(one, tag) ?? []);
     this.#path.push(tag);
     if (value) {
-      this.#fault(notAChoice, value, choices, union.place);
+      this.#addProblem(notAChoice, value, choices, union.place);
     } else {
-      this.#fault(missingKey, node, union.place);
+      this.#addProblem(missingKey, node, union.place);
     }
     this.#path.pop();
+  }
+}
+
+/** Validates the resolved trees of one target's variants. */
+export class Validator {
+  readonly #schema: Schema;
+  readonly #checker: Checker;
+
+  constructor(schema: Schema, options: { unknownKeys: 'error' | 'infer' }) {
+    this.#schema = schema;
+    this.#checker = new Checker(options.unknownKeys === 'infer' && !schema.isJsonSchema);
+  }
+
+  validate(root: Node, report: Report): void {
+    const faulty = this.#checker.check(root, this.#schema.type, [], report);
+    this.#schema.check?.(root, report, faulty);
   }
 }

@@ -1,11 +1,14 @@
+// Helpers for type inference that view several objects as a table: each key is a column, with its
+// values in all the objects.
+
 import { awaitsStartup, givesText, sectionOf } from '../../base/tree/startup-value.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import type { Property } from '../../base/types/type.js';
 
-/** The values that one key has in several mappings. */
+/** The values that one key has in several objects. */
 export interface Column {
   readonly nodes: Node[];
-  /** How many of the mappings have the key. */
+  /** How many of the objects have the key. */
   count: number;
 }
 
@@ -13,7 +16,9 @@ export function distinct<T>(items: readonly T[]): readonly T[] {
   return items.length > 1 ? [...new Set(items)] : items;
 }
 
-/** Keys keep the order in which they are first seen. */
+/**
+ * Groups the values of several objects by key. Keys keep the order in which they are first seen.
+ */
 export function columnsOf(mappings: readonly Mapping[]): Map<string, Column> {
   const columns = new Map<string, Column>();
   const add = (child: Node, key: string): void => {
@@ -40,7 +45,10 @@ export function awaitsStartupIn(nodes: readonly Node[]): Property['awaitsStartup
   return nodes.every((node) => awaitsStartup(node) && !sectionOf(node)) ? 'always' : 'sometimes';
 }
 
-/** Whether a finished configuration is sure to have this value. */
+/**
+ * Whether this value is sure to exist after `load`. An optional start-up key with no fallback is
+ * not.
+ */
 export function isCertain(node: Node): boolean {
   if (node.kind !== 'startup' || givesText(node.formula)) {
     return true;

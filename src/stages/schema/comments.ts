@@ -1,3 +1,6 @@
+// Finds the YAML comment above a key, which becomes the key's description in the generated types.
+// Commented-out keys and tool directives are left out.
+
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import { lineStart, type Source } from '../../base/diagnostics/source.js';
 import { Flag, type Node } from '../../base/tree/node.js';
@@ -5,7 +8,10 @@ import { Flag, type Node } from '../../base/tree/node.js';
 const ENTRY = /^\s*(?:- +)?["']?([\w./@$-]+)["']?\s*(?::(?:\s+|$)|=)(.*)$/;
 const DIRECTIVE = /^\s*(?:prettier-ignore|yamllint |@schema\b)|^\W*$/;
 
-/** A key that is commented out may hold an old secret. "Note: a few words" is prose. */
+/**
+ * Whether a comment line is a commented-out key, which may hold an old secret. "Note: a few words"
+ * is prose, not a key.
+ */
 function isEntry(line: string): boolean {
   const [, key, rest = ''] = ENTRY.exec(line) ?? [];
   if (key === undefined) {
@@ -14,7 +20,7 @@ function isEntry(line: string): boolean {
   return soundsSecret(key) || !/^[A-Z][a-z]+$/.test(key) || !/^[^"'[{]\S* +\S/.test(rest);
 }
 
-function proseOf(lines: readonly string[]): string | undefined {
+function extractProse(lines: readonly string[]): string | undefined {
   const prose: string[] = [];
   let entryIndent = Infinity;
   for (const line of lines) {
@@ -56,7 +62,7 @@ function commentAbove({ source, keyStart }: Node): string | undefined {
     }
     lines.push(text.slice(start + opening.length, end).replace(/^#+/, ''));
   }
-  return lines.length > 0 ? proseOf(lines.reverse()) : undefined;
+  return lines.length > 0 ? extractProse(lines.reverse()) : undefined;
 }
 
 function mayHaveComment(node: Node | undefined): boolean {

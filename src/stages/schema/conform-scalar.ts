@@ -1,11 +1,18 @@
+// Converts a scalar to the kind that its schema type asks for: an unquoted `123` becomes a string
+// under `string`, and a variable's "8080" becomes a number under `int`. It also warns of numbers
+// whose meaning no type has settled.
+
+import { type Report, warning } from '../../base/diagnostics/problem.js';
 import { literal } from '../../base/tree/build.js';
-import { fitsFloat } from '../../runtime/convert-text.js';
+import { describePath } from '../../base/tree/describe.js';
 import { hasLostDigits } from '../../base/tree/digits.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../../base/tree/node.js';
-import type { Type } from '../../base/types/type.js';
+import type { KeyPath } from '../../base/tree/path.js';
+import { visit } from '../../base/tree/visit.js';
 import { readText } from '../../base/types/read-text.js';
-import { admits, hasKind } from './fit.js';
-import { membersOf } from './unions.js';
+import type { Type } from '../../base/types/type.js';
+import { fitsFloat } from '../../runtime/convert-text.js';
+import { admits, hasKind, membersOf } from './fit.js';
 
 const UNDECIDED = Flag.Plain | Flag.Untyped | Flag.ChangedNumber;
 
@@ -21,7 +28,7 @@ function isRounded({ flags, raw, value }: Scalar): boolean {
   return hasLostDigits(raw.replaceAll('_', ''), value);
 }
 
-function decided(node: Scalar, value: Primitive): Scalar {
+function withConvertedValue(node: Scalar, value: Primitive): Scalar {
   return literal(
     value,
     node,
@@ -51,8 +58,11 @@ function readAs(node: Scalar, { kind }: Type): Primitive | undefined {
   return isWord ? BOOLEAN_WORDS.get(value.toLowerCase()) : undefined;
 }
 
-/** Under a number's type, `0123` and `1.10` are numbers beyond doubt. */
-function settle(node: Scalar, members: readonly Type[]): Scalar {
+/**
+ * Clears the `ChangedNumber` flag where the type allows no string: `0123` and `1.10` are then
+ * surely numbers.
+ */
+function confirmNumber(node: Scalar, members: readonly Type[]): Scalar {
   const { flags, value, raw } = node;
   if (
     !(flags & Flag.ChangedNumber) ||
@@ -63,7 +73,10 @@ function settle(node: Scalar, members: readonly Type[]): Scalar {
   return isRounded(node) ? node : literal(value, node, flags & ~Flag.ChangedNumber, raw);
 }
 
-/** A scalar as its declared type reads it. One that cannot be read so is left for validation to refuse. */
+/**
+ * Converts a scalar to its declared type. One that cannot be converted is returned as it is, for
+ * validation to reject.
+ */
 export function conformScalar(node: Scalar, type: Type, separator?: string): Node {
   const { value } = node;
   const members = membersOf(type);
@@ -71,12 +84,32 @@ export function conformScalar(node: Scalar, type: Type, separator?: string): Nod
     return readText(node, type, separator) ?? node;
   }
   if (members.some((member) => admits(member, value))) {
-    return settle(node, members);
+    return confirmNumber(node, members);
   }
   const readings = members.map((member) => readAs(node, member));
   let read = readings.find((one, i) => one !== undefined && admits(members[i] ?? type, one));
   if (read === undefined && !members.some((member) => hasKind(value, member))) {
     read = readings.find((one) => one !== undefined);
   }
-  return read === undefined ? settle(node, members) : decided(node, read);
+  return read === undefined ? confirmNumber(node, members) : withConvertedValue(node, read);
+}
+
+/**
+ * Warns of each number whose value differs from what was written, such as `1.10`. It runs last,
+ * since a schema or an override may remove the doubt.
+ */
+export function warnOfChangedNumbers(tree: Node, report: Report): void {
+  const warn = (node: Node, path: KeyPath): undefined => {
+    if (node.kind !== 'scalar') {
+      return;
+    }
+    const change =
+      node.flags & Flag.Secret
+        ? 'as another number than was typed'
+        : `as ${node.value}, though ${node.raw} was typed`;
+    const message = `${describePath(path)} is read ${change}`;
+    const hint = 'put quotes around it if it is a string, or give its key a type in the schema';
+    report(warning('changed-number', message, node, hint));
+  };
+  visit(tree, warn, { flags: Flag.ChangedNumber });
 }

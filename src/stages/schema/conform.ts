@@ -1,21 +1,23 @@
-import { mapping } from '../../base/tree/build.js';
+// Applies a schema to a tree before validation: converts scalars to their declared types, fills in
+// nested defaults, and flags secrets. It reports nothing; `checker.ts` does that.
+
 import { markSecret } from '../../base/secrets/mark-secret.js';
+import { mapping } from '../../base/tree/build.js';
 import { remember } from '../../base/tree/memo.js';
-import { Flag, type StartupValue, type Mapping, type Node } from '../../base/tree/node.js';
-import { type Property, propertyOf, type Type } from '../../base/types/type.js';
+import { Flag, type Mapping, type Node, type StartupValue } from '../../base/tree/node.js';
 import { childOf, mapChildren } from '../../base/tree/walk.js';
+import { type Property, propertyOf, type Type } from '../../base/types/type.js';
 import { Checker } from './checker.js';
 import { conformScalar } from './conform-scalar.js';
 import { defaultOf } from './defaults.js';
-import { hasKind } from './fit.js';
-import { candidatesFor, membersOf } from './unions.js';
+import { candidatesFor, hasKind, membersOf } from './fit.js';
 
-/** Whether the schema has nothing to decide about a value, as is so of nearly all. */
+/** Whether a value needs no change, which is true of nearly all. */
 function isSettled(node: Node, type: Type): boolean {
   if (node.kind === 'scalar') {
     return !(node.flags & (Flag.Untyped | Flag.ChangedNumber)) && hasKind(node.value, type);
   }
-  // To look through a short list costs less than to remember it.
+  // Scanning a short array is cheaper than caching its result.
   if (node.kind === 'list' && type.kind === 'array' && node.size <= 8 && !type.tuple) {
     const { items } = type;
     return !items || node.items.every((item) => isSettled(item, items));
@@ -23,13 +25,18 @@ function isSettled(node: Node, type: Type): boolean {
   return node.kind === 'deferred' || type.kind === 'any';
 }
 
-/** Reads `a,b` as a list where the key has a `separator`. Mixing has done so, but for text that a reference gives. */
-function separated(node: Node, type: Type, separator: string | undefined): Node {
+/**
+ * Splits `a,b` into an array where the key has a `separator`. Mixing already did this, except for
+ * strings that come from a reference.
+ */
+function splitBySeparator(node: Node, type: Type, separator: string | undefined): Node {
   const isText = separator !== undefined && node.kind === 'scalar' && node.flags & Flag.Untyped;
   return isText ? conformScalar(node, type, separator) : node;
 }
 
-/** Gives a tree what its schema decides: the kinds of plain scalars and loose text, inner defaults, and secrecy. */
+/**
+ * Conforms trees to one type. Results are cached by node, since variants share most of their nodes.
+ */
 export class Conformer {
   readonly #type: Type;
   readonly #compile: (node: Node) => Node;
@@ -40,16 +47,16 @@ export class Conformer {
   readonly #filling = new Set<Property>();
   readonly #checker = new Checker(true);
 
-  /** `compile` makes the references in a default deferred. */
+  /** `compile` turns the references inside a default into deferred nodes. */
   constructor(type: Type, compile: (node: Node) => Node) {
     this.#type = type;
     this.#compile = compile;
   }
 
-  /** The same node if nothing changes. Deferred values are left for a later call. */
+  /** Returns the same node if nothing changes. Deferred values are left for a later call. */
   conform(root: Node): Node {
     const result = this.#visit(root, this.#type);
-    // A file's `$schema` speaks to an editor, unless the schema takes it as a key.
+    // Drop `$schema`, which is meant for editors, unless the schema accepts it as a key.
     if (!childOf(result, '$schema') || propertyOf(this.#type, '$schema') || this.#type.values) {
       return result;
     }
@@ -114,7 +121,7 @@ export class Conformer {
       }
       const inner = property ? property.type : values;
       const separator = (property ?? each)?.rule?.separator;
-      const result = inner ? this.#visit(separated(child, inner, separator), inner) : child;
+      const result = inner ? this.#visit(splitBySeparator(child, inner, separator), inner) : child;
       return (property ?? each)?.secret ? this.#hide(result) : result;
     });
     return declared === (properties?.size ?? 0) ? changed : this.#fill(changed, type);
@@ -129,7 +136,7 @@ export class Conformer {
     );
     let entries: Map<string, Node> | undefined;
     for (const [key, property, value] of defaults) {
-      // A default that lacks its own key, as in a recursive type, is not filled without end.
+      // `#filling` stops a default of a recursive type from being filled into itself forever.
       if (node.entries.has(key) || this.#filling.has(property)) {
         continue;
       }
@@ -154,7 +161,7 @@ export class Conformer {
     const fitting = candidates.filter((member) =>
       this.#checker.fits(this.#visit(node, member), member),
     );
-    // While a reference may still decide between members, none of them gives its defaults.
+    // While an unresolved reference may still decide between members, apply no member's defaults.
     if (closest && (fitting.length === 1 || !(node.flags & Flag.Deferred))) {
       return this.#visit(
         node,
@@ -164,7 +171,7 @@ export class Conformer {
     return this.#hideAny(node, membersOf(union));
   }
 
-  /** Hides what is secret in any of these types. */
+  /** Flags each value that is secret in any of these types. */
   #hideAny(node: Node, types: readonly Type[]): Node {
     if (types.length === 0) {
       return node;
@@ -185,7 +192,7 @@ export class Conformer {
     });
   }
 
-  /** What a secret overrode is a secret too. */
+  /** Flags a value as secret, along with the values that it overrode. */
   #hide(node: Node): Node {
     return remember(this.#secrets, node, () => {
       const secret = markSecret(node);

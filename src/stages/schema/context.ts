@@ -8,6 +8,6 @@ export interface SchemaContext {
   readonly host: Host;
   readonly report: Report;
   readonly target: Target;
-  /** A data file's tree; nothing if it is empty. It fails if the file is missing. */
+  /** Parses a data file. Returns undefined if it is empty, and fails if it is missing. */
   readFile(path: string, at: Place): Node | undefined;
 }

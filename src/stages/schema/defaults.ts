@@ -1,3 +1,6 @@
+// Computes the default values that a schema gives. An object with no default of its own gets one
+// made from its keys' defaults, where that yields a valid object.
+
 import { named } from '../../base/diagnostics/source.js';
 import { mapping } from '../../base/tree/build.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
@@ -9,10 +12,10 @@ import {
   visitTypes,
 } from '../../base/types/type.js';
 
-/** `build`'s default for each object or union, for as long as its schema lives. */
-const found = new WeakMap<Property, Node | undefined>();
+/** Caches the computed default of each property whose type is an object or a union. */
+const defaultsByProperty = new WeakMap<Property, Node | undefined>();
 
-/** The one kind of mapping that a type allows, null aside. */
+/** Returns the object type if that is all that a type allows, apart from null. */
 export function objectOf(type: Type): Type | undefined {
   const [only, other] =
     type.kind === 'union' ? optionsOf(type).filter(({ kind }) => kind !== 'null') : [type];
@@ -23,7 +26,7 @@ function childDefaults(type: Type, within: Set<Type>): Map<string, Node> {
   const entries = new Map<string, Node>();
   within.add(type);
   type.properties?.forEach((property, key) => {
-    const value = build(property, within);
+    const value = buildDefault(property, within);
     if (value) {
       entries.set(key, value);
     }
@@ -48,29 +51,36 @@ function isComplete(type: Type, value: Node | undefined): boolean {
   });
 }
 
-function build(property: Property, within: Set<Type>): Node | undefined {
+function buildDefault(property: Property, within: Set<Type>): Node | undefined {
   const own = property.default;
   const type = objectOf(property.type);
   if (!type || within.has(type) || (own && own.kind !== 'mapping')) {
     return own;
   }
-  // A variable may give the whole object, so a part of it is no fallback.
+  if (own) {
+    const entries = childDefaults(type, within);
+    return entries.size > 0 ? mapping(new Map([...entries, ...own.entries]), own) : own;
+  }
+  return buildFromChildren(property, type, within);
+}
+
+/** Builds the default of an object that has none of its own, from those of its keys. */
+function buildFromChildren(property: Property, type: Type, within: Set<Type>): Node | undefined {
+  // A variable may give the whole object, so a partial object must not become its fallback.
   const isNeeded = property.required && type === property.type && property.env === undefined;
-  // An optional link of a chain stays absent, or the chain would have no end.
-  if (!own && !isNeeded && holdsItself(type)) {
+  // An optional key of a recursive type stays absent, or the default would be infinite.
+  if (!isNeeded && holdsItself(type)) {
     return undefined;
   }
   const entries = childDefaults(type, within);
-  if (own) {
-    return entries.size > 0 ? mapping(new Map([...entries, ...own.entries]), own) : own;
-  }
   const built = mapping(entries, property.place ?? named('the schema'));
   if (isNeeded) {
     return entries.size > 0 || [...(type.properties?.values() ?? [])].some(isStartup)
       ? built
       : undefined;
   }
-  // Building an object that may be left out must not make its other keys go missing.
+  // Create an optional object only if it is complete. Otherwise its required keys would be reported
+  // as missing.
   return entries.size > 0 && isComplete(type, built) ? built : undefined;
 }
 
@@ -79,15 +89,52 @@ export function defaultOf(property: Property): Node | undefined {
   if (property.type.kind !== 'object' && property.type.kind !== 'union') {
     return property.default;
   }
-  if (!found.has(property)) {
-    found.set(property, build(property, new Set()));
+  if (!defaultsByProperty.has(property)) {
+    defaultsByProperty.set(property, buildDefault(property, new Set()));
   }
-  return found.get(property);
+  return defaultsByProperty.get(property);
 }
 
-/** The lowest layer. */
+/** Builds the tree of all defaults, which is mixed as the lowest layer. */
 export function defaultsOf(type: Type): Mapping | undefined {
   const entries = childDefaults(type, new Set());
   const [first] = entries.values();
   return first && mapping(entries, { source: first.source, start: -1, end: -1 });
+}
+
+/**
+ * Copies a declared type, making each non-secret key that has a default required: a finished
+ * configuration always has those.
+ */
+export function finished(type: Type, copies = new Map<Type, Type>()): Type {
+  const { options, tuple, items, values, properties } = type;
+  if (!options && !tuple && !items && !values && !properties) {
+    return type;
+  }
+  const known = copies.get(type);
+  if (known) {
+    return known;
+  }
+  const copy = { ...type };
+  copies.set(type, copy);
+  if (options) {
+    copy.options = options.map((option) => finished(option, copies));
+  }
+  if (tuple) {
+    copy.tuple = tuple.map((item) => finished(item, copies));
+  }
+  if (items) {
+    copy.items = finished(items, copies);
+  }
+  if (values) {
+    copy.values = finished(values, copies);
+  }
+  if (properties) {
+    copy.properties = new Map();
+  }
+  properties?.forEach((property, key) => {
+    const required = property.required || (!property.secret && defaultOf(property) !== undefined);
+    copy.properties?.set(key, { ...property, required, type: finished(property.type, copies) });
+  });
+  return copy;
 }

@@ -1,6 +1,10 @@
-import type { Node, Primitive } from '../../base/tree/node.js';
-import { hasKind } from '../../base/types/admits.js';
-import { isStartup, type Property, type Type } from '../../base/types/type.js';
+// Quick tests of whether a value fits a type, and the choice of the union member that a value is
+// meant for. A union's tag is its discriminant key, such as `kind`.
+
+import { remember } from '../../base/tree/memo.js';
+import { Flag, type Mapping, type Node, type Primitive } from '../../base/tree/node.js';
+import { admits, hasKind } from '../../base/types/admits.js';
+import { isStartup, optionsOf, type Property, type Type } from '../../base/types/type.js';
 
 export { admits, type Bound, brokenBound, hasKind, kindOf } from '../../base/types/admits.js';
 
@@ -17,7 +21,7 @@ export function hasShape(node: Node, type: Type): boolean {
   );
 }
 
-/** The least and the most items of a list. */
+/** Returns the minimum and maximum length of an array type. */
 export function lengthsOf({ min, max, tuple, items }: Type): [number, number] {
   const fixed = tuple?.length ?? 0;
   return [
@@ -26,12 +30,121 @@ export function lengthsOf({ min, max, tuple, items }: Type): [number, number] {
   ];
 }
 
-/** Whether it is an error that no ingredient sets a key. */
+/**
+ * Whether some layer must set a key: it is required, has no default, and is not read at start-up.
+ */
 export function isNeeded(property: Property): boolean {
   return property.required && !property.default && !isStartup(property);
 }
 
-/** A value of an `enum` in a message. */
+/** Formats a value of an `enum` for a message. */
 export function showChoice(value: Primitive): string {
   return typeof value === 'string' ? JSON.stringify(value) : String(value);
+}
+
+/** Caches each union's `optionsOf`. */
+const members = new WeakMap<Type, Type[]>();
+/** Caches each union's tag, or null if it has none. */
+const tags = new WeakMap<Type, string | null>();
+
+export function membersOf(union: Type): Type[] {
+  return remember(members, union, () => optionsOf(union));
+}
+
+/** Returns the allowed values of a member's key, if its type is an enum. */
+export function choicesOf(member: Type, key: string): Primitive[] | undefined {
+  const type = member.properties?.get(key)?.type;
+  const options = type && optionsOf(type);
+  return options?.every((option) => option.enum)
+    ? options.flatMap((option) => option.enum ?? [])
+    : undefined;
+}
+
+/** Finds the union's discriminant: the key whose value alone tells its object members apart. */
+export function tagOf(union: Type): string | undefined {
+  const find = (): string | null => {
+    const objects = membersOf(union).filter(({ kind }) => kind === 'object');
+    if (objects.length < 2 || membersOf(union).some(({ kind }) => kind === 'any')) {
+      return null;
+    }
+    const tellsApart = (key: string): boolean => {
+      const lists = objects.map((member) => choicesOf(member, key));
+      return !lists.includes(undefined) && new Set(lists.flat()).size === lists.flat().length;
+    };
+    return [...(objects[0]?.properties?.keys() ?? [])].find(tellsApart) ?? null;
+  };
+  return remember(tags, union, find) ?? undefined;
+}
+
+function filterByTag(node: Mapping, tag: string, objects: Type[]): Type[] {
+  const value = node.entries.get(tag);
+  if (!value) {
+    const defaulted = objects.filter((member) => member.properties?.get(tag)?.default);
+    return defaulted.length > 0
+      ? defaulted
+      : objects.filter((member) => !member.properties?.get(tag)?.required);
+  }
+  if (value.kind === 'deferred' || value.kind === 'startup') {
+    return objects;
+  }
+  if (value.kind !== 'scalar') {
+    return [];
+  }
+  const written =
+    value.flags & (Flag.Plain | Flag.Untyped) ? (value.raw ?? value.value) : undefined;
+  const exact = objects.filter((member) => choicesOf(member, tag)?.includes(value.value));
+  return exact.length > 0
+    ? exact
+    : objects.filter((m) => choicesOf(m, tag)?.some((one) => String(one) === written));
+}
+
+function scoreMisfit(node: Node, type: Type | undefined): number {
+  if (!type) {
+    return 3;
+  }
+  const fits = (option: Type): boolean =>
+    node.kind === 'scalar' ? admits(option, node.value) : hasShape(node, option);
+  return node.kind === 'deferred' || node.kind === 'startup' || membersOf(type).some(fits) ? 0 : 1;
+}
+
+/** How far a value is from a member, judged by its own children alone. */
+function distance(node: Node, member: Type): number {
+  if (member.kind === 'any') {
+    return Number.MAX_SAFE_INTEGER;
+  }
+  let total = 0;
+  if (node.kind === 'list') {
+    node.items.forEach(
+      (item, i) => (total += scoreMisfit(item, member.tuple?.[i] ?? member.items)),
+    );
+  }
+  if (node.kind !== 'mapping') {
+    return total;
+  }
+  node.entries.forEach(
+    (child, key) =>
+      (total += scoreMisfit(child, member.properties?.get(key)?.type ?? member.values)),
+  );
+  member.properties?.forEach((property, key) => {
+    if (isNeeded(property) && !node.entries.has(key)) {
+      total += 2;
+    }
+  });
+  return total;
+}
+
+/** Lists the members of a union that a value could be meant for, the closest first. */
+export function candidatesFor(node: Node, union: Type): Type[] {
+  const shaped = membersOf(union).filter((member) => hasShape(node, member));
+  if (shaped.length < 2 || node.kind === 'scalar') {
+    return shaped;
+  }
+  const tag = tagOf(union);
+  const left =
+    node.kind === 'mapping' && tag !== undefined ? filterByTag(node, tag, shaped) : shaped;
+  if (left.length < 2) {
+    return left;
+  }
+  const distances = new Map(left.map((member) => [member, distance(node, member)]));
+  return left.sort((a, b) => (distances.get(a) ?? 0) - (distances.get(b) ?? 0));
 }

@@ -1,12 +1,19 @@
+// Works out the type to generate for a target, from the trees of all its variants. Without a schema
+// the type is inferred from the values. With one, the declared type is refined with what only the
+// values show: undeclared keys, comments, and which keys wait for start-up.
+
 import { remember } from '../../base/tree/memo.js';
 import {
   Flag,
-  type StartupValue,
   type List,
   type Mapping,
   type Node,
   type Primitive,
+  type StartupValue,
 } from '../../base/tree/node.js';
+import { givesText, sectionOf } from '../../base/tree/startup-value.js';
+import { nodeAt } from '../../base/tree/walk.js';
+import { typeRead } from '../../base/types/type-like.js';
 import {
   childType,
   type Kind,
@@ -14,14 +21,11 @@ import {
   type Property,
   type Type,
 } from '../../base/types/type.js';
-import { givesText, sectionOf } from '../../base/tree/startup-value.js';
-import { typeRead } from '../../base/types/type-like.js';
-import { nodeAt } from '../../base/tree/walk.js';
 import { unionOf, unnamed } from './bound.js';
 import { Checker } from './checker.js';
-import { type Column, columnsOf, distinct, isCertain, awaitsStartupIn } from './columns.js';
+import { awaitsStartupIn, type Column, columnsOf, distinct, isCertain } from './columns.js';
 import { commentOf } from './comments.js';
-import { finished } from './finished.js';
+import { finished } from './defaults.js';
 import { kindOf } from './fit.js';
 import { splitByTag } from './tagged-items.js';
 
@@ -30,7 +34,10 @@ const isList = (node: Node): node is List => node.kind === 'list';
 const isBare = (type: Type): boolean =>
   !type.enum && !type.properties && !type.items && !type.tuple && !type.export;
 
-/** The type that some nodes last had, by the first of them. Aliases ask again, and so does each run of `--watch`. */
+/**
+ * Caches the type last inferred for a group of nodes, by its first node. YAML aliases and each
+ * `--watch` run ask for the same groups again.
+ */
 const lastTypes = new WeakMap<Node, { nodes: readonly Node[]; literals: boolean; type: Type }>();
 
 /** Looks at all the values of one key together, so a value that variants share is seen once. */
@@ -81,7 +88,7 @@ class Inference {
       remember(groups, node.kind === 'scalar' ? kindOf(node.value) : name, () => []).push(node);
     }
     const all = distinct([...groups.values()].flatMap((group) => this.#typesOf(group)));
-    // A kind that allows all its values covers the others of that kind.
+    // An unrestricted type, such as `string`, absorbs the others of its kind, such as `'a' | 'b'`.
     const options = all.filter(
       (type) => (all.find((one) => one.kind === type.kind && isBare(one)) ?? type) === type,
     );
@@ -90,7 +97,7 @@ class Inference {
       : unionOf(options);
   }
 
-  /** The nodes are all of one kind. */
+  /** Infers the types of a group of nodes that are all of one kind. */
   #typesOf(group: readonly Node[]): Type[] {
     const [first] = group;
     switch (first?.kind) {
@@ -157,7 +164,10 @@ class Inference {
     return property;
   }
 
-  /** A declared type with what only the values can tell. It is the same object where they tell nothing. */
+  /**
+   * Adds to a declared type what only the values can tell. Returns the same object if they add
+   * nothing.
+   */
   refine(all: readonly Node[], type: Type, comments: boolean): Type {
     if (type.kind === 'any' && type.open && all.length > 0) {
       return this.infer(all);
@@ -171,7 +181,8 @@ class Inference {
     ) {
       return type;
     }
-    // What files give in some variants must also hold for the section that variables make in the others.
+    // An object that files give in some variants may be made from variables in others. Include
+    // those, so that the type holds for both.
     const nodes = distinct(all.some(isMapping) ? all.map((node) => sectionOf(node) ?? node) : all);
     if (type.kind === 'union') {
       return this.#refineUnion(nodes, type);
@@ -253,7 +264,10 @@ class Inference {
   }
 }
 
-/** A variable may hold any value of its baked value's type, so that type has no literals. */
+/**
+ * Infers the types of start-up values. They get no literal types, since a variable may replace the
+ * baked value.
+ */
 function startupTypes(nodes: readonly StartupValue[]): Type[] {
   const types: Type[] = [];
   const baked: Node[] = [];
@@ -285,7 +299,10 @@ function startupTypes(nodes: readonly StartupValue[]): Type[] {
     : declared;
 }
 
-/** The type that holds for every variant: the declared one where there is one, and otherwise what the values show. */
+/**
+ * The type that holds for every variant: the declared one where there is one, and otherwise what
+ * the values show.
+ */
 export function inferType(
   trees: readonly Node[],
   options: { declared: Type | undefined; literals: boolean },

@@ -1,3 +1,6 @@
+// Checks a variant that has `only: build` layers. Their values are not committed, so they must not
+// change the generated type, which was inferred without them.
+
 import { asAdvice, error, type Report, warning } from '../../base/diagnostics/problem.js';
 import { nearest } from '../../base/diagnostics/wording.js';
 import { maySearchAmong } from '../../base/tree/search-budget.js';
@@ -10,14 +13,14 @@ import { childType, optionsOf, type Type } from '../../base/types/type.js';
 import { hasKind, hasShape } from './fit.js';
 
 /** A key of the tree that is checked. */
-interface Position {
+interface CheckedKey {
   readonly path: KeyPath;
   readonly type: Type;
   /** What the key holds without the `only: build` layers. */
   readonly plain: Node | undefined;
 }
 
-/** The keys that the generated type promises, and that a mapping lacks. */
+/** Lists the keys that the generated type requires and an object lacks. */
 function lostKeys(node: Node, { properties }: Type): string[] {
   const promised = [...(properties ?? [])].filter(([, { required }]) => required);
   return promised.map(([key]) => key).filter((key) => !childOf(node, key));
@@ -30,7 +33,7 @@ function fits(node: Node, type: Type): boolean {
   return hasShape(node, type) && lostKeys(node, type).length === 0;
 }
 
-function reportMisfit(node: Node, { path }: Position, report: Report): void {
+function reportMisfit(node: Node, { path }: CheckedKey, report: Report): void {
   const message = `an \`only: build\` layer makes ${describePath(path)} ${describe(node)}, which its generated type does not allow`;
   const hint = 'such a layer changes no type: declare a wider one in a schema';
   report(error('wrong-type', message, node, hint));
@@ -41,14 +44,15 @@ function reportNewKey(node: Node, path: KeyPath, known: readonly string[], repor
   const message = `${describePath(path)} is left out: an \`only: build\` layer cannot add a key`;
   const hint = meant ? `did you mean \`${meant}\`?` : 'give the key a value in a committed file';
   const problem = warning('new-key', message, keyPlace(node), hint);
-  // Variables with the layer's prefix may be there for other purposes, but a near miss is a mistake.
+  // Variables with the layer's prefix may be there for other purposes, but a near miss is a
+  // mistake.
   report(meant ? problem : asAdvice(problem));
 }
 
-function kept(node: Node, position: Position, report: Report): Node {
+function checkAgainstType(node: Node, position: CheckedKey, report: Report): Node {
   const { path, type, plain } = position;
   const options = optionsOf(type);
-  // A value that the build lacks is reported as that.
+  // A value that the build lacks is reported elsewhere, as missing.
   const isMissing = node.kind === 'scalar' && node.flags & Flag.AwaitsBuild;
   if (node === plain || isMissing || options.some(({ kind }) => kind === 'any')) {
     return node;
@@ -62,7 +66,7 @@ function kept(node: Node, position: Position, report: Report): Node {
   return mapChildren(node, (child, key) => {
     const [own, before] = [childType(type, key), childOf(plain, key)];
     if (own) {
-      return kept(child, { path: [...path, key], type: own, plain: before }, report);
+      return checkAgainstType(child, { path: [...path, key], type: own, plain: before }, report);
     }
     if (before) {
       return child;
@@ -73,10 +77,10 @@ function kept(node: Node, position: Position, report: Report): Node {
 }
 
 /**
- * Holds a variant that has `only: build` layers to the type that was inferred without them. A value of another type is
- * an error, and a key that the type lacks is left out.
+ * Checks `tree` against the type inferred from `plain`, the same variant without its `only: build`
+ * layers. A value of another type is an error, and a key that the type lacks is dropped.
  */
 export function keepType(tree: Mapping, plain: Mapping, type: Type, report: Report): Mapping {
-  const result = kept(tree, { path: [], type, plain }, report);
+  const result = checkAgainstType(tree, { path: [], type, plain }, report);
   return result.kind === 'mapping' ? result : tree;
 }

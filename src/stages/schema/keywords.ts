@@ -1,3 +1,6 @@
+// Reads the keywords of one schema declaration, for all schema formats. Bounds restrict the value
+// (`min`, `pattern`, …). Notes describe the key (`default`, `env`, `secret`, …).
+
 import { attempt, fail, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { Fields, mustBe, textOf } from '../../base/options/fields.js';
@@ -17,12 +20,12 @@ export const NOTE_KEYS = ['default', 'description', 'deprecated', 'env', 'secret
 const NOTE_SPELLINGS = new Set(NOTE_KEYS.flatMap((key) => [key, `x-${key}`]));
 const isBound = (key: string): key is Bound => (BOUND_KEYS as readonly string[]).includes(key);
 
-/** A keyword with its value, as in `type: "int"`. */
+/** Returns the place that spans a keyword and its value, as in `type: "int"`. */
 export function entryPlace({ source, keyStart, start, end }: Node): Place {
   return { source, start: keyStart < 0 || keyStart > start ? start : keyStart, end };
 }
 
-/** Without the keys whose value is `undefined`, so that it can be spread over another. */
+/** Copies an object without its `undefined` values, so that it can be spread over another. */
 export function defined<T extends object>(value: T): { [K in keyof T]?: Exclude<T[K], undefined> } {
   const result: Partial<T> = {};
   for (const key in value) {
@@ -33,7 +36,10 @@ export function defined<T extends object>(value: T): { [K in keyof T]?: Exclude<
   return result as never;
 }
 
-/** In Unicode mode, as JSON Schema asks, unless only the older syntax can read it. */
+/**
+ * Compiles a pattern in Unicode mode, as JSON Schema asks, or without it if the pattern is invalid
+ * in that mode.
+ */
 export function toPattern(text: string): RegExp {
   try {
     return new RegExp(text, 'u');
@@ -42,7 +48,10 @@ export function toPattern(text: string): RegExp {
   }
 }
 
-/** Reads the keywords of one declaration. A bad one is reported and counts as absent, so that one run finds them all. */
+/**
+ * Reads the keywords of one declaration. A bad one is reported and counts as absent, so that one
+ * run finds them all.
+ */
 export class Keywords {
   readonly #fields: Fields;
   readonly #report: Report;
@@ -126,7 +135,10 @@ export class Keywords {
     return key === 'enum' ? this.#choices(type) : this.#pattern(key);
   }
 
-  /** Nothing if it has none. `type` decides what a plain scalar in `enum` is. */
+  /**
+   * Reads the bounds, or returns undefined if there are none. `type` decides how an unquoted scalar
+   * in `enum` is read.
+   */
   bounds(type?: Type): Bounds | undefined {
     let bounds: Bounds | undefined;
     this.#fields.node.entries.forEach((node, key) => {
@@ -144,7 +156,7 @@ export class Keywords {
     return bounds;
   }
 
-  /** What is said of a key beside its type. `prefix` stands before the keywords that are ours alone. */
+  /** Reads the notes. `prefix` is put before prebake's own keywords: it is `x-` in JSON Schema. */
   notes(prefix = ''): Notes {
     for (const key of this.#fields.node.entries.keys()) {
       if (NOTE_SPELLINGS.has(key)) {
@@ -178,7 +190,7 @@ export class Keywords {
   }
 }
 
-/** A variable's name, or a list of them. */
+/** Reads a variable's name, or an array of them. */
 function readVariableNames(node: Node, keyword: string): string[] {
   const items = node.kind === 'list' && node.items.length > 0 ? node.items : [node];
   return items.map((item) =>
@@ -188,7 +200,7 @@ function readVariableNames(node: Node, keyword: string): string[] {
   );
 }
 
-/** Notes with others laid over them. */
+/** Merges two sets of notes; `above` wins. */
 export function mergeNotes(below: Notes, above: Notes): Notes {
   return {
     ...below,

@@ -1,3 +1,6 @@
+// The vocabulary of prebake's native schema format, where keywords and child keys share one object:
+// in `db: { type: object, host: { type: string } }`, `type` is a keyword and `host` a child.
+
 import { itemsOf } from '../../base/options/fields.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import type { Kind, Type } from '../../base/types/type.js';
@@ -48,18 +51,21 @@ export const OTHER_NAMES = new Map([
   ['additionalproperties', 'values'],
 ]);
 
-interface Parts {
+interface DeclarationEntries {
   readonly keywords: Map<string, Node>;
   readonly children: Map<string, Node>;
 }
 
-/** Tells a declaration's children from its keywords: a child is a mapping with its own `type`. */
+/**
+ * Separates a declaration's children from its keywords. In general, a child is an entry whose value
+ * is an object.
+ */
 export function split(
   node: Mapping,
   kinds: readonly Type['kind'][] | 'top',
   named: ReadonlyMap<string, Node>,
-): Parts {
-  const parts: Parts = { keywords: new Map(), children: new Map() };
+): DeclarationEntries {
+  const parts: DeclarationEntries = { keywords: new Map(), children: new Map() };
   const isTop = kinds === 'top';
   const properties = node.entries.get('properties');
   const isKnown = (name: Node): boolean =>
@@ -74,7 +80,8 @@ export function split(
     if (isTop) {
       return true;
     }
-    // A default may itself be a mapping with a key `type`.
+    // `default: { type: … }` is ambiguous: it may declare a child named `default`, or be a default
+    // value with a key `type`.
     if (key === 'default') {
       return type !== undefined && !mayHoldType && itemsOf(type).every(isKnown);
     }

@@ -1,3 +1,7 @@
+// Reads a schema in prebake's native format, such as `port: { type: int, default: 80 }`, into a
+// `Type`. Named types are declared under `__types__`. A mistake is reported and read as `any`, so
+// that one run finds them all.
+
 import { error, type Places, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { nearest, suggest } from '../../base/diagnostics/wording.js';
@@ -17,16 +21,19 @@ import {
   split,
 } from './native-parts.js';
 
-/** A longer list of fixed length is no tuple: its type would be unreadable. */
+/**
+ * A fixed-length array longer than this is not made a tuple, as its generated type would be
+ * unreadable.
+ */
 const LONGEST_TUPLE = 256;
 
-type Declared = Notes & { type: Type; required?: boolean };
+type NativeDeclaration = Notes & { type: Type; required?: boolean };
 
 class NativeReader {
   readonly #report: Report;
   readonly #optional: boolean;
   readonly #types: ReadonlyMap<string, Node>;
-  readonly #named = new Map<string, Declared | undefined>();
+  readonly #named = new Map<string, NativeDeclaration | undefined>();
   /** Children are read after their parent's type exists, so that a type may hold itself. */
   readonly #later: (() => void)[] = [];
 
@@ -40,7 +47,7 @@ class NativeReader {
     const type: Type = { kind: 'object', properties: new Map() };
     for (const [name, node] of this.#types) {
       if (KINDS.some((kind) => kind === name)) {
-        this.#bad(`\`${name}\` is a built-in type`, keyPlace(node), 'rename it');
+        this.#reportMistake(`\`${name}\` is a built-in type`, keyPlace(node), 'rename it');
       } else {
         this.#lookUp(name, node, node);
       }
@@ -61,16 +68,16 @@ class NativeReader {
     return type;
   }
 
-  #bad(message: string, at: Places, hint?: string): Declared {
+  #reportMistake(message: string, at: Places, hint?: string): NativeDeclaration {
     this.#report(error('bad-schema', message, at, hint));
     return { type: { kind: 'any' } };
   }
 
-  #lookUp(name: string, node: Node, at: Place): Declared {
+  #lookUp(name: string, node: Node, at: Place): NativeDeclaration {
     if (this.#named.has(name)) {
       return (
         this.#named.get(name) ??
-        this.#bad(`the type \`${name}\` is defined by itself`, at, 'give it a base type')
+        this.#reportMistake(`the type \`${name}\` is defined by itself`, at, 'give it a base type')
       );
     }
     this.#named.set(name, undefined);
@@ -80,7 +87,7 @@ class NativeReader {
     return declared;
   }
 
-  #member(node: Node, place: Place): Declared | undefined {
+  #member(node: Node, place: Place): NativeDeclaration | undefined {
     const name = node.kind === 'scalar' ? String(node.value) : undefined;
     const kind = KINDS.find((known) => known === name);
     if (kind) {
@@ -91,22 +98,25 @@ class NativeReader {
       return this.#lookUp(name, named, node);
     }
     if (name === undefined) {
-      this.#bad(`\`type\` must be a name or an array of names, but it has ${describe(node)}`, node);
+      this.#reportMistake(
+        `\`type\` must be a name or an array of names, but it has ${describe(node)}`,
+        node,
+      );
     } else {
       const other = OTHER_NAMES.get(name.toLowerCase());
       const hint = other
         ? `did you mean \`${other}\`?`
         : suggest(name, [...KINDS, ...this.#types.keys()]);
-      this.#bad(`there is no type \`${name}\``, node, hint);
+      this.#reportMistake(`there is no type \`${name}\``, node, hint);
     }
     return undefined;
   }
 
-  #members(node: Node, what: string): Declared[] | undefined {
+  #members(node: Node, what: string): NativeDeclaration[] | undefined {
     if (node.kind !== 'mapping') {
       const name = node.kind === 'scalar' && KINDS.find((kind) => kind === node.value);
       const message = `${what} must be declared by an object with a \`type\`, but it is ${describe(node)}`;
-      return void this.#bad(message, node, `write \`{ type: "${name || 'string'}" }\``);
+      return void this.#reportMistake(message, node, `write \`{ type: "${name || 'string'}" }\``);
     }
     const names = node.entries.get('type');
     if (names?.kind === 'mapping') {
@@ -118,14 +128,17 @@ class NativeReader {
       const hint = typo
         ? `is \`${typo}\` meant to be \`type\`?`
         : `add \`type: "${isSection ? 'object' : 'string'}"\``;
-      return void this.#bad(`${what} has no \`type\``, keyPlace(node), hint);
+      return void this.#reportMistake(`${what} has no \`type\``, keyPlace(node), hint);
     }
     const members = itemsOf(names).map((name) => this.#member(name, entryPlace(names)));
     return members.every((member) => member !== undefined) ? members : undefined;
   }
 
-  /** Most declarations are of one built-in scalar, and have nothing to inherit and no children. */
-  #declareScalar(node: Mapping, what: string): Declared | undefined {
+  /**
+   * A fast path for the common declaration: one built-in scalar type, with nothing to inherit and
+   * no children.
+   */
+  #declareScalar(node: Mapping, what: string): NativeDeclaration | undefined {
     const name = node.entries.get('type');
     const kind = name?.kind === 'scalar' ? SCALAR_KINDS.get(name.value) : undefined;
     if (!name || !kind) {
@@ -146,7 +159,7 @@ class NativeReader {
     });
   }
 
-  #declare(node: Node, what: string): Declared {
+  #declare(node: Node, what: string): NativeDeclaration {
     const scalar = node.kind === 'mapping' && this.#declareScalar(node, what);
     if (scalar) {
       return scalar;
@@ -173,7 +186,7 @@ class NativeReader {
       if (copy.kind !== 'array' && copy.kind !== 'object') {
         return;
       }
-      this.#later.push(() => this.#shape(copy, from, parts.children, keywords, what));
+      this.#later.push(() => this.#shape(copy, from, { children: parts.children, keywords }, what));
     };
     let type = base;
     if (isShaped || bounds) {
@@ -208,13 +221,13 @@ class NativeReader {
           ? 'array'
           : ['values', 'properties'].includes(key) && 'object';
       if (needs && !kinds.includes(needs)) {
-        this.#bad(
+        this.#reportMistake(
           `\`${key}\` applies only to the type \`${needs}\``,
           keyPlace(node),
           'remove it, or change the type',
         );
       } else if (key === 'properties') {
-        this.#bad(`\`properties\` must be an object, but it is ${describe(node)}`, node);
+        this.#reportMistake(`\`properties\` must be an object, but it is ${describe(node)}`, node);
       } else if (!KEYWORDS.includes(key)) {
         const meant = OTHER_NAMES.get(key.toLowerCase()) ?? nearest(key, KEYWORDS);
         const child = kinds.includes('object')
@@ -224,7 +237,7 @@ class NativeReader {
           meant && KEYWORDS.includes(meant)
             ? `did you mean \`${meant}\`?`
             : child || suggest(key, KEYWORDS);
-        this.#bad(`${what} has the unknown keyword \`${key}\``, keyPlace(node), hint);
+        this.#reportMistake(`${what} has the unknown keyword \`${key}\``, keyPlace(node), hint);
       }
     });
   }
@@ -241,17 +254,20 @@ class NativeReader {
     });
   }
 
-  #each(type: Type, node: Node, what: string): Type {
+  #declareItem(type: Type, node: Node, what: string): Type {
     const { type: inner, ...notes } = this.#declare(node, what);
     type.each = { ...type.each, ...notes, place: node };
     return inner;
   }
 
+  /**
+   * Fills in an array's items or an object's keys, starting from those of the type `from` that it
+   * extends.
+   */
   #shape(
     type: Type,
     from: Type,
-    children: ReadonlyMap<string, Node>,
-    keywords: Keywords,
+    { children, keywords }: { children: ReadonlyMap<string, Node>; keywords: Keywords },
     what: string,
   ): void {
     Object.assign(type, defined({ tuple: from.tuple, items: from.items, each: from.each }));
@@ -262,11 +278,11 @@ class NativeReader {
     type.properties = new Map(from.properties);
     this.#addChildren(type, children);
     if (values) {
-      type.values = this.#each(type, values, `each value of ${what}`);
+      type.values = this.#declareItem(type, values, `each value of ${what}`);
     } else if (from.values && !from.open) {
       type.values = from.values;
     }
-    // With nothing said of its keys, it holds any.
+    // An object that declares no keys accepts any.
     else if (type.properties.size === 0) {
       Object.assign(type, { values: { kind: 'any' }, open: true });
     } else {
@@ -284,10 +300,10 @@ class NativeReader {
       keywords.get('length'),
     ];
     if (items?.kind === 'list') {
-      type.tuple = items.items.map((item) => this.#each(type, item, `an item of ${what}`));
+      type.tuple = items.items.map((item) => this.#declareItem(type, item, `an item of ${what}`));
       delete type.items;
     } else if (items) {
-      type.items = this.#each(type, items, `each item of ${what}`);
+      type.items = this.#declareItem(type, items, `each item of ${what}`);
       delete type.tuple;
     } else if (!type.tuple) {
       type.items ??= { kind: 'any' };
@@ -300,7 +316,7 @@ class NativeReader {
     const item = type.items;
     if (!item) {
       if (type.tuple?.length !== length) {
-        this.#bad('`length` differs from the number of `items`', place);
+        this.#reportMistake('`length` differs from the number of `items`', place);
       }
     } else if (length > LONGEST_TUPLE) {
       type.min = type.max = length;
@@ -311,7 +327,9 @@ class NativeReader {
   }
 }
 
-/** Reads the native form. `optional` is fr_config's rule, under which a key with no default may be absent. */
+/**
+ * Reads a native schema. With `optional`, keys are optional by default, as in fr_config's schemas.
+ */
 export function readNative(root: Mapping, optional: boolean, report: Report): Type {
   const types = root.entries.get('__types__');
   if (types && types.kind !== 'mapping') {

@@ -1,5 +1,5 @@
-// A schema's model as text for the cache, and back. It may hold a secret's default, so it is concealed with the text
-// that it was made from.
+// Serialises a schema's types to a string for the cache, and back. They may include a secret's
+// default, so the string is concealed, with the schema's source text as the key.
 import { Source } from '../../base/diagnostics/source.js';
 import { conceal, reveal } from '../../base/host/caches/conceal.js';
 
@@ -8,7 +8,10 @@ interface Placed {
   source: Source;
 }
 
-/** V8 gives back plain data that holds itself, but no instance of a class. So each source lists what stands in it. */
+/**
+ * V8's serialiser keeps cycles but loses classes. So we record the places in each `Source`, to give
+ * them a real instance again when unpacking.
+ */
 interface Packed {
   readonly model: unknown;
   readonly places: Map<Source, Placed[]>;
@@ -37,7 +40,10 @@ function placesIn(model: unknown): Packed['places'] {
   return places;
 }
 
-/** Takes plain data with places in it. Gives nothing for any other, such as a default that is a function. */
+/**
+ * Serialises plain data that has places in it. Returns undefined for anything else, such as a
+ * default that is a function.
+ */
 export function pack(model: unknown, original: string): string | undefined {
   const packed: Packed = { model, places: placesIn(model) };
   try {
@@ -47,7 +53,7 @@ export function pack(model: unknown, original: string): string | undefined {
   }
 }
 
-/** Nothing if it was made from another text. */
+/** Reverses `pack`. Returns undefined if `original` is not the text that it was packed with. */
 export function unpack(text: string, original: string): unknown {
   const bytes = reveal(text, original);
   if (!bytes) {

@@ -1,3 +1,6 @@
+// Builds the diagnostics for values that break a schema. All schema formats share them, so the same
+// mistake always reads the same.
+
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import {
   asAdvice,
@@ -15,7 +18,7 @@ import { keyPlace } from '../../base/tree/build.js';
 import { convertText } from '../../runtime/convert-text.js';
 import { describe, describePath, describeType } from '../../base/tree/describe.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
-import { Flag, type List, type Node, type Primitive } from '../../base/tree/node.js';
+import { Flag, type List, type Node, type Scalar, type Primitive } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { bakedOf } from '../../base/tree/startup-value.js';
 import { childOf, nodeAt } from '../../base/tree/walk.js';
@@ -32,14 +35,17 @@ const FORMAT_NOUNS = {
   uuid: 'a UUID',
 };
 
-/** Both ends of a conflict: the value, and the rule that it breaks. */
+/** Returns the two places that a diagnostic shows: the value, and the rule that it breaks. */
 export function ends(node: Node, rule: Place | undefined): (Mark | undefined)[] {
   const over =
     node.kind === 'mapping' && node.overridden?.kind === 'mapping' ? undefined : node.overridden;
   return [labelled(node, over && `overrides ${showPlace(over)}`), labelled(rule, 'required here')];
 }
 
-/** The value at a path or, if there is none, the nearest one above it. A start-up key stands for its fallback. */
+/**
+ * Finds the value at a path or, if there is none, its nearest ancestor. A start-up key is replaced
+ * by its fallback.
+ */
 export function nearestTo(root: Node, path: KeyPath): { node: Node; isExact: boolean } {
   let node = root;
   for (const key of path) {
@@ -53,7 +59,10 @@ export function nearestTo(root: Node, path: KeyPath): { node: Node; isExact: boo
   return { node, isExact: true };
 }
 
-/** Where a message about a value points: at a section's key, and at any other value itself. */
+/**
+ * Returns where a message about a value points: at the key of an object, and at any other value
+ * itself.
+ */
 export function placesOf(node: Node): (Place | undefined)[] {
   return node.kind === 'mapping' ? [keyPlace(node)] : ends(node, undefined);
 }
@@ -66,7 +75,7 @@ function typeHint(node: Node, type: Type): string | undefined {
   if (node.kind !== 'scalar') {
     return undefined;
   }
-  const { value, source, start, flags } = node;
+  const { value } = node;
   if (value === null) {
     return 'give it a value, or let the schema allow null';
   }
@@ -76,6 +85,12 @@ function typeHint(node: Node, type: Type): string | undefined {
   if (typeof value !== 'string' && kinds.includes('string')) {
     return 'put quotes around it';
   }
+  return suggestConversion(node, kinds);
+}
+
+/** The hint for a scalar that might fit one of `kinds` if it were written differently. */
+function suggestConversion(node: Scalar, kinds: readonly Type['kind'][]): string {
+  const { value, source, start, flags } = node;
   const converts = (kind: string): boolean => convertText(String(value), kind) !== undefined;
   const isQuoted =
     typeof value === 'string' && source.text.slice(start + 1, node.end - 1) === value;
@@ -102,10 +117,9 @@ export function badValue(
   node: Node,
   wanted: string,
   rule: Place | undefined,
-  hint?: string,
 ): Problem {
   const message = `${describePath(path)} must ${wanted}, but it is ${describe(node)}`;
-  return error('bad-value', message, ends(node, rule), hint);
+  return error('bad-value', message, ends(node, rule));
 }
 
 export function notAChoice(
@@ -117,16 +131,11 @@ export function notAChoice(
   const shown = choices.slice(0, MOST_CHOICES).map(showChoice);
   const last =
     choices.length > MOST_CHOICES ? `${choices.length - MOST_CHOICES} more` : shown.pop();
-  const typed = node.kind === 'scalar' && !(node.flags & Flag.Secret) ? String(node.value) : '';
-  const meant = maySearchAmong(choices) ? nearest(typed, choices.map(String)) : undefined;
+  const entered = node.kind === 'scalar' && !(node.flags & Flag.Secret) ? String(node.value) : '';
+  const meant = maySearchAmong(choices) ? nearest(entered, choices.map(String)) : undefined;
   const wanted = `be ${shown.length > 0 ? `${shown.join(', ')} or ${last}` : last}`;
-  return badValue(
-    path,
-    node,
-    wanted,
-    rule,
-    meant === undefined ? undefined : `did you mean \`${meant}\`?`,
-  );
+  const problem = badValue(path, node, wanted, rule);
+  return meant === undefined ? problem : { ...problem, hint: `did you mean \`${meant}\`?` };
 }
 
 export function outOfBounds(path: KeyPath, node: Node, type: Type, bound: Bound): Problem {
@@ -159,7 +168,10 @@ export function wrongLength(path: KeyPath, node: List, type: Type): Problem {
   );
 }
 
-/** The first layer that gives a mapping is where all variants can gain a key, and one place for them all. */
+/**
+ * Points at the object in the first layer that has it. Adding the key there mends all variants, and
+ * they all report the same place.
+ */
 export function missingKey(
   path: KeyPath,
   parent: Node,
@@ -202,7 +214,8 @@ export function unknownKey(path: KeyPath, node: Node, type: Type, rule = type.pl
   const isSearched = maySearchAmong(properties);
   const known = isSearched ? [...properties.keys()] : [];
   const meant = nearest(key, known);
-  // The value under a secret's misspelt name is that secret. With no search, any name may be one.
+  // A value under a misspelling of a secret's name is that secret. If there are too many keys to
+  // search, any name may be such a misspelling.
   const isMeantSecret = isSearched
     ? meant !== undefined && properties.get(meant)?.secret
     : hasSecret(properties);

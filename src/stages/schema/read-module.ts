@@ -1,3 +1,6 @@
+// Reads a schema that is an export of a TypeScript or JavaScript module: either a type, or a
+// validator such as a Zod schema.
+
 import type { Schema, Type } from '../../base/types/type.js';
 import type { SchemaContext } from './context.js';
 import { readValidator } from './standard/read-validator.js';
@@ -5,11 +8,14 @@ import type { StandardValidator } from './standard/standard-validator.js';
 import { type Meaning, type Named, readTypeScript } from './typescript/read-typescript.js';
 
 export interface ModuleSchema extends Schema {
-  /** With a validator, `type` describes what it takes. */
+  /** If present, `type` describes the validator's input. */
   readonly validator?: StandardValidator;
 }
 
-/** Whether a text surely exports a value of this name and has no such type. Then it needs no TypeScript to tell. */
+/**
+ * Whether a module's text surely exports a value of this name and no such type. If so, we need not
+ * load TypeScript to find out.
+ */
 function isOnlyValue(text: string, name: string): boolean {
   const word = String.raw`${name.replace(/\W/g, '\\$&')}(?![\w$])`;
   const value = new RegExp(String.raw`^export const ${word}`, 'm');

@@ -1,3 +1,6 @@
+// Reads the file that a target's `schema` names, in whichever format it has: a module (a TypeScript
+// type or a validator), a JSON Schema, or the native format. All become the same `Type` model.
+
 import { error, fail, Failure, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import type { Given } from '../project/project.js';
 import { keyPlace } from '../../base/tree/build.js';
@@ -15,7 +18,7 @@ import { type ModuleSchema, readModule } from './read-module.js';
 /** `types.ts#Name`. A JavaScript file needs the name, as it holds no types to suggest. */
 const MODULE = /^(.*\.[cm]?(?:tsx?|jsx?(?=#)))(?:#([^/\\]*))?$/is;
 
-/** An error in the schema itself must not show a secret's default. */
+/** Flags the defaults of secret keys, so that an error in the schema itself does not show them. */
 function hideDefaults(node: Node): void {
   const [mark, value] = [
     childOf(node, 'secret') ?? childOf(node, 'x-secret'),
@@ -31,7 +34,7 @@ function hideDefaults(node: Node): void {
   }
 }
 
-function read({ value: path, at }: Given<string>, context: SchemaContext): ModuleSchema {
+function readByFormat({ value: path, at }: Given<string>, context: SchemaContext): ModuleSchema {
   const [, file, name = ''] = MODULE.exec(path) ?? [];
   if (file !== undefined) {
     const prefers = context.target.edition.sharedSchemaName;
@@ -62,7 +65,7 @@ function read({ value: path, at }: Given<string>, context: SchemaContext): Modul
   return { type: readNative(root, /\.fr_schema$/i.test(path), context.report) };
 }
 
-/** Reads a schema of any form into the one model. It fails with all that is wrong in the schema itself. */
+/** Reads and checks a schema. Throws a `Failure` with all the errors in the schema itself. */
 export function readSchema(given: Given<string>, context: SchemaContext): ModuleSchema {
   const errors: Problem[] = [];
   const report = (problem: Problem): void => {
@@ -79,13 +82,14 @@ export function readSchema(given: Given<string>, context: SchemaContext): Module
     }
     return root;
   };
-  const schema = read(given, { ...context, report, readFile });
+  const schema = readByFormat(given, { ...context, report, readFile });
   const { type } = schema;
   if (!optionsOf(type).some(({ kind }) => kind === 'object' || kind === 'any')) {
     const message = `a configuration is an object, but the schema describes ${describeType(type)}`;
     report(error('bad-schema', message, type.place ?? given.at));
   }
-  // A validator need not take its own default, as in `z.url().default('')`, and it applies that itself.
+  // Drop warnings about a validator's defaults: it applies them itself, and they need not be valid,
+  // as in `z.url().default('')`.
   const onlyErrors: Report = (problem) => problem.severity === 'error' && report(problem);
   checkSchema(schema, schema.validator ? onlyErrors : report);
   const order = (problem: Problem): number => problem.places[0]?.start ?? 0;

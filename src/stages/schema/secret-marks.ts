@@ -1,5 +1,6 @@
-// A model says what a value may be, so it leaves out parts of a schema: a condition, or the middle of a pipe. A mark
-// of secrecy counts in those too. Here the schema itself is gone through, beside its model.
+// Makes sure that every `x-secret` mark in a schema takes effect. The model (our `Type` for the
+// schema) leaves out some parts, such as an `if` or the middle of a pipe, but a mark there must
+// count too. So this file walks the original schema and the model side by side.
 import { error, type Problem } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -9,32 +10,35 @@ import { itemTypesOf, optionsOf, type Type } from '../../base/types/type.js';
 import type { Target } from '../project/project.js';
 import type { Notes } from './keywords.js';
 
-/** A part of a schema, and what it describes of the value that the part around it describes. */
+/**
+ * A subschema, and what it describes relative to its parent: the `same` value, its `items`, its key
+ * `names`, one `key`, or the keys that match a `pattern`.
+ */
 export type Inner<Part> = { readonly part: Part } & (
   | { readonly kind: 'same' | 'items' | 'names' }
   | { readonly kind: 'key'; readonly key: string }
   | { readonly kind: 'pattern'; readonly pattern: RegExp }
 );
 
-/** How one form of schema is gone through. */
+/** How to walk one schema format. `Part` is that format's subschema. */
 export interface MarkReader<Part> {
   /** The place of a part's own `x-secret`, if it has one. */
   findMark(part: Part): Place | undefined;
   listInner(part: Part): Inner<Part>[];
 }
 
-/** A value in the model. It has no types if the model lacks it. */
-interface Slot {
+/** A position in the model. `types` is empty if the model lacks it. */
+interface ModelPosition {
   readonly path: KeyPath;
   readonly types: readonly Type[];
-  /** What the model says of its key: once for each member of a union. */
+  /** The model's notes on its key, one for each member of a union. */
   readonly notes: readonly Notes[];
 }
 
-/** A lazy schema may make new parts without end. */
+/** Limits on the walk, since a lazy schema may make new parts forever. */
 const [DEEPEST, MOST_PARTS] = [50, 100_000];
 
-function findKey({ path, types }: Slot, key: string): Slot {
+function findKey({ path, types }: ModelPosition, key: string): ModelPosition {
   const notes = types.flatMap(({ properties }) => properties?.get(key) ?? []);
   if (notes.length > 0) {
     return { path: [...path, key], types: notes.flatMap(({ type }) => optionsOf(type)), notes };
@@ -44,16 +48,16 @@ function findKey({ path, types }: Slot, key: string): Slot {
   return { path: [...path, key], types: [], notes: secretValues };
 }
 
-function findItems({ path, types }: Slot): Slot {
+function findItems({ path, types }: ModelPosition): ModelPosition {
   const holders = types.filter(({ kind }) => kind === 'array' || kind === 'object');
   const notes = holders.map((holder) => (holder.each ??= {}));
   return { path: [...path, '*'], types: holders.flatMap(itemTypesOf).flatMap(optionsOf), notes };
 }
 
-const listKeys = ({ types }: Slot): string[] =>
+const listKeys = ({ types }: ModelPosition): string[] =>
   types.flatMap(({ properties }) => [...(properties?.keys() ?? [])]);
 
-function listSlots(slot: Slot, inner: Inner<unknown>): Slot[] {
+function listSlots(slot: ModelPosition, inner: Inner<unknown>): ModelPosition[] {
   switch (inner.kind) {
     case 'same':
       return [slot];
@@ -70,8 +74,11 @@ function listSlots(slot: Slot, inner: Inner<unknown>): Slot[] {
   }
 }
 
-/** The notes that a mark on a value goes to. The root has none of its own, so it passes the mark to its keys. */
-function listReceivers(slot: Slot): readonly Notes[] {
+/**
+ * Lists the notes that a mark at this position makes secret. The root has none, so its mark goes to
+ * all its keys.
+ */
+function listReceivers(slot: ModelPosition): readonly Notes[] {
   if (slot.path.length > 0) {
     return slot.notes;
   }
@@ -86,7 +93,9 @@ function isLeftOut([top]: KeyPath, pick: Target['pick']): boolean {
   return top !== undefined && top !== '*' && pick?.some(({ value }) => isPicked(value)) === false;
 }
 
-/** Makes each key of a model secret that its schema marks. Gives an error for each mark that has no key there. */
+/**
+ * Makes each marked key of the model secret. Returns an error for each mark that matches no key.
+ */
 export function applySecretMarks<Part>(
   root: Part,
   model: Type,
@@ -95,7 +104,7 @@ export function applySecretMarks<Part>(
 ): Problem[] {
   const problems: Problem[] = [];
   const seen = new Map<Part, Set<Notes | undefined>>();
-  const visit = (part: Part, slot: Slot, above: Slot): void => {
+  const visit = (part: Part, slot: ModelPosition, above: ModelPosition): void => {
     const holder = slot.notes.length > 0 ? slot : above;
     const met = remember(seen, part, () => new Set<Notes | undefined>());
     const isEndless = slot.path.length > DEEPEST || seen.size > MOST_PARTS;
@@ -110,7 +119,8 @@ export function applySecretMarks<Part>(
       }
       return;
     }
-    // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still read it.
+    // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still
+    // read it.
     const receivers = isLeftOut(holder.path, pick) ? holder.notes : listReceivers(slot);
     receivers.forEach((notes) => (notes.secret ??= true));
     if (receivers.length === 0) {
@@ -119,7 +129,7 @@ export function applySecretMarks<Part>(
       problems.push(error('bad-schema', message, mark, hint));
     }
   };
-  const top: Slot = { path: [], types: optionsOf(model), notes: [] };
+  const top: ModelPosition = { path: [], types: optionsOf(model), notes: [] };
   visit(root, top, top);
   return problems;
 }

@@ -1,6 +1,7 @@
-// With `literals`, the items of `[{ type: file, path: a }, { type: http, url: b }]` narrow by their tag.
-// A member of the union differs from the one type of all items only in its tag, and in the keys that it is sure to
-// have. So code that reads any key of any item, or compares it with any value, still compiles.
+// With `literals`, infers a discriminated union for the items of an array like `[{ type: file,
+// path: a }, { type: http, url: b }]`. The tag is the discriminant key. Each member still lists the
+// keys of all items, and differs only in its tag and in which keys are required. So code that reads
+// any key of any item still compiles.
 import { remember } from '../../base/tree/memo.js';
 import type { Mapping, Node, Primitive } from '../../base/tree/node.js';
 import { optionsOf, type Property, type Type } from '../../base/types/type.js';
@@ -9,19 +10,19 @@ import { columnsOf, isCertain } from './columns.js';
 
 const USUAL_TAG = /^(_*type(name)?|kind|tag|driver|provider|adapter)$/i;
 
-/** Each member repeats every key, so the type of a list of many shapes would grow with their square. */
+/** Each member repeats every key, so the type's size is quadratic in the number of members. */
 const MOST_MEMBERS = 32;
 
 /** The items that have one shape, and the values of their tag. */
-interface Member {
+interface ItemGroup {
   readonly tags: Primitive[];
   readonly items: Mapping[];
 }
 
-const mappingsIn = (nodes: readonly Node[]): Mapping[] =>
+const filterMappings = (nodes: readonly Node[]): Mapping[] =>
   nodes.filter((node) => node.kind === 'mapping');
 
-/** A type of objects, in which each key that all these have is required. The same object if it is so already. */
+/** Makes each key that all the items have required. Returns the same type if nothing changes. */
 function withSureKeys(type: Type, items: readonly Mapping[]): Type {
   const changed = new Map<string, Property>();
   columnsOf(items).forEach(({ nodes, count }, key) => {
@@ -31,7 +32,7 @@ function withSureKeys(type: Type, items: readonly Mapping[]): Type {
     }
     const required = count === items.length && nodes.every(isCertain);
     const isObject = property.type.kind === 'object' && !property.awaitsStartup;
-    const inner = isObject ? withSureKeys(property.type, mappingsIn(nodes)) : property.type;
+    const inner = isObject ? withSureKeys(property.type, filterMappings(nodes)) : property.type;
     if (required !== property.required || inner !== property.type) {
       changed.set(key, { ...property, required, type: inner });
     }
@@ -41,37 +42,43 @@ function withSureKeys(type: Type, items: readonly Mapping[]): Type {
     : { ...type, properties: new Map([...(type.properties ?? []), ...changed]) };
 }
 
-/** The keys that some objects all have, at any depth, as text to compare. */
-function shapeOf(items: readonly Mapping[]): string {
+/** Describes the keys that all the items have, at any depth, as a string to compare. */
+function describeShape(items: readonly Mapping[]): string {
   const sure = [...columnsOf(items)].filter(([, { count }]) => count === items.length);
-  const parts = sure.map(([key, { nodes }]) => `${key}(${shapeOf(mappingsIn(nodes))})`);
+  const parts = sure.map(([key, { nodes }]) => `${key}(${describeShape(filterMappings(nodes))})`);
   return parts.sort().join();
 }
 
-function membersBy(key: string, items: readonly Mapping[]): Member[] {
+function groupByTag(key: string, items: readonly Mapping[]): ItemGroup[] {
   const byTag = new Map<Primitive, Mapping[]>();
   for (const item of items) {
     const tag = item.entries.get(key);
     remember(byTag, tag?.kind === 'scalar' ? tag.value : null, () => []).push(item);
   }
-  const byShape = new Map<string, Member>();
+  const byShape = new Map<string, ItemGroup>();
   byTag.forEach((own, tag) => {
-    const member = remember(byShape, shapeOf(own), () => ({ tags: [], items: [] }));
+    const member = remember(byShape, describeShape(own), () => ({ tags: [], items: [] }));
     member.tags.push(tag);
     own.forEach((item) => member.items.push(item));
   });
   return [...byShape.values()];
 }
 
-/** The key that tells the shapes apart: one with a usual name, else the one that tells the most with the fewest values. */
-function tagOf(type: Type, items: readonly Mapping[]): [string, Member[]] | undefined {
+/**
+ * Picks the discriminant: a key with a usual name, or else the one that separates the most shapes
+ * with the fewest values.
+ */
+function findDiscriminant(
+  type: Type,
+  items: readonly Mapping[],
+): [string, ItemGroup[]] | undefined {
   const isLiteral = ({ required, awaitsStartup, type: own }: Property): boolean =>
     required && !awaitsStartup && optionsOf(own).every((option) => option.enum);
   const candidates = [...(type.properties ?? [])]
     .filter(([, property]) => isLiteral(property))
-    .map(([key]) => ({ key, members: membersBy(key, items), isUsual: USUAL_TAG.test(key) }))
+    .map(([key]) => ({ key, members: groupByTag(key, items), isUsual: USUAL_TAG.test(key) }))
     .filter(({ members }) => members.length > 1 && members.length <= MOST_MEMBERS);
-  const valuesOf = (members: Member[]): number => members.flatMap(({ tags }) => tags).length;
+  const valuesOf = (members: ItemGroup[]): number => members.flatMap(({ tags }) => tags).length;
   const [best] = candidates.sort(
     (a, b) =>
       Number(b.isUsual) - Number(a.isUsual) ||
@@ -82,7 +89,7 @@ function tagOf(type: Type, items: readonly Mapping[]): [string, Member[]] | unde
 }
 
 function split(type: Type, items: readonly Mapping[]): Type[] {
-  const [key, members] = (type.kind === 'object' && tagOf(type, items)) || [];
+  const [key, members] = (type.kind === 'object' && findDiscriminant(type, items)) || [];
   const tag = key === undefined ? undefined : type.properties?.get(key);
   if (key === undefined || !members || !tag) {
     return [type];
@@ -94,9 +101,9 @@ function split(type: Type, items: readonly Mapping[]): Type[] {
   });
 }
 
-/** The inferred type of a list's items, with its objects split by their tag if they have one. */
+/** Splits the object type of an array's items into a union by their tag, if they have one. */
 export function splitByTag(type: Type, items: readonly Node[]): Type {
-  const mappings = mappingsIn(items);
+  const mappings = filterMappings(items);
   if (mappings.length < 2) {
     return type;
   }

@@ -1,22 +1,70 @@
-import { fail, type Report } from '../../base/diagnostics/problem.js';
-import type { Given, Target } from '../project/project.js';
+// The schema stage as the pipeline sees it. `TargetSchema` reads a target's schema once, then gives
+// the defaults, conforms and validates each variant's tree. It uses the user's validator (Zod,
+// Valibot, …) if the schema is one, and our own checker otherwise.
+
+import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
-import type { Documents } from '../formats/documents.js';
-import { Conformer } from './conform.js';
-import { defaultsOf } from './defaults.js';
-import { withDepthHints } from './misplaced-keys.js';
-import { readSchema } from './read-schema.js';
-import type { StandardValidator } from './standard/standard-validator.js';
-import { findBrokenUrls } from './startup-urls.js';
-import { Validator } from './validate.js';
-import type { Layer } from '../sources/source.js';
-import type { Node } from '../../base/tree/node.js';
-import { type KeyPath, startsWith } from '../../base/tree/path.js';
-import { type Schema, type Type, visitTypes } from '../../base/types/type.js';
+import { describePath } from '../../base/tree/describe.js';
+import { didYouMean, pathsMeant } from '../../base/tree/misplaced.js';
+import { Flag, type Node } from '../../base/tree/node.js';
+import { type KeyPath, parsePath, startsWith } from '../../base/tree/path.js';
+import { collectFromNodes } from '../../base/tree/visit.js';
 import { mapChildren, nodeAt } from '../../base/tree/walk.js';
 import { pickType, typeUnder } from '../../base/types/pick.js';
+import { childType, optionsOf, type Schema, type Type, visitTypes } from '../../base/types/type.js';
+import { hasFormat } from '../../runtime/text-formats.js';
+import type { Documents } from '../formats/documents.js';
+import type { Given, Target } from '../project/project.js';
+import type { Layer } from '../sources/source.js';
+import { Validator } from './checker.js';
+import { Conformer } from './conform.js';
+import { defaultsOf } from './defaults.js';
+import { readSchema } from './read-schema.js';
+import type { StandardValidator } from './standard/standard-validator.js';
 
-/** What the earlier stages lend to this one. */
+/**
+ * Checks the URLs that came from variables in a live run, as `load` would. `load` checks the format
+ * `uri` as the stricter `url`, which rejects a URL broken by an unencoded password; the schema's
+ * own validator may accept it.
+ */
+function findBrokenUrls(root: Node, type: Type): Problem[] {
+  const check = (node: Node, path: readonly string[]): Problem[] => {
+    if (node.kind !== 'scalar' || typeof node.value !== 'string' || !node.value.includes('://')) {
+      return [];
+    }
+    const own = path.reduce<Type | undefined>(childType, type);
+    const texts = (own ? optionsOf(own) : []).filter(
+      ({ kind }) => kind === 'string' || kind === 'any',
+    );
+    const isUrl =
+      texts.length > 0 && texts.every((each) => (each.atStartup ?? each).format === 'url');
+    return isUrl && !hasFormat(node.value, 'url')
+      ? [error('bad-value', `${describePath(path)} must be a valid url`, node)]
+      : [];
+  };
+  return collectFromNodes(root, check, { flags: Flag.Startup });
+}
+
+function declaredUnder(type: Type): [string, Type][] {
+  return optionsOf(type).flatMap(({ properties = [] }) =>
+    Array.from(properties, ([key, property]): [string, Type] => [key, property.type]),
+  );
+}
+
+/**
+ * Wraps `report` so that an unknown key gets a hint if the schema declares it at another depth:
+ * `ssl` suggests `db.ssl`.
+ */
+function withDepthHints(report: Report, root: Type): Report {
+  return (problem) => {
+    const path = problem.code === 'unknown-key' ? parsePath(problem.key ?? '') : undefined;
+    const isTypo = problem.reason === 'typo';
+    const hint = path && !isTypo && didYouMean(undefined, pathsMeant(path, root, declaredUnder));
+    report(hint ? { ...problem, hint } : problem);
+  };
+}
+
+/** What this stage needs from the earlier ones. */
 interface SchemaTools {
   readonly host: Host;
   readonly documents: Documents;
@@ -25,30 +73,32 @@ interface SchemaTools {
   readonly compile: (node: Node) => Node;
 }
 
-/** A tree with another value in place of the one at a path. */
-function replaced(root: Node, path: KeyPath, value: Node): Node {
+/** Copies a tree with the value at a path replaceAtPath. */
+function replaceAtPath(root: Node, path: KeyPath, value: Node): Node {
   if (path.length === 0) {
     return value;
   }
   return mapChildren(root, (child, key) => {
     const length = path.findIndex((_, i) => path.slice(0, i + 1).join('.') === key) + 1;
-    return length > 0 ? replaced(child, path.slice(length), value) : child;
+    return length > 0 ? replaceAtPath(child, path.slice(length), value) : child;
   });
 }
 
-/** A target's schema at work. It describes the part at `base`; all here takes the whole tree. */
+/**
+ * A target's schema. The schema describes the part at `base`, but the methods take the whole tree.
+ */
 export class TargetSchema {
-  /** Of the whole tree, as the layers give it. */
+  /** The type of the whole tree, as the layers give it. */
   readonly type: Type;
   readonly defaults: Layer | undefined;
-  /** Whether it covers only some keys, and any other is taken as it is. */
+  /** Whether keys that the schema lacks are accepted, with an inferred type. */
   readonly infersUnknownKeys: boolean;
   readonly #given: Type;
   readonly #base: KeyPath;
   readonly #conformer: Conformer;
   readonly #validator: Validator;
-  /** The team's own, which takes the place of ours. */
-  readonly #outside: StandardValidator | undefined;
+  /** The user's validator, which replaces `#validator` if there is one. */
+  readonly #userValidator: StandardValidator | undefined;
 
   constructor(
     target: Target,
@@ -71,10 +121,11 @@ export class TargetSchema {
     const path = (this.#base = base?.value ?? []);
     this.infersUnknownKeys = options.unknownKeys === 'infer';
     this.#given = type;
-    this.#outside = schema.validator;
+    this.#userValidator = schema.validator;
     this.type = typeUnder(path, type);
-    // A validator's default stands in for an absent key, and no layer merges into it.
-    const tree = this.#outside ? undefined : defaultsOf(this.type);
+    // A validator's default replaces an absent key whole, so it must not be a layer that others
+    // merge into.
+    const tree = this.#userValidator ? undefined : defaultsOf(this.type);
     this.defaults = tree && { tree };
     this.#conformer = new Conformer(this.type, compile);
     const checkBase: Schema['check'] = (root, own, faulty) => {
@@ -90,46 +141,51 @@ export class TargetSchema {
 
   /** The type of the finished part at `base`. */
   get declared(): Type {
-    return this.#outside?.loaded.outputType() ?? this.#given;
+    return this.#userValidator?.loaded.outputType() ?? this.#given;
   }
 
   /** Whether a value may depend on any other, so that no part can be finished alone. */
   get needsWhole(): boolean {
-    return this.#outside !== undefined;
+    return this.#userValidator !== undefined;
   }
 
-  /** The team's validator, if `load` runs it. */
+  /** The user's validator, if `load` runs it. */
   get startupValidator(): StandardValidator | undefined {
-    return this.#outside?.loaded.atStartup && this.#outside;
+    return this.#userValidator?.loaded.atStartup && this.#userValidator;
   }
 
-  /** Whether the team's validator, if there is one, has no use for the empty string at a path. */
+  /** Whether the user's validator, if there is one, rejects the empty string at a path. */
   refusesEmptyText(path: KeyPath): boolean {
     const inner = path.slice(this.#base.length);
     const isInside = inner.length > 0 && startsWith(path, this.#base);
-    return isInside && this.#outside !== undefined && this.#outside.refusesEmptyText(inner);
+    return (
+      isInside && this.#userValidator !== undefined && this.#userValidator.refusesEmptyText(inner)
+    );
   }
 
-  /** A tree without those of these top-level names that the team's validator lacks. */
+  /** Removes those of the top-level `names` that the user's validator does not declare. */
   dropLackingNames(root: Node, names: ReadonlySet<string>): Node {
-    const [part, outside] = [nodeAt(root, this.#base), this.#outside];
-    if (!part || !outside || names.size === 0) {
+    const [part, userValidator] = [nodeAt(root, this.#base), this.#userValidator];
+    if (!part || !userValidator || names.size === 0) {
       return root;
     }
     const own = mapChildren(part, (child, key) =>
-      names.has(key) && outside.lacksKey(key) ? undefined : child,
+      names.has(key) && userValidator.lacksKey(key) ? undefined : child,
     );
-    return replaced(root, this.#base, own);
+    return replaceAtPath(root, this.#base, own);
   }
 
-  /** The paths from `base` at which the team's validator, if there is one, changes what it is given. */
+  /** Lists the paths, from `base`, at which the user's validator transforms its input. */
   listTransformedPaths(): KeyPath[] {
-    return this.#outside?.loaded.input.listTransformedPaths() ?? [];
+    return this.#userValidator?.loaded.input.listTransformedPaths() ?? [];
   }
 
-  /** Whether it has a rule that only a build checks: one that is code, or a keyword that `load` lacks. */
+  /**
+   * Whether the schema has a rule that only a build checks: custom code, or a keyword that `load`
+   * lacks.
+   */
   get hasUncheckedRules(): boolean {
-    const input = this.#outside?.loaded.input;
+    const input = this.#userValidator?.loaded.input;
     if (input) {
       return !this.startupValidator && input.holds('rule', input.type);
     }
@@ -140,7 +196,10 @@ export class TargetSchema {
     return this.#conformer.conform(root);
   }
 
-  /** Gives the tree to bake, which differs only where a validator has defaults or transforms. */
+  /**
+   * Reports a tree's problems, and returns the tree to bake. That differs from `root` only by a
+   * validator's defaults and transforms.
+   */
   validate(root: Node, kind: 'build' | 'live', report: Report): Node {
     let isValid = true;
     const validated = this.#validate(root, kind, (problem) => {
@@ -154,21 +213,25 @@ export class TargetSchema {
   }
 
   #validate(root: Node, kind: 'build' | 'live', report: Report): Node {
-    const outside = this.#outside;
-    const part = outside && nodeAt(root, this.#base);
-    if (!outside || !part) {
+    const userValidator = this.#userValidator;
+    const part = userValidator && nodeAt(root, this.#base);
+    if (!userValidator || !part) {
       this.#validator.validate(root, withDepthHints(report, this.type));
       return root;
     }
     if (part.kind !== 'mapping') {
       return root;
     }
-    return replaced(root, this.#base, outside.run(part, kind, withDepthHints(report, this.#given)));
+    return replaceAtPath(
+      root,
+      this.#base,
+      userValidator.run(part, kind, withDepthHints(report, this.#given)),
+    );
   }
 
   /** Conforms and checks a tree that holds only these paths, which start at `base`. */
   checkPart(root: Node, paths: readonly KeyPath[], report: Report): Node {
-    if (this.#outside) {
+    if (this.#userValidator) {
       return root;
     }
     const type = typeUnder(this.#base, pickType(this.#given, paths) ?? { kind: 'any' });

@@ -1,3 +1,7 @@
+// Finds where start-up keys and secrets are declared: in the `!Runtime` and `!Mask` tags of the
+// layers, and in the schema's types. A start-up key is one whose value the generated `load` reads
+// from an environment variable. A layer is the tree of one source, before mixing merges them.
+
 import type { Place } from '../../base/diagnostics/source.js';
 import { mapping } from '../../base/tree/build.js';
 import { remember } from '../../base/tree/memo.js';
@@ -19,21 +23,28 @@ export interface Tags {
   readonly below: Map<string, Tags>;
   /** Whether mixing may respell keys. Those of `below` are then in lower case. */
   readonly ignoreCase: boolean;
-  /** Its key, as the first tag spells it. */
+  /** This node's key, as the first tag spells it. */
   readonly name?: string;
   own?: Deferred['startup'];
   place?: Place | undefined;
-  /** Whether a key at or below it came over from another tool, and so is read even if no file sets it. */
+  /**
+   * Whether a key at or below this node was declared by another tool's file, such as node-config's.
+   * Such a key is read even if no file sets it.
+   */
   isAdopted?: boolean;
 }
 
-const spelt = ({ ignoreCase }: Tags, key: string): string => (ignoreCase ? key.toLowerCase() : key);
+const normalizeKey = ({ ignoreCase }: Tags, key: string): string =>
+  ignoreCase ? key.toLowerCase() : key;
 
 export function tagsAt(tags: Tags | undefined, key: string): Tags | undefined {
-  return tags?.below.get(spelt(tags, key));
+  return tags?.below.get(normalizeKey(tags, key));
 }
 
-/** Adds the tags of one layer. A key is secret if any layer says so; all else is as the first one has it. */
+/**
+ * Adds the tags of one layer to `tags`. A key is secret if any layer says so; for its other options
+ * the first layer wins.
+ */
 export function gatherTags(node: Node, tags: Tags): void {
   if (node.kind === 'rule' && node.value) {
     return gatherTags(node.value, tags);
@@ -43,7 +54,7 @@ export function gatherTags(node: Node, tags: Tags): void {
     tags.place ??= node;
     tags.isAdopted ||= node.startup.reading !== undefined;
   }
-  // The place of an item in a list depends on mixing, so the resolver opens those.
+  // Skip arrays: an item's index is known only after mixing, so the resolver handles tags on items.
   if (node.kind !== 'mapping') {
     return;
   }
@@ -51,7 +62,7 @@ export function gatherTags(node: Node, tags: Tags): void {
     if (!(child.flags & Flag.Startup)) {
       return;
     }
-    const below: Tags = remember(tags.below, spelt(tags, key), () => ({
+    const below: Tags = remember(tags.below, normalizeKey(tags, key), () => ({
       name: key,
       below: new Map(),
       ignoreCase: tags.ignoreCase,
@@ -62,7 +73,10 @@ export function gatherTags(node: Node, tags: Tags): void {
   });
 }
 
-/** The types that have a start-up key somewhere inside, and the names of the secret keys. Types may be recursive. */
+/**
+ * Finds the types that contain a start-up key at any depth (`holders`), and the names of the secret
+ * keys. Types may be recursive.
+ */
 export function findStartupTypes(root: Type | undefined): {
   holders: Set<Type>;
   secretNames: string[];
@@ -105,14 +119,20 @@ export function isSecretIn(type: Type | undefined, key: string): boolean {
 const TAGGED_SECRET =
   /(?<![\w.-])([\w.-]+)["']?:\s+(?:\{?\s*cascade:\s\S+\s+value:\s+)?(?:&\S+\s+)?!(?:Mask\b|Runtime\b(?=[^}]{0,1000}\bsecret["']?:\s+true))/g;
 
-/** The names that a text tags as secret, for a file that gave no tree. */
+/**
+ * Guesses from a file's raw text which names it tags as secret. Used when the file could not be
+ * parsed.
+ */
 export function secretNamesIn(text: string): string[] {
   return Array.from(text.matchAll(TAGGED_SECRET), ([, name = '']) =>
     looseKey(name.split(/\.|__/).at(-1) ?? name),
   );
 }
 
-/** The tags of a layer whose names mixing will respell, under the keys that the other layers and the schema have. */
+/**
+ * Renames the keys of a layer to the spelling that the other layers and the schema use, as mixing
+ * will (`DB_HOST` to `dbHost`), so that its tags land on the right keys.
+ */
 export function respeltTags(layer: Node, others: readonly Node[], type: Type | undefined): Node {
   if (layer.kind !== 'mapping' || !(layer.flags & Flag.Startup)) {
     return layer;

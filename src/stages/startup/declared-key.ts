@@ -1,26 +1,36 @@
-// What the schema and the tags say of one start-up key. The nearest tag goes before the schema, and that before the
-// tags of other layers.
+// Combines what the schema and the `!Runtime` or `!Mask` tags say of one start-up key (a key that
+// is read from an environment variable) into a `StartupKey`. The tag nearest to the value wins over
+// the schema, and the schema wins over the tags of other layers.
+
+import { asAdvice, type Report, warning } from '../../base/diagnostics/problem.js';
+import { describePath } from '../../base/tree/describe.js';
 import type { Deferred, Node } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
-import { isStartup, type Property, type StartupKey, type Type } from '../../base/types/type.js';
+import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { convertsOnly } from '../../base/types/read-text.js';
-import type { Edition } from '../project/editions.js';
+import {
+  isStartup,
+  partsOf,
+  type Property,
+  type StartupKey,
+  type Type,
+} from '../../base/types/type.js';
+import type { Edition } from '../project/project.js';
 import type { Tags } from './declarations.js';
 import { orNull, typeReplaced } from './key-value.js';
 import { variableAt } from './variables.js';
 
-/** What a target settles for all its keys. */
+/** The settings of a target that apply to all its start-up keys. */
 export interface KeySettings {
-  /** The path of the part that becomes the root: variables are named from there. */
+  /** The target's `base`. Variable names are derived from a key's path below it. */
   readonly base: KeyPath;
-  /** As the project states it, if it does. */
+  /** The project's `emptyVariables` setting, if it has one. */
   readonly emptyVariables: 'keep' | 'unset' | undefined;
   readonly edition: Edition;
-  /** Whether the team's validator has no use for the empty string at a path. */
+  /** Whether the user's validator rejects the empty string at a path. */
   readonly refusesEmptyText: (path: KeyPath) => boolean;
 }
 
-/** A key, with all that is declared of it. */
+/** A position in the tree, with everything that the schema and the tags declare for it. */
 export interface Slot {
   readonly path: KeyPath;
   readonly type: Type | undefined;
@@ -30,7 +40,7 @@ export interface Slot {
   readonly isInList?: boolean;
 }
 
-/** The nearest tag on a value, or on what it overrode. */
+/** Finds the start-up tag on a value or, failing that, on the nearest value that it overrode. */
 export function tagOn(node: Node | undefined): Deferred['startup'] {
   while (node && !(node.kind === 'deferred' && node.startup)) {
     node = node.overridden;
@@ -38,7 +48,7 @@ export function tagOn(node: Node | undefined): Deferred['startup'] {
   return node?.startup;
 }
 
-/** The names that are given to a key's variables, if any are. */
+/** Finds the variable names that a tag or the schema gives a key explicitly. */
 export function findNames(
   node: Node | undefined,
   { tags, property }: Slot,
@@ -61,12 +71,13 @@ export function isStartupKey(
   if (tag && (node ?? tag.reading)) {
     return true;
   }
-  // A secret section with declared keys and no variable of its own is as many secrets.
+  // A secret object with declared keys and no variable of its own is not one start-up key: each of
+  // its keys is.
   const isSection = property?.env === undefined && (type?.properties?.size ?? 0) > 0;
   return (secret || isStartup(property)) && !isSection;
 }
 
-function typeOf(node: Node | undefined, { type, tags }: Slot): Type | undefined {
+function findKeyType(node: Node | undefined, { type, tags }: Slot): Type | undefined {
   if (isDeclared(type)) {
     return type?.atStartup ?? type;
   }
@@ -74,7 +85,10 @@ function typeOf(node: Node | undefined, { type, tags }: Slot): Type | undefined 
   return own && orNull(own, node);
 }
 
-/** Whether an empty variable counts as unset. A key from another tool follows that tool, unless the project speaks. */
+/**
+ * Whether an empty variable counts as unset. A key adopted from another tool follows that tool,
+ * unless the project sets `emptyVariables: unset`.
+ */
 function isEmptyUnset(
   { reading, isRequiredSecret }: { reading: StartupKey['reading']; isRequiredSecret: boolean },
   { path, type }: Slot,
@@ -93,8 +107,8 @@ function isEmptyUnset(
   return type !== undefined && convertsOnly(type) && refusesEmptyText(path);
 }
 
-/** How a variable's text becomes the value. */
-function readingOf(
+/** Decides how a variable's string is converted to the key's value. */
+function chooseReading(
   reading: StartupKey['reading'],
   { type, property }: Slot,
   { edition }: KeySettings,
@@ -117,7 +131,7 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
   const tag = tagOn(node) ?? anyLayer;
   const secret = [slot, tag, anyLayer].some((each) => each?.secret);
   const required = isRequired(property, tag);
-  const { merges, ...reading } = readingOf(tag?.reading, slot, settings);
+  const { merges, ...reading } = chooseReading(tag?.reading, slot, settings);
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- each variant has its own
   const { fallback, ...options } = { ...anyLayer, ...tag };
   return {
@@ -125,7 +139,7 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
     path,
     ...(findNames(node, slot) ?? { env: variableAt(path, settings.base) }),
     secret,
-    type: typeOf(node, slot),
+    type: findKeyType(node, slot),
     required,
     emptyIsUnset: isEmptyUnset(
       { reading: tag?.reading, isRequiredSecret: secret && required },
@@ -138,4 +152,19 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
     description: property?.description ?? tag?.description,
     place: property?.place ?? tags?.place ?? node,
   };
+}
+
+/** Warns of each schema rule on a key that a build checks but the generated `load` cannot. */
+export function warnOfUncheckedRules({ path, env, type }: StartupKey, report: Report): void {
+  const origin = showPath(path) === env ? '' : `, which it reads from ${env}`;
+  // A set, because types may be recursive.
+  const types = new Set(type ? [type] : []);
+  for (const each of types) {
+    partsOf(each).forEach((part) => types.add(part));
+    for (const { rule, place } of each.unchecked ?? []) {
+      const message = `\`load\` cannot check ${rule} on ${describePath(path)}${origin}`;
+      const hint = 'check the value in the program, after `load()`';
+      report(asAdvice(warning('unchecked-rule', message, place, hint)));
+    }
+  }
 }

@@ -1,4 +1,5 @@
-// The last look at what a target writes: a value that is secret by another way than its own key.
+// Finds secrets that reach a target's output indirectly: through a reference, a module or another
+// target. It runs on the finished trees, just before they are written.
 import {
   error,
   labelled,
@@ -15,14 +16,22 @@ import { Flag, type Node, type Scalar, typedText } from '../../base/tree/node.js
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { visit } from '../../base/tree/visit.js';
 
-/** Shorter texts turn up inside others by chance. */
+/**
+ * A shorter secret must equal a whole value to count, since it could appear inside one by chance.
+ */
 const SHORTEST_FOUND = 8;
 
-/** Why a value is secret, by the name of its file and its start: two targets may have read the file separately. */
+/**
+ * Why each secret value is secret, by file name and then by offset. Nodes cannot be the keys, as
+ * two targets may have parsed the file separately.
+ */
 export type SecretPlaces = Map<string, Map<number, string>>;
 
 /** Calls `look` with each scalar that a tree would put into the output, once for each node. */
-function eachWritten(trees: readonly Node[], look: (value: Scalar, path: KeyPath) => void): void {
+function visitWrittenScalars(
+  trees: readonly Node[],
+  look: (value: Scalar, path: KeyPath) => void,
+): void {
   const behind = (node: Node): Node | undefined =>
     node.kind === 'startup' && node.formula.kind === 'key' && !node.formula.key.secret
       ? node.formula.baked
@@ -35,7 +44,7 @@ function eachWritten(trees: readonly Node[], look: (value: Scalar, path: KeyPath
   visit(trees, lookAtScalar, { once: true, behind });
 }
 
-/** A text that must not be written, and why it is secret: "is the secret `a` of the target `b`". */
+/** A string that must not be written, and why: "the secret `a` of the target `b`". */
 interface Exposure {
   readonly text: string;
   readonly why: string;
@@ -57,22 +66,28 @@ function whySecret(value: Scalar, { host, places }: Exposures): string | undefin
   return value.start < 0 ? undefined : places.get(value.source.name)?.get(value.start);
 }
 
-/** Whether a text stands in the file that gave a value, and so is not there because a variable has it. */
-function isTypedIn({ source }: Node, text: string, host: Host): boolean {
+/**
+ * Whether a string is written literally in the file that a value came from, and so did not come
+ * from a variable.
+ */
+function isWrittenInSource({ source }: Node, text: string, host: Host): boolean {
   const { location } = source;
   const isModule = source.text === '' && location !== undefined;
   return (isModule ? (host.source(location)?.text ?? '') : source.text).includes(text);
 }
 
-/** The texts of secrets that references, modules and scripts may have carried into other values. */
-function secretTexts(wholes: readonly Node[], exposures: Exposures): Exposure[] {
+/**
+ * Collects the secret strings that references, modules and scripts may have copied into other
+ * values.
+ */
+function listSecretTexts(wholes: readonly Node[], exposures: Exposures): Exposure[] {
   const { host } = exposures;
   let variables = Array.from(host.secretVariables, (name) => ({
     text: host.env[name] ?? '',
     why: `${name}, the variable of a secret`,
   })).filter(({ text }) => text.length >= SHORTEST_FOUND);
   const found: Exposure[] = [];
-  eachWritten(wholes, (value) => {
+  visitWrittenScalars(wholes, (value) => {
     const text = typedText(value);
     const why = whySecret(value, exposures);
     if (why !== undefined) {
@@ -80,7 +95,7 @@ function secretTexts(wholes: readonly Node[], exposures: Exposures): Exposure[] 
     }
     // With DB_PASSWORD=postgres, `dialect: postgres` gives nothing away.
     variables = variables.filter(
-      (each) => !text.includes(each.text) || !isTypedIn(value, each.text, host),
+      (each) => !text.includes(each.text) || !isWrittenInSource(value, each.text, host),
     );
   });
   return [...found, ...variables];
@@ -89,11 +104,11 @@ function secretTexts(wholes: readonly Node[], exposures: Exposures): Exposure[] 
 function carries(value: Scalar, { text }: Exposure): boolean {
   const own = typedText(value);
   const holds = text.length < SHORTEST_FOUND ? own === text : own.includes(text);
-  const isTyped = value.source.text.slice(value.start, value.end).includes(text);
-  return holds && !isTyped && !(value.flags & Flag.Plain) && typeof value.value === 'string';
+  const isWritten = value.source.text.slice(value.start, value.end).includes(text);
+  return holds && !isWritten && !(value.flags & Flag.Plain) && typeof value.value === 'string';
 }
 
-function problemOf(
+function checkWrittenValue(
   value: Scalar,
   path: KeyPath,
   texts: readonly Exposure[],
@@ -122,16 +137,19 @@ function problemOf(
   return { ...warning('written-secret', message, places, hint), key: showPath(path) };
 }
 
-/** Reports each secret in `written`, the parts of the trees `wholes` that `base` and `pick` leave. */
+/**
+ * Reports each secret in the `written` trees. `wholes` are the same trees before `base` and `pick`
+ * cut them down.
+ */
 export function reportExposed(
   written: readonly Node[],
   wholes: readonly Node[],
   exposures: Exposures,
   report: Report,
 ): void {
-  const texts = secretTexts(wholes, exposures);
-  eachWritten(written, (value, path) => {
-    const problem = problemOf(value, path, texts, exposures);
+  const texts = listSecretTexts(wholes, exposures);
+  visitWrittenScalars(written, (value, path) => {
+    const problem = checkWrittenValue(value, path, texts, exposures);
     if (problem) {
       report(problem);
     }

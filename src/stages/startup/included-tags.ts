@@ -1,3 +1,7 @@
+// Looks into every variant of a target for what one variant alone cannot tell: the start-up tags
+// inside included files, and the fallbacks of a start-up key. A live run (`bake`, `run`, the
+// library) is one that reads the variables now.
+
 import { attempt, ignore } from '../../base/diagnostics/problem.js';
 import { mapTogether, Pending } from '../../base/host/pending.js';
 import { Flag, type Node, type Scope } from '../../base/tree/node.js';
@@ -6,7 +10,7 @@ import { bakedOf, type KeyUse, startupKeyOf } from '../../base/tree/startup-valu
 import { placeUnder } from '../../base/tree/walk.js';
 import type { Params } from '../../base/tree/params.js';
 
-/** A run of a target whose problems nobody hears. */
+/** A run of a target whose diagnostics are discarded. */
 export interface Probe {
   readonly variants: readonly Params[];
   mix(params: Params, onLayer: (layer: unknown, tree: Node) => void): Node;
@@ -37,7 +41,7 @@ function tagsBelow(
   return tagsBelow(opened, path, scope, [...above, node]);
 }
 
-/** What `look` finds in each variant. A variant that fails gives nothing. */
+/** Collects the results of `look` for each variant. A variant that fails is skipped. */
 function fromEveryVariant<T>(
   probe: Probe,
   live: boolean,
@@ -58,14 +62,19 @@ function fromEveryVariant<T>(
   }).flat();
 }
 
-/** The start-up tags in the files that any variant includes, each as a layer. */
+/**
+ * Finds the start-up tags in the files that any variant includes. Each is returned as a tree with
+ * the tag at its path.
+ */
 export function includedTags(probe: Probe, live: boolean): Node[] {
   return fromEveryVariant(probe, live, (scope, layers) =>
     layers.flatMap((tree) => tagsBelow(tree, [], scope, [])),
   );
 }
 
-/** How each variant has the start-up key at a path, for a live run. */
+/**
+ * Lists the start-up key at a path, with its fallback, in each variant that has it. For live runs.
+ */
 export function usesAt(probe: Probe, path: KeyPath): KeyUse[] {
   return fromEveryVariant(probe, true, (scope) => {
     const node = scope.find(path);

@@ -1,9 +1,11 @@
+// Works out the fallback of a start-up key (its value when its variable is unset), and builds the
+// node that represents the key in a build. Such a key is "open": only the generated `load` gives it
+// a final value.
+
 import type { Report } from '../../base/diagnostics/problem.js';
-import { Conformer } from '../schema/conform.js';
-import { Validator } from '../schema/validate.js';
-import { isAbsent } from '../../base/tree/absent.js';
-import { deferred, startupValue, literal, type EntryPlace } from '../../base/tree/build.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
+import { isAbsent } from '../../base/tree/absent.js';
+import { deferred, type EntryPlace, literal, startupValue } from '../../base/tree/build.js';
 import { remember } from '../../base/tree/memo.js';
 import {
   type Deferred,
@@ -15,15 +17,20 @@ import {
   typedText,
 } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { typeLike } from '../../base/types/type-like.js';
-import type { Property, StartupKey, Type } from '../../base/types/type.js';
 import { nodeAt, placeUnder } from '../../base/tree/walk.js';
 import { typeUnder } from '../../base/types/pick.js';
+import { typeLike } from '../../base/types/type-like.js';
+import type { Property, StartupKey, Type } from '../../base/types/type.js';
+import { Validator } from '../schema/checker.js';
+import { Conformer } from '../schema/conform.js';
 
 export const flagsOf = (key: Pick<StartupKey, 'secret'>): number =>
   Flag.Startup | (key.secret ? Flag.Secret : 0);
 
-/** What a start-up key falls back on. A placeholder is no value: the variable is what fills it. */
+/**
+ * Returns a start-up key's fallback. A placeholder does not count, since the variable is meant to
+ * fill it.
+ */
 export function fallbackOf(node: Node | undefined, key: StartupKey): Node | undefined {
   const value = node?.kind === 'deferred' && node.startup ? node.startup.fallback : node;
   if (!node || !value || (value.kind === 'deferred' && value.role === 'placeholder')) {
@@ -39,7 +46,10 @@ export function fallbackOf(node: Node | undefined, key: StartupKey): Node | unde
 const isText = (node: Node | undefined): boolean =>
   node?.kind !== 'scalar' || typeof node.value === 'string';
 
-/** A secret that is text where it is tagged is text in every layer, even if one gives it digits alone. */
+/**
+ * Keeps a secret a string in every layer if it is one where it is tagged: after `pin: !Mask abc`, a
+ * later `pin: 1234` gives "1234".
+ */
 export function asMasked(
   node: Node | undefined,
   tag: NonNullable<Deferred['startup']>,
@@ -53,7 +63,10 @@ export function asMasked(
 const isBare = (node: Node | undefined): node is Deferred =>
   node?.kind === 'deferred' && !!node.startup && !node.startup.fallback;
 
-/** A tag with no default of its own leaves the schema's in force. */
+/**
+ * Returns the schema's default if `node` is a tag that has no default of its own, and otherwise
+ * `node`.
+ */
 export function orDefault(
   node: Node | undefined,
   property: Property | undefined,
@@ -66,19 +79,28 @@ export function orDefault(
   return lower ?? node;
 }
 
-/** A tag with neither type nor default takes the type of the number, boolean, list or mapping that it replaces. */
+/**
+ * A tag with neither type nor default takes the type of the number, boolean, array or object that
+ * it overrides.
+ */
 export function typeReplaced(node: Node | undefined): Type | undefined {
   const type = isBare(node) && !node.startup?.secret ? typeLike(node.overridden) : undefined;
   return type?.kind === 'string' ? undefined : type;
 }
 
-/** A tag has no `nullable`: a null default is how it says that a key may have no value. */
+/**
+ * Adds null to a type if the key's default is null. Tags have no `nullable` option, so this is how
+ * they say it.
+ */
 export function orNull(type: Type, node: Node | undefined): Type {
   const value = node?.kind === 'deferred' ? node.startup?.fallback : node;
   return isNull(value) ? { kind: 'union', options: [type, { kind: 'null' }] } : type;
 }
 
-/** Calls `finish` with a value that is resolved: now, or once it can be. */
+/**
+ * Calls `finish` with the resolved value: now if it has no references, and otherwise from a
+ * deferred node.
+ */
 export function whenResolved(
   value: Node | undefined,
   key: Pick<StartupKey, 'env' | 'secret'>,
@@ -96,7 +118,10 @@ export function whenResolved(
   return deferred(text, evaluate, value, 'value', flagsOf(key));
 }
 
-/** In a build the key stays open. What a secret would fall back on is not evaluated, so CI needs no credentials. */
+/**
+ * Builds the node of a start-up key for a build. A secret's deferred fallback is not evaluated, so
+ * CI needs no credentials.
+ */
 export function openValue(key: StartupKey, fallback: Node | undefined, at: EntryPlace): Node {
   const value = key.secret && fallback && fallback.flags & Flag.Deferred ? undefined : fallback;
   return whenResolved(value, key, (baked) =>
@@ -108,7 +133,10 @@ export function openValue(key: StartupKey, fallback: Node | undefined, at: Entry
   );
 }
 
-/** An optional section that no file sets, in a build: `load` makes it if one of its keys has its variable. */
+/**
+ * Builds the node of an optional object that no file sets. `load` creates the object only if a
+ * variable of one of its keys is set.
+ */
 export function openSection(
   section: Mapping,
   path: KeyPath,
@@ -121,7 +149,10 @@ export function openSection(
   });
 }
 
-/** Holds a value to a type that no schema has: a tag's `type`, or the shape of a default. */
+/**
+ * Converts and checks a value against a type that comes from a tag's `type` or from a default, and
+ * not from a schema.
+ */
 export function fitted(value: Node, own: Type, path: KeyPath, report: Report): Node {
   const type = typeUnder(path, own);
   const tree = new Conformer(type, (node) => node).conform(placeUnder(path, value));

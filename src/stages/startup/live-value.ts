@@ -1,5 +1,6 @@
-// A start-up key in `bake`, `run` and the library. The runtime reads its variable, as in the
-// generated `load`. This file turns the result into nodes, and a refusal into a diagnostic.
+// Gives a start-up key its value in a live run: `bake`, `run` or the library. The runtime's own
+// code reads the variable, exactly as in the generated `load`. This file turns the result into
+// nodes, and a rejected value into a diagnostic.
 import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { inVariable } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
@@ -34,13 +35,18 @@ import { sharedType } from './one-type.js';
 export interface LiveContext {
   readonly host: Host;
   readonly report: Report;
-  /** How the target's variants have a key. It mixes them all, so it is asked only where a type depends on it. */
+  /**
+   * Lists the key and its fallback in every variant. This mixes all variants, so call it only when
+   * the key's type depends on them.
+   */
   readonly usesOf: (key: StartupKey) => KeyUse[];
   /** Whether the key's type is the schema's, against which the whole variant is checked later. */
   readonly isDeclared: boolean;
 }
 
-/** One key as the runtime takes it, and a run in which its variables are set as the host has them. */
+/**
+ * Encodes one key for the runtime, and starts a runtime run that sees only that key's variables.
+ */
 function prepareRun(open: OpenKey, host: Host): [Run, Key] {
   const encoder = createLiveEncoder(host);
   // Unknown keys are for the schema to judge, which reports them with their places.
@@ -52,7 +58,10 @@ function prepareRun(open: OpenKey, host: Host): [Run, Key] {
   return [startRun({ keys: {}, gaps: {}, types: types.named }, env), key];
 }
 
-/** The variable that gives a key its value, if any does. Until its type is known, it may be text. */
+/**
+ * Finds the variable that gives a key its value, if one is set. A key whose type is not known yet
+ * is treated as `any`.
+ */
 export function findLiveVariable(
   key: StartupKey,
   { host, report }: Pick<LiveContext, 'host' | 'report'>,
@@ -64,7 +73,10 @@ export function findLiveVariable(
   return variable;
 }
 
-/** Gives the parts of a merged value that came from the fallback their own nodes back. */
+/**
+ * Puts the fallback's original nodes back into a merged value wherever it is unchanged, so that
+ * those parts keep their source places.
+ */
 function restoreNodes(merged: Node, fallback: Node | undefined): Node {
   if (merged.kind !== 'mapping' || fallback?.kind !== 'mapping') {
     const isKept =
@@ -87,7 +99,10 @@ function toNode(value: unknown, given: Scalar, { key, baked }: KeyUse): Node {
   return isMerged ? restoreNodes(node, baked) : node;
 }
 
-/** Defaults that the runtime cannot hold come now, so that references see them. Any that refer come later. */
+/**
+ * Fills in the schema defaults that the runtime cannot hold, so that references see them. If any
+ * has a reference or a tag itself, they are left for a later stage.
+ */
 function withDefaults(value: Node, key: StartupKey): Node {
   const filled = key.type ? new Conformer(key.type, (node) => node).conform(value) : value;
   return tainted(filled.flags & (Flag.Template | Flag.Tagged) ? value : filled, flagsOf(key));
@@ -97,7 +112,8 @@ function findType({ key, baked }: KeyUse, text: string, context: LiveContext): T
   if (key.reading) {
     return openKey({ key, baked }).type;
   }
-  // Only `null` can read differently where a tag has given the type.
+  // If a tag gave the type, other variants matter only for the string `null`: one of them may make
+  // the key nullable.
   const isSettled = context.isDeclared || (key.type && text.trim().toLowerCase() !== 'null');
   const uses = isSettled ? [] : [{ key, baked }, ...context.usesOf(key)];
   const shared = uses.length > 0 ? sharedType(key.type, uses) : undefined;
@@ -109,8 +125,8 @@ function readText(given: Scalar, open: OpenKey, host: Host): Checked {
 }
 
 /**
- * A value that the runtime refuses, for the schema to say what is wrong with it: its diagnostics
- * show the value and the rule, which the error of `load` must not.
+ * Handles a value that the runtime rejected by passing it to the schema check. That check's
+ * diagnostics show the value and the rule, which the runtime's error must not.
  */
 function explainRefusal(
   given: Scalar,
@@ -124,13 +140,14 @@ function explainRefusal(
   if (key.reading) {
     refuse();
   }
-  // A scalar that breaks a rule comes with its value. In a union, `coerce` picks the member to blame.
+  // The runtime returns a scalar that only breaks a rule. For a union, `coerce` picks the member to
+  // report against.
   const read = key.merges
     ? readText(given, { ...open, type: { kind: 'object' } }, context.host).value
     : refusal.value;
   const isRead = read !== undefined && (key.merges || type.kind !== 'union');
-  const typed = isRead ? toNode(read, given, open) : coerce(given, { ...key, type });
-  const value = withDefaults(typed, key);
+  const converted = isRead ? toNode(read, given, open) : coerce(given, { ...key, type });
+  const value = withDefaults(converted, key);
   if (context.isDeclared) {
     return value;
   }
@@ -140,7 +157,10 @@ function explainRefusal(
   return problems.length > 0 ? conformed : refuse();
 }
 
-/** The variable, else the fallback. With neither, the key stays open. */
+/**
+ * Returns the value of the key's variable, or else its fallback. With neither, the key stays a
+ * start-up node with no value.
+ */
 export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): Node {
   const { key, baked: fallback } = use;
   const { host, report } = context;

@@ -1,5 +1,6 @@
-// A tag marks a key by its path. An item of a list has no fixed path, and a referenced section is marked at another,
-// so a later layer can put a plain value where a secret stood. This finds those values.
+// Warns when a later layer puts a plain value where a secret was. A tag normally makes a key secret
+// in all layers, by its path. That fails in two cases: an array item has no fixed path, and an
+// object reached through a reference is tagged at another path.
 import { attempt, ignore, labelled, type Report, warning } from '../../base/diagnostics/problem.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -9,13 +10,16 @@ import { bakedOf } from '../../base/tree/startup-value.js';
 import { sameValue } from '../../base/tree/value.js';
 import { childOf, childrenOf, nodeAt } from '../../base/tree/walk.js';
 
-/** What a layer has that may hold secrets with no fixed path. */
+/** The arrays and references of a layer that may hold secrets with no fixed path. */
 export interface Marks {
   readonly lists: (readonly [KeyPath, Node])[];
   readonly references: (readonly [KeyPath, Deferred])[];
 }
 
-/** A whole reference to a key, or a YAML alias of a secret. To evaluate one reads nothing outside. */
+/**
+ * Whether a value is just a reference to a key, or a YAML alias of a secret. Evaluating those has
+ * no side effects.
+ */
 function isReference(node: Deferred): boolean {
   const kind = node.form?.kind;
   return kind === 'key' || kind === 'alias' || readTagAction(node) === 'refer';
@@ -38,7 +42,10 @@ export function marksIn(layer: Node): Marks {
   return marks;
 }
 
-/** A secret itself. A URL that is made with one is not: another may well hold no password. */
+/**
+ * Whether a value is itself a secret. A URL built from a secret is not: its replacement may well
+ * hold no password.
+ */
 function isSecretValue(node: Node): boolean {
   const isWhole =
     node.kind === 'startup' ? node.formula.kind === 'key' && node.formula.key.secret : true;
@@ -47,7 +54,10 @@ function isSecretValue(node: Node): boolean {
   );
 }
 
-/** The items that an item stands in for: those with the same first value, such as a name, else all. */
+/**
+ * Finds the items that `item` replaces: those with the same first property, such as `name`, or else
+ * all of them.
+ */
 function counterparts(items: readonly Node[], item: Node): readonly Node[] {
   const [[key, name] = []] = item.kind === 'mapping' ? item.entries : [];
   const named =
@@ -55,7 +65,7 @@ function counterparts(items: readonly Node[], item: Node): readonly Node[] {
   return named.length > 0 ? named : items;
 }
 
-/** Warns of each plain value of `written` where all of `marked` have a secret. */
+/** Warns of each plain value in `written` at a path where all the `marked` trees have a secret. */
 export function warnOfLostMarks(
   marked: readonly Node[],
   written: Node | undefined,
@@ -88,7 +98,7 @@ export function warnOfLostMarks(
   }
 }
 
-/** What a reference would have given, in a variant that has another value in its place. */
+/** Evaluates a reference that a later layer overrode, to see what it would have given. */
 export function overriddenValue(
   reference: Deferred,
   whole: Node,

@@ -1,3 +1,7 @@
+// Flags the values of secret keys in one layer (the tree of one source) as soon as it is read, so
+// that no diagnostic can print them. The schema and the tags of all layers say which keys are
+// secret.
+
 import { declaredKeys } from '../mix/spelling.js';
 import { deferred, movedTo } from '../../base/tree/build.js';
 import { convertText } from '../../runtime/convert-text.js';
@@ -13,11 +17,14 @@ export interface Secrecy {
   readonly type: Type | undefined;
   readonly tags: Tags;
   readonly holders: ReadonlySet<Type>;
-  /** Names that are secret wherever they stand, as `looseKey` gives them. */
+  /** Key names that count as secret at any path, normalised by `looseKey`. */
   readonly guessed: ReadonlySet<string>;
 }
 
-/** A YAML alias of a secret is the same text at the same place. It becomes a reference, and so is secret too. */
+/**
+ * Turns each YAML alias of a secret into a reference to it, which makes it secret too. An alias is
+ * recognised by having the same source range.
+ */
 function withAliasesLinked(tree: Mapping): Mapping {
   const secrets = new Map<string, KeyPath>();
   const spot = ({ source, start, end }: Node): string => `${start} ${end} ${source.name}`;
@@ -46,7 +53,10 @@ function withAliasesLinked(tree: Mapping): Mapping {
   return secrets.size > 0 ? mapChildren(tree, link) : tree;
 }
 
-/** Text for a section that holds secrets. A variable's JSON is read now, to mark them; anything else is hidden whole. */
+/**
+ * Handles a string given for an object that holds secrets. JSON from a variable is parsed now, so
+ * that its secrets can be flagged; any other string is made secret as a whole.
+ */
 function asSection(text: Scalar): Node {
   const read = (kind: string): unknown => convertText(String(text.value), kind);
   const value = text.flags & Flag.Untyped ? (read('object') ?? read('array')) : undefined;
@@ -57,8 +67,8 @@ function asSection(text: Scalar): Node {
 }
 
 /**
- * Makes the values that a layer gives to secret keys secret, before anything can print them: also those that a later
- * layer overrides. `loosely` matches names as variables are matched.
+ * Flags the values that a layer gives to secret keys, including those that a later layer overrides.
+ * With `loosely`, key names are compared by `looseKey`, as variable names are.
  */
 export function hideSecrets(
   layer: Mapping,

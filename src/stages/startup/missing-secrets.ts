@@ -10,23 +10,27 @@ import { leavesOf } from '../../base/tree/walk.js';
 /** One variant's layers from SOPS files. */
 export type SecretFiles = readonly Mapping[];
 
-const idOf = (path: KeyPath): string => JSON.stringify(path.map(looseKey));
+const toPathId = (path: KeyPath): string => JSON.stringify(path.map(looseKey));
 
-/** Gives the warnings for one variant's files: a secret that another variant's files have, and its own lack. */
+/**
+ * Takes the SOPS files of all variants. Returns a function that warns of each secret that one
+ * variant's files lack and another's have.
+ */
 export function missingSecrets(variants: readonly SecretFiles[]): (own: SecretFiles) => Problem[] {
   const keys = new Map<Mapping, Set<string>>();
   const secrets = new Map<string, readonly [KeyPath, Node]>();
   for (const file of new Set(variants.flat())) {
     const own = remember(keys, file, () => new Set<string>());
     for (const [path, node] of leavesOf(file)) {
-      own.add(idOf(path));
+      own.add(toPathId(path));
       if (node.flags & Flag.Secret) {
-        remember(secrets, idOf(path), () => [path, node] as const);
+        remember(secrets, toPathId(path), () => [path, node] as const);
       }
     }
   }
   return (files) => {
-    // The last file is the most particular one. A variant with none gets its secrets in some other way.
+    // Report against the last file, which is the most specific. A variant with no SOPS file gets
+    // its secrets some other way.
     const source = files.at(-1)?.source;
     const missing = [...secrets].filter(([id]) => !files.some((file) => keys.get(file)?.has(id)));
     return (source ? missing : []).map(([, [path, node]]) => {

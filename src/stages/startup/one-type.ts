@@ -1,4 +1,6 @@
-// A key with no declared type takes that of its fallback. Variants have different fallbacks, but share one type.
+// Gives each start-up key one type across all variants. A key with no declared type takes the type
+// of its fallback, and fallbacks differ: with `port: 80` in one variant and `port: null` in
+// another, both must accept a number or null.
 import { remember } from '../../base/tree/memo.js';
 import { Flag, isNull, type Node, type StartupValue } from '../../base/tree/node.js';
 import { givesText, keysIn, type KeyUse } from '../../base/tree/startup-value.js';
@@ -7,13 +9,16 @@ import { typeLike } from '../../base/types/type-like.js';
 import { optionsOf, type StartupKey, type Type } from '../../base/types/type.js';
 import { hasNode } from '../../base/tree/visit.js';
 
-const idOf = ({ path }: StartupKey): string => JSON.stringify(path);
+const toKeyId = ({ path }: StartupKey): string => JSON.stringify(path);
 
 function holdsNull(node: Node): boolean {
   return hasNode(node, (child, path) => path.length > 0 && isNull(child));
 }
 
-/** Whether one variant's fallback tells all: they are scalars of one kind, or one value with no null inside. */
+/**
+ * Whether any one variant's fallback gives the right type: all are scalars of one kind, or all are
+ * the same value with no null inside.
+ */
 function areAlike(uses: readonly KeyUse[]): boolean {
   const looks = uses.map(({ key, baked }) => {
     const isKind = baked?.kind === 'scalar' && !isNull(baked);
@@ -23,7 +28,10 @@ function areAlike(uses: readonly KeyUse[]): boolean {
   return new Set(looks).size === 1 && !(first && holdsNull(first));
 }
 
-/** The type of a key, from how every variant has it. Nothing where `own` and its own fallback already give it. */
+/**
+ * Computes a key's type from its uses in all variants. Returns undefined if `own`, or the key's own
+ * fallback, already gives that type.
+ */
 export function sharedType(own: Type | undefined, uses: readonly KeyUse[]): Type | undefined {
   if (areAlike(uses)) {
     return undefined;
@@ -36,44 +44,47 @@ export function sharedType(own: Type | undefined, uses: readonly KeyUse[]): Type
   return shared === own ? undefined : shared;
 }
 
-/** From all of a target's variants, makes the function that gives the start-up keys of a tree their shared types. */
+/**
+ * Takes the trees of all variants. Returns a function that copies a tree with each start-up key
+ * given its shared type.
+ */
 export function typeSharer(trees: Iterable<Node>): <T extends Node>(tree: T) => T {
   const uses = new Map<string, KeyUse[]>();
   for (const use of keysIn(...trees)) {
-    remember(uses, idOf(use.key), () => []).push(use);
+    remember(uses, toKeyId(use.key), () => []).push(use);
   }
   const keys = new Map<StartupKey, StartupKey>();
-  const typedKey = (key: StartupKey): StartupKey =>
+  const retypeKey = (key: StartupKey): StartupKey =>
     remember(keys, key, () => {
-      const all = uses.get(idOf(key));
+      const all = uses.get(toKeyId(key));
       const type = all && !key.reading && sharedType(key.type, all);
       return type ? { ...key, type } : key;
     });
-  const typedValue = (node: StartupValue): StartupValue => {
+  const retypeValue = (node: StartupValue): StartupValue => {
     const { formula } = node;
     if (givesText(formula)) {
-      const parts = formula.parts.map((part) => (typeof part === 'string' ? part : typed(part)));
+      const parts = formula.parts.map((part) => (typeof part === 'string' ? part : retype(part)));
       const isSame = parts.every((part, i) => part === formula.parts[i]);
       return isSame ? node : { ...node, formula: { ...formula, parts } };
     }
     if (formula.kind === 'section') {
-      const baked = typed(formula.baked);
+      const baked = retype(formula.baked);
       return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
     }
-    const key = typedKey(formula.key);
-    const baked = formula.baked && typed(formula.baked);
+    const key = retypeKey(formula.key);
+    const baked = formula.baked && retype(formula.baked);
     const isSame = key === formula.key && baked === formula.baked;
     return isSame ? node : { ...node, formula: { ...formula, key, baked } };
   };
-  // Variants go on sharing the nodes that they shared.
+  // Memoised, so that nodes shared between variants stay shared.
   const done = new Map<Node, Node>();
-  const typed = <T extends Node>(node: T): T => {
+  const retype = <T extends Node>(node: T): T => {
     if (!(node.flags & Flag.AwaitsStartup)) {
       return node;
     }
     const make = (): Node =>
-      node.kind === 'startup' ? typedValue(node) : mapChildren(node, typed);
+      node.kind === 'startup' ? retypeValue(node) : mapChildren(node, retype);
     return remember(done, node, make) as T;
   };
-  return typed;
+  return retype;
 }

@@ -1,15 +1,18 @@
+// Turns the start-up keys of a mixed tree into their nodes. A start-up key is one that the
+// generated `load` reads from an environment variable; the schema or a `!Runtime` or `!Mask` tag
+// declares it. In a build the key is left "open", with its fallback. In a live run (`bake`, `run`,
+// the library) it gets the variable's value now. A section is a nested object.
+
+import type { Log } from '../../base/diagnostics/log.js';
 import { error, ignore } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
-import { isExact, type Spelling } from '../mix/spelling.js';
-import { holdsItself, objectOf } from '../schema/defaults.js';
-import { isNeeded } from '../schema/fit.js';
 import { addSecretVariable } from '../../base/secrets/secret-variables.js';
-import { candidatesFor } from '../schema/unions.js';
-import { deferred, mapping, type EntryPlace } from '../../base/tree/build.js';
+import { deferred, type EntryPlace, mapping } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { remember } from '../../base/tree/memo.js';
 import { type Deferred, Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, looseKey, showPath, startsWith } from '../../base/tree/path.js';
+import { childOf, mapChildren, placeUnder } from '../../base/tree/walk.js';
 import {
   childType,
   optionsOf,
@@ -18,29 +21,30 @@ import {
   type StartupKey,
   type Type,
 } from '../../base/types/type.js';
-import { childOf, mapChildren, placeUnder } from '../../base/tree/walk.js';
-import type { Log } from '../../base/diagnostics/log.js';
 import { listVariables } from '../../runtime/load.js';
-import { gatherTags, isSecretIn, findStartupTypes, type Tags, tagsAt } from './declarations.js';
+import { isExact, type Spelling } from '../mix/spelling.js';
+import { holdsItself, objectOf } from '../schema/defaults.js';
+import { candidatesFor, isNeeded } from '../schema/fit.js';
+import { findStartupTypes, gatherTags, isSecretIn, type Tags, tagsAt } from './declarations.js';
 import {
   declaredKey,
+  findNames,
   isDeclared,
   isStartupKey,
   type KeySettings,
-  findNames,
   type Slot,
   tagOn,
+  warnOfUncheckedRules,
 } from './declared-key.js';
-import { hideSecrets, type Secrecy } from './mark-secrets.js';
 import { asMasked, fallbackOf, fitted, openSection, openValue, orDefault } from './key-value.js';
 import { findLiveVariable, type LiveContext, liveValue } from './live-value.js';
-import { warnOfUncheckedRules } from './unchecked-rules.js';
+import { hideSecrets, type Secrecy } from './mark-secrets.js';
 import { Variables, withoutBlanks } from './variables.js';
 
 interface StartupOptions extends KeySettings {
   readonly host: Host;
   readonly log: Log;
-  /** The type of the root. */
+  /** The schema's type for the whole tree. */
   readonly type: Type | undefined;
   /** Whether the variables are read now. */
   readonly live: boolean;
@@ -66,7 +70,7 @@ function canBeWhole(type: Type, defaults: Node | undefined): boolean {
 
 /** The start-up keys of a target, from its schema and from the tags of all its variants. */
 export class StartupKeys {
-  /** Every key that was met, by its path and variable. */
+  /** Every start-up key found so far, by an id made of its path, variables, secrecy and type. */
   readonly keys = new Map<string, StartupKey>();
   readonly #options: StartupOptions;
   readonly #secrecy: Secrecy;
@@ -76,7 +80,9 @@ export class StartupKeys {
   readonly #hidden = new WeakMap<Mapping, Mapping>();
   readonly #opened = new WeakMap<Node, Map<string, Node>>();
 
-  /** `guessed` has the names that a file which could not be read seems to make secret. */
+  /**
+   * `guessed` has the key names that seem to be tagged as secret in files that could not be parsed.
+   */
   constructor(options: StartupOptions, layers: readonly Node[], guessed: ReadonlySet<string>) {
     const tags: Tags = { below: new Map(), ignoreCase: options.ignoreCase };
     for (const layer of layers) {
@@ -104,7 +110,10 @@ export class StartupKeys {
     return this.#hasSecretTags || this.#options.host.secretVariables.size > 0;
   }
 
-  /** A layer whose secrets are marked, and whose variables are treated as the start-up keys treat them. */
+  /**
+   * Prepares a layer for mixing: moves values named after a variable to that variable's key, flags
+   * secrets, and drops empty values that count as unset.
+   */
   hide(layer: Mapping, options: Spelling): Mapping {
     return remember(this.#hidden, layer, () => {
       const placed = options.namesVariables ? this.#variables.placeAtKeys(layer) : layer;
@@ -118,25 +127,34 @@ export class StartupKeys {
     });
   }
 
-  /** The keys that have a variable, other than the top-level key of that very name. */
+  /**
+   * Lists the keys that are read from the variable `name`, except a top-level key of that same
+   * name.
+   */
   findOtherKeys(name: string): KeyPath[] {
     return this.#variables.findOtherKeys(name);
   }
 
-  /** A mixed tree in which each start-up key stands open, or has its variable's value. */
+  /**
+   * Replaces each start-up key of a mixed tree with an open node or, in a live run, with its
+   * variable's value.
+   */
   open(root: Node): Node {
     const { type, tags } = this.#secrecy;
-    return this.#inside(root, { path: [], type, property: undefined, tags, secret: false });
+    return this.#openInside(root, { path: [], type, property: undefined, tags, secret: false });
   }
 
-  /** The same for one tagged value that no layer showed at a fixed path. */
+  /**
+   * Does what `open` does for one tagged value that had no fixed path in any layer, such as an
+   * array item.
+   */
   readonly openTagged = (node: Deferred, path: KeyPath): Node => {
     const type = path.reduce(childType, this.#secrecy.type);
     const property = propertyAt(this.#secrecy.type, path);
-    return this.#value(node, { path, type, property, tags: undefined, secret: false }, node);
+    return this.#openKey(node, { path, type, property, tags: undefined, secret: false }, node);
   };
 
-  #holds({ type, tags, secret }: Slot): boolean {
+  #mayHoldKeys({ type, tags, secret }: Slot): boolean {
     return (
       secret ||
       (tags?.below.size ?? 0) > 0 ||
@@ -145,11 +163,11 @@ export class StartupKeys {
     );
   }
 
-  #inside(node: Node, slot: Slot): Node {
+  #openInside(node: Node, slot: Slot): Node {
     if (hasAdoptedKeys(slot) && node.kind !== 'mapping' && node.kind !== 'deferred') {
       return this.#adoptedSection(slot, node, node) ?? node;
     }
-    if (!this.#holds(slot) || node.kind === 'scalar') {
+    if (!this.#mayHoldKeys(slot) || node.kind === 'scalar') {
       return node;
     }
     const byPath = remember(this.#opened, node, () => new Map<string, Node>());
@@ -158,11 +176,16 @@ export class StartupKeys {
 
   #withKeysOpen(node: Node, slot: Slot): Node {
     if (node.kind === 'deferred') {
-      return deferred(node.text, (scope) => this.#inside(scope.open(node), slot), node, node.role);
+      return deferred(
+        node.text,
+        (scope) => this.#openInside(scope.open(node), slot),
+        node,
+        node.role,
+      );
     }
     const candidates = slot.type?.kind === 'union' ? candidatesFor(node, slot.type) : [];
     const type = candidates.length === 1 ? candidates[0] : slot.type;
-    const slotOf = (key: string): Slot => ({
+    const childSlot = (key: string): Slot => ({
       path: [...slot.path, key],
       type: childType(type, key),
       property: propertyOf(type, key),
@@ -170,7 +193,7 @@ export class StartupKeys {
       secret: slot.secret || isSecretIn(slot.type, key),
       isInList: slot.isInList || node.kind === 'list',
     });
-    const opened = mapChildren(node, (child, key) => this.#child(child, slotOf(key), child));
+    const opened = mapChildren(node, (child, key) => this.#openChild(child, childSlot(key), child));
     if (opened.kind !== 'mapping') {
       return opened;
     }
@@ -180,25 +203,28 @@ export class StartupKeys {
     const declared = new Set([...(type?.properties?.keys() ?? []), ...adopted]);
     const absent = [...declared].filter((key) => !opened.entries.has(key));
     const added = absent.flatMap((key) => {
-      const own = slotOf(key);
+      const own = childSlot(key);
       const { source, start, end } = own.property?.place ?? own.tags?.place ?? node;
-      const value = this.#child(undefined, own, { source, start, end });
+      const value = this.#openChild(undefined, own, { source, start, end });
       return value ? [[key, value] as const] : [];
     });
     return added.length > 0 ? mapping(new Map([...opened.entries, ...added]), opened) : opened;
   }
 
-  #child(node: Node | undefined, slot: Slot, at: EntryPlace): Node | undefined {
+  #openChild(node: Node | undefined, slot: Slot, at: EntryPlace): Node | undefined {
     if (isStartupKey(node, slot)) {
-      return this.#value(node && !slot.secret ? this.#inside(node, slot) : node, slot, at);
+      return this.#openKey(node && !slot.secret ? this.#openInside(node, slot) : node, slot, at);
     }
     if (node) {
-      return this.#inside(node, slot);
+      return this.#openInside(node, slot);
     }
     return this.#absentSection(slot, at) ?? this.#adoptedSection(slot, at, undefined);
   }
 
-  /** As in node-config, a variable makes the section that holds its key, in place of `otherwise`. */
+  /**
+   * Builds a section whose keys another tool declared. As in node-config, setting one of their
+   * variables creates the section, in place of `otherwise`.
+   */
   #adoptedSection(slot: Slot, at: EntryPlace, otherwise: Node | undefined): Node | undefined {
     const section = hasAdoptedKeys(slot) && this.#withKeysOpen(mapping(new Map(), at), slot);
     if (!section || section.kind !== 'mapping') {
@@ -216,18 +242,22 @@ export class StartupKeys {
     return inside.some((key) => findLiveVariable(key, { host, report: log.report }));
   }
 
-  /** A section that no file sets, with its start-up keys. An optional one exists only if one of them has its variable. */
+  /**
+   * Builds a section that no file sets, for the start-up keys in it. An optional one exists only if
+   * one of their variables is set.
+   */
   #absentSection(slot: Slot, at: EntryPlace): Node | undefined {
     const type = slot.type && objectOf(slot.type);
-    if (!type || !this.#holds(slot)) {
+    if (!type || !this.#mayHoldKeys(slot)) {
       return undefined;
     }
     const empty = mapping(new Map(), at);
     if (slot.property?.required) {
-      const section = this.#inside(empty, { ...slot, type });
+      const section = this.#openInside(empty, { ...slot, type });
       return section === empty ? undefined : section;
     }
-    // A link of a chain would have no end. A list that awaits start-up would be missing from `config` as a whole.
+    // A recursive type would be expanded forever. Inside an array, an open section would remove the
+    // whole array from `config`.
     return slot.isInList || holdsItself(type)
       ? undefined
       : this.#optionalSection(empty, slot, type);
@@ -238,7 +268,7 @@ export class StartupKeys {
     if (!slot.secret && !canBeWhole(type, defaults)) {
       return undefined;
     }
-    const section = this.#inside(defaults, { ...slot, type });
+    const section = this.#openInside(defaults, { ...slot, type });
     if (section.kind !== 'mapping' || section === defaults) {
       return undefined;
     }
@@ -253,43 +283,55 @@ export class StartupKeys {
     return path.reduce<Node | undefined>(childOf, whole) ?? section;
   }
 
-  #value(node: Node | undefined, slot: Slot, at: EntryPlace): Node {
-    const { path, type, property, tags } = slot;
+  /** Builds the node of one start-up key. `node` is the value that the layers give it, if any. */
+  #openKey(node: Node | undefined, slot: Slot, at: EntryPlace): Node {
     const { host, log, live, usesOf } = this.#options;
-    const tag = tagOn(node) ?? tags?.own;
-    const made = this.#variables.withFiles(declaredKey(node, slot, this.#options));
-    const id = [
-      path,
-      listVariables(made),
-      made.secret,
-      made.type && optionsOf(made.type).map(({ kind }) => kind),
-    ];
-    const key = remember(this.keys, JSON.stringify(id), () => {
-      warnOfUncheckedRules(made, live ? ignore : log.report);
-      return made;
-    });
-    if (key.secret) {
-      listVariables(key).forEach((name) => addSecretVariable(host, name));
-      log.secretNames.add(looseKey(path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
-    }
+    const key = this.#registerKey(node, slot);
     if (!findNames(node, slot) && !live) {
-      this.#reserve(key, at);
+      this.#claimVariable(key, at);
     }
-    const given = fallbackOf(
-      tag?.secret && !key.type ? asMasked(node, tag) : orDefault(node, property),
-      key,
-    );
-    const fallback =
-      given && key.type && !isDeclared(type) ? fitted(given, key.type, path, log.report) : given;
+    const fallback = this.#findFallback(node, slot, key);
     if (!live) {
       return openValue(key, fallback, at);
     }
-    const context = { host, report: log.report, usesOf, isDeclared: isDeclared(type) };
+    const context = { host, report: log.report, usesOf, isDeclared: isDeclared(slot.type) };
     return liveValue({ key, baked: fallback }, at, context);
   }
 
-  /** Two keys may share a variable on purpose, but not because their paths happen to give one name. */
-  #reserve(key: StartupKey, at: EntryPlace): void {
+  /** Returns the key declared at a slot. Variants that declare it alike share one object. */
+  #registerKey(node: Node | undefined, slot: Slot): StartupKey {
+    const { host, log, live } = this.#options;
+    const declared = this.#variables.withFiles(declaredKey(node, slot, this.#options));
+    const kinds = declared.type && optionsOf(declared.type).map(({ kind }) => kind);
+    const id = JSON.stringify([slot.path, listVariables(declared), declared.secret, kinds]);
+    const key = remember(this.keys, id, () => {
+      warnOfUncheckedRules(declared, live ? ignore : log.report);
+      return declared;
+    });
+    if (key.secret) {
+      listVariables(key).forEach((name) => addSecretVariable(host, name));
+      log.secretNames.add(looseKey(slot.path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
+    }
+    return key;
+  }
+
+  /** Returns the value that a key has when its variable is unset. */
+  #findFallback(node: Node | undefined, slot: Slot, key: StartupKey): Node | undefined {
+    const tag = tagOn(node) ?? slot.tags?.own;
+    const value = tag?.secret && !key.type ? asMasked(node, tag) : orDefault(node, slot.property);
+    const fallback = fallbackOf(value, key);
+    // A type from the schema is checked later, with the whole variant.
+    if (!fallback || !key.type || isDeclared(slot.type)) {
+      return fallback;
+    }
+    return fitted(fallback, key.type, slot.path, this.#options.log.report);
+  }
+
+  /**
+   * Reports two keys whose paths happen to give the same variable name. Sharing a variable by
+   * naming it explicitly is allowed.
+   */
+  #claimVariable(key: StartupKey, at: EntryPlace): void {
     const first = remember(this.#byVariable, key.env, () => ({ path: key.path, at }));
     if (showPath(first.path).toLowerCase() === showPath(key.path).toLowerCase()) {
       return;

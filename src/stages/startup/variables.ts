@@ -1,4 +1,6 @@
-// The variables that a target's keys are read from, and what becomes of them in the layers that read variables too.
+// Knows which environment variable each start-up key of a target is read from. Layers such as
+// `.env` files name values after those same variables, so this file also moves such values to their
+// keys, and keeps a secret's variable from becoming a plain value.
 import type { Host } from '../../base/host/host.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { addSecretVariable, variableNameOf } from '../../base/secrets/secret-variables.js';
@@ -19,15 +21,15 @@ import {
 import { type KeyOptions, listVariables } from '../../runtime/load.js';
 import { type Tags, tagsAt } from './declarations.js';
 
-interface Declared {
-  /** Absent for a key inside a list or a record. */
+interface KeyVariable {
+  /** Absent for a key inside an array or a record. */
   readonly path: KeyPath | undefined;
   readonly env: string;
   readonly secret: boolean;
   readonly required: boolean;
 }
 
-/** What declares a target's keys. */
+/** Everything that may declare a target's start-up keys. */
 export interface Declarations {
   readonly type: Type | undefined;
   /** The types that have a start-up key somewhere inside. */
@@ -35,39 +37,44 @@ export interface Declarations {
   readonly tags: Tags;
   readonly layers: readonly Node[];
   readonly base: KeyPath;
-  /** It may hold secrets, and so is one: no layer may make a key of it. */
+  /**
+   * The target's `overrides` variable. It may hold secrets, so it is treated as one, and no layer
+   * may turn it into a key.
+   */
   readonly overridesVariable: string | undefined;
 }
 
-/** The variable of a key that names none. */
+/** Derives the variable name of a key that has no explicit one, from its path below `base`. */
 export function variableAt(path: KeyPath, base: KeyPath): string {
   return variableFor(startsWith(path, base) ? path.slice(base.length) : path);
 }
 
-function propertiesOf(type: Type | undefined): Map<string, Property> {
+function mergeProperties(type: Type | undefined): Map<string, Property> {
   return new Map(
     (type ? optionsOf(type) : []).flatMap(({ properties }) => [...(properties ?? [])]),
   );
 }
 
 /** What the schema and the tags declare of one key at a fixed path. */
-interface Entry {
+interface KeyDeclaration {
   readonly path: KeyPath;
   readonly property: Property | undefined;
   readonly tags: Tags | undefined;
   readonly secret: boolean;
-  /** The variables that are named for it, if any are. */
+  /** The key's explicit variable names, if it has any. */
   readonly named: readonly string[] | undefined;
 }
 
-/** The variables that a tag or a schema names. The one that wins is last, as among layers. */
+/**
+ * Lists the variables that a tag or a schema names, with the one that wins last, as among layers.
+ */
 function listNamed(declarer: Partial<KeyOptions> | undefined): string[] | undefined {
   const { env, aliases } = declarer ?? {};
   return env === undefined ? undefined : listVariables({ env, aliases }).reverse();
 }
 
-function entriesBelow(parent: Entry, type: Type | undefined): Entry[] {
-  const properties = propertiesOf(type);
+function listChildKeys(parent: KeyDeclaration, type: Type | undefined): KeyDeclaration[] {
+  const properties = mergeProperties(type);
   const tagged = Array.from(parent.tags?.below ?? [], ([key, { name }]) => name ?? key);
   const isInSecret = parent.secret && parent.named === undefined;
   return Array.from(new Set([...properties.keys(), ...tagged]), (key) => {
@@ -84,11 +91,23 @@ function entriesBelow(parent: Entry, type: Type | undefined): Entry[] {
   });
 }
 
-/** The keys at fixed paths, from the schema and the tags together. */
-function keysAtPaths({ type: root, holders, tags: allTags, base }: Declarations): Declared[] {
-  const visit = (parent: Entry, type: Type | undefined, above: readonly unknown[]): Declared[] => {
+/**
+ * Lists the start-up keys at fixed paths, from the schema and the tags together, once for each
+ * variable.
+ */
+function listKeysAtPaths({
+  type: root,
+  holders,
+  tags: allTags,
+  base,
+}: Declarations): KeyVariable[] {
+  const visit = (
+    parent: KeyDeclaration,
+    type: Type | undefined,
+    above: readonly unknown[],
+  ): KeyVariable[] => {
     const holds = type && !above.includes(type) && (parent.secret || holders.has(type));
-    return entriesBelow(parent, holds ? type : undefined).flatMap((entry) => {
+    return listChildKeys(parent, holds ? type : undefined).flatMap((entry) => {
       const { path, property, tags, secret, named } = entry;
       const below = visit(entry, property?.type, [...above, type]);
       if (!secret && !tags?.own && named === undefined) {
@@ -109,8 +128,8 @@ function keysAtPaths({ type: root, holders, tags: allTags, base }: Declarations)
   );
 }
 
-/** Every variable that is named for a secret, in lists and records too. */
-function namedSecrets({ holders, layers, overridesVariable }: Declarations): Declared[] {
+/** Lists every variable that is explicitly named for a secret, inside arrays and records too. */
+function namedSecrets({ holders, layers, overridesVariable }: Declarations): KeyVariable[] {
   const inTags = (node: Node): string[] => {
     if (!(node.flags & Flag.Secret)) {
       return [];
@@ -135,18 +154,18 @@ function namedSecrets({ holders, layers, overridesVariable }: Declarations): Dec
   );
 }
 
-function without(tree: Mapping, [key, ...rest]: KeyPath): Mapping {
+function removePath(tree: Mapping, [key, ...rest]: KeyPath): Mapping {
   return mapChildren(tree, (child, name) => {
     if (name !== key) {
       return child;
     }
-    const left = rest.length > 0 && child.kind === 'mapping' ? without(child, rest) : undefined;
+    const left = rest.length > 0 && child.kind === 'mapping' ? removePath(child, rest) : undefined;
     return left?.entries.size ? left : undefined;
   });
 }
 
-/** A line of a `.env` file, as if it were tagged `!Runtime { env, secret: true }`. */
-function secretLine(line: Node, { env, required }: Declared): Node {
+/** Wraps a line of a `.env` file as if it were tagged `!Runtime { env, secret: true }`. */
+function secretLine(line: Node, { env, required }: KeyVariable): Node {
   const value = line.kind === 'deferred' && line.startup ? line.startup.fallback : line;
   const fallback = value && markSecret(value);
   const tag = deferred(env, () => fallback ?? line, line, 'value', Flag.Startup | Flag.Secret);
@@ -155,14 +174,14 @@ function secretLine(line: Node, { env, required }: Declared): Node {
 
 export class Variables {
   readonly #host: Host;
-  /** By the variable's name. */
-  readonly #keys = new Map<string, Declared[]>();
-  /** By the name in upper case. */
-  readonly #secrets = new Map<string, Declared>();
+  /** The keys that each variable sets, by the variable's name. */
+  readonly #keys = new Map<string, KeyVariable[]>();
+  /** The secret keys, by their variable's name in upper case. */
+  readonly #secrets = new Map<string, KeyVariable>();
 
   constructor(declarations: Declarations, host: Host) {
     this.#host = host;
-    for (const key of [...keysAtPaths(declarations), ...namedSecrets(declarations)]) {
+    for (const key of [...listKeysAtPaths(declarations), ...namedSecrets(declarations)]) {
       remember(this.#keys, key.env, () => []).push(key);
       if (key.secret) {
         remember(this.#secrets, key.env.toUpperCase(), () => key);
@@ -171,20 +190,28 @@ export class Variables {
     }
   }
 
-  /** A secret with the variables that may name its file: each `NAME_FILE` that no other key has. */
+  /**
+   * Adds to a secret key the `NAME_FILE` variables that may give the path of a file with its value.
+   * Names that another key uses are skipped.
+   */
   withFiles(key: StartupKey): StartupKey {
     const names = key.secret ? listVariables(key).map((name) => `${name}_FILE`) : [];
     const files = names.filter((name) => !this.#keys.has(name));
     return files.length > 0 ? { ...key, files } : key;
   }
 
-  /** The keys that have a variable, other than the top-level key of that very name. */
+  /**
+   * Lists the keys that are read from the variable `name`, except a top-level key of that same
+   * name.
+   */
   findOtherKeys(name: string): KeyPath[] {
     const paths = (this.#keys.get(name) ?? []).flatMap(({ path }) => (path ? [path] : []));
     return paths.filter((path) => path.length > 1 || path[0] !== name);
   }
 
-  /** Moves each value that is named as a key's variable to that key: `DB_PASSWORD` to `db.password`. */
+  /**
+   * Moves each value that is named as a key's variable to that key: `DB_PASSWORD` to `db.password`.
+   */
   placeAtKeys(layer: Mapping): Mapping {
     const moved: Pair[] = [];
     let rest = layer;
@@ -193,7 +220,7 @@ export class Variables {
       const value = from.reduce<Node | undefined>(childOf, layer);
       const paths = keys.flatMap(({ path }) => (path && path.join() !== from.join() ? [path] : []));
       if (value && value.kind !== 'mapping' && paths.length > 0) {
-        rest = without(rest, from);
+        rest = removePath(rest, from);
         moved.push(...paths.map((path): Pair => [path, value]));
       }
     }
@@ -202,20 +229,22 @@ export class Variables {
   }
 
   /**
-   * Keeps a secret's variable from becoming the plain value of another key, in a layer whose secret keys are marked.
-   * A variable of the environment is dropped, so the output is the same whether or not it is set. A line of a `.env`
-   * file becomes a secret with the same variable, so what refers to it still works.
+   * Keeps a secret's variable from becoming the plain value of another key, in a layer whose secret
+   * keys are marked. A variable of the environment is dropped, so the output is the same whether or
+   * not it is set. A line of a `.env` file becomes a secret with the same variable, so what refers
+   * to it still works.
    */
   withoutSecrets(layer: Mapping): Mapping {
-    return this.#secrets.size > 0 ? mapChildren(layer, this.#guarded) : layer;
+    return this.#secrets.size > 0 ? mapChildren(layer, this.#guardSecrets) : layer;
   }
 
-  readonly #guarded = (node: Node): Node | undefined => {
+  readonly #guardSecrets = (node: Node): Node | undefined => {
     const { variable, expanded } = node.source;
-    // A mapping of nested names stands at the first of its variables.
+    // An object built from names like `DB__HOST` has the first of those variables as its source,
+    // but is not that variable's value.
     const isOneVariable = variable !== undefined && !(node.flags & Flag.FromNestedName);
     if (!isOneVariable && (node.kind === 'mapping' || node.kind === 'list')) {
-      return mapChildren(node, this.#guarded);
+      return mapChildren(node, this.#guardSecrets);
     }
     if (node.flags & Flag.Secret) {
       return this.#noteSecret(node);
@@ -230,7 +259,10 @@ export class Variables {
     return variable === undefined ? secretLine(node, key) : undefined;
   };
 
-  /** A variable that gives a secret key its value, as `APP_DB__PASSWORD` may, is secret in other targets too. */
+  /**
+   * Records that a variable gave a secret key its value, as `APP_DB__PASSWORD` may, so that other
+   * targets treat it as secret too.
+   */
   #noteSecret(node: Node): Node {
     if (node.kind === 'scalar' && node.source.variable !== undefined) {
       addSecretVariable(this.#host, node.source.variable);
@@ -239,7 +271,7 @@ export class Variables {
   }
 }
 
-/** A layer without the empty variables and blank lines that count as unset. */
+/** Removes from a layer the empty strings that count as unset. */
 export function withoutBlanks(
   layer: Mapping,
   isUnset: (blank: Node, path: KeyPath) => boolean,

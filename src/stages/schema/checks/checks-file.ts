@@ -1,33 +1,98 @@
+// Runs the module that a target's `checks` names. Each check is a user's function that gets a
+// variant as plain frozen values, and calls `fail(path, message)`. Those calls become diagnostics
+// at the line that set the value.
+
 import { error, fail, messageOf, type Problem } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
 import { after, isRecord, recovering } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
 import { importModule } from '../../../base/host/modules/import-module.js';
 import { describePath } from '../../../base/tree/describe.js';
-import type { Node } from '../../../base/tree/node.js';
+import { remember } from '../../../base/tree/memo.js';
+import { Flag, type Node, type StartupValue } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
 import { toPath } from '../../../base/tree/path.js';
 import { toJson } from '../../../base/tree/value.js';
+import { nodeAt } from '../../../base/tree/walk.js';
 import type { Given } from '../../project/project.js';
 import { nearestTo, placesOf } from '../problems.js';
-import { configOf } from './config-of.js';
 import type { CheckContext } from './types.js';
 
-type Context = CheckContext<unknown, Params>;
-type Check = (context: Context) => unknown;
+/** Caches each node's plain value, since variants share their nodes. */
+const plainValues = new WeakMap<Node, unknown>();
+
+/** What `load` gives when no variable is set. */
+function evaluateFallback({ formula, result }: StartupValue): unknown {
+  if (result) {
+    return toPlainValue(result);
+  }
+  if (formula.kind === 'text' || formula.kind === 'choice') {
+    const parts = formula.parts.map((part) =>
+      typeof part === 'string' ? part : toPlainValue(part),
+    );
+    if (formula.kind === 'choice') {
+      const [tested, ifSo, otherwise] = parts;
+      const holds =
+        tested !== undefined && tested !== null && (formula.test === 'set' || tested !== '');
+      return holds ? ifSo : otherwise;
+    }
+    const text = parts.includes(undefined) ? undefined : parts.join('');
+    return text && formula.urlEncoded ? encodeURIComponent(text) : text;
+  }
+  // An optional section that no file sets exists only through its variables.
+  const baked =
+    formula.kind === 'section' ? formula.otherwise : nodeAt(formula.baked, formula.inner);
+  return baked && toPlainValue(baked);
+}
+
+/**
+ * Converts a tree to the frozen values that a check reads. Secrets are left out, so no message
+ * of a check can show one.
+ */
+function toPlainValue(node: Node): unknown {
+  if (node.kind === 'list') {
+    return remember(plainValues, node, () => Object.freeze(node.items.map(toPlainValue)));
+  }
+  if (node.kind === 'mapping') {
+    return remember(plainValues, node, () => {
+      const pairs = Array.from(node.entries, ([key, child]) => [key, toPlainValue(child)] as const);
+      return Object.freeze(Object.fromEntries(pairs.filter(([, value]) => value !== undefined)));
+    });
+  }
+  if (node.flags & (Flag.Secret | Flag.AwaitsBuild)) {
+    return undefined;
+  }
+  if (node.kind === 'export') {
+    return node.load();
+  }
+  if (node.kind === 'startup') {
+    return evaluateFallback(node);
+  }
+  return node.kind === 'scalar' ? node.value : undefined;
+}
+
+type AnyCheckContext = CheckContext<unknown, Params>;
+type CheckFunction = (context: AnyCheckContext) => unknown;
 
 export interface Variant {
   readonly params: Params;
-  /** After `base` and `pick`. */
+  /** The variant's tree, after `base` and `pick`. */
   readonly tree: Node;
 }
 
-/** A call of `fail`, or what a check threw. It holds no node, so it outlasts a wait. */
-type Complaint = { readonly check: string } & (
+/**
+ * A call of `fail`, or what a check threw. It holds no node, so it stays valid when the pipeline
+ * reruns after an asynchronous check.
+ */
+type CheckComplaint = { readonly check: string } & (
   { readonly path: readonly string[]; readonly message: string } | { readonly thrown: unknown }
 );
 
-function checksIn(exports: Record<string, unknown>, name: string, at: Place): Map<string, Check> {
+function readChecks(
+  exports: Record<string, unknown>,
+  name: string,
+  at: Place,
+): Map<string, CheckFunction> {
   const checks = exports.default ?? exports;
   const hint = "write `export default { 'its name'({ config, fail }) { … } }`";
   const isModule = checks === exports && exports.__esModule === true;
@@ -36,7 +101,7 @@ function checksIn(exports: Record<string, unknown>, name: string, at: Place): Ma
   }
   const pairs = Object.entries(checks).map(([key, check]) =>
     typeof check === 'function'
-      ? ([key, check.bind(checks) as Check] as const)
+      ? ([key, check.bind(checks) as CheckFunction] as const)
       : fail('bad-option', `the check "${key}" of ${name} is not a function`, at, hint),
   );
   return new Map(pairs);
@@ -46,19 +111,22 @@ function checksIn(exports: Record<string, unknown>, name: string, at: Place): Ma
 export class ChecksFile {
   readonly #host: Host;
   readonly #source: Source;
-  readonly #checks: ReadonlyMap<string, Check>;
+  readonly #checks: ReadonlyMap<string, CheckFunction>;
 
   constructor({ value: path, at }: Given<string>, host: Host) {
     const { name, text } = host.source(path, at) ?? host.missing(path, at);
     this.#host = host;
     this.#source = new Source(name, text, { location: path });
-    this.#checks = checksIn(importModule(host, path, at, { from: path }), name, at);
+    this.#checks = readChecks(importModule(host, path, at, { from: path }), name, at);
   }
 
-  /** The problems of each of `subjects`, which are some or all of the variants. */
+  /**
+   * Runs the checks on `subjects`, which are some or all of the variants. Returns the problems of
+   * each.
+   */
   run(subjects: readonly Variant[], all: readonly Variant[]): Problem[][] {
-    const shown = ({ params, tree }: Variant): Context['variants'][number] =>
-      Object.freeze({ params: Object.freeze({ ...params }), config: configOf(tree) });
+    const shown = ({ params, tree }: Variant): AnyCheckContext['variants'][number] =>
+      Object.freeze({ params: Object.freeze({ ...params }), config: toPlainValue(tree) });
     const views = new Map([...all, ...subjects].map((variant) => [variant, shown(variant)]));
     const variants = Object.freeze(all.flatMap((variant) => views.get(variant) ?? []));
     const own = subjects.flatMap((variant) => views.get(variant) ?? []);
@@ -66,20 +134,20 @@ export class ChecksFile {
     const key = (): string => `${this.#source.location} ${toJson([own, variants])}`;
     const job = { kind: 'pureCall', key, what: 'a check', at: wholeOf(this.#source) } as const;
     const complaints = this.#host.wait(job, () => {
-      const lists = own.map((): Complaint[] => []);
+      const lists = own.map((): CheckComplaint[] => []);
       const results = own.flatMap((view, i) => this.#call({ ...view, variants }, lists[i] ?? []));
       const isAsync = results.some((result) => result instanceof Promise);
       return isAsync ? Promise.all(results).then(() => lists) : lists;
     });
     return subjects.map(({ tree }, i) =>
-      (complaints[i] ?? []).map((complaint) => this.#problemOf(complaint, tree)),
+      (complaints[i] ?? []).map((complaint) => this.#toProblem(complaint, tree)),
     );
   }
 
   /** Calls every check on one variant. */
-  #call(context: Omit<Context, 'fail'>, complaints: Complaint[]): unknown[] {
+  #call(context: Omit<AnyCheckContext, 'fail'>, complaints: CheckComplaint[]): unknown[] {
     return Array.from(this.#checks, ([check, run]) => {
-      const fail: Context['fail'] = (written, message) => {
+      const fail: AnyCheckContext['fail'] = (written, message) => {
         if (
           typeof message !== 'string' ||
           (typeof written !== 'string' && !Array.isArray(written))
@@ -96,19 +164,22 @@ export class ChecksFile {
     });
   }
 
-  #problemOf(complaint: Complaint, tree: Node): Problem {
+  #toProblem(complaint: CheckComplaint, tree: Node): Problem {
     const { check } = complaint;
     if ('thrown' in complaint) {
       const message = `the check "${check}" threw: ${messageOf(complaint.thrown)}`;
-      return { ...error('check-failed', message, this.#placeOf(check)), cause: complaint.thrown };
+      return { ...error('check-failed', message, this.#findPlace(check)), cause: complaint.thrown };
     }
     const { path, message } = complaint;
     const places = placesOf(nearestTo(tree, path).node);
     return error('check-failed', `${check}: ${describePath(path)} ${message}`, places);
   }
 
-  /** Where a check's name stands in the file, if it stands there once. */
-  #placeOf(check: string): Place {
+  /**
+   * Returns the place of a check's name if it appears exactly once in the file, and otherwise the
+   * whole file.
+   */
+  #findPlace(check: string): Place {
     const source = this.#source;
     const start = source.text.indexOf(check);
     const isSure = start >= 0 && source.text.lastIndexOf(check) === start;

@@ -1,3 +1,7 @@
+// Prepares a JSON Schema for Ajv. Our own checker enforces the common keywords through the model
+// (the schema as a `Type`). Ajv is needed only for the rest, so subschemas that the model covers in
+// full are pruned from the bundle.
+
 import { remember } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { Linked } from './dynamic-scope.js';
@@ -14,7 +18,7 @@ import {
 
 export type Plain = Record<string, unknown>;
 
-/** A reference names the bundle, so that any part of it can be compiled alone. */
+/** The bundle's id. Every `$ref` includes it, so that any subschema can be compiled alone. */
 export const BUNDLE_ID = 'bundle';
 const DEFINITIONS = `${BUNDLE_ID}#/$defs/`;
 
@@ -36,11 +40,30 @@ const BOUND_KEYS = [
 ];
 const MODEL_KEYS = ['type', 'required', 'enum', 'const', 'format', ...CHILD_KEYS, ...BOUND_KEYS];
 const MODEL_FORMATS: unknown[] = ['url', 'email', 'date', 'uuid'];
-/** Where `false` has a message of its own. */
+/** The keywords for which the value `false` has its own error message, and so must be kept. */
 const CLOSING_KEYS = ['additionalProperties', 'unevaluatedProperties', 'items', 'unevaluatedItems'];
 const INNER_KEYS = [...CHILD_KEYS, ...CLOSING_KEYS, 'patternProperties', 'contains'];
 
-/** Whether the model says all that a schema's own keywords say. */
+/**
+ * Returns a schema's keywords with tuples in the 2020-12 spelling, and without `type` and
+ * references.
+ */
+function normalizeKeywords(schema: Node): Map<string, Node> {
+  const entries = new Map(entriesOf(schema));
+  const [items, { rest }] = [entries.get('items'), itemSchemas(schema)];
+  for (const key of ['items', 'additionalItems', 'type', ...REFERENCES]) {
+    entries.delete(key);
+  }
+  if (items?.kind === 'list' && items.items.length > 0) {
+    entries.set('prefixItems', items);
+  }
+  if (rest) {
+    entries.set('items', rest);
+  }
+  return entries;
+}
+
+/** Whether the model enforces all of a schema's own keywords. Subschemas are not looked at. */
 function isModelled(schema: Node): boolean {
   const entries = entriesOf(schema);
   const keys = [...entries.keys()].filter((key) => VOCABULARY.has(key));
@@ -67,14 +90,11 @@ function isModelled(schema: Node): boolean {
   );
 }
 
-/**
- * A schema of any draft and any number of files, as one of draft 2020-12 for Ajv.
- * What the model checks in full is left out, so that Ajv compiles only what it is needed for.
- */
+/** A schema of any draft and any number of files, rewritten as one pruned draft 2020-12 schema. */
 export class Bundle {
   /** `true` if nothing is left to check. */
   readonly schema: Plain | true;
-  /** The schema as it was read, by its copy. */
+  /** The parsed node that each subschema of the bundle was copied from. */
   readonly origins = new WeakMap<object, Node>();
   readonly #targets: ReadonlyMap<Node, Node>;
   readonly #of2019: ReadonlySet<Node | undefined>;
@@ -99,7 +119,7 @@ export class Bundle {
     return part.contains !== undefined && !this.#of2019.has(this.origins.get(part));
   }
 
-  /** Every schema that a part of the bundle leads to. */
+  /** Collects every subschema that is reachable from a part of the bundle, through `$ref` too. */
   reach(from: unknown): Set<unknown> {
     const reached = new Set([from]);
     for (const value of reached) {
@@ -174,24 +194,17 @@ export class Bundle {
     return typeof valueOf(value) === 'bigint' ? Number(valueOf(value)) : valueOf(value);
   }
 
-  /** `prunes` holds where a schema applies whatever else is so, and the model has it as it stands. */
+  /**
+   * Copies a subschema. `prunes` is true where it applies unconditionally and the model has it
+   * unchanged, so it may be replaced by `true`.
+   */
   #copy(schema: Node, prunes: boolean): Plain | true {
     if (valueOf(schema) === true || (prunes && this.#isAllModelled(schema))) {
       return true;
     }
     const copy: Plain = valueOf(schema) === false ? { not: {} } : {};
     this.origins.set(copy, schema);
-    const entries = new Map(entriesOf(schema));
-    const [items, { rest }] = [entries.get('items'), itemSchemas(schema)];
-    for (const key of ['items', 'additionalItems', 'type', ...REFERENCES]) {
-      entries.delete(key);
-    }
-    if (items?.kind === 'list' && items.items.length > 0) {
-      entries.set('prefixItems', items);
-    }
-    if (rest) {
-      entries.set('items', rest);
-    }
+    const entries = normalizeKeywords(schema);
     const target = this.#targets.get(schema);
     const isAlone = !['patternProperties', 'allOf', 'anyOf', 'oneOf'].some((key) =>
       entries.has(key),

@@ -1,18 +1,22 @@
-import type { ErrorObject } from 'ajv';
+// Compiles a bundled JSON Schema with Ajv, and runs it on trees. In a build some values are unknown
+// until start-up, so only the errors that hold whatever those values turn out to be are returned.
+
+import type { ErrorObject, SchemaValidateFunction } from 'ajv';
+import type { Ajv2020 } from 'ajv/dist/2020.js';
+import { isRecord } from '../../../base/host/foreign-values.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { itemsOf } from '../../../base/options/fields.js';
 import { remember } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
+import { sameValue } from '../../../base/tree/value.js';
 import { isMultiple } from '../../../runtime/rules.js';
 import { hasFormat } from '../../../runtime/text-formats.js';
-import { sameValue } from '../../../base/tree/value.js';
 import { isCertain } from '../columns.js';
 import { toPattern } from '../keywords.js';
 import { type Bundle, BUNDLE_ID, type Plain } from './bundle.js';
-import { addUnevaluated } from './unevaluated.js';
 import { entriesOf, valueOf } from './vocabulary.js';
 
-/** Stands for a value that is not known yet. */
+/** What Ajv gets in place of a value that is not known yet. */
 const UNKNOWN = Symbol('unknown');
 
 /** The baked value of a start-up key, or else the node. */
@@ -23,15 +27,18 @@ export function baked(node: Node): Node {
   return isWhole && formula.baked ? baked(formula.baked) : node;
 }
 
-/** Trees as the plain values that Ajv reads. */
-class Data {
+/**
+ * Converts trees to the plain values that Ajv reads, and remembers the node of each object and
+ * array.
+ */
+class AjvValues {
   readonly nodes = new WeakMap<object, Node>();
   readonly #values = {
-    hopeful: new WeakMap<Node, unknown>(),
-    doubtful: new WeakMap<Node, unknown>(),
+    pass: new WeakMap<Node, unknown>(),
+    fail: new WeakMap<Node, unknown>(),
   };
 
-  of(whole: Node, mood: 'hopeful' | 'doubtful'): unknown {
+  of(whole: Node, unknownValues: 'pass' | 'fail'): unknown {
     const node = baked(whole);
     if (node.kind === 'scalar') {
       return typeof node.value === 'bigint' ? Number(node.value) : node.value;
@@ -39,14 +46,14 @@ class Data {
     if (node.kind !== 'list' && node.kind !== 'mapping') {
       return node.kind === 'export' ? node.load : UNKNOWN;
     }
-    return remember(this.#values[mood], node, () => {
+    return remember(this.#values[unknownValues], node, () => {
       const present = [...entriesOf(node)].filter(
-        ([, child]) => mood === 'hopeful' || isCertain(child),
+        ([, child]) => unknownValues === 'pass' || isCertain(child),
       );
       const value =
         node.kind === 'list'
-          ? node.items.map((item) => this.of(item, mood))
-          : Object.fromEntries(present.map(([key, child]) => [key, this.of(child, mood)]));
+          ? node.items.map((item) => this.of(item, unknownValues))
+          : Object.fromEntries(present.map(([key, child]) => [key, this.of(child, unknownValues)]));
       this.nodes.set(value, node);
       return value;
     });
@@ -56,7 +63,7 @@ class Data {
     if (typeof value === 'object' && value !== null) {
       return sameValue(this.nodes.get(value), wanted);
     }
-    return wanted?.kind === 'scalar' && this.of(wanted, 'hopeful') === value;
+    return wanted?.kind === 'scalar' && this.of(wanted, 'pass') === value;
   }
 
   isUnique(list: object): boolean {
@@ -71,7 +78,10 @@ class Data {
   }
 }
 
-/** Compiles a bundle. The result gives a tree's errors, less those that depend on a value that is not known yet. */
+/**
+ * Compiles a bundle into a function that returns a tree's errors, except those that depend on an
+ * unknown value.
+ */
 export function compile(schema: Plain, bundle: Bundle): (root: Node) => ErrorObject[] {
   const { origins } = bundle;
   const { Ajv2020 } = loadPackage<typeof import('ajv/dist/2020.js')>('ajv/dist/2020.js');
@@ -91,11 +101,11 @@ export function compile(schema: Plain, bundle: Bundle): (root: Node) => ErrorObj
   });
   ajv.addFormat('url', (text) => hasFormat(text, 'url'));
 
-  const data = new Data();
-  let isHopeful = true;
+  const data = new AjvValues();
+  let unknownsPass = true;
   // Ajv's own comparisons round big integers, and fail on a key named `valueOf`.
   const keywords: Record<string, (value: unknown, wanted: Node | undefined) => boolean> = {
-    unknown: (value) => isHopeful && value === UNKNOWN,
+    unknown: (value) => unknownsPass && value === UNKNOWN,
     const: (value, wanted) => data.equals(value, wanted),
     enum: (value, wanted) => itemsOf(wanted).some((choice) => data.equals(value, choice)),
     multipleOf: (value, wanted) =>
@@ -111,19 +121,108 @@ export function compile(schema: Plain, bundle: Bundle): (root: Node) => ErrorObj
   addUnevaluated(ajv, bundle);
 
   const validate = ajv.addSchema(schema, BUNDLE_ID).compile(schema);
-  const run = (root: Node, mood: 'hopeful' | 'doubtful'): ErrorObject[] => {
-    isHopeful = mood === 'hopeful';
-    return validate(data.of(root, mood)) ? [] : (validate.errors ?? []);
+  const run = (root: Node, unknownValues: 'pass' | 'fail'): ErrorObject[] => {
+    unknownsPass = unknownValues === 'pass';
+    return validate(data.of(root, unknownValues)) ? [] : (validate.errors ?? []);
   };
   const idOf = ({ instancePath, schemaPath, params }: ErrorObject): string =>
     JSON.stringify([instancePath, schemaPath, params]);
   return (root) => {
-    const errors = run(root, 'hopeful');
+    const errors = run(root, 'pass');
     if (errors.length === 0 || !(root.flags & (Flag.AwaitsStartup | Flag.Deferred))) {
       return errors;
     }
-    // An error is sure if it arises both when unknown values pass every test and when they pass none.
-    const others = new Set(run(root, 'doubtful').map(idOf));
+    // An error is sure if it arises both when unknown values pass every test and when they pass
+    // none.
+    const others = new Set(run(root, 'fail').map(idOf));
     return errors.filter((one) => others.has(idOf(one)));
   };
+}
+
+// The rest of this file implements `unevaluatedProperties` and `unevaluatedItems`. Ajv's own
+// versions overlook `contains`, an `if` with no `then`, and more.
+
+type UnevaluatedKeyword = 'unevaluatedProperties' | 'unevaluatedItems';
+type Fits = (schema: unknown, value: unknown) => boolean;
+
+const asArray = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+const listEntries = (value: unknown): [string, unknown][] => Object.entries(value ?? {});
+
+/**
+ * Lists the subschemas that apply to the same value and whose keys count as evaluated. One that
+ * must hold counts even if it fails, since that failure is reported anyway.
+ */
+function listInPlaceSchemas(schema: Plain, value: object, fits: Fits, bundle: Bundle): unknown[] {
+  const branches = [schema.anyOf, schema.oneOf].map(asArray).flatMap((all) => {
+    const fitting = all.filter((branch) => fits(branch, value));
+    return fitting.length > 0 ? fitting : all;
+  });
+  const dependent = [...listEntries(schema.dependentSchemas), ...listEntries(schema.dependencies)]
+    .filter(([key]) => !Array.isArray(value) && Object.hasOwn(value, key))
+    .map(([, inner]) => inner);
+  const all = [bundle.targetOf(schema.$ref), ...asArray(schema.allOf), ...branches, ...dependent];
+  if (schema.if === undefined) {
+    return all;
+  }
+  return fits(schema.if, value) ? [...all, schema.if, schema.then] : [...all, schema.else];
+}
+
+function coversKey(schema: Plain, key: string): boolean {
+  return (
+    schema.additionalProperties !== undefined ||
+    Object.hasOwn(schema.properties ?? {}, key) ||
+    Object.keys(schema.patternProperties ?? {}).some((pattern) => toPattern(pattern).test(key))
+  );
+}
+
+/**
+ * Lists the keys or indexes of a value that no other keyword of `owner`, or of its in-place
+ * subschemas, evaluates.
+ */
+function listUnevaluated(owner: Plain, value: object, fits: Fits, bundle: Bundle): string[] {
+  const keyword = Array.isArray(value) ? 'unevaluatedItems' : 'unevaluatedProperties';
+  const reached = new Set([owner]);
+  for (const schema of reached) {
+    if (schema !== owner && schema[keyword] !== undefined) {
+      return [];
+    }
+    listInPlaceSchemas(schema, value, fits, bundle)
+      .filter(isRecord)
+      .forEach((inner) => reached.add(inner));
+  }
+  const coversItem = (schema: Plain, index: number): boolean =>
+    schema.items !== undefined ||
+    index < asArray(schema.prefixItems).length ||
+    (bundle.countsContains(schema) && fits(schema.contains, asArray(value)[index]));
+  const covers = (schema: Plain, key: string): boolean =>
+    Array.isArray(value) ? coversItem(schema, Number(key)) : coversKey(schema, key);
+  return Object.keys(value).filter((key) => ![...reached].some((schema) => covers(schema, key)));
+}
+
+/** Replaces Ajv's two `unevaluated…` keywords with ours. */
+function addUnevaluated(ajv: Ajv2020, bundle: Bundle): void {
+  const fits: Fits = (schema, value) => ajv.compile(schema as Plain)(value);
+  const define = (keyword: UnevaluatedKeyword, type: 'object' | 'array'): void => {
+    const validate: SchemaValidateFunction = (schema, value, parentSchema = {}, context) => {
+      const errors = listUnevaluated(parentSchema, value, fits, bundle).flatMap(
+        (key): Partial<ErrorObject>[] => {
+          if (schema === false) {
+            return [{ keyword, params: { unevaluatedProperty: key }, parentSchema }];
+          }
+          const check = ajv.compile(schema as Plain);
+          const step = key.replaceAll('~', '~0').replaceAll('/', '~1');
+          const below = (error: ErrorObject): ErrorObject => ({
+            ...error,
+            instancePath: `${context?.instancePath}/${step}${error.instancePath}`,
+          });
+          return check(value[key]) ? [] : (check.errors ?? []).map(below);
+        },
+      );
+      validate.errors = errors;
+      return errors.length === 0;
+    };
+    ajv.removeKeyword(keyword).addKeyword({ keyword, type, validate });
+  };
+  define('unevaluatedProperties', 'object');
+  define('unevaluatedItems', 'array');
 }

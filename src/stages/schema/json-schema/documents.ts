@@ -1,3 +1,6 @@
+// Loads the files of a JSON Schema, checks their keywords, and resolves every `$ref` to the
+// subschema that it names. Only local files are read; nothing is fetched.
+
 import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import {
@@ -26,7 +29,7 @@ import {
 } from './vocabulary.js';
 
 /** What a `$ref` is relative to: the nearest `$id`, and the file. */
-interface Base {
+interface ReferenceBase {
   readonly id: string;
   readonly file: string;
   /** The nearest `$schema`, else that of the file which refers to this one. */
@@ -45,8 +48,8 @@ function decoded(text: string): string {
   }
 }
 
-/** The files of a JSON Schema, checked, with every `$ref` followed. Nothing is fetched. */
-class Documents {
+/** Indexes a schema's files by URL and anchor, and loads more as references name them. */
+class SchemaDocuments {
   /** The schema that each schema's reference names, with no regard to the dynamic scope. */
   readonly targets = new Map<Node, Node>();
   readonly names = new Map<Node, string>();
@@ -57,14 +60,15 @@ class Documents {
   readonly #anchors = new Map<string, Map<string, Node>>();
   readonly #context: SchemaContext;
   readonly #byAddress = new Map<string, Node>();
-  readonly #bases = new Map<Node, Base>();
+  readonly #bases = new Map<Node, ReferenceBase>();
   readonly #checked = new Set<Node>();
 
   constructor(root: Node, path: string, context: SchemaContext) {
     this.#context = context;
     this.#add(root, pathToFileURL(path).href, '');
     this.#check(root);
-    // A dynamic reference may lead to an anchor that no plain one names. That may bring in further files.
+    // A dynamic reference may lead to an anchor that no plain one names. That may bring in further
+    // files.
     for (const anchors of this.references.size > 0 ? this.#anchors.values() : []) {
       anchors.forEach((schema) => this.#check(schema));
     }
@@ -79,11 +83,11 @@ class Documents {
     return root;
   }
 
-  #index(node: Node, outer: Base): void {
+  #index(node: Node, outer: ReferenceBase): void {
     if (this.#bases.has(node)) {
       return;
     }
-    const base = this.#baseOf(node, outer);
+    const base = this.#findBase(node, outer);
     this.#bases.set(node, base);
     this.#noteAnchors(node, base);
     if (base.draft.includes('2019-09')) {
@@ -100,7 +104,7 @@ class Documents {
     }
   }
 
-  #baseOf(node: Node, outer: Base): Base {
+  #findBase(node: Node, outer: ReferenceBase): ReferenceBase {
     const entries = entriesOf(node);
     const draft = String(valueOf(entries.get('$schema')) ?? outer.draft);
     // Up to draft-07, an `$id` beside a `$ref` is ignored. That of a whole file is still meant.
@@ -115,7 +119,7 @@ class Documents {
     return { id, file: outer.file, draft };
   }
 
-  #noteAnchors(node: Node, { id }: Base): void {
+  #noteAnchors(node: Node, { id }: ReferenceBase): void {
     const said = (keyword: string): unknown => valueOf(entriesOf(node).get(keyword));
     const dynamic = said('$dynamicAnchor');
     for (const name of [said('$anchor'), dynamic].filter((one) => one !== undefined)) {
@@ -163,16 +167,17 @@ class Documents {
     this.#check(target);
   }
 
-  #document(written: string, at: Node, base: Base): Node {
+  #document(written: string, at: Node, base: ReferenceBase): Node {
     const address = written === '' ? base.id : (join(written, base.id) ?? written);
     const known = this.#byAddress.get(address);
     if (known) {
       return known;
     }
-    // Files that are published side by side also lie side by side.
+    // If an absolute URL is in the same folder as this schema's `$id`, look for its file next to
+    // this one.
     const folder = join('.', base.id);
     const isBeside = URL.canParse(written) && folder !== undefined && address.startsWith(folder);
-    const file = this.#fileOf(isBeside ? address.slice(folder.length) : written, at, base);
+    const file = this.#resolveFile(isBeside ? address.slice(folder.length) : written, at, base);
     if (!file?.startsWith('file:///') || /%2f/i.test(file)) {
       fail(
         'bad-schema',
@@ -191,15 +196,18 @@ class Documents {
     });
   }
 
-  /** A reference is a URL, but may lead into a package, or out of a linked one, as any path may. */
-  #fileOf(written: string, at: Node, base: Base): string | undefined {
+  /**
+   * Resolves a reference to a file URL. Like any path in a project, it may lead into a package, or
+   * out of a linked one.
+   */
+  #resolveFile(written: string, at: Node, base: ReferenceBase): string | undefined {
     const isPath = isPackagePath(written) || (written.startsWith('../') && !/%2f/i.test(written));
     return isPath
       ? pathToFileURL(this.#context.host.locate(decoded(written), at)).href
       : join(written, base.file);
   }
 
-  #follow(text: string, at: Node, base: Base): Node {
+  #follow(text: string, at: Node, base: ReferenceBase): Node {
     const [written = '', encoded = ''] = text.split('#');
     const fragment = decoded(encoded);
     const document = this.#document(written, at, base);
@@ -226,7 +234,10 @@ class Documents {
   }
 }
 
-/** A schema may hold itself under a key or in a list, but cannot be made of itself. */
+/**
+ * Reports a `$ref` that leads back to itself for the same value. Recursion through a key or an item
+ * is fine.
+ */
 function refuseCycle(start: Node, targets: Map<Node, Node>, report: Report): void {
   const inPlace = 'allOf anyOf oneOf not if then else dependentSchemas dependencies'.split(' ');
   const reached = new Set<Node | undefined>([targets.get(start)]);
@@ -243,11 +254,11 @@ function refuseCycle(start: Node, targets: Map<Node, Node>, report: Report): voi
   }
 }
 
-/** Checks a JSON Schema and follows its references. It fails with all that is wrong. */
+/** Checks a JSON Schema and resolves its references. Throws a `Failure` with all that is wrong. */
 export function linkSchema(root: Node, path: string, context: SchemaContext): Linked {
   const problems: Problem[] = [];
   const report: Report = (problem) => problems.push(problem);
-  const documents = new Documents(root, path, { ...context, report });
+  const documents = new SchemaDocuments(root, path, { ...context, report });
   const { targets, names, of2019 } = documents;
   const linked = bindDynamicReferences({ root, targets, names, of2019 }, documents);
   for (const start of linked.targets.keys()) {

@@ -1,12 +1,13 @@
-// What `$dynamicRef` and `$recursiveRef` name depends on the way by which their schema was reached. The model and Ajv
-// know only plain references, so a schema is copied for each way that makes a difference.
+// Turns `$dynamicRef` and `$recursiveRef` into plain references, which are all that our model and
+// Ajv are given. The target of a dynamic reference depends on the route by which its schema was
+// reached, so the schema is copied once for each route that gives different targets.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { list, mapping } from '../../../base/tree/build.js';
 import { remember } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import { VOCABULARY } from './vocabulary.js';
 
-/** A JSON Schema whose references are followed. */
+/** A JSON Schema whose references are resolved. */
 export interface Linked {
   readonly root: Node;
   /** The schema that each schema's reference names. */
@@ -16,7 +17,7 @@ export interface Linked {
   readonly of2019: Set<Node>;
 }
 
-/** Dynamic anchors by name. That of `$recursiveAnchor` is empty. */
+/** Dynamic anchors by name. The name of a `$recursiveAnchor` is the empty string. */
 export type Anchors = ReadonlyMap<string, Node>;
 
 export interface Dynamics {
@@ -26,8 +27,10 @@ export interface Dynamics {
   readonly anchorsAround: (schema: Node) => Anchors | undefined;
 }
 
-/** The anchors in force, each the outermost of its name, and the copies that were made under them. */
-interface Scope {
+/**
+ * The anchors in force, each the outermost of its name, and the copies that were made under them.
+ */
+interface DynamicScope {
   readonly anchors: Anchors;
   readonly copies: Map<Node, Node>;
 }
@@ -39,7 +42,7 @@ class Binder {
   readonly #dynamics: Dynamics;
   readonly #wanted: Set<string>;
   readonly #to = { targets: new Map(), names: new Map(), of2019: new Set<Node>() };
-  readonly #scopes = new Map<string, Scope>();
+  readonly #scopes = new Map<string, DynamicScope>();
   readonly #ids = new Map<Node, number>();
   /** A reference is followed after its schema's copy exists, since it may lead back there. */
   readonly #later: (() => void)[] = [];
@@ -59,7 +62,7 @@ class Binder {
     return { root, ...this.#to };
   }
 
-  #enter(schema: Node, outer: Anchors): Scope {
+  #enter(schema: Node, outer: Anchors): DynamicScope {
     const own = [...(this.#dynamics.anchorsAround(schema) ?? [])];
     const anchors = new Map([...own.filter(([name]) => this.#wanted.has(name)), ...outer]);
     const ids = [...anchors].map(

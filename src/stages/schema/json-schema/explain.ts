@@ -1,19 +1,125 @@
+// Turns Ajv's errors into our diagnostics, in two steps. `findingsOf` reduces the errors to one
+// finding for each mistake, by picking the closest branch of each `anyOf` or `oneOf`. `explain`
+// then words a finding and gives it its places.
+
+import type { ErrorObject } from 'ajv';
 import { error, type Problem } from '../../../base/diagnostics/problem.js';
+import type { Place } from '../../../base/diagnostics/source.js';
 import { count, listOf } from '../../../base/diagnostics/wording.js';
+import { itemsOf } from '../../../base/options/fields.js';
 import { keyPlace } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { itemsOf } from '../../../base/options/fields.js';
 import { tainted } from '../../../base/tree/marks.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import type { KeyPath } from '../../../base/tree/path.js';
-import type { Type } from '../../../base/types/type.js';
+import { type KeyPath, startsWith, toPath } from '../../../base/tree/path.js';
 import { childOf } from '../../../base/tree/walk.js';
+import type { Type } from '../../../base/types/type.js';
 import { entryPlace } from '../keywords.js';
 import { badValue, ends, missingKey, notAChoice, unknownKey, wrongType } from '../problems.js';
+import type { Bundle } from './bundle.js';
 import { baked } from './compile.js';
-import type { Finding } from './findings.js';
 import { kindsIn } from './parts.js';
 import { entriesOf, valueOf } from './vocabulary.js';
+
+/** One mistake, out of the many errors that Ajv gives for it. */
+export interface Finding {
+  readonly error: ErrorObject;
+  /** The path of the value, or of the key that is missing or not allowed. */
+  readonly path: KeyPath;
+  /** The path of the outermost `anyOf` or `oneOf` that it was picked from. */
+  readonly within?: KeyPath;
+  /** Set if each branch only lacks a required key: the user must set one of these. */
+  readonly oneOfKeys?: readonly string[];
+}
+
+function findErrorKey({ params }: ErrorObject): string | undefined {
+  const key: unknown =
+    params.missingProperty ??
+    params.additionalProperty ??
+    params.unevaluatedProperty ??
+    params.propertyName;
+  return typeof key === 'string' ? key : undefined;
+}
+
+function toErrorPath({ instancePath }: ErrorObject): KeyPath {
+  return instancePath === '' ? [] : toPath(instancePath);
+}
+
+/**
+ * Scores how badly a branch fits. One for another type, or for another discriminant value, is
+ * surely not the one that was meant.
+ */
+function distance(findings: readonly Finding[], depth: number): number {
+  const weigh = ({ error: { keyword }, path }: Finding): number => {
+    if (keyword === 'type' && path.length === depth) {
+      return 1e6;
+    }
+    return (keyword === 'const' || keyword === 'enum') && path.length <= depth + 1 ? 1e3 : 1;
+  };
+  return findings.reduce((total, finding) => total + weigh(finding), 0);
+}
+
+function pickClosestBranch(error: ErrorObject, branches: readonly Finding[][]): Finding[] {
+  const path = toErrorPath(error);
+  if (branches.some((findings) => findings.length === 0)) {
+    return [];
+  }
+  if (
+    branches.length > 1 &&
+    branches.every(([only, other]) => only?.error.keyword === 'required' && !other)
+  ) {
+    const keys = [
+      ...new Set(branches.flat().map((finding) => finding.path.slice(path.length).join('.'))),
+    ];
+    if (keys.length > 1) {
+      return [{ error, path, within: path, oneOfKeys: keys }];
+    }
+  }
+  const [best = []] = branches.toSorted(
+    (a, b) => distance(a, path.length) - distance(b, path.length),
+  );
+  return best.map((finding) => ({ ...finding, within: path }));
+}
+
+/**
+ * Reduces Ajv's errors to findings. Ajv lists the errors of each branch that it tried, followed by
+ * the error of the `anyOf` or `oneOf` itself.
+ */
+export function findingsOf(
+  errors: ErrorObject[],
+  bundle: Bundle,
+  isExcused: (one: Finding) => boolean,
+): Finding[] {
+  const found: Finding[] = [];
+  for (const error of errors) {
+    const [key, path] = [findErrorKey(error), toErrorPath(error)];
+    if (error.keyword === 'if' || error.propertyName !== undefined) {
+      continue;
+    }
+    const finding = { error, path: key === undefined ? path : [...path, key] };
+    if (!['anyOf', 'oneOf', 'contains'].includes(error.keyword)) {
+      if (!isExcused(finding)) {
+        found.push(finding);
+      }
+      continue;
+    }
+    const reaches = [error.parentSchema?.[error.keyword]]
+      .flat()
+      .map((branch) => bundle.reach(branch));
+    const isInside = (one: Finding): boolean =>
+      startsWith(one.path, path) && reaches.some((reach) => reach.has(one.error.parentSchema));
+    const inner = found.splice(found.findLastIndex((one) => !isInside(one)) + 1);
+    if (error.keyword === 'contains' || error.params.passingSchemas) {
+      found.push({ ...finding, within: path });
+    } else {
+      const branches = reaches.map((reach) =>
+        inner.filter((one) => reach.has(one.error.parentSchema)),
+      );
+      found.push(...pickClosestBranch(error, branches));
+    }
+  }
+  return found;
+}
 
 const WANTED: Record<string, (limit: string) => string> = {
   minimum: (limit) => `be at least ${limit}`,
@@ -27,7 +133,7 @@ const WANTED: Record<string, (limit: string) => string> = {
   format: (limit) => `have the format \`${limit}\``,
 };
 
-/** Of what a list or mapping holds, or of a value as a whole. */
+/** The wording for keywords whose message does not quote the value. */
 const MUST: Record<string, (limit: number) => string> = {
   minItems: (limit) => `have at least ${count(limit, 'item')}`,
   maxItems: (limit) => `have at most ${count(limit, 'item')}`,
@@ -42,14 +148,14 @@ const MUST: Record<string, (limit: number) => string> = {
   enum: () => 'be one of the values under `enum`',
 };
 
-function valueAt(root: Node, path: KeyPath): Node {
+function findValue(root: Node, path: KeyPath): Node {
   return path.reduce((parent, key) => {
     const child = childOf(parent, key) ?? parent;
     return child.kind === 'startup' ? tainted(baked(child), child.flags & Flag.Secret) : child;
   }, root);
 }
 
-/** An object type with the schema's keys, from which a hint takes the nearest. */
+/** Makes an object type with the schema's keys, for the "did you mean" hint. */
 function declaredKeys(schema: Node): Type {
   const keys = [...entriesOf(entriesOf(schema).get('properties')).keys()];
   const type: Type = { kind: 'any' };
@@ -59,7 +165,7 @@ function declaredKeys(schema: Node): Type {
   };
 }
 
-function choicesOf(
+function listChoices(
   keyword: string,
   written: Node | undefined,
 ): ReturnType<typeof valueOf>[] | undefined {
@@ -69,7 +175,10 @@ function choicesOf(
   return keyword === 'const' ? [valueOf(written)] : undefined;
 }
 
-/** A finding in the words that the model uses for the same mistake. `schema` is the one whose keyword failed. */
+/**
+ * Words a finding as our own checker words the same mistake. `schema` is the subschema whose
+ * keyword failed.
+ */
 export function explain(
   { error: { keyword, params }, path, oneOfKeys }: Finding,
   root: Node,
@@ -79,7 +188,7 @@ export function explain(
   const written = entries.get(keyword);
   const rule =
     written && written.kind !== 'scalar' ? keyPlace(written) : entryPlace(written ?? schema);
-  const [node, name] = [valueAt(root, path), describePath(path)];
+  const [node, name] = [findValue(root, path), describePath(path)];
   const atValue = ends(node, rule);
   const atKey = [keyPlace(node), ...atValue.slice(1)];
   const at = node.kind === 'mapping' ? atKey : atValue;
@@ -87,7 +196,7 @@ export function explain(
     return error('missing-key', `${name} must have ${listOf(oneOfKeys)}`, at, 'set one of them');
   }
   if ('missingProperty' in params) {
-    const problem = missingKey(path, valueAt(root, path.slice(0, -1)), rule);
+    const problem = missingKey(path, findValue(root, path.slice(0, -1)), rule);
     return keyword === 'required'
       ? problem
       : { ...problem, hint: `it is needed when \`${params.property}\` is set` };
@@ -98,6 +207,24 @@ export function explain(
   if (keyword === 'propertyNames' || keyword === 'unevaluatedItems' || valueOf(schema) === false) {
     return error('unknown-key', `${name} is not allowed`, atKey);
   }
+  return explainValue({ keyword, limit: Number(params.limit), path, node, schema, rule, at });
+}
+
+/** A value that breaks one keyword of `schema`. */
+interface BrokenKeyword {
+  readonly keyword: string;
+  readonly limit: number;
+  readonly path: KeyPath;
+  readonly node: Node;
+  readonly schema: Node;
+  /** The place of the keyword. */
+  readonly rule: Place;
+  /** The places to show if the message does not quote the value. */
+  readonly at: (Place | undefined)[];
+}
+
+function explainValue({ keyword, limit, path, node, schema, rule, at }: BrokenKeyword): Problem {
+  const written = entriesOf(schema).get(keyword);
   if (keyword === 'type') {
     return wrongType(path, node, {
       kind: 'union',
@@ -105,7 +232,7 @@ export function explain(
       place: rule,
     });
   }
-  const choices = choicesOf(keyword, written);
+  const choices = listChoices(keyword, written);
   if (choices?.every((choice) => choice !== undefined)) {
     return notAChoice(path, node, choices, rule);
   }
@@ -115,7 +242,7 @@ export function explain(
   }
   return error(
     'bad-value',
-    `${name} must ${MUST[keyword]?.(Number(params.limit)) ?? `fit \`${keyword}\``}`,
+    `${describePath(path)} must ${MUST[keyword]?.(limit) ?? `fit \`${keyword}\``}`,
     at,
   );
 }

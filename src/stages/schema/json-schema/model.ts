@@ -1,3 +1,7 @@
+// Converts a JSON Schema with resolved references into our `Type` model, which drives type
+// generation, defaults and most checks. "Parts" are all the subschemas that apply to one value,
+// with `$ref` and `allOf` flattened. `anyOf` and `oneOf` become unions.
+
 import type { Report } from '../../../base/diagnostics/problem.js';
 import { keyPlace } from '../../../base/tree/build.js';
 import { itemsOf } from '../../../base/options/fields.js';
@@ -20,7 +24,9 @@ import {
 } from './parts.js';
 import { entriesOf, REFERENCES, TRAITS, valueOf, VOCABULARY } from './vocabulary.js';
 
-/** Past this many members, a further `anyOf` or `oneOf` is validated but not spelt out in the type. */
+/**
+ * Past this many members, a further `anyOf` or `oneOf` is validated but not spelt out in the type.
+ */
 const MOST_MEMBERS = 256;
 const OBJECT_KEYS = ['properties', 'additionalProperties', 'patternProperties', 'required'];
 const EVALUATING_KEYS = [
@@ -53,9 +59,12 @@ function impliedKind(parts: Parts): Kind {
 const shapesType = (key: string): boolean => VOCABULARY.has(key) || key === TRAITS;
 const isFalse = (node: Node | undefined): boolean => valueOf(node) === false;
 
-/** Builds the model of a JSON Schema. It never refuses what the schema allows; Ajv refuses the rest. */
+/**
+ * Builds the model. It accepts everything that the schema allows, and perhaps more, which Ajv then
+ * rejects.
+ */
 export class Modeller {
-  /** What a validator's description lists under `TRAITS`, for each type that is no union. */
+  /** The traits of each non-union type, when the schema describes a validator. See `TRAITS`. */
   readonly traits = new Map<Type, string[]>();
   readonly #linked: Linked;
   readonly #report: Report;
@@ -71,7 +80,7 @@ export class Modeller {
   }
 
   model(root: Node): Type {
-    const type = this.#typeOf([root]);
+    const type = this.#modelOrAny([root]);
     for (const step of this.#later) {
       step();
     }
@@ -82,13 +91,17 @@ export class Modeller {
     return flatten(schemas, this.#linked.targets);
   }
 
-  #typeOf(schemas: Parts): Type {
-    // With nothing to satisfy, it is a key that must be absent, which is Ajv's to say.
-    return this.#possible(schemas, [], 1) ?? { kind: 'any' };
+  #modelOrAny(schemas: Parts): Type {
+    // If no value fits, the key must be absent. Ajv reports that, so the model accepts anything.
+    return this.#modelAll(schemas, [], 1) ?? { kind: 'any' };
   }
 
-  /** Nothing if no value fits. `chosen` are the `anyOf` and `oneOf` lists of which a branch is among the schemas. */
-  #possible(schemas: Parts, chosen: readonly Node[], members: number): Type | undefined {
+  /**
+   * Returns the type that satisfies all the schemas, or undefined if no value can. `chosen` are the
+   * `anyOf` and `oneOf` arrays whose branch is already among the schemas, and `members` is the
+   * union's size so far.
+   */
+  #modelAll(schemas: Parts, chosen: readonly Node[], members: number): Type | undefined {
     const all = this.#flat(schemas);
     if (all.some(isFalse)) {
       return undefined;
@@ -116,7 +129,7 @@ export class Modeller {
     const options = choice
       ? branches.flatMap(
           (branch) =>
-            this.#possible(
+            this.#modelAll(
               [branch, ...rest],
               [...chosen, ...(rest.length > 0 ? [choice] : [])],
               members * branches.length,
@@ -188,7 +201,7 @@ export class Modeller {
   }
 
   /** The schemas that may apply to the same value as these, on a condition or as a branch. */
-  #maybe(schemas: Parts): Parts {
+  #listMayApply(schemas: Parts): Parts {
     const reached = new Set(this.#flat(schemas));
     for (const part of reached) {
       const branches = [...given([part], 'anyOf'), ...given([part], 'oneOf')].flatMap(itemsOf);
@@ -199,8 +212,11 @@ export class Modeller {
     return [...reached];
   }
 
-  /** A value that any branch calls secret is secret. */
-  #notesOf(schemas: Parts, others: Parts = []): Notes {
+  /**
+   * Collects a key's notes (default, description, `x-env`, …). It is secret if any branch or
+   * condition says so.
+   */
+  #collectNotes(schemas: Parts, others: Parts = []): Notes {
     const notes = this.#flat(schemas).reduceRight<Notes>(
       (below, part) => mergeNotes(below, this.#ownNotes(part)),
       {},
@@ -209,7 +225,7 @@ export class Modeller {
     if (typeof title === 'string') {
       notes.description ??= title;
     }
-    for (const part of this.#maybe([...schemas, ...others])) {
+    for (const part of this.#listMayApply([...schemas, ...others])) {
       const { secret, env, aliases = [] } = this.#ownNotes(part);
       if (secret) {
         notes.secret = true;
@@ -221,10 +237,10 @@ export class Modeller {
     return notes;
   }
 
-  #each(type: Type, schemas: Parts): void {
+  #noteItems(type: Type, schemas: Parts): void {
     const [first] = schemas;
     if (first) {
-      type.each = { ...this.#notesOf([first], schemas), place: first };
+      type.each = { ...this.#collectNotes([first], schemas), place: first };
     }
   }
 
@@ -237,36 +253,37 @@ export class Modeller {
     );
     if (length > 0) {
       const at = (i: number): Node[] => lists.flatMap((list) => list.first[i] ?? list.rest ?? []);
-      type.tuple = Array.from({ length }, (_, i) => this.#typeOf(at(i)));
+      type.tuple = Array.from({ length }, (_, i) => this.#modelOrAny(at(i)));
       type.min ??= 0;
     }
     if (rest.some(isFalse)) {
       type.tuple ??= [];
     } else if (length === 0 || type.max !== length) {
-      type.items = this.#typeOf(rest);
+      type.items = this.#modelOrAny(rest);
     }
     const { items, min, max, tuple } = type;
     if (items && !tuple && min === max && Number(min) <= MOST_MEMBERS) {
       type.tuple = Array.from({ length: Number(min) }, () => items);
       delete type.items;
     }
-    this.#each(type, [...rest, ...lists.flatMap(({ first }) => first)]);
+    this.#noteItems(type, [...rest, ...lists.flatMap(({ first }) => first)]);
   }
 
   /** The `unevaluatedProperties` that surely hold for every key which the parts do not declare. */
   #unevaluated(parts: Parts): Parts {
     const all = given(parts, 'unevaluatedProperties');
-    const optional = this.#maybe([...conditionals(parts), ...given(parts, 'if')]);
+    const optional = this.#listMayApply([...conditionals(parts), ...given(parts, 'if')]);
     const mayEvaluateMore =
       given(parts, 'anyOf').length > 0 ||
       EVALUATING_KEYS.some((key) => given(optional, key).length > 0);
-    // An inner one that takes a key hides it from an outer one.
+    // With several `unevaluatedProperties`, an inner one that accepts a key hides it from an outer
+    // one.
     return mayEvaluateMore || (all.length > 1 && !all.every(isFalse)) ? [] : all;
   }
 
   #fillObject(type: Type, parts: Parts): void {
     const declared = given(parts, 'properties').map(entriesOf);
-    const conditional = given(this.#maybe(conditionals(parts)), 'properties').map(entriesOf);
+    const conditional = given(this.#listMayApply(conditionals(parts)), 'properties').map(entriesOf);
     const patterned = given(parts, 'patternProperties').flatMap((value) => [
       ...entriesOf(value).values(),
     ]);
@@ -277,14 +294,14 @@ export class Modeller {
       given(parts, 'required').flatMap((list) => namesIn(list).map((key) => [key, list])),
     );
     const properties = (type.properties = new Map<string, Property>());
-    // Keys that are taken in come before a schema's own, as those of a base type do.
+    // Keys from `$ref` and `allOf` come before a schema's own, as those of a base type do.
     const keys = [...declared.toReversed(), required, ...conditional].flatMap((entries) => [
       ...entries.keys(),
     ]);
     for (const key of new Set(keys)) {
       const own = declared.flatMap((entries) => entries.get(key) ?? []);
       const others = conditional.flatMap((entries) => entries.get(key) ?? []);
-      const notes = this.#notesOf(own.length > 0 ? own : ofAnyKey, others);
+      const notes = this.#collectNotes(own.length > 0 ? own : ofAnyKey, others);
       const at = own[0] ?? required.get(key) ?? (notes.secret || notes.env ? others[0] : undefined);
       if (!at || own.some(isFalse)) {
         continue;
@@ -292,7 +309,7 @@ export class Modeller {
       const ofUndeclared = required.has(key) ? ofAnyKey : [at];
       properties.set(key, {
         ...notes,
-        type: this.#typeOf(own.length > 0 ? own : ofUndeclared),
+        type: this.#modelOrAny(own.length > 0 ? own : ofUndeclared),
         required: required.has(key),
         place: keyPlace(at),
       });
@@ -304,11 +321,11 @@ export class Modeller {
     );
   }
 
-  /** The type of the keys that an object does not declare. */
+  /** Sets the type of the values under the keys that an object does not declare. */
   #fillValues(type: Type, patterned: readonly Node[], others: readonly Node[]): void {
-    const rest = others.length > 0 ? this.#possible(others, [], 1) : { kind: 'any' as const };
+    const rest = others.length > 0 ? this.#modelAll(others, [], 1) : { kind: 'any' as const };
     const values = [
-      ...patterned.flatMap((schema) => this.#possible([schema], [], 1) ?? []),
+      ...patterned.flatMap((schema) => this.#modelAll([schema], [], 1) ?? []),
       ...(rest ? [rest] : []),
     ];
     if (values.some(({ kind }) => kind === 'any')) {
@@ -319,6 +336,6 @@ export class Modeller {
     } else if (values.length > 0) {
       type.values = unionOf(values);
     }
-    this.#each(type, [...patterned, ...others]);
+    this.#noteItems(type, [...patterned, ...others]);
   }
 }

@@ -1,14 +1,19 @@
+// Reads keywords from the "parts" of a value: all the JSON subschemas that apply to it at once. It
+// finds the kinds that they all allow, and their tightest bounds.
+
+import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { itemsOf } from '../../../base/options/fields.js';
+import { keyPlace } from '../../../base/tree/build.js';
 import { type Node, typedText } from '../../../base/tree/node.js';
+import type { ExtraRules } from '../../../base/types/model.js';
 import type { Kind, Type } from '../../../base/types/type.js';
-import { entryPlace, FORMATS, toPattern } from '../keywords.js';
-import { addExtraRules } from './extra-rules.js';
+import { defined, entryPlace, FORMATS, toPattern } from '../keywords.js';
 import { entriesOf, schemasIn, TYPE_NAMES, valueOf } from './vocabulary.js';
 
 /** Schemas that all apply to one value. */
 export type Parts = readonly Node[];
 
-/** The schemas with all that they take in through `$ref` and `allOf`, the nearest first. */
+/** Lists the schemas with all that they include through `$ref` and `allOf`, the nearest first. */
 export function flatten(schemas: Parts, targets: ReadonlyMap<Node, Node>): Parts {
   const parts = new Set<Node>();
   const add = (node: Node | undefined): void => {
@@ -23,7 +28,7 @@ export function flatten(schemas: Parts, targets: ReadonlyMap<Node, Node>): Parts
   return [...parts];
 }
 
-/** The values that the parts give a keyword. */
+/** Lists the values of a keyword in all the parts that have it. */
 export function given(parts: Parts, keyword: string): Node[] {
   return parts.flatMap((part) => entriesOf(part).get(keyword) ?? []);
 }
@@ -52,7 +57,7 @@ export function kindsIn(schema: Node): Kind[] | undefined {
   return [...new Set<Kind>(valueOf(entries.get('nullable')) === true ? [...kinds, 'null'] : kinds)];
 }
 
-/** The kinds that every part allows; nothing if none says. */
+/** Returns the kinds that every part allows, or undefined if no part has `type`. */
 export function commonKinds(parts: Parts): Kind[] | undefined {
   const lists = parts.map(kindsIn).filter((kinds) => kinds !== undefined);
   const allows = (kinds: Kind[], kind: Kind): boolean =>
@@ -65,7 +70,10 @@ export function commonKinds(parts: Parts): Kind[] | undefined {
     : undefined;
 }
 
-/** The first items by position and all others, in the spelling of either draft. */
+/**
+ * Returns the schemas of a tuple's leading items and of the rest, from either `prefixItems` or the
+ * older array form of `items`.
+ */
 export function itemSchemas(schema: Node): { first: readonly Node[]; rest: Node | undefined } {
   const entries = entriesOf(schema);
   const items = entries.get('items');
@@ -84,11 +92,14 @@ const BOUND_KEYWORDS: Partial<Record<Type['kind'], readonly [string, string]>> =
 
 /** Gives a type the tightest of the parts' bounds, and their other rules on a single value. */
 export function addBounds(type: Type, parts: Parts): void {
-  addOwnBounds(type, parts);
+  addMinAndMax(type, parts);
+  if (type.kind === 'string') {
+    addStringBounds(type, parts);
+  }
   addExtraRules(type, (keyword) => given(parts, keyword));
 }
 
-function addOwnBounds(type: Type, parts: Parts): void {
+function addMinAndMax(type: Type, parts: Parts): void {
   const places = (type.places ??= {});
   const tighten = (side: 'min' | 'max', node: Node, limit: unknown): void => {
     if (typeof limit !== 'number' && typeof limit !== 'bigint') {
@@ -116,9 +127,10 @@ function addOwnBounds(type: Type, parts: Parts): void {
       tighten('max', node, Math.ceil(Number(valueOf(node))) - 1);
     }
   }
-  if (type.kind !== 'string') {
-    return;
-  }
+}
+
+function addStringBounds(type: Type, parts: Parts): void {
+  const places = (type.places ??= {});
   const [[pattern], [formatAt]] = [given(parts, 'pattern'), given(parts, 'format')];
   if (pattern) {
     [type.pattern, places.pattern] = [toPattern(String(valueOf(pattern))), entryPlace(pattern)];
@@ -130,5 +142,171 @@ function addOwnBounds(type: Type, parts: Parts): void {
   const format = isLateUri ? 'url' : FORMATS.find((name) => name === valueOf(formatAt));
   if (format && formatAt) {
     [type.format, places.format] = [format, entryPlace(formatAt)];
+  }
+}
+
+// The rest of this file handles keywords that Ajv checks in a build. The generated `load` has no
+// Ajv, so each becomes one of its extra rules or is listed as unchecked.
+
+/** Returns the values of a keyword in all the schemas that apply to one value. */
+type KeywordLookup = (keyword: string) => Node[];
+type Patterns = NonNullable<ExtraRules['patterns']>;
+
+/** JSON Schema's `date-time` needs the seconds and the zone, which our own does not. */
+const WHOLE_TIME = /:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d:?\d\d)$/;
+
+/**
+ * The keywords that `load` cannot check, by the kind that they apply to. `not` and `if` apply to
+ * all.
+ */
+const UNCHECKED: Partial<Record<Type['kind'], readonly string[]>> = {
+  array: ['contains', 'unevaluatedItems'],
+  object: [
+    'propertyNames',
+    'patternProperties',
+    'dependentRequired',
+    'dependentSchemas',
+    'dependencies',
+  ],
+  // With no `type`, the model keeps no bound.
+  any: ['minLength', 'maxLength', 'pattern', 'format'],
+};
+
+function sortNumbers(nodes: readonly Node[]): (number | bigint)[] {
+  const values = nodes
+    .map(valueOf)
+    .filter((one) => typeof one === 'number' || typeof one === 'bigint');
+  return values.sort((a, b) => Number(a) - Number(b));
+}
+
+/**
+ * Returns Ajv's check for a format, or undefined for a format that Ajv does not know and ignores.
+ */
+function findFormatCheck(name: string): unknown {
+  type Formats = typeof import('ajv-formats/dist/formats.js');
+  const formats: Record<string, unknown> = loadPackage<Formats>(
+    'ajv-formats/dist/formats.js',
+  ).fullFormats;
+  return Object.hasOwn(formats, name) ? formats[name] : undefined;
+}
+
+/** Lists the `format` keywords of a string that its type does not already enforce. */
+function otherFormats(
+  type: Type,
+  lookUp: KeywordLookup,
+): [name: string, at: Node, check: unknown][] {
+  const own: unknown[] = type.format === 'url' ? ['url', 'uri'] : [type.format];
+  return lookUp('format').flatMap((at) => {
+    const name = String(valueOf(at));
+    return type.kind !== 'string' || own.includes(name) ? [] : [[name, at, findFormatCheck(name)]];
+  });
+}
+
+function listPatterns(type: Type, lookUp: KeywordLookup): Patterns {
+  const further = lookUp('pattern')
+    .slice(1)
+    .map((node) => toPattern(String(valueOf(node))));
+  const patterns: Patterns = further.map(({ source, flags }) => [source, flags]);
+  if (type.format === 'date-time') {
+    patterns.push([WHOLE_TIME.source, '', 'date-time']);
+  }
+  for (const [name, , check] of otherFormats(type, lookUp)) {
+    if (check instanceof RegExp) {
+      patterns.push([check.source, check.flags, name]);
+    }
+  }
+  return patterns;
+}
+
+function readExtraRules(type: Type, lookUp: KeywordLookup): ExtraRules {
+  const numbers = (keyword: string): (number | bigint)[] => sortNumbers(lookUp(keyword));
+  const small = (keyword: string): number[] => numbers(keyword).map(Number);
+  switch (type.kind) {
+    case 'int':
+      return defined({ multipleOf: small('multipleOf')[0] });
+    case 'float':
+      return defined({
+        above: numbers('exclusiveMinimum').at(-1),
+        below: numbers('exclusiveMaximum')[0],
+        multipleOf: small('multipleOf')[0],
+      });
+    case 'array':
+      return lookUp('uniqueItems').some(valueOf) ? { unique: true } : {};
+    case 'object':
+      return defined({
+        minKeys: small('minProperties').at(-1),
+        maxKeys: small('maxProperties')[0],
+      });
+    case 'string': {
+      const patterns = listPatterns(type, lookUp);
+      return patterns.length > 0 ? { patterns } : {};
+    }
+    default:
+      return {};
+  }
+}
+
+/**
+ * Whether no branch of an `anyOf` or `oneOf` gives a type. Branches that do become a union, which
+ * `load` checks.
+ */
+function hasOnlyRules(branches: Node): boolean {
+  const typing = [
+    'type',
+    'enum',
+    'const',
+    'properties',
+    'items',
+    'prefixItems',
+    '$ref',
+    'allOf',
+    'anyOf',
+    'oneOf',
+  ];
+  return !itemsOf(branches).some((branch) =>
+    typing.some((keyword) => entriesOf(branch).has(keyword)),
+  );
+}
+
+function listUnchecked(type: Type, lookUp: KeywordLookup): [rule: string, at: Node][] {
+  const named = (keyword: string, nodes = lookUp(keyword)): [string, Node][] =>
+    nodes.map((node) => [keyword, node]);
+  const isContainer = (node: Node): boolean => node.kind !== 'scalar';
+  return [
+    ...['not', 'if', ...(UNCHECKED[type.kind] ?? [])].flatMap((keyword) => named(keyword)),
+    ...['anyOf', 'oneOf'].flatMap((keyword) =>
+      named(keyword, lookUp(keyword).filter(hasOnlyRules)),
+    ),
+    ...named('const', lookUp('const').filter(isContainer)),
+    ...named(
+      'enum',
+      lookUp('enum').filter((choices) => itemsOf(choices).some(isContainer)),
+    ),
+    ...named('multipleOf', lookUp('multipleOf').slice(1)),
+    ...otherFormats(type, lookUp).flatMap(([name, at, check]) =>
+      check instanceof RegExp || check === true || !check ? [] : named(`format: ${name}`, [at]),
+    ),
+  ];
+}
+
+/**
+ * Adds to a type, whose bounds are already set, the further rules that `load` checks and the names
+ * of those that it cannot.
+ */
+function addExtraRules(type: Type, lookUp: KeywordLookup): void {
+  const extra = readExtraRules(type, lookUp);
+  if (Object.keys(extra).length > 0) {
+    type.extra = extra;
+  }
+  const unchecked = listUnchecked(type, lookUp);
+  if (unchecked.length > 0) {
+    type.unchecked = unchecked.map(([rule, at]) => ({ rule: `\`${rule}\``, place: keyPlace(at) }));
+  }
+  // A tag or a `.env` file may make this a start-up key without the schema knowing, so prepare the
+  // type that `load` would check.
+  if (type.kind === 'string' && !type.format && lookUp('format').map(valueOf).includes('uri')) {
+    const atStartup: Type = { ...type, format: 'url', unchecked: [] };
+    addExtraRules(atStartup, lookUp);
+    type.atStartup = atStartup;
   }
 }

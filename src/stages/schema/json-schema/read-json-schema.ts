@@ -1,19 +1,60 @@
+// Reads a JSON Schema file into a `Schema`: our `Type` model, plus a `check` that runs Ajv for the
+// keywords that the model cannot express.
+
 import type { Node } from '../../../base/tree/node.js';
 import { type KeyPath, startsWith } from '../../../base/tree/path.js';
 import { isStartup, propertyAt, type Schema, type Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
-import { applySecretMarks } from '../secret-marks.js';
+import { entryPlace, toPattern } from '../keywords.js';
+import { applySecretMarks, type Inner, type MarkReader } from '../secret-marks.js';
 import { Bundle } from './bundle.js';
 import { compile } from './compile.js';
 import { linkSchema } from './documents.js';
-import { explain } from './explain.js';
-import { type Finding, findingsOf } from './findings.js';
-import { createJsonMarkReader } from './marks.js';
+import type { Linked } from './dynamic-scope.js';
+import { explain, type Finding, findingsOf } from './explain.js';
 import { Modeller } from './model.js';
+import { entriesOf, schemasIn, valueOf } from './vocabulary.js';
+
+/**
+ * The keywords that hold subschemas, by what those describe. `$defs` is absent: its schemas apply
+ * only through a `$ref`.
+ */
+const KEYWORDS = {
+  same: 'allOf anyOf oneOf not if then else dependentSchemas dependencies contentSchema',
+  items:
+    'items prefixItems additionalItems unevaluatedItems contains additionalProperties unevaluatedProperties',
+  names: 'propertyNames',
+};
+
+/** Finds the `x-secret` marks of a JSON Schema. */
+function createJsonMarkReader({ targets }: Linked): MarkReader<Node> {
+  return {
+    findMark(schema) {
+      const mark = entriesOf(schema).get('x-secret');
+      return mark && valueOf(mark) === true ? entryPlace(mark) : undefined;
+    },
+    listInner(schema) {
+      const entries = entriesOf(schema);
+      const target = targets.get(schema);
+      const inner: Inner<Node>[] = target ? [{ kind: 'same', part: target }] : [];
+      for (const kind of ['same', 'items', 'names'] as const) {
+        const parts = KEYWORDS[kind].split(' ').flatMap((key) => schemasIn(key, entries.get(key)));
+        inner.push(...parts.map((part) => ({ kind, part })));
+      }
+      for (const [key, part] of entriesOf(entries.get('properties'))) {
+        inner.push({ kind: 'key', key, part });
+      }
+      for (const [text, part] of entriesOf(entries.get('patternProperties'))) {
+        inner.push({ kind: 'pattern', pattern: toPattern(text), part });
+      }
+      return inner;
+    },
+  };
+}
 
 function isExcused({ error, path }: Finding, type: Type): boolean {
   const key = path.at(-1) ?? '';
-  // Ajv passes over a declared key of this name.
+  // Ajv wrongly reports a declared `__proto__` key as additional.
   if (key === '__proto__' && 'additionalProperty' in error.params) {
     return Object.hasOwn((error.parentSchema?.properties ?? {}) as object, key);
   }

@@ -1,3 +1,6 @@
+// The keywords of JSON Schema: what value each takes and which hold subschemas, with the check that
+// a parsed schema uses them correctly.
+
 import { error, type Report, warning } from '../../../base/diagnostics/problem.js';
 import { nearest, suggest } from '../../../base/diagnostics/wording.js';
 import { keyPlace } from '../../../base/tree/build.js';
@@ -45,15 +48,18 @@ const isSchemas = (node: Node): boolean => node.kind === 'list' && node.items.ev
 const allValues = (node: Node, test: (value: Node, key: string) => boolean): boolean =>
   node.kind === 'mapping' && [...node.entries].every(([key, value]) => test(value, key));
 
-interface Shape {
+interface KeywordShape {
   readonly keywords: string;
   readonly wanted: string;
   readonly test: (node: Node) => boolean;
-  /** Where its value has schemas: it is one or a list of them, or they are its values. */
+  /**
+   * Where the keyword's subschemas are: its value `itself` is one or an array of them, or they are
+   * the `values` of an object.
+   */
   readonly holds?: 'itself' | 'values';
 }
 
-const SHAPES: Shape[] = [
+const SHAPES: KeywordShape[] = [
   {
     keywords:
       'additionalProperties unevaluatedProperties additionalItems unevaluatedItems contains propertyNames not if then else',
@@ -142,7 +148,10 @@ export const VOCABULARY = new Map(
   SHAPES.flatMap((shape) => shape.keywords.split(' ').map((key) => [key, shape])),
 );
 
-/** Our own keyword in the description of a validator, for what JSON Schema cannot say of it. */
+/**
+ * Our own keyword in the JSON Schema of a validator. It lists what JSON Schema cannot express, such
+ * as having a transform.
+ */
 export const TRAITS = 'x-traits';
 
 export const REFERENCES = ['$ref', '$dynamicRef', '$recursiveRef'];
@@ -158,7 +167,10 @@ export function schemasIn(keyword: string, value: Node | undefined): Node[] {
   return (holds === 'values' ? [...entriesOf(value).values()] : itemsOf(value)).filter(isSchema);
 }
 
-/** JSON Schema ignores a keyword that it does not know, but an ignored `x-secret` would publish a secret. */
+/**
+ * JSON Schema ignores a keyword that it does not know, but an ignored `x-secret` would publish a
+ * secret.
+ */
 function checkOurs(key: string, value: Node, report: Report): void {
   const bare = key.replace(/^x-?/i, '');
   const exact = OURS.find((name) => name === bare);

@@ -1,24 +1,37 @@
-// Without `validateAtStartup`, the validator runs only now. Its output is baked whole, and `load` puts each variable
-// where the validator put the start-up key.
-import { attempt, error, ignore, type Problem } from '../../../base/diagnostics/problem.js';
-import { Flag, type Node } from '../../../base/tree/node.js';
-import { type KeyPath, startsWith } from '../../../base/tree/path.js';
-import { mapChildren, nodeAt } from '../../../base/tree/walk.js';
-import { childType, optionsOf, propertyAt, type Type } from '../../../base/types/type.js';
-import { type Finding, findingsOf } from './issues.js';
-import { Output } from './output.js';
-import { type LoadedValidator, Runner } from './runner.js';
-import { isUnsetSection, makeConditional, settleWithoutVariables } from './schema-defaults.js';
-import type { Trial } from './stand-ins.js';
-import {
-  computedFrom,
-  noValueFits,
-  refuseOtherResult,
-  refuseTransformedReferences,
-  warnOfRules,
-} from './startup-rules.js';
+// Runs the user's validator (Zod, Valibot, …) for a target without `validateAtStartup`. It runs
+// only in the build: its whole output is baked, and `load` later puts each variable's value where
+// the start-up key ended up in that output.
 
-/** What a validator makes of a tree. It has no `output` if anything is wrong. */
+import {
+  asAdvice,
+  attempt,
+  error,
+  ignore,
+  type Problem,
+  type Report,
+  warning,
+} from '../../../base/diagnostics/problem.js';
+import { describePath } from '../../../base/tree/describe.js';
+import { Flag, type Node } from '../../../base/tree/node.js';
+import { type KeyPath, showPath, startsWith } from '../../../base/tree/path.js';
+import { keysIn, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
+import { sameValue } from '../../../base/tree/value.js';
+import { childOf, keysOf, mapChildren, nodeAt } from '../../../base/tree/walk.js';
+import { childType, optionsOf, propertyAt, type Type } from '../../../base/types/type.js';
+import { nearestTo } from '../problems.js';
+import type { Model } from './model.js';
+import type { Opening } from './open-value.js';
+import { Output } from './output.js';
+import { type LoadedValidator, Runner, type Trial } from './runner.js';
+import {
+  findReferences,
+  isUnsetSection,
+  makeConditional,
+  settleWithoutVariables,
+} from './schema-defaults.js';
+import { type Finding, findingsOf, type Trait } from './standard-schema.js';
+
+/** The result of validating a tree. It has no `output` if anything is wrong. */
 export interface Outcome {
   readonly output?: Node | undefined;
   /** The validator's own issues. */
@@ -38,7 +51,10 @@ export class FixedOutput {
     this.#runner = new Runner(validator);
   }
 
-  /** For a run that has read the variables: a key that has none is left to the validator's default. */
+  /**
+   * Validates a tree whose variables have been read. A key whose variable is unset gets the
+   * validator's default.
+   */
   runLive(root: Node): Outcome {
     const output = root.flags & Flag.AwaitsStartup ? this.#tryWithoutVariables(root) : undefined;
     return output ? { output } : this.runForBuild(root);
@@ -72,14 +88,14 @@ export class FixedOutput {
 
   #findRefusal({ input, result, refused = [] }: Trial, root: Node): Outcome | undefined {
     const { input: model } = this.#validator;
-    const computed = input.openings.flatMap((opening) => computedFrom(opening, model) ?? []);
+    const computed = input.openings.flatMap((opening) => refuseComputedValue(opening, model) ?? []);
     if (computed.length > 0) {
       return { problems: computed };
     }
     if (!result.issues) {
       return undefined;
     }
-    // A value that failed is already reported.
+    // Skip issues about values that failed to resolve: those are already reported.
     const failed = input.openings.filter(({ node }) => node.kind !== 'startup');
     const findings = result.issues
       .flatMap((issue) => findingsOf(issue))
@@ -93,7 +109,9 @@ export class FixedOutput {
     return { findings, problems };
   }
 
-  /** The validator's own result while no variable is set; nothing if it then has none. */
+  /**
+   * Returns the validator's output when no variable is set, or undefined if it rejects that input.
+   */
   #tryWithoutVariables(root: Node): Node | undefined {
     return attempt(ignore, () => {
       const trial = this.#runner.tryOpen(settleWithoutVariables(root, this.#validator.defaults));
@@ -102,13 +120,28 @@ export class FixedOutput {
   }
 
   #makeTree(root: Node, { input, result }: Trial): Node {
-    const { input: model, module, keepsUnknown, host: { limits } } = this.#validator;
+    const {
+      input: model,
+      module,
+      keepsUnknown,
+      host: { limits },
+    } = this.#validator;
     const findTransformed = this.#findTransformed;
-    const output = new Output(root, { input, model, module, limits, keepsUnknown, findTransformed });
+    const output = new Output(root, {
+      input,
+      model,
+      module,
+      limits,
+      keepsUnknown,
+      findTransformed,
+    });
     return output.treeOf(result.value);
   }
 
-  /** An optional section that the validator leaves out exists only through its variables. */
+  /**
+   * Makes each optional object that the validator would leave out exist only if one of its
+   * variables is set.
+   */
   #makeSectionsConditional(
     node: Node,
     trees: { root: Node; wanted: Node | undefined },
@@ -129,7 +162,10 @@ export class FixedOutput {
       : inner;
   }
 
-  /** Whether a key's result may not be what a reference sees. Of some libraries we know no transforms. */
+  /**
+   * Whether the validator may transform a key, so that a reference to it sees another value. Some
+   * libraries do not tell us their transforms.
+   */
   #mayChange(path: KeyPath, fallback: Node | undefined): boolean {
     const { library, input: model } = this.#validator;
     return library.describesTransforms ? model.holds('transform', model.typeAt(path)) : !!fallback;
@@ -146,4 +182,117 @@ export class FixedOutput {
     const type = result?.kind === 'any' ? undefined : result;
     return isKnown || (type && listKinds(type) !== listKinds(given)) ? { type } : undefined;
   };
+}
+
+// The rest of this file builds the diagnostics: warnings for the rules that `load` will not run,
+// and errors where it would give a wrong value.
+
+const WAY_OUT = 'set `validateAtStartup: true` on the target, so that `load` runs the validator';
+
+/**
+ * Returns an error if a transform computes with a start-up value, which `load` could not repeat.
+ */
+function refuseComputedValue({ node, path, uses }: Opening, model: Model): Problem | undefined {
+  if (node.kind !== 'startup') {
+    return undefined;
+  }
+  const name = describePath(path);
+  if (uses.has('computed')) {
+    const message = `a transform computes with ${name}, whose value is known only at start-up`;
+    return error('start-up-key', message, node, WAY_OUT);
+  }
+  if (!startupKeyOf(node) && !sectionOf(node) && model.holds('transform', model.typeAt(path))) {
+    const message = `${name} is made from a start-up key, so its transform cannot run`;
+    return error('start-up-key', message, node, WAY_OUT);
+  }
+  return undefined;
+}
+
+function noValueFits({ node, path }: Opening): Problem {
+  const message = `the validator gives no output while ${describePath(path)} has no value`;
+  return error('start-up-key', message, node, WAY_OUT);
+}
+
+/** Warns of each part of the validator that a variable will not pass through. */
+function warnOfRules({ node, path, uses }: Opening, model: Model, report: Report): void {
+  const type = model.typeAt(path);
+  // The validator has no rules for a key that it lacks.
+  const isLacking = !type && model.typeAt(path.slice(0, -1))?.properties?.size;
+  if (node.kind !== 'startup' || isLacking) {
+    return;
+  }
+  const name = describePath(path);
+  const warn = (what: string): void => {
+    const problem = warning('unchecked-rule', `\`load\` does not run ${what}`, node, WAY_OUT);
+    report({ ...asAdvice(problem), key: showPath(path) });
+  };
+  // For an object that no file sets, look only at its own traits: its keys get their own warnings.
+  const has = (trait: Trait): boolean =>
+    sectionOf(node) ? model.has(trait, type) : model.holds(trait, type);
+  if (has('transform')) {
+    warn(`the transform of ${name}, so its variable must hold the result`);
+  } else if (!uses.has('passed')) {
+    warn(`the validator's rules for ${name}`);
+  } else if (has('rule')) {
+    warn(`a rule of ${name} that is code`);
+  }
+  if (uses.has('compared')) {
+    warn(`the rule across keys that reads ${name}`);
+  }
+  if (uses.has('carried')) {
+    warn(`the transform of the object that holds ${name}`);
+  }
+}
+
+/** The first place where two outputs differ. A value that is still open may be anything. */
+function findDifference(
+  ours: Node | undefined,
+  theirs: Node | undefined,
+  path: KeyPath,
+): KeyPath | undefined {
+  if (ours?.kind === 'startup' || theirs?.kind === 'startup') {
+    return undefined;
+  }
+  if (!ours || ours.kind !== theirs?.kind || ours.kind === 'scalar') {
+    return sameValue(ours, theirs) ? undefined : path;
+  }
+  return [...new Set([...keysOf(ours), ...keysOf(theirs)])]
+    .map((key) => findDifference(childOf(ours, key), childOf(theirs, key), [...path, key]))
+    .find(Boolean);
+}
+
+/**
+ * Returns an error if `load`, with no variable set, would not give `wanted`, the validator's own
+ * result.
+ */
+function refuseOtherResult(baked: Node, wanted: Node): Problem[] {
+  const path = findDifference(settleWithoutVariables(baked), wanted, []);
+  if (!path) {
+    return [];
+  }
+  const message = `the validator makes ${describePath(path)} from a start-up key, so \`load\` would give another value`;
+  return [error('start-up-key', message, nearestTo(baked, path).node, WAY_OUT)];
+}
+
+/**
+ * Returns an error for each reference to a transformed start-up key. A reference sees the value
+ * before the transform, but `load` has only the result.
+ */
+function refuseTransformedReferences(
+  baked: Node,
+  isTransformed: (path: KeyPath, fallback: Node | undefined) => boolean,
+): Problem[] {
+  const references = findReferences(baked);
+  return (references.size > 0 ? keysIn(baked) : []).flatMap(({ key, baked: result }) => {
+    const reference = references.get(showPath(key.path));
+    if (reference?.formula.kind !== 'key' || key.secret) {
+      return [];
+    }
+    const { baked: given, inner } = reference.formula;
+    if (sameValue(nodeAt(given, inner), nodeAt(result, inner)) || !isTransformed(key.path, given)) {
+      return [];
+    }
+    const message = `this refers to ${describePath(key.path)} before its transform, but \`load\` has only the result`;
+    return [error('start-up-key', message, reference, WAY_OUT)];
+  });
 }

@@ -1,3 +1,6 @@
+// Converts a resolved tree to the plain value that the user's validator takes. Each value that is
+// unknown until start-up is recorded as an `Opening`, and the caller decides what to put there.
+
 import type { Source } from '../../../base/diagnostics/source.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
@@ -9,7 +12,7 @@ import { defaultOf } from '../defaults.js';
 import type { Opening } from './open-value.js';
 import { isKeyOfPath, isUnset } from './schema-defaults.js';
 
-/** What the validator gets where a value is not known. `undefined` leaves the key out. */
+/** Returns what the validator gets in place of an unknown value. `undefined` leaves the key out. */
 export type FillOpening = (opening: Opening, fallback: unknown) => unknown;
 
 interface InputOptions {
@@ -32,10 +35,10 @@ export class Input {
   constructor(root: Node, type: Type, options: InputOptions) {
     this.#type = type;
     this.#options = options;
-    this.value = this.#valueOf(root, type, []);
+    this.value = this.#toValue(root, type, []);
   }
 
-  #valueOf(node: Node, type: Type | undefined, path: KeyPath): unknown {
+  #toValue(node: Node, type: Type | undefined, path: KeyPath): unknown {
     switch (node.kind) {
       case 'scalar':
         return node.value;
@@ -57,7 +60,7 @@ export class Input {
     // Most values are scalars, which need neither a type nor a path.
     return node.kind === 'scalar'
       ? node.value
-      : this.#valueOf(node, childType(parent, key), [...path, key]);
+      : this.#toValue(node, childType(parent, key), [...path, key]);
   }
 
   #object(node: Mapping, type: Type | undefined, path: KeyPath): unknown {
@@ -73,7 +76,10 @@ export class Input {
     return Object.fromEntries(pairs);
   }
 
-  /** Defaults are in the tree so that references can reach them. The validator applies them itself, by its own rules. */
+  /**
+   * Whether a value is just the validator's own default. Defaults are in the tree so that
+   * references can reach them, but the validator must apply them itself.
+   */
   #isDefault(node: Node, path: KeyPath, parent: Type | undefined): boolean {
     if (
       node.flags & Flag.AwaitsStartup ||
@@ -96,10 +102,12 @@ export class Input {
     const mayBeAbsent = !isValidatedAgain && (isOptional || hasDefault);
     const opening = { node, path, mayBeAbsent, isValidatedAgain, uses: new Set<never>() };
     this.openings.push(opening);
-    return fill(opening, fallback && this.#valueOf(fallback, type, path));
+    return fill(opening, fallback && this.#toValue(fallback, type, path));
   }
 
-  /** What a start-up value is without its variable, unless that is its key's own default. */
+  /**
+   * Returns a start-up value's fallback, unless that is the validator's own default for the key.
+   */
   #findFallback(node: Node, path: KeyPath): Node | undefined {
     if (node.kind !== 'startup' || node.formula.kind !== 'key') {
       return undefined;
@@ -109,7 +117,7 @@ export class Input {
     if (!isKeyOfPath(node, path) || baked?.source !== defaults) {
       return nodeAt(baked, inner);
     }
-    // It may also come from the default of a section around the key.
+    // The fallback may instead come from the default of an enclosing object.
     const property = propertyAt(this.#type, path);
     const isOwnDefault = property && sameValue(baked, defaultOf(property));
     return isOwnDefault || isValidatedAgain ? undefined : baked;

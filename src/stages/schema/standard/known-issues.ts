@@ -1,23 +1,27 @@
-// With `validateAtStartup`, the validator has the last word when the program starts. Before that, some values
-// are unknown, and a build may report only the issues that do not depend on them.
-import { bakedOf } from '../../../base/tree/startup-value.js';
+// Decides which of a validator's issues a build may report under `validateAtStartup`. Some values
+// are unknown until the program starts, so only the issues that do not depend on them count. To
+// find those, the validator is run several times: with the unknown values absent, replaced by
+// samples, and wrapped in an `OpenValue`.
+import { literal } from '../../../base/tree/build.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, showPath, startsWith } from '../../../base/tree/path.js';
-import { literal } from '../../../base/tree/build.js';
+import { bakedOf } from '../../../base/tree/startup-value.js';
 import { mapChildren } from '../../../base/tree/walk.js';
 import { disguise, HIDDEN_MESSAGE } from '../../../runtime/validate.js';
 import type { FillOpening } from './input.js';
-import { type Finding, findingsOf } from './issues.js';
 import { type Opening, OpenValue } from './open-value.js';
-import { isStuck, type LoadedValidator, Runner } from './runner.js';
-import { type Trial, tryStandIns } from './stand-ins.js';
+import { isStuck, type LoadedValidator, Runner, type Trial, trySampleValues } from './runner.js';
+import { type Finding, findingsOf } from './standard-schema.js';
 
-/** What a validator says of a tree that may have unknown values. */
+/** The issues that are certain for a tree that may have unknown values. */
 export interface Judgement {
   readonly findings: readonly Finding[];
   /** The run that gave an output, if one did. */
   readonly accepted?: Trial | undefined;
-  /** Whether that run had made-up values, so that only the parts which depend on none are true. */
+  /**
+   * Whether that run had sample values, so that only the parts of its output which depend on none
+   * can be trusted.
+   */
   readonly isMadeUp?: boolean;
 }
 
@@ -47,7 +51,7 @@ function judgeTrial(trial: Trial): Judgement {
   return { findings, accepted: trial.result.issues ? undefined : trial };
 }
 
-/** A tree in which each secret's value is changed, or left out where `change` gives nothing. */
+/** Copies a tree with each secret's value changed, or removed where `change` returns undefined. */
 function mapSecrets(node: Node, change: (secret: Node) => Node | undefined): Node | undefined {
   if (!(node.flags & Flag.Secret)) {
     return node;
@@ -76,17 +80,20 @@ export class Judge {
     this.#runner = new Runner(validator);
   }
 
-  /** Judges a tree whose open keys may yet get their variables. */
+  /** Validates a tree whose start-up keys may still get values from their variables. */
   judgeOpen(root: Node): Judgement {
     return this.#hideSecrets(root, (tree) => this.#judgeOpen(tree));
   }
 
-  /** Judges a tree as `load` would if no further variable were set. */
+  /** Validates a tree as `load` would if no further variable were set. */
   judgeAsItIs(root: Node): Judgement {
     return this.#hideSecrets(root, (tree) => judgeTrial(this.#tryBare(tree)));
   }
 
-  /** As in `load`, a message is shown only if it is the same with other secrets, or with none. */
+  /**
+   * Hides each message that may quote a secret. As in `load`, a message is shown only if it stays
+   * the same when the secrets are changed or removed.
+   */
   #hideSecrets(root: Node, judge: (tree: Node) => Judgement): Judgement {
     const judgement = judge(root);
     if (judgement.findings.length === 0 || !(root.flags & Flag.Secret)) {
@@ -119,8 +126,9 @@ export class Judge {
     if (unknown.length === 0 && !(root.flags & Flag.Secret)) {
       return judgeTrial(bare);
     }
-    // Every run is synchronous here. This one also reaches the rules that are not.
-    const filled = tryStandIns(
+    // The cast is safe because `tryOnce` is synchronous. Sample values also reach any asynchronous
+    // rules, which `tryOnce` then rejects.
+    const filled = trySampleValues(
       (fill) =>
         this.#runner.tryOnce(root, (opening, fallback) =>
           fill(opening, isKnown(fallback) ? fallback : undefined),
@@ -147,8 +155,9 @@ const isCutShort = ({ input }: Trial): boolean =>
   input.openings.some(({ uses }) => uses.has('carried'));
 
 /**
- * For a validator that we cannot look into. An issue counts if it is about a known value, and stays whether the
- * unknown ones are absent (`bare`) or made up (`filled`).
+ * Judges without guards, for a library whose internals we do not know. An issue counts if it is
+ * about a known value, and arises both when the unknown values are absent (`bare`) and when they
+ * are samples (`filled`).
  */
 function judgeFromOutside(bare: Trial, filled: Trial, unknown: readonly Opening[]): Judgement {
   if (!bare.result.issues || unknown.length === 0) {

@@ -1,9 +1,10 @@
-// Where Zod 4, Valibot and Joi keep a part's metadata, and the parts inside it.
+// Walks a Zod 4, Valibot or Joi schema to find its `x-secret` marks. Each library keeps metadata
+// and subschemas (parts) in different fields.
 import type { Place } from '../../../base/diagnostics/source.js';
 import { isRecord } from '../../../base/host/foreign-values.js';
 import type { Inner, MarkReader } from '../secret-marks.js';
 import type { StandardSchema } from './standard-schema.js';
-import { isValibot } from './valibot-part.js';
+import { isValibot } from './valibot.js';
 import { isZod, readZodMetadata } from './zod.js';
 
 type Fields = Record<string, unknown>;
@@ -69,11 +70,14 @@ function openPart(part: Fields): Contents {
   if (isZod(part)) {
     return openZod({ ...part._zod.def }, readZodMetadata(part), part._zod.innerType);
   }
-  // A Valibot action of this kind cannot be run, so it lacks what tells the other parts.
+  // Valibot's metadata actions have no `~run`, so `isValibot` does not recognise them.
   return isValibot(part) || part.kind === 'metadata' ? openValibot(part) : openJoi(part);
 }
 
-/** The part to start from; nothing for a library whose parts we do not know. */
+/**
+ * Returns the part to start the walk from, or undefined for a library whose internals we do not
+ * know.
+ */
 export function findRootPart(schema: StandardSchema): Fields | undefined {
   const root: unknown = schema;
   if (!isRecord(root)) {
@@ -85,7 +89,10 @@ export function findRootPart(schema: StandardSchema): Fields | undefined {
   return isZod(root) || isValibot(root) ? root : undefined;
 }
 
-/** Finds the `x-secret` marks of a validator. Its parts have no places, so each stands at the whole module. */
+/**
+ * Finds the `x-secret` marks of a validator. Its parts have no source positions, so each mark is
+ * reported at the whole module.
+ */
 export function createValidatorMarkReader(module: Place): MarkReader<Fields> {
   return {
     findMark(part) {

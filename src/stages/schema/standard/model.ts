@@ -1,18 +1,34 @@
-import type { Problem, Report } from '../../../base/diagnostics/problem.js';
+// Builds our `Type` model of a validator's two sides, its input and its output, from the JSON
+// Schemas that describe them.
+
+import { error, type Problem, type Report } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
 import { CacheEntry } from '../../../base/host/caches/cache.js';
+import { describePath } from '../../../base/tree/describe.js';
+import { remember } from '../../../base/tree/memo.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { fromValue } from '../../../base/tree/value.js';
-import { childType, optionsOf, partsOf, type Type } from '../../../base/types/type.js';
+import {
+  childType,
+  isStartup,
+  optionsOf,
+  partsOf,
+  type Property,
+  type Type,
+} from '../../../base/types/type.js';
+import { unionOf } from '../bound.js';
 import type { SchemaContext } from '../context.js';
 import { linkSchema } from '../json-schema/documents.js';
 import { Modeller } from '../json-schema/model.js';
+import { defined } from '../keywords.js';
 import { pack, unpack } from '../pack.js';
 import type { JsonSchema, Side, Trait } from './standard-schema.js';
 
 type Descriptions = Record<Side, JsonSchema | undefined>;
 
-/** One side of a validator in our model. */
+/**
+ * The type of a validator's input or output, with the traits (such as `transform`) of its parts.
+ */
 export class Model {
   readonly type: Type;
   readonly #traits: ReadonlyMap<Type, readonly string[]>;
@@ -30,7 +46,10 @@ export class Model {
     return !!type && optionsOf(type).some((option) => this.#traits.get(option)?.includes(trait));
   }
 
-  /** The outermost keys that hold a transform. One inside an array, a record or a union counts for all of it. */
+  /**
+   * The outermost keys that hold a transform. One inside an array, a record or a union counts for
+   * all of it.
+   */
   listTransformedPaths(type = this.type, above: readonly Type[] = []): KeyPath[] {
     const traits = ['transform', 'preprocess'] as const;
     if (!traits.some((trait) => this.holds(trait, type))) {
@@ -59,7 +78,8 @@ function applyTraits(type: Type, traits: readonly string[]): void {
   if (traits.includes('bigint')) {
     type.kind = 'bigint';
   }
-  // Text must reach `z.preprocess` as it is. An object keeps its keys, which may be secret.
+  // `z.preprocess` must get strings unconverted, so its type becomes `any`. An object keeps its
+  // keys, which may be secret.
   if (traits.includes('preprocess') && type.kind !== 'object') {
     type.kind = 'any';
     delete type.enum;
@@ -71,7 +91,7 @@ function applyTraits(type: Type, traits: readonly string[]): void {
 
 /** A validator's two sides, as plain data. */
 interface Modelled {
-  /** The module as a whole, where all of it stands. */
+  /** The whole module, which serves as the place of every type and default. */
   readonly module: Place;
   readonly sides: Partial<Record<Side, { type: Type; traits: Map<Type, string[]> }>>;
   readonly problems: Problem[];
@@ -88,7 +108,7 @@ function model(descriptions: Descriptions, file: string, context: SchemaContext)
     }
     const root = fromValue(json, module, { asTyped: true, opaque: true });
     const linked = linkSchema(root, file, { ...context, report });
-    // A recursive part has a made-up name, and gets a better one from its key.
+    // Drop the generated names of recursive parts. They are later named after their keys.
     linked.names.forEach((name, node) => /^__schema\d+$/.test(name) && linked.names.delete(node));
     const modeller = new Modeller(linked, report);
     const type = modeller.model(linked.root);
@@ -99,7 +119,10 @@ function model(descriptions: Descriptions, file: string, context: SchemaContext)
   return result;
 }
 
-/** The models of a validator's JSON Schemas. They are kept between runs, while those are the same. */
+/**
+ * Builds the models of a validator's JSON Schemas. They are cached on disk for as long as those
+ * schemas stay the same.
+ */
 export function modelsOf(
   descriptions: Descriptions,
   { file, name }: { file: string; name: string },
@@ -122,4 +145,117 @@ export function modelsOf(
   const modelOf = (side: Side): Model | undefined =>
     sides[side] && new Model(sides[side].type, sides[side].traits);
   return { module, input: modelOf('input'), output: modelOf('output') };
+}
+
+// The rest of this file copies information between a validator's models: those of its input, of its
+// output, and of each as TypeScript sees it.
+
+interface PairVisitor {
+  type?(own: Type, others: readonly Type[]): void;
+  property?(own: Property, others: readonly Property[], path: KeyPath): void;
+}
+
+/** Visits each part of a type, together with the parts at the same path in another type. */
+function walkBeside(root: Type, otherRoot: Type, visitor: PairVisitor): void {
+  const seen = new Map<Type, Set<Type | undefined>>();
+  const visit = (whole: Type, beside: readonly Type[], path: KeyPath): void => {
+    const others = beside.flatMap(optionsOf);
+    const below = (key: string): Type[] => others.flatMap((other) => childType(other, key) ?? []);
+    for (const type of optionsOf(whole)) {
+      const met = remember(seen, type, () => new Set<Type | undefined>());
+      if (met.has(others[0])) {
+        continue;
+      }
+      met.add(others[0]);
+      type.properties?.forEach((property, key) => {
+        const same = others.flatMap((other) => other.properties?.get(key) ?? []);
+        visitor.property?.(property, same, [...path, key]);
+        visit(property.type, below(key), [...path, key]);
+      });
+      type.tuple?.forEach((item, i) => visit(item, below(String(i)), [...path, String(i)]));
+      const rest = type.items ?? type.values;
+      if (rest) {
+        visit(rest, below('*'), [...path, '*']);
+      }
+      visitor.type?.(type, others);
+    }
+  };
+  visit(root, [otherRoot], []);
+}
+
+/**
+ * Copies `secret`, `env` and merge rules to the input type from where else they are written: after
+ * a `.pipe()`, or in JSDoc. A start-up key that the input lacks is an error, since a secret would
+ * be baked.
+ */
+export function copyNotes(from: Type, input: Type, report: Report): void {
+  walkBeside(from, input, {
+    type({ each }, others) {
+      const holders = each?.secret ? others.filter((other) => other.items ?? other.values) : [];
+      holders.forEach((other) => (other.each = { secret: true, ...other.each }));
+    },
+    property(property, others, path) {
+      const { secret, env, aliases, rule } = property;
+      const hasMark = (other: Property): boolean =>
+        !!other.secret === !!secret && other.env === env;
+      // In a union, the mark may belong to one member.
+      if (!(isStartup(property) && others.some(hasMark))) {
+        others.forEach((other) =>
+          Object.assign(other, defined({ secret, env, aliases }), { ...other }),
+        );
+      }
+      others.forEach((other) => Object.assign(other, defined({ rule: other.rule ?? rule })));
+      if (others.length === 0 && isStartup(property)) {
+        const message = `${describePath(path)} is marked as a start-up key only in the validator's output`;
+        const hint = 'put the mark on the key that the files set, before the transform';
+        report(error('bad-schema', message, property.place, hint));
+      }
+    },
+  });
+}
+
+/** Copies to the output type the descriptions and marks that a transform drops. */
+export function copyDescriptions(input: Type, output: Type): void {
+  walkBeside(output, input, {
+    property(property, [other]) {
+      const { description, deprecated, env, secret } = other ?? {};
+      Object.assign(property, defined({ description, deprecated, env, secret }), { ...property });
+    },
+  });
+}
+
+/**
+ * Gives the result of each transform its TypeScript type. Where that says nothing, the type is left
+ * to inference.
+ */
+export function fillUnknowns(output: Type, typescript: Type): void {
+  const found = new Map<Type, Set<Type>>();
+  walkBeside(output, typescript, {
+    type(type, others) {
+      if (type.kind === 'any' && type.open) {
+        others.forEach((other) => remember(found, type, () => new Set()).add(other));
+      }
+    },
+  });
+  found.forEach((options, type) => {
+    if (![...options].some(({ kind }) => kind === 'any')) {
+      delete type.open;
+      Object.assign(type, unionOf([...options]));
+    }
+  });
+}
+
+/**
+ * Removes the defaults inside optional objects. Our model would build such an object from them, but
+ * a validator leaves it out, so the output type must not promise it.
+ */
+export function keepSectionsOptional(output: Type): void {
+  const dropDefault = { property: (property: Property) => void delete property.default };
+  walkBeside(output, output, {
+    property({ required, default: own, type }) {
+      if (!required && !own) {
+        walkBeside(type, type, dropDefault);
+      }
+    },
+  });
 }

@@ -1,16 +1,19 @@
-// A validator gives its output only for a whole configuration, but a start-up key has no final value in a build. So
-// it gets an `OpenValue` there, and the guards of this file, put around the steps of Zod and Valibot, let that pass.
-// A guard changes nothing for any other value.
+// Lets a validator run in a build, where start-up keys have no final value yet. Each such key is
+// passed as an `OpenValue`. The guards in this file wrap the steps of Zod and Valibot (schemas,
+// rules and transforms), let an `OpenValue` through, and record how it was used. A guard changes
+// nothing for any other value.
 import { after, recovering } from '../../../base/host/foreign-values.js';
 import type { Node } from '../../../base/tree/node.js';
 import { sectionOf } from '../../../base/tree/startup-value.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 
-/** A place in the validator's input whose value is not known, and what the validator did with it. */
+/**
+ * A place in the validator's input whose value is not known, and what the validator did with it.
+ */
 export interface Opening {
   readonly node: Node;
   readonly path: KeyPath;
-  /** Whether the validator is asked for a default. */
+  /** Whether the key may be unset, so that the validator should be asked for its default. */
   readonly mayBeAbsent: boolean;
   /** Whether `load` runs the validator too, so that a transform need not give its result now. */
   readonly isValidatedAgain: boolean;
@@ -41,7 +44,8 @@ export class OpenValue {
     return this.#fallback;
   }
 
-  // The ways in which code uses a value without throwing.
+  // Code that converts the value to a string or a number, or reads its length, has computed with
+  // it.
 
   [Symbol.toPrimitive](): string {
     this.#opening.uses.add('computed');
@@ -64,7 +68,7 @@ export interface State {
   typed?: boolean;
 }
 
-type Step<Result> = (state: State) => Result | Promise<Result>;
+type ValidatorStep<Result> = (state: State) => Result | Promise<Result>;
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) {
@@ -74,16 +78,16 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function openValuesIn(value: unknown): OpenValue[] {
+function listOpenValues(value: unknown): OpenValue[] {
   if (value instanceof OpenValue) {
     return [value];
   }
   const isContainer = Array.isArray(value) || isPlainObject(value);
-  return isContainer ? Object.values(value).flatMap(openValuesIn) : [];
+  return isContainer ? Object.values(value).flatMap(listOpenValues) : [];
 }
 
-/** A copy of a list or object, in which reading an open value calls `read`. */
-function watched(value: unknown, read: (open: OpenValue) => unknown): unknown {
+/** Copies an array or object, with getters that call `read` whenever an open value is read. */
+function watchReads(value: unknown, read: (open: OpenValue) => unknown): unknown {
   if (!Array.isArray(value) && !isPlainObject(value)) {
     return value;
   }
@@ -95,14 +99,17 @@ function watched(value: unknown, read: (open: OpenValue) => unknown): unknown {
     if (child instanceof OpenValue) {
       define(key, { get: () => read(child), set });
     } else {
-      set(watched(child, read));
+      set(watchReads(child, read));
     }
   }
   return copy;
 }
 
-/** Runs a schema. For an open value, the schema checks the fallback, or is asked for a default. */
-export function guardSchema(state: State, run: Step<State>): State | Promise<State> {
+/**
+ * Runs a schema step. For an open value, the schema checks its fallback instead, or is asked for
+ * its default.
+ */
+export function guardSchema(state: State, run: ValidatorStep<State>): State | Promise<State> {
   const open = state.value;
   if (!(open instanceof OpenValue)) {
     return run(state);
@@ -128,8 +135,11 @@ export function guardSchema(state: State, run: Step<State>): State | Promise<Sta
 
 const NO_VALUE = new Error('a start-up key has no value yet');
 
-/** Runs a rule of a list or object. It sees the fallbacks of start-up keys, and ends where it reads one that has none. */
-export function guardRule(state: State, run: Step<unknown>): State | Promise<State> {
+/**
+ * Runs a rule, such as `.refine()`, on an array or object. The rule sees the fallbacks of start-up
+ * keys, and is aborted if it reads a key that has none.
+ */
+export function guardRule(state: State, run: ValidatorStep<unknown>): State | Promise<State> {
   const { value } = state;
   if (value instanceof OpenValue) {
     value.opening.uses.add('compared');
@@ -141,10 +151,10 @@ export function guardRule(state: State, run: Step<unknown>): State | Promise<Sta
     if (fallback === undefined || sectionOf(opening.node)) {
       throw NO_VALUE;
     }
-    return watched(fallback, read);
+    return watchReads(fallback, read);
   };
-  if (openValuesIn(value).length > 0) {
-    state.value = watched(value, read);
+  if (listOpenValues(value).length > 0) {
+    state.value = watchReads(value, read);
   }
   const result = recovering(
     () => run(state),
@@ -154,14 +164,17 @@ export function guardRule(state: State, run: Step<unknown>): State | Promise<Sta
       }
     },
   );
-  // Zod starts the next rule while an asynchronous one still runs.
+  // Restore at once as well, because Zod starts the next rule while an asynchronous one still runs.
   restore();
   return after(result, restore);
 }
 
-/** Runs a transform of a list or object, which may move open values but cannot compute with them. */
-export function guardTransform(state: State, run: Step<State>): State | Promise<State> {
-  const given = openValuesIn(state.value);
+/**
+ * Runs a transform of an array or object. It may move open values, but any other use marks them as
+ * `computed`.
+ */
+export function guardTransform(state: State, run: ValidatorStep<State>): State | Promise<State> {
+  const given = listOpenValues(state.value);
   const [first] = given;
   if (!first) {
     return run(state);
@@ -170,11 +183,12 @@ export function guardTransform(state: State, run: Step<State>): State | Promise<
     opening.uses.add('carried');
   }
   if (first.opening.isValidatedAgain) {
-    // It runs as a rule does, for its issues. What it gives is left to start-up.
+    // Run the transform like a rule, only for its issues. Its result is left to start-up.
     const value = new OpenValue(first.opening, undefined);
     return after(guardRule(state, run), () => Object.assign(state, { value }));
   }
-  // Each reading must end up in the result, as those of `{ ...config }` do. `config.mode === 'live'` does not.
+  // Count reads: an open value that is read must appear in the result, as with `{ ...config }`. One
+  // that does not, as with `config.mode === 'live'`, was computed with.
   const unaccounted = new Map<OpenValue, number>();
   const count = (open: OpenValue, change: number): OpenValue => {
     unaccounted.set(open, (unaccounted.get(open) ?? 0) + change);
@@ -182,10 +196,10 @@ export function guardTransform(state: State, run: Step<State>): State | Promise<
   };
   const blame = (): void =>
     unaccounted.forEach((readings, { opening }) => readings > 0 && opening.uses.add('computed'));
-  state.value = watched(state.value, (open) => count(open, 1));
+  state.value = watchReads(state.value, (open) => count(open, 1));
   const transform = (): State | Promise<State> =>
     after(run(state), (result) => {
-      for (const open of openValuesIn(result.value)) {
+      for (const open of listOpenValues(result.value)) {
         count(open, -1);
       }
       blame();
@@ -200,7 +214,7 @@ export function guardTransform(state: State, run: Step<State>): State | Promise<
 /** A function of a value and a context, as Zod's transforms and refinements are. */
 export type UserFunction = (value: unknown, context: unknown) => unknown;
 
-/** Puts a guard around such a function. */
+/** Wraps a transform or refinement function in a guard. */
 export function guardFunction(guard: typeof guardTransform, run: UserFunction): UserFunction {
   return (value, context) => {
     const step = (state: State): State | Promise<State> =>

@@ -1,3 +1,7 @@
+// Converts the plain value that the user's validator returned back into a tree. It walks the output
+// beside the input tree, so that values keep their source places and secrets stay secret, and it
+// turns each `OpenValue` back into its start-up key.
+
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { list, literal, mapping } from '../../../base/tree/build.js';
@@ -14,24 +18,32 @@ import { isPlainObject, OpenValue } from './open-value.js';
 interface OutputOptions {
   readonly limits: Limits;
   readonly input: Input;
-  /** Of the input. */
+  /** The model of the validator's input type. */
   readonly model: Model;
-  /** Where a value stands that no file gave. */
+  /** The place given to values that come from no file: the validator's module. */
   readonly module: Place;
-  /** Whether the keys that the validator does not declare are kept, as `unknownKeys: infer` asks. */
+  /**
+   * Whether the keys that the validator does not declare are kept, as `unknownKeys: infer` asks.
+   */
   readonly keepsUnknown: boolean;
-  /** Tells of a start-up key that the validator transforms, with the type that `load` gives it. */
+  /**
+   * If the validator transforms the start-up key at a path, returns the type that `load` must read
+   * it as.
+   */
   readonly findTransformed: (path: KeyPath) => { type: Type | undefined } | undefined;
-  /** What stands for a value that is no plain data. `shown` is its form in JSON. Without it, that is an error. */
+  /**
+   * Replaces a value that is not plain data, such as a `URL`; `shown` is its JSON form. Without
+   * this option, such a value is an error.
+   */
   readonly replaceInstance?: ((shown: Node, path: KeyPath) => Node) | undefined;
 }
 
-/** A place in the output, with what the input has there. */
-interface Site {
+/** A position in the output, with the input's node and type at that path. */
+interface OutputPosition {
   readonly path: KeyPath;
   readonly node: Node | undefined;
   readonly type: Type | undefined;
-  /** Whether a transform above it had a secret at hand. */
+  /** Whether a transform of an enclosing object had access to a secret. */
   readonly mayHoldSecret: boolean;
 }
 
@@ -39,16 +51,18 @@ function isPrimitive(value: unknown): value is Primitive {
   return value === null || ['string', 'number', 'bigint', 'boolean'].includes(typeof value);
 }
 
-function scalarsIn(node: Node): Scalar[] {
+function listScalars(node: Node): Scalar[] {
   if (node.kind === 'scalar') {
     return [node];
   }
-  return Array.from(childrenOf(node), ([, child]) => scalarsIn(child)).flat();
+  return Array.from(childrenOf(node), ([, child]) => listScalars(child)).flat();
 }
 
 const isSecret = (node: Node | undefined): boolean => ((node?.flags ?? 0) & Flag.Secret) !== 0;
 
-/** Makes a tree of a validator's output. What it left alone stays the same node, with its place and its flags. */
+/**
+ * Builds the tree of one run's output. A value that the validator left alone stays the same node.
+ */
 export class Output {
   readonly #root: Node;
   readonly #options: OutputOptions;
@@ -57,7 +71,7 @@ export class Output {
   readonly #others: Set<Primitive>;
 
   constructor(root: Node, options: OutputOptions) {
-    const scalars = isSecret(root) ? scalarsIn(root) : [];
+    const scalars = isSecret(root) ? listScalars(root) : [];
     this.#root = root;
     this.#options = options;
     this.#secrets = scalars.filter(isSecret).map(({ value }) => value);
@@ -66,18 +80,17 @@ export class Output {
 
   treeOf(value: unknown): Node {
     const type = this.#options.model.type;
-    return this.#nodeOf(value, { path: [], node: this.#root, type, mayHoldSecret: false });
+    return this.#toNode(value, { path: [], node: this.#root, type, mayHoldSecret: false });
   }
 
-  #nodeOf(value: unknown, site: Site): Node {
+  #toNode(value: unknown, site: OutputPosition): Node {
     const { node, path } = site;
     const at = node ?? this.#options.module;
     if (node?.kind === 'scalar' && Object.is(node.value, value)) {
       return node;
     }
     if (isPrimitive(value)) {
-      const secret = this.#isMadeOfSecret(value, site) ? Flag.Secret : 0;
-      return literal(value, at, secret | ((node?.flags ?? 0) & Flag.Startup));
+      return literal(value, at, this.#inheritFlags(value, site));
     }
     if (value instanceof OpenValue) {
       return this.#reopened(value);
@@ -94,12 +107,17 @@ export class Output {
     const { input, replaceInstance } = this.#options;
     return (
       input.exports.get(value) ??
-      replaceInstance?.(this.#nodeOf(toPlainData(value), site), path) ??
-      refuse(value, path, at)
+      replaceInstance?.(this.#toNode(toPlainData(value), site), path) ??
+      refuseInstance(value, path, at)
     );
   }
 
-  #isMadeOfSecret(value: Primitive, { node, mayHoldSecret }: Site): boolean {
+  #inheritFlags(value: Primitive, site: OutputPosition): number {
+    const secret = this.#isMadeOfSecret(value, site) ? Flag.Secret : 0;
+    return secret | ((site.node?.flags ?? 0) & Flag.Startup);
+  }
+
+  #isMadeOfSecret(value: Primitive, { node, mayHoldSecret }: OutputPosition): boolean {
     if (this.#secrets.length === 0) {
       return false;
     }
@@ -112,7 +130,7 @@ export class Output {
     return mayHoldSecret || this.#secrets.some((secret) => secret && value.includes(`${secret}`));
   }
 
-  #below({ path, node, type, mayHoldSecret }: Site, key: string): Site {
+  #below({ path, node, type, mayHoldSecret }: OutputPosition, key: string): OutputPosition {
     return {
       path: [...path, key],
       node: childOf(node, key),
@@ -122,10 +140,10 @@ export class Output {
     };
   }
 
-  #list(values: readonly unknown[], site: Site): Node {
+  #list(values: readonly unknown[], site: OutputPosition): Node {
     const { node } = site;
     const items = Array.from(values, (item, i) =>
-      this.#nodeOf(item ?? null, this.#below(site, String(i))),
+      this.#toNode(item ?? null, this.#below(site, String(i))),
     );
     const isSame =
       node?.kind === 'list' &&
@@ -134,13 +152,13 @@ export class Output {
     return isSame ? node : list(items, node ?? this.#options.module);
   }
 
-  #mapping(object: Record<string, unknown>, site: Site): Node {
+  #mapping(object: Record<string, unknown>, site: OutputPosition): Node {
     const { node, type } = site;
     const { keepsUnknown, model, module } = this.#options;
     const entries = new Map<string, Node>();
     for (const [key, value] of Object.entries(object)) {
       if (value !== undefined) {
-        entries.set(key, this.#nodeOf(value, this.#below(site, key)));
+        entries.set(key, this.#toNode(value, this.#below(site, key)));
       }
     }
     if (node?.kind !== 'mapping') {
@@ -160,7 +178,9 @@ export class Output {
     return isSame ? node : mapping(entries, node);
   }
 
-  /** A start-up key with the validator's output as its fallback. */
+  /**
+   * Turns an open value back into its start-up node, with the validator's output as the fallback.
+   */
   #reopened({ opening: { node, path }, fallback }: OpenValue): Node {
     if (node.kind !== 'startup') {
       return node;
@@ -171,20 +191,23 @@ export class Output {
     }
     const { model, findTransformed } = this.#options;
     const site = { path, node: formula.baked, type: model.typeAt(path), mayHoldSecret: false };
-    const result = fallback === undefined ? undefined : this.#nodeOf(fallback, site);
-    const typed = findTransformed(path);
+    const result = fallback === undefined ? undefined : this.#toNode(fallback, site);
+    const transformed = findTransformed(path);
     if (formula.kind === 'section') {
-      return { ...node, formula: { ...formula, ...typed, otherwise: result ?? formula.otherwise } };
+      return {
+        ...node,
+        formula: { ...formula, ...transformed, otherwise: result ?? formula.otherwise },
+      };
     }
     const baked = result ?? formula.baked;
-    if (typed) {
-      return { ...node, formula: { ...formula, key: { ...formula.key, ...typed }, baked } };
+    if (transformed) {
+      return { ...node, formula: { ...formula, key: { ...formula.key, ...transformed }, baked } };
     }
     return baked === formula.baked ? node : { ...node, formula: { ...formula, baked } };
   }
 }
 
-/** A date, a URL, a set or the like, as people are shown it. */
+/** Converts a date, a URL, a set or the like to plain data for display. */
 function toPlainData(value: unknown): unknown {
   const { toJSON, [Symbol.iterator]: iterate } = Object(value) as Record<PropertyKey, unknown>;
   if (typeof toJSON === 'function') {
@@ -196,7 +219,7 @@ function toPlainData(value: unknown): unknown {
   return typeof value === 'function' ? '<function>' : String(value);
 }
 
-function refuse(value: unknown, path: KeyPath, at: Place): never {
+function refuseInstance(value: unknown, path: KeyPath, at: Place): never {
   const name = typeof value === 'object' ? value?.constructor?.name : undefined;
   const what = name ? `an instance of ${name}` : `a value of the type ${typeof value}`;
   return fail(

@@ -1,15 +1,20 @@
-// With `validateAtStartup`, `load` runs the validator. A build runs it too, to find what is wrong already, and bakes
-// the part of its output that no variable can change.
+// Runs the user's validator for a target with `validateAtStartup`, where the generated `load` runs
+// it again. The build reports what is already wrong, and bakes only the part of the output that no
+// variable can change.
+
+import { mapping } from '../../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
-import { keysIn } from '../../../base/tree/startup-value.js';
+import type { KeyPath } from '../../../base/tree/path.js';
+import { awaitsStartup, keysIn } from '../../../base/tree/startup-value.js';
+import { sameValue } from '../../../base/tree/value.js';
 import { hasNode } from '../../../base/tree/visit.js';
-import { BakedPart, leaveToStartup } from './baked-part.js';
+import { childOf, mapChildren } from '../../../base/tree/walk.js';
+import { optionsOf } from '../../../base/types/type.js';
 import type { Outcome } from './fixed-output.js';
 import { Judge } from './known-issues.js';
 import { Output } from './output.js';
-import type { LoadedValidator } from './runner.js';
-import { leaveDefaultsOut } from './schema-defaults.js';
-import type { Trial } from './stand-ins.js';
+import type { LoadedValidator, Trial } from './runner.js';
+import { isUnsetSection, leaveDefaultsOut, makeConditional } from './schema-defaults.js';
 
 function lacksRequiredVariable(root: Node): boolean {
   return keysIn(root).some(({ key, baked, isInSection }) => key.required && !baked && !isInSection);
@@ -31,7 +36,10 @@ export class PartialOutput {
     this.#judge = new Judge(validator);
   }
 
-  /** For a run that has read the variables. It goes on without a required one, as it does with any schema. */
+  /**
+   * Validates a tree whose variables have been read. As with any schema, a missing required
+   * variable does not stop the run.
+   */
   runLive(root: Mapping): Outcome {
     if (root.flags & Flag.Deferred) {
       return this.runForBuild(root);
@@ -76,5 +84,106 @@ export class PartialOutput {
       keepsUnknown: false,
     };
     return new Output(root, { ...options, findTransformed: () => undefined }).treeOf(result.value);
+  }
+}
+
+// `BakedPart` decides which part of the validator's output goes into `config`: only what no
+// variable can change.
+
+/**
+ * Makes a node for a value that only `load` can compute. `given` is what the files hold, and
+ * `result` is the validator's output for it.
+ */
+function leaveToStartup(path: KeyPath, given: Node, result?: Node): Node {
+  const section = makeConditional(given, path);
+  return { ...section, formula: { ...section.formula, alwaysExists: true }, result };
+}
+
+/** Cuts a validator's output down to what may be baked. Each start-up key stays in its place. */
+class BakedPart {
+  readonly #validator: LoadedValidator;
+  readonly #isMadeUp: boolean;
+
+  /** `isMadeUp` is set if the validator's input had sample values in place of unknown ones. */
+  constructor(validator: LoadedValidator, { isMadeUp = false }) {
+    this.#validator = validator;
+    this.#isMadeUp = isMadeUp;
+  }
+
+  /**
+   * Combines the input `root` with the validator's `output`, which is undefined if it gave none.
+   */
+  cut(root: Mapping, output: Node | undefined): Mapping {
+    if (output?.kind === 'mapping' && this.#isKeyByKey([])) {
+      return this.#cutKeys(root, output, []);
+    }
+    const result = this.#keepIfTrue(root, output);
+    const made = result?.kind === 'mapping' ? [...result.entries] : [];
+    const open = mapChildren(root, (child, key) =>
+      this.#leaveOpen(child, childOf(result, key), [key]),
+    );
+    const added = made
+      .filter(([key]) => !open.entries.has(key))
+      .map(([key, child]) => [key, leaveToStartup([key], child, child)] as const);
+    return mapping(new Map([...open.entries, ...added]), root);
+  }
+
+  /**
+   * Whether each key of the object at a path depends only on the same key of the input, with no
+   * transform of the whole object.
+   */
+  #isKeyByKey(path: KeyPath): boolean {
+    const { library, input: model } = this.#validator;
+    const type = model.typeAt(path);
+    const members = type ? optionsOf(type).filter(({ kind }) => kind !== 'null') : [];
+    const isChanged = (['transform', 'catch'] as const).some((trait) => model.has(trait, type));
+    const isOneObject = members.length === 1 && members[0]?.kind === 'object';
+    return isOneObject && !isChanged && (library.isKeyByKey?.(path) ?? true);
+  }
+
+  #cutKeys(given: Mapping, output: Mapping, path: KeyPath): Mapping {
+    const entries = new Map<string, Node>();
+    for (const key of new Set([...output.entries.keys(), ...given.entries.keys()])) {
+      const part = this.#cutValue(given.entries.get(key), output.entries.get(key), [...path, key]);
+      if (part) {
+        entries.set(key, part);
+      }
+    }
+    return mapping(entries, given);
+  }
+
+  #cutValue(given: Node | undefined, output: Node | undefined, path: KeyPath): Node | undefined {
+    const { library, defaults } = this.#validator;
+    if (!given || !(given.flags & Flag.AwaitsStartup)) {
+      // With a library whose internals we do not know, any changed value may depend on a variable.
+      const isSure = library.allowOpenValues !== undefined || sameValue(given, output);
+      return !output || isSure
+        ? output
+        : leaveToStartup(path, given ?? output, this.#keepIfTrue(output, output));
+    }
+    const result = this.#keepIfTrue(given, output);
+    if (isUnsetSection(given, path, defaults)) {
+      return { ...makeConditional(given, path), result };
+    }
+    if (given.kind === 'mapping' && output?.kind === 'mapping' && this.#isKeyByKey(path)) {
+      return this.#cutKeys(given, output, path);
+    }
+    return this.#leaveOpen(given, result, path);
+  }
+
+  /**
+   * Returns the output for a part of the input, unless sample values, secrets or open values went
+   * into it.
+   */
+  #keepIfTrue(given: Node, output: Node | undefined): Node | undefined {
+    const isOpen = output !== undefined && (output.flags & Flag.AwaitsStartup) !== 0;
+    return this.#isMadeUp || isOpen || given.flags & Flag.Secret ? undefined : output;
+  }
+
+  #leaveOpen(given: Node, result: Node | undefined, path: KeyPath): Node {
+    if (!awaitsStartup(given) && given.kind !== 'deferred') {
+      return leaveToStartup(path, given, result);
+    }
+    return result && given.kind === 'startup' ? { ...given, result } : given;
   }
 }

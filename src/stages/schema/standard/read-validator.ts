@@ -1,23 +1,38 @@
+// Loads a validator that follows Standard Schema (Zod, Valibot, …) from the user's module, and
+// builds our `Type` model of it. The model comes from the validator's JSON Schema where there is
+// one, and from its TypeScript types otherwise. Marks are the `x-secret` and `x-env` entries in its
+// metadata.
+
+import { extname } from 'node:path';
 import {
   asAdvice,
   error,
   fail,
   failFrom,
   ignore,
+  labelled,
   type Problem,
   warning,
 } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
+import { isInside } from '../../../base/host/locations.js';
 import { importModule } from '../../../base/host/modules/import-module.js';
 import { type Schema, type Type, visitTypes } from '../../../base/types/type.js';
+import type { Target } from '../../project/project.js';
 import { checkSchema } from '../check-schema.js';
 import type { SchemaContext } from '../context.js';
 import { applySecretMarks } from '../secret-marks.js';
 import { createValidatorMarkReader, findRootPart } from './marks.js';
-import { Model, modelsOf } from './model.js';
-import { copyDescriptions, copyNotes, fillUnknowns, keepSectionsOptional } from './sides.js';
+import {
+  copyDescriptions,
+  copyNotes,
+  fillUnknowns,
+  keepSectionsOptional,
+  Model,
+  modelsOf,
+} from './model.js';
 import {
   isStandardSchema,
   type JsonSchema,
@@ -26,12 +41,70 @@ import {
   type StandardSchema,
 } from './standard-schema.js';
 import { StandardValidator } from './standard-validator.js';
-import { checkStartupSetting, refuseImportCircle } from './startup-setting.js';
 import { listAnyTypes } from './startup-types.js';
-import { isValibot } from './valibot-part.js';
-import { valibotLibrary } from './valibot.js';
+import { isValibot, valibotLibrary } from './valibot.js';
 import { hidesMetadata, isZod, type ToJsonSchema, zodLibrary } from './zod.js';
 import { isZod3, zod3Library } from './zod3.js';
+
+const MODULE_FORMS = ['ts', 'js', 'cjs'];
+
+/** Refuses a target with `validateAtStartup` whose `load` could not run the validator in `file`. */
+function checkStartupSetting(target: Target, file: string, setting: Place): void {
+  const [picked] = target.pick ?? [];
+  if (picked) {
+    const message =
+      '`validateAtStartup` cannot go with `pick`, since the validator needs the keys that `pick` leaves out';
+    fail(
+      'bad-option',
+      message,
+      [setting, picked.at],
+      'give this target a schema of only its own keys',
+    );
+  }
+  if (!target.emit) {
+    return;
+  }
+  const forms = target.emit.filter(
+    (item) => item.kind === 'scalar' && MODULE_FORMS.includes(String(item.value)),
+  );
+  if (forms.length === 0) {
+    const message =
+      '`validateAtStartup` needs a module that can import the validator, but the target emits none';
+    fail('bad-option', message, [setting, target.emit[0]], 'add `ts`, `js` or `cjs` to `emit`');
+  }
+  const javaScript = forms.find((item) => item.kind === 'scalar' && item.value !== 'ts');
+  // `importExtension: ts` says that the program's runtime reads TypeScript.
+  if (javaScript && extname(file).includes('ts') && target.importExtension !== 'ts') {
+    const message =
+      '`validateAtStartup` makes `load` import the validator, but JavaScript cannot import TypeScript';
+    const places = [setting, labelled(javaScript, 'this form is JavaScript')];
+    fail('bad-option', message, places, 'emit `ts`, or write the schema in JavaScript');
+  }
+}
+
+/**
+ * Loads a validator's module, and fails if it imports the target's output: the output imports the
+ * validator, so that is a cycle.
+ */
+function refuseImportCircle<T>(
+  { host, target, at }: { host: Host; target: Target; at: Place },
+  load: () => T,
+): T {
+  const listGenerated = (): string[] =>
+    host.inputs.listPaths('file').filter((path) => isInside(target.out, path));
+  const before = listGenerated();
+  try {
+    return load();
+  } finally {
+    // This is in `finally` because such a module is likely to throw as it loads, with an unhelpful
+    // message.
+    const imported = listGenerated().find((path) => !before.includes(path));
+    if (imported) {
+      const message = `with \`validateAtStartup\` the output imports the schema's module, so that cannot import ${host.nameOf(imported)}`;
+      fail('bad-schema', message, at, 'move the schema to a module of its own');
+    }
+  }
+}
 
 /** An export that `schema:` names. */
 export interface ValidatorExport {
@@ -57,7 +130,10 @@ function load({ file, name, at }: ValidatorExport, host: Host): StandardSchema {
   return fail('bad-schema', `\`${name}\` is neither a type nor a validator`, at, hint);
 }
 
-/** Any other library may offer Standard JSON Schema, and may refuse it for a schema with a transform. */
+/**
+ * Adapts any other library. It may offer Standard JSON Schema, which may throw for a schema with a
+ * transform.
+ */
 function otherLibrary({ '~standard': { jsonSchema } }: StandardSchema): Library {
   const describe = (side: Side): JsonSchema | undefined => {
     try {
@@ -69,7 +145,7 @@ function otherLibrary({ '~standard': { jsonSchema } }: StandardSchema): Library 
   return { describe };
 }
 
-function libraryOf(
+function adaptLibrary(
   schema: StandardSchema,
   { file, at }: ValidatorExport,
   context: SchemaContext,
@@ -103,13 +179,19 @@ function isInModules(host: Host, pattern: RegExp): boolean {
     .some((path) => pattern.test(host.source(path)?.text ?? ''));
 }
 
-/** Whether the modules' text may have marks that the running validator lacks. To read those takes TypeScript. */
+/**
+ * Whether the modules' source may have marks that the running validator lacks. Reading those needs
+ * TypeScript, which is slow.
+ */
 function hasMarksInText(host: Host, library: Library): boolean {
   const patterns = [MARKING_TAG, library.dropsMetadata ? /x-secret/ : MARKED_OBJECT];
   return patterns.some((pattern) => isInModules(host, pattern));
 }
 
-/** Says that a validator's marks cannot be read. It is only advice where no secret is known to be at stake. */
+/**
+ * Reports that a validator's marks cannot be read: as an error if a secret seems to be lost, and
+ * otherwise as advice.
+ */
 function reportUnseenMarks(
   { name, at }: ValidatorExport,
   input: Type,
@@ -141,7 +223,7 @@ export function readValidator(
   if (atStartup) {
     checkStartupSetting(target, file, atStartup);
   }
-  const library = libraryOf(schema, given, context);
+  const library = adaptLibrary(schema, given, context);
   const describe = (side: Side): JsonSchema | undefined => {
     try {
       return library.describe(side);
@@ -174,7 +256,8 @@ export function readValidator(
   }
 
   const readOutputType = (): Type => {
-    // Another library describes the result of a transform as anything at all.
+    // Libraries other than Zod and Valibot describe a transform's result as `any`, so ask
+    // TypeScript.
     const isVague = atStartup !== undefined && !library.describesTransforms;
     const isEmpty = isVague && output?.type.kind === 'any';
     const type = output && !isEmpty ? output.type : types().output;

@@ -1,37 +1,44 @@
+// Calls the user's validator on a tree that may have unknown values (start-up keys in a build).
+// Where we can guard the library's steps, each is passed as an `OpenValue`. Otherwise it gets a
+// sample value.
+
 import { error, fail, Failure, messageOf } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { after, isThenable, recovering } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
+import { showPath, startsWith } from '../../../base/tree/path.js';
+import { sectionOf } from '../../../base/tree/startup-value.js';
 import { toJson } from '../../../base/tree/value.js';
-import type { Type } from '../../../base/types/type.js';
+import { optionsOf, type Type } from '../../../base/types/type.js';
 import { VALIDATE_OPTIONS } from '../../../runtime/validate.js';
 import { type FillOpening, Input } from './input.js';
 import type { Model } from './model.js';
-import { OpenValue } from './open-value.js';
+import { isPlainObject, type Opening, OpenValue } from './open-value.js';
 import type { SchemaDefaults } from './schema-defaults.js';
-import { type Trial, tryStandIns } from './stand-ins.js';
 import {
+  type Issue,
   type Library,
+  pathOf,
   type Result,
   type StandardSchema,
   withoutSecrets,
 } from './standard-schema.js';
 
-/** A team's validator, with all that we know of it. */
+/** The user's validator, with all that we know of it. */
 export interface LoadedValidator {
   readonly host: Host;
   readonly schema: StandardSchema;
   /** Its module's absolute path, and the name of its export. */
   readonly file: string;
   readonly name: string;
-  /** Its module as a whole, where its defaults stand. */
+  /** The whole module, which serves as the place of the validator's defaults. */
   readonly module: Place;
   readonly defaults: SchemaDefaults;
   readonly library: Library;
   /** The model of its input type. */
   readonly input: Model;
-  /** It may take TypeScript to work out, so it is asked for only when needed. */
+  /** Returns the output type. It is lazy because it may need TypeScript, which is slow. */
   readonly outputType: () => Type;
   /** Whether a key that it does not declare is no error, as `unknownKeys: infer` asks. */
   readonly keepsUnknown: boolean;
@@ -39,7 +46,10 @@ export interface LoadedValidator {
   readonly atStartup: Place | undefined;
 }
 
-/** Whether a step looked at an open value without asking its schema, as a tagged union does. */
+/**
+ * Whether a run failed because a step read an open value directly, past the guards, as a
+ * discriminated union does.
+ */
 export function isStuck({ input, result }: Trial): boolean {
   return !!result.issues && input.openings.some(({ uses }) => !uses.has('passed'));
 }
@@ -52,7 +62,9 @@ export class Runner {
     this.#validator = validator;
   }
 
-  /** Runs a validator that `load` will not run, so that its output holds each start-up key. */
+  /**
+   * Runs a validator that `load` will not run. Its output has an `OpenValue` for each start-up key.
+   */
   tryOpen(root: Node): Trial {
     const { host, file, name, module } = this.#validator;
     const key = (): string => {
@@ -72,7 +84,8 @@ export class Runner {
     });
     const validate = (): Result | Promise<Result> => {
       const result = schema['~standard'].validate(input.value, VALIDATE_OPTIONS);
-      // Zod also gives a promise for a validator that throws, so only a kept one shows it to be asynchronous.
+      // Zod also returns a promise when a validator throws, so only a fulfilled promise proves that
+      // it is asynchronous.
       return isThenable(result) ? result.then((kept) => ({ ...kept, isAsync: true })) : result;
     };
     const key = (): string => `${file}#${name} once ${toJson(input.value)}`;
@@ -95,8 +108,8 @@ export class Runner {
 
   #startOpenTrial(root: Node): Trial | Promise<Trial> {
     const { library, input: model } = this.#validator;
-    const withStandIns = (): Trial | Promise<Trial> =>
-      tryStandIns(
+    const withSamples = (): Trial | Promise<Trial> =>
+      trySampleValues(
         (fill) => this.#validate(root, fill),
         ({ path }) => model.typeAt(path),
       );
@@ -104,11 +117,11 @@ export class Runner {
       return this.#validate(root, () => undefined);
     }
     if (!library.allowOpenValues) {
-      return withStandIns();
+      return withSamples();
     }
     library.allowOpenValues();
     const trial = this.#validate(root, (opening, fallback) => new OpenValue(opening, fallback));
-    return after(trial, (done) => (isStuck(done) ? withStandIns() : done));
+    return after(trial, (done) => (isStuck(done) ? withSamples() : done));
   }
 
   #validate(root: Node, fill: FillOpening): Trial | Promise<Trial> {
@@ -126,4 +139,119 @@ export class Runner {
       schema['~standard'].validate(input.value, VALIDATE_OPTIONS);
     return recovering(() => after(validate(), (result) => ({ input, result })), recover);
   }
+}
+
+// The rest of this file serves validators that do not let an `OpenValue` through. Each start-up key
+// gets its fallback or a sample value, and is put back into the output afterwards.
+
+/** One run of a validator. */
+export interface Trial {
+  readonly input: Input;
+  readonly result: Result;
+  /** The start-up keys for which the validator rejected every sample value. */
+  readonly refused?: readonly Opening[];
+}
+
+const MARK = 'standin';
+
+const SAMPLE_VALUES = [
+  MARK.repeat(5),
+  MARK,
+  `https://${MARK}.example`,
+  `postgres://${MARK}.example/db`,
+  `${MARK}@example.com`,
+  '00000000-0000-4000-8000-000000000000',
+  MARK.repeat(10).slice(0, 64),
+  MARK.repeat(5).slice(0, 32),
+  '1',
+  1,
+  8080,
+  true,
+  [],
+  {},
+];
+
+function listSampleValues(type: Type | undefined): unknown[] {
+  return [
+    ...(type ? optionsOf(type) : []).flatMap((option) => option.enum ?? []),
+    ...SAMPLE_VALUES,
+  ];
+}
+
+/**
+ * Puts a start-up key back at its path in the output. `hasFallback` is false if the output has a
+ * sample value there.
+ */
+function reopen(output: unknown, opening: Opening, hasFallback: boolean): unknown {
+  const visit = (value: unknown, depth: number): unknown => {
+    const key = opening.path[depth];
+    if (key === undefined) {
+      return new OpenValue(opening, hasFallback ? value : undefined);
+    }
+    if (Array.isArray(value)) {
+      return value.map((item, i) => (String(i) === key ? visit(item, depth + 1) : item));
+    }
+    if (isPlainObject(value) && (Object.hasOwn(value, key) || opening.mayBeAbsent)) {
+      return { ...value, [key]: visit(value[key], depth + 1) };
+    }
+    // The path is gone, so a transform moved the value. That is fine only if it is inside another
+    // start-up key.
+    if (!(value instanceof OpenValue)) {
+      opening.uses.add('computed');
+    }
+    return value;
+  };
+  return visit(output, 0);
+}
+
+function withKeysOpen({ input, result }: Trial, madeUp: readonly Opening[]): Trial {
+  const value = input.openings.reduceRight(
+    (output, opening) => reopen(output, opening, !madeUp.includes(opening)),
+    result.value,
+  );
+  if (toJson(value).includes(MARK)) {
+    madeUp.forEach(({ uses }) => uses.add('computed'));
+  }
+  return { input, result: { value } };
+}
+
+/**
+ * Reruns the validator with other sample values until it accepts them all, or none are left to try.
+ */
+export function trySampleValues(
+  run: (fill: FillOpening) => Trial | Promise<Trial>,
+  typeOf: (opening: Opening) => Type | undefined,
+  tries = new Map<string, number>(),
+): Trial | Promise<Trial> {
+  const madeUp: Opening[] = [];
+  const triesOf = ({ path }: Opening): number => tries.get(showPath(path)) ?? 0;
+  const fill: FillOpening = (opening, fallback) => {
+    // Never pass a secret's fallback: whatever a transform made of it would be baked.
+    const isSecret = opening.node.flags & Flag.Secret && !sectionOf(opening.node);
+    if (fallback !== undefined && !isSecret) {
+      return fallback;
+    }
+    if (opening.mayBeAbsent) {
+      return undefined;
+    }
+    madeUp.push(opening);
+    return listSampleValues(typeOf(opening))[triesOf(opening)];
+  };
+  return after(run(fill), (trial) => {
+    const { issues } = trial.result;
+    if (!issues) {
+      return withKeysOpen(trial, madeUp);
+    }
+    const isAbout = (issue: Issue, { path }: Opening): boolean => startsWith(pathOf(issue), path);
+    const refused = madeUp.filter((opening) => issues.some((issue) => isAbout(issue, opening)));
+    const hasMore = (opening: Opening): boolean =>
+      triesOf(opening) + 1 < listSampleValues(typeOf(opening)).length;
+    if (refused.length > 0 && refused.every(hasMore)) {
+      refused.forEach((opening) => tries.set(showPath(opening.path), triesOf(opening) + 1));
+      return trySampleValues(run, typeOf, tries);
+    }
+    const others = issues.filter((issue) => !refused.some((opening) => isAbout(issue, opening)));
+    const hopeless = refused.filter((opening) => !hasMore(opening));
+    return { input: trial.input, result: { issues: others }, refused: hopeless };
+  });
 }

@@ -1,5 +1,6 @@
-// A validator's defaults are in the tree, so that references can reach them. But the validator applies them by its
-// own rules, so its input must not have them.
+// Tells a validator's own defaults from the values that files set. The defaults are in the tree so
+// that references can reach them, but the validator applies them by its own rules, so they must be
+// left out of its input. A section is a nested object.
 import type { Source } from '../../../base/diagnostics/source.js';
 import { startupValue } from '../../../base/tree/build.js';
 import {
@@ -21,7 +22,10 @@ export interface SchemaDefaults {
   readonly source: Source;
 }
 
-/** Whether a value is the start-up key of its path from `base`, and no reference to another. */
+/**
+ * Whether a value is the start-up key declared at this path (from `base`), and not a reference to
+ * another key.
+ */
 export function isKeyOfPath(node: Node, path: KeyPath): boolean {
   const key = startupKeyOf(node);
   return key !== undefined && showPath(key.path.slice(-path.length)) === showPath(path);
@@ -47,14 +51,17 @@ function isOptional(path: KeyPath, type: Type): boolean {
   return optionsOf(parent).some(({ properties }) => properties?.get(key)?.required === false);
 }
 
-/** Whether a value is an optional object that is in the tree only for its defaults and start-up keys. */
+/**
+ * Whether a value is an optional object that is in the tree only for its defaults and start-up
+ * keys.
+ */
 export function isUnsetSection(node: Node, path: KeyPath, schema: SchemaDefaults): boolean {
   return (
     node.kind === 'mapping' && isOptional(path, schema.type) && isUnset(node, path, schema.source)
   );
 }
 
-/** A section that exists only if one of the start-up keys inside it has its variable. */
+/** Wraps a section so that it exists only if a variable of one of its start-up keys is set. */
 export function makeConditional(
   section: Node,
   path: KeyPath,
@@ -91,7 +98,10 @@ export function findReferences(root: Node): Map<string, StartupValue> {
   return references;
 }
 
-/** The input that the validator gets at start-up: what the files give, and each start-up key. */
+/**
+ * Removes the validator's defaults from a tree. What remains is its input at start-up: the files'
+ * values and the start-up keys.
+ */
 export function leaveDefaultsOut(root: Mapping, schema: SchemaDefaults): Mapping {
   const references = findReferences(root);
   const strip = (node: Node, path: KeyPath): Node | undefined => {
@@ -121,8 +131,9 @@ export function leaveDefaultsOut(root: Mapping, schema: SchemaDefaults): Mapping
 }
 
 /**
- * A tree as `load` fills it while no variable is set. A value that cannot be had without one stays open. With `schema`
- * the tree is the validator's input, and loses its unset sections too.
+ * Returns the tree that `load` would give if no variable were set; a value that needs a variable
+ * stays open. With `schema`, the result is input for the validator, so optional values that no file
+ * sets are removed too.
  */
 export function settleWithoutVariables(root: Node, schema?: SchemaDefaults): Node {
   const settle = (node: Node, path: KeyPath): Node | undefined => {

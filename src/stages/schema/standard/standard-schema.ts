@@ -1,10 +1,16 @@
-// What we use of https://standardschema.dev, and what we ask of a library beyond it.
+// The part of https://standardschema.dev that we use, what we need from a library beyond it, and
+// the conversion of a validator's issues into diagnostics.
+
+import { error, type Problem } from '../../../base/diagnostics/problem.js';
 import { MASK } from '../../../base/secrets/mask.js';
+import { describePath } from '../../../base/tree/describe.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { bakedOf } from '../../../base/tree/startup-value.js';
 import { childrenOf } from '../../../base/tree/walk.js';
+import { propertyAt, type Type } from '../../../base/types/type.js';
 import { TRAITS } from '../json-schema/vocabulary.js';
+import { missingKey, nearestTo, placesOf } from '../problems.js';
 
 export interface Issue {
   readonly message: string;
@@ -14,7 +20,7 @@ export interface Issue {
 export interface Result {
   readonly value?: unknown;
   readonly issues?: readonly Issue[] | undefined;
-  /** Set by us, if the validator gave this in a promise. */
+  /** Set by us if the validator returned this result in a promise. */
   readonly isAsync?: boolean;
 }
 
@@ -47,15 +53,20 @@ export function addTrait(schema: JsonSchema, trait: Trait): void {
 
 /** What we know of a validator's library. */
 export interface Library {
-  /** The validator as JSON Schema; nothing if the library cannot tell. */
+  /** Describes the validator as JSON Schema. Returns undefined if the library cannot. */
   describe(side: Side): JsonSchema | undefined;
   /** Whether that description has a trait for each transform. */
   readonly describesTransforms?: true;
   /** Whether a check after `.meta()`, such as `.min()`, loses the metadata. */
   readonly dropsMetadata?: boolean;
-  /** Makes the validator let an `OpenValue` through, if we know how. A second call costs nothing. */
+  /**
+   * Makes the validator let an `OpenValue` through, if we know how. A second call costs nothing.
+   */
   readonly allowOpenValues?: () => void;
-  /** Whether no step changes the object at a path as a whole. Only for a library with no description. */
+  /**
+   * Whether no step transforms the object at a path as a whole. Only for a library that gives no
+   * JSON Schema.
+   */
   readonly isKeyByKey?: (path: KeyPath) => boolean;
 }
 
@@ -68,7 +79,7 @@ export function pathOf({ path = [] }: Issue): KeyPath {
   return Array.from(path, (key) => String(typeof key === 'object' ? key.key : key));
 }
 
-/** A text with each secret of a tree hidden. */
+/** Masks each secret of a tree wherever it appears in a string. */
 export function withoutSecrets(text: string, node: Node): string {
   if (!(node.flags & Flag.Secret)) {
     return text;
@@ -81,10 +92,70 @@ export function withoutSecrets(text: string, node: Node): string {
   return parts.reduce(withoutSecrets, text);
 }
 
-/** A validator's message about a value. It may quote the value, even in another spelling. */
+/**
+ * Masks secrets in a validator's message about a value, including a "received …" part that may
+ * spell the value differently.
+ */
 export function masked(message: string, node: Node): string {
   if (!(node.flags & Flag.Secret)) {
     return message;
   }
   return withoutSecrets(message, node).replace(/(?<=received:? )["'\d-].*/is, MASK);
+}
+
+/** An issue about one value. */
+export interface Finding {
+  readonly path: KeyPath;
+  readonly message: string;
+}
+
+/** What Zod and Valibot add to an issue. */
+interface Details {
+  /** The keys that a strict object does not know. */
+  readonly keys?: unknown;
+  /** The issues of each member of a union, in Zod. */
+  readonly errors?: unknown;
+  /** Those of all members, in Valibot. */
+  readonly issues?: unknown;
+}
+
+/**
+ * For a union that nothing fits, returns the issues of the closest member that has the value's
+ * shape.
+ */
+function closestMember({ errors, issues }: Details): Issue[] | undefined {
+  const isInside = (issue: Issue): boolean => pathOf(issue).length > 0;
+  if (Array.isArray(errors)) {
+    const members = (errors as Issue[][]).filter((own) => Array.isArray(own) && own.some(isInside));
+    return members.sort((a, b) => a.length - b.length)[0];
+  }
+  const inside = Array.isArray(issues) ? (issues as Issue[]).filter(isInside) : [];
+  return inside.length === 1 ? inside : undefined;
+}
+
+export function findingsOf(issue: Issue & Details, outer: KeyPath = []): Finding[] {
+  const path = [...outer, ...pathOf(issue)];
+  const { message, keys } = issue;
+  if (Array.isArray(keys)) {
+    return keys.map((key) => ({ path: [...path, String(key)], message }));
+  }
+  return closestMember(issue)?.flatMap((inner) => findingsOf(inner, path)) ?? [{ path, message }];
+}
+
+/**
+ * Turns a finding into a diagnostic at the line that set its value. `type` is the validator's input
+ * type.
+ */
+export function problemOf({ path, message }: Finding, root: Node, type: Type): Problem {
+  const { node, isExact } = nearestTo(root, path);
+  const said = withoutSecrets(masked(message, node), root);
+  if (isExact) {
+    return error('bad-value', `${describePath(path)} is not valid: ${said}`, placesOf(node));
+  }
+  const property = propertyAt(type, path);
+  const missing = missingKey(path, node, property?.place, property?.type);
+  if (property?.required) {
+    return missing;
+  }
+  return error('missing-key', `${describePath(path)} is not set: ${said}`, missing.places);
 }

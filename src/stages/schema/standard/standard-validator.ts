@@ -1,3 +1,7 @@
+// Validates a variant's tree with the user's own validator (Zod, Valibot, …), and returns its
+// output as a tree. `FixedOutput` does the work when the validator runs only in the build, and
+// `PartialOutput` when `load` runs it too.
+
 import { fail, type Problem, type Report } from '../../../base/diagnostics/problem.js';
 import { exported, literal, mapping } from '../../../base/tree/build.js';
 import { describe } from '../../../base/tree/describe.js';
@@ -10,12 +14,15 @@ import { isNumeric } from '../../../base/types/read-text.js';
 import { childType, optionsOf, type Type } from '../../../base/types/type.js';
 import { Checker } from '../checker.js';
 import { FixedOutput } from './fixed-output.js';
-import { findingsOf, problemOf } from './issues.js';
 import { PartialOutput } from './partial-output.js';
 import { type LoadedValidator, Runner } from './runner.js';
 import { leaveDefaultsOut } from './schema-defaults.js';
+import { findingsOf, problemOf } from './standard-schema.js';
 
-/** Puts back the optional start-up keys that the validator left out, so that commands can name their variables. */
+/**
+ * Puts back the optional start-up keys that the validator left out, so that commands can name their
+ * variables.
+ */
 function restoreUnsetKeys(output: Node, root: Node): Node {
   if (output.kind !== 'mapping' || root.kind !== 'mapping' || !(root.flags & Flag.AwaitsStartup)) {
     return output;
@@ -30,7 +37,10 @@ function restoreUnsetKeys(output: Node, root: Node): Node {
   return mapping(entries, output);
 }
 
-/** A team's own validator at work. Our model of it types text and finds misspelt keys; all else is the validator's. */
+/**
+ * Our model of the validator converts strings and finds misspelt keys. All other checking is the
+ * validator's own.
+ */
 export class StandardValidator {
   readonly loaded: LoadedValidator;
   readonly #output: FixedOutput | PartialOutput;
@@ -55,7 +65,10 @@ export class StandardValidator {
     );
   }
 
-  /** The validator's output for a resolved tree. If that has problems, they are reported and it is given back. */
+  /**
+   * Returns the validator's output for a resolved tree. If the tree has problems, reports them and
+   * returns the tree unchanged.
+   */
   run(root: Mapping, kind: 'build' | 'live', report: Report): Node {
     const { input: model, module } = this.loaded;
     const unknown = this.#reportUnknownKeys(root, report);
@@ -78,7 +91,7 @@ export class StandardValidator {
     return kind === 'live' ? restoreUnsetKeys(output, root) : output;
   }
 
-  /** Whether the validator names its top-level keys, and this is none of them. */
+  /** Whether the validator declares its top-level keys, and this is not one of them. */
   lacksKey(key: string): boolean {
     const { input: model } = this.loaded;
     const lacks = ({ properties, values }: Type): boolean =>
@@ -86,14 +99,18 @@ export class StandardValidator {
     return optionsOf(model.type).every(lacks) && !model.has('preprocess', model.type);
   }
 
-  /** Whether the empty string is no value for a key: the key is a number, or the validator refuses it. */
+  /**
+   * Whether the empty string is invalid for a key: the key is a number, or the validator rejects
+   * it.
+   */
   refusesEmptyText(path: KeyPath): boolean {
     const { input: model, module, library, outputType } = this.loaded;
     const type = model.typeAt(path);
     if (type && isNumeric(type)) {
       return true;
     }
-    // A lone key fits no member of a union, so the validator would say nothing of it.
+    // The probe below passes this key alone. That fits no member of a union, so the validator would
+    // say nothing about the key.
     if (type && model.type.kind === 'union' && !optionsOf(type).some((each) => admits(each, ''))) {
       return true;
     }
@@ -105,7 +122,8 @@ export class StandardValidator {
     if (type && refused.some((other) => startsWith(other, path))) {
       return true;
     }
-    // What a transform throws has no path.
+    // An exception in a transform becomes an issue with no path. Blame the key if the exception
+    // goes away without it.
     const hasThrown = (paths: KeyPath[]): boolean => paths.some(({ length }) => length === 0);
     const without = placeUnder(path.slice(0, -1), mapping(new Map(), module));
     if (hasThrown(refused) && !hasThrown(listRefused(without))) {
@@ -116,7 +134,10 @@ export class StandardValidator {
     return result !== undefined && isNumeric(result);
   }
 
-  /** Reports the keys that the validator would drop in silence, and those that are deprecated. Gives the former. */
+  /**
+   * Reports deprecated keys, and unknown keys that the validator would silently drop. Returns the
+   * paths of the unknown ones.
+   */
   #reportUnknownKeys(root: Node, report: Report): KeyPath[] {
     const { input: model, keepsUnknown, atStartup } = this.loaded;
     const errors: Problem[] = [];

@@ -1,4 +1,6 @@
-// The types of a target whose validator runs at start-up.
+// Works out the type to generate for a target with `validateAtStartup`. It is the validator's
+// output type, with each key marked by whether it is baked into `config` or exists only after
+// `load`.
 import { type Export, Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
@@ -12,14 +14,20 @@ export function listAnyTypes(root: Type): Type[] {
   return [...visitTypes(root)].filter(({ kind }) => kind === 'any');
 }
 
-/** A place in a validator's output. `validator` is absent where TypeScript could not look it up. */
-interface Site {
+/**
+ * A position in a validator's output. `validator` is undefined where generated code could not index
+ * its type.
+ */
+interface OutputTypePath {
   readonly validator: Export | undefined;
   readonly path: KeyPath;
 }
 
-/** Our model has no word for a `URL` or a `Date`, so the generated type asks the validator's own. */
-function referToOutput(type: Type, { validator, path }: Site): Type {
+/**
+ * Our model cannot express a `URL` or a `Date` and has `any` there, so make the generated type
+ * refer to the validator's own output type.
+ */
+function referToOutput(type: Type, { validator, path }: OutputTypePath): Type {
   if (!validator || listAnyTypes(type).length === 0) {
     return type;
   }
@@ -29,11 +37,14 @@ function referToOutput(type: Type, { validator, path }: Site): Type {
   };
 }
 
-/** `values` has the key's value in each variant, if it has one there. */
+/**
+ * Marks whether a key waits for start-up. `values` has the key's value in each variant, or
+ * undefined.
+ */
 function markProperty(
   property: Property,
   values: readonly (Node | undefined)[],
-  site: Site,
+  site: OutputTypePath,
 ): Property {
   const baked = values.filter(
     (value): value is Node => value !== undefined && !awaitsStartup(value),
@@ -48,7 +59,7 @@ function markProperty(
   return { ...property, type, ...(isOpen && { awaitsStartup: 'sometimes' }) };
 }
 
-function markOpenKeys(trees: readonly Node[], output: Type, site: Site): Type {
+function markOpenKeys(trees: readonly Node[], output: Type, site: OutputTypePath): Type {
   if (!trees.some(({ flags }) => flags & Flag.AwaitsStartup)) {
     return inferType(trees, { declared: output, literals: false });
   }

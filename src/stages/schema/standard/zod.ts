@@ -1,4 +1,6 @@
-// Zod 4, through the `_zod` property that it documents for the authors of libraries.
+// Supports Zod 4, through the `_zod` property that it documents for library authors. It amends
+// Zod's JSON Schema with traits (where code runs), and guards Zod's steps so that an `OpenValue` (a
+// value unknown until start-up) passes through.
 import { isRecord } from '../../../base/host/foreign-values.js';
 import { guardFunction, guardRule, guardSchema, guardTransform, type State } from './open-value.js';
 import {
@@ -17,13 +19,13 @@ interface CheckDefinition {
   readonly protocol?: RegExp;
 }
 
-interface Check {
+interface ZodCheck {
   readonly _zod: { readonly def: CheckDefinition; check: (state: State) => unknown };
 }
 
-interface Definition extends CheckDefinition {
+interface ZodDefinition extends CheckDefinition {
   readonly type: string;
-  readonly checks?: readonly Check[];
+  readonly checks?: readonly ZodCheck[];
   readonly shape?: Record<string, unknown>;
   readonly catchall?: unknown;
   readonly in?: ZodSchema;
@@ -35,9 +37,9 @@ interface ZodSchema {
   /** Zod Mini lacks it. */
   readonly meta?: () => JsonSchema | undefined;
   readonly _zod: {
-    readonly def: Definition;
+    readonly def: ZodDefinition;
     readonly version: { readonly minor: number; readonly patch: number };
-    /** Of `z.lazy`. */
+    /** The inner schema of `z.lazy`. */
     readonly innerType?: unknown;
     run: (state: State, context: unknown) => State | Promise<State>;
   };
@@ -62,14 +64,17 @@ export function hidesMetadata(schema: ZodSchema, loadVersion: () => unknown): bo
   return isOld && !schema.meta && version !== loadVersion();
 }
 
-/** The steps that have their guards. A schema from a package is the same object in each run of a watch. */
+/**
+ * The steps that have their guards. A schema from a package is the same object in each run of a
+ * watch.
+ */
 const guarded = new WeakSet<object>();
 
 function isNew(step: object): boolean {
   return !guarded.has(step) && Boolean(guarded.add(step));
 }
 
-/** `z.lazy` may make new schemas without end. */
+/** A limit, since `z.lazy` may make new schemas forever. */
 const DEEPEST = 100;
 
 function guard(schema: unknown, depth: number): void {
@@ -111,7 +116,7 @@ function isCode(check: CheckDefinition): boolean {
   return !check.pattern || hasFlags(check) || CHECKED_BY_CODE.includes(check.format ?? '');
 }
 
-function noteChecks(def: Definition, json: JsonSchema): void {
+function noteChecks(def: ZodDefinition, json: JsonSchema): void {
   const checks = [def, ...(def.checks ?? []).map(({ _zod }) => _zod.def)];
   if (checks.some(isCode) || def.type === 'catch') {
     addTrait(json, 'rule');
@@ -132,8 +137,11 @@ function noteChecks(def: Definition, json: JsonSchema): void {
   }
 }
 
-/** The value of `.catch()` is no default: an optional key stays absent. But its key may be left out. */
-function noteCatches(def: Definition, json: JsonSchema, side: Side): void {
+/**
+ * Handles `.catch()`. Its value is not a default, since an optional key stays absent; but the input
+ * may omit its key.
+ */
+function noteCatches(def: ZodDefinition, json: JsonSchema, side: Side): void {
   if (def.type === 'catch') {
     delete json.default;
     addTrait(json, 'catch');
@@ -144,7 +152,7 @@ function noteCatches(def: Definition, json: JsonSchema, side: Side): void {
   }
 }
 
-/** Adds what Zod's own JSON Schema leaves out, and takes out what it says too loosely. */
+/** Adds what Zod's own JSON Schema leaves out, and corrects what it gets wrong for our purpose. */
 function amend(schema: ZodSchema, json: JsonSchema, side: Side): void {
   const { def } = schema._zod;
   for (const [key, value] of Object.entries(readZodMetadata(schema) ?? {})) {
@@ -153,7 +161,8 @@ function amend(schema: ZodSchema, json: JsonSchema, side: Side): void {
     }
   }
   noteChecks(def, json);
-  // Zod drops the keys that it does not know, and a misspelt key would go with them.
+  // Zod silently drops unknown keys. Describe the object as strict, so that a misspelt key is
+  // reported.
   if (def.type === 'object' && !def.catchall && isRecord(json.properties)) {
     json.additionalProperties = false;
   }

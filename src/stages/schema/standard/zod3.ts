@@ -1,4 +1,5 @@
-// Zod 3, which has no JSON Schema. We look into it only where `load` runs it too.
+// Supports Zod 3, which has no JSON Schema, for targets with `validateAtStartup`. It guards Zod's
+// steps so that an `OpenValue` (a value unknown until start-up) passes through.
 import { after, isRecord } from '../../../base/host/foreign-values.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import {
@@ -19,7 +20,7 @@ interface ParseInput {
 }
 
 /** Which fields a definition has depends on its `typeName`. */
-interface Definition {
+interface Zod3Definition {
   readonly typeName: string;
   readonly shape?: () => Record<string, unknown>;
   readonly effect?: { readonly type: string; refinement?: UserFunction; transform?: UserFunction };
@@ -30,7 +31,7 @@ interface Definition {
 }
 
 interface Zod3Schema {
-  readonly _def: Definition;
+  readonly _def: Zod3Definition;
   _parse: (input: ParseInput) => State | Promise<State>;
 }
 
@@ -38,7 +39,9 @@ export function isZod3(value: unknown): value is Zod3Schema {
   return isRecord(value) && typeof value._parse === 'function' && isRecord(value._def);
 }
 
-/** The schemas that have their guards. One from a package is the same object in each run of a watch. */
+/**
+ * The schemas that have their guards. One from a package is the same object in each run of a watch.
+ */
 const guarded = new WeakSet<object>();
 
 function guard(schema: unknown): unknown {

@@ -1,5 +1,7 @@
-// The modeller reads the tags of a key and of the aliases that it names. Here a mark of secrecy is followed by every
-// other way: through generics, mapped types, `extends` and the like.
+// Finds the secret keys of a TypeScript schema that are marked indirectly: through generics, mapped
+// types, `extends` and the like. `model.ts` builds the model (our `Type`) and sees only the
+// `@secret` on a key or its aliases. Here that model is walked beside the branded types of
+// `secret-brands.ts`, and copied with the further secrets.
 import type { ts } from 'ts-morph';
 import { error, type Report } from '../../../base/diagnostics/problem.js';
 import { remember } from '../../../base/tree/memo.js';
@@ -12,33 +14,36 @@ import type { Program } from './program.js';
 import { BrandedProgram } from './secret-brands.js';
 import { ValidatorMarks } from './validator-marks.js';
 
-/** The type that was modelled, as one compilation of the files has it. */
+/** The schema's root type, in one compilation of the files. */
 export interface Root {
   readonly type: ts.Type | undefined;
-  /** Its name, if the user wrote it. */
+  /** The type's symbol, if the user declared the type. */
   readonly symbol?: ts.Symbol | undefined;
 }
 
-/** A model at one of its uses. `Box<Secret>` and `Box<string>` share a model, but their branded types differ. */
-interface Use {
+/**
+ * A model at one of its uses. `Box<Secret>` and `Box<string>` share a model, but their branded
+ * types differ.
+ */
+interface ModelUse {
   readonly model: Type;
   /** The keys that must become secret, each with the variable that a validator names for it. */
   readonly secretKeys: Map<string, string | undefined>;
   hasSecretItems: boolean;
   /** The uses of the keys' types, by name. */
-  readonly keys: Map<string, Use>;
+  readonly keys: Map<string, ModelUse>;
   /** The uses of the members, items and values. */
-  readonly parts: Map<Type, Use>;
-  readonly parents: Use[];
+  readonly parts: Map<Type, ModelUse>;
+  readonly parents: ModelUse[];
 }
 
-/** Goes through a model beside the branded types. */
+/** Walks a model beside the branded types, and records which keys are secret. */
 class Follower {
   readonly received = new Set<ts.Node>();
   readonly openNames = new Set<string>();
   /** The declarations of the keys that are not secret. */
   readonly openKeys = new Set<ts.Node>();
-  readonly uses = new Map<string, Use>();
+  readonly uses = new Map<string, ModelUse>();
   readonly #branded: BrandedProgram;
   readonly #validators: ValidatorMarks;
   /** The declarations of keys to make secret, though no mark reaches them. */
@@ -51,7 +56,7 @@ class Follower {
     this.#validators = validators;
   }
 
-  follow(model: Type, given: readonly ts.Type[], parent?: Use): Use {
+  follow(model: Type, given: readonly ts.Type[], parent?: ModelUse): ModelUse {
     const types = this.#selectMembers(model, given);
     const id = [model, ...types].map((one) => remember(this.#ids, one, () => this.#ids.size));
     let use = this.uses.get(id.join());
@@ -65,7 +70,9 @@ class Follower {
     return use;
   }
 
-  /** The members of a union that a model may stand for: those with the same keys, if there are any. */
+  /**
+   * The members of a union that a model may stand for: those with the same keys, if there are any.
+   */
   #selectMembers({ properties }: Type, given: readonly ts.Type[]): ts.Type[] {
     const members = [...new Set(given.flatMap((type) => this.#branded.listMembers(type)))];
     const same = members.filter((member) => {
@@ -75,7 +82,7 @@ class Follower {
     return same.length > 0 ? same : members;
   }
 
-  #followParts(use: Use, types: readonly ts.Type[]): void {
+  #followParts(use: ModelUse, types: readonly ts.Type[]): void {
     const { options = [], properties, tuple = [], items, values, each } = use.model;
     options.forEach((option) => use.parts.set(option, this.follow(option, types, use)));
     properties?.forEach((property, key) => this.#followKey(use, key, property, types));
@@ -92,7 +99,7 @@ class Follower {
     inner.forEach((part) => use.parts.set(part, this.follow(part, itemTypes, use)));
   }
 
-  #followKey(use: Use, name: string, property: Property, owners: readonly ts.Type[]): void {
+  #followKey(use: ModelUse, name: string, property: Property, owners: readonly ts.Type[]): void {
     const { ts, checker } = this.#branded.program;
     const found = owners.flatMap((owner) => {
       const key = owner.getProperty(name);
@@ -107,7 +114,7 @@ class Follower {
     if (isSecret && property.secret === undefined) {
       use.secretKeys.set(name, marked && this.#validators.findVariable(marked));
     }
-    // `@secret false` on a key is the user's word too.
+    // An explicit `@secret false` also counts as having handled the mark.
     if (isSecret || property.secret !== undefined) {
       declarations.forEach((one) => this.received.add(one));
       if (property.secret !== false) {
@@ -123,7 +130,7 @@ class Follower {
     use.keys.set(name, this.follow(property.type, types, use));
   }
 
-  /** The keys inside a secret are secret with it. */
+  /** Records all the keys inside a secret as secret. */
   #receiveAll(types: readonly ts.Type[]): void {
     for (const type of this.#branded.listInnerTypes(types)) {
       const declarations = type.getProperties().flatMap((key) => key.declarations ?? []);
@@ -132,14 +139,17 @@ class Follower {
   }
 }
 
-/** The model with its new secrets. Only the parts that gain one are copied, so the others keep their names. */
-function addSecrets(root: Use, uses: Iterable<Use>): Type {
+/**
+ * The model with its new secrets. Only the parts that gain one are copied, so the others keep their
+ * names.
+ */
+function addSecrets(root: ModelUse, uses: Iterable<ModelUse>): Type {
   const changed = new Set([...uses].filter((use) => use.secretKeys.size > 0 || use.hasSecretItems));
   for (const use of changed) {
     use.parents.forEach((parent) => changed.add(parent));
   }
   const copies = new Map(Array.from(changed, (use) => [use, { ...use.model }]));
-  const findModel = (use: Use | undefined, own: Type): Type => (use && copies.get(use)) ?? own;
+  const findModel = (use: ModelUse | undefined, own: Type): Type => (use && copies.get(use)) ?? own;
   copies.forEach((copy, { secretKeys, hasSecretItems, keys, parts }) => {
     const findPart = (part: Type): Type => findModel(parts.get(part), part);
     const properties = Array.from(copy.properties ?? [], ([key, property]): [string, Property] => {
@@ -160,8 +170,8 @@ function addSecrets(root: Use, uses: Iterable<Use>): Type {
   return findModel(root, root.model);
 }
 
-/** What `followSecrets` is told of a model. */
-interface Origin {
+/** Where a model came from. */
+interface ModelOrigin {
   readonly program: Program;
   readonly findRoot: (program: Program) => Root;
   /** The paths of the target's `pick`. */
@@ -169,7 +179,7 @@ interface Origin {
 }
 
 /** Gives a model every secret that its type declares, and reports each mark that reaches no key. */
-export function followSecrets(model: Type, origin: Origin, report: Report): Type {
+export function followSecrets(model: Type, origin: ModelOrigin, report: Report): Type {
   const { program, findRoot, picked } = origin;
   if (!program.compiled.getSourceFiles().some(({ text }) => /(@|x-)secret/.test(text))) {
     return model;
@@ -177,7 +187,7 @@ export function followSecrets(model: Type, origin: Origin, report: Report): Type
   const branded = new BrandedProgram(program, new ValidatorMarks(program));
   const { type, symbol } = findRoot(branded.program);
   const validators = new ValidatorMarks(branded.program);
-  const follow = (part: Type, hidden = new Set<ts.Node>()): [Follower, Use] => {
+  const follow = (part: Type, hidden = new Set<ts.Node>()): [Follower, ModelUse] => {
     const follower = new Follower(branded, validators, hidden);
     return [follower, follower.follow(part, type ? [type] : [])];
   };
@@ -188,7 +198,8 @@ export function followSecrets(model: Type, origin: Origin, report: Report): Type
 
   let lostMarks = validators.findLost(symbol, follower);
   if (picked) {
-    // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still read it.
+    // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still
+    // read it.
     const [{ openKeys: kept }] = follow(pickType(model, picked) ?? model);
     const leftOut = [...follower.openKeys].filter((key) => !kept.has(key));
     const hasLostMark = (key: ts.Node): boolean =>

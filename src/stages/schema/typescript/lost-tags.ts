@@ -1,5 +1,6 @@
-// A type may compute with a secret and give a plain one, as `T extends string ? string : never` does. Nobody can tell
-// whether the result is meant to be secret, so the build fails.
+// Finds types that lose a `@secret`. A type may compute with a secret and give a plain one, as `T
+// extends string ? string : never` does. We cannot tell whether the result is meant to be secret,
+// so the build fails. Secrecy is read from the brands of `secret-brands.ts`.
 import type { ts } from 'ts-morph';
 import { error, type Problem } from '../../../base/diagnostics/problem.js';
 import type { Program } from './program.js';
@@ -61,7 +62,8 @@ function losesValue(branded: BrandedProgram, node: ts.Node, operand: ts.Node): b
   ) {
     return false;
   }
-  // A choice among literals, as a test of the secret's type gives, holds nothing of the value.
+  // A result made only of literals, as from a test of the secret's type, cannot hold the secret's
+  // value.
   if (
     branded
       .listMembers(result)
@@ -77,7 +79,10 @@ function losesValue(branded: BrandedProgram, node: ts.Node, operand: ts.Node): b
   return ![...branded.listInnerTypes([result])].some((type) => branded.listCovered(type).length);
 }
 
-/** Whether a type has a key of another, as `Record<keyof Login, string>` does, but without the key's secrecy. */
+/**
+ * Whether a type has a key of another, as `Record<keyof Login, string>` does, but without the key's
+ * secrecy.
+ */
 function losesKey(branded: BrandedProgram, node: ts.Node, operand: ts.Node): boolean {
   const { ts, checker } = branded.program;
   const source = checker.getTypeAtLocation(ts.isTypeOperatorNode(operand) ? operand.type : operand);
@@ -99,8 +104,9 @@ function losesKey(branded: BrandedProgram, node: ts.Node, operand: ts.Node): boo
 }
 
 /**
- * An error for each type in these declarations that loses a secret. The keys of the objects in them are passed over:
- * the caller lists those that the configuration has, so a key that was left out raises nothing.
+ * Returns an error for each type in these declarations that loses a secret. Nested properties are
+ * skipped: the caller passes those that the configuration really has, so an omitted key raises
+ * nothing.
  */
 export function findLostTags(branded: BrandedProgram, declarations: readonly ts.Node[]): Problem[] {
   const { program } = branded;

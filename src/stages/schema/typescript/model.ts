@@ -1,3 +1,6 @@
+// Converts a TypeScript type into our `Type` model, using the compiler's checker. JSDoc tags such
+// as `@default` and `@min` become the model's notes and bounds.
+
 import type { ts } from 'ts-morph';
 import { error, fail, type Report } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -14,11 +17,11 @@ import { literalOf, notData, simpleType } from './simple-types.js';
 import { tagsOf } from './tags.js';
 import { innerNode, membersIn, writtenAs } from './written.js';
 
-/** A generic type may make new types without end. */
+/** Limits, since a generic type may make new types forever. */
 const [DEEPEST, MOST_OBJECTS] = [100, 50_000];
 
 /** Where a type is used. */
-interface Use {
+interface TypeOccurrence {
   readonly path: KeyPath;
   readonly place: Place;
   readonly node?: ts.TypeNode | undefined;
@@ -39,17 +42,19 @@ export class Modeller {
   }
 
   model(root: ts.Type, place: Place, node: ts.TypeNode | undefined): Type {
-    const type = this.#typeOf(root, { path: [], place, node });
+    const type = this.#modelType(root, { path: [], place, node });
     for (const step of this.#later) {
       step();
     }
     return type;
   }
 
-  /** A type with what the JSDoc of its declarations, and of the aliases that they use, says. */
+  /**
+   * Models a type, and applies the JSDoc tags of its declarations and of the aliases that they use.
+   */
   #declare(
     given: ts.Type,
-    use: Use,
+    use: TypeOccurrence,
     declarations: readonly ts.Node[] = [],
   ): Notes & { type: Type } {
     const { aliases, node } = writtenAs(this.#program, use.node);
@@ -60,7 +65,7 @@ export class Modeller {
           ...remember(this.#tags, one, () => tagsOf(this.#program, one, this.#report)),
         ]),
     );
-    let type = this.#typeOf(given, { ...use, node });
+    let type = this.#modelType(given, { ...use, node });
     if (tags.size === 0) {
       return { type };
     }
@@ -75,7 +80,7 @@ export class Modeller {
     return { ...notes, type: bounds ? bound(type, bounds, this.#report) : type };
   }
 
-  /** `@default Level.Info` names a member of an enum. */
+  /** Resolves a default that names an enum member, as in `@default Level.Info`. */
   #enumMember(node: Node, type: ts.Type): Node {
     const name =
       node.kind === 'scalar' ? /^[\w$.]+\.([\w$]+)$/.exec(String(node.value))?.[1] : undefined;
@@ -86,7 +91,7 @@ export class Modeller {
     return value === undefined ? node : literal(value, node);
   }
 
-  #typeOf(type: ts.Type, use: Use): Type {
+  #modelType(type: ts.Type, use: TypeOccurrence): Type {
     const known = this.#known.get(type);
     if (known) {
       return known;
@@ -126,7 +131,7 @@ export class Modeller {
       : this.#object(type, use);
   }
 
-  /** Begins a type that others may refer to before it is finished. */
+  /** Names and registers a model before its parts are read, so that they can refer back to it. */
   #begin(type: ts.Type, model: Type): Type {
     const { aliasSymbol } = type;
     const symbol = aliasSymbol ?? type.getSymbol();
@@ -136,7 +141,8 @@ export class Modeller {
         model.name = symbol.name;
       }
     }
-    // `number[]` is one type wherever it stands, but the tags on its items' alias are not the same everywhere.
+    // Do not cache anonymous arrays or records: TypeScript has one `number[]`, but the tags on its
+    // items' alias differ between uses.
     const hasKeys = model.kind === 'object' && type.getProperties().length > 0;
     if (
       hasKeys ||
@@ -148,7 +154,7 @@ export class Modeller {
     return model;
   }
 
-  #union(type: ts.UnionType, use: Use): Type {
+  #union(type: ts.UnionType, use: TypeOccurrence): Type {
     const { ts } = this.#program;
     const written = membersIn(this.#program, use.node);
     const present = type.types.filter(
@@ -182,20 +188,15 @@ export class Modeller {
     return union;
   }
 
-  #each(
-    parent: Type,
-    type: ts.Type,
-    use: Use,
-    node: ts.TypeNode | undefined,
-    declaration?: ts.Node,
-  ): Type {
-    const inner = { path: [...use.path, '*'], place: use.place, node };
+  /** Models an array's item or a record's value, and gives its JSDoc notes to `parent`. */
+  #each(parent: Type, type: ts.Type, use: TypeOccurrence, declaration?: ts.Node): Type {
+    const inner = { ...use, path: [...use.path, '*'] };
     const { type: model, ...notes } = this.#declare(type, inner, declaration && [declaration]);
     parent.each = { ...parent.each, ...notes, place: use.place };
     return model;
   }
 
-  #list(type: ts.Type, use: Use): Type {
+  #list(type: ts.Type, use: TypeOccurrence): Type {
     const { ts, checker } = this.#program;
     const model = this.#begin(type, { kind: 'array', place: use.place });
     const flags = checker.isTupleType(type)
@@ -204,7 +205,9 @@ export class Modeller {
     const items = checker
       .getTypeArguments(type as ts.TypeReference)
       .slice(0, flags.length)
-      .map((item, i) => this.#each(model, item, use, innerNode(this.#program, use.node, i)));
+      .map((item, i) =>
+        this.#each(model, item, { ...use, node: innerNode(this.#program, use.node, i) }),
+      );
     const rest = flags.findIndex((flag) => flag & ts.ElementFlags.Variable);
     if (rest !== 0) {
       model.tuple = rest < 0 ? items : items.slice(0, rest);
@@ -219,7 +222,7 @@ export class Modeller {
     return model;
   }
 
-  #object(type: ts.Type, use: Use): Type {
+  #object(type: ts.Type, use: TypeOccurrence): Type {
     const { ts, checker } = this.#program;
     const model = this.#begin(type, { kind: 'object', place: use.place, properties: new Map() });
     // A key that is a symbol is a brand.
@@ -231,7 +234,7 @@ export class Modeller {
       .filter(({ keyType }) => !(keyType.flags & ts.TypeFlags.ESSymbol));
     if (index && !(index.type.flags & ts.TypeFlags.Never)) {
       const node = index.declaration?.type ?? innerNode(this.#program, use.node);
-      model.values = this.#each(model, index.type, use, node, index.declaration);
+      model.values = this.#each(model, index.type, { ...use, node }, index.declaration);
     } else if (!index && symbols.length === 0) {
       Object.assign(model, { values: { kind: 'any' }, open: true });
     }
@@ -239,18 +242,13 @@ export class Modeller {
     return model;
   }
 
-  #property(parent: Type, symbol: ts.Symbol, outer: Use): void {
-    const { ts, checker } = this.#program;
-    const type = checker.getTypeOfSymbol(symbol);
-    // `key?: never` says that a member of a union lacks the key.
-    if (
-      type.flags & ts.TypeFlags.Undefined ||
-      (type.flags & ts.TypeFlags.Never && symbol.flags & ts.SymbolFlags.Optional)
-    ) {
-      return;
-    }
-    const declarations = symbol.declarations ?? [];
-    const [first] = declarations;
+  /**
+   * Finds the places of a key and of its type. A key declared in a package gets the place of
+   * `outer`.
+   */
+  #locateProperty(symbol: ts.Symbol, outer: TypeOccurrence): { place: Place; use: TypeOccurrence } {
+    const { ts } = this.#program;
+    const [first] = symbol.declarations ?? [];
     const node =
       first && (ts.isPropertySignature(first) || ts.isPropertyDeclaration(first))
         ? first.type
@@ -265,6 +263,21 @@ export class Modeller {
       place: name && node ? this.#program.placeOf(node) : place,
       node,
     };
+    return { place, use };
+  }
+
+  #property(parent: Type, symbol: ts.Symbol, outer: TypeOccurrence): void {
+    const { ts, checker } = this.#program;
+    const type = checker.getTypeOfSymbol(symbol);
+    // `key?: never` says that a member of a union lacks the key.
+    if (
+      type.flags & ts.TypeFlags.Undefined ||
+      (type.flags & ts.TypeFlags.Never && symbol.flags & ts.SymbolFlags.Optional)
+    ) {
+      return;
+    }
+    const declarations = symbol.declarations ?? [];
+    const { place, use } = this.#locateProperty(symbol, outer);
     const mayLack =
       type.isUnion() && type.types.some(({ flags }) => flags & ts.TypeFlags.Undefined);
     const required = !(symbol.flags & ts.SymbolFlags.Optional) && !mayLack;
@@ -276,7 +289,9 @@ export class Modeller {
   }
 }
 
-/** TypeScript has no type for integers: `@integer` makes one of a number, or of a list's numbers. */
+/**
+ * Applies `@integer` to a number, or to an array's numbers. TypeScript itself has no integer type.
+ */
 function asInteger(type: Type): Type {
   const change = (option: Type): Type => {
     if (option.kind === 'float') {

@@ -1,3 +1,6 @@
+// Compiles a schema's TypeScript file with ts-morph, and wraps the compiler's lookups. Every file
+// that the compiler reads or looks for is recorded as an input, for the cache and for `--watch`.
+
 import { dirname, join, resolve } from 'node:path';
 import type { FileSystemHost, Project, ts } from 'ts-morph';
 import { failFrom } from '../../../base/diagnostics/problem.js';
@@ -12,7 +15,7 @@ import { remember } from '../../../base/tree/memo.js';
 type Morph = typeof import('ts-morph');
 
 /** The file to read, and the place that names it. */
-interface Entry {
+interface SchemaFile {
   readonly file: string;
   readonly at: Place;
 }
@@ -36,7 +39,9 @@ function followFileSystem(fileSystem: FileSystemHost, inputs: Inputs): void {
   }
 }
 
-/** The files that a tsconfig.json extends are inputs too: its aliases may come from them. */
+/**
+ * Records the files that a tsconfig.json extends as inputs, since its aliases may come from them.
+ */
 function noteBases({ ts }: Morph, path: string, inputs: Inputs): void {
   const readFile = (file: string): string | undefined => {
     inputs.add(
@@ -54,10 +59,13 @@ function noteBases({ ts }: Morph, path: string, inputs: Inputs): void {
   ts.getParsedCommandLineOfConfigFile(path, undefined, reader);
 }
 
-/** The nearest tsconfig.json's aliases. Its other options must not change what a type means. */
+/**
+ * Reads the path aliases of the nearest tsconfig.json. Its other options are ignored, so that they
+ * cannot change what a type means.
+ */
 function aliasOptions(
   morph: Morph,
-  { file, at }: Entry,
+  { file, at }: SchemaFile,
   host: Host,
   inputs: Inputs,
 ): ts.CompilerOptions {
@@ -87,7 +95,10 @@ export class Program {
   readonly checker: ts.TypeChecker;
   readonly entry: ts.SourceFile;
   readonly compiled: ts.Program;
-  /** All that TypeScript asks of the disk, in vain too: a new file may win an import. */
+  /**
+   * Every path that TypeScript read or looked for. Missing files count, since creating one may
+   * change what an import resolves to.
+   */
   readonly inputs: Inputs;
   readonly #host: Host;
   readonly #project: Project;
@@ -103,7 +114,7 @@ export class Program {
     this.checker = this.compiled.getTypeChecker();
   }
 
-  static open({ file, at }: Entry, host: Host): Program {
+  static open({ file, at }: SchemaFile, host: Host): Program {
     const inputs = new Inputs({ isFingerprinted: true, whole: host.inputs });
     inputs.add({ kind: 'file', path: file }, 'tool');
     const { text } = host.source(file, at) ?? host.missing(file, at);
@@ -135,7 +146,7 @@ export class Program {
     return program;
   }
 
-  /** The same files compiled again, some with another text. Nothing is written. */
+  /** Compiles the same files again, with the text of some replaced. Nothing is written to disk. */
   withTexts(texts: ReadonlyMap<string, string>): Program {
     texts.forEach((text, file) => this.#project.createSourceFile(file, text, { overwrite: true }));
     return new Program(this.#project, this.entry.fileName, this.#host, this.inputs);
@@ -159,7 +170,7 @@ export class Program {
     return this.compiled.getSourceFiles().filter((file) => this.isOwn(file));
   }
 
-  /** What a name stands for, through any imports. */
+  /** Follows imports and re-exports to the original symbol. */
   resolved(symbol: ts.Symbol): ts.Symbol {
     return symbol.flags & this.ts.SymbolFlags.Alias
       ? this.checker.getAliasedSymbol(symbol)

@@ -1,3 +1,6 @@
+// Reads `schema: file.ts#Name` with the TypeScript compiler, without running the file. The result
+// is our `Type` model of the named type or, for a validator, of its input and output types.
+
 import type { ts } from 'ts-morph';
 import {
   fail,
@@ -8,38 +11,98 @@ import {
 } from '../../../base/diagnostics/problem.js';
 import { type Place, wholeOf } from '../../../base/diagnostics/source.js';
 import { suggest } from '../../../base/diagnostics/wording.js';
+import { CacheEntry } from '../../../base/host/caches/cache.js';
 import type { Host } from '../../../base/host/host.js';
+import { type Fingerprint, isUnchanged } from '../../../base/host/inputs/input.js';
+import type { Inputs } from '../../../base/host/inputs/inputs.js';
+import { unobserved } from '../../../base/host/inputs/observer.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import type { Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
+import { pack, unpack } from '../pack.js';
 import { followSecrets, type Root } from './follow-secrets.js';
-import { ModelCache } from './model-cache.js';
 import { Modeller } from './model.js';
 import { Program } from './program.js';
 import { syntaxErrors, unresolvedNames } from './unresolved.js';
 import { unrunChecks } from './unrun-checks.js';
+
+// Loading TypeScript and reading a type takes far longer than the rest of a `gen`. So the result is
+// cached for as long as every file that TypeScript read or looked for is unchanged.
+
+interface StoredModel {
+  readonly fingerprint: Fingerprint;
+  /** The user's own files, whose text is the key that conceals `packed`. */
+  readonly ownFiles: readonly string[];
+  readonly packed: string;
+}
+
+/**
+ * A disk cache for one result computed from TypeScript files. The result must be plain data, which
+ * may hold places.
+ */
+class ModelCache<T> {
+  readonly #host: Host;
+  readonly #at: Place;
+  readonly #entry: CacheEntry<StoredModel>;
+
+  /** `key` has everything besides the files that the result depends on. */
+  constructor(host: Host, at: Place, key: unknown) {
+    this.#host = host;
+    this.#at = at;
+    this.#entry = new CacheEntry(host.root, 'schema', [host.root, key]);
+  }
+
+  read(): T | undefined {
+    const stored = this.#entry.read();
+    const { inputs, env } = this.#host;
+    // Record the inputs before comparing, so that a file which changes just after the comparison is
+    // still seen as changed.
+    stored?.fingerprint.inputs.forEach((input) => inputs.add(input, 'tool'));
+    if (!stored || !unobserved(() => isUnchanged(stored.fingerprint, env))) {
+      return undefined;
+    }
+    return unpack(stored.packed, this.#readTexts(stored.ownFiles)) as T | undefined;
+  }
+
+  write(result: T, inputs: Inputs): void {
+    const fingerprint = inputs.fingerprint();
+    const ownFiles = inputs.listPaths('file');
+    const packed = pack(result, this.#readTexts(ownFiles));
+    if (fingerprint && packed) {
+      this.#entry.write({ fingerprint, ownFiles, packed });
+    }
+  }
+
+  /** Reading them through the host also makes them inputs of this run. */
+  #readTexts(paths: readonly string[]): string {
+    return paths.map((path) => this.#host.source(path, this.#at)?.text).join('\0');
+  }
+}
 
 /** A name in a module. */
 export interface Named {
   readonly file: string;
   readonly name: string;
   readonly at: Place;
-  /** What a name stands for that is both a type and a validator. */
+  /** Which one is meant when the name is both a type and a validator. */
   readonly prefers: 'type' | 'validator';
   /** The paths of the target's `pick`. */
   readonly picked: readonly KeyPath[] | undefined;
 }
 
-/** A type, or the two sides of a validator. A side that TypeScript does not know is left to inference. */
+/**
+ * A type, or the two sides of a validator. A side that TypeScript does not know is left to
+ * inference.
+ */
 export type Meaning = { readonly type: Type } | { readonly input: Type; readonly output: Type };
 
-interface Reading {
+interface CachedMeaning {
   readonly meaning: Meaning;
   readonly problems: readonly Problem[];
 }
 
 /** The types that the file declares or exports. */
-function typesIn(program: Program): ts.Symbol[] {
+function listTypes(program: Program): ts.Symbol[] {
   const { ts, checker, entry } = program;
   const local = checker
     .getSymbolsInScope(entry, ts.SymbolFlags.Type)
@@ -50,7 +113,7 @@ function typesIn(program: Program): ts.Symbol[] {
 }
 
 function findType(program: Program, name: string): ts.Symbol | undefined {
-  const found = typesIn(program).find((symbol) => symbol.name === name);
+  const found = listTypes(program).find((symbol) => symbol.name === name);
   return found && program.resolved(found);
 }
 
@@ -65,14 +128,15 @@ function findSide(program: Program, name: string, side: string): ts.Type | undef
   return member(member(value && program.standardOf(value), 'types'), side);
 }
 
-function sidesOf(program: Program, value: ts.Symbol): Meaning {
+function modelSides(program: Program, value: ts.Symbol): Meaning {
   const declaration = program.resolved(value).valueDeclaration;
   const name = declaration && program.ts.getNameOfDeclaration(declaration);
   const isOwn = name && program.isOwn(name.getSourceFile());
   const place = isOwn ? program.placeOf(name) : wholeOf(program.sourceOf(program.entry));
   const model = (side: string): Type => {
     const type = findSide(program, value.name, side);
-    // A part that is no data, such as a Date, is refused only if the validator really gives one.
+    // Ignore problems: a part that is not plain data, such as a Date, is rejected only if the
+    // validator really returns one.
     const own = type && new Modeller(program, ignore).model(type, place, undefined);
     return own && own.kind !== 'any' ? own : { kind: 'any', open: true };
   };
@@ -85,7 +149,7 @@ function sidesOf(program: Program, value: ts.Symbol): Meaning {
 
 function refuseName(program: Program, { file, name, at }: Named, host: Host): never {
   const validators = program.exports().filter((symbol) => program.standardOf(symbol));
-  const names = new Set([...validators, ...typesIn(program)].map((symbol) => symbol.name));
+  const names = new Set([...validators, ...listTypes(program)].map((symbol) => symbol.name));
   const [first = 'Config'] = names;
   if (name === '') {
     fail('bad-schema', 'the schema names no type', at, `write ${host.nameOf(file)}#${first}`);
@@ -99,7 +163,7 @@ function refuseName(program: Program, { file, name, at }: Named, host: Host): ne
   fail('bad-schema', `${host.nameOf(file)} has no type \`${name}\``, at, suggest(name, names));
 }
 
-function meaningOf(program: Program, named: Named, host: Host, report: Report): Meaning {
+function readMeaning(program: Program, named: Named, host: Host, report: Report): Meaning {
   const { ts, checker } = program;
   const { file, name, prefers } = named;
   const broken = syntaxErrors(program);
@@ -111,10 +175,10 @@ function meaningOf(program: Program, named: Named, host: Host, report: Report): 
   const declaration = symbol?.declarations?.find((one) => !ts.isVariableDeclaration(one));
   const value = program.exported(name);
   if (!symbol || !declaration) {
-    return value ? sidesOf(program, value) : refuseName(program, named, host);
+    return value ? modelSides(program, value) : refuseName(program, named, host);
   }
   if (value && prefers === 'validator' && program.standardOf(value)) {
-    return sidesOf(program, value);
+    return modelSides(program, value);
   }
 
   const unresolved = unresolvedNames(program, symbol);
@@ -134,15 +198,15 @@ function meaningOf(program: Program, named: Named, host: Host, report: Report): 
   return { type: followSecrets(model, { program, findRoot, picked: named.picked }, report) };
 }
 
-/** What a name stands for in a file, which is read and never run. */
+/** Reads the type or validator that a name stands for, from the cache if possible. */
 export function readTypeScript(named: Named, { host, report }: SchemaContext): Meaning {
   const { file, name, at, prefers } = named;
-  const cache = new ModelCache<Reading>(host, at, [file, name, prefers, named.picked]);
+  const cache = new ModelCache<CachedMeaning>(host, at, [file, name, prefers, named.picked]);
   let reading = cache.read();
   if (!reading) {
     const program = Program.open(named, host);
     const problems: Problem[] = [];
-    const meaning = meaningOf(program, named, host, (problem) => problems.push(problem));
+    const meaning = readMeaning(program, named, host, (problem) => problems.push(problem));
     reading = { meaning, problems };
     cache.write(reading, program.inputs);
   }

@@ -1,18 +1,23 @@
-// TypeScript forgets JSDoc as soon as it computes with a type, but it keeps a brand. So a copy of the program is
-// compiled in which each type with `@secret` has one, and the checker itself carries it to the keys.
+// Tracks `@secret` through computed types. TypeScript drops JSDoc as soon as it computes with a
+// type, but it keeps a brand. So we compile a copy of the program in which each type with `@secret`
+// is branded, as in `((string) & { __prebake_secret_0?: 1 })`, and the checker itself carries the
+// brand to the keys.
 import type { ts } from 'ts-morph';
 import type { Place } from '../../../base/diagnostics/source.js';
 import type { Program } from './program.js';
 import { hasSecretTag } from './tags.js';
 import type { ValidatorMarks } from './validator-marks.js';
 
-/** A brand is an optional key of this name and a number. */
+/** The prefix of a brand's key. The brand's number follows it. */
 const BRAND = '__prebake_secret_';
 
-/** A generic type may make new types without end. */
+/** A limit, since a generic type may make new types forever. */
 const MOST_TYPES = 5000;
 
-/** The keys that a brand makes secret in an object, which may have gained others since; or the whole value. */
+/**
+ * What a brand makes secret: the `whole` value, or only the listed keys of an object, which may
+ * have gained others through `extends` or `&`.
+ */
 export type Covered = readonly string[] | 'whole';
 
 interface Insertion {
@@ -22,7 +27,7 @@ interface Insertion {
 
 /** Finds where the files need brands. */
 class Brander {
-  /** By the brand's number. */
+  /** What each brand covers, by the brand's number. */
   readonly covered: Covered[] = [];
   readonly #program: Program;
   readonly #validators: ValidatorMarks;
@@ -32,7 +37,7 @@ class Brander {
     this.#validators = validators;
   }
 
-  /** In the order of their offsets. */
+  /** Lists the text to insert into a file, in order of offset. */
   listInsertions(file: ts.SourceFile): Insertion[] {
     const { ts } = this.#program;
     const insertions: Insertion[] = [];
@@ -47,7 +52,7 @@ class Brander {
         (isTagged || (isInSecret && isDeclaredType) || this.#isPartOfSecret(node)) &&
         this.#canBeBranded(node);
       if (needsBrand) {
-        // `any` would swallow the brand.
+        // `any & Brand` is just `any`, so brand `keyof any` instead.
         const isAny = node.kind === ts.SyntaxKind.AnyKeyword;
         insertions.push({ offset: node.getStart(), text: isAny ? '((keyof ' : '((' });
       }
@@ -73,7 +78,10 @@ class Brander {
     return ts.isTypeNode(node) && !isNoType && !ts.isConstTypeReference(node);
   }
 
-  /** Whether a type is secret by a way that no brand takes: a part of a secret, an enum, or a validator's type. */
+  /**
+   * Whether a type is secret in a way that a brand would not carry: it is a part of a secret, a
+   * secret enum, or a marked validator's type.
+   */
   #isPartOfSecret(node: ts.Node): boolean {
     const { ts } = this.#program;
     if (ts.isIndexedAccessTypeNode(node)) {
@@ -108,7 +116,7 @@ class Brander {
     return isReference ? this.#program.listDeclarations(node.typeName) : [];
   }
 
-  /** Gives the text of a new brand's key. */
+  /** Registers a new brand, and returns the text of its property. */
   #addBrand(node: ts.Node): string {
     return ` ${BRAND}${this.covered.push(this.#findCovered(node)) - 1}?: 1; `;
   }
@@ -132,12 +140,15 @@ function insertAll(text: string, insertions: readonly Insertion[]): string {
   return pieces.join('') + text.slice(insertions.at(-1)?.offset);
 }
 
-/** The copy of a program that has the brands. Its types say only what is secret: no model is made of them. */
+/**
+ * The copy of a program that has the brands. Its types say only what is secret: no model is made of
+ * them.
+ */
 export class BrandedProgram {
   readonly program: Program;
   readonly #original: Program;
   readonly #covered: readonly Covered[];
-  /** By the file's name. */
+  /** The inserted brands, by file name. */
   readonly #insertions = new Map<string, Insertion[]>();
 
   constructor(original: Program, validators: ValidatorMarks) {
@@ -200,7 +211,10 @@ export class BrandedProgram {
     });
   }
 
-  /** Whether a key of an object is secret: by the object, by its type, or as a mapped type's source declared it. */
+  /**
+   * Whether a key of an object is secret: by the object, by its type, or as a mapped type's source
+   * declared it.
+   */
   isSecretKey(object: ts.Type, key: ts.Symbol): boolean {
     const { ts, checker } = this.program;
     const declared = (key.declarations ?? [])
@@ -236,7 +250,7 @@ export class BrandedProgram {
     return reached;
   }
 
-  /** Where a node of the copy stands in the user's file. */
+  /** Maps a node of the branded copy back to its place in the user's file. */
   findPlace(node: ts.Node): Place {
     const file = node.getSourceFile();
     const toOriginal = (branded: number): number =>

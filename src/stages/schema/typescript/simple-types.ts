@@ -1,3 +1,6 @@
+// Models the TypeScript types that contain no others (literals, primitives and template literals),
+// and recognises those that cannot be configuration.
+
 import type { ts } from 'ts-morph';
 import type { Primitive } from '../../../base/tree/node.js';
 import type { Type } from '../../../base/types/type.js';
@@ -60,7 +63,10 @@ export function simpleType(program: Program, type: ts.Type): Type | undefined {
     : undefined;
 }
 
-/** What a type is called, if it cannot be configuration. */
+/**
+ * Describes a type that cannot be configuration, such as "a function". Returns undefined for plain
+ * data.
+ */
 export function notData(program: Program, type: ts.Type): string | undefined {
   const { ts, checker } = program;
   if (type.getCallSignatures().length > 0 || type.getConstructSignatures().length > 0) {

@@ -1,3 +1,6 @@
+// Parses the JSDoc of a TypeScript declaration, such as `@default 80` or `@secret`, into the
+// keyword nodes that a native schema would have.
+
 import type { ts } from 'ts-morph';
 import { type Report, warning } from '../../../base/diagnostics/problem.js';
 import { nearest } from '../../../base/diagnostics/wording.js';
@@ -23,8 +26,11 @@ const OTHER_NAMES = new Map([
 
 const TAG = /(?<=^|[\s*])@([A-Za-z][\w-]*)(?![\w/.-])/g;
 
-/** The text of a declaration's JSDoc, with its margins blanked so that offsets hold. TypeScript misses one in mid-line. */
-function commentOf(
+/**
+ * Returns a declaration's JSDoc text, with the leading `*`s blanked so that offsets stay right. We
+ * find it ourselves because TypeScript misses JSDoc in mid-line.
+ */
+function findJsDoc(
   { ts }: Program,
   declaration: ts.Node,
   from = declaration.pos,
@@ -44,16 +50,16 @@ function commentOf(
   };
 }
 
-/** Quotes, braces and backticks keep an `@` from starting a tag. */
+/** Blanks out text in quotes, backticks and `{@…}`, where an `@` starts no tag. */
 function withoutQuoted(text: string): string {
   return text.replace(/`[^`\n]*`|(?<=\s)"[^"\n]*"|(?<=\s)'[^'\n]*'|\{@[^}\n]*\}/g, (part) =>
     '_'.repeat(part.length),
   );
 }
 
-/** A default is JSON5, or else text without quotes. */
-function defaultOf(typed: string, at: EntryPlace): Node {
-  const text = typed.replace(/^`+([^`]*)`+$/, '$1');
+/** Parses a `@default` as JSON5, or else as an unquoted string. */
+function parseDefault(written: string, at: EntryPlace): Node {
+  const text = written.replace(/^`+([^`]*)`+$/, '$1');
   if (/^-?\d+n?$/.test(text)) {
     const whole = text.replace('n', '');
     return literal(
@@ -75,9 +81,9 @@ function defaultOf(typed: string, at: EntryPlace): Node {
   return movedTo(fromValue(value, at), at);
 }
 
-function valueOf(name: string, text: string, at: EntryPlace): Node {
+function parseTagValue(name: string, text: string, at: EntryPlace): Node {
   if (name === 'default') {
-    return defaultOf(text, at);
+    return parseDefault(text, at);
   }
   if (SWITCHES.includes(name)) {
     return literal(text !== 'false', at);
@@ -86,6 +92,14 @@ function valueOf(name: string, text: string, at: EntryPlace): Node {
     return literal(text === '' || text, at);
   }
   const [line = ''] = text.split('\n');
+  return parseLineValue(name, line, at);
+}
+
+/**
+ * Parses the value of a tag that takes only its first line: a pattern, an array of names, or one
+ * word.
+ */
+function parseLineValue(name: string, line: string, at: EntryPlace): Node {
   if (name === 'pattern' || name === 'compare') {
     return literal(line.replace(/^\/(\^.*|.*\$)\/$/, '$1'), at);
   }
@@ -104,7 +118,10 @@ function valueOf(name: string, text: string, at: EntryPlace): Node {
 
 const tidy = (text: string): string => text.replace(/[ \t]*(?:\r\n?|\n)[ \t]*/g, '\n').trim();
 
-/** Warns of `@secret` in a comment above or after a declaration, where its JSDoc has none. */
+/**
+ * Warns of a `@secret` that has no effect: one in a comment next to a declaration, but not in its
+ * JSDoc.
+ */
 function warnOfIdleSecrets(program: Program, declaration: ts.Node, report: Report): void {
   const { ts } = program;
   const file = declaration.getSourceFile();
@@ -112,7 +129,8 @@ function warnOfIdleSecrets(program: Program, declaration: ts.Node, report: Repor
   if (!text.includes('@secret') || !program.isOwn(file)) {
     return;
   }
-  // What ends the line of one member is no comment on the next, but JSDoc in mid-line is.
+  // A comment that ends a line belongs to the member before it. JSDoc in mid-line belongs to the
+  // next member.
   const after = (ts.getTrailingCommentRanges(text, declaration.end) ?? []).filter(({ end }) =>
     /^[ \t]*([\r\n}]|$)/.test(text.slice(end, end + 80)),
   );
@@ -132,20 +150,22 @@ function warnOfIdleSecrets(program: Program, declaration: ts.Node, report: Repor
   }
 }
 
-/** Whether the JSDoc before a node has `@secret`. That of a mapped type stands inside its braces. */
+/**
+ * Whether the JSDoc before a node has `@secret`. That of a mapped type stands inside its braces.
+ */
 export function hasSecretTag(program: Program, node: ts.Node): boolean {
   const starts = program.ts.isMappedTypeNode(node) ? [node.pos, node.getStart() + 1] : [node.pos];
   return starts.some((from) =>
     /(?<=^|[\s*])@secret(?![\w/.-]|\s+false\s*(@|$))/.test(
-      withoutQuoted(commentOf(program, node, from)?.text ?? ''),
+      withoutQuoted(findJsDoc(program, node, from)?.text ?? ''),
     ),
   );
 }
 
-/** A declaration's JSDoc, as the keywords of the native form. */
+/** Reads a declaration's JSDoc tags and description, by keyword. */
 export function tagsOf(program: Program, declaration: ts.Node, report: Report): Map<string, Node> {
   const tags = new Map<string, Node>();
-  const comment = commentOf(program, declaration);
+  const comment = findJsDoc(program, declaration);
   if (!comment?.text.includes('@secret')) {
     warnOfIdleSecrets(program, declaration, report);
   }
@@ -159,8 +179,8 @@ export function tagsOf(program: Program, declaration: ts.Node, report: Report): 
   if (description !== '') {
     tags.set('description', literal(description, { source, start, end: start }));
   }
-  found.forEach(({ 0: tag, 1: typed = '', index }, i) => {
-    const name = OTHER_NAMES.get(typed) ?? typed;
+  found.forEach(({ 0: tag, 1: written = '', index }, i) => {
+    const name = OTHER_NAMES.get(written) ?? written;
     const rest = text.slice(index + tag.length, found[i + 1]?.index).trimEnd();
     const [keyStart, keyEnd] = [start + index, start + index + tag.length];
     const at = {
@@ -175,7 +195,7 @@ export function tagsOf(program: Program, declaration: ts.Node, report: Report): 
         ? nearest(name, TAGS)
         : undefined;
     if (TAGS.includes(name)) {
-      tags.set(name, valueOf(name, tidy(rest), at));
+      tags.set(name, parseTagValue(name, tidy(rest), at));
     } else if (meant) {
       const place = { source, start: keyStart, end: keyEnd };
       report(

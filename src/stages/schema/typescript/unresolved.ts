@@ -1,3 +1,6 @@
+// Finds the mistakes in a schema's TypeScript files that would silently give a wrong type: syntax
+// errors, and names that do not resolve.
+
 import { isBuiltin } from 'node:module';
 import type { ts } from 'ts-morph';
 import { error, type Problem } from '../../../base/diagnostics/problem.js';
@@ -5,7 +8,7 @@ import type { Program } from './program.js';
 
 export function syntaxErrors(program: Program): Problem[] {
   return program.ownFiles().flatMap((file) => {
-    // After the first, the parser only guesses.
+    // Report only the first error of a file: later ones are the parser's guesses.
     const [first] = program.compiled.getSyntacticDiagnostics(file);
     if (!first) {
       return [];
@@ -22,7 +25,10 @@ export function syntaxErrors(program: Program): Problem[] {
   });
 }
 
-/** The names and imports that a type depends on and that lead nowhere. TypeScript would read each as `any`. */
+/**
+ * Returns an error for each unresolved name or import that a type depends on. TypeScript would read
+ * it as `any`.
+ */
 export function unresolvedNames(program: Program, root: ts.Symbol): Problem[] {
   const { ts, checker } = program;
   const problems = new Map<ts.Node, Problem>();

@@ -1,9 +1,15 @@
+// Warns when `schema` names a type like `z.infer<typeof app>` and not the validator itself. Only
+// the type is read then, so calls such as `.min(1)` or `.default(80)` would silently do nothing.
+
 import type { ts } from 'ts-morph';
 import { labelled, type Problem, warning } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import type { Program } from './program.js';
 
-/** The calls of Zod and Valibot that leave no trace in a type, by the JSDoc tags that can say the same. */
+/**
+ * The calls of Zod and Valibot that leave no trace in a type, by the JSDoc tags that can say the
+ * same.
+ */
 const CHECKS: [tags: RegExp | undefined, calls: string][] = [
   [/@default/, 'default prefault'],
   [/@min/, 'min gt gte positive nonnegative nonempty nonEmpty minLength minValue gtValue length'],
@@ -20,7 +26,10 @@ const TAGS_BY_CALL = new Map(
   CHECKS.flatMap(([tags, calls]) => calls.split(' ').map((call) => [call, tags] as const)),
 );
 
-/** A walk through the user's declarations that one depends on. `visit` gives false to pass over a node's parts. */
+/**
+ * Visits the user's declarations that `root` depends on, transitively. `visit` returns false to
+ * skip a node's children.
+ */
 export function walkFrom(
   program: Program,
   root: ts.Symbol,
@@ -46,7 +55,7 @@ export function walkFrom(
 }
 
 /** The validators that a type is inferred from, as `app` in `z.infer<typeof app>`. */
-function validatorsIn(program: Program, type: ts.Symbol): ts.Symbol[] {
+function listValidators(program: Program, type: ts.Symbol): ts.Symbol[] {
   const { ts, checker } = program;
   const found = new Set<ts.Symbol>();
   walkFrom(program, type, (node) => {
@@ -59,8 +68,10 @@ function validatorsIn(program: Program, type: ts.Symbol): ts.Symbol[] {
   return [...found];
 }
 
-/** The name of a call, if it is a library's check that no tag on its key repeats. */
-function checkIn(program: Program, call: ts.CallExpression): ts.Node | undefined {
+/**
+ * Returns the name of a call if it is a library's check, and no JSDoc tag on its key says the same.
+ */
+function findUnrunCall(program: Program, call: ts.CallExpression): ts.Node | undefined {
   const { ts, checker } = program;
   const callee = call.expression;
   const name = ts.isPropertyAccessExpression(callee) ? callee.name : callee;
@@ -79,17 +90,20 @@ function checkIn(program: Program, call: ts.CallExpression): ts.Node | undefined
   return TAGS_BY_CALL.get(isDefault ? 'default' : word)?.test(comment) ? undefined : name;
 }
 
-function firstCheckOf(program: Program, validator: ts.Symbol): ts.Node | undefined {
+function findFirstUnrunCall(program: Program, validator: ts.Symbol): ts.Node | undefined {
   const { ts } = program;
   let first: ts.Node | undefined;
   walkFrom(program, validator, (node) => {
-    first ??= ts.isCallExpression(node) ? checkIn(program, node) : undefined;
+    first ??= ts.isCallExpression(node) ? findUnrunCall(program, node) : undefined;
     return !first;
   });
   return first;
 }
 
-/** What to write so that a validator runs. `written` is the file as `schema:` spells it. */
+/**
+ * Builds the hint that says how to make the validator run. `written` is the file as `schema:`
+ * spells it.
+ */
 function remedy(program: Program, validator: ts.Symbol, type: ts.Symbol, written: string): string {
   const { name } = validator;
   if (name === type.name) {
@@ -99,14 +113,16 @@ function remedy(program: Program, validator: ts.Symbol, type: ts.Symbol, written
   return program.exported(name) ? spelling : `export \`${name}\` from that file, and ${spelling}`;
 }
 
-/** Warns where a type is inferred from a validator whose checks, defaults or transforms do not run. */
+/**
+ * Warns where a type is inferred from a validator whose checks, defaults or transforms do not run.
+ */
 export function unrunChecks(
   program: Program,
   type: ts.Symbol,
   { written, place }: { written: string; place: Place },
 ): Problem[] {
-  return validatorsIn(program, type).flatMap((validator) => {
-    const check = firstCheckOf(program, validator);
+  return listValidators(program, type).flatMap((validator) => {
+    const check = findFirstUnrunCall(program, validator);
     if (!check) {
       return [];
     }

@@ -1,5 +1,5 @@
-// A type that is inferred from a validator has no trace of the validator's `x-secret`. The file is never run, so the
-// marks are read from its text.
+// Finds `x-secret` and `x-env` marks in a validator's source code. A type like `z.infer<typeof
+// app>` has no trace of them and the file is never run, so they are found in the syntax tree.
 import type { ts } from 'ts-morph';
 import type { Program } from './program.js';
 import { hasSecretTag } from './tags.js';
@@ -8,13 +8,16 @@ import { walkFrom } from './unrun-checks.js';
 /** The names by which a type, Zod or Valibot leaves keys out, or replaces them. */
 const SELECTS_KEYS = /^(Pick|Omit|pick|omit|keyof|extend|merge|shape|entries)$/;
 
-/** A keyword of ours in a validator's metadata, with the keys whose values lead to it. */
-interface Found {
+/**
+ * An `x-secret` or `x-env` property in a validator's metadata, with the keys that the search passed
+ * through to reach it.
+ */
+interface FoundKeyword {
   readonly keyword: ts.Node;
   readonly through: readonly ts.Node[];
 }
 
-/** What became of the keys of a type. */
+/** Which keys of a type ended up secret, and which did not. */
 export interface Outcome {
   /** The declarations of the keys that are secret. */
   readonly received: ReadonlySet<ts.Node>;
@@ -50,7 +53,10 @@ export class ValidatorMarks {
     return isInside || this.#find(key, 'x-secret')?.keyword === mark;
   }
 
-  /** The marks that a type reaches and no key received, unless its key was left out. */
+  /**
+   * Finds the marks that a type depends on but that made no key secret. A mark whose key was
+   * deliberately left out is not lost.
+   */
   findLost(root: ts.Symbol, { received, openNames }: Outcome): ts.Node[] {
     const { ts } = this.#program;
     const reached: ts.Node[] = [];
@@ -83,7 +89,10 @@ export class ValidatorMarks {
       .filter((node) => this.#readMark(node) !== 'none');
   }
 
-  /** The parts of statements such as `z.globalRegistry.add(token, { … })`, which mark a validator afterwards. */
+  /**
+   * The parts of statements such as `z.globalRegistry.add(token, { … })`, which mark a validator
+   * afterwards.
+   */
   #listLaterMarks(reached: readonly ts.Node[]): ts.Node[] {
     const { ts } = this.#program;
     const isReached = (node: ts.Node | undefined): boolean =>
@@ -110,7 +119,10 @@ export class ValidatorMarks {
     );
   }
 
-  /** A mark is `unsure` if code decides on it. A key named `x-secret` whose value is no boolean is no mark. */
+  /**
+   * A mark is `unsure` if code decides on it. A key named `x-secret` whose value is no boolean is
+   * no mark.
+   */
   #readMark(keyword: ts.Node): 'secret' | 'unsure' | 'none' {
     const { ts, checker } = this.#program;
     if (!ts.isPropertyAssignment(keyword)) {
@@ -129,11 +141,14 @@ export class ValidatorMarks {
     return value === 'true' && !isOnCondition ? 'secret' : 'unsure';
   }
 
-  /** The outermost keyword of this name that speaks of a value itself, and not of a key inside it. */
-  #find(start: ts.Node, name: string): Found | undefined {
+  /**
+   * Finds the outermost keyword of this name that applies to the value itself, and not to a key
+   * inside it.
+   */
+  #find(start: ts.Node, name: string): FoundKeyword | undefined {
     const { ts } = this.#program;
     const seen = new Set<ts.Node>();
-    const search = (node: ts.Node, above: readonly ts.Node[]): Found | undefined => {
+    const search = (node: ts.Node, above: readonly ts.Node[]): FoundKeyword | undefined => {
       if (seen.has(node) || !this.#program.isOwn(node.getSourceFile())) {
         return undefined;
       }
@@ -149,7 +164,7 @@ export class ValidatorMarks {
       if (isTagged || keyword) {
         return { keyword: keyword ?? node, through };
       }
-      return this.#listSources(node).reduce<Found | undefined>(
+      return this.#listSources(node).reduce<FoundKeyword | undefined>(
         (found, source) => found ?? search(source, through),
         undefined,
       );
@@ -157,7 +172,7 @@ export class ValidatorMarks {
     return search(start, []);
   }
 
-  /** The code that a value is made of, the last applied first. */
+  /** Lists the expressions and declarations that a value is built from, the last applied first. */
   #listSources(node: ts.Node): ts.Node[] {
     const { ts, checker } = this.#program;
     const listValues = (name: ts.Node): ts.Node[] =>

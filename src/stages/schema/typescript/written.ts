@@ -1,8 +1,11 @@
+// Reads a type as the user wrote it, from the syntax tree. The checker forgets aliases of simple
+// types, their JSDoc, and the order of a union's members.
+
 import type { ts } from 'ts-morph';
 import type { Program } from './program.js';
 
-/** A type as it was written. The checker forgets aliases of simple types, their JSDoc, and the order of a union. */
-interface Written {
+/** A type's syntax, after following its aliases. */
+interface WrittenType {
   /** The aliases on the way, the nearest first. */
   readonly aliases: readonly ts.Node[];
   readonly node: ts.TypeNode | undefined;
@@ -19,7 +22,7 @@ function aliasNamedBy(program: Program, node: ts.TypeNode): ts.TypeAliasDeclarat
     : target?.declarations?.find(ts.isTypeAliasDeclaration);
 }
 
-/** The type inside parentheses, `readonly`, `| null` and the like. Any other gives itself. */
+/** Unwraps parentheses, `readonly`, `| null` and the like. Any other node is returned as it is. */
 function unwrapped({ ts }: Program, node: ts.TypeNode): ts.TypeNode | undefined {
   if (ts.isUnionTypeNode(node)) {
     const members = node.types.filter((member) => !/^(null|undefined)$/.test(member.getText()));
@@ -39,7 +42,7 @@ function unwrapped({ ts }: Program, node: ts.TypeNode): ts.TypeNode | undefined 
   return isReadonly ? node.typeArguments?.[0] : node;
 }
 
-export function writtenAs(program: Program, start: ts.TypeNode | undefined): Written {
+export function writtenAs(program: Program, start: ts.TypeNode | undefined): WrittenType {
   const aliases: ts.Node[] = [];
   let node = start;
   while (node) {
@@ -58,7 +61,7 @@ export function writtenAs(program: Program, start: ts.TypeNode | undefined): Wri
   return { aliases, node };
 }
 
-/** How the items of a list, or the values of a record, were written. */
+/** Returns the syntax of an array's item type, or of a record's value type. */
 export function innerNode(
   { ts }: Program,
   node: ts.TypeNode | undefined,
@@ -78,7 +81,7 @@ export function innerNode(
   return isContainer ? node.typeArguments?.at(-1) : undefined;
 }
 
-/** The members of a union in the order in which they were written, each with its own text if it has one. */
+/** Lists the members of a union in written order, each with its syntax node. */
 export function membersIn(
   program: Program,
   start: ts.TypeNode | undefined,
