@@ -12,7 +12,13 @@ import { decode } from './files/encoding.js';
 import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files/files.js';
 import type { Variables } from './inputs/input.js';
 import { Inputs } from './inputs/inputs.js';
-import { isUrl, pathOfFileUrl, relativePath, withForwardSlashes, withoutCredentials } from './locations.js';
+import {
+  isUrl,
+  pathOfFileUrl,
+  relativePath,
+  withForwardSlashes,
+  withoutCredentials,
+} from './locations.js';
 import { isPackagePath, locateInPackage } from './modules/packages.js';
 import { type AsyncJob, AsyncResults } from './pending.js';
 
@@ -54,6 +60,8 @@ export class Host {
   readonly asyncResults: AsyncResults;
   /** What each `call` job returned, so that a repeated step does not call the user's code again. */
   readonly #calls = new Map<string, { readonly value: unknown }>();
+  /** The `pureCall` jobs that returned a promise, by key. */
+  readonly #promisedCalls = new Map<string, Promise<unknown>>();
   /** The name of the package, for each `package:` path whose package is not installed. */
   readonly #missingPackages = new Map<string, string>();
 
@@ -217,8 +225,15 @@ export class Host {
       return asyncResults.take(job.key, job, work);
     }
     if (job.kind === 'pureCall') {
-      const value = this.#callUserCode(work);
-      return value instanceof Promise ? asyncResults.take(job.key(), job, () => value) : value;
+      const known = this.#promisedCalls.size > 0 ? job.key() : undefined;
+      const earlier = known === undefined ? undefined : this.#promisedCalls.get(known);
+      const value = (earlier as Promise<T> | undefined) ?? this.#callUserCode(work);
+      if (!(value instanceof Promise)) {
+        return value;
+      }
+      const key = known ?? job.key();
+      this.#promisedCalls.set(key, value);
+      return asyncResults.take(key, job, () => value);
     }
     const call = remember(this.#calls, job.key, () => ({ value: this.#callUserCode(work) }));
     const value = call.value as T | Promise<T>;

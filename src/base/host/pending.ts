@@ -51,8 +51,7 @@ export type AsyncJob = JobLabel &
     | { readonly kind: 'call'; readonly key: string }
     /**
      * The same, for code without side effects that takes a whole configuration. Its key is costly,
-     * so it is computed only if the code returns a promise; the code is called again after the
-     * wait.
+     * so it is computed only once some such code has returned a promise.
      */
     | { readonly kind: 'pureCall'; readonly key: () => string }
   );

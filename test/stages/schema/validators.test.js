@@ -144,6 +144,28 @@ test('an asynchronous validator is waited for, in each variant', async () => {
   assert.throws(() => baking(box), /needs-async/);
 });
 
+const COUNT = `import fs from 'node:fs';
+  const count = async (port) => (fs.appendFileSync('calls.txt', port + ' '), port < 9);\n`;
+const counting = {
+  Zod: `${ZOD}export const schema = z.object({ port: z.int().refine(count) });`,
+  Valibot: `${VALIBOT}export const schema = v.objectAsync({
+    port: v.pipeAsync(v.number(), v.checkAsync(count)),
+  });`,
+};
+for (const [library, module] of Object.entries(counting)) {
+  test(`an asynchronous rule of ${library} runs once for each variant, pass or fail`, () => {
+    const box = validated(COUNT + module, 'port: 1', {
+      target: { params: { env: ['dev', 'test', 'prod'] } },
+      files: { 'dev.yml': '', 'test.yml': 'port: 2\n', 'prod.yml': 'port: 3\n' },
+    });
+    box.run('gen');
+    assert.equal(box.read('calls.txt'), '1 2 3 ');
+    box.write({ 'prod.yml': 'port: 9\n', 'calls.txt': '' });
+    assert.match(box.run('gen', 2).stderr, /prod\.yml:1/);
+    assert.equal(box.read('calls.txt'), '1 2 9 ');
+  });
+}
+
 test("`bake --only` gives the validator's output", () => {
   const box = validated(
     zod('wait: z.int().transform((s) => s * 1000), n: z.int()'),

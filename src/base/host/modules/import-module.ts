@@ -53,10 +53,7 @@ interface ImportOptions {
    * The file to resolve packages from. If it is given, the `paths` of its tsconfig.json apply too.
    */
   readonly from?: string;
-  /**
-   * Substitute exports by package name. Such a module is often run again, so its compiled text is
-   * cached.
-   */
+  /** Substitute exports by package name. */
   readonly standIns?: Readonly<Record<string, unknown>>;
 }
 
@@ -71,7 +68,7 @@ function loadFresh(module: string, from: string, host: Host, options: ImportOpti
     moduleCache: false,
     interopDefault: isAbsolute(module),
     tsconfigPaths: options.from !== undefined,
-    ...((options.from || options.standIns) && { transform: cachedTransform(host.root) }),
+    transform: cachedTransform(host.root),
     ...(options.standIns && { virtualModules: options.standIns }),
   });
   if (!isAbsolute(module)) {

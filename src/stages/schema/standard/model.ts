@@ -15,6 +15,7 @@ import {
   partsOf,
   type Property,
   type Type,
+  visitTypes,
 } from '../../../base/types/type.js';
 import { unionOf } from '../bound.js';
 import type { SchemaContext } from '../context.js';
@@ -97,6 +98,26 @@ interface Modelled {
   readonly problems: Problem[];
 }
 
+/**
+ * A validator has no text, so all that it declares stands at its module as a whole. The modeller's
+ * places are nodes of the JSON Schema, which would be stored with the model and be most of its size.
+ */
+function placeAtModule(root: Type, module: Place): void {
+  for (const type of visitTypes(root)) {
+    for (const part of [type, type.each, ...(type.properties?.values() ?? [])]) {
+      if (part?.place?.source === module.source) {
+        part.place = module;
+      }
+    }
+    const places = type.places ?? {};
+    for (const keyword of Object.keys(places) as (keyof Type)[]) {
+      if (places[keyword]?.source === module.source) {
+        places[keyword] = module;
+      }
+    }
+  }
+}
+
 function model(descriptions: Descriptions, file: string, context: SchemaContext): Modelled {
   const module = wholeOf(new Source(context.host.nameOf(file), '', { location: file }));
   const result: Modelled = { module, sides: {}, problems: [] };
@@ -112,6 +133,7 @@ function model(descriptions: Descriptions, file: string, context: SchemaContext)
     linked.names.forEach((name, node) => /^__schema\d+$/.test(name) && linked.names.delete(node));
     const modeller = new Modeller(linked, report);
     const type = modeller.model(linked.root);
+    placeAtModule(type, module);
     const traits = new Map([...modeller.traits].filter(([, own]) => own.length > 0));
     traits.forEach((own, each) => applyTraits(each, own));
     result.sides[side] = { type, traits };

@@ -77,15 +77,15 @@ export class Runner {
 
   /** Runs the validator once. What it throws becomes an issue about the whole input. */
   tryOnce(root: Node, fill: FillOpening): Trial {
-    const { host, schema, file, name, module, atStartup } = this.#validator;
+    const { host, file, name, module, atStartup } = this.#validator;
     const input = this.#makeInput(root, fill);
     const asIssue = (thrown: unknown): Result => ({
       issues: [{ message: `the validator threw: ${messageOf(thrown)}` }],
     });
     const validate = (): Result | Promise<Result> => {
-      const result = schema['~standard'].validate(input.value, VALIDATE_OPTIONS);
-      // Zod also returns a promise when a validator throws, so only a fulfilled promise proves that
-      // it is asynchronous.
+      const result = this.#callValidator(input);
+      // A library may also return a promise when a validator throws, so only a fulfilled promise
+      // proves that it is asynchronous.
       return isThenable(result) ? result.then((kept) => ({ ...kept, isAsync: true })) : result;
     };
     const key = (): string => `${file}#${name} once ${toJson(input.value)}`;
@@ -125,7 +125,7 @@ export class Runner {
   }
 
   #validate(root: Node, fill: FillOpening): Trial | Promise<Trial> {
-    const { schema, module } = this.#validator;
+    const { module } = this.#validator;
     const input = this.#makeInput(root, fill);
     const recover = (thrown: unknown): Trial => {
       if (input.openings.some(({ uses }) => uses.has('computed'))) {
@@ -135,9 +135,13 @@ export class Runner {
       const cause = root.flags & Flag.Secret ? undefined : thrown;
       throw new Failure([{ ...error('bad-schema', message, module), cause }]);
     };
-    const validate = (): Result | Promise<Result> =>
-      schema['~standard'].validate(input.value, VALIDATE_OPTIONS);
-    return recovering(() => after(validate(), (result) => ({ input, result })), recover);
+    const finish = (result: Result): Trial => ({ input, result });
+    return recovering(() => after(this.#callValidator(input), finish), recover);
+  }
+
+  #callValidator({ value }: Input): Result | Promise<Result> {
+    const { schema, library } = this.#validator;
+    return library.validate?.(value) ?? schema['~standard'].validate(value, VALIDATE_OPTIONS);
   }
 }
 

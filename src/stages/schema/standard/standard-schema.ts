@@ -59,6 +59,8 @@ export interface Library {
   readonly describesTransforms?: true;
   /** Whether a check after `.meta()`, such as `.min()`, loses the metadata. */
   readonly dropsMetadata?: boolean;
+  /** To call in place of the validator's own `validate`. */
+  readonly validate?: (value: unknown) => Result | Promise<Result>;
   /**
    * Makes the validator let an `OpenValue` through, if we know how. A second call costs nothing.
    */

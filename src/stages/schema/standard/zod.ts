@@ -1,12 +1,13 @@
 // Supports Zod 4, through the `_zod` property that it documents for library authors. It amends
 // Zod's JSON Schema with traits (where code runs), and guards Zod's steps so that an `OpenValue` (a
 // value unknown until start-up) passes through.
-import { isRecord } from '../../../base/host/foreign-values.js';
+import { after, isRecord } from '../../../base/host/foreign-values.js';
 import { guardFunction, guardRule, guardSchema, guardTransform, type State } from './open-value.js';
 import {
   addTrait,
   type JsonSchema,
   type Library,
+  type Result,
   type Side,
   type StandardSchema,
 } from './standard-schema.js';
@@ -178,6 +179,26 @@ function amend(schema: ZodSchema, json: JsonSchema, side: Side): void {
   }
 }
 
+/**
+ * Zod's own `validate` runs a schema synchronously, and starts again when it meets a promise. This
+ * runs the schema once, and hands the outcome to `validate`, which words the issues.
+ */
+function validateOnce(
+  schema: StandardSchema & ZodSchema,
+  value: unknown,
+): Result | Promise<Result> {
+  const { _zod: inside } = schema;
+  return after(inside.run({ value, issues: [] }, { async: true }), (outcome) => {
+    const { run } = inside;
+    inside.run = (state, context) => (state.value === value ? outcome : run(state, context));
+    try {
+      return schema['~standard'].validate(value);
+    } finally {
+      inside.run = run;
+    }
+  });
+}
+
 /** `loadConverter` gives Zod's own `toJSONSchema`, for Zod Mini and for versions before 4.2. */
 export function zodLibrary(
   schema: StandardSchema & ZodSchema,
@@ -199,6 +220,7 @@ export function zodLibrary(
     describe,
     dropsMetadata,
     describesTransforms: true,
+    validate: (value) => validateOnce(schema, value),
     allowOpenValues: () => guard(schema, 0),
   };
 }

@@ -90,3 +90,10 @@ test('what a name stood for in one edition is not taken for the other', () => {
   box.write({ 'prebake.yaml': { edition: 2, ...JSON.parse(box.read('prebake.yaml')) } });
   box.run('gen', 2);
 });
+
+test('a TypeScript module among the ingredients is transpiled only when it has changed', () => {
+  const module = (port) => ({ 'a.ts': `export default { port: ${port} as number };` });
+  const box = project({ files: module(1), ingredients: [{ module: './a.ts' }] });
+  assert.deepEqual([gen(box).loaded, gen(box).loaded], [['babel'], []]);
+  assert.deepEqual(box.write(module(2)).bake(), { port: 2 });
+});
