@@ -37,7 +37,7 @@ export interface Plan {
   readonly schema: TargetSchema | undefined;
   readonly startup: StartupKeys;
   readonly defaults: readonly ReadyLayer[];
-  /** For the required public names that no file lists: see build-variables.ts. */
+  /** For the schema's public names that no file lists: see build-variables.ts. */
   readonly unlisted: readonly ReadyLayer[];
   readonly overrides: readonly ReadyLayer[];
   /** Whether any layer may respell keys, so that references must find them in any case. */

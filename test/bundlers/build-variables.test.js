@@ -55,6 +55,7 @@ for (const [schema, target, names] of CASES) {
     const box = site(schema, target, names);
     assert.doesNotMatch(box.run('gen', 0, { env: GOOD }).text, /warning/);
     box.run('check');
+    box.run('explain VITE_SITE');
     assert.doesNotMatch(JSON.stringify(box.snapshot()), /live\.test|as never/);
     assert.deepEqual(JSON.parse(box.read('generated/config/index.json')), { host: 'dev-db' });
     compiles(
@@ -83,4 +84,13 @@ test('a dev server takes the name from a local file', async (t) => {
 
 test('a target that chooses at start-up cannot leave a name to the build', () => {
   mentions(site('schema.yml', { emit: ['ts', 'current'] }).run('gen', 2).text, 'missing-key');
+});
+
+test("a variable wins over the schema's default, though no file lists its name", async () => {
+  const box = site('schema.yml', {}, '').write({
+    'schema.yml': 'host: { type: string }\nVITE_MOST: { type: int, default: 12 }',
+  });
+  const build = async (env) => (await builds.Vite(box, { options: { env } })).text;
+  mentions(await build({}), /VITE_MOST: ?12/);
+  mentions(await build({ VITE_MOST: '4711' }), /VITE_MOST: ?4711/);
 });

@@ -11,7 +11,6 @@ import {
   type Type,
 } from '../../base/types/type.js';
 import type { Ingredient } from '../../stages/recipe/ingredient.js';
-import { isNeeded } from '../../stages/schema/fit.js';
 import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
 import { declaration } from '../../stages/sources/other-tools/variable-value.js';
 import { findStartupTypes } from '../../stages/startup/declarations.js';
@@ -78,7 +77,7 @@ export interface UnlistedNames {
   readonly names: Mapping;
 }
 
-/** Finds the public names, such as `VITE_API`, that the schema requires and no file has. */
+/** Finds the public names, such as `VITE_API`, that the schema has and no file lists. */
 export function findUnlistedPublicNames(
   type: Type | undefined,
   { layers, ingredients }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<Ingredient> },
@@ -90,7 +89,7 @@ export function findUnlistedPublicNames(
     const listed = new Set(layers.flatMap((layer) => listNames(layer, at)));
     const entries = new Map<string, Node>();
     for (const [name, property] of at.reduce(childType, type)?.properties ?? []) {
-      const isWanted = isPublicName(name, ingredient) && isNeeded(property);
+      const isWanted = isPublicName(name, ingredient) && !isStartup(property);
       if (isWanted && !listed.has(name) && !claimed.has(property)) {
         claimed.add(property);
         entries.set(name, literal('', property.place ?? ingredient.value));

@@ -4,7 +4,7 @@ import { attempt, fail, ignore, type Report } from '../../base/diagnostics/probl
 import { showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { describePath } from '../../base/tree/describe.js';
-import type { Node } from '../../base/tree/node.js';
+import { Flag, type Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
 import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
@@ -135,7 +135,8 @@ export function explainKey(
   const base = target.base?.value ?? [];
   const isInBase = startsWith(path, base);
   const own = isInBase ? path.slice(base.length) : path;
-  if (isInBase && (node || property)) {
+  // A placeholder for a variable of the build has no value to check.
+  if (isInBase && (node || property) && !((node?.flags ?? 0) & Flag.AwaitsBuild)) {
     plan.schema?.checkPart(pickNode(resolved, [path]), [own], report);
   }
   const finished = attempt(ignore, () => run.finish(resolved));

@@ -5,10 +5,11 @@ import { listOf } from '../../../base/diagnostics/wording.js';
 import { peekAt } from '../../../base/host/files/files.js';
 import type { Host } from '../../../base/host/host.js';
 import { remember } from '../../../base/tree/memo.js';
-import { childOf, childrenOf, keysOf } from '../../../base/tree/walk.js';
+import { childOf, childrenOf } from '../../../base/tree/walk.js';
 import { dotenv } from '../../../stages/formats/dotenv.js';
 import type { Ingredient } from '../../../stages/recipe/ingredient.js';
 import { isPublicName } from '../../../stages/sources/other-tools/dotenv/names.js';
+import { listNames } from '../../layers/dotenv-names.js';
 import type { TargetRun } from '../../target-run.js';
 import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
 
@@ -142,7 +143,7 @@ export function findUnnamedVariables(files: readonly EnvFile[], run: TargetRun):
   const known = new Set([
     ...overlay
       .layers(active)
-      .flatMap(({ tree }) => (typeof tree === 'function' ? [] : keysOf(tree))),
+      .flatMap((layer) => listNames(layer, layer.ingredient?.fields.path('at'))),
     ...(plan.schema?.type?.properties?.keys() ?? []),
     ...run.target.params.flatMap(({ from }) => from),
   ]);
