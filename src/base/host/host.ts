@@ -184,6 +184,18 @@ export class Host {
     return this.#access(path, at, () => fs.readFileSync(path));
   }
 
+  /**
+   * Like `kindOf`, for a path that a user wrote. It fails for one that is absent only because this
+   * system minds case, so that an optional ingredient is not passed over in silence.
+   */
+  findWrittenPath(path: string, at: Place): 'file' | 'folder' | undefined {
+    const kind = this.kindOf(path, at);
+    if (!kind) {
+      this.#checkCase(path, at);
+    }
+    return kind;
+  }
+
   /** Fails for a file or folder that was found only because this system ignores case. */
   requireExactCase(path: string, at: Place | undefined): void {
     if (process.platform !== 'linux') {

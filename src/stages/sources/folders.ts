@@ -32,7 +32,7 @@ export function existingFolder(
   at: Place,
   optional: boolean,
 ): string | undefined {
-  const kind = host.kindOf(path, at);
+  const kind = host.findWrittenPath(path, at);
   if (kind === 'file') {
     fail('bad-source', `${host.nameOf(path)} is a file, not a folder`, at);
   }

@@ -182,7 +182,7 @@ export const moduleSource: SourceKind = {
   read({ value: at, optional }, { host, moduleCache }) {
     host.requireTrust(at, 'load a module');
     const path = localPath(host, textOf(at, '`module`'), at);
-    if (!host.kindOf(path, at)) {
+    if (!host.findWrittenPath(path, at)) {
       return optional ? [] : host.missing(path, at, MAY_BE_ABSENT);
     }
     return [remember(moduleCache.layers, path, () => loadModuleLayer(path, at, host))];

@@ -120,6 +120,16 @@ bakeCases({
     ingredients: ['dir/a.yml'],
     fails: ['path-case', 'Dir/a.yml'],
   },
+  'an optional module in another case': {
+    files: { 'M.js': 'export default {};' },
+    ingredients: [{ module: 'm.js', optional: true }],
+    fails: ['path-case', 'M.js'],
+  },
+  'an optional folder in another case': {
+    files: { 'Dir/a.yml': 'a: 1' },
+    ingredients: [{ folder: 'dir', optional: true }],
+    fails: ['path-case', 'Dir'],
+  },
 });
 
 fileCases('a.yml', {

@@ -102,9 +102,15 @@ test('only an asynchronous call can wait for a function', async () => {
 });
 
 test('top-level await is refused with a true reason', () => {
-  const box = project({
-    files: { 'm.ts': 'const a = await Promise.resolve(1);\nexport default { a };' },
-    ingredients: [{ module: './m.ts' }],
-  });
-  mentions(box.run('bake', 2).stderr, '`await` outside an async function', 'recipe.yml');
+  const refuse = (text) =>
+    project({ files: { 'm.ts': text }, ingredients: [{ module: './m.ts' }] }).run('bake', 2).stderr;
+  for (const text of [
+    'const a = await Promise.resolve(1);\nexport default { a };',
+    'export default { a: await Promise.resolve(1) };',
+    'export default Object(await import("node:os"));',
+    'for await (const a of []);\nexport default {};',
+  ]) {
+    mentions(refuse(text), '`await` outside an async function', 'recipe.yml');
+  }
+  mentions(refuse('export default async () => await a b;'), 'm.ts failed to load');
 });

@@ -108,6 +108,16 @@ function loadFresh(module: string, from: string, host: Host, options: ImportOpti
 }
 
 /**
+ * jiti runs a module as a function's body, so Node takes its `await` for a syntax error. The wording
+ * depends on what follows the word, but the error's stack quotes the line.
+ */
+function isTopLevelAwait(thrown: unknown): boolean {
+  const { name, stack = '' } = Object(thrown) as Partial<Error>;
+  const quotesAwait = name === 'SyntaxError' && /\bawait\b.*\n\s*\^/.test(stack);
+  return quotesAwait || messageOf(thrown).startsWith('await is only valid');
+}
+
+/**
  * The exports of a user's module, TypeScript or JavaScript, as the file is now. `module` is a path
  * or a package.
  */
@@ -136,8 +146,7 @@ export function importModule(
       throw thrown;
     }
     const name = isAbsolute(module) ? host.nameOf(module) : module;
-    // Node's own message says that a module may do this, since jiti runs it as a function's body.
-    if (/^await is only valid/.test(messageOf(thrown))) {
+    if (isTopLevelAwait(thrown)) {
       const message = `${name}, or a module that it imports, has \`await\` outside an async function, which prebake cannot load`;
       fail('module', message, at, 'move the `await` into an async function, and export that');
     }
