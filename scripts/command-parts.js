@@ -50,10 +50,10 @@ const PROXIED_EXPORT = /^export (?:function (\w+)|const (\w+): (?:SourceKind|Rea
 
 // Our own code is no input of the run that happens to load it.
 const CREATE_PROXY = `
-  import { unobserved } from './src/base/host/inputs/observer.js';
+  import { runUnobserved } from './src/base/host/inputs/observer.js';
   const traps = ['apply', 'get', 'has', 'ownKeys', 'getOwnPropertyDescriptor'];
   export const createProxy = (load) => new Proxy(() => {}, Object.fromEntries(
-    traps.map((trap) => [trap, (_, ...given) => Reflect[trap](unobserved(load), ...given)]),
+    traps.map((trap) => [trap, (_, ...given) => Reflect[trap](runUnobserved(load), ...given)]),
   ));`;
 
 /** A module with the exports of the one at `path`, which loads that when one of them is used. */

@@ -1,5 +1,5 @@
 export type { Diagnostic, DiagnosticPlace } from './base/diagnostics/diagnostic.js';
-export { PrebakeError } from './base/diagnostics/prebake-error.js';
+export { PrebakeError } from './base/diagnostics/diagnostic.js';
 export type { Drift } from './stages/output/drift.js';
 export { bake, Baker, bakeSync, mix, prep, resolve, shop } from './api/library/baker.js';
 export type { IngredientSpec, Recipe } from './api/library/baker.js';

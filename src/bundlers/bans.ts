@@ -3,22 +3,22 @@
 // target is "unbuilt" if the plugin's `targets` option leaves it out. The bundler then reads its
 // files from disk, as the last `prebake gen` left them.
 import { isAbsolute, join, resolve } from 'node:path';
-import { attempt, error, ignore } from '../base/diagnostics/problem.js';
-import { levelOf } from '../base/diagnostics/warning-policy.js';
-import { peekAt } from '../base/host/files/files.js';
-import { unobserved } from '../base/host/inputs/observer.js';
-import { relativePath } from '../base/host/locations.js';
+import { tryStep, error, ignore } from '../base/diagnostics/problem.js';
+import { decideLevel } from '../base/diagnostics/warning-policy.js';
+import { peekFileText } from '../base/host/files/files.js';
+import { runUnobserved } from '../base/host/inputs/observer.js';
+import { toRelativePath } from '../base/host/locations.js';
 import { showParams } from '../base/tree/params.js';
-import { childOf } from '../base/tree/walk.js';
-import { type Neighbour, otherTargets } from '../pipeline/mistakes/other-targets.js';
+import { getChild } from '../base/tree/walk.js';
+import { type Neighbour, listOtherTargets } from '../pipeline/mistakes/other-targets.js';
 import { findUnreachedLayer } from '../pipeline/overlay.js';
 import type { Audience, ServedOutput } from '../pipeline/serve.js';
 import type { Session } from '../pipeline/session.js';
 import { TargetRun } from '../pipeline/target-run.js';
 import { MANIFEST, parseManifest } from '../stages/output/manifest.js';
-import { variantOnDisk } from '../stages/output/variant-on-disk.js';
+import { readVariantOnDisk } from '../stages/output/find-drift.js';
 import { choosesAtStartup, hasActiveVariant, type Target } from '../stages/project/project.js';
-import { renderProblem, serverOnlyMessage } from './messages.js';
+import { renderProblem, describeServerOnlyImport } from './messages.js';
 
 export interface Ban {
   readonly path: string;
@@ -32,13 +32,15 @@ const HOLDS_FALLBACKS = /^(load|all)\.c?[jt]s$/;
 
 /** What the last `gen` wrote for a target that this run does not build. */
 function listWrittenFiles({ out }: Target): string[] {
-  const manifest = attempt(ignore, () => parseManifest(peekAt(join(out, MANIFEST)), MANIFEST));
+  const manifest = tryStep(ignore, () =>
+    parseManifest(peekFileText(join(out, MANIFEST)), MANIFEST),
+  );
   return Array.from(manifest?.keys() ?? [], (name) => resolve(out, name));
 }
 
 function banServerOnly(target: Target, paths: readonly string[], { host }: Session): Ban[] {
   const describe = (ids: readonly string[]): string =>
-    serverOnlyMessage(
+    describeServerOnlyImport(
       target,
       ids.map((id) => (isAbsolute(id) ? host.nameOf(id) : id)),
     );
@@ -51,7 +53,7 @@ function banPrivateValues(target: Target): Ban[] {
   const hint = "add the target to the plugin's `targets`, and it leaves them out";
   const describe = (): string => renderProblem(error('server-only', message, undefined, hint));
   return listWrittenFiles(target)
-    .filter((path) => HOLDS_FALLBACKS.test(relativePath(target.out, path)))
+    .filter((path) => HOLDS_FALLBACKS.test(toRelativePath(target.out, path)))
     .map((path) => ({ path, target, describe }));
 }
 
@@ -63,8 +65,8 @@ function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[
   if (!choosing?.isRelease || target.params.length === 0 || !hasActiveVariant(target)) {
     return [];
   }
-  const run = attempt(ignore, () => TargetRun.probe(session.quiet(), target, { given, choosing }));
-  const held = run && unobserved(() => variantOnDisk(session.host, target, run.variants));
+  const run = tryStep(ignore, () => TargetRun.probe(session.quiet(), target, { given, choosing }));
+  const held = run && runUnobserved(() => readVariantOnDisk(session.host, target, run.variants));
   if (!run || !held || held === run.active) {
     return [];
   }
@@ -72,7 +74,7 @@ function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[
   const hint = "add the target to the plugin's `targets`";
   const describe = (): string => renderProblem(error('not-served', message, undefined, hint));
   return listWrittenFiles(target)
-    .filter((path) => /^(index|load)\./.test(relativePath(target.out, path)))
+    .filter((path) => /^(index|load)\./.test(toRelativePath(target.out, path)))
     .map((path) => ({ path, target, describe }));
 }
 
@@ -84,7 +86,7 @@ function banUnbuiltInBrowser({ target, entries }: Neighbour, session: Session): 
     return banServerOnly({ ...target, serverOnly: undefined }, listWrittenFiles(target), session);
   }
   const ingredients = entries.flatMap((entry) => entry.ingredients);
-  return ingredients.some((each) => childOf(each, 'inline')) ? banPrivateValues(target) : [];
+  return ingredients.some((each) => getChild(each, 'inline')) ? banPrivateValues(target) : [];
 }
 
 /** The bans of the targets that the plugin's `targets` leaves out. */
@@ -96,7 +98,7 @@ function banUnbuiltTargets(outputs: readonly ServedOutput[], audience: Audience)
   if (!run || unbuilt.length === 0) {
     return [];
   }
-  const neighbours = audience === 'browser' ? otherTargets(run.session, run.target) : [];
+  const neighbours = audience === 'browser' ? listOtherTargets(run.session, run.target) : [];
   return [
     ...unbuilt.flatMap((target) => banOtherVariant(target, run)),
     ...neighbours
@@ -111,13 +113,13 @@ function banUnbuiltTargets(outputs: readonly ServedOutput[], audience: Audience)
  */
 function banUnreachedModules({ run, target, files }: ServedOutput): Ban[] {
   const problem = findUnreachedLayer(run);
-  if (!problem || levelOf(problem, run.session.log.policy) !== 'error') {
+  if (!problem || decideLevel(problem, run.session.log.policy) !== 'error') {
     return [];
   }
   const chooses = choosesAtStartup(target) ? /^(current|index|load)\./ : /^current\./;
   const describe = (): string => renderProblem({ ...problem, severity: 'error' });
   return files
-    .filter(({ path }) => chooses.test(relativePath(target.out, path)))
+    .filter(({ path }) => chooses.test(toRelativePath(target.out, path)))
     .map(({ path }) => ({ path, target, describe }));
 }
 

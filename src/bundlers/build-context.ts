@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { ResolvedConfig } from 'vite';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
-import type { Occasion } from '../pipeline/serve.js';
-import { configFilesIn } from './own-files.js';
+import type { BuildContext } from '../pipeline/serve.js';
+import { findConfigFiles } from './own-files.js';
 
 // Creates a `BuildContext`, which says whether a bundler is building, serving or testing, and in
 // which mode. That decides the variant, and which uncommitted layers (`only: build`, `only: local`)
@@ -12,21 +12,21 @@ import { configFilesIn } from './own-files.js';
  * A build counts as a release unless its mode is `development`: the opposite default would risk
  * shipping development values.
  */
-export function building(mode?: string): Occasion {
+export function createBuildContext(mode?: string): BuildContext {
   return { mode, only: ['build'], isRelease: mode !== 'development' };
 }
 
-export function serving(mode?: string): Occasion {
+export function createDevContext(mode?: string): BuildContext {
   return { mode, only: ['local'] };
 }
 
 /** Tests must give the same result on every machine, so they get no local layers. */
-function createTestContext(mode?: string): Occasion {
+function createTestContext(mode?: string): BuildContext {
   return { mode, only: [] };
 }
 
 /** For a bundler that chooses its own `.env` files by the mode, whatever NODE_ENV says. */
-export function ignoreNodeEnv(buildContext: Occasion): Occasion {
+export function ignoreNodeEnv(buildContext: BuildContext): BuildContext {
   return { ...buildContext, ignoredVariables: ['NODE_ENV'] };
 }
 
@@ -42,7 +42,7 @@ export function isVitest({ plugins }: ResolvedConfig): boolean {
 }
 
 /** Reads the context from Vite's resolved config. */
-export function readOccasion(config: ResolvedConfig): Occasion {
+export function readViteContext(config: ResolvedConfig): BuildContext {
   const { command, mode, root, envDir, configFile, plugins } = config;
   if (command === 'serve' && isVitest(config)) {
     return ignoreNodeEnv(createTestContext(mode));
@@ -50,20 +50,22 @@ export function readOccasion(config: ResolvedConfig): Occasion {
   const names = [`.env.${mode}.local`, `.env.${mode}`, '.env.local', '.env'];
   const envFiles = { paths: envDir ? names.map((name) => join(envDir, name)) : [], loaded: [] };
   if (command === 'serve') {
-    return { ...ignoreNodeEnv(serving(mode)), envFiles };
+    return { ...ignoreNodeEnv(createDevContext(mode)), envFiles };
   }
   const isAstro = plugins.some(({ name }) => name.startsWith('astro:'));
-  const configFiles = [configFile ?? [], isAstro ? configFilesIn(root, 'astro') : []].flat();
-  return { ...ignoreNodeEnv(building(mode)), configFiles, envFiles };
+  const configFiles = [configFile ?? [], isAstro ? findConfigFiles(root, 'astro') : []].flat();
+  return { ...ignoreNodeEnv(createBuildContext(mode)), configFiles, envFiles };
 }
 
 /**
  * Predicts the context while Vite's config file is still running. A preview shows a build, so it
  * needs that build's values.
  */
-export function foreseeOccasion({ command, mode, isPreview }: ViteEnvironment): Occasion {
+export function predictViteContext({ command, mode, isPreview }: ViteEnvironment): BuildContext {
   if (command === 'build' || isPreview) {
-    return ignoreNodeEnv(building(mode));
+    return ignoreNodeEnv(createBuildContext(mode));
   }
-  return ignoreNodeEnv(getProcessVariables().VITEST ? createTestContext(mode) : serving(mode));
+  return ignoreNodeEnv(
+    getProcessVariables().VITEST ? createTestContext(mode) : createDevContext(mode),
+  );
 }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Plugin, ResolvedConfig } from 'vite';
 import { error } from '../base/diagnostics/problem.js';
-import { peekAt } from '../base/host/files/files.js';
+import { peekFileText } from '../base/host/files/files.js';
 import { showParams } from '../base/tree/params.js';
 import type { Generated, GeneratedFile } from './generated.js';
 import { renderProblem } from './messages.js';
@@ -27,7 +27,7 @@ const STYLE_SHEET = /\.(css|pcss|postcss|sass|scss|less|styl|stylus)$/;
 const BASE64_URL = /data:[\w/+.;=-]+;base64,([\w+/=]+)/g;
 
 /** The error for a file that the build took from disk. `how` continues "index.ts …". */
-export function notServedMessage(file: GeneratedFile, how: string, hint: string): string {
+export function describeUnservedFile(file: GeneratedFile, how: string, hint: string): string {
   const { path, run } = file;
   const wanted = showParams(run.active) || 'the values of this build';
   const fault = file.hidesPrivateValues ? 'holds private `.env` values' : `does not hold ${wanted}`;
@@ -46,7 +46,7 @@ export function describeDiskRead(
 ): string | undefined {
   const file = generated.find(path);
   const banned = generated.findBan(path)?.describe([]);
-  return banned ?? (file?.differs ? notServedMessage(file, how, hint) : undefined);
+  return banned ?? (file?.differs ? describeUnservedFile(file, how, hint) : undefined);
 }
 
 /**
@@ -83,7 +83,7 @@ function indexAssets(items: readonly BundleItem[]): (path: string) => boolean {
     item.type === 'asset' ? [{ names: item.names ?? [item.name], text: texts[i] }] : [],
   );
   return (path) => {
-    const onDisk = peekAt(path);
+    const onDisk = peekFileText(path);
     const isSvgUrl = (text: string): boolean =>
       text.includes('data:image/svg+xml,') && squashSvg(text).includes(squashSvg(onDisk));
     return (

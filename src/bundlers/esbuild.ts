@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import type { BuildOptions, Metafile, PluginBuild } from 'esbuild';
-import { projectOptions } from '../api/library/project-options.js';
+import { readProjectOptions } from '../api/library/project-calls.js';
 import { findImports } from '../base/host/modules/find-imports.js';
-import { building } from './build-context.js';
-import { notServedMessage } from './disk-reads.js';
+import { createBuildContext } from './build-context.js';
+import { describeUnservedFile } from './disk-reads.js';
 import { Generated, isServed } from './generated.js';
-import { variantLines } from './messages.js';
+import { describeChosenVariants } from './messages.js';
 import type { BundlerOptions } from './options.js';
 import { findPluginMaker } from './own-files.js';
-import { type Run, runOnce } from './run-once.js';
+import { type PluginRun, runOnce } from './run-once.js';
 
 // The entry point `prebake/esbuild`. At the start of each build it runs prebake, and then loads the
 // generated files from memory, since those on disk may hold another variant.
@@ -57,7 +57,7 @@ function findUnservedFiles(
   const hint = 'let the build hold it, and list the prebake plugin first';
   return [...new Set(found)].flatMap((file) =>
     file?.differs && !loaded.has(file.path)
-      ? { text: notServedMessage(file, 'is external, or read by another plugin', hint) }
+      ? { text: describeUnservedFile(file, 'is external, or read by another plugin', hint) }
       : [],
   );
 }
@@ -70,19 +70,19 @@ function registerHooks(
   const { initialOptions } = build;
   const { absWorkingDir: root = process.cwd(), platform = 'browser', logLevel } = initialOptions;
   const loaded = new Set<string>();
-  let run: Run | undefined;
+  let run: PluginRun | undefined;
   let generated = new Generated();
 
   build.onStart(async () => {
     loaded.clear();
-    const buildContext = building(readMode(initialOptions));
+    const buildContext = createBuildContext(readMode(initialOptions));
     run = await runOnce(
       { cwd: root, ...options },
       buildContext.isRelease ? { ...buildContext, configFiles } : buildContext,
     );
     generated = platform === 'browser' ? run.generated.forBrowser : run.generated;
     if (!['silent', 'error', 'warning'].includes(logLevel ?? '')) {
-      variantLines(run.generated.runs).forEach((line) => console.error(line));
+      describeChosenVariants(run.generated.runs).forEach((line) => console.error(line));
     }
     return {
       errors: run.error === undefined ? [] : [{ text: run.error }],
@@ -92,7 +92,7 @@ function registerHooks(
 
   // An `onLoad` result without `contents` only adds watched paths, and leaves the loading to other
   // plugins. So our inputs are attached to whichever file is loaded first after a run.
-  let watched: Run | undefined;
+  let watched: PluginRun | undefined;
   const toWatch = (): { watchFiles: string[]; watchDirs: string[] } | undefined => {
     if (!run || watched === run) {
       return undefined;
@@ -138,7 +138,7 @@ export default function prebake(options?: BundlerOptions): {
   name: string;
   setup(build: unknown): void | Promise<void>;
 } {
-  const checked = projectOptions(options);
+  const checked = readProjectOptions(options);
   const configFiles = findPluginMaker(prebake);
   return {
     name: 'prebake',

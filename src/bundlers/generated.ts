@@ -1,10 +1,10 @@
 import { basename, dirname, join, normalize } from 'node:path';
 import { followLinks } from '../base/host/files/files.js';
-import { relativePath } from '../base/host/locations.js';
-import { remember } from '../base/tree/memo.js';
+import { toRelativePath } from '../base/host/locations.js';
+import { getOrCreate } from '../base/tree/memo.js';
 import type { Audience, ServedOutput } from '../pipeline/serve.js';
 import type { TargetRun } from '../pipeline/target-run.js';
-import type { Model, OutputFile } from '../stages/emit/model.js';
+import type { TargetModel, OutputFile } from '../stages/emit/model.js';
 import { type Ban, listBans } from './bans.js';
 
 // The generated files of one run, held in memory, for a bundler to look up by module id. The disk
@@ -27,7 +27,7 @@ export interface GeneratedFile {
   /** The file's path from its target's `out`, with `/` on every system. */
   readonly name: string;
   /** The model that `text` was printed from. */
-  readonly model: Model;
+  readonly model: TargetModel;
   readonly run: TargetRun;
 }
 
@@ -76,7 +76,7 @@ export class Generated {
       const [onDisk, onServer] = [indexTexts(files), indexTexts(views.server.files)];
       const { model, files: served } = views[audience];
       for (const { path, text } of served) {
-        const name = relativePath(run.target.out, path);
+        const name = toRelativePath(run.target.out, path);
         const differs = onDisk.get(path) !== text;
         const hidesPrivateValues = onServer.get(path) !== text;
         const file = { path, text, differs, hidesPrivateValues, name, model, run };
@@ -108,7 +108,7 @@ export class Generated {
    */
   #register<T extends { readonly path: string }>(byPath: Map<string, T>, item: T): T {
     const folder = dirname(item.path);
-    const real = remember(this.#realFolders, folder, () => followLinks(folder));
+    const real = getOrCreate(this.#realFolders, folder, () => followLinks(folder));
     const followed = { ...item, path: join(real, basename(item.path)) };
     byPath.set(normalizePath(item.path), followed).set(normalizePath(followed.path), followed);
     return followed;

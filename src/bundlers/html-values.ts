@@ -1,17 +1,17 @@
 // Fills the placeholders in an HTML page for the Vite plugin. `%config.brand.name%` becomes the
 // value of `brand.name` in the target `config`, escaped to suit where it stands.
-import { attempt, fail, Failure, ignore, mapAll } from '../base/diagnostics/problem.js';
+import { tryStep, fail, Failure, ignore, mapAll } from '../base/diagnostics/problem.js';
 import { type Place, Source } from '../base/diagnostics/source.js';
-import { nearest } from '../base/diagnostics/wording.js';
-import { describe, describePath } from '../base/tree/describe.js';
+import { findNearestName } from '../base/diagnostics/wording.js';
+import { describeNode, describePath } from '../base/tree/describe.js';
 import { Flag, type Node } from '../base/tree/node.js';
 import { type KeyPath, toPath } from '../base/tree/path.js';
 import { awaitsStartup } from '../base/tree/startup-value.js';
-import { nodeAt } from '../base/tree/walk.js';
+import { findNode } from '../base/tree/walk.js';
 import type { ServedOutput } from '../pipeline/serve.js';
 import type { Target } from '../stages/project/project.js';
-import { nearestKeys } from '../stages/references/missing-key.js';
-import { plainError, renderProblem } from './messages.js';
+import { suggestNearestKeys } from '../stages/references/missing-key.js';
+import { createPlainError, renderProblem } from './messages.js';
 
 /**
  * Matches `%a.b%`. It uses a lookahead, since the closing `%` of a false match, as in `50%.5%`, may
@@ -60,7 +60,7 @@ function findContext(html: string, offset: number): HtmlContext {
 }
 
 function printValue(tree: Node, path: KeyPath, target: Target, at: Place): string {
-  const find = (each: KeyPath): Node | undefined => nodeAt(tree, each);
+  const find = (each: KeyPath): Node | undefined => findNode(tree, each);
   const key = describePath(path);
   const onTheWay = path.map((_, i) => find(path.slice(0, i + 1)));
   if (onTheWay.some((node) => node && awaitsStartup(node))) {
@@ -69,11 +69,21 @@ function printValue(tree: Node, path: KeyPath, target: Target, at: Place): strin
   }
   const node = find(path);
   if (!node) {
-    fail('missing-reference', `\`${target.name}\` has no key ${key}`, at, nearestKeys(path, find));
+    fail(
+      'missing-reference',
+      `\`${target.name}\` has no key ${key}`,
+      at,
+      suggestNearestKeys(path, find),
+    );
   }
   if (node.kind !== 'scalar' || node.flags & Flag.Secret) {
     const hint = 'name a string, a number or a boolean';
-    fail('wrong-type', `${key} is ${describe(node)}, which a page cannot hold as text`, at, hint);
+    fail(
+      'wrong-type',
+      `${key} is ${describeNode(node)}, which a page cannot hold as text`,
+      at,
+      hint,
+    );
   }
   return String(node.value ?? '');
 }
@@ -83,7 +93,7 @@ function refuseMisspeltTarget(word: string, outputs: readonly ServedOutput[], at
   const [name = '', ...path] = word.split('.');
   // In a URL, `%20config.name%20` is only two spaces around some text.
   for (const { target, views } of /^\d[\da-f]/i.test(name) ? [] : outputs) {
-    if (nearest(name, [target.name]) && nodeAt(views.browser.model.active.tree, path)) {
+    if (findNearestName(name, [target.name]) && findNode(views.browser.model.active.tree, path)) {
       const hint = `did you mean \`${target.name}\`?`;
       fail('unknown-target', `there is no target \`${name}\``, at, hint);
     }
@@ -127,7 +137,7 @@ function fillPlaceholders(source: Source, outputs: readonly ServedOutput[]): str
     const read = (): string | undefined => readPlaceholder(word, outputs, at);
     const context = findContext(html, start);
     // A bad placeholder inside an HTML comment is not an error.
-    const text = context === 'comment' ? attempt(ignore, read) : read();
+    const text = context === 'comment' ? tryStep(ignore, read) : read();
     if (text === undefined) {
       return '';
     }
@@ -144,6 +154,6 @@ export function fillPage(html: string, path: string, outputs: readonly ServedOut
   try {
     return fillPlaceholders(new Source(name, html, { location: path }), outputs);
   } catch (thrown) {
-    throw thrown instanceof Failure ? plainError(renderProblem(...thrown.problems)) : thrown;
+    throw thrown instanceof Failure ? createPlainError(renderProblem(...thrown.problems)) : thrown;
   }
 }

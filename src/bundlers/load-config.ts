@@ -2,27 +2,27 @@
 // ship. That call comes before the plugin runs, so its choice is recorded, and the plugin later
 // checks that it has chosen the same variant.
 import { Log } from '../base/diagnostics/log.js';
-import { error, fail, messageOf } from '../base/diagnostics/problem.js';
-import { listOf } from '../base/diagnostics/wording.js';
-import { settle } from '../base/host/pending.js';
+import { error, fail, getErrorMessage } from '../base/diagnostics/problem.js';
+import { formatNameList } from '../base/diagnostics/wording.js';
+import { runUntilSettled } from '../base/host/pending.js';
 import type { Node } from '../base/tree/node.js';
 import { type Params, showParams } from '../base/tree/params.js';
 import { awaitsStartup } from '../base/tree/startup-value.js';
 import { toValue } from '../base/tree/value.js';
 import { mapChildren } from '../base/tree/walk.js';
 import { buildModels } from '../pipeline/build.js';
-import { locateProject, openProject, targetsNamed } from '../pipeline/open-project.js';
-import { bundlerRuns, type Occasion } from '../pipeline/serve.js';
+import { locateProject, openProject, selectTargets } from '../pipeline/open-project.js';
+import { openBundlerRuns, type BuildContext } from '../pipeline/serve.js';
 import type { Project, Target } from '../stages/project/project.js';
 import type { Generated } from './generated.js';
-import { plainError, renderProblem } from './messages.js';
+import { createPlainError, renderProblem } from './messages.js';
 import type { BundlerOptions } from './options.js';
 
 /** The variant that a call of `loadConfig` chose by itself, which the plugin must choose too. */
 export interface LoadedVariant {
   readonly target: Target;
   readonly params: Params;
-  readonly buildContext: Occasion;
+  readonly buildContext: BuildContext;
 }
 
 /**
@@ -35,7 +35,7 @@ const unclaimed: LoadedVariant[] = [];
  * Picks the only target, else the one named `config`, else the only one that is not `serverOnly`.
  */
 function chooseTarget(project: Project, names: readonly string[] = []): Target {
-  const named = targetsNamed(project, names);
+  const named = selectTargets(project, names);
   const target = [
     named,
     named.filter(({ name }) => name === 'config'),
@@ -43,7 +43,7 @@ function chooseTarget(project: Project, names: readonly string[] = []): Target {
   ].find(({ length }) => length === 1)?.[0];
   if (!target) {
     const all = named.map(({ name }) => name);
-    const message = `\`loadConfig\` gives one target, and there are ${listOf(all, 'and')}`;
+    const message = `\`loadConfig\` gives one target, and there are ${formatNameList(all, 'and')}`;
     fail('usage', message, undefined, `name one, as in \`{ targets: ['${all[0]}'] }\``);
   }
   return target;
@@ -59,23 +59,23 @@ function dropStartupKeys(node: Node): Node | undefined {
  */
 export async function bakeForBundler(
   options: BundlerOptions,
-  buildContext: Occasion,
+  buildContext: BuildContext,
 ): Promise<unknown> {
   const log = new Log();
   try {
     const session = openProject(locateProject(options), log);
     const target = chooseTarget(session.project, options.targets);
     // Open all runs and then filter, since `params` may name a parameter of another target.
-    const runs = bundlerRuns(session, options, buildContext).filter(
+    const runs = openBundlerRuns(session, options, buildContext).filter(
       (run) => run.target.name === target.name,
     );
-    const [model] = await settle(() => buildModels(runs));
+    const [model] = await runUntilSettled(() => buildModels(runs));
     if (model && !options.params && !options.env) {
       unclaimed.push({ target, params: model.active.params, buildContext });
     }
     return model && toValue(mapChildren(model.active.tree, dropStartupKeys), 'live');
   } catch (thrown) {
-    throw plainError(messageOf(log.toError(thrown)));
+    throw createPlainError(getErrorMessage(log.toError(thrown)));
   }
 }
 
@@ -93,7 +93,7 @@ export function claimLoadedVariants(): LoadedVariant[] {
  */
 export function findOtherVariant(
   loaded: readonly LoadedVariant[],
-  { mode, only }: Occasion,
+  { mode, only }: BuildContext,
   { runs }: Generated,
 ): string | undefined {
   for (const { target, params, buildContext } of loaded) {

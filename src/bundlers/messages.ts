@@ -1,22 +1,22 @@
 // Formats the errors and log lines that all bundler plugins share.
 import { Log } from '../base/diagnostics/log.js';
 import { error, type Problem } from '../base/diagnostics/problem.js';
-import { render } from '../base/diagnostics/render.js';
-import { listOf } from '../base/diagnostics/wording.js';
+import { renderDiagnostics } from '../base/diagnostics/diagnostic.js';
+import { formatNameList } from '../base/diagnostics/wording.js';
 import type { TargetRun } from '../pipeline/target-run.js';
-import { choiceLines, reportOf } from '../stages/project/describe-choice.js';
+import { formatChoiceLines, describeChoice } from '../stages/project/choose-variant.js';
 import { hasActiveVariant, type Target } from '../stages/project/project.js';
 
 export function renderProblem(...problems: readonly Problem[]): string {
   const log = new Log();
   problems.forEach(log.report);
-  return render(log.diagnostics());
+  return renderDiagnostics(log.diagnostics());
 }
 
 /**
  * An error that a bundler prints without our stack, which would say nothing of the user's mistake.
  */
-export function plainError(text: string): Error {
+export function createPlainError(text: string): Error {
   return Object.assign(new Error(text), { stack: '' });
 }
 
@@ -24,8 +24,11 @@ export function plainError(text: string): Error {
  * For a browser build that holds a `serverOnly` target. Some bundlers name the importers
  * themselves.
  */
-export function serverOnlyMessage(target: Target, importers: readonly string[] = []): string {
-  const from = importers.length > 0 ? `, from ${listOf(new Set(importers), 'and')}` : '';
+export function describeServerOnlyImport(
+  target: Target,
+  importers: readonly string[] = [],
+): string {
+  const from = importers.length > 0 ? `, from ${formatNameList(new Set(importers), 'and')}` : '';
   const message = `a browser build imports the \`serverOnly\` target \`${target.name}\`${from}`;
   const hint = 'import it only on the server; for the browser, add a target that has `pick`';
   return renderProblem(error('server-only', message, target.serverOnly, hint));
@@ -35,12 +38,15 @@ export function serverOnlyMessage(target: Target, importers: readonly string[] =
  * One log line for each target, naming its chosen variant. It is only for edition 2, where the
  * files on disk always hold the default variant.
  */
-export function variantLines(runs: readonly TargetRun[], prefix = '[prebake] '): string[] {
+export function describeChosenVariants(
+  runs: readonly TargetRun[],
+  prefix = '[prebake] ',
+): string[] {
   const reports = runs
     .filter(({ target }) => target.edition.commitsDefaultVariant)
     .map(({ target, choice }) => {
       const isPinned = [...choice.origins.values()].every((origin) => origin === 'given');
-      return reportOf(target, choice, isPinned || hasActiveVariant(target));
+      return describeChoice(target, choice, isPinned || hasActiveVariant(target));
     });
-  return choiceLines(reports, "from the plugin's params").map((line) => prefix + line);
+  return formatChoiceLines(reports, "from the plugin's params").map((line) => prefix + line);
 }

@@ -3,25 +3,25 @@ import type { Compiler } from 'webpack';
 import { shortHash } from '../base/host/caches/cache.js';
 import { isInside } from '../base/host/locations.js';
 import { getProcessVariables, setProcessVariable } from '../base/host/processes/own-process.js';
-import type { Occasion } from '../pipeline/serve.js';
+import type { BuildContext } from '../pipeline/serve.js';
 import { watchProject } from '../tools/watch/watch.js';
-import { building, ignoreNodeEnv, serving } from './build-context.js';
+import { createBuildContext, ignoreNodeEnv, createDevContext } from './build-context.js';
 import { describeDiskRead } from './disk-reads.js';
 import { findOtherVariant, type LoadedVariant } from './load-config.js';
-import { variantLines } from './messages.js';
+import { describeChosenVariants } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { configFilesIn, loadedByNext } from './own-files.js';
+import { findConfigFiles, listVariablesLoadedByNext } from './own-files.js';
 import { failWith } from './rollup-hooks.js';
-import { type Run, runOnce } from './run-once.js';
+import { type PluginRun, runOnce } from './run-once.js';
 import {
-  type App,
-  buildRules,
-  devRules,
-  type Rule,
-  type Rules,
-  withRules,
+  type NextApp,
+  listBuildRules,
+  listDevRules,
+  type TurbopackRule,
+  type TurbopackRules,
+  mergeTurbopackRules,
 } from './turbopack-rules.js';
-import { apply } from './webpack-plugin.js';
+import { applyWebpackPlugin } from './webpack-plugin.js';
 
 // The inside of `withPrebake`: runs prebake for a Next.js phase, and returns the user's config with
 // Turbopack rules and a webpack plugin added, since Next.js may use either bundler.
@@ -33,7 +33,7 @@ interface WebpackConfig {
 
 /** The part of Next.js's config that we change. */
 export interface NextConfig {
-  readonly turbopack?: { readonly rules?: Rules };
+  readonly turbopack?: { readonly rules?: TurbopackRules };
   readonly webpack?: (config: WebpackConfig, context: { isServer: boolean }) => WebpackConfig;
 }
 
@@ -43,8 +43,8 @@ export interface NextConfig {
  */
 const PRINTED_HASH = 'PREBAKE_NEXT_SAID';
 
-function printOnce({ error, warnings, generated }: Run): void {
-  const text = [error ?? [], warnings, variantLines(generated.runs)].flat().join('\n');
+function printOnce({ error, warnings, generated }: PluginRun): void {
+  const text = [error ?? [], warnings, describeChosenVariants(generated.runs)].flat().join('\n');
   if (text && getProcessVariables()[PRINTED_HASH] !== shortHash(text)) {
     setProcessVariable(PRINTED_HASH, shortHash(text));
     console.warn(text);
@@ -54,12 +54,12 @@ function printOnce({ error, warnings, generated }: Run): void {
 /** Adds our Turbopack rules and our webpack plugin to the config. */
 function addBundlerHooks(
   config: NextConfig,
-  rules: readonly Rule[],
-  run: () => Promise<Run>,
+  rules: readonly TurbopackRule[],
+  run: () => Promise<PluginRun>,
 ): NextConfig {
   return {
     ...config,
-    turbopack: { ...config.turbopack, rules: withRules(config.turbopack?.rules, rules) },
+    turbopack: { ...config.turbopack, rules: mergeTurbopackRules(config.turbopack?.rules, rules) },
     webpack(given, context) {
       const own = config.webpack?.(given, context) ?? given;
       // The fallback compiler builds Next.js's error page, so our errors must not stop it.
@@ -67,7 +67,9 @@ function addBundlerHooks(
         return own;
       }
       const setup = { run, isForBrowser: () => !context.isServer };
-      (own.plugins ??= []).push({ apply: (compiler: Compiler) => apply(compiler, setup) });
+      (own.plugins ??= []).push({
+        apply: (compiler: Compiler) => applyWebpackPlugin(compiler, setup),
+      });
       return own;
     },
   };
@@ -79,11 +81,12 @@ const DEV_SERVER = 'phase-development-server';
  * The build context of a Next.js phase. Every phase but the dev server's counts as a build. Next.js
  * sets NODE_ENV itself, so it may choose a variant only if it has a value that Next.js never sets.
  */
-export function foreseeOccasion(
+export function predictNextContext(
   phase: string,
   { env = getProcessVariables() }: BundlerOptions,
-): Occasion {
-  const buildContext = phase === DEV_SERVER ? serving('development') : building('production');
+): BuildContext {
+  const buildContext =
+    phase === DEV_SERVER ? createDevContext('development') : createBuildContext('production');
   const isOwn = ['development', 'production'].includes(env.NODE_ENV ?? '');
   return isOwn ? ignoreNodeEnv(buildContext) : buildContext;
 }
@@ -92,7 +95,7 @@ export function foreseeOccasion(
  * Fails for a generated file in public/ that is banned or wrong on disk: Next.js serves it as it
  * is.
  */
-function refusePublicFiles({ generated: { forBrowser } }: Run, { folder }: App): void {
+function refusePublicFiles({ generated: { forBrowser } }: PluginRun, { folder }: NextApp): void {
   const hint = 'import the configuration, or leave this target to `prebake gen --build`';
   for (const { path } of [...forBrowser.bans, ...forBrowser.files]) {
     if (isInside(join(folder, 'public'), path)) {
@@ -103,15 +106,18 @@ function refusePublicFiles({ generated: { forBrowser } }: Run, { folder }: App):
 
 async function configureBuild(
   config: NextConfig,
-  app: App,
+  app: NextApp,
   loaded: readonly LoadedVariant[],
 ): Promise<NextConfig> {
   const { options, folder } = app;
   const names = ['.env.production.local', '.env.local', '.env.production', '.env'];
   const buildContext = {
-    ...foreseeOccasion('phase-production-build', options),
-    configFiles: configFilesIn(folder, 'next'),
-    envFiles: { paths: names.map((name) => join(folder, name)), loaded: loadedByNext(folder) },
+    ...predictNextContext('phase-production-build', options),
+    configFiles: findConfigFiles(folder, 'next'),
+    envFiles: {
+      paths: names.map((name) => join(folder, name)),
+      loaded: listVariablesLoadedByNext(folder),
+    },
   };
   const run = await runOnce(options, buildContext);
   failWith(run.error ?? findOtherVariant(loaded, buildContext, run.generated));
@@ -119,7 +125,7 @@ async function configureBuild(
   refusePublicFiles(run, app);
   // One run serves the browser's and the servers' compilers, so all get the same values.
   const said = Promise.resolve({ ...run, warnings: [] });
-  return addBundlerHooks(config, buildRules(run.generated, app), () => said);
+  return addBundlerHooks(config, listBuildRules(run.generated, app), () => said);
 }
 
 /** The folders of the applications that this process watches. */
@@ -130,32 +136,32 @@ const watched = new Set<string>();
  * yet: a loader runs only for a file that was found. Errors are ignored here, since the bundler
  * shows them.
  */
-async function watchOnce({ folder, options }: App, buildContext: Occasion): Promise<void> {
+async function watchOnce({ folder, options }: NextApp, buildContext: BuildContext): Promise<void> {
   if (watched.has(folder)) {
     return;
   }
   watched.add(folder);
   const ignore = (): void => undefined;
-  const bundler = { occasion: buildContext, receive: ignore };
+  const bundler = { buildContext, receive: ignore };
   await watchProject({ ...options, bundler, persistent: false }, { built: ignore, failed: ignore });
 }
 
-async function configureDevServer(config: NextConfig, app: App): Promise<NextConfig> {
+async function configureDevServer(config: NextConfig, app: NextApp): Promise<NextConfig> {
   const { options } = app;
-  const buildContext = foreseeOccasion(DEV_SERVER, options);
+  const buildContext = predictNextContext(DEV_SERVER, options);
   const run = await runOnce(options, buildContext);
   printOnce(run);
   await watchOnce(app, buildContext);
-  return addBundlerHooks(config, devRules(run.generated, app, buildContext), () =>
+  return addBundlerHooks(config, listDevRules(run.generated, app, buildContext), () =>
     runOnce(options, buildContext),
   );
 }
 
 /** The config for one of Next.js's phases. `next start` and the others compile nothing. */
-export async function configFor(
+export async function configureNextPhase(
   phase: string,
   config: NextConfig,
-  app: App,
+  app: NextApp,
   loaded: readonly LoadedVariant[],
 ): Promise<NextConfig> {
   if (phase === DEV_SERVER) {

@@ -1,6 +1,6 @@
-import { projectOptions } from '../api/library/project-options.js';
+import { readProjectOptions } from '../api/library/project-calls.js';
 import { bakeForBundler, claimLoadedVariants } from './load-config.js';
-import { configFor, foreseeOccasion, type NextConfig } from './next-config.js';
+import { configureNextPhase, predictNextContext, type NextConfig } from './next-config.js';
 import type { BundlerOptions } from './options.js';
 import { findConfigFolder } from './own-files.js';
 
@@ -15,10 +15,10 @@ export default function withPrebake<Config extends object = object>(
   options?: BundlerOptions,
 ): (phase: string, context: unknown) => Promise<Config> {
   const folder = findConfigFolder('next');
-  const app = { folder, options: { cwd: folder, ...projectOptions(options) } };
+  const app = { folder, options: { cwd: folder, ...readProjectOptions(options) } };
   const wrapped = async (phase: string, context: unknown): Promise<Config> => {
     const own = await (typeof config === 'function' ? config(phase, context as never) : config);
-    return (await configFor(
+    return (await configureNextPhase(
       phase,
       (own ?? {}) as NextConfig,
       app,
@@ -48,6 +48,6 @@ export async function loadConfig<Config = Readonly<Record<string, unknown>>>(
       'loadConfig takes the argument of a config function: async (phase) => { await loadConfig(phase) }',
     );
   }
-  const checked = { cwd: findConfigFolder('next'), ...projectOptions(options) };
-  return (await bakeForBundler(checked, foreseeOccasion(phase, checked))) as Config;
+  const checked = { cwd: findConfigFolder('next'), ...readProjectOptions(options) };
+  return (await bakeForBundler(checked, predictNextContext(phase, checked))) as Config;
 }

@@ -1,15 +1,15 @@
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { namesIn } from '../base/host/files/files.js';
+import { listFolderNames } from '../base/host/files/files.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
 
 // Finds the files that a bundler loads by itself, outside any plugin hook: its config file, what
 // Next.js took from `.env` files, and our loaders.
 
 /** Finds files such as `next.config.ts`, for the tool `next`. */
-export function configFilesIn(folder: string, tool: string): string[] {
-  return namesIn(folder)
+export function findConfigFiles(folder: string, tool: string): string[] {
+  return listFolderNames(folder)
     .filter((name) => name.replace(/\.[cm]?[jt]s$/, '.') === `${tool}.config.`)
     .map((name) => join(folder, name));
 }
@@ -45,7 +45,7 @@ export function findConfigFolder(tool: string): string {
  * The variables that Next.js has taken from .env files. Its reader keeps those that the process
  * started with.
  */
-export function loadedByNext(folder: string): string[] {
+export function listVariablesLoadedByNext(folder: string): string[] {
   try {
     const next = createRequire(join(folder, 'next.config.js')).resolve('next/package.json');
     const { initialEnv = getProcessVariables() } = createRequire(next)('@next/env') as {
@@ -61,6 +61,6 @@ export function loadedByNext(folder: string): string[] {
  * The path of a built loader. The relative URL works from both dist/bundlers and dist/chunks, where
  * this code may end up.
  */
-export function loaderPath(name: 'text' | 'turbopack'): string {
+export function locateLoader(name: 'text' | 'turbopack'): string {
   return fileURLToPath(new URL(`../bundlers/loaders/${name}.js`, import.meta.url));
 }

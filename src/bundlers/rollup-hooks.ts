@@ -1,8 +1,8 @@
 // The checks and the reporting that the Rollup plugin and Vite's build share.
-import { notServedMessage } from './disk-reads.js';
+import { describeUnservedFile } from './disk-reads.js';
 import type { Generated } from './generated.js';
-import { plainError } from './messages.js';
-import type { Run } from './run-once.js';
+import { createPlainError } from './messages.js';
+import type { PluginRun } from './run-once.js';
 
 interface Graph {
   getModuleIds(): Iterable<string>;
@@ -15,14 +15,14 @@ interface Graph {
 /** Fails the build, if there is a message. */
 export function failWith(message: string | undefined): void {
   if (message !== undefined) {
-    throw plainError(message);
+    throw createPlainError(message);
   }
 }
 
 /** Adds the run's inputs to the bundler's watch list, shows its warnings, and throws its error. */
-export function report(
+export function reportRun(
   context: { addWatchFile(path: string): void; warn(text: string): void },
-  run: Run,
+  run: PluginRun,
 ): void {
   for (const path of [...run.files, ...run.absent, ...run.folders]) {
     context.addWatchFile(path);
@@ -59,7 +59,9 @@ export function refuseUnserved(graph: Graph, generated: Generated, loaded: Set<s
     const file = generated.find(id);
     if (file?.differs && !loaded.has(file.path)) {
       const hint = 'let the bundle hold it, and list the prebake plugin first';
-      throw plainError(notServedMessage(file, 'is external, or read by another plugin', hint));
+      throw createPlainError(
+        describeUnservedFile(file, 'is external, or read by another plugin', hint),
+      );
     }
   }
 }

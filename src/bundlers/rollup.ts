@@ -1,17 +1,17 @@
 import { resolve } from 'node:path';
 import type { Plugin } from 'rollup';
-import { projectOptions } from '../api/library/project-options.js';
+import { readProjectOptions } from '../api/library/project-calls.js';
 import { error } from '../base/diagnostics/problem.js';
-import { isRecord } from '../base/host/foreign-values.js';
+import { isNonArrayObject } from '../base/host/foreign-values.js';
 import { loadPackage } from '../base/host/modules/load-package.js';
-import { building } from './build-context.js';
+import { createBuildContext } from './build-context.js';
 import { findCopiedAsset, findImportedSheet } from './disk-reads.js';
 import { Generated, isServed } from './generated.js';
 import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
-import { renderProblem, variantLines } from './messages.js';
+import { renderProblem, describeChosenVariants } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { configFilesIn, findPluginMaker } from './own-files.js';
-import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
+import { findConfigFiles, findPluginMaker } from './own-files.js';
+import { failWith, findBannedImport, refuseUnserved, reportRun } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
 
 // The entry point `prebake/rollup`. It runs prebake in `buildStart`, loads the generated files from
@@ -52,10 +52,10 @@ function findPrivateValues(ids: Iterable<string>, { forBrowser }: Generated): st
 
 /** Validates every variant before Rollup builds, and serves the chosen one from memory. */
 export default function prebake(options?: RollupOptions): { name: string } {
-  const { browser, ...own }: RollupOptions = isRecord(options) ? options : {};
-  const checked = projectOptions(browser === undefined ? options : own);
+  const { browser, ...own }: RollupOptions = isNonArrayObject(options) ? options : {};
+  const checked = readProjectOptions(browser === undefined ? options : own);
   const ownFiles = [
-    ...configFilesIn(resolve(checked.cwd ?? '.'), 'rollup'),
+    ...findConfigFiles(resolve(checked.cwd ?? '.'), 'rollup'),
     ...findPluginMaker(prebake),
   ];
   const loaded = new Set<string>();
@@ -68,12 +68,12 @@ export default function prebake(options?: RollupOptions): { name: string } {
       async handler({ logLevel }: { logLevel?: string }) {
         const isRelease = !this.meta.watchMode;
         const configFiles = isRelease ? ownFiles : [];
-        const run = await runOnce(checked, { ...building(), isRelease, configFiles });
+        const run = await runOnce(checked, { ...createBuildContext(), isRelease, configFiles });
         generated = browser ? run.generated.forBrowser : run.generated;
-        report(this, run);
+        reportRun(this, run);
         // `this.info` would write to standard output, where the bundle may go.
         if (logLevel !== 'silent' && logLevel !== 'warn') {
-          variantLines(generated.runs).forEach((line) => console.error(line));
+          describeChosenVariants(generated.runs).forEach((line) => console.error(line));
         }
       },
     },

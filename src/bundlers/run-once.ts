@@ -1,8 +1,12 @@
-import { messageOf } from '../base/diagnostics/problem.js';
-import { render } from '../base/diagnostics/render.js';
-import { statOf } from '../base/host/files/files.js';
-import { foldersBelow, InputStates, type WatchedInput } from '../base/host/inputs/input-states.js';
-import type { Occasion, ServedOutput } from '../pipeline/serve.js';
+import { getErrorMessage } from '../base/diagnostics/problem.js';
+import { renderDiagnostics } from '../base/diagnostics/diagnostic.js';
+import { tryStat } from '../base/host/files/files.js';
+import {
+  listGlobFolders,
+  InputStates,
+  type WatchedInput,
+} from '../base/host/inputs/input-states.js';
+import type { BuildContext, ServedOutput } from '../pipeline/serve.js';
 import { Rebuilder } from '../tools/watch/rebuilder.js';
 import { Generated } from './generated.js';
 import type { BundlerOptions } from './options.js';
@@ -11,7 +15,7 @@ import type { BundlerOptions } from './options.js';
 // bundler: messages as strings, the generated files, and the paths to watch.
 
 /** The outcome of one run. */
-export interface Run {
+export interface PluginRun {
   /** All errors as one string. If it is set, nothing was generated. */
   readonly error: string | undefined;
   readonly warnings: string[];
@@ -29,31 +33,34 @@ export interface Run {
  * Validates every variant, updates the files on disk, and keeps this build's variant in memory.
  * Errors are returned, never thrown.
  */
-export async function runOnce(options: BundlerOptions, buildContext: Occasion): Promise<Run> {
+export async function runOnce(
+  options: BundlerOptions,
+  buildContext: BuildContext,
+): Promise<PluginRun> {
   let generated = new Generated();
   const receive = (outputs: readonly ServedOutput[]): void => {
     generated = new Generated(outputs);
   };
-  const builder = new Rebuilder({ ...options, bundler: { occasion: buildContext, receive } });
+  const builder = new Rebuilder({ ...options, bundler: { buildContext, receive } });
   const outcome = await builder.build().then(
     ({ warnings, written, removed }) => ({
       error: undefined,
-      warnings: warnings.map((warning) => render([warning])),
+      warnings: warnings.map((warning) => renderDiagnostics([warning])),
       changed: [...written, ...removed],
     }),
-    (thrown: unknown) => ({ error: messageOf(thrown), warnings: [], changed: [] }),
+    (thrown: unknown) => ({ error: getErrorMessage(thrown), warnings: [], changed: [] }),
   );
   const inputs = builder.listWatched();
   const listPaths = (...kinds: WatchedInput['kind'][]): string[] =>
     inputs.flatMap(({ kind, path }) => (kinds.includes(kind) ? path : []));
-  const searched = inputs.flatMap((input) => (input.kind === 'glob' ? foldersBelow(input) : []));
+  const searched = inputs.flatMap((input) => (input.kind === 'glob' ? listGlobFolders(input) : []));
   const asked = listPaths('file', 'absent', 'stat');
   return {
     ...outcome,
     generated,
     inputs,
-    files: listPaths('file').filter((path) => statOf(path)),
-    absent: [...new Set(asked)].filter((path) => !statOf(path)),
+    files: listPaths('file').filter((path) => tryStat(path)),
+    absent: [...new Set(asked)].filter((path) => !tryStat(path)),
     folders: [...listPaths('listing'), ...searched],
   };
 }
@@ -61,13 +68,13 @@ export async function runOnce(options: BundlerOptions, buildContext: Occasion): 
 /** File modification times come from a coarser clock than `Date.now`. */
 const CLOCK_SLACK_MS = 20;
 
-let last: { key: string; run: Run; states: InputStates } | undefined;
+let last: { key: string; run: PluginRun; states: InputStates } | undefined;
 
 /**
  * Returns the previous run if none of its inputs has changed, and otherwise runs again. It is for
  * the Turbopack loader, which is called once for each module, and gets its options as JSON.
  */
-export async function freshRun(options: string, buildContext: string): Promise<Run> {
+export async function reuseOrRun(options: string, buildContext: string): Promise<PluginRun> {
   const key = options + buildContext;
   if (last?.key === key && last.states.changes().length === 0) {
     return last.run;
@@ -76,7 +83,7 @@ export async function freshRun(options: string, buildContext: string): Promise<R
   const since = Date.now() - CLOCK_SLACK_MS;
   const run = await runOnce(
     JSON.parse(options) as BundlerOptions,
-    JSON.parse(buildContext) as Occasion,
+    JSON.parse(buildContext) as BuildContext,
   );
   const states = new InputStates();
   states.add(run.inputs, since);

@@ -1,32 +1,32 @@
 import { basename } from 'node:path';
 import { Log } from '../base/diagnostics/log.js';
-import { messageOf } from '../base/diagnostics/problem.js';
-import { isInside, relativePath } from '../base/host/locations.js';
+import { getErrorMessage } from '../base/diagnostics/problem.js';
+import { isInside, toRelativePath } from '../base/host/locations.js';
 import { locateProject, openProject } from '../pipeline/open-project.js';
 import { toParams } from '../pipeline/run-settings.js';
-import type { Audience, Occasion } from '../pipeline/serve.js';
+import type { Audience, BuildContext } from '../pipeline/serve.js';
 import type { Target } from '../stages/project/project.js';
 import { type Generated, type GeneratedFile, isServed } from './generated.js';
 import type { TurbopackOptions } from './loaders/turbopack.js';
-import { plainError, serverOnlyMessage } from './messages.js';
+import { createPlainError, describeServerOnlyImport } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { loaderPath } from './own-files.js';
+import { locateLoader } from './own-files.js';
 
 // Builds the `turbopack.rules` of a Next.js config. Turbopack has no plugins: it only runs loaders,
 // in other processes, with JSON options. So each rule sends generated files to
 // loaders/turbopack.ts, and tells it what to serve or refuse.
 
-export type Rules = Readonly<Record<string, unknown>>;
+export type TurbopackRules = Readonly<Record<string, unknown>>;
 
 /** A Next.js application. */
-export interface App {
+export interface NextApp {
   readonly folder: string;
   readonly options: BundlerOptions;
 }
 
 const CONDITIONS = { browser: 'browser', server: { not: 'browser' } } as const;
 
-export interface Rule {
+export interface TurbopackRule {
   readonly glob: string;
   readonly options: TurbopackOptions;
   readonly condition?: (typeof CONDITIONS)[Audience];
@@ -39,7 +39,7 @@ const MODULES = '**/*.{ts,js,cjs,json}';
  * application. The loader checks the exact path.
  */
 function toGlob(path: string, app: string, below = ''): string {
-  const way = relativePath(app, path).replace(/^(\.\.?(\/|$))+/, '');
+  const way = toRelativePath(app, path).replace(/^(\.\.?(\/|$))+/, '');
   return ['**', way.replace(/[*?[\]{}!\\]/g, '?'), below].filter(Boolean).join('/');
 }
 
@@ -53,11 +53,11 @@ function readTargets(options: BundlerOptions): Target[] {
     const { host, project } = openProject(locateProject(options), log);
     return project.targets.map((target) => ({ ...target, out: host.realPath(target.out) }));
   } catch (thrown) {
-    throw plainError(messageOf(log.toError(thrown)));
+    throw createPlainError(getErrorMessage(log.toError(thrown)));
   }
 }
 
-function listServerOnlyRules(targets: readonly Target[], app: string): Rule[] {
+function listServerOnlyRules(targets: readonly Target[], app: string): TurbopackRule[] {
   return targets
     .filter(({ serverOnly }) => serverOnly)
     .map((target) => ({
@@ -68,18 +68,18 @@ function listServerOnlyRules(targets: readonly Target[], app: string): Rule[] {
       options: {
         kind: 'refuse',
         folder: target.out,
-        message: serverOnlyMessage({ ...target, serverOnly: undefined }),
+        message: describeServerOnlyImport({ ...target, serverOnly: undefined }),
       },
     }));
 }
 
-function toTextRule({ path, text }: GeneratedFile, app: string): Rule {
+function toTextRule({ path, text }: GeneratedFile, app: string): TurbopackRule {
   return { glob: toGlob(path, app), options: { kind: 'text', path, text } };
 }
 
 /** Rules for the banned files that are not covered by the rules for `serverOnly` folders. */
-function listBanRules(generated: Generated, app: string): Rule[] {
-  return generated.forBrowser.bans.flatMap(({ path, target, describe }): Rule[] => {
+function listBanRules(generated: Generated, app: string): TurbopackRule[] {
+  return generated.forBrowser.bans.flatMap(({ path, target, describe }): TurbopackRule[] => {
     const isForAll = generated.findBan(path) !== undefined;
     const isCovered =
       target.serverOnly && isInside(target.out, path) && /\.(c?js|ts|json)$/.test(path);
@@ -95,8 +95,11 @@ function listBanRules(generated: Generated, app: string): Rule[] {
  * The rules for a build. Each carries its file's text, which makes the text part of Turbopack's
  * cache key.
  */
-export function buildRules(generated: Generated, { options, folder: app }: App): Rule[] {
-  const texts = generated.files.flatMap((file): Rule[] => {
+export function listBuildRules(
+  generated: Generated,
+  { options, folder: app }: NextApp,
+): TurbopackRule[] {
+  const texts = generated.files.flatMap((file): TurbopackRule[] => {
     const forBrowser = generated.forBrowser.find(file.path);
     if (forBrowser?.hidesPrivateValues) {
       return [
@@ -119,11 +122,11 @@ export function buildRules(generated: Generated, { options, folder: app }: App):
  * The rules for the dev server. The loader runs prebake itself, since only a loader can tell
  * Turbopack what to watch.
  */
-export function devRules(
+export function listDevRules(
   generated: Generated,
-  { options, folder: app }: App,
-  buildContext: Occasion,
-): Rule[] {
+  { options, folder: app }: NextApp,
+  buildContext: BuildContext,
+): TurbopackRule[] {
   const targets = readTargets(options);
   const elsewhere = generated.files.filter(
     ({ path }) => !targets.some(({ out }) => isInside(out, path)),
@@ -155,13 +158,16 @@ export function devRules(
 }
 
 /** Merges our rules with the application's `own`. For one glob, ours come first. */
-export function withRules(own: Rules = {}, added: readonly Rule[]): Rules {
+export function mergeTurbopackRules(
+  own: TurbopackRules = {},
+  added: readonly TurbopackRule[],
+): TurbopackRules {
   const byGlob = new Map<string, unknown[]>();
   const add = (glob: string, rule: unknown): void => {
     byGlob.set(glob, [...(byGlob.get(glob) ?? []), rule]);
   };
   for (const { glob, options, ...condition } of added) {
-    add(glob, { loaders: [{ loader: loaderPath('turbopack'), options }], ...condition });
+    add(glob, { loaders: [{ loader: locateLoader('turbopack'), options }], ...condition });
   }
   for (const [glob, rule] of Object.entries(own)) {
     add(glob, rule);

@@ -1,22 +1,22 @@
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
-import { isInside, relativePath } from '../base/host/locations.js';
-import { remember } from '../base/tree/memo.js';
-import { isVitest, readOccasion } from './build-context.js';
+import { isInside, toRelativePath } from '../base/host/locations.js';
+import { getOrCreate } from '../base/tree/memo.js';
+import { isVitest, readViteContext } from './build-context.js';
 import {
   findCopiedAsset,
   findImportedSheet,
-  notServedMessage,
+  describeUnservedFile,
   observeStyleSheets,
 } from './disk-reads.js';
 import { Generated, type GeneratedFile, isServed } from './generated.js';
 import { fillPage } from './html-values.js';
 import { holdsInlinedValues, inlineValues } from './inlining/inline-values.js';
 import { claimLoadedVariants, findOtherVariant } from './load-config.js';
-import { plainError, variantLines } from './messages.js';
+import { createPlainError, describeChosenVariants } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { failWith, findBannedImport, refuseUnserved, report } from './rollup-hooks.js';
+import { failWith, findBannedImport, refuseUnserved, reportRun } from './rollup-hooks.js';
 import { runOnce } from './run-once.js';
-import { refuseLeftover, serve, type Serving } from './vite-server.js';
+import { refuseLeftover, attachToDevServer, type ServerState } from './vite-server.js';
 
 // The Vite plugin's hooks. A build runs prebake in `buildStart`; a dev server watches the project
 // (vite-server.ts). Both keep the generated files in memory, where the `load` hook finds them. A
@@ -24,7 +24,7 @@ import { refuseLeftover, serve, type Serving } from './vite-server.js';
 // text.
 
 /** The state of one dev server or build. A plugin object may be used by several, even at once. */
-interface ViteState extends Serving {
+interface ViteState extends ServerState {
   readonly config: ResolvedConfig;
   /** The files that our `load` hook has served. */
   readonly loaded: Set<string>;
@@ -87,14 +87,14 @@ function printModuleCode(
   }
   if (file.differs && config.assetsInclude(file.path) && !/\?(?!import|(no-)?inline)/.test(id)) {
     const hint = 'import it with `?raw`, or write it to the public folder';
-    throw plainError(notServedMessage(file, 'is imported as an asset', hint));
+    throw createPlainError(describeUnservedFile(file, 'is imported as an asset', hint));
   }
   if (!/[?&]url\b/.test(id)) {
     return file.text;
   }
   if (file.differs) {
     const hint = 'import the file itself, or with `?raw`';
-    throw plainError(notServedMessage(file, 'is imported with `?url`', hint));
+    throw createPlainError(describeUnservedFile(file, 'is imported with `?url`', hint));
   }
   return undefined;
 }
@@ -172,15 +172,15 @@ function listPublicAssets(
     .filter(({ path, differs }) => differs && isInside(publicDir, path))
     .map(({ path, text }) => ({
       type: 'asset',
-      fileName: relativePath(publicDir, path),
+      fileName: toRelativePath(publicDir, path),
       source: text,
     }));
 }
 
-export function vitePlugin(options: BundlerOptions): Plugin {
+export function createVitePlugin(options: BundlerOptions): Plugin {
   const states = new WeakMap<ResolvedConfig, ViteState>();
   const getState = (config: ResolvedConfig): ViteState =>
-    remember(states, config, () => ({
+    getOrCreate(states, config, () => ({
       config,
       generated: new Generated(),
       loaded: new Set(),
@@ -213,7 +213,8 @@ export function vitePlugin(options: BundlerOptions): Plugin {
         );
       }
     },
-    configureServer: (server) => serve(server, getOptions(server.config), getState(server.config)),
+    configureServer: (server) =>
+      attachToDevServer(server, getOptions(server.config), getState(server.config)),
     // Keep generated files out of Vitest's module cache. Its key is the file on disk, which is the
     // same for every variant.
     configureVitest(context) {
@@ -231,13 +232,13 @@ export function vitePlugin(options: BundlerOptions): Plugin {
         if (config.command !== 'build') {
           return;
         }
-        const buildContext = readOccasion(config);
+        const buildContext = readViteContext(config);
         const run = await runOnce(getOptions(config), buildContext);
         state.generated = run.generated;
         state.readByStyles.clear();
-        report(this, run);
+        reportRun(this, run);
         failWith(findOtherVariant(loadedVariants, buildContext, run.generated));
-        variantLines(run.generated.runs).forEach((line) => config.logger.info(line));
+        describeChosenVariants(run.generated.runs).forEach((line) => config.logger.info(line));
       },
     },
     renderStart() {

@@ -1,18 +1,17 @@
 import { extname, join, resolve, sep } from 'node:path';
 import type { Connect, ErrorPayload, ResolvedConfig, ViteDevServer } from 'vite';
-import { PrebakeError } from '../base/diagnostics/prebake-error.js';
-import { messageOf } from '../base/diagnostics/problem.js';
-import { render } from '../base/diagnostics/render.js';
-import { peekAt } from '../base/host/files/files.js';
+import { PrebakeError, renderDiagnostics } from '../base/diagnostics/diagnostic.js';
+import { getErrorMessage } from '../base/diagnostics/problem.js';
+import { peekFileText } from '../base/host/files/files.js';
 import { isInside } from '../base/host/locations.js';
 import { locateProject } from '../pipeline/open-project.js';
 import type { ServedOutput } from '../pipeline/serve.js';
 import type { GenerateResult } from '../pipeline/types.js';
 import { hasMark } from '../stages/output/content.js';
 import { watchProject } from '../tools/watch/watch.js';
-import { isVitest, readOccasion } from './build-context.js';
+import { isVitest, readViteContext } from './build-context.js';
 import { Generated, type GeneratedFile } from './generated.js';
-import { plainError, variantLines } from './messages.js';
+import { createPlainError, describeChosenVariants } from './messages.js';
 import type { BundlerOptions } from './options.js';
 
 // The dev server's side of the Vite plugin. It watches the project, keeps the generated files in
@@ -21,7 +20,7 @@ import type { BundlerOptions } from './options.js';
 // first.
 
 /** The state that the dev server shares with the plugin's hooks. */
-export interface Serving {
+export interface ServerState {
   /** From the last run that succeeded. */
   generated: Generated;
   /** The error text, if the latest run failed. */
@@ -96,12 +95,16 @@ function isSendable(path: string, config: ResolvedConfig): boolean {
  * The error for a generated file on disk while no run has succeeded: it may be stale or
  * server-only.
  */
-export function refuseLeftover(id: string, { generated, failure }: Serving): string | undefined {
-  const isLeftover = generated.outputs.length === 0 && hasMark(peekAt(id.replace(/\?.*/, '')));
+export function refuseLeftover(
+  id: string,
+  { generated, failure }: ServerState,
+): string | undefined {
+  const isLeftover =
+    generated.outputs.length === 0 && hasMark(peekFileText(id.replace(/\?.*/, '')));
   return isLeftover ? failure : undefined;
 }
 
-function findRefusal(path: string, state: Serving): string | undefined {
+function findRefusal(path: string, state: ServerState): string | undefined {
   const { forBrowser } = state.generated;
   const isPrivate = forBrowser.find(path)?.hidesPrivateValues;
   return (
@@ -111,7 +114,7 @@ function findRefusal(path: string, state: Serving): string | undefined {
   );
 }
 
-function answerFromMemory(config: ResolvedConfig, state: Serving): Connect.NextHandleFunction {
+function answerFromMemory(config: ResolvedConfig, state: ServerState): Connect.NextHandleFunction {
   return (request, response, next) => {
     const inPublic = config.publicDir && join(config.publicDir, readPathname(request, config.base));
     for (const path of [inPublic || [], findStaticPath(request, config) ?? []].flat()) {
@@ -139,7 +142,7 @@ function toErrorOverlay(thrown: unknown, root: string): ErrorPayload {
   const at = file !== undefined && line !== undefined && { id: file, loc: { file, line, column } };
   return {
     type: 'error',
-    err: { plugin: 'prebake', message: messageOf(thrown), stack: '', ...at },
+    err: { plugin: 'prebake', message: getErrorMessage(thrown), stack: '', ...at },
   };
 }
 
@@ -154,10 +157,10 @@ function announceChanges(server: ViteDevServer, files: readonly GeneratedFile[])
  * Keeps `state` and the disk fresh until the server closes. Under Vitest, a mistake at the start
  * ends the run.
  */
-export async function serve(
+export async function attachToDevServer(
   server: ViteDevServer,
   options: BundlerOptions,
-  state: Serving,
+  state: ServerState,
 ): Promise<void> {
   const { root } = locateProject(options).host;
   const { config } = server;
@@ -181,7 +184,7 @@ export async function serve(
   };
   const built = ({ warnings }: GenerateResult): void => {
     if (warnings.length > 0) {
-      config.logger.warn(render(warnings));
+      config.logger.warn(renderDiagnostics(warnings));
     }
     // Reload to clear the overlay: a fix may restore the earlier output, so that no module changes.
     if (overlay) {
@@ -190,7 +193,7 @@ export async function serve(
     overlay = undefined;
   };
   const failed = (thrown: unknown): void => {
-    state.failure = messageOf(thrown);
+    state.failure = getErrorMessage(thrown);
     if (isVitest(config)) {
       // The tests that import the configuration run again, and fail.
       return announceChanges(server, state.generated.files);
@@ -199,14 +202,14 @@ export async function serve(
     server.ws.send((overlay = toErrorOverlay(thrown, root)));
   };
 
-  const bundler = { occasion: readOccasion(config), receive };
+  const bundler = { buildContext: readViteContext(config), receive };
   const stop = await watchProject({ ...options, bundler }, { built, failed });
   isStarted = true;
   if (state.failure !== undefined && isVitest(config)) {
     await stop();
-    throw plainError(state.failure);
+    throw createPlainError(state.failure);
   }
-  variantLines(state.generated.runs).forEach((line) => config.logger.info(line));
+  describeChosenVariants(state.generated.runs).forEach((line) => config.logger.info(line));
   server.middlewares.use(answerFromMemory(config, state));
   // Stop watching when this server's watcher closes. Plugin hooks do not say which server is
   // closing, and a restart opens the new one first.

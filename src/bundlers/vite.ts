@@ -1,14 +1,14 @@
-import { projectOptions } from '../api/library/project-options.js';
+import { readProjectOptions } from '../api/library/project-calls.js';
 import { isInside } from '../base/host/locations.js';
-import { foreseeOccasion } from './build-context.js';
+import { predictViteContext } from './build-context.js';
 import { bakeForBundler } from './load-config.js';
 import type { BundlerOptions } from './options.js';
 import { findConfigFolder } from './own-files.js';
-import { vitePlugin } from './vite-plugin.js';
+import { createVitePlugin } from './vite-plugin.js';
 
 /** Validates every variant before Vite builds or serves, and serves the chosen one from memory. */
 export default function prebake(options?: BundlerOptions): { name: string } {
-  return vitePlugin(projectOptions(options));
+  return createVitePlugin(readProjectOptions(options));
 }
 
 /**
@@ -32,7 +32,7 @@ export async function loadConfig<Config = Readonly<Record<string, unknown>>>(
   const folder = findConfigFolder('vite(?:st)?');
   const cwd = isInside(folder, process.cwd()) ? process.cwd() : folder;
   return (await bakeForBundler(
-    { cwd, ...projectOptions(options) },
-    foreseeOccasion(env),
+    { cwd, ...readProjectOptions(options) },
+    predictViteContext(env),
   )) as Config;
 }

@@ -2,14 +2,14 @@ import { resolve } from 'node:path';
 import type { Compilation, Compiler, Module, NormalModule, RuleSetRule } from 'webpack';
 import { shortHash } from '../base/host/caches/cache.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
-import type { Occasion } from '../pipeline/serve.js';
-import { building, serving } from './build-context.js';
+import type { BuildContext } from '../pipeline/serve.js';
+import { createBuildContext, createDevContext } from './build-context.js';
 import { describeDiskRead, findImportedSheet } from './disk-reads.js';
 import { type Generated, isServed } from './generated.js';
-import { variantLines } from './messages.js';
+import { describeChosenVariants } from './messages.js';
 import type { BundlerOptions } from './options.js';
-import { configFilesIn, loaderPath } from './own-files.js';
-import { type Run, runOnce } from './run-once.js';
+import { findConfigFiles, locateLoader } from './own-files.js';
+import { type PluginRun, runOnce } from './run-once.js';
 
 // The webpack plugin, which Next.js uses too. It runs prebake before each compilation, adds a
 // loader rule that serves generated files from memory, and checks the built modules for banned
@@ -42,7 +42,7 @@ function findSkippedLoader(module: Module, generated: Generated): string | undef
   if (
     !resource ||
     generated.findBan(resource) ||
-    loaders?.some(({ loader }) => loader === loaderPath('text'))
+    loaders?.some(({ loader }) => loader === locateLoader('text'))
   ) {
     return undefined;
   }
@@ -73,7 +73,7 @@ function findModuleErrors(compilation: Compilation, generated: Generated): strin
 /** What differs between webpack on its own and under Next.js. */
 interface WebpackSetup {
   /** Called before each compilation. */
-  run(): Promise<Run>;
+  run(): Promise<PluginRun>;
   isForBrowser(): boolean;
 }
 
@@ -91,7 +91,7 @@ function createLoaderRule(current: () => Generated | undefined): RuleSetRule {
     use: ({ realResource = '' }) => {
       const text = current()?.find(realResource)?.text ?? '';
       return [
-        { loader: loaderPath('text'), ident: `prebake-${shortHash(text)}`, options: { text } },
+        { loader: locateLoader('text'), ident: `prebake-${shortHash(text)}`, options: { text } },
       ];
     },
   };
@@ -113,10 +113,10 @@ function keepOutOfCache({ options }: Compiler, current: () => Generated | undefi
   };
 }
 
-export function apply(compiler: Compiler, setup: WebpackSetup): void {
+export function applyWebpackPlugin(compiler: Compiler, setup: WebpackSetup): void {
   const { hooks, webpack } = compiler;
   const toError = (text: string): Error => new webpack.WebpackError(text);
-  let run: Run | undefined;
+  let run: PluginRun | undefined;
   // A failed run leaves the last good files in use: the disk may hold another variant.
   let generated: Generated | undefined;
 
@@ -154,14 +154,16 @@ export function apply(compiler: Compiler, setup: WebpackSetup): void {
   });
 }
 
-function readWebpackContext({ options, watchMode }: Compiler): Occasion {
+function readWebpackContext({ options, watchMode }: Compiler): BuildContext {
   const { mode = 'production' } = options;
   const named = mode === 'none' ? undefined : mode;
   // webpack-dev-server sets this.
   if (getProcessVariables().WEBPACK_SERVE && watchMode) {
-    return serving(named);
+    return createDevContext(named);
   }
-  return mode === 'none' ? { ...building(), isRelease: !watchMode } : building(mode);
+  return mode === 'none'
+    ? { ...createBuildContext(), isRelease: !watchMode }
+    : createBuildContext(mode);
 }
 
 /** For webpack on its own, where its `mode` and `target` say what the build is for. */
@@ -175,17 +177,17 @@ export function applyByMode(
   const isNodeByPreset =
     !compiler.options.target && compiler.options.externalsPresets.node === true;
   let said = '';
-  apply(compiler, {
+  applyWebpackPlugin(compiler, {
     async run() {
       const buildContext = readWebpackContext(compiler);
       const configFiles = buildContext.isRelease
-        ? [...configFilesIn(compiler.context, 'webpack'), ...makers]
+        ? [...findConfigFiles(compiler.context, 'webpack'), ...makers]
         : [];
       const run = await runOnce(
         { cwd: compiler.context, ...options },
         { ...buildContext, configFiles },
       );
-      const lines = variantLines(run.generated.runs, '').join('\n');
+      const lines = describeChosenVariants(run.generated.runs, '').join('\n');
       if (lines && lines !== said) {
         compiler.getInfrastructureLogger('prebake').info((said = lines));
       }

@@ -1,11 +1,11 @@
 // Prints diagnostics as GitHub Actions annotations: `::error file=a.yml,line=3::message`.
 import { resolve } from 'node:path';
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
-import { relativePath } from '../base/host/locations.js';
+import { toRelativePath } from '../base/host/locations.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
 
 /** A note that GitHub Actions pins to a line of a pull request. */
-export interface Annotation {
+export interface WorkflowAnnotation {
   readonly severity: 'error' | 'warning';
   readonly title: string;
   readonly message: string;
@@ -15,14 +15,14 @@ export interface Annotation {
   readonly column?: number | undefined;
 }
 
-export function annotationOf({
+export function toAnnotation({
   severity,
   code,
   message,
   hint,
   places,
   variants,
-}: Diagnostic): Annotation {
+}: Diagnostic): WorkflowAnnotation {
   const { file, line, column } = places.find((place) => place.line !== undefined) ?? {};
   const notes = [variants.length > 0 && `in: ${variants.join('; ')}`, hint && `hint: ${hint}`];
   return {
@@ -39,12 +39,12 @@ export function annotationOf({
  * Formats an annotation as a workflow command. GitHub wants paths from the root of the checkout.
  */
 export function showAnnotation(
-  { severity, title, message, file, line, column }: Annotation,
+  { severity, title, message, file, line, column }: WorkflowAnnotation,
   root: string,
 ): string {
   const escape = (text: string, unsafe: RegExp): string => text.replace(unsafe, encodeURIComponent);
   const path =
-    file && relativePath(getProcessVariables().GITHUB_WORKSPACE ?? root, resolve(root, file));
+    file && toRelativePath(getProcessVariables().GITHUB_WORKSPACE ?? root, resolve(root, file));
   const properties = Object.entries({ file: path, line, col: column, title })
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `${name}=${escape(String(value), /[%\r\n:,]/g)}`);

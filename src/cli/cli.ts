@@ -1,14 +1,18 @@
 // The `Cli` object that every command is given. It opens the project, holds the common options, and
 // prints results, notes and diagnostics in the form that those options ask for.
 import type { Command } from 'commander';
-import { type Diagnostic, PrebakeError, render } from '../base/diagnostics/diagnostic.js';
+import {
+  type Diagnostic,
+  PrebakeError,
+  renderDiagnostics,
+} from '../base/diagnostics/diagnostic.js';
 import { Log } from '../base/diagnostics/log.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
 import { toJson } from '../base/tree/value.js';
 import { locateProject, type OpenOptions, openProject } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
-import { type Annotation, annotationOf, showAnnotation } from './annotations.js';
-import { Output, ProgressLine, type Transcript } from './terminal.js';
+import { type WorkflowAnnotation, toAnnotation, showAnnotation } from './annotations.js';
+import { StandardStream, ProgressLine, type Transcript } from './terminal.js';
 
 export const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const;
 
@@ -24,8 +28,8 @@ interface CommonOptions {
 export type Define = (command: Command, cli: Cli) => void;
 
 export class Cli {
-  readonly stdout = new Output(1);
-  readonly stderr = new Output(2);
+  readonly stdout = new StandardStream(1);
+  readonly stderr = new StandardStream(2);
   readonly progress = new ProgressLine(this.stderr);
   /**
    * Whatever is reported here is printed when the command ends, and an error makes the exit status
@@ -92,7 +96,7 @@ export class Cli {
   }
 
   /** Prints annotations, if the command runs in GitHub Actions. */
-  annotate(annotations: readonly Annotation[]): void {
+  annotate(annotations: readonly WorkflowAnnotation[]): void {
     if (getProcessVariables().GITHUB_ACTIONS !== 'true' || annotations.length === 0) {
       return;
     }
@@ -109,8 +113,8 @@ export class Cli {
     if (diagnostics.length === 0) {
       return;
     }
-    this.stderr.line(render(diagnostics, this.stderr.paint));
-    this.annotate(diagnostics.filter(({ code }) => code !== 'usage').map(annotationOf));
+    this.stderr.line(renderDiagnostics(diagnostics, this.stderr.paint));
+    this.annotate(diagnostics.filter(({ code }) => code !== 'usage').map(toAnnotation));
   }
 
   /** Runs `print`, and returns its output instead of showing it. */

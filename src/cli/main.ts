@@ -3,7 +3,7 @@
 import { Command, CommanderError, Help, Option } from 'commander';
 import { error, Failure } from '../base/diagnostics/problem.js';
 import { Cli, LOG_LEVELS } from './cli.js';
-import { examples } from './definitions.js';
+import { formatExamples } from './words.js';
 import { COMMANDS } from './table.js';
 
 const HELP_WIDTH = 80;
@@ -24,7 +24,7 @@ async function createProgram(words: readonly string[], cli: Cli): Promise<Comman
       new Option('--log-level <level>', 'how much is said (default: info)').choices(LOG_LEVELS),
     )
     .option('--stacks', 'show stack traces')
-    .addHelpText('after', examples('init', 'gen env=prod'))
+    .addHelpText('after', formatExamples('init', 'gen env=prod'))
     .configureHelp({
       showGlobalOptions: true,
       subcommandTerm: listCommand,

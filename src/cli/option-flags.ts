@@ -1,7 +1,7 @@
 // The flags of `bake` that set a target's mixing options: `--lists append`, `--no-coerce`.
 import { type Command, Option } from 'commander';
 import type { Place } from '../base/diagnostics/source.js';
-import { Fields } from '../base/options/fields.js';
+import { SettingFields } from '../base/options/fields.js';
 import { readOptions, RUN_OPTIONS, type RunOptions } from '../base/options/options.js';
 import { fromValue } from '../base/tree/value.js';
 
@@ -40,7 +40,7 @@ export function addOptionFlags(command: Command): void {
 export function readOptionFlags(flags: object, at: Place): RunOptions {
   const given = Object.entries(flags).filter(([name]) => name in MEANINGS);
   return readOptions(
-    new Fields(fromValue(Object.fromEntries(given), at), 'the flags'),
+    new SettingFields(fromValue(Object.fromEntries(given), at), 'the flags'),
     RUN_OPTIONS,
   );
 }

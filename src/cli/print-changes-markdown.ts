@@ -1,17 +1,16 @@
 // Formats the result of `prebake diff` as Markdown tables, for a comment on a pull request. Rows
 // are dropped where the comment would be too long.
-import { printable } from '../base/diagnostics/diagnostic.js';
-import { count, shortened } from '../base/diagnostics/wording.js';
-import { markdownText } from '../stages/emit/data/markdown.js';
-import type { Change } from '../tools/diff/compare.js';
+import { toPrintable } from '../base/diagnostics/diagnostic.js';
+import { formatCount, shortenText } from '../base/diagnostics/wording.js';
+import { escapeMarkdown } from '../stages/emit/data/markdown.js';
+import type { KeyChangeReport, VariableChange } from '../tools/diff/compare.js';
 import type { TargetChanges } from '../tools/diff/since.js';
-import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
 import {
   describeNeighbour,
   describeVariableChange,
-  summaryOf,
-  variantNotes,
+  summarizeTargetChanges,
+  listVariantNotes,
 } from './print-changes.js';
 
 // GitHub refuses a comment of more than 65,536 characters.
@@ -21,8 +20,8 @@ const MOST_NEW = 10;
 
 /** Formats a user's text as inline code, so that GitHub does not read `@name` or `#1` in it. */
 function code(text: string): string {
-  const cut = printable(shortened(text, LONGEST_CELL));
-  return /[`|]/.test(cut) ? `<code>${markdownText(cut)}</code>` : `\`${cut}\``;
+  const cut = toPrintable(shortenText(text, LONGEST_CELL));
+  return /[`|]/.test(cut) ? `<code>${escapeMarkdown(cut)}</code>` : `\`${cut}\``;
 }
 
 const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
@@ -39,7 +38,7 @@ function printTable(
     return [];
   }
   const hasVariants = changes.some(({ variants }) => variants?.length);
-  const heads = [...titles.map(markdownText), ...(hasVariants ? ['Variants'] : [])];
+  const heads = [...titles.map(escapeMarkdown), ...(hasVariants ? ['Variants'] : [])];
   let used = 0;
   const rows = changes
     .map(({ cells, variants = [] }) =>
@@ -52,12 +51,12 @@ function printTable(
     row(heads),
     row(heads.map(() => '---')),
     ...rows,
-    ...(rest > 0 ? ['', `And ${count(rest, 'more change')}.`] : []),
+    ...(rest > 0 ? ['', `And ${formatCount(rest, 'more change')}.`] : []),
   ];
 }
 
 interface ChangeTables {
-  readonly changes: readonly ChangeWithVariants<Change>[];
+  readonly changes: readonly ChangeWithVariants<KeyChangeReport>[];
   readonly variables: readonly ChangeWithVariants<VariableChange>[];
 }
 
@@ -72,7 +71,7 @@ export function printChangeTables(
 ): string[] {
   const variableRows = variables.map((each) => ({
     ...each,
-    cells: [code(each.variable), code(each.subject), markdownText(describeVariableChange(each))],
+    cells: [code(each.variable), code(each.subject), escapeMarkdown(describeVariableChange(each))],
   }));
   const first = printTable(['Variable', 'For', 'Change'], variableRows, room);
   const value = (each: unknown): string =>
@@ -94,11 +93,11 @@ function printNewVariants({ newVariants }: TargetChanges, room: number): string[
         `#### New: ${code(each.added)}, ${describeNeighbour(each, code(each.neighbour))}`,
         ...printChangeTables(each, ['Neighbour', 'New'], room),
       ]),
-    ...(rest > 0 ? ['', `And ${count(rest, 'more new value')}.`] : []),
+    ...(rest > 0 ? ['', `And ${formatCount(rest, 'more new value')}.`] : []),
   ];
 }
 
-export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): string[] {
+export function formatMarkdownSince(targets: readonly TargetChanges[], ref: string): string[] {
   const tables = targets.reduce(
     (sum, { newVariants }) => sum + 1 + Math.min(newVariants.length, MOST_NEW),
     0,
@@ -109,8 +108,8 @@ export function sinceMarkdown(targets: readonly TargetChanges[], ref: string): s
     ...(targets.length === 0 ? ['', 'No variant changes.'] : []),
     ...targets.flatMap((target) => [
       '',
-      `### ${code(target.target)}: ${summaryOf(target)}`,
-      ...variantNotes(target).flatMap(([title, phrases]) => [
+      `### ${code(target.target)}: ${summarizeTargetChanges(target)}`,
+      ...listVariantNotes(target).flatMap(([title, phrases]) => [
         '',
         `${title}: ${phrases.map(code).join(', ')}`,
       ]),

@@ -1,18 +1,17 @@
 // Formats the result of `prebake diff` for a terminal. The Markdown form shares its phrases.
-import { type Paint, printable } from '../base/diagnostics/diagnostic.js';
-import { count } from '../base/diagnostics/wording.js';
+import { type Paint, toPrintable } from '../base/diagnostics/diagnostic.js';
+import { formatCount } from '../base/diagnostics/wording.js';
 import { showParams } from '../base/tree/params.js';
-import type { Change } from '../tools/diff/compare.js';
+import type { KeyChangeReport, VariableChange } from '../tools/diff/compare.js';
 import type { GroupedChanges, NewVariants, TargetChanges } from '../tools/diff/since.js';
-import type { VariableChange } from '../tools/diff/variables.js';
 import { showValue } from '../tools/history/values.js';
 
 const SIGNS = { added: ['+', 'green'], removed: ['-', 'red'], changed: ['~', 'yellow'] } as const;
 
-export function changeLine({ key, change, from, to }: Change, paint: Paint): string {
+export function formatChangeLine({ key, change, from, to }: KeyChangeReport, paint: Paint): string {
   const [sign, style] = SIGNS[change];
   const values = [from, to].filter((value) => value !== undefined).map(showValue);
-  return `${paint(style, `${sign} ${printable(key)}`)}: ${printable(values.join(' → '))}`;
+  return `${paint(style, `${sign} ${toPrintable(key)}`)}: ${toPrintable(values.join(' → '))}`;
 }
 
 /** What became of a variable: `new, required, secret`. */
@@ -33,25 +32,25 @@ export function formatVariableLine(each: VariableChange, paint: Paint): string {
   const { variable, subject, change } = each;
   const [sign, style] = SIGNS[change === 'added' || change === 'removed' ? change : 'changed'];
   const name = variable === subject ? variable : `${variable} (${subject})`;
-  return `${paint(style, `${sign} ${printable(name)}`)}: ${printable(describeVariableChange(each))}`;
+  return `${paint(style, `${sign} ${toPrintable(name)}`)}: ${toPrintable(describeVariableChange(each))}`;
 }
 
 /** `2 keys and 1 variable`; empty if there are none. */
 export function countChanges(
-  changes: readonly Change[],
+  changes: readonly KeyChangeReport[],
   variables: readonly VariableChange[],
 ): string {
   const sizes = [
     [new Set(changes.map(({ key }) => key)).size, 'key'],
     [new Set(variables.map(({ variable }) => variable)).size, 'variable'],
   ] as const;
-  return sizes.flatMap(([size, noun]) => (size > 0 ? count(size, noun) : [])).join(' and ');
+  return sizes.flatMap(([size, noun]) => (size > 0 ? formatCount(size, noun) : [])).join(' and ');
 }
 
-export function summaryOf(target: TargetChanges): string {
+export function summarizeTargetChanges(target: TargetChanges): string {
   const { change, changes, variables, affected, variantCount } = target;
   if (change !== 'changed') {
-    return `target ${change}, with ${count(variantCount, 'variant')}`;
+    return `target ${change}, with ${formatCount(variantCount, 'variant')}`;
   }
   if (affected.length === 0) {
     return 'no key changed';
@@ -62,7 +61,7 @@ export function summaryOf(target: TargetChanges): string {
 
 type VariantNote = [title: string, phrases: readonly string[]];
 
-export function variantNotes(target: TargetChanges): VariantNote[] {
+export function listVariantNotes(target: TargetChanges): VariantNote[] {
   const { change, addedVariants, removedVariants, defaultVariant: moved } = target;
   if (change !== 'changed') {
     return [];
@@ -93,30 +92,30 @@ function formatGroups({ changes, variables }: GroupedChanges, paint: Paint): str
     ...changes.flatMap((change, i) => {
       const isFirst = change.variants !== changes[i - 1]?.variants && change.variants.length > 0;
       const heading = isFirst
-        ? ['', `  ${paint('cyan', printable(change.variants.join('; ')))}`]
+        ? ['', `  ${paint('cyan', toPrintable(change.variants.join('; ')))}`]
         : [];
-      return [...heading, `    ${changeLine(change, paint)}`];
+      return [...heading, `    ${formatChangeLine(change, paint)}`];
     }),
     ...(variables.length > 0 ? ['', `  ${paint('cyan', 'Environment variables')}`] : []),
     ...variables.map((each) => {
       const where = each.variants.length > 0 ? `; in ${each.variants.join('; ')}` : '';
-      return `    ${formatVariableLine(each, paint)}${printable(where)}`;
+      return `    ${formatVariableLine(each, paint)}${toPrintable(where)}`;
     }),
   ];
 }
 
 /** The report of `diff --since`. */
-export function sinceLines(targets: readonly TargetChanges[], paint: Paint): string[] {
+export function formatChangesSince(targets: readonly TargetChanges[], paint: Paint): string[] {
   return targets.flatMap((target, index) => [
     ...(index > 0 ? [''] : []),
-    paint('bold', `${printable(target.target)}: ${summaryOf(target)}`),
-    ...variantNotes(target).map(
-      ([title, phrases]) => `  ${title}: ${printable(phrases.join('; '))}`,
+    paint('bold', `${toPrintable(target.target)}: ${summarizeTargetChanges(target)}`),
+    ...listVariantNotes(target).map(
+      ([title, phrases]) => `  ${title}: ${toPrintable(phrases.join('; '))}`,
     ),
     ...formatGroups(target, paint),
     ...target.newVariants.flatMap((each) => [
       '',
-      `  ${paint('bold', printable(`New: ${each.added}, ${describeNeighbour(each, each.neighbour)}`))}`,
+      `  ${paint('bold', toPrintable(`New: ${each.added}, ${describeNeighbour(each, each.neighbour)}`))}`,
       ...formatGroups(each, paint)
         .slice(1)
         .map((line) => line && `  ${line}`),

@@ -1,12 +1,11 @@
 // Formats the result of `prebake explain` for a terminal: an `Explanation` of a key in one variant
 // or, with `--all`, a `Survey` of it in every variant.
-import { type Paint, printable } from '../base/diagnostics/diagnostic.js';
-import { count } from '../base/diagnostics/wording.js';
+import { type Paint, toPrintable } from '../base/diagnostics/diagnostic.js';
+import { formatCount } from '../base/diagnostics/wording.js';
 import { showParams } from '../base/tree/params.js';
 import type { Survey } from '../tools/explain/explain-all.js';
-import type { Explanation } from '../tools/explain/explain.js';
-import type { LocalChange } from '../tools/explain/local-change.js';
-import { type Reference, showReference } from '../tools/explain/references.js';
+import type { KeyExplanation, LocalChange } from '../tools/explain/explain.js';
+import { type ShownReference, showReference } from '../tools/explain/references.js';
 import { showValue } from '../tools/history/values.js';
 
 // A value longer than this does not widen the column for the other rows.
@@ -21,8 +20,8 @@ function formatTable(title: string, rows: readonly ExplanationRow[], paint: Pain
     0,
   );
   const lines = rows.flatMap(([text, place, note]) => [
-    `  ${printable(text).padEnd(width)}  ${place && paint('cyan', printable(place))}`.trimEnd(),
-    ...(note ? [`    ${printable(note)}`] : []),
+    `  ${toPrintable(text).padEnd(width)}  ${place && paint('cyan', toPrintable(place))}`.trimEnd(),
+    ...(note ? [`    ${toPrintable(note)}`] : []),
   ]);
   return rows.length > 0 ? ['', paint('bold', title), ...lines] : [];
 }
@@ -34,22 +33,22 @@ function formatHeading(
 ): string[] {
   const lines = notes.flatMap((note) => (note ? note.split(/\r?\n/) : []));
   return [
-    paint('bold', printable(title)),
-    ...lines.filter(Boolean).map((line) => `  ${printable(line)}`),
+    paint('bold', toPrintable(title)),
+    ...lines.filter(Boolean).map((line) => `  ${toPrintable(line)}`),
   ];
 }
 
 const formatSetting = (key: string, value: unknown): string =>
   value === undefined ? `${key} is not set` : `${key} = ${showValue(value)}`;
 
-function listReferenceRows(references: readonly Reference[], indent = ''): ExplanationRow[] {
+function listReferenceRows(references: readonly ShownReference[], indent = ''): ExplanationRow[] {
   return references.flatMap((each) => [
     [indent + showReference(each), each.place] as const,
     ...listReferenceRows(each.references, `${indent}  `),
   ]);
 }
 
-function listNotes(explanation: Explanation): (string | false | undefined)[] {
+function listNotes(explanation: KeyExplanation): (string | false | undefined)[] {
   const { key, params, description, deprecated, variable, secret, emitted } = explanation;
   const source = variable === key ? 'of that name' : variable;
   return [
@@ -64,12 +63,12 @@ function listNotes(explanation: Explanation): (string | false | undefined)[] {
 }
 
 export function formatExplanation(
-  explanation: Explanation,
+  explanation: KeyExplanation,
   local: LocalChange | undefined,
   paint: Paint,
 ): string[] {
   const { key, value, layers, references, keys } = explanation;
-  const title = keys ? `${key} has ${count(keys.length, 'key')}` : formatSetting(key, value);
+  const title = keys ? `${key} has ${formatCount(keys.length, 'key')}` : formatSetting(key, value);
   const keyRows = (keys ?? []).map((each): ExplanationRow => [
     formatSetting(each.key, each.value),
     each.place,
@@ -116,7 +115,7 @@ export function formatSurvey(survey: Survey, paint: Paint): string[] {
   ]);
   const readRows = reads.map((each): ExplanationRow => [describeRead(each.key, key), each.place]);
   return [
-    ...formatHeading(`${key}, in ${count(variantCount, 'variant')}`, [description], paint),
+    ...formatHeading(`${key}, in ${formatCount(variantCount, 'variant')}`, [description], paint),
     ...formatTable('Values:', valueRows, paint),
     ...(referrers.length > 0
       ? formatTable('Keys that refer to it:', referrerRows, paint)

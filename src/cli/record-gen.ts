@@ -6,7 +6,7 @@ import { Inputs } from '../base/host/inputs/inputs.js';
 import { observeProcess } from '../base/host/inputs/observer.js';
 import { type CommandOptions, generateProject } from '../pipeline/generate.js';
 import { isOnDisk } from '../stages/output/find-drift.js';
-import type { TargetOutput } from '../stages/output/target-output.js';
+import type { TargetOutput } from '../stages/output/content.js';
 import type { Cli } from './cli.js';
 import { genRecord } from './skip-gen.js';
 

@@ -2,24 +2,29 @@
 // commands. Keys match whatever their case, as they do when the file is read as a source.
 import { dirname, join } from 'node:path';
 import { fail, type Report } from '../base/diagnostics/problem.js';
-import { named, type Source } from '../base/diagnostics/source.js';
+import { toNamedPlace, type Source } from '../base/diagnostics/source.js';
 import { ensureFolder } from '../base/host/files/scratch.js';
-import { packageName, SECRETS_FILE, secretsFolder, secretsPath } from '../base/host/files/secrets-file.js';
+import {
+  findPackageName,
+  SECRETS_FILE,
+  locateSecretsFolder,
+  locateSecretsFile,
+} from '../base/host/files/secrets-file.js';
 import { failToWrite, writeAtomically } from '../base/host/files/write-atomically.js';
 import type { Host } from '../base/host/host.js';
 import { markSecret } from '../base/secrets/mark-secret.js';
 import { mapping } from '../base/tree/build.js';
 import type { Node } from '../base/tree/node.js';
-import { type KeyPath, looseKey, splitKey } from '../base/tree/path.js';
+import { type KeyPath, toLooseKey, splitKey } from '../base/tree/path.js';
 import { toJson, toValue } from '../base/tree/value.js';
-import { childOf, leavesOf } from '../base/tree/walk.js';
+import { getChild, iterateLeaves } from '../base/tree/walk.js';
 import { builtInExtensions } from '../pipeline/plugins/extensions.js';
-import { Documents } from '../stages/formats/documents.js';
+import { DocumentReader } from '../stages/formats/documents.js';
 import { withValue } from '../tools/edit/with-value.js';
 
 /** The names that have a secrets file. */
-export function secretsNames(host: Host): string[] {
-  const folder = secretsFolder(host);
+export function listSecretsNames(host: Host): string[] {
+  const folder = locateSecretsFolder(host);
   const listNames = (scope: string): string[] => host.list(join(folder, scope)) ?? [];
   return listNames('')
     .flatMap((name) =>
@@ -34,16 +39,16 @@ export class SecretsStore {
   readonly path: string;
   readonly #host: Host;
   readonly #report: Report;
-  #tree: Node = mapping(new Map(), named('the secrets'));
+  #tree: Node = mapping(new Map(), toNamedPlace('the secrets'));
 
   /** Call `load` to read the file. `name` is by default the package's name. */
   constructor(host: Host, name: string | undefined, report: Report) {
-    const own = name ?? packageName(host);
+    const own = name ?? findPackageName(host);
     if (own === undefined) {
       fail('usage', 'no package.json gives a name for the secrets', undefined, 'give `--name`');
     }
     this.name = own;
-    this.path = secretsPath(host, own);
+    this.path = locateSecretsFile(host, own);
     this.#host = host;
     this.#report = report;
   }
@@ -64,12 +69,12 @@ export class SecretsStore {
    * Adds the values of a JSON object. A top-level key such as `db:password` is split into a path.
    */
   merge(source: Source): void {
-    const documents = new Documents(this.#host, builtInExtensions.formats);
+    const documents = new DocumentReader(this.#host, builtInExtensions.formats);
     for (const { tree } of documents.parse(source, undefined, { format: 'json' }, this.#report)) {
       if (tree.kind !== 'mapping') {
         fail('not-a-mapping', `${source.name} must hold a JSON object`, tree);
       }
-      for (const [[first = '', ...rest], value] of leavesOf(tree)) {
+      for (const [[first = '', ...rest], value] of iterateLeaves(tree)) {
         this.set([...splitKey(first), ...rest], value);
       }
     }
@@ -80,8 +85,8 @@ export class SecretsStore {
     let found: Node | undefined = this.#tree;
     const keys = path.map((name) => {
       const stored = found?.kind === 'mapping' ? [...found.entries.keys()] : [];
-      const key = stored.find((other) => looseKey(other) === looseKey(name)) ?? name;
-      found = childOf(found, key);
+      const key = stored.find((other) => toLooseKey(other) === toLooseKey(name)) ?? name;
+      found = getChild(found, key);
       return key;
     });
     return { keys, found };

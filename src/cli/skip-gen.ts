@@ -2,7 +2,7 @@
 // calls this before it loads the rest of prebake, so it must import little.
 import { CacheEntry } from '../base/host/caches/cache.js';
 import { type Fingerprint, isUnchanged } from '../base/host/inputs/input.js';
-import { Output, type Transcript } from './terminal.js';
+import { StandardStream, type Transcript } from './terminal.js';
 
 /** What the last `gen` read and left, and what the same `gen` would print now. */
 export interface GenRecord extends Fingerprint {
@@ -15,7 +15,7 @@ export interface GenRecord extends Fingerprint {
  */
 export function genRecord(): CacheEntry<GenRecord> {
   const cwd = process.cwd();
-  const terminals = [new Output(1).isTerminal, new Output(2).isTerminal];
+  const terminals = [new StandardStream(1).isTerminal, new StandardStream(2).isTerminal];
   return new CacheEntry(cwd, 'gen', [cwd, process.argv.slice(2), terminals]);
 }
 
@@ -31,7 +31,7 @@ export function skipGen(): boolean {
     return false;
   }
   for (const [fd, text] of record.transcript) {
-    new Output(fd).write(text);
+    new StandardStream(fd).write(text);
   }
   return true;
 }

@@ -1,14 +1,25 @@
 // The command's output streams, and its progress line. The launcher imports this, so keep it light.
-import type { Paint, Style } from '../base/diagnostics/diagnostic.js';
-import { getProcessVariables, mayBeTerminal, writeToDescriptor } from '../base/host/processes/own-process.js';
+import type { Paint, TextStyle } from '../base/diagnostics/diagnostic.js';
+import {
+  getProcessVariables,
+  mayBeTerminal,
+  writeToDescriptor,
+} from '../base/host/processes/own-process.js';
 
-const CODES: Record<Style, number> = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+const CODES: Record<TextStyle, number> = {
+  bold: 1,
+  dim: 2,
+  red: 31,
+  green: 32,
+  yellow: 33,
+  cyan: 36,
+};
 
 /** What was written to standard output (1) and standard error (2), in order. */
 export type Transcript = (readonly [fd: 1 | 2, text: string])[];
 
 /** Standard output or standard error. */
-export class Output {
+export class StandardStream {
   readonly #fd: 1 | 2;
   #isTerminal: boolean | undefined;
   #isClosed = false;
@@ -55,11 +66,11 @@ const EVERY_MS = 100;
 
 /** A line on a terminal that says how far a long run has come. */
 export class ProgressLine {
-  readonly #output: Output;
+  readonly #output: StandardStream;
   #due = Date.now() + QUIET_MS;
   #isShown = false;
 
-  constructor(output: Output) {
+  constructor(output: StandardStream) {
     this.#output = output;
   }
 

@@ -3,28 +3,28 @@
 import { Argument, Option } from 'commander';
 import { fail } from '../base/diagnostics/problem.js';
 import type { Place } from '../base/diagnostics/source.js';
-import { listOf } from '../base/diagnostics/wording.js';
+import { formatNameList } from '../base/diagnostics/wording.js';
 import type { Host } from '../base/host/host.js';
 import { isUrl } from '../base/host/locations.js';
-import { Fields } from '../base/options/fields.js';
+import { SettingFields } from '../base/options/fields.js';
 import { mapping } from '../base/tree/build.js';
 import type { Params } from '../base/tree/params.js';
 import { failUnknownTarget } from '../pipeline/open-project.js';
 import type { Session } from '../pipeline/session.js';
 import type { Target } from '../stages/project/project.js';
-import { targetFrom } from '../stages/project/read-target.js';
+import { buildTarget } from '../stages/project/read-target.js';
 import { checkNames } from '../stages/project/variants.js';
-import { placeIn } from '../stages/recipe/inline-recipe.js';
+import { createInlinePlace } from '../stages/recipe/ingredient.js';
 
-export const jsonOption = (): Option => new Option('--json', 'print the result as JSON');
+export const createJsonOption = (): Option => new Option('--json', 'print the result as JSON');
 
 /** The positional argument for `splitWords`. `parameters` ends its help text. */
-export function targetsArgument(parameters: string): Argument {
+export function createTargetsArgument(parameters: string): Argument {
   return new Argument('[target | name=value...]', `the targets (default: all), and ${parameters}`);
 }
 
-/** The positional argument for `oneTarget`. */
-export function oneTargetArgument(): Argument {
+/** The positional argument for `chooseOneTarget`. */
+export function createOneTargetArgument(): Argument {
   return new Argument(
     '[target | recipe | name=value...]',
     'a target or a recipe file, and parameters',
@@ -32,12 +32,12 @@ export function oneTargetArgument(): Argument {
 }
 
 /** Formats example command lines for the end of `--help`. */
-export function examples(...lines: readonly string[]): string {
+export function formatExamples(...lines: readonly string[]): string {
   return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  prebake ${line}`).join('\n')}`;
 }
 
 /** Gathers the values of an option that may be repeated. */
-export function collect(value: string, earlier: readonly string[] = []): string[] {
+export function collectOptionValues(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }
 
@@ -54,14 +54,16 @@ export function splitWords(words: readonly string[]): { names: string[]; params:
 }
 
 /** The place of what the command line gives. Paths in it are relative to the working folder. */
-export function commandLine(host: Host): Place {
-  return placeIn(host.cwd, 'the command line');
+export function toCommandLinePlace(host: Host): Place {
+  return createInlinePlace(host.cwd, 'the command line');
 }
 
 /** A target with no settings of its own, for a recipe that the command line gives. */
-export function looseTarget({ host }: Session, recipe: Target['recipe']): Target {
+export function createAdHocTarget({ host }: Session, recipe: Target['recipe']): Target {
   const at = 'kind' in recipe ? recipe : recipe.at;
-  return targetFrom('config', new Fields(mapping(new Map(), at), 'the target'), host, { recipe });
+  return buildTarget('config', new SettingFields(mapping(new Map(), at), 'the target'), host, {
+    recipe,
+  });
 }
 
 function findNamedTarget(session: Session, name: string | undefined): Target {
@@ -76,7 +78,7 @@ function findNamedTarget(session: Session, name: string | undefined): Target {
     if (only && !other) {
       return only;
     }
-    const hint = `name one: ${listOf(targets.map((each) => each.name))}`;
+    const hint = `name one: ${formatNameList(targets.map((each) => each.name))}`;
     fail('usage', 'the project has several targets', undefined, hint);
   }
   const location = host.locate(name, host.cwd);
@@ -84,21 +86,26 @@ function findNamedTarget(session: Session, name: string | undefined): Target {
   if (!isRecipe) {
     failUnknownTarget(project, name);
   }
-  return looseTarget(session, { value: location, at: commandLine(host) });
+  return createAdHocTarget(session, { value: location, at: toCommandLinePlace(host) });
 }
 
 /**
  * The one target or recipe that the words name, and their parameters. With no name, it is the
  * target `config`, or the project's only target.
  */
-export function oneTarget(
+export function chooseOneTarget(
   session: Session,
   words: readonly string[],
 ): { target: Target; params: Params } {
   const { names, params } = splitWords(words);
   if (names.length > 1) {
     const hint = 'write a parameter as name=value';
-    fail('usage', `this takes one target, but was given ${listOf(names, 'and')}`, undefined, hint);
+    fail(
+      'usage',
+      `this takes one target, but was given ${formatNameList(names, 'and')}`,
+      undefined,
+      hint,
+    );
   }
   const target = findNamedTarget(session, names[0]);
   checkNames([target], params);

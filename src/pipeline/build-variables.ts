@@ -1,13 +1,19 @@
 import { error, type Problem } from '../base/diagnostics/problem.js';
 import type { Host } from '../base/host/host.js';
-import { deferred, literal, mapping } from '../base/tree/build.js';
+import { deferredNode, literal, mapping } from '../base/tree/build.js';
 import { Flag, type Node } from '../base/tree/node.js';
 import type { KeyPath } from '../base/tree/path.js';
-import { childOf, keysOf, leavesOf, mapChildren, nodeAt } from '../base/tree/walk.js';
-import { propertyAt, type Type } from '../base/types/type.js';
+import {
+  getChild,
+  listChildKeys,
+  iterateLeaves,
+  mapChildren,
+  findNode,
+} from '../base/tree/walk.js';
+import { findPropertyByPath, type Type } from '../base/types/type.js';
 import { isNeeded } from '../stages/schema/fit.js';
 import { isPublicName } from '../stages/sources/other-tools/dotenv/names.js';
-import { openVariable, optionalKey } from '../stages/sources/other-tools/variable-value.js';
+import { openVariable, createOptionalKey } from '../stages/sources/other-tools/variable-value.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
 
 // Handles public variables: `.env` names with an `inline` prefix, such as `VITE_API`, whose values
@@ -23,7 +29,7 @@ function addValue(root: Node | undefined, [key, ...rest]: KeyPath, value: Node):
   if (root && root.kind !== 'mapping') {
     return root;
   }
-  const entries = new Map(root?.entries).set(key, addValue(childOf(root, key), rest, value));
+  const entries = new Map(root?.entries).set(key, addValue(getChild(root, key), rest, value));
   return mapping(entries, root ?? value);
 }
 
@@ -34,15 +40,15 @@ function addValue(root: Node | undefined, [key, ...rest]: KeyPath, value: Node):
 export function openBuildValues(resolved: Node, layers: readonly ReadyLayer[], type: Type): Node {
   const lines = layers.flatMap(({ tree, ingredient }) =>
     ingredient?.kind === 'dotenv' && typeof tree !== 'function'
-      ? [...leavesOf(tree)].filter(([path]) => isPublicName(path.at(-1) ?? '', ingredient))
+      ? [...iterateLeaves(tree)].filter(([path]) => isPublicName(path.at(-1) ?? '', ingredient))
       : [],
   );
   return lines.reduce((tree, [path, line]) => {
-    const property = propertyAt(type, path);
-    if (!property || !isNeeded(property) || nodeAt(tree, path)) {
+    const property = findPropertyByPath(type, path);
+    if (!property || !isNeeded(property) || findNode(tree, path)) {
       return tree;
     }
-    const open = deferred(path.at(-1) ?? '', () => line, line, 'placeholder', Flag.AwaitsBuild);
+    const open = deferredNode(path.at(-1) ?? '', () => line, line, 'placeholder', Flag.AwaitsBuild);
     return addValue(tree, path, open);
   }, resolved);
 }
@@ -72,9 +78,9 @@ export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = [])
     return mapChildren(node, (child, key) => readBuildValuesLater(child, type, [...path, key]));
   }
   const reading = { format: 'text', keepsEmpty: false } as const;
-  const key = optionalKey(path, { env: path.at(-1) ?? '', reading }, node);
+  const key = createOptionalKey(path, { env: path.at(-1) ?? '', reading }, node);
   return openVariable(
-    { ...key, reading: undefined, type: propertyAt(type, path)?.type },
+    { ...key, reading: undefined, type: findPropertyByPath(type, path)?.type },
     undefined,
     node,
   );
@@ -82,7 +88,7 @@ export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = [])
 
 /** An error for each placeholder that is still there after the build's variables were read. */
 export function findMissingBuildValues(tree: Node): Problem[] {
-  return [...(tree.flags & Flag.AwaitsBuild ? leavesOf(tree) : [])]
+  return [...(tree.flags & Flag.AwaitsBuild ? iterateLeaves(tree) : [])]
     .filter(([, node]) => node.flags & Flag.AwaitsBuild)
     .map(([path, node]) => {
       const name = path.at(-1);
@@ -103,7 +109,7 @@ export function borrowPublicLines(
   host: Host,
 ): ReadyLayer[] {
   const isOwn = (name: string): boolean =>
-    own.some(({ tree }) => typeof tree !== 'function' && childOf(tree, name));
+    own.some(({ tree }) => typeof tree !== 'function' && getChild(tree, name));
   return all.flatMap((layer) => {
     const { tree, ingredient, overlays } = layer;
     if (!overlays || typeof tree === 'function') {
@@ -113,6 +119,8 @@ export function borrowPublicLines(
       const isSet = isPublicName(name, ingredient) && host.variable(name) !== undefined;
       return isSet && !isOwn(name) ? line : undefined;
     });
-    return keysOf(lines).length > 0 ? { ...layer, tree: lines, declarations: undefined } : [];
+    return listChildKeys(lines).length > 0
+      ? { ...layer, tree: lines, declarations: undefined }
+      : [];
   });
 }

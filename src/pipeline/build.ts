@@ -1,27 +1,27 @@
-import { attempt, error, ignore, mapAll, type Report } from '../base/diagnostics/problem.js';
-import { unobserved } from '../base/host/inputs/observer.js';
-import { mapTogether, Waits } from '../base/host/pending.js';
+import { tryStep, error, ignore, mapAll, type Report } from '../base/diagnostics/problem.js';
+import { runUnobserved } from '../base/host/inputs/observer.js';
+import { mapTogether, WaitGroup } from '../base/host/pending.js';
 import { describePath } from '../base/tree/describe.js';
 import type { Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
 import type { KeyPath } from '../base/tree/path.js';
-import { nodeAt } from '../base/tree/walk.js';
+import { findNode } from '../base/tree/walk.js';
 import { emitTarget } from '../stages/emit/emit.js';
-import type { Model } from '../stages/emit/model.js';
-import { shadowsOfIndex } from '../stages/output/shadowed-index.js';
-import type { TargetOutput } from '../stages/output/target-output.js';
-import type { Given, Target } from '../stages/project/project.js';
+import type { TargetModel } from '../stages/emit/model.js';
+import { findShadowsOfIndex } from '../stages/output/shadowed-index.js';
+import type { TargetOutput } from '../stages/output/content.js';
+import type { PlacedSetting, Target } from '../stages/project/project.js';
 import { checkNames } from '../stages/project/variants.js';
-import { nearestKeys } from '../stages/references/missing-key.js';
-import { typeSharer } from '../stages/startup/one-type.js';
+import { suggestNearestKeys } from '../stages/references/missing-key.js';
+import { createTypeSharer } from '../stages/startup/one-type.js';
 import { findMissingBuildValues } from './build-variables.js';
 import { warnOfUnsetParams } from './mistakes/choice-warnings.js';
 import { checkEnvFiles } from './mistakes/env-files/check-env-files.js';
 import { warnOfIgnoredFiles } from './mistakes/ignored-files.js';
 import { checkVariants } from './mistakes/run-checks.js';
-import { checkSecrets, relatedRuns } from './mistakes/secret-checks.js';
+import { checkSecrets, openRelatedRuns } from './mistakes/secret-checks.js';
 import { createModel } from './model.js';
-import { warnOfUnreachedLayers, withOverlay } from './overlay.js';
+import { warnOfUnreachedLayers, applyOverlay } from './overlay.js';
 import type { BuildSettings } from './run-settings.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
@@ -50,10 +50,10 @@ export function buildRuns(
  */
 export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> {
   const trees = new Map<Params, Node>();
-  if (!attempt(run.session.log.report, () => run.plan)) {
+  if (!tryStep(run.session.log.report, () => run.plan)) {
     return trees;
   }
-  const waits = new Waits();
+  const waits = new WaitGroup();
   for (const [i, params] of run.variants.entries()) {
     let isOverLimit = false;
     const report = run.reportFor(params);
@@ -67,7 +67,7 @@ export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> 
       run.baseOf(resolved);
       trees.set(params, resolved);
     };
-    waits.attempt(() => attempt(noting, bake));
+    waits.attempt(() => tryStep(noting, bake));
     // Every further variant would take as long to reach the same limit.
     if (isOverLimit) {
       break;
@@ -81,24 +81,27 @@ export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> 
 /** Reports each `pick` path that no variant has. */
 export function checkPaths(
   session: Session,
-  paths: readonly Given<KeyPath>[],
+  paths: readonly PlacedSetting<KeyPath>[],
   trees: readonly Node[],
 ): void {
   for (const { value: path, at } of paths) {
-    if (trees.some((tree) => nodeAt(tree, path))) {
+    if (trees.some((tree) => findNode(tree, path))) {
       continue;
     }
-    const hint = nearestKeys(path, (parent) => nodeAt(trees[0], parent));
+    const hint = suggestNearestKeys(path, (parent) => findNode(trees[0], parent));
     session.log.report(
       error('bad-option', `there is no key ${describePath(path)} to pick`, at, hint),
     );
   }
 }
 
-function createOverlaidModel(run: TargetRun, resolvedTrees: ReadonlyMap<Params, Node>): Model {
-  const withSharedTypes = typeSharer(resolvedTrees.values());
+function createOverlaidModel(
+  run: TargetRun,
+  resolvedTrees: ReadonlyMap<Params, Node>,
+): TargetModel {
+  const withSharedTypes = createTypeSharer(resolvedTrees.values());
   const model = createModel(run, resolvedTrees, withSharedTypes);
-  const overlaid = withOverlay(model, run, withSharedTypes);
+  const overlaid = applyOverlay(model, run, withSharedTypes);
   if (run.overlay !== run) {
     findMissingBuildValues(overlaid.active.tree).forEach(run.reportFor(run.active));
   }
@@ -109,10 +112,10 @@ function createOverlaidModel(run: TargetRun, resolvedTrees: ReadonlyMap<Params, 
  * Validates every variant of every target. Each model's `active` is the chosen variant, with its
  * `only` layers.
  */
-export function buildModels(runs: readonly TargetRun[], progress?: Progress): Model[] {
+export function buildModels(runs: readonly TargetRun[], progress?: Progress): TargetModel[] {
   // Plan all targets before baking any: a variable that is secret in one target is secret in all.
-  mapTogether(runs.length > 1 ? runs : [], (run) => attempt(ignore, () => run.plan));
-  const related = relatedRuns(runs);
+  mapTogether(runs.length > 1 ? runs : [], (run) => tryStep(ignore, () => run.plan));
+  const related = openRelatedRuns(runs);
   const baked = mapTogether(runs, (run) => ({ run, resolvedTrees: bakeAll(run, progress) }));
   for (const { run, resolvedTrees } of baked) {
     if (!run.target.pick || resolvedTrees.size < run.variants.length) {
@@ -137,18 +140,20 @@ export function buildModels(runs: readonly TargetRun[], progress?: Progress): Mo
   return models;
 }
 
-export function outputOf(model: Model): TargetOutput {
+export function printTargetOutput(model: TargetModel): TargetOutput {
   return { target: model.target, files: emitTarget(model) };
 }
 
 /** Warns of stale JavaScript that an import would find before these outputs. */
 export function warnOfShadows({ host, log }: Session, outputs: readonly TargetOutput[]): void {
-  unobserved(() => outputs.flatMap((output) => shadowsOfIndex(host, output))).forEach(log.report);
+  runUnobserved(() => outputs.flatMap((output) => findShadowsOfIndex(host, output))).forEach(
+    log.report,
+  );
 }
 
 /** Validates every variant of every target, then prints their files. Nothing is written. */
 export function buildOutputs(runs: readonly TargetRun[], progress?: Progress): TargetOutput[] {
-  const outputs = mapAll(buildModels(runs, progress), outputOf);
+  const outputs = mapAll(buildModels(runs, progress), printTargetOutput);
   if (runs[0]) {
     warnOfShadows(runs[0].session, outputs);
   }

@@ -1,13 +1,12 @@
 import { mapAll } from '../base/diagnostics/problem.js';
 import { isInside } from '../base/host/locations.js';
 import type { Params } from '../base/tree/params.js';
-import type { Model } from '../stages/emit/model.js';
+import type { TargetModel } from '../stages/emit/model.js';
 import type { Drift } from '../stages/output/drift.js';
-import { findDrift } from '../stages/output/find-drift.js';
-import { variantOnDisk } from '../stages/output/variant-on-disk.js';
+import { findDrift, readVariantOnDisk } from '../stages/output/find-drift.js';
 import { chooseVariant } from '../stages/project/choose-variant.js';
 import { choosesAtStartup } from '../stages/project/project.js';
-import { buildModels, outputOf, type Progress, warnOfShadows } from './build.js';
+import { buildModels, printTargetOutput, type Progress, warnOfShadows } from './build.js';
 import type { Session } from './session.js';
 import type { TargetRun } from './target-run.js';
 import type { CheckResult } from './types.js';
@@ -24,13 +23,13 @@ export interface OtherVariant {
   readonly expected: Params;
 }
 
-export interface Checked extends Omit<CheckResult, 'warnings'> {
+export interface DriftCheck extends Omit<CheckResult, 'warnings'> {
   readonly otherVariants: readonly OtherVariant[];
 }
 
 /** The two variants that a target's files are compared with. */
 interface VariantsToCompare {
-  readonly model: Model;
+  readonly model: TargetModel;
   /** Drift is reported against this one. */
   readonly expected: Params;
   /** The variant that the files on disk seem to hold. */
@@ -51,9 +50,9 @@ function listAllowedVariants({ session, target, variants, active, settings }: Ta
   return [chooseVariant(target, variants, request, session.host).params, active];
 }
 
-function chooseVariantsToCompare(run: TargetRun, model: Model): VariantsToCompare {
+function chooseVariantsToCompare(run: TargetRun, model: TargetModel): VariantsToCompare {
   const allowed = listAllowedVariants(run);
-  const other = variantOnDisk(run.session.host, run.target, run.variants) ?? run.active;
+  const other = readVariantOnDisk(run.session.host, run.target, run.variants) ?? run.active;
   const [usual = run.active] = allowed;
   const isOtherAllowed = allowed.includes(other);
   return { model, expected: usual, other, isOtherAllowed };
@@ -67,7 +66,7 @@ function findDriftAgainst(
   const { host, log } = session;
   const outputs = mapAll(all, ({ model, [which]: params }) => {
     const active = model.variants.find((variant) => variant.params === params) ?? model.active;
-    return outputOf({ ...model, active });
+    return printTargetOutput({ ...model, active });
   });
   if (which === 'expected') {
     warnOfShadows(session, outputs);
@@ -79,7 +78,7 @@ function findDriftAgainst(
 function compareWithDisk(
   session: Session,
   all: readonly VariantsToCompare[],
-): Pick<Checked, 'drift' | 'otherVariants'> {
+): Pick<DriftCheck, 'drift' | 'otherVariants'> {
   const usual = findDriftAgainst(session, all, 'expected');
   const isSettled = usual.length === 0 || all.every(({ expected, other }) => expected === other);
   const withOther = isSettled ? usual : findDriftAgainst(session, all, 'other');
@@ -131,7 +130,7 @@ export function checkRuns(
   session: Session,
   runs: readonly TargetRun[],
   progress?: Progress,
-): Checked {
+): DriftCheck {
   const models = buildModels(runs, progress);
   const all = runs.flatMap((run, i) =>
     models[i] ? [chooseVariantsToCompare(run, models[i])] : [],

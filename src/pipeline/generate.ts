@@ -1,19 +1,19 @@
 import type { Diagnostic } from '../base/diagnostics/diagnostic.js';
 import { Log } from '../base/diagnostics/log.js';
 import type { Report } from '../base/diagnostics/problem.js';
-import type { Host, Variables } from '../base/host/host.js';
+import type { Host, EnvVariables } from '../base/host/host.js';
 import type { Inputs } from '../base/host/inputs/inputs.js';
-import { unobserved } from '../base/host/inputs/observer.js';
-import { settle } from '../base/host/pending.js';
+import { runUnobserved } from '../base/host/inputs/observer.js';
+import { runUntilSettled } from '../base/host/pending.js';
 import { getProcessVariables } from '../base/host/processes/own-process.js';
-import type { TargetOutput } from '../stages/output/target-output.js';
+import type { TargetOutput } from '../stages/output/content.js';
 import { writeOutput } from '../stages/output/write.js';
 import type { Choosing } from '../stages/project/choose-variant.js';
 import type { Only } from '../stages/recipe/ingredient.js';
 import { buildOutputs, buildRuns, type Progress } from './build.js';
-import { type Checked, checkRuns } from './check.js';
+import { type DriftCheck, checkRuns } from './check.js';
 import { type FallbackRule, reportChoices } from './mistakes/choice-warnings.js';
-import { locateProject, openProject, targetsNamed } from './open-project.js';
+import { locateProject, openProject, selectTargets } from './open-project.js';
 import { toParams } from './run-settings.js';
 import type { Session } from './session.js';
 import type { TargetRun } from './target-run.js';
@@ -47,9 +47,9 @@ export interface CommandOptions extends ProjectOptions {
 }
 
 /** The runs of the targets that the options name. */
-export function runsFor(session: Session, options: CommandOptions): TargetRun[] {
+export function openRuns(session: Session, options: CommandOptions): TargetRun[] {
   const { args, choosing, only, onFallback } = options;
-  const targets = targetsNamed(session.project, options.targets ?? []);
+  const targets = selectTargets(session.project, options.targets ?? []);
   const given = toParams(options.params);
   const runs = buildRuns(session, targets, { given, args, choosing, only });
   if (onFallback) {
@@ -71,7 +71,7 @@ async function withRuns<T>(
   const log = new Log();
   try {
     const session = openProject(locateProject(options), log);
-    const own = runsFor(session, options).filter(
+    const own = openRuns(session, options).filter(
       (_, i) => !shard || i % shard.of === shard.index - 1,
     );
     return { ...(await work(session, own)), warnings: log.diagnostics() };
@@ -81,7 +81,7 @@ async function withRuns<T>(
 }
 
 /** Plain `gen` warns of a parameter that nothing chooses only if NODE_ENV is `production`. */
-export function usualFallback(env: Variables = getProcessVariables()): FallbackRule {
+export function chooseFallbackRule(env: EnvVariables = getProcessVariables()): FallbackRule {
   return env.NODE_ENV === 'production' ? 'warning' : 'allow';
 }
 
@@ -90,23 +90,23 @@ export function generateProject(
   options: CommandOptions = {},
   onWritten?: (host: Host, outputs: readonly TargetOutput[], names: readonly string[]) => void,
 ): Promise<GenerateResult> {
-  const onFallback = options.onFallback ?? usualFallback(options.env);
+  const onFallback = options.onFallback ?? chooseFallbackRule(options.env);
   return withRuns({ ...options, onFallback }, async ({ host, log }, runs) => {
-    const outputs = await settle(() => buildOutputs(runs, options.progress));
+    const outputs = await runUntilSettled(() => buildOutputs(runs, options.progress));
     // A warning about the previous output would not recur, so a later `gen` must not replay this
     // run.
     const report: Report = (problem) => {
       host.inputs.markUnrepeatable('the earlier output');
       log.report(problem);
     };
-    const written = unobserved(() => writeOutput(host, outputs, report));
+    const written = runUnobserved(() => writeOutput(host, outputs, report));
     onWritten?.(host, outputs, written.written);
     return written;
   });
 }
 
-export function checkProject(options: CommandOptions = {}): Promise<Checked & CheckResult> {
+export function checkProject(options: CommandOptions = {}): Promise<DriftCheck & CheckResult> {
   return withRuns(options, (session, runs) =>
-    settle(() => checkRuns(session, runs, options.progress)),
+    runUntilSettled(() => checkRuns(session, runs, options.progress)),
   );
 }

@@ -1,28 +1,28 @@
 // Applies a target's `overrides` variable, which holds JSON, in `bake`, `run` and the library. The
 // runtime's own code validates the JSON, as it does in `load`. The values are then merged over the
 // mixed tree, so that references and the schema see them.
-import { attempt, error, Failure, ignore } from '../base/diagnostics/problem.js';
-import { inVariable } from '../base/diagnostics/source.js';
-import { copyEntries, deferred, mapping } from '../base/tree/build.js';
+import { tryStep, error, Failure, ignore } from '../base/diagnostics/problem.js';
+import { toVariablePlace } from '../base/diagnostics/source.js';
+import { copyEntries, deferredNode, mapping } from '../base/tree/build.js';
 import { markSecret } from '../base/secrets/mark-secret.js';
 import { Flag, type Mapping, type Node } from '../base/tree/node.js';
 import { fromValue, toValue } from '../base/tree/value.js';
-import { childOf, mapChildren, placeUnder } from '../base/tree/walk.js';
+import { getChild, mapChildren, placeUnder } from '../base/tree/walk.js';
 import { parseJsonText } from '../runtime/convert-text.js';
 import { tryVariables } from '../runtime/load.js';
 import { onlyOverrides } from '../runtime/overrides.js';
-import { planOf } from '../stages/emit/load/plan.js';
-import type { Model } from '../stages/emit/model.js';
-import { typeSharer } from '../stages/startup/one-type.js';
+import { createLoadTable } from '../stages/emit/load/load-table.js';
+import type { TargetModel } from '../stages/emit/model.js';
+import { createTypeSharer } from '../stages/startup/one-type.js';
 import { createModel, type ModelledRun } from './model.js';
 import type { Params } from '../base/tree/params.js';
-import { remember } from '../base/tree/memo.js';
+import { getOrCreate } from '../base/tree/memo.js';
 import type { OverridesSetting } from '../stages/project/project.js';
 
 /** An override of a secret, or of a value that is made from one, is secret too. */
 function markLikeBuilt(given: Node, built: Node | undefined): Node {
   if (built?.kind === 'mapping' && given.kind === 'mapping') {
-    return mapChildren(given, (child, key) => markLikeBuilt(child, childOf(built, key)));
+    return mapChildren(given, (child, key) => markLikeBuilt(child, getChild(built, key)));
   }
   return built?.kind !== 'mapping' && (built?.flags ?? 0) & Flag.Secret ? markSecret(given) : given;
 }
@@ -40,7 +40,7 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
     return { ...upper, overridden: lower };
   }
   if (lower?.kind === 'deferred' && lower.role !== 'placeholder') {
-    const merged = deferred(
+    const merged = deferredNode(
       lower.text,
       (scope) => mergeOverride(scope.open(lower), upper, built),
       lower,
@@ -54,7 +54,7 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
   }
   const entries = copyEntries(below);
   upper.entries.forEach((child, key) =>
-    entries.set(key, mergeOverride(entries.get(key), child, childOf(built, key))),
+    entries.set(key, mergeOverride(entries.get(key), child, getChild(built, key))),
   );
   return mapping(entries, below);
 }
@@ -67,7 +67,7 @@ type OverriddenBuild = ModelledRun & {
 /**
  * Models the build, whose type comes from all variants. An error in an inactive variant is ignored.
  */
-function modelBuild(build: OverriddenBuild): Model {
+function modelBuild(build: OverriddenBuild): TargetModel {
   const trees = new Map<Params, Node>();
   for (const params of build.variants) {
     const resolve = (): void => {
@@ -78,10 +78,10 @@ function modelBuild(build: OverriddenBuild): Model {
     if (params === build.active) {
       resolve();
     } else {
-      attempt(ignore, resolve);
+      tryStep(ignore, resolve);
     }
   }
-  return createModel(build, trees, typeSharer(trees.values()));
+  return createModel(build, trees, createTypeSharer(trees.values()));
 }
 
 /**
@@ -94,17 +94,17 @@ export function prepareOverrides(
   build: OverriddenBuild,
 ): (mixed: Mapping) => Mapping {
   const model = modelBuild(build);
-  const at = inVariable(name);
+  const at = toVariablePlace(name);
   const { tree, input } = model.active;
-  const plan = onlyOverrides(planOf(model, model.active));
+  const plan = onlyOverrides(createLoadTable(model, model.active));
   const { problems } = tryVariables(toValue(tree, 'data') as object, plan, { [name]: text });
   if (problems.length > 0) {
     throw new Failure(problems.map((problem) => error('bad-override', problem, at)));
   }
   const path = base?.value ?? [];
-  const given = fromValue(parseJsonText(text, '{'), at, { asTyped: true });
+  const given = fromValue(parseJsonText(text, '{'), at, { isLiteral: true });
   const upper = placeUnder(path, markLikeBuilt(given, input ?? tree));
   const built = placeUnder(path, input ?? tree);
   const merged = new WeakMap<Mapping, Mapping>();
-  return (mixed) => remember(merged, mixed, () => mergeOverride(mixed, upper, built) as Mapping);
+  return (mixed) => getOrCreate(merged, mixed, () => mergeOverride(mixed, upper, built) as Mapping);
 }

@@ -2,19 +2,19 @@
 // what `load` needs in order to check `overrides`. The model is all that `emit` is given.
 import { asAdvice, warning } from '../base/diagnostics/problem.js';
 import { closeType } from '../base/startup/override-type.js';
-import { remember } from '../base/tree/memo.js';
-import { Flag, type Mapping, type Node, type Scope } from '../base/tree/node.js';
+import { getOrCreate } from '../base/tree/memo.js';
+import { Flag, type Mapping, type Node, type EvaluationScope } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
 import type { KeyPath } from '../base/tree/path.js';
-import { leavesOf } from '../base/tree/walk.js';
+import { iterateLeaves } from '../base/tree/walk.js';
 import { pickType } from '../base/types/pick.js';
-import { childType, type Type } from '../base/types/type.js';
-import type { Model, OverridesModel, Variant } from '../stages/emit/model.js';
-import { choosesAtStartup, pickedPaths, type Target } from '../stages/project/project.js';
+import { getChildType, type Type } from '../base/types/type.js';
+import type { TargetModel, OverridesModel, FinishedVariant } from '../stages/emit/model.js';
+import { choosesAtStartup, listPickedPaths, type Target } from '../stages/project/project.js';
 import type { ResolverOptions } from '../stages/references/resolver.js';
 import { inferType } from '../stages/schema/infer.js';
 import { inferValidatedType } from '../stages/schema/standard/startup-types.js';
-import type { Plan } from './plan.js';
+import type { TargetPlan } from './plan.js';
 import type { Session } from './session.js';
 import { traceReferences } from './trace-references.js';
 
@@ -22,13 +22,13 @@ import { traceReferences } from './trace-references.js';
 export interface ModelledRun {
   readonly session: Session;
   readonly target: Target;
-  readonly plan: Plan;
+  readonly plan: TargetPlan;
   readonly active: Params;
   readonly overlay: ModelledRun;
   resolveInput(params: Params): Mapping | undefined;
   finish(whole: Node): Mapping;
   mix(params: Params): Mapping;
-  scope(mixed: Node, params: Params, tracing?: Pick<ResolverOptions, 'onRead'>): Scope;
+  scope(mixed: Node, params: Params, tracing?: Pick<ResolverOptions, 'onRead'>): EvaluationScope;
 }
 
 const IS_CODE = 'is code, and cannot be overridden';
@@ -36,8 +36,11 @@ const IS_TRANSFORMED =
   'passes through a transform of the validator, so overriding it needs `validateAtStartup: true`';
 
 /** The keys that cannot be overridden at start-up, as pairs of a path and the reason. */
-function listFixedKeys({ plan }: ModelledRun, { tree, input }: Variant): [string, string][] {
-  const leaves = tree.flags & Flag.Export ? [...leavesOf(input ?? tree)] : [];
+function listFixedKeys(
+  { plan }: ModelledRun,
+  { tree, input }: FinishedVariant,
+): [string, string][] {
+  const leaves = tree.flags & Flag.Export ? [...iterateLeaves(input ?? tree)] : [];
   const code = leaves.filter(([, node]) => node.flags & Flag.Export).map(([path]) => path);
   const name =
     (reason: string) =>
@@ -48,7 +51,7 @@ function listFixedKeys({ plan }: ModelledRun, { tree, input }: Variant): [string
 
 function modelOverrides(
   run: ModelledRun,
-  variants: readonly Variant[],
+  variants: readonly FinishedVariant[],
   type: Type,
 ): OverridesModel {
   const base = run.target.base?.value ?? [];
@@ -61,17 +64,17 @@ function modelOverrides(
     );
   }
   const inputs = variants.flatMap(({ input }) => input ?? []);
-  const declared = base.reduce(childType, run.plan.schema?.type);
+  const declared = base.reduce(getChildType, run.plan.schema?.type);
   const closed =
     inputs.length > 0
       ? closeType(inferType(inputs, { declared, literals: false }), 'shape')
       : closeType(type, 'all');
-  const describe = (variant: Variant): ReturnType<OverridesModel['describe']> => {
+  const describe = (variant: FinishedVariant): ReturnType<OverridesModel['describe']> => {
     const { params, tree, input } = variant;
     // A variant that is not among the committed ones has the `only` layers.
     const own = variants.includes(variant) ? run : run.overlay;
     const mixed = own.mix(params);
-    const openScope = (onRead: (path: KeyPath) => void): Scope =>
+    const openScope = (onRead: (path: KeyPath) => void): EvaluationScope =>
       own.scope(mixed, params, { onRead });
     const fixed = listFixedKeys(run, variant);
     return {
@@ -80,10 +83,10 @@ function modelOverrides(
     };
   };
   // Cached, since each output format asks for the same variants.
-  const described = new Map<Variant, ReturnType<typeof describe>>();
+  const described = new Map<FinishedVariant, ReturnType<typeof describe>>();
   return {
     type: closed,
-    describe: (variant) => remember(described, variant, () => describe(variant)),
+    describe: (variant) => getOrCreate(described, variant, () => describe(variant)),
   };
 }
 
@@ -92,7 +95,7 @@ export function createModel(
   run: ModelledRun,
   resolvedTrees: ReadonlyMap<Params, Node>,
   withSharedTypes: (tree: Mapping) => Mapping,
-): Model {
+): TargetModel {
   const { session, target, plan } = run;
   const variants = Array.from(resolvedTrees, ([params, resolved]) => {
     const input = run.resolveInput(params);
@@ -104,7 +107,7 @@ export function createModel(
   });
   const validator = plan.schema?.startupValidator?.toExport();
   const declared = plan.schema?.declared;
-  const paths = pickedPaths(target);
+  const paths = listPickedPaths(target);
   const picked = declared && paths ? pickType(declared, paths) : declared;
   const trees = variants.map(({ tree }) => tree);
   const type =

@@ -1,17 +1,17 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Log } from '../base/diagnostics/log.js';
 import { fail } from '../base/diagnostics/problem.js';
-import { listOf, suggest } from '../base/diagnostics/wording.js';
+import { formatNameList, suggestName } from '../base/diagnostics/wording.js';
 import { Host, type HostOptions } from '../base/host/host.js';
-import { foldersUpFrom } from '../base/host/locations.js';
-import { Fields, itemsOf, textOf } from '../base/options/fields.js';
+import { listFoldersUpward } from '../base/host/locations.js';
+import { SettingFields, listSettingItems, readSettingText } from '../base/options/fields.js';
 import { list, literal } from '../base/tree/build.js';
 import type { Node } from '../base/tree/node.js';
 import { mapChildren } from '../base/tree/walk.js';
-import { Documents } from '../stages/formats/documents.js';
+import { DocumentReader } from '../stages/formats/documents.js';
 import type { Project, Target } from '../stages/project/project.js';
 import { readProject } from '../stages/project/read-project.js';
-import { builtInExtensions, extensionsOf } from './plugins/extensions.js';
+import { builtInExtensions, loadExtensions } from './plugins/extensions.js';
 import { Session } from './session.js';
 
 // Finds and reads the project file, loads its plugins, and opens a `Session`. It also accepts
@@ -58,14 +58,14 @@ function isCon8(file: string, tree: Node): boolean {
 
 /** Drops the Python built-ins that our expressions lack. Calling one is an error at the call. */
 function translateFunctions(node: Node): Node {
-  const known = itemsOf(node).filter((item) =>
-    builtInExtensions.functions.has(textOf(item, 'a function')),
+  const known = listSettingItems(node).filter((item) =>
+    builtInExtensions.functions.has(readSettingText(item, 'a function')),
   );
   return list([...known, ...METHODS.map((name) => literal(name, node))], node);
 }
 
 function readCon8(tree: Node): { tree: Node; logging: Logging } {
-  const fields = new Fields(tree, CON8_FILE);
+  const fields = new SettingFields(tree, CON8_FILE);
   const level = fields.choice('loglevel', Object.keys(LEVELS) as (keyof typeof LEVELS)[]);
   const own = mapChildren(tree, (child, key) => {
     if (key === 'functions' && fields.get(key)) {
@@ -87,12 +87,12 @@ export interface OpenOptions extends Omit<HostOptions, 'root'> {
 export const PROJECT_FILES = ['prebake.yaml', 'prebake.yml', 'prebake.json', 'prebake.json5'];
 
 function findProjectFile(host: Host): string | undefined {
-  for (const folder of foldersUpFrom(host.cwd)) {
+  for (const folder of listFoldersUpward(host.cwd)) {
     const found = PROJECT_FILES.filter((name) => host.kindOf(join(folder, name)));
     if (found.length > 1) {
       fail(
         'usage',
-        `there are two project files: ${listOf(found, 'and')}`,
+        `there are two project files: ${formatNameList(found, 'and')}`,
         undefined,
         'keep one, or choose with `-c`',
       );
@@ -131,7 +131,7 @@ export function openProject(
   log: Log,
   onLogging?: (logging: Logging) => void,
 ): Session {
-  const documents = new Documents(host, builtInExtensions.formats);
+  const documents = new DocumentReader(host, builtInExtensions.formats);
   const read =
     file === undefined
       ? []
@@ -152,17 +152,17 @@ export function openProject(
   }
   const project = readProject(con8?.tree ?? written, file, host);
   log.obey(project.warnings);
-  const extensions = extensionsOf(project, host);
+  const extensions = loadExtensions(project, host);
   return new Session({ host, project, extensions, log });
 }
 
 export function failUnknownTarget({ targets }: Project, name: string): never {
   const known = targets.map((target) => target.name);
-  fail('unknown-target', `there is no target \`${name}\``, undefined, suggest(name, known));
+  fail('unknown-target', `there is no target \`${name}\``, undefined, suggestName(name, known));
 }
 
 /** The targets of those names, or all of them if none is named. */
-export function targetsNamed(project: Project, names: readonly string[]): Target[] {
+export function selectTargets(project: Project, names: readonly string[]): Target[] {
   const { targets } = project;
   const unknown = names.find((name) => !targets.some((target) => target.name === name));
   if (unknown !== undefined) {

@@ -3,15 +3,14 @@
 // (`TargetRun.overlay`), so that none of its values reach the committed variants.
 import {
   asAdvice,
-  attempt,
+  tryStep,
   ignore,
   type Problem,
   type Report,
   warning,
 } from '../base/diagnostics/problem.js';
 import type { Mapping } from '../base/tree/node.js';
-import type { Model } from '../stages/emit/model.js';
-import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
+import { choosesAmongVariants, type TargetModel } from '../stages/emit/model.js';
 import type { Target } from '../stages/project/project.js';
 import { keepType } from '../stages/schema/keep-type.js';
 import type { ReadyLayer } from './layers/prepare-layer.js';
@@ -19,7 +18,7 @@ import { checkActive } from './mistakes/run-checks.js';
 import type { TargetRun } from './target-run.js';
 
 /** The overlay's layers, without the empty ones. */
-export function overlayOf(run: TargetRun): ReadyLayer[] {
+export function listOverlayLayers(run: TargetRun): ReadyLayer[] {
   const { overlay, active } = run;
   if (overlay.admitted(active).length === 0) {
     return [];
@@ -33,7 +32,7 @@ export function overlayOf(run: TargetRun): ReadyLayer[] {
 /** The first layer of the overlay that only a build has. */
 function findBuildLayer(run: TargetRun): ReadyLayer | undefined {
   const isBuild = run.overlay.admitted(run.active).includes('build');
-  return overlayOf(run).find(
+  return listOverlayLayers(run).find(
     ({ ingredient, overlays }) => ingredient?.only === 'build' || (overlays && isBuild),
   );
 }
@@ -81,12 +80,12 @@ function ignoreParameterVariables({ params }: Target, report: Report): Report {
  * The model with the run's `only` layers in its `active`. Its `variants` and its type stay as they
  * are.
  */
-export function withOverlay(
-  model: Model,
+export function applyOverlay(
+  model: TargetModel,
   run: TargetRun,
   withSharedTypes: (tree: Mapping) => Mapping,
-): Model {
-  const layers = overlayOf(run);
+): TargetModel {
+  const layers = listOverlayLayers(run);
   if (layers.length === 0) {
     return model;
   }
@@ -117,7 +116,7 @@ export function withOverlay(
  * For modules that are served and never written: `current`, `all` and `variants/…` have the overlay
  * too.
  */
-export function overlaidEverywhere(model: Model): Model {
+export function copyOverlayToVariants(model: TargetModel): TargetModel {
   const { variants, active } = model;
   return {
     ...model,
@@ -130,11 +129,11 @@ export function overlaidEverywhere(model: Model): Model {
  */
 export function touchBuildLayers({ variants, reader }: TargetRun): void {
   const steps = variants.flatMap(
-    (params) => attempt(ignore, () => reader.select(params, ignore, ['build'])) ?? [],
+    (params) => tryStep(ignore, () => reader.select(params, ignore, ['build'])) ?? [],
   );
   for (const ingredient of new Set(steps.flatMap(({ ingredients }) => ingredients))) {
     if (ingredient.only && !reader.isSecret(ingredient)) {
-      attempt(ignore, () => reader.read(ingredient, ignore));
+      tryStep(ignore, () => reader.read(ingredient, ignore));
     }
   }
 }

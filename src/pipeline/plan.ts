@@ -1,30 +1,34 @@
-import { attempt, ignore, type Problem, type Report } from '../base/diagnostics/problem.js';
-import { Waits } from '../base/host/pending.js';
+import { tryStep, ignore, type Problem, type Report } from '../base/diagnostics/problem.js';
+import { WaitGroup } from '../base/host/pending.js';
 import { ignoresCase, type LayerOptions } from '../base/options/options.js';
 import { Flag, type Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
-import { sameValue } from '../base/tree/value.js';
-import { keysOf } from '../base/tree/walk.js';
-import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
+import { isSameValue } from '../base/tree/value.js';
+import { listChildKeys } from '../base/tree/walk.js';
+import { choosesAmongVariants } from '../stages/emit/model.js';
 import { isExact } from '../stages/mix/spelling.js';
 import type { Target } from '../stages/project/project.js';
-import type { Ingredient } from '../stages/recipe/ingredient.js';
-import { compile } from '../stages/references/compile.js';
+import type { SelectedIngredient } from '../stages/recipe/ingredient.js';
+import { compileReferences } from '../stages/references/compile.js';
 import { TargetSchema } from '../stages/schema/target-schema.js';
 import type { Layer } from '../stages/sources/source.js';
-import { respeltTags, secretNamesIn } from '../stages/startup/declarations.js';
-import { includedTags, type Probe, usesAt } from '../stages/startup/included-tags.js';
+import { respellTags, guessSecretNames } from '../stages/startup/declarations.js';
+import {
+  findIncludedTags,
+  type Probe,
+  listUsesAcrossVariants,
+} from '../stages/startup/included-tags.js';
 import { StartupKeys } from '../stages/startup/startup-keys.js';
 import {
   declareUnnamedKeys,
   findUnlistedPublicNames,
   listNames,
-  unreadVariables,
+  findUnreadVariables,
 } from './layers/dotenv-names.js';
 import type { LayerReader } from './layers/layer-reader.js';
 import { prepareLayer, type ReadyLayer } from './layers/prepare-layer.js';
 import { checkRecipe } from './mistakes/check-recipe.js';
-import { unreadFiles } from './mistakes/unread-files.js';
+import { findUnreadFiles } from './mistakes/unread-files.js';
 import type { RunKind, RunSettings } from './run-settings.js';
 import type { Session } from './session.js';
 
@@ -33,7 +37,7 @@ import type { Session } from './session.js';
 // program starts) and the secrets. `confirmPlan` lets a watch keep the plan after an edit.
 
 /** What all variants of a target share, once their files are known. */
-export interface Plan {
+export interface TargetPlan {
   readonly schema: TargetSchema | undefined;
   readonly startup: StartupKeys;
   readonly defaults: readonly ReadyLayer[];
@@ -56,13 +60,13 @@ interface PlannedRun {
   readonly active: Params;
   readonly reader: LayerReader;
   reportFor(params: Params): Report;
-  ingredients(params: Params, report: Report): Ingredient[];
+  ingredients(params: Params, report: Report): SelectedIngredient[];
   probe(): Probe;
 }
 
 /** What the variants select, each ingredient once. */
 interface Selection {
-  readonly ingredients: Set<Ingredient>;
+  readonly ingredients: Set<SelectedIngredient>;
   readonly layers: ReadyLayer[];
   /** The problems of reading, each with the first variant that met it. They are reported later. */
   readonly problems: [Params, Problem][];
@@ -80,25 +84,25 @@ interface SelectionWithUnnamedKeys extends Selection {
 
 function readEveryVariant(run: PlannedRun): Selection {
   const { reader, active, variants, settings } = run;
-  const ingredients = new Set<Ingredient>();
+  const ingredients = new Set<SelectedIngredient>();
   const layers = [...(settings.prepared ?? [])];
   const problems: Selection['problems'] = [];
   const guessed = new Set<string>();
   const guess: Report = ({ places: [at] }) =>
-    secretNamesIn(at?.source.text ?? '').forEach((name) => guessed.add(name));
-  const waits = new Waits();
+    guessSecretNames(at?.source.text ?? '').forEach((name) => guessed.add(name));
+  const waits = new WaitGroup();
   for (const params of new Set([active, ...variants])) {
     // A live run is about one variant, and does not fetch what only the others need.
     const isOther = run.kind === 'live' && params !== active;
     const note: Report = isOther ? ignore : (problem) => problems.push([params, problem]);
-    const own = isOther ? new Waits() : waits;
-    const selected = own.attempt(() => attempt(ignore, () => run.ingredients(params, ignore)));
+    const own = isOther ? new WaitGroup() : waits;
+    const selected = own.attempt(() => tryStep(ignore, () => run.ingredients(params, ignore)));
     for (const ingredient of selected ?? []) {
       if (ingredients.has(ingredient) || (isOther && reader.isSecret(ingredient))) {
         continue;
       }
       ingredients.add(ingredient);
-      const read = own.attempt(() => attempt(guess, () => reader.read(ingredient, note)));
+      const read = own.attempt(() => tryStep(guess, () => reader.read(ingredient, note)));
       layers.push(...(read ?? []));
     }
   }
@@ -122,7 +126,7 @@ function loadTargetSchema(
     host,
     documents,
     report: log.report,
-    compile: (node) => compile(node, syntax, language, log.report),
+    compile: (node) => compileReferences(node, syntax, language, log.report),
   });
 }
 
@@ -156,10 +160,12 @@ function findStartupKeys(
   // Look for tags in included files. A single variant needs this too: a later layer may override a
   // secret there.
   const included =
-    includes && run.kind !== 'probe' && (hasOthers || !live) ? includedTags(probed(), live) : [];
+    includes && run.kind !== 'probe' && (hasOthers || !live)
+      ? findIncludedTags(probed(), live)
+      : [];
   const exact = known.filter(({ options }) => isExact(options)).map(({ tree }) => tree);
   const tagged = known.map(({ tree, options }) =>
-    options.namesVariables && !isExact(options) ? respeltTags(tree, exact, schema?.type) : tree,
+    options.namesVariables && !isExact(options) ? respellTags(tree, exact, schema?.type) : tree,
   );
   const { target } = run;
   const startup = new StartupKeys(
@@ -175,7 +181,7 @@ function findStartupKeys(
       overridesVariable: target.overrides?.value,
       refusesEmptyText: (path) => schema?.refusesEmptyText(path) ?? false,
       conform: (root) => schema?.conform(root) ?? root,
-      usesOf: ({ path }) => (hasOthers ? usesAt(probed(), path) : []),
+      usesOf: ({ path }) => (hasOthers ? listUsesAcrossVariants(probed(), path) : []),
     },
     [
       ...tagged,
@@ -201,14 +207,14 @@ function warnOfRecipeMistakes({ session, target, reader }: PlannedRun, selection
   // Skip the search if its warning is off: it records files as inputs, so `lint` would think them
   // used.
   if (log.policy.byCode.get('unused-file') !== 'off') {
-    unreadFiles({ ...selection, entries: recipes.flat() }, session, target).forEach(log.report);
+    findUnreadFiles({ ...selection, entries: recipes.flat() }, session, target).forEach(log.report);
   }
 }
 
 function warnOfMistakes(
   run: PlannedRun,
   selection: SelectionWithUnnamedKeys,
-  { schema, unlisted }: Pick<Plan, 'schema' | 'unlisted'>,
+  { schema, unlisted }: Pick<TargetPlan, 'schema' | 'unlisted'>,
 ): void {
   if (run.target.params.length > 0 && run.kind !== 'probe') {
     warnOfRecipeMistakes(run, selection);
@@ -216,7 +222,7 @@ function warnOfMistakes(
   // A live run may not have read the files of the other variants.
   if (run.kind === 'build') {
     const layers = [...selection.layers, ...unlisted];
-    unreadVariables(schema?.type, layers, selection.unnamed.flatMap(keysOf)).forEach(
+    findUnreadVariables(schema?.type, layers, selection.unnamed.flatMap(listChildKeys)).forEach(
       run.session.log.report,
     );
   }
@@ -247,7 +253,7 @@ function readUnlistedNames(
  * Makes the plan. It reads every variant, since a key that one variant tags is a start-up key in
  * all.
  */
-export function planOf(run: PlannedRun): Plan {
+export function planTarget(run: PlannedRun): TargetPlan {
   const selection = readEveryVariant(run);
   const schema = loadTargetSchema(run, selection);
   // Report only now: excerpts are safe to show once the schema has said which keys are secret.
@@ -287,7 +293,7 @@ function dependsOnOthers({ tree, options }: ReadyLayer): boolean {
  * Whether a plan still holds once some files were read anew, as a watch does. If so, it reports the
  * mistakes that planning would find now.
  */
-export function confirmPlan(run: PlannedRun, plan: Plan): boolean {
+export function confirmPlan(run: PlannedRun, plan: TargetPlan): boolean {
   const selection = readEveryVariant(run);
   const [before, now] = [new Set(plan.layers), new Set(selection.layers)];
   const changed = [...before, ...now].filter((layer) => !before.has(layer) || !now.has(layer));
@@ -297,7 +303,7 @@ export function confirmPlan(run: PlannedRun, plan: Plan): boolean {
     layers.flatMap((layer) => listNames(layer)).join();
   const holds =
     listUnlisted(plan.unlisted) === listUnlisted(readUnlistedNames(run, plan.schema, selection)) &&
-    sameValue(unnamed[0], unnamedBefore[0]) &&
+    isSameValue(unnamed[0], unnamedBefore[0]) &&
     before.size === now.size &&
     changed.every(isPlainLayer) &&
     !plan.layers.some(dependsOnOthers);

@@ -2,12 +2,12 @@
 // ingredient has `inline` prefixes, such as `VITE_`, its other names are private. Those are
 // start-up keys, so what is removed is their fallback (`baked`), also where another value's formula
 // uses it.
-import { startupValue } from '../base/tree/build.js';
-import { remember } from '../base/tree/memo.js';
+import { startupNode } from '../base/tree/build.js';
+import { getOrCreate } from '../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type StartupValue } from '../base/tree/node.js';
 import { type KeyPath, showPath } from '../base/tree/path.js';
-import { leavesOf, mapChildren } from '../base/tree/walk.js';
-import type { Model, Variant } from '../stages/emit/model.js';
+import { iterateLeaves, mapChildren } from '../base/tree/walk.js';
+import type { TargetModel, FinishedVariant } from '../stages/emit/model.js';
 import type { TargetRun } from './target-run.js';
 
 type IsPrivate = (path: KeyPath) => boolean;
@@ -27,7 +27,7 @@ function findPrivatePaths(run: TargetRun): KeyPath[] {
     return [];
   }
   return layers
-    .flatMap(({ declarations }) => (declarations ? [...leavesOf(declarations)] : []))
+    .flatMap(({ declarations }) => (declarations ? [...iterateLeaves(declarations)] : []))
     .filter(([, node]) => node.kind === 'deferred')
     .map(([path]) => path)
     .filter((path) => !prefixes.some((prefix) => path.at(-1)?.startsWith(prefix)));
@@ -41,15 +41,15 @@ function dropFromFormula(node: StartupValue, isPrivate: IsPrivate): StartupValue
       typeof part === 'string' ? part : dropFromFormula(part, isPrivate),
     );
     const isSame = parts.every((part, i) => part === formula.parts[i]);
-    return isSame ? node : startupValue({ ...formula, parts }, node, node.flags);
+    return isSame ? node : startupNode({ ...formula, parts }, node, node.flags);
   }
   if (formula.kind === 'section') {
     const baked = dropFallbacks(formula.baked, isPrivate);
-    return baked === formula.baked ? node : startupValue({ ...formula, baked }, node, node.flags);
+    return baked === formula.baked ? node : startupNode({ ...formula, baked }, node, node.flags);
   }
   const isHidden = !formula.baked || isPrivate(formula.key.path);
   const baked = isHidden ? undefined : dropFallbacks(formula.baked, isPrivate);
-  return baked === formula.baked ? node : startupValue({ ...formula, baked }, node, node.flags);
+  return baked === formula.baked ? node : startupNode({ ...formula, baked }, node, node.flags);
 }
 
 function dropFallbacks(node: Node, isPrivate: IsPrivate): Node {
@@ -75,7 +75,7 @@ function dropBakedNames(tree: Mapping, path: KeyPath, isPrivate: IsPrivate): Map
 }
 
 /** The model that a browser may have. It is the same object if there is nothing to hide. */
-export function hidePrivateValues(model: Model, run: TargetRun): Model {
+export function hidePrivateValues(model: TargetModel, run: TargetRun): TargetModel {
   const paths = new Set(findPrivatePaths(run).map(toLowerCasePath));
   if (paths.size === 0) {
     return model;
@@ -87,9 +87,9 @@ export function hidePrivateValues(model: Model, run: TargetRun): Model {
     return dropBakedNames(open, base, isPrivate);
   };
   // Cached, so that `active` is still the same object as its entry in `variants`.
-  const hidden = new Map<Variant, Variant>();
-  const hide = (variant: Variant): Variant =>
-    remember(hidden, variant, () => {
+  const hidden = new Map<FinishedVariant, FinishedVariant>();
+  const hide = (variant: FinishedVariant): FinishedVariant =>
+    getOrCreate(hidden, variant, () => {
       const [tree, input] = [hideInTree(variant.tree), variant.input && hideInTree(variant.input)];
       return tree === variant.tree && input === variant.input
         ? variant

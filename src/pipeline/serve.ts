@@ -1,15 +1,23 @@
 // A build for a bundler plugin. It prints each target twice: the committed variant for the disk,
 // and the variant that this build chose for the bundler, which is "served" from memory. So parallel
 // builds of different variants do not interfere, and none changes the checkout.
-import { attempt, ignore, mapAll } from '../base/diagnostics/problem.js';
+import { tryStep, ignore, mapAll } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
-import type { Model, OutputFile } from '../stages/emit/model.js';
-import type { TargetOutput } from '../stages/output/target-output.js';
-import { type Choosing, chooseVariant, heededVariables } from '../stages/project/choose-variant.js';
-import { choosesAtStartup, hasActiveVariant, type Parameter } from '../stages/project/project.js';
+import type { TargetModel, OutputFile } from '../stages/emit/model.js';
+import type { TargetOutput } from '../stages/output/content.js';
+import {
+  type Choosing,
+  chooseVariant,
+  listHeededVariables,
+} from '../stages/project/choose-variant.js';
+import {
+  choosesAtStartup,
+  hasActiveVariant,
+  type TargetParameter,
+} from '../stages/project/project.js';
 import type { Only } from '../stages/recipe/ingredient.js';
-import { buildModels, buildOutputs, outputOf, warnOfShadows } from './build.js';
-import { type CommandOptions, runsFor } from './generate.js';
+import { buildModels, buildOutputs, printTargetOutput, warnOfShadows } from './build.js';
+import { type CommandOptions, openRuns } from './generate.js';
 import {
   type EnvFiles,
   USUAL_MODES,
@@ -17,13 +25,13 @@ import {
   warnOfUnheardMode,
 } from './mistakes/bundler-choice.js';
 import { warnOfConfigImports } from './mistakes/config-imports.js';
-import { overlaidEverywhere } from './overlay.js';
+import { copyOverlayToVariants } from './overlay.js';
 import { hidePrivateValues } from './private-names.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
 /** What a bundler is doing: building, serving or testing, and in which mode. */
-export interface Occasion extends Choosing {
+export interface BuildContext extends Choosing {
   /**
    * The uncommitted layers to apply: `build` in a build, `local` under a dev server, and none in
    * tests.
@@ -40,7 +48,7 @@ export type Audience = 'server' | 'browser';
 
 /** A target's files as a bundler must see them, with what they were printed from. */
 interface ServedView {
-  readonly model: Model;
+  readonly model: TargetModel;
   readonly files: readonly OutputFile[];
 }
 
@@ -51,8 +59,8 @@ export interface ServedOutput extends TargetOutput {
 }
 
 /** The bundler that a run is for. */
-export interface Bundler {
-  readonly occasion: Occasion;
+export interface BundlerClient {
+  readonly buildContext: BuildContext;
   /** Called after each run that succeeds, once the disk is written. */
   receive(outputs: readonly ServedOutput[]): void;
 }
@@ -64,7 +72,7 @@ export interface Bundler {
  */
 function replacesNodeEnv(
   { project, host }: Session,
-  { mode = '', ignoredVariables }: Occasion,
+  { mode = '', ignoredVariables }: BuildContext,
 ): boolean {
   const params = project.targets.flatMap((target) => target.params);
   return (
@@ -78,15 +86,15 @@ function replacesNodeEnv(
  * Opens the runs of the named targets. From edition 2, the bundler's mode helps to choose the
  * variant.
  */
-export function bundlerRuns(
+export function openBundlerRuns(
   session: Session,
   options: CommandOptions,
-  context: Occasion,
+  context: BuildContext,
 ): TargetRun[] {
   const { only, envFiles, mode, isRelease, ignoredVariables } = context;
   const hasSay = session.project.edition.bundlerChooses;
   const byMode = (hasSay || replacesNodeEnv(session, context)) && { mode, ignoredVariables };
-  const runs = runsFor(session, {
+  const runs = openRuns(session, {
     ...options,
     choosing: { ...byMode, ...(hasSay && { isRelease }), isPlugin: true },
     only,
@@ -111,14 +119,18 @@ function chooseDefaultVariant({ target, variants, session }: TargetRun): Params 
 /** The output of a target when it is given no parameters, or `undefined` if that build fails. */
 function buildWithoutParams({ target, session }: TargetRun): TargetOutput | undefined {
   const run = TargetRun.build(session.quiet(), target, { given: {} });
-  return attempt(ignore, () => buildOutputs([run]))?.[0];
+  return tryStep(ignore, () => buildOutputs([run]))?.[0];
 }
 
 /**
  * The output for the disk. It never has an `only` layer, and from edition 2 holds the default
  * variant.
  */
-function printCommittedOutput(model: Model, run: TargetRun, served: TargetOutput): TargetOutput {
+function printCommittedOutput(
+  model: TargetModel,
+  run: TargetRun,
+  served: TargetOutput,
+): TargetOutput {
   const { edition, params } = run.target;
   const takesAnyParams = params.length === 0 && Object.keys(run.active).length > 0;
   const plain =
@@ -131,7 +143,7 @@ function printCommittedOutput(model: Model, run: TargetRun, served: TargetOutput
   const active = model.variants.find((variant) => variant.params === wanted) ?? model.active;
   return active === model.active && !choosesAtStartup(run.target)
     ? served
-    : outputOf({ ...model, active });
+    : printTargetOutput({ ...model, active });
 }
 
 /**
@@ -139,41 +151,41 @@ function printCommittedOutput(model: Model, run: TargetRun, served: TargetOutput
  * value, whatever the variables say. Under a dev server, the mode gives the default for an unset
  * variable, and local layers apply to the chosen variant.
  */
-function withChoiceAtStartup(model: Model, { choice, settings }: TargetRun): Model {
+function withChoiceAtStartup(model: TargetModel, { choice, settings }: TargetRun): TargetModel {
   const { target } = model;
   const isBuild = settings.only?.includes('build');
-  const params = target.params.map((parameter): Parameter => {
+  const params = target.params.map((parameter): TargetParameter => {
     const origin = choice.origins.get(parameter.name);
     const chosen = { ...parameter, default: choice.params[parameter.name] };
     if (origin === 'given') {
       return { ...chosen, from: [] };
     }
-    const from = heededVariables(parameter, settings.choosing ?? {});
+    const from = listHeededVariables(parameter, settings.choosing ?? {});
     return origin === 'mode' && !isBuild ? { ...chosen, from } : parameter;
   });
-  return { ...(isBuild ? model : overlaidEverywhere(model)), target: { ...target, params } };
+  return { ...(isBuild ? model : copyOverlayToVariants(model)), target: { ...target, params } };
 }
 
-function printViews(model: Model, run: TargetRun): Record<Audience, ServedView> {
-  const server = { model, files: outputOf(model).files };
+function printViews(model: TargetModel, run: TargetRun): Record<Audience, ServedView> {
+  const server = { model, files: printTargetOutput(model).files };
   const hidden = hidePrivateValues(model, run);
   if (hidden === model) {
     return { server, browser: server };
   }
   return {
     server,
-    browser: { model: hidden, files: outputOf({ ...hidden, report: ignore }).files },
+    browser: { model: hidden, files: printTargetOutput({ ...hidden, report: ignore }).files },
   };
 }
 
 /** As `buildOutputs`, with each file once for the disk and once for the bundler. */
-export function servedOutputs(
+export function buildBundlerOutputs(
   runs: readonly TargetRun[],
-  { configFiles = [] }: Occasion,
+  { configFiles = [] }: BuildContext,
 ): ServedOutput[] {
   const models = buildModels(runs);
   const outputs = mapAll(runs.entries(), ([i, run]) => {
-    const model = models[i] as Model;
+    const model = models[i] as TargetModel;
     const views = printViews(
       choosesAtStartup(run.target) ? withChoiceAtStartup(model, run) : model,
       run,

@@ -1,20 +1,20 @@
 import { Log } from '../base/diagnostics/log.js';
-import { type Report, throwingErrors } from '../base/diagnostics/problem.js';
+import { type Report, throwOnErrors } from '../base/diagnostics/problem.js';
 import type { Place } from '../base/diagnostics/source.js';
 import type { Host } from '../base/host/host.js';
 import { isUrl } from '../base/host/locations.js';
-import { markSecretVariables } from '../base/secrets/secret-variables.js';
+import { markSecretVariables } from '../base/secrets/mark-secret.js';
 import { literal, mapping } from '../base/tree/build.js';
-import { remember } from '../base/tree/memo.js';
+import { getOrCreate } from '../base/tree/memo.js';
 import type { Mapping, Node } from '../base/tree/node.js';
-import { Documents } from '../stages/formats/documents.js';
+import { DocumentReader } from '../stages/formats/documents.js';
 import { Mixer } from '../stages/mix/mixer.js';
-import { withRules } from '../stages/mix/rules.js';
+import { convertRuleObjects } from '../stages/mix/rules.js';
 import type { Project, Target } from '../stages/project/project.js';
-import type { Ingredient } from '../stages/recipe/ingredient.js';
-import type { Entry } from '../stages/recipe/read-recipe.js';
-import { compile } from '../stages/references/compile.js';
-import type { Language, Syntax } from '../stages/references/language.js';
+import type { SelectedIngredient } from '../stages/recipe/ingredient.js';
+import type { RecipeEntry } from '../stages/recipe/read-recipe.js';
+import { compileReferences } from '../stages/references/compile.js';
+import type { ReferenceServices, Syntax } from '../stages/references/language.js';
 import { fetchSource } from '../stages/sources/remote.js';
 import type {
   Document,
@@ -32,19 +32,25 @@ interface LanguageParts {
   readonly host: Host;
   readonly project: Project;
   readonly extensions: Extensions;
-  readonly documents: Documents;
+  readonly documents: DocumentReader;
   readonly log: Log;
 }
 
 /**
  * Creates the services that references and tags use: including a file, parsing YAML, and merging.
  */
-function createLanguage({ host, project, extensions, documents, log }: LanguageParts): Language {
+function createLanguage({
+  host,
+  project,
+  extensions,
+  documents,
+  log,
+}: LanguageParts): ReferenceServices {
   const mixer = new Mixer({});
   const included = new Map<string, Node>();
-  const report = throwingErrors(log.report);
+  const report = throwOnErrors(log.report);
   const read = (location: string, at: Place): Document[] | undefined => {
-    const options = { format: documents.formatOf(host.nameOf(location)) ?? 'yaml' };
+    const options = { format: documents.findFormatName(host.nameOf(location)) ?? 'yaml' };
     if (!isUrl(location)) {
       return documents.readFile(location, at, options, report);
     }
@@ -57,8 +63,8 @@ function createLanguage({ host, project, extensions, documents, log }: LanguageP
    */
   const mixed = (all: readonly Document[], at: Place, syntax: Syntax): Node => {
     const whole = all.reduce<Mapping | undefined>((lower, { tree, defaults }) => {
-      const own = compile(
-        markSecretVariables(withRules(tree), host),
+      const own = compileReferences(
+        markSecretVariables(convertRuleObjects(tree), host),
         syntax && (defaults?.references ?? syntax),
         language,
         report,
@@ -70,7 +76,7 @@ function createLanguage({ host, project, extensions, documents, log }: LanguageP
     }, undefined);
     return [...(whole?.entries.values() ?? [])][0] ?? literal(null, at);
   };
-  const language: Language = {
+  const language: ReferenceServices = {
     host,
     project,
     tags: extensions.tags,
@@ -80,7 +86,7 @@ function createLanguage({ host, project, extensions, documents, log }: LanguageP
     include(location, at, syntax) {
       const all = read(location, at);
       // Return the same nodes each time, so that the resolver detects a file that includes itself.
-      return all && remember(included, `${syntax} ${location}`, () => mixed(all, at, syntax));
+      return all && getOrCreate(included, `${syntax} ${location}`, () => mixed(all, at, syntax));
     },
     parseYaml: (source, at) => documents.parse(source, at, { format: 'yaml' }, report)[0]?.tree,
     merge: (lower, upper) => mixer.mix(lower, upper, { type: undefined, report }),
@@ -96,7 +102,7 @@ interface SessionParts {
 }
 
 /** How ingredients are read for one target. */
-export interface Reading {
+export interface ReadSettings {
   readonly emptyVariables?: SourceContext['emptyVariables'];
   readonly args?: readonly string[] | undefined;
   readonly lazy?: boolean | undefined;
@@ -112,10 +118,10 @@ export class Session implements SessionParts {
   readonly project: Project;
   readonly extensions: Extensions;
   readonly log: Log;
-  readonly documents: Documents;
-  readonly language: Language;
+  readonly documents: DocumentReader;
+  readonly language: ReferenceServices;
   /** The recipe entries of the targets that were read only to check another target. */
-  readonly recipeEntries = new Map<Target, readonly Entry[]>();
+  readonly recipeEntries = new Map<Target, readonly RecipeEntry[]>();
   #moduleCache: ModuleCache = { layers: new Map(), startupVariables: new Map() };
 
   constructor({ host, project, extensions, log }: SessionParts) {
@@ -124,7 +130,7 @@ export class Session implements SessionParts {
     this.project = project;
     this.extensions = extensions;
     this.log = log;
-    this.documents = new Documents(host, extensions.formats);
+    this.documents = new DocumentReader(host, extensions.formats);
     this.language = createLanguage(this);
   }
 
@@ -136,7 +142,11 @@ export class Session implements SessionParts {
     return quiet;
   }
 
-  contextFor({ fields, options }: Ingredient, reading: Reading, report: Report): SourceContext {
+  contextFor(
+    { fields, options }: SelectedIngredient,
+    reading: ReadSettings,
+    report: Report,
+  ): SourceContext {
     const { host, documents, extensions } = this;
     const parseOptions: ParseOptions = {
       format: fields.text('format'),
@@ -155,7 +165,7 @@ export class Session implements SessionParts {
       emptyVariables: reading.emptyVariables,
       readers: extensions.readers,
       moduleCache: this.#moduleCache,
-      formatOf: (name) => documents.formatOf(name),
+      formatOf: (name) => documents.findFormatName(name),
       readFile: (path, at, own) =>
         documents.readFile(path, at, { ...parseOptions, ...own, isLayer: reading.isLayer }, report),
       parse: (source, at, own) => documents.parse(source, at, { ...parseOptions, ...own }, report),
@@ -164,7 +174,7 @@ export class Session implements SessionParts {
   }
 
   /** An ingredient's layers, as its source gives them. */
-  read(ingredient: Ingredient, reading: Reading, report: Report): readonly Layer[] {
+  read(ingredient: SelectedIngredient, reading: ReadSettings, report: Report): readonly Layer[] {
     const source = this.extensions.sources.get(ingredient.kind);
     return source?.read(ingredient, this.contextFor(ingredient, reading, report)) ?? [];
   }

@@ -1,27 +1,26 @@
 import { fail, Failure, mapAll, type Report } from '../base/diagnostics/problem.js';
-import { type Outcome, replayed } from '../base/diagnostics/replay.js';
-import { describe, describePath } from '../base/tree/describe.js';
-import { withinLimits } from '../base/tree/limits.js';
-import { remember } from '../base/tree/memo.js';
+import { getOrCreate, runOnceAndReplay, type StepOutcome } from '../base/tree/memo.js';
+import { describeNode, describePath } from '../base/tree/describe.js';
+import { enforceLimits } from '../base/tree/limits.js';
 import { Flag, type Mapping, type Node } from '../base/tree/node.js';
 import type { Params } from '../base/tree/params.js';
 import type { KeyPath } from '../base/tree/path.js';
-import { nodeAt, placeUnder } from '../base/tree/walk.js';
+import { findNode, placeUnder } from '../base/tree/walk.js';
 import { pickNode } from '../base/types/pick.js';
-import { choosesAmongVariants } from '../stages/emit/modules/facts.js';
+import { choosesAmongVariants } from '../stages/emit/model.js';
 import {
-  type Choice,
+  type VariantChoice,
   chooseVariant,
   refuseForcedProduction,
 } from '../stages/project/choose-variant.js';
-import { type Given, pickedPaths, type Target } from '../stages/project/project.js';
-import { variantsOf } from '../stages/project/variants.js';
-import type { Ingredient, Only } from '../stages/recipe/ingredient.js';
-import { nearestKeys } from '../stages/references/missing-key.js';
+import { type PlacedSetting, listPickedPaths, type Target } from '../stages/project/project.js';
+import { listTargetVariants } from '../stages/project/variants.js';
+import type { SelectedIngredient, Only } from '../stages/recipe/ingredient.js';
+import { suggestNearestKeys } from '../stages/references/missing-key.js';
 import { Resolver, type ResolverOptions } from '../stages/references/resolver.js';
 import { SharedResults } from '../stages/references/shared-results.js';
 import type { ChecksFile } from '../stages/schema/checks/checks-file.js';
-import { warnOfChangedNumbers } from '../stages/schema/changed-numbers.js';
+import { warnOfChangedNumbers } from '../stages/schema/conform-scalar.js';
 import {
   borrowPublicLines,
   openBuildValues,
@@ -36,7 +35,7 @@ import type { ReadyLayer } from './layers/prepare-layer.js';
 import { prepareOverrides } from './live-overrides.js';
 import { DevValues } from './mistakes/dev-values.js';
 import { warnOfPlainSecrets } from './mistakes/written-secrets.js';
-import { type Plan, planOf } from './plan.js';
+import { type TargetPlan, planTarget } from './plan.js';
 import type { BuildSettings, RunKind, RunSettings } from './run-settings.js';
 import type { Session } from './session.js';
 
@@ -77,7 +76,7 @@ export class TargetRun {
   /** One of `variants`. */
   readonly active: Params;
   /** `active`, with where each of its values came from. */
-  readonly choice: Choice;
+  readonly choice: VariantChoice;
   readonly reader: LayerReader;
   readonly settings: RunSettings;
   /** The files that git was asked whether it ignores, so that a watch asks only once. */
@@ -89,15 +88,15 @@ export class TargetRun {
   /** Resolved references, which variants share as long as they read the same nodes. */
   readonly #sharedResults: SharedResults;
   /** Each variant's ingredients. */
-  readonly #selected = new Map<Params, Outcome<Ingredient[]>>();
+  readonly #selected = new Map<Params, StepOutcome<SelectedIngredient[]>>();
   /**
    * Each variant's result, by its mixed tree, so that a watch or a retry does not resolve the same
    * tree again.
    */
-  readonly #outcomes = new WeakMap<Node, Map<Params, Outcome<Resolved>>>();
+  readonly #outcomes = new WeakMap<Node, Map<Params, StepOutcome<Resolved>>>();
   readonly #devValues: DevValues;
   readonly #admitsEverywhere: boolean;
-  #plan: Plan | undefined;
+  #plan: TargetPlan | undefined;
   #overrider: ((mixed: Mapping) => Mapping) | undefined;
   #overlay: TargetRun | undefined;
 
@@ -135,7 +134,7 @@ export class TargetRun {
       this.#plan = build.plan;
     } else {
       const { given, choosing, args, lazy } = settings;
-      this.variants = variantsOf(target, given, session.project.limits);
+      this.variants = listTargetVariants(target, given, session.project.limits);
       this.choice = chooseVariant(target, this.variants, { ...choosing, given }, session.host);
       const reading = { args, lazy, live: this.kind === 'live' };
       this.reader = opening.origin?.reader ?? new LayerReader(session, target, reading);
@@ -166,8 +165,8 @@ export class TargetRun {
     return new TargetRun({ kind: 'live', session, target, settings, origin: this });
   }
 
-  get plan(): Plan {
-    return (this.#plan ??= planOf(this));
+  get plan(): TargetPlan {
+    return (this.#plan ??= planTarget(this));
   }
 
   reportFor(params: Params): Report {
@@ -210,8 +209,12 @@ export class TargetRun {
     const layers = this.#read(ingredients, params, report); // sources, formats
     const mixed = this.#mix(layers, params); // mix
 
-    const outcomes = remember(this.#outcomes, mixed, () => new Map<Params, Outcome<Resolved>>());
-    return replayed(outcomes, params, report, (own) => {
+    const outcomes = getOrCreate(
+      this.#outcomes,
+      mixed,
+      () => new Map<Params, StepOutcome<Resolved>>(),
+    );
+    return runOnceAndReplay(outcomes, params, report, (own) => {
       const scope = this.scope(mixed, params); // schema (conform), startup
       const whole = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
       const all = dropForeignNames(whole, layers, this.plan);
@@ -275,18 +278,18 @@ export class TargetRun {
   /**
    * Bakes only these paths of a variant. Nothing else is evaluated, unless a validator needs it.
    */
-  bakeOnly(params: Params, only: readonly Given<KeyPath>[]): Mapping {
+  bakeOnly(params: Params, only: readonly PlacedSetting<KeyPath>[]): Mapping {
     const report = this.reportFor(params);
     const paths = only.map(({ value }) => value);
     const whole = this.plan.schema?.needsWhole ? this.resolve(params) : undefined;
     const scope = this.scope(this.mix(params), params);
     const base = this.target.base?.value ?? [];
     const find = (path: KeyPath): Node | undefined =>
-      whole ? nodeAt(whole, [...base, ...path]) : scope.find([...base, ...path]);
+      whole ? findNode(whole, [...base, ...path]) : scope.find([...base, ...path]);
     const missing = only.find(({ value }) => !find(value));
     if (missing) {
       const message = `there is no key ${describePath(missing.value)}`;
-      fail('bad-option', message, missing.at, nearestKeys(missing.value, find));
+      fail('bad-option', message, missing.at, suggestNearestKeys(missing.value, find));
     }
     if (whole) {
       return this.finish(placeUnder(base, pickNode(this.baseOf(whole), paths)));
@@ -305,11 +308,11 @@ export class TargetRun {
   /** Applies `base` and `pick`. */
   finish(whole: Node): Mapping {
     const part = this.baseOf(whole);
-    const paths = pickedPaths(this.target);
+    const paths = listPickedPaths(this.target);
     return paths ? pickNode(part, paths) : part;
   }
 
-  baseOf(root: Node, find = (path: KeyPath): Node | undefined => nodeAt(root, path)): Mapping {
+  baseOf(root: Node, find = (path: KeyPath): Node | undefined => findNode(root, path)): Mapping {
     const { value: path = [], at } = this.target.base ?? {};
     const part = find(path);
     if (part?.kind === 'mapping') {
@@ -323,12 +326,12 @@ export class TargetRun {
         'bad-option',
         `there is no ${describePath(path)} to take as \`base\``,
         at,
-        nearestKeys(path, find),
+        suggestNearestKeys(path, find),
       );
     }
     fail(
       'not-a-mapping',
-      `\`base\` must name an object, but ${describePath(path)} is ${describe(part)}`,
+      `\`base\` must name an object, but ${describePath(path)} is ${describeNode(part)}`,
       [at, part],
     );
   }
@@ -341,8 +344,8 @@ export class TargetRun {
   }
 
   /** The ingredients that a variant selects. Only a live run includes secret sources. */
-  ingredients(params: Params, report: Report): Ingredient[] {
-    return replayed(this.#selected, params, report, (own) =>
+  ingredients(params: Params, report: Report): SelectedIngredient[] {
+    return runOnceAndReplay(this.#selected, params, report, (own) =>
       this.reader
         .select(params, own, this.admitted(params))
         .flatMap(({ ingredients }) => ingredients)
@@ -355,7 +358,7 @@ export class TargetRun {
     return TargetRun.probe(this.session.quiet(), this.target, this.settings);
   }
 
-  #read(ingredients: readonly Ingredient[], params: Params, report: Report): ReadyLayer[] {
+  #read(ingredients: readonly SelectedIngredient[], params: Params, report: Report): ReadyLayer[] {
     const { defaults, unlisted, overrides, layers } = this.plan;
     const own = mapAll(ingredients, (ingredient) => this.reader.read(ingredient, report)).flat();
     own.push(...(this.settings.prepared ?? []));
@@ -409,7 +412,7 @@ export class TargetRun {
     let resolved: Node;
     do {
       resolved = scope.resolveAll(tree, failed);
-      tree = withinLimits(schema?.conform(resolved) ?? resolved, this.session.project.limits);
+      tree = enforceLimits(schema?.conform(resolved) ?? resolved, this.session.project.limits);
     } while (tree !== resolved && tree.flags & Flag.Deferred);
     return tree;
   }

@@ -8,7 +8,7 @@ import { buildSync } from 'esbuild';
 const modules = [
   'stages/formats/table',
   'stages/formats/parse',
-  'base/host/files/decode',
+  'base/host/files/encoding',
   'base/tree/limits',
   'base/tree/value',
   'base/diagnostics/source',
@@ -28,14 +28,22 @@ const [{ text: code }] = buildSync({
 }).outputFiles;
 const bundle = {};
 compileFunction(code, ['module', 'require'])(bundle, createRequire(import.meta.url));
-const { builtInFormats, decode, defaultLimits, Failure, formatOf, parseSource, Source, toValue } =
-  bundle.exports;
+const {
+  builtInFormats,
+  decodeText,
+  defaultLimits,
+  Failure,
+  findFormat,
+  parseSource,
+  Source,
+  toValue,
+} = bundle.exports;
 
 /** Reads a file's bytes or text. Gives its `nodes` and their `values`, or the `problem` that it is refused for. */
 export function read(name, content, yaml = '1.2') {
   try {
-    const source = new Source(name, decode(Buffer.from(content), name));
-    const nodes = parseSource(source, formatOf(name, builtInFormats), {
+    const source = new Source(name, decodeText(Buffer.from(content), name));
+    const nodes = parseSource(source, findFormat(name, builtInFormats), {
       yaml,
       limits: defaultLimits,
       report() {},

@@ -1,10 +1,10 @@
 // Datasets that choose between other datasets: `switchOn` by name, `caseOf` by test, and `coalesce`
 // by which options are present. Only the chosen branch is evaluated.
-import { define, type Transform } from './define.js';
+import { defineDataset, type Transform } from './define.js';
 import { DatasetError, isMissing } from './error.js';
-import { decide, evaluate, type Run, willWait } from './evaluate.js';
-import { after, attempt } from './promises.js';
-import { type Scope, textOf, watched } from './scope.js';
+import { evaluateSelector, evaluateInput, type DatasetRun, willWait } from './evaluate.js';
+import { thenMaybeAsync, tryMaybeAsync } from './promises.js';
+import { type DatasetScope, toScalarString, recordReads } from './scope.js';
 import type { After, Dataset, Needs, Source, ValueOf, Waits } from './types.js';
 
 /** A value that can select a branch. Values are compared as strings, so `1` selects `'1'`. */
@@ -20,14 +20,14 @@ type OnlyNames<Cases, V> = { [K in keyof Cases]: `${K & Name}` extends Names<V> 
  * Evaluates the case that the value of `on` selects. `absent` runs instead if `on` has no value,
  * and `other` if its value matches no case. @internal
  */
-export function branch(
-  scope: Scope,
+export function evaluateBranch(
+  scope: DatasetScope,
   on: unknown,
   cases: Map<string, unknown>,
-  { absent, other }: { absent?: Run | undefined; other?: Run | undefined },
+  { absent, other }: { absent?: DatasetRun | undefined; other?: DatasetRun | undefined },
 ): unknown {
   const paths = new Set<string>();
-  const tracing = watched(scope, (key) => typeof key === 'string' && paths.add(key));
+  const tracing = recordReads(scope, (key) => typeof key === 'string' && paths.add(key));
   const recover = (error: unknown): unknown => {
     if (absent && isMissing(error)) {
       return absent(scope);
@@ -35,9 +35,9 @@ export function branch(
     throw error;
   };
   const choose = (value: unknown): unknown => {
-    const name = textOf(value);
+    const name = toScalarString(value);
     if (name !== undefined && cases.has(name)) {
-      return evaluate(cases.get(name), scope);
+      return evaluateInput(cases.get(name), scope);
     }
     const fallback = value === undefined ? absent : other;
     if (fallback) {
@@ -57,7 +57,7 @@ export function branch(
       option,
     );
   };
-  return attempt(() => decide(on, tracing), recover, choose);
+  return tryMaybeAsync(() => evaluateSelector(on, tracing), recover, choose);
 }
 
 /**
@@ -71,9 +71,9 @@ export function switchOn<On extends Source, Cases extends object, Fallback = nev
 ): Choice<On, Cases[keyof Cases] | Fallback> {
   const table = new Map(Object.entries(cases));
   const otherwise =
-    fallback.length > 0 ? (scope: Scope) => evaluate(fallback[0], scope) : undefined;
-  return define(
-    (scope) => branch(scope, on, table, { absent: otherwise, other: otherwise }),
+    fallback.length > 0 ? (scope: DatasetScope) => evaluateInput(fallback[0], scope) : undefined;
+  return defineDataset(
+    (scope) => evaluateBranch(scope, on, table, { absent: otherwise, other: otherwise }),
     willWait([on]),
   );
 }
@@ -89,7 +89,7 @@ function withClauses<D extends Source>(
   on: unknown,
   clauses: readonly (readonly [unknown, unknown])[],
 ): D {
-  const tryFrom = (index: number, value: unknown, scope: Scope): unknown => {
+  const tryFrom = (index: number, value: unknown, scope: DatasetScope): unknown => {
     const clause = clauses[index];
     if (!clause) {
       throw new DatasetError(
@@ -98,16 +98,18 @@ function withClauses<D extends Source>(
         scope.chain,
       );
     }
-    const holds = after<Transform>(decide(clause[0], scope), (test) => test(value));
-    return after(holds, (does) =>
-      does ? evaluate(clause[1], scope) : tryFrom(index + 1, value, scope),
+    const holds = thenMaybeAsync<Transform>(evaluateSelector(clause[0], scope), (test) =>
+      test(value),
+    );
+    return thenMaybeAsync(holds, (does) =>
+      does ? evaluateInput(clause[1], scope) : tryFrom(index + 1, value, scope),
     );
   };
   const when = (test: unknown, result: unknown): Source =>
     withClauses(on, [...clauses, [test, result]]);
   const members = { when, otherwise: (result: unknown) => when(() => true, result) };
-  return define(
-    (scope) => after(decide(on, scope), (value) => tryFrom(0, value, scope)),
+  return defineDataset(
+    (scope) => thenMaybeAsync(evaluateSelector(on, scope), (value) => tryFrom(0, value, scope)),
     willWait([on]),
     members,
   );
@@ -125,14 +127,17 @@ export function caseOf<On extends Source>(on: On): Case<On, never> {
 export function coalesce<Inputs extends [unknown, ...unknown[]]>(
   ...inputs: Inputs
 ): Choice<never, Inputs[number]> {
-  const tryFrom = (index: number, scope: Scope): unknown => {
+  const tryFrom = (index: number, scope: DatasetScope): unknown => {
     const input = inputs[index];
     if (index >= inputs.length - 1) {
-      return evaluate(input, scope);
+      return evaluateInput(input, scope);
     }
     const trial = { ...scope, dry: scope.dry ?? new Map(), missing: undefined };
-    return attempt(
-      () => after(evaluate(input, trial), () => (scope.dry ? undefined : evaluate(input, scope))),
+    return tryMaybeAsync(
+      () =>
+        thenMaybeAsync(evaluateInput(input, trial), () =>
+          scope.dry ? undefined : evaluateInput(input, scope),
+        ),
       (error) => {
         if (!(error instanceof DatasetError) || error.code === 'cycle') {
           throw error;
@@ -141,7 +146,7 @@ export function coalesce<Inputs extends [unknown, ...unknown[]]>(
       },
     );
   };
-  return define(
+  return defineDataset(
     (scope) => tryFrom(0, scope),
     inputs.every((input) => willWait([input])),
   );

@@ -1,8 +1,8 @@
 // Caches a dataset's results by the option values that it read. Those are known only after a run,
 // so each run records its reads, and a later call looks up the current values of the same options.
-import type { Run } from './evaluate.js';
+import type { DatasetRun } from './evaluate.js';
 import { isPromise } from './promises.js';
-import { isMapping, type Key, type Scope, watched } from './scope.js';
+import { isMapping, type DependencyKey, type DatasetScope, recordReads } from './scope.js';
 
 /** A number for each object that is compared by identity, for as long as the object lives. */
 const objectIds = new WeakMap<object, number>();
@@ -62,7 +62,7 @@ export interface Store {
 }
 
 /** The fingerprint of each option that a run read. */
-type OptionReads = Map<Key, string>;
+type OptionReads = Map<DependencyKey, string>;
 
 interface CachedResult {
   reads: OptionReads;
@@ -74,21 +74,21 @@ interface CachedResult {
  * Wraps `run` in a cache that is keyed by the options it read, including those that were absent.
  * @internal
  */
-export function remembering(run: Run): (scope: Scope, store: Store) => unknown {
+export function cacheByReads(run: DatasetRun): (scope: DatasetScope, store: Store) => unknown {
   // Which options are read depends on the branches taken, so a lookup tries every list of options
   // that an earlier run has read.
-  const keyLists = new Map<string, Key[]>();
+  const keyLists = new Map<string, DependencyKey[]>();
 
   // The key includes `run` and the kind of dry run, since these may share one store.
-  const toCacheKey = (scope: Scope, reads: OptionReads): string =>
+  const toCacheKey = (scope: DatasetScope, reads: OptionReads): string =>
     fingerprint([run, !scope.missing, reads]);
-  const findCurrentKey = (scope: Scope, keys: Iterable<Key>): string =>
+  const findCurrentKey = (scope: DatasetScope, keys: Iterable<DependencyKey>): string =>
     toCacheKey(
       scope,
       new Map(Array.from(keys, (key) => [key, fingerprint(scope.read(key, true))])),
     );
 
-  function save(scope: Scope, store: Store, entry: CachedResult): string {
+  function save(scope: DatasetScope, store: Store, entry: CachedResult): string {
     const keys = [...entry.reads.keys()];
     const cacheKey = toCacheKey(scope, entry.reads);
     keyLists.set(fingerprint(keys), keys);
@@ -96,9 +96,9 @@ export function remembering(run: Run): (scope: Scope, store: Store) => unknown {
     return cacheKey;
   }
 
-  function runAndSave(scope: Scope, store: Store): unknown {
+  function runAndSave(scope: DatasetScope, store: Store): unknown {
     const reads: OptionReads = new Map();
-    const value = run(watched(scope, (key, found) => reads.set(key, fingerprint(found))));
+    const value = run(recordReads(scope, (key, found) => reads.set(key, fingerprint(found))));
     const entry = { reads, value, isPending: isPromise(value) };
     const pendingKey = save(scope, store, entry);
     if (!isPromise(value)) {

@@ -1,33 +1,33 @@
 // Datasets that gather the values of other datasets into a tuple, an array, a `Set`, an object or
 // an instance of a class.
-import { derive } from './define.js';
-import { compute } from './evaluate.js';
+import { deriveDataset } from './define.js';
+import { computeFromInputs } from './evaluate.js';
 import { isPromise } from './promises.js';
-import { rootScope } from './scope.js';
+import { createRootScope } from './scope.js';
 import type { Derived, Given, Needs, Values, Waits } from './types.js';
 
 export function tupleOf<Inputs extends unknown[]>(
   ...inputs: Inputs
 ): Derived<Inputs[number], Values<Inputs>> {
-  return derive(inputs, (values) => values);
+  return deriveDataset(inputs, (values) => values);
 }
 
 export function listOf<Inputs extends unknown[]>(
   ...inputs: Inputs
 ): Derived<Inputs[number], Values<Inputs>[number][]> {
-  return derive(inputs, (values) => values);
+  return deriveDataset(inputs, (values) => values);
 }
 
 export function setOf<Inputs extends unknown[]>(
   ...inputs: Inputs
 ): Derived<Inputs[number], Set<Values<Inputs>[number]>> {
-  return derive(inputs, (values: unknown[]) => new Set(values));
+  return deriveDataset(inputs, (values: unknown[]) => new Set(values));
 }
 
 export function recordOf<Inputs extends object>(
   inputs: Inputs,
 ): Derived<Inputs[keyof Inputs], Values<Inputs>> {
-  return derive(inputs, (values) => values);
+  return deriveDataset(inputs, (values) => values);
 }
 
 type Synchronous<X> = [Waits<X>] extends [never]
@@ -57,7 +57,7 @@ export function datasetClass<Fields extends object>(fields: Fields): DatasetClas
     constructor(options: object) {
       const values = computed.has(options)
         ? options
-        : compute(fields, rootScope(options), (found) => found);
+        : computeFromInputs(fields, createRootScope(options), (found) => found);
       if (isPromise(values)) {
         void Promise.allSettled([values]);
         throw new TypeError(
@@ -68,7 +68,7 @@ export function datasetClass<Fields extends object>(fields: Fields): DatasetClas
     }
 
     static asDataset(): unknown {
-      return derive(fields, (values: object) => {
+      return deriveDataset(fields, (values: object) => {
         computed.add(values);
         return new this(values);
       });

@@ -1,13 +1,13 @@
 // `dataset` and `abstractDataset`: named, cached computations over options. A dataset may have
 // overloads, of which the value of its `dispatch` selects one. An interface is a group of datasets
 // that share a dispatch.
-import { branch, type Name } from './branches.js';
-import { remembering, type Store } from './cache.js';
-import { define } from './define.js';
+import { evaluateBranch, type Name } from './branches.js';
+import { cacheByReads, type Store } from './cache.js';
+import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
-import { compute, type Run, willWait } from './evaluate.js';
-import { after } from './promises.js';
-import type { Scope } from './scope.js';
+import { computeFromInputs, type DatasetRun, willWait } from './evaluate.js';
+import { thenMaybeAsync } from './promises.js';
+import type { DatasetScope } from './scope.js';
 import type { After, Dataset, Needs, Source, ValueOf, Values, Waits } from './types.js';
 
 interface DatasetSettings<T, On = Source> {
@@ -38,13 +38,13 @@ interface DatasetState {
   name: string | undefined;
   dispatch: unknown;
   /** The dataset's own body, which an abstract one lacks. */
-  own: Run | undefined;
+  own: DatasetRun | undefined;
 }
 
 const members = new WeakMap<object, DatasetState>();
 
 function createDataset<D extends Source>(
-  own: Run | undefined,
+  own: DatasetRun | undefined,
   isAsync: boolean,
   anonymous: string,
   { name, dispatch, cache = true, effects = [] }: DatasetSettings<never, unknown>,
@@ -55,12 +55,12 @@ function createDataset<D extends Source>(
   let revision = 0;
   const readRevision = (): number => revision;
 
-  function choose(scope: Scope): unknown {
+  function choose(scope: DatasetScope): unknown {
     if (member.dispatch) {
       // Record the revision as a read, so that adding an overload invalidates the cached results of
       // this dataset and its dependents.
       scope.read(readRevision);
-      return branch(scope, member.dispatch, overloads, { absent: own });
+      return evaluateBranch(scope, member.dispatch, overloads, { absent: own });
     }
     if (own) {
       return own(scope);
@@ -72,8 +72,8 @@ function createDataset<D extends Source>(
     );
   }
 
-  const run: Run = (scope) =>
-    after(choose(scope), (value) => {
+  const run: DatasetRun = (scope) =>
+    thenMaybeAsync(choose(scope), (value) => {
       if (!scope.dry) {
         for (const effect of effects) {
           effect(value as never);
@@ -81,9 +81,9 @@ function createDataset<D extends Source>(
       }
       return value;
     });
-  const recall = remembering(run);
+  const recall = cacheByReads(run);
 
-  function enter(outer: Scope): unknown {
+  function enter(outer: DatasetScope): unknown {
     const { options, label } = outer;
     const link = { name: member.name ?? label ?? anonymous, owner: member, options };
     const scope = { ...outer, label: undefined, chain: [...outer.chain, link] };
@@ -108,7 +108,7 @@ function createDataset<D extends Source>(
     return self;
   }
 
-  const self = define<D>(enter, isAsync, { overload, isAbstract: !own });
+  const self = defineDataset<D>(enter, isAsync, { overload, isAbstract: !own });
   members.set(self, member);
   return self;
 }
@@ -128,7 +128,7 @@ export function dataset<Inputs extends object, R, On extends Source = never>(
   const named = { ...settings, name: settings?.name ?? (body.name || undefined) };
   const anonymous = `dataset(${Object.keys(inputs).join(', ')})`;
   return createDataset(
-    (scope) => compute(inputs, scope, body),
+    (scope) => computeFromInputs(inputs, scope, body),
     willWait(inputs, body),
     anonymous,
     named,
@@ -198,7 +198,7 @@ export function implement<M extends Members>(
     if (!own) {
       throw new TypeError(`The implementation for ${names} lacks \`${name}\``);
     }
-    return [source, define(own, false)] as const;
+    return [source, defineDataset(own, false)] as const;
   });
   for (const [source, implementation] of chosen) {
     source.overload(names, implementation as never);

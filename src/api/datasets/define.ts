@@ -1,9 +1,16 @@
 // Turns an evaluation function (a `Run`) into the callable object that users hold, with the methods
 // that every dataset has. A dry run visits a dataset's inputs without running its body, to learn
 // which options it needs.
-import { compute, decide, engines, evaluate, willWait, type Run } from './evaluate.js';
-import { after } from './promises.js';
-import { layered, rootScope, settingsOf, watched } from './scope.js';
+import {
+  computeFromInputs,
+  evaluateSelector,
+  engines,
+  evaluateInput,
+  willWait,
+  type DatasetRun,
+} from './evaluate.js';
+import { thenMaybeAsync } from './promises.js';
+import { layerOptions, createRootScope, flattenOptions, recordReads } from './scope.js';
 import type { Explanation, Source } from './types.js';
 
 export type Transform = (value: unknown) => unknown;
@@ -14,12 +21,15 @@ export type Transform = (value: unknown) => unknown;
  */
 function dryRun(source: Source, options: unknown, missing?: Set<string>): unknown {
   const [given, absent] = [new Set<string>(), new Set<string>()];
-  const scope = watched({ ...rootScope(options), dry: new Map(), missing }, (key, value) => {
-    if (typeof key === 'string') {
-      (value === undefined ? absent : given).add(key);
-    }
-  });
-  return after(evaluate(source, scope), (): Explanation => {
+  const scope = recordReads(
+    { ...createRootScope(options), dry: new Map(), missing },
+    (key, value) => {
+      if (typeof key === 'string') {
+        (value === undefined ? absent : given).add(key);
+      }
+    },
+  );
+  return thenMaybeAsync(evaluateInput(source, scope), (): Explanation => {
     const optional = [...absent].filter((path) => !missing?.has(path));
     return {
       given: [...given].sort(),
@@ -30,13 +40,17 @@ function dryRun(source: Source, options: unknown, missing?: Set<string>): unknow
 }
 
 /** Creates a dataset with the common methods, plus `members`. The caller chooses its type `D`. */
-export function define<D extends Source>(run: Run, isAsync: boolean, members?: object): D {
-  const call = (options?: unknown): unknown => run(rootScope(options));
+export function defineDataset<D extends Source>(
+  run: DatasetRun,
+  isAsync: boolean,
+  members?: object,
+): D {
+  const call = (options?: unknown): unknown => run(createRootScope(options));
   // An asynchronous dataset always rejects and never throws, even before its first `await`.
   const self = (isAsync ? async (options?: unknown) => call(options) : call) as unknown as D;
   const layer = (isForced: boolean) => (options: object) => {
-    const settings = settingsOf({ ...options });
-    return define((scope) => run(layered(scope, settings, isForced)), isAsync);
+    const settings = flattenOptions({ ...options });
+    return defineDataset((scope) => run(layerOptions(scope, settings, isForced)), isAsync);
   };
   engines.set(self, { run, isAsync });
   return Object.assign(self, members, {
@@ -45,21 +59,25 @@ export function define<D extends Source>(run: Run, isAsync: boolean, members?: o
       if (args) {
         return (self as unknown as Transform)(args[0]);
       }
-      return derive(
+      return deriveDataset(
         [self, transform],
         ([value, change]: [unknown, Transform]) => change(value),
         transform,
       );
     },
     andThen: (next: Transform) =>
-      define(
-        (scope) => after(decide(self, scope), (value) => evaluate(next(value), scope)),
+      defineDataset(
+        (scope) =>
+          thenMaybeAsync(evaluateSelector(self, scope), (value) =>
+            evaluateInput(next(value), scope),
+          ),
         isAsync,
       ),
     withOptions: layer(true),
     withDefaults: layer(false),
-    validate: (options: unknown) => after(dryRun(self, options), () => undefined),
-    keys: (options: unknown) => after<Explanation>(dryRun(self, options), ({ given }) => given),
+    validate: (options: unknown) => thenMaybeAsync(dryRun(self, options), () => undefined),
+    keys: (options: unknown) =>
+      thenMaybeAsync<Explanation>(dryRun(self, options), ({ given }) => given),
     explain: (options: unknown) => dryRun(self, options, new Set()),
   });
 }
@@ -68,10 +86,13 @@ export function define<D extends Source>(run: Run, isAsync: boolean, members?: o
  * Creates an uncached dataset from inputs. If `body` returns the result of a user's function, pass
  * that as `userFunction`, so that an `async` one is detected.
  */
-export function derive<D extends Source, V>(
+export function deriveDataset<D extends Source, V>(
   inputs: object,
   body: (values: V) => unknown,
   userFunction?: unknown,
 ): D {
-  return define((scope) => compute(inputs, scope, body), willWait(inputs, userFunction));
+  return defineDataset(
+    (scope) => computeFromInputs(inputs, scope, body),
+    willWait(inputs, userFunction),
+  );
 }

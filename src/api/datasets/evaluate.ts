@@ -1,27 +1,27 @@
 // Evaluates the inputs of datasets. An input is a dataset or a constant, and any result may be a
 // promise. A `Scope` holds the options, and says whether this is a dry run, which skips bodies.
 import { isMissing } from './error.js';
-import { after, all, attempt } from './promises.js';
-import type { Mapping, Scope } from './scope.js';
+import { thenMaybeAsync, mapMaybeAsync, tryMaybeAsync } from './promises.js';
+import type { OptionRecord, DatasetScope } from './scope.js';
 
 /** Computes a dataset's value, or a promise of it. */
-export type Run = (scope: Scope) => unknown;
+export type DatasetRun = (scope: DatasetScope) => unknown;
 
 /** How a dataset is evaluated. `isAsync` is set if it is known in advance to return a promise. */
-interface Engine {
-  run: Run;
+interface DatasetEngine {
+  run: DatasetRun;
   isAsync: boolean;
 }
 
 /** The engine of each dataset. It is no property, so that users see only the public members. */
-export const engines = new WeakMap<object, Engine>();
+export const engines = new WeakMap<object, DatasetEngine>();
 
-function findEngine(input: unknown): Engine | undefined {
+function findEngine(input: unknown): DatasetEngine | undefined {
   return engines.get(input as object);
 }
 
 /** Returns the value of a dataset. Any other input is a constant, and is returned as it is. */
-export function evaluate(input: unknown, scope: Scope): unknown {
+export function evaluateInput(input: unknown, scope: DatasetScope): unknown {
   const engine = findEngine(input);
   const { missing } = scope;
   if (!engine) {
@@ -30,7 +30,7 @@ export function evaluate(input: unknown, scope: Scope): unknown {
   if (!missing) {
     return engine.run(scope);
   }
-  return attempt(
+  return tryMaybeAsync(
     () => engine.run(scope),
     (error) => {
       if (!isMissing(error)) {
@@ -42,22 +42,22 @@ export function evaluate(input: unknown, scope: Scope): unknown {
 }
 
 /** Evaluates an input for real, even in a dry run, because its value chooses a branch. */
-export function decide(input: unknown, scope: Scope): unknown {
-  return evaluate(input, { ...scope, dry: undefined, missing: undefined });
+export function evaluateSelector(input: unknown, scope: DatasetScope): unknown {
+  return evaluateInput(input, { ...scope, dry: undefined, missing: undefined });
 }
 
 /** Evaluates the inputs and, unless in a dry run, the body. */
-export function compute<V = Mapping>(
+export function computeFromInputs<V = OptionRecord>(
   inputs: object,
-  scope: Scope,
+  scope: DatasetScope,
   body: (values: V) => unknown,
 ): unknown {
   const entries = Object.entries(inputs);
   const isList = Array.isArray(inputs);
-  const values = all(entries, ([label, input]) =>
-    evaluate(input, isList ? scope : { ...scope, label }),
+  const values = mapMaybeAsync(entries, ([label, input]) =>
+    evaluateInput(input, isList ? scope : { ...scope, label }),
   );
-  return after<unknown[]>(values, (list) => {
+  return thenMaybeAsync<unknown[]>(values, (list) => {
     if (scope.dry) {
       return undefined;
     }

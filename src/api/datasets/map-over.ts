@@ -1,11 +1,11 @@
 // `mapOver` evaluates one dataset for many option values. `{ a: [1, 2], b: ['x'] }` has two axes,
 // and gives a result for `a=1, b=x` and one for `a=2, b=x`.
-import { define } from './define.js';
+import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
-import { decide, evaluate, willWait } from './evaluate.js';
+import { evaluateSelector, evaluateInput, willWait } from './evaluate.js';
 import type { ValueAt } from './path-types.js';
-import { after, all } from './promises.js';
-import { layered, rootScope, type Scope, type Setting } from './scope.js';
+import { thenMaybeAsync, mapMaybeAsync } from './promises.js';
+import { layerOptions, createRootScope, type DatasetScope, type OptionOverride } from './scope.js';
 import type { After, Dataset, Given, Needs, Source, ValueOf, Wait, Waits } from './types.js';
 
 type List<T> = Iterable<T> & object;
@@ -49,9 +49,9 @@ function* combinations(
   }
 }
 
-function evaluateAxes(over: object, scope: Scope): unknown {
-  return all(Object.entries(over), ([path, input]) =>
-    after(decide(input, scope), (list): OptionAxis => {
+function evaluateAxes(over: object, scope: DatasetScope): unknown {
+  return mapMaybeAsync(Object.entries(over), ([path, input]) =>
+    thenMaybeAsync(evaluateSelector(input, scope), (list): OptionAxis => {
       if (typeof list === 'object' && list && Symbol.iterator in list) {
         return [path, [...(list as List<unknown>)]];
       }
@@ -75,29 +75,31 @@ export function mapOver<T, C, Over extends object>(
 ): Mapped<Choice<Over>, T, C & Needs<Over[keyof Over]>, Waits<Over[keyof Over]>> {
   function* results(
     axes: readonly OptionAxis[],
-    scope: Scope,
+    scope: DatasetScope,
   ): Iterable<readonly [object, unknown]> {
     for (const pairs of combinations(axes)) {
-      const settings = pairs.map(([path, value]): Setting => [path.split('.'), value]);
-      yield [Object.fromEntries(pairs), evaluate(source, layered(scope, settings, true))];
+      const settings = pairs.map(([path, value]): OptionOverride => [path.split('.'), value]);
+      yield [Object.fromEntries(pairs), evaluateInput(source, layerOptions(scope, settings, true))];
     }
   }
-  const start = (scope: Scope): unknown =>
-    after<OptionAxis[]>(evaluateAxes(over, scope), (axes) => results(axes, scope));
+  const start = (scope: DatasetScope): unknown =>
+    thenMaybeAsync<OptionAxis[]>(evaluateAxes(over, scope), (axes) => results(axes, scope));
   const gather = <D extends Source>(
     shape: (chosen: object, value: unknown) => unknown,
     members?: object,
   ): D =>
-    define(
+    defineDataset(
       (scope) =>
-        after<Iterable<[object, unknown]>>(start(scope), (each) =>
-          all(each, ([chosen, result]) => after(result, (value) => shape(chosen, value))),
+        thenMaybeAsync<Iterable<[object, unknown]>>(start(scope), (each) =>
+          mapMaybeAsync(each, ([chosen, result]) =>
+            thenMaybeAsync(result, (value) => shape(chosen, value)),
+          ),
         ),
       willWait([source, ...Object.values(over)]),
       members,
     );
   return gather((chosen, value) => [chosen, value], {
     values: gather((_, value) => value),
-    lazy: (options: unknown) => start(rootScope(options)),
+    lazy: (options: unknown) => start(createRootScope(options)),
   });
 }

@@ -1,11 +1,11 @@
 // The datasets that read options directly: `option('db.host')` and
 // `template('{db.host}:{db.port}')`. Every other dataset is built from these.
-import { define } from './define.js';
+import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
-import { compute, decide, evaluate, willWait } from './evaluate.js';
+import { computeFromInputs, evaluateSelector, evaluateInput, willWait } from './evaluate.js';
 import type { Path, Template, ValueAt } from './path-types.js';
-import { after } from './promises.js';
-import { type Mapping, type Scope, textOf, update } from './scope.js';
+import { thenMaybeAsync } from './promises.js';
+import { type OptionRecord, type DatasetScope, toScalarString, updateAtKeys } from './scope.js';
 import type { After, Dataset, Needs, Source, ValueOf, Waits } from './types.js';
 
 // Matches an escaped brace, `{:input:}` or `{a.b}`. As in configuration files, `${a}`, `%{a}`,
@@ -13,18 +13,18 @@ import type { After, Dataset, Needs, Source, ValueOf, Waits } from './types.js';
 const placeholder =
   /\\([{}])|\{:([^\s:{}]+):\}|(?<![$%{])\{([\p{L}_][\p{L}\p{N}_-]*(?:\.[\p{L}\p{N}_-]+)*)\}/gu;
 
-function missingOption(path: string, scope: Scope): never {
+function missingOption(path: string, scope: DatasetScope): never {
   throw new DatasetError('missing-option', `The option \`${path}\` is missing`, scope.chain, path);
 }
 
 function requireOption(path: string): Source {
-  return define((scope) => {
+  return defineDataset((scope) => {
     const value = scope.read(path);
     return value === undefined ? missingOption(path, scope) : value;
   }, false);
 }
 
-function template<D extends Source>(text: string, inputs: Mapping = {}): D {
+function template<D extends Source>(text: string, inputs: OptionRecord = {}): D {
   const parts = new Map<string, unknown>();
   for (const [whole, , name, path] of text.matchAll(placeholder)) {
     if (name && !Object.hasOwn(inputs, name)) {
@@ -38,9 +38,9 @@ function template<D extends Source>(text: string, inputs: Mapping = {}): D {
     }
   }
   const used = Object.fromEntries(parts);
-  const fill = (scope: Scope, values: Mapping): string =>
+  const fill = (scope: DatasetScope, values: OptionRecord): string =>
     text.replace(placeholder, (whole, brace?: string, _name?: string, path?: string) => {
-      const filling = brace ?? textOf(values[whole.slice(1, -1)]);
+      const filling = brace ?? toScalarString(values[whole.slice(1, -1)]);
       if (filling !== undefined) {
         return filling;
       }
@@ -51,7 +51,10 @@ function template<D extends Source>(text: string, inputs: Mapping = {}): D {
         path,
       );
     });
-  return define((scope) => compute(used, scope, (values) => fill(scope, values)), willWait(used));
+  return defineDataset(
+    (scope) => computeFromInputs(used, scope, (values) => fill(scope, values)),
+    willWait(used),
+  );
 }
 
 type Domain<T> = readonly T[] | ReadonlySet<T> | ((value: T) => boolean);
@@ -95,7 +98,12 @@ type NoInference<T> = [T][T extends unknown ? 0 : never];
  * Returns the value, or throws if it is outside the domain. The message omits the value, which may
  * be a secret.
  */
-function checkDomain(path: string, value: unknown, domain: Domain<unknown>, scope: Scope): unknown {
+function checkDomain(
+  path: string,
+  value: unknown,
+  domain: Domain<unknown>,
+  scope: DatasetScope,
+): unknown {
   const isTest = typeof domain === 'function';
   if (isTest ? domain(value) : [...domain].includes(value)) {
     return value;
@@ -112,24 +120,26 @@ function option(path: string, settings: { default?: unknown; domain?: unknown } 
   }
   const fallback =
     typeof settings.default === 'string' ? template(settings.default) : settings.default;
-  const run = (scope: Scope): unknown => {
+  const run = (scope: DatasetScope): unknown => {
     const given = scope.read(path);
     if (given === undefined && !('default' in settings)) {
       missingOption(path, scope);
     }
     const value =
-      given === undefined ? (settings.domain ? decide : evaluate)(fallback, scope) : given;
+      given === undefined
+        ? (settings.domain ? evaluateSelector : evaluateInput)(fallback, scope)
+        : given;
     if (!settings.domain) {
       return value;
     }
-    return after(value, (found) =>
-      after<Domain<unknown>>(decide(settings.domain, scope), (domain) =>
+    return thenMaybeAsync(value, (found) =>
+      thenMaybeAsync<Domain<unknown>>(evaluateSelector(settings.domain, scope), (domain) =>
         checkDomain(path, found, domain, scope),
       ),
     );
   };
-  return define(run, false, {
-    set: (options: object, value: unknown) => update(options, path.split('.'), () => value),
+  return defineDataset(run, false, {
+    set: (options: object, value: unknown) => updateAtKeys(options, path.split('.'), () => value),
   });
 }
 

@@ -6,12 +6,12 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Calls `next` with the value: at once, or when it resolves. */
-export function after<T = unknown>(value: unknown, next: (value: T) => unknown): unknown {
+export function thenMaybeAsync<T = unknown>(value: unknown, next: (value: T) => unknown): unknown {
   return isPromise(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
 }
 
 /** `try` and `catch`, for work that may return a promise. What `next` throws is not caught. */
-export function attempt(
+export function tryMaybeAsync(
   work: () => unknown,
   recover: (error: unknown) => unknown,
   next = (value: unknown): unknown => value,
@@ -26,7 +26,7 @@ export function attempt(
 }
 
 /** Like `Promise.all` over `items.map(work)`, but synchronous if no result is a promise. */
-export function all<T>(items: Iterable<T>, work: (item: T) => unknown): unknown {
+export function mapMaybeAsync<T>(items: Iterable<T>, work: (item: T) => unknown): unknown {
   const results: unknown[] = [];
   try {
     for (const item of items) {

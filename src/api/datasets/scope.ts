@@ -1,9 +1,9 @@
 // The scope in which a dataset is evaluated. It reads options by dotted path, and can be wrapped to
 // record those reads or to override some options.
 
-export type Mapping = Readonly<Record<string, unknown>>;
+export type OptionRecord = Readonly<Record<string, unknown>>;
 
-export function isMapping(value: unknown): value is Mapping {
+export function isMapping(value: unknown): value is OptionRecord {
   if (typeof value !== 'object' || value === null) {
     return false;
   }
@@ -17,7 +17,7 @@ function readOwnProperty(value: unknown, key: string): unknown {
     typeof value === 'object' &&
     value !== null &&
     Object.prototype.propertyIsEnumerable.call(value, key);
-  return isOwn ? (value as Mapping)[key] : undefined;
+  return isOwn ? (value as OptionRecord)[key] : undefined;
 }
 
 /** The value at a dotted path, or `undefined`. `a.b` also finds a key that is spelt `a.b`. */
@@ -35,7 +35,7 @@ function lookUp(value: unknown, path: string): unknown {
 }
 
 /** A copy of `value` in which the value at `keys` is changed. */
-export function update(
+export function updateAtKeys(
   value: unknown,
   keys: readonly string[],
   change: (old: unknown) => unknown,
@@ -44,7 +44,7 @@ export function update(
   if (key === undefined) {
     return change(value);
   }
-  const changed = update(readOwnProperty(value, key), rest, change);
+  const changed = updateAtKeys(readOwnProperty(value, key), rest, change);
   if (Array.isArray(value) && /^\d+$/.test(key)) {
     return Object.assign([...value], { [key]: changed });
   }
@@ -54,17 +54,17 @@ export function update(
 /**
  * Converts a string, number, bigint or boolean to a string. Returns `undefined` for other values.
  */
-export function textOf(value: unknown): string | undefined {
+export function toScalarString(value: unknown): string | undefined {
   return /^(string|number|bigint|boolean)$/.test(typeof value) ? String(value) : undefined;
 }
 
 /** What a result can depend on: an option's path, or a function that returns some program state. */
-export type Key = string | (() => unknown);
+export type DependencyKey = string | (() => unknown);
 
 /** All reads of options go through a scope, which is how caches and `explain` learn of them. */
-export interface Scope {
+export interface DatasetScope {
   /** A `quiet` read is not recorded as a dependency. */
-  read(key: Key, quiet?: boolean): unknown;
+  read(key: DependencyKey, quiet?: boolean): unknown;
   /** Identifies the current set of options, to detect cycles. */
   options: object;
   chain: readonly { name: string; owner: object; options: object }[];
@@ -79,7 +79,7 @@ export interface Scope {
   missing?: Set<string>;
 }
 
-export function rootScope(options: unknown = {}): Scope {
+export function createRootScope(options: unknown = {}): DatasetScope {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError('The options must be an object');
   }
@@ -91,7 +91,10 @@ export function rootScope(options: unknown = {}): Scope {
 }
 
 /** Wraps a scope so that `note` is called for each read. */
-export function watched(scope: Scope, note: (key: Key, value: unknown) => void): Scope {
+export function recordReads(
+  scope: DatasetScope,
+  note: (key: DependencyKey, value: unknown) => void,
+): DatasetScope {
   return {
     ...scope,
     read(key, quiet) {
@@ -104,17 +107,17 @@ export function watched(scope: Scope, note: (key: Key, value: unknown) => void):
   };
 }
 
-export type Setting = readonly [keys: readonly string[], value: unknown];
+export type OptionOverride = readonly [keys: readonly string[], value: unknown];
 
 /**
  * Flattens an object into its leaves: `{ a: { b: 1 } }` gives `[[['a', 'b'], 1]]`. Applying them
  * one by one merges objects and replaces everything else.
  */
-export function settingsOf(value: unknown, keys: readonly string[] = []): Setting[] {
+export function flattenOptions(value: unknown, keys: readonly string[] = []): OptionOverride[] {
   if (!isMapping(value)) {
     return value === undefined ? [] : [[keys, value]];
   }
-  return Object.entries(value).flatMap(([key, item]) => settingsOf(item, [...keys, key]));
+  return Object.entries(value).flatMap(([key, item]) => flattenOptions(item, [...keys, key]));
 }
 
 /** The part of `path` after `parent`, or `undefined` if it is not `parent` or inside it. */
@@ -135,7 +138,11 @@ function keysBelow(parent: string, keys: readonly string[]): readonly string[] |
  * Wraps a scope so that `settings` override its options (`isForced`) or act as defaults. A forced
  * option is never read from the outer scope, so it is no dependency.
  */
-export function layered(scope: Scope, settings: readonly Setting[], isForced: boolean): Scope {
+export function layerOptions(
+  scope: DatasetScope,
+  settings: readonly OptionOverride[],
+  isForced: boolean,
+): DatasetScope {
   const choose = (old: unknown, value: unknown): unknown =>
     isForced || old === undefined ? value : old;
   return {
@@ -156,7 +163,7 @@ export function layered(scope: Scope, settings: readonly Setting[], isForced: bo
       for (const [keys, value] of settings) {
         const rest = keysBelow(key, keys);
         if (rest) {
-          section = update(section, rest, (old) => choose(old, value));
+          section = updateAtKeys(section, rest, (old) => choose(old, value));
         }
       }
       return section;

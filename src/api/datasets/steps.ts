@@ -1,18 +1,18 @@
 // Steps are datasets whose value is a function. `dataset.apply(step)` passes a value through one,
 // and `pipe` chains them.
-import { derive, type Transform } from './define.js';
-import { after } from './promises.js';
+import { deriveDataset, type Transform } from './define.js';
+import { thenMaybeAsync } from './promises.js';
 import type { Needs, Plain, Source, Step, Values, Waits } from './types.js';
 
 /** Adds a step's methods to a dataset that gives a function. */
 function asStep<S extends Source>(source: Source & Transform): S {
   const members = {
     transform: (input: unknown, options: unknown) =>
-      after<Transform>(source(options), (run) => run(input)),
+      thenMaybeAsync<Transform>(source(options), (run) => run(input)),
     pipe: (next: unknown) =>
       asStep(
-        derive([source, next], ([first, second]: [Transform, Transform]) => {
-          return (input: unknown) => after(first(input), second);
+        deriveDataset([source, next], ([first, second]: [Transform, Transform]) => {
+          return (input: unknown) => thenMaybeAsync(first(input), second);
         }),
       ),
   };
@@ -24,7 +24,9 @@ export function step<Inputs extends object, I, R>(
   inputs: Inputs,
   body: (input: I, values: Values<Inputs>) => R,
 ): Step<I, R, Needs<Inputs[keyof Inputs]>, Waits<Inputs[keyof Inputs]>> {
-  return asStep(derive(inputs, (values: Values<Inputs>) => (input: I) => body(input, values)));
+  return asStep(
+    deriveDataset(inputs, (values: Values<Inputs>) => (input: I) => body(input, values)),
+  );
 }
 
 export function map<T, R>(change: Plain<T, R>): Step<Iterable<T>, R[]> {

@@ -2,22 +2,30 @@
 // are also offered one by one: `shop` selects a recipe's ingredients (files and other sources),
 // `prep` reads them into layers, `mix` merges the layers, and `resolve` follows references.
 import { Log } from '../../base/diagnostics/log.js';
-import { attempt, fail, ignore, mapAll } from '../../base/diagnostics/problem.js';
-import { mapTogether, Pending, settle, settleSync } from '../../base/host/pending.js';
-import { Flag, type Node, type Scope } from '../../base/tree/node.js';
+import { tryStep, fail, ignore, mapAll } from '../../base/diagnostics/problem.js';
+import {
+  mapTogether,
+  Pending,
+  runUntilSettled,
+  runWithoutWaiting,
+} from '../../base/host/pending.js';
+import { Flag, type Node, type EvaluationScope } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { toValue } from '../../base/tree/value.js';
 import { mapChildren } from '../../base/tree/walk.js';
 import { checkPaths } from '../../pipeline/build.js';
 import { LayerReader } from '../../pipeline/layers/layer-reader.js';
 import { prepareLayer, type ReadyLayer } from '../../pipeline/layers/prepare-layer.js';
-import { toParams } from '../../pipeline/params.js';
+import { toParams } from '../../pipeline/run-settings.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { BakeOptions, ParamValues, Url } from '../../pipeline/types.js';
 import { Mixer } from '../../stages/mix/mixer.js';
-import { type Ingredient, ONLY } from '../../stages/recipe/ingredient.js';
-import { recipeOf } from '../../stages/recipe/inline-recipe.js';
-import { Call } from './call.js';
+import {
+  createInlineRecipe,
+  ONLY,
+  type SelectedIngredient,
+} from '../../stages/recipe/ingredient.js';
+import { LibraryCall } from './call.js';
 
 /** A deeply frozen object. */
 export type Values = Readonly<Record<string, unknown>>;
@@ -29,13 +37,13 @@ export type Recipe = string | Url | readonly Values[];
 // The steps pass plain frozen objects to each other, which cannot carry source positions, options,
 // tags or trust. These maps keep that data. This one has the ingredient behind each object that
 // `shop` returned.
-const selected = new WeakMap<object, Ingredient>();
+const selected = new WeakMap<object, SelectedIngredient>();
 /**
  * The layer behind each object that `prep` returned, for as long as the caller keeps that object.
  */
 const prepared = new WeakMap<object, ReadyLayer>();
 
-function toSpec(ingredient: Ingredient, { session }: Call): IngredientSpec {
+function toSpec(ingredient: SelectedIngredient, { session }: LibraryCall): IngredientSpec {
   const { kind, value, fields, glob } = ingredient;
   const written = toValue(fields.node, 'typed') as Values;
   const file =
@@ -59,12 +67,12 @@ function toValues(layer: ReadyLayer, shown: ReadyLayer['tree'] | Node = layer.tr
  * Creates a run over given layers, which are the caller's own objects or results of `prep` or
  * `mix`.
  */
-function openRunOnLayers(call: Call, layers: readonly object[], given: Params): TargetRun {
+function openRunOnLayers(call: LibraryCall, layers: readonly object[], given: Params): TargetRun {
   const { session, args } = call;
   if (!Array.isArray(layers)) {
     fail('usage', '`mix` takes an array of layers');
   }
-  const target = call.target(recipeOf([], call.tree([], 'the layers')));
+  const target = call.target(createInlineRecipe([], call.tree([], 'the layers')));
   const { options } = new LayerReader(session, target, {});
   const ready = mapAll(layers.entries(), ([i, values]) => {
     const known = prepared.get(values);
@@ -89,7 +97,7 @@ function openRunOnLayers(call: Call, layers: readonly object[], given: Params): 
  * because it involves a reference is done now. If that reference cannot be resolved yet, the later
  * layer's value is used alone.
  */
-function finishPostponedMerges(node: Node, scope: Scope): Node {
+function finishPostponedMerges(node: Node, scope: EvaluationScope): Node {
   if (!(node.flags & Flag.Deferred)) {
     return node;
   }
@@ -99,7 +107,7 @@ function finishPostponedMerges(node: Node, scope: Scope): Node {
   if (!node.upper) {
     return node;
   }
-  const mixed = attempt(ignore, () => scope.open(node));
+  const mixed = tryStep(ignore, () => scope.open(node));
   return finishPostponedMerges(mixed ?? node.upper, scope);
 }
 
@@ -110,7 +118,7 @@ function resolveToValue(run: TargetRun): unknown {
   return toValue(run.finish(whole), 'live');
 }
 
-const toRecipeInput = (call: Call, recipe: Recipe): string | URL | Node =>
+const toRecipeInput = (call: LibraryCall, recipe: Recipe): string | URL | Node =>
   typeof recipe === 'string' || recipe instanceof URL ? recipe : call.entries(recipe);
 
 function createBakeJob(recipe: Recipe, params: ParamValues | undefined): BakerJob<unknown> {
@@ -125,7 +133,7 @@ function createBakeJob(recipe: Recipe, params: ParamValues | undefined): BakerJo
  * Prepares a call and returns its work. The work is run again from the start after each remote
  * fetch that it had to wait for.
  */
-type BakerJob<T> = (call: Call) => () => T;
+type BakerJob<T> = (call: LibraryCall) => () => T;
 
 const isFolder = (given: unknown): given is string | Url =>
   typeof given === 'string' || given instanceof URL;
@@ -179,7 +187,7 @@ export class Baker {
         const node = call.ingredients(spec);
         const reader = new LayerReader(
           call.session,
-          call.target(recipeOf(known ? [] : [node], node)),
+          call.target(createInlineRecipe(known ? [] : [node], node)),
           {
             args: call.args,
           },
@@ -223,7 +231,7 @@ export class Baker {
   #runSync<T>(options: BakeOptions | undefined, job: BakerJob<T>): T {
     return this.#run(options, (call) => {
       const work = job(call);
-      return () => settleSync(work, 'use `await bake(…)`');
+      return () => runWithoutWaiting(work, 'use `await bake(…)`');
     }) as T;
   }
 
@@ -249,11 +257,11 @@ export class Baker {
     };
     let work: (() => T) | undefined;
     try {
-      work = job(new Call(options, log));
+      work = job(new LibraryCall(options, log));
       return conclude(work());
     } catch (thrown) {
       return thrown instanceof Pending && work
-        ? settle(work).then(conclude).catch(throwPublicError)
+        ? runUntilSettled(work).then(conclude).catch(throwPublicError)
         : throwPublicError(thrown);
     }
   }

@@ -5,14 +5,14 @@ import { fileURLToPath } from 'node:url';
 import { Host } from '../../base/host/host.js';
 import type { Target } from '../../stages/project/project.js';
 import { readSettings, SHARED_KEYS } from '../../stages/project/read-project.js';
-import { BAKE_KEYS, targetFrom } from '../../stages/project/read-target.js';
-import { Fields } from '../../base/options/fields.js';
+import { BAKE_KEYS, buildTarget } from '../../stages/project/read-target.js';
+import { SettingFields } from '../../base/options/fields.js';
 import type { Node } from '../../base/tree/node.js';
 import { fromValue } from '../../base/tree/value.js';
 import type { Log } from '../../base/diagnostics/log.js';
-import { placeIn } from '../../stages/recipe/inline-recipe.js';
+import { createInlinePlace } from '../../stages/recipe/ingredient.js';
 import { EXTENSION_KEYS } from '../../pipeline/plugins/entries.js';
-import { extensionsOf } from '../../pipeline/plugins/extend.js';
+import { loadExtensions } from '../../pipeline/plugins/extensions.js';
 import { Session } from '../../pipeline/session.js';
 import type { BakeOptions } from '../../pipeline/types.js';
 import { SettingsSource } from './settings-source.js';
@@ -21,10 +21,10 @@ import { SettingsSource } from './settings-source.js';
 const NOT_DATA = ['home', 'variables', 'argv', 'plugins', 'onWarning', ...EXTENSION_KEYS];
 
 /** One call of the library. It acts as a project of its own, and reads no project file. */
-export class Call {
+export class LibraryCall {
   readonly session: Session;
   readonly args: readonly string[];
-  readonly #fields: Fields;
+  readonly #fields: SettingFields;
   readonly #settings: SettingsSource;
 
   constructor(options: BakeOptions, log: Log) {
@@ -33,11 +33,11 @@ export class Call {
       home instanceof URL || home.startsWith('file:') ? fileURLToPath(home) : home,
     );
     const host = new Host({ root, env });
-    const at = placeIn(root, 'the options');
+    const at = createInlinePlace(root, 'the options');
     const isData = ([key, value]: [string, unknown]): boolean =>
       !NOT_DATA.includes(key) || (key === 'functions' && Array.isArray(value));
     const data = Object.fromEntries(Object.entries(options).filter(isData));
-    this.#fields = new Fields(fromValue(data, at), 'the options', [
+    this.#fields = new SettingFields(fromValue(data, at), 'the options', [
       ...BAKE_KEYS,
       ...SHARED_KEYS,
       ...NOT_DATA,
@@ -46,7 +46,7 @@ export class Call {
       (entry) => EXTENSION_KEYS.includes(entry[0]) && !isData(entry),
     );
     const project = readSettings(this.#fields, root);
-    const extensions = extensionsOf(project, host, [
+    const extensions = loadExtensions(project, host, [
       ...[plugins].flat().map((value, i) => ({ value, title: `plugin ${i + 1}`, at })),
       { value: Object.fromEntries(own), title: 'the options', at },
     ]);
@@ -59,7 +59,7 @@ export class Call {
   /** Converts a caller's value to a tree. `name` describes it in error messages. */
   tree(value: unknown, name: string): Node {
     const { root, limits } = this.session.host;
-    return fromValue(value, placeIn(root, name), { limits });
+    return fromValue(value, createInlinePlace(root, name), { limits });
   }
 
   /** Converts one ingredient or an array of them to a tree. Any of them may be a `Settings`. */
@@ -83,6 +83,6 @@ export class Call {
     const given = isPath
       ? { value: host.locate(String(recipe), host.root), at: this.#fields.node }
       : recipe;
-    return targetFrom('config', this.#fields, host, { recipe: given });
+    return buildTarget('config', this.#fields, host, { recipe: given });
   }
 }

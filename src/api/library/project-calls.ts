@@ -2,9 +2,9 @@
 // options, which the bundler plugins share.
 import { Log } from '../../base/diagnostics/log.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { suggest } from '../../base/diagnostics/wording.js';
-import { isRecord } from '../../base/host/foreign-values.js';
-import { pathOfFileUrl } from '../../base/host/locations.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
+import { isNonArrayObject } from '../../base/host/foreign-values.js';
+import { convertFileUrl } from '../../base/host/locations.js';
 import { checkProject, generateProject } from '../../pipeline/generate.js';
 import type { CheckResult, GenerateResult, ProjectOptions } from '../../pipeline/types.js';
 
@@ -19,7 +19,7 @@ const OTHER_NAMES = new Map([
 
 function checkOption(key: string, value: unknown): unknown {
   if (!KEYS.includes(key)) {
-    const hint = `${suggest(key, KEYS)}; a parameter goes under \`params\``;
+    const hint = `${suggestName(key, KEYS)}; a parameter goes under \`params\``;
     fail('unknown-option', `there is no option \`${key}\``, undefined, hint);
   }
   if (key === 'targets') {
@@ -27,9 +27,9 @@ function checkOption(key: string, value: unknown): unknown {
   }
   if (key === 'cwd' || key === 'config') {
     const path = String(value);
-    return path.startsWith('file:') ? pathOfFileUrl(path, undefined) : path;
+    return path.startsWith('file:') ? convertFileUrl(path, undefined) : path;
   }
-  if (isRecord(value)) {
+  if (isNonArrayObject(value)) {
     return value;
   }
   const hint = "choose a variant with `params: { env: 'prod' }`";
@@ -40,9 +40,9 @@ function checkOption(key: string, value: unknown): unknown {
  * Validates a caller's options. An unknown one is an error, since ignoring it could generate the
  * wrong project or variant. @internal
  */
-export function projectOptions(given: unknown = {}): ProjectOptions {
+export function readProjectOptions(given: unknown = {}): ProjectOptions {
   try {
-    if (!isRecord(given) || given instanceof URL) {
+    if (!isNonArrayObject(given) || given instanceof URL) {
       const hint = 'write `{ cwd, config, targets, params }`, or any of them';
       fail('usage', 'the options must be an object', undefined, hint);
     }
@@ -61,7 +61,7 @@ export function projectOptions(given: unknown = {}): ProjectOptions {
  * changed.
  */
 export async function generate(options?: ProjectOptions): Promise<GenerateResult> {
-  return generateProject(projectOptions(options));
+  return generateProject(readProjectOptions(options));
 }
 
 /**
@@ -69,6 +69,6 @@ export async function generate(options?: ProjectOptions): Promise<GenerateResult
  * returned as `drift`, not thrown.
  */
 export async function check(options?: ProjectOptions): Promise<CheckResult> {
-  const { ok, drift, outsideInputs, warnings } = await checkProject(projectOptions(options));
+  const { ok, drift, outsideInputs, warnings } = await checkProject(readProjectOptions(options));
   return { ok, drift, outsideInputs, warnings };
 }

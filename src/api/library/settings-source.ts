@@ -2,12 +2,15 @@
 // values are mixed in as a layer, but its references still resolve within that `Settings`.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { SourceKind } from '../../stages/sources/source.js';
-import { deferred } from '../../base/tree/build.js';
-import { Flag, type Node, type Scope } from '../../base/tree/node.js';
+import { deferredNode } from '../../base/tree/build.js';
+import { Flag, type Node, type EvaluationScope } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 
 /** Returns the tree of a `Settings`, if it has one, and the scope that resolves its references. */
-type SettingsTreeGetter = () => { readonly node: Node | undefined; readonly scope: Scope };
+type SettingsTreeGetter = () => {
+  readonly node: Node | undefined;
+  readonly scope: EvaluationScope;
+};
 
 /** Each `Settings` registers here, so that it can be recognised among ingredients. */
 export const offers = new WeakMap<object, SettingsTreeGetter>();
@@ -18,7 +21,7 @@ const MISUSED = '`settings` must be what `openSettings` gave';
 /**
  * Binds the references in a tree to `scope`, so that they resolve there wherever the tree is mixed.
  */
-function bindToScope(node: Node, scope: Scope): Node {
+function bindToScope(node: Node, scope: EvaluationScope): Node {
   if (!(node.flags & Flag.Deferred)) {
     return node;
   }
@@ -28,7 +31,7 @@ function bindToScope(node: Node, scope: Scope): Node {
   const { text, role, flags } = node;
   const evaluate = (): Node =>
     role === 'lazy' ? bindToScope(scope.open(node), scope) : scope.resolve(node);
-  return deferred(
+  return deferredNode(
     text,
     evaluate,
     node,

@@ -1,7 +1,7 @@
 // `appSettings`: `openSettings` with the file names and order that ASP.NET uses.
 import { basename, dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { namesIn } from '../../base/host/files/files.js';
+import { listFolderNames } from '../../base/host/files/files.js';
 import { isUrl } from '../../base/host/locations.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
 import { openSettings } from './settings.js';
@@ -14,7 +14,7 @@ const FORMATS = ['json', 'json5', 'toml', 'ini', 'properties', 'yaml'];
  * found for `development` on case-sensitive systems too.
  */
 function matchCaseOnDisk(names: readonly string[], home: string): string[] {
-  const present = namesIn(dirname(resolve(home, names[0] ?? ''))).sort();
+  const present = listFolderNames(dirname(resolve(home, names[0] ?? ''))).sort();
   return names.map((name) => {
     const own = basename(name);
     const onDisk = present.includes(own)

@@ -1,16 +1,16 @@
 // `settings.bind` for classes, objects and default values. The initial value of each field gives
 // its type: with `port = 0`, the string "8080" becomes a number, and "abc" is an error.
-import { fail, failFrom, mapAll } from '../../base/diagnostics/problem.js';
-import { describe, describePath } from '../../base/tree/describe.js';
+import { fail, failWithCause, mapAll } from '../../base/diagnostics/problem.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey } from '../../base/tree/path.js';
+import { type KeyPath, toLooseKey } from '../../base/tree/path.js';
 import { fromValue } from '../../base/tree/value.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { listChildren } from '../../base/tree/walk.js';
 import { convertText } from '../../runtime/convert-text.js';
-import type { Found } from '../../tools/edit/key-path.js';
+import type { PathMatch } from '../../tools/edit/key-path.js';
 import { isNothing } from '../../tools/edit/with-value.js';
 import { isUnfilled, type Load, requireVariable } from './load.js';
-import { copyOf } from './views.js';
+import { toMutableValue } from './views.js';
 
 type BoundObject = Record<string, unknown>;
 
@@ -47,10 +47,10 @@ function findFieldKey({ entries }: Mapping, name: string): string | undefined {
   if (entries.has(name)) {
     return name;
   }
-  const [keys, lower, loose] = [[...entries.keys()], name.toLowerCase(), looseKey(name)];
+  const [keys, lower, loose] = [[...entries.keys()], name.toLowerCase(), toLooseKey(name)];
   return (
     keys.findLast((key) => key.toLowerCase() === lower) ??
-    keys.findLast((key) => looseKey(key) === loose)
+    keys.findLast((key) => toLooseKey(key) === loose)
   );
 }
 
@@ -58,7 +58,7 @@ function construct(type: unknown): BoundObject {
   try {
     return new (type as new () => BoundObject)();
   } catch (thrown) {
-    return failFrom(
+    return failWithCause(
       thrown,
       'usage',
       '`bind` cannot make an instance',
@@ -69,7 +69,11 @@ function construct(type: unknown): BoundObject {
 }
 
 function failWrongType(node: Node, path: KeyPath, wanted: string): never {
-  fail('wrong-type', `${describePath(path)} must be ${wanted}, but it is ${describe(node)}`, node);
+  fail(
+    'wrong-type',
+    `${describePath(path)} must be ${wanted}, but it is ${describeNode(node)}`,
+    node,
+  );
 }
 
 /** Converts a scalar to the type of a field's initial value. Returns `undefined` if it cannot. */
@@ -172,7 +176,7 @@ class ObjectBinder {
           step();
         }
         const isSecret = this.#load.mixed.scope.open(node).flags & Flag.Secret;
-        failFrom(
+        failWithCause(
           isSecret ? 'its setter threw' : thrown,
           'bad-value',
           `${describePath(path)} is not valid`,
@@ -190,7 +194,7 @@ class ObjectBinder {
         : undefined;
     return value === undefined
       ? node
-      : fromValue(value, node, { asTyped: true, flags: node.flags & Flag.Secret });
+      : fromValue(value, node, { isLiteral: true, flags: node.flags & Flag.Secret });
   }
 
   /** Converts a node to the type of `initial`. Returns `undefined` to leave the field as it is. */
@@ -210,7 +214,7 @@ class ObjectBinder {
       failWrongType(node, path, 'a !Func or a !Class');
     }
     if (!isObject(initial)) {
-      return copyOf(this.#load.resolve(given, path));
+      return toMutableValue(this.#load.resolve(given, path));
     }
     return this.#bindContainer(initial, given, path);
   }
@@ -249,7 +253,7 @@ class ObjectBinder {
       }
       return isPlain(sample) ? undefined : construct(sample.constructor);
     };
-    return mapAll(childrenOf(node), ([key, child]) => [
+    return mapAll(listChildren(node), ([key, child]) => [
       key,
       this.valueFor(fresh(), child, [...path, key]) ?? null,
     ]);
@@ -271,7 +275,7 @@ export function isFallback(given: unknown): boolean {
 export function bindFallback(
   fallback: unknown,
   load: Load,
-  { node, path }: Pick<Found, 'node' | 'path'>,
+  { node, path }: Pick<PathMatch, 'node' | 'path'>,
 ): unknown {
   if (!node || isUnfilled(node)) {
     return fallback;
@@ -286,7 +290,7 @@ export function bindFallback(
 export function bindObject(
   given: unknown,
   load: Load,
-  { node, path }: Pick<Found, 'node' | 'path'>,
+  { node, path }: Pick<PathMatch, 'node' | 'path'>,
 ): object {
   const target = typeof given === 'function' ? construct(given) : given;
   if (!isObject(target)) {

@@ -1,28 +1,28 @@
 // `settings.bind` for a Standard Schema (Zod, Valibot, ArkType). Such a schema can only be run, not
 // inspected, so the spelling of its keys and the types that it wants are found by trial.
 import {
-  attempt,
+  tryStep,
   error,
   fail,
-  failFrom,
+  failWithCause,
   Failure,
   ignore,
   type Problem,
 } from '../../base/diagnostics/problem.js';
-import { mapping, movedTo } from '../../base/tree/build.js';
+import { mapping, moveNode } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey } from '../../base/tree/path.js';
+import { type KeyPath, toLooseKey } from '../../base/tree/path.js';
 import { fromValue } from '../../base/tree/value.js';
-import { childOf, mapChildren } from '../../base/tree/walk.js';
+import { getChild, mapChildren } from '../../base/tree/walk.js';
 import { convertText } from '../../runtime/convert-text.js';
-import { masked, pathOf } from '../../stages/schema/standard/standard-schema.js';
-import type { Found } from '../../tools/edit/key-path.js';
+import { maskIssueMessage, toIssuePath } from '../../stages/schema/standard/standard-schema.js';
+import type { PathMatch } from '../../tools/edit/key-path.js';
 import { withValue } from '../../tools/edit/with-value.js';
 import type { Load } from './load.js';
 import type { StandardIssue, StandardResult, StandardSchema } from './types.js';
-import { copyOf } from './views.js';
+import { toMutableValue } from './views.js';
 
 /**
  * Renames a tree's keys to the spelling in which `read` asks for them, ignoring case, `_` and `-`:
@@ -35,22 +35,22 @@ function respellKeys(tree: Node, read: (value: unknown) => void): Node {
     if (node.kind === 'list') {
       return node.items.map(createProxy);
     }
-    return node.kind === 'mapping' ? createObjectProxy(node) : copyOf(node);
+    return node.kind === 'mapping' ? createObjectProxy(node) : toMutableValue(node);
   }
 
   function createObjectProxy(node: Mapping): object {
     const values = Object.fromEntries(
       Array.from(node.entries, ([key, child]) => [key, createProxy(child)]),
     );
-    const byLooseKey = new Map(Object.keys(values).map((key) => [looseKey(key), key]));
-    const asked = remember(names, node, () => new Map<string, string>());
+    const byLooseKey = new Map(Object.keys(values).map((key) => [toLooseKey(key), key]));
+    const asked = getOrCreate(names, node, () => new Map<string, string>());
     let isListed = false;
     const resolveKey = (name: string | symbol): string | symbol => {
       if (typeof name !== 'string' || name in Object.prototype) {
         return name;
       }
       const isExact = node.entries.has(name);
-      const key = isExact ? name : byLooseKey.get(looseKey(name));
+      const key = isExact ? name : byLooseKey.get(toLooseKey(name));
       // An exact access pins the key's spelling, unless the schema only got the name by listing the
       // keys. Otherwise the first loose access wins.
       if (key !== undefined && (isExact ? !isListed : !asked.has(key))) {
@@ -84,14 +84,14 @@ function respellKeys(tree: Node, read: (value: unknown) => void): Node {
   return applyNames(tree);
 }
 
-export function isStandardSchema(value: unknown): value is StandardSchema {
+export function isBindableSchema(value: unknown): value is StandardSchema {
   return (
     typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function'
   );
 }
 
 function validate(schema: StandardSchema, tree: Node): StandardResult<unknown> {
-  return validateAs(schema, tree, copyOf(tree));
+  return validateAs(schema, tree, toMutableValue(tree));
 }
 
 /** Runs the schema on `value`. `tree` only tells whether a thrown error may contain a secret. */
@@ -100,7 +100,11 @@ function validateAs(schema: StandardSchema, tree: Node, value: unknown): Standar
   try {
     result = schema['~standard'].validate(value);
   } catch (thrown) {
-    failFrom(tree.flags & Flag.Secret ? 'it threw' : thrown, 'bad-schema', 'the schema failed');
+    failWithCause(
+      tree.flags & Flag.Secret ? 'it threw' : thrown,
+      'bad-schema',
+      'the schema failed',
+    );
   }
   if (!(result instanceof Promise)) {
     return result;
@@ -117,8 +121,8 @@ function validateAs(schema: StandardSchema, tree: Node, value: unknown): Standar
 /** Finds the node that an issue is about or, if that is absent, its nearest ancestor. */
 function findIssueNode(issue: StandardIssue, tree: Node): { node: Node; isExact: boolean } {
   let node = tree;
-  for (const key of pathOf(issue)) {
-    const child = childOf(node, key);
+  for (const key of toIssuePath(issue)) {
+    const child = getChild(node, key);
     if (!child) {
       return { node, isExact: false };
     }
@@ -138,7 +142,7 @@ function convertUntypedStrings(
 ): Node {
   let tree = given;
   const isAbout = (path: KeyPath) => (issue: StandardIssue) =>
-    pathOf(issue).join('\0') === path.join('\0');
+    toIssuePath(issue).join('\0') === path.join('\0');
   for (const issue of issues) {
     const { node, isExact } = findIssueNode(issue, tree);
     if (
@@ -149,14 +153,14 @@ function convertUntypedStrings(
     ) {
       continue;
     }
-    const [text, path] = [node.value, pathOf(issue)];
+    const [text, path] = [node.value, toIssuePath(issue)];
     const trials = ['float', 'bigint', 'bool', 'array', 'object', 'null'].flatMap((kind) => {
       const value = convertText(text, kind);
       if (value === undefined) {
         return [];
       }
-      const converted = movedTo(
-        fromValue(value, node, { asTyped: true, flags: node.flags & Flag.Secret }),
+      const converted = moveNode(
+        fromValue(value, node, { isLiteral: true, flags: node.flags & Flag.Secret }),
         node,
       );
       return withValue(tree, path, converted) ?? [];
@@ -176,10 +180,10 @@ const isObject = (value: unknown): value is object => typeof value === 'object' 
  * gets its own default or error.
  */
 function validateAbsent(schema: StandardSchema, empty: Node): StandardResult<unknown> | undefined {
-  const asAbsent = attempt(ignore, () => validateAs(schema, empty, undefined));
-  const asEmpty = attempt(ignore, () => validate(schema, empty));
+  const asAbsent = tryStep(ignore, () => validateAs(schema, empty, undefined));
+  const asEmpty = tryStep(ignore, () => validate(schema, empty));
   if (asAbsent?.issues) {
-    const wantsSection = asEmpty?.issues?.every((issue) => pathOf(issue).length > 0) ?? true;
+    const wantsSection = asEmpty?.issues?.every((issue) => toIssuePath(issue).length > 0) ?? true;
     return wantsSection ? undefined : asAbsent;
   }
   const value = asAbsent?.value;
@@ -194,7 +198,7 @@ function validateAbsent(schema: StandardSchema, empty: Node): StandardResult<unk
 export function bindSchema(
   schema: StandardSchema,
   load: Load,
-  { node, path }: Pick<Found, 'node' | 'path'>,
+  { node, path }: Pick<PathMatch, 'node' | 'path'>,
 ): unknown {
   const values = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
   const absent = node ? undefined : validateAbsent(schema, values);
@@ -206,7 +210,7 @@ export function bindSchema(
   }
   // This first run only learns how the schema spells its keys. The next one reports failures.
   const given = respellKeys(values, (watched) =>
-    attempt(ignore, () => validateAs(schema, values, watched)),
+    tryStep(ignore, () => validateAs(schema, values, watched)),
   );
   const first = validate(schema, given);
   const tree = first.issues ? convertUntypedStrings(schema, given, first.issues) : given;
@@ -216,11 +220,19 @@ export function bindSchema(
   }
   const toProblem = (issue: StandardIssue): Problem => {
     const { node: at, isExact } = findIssueNode(issue, tree);
-    const name = describePath([...path, ...pathOf(issue)]);
+    const name = describePath([...path, ...toIssuePath(issue)]);
     if (!isExact) {
-      return error('missing-key', `${name} is missing: ${masked(issue.message, at)}`, node && at);
+      return error(
+        'missing-key',
+        `${name} is missing: ${maskIssueMessage(issue.message, at)}`,
+        node && at,
+      );
     }
-    return error('bad-value', `${name} is not valid: ${masked(issue.message, at)}`, node && at);
+    return error(
+      'bad-value',
+      `${name} is not valid: ${maskIssueMessage(issue.message, at)}`,
+      node && at,
+    );
   };
   throw new Failure(result.issues.map(toProblem));
 }

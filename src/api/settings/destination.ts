@@ -4,19 +4,19 @@ import { fail } from '../../base/diagnostics/problem.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
 import { isUrl } from '../../base/host/locations.js';
-import { saveFile } from '../../base/host/files/save-file.js';
+import { saveFile } from '../../base/host/files/lock.js';
 import { asMapping } from '../library/settings-source.js';
-import type { Ingredient } from '../../stages/recipe/ingredient.js';
-import { DEFAULT_VARIANT, variantFolder } from '../../stages/sources/versioned/layout.js';
-import { startOf } from '../../stages/sources/walk-up.js';
-import { textOf } from '../../base/options/fields.js';
+import type { SelectedIngredient } from '../../stages/recipe/ingredient.js';
+import { DEFAULT_VARIANT, locateVariantFolder } from '../../stages/sources/versioned/layout.js';
+import { findStartFolder } from '../../stages/sources/folders.js';
+import { readSettingText } from '../../base/options/fields.js';
 import type { Load } from './load.js';
 import type { Commit } from './types.js';
 
 /** The file or versioned source that a `Writer` saves to. */
 export interface Destination {
   /** Absent for a file that comes from a glob or a folder. */
-  readonly ingredient: Ingredient | undefined;
+  readonly ingredient: SelectedIngredient | undefined;
   /** Starts an edit with no changes yet. */
   start(): FileEdit;
   /** Saves `edit`. A versioned source calls `redo` to repeat the changes on its latest version. */
@@ -31,7 +31,7 @@ export interface Destination {
 function fileDestination(
   load: Load,
   path: string,
-  ingredient: Ingredient | undefined,
+  ingredient: SelectedIngredient | undefined,
 ): Destination {
   const { host, readers, run } = load.pipeline;
   const { fields, options } = ingredient ?? {};
@@ -70,15 +70,15 @@ function fileDestination(
   };
 }
 
-function versionDestination(load: Load, ingredient: Ingredient): Destination {
+function versionDestination(load: Load, ingredient: SelectedIngredient): Destination {
   const { host, readers } = load.pipeline;
   const { value: at, fields } = ingredient;
-  const level = startOf({ ...ingredient, optional: false }, host) ?? host.root;
+  const level = findStartFolder({ ...ingredient, optional: false }, host) ?? host.root;
   const variant =
     fields.texts('variant')?.find((name) => name !== DEFAULT_VARIANT) ?? DEFAULT_VARIANT;
   const store = new VersionStore(
     host,
-    variantFolder(level, textOf(at, '`versioned`'), variant, at),
+    locateVariantFolder(level, readSettingText(at, '`versioned`'), variant, at),
     fields.texts('tags'),
   );
   return {
@@ -121,17 +121,17 @@ function readDestinationName(given: unknown): string | undefined {
  * Finds the named file or versioned source. With no name, takes the local ingredient with the
  * highest precedence.
  */
-export function destinationOf(load: Load, given: unknown): Destination {
+export function findEditDestination(load: Load, given: unknown): Destination {
   const target = readDestinationName(given);
   const { host, run } = load.pipeline;
   const selected = run.reader
     .select(run.active, run.session.log.report, run.admitted(run.active))
     .flatMap((step) => step.ingredients);
-  const nameOf = ({ value }: Ingredient): string => textOf(value, 'an ingredient');
-  const pathOf = (ingredient: Ingredient): string =>
+  const nameOf = ({ value }: SelectedIngredient): string => readSettingText(value, 'an ingredient');
+  const pathOf = (ingredient: SelectedIngredient): string =>
     host.locate(nameOf(ingredient), ingredient.value);
   const wanted = target === undefined ? undefined : host.locate(target, host.root);
-  const fits = (each: Ingredient): boolean =>
+  const fits = (each: SelectedIngredient): boolean =>
     each.kind === 'versioned'
       ? target === undefined || target === nameOf(each)
       : each.kind === 'file' &&

@@ -1,4 +1,4 @@
-export { PrebakeError } from '../../base/diagnostics/prebake-error.js';
+export { PrebakeError } from '../../base/diagnostics/diagnostic.js';
 export { appSettings } from './app-settings.js';
 export { openSettings } from './settings.js';
 export type {

@@ -1,28 +1,33 @@
 // A `Load` is one reading of a `Settings`' ingredients. It reads and mixes them on first use, and
 // evaluates a reference or tag only when its value is asked for. A reload creates a new `Load`.
 import { Log } from '../../base/diagnostics/log.js';
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { Host } from '../../base/host/host.js';
-import { Pending, settleSync, Waits } from '../../base/host/pending.js';
-import { Fields, itemsOf } from '../../base/options/fields.js';
-import { isAbsent } from '../../base/tree/absent.js';
+import { Pending, runWithoutWaiting, WaitGroup } from '../../base/host/pending.js';
+import { SettingFields, listSettingItems } from '../../base/options/fields.js';
+import { isAbsent } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { Flag, type Node, readTagAction, type StartupValue } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { childrenOf, nodeAt } from '../../base/tree/walk.js';
+import { listChildren, findNode } from '../../base/tree/walk.js';
 import { pickNode } from '../../base/types/pick.js';
 import { checkPaths } from '../../pipeline/build.js';
-import { toParams } from '../../pipeline/params.js';
+import { toParams } from '../../pipeline/run-settings.js';
 import { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { pickedPaths } from '../../stages/project/project.js';
-import { recipeOf } from '../../stages/recipe/inline-recipe.js';
+import { listPickedPaths } from '../../stages/project/project.js';
+import { createInlineRecipe } from '../../stages/recipe/ingredient.js';
 import type { Resolver } from '../../stages/references/resolver.js';
-import { warnOfChangedNumbers } from '../../stages/schema/changed-numbers.js';
-import { askedPath, type AskedPath, follow, type Found } from '../../tools/edit/key-path.js';
+import { warnOfChangedNumbers } from '../../stages/schema/conform-scalar.js';
+import {
+  parseAskedPath,
+  type AskedPath,
+  followAskedPath,
+  type PathMatch,
+} from '../../tools/edit/key-path.js';
 import type { Readers } from '../../tools/edit/preview.js';
-import { Call } from '../library/call.js';
+import { LibraryCall } from '../library/call.js';
 import type { AnyPath } from './path-types.js';
 import type { SettingsOptions } from './types.js';
 
@@ -56,7 +61,7 @@ class SettingsHost extends Host {
 }
 
 /** The arguments of `openSettings`. */
-export interface Request {
+export interface SettingsRequest {
   readonly ingredients: () => readonly unknown[];
   readonly options: SettingsOptions;
 }
@@ -86,13 +91,13 @@ export class Load {
   readonly visited = new Map<string, KeyPath>();
   /** The value returned for each node, so that repeated reads give the same object. */
   readonly views = new WeakMap<Node, unknown>();
-  readonly #request: Request;
+  readonly #request: SettingsRequest;
   readonly #reused: ReusedState | undefined;
   readonly #log = new Log();
   #pipeline: LoadPipeline | undefined;
   #mixed: MixedSettings | undefined;
 
-  constructor(request: Request, reused?: ReusedState) {
+  constructor(request: SettingsRequest, reused?: ReusedState) {
     this.#request = request;
     this.#reused = reused;
   }
@@ -148,13 +153,13 @@ export class Load {
 
   /** Like `guard`, for a synchronous caller: having to wait is an error. */
   now<T>(work: () => T): T {
-    return this.guard(() => settleSync(work, 'call `await settings.preload()` first'));
+    return this.guard(() => runWithoutWaiting(work, 'call `await settings.preload()` first'));
   }
 
   /** Follows a path, ignoring case. Only the nodes on the way are evaluated. */
-  find(asked: AskedPath, from: Node | undefined): Found {
+  find(asked: AskedPath, from: Node | undefined): PathMatch {
     const { scope } = this.mixed;
-    const found = follow(from, asked, true, (node) =>
+    const found = followAskedPath(from, asked, true, (node) =>
       isUnfilled(node) ? undefined : scope.open(node),
     );
     const { node } = found;
@@ -163,7 +168,7 @@ export class Load {
     const isGone =
       node?.kind === 'deferred' &&
       node.role === 'lazy' &&
-      isAbsent(attempt(ignore, () => scope.open(node)));
+      isAbsent(tryStep(ignore, () => scope.open(node)));
     return isGone ? { ...found, node: undefined } : found;
   }
 
@@ -182,7 +187,7 @@ export class Load {
       if (!(part.flags & Flag.Deferred)) {
         return;
       }
-      for (const [key, child] of childrenOf(this.open(part, at))) {
+      for (const [key, child] of listChildren(this.open(part, at))) {
         note(child, [...at, key]);
       }
     };
@@ -201,22 +206,22 @@ export class Load {
    */
   prepare(earlier?: Load): void {
     const { root, scope } = this.mixed;
-    const waits = new Waits();
+    const waits = new WaitGroup();
     const fetch = (node: Node): void => {
       if (!(node.flags & Flag.Deferred)) {
         return;
       }
       if (readTagAction(node) === 'fetch') {
-        waits.attempt(() => attempt(ignore, () => scope.resolveAll(node, ignore)));
+        waits.attempt(() => tryStep(ignore, () => scope.resolveAll(node, ignore)));
       }
-      for (const [, child] of childrenOf(node)) {
+      for (const [, child] of listChildren(node)) {
         fetch(child);
       }
     };
     fetch(root);
     for (const path of earlier?.visited.values() ?? []) {
       waits.attempt(() => {
-        const { node } = this.find(askedPath(path), root);
+        const { node } = this.find(parseAskedPath(path), root);
         if (node && !isUnfilled(node)) {
           this.open(node, path);
         }
@@ -227,8 +232,8 @@ export class Load {
 
   #setUp(): LoadPipeline {
     const { read, shared, params, ...options } = this.#request.options;
-    const call = new Call(options, this.#log);
-    const own = new Fields(call.tree({ read, shared }, 'the options'), 'the options');
+    const call = new LibraryCall(options, this.#log);
+    const own = new SettingFields(call.tree({ read, shared }, 'the options'), 'the options');
     const mode = own.choice('read', ['lazy', 'eager', 'always']);
     // A schema validates the whole tree, so files cannot be loaded lazily.
     const lazy = mode !== 'eager' && options.schema === undefined;
@@ -236,7 +241,7 @@ export class Load {
     const list = call.ingredients(this.#request.ingredients());
     const host = new SettingsHost(call.session.host, this.#reused);
     const session = new Session({ ...call.session, host });
-    const target = call.target(recipeOf(itemsOf(list), list));
+    const target = call.target(createInlineRecipe(listSettingItems(list), list));
     const settings = { given: toParams(params), args: call.args };
     const run = TargetRun.live(session, target, { ...settings, lazy });
     const readers: Readers = {
@@ -256,9 +261,9 @@ export class Load {
     // failing value is read.
     const whole = run.plan.schema ? run.resolve(active, ignore) : undefined;
     const base = whole
-      ? run.baseOf(whole, (path) => (scope.find(path), nodeAt(whole, path)))
+      ? run.baseOf(whole, (path) => (scope.find(path), findNode(whole, path)))
       : run.baseOf(scope.root(), (path) => scope.find(path));
-    const paths = pickedPaths(target);
+    const paths = listPickedPaths(target);
     const root = paths ? pickNode(base, paths, (node) => scope.open(node)) : base;
     if (target.pick) {
       checkPaths(session, target.pick, [scope.resolveAll(root, ignore)]);
@@ -273,8 +278,11 @@ export class Load {
  * Follows several paths in turn, such as a section's and then a key's within it. The returned path
  * starts at the root.
  */
-export function locate(load: Load, steps: readonly AnyPath[]): Pick<Found, 'path' | 'node'> {
-  let found: Pick<Found, 'path' | 'node'> = { path: [], node: load.mixed.root };
+export function locateSetting(
+  load: Load,
+  steps: readonly AnyPath[],
+): Pick<PathMatch, 'path' | 'node'> {
+  let found: Pick<PathMatch, 'path' | 'node'> = { path: [], node: load.mixed.root };
   for (const step of steps) {
     if (typeof step !== 'string' && !Array.isArray(step)) {
       fail(
@@ -284,7 +292,7 @@ export function locate(load: Load, steps: readonly AnyPath[]): Pick<Found, 'path
         "write it as in 'db.port'",
       );
     }
-    const { path, node } = load.find(askedPath(step), found.node);
+    const { path, node } = load.find(parseAskedPath(step), found.node);
     found = { path: [...found.path, ...path], node };
   }
   return found;

@@ -2,22 +2,28 @@
 // program runs. A `Settings` is only a path into a `Store`, which holds the values.
 import { resolve } from 'node:path';
 import { inspect, type InspectOptions } from 'node:util';
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
+import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { ignore } from '../../base/diagnostics/problem.js';
-import { positionOf } from '../../base/diagnostics/source.js';
+import { findPosition } from '../../base/diagnostics/source.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { childOf, keysOf, leavesOf } from '../../base/tree/walk.js';
+import { getChild, listChildKeys, iterateLeaves } from '../../base/tree/walk.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
-import { askedPath } from '../../tools/edit/key-path.js';
+import { parseAskedPath } from '../../tools/edit/key-path.js';
 import { asMapping, offers } from '../library/settings-source.js';
 import { bindFallback, bindObject, isFallback } from './bind-object.js';
-import { bindSchema, isStandardSchema } from './bind-schema.js';
-import { isUnfilled, type Load, locate, requireVariable } from './load.js';
+import { bindSchema, isBindableSchema } from './bind-schema.js';
+import { isUnfilled, type Load, locateSetting, requireVariable } from './load.js';
 import type { AnyPath } from './path-types.js';
-import { Store, storeFor } from './store.js';
+import { SettingsStore, openStore } from './store.js';
 import type { Ingredient, Origin, Settings as PublicSettings, SettingsOptions } from './types.js';
-import { copyOf, inspected, shown, viewOf, withoutBigints } from './views.js';
-import { Writer } from './writer.js';
+import {
+  toMutableValue,
+  inspectNested,
+  toLogValue,
+  createLazyView,
+  stringifyBigints,
+} from './views.js';
+import { SettingsWriter } from './writer.js';
 
 const EMPTY = Object.freeze({});
 
@@ -26,17 +32,17 @@ const EMPTY = Object.freeze({});
  * types.
  */
 class SettingsView {
-  readonly #store: Store;
+  readonly #store: SettingsStore;
   /** The arguments of the `section()` calls that led here. */
   readonly #steps: readonly AnyPath[];
 
-  constructor(store: Store, steps: readonly AnyPath[] = []) {
+  constructor(store: SettingsStore, steps: readonly AnyPath[] = []) {
     this.#store = store;
     this.#steps = steps;
     offers.set(this, () =>
       store.access((load) =>
         load.guard(() => {
-          const { node, path } = locate(load, steps);
+          const { node, path } = locateSetting(load, steps);
           return { node: node && load.open(node, path), scope: load.mixed.scope };
         }),
       ),
@@ -57,7 +63,7 @@ class SettingsView {
       }
       const opened = load.open(node, found);
       if (opened.kind !== 'startup') {
-        return viewOf(load, node, found);
+        return createLazyView(load, node, found);
       }
       if (fallback.length === 0) {
         requireVariable(opened, found);
@@ -74,14 +80,16 @@ class SettingsView {
     return this.#readPath(path, (load, found) => {
       const node =
         found.node && !isUnfilled(found.node) ? load.open(found.node, found.path) : undefined;
-      return keysOf(node).filter((key) => !isUnfilled(childOf(node, key) ?? load.mixed.root));
+      return listChildKeys(node).filter(
+        (key) => !isUnfilled(getChild(node, key) ?? load.mixed.root),
+      );
     });
   }
 
   paths(): string[] {
     return this.#readPath([], (load, { node }) => {
       const { scope } = load.mixed;
-      const leaves = node ? [...leavesOf(scope.resolveAll(node, ignore))] : [];
+      const leaves = node ? [...iterateLeaves(scope.resolveAll(node, ignore))] : [];
       // Keys whose values fail are still listed. But an unreadable file hides its keys, so open it
       // again to throw its error.
       for (const [, leaf] of leaves) {
@@ -102,7 +110,7 @@ class SettingsView {
   origin(path: AnyPath): Origin | undefined {
     return this.#readPath(
       path,
-      (_, { node }) => node && { file: node.source.name, ...positionOf(node) },
+      (_, { node }) => node && { file: node.source.name, ...findPosition(node) },
     );
   }
 
@@ -112,18 +120,21 @@ class SettingsView {
       more.flat().map((each) => (this.#steps.length > 0 ? this.#mountHere(each) : each));
     const all = (): unknown[] =>
       options.precedence === 'first' ? [...own(), ...ingredients()] : [...ingredients(), ...own()];
-    return new SettingsView(new Store({ ingredients: all, options }, this.#store), this.#steps);
+    return new SettingsView(
+      new SettingsStore({ ingredients: all, options }, this.#store),
+      this.#steps,
+    );
   }
 
   toObject(options?: { readonly stripNulls?: boolean }): unknown {
     return this.#readPath([], (load, { node, path }) =>
-      node ? copyOf(load.resolve(node, path), options?.stripNulls) : {},
+      node ? toMutableValue(load.resolve(node, path), options?.stripNulls) : {},
     );
   }
 
   bind(target: unknown, path: AnyPath = []): unknown {
     return this.#readPath(path, (load, found) => {
-      if (isStandardSchema(target)) {
+      if (isBindableSchema(target)) {
         return bindSchema(target, load, found);
       }
       return (isFallback(target) && found.path.length > 0 ? bindFallback : bindObject)(
@@ -143,18 +154,18 @@ class SettingsView {
     return this.#store.reload();
   }
 
-  edit(target?: unknown): Writer {
-    return new Writer(this.#store, this.#steps, target);
+  edit(target?: unknown): SettingsWriter {
+    return new SettingsWriter(this.#store, this.#steps, target);
   }
 
   toJSON(): unknown {
-    return withoutBigints(this.#toMaskedValue());
+    return stringifyBigints(this.#toMaskedValue());
   }
 
   /** Prints a failure instead of throwing it, since `console.log` must not throw. */
   [inspect.custom](depth: number, options: InspectOptions): string {
     try {
-      return `Settings ${inspected(this.#toMaskedValue(), depth, options)}`;
+      return `Settings ${inspectNested(this.#toMaskedValue(), depth, options)}`;
     } catch (thrown) {
       if (!(thrown instanceof PrebakeError)) {
         throw thrown;
@@ -164,11 +175,11 @@ class SettingsView {
   }
 
   #toMaskedValue(): unknown {
-    return this.#readPath([], (load, { node }) => (node ? shown(load, node) : {}));
+    return this.#readPath([], (load, { node }) => (node ? toLogValue(load, node) : {}));
   }
 
-  #readPath<R>(path: AnyPath, work: (load: Load, found: ReturnType<typeof locate>) => R): R {
-    return this.#store.now((load) => work(load, locate(load, [...this.#steps, path])));
+  #readPath<R>(path: AnyPath, work: (load: Load, found: ReturnType<typeof locateSetting>) => R): R {
+    return this.#store.now((load) => work(load, locateSetting(load, [...this.#steps, path])));
   }
 
   /**
@@ -187,12 +198,14 @@ class SettingsView {
     const section = this.#store.access((load) =>
       load.guard(() => [
         ...(load.pipeline.run.target.base?.value ?? []),
-        ...locate(load, this.#steps).path,
+        ...locateSetting(load, this.#steps).path,
       ]),
     );
     const fields = asMapping(ingredient);
     const inner =
-      typeof fields.at === 'string' || Array.isArray(fields.at) ? askedPath(fields.at).parts : [];
+      typeof fields.at === 'string' || Array.isArray(fields.at)
+        ? parseAskedPath(fields.at).parts
+        : [];
     return { ...fields, at: [...section.map((key) => doubleBraces(key)), ...inner] };
   }
 }
@@ -207,6 +220,6 @@ export function openSettings<T = Record<string, unknown>>(
   const fixed =
     home instanceof URL || String(home).startsWith('file:') ? home : resolve(String(home));
   return new SettingsView(
-    storeFor([ingredients].flat(), { ...rest, home: fixed }),
+    openStore([ingredients].flat(), { ...rest, home: fixed }),
   ) as unknown as PublicSettings<T>;
 }

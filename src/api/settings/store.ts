@@ -1,21 +1,21 @@
 // A `Store` holds the current `Load` (one reading of the ingredients) behind a `Settings`, and
 // replaces it on a reload. Calls of `openSettings` with equal arguments share one store.
-import { Pending, settle } from '../../base/host/pending.js';
-import { remember } from '../../base/tree/memo.js';
-import { Load, type Request } from './load.js';
+import { Pending, runUntilSettled } from '../../base/host/pending.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { Load, type SettingsRequest } from './load.js';
 import type { SettingsOptions } from './types.js';
 
-export class Store {
-  readonly request: Request;
+export class SettingsStore {
+  readonly request: SettingsRequest;
   /** The store that `Settings.with` derived this one from, whose files it can reuse. */
-  #parent: Store | undefined;
+  #parent: SettingsStore | undefined;
   #load: Load | undefined;
   #preloading: Promise<void> | undefined;
   /** The numbers of the last reload that was started, and of the last that was applied. */
   #started = 0;
   #applied = 0;
 
-  constructor(request: Request, parent?: Store) {
+  constructor(request: SettingsRequest, parent?: SettingsStore) {
     this.request = request;
     this.#parent = parent;
   }
@@ -24,11 +24,11 @@ export class Store {
    * Returns this store or, if an environment variable that it read has changed, a new one that
    * reuses only its remote fetches.
    */
-  upToDate(): Store {
+  upToDate(): SettingsStore {
     if (!this.#load?.hasStaleVariables) {
       return this;
     }
-    const store = new Store(this.request);
+    const store = new SettingsStore(this.request);
     store.#load = new Load(this.request, this.#load.reusableState('fetched'));
     return store;
   }
@@ -71,7 +71,7 @@ export class Store {
   }
 
   preload(): Promise<void> {
-    return (this.#preloading ??= settle(() =>
+    return (this.#preloading ??= runUntilSettled(() =>
       this.access((load) => load.guard(() => load.prepare())),
     ).finally(() => {
       this.#preloading = undefined;
@@ -106,14 +106,14 @@ export class Store {
       if (!(thrown instanceof Pending)) {
         throw thrown;
       }
-      return thrown.start().then(() => settle(take));
+      return thrown.start().then(() => runUntilSettled(take));
     }
   }
 }
 
 // The shared stores, by the fingerprint of their request. Each is held only as long as some
 // `Settings` uses it.
-const stores = new Map<string, WeakRef<Store>>();
+const stores = new Map<string, WeakRef<SettingsStore>>();
 const storeCleanup = new FinalizationRegistry<string>(
   (key) => stores.get(key)?.deref() ?? stores.delete(key),
 );
@@ -139,7 +139,7 @@ function fingerprintRequest(value: unknown, above: readonly unknown[] = []): str
   }
   const isData = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
   if (!isData || above.includes(value) || above.length > 200) {
-    return `#${remember(identities, value, () => nextIdentity++)}`;
+    return `#${getOrCreate(identities, value, () => nextIdentity++)}`;
   }
   const pairs = Object.entries(value).map(
     ([key, item]) => `${JSON.stringify(key)}:${fingerprintRequest(item, [...above, value])}`,
@@ -151,8 +151,11 @@ function fingerprintRequest(value: unknown, above: readonly unknown[] = []): str
  * Returns the store for these arguments. Equal calls share one, until an environment variable that
  * it has read changes.
  */
-export function storeFor(ingredients: readonly unknown[], options: SettingsOptions): Store {
-  const make = (): Store => new Store({ ingredients: () => ingredients, options });
+export function openStore(
+  ingredients: readonly unknown[],
+  options: SettingsOptions,
+): SettingsStore {
+  const make = (): SettingsStore => new SettingsStore({ ingredients: () => ingredients, options });
   if (options.shared === false) {
     return make();
   }

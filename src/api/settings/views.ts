@@ -2,24 +2,24 @@
 // and masked values for logs.
 import { inspect, type InspectOptions } from 'node:util';
 import { ignore } from '../../base/diagnostics/problem.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { toValue } from '../../base/tree/value.js';
-import { isAbsent } from '../../base/tree/absent.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { isAbsent } from '../../base/tree/build.js';
+import { listChildren } from '../../base/tree/walk.js';
 import type { Load } from './load.js';
 
 /**
  * Returns a value for logging. Secrets are masked, and what cannot be evaluated is shown as
  * written.
  */
-export function shown(load: Load, node: Node): unknown {
+export function toLogValue(load: Load, node: Node): unknown {
   const resolved = load.mixed.scope.resolveAll(node, ignore);
   return toValue(resolved, 'shown');
 }
 
-export function inspected(value: unknown, depth: number, options: InspectOptions): string {
+export function inspectNested(value: unknown, depth: number, options: InspectOptions): string {
   return inspect(value, { ...options, depth: options.depth === null ? null : depth });
 }
 
@@ -27,31 +27,36 @@ export function inspected(value: unknown, depth: number, options: InspectOptions
  * Returns a frozen value in which each unevaluated key is a getter. `via` lists the nodes passed on
  * the way here.
  */
-export function viewOf(load: Load, given: Node, path: KeyPath, via: readonly Node[] = []): unknown {
+export function createLazyView(
+  load: Load,
+  given: Node,
+  path: KeyPath,
+  via: readonly Node[] = [],
+): unknown {
   // A reference to its own ancestor would make an endless value. Resolving it throws the cycle
   // error.
   const node = via.includes(given) ? load.mixed.scope.resolve(given) : load.open(given, path);
   if (isAbsent(node)) {
     return undefined;
   }
-  return remember(load.views, node, () => {
+  return getOrCreate(load.views, node, () => {
     const isPlain = !(node.flags & (Flag.Deferred | Flag.Secret));
     if (isPlain || (node.kind !== 'mapping' && node.kind !== 'list')) {
       return toValue(node, 'live');
     }
     const view = node.kind === 'list' ? [] : {};
-    for (const [key, child] of childrenOf(node)) {
+    for (const [key, child] of listChildren(node)) {
       if (child.kind === 'startup' && node.kind === 'mapping') {
         continue;
       }
-      const read = (): unknown => viewOf(load, child, [...path, key], [...via, given]);
+      const read = (): unknown => createLazyView(load, child, [...path, key], [...via, given]);
       const access =
         child.kind === 'deferred' ? { get: () => load.now(read) } : { value: read() ?? null };
       Object.defineProperty(view, key, { enumerable: true, ...access });
     }
     const show = (depth: number, options: InspectOptions): string =>
-      inspected(
-        load.now(() => shown(load, node)),
+      inspectNested(
+        load.now(() => toLogValue(load, node)),
         depth,
         options,
       );
@@ -62,16 +67,16 @@ export function viewOf(load: Load, given: Node, path: KeyPath, via: readonly Nod
 /**
  * Converts a resolved tree to mutable values. `stripNulls` drops null keys, but not array items.
  */
-export function copyOf(node: Node, stripNulls = false): unknown {
+export function toMutableValue(node: Node, stripNulls = false): unknown {
   if (node.kind === 'list') {
-    return node.items.map((item) => copyOf(item, stripNulls) ?? null);
+    return node.items.map((item) => toMutableValue(item, stripNulls) ?? null);
   }
   if (node.kind !== 'mapping') {
     return toValue(node, 'live');
   }
   const pairs = Array.from(
     node.entries,
-    ([key, child]) => [key, copyOf(child, stripNulls)] as const,
+    ([key, child]) => [key, toMutableValue(child, stripNulls)] as const,
   );
   return Object.fromEntries(
     pairs.filter(([, value]) => value !== undefined && (value !== null || !stripNulls)),
@@ -79,14 +84,14 @@ export function copyOf(node: Node, stripNulls = false): unknown {
 }
 
 /** Turns bigints into strings, since `JSON.stringify` throws on them. */
-export function withoutBigints(value: unknown): unknown {
+export function stringifyBigints(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) {
     return typeof value === 'bigint' ? String(value) : value;
   }
   if (Array.isArray(value)) {
-    return value.map(withoutBigints);
+    return value.map(stringifyBigints);
   }
   return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, withoutBigints(item)]),
+    Object.entries(value).map(([key, item]) => [key, stringifyBigints(item)]),
   );
 }

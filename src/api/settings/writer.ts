@@ -1,19 +1,19 @@
 // The `Writer` that `settings.edit()` returns. It translates paths of the settings into paths of
 // one file, applies each change to an in-memory `FileEdit`, and saves on `commit`.
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
+import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
 import { ignoresCase, type LayerOptions } from '../../base/options/options.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { fromValue, sameValue, toValue } from '../../base/tree/value.js';
+import { fromValue, isSameValue, toValue } from '../../base/tree/value.js';
 import { mapChildren } from '../../base/tree/walk.js';
-import type { FileEdit, Slot } from '../../tools/edit/file-edit.js';
-import { type Destination, destinationOf } from './destination.js';
-import { type Load, locate } from './load.js';
+import type { FileEdit, FileKey } from '../../tools/edit/file-edit.js';
+import { type Destination, findEditDestination } from './destination.js';
+import { type Load, locateSetting } from './load.js';
 import type { AnyPath } from './path-types.js';
-import type { Store } from './store.js';
+import type { SettingsStore } from './store.js';
 import type { Change, Commit } from './types.js';
 
 interface KeyChange {
@@ -34,8 +34,8 @@ function withSmallIntegers(node: Node): Node {
 }
 
 /** Implements the `Writer` interface of types.ts, which has the documentation. */
-export class Writer {
-  readonly #store: Store;
+export class SettingsWriter {
+  readonly #store: SettingsStore;
   readonly #section: readonly AnyPath[];
   readonly #load: Load;
   readonly #destination: Destination;
@@ -45,15 +45,15 @@ export class Writer {
   #edit: FileEdit;
   #steps: KeyChange[] = [];
 
-  constructor(store: Store, section: readonly AnyPath[], target: unknown) {
+  constructor(store: SettingsStore, section: readonly AnyPath[], target: unknown) {
     this.#store = store;
     this.#section = section;
     const load = (this.#load = store.now((each) => {
       // A section that cannot be reached fails here, and not at the first change.
-      locate(each, section);
+      locateSetting(each, section);
       return each;
     }));
-    this.#destination = load.now(() => destinationOf(load, target));
+    this.#destination = load.now(() => findEditDestination(load, target));
     const edit = (this.#edit = load.now(() => this.#destination.start()));
     const { ingredient } = this.#destination;
     this.#from = ingredient?.fields.path('from') ?? [];
@@ -76,7 +76,9 @@ export class Writer {
       if (value === undefined) {
         fail('usage', '`set` needs a value', undefined, 'remove a key with `unset`');
       }
-      return withSmallIntegers(fromValue(value, named('the new value'), { asTyped: true }));
+      return withSmallIntegers(
+        fromValue(value, toNamedPlace('the new value'), { isLiteral: true }),
+      );
     });
   }
 
@@ -86,7 +88,7 @@ export class Writer {
 
   changes(): Change[] {
     return this.#load.now(() => {
-      const depth = locate(this.#load, this.#section).path.length;
+      const depth = locateSetting(this.#load, this.#section).path.length;
       const paths = new Map(this.#steps.map(({ path }) => [showPath(path.slice(depth)), path]));
       return [...paths].flatMap(([name, path]) => {
         const slot = this.#slot(this.#edit, path);
@@ -94,7 +96,7 @@ export class Writer {
           this.#edit.valueOf(slot, originally),
         );
         const [old, value] = [before, after].map((node) => node && toValue(node, 'data'));
-        return sameValue(before, after) ? [] : [{ path: name, before: old, after: value }];
+        return isSameValue(before, after) ? [] : [{ path: name, before: old, after: value }];
       });
     });
   }
@@ -123,7 +125,10 @@ export class Writer {
 
   #record(given: AnyPath, valueOf: () => Node | undefined): this {
     this.#load.now(() => {
-      const step = { path: locate(this.#load, [...this.#section, given]).path, value: valueOf() };
+      const step = {
+        path: locateSetting(this.#load, [...this.#section, given]).path,
+        value: valueOf(),
+      };
       this.#apply(this.#edit, step);
       this.#steps.push(step);
     });
@@ -142,7 +147,7 @@ export class Writer {
    * Finds the file's key for a path of the settings. A flat key such as `db:host` is used if the
    * file already has it.
    */
-  #slot(edit: FileEdit, path: KeyPath): Slot {
+  #slot(edit: FileEdit, path: KeyPath): FileKey {
     const { base, options: shared } = this.#load.pipeline.run.target;
     const options: LayerOptions = { ...shared, ...this.#destination.ingredient?.options };
     const whole = [...(base?.value ?? []), ...path];

@@ -1,5 +1,5 @@
 // `withOverrides` lets a test use a generated module with some values changed.
-import { suggest } from '../../base/diagnostics/wording.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
 import { accessorsOf } from '../../runtime/accessors.js';
 import { ambientVariables } from '../../runtime/load.js';
 
@@ -140,7 +140,7 @@ function checkKeys(module: PlainObject, config: PlainObject, overrides: PlainObj
   const isKnown = (key: string): boolean => Object.hasOwn(config, key) || key in module;
   const unknown = Object.keys(overrides).find((key) => /^[a-z_]\w*$/i.test(key) && !isKnown(key));
   if (unknown !== undefined) {
-    const hint = suggest(unknown, Object.keys(config));
+    const hint = suggestName(unknown, Object.keys(config));
     throw new TypeError(`withOverrides: the module has no key \`${unknown}\`; ${hint}`);
   }
 }
@@ -176,7 +176,7 @@ function rebuildModule(module: PlainObject, real: PlainObject, config: PlainObje
 }
 
 /**
- * A frozen stand-in for a generated module, whose `config`, constants, `get`, `has` and `load` all
+ * A frozen replacement for a generated module, whose `config`, constants, `get`, `has` and `load` all
  * give the overrides. Objects merge, arrays replace, and `undefined` removes a key. The real module
  * stays as it is.
  *

@@ -1,6 +1,6 @@
 // Names a set of variants in few words, for the `in:` line of a diagnostic. A variant is one
 // combination of a target's parameter values (`Params`), such as env=prod region=eu.
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import { type Params, showParams } from '../tree/params.js';
 
 // With more parameters than this, trying every subset would take too long: only single ones are
@@ -39,13 +39,16 @@ export function describeVariants(some: ReadonlySet<Params>, all: readonly Params
       const label = showParams(
         Object.fromEntries(subset.map((name) => [name, params[name] ?? ''])),
       );
-      remember(groups, label, () => []).push(params);
+      getOrCreate(groups, label, () => []).push(params);
     }
     const others = names
       .filter((name) => !subset.includes(name))
       .map((name) => name.replace(/s?$/, 's'));
     for (const [label, group] of groups) {
-      if (!group.every((params) => some.has(params)) || !group.some((params) => uncovered.has(params))) {
+      if (
+        !group.every((params) => some.has(params)) ||
+        !group.some((params) => uncovered.has(params))
+      ) {
         continue;
       }
       phrases.push(

@@ -1,7 +1,7 @@
 // A diagnostic is an error or warning in its final, public form: with lines and columns, and with
 // secrets hidden. This file has its type, its rendering as text, and the error that carries it.
 import type { Code } from './codes.js';
-import { count } from './wording.js';
+import { formatCount } from './wording.js';
 
 /** One line of a source, and the part of it to underline. */
 export interface Excerpt {
@@ -34,9 +34,9 @@ export interface Diagnostic {
   readonly variants: readonly string[];
 }
 
-export type Style = 'red' | 'yellow' | 'green' | 'cyan' | 'bold' | 'dim';
+export type TextStyle = 'red' | 'yellow' | 'green' | 'cyan' | 'bold' | 'dim';
 /** Colours a text, or returns it unchanged where colour is off. */
-export type Paint = (style: Style, text: string) => string;
+export type Paint = (style: TextStyle, text: string) => string;
 
 const plain: Paint = (_, text) => text;
 
@@ -44,7 +44,7 @@ const plain: Paint = (_, text) => text;
  * Makes a user's text safe for a terminal. Each control character becomes one visible character (a
  * line feed becomes ␊), so carets still line up.
  */
-export function printable(text: string): string {
+export function toPrintable(text: string): string {
   return text.replace(/\p{Cc}/gu, (char) => {
     const code = char.charCodeAt(0);
     return char === '\t' ? ' ' : String.fromCharCode(code < 32 ? 0x2400 + code : 0xfffd);
@@ -58,14 +58,14 @@ function renderPlace(
   paint: Paint,
 ): string[] {
   const { file, line, column, label, excerpt } = place;
-  const heading = `  ${paint('cyan', printable(line === undefined ? file : `${file}:${line}:${column}`))}`;
+  const heading = `  ${paint('cyan', toPrintable(line === undefined ? file : `${file}:${line}:${column}`))}`;
   if (!excerpt) {
-    return [label ? `${heading}: ${printable(label)}` : heading];
+    return [label ? `${heading}: ${toPrintable(label)}` : heading];
   }
-  const carets = `${'^'.repeat(Math.max(1, excerpt.to - excerpt.from))}${label ? ` ${printable(label)}` : ''}`;
+  const carets = `${'^'.repeat(Math.max(1, excerpt.to - excerpt.from))}${label ? ` ${toPrintable(label)}` : ''}`;
   return [
     heading,
-    `${paint('dim', `${String(line).padStart(gutter)} |`)} ${printable(excerpt.text)}`.trimEnd(),
+    `${paint('dim', `${String(line).padStart(gutter)} |`)} ${toPrintable(excerpt.text)}`.trimEnd(),
     `${paint('dim', `${' '.repeat(gutter)} |`)} ${' '.repeat(excerpt.from)}${mark(carets)}`,
   ];
 }
@@ -85,10 +85,10 @@ function renderOne(
     variants.length > MOST_VARIANTS ? [`and ${variants.length - MOST_VARIANTS} more`] : [];
   const affected = [...variants.slice(0, MOST_VARIANTS), ...more].join('; ');
   return [
-    `${mark(`${severity}[${code}]`)}: ${paint('bold', message.split(/\r?\n/).map(printable).join('\n  '))}`,
+    `${mark(`${severity}[${code}]`)}: ${paint('bold', message.split(/\r?\n/).map(toPrintable).join('\n  '))}`,
     ...places.flatMap((place) => renderPlace(place, gutter, mark, paint)),
-    ...(affected ? [`  in: ${printable(affected)}`] : []),
-    ...(hint ? [`  ${paint('green', 'hint')}: ${printable(hint)}`] : []),
+    ...(affected ? [`  in: ${toPrintable(affected)}`] : []),
+    ...(hint ? [`  ${paint('green', 'hint')}: ${toPrintable(hint)}`] : []),
   ].join('\n');
 }
 
@@ -96,10 +96,13 @@ function renderOne(
 export const MOST_SHOWN = 200;
 
 /** The one place where diagnostics become text. */
-export function render(diagnostics: readonly Diagnostic[], paint: Paint = plain): string {
+export function renderDiagnostics(
+  diagnostics: readonly Diagnostic[],
+  paint: Paint = plain,
+): string {
   const shown = diagnostics.slice(0, MOST_SHOWN).map((diagnostic) => renderOne(diagnostic, paint));
   const rest = diagnostics.length - shown.length;
-  return [...shown, ...(rest > 0 ? [`and ${count(rest, 'more problem')}`] : [])].join('\n\n');
+  return [...shown, ...(rest > 0 ? [`and ${formatCount(rest, 'more problem')}`] : [])].join('\n\n');
 }
 
 /**
@@ -111,7 +114,7 @@ export class PrebakeError extends Error {
   readonly diagnostics: readonly Diagnostic[];
 
   constructor(diagnostics: readonly Diagnostic[], options?: { cause?: unknown }) {
-    super(render(diagnostics), options);
+    super(renderDiagnostics(diagnostics), options);
     this.diagnostics = diagnostics;
   }
 }

@@ -9,12 +9,12 @@ import type { Place, Source } from './source.js';
 
 type OffsetRange = readonly [start: number, end: number];
 /** Whether the values of keys with this name are secret. */
-export type SecretNames = (name: string) => boolean;
+export type SecretNameTest = (name: string) => boolean;
 
 /**
  * The column after the first secret-sounding key (`password: `) or secret-making tag (`!Mask `).
  */
-function findSecretStart(line: string, isSecret: SecretNames): number | undefined {
+function findSecretStart(line: string, isSecret: SecretNameTest): number | undefined {
   for (const match of line.matchAll(
     /!Mask\b\s*|!Runtime\b\s*|(?:(?<![\w.\\-])|(?<=\\n))([\w.-]+)\\?["']?\s*[:=]\s*|^([\w.-]+)\s+/g,
   )) {
@@ -31,7 +31,12 @@ function findSecretStart(line: string, isSecret: SecretNames): number | undefine
  * line is secret if it is indented under a secret-sounding key; otherwise only what follows such a
  * key. `start` is the line's offset.
  */
-function guessSpans(source: Source, start: number, line: string, isSecret: SecretNames): OffsetRange[] {
+function guessSpans(
+  source: Source,
+  start: number,
+  line: string,
+  isSecret: SecretNameTest,
+): OffsetRange[] {
   let indent = line.search(/\S|$/);
   const content = start + indent;
   let awaitsValue = true;
@@ -65,7 +70,12 @@ const PAIR =
  * Finds the values of keys that are named like a declared secret. A secret key that is misspelt,
  * misplaced or given twice is never flagged in the tree, so only its name shows what it is.
  */
-function findNamedSpans(source: Source, start: number, line: string, isSecret: SecretNames): OffsetRange[] {
+function findNamedSpans(
+  source: Source,
+  start: number,
+  line: string,
+  isSecret: SecretNameTest,
+): OffsetRange[] {
   return [...line.matchAll(PAIR)].flatMap((match): OffsetRange[] => {
     const from = start + match.index + match[0].length;
     const name = match[1]?.split(/\.|__/).at(-1) ?? '';
@@ -97,7 +107,12 @@ const IN_URL = /(?<=:\/\/)[^\s/@]+(?=@)|(?<=\b(?:https?|s3):\/\/[^\s?"']{1,500}\
 const IN_HEADER = /(?<=\b(?:authorization|cookie|x-[\w-]{0,40}(?:key|token))["']?\s?:\s?)\S.*/gi;
 
 /** Every span to mask on the line that begins at offset `start`, in order. Spans may overlap. */
-function findHiddenSpans(source: Source, start: number, line: string, isSecret: SecretNames): OffsetRange[] {
+function findHiddenSpans(
+  source: Source,
+  start: number,
+  line: string,
+  isSecret: SecretNameTest,
+): OffsetRange[] {
   const end = start + line.length;
   // A match with a placeholder, such as `{env:TOKEN}`, holds no secret itself.
   const found = [...line.matchAll(IN_URL), ...line.matchAll(IN_HEADER)].filter(
@@ -106,7 +121,10 @@ function findHiddenSpans(source: Source, start: number, line: string, isSecret: 
   return [
     ...source.hidden,
     ...findTaggedSpans(source, start, line),
-    ...found.map((match): OffsetRange => [start + match.index, start + match.index + match[0].length]),
+    ...found.map((match): OffsetRange => [
+      start + match.index,
+      start + match.index + match[0].length,
+    ]),
     ...(source.format === undefined ? guessSpans : findNamedSpans)(source, start, line, isSecret),
   ]
     .filter(([from, to]) => from < end && to > start)
@@ -126,7 +144,7 @@ function readLine({ source, start }: Place): { lineStart: number; line: string }
  * The texts within a place that its excerpt masks. For an empty place, as of a tag with no value,
  * it gives the masked text that leads up to it.
  */
-export function hiddenAt(place: Place, isSecret: SecretNames): string[] {
+export function findHiddenParts(place: Place, isSecret: SecretNameTest): string[] {
   const { source, start, end } = place;
   if (start < 0) {
     return [];
@@ -145,7 +163,7 @@ const WIDTH = 160;
  * The line that holds a place, with its secrets hidden and a long line cut to the part that
  * matters.
  */
-export function excerptOf(place: Place, isSecret: SecretNames): Excerpt | undefined {
+export function createExcerpt(place: Place, isSecret: SecretNameTest): Excerpt | undefined {
   const { source, start, end } = place;
   if (source.secret || start < 0 || source.text === '') {
     return undefined;

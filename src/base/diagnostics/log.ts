@@ -1,20 +1,26 @@
 // Collects the problems of one run. Stages report `Problem`s here; the log removes duplicates,
 // notes which variants each affects, applies the project's warning policy, and at the end turns
 // them into `Diagnostic`s.
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import type { Params } from '../tree/params.js';
-import { looseKey } from '../tree/path.js';
+import { toLooseKey } from '../tree/path.js';
 import { describeVariants } from './describe-variants.js';
 import { type Diagnostic, MOST_SHOWN, PrebakeError } from './diagnostic.js';
 import { error, Failure, type Problem, type Report } from './problem.js';
 import { HiddenTexts, toDiagnostic } from './to-diagnostic.js';
-import { JUST_WARN, type Level, levelOf, type WarningPolicy, withWaiver } from './warning-policy.js';
-import { nearest } from './wording.js';
+import {
+  JUST_WARN,
+  type WarningLevel,
+  decideLevel,
+  type WarningPolicy,
+  addWaiverHint,
+} from './warning-policy.js';
+import { findNearestName } from './wording.js';
 
 interface LogEntry {
   readonly problem: Problem;
   /** Whether the log's policy makes it an error, a warning or nothing. */
-  level: Level;
+  level: WarningLevel;
   /** The variants that it affects. The key is the array of all variants of their target. */
   readonly affected: Map<readonly Params[], Set<Params>>;
 }
@@ -22,7 +28,7 @@ interface LogEntry {
 /** The problems of a run: each once, with the variants that it affects. */
 export class Log {
   /**
-   * The names of secret keys, as `looseKey` gives them. Excerpts hide their values even where the
+   * The names of secret keys, as `toLooseKey` gives them. Excerpts hide their values even where the
    * key is misplaced.
    */
   readonly secretNames = new Set<string>();
@@ -55,13 +61,13 @@ export class Log {
   /** A reporter for one variant, `params`. `variants` is all variants of its target. */
   within(variants: readonly Params[], params: Params): Report {
     return (problem) =>
-      remember(this.#add(problem).affected, variants, () => new Set()).add(params);
+      getOrCreate(this.#add(problem).affected, variants, () => new Set()).add(params);
   }
 
   /** Whether a name is that of a secret key, or a likely typo of one. */
   readonly isSecret = (name: string): boolean =>
-    this.secretNames.has(looseKey(name)) ||
-    (name.length > 4 && nearest(looseKey(name), this.secretNames) !== undefined);
+    this.secretNames.has(toLooseKey(name)) ||
+    (name.length > 4 && findNearestName(toLooseKey(name), this.secretNames) !== undefined);
 
   /** All diagnostics, errors first. Call it late: only the secrets known by now are hidden. */
   diagnostics(): Diagnostic[] {
@@ -71,14 +77,14 @@ export class Log {
     const numbers = new Map<Params, number>();
     const describe = ([all, some]: [readonly Params[], Set<Params>]): string[] => {
       const key = Array.from(some, (params) =>
-        remember(numbers, params, () => numbers.size),
+        getOrCreate(numbers, params, () => numbers.size),
       ).join();
-      return remember(phrases, key, () => describeVariants(some, all));
+      return getOrCreate(phrases, key, () => describeVariants(some, all));
     };
     return ['error', 'warn']
       .flatMap((wanted) => entries.filter(({ level }) => level === wanted))
       .map(({ problem, level, affected }): Problem => ({
-        ...withWaiver(problem, this.#policy),
+        ...addWaiverHint(problem, this.#policy),
         severity: level === 'error' ? 'error' : 'warning',
         variants: [...new Set([...affected].flatMap(describe))],
       }))
@@ -133,9 +139,9 @@ export class Log {
   }
 
   #add(problem: Problem): LogEntry {
-    return remember(this.#byProblem, problem, () => {
+    return getOrCreate(this.#byProblem, problem, () => {
       const [at] = problem.places;
-      return remember(
+      return getOrCreate(
         this.#entries,
         `${problem.code} ${at?.source.name}:${at?.start} ${problem.message}`,
         () => ({ problem, level: this.#count(problem), affected: new Map() }),
@@ -144,8 +150,8 @@ export class Log {
   }
 
   /** Gives a problem's level, and counts it if it is an error. */
-  #count(problem: Problem): Level {
-    const level = levelOf(problem, this.#policy);
+  #count(problem: Problem): WarningLevel {
+    const level = decideLevel(problem, this.#policy);
     if (level === 'error') {
       this.#errors++;
     }

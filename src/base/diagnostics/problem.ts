@@ -4,7 +4,7 @@ import type { Code } from './codes.js';
 import type { Place } from './source.js';
 
 /** A place with an optional caption, such as "first set here". */
-export interface Mark extends Place {
+export interface LabelledPlace extends Place {
   readonly label?: string | undefined;
 }
 
@@ -17,7 +17,7 @@ export interface Problem {
   readonly severity: 'error' | 'warning';
   /** One sentence, with no full stop. Show a user's value with `describe`, which hides secrets. */
   readonly message: string;
-  readonly places: readonly Mark[];
+  readonly places: readonly LabelledPlace[];
   readonly hint?: string | undefined;
   /** Set for a warning that stays a warning in edition 2, which makes the others errors. */
   readonly isAdvice?: boolean;
@@ -31,14 +31,14 @@ export interface Problem {
   readonly cause?: unknown;
 }
 
-export type Places = Mark | undefined | readonly (Mark | undefined)[];
+export type Places = LabelledPlace | undefined | readonly (LabelledPlace | undefined)[];
 export type Report = (problem: Problem) => void;
 
 /** Discards problems: for a trial run, or a step whose problems are reported elsewhere. */
 export const ignore: Report = () => undefined;
 
 /** Wraps a reporter so that an error is thrown as a `Failure`. Warnings are still reported. */
-export function throwingErrors(report: Report): Report {
+export function throwOnErrors(report: Report): Report {
   return (problem) => {
     if (problem.severity === 'error') {
       throw new Failure([problem]);
@@ -47,7 +47,10 @@ export function throwingErrors(report: Report): Report {
   };
 }
 
-export function labelled(place: Place | undefined, label: string | undefined): Mark | undefined {
+export function labelPlace(
+  place: Place | undefined,
+  label: string | undefined,
+): LabelledPlace | undefined {
   return place && { source: place.source, start: place.start, end: place.end, label };
 }
 
@@ -84,7 +87,7 @@ export function fail(code: Code, message: string, at?: Places, hint?: string): n
  * Runs a step. If it throws a `Failure`, reports its problems and returns `undefined`, so that
  * independent steps still run and one run finds every problem.
  */
-export function attempt<T>(report: Report, step: () => T): T | undefined {
+export function tryStep<T>(report: Report, step: () => T): T | undefined {
   try {
     return step();
   } catch (thrown) {
@@ -102,7 +105,7 @@ export function mapAll<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
   const results: U[] = [];
   const report: Report = (problem) => problems.push(problem);
   for (const item of items) {
-    attempt(report, () => results.push(step(item)));
+    tryStep(report, () => results.push(step(item)));
   }
   if (problems.length > 0) {
     throw new Failure(problems);
@@ -110,19 +113,21 @@ export function mapAll<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
   return results;
 }
 
-export function messageOf(thrown: unknown): string {
+export function getErrorMessage(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : String(thrown);
 }
 
 /**
  * Throws a `Failure` for an error from outside code, such as a plugin. Its message follows `what`.
  */
-export function failFrom(
+export function failWithCause(
   thrown: unknown,
   code: Code,
   what: string,
   at?: Places,
   hint?: string,
 ): never {
-  throw new Failure([{ ...error(code, `${what}: ${messageOf(thrown)}`, at, hint), cause: thrown }]);
+  throw new Failure([
+    { ...error(code, `${what}: ${getErrorMessage(thrown)}`, at, hint), cause: thrown },
+  ]);
 }

@@ -95,21 +95,24 @@ export interface Place {
   readonly end: number;
 }
 
-export function wholeOf(source: Source): Place {
+export function toWholePlace(source: Source): Place {
   return { source, start: -1, end: -1 };
 }
 
 /** The place of something that has no text, such as an argument. */
-export function named(name: string): Place {
-  return wholeOf(new Source(name));
+export function toNamedPlace(name: string): Place {
+  return toWholePlace(new Source(name));
 }
 
 /** The place of an environment variable's value. */
-export function inVariable(variable: string): Place {
-  return wholeOf(new Source(`the variable ${variable}`, '', { variable }));
+export function toVariablePlace(variable: string): Place {
+  return toWholePlace(new Source(`the variable ${variable}`, '', { variable }));
 }
 
-export function positionOf({ source, start }: Place): { line: number; column: number } | undefined {
+export function findPosition({
+  source,
+  start,
+}: Place): { line: number; column: number } | undefined {
   if (start < 0 || source.text === '') {
     return undefined;
   }
@@ -119,12 +122,12 @@ export function positionOf({ source, start }: Place): { line: number; column: nu
 
 /** `file:line:column`, or the name alone where there is no text. */
 export function showPlace(place: Place): string {
-  const position = positionOf(place);
+  const position = findPosition(place);
   return position ? `${place.source.name}:${position.line}:${position.column}` : place.source.name;
 }
 
 /** The start of the line that holds an offset. Unlike `Source.lineAt`, it indexes no lines. */
-export function lineStart(text: string, offset: number): number {
+export function findLineStart(text: string, offset: number): number {
   let start = offset;
   while (start > 0 && text[start - 1] !== '\n' && text[start - 1] !== '\r') {
     start--;

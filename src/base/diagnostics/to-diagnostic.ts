@@ -1,11 +1,11 @@
 // Turns a `Problem`, which has offsets, into a `Diagnostic`, which has lines and excerpts. Secrets
 // at the problem's places are also removed from its message and hint.
 import { createScrubber } from '../secrets/mask.js';
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import type { Diagnostic, DiagnosticPlace } from './diagnostic.js';
-import { excerptOf, hiddenAt, type SecretNames } from './excerpt.js';
-import type { Mark, Problem } from './problem.js';
-import { type Place, positionOf, type Source } from './source.js';
+import { createExcerpt, findHiddenParts, type SecretNameTest } from './excerpt.js';
+import type { LabelledPlace, Problem } from './problem.js';
+import { type Place, findPosition, type Source } from './source.js';
 
 interface SortedSpan {
   readonly from: number;
@@ -32,7 +32,7 @@ export class HiddenTexts {
 
   /** The secret texts that overlap a place. */
   touching({ source, start, end }: Place): string[] {
-    const spans = remember(this.#spans, source, () => sortHiddenSpans(source));
+    const spans = getOrCreate(this.#spans, source, () => sortHiddenSpans(source));
     let low = 0;
     let high = spans.length;
     while (low < high) {
@@ -53,12 +53,12 @@ export class HiddenTexts {
   }
 }
 
-function toPlace(mark: Mark, isSecret: SecretNames, isBrief: boolean): DiagnosticPlace {
-  const excerpt = isBrief ? undefined : excerptOf(mark, isSecret);
+function toPlace(mark: LabelledPlace, isSecret: SecretNameTest, isBrief: boolean): DiagnosticPlace {
+  const excerpt = isBrief ? undefined : createExcerpt(mark, isSecret);
   const { label } = mark;
   return {
     file: mark.source.name,
-    ...positionOf(mark),
+    ...findPosition(mark),
     ...(label && { label }),
     ...(excerpt && { excerpt }),
   };
@@ -70,14 +70,14 @@ function toPlace(mark: Mark, isSecret: SecretNames, isBrief: boolean): Diagnosti
  */
 export function toDiagnostic(
   problem: Problem,
-  isSecret: SecretNames = () => false,
+  isSecret: SecretNameTest = () => false,
   isBrief = false,
   hidden = new HiddenTexts(),
 ): Diagnostic {
   const { code, severity, message, places, hint, variants = [] } = problem;
   const scrub = createScrubber({
     secrets: places.flatMap((place) => hidden.touching(place)),
-    suspects: isBrief ? [] : places.flatMap((place) => hiddenAt(place, isSecret)),
+    suspects: isBrief ? [] : places.flatMap((place) => findHiddenParts(place, isSecret)),
   });
   return {
     code,

@@ -1,21 +1,21 @@
 // Decides whether a warning is shown, fails the build or is dropped. A user waives one with a
 // `prebake-ignore` comment or the project file's `ignoreWarnings`, and each warning's hint says
 // how.
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import type { Code } from './codes.js';
 import type { Problem } from './problem.js';
 import type { Place, Source } from './source.js';
 
 export const LEVELS = ['error', 'warn', 'off'] as const;
-export type Level = (typeof LEVELS)[number];
+export type WarningLevel = (typeof LEVELS)[number];
 
 /** What becomes of warnings, from the project file's `edition`, `warnings` and `ignoreWarnings`. */
 export interface WarningPolicy {
   /** The level of a warning whose code is not in `byCode`. */
-  readonly usual: Level;
+  readonly usual: WarningLevel;
   /** Replaces `usual` for a warning that is only advice (`Problem.isAdvice`). */
-  readonly advice: Level;
-  readonly byCode: ReadonlyMap<Code, Level>;
+  readonly advice: WarningLevel;
+  readonly byCode: ReadonlyMap<Code, WarningLevel>;
   /** The files, keys and variables whose warnings of a code are waived. */
   readonly ignored: ReadonlyMap<Code, readonly string[]>;
   /** The project file's name, for hints, if there is such a file. */
@@ -31,7 +31,7 @@ export const JUST_WARN: WarningPolicy = {
 };
 
 /** A problem's level under a policy. No setting or comment can lower an error. */
-export function levelOf(problem: Problem, policy: WarningPolicy): Level {
+export function decideLevel(problem: Problem, policy: WarningPolicy): WarningLevel {
   const { code, severity, places, isAdvice } = problem;
   if (severity === 'error') {
     return 'error';
@@ -45,7 +45,7 @@ export function levelOf(problem: Problem, policy: WarningPolicy): Level {
 }
 
 /** Appends to a warning's hint how to waive it. An error is returned unchanged. */
-export function withWaiver(problem: Problem, { projectFile }: WarningPolicy): Problem {
+export function addWaiverHint(problem: Problem, { projectFile }: WarningPolicy): Problem {
   const waiver = problem.severity === 'warning' && describeWaiver(problem, projectFile);
   if (!waiver) {
     return problem;
@@ -82,7 +82,7 @@ function findWaivedLines(source: Source): Set<number> {
  * that is a whole file counts as line 1.
  */
 function hasWaiverComment({ source, start }: Place): boolean {
-  const lines = remember(waivedLines, source, () => findWaivedLines(source));
+  const lines = getOrCreate(waivedLines, source, () => findWaivedLines(source));
   return lines.size > 0 && lines.has(source.lineAt(Math.max(start, 0)).line);
 }
 
@@ -114,7 +114,13 @@ function isListed({ places: [place], key }: Problem, items: readonly string[]): 
  * Completes "add …" with the waiver comment for this source. `undefined` if its format has no
  * comments, or it is not a local file.
  */
-function describeWaiverComment({ format = '', name, location, text, isRemote }: Source): string | undefined {
+function describeWaiverComment({
+  format = '',
+  name,
+  location,
+  text,
+  isRemote,
+}: Source): string | undefined {
   if (location === undefined || isRemote) {
     return undefined;
   }

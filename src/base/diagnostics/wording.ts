@@ -24,7 +24,7 @@ const LONGEST_NAME = 80;
 const MOST_COMPARED = 500;
 
 /** The candidate that a mistyped name most likely meant. */
-export function nearest(name: string, candidates: Iterable<string>): string | undefined {
+export function findNearestName(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_NAME) {
     return undefined;
   }
@@ -52,7 +52,11 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
 }
 
 /** "`a`, `b` or `c`", cut short when there are many. */
-export function listOf(names: Iterable<string>, joint: 'and' | 'or' = 'or', most = 20): string {
+export function formatNameList(
+  names: Iterable<string>,
+  joint: 'and' | 'or' = 'or',
+  most = 20,
+): string {
   const all = [...names];
   const shown = all.slice(0, most).map((name) => `\`${name}\``);
   const last = all.length > most ? `${all.length - most} more` : shown.pop();
@@ -60,21 +64,21 @@ export function listOf(names: Iterable<string>, joint: 'and' | 'or' = 'or', most
 }
 
 /** A hint for a name that is not one of `valid`: the nearest, or else all of them. */
-export function suggest(name: string, valid: Iterable<string>): string | undefined {
+export function suggestName(name: string, valid: Iterable<string>): string | undefined {
   const all = [...valid];
-  const meant = nearest(name, all);
+  const meant = findNearestName(name, all);
   if (meant !== undefined) {
     return `did you mean \`${meant}\`?`;
   }
-  return all.length > 0 ? `use ${listOf(all)}` : undefined;
+  return all.length > 0 ? `use ${formatNameList(all)}` : undefined;
 }
 
 /** "1 file", "2 files". */
-export function count(amount: number, noun: string): string {
+export function formatCount(amount: number, noun: string): string {
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 /** A text, cut off with `…` if it is longer than `most`. */
-export function shortened(text: string, most: number): string {
+export function shortenText(text: string, most: number): string {
   return text.length > most ? `${text.slice(0, most)}…` : text;
 }

@@ -6,12 +6,12 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Any object but an array. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
+export function isNonArrayObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** Calls `next` with a result: at once, or when it resolves if it is a promise. */
-export function after<T, U>(
+export function chainResult<T, U>(
   result: T | PromiseLike<T>,
   next: (value: T) => U | Promise<U>,
 ): U | Promise<U> {
@@ -21,7 +21,7 @@ export function after<T, U>(
 }
 
 /** Runs a step that may be asynchronous, and hands its failure to `recover`. */
-export function recovering<T>(
+export function catchFailure<T>(
   step: () => T | Promise<T>,
   recover: (thrown: unknown) => T,
 ): T | Promise<T> {

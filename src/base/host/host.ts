@@ -3,32 +3,37 @@
 // that a watch knows what to follow and an unchanged `gen` can be skipped.
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fail, failFrom } from '../diagnostics/problem.js';
-import { named, type Place, Source } from '../diagnostics/source.js';
-import { nearest } from '../diagnostics/wording.js';
-import { defaultLimits, type Limits, overLimit } from '../tree/limits.js';
-import { remember } from '../tree/memo.js';
-import { decode } from './files/encoding.js';
-import { isAbsence, namesIn, reasonOf, spellingOnDisk } from './files/files.js';
-import type { Variables } from './inputs/input.js';
+import { fail, failWithCause } from '../diagnostics/problem.js';
+import { toNamedPlace, type Place, Source } from '../diagnostics/source.js';
+import { findNearestName } from '../diagnostics/wording.js';
+import { defaultLimits, type Limits, failOverLimit } from '../tree/limits.js';
+import { getOrCreate } from '../tree/memo.js';
+import { decodeText } from './files/encoding.js';
+import {
+  isNotFoundError,
+  listFolderNames,
+  describeFileError,
+  findSpellingOnDisk,
+} from './files/files.js';
+import type { EnvVariables } from './inputs/input.js';
 import { Inputs } from './inputs/inputs.js';
 import {
   isUrl,
-  pathOfFileUrl,
-  relativePath,
+  convertFileUrl,
+  toRelativePath,
   withForwardSlashes,
   withoutCredentials,
 } from './locations.js';
 import { isPackagePath, locateInPackage } from './modules/packages.js';
 import { type AsyncJob, AsyncResults } from './pending.js';
 
-export type { Variables };
+export type { EnvVariables };
 
 export interface HostOptions {
   /** The project's root: names in messages are relative to it. */
   readonly root: string;
   readonly cwd?: string | undefined;
-  readonly env?: Variables | undefined;
+  readonly env?: EnvVariables | undefined;
   /** Where to record what is read. By default a new record. */
   readonly inputs?: Inputs | undefined;
   /** Another host's, so that this one does not fetch the same things again. */
@@ -49,7 +54,7 @@ interface SourceReadOptions {
 export class Host {
   readonly root: string;
   readonly cwd: string;
-  readonly env: Variables;
+  readonly env: EnvVariables;
   readonly debug: (message: string) => void;
   /** The lines that the runtime would print at start-up, for a command to show. */
   readonly startupNotes = new Set<string>();
@@ -83,7 +88,7 @@ export class Host {
 
   /** A path or URL as messages show it. */
   nameOf(location: string): string {
-    return isUrl(location) ? withoutCredentials(location) : relativePath(this.root, location);
+    return isUrl(location) ? withoutCredentials(location) : toRelativePath(this.root, location);
   }
 
   /**
@@ -179,7 +184,7 @@ export class Host {
     this.inputs.add({ kind: 'file', path });
     const size = this.#access(path, at, () => fs.statSync(path).size) ?? 0;
     if (size > this.limits.fileSize) {
-      overLimit('fileSize', this.limits, named(name));
+      failOverLimit('fileSize', this.limits, toNamedPlace(name));
     }
     return this.#access(path, at, () => fs.readFileSync(path));
   }
@@ -211,7 +216,7 @@ export class Host {
   ): Source | undefined {
     const bytes = this.bytes(path, at);
     const name = this.nameOf(path);
-    return bytes && new Source(name, decode(bytes, name, encoding), { location: path, secret });
+    return bytes && new Source(name, decodeText(bytes, name, encoding), { location: path, secret });
   }
 
   /** Fails for a missing file or folder. The hint is a similar name nearby, or else `otherwise`. */
@@ -221,7 +226,9 @@ export class Host {
       const hint = 'add it to the dependencies of the package that names it, and install';
       fail('missing-package', `the package ${name} is not installed`, at, hint);
     }
-    const meant = isUrl(path) ? undefined : nearest(basename(path), namesIn(dirname(path)));
+    const meant = isUrl(path)
+      ? undefined
+      : findNearestName(basename(path), listFolderNames(dirname(path)));
     const hint =
       meant === undefined ? otherwise : `did you mean ${this.nameOf(join(dirname(path), meant))}?`;
     fail('missing-file', `${this.nameOf(path)} does not exist`, at, hint);
@@ -247,7 +254,7 @@ export class Host {
       this.#promisedCalls.set(key, value);
       return asyncResults.take(key, job, () => value);
     }
-    const call = remember(this.#calls, job.key, () => ({ value: this.#callUserCode(work) }));
+    const call = getOrCreate(this.#calls, job.key, () => ({ value: this.#callUserCode(work) }));
     const value = call.value as T | Promise<T>;
     return value instanceof Promise ? asyncResults.take(job.key, job, () => value) : value;
   }
@@ -263,7 +270,7 @@ export class Host {
 
   #fromFolder(written: string, folder: string, at?: Place): string {
     if (/^file:\/\//i.test(written)) {
-      return pathOfFileUrl(written, at);
+      return convertFileUrl(written, at);
     }
     if (isUrl(written)) {
       return written;
@@ -286,7 +293,7 @@ export class Host {
   }
 
   #checkCase(path: string, at: Place | undefined): void {
-    const onDisk = spellingOnDisk(path, this.root);
+    const onDisk = findSpellingOnDisk(path, this.root);
     if (onDisk === undefined || onDisk === path) {
       return;
     }
@@ -307,9 +314,14 @@ export class Host {
     try {
       result = read();
     } catch (thrown) {
-      if (!isAbsence(thrown)) {
+      if (!isNotFoundError(thrown)) {
         this.inputs.add({ kind: 'file', path });
-        failFrom(reasonOf(thrown), 'unreadable', `${this.nameOf(path)} cannot be read`, at);
+        failWithCause(
+          describeFileError(thrown),
+          'unreadable',
+          `${this.nameOf(path)} cannot be read`,
+          at,
+        );
       }
     }
     if (result === undefined) {

@@ -15,7 +15,7 @@ export function withoutCredentials(url: string): string {
   return url.replace(/(?<=:\/\/)[^/]*@/, '').replace(/[?#].*$/s, '');
 }
 
-export function pathOfFileUrl(url: string, at: Place | undefined): string {
+export function convertFileUrl(url: string, at: Place | undefined): string {
   try {
     return fileURLToPath(url);
   } catch {
@@ -34,7 +34,7 @@ export function withForwardSlashes(written: string, folder: string): string {
 }
 
 /** The path from a folder, with `/` on every system. */
-export function relativePath(from: string, to: string): string {
+export function toRelativePath(from: string, to: string): string {
   return relative(from, to).replaceAll(sep, '/') || '.';
 }
 
@@ -44,7 +44,7 @@ export function isInside(folder: string, path: string): boolean {
 }
 
 /** A folder and each one above it, the nearest first. */
-export function foldersUpFrom(folder: string): string[] {
+export function listFoldersUpward(folder: string): string[] {
   const parent = dirname(folder);
-  return parent === folder ? [folder] : [folder, ...foldersUpFrom(parent)];
+  return parent === folder ? [folder] : [folder, ...listFoldersUpward(parent)];
 }

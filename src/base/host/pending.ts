@@ -5,7 +5,7 @@
 // 3. `settle` runs the pipeline again. Earlier work is cached, and `Host.wait` now returns.
 import { fail, mapAll } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 
 /** Does some asynchronous work and stores its outcome. It never rejects. */
 type Task = () => Promise<void>;
@@ -78,7 +78,7 @@ export class AsyncResults {
         });
       }
     };
-    throw new Pending(what, at, [() => remember(this.#started, key, run)]);
+    throw new Pending(what, at, [() => getOrCreate(this.#started, key, run)]);
   }
 }
 
@@ -86,7 +86,7 @@ export class AsyncResults {
  * Collects the `Pending`s of independent steps, so that their work runs in parallel and the
  * pipeline is repeated once, not once for each.
  */
-export class Waits {
+export class WaitGroup {
   readonly #all: Pending[] = [];
 
   /** Runs a step. If it must wait, keeps its `Pending` for `throwIfAny` and returns `undefined`. */
@@ -113,7 +113,7 @@ export class Waits {
 
 /** Like `mapAll`, for steps that may have to wait. Their work runs in parallel. */
 export function mapTogether<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
-  const waits = new Waits();
+  const waits = new WaitGroup();
   try {
     return mapAll(items, (item) => waits.attempt(() => step(item)) as U);
   } finally {
@@ -124,7 +124,7 @@ export function mapTogether<T, U>(items: Iterable<T>, step: (item: T) => U): U[]
 }
 
 /** Runs `work` again and again, doing what it waits for in between, until it returns or fails. */
-export async function settle<T>(work: () => T): Promise<T> {
+export async function runUntilSettled<T>(work: () => T): Promise<T> {
   for (;;) {
     try {
       return work();
@@ -140,7 +140,7 @@ export async function settle<T>(work: () => T): Promise<T> {
 /**
  * Runs `work` for a synchronous caller: having to wait is a `needs-async` error, with this hint.
  */
-export function settleSync<T>(work: () => T, hint: string): T {
+export function runWithoutWaiting<T>(work: () => T, hint: string): T {
   try {
     return work();
   } catch (thrown) {

@@ -1,22 +1,22 @@
 // Reads settings (of the project file, an ingredient or a tag) out of parsed nodes, and reports a
 // wrong one as a `bad-option` error at its place.
 import { error, fail, Failure } from '../diagnostics/problem.js';
-import { listOf, suggest } from '../diagnostics/wording.js';
-import { keyPlace } from '../tree/build.js';
-import { describe } from '../tree/describe.js';
-import { isNull, type Mapping, type Node, typedText } from '../tree/node.js';
+import { formatNameList, suggestName } from '../diagnostics/wording.js';
+import { getKeyPlace } from '../tree/build.js';
+import { describeNode } from '../tree/describe.js';
+import { isNull, type Mapping, type Node, getWrittenText } from '../tree/node.js';
 import { type KeyPath, toPath } from '../tree/path.js';
 
-export function mustBe(node: Node, what: string, wanted: string, hint?: string): never {
-  fail('bad-option', `${what} must be ${wanted}, but it is ${describe(node)}`, node, hint);
+export function failWrongSetting(node: Node, what: string, wanted: string, hint?: string): never {
+  fail('bad-option', `${what} must be ${wanted}, but it is ${describeNode(node)}`, node, hint);
 }
 
 /** A setting's text as it was written. Fails unless it is a scalar other than null. */
-export function textOf(node: Node, what: string): string {
+export function readSettingText(node: Node, what: string): string {
   if (node.kind === 'scalar' && node.value !== null) {
-    return typedText(node);
+    return getWrittenText(node);
   }
-  return mustBe(
+  return failWrongSetting(
     node,
     what,
     'a string',
@@ -25,7 +25,7 @@ export function textOf(node: Node, what: string): string {
 }
 
 /** The items of a setting that may be an array, a single value, null or absent. */
-export function itemsOf(node: Node | undefined): readonly Node[] {
+export function listSettingItems(node: Node | undefined): readonly Node[] {
   if (!node || isNull(node)) {
     return [];
   }
@@ -33,20 +33,20 @@ export function itemsOf(node: Node | undefined): readonly Node[] {
 }
 
 /** Reads an object of settings, with a place in every error. A null value counts as absent. */
-export class Fields {
+export class SettingFields {
   readonly node: Mapping;
 
   /** `what` names the object in messages. If `known` is given, any other key is an error. */
   constructor(node: Node, what: string, known?: readonly string[]) {
-    this.node = node.kind === 'mapping' ? node : mustBe(node, what, 'an object');
+    this.node = node.kind === 'mapping' ? node : failWrongSetting(node, what, 'an object');
     const problems = [...this.node.entries]
       .filter(([key]) => known && !known.includes(key))
       .map(([key, value]) =>
         error(
           'unknown-option',
           `${what} has no \`${key}\``,
-          keyPlace(value),
-          suggest(key, known ?? []),
+          getKeyPlace(value),
+          suggestName(key, known ?? []),
         ),
       );
     if (problems.length > 0) {
@@ -61,13 +61,15 @@ export class Fields {
 
   text(key: string): string | undefined {
     const node = this.get(key);
-    return node && textOf(node, `\`${key}\``);
+    return node && readSettingText(node, `\`${key}\``);
   }
 
   /** One string, or an array of strings. */
   texts(key: string): string[] | undefined {
     const node = this.get(key);
-    return node && itemsOf(node).map((item) => textOf(item, `each of \`${key}\``));
+    return (
+      node && listSettingItems(node).map((item) => readSettingText(item, `each of \`${key}\``))
+    );
   }
 
   bool(key: string): boolean | undefined {
@@ -83,7 +85,7 @@ export class Fields {
     const text = node.kind === 'scalar' ? String(node.value) : '';
     return /^\d+$/.test(text) && Number(text) >= least
       ? Number(text)
-      : mustBe(node, `\`${key}\``, `a whole number from ${least}`);
+      : failWrongSetting(node, `\`${key}\``, `a whole number from ${least}`);
   }
 
   /** One of `choices`, compared as text. */
@@ -94,7 +96,7 @@ export class Fields {
     }
     const text = node.kind === 'scalar' ? String(node.value) : '';
     const found = choices.find((choice) => String(choice) === text);
-    return found ?? mustBe(node, `\`${key}\``, listOf(choices.map(String)));
+    return found ?? failWrongSetting(node, `\`${key}\``, formatNameList(choices.map(String)));
   }
 
   /** A key path, an array of keys or a JSON Pointer. An empty string or `/` means the root. */
@@ -103,7 +105,7 @@ export class Fields {
     if (!node || node.kind === 'list') {
       return this.texts(key);
     }
-    const text = textOf(node, `\`${key}\``);
+    const text = readSettingText(node, `\`${key}\``);
     return text === '' || text === '/' ? [] : toPath(text);
   }
 

@@ -1,7 +1,7 @@
 // The options that steer how layers are read and mixed, each with its allowed values. The project
 // file, the library and the command's flags all read them by these tables.
 import type { KeyRule } from '../types/type.js';
-import type { Fields } from './fields.js';
+import type { SettingFields } from './fields.js';
 
 /**
  * The options that can also be set on a single ingredient. The first value of each is its default.
@@ -37,7 +37,10 @@ export type RunOptions = ChosenOptions<typeof RUN_OPTIONS>;
 /**
  * Reads a table's options. One that is not set is left out, so results can be merged by spreading.
  */
-export function readOptions<T extends OptionTable>(fields: Fields, table: T): ChosenOptions<T> {
+export function readOptions<T extends OptionTable>(
+  fields: SettingFields,
+  table: T,
+): ChosenOptions<T> {
   const given = Object.entries(table).filter(([name]) => fields.get(name));
   return Object.fromEntries(
     given.map(([name, choices]) => [name, fields.choice(name, choices)]),
@@ -56,7 +59,7 @@ export const RULE_KEYS = ['cascade', 'unique', 'compare', 'separator', 'mergeBy'
 export const RUNTIME_TAG_KEYS = ['env', 'type', 'default', 'secret', 'description'];
 
 /** Reads the `RULE_KEYS`, which say how one key is mixed over an earlier layer's value. */
-export function readKeyRule(fields: Fields): KeyRule {
+export function readKeyRule(fields: SettingFields): KeyRule {
   return {
     cascade: fields.choice('cascade', CASCADES),
     unique: fields.bool('unique'),

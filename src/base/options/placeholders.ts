@@ -2,13 +2,13 @@
 // in `config/{env}.yml`. `{{` and `}}` are escapes for literal braces.
 
 /** A `brace` is an escaped brace. Its `text` is the single character. */
-export type Piece =
+export type PatternPiece =
   | { readonly kind: 'text' | 'brace'; readonly text: string }
   | { readonly kind: 'placeholder'; readonly name: string };
 
 /** Splits a text at its placeholders and escaped braces. */
-export function piecesOf(text: string): Piece[] {
-  return text.split(/(\{\{|\}\}|\{[^{}]+\})/).map((part, i): Piece => {
+export function splitPlaceholders(text: string): PatternPiece[] {
+  return text.split(/(\{\{|\}\}|\{[^{}]+\})/).map((part, i): PatternPiece => {
     if (i % 2 === 0) {
       return { kind: 'text', text: part };
     }
@@ -19,13 +19,15 @@ export function piecesOf(text: string): Piece[] {
   });
 }
 
-export function placeholdersIn(text: string): string[] {
-  return piecesOf(text).flatMap((piece) => (piece.kind === 'placeholder' ? piece.name : []));
+export function listPlaceholderNames(text: string): string[] {
+  return splitPlaceholders(text).flatMap((piece) =>
+    piece.kind === 'placeholder' ? piece.name : [],
+  );
 }
 
 /** Replaces each placeholder with the value for its name, and unescapes braces. */
 export function fillPlaceholders(text: string, valueOf: (name: string) => string): string {
-  return piecesOf(text)
+  return splitPlaceholders(text)
     .map((piece) => (piece.kind === 'placeholder' ? valueOf(piece.name) : piece.text))
     .join('');
 }

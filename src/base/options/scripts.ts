@@ -2,11 +2,11 @@
 // a value (`$[commit]`). Nothing is run here.
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
-import { suggest } from '../diagnostics/wording.js';
+import { suggestName } from '../diagnostics/wording.js';
 import type { Node } from '../tree/node.js';
-import { Fields, mustBe, textOf } from './fields.js';
+import { SettingFields, failWrongSetting, readSettingText } from './fields.js';
 
-export interface Script {
+export interface DeclaredScript {
   /** How messages name it: "the script `commit`". */
   readonly what: string;
   readonly declared: Node;
@@ -22,9 +22,9 @@ const DEFAULT_TIMEOUT = 10_000;
  */
 function splitCommand(node: Node, what: string): string[] {
   if (node.kind === 'list') {
-    return node.items.map((item) => textOf(item, `each word of ${what}`));
+    return node.items.map((item) => readSettingText(item, `each word of ${what}`));
   }
-  const words = textOf(node, what).match(/(?:[^\s"']|"[^"]*"|'[^']*')+|["']/g) ?? [];
+  const words = readSettingText(node, what).match(/(?:[^\s"']|"[^"]*"|'[^']*')+|["']/g) ?? [];
   if (words.some((word) => word === '"' || word === "'")) {
     fail(
       'bad-option',
@@ -38,11 +38,11 @@ function splitCommand(node: Node, what: string): string[] {
 
 function readScript(node: Node, what: string): { words: string[]; timeout: number } {
   const fields =
-    node.kind === 'mapping' ? new Fields(node, what, ['command', 'timeout']) : undefined;
+    node.kind === 'mapping' ? new SettingFields(node, what, ['command', 'timeout']) : undefined;
   const command = fields ? fields.get('command') : node;
   const words = command ? splitCommand(command, what) : [];
   if (!words[0]) {
-    mustBe(
+    failWrongSetting(
       command ?? node,
       what,
       'a command',
@@ -56,16 +56,21 @@ function readScript(node: Node, what: string): { words: string[]; timeout: numbe
  * Reads the script that the user named at `at`. If there is none, `otherwise` ends the error's
  * hint.
  */
-export function scriptNamed(
+export function readDeclaredScript(
   alias: string,
   scripts: ReadonlyMap<string, Node>,
   at: Place,
   otherwise = '',
-): Script {
+): DeclaredScript {
   const declared = scripts.get(alias);
   if (!declared) {
     const hint = `declare it under \`scripts\` in the project file${otherwise}`;
-    fail('script', `there is no script \`${alias}\``, at, suggest(alias, scripts.keys()) ?? hint);
+    fail(
+      'script',
+      `there is no script \`${alias}\``,
+      at,
+      suggestName(alias, scripts.keys()) ?? hint,
+    );
   }
   const what = `the script \`${alias}\``;
   return { what, declared, ...readScript(declared, what) };

@@ -1,7 +1,7 @@
 // Recognises values that SOPS or dotenvx has encrypted. They look like any other string, so without
 // this they would be written to the output as if they were the real values.
 import { error, fail, type Problem } from '../diagnostics/problem.js';
-import { type Source, wholeOf } from '../diagnostics/source.js';
+import { type Source, toWholePlace } from '../diagnostics/source.js';
 import { Flag, type Node } from '../tree/node.js';
 import { mapChildren } from '../tree/walk.js';
 
@@ -17,7 +17,7 @@ function getStringValue(node: Node): string {
 /**
  * The type that SOPS records in an encrypted value (`str`, `int`, `comment`…), if the node is one.
  */
-export function sopsTypeOf(node: Node): string | undefined {
+export function readSopsType(node: Node): string | undefined {
   const match = SOPS_VALUE.exec(getStringValue(node));
   return match ? (match[1] ?? 'str') : undefined;
 }
@@ -31,8 +31,9 @@ function isCiphertext(node: Node): boolean {
   const isDotenvx =
     node.source.format === 'env' &&
     (DOTENVX_VALUE.test(getStringValue(node)) ||
-      (getStringValue(node).startsWith('encrypted:') && node.source.text.includes('DOTENV_PUBLIC_KEY')));
-  return isDotenvx || sopsTypeOf(node) !== undefined;
+      (getStringValue(node).startsWith('encrypted:') &&
+        node.source.text.includes('DOTENV_PUBLIC_KEY')));
+  return isDotenvx || readSopsType(node) !== undefined;
 }
 
 /** What SOPS writes for a file whose format it does not know: JSON with all the text in `data`. */
@@ -49,7 +50,7 @@ export function refuseSopsBlob(source: Source, format: string): void {
   fail(
     'ciphertext',
     `${source.name} is encrypted by SOPS as one value, so its keys cannot be read`,
-    wholeOf(source),
+    toWholePlace(source),
     `sops did not know its format: decrypt it, and encrypt it with \`--input-type ${type} --output-type ${type}\``,
   );
 }
@@ -68,9 +69,9 @@ export function flagCiphertext(tree: Node, { text, format }: Source): Node {
  * The error for an encrypted value. All values of a SOPS file get the same one, so it is shown
  * once.
  */
-export function ciphertextProblem(node: Node): Problem {
+export function createCiphertextProblem(node: Node): Problem {
   const { source } = node;
-  if (sopsTypeOf(node) === undefined) {
+  if (readSopsType(node) === undefined) {
     const hint = 'make its key a secret, and start the program with `dotenvx run`';
     return error(
       'ciphertext',

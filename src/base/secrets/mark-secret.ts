@@ -4,7 +4,7 @@ import type { Place } from '../diagnostics/source.js';
 import type { Host } from '../host/host.js';
 import { literal } from '../tree/build.js';
 import { Flag, type Node, type Scalar } from '../tree/node.js';
-import { mapChildren, reflag } from '../tree/walk.js';
+import { mapChildren, changeFlags } from '../tree/walk.js';
 
 /** Masks a range of a file in every excerpt that a diagnostic shows of it. */
 export function hideInExcerpts({ source, start, end }: Place): void {
@@ -34,7 +34,7 @@ function bracesAsString(node: Node): Node {
  * their file.
  */
 export function markSecret(node: Node): Node {
-  return reflag(bracesAsString(node), Flag.Secret, 0, hideInExcerpts);
+  return changeFlags(bracesAsString(node), Flag.Secret, 0, hideInExcerpts);
 }
 
 /** Records a secret key's variable. Names are compared ignoring case, as Windows does. */
@@ -47,20 +47,22 @@ export function isSecretVariable(host: Host, name: string | undefined): boolean 
 }
 
 /** `Flag.Secret` if the variable is secret, and otherwise 0. */
-export function secrecyOf(host: Host, name: string): number {
+export function getSecretFlag(host: Host, name: string): number {
   return isSecretVariable(host, name) ? Flag.Secret : 0;
 }
 
 /** Reads a variable as an untyped string node, placed at `at`. `undefined` if it is not set. */
 export function readVariable(host: Host, name: string, at: Place): Scalar | undefined {
   const text = host.variable(name, at);
-  return text === undefined ? undefined : literal(text, at, Flag.Untyped | secrecyOf(host, name));
+  return text === undefined
+    ? undefined
+    : literal(text, at, Flag.Untyped | getSecretFlag(host, name));
 }
 
 /**
  * The name of the variable that a node came from, in the environment or on a line of a `.env` file.
  */
-export function variableNameOf({ source, keyStart, keyEnd, kind }: Node): string | undefined {
+export function findVariableName({ source, keyStart, keyEnd, kind }: Node): string | undefined {
   const isLine = source.format === 'env' && keyStart >= 0 && kind !== 'mapping';
   return isLine ? source.text.slice(keyStart, keyEnd) : source.variable;
 }
@@ -68,7 +70,7 @@ export function variableNameOf({ source, keyStart, keyEnd, kind }: Node): string
 /** Marks as secret each value that came from a secret variable, such as a line of a `.env` file. */
 export function markSecretVariables<T extends Node>(tree: T, host: Host): T {
   const mark = (node: Node): Node =>
-    node.kind !== 'mapping' && isSecretVariable(host, variableNameOf(node))
+    node.kind !== 'mapping' && isSecretVariable(host, findVariableName(node))
       ? markSecret(node)
       : mapChildren(node, mark);
   return host.secretVariables.size > 0 ? mapChildren(tree, mark) : tree;

@@ -1,7 +1,7 @@
 // Decides whether a value that is not declared secret looks like one, by its key's name and its
 // text. `suspectSecret` is the entry point, and each caller chooses how sure it must be.
 import { isLoopback } from '../host/network/loopback.js';
-import { variableFor } from '../tree/path.js';
+import { toVariableName } from '../tree/path.js';
 
 /**
  * - `possible`: the value is masked in messages. `token: changeme` is one.
@@ -114,7 +114,7 @@ function isNamedSecret(name: string, text: string): boolean {
   if (text.length < SHORTEST) {
     return false;
   }
-  const words = variableFor([name]);
+  const words = toVariableName([name]);
   if (!SECRET_NAME.test(words) || NO_SECRET_NAME.test(words)) {
     return false;
   }
@@ -132,7 +132,7 @@ const MAYBE_SECRET_NAME =
 
 /** Whether a key's name alone makes its value a `possible` secret. */
 export function soundsSecret(name: string): boolean {
-  return MAYBE_SECRET_NAME.test(name) || SECRET_NAME.test(variableFor([name]));
+  return MAYBE_SECRET_NAME.test(name) || SECRET_NAME.test(toVariableName([name]));
 }
 
 /** A cheap pattern that every `sure` secret matches, and few other strings do. */

@@ -1,10 +1,10 @@
 // Searches a tree for values that look like secrets but are not declared secret, for `lint` and
 // `init`.
-import { Flag, type Node, typedText } from '../tree/node.js';
+import { Flag, type Node, getWrittenText } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import { bakedOf } from '../tree/startup-value.js';
+import { getBakedFallback } from '../tree/startup-value.js';
 import { visit } from '../tree/visit.js';
-import { childOf, nodeAt } from '../tree/walk.js';
+import { getChild, findNode } from '../tree/walk.js';
 import { soundsSecret, suspectSecret } from './secret-looks.js';
 
 /** A value that is not declared a secret, and may be one. */
@@ -21,13 +21,13 @@ export interface Suspect {
  */
 function findName(tree: Node, path: KeyPath): string {
   const last = path.findLastIndex((key) => !/^\d+$/.test(key));
-  const parent = path[last] === 'value' ? nodeAt(tree, path.slice(0, last)) : undefined;
-  const name = childOf(parent, 'name') ?? childOf(parent, 'key');
+  const parent = path[last] === 'value' ? findNode(tree, path.slice(0, last)) : undefined;
+  const name = getChild(parent, 'name') ?? getChild(parent, 'key');
   return name?.kind === 'scalar' ? String(name.value) : (path[last] ?? '');
 }
 
 function findFallback(node: Node): Node | undefined {
-  return node.kind === 'deferred' ? node.startup?.fallback : bakedOf(node);
+  return node.kind === 'deferred' ? node.startup?.fallback : getBakedFallback(node);
 }
 
 /**
@@ -48,7 +48,7 @@ export function findSuspects(tree: Node, seen = new Set<Node>()): Suspect[] {
     if (node.kind === 'scalar') {
       const name = findName(tree, path);
       const hasText = node.value !== null && typeof node.value !== 'boolean';
-      const what = hasText ? suspectSecret(name, typedText(node), 'likely') : undefined;
+      const what = hasText ? suspectSecret(name, getWrittenText(node), 'likely') : undefined;
       suspects.push(...(what || soundsSecret(name) ? [{ node, path, what }] : []));
     }
     return undefined;

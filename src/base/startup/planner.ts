@@ -12,11 +12,11 @@ import {
 } from '../../runtime/load.js';
 import type { Validator } from '../../runtime/validate.js';
 import { Flag, type KeyFormula, type Mapping, type Node, type StartupValue } from '../tree/node.js';
-import { type KeyPath, showPath, startsWith } from '../tree/path.js';
-import { awaitsStartup, keysIn, type KeyUse } from '../tree/startup-value.js';
+import { type KeyPath, showPath, hasPathPrefix } from '../tree/path.js';
+import { awaitsStartup, listKeyUses, type KeyUse } from '../tree/startup-value.js';
 import { convertsOnly, takesEmptyText } from '../types/read-text.js';
-import { typeLike, typeRead } from '../types/type-like.js';
-import { childType, optionsOf, type StartupKey, type Type } from '../types/type.js';
+import { inferTypeFromValues, inferTypeFromFormat } from '../types/type-like.js';
+import { getChildType, listUnionMembers, type StartupKey, type Type } from '../types/type.js';
 import type { Encoder } from './encoder.js';
 import { holdsSecretType } from './secret-paths.js';
 import { type TypeSettings, TypeTable } from './type-table.js';
@@ -32,7 +32,9 @@ export interface OpenKey extends KeyUse {
  */
 export function openKey(use: KeyUse): OpenKey {
   const { key, baked } = use;
-  const type = key.type ?? (key.reading ? typeRead(key.reading, baked) : typeLike(baked));
+  const type =
+    key.type ??
+    (key.reading ? inferTypeFromFormat(key.reading, baked) : inferTypeFromValues(baked));
   return { ...use, baked: key.secret ? undefined : baked, type };
 }
 
@@ -60,7 +62,7 @@ export function encodeKey({ key, type }: OpenKey, encoder: Encoder, types: TypeT
     ...{ env: key.env, aliases: key.aliases, type },
     ...options,
     // For a key with a format, only the format decides the type, not the baked value.
-    type: types.encode(reading ? typeRead(reading, undefined) : type, key),
+    type: types.encode(reading ? inferTypeFromFormat(reading, undefined) : type, key),
     keepsEmpty,
     file: files && encoder.call('secretFile', [...files]),
     reader: encodeReader(key, encoder),
@@ -83,14 +85,14 @@ interface TypedPath {
 const siteBelow = (site: TypedPath, key: string): TypedPath => ({
   ...site,
   path: [...site.path, key],
-  type: childType(site.type, key),
+  type: getChildType(site.type, key),
 });
 
 /** Whether a schema has rules for a scalar beyond its kind. Only a declared type has a `place`. */
 function hasRules(type: Type, { isInKey }: TypedPath): boolean {
   const isRuled = (each: Type): boolean =>
     (each.enum ?? each.min ?? each.max ?? each.pattern ?? each.format ?? each.extra) !== undefined;
-  const options = optionsOf(type);
+  const options = listUnionMembers(type);
   return (
     options.some((each) => (isInKey ?? each.place) && isRuled(each)) &&
     options.every(({ kind }) => kind !== 'export')
@@ -105,7 +107,7 @@ function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
   return !formula.own || showPath(formula.key.path) !== showPath(path);
 }
 
-export interface PlanSettings extends TypeSettings {
+export interface LoadTableSettings extends TypeSettings {
   /** The target's `base`: the path of the variant's tree within the whole. Key paths include it. */
   readonly base: KeyPath;
   /** Whether the target has `overrides`, which must tell a key from a reference to it. */
@@ -113,19 +115,19 @@ export interface PlanSettings extends TypeSettings {
 }
 
 /** Turns one variant's start-up values into the table that the runtime follows. */
-export class Planner {
+export class LoadTableBuilder {
   readonly types: TypeTable;
   readonly #encoder: Encoder;
-  readonly #settings: PlanSettings;
+  readonly #settings: LoadTableSettings;
   readonly #keys = new Map<string, Key>();
 
-  constructor(encoder: Encoder, settings: PlanSettings) {
+  constructor(encoder: Encoder, settings: LoadTableSettings) {
     this.#settings = settings;
     this.types = new TypeTable(encoder, settings);
     this.#encoder = encoder;
   }
 
-  plan(tree: Mapping, type: Type | undefined): Plan {
+  build(tree: Mapping, type: Type | undefined): Plan {
     const gaps = this.#gaps(tree, { path: this.#settings.base, type });
     return { keys: Object.fromEntries(this.#keys), gaps, types: this.types.named };
   }
@@ -135,9 +137,9 @@ export class Planner {
    * marked required, since the validator decides that. Its messages may quote any input, so a key
    * is secret if its variable holds a secret anywhere.
    */
-  planValidated(input: Mapping, validator: Validator): Plan {
+  buildValidated(input: Mapping, validator: Validator): Plan {
     const parts = this.#part(input, { path: this.#settings.base, type: undefined }) as object;
-    const secretVariables = keysIn(input).flatMap(({ key }) =>
+    const secretVariables = listKeyUses(input).flatMap(({ key }) =>
       key.secret || holdsSecretType(key.type) ? listVariables(key) : [],
     );
     const keys = Array.from(this.#keys, ([name, key]) => {
@@ -210,7 +212,7 @@ export class Planner {
       return formula;
     }
     const type = this.types.encode(declared, { secret: (node.flags & Flag.Secret) !== 0 });
-    const name = showPath(site.path.slice(startsWith(site.path, base) ? base.length : 0));
+    const name = showPath(site.path.slice(hasPathPrefix(site.path, base) ? base.length : 0));
     return this.#encoder.call('checkedAs', name, type, formula);
   }
 
@@ -238,7 +240,7 @@ export class Planner {
       case 'section': {
         const { path, baked, otherwise } = formula;
         // A default may refer to a key elsewhere, whose variable says nothing of this section.
-        const own = keysIn(baked).filter((use) => startsWith(use.key.path, path));
+        const own = listKeyUses(baked).filter((use) => hasPathPrefix(use.key.path, path));
         const names = new Set(own.map((use) => this.#addKey(use)));
         const ifNone = otherwise && this.#part(otherwise, site);
         return call('optionalSection', [...names], this.#part(baked, site), ifNone);

@@ -5,9 +5,9 @@ import type { Secrets } from '../../runtime/secrets.js';
 import type { Host } from '../host/host.js';
 import { isSecretVariable } from '../secrets/mark-secret.js';
 import { Flag, type Node, type StartupValue } from '../tree/node.js';
-import { keysIn } from '../tree/startup-value.js';
-import { childrenOf } from '../tree/walk.js';
-import { childType, type StartupKey, type Type, visitTypes } from '../types/type.js';
+import { listKeyUses } from '../tree/startup-value.js';
+import { listChildren } from '../tree/walk.js';
+import { getChildType, type StartupKey, type Type, visitTypes } from '../types/type.js';
 
 /** Whether a schema makes anything inside a type secret. */
 export function holdsSecretType(root: Type | undefined): boolean {
@@ -63,16 +63,19 @@ function joinSecrets(a: Secrets | undefined, b: Secrets | undefined): Secrets | 
 function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined {
   const { formula } = node;
   if (formula.kind === 'section') {
-    return joinSecrets(findNodeSecrets(formula.baked, host), findNodeSecrets(formula.otherwise, host));
+    return joinSecrets(
+      findNodeSecrets(formula.baked, host),
+      findNodeSecrets(formula.otherwise, host),
+    );
   }
   if (formula.kind === 'key' && formula.inner.length === 0 && !readsSecret(formula.key, host)) {
     return joinSecrets(findNodeSecrets(formula.baked, host), findTypeSecrets(formula.key.type, []));
   }
   const isPartOfSecret =
     formula.kind === 'key' &&
-    findTypeSecrets(formula.inner.reduce<Type | undefined>(childType, formula.key.type), []);
+    findTypeSecrets(formula.inner.reduce<Type | undefined>(getChildType, formula.key.type), []);
   const isSecret =
-    node.flags & Flag.Secret || keysIn(node).some(({ key }) => readsSecret(key, host));
+    node.flags & Flag.Secret || listKeyUses(node).some(({ key }) => readsSecret(key, host));
   return isSecret || isPartOfSecret ? true : undefined;
 }
 
@@ -84,12 +87,16 @@ function findNodeSecrets(node: Node | undefined, host: Host): Secrets | undefine
     return findStartupSecrets(node, host);
   }
   return gatherChildren(
-    Array.from(childrenOf(node), ([key, child]) => [key, findNodeSecrets(child, host)]),
+    Array.from(listChildren(node), ([key, child]) => [key, findNodeSecrets(child, host)]),
   );
 }
 
 /** The secrets of any of these trees, and those that a type declares. */
-export function findSecrets(trees: readonly (Node | undefined)[], type: Type | undefined, host: Host): Secrets | undefined {
+export function findSecrets(
+  trees: readonly (Node | undefined)[],
+  type: Type | undefined,
+  host: Host,
+): Secrets | undefined {
   const found = trees.map((tree) => findNodeSecrets(tree, host));
   return found.reduce(joinSecrets, findTypeSecrets(type, []));
 }

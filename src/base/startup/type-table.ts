@@ -1,12 +1,12 @@
 // Translates a schema's types into the runtime's, which convert and check a variable at start-up.
 // `{ kind: 'int', min: 1 }` becomes the call `anInteger(atLeast(1))`, made through an `Encoder`.
 import type { ObjectShape, Rule, Type as RuntimeType, Types } from '../../runtime/check.js';
-import { named } from '../diagnostics/source.js';
+import { toNamedPlace } from '../diagnostics/source.js';
 import { mapping } from '../tree/build.js';
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import { Flag } from '../tree/node.js';
 import { convertsOnly, KIND_ORDER } from '../types/read-text.js';
-import { optionsOf, partsOf, type Property, type Type } from '../types/type.js';
+import { listUnionMembers, listNestedTypes, type Property, type Type } from '../types/type.js';
 import type { Encoder } from './encoder.js';
 
 const CONVERTERS = {
@@ -40,7 +40,7 @@ function encodeConversion(
   tools: { call: Encoder['call']; encodeChecked: (type: Type) => RuntimeType },
 ): RuntimeType {
   const { call, encodeChecked } = tools;
-  const members = optionsOf(type);
+  const members = listUnionMembers(type);
   const [kind, ...others] = new Set(members.map((member) => member.kind));
   if (members.some(takesAnyText)) {
     return call('asText');
@@ -96,10 +96,10 @@ function buildsItself(type: Type): boolean {
  * recursive.
  */
 function findRepeated(root: Type): Set<Type> {
-  const [seen, repeated] = [new Set(optionsOf(root)), new Set<Type>()];
+  const [seen, repeated] = [new Set(listUnionMembers(root)), new Set<Type>()];
   for (const type of seen) {
-    for (const part of partsOf(type).flatMap(optionsOf)) {
-      (seen.has(part) && partsOf(part).length > 0 ? repeated : seen).add(part);
+    for (const part of listNestedTypes(type).flatMap(listUnionMembers)) {
+      (seen.has(part) && listNestedTypes(part).length > 0 ? repeated : seen).add(part);
     }
   }
   return repeated;
@@ -157,7 +157,7 @@ export class TypeTable {
 
   #union(type: Type, use: TypeUse): RuntimeType {
     const rank = ({ kind }: Type): number => KIND_ORDER.indexOf(kind === 'export' ? 'any' : kind);
-    const members = optionsOf(type)
+    const members = listUnionMembers(type)
       .toSorted((a, b) => rank(a) - rank(b))
       .map((member) =>
         this.#repeated.has(member) && use.separator === undefined
@@ -257,7 +257,7 @@ export class TypeTable {
     const { properties, values, open, extra } = type;
     const groups = new Map<keyof ObjectShape, [string, unknown][]>();
     const add = (group: keyof ObjectShape, key: string, value: unknown): void =>
-      void remember(groups, group, () => []).push([key, value]);
+      void getOrCreate(groups, group, () => []).push([key, value]);
     properties?.forEach((property, key) => {
       const isSecret = secret || property.secret;
       // The types promise a key that has a default, also where that default cannot be written.
@@ -284,7 +284,7 @@ export class TypeTable {
     if (node) {
       return node.flags & NOT_PLAIN ? undefined : this.#encoder.value(node);
     }
-    const empty = mapping(new Map(), named('the schema'));
+    const empty = mapping(new Map(), toNamedPlace('the schema'));
     return buildsItself(type) ? this.#encoder.value(empty) : undefined;
   }
 }

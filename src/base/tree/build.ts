@@ -1,9 +1,22 @@
 // The constructors of the node kinds in node.ts. Each takes the place where the node stands. An
 // array or object also sums up its children's flags and sizes.
-import { attempt, Failure, type Problem, type Report } from '../diagnostics/problem.js';
+import { tryStep, Failure, type Problem, type Report } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import type { KeyRule } from '../types/type.js';
-import { type Deferred, type Export, Flag, type List, type Mapping, type Node, type Primitive, type Rule, type Scalar, type StartupFormula, type StartupValue, type Tagged } from './node.js';
+import {
+  type Deferred,
+  type Export,
+  Flag,
+  type List,
+  type Mapping,
+  type Node,
+  type Primitive,
+  type RuleNode,
+  type Scalar,
+  type StartupFormula,
+  type StartupValue,
+  type Tagged,
+} from './node.js';
 
 /**
  * A place, with the offsets of its key if it has one. Any node is an `EntryPlace`, so passing a
@@ -146,16 +159,21 @@ function commonFields(at: EntryPlace, flags: number): Pick<Node, keyof EntryPlac
   return { source, start, end, flags, keyStart, keyEnd, overridden };
 }
 
-export function tagged(tag: string, value: Node, at: EntryPlace): Tagged {
+export function taggedNode(tag: string, value: Node, at: EntryPlace): Tagged {
   return { kind: 'tagged', ...commonFields(at, value.flags | Flag.Tagged), tag, value };
 }
 
-export function rule(keyRule: KeyRule, value: Node | undefined, at: EntryPlace): Rule {
-  return { kind: 'rule', ...commonFields(at, (value?.flags ?? 0) | Flag.Rule), rule: keyRule, value };
+export function ruleNode(keyRule: KeyRule, value: Node | undefined, at: EntryPlace): RuleNode {
+  return {
+    kind: 'rule',
+    ...commonFields(at, (value?.flags ?? 0) | Flag.Rule),
+    rule: keyRule,
+    value,
+  };
 }
 
 /** A deferred node. If `at` is itself a deferred node, the new one inherits its `form`. */
-export function deferred(
+export function deferredNode(
   text: string,
   evaluate: Deferred['evaluate'],
   at: EntryPlace & Partial<Pick<Deferred, 'form'>>,
@@ -182,7 +200,7 @@ export function deferred(
   };
 }
 
-export function startupValue(formula: StartupFormula, at: EntryPlace, flags: number): StartupValue {
+export function startupNode(formula: StartupFormula, at: EntryPlace, flags: number): StartupValue {
   const totals = { flags: 0, size: 1, textSize: 0, depth: 0 };
   const isText = formula.kind === 'text' || formula.kind === 'choice';
   for (const part of isText ? formula.parts : [formula.baked]) {
@@ -197,7 +215,7 @@ export function startupValue(formula: StartupFormula, at: EntryPlace, flags: num
   return { kind: 'startup', ...own, formula, size, textSize };
 }
 
-export function exported(
+export function exportNode(
   what: Pick<Export, 'module' | 'name' | 'text' | 'load'>,
   at: EntryPlace,
 ): Export {
@@ -205,8 +223,8 @@ export function exported(
 }
 
 /** A copy of a node, at another place. */
-export function movedTo<T extends Node>(node: T, at: EntryPlace): T;
-export function movedTo(node: Node, at: EntryPlace): Node {
+export function moveNode<T extends Node>(node: T, at: EntryPlace): T;
+export function moveNode(node: Node, at: EntryPlace): Node {
   if (node.kind === 'scalar') {
     return literal(node.value, at, node.flags, node.raw);
   }
@@ -221,7 +239,7 @@ export function movedTo(node: Node, at: EntryPlace): Node {
 }
 
 /** The place of the key that holds a node, or else of the node. */
-export function keyPlace(node: Node): Place {
+export function getKeyPlace(node: Node): Place {
   return node.keyStart < 0 ? node : { source: node.source, start: node.keyStart, end: node.keyEnd };
 }
 
@@ -229,9 +247,14 @@ export function keyPlace(node: Node): Place {
  * Returns the node that `make` builds. If that fails, reports the problems and returns a deferred
  * node that throws them again, so that what depends on the value adds no errors of its own.
  */
-export function orFailed(text: string, at: Node, report: Report, make: () => Node): Node {
+export function buildOrDeferFailure(
+  text: string,
+  at: Node,
+  report: Report,
+  make: () => Node,
+): Node {
   const problems: Problem[] = [];
-  const made = attempt((problem) => problems.push(problem), make);
+  const made = tryStep((problem) => problems.push(problem), make);
   if (made) {
     return made;
   }
@@ -239,11 +262,11 @@ export function orFailed(text: string, at: Node, report: Report, make: () => Nod
   const evaluate = (): never => {
     throw new Failure(problems);
   };
-  return deferred(text, evaluate, at, 'value', at.flags & Flag.Secret);
+  return deferredNode(text, evaluate, at, 'value', at.flags & Flag.Secret);
 }
 
 /** The value of a key whose lazily read file turned out to be empty, or to remove the key. */
-export function absentAt(at: Place): Node {
+export function createAbsentNode(at: Place): Node {
   return mapping(new Map(), at, Flag.Absent);
 }
 

@@ -1,12 +1,12 @@
 // Words for values, types and key paths, as error messages use them.
-import { shortened } from '../diagnostics/wording.js';
+import { shortenText } from '../diagnostics/wording.js';
 import { MASK } from '../secrets/mask.js';
-import { optionsOf, type Type } from '../types/type.js';
+import { listUnionMembers, type Type } from '../types/type.js';
 import { Flag, type Node } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 
 /** A value in a message: `the string "8080"`, `an array`. It never shows a secret. */
-export function describe(node: Node): string {
+export function describeNode(node: Node): string {
   if (node.kind === 'list' || node.kind === 'mapping') {
     return node.kind === 'list' ? 'an array' : 'an object';
   }
@@ -34,7 +34,7 @@ export function describe(node: Node): string {
   if (typeof value !== 'string') {
     return `the ${noun} ${raw ?? value}`;
   }
-  return `the string ${JSON.stringify(shortened(value, 60))}`;
+  return `the string ${JSON.stringify(shortenText(value, 60))}`;
 }
 
 const NOUNS = {
@@ -53,7 +53,7 @@ const NOUNS = {
 
 /** A type in a message: `an integer`, `a string or null`. */
 export function describeType(type: Type): string {
-  return [...new Set(optionsOf(type).map(({ kind }) => NOUNS[kind]))].join(' or ');
+  return [...new Set(listUnionMembers(type).map(({ kind }) => NOUNS[kind]))].join(' or ');
 }
 
 /** A key path in a message. */

@@ -1,13 +1,13 @@
 // Builds a string from literal text and the values of references, as for `http://{host}:{port}`. If
 // a value is known only at start-up, the result is a formula that the runtime joins.
-import { fail, labelled } from '../diagnostics/problem.js';
-import { literal, startupValue } from './build.js';
-import { describe } from './describe.js';
+import { fail, labelPlace } from '../diagnostics/problem.js';
+import { literal, startupNode } from './build.js';
+import { describeNode } from './describe.js';
 import { defaultLimits } from './limits.js';
 import { Flag, type Node, type StartupValue } from './node.js';
 
 /** Literal text, or the `value` of a reference. `typed` is that reference as it was written. */
-export type Piece = string | { readonly value: Node; readonly typed: string };
+export type TextPiece = string | { readonly value: Node; readonly typed: string };
 
 /** Whether a value can be part of a string: a scalar other than null, now or at start-up. */
 function canJoinText(node: Node): boolean {
@@ -43,7 +43,7 @@ function failTooLong(at: Node): never {
  * Joins the pieces of the node `at`. The result is secret, or waits for start-up, if any piece
  * does.
  */
-export function joinText(pieces: readonly Piece[], at: Node): Node {
+export function joinText(pieces: readonly TextPiece[], at: Node): Node {
   const parts: (string | StartupValue)[] = [];
   let text = '';
   let flags = at.flags & Flag.Untyped;
@@ -54,11 +54,11 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
     }
     const { value, typed } = piece;
     if (!canJoinText(value)) {
-      const message = `\`${typed}\` is ${describe(value)}, which cannot be part of a string`;
+      const message = `\`${typed}\` is ${describeNode(value)}, which cannot be part of a string`;
       fail(
         'bad-reference',
         message,
-        [at, labelled(value, 'its value')],
+        [at, labelPlace(value, 'its value')],
         'refer to a string, a number or a boolean',
       );
     }
@@ -77,7 +77,7 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
   if (parts.length === 0) {
     return literal(text, at, flags);
   }
-  return startupValue(
+  return startupNode(
     { kind: 'text', parts: [...parts, text].filter((part) => part !== '') },
     at,
     flags & ~Flag.Untyped,
@@ -85,7 +85,7 @@ export function joinText(pieces: readonly Piece[], at: Node): Node {
 }
 
 /** A value as text that is encoded for a URL: now, or by `load` if it waits for start-up. */
-export function encodeForUrl(piece: Piece, at: Node): Node {
+export function encodeForUrl(piece: TextPiece, at: Node): Node {
   const text = joinText([piece], at);
   if (text.kind === 'scalar') {
     // Half a surrogate pair has no encoding.

@@ -1,8 +1,8 @@
 // "Did you mean" hints for an unknown key. It may be misspelt, or stand at the wrong depth: `ssl`
 // at the top, where `db.ssl` was meant. The search works on a tree of values or on a schema's
 // types.
-import { listOf } from '../diagnostics/wording.js';
-import { remember } from './memo.js';
+import { formatNameList } from '../diagnostics/wording.js';
+import { getOrCreate } from './memo.js';
 import type { Mapping } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 
@@ -26,7 +26,7 @@ function indexPathsByKey<T>(root: T, listEntries: ChildLister<T>): Map<string, K
       if (queue.length > MOST_KEYS) {
         return index;
       }
-      remember(index, key, () => []).push([...path, key]);
+      getOrCreate(index, key, () => []).push([...path, key]);
       queue.push([[...path, key], child]);
     }
   }
@@ -40,12 +40,12 @@ function countLevelsApart(a: KeyPath, b: KeyPath): number {
 }
 
 /** The nearest other paths that end in the same key. */
-export function pathsMeant<T extends object>(
+export function findIntendedPaths<T extends object>(
   path: KeyPath,
   root: T,
   listEntries: ChildLister<T>,
 ): KeyPath[] {
-  const index = remember(indexes, root, () => indexPathsByKey(root, listEntries));
+  const index = getOrCreate(indexes, root, () => indexPathsByKey(root, listEntries));
   const others = (index.get(path.at(-1) ?? '') ?? []).filter(
     (other) => showPath(other) !== showPath(path),
   );
@@ -57,13 +57,16 @@ export function pathsMeant<T extends object>(
  * Words the hint, from a similar key `beside` the unknown one and keys of the same name
  * `elsewhere`.
  */
-export function didYouMean(beside: string | undefined, elsewhere: KeyPath[]): string | undefined {
+export function formatKeyHint(
+  beside: string | undefined,
+  elsewhere: KeyPath[],
+): string | undefined {
   const names = [...(beside === undefined ? [] : [beside]), ...elsewhere.map(showPath)];
   if (names.length === 0) {
     return undefined;
   }
   const isAtTop = beside === undefined && elsewhere.every((path) => path.length === 1);
-  return `did you mean ${listOf(names)}${isAtTop ? ', at the top level' : ''}?`;
+  return `did you mean ${formatNameList(names)}${isAtTop ? ', at the top level' : ''}?`;
 }
 
 // An object with thousands of keys may be searched for thousands of errors, of which only the first

@@ -2,7 +2,7 @@
 // exhaust the memory.
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
-import { count } from '../diagnostics/wording.js';
+import { formatCount } from '../diagnostics/wording.js';
 import type { Node } from './node.js';
 
 /** The settings under `limits` in the project file. */
@@ -29,19 +29,21 @@ export const defaultLimits: Limits = {
 };
 
 const bytes = (amount: number): string =>
-  amount % MIB === 0 ? `${amount / MIB} MiB` : count(amount, 'byte');
+  amount % MIB === 0 ? `${amount / MIB} MiB` : formatCount(amount, 'byte');
 
 const MESSAGES: Record<keyof Limits, (amount: number) => string> = {
   fileSize: (amount) => `the file is larger than the limit of ${bytes(amount)}`,
-  depth: (amount) => `nesting or references go deeper than the limit of ${count(amount, 'level')}`,
+  depth: (amount) =>
+    `nesting or references go deeper than the limit of ${formatCount(amount, 'level')}`,
   values: (amount) =>
-    `with aliases and references expanded, this passes the limit of ${count(amount, 'value')}`,
+    `with aliases and references expanded, this passes the limit of ${formatCount(amount, 'value')}`,
   textSize: (amount) =>
     `with aliases and references expanded, this passes the limit of ${bytes(amount)} of text`,
-  variants: (amount) => `the parameters make more than the limit of ${count(amount, 'variant')}`,
+  variants: (amount) =>
+    `the parameters make more than the limit of ${formatCount(amount, 'variant')}`,
 };
 
-export function overLimit(name: keyof Limits, limits: Limits, at: Place | undefined): never {
+export function failOverLimit(name: keyof Limits, limits: Limits, at: Place | undefined): never {
   fail(
     'limit',
     MESSAGES[name](limits[name]),
@@ -51,18 +53,18 @@ export function overLimit(name: keyof Limits, limits: Limits, at: Place | undefi
 }
 
 /** Refuses a value that is too large or too deep. Its totals were summed when it was built. */
-export function withinLimits<T extends Node>(node: T, limits: Limits): T {
+export function enforceLimits<T extends Node>(node: T, limits: Limits): T {
   if (node.kind !== 'list' && node.kind !== 'mapping' && node.kind !== 'startup') {
     return node;
   }
   if (node.size > limits.values) {
-    overLimit('values', limits, node);
+    failOverLimit('values', limits, node);
   }
   if (node.textSize > limits.textSize) {
-    overLimit('textSize', limits, node);
+    failOverLimit('textSize', limits, node);
   }
   if (node.kind !== 'startup' && node.depth > limits.depth) {
-    overLimit('depth', limits, node);
+    failOverLimit('depth', limits, node);
   }
   return node;
 }

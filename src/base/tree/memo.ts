@@ -2,7 +2,7 @@
 // variants.
 import { Failure, type Problem, type Report } from '../diagnostics/problem.js';
 
-export interface Store<K, V> {
+export interface MemoStore<K, V> {
   get(key: K): V | undefined;
   set(key: K, value: V): unknown;
 }
@@ -10,7 +10,7 @@ export interface Store<K, V> {
 /**
  * The stored value for a key, which `make` creates on first use. `undefined` counts as not stored.
  */
-export function remember<K, V>(store: Store<K, V>, key: K, make: () => V): V {
+export function getOrCreate<K, V>(store: MemoStore<K, V>, key: K, make: () => V): V {
   let value = store.get(key);
   if (value === undefined) {
     store.set(key, (value = make()));
@@ -19,7 +19,7 @@ export function remember<K, V>(store: Store<K, V>, key: K, make: () => V): V {
 }
 
 /** A step's result or failure, and the problems that it reported. */
-export type Outcome<T> = { readonly problems: readonly Problem[] } & (
+export type StepOutcome<T> = { readonly problems: readonly Problem[] } & (
   { readonly value: T } | { readonly failure: Failure }
 );
 
@@ -27,13 +27,13 @@ export type Outcome<T> = { readonly problems: readonly Problem[] } & (
  * Like `remember`, for a step that reports problems. It runs once for each key, but every caller
  * gets its problems and its failure again, so the log learns of every variant that they affect.
  */
-export function replayed<K, T>(
-  store: Store<K, Outcome<T>>,
+export function runOnceAndReplay<K, T>(
+  store: MemoStore<K, StepOutcome<T>>,
   key: K,
   report: Report,
   step: (report: Report) => T,
 ): T {
-  const outcome = remember(store, key, (): Outcome<T> => {
+  const outcome = getOrCreate(store, key, (): StepOutcome<T> => {
     const problems: Problem[] = [];
     let isDone = false;
     // A lazily read file may report after the step has returned. That goes to the first caller.

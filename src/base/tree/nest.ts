@@ -1,29 +1,34 @@
 // Builds one object from values that have key paths: `a__b=1` and `a__c=2` give `{ a: { b: 1, c: 2
 // } }`.
-import { fail, labelled } from '../diagnostics/problem.js';
+import { fail, labelPlace } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
-import { keyPlace, mapping } from './build.js';
+import { getKeyPlace, mapping } from './build.js';
 import { describePath } from './describe.js';
 import { Flag, type Mapping, type Node } from './node.js';
 import type { KeyPath } from './path.js';
-import { childrenOf } from './walk.js';
+import { listChildren } from './walk.js';
 
-export type Pair = readonly [path: KeyPath, value: Node];
+export type PathValuePair = readonly [path: KeyPath, value: Node];
 
-function failClash(path: KeyPath, [, first]: Pair, [, second]: Pair, areValues: boolean): never {
+function failClash(
+  path: KeyPath,
+  [, first]: PathValuePair,
+  [, second]: PathValuePair,
+  areValues: boolean,
+): never {
   const message = `${describePath(path)} ${areValues ? 'is set twice' : 'has both a value and keys below it'}`;
   fail(
     'duplicate-key',
     message,
-    [keyPlace(second), labelled(keyPlace(first), 'first set here')],
+    [getKeyPlace(second), labelPlace(getKeyPlace(first), 'first set here')],
     'keep one of the two',
   );
 }
 
 /** The value at one path, from all pairs whose paths share their first `length` keys. */
-function joinGroup(group: readonly [Pair, ...Pair[]], length: number): Node {
+function joinGroup(group: readonly [PathValuePair, ...PathValuePair[]], length: number): Node {
   const [first, second] = group;
-  const ends = ([path]: Pair): boolean => path.length <= length;
+  const ends = ([path]: PathValuePair): boolean => path.length <= length;
   if (!second && ends(first)) {
     return first[1];
   }
@@ -33,22 +38,27 @@ function joinGroup(group: readonly [Pair, ...Pair[]], length: number): Node {
     const other = value === first ? second : value;
     failClash(path, first, other, ends(first) && ends(other));
   }
-  const below = group.flatMap((pair): Pair[] =>
+  const below = group.flatMap((pair): PathValuePair[] =>
     ends(pair)
-      ? Array.from(childrenOf(pair[1]), ([key, child]) => [[...path, key], child])
+      ? Array.from(listChildren(pair[1]), ([key, child]) => [[...path, key], child])
       : [pair],
   );
   const own = group.find(ends)?.[1];
   return nestFrom(
     length,
     below,
-    own ?? keyPlace(first[1]),
+    own ?? getKeyPlace(first[1]),
     own ? own.flags & Flag.FromNestedName : Flag.FromNestedName,
   );
 }
 
-function nestFrom(level: number, pairs: Iterable<Pair>, at: Place, flags: number): Mapping {
-  const groups = new Map<string, [Pair, ...Pair[]]>();
+function nestFrom(
+  level: number,
+  pairs: Iterable<PathValuePair>,
+  at: Place,
+  flags: number,
+): Mapping {
+  const groups = new Map<string, [PathValuePair, ...PathValuePair[]]>();
   for (const pair of pairs) {
     const key = pair[0][level] ?? '';
     const group = groups.get(key);
@@ -69,6 +79,6 @@ function nestFrom(level: number, pairs: Iterable<Pair>, at: Place, flags: number
  * Objects at the same path merge. Any other value is an error if another pair has its path, or a
  * path below it.
  */
-export function nest(pairs: Iterable<Pair>, at: Place): Mapping {
+export function nestPairs(pairs: Iterable<PathValuePair>, at: Place): Mapping {
   return nestFrom(0, pairs, at, 0);
 }

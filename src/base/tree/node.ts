@@ -106,7 +106,7 @@ export interface Tagged extends NodeBase {
 }
 
 /** A value with its own rule for mixing. Mixing leaves none behind. */
-export interface Rule extends NodeBase {
+export interface RuleNode extends NodeBase {
   readonly kind: 'rule';
   readonly rule: KeyRule;
   readonly value: Node | undefined;
@@ -146,7 +146,7 @@ export interface Deferred extends NodeBase {
   /** Absent for a node that a source made, such as a file that is not read yet. */
   readonly form: WrittenForm | undefined;
   /** The result may hold further deferred nodes. */
-  readonly evaluate: (scope: Scope) => Node;
+  readonly evaluate: (scope: EvaluationScope) => Node;
   /**
    * How it is mixed:
    * - `value`: it replaces, and is replaced, as a whole.
@@ -245,12 +245,12 @@ export interface Export extends NodeBase {
   readonly load: () => unknown;
 }
 
-export type Node = Scalar | List | Mapping | Tagged | Rule | Deferred | StartupValue | Export;
+export type Node = Scalar | List | Mapping | Tagged | RuleNode | Deferred | StartupValue | Export;
 
 /**
  * What a deferred node can look up while it is evaluated: one variant's mixed tree and parameters.
  */
-export interface Scope {
+export interface EvaluationScope {
   /**
    * The value at a path from the root, evaluated as by `open`. It throws if that evaluation fails.
    */
@@ -299,6 +299,6 @@ export function isNull(node: Node | undefined): boolean {
 }
 
 /** A scalar's text as it was written, so that `1.10` stays `1.10`. */
-export function typedText({ raw, value }: Scalar): string {
+export function getWrittenText({ raw, value }: Scalar): string {
   return raw ?? String(value);
 }

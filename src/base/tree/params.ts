@@ -3,10 +3,10 @@
 import type { Choices, Parameter } from '../../runtime/choice.js';
 import { anyOf } from '../../runtime/matrix.js';
 
-/** The values of a variant's parameters. Look a name up with `paramOf`: it may be `constructor`. */
+/** The values of a variant's parameters. Look a name up with `getParam`: it may be `constructor`. */
 export type Params = Readonly<Record<string, string>>;
 
-export function paramOf(params: Params, name: string): string | undefined {
+export function getParam(params: Params, name: string): string | undefined {
   return Object.hasOwn(params, name) ? params[name] : undefined;
 }
 

@@ -52,12 +52,12 @@ export function splitKey(name: string, separators: RegExp = /:|__|\./): KeyPath 
 }
 
 /** A key in lower case and without `_` or `-`, by which a variable's name is matched to a key. */
-export function looseKey(key: string): string {
+export function toLooseKey(key: string): string {
   return key.toLowerCase().replace(/[_-]/g, '');
 }
 
 /** The variable of a key path: `db.maxPool` is `DB__MAX_POOL`. */
-export function variableFor(path: KeyPath): string {
+export function toVariableName(path: KeyPath): string {
   const word = (key: string): string =>
     key
       .replace(/([a-z\d])([A-Z])/g, '$1_$2')
@@ -71,7 +71,7 @@ export function variableFor(path: KeyPath): string {
 }
 
 /** Whether a path is `prefix`, or lies below it. */
-export function startsWith(path: KeyPath, prefix: KeyPath): boolean {
+export function hasPathPrefix(path: KeyPath, prefix: KeyPath): boolean {
   return prefix.every((key, i) => path[i] === key);
 }
 
@@ -85,7 +85,7 @@ export function splitName(name: string): KeyPath {
  * The paths that a key on the command line may mean. `a:b` may be two keys or one key with a colon,
  * and only the configuration can tell. The reading by `preferred` comes first.
  */
-export function readingsOf(text: string, preferred = toPath): [KeyPath, ...KeyPath[]] {
+export function listKeyReadings(text: string, preferred = toPath): [KeyPath, ...KeyPath[]] {
   const first = preferred(text);
   const others = [toPath(text), splitName(text)];
   return [first, ...others.filter((path) => path.join('\0') !== first.join('\0'))];
@@ -95,7 +95,7 @@ export function readingsOf(text: string, preferred = toPath): [KeyPath, ...KeyPa
  * The first reading that exists. For a new or misspelt key, the one with the longest existing
  * prefix.
  */
-export function bestReading(
+export function chooseKeyReading(
   readings: readonly [KeyPath, ...KeyPath[]],
   exists: (path: KeyPath) => boolean,
 ): KeyPath {

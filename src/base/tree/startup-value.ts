@@ -2,8 +2,15 @@
 // from an environment variable when it starts. Its *baked* value is what the files give, and is the
 // fallback when the variable is unset. The node kinds are in node.ts.
 import type { StartupKey } from '../types/type.js';
-import { type ChoiceFormula, Flag, type KeyFormula, type Node, type StartupFormula, type TextFormula } from './node.js';
-import { childrenOf, mapChildren } from './walk.js';
+import {
+  type ChoiceFormula,
+  Flag,
+  type KeyFormula,
+  type Node,
+  type StartupFormula,
+  type TextFormula,
+} from './node.js';
+import { listChildren, mapChildren } from './walk.js';
 
 /**
  * Whether a value is left out of the generated `config` until start-up. An object keeps its other
@@ -26,24 +33,24 @@ function ownFormula(node: Node | undefined): KeyFormula | undefined {
 /**
  * The start-up key that a node is. `undefined` for any other node, even a reference to such a key.
  */
-export function startupKeyOf(node: Node | undefined): StartupKey | undefined {
+export function getStartupKey(node: Node | undefined): StartupKey | undefined {
   return ownFormula(node)?.key;
 }
 
 /** A start-up key's baked value. That of a secret must never be shown. */
-export function bakedOf(node: Node | undefined): Node | undefined {
+export function getBakedFallback(node: Node | undefined): Node | undefined {
   return ownFormula(node)?.baked;
 }
 
 /** If the node is an optional section (see `SectionFormula`), the object of its keys. */
-export function sectionOf(node: Node | undefined): Node | undefined {
+export function getOptionalSection(node: Node | undefined): Node | undefined {
   const isSection = node?.kind === 'startup' && node.formula.kind === 'section';
   return isSection ? node.formula.baked : undefined;
 }
 
 /** A copy of a tree for display, with each optional section replaced by the object of its keys. */
 export function withSectionsShown<T extends Node>(tree: T): T {
-  const show = (child: Node): Node => withSectionsShown(sectionOf(child) ?? child);
+  const show = (child: Node): Node => withSectionsShown(getOptionalSection(child) ?? child);
   return tree.flags & Flag.AwaitsStartup ? mapChildren(tree, show) : tree;
 }
 
@@ -56,7 +63,7 @@ export interface KeyUse {
 }
 
 /** The start-up keys that trees hold or refer to, in order. */
-export function keysIn(...trees: readonly Node[]): KeyUse[] {
+export function listKeyUses(...trees: readonly Node[]): KeyUse[] {
   const uses: KeyUse[] = [];
   const seen = new Set<Node>();
   const visit = (node: Node | string | undefined, isInSection: boolean): void => {
@@ -65,7 +72,7 @@ export function keysIn(...trees: readonly Node[]): KeyUse[] {
     }
     seen.add(node);
     if (node.kind !== 'startup') {
-      for (const [, child] of childrenOf(node)) {
+      for (const [, child] of listChildren(node)) {
         visit(child, isInSection);
       }
     } else if (givesText(node.formula)) {

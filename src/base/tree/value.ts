@@ -2,14 +2,14 @@
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { MASK } from '../secrets/mask.js';
-import { exported, list, literal, mapping, scalar } from './build.js';
-import { defaultLimits, type Limits, overLimit } from './limits.js';
+import { exportNode, list, literal, mapping, scalar } from './build.js';
+import { defaultLimits, type Limits, failOverLimit } from './limits.js';
 import { Flag, type List, type Mapping, type Node, type StartupValue } from './node.js';
 import { type KeyPath, showPath } from './path.js';
 
 interface FromValueOptions {
   /** Its strings are never scanned for references. */
-  readonly asTyped?: boolean;
+  readonly isLiteral?: boolean;
   /** Flags for every scalar. */
   readonly flags?: number;
   /** Functions and instances are carried as they are, not refused. */
@@ -18,7 +18,7 @@ interface FromValueOptions {
   readonly limits?: Limits;
 }
 
-export function isPlain(value: object): boolean {
+export function hasPlainPrototype(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
@@ -33,7 +33,7 @@ export function fromValue(
 ): Node {
   const at = { source, start, end };
   const { limits = defaultLimits } = options;
-  const leaf = options.asTyped ? literal : scalar;
+  const leaf = options.isLiteral ? literal : scalar;
   /** The node of each object met so far. It is `undefined` while that object is being converted. */
   const done = new Map<object, Node | undefined>();
   const failBadValue = (path: KeyPath, what: string): never => {
@@ -45,7 +45,7 @@ export function fromValue(
       const items = Array.from(value, (item, i) => convert(item, [...path, String(i)]));
       return list(items, at);
     }
-    if (value instanceof Map || (typeof value === 'object' && isPlain(value))) {
+    if (value instanceof Map || (typeof value === 'object' && hasPlainPrototype(value))) {
       const pairs = value instanceof Map ? [...value] : Object.entries(value);
       const entries = pairs
         .filter(([, child]) => child !== undefined)
@@ -57,7 +57,7 @@ export function fromValue(
     if (!options.opaque) {
       failBadValue(path, `is ${what}, which cannot be configuration`);
     }
-    return exported({ module: '', name: '', text: `<${what}>`, load: () => value }, at);
+    return exportNode({ module: '', name: '', text: `<${what}>`, load: () => value }, at);
   };
   const convert = (value: unknown, path: KeyPath): Node => {
     if (value === null || value === undefined) {
@@ -79,7 +79,7 @@ export function fromValue(
       return done.get(value) ?? failBadValue(path, 'holds itself');
     }
     if (path.length >= limits.depth) {
-      overLimit('depth', limits, at);
+      failOverLimit('depth', limits, at);
     }
     done.set(value, undefined);
     const node = convertObject(value, path);
@@ -200,7 +200,7 @@ export function toJson(value: unknown, indent = '', outer = '\n'): string {
 /**
  * Whether two nodes hold the same data, wherever they stand and in whatever order their keys are.
  */
-export function sameValue(a: Node | undefined, b: Node | undefined): boolean {
+export function isSameValue(a: Node | undefined, b: Node | undefined): boolean {
   if (a === b) {
     return true;
   }
@@ -212,13 +212,13 @@ export function sameValue(a: Node | undefined, b: Node | undefined): boolean {
   }
   if (a.kind === 'list' && b.kind === 'list') {
     return (
-      a.items.length === b.items.length && a.items.every((item, i) => sameValue(item, b.items[i]))
+      a.items.length === b.items.length && a.items.every((item, i) => isSameValue(item, b.items[i]))
     );
   }
   if (a.kind === 'mapping' && b.kind === 'mapping') {
     return (
       a.entries.size === b.entries.size &&
-      [...a.entries].every(([key, v]) => sameValue(v, b.entries.get(key)))
+      [...a.entries].every(([key, v]) => isSameValue(v, b.entries.get(key)))
     );
   }
   return a.kind === b.kind && toJson(toValue(a, 'shown')) === toJson(toValue(b, 'shown'));

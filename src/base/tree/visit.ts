@@ -2,13 +2,13 @@
 import { literal } from './build.js';
 import type { Node, Scalar } from './node.js';
 import type { KeyPath } from './path.js';
-import { bakedOf, givesText } from './startup-value.js';
-import { childrenOf } from './walk.js';
+import { getBakedFallback, givesText } from './startup-value.js';
+import { listChildren } from './walk.js';
 
 /**
  * Called for a node before those inside it. `'skip'` leaves those out, and `'stop'` ends the visit.
  */
-export type Visitor = (node: Node, path: KeyPath) => 'skip' | 'stop' | undefined;
+export type NodeVisitor = (node: Node, path: KeyPath) => 'skip' | 'stop' | undefined;
 
 export interface VisitOptions {
   /**
@@ -27,7 +27,7 @@ export interface VisitOptions {
  */
 export function visit(
   trees: Node | Iterable<Node | undefined> | undefined,
-  visitor: Visitor,
+  visitor: NodeVisitor,
   { flags, once, behind }: VisitOptions = {},
 ): boolean {
   const seen = once ? new Set<Node>() : undefined;
@@ -43,7 +43,7 @@ export function visit(
     if (isWanted(inner) && enter(inner, path)) {
       return true;
     }
-    for (const [key, child] of childrenOf(node)) {
+    for (const [key, child] of listChildren(node)) {
       if (isWanted(child) && enter(child, [...path, key])) {
         return true;
       }
@@ -74,14 +74,14 @@ export function hasNode(
   return visit(tree, (node, path) => (test(node, path) ? 'stop' : undefined), options);
 }
 
-export type Hit = readonly [path: KeyPath, text: Scalar];
+export type TextHit = readonly [path: KeyPath, text: Scalar];
 
-const NONE: readonly Hit[] = [];
+const NONE: readonly TextHit[] = [];
 
 /** Finds the strings in a tree that pass a test. A subtree that variants share is searched once. */
 export class TextSearch {
   readonly #test: (text: string) => boolean;
-  readonly #hits = new WeakMap<Node, readonly Hit[]>();
+  readonly #hits = new WeakMap<Node, readonly TextHit[]>();
 
   /**
    * `test` runs again on each string of every object that a variant changes, so it must be quick.
@@ -94,7 +94,7 @@ export class TextSearch {
    * The matches in `node`, with paths relative to it. A start-up key is searched by its fallback
    * value. In a string that is built at start-up, each unknown part is taken to be `0`.
    */
-  in(node: Node): readonly Hit[] {
+  in(node: Node): readonly TextHit[] {
     if (node.kind === 'scalar') {
       return typeof node.value === 'string' && this.#test(node.value) ? [[[], node]] : NONE;
     }
@@ -103,7 +103,7 @@ export class TextSearch {
       return this.in(literal(parts.join(''), node));
     }
     if (node.kind !== 'mapping' && node.kind !== 'list') {
-      const baked = bakedOf(node);
+      const baked = getBakedFallback(node);
       return baked ? this.in(baked) : NONE;
     }
     let hits = this.#hits.get(node);
@@ -114,8 +114,8 @@ export class TextSearch {
     return hits;
   }
 
-  #inChildren(children: readonly Node[] | ReadonlyMap<string, Node>): readonly Hit[] {
-    let hits: Hit[] | undefined;
+  #inChildren(children: readonly Node[] | ReadonlyMap<string, Node>): readonly TextHit[] {
+    let hits: TextHit[] | undefined;
     children.forEach((child: Node, key: string | number) => {
       const found = this.in(child);
       if (found === NONE) {

@@ -1,7 +1,7 @@
 // Reads a node's children, follows key paths, and makes changed copies of trees. To search a whole
 // tree, see visit.ts.
 import { copyEntries, list, mapping } from './build.js';
-import { remember } from './memo.js';
+import { getOrCreate } from './memo.js';
 import { Flag, type Mapping, type Node } from './node.js';
 import type { KeyPath } from './path.js';
 
@@ -11,38 +11,38 @@ import type { KeyPath } from './path.js';
 const lowerCased = new WeakMap<Node, Map<string, Node>>();
 
 /** The array index that a key names: digits alone, with no leading zero. */
-export function indexOf(key: string): number | undefined {
+export function parseArrayIndex(key: string): number | undefined {
   return /^(0|[1-9]\d*)$/.test(key) ? Number(key) : undefined;
 }
 
-export function childOf(node: Node | undefined, key: string): Node | undefined {
+export function getChild(node: Node | undefined, key: string): Node | undefined {
   if (node?.kind === 'mapping') {
     return node.entries.get(key);
   }
-  return node?.kind === 'list' ? node.items[indexOf(key) ?? -1] : undefined;
+  return node?.kind === 'list' ? node.items[parseArrayIndex(key) ?? -1] : undefined;
 }
 
 /** The child with this key or, failing that, with this key in another case. */
-export function childInAnyCase(node: Node | undefined, key: string): Node | undefined {
-  const child = childOf(node, key);
+export function getChildIgnoringCase(node: Node | undefined, key: string): Node | undefined {
+  const child = getChild(node, key);
   if (child || node?.kind !== 'mapping') {
     return child;
   }
-  const byCase = remember(lowerCased, node, () => {
+  const byCase = getOrCreate(lowerCased, node, () => {
     const pairs = Array.from(node.entries, ([name, other]) => [name.toLowerCase(), other] as const);
     return new Map(pairs.reverse());
   });
   return byCase.get(key.toLowerCase());
 }
 
-export function keysOf(node: Node | undefined): string[] {
+export function listChildKeys(node: Node | undefined): string[] {
   if (node?.kind === 'mapping') {
     return [...node.entries.keys()];
   }
   return node?.kind === 'list' ? node.items.map((_, i) => String(i)) : [];
 }
 
-export function childrenOf(node: Node): Iterable<readonly [string, Node]> {
+export function listChildren(node: Node): Iterable<readonly [string, Node]> {
   if (node.kind === 'mapping') {
     return node.entries;
   }
@@ -54,10 +54,10 @@ export function childrenOf(node: Node): Iterable<readonly [string, Node]> {
  * [a, b] also finds the key `"a.b"`. A caller may pass its own `child` to evaluate nodes on the
  * way, or to ignore case. `from` is how many steps are already taken.
  */
-export function nodeAt(
+export function findNode(
   node: Node | undefined,
   path: KeyPath,
-  child = childOf,
+  child = getChild,
   from = 0,
 ): Node | undefined {
   if (!node || from === path.length) {
@@ -66,7 +66,7 @@ export function nodeAt(
   let key = '';
   for (let to = from; to < path.length; to++) {
     key = to === from ? (path[to] ?? '') : `${key}.${path[to]}`;
-    const found = nodeAt(child(node, key), path, child, to + 1);
+    const found = findNode(child(node, key), path, child, to + 1);
     if (found) {
       return found;
     }
@@ -116,12 +116,15 @@ export function mapChildren(
 }
 
 /** Each leaf of a tree, with its path. An array or an empty object counts as one leaf. */
-export function* leavesOf(node: Node, path: KeyPath = []): Generator<readonly [KeyPath, Node]> {
+export function* iterateLeaves(
+  node: Node,
+  path: KeyPath = [],
+): Generator<readonly [KeyPath, Node]> {
   if (node.kind !== 'mapping' || (node.entries.size === 0 && path.length > 0)) {
     yield [path, node];
   } else {
     for (const [key, child] of node.entries) {
-      yield* leavesOf(child, [...path, key]);
+      yield* iterateLeaves(child, [...path, key]);
     }
   }
 }
@@ -147,29 +150,29 @@ export function isNamedByDotenv(node: Node | undefined): boolean {
 }
 
 /** A copy of a tree with flags added to and removed from every leaf. */
-export function reflag(
+export function changeFlags(
   node: Node,
   add: number,
   remove: number,
   onLeaf?: (leaf: Node) => void,
 ): Node {
   if (node.kind === 'list' || node.kind === 'mapping') {
-    return mapChildren(node, (child) => reflag(child, add, remove, onLeaf));
+    return mapChildren(node, (child) => changeFlags(child, add, remove, onLeaf));
   }
   const flags = (node.flags | add) & ~remove;
   if ((node.kind === 'tagged' || node.kind === 'rule') && node.value) {
-    return { ...node, flags, value: reflag(node.value, add, remove, onLeaf) };
+    return { ...node, flags, value: changeFlags(node.value, add, remove, onLeaf) };
   }
   onLeaf?.(node);
   return flags === node.flags ? node : { ...node, flags };
 }
 
 /** A copy of a tree whose strings are never scanned for references. */
-export function asTyped(node: Node): Node {
-  return node.flags & Flag.Template ? reflag(node, 0, Flag.Template) : node;
+export function toLiteralTree(node: Node): Node {
+  return node.flags & Flag.Template ? changeFlags(node, 0, Flag.Template) : node;
 }
 
 /** A copy of a tree with these flags on every leaf. This is how a derived value becomes secret. */
-export function tainted(node: Node, flags: number): Node {
-  return flags === 0 ? node : reflag(node, flags, 0);
+export function addFlags(node: Node, flags: number): Node {
+  return flags === 0 ? node : changeFlags(node, flags, 0);
 }

@@ -26,7 +26,7 @@ export interface KeyRule {
   readonly mergeBy?: string | undefined;
 }
 
-export type Kind =
+export type TypeKind =
   'string' | 'int' | 'float' | 'bigint' | 'bool' | 'null' | 'array' | 'object' | 'any';
 
 export interface UncheckedRule {
@@ -48,7 +48,7 @@ export interface ExtraRules {
 
 /** A type. It may be recursive. Which fields apply depends on `kind`. */
 export interface TypeModel<Value> {
-  kind: Kind | 'union' | 'export';
+  kind: TypeKind | 'union' | 'export';
   /** Where it is declared, and where each of its keywords is. */
   place?: Place;
   places?: Partial<Record<keyof TypeModel<Value>, Place>>;

@@ -1,8 +1,8 @@
 // Cuts a tree, and its type, down to some key paths, for a target's `pick` and `bake --only`.
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import { sectionOf } from '../tree/startup-value.js';
+import { getOptionalSection } from '../tree/startup-value.js';
 import { mapChildren } from '../tree/walk.js';
 import type { Property, Type } from './type.js';
 
@@ -14,7 +14,7 @@ function groupByFirstKey(paths: readonly KeyPath[]): Map<string, KeyPath[]> {
   const rests = new Map<string, KeyPath[]>();
   for (const path of paths) {
     for (let length = 1; length <= path.length; length++) {
-      remember(rests, path.slice(0, length).join('.'), () => []).push(path.slice(length));
+      getOrCreate(rests, path.slice(0, length).join('.'), () => []).push(path.slice(length));
     }
   }
   return rests;
@@ -45,7 +45,7 @@ export function pickNode<T extends Node>(
       return child;
     }
     const opened = open(child);
-    const section = sectionOf(opened);
+    const section = getOptionalSection(opened);
     const picked = pickNode(section ?? opened, rest, open);
     if (section && opened.kind === 'startup' && opened.formula.kind === 'section') {
       const formula = { ...opened.formula, baked: picked };
@@ -98,7 +98,7 @@ export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefine
 }
 
 /** The type of an object that has `type` at `path`, and may have any other keys. */
-export function typeUnder(path: KeyPath, type: Type): Type {
+export function nestType(path: KeyPath, type: Type): Type {
   return path.reduceRight<Type>(
     (inner, key) => ({
       kind: 'object',

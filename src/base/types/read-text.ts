@@ -2,10 +2,10 @@
 // type: "8080" to 8080 for an `int`. It uses the runtime's converter, so a build and the generated
 // `load` agree.
 import { convertText, splitItems } from '../../runtime/convert-text.js';
-import { list, literal, movedTo } from '../tree/build.js';
+import { list, literal, moveNode } from '../tree/build.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../tree/node.js';
 import { fromValue } from '../tree/value.js';
-import { admits, childType, optionsOf, type Type } from './type.js';
+import { admitsValue, getChildType, listUnionMembers, type Type } from './type.js';
 
 /**
  * The order in which a union's members are tried. `string` is first, so "1" stays a string wherever
@@ -43,12 +43,12 @@ const isText = ({ kind }: Type): boolean => kind === 'string' || kind === 'any';
 
 /** Whether a validator judges the type's values at start-up, so that we only convert text. */
 export function convertsOnly(type: Type): boolean {
-  return optionsOf(type).some((member) => member.convertsOnly);
+  return listUnionMembers(type).some((member) => member.convertsOnly);
 }
 
 /** Whether a type has only numbers, and perhaps null. */
 export function isNumeric(type: Type): boolean {
-  const kinds = optionsOf(type).flatMap(({ kind }) => (kind === 'null' ? [] : kind));
+  const kinds = listUnionMembers(type).flatMap(({ kind }) => (kind === 'null' ? [] : kind));
   return kinds.length > 0 && kinds.every((kind) => ['int', 'float', 'bigint'].includes(kind));
 }
 
@@ -56,7 +56,7 @@ function fits(reading: TextReading): boolean {
   if ('items' in reading || typeof reading.value === 'object') {
     return true;
   }
-  return admits(reading.member, reading.value as Primitive);
+  return admitsValue(reading.member, reading.value as Primitive);
 }
 
 function buildNode(reading: TextReading, text: Scalar): Node {
@@ -65,7 +65,9 @@ function buildNode(reading: TextReading, text: Scalar): Node {
   if ('items' in reading) {
     const items = reading.items.map((written, i) => {
       const item = literal(written, { source, start, end }, flags);
-      return readText(item, childType(reading.member, String(i)) ?? { kind: 'any' }) ?? item;
+      return (
+        convertUntypedText(item, getChildType(reading.member, String(i)) ?? { kind: 'any' }) ?? item
+      );
     });
     return list(items, text);
   }
@@ -74,10 +76,11 @@ function buildNode(reading: TextReading, text: Scalar): Node {
     return text;
   }
   if (typeof value === 'object' && value !== null) {
-    return movedTo(fromValue(value, text, { asTyped: true, flags }), text);
+    return moveNode(fromValue(value, text, { isLiteral: true, flags }), text);
   }
   const written = String(text.value);
-  const changed = typeof value === 'number' && hasLostDigits(written, value) ? Flag.ChangedNumber : 0;
+  const changed =
+    typeof value === 'number' && hasLostDigits(written, value) ? Flag.ChangedNumber : 0;
   return literal(value as Primitive, text, flags | changed, written);
 }
 
@@ -85,8 +88,8 @@ function buildNode(reading: TextReading, text: Scalar): Node {
  * Converts a string node to a type. If it stays a string, the same node is returned. Gives
  * `undefined` if it can be read as none of the type's kinds.
  */
-export function readText(text: Scalar, type: Type, separator?: string): Node | undefined {
-  const readings = listReadings(String(text.value), optionsOf(type), separator);
+export function convertUntypedText(text: Scalar, type: Type, separator?: string): Node | undefined {
+  const readings = listReadings(String(text.value), listUnionMembers(type), separator);
   // If no reading fits, prefer one that is not a string: under `"auto" | int` with `min: 5`, the
   // error for `3` should be about the number.
   const reading =
@@ -107,7 +110,7 @@ export function takesEmptyText(type: Type): boolean {
   }
   const matches = ({ extra }: Type): boolean =>
     (extra?.patterns ?? []).every(([source, flags]) => new RegExp(source, flags).test(''));
-  return optionsOf(type).some((member) => admits(member, '') && matches(member));
+  return listUnionMembers(type).some((member) => admitsValue(member, '') && matches(member));
 }
 
 /** A number's significant digits: "0.0120e5" gives "12". */
@@ -124,6 +127,7 @@ export function hasLostDigits(text: string, value: number): boolean {
     return true;
   }
   return (
-    digits !== getSignificantDigits(String(value)) && digits !== getSignificantDigits(value.toPrecision(digits.length))
+    digits !== getSignificantDigits(String(value)) &&
+    digits !== getSignificantDigits(value.toPrecision(digits.length))
   );
 }

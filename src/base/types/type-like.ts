@@ -1,10 +1,10 @@
 // Infers the type of a start-up key that declares none, from its baked values: what the files give
 // it. With `port: 80` in a file, the variable PORT must be a number.
-import { remember } from '../tree/memo.js';
+import { getOrCreate } from '../tree/memo.js';
 import type { Node, StartupValue } from '../tree/node.js';
-import { childrenOf } from '../tree/walk.js';
+import { listChildren } from '../tree/walk.js';
 import type { VariableReading } from './model.js';
-import { childType, optionsOf, type Property, type Type } from './type.js';
+import { getChildType, listUnionMembers, type Property, type Type } from './type.js';
 
 const TEXT: Type = { kind: 'string' };
 
@@ -25,7 +25,7 @@ function inferKind(node: Node): Type['kind'] {
 }
 
 function typeOfKind(kind: Type['kind'], nodes: readonly Node[]): Type {
-  const children = nodes.flatMap((node) => [...childrenOf(node)]);
+  const children = nodes.flatMap((node) => [...listChildren(node)]);
   if (kind === 'array') {
     return { kind, items: inferShape(children.map(([, item]) => item)) };
   }
@@ -34,7 +34,7 @@ function typeOfKind(kind: Type['kind'], nodes: readonly Node[]): Type {
   }
   const columns = new Map<string, Node[]>();
   for (const [key, child] of children) {
-    remember(columns, key, () => []).push(child);
+    getOrCreate(columns, key, () => []).push(child);
   }
   const properties = new Map<string, Property>();
   columns.forEach((own, key) =>
@@ -49,9 +49,9 @@ function inferShape(nodes: readonly Node[]): Type {
   const ofKeys = new Set<Type>();
   for (const node of nodes) {
     if (node.kind === 'startup') {
-      optionsOf(typeOfStartupValue(node)).forEach((option) => ofKeys.add(option));
+      listUnionMembers(typeOfStartupValue(node)).forEach((option) => ofKeys.add(option));
     } else {
-      remember(groups, inferKind(node), () => []).push(node);
+      getOrCreate(groups, inferKind(node), () => []).push(node);
     }
   }
   const options = [...Array.from(groups, ([kind, own]) => typeOfKind(kind, own)), ...ofKeys];
@@ -64,25 +64,25 @@ function inferShape(nodes: readonly Node[]): Type {
 
 function typeOfStartupValue({ formula }: StartupValue): Type {
   if (formula.kind === 'section') {
-    return formula.type ?? typeLike(formula.baked);
+    return formula.type ?? inferTypeFromValues(formula.baked);
   }
   if (formula.kind !== 'key') {
     return TEXT;
   }
-  const whole = formula.key.type ?? typeLike(formula.baked);
-  return formula.inner.reduce<Type | undefined>(childType, whole) ?? { kind: 'any' };
+  const whole = formula.key.type ?? inferTypeFromValues(formula.baked);
+  return formula.inner.reduce<Type | undefined>(getChildType, whole) ?? { kind: 'any' };
 }
 
 /**
  * The type of a key with these baked values. If they tell nothing (none, or null), it is `string`.
  */
-export function typeLike(...baked: readonly (Node | undefined)[]): Type {
+export function inferTypeFromValues(...baked: readonly (Node | undefined)[]): Type {
   const type = inferShape(baked.filter((node) => node !== undefined));
   return type.kind === 'any' ? TEXT : type;
 }
 
 /** The type of a variable that is parsed by a format. JSON and YAML get the baked value's type. */
-export function typeRead({ format }: VariableReading, baked: Node | undefined): Type {
+export function inferTypeFromFormat({ format }: VariableReading, baked: Node | undefined): Type {
   if (format === 'json' || format === 'yaml') {
     return inferShape(baked ? [baked] : []);
   }

@@ -4,9 +4,9 @@ import { hasFormat } from '../../runtime/text-formats.js';
 import type { Report } from '../diagnostics/problem.js';
 import type { Node, Primitive } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
-import type { Kind, PropertyModel, StartupKeyModel, TypeModel } from './model.js';
+import type { TypeKind, PropertyModel, StartupKeyModel, TypeModel } from './model.js';
 
-export type { KeyRule, Kind } from './model.js';
+export type { KeyRule, TypeKind } from './model.js';
 export type Type = TypeModel<Node>;
 export type Property = PropertyModel<Node>;
 export type StartupKey = StartupKeyModel<Node>;
@@ -23,16 +23,16 @@ export interface Schema {
 }
 
 /** The types that a value may have: the type itself, or every member of a union. */
-export function optionsOf(type: Type): Type[] {
-  return type.kind === 'union' ? (type.options ?? []).flatMap(optionsOf) : [type];
+export function listUnionMembers(type: Type): Type[] {
+  return type.kind === 'union' ? (type.options ?? []).flatMap(listUnionMembers) : [type];
 }
 
 /** The declared property of that name. In a union, the first member that has it decides. */
-export function propertyOf(type: Type | undefined, key: string): Property | undefined {
+export function getDeclaredProperty(type: Type | undefined, key: string): Property | undefined {
   if (type?.kind !== 'union') {
     return type?.properties?.get(key);
   }
-  for (const option of optionsOf(type)) {
+  for (const option of listUnionMembers(type)) {
     if (option.properties?.has(key)) {
       return option.properties.get(key);
     }
@@ -41,7 +41,7 @@ export function propertyOf(type: Type | undefined, key: string): Property | unde
 }
 
 /** The declared type of an object's key, or of an array's item. */
-export function childType(type: Type | undefined, key: string): Type | undefined {
+export function getChildType(type: Type | undefined, key: string): Type | undefined {
   if (type?.kind === 'object') {
     return type.properties?.get(key)?.type ?? type.values;
   }
@@ -51,7 +51,7 @@ export function childType(type: Type | undefined, key: string): Type | undefined
   if (type?.kind !== 'union') {
     return undefined;
   }
-  const options = optionsOf(type).flatMap((option) => childType(option, key) ?? []);
+  const options = listUnionMembers(type).flatMap((option) => getChildType(option, key) ?? []);
   return options.length > 1 ? { kind: 'union', options } : options[0];
 }
 
@@ -61,8 +61,8 @@ export function isStartup(property: Pick<Property, 'env' | 'secret'> | undefined
 }
 
 /** The declared property at a path from the root. */
-export function propertyAt(root: Type | undefined, path: KeyPath): Property | undefined {
-  return propertyOf(path.slice(0, -1).reduce(childType, root), path.at(-1) ?? '');
+export function findPropertyByPath(root: Type | undefined, path: KeyPath): Property | undefined {
+  return getDeclaredProperty(path.slice(0, -1).reduce(getChildType, root), path.at(-1) ?? '');
 }
 
 /** Whether a type holds other types. */
@@ -71,21 +71,24 @@ export function hasParts({ kind }: Type): boolean {
 }
 
 /** The types of an array's items, and of an object's undeclared keys. */
-export function itemTypesOf({ tuple = [], items, values }: Type): Type[] {
+export function listElementTypes({ tuple = [], items, values }: Type): Type[] {
   return [...tuple, ...(items ? [items] : []), ...(values ? [values] : [])];
 }
 
 /** Every type that a type holds directly: its members, its items and its keys' types. */
-export function partsOf(type: Type): Type[] {
+export function listNestedTypes(type: Type): Type[] {
   const declared = Array.from(type.properties?.values() ?? [], (property) => property.type);
-  return [...(type.options ?? []), ...itemTypesOf(type), ...declared];
+  return [...(type.options ?? []), ...listElementTypes(type), ...declared];
 }
 
 /**
  * A type and all types inside it, each once, even if it is recursive. Pass `listParts` to follow
  * only some children, such as an object's declared keys.
  */
-export function visitTypes(root: Type, listParts: (type: Type) => Type[] = partsOf): Set<Type> {
+export function visitTypes(
+  root: Type,
+  listParts: (type: Type) => Type[] = listNestedTypes,
+): Set<Type> {
   // A set's iterator also reaches what is added on the way.
   const reached = new Set([root]);
   for (const type of reached) {
@@ -94,7 +97,7 @@ export function visitTypes(root: Type, listParts: (type: Type) => Type[] = parts
   return reached;
 }
 
-export function kindOf(value: Primitive): Kind {
+export function getPrimitiveKind(value: Primitive): TypeKind {
   if (typeof value === 'string') {
     return 'string';
   }
@@ -109,7 +112,7 @@ export function kindOf(value: Primitive): Kind {
 
 /** Whether a value is of a type's kind, ignoring its bounds. The type must not be a union. */
 export function hasKind(value: Primitive, { kind, wide }: Type): boolean {
-  if (kind === 'any' || kind === kindOf(value)) {
+  if (kind === 'any' || kind === getPrimitiveKind(value)) {
     return true;
   }
   if (typeof value === 'bigint') {
@@ -121,7 +124,7 @@ export function hasKind(value: Primitive, { kind, wide }: Type): boolean {
 export type Bound = 'enum' | 'min' | 'max' | 'pattern' | 'format';
 
 /** The first bound that a value of the right kind breaks. */
-export function brokenBound(value: Primitive, type: Type): Bound | undefined {
+export function findBrokenBound(value: Primitive, type: Type): Bound | undefined {
   if (type.enum && !type.enum.includes(value)) {
     return 'enum';
   }
@@ -144,6 +147,6 @@ export function brokenBound(value: Primitive, type: Type): Bound | undefined {
 }
 
 /** Whether a type, which must not be a union, allows a scalar. */
-export function admits(type: Type, value: Primitive): boolean {
-  return hasKind(value, type) && brokenBound(value, type) === undefined;
+export function admitsValue(type: Type, value: Primitive): boolean {
+  return hasKind(value, type) && findBrokenBound(value, type) === undefined;
 }

@@ -3,15 +3,15 @@
 import { literal, mapping } from '../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { awaitsStartup } from '../../base/tree/startup-value.js';
-import { childOf } from '../../base/tree/walk.js';
-import type { Variant } from '../../stages/emit/model.js';
+import { getChild } from '../../base/tree/walk.js';
+import type { FinishedVariant } from '../../stages/emit/model.js';
 import { isFreeName } from '../../stages/emit/print/names.js';
-import { primitive } from '../../stages/emit/print/syntax.js';
-import { variantName } from '../../stages/emit/variant-name.js';
+import { printPrimitive } from '../../stages/emit/print/syntax.js';
+import { toVariantFileName } from '../../stages/emit/variant-name.js';
 import type { GeneratedFile } from '../generated.js';
 
 /** The value of an expression, as far as it is known at build time. */
-export type Constant =
+export type KnownValue =
   | { readonly kind: 'scalar'; readonly code: string }
   /** A frozen object or array. */
   | { readonly kind: 'container'; readonly node: Node }
@@ -25,7 +25,7 @@ export type Constant =
  * The variant that a generated ES module holds. There is none for `current`, or for an `index` that
  * re-exports it, since those choose at start-up.
  */
-function findVariant({ name, model }: GeneratedFile): Variant | undefined {
+function findVariant({ name, model }: GeneratedFile): FinishedVariant | undefined {
   if (/^index\.[jt]s$/.test(name)) {
     return model.followsCurrent ? undefined : model.active;
   }
@@ -34,7 +34,7 @@ function findVariant({ name, model }: GeneratedFile): Variant | undefined {
     return undefined;
   }
   const variant = model.variants.find(
-    ({ params }) => variantName(params, model.target.params) === stem,
+    ({ params }) => toVariantFileName(params, model.target.params) === stem,
   );
   // Skip the active variant if it has uncommitted layers: only the printer knows whether this
   // module includes them.
@@ -57,11 +57,11 @@ export function readExports(file: GeneratedFile): Mapping | undefined {
 }
 
 /** The value of `holder[key]`, or `undefined` if it is not known at build time. */
-export function readMember(holder: Constant, key: string): Constant | undefined {
+export function readMember(holder: KnownValue, key: string): KnownValue | undefined {
   if (holder.kind === 'scalar') {
     return undefined;
   }
-  const child = childOf(holder.node, key);
+  const child = getChild(holder.node, key);
   if (!child || awaitsStartup(child)) {
     const isOwnAbsence = holder.node.kind === 'mapping' && !(key in Object.prototype);
     return holder.kind === 'container' && isOwnAbsence
@@ -76,9 +76,9 @@ export function readMember(holder: Constant, key: string): Constant | undefined 
 }
 
 /** Prints `NaN` and `Infinity` as divisions, since the importing module may shadow those names. */
-function printScalar(value: Parameters<typeof primitive>[0]): string {
+function printScalar(value: Parameters<typeof printPrimitive>[0]): string {
   if (typeof value === 'number' && !Number.isFinite(value)) {
     return `${Math.sign(value) || 0} / 0`;
   }
-  return primitive(value);
+  return printPrimitive(value);
 }

@@ -1,7 +1,7 @@
 // Finds the edits that inline configuration values in a user's module. From each use of an import
 // it walks outwards (`config`, `config.db`, `config.db.port`) until it reaches a scalar.
 import type { ImportDeclaration, Node, ObjectPattern } from 'estree';
-import { type Constant, readMember } from './constants.js';
+import { type KnownValue, readMember } from './constants.js';
 import {
   isPlainRead,
   locateNode,
@@ -20,7 +20,7 @@ export interface Edit {
 /** An expression whose value is known. */
 interface KnownRead {
   readonly node: Node;
-  readonly value: Constant;
+  readonly value: KnownValue;
 }
 
 interface ImportingModule {
@@ -71,7 +71,7 @@ function inlineScalar(node: Node, code: string, tree: SyntaxTree): Edit | undefi
 /**
  * Turns the pattern `{ a, b }` into `a = 1` and `b = 2`, if every part binds a name to a scalar.
  */
-function printDeclarators({ properties }: ObjectPattern, holder: Constant): string[] | undefined {
+function printDeclarators({ properties }: ObjectPattern, holder: KnownValue): string[] | undefined {
   const declarators = properties.map((property) => {
     const key = property.type === 'Property' ? readStaticKey(property) : undefined;
     const value = key === undefined ? undefined : readMember(holder, key);
@@ -86,7 +86,7 @@ function printDeclarators({ properties }: ObjectPattern, holder: Constant): stri
 }
 
 /** The names that a pattern binds to known values. */
-function listBindings(pattern: Node, value: Constant): [name: string, value: Constant][] {
+function listBindings(pattern: Node, value: KnownValue): [name: string, value: KnownValue][] {
   if (pattern.type === 'Identifier') {
     return [[pattern.name, value]];
   }
@@ -135,7 +135,7 @@ function inlineRead(read: KnownRead, module: ImportingModule): Edit[] {
  * `imports` maps each import declaration to the exports of its module, if that is a generated one.
  */
 export function findEdits(
-  imports: ReadonlyMap<ImportDeclaration, Constant | undefined>,
+  imports: ReadonlyMap<ImportDeclaration, KnownValue | undefined>,
   tree: SyntaxTree,
 ): Edit[] {
   const unrefs = [...imports.keys()]
@@ -144,7 +144,7 @@ export function findEdits(
     .filter((specifier) => readImportedName(specifier) === 'unref')
     .flatMap((specifier) => tree.findUses(specifier));
   const module = { tree, unrefs: new Set(unrefs) };
-  const inlineUses = (specifier: Specifier, exports: Constant): Edit[] => {
+  const inlineUses = (specifier: Specifier, exports: KnownValue): Edit[] => {
     const name = readImportedName(specifier) ?? 'default';
     const isWhole = specifier.type === 'ImportNamespaceSpecifier';
     const value = isWhole ? exports : readMember(exports, name);

@@ -1,7 +1,7 @@
 // Works out which constants an import leads to: those of a generated module, or those that a user's
 // module passes on, as in `export { config } from './generated/config/index.js'`.
 import type { ExportAllDeclaration, Identifier, Literal, Program } from 'estree';
-import { peekAt } from '../../base/host/files/files.js';
+import { peekFileText } from '../../base/host/files/files.js';
 import { mapping } from '../../base/tree/build.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import type { Generated } from '../generated.js';
@@ -37,7 +37,7 @@ export function parseModule(context: TransformContext, code: string): Program | 
 }
 
 function hasReexports(id: string): boolean {
-  return !isInstalled(id) && !id.includes('\0') && REEXPORT.test(peekAt(id));
+  return !isInstalled(id) && !id.includes('\0') && REEXPORT.test(peekFileText(id));
 }
 
 function readName(node: Identifier | Literal): string {

@@ -2,7 +2,7 @@
 // branch. The import stays, and serves every use that is not inlined.
 import type { ImportDeclaration } from 'estree';
 import type { Generated } from '../generated.js';
-import type { Constant } from './constants.js';
+import type { KnownValue } from './constants.js';
 import { findEdits } from './find-edits.js';
 import {
   isInstalled,
@@ -55,7 +55,7 @@ export async function inlineValues(
   if (isInstalled(id) || generated.find(id)) {
     return undefined;
   }
-  const modules = new Map<unknown, Constant>();
+  const modules = new Map<unknown, KnownValue>();
   for (const source of findLikelySources(code, generated)) {
     const node = await readImportedModule(source, { context, generated, chain: [id] });
     if (node) {

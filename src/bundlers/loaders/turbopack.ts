@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { isInside } from '../../base/host/locations.js';
 import type { Audience } from '../../pipeline/serve.js';
-import { plainError } from '../messages.js';
+import { createPlainError } from '../messages.js';
 
 // The loader that Turbopack runs, in a worker process, for the rules in turbopack-rules.ts.
 
@@ -44,12 +44,12 @@ export default async function loadGeneratedFile(
   }
   if (options.kind === 'refuse') {
     if (isInside(options.folder, path)) {
-      throw plainError(options.message);
+      throw createPlainError(options.message);
     }
     return source;
   }
-  const { freshRun } = await import('../run-once.js');
-  const run = await freshRun(options.project, options.buildContext);
+  const { reuseOrRun } = await import('../run-once.js');
+  const run = await reuseOrRun(options.project, options.buildContext);
   for (const file of [...run.files, ...run.absent]) {
     this.addDependency(file);
   }
@@ -58,15 +58,15 @@ export default async function loadGeneratedFile(
   }
   // `splice` empties the cached run's warnings, so each is shown once and not for every module.
   for (const warning of run.warnings.splice(0)) {
-    this.emitWarning(plainError(warning));
+    this.emitWarning(createPlainError(warning));
   }
   if (run.error !== undefined) {
-    throw plainError(run.error);
+    throw createPlainError(run.error);
   }
   const generated = options.audience === 'browser' ? run.generated.forBrowser : run.generated;
   const ban = generated.findBan(path);
   if (ban) {
-    throw plainError(ban.describe([]));
+    throw createPlainError(ban.describe([]));
   }
   return generated.find(path)?.text ?? source;
 }

@@ -1,33 +1,41 @@
 // `prebake bake`: resolves one variant and prints it as JSON, YAML or a .env file. Unlike `gen`, it
 // reads start-up variables and secret sources now, as the running program would.
 import { Option } from 'commander';
-import { printable } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { asAdvice, error, fail, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import type { Host } from '../../base/host/host.js';
-import { settle } from '../../base/host/pending.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { keysIn } from '../../base/tree/startup-value.js';
+import { listKeyUses } from '../../base/tree/startup-value.js';
 import { fromValue, toValue } from '../../base/tree/value.js';
-import { leavesOf, mapChildren } from '../../base/tree/walk.js';
+import { iterateLeaves, mapChildren } from '../../base/tree/walk.js';
 import { pickNode } from '../../base/types/pick.js';
 import { checkPaths } from '../../pipeline/build.js';
-import { CON8_FILE } from '../../pipeline/con8.js';
+import { CON8_FILE } from '../../pipeline/open-project.js';
 import { checkActive } from '../../pipeline/mistakes/run-checks.js';
-import { overlayOf } from '../../pipeline/overlay.js';
+import { listOverlayLayers } from '../../pipeline/overlay.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { describeKey } from '../../runtime/load.js';
 import { type DataFormat, printData } from '../../stages/emit/data/print-data.js';
-import type { Given, Target } from '../../stages/project/project.js';
+import type { PlacedSetting, Target } from '../../stages/project/project.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
-import { ONLY } from '../../stages/recipe/ingredient.js';
-import { recipeOf } from '../../stages/recipe/inline-recipe.js';
+import { createInlineRecipe, ONLY } from '../../stages/recipe/ingredient.js';
 import type { Define } from '../cli.js';
 import { addOptionFlags, readOptionFlags } from '../option-flags.js';
-import { collect, commandLine, examples, isParam, looseTarget, oneTarget, oneTargetArgument, splitWords } from '../words.js';
+import {
+  collectOptionValues,
+  toCommandLinePlace,
+  formatExamples,
+  isParam,
+  createAdHocTarget,
+  chooseOneTarget,
+  createOneTargetArgument,
+  splitWords,
+} from '../words.js';
 import { type KeyFlags, readKeys } from './bake-keys.js';
 
 interface BakeFlags extends KeyFlags {
@@ -65,7 +73,7 @@ function dropUnsetKeys(node: Node): Node {
 
 /** Reports the unset variables that a start-up validator requires. An unset secret is allowed. */
 function reportMissingVariables({ session }: TargetRun, tree: Node): void {
-  for (const { key, baked, isInSection } of keysIn(tree)) {
+  for (const { key, baked, isInSection } of listKeyUses(tree)) {
     if (key.required && !key.secret && !baked && !isInSection) {
       const message = `${describeKey(key.env, showPath(key.path))} is not set, and the validator needs it`;
       session.log.report(
@@ -78,7 +86,7 @@ function reportMissingVariables({ session }: TargetRun, tree: Node): void {
 /** The value to print: the configuration, or with `--origins` the file that sets each key. */
 function bakeValue(
   run: TargetRun,
-  only: readonly Given<KeyPath>[] | undefined,
+  only: readonly PlacedSetting<KeyPath>[] | undefined,
   options: BakeFlags,
 ): unknown {
   const { session, active } = run;
@@ -86,7 +94,7 @@ function bakeValue(
   if (options.origins) {
     const tree = run.finish(run.mix(active));
     checkPaths(session, only ?? [], [tree]);
-    const leaves = leavesOf(paths ? pickNode(tree, paths) : tree);
+    const leaves = iterateLeaves(paths ? pickNode(tree, paths) : tree);
     return Object.fromEntries(
       Array.from(leaves, ([path, node]) => [showPath(path), node.source.name]),
     );
@@ -103,11 +111,14 @@ function bakeValue(
 }
 
 /** The format that is asked for, else the one that the output's name tells. */
-function chooseFormat({ format, json, output }: BakeFlags, { documents, log }: Session): DataFormat {
+function chooseFormat(
+  { format, json, output }: BakeFlags,
+  { documents, log }: Session,
+): DataFormat {
   if (format !== undefined || json || output === undefined) {
     return format ?? 'json';
   }
-  const named = documents.formatOf(`./${output}`)?.toLowerCase();
+  const named = documents.findFormatName(`./${output}`)?.toLowerCase();
   if (named === 'yaml' || named === 'env') {
     return named;
   }
@@ -141,7 +152,7 @@ function listLocalFilesInProduction(run: TargetRun): string[] {
   const isProduction = run.target.params.some(
     ({ name, production }) => run.active[name] === production,
   );
-  const layers = isProduction && !run.session.log.hasErrors ? overlayOf(run) : [];
+  const layers = isProduction && !run.session.log.hasErrors ? listOverlayLayers(run) : [];
   return layers.flatMap(({ ingredient, tree }) =>
     ingredient?.only === 'local' && typeof tree !== 'function' ? [tree.source.name] : [],
   );
@@ -163,7 +174,7 @@ export const define: Define = (command, cli) => {
     };
   command
     .description('Print one variant')
-    .addArgument(oneTargetArgument())
+    .addArgument(createOneTargetArgument())
     .addOption(
       new Option(
         '--format <format>',
@@ -176,11 +187,11 @@ export const define: Define = (command, cli) => {
       ),
     )
     .option('-o, --output <file>', 'write to a file')
-    .option('--set <key=value>', 'set a value on top of all layers', collect)
+    .option('--set <key=value>', 'set a value on top of all layers', collectOptionValues)
     .option(
       '--only <keys>',
       'only these key paths, with commas between; nothing else is evaluated',
-      collect,
+      collectOptionValues,
     )
     .option('--only-from <file>', 'the same, from a list in a file')
     .option('--origins', 'print the file that sets each key; nothing is evaluated')
@@ -195,14 +206,14 @@ export const define: Define = (command, cli) => {
     .option('--base <path>', 'make this part the root')
     .addHelpText(
       'after',
-      examples(
+      formatExamples(
         'bake config env=prod --format yaml',
         'bake -i base.yml prod.yml --set db.port=6000',
       ),
     )
     .action(async (positional: string[], options: BakeFlags) => {
       const session = cli.openProject(CON8_FILE);
-      const at = commandLine(session.host);
+      const at = toCommandLinePlace(session.host);
       const words = [...positional, ...swallowedParams];
       const { names, params } = splitWords(words);
       if (inputs.length > 0 && names.length > 0) {
@@ -211,14 +222,14 @@ export const define: Define = (command, cli) => {
       const ingredients = inputs.map((each) => fromValue(each, at));
       const chosen =
         inputs.length > 0
-          ? looseTarget(session, recipeOf(ingredients, at))
-          : oneTarget(session, words).target;
+          ? createAdHocTarget(session, createInlineRecipe(ingredients, at))
+          : chooseOneTarget(session, words).target;
       const settings = { given: params, only: ONLY, args: cli.args };
       const target = applyFlags(chosen, options, session, at);
       const plain = TargetRun.live(session, target, settings);
-      const { base, only, overrides } = await settle(() => readKeys(plain, options, at));
+      const { base, only, overrides } = await runUntilSettled(() => readKeys(plain, options, at));
       const run = TargetRun.live(session, { ...target, base }, { ...settings, overrides });
-      const value = await settle(() => bakeValue(run, only, options));
+      const value = await runUntilSettled(() => bakeValue(run, only, options));
       const stopIfFailed = (): void => (options.keepGoing ? undefined : cli.log.stopIfFailed());
       stopIfFailed();
       const text = printData(value, chooseFormat(options, session), cli.log.report);
@@ -226,7 +237,7 @@ export const define: Define = (command, cli) => {
       stopIfFailed();
       session.host.startupNotes.forEach((line) => cli.note(line));
       for (const name of listLocalFilesInProduction(run)) {
-        cli.note(`This includes ${printable(name)}, a local layer that no build reads.`);
+        cli.note(`This includes ${toPrintable(name)}, a local layer that no build reads.`);
       }
       if (options.output === undefined) {
         return cli.result(value, () => [text.replace(/\n$/, '')]);

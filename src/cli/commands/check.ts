@@ -1,15 +1,15 @@
 // `prebake check`: builds everything in memory, and exits with 1 if the generated files on disk
 // differ. Such a difference is called drift.
-import { printable } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
 import { showParams } from '../../base/tree/params.js';
 import type { OtherVariant } from '../../pipeline/check.js';
 import { checkProject, type CommandOptions } from '../../pipeline/generate.js';
 import type { CheckResult } from '../../pipeline/types.js';
 import type { Drift } from '../../stages/output/drift.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, jsonOption, splitWords, targetsArgument } from '../words.js';
+import { formatExamples, createJsonOption, splitWords, createTargetsArgument } from '../words.js';
 
 const MOST_DIFFS = 10;
 
@@ -39,16 +39,16 @@ function formatDrift(
 ): string[] {
   const colours: Record<string, 'green' | 'red'> = { '+': 'green', '-': 'red' };
   const diffLine = (line: string): string =>
-    `  ${paint(colours[line.charAt(0)] ?? 'dim', printable(line))}`;
+    `  ${paint(colours[line.charAt(0)] ?? 'dim', toPrintable(line))}`;
   const show = ({ kind, file, line, diff }: Drift, i: number): string[] => [
-    `${paint('bold', kind)}: ${printable(file)}${line === undefined ? '' : `:${line}`}`,
+    `${paint('bold', kind)}: ${toPrintable(file)}${line === undefined ? '' : `:${line}`}`,
     ...(diff && i < MOST_DIFFS ? diff.split('\n').map(diffLine) : []),
   ];
   const outside = [
     'The output also depends on these, which may differ between machines:',
-    ...outsideInputs.map((input) => `  ${printable(input)}`),
+    ...outsideInputs.map((input) => `  ${toPrintable(input)}`),
   ];
-  const verdict = `${count(drift.length, 'file')} ${drift.length === 1 ? 'is' : 'are'} out of date. ${remedy}`;
+  const verdict = `${formatCount(drift.length, 'file')} ${drift.length === 1 ? 'is' : 'are'} out of date. ${remedy}`;
   return [
     ...drift.flatMap(show),
     '',
@@ -78,10 +78,10 @@ function explainOtherVariant(
 export const define: Define = (command, cli) => {
   command
     .description('Fail if gen would change anything')
-    .addArgument(targetsArgument('the parameters of the active variant'))
+    .addArgument(createTargetsArgument('the parameters of the active variant'))
     .option('--shard <i/n>', 'check only every nth target, from the ith')
-    .addOption(jsonOption())
-    .addHelpText('after', examples('check', 'check --shard 1/4'))
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('check', 'check --shard 1/4'))
     .action(async (words: string[], options: { shard?: string }) => {
       const { names: targets, params } = splitWords(words);
       const { args, openOptions } = cli;
@@ -109,7 +109,9 @@ export const define: Define = (command, cli) => {
       ].join('\n');
       cli.show(result.warnings);
       cli.result(result, () =>
-        result.ok ? cli.info('The generated files are up to date.') : formatDrift(result, remedy, cli),
+        result.ok
+          ? cli.info('The generated files are up to date.')
+          : formatDrift(result, remedy, cli),
       );
       cli.annotate(
         result.drift.map(({ kind, file, line }) => ({

@@ -1,19 +1,23 @@
 // `prebake diff`: compares two variants (`--to`), or every variant with its state at a git ref
 // (`--since`). It exits with 1 if there are differences.
 import { Option } from 'commander';
-import { printable } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { settle } from '../../base/host/pending.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { showParams } from '../../base/tree/params.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { markdownText } from '../../stages/emit/data/markdown.js';
-import { changesBetween, toComparedVariant } from '../../tools/diff/compare.js';
-import { changesSince } from '../../tools/diff/since.js';
-import { compareVariables } from '../../tools/diff/variables.js';
+import { escapeMarkdown } from '../../stages/emit/data/markdown.js';
+import { compareVariables, listChangedKeys, toComparedVariant } from '../../tools/diff/compare.js';
+import { listChangesSince } from '../../tools/diff/since.js';
 import type { Cli, Define } from '../cli.js';
-import { printChangeTables, sinceMarkdown } from '../print-changes-markdown.js';
-import { changeLine, countChanges, formatVariableLine, sinceLines } from '../print-changes.js';
-import { examples, oneTarget, splitWords } from '../words.js';
+import { printChangeTables, formatMarkdownSince } from '../print-changes-markdown.js';
+import {
+  formatChangeLine,
+  countChanges,
+  formatVariableLine,
+  formatChangesSince,
+} from '../print-changes.js';
+import { formatExamples, chooseOneTarget, splitWords } from '../words.js';
 
 interface DiffFlags {
   readonly to?: string[];
@@ -30,13 +34,16 @@ async function diffVariants(
   cli: Cli,
 ): Promise<boolean> {
   const session = cli.openProject();
-  const first = oneTarget(session, words);
+  const first = chooseOneTarget(session, words);
   const from = TargetRun.build(session, first.target, { given: first.params, args: cli.args });
   const isSameTarget = splitWords(toWords).names.length === 0;
-  const second = oneTarget(session, [...(isSameTarget ? splitWords(words).names : []), ...toWords]);
+  const second = chooseOneTarget(session, [
+    ...(isSameTarget ? splitWords(words).names : []),
+    ...toWords,
+  ]);
   const given = { ...from.active, ...second.params };
   const to = TargetRun.build(session, second.target, { given, args: cli.args });
-  const [before, after] = await settle(
+  const [before, after] = await runUntilSettled(
     () =>
       [
         toComparedVariant(from.target, from.bake(from.active)),
@@ -44,7 +51,7 @@ async function diffVariants(
       ] as const,
   );
   cli.log.stopIfFailed();
-  const changes = changesBetween(before.tree, after.tree);
+  const changes = listChangedKeys(before.tree, after.tree);
   const variables = compareVariables(before.variables, after.variables);
   const differs = changes.length + variables.length > 0;
   const describeSide = ({ target, active }: TargetRun): object => ({
@@ -59,18 +66,24 @@ async function diffVariants(
   const summary = differs ? `differences in ${countChanges(changes, variables)}` : 'no differences';
   const title = `${labels.join(' → ')}: ${summary}`;
   const { paint } = cli.stdout;
-  cli.result({ ok: !differs, from: describeSide(from), to: describeSide(to), changes, variables }, () => {
-    if (asMarkdown) {
-      return [`## ${markdownText(title)}`, ...printChangeTables({ changes, variables }, labels)];
-    }
-    const lines = [
-      paint('bold', printable(title)),
-      ...changes.map((change) => `  ${changeLine(change, paint)}`),
-      ...(variables.length > 0 ? ['', paint('cyan', 'Environment variables')] : []),
-      ...variables.map((change) => `  ${formatVariableLine(change, paint)}`),
-    ];
-    return differs ? lines : cli.info(...lines);
-  });
+  cli.result(
+    { ok: !differs, from: describeSide(from), to: describeSide(to), changes, variables },
+    () => {
+      if (asMarkdown) {
+        return [
+          `## ${escapeMarkdown(title)}`,
+          ...printChangeTables({ changes, variables }, labels),
+        ];
+      }
+      const lines = [
+        paint('bold', toPrintable(title)),
+        ...changes.map((change) => `  ${formatChangeLine(change, paint)}`),
+        ...(variables.length > 0 ? ['', paint('cyan', 'Environment variables')] : []),
+        ...variables.map((change) => `  ${formatVariableLine(change, paint)}`),
+      ];
+      return differs ? lines : cli.info(...lines);
+    },
+  );
   return differs;
 }
 
@@ -82,14 +95,14 @@ async function diffSince(
   cli: Cli,
 ): Promise<boolean> {
   const { names, params } = splitWords(words);
-  const { commit, targets } = await changesSince(cli.openProject(), ref, names, params);
+  const { commit, targets } = await listChangesSince(cli.openProject(), ref, names, params);
   cli.result({ ok: targets.length === 0, since: ref, commit, targets }, () => {
     if (asMarkdown) {
-      return sinceMarkdown(targets, ref);
+      return formatMarkdownSince(targets, ref);
     }
     return targets.length > 0
-      ? sinceLines(targets, cli.stdout.paint)
-      : cli.info(`No changes since ${printable(ref)}.`);
+      ? formatChangesSince(targets, cli.stdout.paint)
+      : cli.info(`No changes since ${toPrintable(ref)}.`);
   });
   return targets.length > 0;
 }
@@ -120,7 +133,7 @@ export const define: Define = (command, cli) => {
     .addOption(new Option('--json', 'the same as --format json').conflicts(['format', 'markdown']))
     .addHelpText(
       'after',
-      examples('diff env=staging --to env=prod', 'diff --since origin/main --markdown'),
+      formatExamples('diff env=staging --to env=prod', 'diff --since origin/main --markdown'),
     )
     .action(async (words: string[], { to, since, format, markdown }: DiffFlags) => {
       if (format === 'json') {

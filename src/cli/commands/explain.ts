@@ -1,20 +1,24 @@
 // `prebake explain`: shows how a key got its value in one variant or, with `--all`, its value in
 // every variant and what uses it.
 import { fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
-import { settle } from '../../base/host/pending.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { type Params, showParams } from '../../base/tree/params.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { checkFilter } from '../../stages/project/variants.js';
 import { paramsAgree } from '../../tools/diff/compare-target.js';
 import { surveyKey } from '../../tools/explain/explain-all.js';
-import { explainKey } from '../../tools/explain/explain.js';
-import { findLocalChange } from '../../tools/explain/local-change.js';
+import { explainKey, findLocalChange } from '../../tools/explain/explain.js';
 import { locateKey } from '../../tools/explain/locate-key.js';
 import { openEveryVariant } from '../../tools/history/columns.js';
 import type { Cli, Define } from '../cli.js';
 import { formatExplanation, formatSurvey } from '../print-explanation.js';
-import { examples, jsonOption, oneTarget, oneTargetArgument } from '../words.js';
+import {
+  formatExamples,
+  createJsonOption,
+  chooseOneTarget,
+  createOneTargetArgument,
+} from '../words.js';
 
 /**
  * Shows only a key's own problems, and counts the rest: `explain` is most needed when something
@@ -50,7 +54,7 @@ class OwnProblems {
   noteOthers(cli: Cli): void {
     if (this.#elsewhere > 0) {
       cli.note(
-        `note: ${count(this.#elsewhere, 'error')} elsewhere in the configuration; \`prebake check\` lists all`,
+        `note: ${formatCount(this.#elsewhere, 'error')} elsewhere in the configuration; \`prebake check\` lists all`,
       );
     }
   }
@@ -58,17 +62,17 @@ class OwnProblems {
 
 async function explainActive(key: string, words: readonly string[], cli: Cli): Promise<void> {
   const session = cli.openProject();
-  const { target, params } = oneTarget(session, words);
+  const { target, params } = chooseOneTarget(session, words);
   const settings = { given: params, args: cli.args, only: ['local'] } as const;
   const run = TargetRun.build(session, target, settings);
   const problems = new OwnProblems(run);
-  const path = await settle(() => locateKey(run, [run.active], key));
-  const explanation = await settle(() =>
+  const path = await runUntilSettled(() => locateKey(run, [run.active], key));
+  const explanation = await runUntilSettled(() =>
     explainKey(run, run.active, path, problems.reportFor(run.active)),
   );
   // This run discards its diagnostics: errors in a developer's local file are not the project's.
   const quiet = TargetRun.build(session.quiet(), target, settings);
-  const local = await settle(() => findLocalChange(quiet, path));
+  const local = await runUntilSettled(() => findLocalChange(quiet, path));
   problems.replaceLog();
   cli.result({ ...explanation, local, diagnostics: cli.log.diagnostics() }, () =>
     formatExplanation(explanation, local, cli.stdout.paint),
@@ -78,7 +82,7 @@ async function explainActive(key: string, words: readonly string[], cli: Cli): P
 
 async function explainAll(key: string, words: readonly string[], cli: Cli): Promise<void> {
   const session = cli.openProject();
-  const { target, params } = oneTarget(session, words);
+  const { target, params } = chooseOneTarget(session, words);
   checkFilter([target], params);
   const run = openEveryVariant(session, target, params, cli.args);
   const variants = run.variants.filter((each) => paramsAgree(each, params));
@@ -86,7 +90,7 @@ async function explainAll(key: string, words: readonly string[], cli: Cli): Prom
     fail('bad-parameter', `${showParams(params)} is excluded from \`${target.name}\``, target.at);
   }
   const problems = new OwnProblems(run);
-  const survey = await settle(() =>
+  const survey = await runUntilSettled(() =>
     surveyKey(run, variants, locateKey(run, variants, key), problems.reportFor),
   );
   problems.replaceLog();
@@ -100,10 +104,10 @@ export const define: Define = (command, cli) => {
   command
     .description('Show why a key has its value, or who uses it')
     .argument('<key>', 'a key path, such as db.host')
-    .addArgument(oneTargetArgument())
+    .addArgument(createOneTargetArgument())
     .option('--all', 'its value in every variant, and the keys and code that use it')
-    .addOption(jsonOption())
-    .addHelpText('after', examples('explain db.host env=prod', 'explain db.host --all'))
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('explain db.host env=prod', 'explain db.host --all'))
     .action((key: string, words: string[], { all }: { all?: boolean }) =>
       all ? explainAll(key, words, cli) : explainActive(key, words, cli),
     );

@@ -1,13 +1,21 @@
 // `prebake gen`: validates every variant and writes the generated files, once or on every change.
-import { printable } from '../../base/diagnostics/diagnostic.js';
-import { count } from '../../base/diagnostics/wording.js';
-import { type CommandOptions, generateProject, usualFallback } from '../../pipeline/generate.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
+import {
+  type CommandOptions,
+  generateProject,
+  chooseFallbackRule,
+} from '../../pipeline/generate.js';
 import { locateProject } from '../../pipeline/open-project.js';
 import type { GenerateResult } from '../../pipeline/types.js';
-import { choiceLines, reportOf, type VariantReport } from '../../stages/project/describe-choice.js';
+import {
+  formatChoiceLines,
+  describeChoice,
+  type VariantReport,
+} from '../../stages/project/choose-variant.js';
 import type { Cli, Define } from '../cli.js';
 import { generateAndRecord } from '../record-gen.js';
-import { examples, splitWords, targetsArgument } from '../words.js';
+import { formatExamples, splitWords, createTargetsArgument } from '../words.js';
 
 const MOST_LISTED = 10;
 const FOR_RELEASE: CommandOptions = {
@@ -18,19 +26,19 @@ const FOR_RELEASE: CommandOptions = {
 
 function summarizeWrites({ written, removed, unchanged }: GenerateResult): string[] {
   if (written.length + removed.length === 0) {
-    return [`Up to date: ${count(unchanged, 'file')}.`];
+    return [`Up to date: ${formatCount(unchanged, 'file')}.`];
   }
   const each = (verb: string, files: readonly string[]): string[] =>
     files.length > MOST_LISTED
-      ? [`${verb} ${count(files.length, 'file')}`]
-      : files.map((file) => `${verb} ${printable(file)}`);
+      ? [`${verb} ${formatCount(files.length, 'file')}`]
+      : files.map((file) => `${verb} ${toPrintable(file)}`);
   return [...each('wrote', written), ...each('removed', removed)];
 }
 
 function print(result: GenerateResult, variants: readonly VariantReport[], cli: Cli): void {
   cli.show(result.warnings);
   cli.result({ ok: true, ...result, variants }, () =>
-    cli.info(...choiceLines(variants), ...summarizeWrites(result)),
+    cli.info(...formatChoiceLines(variants), ...summarizeWrites(result)),
   );
 }
 
@@ -44,7 +52,7 @@ async function watch(
   const { watchProject } = await import('../../tools/watch/watch.js');
   cli.isStreaming = true;
   const stop = await watchProject(
-    { onFallback: usualFallback(), ...options },
+    { onFallback: chooseFallbackRule(), ...options },
     {
       built,
       failed: (thrown) => cli.showFailure(thrown),
@@ -59,11 +67,11 @@ async function watch(
 export const define: Define = (command, cli) => {
   command
     .description('Validate every variant and write the output')
-    .addArgument(targetsArgument('the parameters of the active variant'))
+    .addArgument(createTargetsArgument('the parameters of the active variant'))
     .option('--build', 'for a release: take production values, and never fall back on a first one')
     .option('-w, --watch', 'go on, and generate again whenever an input changes')
     .option('--json', 'print the result as JSON; with --watch, one line for each run')
-    .addHelpText('after', examples('gen', 'gen --build', 'gen config env=prod --watch'))
+    .addHelpText('after', formatExamples('gen', 'gen --build', 'gen config env=prod --watch'))
     .action(async (words: string[], flags: { watch?: boolean; build?: boolean }) => {
       const { names: targets, params } = splitWords(words);
       let variants: VariantReport[] = [];
@@ -72,7 +80,7 @@ export const define: Define = (command, cli) => {
         ...cli.openOptions,
         ...(flags.build && FOR_RELEASE),
         onRuns(runs) {
-          variants = runs.map(({ target, choice }) => reportOf(target, choice));
+          variants = runs.map(({ target, choice }) => describeChoice(target, choice));
         },
         targets,
         params,

@@ -1,17 +1,17 @@
 // `prebake init`: sets up a project (see tools/adopt), and prints what was done and what is left to
 // do.
-import { type Paint, printable } from '../../base/diagnostics/diagnostic.js';
+import { type Paint, toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { count, listOf } from '../../base/diagnostics/wording.js';
-import { hasSucceeded, init, type InitResult } from '../../tools/adopt/init.js';
+import { formatCount, formatNameList } from '../../base/diagnostics/wording.js';
+import { hasSucceeded, initPackage, type InitResult } from '../../tools/adopt/init.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption } from '../words.js';
+import { formatExamples, createJsonOption } from '../words.js';
 
 const MOST_LINES = 20;
 
 function formatSection(paint: Paint, title: string, lines: readonly string[]): string[] {
   return lines.length > 0
-    ? ['', paint('bold', title), ...lines.map((line) => `  ${printable(line)}`)]
+    ? ['', paint('bold', title), ...lines.map((line) => `  ${toPrintable(line)}`)]
     : [];
 }
 
@@ -20,12 +20,14 @@ function listActions({ adopted, created, changed, scripts, rewriting }: InitResu
     ...(adopted === undefined ? [] : [`Adopted ${adopted}`]),
     ...created.map((file) => `created ${file}`),
     ...changed.filter((file) => file !== 'package.json').map((file) => `added to ${file}`),
-    ...(scripts.length > 0 ? [`set ${listOf(scripts, 'and')} in the scripts of package.json`] : []),
+    ...(scripts.length > 0
+      ? [`set ${formatNameList(scripts, 'and')} in the scripts of package.json`]
+      : []),
     ...(rewriting
-      ? [`rewrote the imports of node-config in ${count(rewriting.changed.length, 'file')}`]
+      ? [`rewrote the imports of node-config in ${formatCount(rewriting.changed.length, 'file')}`]
       : []),
   ];
-  return lines.length > 0 ? lines.map(printable) : ['Nothing was changed.'];
+  return lines.length > 0 ? lines.map(toPrintable) : ['Nothing was changed.'];
 }
 
 function truncateLines(lines: readonly string[]): string[] {
@@ -48,13 +50,18 @@ function formatProof({ proof }: InitResult, paint: Paint): string[] {
     return [];
   }
   const { tool, environments, values, variables, differences, failed } = proof;
-  const compared = `${count(environments, 'environment')}, ${count(values, 'value')}`;
-  const withVariables = variables > 0 ? `, also with ${count(variables, 'variable')} set` : '';
+  const compared = `${formatCount(environments, 'environment')}, ${formatCount(values, 'value')}`;
+  const withVariables =
+    variables > 0 ? `, also with ${formatCount(variables, 'variable')} set` : '';
   const isSame = environments > 0 && differences.length === 0;
   return [
     ...(isSame ? ['', `${compared}, the same as ${tool}${withVariables}`] : []),
-    ...formatSection(paint, `${compared}, with differences from ${tool}:`, truncateLines(differences)),
-    ...(failed ? ['', printable(`Not compared, as ${tool} fails to load it: ${failed}`)] : []),
+    ...formatSection(
+      paint,
+      `${compared}, with differences from ${tool}:`,
+      truncateLines(differences),
+    ),
+    ...(failed ? ['', toPrintable(`Not compared, as ${tool} fails to load it: ${failed}`)] : []),
   ];
 }
 
@@ -73,8 +80,8 @@ export const define: Define = (command, cli) => {
   command
     .description('Set up this package, adopting its node-config, appsettings, Helm or .env files')
     .option('--rewrite', "point the program's imports of node-config at the generated `current`")
-    .addOption(jsonOption())
-    .addHelpText('after', examples('init', 'init --rewrite'))
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('init', 'init --rewrite'))
     .action(async (options: { rewrite?: boolean }) => {
       if (cli.options.config !== undefined) {
         fail(
@@ -84,7 +91,7 @@ export const define: Define = (command, cli) => {
           'run it in the folder that is to be set up',
         );
       }
-      const result = await init(process.cwd(), options);
+      const result = await initPackage(process.cwd(), options);
       const ok = hasSucceeded(result);
       const builds = result.diagnostics.every(({ severity }) => severity !== 'error');
       const { paint } = cli.stdout;

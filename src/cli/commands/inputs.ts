@@ -1,12 +1,12 @@
 // `prebake inputs`: runs a build without writing, and lists the files and variables that it read.
-import { printable } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import type { Host } from '../../base/host/host.js';
-import { settle } from '../../base/host/pending.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { buildOutputs } from '../../pipeline/build.js';
-import { runsFor } from '../../pipeline/generate.js';
+import { openRuns } from '../../pipeline/generate.js';
 import { touchBuildLayers } from '../../pipeline/overlay.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, splitWords, targetsArgument } from '../words.js';
+import { formatExamples, createJsonOption, splitWords, createTargetsArgument } from '../words.js';
 
 function listInputs(
   host: Host,
@@ -33,17 +33,17 @@ function listInputs(
 export const define: Define = (command, cli) => {
   command
     .description("List what gen reads, for a task runner's cache")
-    .addArgument(targetsArgument('parameters'))
+    .addArgument(createTargetsArgument('parameters'))
     .option('--paths', 'list only paths and globs')
-    .addOption(jsonOption())
-    .addHelpText('after', examples('inputs config --json'))
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('inputs config --json'))
     .action(async (words: string[], options: { paths?: boolean }) => {
       const session = cli.openProject();
       const { names: targets, params } = splitWords(words);
-      const runs = runsFor(session, { targets, params, args: cli.args });
+      const runs = openRuns(session, { targets, params, args: cli.args });
       // Tags, references and templates read too, so only a whole build knows it all.
-      await settle(() => buildOutputs(runs, cli.progress.update));
-      await settle(() => runs.forEach(touchBuildLayers));
+      await runUntilSettled(() => buildOutputs(runs, cli.progress.update));
+      await runUntilSettled(() => runs.forEach(touchBuildLayers));
       const inputs = listInputs(session.host);
       const rest = [
         ...inputs.variables.map((name) => `env:${name}`),
@@ -55,6 +55,6 @@ export const define: Define = (command, cli) => {
         ...inputs.globs,
         ...(options.paths ? [] : rest),
       ];
-      cli.result(inputs, () => lines.map(printable));
+      cli.result(inputs, () => lines.map(toPrintable));
     });
 };

@@ -1,14 +1,14 @@
 // `prebake lint`: prints the findings of tools/lint, and exits with 1 if there are any.
 import { Option } from 'commander';
-import { printable, render } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable, renderDiagnostics } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
-import { settle } from '../../base/host/pending.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { buildRuns } from '../../pipeline/build.js';
-import { type Check, CHECKS, lint } from '../../tools/lint/lint.js';
-import { annotationOf } from '../annotations.js';
+import { type LintCheck, CHECKS, lintProject } from '../../tools/lint/lint.js';
+import { toAnnotation } from '../annotations.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, splitWords } from '../words.js';
+import { formatExamples, createJsonOption, splitWords } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command
@@ -17,9 +17,9 @@ export const define: Define = (command, cli) => {
     )
     .argument('[name=value...]', 'parameters, for a target that declares none')
     .addOption(new Option('--skip <check...>', 'leave these checks out').choices(CHECKS))
-    .addOption(jsonOption())
-    .addHelpText('after', examples('lint', 'lint --skip unread-key'))
-    .action(async (words: string[], { skip = [] }: { skip?: Check[] }) => {
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('lint', 'lint --skip unread-key'))
+    .action(async (words: string[], { skip = [] }: { skip?: LintCheck[] }) => {
       const { names, params } = splitWords(words);
       if (names.length > 0) {
         fail(
@@ -32,19 +32,23 @@ export const define: Define = (command, cli) => {
       cli.annotatesOnStdout = true;
       const session = cli.openProject();
       const runs = buildRuns(session, session.project.targets, { given: params, args: cli.args });
-      const { findings, unchecked } = await settle(() =>
-        lint(session, runs, skip, cli.progress.update),
+      const { findings, unchecked } = await runUntilSettled(() =>
+        lintProject(session, runs, skip, cli.progress.update),
       );
       cli.flush();
       cli.result({ ok: findings.length === 0, findings, unchecked }, () =>
         findings.length === 0
           ? cli.info('No findings.')
-          : [render(findings, cli.stdout.paint), '', `${count(findings.length, 'finding')}.`],
+          : [
+              renderDiagnostics(findings, cli.stdout.paint),
+              '',
+              `${formatCount(findings.length, 'finding')}.`,
+            ],
       );
       for (const { target, reason } of cli.options.json ? [] : unchecked) {
-        cli.note(printable(`note: could not look for unread keys in \`${target}\`: ${reason}`));
+        cli.note(toPrintable(`note: could not look for unread keys in \`${target}\`: ${reason}`));
       }
-      cli.annotate(findings.map(annotationOf));
+      cli.annotate(findings.map(toAnnotation));
       if (findings.length > 0) {
         process.exitCode = 1;
       }

@@ -1,28 +1,28 @@
 // `prebake report`: writes one HTML page with every key of every variant.
-import { printable } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
 import { writeAtomically } from '../../base/host/files/write-atomically.js';
-import { settle } from '../../base/host/pending.js';
-import { runsFor } from '../../pipeline/generate.js';
+import { runUntilSettled } from '../../base/host/pending.js';
+import { openRuns } from '../../pipeline/generate.js';
 import { collectReport } from '../../tools/report/collect.js';
 import { printPage } from '../../tools/report/print-page.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, splitWords, targetsArgument } from '../words.js';
+import { formatExamples, createJsonOption, splitWords, createTargetsArgument } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command
     .description('Write one offline page of every key in every variant')
-    .addArgument(targetsArgument('parameters for one that declares none'))
+    .addArgument(createTargetsArgument('parameters for one that declares none'))
     .option('-o, --output <file>', 'the file to write, or - for standard output', 'report.html')
-    .addOption(jsonOption())
-    .addHelpText('after', examples('report -o report.html'))
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('report -o report.html'))
     .action(async (words: string[], { output }: { output: string }) => {
       const { names, params } = splitWords(words);
       const session = cli.openProject();
       const { host } = session;
-      const runs = runsFor(session, { targets: names, params, args: cli.args });
-      const data = await settle(() => collectReport(runs, cli.progress.update));
+      const runs = openRuns(session, { targets: names, params, args: cli.args });
+      const data = await runUntilSettled(() => collectReport(runs, cli.progress.update));
       cli.flush();
       if (output === '-') {
         return cli.stdout.write(printPage(data));
@@ -39,10 +39,10 @@ export const define: Define = (command, cli) => {
       }));
       const sizes = targets.map(
         ({ name, keys, variants }) =>
-          `${name}: ${count(keys, 'key')}, ${count(variants, 'variant')}`,
+          `${name}: ${formatCount(keys, 'key')}, ${formatCount(variants, 'variant')}`,
       );
       cli.result({ ok: true, file: output, targets }, () =>
-        cli.info(printable(`wrote ${output} (${sizes.join('; ')})`)),
+        cli.info(toPrintable(`wrote ${output} (${sizes.join('; ')})`)),
       );
     });
 };

@@ -4,23 +4,28 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { Log } from '../../base/diagnostics/log.js';
-import { fail, failFrom, messageOf } from '../../base/diagnostics/problem.js';
-import { codeOf } from '../../base/host/files/files.js';
-import type { Variables } from '../../base/host/host.js';
-import { settle } from '../../base/host/pending.js';
-import { launchOf, UNSAFE_FOR_BATCH } from '../../base/host/processes/launch.js';
+import { fail, failWithCause, getErrorMessage } from '../../base/diagnostics/problem.js';
+import { getErrorCode } from '../../base/host/files/files.js';
+import type { EnvVariables } from '../../base/host/host.js';
+import { runUntilSettled } from '../../base/host/pending.js';
+import { prepareLaunch, UNSAFE_FOR_BATCH } from '../../base/host/processes/launch.js';
 import { getProcessVariables } from '../../base/host/processes/own-process.js';
 import type { Params } from '../../base/tree/params.js';
-import { locateProject, openProject, targetsNamed } from '../../pipeline/open-project.js';
+import { locateProject, openProject, selectTargets } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import type { TargetOutput } from '../../stages/output/target-output.js';
+import type { TargetOutput } from '../../stages/output/content.js';
 import type { Target } from '../../stages/project/project.js';
 import { checkNames } from '../../stages/project/variants.js';
 import { findCommandVariables, findLocalChoice } from '../../tools/run/command-variables.js';
-import { buildServedOutputs, needsStandIns, StandIns, unwrittenModules } from '../../tools/run/stand-ins.js';
+import {
+  buildLocalOutputs,
+  needsSubstitutes,
+  SubstituteModules,
+  warnOfUnwrittenModules,
+} from '../../tools/run/substitute-modules.js';
 import type { Cli, Define } from '../cli.js';
-import { examples, splitWords, targetsArgument } from '../words.js';
+import { formatExamples, splitWords, createTargetsArgument } from '../words.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2', 'SIGBREAK'] as const;
 
@@ -40,10 +45,10 @@ function listSharedSignals(): readonly string[] {
 type ChildExit = [status: number | null, signal: NodeJS.Signals | null];
 
 /** Runs a command, and passes signals on to it. */
-async function runCommand(words: readonly string[], env: Variables): Promise<ChildExit> {
+async function runCommand(words: readonly string[], env: EnvVariables): Promise<ChildExit> {
   const name = `\`${words[0]}\``;
   const launch =
-    launchOf(words, process.cwd(), env) ?? fail('usage', `${name} ${UNSAFE_FOR_BATCH}`);
+    prepareLaunch(words, process.cwd(), env) ?? fail('usage', `${name} ${UNSAFE_FOR_BATCH}`);
   const { file, args, windowsVerbatimArguments } = launch;
   const shared = listSharedSignals();
   const pass = (signal: NodeJS.Signals): unknown => shared.includes(signal) || child.kill(signal);
@@ -54,8 +59,8 @@ async function runCommand(words: readonly string[], env: Variables): Promise<Chi
   const ending = await new Promise<ChildExit>((resolve, reject) => {
     child.on('error', reject).on('exit', (...end) => resolve(end));
   }).catch((thrown: unknown) => {
-    if (codeOf(thrown) !== 'ENOENT') {
-      failFrom(thrown, 'usage', `${name} cannot start`);
+    if (getErrorCode(thrown) !== 'ENOENT') {
+      failWithCause(thrown, 'usage', `${name} cannot start`);
     }
     return fail(
       'usage',
@@ -87,9 +92,9 @@ async function openRuns(
   session: Session,
   targets: readonly Target[],
   given: Params,
-): Promise<{ runs: TargetRun[]; variables: Variables; given: Params }> {
+): Promise<{ runs: TargetRun[]; variables: EnvVariables; given: Params }> {
   const runs = targets.map((target) => TargetRun.live(session, target, { given }));
-  const variables = await settle(() => findCommandVariables(runs, session.host.env));
+  const variables = await runUntilSettled(() => findCommandVariables(runs, session.host.env));
   const chosen = { ...findLocalChoice(runs, variables), ...given };
   const isSettled = Object.keys(chosen).length === Object.keys(given).length;
   return isSettled ? { runs, variables, given } : openRuns(session, targets, chosen);
@@ -106,9 +111,11 @@ async function rebuildOutputs(
 ): Promise<TargetOutput[] | undefined> {
   const log = new Log();
   try {
-    return await buildServedOutputs(openProject(locateProject(cli.openOptions), log), names, given);
+    return await buildLocalOutputs(openProject(locateProject(cli.openOptions), log), names, given);
   } catch (thrown) {
-    cli.stderr.line(`${messageOf(log.toError(thrown))}\nThe command keeps the values that it had.`);
+    cli.stderr.line(
+      `${getErrorMessage(log.toError(thrown))}\nThe command keeps the values that it had.`,
+    );
     return undefined;
   }
 }
@@ -117,8 +124,8 @@ export const define: Define = (command, cli) => {
   command
     .description('Run a command with the start-up variables set, and with the local layers')
     .usage('[options] [target | name=value...] -- <command...>')
-    .addArgument(targetsArgument('parameters'))
-    .addHelpText('after', examples('run env=dev -- node server.js'))
+    .addArgument(createTargetsArgument('parameters'))
+    .addHelpText('after', formatExamples('run env=dev -- node server.js'))
     .action(async (words: string[]) => {
       if (!cli.args[0]) {
         fail(
@@ -130,16 +137,17 @@ export const define: Define = (command, cli) => {
       }
       const session = cli.openProject();
       const { names, params } = splitWords(words);
-      const targets = targetsNamed(session.project, names);
+      const targets = selectTargets(session.project, names);
       checkNames(targets, params);
       const { runs, variables, given } = await openRuns(session, targets, params);
-      const served = runs.filter(needsStandIns).map(({ target }) => target.name);
-      const outputs = await buildServedOutputs(session, served, given);
-      unwrittenModules(session.host, outputs).forEach(cli.log.report);
+      const served = runs.filter(needsSubstitutes).map(({ target }) => target.name);
+      const outputs = await buildLocalOutputs(session, served, given);
+      warnOfUnwrittenModules(session.host, outputs).forEach(cli.log.report);
       cli.log.stopIfFailed();
       cli.flush();
       const env: Record<string, string | undefined> = { ...getProcessVariables(), ...variables };
-      const substitutes = outputs.length > 0 ? new StandIns(session.host, outputs) : undefined;
+      const substitutes =
+        outputs.length > 0 ? new SubstituteModules(session.host, outputs) : undefined;
       if (substitutes) {
         env.NODE_OPTIONS = `${substitutes.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
         substitutes.followGen(() => rebuildOutputs(cli, served, given));

@@ -2,32 +2,32 @@
 // recipe reads that file with the ingredient `userSecrets`.
 import type { Command } from 'commander';
 import { Log } from '../../base/diagnostics/log.js';
-import { asAdvice, attempt, fail, ignore, warning } from '../../base/diagnostics/problem.js';
-import { named, Source } from '../../base/diagnostics/source.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { decode } from '../../base/host/files/encoding.js';
-import { packageName } from '../../base/host/files/secrets-file.js';
+import { asAdvice, tryStep, fail, ignore, warning } from '../../base/diagnostics/problem.js';
+import { toNamedPlace, Source } from '../../base/diagnostics/source.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { decodeText } from '../../base/host/files/encoding.js';
+import { findPackageName } from '../../base/host/files/secrets-file.js';
 import type { Host } from '../../base/host/host.js';
-import { Waits } from '../../base/host/pending.js';
+import { WaitGroup } from '../../base/host/pending.js';
 import { literal } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath, splitName, toPath } from '../../base/tree/path.js';
 import { toJson, toValue } from '../../base/tree/value.js';
-import { childOf, leavesOf } from '../../base/tree/walk.js';
+import { getChild, iterateLeaves } from '../../base/tree/walk.js';
 import { locateProject, openProject } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';
 import type { Cli, Define } from '../cli.js';
-import { secretsNames, SecretsStore } from '../secrets-store.js';
-import { examples, jsonOption } from '../words.js';
+import { listSecretsNames, SecretsStore } from '../secrets-store.js';
+import { formatExamples, createJsonOption } from '../words.js';
 
 async function readInput(): Promise<string> {
   const chunks: Buffer[] = [];
   for await (const chunk of process.stdin) {
     chunks.push(chunk as Buffer);
   }
-  return decode(Buffer.concat(chunks), 'standard input');
+  return decodeText(Buffer.concat(chunks), 'standard input');
 }
 
 /**
@@ -57,9 +57,9 @@ function requireSecret(store: SecretsStore, key: string): Node {
   if (found) {
     return found;
   }
-  const meant = nearest(
+  const meant = findNearestName(
     key,
-    Array.from(leavesOf(store.tree), ([path]) => showPath(path)),
+    Array.from(iterateLeaves(store.tree), ([path]) => showPath(path)),
   );
   const hint =
     meant === undefined ? '`prebake secrets show` lists them' : `did you mean \`${meant}\`?`;
@@ -68,7 +68,7 @@ function requireSecret(store: SecretsStore, key: string): Node {
 
 /** Whether some variant's recipe names the store. */
 function isStoreRead(session: Session, { name }: SecretsStore): boolean {
-  const ownName = packageName(session.host);
+  const ownName = findPackageName(session.host);
   return session.project.targets.some((target) => {
     const { reader, variants } = TargetRun.build(session, target, { given: {} });
     variants.forEach((params) => reader.select(params, ignore, ONLY));
@@ -77,7 +77,7 @@ function isStoreRead(session: Session, { name }: SecretsStore): boolean {
       .recipesRead()
       .flatMap((entries) => entries.flatMap(({ ingredients }) => ingredients));
     return written.some((ingredient) => {
-      const given = childOf(ingredient, 'userSecrets');
+      const given = getChild(ingredient, 'userSecrets');
       const value = given?.kind === 'scalar' ? given.value : false;
       const named = value === true ? ownName : String(value);
       return named === name || named?.includes('{');
@@ -92,11 +92,11 @@ function warnIfUnread(cli: Cli, store: SecretsStore): void {
   const located = locateProject(cli.openOptions);
   const mayBeRead =
     located.file === undefined ||
-    new Waits().attempt(() =>
-      attempt(ignore, () => isStoreRead(openProject(located, new Log()), store)),
+    new WaitGroup().attempt(() =>
+      tryStep(ignore, () => isStoreRead(openProject(located, new Log()), store)),
     );
   if (mayBeRead === false) {
-    const value = store.name === packageName(located.host) ? 'true' : store.name;
+    const value = store.name === findPackageName(located.host) ? 'true' : store.name;
     const hint = `add the ingredient \`{ userSecrets: ${value} }\` to one`;
     cli.log.report(
       asAdvice(warning('unused-file', 'no recipe reads these secrets', undefined, hint)),
@@ -116,13 +116,13 @@ export const define: Define = (command, cli) => {
     command
       .command(usage)
       .description(description)
-      .addHelpText('after', examples(`secrets ${example}`));
+      .addHelpText('after', formatExamples(`secrets ${example}`));
 
   command
     .description("Keep secrets for development in the user's own folder")
     .option('--name <name>', "whose secrets (default: the package's name)")
-    .addOption(jsonOption())
-    .addHelpText('after', examples('secrets set db.password', 'secrets show'));
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('secrets set db.password', 'secrets show'));
 
   verb('init', 'Make the secrets file, if there is none', 'init').action(() =>
     save(store().load(), 'Secrets are in'),
@@ -149,7 +149,7 @@ export const define: Define = (command, cli) => {
         );
       }
       const own = store().load();
-      own.set(parseSecretKey(own, key), literal(text, named('the command line')));
+      own.set(parseSecretKey(own, key), literal(text, toNamedPlace('the command line')));
       save(own, `Set \`${key}\` in`);
       warnIfUnread(cli, own);
     });
@@ -188,7 +188,7 @@ export const define: Define = (command, cli) => {
     });
 
   verb('list', 'List the names that have a secrets file', 'list').action(() => {
-    const names = secretsNames(host());
+    const names = listSecretsNames(host());
     cli.result(names, () => names);
   });
 

@@ -2,26 +2,40 @@
 // source (`--versioned`). The editing is in tools/edit. The value may be a secret, so it is never
 // printed.
 import { Option } from 'commander';
-import { PrebakeError, printable } from '../../base/diagnostics/diagnostic.js';
+import { PrebakeError, toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import { saveFile } from '../../base/host/files/lock.js';
 import { isUrl } from '../../base/host/locations.js';
-import { settle } from '../../base/host/pending.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import type { Params } from '../../base/tree/params.js';
 import { fromValue } from '../../base/tree/value.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { placeIn, recipeOf } from '../../stages/recipe/inline-recipe.js';
-import { DEFAULT_TAGS, DEFAULT_VARIANT, variantFolder } from '../../stages/sources/versioned/layout.js';
+import { createInlinePlace, createInlineRecipe } from '../../stages/recipe/ingredient.js';
+import {
+  DEFAULT_TAGS,
+  DEFAULT_VARIANT,
+  locateVariantFolder,
+} from '../../stages/sources/versioned/layout.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
-import { hideTyped } from '../../tools/edit/hide-typed.js';
-import { askedPath } from '../../tools/edit/key-path.js';
+import {
+  hideEnteredValue,
+  readEnteredText,
+  readEnteredYaml,
+} from '../../tools/edit/entered-value.js';
+import { parseAskedPath } from '../../tools/edit/key-path.js';
 import type { Readers } from '../../tools/edit/preview.js';
-import { readText, readYaml } from '../../tools/edit/typed-text.js';
-import { levelFor, type Wanted } from '../../tools/edit/version-level.js';
+import { chooseVersionFolder, type VersionedSourceQuery } from '../../tools/edit/version-level.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
 import type { Define } from '../cli.js';
-import { collect, examples, isParam, jsonOption, looseTarget, splitWords } from '../words.js';
+import {
+  collectOptionValues,
+  formatExamples,
+  isParam,
+  createJsonOption,
+  createAdHocTarget,
+  splitWords,
+} from '../words.js';
 
 interface SetFlags {
   readonly file?: string;
@@ -77,23 +91,31 @@ function setInFile(session: Session, file: string, change: ApplyEdit, flags: Set
   return { file: host.nameOf(path), changed: edit.hasChanged };
 }
 
-function setInVersion(session: Session, wanted: Wanted, change: ApplyEdit, flags: SetFlags): SetResult {
+function setInVersion(
+  session: Session,
+  wanted: VersionedSourceQuery,
+  change: ApplyEdit,
+  flags: SetFlags,
+): SetResult {
   const { host } = session;
   const { name, variant, params } = wanted;
   const { message, tag = [] } = flags;
   if (!message?.trim()) {
     fail('usage', 'a new version needs a message', undefined, 'say why with `-m`');
   }
-  const level = levelFor(session, wanted, { mayCreate: true });
-  const store = new VersionStore(host, variantFolder(level, name, variant), [
+  const level = chooseVersionFolder(session, wanted, { mayCreate: true });
+  const store = new VersionStore(host, locateVariantFolder(level, name, variant), [
     ...DEFAULT_TAGS,
     ...tag,
   ]);
-  const at = placeIn(level, 'the command line');
+  const at = createInlinePlace(level, 'the command line');
   const project = createReaders(session, params);
   const isRead = store.next(project).edit.mount() !== undefined;
   // If no target of the project reads this source, check the edit with one that reads only it.
-  const own = looseTarget(session, recipeOf([fromValue({ versioned: name, variant }, at)], at));
+  const own = createAdHocTarget(
+    session,
+    createInlineRecipe([fromValue({ versioned: name, variant }, at)], at),
+  );
   const { path, version, isNew } = store.commit(
     isRead ? project : { ...project, targets: [own] },
     change,
@@ -138,12 +160,16 @@ export const define: Define = (command, cli) => {
     )
     .addOption(only('file', '--variant <name>', 'its variant (default: default)'))
     .addOption(only('file', '-m, --message <why>', "the new version's message"))
-    .addOption(only('file', '--tag <tag>', 'move this tag to the new version').argParser(collect))
+    .addOption(
+      only('file', '--tag <tag>', 'move this tag to the new version').argParser(
+        collectOptionValues,
+      ),
+    )
     .option('--yaml', 'read the value as YAML, with its own type, references and tags')
-    .addOption(jsonOption())
+    .addOption(createJsonOption())
     .addHelpText(
       'after',
-      examples(
+      formatExamples(
         'set db.port 5433 --file recipes/prod.yml',
         'set fps 30 --versioned shot -m "for the trailer" --tag published',
       ),
@@ -167,16 +193,16 @@ export const define: Define = (command, cli) => {
       }
       let isInherited = false;
       const change: ApplyEdit = (edit) => {
-        const slot = edit.slot(askedPath(key));
+        const slot = edit.slot(parseAskedPath(key));
         if (flags.yaml) {
-          edit.write(slot, readYaml(text));
+          edit.write(slot, readEnteredYaml(text));
         } else {
-          edit.set(slot, readText(text, slot, edit.valueOf(slot)));
+          edit.set(slot, readEnteredText(text, slot, edit.valueOf(slot)));
         }
         isInherited = !edit.holds(slot);
       };
       const session = cli.openProject();
-      const result = await settle(() => {
+      const result = await runUntilSettled(() => {
         if (flags.file !== undefined) {
           return setInFile(session, flags.file, change, flags);
         }
@@ -197,13 +223,13 @@ export const define: Define = (command, cli) => {
       }).catch((thrown: unknown) => {
         const failure = cli.log.toError(thrown);
         throw failure instanceof PrebakeError
-          ? new PrebakeError(failure.diagnostics.map((each) => hideTyped(each, text, key)))
+          ? new PrebakeError(failure.diagnostics.map((each) => hideEnteredValue(each, text, key)))
           : failure;
       });
       const why = isInherited ? ': the layers below give that value, so it holds no override' : '';
       const line = result.changed
         ? `wrote ${result.file}${why}`
         : `${result.file} needs no change${why}`;
-      cli.result(result, () => cli.info(printable(line)));
+      cli.result(result, () => cli.info(toPrintable(line)));
     });
 };

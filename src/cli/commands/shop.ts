@@ -1,25 +1,30 @@
 // `prebake shop`: lists the ingredients (files and other sources) that a recipe selects for one
 // variant. With `--why`, it shows each entry of the recipe, and why its conditions matched or not.
-import { printable } from '../../base/diagnostics/diagnostic.js';
-import { attempt, Failure } from '../../base/diagnostics/problem.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
+import { tryStep, Failure } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { settle } from '../../base/host/pending.js';
-import { typedText } from '../../base/tree/node.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { runUntilSettled } from '../../base/host/pending.js';
+import { getWrittenText } from '../../base/tree/node.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 import { toJson, toValue } from '../../base/tree/value.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { type Ingredient, ONLY } from '../../stages/recipe/ingredient.js';
-import type { Condition } from '../../stages/recipe/read-recipe.js';
-import type { Step } from '../../stages/recipe/selector.js';
+import { type SelectedIngredient, ONLY } from '../../stages/recipe/ingredient.js';
+import type { RecipeCondition } from '../../stages/recipe/read-recipe.js';
+import type { RecipeStep } from '../../stages/recipe/selector.js';
 import type { Define } from '../cli.js';
-import { examples, jsonOption, oneTarget, oneTargetArgument } from '../words.js';
+import {
+  formatExamples,
+  createJsonOption,
+  chooseOneTarget,
+  createOneTargetArgument,
+} from '../words.js';
 
 /**
  * An ingredient's name: a file's path, or its kind and argument. Inline data may hold secrets, so
  * only its place is shown.
  */
-function showIngredient({ kind, value }: Ingredient, host: Host): string {
+function showIngredient({ kind, value }: SelectedIngredient, host: Host): string {
   if (value.kind !== 'scalar' || kind === 'text') {
     return `${kind} at ${showPlace(value)}`;
   }
@@ -30,10 +35,10 @@ function showIngredient({ kind, value }: Ingredient, host: Host): string {
   return `${kind}: ${text.includes('://') ? host.nameOf(text) : text}`;
 }
 
-function explainOutcome({ entry, outcome, unmet }: Step, params: Params): string {
-  const show = ({ name, node }: Condition): string => {
-    const value = paramOf(params, name);
-    const wanted = node.kind === 'scalar' ? typedText(node) : toJson(toValue(node, 'shown'));
+function explainOutcome({ entry, outcome, unmet }: RecipeStep, params: Params): string {
+  const show = ({ name, node }: RecipeCondition): string => {
+    const value = getParam(params, name);
+    const wanted = node.kind === 'scalar' ? getWrittenText(node) : toJson(toValue(node, 'shown'));
     return `${name}: ${wanted} (${value === undefined ? 'not given' : `it is ${value}`})`;
   };
   if (outcome === 'skipped') {
@@ -48,14 +53,14 @@ function explainOutcome({ entry, outcome, unmet }: Step, params: Params): string
   );
 }
 
-function selectSteps(run: TargetRun): Step[] {
+function selectSteps(run: TargetRun): RecipeStep[] {
   try {
     return run.reader.select(run.active, run.session.log.report, ONLY);
   } catch (thrown) {
     // The error's excerpt may show inline values. Reading the plan loads the schema, which marks
     // the secret ones.
     if (thrown instanceof Failure) {
-      attempt(run.session.log.report, () => run.plan);
+      tryStep(run.session.log.report, () => run.plan);
     }
     throw thrown;
   }
@@ -66,16 +71,16 @@ const WORDS = { matched: 'matched', skipped: 'skipped', unmet: 'not matched' };
 export const define: Define = (command, cli) => {
   command
     .description('List the ingredients that a variant selects')
-    .addArgument(oneTargetArgument())
+    .addArgument(createOneTargetArgument())
     .option('--why', 'show every entry, and why it matched or not')
-    .addOption(jsonOption())
-    .addHelpText('after', examples('shop config env=prod --why'))
+    .addOption(createJsonOption())
+    .addHelpText('after', formatExamples('shop config env=prod --why'))
     .action(async (words: string[], { why }: { why?: boolean }) => {
       const session = cli.openProject();
-      const { target, params } = oneTarget(session, words);
+      const { target, params } = chooseOneTarget(session, words);
       const run = TargetRun.live(session, target, { given: params });
       const { active } = run;
-      const entries = (await settle(() => selectSteps(run))).map((step) => ({
+      const entries = (await runUntilSettled(() => selectSteps(run))).map((step) => ({
         entry: showPlace(step.entry.node),
         depth: step.depth,
         outcome: WORDS[step.outcome],
@@ -86,14 +91,14 @@ export const define: Define = (command, cli) => {
       }));
       const ingredients = entries.flatMap((entry) => entry.ingredients);
       if (!why) {
-        return cli.result(ingredients, () => ingredients.map(printable));
+        return cli.result(ingredients, () => ingredients.map(toPrintable));
       }
       cli.result(entries, () =>
         entries.flatMap(({ entry, depth, outcome, reason, ingredients: own }) =>
           [`${entry}  ${outcome}: ${reason}`, ...own.map((name) => `  + ${name}`)].map((line) =>
             cli.stdout.paint(
               outcome === 'matched' ? 'green' : 'dim',
-              '  '.repeat(depth) + printable(line),
+              '  '.repeat(depth) + toPrintable(line),
             ),
           ),
         ),

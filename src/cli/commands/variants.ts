@@ -1,27 +1,32 @@
 // `prebake variants`: lists the variants, or with `--since` those that changed, as for a CI matrix.
-import { printable } from '../../base/diagnostics/diagnostic.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { showParams } from '../../base/tree/params.js';
 import { listVariants, mergeVariants } from '../../tools/diff/list-variants.js';
 import type { Define } from '../cli.js';
-import { examples, splitWords, targetsArgument } from '../words.js';
+import { formatExamples, splitWords, createTargetsArgument } from '../words.js';
 
 export const define: Define = (command, cli) => {
   command
     .description('List the variants, or those that a change reaches')
-    .addArgument(targetsArgument('the values that a variant must have'))
+    .addArgument(createTargetsArgument('the values that a variant must have'))
     .option(
       '--since <ref>',
       'only those that are new since a branch, tag or commit, or whose values or variables changed',
     )
     .option('--json', 'print one array of objects of parameters, for a matrix in CI')
-    .addHelpText('after', examples('variants env=prod', 'variants --since origin/main --json'))
+    .addHelpText(
+      'after',
+      formatExamples('variants env=prod', 'variants --since origin/main --json'),
+    )
     .action(async (words: string[], { since }: { since?: string }) => {
       const byTarget = await listVariants(cli.openProject(), { ...splitWords(words), since });
       // Each line is what another command takes to choose that variant.
       const lines = [...byTarget].flatMap(([target, variants]) =>
         variants.map((params) => {
           const values = showParams(params);
-          return printable(byTarget.size > 1 || !values ? `${target} ${values}`.trimEnd() : values);
+          return toPrintable(
+            byTarget.size > 1 || !values ? `${target} ${values}`.trimEnd() : values,
+          );
         }),
       );
       // The output of a step on GitHub Actions must be one line.
@@ -31,7 +36,7 @@ export const define: Define = (command, cli) => {
         cli.note(
           since === undefined
             ? 'No variant has these values.'
-            : `No variant has changed since ${printable(since)}.`,
+            : `No variant has changed since ${toPrintable(since)}.`,
         );
       }
     });

@@ -1,17 +1,23 @@
 // `prebake verify`: checks a deployment's environment variables, from this process or from files,
 // as the generated `load` would. It exits with 1 if `load` would fail.
-import { printable } from '../../base/diagnostics/diagnostic.js';
-import { count } from '../../base/diagnostics/wording.js';
-import { settle } from '../../base/host/pending.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { showParams } from '../../base/tree/params.js';
-import { targetsNamed } from '../../pipeline/open-project.js';
+import { selectTargets } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { checkNames } from '../../stages/project/variants.js';
 import { createDeployment, type Deployment } from '../../tools/verify/deployment.js';
 import { readDeploymentFiles } from '../../tools/verify/read-files.js';
-import { prepareVerify, type Verdict } from '../../tools/verify/verify.js';
+import { prepareVerify, type TargetVerdict } from '../../tools/verify/verify.js';
 import type { Define } from '../cli.js';
-import { collect, examples, jsonOption, splitWords, targetsArgument } from '../words.js';
+import {
+  collectOptionValues,
+  formatExamples,
+  createJsonOption,
+  splitWords,
+  createTargetsArgument,
+} from '../words.js';
 
 interface VerifyFlags {
   readonly fromFile?: string[];
@@ -26,39 +32,39 @@ function readDeployment(session: Session, { fromFile, container }: VerifyFlags):
   return createDeployment(variables.map(([name, text = '']) => [name, text]));
 }
 
-function summarize({ problems, notes }: Verdict): string {
+function summarize({ problems, notes }: TargetVerdict): string {
   if (problems.length > 0) {
-    return count(problems.length, 'problem');
+    return formatCount(problems.length, 'problem');
   }
   return notes.length > 0
-    ? `no problems, but ${count(notes.length, 'note')}`
+    ? `no problems, but ${formatCount(notes.length, 'note')}`
     : 'the environment variables are in order';
 }
 
-function show(verdict: Verdict): string[] {
+function show(verdict: TargetVerdict): string[] {
   const { target, params, problems, notes } = verdict;
   const variant = Object.keys(params).length > 0 ? ` (${showParams(params)})` : '';
   return [
     `${target}${variant}: ${summarize(verdict)}`,
     ...problems.map((problem) => `  ${problem}`),
     ...notes.map((note) => `  note: ${note}`),
-  ].map(printable);
+  ].map(toPrintable);
 }
 
 export const define: Define = (command, cli) => {
   command
     .description("Try a deployment's environment variables, as load would")
-    .addArgument(targetsArgument('parameters'))
+    .addArgument(createTargetsArgument('parameters'))
     .option(
       '--from-file <file>',
       'read the environment variables from this dotenv, Kubernetes or Compose file, not from this process',
-      collect,
+      collectOptionValues,
     )
     .option('--container <name>', 'the container or service, if the files have several')
-    .addOption(jsonOption())
+    .addOption(createJsonOption())
     .addHelpText(
       'after',
-      examples(
+      formatExamples(
         'verify env=prod',
         'verify --from-file live.env',
         'verify --from-file compose.yaml --container shop',
@@ -67,10 +73,10 @@ export const define: Define = (command, cli) => {
     .action(async (words: string[], options: VerifyFlags) => {
       const session = cli.openProject();
       const { names, params } = splitWords(words);
-      const targets = targetsNamed(session.project, names);
+      const targets = selectTargets(session.project, names);
       checkNames(targets, params);
       const deployment = readDeployment(session, options);
-      const verdicts = await settle(prepareVerify(session, targets, deployment, params));
+      const verdicts = await runUntilSettled(prepareVerify(session, targets, deployment, params));
       const ok = verdicts.every(({ problems }) => problems.length === 0);
       const isQuiet = ok && verdicts.every(({ notes }) => notes.length === 0);
       const lines = verdicts.flatMap(show);

@@ -2,17 +2,17 @@ import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { literal, mapping } from '../../base/tree/build.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { keysOf, nodeAt, placeUnder } from '../../base/tree/walk.js';
+import { listChildKeys, findNode, placeUnder } from '../../base/tree/walk.js';
 import {
-  childType,
+  getChildType,
   isStartup,
-  optionsOf,
+  listUnionMembers,
   type Property,
   type Type,
 } from '../../base/types/type.js';
-import type { Ingredient } from '../../stages/recipe/ingredient.js';
+import type { SelectedIngredient } from '../../stages/recipe/ingredient.js';
 import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
-import { declaration } from '../../stages/sources/other-tools/variable-value.js';
+import { declareVariable } from '../../stages/sources/other-tools/variable-value.js';
 import { findStartupTypes } from '../../stages/startup/declarations.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
@@ -24,7 +24,7 @@ import type { ReadyLayer } from './prepare-layer.js';
 /** The keys that a layer sets or declares in the object at `base`. */
 export function listNames({ tree, declarations }: ReadyLayer, base: KeyPath = []): string[] {
   return [tree, declarations].flatMap((node) =>
-    typeof node === 'object' ? keysOf(nodeAt(node, base)) : [],
+    typeof node === 'object' ? listChildKeys(findNode(node, base)) : [],
   );
 }
 
@@ -44,7 +44,10 @@ export function listDotenvNames(layers: readonly ReadyLayer[], base: KeyPath): S
  */
 export function declareUnnamedKeys(
   { type, base }: { type: Type; base: KeyPath },
-  { layers, ingredients }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<Ingredient> },
+  {
+    layers,
+    ingredients,
+  }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<SelectedIngredient> },
 ): Node[] {
   const dotenvs = [...ingredients].filter(({ kind }) => kind === 'dotenv');
   const [first] = dotenvs;
@@ -61,18 +64,18 @@ export function declareUnnamedKeys(
     !named.has(name) &&
     !inlined.some((prefix) => name.startsWith(prefix)) &&
     !(isStartup(property) || holders.has(property.type));
-  const declarations = optionsOf(type)
+  const declarations = listUnionMembers(type)
     .flatMap(({ properties }) => [...(properties ?? [])].filter(isUnnamed))
     .map(([env]) => {
       const reading = { format: 'text', keepsEmpty: true } as const;
-      return [env, declaration({ env, reading }, first.value)] as const;
+      return [env, declareVariable({ env, reading }, first.value)] as const;
     });
   return [placeUnder(base, mapping(new Map(declarations), first.value))];
 }
 
 /** Names that an ingredient would read, if its file listed them. */
 export interface UnlistedNames {
-  readonly ingredient: Ingredient;
+  readonly ingredient: SelectedIngredient;
   /** Each name's node has only its place in the schema. */
   readonly names: Mapping;
 }
@@ -80,7 +83,10 @@ export interface UnlistedNames {
 /** Finds the public names, such as `VITE_API`, that the schema has and no file lists. */
 export function findUnlistedPublicNames(
   type: Type | undefined,
-  { layers, ingredients }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<Ingredient> },
+  {
+    layers,
+    ingredients,
+  }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<SelectedIngredient> },
 ): UnlistedNames[] {
   const claimed = new Set<Property>();
   const committed = [...ingredients].filter(({ kind, only }) => kind === 'dotenv' && !only);
@@ -88,7 +94,7 @@ export function findUnlistedPublicNames(
     const at = ingredient.fields.path('at') ?? [];
     const listed = new Set(layers.flatMap((layer) => listNames(layer, at)));
     const entries = new Map<string, Node>();
-    for (const [name, property] of at.reduce(childType, type)?.properties ?? []) {
+    for (const [name, property] of at.reduce(getChildType, type)?.properties ?? []) {
       const isWanted = isPublicName(name, ingredient) && !isStartup(property);
       if (isWanted && !listed.has(name) && !claimed.has(property)) {
         claimed.add(property);
@@ -105,7 +111,7 @@ const VARIABLE_NAME = /^[A-Z][A-Z\d_]*$/;
  * Warns of each top-level schema key that is named like a variable but is never read from one, and
  * so keeps its default whatever a deployment sets. `declared` are keys that are known to be read.
  */
-export function unreadVariables(
+export function findUnreadVariables(
   schema: Type | undefined,
   layers: readonly ReadyLayer[],
   declared: readonly string[],

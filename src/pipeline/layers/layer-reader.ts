@@ -1,38 +1,37 @@
 import {
-  attempt,
+  tryStep,
   fail,
   Failure,
   ignore,
   mapAll,
   type Report,
 } from '../../base/diagnostics/problem.js';
-import type { Given, Target } from '../../stages/project/project.js';
-import type { Ingredient, Only } from '../../stages/recipe/ingredient.js';
-import { type Entry, readRecipe } from '../../stages/recipe/read-recipe.js';
-import { Selector, type Step } from '../../stages/recipe/selector.js';
-import { nearestKeys } from '../../stages/references/missing-key.js';
+import type { PlacedSetting, Target } from '../../stages/project/project.js';
+import type { SelectedIngredient, Only } from '../../stages/recipe/ingredient.js';
+import { type RecipeEntry, readRecipe } from '../../stages/recipe/read-recipe.js';
+import { Selector, type RecipeStep } from '../../stages/recipe/selector.js';
+import { suggestNearestKeys } from '../../stages/references/missing-key.js';
 import { readPublicNames } from '../../stages/sources/other-tools/dotenv/dotenv.js';
 import type { Layer } from '../../stages/sources/source.js';
 import { literal, mapping } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { Fields } from '../../base/options/fields.js';
-import { remember } from '../../base/tree/memo.js';
+import { SettingFields } from '../../base/options/fields.js';
+import { getOrCreate, runOnceAndReplay, type StepOutcome } from '../../base/tree/memo.js';
 import type { Node } from '../../base/tree/node.js';
 import { LAYER_OPTIONS, type LayerOptions } from '../../base/options/options.js';
 import type { Params } from '../../base/tree/params.js';
-import { nodeAt } from '../../base/tree/walk.js';
+import { findNode } from '../../base/tree/walk.js';
 import type { UnlistedNames } from './dotenv-names.js';
 import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
-import { type Outcome, replayed } from '../../base/diagnostics/replay.js';
-import type { Reading, Session } from '../session.js';
+import type { ReadSettings, Session } from '../session.js';
 
 // A recipe lists entries. Each has conditions on the parameters, and names ingredients: files or
 // other sources. Reading an ingredient gives layers, which are trees to be mixed. Results are
 // cached, and `replayed` reports a cached result's problems again for each variant that uses it.
 
-function toFileIngredient({ value: path, at }: Given<string>): Ingredient {
+function toFileIngredient({ value: path, at }: PlacedSetting<string>): SelectedIngredient {
   const value = literal(path, at);
-  const fields = new Fields(mapping(new Map([['file', value]]), at), 'a recipe');
+  const fields = new SettingFields(mapping(new Map([['file', value]]), at), 'a recipe');
   return { kind: 'file', value, fields, options: {}, optional: true, glob: undefined };
 }
 
@@ -41,18 +40,18 @@ export class LayerReader {
   /** The target's defaults for how a layer is mixed. */
   readonly options: LayerOptions;
   readonly #session: Session;
-  readonly #reading: Reading;
+  readonly #reading: ReadSettings;
   readonly #selector: Selector;
-  readonly #recipe: Ingredient | Node;
-  readonly #recipes = new WeakMap<Ingredient, Outcome<Node[]>>();
+  readonly #recipe: SelectedIngredient | Node;
+  readonly #recipes = new WeakMap<SelectedIngredient, StepOutcome<Node[]>>();
   readonly #recipesRead = new Set<Node>();
-  #layers = new WeakMap<Ingredient, Outcome<ReadyLayer[]>>();
+  #layers = new WeakMap<SelectedIngredient, StepOutcome<ReadyLayer[]>>();
   readonly #prepared = new WeakMap<
-    Ingredient,
-    WeakMap<Layer['tree'], Outcome<ReadyLayer | undefined>>
+    SelectedIngredient,
+    WeakMap<Layer['tree'], StepOutcome<ReadyLayer | undefined>>
   >();
 
-  constructor(session: Session, { recipe, options }: Target, reading: Reading) {
+  constructor(session: Session, { recipe, options }: Target, reading: ReadSettings) {
     this.options = Object.fromEntries(
       Object.entries(options).filter(([name]) => name in LAYER_OPTIONS),
     );
@@ -76,7 +75,7 @@ export class LayerReader {
    * The recipe entries that these parameters reach. `admitted` are the `only` values to include.
    * Fails if a reached entry has an error.
    */
-  select(params: Params, report: Report, admitted: readonly Only[] = []): Step[] {
+  select(params: Params, report: Report, admitted: readonly Only[] = []): RecipeStep[] {
     const recipes = 'fields' in this.#recipe ? this.#load(this.#recipe, report) : [this.#recipe];
     let hasFailed = false;
     const noting: Report = (problem) => {
@@ -91,14 +90,14 @@ export class LayerReader {
   }
 
   /** The entries of each recipe and sub-recipe that `select` has come to so far. */
-  recipesRead(): Entry[][] {
+  recipesRead(): RecipeEntry[][] {
     const recipes = 'fields' in this.#recipe ? [] : [this.#recipe];
     return [...recipes, ...this.#recipesRead].map(
-      (recipe) => attempt(ignore, () => readRecipe(recipe)) ?? [],
+      (recipe) => tryStep(ignore, () => readRecipe(recipe)) ?? [],
     );
   }
 
-  isSecret({ kind }: Ingredient): boolean {
+  isSecret({ kind }: SelectedIngredient): boolean {
     return this.#session.extensions.sources.get(kind)?.secret ?? false;
   }
 
@@ -106,17 +105,17 @@ export class LayerReader {
    * Whether a build reads an ingredient. It skips secret sources, but reports their mistakes that
    * need no reading.
    */
-  isForBuild(ingredient: Ingredient, report: Report): boolean {
+  isForBuild(ingredient: SelectedIngredient, report: Report): boolean {
     const source = this.#session.extensions.sources.get(ingredient.kind);
     if (source?.check) {
       const context = this.#session.contextFor(ingredient, this.#reading, report);
-      attempt(report, () => source.check?.(ingredient, context));
+      tryStep(report, () => source.check?.(ingredient, context));
     }
     return !this.isSecret(ingredient);
   }
 
-  read(ingredient: Ingredient, report: Report): ReadyLayer[] {
-    return replayed(this.#layers, ingredient, report, (own) => {
+  read(ingredient: SelectedIngredient, report: Report): ReadyLayer[] {
+    return runOnceAndReplay(this.#layers, ingredient, report, (own) => {
       const { language } = this.#session;
       const preparation = {
         language,
@@ -124,10 +123,10 @@ export class LayerReader {
         ingredient,
         secret: this.isSecret(ingredient),
       };
-      const prepared = remember(this.#prepared, ingredient, () => new WeakMap());
+      const prepared = getOrCreate(this.#prepared, ingredient, () => new WeakMap());
       const layers = this.#session.read(ingredient, this.#reading, own);
       const ready = mapAll(layers, (layer) =>
-        replayed(prepared, layer.tree, own, (r) => prepareLayer(layer, preparation, r)),
+        runOnceAndReplay(prepared, layer.tree, own, (r) => prepareLayer(layer, preparation, r)),
       );
       const found = ready.filter((layer) => layer !== undefined);
       if (found.length === 0 && layers[0] && !ingredient.optional) {
@@ -153,7 +152,7 @@ export class LayerReader {
   }
 
   /** The schema that an ingredient's source keeps beside its files. */
-  findSchema(ingredient: Ingredient, report: Report): Given<string> | undefined {
+  findSchema(ingredient: SelectedIngredient, report: Report): PlacedSetting<string> | undefined {
     const source = this.#session.extensions.sources.get(ingredient.kind);
     const value = source?.findSchema?.(
       ingredient,
@@ -162,8 +161,8 @@ export class LayerReader {
     return value === undefined ? undefined : { value, at: ingredient.value };
   }
 
-  #load(recipe: Ingredient, report: Report): Node[] {
-    return replayed(this.#recipes, recipe, report, (own) => {
+  #load(recipe: SelectedIngredient, report: Report): Node[] {
+    return runOnceAndReplay(this.#recipes, recipe, report, (own) => {
       const { host, project } = this.#session;
       const layers = this.#session.read(recipe, {}, own);
       const path =
@@ -182,10 +181,10 @@ export class LayerReader {
     });
   }
 
-  #failFrom({ fields }: Ingredient, { tree }: Layer): never {
+  #failFrom({ fields }: SelectedIngredient, { tree }: Layer): never {
     const path = fields.path('from') ?? [];
     const root = typeof tree === 'function' ? undefined : tree;
-    const hint = nearestKeys(path, (parent) => nodeAt(root, parent));
+    const hint = suggestNearestKeys(path, (parent) => findNode(root, parent));
     fail(
       'bad-source',
       `${root?.source.name} has no ${describePath(path)}`,

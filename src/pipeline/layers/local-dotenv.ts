@@ -1,34 +1,34 @@
 // Handles a developer's own `.env` file (`only: local`). It serves every tool of the project, so a
 // line may set a start-up key by its variable's name, or may not be meant for us at all.
-import { nest, type Pair } from '../../base/tree/nest.js';
+import { nestPairs, type PathValuePair } from '../../base/tree/nest.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import { looseKey, showPath } from '../../base/tree/path.js';
-import { childOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
+import { toLooseKey, showPath } from '../../base/tree/path.js';
+import { getChild, mapChildren, findNode } from '../../base/tree/walk.js';
 import { isExact } from '../../stages/mix/spelling.js';
-import type { Plan } from '../plan.js';
+import type { TargetPlan } from '../plan.js';
 import { listNames } from './dotenv-names.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
 /**
  * Copies each line to the start-up keys that read its variable: `DB_PORT=1` also sets `db.port`.
  */
-export function copyLinesToKeys(layer: Mapping, { startup }: Plan): Mapping {
-  const copies = new Map<string, Pair>();
+export function copyLinesToKeys(layer: Mapping, { startup }: TargetPlan): Mapping {
+  const copies = new Map<string, PathValuePair>();
   for (const [name, line] of layer.entries) {
     // Skip empty values: a copy of .env.example has one for each variable.
     const isBlank = line.kind === 'mapping' || (line.kind === 'scalar' && line.value === '');
     for (const path of isBlank ? [] : startup.findOtherKeys(name)) {
-      if (!nodeAt(layer, path)) {
+      if (!findNode(layer, path)) {
         copies.set(showPath(path), [path, line]);
       }
     }
   }
-  const lines = Array.from(layer.entries, ([name, line]): Pair => [[name], line]);
-  return copies.size > 0 ? nest([...lines, ...copies.values()], layer) : layer;
+  const lines = Array.from(layer.entries, ([name, line]): PathValuePair => [[name], line]);
+  return copies.size > 0 ? nestPairs([...lines, ...copies.values()], layer) : layer;
 }
 
 /** The names of the local .env files that neither the schema nor another layer has as a key. */
-function findUnknownNames(layers: readonly ReadyLayer[], { schema }: Plan): string[] {
+function findUnknownNames(layers: readonly ReadyLayer[], { schema }: TargetPlan): string[] {
   const local = layers.filter(({ options }) => options.isLocalDotenv);
   if (local.length === 0) {
     return [];
@@ -39,7 +39,7 @@ function findUnknownNames(layers: readonly ReadyLayer[], { schema }: Plan): stri
   const known = [...others, ...(schema?.type.properties?.keys() ?? [])];
   return local.flatMap((layer) => {
     // `PORT` is the key `port` only if the layer's `keyCase` respells it.
-    const spell = isExact(layer.options) ? String : looseKey;
+    const spell = isExact(layer.options) ? String : toLooseKey;
     const keys = new Set(known.map((key) => spell(key)));
     return listNames(layer).filter((name) => !keys.has(spell(name)));
   });
@@ -49,14 +49,14 @@ function findUnknownNames(layers: readonly ReadyLayer[], { schema }: Plan): stri
  * The unknown names, which `prebake run` passes to the command as variables. Public names are left
  * out, since the bundler reads those itself.
  */
-export function listPassedNames(layers: readonly ReadyLayer[], plan: Plan): string[] {
+export function listPassedNames(layers: readonly ReadyLayer[], plan: TargetPlan): string[] {
   const isInlined = (name: string): boolean =>
     layers.some(
       ({ tree, declarations }) =>
         declarations &&
         typeof tree === 'object' &&
-        childOf(tree, name) &&
-        !childOf(declarations, name),
+        getChild(tree, name) &&
+        !getChild(declarations, name),
     );
   return findUnknownNames(layers, plan).filter((name) => !isInlined(name));
 }
@@ -66,7 +66,11 @@ export function listPassedNames(layers: readonly ReadyLayer[], plan: Plan): stri
  * start-up key, and those that the schema or `newKeys` would reject. They are kept until now so
  * that other lines can refer to them.
  */
-export function dropForeignNames(resolved: Node, layers: readonly ReadyLayer[], plan: Plan): Node {
+export function dropForeignNames(
+  resolved: Node,
+  layers: readonly ReadyLayer[],
+  plan: TargetPlan,
+): Node {
   const type = plan.schema?.infersUnknownKeys ? undefined : plan.schema?.type;
   // Whether unknown keys are rejected. A module's function may add any key, so with such a layer
   // only a schema can tell.

@@ -1,14 +1,13 @@
 import type { Code } from '../../base/diagnostics/codes.js';
 import type { Report } from '../../base/diagnostics/problem.js';
 import { mapping } from '../../base/tree/build.js';
-import { type Limits, withinLimits } from '../../base/tree/limits.js';
+import { type Limits, enforceLimits } from '../../base/tree/limits.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import { mapTogether } from '../../base/host/pending.js';
 import { InPlaceMappings } from '../../stages/mix/in-place-mappings.js';
 import type { Target } from '../../stages/project/project.js';
-import { resolveEarly } from '../../stages/references/resolve-early.js';
-import type { Resolver } from '../../stages/references/resolver.js';
-import type { Plan } from '../plan.js';
+import { resolveEarly, type Resolver } from '../../stages/references/resolver.js';
+import type { TargetPlan } from '../plan.js';
 import { copyLinesToKeys } from './local-dotenv.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
@@ -25,7 +24,7 @@ export type MixObserver = (
 
 interface LayerMixing {
   readonly target: Target;
-  readonly plan: Plan;
+  readonly plan: TargetPlan;
   readonly limits: Limits;
   readonly report: Report;
   /**
@@ -107,7 +106,7 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): M
     const tree = startup.hide(placed, layer.options);
     const own = isAboveFirst && !isLocalDotenv ? report : dropProblems('new-key', report);
     const isShared = i < SHARED_LAYERS || onLayer !== undefined;
-    const after = withinLimits(
+    const after = enforceLimits(
       layer.mixer.mix(mixed, tree, {
         type: schema?.type,
         report: own,
@@ -118,5 +117,5 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): M
     onLayer?.(layer, tree, mixed, after);
     mixed = after;
   });
-  return withinLimits(inPlace.finish(mixed ?? empty), limits);
+  return enforceLimits(inPlace.finish(mixed ?? empty), limits);
 }

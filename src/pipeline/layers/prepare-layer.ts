@@ -1,21 +1,26 @@
-import { fail, ignore, labelled, type Report } from '../../base/diagnostics/problem.js';
+import { fail, ignore, labelPlace, type Report } from '../../base/diagnostics/problem.js';
 import { Mixer, type MixOptions } from '../../stages/mix/mixer.js';
-import { withRules } from '../../stages/mix/rules.js';
+import { convertRuleObjects } from '../../stages/mix/rules.js';
 import { isExact } from '../../stages/mix/spelling.js';
-import type { Ingredient } from '../../stages/recipe/ingredient.js';
-import { compile } from '../../stages/references/compile.js';
-import type { Language } from '../../stages/references/language.js';
+import type { SelectedIngredient } from '../../stages/recipe/ingredient.js';
+import { compileReferences } from '../../stages/references/compile.js';
+import type { ReferenceServices } from '../../stages/references/language.js';
 import type { Resolver } from '../../stages/references/resolver.js';
 import type { Layer } from '../../stages/sources/source.js';
 import { mapping } from '../../base/tree/build.js';
-import { describe, describePath } from '../../base/tree/describe.js';
-import { asTyped } from '../../base/tree/marks.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
+import {
+  findNode,
+  getChild,
+  getChildIgnoringCase,
+  placeUnder,
+  toLiteralTree,
+} from '../../base/tree/walk.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
-import { nest } from '../../base/tree/nest.js';
+import { nestPairs } from '../../base/tree/nest.js';
 import { Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
 import type { LayerOptions } from '../../base/options/options.js';
 import { type KeyPath, splitKey } from '../../base/tree/path.js';
-import { childInAnyCase, childOf, nodeAt, placeUnder } from '../../base/tree/walk.js';
 
 // Turns a layer, as a source returned it, into one that can be mixed: takes the part at the
 // ingredient's `from`, places it under its `at`, and compiles its references, tags and mixing
@@ -24,7 +29,7 @@ import { childInAnyCase, childOf, nodeAt, placeUnder } from '../../base/tree/wal
 /** A prepared layer. `declarations` and `overlays` are described at `Layer`. */
 export interface ReadyLayer {
   /** Absent for the schema's defaults and for `--set`. */
-  readonly ingredient: Ingredient | undefined;
+  readonly ingredient: SelectedIngredient | undefined;
   readonly options: MixOptions;
   readonly mixer: Mixer;
   readonly declarations?: Node | undefined;
@@ -34,10 +39,10 @@ export interface ReadyLayer {
 }
 
 interface Preparation {
-  readonly language: Language;
+  readonly language: ReferenceServices;
   /** The target's options, which the ingredient's own override. */
   readonly options: LayerOptions;
-  readonly ingredient?: Ingredient | undefined;
+  readonly ingredient?: SelectedIngredient | undefined;
   readonly secret?: boolean | undefined;
 }
 
@@ -45,13 +50,13 @@ function nestSplitKeys(node: Node): Node {
   if (node.kind !== 'mapping') {
     return node;
   }
-  return nest(
-    Array.from(withRules(node).entries, ([key, value]) => [splitKey(key), value] as const),
+  return nestPairs(
+    Array.from(convertRuleObjects(node).entries, ([key, value]) => [splitKey(key), value] as const),
     node,
   );
 }
 
-function requireMapping(node: Node, ingredient: Ingredient | undefined): Mapping {
+function requireMapping(node: Node, ingredient: SelectedIngredient | undefined): Mapping {
   if (node.kind === 'mapping') {
     return node;
   }
@@ -62,11 +67,11 @@ function requireMapping(node: Node, ingredient: Ingredient | undefined): Mapping
   if (isNull(node)) {
     return mapping(new Map(), node);
   }
-  const found = node.kind === 'scalar' ? 'one value' : describe(node);
+  const found = node.kind === 'scalar' ? 'one value' : describeNode(node);
   const message = `the top level of ${node.source.name} must be an object, but it is ${found}`;
   const hint =
     node.kind === 'scalar' ? 'write `key: value`, with a space after the colon; or give' : 'give';
-  const places = [node, labelled(ingredient?.value, 'selected here')];
+  const places = [node, labelPlace(ingredient?.value, 'selected here')];
   return fail(
     'not-a-mapping',
     message,
@@ -103,11 +108,11 @@ export function prepareLayer(
   const at = ingredient?.fields.path('at') ?? [];
   const options = combineOptions(layer, preparation, at);
   const from: KeyPath = ingredient?.fields.path('from') ?? [];
-  const declared = nodeAt(layer.declarations, from);
+  const declared = findNode(layer.declarations, from);
   const compiled = (node: Node, own: Report): Node =>
     secret
-      ? markSecret(asTyped(node))
-      : compile(withRules(node), options.references ?? 'braces', language, own);
+      ? markSecret(toLiteralTree(node))
+      : compileReferences(convertRuleObjects(node), options.references ?? 'braces', language, own);
   const placed = (node: Node): Node =>
     placeUnder(at, options.splitKeys ? nestSplitKeys(node) : node, Flag.FromNestedName);
   const ready = (tree: ReadyLayer['tree']): ReadyLayer => ({
@@ -119,10 +124,11 @@ export function prepareLayer(
     tree,
   });
 
-  const child = isExact(options) ? childOf : childInAnyCase;
+  const child = isExact(options) ? getChild : getChildIgnoringCase;
   const partOf = (node: Node, step = child): Node | undefined =>
-    (options.splitKeys && from.length > 0 ? nodeAt(nestSplitKeys(node), from, step) : undefined) ??
-    nodeAt(node, from, step);
+    (options.splitKeys && from.length > 0
+      ? findNode(nestSplitKeys(node), from, step)
+      : undefined) ?? findNode(node, from, step);
 
   const { tree } = layer;
   if (typeof tree === 'function') {

@@ -4,16 +4,16 @@
 import { basename } from 'node:path';
 import {
   asAdvice,
-  attempt,
+  tryStep,
   ignore,
   type Problem,
   warning,
 } from '../../base/diagnostics/problem.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { peekAt, statOf } from '../../base/host/files/files.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { peekFileText, tryStat } from '../../base/host/files/files.js';
 import type { Params } from '../../base/tree/params.js';
-import { heededVariables } from '../../stages/project/choose-variant.js';
-import type { Parameter } from '../../stages/project/project.js';
+import { listHeededVariables } from '../../stages/project/choose-variant.js';
+import type { TargetParameter } from '../../stages/project/project.js';
 import { suggestValue } from '../../stages/project/variants.js';
 import type { TargetRun } from '../target-run.js';
 
@@ -45,7 +45,9 @@ function findVariableLine(
   const line = /^\s*(?:export\s+)?([\w.-]+)[^\S\r\n]*=[^\S\r\n]*["'`]?([^\s"'`#]*)/gm;
   for (const path of paths) {
     const [, variable, value = ''] =
-      [...peekAt(path).matchAll(line)].reverse().find(([, name = '']) => from.includes(name)) ?? [];
+      [...peekFileText(path).matchAll(line)]
+        .reverse()
+        .find(([, name = '']) => from.includes(name)) ?? [];
     if (variable !== undefined) {
       return { path, variable, value };
     }
@@ -54,7 +56,7 @@ function findVariableLine(
 }
 
 /** Whether a line sets the default value in a file for every mode, as is usual for development. */
-function isSharedDefault({ path, value }: VariableLine, parameter: Parameter): boolean {
+function isSharedDefault({ path, value }: VariableLine, parameter: TargetParameter): boolean {
   const isDefault = value === (parameter.default ?? parameter.values[0]);
   return isDefault && FOR_EVERY_MODE.includes(basename(path));
 }
@@ -62,11 +64,11 @@ function isSharedDefault({ path, value }: VariableLine, parameter: Parameter): b
 /** Warns if a `.env` file chooses development for a release, or names a value that goes unseen. */
 function findEnvFileConflict(
   { session, choice, settings }: TargetRun,
-  parameter: Parameter,
+  parameter: TargetParameter,
   { paths, loaded }: EnvFiles,
 ): Problem | undefined {
   const { name, values, production, at } = parameter;
-  const setting = findVariableLine(paths, heededVariables(parameter, settings.choosing ?? {}));
+  const setting = findVariableLine(paths, listHeededVariables(parameter, settings.choosing ?? {}));
   // Quote only a declared value of the parameter, since the file may hold secrets.
   if (!setting || !values.includes(setting.value)) {
     return undefined;
@@ -95,7 +97,7 @@ function findEnvFileConflict(
 /** Advises when a variable overrules the mode, as in `APP_ENV=dev vite build --mode staging`. */
 function findOverruledMode(
   { choice }: TargetRun,
-  parameter: Parameter,
+  parameter: TargetParameter,
   mode: string,
 ): Problem | undefined {
   const { name, values, at } = parameter;
@@ -110,7 +112,7 @@ function findOverruledMode(
 /** Advises when the mode overrules a variable, as in `NODE_ENV=staging vite build`. */
 function findIgnoredVariable(
   { session, choice, settings }: TargetRun,
-  parameter: Parameter,
+  parameter: TargetParameter,
 ): Problem | undefined {
   const { name, values, from, at } = parameter;
   const variable = from.find((each) => settings.choosing?.ignoredVariables?.includes(each));
@@ -123,7 +125,7 @@ function findIgnoredVariable(
 }
 
 /** The parameters that a mode would have chosen, had it been one of their values. */
-function listOpenParameters({ target, choice }: TargetRun): Parameter[] {
+function listOpenParameters({ target, choice }: TargetRun): TargetParameter[] {
   return target.params.filter(
     ({ name }) => !['given', 'variable'].includes(choice.origins.get(name) ?? ''),
   );
@@ -137,7 +139,7 @@ function missesEnvFile(run: TargetRun, path: string): boolean {
     const stages = target.params.filter(({ production }) => production !== undefined);
     return (stages.length > 0 ? stages : target.params).some((each) => open.includes(each));
   }
-  const ingredients = attempt(ignore, () => run.ingredients(active, ignore)) ?? [];
+  const ingredients = tryStep(ignore, () => run.ingredients(active, ignore)) ?? [];
   const envFiles = ingredients.filter(({ kind }) => kind === 'dotenv');
   const isRead = envFiles.some(
     ({ value }) => value.kind === 'scalar' && String(value.value).endsWith(basename(path)),
@@ -149,11 +151,11 @@ function missesEnvFile(run: TargetRun, path: string): boolean {
  * Whether a mode looks like a value, as `stagign` and `stage` do for `staging`. An abbreviation of
  * the value that is taken anyway does not count.
  */
-function resemblesValue(mode: string, { name, values }: Parameter, taken: Params): boolean {
+function resemblesValue(mode: string, { name, values }: TargetParameter, taken: Params): boolean {
   const stem = mode.length > 3 ? mode.slice(0, -1) : mode;
   const isShortened = (value: string): boolean => stem.length >= 3 && value.startsWith(stem);
   return (
-    nearest(mode, values) !== undefined ||
+    findNearestName(mode, values) !== undefined ||
     values.some((value) => value !== taken[name] && isShortened(value))
   );
 }
@@ -173,7 +175,7 @@ function findUnknownMode(run: TargetRun, mode: string, envFiles?: EnvFiles): Pro
     return warning('default-variant', isNoValue, at, suggestValue(mode, values));
   }
   const ownFile = envFiles?.paths.find(
-    (path) => basename(path).startsWith(`.env.${mode}`) && statOf(path),
+    (path) => basename(path).startsWith(`.env.${mode}`) && tryStat(path),
   );
   if (ownFile !== undefined && missesEnvFile(run, ownFile)) {
     const message = `${isNoValue}, so ${session.host.nameOf(ownFile)} would not be read`;
@@ -217,7 +219,9 @@ export function warnOfBundlerChoice(run: TargetRun, envFiles: EnvFiles | undefin
  */
 export function warnOfUnheardMode(run: TargetRun, mode: string, envFiles?: EnvFiles): void {
   const { target, choice, session } = run;
-  const hasFile = envFiles?.paths.some((path) => basename(path) === `.env.${mode}` && statOf(path));
+  const hasFile = envFiles?.paths.some(
+    (path) => basename(path) === `.env.${mode}` && tryStat(path),
+  );
   for (const parameter of USUAL_MODES.includes(mode) ? [] : target.params) {
     const { name, values, at } = parameter;
     const isUnheard = choice.variables.get(name) === 'NODE_ENV' && !values.includes(mode);

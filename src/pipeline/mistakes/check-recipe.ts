@@ -1,20 +1,21 @@
 // Finds recipe entries that are valid but cannot be what was meant. Any unknown key of an entry is
 // read as a condition on a parameter, so a typo silently selects the wrong files.
-import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { isNull } from '../../base/tree/node.js';
 import type { Target } from '../../stages/project/project.js';
-import { mistakesIn } from '../../stages/recipe/condition-mistakes.js';
+import { findConditionMistakes } from '../../stages/recipe/condition-mistakes.js';
 import { COMMON_OPTIONS } from '../../stages/recipe/read-ingredient.js';
-import type { Condition, Entry } from '../../stages/recipe/read-recipe.js';
+import type { RecipeCondition, RecipeEntry } from '../../stages/recipe/read-recipe.js';
 import type { Session } from '../session.js';
-import { otherTargets } from './other-targets.js';
+import { listOtherTargets } from './other-targets.js';
 
-const locateFirstKey = ({ node }: Entry): Place => keyPlace([...node.entries.values()][0] ?? node);
+const locateFirstKey = ({ node }: RecipeEntry): Place =>
+  getKeyPlace([...node.entries.values()][0] ?? node);
 
 /** Whether a line of `ingredients` or `recipes` is commented out between two entries. */
-function hasCommentedFiles({ node }: Entry, next: Entry): boolean {
+function hasCommentedFiles({ node }: RecipeEntry, next: RecipeEntry): boolean {
   return /^ +# *(ingredients|recipes):/m.test(node.source.text.slice(node.start, next.node.start));
 }
 
@@ -22,7 +23,7 @@ function hasCommentedFiles({ node }: Entry, next: Entry): boolean {
  * Reports an entry that has a condition but nothing to apply. Two forms are deliberate:
  * `ingredients: []`, and a bare condition that keeps some variants out of the `else` after it.
  */
-function findEmptyEntry(entry: Entry, next: Entry | undefined): Problem | undefined {
+function findEmptyEntry(entry: RecipeEntry, next: RecipeEntry | undefined): Problem | undefined {
   const given = ['ingredients', 'recipes'].flatMap((key) => entry.node.entries.get(key) ?? []);
   const isConditional = entry.conditions.length > 0 || entry.isElse;
   if (!isConditional || given.some((node) => !isNull(node))) {
@@ -37,24 +38,33 @@ function findEmptyEntry(entry: Entry, next: Entry | undefined): Problem | undefi
     const hint = 'give it `ingredients`, or `ingredients: []` if it is to select none';
     return warning('bad-recipe', message, locateFirstKey(entry), hint);
   }
-  const places = [locateFirstKey(entry), labelled(locateFirstKey(next), 'a new entry starts here')];
+  const places = [
+    locateFirstKey(entry),
+    labelPlace(locateFirstKey(next), 'a new entry starts here'),
+  ];
   return warning('bad-recipe', message, places, 'remove the `-` between the two');
 }
 
 /** An entry with no condition always matches, so an `else` after it never does. */
-function findUnreachableElse(entry: Entry, before: Entry | undefined): Problem | undefined {
+function findUnreachableElse(
+  entry: RecipeEntry,
+  before: RecipeEntry | undefined,
+): Problem | undefined {
   if (!entry.isElse || !before || before.conditions.length > 0) {
     return undefined;
   }
   return warning(
     'unreachable-entry',
     'no variant reaches this `else`, since the entry before it has no condition',
-    [locateFirstKey(entry), labelled(locateFirstKey(before), 'this always matches')],
+    [locateFirstKey(entry), labelPlace(locateFirstKey(before), 'this always matches')],
     'give that entry a condition, or remove this one',
   );
 }
 
-function findMisplacedOption({ name, node }: Condition, session: Session): Problem | undefined {
+function findMisplacedOption(
+  { name, node }: RecipeCondition,
+  session: Session,
+): Problem | undefined {
   const { sources } = session.extensions;
   const isOption =
     COMMON_OPTIONS.includes(name) ||
@@ -67,25 +77,25 @@ function findMisplacedOption({ name, node }: Condition, session: Session): Probl
   return warning(
     'unreachable-entry',
     `\`${name}\` belongs to an ingredient, but here it is read as a condition`,
-    keyPlace(node),
+    getKeyPlace(node),
     `move it, as in \`ingredients: ${example}\``,
   );
 }
 
 /** The other targets that use the same recipe file. A condition may be about their parameters. */
-function listSharingTargets({ node }: Entry, session: Session, target: Target): Target[] {
-  return otherTargets(session, target)
+function listSharingTargets({ node }: RecipeEntry, session: Session, target: Target): Target[] {
+  return listOtherTargets(session, target)
     .filter(({ entries }) => entries.some((other) => other.node.source.name === node.source.name))
     .map((other) => other.target);
 }
 
 function checkCondition(
-  condition: Condition,
-  entry: Entry,
+  condition: RecipeCondition,
+  entry: RecipeEntry,
   session: Session,
   target: Target,
 ): Problem[] {
-  if (mistakesIn(condition, target.params).length === 0) {
+  if (findConditionMistakes(condition, target.params).length === 0) {
     return [];
   }
   const declares = ({ params }: Target): boolean =>
@@ -104,14 +114,14 @@ function checkCondition(
     return [];
   }
   const params = [target, ...sharers].flatMap((each) => each.params);
-  return mistakesIn(condition, params).map(({ what, at, hint }) =>
+  return findConditionMistakes(condition, params).map(({ what, at, hint }) =>
     warning('unreachable-entry', what, at, hint),
   );
 }
 
 /** The mistakes in the entries of one recipe, for a target that declares its parameters. */
 export function checkRecipe(
-  entries: readonly Entry[],
+  entries: readonly RecipeEntry[],
   session: Session,
   target: Target,
 ): Problem[] {

@@ -1,13 +1,16 @@
 // Warns when a run may write another variant than the user meant. The "active" variant is the one
 // that the generated `index` holds; `run.choice` records how each of its parameters was chosen.
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
-import { listOf } from '../../base/diagnostics/wording.js';
-import { unobserved } from '../../base/host/inputs/observer.js';
-import { keyPlace } from '../../base/tree/build.js';
-import { paramOf, showParams } from '../../base/tree/params.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
+import { runUnobserved } from '../../base/host/inputs/observer.js';
+import { getKeyPlace } from '../../base/tree/build.js';
+import { getParam, showParams } from '../../base/tree/params.js';
 
-import { variantOnDisk } from '../../stages/output/variant-on-disk.js';
-import { fallbacksOf, refuseForcedProduction } from '../../stages/project/choose-variant.js';
+import { readVariantOnDisk } from '../../stages/output/find-drift.js';
+import {
+  listUnchosenParameters,
+  refuseForcedProduction,
+} from '../../stages/project/choose-variant.js';
 import { hasActiveVariant, type Target } from '../../stages/project/project.js';
 import type { TargetRun } from '../target-run.js';
 
@@ -28,7 +31,7 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
   if (!isBuildScript && !(settings.choosing?.isPlugin && settings.choosing.isRelease)) {
     return;
   }
-  const held = unobserved(() => variantOnDisk(host, target, variants));
+  const held = runUnobserved(() => readVariantOnDisk(host, target, variants));
   if (!held || held === variants[0]) {
     return;
   }
@@ -61,7 +64,7 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
 function warnOfIdleParams(runs: readonly TargetRun[]): void {
   for (const { session, target, settings } of runs) {
     for (const { name, from, at } of target.params) {
-      const value = paramOf(settings.given, name);
+      const value = getParam(settings.given, name);
       const isUsed = runs.some((run) => declares(run.target, name) && hasActiveVariant(run.target));
       if (value === undefined || isUsed || from.length === 0) {
         continue;
@@ -82,7 +85,7 @@ export function reportChoices(runs: readonly TargetRun[], rule: FallbackRule): v
   warnOfIdleParams(runs.filter(({ settings }) => !settings.choosing?.isPlugin));
   for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
     refuseForcedProduction(run.target, run.choice);
-    const fallbacks = fallbacksOf(run.target, run.choice, run.settings.choosing);
+    const fallbacks = listUnchosenParameters(run.target, run.choice, run.settings.choosing);
     if (rule === 'allow' || fallbacks.length === 0) {
       warnOfReplacedVariant(run);
       continue;
@@ -109,19 +112,19 @@ export function warnOfUnsetParams(run: TargetRun): void {
   const steps = run.variants.flatMap((params) => run.reader.select(params, ignore));
   const conditions = new Set(steps.flatMap(({ entry }) => entry.conditions));
   for (const { name, node } of conditions) {
-    if (paramOf(run.active, name) !== undefined) {
+    if (getParam(run.active, name) !== undefined) {
       continue;
     }
     const owners = others.filter((other) => declares(other, name)).map((other) => other.name);
     const tests = `the recipe of \`${target.name}\` tests \`${name}\``;
     if (owners.length > 0) {
-      const message = `${tests}, which is declared only for ${listOf(owners, 'and')}`;
+      const message = `${tests}, which is declared only for ${formatNameList(owners, 'and')}`;
       const hint = `declare it for \`${target.name}\` too, or move \`params\` to the top of the project file`;
-      session.log.report(warning('missing-parameter', message, keyPlace(node), hint));
+      session.log.report(warning('missing-parameter', message, getKeyPlace(node), hint));
     } else if (isOpenRelease) {
       const message = `${tests}, and this build gives it no value`;
       const hint = 'declare it under `params`, with a `production` value';
-      session.log.report(asAdvice(warning('default-variant', message, keyPlace(node), hint)));
+      session.log.report(asAdvice(warning('default-variant', message, getKeyPlace(node), hint)));
     }
   }
 }

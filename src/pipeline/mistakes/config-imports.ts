@@ -7,16 +7,16 @@ import { fileURLToPath } from 'node:url';
 import type { Log } from '../../base/diagnostics/log.js';
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../base/diagnostics/source.js';
-import { levelOf } from '../../base/diagnostics/warning-policy.js';
-import { followLinks, peekAt, statOf } from '../../base/host/files/files.js';
+import { decideLevel } from '../../base/diagnostics/warning-policy.js';
+import { followLinks, peekFileText, tryStat } from '../../base/host/files/files.js';
 import { findImports } from '../../base/host/modules/find-imports.js';
 import type { Host } from '../../base/host/host.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
-import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { remember } from '../../base/tree/memo.js';
+import { listFoldersUpward, isInside } from '../../base/host/locations.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { showParams } from '../../base/tree/params.js';
 import type { OutputFile } from '../../stages/emit/model.js';
-import { sameContent } from '../../stages/output/content.js';
+import { hasSameContent } from '../../stages/output/content.js';
 import type { TargetRun } from '../target-run.js';
 
 const ENDINGS = ['', '.ts', '.js', '.mts', '.mjs', '.cjs', '/index.ts', '/index.js'];
@@ -35,9 +35,9 @@ function isThirdParty(specifier: string, importer: string, { generated }: Import
   if (isBuiltin(specifier) || name === 'prebake') {
     return true;
   }
-  const installed = foldersUpFrom(dirname(importer))
+  const installed = listFoldersUpward(dirname(importer))
     .map((folder) => join(folder, 'node_modules', name))
-    .find((folder) => statOf(folder));
+    .find((folder) => tryStat(folder));
   const real = installed === undefined ? '' : followLinks(installed);
   return (
     /[\\/]node_modules[\\/]/.test(real) &&
@@ -81,10 +81,10 @@ const followFolder = (path: string): string => join(followLinks(dirname(path)), 
  */
 function findImportedFiles(search: ImportSearch): Map<string, Place | undefined> {
   const { configFile, generated, host } = search;
-  const isThere = (path: string): boolean => generated.has(path) || !!statOf(path)?.isFile();
+  const isThere = (path: string): boolean => generated.has(path) || !!tryStat(path)?.isFile();
   const found = new Map<string, Place | undefined>([[configFile, undefined]]);
   for (const [importer, reachedAt] of found) {
-    const text = generated.get(importer) ?? peekAt(importer);
+    const text = generated.get(importer) ?? peekFileText(importer);
     const source = new Source(host.nameOf(importer), text, { location: importer });
     // Skip a build script's dynamic imports: they may run after the build has written the files.
     const isScript = importer === configFile && !basename(configFile).includes('.config.');
@@ -113,7 +113,7 @@ function indexByRealPath(files: readonly OutputFile[]): Map<string, string> {
   const folders = new Map<string, string>();
   return new Map(
     files.map(({ path, text }) => {
-      const folder = remember(folders, dirname(path), () => followLinks(dirname(path)));
+      const folder = getOrCreate(folders, dirname(path), () => followLinks(dirname(path)));
       return [join(folder, basename(path)), text];
     }),
   );
@@ -124,7 +124,7 @@ function indexByRealPath(files: readonly OutputFile[]): Map<string, string> {
  * that the project sets for its code still wins.
  */
 function reportFailing(problem: Problem, { policy, report }: Log): void {
-  const isMild = levelOf(problem, policy) === 'warn' && !policy.byCode.has(problem.code);
+  const isMild = decideLevel(problem, policy) === 'warn' && !policy.byCode.has(problem.code);
   report(isMild ? { ...problem, severity: 'error' } : problem);
 }
 
@@ -144,8 +144,8 @@ export function warnOfConfigImports(
   const { host, log } = run.session;
   const [generated, wanted] = [indexByRealPath(files), indexByRealPath(served)];
   const isStale = (path: string): boolean => {
-    const found = peekAt(path);
-    return found !== '' && !sameContent(path, found, generated.get(path) ?? '');
+    const found = peekFileText(path);
+    return found !== '' && !hasSameContent(path, found, generated.get(path) ?? '');
   };
   for (const configFile of new Set(configFiles)) {
     const imported = findImportedFiles({ configFile, generated, host });

@@ -4,7 +4,7 @@
 // found there.
 import {
   asAdvice,
-  attempt,
+  tryStep,
   ignore,
   type Problem,
   type Report,
@@ -19,18 +19,16 @@ import {
 import { Pending } from '../../base/host/pending.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { suspectSecret } from '../../base/secrets/secret-looks.js';
-import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
+import { findStageParameters, isProductionVariant, type Params } from '../../base/tree/params.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
-import type { Params } from '../../base/tree/params.js';
-import { type KeyPath, looseKey, showPath, startsWith } from '../../base/tree/path.js';
-import { startupKeyOf } from '../../base/tree/startup-value.js';
-import { type Hit, TextSearch } from '../../base/tree/text-search.js';
-import { childOf, nodeAt } from '../../base/tree/walk.js';
-import { collectFromNodes } from '../../base/tree/visit.js';
-import { pickedPaths, type Target } from '../../stages/project/project.js';
-import type { Ingredient } from '../../stages/recipe/ingredient.js';
+import { type KeyPath, toLooseKey, showPath, hasPathPrefix } from '../../base/tree/path.js';
+import { getStartupKey } from '../../base/tree/startup-value.js';
+import { collectFromNodes, type TextHit, TextSearch } from '../../base/tree/visit.js';
+import { getChild, findNode } from '../../base/tree/walk.js';
+import { listPickedPaths, type Target } from '../../stages/project/project.js';
+import type { SelectedIngredient } from '../../stages/recipe/ingredient.js';
 import type { LayerReader } from '../layers/layer-reader.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 
@@ -39,10 +37,10 @@ interface CheckedRun {
   readonly target: Target;
   readonly variants: readonly Params[];
   readonly reader: LayerReader;
-  ingredients(params: Params, report: Report): Ingredient[];
+  ingredients(params: Params, report: Report): SelectedIngredient[];
 }
 
-/** Keys, as `looseKey` gives them, under which a local address is right in production too. */
+/** Keys, as `toLooseKey` gives them, under which a local address is right in production too. */
 const MEANT_TO_BE_LOCAL = [
   /^(bind|listen)/,
   // Lists of hosts to trust or block.
@@ -62,9 +60,9 @@ const search = new TextSearch(isLocalAddress);
 function isUnusedInProduction(path: KeyPath, root: Node, otherValues: readonly string[]): boolean {
   let section: Node | undefined = root;
   return path.some((key) => {
-    const enabled = childOf(section, 'enabled');
-    section = childOf(section, key);
-    const loose = looseKey(key);
+    const enabled = getChild(section, 'enabled');
+    section = getChild(section, key);
+    const loose = toLooseKey(key);
     return (
       (enabled?.kind === 'scalar' && enabled.value === false) ||
       MEANT_TO_BE_LOCAL.some((name) => name.test(loose)) ||
@@ -77,13 +75,13 @@ function isUnusedInProduction(path: KeyPath, root: Node, otherValues: readonly s
 /**
  * A start-up key gets its value where the program runs, so its fallback is not what production has.
  */
-function isBakedIn([path, text]: Hit, resolved: Node): boolean {
-  const node = nodeAt(resolved, path);
-  return node !== undefined && !startupKeyOf(node) && !(text.flags & (Flag.Startup | Flag.Secret));
+function isBakedIn([path, text]: TextHit, resolved: Node): boolean {
+  const node = findNode(resolved, path);
+  return node !== undefined && !getStartupKey(node) && !(text.flags & (Flag.Startup | Flag.Secret));
 }
 
 /** `server.host: 127.0.0.1` is where the program itself listens, behind a proxy. */
-function isListenAddress([path, { value }]: Hit): boolean {
+function isListenAddress([path, { value }]: TextHit): boolean {
   const [key, text] = [path.join('.'), String(value)];
   // ASP.NET says where to listen with a URL.
   if (/^(kestrel\.|(aspnetcore_)?urls$)/i.test(key)) {
@@ -115,12 +113,12 @@ function findLocalAddressPlaces(tree: Node): Set<string> {
       ? [identifyPlace(node, path)]
       : [];
   };
-  return remember(placesByTree, tree, () => new Set(collectFromNodes(tree, pick)));
+  return getOrCreate(placesByTree, tree, () => new Set(collectFromNodes(tree, pick)));
 }
 
 /** Whether a layer has an include, or a reference to a whole section, on the way to a path. */
 function mayIncludePath(tree: Node, path: KeyPath): boolean {
-  return path.some((_, i) => nodeAt(tree, path.slice(0, i + 1))?.kind === 'deferred');
+  return path.some((_, i) => findNode(tree, path.slice(0, i + 1))?.kind === 'deferred');
 }
 
 const listStaticTrees = (layers: readonly ReadyLayer[]): Node[] =>
@@ -133,7 +131,7 @@ const listStaticTrees = (layers: readonly ReadyLayer[]): Node[] =>
 export class DevValues {
   readonly #run: CheckedRun;
   /** The ingredients that non-production variants select. */
-  #shared: Set<Ingredient> | undefined;
+  #shared: Set<SelectedIngredient> | undefined;
   /**
    * Whether those variants read a given place too. Keyed by source, so an edited file starts
    * afresh.
@@ -175,10 +173,12 @@ export class DevValues {
   #isShipped(path: KeyPath): boolean {
     const { target } = this.#run;
     const base = target.base?.value ?? [];
-    return (pickedPaths(target) ?? [[]]).some((picked) => startsWith(path, [...base, ...picked]));
+    return (listPickedPaths(target) ?? [[]]).some((picked) =>
+      hasPathPrefix(path, [...base, ...picked]),
+    );
   }
 
-  #isShared([path, node]: Hit, layers: readonly ReadyLayer[]): boolean {
+  #isShared([path, node]: TextHit, layers: readonly ReadyLayer[]): boolean {
     const shared = (this.#shared ??= this.#selectedElsewhere());
     if (shared.size === 0) {
       return false;
@@ -193,13 +193,17 @@ export class DevValues {
     }
     // Two ingredients may read one line: one file under two conditions, or sections that merge one
     // YAML anchor.
-    const verdicts = remember(this.#readElsewhere, node.source, () => new Map<string, boolean>());
-    return remember(verdicts, id, () =>
+    const verdicts = getOrCreate(
+      this.#readElsewhere,
+      node.source,
+      () => new Map<string, boolean>(),
+    );
+    return getOrCreate(verdicts, id, () =>
       [...shared].some((each) => this.#readTrees(each).some(holds)),
     );
   }
 
-  #selectedElsewhere(): Set<Ingredient> {
+  #selectedElsewhere(): Set<SelectedIngredient> {
     const others = this.#run.variants.filter(
       (params) => !isProductionVariant(this.#run.target, params),
     );
@@ -208,7 +212,7 @@ export class DevValues {
     );
   }
 
-  #readTrees(ingredient: Ingredient): Node[] {
+  #readTrees(ingredient: SelectedIngredient): Node[] {
     const { reader } = this.#run;
     return reader.isSecret(ingredient)
       ? []
@@ -222,7 +226,7 @@ export class DevValues {
  */
 function readWithoutWaiting<T>(read: () => T[]): T[] {
   try {
-    return attempt(ignore, read) ?? [];
+    return tryStep(ignore, read) ?? [];
   } catch (thrown) {
     if (thrown instanceof Pending) {
       return [];
@@ -231,7 +235,7 @@ function readWithoutWaiting<T>(read: () => T[]): T[] {
   }
 }
 
-function describeDevValue([path, node]: Hit): Problem {
+function describeDevValue([path, node]: TextHit): Problem {
   if (suspectSecret('', String(node.value), 'possible')) {
     hideInExcerpts(node);
   }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { gitIgnored } from '../../base/host/processes/git.js';
+import { findGitIgnored } from '../../base/host/processes/git.js';
 import { isUrl } from '../../base/host/locations.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import type { TargetRun } from '../target-run.js';
@@ -29,12 +29,12 @@ export function warnOfIgnoredFiles(run: TargetRun): void {
   if (files.length === 0) {
     return;
   }
-  const ignored = gitIgnored(
+  const ignored = findGitIgnored(
     host,
     files.map(([path]) => path),
   );
   const output = join(run.target.out, MANIFEST);
-  const isCommitted = ignored.size > 0 && gitIgnored(host, [output]).size === 0;
+  const isCommitted = ignored.size > 0 && findGitIgnored(host, [output]).size === 0;
   for (const [path, at] of files) {
     run.filesAskedOfGit.add(path);
     if (ignored.has(path) && isCommitted) {

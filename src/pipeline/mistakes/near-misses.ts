@@ -3,21 +3,21 @@
 // The steps: list the files with the pattern's shape, split each name by the placeholders, and
 // compare the parts with the declared values.
 import { join } from 'node:path';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { namesIn } from '../../base/host/files/files.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { listFolderNames } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
-import { isUrl, relativePath } from '../../base/host/locations.js';
+import { isUrl, toRelativePath } from '../../base/host/locations.js';
 import {
   fillPlaceholders,
-  type Piece,
-  piecesOf,
-  placeholdersIn,
+  type PatternPiece,
+  splitPlaceholders,
+  listPlaceholderNames,
 } from '../../base/options/placeholders.js';
 import type { Node, Scalar } from '../../base/tree/node.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 import type { Target } from '../../stages/project/project.js';
-import type { Entry } from '../../stages/recipe/read-recipe.js';
+import type { RecipeEntry } from '../../stages/recipe/read-recipe.js';
 
 /** A file whose path would fit a pattern, but for a misspelt or swapped value. */
 export interface NearMiss {
@@ -50,14 +50,14 @@ const SYNONYMS = [
 
 function readPattern(text: Scalar, { params }: Target, host: Host): PathPattern | undefined {
   const segments = String(text.value).split(/[/\\]/);
-  const first = segments.findIndex((segment) => placeholdersIn(segment).length > 0);
-  const names = placeholdersIn(String(text.value));
+  const first = segments.findIndex((segment) => listPlaceholderNames(segment).length > 0);
+  const names = listPlaceholderNames(String(text.value));
   const used = params.filter(({ name }) => names.includes(name));
   if (first < 0 || used.length < new Set(names).size || /[*?]/.test(String(text.value))) {
     return undefined;
   }
   const above = first === 0 ? '.' : fillPlaceholders(segments.slice(0, first).join('/'), String);
-  const folder = attempt(ignore, () => host.locate(above || '/', text));
+  const folder = tryStep(ignore, () => host.locate(above || '/', text));
   if (folder === undefined || isUrl(folder)) {
     return undefined;
   }
@@ -69,7 +69,7 @@ function readPattern(text: Scalar, { params }: Target, host: Host): PathPattern 
  * Every way to match a file name to a pattern's pieces. There may be several, since a value may
  * contain `-` or `.`.
  */
-function listFillings(pieces: readonly Piece[], name: string): Filling[] {
+function listFillings(pieces: readonly PatternPiece[], name: string): Filling[] {
   const [piece, ...rest] = pieces;
   if (!piece) {
     return name === '' ? [[]] : [];
@@ -90,7 +90,7 @@ function guessValue(text: string, values: ReadonlySet<string>): string | undefin
     return text;
   }
   const synonyms = SYNONYMS.find((names) => names.includes(text.toLowerCase()));
-  return synonyms?.find((name) => values.has(name)) ?? nearest(text, values);
+  return synonyms?.find((name) => values.has(name)) ?? findNearestName(text, values);
 }
 
 /**
@@ -128,9 +128,9 @@ function listShapedPaths({
 }: PathPattern): { path: string; fillings: Filling[] }[] {
   let found = [{ path: folder, fillings: [[]] as Filling[] }];
   for (const segment of segments) {
-    const pieces = piecesOf(segment.replace(DATA_EXTENSION, '.data'));
+    const pieces = splitPlaceholders(segment.replace(DATA_EXTENSION, '.data'));
     found = found.flatMap(({ path, fillings: earlier }) =>
-      namesIn(path).flatMap((name) => {
+      listFolderNames(path).flatMap((name) => {
         const isLiteral = !DATA_EXTENSION.test(segment);
         const own = listFillings(pieces, isLiteral ? name : name.replace(DATA_EXTENSION, '.data'));
         const fillings = earlier.flatMap((above) => own.map((each) => [...above, ...each]));
@@ -145,8 +145,8 @@ function listShapedPaths({
 
 /** The path of an ingredient or a sub-recipe that is `optional`. */
 function findOptionalPath(node: Node): Scalar | undefined {
-  const optional = childOf(node, 'optional');
-  const path = childOf(node, 'file') ?? childOf(node, 'module') ?? childOf(node, 'dotenv');
+  const optional = getChild(node, 'optional');
+  const path = getChild(node, 'file') ?? getChild(node, 'module') ?? getChild(node, 'dotenv');
   const isOptional = optional?.kind === 'scalar' && optional.value === true;
   return isOptional && path?.kind === 'scalar' ? path : undefined;
 }
@@ -169,7 +169,11 @@ function listNearMisses(text: Scalar, pattern: PathPattern): NearMiss[] {
  * The files that nearly fit the optional paths of a target's entries. Another ingredient may still
  * read one.
  */
-export function findNearMisses(entries: readonly Entry[], target: Target, host: Host): NearMiss[] {
+export function findNearMisses(
+  entries: readonly RecipeEntry[],
+  target: Target,
+  host: Host,
+): NearMiss[] {
   const misses = entries
     .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes])
     .flatMap((node) => {
@@ -189,9 +193,9 @@ export function mayFillPath(text: Scalar, path: string, target: Target, host: Ho
   if (!pattern) {
     return true;
   }
-  const names = relativePath(pattern.folder, path).split('/');
+  const names = toRelativePath(pattern.folder, path).split('/');
   return pattern.segments.every((segment, i) =>
-    listFillings(piecesOf(segment), names[i] ?? '').some((filling) =>
+    listFillings(splitPlaceholders(segment), names[i] ?? '').some((filling) =>
       fitsExactly(filling, pattern),
     ),
   );

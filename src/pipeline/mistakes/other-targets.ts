@@ -1,24 +1,25 @@
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { Pending } from '../../base/host/pending.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Target } from '../../stages/project/project.js';
-import { variantsOf } from '../../stages/project/variants.js';
+import { listTargetVariants } from '../../stages/project/variants.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';
-import type { Entry } from '../../stages/recipe/read-recipe.js';
+import type { RecipeEntry } from '../../stages/recipe/read-recipe.js';
 import { LayerReader } from '../layers/layer-reader.js';
 import type { Session } from '../session.js';
 
 /** A target, with the entries of its recipe and of the sub-recipes that its variants reach. */
 export interface Neighbour {
   readonly target: Target;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly RecipeEntry[];
 }
 
-function readEntries(session: Session, target: Target): Entry[] {
+function readEntries(session: Session, target: Target): RecipeEntry[] {
   const reader = new LayerReader(session, target, {});
-  const variants = attempt(ignore, () => variantsOf(target, {}, session.project.limits)) ?? [];
+  const variants =
+    tryStep(ignore, () => listTargetVariants(target, {}, session.project.limits)) ?? [];
   try {
-    variants.forEach((params) => attempt(ignore, () => reader.select(params, ignore, ONLY)));
+    variants.forEach((params) => tryStep(ignore, () => reader.select(params, ignore, ONLY)));
   } catch (thrown) {
     // Do not wait for another target's remote recipe: use the entries read so far.
     if (!(thrown instanceof Pending)) {
@@ -32,11 +33,11 @@ function readEntries(session: Session, target: Target): Entry[] {
  * Lists the project's other targets, which may share a recipe or a folder with this one. It reads
  * their recipes, so call it only once something looks wrong.
  */
-export function otherTargets(session: Session, own: Target): Neighbour[] {
+export function listOtherTargets(session: Session, own: Target): Neighbour[] {
   return session.project.targets
     .filter(({ name }) => name !== own.name)
     .map((target) => ({
       target,
-      entries: remember(session.recipeEntries, target, () => readEntries(session, target)),
+      entries: getOrCreate(session.recipeEntries, target, () => readEntries(session, target)),
     }));
 }

@@ -1,4 +1,4 @@
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { ChecksFile, type Variant } from '../../stages/schema/checks/checks-file.js';
@@ -19,7 +19,7 @@ function runChecksFile(
 ): void {
   const { target, session } = run;
   const { checks } = target;
-  attempt(session.log.report, () => {
+  tryStep(session.log.report, () => {
     const file = checks && (run.checksFile ??= new ChecksFile(checks, session.host));
     const problems = file?.run(subjects, all);
     subjects.forEach(({ params }, i) => problems?.[i]?.forEach(run.reportFor(params)));
@@ -52,7 +52,7 @@ export function checkActive(run: TargetRun): void {
   const index = run.variants.indexOf(run.active);
   const all = build.variants.flatMap((params, i) => {
     const other = (): Variant => ({ params, tree: build.bake(params) });
-    return i === index ? active : (attempt(ignore, other) ?? []);
+    return i === index ? active : (tryStep(ignore, other) ?? []);
   });
   runChecksFile(run, [active], all);
 }

@@ -1,22 +1,22 @@
 import { Log } from '../../base/diagnostics/log.js';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { Host } from '../../base/host/host.js';
 import { Inputs } from '../../base/host/inputs/inputs.js';
-import { Waits } from '../../base/host/pending.js';
+import { WaitGroup } from '../../base/host/pending.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
-import { Flag, type Mapping, type Node, type Scope } from '../../base/tree/node.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { Flag, type Mapping, type Node, type EvaluationScope } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { keysIn } from '../../base/tree/startup-value.js';
+import { listKeyUses } from '../../base/tree/startup-value.js';
 import { visit } from '../../base/tree/visit.js';
-import { nodeAt, placeUnder } from '../../base/tree/walk.js';
+import { findNode, placeUnder } from '../../base/tree/walk.js';
 import type { Target } from '../../stages/project/project.js';
-import type { Ingredient } from '../../stages/recipe/ingredient.js';
+import type { SelectedIngredient } from '../../stages/recipe/ingredient.js';
 import { reportExposed, type SecretPlaces } from '../../stages/startup/exposed-secrets.js';
 import {
   type Marks,
-  marksIn,
+  findUnfixedMarks,
   overriddenValue,
   warnOfLostMarks,
 } from '../../stages/startup/lost-marks.js';
@@ -75,7 +75,7 @@ function listMarkedVariants({ run, resolvedTrees }: ResolvedTarget): MarkedVaria
 function noteSecrets(target: string, trees: readonly Node[], places: SecretPlaces): void {
   const note = (node: Node, path: KeyPath): undefined => {
     if (node.kind === 'scalar') {
-      remember(places, node.source.name, () => new Map()).set(
+      getOrCreate(places, node.source.name, () => new Map()).set(
         node.start,
         `the secret ${describePath(path)} of the target \`${target}\``,
       );
@@ -89,7 +89,7 @@ function noteSecrets(target: string, trees: readonly Node[], places: SecretPlace
  * keys' fallbacks.
  */
 function listSecretHolders(variants: readonly MarkedVariant[]): Node[] {
-  const fallbacks = keysIn(...variants.map(({ whole }) => whole)).flatMap(({ key, baked }) =>
+  const fallbacks = listKeyUses(...variants.map(({ whole }) => whole)).flatMap(({ key, baked }) =>
     key.secret && baked ? [placeUnder(key.path, baked)] : [],
   );
   return [...new Set(variants.flatMap(({ layers }) => layers)), ...fallbacks];
@@ -97,7 +97,7 @@ function listSecretHolders(variants: readonly MarkedVariant[]): Node[] {
 
 function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
   const marks = new Map<Node, Marks>();
-  const marksOf = (layer: Node): Marks => remember(marks, layer, () => marksIn(layer));
+  const marksOf = (layer: Node): Marks => getOrCreate(marks, layer, () => findUnfixedMarks(layer));
   const allLayers = new Set(variants.flatMap(({ layers }) => layers));
   const lists = [...allLayers].flatMap((layer) => marksOf(layer).lists);
   const missingIn = missingSecrets(variants.map(({ sopsLayers }) => sopsLayers));
@@ -105,12 +105,12 @@ function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
     const report = run.reportFor(params);
     missingIn(sopsLayers).forEach(report);
     for (const [path, list] of lists) {
-      warnOfLostMarks([list], nodeAt(written, path), path, report);
+      warnOfLostMarks([list], findNode(written, path), path, report);
     }
-    let scope: Scope | undefined;
-    const scopeOf = (): Scope => (scope ??= run.scope(run.mix(params), params));
+    let scope: EvaluationScope | undefined;
+    const scopeOf = (): EvaluationScope => (scope ??= run.scope(run.mix(params), params));
     for (const [path, reference] of layers.flatMap((layer) => marksOf(layer).references)) {
-      const value = nodeAt(written, path);
+      const value = findNode(written, path);
       const isOverridden =
         value && (value.source !== reference.source || value.start !== reference.start);
       const lost = isOverridden && overriddenValue(reference, whole, scopeOf);
@@ -164,10 +164,10 @@ const RUN_CODE = ['module', 'nodeConfig'];
 
 /** What `step` gives, unless it fails or would have to wait for a URL. */
 function tryWithoutWaiting<T>(step: () => T): T | undefined {
-  return new Waits().attempt(() => attempt(ignore, step));
+  return new WaitGroup().attempt(() => tryStep(ignore, step));
 }
 
-function listIngredients(run: TargetRun): Ingredient[] {
+function listIngredients(run: TargetRun): SelectedIngredient[] {
   const all = run.variants.flatMap(
     (params) => tryWithoutWaiting(() => run.ingredients(params, ignore)) ?? [],
   );
@@ -177,7 +177,7 @@ function listIngredients(run: TargetRun): Ingredient[] {
 /**
  * An id that is equal for two ingredients that read the same thing, whichever recipe lists them.
  */
-function identifyIngredient({ value }: Ingredient, { host }: Session): string | undefined {
+function identifyIngredient({ value }: SelectedIngredient, { host }: Session): string | undefined {
   const isPath = value.kind === 'scalar' && typeof value.value === 'string';
   return isPath
     ? tryWithoutWaiting(() => host.locate(String(value.value), value))
@@ -185,7 +185,7 @@ function identifyIngredient({ value }: Ingredient, { host }: Session): string | 
 }
 
 /** Opens a run for each related target that has secrets. Their diagnostics are discarded. */
-export function relatedRuns(runs: readonly TargetRun[]): TargetRun[] {
+export function openRelatedRuns(runs: readonly TargetRun[]): TargetRun[] {
   const { host, project, extensions } = runs[0]?.session ?? {};
   const others = project?.targets.filter(
     ({ name }) => !runs.some(({ target }) => target.name === name),

@@ -4,32 +4,32 @@
 import { basename, dirname, join, sep } from 'node:path';
 import {
   asAdvice,
-  attempt,
+  tryStep,
   ignore,
   type Problem,
   warning,
 } from '../../base/diagnostics/problem.js';
-import { named, type Place, wholeOf } from '../../base/diagnostics/source.js';
-import { namesIn } from '../../base/host/files/files.js';
+import { toNamedPlace, type Place, toWholePlace } from '../../base/diagnostics/source.js';
+import { listFolderNames } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside, isUrl } from '../../base/host/locations.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { listChildren } from '../../base/tree/walk.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import type { Target } from '../../stages/project/project.js';
-import type { Ingredient } from '../../stages/recipe/ingredient.js';
-import type { Entry } from '../../stages/recipe/read-recipe.js';
+import type { SelectedIngredient } from '../../stages/recipe/ingredient.js';
+import type { RecipeEntry } from '../../stages/recipe/read-recipe.js';
 import { parseEnvFileName } from '../../stages/sources/other-tools/dotenv/names.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 import type { Session } from '../session.js';
 import { DATA_EXTENSION, findNearMisses, mayFillPath, type NearMiss } from './near-misses.js';
-import { otherTargets } from './other-targets.js';
+import { listOtherTargets } from './other-targets.js';
 
 /** What all variants of a target select. */
 export interface Selected {
-  readonly entries: readonly Entry[];
-  readonly ingredients: Iterable<Ingredient>;
+  readonly entries: readonly RecipeEntry[];
+  readonly ingredients: Iterable<SelectedIngredient>;
   readonly layers: readonly ReadyLayer[];
 }
 
@@ -43,17 +43,17 @@ const escapeRegExp = (text: string): string => text.replace(/[\\^$.+*?()[\]{}|]/
 
 /** The names of the selected files and folders, by the folder that holds them. */
 function groupNamesByFolder(
-  ingredients: Iterable<Ingredient>,
+  ingredients: Iterable<SelectedIngredient>,
   host: Host,
 ): Map<string, Set<string>> {
   const folders = new Map<string, Set<string>>();
   for (const { kind, value } of ingredients) {
     const isPath = /^(file|module|tree|folder)$/.test(kind) && value.kind === 'scalar';
     const path = isPath
-      ? attempt(ignore, () => host.locate(String(value.value), value))
+      ? tryStep(ignore, () => host.locate(String(value.value), value))
       : undefined;
     if (path !== undefined && !isUrl(path)) {
-      remember(folders, dirname(path), () => new Set<string>()).add(basename(path));
+      getOrCreate(folders, dirname(path), () => new Set<string>()).add(basename(path));
     }
   }
   return folders;
@@ -63,7 +63,7 @@ function groupNamesByFolder(
  * Whether a folder is inside the project and outside node_modules. Other projects may read the
  * rest.
  */
-export function isOwn(folder: string, { root }: Host): boolean {
+export function isProjectFolder(folder: string, { root }: Host): boolean {
   return isInside(root, folder) && !folder.slice(root.length).split(sep).includes('node_modules');
 }
 
@@ -77,7 +77,7 @@ function findFilesNamedForValue(
   values: ReadonlySet<string>,
   host: Host,
 ): NamedFile[] {
-  const names = namesIn(folder);
+  const names = listFolderNames(folder);
   const unread = names.filter(
     (name) => !selected.has(name) && !host.inputs.hasFile(join(folder, name)),
   );
@@ -105,7 +105,7 @@ function findFilesNamedForValue(
     const value = valueIn(name);
     const shape = value === undefined ? undefined : shapeOf(name, value);
     const hasShape = (other: string): boolean => shapeOf(other, valueIn(other) ?? '/') === shape;
-    const isPlain = shape === '*.data' && isOwn(folder, host);
+    const isPlain = shape === '*.data' && isProjectFolder(folder, host);
     const fits = value !== undefined && (isPlain || [...selected].some(hasShape));
     return fits ? [[join(folder, name), value]] : [];
   });
@@ -123,10 +123,10 @@ function findFilesInValueFolders(
     }
   }
   return [...examples].flatMap(([parent, names]) =>
-    namesIn(parent)
+    listFolderNames(parent)
       .filter((value) => values.has(value) && !folders.has(join(parent, value)))
       .flatMap((value) =>
-        namesIn(join(parent, value))
+        listFolderNames(join(parent, value))
           .filter((name) => names.has(name))
           .map((name): NamedFile => [join(parent, value, name), value]),
       ),
@@ -137,7 +137,7 @@ function collectStrings(node: Node): Scalar[] {
   if (node.kind === 'scalar') {
     return typeof node.value === 'string' && node.value !== '' ? [node] : [];
   }
-  return [...childrenOf(node)].flatMap(([, child]) => collectStrings(child));
+  return [...listChildren(node)].flatMap(([, child]) => collectStrings(child));
 }
 
 /**
@@ -145,7 +145,7 @@ function collectStrings(node: Node): Scalar[] {
  */
 function mayName(text: Scalar, path: string, open: RegExp, host: Host): boolean {
   const written = String(text.value).replace(open, '*');
-  const pattern = attempt(ignore, () => host.locate(written, text)) ?? '';
+  const pattern = tryStep(ignore, () => host.locate(written, text)) ?? '';
   const source = pattern
     .split(/[*?]+\/?/)
     .map(escapeRegExp)
@@ -153,7 +153,10 @@ function mayName(text: Scalar, path: string, open: RegExp, host: Host): boolean 
   return new RegExp(`^${source}(${escapeRegExp(sep)}|$)`, 's').test(path);
 }
 
-function hasMatchingString(entries: readonly Entry[], test: (text: Scalar) => boolean): boolean {
+function hasMatchingString(
+  entries: readonly RecipeEntry[],
+  test: (text: Scalar) => boolean,
+): boolean {
   return entries
     .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(collectStrings))
     .some(test);
@@ -163,7 +166,7 @@ function hasMatchingString(entries: readonly Entry[], test: (text: Scalar) => bo
  * Whether an unselected file has another use: it was read, a value or an entry may name it, or we
  * write it.
  */
-export function isSpokenFor(path: string, selected: Selected, { host, project }: Session): boolean {
+export function hasOtherUse(path: string, selected: Selected, { host, project }: Session): boolean {
   // A value may include the file, or name it for the program to read.
   const isInValue = selected.layers.some(({ tree }) => {
     if (typeof tree === 'function') {
@@ -190,7 +193,7 @@ export function isForOtherTarget(
   { session, target }: { readonly session: Session; readonly target: Target },
   fits: (text: Scalar, other: Target) => boolean = () => true,
 ): boolean {
-  return otherTargets(session, target).some((other) =>
+  return listOtherTargets(session, target).some((other) =>
     hasMatchingString(
       other.entries,
       (text) => mayName(text, path, ANY_PLACEHOLDER, session.host) && fits(text, other.target),
@@ -209,8 +212,8 @@ function isBesideEnvFiles(name: string): boolean {
 
 /** The file is read for its first line, which may waive the warning. */
 function placeFile(path: string, host: Host): Place {
-  const source = attempt(ignore, () => host.source(path));
-  return source ? wholeOf(source) : named(host.nameOf(path));
+  const source = tryStep(ignore, () => host.source(path));
+  return source ? toWholePlace(source) : toNamedPlace(host.nameOf(path));
 }
 
 function describeUnreadFile([path, value]: NamedFile, host: Host, { params }: Target): Problem {
@@ -233,10 +236,10 @@ function describeMisnamedFile({ path, meant, pattern }: NearMiss, host: Host): P
  * Files that no variant reads, though they are named for a parameter's value, or nearly fit an
  * optional path.
  */
-export function unreadFiles(selected: Selected, session: Session, target: Target): Problem[] {
+export function findUnreadFiles(selected: Selected, session: Session, target: Target): Problem[] {
   const { host } = session;
   const isUnread = (path: string): boolean =>
-    attempt(ignore, () => host.kindOf(path)) === 'file' && !isSpokenFor(path, selected, session);
+    tryStep(ignore, () => host.kindOf(path)) === 'file' && !hasOtherUse(path, selected, session);
   const values = new Set(target.params.flatMap((param) => param.values));
   const folders = groupNamesByFolder(selected.ingredients, host);
   const candidates = [

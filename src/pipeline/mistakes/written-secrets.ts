@@ -1,12 +1,12 @@
 import { type Report, warning } from '../../base/diagnostics/problem.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { maySurelyBeSecret, suspectSecret } from '../../base/secrets/secret-looks.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { showPath } from '../../base/tree/path.js';
-import { TextSearch } from '../../base/tree/text-search.js';
+import { TextSearch } from '../../base/tree/visit.js';
 import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
 import type { ReadyLayer } from '../layers/prepare-layer.js';
 
@@ -83,14 +83,14 @@ export function warnOfPlainSecrets(
   // variant.
   const isWorthIt = layers.some(
     ({ tree }) =>
-      typeof tree === 'function' || remember(suspectLayers, tree, () => isSuspect(tree, '')),
+      typeof tree === 'function' || getOrCreate(suspectLayers, tree, () => isSuspect(tree, '')),
   );
   if (!isWorthIt) {
     return;
   }
   for (const [path, node] of search.in(resolved)) {
     const name = path.at(-1) ?? '';
-    const what = remember(
+    const what = getOrCreate(
       verdicts,
       node,
       () => suspectSecret(name, String(node.value), 'sure') ?? false,
@@ -105,7 +105,7 @@ export function warnOfPlainSecrets(
     const message = `${describePath(path)} looks like ${what}, written in plain text`;
     const isPublic = layers.some(({ ingredient }) => isPublicName(name, ingredient));
     report({
-      ...warning('plain-secret', message, keyPlace(node), isPublic ? PUBLIC_HINT : SECRET_HINT),
+      ...warning('plain-secret', message, getKeyPlace(node), isPublic ? PUBLIC_HINT : SECRET_HINT),
       key: showPath(path),
     });
   }

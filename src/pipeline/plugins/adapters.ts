@@ -1,16 +1,15 @@
-import { fail, failFrom, Failure, messageOf } from '../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
+import { fail, failWithCause, Failure, getErrorMessage } from '../../base/diagnostics/problem.js';
+import { type Place, Source, toWholePlace } from '../../base/diagnostics/source.js';
 import { isThenable } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
-import { deferred } from '../../base/tree/build.js';
-import { withinLimits } from '../../base/tree/limits.js';
-import { Flag, type Node, type Scope } from '../../base/tree/node.js';
+import { deferredNode } from '../../base/tree/build.js';
+import { enforceLimits } from '../../base/tree/limits.js';
+import { Flag, type Node, type EvaluationScope } from '../../base/tree/node.js';
 import { fromValue, toJson, toValue } from '../../base/tree/value.js';
-import type { Model } from '../../stages/emit/model.js';
+import type { TargetModel } from '../../stages/emit/model.js';
 import type { Format } from '../../stages/formats/format.js';
-import type { Callable } from '../../stages/references/expressions/call.js';
-import type { Value } from '../../stages/references/expressions/values.js';
-import { isTypedSecret, knownNow } from '../../stages/references/known.js';
+import type { Callable, Value } from '../../stages/references/expressions/values.js';
+import { isSourceTextSecret, requireKnownNow } from '../../stages/references/value-checks.js';
 import type { Tag } from '../../stages/references/language.js';
 import { MAY_BE_ABSENT } from '../../stages/sources/file.js';
 import type { Layer, Reader, SourceKind } from '../../stages/sources/source.js';
@@ -50,10 +49,10 @@ function failPluginCall(
   if (isSecret) {
     fail('plugin', `${title} failed; its error is hidden, since it was given a secret`, at);
   }
-  const message = messageOf(thrown);
+  const message = getErrorMessage(thrown);
   const shown = clean?.(message) ?? message;
   const hint = thrown instanceof Failure ? thrown.problems[0]?.hint : undefined;
-  return failFrom(shown === message ? thrown : shown, 'plugin', `${title} failed`, at, hint);
+  return failWithCause(shown === message ? thrown : shown, 'plugin', `${title} failed`, at, hint);
 }
 
 /**
@@ -114,7 +113,7 @@ function listCredentialParts(url: string): string[] {
   return [user, user.split(':')[1] ?? '', url.split('?')[1] ?? ''];
 }
 
-export function pluginReader(callee: PluginFunction): Reader {
+export function adaptReader(callee: PluginFunction): Reader {
   const read: Reader = ({ url, headers, timeout, host, at }) => {
     const hidden = [...listCredentialParts(url), ...Object.values(headers)].filter(Boolean);
     const clean = (message: string): string =>
@@ -130,7 +129,7 @@ export function pluginReader(callee: PluginFunction): Reader {
 /**
  * A loader that replaces a built-in format keeps that format's default options and key spelling.
  */
-export function pluginLoader(
+export function adaptLoader(
   callee: PluginFunction,
   extension: string,
   replaced: Format | undefined,
@@ -141,7 +140,7 @@ export function pluginLoader(
     defaults: replaced?.defaults,
     spelling: replaced?.spelling,
     parse(source) {
-      const at = wholeOf(source);
+      const at = toWholePlace(source);
       const key = JSON.stringify([callee.title, source.name, source.trusted, source.text]);
       return host.wait({ kind: 'call', key, what: source.name, at }, () =>
         callPlugin(callee, [source.text], { at, isSecret: source.secret }, (value) => [
@@ -152,7 +151,7 @@ export function pluginLoader(
   };
 }
 
-export function pluginSource(
+export function adaptSource(
   callee: PluginFunction,
   { options = [], secret = false }: Omit<SourceKind, 'read'>,
 ): SourceKind {
@@ -166,7 +165,7 @@ export function pluginSource(
       const own = Object.fromEntries(given.map(([name, node]) => [name, toValue(node, 'data')]));
       const value = toValue(at, 'data');
       const { location } = at.source;
-      const place = wholeOf(
+      const place = toWholePlace(
         new Source(callee.title, '', { secret, ...(location && { location }) }),
       );
       const key = toJson([callee.title, value, own, location]);
@@ -186,7 +185,7 @@ export function pluginSource(
       }
       // Data from elsewhere was not written with references in mind.
       const layer = (node: Node): Layer => ({
-        tree: withinLimits(node, host.limits),
+        tree: enforceLimits(node, host.limits),
         defaults: { references: false },
       });
       // An array gives one layer for each item, unless `at` or `from` treats it as one value.
@@ -221,29 +220,29 @@ function requireSync(result: unknown): unknown {
  * The tag is deferred: it is called only if its value is not overridden, and once a run for each
  * argument.
  */
-export function pluginTag(callee: PluginFunction): Tag {
+export function adaptTag(callee: PluginFunction): Tag {
   return (node, context) => {
     const { host } = context;
     const argument = context.compile(node.value);
-    const evaluate = (scope: Scope): Node => {
+    const evaluate = (scope: EvaluationScope): Node => {
       host.requireTrust(node, 'use a plugin');
-      const resolved = knownNow(scope.resolve(argument), node.tag, node);
+      const resolved = requireKnownNow(scope.resolve(argument), node.tag, node);
       const flags = resolved.flags & Flag.Secret;
       const value = toValue(resolved, 'data');
       const key = toJson([callee.title, value, flags, node.source.name, node.start]);
-      const use = { at: node, isSecret: flags !== 0 || isTypedSecret(node) };
+      const use = { at: node, isSecret: flags !== 0 || isSourceTextSecret(node) };
       const result = host.wait({ kind: 'call', key, what: callee.title, at: node }, () =>
         callPlugin(callee, [value, createPluginContext(node, host)], use, (made) =>
-          fromValue(requireValue(made), node, { asTyped: true, flags, limits: host.limits }),
+          fromValue(requireValue(made), node, { isLiteral: true, flags, limits: host.limits }),
         ),
       );
-      return withinLimits(result, host.limits);
+      return enforceLimits(result, host.limits);
     };
-    return deferred(node.tag, evaluate, node, 'value', node.flags & Flag.Secret);
+    return deferredNode(node.tag, evaluate, node, 'value', node.flags & Flag.Secret);
   };
 }
 
-export function pluginFunction(callee: PluginFunction, host: Host): Callable {
+export function adaptFunction(callee: PluginFunction, host: Host): Callable {
   return [
     0,
     Infinity,
@@ -261,15 +260,15 @@ export function pluginFunction(callee: PluginFunction, host: Host): Callable {
   ];
 }
 
-type PluginHelper = Model['helpers'] extends ReadonlyMap<string, infer T> ? T : never;
+type PluginHelper = TargetModel['helpers'] extends ReadonlyMap<string, infer T> ? T : never;
 
 /** The template knows the place of a call, and reports what this throws. */
-export function pluginHelper({ call }: PluginFunction, plugin: string): PluginHelper {
+export function adaptHelper({ call }: PluginFunction, plugin: string): PluginHelper {
   return function (this: unknown, ...args) {
     try {
       return requireSync(call.apply(this, args));
     } catch (thrown) {
-      throw new Error(`${messageOf(thrown)} (in ${plugin})`, { cause: thrown });
+      throw new Error(`${getErrorMessage(thrown)} (in ${plugin})`, { cause: thrown });
     }
   };
 }

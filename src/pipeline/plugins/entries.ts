@@ -1,7 +1,7 @@
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { suggest } from '../../base/diagnostics/wording.js';
-import { isRecord } from '../../base/host/foreign-values.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
+import { isNonArrayObject } from '../../base/host/foreign-values.js';
 import { COMMON_OPTIONS } from '../../stages/recipe/read-ingredient.js';
 import type { SourceKind } from '../../stages/sources/source.js';
 import type { PluginFunction } from './adapters.js';
@@ -52,7 +52,7 @@ export const EXTENSION_KEYS = Object.keys(TABLES);
  * An entry's name and its function. The function is `undefined` if the entry removes an earlier
  * one.
  */
-export type Entry = readonly [
+export type PluginEntry = readonly [
   name: string,
   callee: (PluginFunction & Omit<SourceKind, 'read'>) | undefined,
 ];
@@ -67,12 +67,12 @@ export class PluginEntries {
   constructor(plugin: unknown, fallbackTitle: string, at: Place) {
     this.#at = at;
     this.title =
-      isRecord(plugin) && typeof plugin.name === 'string'
+      isNonArrayObject(plugin) && typeof plugin.name === 'string'
         ? `the plugin \`${plugin.name}\``
         : fallbackTitle;
     const hint =
       typeof plugin === 'function' ? 'call the function, and give its result' : undefined;
-    if (!isRecord(plugin) || 'then' in plugin) {
+    if (!isNonArrayObject(plugin) || 'then' in plugin) {
       this.#fail(`${this.title} must be an object`, hint);
     }
     this.#plugin = plugin;
@@ -82,10 +82,10 @@ export class PluginEntries {
     }
   }
 
-  list(table: keyof typeof TABLES): Entry[] {
+  list(table: keyof typeof TABLES): PluginEntry[] {
     const { noun, spell, pattern, example }: Naming = TABLES[table];
     const entries = this.#plugin[table] ?? {};
-    if (!isRecord(entries) || entries instanceof Map) {
+    if (!isNonArrayObject(entries) || entries instanceof Map) {
       this.#fail(`the \`${table}\` of ${this.title} must be an object of functions`);
     }
     return Object.entries(entries).map(([written, value]) => {
@@ -98,14 +98,14 @@ export class PluginEntries {
       if (value === null) {
         return [name, undefined];
       }
-      if (table === 'sources' && isRecord(value)) {
+      if (table === 'sources' && isNonArrayObject(value)) {
         return [name, this.#readSource(value, title)];
       }
       return [name, { title, call: this.#requireFunction(value, title) }];
     });
   }
 
-  #readSource(source: Record<string, unknown>, title: string): Entry[1] {
+  #readSource(source: Record<string, unknown>, title: string): PluginEntry[1] {
     this.#checkKeys(source, ['read', 'options', 'secret'], title);
     const { read, options = [], secret = false } = source;
     if (!Array.isArray(options) || options.some((name) => typeof name !== 'string')) {
@@ -131,7 +131,7 @@ export class PluginEntries {
   #checkKeys(object: object, known: readonly string[], title: string): void {
     const other = Object.keys(object).find((key) => !known.includes(key));
     if (other !== undefined) {
-      this.#fail(`${title} has no \`${other}\``, suggest(other, known));
+      this.#fail(`${title} has no \`${other}\``, suggestName(other, known));
     }
   }
 

@@ -1,26 +1,26 @@
 import { fail } from '../../base/diagnostics/problem.js';
-import { suggest } from '../../base/diagnostics/wording.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { importModule, isModulePath } from '../../base/host/modules/import-module.js';
-import type { Model } from '../../stages/emit/model.js';
+import type { TargetModel } from '../../stages/emit/model.js';
 import type { Formats } from '../../stages/formats/format.js';
 import { builtInFormats } from '../../stages/formats/table.js';
-import type { Given, Project } from '../../stages/project/project.js';
-import type { Callable } from '../../stages/references/expressions/call.js';
-import { builtInFunctions } from '../../stages/references/expressions/table.js';
+import type { PlacedSetting, Project } from '../../stages/project/project.js';
+import type { Callable } from '../../stages/references/expressions/values.js';
+import { builtInFunctions } from '../../stages/references/expressions/compile.js';
 import type { Tag } from '../../stages/references/language.js';
 import { builtInTags } from '../../stages/references/tags/table.js';
 import type { Reader, SourceKind } from '../../stages/sources/source.js';
 import { builtInReaders, builtInSources } from '../../stages/sources/table.js';
 import {
-  pluginFunction,
-  pluginHelper,
-  pluginLoader,
-  pluginReader,
-  pluginSource,
-  pluginTag,
+  adaptFunction,
+  adaptHelper,
+  adaptLoader,
+  adaptReader,
+  adaptSource,
+  adaptTag,
 } from './adapters.js';
-import { type Entry, PluginEntries } from './entries.js';
+import { type PluginEntry, PluginEntries } from './entries.js';
 
 // Loads plugins, and adds their entries to copies of the built-in tables of formats, sources, tags
 // and so on.
@@ -32,7 +32,7 @@ export interface Extensions {
   readonly sources: ReadonlyMap<string, SourceKind>;
   readonly tags: ReadonlyMap<string, Tag>;
   readonly functions: ReadonlyMap<string, Callable>;
-  readonly helpers: Model['helpers'];
+  readonly helpers: TargetModel['helpers'];
 }
 
 export const builtInExtensions: Extensions = {
@@ -46,8 +46,8 @@ export const builtInExtensions: Extensions = {
 
 function extendTable<T>(
   table: ReadonlyMap<string, T>,
-  entries: readonly Entry[],
-  adapt: (callee: NonNullable<Entry[1]>, name: string) => T,
+  entries: readonly PluginEntry[],
+  adapt: (callee: NonNullable<PluginEntry[1]>, name: string) => T,
 ): ReadonlyMap<string, T> {
   if (entries.length === 0) {
     return table;
@@ -65,25 +65,25 @@ function extendTable<T>(
 
 function addPlugin(old: Extensions, plugin: PluginEntries, host: Host): Extensions {
   return {
-    readers: extendTable(old.readers, plugin.list('readers'), pluginReader),
+    readers: extendTable(old.readers, plugin.list('readers'), adaptReader),
     formats: extendTable(old.formats, plugin.list('loaders'), (callee, name) =>
-      pluginLoader(callee, name, old.formats.get(name), host),
+      adaptLoader(callee, name, old.formats.get(name), host),
     ),
     sources: extendTable(old.sources, plugin.list('sources'), (callee) =>
-      pluginSource(callee, callee),
+      adaptSource(callee, callee),
     ),
-    tags: extendTable(old.tags, plugin.list('tags'), pluginTag),
+    tags: extendTable(old.tags, plugin.list('tags'), adaptTag),
     functions: extendTable(old.functions, plugin.list('functions'), (callee) =>
-      pluginFunction(callee, host),
+      adaptFunction(callee, host),
     ),
     helpers: extendTable(old.helpers, plugin.list('helpers'), (callee) =>
-      pluginHelper(callee, plugin.title),
+      adaptHelper(callee, plugin.title),
     ),
   };
 }
 
 /** A plugin that the project file names: the default export of a file or of a package. */
-function loadPlugin({ value: written, at }: Given<string>, host: Host): PluginEntries {
+function loadPlugin({ value: written, at }: PlacedSetting<string>, host: Host): PluginEntries {
   const path = host.locate(written, at);
   const isPath = isModulePath(written) || host.kindOf(path, at) === 'file';
   if (isPath && !host.kindOf(path, at)) {
@@ -105,7 +105,7 @@ function loadPlugin({ value: written, at }: Given<string>, host: Host): PluginEn
 }
 
 /** A plugin that a program gave. `title` names it if it has no name of its own. */
-interface GivenPlugin extends Given<unknown> {
+interface GivenPlugin extends PlacedSetting<unknown> {
   readonly title: string;
 }
 
@@ -113,7 +113,7 @@ interface GivenPlugin extends Given<unknown> {
  * The built-in tables, with those of the project's plugins and then of the given ones. Later ones
  * win.
  */
-export function extensionsOf(
+export function loadExtensions(
   project: Project,
   host: Host,
   given: readonly GivenPlugin[] = [],
@@ -130,7 +130,7 @@ export function extensionsOf(
       'bad-option',
       `there is no function \`${name}\``,
       at,
-      suggest(name, extensions.functions.keys()),
+      suggestName(name, extensions.functions.keys()),
     );
   }
   return extensions;

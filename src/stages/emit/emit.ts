@@ -2,15 +2,15 @@
 // the paths and texts of its generated files. Nothing is written to disk here.
 import { join, sep } from 'node:path';
 import { asAdvice, fail, mapAll, warning } from '../../base/diagnostics/problem.js';
-import { suggest } from '../../base/diagnostics/wording.js';
-import { textOf } from '../../base/options/fields.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
+import { readSettingText } from '../../base/options/fields.js';
 import { literal } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import { emitDocs, emitEnv, emitJson, emitSchema, emitYaml } from './data/data-files.js';
 import { emitTemplate } from './data/user-template.js';
 import { emitShellScript } from './load/shell-script.js';
 import { emitDeclarationMaps } from './map/declaration-map.js';
-import { DEFAULT_KINDS, type Model, type OutputFile } from './model.js';
+import { DEFAULT_KINDS, type TargetModel, type OutputFile } from './model.js';
 import { checkCurrent } from './modules/current-module.js';
 import {
   emitCommonJs,
@@ -25,7 +25,10 @@ const LARGE_OUTPUT = 1_000_000;
 const MANY_VARIANTS = 5;
 
 /** Advises `variants: compact` if the modules in `variants/` have grown large. */
-function suggestCompact({ target, variants, report }: Model, files: readonly OutputFile[]): void {
+function suggestCompact(
+  { target, variants, report }: TargetModel,
+  files: readonly OutputFile[],
+): void {
   const folder = join(target.out, 'variants') + sep;
   const modules = files.filter(({ path }) => path.startsWith(folder) && /\.c?[jt]s$/.test(path));
   const size = modules.reduce((sum, { text }) => sum + text.length, 0);
@@ -39,7 +42,7 @@ function suggestCompact({ target, variants, report }: Model, files: readonly Out
 }
 
 /** The emitter for each kind in a target's `emit` list. `item` is that list entry, for errors. */
-const KINDS = new Map<string, (model: Model, item: Node) => OutputFile[]>([
+const KINDS = new Map<string, (model: TargetModel, item: Node) => OutputFile[]>([
   ['ts', emitTypeScript],
   ['dts', emitDeclarations],
   ['js', emitJavaScript],
@@ -59,16 +62,16 @@ export function listOutputKinds(): string[] {
   return [...KINDS.keys()];
 }
 
-function emitItem(model: Model, item: Node): OutputFile[] {
-  const kind = item.kind === 'mapping' ? 'template' : textOf(item, 'each of `emit`');
+function emitItem(model: TargetModel, item: Node): OutputFile[] {
+  const kind = item.kind === 'mapping' ? 'template' : readSettingText(item, 'each of `emit`');
   const emit =
     KINDS.get(kind) ??
-    fail('bad-option', `\`emit\` has no kind \`${kind}\``, item, suggest(kind, KINDS.keys()));
+    fail('bad-option', `\`emit\` has no kind \`${kind}\``, item, suggestName(kind, KINDS.keys()));
   return emit(model, item);
 }
 
 /** The text of every file of a target. A file that two kinds both need is listed once. */
-export function emitTarget(model: Model): OutputFile[] {
+export function emitTarget(model: TargetModel): OutputFile[] {
   const items = model.target.emit ?? DEFAULT_KINDS.map((kind) => literal(kind, model.target.at));
   const texts = new Map<string, string>();
   const isNew = ({ path, text }: OutputFile): boolean => {

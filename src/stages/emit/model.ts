@@ -9,7 +9,7 @@ import type { Type } from '../../base/types/type.js';
 import type { Overrides } from '../../runtime/overrides.js';
 import type { Target } from '../project/project.js';
 
-export interface Variant {
+export interface FinishedVariant {
   readonly params: Params;
   /**
    * The configuration, resolved and checked, after `base` and `pick`. It holds only plain values,
@@ -25,21 +25,21 @@ export interface Variant {
 /** What `load` needs to check the JSON in a target's `overrides` variable. */
 export interface OverridesModel {
   readonly type: Type;
-  readonly describe: (variant: Variant) => Pick<Overrides, 'madeFrom' | 'copies' | 'fixed'>;
+  readonly describe: (variant: FinishedVariant) => Pick<Overrides, 'madeFrom' | 'copies' | 'fixed'>;
 }
 
 /** Everything that a target's generated files are made from. */
-export interface Model {
+export interface TargetModel {
   readonly host: Host;
   /** For warnings. An error is thrown. */
   readonly report: Report;
   readonly target: Target;
   /** In declared order. A target with no parameters has one. */
-  readonly variants: readonly Variant[];
+  readonly variants: readonly FinishedVariant[];
   /**
    * The variant that `index` holds. It may be a copy of one of `variants` with local layers added.
    */
-  readonly active: Variant;
+  readonly active: FinishedVariant;
   /** Whether `index` and `load` choose their variant at start-up, as the `current` module does. */
   readonly followsCurrent: boolean;
   /** The type of every variant, start-up keys included: see `Property.awaitsStartup`. */
@@ -62,7 +62,7 @@ export interface OutputFile {
 export const DEFAULT_KINDS = ['ts', 'dts'];
 
 /** Whether a kind is among the target's `emit`. */
-export function emits({ emit }: Target, kind: string): boolean {
+export function hasOutputKind({ emit }: Target, kind: string): boolean {
   return (
     emit?.some((item) => item.kind === 'scalar' && item.value === kind) ??
     DEFAULT_KINDS.includes(kind)
@@ -71,11 +71,11 @@ export function emits({ emit }: Target, kind: string): boolean {
 
 /** Whether the target's `current` module picks among the committed variants at start-up. */
 export function choosesAmongVariants(target: Target): boolean {
-  return emits(target, 'current') && target.params.length > 0;
+  return hasOutputKind(target, 'current') && target.params.length > 0;
 }
 
 /** Whether any value is read when the program starts. Only then is there a `load` module. */
-export function hasStartupValues({ variants, target }: Model): boolean {
+export function hasStartupValues({ variants, target }: TargetModel): boolean {
   return (
     target.overrides !== undefined || variants.some(({ tree }) => tree.flags & Flag.AwaitsStartup)
   );
@@ -85,6 +85,6 @@ export function hasStartupValues({ variants, target }: Model): boolean {
 export type ConfigType = 'Config' | 'LoadedConfig';
 
 /** The type that has every key. `LoadedConfig` exists only where there are start-up keys. */
-export function wholeType(model: Model): ConfigType {
+export function chooseWholeType(model: TargetModel): ConfigType {
   return hasStartupValues(model) ? 'LoadedConfig' : 'Config';
 }

@@ -1,9 +1,9 @@
 // Renders the built-in Handlebars templates, and the line of their header that names the source.
 import runtime from 'handlebars/runtime.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { type Params, showParams } from '../../base/tree/params.js';
 import type { Target } from '../project/project.js';
-import { commentLines } from './print/syntax.js';
+import { toCommentLines } from './print/syntax.js';
 
 export type Helpers = NonNullable<Handlebars.RuntimeOptions['helpers']>;
 
@@ -14,9 +14,13 @@ const compiled = new WeakMap<TemplateSpecification, HandlebarsTemplateDelegate>(
  * Fills one of the precompiled files in templates/. Nothing is escaped: the view holds text that is
  * already quoted.
  */
-export function render(template: TemplateSpecification, view: object, helpers?: Helpers): string {
+export function renderTemplate(
+  template: TemplateSpecification,
+  view: object,
+  helpers?: Helpers,
+): string {
   // The package declares no types for this entry point.
-  const fill = remember(compiled, template, () =>
+  const fill = getOrCreate(compiled, template, () =>
     (runtime as typeof Handlebars).template(template),
   );
   return fill(view, helpers && { helpers });
@@ -26,5 +30,5 @@ export function render(template: TemplateSpecification, view: object, helpers?: 
 export function describeOrigin({ name, recipeName }: Target, variant: Params = {}): string {
   const shown = showParams(variant);
   const line = `Target: ${name}. Recipe: ${recipeName}.${shown && ` Variant: ${shown}.`}`;
-  return commentLines(line).join(' ');
+  return toCommentLines(line).join(' ');
 }

@@ -2,12 +2,16 @@
 // check`.
 import { dirname, join } from 'node:path';
 import template from '../../../templates/prettierrc.hbs';
-import { namesIn, peekAt, statOf } from '../../base/host/files/files.js';
-import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { unobserved } from '../../base/host/inputs/observer.js';
-import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
-import type { Model, OutputFile } from './model.js';
-import { render } from './render.js';
+import {
+  GENERATED_MARK,
+  listFolderNames,
+  peekFileText,
+  tryStat,
+} from '../../base/host/files/files.js';
+import { listFoldersUpward, isInside } from '../../base/host/locations.js';
+import { runUnobserved } from '../../base/host/inputs/observer.js';
+import type { TargetModel, OutputFile } from './model.js';
+import { renderTemplate } from './render.js';
 
 export interface ToolGuards {
   /** Whether `out` gets a `.prettierrc`. */
@@ -37,27 +41,27 @@ function printBiomeDirectives(...parts: string[]): string[] {
 }
 
 /** Looks at the disk directly: through the host, `--watch` would watch every folder above. */
-function usesBiome({ host, target }: Model): boolean {
-  const folders = new Set([host.root, dirname(target.out)].flatMap(foldersUpFrom));
+function usesBiome({ host, target }: TargetModel): boolean {
+  const folders = new Set([host.root, dirname(target.out)].flatMap(listFoldersUpward));
   return [...folders].some((folder) =>
-    BIOME_CONFIGS.some((name) => statOf(join(folder, name))?.isFile()),
+    BIOME_CONFIGS.some((name) => tryStat(join(folder, name))?.isFile()),
   );
 }
 
 /** Whether a `.prettierrc` in `out` would replace the user's, or cover the project's own files. */
-function sharesFolder({ host, target: { out, recipe } }: Model): boolean {
+function sharesFolder({ host, target: { out, recipe } }: TargetModel): boolean {
   const isUsersConfig = (name: string): boolean =>
     /^(\.prettierrc|prettier\.config\.)/.test(name) &&
-    !peekAt(join(out, name)).includes(GENERATED_MARK);
+    !peekFileText(join(out, name)).includes(GENERATED_MARK);
   return (
     isInside(out, host.root) ||
     (!('kind' in recipe) && isInside(out, recipe.value)) ||
-    unobserved(() => namesIn(out).some(isUsersConfig))
+    runUnobserved(() => listFolderNames(out).some(isUsersConfig))
   );
 }
 
 /** A target that states `prettierIgnore` gets comments alone, whatever tools the project has. */
-export function chooseToolGuards(model: Model): ToolGuards {
+export function chooseToolGuards(model: TargetModel): ToolGuards {
   const { prettierIgnore } = model.target;
   if (prettierIgnore !== undefined) {
     const biome = printBiomeDirectives(...(prettierIgnore ? ['format'] : []), 'lint', 'assist');
@@ -82,12 +86,12 @@ export function chooseToolGuards(model: Model): ToolGuards {
  * The `.prettierrc` for `out`, if any of `files` needs it. JSON does not: `check` ignores its
  * layout.
  */
-export function emitPrettierConfig(model: Model, files: readonly OutputFile[]): OutputFile[] {
+export function emitPrettierConfig(model: TargetModel, files: readonly OutputFile[]): OutputFile[] {
   const { out } = model.target;
   const path = join(out, PRETTIER_CONFIG);
   const isNeeded =
     files.some((file) => /\.(c?[jt]s|yaml|md)$/.test(file.path) && isInside(out, file.path)) &&
     files.every((file) => file.path !== path) &&
     chooseToolGuards(model).prettierConfig;
-  return isNeeded ? [{ path, text: render(template, { mark: GENERATED_MARK }) }] : [];
+  return isNeeded ? [{ path, text: renderTemplate(template, { mark: GENERATED_MARK }) }] : [];
 }

@@ -1,8 +1,8 @@
 // Turns a variant's parameter values into a file name. Unsafe characters become `~` and their code.
 import { shortHash } from '../../base/host/caches/cache.js';
-import type { Parameter } from '../project/project.js';
-import { remember } from '../../base/tree/memo.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import type { TargetParameter } from '../project/project.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 
 const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
 /** File systems allow 255 bytes, and an extension and a temporary suffix are still to come. */
@@ -16,14 +16,14 @@ function escapeCharacter(char: string): string {
 }
 
 /** Caches, for each parameter, how many of its values share each lower-case form. */
-const spellings = new WeakMap<Parameter, Map<string, number>>();
+const spellings = new WeakMap<TargetParameter, Map<string, number>>();
 
 /**
  * Whether another value differs from this one only in case, which most disks on macOS and Windows
  * ignore.
  */
-function hasCaseTwin(value: string, parameter: Parameter): boolean {
-  const counts = remember(spellings, parameter, () => {
+function hasCaseTwin(value: string, parameter: TargetParameter): boolean {
+  const counts = getOrCreate(spellings, parameter, () => {
     const found = new Map<string, number>();
     for (const each of parameter.values) {
       found.set(each.toLowerCase(), (found.get(each.toLowerCase()) ?? 0) + 1);
@@ -33,7 +33,7 @@ function hasCaseTwin(value: string, parameter: Parameter): boolean {
   return (counts.get(value.toLowerCase()) ?? 0) > 1;
 }
 
-function escapeValue(value: string, parameter: Parameter, isFirst: boolean): string {
+function escapeValue(value: string, parameter: TargetParameter, isFirst: boolean): string {
   const text = value.replace(
     hasCaseTwin(value, parameter) ? /[^a-z\d_-]/g : /[^\w-]/g,
     escapeCharacter,
@@ -47,9 +47,9 @@ function escapeValue(value: string, parameter: Parameter, isFirst: boolean): str
  * A variant's file name, less its extension: `prod.eu`. It is safe on every disk, and no other
  * variant has it.
  */
-export function variantName(params: Params, parameters: readonly Parameter[]): string {
+export function toVariantFileName(params: Params, parameters: readonly TargetParameter[]): string {
   const name = parameters
-    .map((each, i) => escapeValue(paramOf(params, each.name) ?? '', each, i === 0))
+    .map((each, i) => escapeValue(getParam(params, each.name) ?? '', each, i === 0))
     .join('.');
   if (name.length <= LONGEST) {
     return name;

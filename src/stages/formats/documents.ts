@@ -2,15 +2,14 @@
 // out. A `Source` is a text with its name. A layer is a document of values that is mixed with
 // others.
 import { fail, type Report } from '../../base/diagnostics/problem.js';
-import { type Outcome, replayed } from '../../base/diagnostics/replay.js';
+import { getOrCreate, runOnceAndReplay, type StepOutcome } from '../../base/tree/memo.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
-import { count, listOf } from '../../base/diagnostics/wording.js';
+import { formatCount, formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
-import { remember } from '../../base/tree/memo.js';
 import type { Document, ParseOptions } from '../sources/source.js';
 import type { Formats } from './format.js';
 import { parseSource } from './parse.js';
-import { formatOf } from './table.js';
+import { findFormat } from './table.js';
 
 interface ReadFileOptions extends ParseOptions {
   /** The file is read as a layer, so a watch can reload it without rebuilding the project. */
@@ -20,7 +19,7 @@ interface ReadFileOptions extends ParseOptions {
 type Parsed = readonly (Document | undefined)[];
 
 /** Reads and parses each file once a run, however many variants and targets use it. */
-export class Documents {
+export class DocumentReader {
   readonly #host: Host;
   readonly #formats: Formats;
   /** Each file's text, by path and then by the options that it was read with. */
@@ -31,15 +30,15 @@ export class Documents {
   /** The files that were read as a project file, a recipe, a schema or an include. */
   readonly #nonLayerFiles = new Set<string>();
   /** Each text's documents and warnings, by format, for as long as the text is held. */
-  readonly #parsed = new WeakMap<Source, Map<string, Outcome<Parsed>>>();
+  readonly #parsed = new WeakMap<Source, Map<string, StepOutcome<Parsed>>>();
 
   constructor(host: Host, formats: Formats) {
     this.#host = host;
     this.#formats = formats;
   }
 
-  formatOf(name: string): string | undefined {
-    return formatOf(name, this.#formats)?.name;
+  findFormatName(name: string): string | undefined {
+    return findFormat(name, this.#formats)?.name;
   }
 
   /** Reads and parses a file. Returns undefined if it does not exist. */
@@ -53,8 +52,8 @@ export class Documents {
       this.#nonLayerFiles.add(path);
     }
     this.#host.requireTrust(at, 'read local files');
-    const readings = remember(this.#sources, path, () => new Map());
-    const { source } = remember(readings, `${options.encoding} ${options.secret}`, () => ({
+    const readings = getOrCreate(this.#sources, path, () => new Map());
+    const { source } = getOrCreate(readings, `${options.encoding} ${options.secret}`, () => ({
       source: this.#host.source(path, at, options),
       options,
     }));
@@ -65,15 +64,19 @@ export class Documents {
   parse(source: Source, at: Place | undefined, options: ParseOptions, report: Report): Document[] {
     const { format: wanted, yaml = '1.2', dialect, document } = options;
     const format =
-      formatOf(wanted ?? source.name, this.#formats) ?? this.#failFormat(source, wanted, at);
-    const outcomes = remember(this.#parsed, source, () => new Map<string, Outcome<Parsed>>());
-    const all = replayed(outcomes, `${format.name} ${yaml} ${dialect}`, report, (own) =>
+      findFormat(wanted ?? source.name, this.#formats) ?? this.#failFormat(source, wanted, at);
+    const outcomes = getOrCreate(
+      this.#parsed,
+      source,
+      () => new Map<string, StepOutcome<Parsed>>(),
+    );
+    const all = runOnceAndReplay(outcomes, `${format.name} ${yaml} ${dialect}`, report, (own) =>
       parseSource(source, format, { yaml, dialect, limits: this.#host.limits, report: own }).map(
         (tree) => tree && { tree, defaults: format.defaults, spelling: format.spelling },
       ),
     );
     if (document !== undefined && document >= Math.max(all.length, 1)) {
-      const message = `${source.name} has ${count(all.length, 'document')}, and so none with the number ${document}`;
+      const message = `${source.name} has ${formatCount(all.length, 'document')}, and so none with the number ${document}`;
       fail('bad-source', message, at, 'documents count from 0');
     }
     return (document === undefined ? all : [all[document]]).filter((each) => each !== undefined);
@@ -96,7 +99,7 @@ export class Documents {
   }
 
   #failFormat(source: Source, wanted: string | undefined, at: Place | undefined): never {
-    const names = listOf(new Set(Array.from(this.#formats.values(), ({ name }) => name)));
+    const names = formatNameList(new Set(Array.from(this.#formats.values(), ({ name }) => name)));
     if (wanted !== undefined) {
       fail('unknown-format', `there is no format \`${wanted}\``, at, `use ${names}`);
     }

@@ -1,12 +1,16 @@
 // Reads a `.env` file into a tree of untyped strings, which later take the types of their keys.
 // `A__B=1` nests as `A.B`, except in the `dotenv` dialect, which keeps names flat.
-import { error, type Report, throwingErrors, warning } from '../../base/diagnostics/problem.js';
+import { error, type Report, throwOnErrors, warning } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import { literal, scalar } from '../../base/tree/build.js';
 import { Flag, type Node } from '../../base/tree/node.js';
-import { documentOf, type Format, type FormatContext, pathOf } from './format.js';
+import { buildFlatDocument, type Format, type FormatContext, splitNestedName } from './format.js';
 import { scanLimitsIfLong } from './scan.js';
-import { charAt, repeatedKey, typographicallyQuoted } from './typing-mistakes.js';
+import {
+  toCharacterPlace,
+  describeRepeatedKey,
+  checkTypographicQuotes,
+} from './typing-mistakes.js';
 
 /** Counts the `=` of each entry, for `scanLimitsIfLong`. */
 const TOKENS = /#.*|(=)[ \t]*(?:"[^"]*|'[^']*|`[^`]*)?.*/g;
@@ -46,9 +50,9 @@ function findUnquotedEnd(source: Source, start: number, report: Report): number 
   const end = start + written.length;
   if (/^["'`]/.test(written) && !written.includes(written.charAt(0), 1)) {
     const hint = 'end the value with the same quote';
-    report(error('syntax', 'this quote is not closed', charAt(source, start), hint));
+    report(error('syntax', 'this quote is not closed', toCharacterPlace(source, start), hint));
   }
-  const mistake = typographicallyQuoted(written, { source, start, end });
+  const mistake = checkTypographicQuotes(written, { source, start, end });
   if (mistake) {
     report(mistake);
   }
@@ -59,7 +63,12 @@ function findUnquotedEnd(source: Source, start: number, report: Report): number 
     source.hidden.set(end + 1, end + (matchFrom(REST_OF_LINE, text, end)?.[0].length ?? 1));
     const hint = 'put the value in quotes, or a space before the comment';
     report(
-      warning('syntax', '`#` starts a comment, so the value ends here', charAt(source, end), hint),
+      warning(
+        'syntax',
+        '`#` starts a comment, so the value ends here',
+        toCharacterPlace(source, end),
+        hint,
+      ),
     );
   }
   return end;
@@ -91,7 +100,7 @@ function readValue(key: Place, start: number, report: Report): Node {
 function createReporter({ dialect, report }: FormatContext): Report {
   return dialect === 'dotenv'
     ? (problem) => report({ ...problem, severity: 'warning' })
-    : throwingErrors(report);
+    : throwOnErrors(report);
 }
 
 /**
@@ -117,7 +126,9 @@ export const dotenv: Format = {
       const match = matchFrom(NAME, text, offset);
       if (!match) {
         const hint = 'a name has letters, digits, `_`, `.` and `-`; a comment starts with `#`';
-        report(error('syntax', 'this line is not `NAME=value`', charAt(source, offset), hint));
+        report(
+          error('syntax', 'this line is not `NAME=value`', toCharacterPlace(source, offset), hint),
+        );
         offset += matchFrom(REST_OF_LINE, text, offset)?.[0].length ?? 1;
         continue;
       }
@@ -127,7 +138,7 @@ export const dotenv: Format = {
       const node = readValue(key, offset + head.length, report);
       const first = values.get(name);
       if (first) {
-        report(repeatedKey(name, node, first));
+        report(describeRepeatedKey(name, node, first));
       }
       values.set(name, node);
       offset = node.end;
@@ -135,8 +146,8 @@ export const dotenv: Format = {
     const pairs = Array.from(
       values,
       ([name, node]) =>
-        [dialect === 'dotenv' ? [name] : pathOf(name, /__/, node, limits), node] as const,
+        [dialect === 'dotenv' ? [name] : splitNestedName(name, /__/, node, limits), node] as const,
     );
-    return documentOf(source, pairs);
+    return buildFlatDocument(source, pairs);
   },
 };

@@ -2,10 +2,10 @@
 // value that knows its offsets in its file.
 import type { Report } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
-import { type EntryPlace, keyPlace, literal } from '../../base/tree/build.js';
-import { hasLostDigits } from '../../base/tree/digits.js';
-import { type Limits, overLimit } from '../../base/tree/limits.js';
-import { nest, type Pair } from '../../base/tree/nest.js';
+import { type EntryPlace, getKeyPlace, literal } from '../../base/tree/build.js';
+import { hasLostDigits } from '../../base/types/read-text.js';
+import { type Limits, failOverLimit } from '../../base/tree/limits.js';
+import { nestPairs, type PathValuePair } from '../../base/tree/nest.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, splitKey } from '../../base/tree/path.js';
 import type { Layer, ParseOptions } from '../sources/source.js';
@@ -32,16 +32,24 @@ export interface Format extends Pick<Layer, 'defaults' | 'spelling'> {
 export type Formats = ReadonlyMap<string, Format>;
 
 /** Splits a name such as `a.b` or `A__B` into a key path. Fails if it is nested too deeply. */
-export function pathOf(name: string, separator: RegExp, node: Node, limits: Limits): KeyPath {
+export function splitNestedName(
+  name: string,
+  separator: RegExp,
+  node: Node,
+  limits: Limits,
+): KeyPath {
   const isTooDeep =
     name.length > limits.depth && name.split(separator, limits.depth + 1).length > limits.depth;
-  return isTooDeep ? overLimit('depth', limits, keyPlace(node)) : splitKey(name, separator);
+  return isTooDeep ? failOverLimit('depth', limits, getKeyPlace(node)) : splitKey(name, separator);
 }
 
 /** Nests the entries of a flat file into its one document, which is undefined if there are none. */
-export function documentOf(source: Source, pairs: readonly Pair[]): [Node | undefined] {
+export function buildFlatDocument(
+  source: Source,
+  pairs: readonly PathValuePair[],
+): [Node | undefined] {
   return [
-    pairs.length > 0 ? nest(pairs, { source, start: 0, end: source.text.length }) : undefined,
+    pairs.length > 0 ? nestPairs(pairs, { source, start: 0, end: source.text.length }) : undefined,
   ];
 }
 
@@ -50,7 +58,7 @@ export function documentOf(source: Source, pairs: readonly Pair[]): [Node | unde
  * is as the file has it. An integer past 2^53 becomes a bigint. A decimal that loses digits is
  * flagged, so that a later stage can warn of it.
  */
-export function numberNode(text: string, at: EntryPlace, flags = 0, raw = text): Scalar {
+export function createNumberNode(text: string, at: EntryPlace, flags = 0, raw = text): Scalar {
   const isNegative = text.startsWith('-');
   const unsigned = isNegative || text.startsWith('+') ? text.slice(1) : text;
   const size = Number(unsigned);

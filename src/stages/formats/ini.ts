@@ -3,26 +3,26 @@
 // expands `%(name)s`.
 import { fail, Failure, type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
-import { suggest } from '../../base/diagnostics/wording.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
 import {
-  deferred,
+  deferredNode,
   type EntryPlace,
-  keyPlace,
+  getKeyPlace,
   literal,
   mapping,
   scalar,
 } from '../../base/tree/build.js';
-import { type Limits, overLimit } from '../../base/tree/limits.js';
-import type { Pair } from '../../base/tree/nest.js';
-import { Flag, type Node, typedText } from '../../base/tree/node.js';
-import { documentOf, type Format, type FormatContext, pathOf } from './format.js';
+import { type Limits, failOverLimit } from '../../base/tree/limits.js';
+import type { PathValuePair } from '../../base/tree/nest.js';
+import { Flag, type Node, getWrittenText } from '../../base/tree/node.js';
+import { buildFlatDocument, type Format, type FormatContext, splitNestedName } from './format.js';
 import { scanLimitsIfLong } from './scan.js';
 import {
-  commentInValue,
-  duplicateKey,
+  checkCommentInValue,
+  describeDuplicateKey,
   ODD_SPACE,
-  oddSpace,
-  typographicallyQuoted,
+  describeOddSpace,
+  checkTypographicQuotes,
 } from './typing-mistakes.js';
 
 const PERCENT = /%(?:%|\(([^)]+)\)s|)/g;
@@ -36,7 +36,7 @@ function expandPercents(node: Node, findValue: (name: string) => Node, limits: L
   // its span is already in `source.hidden`.
   let isSecret = false;
   let size = 0;
-  const text = node.kind === 'scalar' ? typedText(node) : '';
+  const text = node.kind === 'scalar' ? getWrittenText(node) : '';
   const whole = text.replace(PERCENT, (written, name?: string) => {
     if (written === '%') {
       fail(
@@ -47,10 +47,10 @@ function expandPercents(node: Node, findValue: (name: string) => Node, limits: L
       );
     }
     const part = name === undefined ? undefined : findValue(name);
-    const own = part?.kind === 'scalar' ? typedText(part) : '%';
+    const own = part?.kind === 'scalar' ? getWrittenText(part) : '%';
     isSecret ||= !!part && (!!(part.flags & Flag.Secret) || part.source.hidden.has(part.start));
     size += own.length;
-    return size > limits.textSize ? overLimit('textSize', limits, node) : own;
+    return size > limits.textSize ? failOverLimit('textSize', limits, node) : own;
   });
   return literal(whole, node, Flag.Untyped | (isSecret ? Flag.Secret : 0));
 }
@@ -70,7 +70,7 @@ function deferInterpolation(entries: ReadonlyMap<string, Node>, limits: Limits):
 }
 
 function deferPercents(node: Node, names: SectionKeys, limits: Limits): Node {
-  if (node.kind !== 'scalar' || !typedText(node).includes('%')) {
+  if (node.kind !== 'scalar' || !getWrittenText(node).includes('%')) {
     return node;
   }
   const find = (name: string): Node =>
@@ -79,10 +79,10 @@ function deferPercents(node: Node, names: SectionKeys, limits: Limits): Node {
       'missing-reference',
       `this section has no key \`${name}\``,
       node,
-      suggest(name, names.keys()),
+      suggestName(name, names.keys()),
     );
-  return deferred(
-    typedText(node),
+  return deferredNode(
+    getWrittenText(node),
     (scope) => expandPercents(node, (name) => scope.open(find(name)), limits),
     node,
     'text',
@@ -156,7 +156,7 @@ function warnOfTypingMistakes(
   report: Report,
 ): void {
   const mistake =
-    typographicallyQuoted(text, at) ?? commentInValue(text, at, 'put the value in quotes');
+    checkTypographicQuotes(text, at) ?? checkCommentInValue(text, at, 'put the value in quotes');
   if (mistake) {
     report(mistake);
   }
@@ -186,7 +186,7 @@ function readEntry(
   }
   const key = line.text.slice(0, separator).trimEnd();
   if (ODD_SPACE.test(key.charAt(0))) {
-    throw new Failure([oddSpace(source, keyStart)]);
+    throw new Failure([describeOddSpace(source, keyStart)]);
   }
   const text = line.text.slice(separator + 1).trimStart();
   const [start, end] = [line.end - text.length, (more.at(-1) ?? line).end];
@@ -227,7 +227,9 @@ function readSections(
       }
       const first = sections.get(name) ?? (name === 'DEFAULT' ? undefined : top.get(name));
       if (first) {
-        throw new Failure([duplicateKey(name, line, 'at' in first ? first.at : keyPlace(first))]);
+        throw new Failure([
+          describeDuplicateKey(name, line, 'at' in first ? first.at : getKeyPlace(first)),
+        ]);
       }
       entries = new Map();
       sections.set(name, { at: { ...line, keyStart: line.start, keyEnd: line.end }, entries });
@@ -235,7 +237,7 @@ function readSections(
       const [key, node] = readEntry(line, more, report);
       const first = entries.get(key);
       if (first) {
-        throw new Failure([duplicateKey(key, keyPlace(node), keyPlace(first))]);
+        throw new Failure([describeDuplicateKey(key, getKeyPlace(node), getKeyPlace(first))]);
       }
       entries.set(key, node);
     }
@@ -268,22 +270,22 @@ function parseIni(
     );
   }
   if (defaults && defaults.entries.size * sections.size > limits.values) {
-    overLimit('values', limits, defaults.at);
+    failOverLimit('values', limits, defaults.at);
   }
-  const pairs = Array.from(finish(top), ([key, node]): Pair => [[key], node]);
+  const pairs = Array.from(finish(top), ([key, node]): PathValuePair => [[key], node]);
   for (const [name, { at, entries }] of sections) {
     const dot = name.lastIndexOf('.');
     const key = dot > 0 && sections.get(name.slice(0, dot))?.entries.get(name.slice(dot + 1));
     if (key) {
-      throw new Failure([duplicateKey(name, at, keyPlace(key))]);
+      throw new Failure([describeDuplicateKey(name, at, getKeyPlace(key))]);
     }
     const inherited = [...(defaults?.entries ?? [])].filter(
       ([each]) => !sections.has(`${name}.${each}`),
     );
     const node = mapping(finish(new Map([...inherited, ...entries])), at);
-    pairs.push([pathOf(name, /\./, node, limits), node]);
+    pairs.push([splitNestedName(name, /\./, node, limits), node]);
   }
-  return documentOf(source, pairs);
+  return buildFlatDocument(source, pairs);
 }
 
 export const ini: Format = {

@@ -2,18 +2,18 @@
 // each value's offsets and exact digits, and sees repeated keys.
 import type { Source } from '../../base/diagnostics/source.js';
 import { list, literal, mapping, scalar } from '../../base/tree/build.js';
-import { overLimit } from '../../base/tree/limits.js';
+import { failOverLimit } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
-import { type FormatContext, numberNode } from './format.js';
-import { quotedText } from './scan.js';
-import { charAt, repeatedKey } from './typing-mistakes.js';
+import { type FormatContext, createNumberNode } from './format.js';
+import { buildQuotedTextPattern } from './scan.js';
+import { toCharacterPlace, describeRepeatedKey } from './typing-mistakes.js';
 
 const COMMENT = /\/\/.*|\/\*[^]*?\*\//y;
 const SPACE = /\s*/y;
 const GAP = /[\s,:]*/y;
 const WORD = /[^\s,:\]}/]+/y;
-const DOUBLE_QUOTED = new RegExp(`"[^"\\\\]*"|${quotedText('"')}`, 'y');
-const SINGLE_QUOTED = new RegExp(quotedText("'"), 'y');
+const DOUBLE_QUOTED = new RegExp(`"[^"\\\\]*"|${buildQuotedTextPattern('"')}`, 'y');
+const SINGLE_QUOTED = new RegExp(buildQuotedTextPattern("'"), 'y');
 
 /** The end of a sticky pattern's match at `from`, or `from` itself if there is none. */
 function findMatchEnd(pattern: RegExp, text: string, from: number): number {
@@ -65,7 +65,7 @@ export function scanJson(
       const node = value(keyStart, end, depth);
       const first = found.get(key);
       if (first) {
-        report(repeatedKey(key, node, first));
+        report(describeRepeatedKey(key, node, first));
       }
       found.set(key, node);
     }
@@ -80,7 +80,7 @@ export function scanJson(
       return scalar(quoted(), { source, start, end, keyStart, keyEnd });
     }
     if ((first === '{' || first === '[') && above >= limits.depth) {
-      overLimit('depth', limits, charAt(source, start));
+      failOverLimit('depth', limits, toCharacterPlace(source, start));
     }
     if (first === '{') {
       end++;
@@ -98,7 +98,7 @@ export function scanJson(
     if (raw === 'true' || raw === 'false') {
       return literal(raw === 'true', at, 0, raw);
     }
-    return raw === 'null' ? literal(null, at, 0, raw) : numberNode(raw, at);
+    return raw === 'null' ? literal(null, at, 0, raw) : createNumberNode(raw, at);
   }
 
   return value(-1, -1, 0);

@@ -5,9 +5,9 @@ import type { Source } from '../../base/diagnostics/source.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
 import type { Format } from './format.js';
 import { isBlank, scanJson } from './json-scan.js';
-import { quotedLine, scanLimits } from './scan.js';
-import { charAt } from './typing-mistakes.js';
-import { refuseUnclosed, tokensOf } from './unclosed.js';
+import { buildQuotedLinePattern, scanLimits } from './scan.js';
+import { toCharacterPlace } from './typing-mistakes.js';
+import { refuseUnclosed, matchTokens } from './unclosed.js';
 
 const BAD_ESCAPE = /(?<!\\)(?:\\\\)*\\(?:[1-9]|0\d|x(?![\da-fA-F]{2})|u(?![\da-fA-F]{4}))/;
 const ESCAPE = /\\(?:x([\da-fA-F]{2})|u([\da-fA-F]{4})|\r\n?|[\n\u2028\u2029]|([^]))/g;
@@ -58,7 +58,7 @@ function unquoteJson5(token: string): string {
  * `scanLimits` expects it.
  */
 const TOKENS = new RegExp(
-  String.raw`${quotedLine('"')}|${quotedLine("'")}|//.*|/\*[^]*?(?:\*/|$)|(\0)|([[\]{},])`,
+  String.raw`${buildQuotedLinePattern('"')}|${buildQuotedLinePattern("'")}|//.*|/\*[^]*?(?:\*/|$)|(\0)|([[\]{},])`,
   'g',
 );
 
@@ -102,7 +102,7 @@ function checkJson(source: Source): void {
   const onError = (code: number, start: number, length: number): never => {
     const name = printParseErrorCode(code);
     if (name.endsWith('Expected')) {
-      refuseUnclosed(source, tokensOf(source.text, TOKENS), start);
+      refuseUnclosed(source, matchTokens(source.text, TOKENS), start);
     }
     const [message, hint] = JSON_ERRORS[name] ?? ['this is not JSON'];
     return fail(
@@ -131,8 +131,11 @@ function checkJson5(source: Source): void {
     for (let line = 1; line < lineNumber; line++) {
       lineStart = text.indexOf('\n', lineStart) + 1;
     }
-    const at = charAt(source, Math.max(0, Math.min(lineStart + columnNumber - 1, text.length)));
-    refuseUnclosed(source, tokensOf(source.text, TOKENS), at.start);
+    const at = toCharacterPlace(
+      source,
+      Math.max(0, Math.min(lineStart + columnNumber - 1, text.length)),
+    );
+    refuseUnclosed(source, matchTokens(source.text, TOKENS), at.start);
     if (thrown.message.includes('end of input')) {
       fail('syntax', 'the file ends too early', at, 'close every quote, bracket and comment');
     }

@@ -1,10 +1,10 @@
 // Runs a format's reader on a text, with the checks that all formats share: conflict markers before
 // it, and limits, garbled values and ciphertext after it.
 import { fail, Failure, type Report, warning } from '../../base/diagnostics/problem.js';
-import { type Source, wholeOf } from '../../base/diagnostics/source.js';
+import { type Source, toWholePlace } from '../../base/diagnostics/source.js';
 import { flagCiphertext, refuseSopsBlob } from '../../base/secrets/ciphertext.js';
-import { secretComments } from '../../base/secrets/secret-comments.js';
-import { withinLimits } from '../../base/tree/limits.js';
+import { checkSecretComments } from '../../base/secrets/secret-comments.js';
+import { enforceLimits } from '../../base/tree/limits.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { visit } from '../../base/tree/visit.js';
 import type { Format, FormatContext } from './format.js';
@@ -99,10 +99,10 @@ export function parseSource(
   try {
     const documents = format
       .parse(source, context)
-      .map((node) => node && withinLimits(node, context.limits));
+      .map((node) => node && enforceLimits(node, context.limits));
     source.format = format.name;
     warnOfGarbledText(source, documents, context.report);
-    secretComments(source).forEach(context.report);
+    checkSecretComments(source).forEach(context.report);
     return documents.map((node) => node && flagCiphertext(node, source));
   } catch (thrown) {
     if (thrown instanceof Failure) {
@@ -116,7 +116,7 @@ export function parseSource(
     return fail(
       'limit',
       'the file passes the limit of what its parser can hold',
-      wholeOf(source),
+      toWholePlace(source),
       hint,
     );
   }

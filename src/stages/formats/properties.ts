@@ -7,13 +7,19 @@ import {
   type Report,
   warning,
 } from '../../base/diagnostics/problem.js';
-import { lineStart, type Place } from '../../base/diagnostics/source.js';
+import { findLineStart, type Place } from '../../base/diagnostics/source.js';
 import { scalar } from '../../base/tree/build.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { documentOf, type Format, pathOf } from './format.js';
+import { buildFlatDocument, type Format, splitNestedName } from './format.js';
 import { LINE_END, scanLimitsIfLong, UNTIL } from './scan.js';
-import { charAt, commentInValue, ODD_SPACE, oddSpace, repeatedKey } from './typing-mistakes.js';
+import {
+  toCharacterPlace,
+  checkCommentInValue,
+  ODD_SPACE,
+  describeOddSpace,
+  describeRepeatedKey,
+} from './typing-mistakes.js';
 
 // A backslash takes the next character with it; at the end of a line, also the next line's
 // indentation.
@@ -58,7 +64,7 @@ function unescape({ source, start, end }: Place, report: Report): string {
       fail(
         'syntax',
         '\\u must be followed by four hexadecimal digits',
-        charAt(source, start + index),
+        toCharacterPlace(source, start + index),
         BACKSLASH_HINT,
       );
     }
@@ -68,7 +74,7 @@ function unescape({ source, start, end }: Place, report: Report): string {
         warning(
           'syntax',
           'this backslash escapes nothing, and is dropped',
-          charAt(source, start + index),
+          toCharacterPlace(source, start + index),
           BACKSLASH_HINT,
         ),
       );
@@ -89,14 +95,14 @@ function findValueMistake(at: Place): Problem | undefined {
   const { source, start, end } = at;
   const written = source.text.slice(start, end);
   if (ODD_SPACE.test(written.charAt(0))) {
-    return { ...oddSpace(source, start), severity: 'warning' };
+    return { ...describeOddSpace(source, start), severity: 'warning' };
   }
   if (/[^\\\r\n][ \t]$/.test(written.slice(-2))) {
     const hint = 'remove it; if it is meant, put a backslash before it';
     return warning(
       'odd-space',
       'the space at the end of the line is part of the value',
-      charAt(source, end - 1),
+      toCharacterPlace(source, end - 1),
       hint,
     );
   }
@@ -105,7 +111,7 @@ function findValueMistake(at: Place): Problem | undefined {
     return warning('syntax', 'these quotes are part of the value', at, hint);
   }
   // A `;` starts no comment in this format, so nobody takes it for one.
-  return commentInValue(written.replaceAll(';', '.'), at, 'write \\#');
+  return checkCommentInValue(written.replaceAll(';', '.'), at, 'write \\#');
 }
 
 /** If `a` has a value of its own, `a.b.c` cannot nest under it, and so stays one key, `a.b.c`. */
@@ -125,11 +131,11 @@ function limitNesting(path: KeyPath, values: ReadonlyMap<string, Node>): KeyPath
  * the same kind.
  */
 function isSeparator(text: string, start: number, comment: string): boolean {
-  if (!/^[#!]---\s*$/.test(comment) || lineStart(text, start) !== start) {
+  if (!/^[#!]---\s*$/.test(comment) || findLineStart(text, start) !== start) {
     return false;
   }
   const previousEnd = Math.max(0, start - (text[start - 2] === '\r' ? 2 : 1));
-  const previous = text.slice(lineStart(text, previousEnd), previousEnd);
+  const previous = text.slice(findLineStart(text, previousEnd), previousEnd);
   return !previous.trimStart().startsWith(comment.charAt(0));
 }
 
@@ -153,7 +159,7 @@ export const properties: Format = {
       const [keyEnd, end] = [keyStart + key.length, keyStart + all.length];
       const at = { source, start: end - written.length, end, keyStart, keyEnd };
       if (ODD_SPACE.test(key)) {
-        throw new Failure([oddSpace(source, keyStart + key.search(ODD_SPACE))]);
+        throw new Failure([describeOddSpace(source, keyStart + key.search(ODD_SPACE))]);
       }
       const mistake = findValueMistake(at);
       if (mistake) {
@@ -161,22 +167,29 @@ export const properties: Format = {
       }
       const name = unescape({ source, start: keyStart, end: keyEnd }, report);
       if (name === '') {
-        fail('syntax', 'this line has no key', charAt(source, keyStart), 'write `key = value`');
+        fail(
+          'syntax',
+          'this line has no key',
+          toCharacterPlace(source, keyStart),
+          'write `key = value`',
+        );
       }
       const node = scalar(unescape(at, report), at, Flag.Untyped);
       const first = values.get(name);
       if (first) {
-        report(repeatedKey(name, node, first));
+        report(describeRepeatedKey(name, node, first));
       }
       values.set(name, node);
     }
     return documents.flatMap((own) =>
-      documentOf(
+      buildFlatDocument(
         source,
         Array.from(own, ([name, node]) => [
           // Spring's names may hold indexes, as in `a[0].b`, so the `spring` source nests them
           // later.
-          dialect === 'spring' ? [name] : limitNesting(pathOf(name, /\./, node, limits), own),
+          dialect === 'spring'
+            ? [name]
+            : limitNesting(splitNestedName(name, /\./, node, limits), own),
           node,
         ]),
       ),

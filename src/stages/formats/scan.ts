@@ -1,8 +1,8 @@
 // A rough scan of a text with regular expressions, before it is parsed: the patterns that the
 // formats share for skipping strings, and a check of the limits on size and depth.
 import type { Source } from '../../base/diagnostics/source.js';
-import { type Limits, overLimit } from '../../base/tree/limits.js';
-import { charAt } from './typing-mistakes.js';
+import { type Limits, failOverLimit } from '../../base/tree/limits.js';
+import { toCharacterPlace } from './typing-mistakes.js';
 
 /**
  * A pattern for text with backslash escapes, up to a point that no backslash escapes. Follow it
@@ -14,10 +14,11 @@ export const UNTIL = String.raw`[^]*?(?<!\\)(?:\\\\)*`;
 export const LINE_END = String.raw`(?=\r|(?<!\r)\n)|\\?(?![^])`;
 
 /** A pattern for a quoted string, which ends with its line if it is not closed. */
-export const quotedLine = (quote: string): string => `${quote}${UNTIL}(?:${quote}|${LINE_END})`;
+export const buildQuotedLinePattern = (quote: string): string =>
+  `${quote}${UNTIL}(?:${quote}|${LINE_END})`;
 
 /** A pattern for a quoted string that may span lines. */
-export const quotedText = (quote: string): string =>
+export const buildQuotedTextPattern = (quote: string): string =>
   String.raw`${quote}${UNTIL}(?:${quote}|\\?(?![^]))`;
 
 export const isOpener = (token: string | undefined): boolean => token === '[' || token === '{';
@@ -59,10 +60,10 @@ export function scanLimits(
       values++;
     }
     if (Math.max(depth, dots) > deepest) {
-      overLimit('depth', limits, charAt(source, match.index));
+      failOverLimit('depth', limits, toCharacterPlace(source, match.index));
     }
     if (values > limits.values) {
-      overLimit('values', limits, charAt(source, match.index));
+      failOverLimit('values', limits, toCharacterPlace(source, match.index));
     }
   }
 }

@@ -52,7 +52,7 @@ const CONTENT_TYPE = /^(?:application|text)\/(?:[\w.-]+\+|x-java-|x-)?([\w-]+)\s
  * The format of a file name or path, a URL, a content type, an extension or a format's own name, in
  * any case.
  */
-export function formatOf(name: string, formats: Formats): Format | undefined {
+export function findFormat(name: string, formats: Formats): Format | undefined {
   const lower = name.trim().toLowerCase();
   if (isUrl(lower)) {
     return findByFileName(lower.replace(/[?#].*$/s, '').replace(/^.*?\/\/[^/]*/s, ''), formats);

@@ -5,12 +5,12 @@
 // - A long string is blanked, and decoded here.
 import type { AST } from 'toml-eslint-parser';
 import { loadPackage } from '../../base/host/modules/load-package.js';
-import { isCloser, isOpener, quotedLine, UNTIL } from './scan.js';
-import { tokensOf } from './unclosed.js';
+import { isCloser, isOpener, buildQuotedLinePattern, UNTIL } from './scan.js';
+import { matchTokens } from './unclosed.js';
 
 /** Strings and comments; in the first group, `=`; in the second, brackets, commas and dots. */
 export const TOKENS = new RegExp(
-  String.raw`"""${UNTIL}(?:"{3,5}|\\?$)|'''[^]*?(?:'{3,5}|$)|${quotedLine('"')}|'[^'\r\n]*'?|#[^\r\n]*|(=)|([[\]{},.])`,
+  String.raw`"""${UNTIL}(?:"{3,5}|\\?$)|'''[^]*?(?:'{3,5}|$)|${buildQuotedLinePattern('"')}|'[^'\r\n]*'?|#[^\r\n]*|(=)|([[\]{},.])`,
   'g',
 );
 
@@ -79,9 +79,9 @@ const LINES_A_PIECE = 200;
  * The parser's tree takes some kilobytes for each key, so that of a whole large file would not fit
  * into memory.
  */
-export function* cutsOf(text: string): Generator<number> {
+export function* findPieceEnds(text: string): Generator<number> {
   let [depth, lines, done] = [0, 0, 0];
-  for (const [token, start] of tokensOf(text, TOKENS)) {
+  for (const [token, start] of matchTokens(text, TOKENS)) {
     // A line end between two tokens, outside all brackets, is the end of a statement.
     const gap = depth === 0 ? text.slice(done, start) : '';
     const line = Math.max(gap.lastIndexOf('\n'), gap.lastIndexOf('\r')) + 1;
@@ -108,7 +108,7 @@ const PART_LENGTH = 10_000;
 function findLongBrackets(text: string, from: number): number[][] {
   const open: number[][] = [];
   const found: number[][] = [];
-  for (const [token, start] of tokensOf(text, TOKENS)) {
+  for (const [token, start] of matchTokens(text, TOKENS)) {
     const cuts = open.at(-1);
     if (start < from) {
       continue;

@@ -5,9 +5,9 @@ import { Failure } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import { type EntryPlace, list, literal, mapping, scalar } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
-import { numberNode } from './format.js';
+import { createNumberNode } from './format.js';
 import type { TomlSyntax } from './toml-syntax.js';
-import { duplicateKey } from './typing-mistakes.js';
+import { describeDuplicateKey } from './typing-mistakes.js';
 
 /**
  * What created a table: its own `[a]`, a deeper `[a.b]`, a dotted key `a.b = 1`, or `[[a]]`, which
@@ -46,7 +46,7 @@ class OpenTable {
   add<T extends OpenTable | Node>(key: string, child: T): T {
     const known = this.children.get(key);
     if (known) {
-      throw new Failure([duplicateKey(key, locateKey(child), locateKey(known))]);
+      throw new Failure([describeDuplicateKey(key, locateKey(child), locateKey(known))]);
     }
     this.children.set(key, child);
     return child;
@@ -76,7 +76,7 @@ const readKeyName = (key: TomlKey): string => (key.type === 'TOMLBare' ? key.nam
  * Builds the tree of a file from its pieces, or returns undefined if it is empty. `parseParts`
  * parses a long array or inline table, which its piece holds only as `[]` or `{}`.
  */
-export function tomlTree(
+export function buildTomlTree(
   source: Source,
   pieces: Iterable<TomlSyntax>,
   parseParts: (cuts: readonly number[]) => Iterable<TomlSyntax>,
@@ -137,7 +137,7 @@ export function tomlTree(
     if (/inf|nan/.test(raw)) {
       return literal(node.value, at, 0, raw);
     }
-    return numberNode(raw === '-0' ? '0' : raw.replaceAll('_', ''), at, 0, raw);
+    return createNumberNode(raw === '-0' ? '0' : raw.replaceAll('_', ''), at, 0, raw);
   }
 
   /** The table that a header such as `[a.b]` or `[[a.b]]` starts. */

@@ -1,22 +1,22 @@
 // The TOML format: parses a file piece by piece, builds its tree, and rewords the parser's errors.
 import { fail, Failure } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { listChildren } from '../../base/tree/walk.js';
 import type { Format } from './format.js';
 import { scanLimits } from './scan.js';
 import {
-  cutsOf,
+  findPieceEnds,
   type ParseError,
   parsePart,
   parseToml,
   TOKENS,
   type TomlSyntax,
 } from './toml-syntax.js';
-import { tomlTree } from './toml-tree.js';
-import { charAt, duplicateKey, lineAround } from './typing-mistakes.js';
-import { refuseUnclosed, tokensOf } from './unclosed.js';
+import { buildTomlTree } from './toml-tree.js';
+import { toCharacterPlace, describeDuplicateKey, readLineAround } from './typing-mistakes.js';
+import { refuseUnclosed, matchTokens } from './unclosed.js';
 
 const KEY = /^(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')/;
 
@@ -25,10 +25,10 @@ const MARK = 'prebake-repeated-key-';
 
 /** Finds the key that starts with `MARK`, and returns the place of its sibling without the mark. */
 function findFirstDefinition(node: Node): Place | undefined {
-  for (const [key, child] of childrenOf(node)) {
+  for (const [key, child] of listChildren(node)) {
     const first =
       node.kind === 'mapping' && key.startsWith(MARK) && node.entries.get(key.slice(MARK.length));
-    const found = first ? keyPlace(first) : findFirstDefinition(child);
+    const found = first ? getKeyPlace(first) : findFirstDefinition(child);
     if (found) {
       return found;
     }
@@ -42,7 +42,7 @@ function findFirstDefinition(node: Node): Place | undefined {
  */
 function refuseDuplicate(source: Source, from: number, to: number, start: number): never {
   const { text } = source;
-  const line = lineAround(source, start);
+  const line = readLineAround(source, start);
   const key = KEY.exec(text.slice(start, line.end))?.[0] ?? '';
   const name = key.replace(/^["'](.*).$/, '$1');
   const cut = name === key ? start : start + 1;
@@ -52,9 +52,11 @@ function refuseDuplicate(source: Source, from: number, to: number, start: number
   if (syntax instanceof Error) {
     syntax = renamed(to);
   }
-  const tree = syntax instanceof Error ? undefined : tomlTree(source, [syntax], () => []);
+  const tree = syntax instanceof Error ? undefined : buildTomlTree(source, [syntax], () => []);
   const first = tree && findFirstDefinition(tree);
-  throw new Failure([duplicateKey(name, { source, start, end: start + key.length }, first)]);
+  throw new Failure([
+    describeDuplicateKey(name, { source, start, end: start + key.length }, first),
+  ]);
 }
 
 function failSyntax(source: Source, { message, index }: ParseError): never {
@@ -63,12 +65,12 @@ function failSyntax(source: Source, { message, index }: ParseError): never {
     .replace(/^./, (first) => first.toLowerCase());
   const isEscape = reason.includes('escape');
   if (!isEscape) {
-    refuseUnclosed(source, tokensOf(source.text, TOKENS), index);
+    refuseUnclosed(source, matchTokens(source.text, TOKENS), index);
   }
   const hint = isEscape
     ? 'write a backslash as \\\\, or use single quotes'
     : 'write `key = value`, with quotes around a string';
-  fail('syntax', `this is not valid TOML: ${reason}`, charAt(source, index), hint);
+  fail('syntax', `this is not valid TOML: ${reason}`, toCharacterPlace(source, index), hint);
 }
 
 function* parseParts(source: Source, cuts: readonly number[]): Generator<TomlSyntax> {
@@ -81,7 +83,7 @@ function* parseParts(source: Source, cuts: readonly number[]): Generator<TomlSyn
 function* parsePieces(source: Source): Generator<TomlSyntax> {
   const { text } = source;
   let from = 0;
-  for (const to of cutsOf(text)) {
+  for (const to of findPieceEnds(text)) {
     const syntax = parseToml(text.slice(from, to), from);
     if (syntax instanceof Error && syntax.message.includes('multiple times')) {
       refuseDuplicate(source, from, to, syntax.index);
@@ -95,6 +97,6 @@ export const toml: Format = {
   name: 'toml',
   parse(source, { limits }) {
     scanLimits(source, TOKENS, limits);
-    return [tomlTree(source, parsePieces(source), (cuts) => parseParts(source, cuts))];
+    return [buildTomlTree(source, parsePieces(source), (cuts) => parseParts(source, cuts))];
   },
 };

@@ -4,12 +4,12 @@ import {
   error,
   fail,
   Failure,
-  labelled,
+  labelPlace,
   type Problem,
   warning,
 } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 
 /** Characters that look like a space, or like nothing. */
@@ -17,13 +17,13 @@ export const ODD_SPACE = /[\u00a0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufe
 export const TYPOGRAPHIC_QUOTE = /[‘’‚“”„]/;
 
 /** The line that holds an offset. */
-export function lineAround(source: Source, offset: number): Place & { readonly text: string } {
+export function readLineAround(source: Source, offset: number): Place & { readonly text: string } {
   const { start } = source.lineAt(offset);
   const text = /^[^\r\n]*/.exec(source.text.slice(start))?.[0] ?? '';
   return { source, start, end: start + text.length, text };
 }
 
-export function charAt(source: Source, start: number): Place {
+export function toCharacterPlace(source: Source, start: number): Place {
   return { source, start, end: start + 1 };
 }
 
@@ -55,13 +55,18 @@ export function refuseMarkers(source: Source): void {
   }
 }
 
-export function oddSpace(source: Source, offset: number): Problem {
+export function describeOddSpace(source: Source, offset: number): Problem {
   const code = source.text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, '0');
   const isInvisible = ['200B', '2060', 'FEFF'].includes(code);
   const space = code === '00A0' ? 'a no-break space' : 'an unusual space';
   const what = isInvisible ? 'an invisible character' : space;
   const hint = isInvisible ? 'delete it' : 'replace it with an ordinary space';
-  return error('odd-space', `there is ${what} (U+${code}) here`, charAt(source, offset), hint);
+  return error(
+    'odd-space',
+    `there is ${what} (U+${code}) here`,
+    toCharacterPlace(source, offset),
+    hint,
+  );
 }
 
 function typographicQuote(at: Place): Problem {
@@ -71,7 +76,7 @@ function typographicQuote(at: Place): Problem {
 }
 
 /** The warning for an unquoted key or value that begins and ends with typographic quotes. */
-export function typographicallyQuoted(text: string, at: Place): Problem | undefined {
+export function checkTypographicQuotes(text: string, at: Place): Problem | undefined {
   const [first, last] = [text.charAt(0), text.slice(1).slice(-1)];
   if (!TYPOGRAPHIC_QUOTE.test(first) || !(TYPOGRAPHIC_QUOTE.test(last) || /["']/.test(last))) {
     return undefined;
@@ -80,7 +85,7 @@ export function typographicallyQuoted(text: string, at: Place): Problem | undefi
 }
 
 /** The warning for what looks like a comment after a value, in a format that has none there. */
-export function commentInValue(
+export function checkCommentInValue(
   written: string,
   { source, start }: Place,
   otherwise: string,
@@ -93,12 +98,12 @@ export function commentInValue(
   return warning(
     'syntax',
     'this is part of the value, not a comment',
-    charAt(source, start + space + 1),
+    toCharacterPlace(source, start + space + 1),
     hint,
   );
 }
 
-export function unquotedReference(at: Place): Problem {
+export function describeUnquotedReference(at: Place): Problem {
   const hint = 'put quotes around the whole value, as in url: "{host}/path"';
   return error(
     'unquoted-reference',
@@ -109,7 +114,7 @@ export function unquotedReference(at: Place): Problem {
 }
 
 /** A key that is set twice, in a format where that is an error. */
-export function duplicateKey(
+export function describeDuplicateKey(
   key: string,
   at: Place,
   first?: Place,
@@ -118,19 +123,19 @@ export function duplicateKey(
   return error(
     'duplicate-key',
     `the key \`${key}\` is set twice`,
-    [at, labelled(first, 'first set here')],
+    [at, labelPlace(first, 'first set here')],
     hint,
   );
 }
 
 /** A key that is set twice, in a format where the last one wins. */
-export function repeatedKey(key: string, last: Node, first: Node): Problem {
+export function describeRepeatedKey(key: string, last: Node, first: Node): Problem {
   // Hide the first value in excerpts: it may be secret, but is in no tree, so nothing would mark
   // it.
   if (first.end > first.start) {
     first.source.hidden.set(first.start, first.end);
   }
-  const places = [keyPlace(last), labelled(keyPlace(first), 'first set here')];
+  const places = [getKeyPlace(last), labelPlace(getKeyPlace(first), 'first set here')];
   return warning(
     'duplicate-key',
     `the key \`${key}\` is set twice, and the last wins`,
@@ -149,7 +154,7 @@ export function nameTypingMistake(problem: Problem): Problem {
   if (problem.code !== 'syntax' || !at || at.start < 0) {
     return problem;
   }
-  const { source, start, text } = lineAround(at.source, at.start);
+  const { source, start, text } = readLineAround(at.source, at.start);
   if (/^(?:<{7}|={7}|>{7}|\|{7})(?: |$)/.test(text.trim())) {
     return conflict({ source, start, end: start + text.length });
   }
@@ -157,17 +162,17 @@ export function nameTypingMistake(problem: Problem): Problem {
   const bare = text.slice(0, LONGEST_LINE).replace(QUOTED, (quoted) => '"'.repeat(quoted.length));
   const space = bare.search(ODD_SPACE);
   if (space >= 0 && start + space <= at.end) {
-    return oddSpace(source, start + space);
+    return describeOddSpace(source, start + space);
   }
   const quote = bare.search(/(?<![\p{L}\d])[‘’‚“”„]|[‘’“”](?=\s*(?:[,:=\]}]|$))/u);
   if (quote >= 0) {
-    return typographicQuote(charAt(source, start + quote));
+    return typographicQuote(toCharacterPlace(source, start + quote));
   }
   const match = REFERENCE.exec(bare);
   if (!match || start + match.index > at.end) {
     return problem;
   }
-  return unquotedReference({
+  return describeUnquotedReference({
     source,
     start: start + match.index,
     end: start + match.index + match[0].length,

@@ -1,9 +1,9 @@
 // A parser notices an unclosed quote, comment or bracket only much later in the file. Given the
 // offset at which it gave up, this finds the opening character, and reports the error there.
-import { fail, labelled } from '../../base/diagnostics/problem.js';
+import { fail, labelPlace } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import { isCloser, isOpener } from './scan.js';
-import { charAt, lineAround } from './typing-mistakes.js';
+import { toCharacterPlace, readLineAround } from './typing-mistakes.js';
 
 /** A token with its offset. Only brackets, quoted strings and comments matter here. */
 export type Token = readonly [text: string, start: number];
@@ -11,7 +11,7 @@ export type Token = readonly [text: string, start: number];
 const CLOSERS: Readonly<Record<string, string>> = { '[': ']', '{': '}' };
 const OPENER = /^(?:"""|'''|["']|\/\*)/;
 
-export function* tokensOf(text: string, pattern: RegExp): Generator<Token> {
+export function* matchTokens(text: string, pattern: RegExp): Generator<Token> {
   pattern.lastIndex = 0;
   for (const match of text.matchAll(pattern)) {
     yield [match[0], match.index];
@@ -100,7 +100,7 @@ function chooseBracket(
     return inner;
   }
   // An error on the bracket's own line probably has another cause.
-  return lineAround(source, inner).end < offset ? inner : undefined;
+  return readLineAround(source, inner).end < offset ? inner : undefined;
 }
 
 /**
@@ -115,10 +115,11 @@ export function refuseUnclosed(source: Source, tokens: Iterable<Token>, offset: 
   const closer = opener === '/*' ? '*/' : CLOSERS[opener];
   const enclosure = closer === '*/' ? 'comment' : 'bracket';
   const noun = closer === undefined ? 'quote' : enclosure;
-  const isLater = lineAround(source, start).end < offset && source.text.slice(offset).trim() !== '';
+  const isLater =
+    readLineAround(source, start).end < offset && source.text.slice(offset).trim() !== '';
   const places = [
-    charAt(source, start),
-    isLater ? labelled(charAt(source, offset), 'still open here') : undefined,
+    toCharacterPlace(source, start),
+    isLater ? labelPlace(toCharacterPlace(source, offset), 'still open here') : undefined,
   ];
   const otherwise =
     isLater && opener.length === 1 && !closer

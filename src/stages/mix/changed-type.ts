@@ -2,12 +2,12 @@
 // `port: 80`, or leaves a section blank. `lower` is the value from the earlier layers, and `upper`
 // the one that overrides it. A deferred node is a reference or tag that is not evaluated yet, and
 // `roots` are the trees in which a reference's target is looked up.
-import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { suspectSecret } from '../../base/secrets/secret-looks.js';
-import { keyPlace } from '../../base/tree/build.js';
-import { describe, describePath } from '../../base/tree/describe.js';
+import { getKeyPlace } from '../../base/tree/build.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
 import {
   type Deferred,
   Flag,
@@ -16,8 +16,12 @@ import {
   type Scalar,
 } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { keysOf, nodeAt } from '../../base/tree/walk.js';
-import { below as positionBelow, type Meeting, type MixPosition } from './operands.js';
+import { listChildKeys, findNode } from '../../base/tree/walk.js';
+import {
+  descendPosition as positionBelow,
+  type MergeOperands,
+  type MixPosition,
+} from './operands.js';
 
 type ValueKind = 'a string' | 'a number' | 'a boolean' | 'an array' | 'an object';
 
@@ -76,7 +80,7 @@ function classifyDeferred(
     return 'a string';
   }
   const path = node.form?.kind === 'key' ? node.form.path : undefined;
-  const target = path && roots.map((root) => nodeAt(root, path)).find(Boolean);
+  const target = path && roots.map((root) => findNode(root, path)).find(Boolean);
   return classifyValue(target, NO_ROOTS);
 }
 
@@ -129,20 +133,22 @@ function hideIfSecret(node: Node, path: KeyPath): Node {
 }
 
 function changedType(lower: Node, upper: Node, below: ValueKind, path: KeyPath): Problem {
-  const found = isBlank(upper) ? 'left blank, which is null' : describe(hideIfSecret(upper, path));
+  const found = isBlank(upper)
+    ? 'left blank, which is null'
+    : describeNode(hideIfSecret(upper, path));
   const message = `${describePath(path)} is ${below} in an earlier layer, but here it is ${found}`;
   // An array or object may start on the line after its key. Point at the key, where a comment that
   // waives the warning would stand.
   const at = (node: Node): Place =>
-    node.kind === 'scalar' && !isBlank(node) ? node : keyPlace(node);
-  const places = [at(upper), labelled(at(hideIfSecret(lower, path)), `${below} here`)];
+    node.kind === 'scalar' && !isBlank(node) ? node : getKeyPlace(node);
+  const places = [at(upper), labelPlace(at(hideIfSecret(lower, path)), `${below} here`)];
   const hint = isBlank(upper) ? 'give it a value, or write `null`' : suggestFix(upper, below);
   return warning('changed-type', message, places, hint);
 }
 
 function blankSection(lower: Node, upper: Node, path: KeyPath): Problem {
   const message = `${describePath(path)} is left blank, which wipes out what an earlier layer put in it`;
-  const places = [keyPlace(upper), labelled(keyPlace(lower), 'this is lost')];
+  const places = [getKeyPlace(upper), labelPlace(getKeyPlace(lower), 'this is lost')];
   const hint = 'remove the line to keep the earlier values, or write `null` to drop them';
   return warning('blank-section', message, places, hint);
 }
@@ -152,7 +158,7 @@ function checkBlankOverride(lower: Node, upper: Node, position: MixPosition): Pr
   const action = readTagAction(lower);
   const isIncluded = action === 'include' || action === 'fetch' || action === 'merge';
   if (below === 'an object' || below === 'an array' || isIncluded) {
-    const isEmpty = lower.kind !== 'deferred' && keysOf(lower).length === 0;
+    const isEmpty = lower.kind !== 'deferred' && listChildKeys(lower).length === 0;
     return isEmpty ? undefined : blankSection(lower, upper, position.path);
   }
   return below && !position.type ? changedType(lower, upper, below, position.path) : undefined;
@@ -243,7 +249,7 @@ function areAlike(lower: Node, upper: Node): boolean {
 }
 
 /** Warns if the upper value changes the type. A tag such as `!Replace` says that this is meant. */
-export function warnOfChangedType({ lower, upper, position, rule }: Meeting): void {
+export function warnOfChangedType({ lower, upper, position, rule }: MergeOperands): void {
   const problem =
     lower && !rule.isInline && !areAlike(lower, upper) && findTypeChange(lower, upper, position);
   if (problem) {
@@ -254,7 +260,7 @@ export function warnOfChangedType({ lower, upper, position, rule }: Meeting): vo
 /**
  * Checks the keys that two objects share, where one replaces the other and so no merge checks them.
  */
-export function warnOfChangedKeys({ lower, upper, position, rule }: Meeting): void {
+export function warnOfChangedKeys({ lower, upper, position, rule }: MergeOperands): void {
   if (lower?.kind !== 'mapping' || upper.kind !== 'mapping' || rule.isInline) {
     return;
   }

@@ -1,12 +1,12 @@
 // Converts untyped strings, which come from environment variables, arguments and formats such as
 // `.env`, to the type of their key. That is the schema's type, or else the type of the value that
 // the string replaces: `PORT=80` over `port: 3000` gives the number 80.
-import { fail, labelled, type Report, warning } from '../../base/diagnostics/problem.js';
-import { describe, describePath, describeType } from '../../base/tree/describe.js';
+import { fail, labelPlace, type Report, warning } from '../../base/diagnostics/problem.js';
+import { describeNode, describePath, describeType } from '../../base/tree/describe.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { readText, takesEmptyText } from '../../base/types/read-text.js';
-import { optionsOf, type Type } from '../../base/types/type.js';
+import { convertUntypedText, takesEmptyText } from '../../base/types/read-text.js';
+import { listUnionMembers, type Type } from '../../base/types/type.js';
 
 const SCALAR_KINDS: Partial<Record<string, Type['kind']>> = {
   boolean: 'bool',
@@ -42,12 +42,12 @@ function inferType(node: Node | undefined): Type | undefined {
  * The type that an untyped string is converted to: the declared one, or else that of the value it
  * replaces. Undefined if it stays a string.
  */
-export function typeForText(
+export function chooseTypeForString(
   declared: Type | undefined,
   replaced: Node | undefined,
 ): Type | undefined {
   const type = declared && declared.kind !== 'any' ? declared : inferType(replaced);
-  return type && !optionsOf(type).some(({ kind }) => kind === 'string' || kind === 'any')
+  return type && !listUnionMembers(type).some(({ kind }) => kind === 'string' || kind === 'any')
     ? type
     : undefined;
 }
@@ -65,7 +65,7 @@ export function isBlankVariable(
   if (!isBlank || (node.source.variable === undefined && node.source.format !== 'env')) {
     return false;
   }
-  const type = typeForText(declared, replaced) ?? declared;
+  const type = chooseTypeForString(declared, replaced) ?? declared;
   return type !== undefined && !takesEmptyText(type);
 }
 
@@ -80,7 +80,7 @@ const HINTS: Partial<Record<Type['kind'], string>> = {
  * `USER` and `PATH` may. The sign is that its value is not JSON. For an array it also warns, since
  * the variable may have been meant for it.
  */
-export function isNamesake(
+export function isAccidentalMatch(
   node: Node,
   replaced: Node | undefined,
   site: { type: Type | undefined; path: KeyPath; report: Report },
@@ -92,8 +92,10 @@ export function isNamesake(
   ) {
     return false;
   }
-  const type = typeForText(site.type, replaced);
-  const kinds = type ? optionsOf(type).flatMap(({ kind }) => (kind === 'null' ? [] : [kind])) : [];
+  const type = chooseTypeForString(site.type, replaced);
+  const kinds = type
+    ? listUnionMembers(type).flatMap(({ kind }) => (kind === 'null' ? [] : [kind]))
+    : [];
   if (kinds.length === 0 || kinds.some((kind) => kind !== 'object' && kind !== 'array')) {
     return false;
   }
@@ -122,26 +124,26 @@ interface DestinationKey {
  * Converts an untyped string to its key's type, or fails. With no known type, `"80"` stays a
  * string.
  */
-export function coerce(
+export function coerceString(
   node: Scalar,
   { type: declared, path, separator }: DestinationKey,
   replaced?: Node,
 ): Node {
-  const type = typeForText(declared, replaced) ?? declared;
+  const type = chooseTypeForString(declared, replaced) ?? declared;
   if (typeof node.value !== 'string' || !type) {
     return node;
   }
   // Without a schema, any number may replace a number, so a very long integer becomes a bigint.
   const isAnyNumber = type !== declared && type.kind === 'float';
   const wanted: Type = isAnyNumber ? { kind: 'union', options: [type, { kind: 'bigint' }] } : type;
-  const value = readText(node, wanted, separator);
+  const value = convertUntypedText(node, wanted, separator);
   if (value) {
     return value;
   }
   const rule =
     type === declared
-      ? labelled(type.place, 'required here')
-      : labelled(replaced, 'takes the type of this');
-  const message = `${describePath(path)} must be ${describeType(type)}, but it is ${describe(node)}`;
+      ? labelPlace(type.place, 'required here')
+      : labelPlace(replaced, 'takes the type of this');
+  const message = `${describePath(path)} must be ${describeType(type)}, but it is ${describeNode(node)}`;
   return fail('wrong-type', message, [node, rule], HINTS[type.kind]);
 }

@@ -1,9 +1,9 @@
 // An optimisation for recipes with thousands of layers. Nodes are normally immutable, so each layer
 // would copy every object that it touches. Here an object or array is copied once, and later layers
 // change that copy in place. The result must equal that of mixing with copies.
-import { type EntryPlace, list, mapping, movedTo } from '../../base/tree/build.js';
+import { type EntryPlace, list, mapping, moveNode } from '../../base/tree/build.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../../base/tree/node.js';
-import { childrenOf, mapChildren } from '../../base/tree/walk.js';
+import { listChildren, mapChildren } from '../../base/tree/walk.js';
 import type { IndexedItems } from './join.js';
 import type { Speller } from './spelling.js';
 
@@ -57,7 +57,7 @@ export class InPlaceMappings {
   hold(entries: Map<string, Node>, lower: Mapping, upper: Mapping, at: EntryPlace): Mapping {
     const flags = (lower.flags | upper.flags) & ~Flag.FromNestedName;
     return {
-      ...movedTo(lower, at),
+      ...moveNode(lower, at),
       entries,
       flags,
       overridden: entries === lower.entries ? lower.overridden : lower,
@@ -66,7 +66,7 @@ export class InPlaceMappings {
 
   /** Makes the node for an array whose items were just extended in place with those of `upper`. */
   holdList(lower: List, upper: Node, at: EntryPlace): List {
-    return { ...movedTo(lower, at), flags: (lower.flags | upper.flags) & ~Flag.FromNestedName };
+    return { ...moveNode(lower, at), flags: (lower.flags | upper.flags) & ~Flag.FromNestedName };
   }
 
   /** Whether a later layer may change this value, or a part of it. */
@@ -75,7 +75,7 @@ export class InPlaceMappings {
       node.kind === 'list'
         ? this.lists.has(node.items)
         : node.kind === 'mapping' && this.#owned.has(node.entries);
-    return isOwned || [...childrenOf(node)].some(([, child]) => this.mayChange(child));
+    return isOwned || [...listChildren(node)].some(([, child]) => this.mayChange(child));
   }
 
   /** The deferred nodes of a tree. In our own objects, only the tracked keys are searched. */
@@ -86,7 +86,7 @@ export class InPlaceMappings {
     const entries = node.kind === 'mapping' && this.#owned.get(node.entries);
     const children = entries
       ? Array.from(entries.deferred, (key) => entries.get(key))
-      : Array.from(childrenOf(node), ([, child]) => child);
+      : Array.from(listChildren(node), ([, child]) => child);
     return children.flatMap((child) => (child ? this.deferredIn(child) : []));
   }
 

@@ -4,15 +4,21 @@
 // - `mergeBy` names the key by which two object items are matched and then merged.
 import { delimiter } from 'node:path';
 import { literal } from '../../base/tree/build.js';
-import { Flag, type Node, type Scalar, type Scope, typedText } from '../../base/tree/node.js';
+import {
+  Flag,
+  type Node,
+  type Scalar,
+  type EvaluationScope,
+  getWrittenText,
+} from '../../base/tree/node.js';
 import { toJson, toValue } from '../../base/tree/value.js';
-import { childInAnyCase, childOf } from '../../base/tree/walk.js';
+import { getChildIgnoringCase, getChild } from '../../base/tree/walk.js';
 import type { KeyRule } from '../../base/types/type.js';
 
 /** How items are compared. */
 interface ItemComparison {
   /** Evaluates references in the items that are compared. Absent if nothing needs evaluating. */
-  readonly scope?: Scope | undefined;
+  readonly scope?: EvaluationScope | undefined;
   readonly ignoreCase?: boolean;
   /** The schema declares the items as strings, so an unquoted `1` equals `"1"`. */
   readonly areTexts?: boolean;
@@ -94,7 +100,7 @@ function computeItemKey(
   options: ItemComparison,
 ): ItemKey {
   const { unique, compare, mergeBy } = rule;
-  const child = options.ignoreCase ? childInAnyCase : childOf;
+  const child = options.ignoreCase ? getChildIgnoringCase : getChild;
   const id = mergeBy === undefined ? undefined : computeIdentity(child(item, mergeBy), options);
   if (id !== undefined) {
     return { key: `=${id}`, merges: true };
@@ -198,7 +204,7 @@ export function joinItems(
 export function joinTexts(lower: Scalar, upper: Scalar, rule: KeyRule): Scalar {
   const separator = rule.separator?.replaceAll('%pathsep%', delimiter) ?? '';
   const partsOf = (node: Scalar): Node[] => {
-    const text = typedText(node);
+    const text = getWrittenText(node);
     if (separator === '') {
       return [literal(text, node)];
     }

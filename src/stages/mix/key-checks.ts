@@ -1,17 +1,16 @@
 // Checks on the keys that a layer adds to an object: new keys where they are forbidden, environment
 // variables that miss a nested key, and one key in two spellings. `lower` is the object as the
 // earlier layers left it.
-import { error, labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { error, labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { didYouMean, pathsMeant } from '../../base/tree/misplaced.js';
+import { findIntendedPaths, formatKeyHint, maySearch } from '../../base/tree/key-hints.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey } from '../../base/tree/path.js';
-import { maySearch } from '../../base/tree/search-budget.js';
-import { childOf, leavesOf, nodeAt } from '../../base/tree/walk.js';
+import { type KeyPath, toLooseKey } from '../../base/tree/path.js';
+import { getChild, iterateLeaves, findNode } from '../../base/tree/walk.js';
 import type { MixPosition } from './operands.js';
-import { declaredKeys } from './spelling.js';
+import { listDeclaredKeys } from './spelling.js';
 
 /**
  * Finds the value that a name would reach if some of its `_` were `__`. For the words `db`, `max`,
@@ -25,7 +24,7 @@ function nestedMatch(
     return [parent, [], []];
   }
   for (const [key, child] of parent.kind === 'mapping' ? parent.entries : []) {
-    const loose = looseKey(key);
+    const loose = toLooseKey(key);
     const taken = words.findIndex((_, i) => words.slice(0, i + 1).join('') === loose) + 1;
     const rest = taken > 0 ? nestedMatch(words.slice(taken), child) : undefined;
     if (rest) {
@@ -41,10 +40,10 @@ function nestedMatch(
  */
 function checkMissedKey(path: KeyPath, value: Node, lower: Node): Problem | undefined {
   const key = path.at(-1)?.toLowerCase() ?? '';
-  const [[inner, leaf] = [[], value]] = leavesOf(value);
+  const [[inner, leaf] = [[], value]] = iterateLeaves(value);
   const { variable } = leaf.source;
   // With no prefix, it is any variable of the machine: `NODE_ENV` is not meant for `node.env`.
-  if (!variable || looseKey([...path, ...inner].join('')).endsWith(looseKey(variable))) {
+  if (!variable || toLooseKey([...path, ...inner].join('')).endsWith(toLooseKey(variable))) {
     return undefined;
   }
   const [missed, nested = [], levels = []] = nestedMatch(key.split('_'), lower) ?? [];
@@ -58,7 +57,7 @@ function checkMissedKey(path: KeyPath, value: Node, lower: Node): Problem | unde
   return warning(
     'missed-key',
     `${variable} does not set ${meant}, but makes the new key ${describePath(path)}`,
-    [leaf, labelled(keyPlace(missed), 'this stays as it is')],
+    [leaf, labelPlace(getKeyPlace(missed), 'this stays as it is')],
     `name it ${correctName}, with two underscores between levels`,
   );
 }
@@ -69,7 +68,7 @@ function checkMissedKey(path: KeyPath, value: Node, lower: Node): Problem | unde
  */
 export function refuseIfNew(key: string, value: Node, lower: Mapping, position: MixPosition): void {
   for (let earlier: Node | undefined = lower; earlier; earlier = earlier.overridden) {
-    if (childOf(earlier, key)) {
+    if (getChild(earlier, key)) {
       return;
     }
   }
@@ -78,7 +77,7 @@ export function refuseIfNew(key: string, value: Node, lower: Mapping, position: 
     (maySearch(lower) ? hintForNew(path, value, lower, position) : undefined) ??
     'add it to an earlier file, or set `newKeys: allow`';
   const message = `${describePath(path)} is in no earlier layer`;
-  position.report(error('new-key', message, keyPlace(value), hint));
+  position.report(error('new-key', message, getKeyPlace(value), hint));
 }
 
 /** Guesses what a new key was meant to be: a nested key, a near spelling, or a key elsewhere. */
@@ -93,11 +92,11 @@ function hintForNew(
   if (missed) {
     return missed.hint;
   }
-  if (key.includes('.') && nodeAt(lower, key.split('.'))) {
+  if (key.includes('.') && findNode(lower, key.split('.'))) {
     return 'a dot does not nest: give each level a key of its own, or set `splitKeys: true`';
   }
-  const beside = nearest(key, [...lower.entries.keys(), ...declaredKeys(type)]);
-  return didYouMean(beside, pathsMeant<Node>(path, roots[1] ?? lower, listEntries));
+  const beside = findNearestName(key, [...lower.entries.keys(), ...listDeclaredKeys(type)]);
+  return formatKeyHint(beside, findIntendedPaths<Node>(path, roots[1] ?? lower, listEntries));
 }
 
 function listEntries(node: Node): Iterable<[string, Node]> {
@@ -118,7 +117,7 @@ export function warnIfMissed(
 }
 
 /** Warns that two names in one object, such as `port` and `PORT`, set the same key. */
-export function warnOfTwin(
+export function warnOfSecondSpelling(
   key: string,
   first: Node,
   last: Node,
@@ -128,6 +127,6 @@ export function warnOfTwin(
     return;
   }
   const message = `${describePath([...path, key])} is set twice, in different spellings, and the last wins`;
-  const places = [keyPlace(last), labelled(keyPlace(first), 'first set here')];
+  const places = [getKeyPlace(last), labelPlace(getKeyPlace(first), 'first set here')];
   report(warning('duplicate-key', message, places, 'keep one of the two'));
 }

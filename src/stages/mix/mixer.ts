@@ -3,14 +3,21 @@
 // `!Append`, or a schema's `cascade`. An untyped string, as from an environment variable, takes its
 // key's type. If the result depends on a deferred node (a reference, tag or file that is not yet
 // evaluated), mixing is postponed until that node is needed. Start at `Mixer.#cascade`.
-import { error, labelled, type Report } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
-import { itemsOf } from '../../base/options/fields.js';
+import { error, labelPlace, type Report } from '../../base/diagnostics/problem.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
+import { listSettingItems } from '../../base/options/fields.js';
 import type { LayerOptions } from '../../base/options/options.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
-import { copyEntries, keyPlace, list, mapping, movedTo, orFailed } from '../../base/tree/build.js';
-import { describe, describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import {
+  copyEntries,
+  getKeyPlace,
+  list,
+  mapping,
+  moveNode,
+  buildOrDeferFailure,
+} from '../../base/tree/build.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import {
   Flag,
   isNull,
@@ -20,29 +27,40 @@ import {
   type Scalar,
 } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
-import { childType, type KeyRule, propertyOf, type Type } from '../../base/types/type.js';
+import {
+  getChildType,
+  type KeyRule,
+  getDeclaredProperty,
+  type Type,
+} from '../../base/types/type.js';
 import { warnOfChangedKeys, warnOfChangedType } from './changed-type.js';
-import { coerce, isBlankVariable, isNamesake } from './coerce.js';
+import { coerceString, isBlankVariable, isAccidentalMatch } from './coerce.js';
 import type { InPlaceMappings } from './in-place-mappings.js';
 import { joinItems, joinTexts } from './join.js';
-import { refuseIfNew, warnIfMissed, warnOfTwin } from './key-checks.js';
+import { refuseIfNew, warnIfMissed, warnOfSecondSpelling } from './key-checks.js';
 import {
   type AppliedRule,
-  below,
-  type Meeting,
+  descendPosition,
+  type MergeOperands,
   type MixPosition,
-  overriding,
-  whileEvaluating,
+  placeOverride,
+  toEvaluatingPosition,
 } from './operands.js';
 import {
   awaitsType,
   hasRole,
   type MixAgain,
   mustWait,
-  postpone,
-  postponeTyping,
+  postponeMixing,
+  postponeConversion,
 } from './postpone.js';
-import { isExact, rejoinDottedKeys, speller, type Speller, type Spelling } from './spelling.js';
+import {
+  isExact,
+  rejoinDottedKeys,
+  createSpeller,
+  type Speller,
+  type Spelling,
+} from './spelling.js';
 
 export interface MixOptions extends LayerOptions, Spelling {
   /** How many levels the ingredient's `at` has added. Those keys keep their spelling. */
@@ -90,14 +108,14 @@ function isPlainOverride(lower: Node, upper: Node): boolean {
  * If the upper value extends a start-up key (one that is read when the program starts), returns
  * that key's fallback, which is what gets extended.
  */
-function extendedFallback({ lower, upper, rule }: Meeting): Node | undefined {
+function extendedFallback({ lower, upper, rule }: MergeOperands): Node | undefined {
   const fallback = lower?.kind === 'deferred' ? lower.startup?.fallback : undefined;
   if (!fallback) {
     return undefined;
   }
   const canExtend =
     upper.kind === 'list' || upper.kind === 'mapping' || (rule.isInline && upper.kind === 'scalar');
-  return canExtend ? movedTo(fallback, overriding(fallback, lower)) : undefined;
+  return canExtend ? moveNode(fallback, placeOverride(fallback, lower)) : undefined;
 }
 
 function isJoining({ cascade }: KeyRule): boolean {
@@ -105,18 +123,20 @@ function isJoining({ cascade }: KeyRule): boolean {
 }
 
 /** Applies `append` or `prepend` to values that are not arrays. Only strings can be joined. */
-function joinScalars({ lower, upper, position, rule }: Meeting): Node | undefined {
+function joinScalars({ lower, upper, position, rule }: MergeOperands): Node | undefined {
   if (!lower || isNull(lower) || isNull(upper) || hasRole(lower, 'placeholder')) {
     return undefined;
   }
   const areScalars = lower.kind === 'scalar' && upper.kind === 'scalar';
   if (areScalars && (typeof lower.value === 'string' || rule.separator !== undefined)) {
-    return movedTo(joinTexts(lower, upper, rule), overriding(upper, lower));
+    return moveNode(joinTexts(lower, upper, rule), placeOverride(upper, lower));
   }
   if (rule.isInline) {
-    const message = `${describePath(position.path)} cannot ${rule.cascade} ${describe(upper)} to ${describe(lower)}`;
+    const message = `${describePath(position.path)} cannot ${rule.cascade} ${describeNode(upper)} to ${describeNode(lower)}`;
     const hint = 'only arrays, strings and objects can be joined';
-    position.report(error('bad-rule', message, [upper, labelled(lower, 'the value below')], hint));
+    position.report(
+      error('bad-rule', message, [upper, labelPlace(lower, 'the value below')], hint),
+    );
   }
   return undefined;
 }
@@ -196,7 +216,7 @@ export class Mixer {
     this.#mixValue(lower, upper, position, rule);
 
   /** Decides what becomes of two values. The first case that applies gives the result. */
-  #cascade(operands: Meeting): Node | undefined {
+  #cascade(operands: MergeOperands): Node | undefined {
     const { lower, upper, position, rule } = operands;
     const { nulls = 'keep' } = this.#options;
     if (this.#options.coerce !== false && isBlankVariable(upper, lower, position.type)) {
@@ -217,11 +237,11 @@ export class Mixer {
   }
 
   /** Mixes two values of which nothing needs to be evaluated first. */
-  #mixNow(operands: Meeting): Node | undefined {
+  #mixNow(operands: MergeOperands): Node | undefined {
     const { lower, upper, position } = operands;
     const { spelling } = this.#options;
     const isSeparated = operands.rule.separator !== undefined;
-    if (spelling === 'drop' && !isSeparated && isNamesake(upper, lower, position)) {
+    if (spelling === 'drop' && !isSeparated && isAccidentalMatch(upper, lower, position)) {
       return lower;
     }
     const converted =
@@ -232,18 +252,18 @@ export class Mixer {
   }
 
   /** A deferred node that mixes the two values later, if one of them must be evaluated first. */
-  #postponeIfNeeded(operands: Meeting): Node | undefined {
+  #postponeIfNeeded(operands: MergeOperands): Node | undefined {
     if (mustWait(operands, this.#options)) {
-      return postpone(operands, this.#mixAgain);
+      return postponeMixing(operands, this.#mixAgain);
     }
     if (operands.upper.flags & Flag.Untyped && awaitsType(operands, this.#options)) {
-      return postponeTyping(operands, (known) => this.#cascade(known));
+      return postponeConversion(operands, (known) => this.#cascade(known));
     }
     return undefined;
   }
 
   /** Merges or joins the two values. Returns undefined if the upper one is to replace the lower. */
-  #combine(operands: Meeting): Node | undefined {
+  #combine(operands: MergeOperands): Node | undefined {
     const { lower, upper, position, rule } = operands;
     if (upper.kind === 'mapping') {
       const isNestedName = upper.flags & Flag.FromNestedName;
@@ -259,7 +279,7 @@ export class Mixer {
   }
 
   /** Joins arrays, appends one value to an array, or drops repeats, if the rule asks for that. */
-  #joinIfLists(operands: Meeting): List | undefined {
+  #joinIfLists(operands: MergeOperands): List | undefined {
     const { lower, upper, rule } = operands;
     const isAppended = rule.isInline && isJoining(rule) && lower !== undefined && !isNull(lower);
     if (upper.kind !== 'list' && !(isAppended && lower.kind === 'list')) {
@@ -277,28 +297,28 @@ export class Mixer {
   }
 
   /** Joins `kept`, which is the lower items or none, with the upper items. */
-  #joinLists(kept: readonly Node[], { lower, upper, position, rule }: Meeting): List {
+  #joinLists(kept: readonly Node[], { lower, upper, position, rule }: MergeOperands): List {
     const merge = (old: Node | undefined, item: Node, index: number): Node | undefined => {
       const itemRule: KeyRule = old?.kind === 'mapping' ? { cascade: 'update' } : {};
-      return this.#mixValue(old, item, below(position, String(index)), itemRule);
+      return this.#mixValue(old, item, descendPosition(position, String(index)), itemRule);
     };
-    const items = joinItems(kept, itemsOf(upper), rule, {
+    const items = joinItems(kept, listSettingItems(upper), rule, {
       merge,
       growing: position.inPlace?.lists,
       scope: position.scope,
       ignoreCase: !isExact(this.#options),
-      areTexts: childType(position.type, '0')?.kind === 'string',
+      areTexts: getChildType(position.type, '0')?.kind === 'string',
     });
     // When mixing in place, link to the first overridden array only, to save memory.
     const overridden = position.inPlace ? (lower?.overridden ?? lower) : lower;
-    const place = overriding(upper, overridden);
+    const place = placeOverride(upper, overridden);
     if (position.inPlace && lower?.kind === 'list' && items === lower.items) {
       return position.inPlace.holdList(lower, upper, place);
     }
     return list(items, place);
   }
 
-  #replace(operands: Meeting): Node | undefined {
+  #replace(operands: MergeOperands): Node | undefined {
     const { lower, upper, position } = operands;
     warnOfChangedKeys(operands);
     const own = lower?.kind === 'mapping' ? { ...position, replaced: lower } : position;
@@ -307,7 +327,7 @@ export class Mixer {
     if (alone.kind === 'mapping' && alone.entries.size === 0 && alone.flags & Flag.FromNestedName) {
       return lower;
     }
-    return lower ? movedTo(alone, overriding(alone, lower)) : alone;
+    return lower ? moveNode(alone, placeOverride(alone, lower)) : alone;
   }
 
   /**
@@ -325,23 +345,27 @@ export class Mixer {
         ...node,
         reads: undefined,
         evaluate: (scope) =>
-          this.#mixOverNothing(node.evaluate(scope), whileEvaluating(position, scope)),
+          this.#mixOverNothing(node.evaluate(scope), toEvaluatingPosition(position, scope)),
       };
     }
     if (node.kind === 'mapping') {
       return this.#mergeCached(undefined, node, position);
     }
-    return mapChildren(node, (item, key) => this.#mixValue(undefined, item, below(position, key)));
+    return mapChildren(node, (item, key) =>
+      this.#mixValue(undefined, item, descendPosition(position, key)),
+    );
   }
 
   /** Converts an untyped string to its key's type: `PORT=80` over a number gives 80. */
-  #convertString(text: Scalar, { lower, position, rule }: Meeting): Node {
+  #convertString(text: Scalar, { lower, position, rule }: MergeOperands): Node {
     if (this.#options.coerce === false) {
       return { ...text, flags: text.flags & ~Flag.Untyped };
     }
     const { type, path, report, replaced } = position;
     const key = { type, path, separator: rule.separator };
-    return orFailed(String(text.value), text, report, () => coerce(text, key, lower ?? replaced));
+    return buildOrDeferFailure(String(text.value), text, report, () =>
+      coerceString(text, key, lower ?? replaced),
+    );
   }
 
   /** `#merge`, remembered where the result depends only on the two mappings and the type. */
@@ -349,7 +373,7 @@ export class Mixer {
     if (lower === upper || (!lower && position.replaced?.kind === 'mapping')) {
       return this.#merge(lower, upper, position);
     }
-    const cache = remember(this.#merged, upper, () => new WeakMap());
+    const cache = getOrCreate(this.#merged, upper, () => new WeakMap());
     const known = cache.get(lower ?? upper);
     if (known && known.type === position.type) {
       return known.result;
@@ -377,7 +401,7 @@ export class Mixer {
       this.#setExact(upper, merge);
     }
 
-    const place = overriding(upper, lower);
+    const place = placeOverride(upper, lower);
     if (lower && inPlace) {
       return inPlace.hold(entries, lower, upper, place);
     }
@@ -389,9 +413,9 @@ export class Mixer {
     const { type } = merge.position;
     upper.entries.forEach((child, key) => {
       const old = entries.get(key);
-      const rule = type && (propertyOf(type, key) ?? type.each)?.rule;
+      const rule = type && (getDeclaredProperty(type, key) ?? type.each)?.rule;
       if (old && !rule && isPlainOverride(old, child)) {
-        entries.set(key, movedTo(child, overriding(child, old)));
+        entries.set(key, moveNode(child, placeOverride(child, old)));
       } else {
         this.#set(key, child, merge);
       }
@@ -413,7 +437,7 @@ export class Mixer {
       }
       const earlierSpelling = alreadySet.get(key);
       if (earlierSpelling) {
-        warnOfTwin(key, earlierSpelling, child, merge.position);
+        warnOfSecondSpelling(key, earlierSpelling, child, merge.position);
       }
       alreadySet.set(key, child);
       this.#set(key, child, merge);
@@ -426,9 +450,9 @@ export class Mixer {
     { entries, replaced, earlier, inPlace, position }: MergeState,
   ): void {
     const old = entries.get(key);
-    const property = position.type && propertyOf(position.type, key);
+    const property = position.type && getDeclaredProperty(position.type, key);
     const rule = (property ?? position.type?.each)?.rule;
-    const childPosition = below(position, key, replaced?.entries.get(key), inPlace);
+    const childPosition = descendPosition(position, key, replaced?.entries.get(key), inPlace);
     const value = this.#mixValue(old, child, childPosition, rule);
     if (!value) {
       inPlace?.spellers.delete(entries);
@@ -465,9 +489,9 @@ export class Mixer {
     const { keyCase = 'exact', spelling, placed = 0 } = this.#options;
     if (spelling) {
       const keepsCase = spelling === 'lower' && path.length < placed;
-      return speller(entries, type, { keyCase, spelling: keepsCase ? 'keep' : spelling });
+      return createSpeller(entries, type, { keyCase, spelling: keepsCase ? 'keep' : spelling });
     }
-    const spell = last && lastCase === keyCase ? last : speller(entries, type, { keyCase });
+    const spell = last && lastCase === keyCase ? last : createSpeller(entries, type, { keyCase });
     inPlace?.spellers.set(entries, [keyCase, spell]);
     return spell;
   }
@@ -478,15 +502,19 @@ export class Mixer {
     for (const [key, child] of upper.entries) {
       const index = parseIndex(key, items.length);
       if (index !== undefined) {
-        items[index] = this.#mixValue(items[index], child, below(position, String(index)));
+        items[index] = this.#mixValue(
+          items[index],
+          child,
+          descendPosition(position, String(index)),
+        );
       } else if (this.#options.spelling !== 'drop') {
-        const message = `${describePath(position.path)} is an array of ${count(items.length, 'item')}, and has no \`${key}\``;
-        const places = [keyPlace(child), labelled(lower, 'the array')];
+        const message = `${describePath(position.path)} is an array of ${formatCount(items.length, 'item')}, and has no \`${key}\``;
+        const places = [getKeyPlace(child), labelPlace(lower, 'the array')];
         const hint = 'items count from 0; to add one, set the whole array';
         position.report(error('bad-index', message, places, hint));
       }
     }
     const kept = items.filter((item) => item !== undefined);
-    return list(kept, overriding(upper, lower));
+    return list(kept, placeOverride(upper, lower));
   }
 }

@@ -1,10 +1,10 @@
 // What the mixer passes around as it puts one layer of configuration over the earlier ones: the two
 // values of a key, the rule for combining them, and their position in the tree.
-import { type Report, throwingErrors } from '../../base/diagnostics/problem.js';
+import { type Report, throwOnErrors } from '../../base/diagnostics/problem.js';
 import type { EntryPlace } from '../../base/tree/build.js';
-import type { Mapping, Node, Scope } from '../../base/tree/node.js';
+import type { Mapping, Node, EvaluationScope } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { childType, type KeyRule, type Type } from '../../base/types/type.js';
+import { getChildType, type KeyRule, type Type } from '../../base/types/type.js';
 import type { InPlaceMappings } from './in-place-mappings.js';
 
 /** Where in the tree two values meet. */
@@ -26,22 +26,22 @@ export interface MixPosition {
    */
   readonly inPlace?: InPlaceMappings | undefined;
   /** Set if mixing was postponed, and the two values have now been evaluated in this scope. */
-  readonly scope?: Scope | undefined;
+  readonly scope?: EvaluationScope | undefined;
 }
 
 /** The position of a key or an item under the given position. */
-export function below(
+export function descendPosition(
   { path, type, report, roots }: MixPosition,
   key: string,
   replaced?: Node,
   inPlace?: InPlaceMappings,
 ): MixPosition {
-  return { path: [...path, key], type: childType(type, key), report, roots, replaced, inPlace };
+  return { path: [...path, key], type: getChildType(type, key), report, roots, replaced, inPlace };
 }
 
 /** The position of values that are mixed while they are evaluated: an error ends the evaluation. */
-export function whileEvaluating(position: MixPosition, scope: Scope): MixPosition {
-  return { ...position, report: throwingErrors(scope.report), scope, inPlace: undefined };
+export function toEvaluatingPosition(position: MixPosition, scope: EvaluationScope): MixPosition {
+  return { ...position, report: throwOnErrors(scope.report), scope, inPlace: undefined };
 }
 
 export interface AppliedRule extends KeyRule {
@@ -50,7 +50,7 @@ export interface AppliedRule extends KeyRule {
 }
 
 /** Two values of one key, about to be mixed. */
-export interface Meeting {
+export interface MergeOperands {
   /** What the earlier layers gave. */
   readonly lower: Node | undefined;
   /** What this layer gives. */
@@ -60,7 +60,7 @@ export interface Meeting {
 }
 
 /** The place for a mixed value: that of `upper`, with a link to the value that it overrode. */
-export function overriding(upper: Node, lower: Node | undefined): EntryPlace {
+export function placeOverride(upper: Node, lower: Node | undefined): EntryPlace {
   const { source, start, end, keyStart, keyEnd } = upper;
   return { source, start, end, keyStart, keyEnd, overridden: lower ?? upper.overridden };
 }

@@ -2,14 +2,13 @@
 // file must be read first. This file decides when mixing must wait, and makes the deferred node
 // that mixes the values on first use. `lower` is the earlier layers' value, and `upper` the later
 // one. A deferred node's `role` tells what it may turn out to be.
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import type { LayerOptions } from '../../base/options/options.js';
-import { absentAt, isAbsent } from '../../base/tree/absent.js';
-import { deferred } from '../../base/tree/build.js';
-import { describe, describePath } from '../../base/tree/describe.js';
-import { type Deferred, Flag, type Node, type Scope } from '../../base/tree/node.js';
-import { typeForText } from './coerce.js';
-import { type Meeting, overriding, whileEvaluating } from './operands.js';
+import { createAbsentNode, deferredNode, isAbsent } from '../../base/tree/build.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
+import { type Deferred, Flag, type Node, type EvaluationScope } from '../../base/tree/node.js';
+import { chooseTypeForString } from './coerce.js';
+import { type MergeOperands, placeOverride, toEvaluatingPosition } from './operands.js';
 
 export const hasRole = (node: Node | undefined, role: Deferred['role']): boolean =>
   node?.kind === 'deferred' && node.role === role;
@@ -36,7 +35,7 @@ function hasHiddenType(node: Node | undefined): boolean {
 }
 
 /** Whether the upper value would be merged or joined with the lower, of which one is deferred. */
-function wouldCombine({ lower, upper, rule }: Meeting, options: LayerOptions): boolean {
+function wouldCombine({ lower, upper, rule }: MergeOperands, options: LayerOptions): boolean {
   if (rule.cascade) {
     return rule.cascade !== 'replace';
   }
@@ -50,13 +49,13 @@ function wouldCombine({ lower, upper, rule }: Meeting, options: LayerOptions): b
 }
 
 /** Start-up keys and placeholders never combine with another value, so there is no need to wait. */
-function alwaysReplaces({ lower, upper }: Meeting): boolean {
+function alwaysReplaces({ lower, upper }: MergeOperands): boolean {
   const isStartupKey = upper.kind === 'deferred' && upper.startup !== undefined;
   return isStartupKey || hasRole(upper, 'placeholder') || hasRole(lower, 'placeholder');
 }
 
 /** Whether the outcome depends on a value that is known only after mixing. */
-export function mustWait(operands: Meeting, options: LayerOptions): boolean {
+export function mustWait(operands: MergeOperands, options: LayerOptions): boolean {
   const { lower, upper, position, rule } = operands;
   if (!((upper.flags | (lower?.flags ?? 0)) & Flag.Deferred)) {
     return false;
@@ -69,7 +68,7 @@ export function mustWait(operands: Meeting, options: LayerOptions): boolean {
   }
   const isUntypedText = upper.kind === 'deferred' && upper.flags & Flag.Untyped;
   const comparesItems = rule.unique || rule.mergeBy !== undefined;
-  if ((isUntypedText && typeForText(position.type, lower)) || comparesItems) {
+  if ((isUntypedText && chooseTypeForString(position.type, lower)) || comparesItems) {
     return true;
   }
   if (!lower || (lower.kind !== 'deferred' && upper.kind !== 'deferred')) {
@@ -79,7 +78,10 @@ export function mustWait(operands: Meeting, options: LayerOptions): boolean {
 }
 
 /** Whether an untyped string with no schema type replaces a reference, whose type it must take. */
-export function awaitsType({ lower, upper, position }: Meeting, options: LayerOptions): boolean {
+export function awaitsType(
+  { lower, upper, position }: MergeOperands,
+  options: LayerOptions,
+): boolean {
   const { type } = position;
   if (!hasHiddenType(lower) || options.coerce === false || (type && type.kind !== 'any')) {
     return false;
@@ -88,13 +90,13 @@ export function awaitsType({ lower, upper, position }: Meeting, options: LayerOp
 }
 
 /** Calls the mixer back once both values are known. Returns undefined if the key is removed. */
-export type MixAgain = (known: Meeting) => Node | undefined;
+export type MixAgain = (known: MergeOperands) => Node | undefined;
 
 const readForm = (node: Node): Deferred['form'] =>
   node.kind === 'deferred' ? node.form : undefined;
 
 /** Loads a lazy file. The references in it stay unevaluated, as in any other layer. */
-function readLazy(node: Node, scope: Scope): Node {
+function readLazy(node: Node, scope: EvaluationScope): Node {
   return node.kind === 'deferred' && node.role === 'lazy'
     ? readLazy(node.evaluate(scope), scope)
     : node;
@@ -103,23 +105,23 @@ function readLazy(node: Node, scope: Scope): Node {
 /**
  * Mixes two values of which one is a lazy file. References in the file may postpone mixing again.
  */
-function mixLazy(operands: Meeting, scope: Scope, mixAgain: MixAgain): Node {
+function mixLazy(operands: MergeOperands, scope: EvaluationScope, mixAgain: MixAgain): Node {
   const lower = operands.lower && readLazy(operands.lower, scope);
   const upper = readLazy(operands.upper, scope);
   if (isAbsent(upper)) {
     return lower ?? upper;
   }
-  const position = { ...whileEvaluating(operands.position, scope), scope: undefined };
+  const position = { ...toEvaluatingPosition(operands.position, scope), scope: undefined };
   const known = {
     lower: isAbsent(lower) ? undefined : lower,
     upper,
     position,
     rule: operands.rule,
   };
-  return mixAgain(known) ?? absentAt(operands.upper);
+  return mixAgain(known) ?? createAbsentNode(operands.upper);
 }
 
-function mixEvaluated(operands: Meeting, scope: Scope, mixAgain: MixAgain): Node {
+function mixEvaluated(operands: MergeOperands, scope: EvaluationScope, mixAgain: MixAgain): Node {
   const { rule } = operands;
   // A value that is replaced is never evaluated.
   const isReplaced = rule.cascade === 'replace' && !(operands.upper.flags & Flag.Untyped);
@@ -128,7 +130,7 @@ function mixEvaluated(operands: Meeting, scope: Scope, mixAgain: MixAgain): Node
   if (isAbsent(upper)) {
     return lower ?? upper;
   }
-  const position = whileEvaluating(operands.position, scope);
+  const position = toEvaluatingPosition(operands.position, scope);
   const result = mixAgain({ lower: isAbsent(lower) ? undefined : lower, upper, position, rule });
   if (!result) {
     const message = `${describePath(position.path)} cannot be removed by a value read this late`;
@@ -138,17 +140,17 @@ function mixEvaluated(operands: Meeting, scope: Scope, mixAgain: MixAgain): Node
 }
 
 /** A node that evaluates both values when it is asked for, and then mixes them. */
-export function postpone(given: Meeting, mixAgain: MixAgain): Deferred {
+export function postponeMixing(given: MergeOperands, mixAgain: MixAgain): Deferred {
   const { upper, position } = given;
   // The node keeps the lower value, so no later layer may change that in place.
   const lower = given.lower && (position.inPlace?.finish(given.lower) ?? given.lower);
   const operands = { ...given, lower };
   const isLazy = hasRole(upper, 'lazy') || hasRole(lower, 'lazy');
   const mix = isLazy ? mixLazy : mixEvaluated;
-  const node = deferred(
-    upper.kind === 'deferred' ? upper.text : `${describe(upper)}, to be mixed`,
+  const node = deferredNode(
+    upper.kind === 'deferred' ? upper.text : `${describeNode(upper)}, to be mixed`,
     (scope) => mix(operands, scope, mixAgain),
-    overriding(upper, lower),
+    placeOverride(upper, lower),
     isLazy ? 'lazy' : 'extendable',
     upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0,
   );
@@ -167,20 +169,20 @@ function readText(node: Node): string {
  * reference's target. If the reference fails, the string stays a string: an overridden reference
  * must raise no error.
  */
-export function postponeTyping(
-  { lower, upper, position, rule }: Meeting,
+export function postponeConversion(
+  { lower, upper, position, rule }: MergeOperands,
   mixAgain: MixAgain,
 ): Deferred {
-  const evaluate = (scope: Scope): Node => {
+  const evaluate = (scope: EvaluationScope): Node => {
     const known = {
-      lower: lower && attempt(ignore, () => scope.peek(lower)),
+      lower: lower && tryStep(ignore, () => scope.peek(lower)),
       upper: scope.open(upper),
-      position: whileEvaluating(position, scope),
+      position: toEvaluatingPosition(position, scope),
       rule,
     };
     return mixAgain(known) ?? upper;
   };
   const flags = upper.flags & (Flag.Untyped | Flag.Secret);
-  const node = deferred(readText(upper), evaluate, overriding(upper, lower), 'value', flags);
+  const node = deferredNode(readText(upper), evaluate, placeOverride(upper, lower), 'value', flags);
   return { ...node, form: readForm(upper) };
 }

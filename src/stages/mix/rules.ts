@@ -1,8 +1,8 @@
 // Formats without tags write a mixing rule as an object: `{cascade: "append", value: […]}` means
 // `!Append […]`. This turns such objects into rule nodes.
-import { Fields } from '../../base/options/fields.js';
+import { SettingFields } from '../../base/options/fields.js';
 import { CASCADES, readKeyRule, RULE_KEYS } from '../../base/options/options.js';
-import { rule } from '../../base/tree/build.js';
+import { ruleNode } from '../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 
@@ -22,18 +22,22 @@ function toRule(node: Node): Node {
     return { ...node, evaluate: (scope) => toRule(node.evaluate(scope)) };
   }
   if (node.kind !== 'mapping' || !isRule(node)) {
-    return withRules(node);
+    return convertRuleObjects(node);
   }
   const value = node.entries.get('value');
-  return rule(readKeyRule(new Fields(node, 'a rule')), value && withRules(value), node);
+  return ruleNode(
+    readKeyRule(new SettingFields(node, 'a rule')),
+    value && convertRuleObjects(value),
+    node,
+  );
 }
 
 /** Converts every such object below the top level of a tree. */
-export function withRules<T extends Node>(node: T): T {
+export function convertRuleObjects<T extends Node>(node: T): T {
   if (!(node.flags & Flag.Rule)) {
     return node;
   }
   return node.kind === 'tagged'
-    ? { ...node, value: withRules(node.value) }
+    ? { ...node, value: convertRuleObjects(node.value) }
     : mapChildren(node, toRule);
 }

@@ -6,9 +6,9 @@
 import type { LayerOptions } from '../../base/options/options.js';
 import { mapping } from '../../base/tree/build.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import { looseKey } from '../../base/tree/path.js';
-import { childrenOf, isNamedByDotenv, mapChildren } from '../../base/tree/walk.js';
-import { childType, optionsOf, type Type } from '../../base/types/type.js';
+import { toLooseKey } from '../../base/tree/path.js';
+import { listChildren, isNamedByDotenv, mapChildren } from '../../base/tree/walk.js';
+import { getChildType, listUnionMembers, type Type } from '../../base/types/type.js';
 import type { Layer } from '../sources/source.js';
 
 export type Spelling = Pick<LayerOptions, 'keyCase'> &
@@ -22,8 +22,10 @@ export function isExact({ keyCase = 'exact', spelling }: Spelling): boolean {
   return keyCase === 'exact' && spelling === undefined;
 }
 
-export function declaredKeys(type: Type | undefined): string[] {
-  return type ? optionsOf(type).flatMap(({ properties }) => [...(properties?.keys() ?? [])]) : [];
+export function listDeclaredKeys(type: Type | undefined): string[] {
+  return type
+    ? listUnionMembers(type).flatMap(({ properties }) => [...(properties?.keys() ?? [])])
+    : [];
 }
 
 /** Returns the key that a name sets, or undefined if the name is to be dropped. */
@@ -37,23 +39,23 @@ function spellNewKey(name: string, { keyCase, spelling }: Spelling): string {
 }
 
 /** Makes the `Speller` for one object, from its existing keys and those that its type declares. */
-export function speller(
+export function createSpeller(
   existing: ReadonlyMap<string, Node> | undefined,
   type: Type | undefined,
   { keyCase = 'exact', spelling }: Spelling,
 ): Speller {
-  const keys = new Set([...(existing?.keys() ?? []), ...declaredKeys(type)]);
+  const keys = new Set([...(existing?.keys() ?? []), ...listDeclaredKeys(type)]);
   // Reversed, so that the first of two similar keys wins in the maps. A match that only ignores
   // case is tried before one that also ignores `_`.
   const reversed = [...keys].reverse();
   const byCase = new Map(reversed.map((key) => [key.toLowerCase(), key]));
-  const byLooseKey = new Map(spelling ? reversed.map((key) => [looseKey(key), key]) : []);
+  const byLooseKey = new Map(spelling ? reversed.map((key) => [toLooseKey(key), key]) : []);
   const findLooseMatch = (name: string, value: Node | undefined): string | undefined => {
-    const key = byLooseKey.get(looseKey(name));
+    const key = byLooseKey.get(toLooseKey(name));
     // `A_B` and `AB` in `.env` files are different variables, unless the schema declares the key.
     const areTwoVariables =
       key !== undefined && value?.source.format === 'env' && isNamedByDotenv(existing?.get(key));
-    return areTwoVariables && !declaredKeys(type).includes(key) ? undefined : key;
+    return areTwoVariables && !listDeclaredKeys(type).includes(key) ? undefined : key;
   };
   return (name, value) => {
     const known = keys.has(name)
@@ -74,8 +76,8 @@ function findEntryLoosely(
   node: Node | undefined,
   name: string,
 ): readonly [string, Node] | undefined {
-  const entries = node?.kind === 'mapping' ? [...childrenOf(node)] : [];
-  return entries.find(([key]) => looseKey(key) === looseKey(name));
+  const entries = node?.kind === 'mapping' ? [...listChildren(node)] : [];
+  return entries.find(([key]) => toLooseKey(key) === toLooseKey(name));
 }
 
 /** Whether the earlier layers or the schema have this path as nested keys. */
@@ -89,11 +91,11 @@ function isNested(
     return true;
   }
   const child = findEntryLoosely(lower, name)?.[1];
-  const declared = declaredKeys(type).find((key) => looseKey(key) === looseKey(name));
+  const declared = listDeclaredKeys(type).find((key) => toLooseKey(key) === toLooseKey(name));
   if (!child && declared === undefined) {
     return false;
   }
-  return isNested(child, declared === undefined ? undefined : childType(type, declared), rest);
+  return isNested(child, declared === undefined ? undefined : getChildType(type, declared), rest);
 }
 
 /**
@@ -129,7 +131,7 @@ export function rejoinDottedKeys(
   lower: Mapping | undefined,
   type: Type | undefined,
 ): Mapping {
-  const dotted = [...(lower?.entries.keys() ?? []), ...declaredKeys(type)].filter((key) =>
+  const dotted = [...(lower?.entries.keys() ?? []), ...listDeclaredKeys(type)].filter((key) =>
     key.includes('.'),
   );
   const rejoined = new Map<string, Node>();
@@ -146,5 +148,5 @@ export function rejoinDottedKeys(
   if (rejoined.size === 0) {
     return upper;
   }
-  return mapping(new Map([...(rest ? childrenOf(rest) : []), ...rejoined]), upper);
+  return mapping(new Map([...(rest ? listChildren(rest) : []), ...rejoined]), upper);
 }

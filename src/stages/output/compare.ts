@@ -2,14 +2,14 @@
 // `check` reports it. A file counts as ours if its first line has the generated mark, or if the
 // manifest (`.prebake.json` in the target's `out` folder) lists it with a hash.
 import { join, sep } from 'node:path';
-import { destinationOf } from '../../base/host/files/write-atomically.js';
-import { relativePath } from '../../base/host/locations.js';
-import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
-import { remember } from '../../base/tree/memo.js';
+import { resolveDestination } from '../../base/host/files/write-atomically.js';
+import { toRelativePath } from '../../base/host/locations.js';
+import { GENERATED_MARK } from '../../base/host/files/files.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { OutputFile } from '../emit/model.js';
 import type { Target } from '../project/project.js';
-import { hashOf, hasMark, sameContent, type TargetOutput } from './content.js';
-import type { Disk } from './disk.js';
+import { hashOutputFile, hasMark, hasSameContent, type TargetOutput } from './content.js';
+import type { OutputDisk } from '../../base/host/files/disk.js';
 import { findLeftovers, fitsTemplate, type Leftovers } from './leftovers.js';
 import {
   type Manifest,
@@ -17,25 +17,25 @@ import {
   parseManifest,
   printManifest,
   salvageManifest,
-  unite,
+  uniteManifests,
 } from './manifest.js';
-import { folded, type ReservedPaths, reservePaths } from './reserved-paths.js';
+import { foldPathCase, type ReservedPaths, reservePaths } from './reserved-paths.js';
 
 /** A file that is to be written. */
-export interface Change extends OutputFile {
+export interface FileChange extends OutputFile {
   /** What it holds now, if it is there. */
   readonly found: string | undefined;
 }
 
 /** How one target's output differs from the disk. */
-export interface Comparison extends Leftovers {
+export interface DiskComparison extends Leftovers {
   readonly target: Target;
-  readonly changes: readonly Change[];
+  readonly changes: readonly FileChange[];
   /** The paths of those changes that would overwrite something of the user's. */
   readonly foreign: readonly string[];
   readonly unchanged: number;
   /** Absent if the manifest is right as it is. `interim` lists both the old files and the new. */
-  readonly manifest: (Change & { readonly interim: string }) | undefined;
+  readonly manifest: (FileChange & { readonly interim: string }) | undefined;
 }
 
 /**
@@ -57,10 +57,10 @@ function buildManifest({ target: { out }, files }: TargetOutput): Manifest {
     const isBelow = path.startsWith(out + sep);
     const name = isBelow
       ? path.slice(out.length + 1).replaceAll(sep, '/')
-      : relativePath(out, path);
-    return [name, isBelow && hasMark(text) ? [] : [hashOf(name, text)]];
+      : toRelativePath(out, path);
+    return [name, isBelow && hasMark(text) ? [] : [hashOutputFile(name, text)]];
   };
-  return new Map(files.map((file) => remember(entries, file, () => buildEntry(file))));
+  return new Map(files.map((file) => getOrCreate(entries, file, () => buildEntry(file))));
 }
 
 /**
@@ -68,12 +68,12 @@ function buildManifest({ target: { out }, files }: TargetOutput): Manifest {
  * the manifest is not enough: it must still contain the mark somewhere, or be empty.
  */
 function isOurs(
-  disk: Disk,
+  disk: OutputDisk,
   target: Target,
-  { path, text, found = '' }: Change,
+  { path, text, found = '' }: FileChange,
   listed: Manifest,
 ): boolean {
-  const name = relativePath(target.out, path);
+  const name = toRelativePath(target.out, path);
   const hashes = listed.get(name);
   if (hasMark(found) || !hashes) {
     return hasMark(found);
@@ -87,7 +87,7 @@ function isOurs(
   }
   // A link may lead to any file, so what lies behind one must be just as we wrote it.
   return disk.entry(path)?.isSymbolicLink()
-    ? hashes.includes(hashOf(name, found))
+    ? hashes.includes(hashOutputFile(name, found))
     : hashes.length > 0;
 }
 
@@ -95,18 +95,18 @@ function isOurs(
  * The files that are missing or differ. One in `known` is not read while its stamp is unchanged.
  */
 function findChanges(
-  disk: Disk,
+  disk: OutputDisk,
   files: readonly OutputFile[],
   known: ReadonlySet<OutputFile>,
-): Change[] {
-  const changes: Change[] = [];
+): FileChange[] {
+  const changes: FileChange[] = [];
   for (const file of files) {
     const stamp = known.has(file) ? disk.stamp(file.path) : undefined;
     if (stamp !== undefined && stamp === stamps.get(file)) {
       continue;
     }
     const found = disk.text(file.path);
-    if (found === undefined || !sameContent(file.path, found, file.text)) {
+    if (found === undefined || !hasSameContent(file.path, found, file.text)) {
       changes.push({ ...file, found });
     } else if (stamp !== undefined) {
       stamps.set(file, stamp);
@@ -118,21 +118,22 @@ function findChanges(
 /** The output whose path differs from a leftover's only in case. */
 function findCaseTwin(
   leftover: string,
-  disk: Disk,
+  disk: OutputDisk,
   reserved: ReservedPaths,
   files: readonly OutputFile[],
 ): OutputFile | undefined {
-  const twin = reserved.outputs.get(folded(disk.real(leftover)))?.path;
-  const isSameFile = twin !== undefined && destinationOf(twin) === destinationOf(leftover);
+  const twin = reserved.outputs.get(foldPathCase(disk.real(leftover)))?.path;
+  const isSameFile =
+    twin !== undefined && resolveDestination(twin) === resolveDestination(leftover);
   return isSameFile ? files.find(({ path }) => path === twin) : undefined;
 }
 
 function compareTarget(
-  disk: Disk,
+  disk: OutputDisk,
   reserved: ReservedPaths,
   output: TargetOutput,
   known: ReadonlySet<OutputFile>,
-): Comparison {
+): DiskComparison {
   const { target, files } = output;
   const changes = findChanges(disk, files, known);
   // Read the manifest after the files: a concurrent run lists its files there before it writes
@@ -146,7 +147,7 @@ function compareTarget(
   const isRight = intact !== undefined && printManifest(intact) === text;
   const manifest = isRight
     ? undefined
-    : { path, text, found, interim: printManifest(unite(listed, made)) };
+    : { path, text, found, interim: printManifest(uniteManifests(listed, made)) };
 
   const { leftovers, unproven } = findLeftovers(disk, reserved, output, { listed, made });
   // On a file system that ignores case, a leftover may be an output whose name changed case. It is
@@ -157,11 +158,11 @@ function compareTarget(
     const index = changes.findIndex((change) => change.path === file.path);
     changes.splice(index < 0 ? changes.length : index, 1, { ...file, found: undefined });
   }
-  const gone = new Set(leftovers.map((leftover) => folded(leftover.path)));
-  const isForeign = (change: Change): boolean => {
+  const gone = new Set(leftovers.map((leftover) => foldPathCase(leftover.path)));
+  const isForeign = (change: FileChange): boolean => {
     if (change.found === undefined) {
       // A plain file that is listed and cannot be found was removed by another run just now.
-      return disk.entry(change.path)?.isFile() === false && !gone.has(folded(change.path));
+      return disk.entry(change.path)?.isFile() === false && !gone.has(foldPathCase(change.path));
     }
     return !isOurs(disk, target, change, listed);
   };
@@ -184,11 +185,11 @@ function compareTarget(
  * Compares every target with the disk. `written` is what a watch wrote last time: those files are
  * read again only if their stamps have changed.
  */
-export function compare(
-  disk: Disk,
+export function compareOutputs(
+  disk: OutputDisk,
   outputs: readonly TargetOutput[],
   written: readonly TargetOutput[] = [],
-): Comparison[] {
+): DiskComparison[] {
   const reserved = reservePaths(disk, outputs);
   const known = new Set(written.flatMap(({ files }) => files));
   return outputs.map((output) => compareTarget(disk, reserved, output, known));

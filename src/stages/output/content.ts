@@ -1,7 +1,7 @@
 // The contents of generated files: recognising our mark, and comparing and hashing files in a way
 // that ignores what Git or a formatter may have changed.
 import { shortHash } from '../../base/host/caches/cache.js';
-import { GENERATED_MARK } from '../../base/tree/generated-mark.js';
+import { GENERATED_MARK } from '../../base/host/files/files.js';
 import type { OutputFile } from '../emit/model.js';
 import type { Target } from '../project/project.js';
 
@@ -48,7 +48,7 @@ function normalizeContent(path: string, text: string): string {
   return /\.c?[jt]s$/.test(path) && hasMark(lines) ? lines.replaceAll(';\n', '\n') : lines;
 }
 
-export function sameContent(path: string, found: string, wanted: string): boolean {
+export function hasSameContent(path: string, found: string, wanted: string): boolean {
   // Writing a file replaces lone surrogates, so the wanted text goes through UTF-8 too.
   return (
     found === wanted ||
@@ -74,6 +74,6 @@ function prepareForHash(name: string, text: string): string {
  * The hash that the manifest keeps for a file. It covers the name, so a renamed copy does not
  * match.
  */
-export function hashOf(name: string, text: string): string {
+export function hashOutputFile(name: string, text: string): string {
   return shortHash(`${name}\0`, prepareForHash(name, text));
 }

@@ -1,15 +1,15 @@
 // Read-only questions about the generated files on disk. Drift is any difference between them and
 // what `gen` would write now; `prebake check` reports it.
 import { basename, join } from 'node:path';
-import type { SecretNames } from '../../base/diagnostics/excerpt.js';
+import type { SecretNameTest } from '../../base/diagnostics/excerpt.js';
 import type { Host } from '../../base/host/host.js';
 import type { Params } from '../../base/tree/params.js';
 import type { Target } from '../project/project.js';
-import { type Change, compare } from './compare.js';
+import { type FileChange, compareOutputs } from './compare.js';
 import type { TargetOutput } from './content.js';
-import { Disk } from './disk.js';
+import { OutputDisk } from '../../base/host/files/disk.js';
 import type { Drift } from './drift.js';
-import { PARAMS_LINE, shortDiff } from './short-diff.js';
+import { PARAMS_LINE, printShortDiff } from './short-diff.js';
 
 /** Whether a `gen` would leave the disk as it is, given that it holds the `written` texts. */
 export function isOnDisk(
@@ -17,7 +17,7 @@ export function isOnDisk(
   outputs: readonly TargetOutput[],
   written: ReadonlyMap<string, string>,
 ): boolean {
-  return compare(new Disk(host, written), outputs).every(
+  return compareOutputs(new OutputDisk(host, written), outputs).every(
     ({ changes, leftovers, manifest }) => changes.length + leftovers.length === 0 && !manifest,
   );
 }
@@ -34,36 +34,38 @@ function isCommitted({ path }: { path: string }): boolean {
 export function findDrift(
   host: Host,
   outputs: readonly TargetOutput[],
-  isSecret?: SecretNames,
+  isSecret?: SecretNameTest,
 ): Drift[] {
-  return compare(new Disk(host), outputs).flatMap(({ target, changes, leftovers, manifest }) => {
-    const whole = (path: string, kind: Drift['kind']): Drift => ({
-      target: target.name,
-      file: host.nameOf(path),
-      kind,
-      line: undefined,
-      diff: '',
-    });
-    const describe = ({ path, text, found }: Change): Drift =>
-      found === undefined
-        ? whole(path, 'missing')
-        : { ...whole(path, 'changed'), ...shortDiff(found, text, isSecret) };
-    const drift = [
-      ...changes.filter(isCommitted).map(describe),
-      ...leftovers.filter(isCommitted).map(({ path }) => whole(path, 'leftover')),
-    ];
-    // The manifest changes whenever the files do, so it is reported only if nothing else is.
-    return drift.length === 0 && manifest ? [describe(manifest)] : drift;
-  });
+  return compareOutputs(new OutputDisk(host), outputs).flatMap(
+    ({ target, changes, leftovers, manifest }) => {
+      const whole = (path: string, kind: Drift['kind']): Drift => ({
+        target: target.name,
+        file: host.nameOf(path),
+        kind,
+        line: undefined,
+        diff: '',
+      });
+      const describe = ({ path, text, found }: FileChange): Drift =>
+        found === undefined
+          ? whole(path, 'missing')
+          : { ...whole(path, 'changed'), ...printShortDiff(found, text, isSecret) };
+      const drift = [
+        ...changes.filter(isCommitted).map(describe),
+        ...leftovers.filter(isCommitted).map(({ path }) => whole(path, 'leftover')),
+      ];
+      // The manifest changes whenever the files do, so it is reported only if nothing else is.
+      return drift.length === 0 && manifest ? [describe(manifest)] : drift;
+    },
+  );
 }
 
 /** Reads from its `params` line which variant the generated `index` module holds, if any. */
-export function variantOnDisk(
+export function readVariantOnDisk(
   host: Host,
   { out }: Target,
   variants: readonly Params[],
 ): Params | undefined {
-  const disk = new Disk(host);
+  const disk = new OutputDisk(host);
   for (const name of ['index.ts', 'index.js', 'index.cjs']) {
     const line = PARAMS_LINE.exec(disk.text(join(out, name)) ?? '')?.[0];
     if (line !== undefined) {

@@ -4,15 +4,15 @@
 // matches and its path is one that the target could have written.
 import { basename, dirname, join, resolve } from 'node:path';
 import { isTemporary } from '../../base/host/files/write-atomically.js';
-import { isInside, relativePath } from '../../base/host/locations.js';
+import { isInside, toRelativePath } from '../../base/host/locations.js';
 import { fillPlaceholders } from '../../base/options/placeholders.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 import type { OutputFile } from '../emit/model.js';
 import type { Target } from '../project/project.js';
-import { hashOf, hasMark, type TargetOutput } from './content.js';
-import type { Disk } from './disk.js';
+import { hashOutputFile, hasMark, type TargetOutput } from './content.js';
+import type { OutputDisk } from '../../base/host/files/disk.js';
 import type { Manifest } from './manifest.js';
-import { folded, type ReservedPaths } from './reserved-paths.js';
+import { foldPathCase, type ReservedPaths } from './reserved-paths.js';
 
 /** Our own JSON outputs, which cannot carry the mark, having no comments. */
 const OWN_DATA = /^(index|variants\/[^/]+)\.json$/;
@@ -36,7 +36,7 @@ function matchTemplatePath(path: string, to: string, root: string): string[] | u
 /** The parameter values from each of the target's templates whose `to` matches the path. */
 function matchTemplates({ emit = [] }: Target, root: string, path: string): string[][] {
   return emit
-    .map((item) => childOf(item, 'to'))
+    .map((item) => getChild(item, 'to'))
     .map((to) =>
       to?.kind === 'scalar' ? matchTemplatePath(path, String(to.value), root) : undefined,
     )
@@ -68,9 +68,9 @@ function isRemovable(
   const isLikely = (values: readonly string[]): boolean =>
     knownValues.size > 0
       ? values.every((value) => knownValues.has(value))
-      : !PROJECT_FILES.test(relativePath(root, path));
+      : !PROJECT_FILES.test(toRelativePath(root, path));
   return (
-    OWN_DATA.test(relativePath(target.out, path)) ||
+    OWN_DATA.test(toRelativePath(target.out, path)) ||
     matchTemplates(target, root, path).some(isLikely)
   );
 }
@@ -102,7 +102,7 @@ export interface Leftovers {
  * it.
  */
 function readCandidate(
-  disk: Disk,
+  disk: OutputDisk,
   reserved: ReservedPaths,
   out: string,
   name: string,
@@ -113,7 +113,7 @@ function readCandidate(
     return undefined;
   }
   const real = disk.real(path);
-  const rival = reserved.outputs.get(folded(real));
+  const rival = reserved.outputs.get(foldPathCase(real));
   const isInUse = reserved.inputs.has(real) || (rival && disk.real(rival.path) === real);
   if (isInUse || !allowedFolders.some((home) => isInside(disk.real(home), real))) {
     return undefined;
@@ -124,7 +124,7 @@ function readCandidate(
 
 /** Looks at the files in the old manifest and in `variants/` that the target no longer makes. */
 export function findLeftovers(
-  disk: Disk,
+  disk: OutputDisk,
   reserved: ReservedPaths,
   { target, files }: TargetOutput,
   { listed, made }: Manifests,
@@ -144,7 +144,7 @@ export function findLeftovers(
   const knownValues = collectVariantValues(target.out, marked);
   const isOurs = ({ name, real, text }: UnmadeFile): boolean =>
     (isInside(out, real) && hasMark(text)) ||
-    ((listed.get(name) ?? []).includes(hashOf(name, text)) &&
+    ((listed.get(name) ?? []).includes(hashOutputFile(name, text)) &&
       isRemovable({ ...target, out }, disk.real(disk.host.root), real, knownValues));
   // Two names may lead to one file.
   const ours = new Map(candidates.filter(isOurs).map((each) => [each.real, each]));

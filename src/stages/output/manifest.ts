@@ -1,7 +1,7 @@
 // Reads and prints the manifest: the file in each target's `out` folder that lists what prebake
 // wrote, so that a later run knows what it may overwrite or delete.
 import { fail } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
 
 export const MANIFEST = '.prebake.json';
 const VERSION = 1;
@@ -12,7 +12,7 @@ const VERSION = 1;
  */
 export type Manifest = ReadonlyMap<string, readonly string[]>;
 
-export function unite(...manifests: readonly Manifest[]): Manifest {
+export function uniteManifests(...manifests: readonly Manifest[]): Manifest {
   const all = new Map<string, readonly string[]>();
   for (const manifest of manifests) {
     for (const [file, hashes] of manifest) {
@@ -47,7 +47,7 @@ export function parseManifest(text: string, name: string): Manifest | undefined 
     fail(
       'not-ours',
       `${name} was written by a later version of prebake`,
-      named(name),
+      toNamedPlace(name),
       'upgrade prebake',
     );
   }
@@ -70,5 +70,5 @@ const CONFLICT = /^<{7}.*\n([^]*?)(?:^\|{7}[^]*?)?^={7}.*\n([^]*?)^>{7}.*\n?/gm;
  */
 export function salvageManifest(text: string, name: string): Manifest {
   const sides = ['$1', '$2'].map((side) => text.replaceAll('\r\n', '\n').replace(CONFLICT, side));
-  return unite(...sides.flatMap((side) => parseManifest(side, name) ?? []));
+  return uniteManifests(...sides.flatMap((side) => parseManifest(side, name) ?? []));
 }

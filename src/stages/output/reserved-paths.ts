@@ -1,15 +1,15 @@
 // Checks, before anything is written, that no two outputs share a path and that no output would
 // overwrite an input. Paths are compared with links followed and case ignored.
 import { dirname, join } from 'node:path';
-import { error, Failure, labelled, type Problem } from '../../base/diagnostics/problem.js';
+import { error, Failure, labelPlace, type Problem } from '../../base/diagnostics/problem.js';
 import { isUrl } from '../../base/host/locations.js';
 import type { Target } from '../project/project.js';
 import type { TargetOutput } from './content.js';
-import type { Disk } from './disk.js';
+import type { OutputDisk } from '../../base/host/files/disk.js';
 import { MANIFEST } from './manifest.js';
 
 /** A path as a file system that ignores case compares it. */
-export function folded(path: string): string {
+export function foldPathCase(path: string): string {
   return path.normalize().toLowerCase();
 }
 
@@ -26,17 +26,17 @@ export interface ReservedPaths {
 }
 
 function clash(
-  disk: Disk,
+  disk: OutputDisk,
   [first, second]: readonly [Reservation, Reservation],
   message: string,
   hint: string,
 ): Problem {
   const targets = [...new Set([first.target, second.target])];
-  const places = targets.map(({ at, name }) => labelled(at, `the target \`${name}\``));
+  const places = targets.map(({ at, name }) => labelPlace(at, `the target \`${name}\``));
   return error('output-clash', `${disk.host.nameOf(second.path)} ${message}`, places, hint);
 }
 
-function describeDoubleWrite(disk: Disk, first: Reservation, second: Reservation): Problem {
+function describeDoubleWrite(disk: OutputDisk, first: Reservation, second: Reservation): Problem {
   const other = first.path === second.path ? '' : `, once as ${disk.host.nameOf(first.path)}`;
   const hint =
     'give each output its own path; paths that differ only in case are one file on macOS and Windows';
@@ -44,20 +44,20 @@ function describeDoubleWrite(disk: Disk, first: Reservation, second: Reservation
 }
 
 /** Fails unless every output has a path to itself. */
-export function reservePaths(disk: Disk, all: readonly TargetOutput[]): ReservedPaths {
+export function reservePaths(disk: OutputDisk, all: readonly TargetOutput[]): ReservedPaths {
   const inputs = new Set(
     disk.host.inputs
       .listPaths('file')
       .filter((path) => !isUrl(path))
       .map((path) => disk.real(path)),
   );
-  const foldedInputs = new Set([...inputs].map(folded));
+  const foldedInputs = new Set([...inputs].map(foldPathCase));
   const outputs = new Map<string, Reservation>();
   const folders = new Map<string, Reservation>();
   const problems: Problem[] = [];
   for (const { target, files } of all) {
     const manifest = join(target.out, MANIFEST);
-    const rival = outputs.get(folded(disk.real(manifest)));
+    const rival = outputs.get(foldPathCase(disk.real(manifest)));
     if (rival) {
       const own = { path: target.out, target };
       problems.push(
@@ -66,7 +66,7 @@ export function reservePaths(disk: Disk, all: readonly TargetOutput[]): Reserved
       continue;
     }
     for (const path of [manifest, ...files.map((file) => file.path)]) {
-      const [key, claim] = [folded(disk.real(path)), { path, target }];
+      const [key, claim] = [foldPathCase(disk.real(path)), { path, target }];
       const first = outputs.get(key);
       if (first) {
         problems.push(describeDoubleWrite(disk, first, claim));

@@ -2,10 +2,10 @@
 // date, the program silently runs with old values, so this warns of it.
 import { join } from 'node:path';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { sameContent, type TargetOutput } from './content.js';
-import { Disk } from './disk.js';
+import { hasSameContent, type TargetOutput } from './content.js';
+import { OutputDisk } from '../../base/host/files/disk.js';
 import { MANIFEST, parseManifest } from './manifest.js';
 
 /** What Node, Vite and webpack try before `index.ts`. */
@@ -34,12 +34,12 @@ function isCompiledFrom(javaScript: string, typeScript: string): boolean {
 /**
  * Warns of each rival file that was not compiled from the `index.ts` that is about to be written.
  */
-export function shadowsOfIndex(host: Host, { target, files }: TargetOutput): Problem[] {
+export function findShadowsOfIndex(host: Host, { target, files }: TargetOutput): Problem[] {
   const index = files.find(({ path }) => path === join(target.out, 'index.ts'));
   if (!index) {
     return [];
   }
-  const disk = new Disk(host);
+  const disk = new OutputDisk(host);
   // A file that an earlier `emit` made is in the manifest, and `gen` removes it.
   const manifest = parseManifest(disk.text(join(target.out, MANIFEST)) ?? '', MANIFEST);
   return RIVALS.flatMap((name) => {
@@ -56,11 +56,12 @@ export function shadowsOfIndex(host: Host, { target, files }: TargetOutput): Pro
     const message = `${host.nameOf(path)} is stale, and an import finds it before index.ts`;
     const hint =
       'delete it; if a compiler wrote it, compile again or give the compiler an `outDir`';
-    const problem = warning('stale-module', message, named(host.nameOf(path)), hint);
+    const problem = warning('stale-module', message, toNamedPlace(host.nameOf(path)), hint);
     // If the rival matches the `index.ts` on disk, the compiler probably runs next and updates it.
     // So this is only advice, which does not fail the build.
     const old = disk.text(index.path) ?? '';
-    const isAboutToChange = !sameContent(index.path, old, index.text) && isCompiledFrom(text, old);
+    const isAboutToChange =
+      !hasSameContent(index.path, old, index.text) && isCompiledFrom(text, old);
     return [isAboutToChange ? asAdvice(problem) : problem];
   });
 }

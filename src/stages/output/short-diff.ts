@@ -1,8 +1,8 @@
 // The few `-` and `+` lines that `prebake check` shows for a generated file that is out of date.
 // The file on disk may hold a value that has become secret since, so old values are masked unless
 // they are plainly harmless.
-import { excerptOf, type SecretNames } from '../../base/diagnostics/excerpt.js';
-import { printable } from '../../base/diagnostics/render.js';
+import { createExcerpt, type SecretNameTest } from '../../base/diagnostics/excerpt.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { Source } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
 
@@ -46,11 +46,11 @@ function showLine(
   sign: string,
   line: string,
   other: string | undefined,
-  isSecret: SecretNames,
+  isSecret: SecretNameTest,
 ): string {
   const start = measureCommonPrefix(line, other ?? '');
-  const excerpt = excerptOf({ source: new Source('', line), start, end: start }, isSecret);
-  return `${sign} ${printable(excerpt?.text ?? '')}`.trimEnd();
+  const excerpt = createExcerpt({ source: new Source('', line), start, end: start }, isSecret);
+  return `${sign} ${toPrintable(excerpt?.text ?? '')}`.trimEnd();
 }
 
 /** The line of a generated module that says which variant it holds. */
@@ -111,7 +111,7 @@ function showHunk(
   minus: readonly string[],
   plus: readonly string[],
   later: readonly string[],
-  secrets: SecretNames | undefined,
+  secrets: SecretNameTest | undefined,
 ): string[] {
   const isSecret = secrets ?? ((): boolean => false);
   const removed = minus.slice(0, MOST_OF_A_SIDE).map((text, i) => {
@@ -133,10 +133,10 @@ function isOfEarlierVersion(line: number, old = '', next = ''): boolean {
 }
 
 /** The first few differences as `-` and `+` lines, and the line of the first. */
-export function shortDiff(
+export function printShortDiff(
   found: string,
   wanted: string,
-  secrets: SecretNames | undefined,
+  secrets: SecretNameTest | undefined,
 ): { line: number; diff: string } {
   const [a, b] = [found.replaceAll('\r\n', '\n'), wanted.replaceAll('\r\n', '\n')];
   if (a === b) {

@@ -10,13 +10,13 @@ import {
   type Report,
   warning,
 } from '../../base/diagnostics/problem.js';
-import { discard, isAbandoned } from '../../base/host/files/write-atomically.js';
+import { discardTemporary, isAbandoned } from '../../base/host/files/write-atomically.js';
 import type { Host } from '../../base/host/host.js';
 import { isInside } from '../../base/host/locations.js';
-import { compare, type Comparison } from './compare.js';
+import { compareOutputs, type DiskComparison } from './compare.js';
 import type { TargetOutput } from './content.js';
-import { Disk } from './disk.js';
-import { removeIfEmpty, Transaction } from './transaction.js';
+import { OutputDisk } from '../../base/host/files/disk.js';
+import { removeIfEmpty, Transaction } from '../../base/host/files/transaction.js';
 
 /** What a write did to the generated files, by their names. Manifests are not counted. */
 interface WriteSummary {
@@ -25,7 +25,7 @@ interface WriteSummary {
   unchanged: number;
 }
 
-function describeForeignFiles(host: Host, { target, foreign }: Comparison): Problem[] {
+function describeForeignFiles(host: Host, { target, foreign }: DiskComparison): Problem[] {
   const hint = 'move or delete it, or give the output another place';
   return foreign.map((path) =>
     error(
@@ -37,7 +37,7 @@ function describeForeignFiles(host: Host, { target, foreign }: Comparison): Prob
   );
 }
 
-function describeUnprovenFiles(host: Host, { target, unproven }: Comparison): Problem[] {
+function describeUnprovenFiles(host: Host, { target, unproven }: DiskComparison): Problem[] {
   return unproven.map((path) => {
     const message = `${host.nameOf(path)} is listed as an old output, and was left, since nothing proves that prebake wrote it`;
     return asAdvice(warning('not-ours', message, target.at, 'delete it if you do not need it'));
@@ -73,7 +73,7 @@ function findUnportableName(host: Host, { target, files }: TargetOutput): Proble
 }
 
 /** Removes the temporaries of killed runs, from every folder where one may have been staged. */
-function removeTemporaries(disk: Disk, outputs: readonly TargetOutput[]): void {
+function removeTemporaries(disk: OutputDisk, outputs: readonly TargetOutput[]): void {
   const folders = new Set(
     outputs.flatMap(({ target, files }) => [target.out, ...files.map((f) => dirname(f.path))]),
   );
@@ -84,14 +84,14 @@ function removeTemporaries(disk: Disk, outputs: readonly TargetOutput[]): void {
     }
     for (const name of listing?.keys() ?? []) {
       if (isAbandoned(folder, name)) {
-        discard(join(folder, name));
+        discardTemporary(join(folder, name));
       }
     }
   }
 }
 
 /** Removes the folders inside `out` that held only leftovers. */
-function removeEmptyFolders({ target, leftovers }: Comparison): void {
+function removeEmptyFolders({ target, leftovers }: DiskComparison): void {
   for (let folder of new Set(leftovers.map(({ path }) => dirname(path)))) {
     while (folder !== target.out && isInside(target.out, folder) && removeIfEmpty(folder)) {
       folder = dirname(folder);
@@ -114,8 +114,8 @@ export function writeOutput(
     throw new Failure(unportable);
   }
   unportable.forEach(report);
-  const disk = new Disk(host);
-  const comparisons = compare(disk, outputs, previous);
+  const disk = new OutputDisk(host);
+  const comparisons = compareOutputs(disk, outputs, previous);
   const problems = comparisons.flatMap((comparison) => describeForeignFiles(host, comparison));
   if (problems.length > 0) {
     throw new Failure(problems);

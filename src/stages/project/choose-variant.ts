@@ -3,20 +3,20 @@
 // baked.
 
 import { error, fail, type Problem } from '../../base/diagnostics/problem.js';
-import { printable } from '../../base/diagnostics/render.js';
+import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import type { Host } from '../../base/host/host.js';
-import { toChoices } from '../../base/tree/choices.js';
-import { paramOf, type Params, showParams } from '../../base/tree/params.js';
+import { getParam, type Params, showParams, toChoices } from '../../base/tree/params.js';
 import { findForced, matchVariant, readParameterVariable } from '../../runtime/choice.js';
 import { holds } from '../../runtime/matrix.js';
-import { hasActiveVariant, type Parameter, type Target } from './project.js';
+import { hasActiveVariant, type TargetParameter, type Target } from './project.js';
 import { suggestValue } from './variants.js';
 
 /**
  * Where a parameter's value came from, strongest first. `sole` and `first` mean that nothing chose:
  * with `sole`, no other value was possible.
  */
-export type Origin = 'given' | 'variable' | 'mode' | 'production' | 'default' | 'sole' | 'first';
+export type ChoiceOrigin =
+  'given' | 'variable' | 'mode' | 'production' | 'default' | 'sole' | 'first';
 
 /** What else may choose a parameter's value, when neither an argument nor a variable does. */
 export interface Choosing {
@@ -34,11 +34,11 @@ interface VariantRequest extends Choosing {
   readonly given: Params;
 }
 
-export interface Choice {
+export interface VariantChoice {
   /** The chosen variant: the same object as in the list of variants, not a copy. */
   readonly params: Params;
   /** Where each parameter's value came from, by the parameter's name. */
-  readonly origins: ReadonlyMap<string, Origin>;
+  readonly origins: ReadonlyMap<string, ChoiceOrigin>;
   /** The variable that chose, by the name of each parameter whose origin is `variable`. */
   readonly variables: ReadonlyMap<string, string>;
   /** The parameters that nothing chose, and that `exclude` moved onto their production value. */
@@ -47,28 +47,28 @@ export interface Choice {
 
 interface RequestedValue {
   readonly value: string;
-  readonly origin: Origin;
+  readonly origin: ChoiceOrigin;
   readonly variable?: string;
 }
 
-export function heededVariables(
-  { from }: Parameter,
+export function listHeededVariables(
+  { from }: TargetParameter,
   { ignoredVariables = [] }: Choosing,
 ): string[] {
   return from.filter((variable) => !ignoredVariables.includes(variable));
 }
 
 function findRequestedValue(
-  parameter: Parameter,
+  parameter: TargetParameter,
   request: VariantRequest,
   host: Host,
 ): RequestedValue | undefined {
   const { name, values, production } = parameter;
-  const given = paramOf(request.given, name);
+  const given = getParam(request.given, name);
   if (given !== undefined) {
     return { value: given, origin: 'given' };
   }
-  const heeded = { ...parameter, from: heededVariables(parameter, request) };
+  const heeded = { ...parameter, from: listHeededVariables(parameter, request) };
   const named = readParameterVariable(heeded, (variable) => host.variable(variable));
   if (named) {
     return { ...named, origin: 'variable' };
@@ -85,7 +85,10 @@ function findRequestedValue(
   return undefined;
 }
 
-function checkValue({ name, values, at }: Parameter, { value, variable }: RequestedValue): void {
+function checkValue(
+  { name, values, at }: TargetParameter,
+  { value, variable }: RequestedValue,
+): void {
   if (values.includes(value)) {
     return;
   }
@@ -100,8 +103,8 @@ export function chooseVariant(
   variants: readonly Params[],
   request: VariantRequest,
   host: Host,
-): Choice {
-  const origins = new Map<string, Origin>();
+): VariantChoice {
+  const origins = new Map<string, ChoiceOrigin>();
   const variables = new Map<string, string>();
   const wanted = new Map<string, string>();
   for (const parameter of target.params) {
@@ -130,7 +133,7 @@ export function chooseVariant(
 }
 
 /** Fails if the variant is production only because `exclude` left nothing before it. */
-export function refuseForcedProduction(target: Target, { params, forced }: Choice): void {
+export function refuseForcedProduction(target: Target, { params, forced }: VariantChoice): void {
   const parameter = target.params.find(({ name }) => forced.includes(name));
   if (parameter) {
     const { name, from, at } = parameter;
@@ -149,11 +152,15 @@ export function refuseForcedProduction(target: Target, { params, forced }: Choic
  * Returns an error for each parameter that took the first of several values because nothing chose
  * one.
  */
-export function fallbacksOf(target: Target, choice: Choice, choosing: Choosing = {}): Problem[] {
+export function listUnchosenParameters(
+  target: Target,
+  choice: VariantChoice,
+  choosing: Choosing = {},
+): Problem[] {
   const fallen = target.params.filter(({ name }) => choice.origins.get(name) === 'first');
   return fallen.map((parameter) => {
     const { name, production, at } = parameter;
-    const [from] = heededVariables(parameter, choosing);
+    const [from] = listHeededVariables(parameter, choosing);
     const remedies = [
       choosing.isPlugin ? `give the plugin \`params: { ${name}: … }\`` : `pass \`${name}=…\``,
     ];
@@ -183,13 +190,13 @@ export interface VariantReport {
 interface ParameterReport {
   readonly name: string;
   readonly value?: string;
-  readonly origin?: Origin;
+  readonly origin?: ChoiceOrigin;
   readonly variables: readonly string[];
 }
 
-export function reportOf(
+export function describeChoice(
   target: Target,
-  { params, origins, variables }: Choice,
+  { params, origins, variables }: VariantChoice,
   isActive = hasActiveVariant(target),
 ): VariantReport {
   if (!isActive) {
@@ -204,7 +211,7 @@ export function reportOf(
   return { target: target.name, active: true, params: chosen };
 }
 
-const ORIGINS: Record<Origin, string> = {
+const ORIGINS: Record<ChoiceOrigin, string> = {
   given: 'from the command line',
   variable: 'from',
   mode: "the bundler's mode",
@@ -235,7 +242,10 @@ function describeReport({ active, params }: VariantReport, origins: typeof ORIGI
  * Formats the reports as lines like `config: env=prod (from APP_ENV)`. Targets with the same choice
  * share a line.
  */
-export function choiceLines(reports: readonly VariantReport[], given = ORIGINS.given): string[] {
+export function formatChoiceLines(
+  reports: readonly VariantReport[],
+  given = ORIGINS.given,
+): string[] {
   const targetsByText = new Map<string, string[]>();
   for (const report of reports) {
     const text = describeReport(report, { ...ORIGINS, given });
@@ -244,6 +254,6 @@ export function choiceLines(reports: readonly VariantReport[], given = ORIGINS.g
   targetsByText.delete('');
   return Array.from(targetsByText, ([text, targets]) => {
     const names = targets.length > 5 ? `${targets.length} targets` : targets.join(', ');
-    return printable(`${names}: ${text}`);
+    return toPrintable(`${names}: ${text}`);
   });
 }

@@ -7,7 +7,7 @@ import type { RunOptions } from '../../base/options/options.js';
 import type { Limits } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 import type { Parameter as RuntimeParameter } from '../../runtime/choice.js';
 
 /**
@@ -65,12 +65,12 @@ export const EDITIONS: Readonly<Record<'1' | '2', Edition>> = {
 };
 
 /** A setting's value, with the place where it was written. */
-export interface Given<T> {
+export interface PlacedSetting<T> {
   readonly value: T;
   readonly at: Place;
 }
 
-export interface Parameter extends RuntimeParameter {
+export interface TargetParameter extends RuntimeParameter {
   /** The one of `values` that a build for release takes when nothing else chooses. */
   readonly production: string | undefined;
   readonly at: Place;
@@ -82,15 +82,15 @@ export interface Target {
   /** The edition of the target's project. */
   readonly edition: Edition;
   /** The recipe's absolute path or URL, or the recipe itself. */
-  readonly recipe: Given<string> | Node;
+  readonly recipe: PlacedSetting<string> | Node;
   /** The recipe as the project file names it, which is the same on every machine. */
   readonly recipeName: string;
   /** An absolute path, which for a type or a validator ends in `#Name`. */
-  readonly schema: Given<string> | undefined;
+  readonly schema: PlacedSetting<string> | undefined;
   /** The absolute path of a module with rules across keys and variants. */
-  readonly checks: Given<string> | undefined;
+  readonly checks: PlacedSetting<string> | undefined;
   /** In declared order. */
-  readonly params: readonly Parameter[];
+  readonly params: readonly TargetParameter[];
   /**
    * The items of `exclude`. `{ env: [dev], region: [eu, us] }` leaves out each variant that matches
    * on both.
@@ -98,8 +98,8 @@ export interface Target {
   readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
   /** The absolute path of the output folder. */
   readonly out: string;
-  readonly base: Given<KeyPath> | undefined;
-  readonly pick: readonly Given<KeyPath>[] | undefined;
+  readonly base: PlacedSetting<KeyPath> | undefined;
+  readonly pick: readonly PlacedSetting<KeyPath>[] | undefined;
   readonly options: RunOptions;
   /**
    * The items of `emit`, as they were written; the emit stage reads them. Absent for the default.
@@ -118,13 +118,13 @@ export interface Target {
 }
 
 /** The variable whose JSON is merged over a variant at start-up. */
-export interface OverridesSetting extends Given<string> {
+export interface OverridesSetting extends PlacedSetting<string> {
   /**
    * The project file's `base` and `pick`, which the JSON's keys are relative to. `bake --base` does
    * not change them.
    */
-  readonly base: Given<KeyPath> | undefined;
-  readonly pick: readonly Given<KeyPath>[] | undefined;
+  readonly base: PlacedSetting<KeyPath> | undefined;
+  readonly pick: readonly PlacedSetting<KeyPath>[] | undefined;
 }
 
 export interface Project {
@@ -134,16 +134,16 @@ export interface Project {
   readonly edition: Edition;
   readonly targets: readonly Target[];
   /** The plugins as they were written: paths from the root, or package names. */
-  readonly plugins: readonly Given<string>[];
+  readonly plugins: readonly PlacedSetting<string>[];
   /** The command of each script alias, as it was written: a string or an array of words. */
   readonly scripts: ReadonlyMap<string, Node>;
   /** If present, the only functions that expressions may call. */
-  readonly functions: readonly Given<string>[] | undefined;
+  readonly functions: readonly PlacedSetting<string>[] | undefined;
   readonly limits: Limits;
   readonly warnings: WarningPolicy;
 }
 
-export function pickedPaths({ pick }: Target): KeyPath[] | undefined {
+export function listPickedPaths({ pick }: Target): KeyPath[] | undefined {
   return pick?.map(({ value }) => value);
 }
 
@@ -165,7 +165,7 @@ export function hasActiveVariant(target: Target): boolean {
     if (item.kind === 'scalar') {
       return !target.variants && ['json', 'yaml', 'env'].includes(String(item.value));
     }
-    const to = childOf(item, 'to');
+    const to = getChild(item, 'to');
     const path = to?.kind === 'scalar' ? String(to.value) : '';
     return target.params.some(({ name }) => !path.includes(`${name}}`));
   };

@@ -3,15 +3,15 @@
 
 import { type Code, CODES } from '../../base/diagnostics/codes.js';
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
 import { JUST_WARN, LEVELS, type WarningPolicy } from '../../base/diagnostics/warning-policy.js';
 import type { Host } from '../../base/host/host.js';
-import { Fields, itemsOf, textOf } from '../../base/options/fields.js';
+import { SettingFields, listSettingItems, readSettingText } from '../../base/options/fields.js';
 import { RUN_OPTIONS } from '../../base/options/options.js';
 import { mapping } from '../../base/tree/build.js';
 import { defaultLimits, type Limits } from '../../base/tree/limits.js';
 import type { Node } from '../../base/tree/node.js';
-import { type Edition, EDITIONS, type Given, type Project } from './project.js';
+import { type Edition, EDITIONS, type PlacedSetting, type Project } from './project.js';
 import { readParameters, readTarget } from './read-target.js';
 
 const WARNING_KEYS = ['warnings', 'ignoreWarnings'];
@@ -22,9 +22,9 @@ export const LEVELS_FOR_ALL = ['error', 'warn'] as const;
 function byCode<T>(
   node: Node | undefined,
   what: string,
-  read: (fields: Fields, code: Code) => T | undefined,
+  read: (fields: SettingFields, code: Code) => T | undefined,
 ): Map<Code, T> {
-  const fields = node && new Fields(node, what, CODES);
+  const fields = node && new SettingFields(node, what, CODES);
   const values = new Map<Code, T>();
   for (const code of CODES) {
     const value = fields && read(fields, code);
@@ -40,7 +40,7 @@ function byCode<T>(
  * as an error.
  */
 function readWarnings(
-  fields: Fields,
+  fields: SettingFields,
   edition: Edition,
   projectFile: string | undefined,
 ): WarningPolicy {
@@ -76,7 +76,7 @@ function readLimits(node: Node | undefined): Limits {
   if (!node) {
     return defaultLimits;
   }
-  const fields = new Fields(node, '`limits`', Object.keys(defaultLimits));
+  const fields = new SettingFields(node, '`limits`', Object.keys(defaultLimits));
   const read = (name: keyof Limits): number => {
     const size = /^(\d+) ?([KMG])iB$/.exec(fields.text(name) ?? '');
     if (!size && /^\d.*b$/i.test(fields.text(name) ?? '')) {
@@ -96,15 +96,15 @@ function readLimits(node: Node | undefined): Limits {
   };
 }
 
-function givenTexts(node: Node | undefined, what: string): Given<string>[] {
-  return itemsOf(node).map((item) => ({ value: textOf(item, what), at: item }));
+function givenTexts(node: Node | undefined, what: string): PlacedSetting<string>[] {
+  return listSettingItems(node).map((item) => ({ value: readSettingText(item, what), at: item }));
 }
 
 /**
  * Reads the project-wide settings of a project file or a library call, into a project with no
  * targets.
  */
-export function readSettings(fields: Fields, root: string): Project {
+export function readSettings(fields: SettingFields, root: string): Project {
   const [scripts, functions] = [fields.get('scripts'), fields.get('functions')];
   return {
     root,
@@ -112,7 +112,7 @@ export function readSettings(fields: Fields, root: string): Project {
     edition: EDITIONS[fields.choice('edition', PROJECT_CHOICES.edition) ?? 1],
     targets: [],
     plugins: givenTexts(fields.get('plugins'), 'a plugin'),
-    scripts: scripts ? new Fields(scripts, '`scripts`').node.entries : new Map(),
+    scripts: scripts ? new SettingFields(scripts, '`scripts`').node.entries : new Map(),
     functions: functions && givenTexts(functions, 'a function'),
     limits: readLimits(fields.get('limits')),
     warnings: JUST_WARN,
@@ -124,11 +124,15 @@ export function readSettings(fields: Fields, root: string): Project {
  * named `config`.
  */
 export function readProject(tree: Node | undefined, file: string | undefined, host: Host): Project {
-  const at = tree ?? named(file === undefined ? 'the default target' : host.nameOf(file));
-  const fields = new Fields(tree ?? mapping(new Map(), at), 'the project file', PROJECT_KEYS);
+  const at = tree ?? toNamedPlace(file === undefined ? 'the default target' : host.nameOf(file));
+  const fields = new SettingFields(
+    tree ?? mapping(new Map(), at),
+    'the project file',
+    PROJECT_KEYS,
+  );
   const node = fields.get('targets');
   const declared = node
-    ? new Fields(node, '`targets`').node.entries
+    ? new SettingFields(node, '`targets`').node.entries
     : new Map([['config', mapping(new Map(), at)]]);
   if (declared.size === 0) {
     fail(

@@ -2,28 +2,33 @@
 // `Target` with its parameters. Paths become absolute.
 
 import { join } from 'node:path';
-import { fail, labelled } from '../../base/diagnostics/problem.js';
-import { suggest } from '../../base/diagnostics/wording.js';
+import { fail, labelPlace } from '../../base/diagnostics/problem.js';
+import { suggestName } from '../../base/diagnostics/wording.js';
 import { findFiles } from '../../base/host/files/glob.js';
 import type { Host } from '../../base/host/host.js';
-import { isUrl, relativePath, withoutCredentials } from '../../base/host/locations.js';
-import { Fields, itemsOf, mustBe, textOf } from '../../base/options/fields.js';
+import { isUrl, toRelativePath, withoutCredentials } from '../../base/host/locations.js';
+import {
+  SettingFields,
+  listSettingItems,
+  failWrongSetting,
+  readSettingText,
+} from '../../base/options/fields.js';
 import { readOptions, RUN_OPTIONS } from '../../base/options/options.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import { toPath } from '../../base/tree/path.js';
-import { EDITIONS, type Given, type Parameter, type Target } from './project.js';
+import { EDITIONS, type PlacedSetting, type TargetParameter, type Target } from './project.js';
 
 export const PARAMETER_KEYS = ['values', 'files', 'from', 'production', 'default', 'otherwise'];
 
 function listedValues(list: Node | undefined, what: string): string[] {
   const seen = new Map<string, Node>();
-  for (const item of itemsOf(list)) {
-    const value = textOf(item, `a value of ${what}`);
+  for (const item of listSettingItems(list)) {
+    const value = readSettingText(item, `a value of ${what}`);
     if (seen.has(value)) {
       fail('bad-parameter', `${what} lists \`${value}\` twice`, [
         item,
-        labelled(seen.get(value), 'first here'),
+        labelPlace(seen.get(value), 'first here'),
       ]);
     }
     seen.set(value, item);
@@ -35,16 +40,16 @@ function listedValues(list: Node | undefined, what: string): string[] {
  * Returns what the `*` matches in each file: `tenants/*.yml` gives `east` for `tenants/east.yml`.
  */
 function valuesFromFiles(node: Node, host: Host): string[] {
-  const glob = textOf(node, '`files`');
+  const glob = readSettingText(node, '`files`');
   if (!/^[^*?]*\*[^*?]*$/.test(glob)) {
     const hint = "write it as in `files: 'tenants/*.yml'`";
     fail('bad-parameter', '`files` must have one `*`, which stands for the value', node, hint);
   }
-  const pattern = relativePath(host.root, host.locate(glob, node));
+  const pattern = toRelativePath(host.root, host.locate(glob, node));
   const start = pattern.lastIndexOf('*');
   const suffixLength = pattern.length - start - 1;
   const values = findFiles(host, [{ text: glob, typed: true }], node).map((path) => {
-    const name = relativePath(host.root, path);
+    const name = toRelativePath(host.root, path);
     return name.slice(start, name.length - suffixLength);
   });
   if (values.length === 0) {
@@ -54,14 +59,15 @@ function valuesFromFiles(node: Node, host: Host): string[] {
   return values.sort();
 }
 
-function readParameter(name: string, node: Node, host: Host): Parameter {
+function readParameter(name: string, node: Node, host: Host): TargetParameter {
   const what = `the parameter \`${name}\``;
-  const at = keyPlace(node);
+  const at = getKeyPlace(node);
   if (/^$|^(ingredients|recipes|else)$|[={}]/.test(name)) {
     const message = `${what} could not be used in a recipe or on the command line`;
     fail('bad-parameter', message, at, 'give it another name');
   }
-  const fields = node.kind === 'mapping' ? new Fields(node, what, PARAMETER_KEYS) : undefined;
+  const fields =
+    node.kind === 'mapping' ? new SettingFields(node, what, PARAMETER_KEYS) : undefined;
   const list = fields ? fields.get('values') : node;
   const files = fields?.get('files');
   if (list && files) {
@@ -84,12 +90,12 @@ function readParameter(name: string, node: Node, host: Host): Parameter {
 }
 
 /** Reads the `params` of a target or of the project. Returns undefined if that key is absent. */
-export function readParameters(owner: Fields, host: Host): Parameter[] | undefined {
+export function readParameters(owner: SettingFields, host: Host): TargetParameter[] | undefined {
   const node = owner.get('params');
   if (!node) {
     return undefined;
   }
-  const { entries } = new Fields(node, '`params`').node;
+  const { entries } = new SettingFields(node, '`params`').node;
   return Array.from(entries, ([name, each]) => readParameter(name, each, host));
 }
 
@@ -117,12 +123,12 @@ export const TARGET_CHOICES = {
   importExtension: ['js', 'ts', 'none'],
 } as const;
 
-function readExclusion(node: Node, params: readonly Parameter[]): Map<string, string[]> {
+function readExclusion(node: Node, params: readonly TargetParameter[]): Map<string, string[]> {
   const names = params.map(({ name }) => name);
-  const { entries } = new Fields(node, 'an item of `exclude`', names).node;
-  const readValues = ({ name, values }: Parameter): string[] =>
-    itemsOf(entries.get(name)).map((item) => {
-      const value = textOf(item, `\`${name}\``);
+  const { entries } = new SettingFields(node, 'an item of `exclude`', names).node;
+  const readValues = ({ name, values }: TargetParameter): string[] =>
+    listSettingItems(entries.get(name)).map((item) => {
+      const value = readSettingText(item, `\`${name}\``);
       if (values.includes(value)) {
         return value;
       }
@@ -130,7 +136,7 @@ function readExclusion(node: Node, params: readonly Parameter[]): Map<string, st
         'bad-parameter',
         `\`${name}\` has no value \`${value}\``,
         item,
-        suggest(value, values),
+        suggestName(value, values),
       );
     });
   return new Map(
@@ -143,32 +149,45 @@ function readVariableName(node: Node): string {
     node.kind === 'scalar' && typeof node.value === 'string' && /^[A-Za-z_]\w*$/.test(node.value);
   return isName
     ? String(node.value)
-    : mustBe(node, '`overrides`', "an environment variable's name, such as SHOP_OVERRIDES");
+    : failWrongSetting(
+        node,
+        '`overrides`',
+        "an environment variable's name, such as SHOP_OVERRIDES",
+      );
 }
 
 /** Reads `base` and `pick`, which select the part of the tree that is written. */
-function readPart(fields: Fields): Pick<Target, 'base' | 'pick'> {
+function readPart(fields: SettingFields): Pick<Target, 'base' | 'pick'> {
   const [base, pick] = [fields.get('base'), fields.get('pick')];
   return {
     base: base && { value: fields.path('base') ?? [], at: base },
     pick:
-      pick && itemsOf(pick).map((at) => ({ value: toPath(textOf(at, 'an item of `pick`')), at })),
+      pick &&
+      listSettingItems(pick).map((at) => ({
+        value: toPath(readSettingText(at, 'an item of `pick`')),
+        at,
+      })),
   };
 }
 
 /** Returns the node of a boolean setting if it is true, for diagnostics to point at. */
-function findSwitch(fields: Fields, key: string): Node | undefined {
+function findSwitch(fields: SettingFields, key: string): Node | undefined {
   return fields.bool(key) ? fields.get(key) : undefined;
 }
 
 /** What a target has unless its own settings say otherwise. */
 interface Inherited {
   readonly recipe: Target['recipe'];
-  readonly params?: readonly Parameter[] | undefined;
+  readonly params?: readonly TargetParameter[] | undefined;
 }
 
 /** Builds a target from its settings. The caller has already rejected unknown keys. */
-export function targetFrom(name: string, fields: Fields, host: Host, inherited: Inherited): Target {
+export function buildTarget(
+  name: string,
+  fields: SettingFields,
+  host: Host,
+  inherited: Inherited,
+): Target {
   const [emit, overrides] = ['emit', 'overrides'].map((key) => fields.get(key));
   const params = readParameters(fields, host) ?? inherited.params ?? [];
   const options = readOptions(fields, RUN_OPTIONS);
@@ -176,27 +195,27 @@ export function targetFrom(name: string, fields: Fields, host: Host, inherited: 
     const hint = 'remove `eager`: it keeps no record of which key a value was made from';
     fail('bad-option', 'with `eager`, an override could leave a value stale', overrides, hint);
   }
-  const location = (key: string): Given<string> | undefined => {
+  const location = (key: string): PlacedSetting<string> | undefined => {
     const at = fields.get(key);
-    return at && { value: host.locate(textOf(at, `\`${key}\``), at), at };
+    return at && { value: host.locate(readSettingText(at, `\`${key}\``), at), at };
   };
   const part = readPart(fields);
   const recipeName = fields.text('recipe') ?? DEFAULT_RECIPE;
   return {
     name,
-    at: keyPlace(fields.node),
+    at: getKeyPlace(fields.node),
     edition: EDITIONS[1],
     recipe: location('recipe') ?? inherited.recipe,
     recipeName: isUrl(recipeName) ? withoutCredentials(recipeName) : recipeName,
     schema: location('schema'),
     checks: location('checks'),
     params,
-    exclude: itemsOf(fields.get('exclude')).map((item) => readExclusion(item, params)),
+    exclude: listSettingItems(fields.get('exclude')).map((item) => readExclusion(item, params)),
     out: location('out')?.value ?? join(host.root, 'generated', name),
     ...part,
     overrides: overrides && { value: readVariableName(overrides), at: overrides, ...part },
     options,
-    emit: emit && itemsOf(emit),
+    emit: emit && listSettingItems(emit),
     literals: fields.bool('literals') ?? false,
     variants: fields.choice('variants', TARGET_CHOICES.variants) ?? true,
     serverOnly: findSwitch(fields, 'serverOnly'),
@@ -210,9 +229,9 @@ export function readTarget(
   name: string,
   node: Node,
   host: Host,
-  projectParams: readonly Parameter[] | undefined,
+  projectParams: readonly TargetParameter[] | undefined,
 ): Target {
-  const at = keyPlace(node);
+  const at = getKeyPlace(node);
   if (/^\.*$|^-|[=/\\:*?"<>|]/.test(name)) {
     fail(
       'bad-option',
@@ -221,7 +240,7 @@ export function readTarget(
       "it is a folder's name and a word on the command line",
     );
   }
-  return targetFrom(name, new Fields(node, `the target \`${name}\``, TARGET_KEYS), host, {
+  return buildTarget(name, new SettingFields(node, `the target \`${name}\``, TARGET_KEYS), host, {
     recipe: { value: join(host.root, DEFAULT_RECIPE), at },
     params: projectParams,
   });

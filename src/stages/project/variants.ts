@@ -2,10 +2,9 @@
 // names and values that a user gives.
 
 import { fail } from '../../base/diagnostics/problem.js';
-import { listOf, nearest } from '../../base/diagnostics/wording.js';
-import { toChoices } from '../../base/tree/choices.js';
-import { type Limits, overLimit } from '../../base/tree/limits.js';
-import type { Params } from '../../base/tree/params.js';
+import { formatNameList, findNearestName } from '../../base/diagnostics/wording.js';
+import { type Params, toChoices } from '../../base/tree/params.js';
+import { type Limits, failOverLimit } from '../../base/tree/limits.js';
 import { variantsWith } from '../../runtime/matrix.js';
 import type { Target } from './project.js';
 
@@ -17,18 +16,18 @@ const MOST_EXCLUDED = 20;
  * Lists every variant, in declared order. A target that declares no parameters has one variant,
  * made of the given values.
  */
-export function variantsOf(target: Target, given: Params, limits: Limits): Params[] {
+export function listTargetVariants(target: Target, given: Params, limits: Limits): Params[] {
   const { params, exclude, at } = target;
   if (params.length === 0) {
     return [Object.fromEntries(Object.entries(given).sort(([a], [b]) => (a < b ? -1 : 1)))];
   }
   const combinations = params.reduce((product, { values }) => product * values.length, 1);
   if (combinations > limits.variants * (exclude.length > 0 ? MOST_EXCLUDED : 1)) {
-    overLimit('variants', limits, at);
+    failOverLimit('variants', limits, at);
   }
   const variants = variantsWith(toChoices(target), new Map());
   if (variants.length > limits.variants) {
-    overLimit('variants', limits, at);
+    failOverLimit('variants', limits, at);
   }
   if (variants.length === 0) {
     fail('bad-option', `\`exclude\` leaves \`${target.name}\` no variant`, at);
@@ -38,8 +37,8 @@ export function variantsOf(target: Target, given: Params, limits: Limits): Param
 
 /** The hint for a name or a value that is not among the valid ones. */
 export function suggestValue(entered: string, valid: readonly string[]): string {
-  const meant = nearest(entered, valid);
-  return `${meant === undefined ? '' : `did you mean \`${meant}\`? `}use ${listOf(valid, 'or', 50)}`;
+  const meant = findNearestName(entered, valid);
+  return `${meant === undefined ? '' : `did you mean \`${meant}\`? `}use ${formatNameList(valid, 'or', 50)}`;
 }
 
 /**

@@ -1,12 +1,12 @@
 // Checks a recipe's condition, such as `env: prod`, against the parameters that the project
 // declares. A misspelt name or value would otherwise just never match.
 import type { Place } from '../../base/diagnostics/source.js';
-import { nearest, suggest } from '../../base/diagnostics/wording.js';
-import { itemsOf } from '../../base/options/fields.js';
-import { keyPlace } from '../../base/tree/build.js';
-import { type Node, type Scalar, typedText } from '../../base/tree/node.js';
-import type { Parameter } from '../project/project.js';
-import { type Condition, isLike } from './read-recipe.js';
+import { findNearestName, suggestName } from '../../base/diagnostics/wording.js';
+import { listSettingItems } from '../../base/options/fields.js';
+import { getKeyPlace } from '../../base/tree/build.js';
+import { type Node, type Scalar, getWrittenText } from '../../base/tree/node.js';
+import type { TargetParameter } from '../project/project.js';
+import { type RecipeCondition, isLike } from './read-recipe.js';
 
 /** A name, a value or a pattern in a condition that no declared parameter has. */
 export interface ConditionMistake {
@@ -41,14 +41,14 @@ function namedPatterns(node: Node | undefined): Scalar[] {
   if (node?.kind !== 'mapping') {
     return [];
   }
-  const own = itemsOf(node.entries.get('like')).filter(isFixed);
+  const own = listSettingItems(node.entries.get('like')).filter(isFixed);
   return [...own, ...namedPatterns(node.entries.get('not'))];
 }
 
 function isAmong(named: Scalar, values: readonly string[]): boolean {
   const matchesBoolean = (value: string): boolean => value.toLowerCase() === String(named.value);
   return (
-    values.includes(typedText(named)) ||
+    values.includes(getWrittenText(named)) ||
     (typeof named.value === 'boolean' && values.some(matchesBoolean))
   );
 }
@@ -56,35 +56,41 @@ function isAmong(named: Scalar, values: readonly string[]): boolean {
 /**
  * Finds the name, values and patterns in a condition that match none of the declared parameters.
  */
-export function mistakesIn(
-  { name, node }: Condition,
-  params: readonly Parameter[],
+export function findConditionMistakes(
+  { name, node }: RecipeCondition,
+  params: readonly TargetParameter[],
 ): ConditionMistake[] {
   const declared = params.filter((param) => param.name === name).map(({ values }) => values);
   const values = declared.length > 1 ? [...new Set(declared.flat())] : declared[0];
   if (!values) {
-    const hint = suggest(name, new Set(params.map((param) => param.name)));
-    return [{ what: `there is no parameter \`${name}\``, at: keyPlace(node), hint, isTypo: false }];
+    const hint = suggestName(name, new Set(params.map((param) => param.name)));
+    return [
+      { what: `there is no parameter \`${name}\``, at: getKeyPlace(node), hint, isTypo: false },
+    ];
   }
   const named = namedValues(node);
   const unknown = named
     .filter((at) => !isAmong(at, values))
     .map((at) => {
-      const written = typedText(at);
-      const unnamed = values.filter((value) => !named.some((each) => typedText(each) === value));
+      const written = getWrittenText(at);
+      const unnamed = values.filter(
+        (value) => !named.some((each) => getWrittenText(each) === value),
+      );
       return {
         what: `\`${name}\` has no value \`${written}\``,
         at,
         hint: hintForValue(written, values),
-        isTypo: nearest(written, unnamed) !== undefined,
+        isTypo: findNearestName(written, unnamed) !== undefined,
       };
     });
   const unmatched = namedPatterns(node)
-    .filter((at) => !values.some((value) => isLike(value, [{ text: typedText(at), typed: true }])))
+    .filter(
+      (at) => !values.some((value) => isLike(value, [{ text: getWrittenText(at), typed: true }])),
+    )
     .map((at) => ({
-      what: `\`${name}\` has no value like \`${typedText(at)}\``,
+      what: `\`${name}\` has no value like \`${getWrittenText(at)}\``,
       at,
-      hint: suggest(typedText(at), values),
+      hint: suggestName(getWrittenText(at), values),
       isTypo: false,
     }));
   return [...unknown, ...unmatched];
@@ -99,5 +105,5 @@ function hintForValue(written: string, values: readonly string[]): string | unde
     (value) => written.startsWith(value) || value.startsWith(written),
   );
   const isClear = short !== undefined && other === undefined && written !== '';
-  return isClear ? `did you mean \`${short}\`?` : suggest(written, values);
+  return isClear ? `did you mean \`${short}\`?` : suggestName(written, values);
 }

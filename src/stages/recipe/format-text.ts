@@ -2,10 +2,10 @@
 // kept as runs, so that a `*` in the recipe can be a wildcard while one in a value is not.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { nearest } from '../../base/diagnostics/wording.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
-import { piecesOf } from '../../base/options/placeholders.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { splitPlaceholders } from '../../base/options/placeholders.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 
 /** Where the values of placeholders come from: the variant's parameters, and the environment. */
 export interface Formatting {
@@ -14,7 +14,7 @@ export interface Formatting {
 }
 
 /** A part of a filled-in string. */
-export interface Run {
+export interface TextRun {
   readonly text: string;
   /**
    * True if the recipe itself has this text, and false for a filled-in value or an escaped brace.
@@ -30,7 +30,7 @@ function readPlaceholder(name: string, at: Place, { params, host }: Formatting):
       fail('missing-variable', `the environment variable ${variable} is not set`, at)
     );
   }
-  const value = paramOf(params, name.replace(/^param:/, ''));
+  const value = getParam(params, name.replace(/^param:/, ''));
   if (value !== undefined) {
     return value;
   }
@@ -42,7 +42,7 @@ function readPlaceholder(name: string, at: Place, { params, host }: Formatting):
       'a glob has only `*`, `?` and `**`: list each path',
     );
   }
-  const meant = nearest(name, Object.keys(params));
+  const meant = findNearestName(name, Object.keys(params));
   const hint = meant
     ? `did you mean \`{${meant}}\`?`
     : `pass \`${name}=…\`, or write \`{{\` and \`}}\` for braces`;
@@ -50,15 +50,15 @@ function readPlaceholder(name: string, at: Place, { params, host }: Formatting):
 }
 
 /** Fills in `{name}` and `{env:NAME}`. `{{` and `}}` are braces. */
-export function formatRuns(text: string, at: Place, formatting: Formatting): Run[] {
-  return piecesOf(text).map((piece) =>
+export function formatRuns(text: string, at: Place, formatting: Formatting): TextRun[] {
+  return splitPlaceholders(text).map((piece) =>
     piece.kind === 'placeholder'
       ? { text: readPlaceholder(piece.name, at, formatting), typed: false }
       : { text: piece.text, typed: piece.kind === 'text' },
   );
 }
 
-export function joinRuns(runs: readonly Run[]): string {
+export function joinRuns(runs: readonly TextRun[]): string {
   return runs.map(({ text }) => text).join('');
 }
 

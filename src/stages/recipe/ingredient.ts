@@ -1,12 +1,12 @@
 // An ingredient is one source of values that a recipe selects: a file, a URL, the environment, and
 // so on. The recipe stage produces ingredients, and the sources stage fetches them.
 import { join } from 'node:path';
-import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
-import type { Fields } from '../../base/options/fields.js';
+import { type Place, Source, toWholePlace } from '../../base/diagnostics/source.js';
+import type { SettingFields } from '../../base/options/fields.js';
 import type { LayerOptions } from '../../base/options/options.js';
 import { list, mapping } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
-import type { Run } from './format-text.js';
+import type { TextRun } from './format-text.js';
 
 /** The values of `only`, which marks an ingredient that stays out of the committed output. */
 export const ONLY = ['local', 'build'] as const;
@@ -24,7 +24,7 @@ export interface IngredientKind {
  * One selected ingredient, with `{name}` formatted. Variants that select the same one share this
  * object.
  */
-export interface Ingredient {
+export interface SelectedIngredient {
   /** A bare path or URL is a `file`. */
   readonly kind: string;
   /**
@@ -33,7 +33,7 @@ export interface Ingredient {
    */
   readonly value: Node;
   /** The ingredient's whole object, from which the kind reads its own options. */
-  readonly fields: Fields;
+  readonly fields: SettingFields;
   /** The mixing options that are written on the ingredient. */
   readonly options: LayerOptions;
   readonly optional: boolean;
@@ -43,18 +43,18 @@ export interface Ingredient {
    * The value in parts, if it is a glob. Only a `*` or `?` that the recipe itself has is a
    * wildcard, and never one from a parameter or an environment variable.
    */
-  readonly glob: readonly Run[] | undefined;
+  readonly glob: readonly TextRun[] | undefined;
 }
 
 /**
  * The place of something that a program or the command line gave. Paths in it are relative to
  * `folder`.
  */
-export function placeIn(folder: string, name: string): Place {
-  return wholeOf(new Source(name, '', { location: join(folder, name) }));
+export function createInlinePlace(folder: string, name: string): Place {
+  return toWholePlace(new Source(name, '', { location: join(folder, name) }));
 }
 
 /** Makes a recipe that selects just these ingredients, for a caller that has no recipe file. */
-export function recipeOf(ingredients: readonly Node[], at: Place): Node {
+export function createInlineRecipe(ingredients: readonly Node[], at: Place): Node {
   return list([mapping(new Map([['ingredients', list(ingredients, at)]]), at)], at);
 }

@@ -1,16 +1,16 @@
 // Reads one item of a recipe's `ingredients`: a path such as `{env}.yml`, or an object such as
 // `{file: a.yml, optional: true}`. It is checked once, and then filled in for each variant.
 import { fail } from '../../base/diagnostics/problem.js';
-import { listOf, nearest } from '../../base/diagnostics/wording.js';
+import { formatNameList, findNearestName } from '../../base/diagnostics/wording.js';
 import { isUrl } from '../../base/host/locations.js';
-import { Fields, mustBe } from '../../base/options/fields.js';
+import { SettingFields, failWrongSetting } from '../../base/options/fields.js';
 import { LAYER_OPTIONS, readOptions } from '../../base/options/options.js';
-import { keyPlace, literal, mapping } from '../../base/tree/build.js';
-import { remember } from '../../base/tree/memo.js';
+import { getKeyPlace, literal, mapping } from '../../base/tree/build.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
-import { formatRuns, type Formatting, joinRuns, type Run } from './format-text.js';
-import { type Ingredient, type IngredientKind, type Only, ONLY } from './ingredient.js';
+import { formatRuns, type Formatting, joinRuns, type TextRun } from './format-text.js';
+import { type SelectedIngredient, type IngredientKind, type Only, ONLY } from './ingredient.js';
 
 /** The options that every kind of ingredient takes. */
 export const COMMON_OPTIONS = [
@@ -41,18 +41,18 @@ function findKind(node: Mapping, kinds: Kinds): string {
   if (kind !== undefined) {
     fail(
       'bad-recipe',
-      `an ingredient has one kind, but this has ${listOf(present, 'and')}`,
+      `an ingredient has one kind, but this has ${formatNameList(present, 'and')}`,
       node,
       'make it two',
     );
   }
   for (const [key, value] of node.entries) {
-    const meant = COMMON_OPTIONS.includes(key) ? undefined : nearest(key, kinds.keys());
+    const meant = COMMON_OPTIONS.includes(key) ? undefined : findNearestName(key, kinds.keys());
     if (meant) {
       fail(
         'unknown-option',
         `an ingredient has no \`${key}\``,
-        keyPlace(value),
+        getKeyPlace(value),
         `did you mean \`${meant}\`?`,
       );
     }
@@ -61,7 +61,7 @@ function findKind(node: Mapping, kinds: Kinds): string {
     'bad-recipe',
     'this ingredient has no kind',
     node,
-    `give it one of ${listOf(kinds.keys())}`,
+    `give it one of ${formatNameList(kinds.keys())}`,
   );
 }
 
@@ -73,19 +73,19 @@ export class IngredientPattern {
   /** The strings that may hold placeholders, by their nodes. */
   readonly #texts = new Map<Node, string>();
   /** The results by their filled-in strings, so that variants share one `Ingredient`. */
-  readonly #made = new Map<string, Ingredient>();
+  readonly #made = new Map<string, SelectedIngredient>();
 
   constructor(node: Node, kinds: Kinds) {
     if (
       node.kind !== 'mapping' &&
       (node.kind !== 'scalar' || node.value === null || node.value === '')
     ) {
-      mustBe(node, 'an ingredient', 'a path or an object');
+      failWrongSetting(node, 'an ingredient', 'a path or an object');
     }
     this.#node = node.kind === 'mapping' ? node : mapping(new Map([['file', node]]), node);
     this.#kind = findKind(this.#node, kinds);
     const { options = [], verbatim = false } = kinds.get(this.#kind) ?? {};
-    const fields = new Fields(this.#node, `a \`${this.#kind}\` ingredient`, [
+    const fields = new SettingFields(this.#node, `a \`${this.#kind}\` ingredient`, [
       this.#kind,
       ...options,
       ...COMMON_OPTIONS,
@@ -117,9 +117,9 @@ export class IngredientPattern {
   /**
    * Fills in the placeholders for a variant. `inherited` is the `only` of the enclosing sub-recipe.
    */
-  format(formatting: Formatting, inherited?: Only): Ingredient {
+  format(formatting: Formatting, inherited?: Only): SelectedIngredient {
     const only = this.only ?? inherited;
-    const runs = new Map<Node, Run[]>();
+    const runs = new Map<Node, TextRun[]>();
     let key = only ?? '';
     for (const [node, text] of this.#texts) {
       const own = formatRuns(text, node, formatting);
@@ -128,15 +128,15 @@ export class IngredientPattern {
         key += `${run.text}\0`;
       }
     }
-    return remember(this.#made, key, () => ({ ...this.#make(runs), only }));
+    return getOrCreate(this.#made, key, () => ({ ...this.#make(runs), only }));
   }
 
-  #make(runs: ReadonlyMap<Node, Run[]>): Ingredient {
+  #make(runs: ReadonlyMap<Node, TextRun[]>): SelectedIngredient {
     const fill = (node: Node): Node => {
       const own = runs.get(node);
       return own && own.length > 1 ? literal(joinRuns(own), node) : mapChildren(node, fill);
     };
-    const fields = new Fields(mapChildren(this.#node, fill), 'an ingredient');
+    const fields = new SettingFields(mapChildren(this.#node, fill), 'an ingredient');
     const own = runs.get(this.#node.entries.get(this.#kind) ?? this.#node);
     const isGlob =
       own?.some(({ text, typed }) => typed && /[*?]/.test(text)) && !isUrl(joinRuns(own));

@@ -2,12 +2,12 @@
 // sub-`recipes`, and each of its other keys is a condition on a parameter. So `{env: prod,
 // ingredients: prod.yml}` selects `prod.yml` when `env` is `prod`.
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { Fields, itemsOf, mustBe } from '../../base/options/fields.js';
-import { keyPlace } from '../../base/tree/build.js';
-import { describe } from '../../base/tree/describe.js';
-import { type Mapping, type Node, type Scalar, typedText } from '../../base/tree/node.js';
-import { formatRuns, type Formatting, joinRuns, type Run } from './format-text.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { SettingFields, listSettingItems, failWrongSetting } from '../../base/options/fields.js';
+import { getKeyPlace } from '../../base/tree/build.js';
+import { describeNode } from '../../base/tree/describe.js';
+import { type Mapping, type Node, type Scalar, getWrittenText } from '../../base/tree/node.js';
+import { formatRuns, type Formatting, joinRuns, type TextRun } from './format-text.js';
 
 export const CONDITION_KEYS = ['not', 'like'];
 
@@ -29,7 +29,7 @@ function testEquality(node: Scalar): ConditionTest {
  * Matches `*` and `?` one step at a time, which, unlike a regular expression, cannot take
  * exponential time.
  */
-export function isLike(value: string, runs: readonly Run[]): boolean {
+export function isLike(value: string, runs: readonly TextRun[]): boolean {
   const chars = [...value];
   // `reached[i]` says whether the pattern so far can match the first `i` characters.
   let reached = [true, ...chars.map(() => false)];
@@ -52,9 +52,9 @@ export function isLike(value: string, runs: readonly Run[]): boolean {
 
 function testPattern(node: Node): ConditionTest {
   if (node.kind !== 'scalar') {
-    return mustBe(node, '`like`', 'a pattern, such as "eu-*"');
+    return failWrongSetting(node, '`like`', 'a pattern, such as "eu-*"');
   }
-  return (value, formatting) => isLike(value, formatRuns(typedText(node), node, formatting));
+  return (value, formatting) => isLike(value, formatRuns(getWrittenText(node), node, formatting));
 }
 
 function testAny(tests: readonly ConditionTest[]): ConditionTest {
@@ -71,30 +71,30 @@ function readCondition(node: Node, name: string): ConditionTest {
     return testAny(node.items.map((item) => readCondition(item, name)));
   }
   if (node.kind === 'tagged') {
-    mustBe(node, what, 'a value', `for all values but one, write \`{not: …}\``);
+    failWrongSetting(node, what, 'a value', `for all values but one, write \`{not: …}\``);
   }
-  const fields = new Fields(node, what, CONDITION_KEYS);
+  const fields = new SettingFields(node, what, CONDITION_KEYS);
   const [not, patterns] = [fields.get('not'), fields.get('like')];
   if (!not && !patterns) {
-    mustBe(node, what, 'a value, an array, `{not: …}` or `{like: …}`');
+    failWrongSetting(node, what, 'a value, an array, `{not: …}` or `{like: …}`');
   }
   const isRefused = not && readCondition(not, name);
-  const isAlike = patterns && testAny(itemsOf(patterns).map(testPattern));
+  const isAlike = patterns && testAny(listSettingItems(patterns).map(testPattern));
   return (value, formatting) =>
     !isRefused?.(value, formatting) && (isAlike?.(value, formatting) ?? true);
 }
 
-export interface Condition {
+export interface RecipeCondition {
   readonly name: string;
   readonly node: Node;
   readonly test: ConditionTest;
 }
 
-export interface Entry {
+export interface RecipeEntry {
   readonly node: Mapping;
   /** The entry has `else`, so it applies only if no earlier entry of its chain matched. */
   readonly isElse: boolean;
-  readonly conditions: readonly Condition[];
+  readonly conditions: readonly RecipeCondition[];
   readonly ingredients: readonly Node[];
   readonly recipes: readonly Node[];
 }
@@ -104,12 +104,14 @@ export const ENTRY_KEYS = ['ingredients', 'recipes', 'else'];
 
 /** Flattens nested arrays, which arise where a YAML alias of an array is used as an item. */
 function flattenItems(node: Node | undefined): Node[] {
-  return itemsOf(node).flatMap((item) => (item.kind === 'list' ? flattenItems(item) : [item]));
+  return listSettingItems(node).flatMap((item) =>
+    item.kind === 'list' ? flattenItems(item) : [item],
+  );
 }
 
-function readEntry(node: Node): Entry {
+function readEntry(node: Node): RecipeEntry {
   if (node.kind !== 'mapping') {
-    const message = `an entry of a recipe must be an object, but it is ${describe(node)}`;
+    const message = `an entry of a recipe must be an object, but it is ${describeNode(node)}`;
     return fail('bad-recipe', message, node, 'name a file as `- ingredients: base.yml`');
   }
   const { entries } = node;
@@ -127,12 +129,12 @@ function readEntry(node: Node): Entry {
     // Such an entry selects nothing, so a key that is nearly a reserved one can only be a typing
     // mistake.
     for (const [name, value] of others) {
-      const meant = nearest(name, ['ingredients', 'recipes']);
+      const meant = findNearestName(name, ['ingredients', 'recipes']);
       if (meant) {
         fail(
           'bad-recipe',
           `this entry selects nothing`,
-          keyPlace(value),
+          getKeyPlace(value),
           `did you mean \`${meant}\`?`,
         );
       }
@@ -151,11 +153,11 @@ function readEntry(node: Node): Entry {
   };
 }
 
-export function readRecipe(node: Node): Entry[] {
+export function readRecipe(node: Node): RecipeEntry[] {
   if (node.kind === 'list') {
     return mapAll(node.items, readEntry);
   }
-  const message = `a recipe must be an array of entries, but it is ${describe(node)}`;
+  const message = `a recipe must be an array of entries, but it is ${describeNode(node)}`;
   // TOML has no list at the top, so there the entries stand under one key: `[[entry]]`.
   const only =
     node.kind === 'mapping' && node.entries.size === 1 ? [...node.entries.values()][0] : undefined;

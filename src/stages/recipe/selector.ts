@@ -2,33 +2,33 @@
 // each entry's conditions, follows sub-recipes, and returns a step for each entry, with the
 // ingredients (sources of values) that it selects.
 import {
-  attempt,
+  tryStep,
   fail,
   Failure,
   type Problem,
   type Report,
 } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
-import { Waits } from '../../base/host/pending.js';
-import { overLimit } from '../../base/tree/limits.js';
-import { remember } from '../../base/tree/memo.js';
+import { WaitGroup } from '../../base/host/pending.js';
+import { failOverLimit } from '../../base/tree/limits.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Node } from '../../base/tree/node.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 import type { Formatting } from './format-text.js';
-import type { Ingredient, IngredientKind, Only } from './ingredient.js';
+import type { SelectedIngredient, IngredientKind, Only } from './ingredient.js';
 import { IngredientPattern } from './read-ingredient.js';
-import { type Condition, type Entry, readRecipe } from './read-recipe.js';
+import { type RecipeCondition, type RecipeEntry, readRecipe } from './read-recipe.js';
 
 /** What became of one entry. */
-export interface Step {
-  readonly entry: Entry;
+export interface RecipeStep {
+  readonly entry: RecipeEntry;
   /** How many sub-recipes deep it is. */
   readonly depth: number;
   /** `skipped`: it has `else`, and an earlier entry matched. `unmet`: a condition does not hold. */
   readonly outcome: 'matched' | 'skipped' | 'unmet';
-  readonly unmet: Condition | undefined;
-  readonly ingredients: readonly Ingredient[];
+  readonly unmet: RecipeCondition | undefined;
+  readonly ingredients: readonly SelectedIngredient[];
 }
 
 interface SelectorOptions {
@@ -37,7 +37,7 @@ interface SelectorOptions {
   /** Whether a condition on a parameter that was not given fails. Otherwise it is ignored. */
   readonly strict: boolean;
   /** The documents of a sub-recipe, which is named as a `file` ingredient is. */
-  readonly load: (recipe: Ingredient, report: Report) => readonly Node[];
+  readonly load: (recipe: SelectedIngredient, report: Report) => readonly Node[];
 }
 
 // A step costs about as much as this many values. So `limits.values` also bounds the steps, which
@@ -47,7 +47,7 @@ const VALUES_A_STEP = 50;
 /** Interprets recipes. What does not depend on the parameters is worked out once. */
 export class Selector {
   readonly #options: SelectorOptions;
-  readonly #entries = new WeakMap<Node, Entry[]>();
+  readonly #entries = new WeakMap<Node, RecipeEntry[]>();
   readonly #patterns = new WeakMap<Node, IngredientPattern>();
 
   constructor(options: SelectorOptions) {
@@ -64,17 +64,17 @@ export class Selector {
     params: Params,
     report: Report,
     admitted: readonly Only[],
-  ): Step[] {
+  ): RecipeStep[] {
     const { host, load } = this.#options;
     const formatting = { params, host };
-    const steps: Step[] = [];
+    const steps: RecipeStep[] = [];
     // Collects the remote sub-recipes that are not fetched yet, so that all are fetched together.
-    const waits = new Waits();
-    const format = (nodes: readonly Node[], inherited: Only | undefined): Ingredient[] =>
+    const waits = new WaitGroup();
+    const format = (nodes: readonly Node[], inherited: Only | undefined): SelectedIngredient[] =>
       nodes
-        .flatMap((node) => attempt(report, () => this.#readPattern(node)) ?? [])
+        .flatMap((node) => tryStep(report, () => this.#readPattern(node)) ?? [])
         .filter(({ only }) => only === undefined || admitted.includes(only))
-        .flatMap((pattern) => attempt(report, () => pattern.format(formatting, inherited)) ?? []);
+        .flatMap((pattern) => tryStep(report, () => pattern.format(formatting, inherited)) ?? []);
     // `chain` has the recipes that lead to this one, and `via` the places where each names the
     // next.
     const visit = (
@@ -86,7 +86,7 @@ export class Selector {
       this.#checkChain(recipe, chain, via, steps.length);
       const depth = chain.length;
       let hasMatched = false;
-      for (const entry of attempt(report, () => this.#readEntries(recipe)) ?? []) {
+      for (const entry of tryStep(report, () => this.#readEntries(recipe)) ?? []) {
         if (entry.isElse && hasMatched) {
           steps.push({ entry, depth, outcome: 'skipped', unmet: undefined, ingredients: [] });
           continue;
@@ -105,23 +105,27 @@ export class Selector {
           ingredients: format(entry.ingredients, only),
         });
         for (const sub of format(entry.recipes, only)) {
-          for (const next of waits.attempt(() => attempt(report, () => load(sub, report))) ?? []) {
+          for (const next of waits.attempt(() => tryStep(report, () => load(sub, report))) ?? []) {
             visit(next, [...chain, recipe], [...via, sub.value], sub.only);
           }
         }
       }
     };
-    attempt(report, () => recipes.forEach((recipe) => visit(recipe, [], [])));
+    tryStep(report, () => recipes.forEach((recipe) => visit(recipe, [], [])));
     waits.throwIfAny();
     return steps;
   }
 
   #readPattern(node: Node): IngredientPattern {
-    return remember(this.#patterns, node, () => new IngredientPattern(node, this.#options.kinds));
+    return getOrCreate(
+      this.#patterns,
+      node,
+      () => new IngredientPattern(node, this.#options.kinds),
+    );
   }
 
-  #readEntries(recipe: Node): Entry[] {
-    return remember(this.#entries, recipe, () => readRecipe(recipe));
+  #readEntries(recipe: Node): RecipeEntry[] {
+    return getOrCreate(this.#entries, recipe, () => readRecipe(recipe));
   }
 
   /**
@@ -129,13 +133,13 @@ export class Selector {
    * only if all the others hold.
    */
   #firstUnmet(
-    { conditions }: Entry,
+    { conditions }: RecipeEntry,
     formatting: Formatting,
     report: Report,
-  ): Condition | undefined {
-    let undecided: { condition: Condition; problems: readonly Problem[] } | undefined;
+  ): RecipeCondition | undefined {
+    let undecided: { condition: RecipeCondition; problems: readonly Problem[] } | undefined;
     for (const condition of conditions) {
-      const value = paramOf(formatting.params, condition.name);
+      const value = getParam(formatting.params, condition.name);
       try {
         if (value === undefined ? this.#options.strict : !condition.test(value, formatting)) {
           return condition;
@@ -168,13 +172,13 @@ export class Selector {
       );
     }
     if (chain.length > limits.depth) {
-      overLimit('depth', limits, via.at(-1));
+      failOverLimit('depth', limits, via.at(-1));
     }
     const most = Math.ceil(limits.values / VALUES_A_STEP);
     if (steps <= most) {
       return;
     }
-    const message = `sub-recipes multiply past the limit of ${count(most, 'step')}`;
+    const message = `sub-recipes multiply past the limit of ${formatCount(most, 'step')}`;
     fail(
       'limit',
       message,

@@ -5,20 +5,20 @@
 import { warning } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { deferred, literal } from '../../base/tree/build.js';
+import { deferredNode, literal } from '../../base/tree/build.js';
 import { encodeForUrl, joinText } from '../../base/tree/join-text.js';
 import {
   Flag,
   type Node,
   type Scalar,
-  type Scope,
+  type EvaluationScope,
   type WrittenForm,
 } from '../../base/tree/node.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
-import { nodeAt } from '../../base/tree/walk.js';
-import { classifyReference, type Lookup, lookupOf } from './lookup.js';
-import { hasUrlEncodeCall, mayBeMeantOtherwise, meantOtherwise } from './meant-otherwise.js';
-import { intoText } from './value-checks.js';
+import { findNode } from '../../base/tree/walk.js';
+import { classifyReference, type Lookup, parseLookup } from './lookup.js';
+import { hasUrlEncodeCall, mayHaveOtherSyntax, checkOtherSyntax } from './meant-otherwise.js';
+import { checkLostZero } from './value-checks.js';
 
 /** Before a name, it encodes the value for a URL. */
 const URL_ENCODE = 'urlencode:';
@@ -76,22 +76,26 @@ function readReference(
   host: Host,
 ): BraceReference | undefined {
   const isEncoded = name.startsWith(URL_ENCODE);
-  const lookup = lookupOf(name.slice(isEncoded ? URL_ENCODE.length : 0), at, host);
+  const lookup = parseLookup(name.slice(isEncoded ? URL_ENCODE.length : 0), at, host);
   const followsEscape = input[index - 2] === '\\' && 'pPu'.includes(input.charAt(index - 1));
   return lookup && { written, lookup, isEncoded, mayBeEscape: !!lookup.path && followsEscape };
 }
 
-function warnOfOtherSyntax(node: Scalar, prefixed: readonly PrefixedName[], scope: Scope): void {
+function warnOfOtherSyntax(
+  node: Scalar,
+  prefixed: readonly PrefixedName[],
+  scope: EvaluationScope,
+): void {
   const root = scope.root();
   // The advice on `$(urlencode(…))` covers the `${…}` in it.
   const others = hasUrlEncodeCall(String(node.value)) ? [] : prefixed;
-  const namingKeys = others.filter(([, name]) => nodeAt(root, parsePath(name) ?? [name]));
+  const namingKeys = others.filter(([, name]) => findNode(root, parsePath(name) ?? [name]));
   for (const [sign, name] of namingKeys) {
     const message = `\`${sign}{${name}}\` stays as it is, though \`${name}\` is a key`;
     const hint = `write \`{${name}}\` to refer to it, or \`${sign}\\{${name}\\}\` to keep the text with no warning`;
     scope.report(warning('other-syntax', message, node, hint));
   }
-  const problem = namingKeys.length === 0 && meantOtherwise(node, root);
+  const problem = namingKeys.length === 0 && checkOtherSyntax(node, root);
   if (problem) {
     scope.report(problem);
   }
@@ -106,7 +110,7 @@ function hasManyUnknownNames({ text }: Source, root: Node): boolean {
   let [unknown, seen] = [0, 0];
   for (const [, , sign, name] of text.matchAll(choosePattern(text))) {
     const [top] = (!sign && name && !name.includes(':') && parsePath(name)) || [];
-    if (top !== undefined && !nodeAt(root, [top])) {
+    if (top !== undefined && !findNode(root, [top])) {
       unknown++;
     }
     if (unknown >= MANY_UNKNOWN || ++seen >= MOST_LOOKED_AT) {
@@ -117,7 +121,7 @@ function hasManyUnknownNames({ text }: Source, root: Node): boolean {
 }
 
 /** The end of the hint for a reference to nothing: how to keep it as text. */
-function adviseOnKeeping(written: string, { source }: Scalar, scope: Scope): string {
+function adviseOnKeeping(written: string, { source }: Scalar, scope: EvaluationScope): string {
   if (hasManyUnknownNames(source, scope.root())) {
     return 'this file has many such names: to keep them all as text, give its ingredient `references: false`';
   }
@@ -175,14 +179,14 @@ export function compileBraces(node: Scalar, host: Host): Node {
   const text = String(node.value);
   const { parts, others, reads, isPlain } = splitString(node, host);
   const flags = node.flags & (Flag.Untyped | Flag.Secret);
-  const mayNeedWarning = others.length > 0 || mayBeMeantOtherwise(text);
+  const mayNeedWarning = others.length > 0 || mayHaveOtherSyntax(text);
   if (!mayNeedWarning && isPlain) {
     return node;
   }
 
   const resolveReference = (
     { written, lookup, mayBeEscape }: BraceReference,
-    scope: Scope,
+    scope: EvaluationScope,
   ): Node => {
     if (mayBeEscape) {
       return lookup.find(scope) ?? literal(written, node);
@@ -190,7 +194,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
     return lookup.find(scope) ?? lookup.get(scope, adviseOnKeeping(written, node, scope));
   };
   const only = parts[0];
-  const evaluate = (scope: Scope): Node => {
+  const evaluate = (scope: EvaluationScope): Node => {
     if (parts.length === 1 && typeof only === 'object' && !only.isEncoded) {
       return resolveReference(only, scope);
     }
@@ -203,7 +207,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
       }
       const piece = {
         typed: part.written,
-        value: intoText(resolveReference(part, scope), node, scope.report),
+        value: checkLostZero(resolveReference(part, scope), node, scope.report),
       };
       return part.isEncoded ? { ...piece, value: encodeForUrl(piece, node) } : piece;
     });
@@ -213,7 +217,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
   const form = isWhole ? classifyReference(text.slice(1, -1)) : TEMPLATE;
   const role = parts.length === 1 && !mayNeedWarning ? 'value' : 'text';
   return {
-    ...deferred(text, evaluate, node, role, flags, mayNeedWarning ? undefined : reads),
+    ...deferredNode(text, evaluate, node, role, flags, mayNeedWarning ? undefined : reads),
     form,
   };
 }

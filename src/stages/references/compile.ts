@@ -2,14 +2,14 @@
 // into a deferred node: a function that a variant calls only if it needs the value. `Resolver` is
 // the second half, which calls them.
 import { fail, Failure, type Report } from '../../base/diagnostics/problem.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { ciphertextProblem } from '../../base/secrets/ciphertext.js';
-import { deferred, orFailed, rule } from '../../base/tree/build.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { createCiphertextProblem } from '../../base/secrets/ciphertext.js';
+import { deferredNode, buildOrDeferFailure, ruleNode } from '../../base/tree/build.js';
 import { Flag, type Node, type Tagged } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 import { compileBraces } from './braces.js';
 import { compileDollar } from './dollar.js';
-import type { Language, Syntax, TagContext } from './language.js';
+import type { ReferenceServices, Syntax, TagContext } from './language.js';
 
 function compileTag(node: Tagged, context: TagContext): Node {
   const tag = context.tags.get(node.tag);
@@ -18,7 +18,7 @@ function compileTag(node: Tagged, context: TagContext): Node {
     const isUnmarked = made.kind === 'deferred' && !made.form;
     return isUnmarked ? { ...made, form: { kind: 'tag' } } : made;
   }
-  const meant = nearest(node.tag, context.tags.keys());
+  const meant = findNearestName(node.tag, context.tags.keys());
   const hint = meant
     ? `did you mean ${meant}?`
     : 'a plugin can add it; if it is a string, put quotes around it';
@@ -31,13 +31,18 @@ function compileTag(node: Tagged, context: TagContext): Node {
  */
 function deferCiphertextError(node: Node): Node {
   const evaluate = (): never => {
-    throw new Failure([ciphertextProblem(node)]);
+    throw new Failure([createCiphertextProblem(node)]);
   };
-  return deferred('an encrypted value', evaluate, node, 'text', node.flags & Flag.Secret);
+  return deferredNode('an encrypted value', evaluate, node, 'text', node.flags & Flag.Secret);
 }
 
 /** Compiles the references and tags of a tree. This runs once a file, and not once a variant. */
-export function compile(tree: Node, syntax: Syntax, language: Language, report: Report): Node {
+export function compileReferences(
+  tree: Node,
+  syntax: Syntax,
+  language: ReferenceServices,
+  report: Report,
+): Node {
   const wanted =
     Flag.Tagged | Flag.Deferred | Flag.Ciphertext | (syntax === false ? 0 : Flag.Template);
   const done = new Map<Node, Node>();
@@ -54,9 +59,9 @@ export function compile(tree: Node, syntax: Syntax, language: Language, report: 
           ? compileDollar(node, context)
           : compileBraces(node, language.host);
       case 'tagged':
-        return orFailed(node.tag, node, report, () => compileTag(node, context));
+        return buildOrDeferFailure(node.tag, node, report, () => compileTag(node, context));
       case 'rule':
-        return rule(node.rule, node.value && visit(node.value), node);
+        return ruleNode(node.rule, node.value && visit(node.value), node);
       case 'deferred':
         return node.role === 'lazy'
           ? { ...node, evaluate: (scope) => visit(node.evaluate(scope)) }

@@ -4,23 +4,23 @@
 import { error, Failure, type Problem } from '../../base/diagnostics/problem.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
-import { deferred, literal } from '../../base/tree/build.js';
+import { deferredNode, literal } from '../../base/tree/build.js';
 import { joinText } from '../../base/tree/join-text.js';
-import { overLimit } from '../../base/tree/limits.js';
+import { failOverLimit } from '../../base/tree/limits.js';
 import {
   Flag,
   type Node,
   type Scalar,
-  type Scope,
+  type EvaluationScope,
   type WrittenForm,
 } from '../../base/tree/node.js';
-import { type Form, parseDollar, type Template, Unreadable } from './dollar/parse.js';
-import { follow } from './dollar/reference.js';
+import { type TemplateForm, parseDollar, type DollarTemplate, Unreadable } from './dollar/parse.js';
+import { followDollarReference } from './dollar/reference.js';
 import { evaluateExpression } from './expressions/evaluate.js';
-import type { FormContext, Language } from './language.js';
+import type { FormContext, ReferenceServices } from './language.js';
 import { classifyReference } from './lookup.js';
-import { scriptOutput } from './script.js';
-import { intoText, isTypedSecret, nameFrom } from './value-checks.js';
+import { runScriptForm } from './script.js';
+import { checkLostZero, isSourceTextSecret, requirePublicName } from './value-checks.js';
 
 const readOwnKey = ({ source, keyStart, keyEnd }: Scalar): string =>
   keyStart < 0 ? '' : source.text.slice(keyStart, keyEnd);
@@ -44,11 +44,11 @@ function mayRevealSecret({ code }: Problem, node: Scalar): boolean {
   }
   const soundsPrivate = node.flags & Flag.Untyped && soundsSecret(readOwnKey(node));
   if (code === 'missing-reference' || code === 'other-syntax') {
-    return isTypedSecret(node);
+    return isSourceTextSecret(node);
   }
   return (
     ['bad-reference', 'expression', 'script'].includes(code) &&
-    (isTypedSecret(node) || Boolean(soundsPrivate))
+    (isSourceTextSecret(node) || Boolean(soundsPrivate))
   );
 }
 
@@ -76,24 +76,24 @@ function rewordProblem(problem: Problem, node: Scalar): Problem {
     : problem;
 }
 
-function evaluateTemplate(template: Template, context: FormContext): Node {
+function evaluateTemplate(template: DollarTemplate, context: FormContext): Node {
   const pieces = template.map((part) =>
     typeof part === 'string'
       ? part
       : {
           typed: part.written,
-          value: intoText(evaluateForm(part, context), context.node, context.scope.report),
+          value: checkLostZero(evaluateForm(part, context), context.node, context.scope.report),
         },
   );
   return joinText(pieces, context.node);
 }
 
 /** The form that makes up a whole template. Its value keeps its type, and is not made a string. */
-function findSoleForm([first, second]: Template): Form | undefined {
+function findSoleForm([first, second]: DollarTemplate): TemplateForm | undefined {
   return typeof first === 'object' && second === undefined ? first : undefined;
 }
 
-function evaluateFallback(template: Template, context: FormContext): Node {
+function evaluateFallback(template: DollarTemplate, context: FormContext): Node {
   const form = findSoleForm(template);
   if (form) {
     return evaluateForm(form, context);
@@ -104,19 +104,21 @@ function evaluateFallback(template: Template, context: FormContext): Node {
   return text.kind === 'scalar' ? { ...text, flags: text.flags | Flag.Untyped } : text;
 }
 
-function evaluateForm(form: Form, context: FormContext): Node {
+function evaluateForm(form: TemplateForm, context: FormContext): Node {
   const { node, language, scope } = context;
   switch (form.kind) {
     case 'reference': {
-      const name = nameFrom(
+      const name = requirePublicName(
         evaluateTemplate(form.name, context),
         'the name in a reference',
         node,
       ).trim();
-      return follow(name, form, context) ?? evaluateFallback(form.fallback ?? [], context);
+      return (
+        followDollarReference(name, form, context) ?? evaluateFallback(form.fallback ?? [], context)
+      );
     }
     case 'script':
-      return scriptOutput(
+      return runScriptForm(
         form.alias,
         () => (form.argument.length > 0 ? evaluateTemplate(form.argument, context) : undefined),
         node,
@@ -137,8 +139,8 @@ function evaluateForm(form: Form, context: FormContext): Node {
  */
 function readTemplate(
   node: Scalar,
-  { host: { limits } }: Language,
-): [Template, Problem | undefined] {
+  { host: { limits } }: ReferenceServices,
+): [DollarTemplate, Problem | undefined] {
   const text = String(node.value);
   const textFrom = new Map<string, number>();
   let mistake: Problem | undefined;
@@ -150,7 +152,7 @@ function readTemplate(
         throw thrown;
       }
       if (thrown.reason === 'depth') {
-        overLimit('depth', limits, node);
+        failOverLimit('depth', limits, node);
       }
       const bracket = text.charAt(thrown.offset + 1);
       const problem = error(
@@ -172,7 +174,7 @@ function readTemplate(
   }
 }
 
-function runsScript(part: string | Form | Template | undefined): boolean {
+function runsScript(part: string | TemplateForm | DollarTemplate | undefined): boolean {
   if (part === undefined || typeof part === 'string') {
     return false;
   }
@@ -186,7 +188,7 @@ function runsScript(part: string | Form | Template | undefined): boolean {
 }
 
 /** Summarises how a value is written, for stages that must judge it without evaluating it. */
-function classifyTemplate(template: Template): WrittenForm {
+function classifyTemplate(template: DollarTemplate): WrittenForm {
   const form = findSoleForm(template);
   if (!form) {
     const startsWithDollarForm = typeof template[0] !== 'string';
@@ -195,7 +197,7 @@ function classifyTemplate(template: Template): WrittenForm {
   if (runsScript(form)) {
     return { kind: 'script' };
   }
-  const isPlain = (parts: Template = []): boolean =>
+  const isPlain = (parts: DollarTemplate = []): boolean =>
     parts.every((part) => typeof part === 'string');
   if (form.kind !== 'reference' || !isPlain(form.name) || !isPlain(form.fallback)) {
     return { kind: 'formula' };
@@ -206,13 +208,13 @@ function classifyTemplate(template: Template): WrittenForm {
 }
 
 /** Returns a deferred node for a string that has forms, and otherwise a plain one. */
-export function compileDollar(node: Scalar, language: Language): Node {
+export function compileDollar(node: Scalar, language: ReferenceServices): Node {
   const text = String(node.value);
   const flags = node.flags & (Flag.Untyped | Flag.Secret);
   if (!/\$[{([]/.test(text)) {
     return node;
   }
-  let template: Template;
+  let template: DollarTemplate;
   let mistake: Problem | undefined;
   try {
     [template, mistake] = readTemplate(node, language);
@@ -225,13 +227,13 @@ export function compileDollar(node: Scalar, language: Language): Node {
       throw thrown;
     };
     const form = { kind: 'template', startsWithDollarForm: text.startsWith('$') } as const;
-    return { ...deferred(text, rethrow, node, 'text', flags), form };
+    return { ...deferredNode(text, rethrow, node, 'text', flags), form };
   }
   if (!mistake && template.every((part) => typeof part === 'string')) {
     return literal(template.join(''), node, flags);
   }
   const form = findSoleForm(template);
-  const evaluate = (scope: Scope): Node => {
+  const evaluate = (scope: EvaluationScope): Node => {
     const context = { node, language, scope };
     if (mistake) {
       scope.report(rewordProblem(mistake, node));
@@ -245,5 +247,5 @@ export function compileDollar(node: Scalar, language: Language): Node {
     }
   };
   const role = form && form.kind !== 'script' ? 'value' : 'text';
-  return { ...deferred(text, evaluate, node, role, flags), form: classifyTemplate(template) };
+  return { ...deferredNode(text, evaluate, node, role, flags), form: classifyTemplate(template) };
 }

@@ -4,24 +4,24 @@
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import type { Outcome } from '../../base/host/processes/run-program.js';
+import type { ProgramOutcome } from '../../base/host/processes/run-program.js';
 import type { LayerOptions } from '../../base/options/options.js';
-import { describe } from '../../base/tree/describe.js';
-import type { Mapping, Node, Scalar, Scope, Tagged } from '../../base/tree/node.js';
+import { describeNode } from '../../base/tree/describe.js';
+import type { Mapping, Node, Scalar, EvaluationScope, Tagged } from '../../base/tree/node.js';
 import type { Project } from '../project/project.js';
 import type { Callable } from './expressions/values.js';
 
 export type Syntax = NonNullable<LayerOptions['references']>;
 
 /** The services that references and tags need. The pipeline makes one `Language` for a run. */
-export interface Language {
+export interface ReferenceServices {
   readonly host: Host;
   /** For its `scripts` and `functions`. */
   readonly project: Project;
   readonly tags: ReadonlyMap<string, Tag>;
   readonly functions: ReadonlyMap<string, Callable>;
   /** What each script has given in this run, by its alias and argument. */
-  readonly scriptOutcomes: Map<string, Outcome>;
+  readonly scriptOutcomes: Map<string, ProgramOutcome>;
   /** The exports of each module that a tag has loaded. It runs once, so that they share state. */
   readonly modules: Map<string, Record<string, unknown>>;
   /**
@@ -38,11 +38,11 @@ export interface Language {
 /** The string of the `dollar` syntax that is being evaluated, and the variant that it is in. */
 export interface FormContext {
   readonly node: Scalar;
-  readonly language: Language;
-  readonly scope: Scope;
+  readonly language: ReferenceServices;
+  readonly scope: EvaluationScope;
 }
 
-export interface TagContext extends Language {
+export interface TagContext extends ReferenceServices {
   /** The syntax of the file that holds the tag. */
   readonly syntax: Syntax;
   /** Makes the references and tags in a tree deferred. */
@@ -55,20 +55,24 @@ export interface TagContext extends Language {
  */
 export type Tag = (node: Tagged, context: TagContext) => Node;
 
-export function wrongArgument(node: Tagged, wanted: string, hint?: string): never {
+export function failTagArgument(node: Tagged, wanted: string, hint?: string): never {
   fail(
     'bad-tag',
-    `${node.tag} takes ${wanted}, but it is given ${describe(node.value)}`,
+    `${node.tag} takes ${wanted}, but it is given ${describeNode(node.value)}`,
     node,
     hint,
   );
 }
 
 /** A tag's argument as the string that was written. Fails for an array or an object. */
-export function textArgument(node: Tagged): string {
+export function readTextArgument(node: Tagged): string {
   const { value } = node;
   if (value.kind === 'scalar') {
     return value.raw ?? String(value.value ?? '');
   }
-  return wrongArgument(node, 'a string', 'put quotes around a string that starts with `{` or `[`');
+  return failTagArgument(
+    node,
+    'a string',
+    'put quotes around a string that starts with `{` or `[`',
+  );
 }

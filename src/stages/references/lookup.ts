@@ -5,9 +5,9 @@ import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { isUrl } from '../../base/host/locations.js';
-import { secrecyOf } from '../../base/secrets/secret-variables.js';
+import { getSecretFlag } from '../../base/secrets/mark-secret.js';
 import { literal } from '../../base/tree/build.js';
-import { Flag, type Node, type Scope, type WrittenForm } from '../../base/tree/node.js';
+import { Flag, type Node, type EvaluationScope, type WrittenForm } from '../../base/tree/node.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
 
 /** What a reference names, in either syntax. */
@@ -15,21 +15,21 @@ export interface Lookup {
   /** Set if it is a key. */
   readonly path?: KeyPath;
   /** Returns undefined if there is no such key, parameter or variable. */
-  find(scope: Scope): Node | undefined;
+  find(scope: EvaluationScope): Node | undefined;
   /**
    * Like `find`, but fails if there is no value. `keep` is a hint on how to escape the reference.
    */
-  get(scope: Scope, keep: string): Node;
+  get(scope: EvaluationScope, keep: string): Node;
 }
 
 /** A lookup of something outside the tree. Its string is untyped, and so takes its key's type. */
 function lookUpOutside(
-  read: (scope: Scope) => string | undefined,
+  read: (scope: EvaluationScope) => string | undefined,
   at: Place,
   missing: (keep: string) => never,
   flags = (): number => 0,
 ): Lookup {
-  const find = (scope: Scope): Node | undefined => {
+  const find = (scope: EvaluationScope): Node | undefined => {
     const text = read(scope);
     return text === undefined ? undefined : literal(text, at, Flag.Untyped | flags());
   };
@@ -55,7 +55,7 @@ function findFolder(name: string, { source: { location } }: Place, host: Host): 
   return folder;
 }
 
-/** The form of a value that is one reference, by the name that `lookupOf` takes. */
+/** The form of a value that is one reference, by the name that `parseLookup` takes. */
 export function classifyReference(text: string): WrittenForm {
   if (/^(env|param):./.test(text)) {
     return { kind: 'outside' };
@@ -68,7 +68,7 @@ export function classifyReference(text: string): WrittenForm {
  * Reads a key path, `param:name`, `env:NAME`, `file:dir` or `file:absDir`. Gives nothing for text
  * that is none of these.
  */
-export function lookupOf(text: string, at: Place, host: Host): Lookup | undefined {
+export function parseLookup(text: string, at: Place, host: Host): Lookup | undefined {
   const colon = text.indexOf(':');
   const name = text.slice(colon + 1);
   switch (colon > 0 && name !== '' && text.slice(0, colon)) {
@@ -95,7 +95,7 @@ export function lookupOf(text: string, at: Place, host: Host): Lookup | undefine
             at,
             'set it, or make this a start-up key',
           ),
-        () => secrecyOf(host, name),
+        () => getSecretFlag(host, name),
       );
     case 'file':
       return lookUpOutside(

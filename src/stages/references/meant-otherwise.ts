@@ -3,7 +3,7 @@
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { childrenOf, nodeAt } from '../../base/tree/walk.js';
+import { listChildren, findNode } from '../../base/tree/walk.js';
 
 /**
  * `${NAME}`, `${NAME:-text}`, `${NAME:text}` or `${env:name}`. A second `$` or a backslash escapes
@@ -31,8 +31,8 @@ function matchVariable(text: string): RegExpExecArray | null {
   return match && FOR_A_SHELL.test(text) ? null : match;
 }
 
-/** Whether `meantOtherwise` could find anything in a text. */
-export function mayBeMeantOtherwise(text: string): boolean {
+/** Whether `checkOtherSyntax` could find anything in a text. */
+export function mayHaveOtherSyntax(text: string): boolean {
   return (
     [RELATIVE, FALLBACK, PARAMETER, URL_ENCODE_CALL].some((form) => form.test(text)) ||
     !!matchVariable(text)
@@ -44,7 +44,7 @@ function findOwnPath(text: Scalar, node: Node): KeyPath | undefined {
   if (node.kind === 'deferred') {
     return node.source === text.source && node.start === text.start ? [] : undefined;
   }
-  for (const [key, child] of childrenOf(node)) {
+  for (const [key, child] of listChildren(node)) {
     const rest = child.flags & Flag.Deferred ? findOwnPath(text, child) : undefined;
     if (rest) {
       return [key, ...rest];
@@ -108,7 +108,7 @@ function relativeReference(node: Scalar, own: KeyPath, root: Node): Problem | un
   }
   const meant = own
     .map((_, depth) => [...own.slice(0, depth), ...name.split('.')])
-    .findLast((path) => nodeAt(root, path) && showPath(path) !== showPath(own));
+    .findLast((path) => findNode(root, path) && showPath(path) !== showPath(own));
   if (!meant) {
     return undefined;
   }
@@ -117,8 +117,8 @@ function relativeReference(node: Scalar, own: KeyPath, root: Node): Problem | un
 }
 
 /** A warning for a form such as `${NAME}` or `{.sibling}` in a text of a variant's tree. */
-export function meantOtherwise(node: Scalar, root: Node): Problem | undefined {
-  if (!mayBeMeantOtherwise(String(node.value))) {
+export function checkOtherSyntax(node: Scalar, root: Node): Problem | undefined {
+  if (!mayHaveOtherSyntax(String(node.value))) {
     return undefined;
   }
   const path = findOwnPath(node, root);

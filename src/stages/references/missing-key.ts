@@ -1,20 +1,23 @@
 // The error for a reference to a key that does not exist. `find` looks up a path in the tree.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { count, listOf, nearest } from '../../base/diagnostics/wording.js';
-import { describe, describePath } from '../../base/tree/describe.js';
+import { formatCount, formatNameList, findNearestName } from '../../base/diagnostics/wording.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { maySearch } from '../../base/tree/search-budget.js';
+import { maySearch } from '../../base/tree/key-hints.js';
 
 /**
  * A hint for a missing path: a similar key at the first step that fails, or else the keys there.
  */
-export function nearestKeys(path: KeyPath, find: (path: KeyPath) => Node | undefined): string {
+export function suggestNearestKeys(
+  path: KeyPath,
+  find: (path: KeyPath) => Node | undefined,
+): string {
   return diagnoseMissingPath(path, find).text;
 }
 
-/** The hint of `nearestKeys`. `isTypo` is set if it names a similar key. */
+/** The hint of `suggestNearestKeys`. `isTypo` is set if it names a similar key. */
 export function diagnoseMissingPath(
   path: KeyPath,
   find: (path: KeyPath) => Node | undefined,
@@ -27,16 +30,18 @@ export function diagnoseMissingPath(
   const node = find(parent);
   if (node?.kind === 'list') {
     return {
-      text: `${describePath(parent)} has ${count(node.items.length, 'item')}, counted from 0`,
+      text: `${describePath(parent)} has ${formatCount(node.items.length, 'item')}, counted from 0`,
     };
   }
   if (node?.kind !== 'mapping') {
-    return { text: `${describePath(parent)} is ${node ? describe(node) : 'absent'}` };
+    return { text: `${describePath(parent)} is ${node ? describeNode(node) : 'absent'}` };
   }
   if (!maySearch(node)) {
-    return { text: `look among the ${count(node.entries.size, 'key')} of ${describePath(parent)}` };
+    return {
+      text: `look among the ${formatCount(node.entries.size, 'key')} of ${describePath(parent)}`,
+    };
   }
-  const meant = nearest(path[length] ?? '', node.entries.keys());
+  const meant = findNearestName(path[length] ?? '', node.entries.keys());
   if (meant !== undefined) {
     return {
       text: `did you mean ${describePath([...parent, meant, ...path.slice(length + 1)])}?`,
@@ -44,7 +49,7 @@ export function diagnoseMissingPath(
     };
   }
   return {
-    text: `${length > 0 ? describePath(parent) : 'the top level'} has ${listOf(node.entries.keys(), 'and', 6)}`,
+    text: `${length > 0 ? describePath(parent) : 'the top level'} has ${formatNameList(node.entries.keys(), 'and', 6)}`,
   };
 }
 
@@ -55,7 +60,7 @@ export function failMissing(
   at: Place,
   keep?: string,
 ): never {
-  const hint = nearestKeys(path, find);
+  const hint = suggestNearestKeys(path, find);
   const message = `there is no key ${describePath(path)} to refer to`;
   fail(
     'missing-reference',

@@ -3,17 +3,16 @@
 // still be; to resolve it is to do so for all that it holds. The resolver caches results and
 // failures, finds cycles, and enforces the limits on depth and size. Its public methods are
 // described on `Scope`.
-import { attempt, fail, Failure, ignore, type Report } from '../../base/diagnostics/problem.js';
+import { tryStep, fail, Failure, ignore, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { Waits } from '../../base/host/pending.js';
-import { isAbsent } from '../../base/tree/absent.js';
-import { startupValue } from '../../base/tree/build.js';
-import { type Limits, overLimit, withinLimits } from '../../base/tree/limits.js';
-import { type Deferred, Flag, type Node, type Scope } from '../../base/tree/node.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { WaitGroup } from '../../base/host/pending.js';
+import { isAbsent, startupNode } from '../../base/tree/build.js';
+import { type Limits, failOverLimit, enforceLimits } from '../../base/tree/limits.js';
+import { type Deferred, Flag, type Node, type EvaluationScope } from '../../base/tree/node.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { visit } from '../../base/tree/visit.js';
-import { childInAnyCase, childOf, mapChildren, nodeAt } from '../../base/tree/walk.js';
+import { getChildIgnoringCase, getChild, mapChildren, findNode } from '../../base/tree/walk.js';
 import { failMissing } from './missing-key.js';
 import type { SharedResults } from './shared-results.js';
 
@@ -52,7 +51,7 @@ const isCycle = (thrown: unknown): boolean =>
   thrown instanceof Failure && thrown.problems[0]?.code === 'reference-cycle';
 
 /** Evaluates the deferred nodes of one variant: each once, and only when it is asked for. */
-export class Resolver implements Scope {
+export class Resolver implements EvaluationScope {
   readonly report: Report;
   readonly isOverlaid: boolean;
   readonly expressionTotals = { values: 0, characters: 0 };
@@ -84,7 +83,7 @@ export class Resolver implements Scope {
   }
 
   param(name: string): string | undefined {
-    return paramOf(this.#options.params, name);
+    return getParam(this.#options.params, name);
   }
 
   noteRead(path: KeyPath): void {
@@ -96,9 +95,9 @@ export class Resolver implements Scope {
     const { limits } = this.#options;
     // No value lies that deep, and every way to join the keys with dots would be tried.
     if (path.length > limits.depth) {
-      overLimit('depth', limits, this.#stack.at(-1));
+      failOverLimit('depth', limits, this.#stack.at(-1));
     }
-    const node = nodeAt(this.#root, path, this.#openChild);
+    const node = findNode(this.#root, path, this.#openChild);
     const found = node && this.open(node);
     if (isAbsent(found)) {
       return undefined;
@@ -209,13 +208,13 @@ export class Resolver implements Scope {
       node.formula.kind === 'key' &&
       node.formula.key.type?.kind !== 'string'
     ) {
-      return startupValue(
+      return startupNode(
         { ...node.formula, own: false, inner: [...node.formula.inner, key] },
         node,
         node.flags,
       );
     }
-    return this.#options.ignoreCase ? childInAnyCase(node, key) : childOf(node, key);
+    return this.#options.ignoreCase ? getChildIgnoringCase(node, key) : getChild(node, key);
   };
 
   #resolveChildren(
@@ -224,13 +223,13 @@ export class Resolver implements Scope {
   ): Node {
     const { sharedResults, limits } = this.#options;
     // Go on past a child that waits for a remote file, so that all such files are fetched together.
-    const waits = new Waits();
+    const waits = new WaitGroup();
     const whole = sharedResults.rebuilt(
       node,
       (child) => waits.attempt(() => resolve(child)) ?? child,
     );
     waits.throwIfAny();
-    const result = withinLimits(whole, limits);
+    const result = enforceLimits(whole, limits);
     return result.flags & Flag.Absent
       ? mapChildren(result, (child) => (isAbsent(child) ? undefined : child))
       : result;
@@ -267,17 +266,17 @@ export class Resolver implements Scope {
       );
       state.levels = this.#levelsBelow + 1;
       if (state.levels > limits.depth) {
-        overLimit('depth', limits, node);
+        failOverLimit('depth', limits, node);
       }
       if (result.kind === 'scalar' && typeof result.value === 'string') {
         this.#textSize += result.value.length;
       }
       if (this.#textSize > limits.textSize) {
-        overLimit('textSize', limits, node);
+        failOverLimit('textSize', limits, node);
       }
       return sharedResults.placed(
         node,
-        result.kind === 'startup' ? withinLimits(result, limits) : result,
+        result.kind === 'startup' ? enforceLimits(result, limits) : result,
       );
     } catch (thrown) {
       // Do not cache a cycle that `peek` ran into: it exists only while that JSONPath search runs.
@@ -316,7 +315,7 @@ export class Resolver implements Scope {
 
   #enter(node: Deferred): void {
     if (this.#stack.length >= this.#options.limits.depth) {
-      overLimit('depth', this.#options.limits, node);
+      failOverLimit('depth', this.#options.limits, node);
     }
     this.#stack.push(node);
   }
@@ -365,10 +364,10 @@ export class Resolver implements Scope {
  * Resolves a node in the middle of mixing, for the `eager` option. Returns undefined if it cannot
  * be resolved yet, is secret, or depends on a start-up key.
  */
-export function resolveEarly(node: Deferred, scope: Scope): Node | undefined {
+export function resolveEarly(node: Deferred, scope: EvaluationScope): Node | undefined {
   if (node.startup || node.flags & Flag.Secret) {
     return undefined;
   }
-  const result = attempt(ignore, () => scope.resolve(node));
+  const result = tryStep(ignore, () => scope.resolve(node));
   return result && !(result.flags & Flag.Startup) ? result : undefined;
 }

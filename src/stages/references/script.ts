@@ -1,35 +1,35 @@
 // Runs the script of a `$[alias:argument]` form. The alias names a command that the project file
 // declares under `scripts`, and what it prints becomes the value.
-import { fail, labelled } from '../../base/diagnostics/problem.js';
+import { fail, labelPlace } from '../../base/diagnostics/problem.js';
 import { runProgram } from '../../base/host/processes/run-program.js';
-import { scriptNamed } from '../../base/options/scripts.js';
+import { readDeclaredScript } from '../../base/options/scripts.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { literal } from '../../base/tree/build.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
-import type { Language } from './language.js';
-import { isTypedSecret, knownNow } from './value-checks.js';
+import type { ReferenceServices } from './language.js';
+import { isSourceTextSecret, requireKnownNow } from './value-checks.js';
 
 /**
  * Returns the script's output as an untyped string. Each alias and argument runs once a run,
  * however many values and variants use it.
  */
-export function scriptOutput(
+export function runScriptForm(
   alias: string,
   evaluateArgument: () => Node | undefined,
   at: Node,
-  language: Language,
+  language: ReferenceServices,
 ): Node {
   const { host, project, scriptOutcomes } = language;
   host.requireTrust(at, 'run a script');
   const keep = '; to keep the text, write `\\$[`';
-  const { what, declared, words, timeout } = scriptNamed(alias, project.scripts, at, keep);
+  const { what, declared, words, timeout } = readDeclaredScript(alias, project.scripts, at, keep);
   const given = evaluateArgument();
-  const secret = given ? knownNow(given, 'a script', at).flags & Flag.Secret : 0;
-  const isHidden = secret !== 0 || isTypedSecret(at);
+  const secret = given ? requireKnownNow(given, 'a script', at).flags & Flag.Secret : 0;
+  const isHidden = secret !== 0 || isSourceTextSecret(at);
   const argument = given?.kind === 'scalar' ? [String(given.value)] : [];
   host.inputs.add({ kind: 'unrepeatable', what });
-  const outcome = remember(scriptOutcomes, JSON.stringify([alias, ...argument]), () => {
+  const outcome = getOrCreate(scriptOutcomes, JSON.stringify([alias, ...argument]), () => {
     host.debug(
       [`run ${what}`, ...argument.map((text) => (isHidden ? MASK : JSON.stringify(text)))].join(
         ' with ',
@@ -44,7 +44,7 @@ export function scriptOutput(
   return fail(
     'script',
     `${what} ${outcome.failure}${said}`,
-    [at, labelled(declared, 'declared here')],
+    [at, labelPlace(declared, 'declared here')],
     outcome.hint,
   );
 }

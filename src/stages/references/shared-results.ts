@@ -1,9 +1,9 @@
 // A cache across the variants of a target. Variants that resolve a node to the same value get the
 // very same result node. Later stages cache their work by node, so a variant then costs only as
 // much as it differs from the others.
-import { copyEntries, list, literal, mapping, movedTo } from '../../base/tree/build.js';
-import { tainted } from '../../base/tree/marks.js';
-import { remember } from '../../base/tree/memo.js';
+import { copyEntries, list, literal, mapping, moveNode } from '../../base/tree/build.js';
+import { addFlags } from '../../base/tree/walk.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../../base/tree/node.js';
 import { endsInZero } from './value-checks.js';
 
@@ -55,10 +55,10 @@ export class SharedResults {
    * of one node become the same object.
    */
   placed(node: Deferred, result: Node): Node {
-    const known = remember(this.#values, node, () => new Map<unknown, Node>());
+    const known = getOrCreate(this.#values, node, () => new Map<unknown, Node>());
     const own = node.flags & Flag.Secret;
     if (result.kind !== 'scalar') {
-      return remember(known, result, () => movedTo(tainted(result, own), node));
+      return getOrCreate(known, result, () => moveNode(addFlags(result, own), node));
     }
     const { value, raw } = result;
     // A number such as `1.10` gets its warning where it is written, and not again at each

@@ -1,7 +1,7 @@
 // Checks on a value that a reference, expression or tag is about to use: that it is known during
 // the build, that it is no secret where it would be shown, and that it loses no digits as a string.
 // A start-up key is one whose value is read only when the program starts.
-import { fail, labelled, type Report, warning } from '../../base/diagnostics/problem.js';
+import { fail, labelPlace, type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 
@@ -9,7 +9,7 @@ import { Flag, type Node } from '../../base/tree/node.js';
  * Returns the value, or fails if it depends on a start-up key. `user` names what needs it in the
  * message: "an expression".
  */
-export function knownNow(value: Node, user: string, at: Place): Node {
+export function requireKnownNow(value: Node, user: string, at: Place): Node {
   if (!(value.flags & (Flag.Startup | Flag.AwaitsStartup))) {
     return value;
   }
@@ -17,7 +17,7 @@ export function knownNow(value: Node, user: string, at: Place): Node {
     at,
     value.start === at.start && value.source === at.source
       ? undefined
-      : labelled(value, 'this one'),
+      : labelPlace(value, 'this one'),
   ];
   const hint = 'refer to it in a string instead, or work this out in the program, after `load()`';
   return fail(
@@ -32,8 +32,8 @@ export function knownNow(value: Node, user: string, at: Place): Node {
  * The string of a value that is used as a name or a path. Messages show those, so it must not be
  * secret; nor may it depend on a start-up key.
  */
-export function nameFrom(value: Node, user: string, at: Place): string {
-  if (knownNow(value, user, at).flags & Flag.Secret) {
+export function requirePublicName(value: Node, user: string, at: Place): string {
+  if (requireKnownNow(value, user, at).flags & Flag.Secret) {
     fail(
       'bad-reference',
       `${user} cannot be made from a secret`,
@@ -48,7 +48,7 @@ export function nameFrom(value: Node, user: string, at: Place): string {
  * Whether a value's source text is secret. Its flag is not enough: a schema marks a secret only
  * after the value is compiled, by hiding its span in the source.
  */
-export function isTypedSecret({ flags, source, start }: Node): boolean {
+export function isSourceTextSecret({ flags, source, start }: Node): boolean {
   return (flags & Flag.Secret) !== 0 || source.secret || source.hidden.has(start);
 }
 
@@ -66,10 +66,10 @@ export function endsInZero(node: Node): boolean {
 /**
  * Returns a value that is about to go into the string `text`, and warns if it loses a `.0` there.
  */
-export function intoText(value: Node, text: Node, report: Report): Node {
+export function checkLostZero(value: Node, text: Node, report: Report): Node {
   if (value.kind === 'scalar' && endsInZero(value)) {
     const message = `${value.raw} becomes ${value.value} inside a string`;
-    const places = [value, labelled(text, 'it is used here')];
+    const places = [value, labelPlace(text, 'it is used here')];
     const hint = `put quotes around it to keep it as typed, or write ${value.value}`;
     report(warning('changed-number', message, places, hint));
   }

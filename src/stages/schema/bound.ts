@@ -4,8 +4,8 @@
 import { error, type Report } from '../../base/diagnostics/problem.js';
 import { describeType } from '../../base/tree/describe.js';
 import type { Primitive } from '../../base/tree/node.js';
-import { optionsOf, type Type } from '../../base/types/type.js';
-import { type Bound, hasKind, kindOf, showChoice } from './fit.js';
+import { listUnionMembers, type Type } from '../../base/types/type.js';
+import { type Bound, hasKind, getPrimitiveKind, showChoice } from './fit.js';
 import { BOUND_KEYS, type Bounds } from './keywords.js';
 
 const MEASURED: Type['kind'][] = ['int', 'float', 'bigint', 'string', 'array'];
@@ -18,29 +18,29 @@ const KINDS: Record<Bound, Type['kind'][]> = {
 };
 
 /** Makes a union of the types, or returns the type itself if there is only one. */
-export function unionOf(options: Type[], place?: Type['place']): Type {
+export function makeUnion(options: Type[], place?: Type['place']): Type {
   const [only] = options;
   return only && options.length === 1 ? only : { kind: 'union', options, ...(place && { place }) };
 }
 
 /** Copies a type without its name, so that it can be changed without affecting the named type. */
-export function unnamed(type: Type): Type {
+export function copyWithoutName(type: Type): Type {
   const copy = { ...type };
   delete copy.name;
   return copy;
 }
 
 /** Makes the types that allow exactly these values, one for each kind of value. */
-export function literalTypes(values: readonly Primitive[], rest: Partial<Type> = {}): Type[] {
-  return [...new Set(values.map(kindOf))].map((kind) => {
-    const own = [...new Set(values.filter((value) => kindOf(value) === kind))];
+export function makeLiteralTypes(values: readonly Primitive[], rest: Partial<Type> = {}): Type[] {
+  return [...new Set(values.map(getPrimitiveKind))].map((kind) => {
+    const own = [...new Set(values.filter((value) => getPrimitiveKind(value) === kind))];
     return { ...rest, kind, ...(kind !== 'null' && { enum: own }) };
   });
 }
 
 function narrow(option: Type, values: readonly Primitive[]): Type[] {
   if (option.kind === 'any') {
-    return literalTypes(values, option);
+    return makeLiteralTypes(values, option);
   }
   if (option.kind === 'null' || !KINDS.enum.includes(option.kind)) {
     return [option];
@@ -54,7 +54,7 @@ function narrow(option: Type, values: readonly Primitive[]): Type[] {
 }
 
 function checkBounds(type: Type, bounds: Bounds, report: Report): void {
-  const options = optionsOf(type);
+  const options = listUnionMembers(type);
   for (const key of BOUND_KEYS) {
     if (bounds[key] === undefined || options.some(({ kind }) => KINDS[key].includes(kind))) {
       continue;
@@ -91,28 +91,28 @@ function checkBounds(type: Type, bounds: Bounds, report: Report): void {
  * Like `bound`, but changes a fresh non-union type in place. This saves a copy for each of a
  * schema's many plain keys.
  */
-export function boundInPlace(type: Type, bounds: Bounds, report: Report): Type {
+export function applyBoundsInPlace(type: Type, bounds: Bounds, report: Report): Type {
   const { min, max, pattern, format } = bounds;
   const isSound = type.kind === 'string' || (MEASURED.includes(type.kind) && !pattern && !format);
   const isOrdered = min === undefined || max === undefined || min <= max;
   return isSound && isOrdered && !bounds.enum
     ? Object.assign(type, bounds)
-    : bound(type, bounds, report);
+    : applyBounds(type, bounds, report);
 }
 
 /**
  * Copies a type, giving each member the bounds that apply to its kind, and reports bounds that
  * apply to none. `made` is called with each member's copy.
  */
-export function bound(
+export function applyBounds(
   type: Type,
   bounds: Bounds,
   report: Report,
   made?: (copy: Type, from: Type) => void,
 ): Type {
   checkBounds(type, bounds, report);
-  const options = optionsOf(type).flatMap((option) => {
-    const copy = unnamed(option);
+  const options = listUnionMembers(type).flatMap((option) => {
+    const copy = copyWithoutName(option);
     for (const key of BOUND_KEYS) {
       if (bounds[key] === undefined || !KINDS[key].includes(option.kind)) {
         continue;
@@ -125,5 +125,5 @@ export function bound(
     made?.(copy, option);
     return bounds.enum ? narrow(copy, bounds.enum) : [copy];
   });
-  return options.length > 0 ? unionOf(options, type.place) : type;
+  return options.length > 0 ? makeUnion(options, type.place) : type;
 }

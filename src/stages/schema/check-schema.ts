@@ -7,8 +7,8 @@ import { Flag } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import {
   hasParts,
-  itemTypesOf,
-  optionsOf,
+  listElementTypes,
+  listUnionMembers,
   type Property,
   type Schema,
   type Type,
@@ -19,13 +19,13 @@ import { Conformer } from './conform.js';
 import type { Notes } from './keywords.js';
 
 function holdsSecrets(type: Type): boolean {
-  const reached = visitTypes(type, (each) => [...(each.options ?? []), ...itemTypesOf(each)]);
+  const reached = visitTypes(type, (each) => [...(each.options ?? []), ...listElementTypes(each)]);
   return [...reached].some(({ each }) => each?.secret);
 }
 
 /** Moves `compare` and `secret` from an array's items up to the key that holds the array. */
 function hoist(property: Property): void {
-  const compare = optionsOf(property.type).find(({ kind }) => kind === 'array')?.each?.rule
+  const compare = listUnionMembers(property.type).find(({ kind }) => kind === 'array')?.each?.rule
     ?.compare;
   if (compare && !property.rule?.compare) {
     property.rule = { ...property.rule, compare };
@@ -87,7 +87,7 @@ export function checkSchema(schema: Schema, report: Report): void {
     );
   };
   const visit = (whole: Type, path: KeyPath, where: keyof typeof seen): void => {
-    for (const type of optionsOf(whole)) {
+    for (const type of listUnionMembers(whole)) {
       if (open.has(type)) {
         type.name ??= path.findLast((key) => key !== '*') ?? 'Root';
       }
@@ -111,7 +111,7 @@ export function checkSchema(schema: Schema, report: Report): void {
         }
         visit(property.type, [...path, key], where);
       });
-      for (const inner of itemTypesOf(type).filter(hasParts)) {
+      for (const inner of listElementTypes(type).filter(hasParts)) {
         visit(inner, [...path, '*'], 'repeated');
       }
       open.delete(type);

@@ -3,9 +3,9 @@
 // defaults first.
 
 import type { Problem, Report } from '../../base/diagnostics/problem.js';
-import { movedTo } from '../../base/tree/build.js';
-import { tainted } from '../../base/tree/marks.js';
-import { remember } from '../../base/tree/memo.js';
+import { moveNode } from '../../base/tree/build.js';
+import { addFlags } from '../../base/tree/walk.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import {
   Flag,
   type List,
@@ -14,18 +14,18 @@ import {
   type StartupValue,
 } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { bakedOf, givesText, startupKeyOf } from '../../base/tree/startup-value.js';
+import { getBakedFallback, givesText, getStartupKey } from '../../base/tree/startup-value.js';
 import type { Property, Schema, Type } from '../../base/types/type.js';
 import {
-  admits,
-  brokenBound,
-  candidatesFor,
-  choicesOf,
+  admitsValue,
+  findBrokenBound,
+  rankUnionMembers,
+  listKeyChoices,
   hasKind,
   isNeeded,
-  lengthsOf,
-  membersOf,
-  tagOf,
+  getLengthRange,
+  getCachedMembers,
+  findUnionTag,
 } from './fit.js';
 import {
   deprecatedKey,
@@ -42,7 +42,10 @@ const toKindFamily = ({ kind }: Type): string =>
 
 /** Whether any value of one type could be of the other's kind. */
 function mayFit(given: Type, wanted: Type): boolean {
-  const [ours, theirs] = [membersOf(given).map(toKindFamily), membersOf(wanted).map(toKindFamily)];
+  const [ours, theirs] = [
+    getCachedMembers(given).map(toKindFamily),
+    getCachedMembers(wanted).map(toKindFamily),
+  ];
   return ours.includes('any') || theirs.some((family) => family === 'any' || ours.includes(family));
 }
 
@@ -78,8 +81,8 @@ export class Checker {
   }
 
   fits(node: Node, type: Type): boolean {
-    const tried = remember(this.#tried, type, () => new WeakMap<Node, boolean>());
-    return remember(tried, node, () => {
+    const tried = getOrCreate(this.#tried, type, () => new WeakMap<Node, boolean>());
+    return getOrCreate(tried, node, () => {
       const [report, found] = [this.#report, this.#problemCount];
       this.#report = undefined;
       this.#visit(node, type);
@@ -91,7 +94,7 @@ export class Checker {
 
   /** The member of a union that a value fits, or else is closest to. */
   memberFor(node: Node, union: Type): Type | undefined {
-    const candidates = candidatesFor(node, union);
+    const candidates = rankUnionMembers(node, union);
     return (
       (candidates.length > 1 && candidates.find((member) => this.fits(node, member))) ||
       candidates[0]
@@ -114,7 +117,7 @@ export class Checker {
       if (!hasKind(node.value, type)) {
         return this.#addProblem(wrongType, node, type);
       }
-      const bound = brokenBound(node.value, type);
+      const bound = findBrokenBound(node.value, type);
       return bound && this.#addProblem(outOfBounds, node, type, bound);
     }
     this.#checkComposite(node, type);
@@ -144,7 +147,7 @@ export class Checker {
   #checkStartupValue(node: StartupValue, type: Type): void {
     const { formula } = node;
     if (givesText(formula)) {
-      if (!membersOf(type).some(({ kind }) => kind === 'string' || kind === 'any')) {
+      if (!getCachedMembers(type).some(({ kind }) => kind === 'string' || kind === 'any')) {
         this.#addProblem(wrongType, node, type);
       }
       return;
@@ -155,15 +158,15 @@ export class Checker {
     const declared = formula.kind === 'key' ? formula.key : formula;
     const isReference = declared.path.join() !== this.#path.join();
     if (formula.baked) {
-      const baked = tainted(formula.baked, node.flags & Flag.Secret);
-      this.#visit(isReference ? movedTo(baked, node) : baked, type);
+      const baked = addFlags(formula.baked, node.flags & Flag.Secret);
+      this.#visit(isReference ? moveNode(baked, node) : baked, type);
     } else if (isReference && !mayFit(declared.type ?? { kind: 'string' }, type)) {
       this.#addProblem(wrongType, node, type);
     }
   }
 
   #checkList(node: List, type: Type): void {
-    const [least, most] = lengthsOf(type);
+    const [least, most] = getLengthRange(type);
     const { items } = node;
     if (items.length < least || items.length > most) {
       this.#addProblem(wrongLength, node, type);
@@ -192,7 +195,7 @@ export class Checker {
         property &&
         child.kind === 'scalar' &&
         !property.deprecated &&
-        admits(property.type, child.value)
+        admitsValue(property.type, child.value)
       ) {
         return;
       }
@@ -223,7 +226,7 @@ export class Checker {
   }
 
   #checkDeprecated(node: Node, property: Property): void {
-    const value = startupKeyOf(node) ? bakedOf(node) : node;
+    const value = getStartupKey(node) ? getBakedFallback(node) : node;
     const isSet =
       value && value.source !== property.place?.source && value.source !== property.default?.source;
     if (this.#report && isSet) {
@@ -232,9 +235,9 @@ export class Checker {
   }
 
   #checkUnion(node: Node, union: Type): void {
-    const members = membersOf(union);
+    const members = getCachedMembers(union);
     if (node.kind === 'scalar') {
-      if (members.some((member) => admits(member, node.value))) {
+      if (members.some((member) => admitsValue(member, node.value))) {
         return;
       }
       const listed = members.filter(({ kind }) => kind !== 'null');
@@ -247,12 +250,12 @@ export class Checker {
     if (member) {
       return this.#visit(node, member);
     }
-    const tag = tagOf(union);
+    const tag = findUnionTag(union);
     if (node.kind !== 'mapping' || tag === undefined) {
       return this.#addProblem(wrongType, node, union);
     }
     const value = node.entries.get(tag);
-    const choices = members.flatMap((one) => choicesOf(one, tag) ?? []);
+    const choices = members.flatMap((one) => listKeyChoices(one, tag) ?? []);
     this.#path.push(tag);
     if (value) {
       this.#addProblem(notAChoice, value, choices, union.place);
@@ -264,7 +267,7 @@ export class Checker {
 }
 
 /** Validates the resolved trees of one target's variants. */
-export class Validator {
+export class TreeValidator {
   readonly #schema: Schema;
   readonly #checker: Checker;
 

@@ -1,7 +1,7 @@
 // Helpers for type inference that view several objects as a table: each key is a column, with its
 // values in all the objects.
 
-import { awaitsStartup, givesText, sectionOf } from '../../base/tree/startup-value.js';
+import { awaitsStartup, givesText, getOptionalSection } from '../../base/tree/startup-value.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import type { Property } from '../../base/types/type.js';
 
@@ -12,14 +12,14 @@ export interface Column {
   count: number;
 }
 
-export function distinct<T>(items: readonly T[]): readonly T[] {
+export function removeDuplicates<T>(items: readonly T[]): readonly T[] {
   return items.length > 1 ? [...new Set(items)] : items;
 }
 
 /**
  * Groups the values of several objects by key. Keys keep the order in which they are first seen.
  */
-export function columnsOf(mappings: readonly Mapping[]): Map<string, Column> {
+export function groupIntoColumns(mappings: readonly Mapping[]): Map<string, Column> {
   const columns = new Map<string, Column>();
   const add = (child: Node, key: string): void => {
     const column = columns.get(key);
@@ -37,12 +37,14 @@ export function columnsOf(mappings: readonly Mapping[]): Map<string, Column> {
   return columns;
 }
 
-export function awaitsStartupIn(nodes: readonly Node[]): Property['awaitsStartup'] {
+export function classifyStartupWait(nodes: readonly Node[]): Property['awaitsStartup'] {
   if (!nodes.some(awaitsStartup)) {
     return undefined;
   }
   // An optional section stays in the type of `config`, though no file sets it.
-  return nodes.every((node) => awaitsStartup(node) && !sectionOf(node)) ? 'always' : 'sometimes';
+  return nodes.every((node) => awaitsStartup(node) && !getOptionalSection(node))
+    ? 'always'
+    : 'sometimes';
 }
 
 /**

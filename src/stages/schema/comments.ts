@@ -2,7 +2,7 @@
 // Commented-out keys and tool directives are left out.
 
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
-import { lineStart, type Source } from '../../base/diagnostics/source.js';
+import { findLineStart, type Source } from '../../base/diagnostics/source.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 
 const ENTRY = /^\s*(?:- +)?["']?([\w./@$-]+)["']?\s*(?::(?:\s+|$)|=)(.*)$/;
@@ -56,7 +56,7 @@ function commentAbove({ source, keyStart }: Node): string | undefined {
   const lines: string[] = [];
   while (start > 0) {
     const end = start - (text.startsWith('\r\n', start - 2) && start > 1 ? 2 : 1);
-    start = lineStart(text, end);
+    start = findLineStart(text, end);
     if (!text.startsWith(opening, start)) {
       break;
     }
@@ -73,7 +73,7 @@ function mayHaveComment(node: Node | undefined): boolean {
 }
 
 /** The YAML comment directly above a key, from the first layer that has one. A secret has none. */
-export function commentOf(nodes: readonly Node[], schema?: Source): string | undefined {
+export function findKeyComment(nodes: readonly Node[], schema?: Source): string | undefined {
   if (!nodes.some(mayHaveComment)) {
     return undefined;
   }

@@ -5,14 +5,13 @@
 import { type Report, warning } from '../../base/diagnostics/problem.js';
 import { literal } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { hasLostDigits } from '../../base/tree/digits.js';
+import { convertUntypedText, hasLostDigits } from '../../base/types/read-text.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { visit } from '../../base/tree/visit.js';
-import { readText } from '../../base/types/read-text.js';
 import type { Type } from '../../base/types/type.js';
 import { fitsFloat } from '../../runtime/convert-text.js';
-import { admits, hasKind, membersOf } from './fit.js';
+import { admitsValue, hasKind, getCachedMembers } from './fit.js';
 
 const UNDECIDED = Flag.Plain | Flag.Untyped | Flag.ChangedNumber;
 
@@ -79,15 +78,15 @@ function confirmNumber(node: Scalar, members: readonly Type[]): Scalar {
  */
 export function conformScalar(node: Scalar, type: Type, separator?: string): Node {
   const { value } = node;
-  const members = membersOf(type);
+  const members = getCachedMembers(type);
   if (node.flags & Flag.Untyped && typeof value === 'string') {
-    return readText(node, type, separator) ?? node;
+    return convertUntypedText(node, type, separator) ?? node;
   }
-  if (members.some((member) => admits(member, value))) {
+  if (members.some((member) => admitsValue(member, value))) {
     return confirmNumber(node, members);
   }
   const readings = members.map((member) => readAs(node, member));
-  let read = readings.find((one, i) => one !== undefined && admits(members[i] ?? type, one));
+  let read = readings.find((one, i) => one !== undefined && admitsValue(members[i] ?? type, one));
   if (read === undefined && !members.some((member) => hasKind(value, member))) {
     read = readings.find((one) => one !== undefined);
   }

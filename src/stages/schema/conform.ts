@@ -3,14 +3,14 @@
 
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { mapping } from '../../base/tree/build.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type StartupValue } from '../../base/tree/node.js';
-import { childOf, mapChildren } from '../../base/tree/walk.js';
-import { type Property, propertyOf, type Type } from '../../base/types/type.js';
+import { getChild, mapChildren } from '../../base/tree/walk.js';
+import { type Property, getDeclaredProperty, type Type } from '../../base/types/type.js';
 import { Checker } from './checker.js';
 import { conformScalar } from './conform-scalar.js';
-import { defaultOf } from './defaults.js';
-import { candidatesFor, hasKind, membersOf } from './fit.js';
+import { findDefault } from './defaults.js';
+import { rankUnionMembers, hasKind, getCachedMembers } from './fit.js';
 
 /** Whether a value needs no change, which is true of nearly all. */
 function isSettled(node: Node, type: Type): boolean {
@@ -57,7 +57,11 @@ export class Conformer {
   conform(root: Node): Node {
     const result = this.#visit(root, this.#type);
     // Drop `$schema`, which is meant for editors, unless the schema accepts it as a key.
-    if (!childOf(result, '$schema') || propertyOf(this.#type, '$schema') || this.#type.values) {
+    if (
+      !getChild(result, '$schema') ||
+      getDeclaredProperty(this.#type, '$schema') ||
+      this.#type.values
+    ) {
       return result;
     }
     return mapChildren(result, (child, key) => (key === '$schema' ? undefined : child));
@@ -128,9 +132,9 @@ export class Conformer {
   }
 
   #fill(node: Mapping, type: Type): Mapping {
-    const defaults = remember(this.#defaults, type, () =>
+    const defaults = getOrCreate(this.#defaults, type, () =>
       [...(type.properties ?? [])].flatMap(([key, property]) => {
-        const value = defaultOf(property);
+        const value = findDefault(property);
         return value ? [[key, property, value] as const] : [];
       }),
     );
@@ -142,7 +146,7 @@ export class Conformer {
       }
       this.#filling.add(property);
       try {
-        const compiled = remember(this.#compiled, value, () => this.#compile(value));
+        const compiled = getOrCreate(this.#compiled, value, () => this.#compile(value));
         const filled = this.#visit(compiled, property.type);
         (entries ??= new Map(node.entries)).set(key, property.secret ? this.#hide(filled) : filled);
       } finally {
@@ -153,7 +157,7 @@ export class Conformer {
   }
 
   #union(node: Node, union: Type): Node {
-    const candidates = candidatesFor(node, union);
+    const candidates = rankUnionMembers(node, union);
     const [closest] = candidates;
     if (closest && candidates.length === 1) {
       return this.#visit(node, closest);
@@ -168,7 +172,7 @@ export class Conformer {
         fitting.find((member) => this.#checker.fits(node, member)) ?? fitting[0] ?? closest,
       );
     }
-    return this.#hideAny(node, membersOf(union));
+    return this.#hideAny(node, getCachedMembers(union));
   }
 
   /** Flags each value that is secret in any of these types. */
@@ -188,13 +192,13 @@ export class Conformer {
           type.items ??
           [],
       );
-      return this.#hideAny(child, [...new Set(inner.flatMap(membersOf))]);
+      return this.#hideAny(child, [...new Set(inner.flatMap(getCachedMembers))]);
     });
   }
 
   /** Flags a value as secret, along with the values that it overrode. */
   #hide(node: Node): Node {
-    return remember(this.#secrets, node, () => {
+    return getOrCreate(this.#secrets, node, () => {
       const secret = markSecret(node);
       const over = node.overridden && this.#hide(node.overridden);
       return over === node.overridden ? secret : { ...secret, overridden: over };

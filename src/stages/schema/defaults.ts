@@ -1,12 +1,12 @@
 // Computes the default values that a schema gives. An object with no default of its own gets one
 // made from its keys' defaults, where that yields a valid object.
 
-import { named } from '../../base/diagnostics/source.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
 import { mapping } from '../../base/tree/build.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import {
   isStartup,
-  optionsOf,
+  listUnionMembers,
   type Property,
   type Type,
   visitTypes,
@@ -16,9 +16,9 @@ import {
 const defaultsByProperty = new WeakMap<Property, Node | undefined>();
 
 /** Returns the object type if that is all that a type allows, apart from null. */
-export function objectOf(type: Type): Type | undefined {
+export function findObjectType(type: Type): Type | undefined {
   const [only, other] =
-    type.kind === 'union' ? optionsOf(type).filter(({ kind }) => kind !== 'null') : [type];
+    type.kind === 'union' ? listUnionMembers(type).filter(({ kind }) => kind !== 'null') : [type];
   return only?.kind === 'object' && !other ? only : undefined;
 }
 
@@ -35,9 +35,9 @@ function childDefaults(type: Type, within: Set<Type>): Map<string, Node> {
   return entries;
 }
 
-export function holdsItself(type: Type): boolean {
+export function isRecursiveObject(type: Type): boolean {
   const listSections = ({ properties }: Type): Type[] =>
-    [...(properties?.values() ?? [])].flatMap((property) => objectOf(property.type) ?? []);
+    [...(properties?.values() ?? [])].flatMap((property) => findObjectType(property.type) ?? []);
   return [...visitTypes(type, listSections)].some((each) => listSections(each).includes(type));
 }
 
@@ -47,13 +47,13 @@ function isComplete(type: Type, value: Node | undefined): boolean {
     if (property.default || (!child && !property.required)) {
       return true;
     }
-    return child !== undefined && isComplete(objectOf(property.type) ?? property.type, child);
+    return child !== undefined && isComplete(findObjectType(property.type) ?? property.type, child);
   });
 }
 
 function buildDefault(property: Property, within: Set<Type>): Node | undefined {
   const own = property.default;
-  const type = objectOf(property.type);
+  const type = findObjectType(property.type);
   if (!type || within.has(type) || (own && own.kind !== 'mapping')) {
     return own;
   }
@@ -69,11 +69,11 @@ function buildFromChildren(property: Property, type: Type, within: Set<Type>): N
   // A variable may give the whole object, so a partial object must not become its fallback.
   const isNeeded = property.required && type === property.type && property.env === undefined;
   // An optional key of a recursive type stays absent, or the default would be infinite.
-  if (!isNeeded && holdsItself(type)) {
+  if (!isNeeded && isRecursiveObject(type)) {
     return undefined;
   }
   const entries = childDefaults(type, within);
-  const built = mapping(entries, property.place ?? named('the schema'));
+  const built = mapping(entries, property.place ?? toNamedPlace('the schema'));
   if (isNeeded) {
     return entries.size > 0 || [...(type.properties?.values() ?? [])].some(isStartup)
       ? built
@@ -85,7 +85,7 @@ function buildFromChildren(property: Property, type: Type, within: Set<Type>): N
 }
 
 /** The value of a key that nothing sets: its own default, or an object of its children's. */
-export function defaultOf(property: Property): Node | undefined {
+export function findDefault(property: Property): Node | undefined {
   if (property.type.kind !== 'object' && property.type.kind !== 'union') {
     return property.default;
   }
@@ -96,7 +96,7 @@ export function defaultOf(property: Property): Node | undefined {
 }
 
 /** Builds the tree of all defaults, which is mixed as the lowest layer. */
-export function defaultsOf(type: Type): Mapping | undefined {
+export function buildDefaultsTree(type: Type): Mapping | undefined {
   const entries = childDefaults(type, new Set());
   const [first] = entries.values();
   return first && mapping(entries, { source: first.source, start: -1, end: -1 });
@@ -106,7 +106,7 @@ export function defaultsOf(type: Type): Mapping | undefined {
  * Copies a declared type, making each non-secret key that has a default required: a finished
  * configuration always has those.
  */
-export function finished(type: Type, copies = new Map<Type, Type>()): Type {
+export function toFinishedType(type: Type, copies = new Map<Type, Type>()): Type {
   const { options, tuple, items, values, properties } = type;
   if (!options && !tuple && !items && !values && !properties) {
     return type;
@@ -118,23 +118,27 @@ export function finished(type: Type, copies = new Map<Type, Type>()): Type {
   const copy = { ...type };
   copies.set(type, copy);
   if (options) {
-    copy.options = options.map((option) => finished(option, copies));
+    copy.options = options.map((option) => toFinishedType(option, copies));
   }
   if (tuple) {
-    copy.tuple = tuple.map((item) => finished(item, copies));
+    copy.tuple = tuple.map((item) => toFinishedType(item, copies));
   }
   if (items) {
-    copy.items = finished(items, copies);
+    copy.items = toFinishedType(items, copies);
   }
   if (values) {
-    copy.values = finished(values, copies);
+    copy.values = toFinishedType(values, copies);
   }
   if (properties) {
     copy.properties = new Map();
   }
   properties?.forEach((property, key) => {
-    const required = property.required || (!property.secret && defaultOf(property) !== undefined);
-    copy.properties?.set(key, { ...property, required, type: finished(property.type, copies) });
+    const required = property.required || (!property.secret && findDefault(property) !== undefined);
+    copy.properties?.set(key, {
+      ...property,
+      required,
+      type: toFinishedType(property.type, copies),
+    });
   });
   return copy;
 }

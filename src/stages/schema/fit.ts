@@ -1,12 +1,24 @@
 // Quick tests of whether a value fits a type, and the choice of the union member that a value is
 // meant for. A union's tag is its discriminant key, such as `kind`.
 
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Primitive } from '../../base/tree/node.js';
-import { admits, hasKind } from '../../base/types/admits.js';
-import { isStartup, optionsOf, type Property, type Type } from '../../base/types/type.js';
+import {
+  admitsValue,
+  hasKind,
+  isStartup,
+  listUnionMembers,
+  type Property,
+  type Type,
+} from '../../base/types/type.js';
 
-export { admits, type Bound, brokenBound, hasKind, kindOf } from '../../base/types/admits.js';
+export {
+  admitsValue,
+  type Bound,
+  findBrokenBound,
+  hasKind,
+  getPrimitiveKind,
+} from '../../base/types/type.js';
 
 export function hasShape(node: Node, type: Type): boolean {
   if (node.kind === 'scalar') {
@@ -22,7 +34,7 @@ export function hasShape(node: Node, type: Type): boolean {
 }
 
 /** Returns the minimum and maximum length of an array type. */
-export function lengthsOf({ min, max, tuple, items }: Type): [number, number] {
+export function getLengthRange({ min, max, tuple, items }: Type): [number, number] {
   const fixed = tuple?.length ?? 0;
   return [
     Number(min ?? fixed),
@@ -42,38 +54,38 @@ export function showChoice(value: Primitive): string {
   return typeof value === 'string' ? JSON.stringify(value) : String(value);
 }
 
-/** Caches each union's `optionsOf`. */
+/** Caches each union's `listUnionMembers`. */
 const members = new WeakMap<Type, Type[]>();
 /** Caches each union's tag, or null if it has none. */
 const tags = new WeakMap<Type, string | null>();
 
-export function membersOf(union: Type): Type[] {
-  return remember(members, union, () => optionsOf(union));
+export function getCachedMembers(union: Type): Type[] {
+  return getOrCreate(members, union, () => listUnionMembers(union));
 }
 
 /** Returns the allowed values of a member's key, if its type is an enum. */
-export function choicesOf(member: Type, key: string): Primitive[] | undefined {
+export function listKeyChoices(member: Type, key: string): Primitive[] | undefined {
   const type = member.properties?.get(key)?.type;
-  const options = type && optionsOf(type);
+  const options = type && listUnionMembers(type);
   return options?.every((option) => option.enum)
     ? options.flatMap((option) => option.enum ?? [])
     : undefined;
 }
 
 /** Finds the union's discriminant: the key whose value alone tells its object members apart. */
-export function tagOf(union: Type): string | undefined {
+export function findUnionTag(union: Type): string | undefined {
   const find = (): string | null => {
-    const objects = membersOf(union).filter(({ kind }) => kind === 'object');
-    if (objects.length < 2 || membersOf(union).some(({ kind }) => kind === 'any')) {
+    const objects = getCachedMembers(union).filter(({ kind }) => kind === 'object');
+    if (objects.length < 2 || getCachedMembers(union).some(({ kind }) => kind === 'any')) {
       return null;
     }
     const tellsApart = (key: string): boolean => {
-      const lists = objects.map((member) => choicesOf(member, key));
+      const lists = objects.map((member) => listKeyChoices(member, key));
       return !lists.includes(undefined) && new Set(lists.flat()).size === lists.flat().length;
     };
     return [...(objects[0]?.properties?.keys() ?? [])].find(tellsApart) ?? null;
   };
-  return remember(tags, union, find) ?? undefined;
+  return getOrCreate(tags, union, find) ?? undefined;
 }
 
 function filterByTag(node: Mapping, tag: string, objects: Type[]): Type[] {
@@ -92,10 +104,10 @@ function filterByTag(node: Mapping, tag: string, objects: Type[]): Type[] {
   }
   const written =
     value.flags & (Flag.Plain | Flag.Untyped) ? (value.raw ?? value.value) : undefined;
-  const exact = objects.filter((member) => choicesOf(member, tag)?.includes(value.value));
+  const exact = objects.filter((member) => listKeyChoices(member, tag)?.includes(value.value));
   return exact.length > 0
     ? exact
-    : objects.filter((m) => choicesOf(m, tag)?.some((one) => String(one) === written));
+    : objects.filter((m) => listKeyChoices(m, tag)?.some((one) => String(one) === written));
 }
 
 function scoreMisfit(node: Node, type: Type | undefined): number {
@@ -103,8 +115,10 @@ function scoreMisfit(node: Node, type: Type | undefined): number {
     return 3;
   }
   const fits = (option: Type): boolean =>
-    node.kind === 'scalar' ? admits(option, node.value) : hasShape(node, option);
-  return node.kind === 'deferred' || node.kind === 'startup' || membersOf(type).some(fits) ? 0 : 1;
+    node.kind === 'scalar' ? admitsValue(option, node.value) : hasShape(node, option);
+  return node.kind === 'deferred' || node.kind === 'startup' || getCachedMembers(type).some(fits)
+    ? 0
+    : 1;
 }
 
 /** How far a value is from a member, judged by its own children alone. */
@@ -134,12 +148,12 @@ function distance(node: Node, member: Type): number {
 }
 
 /** Lists the members of a union that a value could be meant for, the closest first. */
-export function candidatesFor(node: Node, union: Type): Type[] {
-  const shaped = membersOf(union).filter((member) => hasShape(node, member));
+export function rankUnionMembers(node: Node, union: Type): Type[] {
+  const shaped = getCachedMembers(union).filter((member) => hasShape(node, member));
   if (shaped.length < 2 || node.kind === 'scalar') {
     return shaped;
   }
-  const tag = tagOf(union);
+  const tag = findUnionTag(union);
   const left =
     node.kind === 'mapping' && tag !== undefined ? filterByTag(node, tag, shaped) : shaped;
   if (left.length < 2) {

@@ -2,7 +2,7 @@
 // the type is inferred from the values. With one, the declared type is refined with what only the
 // values show: undeclared keys, comments, and which keys wait for start-up.
 
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import {
   Flag,
   type List,
@@ -11,22 +11,28 @@ import {
   type Primitive,
   type StartupValue,
 } from '../../base/tree/node.js';
-import { givesText, sectionOf } from '../../base/tree/startup-value.js';
-import { nodeAt } from '../../base/tree/walk.js';
-import { typeRead } from '../../base/types/type-like.js';
+import { givesText, getOptionalSection } from '../../base/tree/startup-value.js';
+import { findNode } from '../../base/tree/walk.js';
+import { inferTypeFromFormat } from '../../base/types/type-like.js';
 import {
-  childType,
-  type Kind,
-  optionsOf,
+  getChildType,
+  type TypeKind,
+  listUnionMembers,
   type Property,
   type Type,
 } from '../../base/types/type.js';
-import { unionOf, unnamed } from './bound.js';
+import { makeUnion, copyWithoutName } from './bound.js';
 import { Checker } from './checker.js';
-import { awaitsStartupIn, type Column, columnsOf, distinct, isCertain } from './columns.js';
-import { commentOf } from './comments.js';
-import { finished } from './defaults.js';
-import { kindOf } from './fit.js';
+import {
+  classifyStartupWait,
+  type Column,
+  groupIntoColumns,
+  removeDuplicates,
+  isCertain,
+} from './columns.js';
+import { findKeyComment } from './comments.js';
+import { toFinishedType } from './defaults.js';
+import { getPrimitiveKind } from './fit.js';
 import { splitByTag } from './tagged-items.js';
 
 const isMapping = (node: Node): node is Mapping => node.kind === 'mapping';
@@ -53,15 +59,15 @@ class Inference {
     const first = all[0];
     // Nearly every key has values of one kind, and needs none of the grouping that a union takes.
     if (first?.kind === 'scalar' && !this.#literals) {
-      const kind = kindOf(first.value);
+      const kind = getPrimitiveKind(first.value);
       if (
         all.length === 1 ||
-        all.every((node) => node.kind === 'scalar' && kindOf(node.value) === kind)
+        all.every((node) => node.kind === 'scalar' && getPrimitiveKind(node.value) === kind)
       ) {
         return { kind };
       }
     }
-    const nodes = distinct(all);
+    const nodes = removeDuplicates(all);
     if (!first || first.kind === 'scalar') {
       return this.#join(nodes);
     }
@@ -85,16 +91,20 @@ class Inference {
     const groups = new Map<string, Node[]>();
     for (const node of nodes) {
       const name = node.kind === 'export' ? `${node.module}#${node.name}` : node.kind;
-      remember(groups, node.kind === 'scalar' ? kindOf(node.value) : name, () => []).push(node);
+      getOrCreate(
+        groups,
+        node.kind === 'scalar' ? getPrimitiveKind(node.value) : name,
+        () => [],
+      ).push(node);
     }
-    const all = distinct([...groups.values()].flatMap((group) => this.#typesOf(group)));
+    const all = removeDuplicates([...groups.values()].flatMap((group) => this.#typesOf(group)));
     // An unrestricted type, such as `string`, absorbs the others of its kind, such as `'a' | 'b'`.
     const options = all.filter(
       (type) => (all.find((one) => one.kind === type.kind && isBare(one)) ?? type) === type,
     );
     return options.length === 0 || options.some(({ kind }) => kind === 'any')
       ? { kind: 'any' }
-      : unionOf(options);
+      : makeUnion(options);
   }
 
   /** Infers the types of a group of nodes that are all of one kind. */
@@ -102,7 +112,7 @@ class Inference {
     const [first] = group;
     switch (first?.kind) {
       case 'scalar':
-        return [this.#scalars(kindOf(first.value), group)];
+        return [this.#scalars(getPrimitiveKind(first.value), group)];
       case 'list':
         return [this.#array(group.filter(isList))];
       case 'mapping':
@@ -124,13 +134,13 @@ class Inference {
 
   #object(mappings: readonly Mapping[]): Type {
     const properties = new Map<string, Property>();
-    columnsOf(mappings).forEach((column, key) =>
+    groupIntoColumns(mappings).forEach((column, key) =>
       properties.set(key, this.#property(column, mappings.length)),
     );
     return { kind: 'object', properties };
   }
 
-  #scalars(kind: Kind, group: readonly Node[]): Type {
+  #scalars(kind: TypeKind, group: readonly Node[]): Type {
     if (!this.#literals || kind === 'null') {
       return { kind };
     }
@@ -150,8 +160,8 @@ class Inference {
 
   #property({ nodes, count }: Column, total: number): Property {
     const property: Property = { type: this.infer(nodes), required: count === total };
-    const awaitsStartup = awaitsStartupIn(nodes);
-    const description = commentOf(nodes);
+    const awaitsStartup = classifyStartupWait(nodes);
+    const description = findKeyComment(nodes);
     if (awaitsStartup) {
       Object.assign(property, {
         awaitsStartup,
@@ -173,7 +183,7 @@ class Inference {
       return this.infer(all);
     }
     if (type.wide && all.some((node) => node.kind === 'scalar' && typeof node.value === 'bigint')) {
-      return unionOf([type, { kind: 'bigint' }]);
+      return makeUnion([type, { kind: 'bigint' }]);
     }
     if (
       all.length === 0 ||
@@ -183,7 +193,9 @@ class Inference {
     }
     // An object that files give in some variants may be made from variables in others. Include
     // those, so that the type holds for both.
-    const nodes = distinct(all.some(isMapping) ? all.map((node) => sectionOf(node) ?? node) : all);
+    const nodes = removeDuplicates(
+      all.some(isMapping) ? all.map((node) => getOptionalSection(node) ?? node) : all,
+    );
     if (type.kind === 'union') {
       return this.#refineUnion(nodes, type);
     }
@@ -201,22 +213,24 @@ class Inference {
     if (items === type.items && !tuple?.some((item, i) => item !== type.tuple?.[i])) {
       return type;
     }
-    return { ...unnamed(type), ...(tuple && { tuple }), ...(items && { items }) };
+    return { ...copyWithoutName(type), ...(tuple && { tuple }), ...(items && { items }) };
   }
 
   #refineUnion(nodes: readonly Node[], union: Type): Type {
-    const groups = new Map(optionsOf(union).map((member): [Type, Node[]] => [member, []]));
+    const groups = new Map(listUnionMembers(union).map((member): [Type, Node[]] => [member, []]));
     for (const node of nodes) {
       groups.get(this.#checker.memberFor(node, union) ?? union)?.push(node);
     }
     const options = [...groups].map(([member, own]) => this.refine(own, member, false));
-    return options.every((option) => groups.has(option)) ? union : { ...unnamed(union), options };
+    return options.every((option) => groups.has(option))
+      ? union
+      : { ...copyWithoutName(union), options };
   }
 
   #refineObject(mappings: readonly Mapping[], type: Type, comments: boolean): Type {
     const changed = new Map<string, Property>();
     const others: Node[][] = [];
-    columnsOf(mappings).forEach((column, key) => {
+    groupIntoColumns(mappings).forEach((column, key) => {
       const declared = type.properties?.get(key);
       if (!declared && type.values && !type.open) {
         return void others.push(column.nodes);
@@ -233,7 +247,7 @@ class Inference {
       return type;
     }
     return {
-      ...unnamed(type),
+      ...copyWithoutName(type),
       properties: new Map([...(type.properties ?? []), ...changed]),
       ...(values && { values }),
     };
@@ -247,9 +261,9 @@ class Inference {
   ): Property {
     // A named type may be used in many places, so the comments of one of them do not describe it.
     const type = this.refine(nodes, declared.type, comments && declared.type.name === undefined);
-    const awaitsStartup = awaitsStartupIn(nodes);
+    const awaitsStartup = classifyStartupWait(nodes);
     const wantsComment = comments && declared.description === undefined && !declared.secret;
-    const description = wantsComment ? commentOf(nodes, declared.place?.source) : undefined;
+    const description = wantsComment ? findKeyComment(nodes, declared.place?.source) : undefined;
     if (type === declared.type && !awaitsStartup && description === undefined) {
       return declared;
     }
@@ -276,26 +290,26 @@ function startupTypes(nodes: readonly StartupValue[]): Type[] {
       types.push({ kind: 'string' });
     } else if (formula.kind === 'section') {
       const values = formula.type ? [] : [formula.baked, formula.otherwise];
-      types.push(...(formula.type ? optionsOf(formula.type) : []));
+      types.push(...(formula.type ? listUnionMembers(formula.type) : []));
       baked.push(...values.filter((value) => value !== undefined));
     } else if (formula.key.type) {
-      const declared = formula.inner.reduce<Type | undefined>(childType, formula.key.type);
-      types.push(...optionsOf(declared ?? { kind: 'any' }));
+      const declared = formula.inner.reduce<Type | undefined>(getChildType, formula.key.type);
+      types.push(...listUnionMembers(declared ?? { kind: 'any' }));
     } else {
-      const value = nodeAt(formula.baked, formula.inner);
+      const value = findNode(formula.baked, formula.inner);
       if (value) {
         baked.push(value);
       }
       if (formula.key.reading) {
-        types.push(...optionsOf(typeRead(formula.key.reading, value)));
+        types.push(...listUnionMembers(inferTypeFromFormat(formula.key.reading, value)));
       } else if (!value || (value.kind === 'scalar' && value.value === null)) {
         types.push({ kind: 'string' });
       }
     }
   }
-  const declared = distinct(types).map((type) => finished(type));
+  const declared = removeDuplicates(types).map((type) => toFinishedType(type));
   return baked.length > 0
-    ? [...declared, ...optionsOf(new Inference(false).infer(baked))]
+    ? [...declared, ...listUnionMembers(new Inference(false).infer(baked))]
     : declared;
 }
 
@@ -309,6 +323,6 @@ export function inferType(
 ): Type {
   const inference = new Inference(options.literals);
   return options.declared
-    ? inference.refine(trees, finished(options.declared), true)
+    ? inference.refine(trees, toFinishedType(options.declared), true)
     : inference.infer(trees);
 }

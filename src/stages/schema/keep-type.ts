@@ -2,14 +2,14 @@
 // change the generated type, which was inferred without them.
 
 import { asAdvice, error, type Report, warning } from '../../base/diagnostics/problem.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { maySearchAmong } from '../../base/tree/search-budget.js';
-import { keyPlace } from '../../base/tree/build.js';
-import { describe, describePath } from '../../base/tree/describe.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { maySearchAmong } from '../../base/tree/key-hints.js';
+import { getKeyPlace } from '../../base/tree/build.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { childOf, keysOf, mapChildren } from '../../base/tree/walk.js';
-import { childType, optionsOf, type Type } from '../../base/types/type.js';
+import { getChild, listChildKeys, mapChildren } from '../../base/tree/walk.js';
+import { getChildType, listUnionMembers, type Type } from '../../base/types/type.js';
 import { hasKind, hasShape } from './fit.js';
 
 /** A key of the tree that is checked. */
@@ -23,7 +23,7 @@ interface CheckedKey {
 /** Lists the keys that the generated type requires and an object lacks. */
 function lostKeys(node: Node, { properties }: Type): string[] {
   const promised = [...(properties ?? [])].filter(([, { required }]) => required);
-  return promised.map(([key]) => key).filter((key) => !childOf(node, key));
+  return promised.map(([key]) => key).filter((key) => !getChild(node, key));
 }
 
 function fits(node: Node, type: Type): boolean {
@@ -34,16 +34,16 @@ function fits(node: Node, type: Type): boolean {
 }
 
 function reportMisfit(node: Node, { path }: CheckedKey, report: Report): void {
-  const message = `an \`only: build\` layer makes ${describePath(path)} ${describe(node)}, which its generated type does not allow`;
+  const message = `an \`only: build\` layer makes ${describePath(path)} ${describeNode(node)}, which its generated type does not allow`;
   const hint = 'such a layer changes no type: declare a wider one in a schema';
   report(error('wrong-type', message, node, hint));
 }
 
 function reportNewKey(node: Node, path: KeyPath, known: readonly string[], report: Report): void {
-  const meant = maySearchAmong(known) ? nearest(path.at(-1) ?? '', known) : undefined;
+  const meant = maySearchAmong(known) ? findNearestName(path.at(-1) ?? '', known) : undefined;
   const message = `${describePath(path)} is left out: an \`only: build\` layer cannot add a key`;
   const hint = meant ? `did you mean \`${meant}\`?` : 'give the key a value in a committed file';
-  const problem = warning('new-key', message, keyPlace(node), hint);
+  const problem = warning('new-key', message, getKeyPlace(node), hint);
   // Variables with the layer's prefix may be there for other purposes, but a near miss is a
   // mistake.
   report(meant ? problem : asAdvice(problem));
@@ -51,7 +51,7 @@ function reportNewKey(node: Node, path: KeyPath, known: readonly string[], repor
 
 function checkAgainstType(node: Node, position: CheckedKey, report: Report): Node {
   const { path, type, plain } = position;
-  const options = optionsOf(type);
+  const options = listUnionMembers(type);
   // A value that the build lacks is reported elsewhere, as missing.
   const isMissing = node.kind === 'scalar' && node.flags & Flag.AwaitsBuild;
   if (node === plain || isMissing || options.some(({ kind }) => kind === 'any')) {
@@ -64,14 +64,14 @@ function checkAgainstType(node: Node, position: CheckedKey, report: Report): Nod
     return node;
   }
   return mapChildren(node, (child, key) => {
-    const [own, before] = [childType(type, key), childOf(plain, key)];
+    const [own, before] = [getChildType(type, key), getChild(plain, key)];
     if (own) {
       return checkAgainstType(child, { path: [...path, key], type: own, plain: before }, report);
     }
     if (before) {
       return child;
     }
-    reportNewKey(child, [...path, key], keysOf(plain), report);
+    reportNewKey(child, [...path, key], listChildKeys(plain), report);
     return undefined;
   });
 }

@@ -1,9 +1,9 @@
 // Reads the keywords of one schema declaration, for all schema formats. Bounds restrict the value
 // (`min`, `pattern`, …). Notes describe the key (`default`, `env`, `secret`, …).
 
-import { attempt, fail, type Report } from '../../base/diagnostics/problem.js';
+import { tryStep, fail, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { Fields, mustBe, textOf } from '../../base/options/fields.js';
+import { SettingFields, failWrongSetting, readSettingText } from '../../base/options/fields.js';
 import type { Mapping, Node, Primitive } from '../../base/tree/node.js';
 import { CASCADES, RULE_KEYS } from '../../base/options/options.js';
 import type { KeyRule, Property, Type } from '../../base/types/type.js';
@@ -26,7 +26,9 @@ export function entryPlace({ source, keyStart, start, end }: Node): Place {
 }
 
 /** Copies an object without its `undefined` values, so that it can be spread over another. */
-export function defined<T extends object>(value: T): { [K in keyof T]?: Exclude<T[K], undefined> } {
+export function omitUndefined<T extends object>(
+  value: T,
+): { [K in keyof T]?: Exclude<T[K], undefined> } {
   const result: Partial<T> = {};
   for (const key in value) {
     if (value[key] !== undefined) {
@@ -53,11 +55,11 @@ export function toPattern(text: string): RegExp {
  * run finds them all.
  */
 export class Keywords {
-  readonly #fields: Fields;
+  readonly #fields: SettingFields;
   readonly #report: Report;
 
   constructor(node: Mapping, report: Report) {
-    this.#fields = new Fields(node, 'a declaration');
+    this.#fields = new SettingFields(node, 'a declaration');
     this.#report = report;
   }
 
@@ -69,7 +71,7 @@ export class Keywords {
     const node = this.get(key);
     return (
       node &&
-      attempt(
+      tryStep(
         (problem) => this.#report({ ...problem, code: 'bad-schema' }),
         () => read(node),
       )
@@ -85,7 +87,7 @@ export class Keywords {
   }
 
   #text(key: string): string | undefined {
-    return this.#read(key, (node) => textOf(node, `\`${key}\``));
+    return this.#read(key, (node) => readSettingText(node, `\`${key}\``));
   }
 
   #number(key: string): number | bigint | undefined {
@@ -93,7 +95,7 @@ export class Keywords {
       const value = node.kind === 'scalar' ? node.value : undefined;
       const isNumber =
         typeof value === 'bigint' || (typeof value === 'number' && !Number.isNaN(value));
-      return isNumber ? value : mustBe(node, `\`${key}\``, 'a number');
+      return isNumber ? value : failWrongSetting(node, `\`${key}\``, 'a number');
     });
   }
 
@@ -116,12 +118,12 @@ export class Keywords {
       const item = type && written.kind === 'scalar' ? conformScalar(written, type) : written;
       return item.kind === 'scalar'
         ? item.value
-        : mustBe(item, 'each of `enum`', 'a string, a number, a boolean or null');
+        : failWrongSetting(item, 'each of `enum`', 'a string, a number, a boolean or null');
     };
     return this.#read('enum', (node) =>
       node.kind === 'list' && node.items.length > 0
         ? node.items.map(choice)
-        : mustBe(node, '`enum`', 'an array of one value or more'),
+        : failWrongSetting(node, '`enum`', 'an array of one value or more'),
     );
   }
 
@@ -167,7 +169,7 @@ export class Keywords {
   }
 
   #notes(prefix: string): Notes {
-    const rule: KeyRule = defined({
+    const rule: KeyRule = omitUndefined({
       cascade: this.#read(`${prefix}cascade`, () =>
         this.#fields.choice(`${prefix}cascade`, CASCADES),
       ),
@@ -178,7 +180,7 @@ export class Keywords {
     });
     const deprecated = this.#text(`${prefix}deprecated`) ?? this.#text('deprecated');
     const names = this.#read(`${prefix}env`, (node) => readVariableNames(node, `${prefix}env`));
-    return defined({
+    return omitUndefined({
       default: this.#fields.node.entries.get('default'),
       description: this.#text('description'),
       deprecated: deprecated === 'false' ? undefined : deprecated === 'true' || deprecated,
@@ -196,7 +198,7 @@ function readVariableNames(node: Node, keyword: string): string[] {
   return items.map((item) =>
     item.kind === 'scalar' && typeof item.value === 'string' && /^[^\s=]+$/.test(item.value)
       ? item.value
-      : mustBe(item, `\`${keyword}\``, "an environment variable's name, such as DB_PORT"),
+      : failWrongSetting(item, `\`${keyword}\``, "an environment variable's name, such as DB_PORT"),
   );
 }
 

@@ -1,12 +1,12 @@
 // The vocabulary of prebake's native schema format, where keywords and child keys share one object:
 // in `db: { type: object, host: { type: string } }`, `type` is a keyword and `host` a child.
 
-import { itemsOf } from '../../base/options/fields.js';
+import { listSettingItems } from '../../base/options/fields.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import type { Kind, Type } from '../../base/types/type.js';
+import type { TypeKind, Type } from '../../base/types/type.js';
 import { BOUND_KEYS, NOTE_KEYS } from './keywords.js';
 
-export const KINDS: readonly Kind[] = [
+export const KINDS: readonly TypeKind[] = [
   'string',
   'int',
   'float',
@@ -18,7 +18,7 @@ export const KINDS: readonly Kind[] = [
   'null',
 ];
 
-export const SCALAR_KINDS = new Map<unknown, Kind>(
+export const SCALAR_KINDS = new Map<unknown, TypeKind>(
   KINDS.slice(0, KINDS.indexOf('array')).map((kind) => [kind, kind]),
 );
 
@@ -60,7 +60,7 @@ interface DeclarationEntries {
  * Separates a declaration's children from its keywords. In general, a child is an entry whose value
  * is an object.
  */
-export function split(
+export function splitDeclaration(
   node: Mapping,
   kinds: readonly Type['kind'][] | 'top',
   named: ReadonlyMap<string, Node>,
@@ -83,7 +83,7 @@ export function split(
     // `default: { type: … }` is ambiguous: it may declare a child named `default`, or be a default
     // value with a key `type`.
     if (key === 'default') {
-      return type !== undefined && !mayHoldType && itemsOf(type).every(isKnown);
+      return type !== undefined && !mayHoldType && listSettingItems(type).every(isKnown);
     }
     return key !== 'values' && (key !== 'items' || !kinds.includes('array'));
   };

@@ -4,21 +4,21 @@
 
 import { error, type Places, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { nearest, suggest } from '../../base/diagnostics/wording.js';
-import { keyPlace, mapping } from '../../base/tree/build.js';
-import { describe } from '../../base/tree/describe.js';
-import { itemsOf } from '../../base/options/fields.js';
+import { findNearestName, suggestName } from '../../base/diagnostics/wording.js';
+import { getKeyPlace, mapping } from '../../base/tree/build.js';
+import { describeNode } from '../../base/tree/describe.js';
+import { listSettingItems } from '../../base/options/fields.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
-import { optionsOf, type Property, type Type } from '../../base/types/type.js';
-import { bound, boundInPlace, unionOf } from './bound.js';
-import { defined, entryPlace, Keywords, mergeNotes, type Notes } from './keywords.js';
+import { listUnionMembers, type Property, type Type } from '../../base/types/type.js';
+import { applyBounds, applyBoundsInPlace, makeUnion } from './bound.js';
+import { omitUndefined, entryPlace, Keywords, mergeNotes, type Notes } from './keywords.js';
 import {
   KEYWORDS,
   KINDS,
   OTHER_NAMES,
   PLAIN_KEYWORDS,
   SCALAR_KINDS,
-  split,
+  splitDeclaration,
 } from './native-parts.js';
 
 /**
@@ -47,12 +47,12 @@ class NativeReader {
     const type: Type = { kind: 'object', properties: new Map() };
     for (const [name, node] of this.#types) {
       if (KINDS.some((kind) => kind === name)) {
-        this.#reportMistake(`\`${name}\` is a built-in type`, keyPlace(node), 'rename it');
+        this.#reportMistake(`\`${name}\` is a built-in type`, getKeyPlace(node), 'rename it');
       } else {
         this.#lookUp(name, node, node);
       }
     }
-    const { children, keywords } = split(root, 'top', this.#types);
+    const { children, keywords } = splitDeclaration(root, 'top', this.#types);
     for (const [key, node] of keywords) {
       const isTrue =
         key === 'description' ||
@@ -99,14 +99,14 @@ class NativeReader {
     }
     if (name === undefined) {
       this.#reportMistake(
-        `\`type\` must be a name or an array of names, but it has ${describe(node)}`,
+        `\`type\` must be a name or an array of names, but it has ${describeNode(node)}`,
         node,
       );
     } else {
       const other = OTHER_NAMES.get(name.toLowerCase());
       const hint = other
         ? `did you mean \`${other}\`?`
-        : suggest(name, [...KINDS, ...this.#types.keys()]);
+        : suggestName(name, [...KINDS, ...this.#types.keys()]);
       this.#reportMistake(`there is no type \`${name}\``, node, hint);
     }
     return undefined;
@@ -115,22 +115,22 @@ class NativeReader {
   #members(node: Node, what: string): NativeDeclaration[] | undefined {
     if (node.kind !== 'mapping') {
       const name = node.kind === 'scalar' && KINDS.find((kind) => kind === node.value);
-      const message = `${what} must be declared by an object with a \`type\`, but it is ${describe(node)}`;
+      const message = `${what} must be declared by an object with a \`type\`, but it is ${describeNode(node)}`;
       return void this.#reportMistake(message, node, `write \`{ type: "${name || 'string'}" }\``);
     }
     const names = node.entries.get('type');
     if (names?.kind === 'mapping') {
-      return [{ type: { kind: 'object', place: keyPlace(node) } }];
+      return [{ type: { kind: 'object', place: getKeyPlace(node) } }];
     }
-    if (!names || itemsOf(names).length === 0) {
-      const typo = nearest('type', node.entries.keys());
+    if (!names || listSettingItems(names).length === 0) {
+      const typo = findNearestName('type', node.entries.keys());
       const isSection = [...node.entries.values()].some((child) => child.kind === 'mapping');
       const hint = typo
         ? `is \`${typo}\` meant to be \`type\`?`
         : `add \`type: "${isSection ? 'object' : 'string'}"\``;
-      return void this.#reportMistake(`${what} has no \`type\``, keyPlace(node), hint);
+      return void this.#reportMistake(`${what} has no \`type\``, getKeyPlace(node), hint);
     }
-    const members = itemsOf(names).map((name) => this.#member(name, entryPlace(names)));
+    const members = listSettingItems(names).map((name) => this.#member(name, entryPlace(names)));
     return members.every((member) => member !== undefined) ? members : undefined;
   }
 
@@ -155,7 +155,7 @@ class NativeReader {
     const keywords = new Keywords(node, this.#report);
     const bounds = keywords.bounds(type);
     return Object.assign(keywords.notes(), {
-      type: bounds ? boundInPlace(type, bounds, this.#report) : type,
+      type: bounds ? applyBoundsInPlace(type, bounds, this.#report) : type,
     });
   }
 
@@ -169,12 +169,12 @@ class NativeReader {
       return { type: { kind: 'any' } };
     }
     const place = entryPlace(node.entries.get('type') ?? node);
-    const base = unionOf(
+    const base = makeUnion(
       members.map((member) => member.type),
       place,
     );
-    const kinds = optionsOf(base).map(({ kind }) => kind);
-    const parts = split(node, kinds, this.#types);
+    const kinds = listUnionMembers(base).map(({ kind }) => kind);
+    const parts = splitDeclaration(node, kinds, this.#types);
     this.#checkKeywords(parts.keywords, kinds, what);
     const keywords = new Keywords(mapping(parts.keywords, node), this.#report);
     const bounds = keywords.bounds(base);
@@ -190,19 +190,19 @@ class NativeReader {
     };
     let type = base;
     if (isShaped || bounds) {
-      type = bound(base, bounds ?? { places: {} }, this.#report, shape);
+      type = applyBounds(base, bounds ?? { places: {} }, this.#report, shape);
     } else {
-      for (const option of optionsOf(base).filter(isNew)) {
+      for (const option of listUnionMembers(base).filter(isNew)) {
         shape(option, option);
       }
     }
     if (keywords.bool('nullable') && !kinds.includes('null')) {
-      type = unionOf([type, { kind: 'null', place }], place);
+      type = makeUnion([type, { kind: 'null', place }], place);
     }
     const inherited = members.reduce<Notes>((notes, member) => mergeNotes(notes, member), {});
     return {
       ...mergeNotes(inherited, keywords.notes()),
-      ...defined({ required: keywords.bool('required') }),
+      ...omitUndefined({ required: keywords.bool('required') }),
       type,
     };
   }
@@ -223,21 +223,24 @@ class NativeReader {
       if (needs && !kinds.includes(needs)) {
         this.#reportMistake(
           `\`${key}\` applies only to the type \`${needs}\``,
-          keyPlace(node),
+          getKeyPlace(node),
           'remove it, or change the type',
         );
       } else if (key === 'properties') {
-        this.#reportMistake(`\`properties\` must be an object, but it is ${describe(node)}`, node);
+        this.#reportMistake(
+          `\`properties\` must be an object, but it is ${describeNode(node)}`,
+          node,
+        );
       } else if (!KEYWORDS.includes(key)) {
-        const meant = OTHER_NAMES.get(key.toLowerCase()) ?? nearest(key, KEYWORDS);
+        const meant = OTHER_NAMES.get(key.toLowerCase()) ?? findNearestName(key, KEYWORDS);
         const child = kinds.includes('object')
           ? `to declare a child, write \`${key}: { type: … }\``
           : node.kind === 'mapping' && 'only the type `object` has children';
         const hint =
           meant && KEYWORDS.includes(meant)
             ? `did you mean \`${meant}\`?`
-            : child || suggest(key, KEYWORDS);
-        this.#reportMistake(`${what} has the unknown keyword \`${key}\``, keyPlace(node), hint);
+            : child || suggestName(key, KEYWORDS);
+        this.#reportMistake(`${what} has the unknown keyword \`${key}\``, getKeyPlace(node), hint);
       }
     });
   }
@@ -248,7 +251,7 @@ class NativeReader {
       const property: Property = {
         type: declared.type,
         required: !this.#optional,
-        place: keyPlace(node),
+        place: getKeyPlace(node),
       };
       type.properties?.set(key, Object.assign(property, declared));
     });
@@ -270,7 +273,7 @@ class NativeReader {
     { children, keywords }: { children: ReadonlyMap<string, Node>; keywords: Keywords },
     what: string,
   ): void {
-    Object.assign(type, defined({ tuple: from.tuple, items: from.items, each: from.each }));
+    Object.assign(type, omitUndefined({ tuple: from.tuple, items: from.items, each: from.each }));
     if (type.kind === 'array') {
       return this.#shapeList(type, keywords, what);
     }
@@ -334,7 +337,11 @@ export function readNative(root: Mapping, optional: boolean, report: Report): Ty
   const types = root.entries.get('__types__');
   if (types && types.kind !== 'mapping') {
     report(
-      error('bad-schema', `\`__types__\` must be an object, but it is ${describe(types)}`, types),
+      error(
+        'bad-schema',
+        `\`__types__\` must be an object, but it is ${describeNode(types)}`,
+        types,
+      ),
     );
   }
   const entries = [...root.entries].filter(([key]) => key !== '__types__' && key !== '__version__');

@@ -1,7 +1,7 @@
 // Serialises a schema's types to a string for the cache, and back. They may include a secret's
 // default, so the string is concealed, with the schema's source text as the key.
 import { Source } from '../../base/diagnostics/source.js';
-import { conceal, reveal } from '../../base/host/caches/conceal.js';
+import { encryptForCache, decryptFromCache } from '../../base/host/caches/conceal.js';
 
 /** Anything with a source: a place, or a node. */
 interface Placed {
@@ -44,18 +44,18 @@ function placesIn(model: unknown): Packed['places'] {
  * Serialises plain data that has places in it. Returns undefined for anything else, such as a
  * default that is a function.
  */
-export function pack(model: unknown, original: string): string | undefined {
+export function packModel(model: unknown, original: string): string | undefined {
   const packed: Packed = { model, places: placesIn(model) };
   try {
-    return conceal(process.getBuiltinModule('node:v8').serialize(packed), original);
+    return encryptForCache(process.getBuiltinModule('node:v8').serialize(packed), original);
   } catch {
     return undefined;
   }
 }
 
 /** Reverses `pack`. Returns undefined if `original` is not the text that it was packed with. */
-export function unpack(text: string, original: string): unknown {
-  const bytes = reveal(text, original);
+export function unpackModel(text: string, original: string): unknown {
+  const bytes = decryptFromCache(text, original);
   if (!bytes) {
     return undefined;
   }

@@ -5,25 +5,25 @@ import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import {
   asAdvice,
   error,
-  labelled,
-  type Mark,
+  labelPlace,
+  type LabelledPlace,
   type Problem,
   warning,
 } from '../../base/diagnostics/problem.js';
 import { type Place, showPlace } from '../../base/diagnostics/source.js';
-import { count, listOf, nearest } from '../../base/diagnostics/wording.js';
-import { remember } from '../../base/tree/memo.js';
-import { maySearchAmong } from '../../base/tree/search-budget.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { formatCount, formatNameList, findNearestName } from '../../base/diagnostics/wording.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { maySearchAmong } from '../../base/tree/key-hints.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { convertText } from '../../runtime/convert-text.js';
-import { describe, describePath, describeType } from '../../base/tree/describe.js';
+import { describeNode, describePath, describeType } from '../../base/tree/describe.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { Flag, type List, type Node, type Scalar, type Primitive } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { bakedOf } from '../../base/tree/startup-value.js';
-import { childOf, nodeAt } from '../../base/tree/walk.js';
-import { optionsOf, type Property, type Type } from '../../base/types/type.js';
-import { type Bound, isNeeded, lengthsOf, showChoice } from './fit.js';
+import { getBakedFallback } from '../../base/tree/startup-value.js';
+import { getChild, findNode } from '../../base/tree/walk.js';
+import { listUnionMembers, type Property, type Type } from '../../base/types/type.js';
+import { type Bound, isNeeded, getLengthRange, showChoice } from './fit.js';
 
 const MOST_CHOICES = 20;
 
@@ -36,25 +36,31 @@ const FORMAT_NOUNS = {
 };
 
 /** Returns the two places that a diagnostic shows: the value, and the rule that it breaks. */
-export function ends(node: Node, rule: Place | undefined): (Mark | undefined)[] {
+export function listConflictPlaces(
+  node: Node,
+  rule: Place | undefined,
+): (LabelledPlace | undefined)[] {
   const over =
     node.kind === 'mapping' && node.overridden?.kind === 'mapping' ? undefined : node.overridden;
-  return [labelled(node, over && `overrides ${showPlace(over)}`), labelled(rule, 'required here')];
+  return [
+    labelPlace(node, over && `overrides ${showPlace(over)}`),
+    labelPlace(rule, 'required here'),
+  ];
 }
 
 /**
  * Finds the value at a path or, if there is none, its nearest ancestor. A start-up key is replaced
  * by its fallback.
  */
-export function nearestTo(root: Node, path: KeyPath): { node: Node; isExact: boolean } {
+export function findNearestValue(root: Node, path: KeyPath): { node: Node; isExact: boolean } {
   let node = root;
   for (const key of path) {
-    const child = childOf(node, key);
+    const child = getChild(node, key);
     if (!child) {
-      const spelt = nodeAt(root, path);
-      return { node: bakedOf(spelt) ?? spelt ?? node, isExact: spelt !== undefined };
+      const spelt = findNode(root, path);
+      return { node: getBakedFallback(spelt) ?? spelt ?? node, isExact: spelt !== undefined };
     }
-    node = bakedOf(child) ?? child;
+    node = getBakedFallback(child) ?? child;
   }
   return { node, isExact: true };
 }
@@ -63,12 +69,12 @@ export function nearestTo(root: Node, path: KeyPath): { node: Node; isExact: boo
  * Returns where a message about a value points: at the key of an object, and at any other value
  * itself.
  */
-export function placesOf(node: Node): (Place | undefined)[] {
-  return node.kind === 'mapping' ? [keyPlace(node)] : ends(node, undefined);
+export function listValuePlaces(node: Node): (Place | undefined)[] {
+  return node.kind === 'mapping' ? [getKeyPlace(node)] : listConflictPlaces(node, undefined);
 }
 
 function typeHint(node: Node, type: Type): string | undefined {
-  const kinds = optionsOf(type).map(({ kind }) => kind);
+  const kinds = listUnionMembers(type).map(({ kind }) => kind);
   if (node.kind === 'mapping' && kinds.includes('string')) {
     return 'put quotes around a string that starts with `{`';
   }
@@ -108,8 +114,8 @@ function suggestConversion(node: Scalar, kinds: readonly Type['kind'][]): string
 }
 
 export function wrongType(path: KeyPath, node: Node, type: Type): Problem {
-  const message = `${describePath(path)} must be ${describeType(type)}, but it is ${describe(node)}`;
-  return error('wrong-type', message, ends(node, type.place), typeHint(node, type));
+  const message = `${describePath(path)} must be ${describeType(type)}, but it is ${describeNode(node)}`;
+  return error('wrong-type', message, listConflictPlaces(node, type.place), typeHint(node, type));
 }
 
 export function badValue(
@@ -118,8 +124,8 @@ export function badValue(
   wanted: string,
   rule: Place | undefined,
 ): Problem {
-  const message = `${describePath(path)} must ${wanted}, but it is ${describe(node)}`;
-  return error('bad-value', message, ends(node, rule));
+  const message = `${describePath(path)} must ${wanted}, but it is ${describeNode(node)}`;
+  return error('bad-value', message, listConflictPlaces(node, rule));
 }
 
 export function notAChoice(
@@ -132,7 +138,7 @@ export function notAChoice(
   const last =
     choices.length > MOST_CHOICES ? `${choices.length - MOST_CHOICES} more` : shown.pop();
   const entered = node.kind === 'scalar' && !(node.flags & Flag.Secret) ? String(node.value) : '';
-  const meant = maySearchAmong(choices) ? nearest(entered, choices.map(String)) : undefined;
+  const meant = maySearchAmong(choices) ? findNearestName(entered, choices.map(String)) : undefined;
   const wanted = `be ${shown.length > 0 ? `${shown.join(', ')} or ${last}` : last}`;
   const problem = badValue(path, node, wanted, rule);
   return meant === undefined ? problem : { ...problem, hint: `did you mean \`${meant}\`?` };
@@ -151,20 +157,24 @@ export function outOfBounds(path: KeyPath, node: Node, type: Type, bound: Bound)
   }
   const side = bound === 'min' ? 'at least' : 'at most';
   const wanted =
-    type.kind === 'string' ? `have ${side} ${count(Number(type[bound]), 'character')}` : undefined;
+    type.kind === 'string'
+      ? `have ${side} ${formatCount(Number(type[bound]), 'character')}`
+      : undefined;
   return badValue(path, node, wanted ?? `be ${side} ${type[bound]}`, rule);
 }
 
 export function wrongLength(path: KeyPath, node: List, type: Type): Problem {
-  const [least, most] = lengthsOf(type);
+  const [least, most] = getLengthRange(type);
   const isShort = node.items.length < least;
-  const bound = isShort ? `at least ${count(least, 'item')}` : `at most ${count(most, 'item')}`;
-  const wanted = least === most ? count(least, 'item') : bound;
+  const bound = isShort
+    ? `at least ${formatCount(least, 'item')}`
+    : `at most ${formatCount(most, 'item')}`;
+  const wanted = least === most ? formatCount(least, 'item') : bound;
   const rule = type.places?.[isShort ? 'min' : 'max'] ?? type.places?.tuple ?? type.place;
   return error(
     'bad-value',
     `${describePath(path)} must have ${wanted}, but it has ${node.items.length}`,
-    ends(node, rule),
+    listConflictPlaces(node, rule),
   );
 }
 
@@ -184,12 +194,15 @@ export function missingKey(
       first = layer;
     }
   }
-  const at = first && keyPlace(first);
+  const at = first && getKeyPlace(first);
   const place = at && first?.keyStart === -1 ? { ...at, end: at.start + 1 } : at;
-  const places = [labelled(place, `has no \`${path.at(-1)}\``), labelled(rule, 'required here')];
+  const places = [
+    labelPlace(place, `has no \`${path.at(-1)}\``),
+    labelPlace(rule, 'required here'),
+  ];
   const needed = [...(type?.properties ?? [])].filter(([, child]) => isNeeded(child));
   const names = needed.map(([key]) => showPath([...path, key]));
-  const what = names.length > 0 ? listOf(names, 'and') : 'it';
+  const what = names.length > 0 ? formatNameList(names, 'and') : 'it';
   const hint = `set ${what} in an ingredient, or let the schema give it a default or make it optional`;
   return error(
     'missing-key',
@@ -203,7 +216,7 @@ export function missingKey(
 const secretHolders = new WeakMap<object, boolean>();
 
 function hasSecret(properties: ReadonlyMap<string, Property>): boolean {
-  return remember(secretHolders, properties, () =>
+  return getOrCreate(secretHolders, properties, () =>
     [...properties.values()].some(({ secret }) => secret),
   );
 }
@@ -213,7 +226,7 @@ export function unknownKey(path: KeyPath, node: Node, type: Type, rule = type.pl
   const { properties = new Map<string, Property>() } = type;
   const isSearched = maySearchAmong(properties);
   const known = isSearched ? [...properties.keys()] : [];
-  const meant = nearest(key, known);
+  const meant = findNearestName(key, known);
   // A value under a misspelling of a secret's name is that secret. If there are too many keys to
   // search, any name may be such a misspelling.
   const isMeantSecret = isSearched
@@ -224,16 +237,16 @@ export function unknownKey(path: KeyPath, node: Node, type: Type, rule = type.pl
   }
   const hint =
     meant === undefined
-      ? `${known.length > 0 ? `use ${listOf(known)}` : 'remove it'}, or declare it in the schema`
+      ? `${known.length > 0 ? `use ${formatNameList(known)}` : 'remove it'}, or declare it in the schema`
       : `did you mean \`${meant}\`?`;
-  const places = [keyPlace(node), labelled(rule, 'the keys are declared here')];
+  const places = [getKeyPlace(node), labelPlace(rule, 'the keys are declared here')];
   const message = `${describePath(path)} is not in the schema`;
   const reason = meant === undefined ? undefined : 'typo';
   return { ...error('unknown-key', message, places, hint), key: showPath(path), reason };
 }
 
 export function deprecatedKey(path: KeyPath, node: Node, { deprecated, place }: Property): Problem {
-  const places = [keyPlace(node), labelled(place, 'deprecated here')];
+  const places = [getKeyPlace(node), labelPlace(place, 'deprecated here')];
   const hint = typeof deprecated === 'string' ? deprecated : 'remove it';
   const problem = warning('deprecated', `${describePath(path)} is deprecated`, places, hint);
   return { ...asAdvice(problem), key: showPath(path) };

@@ -2,13 +2,13 @@
 // type or a validator), a JSON Schema, or the native format. All become the same `Type` model.
 
 import { error, fail, Failure, type Problem, type Report } from '../../base/diagnostics/problem.js';
-import type { Given } from '../project/project.js';
-import { keyPlace } from '../../base/tree/build.js';
+import type { PlacedSetting } from '../project/project.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describeType } from '../../base/tree/describe.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import type { Node } from '../../base/tree/node.js';
-import { optionsOf } from '../../base/types/type.js';
-import { childOf } from '../../base/tree/walk.js';
+import { listUnionMembers } from '../../base/types/type.js';
+import { getChild } from '../../base/tree/walk.js';
 import { checkSchema } from './check-schema.js';
 import type { SchemaContext } from './context.js';
 import { readJsonSchema } from './json-schema/read-json-schema.js';
@@ -21,8 +21,8 @@ const MODULE = /^(.*\.[cm]?(?:tsx?|jsx?(?=#)))(?:#([^/\\]*))?$/is;
 /** Flags the defaults of secret keys, so that an error in the schema itself does not show them. */
 function hideDefaults(node: Node): void {
   const [mark, value] = [
-    childOf(node, 'secret') ?? childOf(node, 'x-secret'),
-    childOf(node, 'default'),
+    getChild(node, 'secret') ?? getChild(node, 'x-secret'),
+    getChild(node, 'default'),
   ];
   if (value && mark?.kind === 'scalar' && mark.value !== false) {
     markSecret(value);
@@ -34,7 +34,10 @@ function hideDefaults(node: Node): void {
   }
 }
 
-function readByFormat({ value: path, at }: Given<string>, context: SchemaContext): ModuleSchema {
+function readByFormat(
+  { value: path, at }: PlacedSetting<string>,
+  context: SchemaContext,
+): ModuleSchema {
   const [, file, name = ''] = MODULE.exec(path) ?? [];
   if (file !== undefined) {
     const prefers = context.target.edition.sharedSchemaName;
@@ -58,7 +61,7 @@ function readByFormat({ value: path, at }: Given<string>, context: SchemaContext
     fail(
       'bad-schema',
       'this looks like a JSON Schema, but is not marked as one',
-      keyPlace(stray),
+      getKeyPlace(stray),
       hint,
     );
   }
@@ -66,7 +69,7 @@ function readByFormat({ value: path, at }: Given<string>, context: SchemaContext
 }
 
 /** Reads and checks a schema. Throws a `Failure` with all the errors in the schema itself. */
-export function readSchema(given: Given<string>, context: SchemaContext): ModuleSchema {
+export function readSchema(given: PlacedSetting<string>, context: SchemaContext): ModuleSchema {
   const errors: Problem[] = [];
   const report = (problem: Problem): void => {
     if (problem.severity === 'error') {
@@ -84,7 +87,7 @@ export function readSchema(given: Given<string>, context: SchemaContext): Module
   };
   const schema = readByFormat(given, { ...context, report, readFile });
   const { type } = schema;
-  if (!optionsOf(type).some(({ kind }) => kind === 'object' || kind === 'any')) {
+  if (!listUnionMembers(type).some(({ kind }) => kind === 'object' || kind === 'any')) {
     const message = `a configuration is an object, but the schema describes ${describeType(type)}`;
     report(error('bad-schema', message, type.place ?? given.at));
   }

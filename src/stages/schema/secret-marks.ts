@@ -4,9 +4,9 @@
 import { error, type Problem } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { itemTypesOf, optionsOf, type Type } from '../../base/types/type.js';
+import { listElementTypes, listUnionMembers, type Type } from '../../base/types/type.js';
 import type { Target } from '../project/project.js';
 import type { Notes } from './keywords.js';
 
@@ -41,7 +41,11 @@ const [DEEPEST, MOST_PARTS] = [50, 100_000];
 function findKey({ path, types }: ModelPosition, key: string): ModelPosition {
   const notes = types.flatMap(({ properties }) => properties?.get(key) ?? []);
   if (notes.length > 0) {
-    return { path: [...path, key], types: notes.flatMap(({ type }) => optionsOf(type)), notes };
+    return {
+      path: [...path, key],
+      types: notes.flatMap(({ type }) => listUnionMembers(type)),
+      notes,
+    };
   }
   // What holds for every value of a record holds for this one.
   const secretValues = types.flatMap(({ each }) => (each?.secret ? each : []));
@@ -51,7 +55,11 @@ function findKey({ path, types }: ModelPosition, key: string): ModelPosition {
 function findItems({ path, types }: ModelPosition): ModelPosition {
   const holders = types.filter(({ kind }) => kind === 'array' || kind === 'object');
   const notes = holders.map((holder) => (holder.each ??= {}));
-  return { path: [...path, '*'], types: holders.flatMap(itemTypesOf).flatMap(optionsOf), notes };
+  return {
+    path: [...path, '*'],
+    types: holders.flatMap(listElementTypes).flatMap(listUnionMembers),
+    notes,
+  };
 }
 
 const listKeys = ({ types }: ModelPosition): string[] =>
@@ -106,7 +114,7 @@ export function applySecretMarks<Part>(
   const seen = new Map<Part, Set<Notes | undefined>>();
   const visit = (part: Part, slot: ModelPosition, above: ModelPosition): void => {
     const holder = slot.notes.length > 0 ? slot : above;
-    const met = remember(seen, part, () => new Set<Notes | undefined>());
+    const met = getOrCreate(seen, part, () => new Set<Notes | undefined>());
     const isEndless = slot.path.length > DEEPEST || seen.size > MOST_PARTS;
     if (met.has(slot.notes[0]) || isEndless || slot.notes.some(({ secret }) => secret)) {
       return;
@@ -129,7 +137,7 @@ export function applySecretMarks<Part>(
       problems.push(error('bad-schema', message, mark, hint));
     }
   };
-  const top: ModelPosition = { path: [], types: optionsOf(model), notes: [] };
+  const top: ModelPosition = { path: [], types: listUnionMembers(model), notes: [] };
   visit(root, top, top);
   return problems;
 }

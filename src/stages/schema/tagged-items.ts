@@ -2,11 +2,11 @@
 // path: a }, { type: http, url: b }]`. The tag is the discriminant key. Each member still lists the
 // keys of all items, and differs only in its tag and in which keys are required. So code that reads
 // any key of any item still compiles.
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Mapping, Node, Primitive } from '../../base/tree/node.js';
-import { optionsOf, type Property, type Type } from '../../base/types/type.js';
-import { literalTypes, unionOf } from './bound.js';
-import { columnsOf, isCertain } from './columns.js';
+import { listUnionMembers, type Property, type Type } from '../../base/types/type.js';
+import { makeLiteralTypes, makeUnion } from './bound.js';
+import { groupIntoColumns, isCertain } from './columns.js';
 
 const USUAL_TAG = /^(_*type(name)?|kind|tag|driver|provider|adapter)$/i;
 
@@ -25,7 +25,7 @@ const filterMappings = (nodes: readonly Node[]): Mapping[] =>
 /** Makes each key that all the items have required. Returns the same type if nothing changes. */
 function withSureKeys(type: Type, items: readonly Mapping[]): Type {
   const changed = new Map<string, Property>();
-  columnsOf(items).forEach(({ nodes, count }, key) => {
+  groupIntoColumns(items).forEach(({ nodes, count }, key) => {
     const property = type.properties?.get(key);
     if (!property) {
       return;
@@ -44,7 +44,7 @@ function withSureKeys(type: Type, items: readonly Mapping[]): Type {
 
 /** Describes the keys that all the items have, at any depth, as a string to compare. */
 function describeShape(items: readonly Mapping[]): string {
-  const sure = [...columnsOf(items)].filter(([, { count }]) => count === items.length);
+  const sure = [...groupIntoColumns(items)].filter(([, { count }]) => count === items.length);
   const parts = sure.map(([key, { nodes }]) => `${key}(${describeShape(filterMappings(nodes))})`);
   return parts.sort().join();
 }
@@ -53,11 +53,11 @@ function groupByTag(key: string, items: readonly Mapping[]): ItemGroup[] {
   const byTag = new Map<Primitive, Mapping[]>();
   for (const item of items) {
     const tag = item.entries.get(key);
-    remember(byTag, tag?.kind === 'scalar' ? tag.value : null, () => []).push(item);
+    getOrCreate(byTag, tag?.kind === 'scalar' ? tag.value : null, () => []).push(item);
   }
   const byShape = new Map<string, ItemGroup>();
   byTag.forEach((own, tag) => {
-    const member = remember(byShape, describeShape(own), () => ({ tags: [], items: [] }));
+    const member = getOrCreate(byShape, describeShape(own), () => ({ tags: [], items: [] }));
     member.tags.push(tag);
     own.forEach((item) => member.items.push(item));
   });
@@ -73,7 +73,7 @@ function findDiscriminant(
   items: readonly Mapping[],
 ): [string, ItemGroup[]] | undefined {
   const isLiteral = ({ required, awaitsStartup, type: own }: Property): boolean =>
-    required && !awaitsStartup && optionsOf(own).every((option) => option.enum);
+    required && !awaitsStartup && listUnionMembers(own).every((option) => option.enum);
   const candidates = [...(type.properties ?? [])]
     .filter(([, property]) => isLiteral(property))
     .map(([key]) => ({ key, members: groupByTag(key, items), isUsual: USUAL_TAG.test(key) }))
@@ -96,7 +96,7 @@ function split(type: Type, items: readonly Mapping[]): Type[] {
   }
   return members.map((member) => {
     const properties = new Map(withSureKeys(type, member.items).properties);
-    properties.set(key, { ...tag, type: unionOf(literalTypes(member.tags)) });
+    properties.set(key, { ...tag, type: makeUnion(makeLiteralTypes(member.tags)) });
     return { ...type, properties };
   });
 }
@@ -107,5 +107,5 @@ export function splitByTag(type: Type, items: readonly Node[]): Type {
   if (mappings.length < 2) {
     return type;
   }
-  return unionOf(optionsOf(type).flatMap((option) => split(option, mappings)));
+  return makeUnion(listUnionMembers(type).flatMap((option) => split(option, mappings)));
 }

@@ -5,20 +5,26 @@
 import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
 import { describePath } from '../../base/tree/describe.js';
-import { didYouMean, pathsMeant } from '../../base/tree/misplaced.js';
+import { formatKeyHint, findIntendedPaths } from '../../base/tree/key-hints.js';
 import { Flag, type Node } from '../../base/tree/node.js';
-import { type KeyPath, parsePath, startsWith } from '../../base/tree/path.js';
+import { type KeyPath, parsePath, hasPathPrefix } from '../../base/tree/path.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
-import { mapChildren, nodeAt } from '../../base/tree/walk.js';
-import { pickType, typeUnder } from '../../base/types/pick.js';
-import { childType, optionsOf, type Schema, type Type, visitTypes } from '../../base/types/type.js';
+import { mapChildren, findNode } from '../../base/tree/walk.js';
+import { pickType, nestType } from '../../base/types/pick.js';
+import {
+  getChildType,
+  listUnionMembers,
+  type Schema,
+  type Type,
+  visitTypes,
+} from '../../base/types/type.js';
 import { hasFormat } from '../../runtime/text-formats.js';
-import type { Documents } from '../formats/documents.js';
-import type { Given, Target } from '../project/project.js';
+import type { DocumentReader } from '../formats/documents.js';
+import type { PlacedSetting, Target } from '../project/project.js';
 import type { Layer } from '../sources/source.js';
-import { Validator } from './checker.js';
+import { TreeValidator } from './checker.js';
 import { Conformer } from './conform.js';
-import { defaultsOf } from './defaults.js';
+import { buildDefaultsTree } from './defaults.js';
 import { readSchema } from './read-schema.js';
 import type { StandardValidator } from './standard/standard-validator.js';
 
@@ -32,8 +38,8 @@ function findBrokenUrls(root: Node, type: Type): Problem[] {
     if (node.kind !== 'scalar' || typeof node.value !== 'string' || !node.value.includes('://')) {
       return [];
     }
-    const own = path.reduce<Type | undefined>(childType, type);
-    const texts = (own ? optionsOf(own) : []).filter(
+    const own = path.reduce<Type | undefined>(getChildType, type);
+    const texts = (own ? listUnionMembers(own) : []).filter(
       ({ kind }) => kind === 'string' || kind === 'any',
     );
     const isUrl =
@@ -46,7 +52,7 @@ function findBrokenUrls(root: Node, type: Type): Problem[] {
 }
 
 function declaredUnder(type: Type): [string, Type][] {
-  return optionsOf(type).flatMap(({ properties = [] }) =>
+  return listUnionMembers(type).flatMap(({ properties = [] }) =>
     Array.from(properties, ([key, property]): [string, Type] => [key, property.type]),
   );
 }
@@ -59,7 +65,8 @@ function withDepthHints(report: Report, root: Type): Report {
   return (problem) => {
     const path = problem.code === 'unknown-key' ? parsePath(problem.key ?? '') : undefined;
     const isTypo = problem.reason === 'typo';
-    const hint = path && !isTypo && didYouMean(undefined, pathsMeant(path, root, declaredUnder));
+    const hint =
+      path && !isTypo && formatKeyHint(undefined, findIntendedPaths(path, root, declaredUnder));
     report(hint ? { ...problem, hint } : problem);
   };
 }
@@ -67,7 +74,7 @@ function withDepthHints(report: Report, root: Type): Report {
 /** What this stage needs from the earlier ones. */
 interface SchemaTools {
   readonly host: Host;
-  readonly documents: Documents;
+  readonly documents: DocumentReader;
   readonly report: Report;
   /** Compiles the references and tags in a default. */
   readonly compile: (node: Node) => Node;
@@ -96,13 +103,13 @@ export class TargetSchema {
   readonly #given: Type;
   readonly #base: KeyPath;
   readonly #conformer: Conformer;
-  readonly #validator: Validator;
+  readonly #validator: TreeValidator;
   /** The user's validator, which replaces `#validator` if there is one. */
   readonly #userValidator: StandardValidator | undefined;
 
   constructor(
     target: Target,
-    given: Given<string>,
+    given: PlacedSetting<string>,
     { host, documents, report, compile }: SchemaTools,
   ) {
     const { base, options } = target;
@@ -122,21 +129,21 @@ export class TargetSchema {
     this.infersUnknownKeys = options.unknownKeys === 'infer';
     this.#given = type;
     this.#userValidator = schema.validator;
-    this.type = typeUnder(path, type);
+    this.type = nestType(path, type);
     // A validator's default replaces an absent key whole, so it must not be a layer that others
     // merge into.
-    const tree = this.#userValidator ? undefined : defaultsOf(this.type);
+    const tree = this.#userValidator ? undefined : buildDefaultsTree(this.type);
     this.defaults = tree && { tree };
     this.#conformer = new Conformer(this.type, compile);
     const checkBase: Schema['check'] = (root, own, faulty) => {
-      const part = nodeAt(root, path);
+      const part = findNode(root, path);
       const faultyInPart = faulty.map((each) => each.slice(path.length));
       if (part) {
         check?.(part, own, faultyInPart);
       }
     };
     const whole = { ...schema, type: this.type, ...(check && { check: checkBase }) };
-    this.#validator = new Validator(whole, { unknownKeys: options.unknownKeys ?? 'error' });
+    this.#validator = new TreeValidator(whole, { unknownKeys: options.unknownKeys ?? 'error' });
   }
 
   /** The type of the finished part at `base`. */
@@ -157,7 +164,7 @@ export class TargetSchema {
   /** Whether the user's validator, if there is one, rejects the empty string at a path. */
   refusesEmptyText(path: KeyPath): boolean {
     const inner = path.slice(this.#base.length);
-    const isInside = inner.length > 0 && startsWith(path, this.#base);
+    const isInside = inner.length > 0 && hasPathPrefix(path, this.#base);
     return (
       isInside && this.#userValidator !== undefined && this.#userValidator.refusesEmptyText(inner)
     );
@@ -165,7 +172,7 @@ export class TargetSchema {
 
   /** Removes those of the top-level `names` that the user's validator does not declare. */
   dropLackingNames(root: Node, names: ReadonlySet<string>): Node {
-    const [part, userValidator] = [nodeAt(root, this.#base), this.#userValidator];
+    const [part, userValidator] = [findNode(root, this.#base), this.#userValidator];
     if (!part || !userValidator || names.size === 0) {
       return root;
     }
@@ -214,7 +221,7 @@ export class TargetSchema {
 
   #validate(root: Node, kind: 'build' | 'live', report: Report): Node {
     const userValidator = this.#userValidator;
-    const part = userValidator && nodeAt(root, this.#base);
+    const part = userValidator && findNode(root, this.#base);
     if (!userValidator || !part) {
       this.#validator.validate(root, withDepthHints(report, this.type));
       return root;
@@ -234,9 +241,9 @@ export class TargetSchema {
     if (this.#userValidator) {
       return root;
     }
-    const type = typeUnder(this.#base, pickType(this.#given, paths) ?? { kind: 'any' });
+    const type = nestType(this.#base, pickType(this.#given, paths) ?? { kind: 'any' });
     const part = new Conformer(type, (node) => node).conform(root);
-    new Validator({ type }, { unknownKeys: 'infer' }).validate(part, report);
+    new TreeValidator({ type }, { unknownKeys: 'infer' }).validate(part, report);
     return part;
   }
 }

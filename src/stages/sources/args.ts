@@ -1,10 +1,9 @@
 import { fail } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
 import { literal } from '../../base/tree/build.js';
-import type { Pair } from '../../base/tree/nest.js';
+import type { PathValuePair } from '../../base/tree/nest.js';
 import { Flag } from '../../base/tree/node.js';
-import type { KeyPath } from '../../base/tree/path.js';
-import { splitName } from '../../base/tree/typed-key.js';
+import { type KeyPath, splitName } from '../../base/tree/path.js';
 import { nestApart } from './nest-apart.js';
 import type { Layer, SourceKind } from './source.js';
 
@@ -20,10 +19,13 @@ const isOption = (word: string): boolean => /^-(?!\.?\d|$)/.test(word);
 const isAssignment = (word: string): boolean =>
   /^(?!\d)[\w\x80-\uffff][\w\x80-\uffff.:[\]"'-]*=/.test(word);
 
-function parseArguments(words: readonly string[], toKeys: (name: string) => KeyPath): Pair[] {
+function parseArguments(
+  words: readonly string[],
+  toKeys: (name: string) => KeyPath,
+): PathValuePair[] {
   // Any other word is the value of the option before it, or is ignored.
   const isName = (word: string): boolean => isOption(word) || isAssignment(word);
-  return words.flatMap((word, i): Pair[] => {
+  return words.flatMap((word, i): PathValuePair[] => {
     const [written, own] = splitAssignment(word);
     const name = written.replace(/^-+/, '');
     if (!isName(word) || name === '') {
@@ -31,7 +33,7 @@ function parseArguments(words: readonly string[], toKeys: (name: string) => KeyP
     }
     const next = words[i + 1];
     const text = own ?? (next === undefined || isName(next) ? undefined : next);
-    const at = named(`the argument ${written}`);
+    const at = toNamedPlace(`the argument ${written}`);
     return [
       [toKeys(name), text === undefined ? literal(true, at) : literal(text, at, Flag.Untyped)],
     ];
@@ -47,13 +49,16 @@ export const args: SourceKind = {
     host.requireTrust(value, "read the program's arguments");
     host.inputs.add({ kind: 'arguments' });
     const pairs = parseArguments(words, options.splitKeys === false ? (name) => [name] : splitName);
-    return nestApart(pairs, named('the arguments')).map((tree) => ({ tree, spelling: 'keep' }));
+    return nestApart(pairs, toNamedPlace('the arguments')).map((tree) => ({
+      tree,
+      spelling: 'keep',
+    }));
   },
 };
 
 /** The layers of `--set a.b=1`. */
-export function layersFromSet(assignments: readonly string[], pathOf = splitName): Layer[] {
-  const pairs = assignments.map((assignment): Pair => {
+export function parseSetOptions(assignments: readonly string[], pathOf = splitName): Layer[] {
+  const pairs = assignments.map((assignment): PathValuePair => {
     const [name, text] = splitAssignment(assignment);
     if (name === '' || text === undefined) {
       const hint = 'write --set db.port=1';
@@ -64,7 +69,7 @@ export function layersFromSet(assignments: readonly string[], pathOf = splitName
         hint,
       );
     }
-    return [pathOf(name), literal(text, named(`--set ${name}`), Flag.Untyped)];
+    return [pathOf(name), literal(text, toNamedPlace(`--set ${name}`), Flag.Untyped)];
   });
-  return nestApart(pairs, named('--set')).map((tree) => ({ tree }));
+  return nestApart(pairs, toNamedPlace('--set')).map((tree) => ({ tree }));
 }

@@ -1,10 +1,10 @@
-import { inVariable, named } from '../../base/diagnostics/source.js';
+import { toVariablePlace, toNamedPlace } from '../../base/diagnostics/source.js';
 import { literal } from '../../base/tree/build.js';
-import { mustBe } from '../../base/options/fields.js';
-import type { Pair } from '../../base/tree/nest.js';
+import { failWrongSetting } from '../../base/options/fields.js';
+import type { PathValuePair } from '../../base/tree/nest.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { splitKey } from '../../base/tree/path.js';
-import { inOneSpelling, nestApart } from './nest-apart.js';
+import { unifySpelling, nestApart } from './nest-apart.js';
 import type { SourceKind } from './source.js';
 
 function readPrefix(node: Node): string | undefined {
@@ -14,7 +14,7 @@ function readPrefix(node: Node): string | undefined {
   }
   return typeof value === 'string'
     ? value
-    : mustBe(node, '`env`', 'a prefix such as `APP_`, or `true`');
+    : failWrongSetting(node, '`env`', 'a prefix such as `APP_`, or `true`');
 }
 
 /**
@@ -45,19 +45,19 @@ export const env: SourceKind = {
     // Sorted, since an environment has no order that could be relied on.
     const pairs = Object.keys(host.env)
       .sort()
-      .flatMap((name): Pair[] => {
+      .flatMap((name): PathValuePair[] => {
         const rest = stripPrefix(name, prefix);
         const text = rest === '' ? undefined : host.env[name];
         if (text === undefined) {
           return [];
         }
         const path = options.splitKeys === false ? [rest] : splitKey(rest, /:|__/);
-        return [[path, literal(text, inVariable(name), Flag.Untyped)]];
+        return [[path, literal(text, toVariablePlace(name), Flag.Untyped)]];
       });
     // Put longer paths last, so that `DB__PORT` wins over `DB`.
     pairs.sort(([a], [b]) => a.length - b.length);
     const spelling = prefix === '' && !fields.bool('all') ? 'drop' : 'lower';
-    return nestApart(inOneSpelling(pairs), named('the environment')).map((tree) => ({
+    return nestApart(unifySpelling(pairs), toNamedPlace('the environment')).map((tree) => ({
       tree,
       spelling,
     }));

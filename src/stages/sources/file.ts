@@ -1,12 +1,12 @@
 import { delimiter } from 'node:path';
 import { fail, mapAll, warning } from '../../base/diagnostics/problem.js';
-import { inVariable, showPlace, Source } from '../../base/diagnostics/source.js';
+import { toVariablePlace, showPlace, Source } from '../../base/diagnostics/source.js';
 import { findFiles } from '../../base/host/files/glob.js';
 import { isUrl } from '../../base/host/locations.js';
 import { mapTogether } from '../../base/host/pending.js';
-import { textOf } from '../../base/options/fields.js';
+import { readSettingText } from '../../base/options/fields.js';
 import { literal } from '../../base/tree/build.js';
-import type { Ingredient } from '../recipe/ingredient.js';
+import type { SelectedIngredient } from '../recipe/ingredient.js';
 import { readRemote, REMOTE_OPTIONS } from './remote.js';
 import type { Document, ParseOptions, SourceContext, SourceKind } from './source.js';
 
@@ -21,7 +21,7 @@ export const MAY_BE_ABSENT = 'if it may be absent, give the ingredient `optional
  */
 function reportAbsentUrl(
   url: string,
-  { value: at, optional }: Ingredient,
+  { value: at, optional }: SelectedIngredient,
   context: SourceContext,
 ): [] {
   const { host } = context;
@@ -51,7 +51,7 @@ export const file: SourceKind = {
   read(ingredient, context) {
     const { value: at, glob, optional } = ingredient;
     const { host } = context;
-    const written = textOf(at, 'a path');
+    const written = readSettingText(at, 'a path');
     const location = host.locate(written, at);
     if (isUrl(location)) {
       return (
@@ -75,7 +75,7 @@ export const file: SourceKind = {
  * `file`.
  */
 export function readAsFile(
-  ingredient: Ingredient,
+  ingredient: SelectedIngredient,
   context: SourceContext,
   options: ParseOptions,
 ): Document[] {
@@ -101,12 +101,12 @@ export const locations: SourceKind = {
   options: ['as', ...REMOTE_OPTIONS],
   read(ingredient, context) {
     const { host } = context;
-    const name = textOf(ingredient.value, '`locations`');
+    const name = readSettingText(ingredient.value, '`locations`');
     const kind = ingredient.fields.choice('as', ['file', 'tree', 'folder', 'module']) ?? 'file';
     const listed = (host.variable(name, ingredient.value)?.match(LOCATION) ?? []).map((text) =>
       text.trim(),
     );
-    const at = inVariable(name);
+    const at = toVariablePlace(name);
     return mapTogether(listed.filter(Boolean), (written) =>
       context.read({
         ...ingredient,
@@ -135,7 +135,7 @@ export const text: SourceKind = {
     const options = { trusted, ...(location !== undefined && { location }) };
     const source = new Source(
       `(the text at ${showPlace(value)})`,
-      textOf(value, '`text`'),
+      readSettingText(value, '`text`'),
       options,
     );
     return context.parse(source, value, { format: context.parseOptions.format ?? 'yaml' });

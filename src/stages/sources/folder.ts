@@ -1,11 +1,11 @@
-import { fail, labelled, mapAll, type Report, warning } from '../../base/diagnostics/problem.js';
+import { fail, labelPlace, mapAll, type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { refuseLinkLoop } from '../../base/host/files/glob.js';
-import { keyPlace, mapping } from '../../base/tree/build.js';
-import { Fields, textOf } from '../../base/options/fields.js';
-import { asTyped } from '../../base/tree/marks.js';
+import { getKeyPlace, mapping } from '../../base/tree/build.js';
+import { SettingFields, readSettingText } from '../../base/options/fields.js';
+import { toLiteralTree } from '../../base/tree/walk.js';
 import type { List, Mapping, Node } from '../../base/tree/node.js';
-import { documentsOf, entriesOf, folderOf } from './folders.js';
+import { readListedFile, listFolderEntries, locateFolder } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
 
 // The `folder` source: each data file below a folder is a layer, with `${…}` references. A file is
@@ -20,7 +20,7 @@ function listDataFiles(
   context: SourceContext,
 ): string[] {
   refuseLinkLoop(context.host, folder, above, at);
-  const entries = entriesOf(folder, at, context);
+  const entries = listFolderEntries(folder, at, context);
   return [
     ...entries.flatMap(({ path, isFolder }) =>
       isFolder ? listDataFiles(path, [...above, folder], at, context) : [],
@@ -35,7 +35,7 @@ function readItem(item: Node): (readonly [string, Node])[] {
   // Any other name that starts with `_` is the author's own note.
   const notes =
     item.kind === 'mapping' ? [...item.entries.keys()].filter((name) => name.startsWith('_')) : [];
-  const fields = new Fields(item, 'an item of a `folder` file', [
+  const fields = new SettingFields(item, 'an item of a `folder` file', [
     ...new Set([...ITEM_KEYS, ...notes]),
   ]);
   if (fields.bool('_enabled') === false) {
@@ -48,8 +48,8 @@ function readItem(item: Node): (readonly [string, Node])[] {
   const isKept = fields.bool('substitute') === false || fields.bool('_substitute') === false;
   return [
     [
-      textOf(key, '`key`'),
-      { ...(isKept ? asTyped(value) : value), keyStart: key.start, keyEnd: key.end },
+      readSettingText(key, '`key`'),
+      { ...(isKept ? toLiteralTree(value) : value), keyStart: key.start, keyEnd: key.end },
     ],
   ];
 }
@@ -59,7 +59,7 @@ function readItems(items: List, report: Report): Mapping {
   for (const [key, value] of mapAll(items.items, readItem).flat()) {
     const first = entries.get(key);
     if (first) {
-      const places = [keyPlace(value), labelled(keyPlace(first), 'first defined here')];
+      const places = [getKeyPlace(value), labelPlace(getKeyPlace(first), 'first defined here')];
       report(warning('duplicate-key', `\`${key}\` is listed twice, and the last wins`, places));
     }
     entries.set(key, value);
@@ -69,7 +69,7 @@ function readItems(items: List, report: Report): Mapping {
 
 /** Applies the switches `<key>._substitute` and `<key>._enabled`, and leaves them out. */
 function applySwitches(node: Mapping, report: Report): Mapping {
-  const fields = new Fields(node, 'the file');
+  const fields = new SettingFields(node, 'the file');
   const entries = new Map(node.entries);
   for (const [name, flag] of node.entries) {
     const [, key, what] = /^(.+)\._(substitute|enabled)$/s.exec(name) ?? [];
@@ -82,7 +82,7 @@ function applySwitches(node: Mapping, report: Report): Mapping {
         warning(
           'bad-source',
           `\`${name}\` does nothing, since this file has no \`${key}\``,
-          keyPlace(flag),
+          getKeyPlace(flag),
         ),
       );
     }
@@ -93,7 +93,7 @@ function applySwitches(node: Mapping, report: Report): Mapping {
     if (what === 'enabled') {
       entries.delete(key);
     } else {
-      entries.set(key, asTyped(value));
+      entries.set(key, toLiteralTree(value));
     }
   }
   return entries.size === node.entries.size ? node : mapping(entries, node);
@@ -109,10 +109,10 @@ function readFolderDocument(tree: Node, report: Report): Node {
 export const folder: SourceKind = {
   read(ingredient, context) {
     const { host, report } = context;
-    const root = folderOf(ingredient, host);
+    const root = locateFolder(ingredient, host);
     const paths = root === undefined ? [] : listDataFiles(root, [], ingredient.value, context);
     return mapAll(paths, (path) =>
-      documentsOf(path, ingredient.value, context).map(({ tree, defaults, spelling }) => ({
+      readListedFile(path, ingredient.value, context).map(({ tree, defaults, spelling }) => ({
         tree: readFolderDocument(tree, report),
         defaults: { ...defaults, references: 'dollar' as const },
         spelling,

@@ -3,8 +3,8 @@ import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
 import { isUrl } from '../../base/host/locations.js';
-import { itemsOf, textOf } from '../../base/options/fields.js';
-import type { Ingredient } from '../recipe/ingredient.js';
+import { listSettingItems, readSettingText } from '../../base/options/fields.js';
+import type { SelectedIngredient } from '../recipe/ingredient.js';
 import { MAY_BE_ABSENT } from './file.js';
 import type { Document, SourceContext } from './source.js';
 
@@ -13,7 +13,7 @@ import type { Document, SourceContext } from './source.js';
 // recipe that errors point at.
 
 /** Resolves a path that is written at `at`. Fails for a URL. */
-export function localPath(host: Host, written: string, at: Place): string {
+export function resolveLocalPath(host: Host, written: string, at: Place): string {
   host.requireTrust(at, 'read local files');
   const path = host.locate(written, at);
   if (isUrl(path)) {
@@ -26,7 +26,7 @@ export function localPath(host: Host, written: string, at: Place): string {
  * Returns `path` if it is a folder, and `undefined` if it is optional and absent. Otherwise it
  * fails.
  */
-export function existingFolder(
+export function requireFolder(
   host: Host,
   path: string,
   at: Place,
@@ -43,16 +43,19 @@ export function existingFolder(
 }
 
 /** The folder that an ingredient names. */
-export function folderOf({ kind, value, optional }: Ingredient, host: Host): string | undefined {
-  return existingFolder(
+export function locateFolder(
+  { kind, value, optional }: SelectedIngredient,
+  host: Host,
+): string | undefined {
+  return requireFolder(
     host,
-    localPath(host, textOf(value, `\`${kind}\``), value),
+    resolveLocalPath(host, readSettingText(value, `\`${kind}\``), value),
     value,
     optional,
   );
 }
 
-export interface Entry {
+export interface FolderEntry {
   /** A folder's name, or a file's without its extension. */
   readonly stem: string;
   readonly path: string;
@@ -63,9 +66,13 @@ export interface Entry {
  * A folder's sub-folders and data files, in code-unit order. Hidden names and `a.yml.example` are
  * passed over.
  */
-export function entriesOf(folder: string, at: Place, context: SourceContext): Entry[] {
+export function listFolderEntries(
+  folder: string,
+  at: Place,
+  context: SourceContext,
+): FolderEntry[] {
   const { host } = context;
-  return (host.list(folder, at) ?? []).flatMap((name): Entry[] => {
+  return (host.list(folder, at) ?? []).flatMap((name): FolderEntry[] => {
     if (name.startsWith('.')) {
       return [];
     }
@@ -79,7 +86,11 @@ export function entriesOf(folder: string, at: Place, context: SourceContext): En
 }
 
 /** Reads a file from a folder listing. It can still be missing, if it is a broken link. */
-export function documentsOf(path: string, at: Place, context: SourceContext): readonly Document[] {
+export function readListedFile(
+  path: string,
+  at: Place,
+  context: SourceContext,
+): readonly Document[] {
   return context.readFile(path, at) ?? context.host.missing(path, at);
 }
 
@@ -87,23 +98,29 @@ export function documentsOf(path: string, at: Place, context: SourceContext): re
  * The folder that a walk starts in: `start`, else the recipe's own. Nothing if it is optional and
  * absent.
  */
-export function startOf({ value, fields, optional }: Ingredient, host: Host): string | undefined {
+export function findStartFolder(
+  { value, fields, optional }: SelectedIngredient,
+  host: Host,
+): string | undefined {
   const at = fields.get('start') ?? value;
-  return existingFolder(host, localPath(host, fields.text('start') ?? '.', at), at, optional);
+  return requireFolder(host, resolveLocalPath(host, fields.text('start') ?? '.', at), at, optional);
 }
 
 /** The ingredient's `roots`, if it has any. */
-export function rootsOf({ fields }: Ingredient, host: Host): string[] | undefined {
+export function readRoots({ fields }: SelectedIngredient, host: Host): string[] | undefined {
   const roots = fields.get('roots');
   return (
-    roots && itemsOf(roots).map((root) => localPath(host, textOf(root, 'each of `roots`'), root))
+    roots &&
+    listSettingItems(roots).map((root) =>
+      resolveLocalPath(host, readSettingText(root, 'each of `roots`'), root),
+    )
   );
 }
 
 /**
  * The next folder of a walk upwards; nothing after one of the `roots`, or at the top of the disk.
  */
-export function folderAbove(
+export function findFolderAbove(
   host: Host,
   folder: string,
   roots: readonly string[],

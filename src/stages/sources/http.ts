@@ -1,18 +1,24 @@
 import type { Dispatcher } from 'undici';
-import { fail, Failure, messageOf } from '../../base/diagnostics/problem.js';
-import { codeOf } from '../../base/host/files/files.js';
+import { fail, Failure, getErrorMessage } from '../../base/diagnostics/problem.js';
+import { getErrorCode } from '../../base/host/files/files.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
-import { decompress, KNOWN_ENCODINGS } from '../../base/host/network/decompress.js';
-import { collect, isPassing, Setback, withRetries } from '../../base/host/network/download.js';
+import {
+  collectBody,
+  decompressBody,
+  isRetryableStatus,
+  KNOWN_ENCODINGS,
+  RetryableError,
+  withRetries,
+} from '../../base/host/network/download.js';
 import { getProcessVariables } from '../../base/host/processes/own-process.js';
-import type { Reader, Reply, Request } from './source.js';
+import type { Reader, Reply, ReaderRequest } from './source.js';
 
 // Downloads an `http:` or `https:` URL, with proxies, redirects, retries and a size limit. The
 // reader returns the bytes, or `undefined` if there is no such file. No error message may show a
 // credential.
 
 /** Falls back on the process's own variables, since a proxy is a setting of the machine. */
-function readProxyVariable(name: string, { host }: Request): string {
+function readProxyVariable(name: string, { host }: ReaderRequest): string {
   const upper = name.toUpperCase();
   const own = getProcessVariables();
   return (host.env[name] ?? host.env[upper] ?? own[name] ?? own[upper] ?? '').trim();
@@ -23,7 +29,7 @@ function readProxyVariable(name: string, { host }: Request): string {
  * unless `NO_PROXY` exempts the host. It is undici: Node's own `fetch` knows no proxy, and takes a
  * reply that is cut short for a whole one.
  */
-function createClient(url: URL, request: Request): Dispatcher {
+function createClient(url: URL, request: ReaderRequest): Dispatcher {
   const { EnvHttpProxyAgent } = loadPackage<typeof import('undici')>('undici');
   const name = url.protocol === 'https:' ? 'https_proxy' : 'http_proxy';
   const written = readProxyVariable(name, request);
@@ -51,7 +57,7 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 const OWN_HEADERS = { accept: '*/*', 'accept-encoding': KNOWN_ENCODINGS, 'user-agent': 'prebake' };
 
 /** The ingredient's headers, with the URL's user and password as basic authentication. */
-function buildHeaders({ url, headers, at }: Request): Record<string, string> {
+function buildHeaders({ url, headers, at }: ReaderRequest): Record<string, string> {
   const all = new Headers(OWN_HEADERS);
   const { username, password } = new URL(url);
   if (username || password) {
@@ -87,7 +93,7 @@ function readHeader({ headers }: HttpResponse, name: string): string | undefined
 async function send(
   url: URL,
   headers: Record<string, string>,
-  request: Request,
+  request: ReaderRequest,
   signal: AbortSignal,
 ): Promise<HttpResponse> {
   signal.throwIfAborted();
@@ -110,7 +116,7 @@ async function send(
  * another origin.
  */
 async function followRedirects(
-  request: Request,
+  request: ReaderRequest,
   signal: AbortSignal,
 ): Promise<[HttpResponse, URL]> {
   const { host, at } = request;
@@ -151,20 +157,20 @@ async function followRedirects(
 /**
  * Whether a status means that the body is the file. 202 means not ready, and 206 is only a part.
  */
-function isWhole(status: number, { headers }: Request): boolean {
+function isWhole(status: number, { headers }: ReaderRequest): boolean {
   const wantsPart = Object.keys(headers).some((name) => name.toLowerCase() === 'range');
   return status >= 200 && status < 300 && status !== 202 && (status !== 206 || wantsPart);
 }
 
-async function download(request: Request, signal: AbortSignal): Promise<Reply> {
+async function download(request: ReaderRequest, signal: AbortSignal): Promise<Reply> {
   const { host, at } = request;
   const [response, url] = await followRedirects(request, signal);
   const status = response.statusCode;
   if (isWhole(status, request)) {
-    const sent = await collect(response.body, host.limits, at);
+    const sent = await collectBody(response.body, host.limits, at);
     const encoding = status === 204 ? undefined : readHeader(response, 'content-encoding');
     return {
-      bytes: decompress(sent, encoding, host.limits, at),
+      bytes: decompressBody(sent, encoding, host.limits, at),
       contentType: readHeader(response, 'content-type'),
       url: url.href === new URL(request.url).href ? undefined : url.href,
     };
@@ -172,8 +178,8 @@ async function download(request: Request, signal: AbortSignal): Promise<Reply> {
   if (status === 404 || status === 410) {
     return undefined;
   }
-  if (isPassing(status)) {
-    throw new Setback(`the server answered ${status}`, readHeader(response, 'retry-after'));
+  if (isRetryableStatus(status)) {
+    throw new RetryableError(`the server answered ${status}`, readHeader(response, 'retry-after'));
   }
   const isDenied = status === 401 || status === 403;
   return fail(
@@ -188,10 +194,12 @@ export const readHttp: Reader = async (request) => {
   const { url, host, timeout, at } = request;
   return withRetries({ name: host.nameOf(url), timeout, at }, (signal) =>
     download(request, signal).catch((thrown: unknown) => {
-      if (thrown instanceof Failure || thrown instanceof Setback) {
+      if (thrown instanceof Failure || thrown instanceof RetryableError) {
         throw thrown;
       }
-      throw new Setback(messageOf(thrown).trim() || (codeOf(thrown) ?? 'the connection failed'));
+      throw new RetryableError(
+        getErrorMessage(thrown).trim() || (getErrorCode(thrown) ?? 'the connection failed'),
+      );
     }),
   );
 };

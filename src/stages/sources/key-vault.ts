@@ -1,19 +1,19 @@
 import type { TokenCredential } from '@azure/identity';
 import type { SecretClient } from '@azure/keyvault-secrets';
-import { fail, Failure, messageOf } from '../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
-import { inTime } from '../../base/host/network/download.js';
+import { fail, Failure, getErrorMessage } from '../../base/diagnostics/problem.js';
+import { type Place, Source, toWholePlace } from '../../base/diagnostics/source.js';
+import { withTimeout } from '../../base/host/network/download.js';
 import type { Host } from '../../base/host/host.js';
 import { importModule } from '../../base/host/modules/import-module.js';
 import { loadPeer } from '../../base/host/modules/load-peer.js';
-import type { Ingredient } from '../recipe/ingredient.js';
+import type { SelectedIngredient } from '../recipe/ingredient.js';
 import { literal } from '../../base/tree/build.js';
-import { textOf } from '../../base/options/fields.js';
-import type { Pair } from '../../base/tree/nest.js';
+import { readSettingText } from '../../base/options/fields.js';
+import type { PathValuePair } from '../../base/tree/nest.js';
 import { Flag } from '../../base/tree/node.js';
 import { splitKey } from '../../base/tree/path.js';
-import { localPath } from './folders.js';
-import { inOneSpelling, nestApart } from './nest-apart.js';
+import { resolveLocalPath } from './folders.js';
+import { unifySpelling, nestApart } from './nest-apart.js';
 import type { SourceKind } from './source.js';
 
 // The `keyVault` source: every enabled secret of an Azure Key Vault, as a layer. The secret
@@ -27,7 +27,7 @@ const BATCH = 8;
 
 type Secret = readonly [name: string, value: string];
 
-function loadCredential({ value, fields }: Ingredient, host: Host): TokenCredential {
+function loadCredential({ value, fields }: SelectedIngredient, host: Host): TokenCredential {
   const at = fields.get('credential');
   if (!at) {
     const sdk = loadPeer<typeof import('@azure/identity')>(
@@ -38,7 +38,7 @@ function loadCredential({ value, fields }: Ingredient, host: Host): TokenCredent
     );
     return new sdk.DefaultAzureCredential();
   }
-  const path = localPath(host, textOf(at, '`credential`'), at);
+  const path = resolveLocalPath(host, readSettingText(at, '`credential`'), at);
   if (!host.kindOf(path, at)) {
     host.missing(path, at);
   }
@@ -81,7 +81,7 @@ function failVaultRead(thrown: unknown, name: string, at: Place): never {
     throw thrown;
   }
   const { statusCode: status, code } = thrown as { statusCode?: number; code?: string };
-  const [firstLine] = messageOf(thrown).split('\n');
+  const [firstLine] = getErrorMessage(thrown).split('\n');
   const reason = status
     ? `the service answered ${status}${code ? ` (${code})` : ''}`
     : firstLine || code;
@@ -99,7 +99,7 @@ export const keyVault: SourceKind = {
   read(ingredient, { host }) {
     const { value: at, fields } = ingredient;
     host.requireTrust(at, 'read a key vault');
-    const url = textOf(at, '`keyVault`');
+    const url = readSettingText(at, '`keyVault`');
     if (!/^https:\/\/[^@]+$/i.test(url) || !URL.canParse(url)) {
       fail(
         'bad-source',
@@ -123,17 +123,17 @@ export const keyVault: SourceKind = {
         PACKAGES,
       );
       const client = new sdk.SecretClient(url, loadCredential(ingredient, host), options);
-      const reading = inTime({ name, timeout, at }, (signal) => fetchSecrets(client, signal));
+      const reading = withTimeout({ name, timeout, at }, (signal) => fetchSecrets(client, signal));
       return reading.catch((thrown: unknown) => failVaultRead(thrown, name, at));
     });
-    const placeOf = (what: string): Place => wholeOf(new Source(what, '', { secret: true }));
-    const pairs = secrets.map(([key, text]): Pair => {
+    const placeOf = (what: string): Place => toWholePlace(new Source(what, '', { secret: true }));
+    const pairs = secrets.map(([key, text]): PathValuePair => {
       return [
         splitKey(key, /--/),
         literal(text, placeOf(`the secret ${key} of ${name}`), Flag.Untyped),
       ];
     });
-    return nestApart(inOneSpelling(pairs), placeOf(name)).map((tree) => ({
+    return nestApart(unifySpelling(pairs), placeOf(name)).map((tree) => ({
       tree,
       spelling: 'keep',
     }));

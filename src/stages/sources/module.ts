@@ -1,19 +1,24 @@
-import { error, fail, failFrom, Failure, type Problem } from '../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
+import {
+  error,
+  fail,
+  failWithCause,
+  Failure,
+  type Problem,
+} from '../../base/diagnostics/problem.js';
+import { type Place, Source, toWholePlace } from '../../base/diagnostics/source.js';
 import { isThenable } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
 import { importModule } from '../../base/host/modules/import-module.js';
-import { textOf } from '../../base/options/fields.js';
+import { readSettingText } from '../../base/options/fields.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Limits } from '../../base/tree/limits.js';
-import { tainted } from '../../base/tree/marks.js';
-import { remember } from '../../base/tree/memo.js';
+import { addFlags, iterateLeaves, listChildren } from '../../base/tree/walk.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { fromValue, toJson, toValue } from '../../base/tree/value.js';
-import { childrenOf, leavesOf } from '../../base/tree/walk.js';
 import { MAY_BE_ABSENT } from './file.js';
-import { localPath } from './folders.js';
+import { resolveLocalPath } from './folders.js';
 import type { Layer, SourceKind } from './source.js';
 
 // The `module` source: the default export of a JavaScript or TypeScript file, as a layer. If that
@@ -39,7 +44,7 @@ function toWatchedValue(
     return toValue(node, 'live');
   }
   const view = node.kind === 'list' ? [] : {};
-  for (const [key, child] of childrenOf(node)) {
+  for (const [key, child] of listChildren(node)) {
     let value: unknown;
     const get = (): unknown => (value ??= toWatchedValue(child, onRead, [...path, key]));
     Object.defineProperty(view, key, { enumerable: true, get });
@@ -107,13 +112,13 @@ function callDerive(derive: Derive, soFar: Node, module: ModuleOrigin): Node | P
     if (thrown instanceof Failure) {
       throw thrown;
     }
-    return failFrom(thrown, 'module', what, module.at);
+    return failWithCause(thrown, 'module', what, module.at);
   };
   const finish = (result: unknown): Node => {
     // The result may hold parts of `config`, so its flags are known only once it is copied.
-    const tree = fromValue(result, module.own, { asTyped: true, limits: module.limits });
+    const tree = fromValue(result, module.own, { isLiteral: true, limits: module.limits });
     stopIfRefused();
-    return tainted(tree, flags);
+    return addFlags(tree, flags);
   };
   try {
     const result = derive(config);
@@ -133,7 +138,7 @@ function fingerprint(soFar: Node): string {
   return toJson([
     toValue(soFar, 'data'),
     toValue(soFar, 'shown'),
-    Array.from(leavesOf(soFar), ([, n]) => n.flags),
+    Array.from(iterateLeaves(soFar), ([, n]) => n.flags),
   ]);
 }
 
@@ -160,7 +165,7 @@ function createDerivedLayer(derive: Derive, module: ModuleOrigin, host: Host): L
 }
 
 function loadModuleLayer(path: string, at: Place, host: Host): Layer {
-  const own = wholeOf(new Source(host.nameOf(path), '', { location: path }));
+  const own = toWholePlace(new Source(host.nameOf(path), '', { location: path }));
   const exports = importModule(host, path, at);
   const isEsModule = exports.__esModule === true || Symbol.toStringTag in exports;
   const isCommonJs = /\.(c[jt]s|js)$/.test(path) && !isEsModule;
@@ -181,10 +186,10 @@ function loadModuleLayer(path: string, at: Place, host: Host): Layer {
 export const moduleSource: SourceKind = {
   read({ value: at, optional }, { host, moduleCache }) {
     host.requireTrust(at, 'load a module');
-    const path = localPath(host, textOf(at, '`module`'), at);
+    const path = resolveLocalPath(host, readSettingText(at, '`module`'), at);
     if (!host.findWrittenPath(path, at)) {
       return optional ? [] : host.missing(path, at, MAY_BE_ABSENT);
     }
-    return [remember(moduleCache.layers, path, () => loadModuleLayer(path, at, host))];
+    return [getOrCreate(moduleCache.layers, path, () => loadModuleLayer(path, at, host))];
   },
 };

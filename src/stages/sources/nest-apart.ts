@@ -1,6 +1,6 @@
 import type { Place } from '../../base/diagnostics/source.js';
-import { remember } from '../../base/tree/memo.js';
-import { nest, type Pair } from '../../base/tree/nest.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { nestPairs, type PathValuePair } from '../../base/tree/nest.js';
 import type { Mapping } from '../../base/tree/node.js';
 
 const listPrefixIds = (path: readonly string[]): string[] =>
@@ -11,8 +11,8 @@ const listPrefixIds = (path: readonly string[]): string[] =>
  * be in one object, so the later one starts a new object, and mixing settles the clash. Of two
  * equal paths the last wins.
  */
-export function nestApart(pairs: Iterable<Pair>, at: Place): Mapping[] {
-  const groups: Map<string | undefined, Pair>[] = [];
+export function nestApart(pairs: Iterable<PathValuePair>, at: Place): Mapping[] {
+  const groups: Map<string | undefined, PathValuePair>[] = [];
   const isLeaf = new Map<string, boolean>();
   for (const pair of pairs) {
     const ids = listPrefixIds(pair[0]);
@@ -24,14 +24,16 @@ export function nestApart(pairs: Iterable<Pair>, at: Place): Mapping[] {
     ids.forEach((id, i) => isLeaf.set(id, i === last));
     groups.at(-1)?.set(ids[last], pair);
   }
-  return groups.map((group) => nest(group.values(), at));
+  return groups.map((group) => nestPairs(group.values(), at));
 }
 
 /** Respells keys that differ only in case as the first of them is spelt. */
-export function inOneSpelling(pairs: readonly Pair[]): Pair[] {
+export function unifySpelling(pairs: readonly PathValuePair[]): PathValuePair[] {
   const spellings = new Map<string, string>();
   return pairs.map(([path, value]) => [
-    listPrefixIds(path).map((id, i) => remember(spellings, id.toLowerCase(), () => path[i] ?? '')),
+    listPrefixIds(path).map((id, i) =>
+      getOrCreate(spellings, id.toLowerCase(), () => path[i] ?? ''),
+    ),
     value,
   ]);
 }

@@ -2,12 +2,12 @@ import { isUtf8 } from 'node:buffer';
 import { posix } from 'node:path';
 import { fail } from '../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../base/diagnostics/source.js';
-import { listOf } from '../../base/diagnostics/wording.js';
-import { decode } from '../../base/host/files/decode.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
+import { decodeText } from '../../base/host/files/encoding.js';
 import type { Host } from '../../base/host/host.js';
-import { Fields, textOf } from '../../base/options/fields.js';
-import { overLimit } from '../../base/tree/limits.js';
-import type { Ingredient } from '../recipe/ingredient.js';
+import { SettingFields, readSettingText } from '../../base/options/fields.js';
+import { failOverLimit } from '../../base/tree/limits.js';
+import type { SelectedIngredient } from '../recipe/ingredient.js';
 import type { Layer, Reader, Reply, SourceContext } from './source.js';
 
 // Reads a remote file: picks the reader for the URL's scheme, checks trust, decodes the reply, and
@@ -61,7 +61,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
   }
   const reader = readers.get(scheme);
   if (!reader) {
-    const hint = `use ${listOf(readers.keys())}, or add a reader with a plugin`;
+    const hint = `use ${formatNameList(readers.keys())}, or add a reader with a plugin`;
     fail('bad-source', `there is no reader for the scheme \`${scheme}\``, at, hint);
   }
   if (trusted) {
@@ -79,9 +79,9 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
       return undefined;
     }
     if (reply.bytes.length > host.limits.fileSize) {
-      overLimit('fileSize', host.limits, at);
+      failOverLimit('fileSize', host.limits, at);
     }
-    const text = decode(reply.bytes, name, encoding ?? readCharset(reply));
+    const text = decodeText(reply.bytes, name, encoding ?? readCharset(reply));
     if (!MARKUP.test(options.format ?? '') && isWebPage(text, reply)) {
       const from = reply.url === undefined ? '' : `, from ${host.nameOf(reply.url)}`;
       const hint = "it may be a sign-in page: check the URL, and the ingredient's `headers`";
@@ -104,13 +104,13 @@ export function fetchSource(url: string, at: Place, options: FetchOptions): Sour
   return fetchFile(url, at, options)?.source;
 }
 
-function readHeadersOption(fields: Fields): Record<string, string> | undefined {
+function readHeadersOption(fields: SettingFields): Record<string, string> | undefined {
   const node = fields.get('headers');
-  const entries = node && [...new Fields(node, '`headers`').node.entries];
+  const entries = node && [...new SettingFields(node, '`headers`').node.entries];
   return (
     entries &&
     Object.fromEntries(
-      entries.map(([name, value]) => [name, textOf(value, `the header \`${name}\``)]),
+      entries.map(([name, value]) => [name, readSettingText(value, `the header \`${name}\``)]),
     )
   );
 }
@@ -118,7 +118,7 @@ function readHeadersOption(fields: Fields): Record<string, string> | undefined {
 /** The layers of a remote file; nothing if there is no such file. */
 export function readRemote(
   url: string,
-  ingredient: Ingredient,
+  ingredient: SelectedIngredient,
   context: SourceContext,
 ): readonly Layer[] | undefined {
   const { value: at, fields } = ingredient;

@@ -1,13 +1,18 @@
 import type { S3ClientConfig, S3ServiceException } from '@aws-sdk/client-s3';
-import { fail, Failure, messageOf } from '../../base/diagnostics/problem.js';
-import { regionOfProfile } from '../../base/host/network/aws-profile.js';
-import { decompress } from '../../base/host/network/decompress.js';
-import { collect, isPassing, Setback, withRetries } from '../../base/host/network/download.js';
-import { codeOf } from '../../base/host/files/files.js';
+import { fail, Failure, getErrorMessage } from '../../base/diagnostics/problem.js';
+import { readProfileRegion } from '../../base/host/network/aws-profile.js';
+import {
+  collectBody,
+  decompressBody,
+  isRetryableStatus,
+  RetryableError,
+  withRetries,
+} from '../../base/host/network/download.js';
+import { getErrorCode } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import { loadPeer } from '../../base/host/modules/load-peer.js';
 import { getProcessVariables } from '../../base/host/processes/own-process.js';
-import type { Reader, Request } from './source.js';
+import type { Reader, ReaderRequest } from './source.js';
 
 // Downloads an `s3://bucket/key` URL with the AWS SDK, an optional peer. The reader returns the
 // bytes, or `undefined` if there is no such object.
@@ -29,7 +34,7 @@ function readClientSettings(host: Host): S3ClientConfig {
     configFilepath: pathOf('AWS_CONFIG_FILE', '~/.aws/config'),
   };
   const region =
-    env.AWS_REGION || env.AWS_DEFAULT_REGION || regionOfProfile(profile || 'default', files);
+    env.AWS_REGION || env.AWS_DEFAULT_REGION || readProfileRegion(profile || 'default', files);
   const keys = accessKeyId && secretAccessKey && { accessKeyId, secretAccessKey };
   return {
     // Our own retries also cover a reply that is cut short.
@@ -44,7 +49,7 @@ function readClientSettings(host: Host): S3ClientConfig {
   };
 }
 
-function parseObjectUrl({ url, host, at }: Request): {
+function parseObjectUrl({ url, host, at }: ReaderRequest): {
   Bucket: string;
   Key: string;
   VersionId: string | undefined;
@@ -75,8 +80,8 @@ function chooseHint(
  * Returns `undefined` for a missing object, and throws for all else. It avoids the service's own
  * message, which may quote a credential.
  */
-function handleS3Error(thrown: unknown, { url, optional, host, at }: Request): undefined {
-  if (thrown instanceof Failure || thrown instanceof Setback) {
+function handleS3Error(thrown: unknown, { url, optional, host, at }: ReaderRequest): undefined {
+  if (thrown instanceof Failure || thrown instanceof RetryableError) {
     throw thrown;
   }
   const { name, $metadata, $response } = thrown as Partial<S3ServiceException>;
@@ -87,11 +92,11 @@ function handleS3Error(thrown: unknown, { url, optional, host, at }: Request): u
   const reason =
     status >= 300
       ? `the service answered ${status} (${name})`
-      : messageOf(thrown) || `${codeOf(thrown)}`;
+      : getErrorMessage(thrown) || `${getErrorCode(thrown)}`;
   // The client has set its clock by the reply, so the next request is signed with the right time.
   const isClockCorrected = $metadata !== undefined && 'clockSkewCorrected' in $metadata;
-  if (isPassing(status) || isClockCorrected || codeOf(thrown)?.startsWith('E')) {
-    throw new Setback(reason, $response?.headers['retry-after']);
+  if (isRetryableStatus(status) || isClockCorrected || getErrorCode(thrown)?.startsWith('E')) {
+    throw new RetryableError(reason, $response?.headers['retry-after']);
   }
   const hint = chooseHint(name, status, optional);
   return fail('remote', `${host.nameOf(url)} cannot be read: ${reason}`, at, hint);
@@ -111,9 +116,9 @@ export const readS3: Reader = async (request) => {
             abortSignal,
           },
         );
-        const sent = await collect(Body as AsyncIterable<Uint8Array>, host.limits, at);
+        const sent = await collectBody(Body as AsyncIterable<Uint8Array>, host.limits, at);
         return {
-          bytes: decompress(sent, ContentEncoding, host.limits, at),
+          bytes: decompressBody(sent, ContentEncoding, host.limits, at),
           contentType: ContentType,
         };
       } catch (thrown) {

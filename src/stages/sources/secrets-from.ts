@@ -1,11 +1,11 @@
-import { fail, labelled } from '../../base/diagnostics/problem.js';
+import { fail, labelPlace } from '../../base/diagnostics/problem.js';
 import { Source } from '../../base/diagnostics/source.js';
 import { runProgram } from '../../base/host/processes/run-program.js';
-import { textOf } from '../../base/options/fields.js';
-import { type Script, scriptNamed } from '../../base/options/scripts.js';
-import type { Ingredient } from '../recipe/ingredient.js';
+import { readSettingText } from '../../base/options/fields.js';
+import { type DeclaredScript, readDeclaredScript } from '../../base/options/scripts.js';
+import type { SelectedIngredient } from '../recipe/ingredient.js';
 import type { SourceContext, SourceKind } from './source.js';
-import { loosened } from './user-secrets.js';
+import { markStringsUntyped } from './user-secrets.js';
 
 /**
  * Matches output that is just a Base64 token. Its final `=` would make dotenv read it as a name,
@@ -13,9 +13,12 @@ import { loosened } from './user-secrets.js';
  */
 const BARE_TOKEN = /^\s*[^\s=]+=+\s*$/;
 
-function findScript({ value: at }: Ingredient, { host, scripts }: SourceContext): Script {
+function findScript(
+  { value: at }: SelectedIngredient,
+  { host, scripts }: SourceContext,
+): DeclaredScript {
   host.requireTrust(at, 'run a script');
-  return scriptNamed(textOf(at, '`secretsFrom`'), scripts, at);
+  return readDeclaredScript(readSettingText(at, '`secretsFrom`'), scripts, at);
 }
 
 /**
@@ -28,7 +31,7 @@ export const secretsFrom: SourceKind = {
   read(ingredient, context) {
     const { what, declared, words, timeout } = findScript(ingredient, context);
     const { host, parseOptions } = context;
-    const places = [ingredient.value, labelled(declared, 'declared here')];
+    const places = [ingredient.value, labelPlace(declared, 'declared here')];
     host.inputs.add({ kind: 'unrepeatable', what });
     host.debug(`run ${what}`);
     const outcome = runProgram(words, timeout, host);
@@ -47,7 +50,7 @@ export const secretsFrom: SourceKind = {
     const format = parseOptions.format ?? (/^\s*[{[]/.test(text) ? 'json' : 'env');
     const source = new Source(`the output of ${what}`, text, { secret: true });
     return context.parse(source, ingredient.value, { format }).map(({ tree }) => ({
-      tree: loosened(tree),
+      tree: markStringsUntyped(tree),
       defaults: { splitKeys: true },
       spelling: 'keep',
       namesVariables: true,

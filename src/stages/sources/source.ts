@@ -1,8 +1,8 @@
 import type { Report } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import type { Ingredient, IngredientKind } from '../recipe/ingredient.js';
-import type { Variable } from './other-tools/variable-value.js';
+import type { SelectedIngredient, IngredientKind } from '../recipe/ingredient.js';
+import type { ToolVariable } from './other-tools/variable-value.js';
 import type { Node } from '../../base/tree/node.js';
 import type { LayerOptions } from '../../base/options/options.js';
 
@@ -63,7 +63,7 @@ export interface ParseOptions {
 }
 
 /** The argument of a URL's reader. */
-export interface Request {
+export interface ReaderRequest {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
   /** In milliseconds. */
@@ -85,7 +85,7 @@ export type Reply =
 
 /** Turns a URL into bytes, or into nothing if there is no such file. */
 export interface Reader {
-  (request: Request): Reply | Promise<Reply>;
+  (request: ReaderRequest): Reply | Promise<Reply>;
   /** Whether it may return without a promise. If so, it is tried even for a synchronous caller. */
   readonly mayBeSync?: boolean;
 }
@@ -97,7 +97,7 @@ export interface ModuleCache {
   /**
    * For each node-config module that is the same in all variants, its keys that hold a variable.
    */
-  readonly startupVariables: Map<string, Map<string, Variable>>;
+  readonly startupVariables: Map<string, Map<string, ToolVariable>>;
 }
 
 /** The services and settings that a source gets, for one ingredient. */
@@ -128,7 +128,7 @@ export interface SourceContext {
   readFile(path: string, at: Place, options?: ParseOptions): readonly Document[] | undefined;
   parse(source: Source, at: Place, options?: ParseOptions): readonly Document[];
   /** The layers of an ingredient of any kind. */
-  read(ingredient: Ingredient): readonly Layer[];
+  read(ingredient: SelectedIngredient): readonly Layer[];
 }
 
 export interface SourceKind extends IngredientKind {
@@ -138,12 +138,12 @@ export interface SourceKind extends IngredientKind {
    */
   readonly secret?: boolean;
   /** Called once a run for each ingredient, and again if it had to wait (see `Host.wait`). */
-  read(ingredient: Ingredient, context: SourceContext): readonly Layer[];
+  read(ingredient: SelectedIngredient, context: SourceContext): readonly Layer[];
   /**
    * For a secret source: finds the mistakes that need no reading. A build calls it in place of
    * `read`.
    */
-  check?(ingredient: Ingredient, context: SourceContext): void;
+  check?(ingredient: SelectedIngredient, context: SourceContext): void;
   /** The schema that goes with its files, as an absolute path, for a target that names none. */
-  findSchema?(ingredient: Ingredient, context: SourceContext): string | undefined;
+  findSchema?(ingredient: SelectedIngredient, context: SourceContext): string | undefined;
 }

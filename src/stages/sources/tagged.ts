@@ -2,10 +2,16 @@ import { dirname, join } from 'node:path';
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { textOf } from '../../base/options/fields.js';
-import type { Ingredient } from '../recipe/ingredient.js';
+import { readSettingText } from '../../base/options/fields.js';
+import type { SelectedIngredient } from '../recipe/ingredient.js';
 import { MAY_BE_ABSENT } from './file.js';
-import { documentsOf, entriesOf, folderAbove, rootsOf, startOf } from './folders.js';
+import {
+  readListedFile,
+  listFolderEntries,
+  findFolderAbove,
+  readRoots,
+  findStartFolder,
+} from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
 
 // The `tagged` source. It looks for a folder of the given name in `start` and in each folder above,
@@ -21,7 +27,7 @@ const SYSTEMS: Partial<Record<NodeJS.Platform, string>> = {
   openbsd: 'bsd',
 };
 
-function listActiveTags({ fields }: Ingredient, host: Host): Set<string> {
+function listActiveTags({ fields }: SelectedIngredient, host: Host): Set<string> {
   const tags = fields.texts('tags') ?? [];
   if (!fields.bool('platform')) {
     return new Set(tags);
@@ -38,7 +44,7 @@ function listActiveFiles(
   at: Place,
   context: SourceContext,
 ): string[] {
-  return entriesOf(folder, at, context)
+  return listFolderEntries(folder, at, context)
     .map((entry) => ({ ...entry, tags: entry.stem.split('.').slice(1) }))
     .filter(({ isFolder, tags }) => !isFolder && tags.every((tag) => active.has(tag)))
     .sort((a, b) => a.tags.length - b.tags.length)
@@ -50,17 +56,17 @@ export const tagged: SourceKind = {
   read(ingredient, context) {
     const { value: at, optional } = ingredient;
     const { host } = context;
-    const name = textOf(at, '`tagged`');
-    const start = startOf(ingredient, host);
+    const name = readSettingText(at, '`tagged`');
+    const start = findStartFolder(ingredient, host);
     if (start === undefined) {
       return [];
     }
-    const roots = rootsOf(ingredient, host) ?? [];
+    const roots = readRoots(ingredient, host) ?? [];
     const folders: string[] = [];
     for (
       let level: string | undefined = start;
       level !== undefined;
-      level = folderAbove(host, level, roots, at)
+      level = findFolderAbove(host, level, roots, at)
     ) {
       // Skip the file system's root unless it is in `roots`: `tagged: etc` must not read `/etc`.
       if (dirname(level) === level && !roots.includes(level)) {
@@ -80,6 +86,6 @@ export const tagged: SourceKind = {
     }
     const active = listActiveTags(ingredient, host);
     const paths = folders.flatMap((folder) => listActiveFiles(folder, active, at, context));
-    return mapAll(paths, (path) => documentsOf(path, at, context)).flat();
+    return mapAll(paths, (path) => readListedFile(path, at, context)).flat();
   },
 };

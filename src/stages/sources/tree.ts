@@ -1,15 +1,21 @@
 import { join } from 'node:path';
-import { fail, labelled, mapAll, warning } from '../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../base/diagnostics/source.js';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { fail, labelPlace, mapAll, warning } from '../../base/diagnostics/problem.js';
+import { type Place, Source, toWholePlace } from '../../base/diagnostics/source.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import { isEmptyFile } from '../../base/host/files/files.js';
 import { refuseLinkLoop } from '../../base/host/files/glob.js';
-import { absentAt } from '../../base/tree/absent.js';
-import { deferred, keyPlace, list, literal, mapping } from '../../base/tree/build.js';
-import { describe } from '../../base/tree/describe.js';
+import {
+  createAbsentNode,
+  deferredNode,
+  getKeyPlace,
+  list,
+  literal,
+  mapping,
+} from '../../base/tree/build.js';
+import { describeNode } from '../../base/tree/describe.js';
 import { Flag, type Node } from '../../base/tree/node.js';
-import { indexOf } from '../../base/tree/walk.js';
-import { documentsOf, entriesOf, type Entry, folderOf } from './folders.js';
+import { parseArrayIndex } from '../../base/tree/walk.js';
+import { readListedFile, listFolderEntries, type FolderEntry, locateFolder } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
 
 // The `tree` source: a folder as one value, in which the names of files and sub-folders are keys.
@@ -27,15 +33,15 @@ interface TreeWalk {
 }
 
 function locateEntry(path: string, { context }: TreeWalk): Place {
-  return wholeOf(new Source(context.host.nameOf(path), '', { location: path }));
+  return toWholePlace(new Source(context.host.nameOf(path), '', { location: path }));
 }
 
 /** An entry's value; nothing for an empty file. */
-function readEntry({ path, isFolder }: Entry, walk: TreeWalk): Node | undefined {
+function readEntry({ path, isFolder }: FolderEntry, walk: TreeWalk): Node | undefined {
   if (isFolder) {
     return readFolder(path, walk, true);
   }
-  const [first, second] = documentsOf(path, walk.at, walk.context);
+  const [first, second] = readListedFile(path, walk.at, walk.context);
   if (second) {
     const message = 'a file of a `tree` is one value, but this one has a second document';
     fail('bad-source', message, second.tree, 'keep one document in each file');
@@ -47,13 +53,17 @@ function readEntry({ path, isFolder }: Entry, walk: TreeWalk): Node | undefined 
  * Reads an entry or, in a lazy run, returns a deferred node that will. `empty` gives the value if
  * the file then proves empty.
  */
-function readOrDefer(entry: Entry, walk: TreeWalk, empty: (at: Place) => Node): Node | undefined {
+function readOrDefer(
+  entry: FolderEntry,
+  walk: TreeWalk,
+  empty: (at: Place) => Node,
+): Node | undefined {
   if (!walk.context.lazy || (!entry.isFolder && isEmptyFile(entry.path))) {
     return readEntry(entry, walk);
   }
   const at = locateEntry(entry.path, walk);
   let value: Node | undefined;
-  return deferred(
+  return deferredNode(
     at.source.name,
     () => (value ??= readEntry(entry, walk) ?? empty(at)),
     at,
@@ -62,8 +72,8 @@ function readOrDefer(entry: Entry, walk: TreeWalk, empty: (at: Place) => Node): 
   );
 }
 
-function readArray(entries: readonly Entry[], at: Place, walk: TreeWalk): Node {
-  const failItem = (entry: Entry, why: string): never =>
+function readArray(entries: readonly FolderEntry[], at: Place, walk: TreeWalk): Node {
+  const failItem = (entry: FolderEntry, why: string): never =>
     fail(
       'bad-source',
       `${at.source.name} is an array, since it has an item 0, but ${why}`,
@@ -72,7 +82,7 @@ function readArray(entries: readonly Entry[], at: Place, walk: TreeWalk): Node {
     );
   const items = mapAll(entries, (entry) => ({
     entry,
-    index: indexOf(entry.stem) ?? failItem(entry, `\`${entry.stem}\` is no index`),
+    index: parseArrayIndex(entry.stem) ?? failItem(entry, `\`${entry.stem}\` is no index`),
   })).sort((a, b) => a.index - b.index);
   items.forEach(
     ({ entry, index }, i) =>
@@ -93,18 +103,18 @@ function failDuplicateKey(key: string, first: Place, second: Place): never {
   fail(
     'duplicate-key',
     message,
-    [second, labelled(first, 'first defined here')],
+    [second, labelPlace(first, 'first defined here')],
     'keep one of the two',
   );
 }
 
 function readPairs(
-  entry: Entry,
-  siblings: ReadonlyMap<string, Entry>,
+  entry: FolderEntry,
+  siblings: ReadonlyMap<string, FolderEntry>,
   walk: TreeWalk,
 ): (readonly [string, Node])[] {
   if (entry.stem !== OWN) {
-    const value = readOrDefer(entry, walk, absentAt);
+    const value = readOrDefer(entry, walk, createAbsentNode);
     return value ? [[entry.stem, value]] : [];
   }
   const own = readEntry(entry, walk);
@@ -112,12 +122,12 @@ function readPairs(
     return [];
   }
   if (own.kind !== 'mapping') {
-    fail('not-a-mapping', `\`${OWN}\` must be an object, but it is ${describe(own)}`, own);
+    fail('not-a-mapping', `\`${OWN}\` must be an object, but it is ${describeNode(own)}`, own);
   }
   mapAll(own.entries, ([key, value]) => {
     const sibling = siblings.get(key);
     if (sibling && sibling !== entry) {
-      failDuplicateKey(key, keyPlace(value), locateEntry(sibling.path, walk));
+      failDuplicateKey(key, getKeyPlace(value), locateEntry(sibling.path, walk));
     }
   });
   return [...own.entries];
@@ -127,8 +137,8 @@ function readFolder(folder: string, outer: TreeWalk, mayBeList: boolean): Node {
   refuseLinkLoop(outer.context.host, folder, outer.above, outer.at);
   const walk = { ...outer, above: [...outer.above, folder] };
   const at = locateEntry(folder, walk);
-  const entries = entriesOf(folder, walk.at, walk.context);
-  const byStem = new Map<string, Entry>();
+  const entries = listFolderEntries(folder, walk.at, walk.context);
+  const byStem = new Map<string, FolderEntry>();
   mapAll(entries, (entry) => {
     const other = byStem.get(entry.stem);
     if (other) {
@@ -145,7 +155,7 @@ function readFolder(folder: string, outer: TreeWalk, mayBeList: boolean): Node {
 
 export const tree: SourceKind = {
   read(ingredient, context) {
-    const folder = folderOf(ingredient, context.host);
+    const folder = locateFolder(ingredient, context.host);
     if (folder === undefined) {
       return [];
     }
@@ -171,7 +181,7 @@ function listIfAllSkipped(
   context: SourceContext,
   depth = 0,
 ): string[] | undefined {
-  const entries = entriesOf(folder, at, context);
+  const entries = listFolderEntries(folder, at, context);
   if (depth > DEEPEST || entries.some(({ isFolder }) => !isFolder)) {
     return undefined;
   }
@@ -197,7 +207,7 @@ function warnIfAllSkipped(folder: string, at: Place, context: SourceContext): vo
   if (skipped.length === 0) {
     return;
   }
-  const message = `no file of ${context.host.nameOf(folder)} is read, since none has the extension of a known format: ${listOf(skipped, 'and', 3)}`;
+  const message = `no file of ${context.host.nameOf(folder)} is read, since none has the extension of a known format: ${formatNameList(skipped, 'and', 3)}`;
   const hint =
     'give each an extension, such as `.yml`, or name it as `{ file: …, format: yaml, at: <key> }`';
   context.report(warning('bad-source', message, at, hint));

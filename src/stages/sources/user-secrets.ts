@@ -1,7 +1,7 @@
 import { fail } from '../../base/diagnostics/problem.js';
-import { packageName, secretsPath } from '../../base/host/files/secrets-file.js';
+import { findPackageName, locateSecretsFile } from '../../base/host/files/secrets-file.js';
 import { literal } from '../../base/tree/build.js';
-import { textOf } from '../../base/options/fields.js';
+import { readSettingText } from '../../base/options/fields.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { mapChildren } from '../../base/tree/walk.js';
 import type { SourceKind } from './source.js';
@@ -10,9 +10,9 @@ import type { SourceKind } from './source.js';
  * Flags all strings `Untyped`, so that they take their key's type, as variables do. Secrets are
  * stored as text.
  */
-export function loosened(node: Node): Node {
+export function markStringsUntyped(node: Node): Node {
   if (node.kind !== 'scalar') {
-    return mapChildren(node, loosened);
+    return mapChildren(node, markStringsUntyped);
   }
   return typeof node.value === 'string' ? literal(node.value, node, Flag.Untyped) : node;
 }
@@ -49,18 +49,19 @@ export const userSecrets: SourceKind = {
     }
     host.requireTrust(at, "read the user's secrets");
     const name =
-      (given === true ? packageName(host, at) : textOf(at, '`userSecrets`')) ??
+      (given === true ? findPackageName(host, at) : readSettingText(at, '`userSecrets`')) ??
       fail(
         'bad-source',
         'no package.json gives a name for the secrets',
         at,
         'write `userSecrets: <name>`',
       );
-    const documents = context.readFile(secretsPath(host, name, at), at, { secret: true }) ?? [];
+    const documents =
+      context.readFile(locateSecretsFile(host, name, at), at, { secret: true }) ?? [];
     return documents
       .flatMap(({ tree }) => splitClashingNames(tree))
       .map((tree) => ({
-        tree: loosened(tree),
+        tree: markStringsUntyped(tree),
         defaults: { splitKeys: true },
         spelling: 'keep',
       }));

@@ -4,19 +4,19 @@
 
 import type { Place } from '../../base/diagnostics/source.js';
 import { mapping } from '../../base/tree/build.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { type Deferred, Flag, type Node } from '../../base/tree/node.js';
-import { looseKey } from '../../base/tree/path.js';
-import { childOf, keysOf } from '../../base/tree/walk.js';
+import { toLooseKey } from '../../base/tree/path.js';
+import { getChild, listChildKeys } from '../../base/tree/walk.js';
 import {
-  childType,
+  getChildType,
   hasParts,
   isStartup,
-  optionsOf,
-  partsOf,
+  listUnionMembers,
+  listNestedTypes,
   type Type,
 } from '../../base/types/type.js';
-import { declaredKeys } from '../mix/spelling.js';
+import { listDeclaredKeys } from '../mix/spelling.js';
 
 /** The keys that `!Runtime` or `!Mask` tags in any variant, as a tree of their paths. */
 export interface Tags {
@@ -37,7 +37,7 @@ export interface Tags {
 const normalizeKey = ({ ignoreCase }: Tags, key: string): string =>
   ignoreCase ? key.toLowerCase() : key;
 
-export function tagsAt(tags: Tags | undefined, key: string): Tags | undefined {
+export function getChildTags(tags: Tags | undefined, key: string): Tags | undefined {
   return tags?.below.get(normalizeKey(tags, key));
 }
 
@@ -62,7 +62,7 @@ export function gatherTags(node: Node, tags: Tags): void {
     if (!(child.flags & Flag.Startup)) {
       return;
     }
-    const below: Tags = remember(tags.below, normalizeKey(tags, key), () => ({
+    const below: Tags = getOrCreate(tags.below, normalizeKey(tags, key), () => ({
       name: key,
       below: new Map(),
       ignoreCase: tags.ignoreCase,
@@ -96,8 +96,8 @@ export function findStartupTypes(root: Type | undefined): {
         secretNames.push(key);
       }
     });
-    for (const part of partsOf(type).filter(hasParts)) {
-      remember(parents, part, () => []).push(type);
+    for (const part of listNestedTypes(type).filter(hasParts)) {
+      getOrCreate(parents, part, () => []).push(type);
     }
   }
   for (const type of holders) {
@@ -109,10 +109,10 @@ export function findStartupTypes(root: Type | undefined): {
 }
 
 /** Whether the schema makes a key secret. In a union, one member that does is enough. */
-export function isSecretIn(type: Type | undefined, key: string): boolean {
+export function isSecretProperty(type: Type | undefined, key: string): boolean {
   return (
     type !== undefined &&
-    optionsOf(type).some(({ properties, each }) => (properties?.get(key) ?? each)?.secret)
+    listUnionMembers(type).some(({ properties, each }) => (properties?.get(key) ?? each)?.secret)
   );
 }
 
@@ -123,9 +123,9 @@ const TAGGED_SECRET =
  * Guesses from a file's raw text which names it tags as secret. Used when the file could not be
  * parsed.
  */
-export function secretNamesIn(text: string): string[] {
+export function guessSecretNames(text: string): string[] {
   return Array.from(text.matchAll(TAGGED_SECRET), ([, name = '']) =>
-    looseKey(name.split(/\.|__/).at(-1) ?? name),
+    toLooseKey(name.split(/\.|__/).at(-1) ?? name),
   );
 }
 
@@ -133,17 +133,17 @@ export function secretNamesIn(text: string): string[] {
  * Renames the keys of a layer to the spelling that the other layers and the schema use, as mixing
  * will (`DB_HOST` to `dbHost`), so that its tags land on the right keys.
  */
-export function respeltTags(layer: Node, others: readonly Node[], type: Type | undefined): Node {
+export function respellTags(layer: Node, others: readonly Node[], type: Type | undefined): Node {
   if (layer.kind !== 'mapping' || !(layer.flags & Flag.Startup)) {
     return layer;
   }
-  const known = [...others.flatMap(keysOf), ...declaredKeys(type)];
+  const known = [...others.flatMap(listChildKeys), ...listDeclaredKeys(type)];
   const entries = Array.from(layer.entries, ([name, child]) => {
     const key = known.includes(name)
       ? name
-      : (known.find((each) => looseKey(each) === looseKey(name)) ?? name);
-    const below = others.flatMap((other) => childOf(other, key) ?? []);
-    return [key, respeltTags(child, below, childType(type, key))] as const;
+      : (known.find((each) => toLooseKey(each) === toLooseKey(name)) ?? name);
+    const below = others.flatMap((other) => getChild(other, key) ?? []);
+    return [key, respellTags(child, below, getChildType(type, key))] as const;
   });
   return mapping(new Map(entries), layer);
 }

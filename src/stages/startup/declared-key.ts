@@ -9,7 +9,7 @@ import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { convertsOnly } from '../../base/types/read-text.js';
 import {
   isStartup,
-  partsOf,
+  listNestedTypes,
   type Property,
   type StartupKey,
   type Type,
@@ -17,7 +17,7 @@ import {
 import type { Edition } from '../project/project.js';
 import type { Tags } from './declarations.js';
 import { orNull, typeReplaced } from './key-value.js';
-import { variableAt } from './variables.js';
+import { deriveVariableName } from './variables.js';
 
 /** The settings of a target that apply to all its start-up keys. */
 export interface KeySettings {
@@ -31,7 +31,7 @@ export interface KeySettings {
 }
 
 /** A position in the tree, with everything that the schema and the tags declare for it. */
-export interface Slot {
+export interface KeySlot {
   readonly path: KeyPath;
   readonly type: Type | undefined;
   readonly property: Property | undefined;
@@ -41,7 +41,7 @@ export interface Slot {
 }
 
 /** Finds the start-up tag on a value or, failing that, on the nearest value that it overrode. */
-export function tagOn(node: Node | undefined): Deferred['startup'] {
+export function findStartupTag(node: Node | undefined): Deferred['startup'] {
   while (node && !(node.kind === 'deferred' && node.startup)) {
     node = node.overridden;
   }
@@ -51,10 +51,12 @@ export function tagOn(node: Node | undefined): Deferred['startup'] {
 /** Finds the variable names that a tag or the schema gives a key explicitly. */
 export function findNames(
   node: Node | undefined,
-  { tags, property }: Slot,
+  { tags, property }: KeySlot,
 ): Pick<StartupKey, 'env' | 'aliases'> | undefined {
   const { env, aliases } =
-    [tagOn(node) ?? tags?.own, property, tags?.own].find((each) => each?.env !== undefined) ?? {};
+    [findStartupTag(node) ?? tags?.own, property, tags?.own].find(
+      (each) => each?.env !== undefined,
+    ) ?? {};
   return env === undefined ? undefined : { env, aliases: aliases?.length ? aliases : undefined };
 }
 
@@ -65,7 +67,7 @@ export const isDeclared = (type: Type | undefined): boolean =>
 /** Whether a key has a variable of its own. `node` is its value, if a layer gives one. */
 export function isStartupKey(
   node: Node | undefined,
-  { property, type, tags, secret }: Slot,
+  { property, type, tags, secret }: KeySlot,
 ): boolean {
   const tag = tags?.own;
   if (tag && (node ?? tag.reading)) {
@@ -77,11 +79,11 @@ export function isStartupKey(
   return (secret || isStartup(property)) && !isSection;
 }
 
-function findKeyType(node: Node | undefined, { type, tags }: Slot): Type | undefined {
+function findKeyType(node: Node | undefined, { type, tags }: KeySlot): Type | undefined {
   if (isDeclared(type)) {
     return type?.atStartup ?? type;
   }
-  const own = tagOn(node)?.type ?? tags?.own?.type ?? typeReplaced(node);
+  const own = findStartupTag(node)?.type ?? tags?.own?.type ?? typeReplaced(node);
   return own && orNull(own, node);
 }
 
@@ -91,7 +93,7 @@ function findKeyType(node: Node | undefined, { type, tags }: Slot): Type | undef
  */
 function isEmptyUnset(
   { reading, isRequiredSecret }: { reading: StartupKey['reading']; isRequiredSecret: boolean },
-  { path, type }: Slot,
+  { path, type }: KeySlot,
   { emptyVariables, edition, refusesEmptyText }: KeySettings,
 ): boolean {
   const byDefault = reading
@@ -110,7 +112,7 @@ function isEmptyUnset(
 /** Decides how a variable's string is converted to the key's value. */
 function chooseReading(
   reading: StartupKey['reading'],
-  { type, property }: Slot,
+  { type, property }: KeySlot,
   { edition }: KeySettings,
 ): Pick<StartupKey, 'reading' | 'separator' | 'merges'> {
   const { separator, cascade } = property?.rule ?? {};
@@ -125,10 +127,14 @@ function isRequired(property: Property | undefined, tag: Deferred['startup']): b
   return property ? property.required || property.default !== undefined : tag?.required !== false;
 }
 
-export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySettings): StartupKey {
+export function buildStartupKey(
+  node: Node | undefined,
+  slot: KeySlot,
+  settings: KeySettings,
+): StartupKey {
   const { path, property, tags } = slot;
   const anyLayer = tags?.own;
-  const tag = tagOn(node) ?? anyLayer;
+  const tag = findStartupTag(node) ?? anyLayer;
   const secret = [slot, tag, anyLayer].some((each) => each?.secret);
   const required = isRequired(property, tag);
   const { merges, ...reading } = chooseReading(tag?.reading, slot, settings);
@@ -137,7 +143,7 @@ export function declaredKey(node: Node | undefined, slot: Slot, settings: KeySet
   return {
     ...options,
     path,
-    ...(findNames(node, slot) ?? { env: variableAt(path, settings.base) }),
+    ...(findNames(node, slot) ?? { env: deriveVariableName(path, settings.base) }),
     secret,
     type: findKeyType(node, slot),
     required,
@@ -160,7 +166,7 @@ export function warnOfUncheckedRules({ path, env, type }: StartupKey, report: Re
   // A set, because types may be recursive.
   const types = new Set(type ? [type] : []);
   for (const each of types) {
-    partsOf(each).forEach((part) => types.add(part));
+    listNestedTypes(each).forEach((part) => types.add(part));
     for (const { rule, place } of each.unchecked ?? []) {
       const message = `\`load\` cannot check ${rule} on ${describePath(path)}${origin}`;
       const hint = 'check the value in the program, after `load()`';

@@ -2,17 +2,20 @@
 // target. It runs on the finished trees, just before they are written.
 import {
   error,
-  labelled,
+  labelPlace,
   type Problem,
   type Report,
   warning,
 } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
-import { isSecretVariable, variableNameOf } from '../../base/secrets/secret-variables.js';
+import {
+  findVariableName,
+  hideInExcerpts,
+  isSecretVariable,
+} from '../../base/secrets/mark-secret.js';
 import { describePath } from '../../base/tree/describe.js';
-import { Flag, type Node, type Scalar, typedText } from '../../base/tree/node.js';
+import { Flag, type Node, type Scalar, getWrittenText } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { visit } from '../../base/tree/visit.js';
 
@@ -59,7 +62,7 @@ export interface Exposures {
 }
 
 function whySecret(value: Scalar, { host, places }: Exposures): string | undefined {
-  const variable = variableNameOf(value);
+  const variable = findVariableName(value);
   if (isSecretVariable(host, variable)) {
     return `${variable}, the variable of a secret`;
   }
@@ -88,7 +91,7 @@ function listSecretTexts(wholes: readonly Node[], exposures: Exposures): Exposur
   })).filter(({ text }) => text.length >= SHORTEST_FOUND);
   const found: Exposure[] = [];
   visitWrittenScalars(wholes, (value) => {
-    const text = typedText(value);
+    const text = getWrittenText(value);
     const why = whySecret(value, exposures);
     if (why !== undefined) {
       found.push({ text, why, at: value });
@@ -102,7 +105,7 @@ function listSecretTexts(wholes: readonly Node[], exposures: Exposures): Exposur
 }
 
 function carries(value: Scalar, { text }: Exposure): boolean {
-  const own = typedText(value);
+  const own = getWrittenText(value);
   const holds = text.length < SHORTEST_FOUND ? own === text : own.includes(text);
   const isWritten = value.source.text.slice(value.start, value.end).includes(text);
   return holds && !isWritten && !(value.flags & Flag.Plain) && typeof value.value === 'string';
@@ -130,7 +133,7 @@ function checkWrittenValue(
   if (why === undefined) {
     return undefined;
   }
-  const places = [value, labelled(carried?.at, 'the secret')];
+  const places = [value, labelPlace(carried?.at, 'the secret')];
   places.forEach((place) => place && hideInExcerpts(place));
   const message = `${subject} is written to the output, though it holds ${why}`;
   const hint = 'make it a secret here too, or leave it out with `pick`';

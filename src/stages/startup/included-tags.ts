@@ -2,11 +2,11 @@
 // inside included files, and the fallbacks of a start-up key. A live run (`bake`, `run`, the
 // library) is one that reads the variables now.
 
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { mapTogether, Pending } from '../../base/host/pending.js';
-import { Flag, type Node, type Scope } from '../../base/tree/node.js';
+import { Flag, type Node, type EvaluationScope } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { bakedOf, type KeyUse, startupKeyOf } from '../../base/tree/startup-value.js';
+import { getBakedFallback, type KeyUse, getStartupKey } from '../../base/tree/startup-value.js';
 import { placeUnder } from '../../base/tree/walk.js';
 import type { Params } from '../../base/tree/params.js';
 
@@ -14,13 +14,13 @@ import type { Params } from '../../base/tree/params.js';
 export interface Probe {
   readonly variants: readonly Params[];
   mix(params: Params, onLayer: (layer: unknown, tree: Node) => void): Node;
-  scope(mixed: Node, params: Params): Scope;
+  scope(mixed: Node, params: Params): EvaluationScope;
 }
 
 function tagsBelow(
   node: Node | undefined,
   path: KeyPath,
-  scope: Scope,
+  scope: EvaluationScope,
   above: readonly Node[],
 ): Node[] {
   if (!node || !(node.flags & Flag.Deferred) || above.includes(node)) {
@@ -37,7 +37,7 @@ function tagsBelow(
   if (node.startup) {
     return [placeUnder(path, node)];
   }
-  const opened = node.role === 'extendable' ? attempt(ignore, () => scope.open(node)) : undefined;
+  const opened = node.role === 'extendable' ? tryStep(ignore, () => scope.open(node)) : undefined;
   return tagsBelow(opened, path, scope, [...above, node]);
 }
 
@@ -45,13 +45,13 @@ function tagsBelow(
 function fromEveryVariant<T>(
   probe: Probe,
   live: boolean,
-  look: (scope: Scope, layers: Node[]) => T[],
+  look: (scope: EvaluationScope, layers: Node[]) => T[],
 ): T[] {
   return mapTogether(probe.variants, (params) => {
     try {
       const layers: Node[] = [];
-      const mixed = attempt(ignore, () => probe.mix(params, (_, tree) => layers.push(tree)));
-      return (mixed && attempt(ignore, () => look(probe.scope(mixed, params), layers))) ?? [];
+      const mixed = tryStep(ignore, () => probe.mix(params, (_, tree) => layers.push(tree)));
+      return (mixed && tryStep(ignore, () => look(probe.scope(mixed, params), layers))) ?? [];
     } catch (thrown) {
       // A live run does not wait for what only other variants need.
       if (live && thrown instanceof Pending) {
@@ -66,7 +66,7 @@ function fromEveryVariant<T>(
  * Finds the start-up tags in the files that any variant includes. Each is returned as a tree with
  * the tag at its path.
  */
-export function includedTags(probe: Probe, live: boolean): Node[] {
+export function findIncludedTags(probe: Probe, live: boolean): Node[] {
   return fromEveryVariant(probe, live, (scope, layers) =>
     layers.flatMap((tree) => tagsBelow(tree, [], scope, [])),
   );
@@ -75,10 +75,10 @@ export function includedTags(probe: Probe, live: boolean): Node[] {
 /**
  * Lists the start-up key at a path, with its fallback, in each variant that has it. For live runs.
  */
-export function usesAt(probe: Probe, path: KeyPath): KeyUse[] {
+export function listUsesAcrossVariants(probe: Probe, path: KeyPath): KeyUse[] {
   return fromEveryVariant(probe, true, (scope) => {
     const node = scope.find(path);
-    const key = startupKeyOf(node);
-    return key ? [{ key, baked: bakedOf(node) }] : [];
+    const key = getStartupKey(node);
+    return key ? [{ key, baked: getBakedFallback(node) }] : [];
   });
 }

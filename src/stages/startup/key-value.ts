@@ -4,34 +4,39 @@
 
 import type { Report } from '../../base/diagnostics/problem.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
-import { isAbsent } from '../../base/tree/absent.js';
-import { deferred, type EntryPlace, literal, startupValue } from '../../base/tree/build.js';
-import { remember } from '../../base/tree/memo.js';
+import {
+  deferredNode,
+  type EntryPlace,
+  isAbsent,
+  literal,
+  startupNode,
+} from '../../base/tree/build.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import {
   type Deferred,
   Flag,
   isNull,
   type Mapping,
   type Node,
-  type Scope,
-  typedText,
+  type EvaluationScope,
+  getWrittenText,
 } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { nodeAt, placeUnder } from '../../base/tree/walk.js';
-import { typeUnder } from '../../base/types/pick.js';
-import { typeLike } from '../../base/types/type-like.js';
+import { findNode, placeUnder } from '../../base/tree/walk.js';
+import { nestType } from '../../base/types/pick.js';
+import { inferTypeFromValues } from '../../base/types/type-like.js';
 import type { Property, StartupKey, Type } from '../../base/types/type.js';
-import { Validator } from '../schema/checker.js';
+import { TreeValidator } from '../schema/checker.js';
 import { Conformer } from '../schema/conform.js';
 
-export const flagsOf = (key: Pick<StartupKey, 'secret'>): number =>
+export const getKeyFlags = (key: Pick<StartupKey, 'secret'>): number =>
   Flag.Startup | (key.secret ? Flag.Secret : 0);
 
 /**
  * Returns a start-up key's fallback. A placeholder does not count, since the variable is meant to
  * fill it.
  */
-export function fallbackOf(node: Node | undefined, key: StartupKey): Node | undefined {
+export function findKeyFallback(node: Node | undefined, key: StartupKey): Node | undefined {
   const value = node?.kind === 'deferred' && node.startup ? node.startup.fallback : node;
   if (!node || !value || (value.kind === 'deferred' && value.role === 'placeholder')) {
     return undefined;
@@ -57,7 +62,7 @@ export function asMasked(
   if (node?.kind !== 'scalar' || node.value === null || isText(node) || !isText(tag.fallback)) {
     return node;
   }
-  return literal(typedText(node), node, node.flags & Flag.Secret);
+  return literal(getWrittenText(node), node, node.flags & Flag.Secret);
 }
 
 const isBare = (node: Node | undefined): node is Deferred =>
@@ -84,7 +89,8 @@ export function orDefault(
  * it overrides.
  */
 export function typeReplaced(node: Node | undefined): Type | undefined {
-  const type = isBare(node) && !node.startup?.secret ? typeLike(node.overridden) : undefined;
+  const type =
+    isBare(node) && !node.startup?.secret ? inferTypeFromValues(node.overridden) : undefined;
   return type?.kind === 'string' ? undefined : type;
 }
 
@@ -111,11 +117,11 @@ export function whenResolved(
   }
   const results = new WeakMap<Node, Node>();
   const text = value.kind === 'deferred' ? value.text : key.env;
-  const evaluate = (scope: Scope): Node => {
+  const evaluate = (scope: EvaluationScope): Node => {
     const resolved = scope.resolve(value);
-    return remember(results, resolved, () => finish(isAbsent(resolved) ? undefined : resolved));
+    return getOrCreate(results, resolved, () => finish(isAbsent(resolved) ? undefined : resolved));
   };
-  return deferred(text, evaluate, value, 'value', flagsOf(key));
+  return deferredNode(text, evaluate, value, 'value', getKeyFlags(key));
 }
 
 /**
@@ -125,10 +131,10 @@ export function whenResolved(
 export function openValue(key: StartupKey, fallback: Node | undefined, at: EntryPlace): Node {
   const value = key.secret && fallback && fallback.flags & Flag.Deferred ? undefined : fallback;
   return whenResolved(value, key, (baked) =>
-    startupValue(
+    startupNode(
       { kind: 'key', key, baked, own: true, inner: [] },
       at,
-      flagsOf(key) | ((baked?.flags ?? 0) & Flag.Secret),
+      getKeyFlags(key) | ((baked?.flags ?? 0) & Flag.Secret),
     ),
   );
 }
@@ -145,7 +151,7 @@ export function openSection(
 ): Node {
   return whenResolved(section, { env: '', secret: false }, (baked = section) => {
     const formula = { kind: 'section', path, type, baked, otherwise } as const;
-    return startupValue(formula, section, baked.flags & Flag.Secret);
+    return startupNode(formula, section, baked.flags & Flag.Secret);
   });
 }
 
@@ -153,9 +159,9 @@ export function openSection(
  * Converts and checks a value against a type that comes from a tag's `type` or from a default, and
  * not from a schema.
  */
-export function fitted(value: Node, own: Type, path: KeyPath, report: Report): Node {
-  const type = typeUnder(path, own);
+export function conformToOwnType(value: Node, own: Type, path: KeyPath, report: Report): Node {
+  const type = nestType(path, own);
   const tree = new Conformer(type, (node) => node).conform(placeUnder(path, value));
-  new Validator({ type }, { unknownKeys: 'infer' }).validate(tree, report);
-  return nodeAt(tree, path) ?? value;
+  new TreeValidator({ type }, { unknownKeys: 'infer' }).validate(tree, report);
+  return findNode(tree, path) ?? value;
 }

@@ -2,20 +2,25 @@
 // code reads the variable, exactly as in the generated `load`. This file turns the result into
 // nodes, and a rejected value into a diagnostic.
 import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
-import { inVariable } from '../../base/diagnostics/source.js';
+import { toVariablePlace } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
-import { secrecyOf } from '../../base/secrets/secret-variables.js';
+import { getSecretFlag } from '../../base/secrets/mark-secret.js';
 import { createLiveEncoder } from '../../base/startup/encoder.js';
-import { encodeKey, openKey, type OpenKey } from '../../base/startup/open-key.js';
+import { encodeKey, openKey, type OpenKey } from '../../base/startup/planner.js';
 import { TypeTable } from '../../base/startup/type-table.js';
-import { type EntryPlace, literal, mapping, movedTo, orFailed } from '../../base/tree/build.js';
+import {
+  type EntryPlace,
+  literal,
+  mapping,
+  moveNode,
+  buildOrDeferFailure,
+} from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { tainted } from '../../base/tree/marks.js';
+import { addFlags, getChild } from '../../base/tree/walk.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import type { KeyUse } from '../../base/tree/startup-value.js';
-import { fromValue, sameValue, toValue } from '../../base/tree/value.js';
-import { childOf } from '../../base/tree/walk.js';
-import { typeLike } from '../../base/types/type-like.js';
+import { fromValue, isSameValue, toValue } from '../../base/tree/value.js';
+import { inferTypeFromValues } from '../../base/types/type-like.js';
 import type { StartupKey, Type } from '../../base/types/type.js';
 import type { Checked } from '../../runtime/check.js';
 import {
@@ -27,10 +32,10 @@ import {
   startRun,
   type Variable,
 } from '../../runtime/load.js';
-import { coerce } from '../mix/coerce.js';
+import { coerceString } from '../mix/coerce.js';
 import { Conformer } from '../schema/conform.js';
-import { fitted, flagsOf, openValue, whenResolved } from './key-value.js';
-import { sharedType } from './one-type.js';
+import { conformToOwnType, getKeyFlags, openValue, whenResolved } from './key-value.js';
+import { findSharedType } from './one-type.js';
 
 export interface LiveContext {
   readonly host: Host;
@@ -81,12 +86,12 @@ function restoreNodes(merged: Node, fallback: Node | undefined): Node {
   if (merged.kind !== 'mapping' || fallback?.kind !== 'mapping') {
     const isKept =
       fallback &&
-      sameValue(merged, fromValue(toValue(fallback, 'data'), merged, { asTyped: true }));
+      isSameValue(merged, fromValue(toValue(fallback, 'data'), merged, { isLiteral: true }));
     return isKept ? fallback : merged;
   }
   const entries = new Map<string, Node>();
   for (const key of new Set([...fallback.entries.keys(), ...merged.entries.keys()])) {
-    const [own, lower] = [childOf(merged, key), childOf(fallback, key)];
+    const [own, lower] = [getChild(merged, key), getChild(fallback, key)];
     // A key that is still open has no value to merge, and stays open.
     entries.set(key, own ? restoreNodes(own, lower) : (lower as Node));
   }
@@ -94,7 +99,7 @@ function restoreNodes(merged: Node, fallback: Node | undefined): Node {
 }
 
 function toNode(value: unknown, given: Scalar, { key, baked }: KeyUse): Node {
-  const node = movedTo(fromValue(value, given, { asTyped: true, flags: given.flags }), given);
+  const node = moveNode(fromValue(value, given, { isLiteral: true, flags: given.flags }), given);
   const isMerged = node.kind === 'mapping' && (key.merges || key.reading);
   return isMerged ? restoreNodes(node, baked) : node;
 }
@@ -105,7 +110,7 @@ function toNode(value: unknown, given: Scalar, { key, baked }: KeyUse): Node {
  */
 function withDefaults(value: Node, key: StartupKey): Node {
   const filled = key.type ? new Conformer(key.type, (node) => node).conform(value) : value;
-  return tainted(filled.flags & (Flag.Template | Flag.Tagged) ? value : filled, flagsOf(key));
+  return addFlags(filled.flags & (Flag.Template | Flag.Tagged) ? value : filled, getKeyFlags(key));
 }
 
 function findType({ key, baked }: KeyUse, text: string, context: LiveContext): Type {
@@ -116,8 +121,8 @@ function findType({ key, baked }: KeyUse, text: string, context: LiveContext): T
   // the key nullable.
   const isSettled = context.isDeclared || (key.type && text.trim().toLowerCase() !== 'null');
   const uses = isSettled ? [] : [{ key, baked }, ...context.usesOf(key)];
-  const shared = uses.length > 0 ? sharedType(key.type, uses) : undefined;
-  return shared ?? key.type ?? typeLike(baked);
+  const shared = uses.length > 0 ? findSharedType(key.type, uses) : undefined;
+  return shared ?? key.type ?? inferTypeFromValues(baked);
 }
 
 function readText(given: Scalar, open: OpenKey, host: Host): Checked {
@@ -146,13 +151,13 @@ function explainRefusal(
     ? readText(given, { ...open, type: { kind: 'object' } }, context.host).value
     : refusal.value;
   const isRead = read !== undefined && (key.merges || type.kind !== 'union');
-  const converted = isRead ? toNode(read, given, open) : coerce(given, { ...key, type });
+  const converted = isRead ? toNode(read, given, open) : coerceString(given, { ...key, type });
   const value = withDefaults(converted, key);
   if (context.isDeclared) {
     return value;
   }
   const problems: Problem[] = [];
-  const conformed = fitted(value, type, key.path, (each) => problems.push(each));
+  const conformed = conformToOwnType(value, type, key.path, (each) => problems.push(each));
   problems.forEach(context.report);
   return problems.length > 0 ? conformed : refuse();
 }
@@ -166,7 +171,7 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
   const { host, report } = context;
   const withoutVariable = (): Node =>
     fallback
-      ? whenResolved(fallback, key, (value) => tainted(value ?? fallback, flagsOf(key)))
+      ? whenResolved(fallback, key, (value) => addFlags(value ?? fallback, getKeyFlags(key)))
       : openValue(key, undefined, at);
   const candidate = findLiveVariable(key, context);
   if (!candidate) {
@@ -183,11 +188,11 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
       return withoutVariable();
     }
     // A key that is no secret may share the variable of one.
-    const flags = flagsOf(key) | secrecyOf(host, variable.name);
-    const place = { ...inVariable(variable.name), overridden: fallback };
+    const flags = getKeyFlags(key) | getSecretFlag(host, variable.name);
+    const place = { ...toVariablePlace(variable.name), overridden: fallback };
     const given = literal(variable.text, place, flags);
     const open = { key, baked: key.secret ? undefined : baked, type };
-    return orFailed(variable.name, given, report, () => {
+    return buildOrDeferFailure(variable.name, given, report, () => {
       const checked = readText(given, open, host);
       return checked.problem
         ? explainRefusal(given, open, checked, context)

@@ -1,14 +1,26 @@
 // Warns when a later layer puts a plain value where a secret was. A tag normally makes a key secret
 // in all layers, by its path. That fails in two cases: an array item has no fixed path, and an
 // object reached through a reference is tagged at another path.
-import { attempt, ignore, labelled, type Report, warning } from '../../base/diagnostics/problem.js';
+import {
+  tryStep,
+  ignore,
+  labelPlace,
+  type Report,
+  warning,
+} from '../../base/diagnostics/problem.js';
 import { hideInExcerpts } from '../../base/secrets/mark-secret.js';
 import { describePath } from '../../base/tree/describe.js';
-import { type Deferred, Flag, type Node, readTagAction, type Scope } from '../../base/tree/node.js';
+import {
+  type Deferred,
+  Flag,
+  type Node,
+  readTagAction,
+  type EvaluationScope,
+} from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { bakedOf } from '../../base/tree/startup-value.js';
-import { sameValue } from '../../base/tree/value.js';
-import { childOf, childrenOf, nodeAt } from '../../base/tree/walk.js';
+import { getBakedFallback } from '../../base/tree/startup-value.js';
+import { isSameValue } from '../../base/tree/value.js';
+import { getChild, listChildren, findNode } from '../../base/tree/walk.js';
 
 /** The arrays and references of a layer that may hold secrets with no fixed path. */
 export interface Marks {
@@ -25,7 +37,7 @@ function isReference(node: Deferred): boolean {
   return kind === 'key' || kind === 'alias' || readTagAction(node) === 'refer';
 }
 
-export function marksIn(layer: Node): Marks {
+export function findUnfixedMarks(layer: Node): Marks {
   const marks: Marks = { lists: [], references: [] };
   const visit = (node: Node, path: KeyPath): void => {
     if (node.kind === 'rule' && node.value) {
@@ -61,7 +73,7 @@ function isSecretValue(node: Node): boolean {
 function counterparts(items: readonly Node[], item: Node): readonly Node[] {
   const [[key, name] = []] = item.kind === 'mapping' ? item.entries : [];
   const named =
-    key === undefined ? [] : items.filter((each) => sameValue(childOf(each, key), name));
+    key === undefined ? [] : items.filter((each) => isSameValue(getChild(each, key), name));
   return named.length > 0 ? named : items;
 }
 
@@ -72,7 +84,7 @@ export function warnOfLostMarks(
   path: KeyPath,
   report: Report,
 ): void {
-  const value = bakedOf(written) ?? written;
+  const value = getBakedFallback(written) ?? written;
   if (
     !written ||
     !value ||
@@ -84,16 +96,16 @@ export function warnOfLostMarks(
   if (value.kind === 'scalar' && (value.value ?? '') !== '' && marked.every(isSecretValue)) {
     hideInExcerpts(value);
     const message = `${describePath(path)} is written to the output, though it stands in the place of a secret`;
-    const places = [value, labelled(marked[0], 'the secret')];
+    const places = [value, labelPlace(marked[0], 'the secret')];
     const hint = 'mark it too, with !Mask or in the schema';
     return report({ ...warning('written-secret', message, places, hint), key: showPath(path) });
   }
   const items = marked.flatMap((node) => (node.kind === 'list' ? node.items : []));
-  for (const [key, child] of childrenOf(value)) {
+  for (const [key, child] of listChildren(value)) {
     const below =
       value.kind === 'list'
         ? counterparts(items, child)
-        : marked.flatMap((node) => childOf(node, key) ?? []);
+        : marked.flatMap((node) => getChild(node, key) ?? []);
     warnOfLostMarks(marked.every(isSecretValue) ? marked : below, child, [...path, key], report);
   }
 }
@@ -102,8 +114,8 @@ export function warnOfLostMarks(
 export function overriddenValue(
   reference: Deferred,
   whole: Node,
-  scopeOf: () => Scope,
+  scopeOf: () => EvaluationScope,
 ): Node | undefined {
   const [path] = reference.reads ?? [];
-  return path ? nodeAt(whole, path) : attempt(ignore, () => scopeOf().resolve(reference));
+  return path ? findNode(whole, path) : tryStep(ignore, () => scopeOf().resolve(reference));
 }

@@ -2,22 +2,22 @@
 // that no diagnostic can print them. The schema and the tags of all layers say which keys are
 // secret.
 
-import { declaredKeys } from '../mix/spelling.js';
-import { deferred, movedTo } from '../../base/tree/build.js';
+import { listDeclaredKeys } from '../mix/spelling.js';
+import { deferredNode, moveNode } from '../../base/tree/build.js';
 import { convertText } from '../../runtime/convert-text.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { Flag, type Mapping, type Node, type Scalar } from '../../base/tree/node.js';
-import { type KeyPath, looseKey } from '../../base/tree/path.js';
-import { childType, type Type } from '../../base/types/type.js';
+import { type KeyPath, toLooseKey } from '../../base/tree/path.js';
+import { getChildType, type Type } from '../../base/types/type.js';
 import { fromValue } from '../../base/tree/value.js';
-import { childrenOf, mapChildren } from '../../base/tree/walk.js';
-import { isSecretIn, findStartupTypes, type Tags, tagsAt } from './declarations.js';
+import { listChildren, mapChildren } from '../../base/tree/walk.js';
+import { isSecretProperty, findStartupTypes, type Tags, getChildTags } from './declarations.js';
 
 export interface Secrecy {
   readonly type: Type | undefined;
   readonly tags: Tags;
   readonly holders: ReadonlySet<Type>;
-  /** Key names that count as secret at any path, normalised by `looseKey`. */
+  /** Key names that count as secret at any path, normalised by `toLooseKey`. */
   readonly guessed: ReadonlySet<string>;
 }
 
@@ -36,7 +36,7 @@ function withAliasesLinked(tree: Mapping): Mapping {
     if (isLeaf && node.start >= 0 && node.source.text.includes('*')) {
       secrets.set(spot(node), path);
     }
-    for (const [key, child] of childrenOf(node)) {
+    for (const [key, child] of listChildren(node)) {
       collect(child, [...path, key]);
     }
   };
@@ -45,7 +45,7 @@ function withAliasesLinked(tree: Mapping): Mapping {
     const path = node.flags & Flag.Secret ? undefined : secrets.get(spot(node));
     return path
       ? {
-          ...deferred('*', (scope) => scope.get(path, node), node, 'value', Flag.Secret),
+          ...deferredNode('*', (scope) => scope.get(path, node), node, 'value', Flag.Secret),
           form: { kind: 'alias' },
         }
       : mapChildren(node, link);
@@ -63,14 +63,17 @@ function asSection(text: Scalar): Node {
   if (value === undefined) {
     return text.value === '' || text.value === 'null' ? text : markSecret(text);
   }
-  return movedTo(fromValue(value, text, { asTyped: true, flags: text.flags & Flag.Secret }), text);
+  return moveNode(
+    fromValue(value, text, { isLiteral: true, flags: text.flags & Flag.Secret }),
+    text,
+  );
 }
 
 /**
  * Flags the values that a layer gives to secret keys, including those that a later layer overrides.
- * With `loosely`, key names are compared by `looseKey`, as variable names are.
+ * With `loosely`, key names are compared by `toLooseKey`, as variable names are.
  */
-export function hideSecrets(
+export function markLayerSecrets(
   layer: Mapping,
   { type: root, tags: allTags, holders, guessed }: Secrecy,
   loosely: boolean,
@@ -89,17 +92,18 @@ export function hideSecrets(
     if (node.kind === 'rule' && node.value) {
       return { ...node, value: visit(node.value, type, tags) };
     }
-    const known = loosely ? [...declaredKeys(type), ...(tags?.below.keys() ?? [])] : [];
+    const known = loosely ? [...listDeclaredKeys(type), ...(tags?.below.keys() ?? [])] : [];
     return mapChildren(node, (child, name) => {
       const key = known.includes(name)
         ? name
-        : (known.find((each) => looseKey(each) === looseKey(name)) ?? name);
-      const own = tagsAt(tags, key);
-      const isSecret = isSecretIn(type, key) || own?.own?.secret || guessed.has(looseKey(key));
+        : (known.find((each) => toLooseKey(each) === toLooseKey(name)) ?? name);
+      const own = getChildTags(tags, key);
+      const isSecret =
+        isSecretProperty(type, key) || own?.own?.secret || guessed.has(toLooseKey(key));
       if (isSecret) {
         return markSecret(child);
       }
-      const inner = childType(type, key);
+      const inner = getChildType(type, key);
       const isText = child.kind === 'scalar' && typeof child.value === 'string';
       return visit(isText && isForSecrets(inner) ? asSection(child) : child, inner, own);
     });

@@ -1,16 +1,16 @@
-import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { wholeOf } from '../../base/diagnostics/source.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { toWholePlace } from '../../base/diagnostics/source.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
-import { leavesOf } from '../../base/tree/walk.js';
+import { type KeyPath, toLooseKey, showPath } from '../../base/tree/path.js';
+import { iterateLeaves } from '../../base/tree/walk.js';
 
 /** One variant's layers from SOPS files. */
 export type SecretFiles = readonly Mapping[];
 
-const toPathId = (path: KeyPath): string => JSON.stringify(path.map(looseKey));
+const toPathId = (path: KeyPath): string => JSON.stringify(path.map(toLooseKey));
 
 /**
  * Takes the SOPS files of all variants. Returns a function that warns of each secret that one
@@ -20,11 +20,11 @@ export function missingSecrets(variants: readonly SecretFiles[]): (own: SecretFi
   const keys = new Map<Mapping, Set<string>>();
   const secrets = new Map<string, readonly [KeyPath, Node]>();
   for (const file of new Set(variants.flat())) {
-    const own = remember(keys, file, () => new Set<string>());
-    for (const [path, node] of leavesOf(file)) {
+    const own = getOrCreate(keys, file, () => new Set<string>());
+    for (const [path, node] of iterateLeaves(file)) {
       own.add(toPathId(path));
       if (node.flags & Flag.Secret) {
-        remember(secrets, toPathId(path), () => [path, node] as const);
+        getOrCreate(secrets, toPathId(path), () => [path, node] as const);
       }
     }
   }
@@ -35,7 +35,7 @@ export function missingSecrets(variants: readonly SecretFiles[]): (own: SecretFi
     const missing = [...secrets].filter(([id]) => !files.some((file) => keys.get(file)?.has(id)));
     return (source ? missing : []).map(([, [path, node]]) => {
       const message = `${source?.name} lacks the secret ${describePath(path)}, which ${node.source.name} has`;
-      const places = [source && wholeOf(source), labelled(keyPlace(node), 'it is here')];
+      const places = [source && toWholePlace(source), labelPlace(getKeyPlace(node), 'it is here')];
       const hint = `add it with \`sops edit ${source?.name}\``;
       return { ...warning('missing-secret', message, places, hint), key: showPath(path) };
     });

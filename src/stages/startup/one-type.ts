@@ -1,12 +1,12 @@
 // Gives each start-up key one type across all variants. A key with no declared type takes the type
 // of its fallback, and fallbacks differ: with `port: 80` in one variant and `port: null` in
 // another, both must accept a number or null.
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, isNull, type Node, type StartupValue } from '../../base/tree/node.js';
-import { givesText, keysIn, type KeyUse } from '../../base/tree/startup-value.js';
+import { givesText, listKeyUses, type KeyUse } from '../../base/tree/startup-value.js';
 import { mapChildren } from '../../base/tree/walk.js';
-import { typeLike } from '../../base/types/type-like.js';
-import { optionsOf, type StartupKey, type Type } from '../../base/types/type.js';
+import { inferTypeFromValues } from '../../base/types/type-like.js';
+import { listUnionMembers, type StartupKey, type Type } from '../../base/types/type.js';
 import { hasNode } from '../../base/tree/visit.js';
 
 const toKeyId = ({ path }: StartupKey): string => JSON.stringify(path);
@@ -32,14 +32,15 @@ function areAlike(uses: readonly KeyUse[]): boolean {
  * Computes a key's type from its uses in all variants. Returns undefined if `own`, or the key's own
  * fallback, already gives that type.
  */
-export function sharedType(own: Type | undefined, uses: readonly KeyUse[]): Type | undefined {
+export function findSharedType(own: Type | undefined, uses: readonly KeyUse[]): Type | undefined {
   if (areAlike(uses)) {
     return undefined;
   }
   const values = uses.flatMap(({ baked }) => (baked && !isNull(baked) ? [baked] : []));
-  const type = own ?? uses.find(({ key }) => key.type)?.key.type ?? typeLike(...values);
+  const type = own ?? uses.find(({ key }) => key.type)?.key.type ?? inferTypeFromValues(...values);
   const lacksNull =
-    uses.some(({ baked }) => isNull(baked)) && !optionsOf(type).some(({ kind }) => kind === 'null');
+    uses.some(({ baked }) => isNull(baked)) &&
+    !listUnionMembers(type).some(({ kind }) => kind === 'null');
   const shared: Type = lacksNull ? { kind: 'union', options: [type, { kind: 'null' }] } : type;
   return shared === own ? undefined : shared;
 }
@@ -48,16 +49,16 @@ export function sharedType(own: Type | undefined, uses: readonly KeyUse[]): Type
  * Takes the trees of all variants. Returns a function that copies a tree with each start-up key
  * given its shared type.
  */
-export function typeSharer(trees: Iterable<Node>): <T extends Node>(tree: T) => T {
+export function createTypeSharer(trees: Iterable<Node>): <T extends Node>(tree: T) => T {
   const uses = new Map<string, KeyUse[]>();
-  for (const use of keysIn(...trees)) {
-    remember(uses, toKeyId(use.key), () => []).push(use);
+  for (const use of listKeyUses(...trees)) {
+    getOrCreate(uses, toKeyId(use.key), () => []).push(use);
   }
   const keys = new Map<StartupKey, StartupKey>();
   const retypeKey = (key: StartupKey): StartupKey =>
-    remember(keys, key, () => {
+    getOrCreate(keys, key, () => {
       const all = uses.get(toKeyId(key));
-      const type = all && !key.reading && sharedType(key.type, all);
+      const type = all && !key.reading && findSharedType(key.type, all);
       return type ? { ...key, type } : key;
     });
   const retypeValue = (node: StartupValue): StartupValue => {
@@ -84,7 +85,7 @@ export function typeSharer(trees: Iterable<Node>): <T extends Node>(tree: T) => 
     }
     const make = (): Node =>
       node.kind === 'startup' ? retypeValue(node) : mapChildren(node, retype);
-    return remember(done, node, make) as T;
+    return getOrCreate(done, node, make) as T;
   };
   return retype;
 }

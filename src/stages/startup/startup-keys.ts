@@ -6,40 +6,53 @@
 import type { Log } from '../../base/diagnostics/log.js';
 import { error, ignore } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
-import { addSecretVariable } from '../../base/secrets/secret-variables.js';
-import { deferred, type EntryPlace, mapping } from '../../base/tree/build.js';
+import { addSecretVariable } from '../../base/secrets/mark-secret.js';
+import { deferredNode, type EntryPlace, mapping } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { type Deferred, Flag, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, looseKey, showPath, startsWith } from '../../base/tree/path.js';
-import { childOf, mapChildren, placeUnder } from '../../base/tree/walk.js';
+import { type KeyPath, toLooseKey, showPath, hasPathPrefix } from '../../base/tree/path.js';
+import { getChild, mapChildren, placeUnder } from '../../base/tree/walk.js';
 import {
-  childType,
-  optionsOf,
-  propertyAt,
-  propertyOf,
+  getChildType,
+  listUnionMembers,
+  findPropertyByPath,
+  getDeclaredProperty,
   type StartupKey,
   type Type,
 } from '../../base/types/type.js';
 import { listVariables } from '../../runtime/load.js';
 import { isExact, type Spelling } from '../mix/spelling.js';
-import { holdsItself, objectOf } from '../schema/defaults.js';
-import { candidatesFor, isNeeded } from '../schema/fit.js';
-import { findStartupTypes, gatherTags, isSecretIn, type Tags, tagsAt } from './declarations.js';
+import { isRecursiveObject, findObjectType } from '../schema/defaults.js';
+import { rankUnionMembers, isNeeded } from '../schema/fit.js';
 import {
-  declaredKey,
+  findStartupTypes,
+  gatherTags,
+  isSecretProperty,
+  type Tags,
+  getChildTags,
+} from './declarations.js';
+import {
+  buildStartupKey,
   findNames,
   isDeclared,
   isStartupKey,
   type KeySettings,
-  type Slot,
-  tagOn,
+  type KeySlot,
+  findStartupTag,
   warnOfUncheckedRules,
 } from './declared-key.js';
-import { asMasked, fallbackOf, fitted, openSection, openValue, orDefault } from './key-value.js';
+import {
+  asMasked,
+  findKeyFallback,
+  conformToOwnType,
+  openSection,
+  openValue,
+  orDefault,
+} from './key-value.js';
 import { findLiveVariable, type LiveContext, liveValue } from './live-value.js';
-import { hideSecrets, type Secrecy } from './mark-secrets.js';
-import { Variables, withoutBlanks } from './variables.js';
+import { markLayerSecrets, type Secrecy } from './mark-secrets.js';
+import { KeyVariables, withoutBlanks } from './variables.js';
 
 interface StartupOptions extends KeySettings {
   readonly host: Host;
@@ -56,13 +69,14 @@ interface StartupOptions extends KeySettings {
   readonly overridesVariable: string | undefined;
 }
 
-const hasAdoptedKeys = ({ tags }: Slot): boolean => tags?.isAdopted === true && tags.below.size > 0;
+const hasAdoptedKeys = ({ tags }: KeySlot): boolean =>
+  tags?.isAdopted === true && tags.below.size > 0;
 
 /** Whether defaults and variables alone can give a section all that it requires. */
 function canBeWhole(type: Type, defaults: Node | undefined): boolean {
   return [...(type.properties ?? [])].every(([key, property]) => {
     const inner = property.type;
-    const given = childOf(defaults, key);
+    const given = getChild(defaults, key);
     const isSection = inner.kind === 'object' && (inner.properties?.size ?? 0) > 0;
     return !isNeeded(property) || (isSection ? canBeWhole(inner, given) : given !== undefined);
   });
@@ -74,7 +88,7 @@ export class StartupKeys {
   readonly keys = new Map<string, StartupKey>();
   readonly #options: StartupOptions;
   readonly #secrecy: Secrecy;
-  readonly #variables: Variables;
+  readonly #variables: KeyVariables;
   readonly #hasSecretTags: boolean;
   readonly #byVariable = new Map<string, { path: KeyPath; at: EntryPlace }>();
   readonly #hidden = new WeakMap<Mapping, Mapping>();
@@ -93,13 +107,13 @@ export class StartupKeys {
       below.forEach((inner, key) => (inner.own?.secret ? secretNames.push(key) : note(inner)));
     note(tags);
     for (const name of [...secretNames, ...guessed]) {
-      options.log.secretNames.add(looseKey(name));
+      options.log.secretNames.add(toLooseKey(name));
     }
     this.#options = options;
     this.#hasSecretTags = layers.some(({ flags }) => flags & Flag.Secret);
     this.#secrecy = { type: options.type, tags, holders, guessed };
     const { base, overridesVariable } = options;
-    this.#variables = new Variables(
+    this.#variables = new KeyVariables(
       { ...this.#secrecy, layers, base, overridesVariable },
       options.host,
     );
@@ -115,9 +129,9 @@ export class StartupKeys {
    * secrets, and drops empty values that count as unset.
    */
   hide(layer: Mapping, options: Spelling): Mapping {
-    return remember(this.#hidden, layer, () => {
+    return getOrCreate(this.#hidden, layer, () => {
       const placed = options.namesVariables ? this.#variables.placeAtKeys(layer) : layer;
-      const hidden = hideSecrets(placed, this.#secrecy, !isExact(options));
+      const hidden = markLayerSecrets(placed, this.#secrecy, !isExact(options));
       const { emptyVariables, edition, refusesEmptyText } = this.#options;
       const isEmptyUnset = (emptyVariables ?? edition.emptyVariables) === 'unset';
       const set = withoutBlanks(hidden, ({ source }, path) =>
@@ -149,12 +163,12 @@ export class StartupKeys {
    * array item.
    */
   readonly openTagged = (node: Deferred, path: KeyPath): Node => {
-    const type = path.reduce(childType, this.#secrecy.type);
-    const property = propertyAt(this.#secrecy.type, path);
+    const type = path.reduce(getChildType, this.#secrecy.type);
+    const property = findPropertyByPath(this.#secrecy.type, path);
     return this.#openKey(node, { path, type, property, tags: undefined, secret: false }, node);
   };
 
-  #mayHoldKeys({ type, tags, secret }: Slot): boolean {
+  #mayHoldKeys({ type, tags, secret }: KeySlot): boolean {
     return (
       secret ||
       (tags?.below.size ?? 0) > 0 ||
@@ -163,34 +177,34 @@ export class StartupKeys {
     );
   }
 
-  #openInside(node: Node, slot: Slot): Node {
+  #openInside(node: Node, slot: KeySlot): Node {
     if (hasAdoptedKeys(slot) && node.kind !== 'mapping' && node.kind !== 'deferred') {
       return this.#adoptedSection(slot, node, node) ?? node;
     }
     if (!this.#mayHoldKeys(slot) || node.kind === 'scalar') {
       return node;
     }
-    const byPath = remember(this.#opened, node, () => new Map<string, Node>());
-    return remember(byPath, JSON.stringify(slot.path), () => this.#withKeysOpen(node, slot));
+    const byPath = getOrCreate(this.#opened, node, () => new Map<string, Node>());
+    return getOrCreate(byPath, JSON.stringify(slot.path), () => this.#withKeysOpen(node, slot));
   }
 
-  #withKeysOpen(node: Node, slot: Slot): Node {
+  #withKeysOpen(node: Node, slot: KeySlot): Node {
     if (node.kind === 'deferred') {
-      return deferred(
+      return deferredNode(
         node.text,
         (scope) => this.#openInside(scope.open(node), slot),
         node,
         node.role,
       );
     }
-    const candidates = slot.type?.kind === 'union' ? candidatesFor(node, slot.type) : [];
+    const candidates = slot.type?.kind === 'union' ? rankUnionMembers(node, slot.type) : [];
     const type = candidates.length === 1 ? candidates[0] : slot.type;
-    const childSlot = (key: string): Slot => ({
+    const childSlot = (key: string): KeySlot => ({
       path: [...slot.path, key],
-      type: childType(type, key),
-      property: propertyOf(type, key),
-      tags: tagsAt(slot.tags, key),
-      secret: slot.secret || isSecretIn(slot.type, key),
+      type: getChildType(type, key),
+      property: getDeclaredProperty(type, key),
+      tags: getChildTags(slot.tags, key),
+      secret: slot.secret || isSecretProperty(slot.type, key),
       isInList: slot.isInList || node.kind === 'list',
     });
     const opened = mapChildren(node, (child, key) => this.#openChild(child, childSlot(key), child));
@@ -211,7 +225,7 @@ export class StartupKeys {
     return added.length > 0 ? mapping(new Map([...opened.entries, ...added]), opened) : opened;
   }
 
-  #openChild(node: Node | undefined, slot: Slot, at: EntryPlace): Node | undefined {
+  #openChild(node: Node | undefined, slot: KeySlot, at: EntryPlace): Node | undefined {
     if (isStartupKey(node, slot)) {
       return this.#openKey(node && !slot.secret ? this.#openInside(node, slot) : node, slot, at);
     }
@@ -225,7 +239,7 @@ export class StartupKeys {
    * Builds a section whose keys another tool declared. As in node-config, setting one of their
    * variables creates the section, in place of `otherwise`.
    */
-  #adoptedSection(slot: Slot, at: EntryPlace, otherwise: Node | undefined): Node | undefined {
+  #adoptedSection(slot: KeySlot, at: EntryPlace, otherwise: Node | undefined): Node | undefined {
     const section = hasAdoptedKeys(slot) && this.#withKeysOpen(mapping(new Map(), at), slot);
     if (!section || section.kind !== 'mapping') {
       return undefined;
@@ -236,8 +250,8 @@ export class StartupKeys {
     return this.#hasVariableBelow(slot) ? section : otherwise;
   }
 
-  #hasVariableBelow(slot: Slot): boolean {
-    const inside = [...this.keys.values()].filter(({ path }) => startsWith(path, slot.path));
+  #hasVariableBelow(slot: KeySlot): boolean {
+    const inside = [...this.keys.values()].filter(({ path }) => hasPathPrefix(path, slot.path));
     const { host, log } = this.#options;
     return inside.some((key) => findLiveVariable(key, { host, report: log.report }));
   }
@@ -246,8 +260,8 @@ export class StartupKeys {
    * Builds a section that no file sets, for the start-up keys in it. An optional one exists only if
    * one of their variables is set.
    */
-  #absentSection(slot: Slot, at: EntryPlace): Node | undefined {
-    const type = slot.type && objectOf(slot.type);
+  #absentSection(slot: KeySlot, at: EntryPlace): Node | undefined {
+    const type = slot.type && findObjectType(slot.type);
     if (!type || !this.#mayHoldKeys(slot)) {
       return undefined;
     }
@@ -258,12 +272,12 @@ export class StartupKeys {
     }
     // A recursive type would be expanded forever. Inside an array, an open section would remove the
     // whole array from `config`.
-    return slot.isInList || holdsItself(type)
+    return slot.isInList || isRecursiveObject(type)
       ? undefined
       : this.#optionalSection(empty, slot, type);
   }
 
-  #optionalSection(empty: Mapping, slot: Slot, type: Type): Node | undefined {
+  #optionalSection(empty: Mapping, slot: KeySlot, type: Type): Node | undefined {
     const defaults = this.#withDefaults(empty, slot.path);
     if (!slot.secret && !canBeWhole(type, defaults)) {
       return undefined;
@@ -280,11 +294,11 @@ export class StartupKeys {
 
   #withDefaults(section: Mapping, path: KeyPath): Node {
     const whole = this.#options.conform(placeUnder(path, section));
-    return path.reduce<Node | undefined>(childOf, whole) ?? section;
+    return path.reduce<Node | undefined>(getChild, whole) ?? section;
   }
 
   /** Builds the node of one start-up key. `node` is the value that the layers give it, if any. */
-  #openKey(node: Node | undefined, slot: Slot, at: EntryPlace): Node {
+  #openKey(node: Node | undefined, slot: KeySlot, at: EntryPlace): Node {
     const { host, log, live, usesOf } = this.#options;
     const key = this.#registerKey(node, slot);
     if (!findNames(node, slot) && !live) {
@@ -299,32 +313,32 @@ export class StartupKeys {
   }
 
   /** Returns the key declared at a slot. Variants that declare it alike share one object. */
-  #registerKey(node: Node | undefined, slot: Slot): StartupKey {
+  #registerKey(node: Node | undefined, slot: KeySlot): StartupKey {
     const { host, log, live } = this.#options;
-    const declared = this.#variables.withFiles(declaredKey(node, slot, this.#options));
-    const kinds = declared.type && optionsOf(declared.type).map(({ kind }) => kind);
+    const declared = this.#variables.withFiles(buildStartupKey(node, slot, this.#options));
+    const kinds = declared.type && listUnionMembers(declared.type).map(({ kind }) => kind);
     const id = JSON.stringify([slot.path, listVariables(declared), declared.secret, kinds]);
-    const key = remember(this.keys, id, () => {
+    const key = getOrCreate(this.keys, id, () => {
       warnOfUncheckedRules(declared, live ? ignore : log.report);
       return declared;
     });
     if (key.secret) {
       listVariables(key).forEach((name) => addSecretVariable(host, name));
-      log.secretNames.add(looseKey(slot.path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
+      log.secretNames.add(toLooseKey(slot.path.findLast((name) => !/^\d+$/.test(name)) ?? ''));
     }
     return key;
   }
 
   /** Returns the value that a key has when its variable is unset. */
-  #findFallback(node: Node | undefined, slot: Slot, key: StartupKey): Node | undefined {
-    const tag = tagOn(node) ?? slot.tags?.own;
+  #findFallback(node: Node | undefined, slot: KeySlot, key: StartupKey): Node | undefined {
+    const tag = findStartupTag(node) ?? slot.tags?.own;
     const value = tag?.secret && !key.type ? asMasked(node, tag) : orDefault(node, slot.property);
-    const fallback = fallbackOf(value, key);
+    const fallback = findKeyFallback(value, key);
     // A type from the schema is checked later, with the whole variant.
     if (!fallback || !key.type || isDeclared(slot.type)) {
       return fallback;
     }
-    return fitted(fallback, key.type, slot.path, this.#options.log.report);
+    return conformToOwnType(fallback, key.type, slot.path, this.#options.log.report);
   }
 
   /**
@@ -332,7 +346,7 @@ export class StartupKeys {
    * naming it explicitly is allowed.
    */
   #claimVariable(key: StartupKey, at: EntryPlace): void {
-    const first = remember(this.#byVariable, key.env, () => ({ path: key.path, at }));
+    const first = getOrCreate(this.#byVariable, key.env, () => ({ path: key.path, at }));
     if (showPath(first.path).toLowerCase() === showPath(key.path).toLowerCase()) {
       return;
     }

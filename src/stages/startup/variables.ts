@@ -2,24 +2,22 @@
 // `.env` files name values after those same variables, so this file also moves such values to their
 // keys, and keeps a secret's variable from becoming a plain value.
 import type { Host } from '../../base/host/host.js';
-import { markSecret } from '../../base/secrets/mark-secret.js';
-import { addSecretVariable, variableNameOf } from '../../base/secrets/secret-variables.js';
-import { deferred } from '../../base/tree/build.js';
-import { tainted } from '../../base/tree/marks.js';
-import { remember } from '../../base/tree/memo.js';
-import { nest, type Pair } from '../../base/tree/nest.js';
+import { addSecretVariable, findVariableName, markSecret } from '../../base/secrets/mark-secret.js';
+import { deferredNode } from '../../base/tree/build.js';
+import { addFlags, getChild, listChildren, mapChildren } from '../../base/tree/walk.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { nestPairs, type PathValuePair } from '../../base/tree/nest.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
-import { type KeyPath, splitKey, startsWith, variableFor } from '../../base/tree/path.js';
-import { childOf, childrenOf, mapChildren } from '../../base/tree/walk.js';
+import { type KeyPath, splitKey, hasPathPrefix, toVariableName } from '../../base/tree/path.js';
 import {
-  optionsOf,
-  partsOf,
+  listUnionMembers,
+  listNestedTypes,
   type Property,
   type StartupKey,
   type Type,
 } from '../../base/types/type.js';
 import { type KeyOptions, listVariables } from '../../runtime/load.js';
-import { type Tags, tagsAt } from './declarations.js';
+import { type Tags, getChildTags } from './declarations.js';
 
 interface KeyVariable {
   /** Absent for a key inside an array or a record. */
@@ -45,13 +43,13 @@ export interface Declarations {
 }
 
 /** Derives the variable name of a key that has no explicit one, from its path below `base`. */
-export function variableAt(path: KeyPath, base: KeyPath): string {
-  return variableFor(startsWith(path, base) ? path.slice(base.length) : path);
+export function deriveVariableName(path: KeyPath, base: KeyPath): string {
+  return toVariableName(hasPathPrefix(path, base) ? path.slice(base.length) : path);
 }
 
 function mergeProperties(type: Type | undefined): Map<string, Property> {
   return new Map(
-    (type ? optionsOf(type) : []).flatMap(({ properties }) => [...(properties ?? [])]),
+    (type ? listUnionMembers(type) : []).flatMap(({ properties }) => [...(properties ?? [])]),
   );
 }
 
@@ -79,7 +77,7 @@ function listChildKeys(parent: KeyDeclaration, type: Type | undefined): KeyDecla
   const isInSecret = parent.secret && parent.named === undefined;
   return Array.from(new Set([...properties.keys(), ...tagged]), (key) => {
     const property = properties.get(key);
-    const tags = tagsAt(parent.tags, key);
+    const tags = getChildTags(parent.tags, key);
     const secret = isInSecret || [property, tags?.own].some((each) => each?.secret);
     return {
       path: [...parent.path, key],
@@ -115,8 +113,8 @@ function listKeysAtPaths({
       }
       // Mixing may respell `maxPin` as `MAXPIN`, which is another variable.
       const upper = (keys: KeyPath): KeyPath => keys.map((key) => key.toUpperCase());
-      const respelt = allTags.ignoreCase ? [variableAt(upper(path), upper(base))] : [];
-      const names = new Set(named ?? [variableAt(path, base), ...respelt]);
+      const respelt = allTags.ignoreCase ? [deriveVariableName(upper(path), upper(base))] : [];
+      const names = new Set(named ?? [deriveVariableName(path, base), ...respelt]);
       const required = property?.required !== false;
       return [...Array.from(names, (env) => ({ path, env, secret, required })), ...below];
     });
@@ -137,11 +135,11 @@ function namedSecrets({ holders, layers, overridesVariable }: Declarations): Key
     const inner =
       node.kind === 'rule' && node.value
         ? [node.value]
-        : Array.from(childrenOf(node), ([, child]) => child);
+        : Array.from(listChildren(node), ([, child]) => child);
     return node.kind === 'deferred' ? (listNamed(node.startup) ?? []) : inner.flatMap(inTags);
   };
   const inSchema = [...holders]
-    .flatMap((type) => [type, ...partsOf(type)])
+    .flatMap((type) => [type, ...listNestedTypes(type)])
     .flatMap(({ properties, each }) => [...(properties?.values() ?? []), each])
     .flatMap((property) => (property?.secret && listNamed(property)) || []);
   return [...inSchema, ...layers.flatMap(inTags), ...[overridesVariable ?? []].flat()].map(
@@ -168,11 +166,11 @@ function removePath(tree: Mapping, [key, ...rest]: KeyPath): Mapping {
 function secretLine(line: Node, { env, required }: KeyVariable): Node {
   const value = line.kind === 'deferred' && line.startup ? line.startup.fallback : line;
   const fallback = value && markSecret(value);
-  const tag = deferred(env, () => fallback ?? line, line, 'value', Flag.Startup | Flag.Secret);
+  const tag = deferredNode(env, () => fallback ?? line, line, 'value', Flag.Startup | Flag.Secret);
   return { ...tag, startup: { env, secret: true, required, fallback } };
 }
 
-export class Variables {
+export class KeyVariables {
   readonly #host: Host;
   /** The keys that each variable sets, by the variable's name. */
   readonly #keys = new Map<string, KeyVariable[]>();
@@ -182,9 +180,9 @@ export class Variables {
   constructor(declarations: Declarations, host: Host) {
     this.#host = host;
     for (const key of [...listKeysAtPaths(declarations), ...namedSecrets(declarations)]) {
-      remember(this.#keys, key.env, () => []).push(key);
+      getOrCreate(this.#keys, key.env, () => []).push(key);
       if (key.secret) {
-        remember(this.#secrets, key.env.toUpperCase(), () => key);
+        getOrCreate(this.#secrets, key.env.toUpperCase(), () => key);
         addSecretVariable(host, key.env);
       }
     }
@@ -213,19 +211,19 @@ export class Variables {
    * Moves each value that is named as a key's variable to that key: `DB_PASSWORD` to `db.password`.
    */
   placeAtKeys(layer: Mapping): Mapping {
-    const moved: Pair[] = [];
+    const moved: PathValuePair[] = [];
     let rest = layer;
     for (const [env, keys] of this.#keys) {
       const from = layer.entries.has(env) ? [env] : splitKey(env, /__/);
-      const value = from.reduce<Node | undefined>(childOf, layer);
+      const value = from.reduce<Node | undefined>(getChild, layer);
       const paths = keys.flatMap(({ path }) => (path && path.join() !== from.join() ? [path] : []));
       if (value && value.kind !== 'mapping' && paths.length > 0) {
         rest = removePath(rest, from);
-        moved.push(...paths.map((path): Pair => [path, value]));
+        moved.push(...paths.map((path): PathValuePair => [path, value]));
       }
     }
-    const kept = Array.from(rest.entries, ([key, value]): Pair => [[key], value]);
-    return moved.length > 0 ? nest([...kept, ...moved], layer) : layer;
+    const kept = Array.from(rest.entries, ([key, value]): PathValuePair => [[key], value]);
+    return moved.length > 0 ? nestPairs([...kept, ...moved], layer) : layer;
   }
 
   /**
@@ -250,9 +248,9 @@ export class Variables {
       return this.#noteSecret(node);
     }
     if (expanded.get(node.start)?.some((name) => this.#secrets.has(name.toUpperCase()))) {
-      return tainted(node, Flag.Secret);
+      return addFlags(node, Flag.Secret);
     }
-    const key = this.#secrets.get(variableNameOf(node)?.toUpperCase() ?? '');
+    const key = this.#secrets.get(findVariableName(node)?.toUpperCase() ?? '');
     if (!key) {
       return node;
     }

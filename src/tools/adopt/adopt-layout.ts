@@ -4,10 +4,10 @@
 import { join } from 'node:path';
 import type { Host } from '../../base/host/host.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
-import { documentsOf, hasText } from './examine.js';
-import { uncommitted } from './git-files.js';
+import { readDataDocuments, hasText } from './examine.js';
+import { findUncommittedPaths } from './git-files.js';
 import type { Layout, LayoutFile, RecipeItem } from './layout.js';
-import { inline, type Plan, type PlannedParameter, RECIPE } from './setup.js';
+import { printInlineYaml, type Setup, type SetupParameter, RECIPE } from './setup.js';
 
 /** The value of the parameter `instance` when `NODE_APP_INSTANCE` is unset. */
 const NO_INSTANCE = 'none';
@@ -20,15 +20,15 @@ function toRecipeItem({ path, ...file }: LayoutFile, local: ReadonlySet<string>)
 function printIngredient({ pattern, kind, options = {} }: RecipeItem): string {
   const location = `../${pattern}`;
   const isBare = kind === undefined && Object.values(options).every((value) => value === undefined);
-  return inline(isBare ? location : { [kind ?? 'file']: location, ...options });
+  return printInlineYaml(isBare ? location : { [kind ?? 'file']: location, ...options });
 }
 
 /** The lines of an entry that say when it applies. */
 function printConditions({ env, unless, instance }: RecipeItem): string[] {
   const onEnv = env ?? (unless === undefined ? undefined : { not: unless });
   return [
-    ...(onEnv === undefined ? [] : [`env: ${inline(onEnv)}`]),
-    ...(instance === undefined ? [] : [`instance: ${inline(instance)}`]),
+    ...(onEnv === undefined ? [] : [`env: ${printInlineYaml(onEnv)}`]),
+    ...(instance === undefined ? [] : [`instance: ${printInlineYaml(instance)}`]),
   ];
 }
 
@@ -56,7 +56,7 @@ function deriveParameters({
   rule,
   environments,
   from,
-}: Layout): Record<string, PlannedParameter> {
+}: Layout): Record<string, SetupParameter> {
   const own = files.flatMap(({ env, unless }) => [env ?? [], unless ?? []].flat());
   const hasBase = files.some(({ env, local }) => env === undefined && !local);
   const usable = environments.filter((env) => hasBase || rule !== undefined || own.includes(env));
@@ -106,12 +106,12 @@ function describeUncommittedFiles(
   };
 }
 
-export function adoptLayout(host: Host, layout: Layout): Plan {
+export function adoptLayout(host: Host, layout: Layout): Setup {
   const { files, options } = layout;
-  const local = uncommitted(host, files);
+  const local = findUncommittedPaths(host, files);
   const plain = files.filter(({ kind }) => kind === undefined);
   const hasBraces = plain.some(({ path }) =>
-    documentsOf(host, path, options).some((document) => hasText(document, /\{|\$[([]/)),
+    readDataDocuments(host, path, options).some((document) => hasText(document, /\{|\$[([]/)),
   );
   const params = deriveParameters(layout);
   const { values = [], production } = params.env ?? {};

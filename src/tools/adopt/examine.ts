@@ -1,12 +1,12 @@
 // Looks inside another tool's data files for `init`, without reporting their mistakes.
 import { join } from 'node:path';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { parseSource } from '../../stages/formats/parse.js';
-import { builtInFormats, formatOf } from '../../stages/formats/table.js';
+import { builtInFormats, findFormat } from '../../stages/formats/table.js';
 import type { ParseOptions } from '../../stages/sources/source.js';
 import type { Host } from '../../base/host/host.js';
-import { keyPlace, literal } from '../../base/tree/build.js';
+import { getKeyPlace, literal } from '../../base/tree/build.js';
 import { Flag, type Node, type Scalar } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
 import { givesText } from '../../base/tree/startup-value.js';
@@ -17,26 +17,26 @@ import { findSuspects } from '../../base/secrets/suspects.js';
  * A data file's documents, with `undefined` for an empty one, so that indexes match the file. An
  * unreadable file gives none: the trial run of the new project reports why.
  */
-export function documentSlotsOf(
+export function readDocumentSlots(
   host: Host,
   path: string,
   { format: name = path, yaml = '1.2', dialect }: ParseOptions = {},
 ): readonly (Node | undefined)[] {
-  const format = formatOf(name, builtInFormats);
+  const format = findFormat(name, builtInFormats);
   const context = { yaml, dialect, limits: host.limits, report: ignore };
-  const documents = attempt(ignore, () => {
+  const documents = tryStep(ignore, () => {
     const source = format && host.source(join(host.root, path));
     return source && parseSource(source, format, context);
   });
   return documents ?? [];
 }
 
-export function documentsOf(...file: Parameters<typeof documentSlotsOf>): Node[] {
-  return documentSlotsOf(...file).filter((node) => node !== undefined);
+export function readDataDocuments(...file: Parameters<typeof readDocumentSlots>): Node[] {
+  return readDocumentSlots(...file).filter((node) => node !== undefined);
 }
 
 /** Each scalar with its path. A reference counts as its text, and a start-up key as its default. */
-export function scalarsOf(tree: Node): (readonly [KeyPath, Scalar])[] {
+export function listScalarEntries(tree: Node): (readonly [KeyPath, Scalar])[] {
   const pick = (node: Node, path: KeyPath): (readonly [KeyPath, Scalar])[] => {
     const value = node.kind === 'deferred' ? literal(node.text, node) : node;
     return value.kind === 'scalar' ? [[path, value]] : [];
@@ -46,8 +46,10 @@ export function scalarsOf(tree: Node): (readonly [KeyPath, Scalar])[] {
   return collectFromNodes(tree, pick, { behind });
 }
 
-export function textsOf(node: Node): string[] {
-  return [...scalarsOf(node)].flatMap(([, { value }]) => (typeof value === 'string' ? value : []));
+export function listStringValues(node: Node): string[] {
+  return [...listScalarEntries(node)].flatMap(([, { value }]) =>
+    typeof value === 'string' ? value : [],
+  );
 }
 
 /**
@@ -57,12 +59,12 @@ export function hasText(node: Node, pattern: RegExp): boolean {
   if (!(node.flags & Flag.Template)) {
     return false;
   }
-  return textsOf(node).some((text) => pattern.test(text));
+  return listStringValues(node).some((text) => pattern.test(text));
 }
 
 /** Where a file seems to hold secrets, as `lint` would say: places and keys, never the values. */
-export function likelySecrets(document: Node): string[] {
+export function locateLikelySecrets(document: Node): string[] {
   return findSuspects(document)
     .filter(({ what }) => what !== undefined)
-    .map(({ node, path }) => `${showPlace(keyPlace(node))}  ${showPath(path)}`);
+    .map(({ node, path }) => `${showPlace(getKeyPlace(node))}  ${showPath(path)}`);
 }

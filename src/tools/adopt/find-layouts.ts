@@ -1,17 +1,17 @@
 // Searches a package for the configuration files of other tools (node-config, dotenv, Helm and so
 // on). Each find is a `Layout`, which `init` can adopt.
-import { listOf } from '../../base/diagnostics/wording.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { Folder, type Layout, type Recognise } from './layout.js';
 import { PackageFacts } from './package-facts.js';
-import { appSettings } from './tools/app-settings.js';
-import { dotenv } from './tools/dotenv/dotenv.js';
-import { viteEnvFolder } from './tools/dotenv/reader.js';
-import { ghost } from './tools/ghost.js';
-import { helm } from './tools/helm.js';
-import { namedFolders } from './tools/node-config/files.js';
-import { nodeConfig, nodeConfigIn } from './tools/node-config/node-config.js';
-import { spring } from './tools/spring.js';
+import { recogniseAppSettings } from './tools/app-settings.js';
+import { recogniseDotenv } from './tools/dotenv/dotenv.js';
+import { findViteEnvFolder } from './tools/dotenv/reader.js';
+import { recogniseGhost } from './tools/ghost.js';
+import { recogniseHelm } from './tools/helm.js';
+import { findConfigDirFolders } from './tools/node-config/files.js';
+import { recogniseNodeConfig, createNodeConfigLayout } from './tools/node-config/node-config.js';
+import { recogniseSpring } from './tools/spring.js';
 
 function findAngularFolders(root: Folder): string[] {
   const apps = root.folders(/^(projects|apps)$/).flatMap((each) => each.folders(/^[^.]/));
@@ -31,7 +31,7 @@ function adviseOnOtherTools(root: Folder, facts: PackageFacts): string[] {
     [
       angular.length > 0,
       'frameworks',
-      `Angular's ${listOf(angular, 'and')} is not adopted. Move each file's values into an ingredient, make environment.ts \`export { config as environment }\` from the generated index, and remove \`fileReplacements\` from angular.json.`,
+      `Angular's ${formatNameList(angular, 'and')} is not adopted. Move each file's values into an ingredient, make environment.ts \`export { config as environment }\` from the generated index, and remove \`fileReplacements\` from angular.json.`,
     ],
     [
       facts.has('convict'),
@@ -58,12 +58,18 @@ function adviseOnOtherTools(root: Folder, facts: PackageFacts): string[] {
  * Where a package has the files of several tools, node-config's are adopted, or else the first
  * here.
  */
-const TOOLS: readonly Recognise[] = [appSettings, helm, dotenv, ghost, spring];
+const TOOLS: readonly Recognise[] = [
+  recogniseAppSettings,
+  recogniseHelm,
+  recogniseDotenv,
+  recogniseGhost,
+  recogniseSpring,
+];
 /** The folders in which projects of these tools usually keep their files. */
 const USUAL_FOLDERS: readonly (readonly [string, Recognise])[] = [
-  ['core/shared/config', ghost],
-  ['src/main/resources/config', spring],
-  ['src/main/resources', spring],
+  ['core/shared/config', recogniseGhost],
+  ['src/main/resources/config', recogniseSpring],
+  ['src/main/resources', recogniseSpring],
 ];
 const SOURCE_FOLDER =
   /^(?!\.|(node_modules|dist|build|generated|bin|obj|tests?|fixtures|examples?)$)/;
@@ -99,18 +105,18 @@ function findNodeConfigLayouts(
   below: readonly Folder[],
   facts: PackageFacts,
 ): Layout[] {
-  const named = near[0] ? namedFolders(near[0].host, facts) : [];
+  const named = near[0] ? findConfigDirFolders(near[0].host, facts) : [];
   if (named.length > 0) {
-    return [nodeConfigIn(named, facts)];
+    return [createNodeConfigLayout(named, facts)];
   }
-  const usual = near.flatMap((folder) => nodeConfig(folder, facts) ?? []);
+  const usual = near.flatMap((folder) => recogniseNodeConfig(folder, facts) ?? []);
   if (usual.length > 0 || !facts.has('config')) {
     return usual;
   }
   const likely = below.filter(({ prefix }) =>
     /(^|\/)(config|configs|configuration)\/$/.test(prefix),
   );
-  return likely.flatMap((folder) => nodeConfig(folder, facts) ?? []);
+  return likely.flatMap((folder) => recogniseNodeConfig(folder, facts) ?? []);
 }
 
 export function findLayouts(host: Host): FoundLayouts {
@@ -124,14 +130,18 @@ export function findLayouts(host: Host): FoundLayouts {
   return {
     near: [
       ...findNodeConfigLayouts(near, below, facts),
-      ...viteEnvFolder(host, facts).flatMap((folder) => dotenv(folder, facts) ?? []),
+      ...findViteEnvFolder(host, facts).flatMap((folder) => recogniseDotenv(folder, facts) ?? []),
       ...TOOLS.flatMap((tool) => near.flatMap((folder) => tool(folder, facts) ?? [])),
       ...USUAL_FOLDERS.flatMap(([path, tool]) =>
         findSubfolder(root, path).flatMap((folder) => tool(folder, facts) ?? []),
       ),
     ],
     below: below.flatMap(
-      (folder) => (folder.files.includes('Chart.yaml') ? helm : appSettings)(folder, facts) ?? [],
+      (folder) =>
+        (folder.files.includes('Chart.yaml') ? recogniseHelm : recogniseAppSettings)(
+          folder,
+          facts,
+        ) ?? [],
     ),
     advice: adviseOnOtherTools(root, facts),
     others: near.flatMap(({ prefix, files }) =>

@@ -1,7 +1,7 @@
 // What `init` needs of git: which files other checkouts will lack, and the lines to add to
 // `.gitignore` and `.gitattributes`.
 import { join } from 'node:path';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { runGit } from '../../base/host/processes/git.js';
 import type { LayoutFile } from './layout.js';
@@ -51,7 +51,7 @@ function matchGitignore(host: Host, paths: readonly string[]): Set<string> {
  * The paths of the files that other checkouts will not have: those that git ignores, and `local`
  * ones that it does not track.
  */
-export function uncommitted(host: Host, files: readonly LayoutFile[]): Set<string> {
+export function findUncommittedPaths(host: Host, files: readonly LayoutFile[]): Set<string> {
   const paths = files.map(({ path }) => path);
   const tracked = queryGit(host, ['--literal-pathspecs', 'ls-files', '-z', '--', ...paths]);
   const ignored =
@@ -65,7 +65,7 @@ export function uncommitted(host: Host, files: readonly LayoutFile[]): Set<strin
 
 function listIgnored(host: Host, paths: readonly string[]): string[] {
   const files = paths.map((path) => ({ path }));
-  return [...uncommitted(host, files)];
+  return [...findUncommittedPaths(host, files)];
 }
 
 /**
@@ -83,20 +83,20 @@ function appendLine(host: Host, name: string, line: string): Record<string, stri
 }
 
 /** `.gitattributes` with the output marked, so that reviews fold it away. */
-export function markingOutput(host: Host, out: string): Record<string, string> {
+export function markOutputAsGenerated(host: Host, out: string): Record<string, string> {
   const pattern = /\s/.test(out) ? JSON.stringify(`${out}/**`) : `${out}/**`;
   return appendLine(host, '.gitattributes', `${pattern} linguist-generated=true`);
 }
 
 /** `.gitignore` with a developer's own file, unless git ignores that already. */
-export function ignoring(host: Host, path: string): Record<string, string> {
+export function ignoreLocalFile(host: Host, path: string): Record<string, string> {
   return listIgnored(host, [path]).length > 0 ? {} : appendLine(host, '.gitignore', `/${path}`);
 }
 
 /**
  * Says which generated files would be missing from other checkouts, where `check` would then fail.
  */
-export function notesOnIgnoredOutput(host: Host, out: string, extension: string): string[] {
+export function listIgnoredOutputNotes(host: Host, out: string, extension: string): string[] {
   const index = `${out}/index.${extension}`;
   const others = ['.env.example', '.prebake.json', 'types.d.ts'].map((name) => `${out}/${name}`);
   const ignored = listIgnored(host, [index, ...others]);
@@ -105,7 +105,7 @@ export function notesOnIgnoredOutput(host: Host, out: string, extension: string)
       `git would ignore ${index}. Commit the output, or run \`prebake gen\` in each checkout.`,
     ];
   }
-  const lines = listOf(
+  const lines = formatNameList(
     ignored.map((path) => `!${path}`),
     'and',
   );

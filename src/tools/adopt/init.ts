@@ -5,23 +5,23 @@
 // 4. With `--rewrite`, point the imports of node-config at the generated code.
 import { join } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import { writeAtomically } from '../../base/host/files/write-atomically.js';
 import { Host } from '../../base/host/host.js';
 import { PROJECT_FILES } from '../../pipeline/open-project.js';
 import { adoptLayout } from './adopt-layout.js';
 import { findLayouts } from './find-layouts.js';
-import { nameSchema } from './fit/editor-files.js';
+import { addSchemaComment } from './fit/editor-files.js';
 import { findBundler } from './fit/find-bundler.js';
-import { type Fit, fitPackage, type InitOptions } from './fit/fit.js';
-import { configuredPackages } from './fit/workspace.js';
+import { type PackageFit, fitPackage, type InitOptions } from './fit/fit.js';
+import { describeConfiguredPackages } from './fit/workspace.js';
 import { PackageFacts } from './package-facts.js';
 import { type PackageJson, readPackageJson } from './package-json.js';
-import { type Proof, prove } from './proof/prove.js';
+import { type Proof, compareWithOldTool } from './proof/prove.js';
 import { rewriteImports, type Rewriting } from './rewrite/rewrite.js';
-import { type Plan, type PlannedProject, PROJECT_FILE, projectFile, RECIPE } from './setup.js';
-import { starter } from './starter.js';
-import { secretsIn, type Trial, tryOut } from './trial.js';
+import { type Setup, type SetupProject, PROJECT_FILE, printProjectFile, RECIPE } from './setup.js';
+import { createStarter } from './starter.js';
+import { findTrialSecrets, type TrialBuild, tryProject } from './trial.js';
 
 /** What `init` did. It holds no value of any file. */
 export interface InitResult {
@@ -53,7 +53,7 @@ export interface InitResult {
 /**
  * `packages` has a note for each workspace package with configuration. If any, there is no starter.
  */
-function chooseSetup(host: Host, packages: readonly string[]): Plan {
+function chooseSetup(host: Host, packages: readonly string[]): Setup {
   const exists = (name: string): boolean => host.kindOf(join(host.root, name)) !== undefined;
   const project = PROJECT_FILES.find(exists);
   if (project) {
@@ -91,32 +91,32 @@ function chooseSetup(host: Host, packages: readonly string[]): Plan {
   ];
   if (others.length > 0) {
     notes.push(
-      `The order of ${listOf(others, 'and')} is not known. To use such a file, list it in ${RECIPE}.`,
+      `The order of ${formatNameList(others, 'and')} is not known. To use such a file, list it in ${RECIPE}.`,
     );
   }
   const modes = findBundler(host, new PackageFacts(host))?.modes ?? [];
-  return starter(notes, exists, modes);
+  return createStarter(notes, exists, modes);
 }
 
 /**
  * Writes the project file and tries it out. Any warning that would fail the build is then set to
  * `warn` in that file, so that the project builds at once.
  */
-async function writeProject(host: Host, project: PlannedProject, out: string): Promise<Trial> {
-  const write = (contents: PlannedProject): void =>
+async function writeProject(host: Host, project: SetupProject, out: string): Promise<TrialBuild> {
+  const write = (contents: SetupProject): void =>
     writeAtomically(
       join(host.root, PROJECT_FILE),
-      nameSchema(PROJECT_FILE, projectFile(contents), out, host),
+      addSchemaComment(PROJECT_FILE, printProjectFile(contents), out, host),
     );
   write(project);
-  const trial = await tryOut(host.root);
+  const trial = await tryProject(host.root);
   if (trial.raised.length > 0) {
     write({ ...project, warnings: trial.raised });
   }
   return trial;
 }
 
-function rewriteAfterTrial({ runs: [run] }: Trial): Rewriting | undefined {
+function rewriteAfterTrial({ runs: [run] }: TrialBuild): Rewriting | undefined {
   if (!run) {
     return undefined;
   }
@@ -142,15 +142,20 @@ export function hasSucceeded({ diagnostics, losses, proof, rewriting }: InitResu
 }
 
 const NO_TRIAL = { diagnostics: [], runs: [] };
-const NO_FIT: Fit = { project: undefined, files: {}, scripts: [], notes: [], steps: [] };
+const NO_FIT: PackageFit = { project: undefined, files: {}, scripts: [], notes: [], steps: [] };
 
 /** A folder that neither has a project nor gets one is left as it is. */
-function fitIfProject(host: Host, manifest: PackageJson, setup: Plan, options: InitOptions): Fit {
+function fitIfProject(
+  host: Host,
+  manifest: PackageJson,
+  setup: Setup,
+  options: InitOptions,
+): PackageFit {
   const hasProject = PROJECT_FILES.some((name) => host.kindOf(join(host.root, name)));
   return setup.project || hasProject ? fitPackage(host, manifest, setup, options) : NO_FIT;
 }
 
-function writeFiles(host: Host, files: Plan['files']): { created: string[]; changed: string[] } {
+function writeFiles(host: Host, files: Setup['files']): { created: string[]; changed: string[] } {
   const [created, changed]: [string[], string[]] = [[], []];
   for (const [name, text] of Object.entries(files)) {
     const path = join(host.root, name);
@@ -164,14 +169,14 @@ function writeFiles(host: Host, files: Plan['files']): { created: string[]; chan
  * Sets up the package in a folder. It only adds to the files that are there, and rewrites imports
  * only if asked.
  */
-export async function init(root: string, options: InitOptions = {}): Promise<InitResult> {
+export async function initPackage(root: string, options: InitOptions = {}): Promise<InitResult> {
   const host = new Host({ root });
   const manifest = readPackageJson(host);
-  const setup = chooseSetup(host, configuredPackages(host, manifest));
+  const setup = chooseSetup(host, describeConfiguredPackages(host, manifest));
   const fit = fitIfProject(host, manifest, setup, options);
   const { project, out = '' } = fit;
   const setupFiles = Object.entries(setup.files).map(
-    ([name, text]) => [name, nameSchema(name, text, out, host)] as const,
+    ([name, text]) => [name, addSchemaComment(name, text, out, host)] as const,
   );
   const { created, changed } = writeFiles(host, {
     ...Object.fromEntries(setupFiles),
@@ -191,10 +196,10 @@ export async function init(root: string, options: InitOptions = {}): Promise<Ini
     notes: [...setup.notes, ...fit.notes],
     steps: fit.steps,
     losses: setup.losses ?? [],
-    secrets: trial && setup.adopted ? secretsIn(trial) : [],
+    secrets: trial && setup.adopted ? findTrialSecrets(trial) : [],
     diagnostics,
-    proof: setup.oldTool && run && builds ? prove(setup.oldTool, run) : undefined,
+    proof: setup.oldTool && run && builds ? compareWithOldTool(setup.oldTool, run) : undefined,
     rewriting:
-      options.rewrite && builds ? rewriteAfterTrial(trial ?? (await tryOut(root))) : undefined,
+      options.rewrite && builds ? rewriteAfterTrial(trial ?? (await tryProject(root))) : undefined,
   };
 }

@@ -2,8 +2,8 @@
 // and what chooses the environment. Each file in tools/ recognises one tool's layout in a `Folder`.
 import { join } from 'node:path';
 import type { Code } from '../../base/diagnostics/codes.js';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { namesIn } from '../../base/host/files/files.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
+import { listFolderNames } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
 import type { RunOptions } from '../../base/options/options.js';
 import type { PackageFacts } from './package-facts.js';
@@ -76,8 +76,8 @@ export class Folder {
     this.prefix = prefix;
     const path = join(host.root, prefix);
     const kindOf = (name: string): string | undefined =>
-      attempt(ignore, () => host.kindOf(join(path, name)));
-    const entries = namesIn(path)
+      tryStep(ignore, () => host.kindOf(join(path, name)));
+    const entries = listFolderNames(path)
       .sort()
       .map((name) => [name, kindOf(name)] as const);
     this.files = entries.flatMap(([name, kind]) => (kind === 'file' ? name : []));

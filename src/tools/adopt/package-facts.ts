@@ -2,11 +2,11 @@
 // which `NODE_…` variables its scripts and deployment files set. An unreadable file counts as
 // empty.
 import { delimiter, join } from 'node:path';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { namesIn } from '../../base/host/files/files.js';
-import { isRecord } from '../../base/host/foreign-values.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
+import { listFolderNames } from '../../base/host/files/files.js';
+import { isNonArrayObject } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
-import { foldersUpFrom } from '../../base/host/locations.js';
+import { listFoldersUpward } from '../../base/host/locations.js';
 
 /** A script, or a file such as a Dockerfile, with the `NODE_…` variables that it sets. */
 export interface Launcher {
@@ -52,7 +52,7 @@ export class PackageFacts {
   hasProgram(name: string): boolean {
     const folders = this.#host.env.PATH?.split(delimiter) ?? [];
     return folders.some((folder) =>
-      namesIn(folder).some((each) => each.replace(/\.exe$/, '') === name),
+      listFolderNames(folder).some((each) => each.replace(/\.exe$/, '') === name),
     );
   }
 
@@ -75,52 +75,54 @@ export class PackageFacts {
   /** The text of each script, by its name. */
   get scripts(): Record<string, string> {
     const { scripts } = this.#manifest;
-    const entries = Object.entries(isRecord(scripts) ? scripts : {});
+    const entries = Object.entries(isNonArrayObject(scripts) ? scripts : {});
     return Object.fromEntries(entries.map(([name, text]) => [name, String(text)]));
   }
 
   /** The scripts, with `start` first, and then the files that deploy the package. */
-  launchers(): Launcher[] {
+  listLaunchers(): Launcher[] {
     const rank = (name: string): number => (name === 'start' ? 0 : 1) + Number(/test/.test(name));
     const own = Object.entries(this.scripts)
       .sort(([a], [b]) => rank(a) - rank(b))
       .map(([name, text]) => parseLauncher(`the script \`${name}\``, text));
-    const files = namesIn(this.#host.root).filter((name) => DEPLOYMENT_FILE.test(name));
-    return [...own, ...files.sort().map((name) => parseLauncher(name, this.textOf(name)))];
+    const files = listFolderNames(this.#host.root).filter((name) => DEPLOYMENT_FILE.test(name));
+    return [...own, ...files.sort().map((name) => parseLauncher(name, this.readText(name)))];
   }
 
   /** Each value that a launcher gives to one of these variables, unless a shell works it out. */
-  valuesOf(...variables: string[]): string[] {
-    const values = this.launchers().flatMap((each) => variables.map((v) => each.variables.get(v)));
+  listLaunchValues(...variables: string[]): string[] {
+    const values = this.listLaunchers().flatMap((each) =>
+      variables.map((v) => each.variables.get(v)),
+    );
     return [...new Set(values.filter((value) => value !== undefined))].filter((value) =>
       /^\w[\w.,-]*$/.test(value),
     );
   }
 
   /** A file's text, by its path from the root; empty if it cannot be read. */
-  textOf(path: string): string {
+  readText(path: string): string {
     const host = this.#host;
-    return attempt(ignore, () => host.source(host.locate(path, host.root))?.text) ?? '';
+    return tryStep(ignore, () => host.source(host.locate(path, host.root))?.text) ?? '';
   }
 
   #findVersionRange(name: string): unknown {
     const groups = ['dependencies', 'devDependencies', 'optionalDependencies'];
     return groups
       .map((group) => this.#manifest[group])
-      .filter(isRecord)
+      .filter(isNonArrayObject)
       .find((group) => Object.hasOwn(group, name))?.[name];
   }
 
   #readInstalledManifest(name: string): Record<string, unknown> | undefined {
-    return foldersUpFrom(this.#host.root)
+    return listFoldersUpward(this.#host.root)
       .map((folder) => this.#readJson(join(folder, 'node_modules', name, 'package.json')))
       .find(Boolean);
   }
 
   #readJson(path: string): Record<string, unknown> | undefined {
     try {
-      const value: unknown = JSON.parse(this.textOf(path));
-      return isRecord(value) ? value : undefined;
+      const value: unknown = JSON.parse(this.readText(path));
+      return isNonArrayObject(value) ? value : undefined;
     } catch {
       return undefined;
     }

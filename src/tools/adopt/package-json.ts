@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import type { Node as JsonNode } from 'jsonc-parser';
 import { fail } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
-import { isRecord } from '../../base/host/foreign-values.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
+import { isNonArrayObject } from '../../base/host/foreign-values.js';
 import type { Host } from '../../base/host/host.js';
 import { loadPackage } from '../../base/host/modules/load-package.js';
 
@@ -24,13 +24,13 @@ function parseManifest(text: string): Record<string, unknown> {
   } catch {
     // Reported below.
   }
-  if (isRecord(value) && isRecord(value.scripts ?? {})) {
+  if (isNonArrayObject(value) && isNonArrayObject(value.scripts ?? {})) {
     return value;
   }
   return fail(
     'syntax',
     'package.json is not a valid package file',
-    named('package.json'),
+    toNamedPlace('package.json'),
     'mend it, and run `prebake init` again',
   );
 }
@@ -80,7 +80,7 @@ function setScript(text: string, [name, command]: [string, string]): string {
   return appendEntry(text, root, entry, lineEnd);
 }
 
-export function withScripts(text: string, scripts: Readonly<Record<string, string>>): string {
+export function setScripts(text: string, scripts: Readonly<Record<string, string>>): string {
   return Object.entries(scripts).reduce(setScript, text);
 }
 
@@ -92,7 +92,7 @@ export function readPackageJson(host: Host): PackageJson {
   const bytes = host.bytes(join(host.root, 'package.json'));
   const text = bytes ? Buffer.from(bytes).toString() : '{\n  "private": true\n}\n';
   const { scripts, type, packageManager, workspaces } = parseManifest(text);
-  const entries = Object.entries(isRecord(scripts) ? scripts : {});
+  const entries = Object.entries(isNonArrayObject(scripts) ? scripts : {});
   return {
     text,
     scripts: Object.fromEntries(entries.map(([name, script]) => [name, String(script)])),

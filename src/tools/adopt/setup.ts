@@ -8,7 +8,7 @@ export const PROJECT_FILE = 'prebake.yaml';
 export const RECIPE = 'recipes/recipe.yml';
 export const SCHEMA_FILE = 'recipes/schema.yml';
 
-export interface PlannedParameter {
+export interface SetupParameter {
   readonly values: readonly string[];
   readonly from: readonly string[];
   readonly production?: string | undefined;
@@ -17,8 +17,8 @@ export interface PlannedParameter {
 }
 
 /** What the new project file says of its one target. */
-export interface PlannedProject {
-  readonly params: Readonly<Record<string, PlannedParameter>>;
+export interface SetupProject {
+  readonly params: Readonly<Record<string, SetupParameter>>;
   readonly settings: Readonly<Record<string, unknown>>;
   /** The codes that stay warnings. */
   readonly warnings?: readonly Code[];
@@ -27,11 +27,11 @@ export interface PlannedProject {
 }
 
 /** What `init` is going to do. */
-export interface Plan {
+export interface Setup {
   /** What is adopted, if anything. */
   readonly adopted?: string;
   /** Absent if there is a project file already. */
-  readonly project?: PlannedProject;
+  readonly project?: SetupProject;
   /** The text of each other new file, by its path from the package's root. */
   readonly files: Readonly<Record<string, string>>;
   /** A developer's own file that the recipe reads, and that git must ignore. */
@@ -45,13 +45,13 @@ export interface Plan {
 }
 
 /** A value as YAML, to stand in one line. Keys whose value is `undefined` are left out. */
-export function inline(value: unknown): string {
+export function printInlineYaml(value: unknown): string {
   if (Array.isArray(value)) {
-    return `[${value.map(inline).join(', ')}]`;
+    return `[${value.map(printInlineYaml).join(', ')}]`;
   }
   if (typeof value === 'object' && value !== null) {
     const pairs = Object.entries(value).filter(([, each]) => each !== undefined);
-    return `{ ${pairs.map(([key, each]) => `${key}: ${inline(each)}`).join(', ')} }`;
+    return `{ ${pairs.map(([key, each]) => `${key}: ${printInlineYaml(each)}`).join(', ')} }`;
   }
   if (typeof value === 'string' && /^\.\.\/[\w./-]+$|^[a-z-]+@\d+$/.test(value)) {
     return value;
@@ -85,11 +85,11 @@ function printYamlBlock(name: string, lines: readonly string[]): string[] {
 function printSettings(settings: object): string[] {
   return Object.entries(settings)
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => `${name}: ${inline(value)}`)
+    .map(([name, value]) => `${name}: ${printInlineYaml(value)}`)
     .map((line) => (REASONS[line] ? `${line} # ${REASONS[line]}` : line));
 }
 
-function printWarnings({ warnings = [], errors = [] }: PlannedProject): string[] {
+function printWarnings({ warnings = [], errors = [] }: SetupProject): string[] {
   const strict = errors.filter((code) => !warnings.includes(code));
   const why = '# The adopted files raise these. Mend one, then set it to `error`.';
   return printYamlBlock('warnings', [
@@ -99,7 +99,7 @@ function printWarnings({ warnings = [], errors = [] }: PlannedProject): string[]
   ]);
 }
 
-export function projectFile(project: PlannedProject): string {
+export function printProjectFile(project: SetupProject): string {
   const { params, settings } = project;
   const parameters = Object.entries(params).flatMap(([name, { values, from, ...rest }]) =>
     printYamlBlock(

@@ -1,17 +1,19 @@
-import { inline, type Plan, RECIPE } from './setup.js';
+import { printInlineYaml, type Setup, RECIPE } from './setup.js';
 
 /**
  * Example files for a package with no configuration yet. Each of its bundler's `modes` gets one.
  */
-export function starter(
+export function createStarter(
   notes: readonly string[],
   exists: (name: string) => boolean,
   modes: readonly string[],
-): Plan {
+): Setup {
   const others = modes.filter(
     (mode) => !/^(dev|development|prod|production|base|local|recipe)$/.test(mode),
   );
-  const entries = others.map((mode) => `- env: ${inline(mode)}\n  ingredients: ${mode}.yml\n`);
+  const entries = others.map(
+    (mode) => `- env: ${printInlineYaml(mode)}\n  ingredients: ${mode}.yml\n`,
+  );
   const files = {
     [RECIPE]: `# Entries apply in order, and later ingredients win.
 - ingredients: base.yml

@@ -1,21 +1,20 @@
 // Builds the project that `init` has just written, in memory, to find what `gen` will say of it.
 import type { Code } from '../../base/diagnostics/codes.js';
-import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
+import { type Diagnostic, PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { Log } from '../../base/diagnostics/log.js';
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { JUST_WARN, type WarningPolicy } from '../../base/diagnostics/warning-policy.js';
-import { settle } from '../../base/host/pending.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { buildOutputs } from '../../pipeline/build.js';
-import { runsFor } from '../../pipeline/generate.js';
+import { openRuns } from '../../pipeline/generate.js';
 import { locateProject, openProject } from '../../pipeline/open-project.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { mapChildren } from '../../base/tree/walk.js';
 import { isPublicName } from '../../stages/sources/other-tools/dotenv/names.js';
-import { likelySecrets } from './examine.js';
-import { bareVariables } from './proof/prove.js';
+import { locateLikelySecrets } from './examine.js';
+import { getBareVariables } from './proof/prove.js';
 
-export interface Trial {
+export interface TrialBuild {
   /** Warnings stay warnings here, even those that would fail the build. */
   readonly diagnostics: readonly Diagnostic[];
   /** The codes of the warnings that would fail the build. */
@@ -39,16 +38,16 @@ function listRaisedCodes(log: Log, policy: WarningPolicy): Code[] {
 /**
  * Works out every variant as `gen` would on a machine with no variables set, and writes nothing.
  */
-export async function tryOut(cwd: string): Promise<Trial> {
+export async function tryProject(cwd: string): Promise<TrialBuild> {
   const log = new Log();
   let runs: TargetRun[] = [];
   let policy = JUST_WARN;
   try {
-    const session = openProject(locateProject({ cwd, env: bareVariables() }), log);
+    const session = openProject(locateProject({ cwd, env: getBareVariables() }), log);
     policy = log.policy;
     log.obey({ ...JUST_WARN, projectFile: policy.projectFile });
-    runs = runsFor(session, {});
-    await settle(() => buildOutputs(runs));
+    runs = openRuns(session, {});
+    await runUntilSettled(() => buildOutputs(runs));
     return { diagnostics: log.diagnostics(), raised: listRaisedCodes(log, policy), runs };
   } catch (thrown) {
     const error = log.toError(thrown);
@@ -62,14 +61,14 @@ export async function tryOut(cwd: string): Promise<Trial> {
 /**
  * The places and keys of the likely secrets in every layer that a build reads, less public names.
  */
-export function secretsIn({ runs }: Trial): string[] {
+export function findTrialSecrets({ runs }: TrialBuild): string[] {
   const layers = runs.flatMap((run) =>
-    run.variants.flatMap((params) => attempt(ignore, () => run.layers(params)) ?? []),
+    run.variants.flatMap((params) => tryStep(ignore, () => run.layers(params)) ?? []),
   );
   const trees = [...new Set(layers)].flatMap(({ tree, ingredient }) =>
     typeof tree === 'function'
       ? []
       : mapChildren(tree, (node, name) => (isPublicName(name, ingredient) ? undefined : node)),
   );
-  return [...new Set(trees.flatMap(likelySecrets))];
+  return [...new Set(trees.flatMap(locateLikelySecrets))];
 }

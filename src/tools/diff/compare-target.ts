@@ -1,7 +1,7 @@
 // Compares one target before and after a change. A variant is one combination of parameters, such
 // as `env=prod region=eu`. Each is compared with its old self or, if new, with its nearest
 // neighbour.
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 import { toJson } from '../../base/tree/value.js';
 import {
   type ComparedVariant,
@@ -36,7 +36,7 @@ export interface TargetDifferences {
 
 /** The parameters of `a` that have another value in `b`. */
 export function listDisagreements(a: Params, b: Params): string[] {
-  return Object.keys(a).filter((name) => (paramOf(b, name) ?? a[name]) !== a[name]);
+  return Object.keys(a).filter((name) => (getParam(b, name) ?? a[name]) !== a[name]);
 }
 
 /** Whether every parameter that both variants have is equal. */

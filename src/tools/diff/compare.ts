@@ -5,19 +5,24 @@ import { MASK } from '../../base/secrets/mask.js';
 import type { Encoder } from '../../base/startup/encoder.js';
 import { encodeKey, openKey } from '../../base/startup/planner.js';
 import { TypeTable } from '../../base/startup/type-table.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { bakedOf, keysIn, type KeyUse, withSectionsShown } from '../../base/tree/startup-value.js';
+import {
+  getBakedFallback,
+  listKeyUses,
+  type KeyUse,
+  withSectionsShown,
+} from '../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../base/tree/value.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 import {
   type DeploymentVariable,
   listDeploymentVariables,
 } from '../../stages/emit/load/deployment-variables.js';
 import type { Target } from '../../stages/project/project.js';
-import { fingerprint, hasSecret, isSection } from '../history/values.js';
+import { fingerprintNode, hasSecret, isSectionNode } from '../history/values.js';
 
 /** What is compared of a finished variant. */
 export interface ComparedVariant {
@@ -37,7 +42,7 @@ export interface Difference {
 }
 
 /** A difference with its secrets masked. */
-export interface Change {
+export interface KeyChangeReport {
   readonly key: string;
   readonly change: 'added' | 'removed' | 'changed';
   readonly from: unknown;
@@ -50,7 +55,9 @@ export interface Change {
  * Whether to compare key by key: one side is a non-empty object, and the other an object or absent.
  */
 function areSections(from: Node | undefined, to: Node | undefined): boolean {
-  return [from, to].some(isSection) && [from, to].every((node) => !node || node.kind === 'mapping');
+  return (
+    [from, to].some(isSectionNode) && [from, to].every((node) => !node || node.kind === 'mapping')
+  );
 }
 
 /** Compares trees. Variants share most of their nodes, so each pair of them is compared once. */
@@ -61,20 +68,22 @@ export class Comparer {
     if (from === to) {
       return [];
     }
-    const known = remember(
+    const known = getOrCreate(
       this.#known,
       from,
       () => new Map<Node | undefined, readonly Difference[]>(),
     );
-    return remember(known, to, () => {
+    return getOrCreate(known, to, () => {
       if (!areSections(from, to)) {
-        return from && to && fingerprint(from) === fingerprint(to) ? [] : [{ path: [], from, to }];
+        return from && to && fingerprintNode(from) === fingerprintNode(to)
+          ? []
+          : [{ path: [], from, to }];
       }
       const keys = new Set(
         [from, to].flatMap((node) => (node?.kind === 'mapping' ? [...node.entries.keys()] : [])),
       );
       return [...keys].flatMap((key) =>
-        this.between(childOf(from, key), childOf(to, key)).map((each) => ({
+        this.between(getChild(from, key), getChild(to, key)).map((each) => ({
           ...each,
           path: [key, ...each.path],
         })),
@@ -91,7 +100,7 @@ function collectStrings(tree: Node | undefined, which: 'secret' | 'all'): string
     if (node.kind === 'scalar') {
       return typeof node.value === 'boolean' || node.value === null ? [] : [String(node.value)];
     }
-    return node.kind === 'startup' ? collectStrings(bakedOf(node), 'all') : [];
+    return node.kind === 'startup' ? collectStrings(getBakedFallback(node), 'all') : [];
   };
   return collectFromNodes(tree, pick, which === 'secret' ? { flags: Flag.Secret } : {});
 }
@@ -101,7 +110,9 @@ function collectStrings(tree: Node | undefined, which: 'secret' | 'all'): string
  * it is masked on both, and so is any other value that contains its text: the other side may have
  * used it in a URL, or had it under another name.
  */
-export function showerOf(differences: Iterable<Difference>): (difference: Difference) => Change {
+export function createChangeFormatter(
+  differences: Iterable<Difference>,
+): (difference: Difference) => KeyChangeReport {
   const secrets = new Set<string>();
   for (const { from, to } of differences) {
     if (hasSecret(from) === hasSecret(to)) {
@@ -140,9 +151,9 @@ export function showerOf(differences: Iterable<Difference>): (difference: Differ
 }
 
 /** The keys that differ between two finished variants. */
-export function changesBetween(from: Node, to: Node): Change[] {
+export function listChangedKeys(from: Node, to: Node): KeyChangeReport[] {
   const differences = new Comparer().between(from, to);
-  return differences.map(showerOf(differences));
+  return differences.map(createChangeFormatter(differences));
 }
 
 /** A change to an environment variable that a deployment sets. It never holds a value. */
@@ -215,7 +226,7 @@ export function compareVariables(
 /** Encodes each call of the runtime as data, which can be compared. */
 const DESCRIBING = {
   call: (...call: unknown[]) => call,
-  value: fingerprint,
+  value: fingerprintNode,
 } as unknown as Encoder;
 
 /** Returns a string that is equal for keys whose variables `load` converts and checks alike. */
@@ -228,7 +239,7 @@ function fingerprintReading(use: KeyUse): string {
 /** The variables of a variant whose key has another type or other rules than it had. */
 export function listRetypedVariables(from: ComparedVariant, to: ComparedVariant): VariableChange[] {
   const [old, now] = [from, to].map(
-    ({ tree }) => new Map(keysIn(tree).map((use) => [showPath(use.key.path), use])),
+    ({ tree }) => new Map(listKeyUses(tree).map((use) => [showPath(use.key.path), use])),
   );
   return to.variables.flatMap((variable) => {
     const [before, after] = [old?.get(variable.subject), now?.get(variable.subject)];

@@ -1,8 +1,8 @@
 // The git commands that `--since` needs in order to read the files of an old commit.
 import { join } from 'node:path';
-import { fail, messageOf } from '../../base/diagnostics/problem.js';
-import { codeOf } from '../../base/host/files/files.js';
-import type { Variables } from '../../base/host/host.js';
+import { fail, getErrorMessage } from '../../base/diagnostics/problem.js';
+import { getErrorCode } from '../../base/host/files/files.js';
+import type { EnvVariables } from '../../base/host/host.js';
 import { runGit, withoutRepositoryVariables } from '../../base/host/processes/git.js';
 
 /** A file, link or submodule of a commit. */
@@ -21,9 +21,9 @@ const CONVERTING = ['filter', 'working-tree-encoding', 'ident'];
 /** Reads a repository through git's plumbing, with no shell. Nothing here writes to it. */
 export class Git {
   readonly folder: string;
-  readonly #env: Variables;
+  readonly #env: EnvVariables;
 
-  constructor(folder: string, env: Variables) {
+  constructor(folder: string, env: EnvVariables) {
     this.folder = folder;
     this.#env = env;
   }
@@ -153,11 +153,13 @@ export class Git {
     input = '',
   ): { status: number | null; stdout: Buffer; stderr: Buffer } {
     const result = runGit(args, { cwd: this.folder, env: this.#env, input });
-    if (!result.error || codeOf(result.error) === 'EPIPE') {
+    if (!result.error || getErrorCode(result.error) === 'EPIPE') {
       return result;
     }
     const reason =
-      codeOf(result.error) === 'ENOENT' ? 'it is not on the PATH' : messageOf(result.error);
+      getErrorCode(result.error) === 'ENOENT'
+        ? 'it is not on the PATH'
+        : getErrorMessage(result.error);
     return fail('git', `\`--since\` needs git, but ${reason}`);
   }
 }

@@ -1,8 +1,8 @@
 // Lists a project's variants (its combinations of parameters) for `prebake variants`.
-import { paramOf, type Params } from '../../base/tree/params.js';
-import { targetsNamed } from '../../pipeline/open-project.js';
+import { getParam, type Params } from '../../base/tree/params.js';
+import { selectTargets } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
-import { checkFilter, variantsOf } from '../../stages/project/variants.js';
+import { checkFilter, listTargetVariants } from '../../stages/project/variants.js';
 import { identifyVariant } from './compare-target.js';
 import { compareWithRef } from './since.js';
 
@@ -27,17 +27,17 @@ export async function listVariants(
   { names, params, since }: VariantFilter,
 ): Promise<Map<string, Params[]>> {
   const { project } = session;
-  const targets = targetsNamed(project, names);
+  const targets = selectTargets(project, names);
   checkFilter(targets, params);
   // A target that declares no parameters would adopt any given ones as its own, so pass them only
   // if no target declares any.
   const given = targets.some((target) => target.params.length > 0) ? {} : params;
   const hasValues = (variant: Params): boolean =>
-    Object.entries(params).every(([name, value]) => paramOf(variant, name) === value);
+    Object.entries(params).every(([name, value]) => getParam(variant, name) === value);
   const listed = new Map(
     targets.map((target) => [
       target.name,
-      variantsOf(target, given, project.limits).filter(hasValues),
+      listTargetVariants(target, given, project.limits).filter(hasValues),
     ]),
   );
   if (since === undefined) {

@@ -1,7 +1,7 @@
 // Makes installed packages available in a snapshot (a temporary checkout of an old commit), by
 // symbolic links to the current `node_modules`.
 import { join, relative, sep } from 'node:path';
-import { namesIn, findRealPath } from '../../base/host/files/files.js';
+import { listFolderNames, findRealPath } from '../../base/host/files/files.js';
 import { isInside } from '../../base/host/locations.js';
 import { linkQuietly } from '../../base/host/files/scratch.js';
 
@@ -24,10 +24,10 @@ export function linkPackages(
   top: string,
   pastOf: (name: string, real: string) => string,
 ): void {
-  const entries = namesIn(packages)
+  const entries = listFolderNames(packages)
     .flatMap((name) =>
       name.startsWith('@')
-        ? namesIn(join(packages, name)).map((inner) => `${name}/${inner}`)
+        ? listFolderNames(join(packages, name)).map((inner) => `${name}/${inner}`)
         : name,
     )
     .map((name) => ({ name, real: findWorkspaceFolder(join(packages, name), top) }));

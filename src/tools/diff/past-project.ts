@@ -2,10 +2,9 @@
 // project is baked in a `Snapshot`, which at first holds only the files that are likely to be read.
 // If that is not enough, the rest is written and the bake is repeated.
 import { basename, join } from 'node:path';
-import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
+import { type Diagnostic, PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { Host } from '../../base/host/host.js';
-import { settle } from '../../base/host/pending.js';
+import { runUntilSettled } from '../../base/host/pending.js';
 import { bakeAll } from '../../pipeline/build.js';
 import { JUST_WARN } from '../../base/diagnostics/warning-policy.js';
 import { Log } from '../../base/diagnostics/log.js';
@@ -13,7 +12,7 @@ import { openProject, PROJECT_FILES } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import type { Target } from '../../stages/project/project.js';
-import { markSecretVariables } from '../../base/secrets/secret-variables.js';
+import { markSecretVariables } from '../../base/secrets/mark-secret.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { openEveryVariant } from '../history/columns.js';
@@ -36,7 +35,7 @@ export async function bakeTargets(
   given: Params,
 ): Promise<BakedTargets> {
   const runs = targets.map((target) => openEveryVariant(session, target, given));
-  const baked = await settle(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
+  const baked = await runUntilSettled(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
   session.log.stopIfFailed();
   const finish = (run: TargetRun, whole: Node): ComparedVariant => {
     const { tree, variables } = toComparedVariant(run.target, run.finish(whole));

@@ -1,10 +1,10 @@
 // `prebake diff --since <ref>`: bakes the project now and at a git ref, compares every variant, and
 // groups the changes so that each is listed once, with the variants that it affects.
 import { describeVariants, summarizeVariants } from '../../base/diagnostics/describe-variants.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { type Params, showParams } from '../../base/tree/params.js';
 import { toJson } from '../../base/tree/value.js';
-import { targetsNamed } from '../../pipeline/open-project.js';
+import { selectTargets } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { checkFilter } from '../../stages/project/variants.js';
 import {
@@ -14,14 +14,19 @@ import {
   type TargetDifferences,
   type VariantDifferences,
 } from './compare-target.js';
-import { type Change, type Difference, showerOf, type VariableChange } from './compare.js';
+import {
+  type KeyChangeReport,
+  type Difference,
+  createChangeFormatter,
+  type VariableChange,
+} from './compare.js';
 import { type BakedTarget, bakePast, bakeTargets } from './past-project.js';
 
 type WithVariants<T> = T & { readonly variants: readonly string[] };
 
 /** Each change once, with a summary of its variants, such as "env=prod (all regions)". */
 export interface GroupedChanges {
-  readonly changes: readonly WithVariants<Change>[];
+  readonly changes: readonly WithVariants<KeyChangeReport>[];
   /** The changes to what a deployment may or must set. */
   readonly variables: readonly WithVariants<VariableChange>[];
 }
@@ -55,7 +60,7 @@ interface ComparedTarget extends TargetDifferences {
   readonly to: BakedTarget | undefined;
 }
 
-type DifferenceFormatter = (difference: Difference) => Change;
+type DifferenceFormatter = (difference: Difference) => KeyChangeReport;
 
 /**
  * Lists each change once, with its variants. Changes to the same variants are adjacent, and those
@@ -71,13 +76,13 @@ function groupChanges<T extends object>(
     for (const change of listChanges(differences)) {
       // Ignore the place: the same change may be made in several files.
       const id = toJson(Object.entries(change).filter(([field]) => field !== 'place'));
-      remember(changes, id, () => ({ change, some: [] })).some.push(params);
+      getOrCreate(changes, id, () => ({ change, some: [] })).some.push(params);
     }
   }
   const numbers = new Map(all.map((params, i) => [params, i]));
   const groups = new Map<string, { some: Params[]; own: T[] }>();
   for (const { change, some } of changes.values()) {
-    remember(groups, some.map((params) => numbers.get(params)).join(), () => ({
+    getOrCreate(groups, some.map((params) => numbers.get(params)).join(), () => ({
       some,
       own: [],
     })).own.push(change);
@@ -119,7 +124,7 @@ function groupNewVariants(
     const [added = '', neighbour = ''] = [params, differences.neighbour].map((side) =>
       showParams(Object.fromEntries(Object.entries(side).filter(([name]) => names.includes(name)))),
     );
-    const group = remember(groups, toJson([added, neighbour]), () => ({
+    const group = getOrCreate(groups, toJson([added, neighbour]), () => ({
       added,
       neighbour,
       own: new Map<Params, VariantDifferences>(),
@@ -171,7 +176,7 @@ export async function compareWithRef(
   names: readonly string[],
   given: Params,
 ): Promise<{ commit: string; compared: ComparedTarget[] }> {
-  const targets = targetsNamed(session.project, names);
+  const targets = selectTargets(session.project, names);
   checkFilter(targets, given);
   const now = await bakeTargets(session, targets, given);
   const { commit, baked: old } = await bakePast(session, ref, names, given);
@@ -188,7 +193,7 @@ export async function compareWithRef(
 }
 
 /** Like `compareWithRef`, but grouped and masked for printing, and only for targets that differ. */
-export async function changesSince(
+export async function listChangesSince(
   session: Session,
   ref: string,
   names: readonly string[],
@@ -199,7 +204,7 @@ export async function changesSince(
     ...changed.values(),
     ...fresh.values(),
   ]);
-  const show = showerOf(differences.flatMap(({ keys }) => keys));
+  const show = createChangeFormatter(differences.flatMap(({ keys }) => keys));
   const differs = (target: TargetChanges): boolean =>
     target.change !== 'changed' ||
     target.defaultVariant !== undefined ||

@@ -1,13 +1,17 @@
 // Writes an old commit to a temporary folder, so that the project can be baked as it was then.
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
-import { keepNothingFor } from '../../base/host/caches/cache.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
+import { excludeFromCache } from '../../base/host/caches/cache.js';
 import type { Host } from '../../base/host/host.js';
-import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { destinationOf, discard, failToWrite } from '../../base/host/files/write-atomically.js';
-import { remember } from '../../base/tree/memo.js';
-import { isPresent, peekAt, readUnrecorded } from '../../base/host/files/files.js';
+import { listFoldersUpward, isInside } from '../../base/host/locations.js';
+import {
+  resolveDestination,
+  discardTemporary,
+  failToWrite,
+} from '../../base/host/files/write-atomically.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { isPresent, peekFileText, readUnrecorded } from '../../base/host/files/files.js';
 import {
   createIfAbsent,
   createTemporaryFolder,
@@ -27,7 +31,7 @@ const RARELY_READ =
 
 function readPackageName(packageJson: string): unknown {
   try {
-    return (JSON.parse(peekAt(packageJson)) as { name?: unknown }).name;
+    return (JSON.parse(peekFileText(packageJson)) as { name?: unknown }).name;
   } catch {
     return undefined;
   }
@@ -69,7 +73,7 @@ export class Snapshot {
     this.#git = inRoot.at(resolve(inRoot.folder, up));
     this.commit = this.#git.commitOf(ref);
     this.#folder = this.#writing(() => createTemporaryFolder('prebake-since-'));
-    keepNothingFor(this.#folder);
+    excludeFromCache(this.#folder);
   }
 
   /** Translates a path of the current project to its place in the snapshot. */
@@ -94,7 +98,7 @@ export class Snapshot {
     if (!RARELY_READ.test(path)) {
       return false;
     }
-    const real = destinationOf(path);
+    const real = resolveDestination(path);
     return this.#postponed.some(({ git, entries }) => {
       const top = this.pathOf(git.folder);
       return entries.some((entry) => join(top, entry.path) === real);
@@ -114,7 +118,7 @@ export class Snapshot {
    */
   applyFilters(paths: Iterable<string>): boolean {
     const count = this.#unfiltered.size;
-    for (const path of count > 0 ? Array.from(paths, destinationOf) : []) {
+    for (const path of count > 0 ? Array.from(paths, resolveDestination) : []) {
       const read = this.#unfiltered.get(path);
       if (read) {
         this.#writing(() => overwriteFile(path, read()));
@@ -129,12 +133,12 @@ export class Snapshot {
    */
   applyAllFilters(): void {
     for (const path of [...this.#unfiltered.keys()]) {
-      attempt(ignore, () => this.applyFilters([path]));
+      tryStep(ignore, () => this.applyFilters([path]));
     }
   }
 
   remove(): void {
-    discard(this.#folder);
+    discardTemporary(this.#folder);
   }
 
   /** Resolves a symbolic link in the project's root, since git knows only the real path. */
@@ -177,7 +181,7 @@ export class Snapshot {
       if (mode !== SUBMODULE || !isPresent(join(real, '.git'))) {
         continue;
       }
-      attempt(ignore, () => this.#extract(git.at(real), hash));
+      tryStep(ignore, () => this.#extract(git.at(real), hash));
     }
     for (const [{ path }, target] of git.contentsOf(links)) {
       const written = target.toString();
@@ -224,7 +228,7 @@ export class Snapshot {
     );
     const pasts = new Map<string, string>();
     const pastOf = (name: string, real: string): string =>
-      remember(pasts, real, () => {
+      getOrCreate(pasts, real, () => {
         // The package may have moved since the commit, or may not exist in it.
         const then = this.#mirror(
           isPresent(this.#mirror(real)) ? real : (byName.get(name) ?? real),
@@ -241,7 +245,7 @@ export class Snapshot {
         }
         return then;
       });
-    const above = foldersUpFrom(this.#host.realPath(this.#host.root));
+    const above = listFoldersUpward(this.#host.realPath(this.#host.root));
     for (const folder of new Set([...this.#packages, ...above])) {
       const packages = join(folder, 'node_modules');
       const copy = this.#mirror(packages);
@@ -278,7 +282,7 @@ export class Snapshot {
         continue;
       }
       // Do not write through a link that leads out of the snapshot.
-      const copy = destinationOf(this.#mirror(path));
+      const copy = resolveDestination(this.#mirror(path));
       if (isInside(this.#folder, copy) && isPresent(path)) {
         createIfAbsent(copy, readUnrecorded(path));
       }

@@ -1,21 +1,21 @@
 // Sets or removes one value in the text of a YAML, JSON or JSON5 file, keeping its comments and
 // layout. The format's editor proposes text edits. Each is parsed again, and accepted only if
 // exactly the intended value has changed.
-import { attempt, fail, ignore, type Problem } from '../../base/diagnostics/problem.js';
-import { Source, wholeOf } from '../../base/diagnostics/source.js';
-import { keyPlace, mapping } from '../../base/tree/build.js';
+import { tryStep, fail, ignore, type Problem } from '../../base/diagnostics/problem.js';
+import { Source, toWholePlace } from '../../base/diagnostics/source.js';
+import { getKeyPlace, mapping } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { childOf, keysOf } from '../../base/tree/walk.js';
+import { getChild, listChildKeys } from '../../base/tree/walk.js';
 import type { Format, FormatContext } from '../../stages/formats/format.js';
 import { json, json5 } from '../../stages/formats/json.js';
 import { parseSource } from '../../stages/formats/parse.js';
 import { yaml } from '../../stages/formats/yaml/yaml.js';
 import { json5Editor, jsonEditor } from './text/json.js';
-import { type Editor, spliced } from './text/splice.js';
+import { type Editor, applySplices } from './text/splice.js';
 import { yamlEditor } from './text/yaml.js';
-import { firstDifference, untagged, withValue, writtenAt } from './with-value.js';
+import { findFirstDifference, stripTag, withValue, findWrittenNode } from './with-value.js';
 
 const EDITORS = new Map<Format, Editor>([
   [yaml, yamlEditor],
@@ -33,26 +33,26 @@ type SmallChange = readonly [path: KeyPath, value: Node | undefined];
  * whole value, keeps the comments inside it.
  */
 function listSmallChanges(old: Node | undefined, value: Node, path: KeyPath): SmallChange[] {
-  if (!firstDifference(old, value)) {
+  if (!findFirstDifference(old, value)) {
     return [];
   }
-  const [had, has] = [keysOf(old), keysOf(value)];
+  const [had, has] = [listChildKeys(old), listChildKeys(value)];
   if (old?.kind !== value.kind || had.length === 0 || has.length === 0) {
     return [[path, value]];
   }
   if (old.kind === 'list' && value.kind === 'list' && had.length === has.length + 1) {
     const gone =
-      has.find((key) => firstDifference(childOf(old, key), childOf(value, key))) ??
+      has.find((key) => findFirstDifference(getChild(old, key), getChild(value, key))) ??
       String(has.length);
-    if (!firstDifference(withValue(old, [gone], undefined), value)) {
+    if (!findFirstDifference(withValue(old, [gone], undefined), value)) {
       return [[[...path, gone], undefined]];
     }
   }
   const removals = had
-    .filter((key) => !childOf(value, key))
+    .filter((key) => !getChild(value, key))
     .map((key): SmallChange => [[...path, key], undefined]);
   const changes = has.flatMap((key) =>
-    listSmallChanges(childOf(old, key), childOf(value, key) ?? value, [...path, key]),
+    listSmallChanges(getChild(old, key), getChild(value, key) ?? value, [...path, key]),
   );
   return [...changes, ...removals.reverse()];
 }
@@ -89,7 +89,7 @@ export class EditableText {
   documentFor(path: KeyPath): number {
     const depths = this.documents.map((root) => {
       const way = path
-        .map((_, i) => writtenAt(root, path.slice(0, i + 1)))
+        .map((_, i) => findWrittenNode(root, path.slice(0, i + 1)))
         .filter((node) => node !== undefined);
       // A value other than an object replaces what earlier documents have, so it counts as a full
       // match.
@@ -104,23 +104,23 @@ export class EditableText {
   }
 
   set(document: number, path: KeyPath, value: Node): EditableText {
-    const steps = listSmallChanges(writtenAt(this.documents[document], path), value, path);
+    const steps = listSmallChanges(findWrittenNode(this.documents[document], path), value, path);
     const whole = (): EditableText => this.#change(document, path, value);
     if (steps.length > MOST_STEPS) {
       return whole();
     }
     const take = (text: EditableText, [at, part]: SmallChange): EditableText =>
       part ? text.#change(document, at, part) : text.unset(document, at);
-    return attempt(ignore, () => steps.reduce(take, this)) ?? whole();
+    return tryStep(ignore, () => steps.reduce(take, this)) ?? whole();
   }
 
   /** Returns a copy with `marker` at the path, or `undefined` if it cannot be set there. */
   probe(document: number, path: KeyPath, marker: Node): EditableText | undefined {
-    return attempt(ignore, () => this.#change(document, path, marker));
+    return tryStep(ignore, () => this.#change(document, path, marker));
   }
 
   unset(document: number, path: KeyPath): EditableText {
-    return writtenAt(this.documents[document], path)
+    return findWrittenNode(this.documents[document], path)
       ? this.#change(document, path, undefined)
       : this;
   }
@@ -128,13 +128,13 @@ export class EditableText {
   #change(document: number, path: KeyPath, value: Node | undefined): EditableText {
     const { name, text, location, secret } = this.source;
     const root = this.documents[document];
-    const emptyRoot = mapping(new Map(), wholeOf(this.source));
+    const emptyRoot = mapping(new Map(), toWholePlace(this.source));
     const wanted = withValue(root, path, value) ?? emptyRoot;
     const problems: Problem[] = [];
     let unintended: KeyPath | undefined;
     for (const splices of this.#editor({ text, document, root, wanted, path, value })) {
-      const source = new Source(name, spliced(text, splices), { location, secret });
-      const edited = attempt(
+      const source = new Source(name, applySplices(text, splices), { location, secret });
+      const edited = tryStep(
         (problem) => problems.push(problem),
         () => new EditableText(source, this.format, this.#context),
       );
@@ -146,7 +146,7 @@ export class EditableText {
       }
       const length = Math.max(edited.documents.length, this.documents.length, document + 1);
       unintended = Array.from({ length }, (_, i) =>
-        firstDifference(
+        findFirstDifference(
           edited.documents[i] ?? emptyRoot,
           i === document ? wanted : (this.documents[i] ?? emptyRoot),
         ),
@@ -163,7 +163,7 @@ export class EditableText {
    * one before.
    */
   #isRepeated(edited: EditableText, document: number, path: KeyPath): boolean {
-    const parent = writtenAt(edited.documents[document], path.slice(0, -1));
+    const parent = findWrittenNode(edited.documents[document], path.slice(0, -1));
     const isShorter = edited.source.text.length < this.source.text.length;
     return isShorter && parent?.kind === 'mapping' && parent.entries.has(path.at(-1) ?? '');
   }
@@ -174,8 +174,8 @@ export class EditableText {
     unintended: KeyPath | undefined,
     problems: readonly Problem[],
   ): never {
-    const old = writtenAt(root, path);
-    const at = old ? keyPlace(untagged(old)) : wholeOf(this.source);
+    const old = findWrittenNode(root, path);
+    const at = old ? getKeyPlace(stripTag(old)) : toWholePlace(this.source);
     const failBecause = (why: string, hint: string): never =>
       fail('cannot-edit', `${describePath(path)} cannot be changed: ${why}`, at, hint);
     if (

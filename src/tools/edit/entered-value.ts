@@ -1,8 +1,8 @@
 // Converts the value entered for `prebake set` from a string to a tree node of the right type, and
 // keeps it out of error messages.
 import type { Diagnostic, DiagnosticPlace } from '../../base/diagnostics/diagnostic.js';
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
-import { named, Source } from '../../base/diagnostics/source.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
+import { toNamedPlace, Source } from '../../base/diagnostics/source.js';
 import { createScrubber, MASK } from '../../base/secrets/mask.js';
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import { literal } from '../../base/tree/build.js';
@@ -12,10 +12,10 @@ import { fromValue, toValue } from '../../base/tree/value.js';
 import type { Format } from '../../stages/formats/format.js';
 import { json } from '../../stages/formats/json.js';
 import { parseSource } from '../../stages/formats/parse.js';
-import { plainScalar } from '../../stages/formats/yaml/plain.js';
+import { readPlainScalar } from '../../stages/formats/yaml/plain.js';
 import { yaml } from '../../stages/formats/yaml/yaml.js';
-import { coerce } from '../../stages/mix/coerce.js';
-import type { Slot } from './file-edit.js';
+import { coerceString } from '../../stages/mix/coerce.js';
+import type { FileKey } from './file-edit.js';
 import { KEPT_TAGS } from './spellings.js';
 import { isNothing } from './with-value.js';
 
@@ -27,19 +27,19 @@ function parse(text: string, format: Format): readonly (Node | undefined)[] {
 }
 
 /** Parses a value as YAML, keeping its references and tags. */
-export function readYaml(text: string): Node {
+export function readEnteredYaml(text: string): Node {
   const [node, second] = parse(text, yaml);
   if (second) {
     fail('usage', 'the value must be one YAML document', second, 'remove the `---`');
   }
-  return node ?? literal(null, named(NAME));
+  return node ?? literal(null, toNamedPlace(NAME));
 }
 
 /** Infers the type from the text alone: JSON if it parses, or else a plain YAML scalar. */
 function inferValue(text: string): Node {
-  const at = named(NAME);
-  const [parsed] = (/^\s*["[{]/.test(text) && attempt(ignore, () => parse(text, json))) || [];
-  const node = parsed ?? plainScalar(text, at, false, Flag.Plain);
+  const at = toNamedPlace(NAME);
+  const [parsed] = (/^\s*["[{]/.test(text) && tryStep(ignore, () => parse(text, json))) || [];
+  const node = parsed ?? readPlainScalar(text, at, false, Flag.Plain);
   // Keep `0123` and `1.10` as strings: as numbers they would lose digits.
   return text === '' || (node.kind === 'scalar' && node.flags & Flag.ChangedNumber)
     ? literal(text, at)
@@ -55,7 +55,7 @@ const hasKeptTag = (old: Node | undefined): boolean =>
  */
 function findTypeModel(
   old: Node | undefined,
-  { sites }: Slot,
+  { sites }: FileKey,
 ): { node: Node | undefined; isTyped: boolean } {
   if (old?.kind === 'tagged') {
     const isSeenThrough = hasKeptTag(old) || old.value.kind === 'list';
@@ -68,7 +68,7 @@ function findTypeModel(
 }
 
 /** Whether a message about the new value must not show it. */
-function mayBeSecret({ path, sites }: Slot, old: Node | undefined): boolean {
+function mayBeSecret({ path, sites }: FileKey, old: Node | undefined): boolean {
   const isMarked = ((old?.flags ?? 0) & (Flag.Secret | Flag.Tagged)) !== 0;
   return (
     isMarked || hasKeptTag(old) || path.some(soundsSecret) || sites.some((site) => site.isSecret)
@@ -79,14 +79,14 @@ function mayBeSecret({ path, sites }: Slot, old: Node | undefined): boolean {
  * Converts entered text to the schema's type, or else to the type of the value that it replaces.
  * With neither, the type is inferred from the text.
  */
-export function readText(text: string, slot: Slot, current: Node | undefined): Node {
+export function readEnteredText(text: string, slot: FileKey, current: Node | undefined): Node {
   const declared = slot.sites.map(({ type }) => type).find((type) => type && type.kind !== 'any');
   const old = current ?? slot.written;
   const model = findTypeModel(old, slot);
-  const given = literal(text, named(NAME), mayBeSecret(slot, old) ? Flag.Secret : 0);
+  const given = literal(text, toNamedPlace(NAME), mayBeSecret(slot, old) ? Flag.Secret : 0);
   const node =
     declared || model.isTyped
-      ? coerce(given, { type: declared, path: slot.path }, model.node)
+      ? coerceString(given, { type: declared, path: slot.path }, model.node)
       : inferValue(text);
   // Keep a decimal's spelling, such as `2.0`, if every format reads it the same way.
   if (
@@ -94,11 +94,11 @@ export function readText(text: string, slot: Slot, current: Node | undefined): N
     typeof node.value === 'number' &&
     /^-?(0|[1-9]\d*)\.\d+$/.test(text)
   ) {
-    return literal(node.value, named(NAME), Flag.Plain, text);
+    return literal(node.value, toNamedPlace(NAME), Flag.Plain, text);
   }
   // Parse JSON again with our own reader, which keeps big integers exact.
   const exact = node.kind === 'scalar' ? node : inferValue(text);
-  return fromValue(toValue(exact, 'data'), named(NAME), { asTyped: true });
+  return fromValue(toValue(exact, 'data'), toNamedPlace(NAME), { isLiteral: true });
 }
 
 /**
@@ -113,7 +113,7 @@ const splitWords = (text: string): string[] => text.toLowerCase().match(/[\p{L}\
  * Removes every trace of the value `entered` for `key` from a diagnostic. Any value given to `set`
  * may be a secret, even if no schema says so.
  */
-export function hideTyped(diagnostic: Diagnostic, entered: string, key: string): Diagnostic {
+export function hideEnteredValue(diagnostic: Diagnostic, entered: string, key: string): Diagnostic {
   const words = splitWords(entered);
   const scrub = createScrubber({ secrets: [entered], suspects: words, key, inProse: true });
   const hide = (text: string): string => scrub(text.replace(DESCRIBED, MASK));

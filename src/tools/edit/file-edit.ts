@@ -2,36 +2,40 @@
 // one layer among several, so what it must contain depends on the layers below it. Each candidate
 // is therefore tried by running the pipeline on the unsaved text (a `Preview`). A "site" is where a
 // key of the file lands in one variant.
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
-import { named, Source } from '../../base/diagnostics/source.js';
-import { decode, type Encoding, encodingOf } from '../../base/host/files/decode.js';
-import { encode } from '../../base/host/files/encode.js';
+import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
+import { toNamedPlace, Source } from '../../base/diagnostics/source.js';
+import {
+  decodeText,
+  detectEncoding,
+  encodeFileText,
+  type Encoding,
+} from '../../base/host/files/encoding.js';
 import { literal } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { sameValue } from '../../base/tree/value.js';
-import { keysOf } from '../../base/tree/walk.js';
-import { formatOf } from '../../stages/formats/table.js';
-import { hasMetadata } from '../../stages/sources/sops/metadata.js';
+import { isSameValue } from '../../base/tree/value.js';
+import { listChildKeys } from '../../base/tree/walk.js';
+import { findFormat } from '../../stages/formats/table.js';
+import { hasMetadata } from '../../stages/sources/sops/sops.js';
 import type { ParseOptions } from '../../stages/sources/source.js';
 import { EditableText } from './edit-text.js';
-import { type AskedPath, follow } from './key-path.js';
+import { type AskedPath, followAskedPath } from './key-path.js';
 import {
   type Draft,
   isReplacedWhole,
   type Landing,
   MARKER,
-  mixedAt,
+  findMixedNode,
   Preview,
   type Readers,
 } from './preview.js';
-import { type Dialect, readsBack, spellingsOf } from './spellings.js';
-import { untagged, withValue, writtenAt } from './with-value.js';
+import { type FileSyntax, readsBack, listValueSpellings } from './spellings.js';
+import { stripTag, withValue, findWrittenNode } from './with-value.js';
 
 /** A key of the file: its YAML document, its present value there, and its site in each variant. */
-export interface Slot {
+export interface FileKey {
   readonly path: KeyPath;
   readonly document: number;
   readonly written: Node | undefined;
@@ -40,7 +44,7 @@ export interface Slot {
 
 /** Returns the value if all are equal, and otherwise `undefined`. */
 function findCommonValue(values: readonly (Node | undefined)[]): Node | undefined {
-  return values.every((value) => sameValue(value, values[0])) ? values[0] : undefined;
+  return values.every((value) => isSameValue(value, values[0])) ? values[0] : undefined;
 }
 
 function hasSecretOrTemplate(node: Node | undefined): boolean {
@@ -61,13 +65,13 @@ export class FileEdit {
   constructor(readers: Readers, file: Draft, options: ParseOptions = {}) {
     const { host, extensions } = readers.session;
     const name = host.nameOf(file.path);
-    const text = decode(file.bytes, name, options.encoding);
+    const text = decodeText(file.bytes, name, options.encoding);
     // Secrets are identified only by mixing, so errors must not quote any line of this file.
     const source = new Source(name, text, { location: file.path, secret: true });
-    const format = formatOf(options.format ?? name, extensions.formats);
+    const format = findFormat(options.format ?? name, extensions.formats);
     this.#readers = readers;
     this.#file = file;
-    this.#encoding = encodingOf(file.bytes, name, options.encoding);
+    this.#encoding = detectEncoding(file.bytes, name, options.encoding);
     this.#document = options.document;
     this.#original = new EditableText(source, format, {
       yaml: options.yaml ?? '1.2',
@@ -76,13 +80,13 @@ export class FileEdit {
     this.#text = this.#original;
     if (this.#text.documents.some((tree) => tree && hasMetadata(tree))) {
       const hint = 'use `sops set` or `sops edit`';
-      fail('cannot-edit', `${name} is encrypted by SOPS`, named(name), hint);
+      fail('cannot-edit', `${name} is encrypted by SOPS`, toNamedPlace(name), hint);
     }
     if (Buffer.compare(this.bytes, file.bytes) !== 0) {
       fail(
         'cannot-edit',
         `${name} cannot be written back byte for byte`,
-        named(name),
+        toNamedPlace(name),
         'save it as UTF-8',
       );
     }
@@ -90,7 +94,7 @@ export class FileEdit {
       fail(
         'cannot-edit',
         `${name} has no document ${options.document}`,
-        named(name),
+        toNamedPlace(name),
         'documents count from 0',
       );
     }
@@ -105,17 +109,17 @@ export class FileEdit {
   }
 
   /** Finds a key in the file, or where it would go, and its sites. */
-  slot(asked: AskedPath, anyCase = false): Slot {
+  slot(asked: AskedPath, anyCase = false): FileKey {
     const text = this.#text;
     const roots = this.#document === undefined ? text.documents : [text.documents[this.#document]];
-    const found = roots.map((root) => follow(root, asked, anyCase, untagged));
+    const found = roots.map((root) => followAskedPath(root, asked, anyCase, stripTag));
     const best = found.reduce(
       (a, b) => (b.matched >= a.matched ? b : a),
-      follow(undefined, asked, false, untagged),
+      followAskedPath(undefined, asked, false, stripTag),
     );
     const document = this.#document ?? text.documentFor(best.path);
-    const written = writtenAt(text.documents[document], best.path);
-    const probe = text.probe(document, best.path, literal(MARKER, named('the marker')));
+    const written = findWrittenNode(text.documents[document], best.path);
+    const probe = text.probe(document, best.path, literal(MARKER, toNamedPlace('the marker')));
     return { path: best.path, document, written, sites: probe ? this.#preview(probe).sites() : [] };
   }
 
@@ -126,18 +130,18 @@ export class FileEdit {
     return this.slot({ parts: [...from, MARKER], joints: [] }).sites[0]?.path.slice(0, -1);
   }
 
-  holds({ path, document }: Slot): boolean {
-    return writtenAt(this.#text.documents[document], path) !== undefined;
+  holds({ path, document }: FileKey): boolean {
+    return findWrittenNode(this.#text.documents[document], path) !== undefined;
   }
 
   /**
    * Returns a key's value just after this file is mixed in, with the changes or (`originally`)
    * without. If no variant reads the file, returns what the file itself has.
    */
-  valueOf({ path, document, sites: [site] }: Slot, originally = false): Node | undefined {
+  valueOf({ path, document, sites: [site] }: FileKey, originally = false): Node | undefined {
     const text = originally ? this.#original : this.#text;
     if (!site) {
-      return writtenAt(text.documents[document], path);
+      return findWrittenNode(text.documents[document], path);
     }
     return this.#preview(text).valueAt(site, site.path, !text.documents[document]);
   }
@@ -146,7 +150,7 @@ export class FileEdit {
    * Writes the least that makes a key read back as `value` after mixing. An index in the path
    * counts the items of the file's own array or, with `inMixedList`, those of the mixed array.
    */
-  set(slot: Slot, value: Node, inMixedList = false): void {
+  set(slot: FileKey, value: Node, inMixedList = false): void {
     const { path, document, written, sites } = slot;
     if (this.#setWhole(slot, value, inMixedList)) {
       return;
@@ -155,8 +159,10 @@ export class FileEdit {
     // Skip the read-back check for array items: `!Append` may move them.
     const isItem = path.some((_, i) => this.#isListOrRule(document, path.slice(0, i)));
     const checked = isItem ? [] : sites;
-    const below = findCommonValue(checked.map((site) => mixedAt(site.below, site, site.path)));
-    const dialect: Dialect = {
+    const below = findCommonValue(
+      checked.map((site) => findMixedNode(site.below, site, site.path)),
+    );
+    const dialect: FileSyntax = {
       isYaml: this.#text.format.name === 'yaml',
       isVersion: /\.fr_config$/i.test(this.#file.path),
       references: first?.options.references ?? 'braces',
@@ -165,7 +171,7 @@ export class FileEdit {
       this.#touched.add(describePath(site.path));
     }
     let tried: EditableText | undefined;
-    for (const spelling of spellingsOf(value, {
+    for (const spelling of listValueSpellings(value, {
       old: written,
       below,
       type: first?.type,
@@ -186,11 +192,11 @@ export class FileEdit {
     }
     this.#check(tried ?? this.#text);
     const message = `${describePath(path)} cannot be written so that it reads back as it was set`;
-    fail('cannot-edit', message, named(this.#text.source.name), 'change the file by hand');
+    fail('cannot-edit', message, toNamedPlace(this.#text.source.name), 'change the file by hand');
   }
 
   /** Writes a value verbatim, without escaping its references and tags. */
-  write({ path, document, sites }: Slot, value: Node): void {
+  write({ path, document, sites }: FileKey, value: Node): void {
     for (const site of sites) {
       this.#touched.add(describePath(site.path));
     }
@@ -198,7 +204,7 @@ export class FileEdit {
   }
 
   /** Removes a key from the file, so that the layers below decide. */
-  unset(slot: Slot): void {
+  unset(slot: FileKey): void {
     const documents = this.#document === undefined ? this.#text.documents.keys() : [this.#document];
     for (const document of [...documents].reverse()) {
       this.#text = this.#removeKey({ ...slot, document });
@@ -225,9 +231,10 @@ export class FileEdit {
   }
 
   #isListOrRule(document: number, path: KeyPath): boolean {
-    const node = writtenAt(this.#text.documents[document], path);
+    const node = findWrittenNode(this.#text.documents[document], path);
     return (
-      node !== undefined && (untagged(node).kind === 'list' || keysOf(node).includes('cascade'))
+      node !== undefined &&
+      (stripTag(node).kind === 'list' || listChildKeys(node).includes('cascade'))
     );
   }
 
@@ -236,14 +243,14 @@ export class FileEdit {
    * lower layer. Writing only that key would lose the rest, so the whole value is copied into this
    * file with the change. Returns whether that was the case.
    */
-  #setWhole({ path, document, sites }: Slot, value: Node, inMixedList: boolean): boolean {
+  #setWhole({ path, document, sites }: FileKey, value: Node, inMixedList: boolean): boolean {
     for (let rest = path.length - 1; rest > 0; rest--) {
       const own = path.slice(0, -rest);
       const pathIn = (site: Landing): KeyPath => site.path.slice(0, -rest);
       if (!sites.some((site) => isReplacedWhole(site, pathIn(site)))) {
         continue;
       }
-      const written = writtenAt(this.#text.documents[document], own);
+      const written = findWrittenNode(this.#text.documents[document], own);
       if (written && !(inMixedList && this.#isListOrRule(document, own))) {
         continue;
       }
@@ -254,12 +261,12 @@ export class FileEdit {
       if (
         written &&
         whole?.kind === 'list' &&
-        keysOf(untagged(written)).length === whole.items.length
+        listChildKeys(stripTag(written)).length === whole.items.length
       ) {
         continue;
       }
       const isUnresolved = sites.some(
-        (site) => (mixedAt(site.below, site, pathIn(site))?.flags ?? 0) & Flag.Deferred,
+        (site) => (findMixedNode(site.below, site, pathIn(site))?.flags ?? 0) & Flag.Deferred,
       );
       if (!whole) {
         this.#failToCopy(own, 'differs between variants');
@@ -277,33 +284,33 @@ export class FileEdit {
   #failToCopy(path: KeyPath, reason: string): never {
     const name = describePath(path);
     const message = `${name} comes from a layer below, and cannot be copied because it ${reason}`;
-    fail('cannot-edit', message, named(this.#text.source.name), `set ${name} as a whole`);
+    fail('cannot-edit', message, toNamedPlace(this.#text.source.name), `set ${name} as a whole`);
   }
 
   /** Returns the text without the key. Parents left empty go too, if the layers below have them. */
-  #removeKey({ path, document, sites }: Slot): EditableText {
+  #removeKey({ path, document, sites }: FileKey): EditableText {
     const root = this.#text.documents[document];
     let rest = 0;
     const isSpare = (more: number): boolean => {
-      const parent = writtenAt(root, path.slice(0, -more));
+      const parent = findWrittenNode(root, path.slice(0, -more));
       const isBelow = (site: Landing): boolean =>
-        mixedAt(site.below, site, site.path.slice(0, -more))?.kind === 'mapping';
+        findMixedNode(site.below, site, site.path.slice(0, -more))?.kind === 'mapping';
       const merges =
         sites.length > 0 &&
         sites.every((site) => site.options.objects !== 'replace' && isBelow(site));
       return merges && parent?.kind === 'mapping' && parent.entries.size === 1;
     };
-    while (writtenAt(root, path) && rest + 1 < path.length && isSpare(rest + 1)) {
+    while (findWrittenNode(root, path) && rest + 1 < path.length && isSpare(rest + 1)) {
       rest++;
     }
-    const pruned = attempt(ignore, () =>
+    const pruned = tryStep(ignore, () =>
       this.#text.unset(document, path.slice(0, path.length - rest)),
     );
     return pruned ?? this.#text.unset(document, path);
   }
 
   #encode({ source }: EditableText): Uint8Array {
-    return encode(source.text, this.#encoding, source.name);
+    return encodeFileText(source.text, this.#encoding, source.name);
   }
 
   #preview(text: EditableText): Preview {

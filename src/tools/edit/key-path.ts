@@ -2,7 +2,7 @@
 // since a key may contain a separator: `a.b` is either `b` inside `a`, or the one key `a.b`.
 import type { Node } from '../../base/tree/node.js';
 import { type KeyPath, parsePath, toPath } from '../../base/tree/path.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 
 /** Matches `.`, `:` or `__` between two names. The underscores of `__proto__` do not match. */
 const SEPARATOR = /([.:]|(?<=[^_.:])__(?=[^_.:]))/;
@@ -17,7 +17,7 @@ export interface AskedPath {
 }
 
 /** Parses `a.b`, `a:b`, `a__b`, `a["b.c"]`, `/a/b` or an array of keys. */
-export function askedPath(path: string | readonly (string | number)[]): AskedPath {
+export function parseAskedPath(path: string | readonly (string | number)[]): AskedPath {
   if (typeof path !== 'string') {
     return { parts: path.map(String), joints: [] };
   }
@@ -40,7 +40,7 @@ export function askedPath(path: string | readonly (string | number)[]): AskedPat
 
 /** Yields the keys that a name may mean: itself, then those that differ in case, last first. */
 function* listMatchingKeys(node: Node, name: string, anyCase: boolean): Generator<string> {
-  if (childOf(node, name)) {
+  if (getChild(node, name)) {
     yield name;
   }
   if (!anyCase || node.kind !== 'mapping') {
@@ -52,7 +52,7 @@ function* listMatchingKeys(node: Node, name: string, anyCase: boolean): Generato
     .reverse();
 }
 
-export interface Found {
+export interface PathMatch {
   /** The path in the tree's own spelling, as far as the tree has it. */
   readonly path: KeyPath;
   /** The node there, not yet evaluated. `undefined` if the tree lacks the path. */
@@ -72,26 +72,26 @@ function listRemainingKeys({ parts, joints }: AskedPath, from: number): KeyPath 
  * Follows a path as far as it goes. A key may hold separators itself, as in
  * `Logging:Microsoft.Hosting`.
  */
-export function follow(
+export function followAskedPath(
   root: Node | undefined,
   asked: AskedPath,
   anyCase: boolean,
   open: (node: Node) => Node | undefined,
-): Found {
+): PathMatch {
   const { parts, joints } = asked;
-  const descend = (node: Node | undefined, from: number): Found => {
+  const descend = (node: Node | undefined, from: number): PathMatch => {
     if (from === parts.length) {
       return { path: [], node, matched: from };
     }
     const parent = node && open(node);
-    let best: Found = { path: listRemainingKeys(asked, from), node: undefined, matched: from };
+    let best: PathMatch = { path: listRemainingKeys(asked, from), node: undefined, matched: from };
     // Try ever longer names for the next key: `a`, then `a.b`, then `a.b.c`.
     let name = '';
     const mayInclude = (to: number): boolean => to === from || joints[to] !== undefined;
     for (let to = from; parent && to < parts.length && mayInclude(to); to++) {
       name += `${to === from ? '' : joints[to]}${parts[to]}`;
       for (const key of listMatchingKeys(parent, name, anyCase)) {
-        const below = descend(childOf(parent, key), to + 1);
+        const below = descend(getChild(parent, key), to + 1);
         if (below.matched > best.matched) {
           best = { ...below, path: [key, ...below.path] };
         }

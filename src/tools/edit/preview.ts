@@ -3,23 +3,23 @@
 import { dirname } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { Log } from '../../base/diagnostics/log.js';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { Host } from '../../base/host/host.js';
 import { ignoresCase, type LayerOptions } from '../../base/options/options.js';
-import { remember } from '../../base/tree/memo.js';
-import { Flag, type Mapping, type Node, type Scope } from '../../base/tree/node.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { Flag, type Mapping, type Node, type EvaluationScope } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
 import { mapChildren } from '../../base/tree/walk.js';
-import { childType, propertyAt, type Type } from '../../base/types/type.js';
+import { getChildType, findPropertyByPath, type Type } from '../../base/types/type.js';
 import { bakeAll } from '../../pipeline/build.js';
 import type { MixObserver } from '../../pipeline/layers/mix-layers.js';
 import { checkVariants } from '../../pipeline/mistakes/run-checks.js';
 import { Session } from '../../pipeline/session.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import type { Target } from '../../stages/project/project.js';
-import { askedPath, follow } from './key-path.js';
+import { parseAskedPath, followAskedPath } from './key-path.js';
 
 /** The new content of a file, which is not on disk yet. */
 export interface Draft {
@@ -103,7 +103,7 @@ function findMarker(node: Node): { path: KeyPath; marker: Node } | undefined {
 /**
  * Resolves the references in a value. A start-up key gives its fallback, ignoring the environment.
  */
-function resolveFileValue(node: Node, scope: Scope): Node | undefined {
+function resolveFileValue(node: Node, scope: EvaluationScope): Node | undefined {
   if (node.kind === 'deferred' && node.startup) {
     return node.startup.fallback && resolveFileValue(node.startup.fallback, scope);
   }
@@ -116,28 +116,29 @@ function resolveFileValue(node: Node, scope: Scope): Node | undefined {
 }
 
 /** Returns the node at a path of a mixed tree, ignoring case if the site's options do. */
-export function mixedAt(
+export function findMixedNode(
   root: Node | undefined,
   { options }: Landing,
   path: KeyPath,
-  scope?: Scope,
+  scope?: EvaluationScope,
 ): Node | undefined {
   const anyCase = ignoresCase(options);
-  return follow(root, askedPath(path), anyCase, (node) => scope?.open(node) ?? node).node;
+  return followAskedPath(root, parseAskedPath(path), anyCase, (node) => scope?.open(node) ?? node)
+    .node;
 }
 
 /**
  * Whether writing an object at this path would replace the lower layers' value, not merge with it.
  */
 export function isReplacedWhole(site: Landing, path: KeyPath): boolean {
-  const below = mixedAt(site.below, site, path);
+  const below = findMixedNode(site.below, site, path);
   if (below?.kind === 'deferred') {
     return below.role === 'value' && !below.startup;
   }
   if (below?.kind !== 'mapping') {
     return below?.kind === 'list';
   }
-  const rule = propertyAt(site.rootType, path)?.rule;
+  const rule = findPropertyByPath(site.rootType, path)?.rule;
   return path.length > 0 && (rule?.cascade ?? site.options.objects) === 'replace';
 }
 
@@ -154,7 +155,7 @@ export class Preview {
       host: new DraftHost(session.host, draft),
       log: this.#log,
     });
-    const runs = targets.flatMap((target) => attempt(ignore, () => openRun(own, target)) ?? []);
+    const runs = targets.flatMap((target) => tryStep(ignore, () => openRun(own, target)) ?? []);
     this.#runs = new Map(runs.map((run) => [run.target, run]));
   }
 
@@ -166,15 +167,15 @@ export class Preview {
       for (const [variant, params] of run.variants.entries()) {
         let layer = 0;
         const seen: MixObserver = ({ options }, tree, below) => {
-          const { path, marker } = remember(markers, tree, () => findMarker(tree)) ?? {};
+          const { path, marker } = getOrCreate(markers, tree, () => findMarker(tree)) ?? {};
           if (path && marker) {
             const [rootType, isSecret] = [run.plan.schema?.type, (marker.flags & Flag.Secret) > 0];
-            const type = path.reduce(childType, rootType);
+            const type = path.reduce(getChildType, rootType);
             sites.push({ target, variant, layer, path, type, rootType, options, isSecret, below });
           }
           layer++;
         };
-        attempt(ignore, () => run.mix(params, seen));
+        tryStep(ignore, () => run.mix(params, seen));
       }
     }
     return sites;
@@ -190,11 +191,11 @@ export class Preview {
     if (!run || !params) {
       return undefined;
     }
-    return attempt(ignore, () => {
+    return tryStep(ignore, () => {
       const stages: Mapping[] = [];
       const whole = run.mix(params, (_layer, _tree, _before, after) => stages.push(after));
       const scope = run.scope(whole, params);
-      const node = mixedAt(stages[site.layer - Number(isEmpty)], site, path, scope);
+      const node = findMixedNode(stages[site.layer - Number(isEmpty)], site, path, scope);
       return node && resolveFileValue(node, scope);
     });
   }

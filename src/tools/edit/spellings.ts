@@ -2,16 +2,16 @@
 // mixing. Over a lower layer's `{ a: 1, b: 2 }`, the value `{ a: 1 }` is written `{ b: !Unset }`.
 import { fail } from '../../base/diagnostics/problem.js';
 import { escapeBraces } from '../../stages/references/braces.js';
-import { list, literal, mapping, tagged } from '../../base/tree/build.js';
+import { list, literal, mapping, taggedNode } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import type { LayerOptions } from '../../base/options/options.js';
-import { childType, propertyOf, type Type } from '../../base/types/type.js';
-import { sameValue } from '../../base/tree/value.js';
-import { childOf, keysOf, mapChildren } from '../../base/tree/walk.js';
+import { getChildType, getDeclaredProperty, type Type } from '../../base/types/type.js';
+import { isSameValue } from '../../base/tree/value.js';
+import { getChild, listChildKeys, mapChildren } from '../../base/tree/walk.js';
 import { isNothing, withValue } from './with-value.js';
 
 /** The syntax that applies in the file. */
-export interface Dialect {
+export interface FileSyntax {
   readonly isYaml: boolean;
   /** Set for a file of a versioned source, in which `${NAME}` is an environment variable. */
   readonly isVersion: boolean;
@@ -21,7 +21,7 @@ export interface Dialect {
 /** The tags that stay in place when their value is replaced. All but `!Raw` expand `${…}`. */
 export const KEPT_TAGS = ['!Mask', '!Date', '!DateTime', '!Decimal', '!UUID', '!Raw'];
 
-function escapeText(text: string, { isVersion, references }: Dialect): string | undefined {
+function escapeText(text: string, { isVersion, references }: FileSyntax): string | undefined {
   // In a version's file, a string with a variable (even an escaped one) is not scanned for
   // references, so it needs no more escaping.
   const doubled = isVersion ? text.replace(/\$\{[A-Za-z_]\w*\}/g, '$$$&') : text;
@@ -34,7 +34,7 @@ function escapeText(text: string, { isVersion, references }: Dialect): string | 
 }
 
 /** Escapes every string in a value, so that none is read as a reference. */
-function escapeStrings(node: Node, dialect: Dialect): Node {
+function escapeStrings(node: Node, dialect: FileSyntax): Node {
   if (node.kind !== 'scalar') {
     return mapChildren(node, (child) => escapeStrings(child, dialect));
   }
@@ -46,7 +46,7 @@ function escapeStrings(node: Node, dialect: Dialect): Node {
     return literal(text, node);
   }
   if (dialect.isYaml) {
-    return tagged('!Raw', node, node);
+    return taggedNode('!Raw', node, node);
   }
   const hint = 'use a YAML file, or give the ingredient `references: false`';
   return fail(
@@ -62,15 +62,15 @@ function writeRule(
   cascade: 'replace' | 'unset',
   value: Node | undefined,
   at: Node,
-  { isYaml }: Dialect,
+  { isYaml }: FileSyntax,
 ): Node {
   if (isYaml && !value) {
-    return tagged('!Unset', literal('', at), at);
+    return taggedNode('!Unset', literal('', at), at);
   }
   const takesTag =
     value?.kind === 'list' || (value?.kind === 'mapping' && !value.entries.has('cascade'));
   if (isYaml && takesTag) {
-    return tagged('!Replace', value, at);
+    return taggedNode('!Replace', value, at);
   }
   const entries = new Map<string, Node>().set('cascade', literal(cascade, at));
   return mapping(value ? entries.set('value', value) : entries, at);
@@ -82,17 +82,17 @@ function writeRule(
  */
 export function readsBack(actual: Node | undefined, value: Node, type: Type | undefined): boolean {
   if (actual?.kind !== 'mapping' || value.kind !== 'mapping') {
-    return sameValue(actual, value);
+    return isSameValue(actual, value);
   }
   return (
     [...value.entries].every(([key, child]) =>
-      readsBack(childOf(actual, key), child, childType(type, key)),
-    ) && keysOf(actual).every((key) => value.entries.has(key) || hasDefaults(type, key))
+      readsBack(getChild(actual, key), child, getChildType(type, key)),
+    ) && listChildKeys(actual).every((key) => value.entries.has(key) || hasDefaults(type, key))
   );
 }
 
 function hasDefaults(type: Type | undefined, key: string, seen: readonly Type[] = []): boolean {
-  const property = propertyOf(type, key);
+  const property = getDeclaredProperty(type, key);
   if (!property || seen.includes(property.type)) {
     return false;
   }
@@ -108,7 +108,7 @@ function keepDifferences(
   value: Node,
   below: Node | undefined,
   type: Type | undefined,
-  dialect: Dialect,
+  dialect: FileSyntax,
 ): Node {
   if (value.kind !== 'mapping' || below?.kind !== 'mapping') {
     return escapeStrings(value, dialect);
@@ -116,11 +116,13 @@ function keepDifferences(
   const entries = new Map<string, Node>();
   for (const [key, child] of value.entries) {
     const old = below.entries.get(key);
-    if (!sameValue(old, child)) {
-      entries.set(key, keepDifferences(child, old, childType(type, key), dialect));
+    if (!isSameValue(old, child)) {
+      entries.set(key, keepDifferences(child, old, getChildType(type, key), dialect));
     }
   }
-  const gone = keysOf(below).filter((key) => !value.entries.has(key) && !hasDefaults(type, key));
+  const gone = listChildKeys(below).filter(
+    (key) => !value.entries.has(key) && !hasDefaults(type, key),
+  );
   for (const key of gone) {
     entries.set(key, writeRule('unset', undefined, value, dialect));
   }
@@ -140,20 +142,20 @@ function toRuntimeFields(argument: Node, at: Node): Node {
  * Wraps the new value in the old one's tag, so that a start-up key or a secret stays one. Returns
  * `undefined` if the tag does not carry over.
  */
-function keepOldTag(value: Node, old: Node | undefined, dialect: Dialect): Node | undefined {
+function keepOldTag(value: Node, old: Node | undefined, dialect: FileSyntax): Node | undefined {
   if (old?.kind !== 'tagged') {
     return undefined;
   }
   if (old.tag === '!Runtime') {
     const fields = toRuntimeFields(old.value, old);
-    return tagged(
+    return taggedNode(
       old.tag,
       withValue(fields, ['default'], escapeStrings(value, dialect)) ?? fields,
       old,
     );
   }
   if (old.tag === '!Mask' && value.kind !== 'scalar') {
-    return tagged(old.tag, escapeStrings(value, dialect), old);
+    return taggedNode(old.tag, escapeStrings(value, dialect), old);
   }
   if (!KEPT_TAGS.includes(old.tag) || value.kind !== 'scalar' || isNothing(value)) {
     return undefined;
@@ -162,7 +164,7 @@ function keepOldTag(value: Node, old: Node | undefined, dialect: Dialect): Node 
     return undefined;
   }
   const text = String(value.value);
-  return tagged(
+  return taggedNode(
     old.tag,
     literal(old.tag === '!Raw' ? text : text.replaceAll('${', () => '${$}{'), value),
     old,
@@ -174,11 +176,11 @@ interface SpellingContext {
   readonly old: Node | undefined;
   readonly below: Node | undefined;
   readonly type: Type | undefined;
-  readonly dialect: Dialect;
+  readonly dialect: FileSyntax;
 }
 
 /** Yields the candidates, smallest first. `undefined` means leaving the key out of the file. */
-export function* spellingsOf(
+export function* listValueSpellings(
   value: Node,
   { old, below, type, dialect }: SpellingContext,
 ): Generator<Node | undefined> {
@@ -186,7 +188,7 @@ export function* spellingsOf(
   if (retagged) {
     return yield retagged;
   }
-  if (sameValue(below, value)) {
+  if (isSameValue(below, value)) {
     yield undefined;
   }
   yield keepDifferences(value, below, type, dialect);

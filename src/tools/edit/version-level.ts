@@ -1,41 +1,47 @@
 // Chooses the folder ("level") on which `set` and `versions` work. A versioned source is read from
 // a `start` folder upwards, and each folder on the way may hold versions of it.
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
-import { textOf } from '../../base/options/fields.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { readSettingText } from '../../base/options/fields.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 import { buildRuns } from '../../pipeline/build.js';
 import type { Session } from '../../pipeline/session.js';
-import { variantFolder, versionsIn } from '../../stages/sources/versioned/layout.js';
-import { startOf } from '../../stages/sources/walk-up.js';
+import { locateVariantFolder, listVersions } from '../../stages/sources/versioned/layout.js';
+import { findStartFolder } from '../../stages/sources/folders.js';
 
 /** The versioned source that a command names. */
-export interface Wanted {
+export interface VersionedSourceQuery {
   readonly name: string;
   readonly variant: string;
   /** The parameters that narrow down the recipe's variants. */
   readonly params: Params;
 }
 
-export function hasVersions(host: Host, level: string, { name, variant }: Wanted): boolean {
-  return versionsIn(host, variantFolder(level, name, variant)).length > 0;
+export function hasVersions(
+  host: Host,
+  level: string,
+  { name, variant }: VersionedSourceQuery,
+): boolean {
+  return listVersions(host, locateVariantFolder(level, name, variant)).length > 0;
 }
 
 /** Lists the source's `start` folders, across all variants that match the parameters. */
-function listStartFolders(session: Session, wanted: Wanted): Set<string> {
+function listStartFolders(session: Session, wanted: VersionedSourceQuery): Set<string> {
   const { name, params: given } = wanted;
   const fits = (params: Params): boolean =>
-    Object.entries(given).every(([key, value]) => (paramOf(params, key) ?? value) === value);
+    Object.entries(given).every(([key, value]) => (getParam(params, key) ?? value) === value);
   const starts = buildRuns(session, session.project.targets, { given })
     .flatMap((run) =>
       run.variants
         .filter(fits)
-        .flatMap((params) => attempt(ignore, () => run.ingredients(params, ignore)) ?? []),
+        .flatMap((params) => tryStep(ignore, () => run.ingredients(params, ignore)) ?? []),
     )
-    .filter(({ kind, value }) => kind === 'versioned' && textOf(value, '`versioned`') === name)
+    .filter(
+      ({ kind, value }) => kind === 'versioned' && readSettingText(value, '`versioned`') === name,
+    )
     .flatMap((ingredient) => {
-      const start = startOf(ingredient, session.host);
+      const start = findStartFolder(ingredient, session.host);
       // With no `start`, the recipe's folder is the default. Count it only if it has versions
       // already, since the first one seldom belongs there.
       return start && (ingredient.fields.get('start') || hasVersions(session.host, start, wanted))
@@ -50,7 +56,11 @@ function listStartFolders(session: Session, wanted: Wanted): Set<string> {
  * recipes' `start`, if they have one. With `mayCreate`, a working folder other than the project's
  * root is chosen even if it has no versions yet.
  */
-export function levelFor(session: Session, wanted: Wanted, { mayCreate = false } = {}): string {
+export function chooseVersionFolder(
+  session: Session,
+  wanted: VersionedSourceQuery,
+  { mayCreate = false } = {},
+): string {
   const { host } = session;
   const hasParams = Object.keys(wanted.params).length > 0;
   const isMeant = hasVersions(host, host.cwd, wanted) || (mayCreate && host.cwd !== host.root);
@@ -59,7 +69,7 @@ export function levelFor(session: Session, wanted: Wanted, { mayCreate = false }
   }
   const starts = listStartFolders(session, wanted);
   if (starts.size > 1) {
-    const folders = listOf(
+    const folders = formatNameList(
       Array.from(starts, (start) => host.nameOf(start)),
       'and',
     );

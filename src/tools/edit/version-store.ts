@@ -1,9 +1,9 @@
 // Reads and writes one folder of a versioned source. Each version is a file, `v3.fr_config`, that
 // is never changed. A tag is an empty marker file, `.v3.stable`. Writers take a lock on the folder.
 import { basename, join } from 'node:path';
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
-import { named } from '../../base/diagnostics/source.js';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
+import { toNamedPlace } from '../../base/diagnostics/source.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import { json5 } from '../../stages/formats/json.js';
 import { parseSource } from '../../stages/formats/parse.js';
 import { Host } from '../../base/host/host.js';
@@ -17,11 +17,11 @@ import {
   DEFAULT_TAGS,
   INFO_KEY,
   type Version,
-  versionsIn,
+  listVersions,
 } from '../../stages/sources/versioned/layout.js';
 import { fromValue } from '../../base/tree/value.js';
-import { nodeAt } from '../../base/tree/walk.js';
-import { statOf } from '../../base/host/files/files.js';
+import { findNode } from '../../base/tree/walk.js';
+import { tryStat } from '../../base/host/files/files.js';
 import { overwriteFile } from '../../base/host/files/scratch.js';
 import { FileEdit } from './file-edit.js';
 import type { Readers } from './preview.js';
@@ -69,7 +69,7 @@ export class VersionStore {
     return this.#versions().map(({ number, path, tags }, i, all) => {
       // A version that cannot be read is listed all the same, so that a tag can be moved off it.
       const [root] =
-        attempt(ignore, () =>
+        tryStep(ignore, () =>
           parseSource(host.source(path) ?? host.missing(path), json5, {
             yaml: '1.2',
             limits: host.limits,
@@ -77,7 +77,7 @@ export class VersionStore {
           }),
         ) ?? [];
       const [message, created] = ['message', 'created'].map((key) => {
-        const node = nodeAt(root, [INFO_KEY, key]);
+        const node = findNode(root, [INFO_KEY, key]);
         return node?.kind === 'scalar' && node.value !== null ? String(node.value) : undefined;
       });
       return {
@@ -126,7 +126,7 @@ export class VersionStore {
         edit.check();
         const info = fromValue(
           { message, created: new Date().toISOString() },
-          named('the message'),
+          toNamedPlace('the message'),
         );
         edit.write({ path: [INFO_KEY], document: 0, written: undefined, sites: [] }, info);
       }
@@ -141,7 +141,7 @@ export class VersionStore {
           return false;
         }
         if (isNew) {
-          writeAtomically(path, edit.bytes, latest && statOf(latest.path)?.mode);
+          writeAtomically(path, edit.bytes, latest && tryStat(latest.path)?.mode);
         }
         for (const tag of tags) {
           this.#move(tag, version);
@@ -164,7 +164,7 @@ export class VersionStore {
       const all = this.#versions();
       const chosen = all.filter((version) => number === undefined || version.number === number);
       if (chosen.length === 0) {
-        const hint = `the latest is ${listOf(all.slice(-1).map((version) => `v${version.number}`))}`;
+        const hint = `the latest is ${formatNameList(all.slice(-1).map((version) => `v${version.number}`))}`;
         fail('usage', `${this.#host.nameOf(this.#folder)} has no v${number}`, undefined, hint);
       }
       const markers = remove.flatMap((tag) => {
@@ -203,7 +203,7 @@ export class VersionStore {
   }
 
   #versions(): Version[] {
-    return versionsIn(this.#host, this.#folder);
+    return listVersions(this.#host, this.#folder);
   }
 
   #pathOf(number: number): string {

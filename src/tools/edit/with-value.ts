@@ -1,12 +1,12 @@
 // Reads, changes and compares the tree of a single file, as parsed: its tags are still nodes, and
 // nothing is mixed or resolved. Trees are immutable, so a change returns a new one.
 import { fail } from '../../base/diagnostics/problem.js';
-import { count } from '../../base/diagnostics/wording.js';
-import { list, mapping, tagged } from '../../base/tree/build.js';
-import { describe, describePath } from '../../base/tree/describe.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
+import { list, mapping, taggedNode } from '../../base/tree/build.js';
+import { describeNode, describePath } from '../../base/tree/describe.js';
 import { Flag, isNull, type Node } from '../../base/tree/node.js';
 import type { KeyPath } from '../../base/tree/path.js';
-import { childOf, indexOf, keysOf, placeUnder } from '../../base/tree/walk.js';
+import { getChild, parseArrayIndex, listChildKeys, placeUnder } from '../../base/tree/walk.js';
 
 export function isNothing(
   node: Node | undefined,
@@ -15,18 +15,18 @@ export function isNothing(
 }
 
 /** Returns the value under a tag, or the node itself if it has none. */
-export function untagged(node: Node): Node {
+export function stripTag(node: Node): Node {
   return node.kind === 'tagged' ? node.value : node;
 }
 
 /** The value at exactly this path in a file's tree. */
-export function writtenAt(root: Node | undefined, path: KeyPath): Node | undefined {
-  return path.reduce((node, key) => childOf(node && untagged(node), key), root);
+export function findWrittenNode(root: Node | undefined, path: KeyPath): Node | undefined {
+  return path.reduce((node, key) => getChild(node && stripTag(node), key), root);
 }
 
 function failNoKeys(node: Node, name: string, key: string): never {
   // The value may be a secret, since the file is not mixed yet, so name only its type.
-  const masked = describe({ ...node, flags: node.flags | Flag.Secret });
+  const masked = describeNode({ ...node, flags: node.flags | Flag.Secret });
   const what = masked.replace(/^the (\w+) .*/, 'a $1 value');
   fail(
     'cannot-edit',
@@ -50,16 +50,16 @@ export function withValue(
   if (key === undefined) {
     return value;
   }
-  if (!value && !writtenAt(node, path.slice(level))) {
+  if (!value && !findWrittenNode(node, path.slice(level))) {
     return node;
   }
   if (isNothing(node)) {
     return value && placeUnder(path.slice(level), value);
   }
   if (node.kind === 'tagged' && node.value.kind !== 'scalar') {
-    return tagged(node.tag, withValue(node.value, path, value, level) ?? node.value, node);
+    return taggedNode(node.tag, withValue(node.value, path, value, level) ?? node.value, node);
   }
-  const child = withValue(childOf(node, key), path, value, level + 1);
+  const child = withValue(getChild(node, key), path, value, level + 1);
   if (node.kind === 'mapping') {
     const entries = new Map(node.entries);
     if (child) {
@@ -81,10 +81,10 @@ function withItem(node: Node, path: KeyPath, key: string, child: Node | undefine
     }
     failNoKeys(node, parent, key);
   }
-  const index = indexOf(key) ?? Infinity;
+  const index = parseArrayIndex(key) ?? Infinity;
   const { length } = node.items;
   if (index > length) {
-    const message = `${parent} is an array of ${count(length, 'item')}, and has no \`${key}\``;
+    const message = `${parent} is an array of ${formatCount(length, 'item')}, and has no \`${key}\``;
     fail('bad-index', message, node, `items count from 0; set item ${length} to add one`);
   }
   return list(node.items.toSpliced(index, 1, ...(child ? [child] : [])), node);
@@ -94,7 +94,7 @@ function withItem(node: Node, path: KeyPath, key: string, child: Node | undefine
  * The first path at which two trees of a file differ, tags included. The order of keys does not
  * count.
  */
-export function firstDifference(a: Node | undefined, b: Node | undefined): KeyPath | undefined {
+export function findFirstDifference(a: Node | undefined, b: Node | undefined): KeyPath | undefined {
   if (a === b) {
     return undefined;
   }
@@ -105,15 +105,15 @@ export function firstDifference(a: Node | undefined, b: Node | undefined): KeyPa
     return Object.is(a.value, b.value) ? undefined : [];
   }
   if (a.kind === 'tagged' && b.kind === 'tagged') {
-    return a.tag === b.tag ? firstDifference(a.value, b.value) : [];
+    return a.tag === b.tag ? findFirstDifference(a.value, b.value) : [];
   }
   const isCollection = a.kind === 'list' || a.kind === 'mapping';
   return isCollection && a.kind === b.kind ? firstInChildren(a, b) : [];
 }
 
 function firstInChildren(a: Node, b: Node): KeyPath | undefined {
-  for (const key of new Set([...keysOf(a), ...keysOf(b)])) {
-    const below = firstDifference(childOf(a, key), childOf(b, key));
+  for (const key of new Set([...listChildKeys(a), ...listChildKeys(b)])) {
+    const below = findFirstDifference(getChild(a, key), getChild(b, key));
     if (below) {
       return [key, ...below];
     }

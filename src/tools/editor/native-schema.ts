@@ -4,21 +4,21 @@ import { CASCADES } from '../../base/options/options.js';
 import { FORMATS } from '../../stages/schema/keywords.js';
 import { KEYWORDS, KINDS } from '../../stages/schema/native-parts.js';
 import {
-  described,
+  addDescription,
   FLAG,
-  oneOf,
+  allowChoices,
   oneOrMore,
   pickSettings,
-  type Shape,
+  type EditorSchema,
   TEXT,
   TEXTS,
 } from './shapes.js';
 
-const DECLARATION: Shape = { $ref: '#/definitions/declaration' };
+const DECLARATION: EditorSchema = { $ref: '#/definitions/declaration' };
 
 /** A keyword's schema. It also accepts a declaration, in case the user has a key of that name. */
-function keyword(description: string, shape: Shape = TEXT): Shape {
-  return described(description, { anyOf: [shape, DECLARATION] });
+function keyword(description: string, shape: EditorSchema = TEXT): EditorSchema {
+  return addDescription(description, { anyOf: [shape, DECLARATION] });
 }
 
 const MEANINGS = {
@@ -30,13 +30,13 @@ const MEANINGS = {
   min: keyword('The least value, or length.'),
   max: keyword('The greatest value, or length.'),
   pattern: keyword('A regular expression that it must match.'),
-  format: keyword('The format that a string must have.', oneOf(FORMATS)),
-  default: described('Its value where no layer gives one.', {}),
+  format: keyword('The format that a string must have.', allowChoices(FORMATS)),
+  default: addDescription('Its value where no layer gives one.', {}),
   description: keyword('What it is for, which the generated types show.'),
   deprecated: keyword('Warns where it is set: `true`, or what to use.'),
-  env: described('The environment variable that makes it a start-up key.', {}),
+  env: addDescription('The environment variable that makes it a start-up key.', {}),
   secret: keyword('Whether it is kept out of the output, and read at start-up.', FLAG),
-  cascade: keyword('How it is mixed with the value below it.', oneOf(CASCADES)),
+  cascade: keyword('How it is mixed with the value below it.', allowChoices(CASCADES)),
   unique: keyword('Whether joined arrays drop repeated items.', FLAG),
   compare: keyword('A regular expression for the part of an item that is compared.'),
   separator: keyword('What stands between joined strings.'),
@@ -44,10 +44,10 @@ const MEANINGS = {
   items: keyword('The declaration of each item.', { type: 'array', items: DECLARATION }),
   length: keyword('The number of items.'),
   values: keyword('The declaration of the value of any key.'),
-  properties: described('Declarations whose keys are spelt like keywords.', {}),
+  properties: addDescription('Declarations whose keys are spelt like keywords.', {}),
 };
 
-export const NATIVE_SCHEMA: Shape = {
+export const NATIVE_SCHEMA: EditorSchema = {
   type: ['object', 'null'],
   properties: { __types__: { additionalProperties: DECLARATION }, __version__: TEXT },
   additionalProperties: { anyOf: [DECLARATION, { type: 'string' }] },

@@ -6,99 +6,107 @@ import { RUN_OPTIONS } from '../../base/options/options.js';
 import { defaultLimits } from '../../base/tree/limits.js';
 import { TEMPLATE_KEYS } from '../../stages/emit/data/user-template.js';
 import { listOutputKinds } from '../../stages/emit/emit.js';
-import { PARAMETER_KEYS } from '../../stages/project/read-parameters.js';
-import { PROJECT_CHOICES, PROJECT_KEYS } from '../../stages/project/read-project.js';
-import { TARGET_CHOICES, TARGET_KEYS } from '../../stages/project/read-target.js';
-import { LEVELS_FOR_ALL } from '../../stages/project/read-warnings.js';
+import { PARAMETER_KEYS, TARGET_CHOICES, TARGET_KEYS } from '../../stages/project/read-target.js';
+import {
+  LEVELS_FOR_ALL,
+  PROJECT_CHOICES,
+  PROJECT_KEYS,
+} from '../../stages/project/read-project.js';
 import {
   closedObject,
   COUNT,
-  described,
+  addDescription,
   describeOptions,
   FLAG,
-  mapOf,
-  oneOf,
+  allowAnyKeys,
+  allowChoices,
   oneOrMore,
-  orNull,
-  type Shape,
+  allowNull,
+  type EditorSchema,
   TEXTS,
 } from './shapes.js';
 
 const PARAMETER = closedObject(PARAMETER_KEYS, {
-  values: described('Its values. The first is taken when nothing chooses.', TEXTS),
-  files: described('In place of `values`, a path with one `*`, which stands for the value.'),
-  from: described('The environment variables that choose the value.', TEXTS),
-  production: described('The value in a build for production.'),
-  default: described('The value when nothing else chooses one, even in production.'),
-  otherwise: described('The value when the variable holds an unknown one.'),
+  values: addDescription('Its values. The first is taken when nothing chooses.', TEXTS),
+  files: addDescription('In place of `values`, a path with one `*`, which stands for the value.'),
+  from: addDescription('The environment variables that choose the value.', TEXTS),
+  production: addDescription('The value in a build for production.'),
+  default: addDescription('The value when nothing else chooses one, even in production.'),
+  otherwise: addDescription('The value when the variable holds an unknown one.'),
 });
 
-const PARAMS = mapOf({ anyOf: [PARAMETER, TEXTS] });
+const PARAMS = allowAnyKeys({ anyOf: [PARAMETER, TEXTS] });
 
 const TEMPLATE = closedObject(TEMPLATE_KEYS, {
-  template: described('The path of a Handlebars template.'),
-  to: described('The file that it writes, in which `{name}` is a parameter.'),
+  template: addDescription('The path of a Handlebars template.'),
+  to: addDescription('The file that it writes, in which `{name}` is a parameter.'),
 });
 
 const OPTIONS = describeOptions(RUN_OPTIONS);
 
 const TARGET = closedObject(TARGET_KEYS, {
   ...OPTIONS,
-  recipe: described('The path or URL of the recipe. By default `recipes/recipe.yml`.'),
-  params: described("Its parameters, in place of the project's.", PARAMS),
-  exclude: described('Combinations of parameters that do not exist.', oneOrMore(mapOf(TEXTS))),
-  schema: described('A schema file, or `./file.ts#Name` for a type or a validator.'),
-  checks: described('A module with rules across keys and variants.'),
-  out: described('The folder of the output. By default `generated/<target>`.'),
-  emit: described(
+  recipe: addDescription('The path or URL of the recipe. By default `recipes/recipe.yml`.'),
+  params: addDescription("Its parameters, in place of the project's.", PARAMS),
+  exclude: addDescription(
+    'Combinations of parameters that do not exist.',
+    oneOrMore(allowAnyKeys(TEXTS)),
+  ),
+  schema: addDescription('A schema file, or `./file.ts#Name` for a type or a validator.'),
+  checks: addDescription('A module with rules across keys and variants.'),
+  out: addDescription('The folder of the output. By default `generated/<target>`.'),
+  emit: addDescription(
     'What is generated.',
-    orNull(oneOrMore({ anyOf: [{ enum: listOutputKinds() }, TEMPLATE] })),
+    allowNull(oneOrMore({ anyOf: [{ enum: listOutputKinds() }, TEMPLATE] })),
   ),
-  base: described('The key whose content is emitted.', TEXTS),
-  pick: described('The only key paths that are emitted.', TEXTS),
-  literals: described('Whether inferred types are the very values.', FLAG),
-  variants: described('Whether every variant is emitted, and how.', oneOf(TARGET_CHOICES.variants)),
-  importExtension: described(
+  base: addDescription('The key whose content is emitted.', TEXTS),
+  pick: addDescription('The only key paths that are emitted.', TEXTS),
+  literals: addDescription('Whether inferred types are the very values.', FLAG),
+  variants: addDescription(
+    'Whether every variant is emitted, and how.',
+    allowChoices(TARGET_CHOICES.variants),
+  ),
+  importExtension: addDescription(
     'How generated TypeScript spells its imports.',
-    oneOf(TARGET_CHOICES.importExtension),
+    allowChoices(TARGET_CHOICES.importExtension),
   ),
-  prettierIgnore: described('Whether Prettier is told to leave the output alone.', FLAG),
-  serverOnly: described('Whether a build for browsers is refused this target.', FLAG),
-  overrides: described(
+  prettierIgnore: addDescription('Whether Prettier is told to leave the output alone.', FLAG),
+  serverOnly: addDescription('Whether a build for browsers is refused this target.', FLAG),
+  overrides: addDescription(
     'A variable whose JSON is merged over the variant when the program starts.',
     { type: 'string' },
   ),
-  validateAtStartup: described(
+  validateAtStartup: addDescription(
     'Whether the validator that `schema` names runs when the program starts.',
     FLAG,
   ),
 });
 
 /** An object whose keys all take one shape. */
-function objectWith(keys: readonly string[], shape: Shape): Shape {
+function objectWith(keys: readonly string[], shape: EditorSchema): EditorSchema {
   return closedObject(keys, Object.fromEntries(keys.map((key) => [key, shape])));
 }
 
-export const PROJECT_SCHEMA: Shape = orNull(
+export const PROJECT_SCHEMA: EditorSchema = allowNull(
   closedObject(PROJECT_KEYS, {
     ...OPTIONS,
-    $schema: described('The path of this schema, for an editor.'),
-    edition: described('Which defaults apply.', oneOf(PROJECT_CHOICES.edition)),
-    params: described('The parameters of each target that has none of its own.', PARAMS),
-    targets: described('What is generated, by name.', mapOf(TARGET)),
-    plugins: described('The paths or packages of plugins.', TEXTS),
-    scripts: described('The commands that a value may run, by alias.', mapOf(TEXTS)),
-    functions: described('The only functions that values may call.', TEXTS),
-    limits: described(
+    $schema: addDescription('The path of this schema, for an editor.'),
+    edition: addDescription('Which defaults apply.', allowChoices(PROJECT_CHOICES.edition)),
+    params: addDescription('The parameters of each target that has none of its own.', PARAMS),
+    targets: addDescription('What is generated, by name.', allowAnyKeys(TARGET)),
+    plugins: addDescription('The paths or packages of plugins.', TEXTS),
+    scripts: addDescription('The commands that a value may run, by alias.', allowAnyKeys(TEXTS)),
+    functions: addDescription('The only functions that values may call.', TEXTS),
+    limits: addDescription(
       'Sizes past which input is refused.',
-      orNull(objectWith(Object.keys(defaultLimits), COUNT)),
+      allowNull(objectWith(Object.keys(defaultLimits), COUNT)),
     ),
-    warnings: described('Which warnings fail the build: all, none, or by code.', {
-      anyOf: [objectWith(CODES, oneOf(LEVELS)), oneOf(LEVELS_FOR_ALL)],
+    warnings: addDescription('Which warnings fail the build: all, none, or by code.', {
+      anyOf: [objectWith(CODES, allowChoices(LEVELS)), allowChoices(LEVELS_FOR_ALL)],
     }),
-    ignoreWarnings: described(
+    ignoreWarnings: addDescription(
       'The files, keys and variables whose warnings are waived, by code.',
-      orNull(objectWith(CODES, TEXTS)),
+      allowNull(objectWith(CODES, TEXTS)),
     ),
   }),
 );

@@ -1,96 +1,105 @@
 // The JSON Schema that editors use for a recipe. The kinds of ingredient and their options come
 // from the build's own table of sources; this file adds the descriptions.
 import { LAYER_OPTIONS } from '../../base/options/options.js';
-import { CONDITION_KEYS } from '../../stages/recipe/conditions.js';
+import { CONDITION_KEYS, ENTRY_KEYS } from '../../stages/recipe/read-recipe.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';
 import { COMMON_OPTIONS } from '../../stages/recipe/read-ingredient.js';
-import { ENTRY_KEYS } from '../../stages/recipe/read-recipe.js';
 import { DIALECTS } from '../../stages/sources/other-tools/dotenv/dialects.js';
 import { builtInSources } from '../../stages/sources/table.js';
 import {
   closedObject,
   COUNT,
-  described,
+  addDescription,
   describeOptions,
   FLAG,
-  mapOf,
-  oneOf,
+  allowAnyKeys,
+  allowChoices,
   pickSettings,
-  type Settings,
-  type Shape,
+  type SchemasByKey,
+  type EditorSchema,
   TEXT,
   TEXTS,
 } from './shapes.js';
 
-const ANY: Shape = {};
+const ANY: EditorSchema = {};
 
-const KINDS: Settings = {
-  file: described('A file, a glob or a URL.'),
-  values: described('Values that are written here.', ANY),
-  text: described('A text to parse, which is written here.'),
-  env: described(
+const KINDS: SchemasByKey = {
+  file: addDescription('A file, a glob or a URL.'),
+  values: addDescription('Values that are written here.', ANY),
+  text: addDescription('A text to parse, which is written here.'),
+  env: addDescription(
     'Environment variables: those with a prefix, or `true` for those that match a key.',
   ),
-  args: described('Command-line arguments.', FLAG),
-  tree: described('A folder whose file names are keys.'),
-  folder: described('Every data file below a folder.'),
-  versioned: described('Numbered versions, in a hierarchy of folders.'),
-  tagged: described('Files with active tags, in a hierarchy of folders.'),
-  locations: described('The paths or URLs that a variable lists.'),
-  module: described('A TypeScript or JavaScript module.'),
-  nodeConfig: described('A file, as node-config reads it.'),
-  dotenv: described('A `.env` file, as the tool that `as` names reads it.'),
-  spring: described('A file, as Spring Boot reads it.'),
-  userSecrets: described("The user's own secrets file, by its name, or `true` for the package's."),
-  keyVault: described('An Azure Key Vault.'),
-  sops: described('A file that SOPS has encrypted.'),
-  secretsFrom: described('The secrets that a script prints.'),
+  args: addDescription('Command-line arguments.', FLAG),
+  tree: addDescription('A folder whose file names are keys.'),
+  folder: addDescription('Every data file below a folder.'),
+  versioned: addDescription('Numbered versions, in a hierarchy of folders.'),
+  tagged: addDescription('Files with active tags, in a hierarchy of folders.'),
+  locations: addDescription('The paths or URLs that a variable lists.'),
+  module: addDescription('A TypeScript or JavaScript module.'),
+  nodeConfig: addDescription('A file, as node-config reads it.'),
+  dotenv: addDescription('A `.env` file, as the tool that `as` names reads it.'),
+  spring: addDescription('A file, as Spring Boot reads it.'),
+  userSecrets: addDescription(
+    "The user's own secrets file, by its name, or `true` for the package's.",
+  ),
+  keyVault: addDescription('An Azure Key Vault.'),
+  sops: addDescription('A file that SOPS has encrypted.'),
+  secretsFrom: addDescription('The secrets that a script prints.'),
 };
 
-const OPTIONS: Settings = {
+const OPTIONS: SchemasByKey = {
   ...describeOptions(LAYER_OPTIONS),
-  optional: described('Whether it may be absent.', FLAG),
-  only: described(
+  optional: addDescription('Whether it may be absent.', FLAG),
+  only: addDescription(
     'Keeps it out of the committed output: it is for a developer, or for a build.',
-    oneOf(ONLY),
+    allowChoices(ONLY),
   ),
-  format: described('The format, where the name does not tell it.'),
-  encoding: described('The encoding of a file that is not UTF-8, UTF-16 or UTF-32.'),
-  document: described('Only this YAML document, from 0.', COUNT),
-  from: described('Takes only the part at this key path.', TEXTS),
-  at: described('Places the values under this key path.', TEXTS),
-  trusted: described(
+  format: addDescription('The format, where the name does not tell it.'),
+  encoding: addDescription('The encoding of a file that is not UTF-8, UTF-16 or UTF-32.'),
+  document: addDescription('Only this YAML document, from 0.', COUNT),
+  from: addDescription('Takes only the part at this key path.', TEXTS),
+  at: addDescription('Places the values under this key path.', TEXTS),
+  trusted: addDescription(
     'Whether a remote file may read local files and variables, and run code.',
     FLAG,
   ),
-  headers: described('The headers of the request.', mapOf(TEXT)),
-  timeout: described('Milliseconds for all tries together.', COUNT),
-  all: described('Takes every variable.', FLAG),
-  start: described('The folder where the walk up begins.'),
-  roots: described('The folders where the walk up ends.', TEXTS),
-  tags: described('The active tags.', TEXTS),
-  platform: described('Whether the tags of this platform are active too.', FLAG),
-  variant: described('The variants that apply over `default`.', TEXTS),
-  variables: described('The environment variables that a module sees, by name.', mapOf(TEXT)),
-  inline: described('The prefixes of the names that a bundler writes into the page.', TEXTS),
-  namesOnly: described('Whether only the names count, as in `.env.example`.', FLAG),
-  leaves: described('The names that have a value, and also names below them.', TEXTS),
-  credential: described('A module whose default export is the credential to sign in with.'),
-  verifyChallenge: described('With `false`, a proxy may ask for a token of another domain.', FLAG),
+  headers: addDescription('The headers of the request.', allowAnyKeys(TEXT)),
+  timeout: addDescription('Milliseconds for all tries together.', COUNT),
+  all: addDescription('Takes every variable.', FLAG),
+  start: addDescription('The folder where the walk up begins.'),
+  roots: addDescription('The folders where the walk up ends.', TEXTS),
+  tags: addDescription('The active tags.', TEXTS),
+  platform: addDescription('Whether the tags of this platform are active too.', FLAG),
+  variant: addDescription('The variants that apply over `default`.', TEXTS),
+  variables: addDescription(
+    'The environment variables that a module sees, by name.',
+    allowAnyKeys(TEXT),
+  ),
+  inline: addDescription('The prefixes of the names that a bundler writes into the page.', TEXTS),
+  namesOnly: addDescription('Whether only the names count, as in `.env.example`.', FLAG),
+  leaves: addDescription('The names that have a value, and also names below them.', TEXTS),
+  credential: addDescription('A module whose default export is the credential to sign in with.'),
+  verifyChallenge: addDescription(
+    'With `false`, a proxy may ask for a token of another domain.',
+    FLAG,
+  ),
 };
 
 /** Options whose meaning depends on the kind of ingredient. */
-const OWN_OPTIONS: Readonly<Record<string, Settings>> = {
-  dotenv: { as: described('The tool whose rules expand `$`.', oneOf(Object.keys(DIALECTS))) },
-  locations: { as: described('The kind of ingredient that reads each location.') },
+const OWN_OPTIONS: Readonly<Record<string, SchemasByKey>> = {
+  dotenv: {
+    as: addDescription('The tool whose rules expand `$`.', allowChoices(Object.keys(DIALECTS))),
+  },
+  locations: { as: addDescription('The kind of ingredient that reads each location.') },
 };
 
 /** Also accepts a string such as `{name}` for any choice, since parameters are filled in first. */
-function allowParameters(settings: Settings): Settings {
+function allowParameters(settings: SchemasByKey): SchemasByKey {
   const formatted = { type: 'string', pattern: '\\{.+\\}' };
-  const allow = (shape: Shape): Shape =>
+  const allow = (shape: EditorSchema): EditorSchema =>
     Array.isArray(shape.anyOf)
-      ? { ...shape, anyOf: [...(shape.anyOf as Shape[]), formatted] }
+      ? { ...shape, anyOf: [...(shape.anyOf as EditorSchema[]), formatted] }
       : shape;
   return Object.fromEntries(Object.entries(settings).map(([key, shape]) => [key, allow(shape)]));
 }
@@ -99,7 +108,7 @@ function allowParameters(settings: Settings): Settings {
  * An ingredient in object form. Its kind key, such as `file`, decides which options are allowed. An
  * object with no known kind is accepted, since it may be a plugin's.
  */
-const INGREDIENT_OBJECT: Shape = {
+const INGREDIENT_OBJECT: EditorSchema = {
   type: 'object',
   properties: pickSettings(builtInSources.keys(), KINDS),
   allOf: Array.from(builtInSources, ([kind, { options = [] }]) => ({
@@ -111,34 +120,36 @@ const INGREDIENT_OBJECT: Shape = {
   })),
 };
 
-const refer = (name: string): Shape => ({ $ref: `#/definitions/${name}` });
+const refer = (name: string): EditorSchema => ({ $ref: `#/definitions/${name}` });
 
 /**
  * Accepts an object, a scalar, or arrays of these to any depth, since a YAML alias can nest arrays.
  */
-function nestable(name: string, object: Shape): Shape {
+function nestable(name: string, object: EditorSchema): EditorSchema {
   return { anyOf: [object, { type: 'array', items: refer(name) }, TEXT] };
 }
 
 const CONDITION_OBJECT = closedObject(CONDITION_KEYS, {
-  not: described('Matches anything but this.', { anyOf: [refer('condition')] }),
-  like: described('A pattern, in which `*` is any characters, and `?` one.', TEXTS),
+  not: addDescription('Matches anything but this.', { anyOf: [refer('condition')] }),
+  like: addDescription('A pattern, in which `*` is any characters, and `?` one.', TEXTS),
 });
 
-const ENTRY: Shape = {
+const ENTRY: EditorSchema = {
   type: 'object',
   properties: pickSettings(ENTRY_KEYS, {
-    ingredients: described('What the entry mixes in, in order.', { anyOf: [refer('ingredients')] }),
-    recipes: described('Sub-recipes, which apply after its ingredients.', {
+    ingredients: addDescription('What the entry mixes in, in order.', {
       anyOf: [refer('ingredients')],
     }),
-    else: described('Makes it apply only if no earlier entry of its chain did.'),
+    recipes: addDescription('Sub-recipes, which apply after its ingredients.', {
+      anyOf: [refer('ingredients')],
+    }),
+    else: addDescription('Makes it apply only if no earlier entry of its chain did.'),
   }),
   // Any other key is a condition on the parameter of that name.
   additionalProperties: refer('condition'),
 };
 
-export const RECIPE_SCHEMA: Shape = {
+export const RECIPE_SCHEMA: EditorSchema = {
   type: ['array', 'null'],
   items: ENTRY,
   definitions: {

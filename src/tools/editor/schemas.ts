@@ -2,7 +2,7 @@
 import { NATIVE_SCHEMA } from './native-schema.js';
 import { PROJECT_SCHEMA } from './project-schema.js';
 import { RECIPE_SCHEMA } from './recipe-schema.js';
-import type { Shape } from './shapes.js';
+import type { EditorSchema } from './shapes.js';
 
 const $schema = 'http://json-schema.org/draft-07/schema#';
 
@@ -11,4 +11,4 @@ export const EDITOR_SCHEMAS = {
   project: { $schema, title: 'prebake project file', ...PROJECT_SCHEMA },
   recipe: { $schema, title: 'prebake recipe', ...RECIPE_SCHEMA },
   schema: { $schema, title: 'prebake schema', ...NATIVE_SCHEMA },
-} satisfies Record<string, Shape>;
+} satisfies Record<string, EditorSchema>;

@@ -4,17 +4,17 @@
 import type { RUN_OPTIONS } from '../../base/options/options.js';
 
 /** A draft-07 JSON Schema. */
-export type Shape = Readonly<Record<string, unknown>>;
+export type EditorSchema = Readonly<Record<string, unknown>>;
 
 /** The shapes of some settings, by key. Each has the description that an editor shows. */
-export type Settings = Readonly<Record<string, Shape>>;
+export type SchemasByKey = Readonly<Record<string, EditorSchema>>;
 
-const NULL: Shape = { type: 'null' };
-export const TEXT: Shape = { type: ['string', 'number', 'boolean', 'null'] };
-export const COUNT: Shape = { type: ['integer', 'string', 'null'] };
+const NULL: EditorSchema = { type: 'null' };
+export const TEXT: EditorSchema = { type: ['string', 'number', 'boolean', 'null'] };
+export const COUNT: EditorSchema = { type: ['integer', 'string', 'null'] };
 
 /** One item, or an array of them. */
-export function oneOrMore(item: Shape): Shape {
+export function oneOrMore(item: EditorSchema): EditorSchema {
   return { anyOf: [item, { type: 'array', items: item }] };
 }
 
@@ -24,7 +24,7 @@ export const TEXTS = oneOrMore(TEXT);
  * Accepts one of the choices, quoted or not: `edition: 2` or `edition: '2'`. Completion offers only
  * the unquoted form.
  */
-export function oneOf(choices: readonly (string | boolean)[]): Shape {
+export function allowChoices(choices: readonly (string | boolean)[]): EditorSchema {
   const unquoted = choices.map((each) =>
     /^\d+(\.\d+)?$/.test(String(each)) ? Number(each) : each,
   );
@@ -33,29 +33,29 @@ export function oneOf(choices: readonly (string | boolean)[]): Shape {
   return { anyOf: [{ enum: unquoted }, other] };
 }
 
-export const FLAG = oneOf([true, false]);
+export const FLAG = allowChoices([true, false]);
 
 /** An object whose keys are the user's. */
-export function mapOf(value: Shape): Shape {
+export function allowAnyKeys(value: EditorSchema): EditorSchema {
   return { type: ['object', 'null'], additionalProperties: value };
 }
 
 /** Returns the schema for each of `keys`. A key that `settings` lacks accepts any value. */
-export function pickSettings(keys: Iterable<string>, settings: Settings): Settings {
+export function pickSettings(keys: Iterable<string>, settings: SchemasByKey): SchemasByKey {
   return Object.fromEntries(Array.from(keys, (key) => [key, settings[key] ?? {}]));
 }
 
 /** An object that allows only these keys. */
-export function closedObject(keys: Iterable<string>, settings: Settings): Shape {
+export function closedObject(keys: Iterable<string>, settings: SchemasByKey): EditorSchema {
   return { type: 'object', properties: pickSettings(keys, settings), additionalProperties: false };
 }
 
 /** Also accepts null, which the build treats as absent. */
-export function orNull(shape: Shape): Shape {
+export function allowNull(shape: EditorSchema): EditorSchema {
   return { anyOf: [shape, { ...NULL, doNotSuggest: true }] };
 }
 
-export function described(description: string, shape: Shape = TEXT): Shape {
+export function addDescription(description: string, shape: EditorSchema = TEXT): EditorSchema {
   return { description, ...shape };
 }
 
@@ -77,11 +77,11 @@ const OPTION_MEANINGS: Readonly<Record<keyof typeof RUN_OPTIONS, string>> = {
 };
 
 /** The settings of a table of mixing options. */
-export function describeOptions(table: Partial<typeof RUN_OPTIONS>): Settings {
+export function describeOptions(table: Partial<typeof RUN_OPTIONS>): SchemasByKey {
   return Object.fromEntries(
     Object.entries(table).map(([name, choices]) => [
       name,
-      described(OPTION_MEANINGS[name as keyof typeof RUN_OPTIONS], oneOf(choices)),
+      addDescription(OPTION_MEANINGS[name as keyof typeof RUN_OPTIONS], allowChoices(choices)),
     ]),
   );
 }

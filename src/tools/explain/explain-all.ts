@@ -4,18 +4,18 @@ import { summarizeVariants } from '../../base/diagnostics/describe-variants.js';
 import { ignore, type Report } from '../../base/diagnostics/problem.js';
 import { type Place, showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
-import { bakedOf } from '../../base/tree/startup-value.js';
+import { type KeyPath, showPath, hasPathPrefix } from '../../base/tree/path.js';
+import { getBakedFallback } from '../../base/tree/startup-value.js';
 import { toJson } from '../../base/tree/value.js';
-import { childrenOf } from '../../base/tree/walk.js';
+import { listChildren } from '../../base/tree/walk.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { turnsOf } from '../history/history.js';
-import { idOf } from '../history/values.js';
-import { programReads } from '../lint/program-reads.js';
-import { explainKey, type Explanation } from './explain.js';
+import { listTurns } from '../history/history.js';
+import { identifyPlace } from '../history/values.js';
+import { findProgramReads } from '../lint/program-reads.js';
+import { explainKey, type KeyExplanation } from './explain.js';
 
 /** A key that refers to another. */
 interface Referrer {
@@ -37,10 +37,10 @@ interface CodeRead {
  * Whether one path contains the other. Using a section uses its keys, and using a key uses part of
  * its section.
  */
-const overlaps = (a: KeyPath, b: KeyPath): boolean => startsWith(a, b) || startsWith(b, a);
+const overlaps = (a: KeyPath, b: KeyPath): boolean => hasPathPrefix(a, b) || hasPathPrefix(b, a);
 
 /**
- * Maps place ids (see `idOf`) to the key paths of the values written there. A start-up key's
+ * Maps place ids (see `identifyPlace`) to the key paths of the values written there. A start-up key's
  * fallback has the path of that key.
  */
 function findPaths(tree: Node, ids: ReadonlySet<string>): Map<string, KeyPath> {
@@ -50,11 +50,14 @@ function findPaths(tree: Node, ids: ReadonlySet<string>): Map<string, KeyPath> {
       return;
     }
     // An object may start at the same offset as its first value, so the deeper path wins.
-    if (ids.has(idOf(node)) && (paths.get(idOf(node))?.length ?? -1) < path.length) {
-      paths.set(idOf(node), path);
+    if (
+      ids.has(identifyPlace(node)) &&
+      (paths.get(identifyPlace(node))?.length ?? -1) < path.length
+    ) {
+      paths.set(identifyPlace(node), path);
     }
-    visit(node.kind === 'deferred' ? node.startup?.fallback : bakedOf(node), path);
-    for (const [key, child] of childrenOf(node)) {
+    visit(node.kind === 'deferred' ? node.startup?.fallback : getBakedFallback(node), path);
+    for (const [key, child] of listChildren(node)) {
       visit(child, [...path, key]);
     }
   };
@@ -67,14 +70,14 @@ function listReferrers(run: TargetRun, params: Params, path: KeyPath): Referrer[
   const mixed = run.mix(params);
   // With `eager`, references are resolved after each layer, so each stage must be searched.
   const stages = run.target.options.eager
-    ? turnsOf(run, params).map(({ after }) => after)
+    ? listTurns(run, params).map(({ after }) => after)
     : [mixed];
   const places = new Map<string, Place>();
   for (const stage of stages) {
     const scope = run.scope(stage, params, {
       trace(from, to) {
         if (overlaps(to, path)) {
-          remember(places, idOf(from), () => from);
+          getOrCreate(places, identifyPlace(from), () => from);
         }
       },
     });
@@ -89,11 +92,11 @@ function listReferrers(run: TargetRun, params: Params, path: KeyPath): Referrer[
   const base = run.target.base?.value ?? [];
   return [...places].flatMap(([id, place]) => {
     const from = paths.get(id);
-    if (!from || startsWith(from, path)) {
+    if (!from || hasPathPrefix(from, path)) {
       return [];
     }
     return {
-      key: showPath(startsWith(from, base) ? from.slice(base.length) : from),
+      key: showPath(hasPathPrefix(from, base) ? from.slice(base.length) : from),
       place: showPlace(place),
     };
   });
@@ -107,14 +110,14 @@ function listCodeReads({ session, target }: TargetRun, path: KeyPath): CodeRead[
   // A path is compared as text, since `get('a.b')` finds a key that is spelt `a.b` too.
   const split = (each: KeyPath): string[] => each.flatMap((key) => key.split('.'));
   const key = split(path);
-  const found = programReads(session.host, [target])
+  const found = findProgramReads(session.host, [target])
     .flatMap((reads) => reads.found)
     .map((read) => ({ ...read, path: split(read.path) }))
     .filter((read) => !read.isGuess && overlaps(read.path, key))
     .sort((a, b) => Math.min(b.path.length, key.length) - Math.min(a.path.length, key.length));
   const byPlace = new Map<string, CodeRead>();
   for (const read of found) {
-    remember(byPlace, read.place, () => ({ key: read.path.join('.'), place: read.place }));
+    getOrCreate(byPlace, read.place, () => ({ key: read.path.join('.'), place: read.place }));
   }
   return [...byPlace.values()];
 }
@@ -151,7 +154,7 @@ function groupByVariants<T extends object>(
   const groups = new Map<string, { thing: T; some: Set<Params> }>();
   for (const [params, items] of byVariant) {
     for (const item of items) {
-      remember(groups, toJson(item), () => ({ thing: item, some: new Set<Params>() })).some.add(
+      getOrCreate(groups, toJson(item), () => ({ thing: item, some: new Set<Params>() })).some.add(
         params,
       );
     }
@@ -169,7 +172,7 @@ function listSettings({
   keys,
   layers,
   secret,
-}: Explanation): (KeyValueLine & { secret: boolean })[] {
+}: KeyExplanation): (KeyValueLine & { secret: boolean })[] {
   const place = layers.findLast(({ action }) => action !== 'skipped')?.place;
   return (
     keys?.map((each) => ({ ...each, secret: each.value === MASK })) ?? [
@@ -180,7 +183,7 @@ function listSettings({
 
 /** A key that is secret in one variant is hidden in all. */
 function groupValues(
-  explanations: readonly Explanation[],
+  explanations: readonly KeyExplanation[],
   all: readonly Params[],
 ): Survey['values'] {
   const settings = explanations.map((each) => [each.params, listSettings(each)] as const);

@@ -1,32 +1,37 @@
 // `prebake explain <key>`: gathers one key's value in one variant, what each layer did to it, the
 // references that it follows, what the schema says of it, and how local files override it.
-import { attempt, fail, ignore, type Report } from '../../base/diagnostics/problem.js';
+import { tryStep, fail, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { describePath } from '../../base/tree/describe.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import { type KeyPath, showPath, startsWith } from '../../base/tree/path.js';
-import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
+import { type KeyPath, showPath, hasPathPrefix } from '../../base/tree/path.js';
+import { getStartupKey, withSectionsShown } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
-import { leavesOf, nodeAt } from '../../base/tree/walk.js';
+import { iterateLeaves, findNode } from '../../base/tree/walk.js';
 import { pickNode } from '../../base/types/pick.js';
-import { type Property, propertyAt } from '../../base/types/type.js';
-import { overlayOf } from '../../pipeline/overlay.js';
+import { type Property, findPropertyByPath } from '../../base/types/type.js';
+import { listOverlayLayers } from '../../pipeline/overlay.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import {
   judgeSecrecy,
-  type Secrecy,
+  type KeySecrecy,
   showHistory,
   type ShownStep,
-  stepOf,
-  turnsOf,
+  findKeyStep,
+  listTurns,
 } from '../history/history.js';
-import { descriptionOf, fingerprint, hasSecret, isSection } from '../history/values.js';
-import { type Reference, referencesOf } from './references.js';
+import {
+  findKeyDescription,
+  fingerprintNode,
+  hasSecret,
+  isSectionNode,
+} from '../history/values.js';
+import { type ShownReference, traceKeyReferences } from './references.js';
 
 /** Why a key has its value. It holds no secret. */
-export interface Explanation {
+export interface KeyExplanation {
   readonly key: string;
   readonly target: string;
   readonly params: Params;
@@ -42,7 +47,7 @@ export interface Explanation {
   readonly emitted: boolean;
   /** In the order of mixing, so the winner is last. */
   readonly layers: readonly ShownStep[];
-  readonly references: readonly Reference[];
+  readonly references: readonly ShownReference[];
   /** The values inside it, if the key is a section. */
   readonly keys: readonly { key: string; value: unknown; place: string }[] | undefined;
 }
@@ -56,14 +61,14 @@ function findNodeAndHolder(
   resolved: Node,
   path: KeyPath,
 ): { node: Node | undefined; holder: Node | undefined } {
-  const node = nodeAt(resolved, path);
+  const node = findNode(resolved, path);
   const holder = path
-    .map((_, i) => nodeAt(resolved, path.slice(0, i + 1)))
+    .map((_, i) => findNode(resolved, path.slice(0, i + 1)))
     .find((each) => each?.kind === 'startup');
   if (node || !holder) {
     return { node, holder };
   }
-  const inner = attempt(run.reportFor(params), () => run.scope(run.mix(params), params).find(path));
+  const inner = tryStep(run.reportFor(params), () => run.scope(run.mix(params), params).find(path));
   return { node: inner ?? fail('unknown-key', `there is no key ${describePath(path)}`), holder };
 }
 
@@ -75,16 +80,16 @@ interface ExplainedKey {
   /** The start-up key that the value is a part of, or else the value. */
   readonly holder: Node | undefined;
   readonly property: Property | undefined;
-  readonly secrecy: Secrecy;
+  readonly secrecy: KeySecrecy;
 }
 
 function findSubject(run: TargetRun, params: Params, resolved: Node, path: KeyPath): ExplainedKey {
   const { node, holder } = findNodeAndHolder(run, params, resolved, path);
-  const property = propertyAt(run.plan.schema?.type, path);
+  const property = findPropertyByPath(run.plan.schema?.type, path);
   // If the key is absent, its nearest ancestor decides: a secret may have replaced the section.
-  const above = path.map((_, i) => nodeAt(resolved, path.slice(0, i))).findLast(Boolean);
+  const above = path.map((_, i) => findNode(resolved, path.slice(0, i))).findLast(Boolean);
   const secrecy =
-    property?.secret && !isSection(node) ? 'own' : judgeSecrecy(holder ?? node ?? above);
+    property?.secret && !isSectionNode(node) ? 'own' : judgeSecrecy(holder ?? node ?? above);
   return { path, node, holder, property, secrecy };
 }
 
@@ -94,21 +99,21 @@ function describeDeclaration({
   holder,
   property,
   secrecy,
-}: ExplainedKey): Pick<Explanation, 'description' | 'deprecated' | 'default' | 'variable'> {
+}: ExplainedKey): Pick<KeyExplanation, 'description' | 'deprecated' | 'default' | 'variable'> {
   const isHidden = secrecy !== 'none' || hasSecret(node);
   return {
-    description: descriptionOf(property, node ? [node] : []),
+    description: findKeyDescription(property, node ? [node] : []),
     deprecated: property?.deprecated,
     default: property?.default && (isHidden ? MASK : toValue(property.default, 'shown')),
-    variable: startupKeyOf(holder)?.env ?? property?.env,
+    variable: getStartupKey(holder)?.env ?? property?.env,
   };
 }
 
-function listSectionKeys(node: Node | undefined, path: KeyPath): Explanation['keys'] {
-  if (!node || !isSection(node)) {
+function listSectionKeys(node: Node | undefined, path: KeyPath): KeyExplanation['keys'] {
+  if (!node || !isSectionNode(node)) {
     return undefined;
   }
-  return Array.from(leavesOf(node, path), ([key, leaf]) => ({
+  return Array.from(iterateLeaves(node, path), ([key, leaf]) => ({
     key: showPath(key),
     value: toValue(leaf, 'shown'),
     place: showPlace(leaf),
@@ -124,23 +129,24 @@ export function explainKey(
   params: Params,
   path: KeyPath,
   report: Report,
-): Explanation {
+): KeyExplanation {
   const { target, plan } = run;
   const resolved = withSectionsShown(run.resolve(params));
   const subject = findSubject(run, params, resolved, path);
   const { node, property, secrecy } = subject;
-  const steps = turnsOf(run, params).flatMap((turn) => stepOf(run, turn, path) ?? []);
-  const references = referencesOf(run, params, path, report);
+  const steps = listTurns(run, params).flatMap((turn) => findKeyStep(run, turn, path) ?? []);
+  const references = traceKeyReferences(run, params, path, report);
 
   const base = target.base?.value ?? [];
-  const isInBase = startsWith(path, base);
+  const isInBase = hasPathPrefix(path, base);
   const own = isInBase ? path.slice(base.length) : path;
   // A placeholder for a variable of the build has no value to check.
   if (isInBase && (node || property) && !((node?.flags ?? 0) & Flag.AwaitsBuild)) {
     plan.schema?.checkPart(pickNode(resolved, [path]), [own], report);
   }
-  const finished = attempt(ignore, () => run.finish(resolved));
-  const isPicked = !target.pick || !nodeAt(resolved, path) || nodeAt(finished, own) !== undefined;
+  const finished = tryStep(ignore, () => run.finish(resolved));
+  const isPicked =
+    !target.pick || !findNode(resolved, path) || findNode(finished, own) !== undefined;
 
   return {
     key: showPath(own),
@@ -169,24 +175,24 @@ export interface LocalChange {
 /** Finds the resolved value at a path. A path that leads inside a start-up key returns that key. */
 function findValue(run: TargetRun, path: KeyPath): Node | undefined {
   const tree = withSectionsShown(run.resolve(run.active));
-  const nodes = path.map((_, i) => nodeAt(tree, path.slice(0, i + 1)));
+  const nodes = path.map((_, i) => findNode(tree, path.slice(0, i + 1)));
   return nodes.find((node) => node?.kind === 'startup') ?? nodes.at(-1);
 }
 
 /** Finds how the active variant's `only: local` layers change a key. Errors in them are ignored. */
 export function findLocalChange(run: TargetRun, path: KeyPath): LocalChange | undefined {
-  return attempt(ignore, () => {
+  return tryStep(ignore, () => {
     const { overlay, active } = run;
-    const layers = overlayOf(run);
+    const layers = listOverlayLayers(run);
     if (layers.length === 0) {
       return undefined;
     }
     const [committed, local] = [findValue(run, path), findValue(overlay, path)];
-    if ((committed && fingerprint(committed)) === (local && fingerprint(local))) {
+    if ((committed && fingerprintNode(committed)) === (local && fingerprintNode(local))) {
       return undefined;
     }
-    const turns = turnsOf(overlay, active).filter(({ layer }) => layers.includes(layer));
-    const step = turns.flatMap((turn) => stepOf(overlay, turn, path) ?? []).at(-1);
+    const turns = listTurns(overlay, active).filter(({ layer }) => layers.includes(layer));
+    const step = turns.flatMap((turn) => findKeyStep(overlay, turn, path) ?? []).at(-1);
     const files = new Set(turns.map(({ tree }) => tree.source.name));
     return {
       value: local && (hasSecret(committed) ? MASK : toValue(local, 'shown')),

@@ -1,20 +1,25 @@
 // Finds the key that a user entered for `explain`, such as `db.host`, or fails with a hint.
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { describeVariants } from '../../base/diagnostics/describe-variants.js';
 import { diagnoseMissingPath } from '../../stages/references/missing-key.js';
 import { describePath } from '../../base/tree/describe.js';
 import type { Node } from '../../base/tree/node.js';
 import { ignoresCase } from '../../base/options/options.js';
-import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
+import {
+  chooseKeyReading,
+  type KeyPath,
+  listKeyReadings,
+  showPath,
+  toLooseKey,
+} from '../../base/tree/path.js';
 import type { Params } from '../../base/tree/params.js';
 import { withSectionsShown } from '../../base/tree/startup-value.js';
-import { propertyAt } from '../../base/types/type.js';
-import { bestReading, readingsOf } from '../../base/tree/typed-key.js';
-import { childOf, leavesOf, nodeAt } from '../../base/tree/walk.js';
-import { turnsOf } from '../history/history.js';
+import { findPropertyByPath } from '../../base/types/type.js';
+import { getChild, iterateLeaves, findNode } from '../../base/tree/walk.js';
+import { listTurns } from '../history/history.js';
 
 /**
  * Returns a path as the tree spells it, or `undefined` if it is absent. Several parts may be one
@@ -35,7 +40,7 @@ function matchSpelling(
         ? [...node.entries.keys()]
         : [];
     const key = others.find((name) => name.toLowerCase() === entered.toLowerCase()) ?? entered;
-    const rest = matchSpelling(childOf(node, key), path.slice(length), ignoreCase);
+    const rest = matchSpelling(getChild(node, key), path.slice(length), ignoreCase);
     if (rest) {
       return [key, ...rest];
     }
@@ -46,25 +51,25 @@ function matchSpelling(
 function suggestKey(run: TargetRun, path: KeyPath, resolved: Node): string {
   const base = run.target.base?.value ?? [];
   const has = (params: Params): boolean =>
-    attempt(ignore, () => nodeAt(run.mix(params), [...base, ...path])) !== undefined;
+    tryStep(ignore, () => findNode(run.mix(params), [...base, ...path])) !== undefined;
   const others = new Set(run.variants.filter(has));
   if (others.size > 0) {
     return `it is set only in ${describeVariants(others, run.variants).join('; ')}`;
   }
-  const local = attempt(ignore, () => nodeAt(run.overlay.mix(run.active), [...base, ...path]));
+  const local = tryStep(ignore, () => findNode(run.overlay.mix(run.active), [...base, ...path]));
   if (local) {
     return `only a local layer sets it, at ${showPlace(local)}`;
   }
-  const root = nodeAt(resolved, base) ?? resolved;
-  const { text: hint, isTypo } = diagnoseMissingPath(path, (parent) => nodeAt(root, parent));
+  const root = findNode(resolved, base) ?? resolved;
+  const { text: hint, isTypo } = diagnoseMissingPath(path, (parent) => findNode(root, parent));
   if (isTypo) {
     return hint;
   }
-  const last = looseKey(path.at(-1) ?? '');
-  const alike = Array.from(leavesOf(root), ([each]) => each).filter(
-    (each) => looseKey(each.at(-1) ?? '') === last,
+  const last = toLooseKey(path.at(-1) ?? '');
+  const alike = Array.from(iterateLeaves(root), ([each]) => each).filter(
+    (each) => toLooseKey(each.at(-1) ?? '') === last,
   );
-  return alike.length > 0 ? `did you mean ${listOf(alike.map(showPath), 'or', 5)}?` : hint;
+  return alike.length > 0 ? `did you mean ${formatNameList(alike.map(showPath), 'or', 5)}?` : hint;
 }
 
 /**
@@ -76,15 +81,15 @@ function findKey(run: TargetRun, params: Params, entered: string): KeyPath | und
   const ignoreCase = ignoresCase(run.target.options);
   const base = run.target.base?.value ?? [];
   const resolved = withSectionsShown(run.resolve(params));
-  const trees = [resolved, ...turnsOf(run, params).map(({ after }) => after)];
-  for (const path of readingsOf(entered).flatMap((each) => [[...base, ...each], each])) {
+  const trees = [resolved, ...listTurns(run, params).map(({ after }) => after)];
+  for (const path of listKeyReadings(entered).flatMap((each) => [[...base, ...each], each])) {
     const found = trees.map((tree) => matchSpelling(tree, path, ignoreCase)).find(Boolean);
     if (found) {
       return found;
     }
     const isOpen = (_: string, i: number): boolean =>
-      /deferred|startup/.test(nodeAt(resolved, path.slice(0, i))?.kind ?? '');
-    if (propertyAt(run.plan.schema?.type, path) || path.some(isOpen)) {
+      /deferred|startup/.test(findNode(resolved, path.slice(0, i))?.kind ?? '');
+    if (findPropertyByPath(run.plan.schema?.type, path) || path.some(isOpen)) {
       return path;
     }
   }
@@ -101,8 +106,8 @@ export function locateKey(run: TargetRun, variants: readonly Params[], entered: 
   }
   const base = run.target.base?.value ?? [];
   const resolved = withSectionsShown(run.resolve(variants[0] ?? run.active));
-  const isSet = (path: KeyPath): boolean => nodeAt(resolved, [...base, ...path]) !== undefined;
-  const meant = bestReading(readingsOf(entered), isSet);
+  const isSet = (path: KeyPath): boolean => findNode(resolved, [...base, ...path]) !== undefined;
+  const meant = chooseKeyReading(listKeyReadings(entered), isSet);
   const message = `there is no key ${describePath(meant)}`;
   return fail('unknown-key', message, undefined, suggestKey(run, meant, resolved));
 }

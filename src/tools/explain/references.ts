@@ -1,21 +1,21 @@
 // Builds the tree of references that a key's value is made from, for `explain` and the report. It
 // evaluates the key with tracing on, and records which written place referred to which key.
 import { MASK } from '../../base/secrets/mask.js';
-import { attempt, ignore, type Report } from '../../base/diagnostics/problem.js';
+import { tryStep, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { paramOf, type Params } from '../../base/tree/params.js';
+import { getParam, type Params } from '../../base/tree/params.js';
 import { toValue } from '../../base/tree/value.js';
-import { nodeAt } from '../../base/tree/walk.js';
+import { findNode } from '../../base/tree/walk.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
-import { turnsOf } from '../history/history.js';
-import { hasSecret, idOf, isSection, showValue } from '../history/values.js';
+import { listTurns } from '../history/history.js';
+import { hasSecret, identifyPlace, isSectionNode, showValue } from '../history/values.js';
 
 /** A value that another refers to. */
-export interface Reference {
+export interface ShownReference {
   /** A key path, `param:name` or `env:NAME`. */
   readonly key: string;
   readonly value: unknown;
@@ -23,11 +23,11 @@ export interface Reference {
   /** Its text as written, if that has references of its own. */
   readonly written?: string | undefined;
   /** The references in its value. They are given only the first time that a key is listed. */
-  readonly references: readonly Reference[];
+  readonly references: readonly ShownReference[];
 }
 
 /** `a = 1`, or `a = "x1", from "x{b}"`. */
-export function showReference({ key, value, written }: Reference): string {
+export function showReference({ key, value, written }: ShownReference): string {
   const origin = written === undefined ? '' : `, from ${showValue(written)}`;
   return `${key} = ${showValue(value)}${origin}`;
 }
@@ -39,7 +39,10 @@ interface TracedReference {
 
 /** Lists the ids of the places within a value from which a reference can start. */
 function listPlaceIds(tree: Node): string[] {
-  return [idOf(tree), ...collectFromNodes(tree, (node) => [idOf(node)], { flags: Flag.Deferred })];
+  return [
+    identifyPlace(tree),
+    ...collectFromNodes(tree, (node) => [identifyPlace(node)], { flags: Flag.Deferred }),
+  ];
 }
 
 /**
@@ -52,12 +55,16 @@ function findResolvingStage(
   path: KeyPath,
 ): { mixed: Node; whole: Node } {
   const mixed = run.mix(params);
-  const final = nodeAt(mixed, path);
+  const final = findNode(mixed, path);
   const isOpenIn = (tree: Node): boolean => {
-    const node = nodeAt(tree, path);
-    return node?.kind === 'deferred' && final !== undefined && idOf(node) === idOf(final);
+    const node = findNode(tree, path);
+    return (
+      node?.kind === 'deferred' &&
+      final !== undefined &&
+      identifyPlace(node) === identifyPlace(final)
+    );
   };
-  const turns = run.target.options.eager ? turnsOf(run, params) : [];
+  const turns = run.target.options.eager ? listTurns(run, params) : [];
   const early = turns.findLast(({ after }) => isOpenIn(after))?.after;
   if (!early || early === mixed) {
     return { mixed, whole: run.resolve(params) };
@@ -69,25 +76,26 @@ function findResolvingStage(
 /**
  * Evaluates one key, and gives the references that it went through. Its own problems are reported.
  */
-export function referencesOf(
+export function traceKeyReferences(
   run: TargetRun,
   params: Params,
   path: KeyPath,
   report: Report,
-): Reference[] {
+): ShownReference[] {
   const links = new Map<string, Map<string, TracedReference>>();
   const { mixed, whole } = findResolvingStage(run, params, path);
   const scope = run.scope(mixed, params, {
     trace: (listFromPlaces, to, found) =>
-      remember(links, idOf(listFromPlaces), () => new Map<string, TracedReference>()).set(
-        showPath(to),
-        {
-          path: to,
-          found,
-        },
-      ),
+      getOrCreate(
+        links,
+        identifyPlace(listFromPlaces),
+        () => new Map<string, TracedReference>(),
+      ).set(showPath(to), {
+        path: to,
+        found,
+      }),
   });
-  const node = attempt(report, () => scope.find(path));
+  const node = tryStep(report, () => scope.find(path));
   const hasFailed = !node || (scope.resolveAll(node, report).flags & Flag.Deferred) !== 0;
   // A failed reference also reads the sections on its path, to build its hint. Drop those reads.
   for (const own of hasFailed ? links.values() : []) {
@@ -97,27 +105,27 @@ export function referencesOf(
       }
     }
   }
-  if (isSection(node) && nodeAt(mixed, path)?.kind === 'mapping') {
+  if (isSectionNode(node) && findNode(mixed, path)?.kind === 'mapping') {
     return [];
   }
 
   const findWrittenText = (at: KeyPath): string | undefined => {
-    const written = nodeAt(mixed, at);
+    const written = findNode(mixed, at);
     return written?.kind === 'deferred' && !written.startup && !hasSecret(written)
       ? written.text
       : undefined;
   };
-  const listParamsAndVariables = (at: KeyPath): Reference[] =>
+  const listParamsAndVariables = (at: KeyPath): ShownReference[] =>
     [
       ...new Set(findWrittenText(at)?.match(/(?<=(?<![\\{])\{)(?:param|env):[\w-]+(?=\}|:-)/g)),
     ].flatMap((key) => {
       const name = key.slice(key.indexOf(':') + 1);
       const isParam = key.startsWith('param:');
-      const value = isParam ? paramOf(params, name) : run.session.host.variable(name);
+      const value = isParam ? getParam(params, name) : run.session.host.variable(name);
       if (value === undefined) {
         return [];
       }
-      const shown = !isParam && hasSecret(nodeAt(whole, at)) ? MASK : value;
+      const shown = !isParam && hasSecret(findNode(whole, at)) ? MASK : value;
       return [
         {
           key,
@@ -133,12 +141,12 @@ export function referencesOf(
     ),
   );
   const listed = new Set<string>();
-  const listFromPlaces = (places: readonly string[]): Reference[] =>
+  const listFromPlaces = (places: readonly string[]): ShownReference[] =>
     [...new Map(places.flatMap((place) => [...(links.get(place) ?? [])]))].map(
       ([key, { path: to, found }]) => {
         const isNew = !listed.has(key);
         listed.add(key);
-        const value = toValue(nodeAt(whole, to) ?? found, 'shown');
+        const value = toValue(findNode(whole, to) ?? found, 'shown');
         const references = isNew
           ? [...listFromPlaces(listPlaceIds(found)), ...listParamsAndVariables(to)]
           : [];

@@ -1,7 +1,7 @@
 // Helpers for tools that look at all variants of a target side by side.
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
 import type { Target } from '../../stages/project/project.js';
@@ -25,11 +25,11 @@ export function openEveryVariant(
 }
 
 /** One key's value in each of several variants. */
-export type Column = readonly (Node | undefined)[];
+export type VariantColumn = readonly (Node | undefined)[];
 
 /** Returns the column of each key that any of these objects has, in first-seen order. */
-export function columnsBelow(column: Column): Map<string, Column> {
+export function listChildColumns(column: VariantColumn): Map<string, VariantColumn> {
   const mappings = column.map((node) => (node?.kind === 'mapping' ? node : undefined));
   const keys = new Set([...new Set(mappings)].flatMap((node) => [...(node?.entries.keys() ?? [])]));
-  return new Map(Array.from(keys, (key) => [key, mappings.map((node) => childOf(node, key))]));
+  return new Map(Array.from(keys, (key) => [key, mappings.map((node) => getChild(node, key))]));
 }

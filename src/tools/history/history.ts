@@ -3,20 +3,20 @@
 // key, found by comparing the trees before and after. `showHistory` formats steps without secrets.
 import { ignore } from '../../base/diagnostics/problem.js';
 import { type Place, showPlace } from '../../base/diagnostics/source.js';
-import { count } from '../../base/diagnostics/wording.js';
+import { formatCount } from '../../base/diagnostics/wording.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { type Deferred, Flag, isNull, type Mapping, type Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import { type KeyPath, looseKey, showPath } from '../../base/tree/path.js';
-import { bakedOf, startupKeyOf } from '../../base/tree/startup-value.js';
+import { type KeyPath, toLooseKey, showPath } from '../../base/tree/path.js';
+import { getBakedFallback, getStartupKey } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
 import { hasNode } from '../../base/tree/visit.js';
-import { childOf } from '../../base/tree/walk.js';
-import { type KeyRule, propertyAt } from '../../base/types/type.js';
+import { getChild } from '../../base/tree/walk.js';
+import { type KeyRule, findPropertyByPath } from '../../base/types/type.js';
 import type { ReadyLayer } from '../../pipeline/layers/prepare-layer.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { isExact } from '../../stages/mix/spelling.js';
-import { hasSecret, idOf, isSection, showValue } from './values.js';
+import { hasSecret, identifyPlace, isSectionNode, showValue } from './values.js';
 
 /** One layer as it was mixed: its own values, and the tree before and after it. */
 export interface Turn {
@@ -29,7 +29,7 @@ export interface Turn {
 type Action = 'default' | 'set' | 'merged' | 'appended' | 'prepended' | 'removed' | 'skipped';
 
 /** What one layer did to one key. */
-export interface Step {
+export interface KeyStep {
   readonly action: Action;
   readonly at: Place;
   /** The value as written. A removal has none. */
@@ -41,7 +41,7 @@ export interface Step {
   readonly section?: KeyPath;
 }
 
-export function turnsOf(run: TargetRun, params: Params): Turn[] {
+export function listTurns(run: TargetRun, params: Params): Turn[] {
   const turns: Turn[] = [];
   run.mix(params, (layer, tree, before, after) => turns.push({ layer, tree, before, after }));
   return turns;
@@ -53,11 +53,11 @@ function findLayerChild(
   key: string,
   { options }: ReadyLayer,
 ): Node | undefined {
-  const child = childOf(node, key);
+  const child = getChild(node, key);
   if (child || isExact(options) || node?.kind !== 'mapping') {
     return child;
   }
-  return [...node.entries].find(([name]) => looseKey(name) === looseKey(key))?.[1];
+  return [...node.entries].find(([name]) => toLooseKey(name) === toLooseKey(key))?.[1];
 }
 
 /** How far a path leads into a tree. */
@@ -70,7 +70,7 @@ interface PathReach {
 
 const withoutRule = (node: Node): Node | undefined => (node.kind === 'rule' ? node.value : node);
 
-function followPath(tree: Node, path: KeyPath, child = childOf): PathReach {
+function followPath(tree: Node, path: KeyPath, child = getChild): PathReach {
   let node = tree;
   let depth = 0;
   for (const key of path) {
@@ -93,7 +93,7 @@ function isReplacing(object: Mapping, rule: string | undefined): boolean {
  * Returns how a layer's value is merged with the one below it. Its own rule (such as `!Append`)
  * wins, then the schema's, then the layer's options.
  */
-export function cascadeOf(
+export function findCascade(
   written: Node,
   declared: KeyRule | undefined,
   { options }: ReadyLayer,
@@ -136,11 +136,14 @@ interface KeyTurn {
  */
 function isLayersOwn({ own, now }: KeyTurn): boolean {
   const candidates = [own.node, withoutRule(own.node)];
-  return own.isAtKey && candidates.some((node) => node && idOf(node) === idOf(now.node));
+  return (
+    own.isAtKey &&
+    candidates.some((node) => node && identifyPlace(node) === identifyPlace(now.node))
+  );
 }
 
 /** The step of a layer that writes the key itself. */
-function ownStep({ old, own, now, set }: KeyTurn, cascade: KeyRule['cascade']): Step {
+function ownStep({ old, own, now, set }: KeyTurn, cascade: KeyRule['cascade']): KeyStep {
   const written = withoutRule(own.node);
   const hasLower = old && (old.isAtKey || old.node.kind === 'deferred');
   const isJoined = hasLower && !(cascade === 'update' && old.node.kind === 'scalar');
@@ -152,30 +155,30 @@ function ownStep({ old, own, now, set }: KeyTurn, cascade: KeyRule['cascade']): 
 }
 
 /** A layer that left the key as it was has a step only if its null was skipped. */
-function skippedStep({ old, own }: KeyTurn): Step | undefined {
+function skippedStep({ old, own }: KeyTurn): KeyStep | undefined {
   const isSkipped = isNull(own.node) && own.isAtKey && old?.isAtKey;
   return isSkipped ? { action: 'skipped', at: own.node, value: own.node } : undefined;
 }
 
 /** The step of a layer that has a reference or a tag in place of a section above the key. */
-function sectionStep({ own, set }: KeyTurn, path: KeyPath): Step | undefined {
+function sectionStep({ own, set }: KeyTurn, path: KeyPath): KeyStep | undefined {
   const value = withoutRule(own.node);
   const section = path.slice(0, own.depth);
   return value?.kind === 'deferred' ? { action: set, at: own.node, value, section } : undefined;
 }
 
 /** The step of a layer that moved another value to the key, as prepending to a list does. */
-function movedStep({ old, now, set }: KeyTurn): Step | undefined {
-  const isSame = old?.isAtKey && idOf(old.node) === idOf(now.node);
+function movedStep({ old, now, set }: KeyTurn): KeyStep | undefined {
+  const isSame = old?.isAtKey && identifyPlace(old.node) === identifyPlace(now.node);
   return isSame ? undefined : { action: set, at: now.node, value: now.node };
 }
 
 /** What a layer did to a key, if anything. */
-export function stepOf(
+export function findKeyStep(
   run: TargetRun,
   { layer, tree, before, after }: Turn,
   path: KeyPath,
-): Step | undefined {
+): KeyStep | undefined {
   const old = before && followPath(before, path);
   const own = followPath(tree, path, (node, key) => findLayerChild(node, key, layer));
   const now = followPath(after, path);
@@ -193,8 +196,8 @@ export function stepOf(
   if (now.isAtKey && !isLayersOwn(turn)) {
     return movedStep(turn);
   }
-  const declared = propertyAt(run.plan.schema?.type, path)?.rule;
-  return ownStep(turn, cascadeOf(own.node, declared, layer));
+  const declared = findPropertyByPath(run.plan.schema?.type, path)?.rule;
+  return ownStep(turn, findCascade(own.node, declared, layer));
 }
 
 export interface ShownStep {
@@ -207,24 +210,24 @@ export interface ShownStep {
  * How much of a key may be shown. `made`: it is derived from a secret, so its written text and
  * references may be shown, but not its value. `own`: it is a secret, so nothing may.
  */
-export type Secrecy = 'none' | 'made' | 'own';
+export type KeySecrecy = 'none' | 'made' | 'own';
 
 /** One key in one variant. */
-interface Outcome {
+interface KeyOutcome {
   readonly run: TargetRun;
   readonly params: Params;
   /** Its resolved value, if it is set. */
   readonly node: Node | undefined;
-  readonly secrecy: Secrecy;
+  readonly secrecy: KeySecrecy;
   /** The schema's default. */
   readonly fallback: Node | undefined;
 }
 
-export function judgeSecrecy(node: Node | undefined): Secrecy {
-  if (!hasSecret(node) || isSection(node)) {
+export function judgeSecrecy(node: Node | undefined): KeySecrecy {
+  if (!hasSecret(node) || isSectionNode(node)) {
     return 'none';
   }
-  return node?.kind === 'startup' && !startupKeyOf(node) ? 'made' : 'own';
+  return node?.kind === 'startup' && !getStartupKey(node) ? 'made' : 'own';
 }
 
 /**
@@ -232,16 +235,16 @@ export function judgeSecrecy(node: Node | undefined): Secrecy {
  * through each node's `overridden` link, and inserted before the step that overrode them.
  */
 function withHiddenSteps(
-  steps: readonly Step[],
+  steps: readonly KeyStep[],
   final: Node | undefined,
   defaults: Node | undefined,
-): Step[] {
+): KeyStep[] {
   const all = [...steps];
   let position = all.length;
   for (let node = final; node; node = node.overridden) {
-    const id = idOf(node);
+    const id = identifyPlace(node);
     const known = all.findIndex(
-      ({ at, value }) => idOf(at) === id || (value && idOf(value) === id),
+      ({ at, value }) => identifyPlace(at) === id || (value && identifyPlace(value) === id),
     );
     if (known >= 0) {
       position = known;
@@ -252,7 +255,7 @@ function withHiddenSteps(
       (node === final || node.kind === 'scalar' || node.kind === 'deferred')
     ) {
       all.splice(position, 0, {
-        action: defaults && idOf(defaults) === id ? 'default' : 'set',
+        action: defaults && identifyPlace(defaults) === id ? 'default' : 'set',
         at: node,
         value: node,
       });
@@ -263,8 +266,8 @@ function withHiddenSteps(
 
 /** A value as it was written. */
 function showWritten(value: Node): string {
-  if (value.kind === 'mapping' && isSection(value)) {
-    return count(value.entries.size, 'key');
+  if (value.kind === 'mapping' && isSectionNode(value)) {
+    return formatCount(value.entries.size, 'key');
   }
   if (value.kind !== 'deferred' || hasSecret(value) || value.form?.kind !== 'tag') {
     return showValue(toValue(value, 'shown'));
@@ -290,7 +293,7 @@ function onlyRefers({ form, role }: Deferred): boolean {
  * Whether an overridden value was made from a secret. The build never evaluated it, so its flags
  * cannot tell: its references are followed here.
  */
-function wasSecret(value: Node, { run, params }: Outcome): boolean {
+function wasSecret(value: Node, { run, params }: KeyOutcome): boolean {
   const refersToSecret = (node: Node): boolean =>
     node.kind === 'deferred' &&
     onlyRefers(node) &&
@@ -299,20 +302,20 @@ function wasSecret(value: Node, { run, params }: Outcome): boolean {
 }
 
 /** Formats a key's steps. Secrets are masked, and so are the values that a secret overrode. */
-export function showHistory(steps: readonly Step[], outcome: Outcome): ShownStep[] {
+export function showHistory(steps: readonly KeyStep[], outcome: KeyOutcome): ShownStep[] {
   const { node, secrecy, fallback } = outcome;
   const winner = steps.findLast(({ action }) => action !== 'skipped');
-  const all = withHiddenSteps(steps, bakedOf(node) ?? node, fallback);
+  const all = withHiddenSteps(steps, getBakedFallback(node) ?? node, fallback);
   // A plain value may have won over a secret, which in turn overrode a password.
   const lastSecret = all.findLastIndex(
     (step, i) =>
       i > 0 &&
       step !== winner &&
       step.value &&
-      !isSection(step.value) &&
+      !isSectionNode(step.value) &&
       wasSecret(step.value, outcome),
   );
-  const mayShow = (step: Step): boolean => {
+  const mayShow = (step: KeyStep): boolean => {
     if (secrecy !== 'none') {
       return secrecy === 'made' && step === winner && step.value?.kind === 'deferred';
     }
@@ -321,7 +324,7 @@ export function showHistory(steps: readonly Step[], outcome: Outcome): ShownStep
     }
     // Mask overridden scalars too: a section with a secret in it may have replaced a connection
     // string.
-    return !hasSecret(node) || step === winner || isSection(step.value);
+    return !hasSecret(node) || step === winner || isSectionNode(step.value);
   };
   return all.map((step) => {
     const { action, at, value, section } = step;

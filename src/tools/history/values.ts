@@ -2,9 +2,9 @@
 // report.
 import { MASK } from '../../base/secrets/mask.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { commentOf } from '../../stages/schema/comments.js';
-import { givesText, startupKeyOf } from '../../base/tree/startup-value.js';
-import { remember } from '../../base/tree/memo.js';
+import { findKeyComment } from '../../stages/schema/comments.js';
+import { givesText, getStartupKey } from '../../base/tree/startup-value.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { Property } from '../../base/types/type.js';
 import { toJson, toValue } from '../../base/tree/value.js';
@@ -18,7 +18,7 @@ export function hasSecret(node: Node | undefined): boolean {
  * Whether a value is a section: an object with keys. Anything else, arrays too, is shown as one
  * value.
  */
-export function isSection(node: Node | undefined): boolean {
+export function isSectionNode(node: Node | undefined): boolean {
   return node?.kind === 'mapping' && node.entries.size > 0;
 }
 
@@ -44,15 +44,15 @@ export function showValue(value: unknown): string {
 const prints = new WeakMap<Node, string>();
 
 /** Returns a string that is equal only for equal values. It contains secrets, so never print it. */
-export function fingerprint(node: Node): string {
-  return remember(prints, node, () => {
+export function fingerprintNode(node: Node): string {
+  return getOrCreate(prints, node, () => {
     if (node.kind === 'list') {
-      return `[${node.items.map(fingerprint).join()}]`;
+      return `[${node.items.map(fingerprintNode).join()}]`;
     }
     if (node.kind === 'mapping') {
       const pairs = Array.from(
         node.entries,
-        ([key, child]) => `${toJson(key)}:${fingerprint(child)}`,
+        ([key, child]) => `${toJson(key)}:${fingerprintNode(child)}`,
       );
       return `{${pairs.sort().join()}}`;
     }
@@ -64,18 +64,18 @@ export function fingerprint(node: Node): string {
     if (givesText(formula)) {
       return toJson([
         formula.kind === 'text' ? formula.urlEncoded : formula.test,
-        formula.parts.map((part) => (typeof part === 'string' ? part : [fingerprint(part)])),
+        formula.parts.map((part) => (typeof part === 'string' ? part : [fingerprintNode(part)])),
       ]);
     }
     if (formula.kind === 'section') {
-      return toJson({ section: formula.baked && fingerprint(formula.baked) });
+      return toJson({ section: formula.baked && fingerprintNode(formula.baked) });
     }
     return toJson({
       env: formula.key.env,
       aliases: formula.key.aliases,
       secret: formula.key.secret,
       inner: formula.inner,
-      baked: formula.baked && fingerprint(formula.baked),
+      baked: formula.baked && fingerprintNode(formula.baked),
     });
   });
 }
@@ -84,20 +84,20 @@ export function fingerprint(node: Node): string {
  * Identifies a position in a file. A value keeps it through mixing and resolving, although its node
  * is replaced.
  */
-export function idOf({ source, start }: Place): string {
+export function identifyPlace({ source, start }: Place): string {
   return `${start} ${source.name}`;
 }
 
 /**
  * Returns a key's description: from the schema, else from its tag, else from the comment above it.
  */
-export function descriptionOf(
+export function findKeyDescription(
   property: Property | undefined,
   nodes: readonly Node[],
 ): string | undefined {
   return (
     property?.description ??
-    startupKeyOf(nodes[0])?.description ??
-    commentOf(nodes, property?.place?.source)
+    getStartupKey(nodes[0])?.description ??
+    findKeyComment(nodes, property?.place?.source)
   );
 }

@@ -2,7 +2,7 @@
 // import of a generated module, and follows variables, destructuring and property accesses: `const
 // { db } = config; db.host` reads `db.host`.
 import type { ts } from 'ts-morph';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { KeyPath } from '../../base/tree/path.js';
 
 /** Expressions that have the value of the one inside them. */
@@ -82,7 +82,7 @@ export class ReadFollower {
     this.#read = read;
     const visit = (node: ts.Node): void => {
       if (compiler.isIdentifier(node) && this.#isUse(node)) {
-        remember(this.#uses, node.text, () => []).push(node);
+        getOrCreate(this.#uses, node.text, () => []).push(node);
       }
       if (!compiler.isImportDeclaration(node)) {
         node.forEachChild(visit);

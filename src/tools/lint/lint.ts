@@ -5,17 +5,17 @@ import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import type { Problem } from '../../base/diagnostics/problem.js';
 import { toDiagnostic } from '../../base/diagnostics/to-diagnostic.js';
-import { levelOf, withWaiver } from '../../base/diagnostics/warning-policy.js';
+import { decideLevel, addWaiverHint } from '../../base/diagnostics/warning-policy.js';
 import { buildOutputs, type Progress } from '../../pipeline/build.js';
 import type { Session } from '../../pipeline/session.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { idOf } from '../history/values.js';
-import { needlessOverrides } from './needless-overrides.js';
-import { plainSecrets } from './plain-secrets.js';
-import { factsOf } from './target-facts.js';
-import { unreachableEntries } from './unreachable-entries.js';
-import { type Unchecked, unreadKeys } from './unread-keys.js';
-import { unusedFiles } from './unused-files.js';
+import { identifyPlace } from '../history/values.js';
+import { findNeedlessOverrides } from './needless-overrides.js';
+import { findPlainSecrets } from './plain-secrets.js';
+import { gatherTargetFacts } from './target-facts.js';
+import { findUnreachableEntries } from './unreachable-entries.js';
+import { type Unchecked, findUnreadKeys } from './unread-keys.js';
+import { findUnusedFiles } from './unused-files.js';
 
 export const CHECKS = [
   'unreachable-entry',
@@ -25,13 +25,13 @@ export const CHECKS = [
   'unread-key',
 ] as const satisfies Code[];
 
-export type Check = (typeof CHECKS)[number];
+export type LintCheck = (typeof CHECKS)[number];
 
 /** Runs the checks on all of a project's targets, which must be valid. */
-export function lint(
+export function lintProject(
   session: Session,
   runs: readonly TargetRun[],
-  skipped: readonly Check[],
+  skipped: readonly LintCheck[],
   progress?: Progress,
 ): { findings: Diagnostic[]; unchecked: Unchecked[] } {
   const { policy } = session.log;
@@ -41,26 +41,29 @@ export function lint(
   const outputs = new Set(
     buildOutputs(runs, progress).flatMap(({ files }) => files.map(({ path }) => path)),
   );
-  const allFacts = runs.map(factsOf);
+  const allFacts = runs.map(gatherTargetFacts);
   // Run this check even if it is skipped: it marks likely secrets, which keeps them out of the
   // excerpts of other findings.
-  const secrets = plainSecrets(allFacts);
+  const secrets = findPlainSecrets(allFacts);
   const unchecked: Unchecked[] = [];
-  const checks: Record<Check, () => Problem[]> = {
-    'unreachable-entry': () => unreachableEntries(allFacts),
-    'unused-file': () => unusedFiles(session, allFacts, outputs),
-    'needless-override': () => needlessOverrides(allFacts),
+  const checks: Record<LintCheck, () => Problem[]> = {
+    'unreachable-entry': () => findUnreachableEntries(allFacts),
+    'unused-file': () => findUnusedFiles(session, allFacts, outputs),
+    'needless-override': () => findNeedlessOverrides(allFacts),
     'plain-secret': () => secrets,
-    'unread-key': () => unreadKeys(session, allFacts, (each) => unchecked.push(each)),
+    'unread-key': () => findUnreadKeys(session, allFacts, (each) => unchecked.push(each)),
   };
   const problems = CHECKS.flatMap((check) => (skipped.includes(check) ? [] : checks[check]()));
-  const idOfProblem = ({ message, places }: Problem): string => `${places.map(idOf)[0]} ${message}`;
+  const idOfProblem = ({ message, places }: Problem): string =>
+    `${places.map(identifyPlace)[0]} ${message}`;
   const distinct = new Map(problems.map((problem) => [idOfProblem(problem), problem]));
   // The values of an unreachable entry were never mixed, so its secrets can be recognised only by
   // name.
   const isSecret = (name: string): boolean => session.log.isSecret(name) || soundsSecret(name);
   const findings = [...distinct.values()].flatMap((problem) =>
-    levelOf(problem, policy) === 'off' ? [] : toDiagnostic(withWaiver(problem, policy), isSecret),
+    decideLevel(problem, policy) === 'off'
+      ? []
+      : toDiagnostic(addWaiverHint(problem, policy), isSecret),
   );
   return { findings, unchecked: policy.byCode.get('unread-key') === 'off' ? [] : unchecked };
 }

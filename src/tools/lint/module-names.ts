@@ -3,10 +3,10 @@
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
-import { namesIn } from '../../base/host/files/files.js';
+import { listFolderNames } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
-import { foldersUpFrom, isInside, relativePath } from '../../base/host/locations.js';
-import { remember } from '../../base/tree/memo.js';
+import { listFoldersUpward, isInside, toRelativePath } from '../../base/host/locations.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { ModuleKind } from './follow-reads.js';
 
 /**
@@ -19,12 +19,12 @@ function classifyPath(out: string, path: string): ImportMeaning {
   if (!isInside(out, path)) {
     return undefined;
   }
-  const name = relativePath(out, path).replace(/(\.d)?\.[cm]?[jt]s$/, '');
-  return name === 'types' ? 'types' : kindNamed(name);
+  const name = toRelativePath(out, path).replace(/(\.d)?\.[cm]?[jt]s$/, '');
+  return name === 'types' ? 'types' : classifyModuleName(name);
 }
 
 /** The kind of a generated module, by its name with no extension. */
-export function kindNamed(name: string): ModuleKind {
+export function classifyModuleName(name: string): ModuleKind {
   if (name === 'current') {
     return 'current';
   }
@@ -66,7 +66,7 @@ export class ModuleNames {
     if (isBuiltin(name)) {
       return undefined;
     }
-    const { path } = remember(this.#resolved, `${dirname(from)}\0${name}`, () => ({
+    const { path } = getOrCreate(this.#resolved, `${dirname(from)}\0${name}`, () => ({
       path: this.#resolve(name, from),
     }));
     if (path !== undefined) {
@@ -77,7 +77,7 @@ export class ModuleNames {
 
   #isInstalled(name: string, folder: string): boolean {
     const own = /^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? name;
-    return foldersUpFrom(folder).some((each) =>
+    return listFoldersUpward(folder).some((each) =>
       this.#ts.sys.directoryExists(join(each, 'node_modules', own)),
     );
   }
@@ -87,7 +87,7 @@ export class ModuleNames {
     const isOutput = (path: string): boolean =>
       /\.ts$/.test(path) &&
       this.#outs.some((out) =>
-        /^(index|load|all|current|types\.d|variants\/.*)\.ts$/.test(relativePath(out, path)),
+        /^(index|load|all|current|types\.d|variants\/.*)\.ts$/.test(toRelativePath(out, path)),
       );
     const files: ts.ModuleResolutionHost = {
       fileExists: (path) => isOutput(path) || sys.fileExists(path),
@@ -107,7 +107,7 @@ export class ModuleNames {
    * Returns the compiler options of the nearest tsconfig.json, or defaults if that cannot be read.
    */
   #findCompilerOptions(folder: string): ts.CompilerOptions {
-    return remember(this.#options, folder, () => {
+    return getOrCreate(this.#options, folder, () => {
       const { sys, ModuleKind, ModuleResolutionKind } = this.#ts;
       const fixed = {
         allowJs: true,
@@ -115,7 +115,7 @@ export class ModuleNames {
         moduleResolution: ModuleResolutionKind.Bundler,
       };
       const name = ['tsconfig.json', 'jsconfig.json'].find((each) =>
-        namesIn(folder).includes(each),
+        listFolderNames(folder).includes(each),
       );
       if (name === undefined) {
         return dirname(folder) === folder ? fixed : this.#findCompilerOptions(dirname(folder));

@@ -1,15 +1,15 @@
 // The check `needless-override`: finds keys that a file sets to the value that they already have
 // from earlier layers. A key is reported only if that holds in every variant that uses the file.
-import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { type Deferred, Flag, type Node, type Scalar } from '../../base/tree/node.js';
-import { type KeyPath, looseKey } from '../../base/tree/path.js';
-import { childType, propertyOf, type Type } from '../../base/types/type.js';
-import { childOf, childrenOf } from '../../base/tree/walk.js';
-import { cascadeOf, type Turn } from '../history/history.js';
-import { idOf } from '../history/values.js';
+import { type KeyPath, toLooseKey } from '../../base/tree/path.js';
+import { getChildType, getDeclaredProperty, type Type } from '../../base/types/type.js';
+import { getChild, listChildren } from '../../base/tree/walk.js';
+import { findCascade, type Turn } from '../history/history.js';
+import { identifyPlace } from '../history/values.js';
 import type { TargetFacts } from './target-facts.js';
 
 function areSameScalars(a: Scalar, b: Scalar): boolean {
@@ -40,9 +40,9 @@ function areSame(a: Node | undefined, b: Node | undefined): boolean {
   if (a.kind !== b.kind || (a.kind !== 'list' && a.kind !== 'mapping')) {
     return false;
   }
-  const [own, others] = [[...childrenOf(a)], [...childrenOf(b)]];
+  const [own, others] = [[...listChildren(a)], [...listChildren(b)]];
   return (
-    own.length === others.length && own.every(([key, child]) => areSame(child, childOf(b, key)))
+    own.length === others.length && own.every(([key, child]) => areSame(child, getChild(b, key)))
   );
 }
 
@@ -77,11 +77,11 @@ function findMixedKey(
   { lower, result }: KeyContext,
   { options }: Turn['layer'],
 ): string {
-  if (childOf(result, name) || !(options.spelling || options.keyCase)) {
+  if (getChild(result, name) || !(options.spelling || options.keyCase)) {
     return name;
   }
-  const known = [lower, result].flatMap((node) => (node ? [...childrenOf(node)] : []));
-  return known.find(([key]) => looseKey(key) === looseKey(name))?.[0] ?? name;
+  const known = [lower, result].flatMap((node) => (node ? [...listChildren(node)] : []));
+  return known.find(([key]) => toLooseKey(key) === toLooseKey(name))?.[0] ?? name;
 }
 
 function* listWrittenKeys(
@@ -102,17 +102,17 @@ function* listWrittenKeys(
     isFirm(written) &&
     areSame(lower, result);
   function* visit(section: Node, parent: KeyContext): Generator<WrittenKey> {
-    for (const [name, written] of childrenOf(section)) {
+    for (const [name, written] of listChildren(section)) {
       const key = findMixedKey(name, parent, layer);
       const own: KeyContext = {
-        lower: childOf(parent.lower, key),
-        result: childOf(parent.result, key),
-        type: childType(parent.type, key),
+        lower: getChild(parent.lower, key),
+        result: getChild(parent.result, key),
+        type: getChildType(parent.type, key),
         path: [...parent.path, key],
       };
       const { lower, path } = own;
-      const rule = (propertyOf(parent.type, key) ?? parent.type?.each)?.rule;
-      const merges = cascadeOf(written, rule, layer) === 'update';
+      const rule = (getDeclaredProperty(parent.type, key) ?? parent.type?.each)?.rule;
+      const merges = findCascade(written, rule, layer) === 'update';
       const isSection = written.kind === 'mapping';
       if (isSection && lower?.kind !== 'list' && (merges || lower?.kind !== 'mapping')) {
         yield* visit(written, own);
@@ -131,18 +131,18 @@ function* listWrittenKeys(
 }
 
 /** Values that repeat the one below them, in every variant of every target that uses them. */
-export function needlessOverrides(allFacts: readonly TargetFacts[]): Problem[] {
+export function findNeedlessOverrides(allFacts: readonly TargetFacts[]): Problem[] {
   const uses = new Map<string, WrittenKey>();
   for (const facts of allFacts) {
     const done = new Map<Node, Set<Node | undefined>>();
     for (const turn of facts.variants.flatMap(({ turns }) => turns)) {
-      const lowers = remember(done, turn.tree, () => new Set<Node | undefined>());
+      const lowers = getOrCreate(done, turn.tree, () => new Set<Node | undefined>());
       if (lowers.has(turn.before)) {
         continue;
       }
       lowers.add(turn.before);
       for (const use of listWrittenKeys(facts, turn)) {
-        const id = idOf(keyPlace(use.written));
+        const id = identifyPlace(getKeyPlace(use.written));
         if (!uses.has(id) || !use.isNeedless) {
           uses.set(id, use);
         }
@@ -155,7 +155,7 @@ export function needlessOverrides(allFacts: readonly TargetFacts[]): Problem[] {
       warning(
         'needless-override',
         `this changes nothing: ${describePath(path)} has that value already`,
-        [keyPlace(written), labelled(lower, 'set here')],
+        [getKeyPlace(written), labelPlace(lower, 'set here')],
         'remove it: every variant stays as it is',
       ),
     );

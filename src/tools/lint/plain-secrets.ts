@@ -1,30 +1,30 @@
 // The check `plain-secret`.
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import type { Node } from '../../base/tree/node.js';
 import { showPath } from '../../base/tree/path.js';
-import { idOf } from '../history/values.js';
+import { identifyPlace } from '../history/values.js';
 import { findSuspects } from '../../base/secrets/suspects.js';
 import { SECRET_HINT } from '../../pipeline/mistakes/written-secrets.js';
-import { type TargetFacts, textAt } from './target-facts.js';
+import { type TargetFacts, readPlaceText } from './target-facts.js';
 
 /**
  * Finds values that look like secrets but are not declared so. As a side effect it marks them, so
  * that later excerpts mask them.
  */
-export function plainSecrets(allFacts: readonly TargetFacts[]): Problem[] {
+export function findPlainSecrets(allFacts: readonly TargetFacts[]): Problem[] {
   const problems = new Map<string, Problem>();
   const seen = new Set<Node>();
   const search = (tree: Node, isOwn: (leaf: Node) => boolean): void => {
     for (const { node, path, what } of findSuspects(tree, seen)) {
       // Mask even what looks like a placeholder, since it may be a weak password.
       markSecret(node);
-      if (what !== undefined && isOwn(node) && !problems.has(idOf(node))) {
+      if (what !== undefined && isOwn(node) && !problems.has(identifyPlace(node))) {
         const message = `${describePath(path)} looks like ${what}, written in plain text`;
-        const problem = warning('plain-secret', message, keyPlace(node), SECRET_HINT);
-        problems.set(idOf(node), { ...problem, key: showPath(path) });
+        const problem = warning('plain-secret', message, getKeyPlace(node), SECRET_HINT);
+        problems.set(identifyPlace(node), { ...problem, key: showPath(path) });
       }
     }
   };
@@ -38,7 +38,9 @@ export function plainSecrets(allFacts: readonly TargetFacts[]): Problem[] {
     // Values of included files appear only in the resolved tree. There a reference looks like its
     // result, so check that the value is really written at its place.
     const isWrittenOut = (leaf: Node): boolean =>
-      leaf.kind === 'scalar' && !leaf.source.secret && textAt(leaf).includes(String(leaf.value));
+      leaf.kind === 'scalar' &&
+      !leaf.source.secret &&
+      readPlaceText(leaf).includes(String(leaf.value));
     for (const { resolved } of variants) {
       search(resolved, isWrittenOut);
     }

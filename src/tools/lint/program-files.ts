@@ -1,10 +1,10 @@
 // Finds the source files of the user's program, which `lint` and `explain` search for reads of
 // keys.
 import { join } from 'node:path';
-import { attempt, ignore } from '../../base/diagnostics/problem.js';
-import { namesIn } from '../../base/host/files/files.js';
+import { tryStep, ignore } from '../../base/diagnostics/problem.js';
+import { listFolderNames } from '../../base/host/files/files.js';
 import type { Host } from '../../base/host/host.js';
-import { foldersUpFrom, isInside } from '../../base/host/locations.js';
+import { listFoldersUpward, isInside } from '../../base/host/locations.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 
 export const isCode = (name: string): boolean => /\.[cm]?[jt]sx?$/.test(name);
@@ -25,19 +25,19 @@ export interface ProgramFile {
 }
 
 /** The nearest folder with a package.json, from this one up. */
-export function packageAbove(folder: string): string | undefined {
-  return foldersUpFrom(folder).find((each) => namesIn(each).includes('package.json'));
+export function findPackageFolder(folder: string): string | undefined {
+  return listFoldersUpward(folder).find((each) => listFolderNames(each).includes('package.json'));
 }
 
 /**
  * The source files of the project, of the package around it, and of each package that it writes
  * into.
  */
-export function programFiles(host: Host, outs: readonly string[]): ProgramFile[] {
+export function listProgramFiles(host: Host, outs: readonly string[]): ProgramFile[] {
   const files: ProgramFile[] = [];
   const visited = new Set<string>();
   const visit = (folder: string): void => {
-    const [real, names] = [host.realPath(folder), namesIn(folder).sort()];
+    const [real, names] = [host.realPath(folder), listFolderNames(folder).sort()];
     if (visited.has(real) || outs.includes(folder)) {
       return;
     }
@@ -47,7 +47,7 @@ export function programFiles(host: Host, outs: readonly string[]): ProgramFile[]
     }
     for (const name of names) {
       const path = join(folder, name);
-      attempt(ignore, () => {
+      tryStep(ignore, () => {
         if (host.kindOf(path) === 'folder') {
           // Not every hidden folder is skipped, since some hold source, such as .storybook.
           const isCache =
@@ -66,7 +66,7 @@ export function programFiles(host: Host, outs: readonly string[]): ProgramFile[]
   };
   visit(host.root);
   for (const folder of [host.root, ...outs.filter((out) => !isInside(host.root, out))]) {
-    visit(packageAbove(folder) ?? host.root);
+    visit(findPackageFolder(folder) ?? host.root);
   }
   return files;
 }

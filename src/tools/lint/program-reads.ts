@@ -9,11 +9,11 @@ import { isInside } from '../../base/host/locations.js';
 import { type KeyPath, parsePath } from '../../base/tree/path.js';
 import type { Target } from '../../stages/project/project.js';
 import { ReadFollower } from './follow-reads.js';
-import { kindNamed, ModuleNames } from './module-names.js';
-import { type ProgramFile, programFiles } from './program-files.js';
+import { classifyModuleName, ModuleNames } from './module-names.js';
+import { type ProgramFile, listProgramFiles } from './program-files.js';
 
 /** A key that a line of the program may read, including everything below it. */
-interface Read {
+interface ProgramRead {
   readonly path: KeyPath;
   /** `file:line`. */
   readonly place: string;
@@ -22,11 +22,11 @@ interface Read {
 }
 
 /** What the program does with one target's output. */
-export interface Reads {
+export interface TargetReads {
   readonly target: Target;
   /** Whether a file is known to import its values. */
   isImported: boolean;
-  readonly found: Read[];
+  readonly found: ProgramRead[];
 }
 
 /** A file of the program, with a way to name its lines. */
@@ -80,7 +80,7 @@ function readCode(
   compiler: typeof ts,
   { path, text, locate }: SearchedFile,
   names: ModuleNames,
-  all: readonly Reads[],
+  all: readonly TargetReads[],
 ): void {
   const file = compiler.createSourceFile(path, text, compiler.ScriptTarget.Latest, true);
   const { modules, texts } = listSpecifiers(compiler, file);
@@ -109,7 +109,7 @@ function readCode(
       }
       const known = reads.found.length;
       follower ??= new ReadFollower(compiler, file, add);
-      const guess = kindNamed(parse(name.text).name);
+      const guess = classifyModuleName(parse(name.text).name);
       follower.module(name, meaning === 'unknown' ? guess : meaning);
       reads.isImported ||= meaning !== 'unknown' && reads.found.length > known;
     }
@@ -123,7 +123,7 @@ function readCode(
 function readOpaque(
   { path, text, locate }: SearchedFile,
   names: ModuleNames,
-  all: readonly Reads[],
+  all: readonly TargetReads[],
 ): void {
   const imports = text.matchAll(/\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\s]+)["'`]/g);
   for (const { 1: name = '', index } of imports) {
@@ -139,7 +139,7 @@ function readOpaque(
  * Vite fills in `%VITE_TITLE%` from the `.env` files, and our plugin `%config.brand.name%` from a
  * target.
  */
-function readHtmlPlaceholders({ text, locate }: SearchedFile, all: readonly Reads[]): void {
+function readHtmlPlaceholders({ text, locate }: SearchedFile, all: readonly TargetReads[]): void {
   for (const { 1: name = '', index } of text.matchAll(/%(\p{L}[^\s%<>]*)(?=%)/gu)) {
     for (const { target, found } of all) {
       const prefix = `${target.name}.`;
@@ -152,10 +152,10 @@ function readHtmlPlaceholders({ text, locate }: SearchedFile, all: readonly Read
 }
 
 /** What the program's source reads from each of these targets. */
-export function programReads(host: Host, targets: readonly Target[]): Reads[] {
-  const all = targets.map((target): Reads => ({ target, isImported: false, found: [] }));
+export function findProgramReads(host: Host, targets: readonly Target[]): TargetReads[] {
+  const all = targets.map((target): TargetReads => ({ target, isImported: false, found: [] }));
   const outs = targets.map(({ out }) => out);
-  const files = programFiles(host, outs).map((file): SearchedFile => {
+  const files = listProgramFiles(host, outs).map((file): SearchedFile => {
     const source = new Source(host.nameOf(file.path), file.text);
     return { ...file, locate: (offset) => `${source.name}:${source.lineAt(offset).line}` };
   });

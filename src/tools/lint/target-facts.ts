@@ -1,20 +1,20 @@
 // Gathers what the lint checks need to know about a target. For each variant, `steps` are the
 // recipe's entries with whether they matched, and `turns` are the layers as they were mixed.
 import { ignore } from '../../base/diagnostics/problem.js';
-import { placeholdersIn } from '../../base/options/placeholders.js';
+import { listPlaceholderNames } from '../../base/options/placeholders.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import type { Step } from '../../stages/recipe/selector.js';
+import type { RecipeStep } from '../../stages/recipe/selector.js';
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
-import { type Turn, turnsOf } from '../history/history.js';
+import { type Turn, listTurns } from '../history/history.js';
 
 /** What the checks know of one target. */
 export interface TargetFacts {
   readonly run: TargetRun;
   readonly variants: readonly {
     readonly params: Params;
-    readonly steps: readonly Step[];
+    readonly steps: readonly RecipeStep[];
     readonly turns: readonly Turn[];
     readonly resolved: Node;
   }[];
@@ -27,36 +27,36 @@ export interface TargetFacts {
   readonly isOpenEnded: boolean;
 }
 
-export function textAt({ source, start, end }: Place): string {
+export function readPlaceText({ source, start, end }: Place): string {
   return start < 0 ? '' : source.text.slice(start, end);
 }
 
 /** Returns the file paths that an ingredient or sub-recipe names. Inline data has none. */
-export function pathsIn(node: Node): (Node & { kind: 'scalar' })[] {
+export function listIngredientPaths(node: Node): (Node & { kind: 'scalar' })[] {
   if (node.kind === 'scalar') {
     return typeof node.value === 'string' ? [node] : [];
   }
   const parts =
     node.kind === 'mapping' ? [...node.entries].filter(([key]) => /^(file|module)$/.test(key)) : [];
-  return parts.flatMap(([, child]) => pathsIn(child));
+  return parts.flatMap(([, child]) => listIngredientPaths(child));
 }
 
-function usesParams({ entry }: Step): boolean {
-  const paths = [...entry.ingredients, ...entry.recipes].flatMap(pathsIn);
+function usesParams({ entry }: RecipeStep): boolean {
+  const paths = [...entry.ingredients, ...entry.recipes].flatMap(listIngredientPaths);
   return (
     entry.conditions.length > 0 ||
     paths.some(({ value }) =>
-      placeholdersIn(String(value)).some((name) => !name.startsWith('env:')),
+      listPlaceholderNames(String(value)).some((name) => !name.startsWith('env:')),
     )
   );
 }
 
 /** Gathers the facts. Every variant of the target must be valid. */
-export function factsOf(run: TargetRun): TargetFacts {
+export function gatherTargetFacts(run: TargetRun): TargetFacts {
   const variants = run.variants.map((params) => ({
     params,
     steps: run.reader.select(params, ignore),
-    turns: turnsOf(run, params),
+    turns: listTurns(run, params),
     resolved: run.resolve(params),
   }));
   return {

@@ -1,17 +1,17 @@
 // The check `unreachable-entry`: finds entries of a recipe whose conditions no variant meets. A
 // "chain" is an entry and the `else` entries that follow it.
-import { labelled, type Problem, warning } from '../../base/diagnostics/problem.js';
-import type { Parameter } from '../../stages/project/project.js';
-import { mistakesIn } from '../../stages/recipe/condition-mistakes.js';
-import type { Entry } from '../../stages/recipe/read-recipe.js';
-import { remember } from '../../base/tree/memo.js';
-import { idOf } from '../history/values.js';
-import { type TargetFacts, textAt } from './target-facts.js';
+import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
+import type { TargetParameter } from '../../stages/project/project.js';
+import { findConditionMistakes } from '../../stages/recipe/condition-mistakes.js';
+import type { RecipeEntry } from '../../stages/recipe/read-recipe.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { identifyPlace } from '../history/values.js';
+import { type TargetFacts, readPlaceText } from './target-facts.js';
 
 /** What happened to one recipe entry, across all variants of all targets. */
 interface EntryUsage {
-  readonly entry: Entry;
-  readonly params: Set<Parameter>;
+  readonly entry: RecipeEntry;
+  readonly params: Set<TargetParameter>;
   isReached: boolean;
   /** Whether it depends on an environment variable or on undeclared parameters. */
   isUncertain: boolean;
@@ -28,7 +28,9 @@ function collectEntryUsages(allFacts: readonly TargetFacts[]): Iterable<EntryUsa
     for (const { steps } of variants) {
       const chainUsesVariable: boolean[] = [];
       for (const { entry, outcome, depth } of steps) {
-        const usesVariable = entry.conditions.some(({ node }) => textAt(node).includes('{env:'));
+        const usesVariable = entry.conditions.some(({ node }) =>
+          readPlaceText(node).includes('{env:'),
+        );
         chainUsesVariable[depth] =
           usesVariable || (entry.isElse && chainUsesVariable[depth] === true);
         const fresh = (): EntryUsage => ({
@@ -38,7 +40,7 @@ function collectEntryUsages(allFacts: readonly TargetFacts[]): Iterable<EntryUsa
           isUncertain: false,
           wasTried: false,
         });
-        const usage = remember(usages, idOf(entry.node), fresh);
+        const usage = getOrCreate(usages, identifyPlace(entry.node), fresh);
         for (const param of run.target.params) {
           usage.params.add(param);
         }
@@ -52,7 +54,9 @@ function collectEntryUsages(allFacts: readonly TargetFacts[]): Iterable<EntryUsa
 }
 
 function listEntryProblems({ entry, params, isReached, wasTried }: EntryUsage): Problem[] {
-  const mistakes = entry.conditions.flatMap((condition) => mistakesIn(condition, [...params]));
+  const mistakes = entry.conditions.flatMap((condition) =>
+    findConditionMistakes(condition, [...params]),
+  );
   if (isReached) {
     const typos = mistakes.filter(({ isTypo }) => isTypo);
     return typos.map(({ what, at, hint }) =>
@@ -60,7 +64,7 @@ function listEntryProblems({ entry, params, isReached, wasTried }: EntryUsage): 
     );
   }
   const [first, ...others] = mistakes;
-  const places = [first?.at ?? entry.node, ...others.map(({ at, what }) => labelled(at, what))];
+  const places = [first?.at ?? entry.node, ...others.map(({ at, what }) => labelPlace(at, what))];
   const reason = wasTried
     ? 'no variant that comes this far meets its conditions'
     : 'an earlier link of its chain always matches';
@@ -76,7 +80,7 @@ function listEntryProblems({ entry, params, isReached, wasTried }: EntryUsage): 
 }
 
 /** Entries that no variant of any target reaches, and mistyped values in those that some do. */
-export function unreachableEntries(allFacts: readonly TargetFacts[]): Problem[] {
+export function findUnreachableEntries(allFacts: readonly TargetFacts[]): Problem[] {
   return [...collectEntryUsages(allFacts)]
     .filter(({ isUncertain }) => !isUncertain)
     .flatMap(listEntryProblems);

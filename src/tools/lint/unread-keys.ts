@@ -1,23 +1,23 @@
 // The check `unread-key`: finds keys that the program never reads and no other key refers to. A
 // target is skipped, with a reason, if it may have readers that cannot be seen.
 import { join } from 'node:path';
-import { attempt, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { relativePath } from '../../base/host/locations.js';
-import { keyPlace } from '../../base/tree/build.js';
+import { tryStep, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { toRelativePath } from '../../base/host/locations.js';
+import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
 import { Flag, type Node, readTagAction } from '../../base/tree/node.js';
 import { type KeyPath, showPath, splitKey } from '../../base/tree/path.js';
-import { startupKeyOf } from '../../base/tree/startup-value.js';
+import { getStartupKey } from '../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../base/tree/value.js';
 import { collectFromNodes } from '../../base/tree/visit.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getChild } from '../../base/tree/walk.js';
 import type { Session } from '../../pipeline/session.js';
 import type { Target } from '../../stages/project/project.js';
-import { type Column, columnsBelow } from '../history/columns.js';
-import { idOf } from '../history/values.js';
-import { packageAbove } from './program-files.js';
-import { programReads, type Reads } from './program-reads.js';
-import { type TargetFacts, textAt } from './target-facts.js';
+import { type VariantColumn, listChildColumns } from '../history/columns.js';
+import { identifyPlace } from '../history/values.js';
+import { findPackageFolder } from './program-files.js';
+import { findProgramReads, type TargetReads } from './program-reads.js';
+import { type TargetFacts, readPlaceText } from './target-facts.js';
 
 /** Matches a JSONPath with a wildcard, filter or descent, which may reach any key. */
 const SEARCH = /\$[^\s}]*(\.\.|[*?[])/s;
@@ -39,7 +39,7 @@ function listWrittenPaths(node: Node): KeyPath[] {
     return [[]];
   }
   const paths = readTagAction(node) === 'refer' ? POINTER_OR_REFERENCE : REFERENCE;
-  const names = `${node.text} ${textAt(node)}`.match(paths) ?? [];
+  const names = `${node.text} ${readPlaceText(node)}`.match(paths) ?? [];
   return names.map((name) => splitKey(name.replace(/[./]$/, ''), /[./]/));
 }
 
@@ -80,19 +80,19 @@ export interface Unchecked {
 
 /** Whether package.json offers the output, as it is or once it is compiled, to other packages. */
 function isExported(out: string, { documents }: Session): boolean {
-  const folder = packageAbove(out);
+  const folder = findPackageFolder(out);
   if (folder === undefined) {
     return false;
   }
   const [manifest] =
-    attempt(ignore, () =>
+    tryStep(ignore, () =>
       documents.readFile(join(folder, 'package.json'), undefined, {}, ignore),
     ) ?? [];
   const entries = ['main', 'module', 'exports'].flatMap(
-    (key) => childOf(manifest?.tree, key) ?? [],
+    (key) => getChild(manifest?.tree, key) ?? [],
   );
   const paths = entries.map((node) => toJson(toValue(node, 'data'))).join();
-  const [name = '.'] = relativePath(folder, out).split('/').slice(-2);
+  const [name = '.'] = toRelativePath(folder, out).split('/').slice(-2);
   return entries.length > 0 && (name === '.' || paths.includes(`${name}/`) || paths.includes('*'));
 }
 
@@ -111,7 +111,7 @@ type Usage =
   | { readonly kind: 'known'; readonly paths: readonly KeyPath[] }
   | { readonly kind: 'unknown'; readonly reason: string };
 
-function findUsage(facts: TargetFacts, { target, found, isImported }: Reads): Usage {
+function findUsage(facts: TargetFacts, { target, found, isImported }: TargetReads): Usage {
   const whole = found.find(({ path }) => path.length === 0);
   if (whole) {
     return { kind: 'unknown', reason: `${whole.place} may read any of its keys` };
@@ -135,7 +135,7 @@ function findUsages(session: Session, allFacts: readonly TargetFacts[]): Map<Tar
     allFacts.map(({ run: { target } }) => [target, findOtherReaders(target, session)]),
   );
   const targets = [...reasons.keys()].filter((target) => reasons.get(target) === undefined);
-  const all = targets.length > 0 ? programReads(session.host, targets) : [];
+  const all = targets.length > 0 ? findProgramReads(session.host, targets) : [];
   return new Map(
     allFacts.map((facts): [TargetFacts, Usage] => {
       const { target } = facts.run;
@@ -171,13 +171,13 @@ function listKeyUsages({ run, variants }: TargetFacts, usage: Usage): KeyUsage[]
   const ancestorsOfReads = new Set(
     paths.flatMap((path) => path.map((_, i) => toComparable(path.slice(0, i + 1)))),
   );
-  const visit = (column: Column, above: KeyPath, isAllRead: boolean): KeyUsage[] =>
-    Array.from(columnsBelow(column), ([name, cells]) => {
+  const visit = (column: VariantColumn, above: KeyPath, isAllRead: boolean): KeyUsage[] =>
+    Array.from(listChildColumns(column), ([name, cells]) => {
       const path = [...above, name];
       const text = toComparable([...base, ...path]);
       const nodes = [...new Set(cells)].filter((node) => node !== undefined);
       // A start-up key counts as read, since the program may read its variable directly.
-      const isWhole = isAllRead || whole.has(text) || nodes.some(startupKeyOf);
+      const isWhole = isAllRead || whole.has(text) || nodes.some(getStartupKey);
       const below = visit(nodes, path, isWhole);
       return {
         path,
@@ -196,7 +196,7 @@ function listKeyUsages({ run, variants }: TargetFacts, usage: Usage): KeyUsage[]
 /**
  * Reports the unread keys. A key is spared if another target reads the value from the same line.
  */
-export function unreadKeys(
+export function findUnreadKeys(
   session: Session,
   allFacts: readonly TargetFacts[],
   onUnchecked: (unchecked: Unchecked) => void,
@@ -215,14 +215,14 @@ export function unreadKeys(
   const note = ({ isRead, origins, below }: KeyUsage): void => {
     if (isRead) {
       for (const origin of origins) {
-        needed.add(idOf(origin));
+        needed.add(identifyPlace(origin));
       }
     }
     below.forEach(note);
   };
   keys.forEach(note);
   const isNeeded = ({ isRead, origins, below }: KeyUsage): boolean =>
-    isRead || origins.some((origin) => needed.has(idOf(origin))) || below.some(isNeeded);
+    isRead || origins.some((origin) => needed.has(identifyPlace(origin))) || below.some(isNeeded);
   const find = (key: KeyUsage): Problem[] => {
     if (isNeeded(key)) {
       return key.below.flatMap(find);
@@ -233,7 +233,7 @@ export function unreadKeys(
       warning(
         'unread-key',
         message,
-        origin && keyPlace(origin),
+        origin && getKeyPlace(origin),
         'remove it, or leave it out with `pick`',
       ),
     ];

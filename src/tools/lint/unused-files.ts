@@ -1,19 +1,19 @@
 // The check `unused-file`: finds data files that look like ingredients but that no variant reads.
 // It searches only the folders that recipes name, and uses heuristics to skip other tools' files.
 import { basename, dirname, extname, join, sep } from 'node:path';
-import { attempt, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { named, wholeOf } from '../../base/diagnostics/source.js';
-import { nearest } from '../../base/diagnostics/wording.js';
-import { namesIn } from '../../base/host/files/files.js';
-import { isInside, isUrl, relativePath } from '../../base/host/locations.js';
+import { tryStep, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
+import { toNamedPlace, toWholePlace } from '../../base/diagnostics/source.js';
+import { findNearestName } from '../../base/diagnostics/wording.js';
+import { listFolderNames } from '../../base/host/files/files.js';
+import { isInside, isUrl, toRelativePath } from '../../base/host/locations.js';
 import { fillPlaceholders } from '../../base/options/placeholders.js';
-import { remember } from '../../base/tree/memo.js';
-import { childOf } from '../../base/tree/walk.js';
+import { getOrCreate } from '../../base/tree/memo.js';
+import { getChild } from '../../base/tree/walk.js';
 import { PROJECT_FILES } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
 import { MANIFEST } from '../../stages/output/manifest.js';
 import { isCode, isForeignFolder } from './program-files.js';
-import { pathsIn, type TargetFacts, textAt } from './target-facts.js';
+import { listIngredientPaths, type TargetFacts, readPlaceText } from './target-facts.js';
 
 /** The names, without extensions, of other tools' data files. */
 const TOOLS =
@@ -49,10 +49,12 @@ interface RecipePathPattern {
 function listPathPatterns({ run, variants, isOpenEnded }: TargetFacts): RecipePathPattern[] {
   const entries = new Set(variants.flatMap(({ steps }) => steps.map(({ entry }) => entry)));
   const usesVariable = [...entries].some(({ conditions }) =>
-    conditions.some(({ node }) => textAt(node).includes('{env:')),
+    conditions.some(({ node }) => readPlaceText(node).includes('{env:')),
   );
   return [...entries]
-    .flatMap(({ ingredients, recipes }) => [...ingredients, ...recipes].flatMap(pathsIn))
+    .flatMap(({ ingredients, recipes }) =>
+      [...ingredients, ...recipes].flatMap(listIngredientPaths),
+    )
     .flatMap((at) => {
       const written = String(at.value);
       const path = run.session.host.locate(
@@ -104,7 +106,7 @@ class UnusedFileSearch {
     if (folder === this.#session.host.root) {
       return false;
     }
-    const names = namesIn(folder);
+    const names = listFolderNames(folder);
     return (
       isForeignFolder(basename(folder)) ||
       PROJECT_FILES.some((name) => names.includes(name)) ||
@@ -119,7 +121,7 @@ class UnusedFileSearch {
       return;
     }
     this.#visited.add(real);
-    const paths = namesIn(folder)
+    const paths = listFolderNames(folder)
       .sort()
       .map((name) => join(folder, name));
     const unread = paths.filter((path) => !host.inputs.hasFile(path) && !this.#outputs.has(path));
@@ -127,11 +129,11 @@ class UnusedFileSearch {
       folder === host.root ||
       unread.some((path) => isCode(path) || basename(path) === 'package.json');
     for (const path of unread) {
-      const kind = attempt(ignore, () => host.kindOf(path));
+      const kind = tryStep(ignore, () => host.kindOf(path));
       if (kind === 'folder' && this.#mayHoldIngredients(path, isShared)) {
         this.#visit(path);
       }
-      if (kind !== 'file' || !documents.formatOf(basename(path)) || isOtherFile(path)) {
+      if (kind !== 'file' || !documents.findFormatName(basename(path)) || isOtherFile(path)) {
         continue;
       }
       if (this.#patterns.some(({ shape, isOpen }) => isOpen && shape.test(path))) {
@@ -169,9 +171,9 @@ class UnusedFileSearch {
    */
   #looksLikeIngredient(path: string, isShared: boolean): boolean {
     const [first] =
-      attempt(ignore, () => this.#session.documents.readFile(path, undefined, {}, ignore)) ?? [];
+      tryStep(ignore, () => this.#session.documents.readFile(path, undefined, {}, ignore)) ?? [];
     const keys = first?.tree.kind === 'mapping' ? [...first.tree.entries.keys()] : [];
-    const schema = childOf(first?.tree, '$schema');
+    const schema = getChild(first?.tree, '$schema');
     if (schema?.kind === 'scalar' && !String(schema.value).endsWith('ingredient.schema.json')) {
       return false;
     }
@@ -204,7 +206,7 @@ function hasSubRecipes({ variants }: TargetFacts): boolean {
  * Data files among the ingredients that no variant of any target reads. `outputs` are the files
  * that `gen` writes.
  */
-export function unusedFiles(
+export function findUnusedFiles(
   session: Session,
   allFacts: readonly TargetFacts[],
   outputs: ReadonlySet<string>,
@@ -235,22 +237,22 @@ export function unusedFiles(
   );
   const wanted = new Map<string, string[]>();
   for (const path of missing) {
-    remember(wanted, dirname(path), () => []).push(basename(path));
+    getOrCreate(wanted, dirname(path), () => []).push(basename(path));
   }
   return [...new UnusedFileSearch(session, allFacts, outputs).found]
     .filter((path) => !words.has(basename(path)))
     .map((path) => {
-      const meant = nearest(basename(path), wanted.get(dirname(path)) ?? []);
+      const meant = findNearestName(basename(path), wanted.get(dirname(path)) ?? []);
       const hint =
         meant === undefined
           ? 'add it to a recipe, or delete it'
           : `a recipe looks for ${meant} there: is its name mistyped?`;
-      const name = relativePath(host.root, path);
-      const source = attempt(ignore, () => host.source(path));
+      const name = toRelativePath(host.root, path);
+      const source = tryStep(ignore, () => host.source(path));
       return warning(
         'unused-file',
         `no variant selects ${name}`,
-        source ? wholeOf(source) : named(name),
+        source ? toWholePlace(source) : toNamedPlace(name),
         hint,
       );
     });

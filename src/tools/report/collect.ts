@@ -3,28 +3,33 @@
 // so everything is stored once in a `Pool` and referred to by index (see data.ts).
 import { ignore } from '../../base/diagnostics/problem.js';
 import { MASK } from '../../base/secrets/mask.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { type KeyPath, showPath } from '../../base/tree/path.js';
-import { startupKeyOf, withSectionsShown } from '../../base/tree/startup-value.js';
+import { getStartupKey, withSectionsShown } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
-import { childOf } from '../../base/tree/walk.js';
-import { propertyAt } from '../../base/types/type.js';
+import { getChild } from '../../base/tree/walk.js';
+import { findPropertyByPath } from '../../base/types/type.js';
 import { bakeAll, type Progress } from '../../pipeline/build.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
-import { type Reference, referencesOf, showReference } from '../explain/references.js';
-import { type Column, columnsBelow } from '../history/columns.js';
+import { type ShownReference, traceKeyReferences, showReference } from '../explain/references.js';
+import { type VariantColumn, listChildColumns } from '../history/columns.js';
 import {
   judgeSecrecy,
-  type Secrecy,
+  type KeySecrecy,
   showHistory,
-  type Step,
-  stepOf,
+  type KeyStep,
+  findKeyStep,
   type Turn,
-  turnsOf,
+  listTurns,
 } from '../history/history.js';
-import { descriptionOf, fingerprint, isSection, showValue } from '../history/values.js';
+import {
+  findKeyDescription,
+  fingerprintNode,
+  isSectionNode,
+  showValue,
+} from '../history/values.js';
 import type {
   ReportCell,
   HistoryStep,
@@ -41,14 +46,14 @@ class Pool<T> {
   readonly #indexes = new Map<string, number>();
 
   add(item: T, id = String(item)): number {
-    return remember(this.#indexes, id, () => this.items.push(item) - 1);
+    return getOrCreate(this.#indexes, id, () => this.items.push(item) - 1);
   }
 }
 
 interface ReportedKey {
   readonly path: KeyPath;
-  readonly column: Column;
-  readonly secrecy: Secrecy;
+  readonly column: VariantColumn;
+  readonly secrecy: KeySecrecy;
 }
 
 /**
@@ -56,19 +61,19 @@ interface ReportedKey {
  * masked in all, with everything below it.
  */
 function* listReportedKeys(
-  parent: Column,
+  parent: VariantColumn,
   above: KeyPath,
-  inherited: Secrecy,
+  inherited: KeySecrecy,
 ): Generator<ReportedKey> {
-  for (const [key, column] of columnsBelow(parent)) {
+  for (const [key, column] of listChildColumns(parent)) {
     const path = [...above, key];
     const nodes = [...new Set(column)].filter((node) => node !== undefined);
     const kinds = [inherited, ...nodes.map(judgeSecrecy)];
     const secrecy = (['own', 'made'] as const).find((kind) => kinds.includes(kind)) ?? 'none';
-    if (!nodes.every(isSection)) {
+    if (!nodes.every(isSectionNode)) {
       yield { path, column, secrecy };
     }
-    if (nodes.some(isSection)) {
+    if (nodes.some(isSectionNode)) {
       yield* listReportedKeys(column, path, secrecy);
     }
   }
@@ -79,22 +84,22 @@ function* listReportedKeys(
  * the same trail, and so can share a cell.
  */
 class Trail {
-  readonly steps: readonly Step[];
+  readonly steps: readonly KeyStep[];
   /** For each final value, the index of its cell in the key's row. */
   readonly cells = new Map<Node | undefined, number>();
-  readonly #longer = new Map<Step, Trail>();
+  readonly #longer = new Map<KeyStep, Trail>();
 
-  constructor(steps: readonly Step[] = []) {
+  constructor(steps: readonly KeyStep[] = []) {
     this.steps = steps;
   }
 
-  extend(step: Step): Trail {
-    return remember(this.#longer, step, () => new Trail([...this.steps, step]));
+  extend(step: KeyStep): Trail {
+    return getOrCreate(this.#longer, step, () => new Trail([...this.steps, step]));
   }
 }
 
 /** What a layer did, by the index of each row that it touched. */
-type LayerSteps = ReadonlyMap<number, Step>;
+type LayerSteps = ReadonlyMap<number, KeyStep>;
 
 class TargetCollector {
   readonly #run: TargetRun;
@@ -123,7 +128,7 @@ class TargetCollector {
     const run = this.#run;
     const names = Object.keys(run.active);
     const layers = run.variants.map((params) =>
-      turnsOf(run, params).map((turn) => this.#findSteps(turn)),
+      listTurns(run, params).map((turn) => this.#findSteps(turn)),
     );
     return {
       name: run.target.name,
@@ -149,8 +154,8 @@ class TargetCollector {
         trail = step ? trail.extend(step) : trail;
       }
       const node = leaf.column[i];
-      return remember(trail.cells, node, () => {
-        const group = groups.add(node ? fingerprint(node) : '');
+      return getOrCreate(trail.cells, node, () => {
+        const group = groups.add(node ? fingerprintNode(node) : '');
         const past = this.#indexHistory(leaf, node, trail.steps, params);
         return cells.add([this.#texts.add(showCell(node, leaf.secrecy)), group, ...past]);
       });
@@ -167,20 +172,20 @@ class TargetCollector {
   #indexHistory(
     leaf: ReportedKey,
     node: Node | undefined,
-    steps: readonly Step[],
+    steps: readonly KeyStep[],
     params: Params,
   ): [number, ...number[]] {
     const { path } = leaf;
     // A plain value is hidden whole if another variant has a secret in its place.
     const secrecy = judgeSecrecy(node) === leaf.secrecy ? leaf.secrecy : 'own';
-    const property = propertyAt(this.#run.plan.schema?.type, path);
+    const property = findPropertyByPath(this.#run.plan.schema?.type, path);
     const mayRefer =
       secrecy !== 'own' && steps.some(({ value }) => value && value.flags & Flag.Deferred);
-    const references = node && mayRefer ? referencesOf(this.#run, params, path, ignore) : [];
+    const references = node && mayRefer ? traceKeyReferences(this.#run, params, path, ignore) : [];
     const notes: CellNotes = {
       description:
-        secrecy === 'none' && node ? descriptionOf(property, [node]) : property?.description,
-      variable: startupKeyOf(node)?.env,
+        secrecy === 'none' && node ? findKeyDescription(property, [node]) : property?.description,
+      variable: getStartupKey(node)?.env,
       references: references.length > 0 ? this.#flatten(references, 0) : undefined,
     };
     const history = showHistory(steps, {
@@ -195,7 +200,7 @@ class TargetCollector {
     return [this.#notes.add(notes, JSON.stringify(notes)), ...history];
   }
 
-  #flatten(references: readonly Reference[], depth: number): ReferenceLine[] {
+  #flatten(references: readonly ShownReference[], depth: number): ReferenceLine[] {
     return references.flatMap((reference) => {
       const isHidden = reference.value !== MASK && this.#hiddenKeys.has(reference.key);
       const shown = isHidden
@@ -215,11 +220,15 @@ class TargetCollector {
    * result.
    */
   #findSteps(turn: Turn): LayerSteps {
-    const known = remember(this.#layers, turn.tree, () => new Map<Node | undefined, LayerSteps>());
-    return remember(known, turn.before, () => {
-      const steps = new Map<number, Step>();
+    const known = getOrCreate(
+      this.#layers,
+      turn.tree,
+      () => new Map<Node | undefined, LayerSteps>(),
+    );
+    return getOrCreate(known, turn.before, () => {
+      const steps = new Map<number, KeyStep>();
       this.#leaves.forEach(({ path }, row) => {
-        const step = isUntouched(turn, path) ? undefined : stepOf(this.#run, turn, path);
+        const step = isUntouched(turn, path) ? undefined : findKeyStep(this.#run, turn, path);
         if (step) {
           steps.set(row, step);
         }
@@ -229,19 +238,19 @@ class TargetCollector {
   }
 }
 
-function showCell(node: Node | undefined, secrecy: Secrecy): string {
+function showCell(node: Node | undefined, secrecy: KeySecrecy): string {
   if (!node) {
     return '';
   }
   if (secrecy !== 'none') {
     return MASK;
   }
-  return isSection(node) ? '{…}' : showValue(toValue(node, 'shown'));
+  return isSectionNode(node) ? '{…}' : showValue(toValue(node, 'shown'));
 }
 
 /**
  * Whether a layer certainly left a key alone. It is a cheap test that avoids most calls of
- * `stepOf`.
+ * `findKeyStep`.
  */
 function isUntouched({ before, after }: Turn, path: KeyPath): boolean {
   let [old, now]: (Node | undefined)[] = [before, after];
@@ -249,7 +258,7 @@ function isUntouched({ before, after }: Turn, path: KeyPath): boolean {
     if (old === now) {
       return true;
     }
-    [old, now] = [childOf(old, key), childOf(now, key)];
+    [old, now] = [getChild(old, key), getChild(now, key)];
     if (now?.kind !== 'mapping') {
       return false;
     }

@@ -10,7 +10,7 @@ import template from './page/page.hbs';
 import state from './page/state.ts?js';
 import style from './page/style.css?text';
 import view from './page/view.ts?js';
-import { render } from '../../stages/emit/render.js';
+import { renderTemplate } from '../../stages/emit/render.js';
 import type { ReportData } from './data.js';
 
 /** Returns the report as one self-contained page, whose security policy forbids any fetch. */
@@ -20,7 +20,7 @@ export function printPage(data: ReportData): string {
   const script = [dom, state, view, grid, details, filters, main]
     .join('')
     .replace(/^import [^;]*;\n/gm, '');
-  return render(template, {
+  return renderTemplate(template, {
     style,
     script,
     scriptHash: createHash('sha256').update(script).digest('base64'),

@@ -5,23 +5,23 @@
 // one, as a test runner does. So PREBAKE_RUN tells generated code which variables were added, and
 // each variant's "own" values: secrets and local values, which the generated files lack.
 // runtime/run-values.ts reads it.
-import { attempt, fail, ignore } from '../../base/diagnostics/problem.js';
-import type { Variables } from '../../base/host/host.js';
-import { Waits } from '../../base/host/pending.js';
-import { remember } from '../../base/tree/memo.js';
+import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
+import type { EnvVariables } from '../../base/host/host.js';
+import { WaitGroup } from '../../base/host/pending.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Node } from '../../base/tree/node.js';
 import { findDistinguishing, type Params } from '../../base/tree/params.js';
 import type { KeyPath } from '../../base/tree/path.js';
 import { toJson, toValue } from '../../base/tree/value.js';
-import { nodeAt } from '../../base/tree/walk.js';
-import { optionsOf, type StartupKey } from '../../base/types/type.js';
+import { findNode } from '../../base/tree/walk.js';
+import { listUnionMembers, type StartupKey } from '../../base/types/type.js';
 import { listPassedNames } from '../../pipeline/layers/local-dotenv.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import { readParameterVariable } from '../../runtime/choice.js';
 import { listVariables } from '../../runtime/load.js';
 import type { RunValues } from '../../runtime/run-values.js';
 import { listStartupParameters } from '../../stages/emit/load/deployment-variables.js';
-import { emits } from '../../stages/emit/model.js';
+import { hasOutputKind } from '../../stages/emit/model.js';
 import { findLiveVariable } from '../../stages/startup/live-value.js';
 
 /** A variable that has a value in one variant. */
@@ -60,7 +60,9 @@ function changesAsText({ reading, type, secret }: StartupKey, node: Node): boole
   if (reading) {
     return !isText || reading.format !== 'text';
   }
-  return !isText && type !== undefined && optionsOf(type).some(({ kind }) => kind === 'string');
+  return (
+    !isText && type !== undefined && listUnionMembers(type).some(({ kind }) => kind === 'string')
+  );
 }
 
 /** What one variant gives each variable that the process has not set. */
@@ -75,7 +77,7 @@ function listSettings(run: TargetRun, params: Params): VariableSetting[] {
   // Read the values before any validator has changed them, since a variable is its input.
   const scope = run.scope(mixed, params);
   const find = (path: KeyPath): Node | undefined =>
-    attempt(ignore, () => {
+    tryStep(ignore, () => {
       const node = scope.find(path);
       return node && scope.resolveAll(node, ignore);
     });
@@ -85,7 +87,7 @@ function listSettings(run: TargetRun, params: Params): VariableSetting[] {
   );
   const fromKeys = keys.flatMap((key): VariableSetting[] => {
     const { path, env } = key;
-    const isUncommitted = uncommitted.some((tree) => nodeAt(tree, path));
+    const isUncommitted = uncommitted.some((tree) => findNode(tree, path));
     const isOwn = key.secret || isUncommitted;
     const isWanted =
       (isOwn || params === run.active) && !findLiveVariable(key, { host, report: ignore });
@@ -138,8 +140,8 @@ function findOwnTexts(
     if (params === run.active || !others) {
       return activeSettings;
     }
-    return new Waits().attempt(() =>
-      attempt(ignore, () =>
+    return new WaitGroup().attempt(() =>
+      tryStep(ignore, () =>
         needsOtherSecrets(others, params) ? [] : listSettings(others, params),
       ),
     );
@@ -158,7 +160,7 @@ function listOwnEntries(
   byVariant: ReadonlyMap<Params, VariableTexts>,
 ): RunValues['own'] {
   const groups = new Map<string, Params[]>();
-  byVariant.forEach((texts, params) => remember(groups, toJson(texts), () => []).push(params));
+  byVariant.forEach((texts, params) => getOrCreate(groups, toJson(texts), () => []).push(params));
   const names = findDistinguishing([...groups.values()]);
   const entries = new Map<string, RunValues['own'][number]>();
   for (const [params, values] of byVariant) {
@@ -192,7 +194,7 @@ function isSameInAllVariants(all: readonly TargetSettings[], name: string, text:
 function printRunValues(
   all: readonly TargetSettings[],
   set: VariableTexts,
-  env: Variables,
+  env: EnvVariables,
 ): string | undefined {
   const added = Object.entries(set).filter(([name, text]) => !isSameInAllVariants(all, name, text));
   const isNeeded = ([name]: [string, string]): boolean =>
@@ -224,7 +226,7 @@ function printRunValues(
  * line gave.
  */
 function listChoosingVariables({ target, choice }: TargetRun): [name: string, text: string][] {
-  if (!emits(target, 'current') && !target.edition.bundlerChooses) {
+  if (!hasOutputKind(target, 'current') && !target.edition.bundlerChooses) {
     return [];
   }
   return target.params.flatMap(({ name, from: [variable] }) => {
@@ -237,7 +239,7 @@ function listChoosingVariables({ target, choice }: TargetRun): [name: string, te
  * The parameter values that the `added` variables choose, where they differ from the active
  * variant's.
  */
-export function findLocalChoice(runs: readonly TargetRun[], added: Variables): Params {
+export function findLocalChoice(runs: readonly TargetRun[], added: EnvVariables): Params {
   const chosen = runs.flatMap(({ target, active, session }) =>
     listStartupParameters(target).flatMap((parameter) => {
       const read = (name: string): string | undefined => added[name] ?? session.host.env[name];
@@ -250,7 +252,7 @@ export function findLocalChoice(runs: readonly TargetRun[], added: Variables): P
 }
 
 /** The variables to add to the command's. It may have to wait for a secret source. */
-export function findCommandVariables(runs: readonly TargetRun[], env: Variables): VariableTexts {
+export function findCommandVariables(runs: readonly TargetRun[], env: EnvVariables): VariableTexts {
   // The whole of each active variant must be in order, not only its start-up keys.
   runs.forEach((run) => run.resolve(run.active));
   runs[0]?.session.log.stopIfFailed();

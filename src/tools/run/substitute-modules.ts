@@ -4,37 +4,37 @@
 import { join, relative } from 'node:path';
 import hookTemplate from '../../../templates/run-hook.hbs';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
-import { peekAt, statOf } from '../../base/host/files/files.js';
+import { peekFileText, tryStat } from '../../base/host/files/files.js';
 import { createTemporaryFolder } from '../../base/host/files/scratch.js';
-import { discard, writeAtomically } from '../../base/host/files/write-atomically.js';
+import { discardTemporary, writeAtomically } from '../../base/host/files/write-atomically.js';
 import type { Host } from '../../base/host/host.js';
-import { foldersUpFrom, isInside } from '../../base/host/locations.js';
-import { settle } from '../../base/host/pending.js';
-import { remember } from '../../base/tree/memo.js';
+import { listFoldersUpward, isInside } from '../../base/host/locations.js';
+import { runUntilSettled } from '../../base/host/pending.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Params } from '../../base/tree/params.js';
-import { buildModels, outputOf } from '../../pipeline/build.js';
-import { overlaidEverywhere, overlayOf } from '../../pipeline/overlay.js';
+import { buildModels, printTargetOutput } from '../../pipeline/build.js';
+import { copyOverlayToVariants, listOverlayLayers } from '../../pipeline/overlay.js';
 import type { Session } from '../../pipeline/session.js';
 import { TargetRun } from '../../pipeline/target-run.js';
-import { render } from '../../stages/emit/render.js';
-import { Disk } from '../../stages/output/disk.js';
-import type { TargetOutput } from '../../stages/output/target-output.js';
-import { variantOnDisk } from '../../stages/output/variant-on-disk.js';
+import { renderTemplate } from '../../stages/emit/render.js';
+import { OutputDisk } from '../../base/host/files/disk.js';
+import type { TargetOutput } from '../../stages/output/content.js';
+import { readVariantOnDisk } from '../../stages/output/find-drift.js';
 
 /** Whether the generated modules would give the command other values than the live run has. */
-export function needsStandIns(live: TargetRun): boolean {
+export function needsSubstitutes(live: TargetRun): boolean {
   const { session, target, variants, active } = live;
-  if (overlayOf(live).length > 0) {
+  if (listOverlayLayers(live).length > 0) {
     return true;
   }
   const onDisk = target.edition.commitsDefaultVariant
-    ? variantOnDisk(session.host, target, variants)
+    ? readVariantOnDisk(session.host, target, variants)
     : undefined;
   return onDisk !== undefined && onDisk !== active;
 }
 
 /** The output with the local layers. It is built as `gen` builds it, so it holds no secret. */
-export async function buildServedOutputs(
+export async function buildLocalOutputs(
   session: Session,
   names: readonly string[],
   given: Params,
@@ -42,12 +42,14 @@ export async function buildServedOutputs(
   const runs = session.project.targets
     .filter(({ name }) => names.includes(name))
     .map((target) => TargetRun.build(session, target, { given, only: ['local'] }));
-  return settle(() => buildModels(runs).map((model) => outputOf(overlaidEverywhere(model))));
+  return runUntilSettled(() =>
+    buildModels(runs).map((model) => printTargetOutput(copyOverlayToVariants(model))),
+  );
 }
 
 /** The `package.json` that gives a substitute the same module type as its original. */
-function printPackageJson(disk: Disk, out: string): string {
-  const nearest = foldersUpFrom(out)
+function printPackageJson(disk: OutputDisk, out: string): string {
+  const nearest = listFoldersUpward(out)
     .map((folder) => disk.text(join(folder, 'package.json')))
     .find((text) => text !== undefined);
   const [, type] = /"type"\s*:\s*"(module|commonjs)"/.exec(nearest ?? '') ?? [];
@@ -67,7 +69,7 @@ function disableTypeCheck(path: string, text: string): string {
  * Node finds a substitute only through its original, so that must exist. This is only advice, since
  * the command may itself run `gen`.
  */
-export function unwrittenModules(host: Host, outputs: readonly TargetOutput[]): Problem[] {
+export function warnOfUnwrittenModules(host: Host, outputs: readonly TargetOutput[]): Problem[] {
   return outputs.flatMap(({ target, files }) => {
     const missing = files.find(
       ({ path }) => isInside(target.out, path) && isModule(path) && !host.kindOf(path),
@@ -88,12 +90,12 @@ const [POLL_INTERVAL, LONGEST_WAIT] = [200, 30_000];
 
 /** Changes when the file does. The hook computes the same stamp, so the two must agree. */
 function stampFile(path: string): string {
-  const stats = statOf(path);
+  const stats = tryStat(path);
   return `${stats?.size} ${stats?.mtimeMs}`;
 }
 
 /** The substitute modules of one command. They are rebuilt after each `gen` while it runs. */
-export class StandIns {
+export class SubstituteModules {
   /** To add to `NODE_OPTIONS`. */
   readonly nodeOptions: string;
   readonly #host: Host;
@@ -109,7 +111,10 @@ export class StandIns {
     this.#host = host;
     this.#folder = createTemporaryFolder('prebake-run-');
     this.#update(outputs);
-    const hook = this.#write('hook.cjs', render(hookTemplate, { longestWait: LONGEST_WAIT }));
+    const hook = this.#write(
+      'hook.cjs',
+      renderTemplate(hookTemplate, { longestWait: LONGEST_WAIT }),
+    );
     // `--import` would send the program's entry to the ES module loader, which ts-node's own hook
     // does not serve.
     this.nodeOptions = `--require ${JSON.stringify(hook)}`;
@@ -140,17 +145,17 @@ export class StandIns {
   remove(): void {
     this.#isRemoved = true;
     clearTimeout(this.#timer);
-    discard(this.#folder);
+    discardTemporary(this.#folder);
   }
 
   #update(outputs: readonly TargetOutput[]): void {
-    const disk = new Disk(this.#host);
+    const disk = new OutputDisk(this.#host);
     for (const { target, files } of outputs) {
       this.#write(join(target.name, 'package.json'), printPackageJson(disk, target.out));
       const modules = files.filter(({ path }) => isInside(target.out, path) && isModule(path));
       for (const { path, text } of modules) {
         const original = disk.real(path);
-        remember(this.#stamps, original, () => stampFile(original));
+        getOrCreate(this.#stamps, original, () => stampFile(original));
         // `node --watch` watches the substitute that it has loaded, so an existing one is always
         // updated.
         if (disk.text(path) !== text || this.#pairs.has(original)) {
@@ -170,7 +175,7 @@ export class StandIns {
    */
   #write(name: string, text: string): string {
     const path = join(this.#folder, name);
-    if (peekAt(path) !== text) {
+    if (peekFileText(path) !== text) {
       writeAtomically(path, text);
     }
     return path;

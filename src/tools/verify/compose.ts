@@ -1,12 +1,12 @@
 // For `prebake verify`: reads the services of Compose files, and works out each one's environment
 // variables as Compose does. A value that only the deploying shell knows is `FROM_ELSEWHERE`.
 import { fail } from '../../base/diagnostics/problem.js';
-import { itemsOf, mustBe } from '../../base/options/fields.js';
+import { listSettingItems, failWrongSetting } from '../../base/options/fields.js';
 import type { Node } from '../../base/tree/node.js';
-import { childOf, keysOf } from '../../base/tree/walk.js';
+import { getChild, listChildKeys } from '../../base/tree/walk.js';
 import type { Session } from '../../pipeline/session.js';
 import {
-  type Container,
+  type DeployedContainer,
   createDeployment,
   type DeployedValue,
   type Deployment,
@@ -26,13 +26,14 @@ function interpolate(text: string): DeployedValue {
 /** A name with no value takes that of the shell. */
 function readEnvironment(environment: Node | undefined): [string, DeployedValue][] {
   if (environment?.kind === 'mapping') {
-    return keysOf(environment).map((name) => {
+    return listChildKeys(environment).map((name) => {
       const text = readFieldText(environment, name);
       return [name, text === undefined ? FROM_ELSEWHERE : interpolate(text)];
     });
   }
-  return itemsOf(environment).map((item) => {
-    const line = readFieldText(item) ?? mustBe(item, 'each of `environment`', '`NAME=value`');
+  return listSettingItems(environment).map((item) => {
+    const line =
+      readFieldText(item) ?? failWrongSetting(item, 'each of `environment`', '`NAME=value`');
     const [name = '', ...rest] = line.split('=');
     return [name, rest.length > 0 ? interpolate(rest.join('=')) : FROM_ELSEWHERE];
   });
@@ -42,7 +43,7 @@ function addEnvFile(deployment: Deployment, entry: Node, session: Session): void
   const written =
     readFieldText(entry) ??
     readFieldText(entry, 'path') ??
-    mustBe(entry, 'each of `env_file`', 'a path');
+    failWrongSetting(entry, 'each of `env_file`', 'a path');
   const isKnown = interpolate(written) !== FROM_ELSEWHERE;
   const lines = isKnown
     ? readDotenvLines(session, session.host.locate(written, entry), { at: entry })
@@ -84,14 +85,14 @@ function listDefinitions(
 
 /** One field of each definition. `!override` and `!reset` drop what the earlier ones gave. */
 function listFields(definitions: readonly Node[], field: string): (Node | undefined)[] {
-  const last = definitions.findLastIndex((each) => childOf(each, field)?.kind === 'tagged');
+  const last = definitions.findLastIndex((each) => getChild(each, field)?.kind === 'tagged');
   return definitions.slice(Math.max(last, 0)).map((each) => findField(each, field));
 }
 
 /** `environment` wins over `env_file`, whichever file has them. */
 function readService(definitions: readonly Node[], session: Session): Deployment {
   const deployment = createDeployment();
-  for (const entry of listFields(definitions, 'env_file').flatMap(itemsOf)) {
+  for (const entry of listFields(definitions, 'env_file').flatMap(listSettingItems)) {
     addEnvFile(deployment, entry, session);
   }
   for (const [name, value] of listFields(definitions, 'environment').flatMap(readEnvironment)) {
@@ -101,8 +102,11 @@ function readService(definitions: readonly Node[], session: Session): Deployment
 }
 
 /** The services of all the documents. A later file amends a service of an earlier one. */
-export function listComposeServices(documents: readonly Node[], session: Session): Container[] {
-  const names = new Set(documents.flatMap((file) => keysOf(findField(file, 'services'))));
+export function listComposeServices(
+  documents: readonly Node[],
+  session: Session,
+): DeployedContainer[] {
+  const names = new Set(documents.flatMap((file) => listChildKeys(findField(file, 'services'))));
   return Array.from(names, (name) => ({
     id: name,
     names: [name],

@@ -2,8 +2,8 @@
 // the Kubernetes and Compose readers share.
 import { ignore, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
-import { isNull, type Node, type Scalar, typedText } from '../../base/tree/node.js';
-import { childOf, childrenOf } from '../../base/tree/walk.js';
+import { isNull, type Node, type Scalar, getWrittenText } from '../../base/tree/node.js';
+import { getChild, listChildren } from '../../base/tree/walk.js';
 import type { Session } from '../../pipeline/session.js';
 
 /** Stands for the value of a variable that is set, but by something that we cannot see. */
@@ -22,7 +22,7 @@ export interface Deployment {
 }
 
 /** A container of a Kubernetes workload, or a service of a Compose file. */
-export interface Container {
+export interface DeployedContainer {
   /** Unique among the files: `web/app`. */
   readonly id: string;
   /** What else `--container` may call it. */
@@ -47,7 +47,7 @@ export function readDotenvLines(
   const options = { format: 'env', dialect: 'dotenv', secret: true } as const;
   return documents
     .readFile(path, at, options, report)
-    ?.flatMap(({ tree }) => [...childrenOf(tree)])
+    ?.flatMap(({ tree }) => [...listChildren(tree)])
     .flatMap(([name, value]) =>
       value.kind === 'scalar' ? [[name, value] as [string, Scalar]] : [],
     );
@@ -60,14 +60,14 @@ function untagNode(node: Node | undefined): Node | undefined {
 
 /** The value at a path in a manifest. A null counts as absent. */
 export function findField(node: Node | undefined, ...path: string[]): Node | undefined {
-  const found = path.reduce((parent, key) => untagNode(childOf(parent, key)), untagNode(node));
+  const found = path.reduce((parent, key) => untagNode(getChild(parent, key)), untagNode(node));
   return isNull(found) ? undefined : found;
 }
 
 /** A scalar's text as written (`1.10`, not 1.1), since a variable is always a string. */
 export function readFieldText(node: Node | undefined, ...path: string[]): string | undefined {
   const found = findField(node, ...path);
-  return found?.kind === 'scalar' ? typedText(found) : undefined;
+  return found?.kind === 'scalar' ? getWrittenText(found) : undefined;
 }
 
 /** The documents of a YAML or JSON file. Its values may be secrets, so no excerpt shows one. */

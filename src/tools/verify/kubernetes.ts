@@ -2,13 +2,13 @@
 // environment variables as the kubelet does. A store is a ConfigMap or a Secret. A value that the
 // files do not show is `FROM_ELSEWHERE`.
 import { fail } from '../../base/diagnostics/problem.js';
-import { itemsOf, mustBe } from '../../base/options/fields.js';
+import { listSettingItems, failWrongSetting } from '../../base/options/fields.js';
 import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
-import { remember } from '../../base/tree/memo.js';
+import { getOrCreate } from '../../base/tree/memo.js';
 import type { Node } from '../../base/tree/node.js';
-import { keysOf } from '../../base/tree/walk.js';
+import { listChildKeys } from '../../base/tree/walk.js';
 import {
-  type Container,
+  type DeployedContainer,
   createDeployment,
   type DeployedValue,
   type Deployment,
@@ -50,7 +50,7 @@ function decodeSecret(text: string): string {
 function readStore(store: Node): [string, DeployedValue][] {
   const isSecret = readFieldText(store, 'kind') === 'Secret';
   return ['data', 'stringData'].flatMap((field) =>
-    keysOf(findField(store, field)).map((name): [string, DeployedValue] => {
+    listChildKeys(findField(store, field)).map((name): [string, DeployedValue] => {
       const text = readFieldText(store, field, name) ?? '';
       return [name, toDeployed(isSecret && field === 'data' ? decodeSecret(text) : text)];
     }),
@@ -109,7 +109,7 @@ function addEnv(deployment: Deployment, entry: Node, findStore: FindStore): void
   if (!source) {
     const value = findField(entry, 'value');
     if (value && value.kind !== 'scalar') {
-      mustBe(value, `the value of ${name}`, 'a string');
+      failWrongSetting(value, `the value of ${name}`, 'a string');
     }
     const text = toDeployed(readFieldText(value) ?? '');
     variables.set(name, text === FROM_ELSEWHERE ? text : expandReferences(text, deployment));
@@ -133,10 +133,10 @@ function addEnv(deployment: Deployment, entry: Node, findStore: FindStore): void
 /** `specs` are one container's, from a base and from its patches. `env` wins over `envFrom`. */
 function readContainer(specs: readonly Node[], findStore: FindStore): Deployment {
   const deployment = createDeployment();
-  for (const entry of specs.flatMap((spec) => itemsOf(findField(spec, 'envFrom')))) {
+  for (const entry of specs.flatMap((spec) => listSettingItems(findField(spec, 'envFrom')))) {
     addEnvFrom(deployment, entry, findStore);
   }
-  for (const entry of specs.flatMap((spec) => itemsOf(findField(spec, 'env')))) {
+  for (const entry of specs.flatMap((spec) => listSettingItems(findField(spec, 'env')))) {
     addEnv(deployment, entry, findStore);
   }
   return deployment;
@@ -145,7 +145,7 @@ function readContainer(specs: readonly Node[], findStore: FindStore): Deployment
 function listPodContainers(workload: Node): { spec: Node; isInit: boolean }[] {
   return POD_SPECS.flatMap((path) =>
     ['containers', 'initContainers'].flatMap((field) =>
-      itemsOf(findField(workload, ...path, field)).map((spec) => ({
+      listSettingItems(findField(workload, ...path, field)).map((spec) => ({
         spec,
         isInit: field === 'initContainers',
       })),
@@ -154,10 +154,13 @@ function listPodContainers(workload: Node): { spec: Node; isInit: boolean }[] {
 }
 
 /** The containers of all the documents. One that is no Kubernetes object gives none. */
-export function listKubernetesContainers(documents: readonly Node[]): Container[] {
+export function listKubernetesContainers(documents: readonly Node[]): DeployedContainer[] {
   // `kubectl get` prints a List.
-  const objects = documents.flatMap((each) => [each, ...itemsOf(findField(each, 'items'))]);
-  const containers = new Map<string, Container & { specs: Node[] }>();
+  const objects = documents.flatMap((each) => [
+    each,
+    ...listSettingItems(findField(each, 'items')),
+  ]);
+  const containers = new Map<string, DeployedContainer & { specs: Node[] }>();
   for (const workload of objects) {
     const [kind = '', namespace = '', owner = ''] = [
       readFieldText(workload, 'kind'),
@@ -170,7 +173,7 @@ export function listKubernetesContainers(documents: readonly Node[]): Container[
       const specs: Node[] = [];
       const read = (): Deployment => readContainer(specs, createStoreFinder(objects, workload));
       const names = [name, `${owner}/${name}`];
-      remember(containers, id, () => ({ id, names, isInit, specs, read })).specs.push(spec);
+      getOrCreate(containers, id, () => ({ id, names, isInit, specs, read })).specs.push(spec);
     }
   }
   return [...containers.values()];

@@ -1,11 +1,11 @@
 // `verify --from-file`: dotenv files, Kubernetes manifests and Compose files, told apart by their
 // text.
 import { fail } from '../../base/diagnostics/problem.js';
-import { listOf } from '../../base/diagnostics/wording.js';
+import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Session } from '../../pipeline/session.js';
 import { listComposeServices } from './compose.js';
 import {
-  type Container,
+  type DeployedContainer,
   createDeployment,
   type DeployedValue,
   type Deployment,
@@ -18,13 +18,16 @@ import { listKubernetesContainers } from './kubernetes.js';
 const MANIFEST = /^ *["']?(?:apiVersion|services)["']? *:|^\{/m;
 
 /** The shortest name that means this container alone. */
-function nameContainer(container: Container, all: readonly Container[]): string {
+function nameContainer(container: DeployedContainer, all: readonly DeployedContainer[]): string {
   const isUnique = (name: string): boolean =>
     all.every((other) => other === container || !other.names.includes(name));
   return container.names.find(isUnique) ?? container.id;
 }
 
-function pickContainer(all: readonly Container[], wanted: string | undefined): Container {
+function pickContainer(
+  all: readonly DeployedContainer[],
+  wanted: string | undefined,
+): DeployedContainer {
   const [first, ...others] = all.filter(({ id, names, isInit }) =>
     wanted === undefined ? !isInit : [id, ...names].includes(wanted),
   );
@@ -38,7 +41,7 @@ function pickContainer(all: readonly Container[], wanted: string | undefined): C
   const named = wanted === undefined ? '' : ` named \`${wanted}\``;
   const message = `the files have ${first ? 'several containers' : 'no container'}${named}`;
   const names = (first ? [first, ...others] : all).map((each) => nameContainer(each, all));
-  return fail('usage', message, undefined, `give \`--container\` with ${listOf(names)}`);
+  return fail('usage', message, undefined, `give \`--container\` with ${formatNameList(names)}`);
 }
 
 /** The variables that the files give. A later file wins, and the manifests count as one. */

@@ -12,8 +12,8 @@ import {
   startRun,
 } from '../../runtime/load.js';
 import { validatedBy, type Validator } from '../../runtime/validate.js';
-import { planOf } from '../../stages/emit/load/load-table.js';
-import type { Model } from '../../stages/emit/model.js';
+import { createLoadTable } from '../../stages/emit/load/load-table.js';
+import type { TargetModel } from '../../stages/emit/model.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
 
 /**
@@ -24,7 +24,11 @@ export function toLoadVariables({ variables }: Deployment): Record<string, strin
 }
 
 /** Whether a secret is to come from a file that lies where the program runs, and not here. */
-function isInDistantFile(key: Key, { host }: Model, { variables, isDistant }: Deployment): boolean {
+function isInDistantFile(
+  key: Key,
+  { host }: TargetModel,
+  { variables, isDistant }: Deployment,
+): boolean {
   const names = key.file && isDistant ? listVariables(key).map((name) => `${name}_FILE`) : [];
   const path = names.map((name) => variables.get(name)).find(Boolean);
   return (
@@ -57,8 +61,8 @@ function tolerateUnknown(validator: Validator): Validator {
 /**
  * A load table that skips each key whose value is unknown, and the values that are made from it.
  */
-export function skipUnknownKeys(model: Model, deployment: Deployment): Plan {
-  const plan = planOf(model, model.active);
+export function skipUnknownKeys(model: TargetModel, deployment: Deployment): Plan {
+  const plan = createLoadTable(model, model.active);
   const run = startRun(plan, toLoadVariables(deployment));
   const reader = { read: () => ({ value: FAILED }) };
   const isSetByBuild = ({ env }: Key): boolean =>

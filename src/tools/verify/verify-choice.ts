@@ -1,24 +1,23 @@
 // For `prebake verify`: works out which variant a deployment's variables choose, as the generated
 // `current` module would, and reports a choice that is invalid, missing or left to chance.
-import { toChoices } from '../../base/tree/choices.js';
-import { paramOf, type Params, showParams } from '../../base/tree/params.js';
+import { getParam, type Params, showParams, toChoices } from '../../base/tree/params.js';
 import {
   findForced,
   findProductionGuesses,
   matchVariant,
   readParameterVariable,
 } from '../../runtime/choice.js';
-import { emits } from '../../stages/emit/model.js';
-import type { Parameter, Target } from '../../stages/project/project.js';
+import { hasOutputKind } from '../../stages/emit/model.js';
+import type { TargetParameter, Target } from '../../stages/project/project.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
 
 /** Sentences, none of which repeats a variable's value. A note does not fail the deployment. */
-export interface Findings {
+export interface VerifyFindings {
   readonly problems: string[];
   readonly notes: string[];
 }
 
-export interface DeployedChoice extends Findings {
+export interface DeployedChoice extends VerifyFindings {
   /**
    * The parameter values of the variant to try. Any that are missing take their production value.
    */
@@ -36,7 +35,10 @@ function describeChooser(variable: string, name: string): string {
   return variable === name ? name : `${variable} (the parameter ${name})`;
 }
 
-function readSetting(parameter: Parameter, { variables, unseen }: Deployment): ParameterSetting {
+function readSetting(
+  parameter: TargetParameter,
+  { variables, unseen }: Deployment,
+): ParameterSetting {
   const named = readParameterVariable(parameter, (name) => variables.get(name)?.toString());
   if (!named) {
     const isOpen = unseen.length > 0 && parameter.from.length > 0;
@@ -47,13 +49,13 @@ function readSetting(parameter: Parameter, { variables, unseen }: Deployment): P
 }
 
 /** Works out the variant a step at a time. The command line wins over the variables. */
-class ChoiceCheck implements Findings {
+class ChoiceCheck implements VerifyFindings {
   readonly problems: string[] = [];
   readonly notes: string[] = [];
   readonly wanted = new Map<string, string>();
   readonly #target: Target;
   readonly #given: Params;
-  readonly #settings: Map<Parameter, ParameterSetting>;
+  readonly #settings: Map<TargetParameter, ParameterSetting>;
   /**
    * Whether the target emits `current`. Otherwise the build chose the variant, not these variables.
    */
@@ -65,10 +67,10 @@ class ChoiceCheck implements Findings {
     this.#target = target;
     this.#given = given;
     this.#settings = new Map(target.params.map((each) => [each, readSetting(each, deployment)]));
-    this.#isCurrent = emits(target, 'current');
+    this.#isCurrent = hasOutputKind(target, 'current');
     this.#isStrict = deployment.variables.get('NODE_ENV') === 'production';
     for (const { name } of target.params) {
-      const value = paramOf(given, name);
+      const value = getParam(given, name);
       if (value !== undefined) {
         this.wanted.set(name, value);
       }
@@ -78,7 +80,7 @@ class ChoiceCheck implements Findings {
   /** Takes the values that the variables name. */
   readVariables(): void {
     for (const [{ name, values }, setting] of this.#settings) {
-      const asked = paramOf(this.#given, name);
+      const asked = getParam(this.#given, name);
       if (setting.kind !== 'value' || (asked !== undefined && !this.#isCurrent)) {
         continue;
       }
@@ -149,8 +151,8 @@ class ChoiceCheck implements Findings {
   /**
    * Reports a value that the command line gave, but that the deployment itself would not choose.
    */
-  #checkCommandLineOnly({ name, from, default: fallback }: Parameter, unset: string): void {
-    const asked = paramOf(this.#given, name);
+  #checkCommandLineOnly({ name, from, default: fallback }: TargetParameter, unset: string): void {
+    const asked = getParam(this.#given, name);
     if (asked === undefined || asked === fallback) {
       return;
     }
@@ -190,6 +192,8 @@ export function verifyChoice(
   check.fillOpenParameters();
   check.checkUnsetParameters();
   const { problems, notes, wanted } = check;
-  const match = emits(target, 'current') ? matchVariant(toChoices(target), wanted) : undefined;
+  const match = hasOutputKind(target, 'current')
+    ? matchVariant(toChoices(target), wanted)
+    : undefined;
   return { problems, notes, wanted: { ...given, ...Object.fromEntries(wanted), ...match?.params } };
 }

@@ -3,11 +3,10 @@
 // value.
 import { isLoopback } from '../../base/host/network/loopback.js';
 import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
-import { findStageParameters, isProductionVariant } from '../../base/tree/choices.js';
+import { findStageParameters, isProductionVariant, type Params } from '../../base/tree/params.js';
 import type { Node } from '../../base/tree/node.js';
-import type { Params } from '../../base/tree/params.js';
-import { looseKey } from '../../base/tree/path.js';
-import { keysIn } from '../../base/tree/startup-value.js';
+import { toLooseKey } from '../../base/tree/path.js';
+import { listKeyUses } from '../../base/tree/startup-value.js';
 import { toValue } from '../../base/tree/value.js';
 import { buildModels } from '../../pipeline/build.js';
 import type { Session } from '../../pipeline/session.js';
@@ -27,11 +26,11 @@ import {
   type DeploymentVariable,
   listDeploymentVariables,
 } from '../../stages/emit/load/deployment-variables.js';
-import { emits, type Model } from '../../stages/emit/model.js';
+import { hasOutputKind, type TargetModel } from '../../stages/emit/model.js';
 import type { Target } from '../../stages/project/project.js';
 import { type Deployment, FROM_ELSEWHERE } from './deployment.js';
 import { skipUnknownKeys, toLoadVariables } from './unknown-values.js';
-import { type Findings, verifyChoice } from './verify-choice.js';
+import { type VerifyFindings, verifyChoice } from './verify-choice.js';
 
 // In a shorter name, one changed letter is more likely another word than a typo.
 const SHORTEST_NAME = 4;
@@ -51,7 +50,7 @@ function isOneTypo(a: string, b: string): boolean {
 }
 
 function nearlyMatches(name: string, { names, subject }: DeploymentVariable): boolean {
-  const simplify = (text: string): string => looseKey(text).replaceAll('.', '');
+  const simplify = (text: string): string => toLooseKey(text).replaceAll('.', '');
   const simplified = simplify(name);
   // HOME is not meant for a key named `home`, but DB_PORT is for `db.port`.
   const isKeyPath = subject.includes('.') && simplify(subject) === simplified;
@@ -73,7 +72,7 @@ function describeNearMisses(
   });
 }
 
-export interface Verdict extends Findings {
+export interface TargetVerdict extends VerifyFindings {
   readonly target: string;
   readonly params: Params;
 }
@@ -82,7 +81,7 @@ export interface Verdict extends Findings {
  * The variables that the variant reads and that hold ciphertext, which `load` would take for a
  * value.
  */
-function findEncrypted({ target, active }: Model, { variables }: Deployment): string[] {
+function findEncrypted({ target, active }: TargetModel, { variables }: Deployment): string[] {
   const read = listDeploymentVariables(target, active.tree).flatMap(({ names }) =>
     names.filter((name) => variables.get(name)).slice(0, 1),
   );
@@ -96,7 +95,7 @@ function containsLoopback(value: unknown): boolean {
   return typeof value === 'string' && isLoopback(value);
 }
 
-function isProduction({ target, active }: Model, { variables }: Deployment): boolean {
+function isProduction({ target, active }: TargetModel, { variables }: Deployment): boolean {
   if (findStageParameters(target).length > 0) {
     return isProductionVariant(target, active.params);
   }
@@ -112,7 +111,7 @@ function describeLoopbacks(tree: Node, plan: Plan, env: object, loaded: object):
   // The load table lacks the defaults of a validator that runs at start-up, so take them from the
   // tree. Zod 3 does not tell its defaults, so those show only in what was `loaded`.
   const defaults = new Map(
-    keysIn(tree).map(({ key, baked }) => [key.env, key.secret ? undefined : baked]),
+    listKeyUses(tree).map(({ key, baked }) => [key.env, key.secret ? undefined : baked]),
   );
   const findFallback = (name: string, key: Key): unknown => {
     const baked = defaults.get(key.env);
@@ -130,7 +129,11 @@ function describeLoopbacks(tree: Node, plan: Plan, env: object, loaded: object):
 }
 
 /** `known` has every variable that some target or variant reads. */
-function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>): Findings {
+function verifyKeys(
+  model: TargetModel,
+  given: Deployment,
+  known: ReadonlySet<string>,
+): VerifyFindings {
   const { target, active, host } = model;
   const encrypted = findEncrypted(model, given);
   const hidden = encrypted.map((name) => [name, FROM_ELSEWHERE] as const);
@@ -160,7 +163,7 @@ function verifyKeys(model: Model, given: Deployment, known: ReadonlySet<string>)
   };
 }
 
-function listKnownVariables(models: readonly Model[]): Set<string> {
+function listKnownVariables(models: readonly TargetModel[]): Set<string> {
   const read = models.flatMap(({ target, variants }) =>
     variants.flatMap(({ tree }) => listDeploymentVariables(target, tree)),
   );
@@ -180,11 +183,11 @@ export function prepareVerify(
   targets: readonly Target[],
   deployment: Deployment,
   given: Params,
-): () => Verdict[] {
+): () => TargetVerdict[] {
   const choices = targets.map((target) => {
     const { wanted, ...findings } = verifyChoice(target, deployment, given);
     const choosing = {
-      isRelease: !emits(target, 'current'),
+      isRelease: !hasOutputKind(target, 'current'),
       ignoredVariables: target.params.flatMap(({ from }) => from),
     };
     return { ...findings, run: TargetRun.build(session, target, { given: wanted, choosing }) };

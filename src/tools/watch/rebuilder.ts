@@ -4,21 +4,21 @@ import { join } from 'node:path';
 import { Failure } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
 import type { WatchedInput } from '../../base/host/inputs/input-states.js';
-import { settle } from '../../base/host/pending.js';
-import type { TargetOutput } from '../../stages/output/target-output.js';
+import { runUntilSettled } from '../../base/host/pending.js';
+import type { TargetOutput } from '../../stages/output/content.js';
 import { writeOutput } from '../../stages/output/write.js';
 import { buildOutputs } from '../../pipeline/build.js';
-import { type CommandOptions, runsFor } from '../../pipeline/generate.js';
+import { type CommandOptions, openRuns } from '../../pipeline/generate.js';
 import { Log } from '../../base/diagnostics/log.js';
 import { locateProject, openProject, PROJECT_FILES } from '../../pipeline/open-project.js';
 import { confirmPlan } from '../../pipeline/plan.js';
-import { type Bundler, bundlerRuns, servedOutputs } from '../../pipeline/serve.js';
+import { type BundlerClient, openBundlerRuns, buildBundlerOutputs } from '../../pipeline/serve.js';
 import type { Session } from '../../pipeline/session.js';
 import type { TargetRun } from '../../pipeline/target-run.js';
 import type { GenerateResult } from '../../pipeline/types.js';
 
 export interface RebuildOptions extends CommandOptions {
-  readonly bundler?: Bundler | undefined;
+  readonly bundler?: BundlerClient | undefined;
 }
 
 /** What a build that succeeded leaves for the next. */
@@ -111,8 +111,8 @@ export class Rebuilder {
       const session = openProject(located, log);
       const { bundler } = this.#options;
       const runs = bundler
-        ? bundlerRuns(session, this.#options, bundler.occasion)
-        : runsFor(session, this.#options);
+        ? openBundlerRuns(session, this.#options, bundler.buildContext)
+        : openRuns(session, this.#options);
       return await this.#write({ session, runs, outputs: [] });
     } catch (thrown) {
       throw log.toError(thrown);
@@ -122,8 +122,10 @@ export class Rebuilder {
   async #write(good: GoodBuild): Promise<GenerateResult> {
     const { host, log } = good.session;
     const { bundler, progress } = this.#options;
-    const served = bundler && (await settle(() => servedOutputs(good.runs, bundler.occasion)));
-    const built = served ?? (await settle(() => buildOutputs(good.runs, progress)));
+    const served =
+      bundler &&
+      (await runUntilSettled(() => buildBundlerOutputs(good.runs, bundler.buildContext)));
+    const built = served ?? (await runUntilSettled(() => buildOutputs(good.runs, progress)));
     const outputs = reuseUnchangedFiles(built, good.outputs);
     const previous = good.outputs.length > 0 ? good.outputs : undefined;
     const written = writeOutput(host, outputs, log.report, previous);

@@ -2,14 +2,14 @@
 // signals that something happened; the caller works out what has changed.
 import { dirname, join, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
-import { statOf } from '../../base/host/files/files.js';
-import { isDeep, type WatchedInput } from '../../base/host/inputs/input-states.js';
-import { foldersUpFrom, isInside } from '../../base/host/locations.js';
+import { tryStat } from '../../base/host/files/files.js';
+import { isDeepPattern, type WatchedInput } from '../../base/host/inputs/input-states.js';
+import { listFoldersUpward, isInside } from '../../base/host/locations.js';
 
 /** The nearest folder above a path that exists. */
 function folderAbove(path: string): string {
   const folder = dirname(path);
-  return folder === path || statOf(folder) ? folder : folderAbove(folder);
+  return folder === path || tryStat(folder) ? folder : folderAbove(folder);
 }
 
 /** Returns the paths to watch for an input. */
@@ -19,7 +19,7 @@ function listWatchedPaths({ kind, path }: WatchedInput): string[] {
   }
   // External tools report the folders on the way to a file, even the project's root. Do not watch
   // those.
-  return kind !== 'listing' && statOf(path)?.isDirectory() ? [] : [path];
+  return kind !== 'listing' && tryStat(path)?.isDirectory() ? [] : [path];
 }
 
 /** Calls back whenever something happens that may concern an input. */
@@ -55,14 +55,14 @@ export class Signals {
     const size = (): number => this.#paths.size + this.#listed.size + this.#deep.size;
     const before = size();
     for (const input of inputs) {
-      if (input.kind === 'glob' && isDeep(input.pattern)) {
+      if (input.kind === 'glob' && isDeepPattern(input.pattern)) {
         this.#deep.add(input.path);
       } else if (input.kind === 'listing') {
         this.#listed.add(input.path);
       }
     }
     const leaves = inputs.flatMap(listWatchedPaths);
-    for (const path of leaves.flatMap(foldersUpFrom)) {
+    for (const path of leaves.flatMap(listFoldersUpward)) {
       this.#paths.add(path);
     }
     const above = [...new Set(leaves.map(folderAbove))].sort();

@@ -1,6 +1,6 @@
 // The watch loop of `gen --watch` and the dev servers. A file-system event schedules a check of the
 // inputs' recorded states, and a rebuild follows if any has changed. Builds never overlap.
-import { PrebakeError } from '../../base/diagnostics/prebake-error.js';
+import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { InputStates } from '../../base/host/inputs/input-states.js';
 import { Rebuilder, type RebuildOptions } from './rebuilder.js';
 import type { GenerateResult } from '../../pipeline/types.js';

@@ -2,7 +2,7 @@
 // never an error: it only costs time. The launcher imports this file, so keep it light.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { unobserved } from '../inputs/observer.js';
+import { runUnobserved } from '../inputs/observer.js';
 import { loadPackage } from '../modules/load-package.js';
 
 /** Our folder in the user's own cache. */
@@ -29,7 +29,7 @@ export function findCacheFolder(from: string): string {
  */
 const temporaryFolders: string[] = [];
 
-export function keepNothingFor(folder: string): void {
+export function excludeFromCache(folder: string): void {
   temporaryFolders.push(folder);
 }
 
@@ -48,14 +48,14 @@ export class CacheEntry<T> {
   constructor(from: string, kind: string, key: unknown) {
     this.#isTemporary = temporaryFolders.some((folder) => from.startsWith(folder));
     this.#path = join(
-      unobserved(() => findCacheFolder(from)),
+      runUnobserved(() => findCacheFolder(from)),
       `${kind}-${shortHash(JSON.stringify(key))}`,
     );
   }
 
   read(): T | undefined {
     try {
-      const text = unobserved(() => fs.readFileSync(this.#path, 'utf8'));
+      const text = runUnobserved(() => fs.readFileSync(this.#path, 'utf8'));
       const cut = text.indexOf('\n');
       const json = text.slice(cut + 1);
       return text.slice(0, cut) === computeChecksum(json) ? (JSON.parse(json) as T) : undefined;
@@ -71,7 +71,7 @@ export class CacheEntry<T> {
     }
     try {
       const json = JSON.stringify(value);
-      unobserved(() => {
+      runUnobserved(() => {
         fs.mkdirSync(dirname(this.#path), { recursive: true });
         fs.writeFileSync(this.#path, `${computeChecksum(json)}\n${json}`, { mode: 0o600 });
       });

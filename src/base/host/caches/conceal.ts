@@ -12,7 +12,7 @@ function deriveKey(crypto: Crypto, original: string): Buffer {
   return crypto.createHash('sha256').update(original).digest();
 }
 
-export function conceal(data: Uint8Array | string, original: string): string {
+export function encryptForCache(data: Uint8Array | string, original: string): string {
   const crypto = loadPackage<Crypto>('node:crypto');
   const nonce = crypto.randomBytes(NONCE_BYTES);
   const cipher = crypto.createCipheriv(CIPHER, deriveKey(crypto, original), nonce);
@@ -21,7 +21,7 @@ export function conceal(data: Uint8Array | string, original: string): string {
 }
 
 /** The decrypted data, or `undefined` if `original` is not the text that it was encrypted with. */
-export function reveal(concealed: string, original: string): Buffer | undefined {
+export function decryptFromCache(concealed: string, original: string): Buffer | undefined {
   const crypto = loadPackage<Crypto>('node:crypto');
   const bytes = Buffer.from(concealed, 'base64');
   const bodyStart = NONCE_BYTES + TAG_BYTES;

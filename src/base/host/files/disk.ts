@@ -2,11 +2,11 @@
 // the `Host`, it does not treat these files as the project's inputs.
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { failFrom } from '../../diagnostics/problem.js';
-import { remember } from '../../tree/memo.js';
+import { failWithCause } from '../../diagnostics/problem.js';
+import { getOrCreate } from '../../tree/memo.js';
 import type { Host } from '../host.js';
-import { codeOf, isAbsence, reasonOf } from './files.js';
-import { destinationOf, failToWrite } from './write-atomically.js';
+import { getErrorCode, isNotFoundError, describeFileError } from './files.js';
+import { resolveDestination, failToWrite } from './write-atomically.js';
 
 type DiskEntry = Pick<fs.Dirent, 'isFile' | 'isSymbolicLink'>;
 type FolderListing = ReadonlyMap<string, DiskEntry>;
@@ -15,7 +15,7 @@ type FolderListing = ReadonlyMap<string, DiskEntry>;
 const CLOCK_TICK_MS = 20;
 
 /** Each folder is listed once, so asking about a file in a missing folder costs no system call. */
-export class Disk {
+export class OutputDisk {
   readonly host: Host;
   readonly #listings = new Map<string, FolderListing | null>();
   /** The answers for names that their folder's listing lacks. */
@@ -31,14 +31,14 @@ export class Disk {
 
   /** The entries of a folder; null if there is no such folder. */
   list(folder: string): FolderListing | null {
-    return remember(this.#listings, folder, () => {
+    return getOrCreate(this.#listings, folder, () => {
       try {
         return new Map(
           fs.readdirSync(folder, { withFileTypes: true }).map((entry) => [entry.name, entry]),
         );
       } catch (thrown) {
         // A folder that cannot be listed may still be passed through.
-        return isAbsence(thrown) ? null : new Map();
+        return isNotFoundError(thrown) ? null : new Map();
       }
     });
   }
@@ -54,7 +54,7 @@ export class Disk {
     }
     // On a disk that ignores case, an unlisted name may still exist.
     const lookUp = (): DiskEntry | null => this.#read(path, () => fs.lstatSync(path)) ?? null;
-    return listing.get(basename(path)) ?? remember(this.#unlisted, path, lookUp) ?? undefined;
+    return listing.get(basename(path)) ?? getOrCreate(this.#unlisted, path, lookUp) ?? undefined;
   }
 
   /** The text of a file, or of the file behind a link. */
@@ -84,10 +84,10 @@ export class Disk {
   real(path: string): string {
     try {
       if (this.list(dirname(path))?.get(basename(path))?.isSymbolicLink()) {
-        return destinationOf(path);
+        return resolveDestination(path);
       }
       return join(
-        remember(this.#realFolders, dirname(path), () => destinationOf(dirname(path))),
+        getOrCreate(this.#realFolders, dirname(path), () => resolveDestination(dirname(path))),
         basename(path),
       );
     } catch (thrown) {
@@ -99,10 +99,14 @@ export class Disk {
     try {
       return read();
     } catch (thrown) {
-      if (isAbsence(thrown) || codeOf(thrown) === 'ENAMETOOLONG') {
+      if (isNotFoundError(thrown) || getErrorCode(thrown) === 'ENAMETOOLONG') {
         return undefined;
       }
-      return failFrom(reasonOf(thrown), 'unreadable', `${this.host.nameOf(path)} cannot be read`);
+      return failWithCause(
+        describeFileError(thrown),
+        'unreadable',
+        `${this.host.nameOf(path)} cannot be read`,
+      );
     }
   }
 }

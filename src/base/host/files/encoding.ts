@@ -3,7 +3,7 @@
 // file in the encoding that it had.
 import { isUtf8 } from 'node:buffer';
 import { fail } from '../../diagnostics/problem.js';
-import { named, type Place, Source } from '../../diagnostics/source.js';
+import { toNamedPlace, type Place, Source } from '../../diagnostics/source.js';
 
 /** How a file's text is stored. */
 export interface Encoding {
@@ -70,14 +70,14 @@ function standardName(given: string, bytes: Uint8Array, file: string): string {
     }
   }
   const hint = 'use a name such as `utf-8`, `utf-16le`, `windows-1252` or `shift_jis`';
-  return fail('encoding', `there is no encoding \`${given}\``, named(file), hint);
+  return fail('encoding', `there is no encoding \`${given}\``, toNamedPlace(file), hint);
 }
 
 /**
  * A file's encoding: by its mark, else the one that is `given`, else the form of Unicode that its
  * bytes show.
  */
-export function encodingOf(bytes: Uint8Array, file: string, given?: string): Encoding {
+export function detectEncoding(bytes: Uint8Array, file: string, given?: string): Encoding {
   const name = given === undefined ? undefined : standardName(given, bytes, file);
   const marked = MARKS.find(([, mark]) => mark.every((byte, i) => bytes[i] === byte));
   return { name: marked?.[0] ?? name ?? guessEncoding(bytes), mark: marked !== undefined };
@@ -127,8 +127,8 @@ function locateCharacter(file: string, text: string, character: string): Place {
 /**
  * Decodes a file. The text has no byte-order mark, and keeps its line ends. `file` is for errors.
  */
-export function decode(bytes: Uint8Array, file: string, encoding?: string): string {
-  const { name } = encodingOf(bytes, file, encoding);
+export function decodeText(bytes: Uint8Array, file: string, encoding?: string): string {
+  const { name } = detectEncoding(bytes, file, encoding);
   let text: string;
   try {
     text = decodeAs(bytes, name, true);
@@ -176,7 +176,7 @@ function toUtf32(text: string): Buffer {
 }
 
 /** The reverse of `decode`. Fails for a character that the encoding lacks. */
-export function encode(text: string, { name, mark }: Encoding, file: string): Uint8Array {
+export function encodeFileText(text: string, { name, mark }: Encoding, file: string): Uint8Array {
   const whole = mark ? `\ufeff${text}` : text;
   switch (name) {
     case 'utf-8':
@@ -195,7 +195,7 @@ export function encode(text: string, { name, mark }: Encoding, file: string): Ui
     fail(
       'encoding',
       `the text has a character that ${name} cannot hold`,
-      named(file),
+      toNamedPlace(file),
       'save the file as UTF-8',
     );
   return Uint8Array.from([...text].flatMap((char) => table.get(char) ?? failUnencodable()));

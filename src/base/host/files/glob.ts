@@ -3,7 +3,7 @@
 // results.
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { fail, failFrom, Failure } from '../../diagnostics/problem.js';
+import { fail, failWithCause, Failure } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Host } from '../host.js';
 import { loadPackage } from '../modules/load-package.js';
@@ -90,7 +90,7 @@ function findBelow(host: Host, folder: string, steps: readonly string[], at: Pla
     if (thrown instanceof Failure) {
       throw thrown;
     }
-    return failFrom(thrown, 'unreadable', `${host.nameOf(folder)} cannot be searched`, at);
+    return failWithCause(thrown, 'unreadable', `${host.nameOf(folder)} cannot be searched`, at);
   }
 }
 

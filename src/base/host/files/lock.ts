@@ -3,8 +3,15 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail } from '../../diagnostics/problem.js';
 import type { Host } from '../host.js';
-import { codeOf } from './files.js';
-import { destinationOf, discard, failToWrite, patiently, sleep, writeAtomically } from './write-atomically.js';
+import { getErrorCode } from './files.js';
+import {
+  resolveDestination,
+  discardTemporary,
+  failToWrite,
+  retryWhileLocked,
+  blockThread,
+  writeAtomically,
+} from './write-atomically.js';
 
 /**
  * A lock is held for one comparison and one write, so one that is this old was left by a killed
@@ -15,9 +22,9 @@ const ABANDONED_MS = 10_000;
 function acquireLock(lock: string): void {
   for (;;) {
     try {
-      return patiently(() => fs.writeFileSync(lock, '', { flag: 'wx' }));
+      return retryWhileLocked(() => fs.writeFileSync(lock, '', { flag: 'wx' }));
     } catch (thrown) {
-      if (codeOf(thrown) !== 'EEXIST') {
+      if (getErrorCode(thrown) !== 'EEXIST') {
         throw thrown;
       }
     }
@@ -25,7 +32,7 @@ function acquireLock(lock: string): void {
     if (taken !== undefined && Math.abs(Date.now() - taken) > ABANDONED_MS) {
       fs.rmSync(lock, { force: true });
     } else {
-      sleep(2 + Math.random() * 10);
+      blockThread(2 + Math.random() * 10);
     }
   }
 }
@@ -41,10 +48,10 @@ export function withLock<T>(folder: string, name: string, work: () => T): T {
     try {
       return work();
     } finally {
-      discard(lock);
+      discardTemporary(lock);
     }
   } catch (thrown) {
-    if (codeOf(thrown) === undefined) {
+    if (getErrorCode(thrown) === undefined) {
       throw thrown;
     }
     return failToWrite(thrown, name);
@@ -76,6 +83,6 @@ export function saveFile(
     if (now) {
       fs.accessSync(path, fs.constants.W_OK);
     }
-    writeAtomically(destinationOf(path), bytes);
+    writeAtomically(resolveDestination(path), bytes);
   });
 }

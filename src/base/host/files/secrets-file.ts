@@ -4,12 +4,12 @@ import { isAbsolute, join } from 'node:path';
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Host } from '../host.js';
-import { foldersUpFrom } from '../locations.js';
+import { listFoldersUpward } from '../locations.js';
 
 export const SECRETS_FILE = 'secrets.json';
 
 /** The folder that holds the user's secrets of every project. */
-export function secretsFolder(host: Host): string {
+export function locateSecretsFolder(host: Host): string {
   const { XDG_CONFIG_HOME: chosen, APPDATA: windows } = host.env;
   const own = [chosen, process.platform === 'win32' ? windows : undefined].find(
     (path) => path && isAbsolute(path),
@@ -18,7 +18,7 @@ export function secretsFolder(host: Host): string {
 }
 
 /** The path of the secrets file for a name, which may be scoped like a package's: `@shop/api`. */
-export function secretsPath(host: Host, name: string, at?: Place): string {
+export function locateSecretsFile(host: Host, name: string, at?: Place): string {
   if (!/^(@[\w.-]+\/)?(?!\.)[\w\x80-\uffff.~ -]+$/.test(name)) {
     fail(
       'bad-source',
@@ -27,7 +27,7 @@ export function secretsPath(host: Host, name: string, at?: Place): string {
       'use a name that a package could have',
     );
   }
-  return join(secretsFolder(host), name, SECRETS_FILE);
+  return join(locateSecretsFolder(host), name, SECRETS_FILE);
 }
 
 function parsePackageName(text: string): unknown {
@@ -39,8 +39,8 @@ function parsePackageName(text: string): unknown {
 }
 
 /** The name in the nearest package.json that has one, from the project's root upwards. */
-export function packageName(host: Host, at?: Place): string | undefined {
-  for (const folder of foldersUpFrom(host.root)) {
+export function findPackageName(host: Host, at?: Place): string | undefined {
+  for (const folder of listFoldersUpward(host.root)) {
     const name = parsePackageName(host.source(join(folder, 'package.json'), at)?.text ?? '{}');
     if (typeof name === 'string') {
       return name;

@@ -3,10 +3,18 @@
 // old contents if a step fails.
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { attempt, ignore } from '../../diagnostics/problem.js';
-import { remember } from '../../tree/memo.js';
-import type { Disk } from './disk.js';
-import { createFile, discard, failToWrite, removeFile, replaceFile, temporaryBeside, writeAtomically } from './write-atomically.js';
+import { tryStep, ignore } from '../../diagnostics/problem.js';
+import { getOrCreate } from '../../tree/memo.js';
+import type { OutputDisk } from './disk.js';
+import {
+  createFile,
+  discardTemporary,
+  failToWrite,
+  removeFile,
+  replaceFile,
+  makeTemporaryPath,
+  writeAtomically,
+} from './write-atomically.js';
 
 /** A file as it was before the transaction. */
 interface PriorFile {
@@ -61,9 +69,9 @@ export function removeIfEmpty(folder: string): boolean {
 
 function restore({ path, found }: PriorFile): void {
   if (found === undefined) {
-    return discard(path);
+    return discardTemporary(path);
   }
-  attempt(ignore, () => writeAtomically(path, found));
+  tryStep(ignore, () => writeAtomically(path, found));
 }
 
 /** One rename or removal of the commit. `path` names it in errors. */
@@ -76,12 +84,12 @@ interface CommitStep {
 
 /** A new folder is prepared whole under one temporary name, so all its files cost one rename. */
 export class Transaction {
-  readonly #disk: Disk;
+  readonly #disk: OutputDisk;
   readonly #steps: CommitStep[] = [];
   readonly #temporaries: string[] = [];
   readonly #newFolders = new Map<string, { readonly staged: string; readonly step: CommitStep }>();
 
-  constructor(disk: Disk) {
+  constructor(disk: OutputDisk) {
     this.#disk = disk;
   }
 
@@ -115,7 +123,7 @@ export class Transaction {
   }
 
   #temporary(path: string): string {
-    const temporary = temporaryBeside(path);
+    const temporary = makeTemporaryPath(path);
     this.#temporaries.push(temporary);
     return temporary;
   }
@@ -124,8 +132,11 @@ export class Transaction {
    * Creates the temporary copy of a folder that does not exist yet. Only the topmost new folder
    * gets a step, and those below it move with it.
    */
-  #stageFolder(folder: string, file: string): { readonly staged: string; readonly step: CommitStep } {
-    return remember(this.#newFolders, folder, () => {
+  #stageFolder(
+    folder: string,
+    file: string,
+  ): { readonly staged: string; readonly step: CommitStep } {
+    return getOrCreate(this.#newFolders, folder, () => {
       const isTop = dirname(folder) === folder || this.#disk.list(dirname(folder)) !== null;
       const parent = isTop ? undefined : this.#stageFolder(dirname(folder), file);
       const staged = parent ? join(parent.staged, basename(folder)) : this.#temporary(folder);
@@ -150,7 +161,7 @@ export class Transaction {
     try {
       work();
     } catch (thrown) {
-      this.#temporaries.forEach(discard);
+      this.#temporaries.forEach(discardTemporary);
       done
         .flatMap((step) => step.before)
         .reverse()

@@ -2,8 +2,8 @@
 // same folder, which is then renamed. The output transaction uses the same steps.
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { failFrom, messageOf } from '../../diagnostics/problem.js';
-import { codeOf, isAbsence } from './files.js';
+import { failWithCause, getErrorMessage } from '../../diagnostics/problem.js';
+import { getErrorCode, isNotFoundError } from './files.js';
 
 const TEMPORARY = /^\.prebake-(\d+)-\w+\.tmp$/;
 const LONGEST_WRITE_MS = 10 * 60_000;
@@ -12,7 +12,7 @@ const LONGEST_WRITE_MS = 10 * 60_000;
  * A new temporary path in the folder of `path`, from where a rename is atomic. It holds our process
  * id.
  */
-export function temporaryBeside(path: string): string {
+export function makeTemporaryPath(path: string): string {
   return join(dirname(path), `.prebake-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
 }
 
@@ -29,7 +29,7 @@ export function isAbandoned(folder: string, name: string): boolean {
   try {
     process.kill(Number(pid), 0);
   } catch (thrown) {
-    if (codeOf(thrown) === 'ESRCH') {
+    if (getErrorCode(thrown) === 'ESRCH') {
       return true;
     }
   }
@@ -39,7 +39,7 @@ export function isAbandoned(folder: string, name: string): boolean {
 }
 
 /** Removes a temporary file or folder if it can. One that stays is found by a later run. */
-export function discard(temporary: string): void {
+export function discardTemporary(temporary: string): void {
   try {
     fs.rmSync(temporary, { recursive: true, force: true });
   } catch {
@@ -86,31 +86,32 @@ const RETRIES = 8;
  * Runs a file operation, and retries it for about a second if Windows says that the file is busy: a
  * virus scanner or an indexer may have it open, or it may be being deleted.
  */
-export function patiently(change: () => void): void {
+export function retryWhileLocked(change: () => void): void {
   for (let tries = 0; ; tries++) {
     try {
       return change();
     } catch (thrown) {
       const isBusy =
-        process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(thrown) ?? '');
+        process.platform === 'win32' &&
+        ['EPERM', 'EACCES', 'EBUSY'].includes(getErrorCode(thrown) ?? '');
       if (!isBusy || tries === RETRIES) {
         throw thrown;
       }
-      sleep(5 * 2 ** tries);
+      blockThread(5 * 2 ** tries);
     }
   }
 }
 
 export function replaceFile(from: string, to: string): void {
-  patiently(() => fs.renameSync(from, to));
+  retryWhileLocked(() => fs.renameSync(from, to));
 }
 
 /** Removes a file. One that is already gone is no error. */
 export function removeFile(path: string): void {
   try {
-    patiently(() => fs.unlinkSync(path));
+    retryWhileLocked(() => fs.unlinkSync(path));
   } catch (thrown) {
-    if (!isAbsence(thrown)) {
+    if (!isNotFoundError(thrown)) {
       throw thrown;
     }
   }
@@ -120,18 +121,19 @@ export function removeFile(path: string): void {
  * Where a write to `path` lands: every link is followed, even one to something that does not exist
  * yet.
  */
-export function destinationOf(path: string): string {
+export function resolveDestination(path: string): string {
   try {
     return fs.realpathSync.native(path);
   } catch (thrown) {
-    if (!isAbsence(thrown) || dirname(path) === path) {
+    if (!isNotFoundError(thrown) || dirname(path) === path) {
       throw thrown;
     }
-    const folder = destinationOf(dirname(path));
+    const folder = resolveDestination(dirname(path));
     const own = join(folder, basename(path));
     const isLink =
-      codeOf(thrown) === 'ENOENT' && fs.lstatSync(own, { throwIfNoEntry: false })?.isSymbolicLink();
-    return isLink ? destinationOf(resolve(folder, fs.readlinkSync(own))) : own;
+      getErrorCode(thrown) === 'ENOENT' &&
+      fs.lstatSync(own, { throwIfNoEntry: false })?.isSymbolicLink();
+    return isLink ? resolveDestination(resolve(folder, fs.readlinkSync(own))) : own;
   }
 }
 
@@ -148,13 +150,13 @@ const HINTS: Readonly<Record<string, string>> = {
  * Throws an `unwritable` error about `name`. The system's own message would name a temporary file.
  */
 export function failToWrite(thrown: unknown, name: string): never {
-  const reason = messageOf(thrown).replace(/, \w+( '.*)?$/s, '');
-  failFrom(
+  const reason = getErrorMessage(thrown).replace(/, \w+( '.*)?$/s, '');
+  failWithCause(
     reason,
     'unwritable',
     `${name} cannot be written`,
     undefined,
-    HINTS[codeOf(thrown) ?? ''],
+    HINTS[getErrorCode(thrown) ?? ''],
   );
 }
 
@@ -170,20 +172,20 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
     if (stats && !stats.isFile()) {
       return fs.writeFileSync(path, data);
     }
-    const destination = destinationOf(resolve(path));
+    const destination = resolveDestination(resolve(path));
     fs.mkdirSync(dirname(destination), { recursive: true });
-    temporary = temporaryBeside(destination);
+    temporary = makeTemporaryPath(destination);
     createFile(temporary, data, stats, mode);
     replaceFile(temporary, destination);
   } catch (thrown) {
     if (temporary !== undefined) {
-      discard(temporary);
+      discardTemporary(temporary);
     }
     failToWrite(thrown, path);
   }
 }
 
 /** Blocks the thread: for synchronous code that must wait for another process. */
-export function sleep(milliseconds: number): void {
+export function blockThread(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

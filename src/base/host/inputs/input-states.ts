@@ -2,16 +2,16 @@
 // read (see input.ts). Each gets a short state string from its size, time or entries, to compare
 // later.
 import { join } from 'node:path';
-import { namesIn, statOf } from '../files/files.js';
+import { listFolderNames, tryStat } from '../files/files.js';
 import { loadPackage } from '../modules/load-package.js';
-import { answerInput, type Input } from './input.js';
+import { answerInput, type RecordedInput } from './input.js';
 
 /** An input on disk, as `Inputs.listWatched` gives them. */
-export type WatchedInput = Extract<Input, { path: string }>;
-type Glob = Extract<Input, { kind: 'glob' }>;
+export type WatchedInput = Extract<RecordedInput, { path: string }>;
+type Glob = Extract<RecordedInput, { kind: 'glob' }>;
 
 /** Whether a glob's pattern reaches below its own folder. */
-export function isDeep(pattern: string): boolean {
+export function isDeepPattern(pattern: string): boolean {
   return /\/|\*\*/.test(pattern);
 }
 
@@ -31,27 +31,27 @@ function takeState(input: WatchedInput): string {
     return `/${findMatches(input).join('\0')}`;
   }
   if (input.kind === 'listing') {
-    const names = namesIn(input.path).filter((name) => !isScratch(name));
+    const names = listFolderNames(input.path).filter((name) => !isScratch(name));
     return `/${names.sort().join('/')}`;
   }
   if (input.kind === 'git') {
     return `/${String(answerInput(input, process.env))}`;
   }
-  const stats = statOf(input.path);
+  const stats = tryStat(input.path);
   return stats?.isFile()
     ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
     : String(stats?.isDirectory());
 }
 
 function hasChangedSince(input: WatchedInput, since: number): boolean {
-  const isRecent = (path: string): boolean => (statOf(path)?.ctimeMs ?? 0) >= since;
+  const isRecent = (path: string): boolean => (tryStat(path)?.ctimeMs ?? 0) >= since;
   if (input.kind === 'glob') {
     const matches = findMatches(input).map((name) => join(input.path, name));
     return [input.path, ...matches].some(isRecent);
   }
   // A folder's time changes with its entries, which do not matter if it was never listed.
   const isPassedThrough =
-    input.kind !== 'listing' && input.kind !== 'absent' && statOf(input.path)?.isDirectory();
+    input.kind !== 'listing' && input.kind !== 'absent' && tryStat(input.path)?.isDirectory();
   return !isPassedThrough && isRecent(input.path);
 }
 
@@ -102,8 +102,8 @@ export class InputStates {
 }
 
 /** The folders below a glob's own in which a new match could appear. */
-export function foldersBelow({ path, pattern }: Glob): string[] {
-  if (!isDeep(pattern)) {
+export function listGlobFolders({ path, pattern }: Glob): string[] {
+  if (!isDeepPattern(pattern)) {
     return [];
   }
   const { sync } = loadPackage<typeof import('fast-glob')>('fast-glob');

@@ -5,7 +5,7 @@ import type { Hash } from 'node:crypto';
 import fs from 'node:fs';
 
 /** Paths are absolute. */
-export type Input =
+export type RecordedInput =
   /** A file's bytes. */
   | { readonly kind: 'file'; readonly path: string }
   /** A path that was looked for in vain: the result may change when it appears. */
@@ -28,7 +28,7 @@ export type Input =
   /** Something that may differ each time, in words: "the URL https://…", "the script `commit`". */
   | { readonly kind: 'unrepeatable'; readonly what: string };
 
-export type Variables = Readonly<Record<string, string | undefined>>;
+export type EnvVariables = Readonly<Record<string, string | undefined>>;
 
 /** An input's state. `undefined` if reading it again would not show whether it has changed. */
 type Answer = Uint8Array | string | undefined;
@@ -64,20 +64,20 @@ function readListing(folder: string): string {
   return lines.sort().join('/');
 }
 
-function readVariables(prefix: string, env: Variables): string {
+function readVariables(prefix: string, env: EnvVariables): string {
   const start = prefix.toLowerCase();
   const names = Object.keys(env).filter((name) => name.toLowerCase().startsWith(start));
   return JSON.stringify(names.sort().map((name) => [name, env[name]]));
 }
 
-function readIgnored(cwd: string, files: readonly string[], env: Variables): Answer {
+function readIgnored(cwd: string, files: readonly string[], env: EnvVariables): Answer {
   const { spawnSync } = process.getBuiltinModule('node:child_process');
   const options = { cwd, env, input: files.join('\0'), timeout: 30_000, windowsHide: true };
   const { error, stdout } = spawnSync('git', ['check-ignore', '-z', '--stdin'], options);
   return error ? undefined : stdout.toString();
 }
 
-function ask(input: Input, env: Variables): Answer {
+function ask(input: RecordedInput, env: EnvVariables): Answer {
   switch (input.kind) {
     case 'file':
       return readContents(input.path);
@@ -109,7 +109,7 @@ function ask(input: Input, env: Variables): Answer {
 }
 
 /** An input's present state. It never depends on a file's modification time. */
-export function answerInput(input: Input, env: Variables): Answer {
+export function answerInput(input: RecordedInput, env: EnvVariables): Answer {
   try {
     return ask(input, env);
   } catch (thrown) {
@@ -140,11 +140,11 @@ export class Digest {
 
 /** A record of inputs as it is stored: all that was asked, and the hash of the answers. */
 export interface Fingerprint {
-  readonly inputs: readonly Input[];
+  readonly inputs: readonly RecordedInput[];
   readonly digest: string;
 }
 
-export function isUnchanged({ inputs, digest }: Fingerprint, env: Variables): boolean {
+export function isUnchanged({ inputs, digest }: Fingerprint, env: EnvVariables): boolean {
   const now = new Digest();
   for (const input of inputs) {
     now.add(answerInput(input, env));

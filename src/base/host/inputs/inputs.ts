@@ -2,8 +2,14 @@
 // the like; the record keeps each once, with who read it.
 import { basename } from 'node:path';
 import { isInside } from '../locations.js';
-import { answerInput, Digest, type Fingerprint, type Input, type Variables } from './input.js';
-import { observeCode, unobserved } from './observer.js';
+import {
+  answerInput,
+  Digest,
+  type Fingerprint,
+  type RecordedInput,
+  type EnvVariables,
+} from './input.js';
+import { observeCode, runUnobserved } from './observer.js';
 
 /**
  * Who read an input, which decides where it is listed.
@@ -13,18 +19,18 @@ import { observeCode, unobserved } from './observer.js';
  */
 export type InputReader = 'project' | 'code' | 'tool';
 
-type InputOfKind<K extends Input['kind']> = Input & { readonly kind: K };
-type PathKind = Extract<Input, { path: string }>['kind'];
+type InputOfKind<K extends RecordedInput['kind']> = RecordedInput & { readonly kind: K };
+type PathKind = Extract<RecordedInput, { path: string }>['kind'];
 
 interface InputRecord {
-  readonly input: Input;
+  readonly input: RecordedInput;
   readonly readers: Set<InputReader>;
   /** For variables only: their values when they were first read. */
   readonly values: unknown;
 }
 
 interface InputsOptions {
-  readonly env?: Variables | undefined;
+  readonly env?: EnvVariables | undefined;
   /** Hashes each input's state as it is added, which `fingerprint` needs. */
   readonly isFingerprinted?: boolean;
   /** The record of an enclosing run. It gets each input too, with the reader `tool`. */
@@ -33,7 +39,7 @@ interface InputsOptions {
 
 const INSTALLED = /[\\/](node_modules|\.git|\.yarn)([\\/]|$)/;
 
-function makeKey(input: Input): string {
+function makeKey(input: RecordedInput): string {
   const subject = 'path' in input ? input.path : '';
   const isPlain = 'path' in input && input.kind !== 'glob' && input.kind !== 'git';
   return isPlain ? `${input.kind} ${subject}` : JSON.stringify(input);
@@ -42,7 +48,7 @@ function makeKey(input: Input): string {
 /**
  * Who made a read while the user's code ran. Node and jiti read packages and each `package.json`.
  */
-function guessReader(input: Input): InputReader {
+function guessReader(input: RecordedInput): InputReader {
   const isData = input.kind === 'file' || input.kind === 'listing';
   const isOwn = isData && !INSTALLED.test(input.path) && basename(input.path) !== 'package.json';
   return isOwn ? 'code' : 'tool';
@@ -54,18 +60,18 @@ function guessReader(input: Input): InputReader {
  */
 export class Inputs {
   readonly #noted = new Map<string, InputRecord>();
-  readonly #env: Variables;
+  readonly #env: EnvVariables;
   readonly #digest: Digest | undefined;
   readonly #whole: Inputs | undefined;
 
   constructor({ env = process.env, isFingerprinted, whole }: InputsOptions = {}) {
     this.#env = env;
-    this.#digest = isFingerprinted ? unobserved(() => new Digest()) : undefined;
+    this.#digest = isFingerprinted ? runUnobserved(() => new Digest()) : undefined;
     this.#whole = whole;
   }
 
   /** Add an input before it is read: a change in between then shows in the next run. */
-  add(input: Input, reader: InputReader = 'project'): void {
+  add(input: RecordedInput, reader: InputReader = 'project'): void {
     this.#note(input, reader, () => answerInput(input, this.#env));
     this.#whole?.add(input, 'tool');
   }
@@ -94,7 +100,7 @@ export class Inputs {
   }
 
   /** The inputs of one kind that any of `readers` has read, in the order of reading. */
-  list<K extends Input['kind']>(
+  list<K extends RecordedInput['kind']>(
     kind: K,
     readers: readonly InputReader[] = ['project'],
   ): InputOfKind<K>[] {
@@ -127,7 +133,7 @@ export class Inputs {
    * The inputs that a watch follows. Of those that only tools read, just the ones in the project's
    * folder.
    */
-  listWatched(root: string): Extract<Input, { path: string }>[] {
+  listWatched(root: string): Extract<RecordedInput, { path: string }>[] {
     return [...this.#noted.values()].flatMap(({ input, readers }) => {
       if (!('path' in input)) {
         return [];
@@ -162,7 +168,11 @@ export class Inputs {
     return digest === undefined ? undefined : { inputs, digest };
   }
 
-  #note(input: Input, reader: InputReader, answer: () => Uint8Array | string | undefined): void {
+  #note(
+    input: RecordedInput,
+    reader: InputReader,
+    answer: () => Uint8Array | string | undefined,
+  ): void {
     const key = makeKey(input);
     const known = this.#noted.get(key);
     if (known) {
@@ -170,7 +180,7 @@ export class Inputs {
       return;
     }
     const isVariable = input.kind === 'variable' || input.kind === 'variables';
-    const given = isVariable || this.#digest ? unobserved(answer) : undefined;
+    const given = isVariable || this.#digest ? runUnobserved(answer) : undefined;
     this.#digest?.add(given);
     const values = isVariable ? given : undefined;
     this.#noted.set(key, { input, readers: new Set([reader]), values });

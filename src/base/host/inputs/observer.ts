@@ -5,9 +5,9 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Input } from './input.js';
+import type { RecordedInput } from './input.js';
 
-type InputListener = (input: Input) => void;
+type InputListener = (input: RecordedInput) => void;
 type Undo = () => void;
 type AnyFunction = (...given: unknown[]) => unknown;
 
@@ -39,7 +39,7 @@ const running = { count: 0, undos: [] as Undo[] };
 let isPaused = false;
 const wrappers = new WeakSet<AnyFunction>();
 
-function notifyListeners(input: Input): void {
+function notifyListeners(input: RecordedInput): void {
   if (!isPaused) {
     processListener?.(input);
     codeListener?.getStore()?.(input);
@@ -110,7 +110,8 @@ function wrapLaunchers(): Undo[] {
 
 function wrapEnvironment(): Undo {
   const { env } = process;
-  const onRead = (name: string | symbol): void => notifyListeners({ kind: 'variable', name: String(name) });
+  const onRead = (name: string | symbol): void =>
+    notifyListeners({ kind: 'variable', name: String(name) });
   process.env = new Proxy(env, {
     get: (_, name) => {
       onRead(name);
@@ -144,7 +145,7 @@ export function observeProcess(own: InputListener): Undo {
 
 function enterCode(): AsyncLocalStorage<InputListener> {
   if (running.count++ === 0) {
-    running.undos = unobserved(() => [
+    running.undos = runUnobserved(() => [
       ...wrapDisk(),
       ...wrapReaders(fs, ASYNC_READERS),
       ...wrapReaders(fs.promises, ASYNC_READERS),
@@ -182,7 +183,7 @@ export function observeCode<T>(own: InputListener, work: () => T): T {
 /**
  * Runs synchronous work whose reads are not inputs: loading our own packages, the cache, a write.
  */
-export function unobserved<T>(work: () => T): T {
+export function runUnobserved<T>(work: () => T): T {
   const wasPaused = isPaused;
   isPaused = true;
   try {

@@ -4,16 +4,16 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
-import { fail, failFrom, Failure, messageOf } from '../../diagnostics/problem.js';
+import { fail, failWithCause, Failure, getErrorMessage } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
-import { decode } from '../files/decode.js';
-import { codeOf } from '../files/files.js';
+import { decodeText } from '../files/encoding.js';
+import { getErrorCode } from '../files/files.js';
 import type { Host } from '../host.js';
-import { unobserved } from '../inputs/observer.js';
+import { runUnobserved } from '../inputs/observer.js';
 import { loadPackage } from './load-package.js';
 import type { TransformOptions, TransformResult } from 'jiti';
 import { CacheEntry } from '../caches/cache.js';
-import { conceal, reveal } from '../caches/conceal.js';
+import { encryptForCache, decryptFromCache } from '../caches/conceal.js';
 
 type Exports = Record<string, unknown>;
 
@@ -32,7 +32,7 @@ function loadShared(module: string, from: string): Exports | undefined {
   try {
     return createRequire(from)(module) as Exports;
   } catch (thrown) {
-    if (/^ERR_(REQUIRE|PACKAGE|UNKNOWN_FILE|MODULE_NOT)/.test(codeOf(thrown) ?? '')) {
+    if (/^ERR_(REQUIRE|PACKAGE|UNKNOWN_FILE|MODULE_NOT)/.test(getErrorCode(thrown) ?? '')) {
       return undefined;
     }
     throw thrown;
@@ -54,7 +54,7 @@ interface ImportOptions {
    */
   readonly from?: string;
   /** Substitute exports by package name. */
-  readonly standIns?: Readonly<Record<string, unknown>>;
+  readonly substitutes?: Readonly<Record<string, unknown>>;
 }
 
 /**
@@ -69,7 +69,7 @@ function loadFresh(module: string, from: string, host: Host, options: ImportOpti
     interopDefault: isAbsolute(module),
     tsconfigPaths: options.from !== undefined,
     transform: cachedTransform(host.root),
-    ...(options.standIns && { virtualModules: options.standIns }),
+    ...(options.substitutes && { virtualModules: options.substitutes }),
   });
   if (!isAbsolute(module)) {
     return host.inputs.runUserCode(() => jiti(module) as Exports);
@@ -80,9 +80,11 @@ function loadFresh(module: string, from: string, host: Host, options: ImportOpti
   try {
     const filename =
       fs.existsSync(module) && fs.statSync(module).isFile() ? module : jiti.resolve(module);
-    const text = decode(fs.readFileSync(filename), host.nameOf(filename));
+    const text = decodeText(fs.readFileSync(filename), host.nameOf(filename));
     // jiti leaves CommonJS to Node, which would not use the substitutes.
-    const hasSubstitute = Object.keys(options.standIns ?? {}).some((name) => text.includes(name));
+    const hasSubstitute = Object.keys(options.substitutes ?? {}).some((name) =>
+      text.includes(name),
+    );
     // `false` would hand even an ES module to Node, which never reads it again.
     const forceTranspile = hasSubstitute || undefined;
     const result = host.inputs.runUserCode(() =>
@@ -114,7 +116,7 @@ function loadFresh(module: string, from: string, host: Host, options: ImportOpti
 function isTopLevelAwait(thrown: unknown): boolean {
   const { name, stack = '' } = Object(thrown) as Partial<Error>;
   const quotesAwait = name === 'SyntaxError' && /\bawait\b.*\n\s*\^/.test(stack);
-  return quotesAwait || messageOf(thrown).startsWith('await is only valid');
+  return quotesAwait || getErrorMessage(thrown).startsWith('await is only valid');
 }
 
 /**
@@ -156,7 +158,7 @@ export function importModule(
       reason === undefined
         ? thrown
         : Object.assign(new Error(reason), { stack: (thrown as Error).stack });
-    return failFrom(cause, 'module', `${name} failed to load`, at);
+    return failWithCause(cause, 'module', `${name} failed to load`, at);
   }
 }
 
@@ -166,13 +168,13 @@ function cachedTransform(root: string): (options: TransformOptions) => Transform
     const { source, ...settings } = options;
     const entry = new CacheEntry<string>(root, 'module', settings);
     const stored = entry.read();
-    const known = stored && reveal(stored, source);
+    const known = stored && decryptFromCache(stored, source);
     if (known) {
       return { code: known.toString() };
     }
     const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
-    const code = unobserved(() => createJiti(root, { fsCache: false }).transform(options));
-    entry.write(conceal(code, source));
+    const code = runUnobserved(() => createJiti(root, { fsCache: false }).transform(options));
+    entry.write(encryptForCache(code, source));
     return { code };
   };
 }

@@ -1,7 +1,7 @@
 // Loads an optional peer dependency, such as the S3 client, or tells the user what to install.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fail, failFrom } from '../../diagnostics/problem.js';
+import { fail, failWithCause } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Host } from '../host.js';
 import { loadPackage } from './load-package.js';
@@ -31,7 +31,7 @@ export function loadPeer<T>(host: Host, name: string, at: Place, install = name)
   try {
     return loadPackage<T>(path);
   } catch (thrown) {
-    return failFrom(
+    return failWithCause(
       thrown,
       'missing-package',
       `${name} failed to load`,

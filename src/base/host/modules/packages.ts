@@ -6,7 +6,7 @@ import { join, resolve, sep } from 'node:path';
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
 import type { Inputs } from '../inputs/inputs.js';
-import { foldersUpFrom } from '../locations.js';
+import { listFoldersUpward } from '../locations.js';
 
 /** What finding a package needs of the `Host`, which records each look. */
 interface PackageFileSystem {
@@ -35,7 +35,7 @@ function fromPlugAndPlay(name: string, from: string, disk: PackageFileSystem): s
     return undefined;
   }
   // The table is an input like any other.
-  const tables = foldersUpFrom(from).map((folder) => join(folder, '.pnp.cjs'));
+  const tables = listFoldersUpward(from).map((folder) => join(folder, '.pnp.cjs'));
   const table = tables.find((path) => disk.kindOf(path));
   if (table !== undefined) {
     disk.inputs.add({ kind: 'file', path: table });
@@ -52,7 +52,7 @@ function fromPlugAndPlay(name: string, from: string, disk: PackageFileSystem): s
  * The folder of the nearest package.json, if that is the named package: a package may name itself.
  */
 function findOwnPackage(name: string, from: string, disk: PackageFileSystem): string | undefined {
-  const folder = foldersUpFrom(from).find((each) => disk.kindOf(join(each, 'package.json')));
+  const folder = listFoldersUpward(from).find((each) => disk.kindOf(join(each, 'package.json')));
   try {
     const text = folder && disk.source(join(folder, 'package.json'))?.text;
     return text && (JSON.parse(text) as { name?: unknown }).name === name ? folder : undefined;
@@ -68,7 +68,7 @@ function findPackageFolder(
 ): string | undefined {
   const found =
     fromPlugAndPlay(name, from, disk) ??
-    foldersUpFrom(from)
+    listFoldersUpward(from)
       .map((folder) => join(folder, 'node_modules', name))
       .find((folder) => disk.kindOf(folder) === 'folder') ??
     findOwnPackage(name, from, disk);

@@ -29,7 +29,7 @@ function readRegion(path: string, headings: readonly string[]): string | undefin
  * instance metadata service, and then fails. These files are not recorded as inputs: a region
  * changes no value.
  */
-export function regionOfProfile(
+export function readProfileRegion(
   profile: string,
   files: { readonly filepath: string; readonly configFilepath: string },
 ): string | undefined {

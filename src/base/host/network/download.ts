@@ -2,11 +2,11 @@
 // a reply, and decompression. The requests themselves are made by those sources.
 import { fail } from '../../diagnostics/problem.js';
 import type { Place } from '../../diagnostics/source.js';
-import { type Limits, overLimit } from '../../tree/limits.js';
-import { codeOf } from '../files/files.js';
+import { type Limits, failOverLimit } from '../../tree/limits.js';
+import { getErrorCode } from '../files/files.js';
 
 /** Reads a reply's body, and fails as soon as it passes the size limit. */
-export async function collect(
+export async function collectBody(
   body: AsyncIterable<Uint8Array>,
   limits: Limits,
   at: Place,
@@ -16,7 +16,7 @@ export async function collect(
   for await (const chunk of body) {
     size += chunk.length;
     if (size > limits.fileSize) {
-      overLimit('fileSize', limits, at);
+      failOverLimit('fileSize', limits, at);
     }
     chunks.push(chunk);
   }
@@ -27,7 +27,7 @@ export async function collect(
  * A failure that may pass, such as a dropped connection or a 503. `withRetries` tries again after
  * it.
  */
-export class Setback extends Error {
+export class RetryableError extends Error {
   /** How long the server asked us to wait, in milliseconds. */
   readonly pause: number | undefined;
 
@@ -40,7 +40,7 @@ export class Setback extends Error {
 }
 
 /** Whether an HTTP status is worth a retry. */
-export function isPassing(status: number): boolean {
+export function isRetryableStatus(status: number): boolean {
   return status === 408 || status === 429 || status >= 500;
 }
 
@@ -60,7 +60,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
  * Fails at the time-out, even if `work` ignores the abort signal. The signal also fires when `work`
  * ends.
  */
-export async function inTime<T>(
+export async function withTimeout<T>(
   { name, timeout, at }: RemoteRequest,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
@@ -89,19 +89,19 @@ export async function inTime<T>(
 const MOST_TRIES = 4;
 const FIRST_PAUSE = 100;
 
-/** Tries again after each `Setback`, a few times, within the time-out. */
+/** Tries again after each `RetryableError`, a few times, within the time-out. */
 export function withRetries<T>(
   request: RemoteRequest,
   once: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const { name, timeout, at } = request;
   const deadline = Date.now() + timeout;
-  return inTime(request, async (signal) => {
+  return withTimeout(request, async (signal) => {
     for (let tries = 1; ; tries++) {
       try {
         return await once(signal);
       } catch (thrown) {
-        if (!(thrown instanceof Setback) || signal.aborted) {
+        if (!(thrown instanceof RetryableError) || signal.aborted) {
           throw thrown;
         }
         const message = `${name} cannot be read: ${thrown.message}`;
@@ -149,9 +149,9 @@ function decodeOnce(bytes: Uint8Array, encoding: string, maxOutputLength: number
 }
 
 /**
- * Decodes a reply by its `Content-Encoding`. Truncated data is a `Setback`, never a shorter file.
+ * Decodes a reply by its `Content-Encoding`. Truncated data is a `RetryableError`, never a shorter file.
  */
-export function decompress(
+export function decompressBody(
   bytes: Uint8Array,
   contentEncoding: string | undefined,
   limits: Limits,
@@ -162,9 +162,9 @@ export function decompress(
   try {
     return encodings.reduceRight((rest, encoding) => decodeOnce(rest, encoding, most), bytes);
   } catch (thrown) {
-    if (codeOf(thrown) === 'ERR_BUFFER_TOO_LARGE') {
-      overLimit('fileSize', limits, at);
+    if (getErrorCode(thrown) === 'ERR_BUFFER_TOO_LARGE') {
+      failOverLimit('fileSize', limits, at);
     }
-    throw new Setback(`its ${encodings.join(', ')} data is cut short or damaged`);
+    throw new RetryableError(`its ${encodings.join(', ')} data is cut short or damaged`);
   }
 }

@@ -2,7 +2,7 @@
 // (such as `npm.cmd`), which only cmd.exe can run.
 import fs from 'node:fs';
 import { delimiter, extname, resolve } from 'node:path';
-import type { Variables } from '../host.js';
+import type { EnvVariables } from '../host.js';
 
 /** What to give `spawn`, so that a program starts with no shell on every system. */
 export interface Launch {
@@ -16,7 +16,7 @@ export const UNSAFE_FOR_BATCH =
   'is a batch file, whose arguments cannot hold any of `"%!^&|<>`, or end in `\\`';
 
 /** Reads a variable, ignoring the case of its name as Windows does. */
-function getWindowsVariable(env: Variables, name: string): string | undefined {
+function getWindowsVariable(env: EnvVariables, name: string): string | undefined {
   return Object.entries(env).find(([key]) => key.toUpperCase() === name)?.[1];
 }
 
@@ -24,7 +24,7 @@ function getWindowsVariable(env: Variables, name: string): string | undefined {
  * The `.cmd` or `.bat` file that a name stands for on Windows, which starts only `.exe` and `.com`
  * by itself.
  */
-function findBatchFile(program: string, cwd: string, env: Variables): string | undefined {
+function findBatchFile(program: string, cwd: string, env: EnvVariables): string | undefined {
   const folders = /[\\/]/.test(program)
     ? [cwd]
     : (getWindowsVariable(env, 'PATH') ?? '').split(delimiter).filter(Boolean);
@@ -43,10 +43,10 @@ function findBatchFile(program: string, cwd: string, env: Variables): string | u
  * The arguments for `spawn`. `undefined` for a batch file with an argument that cannot be quoted
  * safely for cmd.exe.
  */
-export function launchOf(
+export function prepareLaunch(
   [program = '', ...args]: readonly string[],
   cwd: string,
-  env: Variables,
+  env: EnvVariables,
 ): Launch | undefined {
   const batchFile = process.platform === 'win32' ? findBatchFile(program, cwd, env) : undefined;
   if (batchFile === undefined) {

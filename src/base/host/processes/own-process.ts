@@ -1,12 +1,12 @@
 // This process's own environment variables and standard streams. A project's configuration never
 // reads variables from here: it asks `Host.variable`, which records the read.
 import fs from 'node:fs';
-import { codeOf } from '../files/files.js';
-import { sleep } from '../files/write-atomically.js';
-import type { Variables } from '../inputs/input.js';
+import { getErrorCode } from '../files/files.js';
+import { blockThread } from '../files/write-atomically.js';
+import type { EnvVariables } from '../inputs/input.js';
 
 /** The process's environment: the live object, not a copy. */
-export function getProcessVariables(): Variables {
+export function getProcessVariables(): EnvVariables {
   return process.env;
 }
 
@@ -42,13 +42,13 @@ export function writeToDescriptor(fd: number, text: string): 'written' | 'closed
     try {
       done += fs.writeSync(fd, bytes, done);
     } catch (thrown) {
-      if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(thrown) ?? '')) {
+      if (['EPIPE', 'EOF', 'ECONNRESET'].includes(getErrorCode(thrown) ?? '')) {
         return 'closed';
       }
-      if (codeOf(thrown) !== 'EAGAIN') {
+      if (getErrorCode(thrown) !== 'EAGAIN') {
         throw thrown;
       }
-      sleep(2);
+      blockThread(2);
     }
   }
   return 'written';

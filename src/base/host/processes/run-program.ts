@@ -2,11 +2,11 @@
 // description of its failure. Except on Windows, it runs under a small supervisor process, so that
 // a time-out or Ctrl-C also ends whatever the program has started.
 import type { SpawnSyncReturns } from 'node:child_process';
-import { messageOf } from '../../diagnostics/problem.js';
-import { codeOf } from '../files/files.js';
+import { getErrorMessage } from '../../diagnostics/problem.js';
+import { getErrorCode } from '../files/files.js';
 import type { Host } from '../host.js';
 import { loadPackage } from '../modules/load-package.js';
-import { type Launch, launchOf, UNSAFE_FOR_BATCH } from './launch.js';
+import { type Launch, prepareLaunch, UNSAFE_FOR_BATCH } from './launch.js';
 
 /**
  * The source of a small Node program that runs a script for `runProgram`.
@@ -63,7 +63,7 @@ interface ProgramEnding {
   readonly signal?: string | null;
 }
 
-export type Outcome =
+export type ProgramOutcome =
   | { readonly output: string }
   /**
    * `failure` completes "the script …". `said` is the end of its standard error, which may repeat
@@ -85,8 +85,20 @@ interface ProgramResult extends ProgramEnding {
   readonly stderr: Buffer;
 }
 
-function toProgramResult({ error, status, signal, stdout, stderr }: SpawnSyncReturns<Buffer>): ProgramResult {
-  return { code: error && (codeOf(error) ?? messageOf(error)), status, signal, stdout, stderr };
+function toProgramResult({
+  error,
+  status,
+  signal,
+  stdout,
+  stderr,
+}: SpawnSyncReturns<Buffer>): ProgramResult {
+  return {
+    code: error && (getErrorCode(error) ?? getErrorMessage(error)),
+    status,
+    signal,
+    stdout,
+    stderr,
+  };
 }
 
 function spawnAndWait(launch: Launch, timeout: number, host: Host): ProgramResult {
@@ -107,10 +119,13 @@ function spawnAndWait(launch: Launch, timeout: number, host: Host): ProgramResul
     stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
   });
   const reported = supervised.error ? undefined : supervised.output[3]?.toString();
-  return { ...toProgramResult(supervised), ...(reported && (JSON.parse(reported) as ProgramEnding)) };
+  return {
+    ...toProgramResult(supervised),
+    ...(reported && (JSON.parse(reported) as ProgramEnding)),
+  };
 }
 
-function describeOutcome(result: ProgramResult, program: string, timeout: number): Outcome {
+function describeOutcome(result: ProgramResult, program: string, timeout: number): ProgramOutcome {
   switch (result.code) {
     case 'ETIMEDOUT':
       return {
@@ -152,13 +167,13 @@ function describeOutcome(result: ProgramResult, program: string, timeout: number
 /**
  * Runs a program from the project's root, with no shell and no input. `timeout` is in milliseconds.
  */
-export function runProgram(words: readonly string[], timeout: number, host: Host): Outcome {
+export function runProgram(words: readonly string[], timeout: number, host: Host): ProgramOutcome {
   if (words.some((word) => word.includes('\0'))) {
     return { failure: 'cannot be given a NUL character' };
   }
   // The program is given every variable, and may read any.
   host.inputs.add({ kind: 'variables', prefix: '' }, 'tool');
-  const launch = launchOf(words, host.root, host.env);
+  const launch = prepareLaunch(words, host.root, host.env);
   if (!launch) {
     return {
       failure: UNSAFE_FOR_BATCH,

@@ -1,8 +1,8 @@
 import { asAdvice, type Problem, warning } from '../../../base/diagnostics/problem.js';
-import { keyPlace } from '../../../base/tree/build.js';
-import { choosesAtStartup, type Parameter } from '../../../stages/project/project.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
+import { choosesAtStartup, type TargetParameter } from '../../../stages/project/project.js';
 import type { TargetRun } from '../../target-run.js';
-import { type EnvFile, listEnvFiles } from './env-files.js';
+import { type SelectedEnvFile, listEnvFiles } from './env-files.js';
 import { findMisspeltNames } from './misspelt-names.js';
 import { findPassedOverNames, findUnnamedVariables } from './public-names.js';
 import { findUnreadEnvFiles } from './unread-env-files.js';
@@ -16,8 +16,8 @@ import { findUnreadEnvFiles } from './unread-env-files.js';
  * development's values.
  */
 function findLateChoice(
-  { name, from, values, default: chosen = values[0] }: Parameter,
-  files: readonly EnvFile[],
+  { name, from, values, default: chosen = values[0] }: TargetParameter,
+  files: readonly SelectedEnvFile[],
 ): Problem[] {
   const unchosen = files.filter(({ variants }) => variants.some((each) => each[name] === chosen));
   return from.flatMap((variable) => {
@@ -30,7 +30,7 @@ function findLateChoice(
     }
     const message = `${variable}=${value} in ${line.source.name} chooses nothing, so a program that is started without the variable gets ${name}=${chosen}`;
     const hint = `set ${variable} where the program starts, or give \`${name}\` \`default: ${value}\``;
-    return warning('default-variant', message, keyPlace(line), hint);
+    return warning('default-variant', message, getKeyPlace(line), hint);
   });
 }
 
@@ -39,7 +39,7 @@ function findLateChoice(
  * while we read another environment's too. bundler-choice.ts covers release builds, except in the
  * mode `test`.
  */
-function findForeignMode(files: readonly EnvFile[], run: TargetRun): Problem[] {
+function findForeignMode(files: readonly SelectedEnvFile[], run: TargetRun): Problem[] {
   const { target, choice, settings } = run;
   const { mode, isRelease } = settings.choosing ?? {};
   const isVite = files.some(({ ingredient }) => ingredient.fields.text('as') === 'vite');

@@ -1,16 +1,16 @@
 // Lists the `.env` files that a target's variants select, for the checks in this folder.
-import { attempt, ignore } from '../../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
 import { isUrl } from '../../../base/host/locations.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
-import { childrenOf, nodeAt } from '../../../base/tree/walk.js';
-import { type Ingredient, ONLY } from '../../../stages/recipe/ingredient.js';
+import { listChildren, findNode } from '../../../base/tree/walk.js';
+import { type SelectedIngredient, ONLY } from '../../../stages/recipe/ingredient.js';
 import type { TargetRun } from '../../target-run.js';
 
 /** A `dotenv` ingredient that a build reads. Its file need not exist. */
-export interface EnvFile {
-  readonly ingredient: Ingredient;
+export interface SelectedEnvFile {
+  readonly ingredient: SelectedIngredient;
   /** The variants that select it. */
   readonly variants: readonly Params[];
   /** Each name's line. */
@@ -18,26 +18,29 @@ export interface EnvFile {
 }
 
 /** The absolute path that an ingredient names, unless that is a URL or a glob. */
-export function locateIngredient({ value, glob }: Ingredient, run: TargetRun): string | undefined {
+export function locateIngredient(
+  { value, glob }: SelectedIngredient,
+  run: TargetRun,
+): string | undefined {
   const path =
     value.kind === 'scalar' && !glob
-      ? attempt(ignore, () => run.session.host.locate(String(value.value), value))
+      ? tryStep(ignore, () => run.session.host.locate(String(value.value), value))
       : undefined;
   return path === undefined || isUrl(path) ? undefined : path;
 }
 
 /** A variant's ingredients in order, including the `only: local` and `only: build` ones. */
-export function selectWithUncommitted(params: Params, { reader }: TargetRun): Ingredient[] {
-  const steps = attempt(ignore, () => reader.select(params, ignore, ONLY)) ?? [];
+export function selectWithUncommitted(params: Params, { reader }: TargetRun): SelectedIngredient[] {
+  const steps = tryStep(ignore, () => reader.select(params, ignore, ONLY)) ?? [];
   return steps.flatMap(({ ingredients }) => ingredients);
 }
 
-export function listEnvFiles(run: TargetRun): EnvFile[] {
-  const selectors = new Map<Ingredient, Params[]>();
+export function listEnvFiles(run: TargetRun): SelectedEnvFile[] {
+  const selectors = new Map<SelectedIngredient, Params[]>();
   for (const params of run.variants) {
     for (const ingredient of run.ingredients(params, ignore)) {
       if (ingredient.kind === 'dotenv') {
-        remember(selectors, ingredient, () => []).push(params);
+        getOrCreate(selectors, ingredient, () => []).push(params);
       }
     }
   }
@@ -48,8 +51,8 @@ export function listEnvFiles(run: TargetRun): EnvFile[] {
     const lines = run.reader
       .read(ingredient, ignore)
       .flatMap(({ tree, declarations }) => [declarations, tree])
-      .map((node) => (typeof node === 'object' ? nodeAt(node, path) : undefined))
-      .flatMap((node) => (node ? [...childrenOf(node)] : []));
+      .map((node) => (typeof node === 'object' ? findNode(node, path) : undefined))
+      .flatMap((node) => (node ? [...listChildren(node)] : []));
     return { ingredient, variants, lines: new Map(lines) };
   });
 }

@@ -1,13 +1,13 @@
 // Finds misspelt names in `.env` files, where any name is valid. `VITE_APY` in `.env.production`
 // would leave production with the `VITE_API` of `.env`.
-import { labelled, type Problem, warning } from '../../../base/diagnostics/problem.js';
-import { nearest } from '../../../base/diagnostics/wording.js';
-import { keyPlace } from '../../../base/tree/build.js';
-import { remember } from '../../../base/tree/memo.js';
+import { labelPlace, type Problem, warning } from '../../../base/diagnostics/problem.js';
+import { findNearestName } from '../../../base/diagnostics/wording.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
-import { looseKey } from '../../../base/tree/path.js';
+import { toLooseKey } from '../../../base/tree/path.js';
 import type { TargetRun } from '../../target-run.js';
-import type { EnvFile } from './env-files.js';
+import type { SelectedEnvFile } from './env-files.js';
 
 /** Groups of real words that differ by a letter or two, and are not typos of each other. */
 const DISTINCT_WORDS = [
@@ -51,7 +51,7 @@ function differInWord(a: string, b: string): boolean {
  * Allowing two typos would match `DB_HOST` with `DB_PORT`.
  */
 function isOneTypoApart(a: string, b: string): boolean {
-  const [own, other] = trimShared(looseKey(a), looseKey(b));
+  const [own, other] = trimShared(toLooseKey(a), toLooseKey(b));
   if (own === other) {
     return true;
   }
@@ -65,7 +65,10 @@ function isOneTypoApart(a: string, b: string): boolean {
 /**
  * A label such as `env=production`, for a file that is read under only one value of a parameter.
  */
-function describeEnvironment({ variants }: EnvFile, { target }: TargetRun): string | undefined {
+function describeEnvironment(
+  { variants }: SelectedEnvFile,
+  { target }: TargetRun,
+): string | undefined {
   const shared = target.params
     .filter(({ values }) => values.length > 1)
     .filter(({ name }) => variants.every((each) => each[name] === variants[0]?.[name]))
@@ -75,12 +78,16 @@ function describeEnvironment({ variants }: EnvFile, { target }: TargetRun): stri
 
 /** The lines of each environment's own files. Those of shared files are under `undefined`. */
 function groupLines(
-  files: readonly EnvFile[],
+  files: readonly SelectedEnvFile[],
   run: TargetRun,
 ): Map<string | undefined, Map<string, Node>> {
   const groups = new Map<string | undefined, Map<string, Node>>();
   for (const file of files) {
-    const group = remember(groups, describeEnvironment(file, run), () => new Map<string, Node>());
+    const group = getOrCreate(
+      groups,
+      describeEnvironment(file, run),
+      () => new Map<string, Node>(),
+    );
     file.lines.forEach((line, name) => group.set(name, line));
   }
   return groups;
@@ -90,11 +97,11 @@ function groupLines(
  * Reports each name that only one environment has, if it is one typo from a name which that
  * environment lacks.
  */
-export function findMisspeltNames(files: readonly EnvFile[], run: TargetRun): Problem[] {
+export function findMisspeltNames(files: readonly SelectedEnvFile[], run: TargetRun): Problem[] {
   const groups = groupLines(files, run);
   const linesByName = new Map<string, Node[]>();
   for (const lines of groups.values()) {
-    lines.forEach((line, name) => remember(linesByName, name, () => []).push(line));
+    lines.forEach((line, name) => getOrCreate(linesByName, name, () => []).push(line));
   }
   const declared = run.plan.schema?.type?.properties;
   const blamed = new Set<string>();
@@ -104,14 +111,14 @@ export function findMisspeltNames(files: readonly EnvFile[], run: TargetRun): Pr
     const unset = [...linesByName.keys()].filter((name) => !lines.has(name) && !blamed.has(name));
     for (const [name, line] of environment === undefined ? [] : lines) {
       const isAlone = linesByName.get(name)?.length === 1 && !declared?.has(name);
-      const meant = isAlone ? nearest(name, unset) : undefined;
+      const meant = isAlone ? findNearestName(name, unset) : undefined;
       if (meant === undefined || !isOneTypoApart(name, meant)) {
         continue;
       }
       blamed.add(name);
       const [other = line] = linesByName.get(meant) ?? [];
       const message = `only ${environment} has \`${name}\`, and it does not set \`${meant}\``;
-      const places = [keyPlace(line), labelled(keyPlace(other), 'the other name')];
+      const places = [getKeyPlace(line), labelPlace(getKeyPlace(other), 'the other name')];
       const hint = `did you mean \`${meant}\`?`;
       problems.push({ ...warning('misspelt-name', message, places, hint), key: name });
     }

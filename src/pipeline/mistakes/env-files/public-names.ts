@@ -1,17 +1,17 @@
 import { dirname, join } from 'node:path';
-import { attempt, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
-import { inVariable, Source } from '../../../base/diagnostics/source.js';
-import { listOf } from '../../../base/diagnostics/wording.js';
-import { peekAt } from '../../../base/host/files/files.js';
+import { tryStep, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
+import { toVariablePlace, Source } from '../../../base/diagnostics/source.js';
+import { formatNameList } from '../../../base/diagnostics/wording.js';
+import { peekFileText } from '../../../base/host/files/files.js';
 import type { Host } from '../../../base/host/host.js';
-import { remember } from '../../../base/tree/memo.js';
-import { childOf, childrenOf } from '../../../base/tree/walk.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
+import { getChild, listChildren } from '../../../base/tree/walk.js';
 import { dotenv } from '../../../stages/formats/dotenv.js';
-import type { Ingredient } from '../../../stages/recipe/ingredient.js';
+import type { SelectedIngredient } from '../../../stages/recipe/ingredient.js';
 import { isPublicName } from '../../../stages/sources/other-tools/dotenv/names.js';
 import { listNames } from '../../layers/dotenv-names.js';
 import type { TargetRun } from '../../target-run.js';
-import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
+import { type SelectedEnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
 
 // Finds public variables (`VITE_…`, `NEXT_PUBLIC_…`) that a bundler would put into the page, but
 // that `config` does not get. There are two causes:
@@ -23,7 +23,7 @@ import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-fil
 interface BundlerFile {
   readonly path: string;
   /** The ingredient that names the file or, if none does, that of a neighbouring file. */
-  readonly ingredient: Ingredient;
+  readonly ingredient: SelectedIngredient;
   readonly isPassedOver: boolean;
 }
 
@@ -62,9 +62,9 @@ function findWinners(files: readonly BundlerFile[], host: Host): Map<string, Win
   const context = { yaml: '1.2', dialect: 'dotenv', limits: host.limits, report: ignore } as const;
   const winners = new Map<string, WinningLine>();
   for (const file of files) {
-    const source = new Source(file.path, peekAt(file.path));
-    const [lines] = attempt(ignore, () => dotenv.parse(source, context)) ?? [];
-    for (const [name, node] of lines ? childrenOf(lines) : []) {
+    const source = new Source(file.path, peekFileText(file.path));
+    const [lines] = tryStep(ignore, () => dotenv.parse(source, context)) ?? [];
+    for (const [name, node] of lines ? listChildren(lines) : []) {
       const text = node.kind === 'scalar' ? String(node.value) : '';
       const below = winners.get(name);
       // A local line that repeats the committed one changes nothing.
@@ -105,17 +105,17 @@ export function findPassedOverNames(run: TargetRun): Problem[] {
   const hasPublicNames = run.reader
     .recipesRead()
     .flat()
-    .some(({ ingredients }) => ingredients.some((node) => childOf(node, 'inline')));
+    .some(({ ingredients }) => ingredients.some((node) => getChild(node, 'inline')));
   const winners = findWinners(hasPublicNames ? listBundlerFiles(run) : [], host);
   const names = new Map<BundlerFile, string[]>();
   for (const [name, { file }] of winners) {
     const origin = isPublicName(name, file.ingredient) && traceName(name, winners, host);
     if (origin) {
-      remember(names, origin, () => []).push(name);
+      getOrCreate(names, origin, () => []).push(name);
     }
   }
   return Array.from(names, ([{ path, ingredient }, passed]) => {
-    const message = `the bundler would take ${listOf(passed, 'and', Infinity)} from ${host.nameOf(path)}, which no build reads`;
+    const message = `the bundler would take ${formatNameList(passed, 'and', Infinity)} from ${host.nameOf(path)}, which no build reads`;
     const hint =
       'to ship such a value, set its variable for the build, or commit it in another file';
     return warning('ignored-file', message, ingredient.value, hint);
@@ -129,7 +129,7 @@ const SET_BY_TOOLS = /_VERCEL_|^VITE_(USER_NODE_ENV$|CJS_|DEBUG_)|^EXPO_PUBLIC_P
  * Reports each public variable that is set for this build or dev server, but is not a key of
  * `config`.
  */
-export function findUnnamedVariables(files: readonly EnvFile[], run: TargetRun): Problem[] {
+export function findUnnamedVariables(files: readonly SelectedEnvFile[], run: TargetRun): Problem[] {
   const { session, overlay, active, plan } = run;
   const given = Object.keys(session.host.env).filter(
     (name) =>
@@ -154,7 +154,7 @@ export function findUnnamedVariables(files: readonly EnvFile[], run: TargetRun):
       return warning(
         'missed-key',
         message,
-        inVariable(name),
+        toVariablePlace(name),
         'name it in .env, or in a `namesOnly` file such as .env.example',
       );
     });

@@ -1,15 +1,15 @@
 // Finds `.env.<name>` files that no build reads. Tools such as Vite find `.env.staging` by its
 // name, but a recipe reads it only if `staging` is a declared value of a parameter.
 import { basename, dirname, join } from 'node:path';
-import { attempt, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
-import { nearest } from '../../../base/diagnostics/wording.js';
-import { namesIn, peekAt } from '../../../base/host/files/files.js';
-import { gitIgnored } from '../../../base/host/processes/git.js';
+import { tryStep, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
+import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
+import { findNearestName } from '../../../base/diagnostics/wording.js';
+import { listFolderNames, peekFileText } from '../../../base/host/files/files.js';
+import { findGitIgnored } from '../../../base/host/processes/git.js';
 import { parseEnvFileName } from '../../../stages/sources/other-tools/dotenv/names.js';
 import type { TargetRun } from '../../target-run.js';
-import { isForOtherTarget, isOwn, isSpokenFor } from '../unread-files.js';
-import { type EnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
+import { isForOtherTarget, isProjectFolder, hasOtherUse } from '../unread-files.js';
+import { type SelectedEnvFile, locateIngredient, selectWithUncommitted } from './env-files.js';
 
 interface NamedEnvFile {
   readonly path: string;
@@ -18,12 +18,12 @@ interface NamedEnvFile {
 }
 
 /** Each `.env.<name>` that lies beside the files of a build, and is none of them. */
-function listCandidates(files: readonly EnvFile[], run: TargetRun): NamedEnvFile[] {
+function listCandidates(files: readonly SelectedEnvFile[], run: TargetRun): NamedEnvFile[] {
   const paths = new Set(files.flatMap(({ ingredient }) => locateIngredient(ingredient, run) ?? []));
   const folders = [...paths].filter((path) => parseEnvFileName(basename(path))).map(dirname);
   return [...new Set(folders)]
-    .filter((folder) => isOwn(folder, run.session.host))
-    .flatMap((folder) => namesIn(folder).map((name) => join(folder, name)))
+    .filter((folder) => isProjectFolder(folder, run.session.host))
+    .flatMap((folder) => listFolderNames(folder).map((name) => join(folder, name)))
     .filter((path) => !paths.has(path))
     .flatMap((path) => {
       const name = parseEnvFileName(basename(path));
@@ -37,7 +37,7 @@ function listCandidates(files: readonly EnvFile[], run: TargetRun): NamedEnvFile
  * so no excerpt is shown.
  */
 function placeFile(path: string, { session }: TargetRun): Place {
-  return wholeOf(new Source(session.host.nameOf(path), peekAt(path), { secret: true }));
+  return toWholePlace(new Source(session.host.nameOf(path), peekFileText(path), { secret: true }));
 }
 
 function describeUnread({ path, env }: NamedEnvFile, run: TargetRun): Problem {
@@ -50,7 +50,7 @@ function describeUnread({ path, env }: NamedEnvFile, run: TargetRun): Problem {
     return warning('unused-file', message, at, hint);
   }
   const values = params.flatMap((each) => each.values);
-  const meant = nearest(env, values);
+  const meant = findNearestName(env, values);
   const message = `there is no environment \`${env}\`, so nothing reads ${at.source.name}`;
   const hint =
     meant === undefined
@@ -65,7 +65,7 @@ function describeUnread({ path, env }: NamedEnvFile, run: TargetRun): Problem {
  */
 function describeLocal({ path, env }: NamedEnvFile, run: TargetRun): Problem[] {
   const isForDevelopment = run.target.params.some(({ values }) => values[0] === env);
-  if (isForDevelopment || gitIgnored(run.session.host, [path]).has(path)) {
+  if (isForDevelopment || findGitIgnored(run.session.host, [path]).has(path)) {
     return [];
   }
   const at = placeFile(path, run);
@@ -75,7 +75,7 @@ function describeLocal({ path, env }: NamedEnvFile, run: TargetRun): Problem[] {
 }
 
 /** Names each `.env.<name>` whose values reach no build. */
-export function findUnreadEnvFiles(files: readonly EnvFile[], run: TargetRun): Problem[] {
+export function findUnreadEnvFiles(files: readonly SelectedEnvFile[], run: TargetRun): Problem[] {
   const { session, target, variants, reader } = run;
   const candidates = target.params.length > 0 ? listCandidates(files, run) : [];
   if (candidates.length === 0) {
@@ -90,9 +90,9 @@ export function findUnreadEnvFiles(files: readonly EnvFile[], run: TargetRun): P
       const isLocal = reading.kind === 'dotenv' && reading.only === 'local';
       return isLocal ? describeLocal(candidate, run) : [];
     }
-    const isFile = attempt(ignore, () => session.host.kindOf(path)) === 'file';
+    const isFile = tryStep(ignore, () => session.host.kindOf(path)) === 'file';
     const isUnread =
-      isFile && !isSpokenFor(path, selected, session) && !isForOtherTarget(path, run);
+      isFile && !hasOtherUse(path, selected, session) && !isForOtherTarget(path, run);
     return isUnread ? describeUnread(candidate, run) : [];
   });
 }

@@ -4,18 +4,18 @@ import docsTemplate from '../../../../templates/docs.hbs';
 import envTemplate from '../../../../templates/env.hbs';
 import jsonTemplate from '../../../../templates/json.hbs';
 import yamlTemplate from '../../../../templates/yaml.hbs';
-import { keyPlace } from '../../../base/tree/build.js';
-import { GENERATED_MARK as mark } from '../../../base/tree/generated-mark.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
+import { GENERATED_MARK as mark } from '../../../base/host/files/files.js';
 import type { Mapping, Node } from '../../../base/tree/node.js';
-import { childOf } from '../../../base/tree/walk.js';
-import type { Model, OutputFile, Variant } from '../model.js';
-import { describeOrigin, render } from '../render.js';
+import { getChild } from '../../../base/tree/walk.js';
+import type { TargetModel, OutputFile, FinishedVariant } from '../model.js';
+import { describeOrigin, renderTemplate } from '../render.js';
 import { chooseToolGuards } from '../tool-guards.js';
-import { variantName } from '../variant-name.js';
+import { toVariantFileName } from '../variant-name.js';
 import { toJsonSchema } from './json-schema.js';
-import { keyTable } from './key-table.js';
-import { markdownCode } from './markdown.js';
-import { dataOf, printData, printEnv } from './print-data.js';
+import { listKeyRows } from './key-table.js';
+import { toMarkdownCode } from './markdown.js';
+import { toWrittenData, printData, printEnv } from './print-data.js';
 
 export const INGREDIENT_SCHEMA_FILE = 'ingredient.schema.json';
 
@@ -24,60 +24,69 @@ export const INGREDIENT_SCHEMA_FILE = 'ingredient.schema.json';
  * chosen at start-up, which a data file cannot do.
  */
 function emitPerVariant(
-  model: Model,
+  model: TargetModel,
   extension: string,
   template: TemplateSpecification,
   print: (tree: Mapping) => string,
 ): OutputFile[] {
   const { target, variants, active, followsCurrent } = model;
   const guards = chooseToolGuards(model);
-  const file = (name: string, { params, tree }: Variant): OutputFile => {
+  const file = (name: string, { params, tree }: FinishedVariant): OutputFile => {
     const view = { mark, origin: describeOrigin(target, params), guards };
-    const text = render(template, { ...view, body: print(tree) });
+    const text = renderTemplate(template, { ...view, body: print(tree) });
     return { path: join(target.out, `${name}.${extension}`), text };
   };
   const listed = target.variants && target.params.length > 0 ? variants : [];
   return [
     ...(listed.length > 0 && followsCurrent ? [] : [file('index', active)]),
     ...listed.map((variant) =>
-      file(`variants/${variantName(variant.params, target.params)}`, variant),
+      file(`variants/${toVariantFileName(variant.params, target.params)}`, variant),
     ),
   ];
 }
 
-export function emitJson(model: Model): OutputFile[] {
-  return emitPerVariant(model, 'json', jsonTemplate, (tree) => printData(dataOf(tree), 'json'));
+export function emitJson(model: TargetModel): OutputFile[] {
+  return emitPerVariant(model, 'json', jsonTemplate, (tree) =>
+    printData(toWrittenData(tree), 'json'),
+  );
 }
 
-export function emitYaml(model: Model): OutputFile[] {
-  return emitPerVariant(model, 'yaml', yamlTemplate, (tree) => printData(dataOf(tree), 'yaml'));
+export function emitYaml(model: TargetModel): OutputFile[] {
+  return emitPerVariant(model, 'yaml', yamlTemplate, (tree) =>
+    printData(toWrittenData(tree), 'yaml'),
+  );
 }
 
-export function emitEnv(model: Model): OutputFile[] {
+export function emitEnv(model: TargetModel): OutputFile[] {
   return emitPerVariant(model, 'env', envTemplate, (tree) =>
-    printEnv(dataOf(tree), model.report, (path) =>
-      keyPlace(path.reduce<Node>((node, key) => childOf(node, key) ?? node, tree)),
+    printEnv(toWrittenData(tree), model.report, (path) =>
+      getKeyPlace(path.reduce<Node>((node, key) => getChild(node, key) ?? node, tree)),
     ),
   );
 }
 
-export function emitSchema({ target, ingredientType }: Model): OutputFile[] {
+export function emitSchema({ target, ingredientType }: TargetModel): OutputFile[] {
   const body = printData(toJsonSchema(ingredientType(), target), 'json');
-  return [{ path: join(target.out, INGREDIENT_SCHEMA_FILE), text: render(jsonTemplate, { body }) }];
+  return [
+    {
+      path: join(target.out, INGREDIENT_SCHEMA_FILE),
+      text: renderTemplate(jsonTemplate, { body }),
+    },
+  ];
 }
 
-export function emitDocs(model: Model): OutputFile[] {
+export function emitDocs(model: TargetModel): OutputFile[] {
   const { name, params, out } = model.target;
   const parameters = params.map((each) => ({
-    name: markdownCode(each.name),
-    values: each.values.map(markdownCode).join(', '),
+    name: toMarkdownCode(each.name),
+    values: each.values.map(toMarkdownCode).join(', '),
   }));
   const view = {
     mark,
     guards: chooseToolGuards(model),
-    name: markdownCode(name),
+    name: toMarkdownCode(name),
     parameters,
-    rows: keyTable(model),
+    rows: listKeyRows(model),
   };
-  return [{ path: join(out, 'index.md'), text: render(docsTemplate, view) }];
+  return [{ path: join(out, 'index.md'), text: renderTemplate(docsTemplate, view) }];
 }

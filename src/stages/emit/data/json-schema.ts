@@ -3,9 +3,14 @@
 // any value in it may be a reference or a YAML tag.
 import { CASCADES, ignoresCase, RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
 import { Flag } from '../../../base/tree/node.js';
-import { optionsOf, type Property, type Type, visitTypes } from '../../../base/types/type.js';
+import {
+  listUnionMembers,
+  type Property,
+  type Type,
+  visitTypes,
+} from '../../../base/types/type.js';
 import type { Target } from '../../project/project.js';
-import { dataOf } from './print-data.js';
+import { toWrittenData } from './print-data.js';
 
 type JsonSchemaObject = Readonly<Record<string, unknown>>;
 
@@ -65,13 +70,13 @@ function holdsSecret(type: Type): boolean {
 }
 
 /** A key's default, if it is plain data that may be shown. */
-export function shownDefault({ default: node, secret, type }: Property): unknown {
+export function findShownDefault({ default: node, secret, type }: Property): unknown {
   const isHidden =
     !node ||
     secret ||
     node.flags & (Flag.Secret | Flag.Tagged | Flag.Deferred) ||
     holdsSecret(type);
-  return isHidden ? undefined : dataOf(node);
+  return isHidden ? undefined : toWrittenData(node);
 }
 
 function describeString(
@@ -107,9 +112,9 @@ export function toJsonSchema(root: Type, { schema, options }: Target): JsonSchem
 
   const describeValue = (type: Type, isSecret: boolean): JsonSchemaObject => ({
     anyOf: [
-      ...optionsOf(type).map((option) => describeOrRefer(option, isSecret)),
+      ...listUnionMembers(type).map((option) => describeOrRefer(option, isSecret)),
       ...others,
-      ...(optionsOf(type).some(({ kind }) => kind === 'object') ? [mergeArgument] : []),
+      ...(listUnionMembers(type).some(({ kind }) => kind === 'object') ? [mergeArgument] : []),
     ],
   });
 
@@ -118,7 +123,7 @@ export function toJsonSchema(root: Type, { schema, options }: Target): JsonSchem
     return {
       description,
       deprecated: deprecated === undefined ? undefined : true,
-      default: isSecret ? undefined : shownDefault(property),
+      default: isSecret ? undefined : findShownDefault(property),
       ...describeValue(type, isSecret || secret),
     };
   };

@@ -1,16 +1,20 @@
 // `docs` in `emit`: the rows of a Markdown table of every key, with its type, default, values and
 // environment variable. A secret's values are never shown.
-import { shortened } from '../../../base/diagnostics/wording.js';
+import { shortenText } from '../../../base/diagnostics/wording.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../../base/tree/path.js';
-import { bakedOf, startupKeyOf, withSectionsShown } from '../../../base/tree/startup-value.js';
+import {
+  getBakedFallback,
+  getStartupKey,
+  withSectionsShown,
+} from '../../../base/tree/startup-value.js';
 import { toJson } from '../../../base/tree/value.js';
-import { childOf } from '../../../base/tree/walk.js';
-import { optionsOf, type Property, type Type } from '../../../base/types/type.js';
-import type { Model } from '../model.js';
-import { shownDefault } from './json-schema.js';
-import { markdownCode, markdownText } from './markdown.js';
-import { dataOf } from './print-data.js';
+import { getChild } from '../../../base/tree/walk.js';
+import { listUnionMembers, type Property, type Type } from '../../../base/types/type.js';
+import type { TargetModel } from '../model.js';
+import { findShownDefault } from './json-schema.js';
+import { toMarkdownCode, escapeMarkdown } from './markdown.js';
+import { toWrittenData } from './print-data.js';
 
 /** One key, as cells of Markdown. */
 type KeyRow = Readonly<
@@ -21,7 +25,7 @@ const [MOST_VALUES, LONGEST_VALUE] = [6, 120];
 
 function showValue(value: unknown): string {
   const text = toJson(value);
-  return markdownCode(shortened(text, LONGEST_VALUE));
+  return toMarkdownCode(shortenText(text, LONGEST_VALUE));
 }
 
 function showType(whole: Type, isSecret: boolean, depth = 0): string {
@@ -38,7 +42,7 @@ function showType(whole: Type, isSecret: boolean, depth = 0): string {
         : kind,
     ];
   };
-  const options = [...new Set(optionsOf(whole).flatMap(show))];
+  const options = [...new Set(listUnionMembers(whole).flatMap(show))];
   return depth > 0 && options.length > 1 ? `(${options.join(' or ')})` : options.join(' or ');
 }
 
@@ -49,7 +53,7 @@ function showType(whole: Type, isSecret: boolean, depth = 0): string {
 function showValues(nodes: readonly Node[]): string {
   const leaves = nodes.filter((node) => node.kind !== 'mapping' || node.entries.size === 0);
   const data = leaves.map((node) =>
-    dataOf(node.kind === 'startup' ? (findShownFallback(node) ?? node) : node),
+    toWrittenData(node.kind === 'startup' ? (findShownFallback(node) ?? node) : node),
   );
   const shown = [...new Set(data.filter((value) => value !== undefined).map(showValue))];
   const more = shown.length > MOST_VALUES ? [`and ${shown.length - MOST_VALUES} more`] : [];
@@ -57,7 +61,9 @@ function showValues(nodes: readonly Node[]): string {
 }
 
 function findShownFallback(node: Node): Node | undefined {
-  return startupKeyOf(node)?.secret || node.flags & Flag.Secret ? undefined : bakedOf(node);
+  return getStartupKey(node)?.secret || node.flags & Flag.Secret
+    ? undefined
+    : getBakedFallback(node);
 }
 
 function createRow(
@@ -67,20 +73,20 @@ function createRow(
   isSecret: boolean,
 ): KeyRow {
   const { type, required, description, deprecated } = property;
-  const fallback = isSecret ? undefined : shownDefault(property);
-  const variables = new Set([property.env, ...nodes.map((node) => startupKeyOf(node)?.env)]);
+  const fallback = isSecret ? undefined : findShownDefault(property);
+  const variables = new Set([property.env, ...nodes.map((node) => getStartupKey(node)?.env)]);
   const notes = [
     isSecret && 'Secret.',
     deprecated === true ? 'Deprecated.' : deprecated && `Deprecated: ${deprecated}`,
     description,
   ];
   return {
-    key: markdownCode(showPath(path)),
-    type: markdownText(`${showType(type, isSecret)}${required ? '' : ', optional'}`),
+    key: toMarkdownCode(showPath(path)),
+    type: escapeMarkdown(`${showType(type, isSecret)}${required ? '' : ', optional'}`),
     default: fallback === undefined ? '' : showValue(fallback),
     values: isSecret ? '' : showValues(nodes),
-    variable: [...variables].flatMap((name) => (name ? markdownCode(name) : [])).join(', '),
-    description: notes.flatMap((note) => (note ? markdownText(note) : [])).join('<br>'),
+    variable: [...variables].flatMap((name) => (name ? toMarkdownCode(name) : [])).join(', '),
+    description: notes.flatMap((note) => (note ? escapeMarkdown(note) : [])).join('<br>'),
   };
 }
 
@@ -97,7 +103,7 @@ interface KeyParent {
 
 function* listRowsBelow(parent: KeyParent): Generator<KeyRow> {
   const { path, type, nodes, above } = parent;
-  for (const option of optionsOf(type)) {
+  for (const option of listUnionMembers(type)) {
     if (above.includes(option) && nodes.length === 0) {
       continue;
     }
@@ -113,7 +119,7 @@ function* listRowsBelow(parent: KeyParent): Generator<KeyRow> {
       }
     }
     for (const [key, property] of properties) {
-      const children = [...new Set(nodes.flatMap((node) => childOf(node, key) ?? []))];
+      const children = [...new Set(nodes.flatMap((node) => getChild(node, key) ?? []))];
       const holdsSecret = children.some(
         (node) => node.kind !== 'mapping' && node.flags & Flag.Secret,
       );
@@ -141,7 +147,7 @@ function* listRowsBelow(parent: KeyParent): Generator<KeyRow> {
 }
 
 /** A row for every key of every variant, whichever is active. */
-export function keyTable({ type, variants }: Model): KeyRow[] {
+export function listKeyRows({ type, variants }: TargetModel): KeyRow[] {
   const nodes = [...new Set(variants.map(({ tree }) => withSectionsShown(tree)))];
   return [...listRowsBelow({ path: [], type, nodes, isSecret: false, above: [] })];
 }

@@ -1,5 +1,5 @@
 /** Escapes text for a Markdown table cell, so that nothing in it is markup or a line break. */
-export function markdownText(text: string): string {
+export function escapeMarkdown(text: string): string {
   return text
     .trim()
     .replaceAll('&', '&amp;')
@@ -11,8 +11,8 @@ export function markdownText(text: string): string {
 }
 
 /** Text as inline code, or as escaped text if renderers would disagree on the code span. */
-export function markdownCode(text: string): string {
+export function toMarkdownCode(text: string): string {
   return /^\S(.*\S)?$/.test(text) && !/[`|<\p{Cc}]/u.test(text)
     ? `\`${text}\``
-    : markdownText(text);
+    : escapeMarkdown(text);
 }

@@ -1,14 +1,14 @@
-// Prints a configuration as a JSON, YAML or .env document. `dataOf` turns a tree into plain data,
+// Prints a configuration as a JSON, YAML or .env document. `toWrittenData` turns a tree into plain data,
 // and `printData` turns that into text.
 import { fail, ignore, mapAll, type Report, warning } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { type KeyPath, showPath, variableFor } from '../../../base/tree/path.js';
+import { type KeyPath, showPath, toVariableName } from '../../../base/tree/path.js';
 import { toJson, toValue } from '../../../base/tree/value.js';
 
-/** Caches `dataOf` by node, since variants share most of their nodes. */
+/** Caches `toWrittenData` by node, since variants share most of their nodes. */
 const writtenData = new WeakMap<Node, unknown>();
 
 /**
@@ -16,18 +16,18 @@ const writtenData = new WeakMap<Node, unknown>();
  * whole, as in the modules. The same node always gives the same object, so printers can cache by
  * it.
  */
-export function dataOf(node: Node): unknown {
+export function toWrittenData(node: Node): unknown {
   if (node.kind !== 'mapping' && node.flags & (Flag.Secret | Flag.AwaitsStartup)) {
     return undefined;
   }
   if (node.kind === 'list') {
-    return remember(writtenData, node, () => toValue(node, 'data'));
+    return getOrCreate(writtenData, node, () => toValue(node, 'data'));
   }
   if (node.kind !== 'mapping') {
     return toValue(node, 'data');
   }
-  return remember(writtenData, node, () => {
-    const pairs = Array.from(node.entries, ([key, child]) => [key, dataOf(child)] as const);
+  return getOrCreate(writtenData, node, () => {
+    const pairs = Array.from(node.entries, ([key, child]) => [key, toWrittenData(child)] as const);
     return Object.freeze(Object.fromEntries(pairs.filter(([, value]) => value !== undefined)));
   });
 }
@@ -183,7 +183,7 @@ const flattenToVariables = cachePrinter((value, position): PrintedVariable[] => 
       flattenToVariables(child, JSON.stringify([...path, key])),
     );
   }
-  const [name, text] = [variableFor(path), printEnvValue(value)];
+  const [name, text] = [toVariableName(path), printEnvValue(value)];
   return [{ path, name, line: text === undefined ? undefined : `${name}=${text}\n` }];
 });
 

@@ -2,19 +2,24 @@
 // Handlebars template with each variant's values, and reports a failure at its line in the
 // template.
 import { resolve } from 'node:path';
-import { fail, failFrom, Failure, messageOf } from '../../../base/diagnostics/problem.js';
-import { type Place, type Source, wholeOf } from '../../../base/diagnostics/source.js';
-import { suggest } from '../../../base/diagnostics/wording.js';
+import {
+  fail,
+  failWithCause,
+  Failure,
+  getErrorMessage,
+} from '../../../base/diagnostics/problem.js';
+import { type Place, type Source, toWholePlace } from '../../../base/diagnostics/source.js';
+import { suggestName } from '../../../base/diagnostics/wording.js';
 import { withForwardSlashes } from '../../../base/host/locations.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { Fields, textOf } from '../../../base/options/fields.js';
+import { SettingFields, readSettingText } from '../../../base/options/fields.js';
 import { fillPlaceholders } from '../../../base/options/placeholders.js';
 import type { Node } from '../../../base/tree/node.js';
-import { paramOf } from '../../../base/tree/params.js';
+import { getParam } from '../../../base/tree/params.js';
 import { toJson } from '../../../base/tree/value.js';
-import type { Model, OutputFile, Variant } from '../model.js';
-import { variantName } from '../variant-name.js';
-import { dataOf } from './print-data.js';
+import type { TargetModel, OutputFile, FinishedVariant } from '../model.js';
+import { toVariantFileName } from '../variant-name.js';
+import { toWrittenData } from './print-data.js';
 
 type HandlebarsEngine = typeof import('handlebars');
 type HandlebarsHelper = (this: unknown, ...args: unknown[]) => unknown;
@@ -70,7 +75,7 @@ function failInTemplate(thrown: unknown, source: Source): never {
   if (thrown instanceof Failure) {
     throw thrown;
   }
-  const text = messageOf(thrown);
+  const text = getErrorMessage(thrown);
   const { lineNumber = Number(/^\w+ error on line (\d+)/.exec(text)?.[1]), column } = Object(
     thrown,
   ) as {
@@ -79,17 +84,22 @@ function failInTemplate(thrown: unknown, source: Source): never {
   };
   const partial = source.text.search(/\{\{~?#?>/);
   const lacksPartial = /^The partial .* could not be found/.test(text) && partial >= 0;
-  const guessed = lacksPartial ? { source, start: partial, end: partial + 3 } : wholeOf(source);
+  const guessed = lacksPartial
+    ? { source, start: partial, end: partial + 3 }
+    : toWholePlace(source);
   const at = lineNumber ? locateLine(source, lineNumber, column) : guessed;
   const reason = simplifyParserMessage(text);
   const hint = lacksPartial
     ? 'define it in this file, with `{{#*inline "name"}}`'
     : 'write `\\{{` for braces that are text';
-  return failFrom(reason, 'template', `the template ${source.name} cannot be used`, at, hint);
+  return failWithCause(reason, 'template', `the template ${source.name} cannot be used`, at, hint);
 }
 
 /** Compiles a user's template. A helper that fails, built in or not, is reported at its call. */
-function compileTemplate(source: Source, { helpers, host }: Model): (context: object) => string {
+function compileTemplate(
+  source: Source,
+  { helpers, host }: TargetModel,
+): (context: object) => string {
   const engine = loadPackage<HandlebarsEngine>('handlebars').create();
   joinAsText(engine);
   const all = new Map<string, HandlebarsHelper>([
@@ -110,15 +120,15 @@ function compileTemplate(source: Source, { helpers, host }: Model): (context: ob
         const call = args.at(-1) as HelperCall;
         const at = call.loc
           ? locateLine(source, call.loc.start.line, call.loc.start.column)
-          : wholeOf(source);
+          : toWholePlace(source);
         if (name !== 'helperMissing') {
-          failFrom(thrown, 'template', `the helper \`${call.name}\` failed`, at);
+          failWithCause(thrown, 'template', `the helper \`${call.name}\` failed`, at);
         }
         return fail(
           'template',
           `there is no helper \`${call.name}\``,
           at,
-          suggest(call.name, known),
+          suggestName(call.name, known),
         );
       }
     });
@@ -143,12 +153,16 @@ export const TEMPLATE_KEYS = ['template', 'to'];
 const EXAMPLE = 'write `{ template: site.hbs, to: "nginx/{env}.conf" }`';
 
 /** The absolute path that `to` gives for a variant. Each `{param}` becomes a safe file name. */
-function fillOutputPath(to: Node, { params }: Variant, { host, target }: Model): string {
-  const path = fillPlaceholders(textOf(to, '`to`'), (name) => {
-    const value = paramOf(params, name);
+function fillOutputPath(
+  to: Node,
+  { params }: FinishedVariant,
+  { host, target }: TargetModel,
+): string {
+  const path = fillPlaceholders(readSettingText(to, '`to`'), (name) => {
+    const value = getParam(params, name);
     if (value === undefined) {
       const hint =
-        suggest(name, Object.keys(params)) ?? 'declare it under `params`, or double the braces';
+        suggestName(name, Object.keys(params)) ?? 'declare it under `params`, or double the braces';
       fail(
         'missing-parameter',
         `\`to\` needs the parameter \`${name}\`, which the target does not have`,
@@ -165,7 +179,7 @@ function fillOutputPath(to: Node, { params }: Variant, { host, target }: Model):
       default: undefined,
       at: to,
     };
-    return variantName(params, [parameter ?? undeclared]);
+    return toVariantFileName(params, [parameter ?? undeclared]);
   });
   if (/(^|[/\\])\.{0,2}$|\0/.test(path)) {
     fail('bad-option', '`to` must name a file', to, EXAMPLE);
@@ -174,21 +188,22 @@ function fillOutputPath(to: Node, { params }: Variant, { host, target }: Model):
 }
 
 /** Renders the template once for each distinct path that `to` gives. */
-export function emitTemplate(model: Model, item: Node): OutputFile[] {
+export function emitTemplate(model: TargetModel, item: Node): OutputFile[] {
   const { host, variants, active } = model;
   const fields =
-    item.kind === 'mapping' ? new Fields(item, 'a template', TEMPLATE_KEYS) : undefined;
+    item.kind === 'mapping' ? new SettingFields(item, 'a template', TEMPLATE_KEYS) : undefined;
   const [template, to] = [fields?.get('template'), fields?.get('to')];
   if (!template || !to) {
     fail('bad-option', 'a template needs both `template` and `to`', item, EXAMPLE);
   }
-  const file = host.locate(textOf(template, '`template`'), template);
+  const file = host.locate(readSettingText(template, '`template`'), template);
   const fill = compileTemplate(host.source(file, template) ?? host.missing(file, template), model);
 
   // Of the variants that share a path, the one most like the active variant is written.
-  const likeness = ({ params }: Variant): number =>
-    Object.entries(params).filter(([name, value]) => paramOf(active.params, name) === value).length;
-  const chosen = new Map<string, Variant>();
+  const likeness = ({ params }: FinishedVariant): number =>
+    Object.entries(params).filter(([name, value]) => getParam(active.params, name) === value)
+      .length;
+  const chosen = new Map<string, FinishedVariant>();
   for (const variant of variants) {
     const path = fillOutputPath(to, variant, model);
     const rival = chosen.get(path);
@@ -199,6 +214,6 @@ export function emitTemplate(model: Model, item: Node): OutputFile[] {
   }
   return Array.from(chosen, ([path, { tree, params }]) => ({
     path,
-    text: fill({ config: dataOf(tree), params }),
+    text: fill({ config: toWrittenData(tree), params }),
   }));
 }

@@ -1,17 +1,17 @@
 // One variable, such as NODE_ENV, may both choose the variant and fill a start-up key (a key that
 // is read when the program starts). This warns if the two disagree, in the build and at start-up.
-import { asAdvice, labelled, warning } from '../../../base/diagnostics/problem.js';
-import { toChoices } from '../../../base/tree/choices.js';
+import { asAdvice, labelPlace, warning } from '../../../base/diagnostics/problem.js';
+import { toChoices } from '../../../base/tree/params.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { Flag } from '../../../base/tree/node.js';
 import { showPath } from '../../../base/tree/path.js';
-import { keysIn } from '../../../base/tree/startup-value.js';
+import { listKeyUses } from '../../../base/tree/startup-value.js';
 import { matchVariant } from '../../../runtime/choice.js';
 import { listVariables } from '../../../runtime/load.js';
-import type { Parameter } from '../../project/project.js';
-import type { Model } from '../model.js';
+import type { TargetParameter } from '../../project/project.js';
+import type { TargetModel } from '../model.js';
 import type { SourceFile } from '../print/source-file.js';
-import { data, quote } from '../print/syntax.js';
+import { printInline, printStringLiteral } from '../print/syntax.js';
 import { LOAD_RUNTIME } from './load-table.js';
 
 /**
@@ -19,11 +19,11 @@ import { LOAD_RUNTIME } from './load-table.js';
  * expression for the variant's parameters.
  */
 export function printAgreementChecks(
-  { target, variants }: Model,
+  { target, variants }: TargetModel,
   file: SourceFile,
   { loaded, params }: { loaded: string; params: string },
 ): string {
-  const uses = keysIn(...variants.map(({ tree }) => tree));
+  const uses = listKeyUses(...variants.map(({ tree }) => tree));
   const keys = new Map(uses.map(({ key }) => [showPath(key.path), key]));
   let code = loaded;
   for (const key of keys.values()) {
@@ -32,19 +32,22 @@ export function printAgreementChecks(
       ({ from, otherwise }) => from[0] === key.env && otherwise === undefined,
     );
     if (parameter) {
-      const path = data(key.path.slice(target.base?.value.length));
-      const value = `${params}[${quote(parameter.name)}]`;
-      code = `${file.importOwn(LOAD_RUNTIME, 'expectChosen')}(${code}, ${path}, ${value}, ${quote(key.env)})`;
+      const path = printInline(key.path.slice(target.base?.value.length));
+      const value = `${params}[${printStringLiteral(parameter.name)}]`;
+      code = `${file.importOwn(LOAD_RUNTIME, 'expectChosen')}(${code}, ${path}, ${value}, ${printStringLiteral(key.env)})`;
     }
   }
   return code;
 }
 
-function warnOfFallback({ target, variants, report }: Model, parameter: Parameter): void {
+function warnOfFallback(
+  { target, variants, report }: TargetModel,
+  parameter: TargetParameter,
+): void {
   const { name, from, at } = parameter;
   const taken = parameter.default ?? matchVariant(toChoices(target), new Map())?.params[name];
   const trees = variants.filter(({ params }) => params[name] === taken).map(({ tree }) => tree);
-  for (const { key, baked } of keysIn(...trees)) {
+  for (const { key, baked } of listKeyUses(...trees)) {
     const variable = listVariables(key).find((each) => from.includes(each));
     const isShown = baked?.kind === 'scalar' && !key.secret && !(baked.flags & Flag.Secret);
     if (variable === undefined || !isShown || [taken, 'null', ''].includes(String(baked.value))) {
@@ -53,7 +56,7 @@ function warnOfFallback({ target, variants, report }: Model, parameter: Paramete
     const message = `without ${variable}, ${describePath(key.path)} is \`${baked.value}\`, but the variant has ${name}=${taken}`;
     const hint = `give the key and the parameter the same default`;
     report(
-      asAdvice(warning('default-variant', message, [baked, labelled(at, 'the parameter')], hint)),
+      asAdvice(warning('default-variant', message, [baked, labelPlace(at, 'the parameter')], hint)),
     );
   }
 }
@@ -61,6 +64,6 @@ function warnOfFallback({ target, variants, report }: Model, parameter: Paramete
 /**
  * For `current`: warns of a key whose default is not the value that its parameter falls back on.
  */
-export function warnOfDisagreeingDefaults(model: Model): void {
+export function warnOfDisagreeingDefaults(model: TargetModel): void {
   model.target.params.forEach((parameter) => warnOfFallback(model, parameter));
 }

@@ -2,10 +2,10 @@
 // `write-env.sh`, `diff` and `verify` all use this list.
 import type { Node } from '../../../base/tree/node.js';
 import { showPath } from '../../../base/tree/path.js';
-import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
+import { listKeyUses, type KeyUse } from '../../../base/tree/startup-value.js';
 import { listVariables } from '../../../runtime/load.js';
-import type { Parameter, Target } from '../../project/project.js';
-import { emits } from '../model.js';
+import type { TargetParameter, Target } from '../../project/project.js';
+import { hasOutputKind } from '../model.js';
 
 /** A start-up key, a parameter or the overrides, and the environment variables that give it. */
 export interface DeploymentVariable {
@@ -20,8 +20,10 @@ export interface DeploymentVariable {
 }
 
 /** The parameters whose variables the program reads when it starts. */
-export function listStartupParameters(target: Target): Parameter[] {
-  return emits(target, 'current') ? target.params.filter(({ from }) => from.length > 0) : [];
+export function listStartupParameters(target: Target): TargetParameter[] {
+  return hasOutputKind(target, 'current')
+    ? target.params.filter(({ from }) => from.length > 0)
+    : [];
 }
 
 export function describeKeyVariable({ key, baked, isInSection }: KeyUse): DeploymentVariable {
@@ -52,7 +54,7 @@ export function listDeploymentVariables(target: Target, tree: Node): DeploymentV
     secret: false,
   }));
   // A key is listed again for each value that refers to it.
-  const keys = keysIn(tree).map(describeKeyVariable);
+  const keys = listKeyUses(tree).map(describeKeyVariable);
   return [
     ...choosing,
     ...new Map(keys.map((each) => [each.subject, each])).values(),

@@ -4,19 +4,19 @@
 import { join } from 'node:path';
 import template from '../../../../templates/env-example.hbs';
 import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
-import { openKey, type OpenKey } from '../../../base/startup/open-key.js';
+import { openKey, type OpenKey } from '../../../base/startup/planner.js';
 import { describeType } from '../../../base/tree/describe.js';
-import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
-import { remember } from '../../../base/tree/memo.js';
+import { GENERATED_MARK } from '../../../base/host/files/files.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { Flag } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
-import { keysIn } from '../../../base/tree/startup-value.js';
+import { listKeyUses } from '../../../base/tree/startup-value.js';
 import { toValue } from '../../../base/tree/value.js';
-import type { Parameter, Target } from '../../project/project.js';
+import type { TargetParameter, Target } from '../../project/project.js';
 import { printEnvValue } from '../data/print-data.js';
-import { emits, type Model, type OutputFile } from '../model.js';
-import { commentLines } from '../print/syntax.js';
-import { render } from '../render.js';
+import { hasOutputKind, type TargetModel, type OutputFile } from '../model.js';
+import { toCommentLines } from '../print/syntax.js';
+import { renderTemplate } from '../render.js';
 import { describeKeyVariable } from './deployment-variables.js';
 
 /** One variable's lines. */
@@ -92,9 +92,9 @@ function toKeyEntry(
   };
 }
 
-function describeParameter(parameter: Parameter, target: Target): string {
+function describeParameter(parameter: TargetParameter, target: Target): string {
   const { name, values } = parameter;
-  const when = emits(target, 'current') ? 'when the program starts' : 'in a build';
+  const when = hasOutputKind(target, 'current') ? 'when the program starts' : 'in a build';
   const fallback = parameter.default === undefined ? '' : `; by default ${parameter.default}`;
   // With a line for each value, two branches that each add one merge.
   return values.length > MOST_VALUES_ON_A_LINE
@@ -105,19 +105,19 @@ function describeParameter(parameter: Parameter, target: Target): string {
 /**
  * `.env.example`: the variables that choose the variant, and then those of every variant's keys.
  */
-export function envExample({ target, active, variants }: Model): OutputFile {
+export function emitEnvExample({ target, active, variants }: TargetModel): OutputFile {
   const byVariable = new Map<string, KeyInVariant[]>();
   const activeFirst = [
     ...variants.filter(({ params }) => params === active.params),
     ...variants.filter(({ params }) => params !== active.params),
   ];
   for (const { params, tree, input } of activeFirst) {
-    const given = keysIn(input ?? tree).filter(({ baked }) => baked);
+    const given = listKeyUses(input ?? tree).filter(({ baked }) => baked);
     const withFallback = new Set(given.map(({ key }) => key.env));
-    for (const open of keysIn(tree).map(openKey)) {
+    for (const open of listKeyUses(tree).map(openKey)) {
       const isValidatorDefault = open.baked !== undefined && !withFallback.has(open.key.env);
       const use = { params, open, value: printDefault(open), isValidatorDefault };
-      remember(byVariable, open.key.env, () => []).push(use);
+      getOrCreate(byVariable, open.key.env, () => []).push(use);
     }
   }
   const entries = new Map<string, ExampleEntry>();
@@ -143,11 +143,11 @@ export function envExample({ target, active, variants }: Model): OutputFile {
   }
   const variables = Array.from(entries.values(), ({ name, notes, ...line }) => ({
     ...line,
-    name: commentLines(name).join(' '),
-    comments: commentLines(notes.filter(Boolean).join('\n')),
+    name: toCommentLines(name).join(' '),
+    comments: toCommentLines(notes.filter(Boolean).join('\n')),
   }));
   return {
     path: join(target.out, '.env.example'),
-    text: render(template, { mark: GENERATED_MARK, variables }),
+    text: renderTemplate(template, { mark: GENERATED_MARK, variables }),
   };
 }

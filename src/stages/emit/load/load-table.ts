@@ -2,22 +2,22 @@
 // read and where their values go. An `Encoder` makes each call in it, either for real or as code to
 // print, so that the commands and the generated module follow the same table.
 import { createLiveEncoder, type Encoder } from '../../../base/startup/encoder.js';
-import { Planner } from '../../../base/startup/planner.js';
+import { LoadTableBuilder } from '../../../base/startup/planner.js';
 import { findSecrets } from '../../../base/startup/secret-paths.js';
 import { TypeTable } from '../../../base/startup/type-table.js';
 import type { Pass, Plan } from '../../../runtime/load.js';
 import type { Validator } from '../../../runtime/validate.js';
-import type { Model, Variant } from '../model.js';
+import type { TargetModel, FinishedVariant } from '../model.js';
 import type { SourceFile } from '../print/source-file.js';
-import { Call, Code } from '../print/syntax.js';
+import { CallCode, RawCode } from '../print/syntax.js';
 import { AS_VALUE, printTree } from '../print/values.js';
 
 /** The generated module that holds the runtime functions which a load table calls. */
 export const LOAD_RUNTIME = 'load-runtime';
 
 function encodeOverrides(
-  { target, overrides }: Model,
-  variant: Variant,
+  { target, overrides }: TargetModel,
+  variant: FinishedVariant,
   encoder: Encoder,
 ): Pass | undefined {
   if (!target.overrides || !overrides) {
@@ -35,8 +35,8 @@ function encodeOverrides(
 }
 
 function encodeSecrets(
-  { host, overrides }: Model,
-  { tree, input }: Variant,
+  { host, overrides }: TargetModel,
+  { tree, input }: FinishedVariant,
   encoder: Encoder,
 ): Pass | undefined {
   // An override may bring a secret that no layer has.
@@ -45,11 +45,15 @@ function encodeSecrets(
 }
 
 /** One variant's load table. It holds real functions and can be run, unless an encoder is given. */
-export function planOf(model: Model, variant: Variant, codeEncoder?: Encoder): Plan {
+export function createLoadTable(
+  model: TargetModel,
+  variant: FinishedVariant,
+  codeEncoder?: Encoder,
+): Plan {
   const { validator, host, target } = model;
   const { tree, input } = variant;
   const encoder = codeEncoder ?? createLiveEncoder(host);
-  const planner = new Planner(encoder, {
+  const planner = new LoadTableBuilder(encoder, {
     base: target.base?.value ?? [],
     hasOverrides: target.overrides !== undefined,
     allowsUnknown: input !== undefined || target.options.unknownKeys === 'infer',
@@ -57,11 +61,11 @@ export function planOf(model: Model, variant: Variant, codeEncoder?: Encoder): P
   });
   const plan =
     validator && input
-      ? planner.planValidated(
+      ? planner.buildValidated(
           input,
           (codeEncoder ? codeEncoder.value(validator) : validator.load()) as Validator,
         )
-      : planner.plan(tree, model.type);
+      : planner.build(tree, model.type);
   return {
     ...plan,
     secrets: encodeSecrets(model, variant, encoder),
@@ -72,13 +76,17 @@ export function planOf(model: Model, variant: Variant, codeEncoder?: Encoder): P
 /**
  * The load table to print in `file` with `dataBlock`. Its functions are `Code`, and cannot be run.
  */
-export function planIn(file: SourceFile, model: Model, variant: Variant): Plan {
-  const call = (name: string, ...args: unknown[]): Code => {
+export function createPrintableLoadTable(
+  file: SourceFile,
+  model: TargetModel,
+  variant: FinishedVariant,
+): Plan {
+  const call = (name: string, ...args: unknown[]): RawCode => {
     const given = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
-    return new Call(file.importOwn(LOAD_RUNTIME, name), given);
+    return new CallCode(file.importOwn(LOAD_RUNTIME, name), given);
   };
-  return planOf(model, variant, {
+  return createLoadTable(model, variant, {
     call: call as Encoder['call'],
-    value: (node) => new Code(printTree(node, AS_VALUE, file, 3)),
+    value: (node) => new RawCode(printTree(node, AS_VALUE, file, 3)),
   });
 }

@@ -3,22 +3,25 @@
 // variant, and that those which the variant requires are set.
 import { join } from 'node:path';
 import template from '../../../../templates/write-env.hbs';
-import { asAdvice, fail, labelled, warning } from '../../../base/diagnostics/problem.js';
-import { peekAt } from '../../../base/host/files/files.js';
-import { openKey } from '../../../base/startup/open-key.js';
+import { asAdvice, fail, labelPlace, warning } from '../../../base/diagnostics/problem.js';
+import { GENERATED_MARK, peekFileText } from '../../../base/host/files/files.js';
+import { openKey } from '../../../base/startup/planner.js';
 import { holdsSecretType, readsSecret } from '../../../base/startup/secret-paths.js';
-import { toChoices } from '../../../base/tree/choices.js';
+import {
+  findDistinguishing,
+  labelVariant,
+  type Params,
+  toChoices,
+} from '../../../base/tree/params.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { findDistinguishing, labelVariant, type Params } from '../../../base/tree/params.js';
-import { keysIn, type KeyUse } from '../../../base/tree/startup-value.js';
+import { listKeyUses, type KeyUse } from '../../../base/tree/startup-value.js';
 import { takesEmptyText } from '../../../base/types/read-text.js';
 import { findForced } from '../../../runtime/choice.js';
-import type { Parameter, Target } from '../../project/project.js';
-import { emits, type Model, type OutputFile } from '../model.js';
-import { render } from '../render.js';
+import type { TargetParameter, Target } from '../../project/project.js';
+import { hasOutputKind, type TargetModel, type OutputFile } from '../model.js';
+import { renderTemplate } from '../render.js';
 import { describeKeyVariable, listDeploymentVariables } from './deployment-variables.js';
 
 function quoteForShell(text: string): string {
@@ -56,7 +59,7 @@ function printVariantTest(
 /**
  * Reads a parameter as the `current` module does. Its shell variable stays empty if it is unset.
  */
-function printParameter(target: Target, parameter: Parameter): string[] {
+function printParameter(target: Target, parameter: TargetParameter): string[] {
   const { name, values, from, otherwise } = parameter;
   const own = nameInShell(target, name);
   const expansion = from.reduceRight((inner, variable) => `\${${variable}:-${inner}}`, '');
@@ -72,7 +75,10 @@ function printParameter(target: Target, parameter: Parameter): string[] {
 }
 
 /** Refuses an unset parameter, unless the others leave it only one value. */
-function printUnsetParameter({ target, variants }: Model, parameter: Parameter): string[] {
+function printUnsetParameter(
+  { target, variants }: TargetModel,
+  parameter: TargetParameter,
+): string[] {
   const { name, values, from } = parameter;
   const own = nameInShell(target, name);
   const choices = toChoices(target);
@@ -114,19 +120,19 @@ function printExclusions(target: Target): string[] {
 }
 
 /** Refuses each unset variable that the page's variant requires. */
-function printRequiredKeys({ target, variants, active }: Model): string[] {
-  const possible = emits(target, 'current') ? variants : [active];
+function printRequiredKeys({ target, variants, active }: TargetModel): string[] {
+  const possible = hasOutputKind(target, 'current') ? variants : [active];
   // An override may give any key.
   const isOverridden = target.overrides ? `\${${target.overrides.value}:+set}` : '';
   const needing = new Map<string, Set<Params>>();
   for (const { params, tree } of possible) {
-    for (const open of keysIn(tree).map(openKey)) {
+    for (const open of listKeyUses(tree).map(openKey)) {
       const { names, required } = describeKeyVariable(open);
       const keepsEmpty = !open.key.emptyIsUnset && takesEmptyText(open.type);
       const isSet = names.map((name) => `\${${name}${keepsEmpty ? '' : ':'}+set}`).join('');
       const line = `[ "${isSet}${isOverridden}" ] || ${printRefusal(`${names.join(' or ')} is not set`)}`;
       if (required) {
-        remember(needing, line, () => new Set()).add(params);
+        getOrCreate(needing, line, () => new Set()).add(params);
       }
     }
   }
@@ -140,9 +146,9 @@ function printRequiredKeys({ target, variants, active }: Model): string[] {
 }
 
 /** The lines that fail a deployment whose page would throw, or would have to guess its variant. */
-function printShellChecks(model: Model): string[] {
+function printShellChecks(model: TargetModel): string[] {
   const { target } = model;
-  if (!emits(target, 'current')) {
+  if (!hasOutputKind(target, 'current')) {
     return printRequiredKeys(model);
   }
   const withoutDefault = target.params.filter((parameter) => parameter.default === undefined);
@@ -156,12 +162,12 @@ function printShellChecks(model: Model): string[] {
 
 const SHELL_SCRIPT = 'write-env.sh';
 
-function refuseSecret({ key, baked }: KeyUse, { host }: Model, item: Node): void {
+function refuseSecret({ key, baked }: KeyUse, { host }: TargetModel, item: Node): void {
   if (readsSecret(key, host) || holdsSecretType(key.type) || (baked?.flags ?? 0) & Flag.Secret) {
     fail(
       'written-secret',
       `\`sh\` would show the secret ${describePath(key.path)} to every visitor of the page`,
-      [item, labelled(key.place, 'the secret')],
+      [item, labelPlace(key.place, 'the secret')],
       'give the page a target of its own, which leaves the secrets out with `pick`',
     );
   }
@@ -177,10 +183,10 @@ function printVariableLine(name: string, item: Node): string {
 }
 
 /** Keeps git from giving the script CRLF, which no shell runs. A user's own file is left alone. */
-function emitGitAttributes({ target, host, report }: Model, item: Node): OutputFile[] {
+function emitGitAttributes({ target, host, report }: TargetModel, item: Node): OutputFile[] {
   const path = join(target.out, '.gitattributes');
   const rule = `${SHELL_SCRIPT} text eol=lf`;
-  const found = peekAt(path);
+  const found = peekFileText(path);
   if (found === '' || found.includes(GENERATED_MARK)) {
     return [{ path, text: `# ${GENERATED_MARK}.\n${rule}\n` }];
   }
@@ -193,13 +199,13 @@ function emitGitAttributes({ target, host, report }: Model, item: Node): OutputF
   return [];
 }
 
-export function emitShellScript(model: Model, item: Node): OutputFile[] {
+export function emitShellScript(model: TargetModel, item: Node): OutputFile[] {
   const { target, variants } = model;
-  keysIn(...variants.map(({ tree }) => tree)).forEach((use) => refuseSecret(use, model, item));
+  listKeyUses(...variants.map(({ tree }) => tree)).forEach((use) => refuseSecret(use, model, item));
   const read = variants.flatMap(({ tree }) => listDeploymentVariables(target, tree));
   const names = new Set(read.flatMap((variable) => variable.names));
   const variables = Array.from(names, (name) => printVariableLine(name, item));
   const checks = printShellChecks(model);
-  const text = render(template, { mark: GENERATED_MARK, variables, checks });
+  const text = renderTemplate(template, { mark: GENERATED_MARK, variables, checks });
   return [{ path: join(target.out, SHELL_SCRIPT), text }, ...emitGitAttributes(model, item)];
 }

@@ -4,18 +4,17 @@
 import { basename, join } from 'node:path';
 import template from '../../../../templates/gitignore.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
-import { type Place, positionOf } from '../../../base/diagnostics/source.js';
-import { peekAt } from '../../../base/host/files/files.js';
-import { unobserved } from '../../../base/host/inputs/observer.js';
-import { isInside, isUrl, relativePath } from '../../../base/host/locations.js';
-import { keyPlace } from '../../../base/tree/build.js';
-import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
+import { type Place, findPosition } from '../../../base/diagnostics/source.js';
+import { GENERATED_MARK, peekFileText } from '../../../base/host/files/files.js';
+import { runUnobserved } from '../../../base/host/inputs/observer.js';
+import { isInside, isUrl, toRelativePath } from '../../../base/host/locations.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
 import type { Node } from '../../../base/tree/node.js';
-import { optionsOf, type Type } from '../../../base/types/type.js';
-import type { Model, OutputFile } from '../model.js';
+import { listUnionMembers, type Type } from '../../../base/types/type.js';
+import type { TargetModel, OutputFile } from '../model.js';
 import { emitTypeDeclarations } from '../modules/modules.js';
 import { listAliases } from '../modules/types-module.js';
-import { render } from '../render.js';
+import { renderTemplate } from '../render.js';
 import { printSourceMap, type Segment } from './source-map.js';
 
 /** A key of the generated types: its values in the variants, and its types. */
@@ -41,9 +40,11 @@ function listObjectEntries(node: Node): ReadonlyMap<string, Node>[] {
 
 /** The object types among these types and their array items. An array type may be recursive. */
 function listObjectTypes(types: readonly Type[]): Type[] {
-  const reached = new Set(types.flatMap(optionsOf));
+  const reached = new Set(types.flatMap(listUnionMembers));
   for (const { tuple = [], items } of reached) {
-    [...tuple, ...(items ? [items] : [])].flatMap(optionsOf).forEach((item) => reached.add(item));
+    [...tuple, ...(items ? [items] : [])]
+      .flatMap(listUnionMembers)
+      .forEach((item) => reached.add(item));
   }
   return [...reached].filter(({ kind }) => kind === 'object');
 }
@@ -75,7 +76,7 @@ function isInLocalFile({ source: { location } }: Place): boolean {
 function listLayers(node: Node): Place[] {
   const places: Place[] = [];
   for (let layer: Node | undefined = node; layer; layer = layer.overridden) {
-    places.unshift(keyPlace(layer));
+    places.unshift(getKeyPlace(layer));
   }
   return places;
 }
@@ -99,7 +100,7 @@ const NOWHERE = { source: 'unmapped', sourceLine: 0, sourceColumn: 0 };
 type ChildFinder = ReturnType<typeof createChildFinder>;
 
 /** The origin of each type alias. An alias that several keys share leads only to the schema. */
-function findAliasOrigins(model: Model): Map<string, KeyOrigin> {
+function findAliasOrigins(model: TargetModel): Map<string, KeyOrigin> {
   const trees = model.variants.map(({ tree }) => tree);
   const root = { nodes: trees, types: [model.type], declarations: [] };
   const sections = createChildFinder(root);
@@ -114,15 +115,15 @@ function findAliasOrigins(model: Model): Map<string, KeyOrigin> {
 
 /** The segments that map the columns from `start` to `end` to a place, and nothing before them. */
 function mapKey(start: number, end: number, place: Place, out: string): Segment[] {
-  const source = relativePath(out, place.source.location ?? '');
+  const source = toRelativePath(out, place.source.location ?? '');
   const locate = (column: number, offset: number): Segment => {
-    const position = positionOf({ ...place, start: offset }) ?? { line: 1, column: 1 };
+    const position = findPosition({ ...place, start: offset }) ?? { line: 1, column: 1 };
     return { column, source, sourceLine: position.line - 1, sourceColumn: position.column - 1 };
   };
   return [{ ...NOWHERE, column: start - 1 }, locate(start, place.start), locate(end, place.end)];
 }
 
-function mapDeclarations(model: Model, { path, text }: OutputFile): OutputFile {
+function mapDeclarations(model: TargetModel, { path, text }: OutputFile): OutputFile {
   const aliases = findAliasOrigins(model);
   /** The alias and the keys that hold the current line, the innermost last. */
   let holders: { indent: number; children: ChildFinder }[] = [];
@@ -153,14 +154,14 @@ function mapDeclarations(model: Model, { path, text }: OutputFile): OutputFile {
 }
 
 /** Nothing where `out` holds the project, or a `.gitignore` of the user's. */
-function emitGitignore({ host, target: { out } }: Model): OutputFile[] {
+function emitGitignore({ host, target: { out } }: TargetModel): OutputFile[] {
   const path = join(out, '.gitignore');
-  const found = unobserved(() => peekAt(path));
+  const found = runUnobserved(() => peekFileText(path));
   const isUsers = isInside(out, host.root) || (found !== '' && !found.includes(GENERATED_MARK));
-  return isUsers ? [] : [{ path, text: render(template, { mark: GENERATED_MARK }) }];
+  return isUsers ? [] : [{ path, text: renderTemplate(template, { mark: GENERATED_MARK }) }];
 }
 
-export function emitDeclarationMaps(model: Model, item: Node): OutputFile[] {
+export function emitDeclarationMaps(model: TargetModel, item: Node): OutputFile[] {
   const declarations = emitTypeDeclarations(model);
   if (declarations.length === 0) {
     const hint = 'add `dts`, `js` or `cjs` to `emit`';

@@ -1,5 +1,5 @@
 // Writes version 3 of the source map format (ECMA-426).
-import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
+import { GENERATED_MARK } from '../../../base/host/files/files.js';
 
 /** Lines and columns count from 0. */
 export interface Segment {

@@ -4,16 +4,16 @@
 import template from '../../../../templates/all.hbs';
 import type { Target } from '../../project/project.js';
 import { printLoading } from '../load/load-module.js';
-import { LOAD_RUNTIME, planIn } from '../load/load-table.js';
-import { hasStartupValues, type Model, type Variant } from '../model.js';
-import { camelCase } from '../print/names.js';
-import type { Dialect } from '../print/printer.js';
+import { LOAD_RUNTIME, createPrintableLoadTable } from '../load/load-table.js';
+import { hasStartupValues, type TargetModel, type FinishedVariant } from '../model.js';
+import { toCamelCase } from '../print/names.js';
+import type { OutputDialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
-import { data } from '../print/syntax.js';
-import { variantName } from '../variant-name.js';
+import { printInline } from '../print/syntax.js';
+import { toVariantFileName } from '../variant-name.js';
 import { Conditions } from './compact/conditions.js';
-import { Table } from './compact/table.js';
-import { DATA_READER, nodeReader } from './compact/tree-readers.js';
+import { VariantTable } from './compact/table.js';
+import { DATA_READER, createNodeReader } from './compact/tree-readers.js';
 import { prepareVariantModules } from './constants-module.js';
 import { printMatrix } from './print-matrix.js';
 
@@ -23,26 +23,26 @@ const ALL_RUNTIME = 'all-runtime';
 const DECLARED =
   'matrix values names variants plans plan env configOf select loadVariant String Error'.split(' ');
 
-function nameVariantModule({ params }: Variant, target: Target): string {
-  return `variants/${variantName(params, target.params)}`;
+function nameVariantModule({ params }: FinishedVariant, target: Target): string {
+  return `variants/${toVariantFileName(params, target.params)}`;
 }
 
-function createImportsView({ target, variants }: Model, file: SourceFile): object {
+function createImportsView({ target, variants }: TargetModel, file: SourceFile): object {
   return {
-    names: data(target.params.map(({ name }) => name)),
+    names: printInline(target.params.map(({ name }) => name)),
     variants: variants.map((variant) => {
-      const local = camelCase(Object.values(variant.params).join(' '), 'variant');
+      const local = toCamelCase(Object.values(variant.params).join(' '), 'variant');
       return {
-        params: data(variant.params),
+        params: printInline(variant.params),
         config: file.importOwn(nameVariantModule(variant, target), 'config', local),
       };
     }),
   };
 }
 
-function createTableView(model: Model, file: SourceFile): object {
+function createTableView(model: TargetModel, file: SourceFile): object {
   const helper = (name: string): string => file.importOwn(ALL_RUNTIME, name);
-  const table = new Table(helper, new Conditions(model), nodeReader(file));
+  const table = new VariantTable(helper, new Conditions(model), createNodeReader(file));
   return {
     variantsOf: helper('variantsOf'),
     matrix: printMatrix(model.target, helper),
@@ -51,15 +51,15 @@ function createTableView(model: Model, file: SourceFile): object {
 }
 
 /** The view for `loadVariant`: all variants' load tables, merged into one. */
-function createLoadView(model: Model, file: SourceFile): object {
+function createLoadView(model: TargetModel, file: SourceFile): object {
   // With separate modules, avoid `all-runtime`: a local layer could decide whether it exists.
   const runtime = model.target.variants === true ? LOAD_RUNTIME : ALL_RUNTIME;
   const helper = (name: string): string => file.importOwn(runtime, name);
-  const plans = model.variants.map((variant) => planIn(file, model, variant));
+  const plans = model.variants.map((variant) => createPrintableLoadTable(file, model, variant));
   return {
     ...printLoading(model, file, { baked: 'select(params)', params: 'params' }),
-    build: new Set(plans.map(data)).size > 1 && helper('build'),
-    plans: new Table(helper, new Conditions(model), DATA_READER).print(plans),
+    build: new Set(plans.map(printInline)).size > 1 && helper('build'),
+    plans: new VariantTable(helper, new Conditions(model), DATA_READER).print(plans),
   };
 }
 
@@ -68,22 +68,22 @@ function createLoadView(model: Model, file: SourceFile): object {
  * them.
  */
 function printOverridden(
-  { target, followsCurrent, validator }: Model,
+  { target, followsCurrent, validator }: TargetModel,
   file: SourceFile,
 ): string | undefined {
   if (!target.overrides || !followsCurrent) {
     return undefined;
   }
   return validator
-    ? `${file.importOwn(LOAD_RUNTIME, 'overrideValidated')}(select(params), plan, ${data(target.overrides.value)})`
+    ? `${file.importOwn(LOAD_RUNTIME, 'overrideValidated')}(select(params), plan, ${printInline(target.overrides.value)})`
     : `${file.importOwn(LOAD_RUNTIME, 'overrideBaked')}(select(params), plan)`;
 }
 
 /** `valuesView` gives the part of the view that holds or imports the variants' values. */
 function printAllModule(
-  model: Model,
-  dialect: Dialect,
-  valuesView: (model: Model, file: SourceFile) => object,
+  model: TargetModel,
+  dialect: OutputDialect,
+  valuesView: (model: TargetModel, file: SourceFile) => object,
 ): ModuleFile {
   const file = new SourceFile(model.target, dialect, 'all', () => DECLARED);
   const loads = hasStartupValues(model);
@@ -106,7 +106,7 @@ function printAllModule(
 }
 
 /** A module for each variant, and `all`, which imports them. */
-export function separateVariants(model: Model, dialect: Dialect): ModuleFile[] {
+export function printSeparateVariants(model: TargetModel, dialect: OutputDialect): ModuleFile[] {
   const { target, variants } = model;
   const print = prepareVariantModules(model, dialect);
   const modules = variants.map((variant) => print(variant, nameVariantModule(variant, target)));
@@ -114,6 +114,6 @@ export function separateVariants(model: Model, dialect: Dialect): ModuleFile[] {
 }
 
 /** `all`, which holds every variant in one table. */
-export function compactVariants(model: Model, dialect: Dialect): ModuleFile[] {
+export function printCompactVariants(model: TargetModel, dialect: OutputDialect): ModuleFile[] {
   return [printAllModule(model, dialect, createTableView)];
 }

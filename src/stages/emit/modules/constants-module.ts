@@ -4,16 +4,27 @@
 import template from '../../../../templates/constants.hbs';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import { Flag, type List, type Mapping, type Node } from '../../../base/tree/node.js';
-import { remember } from '../../../base/tree/memo.js';
-import { propertyOf } from '../../../base/types/type.js';
-import { childrenOf } from '../../../base/tree/walk.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
+import { getDeclaredProperty } from '../../../base/types/type.js';
+import { listChildren } from '../../../base/tree/walk.js';
 import type { Target } from '../../project/project.js';
-import type { Model, Variant } from '../model.js';
-import type { Dialect } from '../print/printer.js';
+import type { TargetModel, FinishedVariant } from '../model.js';
+import type { OutputDialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
-import { data, docComment, joinStatements, objectKey, quote } from '../print/syntax.js';
-import { AS_TYPE, AS_VALUE, block, printTree } from '../print/values.js';
-import { commonType, countTopLevelKeys, nameConstants, type KeyCounts } from './top-level-keys.js';
+import {
+  printInline,
+  printDocComment,
+  joinStatements,
+  printObjectKey,
+  printStringLiteral,
+} from '../print/syntax.js';
+import { AS_TYPE, AS_VALUE, printBracketed, printTree } from '../print/values.js';
+import {
+  printCommonType,
+  countTopLevelKeys,
+  nameConstants,
+  type KeyCounts,
+} from './top-level-keys.js';
 
 /** A top-level key in one variant. */
 interface TopLevelKey {
@@ -37,7 +48,7 @@ interface SharedKeys {
   readonly names: ReadonlyMap<string, string>;
 }
 
-function collectSharedKeys(model: Model): SharedKeys {
+function collectSharedKeys(model: TargetModel): SharedKeys {
   const counts = countTopLevelKeys(model, 'Config');
   return { counts, names: nameConstants(model, counts) };
 }
@@ -56,7 +67,7 @@ function importExports(node: Node, file: SourceFile): string[] {
   if (node.kind === 'export') {
     return [file.importExport(node)];
   }
-  return [...childrenOf(node)].flatMap(([, child]) => importExports(child, file));
+  return [...listChildren(node)].flatMap(([, child]) => importExports(child, file));
 }
 
 /**
@@ -105,7 +116,7 @@ function printConstant(
 }
 
 /** The top-level keys of a variant, and then those that only other variants have. */
-function listKeys({ counts, names }: SharedKeys, { tree }: Variant): TopLevelKey[] {
+function listKeys({ counts, names }: SharedKeys, { tree }: FinishedVariant): TopLevelKey[] {
   const own = new Map([...tree.entries].filter(([, node]) => !awaitsStartup(node)));
   const keys = new Set([...own.keys(), ...counts.keys()]);
   return Array.from(keys, (key) => ({ key, name: names.get(key) ?? key, node: own.get(key) }));
@@ -118,11 +129,11 @@ function listKeys({ counts, names }: SharedKeys, { tree }: Variant): TopLevelKey
 function printConfig(keys: readonly TopLevelKey[], file: SourceFile): string {
   const lines = keys.flatMap(({ key, name, node }) => {
     if (isContainer(node)) {
-      return name === key ? `${key},` : `${objectKey(key)}: ${name},`;
+      return name === key ? `${key},` : `${printObjectKey(key)}: ${name},`;
     }
-    return node ? `${objectKey(key)}: ${printTree(node, AS_VALUE, file)},` : [];
+    return node ? `${printObjectKey(key)}: ${printTree(node, AS_VALUE, file)},` : [];
   });
-  return block('{', lines, '}', 0);
+  return printBracketed('{', lines, '}', 0);
 }
 
 function printConfigType(keys: readonly TopLevelKey[], file: SourceFile): string {
@@ -130,7 +141,7 @@ function printConfigType(keys: readonly TopLevelKey[], file: SourceFile): string
     const type = node && (isContainer(node) ? `typeof ${name}` : printTree(node, AS_TYPE, file));
     return type === undefined ? [] : `${AS_TYPE.key(key)}: ${type};`;
   });
-  return block('{', lines, '}', 0);
+  return printBracketed('{', lines, '}', 0);
 }
 
 /** The part of the template's view that holds the module's values. */
@@ -150,32 +161,32 @@ function printValues(
 }
 
 /** `index`: the active variant, with the types that hold for all. */
-export function indexModule(model: Model, dialect: Dialect): ModuleFile {
+export function printIndexModule(model: TargetModel, dialect: OutputDialect): ModuleFile {
   const { target, active } = model;
   const shared = collectSharedKeys(model);
   const file = new SourceFile(target, dialect, 'index', () => shared.names.values());
   const values = printValues(file, listKeys(shared, active), (key) => ({
-    type: commonType(model, key, 'Config', shared.counts),
-    doc: docComment(propertyOf(model.type, key), 0),
+    type: printCommonType(model, key, 'Config', shared.counts),
+    doc: printDocComment(getDeclaredProperty(model.type, key), 0),
   }));
   const view = {
     ...values,
     isIndex: true,
-    params: data(active.params),
+    params: printInline(active.params),
     paramsType: file.importType('Params'),
     type: file.importType('Config'),
   };
   return file.finish(template, view, { variant: dialect.runs ? active.params : undefined });
 }
 
-function printVariant(file: SourceFile, variant: Variant, shared: SharedKeys): ModuleFile {
+function printVariant(file: SourceFile, variant: FinishedVariant, shared: SharedKeys): ModuleFile {
   const keys = listKeys(shared, variant);
   const pairs = Object.entries(variant.params).map(
-    ([key, text]) => `${AS_TYPE.key(key)}: ${quote(text)}`,
+    ([key, text]) => `${AS_TYPE.key(key)}: ${printStringLiteral(text)}`,
   );
   const view = {
     ...printValues(file, keys),
-    params: data(variant.params),
+    params: printInline(variant.params),
     ...(needsLiteralType(variant.tree, file) && {
       paramsType: `{ ${pairs.join('; ')} }`,
       type: printConfigType(keys, file),
@@ -195,16 +206,16 @@ const lastModules = new WeakMap<
 
 /** Gives a function that prints `variants/…`: one variant, with literal types. */
 export function prepareVariantModules(
-  model: Model,
-  dialect: Dialect,
-): (variant: Variant, name: string) => ModuleFile {
+  model: TargetModel,
+  dialect: OutputDialect,
+): (variant: FinishedVariant, name: string) => ModuleFile {
   const { target } = model;
   const shared = collectSharedKeys(model);
   const setting = JSON.stringify([dialect, [...shared.counts.keys()]]);
   const createFile = (name: string): SourceFile =>
     new SourceFile(target, dialect, name, () => shared.names.values());
   return (variant, name) => {
-    const known = remember(lastModules, variant.tree, () => new Map());
+    const known = getOrCreate(lastModules, variant.tree, () => new Map());
     const last = known.get(name + dialect.extension);
     const isSame = last?.target === target && last.setting === setting;
     const file = isSame ? last.file : printVariant(createFile(name), variant, shared);

@@ -4,16 +4,22 @@ import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Node } from '../../../base/tree/node.js';
-import { propertyOf } from '../../../base/types/type.js';
+import { getDeclaredProperty } from '../../../base/types/type.js';
 import { warnOfDisagreeingDefaults } from '../load/choosing-keys.js';
-import { type ConfigType, emits, type Model, type OutputFile, wholeType } from '../model.js';
+import {
+  type ConfigType,
+  hasOutputKind,
+  type TargetModel,
+  type OutputFile,
+  chooseWholeType,
+} from '../model.js';
 import { isFreeName } from '../print/names.js';
-import type { Dialect } from '../print/printer.js';
+import type { OutputDialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
-import { docComment, joinStatements, quote } from '../print/syntax.js';
+import { printDocComment, joinStatements, printStringLiteral } from '../print/syntax.js';
 import { printChoices } from './print-matrix.js';
 import type { RuntimeEnding } from './runtime-module.js';
-import { commonType, countTopLevelKeys, type KeyCounts } from './top-level-keys.js';
+import { printCommonType, countTopLevelKeys, type KeyCounts } from './top-level-keys.js';
 
 export const CURRENT_RUNTIME = 'current-runtime';
 
@@ -24,9 +30,9 @@ const FEW_KEYS = 100;
 /**
  * Checks that `current` in `emit` can work. It gives no file: `ts`, `js` and `cjs` each print it.
  */
-export function checkCurrent(model: Model, item: Node): OutputFile[] {
+export function checkCurrent(model: TargetModel, item: Node): OutputFile[] {
   const { target } = model;
-  if (!['ts', 'js', 'cjs'].some((kind) => emits(target, kind))) {
+  if (!['ts', 'js', 'cjs'].some((kind) => hasOutputKind(target, kind))) {
     const hint = 'add `ts`, `js` or `cjs` to `emit`';
     fail('bad-option', '`current` is a module, but the target emits no modules', item, hint);
   }
@@ -46,7 +52,7 @@ export function checkCurrent(model: Model, item: Node): OutputFile[] {
  * Code for the parameters that the process's variables choose. `given` is code for variables that
  * win over those.
  */
-export function chosenParams(file: SourceFile, given = ''): string {
+export function printChosenParams(file: SourceFile, given = ''): string {
   const call = `${file.importOwn(CURRENT_RUNTIME, 'currentParams')}(${given})`;
   return call + file.printer.cast(file.importType('Params'));
 }
@@ -63,7 +69,7 @@ function printVariantExpressions(
   if (file.target.params.length > 0) {
     const baked = file.target.overrides ? '$selectOverridden' : 'select';
     const select = file.importOwn('all', isLoaded ? 'loadVariant' : baked);
-    return { params: chosenParams(file), config: `${select}(params)` };
+    return { params: printChosenParams(file), config: `${select}(params)` };
   }
   return {
     params: file.importOwn('index', 'params', 'onlyParams'),
@@ -77,14 +83,14 @@ function printVariantExpressions(
  * Whether a constant can be plain `config.key`. TypeScript's time to follow that grows with the
  * square of the number of constants, and an absent `toString` would be inherited.
  */
-function canReadDirectly(model: Model, counts: KeyCounts, key: string): boolean {
+function canReadDirectly(model: TargetModel, counts: KeyCounts, key: string): boolean {
   const isDeclared = model.type.properties?.has(key) === true && !(key in Object.prototype);
   return isDeclared && counts.size <= FEW_KEYS;
 }
 
 /** What the template needs for `params`, `config` and a constant for each of `keys`. */
 function createConstantsView(
-  model: Model,
+  model: TargetModel,
   file: SourceFile,
   type: ConfigType,
   keys: readonly string[],
@@ -98,11 +104,13 @@ function createConstantsView(
     const statement = file.printer.constant({
       name: key,
       visibility: 'exported',
-      type: commonType(model, key, type, counts),
+      type: printCommonType(model, key, type, counts),
       value: () =>
-        canReadDirectly(model, counts, key) ? `config.${key}` : `${constant}(${quote(key)})`,
+        canReadDirectly(model, counts, key)
+          ? `config.${key}`
+          : `${constant}(${printStringLiteral(key)})`,
     });
-    return docComment(propertyOf(model.type, key), 0) + statement;
+    return printDocComment(getDeclaredProperty(model.type, key), 0) + statement;
   });
   const isPlain = keys.every((key) => canReadDirectly(model, counts, key));
   const valueOfKey = !isPlain && file.importOwn(CURRENT_RUNTIME, 'valueOfKey');
@@ -110,8 +118,8 @@ function createConstantsView(
 }
 
 /** `current`: the variant that the environment variables choose, with its start-up keys. */
-export function printCurrentModule(model: Model, dialect: Dialect): ModuleFile {
-  const type = wholeType(model);
+export function printCurrentModule(model: TargetModel, dialect: OutputDialect): ModuleFile {
+  const type = chooseWholeType(model);
   const keys = [...countTopLevelKeys(model, type).keys()].filter(
     (key) => isFreeName(key) && !ACCESSORS.includes(key),
   );
@@ -140,7 +148,7 @@ export function printCurrentParams(file: SourceFile): RuntimeEnding {
  * `index`, choosing its variant as `current` does. It has no start-up keys, so its type is
  * `Config`.
  */
-export function followingIndexModule(model: Model, dialect: Dialect): ModuleFile {
+export function printChoosingIndexModule(model: TargetModel, dialect: OutputDialect): ModuleFile {
   const keys = [...countTopLevelKeys(model, 'Config').keys()].filter(isFreeName);
   const file = new SourceFile(model.target, dialect, 'index', () => keys);
   return file.finish(template, createConstantsView(model, file, 'Config', keys));

@@ -1,28 +1,29 @@
 // The kinds of `emit` that are code: `ts`, `dts`, `js` and `cjs`. Each picks a dialect (the
 // language to print in), and prints the same set of modules in it.
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { listStartupParameters } from '../load/deployment-variables.js';
-import { envExample } from '../load/env-example.js';
+import { emitEnvExample } from '../load/env-example.js';
 import { printLoadModule } from '../load/load-module.js';
-import { emits, hasStartupValues, type Model, type OutputFile } from '../model.js';
-import type { Dialect } from '../print/printer.js';
+import { hasOutputKind, hasStartupValues, type TargetModel, type OutputFile } from '../model.js';
+import type { OutputDialect } from '../print/printer.js';
 import { type ModuleFile, SourceFile } from '../print/source-file.js';
 import { chooseToolGuards } from '../tool-guards.js';
-import { compactVariants, separateVariants } from './all-module.js';
-import { indexModule } from './constants-module.js';
+import { printCompactVariants, printSeparateVariants } from './all-module.js';
+import { printIndexModule } from './constants-module.js';
 import {
   CURRENT_RUNTIME,
-  followingIndexModule,
+  printChoosingIndexModule,
   printCurrentModule,
   printCurrentParams,
 } from './current-module.js';
 import { finishRuntime } from './runtime-module.js';
-import { typesModule } from './types-module.js';
+import { printTypesModule } from './types-module.js';
 
-function createTypeScriptDialect(model: Model): Dialect {
+function createTypeScriptDialect(model: TargetModel): OutputDialect {
   const { target } = model;
   const moduleSuffix = target.importExtension === 'none' ? '' : `.${target.importExtension}`;
-  const typesSuffix = moduleSuffix === '.ts' && emits(target, 'dts') ? '.d.ts' : moduleSuffix;
+  const typesSuffix =
+    moduleSuffix === '.ts' && hasOutputKind(target, 'dts') ? '.d.ts' : moduleSuffix;
   return {
     extension: '.ts',
     typed: true,
@@ -37,7 +38,7 @@ function createTypeScriptDialect(model: Model): Dialect {
 /**
  * Node runs JavaScript modules directly, so their imports of each other ignore `importExtension`.
  */
-function createJavaScriptDialect(model: Model, extension: '.js' | '.cjs'): Dialect {
+function createJavaScriptDialect(model: TargetModel, extension: '.js' | '.cjs'): OutputDialect {
   const commonJs = extension === '.cjs';
   return {
     extension,
@@ -50,7 +51,7 @@ function createJavaScriptDialect(model: Model, extension: '.js' | '.cjs'): Diale
   };
 }
 
-function toDeclarationDialect(dialect: Dialect): Dialect {
+function toDeclarationDialect(dialect: OutputDialect): OutputDialect {
   return {
     ...dialect,
     extension: dialect.commonJs ? '.d.cts' : '.d.ts',
@@ -61,7 +62,7 @@ function toDeclarationDialect(dialect: Dialect): Dialect {
 }
 
 /** Puts the active variant's local layers into `variants`, since `current` reads from `all`. */
-function withActiveAmongVariants(model: Model): Model {
+function withActiveAmongVariants(model: TargetModel): TargetModel {
   const { variants, active } = model;
   return variants.includes(active)
     ? model
@@ -72,13 +73,13 @@ function withActiveAmongVariants(model: Model): Model {
 }
 
 /** `all`, and what it imports. `current` needs it even where the target asks for no variants. */
-function printVariantModules(model: Model, dialect: Dialect): ModuleFile[] {
+function printVariantModules(model: TargetModel, dialect: OutputDialect): ModuleFile[] {
   const { target } = model;
-  const hasCurrent = emits(target, 'current');
+  const hasCurrent = hasOutputKind(target, 'current');
   if (target.params.length === 0 || !(target.variants || hasCurrent)) {
     return [];
   }
-  const print = target.variants === true ? separateVariants : compactVariants;
+  const print = target.variants === true ? printSeparateVariants : printCompactVariants;
   return print(hasCurrent ? withActiveAmongVariants(model) : model, dialect);
 }
 
@@ -87,7 +88,7 @@ function listRuntimeImports(printModules: readonly ModuleFile[]): Map<string, Se
   const imports = new Map<string, Set<string>>();
   for (const { module, name } of printModules.flatMap(({ ownImports }) => ownImports)) {
     if (module.endsWith('-runtime')) {
-      remember(imports, module, () => new Set()).add(name);
+      getOrCreate(imports, module, () => new Set()).add(name);
     }
   }
   return imports;
@@ -95,8 +96,8 @@ function listRuntimeImports(printModules: readonly ModuleFile[]): Map<string, Se
 
 /** The modules that hold what `importers` need of the runtime. */
 function printRuntimeModules(
-  { target }: Model,
-  dialect: Dialect,
+  { target }: TargetModel,
+  dialect: OutputDialect,
   importers: ModuleFile[],
 ): ModuleFile[] {
   return Array.from(dialect.runs ? listRuntimeImports(importers) : [], ([name, imported]) => {
@@ -107,60 +108,64 @@ function printRuntimeModules(
 }
 
 /** Every module but `types`, and `.env.example`. */
-function printModules(model: Model, dialect: Dialect): OutputFile[] {
+function printModules(model: TargetModel, dialect: OutputDialect): OutputFile[] {
   const { target, variants, followsCurrent: follows } = model;
-  const index = follows ? followingIndexModule(model, dialect) : indexModule(model, dialect);
+  const index = follows
+    ? printChoosingIndexModule(model, dialect)
+    : printIndexModule(model, dialect);
   const files = [index, ...printVariantModules(model, dialect)];
   const examples: OutputFile[] = [];
   if (hasStartupValues(model)) {
     files.push(printLoadModule(model, dialect));
   }
   if (hasStartupValues(model) || listStartupParameters(target).length > 0) {
-    examples.push(envExample(follows ? { ...model, active: variants[0] ?? model.active } : model));
+    examples.push(
+      emitEnvExample(follows ? { ...model, active: variants[0] ?? model.active } : model),
+    );
   }
-  if (emits(target, 'current')) {
+  if (hasOutputKind(target, 'current')) {
     files.push(printCurrentModule(model, dialect));
   }
   return [...files, ...printRuntimeModules(model, dialect, files), ...examples];
 }
 
-function printWithDeclarations(model: Model, dialect: Dialect): OutputFile[] {
+function printWithDeclarations(model: TargetModel, dialect: OutputDialect): OutputFile[] {
   const declarations = toDeclarationDialect(dialect);
   return [
     ...printModules(model, dialect),
     ...printModules(model, declarations),
-    typesModule(model, declarations),
+    printTypesModule(model, declarations),
   ];
 }
 
-export function emitTypeScript(model: Model): OutputFile[] {
+export function emitTypeScript(model: TargetModel): OutputFile[] {
   const dialect = createTypeScriptDialect(model);
   return [
     ...printModules(model, dialect),
-    ...(emits(model.target, 'dts') ? [] : [typesModule(model, dialect)]),
+    ...(hasOutputKind(model.target, 'dts') ? [] : [printTypesModule(model, dialect)]),
   ];
 }
 
-export function emitDeclarations(model: Model): OutputFile[] {
-  return [typesModule(model, toDeclarationDialect(createTypeScriptDialect(model)))];
+export function emitDeclarations(model: TargetModel): OutputFile[] {
+  return [printTypesModule(model, toDeclarationDialect(createTypeScriptDialect(model)))];
 }
 
-export function emitJavaScript(model: Model): OutputFile[] {
+export function emitJavaScript(model: TargetModel): OutputFile[] {
   return printWithDeclarations(model, createJavaScriptDialect(model, '.js'));
 }
 
-export function emitCommonJs(model: Model): OutputFile[] {
+export function emitCommonJs(model: TargetModel): OutputFile[] {
   return printWithDeclarations(model, createJavaScriptDialect(model, '.cjs'));
 }
 
 /** The files of types that the target's kinds write as declarations. */
-export function emitTypeDeclarations(model: Model): OutputFile[] {
+export function emitTypeDeclarations(model: TargetModel): OutputFile[] {
   const dialects = {
     dts: () => createTypeScriptDialect(model),
     js: () => createJavaScriptDialect(model, '.js'),
     cjs: () => createJavaScriptDialect(model, '.cjs'),
   };
   return Object.entries(dialects)
-    .filter(([kind]) => emits(model.target, kind))
-    .map(([, dialect]) => typesModule(model, toDeclarationDialect(dialect())));
+    .filter(([kind]) => hasOutputKind(model.target, kind))
+    .map(([, dialect]) => printTypesModule(model, toDeclarationDialect(dialect())));
 }

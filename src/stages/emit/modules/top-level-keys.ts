@@ -1,13 +1,13 @@
 // The generated modules export a constant for each top-level key. This lists, names and types them.
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
-import type { ConfigType, Model, Variant } from '../model.js';
-import { camelCase, isFreeName, namer } from '../print/names.js';
-import { quote } from '../print/syntax.js';
+import type { ConfigType, TargetModel, FinishedVariant } from '../model.js';
+import { toCamelCase, isFreeName, createNamer } from '../print/names.js';
+import { printStringLiteral } from '../print/syntax.js';
 
 /** Each top-level key that a configuration may have, with the number of variants that have it. */
 export type KeyCounts = ReadonlyMap<string, number>;
 
-export function countTopLevelKeys(model: Model, type: ConfigType): KeyCounts {
+export function countTopLevelKeys(model: TargetModel, type: ConfigType): KeyCounts {
   const isLoaded = type === 'LoadedConfig';
   const counts = new Map<string, number>();
   model.type.properties?.forEach((property, key) => {
@@ -29,7 +29,7 @@ export function countTopLevelKeys(model: Model, type: ConfigType): KeyCounts {
   return counts;
 }
 
-function listBakedKeys({ tree }: Variant): string[] {
+function listBakedKeys({ tree }: FinishedVariant): string[] {
   return [...tree.entries].filter(([, node]) => !awaitsStartup(node)).map(([key]) => key);
 }
 
@@ -37,20 +37,25 @@ function listBakedKeys({ tree }: Variant): string[] {
  * The constant's name for each key of `config`. That is the key itself where it can be, `logLevel`
  * for `log-level`, and `classSection` for `class`.
  */
-export function nameConstants(model: Model, counts: KeyCounts): ReadonlyMap<string, string> {
+export function nameConstants(model: TargetModel, counts: KeyCounts): ReadonlyMap<string, string> {
   // The active variant's uncommitted layers may add a key.
   const keys = [...new Set([...counts.keys(), ...listBakedKeys(model.active)])];
-  const unique = namer(keys);
+  const unique = createNamer(keys);
   const nameLike = (key: string): string => {
-    const wanted = camelCase(key, 'section');
+    const wanted = toCamelCase(key, 'section');
     return unique(isFreeName(wanted) && wanted !== key ? wanted : `${wanted}Section`);
   };
   return new Map(keys.map((key) => [key, isFreeName(key) ? key : nameLike(key)]));
 }
 
 /** A type for a top-level key that holds in every variant: `Config["db"] | undefined`. */
-export function commonType(model: Model, key: string, type: ConfigType, counts: KeyCounts): string {
-  const index = quote(key);
+export function printCommonType(
+  model: TargetModel,
+  key: string,
+  type: ConfigType,
+  counts: KeyCounts,
+): string {
+  const index = printStringLiteral(key);
   if (model.type.kind === 'union') {
     return `${type} extends infer C ? (C extends unknown ? (${index} extends keyof C ? C[${index}] : undefined) : never) : never`;
   }

@@ -4,18 +4,18 @@ import template from '../../../../templates/types.hbs';
 import type { Property, Type } from '../../../base/types/type.js';
 import {
   type ConfigType,
-  emits,
+  hasOutputKind,
   hasStartupValues,
-  type Model,
+  type TargetModel,
   type OutputFile,
-  wholeType,
+  chooseWholeType,
 } from '../model.js';
-import { namer, pascalCase } from '../print/names.js';
-import type { Dialect } from '../print/printer.js';
+import { createNamer, toPascalCase } from '../print/names.js';
+import type { OutputDialect } from '../print/printer.js';
 import { SourceFile } from '../print/source-file.js';
-import { docComment, member, quote } from '../print/syntax.js';
-import { isSection, printType, printUnion } from '../print/types.js';
-import { block } from '../print/values.js';
+import { printDocComment, printMemberName, printStringLiteral } from '../print/syntax.js';
+import { isSectionType, printType, printUnion } from '../print/types.js';
+import { printBracketed } from '../print/values.js';
 import { countTopLevelKeys } from './top-level-keys.js';
 
 interface TypeGraph {
@@ -94,11 +94,11 @@ const PATH_TYPES = [
 ];
 
 /** The named types, by the type or the top-level key that each stands for. `Config` is first. */
-export function listAliases(model: Model): Map<Type | Property, TypeAlias> {
+export function listAliases(model: TargetModel): Map<Type | Property, TypeAlias> {
   const root: Type = model.type.kind === 'any' ? { kind: 'object' } : model.type;
   const { shared, awaitingStartup } = analyseTypeGraph(root);
-  const ours = emits(model.target, 'current') ? PATH_TYPES : [];
-  const unique = namer([...countTopLevelKeys(model, 'Config').keys(), ...ours]);
+  const ours = hasOutputKind(model.target, 'current') ? PATH_TYPES : [];
+  const unique = createNamer([...countTopLevelKeys(model, 'Config').keys(), ...ours]);
   const createAlias = (wanted: string, type: Type): TypeAlias => {
     const name = unique(wanted);
     return { name, loadedName: awaitingStartup.has(type) ? unique(`Loaded${name}`) : name, type };
@@ -107,35 +107,36 @@ export function listAliases(model: Model): Map<Type | Property, TypeAlias> {
     [root, { name: 'Config', loadedName: 'LoadedConfig', type: root }],
   ]);
   root.properties?.forEach((property, key) => {
-    if (!isSection(property.type)) {
+    if (!isSectionType(property.type)) {
       return;
     }
     aliases.set(property, {
-      ...createAlias(`${pascalCase(key) || 'Section'}Config`, property.type),
+      ...createAlias(`${toPascalCase(key) || 'Section'}Config`, property.type),
       key,
       property,
     });
   });
   for (const type of shared) {
     if (type !== root) {
-      aliases.set(type, createAlias(pascalCase(type.name ?? '') || 'Nested', type));
+      aliases.set(type, createAlias(toPascalCase(type.name ?? '') || 'Nested', type));
     }
   }
   return aliases;
 }
 
-function printParamsType({ target }: Model): string {
+function printParamsType({ target }: TargetModel): string {
   if (target.params.length === 0) {
     return '{ readonly [name: string]: string }';
   }
   const lines = target.params.map(
-    ({ name, values }) => `readonly ${member(name)}:${printUnion(values.map(quote), 1)};`,
+    ({ name, values }) =>
+      `readonly ${printMemberName(name)}:${printUnion(values.map(printStringLiteral), 1)};`,
   );
-  return block('{', lines, '}', 0);
+  return printBracketed('{', lines, '}', 0);
 }
 
 /** `Config`, `Params`, a name for each section and, with start-up values, `LoadedConfig`. */
-export function typesModule(model: Model, dialect: Dialect): OutputFile {
+export function printTypesModule(model: TargetModel, dialect: OutputDialect): OutputFile {
   const file = new SourceFile(model.target, dialect, 'types');
   const aliases = listAliases(model);
   const declare = ({ name, loadedName, type, property }: TypeAlias, config: ConfigType): object => {
@@ -143,7 +144,7 @@ export function typesModule(model: Model, dialect: Dialect): OutputFile {
     const aliasOf = (what: Type | Property): string | undefined =>
       aliases.get(what)?.[loaded ? 'loadedName' : 'name'];
     const text = printType(type, { file, loaded, aliasOf }, !property);
-    return { name: loaded ? loadedName : name, doc: docComment(property, 0), type: text };
+    return { name: loaded ? loadedName : name, doc: printDocComment(property, 0), type: text };
   };
   const all = [...aliases.values()];
   const [config, ...sections] = all.map((alias) => declare(alias, 'Config'));
@@ -157,7 +158,7 @@ export function typesModule(model: Model, dialect: Dialect): OutputFile {
     config,
     loadedConfig,
     params: printParamsType(model),
-    currentType: emits(model.target, 'current') && wholeType(model),
+    currentType: hasOutputKind(model.target, 'current') && chooseWholeType(model),
     aliases: [...sections, ...loadedSections],
   });
 }

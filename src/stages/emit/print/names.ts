@@ -24,7 +24,7 @@ export function isFreeName(key: string): boolean {
 }
 
 /** `log-level` is `LogLevel`. */
-export function pascalCase(text: string): string {
+export function toPascalCase(text: string): string {
   const words = text
     .split(BETWEEN_WORDS)
     .map((word) => word.replace(/^[a-z]/, (first) => first.toUpperCase()));
@@ -32,14 +32,14 @@ export function pascalCase(text: string): string {
 }
 
 /** `log-level` is `logLevel`. A text with no letter or digit gives `otherwise`. */
-export function camelCase(text: string, otherwise: string): string {
-  return pascalCase(text).replace(/^[A-Z]/, (first) => first.toLowerCase()) || otherwise;
+export function toCamelCase(text: string, otherwise: string): string {
+  return toPascalCase(text).replace(/^[A-Z]/, (first) => first.toLowerCase()) || otherwise;
 }
 
 /**
  * Gives a function that makes each name unique and unreserved by numbering it: `db`, `db2`, `db3`.
  */
-export function namer(taken: Iterable<string>): (wanted: string) => string {
+export function createNamer(taken: Iterable<string>): (wanted: string) => string {
   const used = new Set(taken);
   const tried = new Map<string, number>();
   return (wanted) => {

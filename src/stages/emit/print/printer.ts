@@ -1,12 +1,12 @@
 // The one place that knows how TypeScript, ES modules, CommonJS and declarations differ.
 import type { Helpers } from '../render.js';
 import type { ToolGuards } from '../tool-guards.js';
-import { member } from './syntax.js';
+import { printMemberName } from './syntax.js';
 
 const LINE_WIDTH = 120;
 
 /** A language that the modules are written in. */
-export interface Dialect {
+export interface OutputDialect {
   readonly extension: string;
   /** Whether its files have types. `runs` is whether they have code: a `.d.ts` file has none. */
   readonly typed: boolean;
@@ -25,7 +25,7 @@ export interface Binding {
   readonly isType: boolean;
 }
 
-export interface Constant {
+export interface ConstantDeclaration {
   readonly name: string;
   /** `types` marks a constant that is not exported, but that the module's types refer to. */
   readonly visibility: 'exported' | 'types' | 'private';
@@ -57,9 +57,9 @@ type BlockHelper = (this: unknown, ...args: unknown[]) => string;
 
 /** Prints statements in one dialect. A statement that the dialect lacks is the empty string. */
 export class Printer {
-  readonly #dialect: Dialect;
+  readonly #dialect: OutputDialect;
 
-  constructor(dialect: Dialect) {
+  constructor(dialect: OutputDialect) {
     this.#dialect = dialect;
   }
 
@@ -69,7 +69,7 @@ export class Printer {
   }
 
   /** `export const port: number = 80;` */
-  constant({ name, visibility, type, cast, value }: Constant): string {
+  constant({ name, visibility, type, cast, value }: ConstantDeclaration): string {
     const { runs, commonJs } = this.#dialect;
     const start = visibility === 'exported' && !commonJs ? 'export ' : '';
     if (!runs) {
@@ -105,7 +105,7 @@ export class Printer {
     }
     const allAreTypes = printable.every(({ isType }) => isType);
     const names = printable.map(({ name, local, isType }) => {
-      const source = name === local ? '' : `${member(name)}${commonJs ? ':' : ' as'} `;
+      const source = name === local ? '' : `${printMemberName(name)}${commonJs ? ':' : ' as'} `;
       return `${isType && !allAreTypes ? 'type ' : ''}${source}${local}`;
     });
     const [start, end] = commonJs
@@ -143,7 +143,7 @@ export class Printer {
    */
   helpers(typesPath: string): Helpers {
     const { typed, commonJs } = this.#dialect;
-    const constant = (visibility: Constant['visibility']): BlockHelper =>
+    const constant = (visibility: ConstantDeclaration['visibility']): BlockHelper =>
       createBlockHelper(([name = ''], { type, cast }, content) =>
         this.constant({ name, visibility, type, cast, value: () => content().trimEnd() }),
       );

@@ -3,18 +3,18 @@
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import fileTemplate from '../../../../templates/file.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
-import { relativePath } from '../../../base/host/locations.js';
-import { GENERATED_MARK } from '../../../base/tree/generated-mark.js';
-import { remember } from '../../../base/tree/memo.js';
+import { toRelativePath } from '../../../base/host/locations.js';
+import { GENERATED_MARK } from '../../../base/host/files/files.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Export } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
 import type { Type } from '../../../base/types/type.js';
 import type { Target } from '../../project/project.js';
 import type { OutputFile } from '../model.js';
-import { describeOrigin, render } from '../render.js';
-import { camelCase, isFreeName, namer } from './names.js';
-import { type Binding, type Dialect, Printer } from './printer.js';
-import { quote } from './syntax.js';
+import { describeOrigin, renderTemplate } from '../render.js';
+import { toCamelCase, isFreeName, createNamer } from './names.js';
+import { type Binding, type OutputDialect, Printer } from './printer.js';
+import { printStringLiteral } from './syntax.js';
 
 interface OwnImport {
   readonly module: string;
@@ -52,11 +52,11 @@ function chooseImportName({ module, name }: Export): string {
     return name;
   }
   const stem = basename(module).replace(/\.\w+$/, '');
-  return camelCase(name === 'default' ? stem : name, 'imported');
+  return toCamelCase(name === 'default' ? stem : name, 'imported');
 }
 
 export class SourceFile {
-  readonly dialect: Dialect;
+  readonly dialect: OutputDialect;
   readonly printer: Printer;
   readonly target: Target;
   /** The local names of what `!Func` and `!Class` have named so far. */
@@ -76,7 +76,7 @@ export class SourceFile {
    */
   constructor(
     target: Target,
-    dialect: Dialect,
+    dialect: OutputDialect,
     name: string,
     declared: () => Iterable<string> = () => [],
   ) {
@@ -90,7 +90,7 @@ export class SourceFile {
 
   /** A name that nothing else in the module has: `wanted`, with a number if that is taken. */
   freeName(wanted: string): string {
-    this.#namer ??= namer(this.#declared());
+    this.#namer ??= createNamer(this.#declared());
     return this.#namer(wanted);
   }
 
@@ -143,19 +143,19 @@ export class SourceFile {
    * The type of a user's export or, with `outputAt`, of that path in a Standard Schema's output.
    */
   typeOfExport({ module, name, outputAt }: NonNullable<Type['export']>): string {
-    const exported = `(typeof import(${this.#quoteModulePath(module)}))[${quote(name)}]`;
+    const exported = `(typeof import(${this.#quoteModulePath(module)}))[${printStringLiteral(name)}]`;
     if (!outputAt) {
       return exported;
     }
     return ['types', 'output', ...outputAt].reduce(
-      (type, key, i) => `${i > 0 ? `NonNullable<${type}>` : type}[${quote(key)}]`,
+      (type, key, i) => `${i > 0 ? `NonNullable<${type}>` : type}[${printStringLiteral(key)}]`,
       `${exported}["~standard"]`,
     );
   }
 
   /** Part of the module, from a template that may use the printer's helpers. */
   render(template: TemplateSpecification, view: object): string {
-    return render(template, view, this.printer.helpers(this.#quoteOwnPath('types')));
+    return renderTemplate(template, view, this.printer.helpers(this.#quoteOwnPath('types')));
   }
 
   /** The finished file: the header, the imports, and then a template. */
@@ -166,7 +166,7 @@ export class SourceFile {
     const code = `${this.printer.prologue()}${this.#printImports()}${body}`
       .replace(/\n{3,}/g, '\n\n')
       .trim();
-    const text = render(fileTemplate, {
+    const text = renderTemplate(fileTemplate, {
       mark: GENERATED_MARK,
       origin: describeOrigin(this.target, header.variant),
       directives,
@@ -191,28 +191,30 @@ export class SourceFile {
   }
 
   #import(from: string, name: string, bind: () => Omit<Binding, 'name'>): string {
-    const bindings = remember(this.#imports, from, () => new Map<string, Binding>());
-    return remember(bindings, name, () => ({ name, ...bind() })).local;
+    const bindings = getOrCreate(this.#imports, from, () => new Map<string, Binding>());
+    return getOrCreate(bindings, name, () => ({ name, ...bind() })).local;
   }
 
   #quoteOwnPath(module: string): string {
     const { typesSuffix, moduleSuffix } = this.dialect;
-    return quote(`${this.#toOut}${module}${module === 'types' ? typesSuffix : moduleSuffix}`);
+    return printStringLiteral(
+      `${this.#toOut}${module}${module === 'types' ? typesSuffix : moduleSuffix}`,
+    );
   }
 
   /** The quoted specifier for one of the user's modules: a package name, or a relative path. */
   #quoteModulePath(module: string): string {
     if (!isAbsolute(module)) {
-      return quote(module);
+      return printStringLiteral(module);
     }
     const { importExtension } = this.target;
     // Node runs JavaScript as it is, and guesses no extension.
     const isExact =
       importExtension === 'none' && this.dialect.moduleSuffix !== '' && /\.js$/.test(module);
     const path = changeExtension(
-      relativePath(dirname(this.#path), module),
+      toRelativePath(dirname(this.#path), module),
       isExact ? 'js' : importExtension,
     );
-    return quote(path.startsWith('../') ? path : `./${path}`);
+    return printStringLiteral(path.startsWith('../') ? path : `./${path}`);
   }
 }

@@ -6,7 +6,7 @@ import type { Property } from '../../../base/types/type.js';
 const PLAIN_TEXT = /^[ !#-[\]-~]*$/;
 const PLAIN_KEY = /^[A-Za-z_$][\w$]*$/;
 
-export function quote(text: string): string {
+export function printStringLiteral(text: string): string {
   if (PLAIN_TEXT.test(text)) {
     return `"${text}"`;
   }
@@ -18,9 +18,9 @@ export function quote(text: string): string {
   );
 }
 
-export function primitive(value: Primitive): string {
+export function printPrimitive(value: Primitive): string {
   if (typeof value === 'string') {
-    return quote(value);
+    return printStringLiteral(value);
   }
   if (typeof value === 'bigint') {
     return `${value}n`;
@@ -29,21 +29,21 @@ export function primitive(value: Primitive): string {
 }
 
 /** A value's literal type. `NaN` and the infinities have none, and give `number`. */
-export function primitiveType(value: Primitive): string {
-  return typeof value === 'number' && !Number.isFinite(value) ? 'number' : primitive(value);
+export function printPrimitiveType(value: Primitive): string {
+  return typeof value === 'number' && !Number.isFinite(value) ? 'number' : printPrimitive(value);
 }
 
 /** A key in a type, or the name of an export. */
-export function member(key: string): string {
-  return PLAIN_KEY.test(key) ? key : quote(key);
+export function printMemberName(key: string): string {
+  return PLAIN_KEY.test(key) ? key : printStringLiteral(key);
 }
 
 /** A key in an object literal, where only a computed `__proto__` is an ordinary key. */
-export function objectKey(key: string): string {
-  return key === '__proto__' ? '["__proto__"]' : member(key);
+export function printObjectKey(key: string): string {
+  return key === '__proto__' ? '["__proto__"]' : printMemberName(key);
 }
 
-export function indent(depth: number): string {
+export function printIndent(depth: number): string {
   return '  '.repeat(depth);
 }
 
@@ -51,7 +51,7 @@ export function indent(depth: number): string {
  * A user's text as lines for a comment: none holds a line end, a control character or half a
  * surrogate pair.
  */
-export function commentLines(text: string): string[] {
+export function toCommentLines(text: string): string[] {
   const lines = text.trim().split(/\r\n|[\n\r\u2028\u2029]/);
   return lines.map((line) =>
     line
@@ -62,7 +62,7 @@ export function commentLines(text: string): string[] {
 }
 
 /** The JSDoc of a key, ending in a new line at the same depth; or nothing. */
-export function docComment(property: Property | undefined, depth: number): string {
+export function printDocComment(property: Property | undefined, depth: number): string {
   if (!property?.description && !property?.deprecated) {
     return '';
   }
@@ -75,8 +75,8 @@ export function docComment(property: Property | undefined, depth: number): strin
     inert(description ?? ''),
     deprecated ? `@deprecated ${deprecated === true ? '' : inert(deprecated)}` : '',
   ];
-  const lines = commentLines(parts.map((part) => part.trim()).join('\n'));
-  const pad = indent(depth);
+  const lines = toCommentLines(parts.map((part) => part.trim()).join('\n'));
+  const pad = printIndent(depth);
   if (lines.length === 1) {
     return `/** ${lines[0]} */\n${pad}`;
   }
@@ -91,7 +91,7 @@ export function joinStatements(statements: readonly string[]): string {
 }
 
 /** Source code inside a value, which `data` prints as it is. */
-export class Code {
+export class RawCode {
   readonly text: string;
 
   constructor(text: string) {
@@ -100,30 +100,30 @@ export class Code {
 }
 
 /** A function call inside a value. Its arguments are printed with `data`. */
-export class Call extends Code {
+export class CallCode extends RawCode {
   readonly callee: string;
   readonly args: readonly unknown[];
 
   constructor(callee: string, args: readonly unknown[]) {
-    super(`${callee}(${args.map(data).join(', ')})`);
+    super(`${callee}(${args.map(printInline).join(', ')})`);
     this.callee = callee;
     this.args = args;
   }
 }
 
 /** A small JavaScript value on one line. Keys whose value is `undefined` are left out. */
-export function data(value: unknown): string {
-  if (value instanceof Code) {
+export function printInline(value: unknown): string {
+  if (value instanceof RawCode) {
     return value.text;
   }
   if (Array.isArray(value)) {
-    return `[${value.map(data).join(', ')}]`;
+    return `[${value.map(printInline).join(', ')}]`;
   }
   if (typeof value !== 'object' || value === null) {
-    return primitive(value as Primitive);
+    return printPrimitive(value as Primitive);
   }
   const pairs = Object.entries(value).filter(([, item]) => item !== undefined);
   return pairs.length > 0
-    ? `{ ${pairs.map(([key, item]) => `${objectKey(key)}: ${data(item)}`).join(', ')} }`
+    ? `{ ${pairs.map(([key, item]) => `${printObjectKey(key)}: ${printInline(item)}`).join(', ')} }`
     : '{}';
 }

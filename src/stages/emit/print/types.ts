@@ -1,8 +1,8 @@
 // Prints a configuration's type as TypeScript. `depth` is always the level of indentation.
-import { optionsOf, type Property, type Type } from '../../../base/types/type.js';
+import { listUnionMembers, type Property, type Type } from '../../../base/types/type.js';
 import type { SourceFile } from './source-file.js';
-import { docComment, indent, member, primitiveType } from './syntax.js';
-import { block, isLongList } from './values.js';
+import { printDocComment, printIndent, printMemberName, printPrimitiveType } from './syntax.js';
+import { printBracketed, isLongList } from './values.js';
 
 const SIMPLE = {
   string: 'string',
@@ -44,7 +44,7 @@ export function printUnion(members: readonly string[], depth: number): string {
     return ` ${joinUnion(distinct)}`;
   }
   return distinct
-    .map((each) => `\n${indent(depth + 1)}| ${each.replaceAll('\n', '\n    ')}`)
+    .map((each) => `\n${printIndent(depth + 1)}| ${each.replaceAll('\n', '\n    ')}`)
     .join('');
 }
 
@@ -56,7 +56,7 @@ function printMembers(type: Type, context: TypeContext, depth: number): string[]
 
 function printUnaliased(type: Type, context: TypeContext, depth: number): string[] {
   if (type.enum) {
-    return type.enum.map(primitiveType);
+    return type.enum.map(printPrimitiveType);
   }
   switch (type.kind) {
     case 'union':
@@ -78,7 +78,7 @@ function printArray({ tuple, items, min }: Type, context: TypeContext, depth: nu
     const needsBrackets = members.length > 1 || members[0]?.startsWith('readonly ');
     const lines = printUnion(members, depth);
     if (lines.startsWith('\n')) {
-      return `(${lines}\n${indent(depth)})`;
+      return `(${lines}\n${printIndent(depth)})`;
     }
     return needsBrackets ? `(${joinUnion(members)})` : joinUnion(members);
   };
@@ -108,7 +108,7 @@ function printObject({ properties, values }: Type, context: TypeContext, depth: 
     }
     const isOptional = !property.required || awaitsStartup === 'sometimes';
     const simple = isOptional || values ? undefined : findSimpleName(property.type);
-    const label = `${docComment(property, depth + 1)}readonly ${member(key)}`;
+    const label = `${printDocComment(property, depth + 1)}readonly ${printMemberName(key)}`;
     if (simple !== undefined) {
       return void lines.push(`${label}: ${simple};`);
     }
@@ -129,7 +129,7 @@ function printObject({ properties, values }: Type, context: TypeContext, depth: 
   if (values) {
     lines.push(`readonly [key: string]: ${joinUnion(others)};`);
   }
-  return block('{', lines, '}', depth);
+  return printBracketed('{', lines, '}', depth);
 }
 
 /**
@@ -141,6 +141,6 @@ export function printType(type: Type, context: TypeContext, isOwnAlias: boolean)
 }
 
 /** Whether a top-level key of this type is a section, which gets a named type. */
-export function isSection(type: Type): boolean {
-  return optionsOf(type).some(({ kind }) => kind === 'object');
+export function isSectionType(type: Type): boolean {
+  return listUnionMembers(type).some(({ kind }) => kind === 'object');
 }

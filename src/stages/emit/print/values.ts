@@ -1,5 +1,5 @@
 // Prints values over several lines: a configuration's tree as an object literal or as its literal
-// type (`printTree`), and plain JavaScript data (`dataBlock`).
+// type (`printTree`), and plain JavaScript data (`printDataBlock`).
 import { fail } from '../../../base/diagnostics/problem.js';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import {
@@ -10,7 +10,16 @@ import {
   type Primitive,
 } from '../../../base/tree/node.js';
 import type { SourceFile } from './source-file.js';
-import { Call, Code, data, indent, member, objectKey, primitive, primitiveType } from './syntax.js';
+import {
+  CallCode,
+  RawCode,
+  printInline,
+  printIndent,
+  printMemberName,
+  printObjectKey,
+  printPrimitive,
+  printPrimitiveType,
+} from './syntax.js';
 
 /** What differs between printing a tree as a value and as its literal type. */
 export interface Notation {
@@ -22,29 +31,29 @@ export interface Notation {
 }
 
 export const AS_VALUE: Notation = {
-  primitive,
-  key: objectKey,
+  primitive: printPrimitive,
+  key: printObjectKey,
   isType: false,
   printed: new WeakMap(),
 };
 export const AS_TYPE: Notation = {
-  primitive: primitiveType,
-  key: (key) => `readonly ${member(key)}`,
+  primitive: printPrimitiveType,
+  key: (key) => `readonly ${printMemberName(key)}`,
   isType: true,
   printed: new WeakMap(),
 };
 
 /** Indented lines between brackets. `depth` is the indentation of the closing bracket. */
-export function block(
+export function printBracketed(
   open: string,
   lines: readonly string[],
   close: string,
   depth: number,
 ): string {
-  const start = `\n${indent(depth + 1)}`;
+  const start = `\n${printIndent(depth + 1)}`;
   return lines.length === 0
     ? open + close
-    : `${open}${start}${lines.join(start)}\n${indent(depth)}${close}`;
+    : `${open}${start}${lines.join(start)}\n${printIndent(depth)}${close}`;
 }
 
 /** Whether each member gets its own line, so that git can merge two branches that each add one. */
@@ -54,8 +63,8 @@ export function isLongList(members: readonly string[]): boolean {
 
 /** Whether a value for `data` holds a long list of texts, such as the values of a parameter. */
 function holdsLongList(value: unknown): boolean {
-  if (value instanceof Code) {
-    return value instanceof Call && holdsLongList(value.args);
+  if (value instanceof RawCode) {
+    return value instanceof CallCode && holdsLongList(value.args);
   }
   if (Array.isArray(value) && value.every((item) => typeof item === 'string')) {
     return isLongList(value);
@@ -64,8 +73,8 @@ function holdsLongList(value: unknown): boolean {
 }
 
 /** Like `data`, but an object, array or call that is too long gets a line for each child. */
-export function dataBlock(value: unknown, depth: number): string {
-  const line = data(value);
+export function printDataBlock(value: unknown, depth: number): string {
+  const line = printInline(value);
   if (
     typeof value !== 'object' ||
     value === null ||
@@ -74,23 +83,23 @@ export function dataBlock(value: unknown, depth: number): string {
     return line;
   }
   const printItems = (items: readonly unknown[]): string[] =>
-    items.map((item) => `${dataBlock(item, depth + 1)},`);
-  if (value instanceof Call) {
+    items.map((item) => `${printDataBlock(item, depth + 1)},`);
+  if (value instanceof CallCode) {
     const { callee, args } = value;
     return args.length === 1
-      ? `${callee}(${dataBlock(args[0], depth)})`
-      : block(`${callee}(`, printItems(args), ')', depth);
+      ? `${callee}(${printDataBlock(args[0], depth)})`
+      : printBracketed(`${callee}(`, printItems(args), ')', depth);
   }
-  if (value instanceof Code) {
+  if (value instanceof RawCode) {
     return line;
   }
   if (Array.isArray(value)) {
-    return block('[', printItems(value), ']', depth);
+    return printBracketed('[', printItems(value), ']', depth);
   }
   const lines = Object.entries(value)
     .filter(([, child]) => child !== undefined)
-    .map(([key, child]) => `${objectKey(key)}: ${dataBlock(child, depth + 1)},`);
-  return block('{', lines, '}', depth);
+    .map(([key, child]) => `${printObjectKey(key)}: ${printDataBlock(child, depth + 1)},`);
+  return printBracketed('{', lines, '}', depth);
 }
 
 function printContainer(
@@ -113,7 +122,9 @@ function printContainer(
       }
     },
   );
-  return node.kind === 'list' ? block(list, lines, ']', depth) : block('{', lines, '}', depth);
+  return node.kind === 'list'
+    ? printBracketed(list, lines, ']', depth)
+    : printBracketed('{', lines, '}', depth);
 }
 
 /** A finished tree, less its start-up values. */

@@ -14,15 +14,19 @@ import {
 } from 'js-yaml';
 import { error, fail, Failure } from '../../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../../base/diagnostics/source.js';
-import { type EntryPlace, keyPlace, list, mapping, scalar } from '../../../base/tree/build.js';
-import { describe } from '../../../base/tree/describe.js';
-import { overLimit, withinLimits } from '../../../base/tree/limits.js';
-import { Flag, type Mapping, type Node, typedText } from '../../../base/tree/node.js';
+import { type EntryPlace, getKeyPlace, list, mapping, scalar } from '../../../base/tree/build.js';
+import { describeNode } from '../../../base/tree/describe.js';
+import { failOverLimit, enforceLimits } from '../../../base/tree/limits.js';
+import { Flag, type Mapping, type Node, getWrittenText } from '../../../base/tree/node.js';
 import type { FormatContext } from '../format.js';
-import { charAt, duplicateKey, unquotedReference } from '../typing-mistakes.js';
+import {
+  toCharacterPlace,
+  describeDuplicateKey,
+  describeUnquotedReference,
+} from '../typing-mistakes.js';
 import { checkBraces, checkPlain, hasLookalikes } from './lookalikes.js';
-import { plainScalar } from './plain.js';
-import { tagName, withTag } from './tags.js';
+import { readPlainScalar } from './plain.js';
+import { expandTagName, applyYamlTag } from './tags.js';
 
 /** The objects that the value of a `<<` key merges in. */
 function listMergedMappings(value: Node): Mapping[] {
@@ -32,7 +36,7 @@ function listMergedMappings(value: Node): Mapping[] {
     }
     const hint =
       'write `<<: *name` or `<<: [*first, *second]`, where each anchor is on an object with no tag';
-    return fail('syntax', '`<<` takes an object or an array of objects', keyPlace(value), hint);
+    return fail('syntax', '`<<` takes an object or an array of objects', getKeyPlace(value), hint);
   });
 }
 
@@ -108,7 +112,7 @@ export class Composer {
     const all = documents.filter((node) => node !== undefined);
     const { limits } = this.#context;
     if (all.length > 1) {
-      withinLimits(list(all, charAt(this.#source, 0)), { ...limits, depth: Infinity });
+      enforceLimits(list(all, toCharacterPlace(this.#source, 0)), { ...limits, depth: Infinity });
     }
     return documents;
   }
@@ -129,7 +133,7 @@ export class Composer {
     }
     this.#end = Math.max(this.#end, event.anchorEnd, event.tagEnd);
     const content = this.#content(event, keyStart, keyEnd, tag !== undefined);
-    const node = tag === undefined ? content : withTag(tag, content, this.#isYaml11);
+    const node = tag === undefined ? content : applyYamlTag(tag, content, this.#isYaml11);
     if (anchor !== undefined && !this.#anchors.get(anchor)) {
       this.#anchors.set(anchor, node);
     }
@@ -137,7 +141,9 @@ export class Composer {
   }
 
   #readTag({ tagStart, tagEnd }: ValueEvent): string | undefined {
-    return tagStart < 0 ? undefined : tagName(this.#text.slice(tagStart, tagEnd), this.#directives);
+    return tagStart < 0
+      ? undefined
+      : expandTagName(this.#text.slice(tagStart, tagEnd), this.#directives);
   }
 
   #alias({ anchorStart, anchorEnd }: AliasEvent): Node {
@@ -171,7 +177,7 @@ export class Composer {
     const text = this.#scalarText(event);
     const at = { source: this.#source, start: this.#start, end: this.#end, keyStart, keyEnd };
     return event.style === PLAIN && !isTagged
-      ? plainScalar(text, at, this.#isYaml11, Flag.Plain)
+      ? readPlainScalar(text, at, this.#isYaml11, Flag.Plain)
       : scalar(text, at);
   }
 
@@ -203,7 +209,7 @@ export class Composer {
       items.push(this.#value(-1, -1));
     }
     const at = this.#close(start, this.#text[start] === '[', keyStart, keyEnd);
-    return withinLimits(list(items, at), this.#context.limits);
+    return enforceLimits(list(items, at), this.#context.limits);
   }
 
   #mapping({ start }: MappingEvent, keyStart: number, keyEnd: number, isTagged: boolean): Node {
@@ -219,14 +225,16 @@ export class Composer {
       if (key === '<<' && this.#isPlainKey(event)) {
         const hint = 'merge several objects with `<<: [*first, *second]`';
         if (merge) {
-          throw new Failure([duplicateKey(key, keyPlace(value), keyPlace(merge.value), hint)]);
+          throw new Failure([
+            describeDuplicateKey(key, getKeyPlace(value), getKeyPlace(merge.value), hint),
+          ]);
         }
         merge = { value, position: entries.size };
         continue;
       }
       const first = entries.get(key);
       if (first) {
-        throw new Failure([duplicateKey(key, keyPlace(value), keyPlace(first))]);
+        throw new Failure([describeDuplicateKey(key, getKeyPlace(value), getKeyPlace(first))]);
       }
       entries.set(key, value);
     }
@@ -239,7 +247,7 @@ export class Composer {
     if (isBraced && entries.size === 1 && !isTagged) {
       checkBraces(node, report);
     }
-    return withinLimits(node, limits);
+    return enforceLimits(node, limits);
   }
 
   /** Reads a key, and leaves its span in `#start` and `#end`. */
@@ -267,7 +275,7 @@ export class Composer {
       this.#copied += from.entries.size;
     }
     if (this.#copied > limits.values) {
-      overLimit('values', limits, keyPlace(value));
+      failOverLimit('values', limits, getKeyPlace(value));
     }
     return merged;
   }
@@ -278,16 +286,18 @@ export class Composer {
   #complexKey(event: Event, mappingStart: number): string | undefined {
     const source = this.#source;
     if (event.type === MAPPING && this.#text[event.start] === '{') {
-      throw new Failure([unquotedReference({ source, start: mappingStart, end: event.start + 1 })]);
+      throw new Failure([
+        describeUnquotedReference({ source, start: mappingStart, end: event.start + 1 }),
+      ]);
     }
     const node = this.#value(-1, -1);
     if (node.kind === 'scalar') {
-      return typedText(node);
+      return getWrittenText(node);
     }
     if (node.kind !== 'tagged') {
       fail(
         'syntax',
-        `a key cannot be ${describe(node)}`,
+        `a key cannot be ${describeNode(node)}`,
         node,
         'if this is a string, put it in quotes',
       );

@@ -1,10 +1,16 @@
 // Helm gives unquoted YAML scalars other types than YAML 1.1 does. This corrects a tree that was
 // read as YAML 1.1, so that a chart's values mean what they do to Helm.
 import { literal, mapping, scalar } from '../../../base/tree/build.js';
-import { remember } from '../../../base/tree/memo.js';
-import { Flag, type Mapping, type Node, type Scalar, typedText } from '../../../base/tree/node.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
+import {
+  Flag,
+  type Mapping,
+  type Node,
+  type Scalar,
+  getWrittenText,
+} from '../../../base/tree/node.js';
 import { mapChildren } from '../../../base/tree/walk.js';
-import { plainScalar } from './plain.js';
+import { readPlainScalar } from './plain.js';
 
 const INTEGER = /^([-+]?)(0x[\da-f]+|0o[0-7]+|0b[01]+|0[0-7]+)$/i;
 const FLOAT = /^[-+]?(\.\d+|\d+(\.\d*)?)(e[-+]?\d+)?$/i;
@@ -29,7 +35,7 @@ function parseGoNumber(written: string): number | undefined {
 
 /** A scalar that was read as YAML 1.1, with Helm's type. The two agree on booleans and null. */
 function retypeScalar(node: Scalar): Scalar {
-  const text = typedText(node);
+  const text = getWrittenText(node);
   if (!(node.flags & Flag.Plain) || !/^[-+.\d]/.test(text)) {
     return node;
   }
@@ -47,7 +53,7 @@ function retypeScalar(node: Scalar): Scalar {
 function retypeKeys(node: Mapping): Mapping {
   const entries = Array.from(node.entries, ([key, child]) => {
     const isQuoted = child.source.text.slice(child.keyStart, child.keyEnd) !== key;
-    const { value } = retypeScalar(plainScalar(key, child, true, Flag.Plain));
+    const { value } = retypeScalar(readPlainScalar(key, child, true, Flag.Plain));
     return [isQuoted || value === null ? key : String(value), child] as const;
   });
   const isSame = entries.every(([key]) => node.entries.has(key));
@@ -55,14 +61,14 @@ function retypeKeys(node: Mapping): Mapping {
 }
 
 /** A document that was read as YAML 1.1, as Helm reads it. */
-export function withHelmTypes(document: Node): Node {
+export function applyHelmTypes(document: Node): Node {
   const done = new Map<Node, Node>();
   const visit = (node: Node): Node => {
     if (node.kind === 'scalar') {
       return retypeScalar(node);
     }
     // Aliases share their nodes, and so share the work.
-    return remember(done, node, () =>
+    return getOrCreate(done, node, () =>
       mapChildren(node.kind === 'mapping' ? retypeKeys(node) : node, visit),
     );
   };

@@ -4,12 +4,12 @@ import { Failure, type Report } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import type { Mapping } from '../../../base/tree/node.js';
 import {
-  lineAround,
+  readLineAround,
   ODD_SPACE,
-  oddSpace,
+  describeOddSpace,
   TYPOGRAPHIC_QUOTE,
-  typographicallyQuoted,
-  unquotedReference,
+  checkTypographicQuotes,
+  describeUnquotedReference,
 } from '../typing-mistakes.js';
 
 /**
@@ -31,7 +31,7 @@ export function checkPlain(at: Place, report: Report): void {
   if (!hasLookalikes(text)) {
     return;
   }
-  const mistake = typographicallyQuoted(text, at);
+  const mistake = checkTypographicQuotes(text, at);
   if (mistake) {
     report(mistake);
   }
@@ -42,9 +42,9 @@ export function checkPlain(at: Place, report: Report): void {
   if (!ODD_SPACE.test(source.text.charAt(offset))) {
     return;
   }
-  const problem = oddSpace(source, offset);
+  const problem = describeOddSpace(source, offset);
   const startsLine = (): boolean =>
-    /^[ \t]*$/.test(source.text.slice(lineAround(source, start).start, start));
+    /^[ \t]*$/.test(source.text.slice(readLineAround(source, start).start, start));
   // At the start of a line, an odd space changes the nesting, which is an error. Elsewhere it only
   // adds a character to a string.
   if ((isFirst || inner) && startsLine()) {
@@ -58,5 +58,5 @@ export function checkBraces(node: Mapping, report: Report): void {
   if (!/^\{[\p{L}_][^\s,{}]*(?<!:)\}$/u.test(node.source.text.slice(node.start, node.end))) {
     return;
   }
-  report({ ...unquotedReference(node), severity: 'warning' });
+  report({ ...describeUnquotedReference(node), severity: 'warning' });
 }

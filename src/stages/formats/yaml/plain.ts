@@ -2,7 +2,7 @@
 // has `yes` and `no`, `1_000`, the octal `0755` and the base-60 `1:30`.
 import { type EntryPlace, literal, scalar } from '../../../base/tree/build.js';
 import { Flag, type Primitive, type Scalar } from '../../../base/tree/node.js';
-import { numberNode } from '../format.js';
+import { createNumberNode } from '../format.js';
 
 /** Pairs a value with each of its words in three cases, such as `true`, `True` and `TRUE`. */
 function spellings(value: Primitive, ...words: string[]): [string, Primitive][] {
@@ -39,7 +39,7 @@ const BASE_60 =
 const LOOKS_LIKE_TEXT = /^-?0\d|^\+\d+$|^-?\d*\.\d+0$|^\d{3,}[eE]\d+$/;
 
 function readDecimal(text: string, at: EntryPlace, flags: number, raw: string): Scalar {
-  return numberNode(
+  return createNumberNode(
     text,
     at,
     flags & Flag.Plain && LOOKS_LIKE_TEXT.test(text) ? flags | Flag.ChangedNumber : flags,
@@ -53,19 +53,21 @@ function readYaml11Number(raw: string, at: EntryPlace, flags: number): Scalar | 
     return readDecimal(text, at, flags, raw);
   }
   if (OCTAL_1_1.test(raw)) {
-    return numberNode(text.replace('0', '0o0'), at, flags, raw);
+    return createNumberNode(text.replace('0', '0o0'), at, flags, raw);
   }
   const [, sign, digits, fraction = ''] =
     BASE_60.exec(raw)?.map((part) => part?.replaceAll('_', '')) ?? [];
   const whole = digits?.split(':').reduce((sum, part) => sum * 60n + BigInt(part), 0n);
-  return whole === undefined ? undefined : numberNode(`${sign}${whole}${fraction}`, at, flags, raw);
+  return whole === undefined
+    ? undefined
+    : createNumberNode(`${sign}${whole}${fraction}`, at, flags, raw);
 }
 
 /**
  * The value of unquoted text, by the core schema of YAML 1.2 or the types of 1.1. Dates stay text
  * in both.
  */
-export function plainScalar(
+export function readPlainScalar(
   text: string,
   at: EntryPlace,
   isYaml11: boolean,

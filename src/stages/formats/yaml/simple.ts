@@ -8,7 +8,7 @@ import { type EntryPlace, list, mapping, scalar } from '../../../base/tree/build
 import { Flag, type Node } from '../../../base/tree/node.js';
 import type { FormatContext } from '../format.js';
 import { hasLookalikes } from './lookalikes.js';
-import { plainScalar } from './plain.js';
+import { readPlainScalar } from './plain.js';
 
 /** The non-ASCII characters that need no special care. */
 const WIDE = '\\u00a1-\\ud7ff';
@@ -172,7 +172,7 @@ class SimpleReader {
     const isQuoted = text[0] === '"' || text[0] === "'";
     return isQuoted
       ? scalar(text.slice(1, -1), at)
-      : plainScalar(text, at, this.#isYaml11, Flag.Plain);
+      : readPlainScalar(text, at, this.#isYaml11, Flag.Plain);
   }
 }
 

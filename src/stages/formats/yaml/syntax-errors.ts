@@ -1,13 +1,13 @@
 // Turns js-yaml's reason and offset for a syntax error into a message that names the likely slip,
 // at the line that needs mending.
-import { fail, labelled } from '../../../base/diagnostics/problem.js';
+import { fail, labelPlace } from '../../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../../base/diagnostics/source.js';
-import { type Limits, overLimit } from '../../../base/tree/limits.js';
-import { isCloser, isOpener, quotedText } from '../scan.js';
-import { charAt, lineAround } from '../typing-mistakes.js';
+import { type Limits, failOverLimit } from '../../../base/tree/limits.js';
+import { isCloser, isOpener, buildQuotedTextPattern } from '../scan.js';
+import { toCharacterPlace, readLineAround } from '../typing-mistakes.js';
 import { refuseUnclosed, type Token } from '../unclosed.js';
 
-const COMMON = String.raw`\s+|#.*|${quotedText('"')}|'[^]*?(?<!')(?:'')*'(?!')|'[^]*|[[\]{}]`;
+const COMMON = String.raw`\s+|#.*|${buildQuotedTextPattern('"')}|'[^]*?(?<!')(?:'')*'(?!')|'[^]*|[[\]{}]`;
 const BLOCK_SCALAR = String.raw`[|>].*(?:\s*[\r\n]( +)[^]*?(?:^(?!\1|$)|(?![^])))?`;
 const IN_BLOCK = String.raw`''(?!')|${COMMON}|[-?:](?!\S)|[&!*]\S*|${BLOCK_SCALAR}|[^].*?(?=:(?!\S)|\s#|$)`;
 const IN_FLOW = String.raw`''(?!')|${COMMON}|[,:]|[&!*][^\s,[\]{}]*|[^].*?(?=[,[\]{}]|:(?!\S)|\s#|$)`;
@@ -107,11 +107,11 @@ const BY_LINE: readonly ErrorWording[] = [
  * line to blame.
  */
 function lineWithoutColon(source: Source, offset: number): Place | undefined {
-  const line = lineAround(source, offset);
+  const line = readLineAround(source, offset);
   if (source.text[offset] !== ':' || line.start === 0) {
     return undefined;
   }
-  const above = lineAround(
+  const above = readLineAround(
     source,
     Math.max(0, source.text.slice(0, line.start).trimEnd().length - 1),
   );
@@ -126,11 +126,11 @@ function lineWithoutColon(source: Source, offset: number): Place | undefined {
  * two may be the wrong one.
  */
 function lineSettingLevel(source: Source, offset: number): Place | undefined {
-  const own = lineAround(source, offset);
+  const own = readLineAround(source, offset);
   const least = own.text.search(/[^ ]/);
   let found: { start: number; indent: number } | undefined;
   for (let line = own; line.start > 0;) {
-    line = lineAround(source, line.start - 1);
+    line = readLineAround(source, line.start - 1);
     const indent = line.text.search(/[^ ]/);
     if (/^\s*(#|$)/.test(line.text)) {
       continue;
@@ -143,21 +143,26 @@ function lineSettingLevel(source: Source, offset: number): Place | undefined {
       found = { start: line.start, indent };
     }
   }
-  return found && charAt(source, found.start + found.indent);
+  return found && toCharacterPlace(source, found.start + found.indent);
 }
 
 /**
  * Fails for a text that the parser gave up on at `offset`, in words that name the typing mistake.
  */
-export function refuse(source: Source, reason: string, offset: number, limits: Limits): never {
-  const at = charAt(source, offset);
+export function failYamlSyntax(
+  source: Source,
+  reason: string,
+  offset: number,
+  limits: Limits,
+): never {
+  const at = toCharacterPlace(source, offset);
   if (reason.startsWith('nesting exceeded')) {
-    overLimit('depth', limits, at);
+    failOverLimit('depth', limits, at);
   }
-  const line = lineAround(source, offset);
+  const line = readLineAround(source, offset);
   const tab = /^[ -]*\t/.exec(line.text)?.[0].length;
   if (tab !== undefined) {
-    const place = charAt(source, line.start + tab - 1);
+    const place = toCharacterPlace(source, line.start + tab - 1);
     fail('tab', 'YAML does not allow a tab in the indentation', place, 'indent with spaces');
   }
   if (!/escape|hex|printable/.test(reason)) {
@@ -180,7 +185,7 @@ export function refuse(source: Source, reason: string, offset: number, limits: L
     BY_LINE.find(([pattern]) => pattern.test(marked));
   if (shown) {
     const other = shown[1].includes('indent') ? lineSettingLevel(source, offset) : undefined;
-    fail('syntax', shown[1], [at, labelled(other, 'compare this line')], shown[2]);
+    fail('syntax', shown[1], [at, labelPlace(other, 'compare this line')], shown[2]);
   }
   if (reason.startsWith('missed comma')) {
     fail('syntax', 'a comma or a closing bracket is expected here', at, QUOTE_IT);

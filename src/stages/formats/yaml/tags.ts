@@ -2,14 +2,14 @@
 // kept on its node for the references stage.
 import type { DocumentDirective } from 'js-yaml';
 import { fail } from '../../../base/diagnostics/problem.js';
-import { tagged } from '../../../base/tree/build.js';
+import { taggedNode } from '../../../base/tree/build.js';
 import type { Node, Scalar } from '../../../base/tree/node.js';
-import { plainScalar } from './plain.js';
+import { readPlainScalar } from './plain.js';
 
 const STANDARD = 'tag:yaml.org,2002:';
 
 /** A tag with its handle expanded. A standard one is `!!name`, however it was written. */
-export function tagName(written: string, directives: readonly DocumentDirective[]): string {
+export function expandTagName(written: string, directives: readonly DocumentDirective[]): string {
   if (written === '!') {
     return written;
   }
@@ -55,9 +55,9 @@ function isStandardTag(tag: string): boolean {
 }
 
 /** Applies a tag to a value. A scalar arrives as the string that was written, with no type yet. */
-export function withTag(tag: string, node: Node, isYaml11: boolean): Node {
+export function applyYamlTag(tag: string, node: Node, isYaml11: boolean): Node {
   if (!isStandardTag(tag)) {
-    return tagged(tag, node, node);
+    return taggedNode(tag, node, node);
   }
   if (tag === '!' || NEUTRAL_TAGS.get(tag) === node.kind) {
     return node;
@@ -66,7 +66,7 @@ export function withTag(tag: string, node: Node, isYaml11: boolean): Node {
   // The tag states the type, so the other YAML version's spellings are accepted too: `!!bool yes`.
   const readings =
     node.kind === 'scalar'
-      ? [isYaml11, !isYaml11].map((old) => plainScalar(String(node.value), node, old, 0))
+      ? [isYaml11, !isYaml11].map((old) => readPlainScalar(String(node.value), node, old, 0))
       : [];
   const found = fits && readings.find(fits);
   return (

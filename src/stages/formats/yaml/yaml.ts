@@ -5,11 +5,11 @@ import type { Source } from '../../../base/diagnostics/source.js';
 import type { Limits } from '../../../base/tree/limits.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { Format, FormatContext } from '../format.js';
-import { quotedText, scanLimitsIfLong } from '../scan.js';
+import { buildQuotedTextPattern, scanLimitsIfLong } from '../scan.js';
 import { Composer } from './composer.js';
-import { withHelmTypes } from './helm.js';
+import { applyHelmTypes } from './helm.js';
 import { readSimpleYaml } from './simple.js';
-import { refuse } from './syntax-errors.js';
+import { failYamlSyntax } from './syntax-errors.js';
 
 function parse(text: string, limits: Limits): Event[] | YAMLException {
   try {
@@ -61,7 +61,7 @@ function parseWithClosersIndented(source: Source, limits: Limits): Event[] {
   };
   const events = parse(text, limits);
   if (!Array.isArray(events)) {
-    refuse(source, events.reason, original(events.mark?.position ?? 0), limits);
+    failYamlSyntax(source, events.reason, original(events.mark?.position ?? 0), limits);
   }
   for (const event of events as Partial<Record<(typeof OFFSETS)[number], number>>[]) {
     for (const name of OFFSETS) {
@@ -82,13 +82,13 @@ function readEvents(source: Source, limits: Limits): Event[] {
   if (events.reason === 'deficient indentation') {
     return parseWithClosersIndented(source, limits);
   }
-  return refuse(source, events.reason, events.mark?.position ?? 0, limits);
+  return failYamlSyntax(source, events.reason, events.mark?.position ?? 0, limits);
 }
 
 // For `scanLimitsIfLong`: what announces a value, and brackets. It skips comments, quoted strings
 // and block scalars.
 const TOKENS = new RegExp(
-  String.raw`(:\s|^ *-\s|^---)|([[\]{},])|(?<!\S)#.*|(?<![^\s,[{])(?:${quotedText('"')}|'[^']*'?)|[|>][-+\d]*[\r\n]+( +)[^]*?(?:^(?!\3|$)|(?![^]))`,
+  String.raw`(:\s|^ *-\s|^---)|([[\]{},])|(?<!\S)#.*|(?<![^\s,[{])(?:${buildQuotedTextPattern('"')}|'[^']*'?)|[|>][-+\d]*[\r\n]+( +)[^]*?(?:^(?!\3|$)|(?![^]))`,
   'gm',
 );
 
@@ -109,6 +109,6 @@ export const yaml: Format = {
       return readDocuments(source, context);
     }
     const documents = readDocuments(source, { ...context, yaml: '1.1' });
-    return documents.map((node) => node && withHelmTypes(node));
+    return documents.map((node) => node && applyHelmTypes(node));
   },
 };

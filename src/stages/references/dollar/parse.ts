@@ -2,14 +2,14 @@
 // forms are `${name:-fallback}`, `$(expression)` and `$[alias:argument]`, and they can nest. Each
 // keeps its source text in `written`, for messages.
 
-export interface Reference {
+export interface DollarReference {
   readonly kind: 'reference';
   readonly written: string;
-  readonly name: Template;
-  readonly fallback: Template | undefined;
+  readonly name: DollarTemplate;
+  readonly fallback: DollarTemplate | undefined;
 }
 
-export interface Expression {
+export interface DollarExpression {
   readonly kind: 'expression';
   readonly written: string;
   /** The source text, with `$0`, `$1`… where the operands stood. */
@@ -18,18 +18,18 @@ export interface Expression {
    * The expression's nested forms and quoted strings. They are passed in as values, so the
    * expression parser never sees their text.
    */
-  readonly operands: readonly (Form | Template)[];
+  readonly operands: readonly (TemplateForm | DollarTemplate)[];
 }
 
 interface ScriptForm {
   readonly kind: 'script';
   readonly written: string;
   readonly alias: string;
-  readonly argument: Template;
+  readonly argument: DollarTemplate;
 }
 
-export type Form = Reference | Expression | ScriptForm;
-export type Template = readonly (string | Form)[];
+export type TemplateForm = DollarReference | DollarExpression | ScriptForm;
+export type DollarTemplate = readonly (string | TemplateForm)[];
 
 /** Why a text cannot be read: a form that starts at `offset` never ends, or lies too deep. */
 export class Unreadable extends Error {
@@ -80,8 +80,8 @@ class Scanner {
   }
 
   /** Reads up to the character that `isEnd` accepts, and stops on it. */
-  template(isEnd?: EndTest, isQuoted = false): Template {
-    const parts: (string | Form)[] = [];
+  template(isEnd?: EndTest, isQuoted = false): DollarTemplate {
+    const parts: (string | TemplateForm)[] = [];
     let [text, from] = ['', this.#at];
     const flush = (): string => text + this.#text.slice(from, this.#at);
     for (let char; (char = this.#text[this.#at]) !== undefined && !isEnd?.(char);) {
@@ -138,14 +138,14 @@ class Scanner {
     throw new Unreadable('unclosed', this.#open.at(-1) ?? 0);
   }
 
-  #form(): Form {
+  #form(): TemplateForm {
     const start = this.#at;
     const [opener = '', alias] = this.#opener() ?? [];
     if (this.#open.push(start) > this.#deepest) {
       throw new Unreadable('depth', start);
     }
     this.#at += opener.length;
-    const enclosed = (): Omit<Reference, 'written'> | Omit<Expression, 'written'> =>
+    const enclosed = (): Omit<DollarReference, 'written'> | Omit<DollarExpression, 'written'> =>
       opener === '${' ? this.#reference() : this.#expression();
     const body =
       alias === undefined
@@ -155,7 +155,7 @@ class Scanner {
     return { ...body, written: this.#text.slice(start, ++this.#at) };
   }
 
-  #reference(): Omit<Reference, 'written'> {
+  #reference(): Omit<DollarReference, 'written'> {
     let quote: string | undefined;
     const name = this.template((char) => {
       if (char === quote) {
@@ -172,8 +172,8 @@ class Scanner {
     return { kind: 'reference', name, fallback: this.template(balanced('{', '}')) };
   }
 
-  #expression(): Omit<Expression, 'written'> {
-    const operands: (Form | Template)[] = [];
+  #expression(): Omit<DollarExpression, 'written'> {
+    const operands: (TemplateForm | DollarTemplate)[] = [];
     const isEnd = balanced('(', ')');
     let code = '';
     for (;;) {
@@ -205,6 +205,6 @@ export function parseDollar(
   text: string,
   deepest: number,
   textFrom: ReadonlyMap<string, number>,
-): Template {
+): DollarTemplate {
   return new Scanner(text, deepest, textFrom).template();
 }

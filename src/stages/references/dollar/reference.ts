@@ -2,12 +2,12 @@
 // path, or has a prefix such as `env:`. In a `.env` file it may also be another variable's name.
 import { fail, warning } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
-import { Flag, type Node, type Scalar, type Scope } from '../../../base/tree/node.js';
-import { looseKey, parsePath, splitKey } from '../../../base/tree/path.js';
-import { childOf, isNamedByDotenv, keysOf, nodeAt } from '../../../base/tree/walk.js';
+import { Flag, type Node, type Scalar, type EvaluationScope } from '../../../base/tree/node.js';
+import { toLooseKey, parsePath, splitKey } from '../../../base/tree/path.js';
+import { getChild, isNamedByDotenv, listChildKeys, findNode } from '../../../base/tree/walk.js';
 import type { FormContext } from '../language.js';
-import { type Lookup, lookupOf } from '../lookup.js';
-import type { Reference } from './parse.js';
+import { type Lookup, parseLookup } from '../lookup.js';
+import type { DollarReference } from './parse.js';
 
 const PREFIX = /^\s*(param|env|file):/;
 const VARIABLE = /^[A-Z_][A-Z\d_]*$/;
@@ -16,18 +16,18 @@ function isSpellingOf(name: string, key: string, parent: Node | undefined): bool
   if (key.toLowerCase() === name.toLowerCase()) {
     return true;
   }
-  return looseKey(key) === looseKey(name) && !isNamedByDotenv(childOf(parent, key));
+  return toLooseKey(key) === toLooseKey(name) && !isNamedByDotenv(getChild(parent, key));
 }
 
 /**
  * Finds a key by a variable's name. `${DB__MAX_POOL}` in a `.env` file must still work after mixing
  * has turned that name into `db.maxPool`.
  */
-function findAsVariable(name: string, scope: Scope): Node | undefined {
+function findAsVariable(name: string, scope: EvaluationScope): Node | undefined {
   const path: string[] = [];
   let parent: Node | undefined = scope.root();
   for (const step of splitKey(name, /__/)) {
-    const child: Node | undefined = path.length > 0 ? nodeAt(parent, path.slice(-1)) : parent;
+    const child: Node | undefined = path.length > 0 ? findNode(parent, path.slice(-1)) : parent;
     parent = child && scope.open(child);
     const keys = parent?.kind === 'mapping' ? [...parent.entries.keys()] : [];
     path.push(
@@ -38,7 +38,7 @@ function findAsVariable(name: string, scope: Scope): Node | undefined {
 }
 
 /** What to write instead, for those who come with the habits of a shell or of Spring. */
-function suggestSyntax(name: string, { written }: Reference, node: Scalar): string {
+function suggestSyntax(name: string, { written }: DollarReference, node: Scalar): string {
   const colon = PREFIX.test(name) ? -1 : name.indexOf(':');
   if (/:[?+=]/.test(name)) {
     return `for the forms of a shell, read this file as \`{ dotenv: …, as: shell }\`; to keep the text, write \`\\${written}\``;
@@ -52,7 +52,7 @@ function suggestSyntax(name: string, { written }: Reference, node: Scalar): stri
   return `${other}to keep the text, write \`\\${written}\` or ${otherwise}`;
 }
 
-function createLookup(name: string, reference: Reference, node: Scalar, host: Host): Lookup {
+function createLookup(name: string, reference: DollarReference, node: Scalar, host: Host): Lookup {
   const [first] = reference.name;
   // A prefix such as `env:` counts only if it is written in the file. If a nested reference
   // produced it, it is part of a key, so that a value cannot choose to read the environment.
@@ -61,7 +61,7 @@ function createLookup(name: string, reference: Reference, node: Scalar, host: Ho
   if (path) {
     return { find: (scope) => scope.find(path), get: (scope, keep) => scope.get(path, node, keep) };
   }
-  const lookup = isKey ? undefined : lookupOf(name, node, host);
+  const lookup = isKey ? undefined : parseLookup(name, node, host);
   const hint = `write a path, such as \`\${a.b}\`; to keep the text, write \`\\${reference.written}\``;
   return lookup ?? fail('bad-reference', `\`${reference.written}\` names no key`, node, hint);
 }
@@ -74,22 +74,22 @@ function isEmpty(node: Node): boolean {
 }
 
 /** If a name refers to the very key that holds the reference, returns that key's node. */
-function findSelfReference(name: string, node: Scalar, scope: Scope): Node | undefined {
+function findSelfReference(name: string, node: Scalar, scope: EvaluationScope): Node | undefined {
   const isOwn = (value: Node | undefined): boolean =>
     value?.source === node.source && value.start === node.start && node.start >= 0;
   const paths = [parsePath(name) ?? [name], splitKey(name, /__/)];
   const inAnySpelling = (parent: Node | undefined, step: string): Node | undefined => {
-    const key = keysOf(parent).find((each) => isSpellingOf(step, each, parent));
-    return childOf(parent, step) ?? childOf(parent, key ?? step);
+    const key = listChildKeys(parent).find((each) => isSpellingOf(step, each, parent));
+    return getChild(parent, step) ?? getChild(parent, key ?? step);
   };
-  const child = node.source.format === 'env' ? inAnySpelling : childOf;
-  return paths.map((path) => nodeAt(scope.root(), path, child)).find(isOwn);
+  const child = node.source.format === 'env' ? inAnySpelling : getChild;
+  return paths.map((path) => findNode(scope.root(), path, child)).find(isOwn);
 }
 
 /** The value that a reference names, or undefined if its fallback applies. */
-export function follow(
+export function followDollarReference(
   name: string,
-  reference: Reference,
+  reference: DollarReference,
   { node, language: { host }, scope }: FormContext,
 ): Node | undefined {
   const lookup = createLookup(name, reference, node, host);

@@ -1,11 +1,11 @@
 // The arithmetic of `$(…)` expressions. Integers are exact at any size, and are bigints only past
 // 2^53. As in Python, `%` and floor division round towards negative infinity.
-import { Mistake, type Numeric } from './values.js';
+import { Mistake, type NumberValue } from './values.js';
 
 // Far past any real use, and small enough that every operation is instant.
 const MOST_DIGITS = 1000;
 
-export const isInteger = (value: Numeric): boolean =>
+export const isInteger = (value: NumberValue): boolean =>
   typeof value === 'bigint' || Number.isSafeInteger(value);
 
 const tooLong = (): Mistake => new Mistake(`an integer passes the limit of ${MOST_DIGITS} digits`);
@@ -13,7 +13,7 @@ const tooLong = (): Mistake => new Mistake(`an integer passes the limit of ${MOS
 /**
  * Normalizes a result: -0 becomes 0, and a small bigint a number. Fails if it is infinite or huge.
  */
-export function checked(value: Numeric): Numeric {
+export function normalizeResult(value: NumberValue): NumberValue {
   if (typeof value === 'number') {
     if (!Number.isFinite(value)) {
       throw new Mistake('the result is not a finite number');
@@ -30,18 +30,18 @@ export function checked(value: Numeric): Numeric {
 }
 
 /** An integer from its digits, with a sign or a prefix such as `0x`. */
-export function parseInteger(digits: string): Numeric {
+export function parseExactInteger(digits: string): NumberValue {
   if (digits.length > MOST_DIGITS + 1) {
     throw tooLong();
   }
-  return checked(
+  return normalizeResult(
     /^[+-]/.test(digits)
       ? BigInt(digits.slice(1)) * (digits[0] === '-' ? -1n : 1n)
       : BigInt(digits),
   );
 }
 
-type Operation = (a: Numeric, b: Numeric) => Numeric;
+type Operation = (a: NumberValue, b: NumberValue) => NumberValue;
 
 /**
  * Makes an operation that uses `exact` on two integers, and `approximate` on other numbers or where
@@ -52,7 +52,7 @@ function operation(
   approximate: (a: number, b: number) => number,
 ): Operation {
   return (a, b) =>
-    checked(
+    normalizeResult(
       (isInteger(a) && isInteger(b) ? exact(BigInt(a), BigInt(b)) : undefined) ??
         approximate(Number(a), Number(b)),
     );

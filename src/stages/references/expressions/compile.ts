@@ -2,20 +2,27 @@
 // syntax tree becomes a closure, so nothing is passed to `eval`. In the code, `$0`, `$1`… stand for
 // operands: the references and quoted strings that `dollar/parse.ts` took out.
 import type jsep from 'jsep';
-import { count, listOf, nearest } from '../../../base/diagnostics/wording.js';
+import { formatCount, formatNameList, findNearestName } from '../../../base/diagnostics/wording.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { checked, parseInteger } from './arithmetic.js';
-import { itemOf, listFunctions } from './list-functions.js';
+import { normalizeResult, parseExactInteger } from './arithmetic.js';
+import { indexValue, listFunctions } from './list-functions.js';
 import { numberFunctions } from './number-functions.js';
 import { BINARY, UNARY } from './operators.js';
 import { textFunctions } from './text-functions.js';
-import { Call, type Callable, holds, Mistake, type Run, type Value } from './values.js';
+import {
+  FunctionCall,
+  type Callable,
+  isTruthy,
+  Mistake,
+  type EvaluationContext,
+  type Value,
+} from './values.js';
 
 export const builtInFunctions: ReadonlyMap<string, Callable> = new Map(
   [textFunctions, numberFunctions, listFunctions].flatMap((table) => Object.entries(table)),
 );
 
-export interface Evaluation extends Run {
+export interface Evaluation extends EvaluationContext {
   operand(index: number): Value;
   /** Counts a new value against the limits. */
   made(value: Value): Value;
@@ -49,9 +56,9 @@ function findFunction(name: string, given: number, { functions, allowed }: Vocab
   if (!found) {
     const names = allowed ?? [...functions.keys()];
     const meant =
-      nearest(name, names) ??
+      findNearestName(name, names) ??
       names.find((known) => name.toLowerCase().includes(known) && known.length > 2);
-    const otherwise = names.length > 0 ? `use ${listOf(names, 'or', 80)}` : undefined;
+    const otherwise = names.length > 0 ? `use ${formatNameList(names, 'or', 80)}` : undefined;
     throwMistake(
       `there is no function \`${name}\``,
       meant === undefined ? otherwise : `did you mean \`${meant}\`?`,
@@ -68,7 +75,9 @@ function findFunction(name: string, given: number, { functions, allowed }: Vocab
     return found;
   }
   const wanted =
-    given < least ? `at least ${count(least, 'argument')}` : `at most ${count(most, 'argument')}`;
+    given < least
+      ? `at least ${formatCount(least, 'argument')}`
+      : `at most ${formatCount(most, 'argument')}`;
   return throwMistake(
     `\`${name}\` takes ${wanted}, not ${given}`,
     'in `a.f(b)`, `a` is the first argument',
@@ -78,13 +87,14 @@ function findFunction(name: string, given: number, { functions, allowed }: Vocab
 function findOperator<T>(table: Readonly<Record<string, T>>, name: string): T {
   const found = Object.hasOwn(table, name) ? table[name] : undefined;
   return (
-    found ?? throwMistake(`there is no operator \`${name}\``, `use ${listOf(Object.keys(table))}`)
+    found ??
+    throwMistake(`there is no operator \`${name}\``, `use ${formatNameList(Object.keys(table))}`)
   );
 }
 
 function readLiteral({ value, raw }: jsep.Literal): Value {
   if (typeof value === 'number') {
-    return /^\d+$/.test(raw) ? parseInteger(raw) : checked(value);
+    return /^\d+$/.test(raw) ? parseExactInteger(raw) : normalizeResult(value);
   }
   return typeof value === 'boolean' || value === null
     ? value
@@ -127,7 +137,7 @@ function compileMember(node: jsep.MemberExpression, compileChild: CompileChild):
   return (run) => {
     const holder = evaluateHolder(run);
     const key = evaluateKey(run);
-    const item = holder === null && node.optional ? null : itemOf(holder, key);
+    const item = holder === null && node.optional ? null : indexValue(holder, key);
     if (item !== undefined || node.optional) {
       return item ?? null;
     }
@@ -161,7 +171,7 @@ function compileCall(
   const args = given.map(compileChild);
   return (run) => {
     const values = args.map((argument) => argument(run));
-    return run.made(call(new Call(name, values, run)));
+    return run.made(call(new FunctionCall(name, values, run)));
   };
 }
 
@@ -191,7 +201,7 @@ function compileTree(given: jsep.Expression | null, vocabulary: Vocabulary, dept
       const test = compileChild(node.test);
       const yes = compileChild(node.consequent);
       const no = compileChild(node.alternate);
-      return (run) => (holds(test(run)) ? yes(run) : no(run));
+      return (run) => (isTruthy(test(run)) ? yes(run) : no(run));
     }
     case 'MemberExpression':
       return compileMember(node, compileChild);

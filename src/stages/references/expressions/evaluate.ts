@@ -2,23 +2,23 @@
 // runs the compiled code within the size limits, and converts the result back to a node. A
 // `Mistake` that the code throws becomes an error at the expression's place.
 import { fail } from '../../../base/diagnostics/problem.js';
-import { shortened } from '../../../base/diagnostics/wording.js';
-import { describe } from '../../../base/tree/describe.js';
+import { shortenText } from '../../../base/diagnostics/wording.js';
+import { describeNode } from '../../../base/tree/describe.js';
 import { encodeForUrl } from '../../../base/tree/join-text.js';
-import { overLimit } from '../../../base/tree/limits.js';
-import { remember } from '../../../base/tree/memo.js';
+import { failOverLimit } from '../../../base/tree/limits.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { fromValue, toValue } from '../../../base/tree/value.js';
-import type { Expression } from '../dollar/parse.js';
-import type { FormContext, Language } from '../language.js';
-import { isTypedSecret, knownNow } from '../value-checks.js';
+import type { DollarExpression } from '../dollar/parse.js';
+import type { FormContext, ReferenceServices } from '../language.js';
+import { isSourceTextSecret, requireKnownNow } from '../value-checks.js';
 import { type Compiled, compileExpression, type Evaluation } from './compile.js';
 import { Mistake, type Value } from './values.js';
 
 type Size = readonly [values: number, characters: number];
 
 /** `compileExpression`'s result, for as long as the expression's file is held. */
-const compiled = new WeakMap<Expression, Compiled>();
+const compiled = new WeakMap<DollarExpression, Compiled>();
 /** Each operand's `toValue`. A node never changes, so this holds for as long as it lives. */
 const operandValues = new WeakMap<Node, Value>();
 /** Each value's `measureValue`, while it lives: a list that is passed on is not counted again. */
@@ -29,7 +29,7 @@ function measureValue(value: Value): Size {
   if (typeof value !== 'object' || value === null) {
     return [0, typeof value === 'string' ? value.length : 0];
   }
-  return remember(sizes, value, () => {
+  return getOrCreate(sizes, value, () => {
     let [values, characters] = [0, 0];
     for (const item of Object.values(value)) {
       const size = measureValue(item);
@@ -41,17 +41,17 @@ function measureValue(value: Value): Size {
 }
 
 function compileOnce(
-  expression: Expression,
+  expression: DollarExpression,
   at: Node,
-  { host: { limits }, project, functions }: Language,
+  { host: { limits }, project, functions }: ReferenceServices,
 ): Compiled {
-  return remember(compiled, expression, () =>
+  return getOrCreate(compiled, expression, () =>
     compileExpression(expression.code, {
       functions,
       allowed: project.functions?.map(({ value }) => value),
       enter: (depth) => {
         if (depth > limits.depth) {
-          overLimit('depth', limits, at);
+          failOverLimit('depth', limits, at);
         }
       },
     }),
@@ -69,9 +69,9 @@ const URL_ENCODING = /^\s*(urlencode\s*\(\s*\$0\s*\)|\$0\s*\.\s*urlencode\s*\(\s
  * to be needed.
  */
 export function evaluateExpression(
-  expression: Expression,
+  expression: DollarExpression,
   { node: at, language, scope }: FormContext,
-  resolve: (operand: Expression['operands'][number]) => Node,
+  resolve: (operand: DollarExpression['operands'][number]) => Node,
 ): Node {
   const { limits } = language.host;
   // The limits apply to a variant's expressions together, so many small ones cannot get round them.
@@ -82,21 +82,21 @@ export function evaluateExpression(
   let flags = 0;
   const evaluation: Evaluation = {
     at,
-    isSecret: () => (flags & Flag.Secret) !== 0 || isTypedSecret(at),
+    isSecret: () => (flags & Flag.Secret) !== 0 || isSourceTextSecret(at),
     operand(index) {
       const node =
-        encoded ?? knownNow(resolve(expression.operands[index] ?? []), 'an expression', at);
+        encoded ?? requireKnownNow(resolve(expression.operands[index] ?? []), 'an expression', at);
       flags |= node.flags & (Flag.Secret | Flag.Startup);
       return node.kind === 'scalar'
         ? node.value
-        : remember(operandValues, node, () => toValue(node, 'data') as Value);
+        : getOrCreate(operandValues, node, () => toValue(node, 'data') as Value);
     },
     allow(values, characters) {
       if (total.values + values > limits.values) {
-        overLimit('values', limits, at);
+        failOverLimit('values', limits, at);
       }
       if (total.characters + characters > limits.textSize) {
-        overLimit('textSize', limits, at);
+        failOverLimit('textSize', limits, at);
       }
     },
     made(value) {
@@ -112,19 +112,19 @@ export function evaluateExpression(
     if (encoded && encoded.flags & Flag.AwaitsStartup) {
       return encodeForUrl({ value: encoded, typed: expression.written }, at);
     }
-    return fromValue(evaluate(evaluation), at, { asTyped: true, flags, limits });
+    return fromValue(evaluate(evaluation), at, { isLiteral: true, flags, limits });
   } catch (thrown) {
     // A function such as `json` may pass the engine's own limits before ours are checked.
     if (thrown instanceof RangeError) {
-      overLimit(/stack/.test(thrown.message) ? 'depth' : 'textSize', limits, at);
+      failOverLimit(/stack/.test(thrown.message) ? 'depth' : 'textSize', limits, at);
     }
     if (!(thrown instanceof Mistake)) {
       throw thrown;
     }
     const { message, value, hint } = thrown;
     const found =
-      value === undefined ? '' : `, but it is ${describe(fromValue(value, at, { flags }))}`;
-    const written = shortened(expression.written, 60);
+      value === undefined ? '' : `, but it is ${describeNode(fromValue(value, at, { flags }))}`;
+    const written = shortenText(expression.written, 60);
     return fail('expression', `in \`${written}\`, ${message}${found}`, at, hint);
   }
 }

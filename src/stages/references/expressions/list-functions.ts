@@ -2,20 +2,20 @@
 // table is the least and the most arguments, and the implementation.
 import {
   areEqual,
-  type Call,
+  type FunctionCall,
   type Callable,
-  compare,
-  holds,
-  identityOf,
+  compareOperands,
+  isTruthy,
+  computeValueIdentity,
   isList,
-  isTable,
+  isObjectValue,
   Mistake,
   type Value,
 } from './values.js';
 
 /** Indexes an array, a string or an object. Returns undefined for a missing or inherited key. */
-export function itemOf(whole: Value, key: Value): Value | undefined {
-  if (isTable(whole)) {
+export function indexValue(whole: Value, key: Value): Value | undefined {
+  if (isObjectValue(whole)) {
     if (typeof key === 'object') {
       throw new Mistake('a key must be a string', key);
     }
@@ -34,34 +34,37 @@ export function itemOf(whole: Value, key: Value): Value | undefined {
   return (isList(whole) ? whole : [...whole]).at(Number(key));
 }
 
-const isText = (call: Call): boolean => typeof call.value(0) === 'string';
+const isText = (call: FunctionCall): boolean => typeof call.value(0) === 'string';
 
 /** Applies `change` to an array, or to the characters of a string. */
-function sequence(call: Call, change: (items: readonly Value[]) => readonly Value[]): Value {
+function sequence(
+  call: FunctionCall,
+  change: (items: readonly Value[]) => readonly Value[],
+): Value {
   return isText(call) ? change(call.characters(0)).join('') : change(call.list(0));
 }
 
-function length(call: Call): number {
+function length(call: FunctionCall): number {
   const value = call.value(0);
   if (typeof value === 'string') {
     return value.length - (value.match(/[\u{10000}-\u{10ffff}]/gu)?.length ?? 0);
   }
-  return isList(value) || isTable(value)
+  return isList(value) || isObjectValue(value)
     ? Object.keys(value).length
     : call.refuse(0, 'a string, an array or an object');
 }
 
-function contains(call: Call): boolean {
+function contains(call: FunctionCall): boolean {
   const [whole, part] = [call.value(0), call.value(1)];
-  if (isTable(whole)) {
-    return itemOf(whole, part) !== undefined;
+  if (isObjectValue(whole)) {
+    return indexValue(whole, part) !== undefined;
   }
   return isText(call)
     ? call.text(0).includes(call.text(1))
     : call.list(0).some((item) => areEqual(item, part));
 }
 
-function range(call: Call): number[] {
+function range(call: FunctionCall): number[] {
   const [from, to, step] = call.has(1)
     ? [call.int(0), call.int(1), call.int(2, 1)]
     : [0, call.int(0), 1];
@@ -76,7 +79,7 @@ function range(call: Call): number[] {
 export const listFunctions: Readonly<Record<string, Callable>> = {
   len: [1, 1, length],
   contains: [2, 2, contains],
-  get: [2, 3, (call) => itemOf(call.value(0), call.value(1)) ?? call.value(2)],
+  get: [2, 3, (call) => indexValue(call.value(0), call.value(1)) ?? call.value(2)],
   slice: [
     2,
     3,
@@ -86,17 +89,17 @@ export const listFunctions: Readonly<Record<string, Callable>> = {
   sorted: [
     1,
     1,
-    (call) => [...call.list(0)].sort((a, b) => compare(a, b, 'each item of `sorted`')),
+    (call) => [...call.list(0)].sort((a, b) => compareOperands(a, b, 'each item of `sorted`')),
   ],
   unique: [
     1,
     1,
-    (call) => [...new Map(call.list(0).map((item) => [identityOf(item), item])).values()],
+    (call) => [...new Map(call.list(0).map((item) => [computeValueIdentity(item), item])).values()],
   ],
   flatten: [1, 1, (call) => call.list(0).flatMap((item) => item)],
   range: [1, 3, range],
-  any: [1, 1, (call) => call.list(0).some(holds)],
-  all: [1, 1, (call) => call.list(0).every(holds)],
+  any: [1, 1, (call) => call.list(0).some(isTruthy)],
+  all: [1, 1, (call) => call.list(0).every(isTruthy)],
   keys: [1, 1, (call) => Object.keys(call.table(0))],
   values: [1, 1, (call) => Object.values(call.table(0))],
 };

@@ -3,23 +3,23 @@
 import { convertText } from '../../../runtime/convert-text.js';
 import {
   add,
-  checked,
+  normalizeResult,
   floorDivide,
   isInteger,
-  parseInteger,
+  parseExactInteger,
   power,
   subtract,
 } from './arithmetic.js';
 import {
-  type Call,
+  type FunctionCall,
   type Callable,
-  compare,
-  holds,
+  compareOperands,
+  isTruthy,
   isList,
   isNumeric,
   Mistake,
-  numberOf,
-  type Numeric,
+  requireNumber,
+  type NumberValue,
   type Value,
 } from './values.js';
 
@@ -30,11 +30,13 @@ const PREFIXES: Readonly<Record<number, readonly [prefix: string, digits: RegExp
   16: ['0x', /^([+-]?)(?:0x)?([\da-f]+)$/i],
 };
 
-function toInteger(value: Numeric, round: (value: number) => number): Numeric {
-  return typeof value === 'bigint' ? value : checked(BigInt(round(Number(checked(value)))));
+function toInteger(value: NumberValue, round: (value: number) => number): NumberValue {
+  return typeof value === 'bigint'
+    ? value
+    : normalizeResult(BigInt(round(Number(normalizeResult(value)))));
 }
 
-function int(call: Call): Numeric {
+function int(call: FunctionCall): NumberValue {
   const value = call.value(0);
   if (typeof value === 'boolean' && !call.has(1)) {
     return Number(value);
@@ -44,23 +46,25 @@ function int(call: Call): Numeric {
   }
   const [prefix, pattern] = PREFIXES[call.int(1, 10)] ?? call.refuse(1, '2, 8, 10 or 16');
   const [, sign = '', digits] = pattern.exec(call.text(0).trim()) ?? [];
-  return digits === undefined ? call.refuse(0, 'an integer') : parseInteger(sign + prefix + digits);
+  return digits === undefined
+    ? call.refuse(0, 'an integer')
+    : parseExactInteger(sign + prefix + digits);
 }
 
-function float(call: Call): Numeric {
+function float(call: FunctionCall): NumberValue {
   const value = call.value(0);
   if (typeof value !== 'string') {
-    return checked(Number(call.number(0)));
+    return normalizeResult(Number(call.number(0)));
   }
   return /^[\d.e+-]+$/i.test(value.trim()) && !Number.isNaN(Number(value))
-    ? checked(Number(value))
+    ? normalizeResult(Number(value))
     : call.refuse(0, 'a number');
 }
 
-function bool(call: Call): boolean {
+function bool(call: FunctionCall): boolean {
   const value = call.value(0);
   if (typeof value !== 'string' || value === '') {
-    return holds(value);
+    return isTruthy(value);
   }
   const read = convertText(value, 'bool');
   return typeof read === 'boolean' ? read : call.refuse(0, 'true, false, yes, no, on, off, 1 or 0');
@@ -70,8 +74,11 @@ function bool(call: Call): boolean {
  * Halves go away from zero. The point is moved in the decimal text, so that 1.005 rounds as it
  * reads.
  */
-function round(call: Call): Numeric {
-  const [value, digits] = [checked(call.number(0)), call.has(1) ? Math.min(call.count(1), 100) : 0];
+function round(call: FunctionCall): NumberValue {
+  const [value, digits] = [
+    normalizeResult(call.number(0)),
+    call.has(1) ? Math.min(call.count(1), 100) : 0,
+  ];
   if (typeof value === 'bigint' || Number.isInteger(value)) {
     return value;
   }
@@ -79,23 +86,25 @@ function round(call: Call): Numeric {
     const [mantissa, exponent] = number.toExponential().split('e');
     return Number(`${mantissa}e${Number(exponent) + by}`);
   };
-  return checked(Math.sign(value) * shifted(Math.round(shifted(Math.abs(value), digits)), -digits));
+  return normalizeResult(
+    Math.sign(value) * shifted(Math.round(shifted(Math.abs(value), digits)), -digits),
+  );
 }
 
-function inBase(call: Call, base: number): string {
+function inBase(call: FunctionCall, base: number): string {
   const value = isInteger(call.number(0)) ? BigInt(call.number(0)) : call.refuse(0, 'an integer');
   return value.toString(base).replace(/^-?/, `$&${PREFIXES[base]?.[0]}`);
 }
 
 /** The least (`sign` -1) or greatest (1) of one array's items, or of several arguments. */
-function extreme(call: Call, sign: number): Value {
+function extreme(call: FunctionCall, sign: number): Value {
   const first = call.value(0);
   const items = call.has(1) || !isList(first) ? call.args : first;
   if (items.length === 0) {
     throw new Mistake(`\`${call.name}\` has no items to choose from`);
   }
   return items.reduce((best, item) =>
-    sign * compare(item, best, `each item of \`${call.name}\``) > 0 ? item : best,
+    sign * compareOperands(item, best, `each item of \`${call.name}\``) > 0 ? item : best,
   );
 }
 
@@ -106,14 +115,14 @@ export const numberFunctions: Readonly<Record<string, Callable>> = {
   abs: [
     1,
     1,
-    (call) => (call.number(0) < 0 ? subtract(0, call.number(0)) : checked(call.number(0))),
+    (call) => (call.number(0) < 0 ? subtract(0, call.number(0)) : normalizeResult(call.number(0))),
   ],
   round: [1, 2, round],
   floor: [1, 1, (call) => toInteger(call.number(0), Math.floor)],
   ceil: [1, 1, (call) => toInteger(call.number(0), Math.ceil)],
   div: [2, 2, (call) => floorDivide(call.number(0), call.number(1))],
   pow: [2, 2, (call) => power(call.number(0), call.number(1))],
-  sqrt: [1, 1, (call) => checked(Math.sqrt(Number(call.number(0))))],
+  sqrt: [1, 1, (call) => normalizeResult(Math.sqrt(Number(call.number(0))))],
   min: [1, Infinity, (call) => extreme(call, -1)],
   max: [1, Infinity, (call) => extreme(call, 1)],
   sum: [
@@ -122,7 +131,7 @@ export const numberFunctions: Readonly<Record<string, Callable>> = {
     (call) =>
       call
         .list(0)
-        .reduce<Numeric>((sum, item) => add(sum, numberOf(item, 'each item of `sum`')), 0),
+        .reduce<NumberValue>((sum, item) => add(sum, requireNumber(item, 'each item of `sum`')), 0),
   ],
   hex: [1, 1, (call) => inBase(call, 16)],
   oct: [1, 1, (call) => inBase(call, 8)],

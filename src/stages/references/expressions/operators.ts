@@ -3,25 +3,25 @@
 import { add, divide, multiply, power, remainder, subtract } from './arithmetic.js';
 import {
   areEqual,
-  compare,
-  holds,
+  compareOperands,
+  isTruthy,
   isList,
   Mistake,
-  numberOf,
-  type Numeric,
-  type Run,
+  requireNumber,
+  type NumberValue,
+  type EvaluationContext,
   type Value,
 } from './values.js';
 
 /** `right` is lazy, for `&&`, `||` and `??`. `what` names the operands in an error message. */
-type Binary = (left: Value, right: () => Value, what: string, run: Run) => Value;
+type Binary = (left: Value, right: () => Value, what: string, run: EvaluationContext) => Value;
 
-function arithmetic(operate: (a: Numeric, b: Numeric) => Numeric): Binary {
-  return (left, right, what) => operate(numberOf(left, what), numberOf(right(), what));
+function arithmetic(operate: (a: NumberValue, b: NumberValue) => NumberValue): Binary {
+  return (left, right, what) => operate(requireNumber(left, what), requireNumber(right(), what));
 }
 
 function ordering(accepts: (order: number) => boolean): Binary {
-  return (left, right, what) => accepts(compare(left, right(), what));
+  return (left, right, what) => accepts(compareOperands(left, right(), what));
 }
 
 const plus: Binary = (a, right, what, run) => {
@@ -34,7 +34,7 @@ const plus: Binary = (a, right, what, run) => {
     return [...a, ...b];
   }
   if (typeof a !== 'string' && typeof b !== 'string') {
-    return add(numberOf(a, what), numberOf(b, what));
+    return add(requireNumber(a, what), requireNumber(b, what));
   }
   const hint = 'convert one side with `int(…)`, `float(…)` or `str(…)`';
   throw new Mistake(
@@ -62,13 +62,13 @@ export const BINARY: Readonly<Record<string, Binary>> = {
   '===': equals,
   '!=': differs,
   '!==': differs,
-  '&&': (left, right) => (holds(left) ? right() : left),
-  '||': (left, right) => (holds(left) ? left : right()),
+  '&&': (left, right) => (isTruthy(left) ? right() : left),
+  '||': (left, right) => (isTruthy(left) ? left : right()),
   '??': (left, right) => left ?? right(),
 };
 
 export const UNARY: Readonly<Record<string, (value: Value) => Value>> = {
-  '-': (value) => subtract(0, numberOf(value, 'what follows `-`')),
-  '+': (value) => add(0, numberOf(value, 'what follows `+`')),
-  '!': (value) => !holds(value),
+  '-': (value) => subtract(0, requireNumber(value, 'what follows `-`')),
+  '+': (value) => add(0, requireNumber(value, 'what follows `+`')),
+  '!': (value) => !isTruthy(value),
 };

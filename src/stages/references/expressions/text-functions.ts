@@ -2,7 +2,7 @@
 // entry of the table is the least and the most arguments, and the implementation. One whose result
 // may be large first asks `call.run.allow`, which fails past the size limits.
 import { toJson } from '../../../base/tree/value.js';
-import { type Call, type Callable, isList, type Value, written } from './values.js';
+import { type FunctionCall, type Callable, isList, type Value, stringifyScalar } from './values.js';
 
 // A string, since a regular expression with Unicode classes would slow every start of the command.
 const LETTERS = '[\\p{L}\\p{M}]+';
@@ -12,7 +12,7 @@ const capitalized = (text: string): string =>
 
 const TRIMMERS = { both: 'trim', start: 'trimStart', end: 'trimEnd' } as const;
 
-function strip(call: Call, side: keyof typeof TRIMMERS): string {
+function strip(call: FunctionCall, side: keyof typeof TRIMMERS): string {
   if (!call.has(1)) {
     return call.text(0)[TRIMMERS[side]]();
   }
@@ -24,7 +24,7 @@ function strip(call: Call, side: keyof typeof TRIMMERS): string {
   return from < 0 ? '' : characters.slice(from, to).join('');
 }
 
-function padding(call: Call, text: string, fill: string): string {
+function padding(call: FunctionCall, text: string, fill: string): string {
   const missing = Math.max(0, call.count(1) - [...text].length);
   if ([...fill].length !== 1) {
     call.refuse(2, 'one character');
@@ -33,19 +33,19 @@ function padding(call: Call, text: string, fill: string): string {
   return fill.repeat(missing);
 }
 
-function pad(call: Call, side: 'start' | 'end'): string {
-  const text = written(call.value(0), call.what(0));
+function pad(call: FunctionCall, side: 'start' | 'end'): string {
+  const text = stringifyScalar(call.value(0), call.what(0));
   const fill = padding(call, text, call.text(2, ' '));
   return side === 'start' ? fill + text : text + fill;
 }
 
-function zfill(call: Call): string {
-  const text = written(call.value(0), call.what(0));
+function zfill(call: FunctionCall): string {
+  const text = stringifyScalar(call.value(0), call.what(0));
   return text.replace(/^[+-]?/, (sign) => sign + padding(call, text, '0'));
 }
 
 /** Splits a string. The parts are counted first, so that too many fail before they are made. */
-function splitAtSeparator(call: Call): string[] {
+function splitAtSeparator(call: FunctionCall): string[] {
   const [text, separator] = [call.text(0), call.text(1)];
   if (separator === '') {
     call.refuse(1, 'a string that is not empty');
@@ -62,7 +62,7 @@ function splitAtSeparator(call: Call): string[] {
   return text.split(separator);
 }
 
-function words(call: Call): string[] {
+function words(call: FunctionCall): string[] {
   const found: string[] = [];
   for (const [word] of call.text(0).matchAll(/\S+/g)) {
     call.run.allow(found.push(word), 0);
@@ -70,8 +70,8 @@ function words(call: Call): string[] {
   return found;
 }
 
-function joinValues(call: Call, items: readonly Value[], separator: string): string {
-  const texts = items.map((item) => written(item, `each item of \`${call.name}\``));
+function joinValues(call: FunctionCall, items: readonly Value[], separator: string): string {
+  const texts = items.map((item) => stringifyScalar(item, `each item of \`${call.name}\``));
   call.run.allow(
     0,
     texts.reduce((sum, text) => sum + text.length + separator.length, 0),
@@ -80,38 +80,38 @@ function joinValues(call: Call, items: readonly Value[], separator: string): str
 }
 
 /** Both `list.join(",")` and, as in Python, `",".join(list)`. */
-function join(call: Call): string {
+function join(call: FunctionCall): string {
   return isList(call.value(1))
     ? joinValues(call, call.list(1), call.text(0))
     : joinValues(call, call.list(0), call.text(1, ''));
 }
 
-function repeat(call: Call): string {
+function repeat(call: FunctionCall): string {
   call.run.allow(0, call.text(0).length * call.count(1));
   return call.text(0).repeat(call.count(1));
 }
 
-function urlEncode(call: Call): string {
-  const text = written(call.value(0), call.what(0));
+function urlEncode(call: FunctionCall): string {
+  const text = stringifyScalar(call.value(0), call.what(0));
   return /[\ud800-\udfff]/u.test(text)
     ? call.refuse(0, 'well-formed Unicode')
     : encodeURIComponent(text);
 }
 
-function chr(call: Call): string {
+function chr(call: FunctionCall): string {
   return call.count(0) <= 0x10ffff
     ? String.fromCodePoint(call.count(0))
     : call.refuse(0, 'a code point');
 }
 
-function ord(call: Call): number {
+function ord(call: FunctionCall): number {
   return (
     (/^.$/su.test(call.text(0)) ? call.text(0).codePointAt(0) : undefined) ??
     call.refuse(0, 'one character')
   );
 }
 
-function withoutAffix(call: Call, side: 'start' | 'end'): string {
+function withoutAffix(call: FunctionCall, side: 'start' | 'end'): string {
   const [text, affix] = [call.text(0), call.text(1)];
   if (side === 'start') {
     return text.startsWith(affix) ? text.slice(affix.length) : text;
@@ -120,7 +120,7 @@ function withoutAffix(call: Call, side: 'start' | 'end'): string {
 }
 
 export const textFunctions: Readonly<Record<string, Callable>> = {
-  str: [1, 1, (call) => written(call.value(0), call.what(0))],
+  str: [1, 1, (call) => stringifyScalar(call.value(0), call.what(0))],
   upper: [1, 1, (call) => call.text(0).toUpperCase()],
   lower: [1, 1, (call) => call.text(0).toLowerCase()],
   capitalize: [1, 1, (call) => capitalized(call.text(0))],

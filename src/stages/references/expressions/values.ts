@@ -4,11 +4,11 @@ import type { Place } from '../../../base/diagnostics/source.js';
 import { convertText } from '../../../runtime/convert-text.js';
 
 /** What expressions work on: plain data, and never a function or an instance. */
-export type Value = string | number | bigint | boolean | null | readonly Value[] | Table;
-export interface Table {
+export type Value = string | number | bigint | boolean | null | readonly Value[] | ObjectValue;
+export interface ObjectValue {
   readonly [key: string]: Value;
 }
-export type Numeric = number | bigint;
+export type NumberValue = number | bigint;
 
 /**
  * An error in an expression. The value at fault is kept out of the message, since it may be secret.
@@ -25,13 +25,13 @@ export class Mistake extends Error {
 }
 
 export const isList = (value: Value): value is readonly Value[] => Array.isArray(value);
-export const isTable = (value: Value): value is Table =>
+export const isObjectValue = (value: Value): value is ObjectValue =>
   typeof value === 'object' && value !== null && !isList(value);
-export const isNumeric = (value: Value): value is Numeric =>
+export const isNumeric = (value: Value): value is NumberValue =>
   typeof value === 'number' || typeof value === 'bigint';
 
 /** Returns a value that must be a number. `what` names it in the error: "each side of `*`". */
-export function numberOf(value: Value, what: string): Numeric {
+export function requireNumber(value: Value, what: string): NumberValue {
   if (isNumeric(value)) {
     return value;
   }
@@ -43,7 +43,7 @@ export function numberOf(value: Value, what: string): Numeric {
 }
 
 /** Converts a scalar to a string. Fails for null, an array or an object. */
-export function written(value: Value, what: string): string {
+export function stringifyScalar(value: Value, what: string): string {
   if (typeof value === 'object') {
     throw new Mistake(`${what} must be a string, a number or a boolean`, value);
   }
@@ -51,31 +51,34 @@ export function written(value: Value, what: string): string {
 }
 
 /** Equal values, and only they, have the same identity. */
-export function identityOf(value: Value): string {
+export function computeValueIdentity(value: Value): string {
   if (isList(value)) {
-    return `[${value.map(identityOf).join()}]`;
+    return `[${value.map(computeValueIdentity).join()}]`;
   }
-  if (!isTable(value)) {
+  if (!isObjectValue(value)) {
     return typeof value === 'string' ? JSON.stringify(value) : String(value);
   }
   const pairs = Object.entries(value).map(
-    ([key, item]) => `${JSON.stringify(key)}:${identityOf(item)}`,
+    ([key, item]) => `${JSON.stringify(key)}:${computeValueIdentity(item)}`,
   );
   return `{${pairs.sort().join()}}`;
 }
 
 export function areEqual(a: Value, b: Value): boolean {
   return (
-    a === b || (typeof a !== 'string' && typeof b !== 'string' && identityOf(a) === identityOf(b))
+    a === b ||
+    (typeof a !== 'string' &&
+      typeof b !== 'string' &&
+      computeValueIdentity(a) === computeValueIdentity(b))
   );
 }
 
 /** Compares two numbers, or two strings by code unit, as `Array.sort` expects. */
-export function compare(a: Value, b: Value, what: string): number {
+export function compareOperands(a: Value, b: Value, what: string): number {
   if (typeof a === 'string' && typeof b === 'string') {
     return compareOrdered(a, b);
   }
-  const [x, y] = [numberOf(a, what), numberOf(b, what)];
+  const [x, y] = [requireNumber(a, what), requireNumber(b, what)];
   if (Number.isNaN(x) || Number.isNaN(y)) {
     throw new Mistake(`${what} must be a number, not NaN`);
   }
@@ -93,7 +96,7 @@ function compareOrdered<T extends string | number | bigint>(a: T, b: T): number 
  * Whether a value is truthy: false, null, zero and anything empty are not. A string such as "false"
  * is an error, since it would be truthy and nobody means that.
  */
-export function holds(value: Value): boolean {
+export function isTruthy(value: Value): boolean {
   if (typeof value === 'string' && convertText(value, 'bool') === false) {
     throw new Mistake(
       'a condition must not be a string that reads as false',
@@ -107,7 +110,7 @@ export function holds(value: Value): boolean {
 }
 
 /** What functions and operators may ask of the evaluation that they run in. */
-export interface Run {
+export interface EvaluationContext {
   readonly at: Place;
   /** Whether a secret has been read. */
   isSecret(): boolean;
@@ -119,12 +122,12 @@ export interface Run {
 }
 
 /** The arguments of one call, each checked as it is asked for. */
-export class Call {
+export class FunctionCall {
   readonly name: string;
   readonly args: readonly Value[];
-  readonly run: Run;
+  readonly run: EvaluationContext;
 
-  constructor(name: string, args: readonly Value[], run: Run) {
+  constructor(name: string, args: readonly Value[], run: EvaluationContext) {
     this.name = name;
     this.args = args;
     this.run = run;
@@ -161,12 +164,12 @@ export class Call {
     );
   }
 
-  number(i: number): Numeric {
-    return numberOf(this.value(i), this.what(i));
+  number(i: number): NumberValue {
+    return requireNumber(this.value(i), this.what(i));
   }
 
   int(i: number, fallback?: number): number {
-    const value = numberOf(this.args[i] ?? fallback ?? null, this.what(i));
+    const value = requireNumber(this.args[i] ?? fallback ?? null, this.what(i));
     return Number.isSafeInteger(value) ? Number(value) : this.refuse(i, 'an integer below 2^53');
   }
 
@@ -181,9 +184,9 @@ export class Call {
     return isList(value) ? value : this.refuse(i, 'an array');
   }
 
-  table(i: number): Table {
+  table(i: number): ObjectValue {
     const value = this.value(i);
-    return isTable(value) ? value : this.refuse(i, 'an object');
+    return isObjectValue(value) ? value : this.refuse(i, 'an object');
   }
 
   /** The characters of a text. */
@@ -195,4 +198,4 @@ export class Call {
 }
 
 /** A function of expressions, with the least and the most arguments that it takes. */
-export type Callable = readonly [least: number, most: number, run: (call: Call) => Value];
+export type Callable = readonly [least: number, most: number, run: (call: FunctionCall) => Value];

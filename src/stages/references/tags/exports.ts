@@ -3,15 +3,15 @@
 import { isAbsolute } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
-import { suggest } from '../../../base/diagnostics/wording.js';
+import { suggestName } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
 import { importModule, isModulePath } from '../../../base/host/modules/import-module.js';
-import { deferred, exported } from '../../../base/tree/build.js';
-import { remember } from '../../../base/tree/memo.js';
+import { deferredNode, exportNode } from '../../../base/tree/build.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node, Tagged } from '../../../base/tree/node.js';
-import { type Language, type Tag, textArgument } from '../language.js';
-import { nameFrom } from '../value-checks.js';
-import { interpolate } from './interpolate.js';
+import { type ReferenceServices, type Tag, readTextArgument } from '../language.js';
+import { requirePublicName } from '../value-checks.js';
+import { interpolateVariables } from './interpolate.js';
 
 const DECLARED =
   /\bexport\s+(?:(default)\b|(?:(?:declare|abstract|async)\s+)*(?:function[\s*]+|(?:class|const|let|var)\s+)([\w$\x80-\uffff]+))/g;
@@ -38,16 +38,16 @@ function checkExport(path: string, name: string, at: Place, host: Host): void {
   if (names.includes(name) || isUnsure || isDeclaredLater) {
     return;
   }
-  fail('module', `${host.nameOf(path)} has no export \`${name}\``, at, suggest(name, names));
+  fail('module', `${host.nameOf(path)} has no export \`${name}\``, at, suggestName(name, names));
 }
 
 function loadExport(
   module: string,
   name: string,
   node: Tagged,
-  { host, modules }: Language,
+  { host, modules }: ReferenceServices,
 ): unknown {
-  const exports = remember(modules, module, () =>
+  const exports = getOrCreate(modules, module, () =>
     importModule(host, module, node, { shared: true }),
   );
   // A CommonJS module is its own default export.
@@ -55,7 +55,12 @@ function loadExport(
   const value = Object.hasOwn(exports, name) ? exports[name] : implied;
   const shown = isAbsolute(module) ? host.nameOf(module) : module;
   if (value === undefined) {
-    fail('module', `${shown} has no export \`${name}\``, node, suggest(name, Object.keys(exports)));
+    fail(
+      'module',
+      `${shown} has no export \`${name}\``,
+      node,
+      suggestName(name, Object.keys(exports)),
+    );
   }
   const isClass = node.tag === '!Class';
   if (typeof value === 'function' && (!isClass || value.prototype)) {
@@ -64,10 +69,10 @@ function loadExport(
   return fail('module', `\`${name}\` of ${shown} is not a ${isClass ? 'class' : 'function'}`, node);
 }
 
-function createExportNode(text: string, node: Tagged, language: Language): Node {
+function createExportNode(text: string, node: Tagged, language: ReferenceServices): Node {
   const { host } = language;
   host.requireTrust(node, 'load a module');
-  const specifier = nameFrom(interpolate(text, node, host), node.tag, node);
+  const specifier = requirePublicName(interpolateVariables(text, node, host), node.tag, node);
   const [, written, name] = /^(.+)#((?!\d)[\w$\x80-\uffff]+)$/.exec(specifier) ?? [];
   if (written === undefined || name === undefined) {
     const hint = 'write `./file.ts#name`, `./file.ts#default` or `package#name`';
@@ -77,16 +82,16 @@ function createExportNode(text: string, node: Tagged, language: Language): Node 
   if (isModulePath(written)) {
     checkExport(module, name, node, host);
   }
-  return exported(
+  return exportNode(
     { module, name, text: `<${specifier}>`, load: () => loadExport(module, name, node, language) },
     node,
   );
 }
 
 export const exportTag: Tag = (node, language) => {
-  const text = textArgument(node);
+  const text = readTextArgument(node);
   let made: Node | undefined;
-  return deferred(
+  return deferredNode(
     `${node.tag} ${text}`,
     () => (made ??= createExportNode(text, node, language)),
     node,

@@ -4,19 +4,19 @@
 import { fail } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import { isUrl } from '../../../base/host/locations.js';
-import { deferred, literal, mapping } from '../../../base/tree/build.js';
-import { asTyped, tainted } from '../../../base/tree/marks.js';
+import { deferredNode, literal, mapping } from '../../../base/tree/build.js';
+import { toLiteralTree, addFlags } from '../../../base/tree/walk.js';
 import {
   Flag,
   type Mapping,
   type Node,
-  type Scope,
+  type EvaluationScope,
   type Tagged,
-  typedText,
+  getWrittenText,
 } from '../../../base/tree/node.js';
-import { type Tag, type TagContext, textArgument, wrongArgument } from '../language.js';
-import { knownNow, nameFrom } from '../value-checks.js';
-import { interpolate, requiredVariable } from './interpolate.js';
+import { type Tag, type TagContext, readTextArgument, failTagArgument } from '../language.js';
+import { requireKnownNow, requirePublicName } from '../value-checks.js';
+import { interpolateVariables, requireTagVariable } from './interpolate.js';
 import { interpolateAll } from './query.js';
 
 type Included = Pick<Source, 'name' | 'location'>;
@@ -27,7 +27,7 @@ const identifySource = ({ name, location }: Included): string => `${name}\0${loc
  * Refuses to include a file or variable within itself. One that is included twice, side by side, is
  * fine.
  */
-function recordInclude(target: Included, at: Place, { includers }: Scope): void {
+function recordInclude(target: Included, at: Place, { includers }: EvaluationScope): void {
   const chain: Place[] = [];
   for (let link: Place | undefined = at; link; link = includers.get(identifySource(link.source))) {
     chain.unshift(link);
@@ -58,10 +58,10 @@ function deferTree(
   node: Tagged,
   argument: string,
   { action, flags }: IncludeInfo,
-  evaluate: (scope: Scope) => Node,
+  evaluate: (scope: EvaluationScope) => Node,
 ): Node {
   const own = (node.flags & Flag.Secret) | (flags & (Flag.Include | Flag.ComputedInclude));
-  const made = deferred(`${node.tag} ${argument}`, evaluate, node, 'extendable', own);
+  const made = deferredNode(`${node.tag} ${argument}`, evaluate, node, 'extendable', own);
   return { ...made, form: { kind: 'tag', action } };
 }
 
@@ -75,15 +75,15 @@ function classifyPath(path: string): IncludeInfo {
 const empty = (at: Place): Mapping => mapping(new Map(), at);
 
 /** The path of an eager tag may use environment variables, but may not refer to other keys. */
-export function parseFile({ isOptional = false, isEager = false }): Tag {
+export function createParseFileTag({ isOptional = false, isEager = false }): Tag {
   return (node, context) => {
     const { host } = context;
-    const text = textArgument(node);
+    const text = readTextArgument(node);
     return deferTree(node, text, classifyPath(text), (scope) => {
       const path = isEager
-        ? interpolate(text, node, host)
+        ? interpolateVariables(text, node, host)
         : interpolateAll(text, node, host, scope);
-      const written = nameFrom(path, `the path of ${node.tag}`, node);
+      const written = requirePublicName(path, `the path of ${node.tag}`, node);
       if (written === '') {
         fail('bad-tag', `${node.tag} needs a path`, node);
       }
@@ -115,41 +115,41 @@ function parseVariable(source: Source, node: Tagged, isSafe: boolean, context: T
   // Mixing the tree over an empty object applies any tags such as `!Append` or `!Unset` in it.
   const mixed = context.merge(
     empty(node),
-    mapping(new Map([['value', context.compile(asTyped(tree))]]), node),
+    mapping(new Map([['value', context.compile(toLiteralTree(tree))]]), node),
   );
   return mixed.entries.get('value') ?? literal(null, node);
 }
 
-export function parseEnv({ isSafe = false }): Tag {
+export function createParseEnvTag({ isSafe = false }): Tag {
   return (node, context) => {
     const [first, second, extra] = node.value.kind === 'list' ? node.value.items : [node.value];
     if (first?.kind !== 'scalar' || !first.value || extra) {
-      wrongArgument(node, '`NAME` or `[NAME, fallback]`');
+      failTagArgument(node, '`NAME` or `[NAME, fallback]`');
     }
-    const name = typedText(first);
+    const name = getWrittenText(first);
     const fallback = second && context.compile(second);
     let parsed: Node | undefined;
     return deferTree(node, name, { action: 'parse', flags: fallback?.flags ?? 0 }, (scope) => {
       if (fallback && context.host.variable(name, node) === undefined) {
         return fallback;
       }
-      const given = requiredVariable(name, node, context.host, `${node.tag} [NAME, fallback]`);
+      const given = requireTagVariable(name, node, context.host, `${node.tag} [NAME, fallback]`);
       const { location } = node.source;
-      const source = new Source(`the variable ${name}`, typedText(given), {
+      const source = new Source(`the variable ${name}`, getWrittenText(given), {
         secret: true,
         parsedVariable: name,
         ...(location && { location }),
       });
       recordInclude(source, node, scope);
       parsed ??= parseVariable(source, node, isSafe, context);
-      return tainted(parsed, given.flags & Flag.Secret);
+      return addFlags(parsed, given.flags & Flag.Secret);
     });
   };
 }
 
 export const merge: Tag = (node, context) => {
   if (node.value.kind !== 'list') {
-    wrongArgument(node, 'an array');
+    failTagArgument(node, 'an array');
   }
   const items = node.value.items.map((item) => context.compile(item));
   const start = empty(node);
@@ -158,7 +158,7 @@ export const merge: Tag = (node, context) => {
     items.reduce<Mapping>((lower, item) => {
       const upper = scope.open(item);
       if (upper.kind === 'startup') {
-        knownNow(upper, node.tag, node);
+        requireKnownNow(upper, node.tag, node);
       }
       return upper.kind === 'mapping' ? context.merge(lower, upper) : lower;
     }, start),

@@ -6,10 +6,10 @@
 // - `${$}` is a dollar sign, and `${&lbrace;}` an HTML character entity.
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
-import { readVariable } from '../../../base/secrets/secret-variables.js';
-import { joinText, type Piece } from '../../../base/tree/join-text.js';
+import { readVariable } from '../../../base/secrets/mark-secret.js';
+import { joinText, type TextPiece } from '../../../base/tree/join-text.js';
 import type { Node, Scalar } from '../../../base/tree/node.js';
-import { isTypedSecret } from '../value-checks.js';
+import { isSourceTextSecret } from '../value-checks.js';
 
 const ENTITIES = new Map(
   Object.entries({
@@ -53,13 +53,13 @@ function unescapeEntities(text: string, at: Node): string {
 }
 
 /** Reads an environment variable, or fails. `fallback` is the syntax that the hint suggests. */
-export function requiredVariable(name: string, at: Node, host: Host, fallback: string): Scalar {
+export function requireTagVariable(name: string, at: Node, host: Host, fallback: string): Scalar {
   const value = readVariable(host, name, at);
   if (value) {
     return value;
   }
   // In a secret, what looks like a name may be a part of the password.
-  const isShown = !isTypedSecret(at) || /^[A-Z_][A-Z\d_]*$/.test(name);
+  const isShown = !isSourceTextSecret(at) || /^[A-Z_][A-Z\d_]*$/.test(name);
   const message = isShown
     ? `the environment variable ${name} is not set`
     : 'a variable that this secret names is not set';
@@ -93,7 +93,7 @@ function readFallbackMode(fallback: string, at: Node): '-' | '+' {
 }
 
 /** Evaluates the text between `${` and `}`. Each turn of the loop follows one `:+`. */
-function evaluatePlaceholder(whole: string, at: Node, host: Host, query: KeyQuery): Piece {
+function evaluatePlaceholder(whole: string, at: Node, host: Host, query: KeyQuery): TextPiece {
   for (let rest = whole; ;) {
     if (rest === '$') {
       return rest;
@@ -110,7 +110,7 @@ function evaluatePlaceholder(whole: string, at: Node, host: Host, query: KeyQuer
       failSyntax('names nothing', at);
     }
     if (colon < 0) {
-      return { typed: name, value: requiredVariable(name, at, host, '${NAME:-text}') };
+      return { typed: name, value: requireTagVariable(name, at, host, '${NAME:-text}') };
     }
     const mode = readFallbackMode(rest.slice(colon + 1), at);
     rest = rest.slice(colon + 2);
@@ -122,8 +122,8 @@ function evaluatePlaceholder(whole: string, at: Node, host: Host, query: KeyQuer
 }
 
 /** Fills in a string in one pass. Forms do not nest: each ends at the first `}`. */
-export function interpolate(text: string, at: Node, host: Host, query?: KeyQuery): Node {
-  const pieces: Piece[] = [];
+export function interpolateVariables(text: string, at: Node, host: Host, query?: KeyQuery): Node {
+  const pieces: TextPiece[] = [];
   let done = 0;
   for (;;) {
     const start = text.indexOf('${', done);

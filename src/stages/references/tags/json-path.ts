@@ -2,23 +2,22 @@
 // tree still has deferred (unevaluated) nodes, and evaluating them all could raise false errors or
 // cycles. So json-p3 only parses the query and applies each selector, and the walk is done here.
 import type * as P3 from 'json-p3';
-import { fail, messageOf } from '../../../base/diagnostics/problem.js';
+import { fail, getErrorMessage } from '../../../base/diagnostics/problem.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { list } from '../../../base/tree/build.js';
-import { type Limits, overLimit } from '../../../base/tree/limits.js';
-import { tainted } from '../../../base/tree/marks.js';
-import { remember } from '../../../base/tree/memo.js';
+import { type Limits, failOverLimit } from '../../../base/tree/limits.js';
+import { addFlags, getChild, listChildren } from '../../../base/tree/walk.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import {
   type Deferred,
   Flag,
   type List,
   type Mapping,
   type Node,
-  type Scope,
+  type EvaluationScope,
 } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { childOf, childrenOf } from '../../../base/tree/walk.js';
-import { knownNow } from '../value-checks.js';
+import { requireKnownNow } from '../value-checks.js';
 
 /**
  * The `evaluate` functions of values that are themselves searches. A search does not look inside
@@ -45,11 +44,11 @@ class JsonPathSearch {
   readonly #query: string;
   readonly #at: Node;
   readonly #limits: Limits;
-  readonly #scope: Scope;
+  readonly #scope: EvaluationScope;
   readonly #views = new Map<Node, P3.JSONValue>();
   #steps = 0;
 
-  constructor(query: string, at: Node, limits: Limits, scope: Scope) {
+  constructor(query: string, at: Node, limits: Limits, scope: EvaluationScope) {
     this.#query = query;
     this.#at = at;
     this.#limits = limits;
@@ -70,7 +69,7 @@ class JsonPathSearch {
       if (!(thrown instanceof this.#p3.JSONPathError || thrown instanceof RangeError)) {
         throw thrown;
       }
-      const reason = messageOf(thrown).replace(/ \('.*$/s, '');
+      const reason = getErrorMessage(thrown).replace(/ \('.*$/s, '');
       fail('bad-reference', `\`${this.#query}\` is not a valid JSONPath: ${reason}`, this.#at);
     }
     // A wildcard must not match the value that holds the query.
@@ -82,7 +81,7 @@ class JsonPathSearch {
 
   #countStep(): void {
     if (++this.#steps * STEP_COST > this.#limits.values) {
-      overLimit('values', this.#limits, this.#at);
+      failOverLimit('values', this.#limits, this.#at);
     }
   }
 
@@ -116,10 +115,10 @@ class JsonPathSearch {
       return;
     }
     if (above.size >= this.#limits.depth) {
-      overLimit('depth', this.#limits, this.#at);
+      failOverLimit('depth', this.#limits, this.#at);
     }
     above.add(hit.node);
-    for (const [key, child] of childrenOf(node)) {
+    for (const [key, child] of listChildren(node)) {
       yield* this.#containers(
         { node: child, path: [...hit.path, key], isNamed: false },
         true,
@@ -159,7 +158,7 @@ class JsonPathSearch {
     }
     return selector.resolve(input).flatMap(({ location }) => {
       const key = String(location[0]);
-      const child = childOf(node, key);
+      const child = getChild(node, key);
       this.#countStep();
       return child ? [{ node: child, path: [...path, key], isNamed: isNamed && isExact }] : [];
     });
@@ -170,12 +169,12 @@ class JsonPathSearch {
     this.#countStep();
     const node = this.#scope.peek(given);
     if (node?.kind === 'list' || node?.kind === 'mapping') {
-      return remember(this.#views, node, () =>
+      return getOrCreate(this.#views, node, () =>
         this.#createLazyView(node, (child) => this.#view(child)),
       );
     }
     if (node) {
-      this.flags |= knownNow(node, 'a filter', this.#at).flags & Flag.Secret;
+      this.flags |= requireKnownNow(node, 'a filter', this.#at).flags & Flag.Secret;
     }
     if (node?.kind !== 'scalar') {
       return null;
@@ -185,7 +184,7 @@ class JsonPathSearch {
 
   #createLazyView(node: List | Mapping, readChild: (child: Node) => P3.JSONValue): P3.JSONValue {
     const view = node.kind === 'list' ? [] : {};
-    for (const [key, child] of childrenOf(node)) {
+    for (const [key, child] of listChildren(node)) {
       this.#countStep();
       Object.defineProperty(view, key, { enumerable: true, get: () => readChild(child) });
     }
@@ -194,12 +193,12 @@ class JsonPathSearch {
 }
 
 /** What a JSONPath finds: one match is the value itself, and several are a list. */
-export function search(query: string, at: Node, limits: Limits, scope: Scope): Node {
+export function runJsonPath(query: string, at: Node, limits: Limits, scope: EvaluationScope): Node {
   const finder = new JsonPathSearch(query, at, limits, scope);
   const values = finder.hits().map(({ node, path }) => scope.find(path) ?? scope.open(node));
   const [first] = values;
   if (!first) {
     fail('missing-reference', `nothing matches \`${query}\``, at);
   }
-  return tainted(values.length === 1 ? first : list(values, at), finder.flags);
+  return addFlags(values.length === 1 ? first : list(values, at), finder.flags);
 }

@@ -2,13 +2,13 @@
 // tag, and `${/a/b}` in the argument of any tag that allows it.
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
-import { deferred } from '../../../base/tree/build.js';
-import { Flag, type Node, type Scope } from '../../../base/tree/node.js';
+import { deferredNode } from '../../../base/tree/build.js';
+import { Flag, type Node, type EvaluationScope } from '../../../base/tree/node.js';
 import { type KeyPath, toPath } from '../../../base/tree/path.js';
-import { type Tag, textArgument } from '../language.js';
-import { intoText, nameFrom } from '../value-checks.js';
-import { interpolate } from './interpolate.js';
-import { search, searches } from './json-path.js';
+import { type Tag, readTextArgument } from '../language.js';
+import { checkLostZero, requirePublicName } from '../value-checks.js';
+import { interpolateVariables } from './interpolate.js';
+import { runJsonPath, searches } from './json-path.js';
 
 /**
  * The key path of a JSON Pointer, or of a JSONPath that has only names and indexes. These need no
@@ -22,27 +22,27 @@ function parsePlainPath(query: string): KeyPath | undefined {
   return isPlain ? (query.match(/[\w-]+/g) ?? []) : undefined;
 }
 
-function runQuery(query: string, at: Node, host: Host, scope: Scope): Node {
+function runQuery(query: string, at: Node, host: Host, scope: EvaluationScope): Node {
   if (!/^[$/]/.test(query)) {
     const hint = 'write a JSON Pointer, such as `/a/b`, or a JSONPath, such as `$.a.b`';
     fail('bad-reference', `\`${query}\` does not start from the root`, at, hint);
   }
   const path = parsePlainPath(query);
-  return path ? scope.get(path, at) : search(query, at, host.limits, scope);
+  return path ? scope.get(path, at) : runJsonPath(query, at, host.limits, scope);
 }
 
 /** Fills in both the environment variables and the references in a tag's argument. */
-export function interpolateAll(text: string, at: Node, host: Host, scope: Scope): Node {
-  return interpolate(text, at, host, (query) =>
-    intoText(runQuery(query, at, host, scope), at, scope.report),
+export function interpolateAll(text: string, at: Node, host: Host, scope: EvaluationScope): Node {
+  return interpolateVariables(text, at, host, (query) =>
+    checkLostZero(runQuery(query, at, host, scope), at, scope.report),
   );
 }
 
 export const ref: Tag = (node, { host }) => {
-  const text = textArgument(node);
-  const evaluate = (scope: Scope): Node =>
+  const text = readTextArgument(node);
+  const evaluate = (scope: EvaluationScope): Node =>
     runQuery(
-      nameFrom(interpolateAll(text, node, host, scope), 'the path of !Ref', node),
+      requirePublicName(interpolateAll(text, node, host, scope), 'the path of !Ref', node),
       node,
       host,
       scope,
@@ -51,7 +51,7 @@ export const ref: Tag = (node, { host }) => {
   if (/^\$.*(\.\.|[*?])/s.test(text)) {
     searches.add(evaluate);
   }
-  const made = deferred(
+  const made = deferredNode(
     `${node.tag} ${text}`,
     evaluate,
     node,

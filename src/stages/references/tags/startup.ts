@@ -2,15 +2,15 @@
 // an environment variable when the program starts. `!Mask` also makes it secret. The tags only
 // record this on a deferred node, and the startup stage acts on it.
 import { fail } from '../../../base/diagnostics/problem.js';
-import { Fields, itemsOf, textOf } from '../../../base/options/fields.js';
+import { SettingFields, listSettingItems, readSettingText } from '../../../base/options/fields.js';
 import { RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
 import { markSecret } from '../../../base/secrets/mark-secret.js';
-import { deferred } from '../../../base/tree/build.js';
+import { deferredNode } from '../../../base/tree/build.js';
 import { type Deferred, Flag, type Node, type Tagged } from '../../../base/tree/node.js';
 import type { Type } from '../../../base/types/type.js';
 import type { KeyOptions } from '../../../runtime/load.js';
 import type { Tag } from '../language.js';
-import { interpolate } from './interpolate.js';
+import { interpolateVariables } from './interpolate.js';
 
 /**
  * A value that makes its key a start-up key. With no fallback it is a placeholder, which the
@@ -25,14 +25,14 @@ function startupValue(
     fallback ?? fail('start-up-key', 'this has no value until the program starts', node);
   const flags = Flag.Startup | (startup.secret ? Flag.Secret : 0);
   return {
-    ...deferred(node.tag, evaluate, node, fallback ? 'value' : 'placeholder', flags),
+    ...deferredNode(node.tag, evaluate, node, fallback ? 'value' : 'placeholder', flags),
     startup: { ...startup, fallback },
   };
 }
 
 /** Reads the name of the environment variable, or an array of it and its aliases. */
 function readNames(given: Node | undefined, node: Tagged): Partial<KeyOptions> {
-  const names = itemsOf(given).map((item) => textOf(item, '`env`'));
+  const names = listSettingItems(given).map((item) => readSettingText(item, '`env`'));
   const isEmptyList = given?.kind === 'list' && names.length === 0;
   if (isEmptyList || !names.every((name) => /^[A-Za-z_][\w.]*$/.test(name))) {
     const hint = 'use letters, digits and `_`, as in `DB_PORT`';
@@ -43,7 +43,7 @@ function readNames(given: Node | undefined, node: Tagged): Partial<KeyOptions> {
 
 const KINDS = ['string', 'int', 'float', 'bigint', 'bool', 'array', 'object'] as const;
 
-function readDeclaredType(fields: Fields): Type | undefined {
+function readDeclaredType(fields: SettingFields): Type | undefined {
   const [kind, place] = [fields.choice('type', KINDS), fields.get('type')];
   const any: Type = { kind: 'any' };
   return (
@@ -60,13 +60,13 @@ function readDeclaredType(fields: Fields): Type | undefined {
 export const runtime: Tag = (node, context) => {
   context.host.requireTrust(node, 'read an environment variable');
   if (node.value.kind !== 'mapping') {
-    const isBare = node.value.kind !== 'list' && textOf(node.value, '!Runtime') === '';
+    const isBare = node.value.kind !== 'list' && readSettingText(node.value, '!Runtime') === '';
     return startupValue(node, readNames(isBare ? undefined : node.value, node), undefined);
   }
   const given = node.value.entries.get('default');
-  const isSecret = new Fields(node.value, '!Runtime').bool('secret') ?? false;
+  const isSecret = new SettingFields(node.value, '!Runtime').bool('secret') ?? false;
   const fallback = given && isSecret ? markSecret(given) : given;
-  const fields = new Fields(node.value, '!Runtime', RUNTIME_TAG_KEYS);
+  const fields = new SettingFields(node.value, '!Runtime', RUNTIME_TAG_KEYS);
   const startup = {
     ...readNames(fields.get('env'), node),
     secret: isSecret,
@@ -82,9 +82,9 @@ export const mask: Tag = (node, context) => {
     return startupValue(node, { secret: true }, context.compile(value));
   }
   const text = String(value.value);
-  const evaluate = (): Node => interpolate(text, value, context.host);
+  const evaluate = (): Node => interpolateVariables(text, value, context.host);
   const fallback = text.includes('${')
-    ? deferred(node.tag, evaluate, value, 'text', Flag.Secret)
+    ? deferredNode(node.tag, evaluate, value, 'text', Flag.Secret)
     : value;
   return startupValue(node, { secret: true }, text === '' ? undefined : fallback);
 };

@@ -1,13 +1,13 @@
 // The built-in YAML tags by name. The simplest, which only say how a value is mixed or read, are
 // defined here too.
 import { Source } from '../../../base/diagnostics/source.js';
-import { movedTo, rule } from '../../../base/tree/build.js';
-import { asTyped } from '../../../base/tree/marks.js';
+import { moveNode, ruleNode } from '../../../base/tree/build.js';
+import { toLiteralTree } from '../../../base/tree/walk.js';
 import type { Node, Tagged } from '../../../base/tree/node.js';
 import type { KeyRule } from '../../../base/types/type.js';
 import type { Tag, TagContext } from '../language.js';
 import { exportTag } from './exports.js';
-import { merge, parseEnv, parseFile } from './include.js';
+import { merge, createParseEnvTag, createParseFileTag } from './include.js';
 import { ref } from './query.js';
 import { mask, runtime } from './startup.js';
 import { date, dateTime, decimal, del, env, placeholder, sub, uuid } from './text.js';
@@ -28,17 +28,17 @@ function reparseArgument({ value }: Tagged, context: TagContext): Node {
   }
   const read = context.parseYaml(new Source(value.source.name, `- ${value.value}`), value);
   const [item] = read?.kind === 'list' ? read.items : [];
-  return item?.kind === 'scalar' ? movedTo(item, value) : value;
+  return item?.kind === 'scalar' ? moveNode(item, value) : value;
 }
 
 function createMixingTag(cascade: KeyRule['cascade']): Tag {
   return (node, context) =>
-    rule({ cascade }, context.compile(reparseArgument(node, context)), node);
+    ruleNode({ cascade }, context.compile(reparseArgument(node, context)), node);
 }
 
 /** `!Raw`: the strings in the value are not scanned for references. */
 const rawTag: Tag = (node, context) =>
-  movedTo(context.compile(asTyped(reparseArgument(node, context))), node);
+  moveNode(context.compile(toLiteralTree(reparseArgument(node, context))), node);
 
 export const builtInTags: ReadonlyMap<string, Tag> = new Map([
   ['!Append', createMixingTag('append')],
@@ -54,12 +54,12 @@ export const builtInTags: ReadonlyMap<string, Tag> = new Map([
   ['!Merge', merge],
   ['!Del', del],
   ['!Placeholder', placeholder],
-  ['!ParseEnv', parseEnv({})],
-  ['!ParseEnvSafe', parseEnv({ isSafe: true })],
-  ['!ParseFile', parseFile({})],
-  ['!OptionalParseFile', parseFile({ isOptional: true })],
-  ['!EagerParseFile', parseFile({ isEager: true })],
-  ['!EagerOptionalParseFile', parseFile({ isOptional: true, isEager: true })],
+  ['!ParseEnv', createParseEnvTag({})],
+  ['!ParseEnvSafe', createParseEnvTag({ isSafe: true })],
+  ['!ParseFile', createParseFileTag({})],
+  ['!OptionalParseFile', createParseFileTag({ isOptional: true })],
+  ['!EagerParseFile', createParseFileTag({ isEager: true })],
+  ['!EagerOptionalParseFile', createParseFileTag({ isOptional: true, isEager: true })],
   ['!Date', date],
   ['!DateTime', dateTime],
   ['!Decimal', decimal],

@@ -1,25 +1,27 @@
 // The YAML tags that give a string: `!Sub` and `!Env` fill in variables, and `!Date`, `!DateTime`,
 // `!Decimal` and `!UUID` check a format. `!Del` and `!Placeholder` are here too.
 import { fail, warning } from '../../../base/diagnostics/problem.js';
-import { readVariable } from '../../../base/secrets/secret-variables.js';
-import { deferred, literal } from '../../../base/tree/build.js';
-import { describe } from '../../../base/tree/describe.js';
-import { joinText, type Piece } from '../../../base/tree/join-text.js';
-import { Flag, type Node, type Scope } from '../../../base/tree/node.js';
+import { readVariable } from '../../../base/secrets/mark-secret.js';
+import { deferredNode, literal } from '../../../base/tree/build.js';
+import { describeNode } from '../../../base/tree/describe.js';
+import { joinText, type TextPiece } from '../../../base/tree/join-text.js';
+import { Flag, type Node, type EvaluationScope } from '../../../base/tree/node.js';
 import { hasFormat } from '../../../runtime/text-formats.js';
-import { type Tag, type TagContext, textArgument } from '../language.js';
-import { isTypedSecret } from '../value-checks.js';
-import { interpolate, requiredVariable } from './interpolate.js';
+import { type Tag, type TagContext, readTextArgument } from '../language.js';
+import { isSourceTextSecret } from '../value-checks.js';
+import { interpolateVariables, requireTagVariable } from './interpolate.js';
 import { interpolateAll } from './query.js';
 
 /**
  * Makes a tag that turns its string argument into a string, when a variant first needs the value.
  */
-function textTag(make: (text: string, at: Node, context: TagContext, scope: Scope) => Node): Tag {
+function textTag(
+  make: (text: string, at: Node, context: TagContext, scope: EvaluationScope) => Node,
+): Tag {
   return (node, context) => {
-    const text = textArgument(node);
-    const evaluate = (scope: Scope): Node => make(text, node, context, scope);
-    return deferred(`${node.tag} ${text}`, evaluate, node, 'text', node.flags & Flag.Secret);
+    const text = readTextArgument(node);
+    const evaluate = (scope: EvaluationScope): Node => make(text, node, context, scope);
+    return deferredNode(`${node.tag} ${text}`, evaluate, node, 'text', node.flags & Flag.Secret);
   };
 }
 
@@ -33,7 +35,7 @@ export const env = textTag((text, at, { host }, scope) => {
       "write `!Env '{{NAME}}'` to read one in the build, or `!Runtime NAME` to read it at start-up";
     scope.report(warning('other-syntax', message, at, hint));
   }
-  const pieces = text.split('}}').flatMap((chunk, i, all): Piece[] => {
+  const pieces = text.split('}}').flatMap((chunk, i, all): TextPiece[] => {
     if (i === all.length - 1) {
       return [chunk];
     }
@@ -44,7 +46,7 @@ export const env = textTag((text, at, { host }, scope) => {
     const [head, name = '', colon] = match;
     const value = colon
       ? readVariable(host, name, at)
-      : requiredVariable(name, at, host, '{{NAME:text}}');
+      : requireTagVariable(name, at, host, '{{NAME:text}}');
     const fallback = chunk.slice(match.index + head.length);
     return [chunk.slice(0, match.index), value ? { typed: name, value } : fallback];
   });
@@ -54,11 +56,11 @@ export const env = textTag((text, at, { host }, scope) => {
 /** Makes a tag that checks the format of its string, and returns it unchanged. */
 function checkedTag(wanted: string, fits: (text: string) => boolean): Tag {
   return textTag((text, at, { host }) => {
-    const value = interpolate(text, at, host);
+    const value = interpolateVariables(text, at, host);
     if (value.kind === 'scalar' && fits(String(value.value))) {
       return value;
     }
-    const shown = describe(isTypedSecret(at) ? { ...value, flags: Flag.Secret } : value);
+    const shown = describeNode(isSourceTextSecret(at) ? { ...value, flags: Flag.Secret } : value);
     return fail('bad-tag', `this must be ${wanted}, but it is ${shown}`, at);
   });
 }
@@ -93,10 +95,10 @@ export const uuid = checkedTag('a UUID: 32 hexadecimal digits', (text) =>
 );
 
 /** `!Del` on a key makes the YAML reader drop the entry. On a value, as here, it has no effect. */
-export const del: Tag = (node) => literal(textArgument(node), node, node.flags & Flag.Secret);
+export const del: Tag = (node) => literal(readTextArgument(node), node, node.flags & Flag.Secret);
 
 export const placeholder: Tag = (node) => {
-  const message = textArgument(node).trim();
+  const message = readTextArgument(node).trim();
   const evaluate = (): never =>
     fail(
       'placeholder',
@@ -104,5 +106,5 @@ export const placeholder: Tag = (node) => {
       node,
       'set it in a later file',
     );
-  return deferred(`${node.tag} ${message}`, evaluate, node, 'placeholder');
+  return deferredNode(`${node.tag} ${message}`, evaluate, node, 'placeholder');
 };

@@ -2,20 +2,20 @@
 // variant as plain frozen values, and calls `fail(path, message)`. Those calls become diagnostics
 // at the line that set the value.
 
-import { error, fail, messageOf, type Problem } from '../../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
-import { after, isRecord, recovering } from '../../../base/host/foreign-values.js';
+import { error, fail, getErrorMessage, type Problem } from '../../../base/diagnostics/problem.js';
+import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
+import { chainResult, isNonArrayObject, catchFailure } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
 import { importModule } from '../../../base/host/modules/import-module.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { Flag, type Node, type StartupValue } from '../../../base/tree/node.js';
 import type { Params } from '../../../base/tree/params.js';
 import { toPath } from '../../../base/tree/path.js';
 import { toJson } from '../../../base/tree/value.js';
-import { nodeAt } from '../../../base/tree/walk.js';
-import type { Given } from '../../project/project.js';
-import { nearestTo, placesOf } from '../problems.js';
+import { findNode } from '../../../base/tree/walk.js';
+import type { PlacedSetting } from '../../project/project.js';
+import { findNearestValue, listValuePlaces } from '../problems.js';
 import type { CheckContext } from './types.js';
 
 /** Caches each node's plain value, since variants share their nodes. */
@@ -41,7 +41,7 @@ function evaluateFallback({ formula, result }: StartupValue): unknown {
   }
   // An optional section that no file sets exists only through its variables.
   const baked =
-    formula.kind === 'section' ? formula.otherwise : nodeAt(formula.baked, formula.inner);
+    formula.kind === 'section' ? formula.otherwise : findNode(formula.baked, formula.inner);
   return baked && toPlainValue(baked);
 }
 
@@ -51,10 +51,10 @@ function evaluateFallback({ formula, result }: StartupValue): unknown {
  */
 function toPlainValue(node: Node): unknown {
   if (node.kind === 'list') {
-    return remember(plainValues, node, () => Object.freeze(node.items.map(toPlainValue)));
+    return getOrCreate(plainValues, node, () => Object.freeze(node.items.map(toPlainValue)));
   }
   if (node.kind === 'mapping') {
-    return remember(plainValues, node, () => {
+    return getOrCreate(plainValues, node, () => {
       const pairs = Array.from(node.entries, ([key, child]) => [key, toPlainValue(child)] as const);
       return Object.freeze(Object.fromEntries(pairs.filter(([, value]) => value !== undefined)));
     });
@@ -96,7 +96,7 @@ function readChecks(
   const checks = exports.default ?? exports;
   const hint = "write `export default { 'its name'({ config, fail }) { … } }`";
   const isModule = checks === exports && exports.__esModule === true;
-  if (isModule || !isRecord(checks) || Object.keys(checks).length === 0) {
+  if (isModule || !isNonArrayObject(checks) || Object.keys(checks).length === 0) {
     fail('bad-option', `${name} must export its checks by default, in an object`, at, hint);
   }
   const pairs = Object.entries(checks).map(([key, check]) =>
@@ -113,7 +113,7 @@ export class ChecksFile {
   readonly #source: Source;
   readonly #checks: ReadonlyMap<string, CheckFunction>;
 
-  constructor({ value: path, at }: Given<string>, host: Host) {
+  constructor({ value: path, at }: PlacedSetting<string>, host: Host) {
     const { name, text } = host.source(path, at) ?? host.missing(path, at);
     this.#host = host;
     this.#source = new Source(name, text, { location: path });
@@ -132,7 +132,7 @@ export class ChecksFile {
     const own = subjects.flatMap((variant) => views.get(variant) ?? []);
 
     const key = (): string => `${this.#source.location} ${toJson([own, variants])}`;
-    const job = { kind: 'pureCall', key, what: 'a check', at: wholeOf(this.#source) } as const;
+    const job = { kind: 'pureCall', key, what: 'a check', at: toWholePlace(this.#source) } as const;
     const complaints = this.#host.wait(job, () => {
       const lists = own.map((): CheckComplaint[] => []);
       const results = own.flatMap((view, i) => this.#call({ ...view, variants }, lists[i] ?? []));
@@ -157,8 +157,8 @@ export class ChecksFile {
         const keys = typeof written === 'string' && written !== '' ? toPath(written) : written;
         complaints.push({ check, path: Array.from(keys, String), message });
       };
-      return recovering(
-        () => after(run({ ...context, fail }), () => undefined),
+      return catchFailure(
+        () => chainResult(run({ ...context, fail }), () => undefined),
         (thrown) => void complaints.push({ check, thrown }),
       );
     });
@@ -167,11 +167,11 @@ export class ChecksFile {
   #toProblem(complaint: CheckComplaint, tree: Node): Problem {
     const { check } = complaint;
     if ('thrown' in complaint) {
-      const message = `the check "${check}" threw: ${messageOf(complaint.thrown)}`;
+      const message = `the check "${check}" threw: ${getErrorMessage(complaint.thrown)}`;
       return { ...error('check-failed', message, this.#findPlace(check)), cause: complaint.thrown };
     }
     const { path, message } = complaint;
-    const places = placesOf(nearestTo(tree, path).node);
+    const places = listValuePlaces(findNearestValue(tree, path).node);
     return error('check-failed', `${check}: ${describePath(path)} ${message}`, places);
   }
 
@@ -183,6 +183,6 @@ export class ChecksFile {
     const source = this.#source;
     const start = source.text.indexOf(check);
     const isSure = start >= 0 && source.text.lastIndexOf(check) === start;
-    return isSure ? { source, start, end: start + check.length } : wholeOf(source);
+    return isSure ? { source, start, end: start + check.length } : toWholePlace(source);
   }
 }

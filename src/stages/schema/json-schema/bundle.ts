@@ -2,21 +2,21 @@
 // (the schema as a `Type`). Ajv is needed only for the rest, so subschemas that the model covers in
 // full are pruned from the bundle.
 
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { Linked } from './dynamic-scope.js';
-import { itemSchemas, kindsIn, namesIn } from './parts.js';
+import { readItemSchemas, readTypeKinds, readNameList } from './parts.js';
 import {
-  entriesOf,
+  getSchemaEntries,
   isSchema,
   REFERENCES,
-  schemasIn,
+  listSubschemas,
   TYPE_NAMES,
-  valueOf,
+  getScalarValue,
   VOCABULARY,
 } from './vocabulary.js';
 
-export type Plain = Record<string, unknown>;
+export type AjvSchema = Record<string, unknown>;
 
 /** The bundle's id. Every `$ref` includes it, so that any subschema can be compiled alone. */
 export const BUNDLE_ID = 'bundle';
@@ -49,8 +49,8 @@ const INNER_KEYS = [...CHILD_KEYS, ...CLOSING_KEYS, 'patternProperties', 'contai
  * references.
  */
 function normalizeKeywords(schema: Node): Map<string, Node> {
-  const entries = new Map(entriesOf(schema));
-  const [items, { rest }] = [entries.get('items'), itemSchemas(schema)];
+  const entries = new Map(getSchemaEntries(schema));
+  const [items, { rest }] = [entries.get('items'), readItemSchemas(schema)];
   for (const key of ['items', 'additionalItems', 'type', ...REFERENCES]) {
     entries.delete(key);
   }
@@ -65,10 +65,10 @@ function normalizeKeywords(schema: Node): Map<string, Node> {
 
 /** Whether the model enforces all of a schema's own keywords. Subschemas are not looked at. */
 function isModelled(schema: Node): boolean {
-  const entries = entriesOf(schema);
+  const entries = getSchemaEntries(schema);
   const keys = [...entries.keys()].filter((key) => VOCABULARY.has(key));
   if (keys.length === 0) {
-    return valueOf(schema) !== false;
+    return getScalarValue(schema) !== false;
   }
   if (keys.length === 1 && REFERENCES.includes(keys[0] ?? '')) {
     return true;
@@ -85,20 +85,21 @@ function isModelled(schema: Node): boolean {
     keys.every((key) => MODEL_KEYS.includes(key)) &&
     (entries.has('type') || choices.length > 0) &&
     choices.every((choice) => choice?.kind === 'scalar') &&
-    (!format || MODEL_FORMATS.includes(valueOf(format))) &&
-    (!required || namesIn(required).every((key) => entriesOf(entries.get('properties')).has(key)))
+    (!format || MODEL_FORMATS.includes(getScalarValue(format))) &&
+    (!required ||
+      readNameList(required).every((key) => getSchemaEntries(entries.get('properties')).has(key)))
   );
 }
 
 /** A schema of any draft and any number of files, rewritten as one pruned draft 2020-12 schema. */
 export class Bundle {
   /** `true` if nothing is left to check. */
-  readonly schema: Plain | true;
+  readonly schema: AjvSchema | true;
   /** The parsed node that each subschema of the bundle was copied from. */
   readonly origins = new WeakMap<object, Node>();
   readonly #targets: ReadonlyMap<Node, Node>;
   readonly #of2019: ReadonlySet<Node | undefined>;
-  readonly #definitions: Record<string, Plain | true> = {};
+  readonly #definitions: Record<string, AjvSchema | true> = {};
   readonly #names = { pruned: new Map<Node, string>(), whole: new Map<Node, string>() };
   readonly #modelled = new Map<Node, boolean>();
 
@@ -110,12 +111,12 @@ export class Bundle {
   }
 
   /** The part of the bundle that a `$ref` names. */
-  targetOf(reference: unknown): Plain | true | undefined {
+  findTarget(reference: unknown): AjvSchema | true | undefined {
     return this.#definitions[String(reference).slice(DEFINITIONS.length)];
   }
 
   /** Whether the items that fit a part's `contains` count as evaluated. */
-  countsContains(part: Plain): boolean {
+  countsContains(part: AjvSchema): boolean {
     return part.contains !== undefined && !this.#of2019.has(this.origins.get(part));
   }
 
@@ -128,7 +129,7 @@ export class Bundle {
       }
       for (const [key, inner] of Object.entries(value)) {
         if (key === '$ref' && typeof inner === 'string') {
-          reached.add(this.targetOf(inner));
+          reached.add(this.findTarget(inner));
         } else {
           reached.add(inner);
         }
@@ -138,16 +139,16 @@ export class Bundle {
   }
 
   #isAllModelled(schema: Node): boolean {
-    return remember(this.#modelled, schema, () => {
+    return getOrCreate(this.#modelled, schema, () => {
       const reached = new Set([schema]);
       for (const node of reached) {
         if (!isModelled(node)) {
           return false;
         }
-        for (const [key, value] of entriesOf(node)) {
-          const closes = valueOf(value) === false && key !== 'properties';
+        for (const [key, value] of getSchemaEntries(node)) {
+          const closes = getScalarValue(value) === false && key !== 'properties';
           if (!closes) {
-            schemasIn(key, value).forEach((inner) => reached.add(inner));
+            listSubschemas(key, value).forEach((inner) => reached.add(inner));
           }
         }
         reached.add(this.#targets.get(node) ?? node);
@@ -169,9 +170,9 @@ export class Bundle {
   #value(key: string, value: Node, prunes: boolean): unknown {
     const inner = (node: Node): unknown => {
       if (!isSchema(node)) {
-        return namesIn(node);
+        return readNameList(node);
       }
-      if (valueOf(node) === false && CLOSING_KEYS.includes(key)) {
+      if (getScalarValue(node) === false && CLOSING_KEYS.includes(key)) {
         return false;
       }
       const copy = this.#copy(node, prunes && CHILD_KEYS.includes(key));
@@ -183,7 +184,7 @@ export class Bundle {
       return true;
     }
     if (key === 'enum' || key === 'required') {
-      return key === 'enum' || [...new Set(namesIn(value))];
+      return key === 'enum' || [...new Set(readNameList(value))];
     }
     if (VOCABULARY.get(key)?.holds === 'itself') {
       return value.kind === 'list' ? value.items.map(inner) : inner(value);
@@ -191,18 +192,20 @@ export class Bundle {
     if (value.kind === 'mapping') {
       return Object.fromEntries([...value.entries].map(([name, one]) => [name, inner(one)]));
     }
-    return typeof valueOf(value) === 'bigint' ? Number(valueOf(value)) : valueOf(value);
+    return typeof getScalarValue(value) === 'bigint'
+      ? Number(getScalarValue(value))
+      : getScalarValue(value);
   }
 
   /**
    * Copies a subschema. `prunes` is true where it applies unconditionally and the model has it
    * unchanged, so it may be replaced by `true`.
    */
-  #copy(schema: Node, prunes: boolean): Plain | true {
-    if (valueOf(schema) === true || (prunes && this.#isAllModelled(schema))) {
+  #copy(schema: Node, prunes: boolean): AjvSchema | true {
+    if (getScalarValue(schema) === true || (prunes && this.#isAllModelled(schema))) {
       return true;
     }
-    const copy: Plain = valueOf(schema) === false ? { not: {} } : {};
+    const copy: AjvSchema = getScalarValue(schema) === false ? { not: {} } : {};
     this.origins.set(copy, schema);
     const entries = normalizeKeywords(schema);
     const target = this.#targets.get(schema);
@@ -217,7 +220,7 @@ export class Bundle {
     if (target) {
       copy.$ref = this.#reference(target, prunes && Object.keys(copy).length === 0);
     }
-    const kinds = kindsIn(schema);
+    const kinds = readTypeKinds(schema);
     if (kinds) {
       copy.type = [...TYPE_NAMES].filter(([, kind]) => kinds.includes(kind)).map(([name]) => name);
     }

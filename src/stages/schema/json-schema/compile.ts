@@ -3,28 +3,28 @@
 
 import type { ErrorObject, SchemaValidateFunction } from 'ajv';
 import type { Ajv2020 } from 'ajv/dist/2020.js';
-import { isRecord } from '../../../base/host/foreign-values.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { itemsOf } from '../../../base/options/fields.js';
-import { remember } from '../../../base/tree/memo.js';
+import { listSettingItems } from '../../../base/options/fields.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { sameValue } from '../../../base/tree/value.js';
+import { isSameValue } from '../../../base/tree/value.js';
 import { isMultiple } from '../../../runtime/rules.js';
 import { hasFormat } from '../../../runtime/text-formats.js';
 import { isCertain } from '../columns.js';
 import { toPattern } from '../keywords.js';
-import { type Bundle, BUNDLE_ID, type Plain } from './bundle.js';
-import { entriesOf, valueOf } from './vocabulary.js';
+import { type Bundle, BUNDLE_ID, type AjvSchema } from './bundle.js';
+import { getSchemaEntries, getScalarValue } from './vocabulary.js';
 
 /** What Ajv gets in place of a value that is not known yet. */
 const UNKNOWN = Symbol('unknown');
 
 /** The baked value of a start-up key, or else the node. */
-export function baked(node: Node): Node {
+export function unwrapBaked(node: Node): Node {
   const formula = node.kind === 'startup' ? node.formula : undefined;
   const isWhole =
     formula?.kind === 'section' || (formula?.kind === 'key' && formula.inner.length === 0);
-  return isWhole && formula.baked ? baked(formula.baked) : node;
+  return isWhole && formula.baked ? unwrapBaked(formula.baked) : node;
 }
 
 /**
@@ -39,15 +39,15 @@ class AjvValues {
   };
 
   of(whole: Node, unknownValues: 'pass' | 'fail'): unknown {
-    const node = baked(whole);
+    const node = unwrapBaked(whole);
     if (node.kind === 'scalar') {
       return typeof node.value === 'bigint' ? Number(node.value) : node.value;
     }
     if (node.kind !== 'list' && node.kind !== 'mapping') {
       return node.kind === 'export' ? node.load : UNKNOWN;
     }
-    return remember(this.#values[unknownValues], node, () => {
-      const present = [...entriesOf(node)].filter(
+    return getOrCreate(this.#values[unknownValues], node, () => {
+      const present = [...getSchemaEntries(node)].filter(
         ([, child]) => unknownValues === 'pass' || isCertain(child),
       );
       const value =
@@ -61,19 +61,19 @@ class AjvValues {
 
   equals(value: unknown, wanted: Node | undefined): boolean {
     if (typeof value === 'object' && value !== null) {
-      return sameValue(this.nodes.get(value), wanted);
+      return isSameValue(this.nodes.get(value), wanted);
     }
     return wanted?.kind === 'scalar' && this.of(wanted, 'pass') === value;
   }
 
   isUnique(list: object): boolean {
-    const items = itemsOf(this.nodes.get(list)).map(baked);
+    const items = listSettingItems(this.nodes.get(list)).map(unwrapBaked);
     const scalars = items.flatMap((item) => (item.kind === 'scalar' ? [item.value] : []));
     const others = items.filter(
       ({ kind, flags }) => kind !== 'scalar' && !(flags & (Flag.AwaitsStartup | Flag.Deferred)),
     );
     const repeats = (item: Node, i: number): boolean =>
-      others.findIndex((one) => sameValue(one, item)) < i;
+      others.findIndex((one) => isSameValue(one, item)) < i;
     return new Set(scalars).size === scalars.length && !others.some(repeats);
   }
 }
@@ -82,7 +82,7 @@ class AjvValues {
  * Compiles a bundle into a function that returns a tree's errors, except those that depend on an
  * unknown value.
  */
-export function compile(schema: Plain, bundle: Bundle): (root: Node) => ErrorObject[] {
+export function compileBundle(schema: AjvSchema, bundle: Bundle): (root: Node) => ErrorObject[] {
   const { origins } = bundle;
   const { Ajv2020 } = loadPackage<typeof import('ajv/dist/2020.js')>('ajv/dist/2020.js');
   const ajv = new Ajv2020({
@@ -103,18 +103,18 @@ export function compile(schema: Plain, bundle: Bundle): (root: Node) => ErrorObj
 
   const data = new AjvValues();
   let unknownsPass = true;
-  // Ajv's own comparisons round big integers, and fail on a key named `valueOf`.
+  // Ajv's own comparisons round big integers, and fail on a key named `getScalarValue`.
   const keywords: Record<string, (value: unknown, wanted: Node | undefined) => boolean> = {
     unknown: (value) => unknownsPass && value === UNKNOWN,
     const: (value, wanted) => data.equals(value, wanted),
-    enum: (value, wanted) => itemsOf(wanted).some((choice) => data.equals(value, choice)),
+    enum: (value, wanted) => listSettingItems(wanted).some((choice) => data.equals(value, choice)),
     multipleOf: (value, wanted) =>
-      typeof value !== 'number' || isMultiple(value, Number(valueOf(wanted))),
+      typeof value !== 'number' || isMultiple(value, Number(getScalarValue(wanted))),
     uniqueItems: (value) => !Array.isArray(value) || data.isUnique(value),
   };
   for (const [keyword, test] of Object.entries(keywords)) {
     const validate = (isOn: unknown, value: unknown, parent: object = {}): boolean =>
-      isOn === false || test(value, entriesOf(origins.get(parent)).get(keyword));
+      isOn === false || test(value, getSchemaEntries(origins.get(parent)).get(keyword));
     ajv.removeKeyword(keyword).addKeyword({ keyword, validate, errors: false });
   }
 
@@ -152,7 +152,12 @@ const listEntries = (value: unknown): [string, unknown][] => Object.entries(valu
  * Lists the subschemas that apply to the same value and whose keys count as evaluated. One that
  * must hold counts even if it fails, since that failure is reported anyway.
  */
-function listInPlaceSchemas(schema: Plain, value: object, fits: Fits, bundle: Bundle): unknown[] {
+function listInPlaceSchemas(
+  schema: AjvSchema,
+  value: object,
+  fits: Fits,
+  bundle: Bundle,
+): unknown[] {
   const branches = [schema.anyOf, schema.oneOf].map(asArray).flatMap((all) => {
     const fitting = all.filter((branch) => fits(branch, value));
     return fitting.length > 0 ? fitting : all;
@@ -160,14 +165,14 @@ function listInPlaceSchemas(schema: Plain, value: object, fits: Fits, bundle: Bu
   const dependent = [...listEntries(schema.dependentSchemas), ...listEntries(schema.dependencies)]
     .filter(([key]) => !Array.isArray(value) && Object.hasOwn(value, key))
     .map(([, inner]) => inner);
-  const all = [bundle.targetOf(schema.$ref), ...asArray(schema.allOf), ...branches, ...dependent];
+  const all = [bundle.findTarget(schema.$ref), ...asArray(schema.allOf), ...branches, ...dependent];
   if (schema.if === undefined) {
     return all;
   }
   return fits(schema.if, value) ? [...all, schema.if, schema.then] : [...all, schema.else];
 }
 
-function coversKey(schema: Plain, key: string): boolean {
+function coversKey(schema: AjvSchema, key: string): boolean {
   return (
     schema.additionalProperties !== undefined ||
     Object.hasOwn(schema.properties ?? {}, key) ||
@@ -179,7 +184,7 @@ function coversKey(schema: Plain, key: string): boolean {
  * Lists the keys or indexes of a value that no other keyword of `owner`, or of its in-place
  * subschemas, evaluates.
  */
-function listUnevaluated(owner: Plain, value: object, fits: Fits, bundle: Bundle): string[] {
+function listUnevaluated(owner: AjvSchema, value: object, fits: Fits, bundle: Bundle): string[] {
   const keyword = Array.isArray(value) ? 'unevaluatedItems' : 'unevaluatedProperties';
   const reached = new Set([owner]);
   for (const schema of reached) {
@@ -187,21 +192,21 @@ function listUnevaluated(owner: Plain, value: object, fits: Fits, bundle: Bundle
       return [];
     }
     listInPlaceSchemas(schema, value, fits, bundle)
-      .filter(isRecord)
+      .filter(isNonArrayObject)
       .forEach((inner) => reached.add(inner));
   }
-  const coversItem = (schema: Plain, index: number): boolean =>
+  const coversItem = (schema: AjvSchema, index: number): boolean =>
     schema.items !== undefined ||
     index < asArray(schema.prefixItems).length ||
     (bundle.countsContains(schema) && fits(schema.contains, asArray(value)[index]));
-  const covers = (schema: Plain, key: string): boolean =>
+  const covers = (schema: AjvSchema, key: string): boolean =>
     Array.isArray(value) ? coversItem(schema, Number(key)) : coversKey(schema, key);
   return Object.keys(value).filter((key) => ![...reached].some((schema) => covers(schema, key)));
 }
 
 /** Replaces Ajv's two `unevaluated…` keywords with ours. */
 function addUnevaluated(ajv: Ajv2020, bundle: Bundle): void {
-  const fits: Fits = (schema, value) => ajv.compile(schema as Plain)(value);
+  const fits: Fits = (schema, value) => ajv.compile(schema as AjvSchema)(value);
   const define = (keyword: UnevaluatedKeyword, type: 'object' | 'array'): void => {
     const validate: SchemaValidateFunction = (schema, value, parentSchema = {}, context) => {
       const errors = listUnevaluated(parentSchema, value, fits, bundle).flatMap(
@@ -209,7 +214,7 @@ function addUnevaluated(ajv: Ajv2020, bundle: Bundle): void {
           if (schema === false) {
             return [{ keyword, params: { unevaluatedProperty: key }, parentSchema }];
           }
-          const check = ajv.compile(schema as Plain);
+          const check = ajv.compile(schema as AjvSchema);
           const step = key.replaceAll('~', '~0').replaceAll('/', '~1');
           const below = (error: ErrorObject): ErrorObject => ({
             ...error,

@@ -4,28 +4,28 @@
 import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import {
-  attempt,
+  tryStep,
   error,
   fail,
   Failure,
   type Problem,
   type Report,
 } from '../../../base/diagnostics/problem.js';
-import { suggest } from '../../../base/diagnostics/wording.js';
+import { suggestName } from '../../../base/diagnostics/wording.js';
 import { isPackagePath } from '../../../base/host/modules/packages.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import { toPath } from '../../../base/tree/path.js';
-import { childOf } from '../../../base/tree/walk.js';
+import { getChild } from '../../../base/tree/walk.js';
 import type { SchemaContext } from '../context.js';
 import { bindDynamicReferences, type Linked } from './dynamic-scope.js';
 import {
   checkKeywords,
-  entriesOf,
+  getSchemaEntries,
   isSchema,
   REFERENCES,
-  schemasIn,
-  valueOf,
+  listSubschemas,
+  getScalarValue,
 } from './vocabulary.js';
 
 /** What a `$ref` is relative to: the nearest `$id`, and the file. */
@@ -93,11 +93,11 @@ class SchemaDocuments {
     if (base.draft.includes('2019-09')) {
       this.of2019.add(node);
     }
-    for (const [key, value] of entriesOf(node)) {
+    for (const [key, value] of getSchemaEntries(node)) {
       const inner =
         key === '$defs' || key === 'definitions'
-          ? entriesOf(value).values()
-          : schemasIn(key, value);
+          ? getSchemaEntries(value).values()
+          : listSubschemas(key, value);
       for (const schema of inner) {
         this.#index(schema, base);
       }
@@ -105,12 +105,12 @@ class SchemaDocuments {
   }
 
   #findBase(node: Node, outer: ReferenceBase): ReferenceBase {
-    const entries = entriesOf(node);
-    const draft = String(valueOf(entries.get('$schema')) ?? outer.draft);
+    const entries = getSchemaEntries(node);
+    const draft = String(getScalarValue(entries.get('$schema')) ?? outer.draft);
     // Up to draft-07, an `$id` beside a `$ref` is ignored. That of a whole file is still meant.
     const isIgnored =
       /draft-0\d/.test(draft) && entries.has('$ref') && this.#byAddress.get(outer.file) !== node;
-    const own = isIgnored ? undefined : valueOf(entries.get('$id'));
+    const own = isIgnored ? undefined : getScalarValue(entries.get('$id'));
     const address = typeof own === 'string' ? join(own, outer.id)?.replace(/#$/, '') : undefined;
     if (address !== undefined) {
       this.#byAddress.set(address, node);
@@ -120,12 +120,12 @@ class SchemaDocuments {
   }
 
   #noteAnchors(node: Node, { id }: ReferenceBase): void {
-    const said = (keyword: string): unknown => valueOf(entriesOf(node).get(keyword));
+    const said = (keyword: string): unknown => getScalarValue(getSchemaEntries(node).get(keyword));
     const dynamic = said('$dynamicAnchor');
     for (const name of [said('$anchor'), dynamic].filter((one) => one !== undefined)) {
       this.#byAddress.set(`${id}#${name}`, node);
     }
-    const anchors = remember(this.#anchors, id, () => new Map<string, Node>());
+    const anchors = getOrCreate(this.#anchors, id, () => new Map<string, Node>());
     if (dynamic !== undefined) {
       anchors.set(String(dynamic), node);
     }
@@ -141,7 +141,7 @@ class SchemaDocuments {
     this.#checked.add(node);
     checkKeywords(node, this.#context.report);
     for (const [key, value] of node.entries) {
-      schemasIn(key, value).forEach((schema) => this.#check(schema));
+      listSubschemas(key, value).forEach((schema) => this.#check(schema));
     }
     const [keyword = '$ref', second] = REFERENCES.filter((key) => node.entries.has(key));
     const reference = node.entries.get(keyword);
@@ -150,11 +150,11 @@ class SchemaDocuments {
       const hint = 'put each in its own item of `allOf`';
       this.#context.report(error('bad-schema', message, node.entries.get(second), hint));
     }
-    const [text, base] = [valueOf(reference), this.#bases.get(node)];
+    const [text, base] = [getScalarValue(reference), this.#bases.get(node)];
     if (!reference || typeof text !== 'string' || !base) {
       return;
     }
-    const target = attempt(this.#context.report, () => this.#follow(text, reference, base));
+    const target = tryStep(this.#context.report, () => this.#follow(text, reference, base));
     if (!target) {
       return;
     }
@@ -186,7 +186,7 @@ class SchemaDocuments {
         'save that schema in the project, and give its path',
       );
     }
-    return remember(this.#byAddress, file, () => {
+    return getOrCreate(this.#byAddress, file, () => {
       const root = this.#context.readFile(fileURLToPath(file), at);
       return this.#add(
         root ?? fail('bad-schema', `the schema ${written} is empty`, at),
@@ -217,10 +217,10 @@ class SchemaDocuments {
       fragment === '' || path.length > 0 ? document : this.#byAddress.get(`${home.id}#${fragment}`);
     let hint: string | undefined;
     for (const key of path) {
-      if (target && !childOf(target, key)) {
-        hint = suggest(key, entriesOf(target).keys());
+      if (target && !getChild(target, key)) {
+        hint = suggestName(key, getSchemaEntries(target).keys());
       }
-      target = childOf(target, key);
+      target = getChild(target, key);
     }
     if (!target || !isSchema(target)) {
       fail('bad-schema', `\`${text}\` names no schema`, at, hint);
@@ -244,11 +244,11 @@ function refuseCycle(start: Node, targets: Map<Node, Node>, report: Report): voi
   for (const node of reached) {
     reached.add(node && targets.get(node));
     for (const key of inPlace) {
-      schemasIn(key, entriesOf(node).get(key)).forEach((schema) => reached.add(schema));
+      listSubschemas(key, getSchemaEntries(node).get(key)).forEach((schema) => reached.add(schema));
     }
   }
   if (reached.has(start)) {
-    const [reference = start] = REFERENCES.flatMap((key) => entriesOf(start).get(key) ?? []);
+    const [reference = start] = REFERENCES.flatMap((key) => getSchemaEntries(start).get(key) ?? []);
     report(error('bad-schema', 'this `$ref` leads back to itself', reference));
     targets.delete(start);
   }

@@ -3,7 +3,7 @@
 // reached, so the schema is copied once for each route that gives different targets.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { list, mapping } from '../../../base/tree/build.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import { VOCABULARY } from './vocabulary.js';
 
@@ -66,9 +66,9 @@ class Binder {
     const own = [...(this.#dynamics.anchorsAround(schema) ?? [])];
     const anchors = new Map([...own.filter(([name]) => this.#wanted.has(name)), ...outer]);
     const ids = [...anchors].map(
-      ([name, node]) => `${name} ${remember(this.#ids, node, () => this.#ids.size)}`,
+      ([name, node]) => `${name} ${getOrCreate(this.#ids, node, () => this.#ids.size)}`,
     );
-    return remember(this.#scopes, ids.sort().join(), () => ({ anchors, copies: new Map() }));
+    return getOrCreate(this.#scopes, ids.sort().join(), () => ({ anchors, copies: new Map() }));
   }
 
   #copy(schema: Node, outer: Anchors): Node {
@@ -76,7 +76,7 @@ class Binder {
       return schema;
     }
     const { anchors, copies } = this.#enter(schema, outer);
-    return remember(copies, schema, () => {
+    return getOrCreate(copies, schema, () => {
       if (++this.#count > MOST_COPIES) {
         fail('bad-schema', 'the dynamic references can be reached in too many ways', schema);
       }

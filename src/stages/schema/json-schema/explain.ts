@@ -1,28 +1,34 @@
-// Turns Ajv's errors into our diagnostics, in two steps. `findingsOf` reduces the errors to one
+// Turns Ajv's errors into our diagnostics, in two steps. `reduceAjvErrors` reduces the errors to one
 // finding for each mistake, by picking the closest branch of each `anyOf` or `oneOf`. `explain`
 // then words a finding and gives it its places.
 
 import type { ErrorObject } from 'ajv';
 import { error, type Problem } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
-import { count, listOf } from '../../../base/diagnostics/wording.js';
-import { itemsOf } from '../../../base/options/fields.js';
-import { keyPlace } from '../../../base/tree/build.js';
+import { formatCount, formatNameList } from '../../../base/diagnostics/wording.js';
+import { listSettingItems } from '../../../base/options/fields.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { tainted } from '../../../base/tree/marks.js';
+import { addFlags, getChild } from '../../../base/tree/walk.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { type KeyPath, startsWith, toPath } from '../../../base/tree/path.js';
-import { childOf } from '../../../base/tree/walk.js';
+import { type KeyPath, hasPathPrefix, toPath } from '../../../base/tree/path.js';
 import type { Type } from '../../../base/types/type.js';
 import { entryPlace } from '../keywords.js';
-import { badValue, ends, missingKey, notAChoice, unknownKey, wrongType } from '../problems.js';
+import {
+  badValue,
+  listConflictPlaces,
+  missingKey,
+  notAChoice,
+  unknownKey,
+  wrongType,
+} from '../problems.js';
 import type { Bundle } from './bundle.js';
-import { baked } from './compile.js';
-import { kindsIn } from './parts.js';
-import { entriesOf, valueOf } from './vocabulary.js';
+import { unwrapBaked } from './compile.js';
+import { readTypeKinds } from './parts.js';
+import { getSchemaEntries, getScalarValue } from './vocabulary.js';
 
 /** One mistake, out of the many errors that Ajv gives for it. */
-export interface Finding {
+export interface AjvFinding {
   readonly error: ErrorObject;
   /** The path of the value, or of the key that is missing or not allowed. */
   readonly path: KeyPath;
@@ -49,8 +55,8 @@ function toErrorPath({ instancePath }: ErrorObject): KeyPath {
  * Scores how badly a branch fits. One for another type, or for another discriminant value, is
  * surely not the one that was meant.
  */
-function distance(findings: readonly Finding[], depth: number): number {
-  const weigh = ({ error: { keyword }, path }: Finding): number => {
+function distance(findings: readonly AjvFinding[], depth: number): number {
+  const weigh = ({ error: { keyword }, path }: AjvFinding): number => {
     if (keyword === 'type' && path.length === depth) {
       return 1e6;
     }
@@ -59,7 +65,7 @@ function distance(findings: readonly Finding[], depth: number): number {
   return findings.reduce((total, finding) => total + weigh(finding), 0);
 }
 
-function pickClosestBranch(error: ErrorObject, branches: readonly Finding[][]): Finding[] {
+function pickClosestBranch(error: ErrorObject, branches: readonly AjvFinding[][]): AjvFinding[] {
   const path = toErrorPath(error);
   if (branches.some((findings) => findings.length === 0)) {
     return [];
@@ -85,12 +91,12 @@ function pickClosestBranch(error: ErrorObject, branches: readonly Finding[][]): 
  * Reduces Ajv's errors to findings. Ajv lists the errors of each branch that it tried, followed by
  * the error of the `anyOf` or `oneOf` itself.
  */
-export function findingsOf(
+export function reduceAjvErrors(
   errors: ErrorObject[],
   bundle: Bundle,
-  isExcused: (one: Finding) => boolean,
-): Finding[] {
-  const found: Finding[] = [];
+  isExcused: (one: AjvFinding) => boolean,
+): AjvFinding[] {
+  const found: AjvFinding[] = [];
   for (const error of errors) {
     const [key, path] = [findErrorKey(error), toErrorPath(error)];
     if (error.keyword === 'if' || error.propertyName !== undefined) {
@@ -106,8 +112,8 @@ export function findingsOf(
     const reaches = [error.parentSchema?.[error.keyword]]
       .flat()
       .map((branch) => bundle.reach(branch));
-    const isInside = (one: Finding): boolean =>
-      startsWith(one.path, path) && reaches.some((reach) => reach.has(one.error.parentSchema));
+    const isInside = (one: AjvFinding): boolean =>
+      hasPathPrefix(one.path, path) && reaches.some((reach) => reach.has(one.error.parentSchema));
     const inner = found.splice(found.findLastIndex((one) => !isInside(one)) + 1);
     if (error.keyword === 'contains' || error.params.passingSchemas) {
       found.push({ ...finding, within: path });
@@ -127,19 +133,19 @@ const WANTED: Record<string, (limit: string) => string> = {
   exclusiveMinimum: (limit) => `be above ${limit}`,
   exclusiveMaximum: (limit) => `be below ${limit}`,
   multipleOf: (limit) => `be a multiple of ${limit}`,
-  minLength: (limit) => `have at least ${count(Number(limit), 'character')}`,
-  maxLength: (limit) => `have at most ${count(Number(limit), 'character')}`,
+  minLength: (limit) => `have at least ${formatCount(Number(limit), 'character')}`,
+  maxLength: (limit) => `have at most ${formatCount(Number(limit), 'character')}`,
   pattern: (limit) => `match /${limit}/`,
   format: (limit) => `have the format \`${limit}\``,
 };
 
 /** The wording for keywords whose message does not quote the value. */
 const MUST: Record<string, (limit: number) => string> = {
-  minItems: (limit) => `have at least ${count(limit, 'item')}`,
-  maxItems: (limit) => `have at most ${count(limit, 'item')}`,
-  items: (limit) => `have at most ${count(limit, 'item')}`,
-  minProperties: (limit) => `have at least ${count(limit, 'key')}`,
-  maxProperties: (limit) => `have at most ${count(limit, 'key')}`,
+  minItems: (limit) => `have at least ${formatCount(limit, 'item')}`,
+  maxItems: (limit) => `have at most ${formatCount(limit, 'item')}`,
+  items: (limit) => `have at most ${formatCount(limit, 'item')}`,
+  minProperties: (limit) => `have at least ${formatCount(limit, 'key')}`,
+  maxProperties: (limit) => `have at most ${formatCount(limit, 'key')}`,
   uniqueItems: () => 'not repeat an item',
   contains: () => 'have the right number of items that fit `contains`',
   oneOf: () => 'fit only one choice of `oneOf`, but it fits several',
@@ -150,14 +156,16 @@ const MUST: Record<string, (limit: number) => string> = {
 
 function findValue(root: Node, path: KeyPath): Node {
   return path.reduce((parent, key) => {
-    const child = childOf(parent, key) ?? parent;
-    return child.kind === 'startup' ? tainted(baked(child), child.flags & Flag.Secret) : child;
+    const child = getChild(parent, key) ?? parent;
+    return child.kind === 'startup'
+      ? addFlags(unwrapBaked(child), child.flags & Flag.Secret)
+      : child;
   }, root);
 }
 
 /** Makes an object type with the schema's keys, for the "did you mean" hint. */
 function declaredKeys(schema: Node): Type {
-  const keys = [...entriesOf(entriesOf(schema).get('properties')).keys()];
+  const keys = [...getSchemaEntries(getSchemaEntries(schema).get('properties')).keys()];
   const type: Type = { kind: 'any' };
   return {
     kind: 'object',
@@ -168,32 +176,37 @@ function declaredKeys(schema: Node): Type {
 function listChoices(
   keyword: string,
   written: Node | undefined,
-): ReturnType<typeof valueOf>[] | undefined {
+): ReturnType<typeof getScalarValue>[] | undefined {
   if (keyword === 'enum') {
-    return itemsOf(written).map(valueOf);
+    return listSettingItems(written).map(getScalarValue);
   }
-  return keyword === 'const' ? [valueOf(written)] : undefined;
+  return keyword === 'const' ? [getScalarValue(written)] : undefined;
 }
 
 /**
  * Words a finding as our own checker words the same mistake. `schema` is the subschema whose
  * keyword failed.
  */
-export function explain(
-  { error: { keyword, params }, path, oneOfKeys }: Finding,
+export function explainFinding(
+  { error: { keyword, params }, path, oneOfKeys }: AjvFinding,
   root: Node,
   schema: Node,
 ): Problem {
-  const entries = entriesOf(schema);
+  const entries = getSchemaEntries(schema);
   const written = entries.get(keyword);
   const rule =
-    written && written.kind !== 'scalar' ? keyPlace(written) : entryPlace(written ?? schema);
+    written && written.kind !== 'scalar' ? getKeyPlace(written) : entryPlace(written ?? schema);
   const [node, name] = [findValue(root, path), describePath(path)];
-  const atValue = ends(node, rule);
-  const atKey = [keyPlace(node), ...atValue.slice(1)];
+  const atValue = listConflictPlaces(node, rule);
+  const atKey = [getKeyPlace(node), ...atValue.slice(1)];
   const at = node.kind === 'mapping' ? atKey : atValue;
   if (oneOfKeys) {
-    return error('missing-key', `${name} must have ${listOf(oneOfKeys)}`, at, 'set one of them');
+    return error(
+      'missing-key',
+      `${name} must have ${formatNameList(oneOfKeys)}`,
+      at,
+      'set one of them',
+    );
   }
   if ('missingProperty' in params) {
     const problem = missingKey(path, findValue(root, path.slice(0, -1)), rule);
@@ -204,7 +217,11 @@ export function explain(
   if (keyword === 'additionalProperties' || keyword === 'unevaluatedProperties') {
     return unknownKey(path, node, declaredKeys(schema), rule);
   }
-  if (keyword === 'propertyNames' || keyword === 'unevaluatedItems' || valueOf(schema) === false) {
+  if (
+    keyword === 'propertyNames' ||
+    keyword === 'unevaluatedItems' ||
+    getScalarValue(schema) === false
+  ) {
     return error('unknown-key', `${name} is not allowed`, atKey);
   }
   return explainValue({ keyword, limit: Number(params.limit), path, node, schema, rule, at });
@@ -224,11 +241,11 @@ interface BrokenKeyword {
 }
 
 function explainValue({ keyword, limit, path, node, schema, rule, at }: BrokenKeyword): Problem {
-  const written = entriesOf(schema).get(keyword);
+  const written = getSchemaEntries(schema).get(keyword);
   if (keyword === 'type') {
     return wrongType(path, node, {
       kind: 'union',
-      options: kindsIn(schema)?.map((kind) => ({ kind })) ?? [],
+      options: readTypeKinds(schema)?.map((kind) => ({ kind })) ?? [],
       place: rule,
     });
   }
@@ -236,7 +253,7 @@ function explainValue({ keyword, limit, path, node, schema, rule, at }: BrokenKe
   if (choices?.every((choice) => choice !== undefined)) {
     return notAChoice(path, node, choices, rule);
   }
-  const wanted = WANTED[keyword]?.(String(valueOf(written)));
+  const wanted = WANTED[keyword]?.(String(getScalarValue(written)));
   if (wanted) {
     return badValue(path, node, wanted, rule);
   }

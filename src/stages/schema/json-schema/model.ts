@@ -3,26 +3,26 @@
 // with `$ref` and `allOf` flattened. `anyOf` and `oneOf` become unions.
 
 import type { Report } from '../../../base/diagnostics/problem.js';
-import { keyPlace } from '../../../base/tree/build.js';
-import { itemsOf } from '../../../base/options/fields.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
+import { listSettingItems } from '../../../base/options/fields.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node, Primitive } from '../../../base/tree/node.js';
-import type { Kind, Property, Type } from '../../../base/types/type.js';
-import { unionOf } from '../bound.js';
-import { hasKind, kindOf } from '../fit.js';
+import type { TypeKind, Property, Type } from '../../../base/types/type.js';
+import { makeUnion } from '../bound.js';
+import { hasKind, getPrimitiveKind } from '../fit.js';
 import { entryPlace, Keywords, mergeNotes, type Notes } from '../keywords.js';
 import type { Linked } from './dynamic-scope.js';
 import {
   addBounds,
-  commonKinds,
-  conditionals,
-  flatten,
-  given,
-  itemSchemas,
-  namesIn,
+  findCommonKinds,
+  listConditionalSchemas,
+  flattenSchemas,
+  listKeywordValues,
+  readItemSchemas,
+  readNameList,
   type Parts,
 } from './parts.js';
-import { entriesOf, REFERENCES, TRAITS, valueOf, VOCABULARY } from './vocabulary.js';
+import { getSchemaEntries, REFERENCES, TRAITS, getScalarValue, VOCABULARY } from './vocabulary.js';
 
 /**
  * Past this many members, a further `anyOf` or `oneOf` is validated but not spelt out in the type.
@@ -48,8 +48,9 @@ const TYPING_KEYS = [
 const LINKS = [...REFERENCES, 'allOf'];
 
 /** The kind that the keywords of a schema with no `type` speak of. */
-function impliedKind(parts: Parts): Kind {
-  const has = (keys: string[]): boolean => keys.some((key) => given(parts, key).length > 0);
+function impliedKind(parts: Parts): TypeKind {
+  const has = (keys: string[]): boolean =>
+    keys.some((key) => listKeywordValues(parts, key).length > 0);
   if (has(OBJECT_KEYS)) {
     return 'object';
   }
@@ -57,13 +58,13 @@ function impliedKind(parts: Parts): Kind {
 }
 
 const shapesType = (key: string): boolean => VOCABULARY.has(key) || key === TRAITS;
-const isFalse = (node: Node | undefined): boolean => valueOf(node) === false;
+const isFalse = (node: Node | undefined): boolean => getScalarValue(node) === false;
 
 /**
  * Builds the model. It accepts everything that the schema allows, and perhaps more, which Ajv then
  * rejects.
  */
-export class Modeller {
+export class JsonSchemaModeller {
   /** The traits of each non-union type, when the schema describes a validator. See `TRAITS`. */
   readonly traits = new Map<Type, string[]>();
   readonly #linked: Linked;
@@ -88,7 +89,7 @@ export class Modeller {
   }
 
   #flat(schemas: Parts): Parts {
-    return flatten(schemas, this.#linked.targets);
+    return flattenSchemas(schemas, this.#linked.targets);
   }
 
   #modelOrAny(schemas: Parts): Type {
@@ -107,24 +108,29 @@ export class Modeller {
       return undefined;
     }
     const parts = all.filter((part) =>
-      [...entriesOf(part).keys()].some((k) => shapesType(k) && !LINKS.includes(k)),
+      [...getSchemaEntries(part).keys()].some((k) => shapesType(k) && !LINKS.includes(k)),
     );
     const id = [...parts, ...chosen]
-      .map((part) => remember(this.#ids, part, () => this.#ids.size))
+      .map((part) => getOrCreate(this.#ids, part, () => this.#ids.size))
       .join();
     const known = this.#types.get(id);
     if (known) {
       return known;
     }
-    const choice = [...given(parts, 'oneOf'), ...given(parts, 'anyOf')].find(
+    const choice = [
+      ...listKeywordValues(parts, 'oneOf'),
+      ...listKeywordValues(parts, 'anyOf'),
+    ].find(
       (list) =>
         !chosen.includes(list) &&
-        members * itemsOf(list).length <= (members > 1 ? MOST_MEMBERS : Infinity) &&
-        TYPING_KEYS.some((key) => given(this.#flat(itemsOf(list)), key).length > 0),
+        members * listSettingItems(list).length <= (members > 1 ? MOST_MEMBERS : Infinity) &&
+        TYPING_KEYS.some(
+          (key) => listKeywordValues(this.#flat(listSettingItems(list)), key).length > 0,
+        ),
     );
-    const branches = itemsOf(choice);
+    const branches = listSettingItems(choice);
     const rest = parts.filter((part) =>
-      [...entriesOf(part)].some(([k, v]) => shapesType(k) && v !== choice),
+      [...getSchemaEntries(part)].some(([k, v]) => shapesType(k) && v !== choice),
     );
     const options = choice
       ? branches.flatMap(
@@ -136,11 +142,13 @@ export class Modeller {
             ) ?? [],
         )
       : this.#members(parts);
-    const [placed] = choice ? [choice] : [...given(parts, 'type'), ...given(parts, 'enum')];
+    const [placed] = choice
+      ? [choice]
+      : [...listKeywordValues(parts, 'type'), ...listKeywordValues(parts, 'enum')];
     if (options.length === 0) {
       return undefined;
     }
-    const type = unionOf(options, placed && (choice ? keyPlace(choice) : entryPlace(placed)));
+    const type = makeUnion(options, placed && (choice ? getKeyPlace(choice) : entryPlace(placed)));
     const named = all
       .slice(0, all.findIndex((part) => part === parts[0]) + 1)
       .find((part) => this.#linked.names.has(part));
@@ -154,10 +162,10 @@ export class Modeller {
 
   #choices(parts: Parts): Primitive[] | undefined {
     const lists = [
-      ...given(parts, 'enum').map(itemsOf),
-      ...given(parts, 'const').map((value) => [value]),
+      ...listKeywordValues(parts, 'enum').map(listSettingItems),
+      ...listKeywordValues(parts, 'const').map((value) => [value]),
     ];
-    const [first, ...others] = lists.map((list) => list.map(valueOf));
+    const [first, ...others] = lists.map((list) => list.map(getScalarValue));
     if (!first?.every((value) => value !== undefined)) {
       return undefined;
     }
@@ -167,16 +175,17 @@ export class Modeller {
   #members(parts: Parts): Type[] {
     const choices = this.#choices(parts);
     const kinds =
-      commonKinds(parts) ?? (choices ? [...new Set(choices.map(kindOf))] : [impliedKind(parts)]);
-    const [listed] = [...given(parts, 'enum'), ...given(parts, 'const')];
-    const placed = given(parts, 'type')[0] ?? listed;
+      findCommonKinds(parts) ??
+      (choices ? [...new Set(choices.map(getPrimitiveKind))] : [impliedKind(parts)]);
+    const [listed] = [...listKeywordValues(parts, 'enum'), ...listKeywordValues(parts, 'const')];
+    const placed = listKeywordValues(parts, 'type')[0] ?? listed;
     return kinds.flatMap((kind) => {
       const type: Type = { kind, ...(placed && { place: entryPlace(placed) }) };
       if (kind === 'int' || kind === 'float') {
         type.wide = true;
       }
       addBounds(type, parts);
-      this.traits.set(type, given(parts, TRAITS).flatMap(namesIn));
+      this.traits.set(type, listKeywordValues(parts, TRAITS).flatMap(readNameList));
       if (kind === 'object') {
         this.#later.push(() => this.#fillObject(type, parts));
       }
@@ -195,7 +204,7 @@ export class Modeller {
   }
 
   #ownNotes(part: Node): Notes {
-    return remember(this.#notes, part, () =>
+    return getOrCreate(this.#notes, part, () =>
       part.kind === 'mapping' ? new Keywords(part, this.#report).notes('x-') : {},
     );
   }
@@ -204,8 +213,11 @@ export class Modeller {
   #listMayApply(schemas: Parts): Parts {
     const reached = new Set(this.#flat(schemas));
     for (const part of reached) {
-      const branches = [...given([part], 'anyOf'), ...given([part], 'oneOf')].flatMap(itemsOf);
-      for (const inner of this.#flat([...conditionals([part]), ...branches])) {
+      const branches = [
+        ...listKeywordValues([part], 'anyOf'),
+        ...listKeywordValues([part], 'oneOf'),
+      ].flatMap(listSettingItems);
+      for (const inner of this.#flat([...listConditionalSchemas([part]), ...branches])) {
         reached.add(inner);
       }
     }
@@ -221,7 +233,7 @@ export class Modeller {
       (below, part) => mergeNotes(below, this.#ownNotes(part)),
       {},
     );
-    const title = valueOf(given(schemas, 'title')[0]);
+    const title = getScalarValue(listKeywordValues(schemas, 'title')[0]);
     if (typeof title === 'string') {
       notes.description ??= title;
     }
@@ -245,7 +257,7 @@ export class Modeller {
   }
 
   #fillList(type: Type, parts: Parts): void {
-    const lists = parts.map(itemSchemas);
+    const lists = parts.map(readItemSchemas);
     const rest = lists.flatMap((list) => list.rest ?? []);
     const length = Math.min(
       Math.max(...lists.map(({ first }) => first.length)),
@@ -271,27 +283,35 @@ export class Modeller {
 
   /** The `unevaluatedProperties` that surely hold for every key which the parts do not declare. */
   #unevaluated(parts: Parts): Parts {
-    const all = given(parts, 'unevaluatedProperties');
-    const optional = this.#listMayApply([...conditionals(parts), ...given(parts, 'if')]);
+    const all = listKeywordValues(parts, 'unevaluatedProperties');
+    const optional = this.#listMayApply([
+      ...listConditionalSchemas(parts),
+      ...listKeywordValues(parts, 'if'),
+    ]);
     const mayEvaluateMore =
-      given(parts, 'anyOf').length > 0 ||
-      EVALUATING_KEYS.some((key) => given(optional, key).length > 0);
+      listKeywordValues(parts, 'anyOf').length > 0 ||
+      EVALUATING_KEYS.some((key) => listKeywordValues(optional, key).length > 0);
     // With several `unevaluatedProperties`, an inner one that accepts a key hides it from an outer
     // one.
     return mayEvaluateMore || (all.length > 1 && !all.every(isFalse)) ? [] : all;
   }
 
   #fillObject(type: Type, parts: Parts): void {
-    const declared = given(parts, 'properties').map(entriesOf);
-    const conditional = given(this.#listMayApply(conditionals(parts)), 'properties').map(entriesOf);
-    const patterned = given(parts, 'patternProperties').flatMap((value) => [
-      ...entriesOf(value).values(),
+    const declared = listKeywordValues(parts, 'properties').map(getSchemaEntries);
+    const conditional = listKeywordValues(
+      this.#listMayApply(listConditionalSchemas(parts)),
+      'properties',
+    ).map(getSchemaEntries);
+    const patterned = listKeywordValues(parts, 'patternProperties').flatMap((value) => [
+      ...getSchemaEntries(value).values(),
     ]);
-    const additional = given(parts, 'additionalProperties');
+    const additional = listKeywordValues(parts, 'additionalProperties');
     // Where there are patterns, an undeclared key may be meant by one of them.
     const ofAnyKey = patterned.length > 0 ? [] : additional;
     const required = new Map(
-      given(parts, 'required').flatMap((list) => namesIn(list).map((key) => [key, list])),
+      listKeywordValues(parts, 'required').flatMap((list) =>
+        readNameList(list).map((key) => [key, list]),
+      ),
     );
     const properties = (type.properties = new Map<string, Property>());
     // Keys from `$ref` and `allOf` come before a schema's own, as those of a base type do.
@@ -311,7 +331,7 @@ export class Modeller {
         ...notes,
         type: this.#modelOrAny(own.length > 0 ? own : ofUndeclared),
         required: required.has(key),
-        place: keyPlace(at),
+        place: getKeyPlace(at),
       });
     }
     this.#fillValues(
@@ -334,7 +354,7 @@ export class Modeller {
         type.values = { kind: 'any' };
       }
     } else if (values.length > 0) {
-      type.values = unionOf(values);
+      type.values = makeUnion(values);
     }
     this.#noteItems(type, [...patterned, ...others]);
   }

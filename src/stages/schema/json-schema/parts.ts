@@ -2,19 +2,19 @@
 // finds the kinds that they all allow, and their tightest bounds.
 
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { itemsOf } from '../../../base/options/fields.js';
-import { keyPlace } from '../../../base/tree/build.js';
-import { type Node, typedText } from '../../../base/tree/node.js';
+import { listSettingItems } from '../../../base/options/fields.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
+import { type Node, getWrittenText } from '../../../base/tree/node.js';
 import type { ExtraRules } from '../../../base/types/model.js';
-import type { Kind, Type } from '../../../base/types/type.js';
-import { defined, entryPlace, FORMATS, toPattern } from '../keywords.js';
-import { entriesOf, schemasIn, TYPE_NAMES, valueOf } from './vocabulary.js';
+import type { TypeKind, Type } from '../../../base/types/type.js';
+import { omitUndefined, entryPlace, FORMATS, toPattern } from '../keywords.js';
+import { getSchemaEntries, listSubschemas, TYPE_NAMES, getScalarValue } from './vocabulary.js';
 
 /** Schemas that all apply to one value. */
 export type Parts = readonly Node[];
 
 /** Lists the schemas with all that they include through `$ref` and `allOf`, the nearest first. */
-export function flatten(schemas: Parts, targets: ReadonlyMap<Node, Node>): Parts {
+export function flattenSchemas(schemas: Parts, targets: ReadonlyMap<Node, Node>): Parts {
   const parts = new Set<Node>();
   const add = (node: Node | undefined): void => {
     if (!node || parts.has(node)) {
@@ -22,45 +22,49 @@ export function flatten(schemas: Parts, targets: ReadonlyMap<Node, Node>): Parts
     }
     parts.add(node);
     add(targets.get(node));
-    schemasIn('allOf', entriesOf(node).get('allOf')).forEach(add);
+    listSubschemas('allOf', getSchemaEntries(node).get('allOf')).forEach(add);
   };
   schemas.forEach(add);
   return [...parts];
 }
 
 /** Lists the values of a keyword in all the parts that have it. */
-export function given(parts: Parts, keyword: string): Node[] {
-  return parts.flatMap((part) => entriesOf(part).get(keyword) ?? []);
+export function listKeywordValues(parts: Parts, keyword: string): Node[] {
+  return parts.flatMap((part) => getSchemaEntries(part).get(keyword) ?? []);
 }
 
 /** The schemas that apply only on a condition. */
-export function conditionals(parts: Parts): Node[] {
+export function listConditionalSchemas(parts: Parts): Node[] {
   return ['then', 'else', 'dependentSchemas', 'dependencies'].flatMap((key) =>
-    given(parts, key).flatMap((value) => schemasIn(key, value)),
+    listKeywordValues(parts, key).flatMap((value) => listSubschemas(key, value)),
   );
 }
 
-export function namesIn(list: Node): string[] {
-  return itemsOf(list).map((item) => (item.kind === 'scalar' ? typedText(item) : ''));
+export function readNameList(list: Node): string[] {
+  return listSettingItems(list).map((item) => (item.kind === 'scalar' ? getWrittenText(item) : ''));
 }
 
 /** The kinds that one schema's `type` names. `nullable` is OpenAPI's. */
-export function kindsIn(schema: Node): Kind[] | undefined {
-  const entries = entriesOf(schema);
+export function readTypeKinds(schema: Node): TypeKind[] | undefined {
+  const entries = getSchemaEntries(schema);
   const type = entries.get('type');
   if (!type) {
     return undefined;
   }
   const kinds = (type.kind === 'list' ? type.items : [type]).flatMap(
-    (n) => TYPE_NAMES.get(String(valueOf(n))) ?? [],
+    (n) => TYPE_NAMES.get(String(getScalarValue(n))) ?? [],
   );
-  return [...new Set<Kind>(valueOf(entries.get('nullable')) === true ? [...kinds, 'null'] : kinds)];
+  return [
+    ...new Set<TypeKind>(
+      getScalarValue(entries.get('nullable')) === true ? [...kinds, 'null'] : kinds,
+    ),
+  ];
 }
 
 /** Returns the kinds that every part allows, or undefined if no part has `type`. */
-export function commonKinds(parts: Parts): Kind[] | undefined {
-  const lists = parts.map(kindsIn).filter((kinds) => kinds !== undefined);
-  const allows = (kinds: Kind[], kind: Kind): boolean =>
+export function findCommonKinds(parts: Parts): TypeKind[] | undefined {
+  const lists = parts.map(readTypeKinds).filter((kinds) => kinds !== undefined);
+  const allows = (kinds: TypeKind[], kind: TypeKind): boolean =>
     kinds.includes(kind) || (kind === 'int' && kinds.includes('float'));
   const common = [...new Set(lists.flat())].filter((kind) =>
     lists.every((kinds) => allows(kinds, kind)),
@@ -74,13 +78,13 @@ export function commonKinds(parts: Parts): Kind[] | undefined {
  * Returns the schemas of a tuple's leading items and of the rest, from either `prefixItems` or the
  * older array form of `items`.
  */
-export function itemSchemas(schema: Node): { first: readonly Node[]; rest: Node | undefined } {
-  const entries = entriesOf(schema);
+export function readItemSchemas(schema: Node): { first: readonly Node[]; rest: Node | undefined } {
+  const entries = getSchemaEntries(schema);
   const items = entries.get('items');
   if (items?.kind === 'list') {
     return { first: items.items, rest: entries.get('additionalItems') };
   }
-  return { first: itemsOf(entries.get('prefixItems')), rest: items };
+  return { first: listSettingItems(entries.get('prefixItems')), rest: items };
 }
 
 const BOUND_KEYWORDS: Partial<Record<Type['kind'], readonly [string, string]>> = {
@@ -96,7 +100,7 @@ export function addBounds(type: Type, parts: Parts): void {
   if (type.kind === 'string') {
     addStringBounds(type, parts);
   }
-  addExtraRules(type, (keyword) => given(parts, keyword));
+  addExtraRules(type, (keyword) => listKeywordValues(parts, keyword));
 }
 
 function addMinAndMax(type: Type, parts: Parts): void {
@@ -113,33 +117,39 @@ function addMinAndMax(type: Type, parts: Parts): void {
     places[side] = entryPlace(node);
   };
   const [least = '', most = ''] = BOUND_KEYWORDS[type.kind] ?? [];
-  for (const node of given(parts, least)) {
-    tighten('min', node, valueOf(node));
+  for (const node of listKeywordValues(parts, least)) {
+    tighten('min', node, getScalarValue(node));
   }
-  for (const node of given(parts, most)) {
-    tighten('max', node, valueOf(node));
+  for (const node of listKeywordValues(parts, most)) {
+    tighten('max', node, getScalarValue(node));
   }
   if (type.kind === 'int') {
-    for (const node of given(parts, 'exclusiveMinimum')) {
-      tighten('min', node, Math.floor(Number(valueOf(node))) + 1);
+    for (const node of listKeywordValues(parts, 'exclusiveMinimum')) {
+      tighten('min', node, Math.floor(Number(getScalarValue(node))) + 1);
     }
-    for (const node of given(parts, 'exclusiveMaximum')) {
-      tighten('max', node, Math.ceil(Number(valueOf(node))) - 1);
+    for (const node of listKeywordValues(parts, 'exclusiveMaximum')) {
+      tighten('max', node, Math.ceil(Number(getScalarValue(node))) - 1);
     }
   }
 }
 
 function addStringBounds(type: Type, parts: Parts): void {
   const places = (type.places ??= {});
-  const [[pattern], [formatAt]] = [given(parts, 'pattern'), given(parts, 'format')];
+  const [[pattern], [formatAt]] = [
+    listKeywordValues(parts, 'pattern'),
+    listKeywordValues(parts, 'format'),
+  ];
   if (pattern) {
-    [type.pattern, places.pattern] = [toPattern(String(valueOf(pattern))), entryPlace(pattern)];
+    [type.pattern, places.pattern] = [
+      toPattern(String(getScalarValue(pattern))),
+      entryPlace(pattern),
+    ];
   }
   // `url` is a little stricter than `uri`, but it is the check that can be made at start-up.
   const isLateUri =
-    valueOf(formatAt) === 'uri' &&
-    [...given(parts, 'x-env'), ...given(parts, 'x-secret')].length > 0;
-  const format = isLateUri ? 'url' : FORMATS.find((name) => name === valueOf(formatAt));
+    getScalarValue(formatAt) === 'uri' &&
+    [...listKeywordValues(parts, 'x-env'), ...listKeywordValues(parts, 'x-secret')].length > 0;
+  const format = isLateUri ? 'url' : FORMATS.find((name) => name === getScalarValue(formatAt));
   if (format && formatAt) {
     [type.format, places.format] = [format, entryPlace(formatAt)];
   }
@@ -174,7 +184,7 @@ const UNCHECKED: Partial<Record<Type['kind'], readonly string[]>> = {
 
 function sortNumbers(nodes: readonly Node[]): (number | bigint)[] {
   const values = nodes
-    .map(valueOf)
+    .map(getScalarValue)
     .filter((one) => typeof one === 'number' || typeof one === 'bigint');
   return values.sort((a, b) => Number(a) - Number(b));
 }
@@ -197,7 +207,7 @@ function otherFormats(
 ): [name: string, at: Node, check: unknown][] {
   const own: unknown[] = type.format === 'url' ? ['url', 'uri'] : [type.format];
   return lookUp('format').flatMap((at) => {
-    const name = String(valueOf(at));
+    const name = String(getScalarValue(at));
     return type.kind !== 'string' || own.includes(name) ? [] : [[name, at, findFormatCheck(name)]];
   });
 }
@@ -205,7 +215,7 @@ function otherFormats(
 function listPatterns(type: Type, lookUp: KeywordLookup): Patterns {
   const further = lookUp('pattern')
     .slice(1)
-    .map((node) => toPattern(String(valueOf(node))));
+    .map((node) => toPattern(String(getScalarValue(node))));
   const patterns: Patterns = further.map(({ source, flags }) => [source, flags]);
   if (type.format === 'date-time') {
     patterns.push([WHOLE_TIME.source, '', 'date-time']);
@@ -223,17 +233,17 @@ function readExtraRules(type: Type, lookUp: KeywordLookup): ExtraRules {
   const small = (keyword: string): number[] => numbers(keyword).map(Number);
   switch (type.kind) {
     case 'int':
-      return defined({ multipleOf: small('multipleOf')[0] });
+      return omitUndefined({ multipleOf: small('multipleOf')[0] });
     case 'float':
-      return defined({
+      return omitUndefined({
         above: numbers('exclusiveMinimum').at(-1),
         below: numbers('exclusiveMaximum')[0],
         multipleOf: small('multipleOf')[0],
       });
     case 'array':
-      return lookUp('uniqueItems').some(valueOf) ? { unique: true } : {};
+      return lookUp('uniqueItems').some(getScalarValue) ? { unique: true } : {};
     case 'object':
-      return defined({
+      return omitUndefined({
         minKeys: small('minProperties').at(-1),
         maxKeys: small('maxProperties')[0],
       });
@@ -263,8 +273,8 @@ function hasOnlyRules(branches: Node): boolean {
     'anyOf',
     'oneOf',
   ];
-  return !itemsOf(branches).some((branch) =>
-    typing.some((keyword) => entriesOf(branch).has(keyword)),
+  return !listSettingItems(branches).some((branch) =>
+    typing.some((keyword) => getSchemaEntries(branch).has(keyword)),
   );
 }
 
@@ -280,7 +290,7 @@ function listUnchecked(type: Type, lookUp: KeywordLookup): [rule: string, at: No
     ...named('const', lookUp('const').filter(isContainer)),
     ...named(
       'enum',
-      lookUp('enum').filter((choices) => itemsOf(choices).some(isContainer)),
+      lookUp('enum').filter((choices) => listSettingItems(choices).some(isContainer)),
     ),
     ...named('multipleOf', lookUp('multipleOf').slice(1)),
     ...otherFormats(type, lookUp).flatMap(([name, at, check]) =>
@@ -300,11 +310,18 @@ function addExtraRules(type: Type, lookUp: KeywordLookup): void {
   }
   const unchecked = listUnchecked(type, lookUp);
   if (unchecked.length > 0) {
-    type.unchecked = unchecked.map(([rule, at]) => ({ rule: `\`${rule}\``, place: keyPlace(at) }));
+    type.unchecked = unchecked.map(([rule, at]) => ({
+      rule: `\`${rule}\``,
+      place: getKeyPlace(at),
+    }));
   }
   // A tag or a `.env` file may make this a start-up key without the schema knowing, so prepare the
   // type that `load` would check.
-  if (type.kind === 'string' && !type.format && lookUp('format').map(valueOf).includes('uri')) {
+  if (
+    type.kind === 'string' &&
+    !type.format &&
+    lookUp('format').map(getScalarValue).includes('uri')
+  ) {
     const atStartup: Type = { ...type, format: 'url', unchecked: [] };
     addExtraRules(atStartup, lookUp);
     type.atStartup = atStartup;

@@ -2,18 +2,18 @@
 // keywords that the model cannot express.
 
 import type { Node } from '../../../base/tree/node.js';
-import { type KeyPath, startsWith } from '../../../base/tree/path.js';
-import { isStartup, propertyAt, type Schema, type Type } from '../../../base/types/type.js';
+import { type KeyPath, hasPathPrefix } from '../../../base/tree/path.js';
+import { isStartup, findPropertyByPath, type Schema, type Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
 import { entryPlace, toPattern } from '../keywords.js';
 import { applySecretMarks, type Inner, type MarkReader } from '../secret-marks.js';
 import { Bundle } from './bundle.js';
-import { compile } from './compile.js';
+import { compileBundle } from './compile.js';
 import { linkSchema } from './documents.js';
 import type { Linked } from './dynamic-scope.js';
-import { explain, type Finding, findingsOf } from './explain.js';
-import { Modeller } from './model.js';
-import { entriesOf, schemasIn, valueOf } from './vocabulary.js';
+import { explainFinding, type AjvFinding, reduceAjvErrors } from './explain.js';
+import { JsonSchemaModeller } from './model.js';
+import { getSchemaEntries, listSubschemas, getScalarValue } from './vocabulary.js';
 
 /**
  * The keywords that hold subschemas, by what those describe. `$defs` is absent: its schemas apply
@@ -30,21 +30,23 @@ const KEYWORDS = {
 function createJsonMarkReader({ targets }: Linked): MarkReader<Node> {
   return {
     findMark(schema) {
-      const mark = entriesOf(schema).get('x-secret');
-      return mark && valueOf(mark) === true ? entryPlace(mark) : undefined;
+      const mark = getSchemaEntries(schema).get('x-secret');
+      return mark && getScalarValue(mark) === true ? entryPlace(mark) : undefined;
     },
     listInner(schema) {
-      const entries = entriesOf(schema);
+      const entries = getSchemaEntries(schema);
       const target = targets.get(schema);
       const inner: Inner<Node>[] = target ? [{ kind: 'same', part: target }] : [];
       for (const kind of ['same', 'items', 'names'] as const) {
-        const parts = KEYWORDS[kind].split(' ').flatMap((key) => schemasIn(key, entries.get(key)));
+        const parts = KEYWORDS[kind]
+          .split(' ')
+          .flatMap((key) => listSubschemas(key, entries.get(key)));
         inner.push(...parts.map((part) => ({ kind, part })));
       }
-      for (const [key, part] of entriesOf(entries.get('properties'))) {
+      for (const [key, part] of getSchemaEntries(entries.get('properties'))) {
         inner.push({ kind: 'key', key, part });
       }
-      for (const [text, part] of entriesOf(entries.get('patternProperties'))) {
+      for (const [text, part] of getSchemaEntries(entries.get('patternProperties'))) {
         inner.push({ kind: 'pattern', pattern: toPattern(text), part });
       }
       return inner;
@@ -52,25 +54,25 @@ function createJsonMarkReader({ targets }: Linked): MarkReader<Node> {
   };
 }
 
-function isExcused({ error, path }: Finding, type: Type): boolean {
+function isExcused({ error, path }: AjvFinding, type: Type): boolean {
   const key = path.at(-1) ?? '';
   // Ajv wrongly reports a declared `__proto__` key as additional.
   if (key === '__proto__' && 'additionalProperty' in error.params) {
     return Object.hasOwn((error.parentSchema?.properties ?? {}) as object, key);
   }
-  return 'missingProperty' in error.params && isStartup(propertyAt(type, path));
+  return 'missingProperty' in error.params && isStartup(findPropertyByPath(type, path));
 }
 
-function isKnown({ path, within }: Finding, faulty: readonly KeyPath[]): boolean {
+function isKnown({ path, within }: AjvFinding, faulty: readonly KeyPath[]): boolean {
   return faulty.some((one) =>
-    within ? startsWith(one, within) : one.length === path.length && startsWith(one, path),
+    within ? hasPathPrefix(one, within) : one.length === path.length && hasPathPrefix(one, path),
   );
 }
 
 /** Reads a JSON Schema. Ajv is loaded only if it has a keyword that the model cannot express. */
 export function readJsonSchema(root: Node, path: string, context: SchemaContext): Schema {
   const linked = linkSchema(root, path, context);
-  const type = new Modeller(linked, context.report).model(linked.root);
+  const type = new JsonSchemaModeller(linked, context.report).model(linked.root);
   if ([root, ...linked.targets.values()].some(({ source }) => source.text.includes('x-secret'))) {
     applySecretMarks(linked.root, type, createJsonMarkReader(linked), context.target).forEach(
       context.report,
@@ -80,14 +82,14 @@ export function readJsonSchema(root: Node, path: string, context: SchemaContext)
   if (bundle.schema === true) {
     return { type, isJsonSchema: true };
   }
-  const errorsOf = compile(bundle.schema, bundle);
+  const errorsOf = compileBundle(bundle.schema, bundle);
   const check: Schema['check'] = (tree, report, faulty) => {
     const said = new Set<string>();
-    for (const finding of findingsOf(errorsOf(tree), bundle, (one) => isExcused(one, type))) {
+    for (const finding of reduceAjvErrors(errorsOf(tree), bundle, (one) => isExcused(one, type))) {
       if (isKnown(finding, faulty)) {
         continue;
       }
-      const problem = explain(
+      const problem = explainFinding(
         finding,
         tree,
         bundle.origins.get(finding.error.parentSchema ?? {}) ?? root,

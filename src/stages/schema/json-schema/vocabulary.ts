@@ -2,16 +2,16 @@
 // a parsed schema uses them correctly.
 
 import { error, type Report, warning } from '../../../base/diagnostics/problem.js';
-import { nearest, suggest } from '../../../base/diagnostics/wording.js';
-import { keyPlace } from '../../../base/tree/build.js';
-import { describe } from '../../../base/tree/describe.js';
-import { itemsOf } from '../../../base/options/fields.js';
+import { findNearestName, suggestName } from '../../../base/diagnostics/wording.js';
+import { getKeyPlace } from '../../../base/tree/build.js';
+import { describeNode } from '../../../base/tree/describe.js';
+import { listSettingItems } from '../../../base/options/fields.js';
 import type { Mapping, Node, Primitive } from '../../../base/tree/node.js';
 import { RULE_KEYS } from '../../../base/options/options.js';
-import type { Kind } from '../../../base/types/type.js';
+import type { TypeKind } from '../../../base/types/type.js';
 import { toPattern } from '../keywords.js';
 
-export const TYPE_NAMES = new Map<string, Kind>([
+export const TYPE_NAMES = new Map<string, TypeKind>([
   ['string', 'string'],
   ['integer', 'int'],
   ['number', 'float'],
@@ -21,16 +21,16 @@ export const TYPE_NAMES = new Map<string, Kind>([
   ['null', 'null'],
 ]);
 
-export function valueOf(node: Node | undefined): Primitive | undefined {
+export function getScalarValue(node: Node | undefined): Primitive | undefined {
   return node?.kind === 'scalar' ? node.value : undefined;
 }
 
-export function entriesOf(node: Node | undefined): ReadonlyMap<string, Node> {
+export function getSchemaEntries(node: Node | undefined): ReadonlyMap<string, Node> {
   return node?.kind === 'mapping' ? node.entries : new Map();
 }
 
 export function isSchema(node: Node): boolean {
-  return node.kind === 'mapping' || typeof valueOf(node) === 'boolean';
+  return node.kind === 'mapping' || typeof getScalarValue(node) === 'boolean';
 }
 
 function isPattern(text: unknown): boolean {
@@ -41,7 +41,8 @@ function isPattern(text: unknown): boolean {
   }
 }
 
-const isNumber = (node: Node): boolean => ['number', 'bigint'].includes(typeof valueOf(node));
+const isNumber = (node: Node): boolean =>
+  ['number', 'bigint'].includes(typeof getScalarValue(node));
 const isNames = (node: Node): boolean =>
   node.kind === 'list' && node.items.every((item) => item.kind === 'scalar');
 const isSchemas = (node: Node): boolean => node.kind === 'list' && node.items.every(isSchema);
@@ -76,7 +77,7 @@ const SHAPES: KeywordShape[] = [
   {
     keywords: 'allOf anyOf oneOf prefixItems',
     wanted: 'an array of one schema or more',
-    test: (node) => isSchemas(node) && itemsOf(node).length > 0,
+    test: (node) => isSchemas(node) && listSettingItems(node).length > 0,
     holds: 'itself',
   },
   {
@@ -122,24 +123,28 @@ const SHAPES: KeywordShape[] = [
   {
     keywords: 'multipleOf',
     wanted: 'a number above 0',
-    test: (node) => isNumber(node) && Number(valueOf(node)) > 0,
+    test: (node) => isNumber(node) && Number(getScalarValue(node)) > 0,
   },
   {
     keywords:
       'minLength maxLength minItems maxItems minContains maxContains minProperties maxProperties',
     wanted: 'a whole number from 0',
-    test: (node) => isNumber(node) && /^\d+$/.test(String(valueOf(node))),
+    test: (node) => isNumber(node) && /^\d+$/.test(String(getScalarValue(node))),
   },
-  { keywords: 'pattern', wanted: 'a regular expression', test: (node) => isPattern(valueOf(node)) },
+  {
+    keywords: 'pattern',
+    wanted: 'a regular expression',
+    test: (node) => isPattern(getScalarValue(node)),
+  },
   {
     keywords: 'format $ref $dynamicRef $recursiveRef',
     wanted: 'a string',
-    test: (node) => typeof valueOf(node) === 'string',
+    test: (node) => typeof getScalarValue(node) === 'string',
   },
   {
     keywords: 'uniqueItems',
     wanted: 'true or false',
-    test: (node) => typeof valueOf(node) === 'boolean',
+    test: (node) => typeof getScalarValue(node) === 'boolean',
   },
 ];
 
@@ -159,12 +164,14 @@ export const REFERENCES = ['$ref', '$dynamicRef', '$recursiveRef'];
 const OURS = ['env', 'secret', ...RULE_KEYS];
 
 /** The schemas directly under one keyword. */
-export function schemasIn(keyword: string, value: Node | undefined): Node[] {
+export function listSubschemas(keyword: string, value: Node | undefined): Node[] {
   const holds = VOCABULARY.get(keyword)?.holds;
   if (!holds) {
     return [];
   }
-  return (holds === 'values' ? [...entriesOf(value).values()] : itemsOf(value)).filter(isSchema);
+  return (
+    holds === 'values' ? [...getSchemaEntries(value).values()] : listSettingItems(value)
+  ).filter(isSchema);
 }
 
 /**
@@ -174,7 +181,7 @@ export function schemasIn(keyword: string, value: Node | undefined): Node[] {
 function checkOurs(key: string, value: Node, report: Report): void {
   const bare = key.replace(/^x-?/i, '');
   const exact = OURS.find((name) => name === bare);
-  const meant = exact ?? (key.startsWith('x-') ? nearest(bare, OURS) : undefined);
+  const meant = exact ?? (key.startsWith('x-') ? findNearestName(bare, OURS) : undefined);
   if (meant === undefined || key === `x-${meant}`) {
     return;
   }
@@ -182,7 +189,7 @@ function checkOurs(key: string, value: Node, report: Report): void {
     warning(
       'bad-schema',
       `\`${key}\` has no effect`,
-      keyPlace(value),
+      getKeyPlace(value),
       `did you mean \`x-${meant}\`?`,
     ),
   );
@@ -195,13 +202,13 @@ export function checkKeywords(schema: Mapping, report: Report): void {
     if (!shape) {
       checkOurs(key, value, report);
     } else if (!shape.test(value)) {
-      const found = value.kind === 'scalar' ? `, but it is ${describe(value)}` : '';
+      const found = value.kind === 'scalar' ? `, but it is ${describeNode(value)}` : '';
       report(error('bad-schema', `\`${key}\` must be ${shape.wanted}${found}`, value));
     } else if (key === 'type') {
       for (const item of value.kind === 'list' ? value.items : [value]) {
-        const name = String(valueOf(item));
+        const name = String(getScalarValue(item));
         const meant = [...TYPE_NAMES].find(([, kind]) => kind === name)?.[0];
-        const hint = meant ? `did you mean \`${meant}\`?` : suggest(name, TYPE_NAMES.keys());
+        const hint = meant ? `did you mean \`${meant}\`?` : suggestName(name, TYPE_NAMES.keys());
         if (!TYPE_NAMES.has(name)) {
           report(error('bad-schema', `JSON Schema has no type \`${name}\``, item, hint));
         }

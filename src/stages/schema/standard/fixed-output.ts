@@ -4,7 +4,7 @@
 
 import {
   asAdvice,
-  attempt,
+  tryStep,
   error,
   ignore,
   type Problem,
@@ -13,12 +13,21 @@ import {
 } from '../../../base/diagnostics/problem.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { type KeyPath, showPath, startsWith } from '../../../base/tree/path.js';
-import { keysIn, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
-import { sameValue } from '../../../base/tree/value.js';
-import { childOf, keysOf, mapChildren, nodeAt } from '../../../base/tree/walk.js';
-import { childType, optionsOf, propertyAt, type Type } from '../../../base/types/type.js';
-import { nearestTo } from '../problems.js';
+import { type KeyPath, showPath, hasPathPrefix } from '../../../base/tree/path.js';
+import {
+  listKeyUses,
+  getOptionalSection,
+  getStartupKey,
+} from '../../../base/tree/startup-value.js';
+import { isSameValue } from '../../../base/tree/value.js';
+import { getChild, listChildKeys, mapChildren, findNode } from '../../../base/tree/walk.js';
+import {
+  getChildType,
+  listUnionMembers,
+  findPropertyByPath,
+  type Type,
+} from '../../../base/types/type.js';
+import { findNearestValue } from '../problems.js';
 import type { Model } from './model.js';
 import type { Opening } from './open-value.js';
 import { Output } from './output.js';
@@ -29,18 +38,18 @@ import {
   makeConditional,
   settleWithoutVariables,
 } from './schema-defaults.js';
-import { type Finding, findingsOf, type Trait } from './standard-schema.js';
+import { type ValidatorFinding, flattenIssue, type Trait } from './standard-schema.js';
 
 /** The result of validating a tree. It has no `output` if anything is wrong. */
-export interface Outcome {
+export interface ValidatorOutcome {
   readonly output?: Node | undefined;
   /** The validator's own issues. */
-  readonly findings?: readonly Finding[];
+  readonly findings?: readonly ValidatorFinding[];
   readonly problems?: readonly Problem[];
 }
 
 const listKinds = (type: Type | undefined): string =>
-  [...new Set((type ? optionsOf(type) : []).map(({ kind }) => kind))].sort().join();
+  [...new Set((type ? listUnionMembers(type) : []).map(({ kind }) => kind))].sort().join();
 
 export class FixedOutput {
   readonly #validator: LoadedValidator;
@@ -55,12 +64,12 @@ export class FixedOutput {
    * Validates a tree whose variables have been read. A key whose variable is unset gets the
    * validator's default.
    */
-  runLive(root: Node): Outcome {
+  runLive(root: Node): ValidatorOutcome {
     const output = root.flags & Flag.AwaitsStartup ? this.#tryWithoutVariables(root) : undefined;
     return output ? { output } : this.runForBuild(root);
   }
 
-  runForBuild(root: Node): Outcome {
+  runForBuild(root: Node): ValidatorOutcome {
     const { input: model } = this.#validator;
     const trial = this.#runner.tryOpen(root);
     const refusal = this.#findRefusal(trial, root);
@@ -86,7 +95,7 @@ export class FixedOutput {
     return { output, problems };
   }
 
-  #findRefusal({ input, result, refused = [] }: Trial, root: Node): Outcome | undefined {
+  #findRefusal({ input, result, refused = [] }: Trial, root: Node): ValidatorOutcome | undefined {
     const { input: model } = this.#validator;
     const computed = input.openings.flatMap((opening) => refuseComputedValue(opening, model) ?? []);
     if (computed.length > 0) {
@@ -98,8 +107,8 @@ export class FixedOutput {
     // Skip issues about values that failed to resolve: those are already reported.
     const failed = input.openings.filter(({ node }) => node.kind !== 'startup');
     const findings = result.issues
-      .flatMap((issue) => findingsOf(issue))
-      .filter(({ path }) => !failed.some((opening) => startsWith(path, opening.path)));
+      .flatMap((issue) => flattenIssue(issue))
+      .filter(({ path }) => !failed.some((opening) => hasPathPrefix(path, opening.path)));
     const problems = refused.filter((opening) => !failed.includes(opening)).map(noValueFits);
     if (findings.length + problems.length + failed.length === 0) {
       problems.push(
@@ -113,7 +122,7 @@ export class FixedOutput {
    * Returns the validator's output when no variable is set, or undefined if it rejects that input.
    */
   #tryWithoutVariables(root: Node): Node | undefined {
-    return attempt(ignore, () => {
+    return tryStep(ignore, () => {
       const trial = this.#runner.tryOpen(settleWithoutVariables(root, this.#validator.defaults));
       return this.#findRefusal(trial, root) ? undefined : this.#makeTree(root, trial);
     });
@@ -135,7 +144,7 @@ export class FixedOutput {
       keepsUnknown,
       findTransformed,
     });
-    return output.treeOf(result.value);
+    return output.toTree(result.value);
   }
 
   /**
@@ -153,10 +162,10 @@ export class FixedOutput {
     const inner = mapChildren(node, (child, key) =>
       this.#makeSectionsConditional(child, trees, [...path, key]),
     );
-    const given = nodeAt(trees.root, path);
+    const given = findNode(trees.root, path);
     const isLeftOut = trees.wanted
-      ? !nodeAt(trees.wanted, path)
-      : !propertyAt(this.#validator.defaults.type, path)?.default;
+      ? !findNode(trees.wanted, path)
+      : !findPropertyByPath(this.#validator.defaults.type, path)?.default;
     return isLeftOut && given && isUnsetSection(given, path, this.#validator.defaults)
       ? makeConditional(inner, path)
       : inner;
@@ -178,7 +187,7 @@ export class FixedOutput {
     if (!isKnown && library.describesTransforms) {
       return undefined;
     }
-    const result = path.reduce<Type | undefined>(childType, outputType());
+    const result = path.reduce<Type | undefined>(getChildType, outputType());
     const type = result?.kind === 'any' ? undefined : result;
     return isKnown || (type && listKinds(type) !== listKinds(given)) ? { type } : undefined;
   };
@@ -201,7 +210,11 @@ function refuseComputedValue({ node, path, uses }: Opening, model: Model): Probl
     const message = `a transform computes with ${name}, whose value is known only at start-up`;
     return error('start-up-key', message, node, WAY_OUT);
   }
-  if (!startupKeyOf(node) && !sectionOf(node) && model.holds('transform', model.typeAt(path))) {
+  if (
+    !getStartupKey(node) &&
+    !getOptionalSection(node) &&
+    model.holds('transform', model.typeAt(path))
+  ) {
     const message = `${name} is made from a start-up key, so its transform cannot run`;
     return error('start-up-key', message, node, WAY_OUT);
   }
@@ -228,7 +241,7 @@ function warnOfRules({ node, path, uses }: Opening, model: Model, report: Report
   };
   // For an object that no file sets, look only at its own traits: its keys get their own warnings.
   const has = (trait: Trait): boolean =>
-    sectionOf(node) ? model.has(trait, type) : model.holds(trait, type);
+    getOptionalSection(node) ? model.has(trait, type) : model.holds(trait, type);
   if (has('transform')) {
     warn(`the transform of ${name}, so its variable must hold the result`);
   } else if (!uses.has('passed')) {
@@ -254,10 +267,10 @@ function findDifference(
     return undefined;
   }
   if (!ours || ours.kind !== theirs?.kind || ours.kind === 'scalar') {
-    return sameValue(ours, theirs) ? undefined : path;
+    return isSameValue(ours, theirs) ? undefined : path;
   }
-  return [...new Set([...keysOf(ours), ...keysOf(theirs)])]
-    .map((key) => findDifference(childOf(ours, key), childOf(theirs, key), [...path, key]))
+  return [...new Set([...listChildKeys(ours), ...listChildKeys(theirs)])]
+    .map((key) => findDifference(getChild(ours, key), getChild(theirs, key), [...path, key]))
     .find(Boolean);
 }
 
@@ -271,7 +284,7 @@ function refuseOtherResult(baked: Node, wanted: Node): Problem[] {
     return [];
   }
   const message = `the validator makes ${describePath(path)} from a start-up key, so \`load\` would give another value`;
-  return [error('start-up-key', message, nearestTo(baked, path).node, WAY_OUT)];
+  return [error('start-up-key', message, findNearestValue(baked, path).node, WAY_OUT)];
 }
 
 /**
@@ -283,13 +296,16 @@ function refuseTransformedReferences(
   isTransformed: (path: KeyPath, fallback: Node | undefined) => boolean,
 ): Problem[] {
   const references = findReferences(baked);
-  return (references.size > 0 ? keysIn(baked) : []).flatMap(({ key, baked: result }) => {
+  return (references.size > 0 ? listKeyUses(baked) : []).flatMap(({ key, baked: result }) => {
     const reference = references.get(showPath(key.path));
     if (reference?.formula.kind !== 'key' || key.secret) {
       return [];
     }
     const { baked: given, inner } = reference.formula;
-    if (sameValue(nodeAt(given, inner), nodeAt(result, inner)) || !isTransformed(key.path, given)) {
+    if (
+      isSameValue(findNode(given, inner), findNode(result, inner)) ||
+      !isTransformed(key.path, given)
+    ) {
       return [];
     }
     const message = `this refers to ${describePath(key.path)} before its transform, but \`load\` has only the result`;

@@ -4,11 +4,20 @@
 import type { Source } from '../../../base/diagnostics/source.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { sameValue } from '../../../base/tree/value.js';
-import { childType, optionsOf, propertyAt, type Type } from '../../../base/types/type.js';
-import { bakedOf, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
-import { nodeAt } from '../../../base/tree/walk.js';
-import { defaultOf } from '../defaults.js';
+import { isSameValue } from '../../../base/tree/value.js';
+import {
+  getChildType,
+  listUnionMembers,
+  findPropertyByPath,
+  type Type,
+} from '../../../base/types/type.js';
+import {
+  getBakedFallback,
+  getOptionalSection,
+  getStartupKey,
+} from '../../../base/tree/startup-value.js';
+import { findNode } from '../../../base/tree/walk.js';
+import { findDefault } from '../defaults.js';
 import type { Opening } from './open-value.js';
 import { isKeyOfPath, isUnset } from './schema-defaults.js';
 
@@ -60,7 +69,7 @@ export class Input {
     // Most values are scalars, which need neither a type nor a path.
     return node.kind === 'scalar'
       ? node.value
-      : this.#toValue(node, childType(parent, key), [...path, key]);
+      : this.#toValue(node, getChildType(parent, key), [...path, key]);
   }
 
   #object(node: Mapping, type: Type | undefined, path: KeyPath): unknown {
@@ -88,17 +97,18 @@ export class Input {
     ) {
       return false;
     }
-    return optionsOf(parent).some(({ properties }) => {
+    return listUnionMembers(parent).some(({ properties }) => {
       const property = properties?.get(path.at(-1) ?? '');
-      return property && !property.required && sameValue(node, defaultOf(property));
+      return property && !property.required && isSameValue(node, findDefault(property));
     });
   }
 
   #open(node: Node, type: Type | undefined, path: KeyPath): unknown {
     const { fill, isValidatedAgain } = this.#options;
     const fallback = this.#findFallback(node, path);
-    const isOptional = sectionOf(node) !== undefined || startupKeyOf(node)?.required === false;
-    const hasDefault = !fallback && bakedOf(node) !== undefined;
+    const isOptional =
+      getOptionalSection(node) !== undefined || getStartupKey(node)?.required === false;
+    const hasDefault = !fallback && getBakedFallback(node) !== undefined;
     const mayBeAbsent = !isValidatedAgain && (isOptional || hasDefault);
     const opening = { node, path, mayBeAbsent, isValidatedAgain, uses: new Set<never>() };
     this.openings.push(opening);
@@ -115,11 +125,11 @@ export class Input {
     const { baked, inner } = node.formula;
     const { defaults, isValidatedAgain } = this.#options;
     if (!isKeyOfPath(node, path) || baked?.source !== defaults) {
-      return nodeAt(baked, inner);
+      return findNode(baked, inner);
     }
     // The fallback may instead come from the default of an enclosing object.
-    const property = propertyAt(this.#type, path);
-    const isOwnDefault = property && sameValue(baked, defaultOf(property));
+    const property = findPropertyByPath(this.#type, path);
+    const isOwnDefault = property && isSameValue(baked, findDefault(property));
     return isOwnDefault || isValidatedAgain ? undefined : baked;
   }
 }

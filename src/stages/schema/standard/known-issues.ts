@@ -4,18 +4,18 @@
 // samples, and wrapped in an `OpenValue`.
 import { literal } from '../../../base/tree/build.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { type KeyPath, showPath, startsWith } from '../../../base/tree/path.js';
-import { bakedOf } from '../../../base/tree/startup-value.js';
+import { type KeyPath, showPath, hasPathPrefix } from '../../../base/tree/path.js';
+import { getBakedFallback } from '../../../base/tree/startup-value.js';
 import { mapChildren } from '../../../base/tree/walk.js';
 import { disguise, HIDDEN_MESSAGE } from '../../../runtime/validate.js';
 import type { FillOpening } from './input.js';
 import { type Opening, OpenValue } from './open-value.js';
 import { isStuck, type LoadedValidator, Runner, type Trial, trySampleValues } from './runner.js';
-import { type Finding, findingsOf } from './standard-schema.js';
+import { type ValidatorFinding, flattenIssue } from './standard-schema.js';
 
 /** The issues that are certain for a tree that may have unknown values. */
 export interface Judgement {
-  readonly findings: readonly Finding[];
+  readonly findings: readonly ValidatorFinding[];
   /** The run that gave an output, if one did. */
   readonly accepted?: Trial | undefined;
   /**
@@ -40,8 +40,8 @@ const keepUnknownOpen: FillOpening = (opening, fallback) => {
   return fallback;
 };
 
-const listFindings = ({ result }: Trial): Finding[] =>
-  (result.issues ?? []).flatMap((issue) => findingsOf(issue));
+const listFindings = ({ result }: Trial): ValidatorFinding[] =>
+  (result.issues ?? []).flatMap((issue) => flattenIssue(issue));
 
 function judgeTrial(trial: Trial): Judgement {
   const findings = listFindings(trial);
@@ -56,7 +56,7 @@ function mapSecrets(node: Node, change: (secret: Node) => Node | undefined): Nod
   if (!(node.flags & Flag.Secret)) {
     return node;
   }
-  const baked = bakedOf(node);
+  const baked = getBakedFallback(node);
   if (baked && node.kind === 'startup' && node.formula.kind === 'key') {
     return { ...node, formula: { ...node.formula, baked: mapSecrets(baked, change) } };
   }
@@ -99,7 +99,8 @@ export class Judge {
     if (judgement.findings.length === 0 || !(root.flags & Flag.Secret)) {
       return judgement;
     }
-    const identify = ({ path, message }: Finding): string => `${showPath(path)} ${message}`;
+    const identify = ({ path, message }: ValidatorFinding): string =>
+      `${showPath(path)} ${message}`;
     const others = [disguiseScalar, () => undefined].flatMap(
       (change) => judge(mapSecrets(root, change) ?? root).findings,
     );
@@ -166,7 +167,7 @@ function judgeFromOutside(bare: Trial, filled: Trial, unknown: readonly Opening[
   if (!filled.result.issues) {
     return { findings: [], accepted: filled, isMadeUp: true };
   }
-  const overlap = (a: KeyPath, b: KeyPath): boolean => startsWith(a, b) || startsWith(b, a);
+  const overlap = (a: KeyPath, b: KeyPath): boolean => hasPathPrefix(a, b) || hasPathPrefix(b, a);
   const lasting = listFindings(filled);
   const findings = listFindings(bare)
     .filter(({ path }) => !unknown.some((opening) => overlap(opening.path, path)))

@@ -1,9 +1,9 @@
 // Walks a Zod 4, Valibot or Joi schema to find its `x-secret` marks. Each library keeps metadata
 // and subschemas (parts) in different fields.
 import type { Place } from '../../../base/diagnostics/source.js';
-import { isRecord } from '../../../base/host/foreign-values.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import type { Inner, MarkReader } from '../secret-marks.js';
-import type { StandardSchema } from './standard-schema.js';
+import type { StandardSchemaObject } from './standard-schema.js';
 import { isValibot } from './valibot.js';
 import { isZod, readZodMetadata } from './zod.js';
 
@@ -78,9 +78,9 @@ function openPart(part: Fields): Contents {
  * Returns the part to start the walk from, or undefined for a library whose internals we do not
  * know.
  */
-export function findRootPart(schema: StandardSchema): Fields | undefined {
+export function findRootPart(schema: StandardSchemaObject): Fields | undefined {
   const root: unknown = schema;
-  if (!isRecord(root)) {
+  if (!isNonArrayObject(root)) {
     return undefined;
   }
   if (schema['~standard'].vendor === 'joi') {
@@ -96,7 +96,9 @@ export function findRootPart(schema: StandardSchema): Fields | undefined {
 export function createValidatorMarkReader(module: Place): MarkReader<Fields> {
   return {
     findMark(part) {
-      const isMarked = openPart(part).metadata.some((one) => isRecord(one) && one['x-secret']);
+      const isMarked = openPart(part).metadata.some(
+        (one) => isNonArrayObject(one) && one['x-secret'],
+      );
       return isMarked ? module : undefined;
     },
     listInner(outer) {
@@ -104,7 +106,7 @@ export function createValidatorMarkReader(module: Place): MarkReader<Fields> {
       const inner: Inner<Fields>[] = (['same', 'items', 'names'] as const).flatMap((kind) =>
         contents[kind]
           .flat()
-          .filter(isRecord)
+          .filter(isNonArrayObject)
           .map((part) => ({ kind, part })),
       );
       for (const [key, part] of Object.entries(contents.keys ?? {})) {

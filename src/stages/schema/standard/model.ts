@@ -2,27 +2,27 @@
 // Schemas that describe them.
 
 import { error, type Problem, type Report } from '../../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
+import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
 import { CacheEntry } from '../../../base/host/caches/cache.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { fromValue } from '../../../base/tree/value.js';
 import {
-  childType,
+  getChildType,
   isStartup,
-  optionsOf,
-  partsOf,
+  listUnionMembers,
+  listNestedTypes,
   type Property,
   type Type,
   visitTypes,
 } from '../../../base/types/type.js';
-import { unionOf } from '../bound.js';
+import { makeUnion } from '../bound.js';
 import type { SchemaContext } from '../context.js';
 import { linkSchema } from '../json-schema/documents.js';
-import { Modeller } from '../json-schema/model.js';
-import { defined } from '../keywords.js';
-import { pack, unpack } from '../pack.js';
+import { JsonSchemaModeller } from '../json-schema/model.js';
+import { omitUndefined } from '../keywords.js';
+import { packModel, unpackModel } from '../pack.js';
 import type { JsonSchema, Side, Trait } from './standard-schema.js';
 
 type Descriptions = Record<Side, JsonSchema | undefined>;
@@ -40,11 +40,13 @@ export class Model {
   }
 
   typeAt(path: KeyPath): Type | undefined {
-    return path.reduce(childType, this.type);
+    return path.reduce(getChildType, this.type);
   }
 
   has(trait: Trait, type: Type | undefined): boolean {
-    return !!type && optionsOf(type).some((option) => this.#traits.get(option)?.includes(trait));
+    return (
+      !!type && listUnionMembers(type).some((option) => this.#traits.get(option)?.includes(trait))
+    );
   }
 
   /**
@@ -69,7 +71,7 @@ export class Model {
   holds(trait: Trait, type: Type | undefined): boolean {
     const reached = new Set(type && [type]);
     for (const each of reached) {
-      partsOf(each).forEach((part) => reached.add(part));
+      listNestedTypes(each).forEach((part) => reached.add(part));
     }
     return [...reached].some((each) => this.has(trait, each));
   }
@@ -119,7 +121,7 @@ function placeAtModule(root: Type, module: Place): void {
 }
 
 function model(descriptions: Descriptions, file: string, context: SchemaContext): Modelled {
-  const module = wholeOf(new Source(context.host.nameOf(file), '', { location: file }));
+  const module = toWholePlace(new Source(context.host.nameOf(file), '', { location: file }));
   const result: Modelled = { module, sides: {}, problems: [] };
   const report: Report = (problem) => result.problems.push(problem);
   for (const side of ['input', 'output'] as const) {
@@ -127,11 +129,11 @@ function model(descriptions: Descriptions, file: string, context: SchemaContext)
     if (!json) {
       continue;
     }
-    const root = fromValue(json, module, { asTyped: true, opaque: true });
+    const root = fromValue(json, module, { isLiteral: true, opaque: true });
     const linked = linkSchema(root, file, { ...context, report });
     // Drop the generated names of recursive parts. They are later named after their keys.
     linked.names.forEach((name, node) => /^__schema\d+$/.test(name) && linked.names.delete(node));
-    const modeller = new Modeller(linked, report);
+    const modeller = new JsonSchemaModeller(linked, report);
     const type = modeller.model(linked.root);
     placeAtModule(type, module);
     const traits = new Map([...modeller.traits].filter(([, own]) => own.length > 0));
@@ -145,7 +147,7 @@ function model(descriptions: Descriptions, file: string, context: SchemaContext)
  * Builds the models of a validator's JSON Schemas. They are cached on disk for as long as those
  * schemas stay the same.
  */
-export function modelsOf(
+export function buildValidatorModels(
   descriptions: Descriptions,
   { file, name }: { file: string; name: string },
   context: SchemaContext,
@@ -157,10 +159,10 @@ export function modelsOf(
       : value,
   );
   const entry = new CacheEntry<string>(root, 'validator', [root, file, name]);
-  let modelled = unpack(entry.read() ?? '', text) as Modelled | undefined;
+  let modelled = unpackModel(entry.read() ?? '', text) as Modelled | undefined;
   if (!modelled) {
     modelled = model(descriptions, file, context);
-    entry.write(pack(modelled, text) ?? '');
+    entry.write(packModel(modelled, text) ?? '');
   }
   const { module, sides, problems } = modelled;
   problems.forEach(context.report);
@@ -181,10 +183,11 @@ interface PairVisitor {
 function walkBeside(root: Type, otherRoot: Type, visitor: PairVisitor): void {
   const seen = new Map<Type, Set<Type | undefined>>();
   const visit = (whole: Type, beside: readonly Type[], path: KeyPath): void => {
-    const others = beside.flatMap(optionsOf);
-    const below = (key: string): Type[] => others.flatMap((other) => childType(other, key) ?? []);
-    for (const type of optionsOf(whole)) {
-      const met = remember(seen, type, () => new Set<Type | undefined>());
+    const others = beside.flatMap(listUnionMembers);
+    const below = (key: string): Type[] =>
+      others.flatMap((other) => getChildType(other, key) ?? []);
+    for (const type of listUnionMembers(whole)) {
+      const met = getOrCreate(seen, type, () => new Set<Type | undefined>());
       if (met.has(others[0])) {
         continue;
       }
@@ -223,10 +226,10 @@ export function copyNotes(from: Type, input: Type, report: Report): void {
       // In a union, the mark may belong to one member.
       if (!(isStartup(property) && others.some(hasMark))) {
         others.forEach((other) =>
-          Object.assign(other, defined({ secret, env, aliases }), { ...other }),
+          Object.assign(other, omitUndefined({ secret, env, aliases }), { ...other }),
         );
       }
-      others.forEach((other) => Object.assign(other, defined({ rule: other.rule ?? rule })));
+      others.forEach((other) => Object.assign(other, omitUndefined({ rule: other.rule ?? rule })));
       if (others.length === 0 && isStartup(property)) {
         const message = `${describePath(path)} is marked as a start-up key only in the validator's output`;
         const hint = 'put the mark on the key that the files set, before the transform';
@@ -241,7 +244,9 @@ export function copyDescriptions(input: Type, output: Type): void {
   walkBeside(output, input, {
     property(property, [other]) {
       const { description, deprecated, env, secret } = other ?? {};
-      Object.assign(property, defined({ description, deprecated, env, secret }), { ...property });
+      Object.assign(property, omitUndefined({ description, deprecated, env, secret }), {
+        ...property,
+      });
     },
   });
 }
@@ -255,14 +260,14 @@ export function fillUnknowns(output: Type, typescript: Type): void {
   walkBeside(output, typescript, {
     type(type, others) {
       if (type.kind === 'any' && type.open) {
-        others.forEach((other) => remember(found, type, () => new Set()).add(other));
+        others.forEach((other) => getOrCreate(found, type, () => new Set()).add(other));
       }
     },
   });
   found.forEach((options, type) => {
     if (![...options].some(({ kind }) => kind === 'any')) {
       delete type.open;
-      Object.assign(type, unionOf([...options]));
+      Object.assign(type, makeUnion([...options]));
     }
   });
 }

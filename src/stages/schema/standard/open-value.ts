@@ -2,9 +2,9 @@
 // passed as an `OpenValue`. The guards in this file wrap the steps of Zod and Valibot (schemas,
 // rules and transforms), let an `OpenValue` through, and record how it was used. A guard changes
 // nothing for any other value.
-import { after, recovering } from '../../../base/host/foreign-values.js';
+import { chainResult, catchFailure } from '../../../base/host/foreign-values.js';
 import type { Node } from '../../../base/tree/node.js';
-import { sectionOf } from '../../../base/tree/startup-value.js';
+import { getOptionalSection } from '../../../base/tree/startup-value.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 
 /**
@@ -62,13 +62,13 @@ export class OpenValue {
 }
 
 /** What Zod and Valibot hand from step to step. */
-export interface State {
+export interface StepState {
   value: unknown;
   issues?: unknown[] | undefined;
   typed?: boolean;
 }
 
-type ValidatorStep<Result> = (state: State) => Result | Promise<Result>;
+type ValidatorStep<Result> = (state: StepState) => Result | Promise<Result>;
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) {
@@ -109,7 +109,10 @@ function watchReads(value: unknown, read: (open: OpenValue) => unknown): unknown
  * Runs a schema step. For an open value, the schema checks its fallback instead, or is asked for
  * its default.
  */
-export function guardSchema(state: State, run: ValidatorStep<State>): State | Promise<State> {
+export function guardSchema(
+  state: StepState,
+  run: ValidatorStep<StepState>,
+): StepState | Promise<StepState> {
   const open = state.value;
   if (!(open instanceof OpenValue)) {
     return run(state);
@@ -120,17 +123,19 @@ export function guardSchema(state: State, run: ValidatorStep<State>): State | Pr
   opening.uses.add('passed');
   if (fallback !== undefined) {
     state.value = fallback;
-    return after(run(state), (result) => Object.assign(result, { value: holding(result.value) }));
+    return chainResult(run(state), (result) =>
+      Object.assign(result, { value: holding(result.value) }),
+    );
   }
   state.typed = true;
   if (!opening.mayBeAbsent) {
     return state;
   }
-  const askForDefault = (): State | Promise<State> =>
-    after(run({ value: undefined, issues: state.issues && [] }), ({ value, issues }) =>
+  const askForDefault = (): StepState | Promise<StepState> =>
+    chainResult(run({ value: undefined, issues: state.issues && [] }), ({ value, issues }) =>
       issues?.length ? state : Object.assign(state, { value: holding(value) }),
     );
-  return recovering(askForDefault, () => state);
+  return catchFailure(askForDefault, () => state);
 }
 
 const NO_VALUE = new Error('a start-up key has no value yet');
@@ -139,16 +144,19 @@ const NO_VALUE = new Error('a start-up key has no value yet');
  * Runs a rule, such as `.refine()`, on an array or object. The rule sees the fallbacks of start-up
  * keys, and is aborted if it reads a key that has none.
  */
-export function guardRule(state: State, run: ValidatorStep<unknown>): State | Promise<State> {
+export function guardRule(
+  state: StepState,
+  run: ValidatorStep<unknown>,
+): StepState | Promise<StepState> {
   const { value } = state;
   if (value instanceof OpenValue) {
     value.opening.uses.add('compared');
     return state;
   }
-  const restore = (): State => Object.assign(state, { value });
+  const restore = (): StepState => Object.assign(state, { value });
   const read = ({ opening, fallback }: OpenValue): unknown => {
     opening.uses.add('compared');
-    if (fallback === undefined || sectionOf(opening.node)) {
+    if (fallback === undefined || getOptionalSection(opening.node)) {
       throw NO_VALUE;
     }
     return watchReads(fallback, read);
@@ -156,7 +164,7 @@ export function guardRule(state: State, run: ValidatorStep<unknown>): State | Pr
   if (listOpenValues(value).length > 0) {
     state.value = watchReads(value, read);
   }
-  const result = recovering(
+  const result = catchFailure(
     () => run(state),
     (thrown) => {
       if (thrown !== NO_VALUE) {
@@ -166,14 +174,17 @@ export function guardRule(state: State, run: ValidatorStep<unknown>): State | Pr
   );
   // Restore at once as well, because Zod starts the next rule while an asynchronous one still runs.
   restore();
-  return after(result, restore);
+  return chainResult(result, restore);
 }
 
 /**
  * Runs a transform of an array or object. It may move open values, but any other use marks them as
  * `computed`.
  */
-export function guardTransform(state: State, run: ValidatorStep<State>): State | Promise<State> {
+export function guardTransform(
+  state: StepState,
+  run: ValidatorStep<StepState>,
+): StepState | Promise<StepState> {
   const given = listOpenValues(state.value);
   const [first] = given;
   if (!first) {
@@ -185,7 +196,7 @@ export function guardTransform(state: State, run: ValidatorStep<State>): State |
   if (first.opening.isValidatedAgain) {
     // Run the transform like a rule, only for its issues. Its result is left to start-up.
     const value = new OpenValue(first.opening, undefined);
-    return after(guardRule(state, run), () => Object.assign(state, { value }));
+    return chainResult(guardRule(state, run), () => Object.assign(state, { value }));
   }
   // Count reads: an open value that is read must appear in the result, as with `{ ...config }`. One
   // that does not, as with `config.mode === 'live'`, was computed with.
@@ -197,15 +208,15 @@ export function guardTransform(state: State, run: ValidatorStep<State>): State |
   const blame = (): void =>
     unaccounted.forEach((readings, { opening }) => readings > 0 && opening.uses.add('computed'));
   state.value = watchReads(state.value, (open) => count(open, 1));
-  const transform = (): State | Promise<State> =>
-    after(run(state), (result) => {
+  const transform = (): StepState | Promise<StepState> =>
+    chainResult(run(state), (result) => {
       for (const open of listOpenValues(result.value)) {
         count(open, -1);
       }
       blame();
       return result;
     });
-  return recovering(transform, (thrown) => {
+  return catchFailure(transform, (thrown) => {
     blame();
     throw thrown;
   });
@@ -217,8 +228,8 @@ export type UserFunction = (value: unknown, context: unknown) => unknown;
 /** Wraps a transform or refinement function in a guard. */
 export function guardFunction(guard: typeof guardTransform, run: UserFunction): UserFunction {
   return (value, context) => {
-    const step = (state: State): State | Promise<State> =>
-      after(run(state.value, context), (result) => ({ value: result }));
-    return after(guard({ value }, step), (state) => state.value);
+    const step = (state: StepState): StepState | Promise<StepState> =>
+      chainResult(run(state.value, context), (result) => ({ value: result }));
+    return chainResult(guard({ value }, step), (state) => state.value);
   };
 }

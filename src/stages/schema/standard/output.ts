@@ -6,11 +6,11 @@ import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { list, literal, mapping } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { type Limits, overLimit } from '../../../base/tree/limits.js';
+import { type Limits, failOverLimit } from '../../../base/tree/limits.js';
 import { Flag, type Node, type Primitive, type Scalar } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { childOf, childrenOf } from '../../../base/tree/walk.js';
-import { childType, type Type } from '../../../base/types/type.js';
+import { getChild, listChildren } from '../../../base/tree/walk.js';
+import { getChildType, type Type } from '../../../base/types/type.js';
 import type { Input } from './input.js';
 import type { Model } from './model.js';
 import { isPlainObject, OpenValue } from './open-value.js';
@@ -55,7 +55,7 @@ function listScalars(node: Node): Scalar[] {
   if (node.kind === 'scalar') {
     return [node];
   }
-  return Array.from(childrenOf(node), ([, child]) => listScalars(child)).flat();
+  return Array.from(listChildren(node), ([, child]) => listScalars(child)).flat();
 }
 
 const isSecret = (node: Node | undefined): boolean => ((node?.flags ?? 0) & Flag.Secret) !== 0;
@@ -78,7 +78,7 @@ export class Output {
     this.#others = new Set(scalars.filter((node) => !isSecret(node)).map(({ value }) => value));
   }
 
-  treeOf(value: unknown): Node {
+  toTree(value: unknown): Node {
     const type = this.#options.model.type;
     return this.#toNode(value, { path: [], node: this.#root, type, mayHoldSecret: false });
   }
@@ -96,7 +96,7 @@ export class Output {
       return this.#reopened(value);
     }
     if (path.length > this.#options.limits.depth) {
-      overLimit('depth', this.#options.limits, at);
+      failOverLimit('depth', this.#options.limits, at);
     }
     if (Array.isArray(value)) {
       return this.#list(value, site);
@@ -133,8 +133,8 @@ export class Output {
   #below({ path, node, type, mayHoldSecret }: OutputPosition, key: string): OutputPosition {
     return {
       path: [...path, key],
-      node: childOf(node, key),
-      type: childType(type, key),
+      node: getChild(node, key),
+      type: getChildType(type, key),
       mayHoldSecret:
         mayHoldSecret || (isSecret(node) && this.#options.model.has('transform', type)),
     };
@@ -166,7 +166,7 @@ export class Output {
     }
     if (keepsUnknown && type && type.kind !== 'any' && !model.has('preprocess', type)) {
       node.entries.forEach((child, key) => {
-        if (!entries.has(key) && !childType(type, key)) {
+        if (!entries.has(key) && !getChildType(type, key)) {
           entries.set(key, child);
         }
       });

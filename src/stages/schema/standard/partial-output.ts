@@ -5,19 +5,21 @@
 import { mapping } from '../../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { awaitsStartup, keysIn } from '../../../base/tree/startup-value.js';
-import { sameValue } from '../../../base/tree/value.js';
+import { awaitsStartup, listKeyUses } from '../../../base/tree/startup-value.js';
+import { isSameValue } from '../../../base/tree/value.js';
 import { hasNode } from '../../../base/tree/visit.js';
-import { childOf, mapChildren } from '../../../base/tree/walk.js';
-import { optionsOf } from '../../../base/types/type.js';
-import type { Outcome } from './fixed-output.js';
+import { getChild, mapChildren } from '../../../base/tree/walk.js';
+import { listUnionMembers } from '../../../base/types/type.js';
+import type { ValidatorOutcome } from './fixed-output.js';
 import { Judge } from './known-issues.js';
 import { Output } from './output.js';
 import type { LoadedValidator, Trial } from './runner.js';
 import { isUnsetSection, leaveDefaultsOut, makeConditional } from './schema-defaults.js';
 
 function lacksRequiredVariable(root: Node): boolean {
-  return keysIn(root).some(({ key, baked, isInSection }) => key.required && !baked && !isInSection);
+  return listKeyUses(root).some(
+    ({ key, baked, isInSection }) => key.required && !baked && !isInSection,
+  );
 }
 
 /** A value that is still deferred has failed, unless it waits for a bundler's build. */
@@ -40,7 +42,7 @@ export class PartialOutput {
    * Validates a tree whose variables have been read. As with any schema, a missing required
    * variable does not stop the run.
    */
-  runLive(root: Mapping): Outcome {
+  runLive(root: Mapping): ValidatorOutcome {
     if (root.flags & Flag.Deferred) {
       return this.runForBuild(root);
     }
@@ -54,7 +56,7 @@ export class PartialOutput {
     return partial?.output ? partial : { findings };
   }
 
-  runForBuild(root: Mapping): Outcome {
+  runForBuild(root: Mapping): ValidatorOutcome {
     const { findings, accepted, isMadeUp } = this.#judge.judgeOpen(
       leaveDefaultsOut(root, this.#validator.defaults),
     );
@@ -83,7 +85,7 @@ export class PartialOutput {
       replaceInstance,
       keepsUnknown: false,
     };
-    return new Output(root, { ...options, findTransformed: () => undefined }).treeOf(result.value);
+    return new Output(root, { ...options, findTransformed: () => undefined }).toTree(result.value);
   }
 }
 
@@ -120,7 +122,7 @@ class BakedPart {
     const result = this.#keepIfTrue(root, output);
     const made = result?.kind === 'mapping' ? [...result.entries] : [];
     const open = mapChildren(root, (child, key) =>
-      this.#leaveOpen(child, childOf(result, key), [key]),
+      this.#leaveOpen(child, getChild(result, key), [key]),
     );
     const added = made
       .filter(([key]) => !open.entries.has(key))
@@ -135,7 +137,7 @@ class BakedPart {
   #isKeyByKey(path: KeyPath): boolean {
     const { library, input: model } = this.#validator;
     const type = model.typeAt(path);
-    const members = type ? optionsOf(type).filter(({ kind }) => kind !== 'null') : [];
+    const members = type ? listUnionMembers(type).filter(({ kind }) => kind !== 'null') : [];
     const isChanged = (['transform', 'catch'] as const).some((trait) => model.has(trait, type));
     const isOneObject = members.length === 1 && members[0]?.kind === 'object';
     return isOneObject && !isChanged && (library.isKeyByKey?.(path) ?? true);
@@ -156,7 +158,7 @@ class BakedPart {
     const { library, defaults } = this.#validator;
     if (!given || !(given.flags & Flag.AwaitsStartup)) {
       // With a library whose internals we do not know, any changed value may depend on a variable.
-      const isSure = library.allowOpenValues !== undefined || sameValue(given, output);
+      const isSure = library.allowOpenValues !== undefined || isSameValue(given, output);
       return !output || isSure
         ? output
         : leaveToStartup(path, given ?? output, this.#keepIfTrue(output, output));

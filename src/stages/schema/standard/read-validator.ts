@@ -8,14 +8,14 @@ import {
   asAdvice,
   error,
   fail,
-  failFrom,
+  failWithCause,
   ignore,
-  labelled,
+  labelPlace,
   type Problem,
   warning,
 } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
-import { suggest } from '../../../base/diagnostics/wording.js';
+import { suggestName } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
 import { isInside } from '../../../base/host/locations.js';
 import { importModule } from '../../../base/host/modules/import-module.js';
@@ -31,14 +31,14 @@ import {
   fillUnknowns,
   keepSectionsOptional,
   Model,
-  modelsOf,
+  buildValidatorModels,
 } from './model.js';
 import {
   isStandardSchema,
   type JsonSchema,
   type Library,
   type Side,
-  type StandardSchema,
+  type StandardSchemaObject,
 } from './standard-schema.js';
 import { StandardValidator } from './standard-validator.js';
 import { listAnyTypes } from './startup-types.js';
@@ -77,7 +77,7 @@ function checkStartupSetting(target: Target, file: string, setting: Place): void
   if (javaScript && extname(file).includes('ts') && target.importExtension !== 'ts') {
     const message =
       '`validateAtStartup` makes `load` import the validator, but JavaScript cannot import TypeScript';
-    const places = [setting, labelled(javaScript, 'this form is JavaScript')];
+    const places = [setting, labelPlace(javaScript, 'this form is JavaScript')];
     fail('bad-option', message, places, 'emit `ts`, or write the schema in JavaScript');
   }
 }
@@ -115,7 +115,7 @@ export interface ValidatorExport {
   readonly types: () => Record<Side, Type>;
 }
 
-function load({ file, name, at }: ValidatorExport, host: Host): StandardSchema {
+function load({ file, name, at }: ValidatorExport, host: Host): StandardSchemaObject {
   const exports = importModule(host, file, at, { pure: true, from: file });
   const value = exports[name];
   if (isStandardSchema(value)) {
@@ -124,7 +124,7 @@ function load({ file, name, at }: ValidatorExport, host: Host): StandardSchema {
   const others = Object.keys(exports).filter((key) => isStandardSchema(exports[key]));
   if (value === undefined) {
     const message = `${host.nameOf(file)} does not export \`${name}\``;
-    fail('bad-schema', message, at, others.length > 0 ? suggest(name, others) : undefined);
+    fail('bad-schema', message, at, others.length > 0 ? suggestName(name, others) : undefined);
   }
   const hint = 'name a type, or a validator that follows Standard Schema, as Zod and Valibot do';
   return fail('bad-schema', `\`${name}\` is neither a type nor a validator`, at, hint);
@@ -134,7 +134,7 @@ function load({ file, name, at }: ValidatorExport, host: Host): StandardSchema {
  * Adapts any other library. It may offer Standard JSON Schema, which may throw for a schema with a
  * transform.
  */
-function otherLibrary({ '~standard': { jsonSchema } }: StandardSchema): Library {
+function otherLibrary({ '~standard': { jsonSchema } }: StandardSchemaObject): Library {
   const describe = (side: Side): JsonSchema | undefined => {
     try {
       return jsonSchema?.[side]({ target: 'draft-2020-12' });
@@ -146,7 +146,7 @@ function otherLibrary({ '~standard': { jsonSchema } }: StandardSchema): Library 
 }
 
 function adaptLibrary(
-  schema: StandardSchema,
+  schema: StandardSchemaObject,
   { file, at }: ValidatorExport,
   context: SchemaContext,
 ): Library {
@@ -218,7 +218,7 @@ export function readValidator(
   const { host, report, target } = context;
   const { file, name, at, types } = given;
   const atStartup = target.validateAtStartup;
-  const loadSchema = (): StandardSchema => load(given, host);
+  const loadSchema = (): StandardSchemaObject => load(given, host);
   const schema = atStartup ? refuseImportCircle({ host, target, at }, loadSchema) : loadSchema();
   if (atStartup) {
     checkStartupSetting(target, file, atStartup);
@@ -228,12 +228,12 @@ export function readValidator(
     try {
       return library.describe(side);
     } catch (thrown) {
-      return failFrom(thrown, 'bad-schema', `\`${name}\` cannot be described`, at);
+      return failWithCause(thrown, 'bad-schema', `\`${name}\` cannot be described`, at);
     }
   };
 
   const descriptions = { input: describe('input'), output: describe('output') };
-  const { module, input: described, output } = modelsOf(descriptions, given, context);
+  const { module, input: described, output } = buildValidatorModels(descriptions, given, context);
   const input = described ?? new Model(types().input);
   const lost: Problem[] = [];
   if (output) {

@@ -2,15 +2,15 @@
 // Where we can guard the library's steps, each is passed as an `OpenValue`. Otherwise it gets a
 // sample value.
 
-import { error, fail, Failure, messageOf } from '../../../base/diagnostics/problem.js';
+import { error, fail, Failure, getErrorMessage } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
-import { after, isThenable, recovering } from '../../../base/host/foreign-values.js';
+import { chainResult, isThenable, catchFailure } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
-import { showPath, startsWith } from '../../../base/tree/path.js';
-import { sectionOf } from '../../../base/tree/startup-value.js';
+import { showPath, hasPathPrefix } from '../../../base/tree/path.js';
+import { getOptionalSection } from '../../../base/tree/startup-value.js';
 import { toJson } from '../../../base/tree/value.js';
-import { optionsOf, type Type } from '../../../base/types/type.js';
+import { listUnionMembers, type Type } from '../../../base/types/type.js';
 import { VALIDATE_OPTIONS } from '../../../runtime/validate.js';
 import { type FillOpening, Input } from './input.js';
 import type { Model } from './model.js';
@@ -19,16 +19,16 @@ import type { SchemaDefaults } from './schema-defaults.js';
 import {
   type Issue,
   type Library,
-  pathOf,
+  toIssuePath,
   type Result,
-  type StandardSchema,
+  type StandardSchemaObject,
   withoutSecrets,
 } from './standard-schema.js';
 
 /** The user's validator, with all that we know of it. */
 export interface LoadedValidator {
   readonly host: Host;
-  readonly schema: StandardSchema;
+  readonly schema: StandardSchemaObject;
   /** Its module's absolute path, and the name of its export. */
   readonly file: string;
   readonly name: string;
@@ -80,7 +80,7 @@ export class Runner {
     const { host, file, name, module, atStartup } = this.#validator;
     const input = this.#makeInput(root, fill);
     const asIssue = (thrown: unknown): Result => ({
-      issues: [{ message: `the validator threw: ${messageOf(thrown)}` }],
+      issues: [{ message: `the validator threw: ${getErrorMessage(thrown)}` }],
     });
     const validate = (): Result | Promise<Result> => {
       const result = this.#callValidator(input);
@@ -90,7 +90,7 @@ export class Runner {
     };
     const key = (): string => `${file}#${name} once ${toJson(input.value)}`;
     const job = { kind: 'pureCall', key, what: 'the validator', at: module } as const;
-    const result = host.wait(job, () => recovering(validate, asIssue));
+    const result = host.wait(job, () => catchFailure(validate, asIssue));
     if (result.isAsync && atStartup) {
       const message =
         '`validateAtStartup` cannot run an asynchronous validator, since `load` does not wait';
@@ -121,7 +121,7 @@ export class Runner {
     }
     library.allowOpenValues();
     const trial = this.#validate(root, (opening, fallback) => new OpenValue(opening, fallback));
-    return after(trial, (done) => (isStuck(done) ? withSamples() : done));
+    return chainResult(trial, (done) => (isStuck(done) ? withSamples() : done));
   }
 
   #validate(root: Node, fill: FillOpening): Trial | Promise<Trial> {
@@ -131,12 +131,12 @@ export class Runner {
       if (input.openings.some(({ uses }) => uses.has('computed'))) {
         return { input, result: { issues: [] } };
       }
-      const message = `the validator threw: ${withoutSecrets(messageOf(thrown), root)}`;
+      const message = `the validator threw: ${withoutSecrets(getErrorMessage(thrown), root)}`;
       const cause = root.flags & Flag.Secret ? undefined : thrown;
       throw new Failure([{ ...error('bad-schema', message, module), cause }]);
     };
     const finish = (result: Result): Trial => ({ input, result });
-    return recovering(() => after(this.#callValidator(input), finish), recover);
+    return catchFailure(() => chainResult(this.#callValidator(input), finish), recover);
   }
 
   #callValidator({ value }: Input): Result | Promise<Result> {
@@ -177,7 +177,7 @@ const SAMPLE_VALUES = [
 
 function listSampleValues(type: Type | undefined): unknown[] {
   return [
-    ...(type ? optionsOf(type) : []).flatMap((option) => option.enum ?? []),
+    ...(type ? listUnionMembers(type) : []).flatMap((option) => option.enum ?? []),
     ...SAMPLE_VALUES,
   ];
 }
@@ -231,7 +231,7 @@ export function trySampleValues(
   const triesOf = ({ path }: Opening): number => tries.get(showPath(path)) ?? 0;
   const fill: FillOpening = (opening, fallback) => {
     // Never pass a secret's fallback: whatever a transform made of it would be baked.
-    const isSecret = opening.node.flags & Flag.Secret && !sectionOf(opening.node);
+    const isSecret = opening.node.flags & Flag.Secret && !getOptionalSection(opening.node);
     if (fallback !== undefined && !isSecret) {
       return fallback;
     }
@@ -241,12 +241,13 @@ export function trySampleValues(
     madeUp.push(opening);
     return listSampleValues(typeOf(opening))[triesOf(opening)];
   };
-  return after(run(fill), (trial) => {
+  return chainResult(run(fill), (trial) => {
     const { issues } = trial.result;
     if (!issues) {
       return withKeysOpen(trial, madeUp);
     }
-    const isAbout = (issue: Issue, { path }: Opening): boolean => startsWith(pathOf(issue), path);
+    const isAbout = (issue: Issue, { path }: Opening): boolean =>
+      hasPathPrefix(toIssuePath(issue), path);
     const refused = madeUp.filter((opening) => issues.some((issue) => isAbout(issue, opening)));
     const hasMore = (opening: Opening): boolean =>
       triesOf(opening) + 1 < listSampleValues(typeOf(opening)).length;

@@ -2,7 +2,7 @@
 // that references can reach them, but the validator applies them by its own rules, so they must be
 // left out of its input. A section is a nested object.
 import type { Source } from '../../../base/diagnostics/source.js';
-import { startupValue } from '../../../base/tree/build.js';
+import { startupNode } from '../../../base/tree/build.js';
 import {
   Flag,
   type Mapping,
@@ -11,10 +11,15 @@ import {
   type StartupValue,
 } from '../../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../../base/tree/path.js';
-import { bakedOf, givesText, sectionOf, startupKeyOf } from '../../../base/tree/startup-value.js';
-import { visit, type Visitor } from '../../../base/tree/visit.js';
-import { childrenOf, mapChildren, nodeAt } from '../../../base/tree/walk.js';
-import { childType, optionsOf, type Type } from '../../../base/types/type.js';
+import {
+  getBakedFallback,
+  givesText,
+  getOptionalSection,
+  getStartupKey,
+} from '../../../base/tree/startup-value.js';
+import { visit, type NodeVisitor } from '../../../base/tree/visit.js';
+import { listChildren, mapChildren, findNode } from '../../../base/tree/walk.js';
+import { getChildType, listUnionMembers, type Type } from '../../../base/types/type.js';
 
 /** A validator's input type, and the source in which its defaults stand. */
 export interface SchemaDefaults {
@@ -27,28 +32,33 @@ export interface SchemaDefaults {
  * another key.
  */
 export function isKeyOfPath(node: Node, path: KeyPath): boolean {
-  const key = startupKeyOf(node);
+  const key = getStartupKey(node);
   return key !== undefined && showPath(key.path.slice(-path.length)) === showPath(path);
 }
 
 /** Whether no file and no variable has given any part of the value at a path. */
 export function isUnset(node: Node, path: KeyPath, defaults: Source): boolean {
-  if (isKeyOfPath(node, path) || sectionOf(node)) {
-    const baked = bakedOf(node);
+  if (isKeyOfPath(node, path) || getOptionalSection(node)) {
+    const baked = getBakedFallback(node);
     return !baked || isUnset(baked, path, defaults);
   }
   return (
     node.source === defaults &&
-    [...childrenOf(node)].every(([key, child]) => isUnset(child, [...path, key], defaults))
+    [...listChildren(node)].every(([key, child]) => isUnset(child, [...path, key], defaults))
   );
 }
 
 function isOptional(path: KeyPath, type: Type): boolean {
-  const [parent, key] = [path.slice(0, -1).reduce<Type | undefined>(childType, type), path.at(-1)];
+  const [parent, key] = [
+    path.slice(0, -1).reduce<Type | undefined>(getChildType, type),
+    path.at(-1),
+  ];
   if (!parent || key === undefined) {
     return false;
   }
-  return optionsOf(parent).some(({ properties }) => properties?.get(key)?.required === false);
+  return listUnionMembers(parent).some(
+    ({ properties }) => properties?.get(key)?.required === false,
+  );
 }
 
 /**
@@ -73,7 +83,7 @@ export function makeConditional(
     baked: section,
     otherwise: undefined,
   } as const;
-  return { ...startupValue(formula, section, section.flags & Flag.Secret), formula };
+  return { ...startupNode(formula, section, section.flags & Flag.Secret), formula };
 }
 
 /** The references to start-up keys in a tree, by the path of the key. */
@@ -89,11 +99,11 @@ export function findReferences(root: Node): Map<string, StartupValue> {
       part.formula.parts.forEach(noteParts);
     }
   };
-  const note: Visitor = (node, path) =>
+  const note: NodeVisitor = (node, path) =>
     void (node.kind === 'startup' && !isKeyOfPath(node, path) && noteParts(node));
   visit(root, note, {
     flags: Flag.AwaitsStartup,
-    behind: (node) => bakedOf(node) ?? sectionOf(node),
+    behind: (node) => getBakedFallback(node) ?? getOptionalSection(node),
   });
   return references;
 }
@@ -153,7 +163,7 @@ export function settleWithoutVariables(root: Node, schema?: SchemaDefaults): Nod
     if (formula.kind === 'section') {
       return formula.otherwise;
     }
-    const fallback = formula.key.secret ? undefined : nodeAt(formula.baked, formula.inner);
+    const fallback = formula.key.secret ? undefined : findNode(formula.baked, formula.inner);
     if (fallback) {
       return settle(fallback, path);
     }

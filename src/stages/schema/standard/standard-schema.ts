@@ -6,11 +6,11 @@ import { MASK } from '../../../base/secrets/mask.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { bakedOf } from '../../../base/tree/startup-value.js';
-import { childrenOf } from '../../../base/tree/walk.js';
-import { propertyAt, type Type } from '../../../base/types/type.js';
+import { getBakedFallback } from '../../../base/tree/startup-value.js';
+import { listChildren } from '../../../base/tree/walk.js';
+import { findPropertyByPath, type Type } from '../../../base/types/type.js';
 import { TRAITS } from '../json-schema/vocabulary.js';
-import { missingKey, nearestTo, placesOf } from '../problems.js';
+import { missingKey, findNearestValue, listValuePlaces } from '../problems.js';
 
 export interface Issue {
   readonly message: string;
@@ -29,7 +29,7 @@ export type Side = 'input' | 'output';
 
 export type JsonSchema = Record<string, unknown>;
 
-export interface StandardSchema {
+export interface StandardSchemaObject {
   readonly '~standard': {
     readonly vendor?: string;
     readonly validate: (value: unknown, options?: object) => Result | Promise<Result>;
@@ -72,12 +72,12 @@ export interface Library {
   readonly isKeyByKey?: (path: KeyPath) => boolean;
 }
 
-export function isStandardSchema(value: unknown): value is StandardSchema {
-  const standard = (value as Partial<StandardSchema> | undefined)?.['~standard'];
+export function isStandardSchema(value: unknown): value is StandardSchemaObject {
+  const standard = (value as Partial<StandardSchemaObject> | undefined)?.['~standard'];
   return typeof standard?.validate === 'function';
 }
 
-export function pathOf({ path = [] }: Issue): KeyPath {
+export function toIssuePath({ path = [] }: Issue): KeyPath {
   return Array.from(path, (key) => String(typeof key === 'object' ? key.key : key));
 }
 
@@ -89,8 +89,8 @@ export function withoutSecrets(text: string, node: Node): string {
   if (node.kind === 'scalar') {
     return node.value === '' ? text : text.replaceAll(String(node.value), MASK);
   }
-  const baked = bakedOf(node);
-  const parts = baked ? [baked] : Array.from(childrenOf(node), ([, child]) => child);
+  const baked = getBakedFallback(node);
+  const parts = baked ? [baked] : Array.from(listChildren(node), ([, child]) => child);
   return parts.reduce(withoutSecrets, text);
 }
 
@@ -98,7 +98,7 @@ export function withoutSecrets(text: string, node: Node): string {
  * Masks secrets in a validator's message about a value, including a "received …" part that may
  * spell the value differently.
  */
-export function masked(message: string, node: Node): string {
+export function maskIssueMessage(message: string, node: Node): string {
   if (!(node.flags & Flag.Secret)) {
     return message;
   }
@@ -106,7 +106,7 @@ export function masked(message: string, node: Node): string {
 }
 
 /** An issue about one value. */
-export interface Finding {
+export interface ValidatorFinding {
   readonly path: KeyPath;
   readonly message: string;
 }
@@ -126,7 +126,7 @@ interface Details {
  * shape.
  */
 function closestMember({ errors, issues }: Details): Issue[] | undefined {
-  const isInside = (issue: Issue): boolean => pathOf(issue).length > 0;
+  const isInside = (issue: Issue): boolean => toIssuePath(issue).length > 0;
   if (Array.isArray(errors)) {
     const members = (errors as Issue[][]).filter((own) => Array.isArray(own) && own.some(isInside));
     return members.sort((a, b) => a.length - b.length)[0];
@@ -135,26 +135,30 @@ function closestMember({ errors, issues }: Details): Issue[] | undefined {
   return inside.length === 1 ? inside : undefined;
 }
 
-export function findingsOf(issue: Issue & Details, outer: KeyPath = []): Finding[] {
-  const path = [...outer, ...pathOf(issue)];
+export function flattenIssue(issue: Issue & Details, outer: KeyPath = []): ValidatorFinding[] {
+  const path = [...outer, ...toIssuePath(issue)];
   const { message, keys } = issue;
   if (Array.isArray(keys)) {
     return keys.map((key) => ({ path: [...path, String(key)], message }));
   }
-  return closestMember(issue)?.flatMap((inner) => findingsOf(inner, path)) ?? [{ path, message }];
+  return closestMember(issue)?.flatMap((inner) => flattenIssue(inner, path)) ?? [{ path, message }];
 }
 
 /**
  * Turns a finding into a diagnostic at the line that set its value. `type` is the validator's input
  * type.
  */
-export function problemOf({ path, message }: Finding, root: Node, type: Type): Problem {
-  const { node, isExact } = nearestTo(root, path);
-  const said = withoutSecrets(masked(message, node), root);
+export function findingToProblem(
+  { path, message }: ValidatorFinding,
+  root: Node,
+  type: Type,
+): Problem {
+  const { node, isExact } = findNearestValue(root, path);
+  const said = withoutSecrets(maskIssueMessage(message, node), root);
   if (isExact) {
-    return error('bad-value', `${describePath(path)} is not valid: ${said}`, placesOf(node));
+    return error('bad-value', `${describePath(path)} is not valid: ${said}`, listValuePlaces(node));
   }
-  const property = propertyAt(type, path);
+  const property = findPropertyByPath(type, path);
   const missing = missingKey(path, node, property?.place, property?.type);
   if (property?.required) {
     return missing;

@@ -3,21 +3,25 @@
 // `PartialOutput` when `load` runs it too.
 
 import { fail, type Problem, type Report } from '../../../base/diagnostics/problem.js';
-import { exported, literal, mapping } from '../../../base/tree/build.js';
-import { describe } from '../../../base/tree/describe.js';
+import { exportNode, literal, mapping } from '../../../base/tree/build.js';
+import { describeNode } from '../../../base/tree/describe.js';
 import { type Export, Flag, type Mapping, type Node } from '../../../base/tree/node.js';
-import { type KeyPath, startsWith } from '../../../base/tree/path.js';
-import { startupKeyOf } from '../../../base/tree/startup-value.js';
-import { nodeAt, placeUnder } from '../../../base/tree/walk.js';
-import { admits } from '../../../base/types/admits.js';
+import { type KeyPath, hasPathPrefix } from '../../../base/tree/path.js';
+import { getStartupKey } from '../../../base/tree/startup-value.js';
+import { findNode, placeUnder } from '../../../base/tree/walk.js';
+import {
+  admitsValue,
+  getChildType,
+  listUnionMembers,
+  type Type,
+} from '../../../base/types/type.js';
 import { isNumeric } from '../../../base/types/read-text.js';
-import { childType, optionsOf, type Type } from '../../../base/types/type.js';
 import { Checker } from '../checker.js';
 import { FixedOutput } from './fixed-output.js';
 import { PartialOutput } from './partial-output.js';
 import { type LoadedValidator, Runner } from './runner.js';
 import { leaveDefaultsOut } from './schema-defaults.js';
-import { findingsOf, problemOf } from './standard-schema.js';
+import { flattenIssue, findingToProblem } from './standard-schema.js';
 
 /**
  * Puts back the optional start-up keys that the validator left out, so that commands can name their
@@ -30,7 +34,7 @@ function restoreUnsetKeys(output: Node, root: Node): Node {
   const entries = new Map(output.entries);
   root.entries.forEach((given, key) => {
     const made = entries.get(key);
-    if (made ?? startupKeyOf(given)?.required === false) {
+    if (made ?? getStartupKey(given)?.required === false) {
       entries.set(key, made ? restoreUnsetKeys(made, given) : given);
     }
   });
@@ -59,7 +63,7 @@ export class StandardValidator {
   /** The validator as a value that generated code can import. */
   toExport(): Export {
     const { file, name, schema, module } = this.loaded;
-    return exported(
+    return exportNode(
       { module: file, name, text: `<${module.source.name}#${name}>`, load: () => schema },
       module,
     );
@@ -75,8 +79,8 @@ export class StandardValidator {
     const outcome = kind === 'live' ? this.#output.runLive(root) : this.#output.runForBuild(root);
     const { output, findings = [], problems = [] } = outcome;
     findings
-      .filter(({ path }) => !unknown.some((other) => startsWith(path, other)))
-      .forEach((finding) => report(problemOf(finding, root, model.type)));
+      .filter(({ path }) => !unknown.some((other) => hasPathPrefix(path, other)))
+      .forEach((finding) => report(findingToProblem(finding, root, model.type)));
     problems.filter(({ severity }) => severity === 'error' || unknown.length === 0).forEach(report);
     if (!output || unknown.length > 0) {
       return root;
@@ -84,7 +88,7 @@ export class StandardValidator {
     if (output.kind !== 'mapping') {
       fail(
         'bad-schema',
-        `the validator must give an object, but gives ${describe(output)}`,
+        `the validator must give an object, but gives ${describeNode(output)}`,
         module,
       );
     }
@@ -96,7 +100,7 @@ export class StandardValidator {
     const { input: model } = this.loaded;
     const lacks = ({ properties, values }: Type): boolean =>
       !!properties?.size && !properties.has(key) && (values?.kind ?? 'any') === 'any';
-    return optionsOf(model.type).every(lacks) && !model.has('preprocess', model.type);
+    return listUnionMembers(model.type).every(lacks) && !model.has('preprocess', model.type);
   }
 
   /**
@@ -111,15 +115,19 @@ export class StandardValidator {
     }
     // The probe below passes this key alone. That fits no member of a union, so the validator would
     // say nothing about the key.
-    if (type && model.type.kind === 'union' && !optionsOf(type).some((each) => admits(each, ''))) {
+    if (
+      type &&
+      model.type.kind === 'union' &&
+      !listUnionMembers(type).some((each) => admitsValue(each, ''))
+    ) {
       return true;
     }
     const listRefused = (value: Node): KeyPath[] => {
       const { issues = [] } = new Runner(this.loaded).tryOnce(value, () => undefined).result;
-      return issues.flatMap((issue) => findingsOf(issue)).map((finding) => finding.path);
+      return issues.flatMap((issue) => flattenIssue(issue)).map((finding) => finding.path);
     };
     const refused = listRefused(placeUnder(path, literal('', module)));
-    if (type && refused.some((other) => startsWith(other, path))) {
+    if (type && refused.some((other) => hasPathPrefix(other, path))) {
       return true;
     }
     // An exception in a transform becomes an issue with no path. Blame the key if the exception
@@ -130,7 +138,9 @@ export class StandardValidator {
       return true;
     }
     const mayChange = !library.describesTransforms || model.holds('transform', type);
-    const result = mayChange ? path.reduce<Type | undefined>(childType, outputType()) : undefined;
+    const result = mayChange
+      ? path.reduce<Type | undefined>(getChildType, outputType())
+      : undefined;
     return result !== undefined && isNumeric(result);
   }
 
@@ -150,7 +160,7 @@ export class StandardValidator {
     const isOfOtherMember = (path: KeyPath): boolean =>
       !!atStartup &&
       !!model.typeAt(path) &&
-      ((nodeAt(root, path)?.flags ?? 0) & Flag.Startup) !== 0;
+      ((findNode(root, path)?.flags ?? 0) & Flag.Startup) !== 0;
     return paths.filter((path, i) => {
       const problem = errors[i];
       if (

@@ -4,9 +4,9 @@
 import { type Export, Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
-import { childOf } from '../../../base/tree/walk.js';
+import { getChild } from '../../../base/tree/walk.js';
 import { type Property, type Type, visitTypes } from '../../../base/types/type.js';
-import { unnamed } from '../bound.js';
+import { copyWithoutName } from '../bound.js';
 import { inferType } from '../infer.js';
 
 /** The parts of a type that say nothing of their values. */
@@ -74,10 +74,10 @@ function markOpenKeys(trees: readonly Node[], output: Type, site: OutputTypePath
     return output.kind === 'any' ? { kind: 'object', values: { kind: 'any' } } : output;
   }
   const properties = Array.from(output.properties, ([key, property]) => {
-    const values = trees.map((tree) => childOf(tree, key));
+    const values = trees.map((tree) => getChild(tree, key));
     return [key, markProperty(property, values, { ...site, path: [...site.path, key] })] as const;
   });
-  return { ...unnamed(output), properties: new Map(properties) };
+  return { ...copyWithoutName(output), properties: new Map(properties) };
 }
 
 /** The validator's output type, in which each key says whether `config` lacks it. */

@@ -2,14 +2,14 @@
 // `OpenValue` (a value unknown until start-up) passes through. Valibot's own converter is a
 // separate package that users may not have, and it does not tell where a schema runs code.
 
-import { guardRule, guardSchema, guardTransform, type State } from './open-value.js';
+import { guardRule, guardSchema, guardTransform, type StepState } from './open-value.js';
 import { addTrait, type JsonSchema, type Library, type Side } from './standard-schema.js';
 
 /** A schema of Valibot's, or an action in its pipe. Which fields it has depends on its `type`. */
 export interface ValibotPart {
   readonly kind: 'schema' | 'validation' | 'transformation' | 'metadata';
   readonly type: string;
-  '~run': (state: State, config: unknown) => State | Promise<State>;
+  '~run': (state: StepState, config: unknown) => StepState | Promise<StepState>;
   /** The schema itself, and then its actions. */
   readonly pipe?: readonly ValibotPart[];
   readonly entries?: Record<string, ValibotPart>;

@@ -1,15 +1,21 @@
 // Supports Zod 4, through the `_zod` property that it documents for library authors. It amends
 // Zod's JSON Schema with traits (where code runs), and guards Zod's steps so that an `OpenValue` (a
 // value unknown until start-up) passes through.
-import { after, isRecord } from '../../../base/host/foreign-values.js';
-import { guardFunction, guardRule, guardSchema, guardTransform, type State } from './open-value.js';
+import { chainResult, isNonArrayObject } from '../../../base/host/foreign-values.js';
+import {
+  guardFunction,
+  guardRule,
+  guardSchema,
+  guardTransform,
+  type StepState,
+} from './open-value.js';
 import {
   addTrait,
   type JsonSchema,
   type Library,
   type Result,
   type Side,
-  type StandardSchema,
+  type StandardSchemaObject,
 } from './standard-schema.js';
 
 interface CheckDefinition {
@@ -21,7 +27,7 @@ interface CheckDefinition {
 }
 
 interface ZodCheck {
-  readonly _zod: { readonly def: CheckDefinition; check: (state: State) => unknown };
+  readonly _zod: { readonly def: CheckDefinition; check: (state: StepState) => unknown };
 }
 
 interface ZodDefinition extends CheckDefinition {
@@ -42,7 +48,7 @@ interface ZodSchema {
     readonly version: { readonly minor: number; readonly patch: number };
     /** The inner schema of `z.lazy`. */
     readonly innerType?: unknown;
-    run: (state: State, context: unknown) => State | Promise<State>;
+    run: (state: StepState, context: unknown) => StepState | Promise<StepState>;
   };
 }
 
@@ -164,7 +170,7 @@ function amend(schema: ZodSchema, json: JsonSchema, side: Side): void {
   noteChecks(def, json);
   // Zod silently drops unknown keys. Describe the object as strict, so that a misspelt key is
   // reported.
-  if (def.type === 'object' && !def.catchall && isRecord(json.properties)) {
+  if (def.type === 'object' && !def.catchall && isNonArrayObject(json.properties)) {
     json.additionalProperties = false;
   }
   noteCatches(def, json, side);
@@ -184,11 +190,11 @@ function amend(schema: ZodSchema, json: JsonSchema, side: Side): void {
  * runs the schema once, and hands the outcome to `validate`, which words the issues.
  */
 function validateOnce(
-  schema: StandardSchema & ZodSchema,
+  schema: StandardSchemaObject & ZodSchema,
   value: unknown,
 ): Result | Promise<Result> {
   const { _zod: inside } = schema;
-  return after(inside.run({ value, issues: [] }, { async: true }), (outcome) => {
+  return chainResult(inside.run({ value, issues: [] }, { async: true }), (outcome) => {
     const { run } = inside;
     inside.run = (state, context) => (state.value === value ? outcome : run(state, context));
     try {
@@ -201,7 +207,7 @@ function validateOnce(
 
 /** `loadConverter` gives Zod's own `toJSONSchema`, for Zod Mini and for versions before 4.2. */
 export function zodLibrary(
-  schema: StandardSchema & ZodSchema,
+  schema: StandardSchemaObject & ZodSchema,
   loadConverter: () => ToJsonSchema,
 ): Library {
   const describe = (side: Side): JsonSchema => {

@@ -1,6 +1,6 @@
 // Supports Zod 3, which has no JSON Schema, for targets with `validateAtStartup`. It guards Zod's
 // steps so that an `OpenValue` (a value unknown until start-up) passes through.
-import { after, isRecord } from '../../../base/host/foreign-values.js';
+import { chainResult, isNonArrayObject } from '../../../base/host/foreign-values.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import {
   guardFunction,
@@ -8,7 +8,7 @@ import {
   guardSchema,
   guardTransform,
   OpenValue,
-  type State,
+  type StepState,
   type UserFunction,
 } from './open-value.js';
 import type { Library } from './standard-schema.js';
@@ -32,11 +32,13 @@ interface Zod3Definition {
 
 interface Zod3Schema {
   readonly _def: Zod3Definition;
-  _parse: (input: ParseInput) => State | Promise<State>;
+  _parse: (input: ParseInput) => StepState | Promise<StepState>;
 }
 
 export function isZod3(value: unknown): value is Zod3Schema {
-  return isRecord(value) && typeof value._parse === 'function' && isRecord(value._def);
+  return (
+    isNonArrayObject(value) && typeof value._parse === 'function' && isNonArrayObject(value._def)
+  );
 }
 
 /**
@@ -60,7 +62,7 @@ function guard(schema: unknown): unknown {
     const valid = { status: 'valid', value: input.data };
     // Zod's own results may be frozen, and the guard changes the one that it gets.
     return guardSchema(valid, ({ value }) =>
-      after(parse({ data: value, path, parent }), (result) => ({ ...result })),
+      chainResult(parse({ data: value, path, parent }), (result) => ({ ...result })),
     );
   };
   if (effect?.refinement) {

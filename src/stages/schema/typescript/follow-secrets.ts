@@ -4,11 +4,11 @@
 // `secret-brands.ts`, and copied with the further secrets.
 import type { ts } from 'ts-morph';
 import { error, type Report } from '../../../base/diagnostics/problem.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { pickType } from '../../../base/types/pick.js';
 import type { Property, Type } from '../../../base/types/type.js';
-import { defined } from '../keywords.js';
+import { omitUndefined } from '../keywords.js';
 import { findLostTags } from './lost-tags.js';
 import type { Program } from './program.js';
 import { BrandedProgram } from './secret-brands.js';
@@ -58,7 +58,7 @@ class Follower {
 
   follow(model: Type, given: readonly ts.Type[], parent?: ModelUse): ModelUse {
     const types = this.#selectMembers(model, given);
-    const id = [model, ...types].map((one) => remember(this.#ids, one, () => this.#ids.size));
+    const id = [model, ...types].map((one) => getOrCreate(this.#ids, one, () => this.#ids.size));
     let use = this.uses.get(id.join());
     if (!use) {
       const [secretKeys, keys, parts] = [new Map(), new Map(), new Map()];
@@ -155,7 +155,7 @@ function addSecrets(root: ModelUse, uses: Iterable<ModelUse>): Type {
     const properties = Array.from(copy.properties ?? [], ([key, property]): [string, Property] => {
       const added = secretKeys.has(key) && { secret: true, env: secretKeys.get(key) };
       const type = findModel(keys.get(key), property.type);
-      return [key, { ...defined(added || {}), ...property, type }];
+      return [key, { ...omitUndefined(added || {}), ...property, type }];
     });
     const inner = {
       properties: copy.properties && new Map(properties),
@@ -165,7 +165,7 @@ function addSecrets(root: ModelUse, uses: Iterable<ModelUse>): Type {
       values: copy.values && findPart(copy.values),
       each: hasSecretItems ? { ...copy.each, secret: true } : undefined,
     };
-    Object.assign(copy, defined(inner));
+    Object.assign(copy, omitUndefined(inner));
   });
   return findModel(root, root.model);
 }

@@ -6,16 +6,16 @@ import { error, fail, type Report } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { literal, mapping } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { optionsOf, type Type } from '../../../base/types/type.js';
-import { bound, literalTypes, unionOf, unnamed } from '../bound.js';
+import { listUnionMembers, type Type } from '../../../base/types/type.js';
+import { applyBounds, makeLiteralTypes, makeUnion, copyWithoutName } from '../bound.js';
 import { Keywords, type Notes } from '../keywords.js';
 import type { Program } from './program.js';
-import { literalOf, notData, simpleType } from './simple-types.js';
-import { tagsOf } from './tags.js';
-import { innerNode, membersIn, writtenAs } from './written.js';
+import { readLiteralValue, describeNonData, modelSimpleType } from './simple-types.js';
+import { readJsDocTags } from './tags.js';
+import { innerNode, listWrittenMembers, followAliases } from './written.js';
 
 /** Limits, since a generic type may make new types forever. */
 const [DEEPEST, MOST_OBJECTS] = [100, 50_000];
@@ -28,7 +28,7 @@ interface TypeOccurrence {
 }
 
 /** Builds the model of a TypeScript type. */
-export class Modeller {
+export class TypeScriptModeller {
   readonly #program: Program;
   readonly #report: Report;
   readonly #known = new Map<ts.Type, Type>();
@@ -57,12 +57,12 @@ export class Modeller {
     use: TypeOccurrence,
     declarations: readonly ts.Node[] = [],
   ): Notes & { type: Type } {
-    const { aliases, node } = writtenAs(this.#program, use.node);
+    const { aliases, node } = followAliases(this.#program, use.node);
     const tags = new Map(
       [...declarations, ...aliases]
         .reverse()
         .flatMap((one) => [
-          ...remember(this.#tags, one, () => tagsOf(this.#program, one, this.#report)),
+          ...getOrCreate(this.#tags, one, () => readJsDocTags(this.#program, one, this.#report)),
         ]),
     );
     let type = this.#modelType(given, { ...use, node });
@@ -77,7 +77,7 @@ export class Modeller {
     if (notes.default) {
       notes.default = this.#enumMember(notes.default, given);
     }
-    return { ...notes, type: bounds ? bound(type, bounds, this.#report) : type };
+    return { ...notes, type: bounds ? applyBounds(type, bounds, this.#report) : type };
   }
 
   /** Resolves a default that names an enum member, as in `@default Level.Info`. */
@@ -87,7 +87,7 @@ export class Modeller {
     const member = (type.isUnion() ? type.types : [type]).find(
       (one) => name && one.getSymbol()?.name === name,
     );
-    const value = member && literalOf(this.#program, member);
+    const value = member && readLiteralValue(this.#program, member);
     return value === undefined ? node : literal(value, node);
   }
 
@@ -107,12 +107,13 @@ export class Modeller {
     if (type.isUnion()) {
       return this.#union(type, use);
     }
-    const value = literalOf(this.#program, type);
-    const simple = value === undefined ? simpleType(this.#program, type) : literalTypes([value])[0];
+    const value = readLiteralValue(this.#program, type);
+    const simple =
+      value === undefined ? modelSimpleType(this.#program, type) : makeLiteralTypes([value])[0];
     if (simple) {
       return { ...simple, place: use.place };
     }
-    const what = notData(this.#program, type);
+    const what = describeNonData(this.#program, type);
     if (what !== undefined) {
       const message = `${describePath(use.path)} is ${what}, which cannot be configuration`;
       this.#report(
@@ -156,7 +157,7 @@ export class Modeller {
 
   #union(type: ts.UnionType, use: TypeOccurrence): Type {
     const { ts } = this.#program;
-    const written = membersIn(this.#program, use.node);
+    const written = listWrittenMembers(this.#program, use.node);
     const present = type.types.filter(
       ({ flags }) => !(flags & (ts.TypeFlags.Undefined | ts.TypeFlags.Void)),
     );
@@ -165,22 +166,22 @@ export class Modeller {
       ...present,
     ]);
     const values = [...members]
-      .map((one) => literalOf(this.#program, one))
+      .map((one) => readLiteralValue(this.#program, one))
       .filter((value) => value !== undefined);
-    const literals = literalTypes(values, { place: use.place });
+    const literals = makeLiteralTypes(values, { place: use.place });
     for (const one of literals) {
       if (one.kind === 'bool' && one.enum?.length === 2) {
         delete one.enum;
       }
     }
-    const others = [...members].filter((one) => literalOf(this.#program, one) === undefined);
+    const others = [...members].filter((one) => readLiteralValue(this.#program, one) === undefined);
     if (others.length === 0) {
-      return unionOf(literals, use.place);
+      return makeUnion(literals, use.place);
     }
     const option = (one: ts.Type): Type =>
       this.#declare(one, { ...use, node: written.get(one) }).type;
     if (members.size === 1) {
-      return unionOf(others.map(option));
+      return makeUnion(others.map(option));
     }
     const union = this.#begin(type, { kind: 'union', place: use.place });
     const rank = (one: Type): number => Number(one.kind === 'null');
@@ -213,7 +214,7 @@ export class Modeller {
       model.tuple = rest < 0 ? items : items.slice(0, rest);
     }
     if (rest >= 0) {
-      model.items = unionOf(items.slice(rest), use.place);
+      model.items = makeUnion(items.slice(rest), use.place);
     }
     const least = flags.filter((flag) => flag & ts.ElementFlags.Required).length;
     if (least !== (model.tuple?.length ?? 0)) {
@@ -257,10 +258,10 @@ export class Modeller {
       first &&
       this.#program.isOwn(first.getSourceFile()) &&
       (ts.getNameOfDeclaration(first) ?? first);
-    const place = name ? this.#program.placeOf(name) : outer.place;
+    const place = name ? this.#program.getPlace(name) : outer.place;
     const use = {
       path: [...outer.path, symbol.name],
-      place: name && node ? this.#program.placeOf(node) : place,
+      place: name && node ? this.#program.getPlace(node) : place,
       node,
     };
     return { place, use };
@@ -303,10 +304,10 @@ function asInteger(type: Type): Type {
       return option;
     }
     return {
-      ...unnamed(option),
+      ...copyWithoutName(option),
       ...(items && { items: inner(items) }),
       ...(tuple && { tuple: tuple.map(inner) }),
     };
   };
-  return unionOf(optionsOf(type).map(change), type.place);
+  return makeUnion(listUnionMembers(type).map(change), type.place);
 }

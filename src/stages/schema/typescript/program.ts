@@ -3,14 +3,14 @@
 
 import { dirname, join, resolve } from 'node:path';
 import type { FileSystemHost, Project, ts } from 'ts-morph';
-import { failFrom } from '../../../base/diagnostics/problem.js';
+import { failWithCause } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import type { Host } from '../../../base/host/host.js';
 import { Inputs } from '../../../base/host/inputs/inputs.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { foldersUpFrom } from '../../../base/host/locations.js';
+import { listFoldersUpward } from '../../../base/host/locations.js';
 import { hideSecretDefaults } from '../../../base/secrets/secret-comments.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 
 type Morph = typeof import('ts-morph');
 
@@ -69,7 +69,7 @@ function aliasOptions(
   host: Host,
   inputs: Inputs,
 ): ts.CompilerOptions {
-  for (const folder of foldersUpFrom(dirname(file))) {
+  for (const folder of listFoldersUpward(dirname(file))) {
     const path = join(folder, 'tsconfig.json');
     inputs.add({ kind: 'stat', path }, 'tool');
     if (host.kindOf(path, at) === 'file') {
@@ -82,7 +82,7 @@ function aliasOptions(
           Object.entries(options).filter(([name]) => kept.includes(name)),
         ) as ts.CompilerOptions;
       } catch (thrown) {
-        failFrom(thrown, 'bad-schema', `${host.nameOf(path)} cannot be read`, at);
+        failWithCause(thrown, 'bad-schema', `${host.nameOf(path)} cannot be read`, at);
       }
     }
   }
@@ -195,13 +195,13 @@ export class Program {
   }
 
   /** The type of a value's `~standard` property, which makes it a validator. */
-  standardOf(symbol: ts.Symbol): ts.Type | undefined {
+  findStandardType(symbol: ts.Symbol): ts.Type | undefined {
     const standard = this.checker.getTypeOfSymbol(this.resolved(symbol)).getProperty('~standard');
     return standard && this.checker.getTypeOfSymbol(standard);
   }
 
-  sourceOf(file: ts.SourceFile): Source {
-    return remember(this.#sources, file, () => {
+  getSource(file: ts.SourceFile): Source {
+    return getOrCreate(this.#sources, file, () => {
       const location = resolve(file.fileName);
       const source = new Source(this.#host.nameOf(location), file.text, { location });
       source.format = 'typescript';
@@ -210,7 +210,7 @@ export class Program {
     });
   }
 
-  placeOf(node: ts.Node): Place {
-    return { source: this.sourceOf(node.getSourceFile()), start: node.getStart(), end: node.end };
+  getPlace(node: ts.Node): Place {
+    return { source: this.getSource(node.getSourceFile()), start: node.getStart(), end: node.end };
   }
 }

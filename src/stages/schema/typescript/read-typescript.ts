@@ -9,22 +9,22 @@ import {
   type Problem,
   type Report,
 } from '../../../base/diagnostics/problem.js';
-import { type Place, wholeOf } from '../../../base/diagnostics/source.js';
-import { suggest } from '../../../base/diagnostics/wording.js';
+import { type Place, toWholePlace } from '../../../base/diagnostics/source.js';
+import { suggestName } from '../../../base/diagnostics/wording.js';
 import { CacheEntry } from '../../../base/host/caches/cache.js';
 import type { Host } from '../../../base/host/host.js';
 import { type Fingerprint, isUnchanged } from '../../../base/host/inputs/input.js';
 import type { Inputs } from '../../../base/host/inputs/inputs.js';
-import { unobserved } from '../../../base/host/inputs/observer.js';
+import { runUnobserved } from '../../../base/host/inputs/observer.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import type { Type } from '../../../base/types/type.js';
 import type { SchemaContext } from '../context.js';
-import { pack, unpack } from '../pack.js';
+import { packModel, unpackModel } from '../pack.js';
 import { followSecrets, type Root } from './follow-secrets.js';
-import { Modeller } from './model.js';
+import { TypeScriptModeller } from './model.js';
 import { Program } from './program.js';
 import { syntaxErrors, unresolvedNames } from './unresolved.js';
-import { unrunChecks } from './unrun-checks.js';
+import { findUnrunChecks } from './unrun-checks.js';
 
 // Loading TypeScript and reading a type takes far longer than the rest of a `gen`. So the result is
 // cached for as long as every file that TypeScript read or looked for is unchanged.
@@ -58,16 +58,16 @@ class ModelCache<T> {
     // Record the inputs before comparing, so that a file which changes just after the comparison is
     // still seen as changed.
     stored?.fingerprint.inputs.forEach((input) => inputs.add(input, 'tool'));
-    if (!stored || !unobserved(() => isUnchanged(stored.fingerprint, env))) {
+    if (!stored || !runUnobserved(() => isUnchanged(stored.fingerprint, env))) {
       return undefined;
     }
-    return unpack(stored.packed, this.#readTexts(stored.ownFiles)) as T | undefined;
+    return unpackModel(stored.packed, this.#readTexts(stored.ownFiles)) as T | undefined;
   }
 
   write(result: T, inputs: Inputs): void {
     const fingerprint = inputs.fingerprint();
     const ownFiles = inputs.listPaths('file');
-    const packed = pack(result, this.#readTexts(ownFiles));
+    const packed = packModel(result, this.#readTexts(ownFiles));
     if (fingerprint && packed) {
       this.#entry.write({ fingerprint, ownFiles, packed });
     }
@@ -125,19 +125,19 @@ function findSide(program: Program, name: string, side: string): ts.Type | undef
     return symbol && checker.getTypeOfSymbol(symbol);
   };
   const value = program.exported(name);
-  return member(member(value && program.standardOf(value), 'types'), side);
+  return member(member(value && program.findStandardType(value), 'types'), side);
 }
 
 function modelSides(program: Program, value: ts.Symbol): Meaning {
   const declaration = program.resolved(value).valueDeclaration;
   const name = declaration && program.ts.getNameOfDeclaration(declaration);
   const isOwn = name && program.isOwn(name.getSourceFile());
-  const place = isOwn ? program.placeOf(name) : wholeOf(program.sourceOf(program.entry));
+  const place = isOwn ? program.getPlace(name) : toWholePlace(program.getSource(program.entry));
   const model = (side: string): Type => {
     const type = findSide(program, value.name, side);
     // Ignore problems: a part that is not plain data, such as a Date, is rejected only if the
     // validator really returns one.
-    const own = type && new Modeller(program, ignore).model(type, place, undefined);
+    const own = type && new TypeScriptModeller(program, ignore).model(type, place, undefined);
     return own && own.kind !== 'any' ? own : { kind: 'any', open: true };
   };
   const findInput = (branded: Program): Root => ({ type: findSide(branded, value.name, 'input') });
@@ -148,7 +148,7 @@ function modelSides(program: Program, value: ts.Symbol): Meaning {
 }
 
 function refuseName(program: Program, { file, name, at }: Named, host: Host): never {
-  const validators = program.exports().filter((symbol) => program.standardOf(symbol));
+  const validators = program.exports().filter((symbol) => program.findStandardType(symbol));
   const names = new Set([...validators, ...listTypes(program)].map((symbol) => symbol.name));
   const [first = 'Config'] = names;
   if (name === '') {
@@ -156,11 +156,11 @@ function refuseName(program: Program, { file, name, at }: Named, host: Host): ne
   }
   const isLocal = program.checker
     .getSymbolsInScope(program.entry, program.ts.SymbolFlags.Variable)
-    .some((symbol) => symbol.name === name && program.standardOf(symbol));
+    .some((symbol) => symbol.name === name && program.findStandardType(symbol));
   if (isLocal) {
     fail('bad-schema', `${host.nameOf(file)} does not export \`${name}\``, at, 'export it');
   }
-  fail('bad-schema', `${host.nameOf(file)} has no type \`${name}\``, at, suggest(name, names));
+  fail('bad-schema', `${host.nameOf(file)} has no type \`${name}\``, at, suggestName(name, names));
 }
 
 function readMeaning(program: Program, named: Named, host: Host, report: Report): Meaning {
@@ -177,7 +177,7 @@ function readMeaning(program: Program, named: Named, host: Host, report: Report)
   if (!symbol || !declaration) {
     return value ? modelSides(program, value) : refuseName(program, named, host);
   }
-  if (value && prefers === 'validator' && program.standardOf(value)) {
+  if (value && prefers === 'validator' && program.findStandardType(value)) {
     return modelSides(program, value);
   }
 
@@ -185,12 +185,12 @@ function readMeaning(program: Program, named: Named, host: Host, report: Report)
   if (unresolved.length > 0) {
     throw new Failure(unresolved);
   }
-  const place = program.placeOf(ts.getNameOfDeclaration(declaration) ?? declaration);
+  const place = program.getPlace(ts.getNameOfDeclaration(declaration) ?? declaration);
   const node = ts.isTypeAliasDeclaration(declaration) ? declaration.type : undefined;
   const written = host.nameOf(file).replace(/^(?!\.\.\/)/, './');
-  unrunChecks(program, symbol, { written, place }).forEach(report);
+  findUnrunChecks(program, symbol, { written, place }).forEach(report);
   const type = checker.getDeclaredTypeOfSymbol(symbol);
-  const model = new Modeller(program, report).model(type, place, node);
+  const model = new TypeScriptModeller(program, report).model(type, place, node);
   const findRoot = (branded: Program): Root => {
     const own = findType(branded, name);
     return { type: own && branded.checker.getDeclaredTypeOfSymbol(own), symbol: own };

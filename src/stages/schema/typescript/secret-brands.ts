@@ -258,7 +258,7 @@ export class BrandedProgram {
         (at, { offset, text }) => (offset < at ? Math.max(offset, at - text.length) : at),
         branded,
       );
-    const source = this.#original.sourceOf(
+    const source = this.#original.getSource(
       this.#original.compiled.getSourceFile(file.fileName) ?? file,
     );
     return { source, start: toOriginal(node.getStart()), end: toOriginal(node.end) };

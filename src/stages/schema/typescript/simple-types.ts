@@ -7,7 +7,7 @@ import type { Type } from '../../../base/types/type.js';
 import type { Program } from './program.js';
 
 /** The one value of a literal type, or of a member of an enum. */
-export function literalOf({ ts, checker }: Program, type: ts.Type): Primitive | undefined {
+export function readLiteralValue({ ts, checker }: Program, type: ts.Type): Primitive | undefined {
   if (type.flags & ts.TypeFlags.Null) {
     return null;
   }
@@ -36,12 +36,12 @@ function templatePattern({ ts }: Program, { texts, types }: ts.TemplateLiteralTy
 }
 
 /** The model of a type that holds no other. A brand, as in `string & Brand`, is dropped. */
-export function simpleType(program: Program, type: ts.Type): Type | undefined {
+export function modelSimpleType(program: Program, type: ts.Type): Type | undefined {
   const { TypeFlags } = program.ts;
   const { flags } = type;
   if (type.isIntersection()) {
     const parts = type.types.filter((part) => !(part.flags & TypeFlags.NonPrimitive));
-    return parts.map((part) => simpleType(program, part)).find(Boolean);
+    return parts.map((part) => modelSimpleType(program, part)).find(Boolean);
   }
   if (flags & (TypeFlags.Any | TypeFlags.Unknown)) {
     return { kind: 'any' };
@@ -67,13 +67,13 @@ export function simpleType(program: Program, type: ts.Type): Type | undefined {
  * Describes a type that cannot be configuration, such as "a function". Returns undefined for plain
  * data.
  */
-export function notData(program: Program, type: ts.Type): string | undefined {
+export function describeNonData(program: Program, type: ts.Type): string | undefined {
   const { ts, checker } = program;
   if (type.getCallSignatures().length > 0 || type.getConstructSignatures().length > 0) {
     return 'a function';
   }
   if (type.isIntersection()) {
-    return type.types.map((part) => notData(program, part)).find(Boolean);
+    return type.types.map((part) => describeNonData(program, part)).find(Boolean);
   }
   if (checker.isArrayType(type) || checker.isTupleType(type)) {
     return undefined;

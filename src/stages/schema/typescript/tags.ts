@@ -3,10 +3,10 @@
 
 import type { ts } from 'ts-morph';
 import { type Report, warning } from '../../../base/diagnostics/problem.js';
-import { nearest } from '../../../base/diagnostics/wording.js';
+import { findNearestName } from '../../../base/diagnostics/wording.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { idleSecretMark } from '../../../base/secrets/secret-comments.js';
-import { literal, movedTo, scalar, type EntryPlace } from '../../../base/tree/build.js';
+import { createIdleMarkWarning } from '../../../base/secrets/secret-comments.js';
+import { literal, moveNode, scalar, type EntryPlace } from '../../../base/tree/build.js';
 import { convertText } from '../../../runtime/convert-text.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { fromValue } from '../../../base/tree/value.js';
@@ -78,7 +78,7 @@ function parseDefault(written: string, at: EntryPlace): Node {
   if (typeof value === 'number' || typeof value === 'boolean') {
     return literal(value, at, Flag.Plain, text);
   }
-  return movedTo(fromValue(value, at), at);
+  return moveNode(fromValue(value, at), at);
 }
 
 function parseTagValue(name: string, text: string, at: EntryPlace): Node {
@@ -105,7 +105,7 @@ function parseLineValue(name: string, line: string, at: EntryPlace): Node {
   }
   const [, names] = (name === 'env' && /^\[([^\]]*)\]/.exec(line)) || [];
   if (names !== undefined) {
-    return movedTo(fromValue(names.match(/[^\s,"']+/g) ?? [], at, { asTyped: true }), at);
+    return moveNode(fromValue(names.match(/[^\s,"']+/g) ?? [], at, { isLiteral: true }), at);
   }
   const word = /^(["'`])(.*?)\1|^\S*/.exec(line);
   const value = word?.[2] ?? word?.[0] ?? '';
@@ -145,7 +145,7 @@ function warnOfIdleSecrets(program: Program, declaration: ts.Node, report: Repor
     const offset = withoutQuoted(text.slice(pos, end)).search(/(?<=[\s*/])@secret(?![\w/.-])/);
     if (offset >= 0) {
       const hint = 'write `/** @secret */` above the key, or add it to the JSDoc that is there';
-      report(idleSecretMark(program.sourceOf(file), pos + offset, hint));
+      report(createIdleMarkWarning(program.getSource(file), pos + offset, hint));
     }
   }
 }
@@ -163,7 +163,11 @@ export function hasSecretTag(program: Program, node: ts.Node): boolean {
 }
 
 /** Reads a declaration's JSDoc tags and description, by keyword. */
-export function tagsOf(program: Program, declaration: ts.Node, report: Report): Map<string, Node> {
+export function readJsDocTags(
+  program: Program,
+  declaration: ts.Node,
+  report: Report,
+): Map<string, Node> {
   const tags = new Map<string, Node>();
   const comment = findJsDoc(program, declaration);
   if (!comment?.text.includes('@secret')) {
@@ -173,7 +177,7 @@ export function tagsOf(program: Program, declaration: ts.Node, report: Report): 
     return tags;
   }
   const { text, start } = comment;
-  const source = program.sourceOf(declaration.getSourceFile());
+  const source = program.getSource(declaration.getSourceFile());
   const found = [...withoutQuoted(text).matchAll(TAG)];
   const description = tidy(text.slice(0, found[0]?.index));
   if (description !== '') {
@@ -192,7 +196,7 @@ export function tagsOf(program: Program, declaration: ts.Node, report: Report): 
     };
     const meant =
       name.length > 3 && program.isOwn(declaration.getSourceFile())
-        ? nearest(name, TAGS)
+        ? findNearestName(name, TAGS)
         : undefined;
     if (TAGS.includes(name)) {
       tags.set(name, parseTagValue(name, tidy(rest), at));

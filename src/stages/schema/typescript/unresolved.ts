@@ -17,7 +17,7 @@ export function syntaxErrors(program: Program): Problem[] {
       .flattenDiagnosticMessageText(first.messageText, ' ')
       .replace(/\.$/, '');
     const at = {
-      source: program.sourceOf(file),
+      source: program.getSource(file),
       start: first.start,
       end: first.start + first.length,
     };
@@ -34,7 +34,7 @@ export function unresolvedNames(program: Program, root: ts.Symbol): Problem[] {
   const problems = new Map<ts.Node, Problem>();
   const reached = new Set([root]);
   const refuse = (node: ts.Node, message: string, hint: string): void =>
-    void problems.set(node, error('bad-schema', message, program.placeOf(node), hint));
+    void problems.set(node, error('bad-schema', message, program.getPlace(node), hint));
   const refuseModule = (specifier: ts.Node): void =>
     refuse(
       specifier,

@@ -2,7 +2,7 @@
 // the type is read then, so calls such as `.min(1)` or `.default(80)` would silently do nothing.
 
 import type { ts } from 'ts-morph';
-import { labelled, type Problem, warning } from '../../../base/diagnostics/problem.js';
+import { labelPlace, type Problem, warning } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import type { Program } from './program.js';
 
@@ -30,7 +30,7 @@ const TAGS_BY_CALL = new Map(
  * Visits the user's declarations that `root` depends on, transitively. `visit` returns false to
  * skip a node's children.
  */
-export function walkFrom(
+export function visitDependencies(
   program: Program,
   root: ts.Symbol,
   visit: (node: ts.Node) => boolean,
@@ -58,9 +58,9 @@ export function walkFrom(
 function listValidators(program: Program, type: ts.Symbol): ts.Symbol[] {
   const { ts, checker } = program;
   const found = new Set<ts.Symbol>();
-  walkFrom(program, type, (node) => {
+  visitDependencies(program, type, (node) => {
     const symbol = ts.isTypeQueryNode(node) && checker.getSymbolAtLocation(node.exprName);
-    if (symbol && program.standardOf(symbol)) {
+    if (symbol && program.findStandardType(symbol)) {
       found.add(program.resolved(symbol));
     }
     return !ts.isTypeQueryNode(node) && !ts.isVariableDeclaration(node);
@@ -93,7 +93,7 @@ function findUnrunCall(program: Program, call: ts.CallExpression): ts.Node | und
 function findFirstUnrunCall(program: Program, validator: ts.Symbol): ts.Node | undefined {
   const { ts } = program;
   let first: ts.Node | undefined;
-  walkFrom(program, validator, (node) => {
+  visitDependencies(program, validator, (node) => {
     first ??= ts.isCallExpression(node) ? findUnrunCall(program, node) : undefined;
     return !first;
   });
@@ -116,7 +116,7 @@ function remedy(program: Program, validator: ts.Symbol, type: ts.Symbol, written
 /**
  * Warns where a type is inferred from a validator whose checks, defaults or transforms do not run.
  */
-export function unrunChecks(
+export function findUnrunChecks(
   program: Program,
   type: ts.Symbol,
   { written, place }: { written: string; place: Place },
@@ -127,7 +127,7 @@ export function unrunChecks(
       return [];
     }
     const message = `only the type of \`${validator.name}\` is read, so its \`${check.getText()}()\` does not run`;
-    const places = [program.placeOf(check), labelled(place, 'the type that `schema` names')];
+    const places = [program.getPlace(check), labelPlace(place, 'the type that `schema` names')];
     return [warning('unrun-validator', message, places, remedy(program, validator, type, written))];
   });
 }

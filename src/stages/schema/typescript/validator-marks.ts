@@ -3,7 +3,7 @@
 import type { ts } from 'ts-morph';
 import type { Program } from './program.js';
 import { hasSecretTag } from './tags.js';
-import { walkFrom } from './unrun-checks.js';
+import { visitDependencies } from './unrun-checks.js';
 
 /** The names by which a type, Zod or Valibot leaves keys out, or replaces them. */
 const SELECTS_KEYS = /^(Pick|Omit|pick|omit|keyof|extend|merge|shape|entries)$/;
@@ -18,7 +18,7 @@ interface FoundKeyword {
 }
 
 /** Which keys of a type ended up secret, and which did not. */
-export interface Outcome {
+export interface FollowedKeys {
   /** The declarations of the keys that are secret. */
   readonly received: ReadonlySet<ts.Node>;
   /** The names of the keys that are not secret, and that no validator declares. */
@@ -57,10 +57,10 @@ export class ValidatorMarks {
    * Finds the marks that a type depends on but that made no key secret. A mark whose key was
    * deliberately left out is not lost.
    */
-  findLost(root: ts.Symbol, { received, openNames }: Outcome): ts.Node[] {
+  findLost(root: ts.Symbol, { received, openNames }: FollowedKeys): ts.Node[] {
     const { ts } = this.#program;
     const reached: ts.Node[] = [];
-    walkFrom(this.#program, root, (node) => reached.push(node) > 0);
+    visitDependencies(this.#program, root, (node) => reached.push(node) > 0);
     const selectsKeys = reached.some(
       (node) =>
         (ts.isIdentifier(node) && SELECTS_KEYS.test(node.text)) ||

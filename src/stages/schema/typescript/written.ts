@@ -42,7 +42,7 @@ function unwrapped({ ts }: Program, node: ts.TypeNode): ts.TypeNode | undefined 
   return isReadonly ? node.typeArguments?.[0] : node;
 }
 
-export function writtenAs(program: Program, start: ts.TypeNode | undefined): WrittenType {
+export function followAliases(program: Program, start: ts.TypeNode | undefined): WrittenType {
   const aliases: ts.Node[] = [];
   let node = start;
   while (node) {
@@ -82,14 +82,14 @@ export function innerNode(
 }
 
 /** Lists the members of a union in written order, each with its syntax node. */
-export function membersIn(
+export function listWrittenMembers(
   program: Program,
   start: ts.TypeNode | undefined,
 ): Map<ts.Type, ts.TypeNode | undefined> {
   const members = new Map<ts.Type, ts.TypeNode | undefined>();
   const seen = new Set<ts.TypeNode>();
   const add = (member: ts.TypeNode): void => {
-    const { node } = writtenAs(program, member);
+    const { node } = followAliases(program, member);
     if (!node || seen.has(node)) {
       return;
     }

@@ -1,10 +1,10 @@
 import { fail } from '../../../base/diagnostics/problem.js';
-import { keyPlace, list } from '../../../base/tree/build.js';
+import { getKeyPlace, list } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { nest, type Pair } from '../../../base/tree/nest.js';
+import { nestPairs, type PathValuePair } from '../../../base/tree/nest.js';
 import type { Mapping, Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { leavesOf, mapChildren } from '../../../base/tree/walk.js';
+import { iterateLeaves, mapChildren } from '../../../base/tree/walk.js';
 import { readAsFile } from '../file.js';
 import type { SourceKind } from '../source.js';
 
@@ -48,7 +48,7 @@ function gatherArrays(node: Node, path: KeyPath): Node {
   const items = Array.from(inner.entries.keys(), (_, i) => {
     const message = `${describePath(path)} is an array, but has no item ${i}`;
     const hint = 'number its items from 0, with no gap and no other key';
-    return inner.entries.get(ITEM + i) ?? fail('bad-index', message, keyPlace(inner), hint);
+    return inner.entries.get(ITEM + i) ?? fail('bad-index', message, getKeyPlace(inner), hint);
   });
   return list(items, inner);
 }
@@ -61,13 +61,13 @@ function nestProperties(node: Node, leaves: readonly string[] = []): Node {
   if (node.kind !== 'mapping' || node.entries.size === 0) {
     return mapChildren(node, (item) => nestProperties(item));
   }
-  const pairs = new Map<string, Pair>();
-  for (const [keys, value] of leavesOf(node)) {
+  const pairs = new Map<string, PathValuePair>();
+  for (const [keys, value] of iterateLeaves(node)) {
     const path = keys.flatMap(splitPropertyName);
     pairs.set(path.join('.'), [path, nestProperties(value)]);
   }
   const valued = new Set([...leaves, ...pairs.keys()]);
-  const tree: Mapping = nest(
+  const tree: Mapping = nestPairs(
     Array.from(pairs.values(), ([path, value]) => [stopNestingAtValue(path, valued), value]),
     node,
   );

@@ -1,5 +1,5 @@
 import type { Place } from '../../../base/diagnostics/source.js';
-import { deferred, type EntryPlace, startupValue } from '../../../base/tree/build.js';
+import { deferredNode, type EntryPlace, startupNode } from '../../../base/tree/build.js';
 import { Flag, type Node, type StartupValue } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import type { VariableReading } from '../../../base/types/model.js';
@@ -9,7 +9,7 @@ import type { StartupKey } from '../../../base/types/type.js';
 // environment variable at start-up".
 
 /** A variable, and how another tool read it. */
-export interface Variable {
+export interface ToolVariable {
   readonly env: string;
   readonly reading: VariableReading;
 }
@@ -18,12 +18,12 @@ export interface Variable {
  * A node for a layer's `declarations`, which makes its key a start-up key. It is never mixed or
  * evaluated.
  */
-export function declaration(variable: Variable, at: Node): Node {
-  const tag = deferred(variable.env, () => at, at, 'value', Flag.Startup);
+export function declareVariable(variable: ToolVariable, at: Node): Node {
+  const tag = deferredNode(variable.env, () => at, at, 'value', Flag.Startup);
   return { ...tag, startup: { ...variable, required: false } };
 }
 
-export function optionalKey(path: KeyPath, variable: Variable, place: Place): StartupKey {
+export function createOptionalKey(path: KeyPath, variable: ToolVariable, place: Place): StartupKey {
   const key = { path, secret: false, type: undefined, required: false, description: undefined };
   return { ...key, ...variable, emptyIsUnset: !variable.reading.keepsEmpty, place };
 }
@@ -33,7 +33,7 @@ export function optionalKey(path: KeyPath, variable: Variable, place: Place): St
  * later layer overrides it.
  */
 export function openVariable(key: StartupKey, baked: Node | undefined, at: EntryPlace): Node {
-  return startupValue({ kind: 'key', key, baked, own: false, inner: [] }, at, 0);
+  return startupNode({ kind: 'key', key, baked, own: false, inner: [] }, at, 0);
 }
 
 /**
@@ -52,5 +52,5 @@ export function openChoice(
     return node.kind === 'scalar' ? String(node.value) : '';
   });
   const flags = branches.reduce((all, node) => all | node.flags, test.flags) & Flag.Secret;
-  return startupValue({ kind: 'choice', parts: [test, ...parts], test: choice }, at, flags);
+  return startupNode({ kind: 'choice', parts: [test, ...parts], test: choice }, at, flags);
 }

@@ -1,19 +1,17 @@
 import { fail, Failure, mapAll, warning } from '../../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../../base/diagnostics/source.js';
+import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
 import { findFiles } from '../../../base/host/files/glob.js';
 import { isUrl } from '../../../base/host/locations.js';
-import { type Outcome, runProgram } from '../../../base/host/processes/run-program.js';
-import { textOf } from '../../../base/options/fields.js';
-import { sopsTypeOf } from '../../../base/secrets/ciphertext.js';
-import { hideInExcerpts, markSecret } from '../../../base/secrets/mark-secret.js';
-import { variableNameOf } from '../../../base/secrets/secret-variables.js';
-import { deferred, literal } from '../../../base/tree/build.js';
+import { type ProgramOutcome, runProgram } from '../../../base/host/processes/run-program.js';
+import { readSettingText } from '../../../base/options/fields.js';
+import { readSopsType } from '../../../base/secrets/ciphertext.js';
+import { findVariableName, hideInExcerpts, markSecret } from '../../../base/secrets/mark-secret.js';
+import { deferredNode, literal } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
-import { asTyped } from '../../../base/tree/marks.js';
+import { getChild, mapChildren, toLiteralTree } from '../../../base/tree/walk.js';
 import { Flag, type Node, type Scalar } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { childOf, mapChildren } from '../../../base/tree/walk.js';
-import type { Kind, Type } from '../../../base/types/type.js';
+import type { TypeKind, Type } from '../../../base/types/type.js';
 import { MAY_BE_ABSENT } from '../file.js';
 import type { Document, Layer, SourceContext, SourceKind } from '../source.js';
 
@@ -26,8 +24,8 @@ const isDotenv = (tree: Node): boolean => tree.source.format === 'env';
 
 function readSopsSetting(tree: Node, name: string): string | undefined {
   const node = isDotenv(tree)
-    ? childOf(tree, `sops_${name}`)
-    : childOf(childOf(tree, 'sops'), name);
+    ? getChild(tree, `sops_${name}`)
+    : getChild(getChild(tree, 'sops'), name);
   return node?.kind === 'scalar' && node.value ? String(node.value) : undefined;
 }
 
@@ -111,7 +109,7 @@ const REASONS = new Map([
 ]);
 
 function failDecryption(
-  outcome: Exclude<Outcome, { output: string }>,
+  outcome: Exclude<ProgramOutcome, { output: string }>,
   name: string,
   at: Place,
 ): never {
@@ -143,7 +141,7 @@ function decryptFile(file: Source, at: Place, context: SourceContext): readonly 
   return context.parse(source, at, { format: output });
 }
 
-const KINDS = new Map<string | undefined, Kind>([
+const KINDS = new Map<string | undefined, TypeKind>([
   ['int', 'int'],
   ['float', 'float'],
   ['bool', 'bool'],
@@ -157,7 +155,7 @@ const LONG_INTEGER = 16;
  * shows without decrypting.
  */
 function findType(node: Scalar): Type | undefined {
-  const kind = KINDS.get(sopsTypeOf(node));
+  const kind = KINDS.get(readSopsType(node));
   const [, data = ''] = /data:([^,]*)/.exec(String(node.value)) ?? [];
   const isLong = kind === 'int' && Buffer.byteLength(data, 'base64') >= LONG_INTEGER;
   return isLong ? { kind: 'union', options: [{ kind }, { kind: 'bigint' }] } : kind && { kind };
@@ -212,18 +210,18 @@ function createSecretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | un
   const evaluate = (): Node => {
     const isDotenv = node.source.format === 'env';
     const value =
-      (isDotenv ? findDotenvValue(decrypted(), keys.join()) : keys.reduce(childOf, decrypted())) ??
+      (isDotenv ? findDotenvValue(decrypted(), keys.join()) : keys.reduce(getChild, decrypted())) ??
       fail('bad-source', `sops gave no value for ${describePath(keys)}`, node);
     // SOPS prints a large float as a whole number.
     if (type?.kind === 'float' && value.kind === 'scalar' && typeof value.value === 'bigint') {
       return markSecret(literal(Number(value.value), value));
     }
-    return markSecret(isDotenv ? value : asTyped(value));
+    return markSecret(isDotenv ? value : toLiteralTree(value));
   };
-  const fallback = deferred('sops', evaluate, node, 'text', Flag.Secret);
+  const fallback = deferredNode('sops', evaluate, node, 'text', Flag.Secret);
   const startup = { secret: true, fallback, ...(type && { type }) };
   hideInExcerpts(node);
-  return { ...deferred('sops', evaluate, node, 'value', Flag.Startup | Flag.Secret), startup };
+  return { ...deferredNode('sops', evaluate, node, 'value', Flag.Startup | Flag.Secret), startup };
 }
 
 function declareSecrets(
@@ -234,14 +232,14 @@ function declareSecrets(
   const visit = (given: Node, path: KeyPath): Node => {
     // In a list, a comment is encrypted as an item of its own.
     const node = mapChildren(given, (child) =>
-      sopsTypeOf(child) === 'comment' ? undefined : child,
+      readSopsType(child) === 'comment' ? undefined : child,
     );
     if (node.kind !== 'scalar') {
       return mapChildren(node, (child, key) => visit(child, [...path, key]));
     }
-    const name = variableNameOf(node);
+    const name = findVariableName(node);
     const keys = name === undefined ? path : [name];
-    if (sopsTypeOf(node) === undefined) {
+    if (readSopsType(node) === undefined) {
       if (node.value === null || node.value === '' || mayBeClear(root, keys)) {
         return node;
       }
@@ -258,7 +256,7 @@ function toLayers(documents: readonly Document[], at: Place, context: SourceCont
   if (!file) {
     return [];
   }
-  const places = [at, wholeOf(file)];
+  const places = [at, toWholePlace(file)];
   if (!SOPS_FORMATS.has(file.format ?? '')) {
     fail('bad-source', '`sops` reads YAML, JSON and dotenv files', places, 'give its `format`');
   }
@@ -277,7 +275,7 @@ function toLayers(documents: readonly Document[], at: Place, context: SourceCont
 export const sops: SourceKind = {
   read({ value: at, glob, optional }, context) {
     const { host } = context;
-    const written = textOf(at, '`sops`');
+    const written = readSettingText(at, '`sops`');
     const location = host.locate(written, at);
     if (isUrl(location)) {
       fail('bad-source', '`sops` reads a local file', at);

@@ -21,7 +21,12 @@ export interface Version {
 }
 
 /** The folder that holds the versions of one variant at one level. */
-export function variantFolder(level: string, name: string, variant: string, at?: Place): string {
+export function locateVariantFolder(
+  level: string,
+  name: string,
+  variant: string,
+  at?: Place,
+): string {
   const bad = [name, variant].find((part) => /^\.{0,2}$|[/\\]/.test(part));
   if (bad !== undefined) {
     fail(
@@ -35,7 +40,7 @@ export function variantFolder(level: string, name: string, variant: string, at?:
 }
 
 /** The versions in a variant's folder, oldest first. */
-export function versionsIn(host: Host, folder: string, at?: Place): Version[] {
+export function listVersions(host: Host, folder: string, at?: Place): Version[] {
   const names = host.list(folder, at) ?? [];
   const markers = names.flatMap((name) => {
     const [, digits, tag] = /^\.v(\d+)\.(.+)$/i.exec(name) ?? [];

@@ -1,14 +1,20 @@
 import { delimiter, join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
-import { listOf } from '../../../base/diagnostics/wording.js';
+import { formatNameList } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
-import { textOf } from '../../../base/options/fields.js';
-import { deferred, literal } from '../../../base/tree/build.js';
+import { readSettingText } from '../../../base/options/fields.js';
+import { deferredNode, literal } from '../../../base/tree/build.js';
 import { Flag, isNull, type Node, type Scalar } from '../../../base/tree/node.js';
 import { mapChildren } from '../../../base/tree/walk.js';
 import { MAY_BE_ABSENT } from '../file.js';
-import { existingFolder, folderAbove, localPath, rootsOf, startOf } from '../folders.js';
+import {
+  requireFolder,
+  findFolderAbove,
+  resolveLocalPath,
+  readRoots,
+  findStartFolder,
+} from '../folders.js';
 import type { SourceKind } from '../source.js';
 import {
   DEFAULT_TAGS,
@@ -16,8 +22,8 @@ import {
   INFO_KEY,
   PARENT_KEY,
   pickVersion,
-  variantFolder,
-  versionsIn,
+  locateVariantFolder,
+  listVersions,
 } from './layout.js';
 
 // The `versioned` source: numbered versions of a named configuration (see layout.ts). It walks up
@@ -55,7 +61,7 @@ function expandScalar(node: Scalar, text: string, host: Host): Node {
   const expand = (flags: number): Node => literal(expandText(text, node, host), node, flags);
   // Defer the error for an unset variable, since a later layer may override this value.
   if (values.includes(undefined)) {
-    return deferred(text, () => expand(0), node);
+    return deferredNode(text, () => expand(0), node);
   }
   // What a variable holds is never scanned for references.
   const mayScan = !values.some((value) => /[${}]/.test(value ?? ''));
@@ -88,13 +94,16 @@ interface VersionQuery {
 
 /** The folder that a `$parent` names: relative to its level, or failing that to its file. */
 function locateParent(parent: Node, level: string, host: Host): string | undefined {
-  const written = expandText(textOf(parent, `\`${PARENT_KEY}\``), parent, host);
-  const [fromFile, fromLevel] = [localPath(host, written, parent), host.locate(written, level)];
+  const written = expandText(readSettingText(parent, `\`${PARENT_KEY}\``), parent, host);
+  const [fromFile, fromLevel] = [
+    resolveLocalPath(host, written, parent),
+    host.locate(written, level),
+  ];
   const path = [fromLevel, fromFile].find((folder) => host.kindOf(folder, parent) === 'folder');
   if (path === undefined && !host.kindOf(fromLevel, parent)) {
     host.missing(fromLevel, parent);
   }
-  return existingFolder(host, path ?? fromLevel, parent, false);
+  return requireFolder(host, path ?? fromLevel, parent, false);
 }
 
 function readParentKey(tree: Node): Node | undefined {
@@ -135,7 +144,7 @@ function walkVersions(
     visited.push(real);
     const own = variants.flatMap((variant) => {
       const version = pickVersion(
-        versionsIn(host, variantFolder(here, name, variant, at), at),
+        listVersions(host, locateVariantFolder(here, name, variant, at), at),
         tags,
       );
       return version ? read(version.path) : [];
@@ -145,7 +154,7 @@ function walkVersions(
     if (parent) {
       jumps.push(parent);
     }
-    level = parent ? locateParent(parent, here, host) : folderAbove(host, here, roots, at);
+    level = parent ? locateParent(parent, here, host) : findFolderAbove(host, here, roots, at);
   }
   return trees.reverse();
 }
@@ -166,12 +175,12 @@ export const versioned: SourceKind = {
   read(ingredient, context) {
     const { value: at, fields, optional } = ingredient;
     const { host } = context;
-    const name = textOf(at, '`versioned`');
-    const start = startOf(ingredient, host);
+    const name = readSettingText(at, '`versioned`');
+    const start = findStartFolder(ingredient, host);
     if (start === undefined) {
       return [];
     }
-    const roots = rootsOf(ingredient, host) ?? readFolderList('FR_CONFIG_ROOT_PATHS', host, at);
+    const roots = readRoots(ingredient, host) ?? readFolderList('FR_CONFIG_ROOT_PATHS', host, at);
     const [variants, tags] = [fields.texts('variant') ?? [], fields.texts('tags') ?? DEFAULT_TAGS];
     const paths: string[] = [];
     const trees = walkVersions({ name, start, roots, variants, tags, at }, host, (path) => {
@@ -181,7 +190,7 @@ export const versioned: SourceKind = {
       );
     });
     if (paths.length === 0 && !optional) {
-      const message = `no version of \`${name}\` is tagged ${listOf(tags)} in ${host.nameOf(start)} or above it`;
+      const message = `no version of \`${name}\` is tagged ${formatNameList(tags)} in ${host.nameOf(start)} or above it`;
       fail(
         'missing-file',
         message,
@@ -192,7 +201,7 @@ export const versioned: SourceKind = {
     return trees.map((tree) => ({ tree: expandTree(dropReservedKeys(tree), host) }));
   },
   findSchema({ value: at }, { host }) {
-    const file = `${textOf(at, '`versioned`')}.fr_schema`;
+    const file = `${readSettingText(at, '`versioned`')}.fr_schema`;
     const paths = readFolderList('FR_CONFIG_SCHEMA_PATH', host, at).map((folder) =>
       join(folder, file),
     );

@@ -1,9 +1,9 @@
 // Decides which scripts of package.json must run `prebake gen` first, and with what arguments.
 // `gen` goes into the `build` script itself: modern Yarn runs no `prebuild`, and a package may have
 // one.
-import { listOf } from '../../../base/diagnostics/wording.js';
-import type { PlannedParameter } from '../setup.js';
-import type { Bundler, BundlerCall } from './find-bundler.js';
+import { formatNameList } from '../../../base/diagnostics/wording.js';
+import type { SetupParameter } from '../setup.js';
+import type { DetectedBundler, BundlerCall } from './find-bundler.js';
 
 type Scripts = Readonly<Record<string, string>>;
 
@@ -16,7 +16,7 @@ const STARTS_DEV_SERVER =
   /\b(?:serve|develop|dev|dev-server|(?:react-scripts|expo) start|parcel)\b|^vite$/;
 
 /** What chooses the variant: the bundler's plugin, the program when it starts, or `prebake gen`. */
-export type Chooser = 'plugin' | 'start-up' | 'gen';
+export type VariantChooser = 'plugin' | 'start-up' | 'gen';
 
 /** Brackets the script if needed: in `gen && a; b`, `b` would run after a failed `gen`. */
 function prependCommand(command: string, script: string): string {
@@ -39,13 +39,13 @@ function isDevScript(name: string, script: string): boolean {
 
 /** The parameters of the project, with what `init` needs of each. */
 export type ScriptParams = Readonly<
-  Record<string, Pick<PlannedParameter, 'values' | 'production' | 'from'>>
+  Record<string, Pick<SetupParameter, 'values' | 'production' | 'from'>>
 >;
 
 /** How the package is built. */
-export interface Building {
-  readonly chooser: Chooser;
-  readonly bundler: Bundler | undefined;
+export interface BuildSetup {
+  readonly chooser: VariantChooser;
+  readonly bundler: DetectedBundler | undefined;
   readonly params: ScriptParams;
 }
 
@@ -102,7 +102,7 @@ function isBuildScript(name: string, call: BundlerCall | undefined): boolean {
 }
 
 /** The `gen` that must run before a script, if any must. */
-function chooseGen(name: string, script: string, building: Building): string | undefined {
+function chooseGen(name: string, script: string, building: BuildSetup): string | undefined {
   const { chooser, bundler, params } = building;
   const call = bundler?.findCall(script);
   const modes = listAskedModes(script, call, params);
@@ -122,7 +122,7 @@ function chooseGen(name: string, script: string, building: Building): string | u
 }
 
 /** The scripts to add or to change, with their new text. */
-export function scriptsFor(scripts: Scripts, building: Building): Scripts {
+export function listScriptChanges(scripts: Scripts, building: BuildSetup): Scripts {
   const changes: Record<string, string> = Object.hasOwn(scripts, 'gen') ? {} : { gen: GEN };
   if (building.chooser === 'plugin') {
     return changes;
@@ -140,7 +140,7 @@ export function scriptsFor(scripts: Scripts, building: Building): Scripts {
 /**
  * A build script for each of Angular's configurations that has none, as `ng` alone cannot choose.
  */
-function listAngularScripts(scripts: Scripts, { bundler, params }: Building): Scripts {
+function listAngularScripts(scripts: Scripts, { bundler, params }: BuildSetup): Scripts {
   const built = Object.values(scripts)
     .map((script) => bundler?.findCall(script))
     .flatMap((call) => (call?.builds ? call.modes : []));
@@ -155,7 +155,7 @@ function listAngularScripts(scripts: Scripts, { bundler, params }: Building): Sc
 /**
  * Warns that without a plugin a bundler ships the generated files as they are, whatever its mode.
  */
-function listModeNotes({ bundler, params }: Building): string[] {
+function listModeNotes({ bundler, params }: BuildSetup): string[] {
   const notes: string[] = [];
   const [name = 'env'] = Object.keys(params);
   if (bundler?.name === ANGULAR) {
@@ -173,14 +173,14 @@ function listModeNotes({ bundler, params }: Building): string[] {
   );
   if (unmatched.length > 0) {
     notes.push(
-      `No parameter has the value ${listOf(unmatched)}, so a build in that mode ships production's values.`,
+      `No parameter has the value ${formatNameList(unmatched)}, so a build in that mode ships production's values.`,
     );
   }
   return notes;
 }
 
 /** Problems in the existing scripts that the user must mend. */
-export function notesOnScripts(scripts: Scripts, building: Building): string[] {
+export function listScriptNotes(scripts: Scripts, building: BuildSetup): string[] {
   const { chooser } = building;
   const notes = chooser === 'gen' ? listModeNotes(building) : [];
   if (scripts.gen !== undefined && !RUNS_GEN.test(scripts.gen)) {

@@ -1,9 +1,9 @@
 // Lets an editor's YAML language server check and complete the files that `init` writes.
 import { dirname, join } from 'node:path';
 import type { ParseError } from 'jsonc-parser';
-import { isRecord } from '../../../base/host/foreign-values.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
-import { foldersUpFrom, relativePath } from '../../../base/host/locations.js';
+import { listFoldersUpward, toRelativePath } from '../../../base/host/locations.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { INGREDIENT_SCHEMA_FILE } from '../../../stages/emit/data/data-files.js';
 import { builtInTags } from '../../../stages/references/tags/table.js';
@@ -38,7 +38,7 @@ const WIDER_TAGS = {
  * In a workspace the package may be installed further up, and before an install it is nowhere yet.
  */
 function locateOwnPackage(host: Host): string {
-  const paths = foldersUpFrom(host.root).map((folder) => join(folder, 'node_modules/prebake'));
+  const paths = listFoldersUpward(host.root).map((folder) => join(folder, 'node_modules/prebake'));
   return paths.find((path) => host.kindOf(path)) ?? join(host.root, 'node_modules/prebake');
 }
 
@@ -46,7 +46,7 @@ function locateOwnPackage(host: Host): string {
  * Starts the text of a new YAML file with the comment that names its schema. `out` is the output's
  * folder.
  */
-export function nameSchema(name: string, text: string, out: string, host: Host): string {
+export function addSchemaComment(name: string, text: string, out: string, host: Host): string {
   if (!/\.ya?ml$/.test(name)) {
     return text;
   }
@@ -55,7 +55,7 @@ export function nameSchema(name: string, text: string, out: string, host: Host):
     shipped === undefined
       ? join(host.root, out, INGREDIENT_SCHEMA_FILE)
       : join(locateOwnPackage(host), `dist/schemas/${shipped}.json`);
-  const path = relativePath(dirname(join(host.root, name)), schema).replace(/^(?!\.\.\/)/, './');
+  const path = toRelativePath(dirname(join(host.root, name)), schema).replace(/^(?!\.\.\/)/, './');
   return `# yaml-language-server: $schema=${path}\n${text}`;
 }
 
@@ -96,7 +96,7 @@ export function declareTags(host: Host): { files: Record<string, string>; notes:
   const errors: ParseError[] = [];
   const settings: unknown =
     parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
-  const known = isRecord(settings) ? (settings[TAGS_SETTING] ?? []) : undefined;
+  const known = isNonArrayObject(settings) ? (settings[TAGS_SETTING] ?? []) : undefined;
   // Text that is not UTF-8 would not survive being written back.
   if (errors.length > 0 || !Array.isArray(known) || text.includes('\uFFFD')) {
     const note = `${SETTINGS_FILE} could not be read, and is kept. docs/reference/output.md in the prebake package has the \`${TAGS_SETTING}\` to add.`;

@@ -1,7 +1,7 @@
 // Finds which bundler or framework builds a package, from its dependencies, scripts and config
 // files, and in which modes its scripts run it.
-import { namesIn } from '../../../base/host/files/files.js';
-import { isRecord } from '../../../base/host/foreign-values.js';
+import { listFolderNames } from '../../../base/host/files/files.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import type { Host } from '../../../base/host/host.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import type { PackageFacts } from '../package-facts.js';
@@ -21,7 +21,7 @@ export interface BundlerCall {
   readonly modes: readonly string[];
 }
 
-export interface Bundler {
+export interface DetectedBundler {
   readonly name: string;
   /** Absent if we have no plugin for it. */
   readonly plugin: PluginUse | undefined;
@@ -126,17 +126,18 @@ function readCall(words: string, { word }: BundlerKind): BundlerCall {
 function listAngularModes(facts: PackageFacts): string[] {
   const { parse } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   const visit = (value: unknown, parent: string): string[] =>
-    Object.entries(isRecord(value) ? value : {}).flatMap(([name, child]) => {
-      const hasValues = isRecord(child) && (child.fileReplacements ?? child.define) !== undefined;
+    Object.entries(isNonArrayObject(value) ? value : {}).flatMap(([name, child]) => {
+      const hasValues =
+        isNonArrayObject(child) && (child.fileReplacements ?? child.define) !== undefined;
       return parent === 'configurations' && hasValues ? name : visit(child, name);
     });
-  return visit(parse(facts.textOf('angular.json')), '').filter((mode) => PLAIN_MODE.test(mode));
+  return visit(parse(facts.readText('angular.json')), '').filter((mode) => PLAIN_MODE.test(mode));
 }
 
 /** The text of each script, and of each file that a script runs, as `node build.mjs` does. */
 function readScriptTexts(facts: PackageFacts, scripts: readonly string[]): string[] {
   const files = scripts.flatMap((script) => script.match(/[\w./-]+\.[cm]?[jt]s\b/g) ?? []);
-  return [...scripts, ...files.map((file) => facts.textOf(file))];
+  return [...scripts, ...files.map((file) => facts.readText(file))];
 }
 
 /** The evidence that a package uses one bundler. */
@@ -158,19 +159,19 @@ function isUsed(
   }
   // A server may have Vite, and its config file, for Vitest alone.
   if (kind.word === 'vite' && facts.has('vitest')) {
-    return facts.textOf('index.html') !== '' || VITE_FRAMEWORKS.some((name) => facts.has(name));
+    return facts.readText('index.html') !== '' || VITE_FRAMEWORKS.some((name) => facts.has(name));
   }
   const isEnough = kind.isFramework === true || kind.word === 'vite' || isImported;
   return hasConfig || (facts.has(kind.package) && isEnough);
 }
 
 /** The bundler that builds the package, if any does. */
-export function findBundler(host: Host, facts: PackageFacts): Bundler | undefined {
+export function findBundler(host: Host, facts: PackageFacts): DetectedBundler | undefined {
   // NestJS can use webpack, but what it builds is a server.
   if (facts.has('@nestjs/core')) {
     return undefined;
   }
-  const names = namesIn(host.root).sort();
+  const names = listFolderNames(host.root).sort();
   const scripts = Object.values(facts.scripts);
   const texts = readScriptTexts(facts, scripts);
   for (const kind of KINDS) {

@@ -2,34 +2,34 @@
 // the bundler's plugin, the scripts and git's files. It returns the changes and the user's next
 // steps, and writes nothing.
 import { Log } from '../../../base/diagnostics/log.js';
-import { attempt, ignore } from '../../../base/diagnostics/problem.js';
+import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { locateProject, openProject } from '../../../pipeline/open-project.js';
 import { hasActiveVariant } from '../../../stages/project/project.js';
-import { ignoring, markingOutput, notesOnIgnoredOutput } from '../git-files.js';
+import { ignoreLocalFile, markOutputAsGenerated, listIgnoredOutputNotes } from '../git-files.js';
 import { PackageFacts } from '../package-facts.js';
-import { type PackageJson, withScripts } from '../package-json.js';
-import type { Plan, PlannedProject } from '../setup.js';
-import { listValidatorSteps, type Replacement } from '../validator/adopt-validator.js';
+import { type PackageJson, setScripts } from '../package-json.js';
+import type { Setup, SetupProject } from '../setup.js';
+import { listValidatorSteps, type ValidatorReplacement } from '../validator/adopt-validator.js';
 import {
-  type Building,
-  type Chooser,
-  notesOnScripts,
+  type BuildSetup,
+  type VariantChooser,
+  listScriptNotes,
   type ScriptParams,
-  scriptsFor,
+  listScriptChanges,
 } from './build-scripts.js';
 import { declareTags } from './editor-files.js';
-import { type Bundler, findBundler } from './find-bundler.js';
+import { type DetectedBundler, findBundler } from './find-bundler.js';
 import {
-  type Entry,
-  importLineFor,
-  outFolder,
+  type EntryModule,
+  printConfigImport,
+  getOutFolder,
   type OutputForm,
-  outputFormOf,
-  settingsFor,
+  chooseOutputForm,
+  toOutputSettings,
 } from './output-form.js';
-import { NO_PLUGIN, pluginStep, type PluginStep } from './plugin-step.js';
-import { type PackageManager, packageManagerOf } from './workspace.js';
+import { NO_PLUGIN, preparePlugin, type PluginStep } from './plugin-step.js';
+import { type PackageManager, detectPackageManager } from './workspace.js';
 
 interface StepContext {
   readonly manager: PackageManager;
@@ -38,9 +38,9 @@ interface StepContext {
   readonly usesNodeConfig: boolean;
   readonly hasGenScript: boolean;
   readonly form: OutputForm;
-  readonly entry: Entry;
+  readonly entry: EntryModule;
   readonly plugin: PluginStep;
-  readonly project: PlannedProject;
+  readonly project: SetupProject;
   /** The steps that make prebake run the package's own validator. */
   readonly validatorSteps: readonly string[];
 }
@@ -85,13 +85,13 @@ function listNextSteps(context: StepContext): string[] {
     ...(isInstalled ? [] : [`Install prebake:\n${install} <its git URL or tarball>`]),
     ...context.validatorSteps,
     hasGenScript ? `${manager} run gen` : `${execute} prebake gen`,
-    `Import the configuration. From a file ${place}:\n${importLineFor(form, entry)}`,
+    `Import the configuration. From a file ${place}:\n${printConfigImport(form, entry)}`,
     ...(entry === 'current' && context.usesNodeConfig
       ? [`\`${execute} prebake init --rewrite\` changes each import of node-config that is left.`]
       : []),
     ...(plugin.byHand.length > 0 ? [plugin.byHand.join('\n')] : []),
     ...listProductionSteps(context),
-    `Commit ${outFolder(form)}/, and run \`${execute} prebake check\` in CI.`,
+    `Commit ${getOutFolder(form)}/, and run \`${execute} prebake check\` in CI.`,
   ];
 }
 
@@ -101,9 +101,9 @@ export interface InitOptions {
 }
 
 /** The changes that `init` makes to the package, beside writing the setup's own files. */
-export interface Fit {
+export interface PackageFit {
   /** The setup's project, with the settings for its output added. */
-  readonly project: PlannedProject | undefined;
+  readonly project: SetupProject | undefined;
   /** The folder of that project's output, from the package's root. */
   readonly out?: string;
   /** The whole text of each file of the package that is made or changed. */
@@ -126,7 +126,7 @@ function runsServer({ scripts }: PackageJson, facts: PackageFacts): boolean {
 /**
  * A server imports `current`, if a variable can choose each parameter. All else imports `index`.
  */
-function chooseEntry({ params }: PlannedProject, setup: Plan, isServer: boolean): Entry {
+function chooseEntry({ params }: SetupProject, setup: Setup, isServer: boolean): EntryModule {
   const parameters = Object.values(params);
   const canChoose = parameters.every(({ values, from }) => values.length === 1 || from.length > 0);
   // With an existing recipe, the parameters are unknown until the user declares them.
@@ -136,31 +136,38 @@ function chooseEntry({ params }: PlannedProject, setup: Plan, isServer: boolean)
 
 /** The parameters of an existing project that are chosen at build time. */
 function listOpenParams({ root }: Host): ScriptParams {
-  const session = attempt(ignore, () => openProject(locateProject({ cwd: root }), new Log()));
+  const session = tryStep(ignore, () => openProject(locateProject({ cwd: root }), new Log()));
   const targets = (session?.project.targets ?? []).filter(hasActiveVariant);
   return Object.fromEntries(
     targets.flatMap(({ params }) => params.map((each) => [each.name, each])),
   );
 }
 
-function pickChooser(plugin: PluginStep, hasChoice: boolean): Chooser {
+function pickChooser(plugin: PluginStep, hasChoice: boolean): VariantChooser {
   if (plugin.isInPlace) {
     return 'plugin';
   }
   return hasChoice ? 'gen' : 'start-up';
 }
 
-function fitScripts(manifest: PackageJson, building: Building): Omit<Fit, 'project' | 'steps'> {
-  const changes = scriptsFor(manifest.scripts, building);
+function fitScripts(
+  manifest: PackageJson,
+  building: BuildSetup,
+): Omit<PackageFit, 'project' | 'steps'> {
+  const changes = listScriptChanges(manifest.scripts, building);
   const scripts = Object.keys(changes);
   return {
-    files: scripts.length > 0 ? { 'package.json': withScripts(manifest.text, changes) } : {},
+    files: scripts.length > 0 ? { 'package.json': setScripts(manifest.text, changes) } : {},
     scripts,
-    notes: notesOnScripts(manifest.scripts, building),
+    notes: listScriptNotes(manifest.scripts, building),
   };
 }
 
-function listPluginNotes({ name }: Bundler, manifest: PackageJson, facts: PackageFacts): string[] {
+function listPluginNotes(
+  { name }: DetectedBundler,
+  manifest: PackageJson,
+  facts: PackageFacts,
+): string[] {
   const notes: string[] = [];
   if (runsServer(manifest, facts)) {
     notes.push(
@@ -179,10 +186,10 @@ function listPluginNotes({ name }: Bundler, manifest: PackageJson, facts: Packag
  * The code that replaces the user's call of a validator. A site needs `load()`, since its `config`
  * lacks the server's variables.
  */
-function describeReplacement(form: OutputForm, entry: Entry): Replacement {
+function describeReplacement(form: OutputForm, entry: EntryModule): ValidatorReplacement {
   const module = entry === 'current' ? entry : 'load';
   return {
-    printImport: (folder) => importLineFor(form, module, folder),
+    printImport: (folder) => printConfigImport(form, module, folder),
     expression: module === 'load' ? 'load()' : 'config',
   };
 }
@@ -190,14 +197,14 @@ function describeReplacement(form: OutputForm, entry: Entry): Replacement {
 export function fitPackage(
   host: Host,
   manifest: PackageJson,
-  setup: Plan,
+  setup: Setup,
   { rewrite }: InitOptions,
-): Fit {
+): PackageFit {
   const facts = new PackageFacts(host);
   const bundler = findBundler(host, facts);
   const { project } = setup;
   if (!project) {
-    const plugin = bundler ? pluginStep(host, bundler, 'keep') : NO_PLUGIN;
+    const plugin = bundler ? preparePlugin(host, bundler, 'keep') : NO_PLUGIN;
     const params = listOpenParams(host);
     const chooser = pickChooser(plugin, Object.keys(params).length > 0);
     return {
@@ -208,31 +215,31 @@ export function fitPackage(
   }
   const isServer = !bundler || (setup.isServer === true && runsServer(manifest, facts));
   const entry = chooseEntry(project, setup, isServer);
-  const form = outputFormOf({ host, facts, manifest, bundler: isServer ? undefined : bundler });
-  const plugin = bundler && entry === 'index' ? pluginStep(host, bundler, 'edit') : NO_PLUGIN;
+  const form = chooseOutputForm({ host, facts, manifest, bundler: isServer ? undefined : bundler });
+  const plugin = bundler && entry === 'index' ? preparePlugin(host, bundler, 'edit') : NO_PLUGIN;
   const chooser = pickChooser(plugin, entry === 'index');
   const scripts = fitScripts(manifest, { chooser, bundler, params: project.params });
-  const out = outFolder(form);
+  const out = getOutFolder(form);
   const tags = declareTags(host);
   return {
-    project: { ...project, settings: { ...settingsFor(form, entry), ...project.settings } },
+    project: { ...project, settings: { ...toOutputSettings(form, entry), ...project.settings } },
     out,
     files: {
       ...scripts.files,
       ...tags.files,
       ...plugin.files,
-      ...markingOutput(host, out),
-      ...(setup.localFile !== undefined && ignoring(host, setup.localFile)),
+      ...markOutputAsGenerated(host, out),
+      ...(setup.localFile !== undefined && ignoreLocalFile(host, setup.localFile)),
     },
     scripts: scripts.scripts,
     notes: [
       ...scripts.notes,
       ...tags.notes,
       ...(bundler && plugin.isInPlace ? listPluginNotes(bundler, manifest, facts) : []),
-      ...notesOnIgnoredOutput(host, out, form.language),
+      ...listIgnoredOutputNotes(host, out, form.language),
     ],
     steps: listNextSteps({
-      manager: packageManagerOf(host, manifest),
+      manager: detectPackageManager(host, manifest),
       isInstalled: facts.has('prebake'),
       usesNodeConfig: facts.has('config') && !rewrite,
       hasGenScript: scripts.scripts.includes('gen'),

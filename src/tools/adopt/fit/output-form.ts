@@ -3,12 +3,12 @@
 import { dirname, join, posix, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import type { Host } from '../../../base/host/host.js';
-import { isInside, relativePath } from '../../../base/host/locations.js';
+import { isInside, toRelativePath } from '../../../base/host/locations.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { programFiles } from '../../lint/program-files.js';
+import { listProgramFiles } from '../../lint/program-files.js';
 import type { PackageFacts } from '../package-facts.js';
 import type { PackageJson } from '../package-json.js';
-import type { Bundler } from './find-bundler.js';
+import type { DetectedBundler } from './find-bundler.js';
 
 /** What the package's TypeScript settings mean for generated code. */
 interface Tsconfig {
@@ -67,7 +67,7 @@ function findSourceFolder(host: Host, parsed: ts.ParsedCommandLine): string {
   const inside = candidates
     .filter((folder) => folder !== undefined)
     .filter((folder) => isInside(host.root, folder))
-    .map((folder) => relativePath(host.root, folder));
+    .map((folder) => toRelativePath(host.root, folder));
   return inside.find((folder) => folder !== '.') ?? '';
 }
 
@@ -113,7 +113,7 @@ function readTsconfig(host: Host): Tsconfig | undefined {
 }
 
 /** The generated module that the program imports. */
-export type Entry = 'current' | 'index';
+export type EntryModule = 'current' | 'index';
 
 export interface OutputForm {
   readonly language: 'ts' | 'js' | 'cjs';
@@ -130,7 +130,7 @@ interface InspectedPackage {
   readonly host: Host;
   readonly facts: PackageFacts;
   readonly manifest: PackageJson;
-  readonly bundler: Bundler | undefined;
+  readonly bundler: DetectedBundler | undefined;
 }
 
 /**
@@ -146,7 +146,7 @@ const PLAIN_TSC = /\btsc\b(?![^;&|]*(?:--noEmit|--outDir|--project|-p\b))/;
  * resolves them.
  */
 function importsWithoutExtensions(host: Host): boolean {
-  const paths = programFiles(host, [])
+  const paths = listProgramFiles(host, [])
     .filter(({ path }) => /\.tsx?$/.test(path))
     .flatMap(({ text }) => text.match(/(?<=\bfrom\s*['"])\.\.?\/[^'"]*/g) ?? []);
   return paths.length > 0 && !paths.some((path) => /\.[cm]?js$/.test(path));
@@ -185,7 +185,7 @@ function chooseJavaScriptForm({ facts, manifest, bundler }: InspectedPackage): O
   };
 }
 
-export function outputFormOf(pkg: InspectedPackage): OutputForm {
+export function chooseOutputForm(pkg: InspectedPackage): OutputForm {
   const { host, facts, manifest, bundler } = pkg;
   const tsconfig = readTsconfig(host);
   const scripts = Object.values(manifest.scripts);
@@ -210,12 +210,12 @@ export function outputFormOf(pkg: InspectedPackage): OutputForm {
   };
 }
 
-export function outFolder({ folder }: OutputForm): string {
+export function getOutFolder({ folder }: OutputForm): string {
   return `${folder}${folder && '/'}generated/config`;
 }
 
 /** The target's `emit`, `out` and `importExtension`, less those that are the default. */
-export function settingsFor(form: OutputForm, entry: Entry): Record<string, unknown> {
+export function toOutputSettings(form: OutputForm, entry: EntryModule): Record<string, unknown> {
   const { language, folder, importExtension, compilesTypes } = form;
   const modules = language === 'ts' && !compilesTypes ? ['ts', 'dts'] : [language];
   // `js` and `cjs` come with declarations.
@@ -227,19 +227,19 @@ export function settingsFor(form: OutputForm, entry: Entry): Record<string, unkn
       ...(hasDeclarations ? ['map'] : []),
       'schema',
     ],
-    out: folder === '' ? undefined : outFolder(form),
+    out: folder === '' ? undefined : getOutFolder(form),
     importExtension: importExtension === 'js' ? undefined : importExtension,
   };
 }
 
 /** The line that imports `config`, or `load`, in a file of `folder`. */
-export function importLineFor(
+export function printConfigImport(
   form: OutputForm,
-  entry: Entry | 'load',
+  entry: EntryModule | 'load',
   folder = form.folder,
 ): string {
   const extension = form.language === 'ts' ? form.importExtension : form.language;
-  const out = posix.relative(`/${folder}`, `/${outFolder(form)}`).replace(/^(?!\.\.\/)/, './');
+  const out = posix.relative(`/${folder}`, `/${getOutFolder(form)}`).replace(/^(?!\.\.\/)/, './');
   const path = `${out}/${entry}${extension === 'none' ? '' : `.${extension}`}`;
   const name = entry === 'load' ? 'load' : 'config';
   return form.isRequired

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { ts } from 'ts-morph';
 import type { Host } from '../../../base/host/host.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import type { Bundler, PluginUse } from './find-bundler.js';
+import type { DetectedBundler, PluginUse } from './find-bundler.js';
 
 interface ConfigInsertion {
   readonly at: number;
@@ -229,7 +229,7 @@ function printNewConfig(plugin: PluginUse): string {
 }
 
 function byHand(
-  { name, configs, isRedirected }: Bundler,
+  { name, configs, isRedirected }: DetectedBundler,
   plugin: PluginUse,
   text: string,
 ): string[] {
@@ -248,7 +248,11 @@ function byHand(
 }
 
 /** With `keep`, no config file is made or changed. */
-export function pluginStep(host: Host, bundler: Bundler, edits: 'edit' | 'keep'): PluginStep {
+export function preparePlugin(
+  host: Host,
+  bundler: DetectedBundler,
+  edits: 'edit' | 'keep',
+): PluginStep {
   const { plugin, configs, isRedirected, needsNoConfig } = bundler;
   if (!plugin) {
     return NO_PLUGIN;

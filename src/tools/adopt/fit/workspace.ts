@@ -1,13 +1,13 @@
 // What `init` needs of a monorepo: its package manager, and which of its packages have
 // configuration.
 import { dirname, join } from 'node:path';
-import { attempt, ignore } from '../../../base/diagnostics/problem.js';
-import { named } from '../../../base/diagnostics/source.js';
-import { isRecord } from '../../../base/host/foreign-values.js';
+import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
+import { toNamedPlace } from '../../../base/diagnostics/source.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import { findFiles } from '../../../base/host/files/glob.js';
 import { Host } from '../../../base/host/host.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { foldersUpFrom } from '../../../base/host/locations.js';
+import { listFoldersUpward } from '../../../base/host/locations.js';
 import { PROJECT_FILES } from '../../../pipeline/open-project.js';
 import { findLayouts } from '../find-layouts.js';
 import type { PackageJson } from '../package-json.js';
@@ -25,11 +25,11 @@ const MANAGER_FILES: readonly (readonly [PackageManager, string])[] = [
 ];
 
 /** The package manager that package.json names, else the one whose lock file is nearest. */
-export function packageManagerOf(host: Host, { packageManager }: PackageJson): PackageManager {
+export function detectPackageManager(host: Host, { packageManager }: PackageJson): PackageManager {
   const declared = MANAGER_FILES.find(([name]) => packageManager?.startsWith(`${name}@`));
-  const nearest = foldersUpFrom(host.root)
+  const nearest = listFoldersUpward(host.root)
     .map((folder) =>
-      MANAGER_FILES.find(([, file]) => attempt(ignore, () => host.kindOf(join(folder, file)))),
+      MANAGER_FILES.find(([, file]) => tryStep(ignore, () => host.kindOf(join(folder, file)))),
     )
     .find(Boolean);
   return (declared ?? nearest)?.[0] ?? 'npm';
@@ -39,12 +39,12 @@ function readWorkspacePatterns(host: Host, { workspaces }: PackageJson): string[
   const text = host.source(join(host.root, 'pnpm-workspace.yaml'))?.text;
   const document = text && loadPackage<typeof import('yaml')>('yaml').parseDocument(text);
   const listed: unknown = document && document.errors.length === 0 ? document.toJS() : workspaces;
-  const patterns = isRecord(listed) ? listed.packages : listed;
+  const patterns = isNonArrayObject(listed) ? listed.packages : listed;
   return Array.isArray(patterns) ? patterns.map(String) : [];
 }
 
 function findPackageFolders(host: Host, pattern: string): string[] {
-  const at = named('package.json');
+  const at = toNamedPlace('package.json');
   const glob = [
     { text: `${host.root}/`, typed: false },
     { text: `${pattern}/package.json`, typed: true },
@@ -58,7 +58,7 @@ function findPackageFolders(host: Host, pattern: string): string[] {
 /**
  * For each package of the workspace at the root that has configuration, a sentence that says so.
  */
-export function configuredPackages(host: Host, manifest: PackageJson): string[] {
+export function describeConfiguredPackages(host: Host, manifest: PackageJson): string[] {
   const patterns = readWorkspacePatterns(host, manifest);
   const excluded = patterns
     .filter((each) => each.startsWith('!'))
@@ -74,7 +74,7 @@ export function configuredPackages(host: Host, manifest: PackageJson): string[] 
     if (PROJECT_FILES.some((file) => host.kindOf(join(root, file)))) {
       return [`${name} has its own prebake project.`];
     }
-    const layout = attempt(ignore, () => findLayouts(new Host({ root })).near[0]);
+    const layout = tryStep(ignore, () => findLayouts(new Host({ root })).near[0]);
     return layout
       ? [`${name} has configuration (${layout.title}): run \`prebake init\` there.`]
       : [];

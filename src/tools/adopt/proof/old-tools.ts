@@ -2,14 +2,14 @@
 // child process, to get the values that it loads. Each tool is a piece of JavaScript for that
 // process.
 import { delimiter } from 'node:path';
-import { isRecord } from '../../../base/host/foreign-values.js';
-import { Host, type Variables } from '../../../base/host/host.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
+import { Host, type EnvVariables } from '../../../base/host/host.js';
 import { runProgram } from '../../../base/host/processes/run-program.js';
 import type { Params } from '../../../base/tree/params.js';
 import type { PackageFacts } from '../package-facts.js';
 
 /** How to make the old tool load one variant. */
-export interface Trial {
+export interface ToolInvocation {
   /** The variables that choose the variant. */
   readonly variables: Readonly<Record<string, string>>;
   /** Any JSON, which the tool's code gets as `input`. */
@@ -29,7 +29,7 @@ export interface OldTool {
   /** Its versions differ on whether a key whose value is null is there. */
   readonly ignoresNulls?: boolean;
   /** How to load a variant, or `undefined` if the tool has no such variant. */
-  trialFor(params: Params): Trial | undefined;
+  prepareVariant(params: Params): ToolInvocation | undefined;
 }
 
 interface AdoptedFile {
@@ -41,12 +41,12 @@ function selectPaths(files: readonly AdoptedFile[], env: string | undefined): st
   return files.filter((file) => (file.env ?? env) === env).map(({ path }) => path);
 }
 
-export function nodeConfigTool(folders: readonly string[], facts: PackageFacts): OldTool {
-  const launchers = facts.launchers().map(({ variables }) => variables);
+export function createNodeConfigTool(folders: readonly string[], facts: PackageFacts): OldTool {
+  const launchers = facts.listLaunchers().map(({ variables }) => variables);
   return {
     name: 'node-config',
     code: "return { ...require('config') };",
-    trialFor({ env = 'development', instance = 'none' }) {
+    prepareVariant({ env = 'development', instance = 'none' }) {
       const paired = launchers.findLast(
         (each) => each.get('NODE_CONFIG_ENV') === env && each.has('NODE_ENV'),
       );
@@ -63,7 +63,7 @@ export function nodeConfigTool(folders: readonly string[], facts: PackageFacts):
 }
 
 /** dotenv keeps the first value that it meets, so it is given the strongest file first. */
-export function dotenvTool(files: readonly AdoptedFile[], expands: boolean): OldTool {
+export function createDotenvTool(files: readonly AdoptedFile[], expands: boolean): OldTool {
   return {
     name: expands ? 'dotenv-expand' : 'dotenv',
     givesVariables: true,
@@ -74,13 +74,13 @@ export function dotenvTool(files: readonly AdoptedFile[], expands: boolean): Old
         (expander.expand ?? expander)({ parsed: Object.assign({}, ...all.reverse()) });
       }
       return process.env;`,
-    trialFor({ env = 'development' }) {
+    prepareVariant({ env = 'development' }) {
       return { variables: {}, input: { paths: selectPaths(files, env).reverse(), expands } };
     },
   };
 }
 
-export function viteTool(_files: readonly AdoptedFile[], folder: string): OldTool {
+export function createViteTool(_files: readonly AdoptedFile[], folder: string): OldTool {
   return {
     name: 'Vite',
     givesVariables: true,
@@ -90,11 +90,11 @@ export function viteTool(_files: readonly AdoptedFile[], folder: string): OldToo
       const { loadEnv } = await import('vite');
       const { VITE_USER_NODE_ENV, ...values } = loadEnv(input.mode, input.folder, '');
       return values;`,
-    trialFor: ({ env = 'development' }) => ({ variables: {}, input: { mode: env, folder } }),
+    prepareVariant: ({ env = 'development' }) => ({ variables: {}, input: { mode: env, folder } }),
   };
 }
 
-export function nextTool(_files: readonly AdoptedFile[], folder: string): OldTool {
+export function createNextTool(_files: readonly AdoptedFile[], folder: string): OldTool {
   return {
     name: 'Next.js',
     givesVariables: true,
@@ -104,9 +104,9 @@ export function nextTool(_files: readonly AdoptedFile[], folder: string): OldToo
       from('@next/env').loadEnvConfig(input.folder, input.isDev);
       const { __NEXT_PROCESSED_ENV, ...values } = process.env;
       return values;`,
-    trialFor({ env = 'development' }) {
+    prepareVariant({ env = 'development' }) {
       const input = { folder, isDev: env === 'development' };
-      const variables: Trial['variables'] = env === 'test' ? { NODE_ENV: env } : {};
+      const variables: ToolInvocation['variables'] = env === 'test' ? { NODE_ENV: env } : {};
       return ['development', 'production', 'test'].includes(env) ? { variables, input } : undefined;
     },
   };
@@ -115,7 +115,7 @@ export function nextTool(_files: readonly AdoptedFile[], folder: string): OldToo
 /**
  * Helm shows its values only through a template, so they are given to a chart that has no other.
  */
-export function helmTool(files: readonly AdoptedFile[]): OldTool {
+export function createHelmTool(files: readonly AdoptedFile[]): OldTool {
   return {
     name: 'Helm',
     ignoresNulls: true,
@@ -134,7 +134,7 @@ export function helmTool(files: readonly AdoptedFile[]): OldTool {
       } finally {
         fs.rmSync(chart, { recursive: true });
       }`,
-    trialFor: ({ env }) => ({ variables: {}, input: { paths: selectPaths(files, env) } }),
+    prepareVariant: ({ env }) => ({ variables: {}, input: { paths: selectPaths(files, env) } }),
   };
 }
 
@@ -168,7 +168,7 @@ function printChildScript({ code, givesVariables }: OldTool): string {
 
 interface ToolRequest {
   readonly root: string;
-  readonly env: Variables;
+  readonly env: EnvVariables;
   readonly input: unknown;
   /** The variables to report even if the tool leaves them as they were. */
   readonly names: readonly string[];
@@ -190,5 +190,5 @@ export function runOldTool(
   const text =
     'output' in outcome ? outcome.output.split(OUTPUT_MARK)[1]?.split('\n')[0] : undefined;
   const values: unknown = text && JSON.parse(text);
-  return isRecord(values) ? values : undefined;
+  return isNonArrayObject(values) ? values : undefined;
 }

@@ -2,15 +2,15 @@
 // project, and lists the differences. No string is ever shown, since any may be a secret.
 import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
 import { Log } from '../../../base/diagnostics/log.js';
-import { attempt, ignore } from '../../../base/diagnostics/problem.js';
-import { isRecord } from '../../../base/host/foreign-values.js';
-import type { Variables } from '../../../base/host/host.js';
+import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
+import { isNonArrayObject } from '../../../base/host/foreign-values.js';
+import type { EnvVariables } from '../../../base/host/host.js';
 import { getProcessVariables } from '../../../base/host/processes/own-process.js';
 import { soundsSecret } from '../../../base/secrets/secret-looks.js';
-import { remember } from '../../../base/tree/memo.js';
+import { getOrCreate } from '../../../base/tree/memo.js';
 import type { Params } from '../../../base/tree/params.js';
 import { type KeyPath, showPath } from '../../../base/tree/path.js';
-import { keysIn } from '../../../base/tree/startup-value.js';
+import { listKeyUses } from '../../../base/tree/startup-value.js';
 import { toJson, toValue } from '../../../base/tree/value.js';
 import { locateProject, openProject } from '../../../pipeline/open-project.js';
 import { TargetRun } from '../../../pipeline/target-run.js';
@@ -31,7 +31,7 @@ function describeWithoutSecrets(value: unknown, path: KeyPath): string {
   if (Array.isArray(value)) {
     return `an array of ${value.length}`;
   }
-  return isRecord(value)
+  return isNonArrayObject(value)
     ? `a${KIND in value ? ` ${String(value[KIND])}` : 'n object'}`
     : String(value);
 }
@@ -40,14 +40,14 @@ function areSameShape(old: unknown, own: unknown): boolean {
   if (Array.isArray(old) && Array.isArray(own)) {
     return old.length === own.length;
   }
-  return isRecord(old) && isRecord(own) && !(KIND in old);
+  return isNonArrayObject(old) && isNonArrayObject(own) && !(KIND in old);
 }
 
 /**
  * Compares the old tool's value with our `own`. Adds a sentence to `differences` for each leaf that
  * differs, and returns the number of leaves compared.
  */
-export function compare(
+export function compareJson(
   old: unknown,
   own: unknown,
   differences: string[],
@@ -57,7 +57,8 @@ export function compare(
     const [before, after] = [old, own].map((each) => new Map(Object.entries(each as object)));
     const keys = new Set([...(before?.keys() ?? []), ...(after?.keys() ?? [])]);
     return [...keys].reduce(
-      (sum, key) => sum + compare(before?.get(key), after?.get(key), differences, [...path, key]),
+      (sum, key) =>
+        sum + compareJson(before?.get(key), after?.get(key), differences, [...path, key]),
       0,
     );
   }
@@ -86,7 +87,7 @@ export interface Proof {
 const NEEDED_BY_NODE = /^(PATH|HOME|USERPROFILE|SYSTEMROOT|TMPDIR|TEMP|NODE_PATH|NODE_OPTIONS)$/i;
 
 /** Only the variables that Node needs to start, so that none of the user's can change a value. */
-export function bareVariables(): Variables {
+export function getBareVariables(): EnvVariables {
   return Object.fromEntries(
     Object.entries(getProcessVariables()).filter(([name]) => NEEDED_BY_NODE.test(name)),
   );
@@ -102,8 +103,8 @@ function inventVariables(run: TargetRun): Record<string, string> {
       .filter((name) => !choosers.includes(name))
       .map((name) => [name, new Set<string | undefined>()]),
   );
-  for (const { key } of run.variants.flatMap((params) => keysIn(run.resolve(params)))) {
-    remember(formats, key.env, () => new Set()).add(key.reading?.format);
+  for (const { key } of run.variants.flatMap((params) => listKeyUses(run.resolve(params)))) {
+    getOrCreate(formats, key.env, () => new Set()).add(key.reading?.format);
   }
   const made = Array.from(formats, ([name, own], i) => {
     const only = own.size === 1 ? [...own][0] : undefined;
@@ -116,8 +117,8 @@ function inventVariables(run: TargetRun): Record<string, string> {
 }
 
 /** A variant as `bake` gives it, as JSON would hold it. Nothing if it fails. */
-function bakeOwnValues(root: string, given: Params, env: Variables): object | undefined {
-  return attempt(ignore, () => {
+function bakeOwnValues(root: string, given: Params, env: EnvVariables): object | undefined {
+  return tryStep(ignore, () => {
     const session = openProject(locateProject({ cwd: root, config: PROJECT_FILE, env }), new Log());
     const [run] = session.project.targets.map((target) =>
       TargetRun.live(session, target, { given }),
@@ -138,10 +139,10 @@ function compareVariant(
   tool: OldTool,
   root: string,
   params: Params,
-  given: Variables,
+  given: EnvVariables,
 ): VariantComparison | undefined {
-  const { variables, input } = tool.trialFor(params) ?? {};
-  const env = { ...bareVariables(), ...given, ...variables };
+  const { variables, input } = tool.prepareVariant(params) ?? {};
+  const env = { ...getBareVariables(), ...given, ...variables };
   const own = bakeOwnValues(root, params, env) ?? {};
   const old = runOldTool(tool, { root, env, input, names: Object.keys(own) });
   const differences: string[] = [];
@@ -149,21 +150,21 @@ function compareVariant(
     tool.ignoresNulls
       ? JSON.parse(JSON.stringify(values, (_, value: unknown) => value ?? undefined))
       : values;
-  return old && { values: compare(normalise(old), normalise(own), differences), differences };
+  return old && { values: compareJson(normalise(old), normalise(own), differences), differences };
 }
 
 /**
  * Loads every variant through the old tool and through the new project: with no variable set, and
  * with all.
  */
-export function prove(tool: OldTool, run: TargetRun): Proof {
+export function compareWithOldTool(tool: OldTool, run: TargetRun): Proof {
   const { root } = run.session.host;
   const madeUp = inventVariables(run);
   let variables = Object.keys(madeUp).length;
   const affected = new Map<string, Set<Params>>();
   const failed = new Set<Params>();
   const counts: number[] = [];
-  for (const params of run.variants.filter((each) => tool.trialFor(each))) {
+  for (const params of run.variants.filter((each) => tool.prepareVariant(each))) {
     const plain = compareVariant(tool, root, params, {});
     if (!plain) {
       failed.add(params);
@@ -180,7 +181,7 @@ export function prove(tool: OldTool, run: TargetRun): Proof {
       ...plain.differences,
       ...further.map((each) => `with its variables set, ${each}`),
     ]) {
-      remember(affected, text, () => new Set()).add(params);
+      getOrCreate(affected, text, () => new Set()).add(params);
     }
   }
   const describeSome = (some: Set<Params>): string =>

@@ -6,7 +6,7 @@ import { loadPackage } from '../../../base/host/modules/load-package.js';
 /**
  * A stretch of a file to replace. `text` is given the new module's name, in the file's own quotes.
  */
-export interface Change {
+export interface ImportEdit {
   readonly start: number;
   readonly end: number;
   readonly form: 'import' | 'require';
@@ -15,8 +15,8 @@ export interface Change {
 }
 
 /** How one file uses node-config. */
-export interface Uses {
-  readonly changes: readonly Change[];
+export interface NodeConfigUses {
+  readonly changes: readonly ImportEdit[];
   /** The uses that `current` does not support. */
   readonly unserved: readonly { readonly line: number; readonly reason: string }[];
 }
@@ -29,8 +29,8 @@ const ACCESSORS = ['get', 'has'];
 /**
  * Variables are tracked by name, regardless of scope, which is enough for a configuration's uses.
  */
-class NodeConfigUseFinder implements Uses {
-  readonly changes: Change[] = [];
+class NodeConfigUseFinder implements NodeConfigUses {
+  readonly changes: ImportEdit[] = [];
   readonly unserved: { line: number; reason: string }[] = [];
   readonly #ts = loadPackage<typeof import('ts-morph')>('ts-morph').ts;
   readonly #file: ts.SourceFile;
@@ -54,7 +54,7 @@ class NodeConfigUseFinder implements Uses {
     this.unserved.push({ line: line + 1, reason });
   }
 
-  #addEdit(node: ts.Node, name: ts.Node, form: Change['form'], text: Change['text']): void {
+  #addEdit(node: ts.Node, name: ts.Node, form: ImportEdit['form'], text: ImportEdit['text']): void {
     const quote = name.getText().charAt(0);
     this.changes.push({ start: node.getStart(), end: node.end, form, text, quote });
   }
@@ -189,6 +189,6 @@ class NodeConfigUseFinder implements Uses {
   }
 }
 
-export function findUses(path: string, text: string): Uses {
+export function findNodeConfigUses(path: string, text: string): NodeConfigUses {
   return new NodeConfigUseFinder(path, text);
 }

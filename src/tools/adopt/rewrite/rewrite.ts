@@ -4,11 +4,11 @@ import { dirname, join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import { writeAtomically } from '../../../base/host/files/write-atomically.js';
 import type { Host } from '../../../base/host/host.js';
-import { relativePath } from '../../../base/host/locations.js';
-import { emits } from '../../../stages/emit/model.js';
+import { toRelativePath } from '../../../base/host/locations.js';
+import { hasOutputKind } from '../../../stages/emit/model.js';
 import type { Target } from '../../../stages/project/project.js';
-import { type ProgramFile, programFiles } from '../../lint/program-files.js';
-import { type Change, findUses } from './find-uses.js';
+import { type ProgramFile, listProgramFiles } from '../../lint/program-files.js';
+import { type ImportEdit, findNodeConfigUses } from './find-uses.js';
 
 export interface Rewriting {
   /** The files whose imports were changed. */
@@ -23,13 +23,17 @@ const NAMES_PACKAGE = /(from|import|require)\s*\(?\s*['"]config['"]/;
  * The extension under which a file finds `current`. Nothing if the target emits no form that it can
  * load.
  */
-function chooseExtension(target: Target, path: string, form: Change['form']): string | undefined {
+function chooseExtension(
+  target: Target,
+  path: string,
+  form: ImportEdit['form'],
+): string | undefined {
   const typeScript = { js: '.js', ts: '.ts', none: '' }[target.importExtension];
   const extensions = { ts: typeScript, js: '.js', cjs: '.cjs' };
   const isTypeScript = /\.[cm]?tsx?$/.test(path);
   const kinds: (keyof typeof extensions)[] = form === 'require' ? ['cjs'] : ['js', 'ts', 'cjs'];
   const kind = [...(isTypeScript ? (['ts'] as const) : []), ...kinds].find((each) =>
-    emits(target, each),
+    hasOutputKind(target, each),
   );
   return kind && extensions[kind];
 }
@@ -42,9 +46,9 @@ function rewriteFile(
   const name = host.nameOf(path);
   const bytes = Buffer.from(host.bytes(path) ?? []);
   let text = bytes.toString();
-  const uses = findUses(path, text);
+  const uses = findNodeConfigUses(path, text);
   const unserved = uses.unserved.map(({ line, reason }) => `${name}:${line}  ${reason}`);
-  const module = relativePath(dirname(path), join(target.out, 'current')).replace(
+  const module = toRelativePath(dirname(path), join(target.out, 'current')).replace(
     /^(?!\.\.\/)/,
     './',
   );
@@ -78,7 +82,7 @@ export function rewriteImports(
   targets: readonly Target[],
   ingredients: ReadonlySet<string>,
 ): Rewriting {
-  const target = targets.find((each) => emits(each, 'current'));
+  const target = targets.find((each) => hasOutputKind(each, 'current'));
   if (!target) {
     fail(
       'usage',
@@ -87,7 +91,7 @@ export function rewriteImports(
       'add `current` to `emit`',
     );
   }
-  const files = programFiles(
+  const files = listProgramFiles(
     host,
     targets.map(({ out }) => out),
   ).filter(

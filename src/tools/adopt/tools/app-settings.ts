@@ -1,8 +1,8 @@
 // Recognises the `appsettings.json` files of an ASP.NET project, for `init` to adopt.
-import { listOf } from '../../../base/diagnostics/wording.js';
+import { formatNameList } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
-import { keysOf } from '../../../base/tree/walk.js';
-import { documentsOf, scalarsOf } from '../examine.js';
+import { listChildKeys } from '../../../base/tree/walk.js';
+import { readDataDocuments, listScalarEntries } from '../examine.js';
 import type { LayoutFile, Recognise } from '../layout.js';
 
 /**
@@ -11,11 +11,11 @@ import type { LayoutFile, Recognise } from '../layout.js';
  * top.
  */
 function splitColonKeys(host: Host, file: LayoutFile, losses: string[]): LayoutFile {
-  const documents = documentsOf(host, file.path);
-  const top = documents.flatMap(keysOf);
+  const documents = readDataDocuments(host, file.path);
+  const top = documents.flatMap(listChildKeys);
   const splits = top.some((key) => key.includes(':'));
   const inner = documents.flatMap((node) =>
-    [...scalarsOf(node)].flatMap(([path]) => path.slice(1)),
+    [...listScalarEntries(node)].flatMap(([path]) => path.slice(1)),
   );
   const misnested = new Set([
     ...top.filter((key) => splits && /\.|__/.test(key)),
@@ -23,7 +23,7 @@ function splitColonKeys(host: Host, file: LayoutFile, losses: string[]): LayoutF
   ]);
   if (misnested.size > 0) {
     losses.push(
-      `In ${file.path}, ${listOf(misnested, 'and')} does not nest as in ASP.NET. Write it as nested objects.`,
+      `In ${file.path}, ${formatNameList(misnested, 'and')} does not nest as in ASP.NET. Write it as nested objects.`,
     );
   }
   return splits ? { ...file, options: { splitKeys: true } } : file;
@@ -33,7 +33,7 @@ function splitColonKeys(host: Host, file: LayoutFile, losses: string[]): LayoutF
  * ASP.NET reads `appsettings.json`, then the environment's file. It ignores the case of keys, and
  * merges arrays by index.
  */
-export const appSettings: Recognise = ({ host, prefix, files: names }) => {
+export const recogniseAppSettings: Recognise = ({ host, prefix, files: names }) => {
   const files = names.flatMap((name) => {
     const match = /^appsettings(?:\.(.+?))??(\.local)?\.json$/i.exec(name);
     if (!match || /(^|\.)(example|sample|template|schema)$/i.test(match[1] ?? '')) {

@@ -4,7 +4,7 @@ import type { Recognise } from '../layout.js';
  * Ghost's use of nconf: `defaults.json`, the environment's file in `env/`, the user's own, then
  * `overrides.json`.
  */
-export const ghost: Recognise = (folder) => {
+export const recogniseGhost: Recognise = (folder) => {
   const { prefix, files: names } = folder;
   const own = [...folder.folders(/^env$/), folder].flatMap((each) =>
     each.files.flatMap((name) => {

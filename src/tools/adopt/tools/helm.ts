@@ -1,6 +1,6 @@
 // Recognises a Helm chart's values files, for `init` to adopt.
 import type { Folder, LayoutFile, Recognise } from '../layout.js';
-import { helmTool } from '../proof/old-tools.js';
+import { createHelmTool } from '../proof/old-tools.js';
 
 const VALUES = /^values\.ya?ml$/;
 const NAMED_VALUES = /^(?:values[-._](.+)|(.+)[-._]values)\.ya?ml$/;
@@ -20,7 +20,7 @@ function listOverrideFiles({ prefix, files }: Folder, { anyName = false } = {}):
 }
 
 /** Helm puts one `-f` file over `values.yaml`. A null removes a key. */
-export const helm: Recognise = (folder, facts) => {
+export const recogniseHelm: Recognise = (folder, facts) => {
   const base = folder.files.find((name) => VALUES.test(name));
   if (base === undefined) {
     return undefined;
@@ -47,7 +47,7 @@ export const helm: Recognise = (folder, facts) => {
     from: ['APP_ENV'],
     options: { nulls: 'unset', yaml: 'helm' },
     notes: [],
-    oldTool: facts.hasProgram('helm') ? helmTool(files) : undefined,
+    oldTool: facts.hasProgram('helm') ? createHelmTool(files) : undefined,
     losses: hasSubcharts
       ? [
           `The default values of the sub-charts in ${folder.prefix}charts/ are left out. Add each one's values.yaml to the recipe, with \`at: <name>\`.`,

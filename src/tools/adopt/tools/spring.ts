@@ -2,8 +2,8 @@
 // value of the parameter `env`.
 import type { Host } from '../../../base/host/host.js';
 import { isNull, type Node } from '../../../base/tree/node.js';
-import { leavesOf } from '../../../base/tree/walk.js';
-import { documentSlotsOf, textsOf } from '../examine.js';
+import { iterateLeaves } from '../../../base/tree/walk.js';
+import { readDocumentSlots, listStringValues } from '../examine.js';
 import type { LayoutFile, Recognise } from '../layout.js';
 
 /** A file, or one of its documents. */
@@ -15,7 +15,7 @@ interface SpringPart extends LayoutFile {
 const AS_SPRING = { yaml: '1.1', dialect: 'spring' } as const;
 
 const listDottedLeaves = (document: Node): [string, Node][] =>
-  Array.from(leavesOf(document), ([path, node]) => [path.join('.'), node]);
+  Array.from(iterateLeaves(document), ([path, node]) => [path.join('.'), node]);
 
 /** The profiles that a document is for, as written (`prod`, `!dev`); none if it is for all. */
 function listProfiles(document: Node): string[] {
@@ -23,12 +23,14 @@ function listProfiles(document: Node): string[] {
     listDottedLeaves(document).find(([key]) =>
       /^spring\.(config\.activate\.on-profile|profiles)$/.test(key),
     ) ?? [];
-  return node ? textsOf(node).flatMap((text) => text.split(/[,|]/).map((part) => part.trim())) : [];
+  return node
+    ? listStringValues(node).flatMap((text) => text.split(/[,|]/).map((part) => part.trim()))
+    : [];
 }
 
 /** A file as a whole; or document by document, if some are only for certain profiles. */
 function splitByProfile(host: Host, file: SpringPart, losses: string[]): SpringPart[] {
-  const slots = documentSlotsOf(host, file.path, AS_SPRING);
+  const slots = readDocumentSlots(host, file.path, AS_SPRING);
   if (!slots.some((node) => node && listProfiles(node).length > 0)) {
     return [file];
   }
@@ -60,7 +62,7 @@ interface ReadPart {
 }
 
 function readPart(host: Host, file: SpringPart): ReadPart {
-  const slots = documentSlotsOf(host, file.path, AS_SPRING);
+  const slots = readDocumentSlots(host, file.path, AS_SPRING);
   const nodes = slots.filter((_, i) => (file.document ?? i) === i);
   return { file, leaves: nodes.flatMap((node) => (node ? listDottedLeaves(node) : [])) };
 }
@@ -93,7 +95,7 @@ function refersOnlyToKeys(read: readonly ReadPart[]): boolean {
     );
     const keys = new Set(seen.flatMap((other) => other.leaves.map(([key]) => key)));
     const names = leaves.flatMap(([, node]) =>
-      textsOf(node).flatMap((text) => [...text.matchAll(/\$\{([^}]*)/g)]),
+      listStringValues(node).flatMap((text) => [...text.matchAll(/\$\{([^}]*)/g)]),
     );
     return names.every(([, name = '']) => keys.has(name));
   });
@@ -103,7 +105,7 @@ function refersOnlyToKeys(read: readonly ReadPart[]): boolean {
  * Spring Boot, and so JHipster: `application.*`, then the active profile's file. `.properties` wins
  * over YAML.
  */
-export const spring: Recognise = ({ host, prefix, files: names }) => {
+export const recogniseSpring: Recognise = ({ host, prefix, files: names }) => {
   const found = names.flatMap((name) => {
     const match = /^application(?:-(.+))?\.(ya?ml|properties)$/.exec(name);
     if (!match || /(^|[.-])(example|sample|template)s?$/.test(match[1] ?? '')) {
@@ -123,7 +125,7 @@ export const spring: Recognise = ({ host, prefix, files: names }) => {
     .sort((a, b) => a.rank - b.rank)
     .flatMap((file) => splitByProfile(host, file, losses));
   const parts = files.map((file) => readPart(host, file));
-  const texts = parts.flatMap(({ leaves }) => leaves.flatMap(([, node]) => textsOf(node)));
+  const texts = parts.flatMap(({ leaves }) => leaves.flatMap(([, node]) => listStringValues(node)));
   // `$(…)` and `$[…]` are text to Spring, and an expression or a script to prebake.
   const expands = refersOnlyToKeys(parts) && !texts.some((text) => /\$[([]/.test(text));
   if (!expands && texts.some((text) => text.includes('${'))) {

@@ -2,8 +2,8 @@
 // schema to prebake, whose `load` then runs it. `init` edits none of the program's files for this.
 import { dirname, join } from 'node:path';
 import type { Host } from '../../../base/host/host.js';
-import { relativePath } from '../../../base/host/locations.js';
-import { programFiles } from '../../lint/program-files.js';
+import { toRelativePath } from '../../../base/host/locations.js';
+import { listProgramFiles } from '../../lint/program-files.js';
 import type { PackageFacts } from '../package-facts.js';
 import { PROJECT_FILE } from '../setup.js';
 import { type EnvParse, findEnvParses, type Lines } from './find-parse.js';
@@ -42,7 +42,7 @@ export function noteOtherValidators(facts: PackageFacts): string[] {
 }
 
 /** How the program gets its configuration, once the validator is moved. */
-export interface Replacement {
+export interface ValidatorReplacement {
   /** The line that imports it, in a file of that folder. */
   printImport(folder: string): string;
   /** The expression for all its values. */
@@ -69,7 +69,7 @@ function resolveImport(from: string, importer: string, host: Host): string | und
   const path = from.startsWith('.')
     ? paths.find((each) => host.kindOf(each) === 'file')
     : undefined;
-  return path && relativePath(host.root, path);
+  return path && toRelativePath(host.root, path);
 }
 
 /**
@@ -103,7 +103,11 @@ function locateSchema(
   return { schema: `./${own}#schema`, lines: [`${showLines(file, parse.lines)}  ${move}`] };
 }
 
-function describeChange(found: LocatedParse, replacement: Replacement, host: Host): string {
+function describeChange(
+  found: LocatedParse,
+  replacement: ValidatorReplacement,
+  host: Host,
+): string {
   const { file, parse } = found;
   const { schema, lines } = locateSchema(found, host);
   const { head, call, givesResult } = parse;
@@ -129,9 +133,9 @@ function describeChange(found: LocatedParse, replacement: Replacement, host: Hos
 }
 
 /** The steps that put the package's validator to work. A step's further lines are code. */
-export function listValidatorSteps(host: Host, replacement: Replacement): string[] {
-  const found = programFiles(host, []).flatMap(({ path, text, isCode }) => {
-    const file = relativePath(host.root, path);
+export function listValidatorSteps(host: Host, replacement: ValidatorReplacement): string[] {
+  const found = listProgramFiles(host, []).flatMap(({ path, text, isCode }) => {
+    const file = toRelativePath(host.root, path);
     const parses = isCode && !TEST_FILE.test(file) ? findEnvParses(path, text) : [];
     return parses.map((parse): LocatedParse => ({ file, parse }));
   });

@@ -1,14 +1,14 @@
 // Adds and removes the items of `[…]` and `{…}`, which JSON, JSON5 and YAML's flow style share.
-import { lineStart } from '../../../base/diagnostics/source.js';
+import { findLineStart } from '../../../base/diagnostics/source.js';
 import {
-  after,
-  before,
-  indentAt,
+  skipPattern,
+  skipBackward,
+  readIndent,
   insert,
   lineEnd,
   remove,
   removeLines,
-  type Span,
+  type TextRange,
   type Splice,
   startsLine,
 } from './splice.js';
@@ -17,15 +17,15 @@ import {
  * A collection, from its opening bracket to its closing one. An item of a mapping starts at its
  * key.
  */
-export interface Brackets extends Span {
+export interface Brackets extends TextRange {
   readonly text: string;
-  readonly items: readonly Span[];
+  readonly items: readonly TextRange[];
   /** A sticky pattern that matches white space and comments. */
   readonly gap: RegExp;
 }
 
-function commaAfter({ text, gap }: Brackets, item: Span | undefined): number | undefined {
-  const at = item && after(gap, text, item.end);
+function commaAfter({ text, gap }: Brackets, item: TextRange | undefined): number | undefined {
+  const at = item && skipPattern(gap, text, item.end);
   return at !== undefined && text[at] === ',' ? at : undefined;
 }
 
@@ -34,7 +34,7 @@ function commaAfter({ text, gap }: Brackets, item: Span | undefined): number | u
  * unless the closing bracket is on it.
  */
 function lastLineEnd({ text, end }: Brackets): number {
-  const last = before(' \t\r\n', text, end - 1);
+  const last = skipBackward(' \t\r\n', text, end - 1);
   return lineEnd(text, last) < end ? lineEnd(text, last) : last;
 }
 
@@ -59,7 +59,7 @@ export function addItem(
     if (isOneLine && !expands) {
       return [insert(start + 1, print(undefined))];
     }
-    const [outer, at] = [indentAt(text, start), lastLineEnd(brackets)];
+    const [outer, at] = [readIndent(text, start), lastLineEnd(brackets)];
     const item = insert(at, `\n${outer}${unit}${print(outer + unit)}`);
     return startsLine(text, end - 1)
       ? [item]
@@ -71,7 +71,7 @@ export function addItem(
       !/[,:]\s/.test(text.slice(start, end)) && (items.length > 1 || text[start] === '{');
     return [insert(last.end, `${isTight ? ',' : ', '}${print(undefined)}`)];
   }
-  const indent = indentAt(text, last.start);
+  const indent = readIndent(text, last.start);
   const item = `\n${indent}${print(indent)}`;
   return comma === undefined
     ? [insert(last.end, ','), insert(lastLineEnd(brackets), item)]
@@ -82,7 +82,7 @@ export function addItem(
  * Removes an item and one comma. If it has lines to itself, they go too, with the comment that ends
  * them.
  */
-export function removeItem(brackets: Brackets, item: Span): Splice[] {
+export function removeItem(brackets: Brackets, item: TextRange): Splice[] {
   const { text, items, gap } = brackets;
   const own = commaAfter(brackets, item);
   const comma = own ?? commaAfter(brackets, items[items.indexOf(item) - 1]);
@@ -90,12 +90,12 @@ export function removeItem(brackets: Brackets, item: Span): Splice[] {
   const end = isBeside ? own + 1 : item.end;
   const commas = comma === undefined || isBeside ? [] : [remove(comma, comma + 1)];
   const rest = text.slice(end, lineEnd(text, end));
-  if (startsLine(text, item.start) && after(gap, rest, 0) === rest.length) {
+  if (startsLine(text, item.start) && skipPattern(gap, rest, 0) === rest.length) {
     return [...commas, removeLines(text, { start: item.start, end })];
   }
   if (isBeside && item !== items.at(-1) && rest.trim() !== '') {
-    return [remove(item.start, after(/[ \t]*/y, text, end))];
+    return [remove(item.start, skipPattern(/[ \t]*/y, text, end))];
   }
-  const start = before(' \t', text, item.start);
-  return [...commas, remove(start === lineStart(text, start) ? item.start : start, end)];
+  const start = skipBackward(' \t', text, item.start);
+  return [...commas, remove(start === findLineStart(text, start) ? item.start : start, end)];
 }

@@ -4,18 +4,18 @@ import { fail } from '../../../base/diagnostics/problem.js';
 import { describePath } from '../../../base/tree/describe.js';
 import type { Node, Scalar } from '../../../base/tree/node.js';
 import { collectFromNodes } from '../../../base/tree/visit.js';
-import { childOf, childrenOf } from '../../../base/tree/walk.js';
-import { writtenAt } from '../with-value.js';
+import { getChild, listChildren } from '../../../base/tree/walk.js';
+import { findWrittenNode } from '../with-value.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';
 import {
-  after,
+  skipPattern,
   appendLines,
-  type Change,
+  type DocumentChange,
   type Editor,
-  indentAt,
+  readIndent,
   lineEnd,
   replace,
-  type Span,
+  type TextRange,
   type Splice,
   startsLine,
 } from './splice.js';
@@ -25,7 +25,7 @@ const SEPARATOR = /(?:[\s,]+|\/\/.*|\/\*[^]*?\*\/)*/y;
 
 /** How the file is written near the change. */
 interface JsonStyle {
-  readonly change: Change;
+  readonly change: DocumentChange;
   readonly isJson5: boolean;
   /** One level of indentation. */
   readonly unit: string;
@@ -39,7 +39,7 @@ function findNode(node: Node | undefined, test: (node: Node) => boolean): Node |
   return collectFromNodes(node, (each) => (test(each) ? [each] : []))[0];
 }
 
-function detectStyle(change: Change, near: Node | undefined, isJson5: boolean): JsonStyle {
+function detectStyle(change: DocumentChange, near: Node | undefined, isJson5: boolean): JsonStyle {
   const { text, root } = change;
   const sample = (test: (node: Node) => boolean): Node | undefined =>
     findNode(near, test) ?? findNode(root, test);
@@ -54,7 +54,7 @@ function detectStyle(change: Change, near: Node | undefined, isJson5: boolean): 
     isJson5,
     unit:
       nested && root
-        ? indentAt(text, spanOf(nested).start).slice(indentAt(text, root.start).length)
+        ? readIndent(text, spanOf(nested).start).slice(readIndent(text, root.start).length)
         : '  ',
     quote: string ? text.charAt(string.start) : keyQuote || '"',
     keyQuote: keyQuote ?? '',
@@ -63,7 +63,7 @@ function detectStyle(change: Change, near: Node | undefined, isJson5: boolean): 
 }
 
 const hasKey = (node: Node): boolean => node.keyStart >= 0;
-const spanOf = (node: Node): Span => ({
+const spanOf = (node: Node): TextRange => ({
   start: hasKey(node) ? node.keyStart : node.start,
   end: node.end,
 });
@@ -119,7 +119,7 @@ function print(node: Node, indent: string | undefined, style: JsonStyle): string
   }
   const isShort = node.kind === 'list' && node.depth === 1 && node.textSize + 4 * node.size < 60;
   const inner = indent === undefined || isShort ? undefined : indent + style.unit;
-  const parts = Array.from(childrenOf(node), ([key, child]) =>
+  const parts = Array.from(listChildren(node), ([key, child]) =>
     node.kind === 'list' ? print(child, inner, style) : printEntry(key, child, inner, style),
   );
   const [open, close] = node.kind === 'list' ? '[]' : '{}';
@@ -135,18 +135,18 @@ const TOKEN = /"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|\/\/.*|\/\*[^]*?\*\/|([[{
  * Scans the text of an array or object for its items. The tree cannot tell, since it keeps only the
  * last of a repeated key.
  */
-function scanBrackets(text: string, { start, end }: Span): Brackets {
-  const items: Span[] = [];
-  let [from, depth] = [after(SEPARATOR, text, start + 1), 0];
+function scanBrackets(text: string, { start, end }: TextRange): Brackets {
+  const items: TextRange[] = [];
+  let [from, depth] = [skipPattern(SEPARATOR, text, start + 1), 0];
   const close = (to: number): void => {
     let last = from;
-    for (let at = from; at < to; at = after(GAP, text, last)) {
-      last = after(/"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[^]/y, text, at);
+    for (let at = from; at < to; at = skipPattern(GAP, text, last)) {
+      last = skipPattern(/"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[^]/y, text, at);
     }
     if (last > from) {
       items.push({ start: from, end: last });
     }
-    from = after(SEPARATOR, text, to);
+    from = skipPattern(SEPARATOR, text, to);
   };
   for (const { 1: opens, 2: closes, 3: comma, index } of text.slice(start, end).matchAll(TOKEN)) {
     if (opens) {
@@ -158,13 +158,13 @@ function scanBrackets(text: string, { start, end }: Span): Brackets {
   return { text, start, end, items, gap: GAP };
 }
 
-function listSplices(change: Change, isJson5: boolean): Splice[] {
+function listSplices(change: DocumentChange, isJson5: boolean): Splice[] {
   const { text, root, wanted, path, value } = change;
   if (!root) {
     return [appendLines(text, print(wanted, '', detectStyle(change, root, isJson5)))];
   }
   let [parent, node, level] = [root, root, 0];
-  for (let child; level < path.length && (child = childOf(node, path[level] ?? '')); level++) {
+  for (let child; level < path.length && (child = getChild(node, path[level] ?? '')); level++) {
     [parent, node] = [node, child];
   }
   if (!value) {
@@ -179,10 +179,14 @@ function listSplices(change: Change, isJson5: boolean): Splice[] {
     const wasOneLine =
       node.kind !== 'scalar' && node.end - node.start > 2 && lineEnd(text, node.start) >= node.end;
     const indent =
-      startsLine(text, spanOf(node).start) && !wasOneLine ? indentAt(text, node.start) : undefined;
-    return [replace(node, print(writtenAt(wanted, path.slice(0, level)) ?? value, indent, style))];
+      startsLine(text, spanOf(node).start) && !wasOneLine
+        ? readIndent(text, node.start)
+        : undefined;
+    return [
+      replace(node, print(findWrittenNode(wanted, path.slice(0, level)) ?? value, indent, style)),
+    ];
   }
-  const child = writtenAt(wanted, path.slice(0, level + 1)) ?? value;
+  const child = findWrittenNode(wanted, path.slice(0, level + 1)) ?? value;
   const item = (indent: string | undefined): string =>
     node.kind === 'list' ? print(child, indent, style) : printEntry(key, child, indent, style);
   const expands = node.kind === 'mapping' && startsLine(text, spanOf(node).start);

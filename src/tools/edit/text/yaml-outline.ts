@@ -3,39 +3,39 @@
 // list.
 import type { CST } from 'yaml';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
-import { lineEnd, type Span } from './splice.js';
+import { lineEnd, type TextRange } from './splice.js';
 
 /**
  * Where a value is written, without its tag and anchor, and without the comments that follow it.
  */
-export interface Content extends Span {
+export interface YamlContent extends TextRange {
   readonly kind: 'scalar' | 'alias' | 'block-scalar' | 'flow' | 'block';
   /** The entries or items, if it is a collection. */
-  readonly slots: readonly Slot[];
+  readonly slots: readonly YamlSlot[];
 }
 
 /** An entry of a mapping or an item of a list, from its key or dash to the end of its value. */
-export interface Slot extends Span {
+export interface YamlSlot extends TextRange {
   readonly key: string | undefined;
   /** The end of its colon or dash, if it has one. */
   readonly indicator: number | undefined;
-  readonly tag: Span | undefined;
-  readonly anchor: Span | undefined;
+  readonly tag: TextRange | undefined;
+  readonly anchor: TextRange | undefined;
   /** The offset after the key, colon, tag and anchor: everything before the value. */
   readonly lead: number;
-  readonly content: Content | undefined;
+  readonly content: YamlContent | undefined;
 }
 
 export interface Outline {
   /** The end of the document's `---` line, if it has one. */
   readonly marker: number | undefined;
-  readonly content: Content | undefined;
+  readonly content: YamlContent | undefined;
 }
 
 const yaml = (): typeof import('yaml') => loadPackage('yaml');
 const TRIVIA = ['space', 'newline', 'comment', 'comma'];
 
-function spanOf({ offset, source }: CST.SourceToken | CST.FlowScalar): Span {
+function spanOf({ offset, source }: CST.SourceToken | CST.FlowScalar): TextRange {
   return { start: offset, end: offset + source.length };
 }
 
@@ -57,8 +57,10 @@ const withoutTrivia = (tokens: readonly CST.SourceToken[] = []): CST.SourceToken
   tokens.filter(({ type }) => !TRIVIA.includes(type));
 
 /** The colon or dash, the tag and the anchor that stand before a value. */
-function findMarks(tokens: readonly CST.SourceToken[]): Pick<Slot, 'indicator' | 'tag' | 'anchor'> {
-  const find = (...types: readonly string[]): Span | undefined => {
+function findMarks(
+  tokens: readonly CST.SourceToken[],
+): Pick<YamlSlot, 'indicator' | 'tag' | 'anchor'> {
+  const find = (...types: readonly string[]): TextRange | undefined => {
     const token = tokens.find(({ type }) => types.includes(type));
     return token && spanOf(token);
   };
@@ -72,12 +74,12 @@ function findMarks(tokens: readonly CST.SourceToken[]): Pick<Slot, 'indicator' |
 /**
  * The item of `[a: 1]` is a mapping without braces. It can only be replaced whole, as a scalar is.
  */
-function outlineBarePair(span: Span): Slot {
-  const content: Content = { kind: 'scalar', ...span, slots: [] };
+function outlineBarePair(span: TextRange): YamlSlot {
+  const content: YamlContent = { kind: 'scalar', ...span, slots: [] };
   return { ...findMarks([]), ...span, key: undefined, lead: span.start, content };
 }
 
-function outlineSlot({ start, key, sep, value }: CST.CollectionItem, isList: boolean): Slot[] {
+function outlineSlot({ start, key, sep, value }: CST.CollectionItem, isList: boolean): YamlSlot[] {
   const beforeKey = withoutTrivia(start);
   const afterKey = withoutTrivia(sep);
   const content = outlineContent(value);
@@ -110,7 +112,7 @@ function asItem(item: CST.CollectionItem): CST.CollectionItem {
   return isPair ? item : { start: item.start, value: item.value ?? item.key ?? undefined };
 }
 
-function outlineBlock({ type, items, offset }: CST.BlockMap | CST.BlockSequence): Content {
+function outlineBlock({ type, items, offset }: CST.BlockMap | CST.BlockSequence): YamlContent {
   const slots = items.flatMap((item) => outlineSlot(item, type === 'block-seq'));
   return {
     kind: 'block',
@@ -120,7 +122,7 @@ function outlineBlock({ type, items, offset }: CST.BlockMap | CST.BlockSequence)
   };
 }
 
-function outlineContent(token: CST.Token | null | undefined): Content | undefined {
+function outlineContent(token: CST.Token | null | undefined): YamlContent | undefined {
   switch (token?.type) {
     case 'alias':
       return { kind: 'alias', ...spanOf(token), slots: [] };
@@ -154,7 +156,7 @@ function outlineContent(token: CST.Token | null | undefined): Content | undefine
 }
 
 /** Outlines each document of a valid YAML text. */
-export function outlineOf(text: string): Outline[] {
+export function outlineYaml(text: string): Outline[] {
   // The `yaml` package does not treat a lone carriage return as a line break.
   const tokens = [...new (yaml().Parser)().parse(text.replace(/\r(?!\n)/g, '\n'))];
   return tokens

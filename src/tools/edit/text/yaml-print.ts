@@ -1,12 +1,12 @@
 // Prints a new value as YAML, for insertion in an existing file: in flow style (`{a: 1}`) or in
 // block style, with the quotes and indentation of the text around it.
-import { printYaml } from '../../../stages/emit/data/print-yaml.js';
-import { plainScalar } from '../../../stages/formats/yaml/plain.js';
+import { printYaml } from '../../../stages/emit/data/print-data.js';
+import { readPlainScalar } from '../../../stages/formats/yaml/plain.js';
 import { Flag, type Node, type Scalar } from '../../../base/tree/node.js';
-import { childrenOf } from '../../../base/tree/walk.js';
+import { listChildren } from '../../../base/tree/walk.js';
 
 /** How the file is written near the change. */
-export interface Style {
+export interface YamlStyle {
   /** The indentation of a nested mapping (`unit`), and of a list below a key (`listUnit`). */
   readonly unit: string;
   readonly listUnit: string;
@@ -20,7 +20,7 @@ export interface Style {
  * A printed value: `head` follows the colon or dash on the same line, and `body` is the lines
  * below.
  */
-export interface Printed {
+export interface PrintedYaml {
   readonly head: string;
   readonly body: readonly string[];
 }
@@ -32,7 +32,7 @@ function isPlain(text: string, at: Node, inFlow: boolean): boolean {
   if (!PLAIN.test(text) || /: | #|[: ]$/.test(text) || (inFlow && /[,[\]{}]/.test(text))) {
     return false;
   }
-  return [true, false].every((isOld) => plainScalar(text, at, isOld, 0).value === text);
+  return [true, false].every((isOld) => readPlainScalar(text, at, isOld, 0).value === text);
 }
 
 function printText(text: string, at: Node, quote: string, inFlow: boolean): string {
@@ -83,7 +83,7 @@ export function printFlow(node: Node, quote: string, inFlow: boolean): string {
   if (node.kind === 'tagged') {
     return `${node.tag} ${printFlow(node.value, quote, inFlow)}`;
   }
-  const parts = Array.from(childrenOf(node), ([key, child]) => {
+  const parts = Array.from(listChildren(node), ([key, child]) => {
     const value = printFlow(child, '', true);
     return node.kind === 'list' ? value : `${printKey(key, child, true)}: ${value}`;
   });
@@ -93,8 +93,8 @@ export function printFlow(node: Node, quote: string, inFlow: boolean): string {
 function blockScalar(
   text: string,
   indent: string,
-  { quote, isCautious }: Style,
-): Printed | undefined {
+  { quote, isCautious }: YamlStyle,
+): PrintedYaml | undefined {
   const lines = text.replace(/\n$/, '').split('\n');
   const isWanted = quote === '|' || quote === '>' || (quote === '' && lines.length > 1);
   if (
@@ -114,7 +114,12 @@ function blockScalar(
  * Prints the value of a key or dash that is at `indent`. With `isCompact`, a collection starts on
  * the dash's line.
  */
-export function printBlock(node: Node, indent: string, style: Style, isCompact: boolean): Printed {
+export function printBlock(
+  node: Node,
+  indent: string,
+  style: YamlStyle,
+  isCompact: boolean,
+): PrintedYaml {
   if (node.kind === 'tagged') {
     const { head, body } = printBlock(node.value, indent, style, false);
     return { head: `${node.tag} ${head}`.trimEnd(), body };
@@ -126,7 +131,7 @@ export function printBlock(node: Node, indent: string, style: Style, isCompact: 
   }
   const unit = node.kind === 'list' ? style.listUnit : style.unit;
   const inner = indent + (isCompact ? '  ' : unit);
-  const [first, ...rest] = [...childrenOf(node)].flatMap(([key, child]) =>
+  const [first, ...rest] = [...listChildren(node)].flatMap(([key, child]) =>
     printSlot(node.kind === 'list' ? undefined : key, child, inner, style),
   );
   if (first === undefined) {
@@ -140,7 +145,7 @@ export function printSlot(
   key: string | undefined,
   node: Node,
   indent: string,
-  style: Style,
+  style: YamlStyle,
 ): string[] {
   const own = { ...style, quote: '' };
   const { head, body } = printBlock(node, indent, own, key === undefined);

@@ -1,41 +1,41 @@
 // Produces the text edits (splices) that replace, add or remove one "slot" of a YAML collection: an
 // entry of a mapping or an item of a list. Comments, anchors and layout around it are kept.
-import { lineStart } from '../../../base/diagnostics/source.js';
+import { findLineStart } from '../../../base/diagnostics/source.js';
 import type { Node } from '../../../base/tree/node.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';
 import {
-  after,
-  before,
+  skipPattern,
+  skipBackward,
   insert,
   lineEnd,
   nextLine,
   remove,
   removeLines,
   replace,
-  type Span,
+  type TextRange,
   type Splice,
   startsLine,
 } from './splice.js';
-import type { Content, Slot } from './yaml-outline.js';
+import type { YamlContent, YamlSlot } from './yaml-outline.js';
 import {
   printBlock,
   printFlow,
   printKey,
   printSlot,
-  type Printed,
-  type Style,
+  type PrintedYaml,
+  type YamlStyle,
 } from './yaml-print.js';
 
 const GAP = /(?:\s+|#.*)*/y;
 
-const bracketsOf = (text: string, flow: Content): Brackets => ({
+const bracketsOf = (text: string, flow: YamlContent): Brackets => ({
   ...flow,
   text,
   items: flow.slots,
   gap: GAP,
 });
-const indentOf = (text: string, { start }: Span): string =>
-  ' '.repeat(start - lineStart(text, start));
+const indentOf = (text: string, { start }: TextRange): string =>
+  ' '.repeat(start - findLineStart(text, start));
 const linesAt = (at: number, lines: readonly string[]): Splice =>
   insert(at, lines.map((line) => `\n${line}`).join(''));
 
@@ -43,7 +43,7 @@ const linesAt = (at: number, lines: readonly string[]): Splice =>
  * Keeps the old tag if the value has it too, or if it is `!!str` on a string, and otherwise removes
  * it. `bare` is the part of the value that is still to be printed.
  */
-function retag(text: string, { tag }: Slot, value: Node): { bare: Node; splices: Splice[] } {
+function retag(text: string, { tag }: YamlSlot, value: Node): { bare: Node; splices: Splice[] } {
   if (!tag) {
     return { bare: value, splices: [] };
   }
@@ -54,25 +54,25 @@ function retag(text: string, { tag }: Slot, value: Node): { bare: Node; splices:
   if (name === '!!str' && value.kind === 'scalar' && typeof value.value === 'string') {
     return { bare: value, splices: [] };
   }
-  const end = after(/[ \t]*(?=[^\s#])/y, text, tag.end);
+  const end = skipPattern(/[ \t]*(?=[^\s#])/y, text, tag.end);
   return {
     bare: value,
-    splices: [remove(end > tag.end ? tag.start : before(' \t', text, tag.start), end)],
+    splices: [remove(end > tag.end ? tag.start : skipBackward(' \t', text, tag.start), end)],
   };
 }
 
 /** A collection, in the text of its file. */
 interface Parent {
   readonly text: string;
-  readonly content: Content;
+  readonly content: YamlContent;
 }
 
 function printValue(
   { text, content: parent }: Parent,
-  slot: Slot,
+  slot: YamlSlot,
   value: Node,
-  style: Style,
-): Printed {
+  style: YamlStyle,
+): PrintedYaml {
   const { content } = slot;
   const quote = /^["'|>]?/.exec(content ? text.charAt(content.start) : '')?.[0] ?? '';
   const inFlow = parent.kind === 'flow';
@@ -86,12 +86,12 @@ function printValue(
 }
 
 /** Whether an item's value may start right after its dash, as in `- a: 1`. */
-function followsItsDash(text: string, { anchor, tag, content, lead }: Slot): boolean {
+function followsItsDash(text: string, { anchor, tag, content, lead }: YamlSlot): boolean {
   return !anchor && !tag && (!content || content.start < lineEnd(text, lead));
 }
 
 /** The colon that a key with no value lacks: `{a, b}`, or `? a`. */
-function missingColon({ text, content }: Parent, slot: Slot): string {
+function missingColon({ text, content }: Parent, slot: YamlSlot): string {
   if (slot.indicator !== undefined || slot.key === undefined) {
     return '';
   }
@@ -99,7 +99,12 @@ function missingColon({ text, content }: Parent, slot: Slot): string {
 }
 
 /** Gives a slot of `parent` another value. Its key, anchor and comment stay. */
-export function replaceValue(parent: Parent, slot: Slot, value: Node, style: Style): Splice[] {
+export function replaceValue(
+  parent: Parent,
+  slot: YamlSlot,
+  value: Node,
+  style: YamlStyle,
+): Splice[] {
   const { text } = parent;
   const { content, lead } = slot;
   const { bare, splices } = retag(text, slot, value);
@@ -113,7 +118,7 @@ export function replaceValue(parent: Parent, slot: Slot, value: Node, style: Sty
   );
   if (content) {
     // Comments above the first of the old lines stay.
-    const start = before('\r\n', text, lineStart(text, content.start));
+    const start = skipBackward('\r\n', text, findLineStart(text, content.start));
     splices.push(remove(start, lineEnd(text, content.end)));
   }
   return splices;
@@ -122,16 +127,16 @@ export function replaceValue(parent: Parent, slot: Slot, value: Node, style: Sty
 /** Replaces a value that starts on the line of its key or dash. A comment on that line stays. */
 function replaceOnLine(
   text: string,
-  slot: Slot & { readonly content: Content },
-  { head, body }: Printed,
-  style: Style,
+  slot: YamlSlot & { readonly content: YamlContent },
+  { head, body }: PrintedYaml,
+  style: YamlStyle,
 ): Splice[] {
   const { content, lead, indicator } = slot;
   const indent = indentOf(text, slot);
   const headEnd =
-    content.kind === 'block-scalar' ? after(/\S*/y, text, content.start) : content.end;
+    content.kind === 'block-scalar' ? skipPattern(/\S*/y, text, content.start) : content.end;
   const start =
-    head === '' ? Math.max(lead, before(' \t\r\n', text, content.start)) : content.start;
+    head === '' ? Math.max(lead, skipBackward(' \t\r\n', text, content.start)) : content.start;
   // `{"a":1}` needs no space, but a plain value does.
   const space = start === indicator && head !== '' && !/^["[{]/.test(head) ? ' ' : '';
   const rest = {
@@ -151,7 +156,7 @@ export function addSlot(
   { text, content: parent }: Parent,
   key: string | undefined,
   value: Node,
-  style: Style,
+  style: YamlStyle,
 ): Splice[] {
   if (parent.kind === 'flow') {
     const item = `${key === undefined ? '' : `${printKey(key, value, true)}: `}${printFlow(value, '', true)}`;
@@ -161,12 +166,15 @@ export function addSlot(
   // Comments that are indented further belong to the entry above them.
   const deeper = new RegExp(`(?:(?:\\r\\n?|\\n)${indent} +#.*)*`, 'y');
   return [
-    linesAt(after(deeper, text, lineEnd(text, parent.end)), printSlot(key, value, indent, style)),
+    linesAt(
+      skipPattern(deeper, text, lineEnd(text, parent.end)),
+      printSlot(key, value, indent, style),
+    ),
   ];
 }
 
 /** Removes a slot, with the comment that ends its last line. */
-export function removeSlot({ text, content: parent }: Parent, slot: Slot): Splice[] {
+export function removeSlot({ text, content: parent }: Parent, slot: YamlSlot): Splice[] {
   if (parent.kind === 'flow') {
     return removeItem(bracketsOf(text, parent), slot);
   }
@@ -175,9 +183,9 @@ export function removeSlot({ text, content: parent }: Parent, slot: Slot): Splic
   }
   // The entry follows a dash, as in `- a: 1`. Move the next entry up there, unless a comment is
   // between.
-  const next = after(/\s*/y, text, nextLine(text, slot.end));
+  const next = skipPattern(/\s*/y, text, nextLine(text, slot.end));
   if (next === parent.slots[1]?.start) {
     return [remove(slot.start, next)];
   }
-  return [remove(before(' \t', text, slot.start), lineEnd(text, slot.end))];
+  return [remove(skipBackward(' \t', text, slot.start), lineEnd(text, slot.end))];
 }

@@ -1,25 +1,25 @@
 // The editor for YAML: turns a change of one value into text edits (splices). It follows the key
 // path through the file's outline to the entry or item ("slot") to replace, add or remove.
 import { fail } from '../../../base/diagnostics/problem.js';
-import { lineStart } from '../../../base/diagnostics/source.js';
+import { findLineStart } from '../../../base/diagnostics/source.js';
 import { literal, mapping } from '../../../base/tree/build.js';
 import { describePath } from '../../../base/tree/describe.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
-import { childrenOf, indexOf } from '../../../base/tree/walk.js';
-import { untagged, writtenAt } from '../with-value.js';
+import { listChildren, parseArrayIndex } from '../../../base/tree/walk.js';
+import { stripTag, findWrittenNode } from '../with-value.js';
 import {
-  after,
+  skipPattern,
   appendLines,
-  type Change,
+  type DocumentChange,
   type Editor,
   insert,
   replace,
   type Splice,
   startsLine,
 } from './splice.js';
-import { type Content, type Outline, outlineOf } from './yaml-outline.js';
-import { printSlot, type Style } from './yaml-print.js';
+import { type YamlContent, type Outline, outlineYaml } from './yaml-outline.js';
+import { printSlot, type YamlStyle } from './yaml-print.js';
 import { addSlot, removeSlot, replaceValue } from './yaml-slots.js';
 
 /**
@@ -27,10 +27,10 @@ import { addSlot, removeSlot, replaceValue } from './yaml-slots.js';
  */
 function detectIndent(
   text: string,
-  content: Content | undefined,
+  content: YamlContent | undefined,
   ofList: boolean,
 ): string | undefined {
-  const column = (at: number): number => at - lineStart(text, at);
+  const column = (at: number): number => at - findLineStart(text, at);
   for (const { key, start, content: inner } of content?.kind === 'block' ? content.slots : []) {
     const isNested = key !== undefined && inner?.kind === 'block' && startsLine(text, inner.start);
     if (isNested && /^-(\s|$)/.test(text.slice(inner.start, inner.start + 2)) === ofList) {
@@ -44,14 +44,18 @@ function detectIndent(
   return undefined;
 }
 
-function fillEmpty({ text, wanted }: Change, outline: Outline | undefined, style: Style): Splice[] {
-  const lines = [...childrenOf(wanted)]
+function fillEmpty(
+  { text, wanted }: DocumentChange,
+  outline: Outline | undefined,
+  style: YamlStyle,
+): Splice[] {
+  const lines = [...listChildren(wanted)]
     .flatMap(([key, child]) => printSlot(key, child, '', style))
     .join('\n');
   if (outline?.marker === undefined) {
     return [appendLines(text, lines)];
   }
-  return [insert(after(/(?:\s*#.*)*/y, text, outline.marker), `\n${lines}`)];
+  return [insert(skipPattern(/(?:\s*#.*)*/y, text, outline.marker), `\n${lines}`)];
 }
 
 /** Builds the replacement for an alias in which one key changes: `{ <<: *alias, key: value }`. */
@@ -65,7 +69,11 @@ function overrideAlias(alias: string, wanted: Node, key: string): Node {
 }
 
 /** A block collection cannot be empty, so one that loses its last slot is written again. */
-function losesLastSlot({ path, value }: Change, level: number, content: Content): boolean {
+function losesLastSlot(
+  { path, value }: DocumentChange,
+  level: number,
+  content: YamlContent,
+): boolean {
   const holdsKey = level === path.length - 2;
   return !value && holdsKey && content.kind === 'block' && content.slots.length === 1;
 }
@@ -78,20 +86,25 @@ function failMergedIn(path: KeyPath, holder: Node | undefined): never {
 /**
  * Follows the path from `level` in `collection`, and edits the deepest slot that is written out.
  */
-function splicesBelow(change: Change, collection: Content, level: number, style: Style): Splice[] {
+function splicesBelow(
+  change: DocumentChange,
+  collection: YamlContent,
+  level: number,
+  style: YamlStyle,
+): Splice[] {
   const { text, root, wanted, path, value } = change;
   const key = path[level];
   if (key === undefined) {
     return [];
   }
   const parent = { text, content: collection };
-  const holder = writtenAt(root, path.slice(0, level));
-  const isList = holder && untagged(holder).kind === 'list';
+  const holder = findWrittenNode(root, path.slice(0, level));
+  const isList = holder && stripTag(holder).kind === 'list';
   const slot = isList
-    ? collection.slots[indexOf(key) ?? -1]
+    ? collection.slots[parseArrayIndex(key) ?? -1]
     : collection.slots.find((other) => other.key === key);
   const nextKey = path[level + 1];
-  const next = nextKey === undefined ? value : writtenAt(wanted, path.slice(0, level + 1));
+  const next = nextKey === undefined ? value : findWrittenNode(wanted, path.slice(0, level + 1));
   if (!next) {
     return slot ? removeSlot(parent, slot) : failMergedIn(path, holder);
   }
@@ -112,7 +125,7 @@ function splicesBelow(change: Change, collection: Content, level: number, style:
     : replaceValue(parent, slot, next, style);
 }
 
-function listSplices(change: Change, top: Content, style: Style): Splice[] {
+function listSplices(change: DocumentChange, top: YamlContent, style: YamlStyle): Splice[] {
   // Removing the only key could make the document vanish or lose its tag, so the second try leaves
   // `{}`.
   const leavesNothing = !change.value && change.path.length === 1 && top.slots.length === 1;
@@ -122,7 +135,7 @@ function listSplices(change: Change, top: Content, style: Style): Splice[] {
 }
 
 export const yamlEditor: Editor = function* (change) {
-  const outline = outlineOf(change.text)[change.document];
+  const outline = outlineYaml(change.text)[change.document];
   const content = outline?.content;
   const unit = detectIndent(change.text, content, false) ?? '  ';
   const listUnit = detectIndent(change.text, content, true) ?? unit;

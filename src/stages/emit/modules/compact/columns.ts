@@ -1,12 +1,12 @@
 // For `variants: compact`, which prints all variants as one tree. A column is what the variants
 // hold at one position of that tree. This file also aligns their object keys and array items, so
 // that what corresponds lands in the same column.
-import { remember } from '../../../../base/tree/memo.js';
+import { getOrCreate } from '../../../../base/tree/memo.js';
 import type { VariantSet } from './conditions.js';
 import type { TreeReader } from './tree-readers.js';
 
 /** A value, and the variants that have it. */
-export interface Cell<T> {
+export interface ValueCell<T> {
   readonly value: T;
   readonly variants: VariantSet;
   /** The size of `variants`. */
@@ -14,18 +14,21 @@ export interface Cell<T> {
 }
 
 /** The values of one key or array item across the variants that have its parent. */
-export type Column<T> = readonly Cell<T>[];
+export type ValueColumn<T> = readonly ValueCell<T>[];
 
-export function columnOf<T>(values: readonly T[]): Column<T> {
+export function createColumn<T>(values: readonly T[]): ValueColumn<T> {
   return values.map((value, i) => ({ value, variants: 1n << BigInt(i), count: 1 }));
 }
 
-export function mapColumn<T, U>(column: Column<T>, change: (value: T) => U): Column<U> {
+export function mapColumn<T, U>(column: ValueColumn<T>, change: (value: T) => U): ValueColumn<U> {
   return column.map(({ value, variants, count }) => ({ value: change(value), variants, count }));
 }
 
 /** Merges the cells whose values have the same identity, and keeps the first value. */
-export function distinct<T>(column: Column<T>, identify: (value: T) => unknown): Column<T> {
+export function mergeEqualCells<T>(
+  column: ValueColumn<T>,
+  identify: (value: T) => unknown,
+): ValueColumn<T> {
   const cells = new Map<unknown, { value: T; variants: VariantSet; count: number }>();
   for (const { value, variants, count } of column) {
     const identity = identify(value);
@@ -54,7 +57,7 @@ export function mergeOrders(sequences: readonly (readonly string[])[]): readonly
   const followers = new Map<string, Set<string>>();
   for (const names of sequences) {
     names.forEach((name, i) => {
-      const own = remember(followers, name, () => new Set<string>());
+      const own = getOrCreate(followers, name, () => new Set<string>());
       const next = names[i + 1];
       if (next !== undefined) {
         own.add(next);
@@ -98,7 +101,10 @@ function sortTopologically(followers: ReadonlyMap<string, ReadonlySet<string>>):
  * The tail of `names` from the first name that `order` puts too early: `a b c` under the order `a c
  * b` gives `c`. Moving that tail to the end of `order` restores `names`.
  */
-export function misplaced(names: readonly string[], order: readonly string[]): readonly string[] {
+export function listMisplacedNames(
+  names: readonly string[],
+  order: readonly string[],
+): readonly string[] {
   let placed = 0;
   for (const name of order) {
     if (name === names[placed]) {
@@ -111,7 +117,7 @@ export function misplaced(names: readonly string[], order: readonly string[]): r
 /**
  * Several arrays as one: a column for each position, with `undefined` where a variant has no item.
  */
-type Slots<T> = Column<T | undefined>[];
+type Slots<T> = ValueColumn<T | undefined>[];
 
 /** Arrays with no more items than this in total are easier to read unmerged. */
 const FEW_ITEMS = 8;
@@ -133,7 +139,7 @@ function nameItems<T>(items: readonly T[], reader: TreeReader<T>): Map<string, T
  * `undefined` if that takes more than `most` slots.
  */
 function alignByValue<T>(
-  lists: Column<readonly T[]>,
+  lists: ValueColumn<readonly T[]>,
   reader: TreeReader<T>,
   most: number,
 ): Slots<T> | undefined {
@@ -146,7 +152,7 @@ function alignByValue<T>(
     }
     const round = mapColumn(left, (items) => {
       const entries = [...items];
-      const placed = items.size - misplaced([...items.keys()], names).length;
+      const placed = items.size - listMisplacedNames([...items.keys()], names).length;
       return { now: new Map(entries.slice(0, placed)), later: new Map(entries.slice(placed)) };
     });
     for (const name of names.filter((each) => round.some(({ value }) => value.now.has(each)))) {
@@ -171,8 +177,8 @@ function countValues<T>(slots: Slots<T>, reader: TreeReader<T>): number {
  * b]`. Arrays of objects align by position, so that their keys can be compared. Gives `undefined`
  * for arrays that have little in common.
  */
-export function lineUp<T>(
-  lists: Column<readonly T[]>,
+export function alignArrays<T>(
+  lists: ValueColumn<readonly T[]>,
   reader: TreeReader<T>,
 ): Slots<T> | undefined {
   const longest = lists.reduce((most, { value }) => Math.max(most, value.length), 0);

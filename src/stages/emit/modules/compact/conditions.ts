@@ -1,9 +1,9 @@
 // For `variants: compact`: given the variants that have a value and those that must not get it,
 // finds a short condition on their parameters that tells them apart, such as `{ env: "prod" }`.
-import { remember } from '../../../../base/tree/memo.js';
-import { paramOf } from '../../../../base/tree/params.js';
-import type { Model } from '../../model.js';
-import { data } from '../../print/syntax.js';
+import { getOrCreate } from '../../../../base/tree/memo.js';
+import { getParam } from '../../../../base/tree/params.js';
+import type { TargetModel } from '../../model.js';
+import { printInline } from '../../print/syntax.js';
 
 /** Some of a target's variants: bit `i` stands for `model.variants[i]`. */
 export type VariantSet = bigint;
@@ -35,23 +35,23 @@ function printTests(tests: readonly ParameterTest[]): string {
     const wanted = values.length === 1 ? values[0] : values;
     return [axis.name, isNegated ? { not: wanted } : wanted];
   });
-  return data(Object.fromEntries(pairs));
+  return printInline(Object.fromEntries(pairs));
 }
 
 export class Conditions {
-  readonly #model: Model;
+  readonly #model: TargetModel;
   readonly #axes: readonly ParameterAxis[];
   readonly #all: VariantSet;
   readonly #printed = new Map<string, string>();
 
-  constructor(model: Model) {
+  constructor(model: TargetModel) {
     this.#model = model;
     this.#all = (1n << BigInt(model.variants.length)) - 1n;
     this.#axes = model.target.params.map(({ name }) => {
       const having = new Map<string, VariantSet>();
       model.variants.forEach(({ params }, i) => {
-        const value = paramOf(params, name) ?? '';
-        having.set(value, remember(having, value, () => 0n) | (1n << BigInt(i)));
+        const value = getParam(params, name) ?? '';
+        having.set(value, getOrCreate(having, value, () => 0n) | (1n << BigInt(i)));
       });
       return { name, having };
     });
@@ -64,7 +64,7 @@ export class Conditions {
   print(wanted: VariantSet, unwanted: VariantSet): string {
     // Cached, since all keys that one file sets have the same variants.
     const question = `${wanted.toString(32)} ${unwanted.toString(32)}`;
-    return remember(this.#printed, question, () => this.#print(wanted, unwanted));
+    return getOrCreate(this.#printed, question, () => this.#print(wanted, unwanted));
   }
 
   #print(wanted: VariantSet, unwanted: VariantSet): string {
@@ -84,7 +84,7 @@ export class Conditions {
   #findCondition(wanted: VariantSet, unwanted: VariantSet): ParameterTest[] {
     const params = this.#model.variants[findHighestBit(wanted)]?.params ?? {};
     let tests = this.#axes.map((axis): ParameterTest => {
-      const value = paramOf(params, axis.name) ?? '';
+      const value = getParam(params, axis.name) ?? '';
       return { axis, values: [value], isNegated: false, passing: axis.having.get(value) ?? 0n };
     });
     for (const test of tests) {

@@ -1,14 +1,14 @@
-import { data, objectKey } from '../../print/syntax.js';
-import { block } from '../../print/values.js';
+import { printInline, printObjectKey } from '../../print/syntax.js';
+import { printBracketed } from '../../print/values.js';
 import {
-  type Cell,
-  type Column,
-  columnOf,
-  distinct,
-  lineUp,
+  type ValueCell,
+  type ValueColumn,
+  createColumn,
+  mergeEqualCells,
+  alignArrays,
   mapColumn,
   mergeOrders,
-  misplaced,
+  listMisplacedNames,
 } from './columns.js';
 import type { Conditions } from './conditions.js';
 import type { TreeReader } from './tree-readers.js';
@@ -27,7 +27,7 @@ type DeferredCode = (depth: number) => string;
  *       [otherwise, 5],
  *     ),
  */
-export class Table<T> {
+export class VariantTable<T> {
   readonly #helper: (name: string) => string;
   readonly #conditions: Conditions;
   readonly #reader: TreeReader<T>;
@@ -43,20 +43,20 @@ export class Table<T> {
 
   /** `trees` are in the order of the model's variants. */
   print(trees: readonly T[]): string {
-    return this.#printColumn(columnOf(trees), 0);
+    return this.#printColumn(createColumn(trees), 0);
   }
 
   /** Prints one key or array item. A value is `undefined` for the variants that lack it. */
-  #printColumn(column: Column<T | undefined>, depth: number): string {
+  #printColumn(column: ValueColumn<T | undefined>, depth: number): string {
     const reader = this.#reader;
-    const cells = distinct(column, (value) => value !== undefined && reader.identity(value));
+    const cells = mergeEqualCells(column, (value) => value !== undefined && reader.identity(value));
     const first = cells[0]?.value;
     if (first !== undefined && cells.length === 1) {
       return reader.print(first, depth);
     }
-    const objects: Cell<ReadonlyMap<string, T>>[] = [];
-    const arrays: Cell<T>[] = [];
-    const others: Cell<string>[] = [];
+    const objects: ValueCell<ReadonlyMap<string, T>>[] = [];
+    const arrays: ValueCell<T>[] = [];
+    const others: ValueCell<string>[] = [];
     for (const { value, variants, count } of cells) {
       const entries = value === undefined ? undefined : reader.entries(value);
       if (entries) {
@@ -71,13 +71,13 @@ export class Table<T> {
     const outcomes = [
       ...collapseColumn(objects, (own) => this.#printObject(objects, own)),
       ...this.#mergeArrays(arrays),
-      ...distinct(others, String),
+      ...mergeEqualCells(others, String),
     ];
     return this.#printChoice(outcomes, depth);
   }
 
-  #printObject(objects: Column<ReadonlyMap<string, T>>, depth: number): string {
-    const keyLists = distinct(
+  #printObject(objects: ValueColumn<ReadonlyMap<string, T>>, depth: number): string {
+    const keyLists = mergeEqualCells(
       mapColumn(objects, (entries) => [...entries.keys()]),
       JSON.stringify,
     );
@@ -92,14 +92,14 @@ export class Table<T> {
               mapColumn(objects, (entries) => entries.get(key)),
               depth + 1,
             );
-      return `${objectKey(key)}: ${text},`;
+      return `${printObjectKey(key)}: ${text},`;
     });
-    const object = block('{', lines, '}', depth);
-    const moved = mapColumn(keyLists, (own) => misplaced(own, keys));
+    const object = printBracketed('{', lines, '}', depth);
+    const moved = mapColumn(keyLists, (own) => listMisplacedNames(own, keys));
     if (moved.every(({ value }) => value.length === 0)) {
       return object;
     }
-    const last = this.#printChoice(distinct(mapColumn(moved, data), String), depth);
+    const last = this.#printChoice(mergeEqualCells(mapColumn(moved, printInline), String), depth);
     return `${this.#helper('moveToEnd')}(${last}, ${object})`;
   }
 
@@ -107,17 +107,17 @@ export class Table<T> {
    * Arrays that have much in common become one, with a choice for each item that differs. Others
    * stay whole.
    */
-  #mergeArrays(all: Column<T>): Column<DeferredCode> {
+  #mergeArrays(all: ValueColumn<T>): ValueColumn<DeferredCode> {
     const reader = this.#reader;
-    const arrays = distinct(all, (array) => reader.print(array, 0));
+    const arrays = mergeEqualCells(all, (array) => reader.print(array, 0));
     const lists = mapColumn(arrays, (array) => reader.items(array) ?? []);
-    const slots = arrays.length > 1 ? lineUp(lists, reader) : undefined;
+    const slots = arrays.length > 1 ? alignArrays(lists, reader) : undefined;
     if (!slots) {
       return mapColumn(arrays, (array) => (depth) => reader.print(array, depth));
     }
     return collapseColumn(arrays, (depth) => {
       const lines = slots.map((slot) => `${this.#printColumn(slot, depth + 1)},`);
-      return block('[', lines, ']', depth);
+      return printBracketed('[', lines, ']', depth);
     });
   }
 
@@ -125,14 +125,14 @@ export class Table<T> {
    * Prints `choose(…)`. Its first matching case wins, so the rarest values come first, and the
    * commonest needs no condition.
    */
-  #printChoice(outcomes: Column<string | DeferredCode>, depth: number): string {
-    const printOutcome = ({ value }: Cell<string | DeferredCode>, at: number): string =>
+  #printChoice(outcomes: ValueColumn<string | DeferredCode>, depth: number): string {
+    const printOutcome = ({ value }: ValueCell<string | DeferredCode>, at: number): string =>
       typeof value === 'string' ? value : value(at);
     const [only] = outcomes;
     if (only && outcomes.length === 1) {
       return printOutcome(only, depth);
     }
-    const weight = ({ value, count }: Cell<unknown>): number =>
+    const weight = ({ value, count }: ValueCell<unknown>): number =>
       value === ABSENT ? count + 0.5 : count;
     let later = outcomes.reduce((all, { variants }) => all | variants, 0n);
     const lines = outcomes
@@ -148,13 +148,16 @@ export class Table<T> {
             : this.#conditions.print(outcome.variants, later);
         return `[${condition}, ${printOutcome(outcome, depth + 1)}],`;
       });
-    return block(`${this.#helper('choose')}(`, lines, ')', depth);
+    return printBracketed(`${this.#helper('choose')}(`, lines, ')', depth);
   }
 }
 
 /** One cell for all the variants of a column, or none if it has none. */
-function collapseColumn(column: Column<unknown>, print: DeferredCode): Column<DeferredCode> {
-  return distinct(
+function collapseColumn(
+  column: ValueColumn<unknown>,
+  print: DeferredCode,
+): ValueColumn<DeferredCode> {
+  return mergeEqualCells(
     mapColumn(column, () => print),
     () => 0,
   );

@@ -3,8 +3,8 @@
 import { Flag, type Node } from '../../../../base/tree/node.js';
 import { awaitsStartup } from '../../../../base/tree/startup-value.js';
 import type { SourceFile } from '../../print/source-file.js';
-import { Code, data } from '../../print/syntax.js';
-import { AS_VALUE, dataBlock, printTree } from '../../print/values.js';
+import { RawCode, printInline } from '../../print/syntax.js';
+import { AS_VALUE, printDataBlock, printTree } from '../../print/values.js';
 
 export interface TreeReader<T> {
   /** An object's entries; `undefined` for any other value. `items` is the same for an array. */
@@ -16,7 +16,7 @@ export interface TreeReader<T> {
 }
 
 /** Reads a configuration's nodes, and skips the start-up values, which `config` lacks. */
-export function nodeReader(file: SourceFile): TreeReader<Node> {
+export function createNodeReader(file: SourceFile): TreeReader<Node> {
   return {
     entries(node) {
       if (node.kind !== 'mapping') {
@@ -36,11 +36,11 @@ export function nodeReader(file: SourceFile): TreeReader<Node> {
 export const DATA_READER: TreeReader<unknown> = {
   entries(value) {
     const isObject = typeof value === 'object' && value !== null;
-    return isObject && !Array.isArray(value) && !(value instanceof Code)
+    return isObject && !Array.isArray(value) && !(value instanceof RawCode)
       ? new Map(Object.entries(value).filter(([, child]) => child !== undefined))
       : undefined;
   },
   items: (value) => (Array.isArray(value) ? value : undefined),
-  identity: data,
-  print: dataBlock,
+  identity: printInline,
+  print: printDataBlock,
 };

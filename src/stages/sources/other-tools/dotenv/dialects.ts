@@ -2,7 +2,7 @@
 // into text and `$` forms. expand.ts evaluates the result.
 
 /** The rules of one tool. Each row of `DIALECTS` was checked against the tool itself. */
-export interface Dialect {
+export interface DotenvDialect {
   /**
    * `nested` has `${A:-x}`, `${A-x}`, `${A:+x}` and `${A+x}`. `simple` has only the first, takes
    * `$1` for a name, and does not insist on the closing brace. With `none`, a `$` is text.
@@ -31,22 +31,22 @@ export const DIALECTS = {
   next: { grammar: 'simple', readsStrongestFirst: true },
   shell: { grammar: 'nested', tellsEmptyFromUnset: true, heedsQuotes: true },
   vite: { grammar: 'nested', overwritesEmpty: true, refersToEmpty: true },
-} as const satisfies Record<string, Dialect>;
+} as const satisfies Record<string, DotenvDialect>;
 
 export type DialectName = keyof typeof DIALECTS;
 
 /** `$NAME`, or `${NAME…}` with what follows its operator. */
-export interface Form {
+export interface DollarForm {
   readonly name: string;
   readonly operator?: ':-' | '-' | ':+' | '+' | ':?' | undefined;
-  readonly operand: Template;
+  readonly operand: DotenvTemplate;
 }
 
-export type Template = readonly (string | Form)[];
+export type DotenvTemplate = readonly (string | DollarForm)[];
 
 interface FormOpening {
   readonly name: string;
-  readonly operator: Form['operator'];
+  readonly operator: DollarForm['operator'];
   readonly length: number;
 }
 
@@ -72,24 +72,24 @@ function matchOpening(
   const isOpen = operator !== undefined && !text.includes('}', offset);
   return isOpen && grammar === 'nested'
     ? undefined
-    : { name, operator: operator as Form['operator'], length: all.length };
+    : { name, operator: operator as DollarForm['operator'], length: all.length };
 }
 
 /**
  * The offset at which expansion starts. The `simple` grammar works from the right, and stops at a
  * `$` that starts no name, so `$A 5$` is all text.
  */
-function findExpansionStart(text: string, grammar: Dialect['grammar']): number {
+function findExpansionStart(text: string, grammar: DotenvDialect['grammar']): number {
   const strays = grammar === 'simple' ? [...text.matchAll(/(?<!\\)\$(?!\{?\w)/g)] : [];
   return (strays.at(-1)?.index ?? -1) + 1;
 }
 
 /** Splits a value into text and forms. `\$` is a dollar sign. */
-export function parseForms(text: string, grammar: 'simple' | 'nested'): Template {
+export function parseForms(text: string, grammar: 'simple' | 'nested'): DotenvTemplate {
   const first = findExpansionStart(text, grammar);
   let offset = 0;
-  const read = (depth: number): Template => {
-    const parts: (string | Form)[] = [];
+  const read = (depth: number): DotenvTemplate => {
+    const parts: (string | DollarForm)[] = [];
     let plain = '';
     while (offset < text.length && !(depth > 0 && text[offset] === '}')) {
       const mayOpen = offset >= first && depth < DEEPEST;

@@ -1,16 +1,15 @@
-import { absentAt } from '../../../../base/tree/absent.js';
-import { deferred, literal } from '../../../../base/tree/build.js';
-import { Flag, type Mapping, type Node, type Scope } from '../../../../base/tree/node.js';
-import { keysOf, mapChildren } from '../../../../base/tree/walk.js';
-import type { Ingredient } from '../../../recipe/ingredient.js';
+import { createAbsentNode, deferredNode, literal } from '../../../../base/tree/build.js';
+import { Flag, type Mapping, type Node, type EvaluationScope } from '../../../../base/tree/node.js';
+import { listChildKeys, mapChildren } from '../../../../base/tree/walk.js';
+import type { SelectedIngredient } from '../../../recipe/ingredient.js';
 import { readAsFile } from '../../file.js';
 import type { Layer, SourceContext, SourceKind } from '../../source.js';
-import { declaration } from '../variable-value.js';
-import { type Dialect, type DialectName, DIALECTS } from './dialects.js';
-import { expanded, type Line } from './expand.js';
+import { declareVariable } from '../variable-value.js';
+import { type DotenvDialect, type DialectName, DIALECTS } from './dialects.js';
+import { expandDotenvLine, type DotenvLine } from './expand.js';
 import { rereadAsVite } from './vite-lines.js';
 
-type PublicLine = Pick<Line, 'name' | 'host' | 'live'> & { readonly node: Node };
+type PublicLine = Pick<DotenvLine, 'name' | 'host' | 'live'> & { readonly node: Node };
 
 /**
  * The value of a public name, which the bundler inlines. A set variable wins in a live run and in
@@ -23,11 +22,11 @@ function readPublicLine(line: PublicLine, value: Node | undefined, context: Sour
   if (given === undefined && value) {
     return value;
   }
-  const evaluate = (scope: Scope): Node =>
+  const evaluate = (scope: EvaluationScope): Node =>
     given !== undefined && (live || scope.isOverlaid)
       ? literal(given, node, Flag.Untyped)
-      : (value ?? absentAt(node));
-  return deferred(name, evaluate, node, value ? 'text' : 'placeholder', Flag.Untyped);
+      : (value ?? createAbsentNode(node));
+  return deferredNode(name, evaluate, node, value ? 'text' : 'placeholder', Flag.Untyped);
 }
 
 /** A layer for public names that no file lists. Only their variables give them values. */
@@ -37,15 +36,15 @@ export function readPublicNames(names: Mapping, context: SourceContext): Layer {
     tree: mapChildren(names, (node, name) =>
       readPublicLine({ name, node, host, live }, undefined, context),
     ),
-    overlays: keysOf(names).some((name) => host.variable(name) !== undefined),
+    overlays: listChildKeys(names).some((name) => host.variable(name) !== undefined),
     defaults: { references: false },
   };
 }
 
-function toLayer(lines: Node, { fields }: Ingredient, context: SourceContext): Layer {
+function toLayer(lines: Node, { fields }: SelectedIngredient, context: SourceContext): Layer {
   const { host, live } = context;
   const names = Object.keys(DIALECTS) as DialectName[];
-  const dialect: Dialect = DIALECTS[fields.choice('as', names) ?? 'dotenv'];
+  const dialect: DotenvDialect = DIALECTS[fields.choice('as', names) ?? 'dotenv'];
   const prefixes = fields.texts('inline') ?? [];
   const isInlined = (name: string): boolean => prefixes.some((prefix) => name.startsWith(prefix));
   const namesOnly = fields.bool('namesOnly');
@@ -56,7 +55,7 @@ function toLayer(lines: Node, { fields }: Ingredient, context: SourceContext): L
     }
     const isPublic = isInlined(name);
     const line = { name, node, dialect, host, live, isPublic, readsNow: live || isPublic };
-    const value = namesOnly ? undefined : expanded(line);
+    const value = namesOnly ? undefined : expandDotenvLine(line);
     return isPublic ? readPublicLine(line, value, context) : value;
   });
   // The layer depends on the environment if any word of the file is a set variable: a public value
@@ -65,7 +64,7 @@ function toLayer(lines: Node, { fields }: Ingredient, context: SourceContext): L
   const overlays = words.some((word) => Object.hasOwn(host.env, word));
   const reading = { format: 'text', keepsEmpty: !dialect.overwritesEmpty } as const;
   const declarations = mapChildren(lines, (node, env) =>
-    isInlined(env) ? undefined : declaration({ env, reading }, node),
+    isInlined(env) ? undefined : declareVariable({ env, reading }, node),
   );
   return { tree, declarations, overlays, defaults: { references: false } };
 }

@@ -1,20 +1,25 @@
 import { basename } from 'node:path';
-import { fail, labelled } from '../../../../base/diagnostics/problem.js';
+import { fail, labelPlace } from '../../../../base/diagnostics/problem.js';
 import type { Host } from '../../../../base/host/host.js';
-import { secrecyOf } from '../../../../base/secrets/secret-variables.js';
-import { deferred, literal } from '../../../../base/tree/build.js';
+import { getSecretFlag } from '../../../../base/secrets/mark-secret.js';
+import { deferredNode, literal } from '../../../../base/tree/build.js';
 import { joinText } from '../../../../base/tree/join-text.js';
 import {
   Flag,
   type Node,
   type Scalar,
-  type Scope,
+  type EvaluationScope,
   type StartupValue,
 } from '../../../../base/tree/node.js';
-import { childOf } from '../../../../base/tree/walk.js';
+import { getChild } from '../../../../base/tree/walk.js';
 import type { StartupKey } from '../../../../base/types/type.js';
-import { openChoice, openVariable, optionalKey } from '../variable-value.js';
-import { type Dialect, type Form, parseForms, type Template } from './dialects.js';
+import { openChoice, openVariable, createOptionalKey } from '../variable-value.js';
+import {
+  type DotenvDialect,
+  type DollarForm,
+  parseForms,
+  type DotenvTemplate,
+} from './dialects.js';
 
 // Evaluates `$NAME`, `${NAME:-x}` and the like in one line of a `.env` file, as the chosen tool
 // would. A name may be another line or an environment variable. If variables cannot be read yet,
@@ -23,10 +28,10 @@ import { type Dialect, type Form, parseForms, type Template } from './dialects.j
 // (`scope.isOverlaid`), which is the uncommitted variant that a bundler gets.
 
 /** One line of a `.env` file. */
-export interface Line {
+export interface DotenvLine {
   readonly name: string;
   readonly node: Scalar;
-  readonly dialect: Dialect;
+  readonly dialect: DotenvDialect;
   readonly host: Host;
   readonly live: boolean;
   /** Whether the bundler writes the name into the page. */
@@ -35,8 +40,8 @@ export interface Line {
   readonly readsNow: boolean;
 }
 
-interface LineInScope extends Line {
-  readonly scope: Scope;
+interface LineInScope extends DotenvLine {
+  readonly scope: EvaluationScope;
 }
 
 /**
@@ -58,7 +63,7 @@ function readKeyVariable(
 ): Node | undefined {
   const text = live || scope.isOverlaid ? host.variable(env) : undefined;
   const isUnset = text === undefined || (text === '' && emptyIsUnset);
-  return isUnset ? undefined : literal(text, node, secrecyOf(host, env));
+  return isUnset ? undefined : literal(text, node, getSecretFlag(host, env));
 }
 
 /** Evaluates a start-up value as if the program started now. Other nodes are returned unchanged. */
@@ -71,7 +76,7 @@ function evaluateNow(node: Node | string | undefined, site: LineInScope): Node |
   }
   if (node.flags & Flag.Secret && !site.live) {
     const message = `\`${site.name}\` is written into the build, so it cannot hold a secret`;
-    fail('start-up-key', message, [site.node, labelled(node, 'the secret')]);
+    fail('start-up-key', message, [site.node, labelPlace(node, 'the secret')]);
   }
   const { formula } = node;
   if (formula.kind === 'key') {
@@ -94,9 +99,9 @@ function joinValues(values: readonly (Node | undefined)[], { node, name }: LineI
   return joinText(pieces, node);
 }
 
-function referToVariable(name: string, site: Line, need: 'optional' | 'required'): Node {
+function referToVariable(name: string, site: DotenvLine, need: 'optional' | 'required'): Node {
   const reading = { format: 'text', keepsEmpty: need === 'optional' } as const;
-  const key = optionalKey(
+  const key = createOptionalKey(
     [need === 'optional' ? `$${name}` : `\${${name}:?}`],
     { env: name, reading },
     site.node,
@@ -109,10 +114,10 @@ function referToVariable(name: string, site: Line, need: 'optional' | 'required'
  * variable.
  */
 function isInFiles(
-  { name, operator }: Form,
+  { name, operator }: DollarForm,
   { dialect, node, scope, name: own }: LineInScope,
 ): boolean {
-  const winner = childOf(scope.root(), name);
+  const winner = getChild(scope.root(), name);
   if (!winner || name === own) {
     return false;
   }
@@ -130,7 +135,7 @@ function hasLineIn(value: Node | undefined, node: Node): boolean {
 }
 
 /** The value of a form's name, or `undefined` if it is known to have none. */
-function lookUpName(form: Form, site: LineInScope): Node | undefined {
+function lookUpName(form: DollarForm, site: LineInScope): Node | undefined {
   const { dialect, isPublic, live, scope, host } = site;
   const seesVariables = isPublic && (live || scope.isOverlaid);
   if (seesVariables && dialect.refersToEmpty && host.variable(form.name) === '') {
@@ -141,7 +146,7 @@ function lookUpName(form: Form, site: LineInScope): Node | undefined {
   return site.readsNow ? evaluateNow(value, site) : value;
 }
 
-function expandMissingName({ name }: Form, site: LineInScope): Node {
+function expandMissingName({ name }: DollarForm, site: LineInScope): Node {
   // The committed variants see no variables, so only a build can tell that one is missing.
   if (site.readsNow && !site.live && !site.scope.isOverlaid) {
     return literal('', site.node);
@@ -157,7 +162,7 @@ function isCertain({ formula }: StartupValue): boolean {
   return formula.kind !== 'key' || formula.baked !== undefined;
 }
 
-function expandForm(form: Form, site: LineInScope): Node {
+function expandForm(form: DollarForm, site: LineInScope): Node {
   const { operator = '', operand } = form;
   const value = lookUpName(form, site);
   if (operator === '' && value?.kind === 'startup' && isCertain(value)) {
@@ -176,7 +181,7 @@ function expandForm(form: Form, site: LineInScope): Node {
   return value && (takesEmpty || isFilled(value)) ? ifSo(value) : otherwise();
 }
 
-function expandAll(template: Template, site: LineInScope): Node {
+function expandAll(template: DotenvTemplate, site: LineInScope): Node {
   const values = template.map((part) =>
     typeof part === 'string' ? literal(part, site.node) : expandForm(part, site),
   );
@@ -184,7 +189,7 @@ function expandAll(template: Template, site: LineInScope): Node {
 }
 
 /** A line's value, with its `$` forms expanded as the tool would once all the files are mixed. */
-export function expanded(line: Line): Node {
+export function expandDotenvLine(line: DotenvLine): Node {
   const { node, dialect } = line;
   const text = String(node.value);
   // A value that dotenvx encrypted: `dotenvx run` supplies the plain text as a variable. If the
@@ -202,6 +207,6 @@ export function expanded(line: Line): Node {
     return literal(template.join(''), node, Flag.Untyped);
   }
   line.host.requireTrust(node, 'read an environment variable');
-  const evaluate = (scope: Scope): Node => expandAll(template, { ...line, scope });
-  return deferred(text, evaluate, node, 'text', Flag.Untyped);
+  const evaluate = (scope: EvaluationScope): Node => expandAll(template, { ...line, scope });
+  return deferredNode(text, evaluate, node, 'text', Flag.Untyped);
 }

@@ -1,5 +1,5 @@
 // Classifies the names of `.env` files, and the names of the variables in them.
-import type { Ingredient } from '../../../recipe/ingredient.js';
+import type { SelectedIngredient } from '../../../recipe/ingredient.js';
 
 const SAMPLE = /(^|\.)(example|sample|template|dist)$/;
 /** Backups, and the files of other tools, such as dotenv's vault. */
@@ -31,7 +31,7 @@ export function parseEnvFileName(name: string): EnvFileName | undefined {
 }
 
 /** Whether a `dotenv` ingredient says that the bundler writes this name into the page. */
-export function isPublicName(name: string, ingredient: Ingredient | undefined): boolean {
+export function isPublicName(name: string, ingredient: SelectedIngredient | undefined): boolean {
   const prefixes = ingredient?.kind === 'dotenv' ? ingredient.fields.texts('inline') : undefined;
   return prefixes?.some((prefix) => name.startsWith(prefix)) ?? false;
 }

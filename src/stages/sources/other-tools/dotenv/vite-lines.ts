@@ -6,9 +6,9 @@ import { asAdvice, warning } from '../../../../base/diagnostics/problem.js';
 import type { Source } from '../../../../base/diagnostics/source.js';
 import type { Host } from '../../../../base/host/host.js';
 import { isUrl } from '../../../../base/host/locations.js';
-import { keyPlace, mapping, scalar } from '../../../../base/tree/build.js';
+import { getKeyPlace, mapping, scalar } from '../../../../base/tree/build.js';
 import { Flag, type Node } from '../../../../base/tree/node.js';
-import { childrenOf } from '../../../../base/tree/walk.js';
+import { listChildren } from '../../../../base/tree/walk.js';
 import type { SourceContext } from '../../source.js';
 
 const FIRST_WITH_PARSE_ENV = 8;
@@ -52,7 +52,7 @@ export function rereadAsVite(lines: Node, { host, report }: SourceContext): Node
   const { source } = lines;
   const parsed = Object.entries(parseEnv(restoreMark(source, host)) as Record<string, string>);
   const values = new Map(parsed.filter(([name]) => NAME.test(name)));
-  const own = [...childrenOf(lines)];
+  const own = [...listChildren(lines)];
   const isAlike = ([name, node]: readonly [string, Node]): boolean =>
     node.kind === 'scalar' && node.value === values.get(name);
   const agrees = own.length === values.size && own.every(isAlike);
@@ -66,7 +66,7 @@ export function rereadAsVite(lines: Node, { host, report }: SourceContext): Node
       const message = `Vite does not see \`${name}\`, so it is left out here too`;
       const hint =
         'write it as `NAME=value`, and remove any byte-order mark, stray text or indentation before it';
-      report(asAdvice(warning('syntax', message, keyPlace(node), hint)));
+      report(asAdvice(warning('syntax', message, getKeyPlace(node), hint)));
     } else {
       entries.set(name, isAlike([name, node]) ? node : scalar(value, node, Flag.Untyped));
     }

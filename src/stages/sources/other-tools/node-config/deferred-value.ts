@@ -1,31 +1,34 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
-  attempt,
-  failFrom,
+  tryStep,
+  failWithCause,
   Failure,
   ignore,
   warning,
 } from '../../../../base/diagnostics/problem.js';
 import type { Place } from '../../../../base/diagnostics/source.js';
-import { listOf } from '../../../../base/diagnostics/wording.js';
+import { formatNameList } from '../../../../base/diagnostics/wording.js';
 import { Pending } from '../../../../base/host/pending.js';
-import { absentAt, isAbsent } from '../../../../base/tree/absent.js';
-import { deferred, literal } from '../../../../base/tree/build.js';
+import { createAbsentNode, deferredNode, isAbsent, literal } from '../../../../base/tree/build.js';
 import { describePath } from '../../../../base/tree/describe.js';
 import { joinText } from '../../../../base/tree/join-text.js';
-import { tainted } from '../../../../base/tree/marks.js';
-import { remember } from '../../../../base/tree/memo.js';
-import { Flag, type Node, type Scope, type StartupValue } from '../../../../base/tree/node.js';
+import { addFlags, getChild, listChildren, mapChildren } from '../../../../base/tree/walk.js';
+import { getOrCreate } from '../../../../base/tree/memo.js';
+import {
+  Flag,
+  type Node,
+  type EvaluationScope,
+  type StartupValue,
+} from '../../../../base/tree/node.js';
 import type { KeyPath } from '../../../../base/tree/path.js';
 import { toValue } from '../../../../base/tree/value.js';
-import { childOf, childrenOf, mapChildren } from '../../../../base/tree/walk.js';
 import { openChoice } from '../variable-value.js';
 import {
-  bakeableVariables,
+  listBakeableVariables,
   type ConfigModule,
   type DeferredValue,
-  treeOf,
-  withVariables,
+  convertModuleValue,
+  runWithVariables,
 } from './run-module.js';
 
 // Supports node-config's `defer(config => …)`, whose function runs once all layers are mixed. In a
@@ -55,7 +58,7 @@ type ShowStartupValue = (node: StartupValue) => unknown;
  */
 function toLazyView(
   given: Node | undefined,
-  scope: Scope,
+  scope: EvaluationScope,
   onLeaf: (leaf: Node) => unknown,
   path?: KeyPath,
 ): unknown {
@@ -70,7 +73,7 @@ function toLazyView(
     return onLeaf(node);
   }
   const view = node.kind === 'list' ? [] : {};
-  for (const [key, child] of childrenOf(node)) {
+  for (const [key, child] of listChildren(node)) {
     const get = (): unknown => toLazyView(child, scope, onLeaf, path && [...path, key]);
     Object.defineProperty(view, key, { enumerable: true, configurable: true, get });
   }
@@ -78,7 +81,7 @@ function toLazyView(
 }
 
 /** What a start-up value is when no variable is set. */
-function evaluateFallback(node: Node | string | undefined, scope: Scope): unknown {
+function evaluateFallback(node: Node | string | undefined, scope: EvaluationScope): unknown {
   if (typeof node !== 'object' || node.kind !== 'startup') {
     const leaf = (each: Node): unknown =>
       each.kind === 'startup' ? evaluateFallback(each, scope) : toValue(each, 'live');
@@ -98,8 +101,8 @@ function evaluateFallback(node: Node | string | undefined, scope: Scope): unknow
 }
 
 /** The value that the key had before any `defer`. */
-function findOriginal(path: KeyPath, scope: Scope): Node | undefined {
-  let node = childOf(scope.find(path.slice(0, -1)), path.at(-1) ?? '')?.overridden;
+function findOriginal(path: KeyPath, scope: EvaluationScope): Node | undefined {
+  let node = getChild(scope.find(path.slice(0, -1)), path.at(-1) ?? '')?.overridden;
   while (node?.kind === 'deferred' && node.form?.kind === 'defer') {
     node = node.overridden;
   }
@@ -109,7 +112,7 @@ function findOriginal(path: KeyPath, scope: Scope): Node | undefined {
 /** Calls the `defer` function. If it reads a secret, its result is marked secret. */
 function callDeferred(
   { value, path, module, at }: Deferral,
-  scope: Scope,
+  scope: EvaluationScope,
   show: ShowStartupValue,
 ): Node {
   let flags = 0;
@@ -120,30 +123,33 @@ function callDeferred(
   const config = toLazyView(scope.root(), scope, onLeaf, []);
   const original = value.derive.length > 1 ? findOriginal(path, scope) : undefined;
   try {
-    const run = withVariables(module, bakeableVariables(module.host), () =>
+    const run = runWithVariables(module, listBakeableVariables(module.host), () =>
       value.derive.call(config, config, toLazyView(original, scope, onLeaf)),
     );
     if (run.reads.size > 0) {
-      scope.report(bakedVariables([...run.reads.keys()], at));
+      scope.report(describeBakedVariables([...run.reads.keys()], at));
     }
-    const tree = treeOf(run.value, path, {
+    const tree = convertModuleValue(run.value, path, {
       at,
       report: scope.report,
       limits: module.host.limits,
       special: () => undefined,
     });
-    return tree ? tainted(stripRules(tree), flags) : absentAt(literal(null, at));
+    return tree ? addFlags(stripRules(tree), flags) : createAbsentNode(literal(null, at));
   } catch (thrown) {
     if (thrown instanceof Failure || thrown instanceof Pending) {
       throw thrown;
     }
     const cause = flags & Flag.Secret ? 'its error is hidden, since it had read a secret' : thrown;
-    return failFrom(cause, 'module', `the \`defer\` of ${describePath(path)} failed`, at);
+    return failWithCause(cause, 'module', `the \`defer\` of ${describePath(path)} failed`, at);
   }
 }
 
-export function bakedVariables(names: readonly string[], at: Place): ReturnType<typeof warning> {
-  const message = `${at.source.name} reads ${listOf(names, 'and', Infinity)} during the build, and what it makes of that is baked in`;
+export function describeBakedVariables(
+  names: readonly string[],
+  at: Place,
+): ReturnType<typeof warning> {
+  const message = `${at.source.name} reads ${formatNameList(names, 'and', Infinity)} during the build, and what it makes of that is baked in`;
   const hint = 'to read a variable at start-up, map a key to it in custom-environment-variables';
   return warning('not-carried-over', message, at, hint);
 }
@@ -195,7 +201,7 @@ function replaceMarkers(node: Node, whole: (i: number) => Node, part: (i: number
  */
 function inferFormula(
   deferral: Deferral,
-  scope: Scope,
+  scope: EvaluationScope,
   reads: StartupValue[],
   plain: Node,
 ): Node | undefined {
@@ -208,12 +214,12 @@ function inferFormula(
   const fallback = (i: number): unknown => evaluateFallback(reads[i], scope);
   const asText = (i: number): Node => literal(String(fallback(i)), at);
   const asValue = (i: number): Node =>
-    treeOf(fallback(i), [], {
+    convertModuleValue(fallback(i), [], {
       at,
       report: ignore,
       limits: deferral.module.host.limits,
       special: () => undefined,
-    }) ?? absentAt(plain);
+    }) ?? createAbsentNode(plain);
   const noting = (make: (i: number) => Node) => (i: number) => (used.add(i), make(i));
   const check = replaceMarkers(marked, noting(asValue), noting(asText));
   if (
@@ -231,22 +237,22 @@ function inferFormula(
   return replaceMarkers(marked, open, openText);
 }
 
-function evaluate(deferral: Deferral, scope: Scope): Node {
+function evaluate(deferral: Deferral, scope: EvaluationScope): Node {
   const seen = new Map<StartupValue, unknown>();
   const plain = callDeferred(deferral, scope, (node) =>
-    remember(seen, node, () => evaluateFallback(node, scope)),
+    getOrCreate(seen, node, () => evaluateFallback(node, scope)),
   );
   if (seen.size === 0 || deferral.live) {
     return plain;
   }
-  const formula = attempt(ignore, () => inferFormula(deferral, scope, [...seen.keys()], plain));
+  const formula = tryStep(ignore, () => inferFormula(deferral, scope, [...seen.keys()], plain));
   if (formula) {
     return formula;
   }
   const names = [...seen.keys()].flatMap(({ formula: each }) =>
     each.kind === 'key' ? each.key.env : [],
   );
-  const variables = names.length > 0 ? listOf(names, 'or') : 'a variable';
+  const variables = names.length > 0 ? formatNameList(names, 'or') : 'a variable';
   const message = `${describePath(deferral.path)} is worked out during the build, so setting ${variables} does not change it`;
   const hint = 'work it out in the program, or make the function do no more than join strings';
   scope.report(warning('not-carried-over', message, deferral.at, hint));
@@ -254,7 +260,7 @@ function evaluate(deferral: Deferral, scope: Scope): Node {
 }
 
 /** node-config's `defer`: the function runs once all the layers are mixed. */
-export function deferredValue(deferral: Deferral): Node {
-  const made = deferred(TEXT, (scope) => evaluate(deferral, scope), deferral.at);
+export function createDeferNode(deferral: Deferral): Node {
+  const made = deferredNode(TEXT, (scope) => evaluate(deferral, scope), deferral.at);
   return { ...made, form: { kind: 'defer' } };
 }

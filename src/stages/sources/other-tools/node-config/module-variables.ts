@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { attempt, ignore } from '../../../../base/diagnostics/problem.js';
-import { isRecord } from '../../../../base/host/foreign-values.js';
+import { tryStep, ignore } from '../../../../base/diagnostics/problem.js';
+import { isNonArrayObject } from '../../../../base/host/foreign-values.js';
 import type { VariableFormat } from '../../../../runtime/variable-formats.js';
-import type { Variable } from '../variable-value.js';
+import type { ToolVariable } from '../variable-value.js';
 import { type ConfigModule, DeferredValue, type ModuleRun, runModule } from './run-module.js';
 
 // Finds the keys of a node-config module that simply hold a variable, as in `port:
@@ -27,7 +27,7 @@ function flattenValue(
   path: string[] = [],
   leaves = new Map<string, unknown>(),
 ): Leaves {
-  const isPlain = isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
+  const isPlain = isNonArrayObject(value) && Object.getPrototypeOf(value) === Object.prototype;
   if (isPlain && path.length < 20) {
     Object.entries(value).forEach(([key, child]) => flattenValue(child, [...path, key], leaves));
   } else if (typeof value !== 'function' && !(value instanceof DeferredValue)) {
@@ -55,12 +55,12 @@ interface Baseline {
 function findKeysOfVariable(
   env: string,
   { module, leaves, noise }: Baseline,
-): [string[], Variable] | undefined {
+): [string[], ToolVariable] | undefined {
   const runs = new Map<string, Leaves>();
   const given = (text: string): Leaves => {
     const run =
       runs.get(text) ??
-      flattenValue(attempt(ignore, () => runModule(module, { [env]: text }))?.value);
+      flattenValue(tryStep(ignore, () => runModule(module, { [env]: text }))?.value);
     runs.set(text, run);
     return run;
   };
@@ -87,7 +87,7 @@ function findKeysOfVariable(
  * Tries each variable that the module read with none set. The result is keyed by the JSON of a
  * key's path.
  */
-function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, Variable> {
+function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, ToolVariable> {
   const leaves = flattenValue(unset.value);
   const noise = listChangedPaths(leaves, flattenValue(runModule(module, {}).value));
   const found = [...unset.reads].flatMap(([env, count]) => {
@@ -106,11 +106,11 @@ function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, 
 }
 
 /** The same, cached in `known` unless the module's result depends on its variant. */
-export function openVariables(
+export function findStartupVariables(
   module: ConfigModule,
   unset: ModuleRun,
-  known: Map<string, Map<string, Variable>>,
-): Map<string, Variable> {
+  known: Map<string, Map<string, ToolVariable>>,
+): Map<string, ToolVariable> {
   if (unset.reads.size === 0) {
     return new Map();
   }

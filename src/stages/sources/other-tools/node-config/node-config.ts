@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { fail, type Report, warning } from '../../../../base/diagnostics/problem.js';
-import { type Place, Source, wholeOf } from '../../../../base/diagnostics/source.js';
-import type { Variables } from '../../../../base/host/host.js';
-import { Fields, textOf } from '../../../../base/options/fields.js';
-import { secrecyOf } from '../../../../base/secrets/secret-variables.js';
-import { deferred, literal, mapping } from '../../../../base/tree/build.js';
-import { describe } from '../../../../base/tree/describe.js';
+import { type Place, Source, toWholePlace } from '../../../../base/diagnostics/source.js';
+import type { EnvVariables } from '../../../../base/host/host.js';
+import { SettingFields, readSettingText } from '../../../../base/options/fields.js';
+import { getSecretFlag } from '../../../../base/secrets/mark-secret.js';
+import { deferredNode, literal, mapping } from '../../../../base/tree/build.js';
+import { describeNode } from '../../../../base/tree/describe.js';
 import { Flag, type Mapping, type Node, type Primitive } from '../../../../base/tree/node.js';
 import type { KeyPath } from '../../../../base/tree/path.js';
 import { mapChildren } from '../../../../base/tree/walk.js';
@@ -14,19 +14,24 @@ import {
   parseSimpleFormat,
   type VariableFormat,
 } from '../../../../runtime/variable-formats.js';
-import type { Ingredient } from '../../../recipe/ingredient.js';
+import type { SelectedIngredient } from '../../../recipe/ingredient.js';
 import { MAY_BE_ABSENT } from '../../file.js';
-import { localPath } from '../../folders.js';
+import { resolveLocalPath } from '../../folders.js';
 import type { Layer, SourceContext, SourceKind } from '../../source.js';
-import { declaration, openVariable, optionalKey, type Variable } from '../variable-value.js';
-import { bakedVariables, deferredValue } from './deferred-value.js';
-import { openVariables } from './module-variables.js';
 import {
-  bakeableVariables,
+  declareVariable,
+  openVariable,
+  createOptionalKey,
+  type ToolVariable,
+} from '../variable-value.js';
+import { describeBakedVariables, createDeferNode } from './deferred-value.js';
+import { findStartupVariables } from './module-variables.js';
+import {
+  listBakeableVariables,
   type ConfigModule,
   DeferredValue,
   runModule,
-  treeOf,
+  convertModuleValue,
 } from './run-module.js';
 
 // The `nodeConfig` source: one file of a node-config folder, read as that library reads it. A data
@@ -45,14 +50,14 @@ const FORMATS = new Map<string, VariableFormat>([
 
 function declareMappedKey(name: Node, format: VariableFormat): Node {
   if (name.kind !== 'scalar' || typeof name.value !== 'string') {
-    const message = `this must be the name of an environment variable, but it is ${describe(name)}`;
+    const message = `this must be the name of an environment variable, but it is ${describeNode(name)}`;
     fail('bad-source', message, name, 'write a name, or `{ __name, __format }`');
   }
-  return declaration({ env: name.value, reading: { format, keepsEmpty: false } }, name);
+  return declareVariable({ env: name.value, reading: { format, keepsEmpty: false } }, name);
 }
 
 function readFormat(node: Node, report: Report): VariableFormat {
-  const written = textOf(node, '`__format`');
+  const written = readSettingText(node, '`__format`');
   const format = FORMATS.get(written);
   if (!format) {
     const message = `the format \`${written}\` is not read, so this variable gives a string`;
@@ -81,15 +86,17 @@ function readVariableMap(node: Node, report: Report): Node {
   });
 }
 
-function readFixedVariables({ fields }: Ingredient): Variables {
+function readFixedVariables({ fields }: SelectedIngredient): EnvVariables {
   const node = fields.get('variables');
-  const entries = node ? [...new Fields(node, '`variables`').node.entries] : [];
-  return Object.fromEntries(entries.map(([name, value]) => [name, textOf(value, `\`${name}\``)]));
+  const entries = node ? [...new SettingFields(node, '`variables`').node.entries] : [];
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name, readSettingText(value, `\`${name}\``)]),
+  );
 }
 
 /** In a live run, the value that a key takes from its variable. Nothing if that is unset. */
 function readVariableNow(
-  { env, reading }: Variable,
+  { env, reading }: ToolVariable,
   context: SourceContext,
   at: Place,
 ): Node | undefined {
@@ -102,38 +109,39 @@ function readVariableNow(
   const value = isJson ? parseLooseJson(text, format) : parseSimpleFormat(text, format);
   // Whether the variable is a secret's is known only once the layers are read.
   const evaluate = (): Node =>
-    literal(value as Primitive, at, Flag.Startup | secrecyOf(context.host, env));
-  return value === undefined ? undefined : deferred(env, evaluate, at, 'text');
+    literal(value as Primitive, at, Flag.Startup | getSecretFlag(context.host, env));
+  return value === undefined ? undefined : deferredNode(env, evaluate, at, 'text');
 }
 
 function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tree'] {
   const { host, report, live } = context;
-  const at = wholeOf(new Source(host.nameOf(module.path), '', { location: module.path }));
+  const at = toWholePlace(new Source(host.nameOf(module.path), '', { location: module.path }));
   const unset = runModule(module, {});
-  const open = openVariables(module, unset, context.moduleCache.startupVariables);
+  const open = findStartupVariables(module, unset, context.moduleCache.startupVariables);
   const openNames = new Set(Array.from(open.values(), ({ env }) => env));
   const baked = [...unset.reads.keys()].filter((name) => !openNames.has(name));
   if (baked.length > 0) {
-    report(bakedVariables(baked, at));
+    report(describeBakedVariables(baked, at));
   }
   const special = (each: unknown, path: KeyPath): Node | undefined => {
     if (each instanceof DeferredValue) {
-      return deferredValue({ value: each, path, module, at, live });
+      return createDeferNode({ value: each, path, module, at, live });
     }
     const variable = open.get(JSON.stringify(path));
     if (!variable || live) {
       return variable && readVariableNow(variable, context, at);
     }
-    const fallback = treeOf(each, path, {
+    const fallback = convertModuleValue(each, path, {
       at,
       report,
       limits: host.limits,
       special: () => undefined,
     });
-    return openVariable(optionalKey(path, variable, at), fallback, at);
+    return openVariable(createOptionalKey(path, variable, at), fallback, at);
   };
   const treeFrom = (value: unknown): Node =>
-    treeOf(value, [], { at, report, limits: host.limits, special }) ?? mapping(new Map(), at);
+    convertModuleValue(value, [], { at, report, limits: host.limits, special }) ??
+    mapping(new Map(), at);
   if (baked.map((name) => host.variable(name)).every((text) => text === undefined)) {
     return treeFrom(unset.value);
   }
@@ -141,7 +149,9 @@ function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tr
   // withheld.
   let tree: Node | undefined;
   return () => {
-    const given = Object.entries(bakeableVariables(host)).filter(([name]) => !openNames.has(name));
+    const given = Object.entries(listBakeableVariables(host)).filter(
+      ([name]) => !openNames.has(name),
+    );
     return (tree ??= treeFrom(runModule(module, Object.fromEntries(given)).value));
   };
 }
@@ -165,7 +175,7 @@ function guessTypes(node: Node): Node {
 
 function readTrees(
   path: string,
-  ingredient: Ingredient,
+  ingredient: SelectedIngredient,
   context: SourceContext,
 ): Layer['tree'][] | undefined {
   const { host } = context;
@@ -186,7 +196,7 @@ export const nodeConfig: SourceKind = {
   options: ['variables'],
   read(ingredient, context) {
     const { value: at, optional } = ingredient;
-    const path = localPath(context.host, textOf(at, '`nodeConfig`'), at);
+    const path = resolveLocalPath(context.host, readSettingText(at, '`nodeConfig`'), at);
     const trees = readTrees(path, ingredient, context);
     if (!trees) {
       return optional ? [] : context.host.missing(path, at, MAY_BE_ABSENT);

@@ -1,19 +1,19 @@
-import { failFrom, type Report, warning } from '../../../../base/diagnostics/problem.js';
+import { failWithCause, type Report, warning } from '../../../../base/diagnostics/problem.js';
 import type { Place } from '../../../../base/diagnostics/source.js';
-import { isRecord } from '../../../../base/host/foreign-values.js';
-import type { Host, Variables } from '../../../../base/host/host.js';
+import { isNonArrayObject } from '../../../../base/host/foreign-values.js';
+import type { Host, EnvVariables } from '../../../../base/host/host.js';
 import { importModule } from '../../../../base/host/modules/import-module.js';
 import {
   getProcessVariables,
   withProcessVariables,
 } from '../../../../base/host/processes/own-process.js';
-import { isSecretVariable } from '../../../../base/secrets/secret-variables.js';
-import { list, literal, mapping, rule } from '../../../../base/tree/build.js';
+import { isSecretVariable } from '../../../../base/secrets/mark-secret.js';
+import { list, literal, mapping, ruleNode } from '../../../../base/tree/build.js';
 import { describePath } from '../../../../base/tree/describe.js';
-import { type Limits, overLimit } from '../../../../base/tree/limits.js';
+import { type Limits, failOverLimit } from '../../../../base/tree/limits.js';
 import type { Node, Primitive } from '../../../../base/tree/node.js';
 import type { KeyPath } from '../../../../base/tree/path.js';
-import { isPlain } from '../../../../base/tree/value.js';
+import { hasPlainPrototype } from '../../../../base/tree/value.js';
 
 // Runs a node-config JavaScript or TypeScript file with a controlled `process.env`, counting the
 // variables that it reads (`runModule`), and converts its export to a tree of nodes.
@@ -55,7 +55,7 @@ export interface ConfigModule {
   /** The ingredient. */
   readonly at: Place;
   /** The variables that the recipe sets for this variant, such as `NODE_ENV`. */
-  readonly fixed: Variables;
+  readonly fixed: EnvVariables;
   /** Set once the module has read a `fixed` variable, so that its result depends on the variant. */
   readsFixed?: boolean;
 }
@@ -83,9 +83,9 @@ function isCalledByUser(callee: Trap): boolean {
  * Runs `work` with a `process.env` in which the user's code finds only the `fixed` variables and
  * those `given`.
  */
-export function withVariables(
+export function runWithVariables(
   module: ConfigModule,
-  given: Variables,
+  given: EnvVariables,
   work: () => unknown,
 ): ModuleRun {
   const words = new Set(module.text.match(/\w+/g));
@@ -123,15 +123,16 @@ export function withVariables(
 }
 
 /** The build's own variables, less those of secrets, which must not be baked into any value. */
-export function bakeableVariables(host: Host): Variables {
+export function listBakeableVariables(host: Host): EnvVariables {
   return Object.fromEntries(
     Object.entries(host.env).filter(([name]) => !isSecretVariable(host, name)),
   );
 }
 
 function loadExport({ path, host, at }: ConfigModule): unknown {
-  const exports: unknown = importModule(host, path, at, { standIns: STUB_MODULES, from: path });
-  const isEsModule = isRecord(exports) && (exports.__esModule || Symbol.toStringTag in exports);
+  const exports: unknown = importModule(host, path, at, { substitutes: STUB_MODULES, from: path });
+  const isEsModule =
+    isNonArrayObject(exports) && (exports.__esModule || Symbol.toStringTag in exports);
   const value = isEsModule && 'default' in exports ? exports.default : exports;
   if (typeof value !== 'function') {
     return isEsModule && value === exports ? { ...exports } : value;
@@ -139,13 +140,13 @@ function loadExport({ path, host, at }: ConfigModule): unknown {
   try {
     return (value as (tools: object) => unknown)({ defer, raw });
   } catch (thrown) {
-    return failFrom(thrown, 'module', `${host.nameOf(path)} failed`, at);
+    return failWithCause(thrown, 'module', `${host.nameOf(path)} failed`, at);
   }
 }
 
 /** What the file gives node-config when these variables are set. */
-export function runModule(module: ConfigModule, given: Variables): ModuleRun {
-  return withVariables(module, given, () => loadExport(module));
+export function runModule(module: ConfigModule, given: EnvVariables): ModuleRun {
+  return runWithVariables(module, given, () => loadExport(module));
 }
 
 interface Conversion {
@@ -179,34 +180,38 @@ function convertNonData(
 }
 
 /** A module's value as a tree. Nothing if it is `undefined`, or cannot be carried over. */
-export function treeOf(value: unknown, path: KeyPath, how: Conversion): Node | undefined {
+export function convertModuleValue(
+  value: unknown,
+  path: KeyPath,
+  how: Conversion,
+): Node | undefined {
   const { at, limits } = how;
   const special = how.special(value, path);
   if (special || value === undefined) {
     return special;
   }
   if (path.length >= limits.depth) {
-    overLimit('depth', limits, at);
+    failOverLimit('depth', limits, at);
   }
   if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) {
     return literal(value as Primitive, at);
   }
   if (value instanceof RawValue) {
-    const inner = treeOf(value.value, path, how);
-    return inner && rule({ cascade: 'replace' }, inner, at);
+    const inner = convertModuleValue(value.value, path, how);
+    return inner && ruleNode({ cascade: 'replace' }, inner, at);
   }
   const child = (inner: unknown, key: string | number): Node | undefined =>
-    treeOf(inner, [...path, String(key)], how);
+    convertModuleValue(inner, [...path, String(key)], how);
   if (Array.isArray(value)) {
     const items = Array.from(value, (item, i) => child(item, i) ?? literal(null, at));
     return list(items, at);
   }
-  if (typeof value !== 'object' || !isPlain(value)) {
+  if (typeof value !== 'object' || !hasPlainPrototype(value)) {
     return convertNonData(value as object, path, how);
   }
   // A key without a value unsets that key of the earlier layers, whose value would otherwise
   // remain.
-  const gone = rule({ cascade: 'unset' }, undefined, at);
+  const gone = ruleNode({ cascade: 'unset' }, undefined, at);
   const entries = Object.entries(value).map(([key, v]) => [key, child(v, key) ?? gone] as const);
   return mapping(new Map(entries), at);
 }

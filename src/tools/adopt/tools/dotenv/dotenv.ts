@@ -1,27 +1,27 @@
 // Recognises a package's `.env` files for `init`, and describes a recipe that reads them as the
 // package's present tool does. A sample is a file such as `.env.example`, which gives only names.
-import { positionOf } from '../../../../base/diagnostics/source.js';
-import { listOf } from '../../../../base/diagnostics/wording.js';
+import { findPosition } from '../../../../base/diagnostics/source.js';
+import { formatNameList } from '../../../../base/diagnostics/wording.js';
 import type { Host } from '../../../../base/host/host.js';
-import { keyPlace } from '../../../../base/tree/build.js';
-import { childOf, keysOf } from '../../../../base/tree/walk.js';
+import { getKeyPlace } from '../../../../base/tree/build.js';
+import { getChild, listChildKeys } from '../../../../base/tree/walk.js';
 import { doubleBraces } from '../../../../stages/recipe/format-text.js';
 import { parseEnvFileName } from '../../../../stages/sources/other-tools/dotenv/names.js';
-import { documentsOf, scalarsOf } from '../../examine.js';
-import { type Bundler, findBundler } from '../../fit/find-bundler.js';
-import { uncommitted } from '../../git-files.js';
+import { readDataDocuments, listScalarEntries } from '../../examine.js';
+import { type DetectedBundler, findBundler } from '../../fit/find-bundler.js';
+import { findUncommittedPaths } from '../../git-files.js';
 import type { Folder, Layout, LayoutFile, RecipeItem, Recognise } from '../../layout.js';
 import type { PackageFacts } from '../../package-facts.js';
-import { inline, SCHEMA_FILE } from '../../setup.js';
+import { printInlineYaml, SCHEMA_FILE } from '../../setup.js';
 import { hasStandardValidator, noteOtherValidators } from '../../validator/adopt-validator.js';
-import { findReader, type Reader } from './reader.js';
+import { findDotenvReader, type DotenvReader } from './reader.js';
 
 /** A sample name, for asking git whether it would ignore the file of an environment added later. */
 const FUTURE_ENVIRONMENT = 'future-environment';
 
 interface DotenvFolder {
   readonly folder: Folder;
-  readonly reader: Reader;
+  readonly reader: DotenvReader;
   readonly environments: readonly string[];
   /** Whether the folder has a file such as `.env.example`. */
   readonly hasSample: boolean;
@@ -37,7 +37,7 @@ function listPatterns({ folder, reader }: DotenvFolder): string[] {
 /** Gives a function that tells whether a file is uncommitted, or would be if it existed. */
 function findLocalNames(names: readonly string[], place: DotenvFolder): (name: string) => boolean {
   const { host, prefix, files } = place.folder;
-  const local = uncommitted(
+  const local = findUncommittedPaths(
     host,
     names.map((name) => ({ path: prefix + name, local: name.endsWith('.local') })),
   );
@@ -96,7 +96,7 @@ const AS_DOTENV = { format: 'env', dialect: 'dotenv' } as const;
 const NAMES_FILE = 'recipes/names.env';
 
 /** The files that are there, weakest first. */
-function listFiles({ prefix, files }: Folder, { localWins }: Reader): LayoutFile[] {
+function listFiles({ prefix, files }: Folder, { localWins }: DotenvReader): LayoutFile[] {
   const ranked = files.flatMap((name): (LayoutFile & { rank: number })[] => {
     const parsed = parseEnvFileName(name);
     const file = { path: prefix + name, kind: 'dotenv', local: name.endsWith('.local') } as const;
@@ -112,17 +112,23 @@ function listFiles({ prefix, files }: Folder, { localWins }: Reader): LayoutFile
 }
 
 function listVariableNames(host: Host, paths: readonly string[]): string[] {
-  return [...new Set(paths.flatMap((path) => documentsOf(host, path, AS_DOTENV).flatMap(keysOf)))];
+  return [
+    ...new Set(
+      paths.flatMap((path) => readDataDocuments(host, path, AS_DOTENV).flatMap(listChildKeys)),
+    ),
+  ];
 }
 
 /** The lines whose values prebake cannot give as the tool did. */
-function listLosses(host: Host, path: string, { as }: Reader): string[] {
-  const lines = documentsOf(host, path, AS_DOTENV).flatMap((node) => [...scalarsOf(node)]);
+function listLosses(host: Host, path: string, { as }: DotenvReader): string[] {
+  const lines = readDataDocuments(host, path, AS_DOTENV).flatMap((node) => [
+    ...listScalarEntries(node),
+  ]);
   const describeMatches = (pattern: RegExp, what: string): string[] => {
     const names = lines
       .filter(([, { value }]) => pattern.test(String(value)))
       .map(([key]) => key.join());
-    return names.length > 0 ? [`In ${path}, ${listOf(names, 'and')}: ${what}`] : [];
+    return names.length > 0 ? [`In ${path}, ${formatNameList(names, 'and')}: ${what}`] : [];
   };
   const runsCommands = as === 'shell' || as === 'dotenv-expand@1000';
   return [
@@ -144,9 +150,9 @@ function declareMissingNames(
   host: Host,
   files: readonly LayoutFile[],
   samples: string[],
-  reader: Reader,
+  reader: DotenvReader,
 ): Pick<Layout, 'newFiles' | 'settings'> {
-  const local = uncommitted(host, files);
+  const local = findUncommittedPaths(host, files);
   const valued = listVariableNames(
     host,
     files.map(({ path }) => path).filter((path) => !local.has(path)),
@@ -160,7 +166,7 @@ function declareMissingNames(
   );
   const names = own.map((name) => `${name}=\n`).join('');
   const schema = untyped
-    .map((name) => `${inline(name)}: { type: string, required: false }\n`)
+    .map((name) => `${printInlineYaml(name)}: { type: string, required: false }\n`)
     .join('');
   return {
     newFiles: {
@@ -179,12 +185,12 @@ function declareMissingNames(
  */
 function noteLocalNodeEnv(host: Host, files: readonly LayoutFile[]): string[] {
   const shared = files.filter(({ env }) => env === undefined);
-  return [...uncommitted(host, shared)].flatMap((path) => {
-    const line = childOf(documentsOf(host, path, AS_DOTENV)[0], 'NODE_ENV');
+  return [...findUncommittedPaths(host, shared)].flatMap((path) => {
+    const line = getChild(readDataDocuments(host, path, AS_DOTENV)[0], 'NODE_ENV');
     if (line?.kind !== 'scalar' || line.value === 'development') {
       return [];
     }
-    return `${path}:${positionOf(keyPlace(line))?.line} sets NODE_ENV, which chooses no environment there. Set it where the program starts.`;
+    return `${path}:${findPosition(getKeyPlace(line))?.line} sets NODE_ENV, which chooses no environment there. Set it where the program starts.`;
   });
 }
 
@@ -192,7 +198,7 @@ function listNotes(
   host: Host,
   found: readonly LayoutFile[],
   samples: readonly string[],
-  reader: Reader,
+  reader: DotenvReader,
 ): string[] {
   return [
     ...samples.map(
@@ -200,29 +206,29 @@ function listNotes(
     ),
     ...(reader.inline
       ? [
-          `\`config\` has the names that start with ${listOf(reader.inline)}. Server code gets the others from \`load()\`.`,
+          `\`config\` has the names that start with ${formatNameList(reader.inline)}. Server code gets the others from \`load()\`.`,
         ]
       : noteLocalNodeEnv(host, found)),
   ];
 }
 
 /** Whether the bundler's mode chooses the environment, and `NODE_ENV` does not. */
-function isChosenByMode(reader: Reader, bundler: Bundler | undefined): boolean {
+function isChosenByMode(reader: DotenvReader, bundler: DetectedBundler | undefined): boolean {
   return bundler !== undefined && reader.ignoresNodeEnv === true;
 }
 
 /** The usual environments, and those that the package's scripts or file names mention. */
 function listEnvironments(
   found: readonly LayoutFile[],
-  reader: Reader,
-  bundler: Bundler | undefined,
+  reader: DotenvReader,
+  bundler: DetectedBundler | undefined,
   facts: PackageFacts,
 ): string[] {
   const names = [
     'development',
     'production',
     ...(facts.hasTestRunner || reader.localWins ? ['test'] : []),
-    ...(isChosenByMode(reader, bundler) ? [] : facts.valuesOf('NODE_ENV')),
+    ...(isChosenByMode(reader, bundler) ? [] : facts.listLaunchValues('NODE_ENV')),
     ...(bundler?.modes ?? []),
     ...found.flatMap(({ env }) => env ?? []),
   ];
@@ -230,9 +236,9 @@ function listEnvironments(
 }
 
 /** `.env` files, as the tool that the package depends on reads them. */
-export const dotenv: Recognise = (folder, facts) => {
+export const recogniseDotenv: Recognise = (folder, facts) => {
   const { host, prefix } = folder;
-  const reader = findReader(facts);
+  const reader = findDotenvReader(facts);
   const found = listFiles(folder, reader);
   const samples = folder.files
     .filter((name) => parseEnvFileName(name)?.kind === 'sample')

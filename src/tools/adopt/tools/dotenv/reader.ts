@@ -4,9 +4,14 @@ import type { Host } from '../../../../base/host/host.js';
 import type { DialectName } from '../../../../stages/sources/other-tools/dotenv/dialects.js';
 import { Folder, type LayoutFile } from '../../layout.js';
 import type { PackageFacts } from '../../package-facts.js';
-import { dotenvTool, nextTool, type OldTool, viteTool } from '../../proof/old-tools.js';
+import {
+  createDotenvTool,
+  createNextTool,
+  type OldTool,
+  createViteTool,
+} from '../../proof/old-tools.js';
 
-export interface Reader {
+export interface DotenvReader {
   /** The syntax of the files, which differs most in how `$NAME` expands. */
   readonly as: DialectName;
   /** The prefixes of the names that a bundler writes into the page. */
@@ -20,7 +25,7 @@ export interface Reader {
 }
 
 /** The frameworks that have a loader of their own, by their package. */
-const FRAMEWORKS: Readonly<Record<string, Reader>> = {
+const FRAMEWORKS: Readonly<Record<string, DotenvReader>> = {
   'react-scripts': { as: 'next', inline: ['REACT_APP_'], localWins: true },
   expo: { as: 'dotenv-expand@12', inline: ['EXPO_PUBLIC_'], localWins: true },
   '@vue/cli-service': { as: 'dotenv-expand@10', inline: ['VUE_APP_'] },
@@ -31,11 +36,11 @@ const FRAMEWORKS: Readonly<Record<string, Reader>> = {
 const VITE_PREFIXES = { astro: 'PUBLIC_', '@sveltejs/kit': 'PUBLIC_', vite: 'VITE_' };
 
 function readViteConfig(facts: PackageFacts): string {
-  return ['ts', 'js', 'mts', 'mjs'].map((end) => facts.textOf(`vite.config.${end}`)).join();
+  return ['ts', 'js', 'mts', 'mjs'].map((end) => facts.readText(`vite.config.${end}`)).join();
 }
 
 /** The folder that Vite's `envDir` names, if it is written as a plain path. */
-export function viteEnvFolder(host: Host, facts: PackageFacts): Folder[] {
+export function findViteEnvFolder(host: Host, facts: PackageFacts): Folder[] {
   const [, path] = /\benvDir\s*:[^'"\n]*['"]([\w./-]+)['"]/.exec(readViteConfig(facts)) ?? [];
   const prefix = posix.join(path ?? '.', '/');
   return prefix === './' ? [] : [new Folder(host, prefix)];
@@ -64,11 +69,16 @@ function chooseDialect(facts: PackageFacts): DialectName {
   return major > 10 ? 'dotenv-expand@12' : 'dotenv-expand@10';
 }
 
-export function findReader(facts: PackageFacts): Reader {
-  const ifInstalled = (name: string, tool: NonNullable<Reader['tool']>): Pick<Reader, 'tool'> =>
-    facts.isInstalled(name) ? { tool } : {};
+export function findDotenvReader(facts: PackageFacts): DotenvReader {
+  const ifInstalled = (
+    name: string,
+    tool: NonNullable<DotenvReader['tool']>,
+  ): Pick<DotenvReader, 'tool'> => (facts.isInstalled(name) ? { tool } : {});
   if (facts.has('next')) {
-    const tool = { ...ifInstalled('next', nextTool), ...ifInstalled('@next/env', nextTool) };
+    const tool = {
+      ...ifInstalled('next', createNextTool),
+      ...ifInstalled('@next/env', createNextTool),
+    };
     return { as: 'next', inline: ['NEXT_PUBLIC_'], localWins: true, ...tool };
   }
   const [, framework] = Object.entries(FRAMEWORKS).find(([name]) => facts.has(name)) ?? [];
@@ -77,12 +87,17 @@ export function findReader(facts: PackageFacts): Reader {
   }
   const prefixes = findVitePrefixes(facts);
   // A server may depend on Vite for its tests alone.
-  const isServer = facts.has('dotenv') && facts.has('vitest') && !facts.textOf('index.html');
+  const isServer = facts.has('dotenv') && facts.has('vitest') && !facts.readText('index.html');
   if (prefixes.length > 0 && !isServer) {
-    return { as: 'vite', inline: prefixes, ignoresNodeEnv: true, ...ifInstalled('vite', viteTool) };
+    return {
+      as: 'vite',
+      inline: prefixes,
+      ignoresNodeEnv: true,
+      ...ifInstalled('vite', createViteTool),
+    };
   }
   const as = chooseDialect(facts);
-  const tool: Reader['tool'] = (files) => dotenvTool(files, as !== 'dotenv');
+  const tool: DotenvReader['tool'] = (files) => createDotenvTool(files, as !== 'dotenv');
   const isThere = as === 'dotenv' || (as !== 'shell' && facts.isInstalled('dotenv-expand'));
   return { as, ...(isThere && ifInstalled('dotenv', tool)) };
 }

@@ -3,8 +3,8 @@
 import { hostname } from 'node:os';
 import { isAbsolute, join, posix } from 'node:path';
 import type { Host } from '../../../../base/host/host.js';
-import { programFiles } from '../../../lint/program-files.js';
-import { documentsOf } from '../../examine.js';
+import { listProgramFiles } from '../../../lint/program-files.js';
+import { readDataDocuments } from '../../examine.js';
 import { Folder } from '../../layout.js';
 import type { PackageFacts } from '../../package-facts.js';
 
@@ -12,7 +12,7 @@ export const USUAL_ENVIRONMENT =
   /^(dev|development|test|testing|qa|uat|stage|staging|sandbox|prod|production)$/;
 
 /** The environments, instances and hosts that the files' stems stand for. */
-export interface Names {
+export interface StemMeanings {
   readonly environments: readonly string[];
   readonly instances: readonly string[];
   /** The stems that are for one host. */
@@ -31,9 +31,9 @@ function isHost(stem: string): boolean {
  * `production` if `NODE_APP_INSTANCE` does. Where nothing in the package tells which, both are
  * served, as node-config serves both.
  */
-export function namesOf(stems: readonly string[], facts: PackageFacts): Names {
-  const started = facts.valuesOf('NODE_CONFIG_ENV', 'NODE_ENV');
-  const certainInstances = new Set(facts.valuesOf('NODE_APP_INSTANCE'));
+export function interpretStems(stems: readonly string[], facts: PackageFacts): StemMeanings {
+  const started = facts.listLaunchValues('NODE_CONFIG_ENV', 'NODE_ENV');
+  const certainInstances = new Set(facts.listLaunchValues('NODE_APP_INSTANCE'));
   for (const stem of stems) {
     const [, base = '', instance] =
       /^(default)-(.+)$/.exec(stem) ?? /^(.+)-(\d+)$/.exec(stem) ?? [];
@@ -80,7 +80,7 @@ const EXPORTS_VALUES =
   /(module\.exports\s*=|export\s+default|export\s*=)\s*(\{|\w+;?$|(function\s*)?\(\s*\{\s*(defer|raw))/m;
 
 /** A file whose extension node-config reads. */
-export interface Found {
+export interface NodeConfigFile {
   readonly folder: Folder;
   readonly path: string;
   readonly stem: string;
@@ -88,8 +88,8 @@ export interface Found {
 }
 
 /** The files that node-config could read, ordered by extension and then by folder. */
-export function filesIn(folders: readonly Folder[]): Found[] {
-  const withExtension = (folder: Folder, extension: string): Found[] =>
+export function listNodeConfigFiles(folders: readonly Folder[]): NodeConfigFile[] {
+  const withExtension = (folder: Folder, extension: string): NodeConfigFile[] =>
     folder.files
       .filter((name) => name.endsWith(`.${extension}`))
       .map((name) => {
@@ -101,17 +101,20 @@ export function filesIn(folders: readonly Folder[]): Found[] {
   );
 }
 
-function hasKnownName({ stem }: Found, facts: PackageFacts): boolean {
+function hasKnownName({ stem }: NodeConfigFile, facts: PackageFacts): boolean {
   const [first = ''] = stem.split('-');
-  const named = [VARIABLES, ...facts.valuesOf('NODE_CONFIG_ENV', 'NODE_ENV')];
+  const named = [VARIABLES, ...facts.listLaunchValues('NODE_CONFIG_ENV', 'NODE_ENV')];
   return /^(default|local)$/.test(first) || USUAL_ENVIRONMENT.test(first) || named.includes(stem);
 }
 
-function looksLikeValues({ folder, path, extension }: Found, facts: PackageFacts): boolean {
+function looksLikeValues(
+  { folder, path, extension }: NodeConfigFile,
+  facts: PackageFacts,
+): boolean {
   if (!CODE.test(extension)) {
-    return documentsOf(folder.host, path).every(({ kind }) => kind === 'mapping');
+    return readDataDocuments(folder.host, path).every(({ kind }) => kind === 'mapping');
   }
-  const text = facts.textOf(path);
+  const text = facts.readText(path);
   return folder.prefix !== '' && EXPORTS_VALUES.test(text) && !/['"]config['"]/.test(text);
 }
 
@@ -119,7 +122,7 @@ function looksLikeValues({ folder, path, extension }: Found, facts: PackageFacts
 function listImportedPaths({ host }: Folder): Set<string> {
   const names = /(?:from|import|require)\s*\(?\s*['"](\.[^'"\n]*?)(?:\.(?:[cm]?[jt]s|json))?['"]/g;
   return new Set(
-    programFiles(host, []).flatMap(({ path, text }) =>
+    listProgramFiles(host, []).flatMap(({ path, text }) =>
       Array.from(text.matchAll(names), ([, name = '']) => join(path, '..', name)),
     ),
   );
@@ -129,10 +132,13 @@ function listImportedPaths({ host }: Folder): Set<string> {
  * The files that are no configuration, such as `passport.js`. Any module may share the folder, and
  * must not be run.
  */
-export function bystanders(found: readonly Found[], facts: PackageFacts): Found[] {
+export function findUnrelatedFiles(
+  found: readonly NodeConfigFile[],
+  facts: PackageFacts,
+): NodeConfigFile[] {
   const doubtful = found.filter((each) => !hasKnownName(each, facts));
   const imported = doubtful[0] ? listImportedPaths(doubtful[0].folder) : undefined;
-  const isImported = ({ folder, stem }: Found): boolean =>
+  const isImported = ({ folder, stem }: NodeConfigFile): boolean =>
     imported?.has(join(folder.host.root, folder.prefix, stem)) === true;
   return doubtful.filter((each) => isImported(each) || !looksLikeValues(each, facts));
 }
@@ -150,18 +156,18 @@ function parseConfigDir(host: Host, value: string): Folder[] {
  * The folders that `NODE_CONFIG_DIR` names where the package is started. One that only tests use
  * does not count.
  */
-export function namedFolders(host: Host, facts: PackageFacts): Folder[] {
+export function findConfigDirFolders(host: Host, facts: PackageFacts): Folder[] {
   const found = facts
-    .launchers()
+    .listLaunchers()
     .filter(({ name }) => !/test/.test(name))
     .map(({ variables }) => parseConfigDir(host, variables.get('NODE_CONFIG_DIR') ?? ''));
   return found.find((folders) => folders.length > 0) ?? [];
 }
 
 /** The node-config variables in scripts and deployment files that the recipe does not follow. */
-export function launcherLosses(folders: readonly Folder[], facts: PackageFacts): string[] {
+export function listLauncherLosses(folders: readonly Folder[], facts: PackageFacts): string[] {
   const adopted = folders.map(({ prefix }) => prefix).join();
-  return facts.launchers().flatMap(({ name, variables }) => {
+  return facts.listLaunchers().flatMap(({ name, variables }) => {
     const dir = variables.get('NODE_CONFIG_DIR');
     const own = dir && folders[0] ? parseConfigDir(folders[0].host, dir) : [];
     const isOther = dir !== undefined && own.map(({ prefix }) => prefix).join() !== adopted;

@@ -1,19 +1,19 @@
 // Describes node-config's files as a layout for `init` to adopt: the files in node-config's order
 // of precedence, with notes on what will behave differently, and losses for what is left out.
-import { listOf } from '../../../../base/diagnostics/wording.js';
-import { documentsOf } from '../../examine.js';
+import { formatNameList } from '../../../../base/diagnostics/wording.js';
+import { readDataDocuments } from '../../examine.js';
 import type { Folder, Layout, LayoutFile, Recognise } from '../../layout.js';
 import type { PackageFacts } from '../../package-facts.js';
-import { nodeConfigTool } from '../../proof/old-tools.js';
+import { createNodeConfigTool } from '../../proof/old-tools.js';
 import {
-  bystanders,
+  findUnrelatedFiles,
   CODE,
   EXTENSIONS,
-  filesIn,
-  type Found,
-  launcherLosses,
-  type Names,
-  namesOf,
+  listNodeConfigFiles,
+  type NodeConfigFile,
+  listLauncherLosses,
+  type StemMeanings,
+  interpretStems,
   UNREADABLE,
   USUAL_ENVIRONMENT,
   VARIABLES,
@@ -22,8 +22,8 @@ import {
 const READS_VARIABLE = /\bprocess\.env(?:\.|\[['"])(?!NODE_ENV\b)(\w+)/g;
 const READS_MACHINE = /__dirname|process\.(cwd|pid)\b|import\.meta|['":]os['"]/;
 
-const joinPaths = (files: readonly Found[]): string =>
-  listOf(
+const joinPaths = (files: readonly NodeConfigFile[]): string =>
+  formatNameList(
     files.map(({ path }) => path),
     'and',
   );
@@ -33,7 +33,7 @@ function listModuleNotes(path: string, text: string): string[] {
   const read = new Set(Array.from(text.matchAll(READS_VARIABLE), ([, name = '']) => name));
   if (read.size > 0) {
     notes.push(
-      `${path} reads ${listOf(read, 'and', Infinity)}. Each is read at start-up, unless a warning says that it is baked in.`,
+      `${path} reads ${formatNameList(read, 'and', Infinity)}. Each is read at start-up, unless a warning says that it is baked in.`,
     );
   }
   if (READS_MACHINE.test(text)) {
@@ -45,13 +45,13 @@ function listModuleNotes(path: string, text: string): string[] {
 }
 
 function listNotes(
-  found: readonly Found[],
-  unrelated: readonly Found[],
-  names: Names,
+  found: readonly NodeConfigFile[],
+  unrelated: readonly NodeConfigFile[],
+  names: StemMeanings,
   facts: PackageFacts,
 ): string[] {
   const modules = found.filter(({ extension }) => CODE.test(extension));
-  const notes = modules.flatMap(({ path }) => listModuleNotes(path, facts.textOf(path)));
+  const notes = modules.flatMap(({ path }) => listModuleNotes(path, facts.readText(path)));
   const instances = found.filter(({ stem }) =>
     names.instances.some((each) => stem.endsWith(`-${each}`)),
   );
@@ -68,8 +68,8 @@ function listNotes(
 
 /** Why a file's values are not all carried over, if they are not. */
 function describeLoss(
-  { path, stem, extension }: Found,
-  { hosts }: Names,
+  { path, stem, extension }: NodeConfigFile,
+  { hosts }: StemMeanings,
   facts: PackageFacts,
 ): string | undefined {
   if (UNREADABLE.test(extension)) {
@@ -78,7 +78,7 @@ function describeLoss(
   if (hosts.includes(stem)) {
     return `${path} is left out: it is for one host. Add a parameter that selects it.`;
   }
-  const text = facts.textOf(path);
+  const text = facts.readText(path);
   if (extension === 'properties' && /^\s*\[|\$\{/m.test(text)) {
     return `In ${path}, sections and \`\${…}\` are not read. Write each key and value out in full.`;
   }
@@ -91,7 +91,7 @@ function describeLoss(
 /** The stems that node-config looks for, in its order, each with the environment that it is for. */
 function orderStems({
   environments,
-}: Names): (Pick<LayoutFile, 'env' | 'local'> & { stem: string })[] {
+}: StemMeanings): (Pick<LayoutFile, 'env' | 'local'> & { stem: string })[] {
   // `NODE_ENV=a,b` reads the files of both.
   const own = environments.flatMap((env) => env.split(',').map((stem) => ({ stem, env })));
   return [
@@ -106,15 +106,15 @@ function orderStems({
  * The ingredients for one file. A module may read NODE_ENV, so it is given that variable, and needs
  * an ingredient for each environment in which NODE_ENV differs from the environment's name.
  */
-function toIngredients(found: Found, file: LayoutFile, facts: PackageFacts): LayoutFile[] {
+function toIngredients(found: NodeConfigFile, file: LayoutFile, facts: PackageFacts): LayoutFile[] {
   const { folder, path, stem, extension } = found;
   if (!CODE.test(extension)) {
     // node-config reads a .json file as JSON5.
-    const isJson5 = /^jsonc?$/.test(extension) && documentsOf(folder.host, path).length === 0;
+    const isJson5 = /^jsonc?$/.test(extension) && readDataDocuments(folder.host, path).length === 0;
     const isPlain = stem !== VARIABLES && !isJson5 && extension !== 'properties';
     return [{ ...file, kind: isPlain ? undefined : 'nodeConfig' }];
   }
-  const text = facts.textOf(path);
+  const text = facts.readText(path);
   const withVariables = (NODE_ENV: string, NODE_CONFIG_ENV?: string): LayoutFile => ({
     ...file,
     kind: 'nodeConfig',
@@ -123,7 +123,7 @@ function toIngredients(found: Found, file: LayoutFile, facts: PackageFacts): Lay
   const usual = withVariables('{env}', text.includes('NODE_CONFIG_ENV') ? '{env}' : undefined);
   // Under `NODE_ENV=production NODE_CONFIG_ENV=staging`, staging's modules see production.
   const nodeEnvByEnv = new Map(
-    facts.launchers().flatMap(({ variables }) => {
+    facts.listLaunchers().flatMap(({ variables }) => {
       const [env, nodeEnv] = [variables.get('NODE_CONFIG_ENV'), variables.get('NODE_ENV')];
       const differ = env && nodeEnv && env !== nodeEnv && /^\w+$/.test(nodeEnv) && /^\w/.test(env);
       return differ && text.includes('NODE_ENV') && (file.env ?? env) === env
@@ -141,7 +141,11 @@ function toIngredients(found: Found, file: LayoutFile, facts: PackageFacts): Lay
   return file.env === undefined ? [{ ...usual, unless: [...nodeEnvByEnv.keys()] }, ...own] : own;
 }
 
-function orderFiles(found: readonly Found[], names: Names, facts: PackageFacts): LayoutFile[] {
+function orderFiles(
+  found: readonly NodeConfigFile[],
+  names: StemMeanings,
+  facts: PackageFacts,
+): LayoutFile[] {
   const isVersion3 = facts.major('config') === 3;
   const lastStems = [...(isVersion3 ? [{ stem: 'runtime' }] : []), { stem: VARIABLES }];
   return [...orderStems(names), ...lastStems].flatMap(({ stem, ...when }) => {
@@ -166,7 +170,7 @@ function orderFiles(found: readonly Found[], names: Names, facts: PackageFacts):
  * Other checkouts may have a `local` file that this one lacks. It is likely to be in the format of
  * `default`.
  */
-function addLocalFile(found: readonly Found[]): readonly Found[] {
+function addLocalFile(found: readonly NodeConfigFile[]): readonly NodeConfigFile[] {
   const base = found.find(({ stem, extension }) => stem === 'default' && !CODE.test(extension));
   if (!base || found.some(({ stem }) => stem === 'local')) {
     return found;
@@ -178,13 +182,13 @@ function addLocalFile(found: readonly Found[]): readonly Found[] {
 }
 
 /** node-config's files, in one folder or in the several that `NODE_CONFIG_DIR` lists. */
-export function nodeConfigIn(folders: readonly Folder[], facts: PackageFacts): Layout {
-  const present = filesIn(folders);
-  const unrelated = bystanders(present, facts);
+export function createNodeConfigLayout(folders: readonly Folder[], facts: PackageFacts): Layout {
+  const present = listNodeConfigFiles(folders);
+  const unrelated = findUnrelatedFiles(present, facts);
   const all = present.filter((each) => !unrelated.includes(each));
   const found = all.filter(({ extension }) => !UNREADABLE.test(extension));
   const special = [VARIABLES, ...(facts.major('config') === 3 ? ['runtime'] : [])];
-  const names = namesOf(
+  const names = interpretStems(
     all.map(({ stem }) => stem).filter((stem) => !special.includes(stem)),
     facts,
   );
@@ -200,19 +204,19 @@ export function nodeConfigIn(folders: readonly Folder[], facts: PackageFacts): L
     notes: listNotes(found, unrelated, names, facts),
     losses: [
       ...all.flatMap((each) => describeLoss(each, names, facts) ?? []),
-      ...launcherLosses(folders, facts),
+      ...listLauncherLosses(folders, facts),
     ],
-    oldTool: facts.isInstalled('config') ? nodeConfigTool(prefixes, facts) : undefined,
+    oldTool: facts.isInstalled('config') ? createNodeConfigTool(prefixes, facts) : undefined,
   };
 }
 
 /** The layout of a folder, if it looks like node-config's. */
-export const nodeConfig: Recognise = (folder, facts) => {
+export const recogniseNodeConfig: Recognise = (folder, facts) => {
   // convict's projects have such files too, but keep their defaults in its schema.
   if (facts.has('convict') && !facts.has('config')) {
     return undefined;
   }
-  const found = filesIn([folder]);
+  const found = listNodeConfigFiles([folder]);
   const isOwnFolder = folder.prefix !== '';
   const usual = found.filter(
     ({ stem, extension }) =>
@@ -223,6 +227,6 @@ export const nodeConfig: Recognise = (folder, facts) => {
     ({ stem, extension }) => stem === 'default' && (isOwnFolder || !CODE.test(extension)),
   );
   return hasDefault || usual.length >= (isOwnFolder ? 1 : 2)
-    ? nodeConfigIn([folder], facts)
+    ? createNodeConfigLayout([folder], facts)
     : undefined;
 };

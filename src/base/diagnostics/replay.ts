@@ -1,1 +1,0 @@
-export * from '../tree/memo.js'; // MOVED

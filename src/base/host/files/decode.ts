@@ -1,1 +1,0 @@
-export * from './encoding.js'; // MOVED

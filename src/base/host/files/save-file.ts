@@ -1,1 +1,0 @@
-export * from './lock.js'; // MOVED

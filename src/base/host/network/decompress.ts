@@ -1,1 +1,0 @@
-export * from './download.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './mark-secret.js'; // MOVED

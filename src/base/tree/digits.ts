@@ -1,1 +1,0 @@
-export * from '../types/read-text.js'; // MOVED

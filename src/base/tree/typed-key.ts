@@ -1,1 +1,0 @@
-export * from './path.js'; // MOVED

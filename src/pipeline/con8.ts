@@ -1,1 +1,0 @@
-export * from './open-project.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './print-data.js'; // MOVED

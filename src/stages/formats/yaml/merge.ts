@@ -1,1 +1,0 @@
-export * from './composer.js'; // MOVED

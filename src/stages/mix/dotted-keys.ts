@@ -1,1 +1,0 @@
-export * from './spelling.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './operands.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './postpone.js'; // MOVED

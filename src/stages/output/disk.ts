@@ -1,1 +1,0 @@
-export * from '../../base/host/files/disk.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from '../../base/host/files/transaction.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './find-drift.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './read-target.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './ingredient.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './values.js'; // MOVED

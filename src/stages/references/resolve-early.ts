@@ -1,1 +1,0 @@
-export * from './resolver.js'; // MOVED

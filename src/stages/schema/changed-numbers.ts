@@ -1,1 +1,0 @@
-export * from './conform-scalar.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './checks-file.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './read-json-schema.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './partial-output.js'; // MOVED

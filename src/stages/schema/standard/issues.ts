@@ -1,1 +1,0 @@
-export * from './standard-schema.js'; // MOVED

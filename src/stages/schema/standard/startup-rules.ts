@@ -1,1 +1,0 @@
-export * from './fixed-output.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './valibot.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './target-schema.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './read-typescript.js'; // MOVED

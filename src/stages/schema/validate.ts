@@ -1,1 +1,0 @@
-export * from './checker.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './folders.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './declared-key.js'; // MOVED

@@ -1,1 +1,0 @@
-export * from './entered-value.js'; // MOVED

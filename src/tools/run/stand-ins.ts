@@ -1,1 +1,0 @@
-export * from './substitute-modules.js'; // MOVED
