@@ -16,7 +16,8 @@ const stages = [
   'emit',
   'output',
 ];
-// Data passes the stages once, so a stage names only the types of earlier ones. These are the exceptions.
+// Data passes the stages once, so a stage names only the types of earlier ones. These are the
+// exceptions.
 const stageMayRun = {
   // A variable's text is typed as a layer's is, and checked as any other value is.
   startup: ['mix', 'schema'],

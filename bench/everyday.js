@@ -1,4 +1,5 @@
-// The `gen` that runs before each build, test and dev server: with nothing changed, or one value edited.
+// The `gen` that runs before each build, test and dev server: with nothing changed, or one value
+// edited.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';

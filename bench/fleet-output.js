@@ -30,7 +30,10 @@ function outputFiles(folder) {
   return new Map(files.map((path) => [path, fs.readFileSync(path)]));
 }
 
-/** The size of the output, and how many of its files change with the first whole number of the base file. */
+/**
+ * The size of the output, and how many of its files change with the first whole number of the base
+ * file.
+ */
 export function outputSubject(workload, folder) {
   generated(workload, folder);
   const before = outputFiles(folder);

@@ -8,8 +8,8 @@ import { createSubject } from './subjects.js';
 const MEMORY_ROUNDS = 2;
 
 /**
- * Measures the subjects in turns, so that a busy moment hits them alike. Gives each one's samples of `time` and
- * `memory` and its `facts`, or the `failure` that ended its turns.
+ * Measures the subjects in turns, so that a busy moment hits them alike. Gives each one's samples
+ * of `time` and `memory` and its `facts`, or the `failure` that ended its turns.
  */
 export async function measure(names, { rounds, isInstalled }) {
   const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'prebake-bench-')));

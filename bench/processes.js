@@ -11,7 +11,10 @@ export const prebake = [process.execPath, join(root, 'dist/prebake.cjs')];
 // Extra certificates double Node's start, which would flatter every ratio to it.
 export const childEnv = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
-/** Runs a command that must succeed, and gives its output and the milliseconds from its start to its end. */
+/**
+ * Runs a command that must succeed, and gives its output and the milliseconds from its start to its
+ * end.
+ */
 export function run([file, ...args], cwd, env = {}) {
   const options = { cwd, env: { ...childEnv, ...env }, encoding: 'utf8', maxBuffer: 2 ** 28 };
   const start = performance.now();
@@ -26,7 +29,9 @@ export function run([file, ...args], cwd, env = {}) {
   return { ms, stdout, stderr };
 }
 
-/** Packs what is built, and installs it in a folder. Its bytecode stays that of the build's Node. */
+/**
+ * Packs what is built, and installs it in a folder. Its bytecode stays that of the build's Node.
+ */
 export function useTarball(folder) {
   const npm = (...args) => execFileSync('npm', args, { cwd: folder, encoding: 'utf8' }).trim();
   fs.writeFileSync(join(folder, 'package.json'), '{ "private": true }');

@@ -49,7 +49,9 @@ function schemaOf({ base }) {
   return each(leaves, (section) => object(section, (group) => object(group, (leaf) => leaf)));
 }
 
-/** Nested braces, with `leaves` giving the text for each type of key, and `wrap` that for an object. */
+/**
+ * Nested braces, with `leaves` giving the text for each type of key, and `wrap` that for an object.
+ */
 function declarationOf({ base }, leaves, wrap) {
   const declare = (tree) =>
     typeof tree === 'string'
@@ -121,7 +123,9 @@ export function prebakeFiles(workload) {
   };
 }
 
-/** The first environment's files. node-config's YAML has no references, so it is given their values. */
+/**
+ * The first environment's files. node-config's YAML has no references, so it is given their values.
+ */
 export function nodeConfigFiles(workload) {
   const [variant] = variantsOf(workload);
   const resolved = expectedValues(workload, variant);

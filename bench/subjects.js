@@ -1,5 +1,5 @@
-// What is measured. A subject has `time()` in ms, and may have `memory()` in MB, `confirm()` and `stop()`. One that is
-// not timed has `facts` instead, by the name of their measure.
+// What is measured. A subject has `time()` in ms, and may have `memory()` in MB, `confirm()` and
+// `stop()`. One that is not timed has `facts` instead, by the name of their measure.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -21,7 +21,10 @@ function confirmValues(workload, variant, values, expect = expectedValues) {
   throw new Error(`the values of ${variant.join('.')} are not the workload's`);
 }
 
-/** A whole process. Its `out` folder is removed before each run, and `read` gives a variant's values from it. */
+/**
+ * A whole process. Its `out` folder is removed before each run, and `read` gives a variant's values
+ * from it.
+ */
 function wholeProcess(command, folder, { workload, out, read, expect } = {}) {
   const clean = () => {
     if (out) {
@@ -61,7 +64,8 @@ function timedImport(workload, args, env) {
   };
 }
 
-// Not `import()`: hundreds of modules would stay in this process, and slow down the start of its children.
+// Not `import()`: hundreds of modules would stay in this process, and slow down the start of its
+// children.
 function readGenerated(file) {
   const { code } = transformSync(fs.readFileSync(file, 'utf8'), { loader: 'ts', format: 'cjs' });
   const module = {};

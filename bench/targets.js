@@ -1,5 +1,5 @@
-// The targets, by the name that selects them. Each limits the median of one subject (`of`), as a multiple of another's
-// (`to`) or else in its measure's unit. A row with no `limit` is only shown.
+// The targets, by the name that selects them. Each limits the median of one subject (`of`), as a
+// multiple of another's (`to`) or else in its measure's unit. A row with no `limit` is only shown.
 
 const tenfold = (what, of, to) => [
   { title: `Ten times the ${what}: time`, of, to, limit: 11 },

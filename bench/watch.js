@@ -10,7 +10,10 @@ import { variantsOf } from './workloads.js';
 const QUIET_MS = 300;
 const PATIENCE_MS = 30_000;
 
-/** Times edits of one tenant's file under `gen --watch`, from the write to the last output file that it changes. */
+/**
+ * Times edits of one tenant's file under `gen --watch`, from the write to the last output file that
+ * it changes.
+ */
 export function watchSubject(workload, folder) {
   // The last tenant is not the active one, as most are not.
   const tenant = workload.params.tenant.at(-1);

@@ -59,8 +59,9 @@ function randomValue(type, random) {
 }
 
 /**
- * A workload's `base`, and its `overrides` by parameter and value. Each is a map from a key to its value. A key is
- * `{ path, type }`; a reference is `{ target }`, with a `prefix` if it stands inside text.
+ * A workload's `base`, and its `overrides` by parameter and value. Each is a map from a key to its
+ * value. A key is `{ path, type }`; a reference is `{ target }`, with a `prefix` if it stands
+ * inside text.
  */
 export function createWorkload(name) {
   const { keys: count, ...settings } = workloads[name];

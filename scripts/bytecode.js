@@ -53,7 +53,8 @@ export function saveBytecode(launcher) {
     );
     fs.writeFileSync(join(cwd, 'dev.yml'), 'a:\n  b: 2\n  f: at {a.b}\n');
     fs.writeFileSync(join(cwd, 'prod.yml'), 'a:\n  d: []\n  e: null\n');
-    // Each run starts from what the one before it saved. Options of this Node would tie the bytecode to them.
+    // Each run starts from what the one before it saved. Options of this Node would tie the
+    // bytecode to them.
     const bytecode = join(cwd, 'node_modules/bytecode.json');
     const env = { ...process.env, BYTECODE: bytecode, NODE_OPTIONS: '', SHOP_ENV: '' };
     for (const command of ['gen', 'check']) {

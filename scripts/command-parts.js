@@ -66,7 +66,9 @@ function printProxies(path) {
   return ["import { createProxy } from 'create-proxy';", ...lines].join('\n');
 }
 
-/** esbuild makes a chunk for each set of entries that share code. If all import the core, it is one. */
+/**
+ * esbuild makes a chunk for each set of entries that share code. If all import the core, it is one.
+ */
 function printEntry(path) {
   return `import './${MAIN}'; export * from ${JSON.stringify(resolve(path))};`;
 }

@@ -7,7 +7,8 @@ import { saveBytecode } from './bytecode.js';
 import { MAIN, partEntries, splitParts } from './command-parts.js';
 import { writeNotices } from './notices.js';
 
-// Commander asks for `child_process` at once, which takes milliseconds to load, for a feature that we do not use.
+// Commander asks for `child_process` at once, which takes milliseconds to load, for a feature that
+// we do not use.
 const leanCommander = {
   name: 'lean-commander',
   setup(build) {
@@ -20,7 +21,8 @@ const leanCommander = {
   },
 };
 
-// For each `import fs from 'node:fs'`, esbuild would copy all of that module's properties at start-up.
+// For each `import fs from 'node:fs'`, esbuild would copy all of that module's properties at
+// start-up.
 const oneFs = {
   name: 'one-fs',
   setup(build) {

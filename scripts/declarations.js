@@ -1,6 +1,7 @@
-// Writes the declarations that the entry points reach, and no others. Each file is translated by itself, which is
-// many times faster than a whole program, and asks that what it exports has explicit types. An export that only our
-// own code uses is left out if its comment says `@internal`.
+// Writes the declarations that the entry points reach, and no others. Each file is translated by
+// itself, which is many times faster than a whole program, and asks that what it exports has
+// explicit types. An export that only our own code uses is left out if its comment says
+// `@internal`.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { posix } from 'node:path';
@@ -49,7 +50,10 @@ function listHelpers(text) {
   return Array.from(text.matchAll(/^export declare function (\w+)/gm), ([, name]) => name);
 }
 
-/** `require` gives a bundler plugin as it is, with its own `default` and the other exports as properties. */
+/**
+ * `require` gives a bundler plugin as it is, with its own `default` and the other exports as
+ * properties.
+ */
 function pluginTypes(text, name) {
   const declared = text.replace(/^export (default|declare)/gm, 'declare');
   const exported = [`${name} as default`, ...listHelpers(text)].join(', ');
@@ -64,8 +68,9 @@ function pluginCode(text, required) {
 }
 
 /**
- * Node can `require` an ES module, but TypeScript allows it only from 5.8 and in some modes. So dist/cjs has the
- * declarations again, as CommonJS, and for each entry point that has no CommonJS build a line that gives the ES module.
+ * Node can `require` an ES module, but TypeScript allows it only from 5.8 and in some modes. So
+ * dist/cjs has the declarations again, as CommonJS, and for each entry point that has no CommonJS
+ * build a line that gives the ES module.
  */
 export function writeDeclarations(entryPoints) {
   const entries = entryPoints.map((file) => file.replace(/^src\/|\.ts$/g, ''));

@@ -11,7 +11,10 @@ import { readDeclarations } from './runtime-declarations.js';
 
 const read = (path) => fs.readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 
-/** People read the result, so it keeps the comments of its statements. esbuild keeps only those that start with `/*!`. */
+/**
+ * People read the result, so it keeps the comments of its statements. esbuild keeps only those that
+ * start with `/*!`.
+ */
 function withoutTypes(text) {
   const marked = text.replace(
     /^\/\*\*((?:(?!\*\/)[^])*\*\/\n(?:export )?(?:function|const|class) )/gm,

@@ -78,7 +78,10 @@ function readText(statement) {
   return own + statement.getText().replace(/^export /, '');
 }
 
-/** Only generated code sees the copy of an interface, so its members need no `readonly` and no notes. */
+/**
+ * Only generated code sees the copy of an interface, so its members need no `readonly` and no
+ * notes.
+ */
 function readPlainText(statement) {
   const text = readText(statement);
   return ts.isInterfaceDeclaration(statement)

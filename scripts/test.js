@@ -65,7 +65,8 @@ if (isStale()) {
   execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' });
 }
 
-// Extra certificates double Node's start-up time, and only the tests that install the package reach a registry.
+// Extra certificates double Node's start-up time, and only the tests that install the package reach
+// a registry.
 const installs = named.some((name) => INSTALLING.includes(name));
 const env = installs ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const flags = ['--test', '--test-concurrency=3', '--test-reporter=spec'];

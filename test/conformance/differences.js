@@ -1,4 +1,7 @@
-/** The cases where we differ from a suite on purpose, by the first word of their names, and how each must end. */
+/**
+ * The cases where we differ from a suite on purpose, by the first word of their names, and how each
+ * must end.
+ */
 export const differences = {
   yaml: [
     {
@@ -47,7 +50,10 @@ export const differences = {
   ],
 };
 
-/** The valid values of JSON Schema's suite that are refused on purpose. No invalid one may be accepted. */
+/**
+ * The valid values of JSON Schema's suite that are refused on purpose. No invalid one may be
+ * accepted.
+ */
 export const refusedBySchemas = [
   {
     reason:

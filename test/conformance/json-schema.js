@@ -1,4 +1,5 @@
-// JSON Schema's own test suite, through `bake`. A configuration is a mapping, so each value stands under a key.
+// JSON Schema's own test suite, through `bake`. A configuration is a mapping, so each value stands
+// under a key.
 import fs from 'node:fs';
 import { bakeSync, PrebakeError } from '../../dist/index.js';
 import { Sandbox } from '../support/sandbox.js';

@@ -1,5 +1,6 @@
-// The suites hold lists, scalars and foreign tags at the top level, which the pipeline refuses, so they meet the
-// readers directly. Those are no public entry point: they are bundled from the source.
+// The suites hold lists, scalars and foreign tags at the top level, which the pipeline refuses, so
+// they meet the readers directly. Those are no public entry point: they are bundled from the
+// source.
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
@@ -39,7 +40,10 @@ const {
   toValue,
 } = bundle.exports;
 
-/** Reads a file's bytes or text. Gives its `nodes` and their `values`, or the `problem` that it is refused for. */
+/**
+ * Reads a file's bytes or text. Gives its `nodes` and their `values`, or the `problem` that it is
+ * refused for.
+ */
 export function read(name, content, yaml = '1.2') {
   try {
     const source = new Source(name, decodeText(Buffer.from(content), name));

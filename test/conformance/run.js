@@ -1,6 +1,6 @@
-// npm run conformance -- <folder>: runs yaml.json, toml.json, json5.json and json.json of that folder through our readers,
-// and json-schema.json through `bake`.
-// If a folder `real` stands beside it, each YAML file in that must also give what the `yaml` package gives.
+// npm run conformance -- <folder>: runs yaml.json, toml.json, json5.json and json.json of that
+// folder through our readers, and json-schema.json through `bake`. If a folder `real` stands beside
+// it, each YAML file in that must also give what the `yaml` package gives.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -49,7 +49,9 @@ function untag(tagged, ours) {
     : value;
 }
 
-/** For each suite, what an empty document stands for, and the documents that a valid case must give. */
+/**
+ * For each suite, what an empty document stands for, and the documents that a valid case must give.
+ */
 const suites = {
   yaml: { empty: null, expected: ({ documents }) => documents },
   toml: { empty: {}, expected: ({ tagged }, [ours]) => [untag(tagged, ours)] },

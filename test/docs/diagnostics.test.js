@@ -21,7 +21,8 @@ test('the page has a cause and a remedy for each code, and lists no other', () =
 
 test('some source file raises each code', () => {
   const raised = new Set();
-  // A word such as `template` has other uses, so only the argument of a call that makes a problem counts.
+  // A word such as `template` has other uses, so only the argument of a call that makes a problem
+  // counts.
   const visit = (node) => {
     if (
       ts.isCallExpression(node) &&

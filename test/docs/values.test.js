@@ -1,4 +1,5 @@
-// The tables of docs/reference/values.md and docs/reference/formats.md, tried as they are written there.
+// The tables of docs/reference/values.md and docs/reference/formats.md, tried as they are written
+// there.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -41,7 +42,10 @@ function meaningOf(form) {
   return form.includes('param:') ? 'from-parameter' : variables.X;
 }
 
-/** What a form gives where it does not work. A tag is text there, but a `dollar` file reads `${X:-80}` as a key. */
+/**
+ * What a form gives where it does not work. A tag is text there, but a `dollar` file reads
+ * `${X:-80}` as a key.
+ */
 function leftOver(form, name) {
   return FILES_OF['`dollar` files'].includes(name) ? form.replace('${X:-80}', '80') : form;
 }

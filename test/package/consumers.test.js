@@ -103,7 +103,10 @@ const settings = {
   cjs: { emit: ['cjs', 'current'] },
 };
 
-/** A project with each of these targets, and its compact twin. In edition 2, `index` and `load` follow `current`. */
+/**
+ * A project with each of these targets, and its compact twin. In edition 2, `index` and `load`
+ * follow `current`.
+ */
 function generated(names, edition, files = {}) {
   const rows = names.flatMap((name) => [
     [name, service(settings[name])],
@@ -164,7 +167,10 @@ for (const compiler of Object.keys(compilers)) {
   }
 }
 
-/** Runs a tool that rewrites files. It must mend a file of the user's own, and leave ours as they are. */
+/**
+ * Runs a tool that rewrites files. It must mend a file of the user's own, and leave ours as they
+ * are.
+ */
 function leavesAlone(files, ...command) {
   const box = generated(['standard', 'js', 'cjs'], undefined, files);
   const own = 'let  a = "b"\nexport default a\n';

@@ -1,4 +1,5 @@
-// The package as a user gets it: from a tarball and from a git URL, with nothing of this checkout in reach.
+// The package as a user gets it: from a tarball and from a git URL, with nothing of this checkout
+// in reach.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

@@ -54,7 +54,10 @@ export async function commitAll(box) {
   }
 }
 
-/** The work tree as a repository of its own, so that a build there leaves alone the dist/ that other tests run. */
+/**
+ * The work tree as a repository of its own, so that a build there leaves alone the dist/ that other
+ * tests run.
+ */
 export async function copyOfCheckout() {
   const box = emptyFolder();
   const filter = (path) => !/^(\.git|dist)$|(^|[\\/])node_modules$/.test(relative(root, path));

@@ -13,8 +13,9 @@ function textOf(statement) {
 }
 
 /**
- * For the declarations of some entry points, a function that prints one of them: its exports, and then the types that
- * those name. Each part is sorted, with no file names or comments, so moving a type changes nothing.
+ * For the declarations of some entry points, a function that prints one of them: its exports, and
+ * then the types that those name. Each part is sorted, with no file names or comments, so moving a
+ * type changes nothing.
  */
 export function publicTypes(files) {
   const program = ts.createProgram(files, {

@@ -1,5 +1,6 @@
-// What users stored with a release opens whole in every later one. Each folder of test/fixtures/stored/ is a project as
-// that release stored it, and the file beside it says what it must give. Add to them; never edit one to pass a test.
+// What users stored with a release opens whole in every later one. Each folder of
+// test/fixtures/stored/ is a project as that release stored it, and the file beside it says what it
+// must give. Add to them; never edit one to pass a test.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';

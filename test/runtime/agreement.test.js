@@ -8,7 +8,8 @@ import { project } from '../support/sandbox.js';
 import { compiles } from '../support/typescript.js';
 import { sweep } from '../support/sweep.js';
 
-// For a wider search: AGREEMENT_SEED=2 AGREEMENT_RUNS=200 node --test test/runtime/agreement.test.js
+// For a wider search: AGREEMENT_SEED=2 AGREEMENT_RUNS=200 node --test
+// test/runtime/agreement.test.js
 const seed = Number(process.env.AGREEMENT_SEED ?? 1);
 const numRuns = Number(process.env.AGREEMENT_RUNS ?? sweep(2, 8));
 

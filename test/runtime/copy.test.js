@@ -167,7 +167,10 @@ test('a runtime module exports only what another module imports', () => {
   }
 });
 
-/** The same ES modules in `whole/`, over src/runtime itself. Of a runtime module, only the target's own end stays. */
+/**
+ * The same ES modules in `whole/`, over src/runtime itself. Of a runtime module, only the target's
+ * own end stays.
+ */
 function writeWhole() {
   const resolveDir = join(root, 'src/runtime');
   const contents = fs.readdirSync(resolveDir).map((name) => `export * from './${name}';`);

@@ -3,8 +3,9 @@ import { test } from 'node:test';
 import { mentions, project } from './sandbox.js';
 
 /**
- * A table of tests of `prebake bake`. Each row has what `project` takes, `args` and `env`, and then what it `gives`
- * and `warns` of (nothing, unless said), or what it `fails` with. No text in `hides` may be printed.
+ * A table of tests of `prebake bake`. Each row has what `project` takes, `args` and `env`, and then
+ * what it `gives` and `warns` of (nothing, unless said), or what it `fails` with. No text in
+ * `hides` may be printed.
  */
 export function bakeCases(rows) {
   for (const [

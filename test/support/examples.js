@@ -1,8 +1,11 @@
 // Compiles and runs the examples of a docs page, so that the page cannot drift from the product.
 //
-// - A block is a file if its fence has `title="name"`, or its first line is a comment that holds only a file's name.
-// - A `ts` block with no name is a file of its own. With `fragment` on its fence, a block is left out.
-// - What an example prints must be what its `// => text` comments say, one a line. With none, anything goes.
+// - A block is a file if its fence has `title="name"`, or its first line is a comment that holds
+//   only a file's name.
+// - A `ts` block with no name is a file of its own. With `fragment` on its fence, a block is left
+//   out.
+// - What an example prints must be what its `// => text` comments say, one a line. With none,
+//   anything goes.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -29,7 +32,9 @@ export function codeBlocks(page) {
   });
 }
 
-/** A sandbox that holds a page's files and any other `files`, and the TypeScript blocks among them. */
+/**
+ * A sandbox that holds a page's files and any other `files`, and the TypeScript blocks among them.
+ */
 export function writeExamples(page, files = {}) {
   const blocks = codeBlocks(page)
     .filter(({ language, file, isFragment }) => !isFragment && (file || language === 'ts'))
@@ -63,8 +68,9 @@ function runExample(box, { file, code }, env) {
 }
 
 /**
- * Compiles a page's TypeScript and runs each block, in order, with the variables `env`. `packages` of this repository
- * are installed first, and then `prepare(box)` is called, say to run `gen`. Returns the sandbox.
+ * Compiles a page's TypeScript and runs each block, in order, with the variables `env`. `packages`
+ * of this repository are installed first, and then `prepare(box)` is called, say to run `gen`.
+ * Returns the sandbox.
  */
 export function checkExamples(page, { files, packages = [], prepare, env } = {}) {
   const { box, examples } = writeExamples(page, files);

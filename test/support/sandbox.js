@@ -27,7 +27,10 @@ function needsProcess(args, { env = {}, ...options }) {
   );
 }
 
-/** A scratch package with prebake installed. A file's content is text, bytes, or a value to store as JSON. */
+/**
+ * A scratch package with prebake installed. A file's content is text, bytes, or a value to store as
+ * JSON.
+ */
 export class Sandbox {
   dir = fs.mkdtempSync(join(base, 'box-'));
 
@@ -136,7 +139,10 @@ function checked({ status, stdout, stderr }, expected) {
   return { stdout, stderr, text: stdout + stderr };
 }
 
-/** A sandbox with the target `config`. Its recipe lists `ingredients`: by default every file but a schema. */
+/**
+ * A sandbox with the target `config`. Its recipe lists `ingredients`: by default every file but a
+ * schema.
+ */
 export function project({ files = {}, ingredients, target, settings } = {}) {
   return new Sandbox({
     'recipe.yml': [

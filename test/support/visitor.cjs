@@ -1,5 +1,6 @@
-// Preloaded into the tutorial's commands. A server gets a free port on loopback, one visit with the token of
-// `ADMIN_TOKEN`, and is closed. The port that it asked for and its answer are added to the file `VISITS`.
+// Preloaded into the tutorial's commands. A server gets a free port on loopback, one visit with the
+// token of `ADMIN_TOKEN`, and is closed. The port that it asked for and its answer are added to the
+// file `VISITS`.
 const fs = require('node:fs');
 const http = require('node:http');
 

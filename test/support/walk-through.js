@@ -1,8 +1,10 @@
 // Follows a docs page from top to bottom, as its reader would.
 //
-// - A block with a file's name is saved. With `append` on its fence it is added to the file, and a `diff` is applied.
+// - A block with a file's name is saved. With `append` on its fence it is added to the file, and a
+//   `diff` is applied.
 // - Each line of an `sh` block is run, and must succeed.
-// - In a `console` block, each `$ ` line is run and must print the lines below it, where `…` stands for any lines.
+// - In a `console` block, each `$ ` line is run and must print the lines below it, where `…` stands
+//   for any lines.
 //   With `fails` on the fence, the last command must fail.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
@@ -58,7 +60,10 @@ function assertShown(text, shown, line) {
   assert.ok(pattern.test(text), `${line} printed:\n${text}\nThe page shows:\n${shown}`);
 }
 
-/** Follows the page as far as the heading `until`. `run(line, cwd)` gives a command's `status` and `text`. */
+/**
+ * Follows the page as far as the heading `until`. `run(line, cwd)` gives a command's `status` and
+ * `text`.
+ */
 export async function walkThrough(page, box, { run = shellOf(box), cwd = '.', until } = {}) {
   const blocks = codeBlocks(page);
   const end = blocks.findIndex(({ section }) => section === until);

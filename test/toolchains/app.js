@@ -16,7 +16,9 @@ const offline = fileURLToPath(new URL('offline.cjs', import.meta.url));
 /** What the starter's `server.url` is in production. */
 export const PRODUCTION_URL = 'http://app.example.com:8080';
 
-/** This machine's registry and cache, but nothing of the test run, and not this repository's tools. */
+/**
+ * This machine's registry and cache, but nothing of the test run, and not this repository's tools.
+ */
 const inherited = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) =>
@@ -93,7 +95,10 @@ export class App {
     return running;
   }
 
-  /** Runs a shell command, requires it to succeed or, with `fails`, to fail, and gives what it printed. */
+  /**
+   * Runs a shell command, requires it to succeed or, with `fails`, to fail, and gives what it
+   * printed.
+   */
   async run(command, { fails = false, ...options } = {}) {
     const running = this.start(command, options);
     const timer = setTimeout(running.stop, 600_000);
@@ -111,7 +116,10 @@ export class App {
 
 let packed;
 
-/** The path of the tarball. It is packed from a copy without scripts, since `prepack` would rebuild dist/. */
+/**
+ * The path of the tarball. It is packed from a copy without scripts, since `prepack` would rebuild
+ * dist/.
+ */
 export function tarball() {
   return (packed ??= (async () => {
     const copy = new App({ 'package.json': { ...manifest, scripts: {} } });
@@ -130,8 +138,9 @@ export async function installed({ tools = [], files, ...fields }) {
 }
 
 /**
- * Runs `init` and the commands that it prints, and refuses any step that it does not know. Gives the import `line`,
- * the `folder` that it is for, the `env` of production, and the command that `check`s.
+ * Runs `init` and the commands that it prints, and refuses any step that it does not know. Gives
+ * the import `line`, the `folder` that it is for, the `env` of production, and the command that
+ * `check`s.
  */
 export async function followInit(app, { cwd, execute = 'npx' } = {}) {
   const said = await app.run(`${execute} prebake init`, { cwd });

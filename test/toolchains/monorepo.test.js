@@ -1,4 +1,5 @@
-// `package:` paths under real package managers: a workspace package, which has a packed dependency of its own.
+// `package:` paths under real package managers: a workspace package, which has a packed dependency
+// of its own.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { git } from '../support/git.js';

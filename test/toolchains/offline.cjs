@@ -1,4 +1,5 @@
-// Loaded into every tool that a test runs: `next dev`, for one, asks the registry for its newest version.
+// Loaded into every tool that a test runs: `next dev`, for one, asks the registry for its newest
+// version.
 const { fetch } = globalThis;
 globalThis.fetch = (request, options) => {
   const { hostname } = new URL(request.url ?? request);

@@ -21,7 +21,10 @@ const tsconfig = (more) => ({
   include: ['src'],
 });
 
-/** Writes `main` with the import that `init` prints, builds, starts as in production, and then makes a slip. */
+/**
+ * Writes `main` with the import that `init` prints, builds, starts as in production, and then makes
+ * a slip.
+ */
 async function ships(app, main, { body = PRINT, manager = 'npm', cwd = '.' } = {}) {
   const execute = manager === 'npm' ? 'npx' : `${manager} exec`;
   const { line, folder, env, check } = await followInit(app, { cwd, execute });

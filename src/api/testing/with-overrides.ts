@@ -176,9 +176,9 @@ function rebuildModule(module: PlainObject, real: PlainObject, config: PlainObje
 }
 
 /**
- * A frozen replacement for a generated module, whose `config`, constants, `get`, `has` and `load` all
- * give the overrides. Objects merge, arrays replace, and `undefined` removes a key. The real module
- * stays as it is.
+ * A frozen replacement for a generated module, whose `config`, constants, `get`, `has` and `load`
+ * all give the overrides. Objects merge, arrays replace, and `undefined` removes a key. The real
+ * module stays as it is.
  *
  * `withOverrides(real, { db: { pool: 9 } }).db` is `{ host: 'localhost', pool: 9 }`.
  */

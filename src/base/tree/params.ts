@@ -3,7 +3,9 @@
 import type { Choices, Parameter } from '../../runtime/choice.js';
 import { anyOf } from '../../runtime/matrix.js';
 
-/** The values of a variant's parameters. Look a name up with `getParam`: it may be `constructor`. */
+/**
+ * The values of a variant's parameters. Look a name up with `getParam`: it may be `constructor`.
+ */
 export type Params = Readonly<Record<string, string>>;
 
 export function getParam(params: Params, name: string): string | undefined {

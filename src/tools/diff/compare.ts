@@ -160,8 +160,8 @@ export function listChangedKeys(from: Node, to: Node): KeyChangeReport[] {
 export interface VariableChange {
   readonly variable: string;
   /**
-   * `required` and `optional` mean that the variable has become so. `retyped` means that its text is
-   * converted or checked in another way.
+   * `required` and `optional` mean that the variable has become so. `retyped` means that its text
+   * is converted or checked in another way.
    */
   readonly change: 'added' | 'removed' | 'renamed' | 'required' | 'optional' | 'retyped';
   /** The old name of a renamed variable. */

@@ -40,8 +40,8 @@ interface CodeRead {
 const overlaps = (a: KeyPath, b: KeyPath): boolean => hasPathPrefix(a, b) || hasPathPrefix(b, a);
 
 /**
- * Maps place ids (see `identifyPlace`) to the key paths of the values written there. A start-up key's
- * fallback has the path of that key.
+ * Maps place ids (see `identifyPlace`) to the key paths of the values written there. A start-up
+ * key's fallback has the path of that key.
  */
 function findPaths(tree: Node, ids: ReadonlySet<string>): Map<string, KeyPath> {
   const paths = new Map<string, KeyPath>();

@@ -2,7 +2,10 @@ import assert from 'node:assert/strict';
 import { openSettings, PrebakeError } from '../../../dist/api/settings/index.js';
 import { mentions, Sandbox } from '../../support/sandbox.js';
 
-/** Settings over some files, by default all but a schema, which see none of this process's variables or arguments. */
+/**
+ * Settings over some files, by default all but a schema, which see none of this process's variables
+ * or arguments.
+ */
 export function open(files, ingredients, options) {
   const box = new Sandbox(files);
   const names = ingredients ?? Object.keys(files).filter((name) => !name.includes('schema'));

@@ -138,7 +138,10 @@ export const plantings = fc
     return !SCHEMAS.includes(declared) ? carrier !== 'default' : setting !== 'upperCase';
   });
 
-/** An item of a list has no fixed path, so another variant's tag cannot keep it out. `gen` must say that it is written. */
+/**
+ * An item of a list has no fixed path, so another variant's tag cannot keep it out. `gen` must say
+ * that it is written.
+ */
 export const isOnlyToldOf = ({ declared, holder }) =>
   declared.startsWith('other') && holder === 'list';
 
@@ -243,7 +246,10 @@ function carry({ carrier, format, mistake, key }, path, part) {
   return carriers[carrier]();
 }
 
-/** A project with a planted value. Unless `secret`, it is the project as it was before the value was declared one. */
+/**
+ * A project with a planted value. Unless `secret`, it is the project as it was before the value was
+ * declared one.
+ */
 export function plant(planting, secret = true) {
   const { key, holder, declared, setting, reference, isOverridden, carrier } = planting;
   const mistake = secret ? planting.mistake : undefined;

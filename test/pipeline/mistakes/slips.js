@@ -61,7 +61,9 @@ function shapeOf(value) {
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, shapeOf(each)]));
 }
 
-/** The shop in edition 2. Gives a function that makes one slip and tells what `gen` does with it. */
+/**
+ * The shop in edition 2. Gives a function that makes one slip and tells what `gen` does with it.
+ */
 export async function openShop() {
   const params = {
     env: { values: ['dev', 'staging', 'prod'], production: 'prod' },

@@ -1,4 +1,5 @@
-// A seeded sample of each kind of slip. ALL_SLIPS=1 makes every one, which takes about half a minute.
+// A seeded sample of each kind of slip. ALL_SLIPS=1 makes every one, which takes about half a
+// minute.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
@@ -11,7 +12,10 @@ const KINDS = ['letter', 'indent', 'quote', 'dash', 'comment'];
 
 const withSlip = await openShop();
 
-/** A slip that joins two lines or moves a key out of its section shows only where the key is missed or met twice. */
+/**
+ * A slip that joins two lines or moves a key out of its section shows only where the key is missed
+ * or met twice.
+ */
 const SHOWS_ELSEWHERE = ['missing-key', 'missing-reference', 'duplicate-key'];
 
 function isAtItsLine({ kind, line }, { error, lines }) {

@@ -30,7 +30,10 @@ export async function diagnosticsOf(box, options) {
 export const summary = ({ code, places }) =>
   [code, ...places.map(({ file, line }) => (line ? `${file}:${line}` : file))].join(' ');
 
-/** A table of projects. Each `finds` exactly these diagnostics, by default none, which `say` some texts and hide others. */
+/**
+ * A table of projects. Each `finds` exactly these diagnostics, by default none, which `say` some
+ * texts and hide others.
+ */
 export function findingCases(rows) {
   for (const [
     name,

@@ -10,7 +10,10 @@ export function scratch(name, content) {
   return box.write({ [name]: content }).path(name);
 }
 
-/** Bakes one file, with its ingredient's options. Gives the `value` and the warnings, or the errors alone. */
+/**
+ * Bakes one file, with its ingredient's options. Gives the `value` and the warnings, or the errors
+ * alone.
+ */
 export function read(name, content, ingredient = {}, options = {}) {
   const recipe = [{ ingredients: [{ file: scratch(name, content), ...ingredient }] }];
   const diagnostics = [];
@@ -34,7 +37,10 @@ const summary = ({ code, places }) =>
     ' ',
   );
 
-/** A table of texts of one file. Each `gives` a value and perhaps `warns`, or `fails`: a code and its places. */
+/**
+ * A table of texts of one file. Each `gives` a value and perhaps `warns`, or `fails`: a code and
+ * its places.
+ */
 export function fileCases(name, rows) {
   for (const [title, { text, with: options, gives, warns, fails }] of Object.entries(rows)) {
     test(`${name}: ${title}`, () => {

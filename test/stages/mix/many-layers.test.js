@@ -1,4 +1,5 @@
-// After some hundred layers, mixing changes its tree in place. It must give what mixing with copies gives.
+// After some hundred layers, mixing changes its tree in place. It must give what mixing with copies
+// gives.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';

@@ -1,6 +1,9 @@
 const fs = require('node:fs');
 
-/** Calls `act` just before the nth change to the disk. Gives a function that ends this, and tells whether it did. */
+/**
+ * Calls `act` just before the nth change to the disk. Gives a function that ends this, and tells
+ * whether it did.
+ */
 function interfere(step, act) {
   const real = { ...fs };
   let changes = 0;

@@ -28,7 +28,10 @@ const situations = {
   },
 };
 
-/** Tries each change that `gen` makes to the disk, until `attempt` says that there is none with that number. */
+/**
+ * Tries each change that `gen` makes to the disk, until `attempt` says that there is none with that
+ * number.
+ */
 async function atEveryStep(prepare, attempt) {
   const model = await prepare();
   const before = everything(model);

@@ -2,7 +2,10 @@ import { project } from '../../support/sandbox.js';
 
 export const env = { values: ['dev', 'staging', 'prod'], from: 'APP_ENV', production: 'prod' };
 
-/** A project in edition 2 whose `db.host` names the environment. `more` are ingredients after the environment's. */
+/**
+ * A project in edition 2 whose `db.host` names the environment. `more` are ingredients after the
+ * environment's.
+ */
 export function shop({ files, more = [], target, settings } = {}) {
   return project({
     files: {

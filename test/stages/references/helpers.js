@@ -47,7 +47,10 @@ export function libraryCases(rows, common = {}) {
   }
 }
 
-/** Rows of a text and the value that it gives, or a pattern for its error. `setupOf` makes the text the key `it`. */
+/**
+ * Rows of a text and the value that it gives, or a pattern for its error. `setupOf` makes the text
+ * the key `it`.
+ */
 export function textCases(rows, setupOf) {
   for (const [text, expected] of rows) {
     test(text, () => {

@@ -80,7 +80,8 @@ function setUp(vaults, files) {
     files: { 'a.yml': 'db: {password: none, port: 1}', 'ca.pem': tls.cert, ...files },
     ingredients: ['a.yml', ...vaults.map((options) => ({ verifyChallenge: false, ...options }))],
   });
-  // The second variable keeps the real default chain, should it ever be reached, away from any metadata service.
+  // The second variable keeps the real default chain, should it ever be reached, away from any
+  // metadata service.
   const env = {
     NODE_EXTRA_CA_CERTS: box.path('ca.pem'),
     AZURE_TOKEN_CREDENTIALS: 'EnvironmentCredential',

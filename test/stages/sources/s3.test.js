@@ -88,7 +88,8 @@ test("a file from the web cannot use this machine's credentials", async (t) => {
   assert.equal(requests.length, 1);
 });
 
-// No test may reach for the instance metadata service, whatever goes wrong with the given credentials.
+// No test may reach for the instance metadata service, whatever goes wrong with the given
+// credentials.
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 const read = (ingredients, variables) => bake([{ ingredients }], {}, { variables });
 

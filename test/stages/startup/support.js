@@ -11,8 +11,8 @@ export const LAYERED = {
 };
 
 /**
- * Generates a project as JavaScript. Gives its diagnostics as `code file:line`, all that was `said`, the text that
- * was `written`, and the generated functions.
+ * Generates a project as JavaScript. Gives its diagnostics as `code file:line`, all that was
+ * `said`, the text that was `written`, and the generated functions.
  */
 export async function generated({ env = {}, target, ...setup }) {
   const box = project({ ...setup, target: { emit: ['js'], ...target } });

@@ -1,4 +1,5 @@
-// git-crypt and LFS store other bytes than the work tree has. A filter that writes hex stands for them.
+// git-crypt and LFS store other bytes than the work tree has. A filter that writes hex stands for
+// them.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';

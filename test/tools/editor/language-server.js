@@ -7,7 +7,10 @@ import { root } from '../../support/sandbox.js';
 
 const SERVER = join(root, 'node_modules/yaml-language-server/bin/yaml-language-server');
 
-/** With no store to ask, the server reads only local schemas. It gives telemetry to its client, and we drop it. */
+/**
+ * With no store to ask, the server reads only local schemas. It gives telemetry to its client, and
+ * we drop it.
+ */
 const OFFLINE = {
   schemaStore: { enable: false },
   kubernetesCRDStore: { enable: false, url: '' },

@@ -1,4 +1,5 @@
-// Our files in the real yaml-language-server, with the settings and the schemas that `init` gives it.
+// Our files in the real yaml-language-server, with the settings and the schemas that `init` gives
+// it.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -65,7 +66,9 @@ test('every YAML file that init writes names a schema that is there, and has no 
   mentions((await server.complete(site.path('recipes/schema.yml'), start)).join(), 'secret', 'min');
 });
 
-/** Generates a project with `schema` in `emit`, and gives the messages for each of its YAML files. */
+/**
+ * Generates a project with `schema` in `emit`, and gives the messages for each of its YAML files.
+ */
 async function checkProject(files) {
   const project = files['prebake.yaml']
     .replace(/(?<=^ {2}config:\n(?: {4}.*\n)*) {4}emit:.*\n/m, '')

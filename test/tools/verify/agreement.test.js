@@ -35,7 +35,9 @@ const deployments = fc.record({
   NODE_ENV: maybe(['production']),
 });
 
-/** What `current` does with each set of variables: its `params` if it starts, and whether it warns. */
+/**
+ * What `current` does with each set of variables: its `params` if it starts, and whether it warns.
+ */
 const START_EACH = `const results = [];
 for (const env of JSON.parse(process.argv[1])) {
   const result = { hasWarned: false };

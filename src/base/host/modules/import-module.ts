@@ -110,8 +110,8 @@ function loadFresh(module: string, from: string, host: Host, options: ImportOpti
 }
 
 /**
- * jiti runs a module as a function's body, so Node takes its `await` for a syntax error. The wording
- * depends on what follows the word, but the error's stack quotes the line.
+ * jiti runs a module as a function's body, so Node takes its `await` for a syntax error. The
+ * wording depends on what follows the word, but the error's stack quotes the line.
  */
 function isTopLevelAwait(thrown: unknown): boolean {
   const { name, stack = '' } = Object(thrown) as Partial<Error>;

@@ -149,7 +149,8 @@ function decodeOnce(bytes: Uint8Array, encoding: string, maxOutputLength: number
 }
 
 /**
- * Decodes a reply by its `Content-Encoding`. Truncated data is a `RetryableError`, never a shorter file.
+ * Decodes a reply by its `Content-Encoding`. Truncated data is a `RetryableError`, never a shorter
+ * file.
  */
 export function decompressBody(
   bytes: Uint8Array,

@@ -1,5 +1,5 @@
-// Prints a configuration as a JSON, YAML or .env document. `toWrittenData` turns a tree into plain data,
-// and `printData` turns that into text.
+// Prints a configuration as a JSON, YAML or .env document. `toWrittenData` turns a tree into plain
+// data, and `printData` turns that into text.
 import { fail, ignore, mapAll, type Report, warning } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
 import { describePath } from '../../../base/tree/describe.js';

@@ -1,5 +1,5 @@
-// Turns Ajv's errors into our diagnostics, in two steps. `reduceAjvErrors` reduces the errors to one
-// finding for each mistake, by picking the closest branch of each `anyOf` or `oneOf`. `explain`
+// Turns Ajv's errors into our diagnostics, in two steps. `reduceAjvErrors` reduces the errors to
+// one finding for each mistake, by picking the closest branch of each `anyOf` or `oneOf`. `explain`
 // then words a finding and gives it its places.
 
 import type { ErrorObject } from 'ajv';

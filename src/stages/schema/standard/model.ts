@@ -102,7 +102,8 @@ interface Modelled {
 
 /**
  * A validator has no text, so all that it declares stands at its module as a whole. The modeller's
- * places are nodes of the JSON Schema, which would be stored with the model and be most of its size.
+ * places are nodes of the JSON Schema, which would be stored with the model and be most of its
+ * size.
  */
 function placeAtModule(root: Type, module: Place): void {
   for (const type of visitTypes(root)) {

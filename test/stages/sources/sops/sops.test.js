@@ -1,4 +1,5 @@
-// With the real `sops` and `age-keygen`, which must be on the PATH. conda-forge has them as `go-sops` and `age`.
+// With the real `sops` and `age-keygen`, which must be on the PATH. conda-forge has them as
+// `go-sops` and `age`.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';

@@ -10,7 +10,10 @@ import { launch } from './support.js';
 const browser = await launch();
 after(() => browser.close());
 
-/** A page that is built once, from `entry`. `deploy` runs the script with some variables, and opens the page. */
+/**
+ * A page that is built once, from `entry`. `deploy` runs the script with some variables, and opens
+ * the page.
+ */
 async function site(t, entry, setup) {
   const box = project(setup);
   box.run('gen');
