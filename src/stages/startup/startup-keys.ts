@@ -15,16 +15,19 @@ import { type KeyPath, toLooseKey, showPath, hasPathPrefix } from '../../base/tr
 import { getChild, mapChildren, placeUnder } from '../../base/tree/walk.js';
 import {
   getChildType,
+  isStartup,
   listUnionMembers,
+  type Property,
   findPropertyByPath,
   getDeclaredProperty,
   type StartupKey,
   type Type,
 } from '../../base/types/type.js';
+import { convertsOnly } from '../../base/types/read-text.js';
 import { listVariables } from '../../runtime/load.js';
 import { isExact, type Spelling } from '../mix/spelling.js';
 import { isRecursiveObject, findObjectType } from '../schema/defaults.js';
-import { rankUnionMembers, isNeeded } from '../schema/fit.js';
+import { findUnionTag, rankUnionMembers, isNeeded } from '../schema/fit.js';
 import {
   findStartupTypes,
   gatherTags,
@@ -80,6 +83,38 @@ function canBeWhole(type: Type, defaults: Node | undefined): boolean {
     const isSection = inner.kind === 'object' && (inner.properties?.size ?? 0) > 0;
     return !isNeeded(property) || (isSection ? canBeWhole(inner, given) : given !== undefined);
   });
+}
+
+/**
+ * The type of an object, and the keys that it declares. Of a union, that is the member that the
+ * files chose. But a validator that runs at start-up may take any member if a variable chooses it.
+ */
+function findDeclaredKeys(
+  node: Node,
+  { type, tags }: KeySlot,
+): { type: Type | undefined; properties: ReadonlyMap<string, Property> } {
+  if (type?.kind !== 'union') {
+    return { type, properties: type?.properties ?? new Map() };
+  }
+  const tag = findUnionTag(type);
+  const isChosenAtStartup =
+    tag === undefined
+      ? tags?.isAdopted
+      : getChildTags(tags, tag)?.own || isStartup(getDeclaredProperty(type, tag));
+  if (isChosenAtStartup && convertsOnly(type)) {
+    const all = listUnionMembers(type).flatMap(({ properties }) => [...(properties ?? [])]);
+    const entries = all.map(([key, own]): [string, Property] => {
+      const property = getDeclaredProperty(type, key) ?? own;
+      const isInAll = listUnionMembers(type).every(
+        ({ properties }) => properties?.get(key)?.required,
+      );
+      return [key, key === tag ? property : { ...property, required: isInAll, default: undefined }];
+    });
+    return { type, properties: new Map(entries) };
+  }
+  const [member, other] = rankUnionMembers(node, type);
+  const chosen = member && !other ? member : type;
+  return { type: chosen, properties: chosen.properties ?? new Map() };
 }
 
 /** The start-up keys of a target, from its schema and from the tags of all its variants. */
@@ -197,12 +232,11 @@ export class StartupKeys {
         node.role,
       );
     }
-    const candidates = slot.type?.kind === 'union' ? rankUnionMembers(node, slot.type) : [];
-    const type = candidates.length === 1 ? candidates[0] : slot.type;
+    const { type, properties } = findDeclaredKeys(node, slot);
     const childSlot = (key: string): KeySlot => ({
       path: [...slot.path, key],
       type: getChildType(type, key),
-      property: getDeclaredProperty(type, key),
+      property: properties.get(key) ?? getDeclaredProperty(type, key),
       tags: getChildTags(slot.tags, key),
       secret: slot.secret || isSecretProperty(slot.type, key),
       isInList: slot.isInList || node.kind === 'list',
@@ -214,7 +248,7 @@ export class StartupKeys {
     const adopted = [...(slot.tags?.below ?? [])].flatMap(([key, tags]) =>
       tags.isAdopted ? key : [],
     );
-    const declared = new Set([...(type?.properties?.keys() ?? []), ...adopted]);
+    const declared = new Set([...properties.keys(), ...adopted]);
     const absent = [...declared].filter((key) => !opened.entries.has(key));
     const added = absent.flatMap((key) => {
       const own = childSlot(key);

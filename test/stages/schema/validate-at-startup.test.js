@@ -338,3 +338,53 @@ test("a message shows no secret that a plain key's variable holds", async () => 
   mentions(problems, 'TOKEN (copy)', 'DB (db)');
   assert.doesNotMatch(problems + box.run('verify', 1, { env }).text, /Zq7xk/);
 });
+
+for (const [library, head, union] of [
+  [
+    'Zod 4',
+    ZOD,
+    `z.discriminatedUnion('DRIVER', [
+    z.object({ DRIVER: z.literal('disk'), PORT: z.number().default(1) }),
+    z.object({ DRIVER: z.literal('s3'), PORT: z.number().default(2), TRIES: z.number(), KEY: z.string().meta(${SECRET}) })])`,
+  ],
+  [
+    'Valibot',
+    VALIBOT,
+    `v.variant('DRIVER', [
+    v.object({ DRIVER: v.literal('disk'), PORT: v.optional(v.number(), 1) }),
+    v.object({ DRIVER: v.literal('s3'), PORT: v.optional(v.number(), 2), TRIES: v.number(), KEY: v.pipe(v.string(), v.metadata(${SECRET})) })])`,
+  ],
+]) {
+  test(`${library}: a variable may choose another member of a union than the files do`, async () => {
+    const box = server(head, union, { '.env': 'DRIVER=disk\n' });
+    const load = await loadQuietly(box);
+    const env = { DRIVER: 's3', TRIES: '3', KEY: 'k' };
+    const wanted = { DRIVER: 's3', PORT: 2, TRIES: 3, KEY: 'k' };
+    assert.deepEqual([load({}), box.bake('--reveal')], Array(2).fill({ DRIVER: 'disk', PORT: 1 }));
+    assert.deepEqual([load(env), box.bake('--reveal', { env })], [wanted, wanted]);
+  });
+}
+
+test('bake hides each part of what a transform makes from a secret', () => {
+  const secret = `z.string().meta(${SECRET})`;
+  const schema = `z.object({ KEY: ${secret}, PINS: ${secret}.transform((s) => s.split(',').map(Number)) })
+    .transform(({ KEY, PINS }) => ({ PINS, bytes: Buffer.from(KEY, 'hex') }))`;
+  const env = { KEY: 'c0ffee', PINS: '12,34' };
+  const hidden = '<****>';
+  assert.deepEqual(server(ZOD, schema).bake('', { env }), {
+    PINS: [hidden, hidden],
+    bytes: hidden,
+  });
+});
+
+for (const exported of ['exports.schema = schema', 'module.exports = { schema, other: 1 }']) {
+  test(`Zod 3 is read from CommonJS: ${exported}`, () => {
+    const module = `const { z } = require('zod/v3');
+      const schema = z.object({ TRIES: z.number().positive() });\n${exported};`;
+    const target = { schema: './env.cjs#schema', emit: ['cjs'] };
+    const box = server(ZOD3, '{}', { 'env.cjs': module }, target);
+    box.run('gen');
+    const code = "require('./generated/config/load.cjs').load().TRIES + 1";
+    assert.equal(box.node(['-p', code], { env: { TRIES: '3' } }).stdout, '4\n');
+  });
+}

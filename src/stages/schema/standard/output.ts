@@ -133,7 +133,8 @@ export class Output {
   #below({ path, node, type, mayHoldSecret }: OutputPosition, key: string): OutputPosition {
     return {
       path: [...path, key],
-      node: getChild(node, key),
+      // Every part of what a transform makes from a secret text is secret: a Buffer's bytes, say.
+      node: node?.kind === 'scalar' && isSecret(node) ? node : getChild(node, key),
       type: getChildType(type, key),
       mayHoldSecret:
         mayHoldSecret || (isSecret(node) && this.#options.model.has('transform', type)),
@@ -209,6 +210,10 @@ export class Output {
 
 /** Converts a date, a URL, a set or the like to plain data for display. */
 function toPlainData(value: unknown): unknown {
+  // As text, the bytes are hidden if they may come from a secret. Numbers are not.
+  if (value instanceof Uint8Array) {
+    return Buffer.from(value).toString('base64');
+  }
   const { toJSON, [Symbol.iterator]: iterate } = Object(value) as Record<PropertyKey, unknown>;
   if (typeof toJSON === 'function') {
     return toJSON.call(value) ?? null;

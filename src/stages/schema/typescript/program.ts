@@ -184,8 +184,15 @@ export class Program {
   }
 
   exports(): ts.Symbol[] {
-    const module = this.checker.getSymbolAtLocation(this.entry);
-    return module ? this.checker.getExportsOfModule(module) : [];
+    const { checker, entry } = this;
+    const module = checker.getSymbolAtLocation(entry);
+    if (module) {
+      return checker.getExportsOfModule(module);
+    }
+    // The checker gives a CommonJS file's symbol only through a field that its types leave out.
+    const { symbol } = entry as { symbol?: ts.Symbol };
+    const assigned = symbol?.exports?.get(this.ts.InternalSymbolName.ExportEquals) ?? symbol;
+    return assigned ? checker.getTypeOfSymbol(this.resolved(assigned)).getProperties() : [];
   }
 
   /** The value that the file exports by this name. */
