@@ -80,9 +80,10 @@ const restrictProperties = (files, properties, ignores) => ({
 });
 
 export default ts.config(
-  { ignores: ['dist', 'generated', 'test/fixtures', 'test/golden'] },
+  { ignores: ['**/dist', '**/generated', 'test/fixtures', 'test/golden'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: 'error' } },
+  { files: ['examples/site/src/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.ts'],
     extends: [ts.configs.strict],

@@ -53,7 +53,9 @@ export class StandardStream {
     if (this.isTerminal) {
       return void this.#stream.write(text);
     }
-    this.#isClosed ||= writeToDescriptor(this.#fd, text) === 'closed';
+    if (!this.#isClosed) {
+      this.#isClosed = writeToDescriptor(this.#fd, text) === 'closed';
+    }
   }
 
   line(text: string): void {
