@@ -18,7 +18,7 @@ interface ReadFileOptions extends ParseOptions {
 
 type Parsed = readonly (Document | undefined)[];
 
-/** Reads and parses each file once a run, however many variants and targets use it. */
+/** Reads and parses each file once a run, however many configurations use it. */
 export class DocumentReader {
   readonly #host: Host;
   readonly #formats: Formats;
@@ -27,7 +27,7 @@ export class DocumentReader {
     string,
     Map<string, { source: Source | undefined; options: ParseOptions }>
   >();
-  /** The files that were read as a project file, a recipe, a schema or an include. */
+  /** The files that were read as anything but a layer, such as the project file or a schema. */
   readonly #nonLayerFiles = new Set<string>();
   /** Each text's documents and warnings, by format, for as long as the text is held. */
   readonly #parsed = new WeakMap<Source, Map<string, StepOutcome<Parsed>>>();
@@ -51,6 +51,7 @@ export class DocumentReader {
     if (!options.isLayer) {
       this.#nonLayerFiles.add(path);
     }
+    // Fails if an untrusted remote file names this path, even if the text is cached.
     this.#host.requireTrust(at, 'read local files');
     const readings = getOrCreate(this.#sources, path, () => new Map());
     const { source } = getOrCreate(readings, `${options.encoding} ${options.secret}`, () => ({
@@ -70,6 +71,7 @@ export class DocumentReader {
       source,
       () => new Map<string, StepOutcome<Parsed>>(),
     );
+    // Parses once for each key. A later caller gets the same warnings, or the same failure, again.
     const all = runOnceAndReplay(outcomes, `${format.name} ${yaml} ${dialect}`, report, (own) =>
       parseSource(source, format, { yaml, dialect, limits: this.#host.limits, report: own }).map(
         (tree) => tree && { tree, defaults: format.defaults, spelling: format.spelling },

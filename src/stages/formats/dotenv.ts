@@ -59,7 +59,8 @@ function findUnquotedEnd(source: Source, start: number, report: Report): number 
   // `KEY=# a remark` is an empty value with a comment, where `KEY=#fff` was meant for a value.
   const isRemark = written === '' && /[ \t]/.test(text.charAt(end + 1));
   if (text[end] === '#' && /\S/.test(text.charAt(end - 1)) && !isRemark) {
-    // What follows may be the rest of a secret, which the value's own span does not cover.
+    // What follows may be the rest of a secret, which the value's own span does not cover. A range
+    // in `hidden` is masked in error excerpts.
     source.hidden.set(end + 1, end + (matchFrom(REST_OF_LINE, text, end)?.[0].length ?? 1));
     const hint = 'put the value in quotes, or a space before the comment';
     report(
@@ -86,6 +87,7 @@ function readValue(key: Place, start: number, report: Report): Node {
     return scalar(text.slice(start, end), at, Flag.Untyped);
   }
   const inner = text.slice(start + 1, end - 1).replace(/\r\n?/g, '\n');
+  // Unlike a `scalar`, a `literal` is never scanned for references such as `${A}`.
   if (quote === "'") {
     return literal(inner, at, Flag.Untyped);
   }
@@ -109,11 +111,14 @@ function createReporter({ dialect, report }: FormatContext): Report {
  */
 export const dotenv: Format = {
   name: 'env',
+  // `${NAME}` is a reference, unless the user's options say otherwise.
   defaults: { references: 'dollar' },
+  // `MAX_POOL` sets an existing key `maxPool`. A name that matches no key is kept as it is.
   spelling: 'keep',
   parse(source, context) {
     const { limits, dialect } = context;
     const report = createReporter(context);
+    // Fails early if a huge text has too many entries.
     scanLimitsIfLong(source, TOKENS, limits);
     const { text } = source;
     const values = new Map<string, Node>();

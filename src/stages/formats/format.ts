@@ -20,6 +20,10 @@ export interface FormatContext {
   readonly report: Report;
 }
 
+/**
+ * `defaults` are options for the format's files, such as the syntax of references, which the user
+ * may override. With `spelling`, names match existing keys whatever their case and `_`.
+ */
 export interface Format extends Pick<Layer, 'defaults' | 'spelling'> {
   readonly name: string;
   /**

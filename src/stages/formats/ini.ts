@@ -1,6 +1,6 @@
-// Reads an INI file into a tree of untyped strings. `[a.b]` nests, every section inherits the keys
-// of `[DEFAULT]`, and an indented line continues the value above it. The `configparser` format also
-// expands `%(name)s`.
+// Reads an INI file into a tree of untyped strings, which later take the types of their keys.
+// `[a.b]` nests, every section inherits the keys of `[DEFAULT]`, and an indented line continues the
+// value above it. The `configparser` format also expands `%(name)s`.
 import { fail, Failure, type Report, warning } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import { suggestName } from '../../base/diagnostics/wording.js';
@@ -81,6 +81,8 @@ function deferPercents(node: Node, names: SectionKeys, limits: Limits): Node {
       node,
       suggestName(name, names.keys()),
     );
+  // `scope.open` expands the named value in turn, and fails on a cycle. `text` tells other stages
+  // that the result is no array or object.
   return deferredNode(
     getWrittenText(node),
     (scope) => expandPercents(node, (name) => scope.open(find(name)), limits),
@@ -253,6 +255,7 @@ function parseIni(
   { limits, report }: FormatContext,
   finish: (entries: SectionEntries) => SectionEntries,
 ): (Node | undefined)[] {
+  // Fails early if a huge text has too many entries.
   scanLimitsIfLong(source, TOKENS, limits);
   const top = new Map<string, Node>();
   const sections = readSections(source, top, report);
@@ -274,6 +277,7 @@ function parseIni(
   }
   const pairs = Array.from(finish(top), ([key, node]): PathValuePair => [[key], node]);
   for (const [name, { at, entries }] of sections) {
+    // `[a.b]` clashes with a key `b` in `[a]`. It wins over a `b` that `[a]` only inherits.
     const dot = name.lastIndexOf('.');
     const key = dot > 0 && sections.get(name.slice(0, dot))?.entries.get(name.slice(dot + 1));
     if (key) {

@@ -101,6 +101,7 @@ function checkJson(source: Source): void {
   const { visit, printParseErrorCode } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   const onError = (code: number, start: number, length: number): never => {
     const name = printParseErrorCode(code);
+    // If an unclosed quote or bracket is the real cause, `refuseUnclosed` fails there instead.
     if (name.endsWith('Expected')) {
       refuseUnclosed(source, matchTokens(source.text, TOKENS), start);
     }
@@ -158,7 +159,8 @@ function jsonFormat(
   return {
     name,
     parse(source, context) {
-      // Short, strict JSON cannot exhaust memory or the stack, so it needs no `scanLimits`.
+      // Short, strict JSON cannot exhaust memory or the stack, so it needs no `scanLimits`, which
+      // refuses a text that is too large or too deep before a parser sees it.
       const isShort = source.text.length <= LONGEST_UNSCANNED;
       if (isShort && isStrictJson(source.text)) {
         return [scanJson(source, unquote, context)];

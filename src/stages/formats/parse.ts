@@ -21,6 +21,7 @@ interface Garbling {
 }
 
 const countBackslashes = (text: string): number => text.split('\\').length;
+/** Whether it is an unquoted YAML scalar. */
 const isPlain = ({ flags }: Scalar): boolean => (flags & Flag.Plain) !== 0;
 
 const WINDOWS_PATH: Garbling = {
@@ -32,24 +33,28 @@ const WINDOWS_PATH: Garbling = {
 
 const IN_YAML: readonly Garbling[] = [
   {
+    // `port:80`, indented under `db:`.
     sign: /:[\r\n]+ +(?=[A-Za-z_][\w.-]*:(?:https?:|[^\s:/\\])[^\r\n:]*$)/gm,
     holds: isPlain,
     message: 'with no space after its colon, this is a string and not a key',
     hint: 'write `key: value`; if it is a string, put it in quotes',
   },
   {
+    // `- a`, and then `- b` further in.
     sign: /- (?<=^( *)- )(?=.+(?:\r\n?|\n)\1 +- )/gm,
     holds: (node, written) => isPlain(node) && /[\r\n] +- /.test(written),
     message: 'the next item is indented further, so it is read as part of this one',
     hint: 'line up the dashes of an array',
   },
   {
+    // `color: #fff`
     sign: /:(?= +#(?:[\da-f]{6}|[\da-f]{3})$)/gim,
     holds: ({ raw }) => raw === '',
     message: '`#` starts a comment, so this value is null',
     hint: 'put a colour in quotes',
   },
   {
+    // `version: >2`
     sign: /: (?=>\d$)/gm,
     holds: ({ value }) => value === '',
     message: '`>` starts a block string, so this value is empty',
@@ -95,17 +100,22 @@ export function parseSource(
   context: FormatContext,
 ): readonly (Node | undefined)[] {
   refuseMarkers(source);
+  // Fails for a file that the tool SOPS has encrypted as one value.
   refuseSopsBlob(source, format.name);
   try {
     const documents = format
       .parse(source, context)
       .map((node) => node && enforceLimits(node, context.limits));
+    // Set only after a successful parse: until then, error excerpts must guess where secrets are.
     source.format = format.name;
     warnOfGarbledText(source, documents, context.report);
+    // Warns of a `@secret` comment, which has no effect in a file of values.
     checkSecretComments(source).forEach(context.report);
+    // Encrypted values are only flagged here. They fail later, if they are used.
     return documents.map((node) => node && flagCiphertext(node, source));
   } catch (thrown) {
     if (thrown instanceof Failure) {
+      // Rewords a syntax error whose line shows a known slip, such as a curly quote.
       throw new Failure(thrown.problems.map(nameTypingMistake));
     }
     // If `limits.depth` is set to many thousands, the call stack overflows before it is reached.

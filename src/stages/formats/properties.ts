@@ -1,5 +1,6 @@
-// Reads a Java `.properties` file into a tree of untyped strings: `a.b=1` nests as `a.b`. In the
-// `spring` dialect names stay flat, and `#---` starts a new document.
+// Reads a Java `.properties` file into a tree of untyped strings, which later take the types of
+// their keys. `a.b=1` gives `{a: {b: "1"}}`. In the `spring` dialect names stay flat, and `#---`
+// starts a new document.
 import {
   fail,
   Failure,
@@ -27,11 +28,14 @@ const ESCAPED = String.raw`\\(?:(?:\r\n?|\n)[ \t\f]*|[^]|$)`;
 const SPACE = String.raw`[ \t\f]*(?:\\(?:\r\n?|\n)[ \t\f]*)*`;
 const IN_KEY = String.raw`[^\\=: \t\f\r\n]`;
 const KEY = `${IN_KEY}*(?:${ESCAPED}${IN_KEY}*)*`;
+/** The rest of the line, and of the lines that a final backslash continues it on. */
 const VALUE = String.raw`(?:(?![^\r\n])|${UNTIL}(?:${LINE_END}))`;
+/** A comment, or an entry with its key in group 1 and its value in group 2. */
 const ENTRY = new RegExp(
   String.raw`[#!][^\r\n]*|(?=[^ \t\f\r\n])(${KEY})${SPACE}[=:]?${SPACE}(${VALUE})`,
   'g',
 );
+/** Counts the entries for `scanLimitsIfLong`, which fails early if a huge text has too many. */
 const TOKENS = new RegExp(String.raw`[#!][^\r\n]*|([^\s\\])${VALUE}`, 'g');
 
 const CONTROLS: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
@@ -142,6 +146,7 @@ function isSeparator(text: string, start: number, comment: string): boolean {
 /** The syntax of `java.util.Properties`. */
 export const properties: Format = {
   name: 'properties',
+  // `${a.b}` is a reference, unless the user's options say otherwise.
   defaults: { references: 'dollar' },
   parse(source, { limits, report, dialect }) {
     scanLimitsIfLong(source, TOKENS, limits);

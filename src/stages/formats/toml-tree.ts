@@ -1,5 +1,5 @@
-// Builds nodes from the syntax trees of a TOML file. The file is parsed in pieces (see
-// `toml-syntax.ts`), so keys that are repeated across pieces must be caught here.
+// Builds nodes from the syntax trees of a TOML file. The file is parsed in pieces of whole
+// statements, to save memory, so keys that are repeated across pieces must be caught here.
 import type { AST } from 'toml-eslint-parser';
 import { Failure } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
@@ -109,6 +109,7 @@ export function buildTomlTree(
 
   function value(node: AST.TOMLContentNode, key?: TomlKey): Node {
     const at = locate(node, key);
+    // A long array or inline table was blanked before parsing. `cuts` divide its text into parts.
     const cuts = piece.divided.get(node.range[0]);
     if (cuts) {
       return joinParts(cuts, { ...at, end: cuts.at(-1) ?? at.end });
@@ -120,6 +121,7 @@ export function buildTomlTree(
       const items = node.elements.map((element) => value(element));
       return list(items, at);
     }
+    // A long string was blanked too, and decoded apart.
     const longString = piece.long.get(node.range[0]);
     if (longString) {
       return scalar(longString.value, { ...at, end: at.start + longString.length });
@@ -131,6 +133,7 @@ export function buildTomlTree(
     if (node.kind === 'boolean') {
       return literal(node.value, at, 0, raw);
     }
+    // Dates and times stay strings.
     if (node.kind !== 'integer' && node.kind !== 'float') {
       return literal(raw, at);
     }
@@ -146,6 +149,7 @@ export function buildTomlTree(
       const [name, at] = [readKeyName(part), locate(key, part)];
       if (i < key.keys.length - 1) {
         const parent = table.child(name, at, 'parent', ['header', 'parent', 'dotted', 'list']);
+        // After `[[a]]`, the header `[a.b]` belongs to the last table of that array.
         return parent.origin === 'list'
           ? parent.child(String(parent.children.size - 1), at, 'header', ['header'])
           : parent;

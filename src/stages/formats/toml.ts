@@ -1,4 +1,5 @@
-// The TOML format: parses a file piece by piece, builds its tree, and rewords the parser's errors.
+// The TOML format: parses a file piece by piece, to save memory, builds its tree, and rewords the
+// parser's errors.
 import { fail, Failure } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import { getKeyPlace } from '../../base/tree/build.js';
@@ -64,6 +65,7 @@ function failSyntax(source: Source, { message, index }: ParseError): never {
     .replace(/(?<=code point) \S+/, '')
     .replace(/^./, (first) => first.toLowerCase());
   const isEscape = reason.includes('escape');
+  // If an unclosed quote or bracket is the real cause, `refuseUnclosed` fails there instead.
   if (!isEscape) {
     refuseUnclosed(source, matchTokens(source.text, TOKENS), index);
   }
@@ -73,6 +75,7 @@ function failSyntax(source: Source, { message, index }: ParseError): never {
   fail('syntax', `this is not valid TOML: ${reason}`, toCharacterPlace(source, index), hint);
 }
 
+/** Parses a very long array or inline table in parts. `cuts` are the offsets that divide it. */
 function* parseParts(source: Source, cuts: readonly number[]): Generator<TomlSyntax> {
   for (let i = 0; i + 1 < cuts.length; i++) {
     const syntax = parsePart(source.text, cuts, i);
@@ -96,6 +99,7 @@ function* parsePieces(source: Source): Generator<TomlSyntax> {
 export const toml: Format = {
   name: 'toml',
   parse(source, { limits }) {
+    // Fails if the text is too large or too deep, before the parser spends memory on it.
     scanLimits(source, TOKENS, limits);
     return [buildTomlTree(source, parsePieces(source), (cuts) => parseParts(source, cuts))];
   },

@@ -145,6 +145,7 @@ export function describeRepeatedKey(key: string, last: Node, first: Node): Probl
 }
 
 const QUOTED = /"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|(?<!\S)(?:#|\/\/).*/g;
+/** A `{{` or a reference such as `{db.host}` where a value starts, as in `url: {host}/path`. */
 const REFERENCE = /(?<=(?:^|[:=-]\s|["=])\s*|[[,][^[,]*)(?:\{\{|\{[a-z_][\w.:-]*\})/i;
 const LONGEST_LINE = 2000;
 

@@ -1,7 +1,8 @@
-// Warns where a layer changes the type of a key that no schema declares, as with `port: "80"` over
-// `port: 80`, or leaves a section blank. `lower` is the value from the earlier layers, and `upper`
-// the one that overrides it. A deferred node is a reference or tag that is not evaluated yet, and
-// `roots` are the trees in which a reference's target is looked up.
+// Warns where a layer (the values of one file or other source) changes the type of a key that no
+// schema declares, as with `port: "80"` over `port: 80`, or leaves a section blank. `lower` is the
+// value from the earlier layers, and `upper` the one that overrides it. A deferred node is a
+// reference or tag that is not evaluated yet, and `roots` are the trees in which a reference's
+// target is looked up.
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
@@ -70,6 +71,7 @@ function classifyDeferred(
   node: Deferred,
   roots: readonly (Node | undefined)[],
 ): ValueKind | undefined {
+  // `!Runtime` or `!Mask`: the key is read when the program starts, and `fallback` is its default.
   if (node.startup) {
     // A declared type is checked elsewhere. `!Mask 1` is a string only because a tag's argument is.
     const { type, secret, fallback } = node.startup;
@@ -153,9 +155,11 @@ function blankSection(lower: Node, upper: Node, path: KeyPath): Problem {
   return warning('blank-section', message, places, hint);
 }
 
+/** Checks a blank `key:`, which wipes out an object or array, or turns a scalar into null. */
 function checkBlankOverride(lower: Node, upper: Node, position: MixPosition): Problem | undefined {
   const below = classifyValue(lower, position.roots);
   const action = readTagAction(lower);
+  // A tag such as `!ParseFile` or `!Merge` is not evaluated yet, but is taken to give a section.
   const isIncluded = action === 'include' || action === 'fetch' || action === 'merge';
   if (below === 'an object' || below === 'an array' || isIncluded) {
     const isEmpty = lower.kind !== 'deferred' && listChildKeys(lower).length === 0;
@@ -218,9 +222,11 @@ function findTypeChange(lower: Node, upper: Node, position: MixPosition): Proble
   if (isBlank(upper)) {
     return checkBlankOverride(lower, upper, position);
   }
-  // `hosts__0` addresses an item of the list below.
+  // `FromNestedName` marks an object that was made by splitting a name at `__`. Over an array, as
+  // with `hosts__0`, it addresses an item.
   const addressesItems = lower.kind === 'list' && upper.flags & Flag.FromNestedName;
-  // Between the environment variables `LEVEL` and `LEVEL__X`, the longer name wins by design.
+  // Between the environment variables `LEVEL` and `LEVEL__X`, the longer name wins by design. A
+  // source with no `location` is no file.
   const areBothVariables = upper.flags & Flag.FromNestedName && lower.source.location === undefined;
   if (
     position.type ||

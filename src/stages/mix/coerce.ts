@@ -14,6 +14,10 @@ const SCALAR_KINDS: Partial<Record<string, Type['kind']>> = {
   number: 'float',
 };
 
+/**
+ * The type that a value implies for its key. A start-up key (one that is read when the program
+ * starts) gives its declared type, or else that of its fallback. A string implies none.
+ */
 function inferType(node: Node | undefined): Type | undefined {
   switch (node?.kind) {
     case 'deferred':

@@ -1,6 +1,7 @@
-// An optimisation for recipes with thousands of layers. Nodes are normally immutable, so each layer
-// would copy every object that it touches. Here an object or array is copied once, and later layers
-// change that copy in place. The result must equal that of mixing with copies.
+// An optimisation for mixing thousands of layers (trees of values, each merged over the last).
+// Nodes are normally immutable, so each layer would copy every object that it touches. Here an
+// object or array is copied once, and later layers change that copy in place. The result must equal
+// that of mixing with copies.
 import { type EntryPlace, list, mapping, moveNode } from '../../base/tree/build.js';
 import { type Deferred, Flag, type List, type Mapping, type Node } from '../../base/tree/node.js';
 import { listChildren, mapChildren } from '../../base/tree/walk.js';
@@ -55,11 +56,14 @@ export class InPlaceMappings {
 
   /** Makes the node for entries from `take`, after `upper` has been merged into them. */
   hold(entries: Map<string, Node>, lower: Mapping, upper: Mapping, at: EntryPlace): Mapping {
+    // An object has the flags of all that it holds. `FromNestedName` is the exception: it marks
+    // only the object that was made from a name such as `A__B`.
     const flags = (lower.flags | upper.flags) & ~Flag.FromNestedName;
     return {
       ...moveNode(lower, at),
       entries,
       flags,
+      // `overridden` is the key's history. A state that was changed in place cannot be part of it.
       overridden: entries === lower.entries ? lower.overridden : lower,
     };
   }

@@ -36,13 +36,17 @@ interface JoinOptions extends ItemComparison {
 
 /** A scalar as it is compared. `3.10` is no repeat of `3.1`, so its written form counts. */
 function scalarIdentity(node: Scalar, { areTexts }: ItemComparison, compare?: RegExp): string {
+  // `ChangedNumber`: parsing changed the number's text. `Plain`: it is an unquoted YAML scalar.
   const isAsWritten = node.flags & Flag.ChangedNumber || (areTexts && node.flags & Flag.Plain);
   const value = (isAsWritten ? node.raw : undefined) ?? toValue(node, 'data');
   const match = typeof value === 'string' ? compare?.exec(value) : undefined;
   return toJson(match ? (match[1] ?? match[0]) : value);
 }
 
-/** A string that equal values share. Undefined for a value that is known only at start-up. */
+/**
+ * A string that equal values share. Undefined for a value that is known only when the generated
+ * program starts, which therefore matches nothing.
+ */
 function computeIdentity(
   given: Node | undefined,
   options: ItemComparison,
@@ -111,7 +115,7 @@ function computeItemKey(
   return { key: unique ? computeIdentity(item, options, compare) : undefined, merges: false };
 }
 
-/** `mergeBy` looks into an item, so a reference must be followed first. */
+/** `mergeBy` looks into an item, so `scope.open` first evaluates one that is a reference. */
 function openItem(item: Node, { mergeBy }: KeyRule, { scope }: ItemComparison): Node {
   return mergeBy === undefined ? item : (scope?.open(item) ?? item);
 }
@@ -145,7 +149,7 @@ function indexItems(lower: readonly Node[], rule: KeyRule, options: JoinOptions)
   return { items, places, prepended: 0, madeFor };
 }
 
-/** Moves the items from `start` on to the front. `keys` are theirs. */
+/** Moves the items from `start` on to the front. `keys` are their keys in `places`. */
 function moveToFront(list: IndexedItems, start: number, keys: readonly string[]): void {
   const { items, places } = list;
   const total = items.length;
@@ -161,7 +165,8 @@ function moveToFront(list: IndexedItems, start: number, keys: readonly string[])
 /**
  * Joins two arrays. An upper item that repeats an earlier one (`unique`) takes its place, and one
  * that has an earlier one's `mergeBy` key is merged into it. `update` with neither of these matches
- * items by position.
+ * items by position. With `mergeBy: id`, `[{id: 1, b: 2}, {id: 2}]` over `[{id: 1, a: 1}]` gives
+ * `[{id: 1, a: 1, b: 2}, {id: 2}]`.
  */
 export function joinItems(
   lower: readonly Node[],
@@ -211,6 +216,7 @@ export function joinTexts(lower: Scalar, upper: Scalar, rule: KeyRule): Scalar {
     return text === '' ? [] : text.split(separator).map((part) => literal(part, node));
   };
   const parts = joinItems(partsOf(lower), partsOf(upper), rule, { merge: (_, part) => part });
+  // The result is secret, or made from a key that is read at start-up, if either string is.
   const flags = (lower.flags | upper.flags) & (Flag.Secret | Flag.Startup);
   return literal(parts.map((part) => toValue(part, 'data')).join(separator), upper, flags);
 }

@@ -1,6 +1,6 @@
-// Checks on the keys that a layer adds to an object: new keys where they are forbidden, environment
-// variables that miss a nested key, and one key in two spellings. `lower` is the object as the
-// earlier layers left it.
+// Checks on the keys that a layer (one file or other source of values) adds to an object: new keys
+// where they are forbidden, environment variables that miss a nested key, and one key in two
+// spellings. `lower` is the object as the earlier layers left it.
 import { error, labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { findNearestName } from '../../base/diagnostics/wording.js';
 import { getKeyPlace } from '../../base/tree/build.js';
@@ -40,6 +40,7 @@ function nestedMatch(
  */
 function checkMissedKey(path: KeyPath, value: Node, lower: Node): Problem | undefined {
   const key = path.at(-1)?.toLowerCase() ?? '';
+  // The first leaf under the new key, whose source names the environment variable, if any.
   const [[inner, leaf] = [[], value]] = iterateLeaves(value);
   const { variable } = leaf.source;
   // With no prefix, it is any variable of the machine: `NODE_ENV` is not meant for `node.env`.
@@ -47,7 +48,7 @@ function checkMissedKey(path: KeyPath, value: Node, lower: Node): Problem | unde
     return undefined;
   }
   const [missed, nested = [], levels = []] = nestedMatch(key.split('_'), lower) ?? [];
-  // A reference or a start-up key may well read this variable by its name.
+  // A deferred value (a reference, or a tag such as `!Runtime`) may well read this very variable.
   if (!missed || missed.kind === 'deferred') {
     return undefined;
   }
@@ -73,6 +74,7 @@ export function refuseIfNew(key: string, value: Node, lower: Mapping, position: 
     }
   }
   const path = [...position.path, key];
+  // `maySearch` turns false once hints have spent too long searching a very large object.
   const hint =
     (maySearch(lower) ? hintForNew(path, value, lower, position) : undefined) ??
     'add it to an earlier file, or set `newKeys: allow`';

@@ -63,7 +63,10 @@ import {
 } from './spelling.js';
 
 export interface MixOptions extends LayerOptions, Spelling {
-  /** How many levels the ingredient's `at` has added. Those keys keep their spelling. */
+  /**
+   * How many levels the option `at` has put around the layer: 2 for `at: a.b`. Those keys keep
+   * their spelling.
+   */
   readonly placed?: number;
 }
 
@@ -97,6 +100,7 @@ function isMasked(node: Node | undefined): boolean {
  * no option has a say. It must give what `#mixValue` would.
  */
 function isPlainOverride(lower: Node, upper: Node): boolean {
+  // An override of a secret may have to stay secret, and an untyped string needs converting.
   const isOrdinary = !((lower.flags & Flag.Secret) | (upper.flags & Flag.Untyped));
   if (!isOrdinary || lower.kind !== 'scalar' || upper.kind !== 'scalar') {
     return false;
@@ -203,6 +207,7 @@ export class Mixer {
     if (upper.rule.cascade === 'unset' || !upper.value) {
       return undefined;
     }
+    // A `rule` node wraps a value, as `!Append [1]` wraps `[1]`.
     const written = Object.entries(upper.rule).filter(([, setting]) => setting !== undefined);
     const rule = { ...declared, ...Object.fromEntries(written), isInline: true };
     const value =
@@ -218,6 +223,7 @@ export class Mixer {
   /** Decides what becomes of two values. The first case that applies gives the result. */
   #cascade(operands: MergeOperands): Node | undefined {
     const { lower, upper, position, rule } = operands;
+    // An upper null is a value (`keep`), is ignored (`skip`), or removes the key (`unset`).
     const { nulls = 'keep' } = this.#options;
     if (this.#options.coerce !== false && isBlankVariable(upper, lower, position.type)) {
       return lower;
@@ -232,6 +238,7 @@ export class Mixer {
     if (fallback) {
       return this.#cascade({ ...operands, lower: fallback });
     }
+    // With a `scope`, this is the postponed mixing itself, so it must not be postponed again.
     const postponed = position.scope ? undefined : this.#postponeIfNeeded(operands);
     return postponed ?? this.#mixNow(operands);
   }
@@ -241,6 +248,8 @@ export class Mixer {
     const { lower, upper, position } = operands;
     const { spelling } = this.#options;
     const isSeparated = operands.rule.separator !== undefined;
+    // `drop`: the layer's unknown names are dropped, as for environment variables with no prefix.
+    // Of those, `USER=me` must not replace an object `user`.
     if (spelling === 'drop' && !isSeparated && isAccidentalMatch(upper, lower, position)) {
       return lower;
     }
@@ -266,6 +275,7 @@ export class Mixer {
   #combine(operands: MergeOperands): Node | undefined {
     const { lower, upper, position, rule } = operands;
     if (upper.kind === 'mapping') {
+      // An object that was made from a name such as `A__B` always merges, whatever the rule.
       const isNestedName = upper.flags & Flag.FromNestedName;
       if (isNestedName && lower?.kind === 'list') {
         return this.#setItems(lower, upper, position);
@@ -335,12 +345,14 @@ export class Mixer {
    * values need none of these, and are returned as they are.
    */
   #mixOverNothing(node: Node, position: MixPosition): Node {
+    // `newKeys: error` refuses keys that the replaced object lacked, so they must be visited.
     const isChecked = position.replaced && this.#options.newKeys === 'error';
     if (!(node.flags & (Flag.Rule | Flag.Untyped)) && isExact(this.#options) && !isChecked) {
       return node;
     }
     if (node.kind === 'deferred' && node.role === 'extendable' && !isExact(this.#options)) {
-      // An included file's keys must be respelt too, once it has been read.
+      // An included file's keys must be respelt too, once it has been read. Clearing `reads` keeps
+      // this node's result from being cached by the keys that it reads.
       return {
         ...node,
         reads: undefined,
@@ -363,6 +375,7 @@ export class Mixer {
     }
     const { type, path, report, replaced } = position;
     const key = { type, path, separator: rule.separator };
+    // A failure is reported, and gives a node that fails again if it is read, so mixing goes on.
     return buildOrDeferFailure(String(text.value), text, report, () =>
       coerceString(text, key, lower ?? replaced),
     );
@@ -424,7 +437,8 @@ export class Mixer {
 
   /** Sets keys that may be spelt otherwise below: `MAX_POOL` sets `maxPool`. */
   #setRespelt(upper: Mapping, spell: Speller, merge: MergeState): void {
-    // User secrets are split at every dot, though one may belong to a key.
+    // A source of secrets splits its names at every dot, though a dot may be part of a key, as in
+    // `mail.example`.
     const isSplitAtDots = this.#options.splitKeys && this.#options.spelling === 'keep';
     const named = isSplitAtDots
       ? rejoinDottedKeys(upper, merge.earlier, merge.position.type)
@@ -451,6 +465,7 @@ export class Mixer {
   ): void {
     const old = entries.get(key);
     const property = position.type && getDeclaredProperty(position.type, key);
+    // The schema's rule for this key. `each` holds its settings for the keys that it does not name.
     const rule = (property ?? position.type?.each)?.rule;
     const childPosition = descendPosition(position, key, replaced?.entries.get(key), inPlace);
     const value = this.#mixValue(old, child, childPosition, rule);
@@ -469,6 +484,7 @@ export class Mixer {
     if (this.#options.newKeys === 'error') {
       refuseIfNew(key, child, earlier, position);
     } else if (this.#options.spelling === 'lower') {
+      // Such a layer is environment variables, where `DB_HOST` may be meant for `db.host`.
       warnIfMissed(key, child, earlier, position);
     }
   }

@@ -1,7 +1,12 @@
 // Two values cannot always be mixed at once. To merge an object over `!ParseFile a.yml`, say, that
 // file must be read first. This file decides when mixing must wait, and makes the deferred node
 // that mixes the values on first use. `lower` is the earlier layers' value, and `upper` the later
-// one. A deferred node's `role` tells what it may turn out to be.
+// one. A deferred node's `role` tells what it may turn out to be:
+// - `value`: anything, but it is replaced as a whole.
+// - `text`: the same, and never an array or object.
+// - `extendable`: perhaps an object, into which a later one merges.
+// - `lazy`: a file that is not read yet, and is mixed just as its contents would be.
+// - `placeholder`: no value; a later layer or a variable must give one.
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import type { LayerOptions } from '../../base/options/options.js';
 import { createAbsentNode, deferredNode, isAbsent } from '../../base/tree/build.js';
@@ -48,7 +53,10 @@ function wouldCombine({ lower, upper, rule }: MergeOperands, options: LayerOptio
   return combines && hasRole(lower, 'extendable');
 }
 
-/** Start-up keys and placeholders never combine with another value, so there is no need to wait. */
+/**
+ * Start-up keys (`!Runtime`, `!Mask`) and placeholders never combine with another value, so there
+ * is no need to wait.
+ */
 function alwaysReplaces({ lower, upper }: MergeOperands): boolean {
   const isStartupKey = upper.kind === 'deferred' && upper.startup !== undefined;
   return isStartupKey || hasRole(upper, 'placeholder') || hasRole(lower, 'placeholder');
@@ -66,6 +74,7 @@ export function mustWait(operands: MergeOperands, options: LayerOptions): boolea
   if (alwaysReplaces(operands)) {
     return false;
   }
+  // As with `PORT=${base}` in a `.env` file: the string must be known before it can be converted.
   const isUntypedText = upper.kind === 'deferred' && upper.flags & Flag.Untyped;
   const comparesItems = rule.unique || rule.mergeBy !== undefined;
   if ((isUntypedText && chooseTypeForString(position.type, lower)) || comparesItems) {
@@ -108,9 +117,11 @@ function readLazy(node: Node, scope: EvaluationScope): Node {
 function mixLazy(operands: MergeOperands, scope: EvaluationScope, mixAgain: MixAgain): Node {
   const lower = operands.lower && readLazy(operands.lower, scope);
   const upper = readLazy(operands.upper, scope);
+  // Absent: the file turned out to be empty, or to remove the key.
   if (isAbsent(upper)) {
     return lower ?? upper;
   }
+  // With no `scope`, the mixer may postpone again. Errors are still thrown.
   const position = { ...toEvaluatingPosition(operands.position, scope), scope: undefined };
   const known = {
     lower: isAbsent(lower) ? undefined : lower,
@@ -175,6 +186,7 @@ export function postponeConversion(
 ): Deferred {
   const evaluate = (scope: EvaluationScope): Node => {
     const known = {
+      // Undefined if the reference fails or goes in a circle.
       lower: lower && tryStep(ignore, () => scope.peek(lower)),
       upper: scope.open(upper),
       position: toEvaluatingPosition(position, scope),

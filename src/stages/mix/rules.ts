@@ -18,6 +18,7 @@ function isRule({ entries }: Mapping): boolean {
 }
 
 function toRule(node: Node): Node {
+  // A file that is not read yet: convert its contents once it is.
   if (node.kind === 'deferred' && node.role === 'lazy' && node.flags & Flag.Rule) {
     return { ...node, evaluate: (scope) => toRule(node.evaluate(scope)) };
   }
@@ -34,6 +35,7 @@ function toRule(node: Node): Node {
 
 /** Converts every such object below the top level of a tree. */
 export function convertRuleObjects<T extends Node>(node: T): T {
+  // The flag is on each object with a `cascade` key, and on all that holds one.
   if (!(node.flags & Flag.Rule)) {
     return node;
   }

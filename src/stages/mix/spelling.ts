@@ -1,5 +1,5 @@
-// Matches the names in a layer to existing keys that are spelt differently, so that `MAX_POOL` sets
-// `maxPool`. Two settings steer this:
+// Matches the names in a layer (one source's values) to existing keys that are spelt differently,
+// so that `MAX_POOL` sets `maxPool`. Two settings steer this:
 // - `keyCase`, the user's option, makes matching ignore case.
 // - `spelling`, set by a source such as the environment, also ignores `_` and `-`. It says what
 //   happens to a name that matches no key: it is kept, put in lower case, or dropped.
@@ -13,7 +13,10 @@ import type { Layer } from '../sources/source.js';
 
 export type Spelling = Pick<LayerOptions, 'keyCase'> &
   Pick<Layer, 'spelling' | 'namesVariables'> & {
-    /** Set for a .env file with `only: local`, whose names are variables and need not be keys. */
+    /**
+     * Set for a developer's uncommitted .env file (`only: local`), whose names are variables and
+     * need not be keys.
+     */
     readonly isLocalDotenv?: boolean | undefined;
   };
 
@@ -49,6 +52,7 @@ export function createSpeller(
   // case is tried before one that also ignores `_`.
   const reversed = [...keys].reverse();
   const byCase = new Map(reversed.map((key) => [key.toLowerCase(), key]));
+  // A loose key is in lower case, with no `_` or `-`: `MAX_POOL` and `maxPool` give `maxpool`.
   const byLooseKey = new Map(spelling ? reversed.map((key) => [toLooseKey(key), key]) : []);
   const findLooseMatch = (name: string, value: Node | undefined): string | undefined => {
     const key = byLooseKey.get(toLooseKey(name));

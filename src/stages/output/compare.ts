@@ -1,6 +1,10 @@
 // Compares the files that each target would write with those on disk. `gen` acts on the result, and
 // `check` reports it. A file counts as ours if its first line has the generated mark, or if the
 // manifest (`.prebake.json` in the target's `out` folder) lists it with a hash.
+//
+// A target is one generated configuration, with its own output folder, `out`. The mark is a comment
+// that says that prebake generated the file. A leftover is a file that an earlier run wrote, and
+// this one does not.
 import { join, sep } from 'node:path';
 import { resolveDestination } from '../../base/host/files/write-atomically.js';
 import { toRelativePath } from '../../base/host/locations.js';
@@ -39,8 +43,8 @@ export interface DiskComparison extends Leftovers {
 }
 
 /**
- * Each output's `Disk.stamp` when it last matched the disk. A watch keeps unchanged outputs, and so
- * need not read them again.
+ * Each output's stamp (inode, size and change time) when it last matched the disk. A watch keeps
+ * unchanged outputs, and so need not read them again.
  */
 const stamps = new WeakMap<OutputFile, string>();
 /**
@@ -141,6 +145,7 @@ function compareTarget(
   const path = join(target.out, MANIFEST);
   const [found, name] = [disk.text(path), disk.host.nameOf(path)];
   const intact = found === undefined ? undefined : parseManifest(found, name);
+  // A manifest with merge conflict markers still gives the files of both sides.
   const listed = intact ?? salvageManifest(found ?? '', name);
   const made = buildManifest(output);
   const text = printManifest(made);
@@ -159,6 +164,7 @@ function compareTarget(
     changes.splice(index < 0 ? changes.length : index, 1, { ...file, found: undefined });
   }
   const gone = new Set(leftovers.map((leftover) => foldPathCase(leftover.path)));
+  // Foreign: a file of the user's, or something that is no plain file, stands at the path.
   const isForeign = (change: FileChange): boolean => {
     if (change.found === undefined) {
       // A plain file that is listed and cannot be found was removed by another run just now.
@@ -190,6 +196,7 @@ export function compareOutputs(
   outputs: readonly TargetOutput[],
   written: readonly TargetOutput[] = [],
 ): DiskComparison[] {
+  // Fails if two outputs share a path, or if one would overwrite an input.
   const reserved = reservePaths(disk, outputs);
   const known = new Set(written.flatMap(({ files }) => files));
   return outputs.map((output) => compareTarget(disk, reserved, output, known));

@@ -5,7 +5,7 @@ import { GENERATED_MARK } from '../../base/host/files/files.js';
 import type { OutputFile } from '../emit/model.js';
 import type { Target } from '../project/project.js';
 
-/** All that one target writes. */
+/** All the files of one target, which is one generated configuration with its own folder. */
 export interface TargetOutput {
   readonly target: Target;
   readonly files: readonly OutputFile[];

@@ -1,5 +1,8 @@
 // Read-only questions about the generated files on disk. Drift is any difference between them and
 // what `gen` would write now; `prebake check` reports it.
+//
+// A target is one generated configuration, with its own output folder, `out`. Its manifest lists
+// the files that were written, and a leftover is one of those that is no longer made.
 import { basename, join } from 'node:path';
 import type { SecretNameTest } from '../../base/diagnostics/excerpt.js';
 import type { Host } from '../../base/host/host.js';
@@ -29,7 +32,7 @@ function isCommitted({ path }: { path: string }): boolean {
 
 /**
  * How the disk differs from the outputs. It writes nothing. `isSecret` is given if the project has
- * secrets.
+ * secrets, and then the diffs mask old values that may be secret.
  */
 export function findDrift(
   host: Host,
@@ -59,7 +62,10 @@ export function findDrift(
   );
 }
 
-/** Reads from its `params` line which variant the generated `index` module holds, if any. */
+/**
+ * Reads from its `params` line which variant (set of parameters, such as `env=prod`) the generated
+ * `index` module holds, if any.
+ */
 export function readVariantOnDisk(
   host: Host,
   { out }: Target,
@@ -69,6 +75,7 @@ export function readVariantOnDisk(
   for (const name of ['index.ts', 'index.js', 'index.cjs']) {
     const line = PARAMS_LINE.exec(disk.text(join(out, name)) ?? '')?.[0];
     if (line !== undefined) {
+      // The quoted values, in order: `{ env: "prod", region: "eu" }` gives `"prod"` and `"eu"`.
       const values = line.match(/(?<=: )"(?:[^"\\]|\\.)*"/g) ?? [];
       return variants.find(
         (params) => JSON.stringify(Object.values(params)) === `[${values.join()}]`,

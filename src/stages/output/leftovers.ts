@@ -2,6 +2,10 @@
 // deletes. The manifest (`.prebake.json`) lists them, but anyone can edit it and compute a hash. So
 // a file is deleted only if it has our mark and lies in the target's `out` folder, or if its hash
 // matches and its path is one that the target could have written.
+//
+// A target is one generated configuration. It writes a file for each variant (such as `env=prod`)
+// to `out/variants`, and a user's template writes to its `to` path, which may lie outside `out`.
+// The mark is a comment on the first line that says that prebake generated the file.
 import { basename, dirname, join, resolve } from 'node:path';
 import { isTemporary } from '../../base/host/files/write-atomically.js';
 import { isInside, toRelativePath } from '../../base/host/locations.js';

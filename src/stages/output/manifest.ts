@@ -1,5 +1,7 @@
 // Reads and prints the manifest: the file in each target's `out` folder that lists what prebake
 // wrote, so that a later run knows what it may overwrite or delete.
+//
+// A target is one generated configuration. The generated mark is a comment on a file's first line.
 import { fail } from '../../base/diagnostics/problem.js';
 import { toNamedPlace } from '../../base/diagnostics/source.js';
 

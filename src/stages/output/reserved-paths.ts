@@ -1,5 +1,8 @@
 // Checks, before anything is written, that no two outputs share a path and that no output would
 // overwrite an input. Paths are compared with links followed and case ignored.
+//
+// A target is one generated configuration, with its own output folder, `out`. The manifest in that
+// folder lists its files.
 import { dirname, join } from 'node:path';
 import { error, Failure, labelPlace, type Problem } from '../../base/diagnostics/problem.js';
 import { isUrl } from '../../base/host/locations.js';
@@ -76,6 +79,7 @@ export function reservePaths(disk: OutputDisk, all: readonly TargetOutput[]): Re
         problems.push(clash(disk, [claim, claim], 'is both an input and an output', hint));
       }
       outputs.set(key, claim);
+      // Note every folder above the file, to catch one output at `a` and another at `a/b`.
       for (let folder = dirname(key); !folders.has(folder); folder = dirname(folder)) {
         folders.set(folder, claim);
       }

@@ -40,7 +40,8 @@ export function findShadowsOfIndex(host: Host, { target, files }: TargetOutput):
     return [];
   }
   const disk = new OutputDisk(host);
-  // A file that an earlier `emit` made is in the manifest, and `gen` removes it.
+  // The manifest lists the files that prebake wrote. An `index.js` among them, from earlier
+  // settings, is no rival: `prebake gen` removes it.
   const manifest = parseManifest(disk.text(join(target.out, MANIFEST)) ?? '', MANIFEST);
   return RIVALS.flatMap((name) => {
     const path = join(target.out, name);
@@ -49,6 +50,7 @@ export function findShadowsOfIndex(host: Host, { target, files }: TargetOutput):
     if (text === undefined) {
       return [];
     }
+    // Keeps the next `prebake gen` from being skipped as up to date, so that it checks again.
     host.inputs.markUnrepeatable('a module beside the output');
     if (isCompiledFrom(text, index.text)) {
       return [];

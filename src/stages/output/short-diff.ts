@@ -53,7 +53,7 @@ function showLine(
   return `${sign} ${toPrintable(excerpt?.text ?? '')}`.trimEnd();
 }
 
-/** The line of a generated module that says which variant it holds. */
+/** The line of a generated module that says which parameters, such as `env=prod`, it is for. */
 export const PARAMS_LINE = /^(?:(?:export )?const |exports\.)params\b.*/m;
 
 /** The second line of a generated file. Early versions of prebake did not write it. */
@@ -73,7 +73,11 @@ function isCutFrom(whole: string, part: string): boolean {
   return [...part].every((char) => (at = whole.indexOf(char, at) + 1) > 0);
 }
 
-/** Whether an old value may be shown: the new line has a literal too, and no mere remnant of it. */
+/**
+ * Whether an old value may be shown: the new line has a literal too, and no mere remnant of it.
+ * `80` replaced by `81` is shown. `"u:pw@host"` replaced by `"u:@host"` is not, since the part that
+ * went may be a secret.
+ */
 function isHarmless(oldLine: string, value: string, nextValue: string): boolean {
   // `readonly port: 80` shows a value, but `readonly pin: string` is what a secret's key looks
   // like.

@@ -1,6 +1,8 @@
 // Writes the generated files of all targets, and deletes those that are no longer made. It never
 // touches a file that prebake did not write, and a failure leaves the disk as it was. The manifest
 // is the file in each `out` folder that lists what we wrote.
+//
+// A target is one generated configuration, and `out` is its folder.
 import { dirname, join, sep } from 'node:path';
 import {
   asAdvice,
@@ -40,6 +42,7 @@ function describeForeignFiles(host: Host, { target, foreign }: DiskComparison): 
 function describeUnprovenFiles(host: Host, { target, unproven }: DiskComparison): Problem[] {
   return unproven.map((path) => {
     const message = `${host.nameOf(path)} is listed as an old output, and was left, since nothing proves that prebake wrote it`;
+    // Advice is a warning that does not fail the build.
     return asAdvice(warning('not-ours', message, target.at, 'delete it if you do not need it'));
   });
 }
@@ -79,6 +82,7 @@ function removeTemporaries(disk: OutputDisk, outputs: readonly TargetOutput[]): 
   );
   for (const folder of folders) {
     const listing = disk.list(folder);
+    // The loop visits what is added here too. A new folder is staged in its parent.
     if (!listing || isInside(disk.host.root, dirname(folder))) {
       folders.add(dirname(folder));
     }
@@ -125,8 +129,10 @@ export function writeOutput(
   const leftovers = comparisons.flatMap((comparison) => comparison.leftovers);
 
   removeTemporaries(disk, outputs);
+  // Changes are only staged until `commit`, which applies them all or restores the old files.
   const transaction = new Transaction(disk);
-  // Old and new files are both listed until the end, so that a kill loses track of neither.
+  // The `interim` manifest lists both the old and the new files until the end, so that a killed run
+  // loses track of neither.
   for (const manifest of manifests) {
     transaction.write({ ...manifest, text: manifest.interim });
   }

@@ -1,5 +1,8 @@
 // Checks a recipe's condition, such as `env: prod`, against the parameters that the project
 // declares. A misspelt name or value would otherwise just never match.
+//
+// A recipe is the file that says which sources of values apply to which parameters. A condition is
+// a value, an array of them, `{not: …}` or `{like: "eu-*"}`.
 import type { Place } from '../../base/diagnostics/source.js';
 import { findNearestName, suggestName } from '../../base/diagnostics/wording.js';
 import { listSettingItems } from '../../base/options/fields.js';
@@ -17,7 +20,7 @@ export interface ConditionMistake {
   readonly isTypo: boolean;
 }
 
-/** Whether a value is the same in all variants, which is so unless it has a `{name}` to fill in. */
+/** Whether a value is known without the parameters: it has no `{name}` to fill in. */
 function isFixed(node: Node): node is Scalar {
   return node.kind === 'scalar' && !String(node.value).includes('{');
 }
@@ -60,6 +63,7 @@ export function findConditionMistakes(
   { name, node }: RecipeCondition,
   params: readonly TargetParameter[],
 ): ConditionMistake[] {
+  // A name may be declared more than once, and then any of its values will do.
   const declared = params.filter((param) => param.name === name).map(({ values }) => values);
   const values = declared.length > 1 ? [...new Set(declared.flat())] : declared[0];
   if (!values) {
@@ -83,6 +87,7 @@ export function findConditionMistakes(
         isTypo: findNearestName(written, unnamed) !== undefined,
       };
     });
+  // `typed: true` makes the pattern's `*` and `?` wildcards.
   const unmatched = namedPatterns(node)
     .filter(
       (at) => !values.some((value) => isLike(value, [{ text: getWrittenText(at), typed: true }])),

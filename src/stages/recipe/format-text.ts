@@ -1,5 +1,6 @@
-// Fills in the placeholders of a string in a recipe: `{env}.yml` becomes `prod.yml`. The result is
-// kept as runs, so that a `*` in the recipe can be a wildcard while one in a value is not.
+// Fills in the placeholders of a string in a recipe (the file that lists the sources of values):
+// with `env=prod`, `{env}.yml` becomes `prod.yml`. The result is kept as runs, so that a `*` in the
+// recipe can be a wildcard while one in a value is not.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { findNearestName } from '../../base/diagnostics/wording.js';
@@ -7,7 +8,10 @@ import type { Host } from '../../base/host/host.js';
 import { splitPlaceholders } from '../../base/options/placeholders.js';
 import { getParam, type Params } from '../../base/tree/params.js';
 
-/** Where the values of placeholders come from: the variant's parameters, and the environment. */
+/**
+ * Where the values of placeholders come from: the parameters, such as `env=prod`, and the
+ * environment.
+ */
 export interface Formatting {
   readonly params: Params;
   readonly host: Host;

@@ -1,5 +1,8 @@
 // An ingredient is one source of values that a recipe selects: a file, a URL, the environment, and
 // so on. The recipe stage produces ingredients, and the sources stage fetches them.
+//
+// A recipe is the file that says which ingredients each variant gets, and a variant is one set of
+// parameters, such as `env=prod`.
 import { join } from 'node:path';
 import { type Place, Source, toWholePlace } from '../../base/diagnostics/source.js';
 import type { SettingFields } from '../../base/options/fields.js';
@@ -8,7 +11,10 @@ import { list, mapping } from '../../base/tree/build.js';
 import type { Node } from '../../base/tree/node.js';
 import type { TextRun } from './format-text.js';
 
-/** The values of `only`, which marks an ingredient that stays out of the committed output. */
+/**
+ * The values of `only`, which marks an ingredient that stays out of the committed output: `local`
+ * for a developer's own file, and `build` for values that only a build has.
+ */
 export const ONLY = ['local', 'build'] as const;
 export type Only = (typeof ONLY)[number];
 
@@ -36,6 +42,7 @@ export interface SelectedIngredient {
   readonly fields: SettingFields;
   /** The mixing options that are written on the ingredient. */
   readonly options: LayerOptions;
+  /** Whether it may be missing with no error. */
   readonly optional: boolean;
   /** Set if `only` stands on it, or on a sub-recipe that leads to it. */
   readonly only?: Only | undefined;

@@ -1,5 +1,8 @@
 // Reads one item of a recipe's `ingredients`: a path such as `{env}.yml`, or an object such as
 // `{file: a.yml, optional: true}`. It is checked once, and then filled in for each variant.
+//
+// An ingredient is one source of values, and a recipe the file that lists them. A variant is one
+// set of parameters, such as `env=prod`.
 import { fail } from '../../base/diagnostics/problem.js';
 import { formatNameList, findNearestName } from '../../base/diagnostics/wording.js';
 import { isUrl } from '../../base/host/locations.js';
@@ -28,7 +31,8 @@ type Kinds = ReadonlyMap<string, IngredientKind>;
 
 /**
  * The one key of an ingredient that names its kind, such as `file`. A key that is also an option of
- * another kind in the same ingredient does not count.
+ * another kind in the same ingredient does not count: if the kind `a` has an option `b`, `{a: …, b:
+ * …}` is an `a`.
  */
 function findKind(node: Mapping, kinds: Kinds): string {
   const present = [...node.entries.keys()].filter((key) => kinds.has(key));
@@ -67,12 +71,13 @@ function findKind(node: Mapping, kinds: Kinds): string {
 
 /** An ingredient as it is written, before it is formatted for a variant. */
 export class IngredientPattern {
+  /** `local` or `build`, if the ingredient is to stay out of the committed output. */
   readonly only: Only | undefined;
   readonly #kind: string;
   readonly #node: Mapping;
   /** The strings that may hold placeholders, by their nodes. */
   readonly #texts = new Map<Node, string>();
-  /** The results by their filled-in strings, so that variants share one `Ingredient`. */
+  /** The results by their filled-in strings, so that variants share one object. */
   readonly #made = new Map<string, SelectedIngredient>();
 
   constructor(node: Node, kinds: Kinds) {
@@ -84,6 +89,7 @@ export class IngredientPattern {
     }
     this.#node = node.kind === 'mapping' ? node : mapping(new Map([['file', node]]), node);
     this.#kind = findKind(this.#node, kinds);
+    // A `verbatim` kind's value is data, in which `{name}` is not filled in.
     const { options = [], verbatim = false } = kinds.get(this.#kind) ?? {};
     const fields = new SettingFields(this.#node, `a \`${this.#kind}\` ingredient`, [
       this.#kind,
@@ -138,6 +144,8 @@ export class IngredientPattern {
     };
     const fields = new SettingFields(mapChildren(this.#node, fill), 'an ingredient');
     const own = runs.get(this.#node.entries.get(this.#kind) ?? this.#node);
+    // A run is a piece of a filled-in string, and is `typed` if the recipe itself has it. So a `*`
+    // in a parameter's value makes no glob.
     const isGlob =
       own?.some(({ text, typed }) => typed && /[*?]/.test(text)) && !isUrl(joinRuns(own));
     return {

@@ -17,6 +17,7 @@ type ConditionTest = (value: string, formatting: Formatting) => boolean;
 function testEquality(node: Scalar): ConditionTest {
   const { value: wanted, raw } = node;
   if (typeof wanted === 'string') {
+    // The wanted value may hold placeholders such as `{region}`, which are filled in first.
     return (value, formatting) => value === joinRuns(formatRuns(wanted, node, formatting));
   }
   if (typeof wanted === 'boolean') {
@@ -27,7 +28,8 @@ function testEquality(node: Scalar): ConditionTest {
 
 /**
  * Matches `*` and `?` one step at a time, which, unlike a regular expression, cannot take
- * exponential time.
+ * exponential time. The pattern comes in `runs`, and has wildcards only in those that are `typed`:
+ * written in the recipe, and not filled in from a parameter.
  */
 export function isLike(value: string, runs: readonly TextRun[]): boolean {
   const chars = [...value];
@@ -92,14 +94,17 @@ export interface RecipeCondition {
 
 export interface RecipeEntry {
   readonly node: Mapping;
-  /** The entry has `else`, so it applies only if no earlier entry of its chain matched. */
+  /**
+   * The entry has `else`, so, as with `else if`, it applies only if nothing has matched since the
+   * last entry without `else`, that one included.
+   */
   readonly isElse: boolean;
   readonly conditions: readonly RecipeCondition[];
   readonly ingredients: readonly Node[];
   readonly recipes: readonly Node[];
 }
 
-// No release may add to these: every other key is a condition.
+// Every other key is a condition, so adding to these would break a parameter of that name.
 export const ENTRY_KEYS = ['ingredients', 'recipes', 'else'];
 
 /** Flattens nested arrays, which arise where a YAML alias of an array is used as an item. */
@@ -155,6 +160,7 @@ function readEntry(node: Node): RecipeEntry {
 
 export function readRecipe(node: Node): RecipeEntry[] {
   if (node.kind === 'list') {
+    // `mapAll` goes on after a bad entry, and throws all the problems together.
     return mapAll(node.items, readEntry);
   }
   const message = `a recipe must be an array of entries, but it is ${describeNode(node)}`;

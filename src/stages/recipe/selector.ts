@@ -1,6 +1,8 @@
 // Runs a recipe for one variant, which is one set of parameter values such as `env=prod`. It tests
 // each entry's conditions, follows sub-recipes, and returns a step for each entry, with the
 // ingredients (sources of values) that it selects.
+//
+// A recipe is a list of entries such as `{env: prod, ingredients: prod.yml, recipes: more.yml}`.
 import {
   tryStep,
   fail,
@@ -34,7 +36,7 @@ export interface RecipeStep {
 interface SelectorOptions {
   readonly host: Host;
   readonly kinds: ReadonlyMap<string, IngredientKind>;
-  /** Whether a condition on a parameter that was not given fails. Otherwise it is ignored. */
+  /** Whether a condition on a parameter that was not given is unmet. Otherwise it is ignored. */
   readonly strict: boolean;
   /** The documents of a sub-recipe, which is named as a `file` ingredient is. */
   readonly load: (recipe: SelectedIngredient, report: Report) => readonly Node[];
@@ -56,8 +58,9 @@ export class Selector {
 
   /**
    * Every entry that the parameters reach, in order. A mistake is reported, and the other entries
-   * still apply. An ingredient or a sub-recipe whose `only` is not `admitted` is left out before
-   * its path is formatted.
+   * still apply. `only: local` or `only: build` marks an ingredient or a sub-recipe that stays out
+   * of the committed output. Unless that value is `admitted`, it is left out before its path is
+   * filled in.
    */
   select(
     recipes: readonly Node[],
@@ -69,7 +72,9 @@ export class Selector {
     const formatting = { params, host };
     const steps: RecipeStep[] = [];
     // Collects the remote sub-recipes that are not fetched yet, so that all are fetched together.
+    // `throwIfAny` then aborts the run, which is repeated once they have arrived.
     const waits = new WaitGroup();
+    // `tryStep` reports a failure and gives undefined, so a bad ingredient is just left out.
     const format = (nodes: readonly Node[], inherited: Only | undefined): SelectedIngredient[] =>
       nodes
         .flatMap((node) => tryStep(report, () => this.#readPattern(node)) ?? [])

@@ -1,7 +1,8 @@
 // The default syntax of references: `{a.b}`, `{env:NAME}` or `{param:name}` inside a string. A
-// string that has one is compiled into a deferred node, which each variant evaluates in its own
-// tree (its `Scope`). A string that is one whole reference keeps the type of its target. `\{a\}` is
-// an escape, and `{{a}}`, `${a}` and `%{a}` stay as they are.
+// string that has one is compiled into a deferred node, which is evaluated later, once for each
+// variant (such as `env=prod`), in that variant's tree: the `scope`. A string that is one whole
+// reference keeps the type of its target. `\{a\}` is an escape, and `{{a}}`, `${a}` and `%{a}` stay
+// as they are.
 import { warning } from '../../base/diagnostics/problem.js';
 import type { Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
@@ -205,6 +206,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
       if (typeof part === 'string') {
         return part;
       }
+      // `checkLostZero` returns the value, and warns if a number such as `3.0` becomes "3".
       const piece = {
         typed: part.written,
         value: checkLostZero(resolveReference(part, scope), node, scope.report),
@@ -214,6 +216,9 @@ export function compileBraces(node: Scalar, host: Host): Node {
     return joinText(pieces, node);
   };
   const isWhole = parts.length === 1 && typeof only === 'object';
+  // `form` tells other stages how the value is written, so that they need not evaluate it. The role
+  // `text` promises that the result is no array or object. With `reads`, variants that agree on
+  // those keys share one result, so it is left out where each variant may have to warn.
   const form = isWhole ? classifyReference(text.slice(1, -1)) : TEMPLATE;
   const role = parts.length === 1 && !mayNeedWarning ? 'value' : 'text';
   return {

@@ -1,6 +1,6 @@
 // The first half of the references stage. Before mixing, it turns each reference and tag of a file
-// into a deferred node: a function that a variant calls only if it needs the value. `Resolver` is
-// the second half, which calls them.
+// into a deferred node: a function that a variant (such as `env=prod`) calls only if it needs the
+// value. `Resolver` is the second half, which calls them.
 import { fail, Failure, type Report } from '../../base/diagnostics/problem.js';
 import { findNearestName } from '../../base/diagnostics/wording.js';
 import { createCiphertextProblem } from '../../base/secrets/ciphertext.js';
@@ -43,6 +43,9 @@ export function compileReferences(
   language: ReferenceServices,
   report: Report,
 ): Node {
+  // A node has the flags of all that it holds, so a subtree with none of these is skipped.
+  // `Template` marks a string with a `{` or a `$`, and `Ciphertext` one that SOPS or dotenvx
+  // encrypted.
   const wanted =
     Flag.Tagged | Flag.Deferred | Flag.Ciphertext | (syntax === false ? 0 : Flag.Template);
   const done = new Map<Node, Node>();
@@ -59,10 +62,12 @@ export function compileReferences(
           ? compileDollar(node, context)
           : compileBraces(node, language.host);
       case 'tagged':
+        // A bad tag is reported, and becomes a node that fails again if it is read.
         return buildOrDeferFailure(node.tag, node, report, () => compileTag(node, context));
       case 'rule':
         return ruleNode(node.rule, node.value && visit(node.value), node);
       case 'deferred':
+        // A `lazy` node is a file that is not read yet. Its contents are compiled once it is.
         return node.role === 'lazy'
           ? { ...node, evaluate: (scope) => visit(node.evaluate(scope)) }
           : node;

@@ -1,6 +1,7 @@
 // The `dollar` syntax of references. A string is a template of plain text and three forms: the
 // reference `${a.b:-fallback}`, the expression `$(1 + 2)` and the script `$[alias:argument]`. It is
-// parsed once into a deferred node, which each variant evaluates in its own tree (its `Scope`).
+// parsed once into a deferred node, which is evaluated later, once for each variant (such as
+// `env=prod`), in that variant's tree: the `scope`.
 import { error, Failure, type Problem } from '../../base/diagnostics/problem.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
@@ -39,9 +40,12 @@ function adviseOnEscaping({ source }: Scalar): string {
  * by chance, and what follows it must not be shown.
  */
 function mayRevealSecret({ code }: Problem, node: Scalar): boolean {
+  // A value that is just `${name}` is surely a reference, and no password.
   if (/^\$\{[\w.:-]+\}$/.test(String(node.value))) {
     return false;
   }
+  // `Untyped`: from a format such as `.env`. `soundsSecret` goes by the key's name, as in
+  // `DB_PASSWORD`.
   const soundsPrivate = node.flags & Flag.Untyped && soundsSecret(readOwnKey(node));
   if (code === 'missing-reference' || code === 'other-syntax') {
     return isSourceTextSecret(node);
@@ -62,6 +66,7 @@ function rewordProblem(problem: Problem, node: Scalar): Problem {
     return problem;
   }
   if (mayRevealSecret(problem, node)) {
+    // Called for its side effect: the value is masked in excerpts of its file.
     markSecret(node);
     const message = 'this secret holds a `${`, `$(` or `$[` that does not resolve';
     return { ...problem, message, places: [node], hint: adviseOnEscaping(node), cause: undefined };
@@ -108,6 +113,8 @@ function evaluateForm(form: TemplateForm, context: FormContext): Node {
   const { node, language, scope } = context;
   switch (form.kind) {
     case 'reference': {
+      // The name may hold forms too, as in `${db.${param:env}}`. It fails if it is made from a
+      // secret, or from a value that is known only at start-up.
       const name = requirePublicName(
         evaluateTemplate(form.name, context),
         'the name in a reference',
@@ -169,6 +176,7 @@ function readTemplate(
       if (bracket === '{') {
         mistake = { ...problem, severity: 'warning' };
       }
+      // Parse again, with this kind of form read as plain text from here on.
       textFrom.set(bracket, thrown.offset);
     }
   }
@@ -246,6 +254,7 @@ export function compileDollar(node: Scalar, language: ReferenceServices): Node {
         : thrown;
     }
   };
+  // `text` promises other stages that the result is no array or object.
   const role = form && form.kind !== 'script' ? 'value' : 'text';
   return { ...deferredNode(text, evaluate, node, role, flags), form: classifyTemplate(template) };
 }

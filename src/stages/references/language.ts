@@ -1,6 +1,8 @@
 // What references and YAML tags are given when they are compiled, and the helpers with which a tag
 // reads its argument. To compile a value is to make it a deferred node, which a variant evaluates
 // only if it needs it.
+//
+// A variant is the configuration for one set of parameters, such as `env=prod`.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place, Source } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
@@ -13,10 +15,10 @@ import type { Callable } from './expressions/values.js';
 
 export type Syntax = NonNullable<LayerOptions['references']>;
 
-/** The services that references and tags need. The pipeline makes one `Language` for a run. */
+/** The services that references and tags need. The pipeline makes one such object for a run. */
 export interface ReferenceServices {
   readonly host: Host;
-  /** For its `scripts` and `functions`. */
+  /** The project file, which declares the `scripts` and may restrict the `functions`. */
   readonly project: Project;
   readonly tags: ReadonlyMap<string, Tag>;
   readonly functions: ReadonlyMap<string, Callable>;

@@ -1,5 +1,5 @@
-// Turns the name in a reference into a `Lookup`, which finds its value in a variant (a `Scope`).
-// Both syntaxes, `{name}` and `${name}`, use it.
+// Turns the name in a reference into a `Lookup`, which finds its value in a `scope`: the tree and
+// the parameters of one variant, such as `env=prod`. Both syntaxes, `{name}` and `${name}`, use it.
 import { dirname } from 'node:path';
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
@@ -48,6 +48,7 @@ function findFolder(name: string, { source: { location } }: Place, host: Host): 
   if (name === 'dir') {
     return host.nameOf(folder);
   }
+  // The result depends on more than files and variables, so the next `prebake gen` is not skipped.
   host.inputs.add({
     kind: 'unrepeatable',
     what: "the project's place on this machine, through `file:absDir`",
@@ -55,7 +56,10 @@ function findFolder(name: string, { source: { location } }: Place, host: Host): 
   return folder;
 }
 
-/** The form of a value that is one reference, by the name that `parseLookup` takes. */
+/**
+ * Classifies a reference by its name, for stages that do not evaluate it: `a.b` is a `key`, `env:A`
+ * and `param:a` are `outside`, and anything else is a `formula`.
+ */
 export function classifyReference(text: string): WrittenForm {
   if (/^(env|param):./.test(text)) {
     return { kind: 'outside' };
@@ -95,6 +99,7 @@ export function parseLookup(text: string, at: Place, host: Host): Lookup | undef
             at,
             'set it, or make this a start-up key',
           ),
+        // The value is secret if this variable belongs to a secret key.
         () => getSecretFlag(host, name),
       );
     case 'file':

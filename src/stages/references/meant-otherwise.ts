@@ -116,7 +116,10 @@ function relativeReference(node: Scalar, own: KeyPath, root: Node): Problem | un
   return warning('other-syntax', message, node, `write \`{${showPath(meant)}}\``);
 }
 
-/** A warning for a form such as `${NAME}` or `{.sibling}` in a text of a variant's tree. */
+/**
+ * A warning for a form such as `${NAME}` or `{.sibling}` in a string. `root` is the whole
+ * configuration that holds it.
+ */
 export function checkOtherSyntax(node: Scalar, root: Node): Problem | undefined {
   if (!mayHaveOtherSyntax(String(node.value))) {
     return undefined;

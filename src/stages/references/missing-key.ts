@@ -36,6 +36,7 @@ export function diagnoseMissingPath(
   if (node?.kind !== 'mapping') {
     return { text: `${describePath(parent)} is ${node ? describeNode(node) : 'absent'}` };
   }
+  // Hints have spent too long searching this very large object, so give no suggestion.
   if (!maySearch(node)) {
     return {
       text: `look among the ${formatCount(node.entries.size, 'key')} of ${describePath(parent)}`,

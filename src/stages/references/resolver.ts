@@ -1,8 +1,11 @@
 // Evaluates the deferred nodes (references, expressions, tags and lazy files) in one variant's
 // mixed tree. To open a node is to evaluate it until it is not deferred, though its children may
 // still be; to resolve it is to do so for all that it holds. The resolver caches results and
-// failures, finds cycles, and enforces the limits on depth and size. Its public methods are
-// described on `Scope`.
+// failures, finds cycles, and enforces the limits on depth and size. Deferred nodes call it back as
+// their `EvaluationScope`.
+//
+// A variant is the configuration for one set of parameters, such as `env=prod`. A start-up key is
+// one whose value is read from an environment variable when the program starts.
 import { tryStep, fail, Failure, ignore, type Report } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { WaitGroup } from '../../base/host/pending.js';
@@ -18,8 +21,10 @@ import type { SharedResults } from './shared-results.js';
 
 export interface ResolverOptions {
   readonly params: Params;
+  /** Whether uncommitted layers, such as a developer's local file, apply. It is only passed on. */
   readonly isOverlaid: boolean;
   readonly limits: Limits;
+  /** A cache across variants, by which equal results become the same node. */
   readonly sharedResults: SharedResults;
   readonly report: Report;
   /** References find keys in any case, as they must when mixing may have respelt them. */
@@ -90,6 +95,7 @@ export class Resolver implements EvaluationScope {
     this.#options.onRead?.([...path]);
   }
 
+  /** The opened value at a path from the root, or undefined if there is none. */
   find(path: KeyPath): Node | undefined {
     this.noteRead(path);
     const { limits } = this.#options;
@@ -99,6 +105,7 @@ export class Resolver implements EvaluationScope {
     }
     const node = findNode(this.#root, path, this.#openChild);
     const found = node && this.open(node);
+    // The key's lazily read file turned out to be empty, or to remove the key.
     if (isAbsent(found)) {
       return undefined;
     }
@@ -109,6 +116,7 @@ export class Resolver implements EvaluationScope {
     return found;
   }
 
+  /** Like `find`, but fails for a missing key. `keep` is a hint on how to escape the reference. */
   get(path: KeyPath, at: Place, keep?: string): Node {
     return this.find(path) ?? failMissing(path, (parent) => this.find(parent), at, keep);
   }
@@ -128,6 +136,7 @@ export class Resolver implements EvaluationScope {
     return opened;
   }
 
+  /** Like `open`, but gives undefined for a cycle, which a search may run into by chance. */
   peek(node: Node): Node | undefined {
     this.#peeks++;
     try {
@@ -185,6 +194,7 @@ export class Resolver implements EvaluationScope {
         if (node.kind !== 'deferred') {
           return node;
         }
+        // `known` reuses another variant's result, and so would hide its references from `trace`.
         return (
           (trace ? undefined : sharedResults.known(node, this.#root, this.resolve)) ??
           this.#openAndFinish(node, visit)
@@ -200,7 +210,11 @@ export class Resolver implements EvaluationScope {
     return visit(whole);
   }
 
-  /** One step of a key path. A step into a start-up key is recorded, to be taken at start-up. */
+  /**
+   * One step of a key path. A step into a start-up key is recorded, to be taken at start-up: if
+   * `db` is one, `{db.host}` gives a node for `db` with `inner: ['host']`. `own: false` marks it as
+   * a reference to the key, and not the key itself.
+   */
   readonly #openChild = (parent: Node | undefined, key: string): Node | undefined => {
     const node = parent && this.open(parent);
     if (
@@ -223,6 +237,7 @@ export class Resolver implements EvaluationScope {
   ): Node {
     const { sharedResults, limits } = this.#options;
     // Go on past a child that waits for a remote file, so that all such files are fetched together.
+    // `throwIfAny` then aborts the run, which is repeated once they have arrived.
     const waits = new WaitGroup();
     const whole = sharedResults.rebuilt(
       node,
@@ -274,6 +289,7 @@ export class Resolver implements EvaluationScope {
       if (this.#textSize > limits.textSize) {
         failOverLimit('textSize', limits, node);
       }
+      // `placed` gives the result the position and the secrecy of the node that produced it.
       return sharedResults.placed(
         node,
         result.kind === 'startup' ? enforceLimits(result, limits) : result,
@@ -361,8 +377,9 @@ export class Resolver implements EvaluationScope {
 }
 
 /**
- * Resolves a node in the middle of mixing, for the `eager` option. Returns undefined if it cannot
- * be resolved yet, is secret, or depends on a start-up key.
+ * Resolves a node in the middle of mixing, for the `eager` option, which resolves references
+ * after each layer. Returns undefined if it cannot be resolved yet, is secret, or depends on a
+ * start-up key.
  */
 export function resolveEarly(node: Deferred, scope: EvaluationScope): Node | undefined {
   if (node.startup || node.flags & Flag.Secret) {

@@ -11,8 +11,8 @@ import type { ReferenceServices } from './language.js';
 import { isSourceTextSecret, requireKnownNow } from './value-checks.js';
 
 /**
- * Returns the script's output as an untyped string. Each alias and argument runs once a run,
- * however many values and variants use it.
+ * Returns the script's output as an untyped string, which later takes its key's type. Each alias
+ * and argument runs once a run, however many values and variants use it.
  */
 export function runScriptForm(
   alias: string,
@@ -21,13 +21,16 @@ export function runScriptForm(
   language: ReferenceServices,
 ): Node {
   const { host, project, scriptOutcomes } = language;
+  // Fails if the form stands in an untrusted remote file.
   host.requireTrust(at, 'run a script');
   const keep = '; to keep the text, write `\\$[`';
   const { what, declared, words, timeout } = readDeclaredScript(alias, project.scripts, at, keep);
   const given = evaluateArgument();
+  // The argument cannot wait for the program's start-up. If it is secret, so is the output.
   const secret = given ? requireKnownNow(given, 'a script', at).flags & Flag.Secret : 0;
   const isHidden = secret !== 0 || isSourceTextSecret(at);
   const argument = given?.kind === 'scalar' ? [String(given.value)] : [];
+  // A script may print something else next time, so the next `prebake gen` is not skipped.
   host.inputs.add({ kind: 'unrepeatable', what });
   const outcome = getOrCreate(scriptOutcomes, JSON.stringify([alias, ...argument]), () => {
     host.debug(

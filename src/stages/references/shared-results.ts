@@ -1,6 +1,8 @@
-// A cache across the variants of a target. Variants that resolve a node to the same value get the
-// very same result node. Later stages cache their work by node, so a variant then costs only as
-// much as it differs from the others.
+// A cache across the variants of one configuration, such as `env=dev` and `env=prod`. Variants that
+// resolve a node to the same value get the very same result node. Later stages cache their work by
+// node, so a variant then costs only as much as it differs from the others.
+//
+// A deferred node is a reference, expression or tag, and to resolve it is to compute its value.
 import { copyEntries, list, literal, mapping, moveNode } from '../../base/tree/build.js';
 import { addFlags } from '../../base/tree/walk.js';
 import { getOrCreate } from '../../base/tree/memo.js';
@@ -83,7 +85,8 @@ export class SharedResults {
 
   /**
    * For a node that refers only to scalar keys, returns the result that another variant got from
-   * the same scalars, or else calls `evaluate`. Returns undefined for any other node.
+   * the same scalars, or else calls `evaluate`. Returns undefined for any other node. So
+   * `{host}:{port}`, whose `reads` are those two paths, is evaluated once for each pair of nodes.
    */
   known(node: Deferred, root: Node, evaluate: (node: Deferred) => Node): Node | undefined {
     if (!node.reads) {

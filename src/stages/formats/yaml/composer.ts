@@ -106,9 +106,10 @@ export class Composer {
       this.#isYaml11 = (declared ?? this.#context.yaml) === '1.1';
       this.#anchors.clear();
       const node = this.#value(-1, -1);
+      // Only an empty document has the written text (`raw`) ''.
       documents.push(node.kind === 'scalar' && node.raw === '' ? undefined : node);
     }
-    // Each document is a layer, so the limits hold for all of them together.
+    // All the documents are merged later, so the size limits hold for them together.
     const all = documents.filter((node) => node !== undefined);
     const { limits } = this.#context;
     if (all.length > 1) {
@@ -160,6 +161,7 @@ export class Composer {
     const hint =
       'an anchor (`&name`) must come first, in the same document; put quotes around a string that starts with `*`';
     const problem = error('syntax', 'this alias names no anchor', this.#lastSpan(), hint);
+    // By this `reason`, `prebake set` sees that its edit would remove an anchor that is in use.
     throw new Failure([{ ...problem, reason: 'missing-anchor' }]);
   }
 
@@ -176,6 +178,7 @@ export class Composer {
     }
     const text = this.#scalarText(event);
     const at = { source: this.#source, start: this.#start, end: this.#end, keyStart, keyEnd };
+    // Only an unquoted, untagged scalar gets a type. `Flag.Plain` lets a schema read it as another.
     return event.style === PLAIN && !isTagged
       ? readPlainScalar(text, at, this.#isYaml11, Flag.Plain)
       : scalar(text, at);
@@ -190,6 +193,7 @@ export class Composer {
       this.#start = valueStart;
       this.#end = valueEnd;
       if (this.#hasLookalikes) {
+        // Reports curly quotes and odd spaces, which look like syntax but are text.
         checkPlain(this.#lastSpan(), this.#context.report);
       }
     } else if (style === SINGLE_QUOTED || style === DOUBLE_QUOTED) {
@@ -245,6 +249,7 @@ export class Composer {
     const isBraced = this.#text[start] === '{';
     const node = mapping(entries, this.#close(start, isBraced, keyStart, keyEnd));
     if (isBraced && entries.size === 1 && !isTagged) {
+      // Warns of `url: {host}`, which was probably meant as a reference.
       checkBraces(node, report);
     }
     return enforceLimits(node, limits);

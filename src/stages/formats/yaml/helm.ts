@@ -36,6 +36,7 @@ function parseGoNumber(written: string): number | undefined {
 /** A scalar that was read as YAML 1.1, with Helm's type. The two agree on booleans and null. */
 function retypeScalar(node: Scalar): Scalar {
   const text = getWrittenText(node);
+  // Only an unquoted (`Plain`) scalar that starts like a number can differ.
   if (!(node.flags & Flag.Plain) || !/^[-+.\d]/.test(text)) {
     return node;
   }

@@ -38,6 +38,10 @@ const BASE_60 =
 // Numbers that were probably meant as strings: `007`, `+4912345`, `1.10`, or the commit `123e4`.
 const LOOKS_LIKE_TEXT = /^-?0\d|^\+\d+$|^-?\d*\.\d+0$|^\d{3,}[eE]\d+$/;
 
+/**
+ * An untagged (`Plain`) number like `007` gets `ChangedNumber`, so that a later stage warns of it
+ * unless a schema decides its type.
+ */
 function readDecimal(text: string, at: EntryPlace, flags: number, raw: string): Scalar {
   return createNumberNode(
     text,

@@ -178,6 +178,7 @@ class SimpleReader {
 
 /** Returns exactly the tree that the full parser would, or undefined if the text is not simple. */
 export function readSimpleYaml(source: Source, { yaml, limits }: FormatContext): Node | undefined {
+  // Lookalikes are curly quotes and odd spaces, of which only the full reader warns.
   if (source.text.length > LONGEST || hasLookalikes(source.text)) {
     return undefined;
   }

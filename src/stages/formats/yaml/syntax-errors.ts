@@ -7,6 +7,8 @@ import { isCloser, isOpener, buildQuotedTextPattern } from '../scan.js';
 import { toCharacterPlace, readLineAround } from '../typing-mistakes.js';
 import { refuseUnclosed, type Token } from '../unclosed.js';
 
+// The tokens outside brackets (`IN_BLOCK`) and inside them (`IN_FLOW`). The last alternative of
+// each takes an unquoted string whole, so that the quote in `it's` opens nothing.
 const COMMON = String.raw`\s+|#.*|${buildQuotedTextPattern('"')}|'[^]*?(?<!')(?:'')*'(?!')|'[^]*|[[\]{}]`;
 const BLOCK_SCALAR = String.raw`[|>].*(?:\s*[\r\n]( +)[^]*?(?:^(?!\1|$)|(?![^])))?`;
 const IN_BLOCK = String.raw`''(?!')|${COMMON}|[-?:](?!\S)|[&!*]\S*|${BLOCK_SCALAR}|[^].*?(?=:(?!\S)|\s#|$)`;
@@ -27,6 +29,7 @@ function* tokenizeYaml(text: string): Generator<Token> {
     } else if (isCloser(token)) {
       depth--;
     }
+    // An unquoted `/*` is text in YAML, but `refuseUnclosed` would take it for a comment.
     if (!token.startsWith('/*')) {
       yield [token, start];
     }
@@ -165,6 +168,7 @@ export function failYamlSyntax(
     const place = toCharacterPlace(source, line.start + tab - 1);
     fail('tab', 'YAML does not allow a tab in the indentation', place, 'indent with spaces');
   }
+  // If an unclosed quote or bracket is the real cause, `refuseUnclosed` fails there instead.
   if (!/escape|hex|printable/.test(reason)) {
     refuseUnclosed(source, tokenizeYaml(source.text), offset);
   }

@@ -47,6 +47,7 @@ function parseWithClosersIndented(source: Source, limits: Limits): Event[] {
     added.push(offset + added.length);
     return ` ${closer}`;
   });
+  // Maps an offset back, by a binary search for the number of spaces that were added before it.
   const original = (offset: number): number => {
     let [low, high] = [0, added.length];
     while (low < high) {
@@ -103,7 +104,9 @@ function readDocuments(source: Source, context: FormatContext): readonly (Node |
 export const yaml: Format = {
   name: 'yaml',
   parse(source, context) {
+    // A later stage reads comments as descriptions of keys, and skips a file that has none.
     source.hasComments = source.text.includes('#');
+    // Fails early if a huge text has too many values.
     scanLimitsIfLong(source, TOKENS, context.limits);
     if (context.yaml !== 'helm') {
       return readDocuments(source, context);

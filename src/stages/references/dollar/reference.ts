@@ -1,5 +1,6 @@
-// Finds the value of one `${name}` or `${name:-fallback}` in a variant's tree. The name is a key
-// path, or has a prefix such as `env:`. In a `.env` file it may also be another variable's name.
+// Finds the value of one `${name}` or `${name:-fallback}` in `scope`, the mixed tree of one variant
+// (such as `env=prod`). The name is a key path, or has a prefix such as `env:`. In a `.env` file it
+// may also be another variable's name.
 import { fail, warning } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { Flag, type Node, type Scalar, type EvaluationScope } from '../../../base/tree/node.js';
@@ -12,6 +13,10 @@ import type { DollarReference } from './parse.js';
 const PREFIX = /^\s*(param|env|file):/;
 const VARIABLE = /^[A-Z_][A-Z\d_]*$/;
 
+/**
+ * Whether a name means a key, ignoring case, `_` and `-`. If a `.env` file first set the key, only
+ * case is ignored: there `USER_NAME` is not `USERNAME`.
+ */
 function isSpellingOf(name: string, key: string, parent: Node | undefined): boolean {
   if (key.toLowerCase() === name.toLowerCase()) {
     return true;
@@ -67,7 +72,8 @@ function createLookup(name: string, reference: DollarReference, node: Scalar, ho
 }
 
 /**
- * As in a shell, an empty value counts as none. One that is set at start-up cannot be judged yet.
+ * As in a shell, an empty value counts as none. One that a variable may set when the program starts
+ * (`Flag.Startup`) cannot be judged yet.
  */
 function isEmpty(node: Node): boolean {
   return node.kind === 'scalar' && (node.value ?? '') === '' && !(node.flags & Flag.Startup);
@@ -102,6 +108,7 @@ export function followDollarReference(
   if (!reference.fallback) {
     return found ?? lookup.get(scope, suggestSyntax(name, reference, node));
   }
+  // An untrusted (remote) file must not learn which variables are set.
   if (!found && isDotenv && node.source.trusted && typeof host.env[name] === 'string') {
     const message = `\`${name}\` has no value in the files, so the fallback is used, though a variable of that name is set`;
     scope.report(

@@ -1,6 +1,6 @@
-// Evaluates a `$(…)` expression for one variant: converts its operands from nodes to plain values,
-// runs the compiled code within the size limits, and converts the result back to a node. A
-// `Mistake` that the code throws becomes an error at the expression's place.
+// Evaluates a `$(…)` expression for one variant (such as `env=prod`): converts its operands from
+// nodes to plain values, runs the compiled code within the size limits, and converts the result
+// back to a node. A `Mistake` that the code throws becomes an error at the expression's place.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { shortenText } from '../../../base/diagnostics/wording.js';
 import { describeNode } from '../../../base/tree/describe.js';
@@ -59,8 +59,8 @@ function compileOnce(
 }
 
 /**
- * The only expression that may use a start-up key, since the generated `load` can compute it:
- * `urlencode(x)` or `x.urlencode()`.
+ * The only expression that may use a start-up key (one that is read when the program starts), since
+ * the generated `load` can compute it: `urlencode(x)` or `x.urlencode()`.
  */
 const URL_ENCODING = /^\s*(urlencode\s*\(\s*\$0\s*\)|\$0\s*\.\s*urlencode\s*\(\s*\))\s*$/;
 
@@ -84,6 +84,7 @@ export function evaluateExpression(
     at,
     isSecret: () => (flags & Flag.Secret) !== 0 || isSourceTextSecret(at),
     operand(index) {
+      // `requireKnownNow` fails for a value that depends on a start-up key.
       const node =
         encoded ?? requireKnownNow(resolve(expression.operands[index] ?? []), 'an expression', at);
       flags |= node.flags & (Flag.Secret | Flag.Startup);
@@ -109,9 +110,11 @@ export function evaluateExpression(
   };
   try {
     const evaluate = compileOnce(expression, at, language);
+    // The operand has no value yet, so return a formula that `load` finishes.
     if (encoded && encoded.flags & Flag.AwaitsStartup) {
       return encodeForUrl({ value: encoded, typed: expression.written }, at);
     }
+    // `isLiteral`: the strings in the result are not scanned for references.
     return fromValue(evaluate(evaluation), at, { isLiteral: true, flags, limits });
   } catch (thrown) {
     // A function such as `json` may pass the engine's own limits before ours are checked.

@@ -1,5 +1,8 @@
 // The built-in functions on arrays and objects that a `$(…)` expression may call. Each entry of the
 // table is the least and the most arguments, and the implementation.
+//
+// `call.list(0)`, `call.int(1)` and the like return that argument, or fail if it has another type.
+// `call.run.allow(values, characters)` fails if a result of that size would pass the limits.
 import {
   areEqual,
   type FunctionCall,
@@ -47,6 +50,7 @@ function sequence(
 function length(call: FunctionCall): number {
   const value = call.value(0);
   if (typeof value === 'string') {
+    // Count code points: a surrogate pair is one character.
     return value.length - (value.match(/[\u{10000}-\u{10ffff}]/gu)?.length ?? 0);
   }
   return isList(value) || isObjectValue(value)

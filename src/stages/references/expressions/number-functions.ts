@@ -1,5 +1,9 @@
 // The built-in functions on numbers that a `$(…)` expression may call. Each entry of the table is
 // the least and the most arguments, and the implementation.
+//
+// `call.number(0)`, `call.int(1, fallback)` and the like return that argument, or fail if it has
+// another type. `call.refuse(i, wanted)` fails with "argument … must be `wanted`".
+// `normalizeResult` makes a small bigint a number, and fails for an infinite or huge result.
 import { convertText } from '../../../runtime/convert-text.js';
 import {
   add,

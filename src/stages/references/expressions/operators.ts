@@ -27,6 +27,7 @@ function ordering(accepts: (order: number) => boolean): Binary {
 const plus: Binary = (a, right, what, run) => {
   const b = right();
   if (typeof a === 'string' && typeof b === 'string') {
+    // Fails if a string this long would pass the size limit.
     run.allow(0, a.length + b.length);
     return a + b;
   }

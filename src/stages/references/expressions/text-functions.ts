@@ -1,6 +1,9 @@
 // The built-in string functions that a `$(…)` expression may call, mostly named as in Python. Each
 // entry of the table is the least and the most arguments, and the implementation. One whose result
 // may be large first asks `call.run.allow`, which fails past the size limits.
+//
+// `call.text(0)`, `call.count(1)` (an integer from 0) and the like return that argument, or fail if
+// it has another type. `call.what(i)` names an argument in an error.
 import { toJson } from '../../../base/tree/value.js';
 import { type FunctionCall, type Callable, isList, type Value, stringifyScalar } from './values.js';
 

@@ -1,5 +1,5 @@
-// The values that `$(…)` expressions work on, how they are compared, and `Call`, through which a
-// function reads its arguments with their types checked.
+// The values that `$(…)` expressions work on, how they are compared, and `FunctionCall`, through
+// which a function reads its arguments with their types checked.
 import type { Place } from '../../../base/diagnostics/source.js';
 import { convertText } from '../../../runtime/convert-text.js';
 

@@ -33,7 +33,9 @@ function checkExport(path: string, name: string, at: Place, host: Host): void {
     ),
     ...listed.map((item) => item.trim().split(/\s+/).at(-1) ?? ''),
   ].filter(Boolean);
+  // `export *`, CommonJS and destructuring export names that the patterns cannot see.
   const isUnsure = /\bexport\s*[*=]|\bexports\b|\bexport\s+(?:const|let|var)\s*[[{]/.test(text);
+  // As `b` is in `export const a = 1, b = 2`.
   const isDeclaredLater = new RegExp(`,\\s*${name.replaceAll('$', '\\$')}\\s*[:=]`).test(text);
   if (names.includes(name) || isUnsure || isDeclaredLater) {
     return;
@@ -47,6 +49,7 @@ function loadExport(
   node: Tagged,
   { host, modules }: ReferenceServices,
 ): unknown {
+  // `shared` loads JavaScript through Node, so the program gets the very same objects.
   const exports = getOrCreate(modules, module, () =>
     importModule(host, module, node, { shared: true }),
   );
@@ -71,7 +74,9 @@ function loadExport(
 
 function createExportNode(text: string, node: Tagged, language: ReferenceServices): Node {
   const { host } = language;
+  // Fails if the tag stands in an untrusted remote file.
   host.requireTrust(node, 'load a module');
+  // Fills in `${NAME}` from the environment, and fails if that would put a secret in the name.
   const specifier = requirePublicName(interpolateVariables(text, node, host), node.tag, node);
   const [, written, name] = /^(.+)#((?!\d)[\w$\x80-\uffff]+)$/.exec(specifier) ?? [];
   if (written === undefined || name === undefined) {
@@ -91,6 +96,7 @@ function createExportNode(text: string, node: Tagged, language: ReferenceService
 export const exportTag: Tag = (node, language) => {
   const text = readTextArgument(node);
   let made: Node | undefined;
+  // The module is checked only if the value is used. `text` says that it is no array or object.
   return deferredNode(
     `${node.tag} ${text}`,
     () => (made ??= createExportNode(text, node, language)),

@@ -1,6 +1,6 @@
-// The tags that bring in a whole tree: `!ParseFile` and its variants read a file, `!ParseEnv`
+// The tags that bring in a whole tree: `!ParseFile` and its relatives read a file, `!ParseEnv`
 // parses an environment variable as YAML, and `!Merge` merges objects. Each becomes a deferred
-// node, so nothing is read unless a variant needs the value.
+// node, so nothing is read unless a variant (such as `env=prod`) needs the value.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { type Place, Source } from '../../../base/diagnostics/source.js';
 import { isUrl } from '../../../base/host/locations.js';
@@ -25,7 +25,8 @@ const identifySource = ({ name, location }: Included): string => `${name}\0${loc
 
 /**
  * Refuses to include a file or variable within itself. One that is included twice, side by side, is
- * fine.
+ * fine. `includers` maps each source to the tag that included it, so the loop walks outwards from
+ * `at`.
  */
 function recordInclude(target: Included, at: Place, { includers }: EvaluationScope): void {
   const chain: Place[] = [];
@@ -65,6 +66,9 @@ function deferTree(
   return { ...made, form: { kind: 'tag', action } };
 }
 
+/**
+ * A path with `${…}` is not known yet (`ComputedInclude`), and may be a URL, so it is a `fetch`.
+ */
 function classifyPath(path: string): IncludeInfo {
   if (path.includes('${')) {
     return { action: 'fetch', flags: Flag.Include | Flag.ComputedInclude };
@@ -83,6 +87,7 @@ export function createParseFileTag({ isOptional = false, isEager = false }): Tag
       const path = isEager
         ? interpolateVariables(text, node, host)
         : interpolateAll(text, node, host, scope);
+      // Fails if the path is made from a secret, or from a value that is known only at start-up.
       const written = requirePublicName(path, `the path of ${node.tag}`, node);
       if (written === '') {
         fail('bad-tag', `${node.tag} needs a path`, node);
@@ -135,6 +140,8 @@ export function createParseEnvTag({ isSafe = false }): Tag {
       }
       const given = requireTagVariable(name, node, context.host, `${node.tag} [NAME, fallback]`);
       const { location } = node.source;
+      // `secret` keeps the text out of error excerpts. With the tag's `location`, paths in the text
+      // are relative to the tag's file.
       const source = new Source(`the variable ${name}`, getWrittenText(given), {
         secret: true,
         parsedVariable: name,
@@ -147,6 +154,7 @@ export function createParseEnvTag({ isSafe = false }): Tag {
   };
 }
 
+/** `!Merge [a, b]`: merges the objects in order, so `b` wins. Any other item is skipped. */
 export const merge: Tag = (node, context) => {
   if (node.value.kind !== 'list') {
     failTagArgument(node, 'an array');
@@ -157,6 +165,7 @@ export const merge: Tag = (node, context) => {
   return deferTree(node, '[…]', { action: 'merge', flags }, (scope) =>
     items.reduce<Mapping>((lower, item) => {
       const upper = scope.open(item);
+      // An item that is known only when the program starts cannot be merged, so this fails.
       if (upper.kind === 'startup') {
         requireKnownNow(upper, node.tag, node);
       }

@@ -92,7 +92,10 @@ function readFallbackMode(fallback: string, at: Node): '-' | '+' {
   return mode;
 }
 
-/** Evaluates the text between `${` and `}`. Each turn of the loop follows one `:+`. */
+/**
+ * Evaluates the text between `${` and `}`. Each turn of the loop follows one `:+`, so `A:+B:-x`
+ * gives the variable A, or else B, or else "x". In a result, `typed` names the value in errors.
+ */
 function evaluatePlaceholder(whole: string, at: Node, host: Host, query: KeyQuery): TextPiece {
   for (let rest = whole; ;) {
     if (rest === '$') {
@@ -137,5 +140,6 @@ export function interpolateVariables(text: string, at: Node, host: Host, query?:
     );
     done = end + 1;
   }
+  // The result is secret if any piece is.
   return joinText([...pieces, text.slice(done)], at);
 }

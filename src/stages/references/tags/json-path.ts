@@ -1,6 +1,10 @@
-// Runs a JSONPath such as `$..hosts[?@.primary]` on a variant's tree, for `!Ref` and `!Sub`. The
-// tree still has deferred (unevaluated) nodes, and evaluating them all could raise false errors or
-// cycles. So json-p3 only parses the query and applies each selector, and the walk is done here.
+// Runs a JSONPath such as `$..hosts[?@.primary]` on the mixed configuration (`scope.root()`), for
+// `!Ref` and `!Sub`. The tree still has deferred (unevaluated) nodes, and evaluating them all could
+// raise false errors or cycles. So json-p3 only parses the query and applies each selector, and the
+// walk is done here.
+//
+// `scope.open` evaluates one node, but not its children. `scope.peek` does the same, but gives
+// undefined where that would be a cycle.
 import type * as P3 from 'json-p3';
 import { fail, getErrorMessage } from '../../../base/diagnostics/problem.js';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
@@ -90,6 +94,7 @@ class JsonPathSearch {
     if (node.kind !== 'deferred') {
       return node;
     }
+    // A string, a placeholder, a key that is read at start-up, or another search.
     const isLeaf =
       node.role === 'text' ||
       node.role === 'placeholder' ||
@@ -151,6 +156,7 @@ class JsonPathSearch {
     );
     const isExact = selector instanceof NameSelector || selector instanceof IndexSelector;
     // Which items match may depend on any of them and, through `$` in a filter, on any key.
+    // `noteRead` records that the result depends on all under a path.
     if (!isExact || !isNamed) {
       this.#scope.noteRead(
         selector instanceof FilterSelector && /.\$/.test(this.#query) ? [] : path,
@@ -174,6 +180,7 @@ class JsonPathSearch {
       );
     }
     if (node) {
+      // Fails for a value that is known only when the program starts.
       this.flags |= requireKnownNow(node, 'a filter', this.#at).flags & Flag.Secret;
     }
     if (node?.kind !== 'scalar') {

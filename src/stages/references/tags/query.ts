@@ -33,6 +33,7 @@ function runQuery(query: string, at: Node, host: Host, scope: EvaluationScope): 
 
 /** Fills in both the environment variables and the references in a tag's argument. */
 export function interpolateAll(text: string, at: Node, host: Host, scope: EvaluationScope): Node {
+  // `checkLostZero` returns the value, and warns if a number such as `3.0` becomes "3".
   return interpolateVariables(text, at, host, (query) =>
     checkLostZero(runQuery(query, at, host, scope), at, scope.report),
   );
@@ -40,6 +41,8 @@ export function interpolateAll(text: string, at: Node, host: Host, scope: Evalua
 
 export const ref: Tag = (node, { host }) => {
   const text = readTextArgument(node);
+  // The query may hold `${…}` itself. `requirePublicName` fails if that brings in a secret, or a
+  // value that is known only at start-up.
   const evaluate = (scope: EvaluationScope): Node =>
     runQuery(
       requirePublicName(interpolateAll(text, node, host, scope), 'the path of !Ref', node),
@@ -51,6 +54,7 @@ export const ref: Tag = (node, { host }) => {
   if (/^\$.*(\.\.|[*?])/s.test(text)) {
     searches.add(evaluate);
   }
+  // It is evaluated on first use. `extendable` lets a later file's object merge into the result.
   const made = deferredNode(
     `${node.tag} ${text}`,
     evaluate,

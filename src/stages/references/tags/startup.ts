@@ -1,6 +1,7 @@
 // `!Runtime` and `!Mask`, which make a key a start-up key: one that the generated `load` reads from
 // an environment variable when the program starts. `!Mask` also makes it secret. The tags only
-// record this on a deferred node, and the startup stage acts on it.
+// record this on a deferred node (a value that is evaluated after mixing), and the startup stage
+// acts on it.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { SettingFields, listSettingItems, readSettingText } from '../../../base/options/fields.js';
 import { RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
@@ -57,13 +58,19 @@ function readDeclaredType(fields: SettingFields): Type | undefined {
   );
 }
 
+/**
+ * `!Runtime`, `!Runtime PORT`, `!Runtime [PORT, ALIAS]`, or `!Runtime {env: PORT, default: 80}`.
+ */
 export const runtime: Tag = (node, context) => {
+  // Fails if the tag stands in an untrusted remote file.
   context.host.requireTrust(node, 'read an environment variable');
   if (node.value.kind !== 'mapping') {
     const isBare = node.value.kind !== 'list' && readSettingText(node.value, '!Runtime') === '';
     return startupValue(node, readNames(isBare ? undefined : node.value, node), undefined);
   }
   const given = node.value.entries.get('default');
+  // Hide a secret default first: the next `SettingFields` may fail on an unknown key, and its error
+  // shows an excerpt of the file.
   const isSecret = new SettingFields(node.value, '!Runtime').bool('secret') ?? false;
   const fallback = given && isSecret ? markSecret(given) : given;
   const fields = new SettingFields(node.value, '!Runtime', RUNTIME_TAG_KEYS);
@@ -76,6 +83,7 @@ export const runtime: Tag = (node, context) => {
   return startupValue(node, startup, fallback && context.compile(fallback));
 };
 
+/** `!Mask value`: the value, with any `${NAME}` filled in, is the secret's fallback. */
 export const mask: Tag = (node, context) => {
   const value = markSecret(node.value);
   if (value.kind !== 'scalar') {

@@ -31,6 +31,9 @@ function reparseArgument({ value }: Tagged, context: TagContext): Node {
   return item?.kind === 'scalar' ? moveNode(item, value) : value;
 }
 
+/**
+ * Makes a tag that wraps its value in a rule, which says how it combines with an earlier file's.
+ */
 function createMixingTag(cascade: KeyRule['cascade']): Tag {
   return (node, context) =>
     ruleNode({ cascade }, context.compile(reparseArgument(node, context)), node);

@@ -13,7 +13,9 @@ import { interpolateVariables, requireTagVariable } from './interpolate.js';
 import { interpolateAll } from './query.js';
 
 /**
- * Makes a tag that turns its string argument into a string, when a variant first needs the value.
+ * Makes a tag that turns its string argument into a string, when the value is first needed. One
+ * that a later file overrides is thus never evaluated. The role `text` tells other stages that the
+ * result is no array or object.
  */
 function textTag(
   make: (text: string, at: Node, context: TagContext, scope: EvaluationScope) => Node,
@@ -35,6 +37,7 @@ export const env = textTag((text, at, { host }, scope) => {
       "write `!Env '{{NAME}}'` to read one in the build, or `!Runtime NAME` to read it at start-up";
     scope.report(warning('other-syntax', message, at, hint));
   }
+  // Each chunk but the last ended in `}}`: `a{{B:c}}d` gives `a{{B:c` and `d`.
   const pieces = text.split('}}').flatMap((chunk, i, all): TextPiece[] => {
     if (i === all.length - 1) {
       return [chunk];
@@ -97,6 +100,7 @@ export const uuid = checkedTag('a UUID: 32 hexadecimal digits', (text) =>
 /** `!Del` on a key makes the YAML reader drop the entry. On a value, as here, it has no effect. */
 export const del: Tag = (node) => literal(readTextArgument(node), node, node.flags & Flag.Secret);
 
+/** `!Placeholder message`: a value that a later file must override. It fails if it is evaluated. */
 export const placeholder: Tag = (node) => {
   const message = readTextArgument(node).trim();
   const evaluate = (): never =>
