@@ -1,6 +1,7 @@
 // Chooses the active variant of a target, and describes that choice to the user. A variant is one
 // combination of parameter values, such as `env=prod region=eu`; the active one is the one that is
-// baked.
+// written into the generated code. A target is one configuration to generate, and its `exclude`
+// setting rules some combinations out.
 
 import { error, fail, type Problem } from '../../base/diagnostics/problem.js';
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
@@ -69,6 +70,8 @@ function findRequestedValue(
     return { value: given, origin: 'given' };
   }
   const heeded = { ...parameter, from: listHeededVariables(parameter, request) };
+  // Takes the first variable of `from` that is set. An unknown value becomes the parameter's
+  // `otherwise`, if it has one.
   const named = readParameterVariable(heeded, (variable) => host.variable(variable));
   if (named) {
     return { ...named, origin: 'variable' };
@@ -119,6 +122,7 @@ export function chooseVariant(
     }
   }
   const choices = toChoices(target);
+  // `match.guessed` lists the parameters for which more than one value was still possible.
   const match = matchVariant(choices, wanted);
   const params = match && variants.find((each) => holds(match.params, each));
   if (!params) {
@@ -132,7 +136,11 @@ export function chooseVariant(
   return { params, origins, variables, forced };
 }
 
-/** Fails if the variant is production only because `exclude` left nothing before it. */
+/**
+ * Fails if the variant is production only because `exclude` left nothing before it. For example,
+ * with `env: [dev, prod]` and `dev` excluded for `region=eu`, asking only for `region=eu` would
+ * ship `prod`.
+ */
 export function refuseForcedProduction(target: Target, { params, forced }: VariantChoice): void {
   const parameter = target.params.find(({ name }) => forced.includes(name));
   if (parameter) {

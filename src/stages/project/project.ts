@@ -1,5 +1,9 @@
 // The project file once it is read: the project, its targets (each is one configuration to
 // generate) and their parameters, and what each `edition` switches.
+//
+// A variant is one combination of the parameters' values, such as `env=prod region=eu`, and the
+// active variant is the one that a build ships. A recipe lists the sources of each variant's
+// values. A start-up key is read from an environment variable when the user's program starts.
 
 import type { Place } from '../../base/diagnostics/source.js';
 import type { WarningPolicy } from '../../base/diagnostics/warning-policy.js';
@@ -10,10 +14,7 @@ import type { KeyPath } from '../../base/tree/path.js';
 import { getChild } from '../../base/tree/walk.js';
 import type { Parameter as RuntimeParameter } from '../../runtime/choice.js';
 
-/**
- * Everything that a project file's `edition` switches. docs/guides/upgrading.md has the users'
- * table.
- */
+/** The behaviours that a project file's `edition` switches, so that older projects keep theirs. */
 export interface Edition {
   /** What a warning counts as, unless it is advice or the project sets `warnings`. */
   readonly warnings: 'warn' | 'error';
@@ -98,22 +99,29 @@ export interface Target {
   readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
   /** The absolute path of the output folder. */
   readonly out: string;
+  /** The key whose content is written, and which the schema describes. Absent for the root. */
   readonly base: PlacedSetting<KeyPath> | undefined;
+  /** If present, only these key paths are written. All are still validated. */
   readonly pick: readonly PlacedSetting<KeyPath>[] | undefined;
   readonly options: RunOptions;
   /**
    * The items of `emit`, as they were written; the emit stage reads them. Absent for the default.
    */
   readonly emit: readonly Node[] | undefined;
+  /** Whether inferred types list a key's values (`'a' | 'b'`), in place of `string`. */
   readonly literals: boolean;
+  /** Whether to generate a module for each variant, a `compact` form of them all, or none. */
   readonly variants: boolean | 'compact';
-  /** Absent unless the project states it. */
+  /**
+   * Whether the output has comments that keep Prettier away. Absent unless the project states it.
+   */
   readonly prettierIgnore: boolean | undefined;
   /** The place of `serverOnly: true`, with which a browser build may not import the target. */
   readonly serverOnly: Place | undefined;
   /** The place of `validateAtStartup: true`, with which `load` runs the schema's own validator. */
   readonly validateAtStartup: Place | undefined;
   readonly overrides: OverridesSetting | undefined;
+  /** How the imports in generated TypeScript files end. */
   readonly importExtension: 'js' | 'ts' | 'none';
 }
 
@@ -149,7 +157,7 @@ export function listPickedPaths({ pick }: Target): KeyPath[] | undefined {
 
 /**
  * Whether the program picks the variant when it starts, so that the target has no active variant on
- * disk.
+ * disk. `current` in `emit` asks for the module that does the picking.
  */
 export function choosesAtStartup({ edition, params, emit = [] }: Target): boolean {
   const hasCurrent = emit.some((item) => item.kind === 'scalar' && item.value === 'current');
@@ -165,6 +173,8 @@ export function hasActiveVariant(target: Target): boolean {
     if (item.kind === 'scalar') {
       return !target.variants && ['json', 'yaml', 'env'].includes(String(item.value));
     }
+    // An object is a user's template. It is written for each variant only if its `to` path has a
+    // placeholder for every parameter.
     const to = getChild(item, 'to');
     const path = to?.kind === 'scalar' ? String(to.value) : '';
     return target.params.some(({ name }) => !path.includes(`${name}}`));

@@ -1,5 +1,6 @@
-// Reads the parsed project file into a `Project`, and fails at the line of any bad setting. Each
-// target is read by `read-target.ts`.
+// Reads the parsed project file into a `Project`, and fails at the line of any bad setting. A
+// project has targets, each of which is one configuration to generate. Its `edition` selects a set
+// of default behaviours.
 
 import { type Code, CODES } from '../../base/diagnostics/codes.js';
 import { fail, mapAll } from '../../base/diagnostics/problem.js';
@@ -24,6 +25,8 @@ function byCode<T>(
   what: string,
   read: (fields: SettingFields, code: Code) => T | undefined,
 ): Map<Code, T> {
+  // `SettingFields` fails on a key that is not in its third argument. `what` names the object in
+  // that error.
   const fields = node && new SettingFields(node, what, CODES);
   const values = new Map<Code, T>();
   for (const code of CODES) {
@@ -37,7 +40,7 @@ function byCode<T>(
 
 /**
  * Reads `warnings` and `ignoreWarnings`. By default, edition 2 treats every warning except advice
- * as an error.
+ * as an error. Advice is a warning that by default never fails the build.
  */
 function readWarnings(
   fields: SettingFields,
@@ -115,6 +118,7 @@ export function readSettings(fields: SettingFields, root: string): Project {
     scripts: scripts ? new SettingFields(scripts, '`scripts`').node.entries : new Map(),
     functions: functions && givenTexts(functions, 'a function'),
     limits: readLimits(fields.get('limits')),
+    // `readProject` replaces this with the project file's own policy.
     warnings: JUST_WARN,
   };
 }
@@ -146,6 +150,7 @@ export function readProject(tree: Node | undefined, file: string | undefined, ho
   const settings = readSettings(fields, host.root);
   const { edition } = settings;
   const emptyVariables = fields.choice('emptyVariables', RUN_OPTIONS.emptyVariables);
+  // `mapAll` goes on after a bad target, and then throws the problems of all of them.
   const targets = mapAll(declared, ([name, node]) => {
     const target = readTarget(name, node, host, params);
     return { ...target, edition, options: { emptyVariables, ...target.options } };

@@ -1,5 +1,8 @@
 // Reads one entry of the project file's `targets`, or the options of a library call, into a
 // `Target` with its parameters. Paths become absolute.
+//
+// A target is one configuration to generate. Its recipe is the file that lists the sources of its
+// values, and its parameters (such as `env`) are the choices that those values depend on.
 
 import { join } from 'node:path';
 import { fail, labelPlace } from '../../base/diagnostics/problem.js';
@@ -48,6 +51,7 @@ function valuesFromFiles(node: Node, host: Host): string[] {
   const pattern = toRelativePath(host.root, host.locate(glob, node));
   const start = pattern.lastIndexOf('*');
   const suffixLength = pattern.length - start - 1;
+  // `typed` makes the `*` a wildcard, and not a literal character.
   const values = findFiles(host, [{ text: glob, typed: true }], node).map((path) => {
     const name = toRelativePath(host.root, path);
     return name.slice(start, name.length - suffixLength);
@@ -62,6 +66,8 @@ function valuesFromFiles(node: Node, host: Host): string[] {
 function readParameter(name: string, node: Node, host: Host): TargetParameter {
   const what = `the parameter \`${name}\``;
   const at = getKeyPlace(node);
+  // Those three words are keywords of a recipe, and `=` and braces are the syntax of `env=prod` and
+  // of placeholders.
   if (/^$|^(ingredients|recipes|else)$|[={}]/.test(name)) {
     const message = `${what} could not be used in a recipe or on the command line`;
     fail('bad-parameter', message, at, 'give it another name');
@@ -191,6 +197,8 @@ export function buildTarget(
   const [emit, overrides] = ['emit', 'overrides'].map((key) => fields.get(key));
   const params = readParameters(fields, host) ?? inherited.params ?? [];
   const options = readOptions(fields, RUN_OPTIONS);
+  // `overrides` names a variable whose JSON is merged in at start-up. `eager` resolves references
+  // while the sources are merged, so they could not follow such a change.
   if (overrides && options.eager) {
     const hint = 'remove `eager`: it keeps no record of which key a value was made from';
     fail('bad-option', 'with `eager`, an override could leave a value stale', overrides, hint);
@@ -204,6 +212,7 @@ export function buildTarget(
   return {
     name,
     at: getKeyPlace(fields.node),
+    // A library call keeps edition 1. `readProject` replaces it with the project file's.
     edition: EDITIONS[1],
     recipe: location('recipe') ?? inherited.recipe,
     recipeName: isUrl(recipeName) ? withoutCredentials(recipeName) : recipeName,

@@ -1,5 +1,8 @@
 // Lists a target's variants (the combinations of its parameters' values), and checks the parameter
 // names and values that a user gives.
+//
+// A target is one configuration to generate. With `env: [dev, prod]` and `region: [eu, us]` it has
+// four variants, less those that its `exclude` setting rules out.
 
 import { fail } from '../../base/diagnostics/problem.js';
 import { formatNameList, findNearestName } from '../../base/diagnostics/wording.js';
@@ -25,6 +28,7 @@ export function listTargetVariants(target: Target, given: Params, limits: Limits
   if (combinations > limits.variants * (exclude.length > 0 ? MOST_EXCLUDED : 1)) {
     failOverLimit('variants', limits, at);
   }
+  // The empty map fixes no parameter, so this gives every combination that is not excluded.
   const variants = variantsWith(toChoices(target), new Map());
   if (variants.length > limits.variants) {
     failOverLimit('variants', limits, at);

@@ -9,6 +9,7 @@ import { type Bound, hasKind, getPrimitiveKind, showChoice } from './fit.js';
 import { BOUND_KEYS, type Bounds } from './keywords.js';
 
 const MEASURED: Type['kind'][] = ['int', 'float', 'bigint', 'string', 'array'];
+/** The kinds of type that each bound can apply to. */
 const KINDS: Record<Bound, Type['kind'][]> = {
   enum: ['string', 'int', 'float', 'bigint', 'bool', 'null', 'any'],
   min: MEASURED,
@@ -38,6 +39,10 @@ export function makeLiteralTypes(values: readonly Primitive[], rest: Partial<Typ
   });
 }
 
+/**
+ * Restricts one member of a union to the `enum` values of its kind. With `[1, 'a']`, `string`
+ * becomes `'a'` and `bool` is dropped; null, arrays and objects stay as they are.
+ */
 function narrow(option: Type, values: readonly Primitive[]): Type[] {
   if (option.kind === 'any') {
     return makeLiteralTypes(values, option);
@@ -88,7 +93,7 @@ function checkBounds(type: Type, bounds: Bounds, report: Report): void {
 }
 
 /**
- * Like `bound`, but changes a fresh non-union type in place. This saves a copy for each of a
+ * Like `applyBounds`, but changes a fresh non-union type in place. This saves a copy for each of a
  * schema's many plain keys.
  */
 export function applyBoundsInPlace(type: Type, bounds: Bounds, report: Report): Type {

@@ -1,5 +1,8 @@
 // The last step of reading a schema, whatever its format. It checks that defaults fit their types
 // and that no `env` is set inside an array or record, and it names recursive types.
+//
+// `env` names the environment variable that a key is read from. A type's `each` has such settings
+// for every item of an array, or every value of a record.
 
 import { error, type Report } from '../../base/diagnostics/problem.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
@@ -23,7 +26,10 @@ function holdsSecrets(type: Type): boolean {
   return [...reached].some(({ each }) => each?.secret);
 }
 
-/** Moves `compare` and `secret` from an array's items up to the key that holds the array. */
+/**
+ * Moves `compare` and `secret` from an array's items up to the key that holds the array. `compare`
+ * is the pattern by which duplicate items are found when arrays are merged.
+ */
 function hoist(property: Property): void {
   const compare = listUnionMembers(property.type).find(({ kind }) => kind === 'array')?.each?.rule
     ?.compare;
@@ -38,10 +44,16 @@ function hoist(property: Property): void {
   }
 }
 
+/**
+ * Reports a default that does not fit its type. With `lenient`, that is a warning and the default
+ * is removed.
+ */
 function checkDefault(property: Property, path: KeyPath, lenient: boolean, report: Report): void {
+  // A default with a reference, a YAML tag or a merge rule has no final value to check yet.
   if (!property.default || property.default.flags & (Flag.Template | Flag.Tagged | Flag.Rule)) {
     return;
   }
+  // Convert scalars and fill in nested defaults first. `Checker(true)` allows unknown keys.
   const value = new Conformer(property.type, (node) => node).conform(property.default);
   new Checker(true).check(value, property.type, path, (problem) => {
     // Other layers may add the keys that a default lacks.
@@ -68,8 +80,10 @@ function checkDefault(property: Property, path: KeyPath, lenient: boolean, repor
  */
 export function checkSchema(schema: Schema, report: Report): void {
   const paths = new Map<Property, KeyPath>();
+  // The types on the current path. Meeting one again means that it is recursive, and needs a name.
   const open = new Set<Type>();
   const refused = new Set<Notes>();
+  // A type is `repeated` inside an array or record, and `fixed` elsewhere. It may be used as both.
   const seen = { fixed: new Set<Type>(), repeated: new Set<Type>() };
   const refuseVariable = (notes: Notes): void => {
     if (notes.env === undefined || refused.has(notes)) {

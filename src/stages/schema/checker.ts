@@ -1,6 +1,10 @@
 // Checks a resolved tree against the schema's types, and reports each wrong type, broken bound,
 // missing key and unknown key. It never changes the tree: `conform.ts` converts values and adds
 // defaults first.
+//
+// A start-up key is one that the generated `load` reads from an environment variable when the
+// program starts; its fallback (`baked`) is the value that the files give. In a build it is a
+// `startup` node, and only that fallback can be checked.
 
 import type { Problem, Report } from '../../base/diagnostics/problem.js';
 import { moveNode } from '../../base/tree/build.js';
@@ -107,6 +111,7 @@ export class Checker {
   }
 
   #visit(node: Node, type: Type): void {
+    // A deferred node, such as an unresolved reference, has no value to check.
     if (type.kind === 'any' || node.kind === 'deferred') {
       return;
     }
@@ -144,6 +149,10 @@ export class Checker {
     }
   }
 
+  /**
+   * Checks what is already known of a value that is finished at start-up: a string built from
+   * start-up keys, a key itself, or a reference to one.
+   */
   #checkStartupValue(node: StartupValue, type: Type): void {
     const { formula } = node;
     if (givesText(formula)) {
@@ -152,12 +161,15 @@ export class Checker {
       }
       return;
     }
+    // A reference to a part of a start-up key, such as `{db.host}` where `db` is the key, is not
+    // checked.
     if (formula.kind === 'key' && formula.inner.length > 0) {
       return;
     }
     const declared = formula.kind === 'key' ? formula.key : formula;
     const isReference = declared.path.join() !== this.#path.join();
     if (formula.baked) {
+      // Keep a secret's fallback out of messages, and report a reference at its own place.
       const baked = addFlags(formula.baked, node.flags & Flag.Secret);
       this.#visit(isReference ? moveNode(baked, node) : baked, type);
     } else if (isReference && !mayFit(declared.type ?? { kind: 'string' }, type)) {
@@ -225,6 +237,7 @@ export class Checker {
     });
   }
 
+  /** Warns of a deprecated key only if its value comes from outside the schema's own file. */
   #checkDeprecated(node: Node, property: Property): void {
     const value = getStartupKey(node) ? getBakedFallback(node) : node;
     const isSet =
@@ -250,6 +263,7 @@ export class Checker {
     if (member) {
       return this.#visit(node, member);
     }
+    // No member comes close. If the union has a discriminant key, such as `kind`, blame that key.
     const tag = findUnionTag(union);
     if (node.kind !== 'mapping' || tag === undefined) {
       return this.#addProblem(wrongType, node, union);
@@ -266,7 +280,10 @@ export class Checker {
   }
 }
 
-/** Validates the resolved trees of one target's variants. */
+/**
+ * Validates the resolved trees of one target's variants. Each variant is the configuration for one
+ * choice of parameters, such as `env=prod`.
+ */
 export class TreeValidator {
   readonly #schema: Schema;
   readonly #checker: Checker;
@@ -278,6 +295,7 @@ export class TreeValidator {
 
   validate(root: Node, report: Report): void {
     const faulty = this.#checker.check(root, this.#schema.type, [], report);
+    // The further rules of a JSON Schema. They skip the `faulty` paths, which are already reported.
     this.#schema.check?.(root, report, faulty);
   }
 }

@@ -1,5 +1,8 @@
 // Helpers for type inference that view several objects as a table: each key is a column, with its
 // values in all the objects.
+//
+// A start-up key is one that the generated `load` reads from an environment variable when the
+// program starts.
 
 import { awaitsStartup, givesText, getOptionalSection } from '../../base/tree/startup-value.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
@@ -27,6 +30,7 @@ export function groupIntoColumns(mappings: readonly Mapping[]): Map<string, Colu
       return void columns.set(key, { nodes: [child], count: 1 });
     }
     column.count++;
+    // A cheap way to skip most repeats of a shared node. Some may remain.
     if (column.nodes[0] !== child && column.nodes[column.nodes.length - 1] !== child) {
       column.nodes.push(child);
     }
@@ -37,11 +41,13 @@ export function groupIntoColumns(mappings: readonly Mapping[]): Map<string, Colu
   return columns;
 }
 
+/** Whether a key's value is known only at start-up in all of these objects, in some, or in none. */
 export function classifyStartupWait(nodes: readonly Node[]): Property['awaitsStartup'] {
   if (!nodes.some(awaitsStartup)) {
     return undefined;
   }
-  // An optional section stays in the type of `config`, though no file sets it.
+  // An optional section (an object that exists only if one of its variables is set) stays in the
+  // type of the generated `config`, though no file sets it.
   return nodes.every((node) => awaitsStartup(node) && !getOptionalSection(node))
     ? 'always'
     : 'sometimes';
@@ -59,6 +65,8 @@ export function isCertain(node: Node): boolean {
   if (formula.kind === 'section') {
     return formula.otherwise !== undefined && isCertain(formula.otherwise);
   }
+  // `baked` is the fallback from the files. That of a secret is never written, so it does not
+  // count.
   const { key, baked } = formula;
   return key.required || (baked !== undefined && !key.secret && isCertain(baked));
 }

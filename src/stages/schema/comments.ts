@@ -20,6 +20,10 @@ function isEntry(line: string): boolean {
   return soundsSecret(key) || !/^[A-Z][a-z]+$/.test(key) || !/^[^"'[{]\S* +\S/.test(rest);
 }
 
+/**
+ * Joins a comment's lines, without each commented-out key and the lines indented under it. `# The
+ * port.` followed by `# port: 80` gives "The port."
+ */
 function extractProse(lines: readonly string[]): string | undefined {
   const prose: string[] = [];
   let entryIndent = Infinity;
@@ -40,6 +44,7 @@ function extractProse(lines: readonly string[]): string | undefined {
   return prose.join('\n').trim() || undefined;
 }
 
+/** Reads the `#` lines directly above a key that starts its line, at the key's own indentation. */
 function commentAbove({ source, keyStart }: Node): string | undefined {
   const { text } = source;
   if (keyStart <= 0 || source.secret) {
@@ -72,7 +77,11 @@ function mayHaveComment(node: Node | undefined): boolean {
   return node !== undefined;
 }
 
-/** The YAML comment directly above a key, from the first layer that has one. A secret has none. */
+/**
+ * Finds the YAML comment directly above a key. `nodes` are the key's values, and each links through
+ * `overridden` to those of the earlier files (layers) that it replaced. The earliest comment wins.
+ * A secret has none, and comments in the `schema` file are skipped.
+ */
 export function findKeyComment(nodes: readonly Node[], schema?: Source): string | undefined {
   if (!nodes.some(mayHaveComment)) {
     return undefined;

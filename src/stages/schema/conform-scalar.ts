@@ -13,8 +13,14 @@ import type { Type } from '../../base/types/type.js';
 import { fitsFloat } from '../../runtime/convert-text.js';
 import { admitsValue, hasKind, getCachedMembers } from './fit.js';
 
+/**
+ * The flags of a scalar whose type a schema may still decide: it is unquoted YAML (`Plain`), text
+ * from a variable or an argument (`Untyped`), or a number that differs from its written text `raw`,
+ * as `1.10` does (`ChangedNumber`).
+ */
 const UNDECIDED = Flag.Plain | Flag.Untyped | Flag.ChangedNumber;
 
+/** Whether a decimal number had more digits than a JavaScript number keeps. */
 function isRounded({ flags, raw, value }: Scalar): boolean {
   if (
     !(flags & Flag.ChangedNumber) ||
@@ -74,7 +80,7 @@ function confirmNumber(node: Scalar, members: readonly Type[]): Scalar {
 
 /**
  * Converts a scalar to its declared type. One that cannot be converted is returned as it is, for
- * validation to reject.
+ * validation to reject. With `separator`, untyped text such as `a,b` may become an array.
  */
 export function conformScalar(node: Scalar, type: Type, separator?: string): Node {
   const { value } = node;
@@ -85,6 +91,8 @@ export function conformScalar(node: Scalar, type: Type, separator?: string): Nod
   if (members.some((member) => admitsValue(member, value))) {
     return confirmNumber(node, members);
   }
+  // Prefer a conversion that is valid. Failing that, if the value has no member's kind, convert it
+  // anyway, so that the error names the broken bound and not the type.
   const readings = members.map((member) => readAs(node, member));
   let read = readings.find((one, i) => one !== undefined && admitsValue(members[i] ?? type, one));
   if (read === undefined && !members.some((member) => hasKind(value, member))) {

@@ -15,6 +15,7 @@ import { rankUnionMembers, hasKind, getCachedMembers } from './fit.js';
 /** Whether a value needs no change, which is true of nearly all. */
 function isSettled(node: Node, type: Type): boolean {
   if (node.kind === 'scalar') {
+    // Text from a variable, and a number such as `1.10`, need a look even if their kind fits.
     return !(node.flags & (Flag.Untyped | Flag.ChangedNumber)) && hasKind(node.value, type);
   }
   // Scanning a short array is cheaper than caching its result.
@@ -26,8 +27,8 @@ function isSettled(node: Node, type: Type): boolean {
 }
 
 /**
- * Splits `a,b` into an array where the key has a `separator`. Mixing already did this, except for
- * strings that come from a reference.
+ * Splits `a,b` into an array where the key has a `separator`. Merging the sources already did
+ * this, except for strings that come from a reference.
  */
 function splitBySeparator(node: Node, type: Type, separator: string | undefined): Node {
   const isText = separator !== undefined && node.kind === 'scalar' && node.flags & Flag.Untyped;
@@ -35,7 +36,8 @@ function splitBySeparator(node: Node, type: Type, separator: string | undefined)
 }
 
 /**
- * Conforms trees to one type. Results are cached by node, since variants share most of their nodes.
+ * Conforms trees to one type. Results are cached by node, since variants (one tree for each
+ * choice of parameters, such as `env=prod`) share most of their nodes.
  */
 export class Conformer {
   readonly #type: Type;
@@ -47,7 +49,7 @@ export class Conformer {
   readonly #filling = new Set<Property>();
   readonly #checker = new Checker(true);
 
-  /** `compile` turns the references inside a default into deferred nodes. */
+  /** `compile` turns the references inside a default into deferred nodes, to be evaluated later. */
   constructor(type: Type, compile: (node: Node) => Node) {
     this.#type = type;
     this.#compile = compile;
@@ -105,6 +107,10 @@ export class Conformer {
     });
   }
 
+  /**
+   * For a key that is read from an environment variable at start-up, conforms `baked`: its fallback
+   * from the files. A mere reference to such a key is left alone.
+   */
   #startupValue(node: StartupValue, type: Type): Node {
     const { formula } = node;
     const isOwn = formula.kind === 'section' || (formula.kind === 'key' && formula.own);
@@ -131,6 +137,7 @@ export class Conformer {
     return declared === (properties?.size ?? 0) ? changed : this.#fill(changed, type);
   }
 
+  /** Adds the default of each declared key that an object lacks. */
   #fill(node: Mapping, type: Type): Mapping {
     const defaults = getOrCreate(this.#defaults, type, () =>
       [...(type.properties ?? [])].flatMap(([key, property]) => {
@@ -156,6 +163,10 @@ export class Conformer {
     return entries ? mapping(entries, node) : node;
   }
 
+  /**
+   * Conforms a value to the member that it is meant for: one that it fits as it is, else one that
+   * it fits once conformed, else the closest.
+   */
   #union(node: Node, union: Type): Node {
     const candidates = rankUnionMembers(node, union);
     const [closest] = candidates;

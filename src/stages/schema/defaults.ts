@@ -41,6 +41,7 @@ export function isRecursiveObject(type: Type): boolean {
   return [...visitTypes(type, listSections)].some((each) => listSections(each).includes(type));
 }
 
+/** Whether a value has every required key of an object type, at any depth. */
 function isComplete(type: Type, value: Node | undefined): boolean {
   return [...(type.properties ?? [])].every(([key, property]) => {
     const child = value?.kind === 'mapping' ? value.entries.get(key) : undefined;
@@ -51,6 +52,10 @@ function isComplete(type: Type, value: Node | undefined): boolean {
   });
 }
 
+/**
+ * An object's own default is laid over those of its keys: `{ a: 1 }`, with a key `b` that defaults
+ * to 2, gives `{ b: 2, a: 1 }`. `within` has the enclosing types, to stop at a recursive one.
+ */
 function buildDefault(property: Property, within: Set<Type>): Node | undefined {
   const own = property.default;
   const type = findObjectType(property.type);
@@ -74,6 +79,8 @@ function buildFromChildren(property: Property, type: Type, within: Set<Type>): N
   }
   const entries = childDefaults(type, within);
   const built = mapping(entries, property.place ?? toNamedPlace('the schema'));
+  // A required object is made, even if empty, when a key of it is read from an environment variable
+  // (`isStartup`), so that the key has a place.
   if (isNeeded) {
     return entries.size > 0 || [...(type.properties?.values() ?? [])].some(isStartup)
       ? built
@@ -95,7 +102,7 @@ export function findDefault(property: Property): Node | undefined {
   return defaultsByProperty.get(property);
 }
 
-/** Builds the tree of all defaults, which is mixed as the lowest layer. */
+/** Builds the tree of all defaults. The values of the user's files are merged over it. */
 export function buildDefaultsTree(type: Type): Mapping | undefined {
   const entries = childDefaults(type, new Set());
   const [first] = entries.values();

@@ -43,7 +43,8 @@ export function getLengthRange({ min, max, tuple, items }: Type): [number, numbe
 }
 
 /**
- * Whether some layer must set a key: it is required, has no default, and is not read at start-up.
+ * Whether some layer must set a key: it is required, has no default, and is not read at start-up. A
+ * layer is one source of values, such as a file.
  */
 export function isNeeded(property: Property): boolean {
   return property.required && !property.default && !isStartup(property);
@@ -88,6 +89,7 @@ export function findUnionTag(union: Type): string | undefined {
   return getOrCreate(tags, union, find) ?? undefined;
 }
 
+/** Keeps the members that an object's tag allows. With no tag, those that can do without one. */
 function filterByTag(node: Mapping, tag: string, objects: Type[]): Type[] {
   const value = node.entries.get(tag);
   if (!value) {
@@ -96,12 +98,14 @@ function filterByTag(node: Mapping, tag: string, objects: Type[]): Type[] {
       ? defaulted
       : objects.filter((member) => !member.properties?.get(tag)?.required);
   }
+  // The tag's value is not known yet, so any member is possible.
   if (value.kind === 'deferred' || value.kind === 'startup') {
     return objects;
   }
   if (value.kind !== 'scalar') {
     return [];
   }
+  // An unquoted or untyped value also matches by its text: `version: 1` picks the member with "1".
   const written =
     value.flags & (Flag.Plain | Flag.Untyped) ? (value.raw ?? value.value) : undefined;
   const exact = objects.filter((member) => listKeyChoices(member, tag)?.includes(value.value));
@@ -121,7 +125,10 @@ function scoreMisfit(node: Node, type: Type | undefined): number {
     : 1;
 }
 
-/** How far a value is from a member, judged by its own children alone. */
+/**
+ * How far a value is from a member, judged by its own children alone. An unknown key costs 3, a
+ * missing key 2, and a wrong value 1.
+ */
 function distance(node: Node, member: Type): number {
   if (member.kind === 'any') {
     return Number.MAX_SAFE_INTEGER;

@@ -1,6 +1,11 @@
 // Works out the type to generate for a target, from the trees of all its variants. Without a schema
 // the type is inferred from the values. With one, the declared type is refined with what only the
 // values show: undeclared keys, comments, and which keys wait for start-up.
+//
+// A target is one configuration to generate, and a variant is its tree for one choice of
+// parameters. With `port: 80` in one variant and `port: null` in another, `port` is a number or
+// null. A `startup` node is a value that the program reads from an environment variable when it
+// starts.
 
 import { getOrCreate } from '../../base/tree/memo.js';
 import {
@@ -48,6 +53,7 @@ const lastTypes = new WeakMap<Node, { nodes: readonly Node[]; literals: boolean;
 
 /** Looks at all the values of one key together, so a value that variants share is seen once. */
 class Inference {
+  /** Whether a scalar's type lists its values (`'a' | 'b'`), in place of `string`. */
   readonly #literals: boolean;
   readonly #checker = new Checker(true);
 
@@ -129,6 +135,7 @@ class Inference {
   #array(lists: readonly List[]): Type {
     const items = lists.length === 1 ? (lists[0]?.items ?? []) : lists.flatMap((one) => one.items);
     const type = this.infer(items);
+    // `splitByTag` makes a discriminated union of objects that differ by a key such as `type`.
     return { kind: 'array', items: this.#literals ? splitByTag(type, items) : type };
   }
 
@@ -146,6 +153,8 @@ class Inference {
     }
     const values = new Set<Primitive>();
     for (const node of group) {
+      // A literal type would publish a secret, and would be wrong for a value that a variable can
+      // change.
       if (node.kind !== 'scalar' || node.flags & (Flag.Secret | Flag.Startup)) {
         return { kind };
       }
@@ -179,9 +188,11 @@ class Inference {
    * nothing.
    */
   refine(all: readonly Node[], type: Type, comments: boolean): Type {
+    // An `open` `any` is a part that the schema leaves to inference, such as a transform's result.
     if (type.kind === 'any' && type.open && all.length > 0) {
       return this.infer(all);
     }
+    // A `wide` number comes from JSON Schema, and also accepts integers that need a `bigint`.
     if (type.wide && all.some((node) => node.kind === 'scalar' && typeof node.value === 'bigint')) {
       return makeUnion([type, { kind: 'bigint' }]);
     }
@@ -280,7 +291,7 @@ class Inference {
 
 /**
  * Infers the types of start-up values. They get no literal types, since a variable may replace the
- * baked value.
+ * `baked` value, which is the fallback from the files.
  */
 function startupTypes(nodes: readonly StartupValue[]): Type[] {
   const types: Type[] = [];
@@ -300,6 +311,7 @@ function startupTypes(nodes: readonly StartupValue[]): Type[] {
       if (value) {
         baked.push(value);
       }
+      // A key adopted from another tool is parsed by that tool's format, such as `json`.
       if (formula.key.reading) {
         types.push(...listUnionMembers(inferTypeFromFormat(formula.key.reading, value)));
       } else if (!value || (value.kind === 'scalar' && value.value === null)) {

@@ -1,5 +1,9 @@
 // Checks a variant that has `only: build` layers. Their values are not committed, so they must not
 // change the generated type, which was inferred without them.
+//
+// A variant is the configuration for one choice of parameters, and a layer is one source of its
+// values. One with `only: build`, such as a CI variable, is read for a build but not for the
+// generated files that are committed.
 
 import { asAdvice, error, type Report, warning } from '../../base/diagnostics/problem.js';
 import { findNearestName } from '../../base/diagnostics/wording.js';
@@ -40,19 +44,20 @@ function reportMisfit(node: Node, { path }: CheckedKey, report: Report): void {
 }
 
 function reportNewKey(node: Node, path: KeyPath, known: readonly string[], report: Report): void {
+  // `maySearchAmong` limits the time that is spent on hints among very many keys.
   const meant = maySearchAmong(known) ? findNearestName(path.at(-1) ?? '', known) : undefined;
   const message = `${describePath(path)} is left out: an \`only: build\` layer cannot add a key`;
   const hint = meant ? `did you mean \`${meant}\`?` : 'give the key a value in a committed file';
   const problem = warning('new-key', message, getKeyPlace(node), hint);
   // Variables with the layer's prefix may be there for other purposes, but a near miss is a
-  // mistake.
+  // mistake. Advice, unlike a warning, does not fail the build.
   report(meant ? problem : asAdvice(problem));
 }
 
 function checkAgainstType(node: Node, position: CheckedKey, report: Report): Node {
   const { path, type, plain } = position;
   const options = listUnionMembers(type);
-  // A value that the build lacks is reported elsewhere, as missing.
+  // A value that the build lacks (`AwaitsBuild`) is reported elsewhere, as missing.
   const isMissing = node.kind === 'scalar' && node.flags & Flag.AwaitsBuild;
   if (node === plain || isMissing || options.some(({ kind }) => kind === 'any')) {
     return node;

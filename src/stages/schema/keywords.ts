@@ -67,6 +67,7 @@ export class Keywords {
     return this.#fields.get(key);
   }
 
+  /** Reads a keyword if it is present. What `read` fails with is reported as `bad-schema`. */
   #read<T>(key: string, read: (node: Node) => T): T | undefined {
     const node = this.get(key);
     return (
@@ -169,6 +170,7 @@ export class Keywords {
   }
 
   #notes(prefix: string): Notes {
+    // How the key's value is merged over that of an earlier file, such as by appending to an array.
     const rule: KeyRule = omitUndefined({
       cascade: this.#read(`${prefix}cascade`, () =>
         this.#fields.choice(`${prefix}cascade`, CASCADES),
@@ -184,6 +186,7 @@ export class Keywords {
       default: this.#fields.node.entries.get('default'),
       description: this.#text('description'),
       deprecated: deprecated === 'false' ? undefined : deprecated === 'true' || deprecated,
+      // `env: [A, B]` gives the key the environment variable A, with B as an alias.
       env: names?.[0],
       aliases: names?.slice(1),
       secret: this.bool(`${prefix}secret`),

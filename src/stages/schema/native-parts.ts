@@ -58,7 +58,8 @@ interface DeclarationEntries {
 
 /**
  * Separates a declaration's children from its keywords. In general, a child is an entry whose value
- * is an object.
+ * is an object. `kinds` are the kinds that the declaration allows, or `top` for the file's root,
+ * and `named` are the schema's named types.
  */
 export function splitDeclaration(
   node: Mapping,
@@ -71,6 +72,7 @@ export function splitDeclaration(
   const isKnown = (name: Node): boolean =>
     name.kind === 'scalar' &&
     (KINDS.some((kind) => kind === name.value) || named.has(String(name.value)));
+  // Whether a value of this object could itself have a key named `type`.
   const mayHoldType =
     node.entries.has('values') ||
     node.entries.get('type')?.kind === 'mapping' ||
@@ -95,6 +97,8 @@ export function splitDeclaration(
       key === 'properties' &&
       (value.entries.get('type')?.kind ?? 'mapping') === 'mapping'
     ) {
+      // `properties: { host: … }` lists children, but `properties: { type: string }` is itself a
+      // child.
       value.entries.forEach((child, name) => parts.children.set(name, child));
     } else {
       parts[isChild(key, value) ? 'children' : 'keywords'].set(key, value);

@@ -33,6 +33,9 @@ class NativeReader {
   readonly #report: Report;
   readonly #optional: boolean;
   readonly #types: ReadonlyMap<string, Node>;
+  /**
+   * The named types read so far. One is undefined while it is being read, which reveals a cycle.
+   */
   readonly #named = new Map<string, NativeDeclaration | undefined>();
   /** Children are read after their parent's type exists, so that a type may hold itself. */
   readonly #later: (() => void)[] = [];
@@ -54,6 +57,8 @@ class NativeReader {
     }
     const { children, keywords } = splitDeclaration(root, 'top', this.#types);
     for (const [key, node] of keywords) {
+      // At the root, only `description` and `type: object` are keywords. Anything else declares a
+      // key.
       const isTrue =
         key === 'description' ||
         (key === 'type' && node.kind === 'scalar' && node.value === 'object');
@@ -112,6 +117,9 @@ class NativeReader {
     return undefined;
   }
 
+  /**
+   * Reads the names under `type`, as in `type: [string, Port]`. Returns undefined after a mistake.
+   */
   #members(node: Node, what: string): NativeDeclaration[] | undefined {
     if (node.kind !== 'mapping') {
       const name = node.kind === 'scalar' && KINDS.find((kind) => kind === node.value);
@@ -119,6 +127,7 @@ class NativeReader {
       return void this.#reportMistake(message, node, `write \`{ type: "${name || 'string'}" }\``);
     }
     const names = node.entries.get('type');
+    // `type: { … }` declares a child named `type`, so this is an object.
     if (names?.kind === 'mapping') {
       return [{ type: { kind: 'object', place: getKeyPlace(node) } }];
     }
@@ -159,6 +168,10 @@ class NativeReader {
     });
   }
 
+  /**
+   * Reads one declaration. It may extend a named type, as `{ type: Port, max: 99 }` does; that type
+   * is then copied, and its notes (`default`, `env`, …) are inherited.
+   */
   #declare(node: Node, what: string): NativeDeclaration {
     const scalar = node.kind === 'mapping' && this.#declareScalar(node, what);
     if (scalar) {
@@ -180,6 +193,7 @@ class NativeReader {
     const bounds = keywords.bounds(base);
     const isShaped =
       parts.children.size > 0 || ['items', 'length', 'values'].some((key) => keywords.get(key));
+    // Whether a member was made by this declaration, and is not a named type that others share.
     const isNew = (type: Type): boolean =>
       type.place?.start === place.start || type.place?.start === node.keyStart;
     const shape = (copy: Type, from: Type): void => {
@@ -190,6 +204,7 @@ class NativeReader {
     };
     let type = base;
     if (isShaped || bounds) {
+      // `applyBounds` copies each member, and calls `shape` with the copy and its original.
       type = applyBounds(base, bounds ?? { places: {} }, this.#report, shape);
     } else {
       for (const option of listUnionMembers(base).filter(isNew)) {
@@ -331,7 +346,8 @@ class NativeReader {
 }
 
 /**
- * Reads a native schema. With `optional`, keys are optional by default, as in fr_config's schemas.
+ * Reads a native schema. With `optional`, keys are optional by default, as in the schemas of
+ * fr_config, an older tool whose files we read.
  */
 export function readNative(root: Mapping, optional: boolean, report: Report): Type {
   const types = root.entries.get('__types__');

@@ -1,5 +1,6 @@
 // Serialises a schema's types to a string for the cache, and back. They may include a secret's
-// default, so the string is concealed, with the schema's source text as the key.
+// default, so the string is encrypted, with the schema's source text (`original`) as the key:
+// whoever can decrypt it has the secret already. A place is a range in a `Source`, which is a file.
 import { Source } from '../../base/diagnostics/source.js';
 import { encryptForCache, decryptFromCache } from '../../base/host/caches/conceal.js';
 
@@ -53,7 +54,9 @@ export function packModel(model: unknown, original: string): string | undefined 
   }
 }
 
-/** Reverses `pack`. Returns undefined if `original` is not the text that it was packed with. */
+/**
+ * Reverses `packModel`. Returns undefined if `original` is not the text that it was packed with.
+ */
 export function unpackModel(text: string, original: string): unknown {
   const bytes = decryptFromCache(text, original);
   if (!bytes) {

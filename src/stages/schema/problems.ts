@@ -1,5 +1,8 @@
 // Builds the diagnostics for values that break a schema. All schema formats share them, so the same
 // mistake always reads the same.
+//
+// Values come from layers (files and other sources, also called ingredients) that are merged in
+// order. A node's `overridden` is the earlier layer's value that it replaced.
 
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
 import {
@@ -49,8 +52,8 @@ export function listConflictPlaces(
 }
 
 /**
- * Finds the value at a path or, if there is none, its nearest ancestor. A start-up key is replaced
- * by its fallback.
+ * Finds the value at a path or, if there is none, its nearest ancestor. A key that is read from
+ * an environment variable is replaced by its fallback from the files.
  */
 export function findNearestValue(root: Node, path: KeyPath): { node: Node; isExact: boolean } {
   let node = root;
@@ -106,6 +109,7 @@ function suggestConversion(node: Scalar, kinds: readonly Type['kind'][]): string
       : 'remove the quotes';
   }
   if (kinds.includes('array')) {
+    // `Untyped` is text from a variable or an argument.
     return flags & Flag.Untyped ? 'write the array as JSON' : 'put it in brackets: `[…]`';
   }
   return kinds.includes('bool')
@@ -138,6 +142,7 @@ export function notAChoice(
   const last =
     choices.length > MOST_CHOICES ? `${choices.length - MOST_CHOICES} more` : shown.pop();
   const entered = node.kind === 'scalar' && !(node.flags & Flag.Secret) ? String(node.value) : '';
+  // `maySearchAmong` limits the time that is spent on hints among very many names.
   const meant = maySearchAmong(choices) ? findNearestName(entered, choices.map(String)) : undefined;
   const wanted = `be ${shown.length > 0 ? `${shown.join(', ')} or ${last}` : last}`;
   const problem = badValue(path, node, wanted, rule);
@@ -233,6 +238,7 @@ export function unknownKey(path: KeyPath, node: Node, type: Type, rule = type.pl
     ? meant !== undefined && properties.get(meant)?.secret
     : hasSecret(properties);
   if (soundsSecret(key) || isMeantSecret) {
+    // Called for its side effect: it masks the value in the file's excerpts.
     markSecret(node);
   }
   const hint =
@@ -241,6 +247,7 @@ export function unknownKey(path: KeyPath, node: Node, type: Type, rule = type.pl
       : `did you mean \`${meant}\`?`;
   const places = [getKeyPlace(node), labelPlace(rule, 'the keys are declared here')];
   const message = `${describePath(path)} is not in the schema`;
+  // `typo` keeps a later step from replacing the hint with a key at another depth.
   const reason = meant === undefined ? undefined : 'typo';
   return { ...error('unknown-key', message, places, hint), key: showPath(path), reason };
 }
@@ -249,5 +256,6 @@ export function deprecatedKey(path: KeyPath, node: Node, { deprecated, place }: 
   const places = [getKeyPlace(node), labelPlace(place, 'deprecated here')];
   const hint = typeof deprecated === 'string' ? deprecated : 'remove it';
   const problem = warning('deprecated', `${describePath(path)} is deprecated`, places, hint);
+  // As advice, it does not fail the build. `key` lets the user waive it for this path.
   return { ...asAdvice(problem), key: showPath(path) };
 }

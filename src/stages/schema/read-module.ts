@@ -29,10 +29,13 @@ export function readModule(named: Named, context: SchemaContext): ModuleSchema {
   const { file, name, at } = named;
   const { text } = host.source(file, at) ?? host.missing(file, at);
   const isValue = /\.[cm]?jsx?$/i.test(file) || isOnlyValue(text, name);
+  // For a type this gives `{ type }`, and we are done. For a validator it gives `{ input, output
+  // }`, and the module must also be run.
   let meaning: Meaning | undefined = isValue ? undefined : readTypeScript(named, context);
   if (meaning && 'type' in meaning) {
     return meaning;
   }
+  // Lazy, since TypeScript is slow to load and most validators can describe themselves.
   const types = (): { input: Type; output: Type } => {
     meaning ??= readTypeScript({ ...named, prefers: 'validator' }, context);
     return 'type' in meaning ? { input: { kind: 'any' }, output: meaning.type } : meaning;

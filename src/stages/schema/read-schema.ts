@@ -1,5 +1,7 @@
 // Reads the file that a target's `schema` names, in whichever format it has: a module (a TypeScript
 // type or a validator), a JSON Schema, or the native format. All become the same `Type` model.
+//
+// A target is one configuration to generate. The native format is our own: `port: { type: int }`.
 
 import { error, fail, Failure, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import type { PlacedSetting } from '../project/project.js';
@@ -25,6 +27,7 @@ function hideDefaults(node: Node): void {
     getChild(node, 'default'),
   ];
   if (value && mark?.kind === 'scalar' && mark.value !== false) {
+    // Called for its side effect: it masks the value in the file's excerpts.
     markSecret(value);
   }
   if (node.kind === 'mapping') {
@@ -40,6 +43,7 @@ function readByFormat(
 ): ModuleSchema {
   const [, file, name = ''] = MODULE.exec(path) ?? [];
   if (file !== undefined) {
+    // Whether a name that is both a type and a validator means the one or the other.
     const prefers = context.target.edition.sharedSchemaName;
     const picked = context.target.pick?.map(({ value }) => value);
     return readModule({ file, name, at, prefers, picked }, context);
@@ -65,6 +69,7 @@ function readByFormat(
       hint,
     );
   }
+  // In a `.fr_schema` file, the format of an older tool, keys are optional by default.
   return { type: readNative(root, /\.fr_schema$/i.test(path), context.report) };
 }
 

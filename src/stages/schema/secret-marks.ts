@@ -1,6 +1,9 @@
 // Makes sure that every `x-secret` mark in a schema takes effect. The model (our `Type` for the
 // schema) leaves out some parts, such as an `if` or the middle of a pipe, but a mark there must
 // count too. So this file walks the original schema and the model side by side.
+//
+// For example, `then: { properties: { token: { x-secret: true } } }` makes the model's key `token`
+// secret. Notes are a key's settings, such as `secret`, and are changed in place.
 import { error, type Problem } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -95,7 +98,10 @@ function listReceivers(slot: ModelPosition): readonly Notes[] {
   );
 }
 
-/** Whether `pick` takes nothing of the top-level key that a path starts with. */
+/**
+ * Whether `pick` takes nothing of the top-level key that a path starts with. `pick` lists the only
+ * key paths that are written to the output.
+ */
 function isLeftOut([top]: KeyPath, pick: Target['pick']): boolean {
   const isPicked = (path: KeyPath): boolean => `${path.join('.')}.`.startsWith(`${top}.`);
   return top !== undefined && top !== '*' && pick?.some(({ value }) => isPicked(value)) === false;
@@ -113,6 +119,7 @@ export function applySecretMarks<Part>(
   const problems: Problem[] = [];
   const seen = new Map<Part, Set<Notes | undefined>>();
   const visit = (part: Part, slot: ModelPosition, above: ModelPosition): void => {
+    // The nearest position that the model has: this one, or an ancestor.
     const holder = slot.notes.length > 0 ? slot : above;
     const met = getOrCreate(seen, part, () => new Set<Notes | undefined>());
     const isEndless = slot.path.length > DEEPEST || seen.size > MOST_PARTS;

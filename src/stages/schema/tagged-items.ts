@@ -1,7 +1,8 @@
-// With `literals`, infers a discriminated union for the items of an array like `[{ type: file,
-// path: a }, { type: http, url: b }]`. The tag is the discriminant key. Each member still lists the
-// keys of all items, and differs only in its tag and in which keys are required. So code that reads
-// any key of any item still compiles.
+// With the `literals` setting (inferred types list their values, as in `'a' | 'b'`), infers a
+// discriminated union for the items of an array like `[{ type: file, path: a }, { type: http, url:
+// b }]`. The tag is the discriminant key. Each member still lists the keys of all items, and
+// differs only in its tag and in which keys are required. So code that reads any key of any item
+// still compiles.
 import { getOrCreate } from '../../base/tree/memo.js';
 import type { Mapping, Node, Primitive } from '../../base/tree/node.js';
 import { listUnionMembers, type Property, type Type } from '../../base/types/type.js';
@@ -30,6 +31,7 @@ function withSureKeys(type: Type, items: readonly Mapping[]): Type {
     if (!property) {
       return;
     }
+    // `isCertain` is false for a key that exists only if an optional environment variable is set.
     const required = count === items.length && nodes.every(isCertain);
     const isObject = property.type.kind === 'object' && !property.awaitsStartup;
     const inner = isObject ? withSureKeys(property.type, filterMappings(nodes)) : property.type;
@@ -49,6 +51,10 @@ function describeShape(items: readonly Mapping[]): string {
   return parts.sort().join();
 }
 
+/**
+ * Groups items by their value of `key`, then joins the groups that have the same keys. So `http`
+ * and `https` items with just a `url` become one member.
+ */
 function groupByTag(key: string, items: readonly Mapping[]): ItemGroup[] {
   const byTag = new Map<Primitive, Mapping[]>();
   for (const item of items) {

@@ -1,6 +1,11 @@
 // The schema stage as the pipeline sees it. `TargetSchema` reads a target's schema once, then gives
 // the defaults, conforms and validates each variant's tree. It uses the user's validator (Zod,
 // Valibot, …) if the schema is one, and our own checker otherwise.
+//
+// A target is one configuration to generate, a variant is its tree for one choice of parameters,
+// and a layer is one source of values. To conform is to convert scalars and fill in defaults. In a
+// `build`, the keys that the generated `load` reads from environment variables have no value yet; a
+// `live` run has read them.
 
 import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
@@ -48,6 +53,7 @@ function findBrokenUrls(root: Node, type: Type): Problem[] {
       ? [error('bad-value', `${describePath(path)} must be a valid url`, node)]
       : [];
   };
+  // `Flag.Startup` limits the search to values that can come from variables.
   return collectFromNodes(root, check, { flags: Flag.Startup });
 }
 
@@ -80,7 +86,7 @@ interface SchemaTools {
   readonly compile: (node: Node) => Node;
 }
 
-/** Copies a tree with the value at a path replaceAtPath. */
+/** Copies a tree with the value at a path replaced. A key `a.b` matches two steps of the path. */
 function replaceAtPath(root: Node, path: KeyPath, value: Node): Node {
   if (path.length === 0) {
     return value;
@@ -92,11 +98,13 @@ function replaceAtPath(root: Node, path: KeyPath, value: Node): Node {
 }
 
 /**
- * A target's schema. The schema describes the part at `base`, but the methods take the whole tree.
+ * A target's schema. It describes the part of the tree under the target's `base` key, but the
+ * methods take the whole tree.
  */
 export class TargetSchema {
   /** The type of the whole tree, as the layers give it. */
   readonly type: Type;
+  /** The schema's defaults, as the layer under all others. */
   readonly defaults: Layer | undefined;
   /** Whether keys that the schema lacks are accepted, with an inferred type. */
   readonly infersUnknownKeys: boolean;

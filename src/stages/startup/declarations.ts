@@ -18,13 +18,16 @@ import {
 } from '../../base/types/type.js';
 import { listDeclaredKeys } from '../mix/spelling.js';
 
-/** The keys that `!Runtime` or `!Mask` tags in any variant, as a tree of their paths. */
+/**
+ * The keys that `!Runtime` or `!Mask` (for a secret) tags in any layer, as a tree of their paths.
+ */
 export interface Tags {
   readonly below: Map<string, Tags>;
   /** Whether mixing may respell keys. Those of `below` are then in lower case. */
   readonly ignoreCase: boolean;
   /** This node's key, as the first tag spells it. */
   readonly name?: string;
+  /** The options of the tag on this very key. Absent if only keys below it are tagged. */
   own?: Deferred['startup'];
   place?: Place | undefined;
   /**
@@ -46,12 +49,15 @@ export function getChildTags(tags: Tags | undefined, key: string): Tags | undefi
  * the first layer wins.
  */
 export function gatherTags(node: Node, tags: Tags): void {
+  // A `rule` node wraps a value with how to merge it, as `!Append` does.
   if (node.kind === 'rule' && node.value) {
     return gatherTags(node.value, tags);
   }
   if (node.kind === 'deferred' && node.startup) {
     tags.own = { ...node.startup, ...tags.own, secret: node.startup.secret || tags.own?.secret };
     tags.place ??= node;
+    // Only a key from another tool has a `reading`: the format by which that tool parses its
+    // variable.
     tags.isAdopted ||= node.startup.reading !== undefined;
   }
   // Skip arrays: an item's index is known only after mixing, so the resolver handles tags on items.
@@ -59,6 +65,7 @@ export function gatherTags(node: Node, tags: Tags): void {
     return;
   }
   node.entries.forEach((child, key) => {
+    // An object has the flags of all that it holds, so this skips the subtrees with no tag.
     if (!(child.flags & Flag.Startup)) {
       return;
     }
@@ -116,6 +123,7 @@ export function isSecretProperty(type: Type | undefined, key: string): boolean {
   );
 }
 
+/** Matches `name: !Mask …` and `name: !Runtime { secret: true }`, and captures the name. */
 const TAGGED_SECRET =
   /(?<![\w.-])([\w.-]+)["']?:\s+(?:\{?\s*cascade:\s\S+\s+value:\s+)?(?:&\S+\s+)?!(?:Mask\b|Runtime\b(?=[^}]{0,1000}\bsecret["']?:\s+true))/g;
 

@@ -1,6 +1,11 @@
 // Combines what the schema and the `!Runtime` or `!Mask` tags say of one start-up key (a key that
 // is read from an environment variable) into a `StartupKey`. The tag nearest to the value wins over
 // the schema, and the schema wins over the tags of other layers.
+//
+// A layer is one source of values, such as a file; later layers override earlier ones. `!Mask`
+// makes the key a secret. The generated `load` is what reads the variables. A tag has a `reading`
+// if its key was adopted from another tool, such as node-config: the format by which that tool
+// parses the variable.
 
 import { asAdvice, type Report, warning } from '../../base/diagnostics/problem.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -21,7 +26,9 @@ import { deriveVariableName } from './variables.js';
 
 /** The settings of a target that apply to all its start-up keys. */
 export interface KeySettings {
-  /** The target's `base`. Variable names are derived from a key's path below it. */
+  /**
+   * The key whose content is written out. Variable names are derived from a key's path below it.
+   */
   readonly base: KeyPath;
   /** The project's `emptyVariables` setting, if it has one. */
   readonly emptyVariables: 'keep' | 'unset' | undefined;
@@ -81,8 +88,11 @@ export function isStartupKey(
 
 function findKeyType(node: Node | undefined, { type, tags }: KeySlot): Type | undefined {
   if (isDeclared(type)) {
+    // `atStartup` is the form of the type that `load` can check, where that differs.
     return type?.atStartup ?? type;
   }
+  // With no schema, take the tag's type, or that of the value it overrides. A null default adds
+  // null.
   const own = findStartupTag(node)?.type ?? tags?.own?.type ?? typeReplaced(node);
   return own && orNull(own, node);
 }
@@ -106,6 +116,7 @@ function isEmptyUnset(
   ) {
     return true;
   }
+  // Where the user's validator checks the key at start-up, ask it whether "" could be valid.
   return type !== undefined && convertsOnly(type) && refusesEmptyText(path);
 }
 
@@ -119,6 +130,8 @@ function chooseReading(
   return {
     reading: isDeclared(type) ? undefined : reading,
     separator,
+    // With `merges`, a variable's JSON object is merged into the files' value, and does not replace
+    // it.
     merges: reading?.format === 'json' || (edition.mergesStartupJson && cascade === 'update'),
   };
 }

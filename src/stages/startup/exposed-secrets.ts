@@ -1,5 +1,8 @@
 // Finds secrets that reach a target's output indirectly: through a reference, a module or another
 // target. It runs on the finished trees, just before they are written.
+//
+// A target is one configuration to generate. For example, `password` may be a secret in one target,
+// while another reads the same file and writes it as a plain value.
 import {
   error,
   labelPlace,
@@ -35,6 +38,7 @@ function visitWrittenScalars(
   trees: readonly Node[],
   look: (value: Scalar, path: KeyPath) => void,
 ): void {
+  // A key that is read from a variable still writes its fallback (`baked`), unless it is secret.
   const behind = (node: Node): Node | undefined =>
     node.kind === 'startup' && node.formula.kind === 'key' && !node.formula.key.secret
       ? node.formula.baked
@@ -104,6 +108,10 @@ function listSecretTexts(wholes: readonly Node[], exposures: Exposures): Exposur
   return [...found, ...variables];
 }
 
+/**
+ * Whether a string got a secret's text from elsewhere, and does not just spell the same text in its
+ * own file.
+ */
 function carries(value: Scalar, { text }: Exposure): boolean {
   const own = getWrittenText(value);
   const holds = text.length < SHORTEST_FOUND ? own === text : own.includes(text);
@@ -134,6 +142,7 @@ function checkWrittenValue(
     return undefined;
   }
   const places = [value, labelPlace(carried?.at, 'the secret')];
+  // Mask both values in the source lines that the diagnostic shows.
   places.forEach((place) => place && hideInExcerpts(place));
   const message = `${subject} is written to the output, though it holds ${why}`;
   const hint = 'make it a secret here too, or leave it out with `pick`';
@@ -141,8 +150,8 @@ function checkWrittenValue(
 }
 
 /**
- * Reports each secret in the `written` trees. `wholes` are the same trees before `base` and `pick`
- * cut them down.
+ * Reports each secret in the `written` trees. `wholes` are the same trees before the target's
+ * `base` and `pick` settings cut them down to the part that is written.
  */
 export function reportExposed(
   written: readonly Node[],

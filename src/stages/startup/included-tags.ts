@@ -1,6 +1,11 @@
 // Looks into every variant of a target for what one variant alone cannot tell: the start-up tags
 // inside included files, and the fallbacks of a start-up key. A live run (`bake`, `run`, the
 // library) is one that reads the variables now.
+//
+// A target is one configuration to generate, and a variant is its tree for one choice of
+// parameters, mixed (merged) from layers such as files. A start-up key is read from an environment
+// variable when the program starts; `!Runtime` or `!Mask` tags it, and its fallback is its value
+// from the files.
 
 import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { mapTogether, Pending } from '../../base/host/pending.js';
@@ -13,10 +18,16 @@ import type { Params } from '../../base/tree/params.js';
 /** A run of a target whose diagnostics are discarded. */
 export interface Probe {
   readonly variants: readonly Params[];
+  /** Merges a variant's layers, and calls `onLayer` with each. */
   mix(params: Params, onLayer: (layer: unknown, tree: Node) => void): Node;
+  /** Makes the scope in which that variant's references and includes are evaluated. */
   scope(mixed: Node, params: Params): EvaluationScope;
 }
 
+/**
+ * Finds the start-up tags in a layer, opening the files that it includes. If `db` includes a file
+ * with `password: !Mask`, this gives `{ db: { password: !Mask } }`. `above` stops cycles.
+ */
 function tagsBelow(
   node: Node | undefined,
   path: KeyPath,
@@ -37,6 +48,7 @@ function tagsBelow(
   if (node.startup) {
     return [placeUnder(path, node)];
   }
+  // An include is `extendable`. If it fails to open, `tryStep(ignore, …)` gives undefined.
   const opened = node.role === 'extendable' ? tryStep(ignore, () => scope.open(node)) : undefined;
   return tagsBelow(opened, path, scope, [...above, node]);
 }
@@ -53,7 +65,8 @@ function fromEveryVariant<T>(
       const mixed = tryStep(ignore, () => probe.mix(params, (_, tree) => layers.push(tree)));
       return (mixed && tryStep(ignore, () => look(probe.scope(mixed, params), layers))) ?? [];
     } catch (thrown) {
-      // A live run does not wait for what only other variants need.
+      // `Pending` asks the caller to wait, as for a download, and run again. A live run does not
+      // wait for what only other variants need.
       if (live && thrown instanceof Pending) {
         return [];
       }

@@ -1,6 +1,10 @@
 // Works out the fallback of a start-up key (its value when its variable is unset), and builds the
 // node that represents the key in a build. Such a key is "open": only the generated `load` gives it
 // a final value.
+//
+// A start-up key is read from an environment variable when the program starts. A schema declares
+// it, or a `!Runtime` or `!Mask` tag, which is a `deferred` node with `startup` options. A node's
+// `overridden` is the value of the earlier layer (file or other source) that it replaced.
 
 import type { Report } from '../../base/diagnostics/problem.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
@@ -65,6 +69,7 @@ export function asMasked(
   return literal(getWrittenText(node), node, node.flags & Flag.Secret);
 }
 
+/** Whether a node is a start-up tag with no default of its own. */
 const isBare = (node: Node | undefined): node is Deferred =>
   node?.kind === 'deferred' && !!node.startup && !node.startup.fallback;
 
@@ -77,6 +82,7 @@ export function orDefault(
   property: Property | undefined,
 ): Node | undefined {
   const declared = property?.default;
+  // The schema's defaults are the lowest layer, so look for this one among the overridden values.
   let lower = declared && isBare(node) ? node.overridden : undefined;
   while (lower && !(lower.source === declared?.source && lower.start === declared.start)) {
     lower = lower.overridden;
@@ -132,6 +138,8 @@ export function openValue(key: StartupKey, fallback: Node | undefined, at: Entry
   const value = key.secret && fallback && fallback.flags & Flag.Deferred ? undefined : fallback;
   return whenResolved(value, key, (baked) =>
     startupNode(
+      // `own` and the empty `inner` say that this is the key itself, and no reference to it or to a
+      // part.
       { kind: 'key', key, baked, own: true, inner: [] },
       at,
       getKeyFlags(key) | ((baked?.flags ?? 0) & Flag.Secret),
@@ -141,7 +149,7 @@ export function openValue(key: StartupKey, fallback: Node | undefined, at: Entry
 
 /**
  * Builds the node of an optional object that no file sets. `load` creates the object only if a
- * variable of one of its keys is set.
+ * variable of one of its keys is set. If none is, it gives `otherwise`.
  */
 export function openSection(
   section: Mapping,

@@ -1,6 +1,10 @@
 // Gives a start-up key its value in a live run: `bake`, `run` or the library. The runtime's own
 // code reads the variable, exactly as in the generated `load`. This file turns the result into
 // nodes, and a rejected value into a diagnostic.
+//
+// A start-up key is read from an environment variable. A build leaves that to `load`, but a live
+// run does it now. The key's fallback (`baked`) is its value from the files, which may differ
+// between variants (choices of parameters, such as `env=prod`).
 import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { toVariablePlace } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
@@ -113,7 +117,12 @@ function withDefaults(value: Node, key: StartupKey): Node {
   return addFlags(filled.flags & (Flag.Template | Flag.Tagged) ? value : filled, getKeyFlags(key));
 }
 
+/**
+ * Decides the type that a variable's text is converted to. With none declared, the fallbacks of all
+ * variants give it.
+ */
 function findType({ key, baked }: KeyUse, text: string, context: LiveContext): Type {
+  // A key adopted from another tool has a `reading`: the format by which that tool parses it.
   if (key.reading) {
     return openKey({ key, baked }).type;
   }
@@ -145,8 +154,8 @@ function explainRefusal(
   if (key.reading) {
     refuse();
   }
-  // The runtime returns a scalar that only breaks a rule. For a union, `coerce` picks the member to
-  // report against.
+  // The runtime returns a scalar that only breaks a rule. For a union, `coerceString` picks the
+  // member to report against.
   const read = key.merges
     ? readText(given, { ...open, type: { kind: 'object' } }, context.host).value
     : refusal.value;
@@ -173,6 +182,8 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
     fallback
       ? whenResolved(fallback, key, (value) => addFlags(value ?? fallback, getKeyFlags(key)))
       : openValue(key, undefined, at);
+  // A first look, before the type is known. The second look below may differ, as an empty variable
+  // is unset for some types.
   const candidate = findLiveVariable(key, context);
   if (!candidate) {
     return withoutVariable();
@@ -181,6 +192,7 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
   const isTypedByIt = key.type === undefined && !key.secret && key.reading?.format !== 'text';
   const isNeeded = key.merges || isTypedByIt;
   const isKnown = !((fallback?.flags ?? 0) & Flag.Deferred);
+  // The callback runs now or, if the fallback has references, once they are resolved.
   return whenResolved(isNeeded || isKnown ? fallback : undefined, key, (baked) => {
     const type = findType({ key, baked }, candidate.text, context);
     const variable = findLiveVariable(key, context, type);
@@ -192,6 +204,7 @@ export function liveValue(use: KeyUse, at: EntryPlace, context: LiveContext): No
     const place = { ...toVariablePlace(variable.name), overridden: fallback };
     const given = literal(variable.text, place, flags);
     const open = { key, baked: key.secret ? undefined : baked, type };
+    // On a failure, this reports it once and returns a node that fails whatever refers to it.
     return buildOrDeferFailure(variable.name, given, report, () => {
       const checked = readText(given, open, host);
       return checked.problem

@@ -1,6 +1,10 @@
 // Warns when a later layer puts a plain value where a secret was. A tag normally makes a key secret
 // in all layers, by its path. That fails in two cases: an array item has no fixed path, and an
 // object reached through a reference is tagged at another path.
+//
+// A layer is one source of values, such as a file, and the tag is `!Mask`. For example, one layer
+// has `users: [{ name: a, key: !Mask x }]`, and a later one `users: [{ name: a, key: y }]`: `y`
+// would be written to the output.
 import {
   tryStep,
   ignore,
@@ -84,6 +88,7 @@ export function warnOfLostMarks(
   path: KeyPath,
   report: Report,
 ): void {
+  // A key that is read from an environment variable still writes its fallback from the files.
   const value = getBakedFallback(written) ?? written;
   if (
     !written ||
@@ -94,6 +99,7 @@ export function warnOfLostMarks(
     return;
   }
   if (value.kind === 'scalar' && (value.value ?? '') !== '' && marked.every(isSecretValue)) {
+    // Mask the value in the source line that the warning shows.
     hideInExcerpts(value);
     const message = `${describePath(path)} is written to the output, though it stands in the place of a secret`;
     const places = [value, labelPlace(marked[0], 'the secret')];
@@ -116,6 +122,8 @@ export function overriddenValue(
   whole: Node,
   scopeOf: () => EvaluationScope,
 ): Node | undefined {
+  // A plain reference knows its path, so it is just looked up. Any other is evaluated, ignoring
+  // errors.
   const [path] = reference.reads ?? [];
   return path ? findNode(whole, path) : tryStep(ignore, () => scopeOf().resolve(reference));
 }

@@ -15,15 +15,24 @@ import { isSecretProperty, findStartupTypes, type Tags, getChildTags } from './d
 
 export interface Secrecy {
   readonly type: Type | undefined;
+  /**
+   * The `!Runtime` and `!Mask` tags of all layers, as a tree by key. A node's `own` is the tag on
+   * that key.
+   */
   readonly tags: Tags;
+  /** The schema's types that hold a secret, or a key that is read from a variable, at any depth. */
   readonly holders: ReadonlySet<Type>;
-  /** Key names that count as secret at any path, normalised by `toLooseKey`. */
+  /**
+   * Key names that count as secret at any path, normalised by `toLooseKey`. They come from files
+   * that could not be parsed.
+   */
   readonly guessed: ReadonlySet<string>;
 }
 
 /**
  * Turns each YAML alias of a secret into a reference to it, which makes it secret too. An alias is
- * recognised by having the same source range.
+ * recognised by having the same source range. In `password: &p x` and `copy: *p`, `copy` becomes a
+ * reference to `password`.
  */
 function withAliasesLinked(tree: Mapping): Mapping {
   const secrets = new Map<string, KeyPath>();
@@ -59,6 +68,7 @@ function withAliasesLinked(tree: Mapping): Mapping {
  */
 function asSection(text: Scalar): Node {
   const read = (kind: string): unknown => convertText(String(text.value), kind);
+  // `Untyped` is text from a variable or an argument.
   const value = text.flags & Flag.Untyped ? (read('object') ?? read('array')) : undefined;
   if (value === undefined) {
     return text.value === '' || text.value === 'null' ? text : markSecret(text);
@@ -71,7 +81,7 @@ function asSection(text: Scalar): Node {
 
 /**
  * Flags the values that a layer gives to secret keys, including those that a later layer overrides.
- * With `loosely`, key names are compared by `toLooseKey`, as variable names are.
+ * With `loosely`, key names are compared ignoring case, `_` and `-`, as variable names are.
  */
 export function markLayerSecrets(
   layer: Mapping,

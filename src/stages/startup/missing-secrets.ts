@@ -1,3 +1,7 @@
+// Warns when a secret was added to one encrypted SOPS file, such as that of `staging`, and
+// forgotten in another. A variant is the configuration for one choice of parameters, such as
+// `env=prod`.
+
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { toWholePlace } from '../../base/diagnostics/source.js';
 import { getKeyPlace } from '../../base/tree/build.js';
@@ -7,9 +11,10 @@ import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { type KeyPath, toLooseKey, showPath } from '../../base/tree/path.js';
 import { iterateLeaves } from '../../base/tree/walk.js';
 
-/** One variant's layers from SOPS files. */
+/** The trees of the SOPS files that one variant reads, in the order in which they are merged. */
 export type SecretFiles = readonly Mapping[];
 
+/** Identifies a path, ignoring case, `_` and `-`. */
 const toPathId = (path: KeyPath): string => JSON.stringify(path.map(toLooseKey));
 
 /**

@@ -1,6 +1,10 @@
 // Gives each start-up key one type across all variants. A key with no declared type takes the type
 // of its fallback, and fallbacks differ: with `port: 80` in one variant and `port: null` in
 // another, both must accept a number or null.
+//
+// A start-up key is one that the generated `load` reads from an environment variable when the
+// program starts; its fallback (`baked`) is the value that the files give. A variant is the
+// configuration for one choice of parameters, such as `env=prod`.
 import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, isNull, type Node, type StartupValue } from '../../base/tree/node.js';
 import { givesText, listKeyUses, type KeyUse } from '../../base/tree/startup-value.js';
@@ -58,11 +62,13 @@ export function createTypeSharer(trees: Iterable<Node>): <T extends Node>(tree: 
   const retypeKey = (key: StartupKey): StartupKey =>
     getOrCreate(keys, key, () => {
       const all = uses.get(toKeyId(key));
+      // A key with a `reading` was adopted from another tool, whose format decides its type.
       const type = all && !key.reading && findSharedType(key.type, all);
       return type ? { ...key, type } : key;
     });
   const retypeValue = (node: StartupValue): StartupValue => {
     const { formula } = node;
+    // A value is a string built from keys, an optional object that holds keys, or a key itself.
     if (givesText(formula)) {
       const parts = formula.parts.map((part) => (typeof part === 'string' ? part : retype(part)));
       const isSame = parts.every((part, i) => part === formula.parts[i]);
@@ -80,6 +86,8 @@ export function createTypeSharer(trees: Iterable<Node>): <T extends Node>(tree: 
   // Memoised, so that nodes shared between variants stay shared.
   const done = new Map<Node, Node>();
   const retype = <T extends Node>(node: T): T => {
+    // An object has the flags of all that it holds, so this skips the subtrees with no start-up
+    // key.
     if (!(node.flags & Flag.AwaitsStartup)) {
       return node;
     }

@@ -1,6 +1,10 @@
 // Knows which environment variable each start-up key of a target is read from. Layers such as
 // `.env` files name values after those same variables, so this file also moves such values to their
 // keys, and keeps a secret's variable from becoming a plain value.
+//
+// A start-up key is one that the program reads from a variable when it starts. A schema declares
+// it, or a `!Runtime` or `!Mask` tag. A target is one configuration to generate, and a layer is one
+// source of its values; mixing merges the layers in order.
 import type { Host } from '../../base/host/host.js';
 import { addSecretVariable, findVariableName, markSecret } from '../../base/secrets/mark-secret.js';
 import { deferredNode } from '../../base/tree/build.js';
@@ -34,15 +38,19 @@ export interface Declarations {
   readonly holders: ReadonlySet<Type>;
   readonly tags: Tags;
   readonly layers: readonly Node[];
+  /** The key whose content the target writes. Derived variable names leave it out. */
   readonly base: KeyPath;
   /**
-   * The target's `overrides` variable. It may hold secrets, so it is treated as one, and no layer
-   * may turn it into a key.
+   * The variable whose JSON is merged over the configuration at start-up. It may hold secrets, so
+   * it is treated as one, and no layer may turn it into a key.
    */
   readonly overridesVariable: string | undefined;
 }
 
-/** Derives the variable name of a key that has no explicit one, from its path below `base`. */
+/**
+ * Derives the variable name of a key that has no explicit one, from its path below `base`.
+ * `db.maxPool` gives `DB__MAX_POOL`.
+ */
 export function deriveVariableName(path: KeyPath, base: KeyPath): string {
   return toVariableName(hasPathPrefix(path, base) ? path.slice(base.length) : path);
 }
@@ -74,6 +82,7 @@ function listNamed(declarer: Partial<KeyOptions> | undefined): string[] | undefi
 function listChildKeys(parent: KeyDeclaration, type: Type | undefined): KeyDeclaration[] {
   const properties = mergeProperties(type);
   const tagged = Array.from(parent.tags?.below ?? [], ([key, { name }]) => name ?? key);
+  // The keys of a secret object are secrets each, unless one variable gives the whole object.
   const isInSecret = parent.secret && parent.named === undefined;
   return Array.from(new Set([...properties.keys(), ...tagged]), (key) => {
     const property = properties.get(key);
@@ -247,6 +256,8 @@ export class KeyVariables {
     if (node.flags & Flag.Secret) {
       return this.#noteSecret(node);
     }
+    // `expanded` has the variables that were substituted into a value, as in
+    // `URL=db://${PASSWORD}`.
     if (expanded.get(node.start)?.some((name) => this.#secrets.has(name.toUpperCase()))) {
       return addFlags(node, Flag.Secret);
     }
@@ -254,6 +265,8 @@ export class KeyVariables {
     if (!key) {
       return node;
     }
+    // Only a value from the real environment has `source.variable`; otherwise this is a `.env`
+    // line.
     return variable === undefined ? secretLine(node, key) : undefined;
   };
 
@@ -277,6 +290,7 @@ export function withoutBlanks(
 ): Mapping {
   return mapChildren(layer, (child, key) => {
     if (child.kind === 'mapping') {
+      // Only enter objects that hold untyped text, such as that of variables or arguments.
       return child.flags & Flag.Untyped ? withoutBlanks(child, isUnset, [...path, key]) : child;
     }
     const isBlank = child.kind === 'scalar' && child.value === '';

@@ -1,6 +1,9 @@
 // Runs the module that a target's `checks` names. Each check is a user's function that gets a
 // variant as plain frozen values, and calls `fail(path, message)`. Those calls become diagnostics
 // at the line that set the value.
+//
+// A target is one configuration to generate, and a variant is that configuration for one choice of
+// parameters, such as `env=prod`.
 
 import { error, fail, getErrorMessage, type Problem } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
@@ -21,7 +24,10 @@ import type { CheckContext } from './types.js';
 /** Caches each node's plain value, since variants share their nodes. */
 const plainValues = new WeakMap<Node, unknown>();
 
-/** What `load` gives when no variable is set. */
+/**
+ * Computes a value that depends on environment variables as the generated `load` would if none were
+ * set. `baked` is the value from the files, and `result` a validator's output for it.
+ */
 function evaluateFallback({ formula, result }: StartupValue): unknown {
   if (result) {
     return toPlainValue(result);
@@ -59,6 +65,7 @@ function toPlainValue(node: Node): unknown {
       return Object.freeze(Object.fromEntries(pairs.filter(([, value]) => value !== undefined)));
     });
   }
+  // `AwaitsBuild` marks a placeholder for a value that only a later build's variable gives.
   if (node.flags & (Flag.Secret | Flag.AwaitsBuild)) {
     return undefined;
   }
@@ -76,7 +83,7 @@ type CheckFunction = (context: AnyCheckContext) => unknown;
 
 export interface Variant {
   readonly params: Params;
-  /** The variant's tree, after `base` and `pick`. */
+  /** The part of the variant's tree that the target writes, as its `base` and `pick` select it. */
   readonly tree: Node;
 }
 
@@ -133,6 +140,8 @@ export class ChecksFile {
 
     const key = (): string => `${this.#source.location} ${toJson([own, variants])}`;
     const job = { kind: 'pureCall', key, what: 'a check', at: toWholePlace(this.#source) } as const;
+    // If a check returns a promise, `wait` throws, and the whole pipeline runs again once it
+    // settles. `key` then finds the stored result.
     const complaints = this.#host.wait(job, () => {
       const lists = own.map((): CheckComplaint[] => []);
       const results = own.flatMap((view, i) => this.#call({ ...view, variants }, lists[i] ?? []));

@@ -138,6 +138,7 @@ export class Bundle {
     return reached;
   }
 
+  /** Whether the model enforces a schema and all that it reaches. */
   #isAllModelled(schema: Node): boolean {
     return getOrCreate(this.#modelled, schema, () => {
       const reached = new Set([schema]);
@@ -157,6 +158,10 @@ export class Bundle {
     });
   }
 
+  /**
+   * Copies a reference's target into `$defs`, once pruned and once whole at most, and returns its
+   * `$ref`.
+   */
   #reference(target: Node, prunes: boolean): string {
     const names = this.#names[prunes ? 'pruned' : 'whole'];
     let name = names.get(target);
@@ -176,10 +181,13 @@ export class Bundle {
         return false;
       }
       const copy = this.#copy(node, prunes && CHILD_KEYS.includes(key));
+      // `unknown` is our own Ajv keyword. It holds for a value that is not known until the program
+      // starts, which so skips the subschema.
       return copy !== true && INNER_KEYS.includes(key)
         ? { if: { unknown: true }, else: copy }
         : copy;
     };
+    // Our own `const` and `enum` keywords read their values from `origins`, so `true` is enough.
     if (key === 'const') {
       return true;
     }

@@ -1,5 +1,8 @@
 // Compiles a bundled JSON Schema with Ajv, and runs it on trees. In a build some values are unknown
 // until start-up, so only the errors that hold whatever those values turn out to be are returned.
+//
+// Those are the values that the program reads from environment variables (`Flag.AwaitsStartup`),
+// and unresolved references (`Flag.Deferred`).
 
 import type { ErrorObject, SchemaValidateFunction } from 'ajv';
 import type { Ajv2020 } from 'ajv/dist/2020.js';
@@ -19,7 +22,10 @@ import { getSchemaEntries, getScalarValue } from './vocabulary.js';
 /** What Ajv gets in place of a value that is not known yet. */
 const UNKNOWN = Symbol('unknown');
 
-/** The baked value of a start-up key, or else the node. */
+/**
+ * For a key that is read from a variable, returns its fallback from the files if it has one.
+ * Otherwise the node.
+ */
 export function unwrapBaked(node: Node): Node {
   const formula = node.kind === 'startup' ? node.formula : undefined;
   const isWhole =
@@ -38,6 +44,7 @@ class AjvValues {
     fail: new WeakMap<Node, unknown>(),
   };
 
+  /** With `fail`, a key that may be absent at start-up is left out. */
   of(whole: Node, unknownValues: 'pass' | 'fail'): unknown {
     const node = unwrapBaked(whole);
     if (node.kind === 'scalar') {
@@ -103,8 +110,10 @@ export function compileBundle(schema: AjvSchema, bundle: Bundle): (root: Node) =
 
   const data = new AjvValues();
   let unknownsPass = true;
-  // Ajv's own comparisons round big integers, and fail on a key named `getScalarValue`.
+  // Ajv's own comparisons round big integers, and fail on a key named `valueOf`.
   const keywords: Record<string, (value: unknown, wanted: Node | undefined) => boolean> = {
+    // The bundle wraps inner subschemas in `{ if: { unknown: true }, else: … }`, so that an unknown
+    // value can skip them.
     unknown: (value) => unknownsPass && value === UNKNOWN,
     const: (value, wanted) => data.equals(value, wanted),
     enum: (value, wanted) => listSettingItems(wanted).some((choice) => data.equals(value, choice)),

@@ -52,7 +52,12 @@ function decoded(text: string): string {
 class SchemaDocuments {
   /** The schema that each schema's reference names, with no regard to the dynamic scope. */
   readonly targets = new Map<Node, Node>();
+  /**
+   * A name for each schema that a reference leads to, such as its key in `$defs`, for the generated
+   * type.
+   */
   readonly names = new Map<Node, string>();
+  /** The schemas of draft 2019-09, in which `contains` does not count for `unevaluatedItems`. */
   readonly of2019 = new Set<Node>();
   /** The anchor that each schema's dynamic reference looks for. */
   readonly references = new Map<Node, string>();
@@ -83,6 +88,7 @@ class SchemaDocuments {
     return root;
   }
 
+  /** Records the base, `$id` and anchors of a schema and of all those inside it. */
   #index(node: Node, outer: ReferenceBase): void {
     if (this.#bases.has(node)) {
       return;
@@ -134,6 +140,9 @@ class SchemaDocuments {
     }
   }
 
+  /**
+   * Checks a schema's keywords and resolves its reference, then does so for all that it reaches.
+   */
   #check(node: Node): void {
     if (node.kind !== 'mapping' || this.#checked.has(node)) {
       return;
@@ -154,6 +163,7 @@ class SchemaDocuments {
     if (!reference || typeof text !== 'string' || !base) {
       return;
     }
+    // If the reference is broken, `tryStep` reports that and returns undefined.
     const target = tryStep(this.#context.report, () => this.#follow(text, reference, base));
     if (!target) {
       return;
@@ -207,6 +217,7 @@ class SchemaDocuments {
       : join(written, base.file);
   }
 
+  /** Finds the schema that a reference such as `db.json#/$defs/Port` or `#anchor` names. */
   #follow(text: string, at: Node, base: ReferenceBase): Node {
     const [written = '', encoded = ''] = text.split('#');
     const fragment = decoded(encoded);
@@ -260,6 +271,7 @@ export function linkSchema(root: Node, path: string, context: SchemaContext): Li
   const report: Report = (problem) => problems.push(problem);
   const documents = new SchemaDocuments(root, path, { ...context, report });
   const { targets, names, of2019 } = documents;
+  // Replaces `$dynamicRef` and `$recursiveRef` with plain references, by copying schemas.
   const linked = bindDynamicReferences({ root, targets, names, of2019 }, documents);
   for (const start of linked.targets.keys()) {
     refuseCycle(start, linked.targets, report);

@@ -1,6 +1,9 @@
 // Turns `$dynamicRef` and `$recursiveRef` into plain references, which are all that our model and
 // Ajv are given. The target of a dynamic reference depends on the route by which its schema was
 // reached, so the schema is copied once for each route that gives different targets.
+//
+// For example, a list whose items are `$dynamicRef: '#item'` is copied twice if two schemas refer
+// to it, each with its own `$dynamicAnchor: item`.
 import { fail } from '../../../base/diagnostics/problem.js';
 import { list, mapping } from '../../../base/tree/build.js';
 import { getOrCreate } from '../../../base/tree/memo.js';
@@ -62,6 +65,10 @@ class Binder {
     return { root, ...this.#to };
   }
 
+  /**
+   * Adds the anchors of a schema's resource to the `outer` ones, which win. Equal sets of anchors
+   * share one scope.
+   */
   #enter(schema: Node, outer: Anchors): DynamicScope {
     const own = [...(this.#dynamics.anchorsAround(schema) ?? [])];
     const anchors = new Map([...own.filter(([name]) => this.#wanted.has(name)), ...outer]);
@@ -91,6 +98,8 @@ class Binder {
   }
 
   #keyword(key: string, value: Node, anchors: Anchors): Node {
+    // `holds` is set for a keyword with subschemas: `values` if they are in an object, as in
+    // `properties`.
     const holds = VOCABULARY.get(key)?.holds;
     const copy = (inner: Node): Node => this.#copy(inner, anchors);
     if (holds && value.kind === 'list') {

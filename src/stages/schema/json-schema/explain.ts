@@ -1,6 +1,6 @@
 // Turns Ajv's errors into our diagnostics, in two steps. `reduceAjvErrors` reduces the errors to
-// one finding for each mistake, by picking the closest branch of each `anyOf` or `oneOf`. `explain`
-// then words a finding and gives it its places.
+// one finding for each mistake, by picking the closest branch of each `anyOf` or `oneOf`.
+// `explainFinding` then words a finding and gives it its places.
 
 import type { ErrorObject } from 'ajv';
 import { error, type Problem } from '../../../base/diagnostics/problem.js';
@@ -109,12 +109,15 @@ export function reduceAjvErrors(
       }
       continue;
     }
+    // Take back the latest findings that came from this keyword's branches. `reach` gives all the
+    // subschemas of a branch, which tells whose finding each is.
     const reaches = [error.parentSchema?.[error.keyword]]
       .flat()
       .map((branch) => bundle.reach(branch));
     const isInside = (one: AjvFinding): boolean =>
       hasPathPrefix(one.path, path) && reaches.some((reach) => reach.has(one.error.parentSchema));
     const inner = found.splice(found.findLastIndex((one) => !isInside(one)) + 1);
+    // `passingSchemas` means that several branches of a `oneOf` fit, so there is no closest one.
     if (error.keyword === 'contains' || error.params.passingSchemas) {
       found.push({ ...finding, within: path });
     } else {
@@ -154,6 +157,10 @@ const MUST: Record<string, (limit: number) => string> = {
   enum: () => 'be one of the values under `enum`',
 };
 
+/**
+ * Finds the value at a path, or its nearest ancestor. For a key that is read from an environment
+ * variable, that is its fallback from the files, which stays secret if the key is.
+ */
 function findValue(root: Node, path: KeyPath): Node {
   return path.reduce((parent, key) => {
     const child = getChild(parent, key) ?? parent;

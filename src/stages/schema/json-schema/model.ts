@@ -65,7 +65,10 @@ const isFalse = (node: Node | undefined): boolean => getScalarValue(node) === fa
  * rejects.
  */
 export class JsonSchemaModeller {
-  /** The traits of each non-union type, when the schema describes a validator. See `TRAITS`. */
+  /**
+   * The traits of each non-union type, when the schema describes a validator such as Zod's: what
+   * JSON Schema cannot say, such as that it has a transform.
+   */
   readonly traits = new Map<Type, string[]>();
   readonly #linked: Linked;
   readonly #report: Report;
@@ -117,6 +120,9 @@ export class JsonSchemaModeller {
     if (known) {
       return known;
     }
+    // Expand one `oneOf` or `anyOf` at a time, joining each branch with the other parts: `{
+    // required: [a], oneOf: [X, Y] }` becomes (X and required) | (Y and required). One whose
+    // branches give no type is left to Ajv.
     const choice = [
       ...listKeywordValues(parts, 'oneOf'),
       ...listKeywordValues(parts, 'anyOf'),
@@ -149,6 +155,7 @@ export class JsonSchemaModeller {
       return undefined;
     }
     const type = makeUnion(options, placed && (choice ? getKeyPlace(choice) : entryPlace(placed)));
+    // The type takes the name of the first `$ref` target on the way to its first part.
     const named = all
       .slice(0, all.findIndex((part) => part === parts[0]) + 1)
       .find((part) => this.#linked.names.has(part));
@@ -182,6 +189,7 @@ export class JsonSchemaModeller {
     return kinds.flatMap((kind) => {
       const type: Type = { kind, ...(placed && { place: entryPlace(placed) }) };
       if (kind === 'int' || kind === 'float') {
+        // JSON Schema has no `bigint`, so `wide` lets an integer past 2^53 fit too.
         type.wide = true;
       }
       addBounds(type, parts);
@@ -249,6 +257,7 @@ export class JsonSchemaModeller {
     return notes;
   }
 
+  /** Sets `each`: the notes, such as `secret`, of every array item or undeclared key. */
   #noteItems(type: Type, schemas: Parts): void {
     const [first] = schemas;
     if (first) {
@@ -322,6 +331,7 @@ export class JsonSchemaModeller {
       const own = declared.flatMap((entries) => entries.get(key) ?? []);
       const others = conditional.flatMap((entries) => entries.get(key) ?? []);
       const notes = this.#collectNotes(own.length > 0 ? own : ofAnyKey, others);
+      // A key that only a condition declares is modelled only if it is secret or has a variable.
       const at = own[0] ?? required.get(key) ?? (notes.secret || notes.env ? others[0] : undefined);
       if (!at || own.some(isFalse)) {
         continue;
@@ -349,6 +359,7 @@ export class JsonSchemaModeller {
       ...(rest ? [rest] : []),
     ];
     if (values.some(({ kind }) => kind === 'any')) {
+      // Other keys are allowed, and their types are inferred from their values.
       type.open = true;
       if (type.properties?.size === 0) {
         type.values = { kind: 'any' };

@@ -1,5 +1,8 @@
 // Reads keywords from the "parts" of a value: all the JSON subschemas that apply to it at once. It
 // finds the kinds that they all allow, and their tightest bounds.
+//
+// In a build, Ajv checks the values. A start-up key (`x-env`, `x-secret`) is instead read from an
+// environment variable by the generated `load`, which has only our own simpler checks.
 
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 import { listSettingItems } from '../../../base/options/fields.js';
@@ -61,7 +64,10 @@ export function readTypeKinds(schema: Node): TypeKind[] | undefined {
   ];
 }
 
-/** Returns the kinds that every part allows, or undefined if no part has `type`. */
+/**
+ * Returns the kinds that every part allows, or undefined if no part has `type`. An integer is a
+ * number too, so `number` with `integer` gives `int`.
+ */
 export function findCommonKinds(parts: Parts): TypeKind[] | undefined {
   const lists = parts.map(readTypeKinds).filter((kinds) => kinds !== undefined);
   const allows = (kinds: TypeKind[], kind: TypeKind): boolean =>
@@ -315,8 +321,8 @@ function addExtraRules(type: Type, lookUp: KeywordLookup): void {
       place: getKeyPlace(at),
     }));
   }
-  // A tag or a `.env` file may make this a start-up key without the schema knowing, so prepare the
-  // type that `load` would check.
+  // A YAML tag or a `.env` file may make this a start-up key without the schema knowing, so prepare
+  // the type that `load` would check.
   if (
     type.kind === 'string' &&
     !type.format &&

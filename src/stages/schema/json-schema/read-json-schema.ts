@@ -54,6 +54,10 @@ function createJsonMarkReader({ targets }: Linked): MarkReader<Node> {
   };
 }
 
+/**
+ * Whether an error of Ajv's is no mistake. A required key may be missing if the program reads it
+ * from an environment variable (`isStartup`).
+ */
 function isExcused({ error, path }: AjvFinding, type: Type): boolean {
   const key = path.at(-1) ?? '';
   // Ajv wrongly reports a declared `__proto__` key as additional.
@@ -63,6 +67,10 @@ function isExcused({ error, path }: AjvFinding, type: Type): boolean {
   return 'missingProperty' in error.params && isStartup(findPropertyByPath(type, path));
 }
 
+/**
+ * Whether our own checker has already reported this value or, for a finding in an `anyOf` or
+ * `oneOf`, anything inside that.
+ */
 function isKnown({ path, within }: AjvFinding, faulty: readonly KeyPath[]): boolean {
   return faulty.some((one) =>
     within ? hasPathPrefix(one, within) : one.length === path.length && hasPathPrefix(one, path),
@@ -74,10 +82,13 @@ export function readJsonSchema(root: Node, path: string, context: SchemaContext)
   const linked = linkSchema(root, path, context);
   const type = new JsonSchemaModeller(linked, context.report).model(linked.root);
   if ([root, ...linked.targets.values()].some(({ source }) => source.text.includes('x-secret'))) {
+    // Makes the marked keys secret in `type`, and returns an error for each mark that reaches none.
     applySecretMarks(linked.root, type, createJsonMarkReader(linked), context.target).forEach(
       context.report,
     );
   }
+  // The bundle is the schema without what the model checks. It is `true` if nothing is left for
+  // Ajv.
   const bundle = new Bundle(linked);
   if (bundle.schema === true) {
     return { type, isJsonSchema: true };

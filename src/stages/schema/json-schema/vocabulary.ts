@@ -50,7 +50,9 @@ const allValues = (node: Node, test: (value: Node, key: string) => boolean): boo
   node.kind === 'mapping' && [...node.entries].every(([key, value]) => test(value, key));
 
 interface KeywordShape {
+  /** Separated by spaces. */
   readonly keywords: string;
+  /** Completes the error "`items` must be …". */
   readonly wanted: string;
   readonly test: (node: Node) => boolean;
   /**
@@ -161,6 +163,7 @@ export const TRAITS = 'x-traits';
 
 export const REFERENCES = ['$ref', '$dynamicRef', '$recursiveRef'];
 
+/** prebake's own keywords, which a JSON Schema must write with `x-`. */
 const OURS = ['env', 'secret', ...RULE_KEYS];
 
 /** The schemas directly under one keyword. */

@@ -1,6 +1,11 @@
 // Runs the user's validator (Zod, Valibot, …) for a target without `validateAtStartup`. It runs
 // only in the build: its whole output is baked, and `load` later puts each variable's value where
 // the start-up key ended up in that output.
+//
+// To bake is to write as a constant into the generated code. A start-up key is one that the
+// generated `load` reads from an environment variable when the program starts. The validator is
+// given a placeholder for each, and an `Opening` records what it did with that. A section is a
+// nested object.
 
 import {
   asAdvice,
@@ -71,6 +76,7 @@ export class FixedOutput {
 
   runForBuild(root: Node): ValidatorOutcome {
     const { input: model } = this.#validator;
+    // Runs the validator with a placeholder for each start-up key.
     const trial = this.#runner.tryOpen(root);
     const refusal = this.#findRefusal(trial, root);
     if (refusal) {
@@ -80,6 +86,7 @@ export class FixedOutput {
     const open = this.#makeTree(root, trial);
     // Only a transform or a section around a start-up key can make another key depend on it.
     const mayDiffer = openings.some(({ uses, path }) => uses.has('carried') || path.length > 1);
+    // What `load` ought to give when no variable is set, to compare with what it would give.
     const wanted = mayDiffer ? this.#tryWithoutVariables(root) : undefined;
     const output = this.#makeSectionsConditional(open, { root, wanted }, []);
     const problems = [
@@ -95,6 +102,7 @@ export class FixedOutput {
     return { output, problems };
   }
 
+  /** Returns why a run gives no usable output, or undefined if it gives one. */
   #findRefusal({ input, result, refused = [] }: Trial, root: Node): ValidatorOutcome | undefined {
     const { input: model } = this.#validator;
     const computed = input.openings.flatMap((opening) => refuseComputedValue(opening, model) ?? []);
@@ -180,6 +188,11 @@ export class FixedOutput {
     return library.describesTransforms ? model.holds('transform', model.typeAt(path)) : !!fallback;
   }
 
+  /**
+   * If the validator transforms the key at a path, returns the type of the result, as far as it is
+   * known. Where a library does not tell, a change of kind (string to number) gives the transform
+   * away.
+   */
   readonly #findTransformed = (path: KeyPath): { type: Type | undefined } | undefined => {
     const { library, input: model, outputType } = this.#validator;
     const given = model.typeAt(path);
@@ -242,6 +255,8 @@ function warnOfRules({ node, path, uses }: Opening, model: Model, report: Report
   // For an object that no file sets, look only at its own traits: its keys get their own warnings.
   const has = (trait: Trait): boolean =>
     getOptionalSection(node) ? model.has(trait, type) : model.holds(trait, type);
+  // `uses` has `passed` if the key's own schema saw the placeholder, `compared` if a rule of an
+  // enclosing object read it, and `carried` if a transform of such an object got it.
   if (has('transform')) {
     warn(`the transform of ${name}, so its variable must hold the result`);
   } else if (!uses.has('passed')) {

@@ -1,5 +1,8 @@
 // Converts a resolved tree to the plain value that the user's validator takes. Each value that is
 // unknown until start-up is recorded as an `Opening`, and the caller decides what to put there.
+//
+// Such a value is read from an environment variable by the generated `load`. Its fallback (`baked`)
+// is what the files give, for when the variable is unset.
 
 import type { Source } from '../../../base/diagnostics/source.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
@@ -25,7 +28,7 @@ import { isKeyOfPath, isUnset } from './schema-defaults.js';
 export type FillOpening = (opening: Opening, fallback: unknown) => unknown;
 
 interface InputOptions {
-  /** The source of the validator's own defaults. */
+  /** The validator's module. A node with this `source` is one of the validator's own defaults. */
   readonly defaults: Source;
   readonly fill: FillOpening;
   /** Whether `load` runs the validator too. */
@@ -108,6 +111,7 @@ export class Input {
     const fallback = this.#findFallback(node, path);
     const isOptional =
       getOptionalSection(node) !== undefined || getStartupKey(node)?.required === false;
+    // The key has a fallback, but `#findFallback` withheld it as the validator's own default.
     const hasDefault = !fallback && getBakedFallback(node) !== undefined;
     const mayBeAbsent = !isValidatedAgain && (isOptional || hasDefault);
     const opening = { node, path, mayBeAbsent, isValidatedAgain, uses: new Set<never>() };
@@ -124,6 +128,7 @@ export class Input {
     }
     const { baked, inner } = node.formula;
     const { defaults, isValidatedAgain } = this.#options;
+    // A reference to another key, or a fallback from a file, is passed as it is.
     if (!isKeyOfPath(node, path) || baked?.source !== defaults) {
       return findNode(baked, inner);
     }

@@ -2,6 +2,10 @@
 // are unknown until the program starts, so only the issues that do not depend on them count. To
 // find those, the validator is run several times: with the unknown values absent, replaced by
 // samples, and wrapped in an `OpenValue`.
+//
+// With that setting, the generated `load` reads start-up keys from environment variables and runs
+// the validator again. A key's fallback is its value from the files. An `OpenValue` is a
+// placeholder that our guards (wrappers around the steps of Zod and Valibot) let through unchecked.
 import { literal } from '../../../base/tree/build.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, showPath, hasPathPrefix } from '../../../base/tree/path.js';
@@ -65,6 +69,7 @@ function mapSecrets(node: Node, change: (secret: Node) => Node | undefined): Nod
     : mapChildren(node, (child) => mapSecrets(child, change));
 }
 
+/** Changes every character and digit of a secret, to see whether a message depends on it. */
 function disguiseScalar(node: Node): Node {
   return node.kind === 'scalar'
     ? literal(disguise(node.value) as typeof node.value, node, node.flags)
@@ -111,6 +116,7 @@ export class Judge {
     return { findings };
   }
 
+  /** Runs the validator with each start-up key at its fallback, or absent. */
   #tryBare(root: Node): Trial {
     return this.#runner.tryOnce(root, (_, fallback) => fallback);
   }
@@ -137,11 +143,13 @@ export class Judge {
       ({ path }) => model.typeAt(path),
     ) as Trial;
     const outside = judgeFromOutside(bare, filled, unknown);
+    // Only a library that we can guard has this method, which installs the guards.
     if (!library.allowOpenValues) {
       return outside;
     }
     library.allowOpenValues();
     const guarded = this.#runner.tryOnce(root, keepUnknownOpen);
+    // A step read an open value past the guards, so this run's issues cannot be trusted.
     if (isStuck(guarded)) {
       return outside;
     }

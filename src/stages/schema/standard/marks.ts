@@ -1,5 +1,7 @@
 // Walks a Zod 4, Valibot or Joi schema to find its `x-secret` marks. Each library keeps metadata
 // and subschemas (parts) in different fields.
+//
+// A mark is metadata that makes a key secret, as in `z.string().meta({ 'x-secret': true })`.
 import type { Place } from '../../../base/diagnostics/source.js';
 import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import type { Inner, MarkReader } from '../secret-marks.js';
@@ -16,7 +18,9 @@ interface Contents {
   readonly same: readonly unknown[];
   /** The parts that describe its items, or the values of its undeclared keys. */
   readonly items: readonly unknown[];
+  /** The parts that describe the names of a record's keys. */
   readonly names: readonly unknown[];
+  /** An object with the part of each declared key. */
   readonly keys: unknown;
 }
 

@@ -1,5 +1,8 @@
 // Builds our `Type` model of a validator's two sides, its input and its output, from the JSON
 // Schemas that describe them.
+//
+// A validator is the user's Zod, Valibot or similar schema. Its two sides differ where it has
+// defaults or transforms.
 
 import { error, type Problem, type Report } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
@@ -51,7 +54,7 @@ export class Model {
 
   /**
    * The outermost keys that hold a transform. One inside an array, a record or a union counts for
-   * all of it.
+   * all of it. A transform on `db.port` gives `[['db', 'port']]`, and `[[]]` means the type itself.
    */
   listTransformedPaths(type = this.type, above: readonly Type[] = []): KeyPath[] {
     const traits = ['transform', 'preprocess'] as const;
@@ -87,6 +90,8 @@ function applyTraits(type: Type, traits: readonly string[]): void {
     type.kind = 'any';
     delete type.enum;
   }
+  // This is a transform's result. `open` leaves its type to TypeScript, or to inference from the
+  // values.
   if (traits.includes('unknown') && type.kind === 'any') {
     type.open = true;
   }
@@ -160,6 +165,7 @@ export function buildValidatorModels(
       : value,
   );
   const entry = new CacheEntry<string>(root, 'validator', [root, file, name]);
+  // The entry is encrypted with `text` as the key, so it cannot be read once the schemas change.
   let modelled = unpackModel(entry.read() ?? '', text) as Modelled | undefined;
   if (!modelled) {
     modelled = model(descriptions, file, context);
@@ -212,7 +218,8 @@ function walkBeside(root: Type, otherRoot: Type, visitor: PairVisitor): void {
 /**
  * Copies `secret`, `env` and merge rules to the input type from where else they are written: after
  * a `.pipe()`, or in JSDoc. A start-up key that the input lacks is an error, since a secret would
- * be baked.
+ * be baked. (A start-up key has `env` or `secret`, and is read from an environment variable; to be
+ * baked is to be written into the generated code.)
  */
 export function copyNotes(from: Type, input: Type, report: Report): void {
   walkBeside(from, input, {

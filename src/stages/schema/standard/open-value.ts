@@ -2,6 +2,10 @@
 // passed as an `OpenValue`. The guards in this file wrap the steps of Zod and Valibot (schemas,
 // rules and transforms), let an `OpenValue` through, and record how it was used. A guard changes
 // nothing for any other value.
+//
+// A start-up key is one that the generated `load` reads from an environment variable when the
+// program starts. For example, if `port` is one, `.transform((c) => ({ ...c }))` only moves it,
+// which `load` can repeat. `.transform((c) => c.port + 1)` computes with it, which `load` cannot.
 import { chainResult, catchFailure } from '../../../base/host/foreign-values.js';
 import type { Node } from '../../../base/tree/node.js';
 import { getOptionalSection } from '../../../base/tree/startup-value.js';
@@ -123,10 +127,12 @@ export function guardSchema(
   opening.uses.add('passed');
   if (fallback !== undefined) {
     state.value = fallback;
+    // `chainResult` is `then` for a result that may or may not be a promise.
     return chainResult(run(state), (result) =>
       Object.assign(result, { value: holding(result.value) }),
     );
   }
+  // Tells Valibot that the value has the right type, so that it goes on to the later steps.
   state.typed = true;
   if (!opening.mayBeAbsent) {
     return state;

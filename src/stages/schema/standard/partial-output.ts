@@ -1,6 +1,10 @@
 // Runs the user's validator for a target with `validateAtStartup`, where the generated `load` runs
 // it again. The build reports what is already wrong, and bakes only the part of the output that no
 // variable can change.
+//
+// To bake is to write as a constant into the generated `config`. A start-up key is read from an
+// environment variable by `load`; it and all that holds it have `Flag.AwaitsStartup`. If `db.port`
+// is one, `db.host` is still baked, unless a transform takes the whole of `db`.
 
 import { mapping } from '../../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../../base/tree/node.js';
@@ -57,12 +61,15 @@ export class PartialOutput {
   }
 
   runForBuild(root: Mapping): ValidatorOutcome {
+    // `findings` are the issues that no variable could mend, and `accepted` is a run that gave an
+    // output.
     const { findings, accepted, isMadeUp } = this.#judge.judgeOpen(
       leaveDefaultsOut(root, this.#validator.defaults),
     );
     if (findings.length > 0 || hasFailedValue(root)) {
       return { findings };
     }
+    // A class instance in the output, such as a `URL`, cannot be baked, so it is left to `load`.
     const output =
       accepted && this.#makeTree(root, accepted, (shown, path) => leaveToStartup(path, shown));
     if (!(root.flags & (Flag.AwaitsStartup | Flag.AwaitsBuild))) {
@@ -97,6 +104,7 @@ export class PartialOutput {
  * `result` is the validator's output for it.
  */
 function leaveToStartup(path: KeyPath, given: Node, result?: Node): Node {
+  // This reuses the node of an optional object; `alwaysExists` turns its condition off.
   const section = makeConditional(given, path);
   return { ...section, formula: { ...section.formula, alwaysExists: true }, result };
 }
@@ -164,6 +172,7 @@ class BakedPart {
         : leaveToStartup(path, given ?? output, this.#keepIfTrue(output, output));
     }
     const result = this.#keepIfTrue(given, output);
+    // An optional object that no file sets exists only if one of its variables is set.
     if (isUnsetSection(given, path, defaults)) {
       return { ...makeConditional(given, path), result };
     }

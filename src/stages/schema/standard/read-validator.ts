@@ -2,6 +2,10 @@
 // builds our `Type` model of it. The model comes from the validator's JSON Schema where there is
 // one, and from its TypeScript types otherwise. Marks are the `x-secret` and `x-env` entries in its
 // metadata.
+//
+// The marks make a key a start-up key, which the generated `load` reads from an environment
+// variable. A target (one configuration to generate) with `validateAtStartup` has `load` run the
+// validator too.
 
 import { extname } from 'node:path';
 import {
@@ -116,6 +120,8 @@ export interface ValidatorExport {
 }
 
 function load({ file, name, at }: ValidatorExport, host: Host): StandardSchemaObject {
+  // `pure` says that the module depends only on its files, so an unchanged project need not be
+  // generated again.
   const exports = importModule(host, file, at, { pure: true, from: file });
   const value = exports[name];
   if (isStandardSchema(value)) {
@@ -236,6 +242,8 @@ export function readValidator(
   const { module, input: described, output } = buildValidatorModels(descriptions, given, context);
   const input = described ?? new Model(types().input);
   const lost: Problem[] = [];
+  // Gather on the input type the marks from everywhere else: the output side, the source text, and
+  // the validator's inner parts. One that reaches no key is an error.
   if (output) {
     copyNotes(output.type, input.type, (problem) => lost.push(problem));
   }
@@ -252,6 +260,8 @@ export function readValidator(
   }
 
   if (atStartup) {
+    // `load` then only converts a variable's string to the type, and leaves the checks to the
+    // validator.
     visitTypes(input.type).forEach((type) => (type.convertsOnly = true));
   }
 
@@ -262,12 +272,14 @@ export function readValidator(
     const isEmpty = isVague && output?.type.kind === 'any';
     const type = output && !isEmpty ? output.type : types().output;
     const vague = isVague && !isEmpty && output ? listAnyTypes(type) : [];
+    // `open` marks the types that `fillUnknowns` replaces.
     vague.forEach((each) => (each.open = true));
     if (vague.length > 0 || output?.holds('unknown', type)) {
       fillUnknowns(type, types().output);
     }
     copyDescriptions(input.type, type);
     keepSectionsOptional(type);
+    // Called only to complete the type, as by naming its recursive parts.
     checkSchema({ type, isJsonSchema: true }, ignore);
     return type;
   };

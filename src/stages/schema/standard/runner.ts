@@ -1,6 +1,10 @@
 // Calls the user's validator on a tree that may have unknown values (start-up keys in a build).
 // Where we can guard the library's steps, each is passed as an `OpenValue`. Otherwise it gets a
 // sample value.
+//
+// A start-up key is one that the generated `load` reads from an environment variable when the
+// program starts, and its fallback is the value from the files. An `OpenValue` is a placeholder for
+// it, and a guard is our wrapper around a step of Zod or Valibot that lets the placeholder through.
 
 import { error, fail, Failure, getErrorMessage } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -72,6 +76,8 @@ export class Runner {
       return `${file}#${name} ${toJson(value)}`;
     };
     const job = { kind: 'pureCall', key, what: 'the validator', at: module } as const;
+    // If the validator returns a promise, `wait` throws, and the whole pipeline runs again once it
+    // settles. `key` then finds the stored result.
     return host.wait(job, () => this.#startOpenTrial(root));
   }
 
@@ -128,6 +134,7 @@ export class Runner {
     const { module } = this.#validator;
     const input = this.#makeInput(root, fill);
     const recover = (thrown: unknown): Trial => {
+      // A transform choked on a placeholder. The caller reports that, so the exception is dropped.
       if (input.openings.some(({ uses }) => uses.has('computed'))) {
         return { input, result: { issues: [] } };
       }
@@ -156,6 +163,7 @@ export interface Trial {
   readonly refused?: readonly Opening[];
 }
 
+/** A word in the sample strings, by which we see that one has leaked into the output. */
 const MARK = 'standin';
 
 const SAMPLE_VALUES = [
@@ -208,6 +216,10 @@ function reopen(output: unknown, opening: Opening, hasFallback: boolean): unknow
   return visit(output, 0);
 }
 
+/**
+ * Replaces each start-up key in an output with an `OpenValue`. If a sample still shows after that,
+ * a transform has copied it, so the sampled keys count as `computed`.
+ */
 function withKeysOpen({ input, result }: Trial, madeUp: readonly Opening[]): Trial {
   const value = input.openings.reduceRight(
     (output, opening) => reopen(output, opening, !madeUp.includes(opening)),
@@ -221,6 +233,8 @@ function withKeysOpen({ input, result }: Trial, madeUp: readonly Opening[]): Tri
 
 /**
  * Reruns the validator with other sample values until it accepts them all, or none are left to try.
+ * A key that must be a URL gets two plain words, and then `https://standin.example`. `tries` has
+ * the index of each key's current sample.
  */
 export function trySampleValues(
   run: (fill: FillOpening) => Trial | Promise<Trial>,

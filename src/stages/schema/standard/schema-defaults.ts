@@ -1,6 +1,11 @@
 // Tells a validator's own defaults from the values that files set. The defaults are in the tree so
 // that references can reach them, but the validator applies them by its own rules, so they must be
 // left out of its input. A section is a nested object.
+//
+// A start-up key is one that the generated `load` reads from an environment variable when the
+// program starts; its fallback (`baked`) is the value that the files give. It and all that holds it
+// have `Flag.AwaitsStartup`. A default is recognised by its `source`, which is the validator's
+// module.
 import type { Source } from '../../../base/diagnostics/source.js';
 import { startupNode } from '../../../base/tree/build.js';
 import {
@@ -28,8 +33,8 @@ export interface SchemaDefaults {
 }
 
 /**
- * Whether a value is the start-up key declared at this path (from `base`), and not a reference to
- * another key.
+ * Whether a value is the start-up key declared at this path, and not a reference to another key.
+ * `path` starts at the part of the tree that the schema describes, so only the ends are compared.
  */
 export function isKeyOfPath(node: Node, path: KeyPath): boolean {
   const key = getStartupKey(node);
@@ -103,6 +108,7 @@ export function findReferences(root: Node): Map<string, StartupValue> {
     void (node.kind === 'startup' && !isKeyOfPath(node, path) && noteParts(node));
   visit(root, note, {
     flags: Flag.AwaitsStartup,
+    // Also search inside fallbacks and optional sections.
     behind: (node) => getBakedFallback(node) ?? getOptionalSection(node),
   });
   return references;
@@ -110,7 +116,8 @@ export function findReferences(root: Node): Map<string, StartupValue> {
 
 /**
  * Removes the validator's defaults from a tree. What remains is its input at start-up: the files'
- * values and the start-up keys.
+ * values and the start-up keys. An optional `cache: { ttl: 60, url: <start-up key> }` that no file
+ * sets loses `ttl`, and exists only if the variable of `url` is set.
  */
 export function leaveDefaultsOut(root: Mapping, schema: SchemaDefaults): Mapping {
   const references = findReferences(root);
@@ -157,6 +164,7 @@ export function settleWithoutVariables(root: Node, schema?: SchemaDefaults): Nod
       return mapChildren(node, (child, key) => settle(child, [...path, key]));
     }
     const { formula } = node;
+    // A string that is built from start-up keys stays open.
     if (givesText(formula)) {
       return node;
     }

@@ -62,7 +62,8 @@ export interface Library {
   /** To call in place of the validator's own `validate`. */
   readonly validate?: (value: unknown) => Result | Promise<Result>;
   /**
-   * Makes the validator let an `OpenValue` through, if we know how. A second call costs nothing.
+   * Patches the validator to let an `OpenValue` (the placeholder for a value that is unknown until
+   * the program starts) through, if we know how. A second call costs nothing.
    */
   readonly allowOpenValues?: () => void;
   /**
@@ -89,6 +90,7 @@ export function withoutSecrets(text: string, node: Node): string {
   if (node.kind === 'scalar') {
     return node.value === '' ? text : text.replaceAll(String(node.value), MASK);
   }
+  // For a key that is read from an environment variable, the secret is its fallback from the files.
   const baked = getBakedFallback(node);
   const parts = baked ? [baked] : Array.from(listChildren(node), ([, child]) => child);
   return parts.reduce(withoutSecrets, text);
@@ -135,6 +137,10 @@ function closestMember({ errors, issues }: Details): Issue[] | undefined {
   return inside.length === 1 ? inside : undefined;
 }
 
+/**
+ * Turns an issue into findings about single values: one for each unknown key, and for a union those
+ * of its closest member.
+ */
 export function flattenIssue(issue: Issue & Details, outer: KeyPath = []): ValidatorFinding[] {
   const path = [...outer, ...toIssuePath(issue)];
   const { message, keys } = issue;
@@ -155,6 +161,7 @@ export function findingToProblem(
 ): Problem {
   const { node, isExact } = findNearestValue(root, path);
   const said = withoutSecrets(maskIssueMessage(message, node), root);
+  // Without `isExact`, the path has no value and `node` is its nearest ancestor.
   if (isExact) {
     return error('bad-value', `${describePath(path)} is not valid: ${said}`, listValuePlaces(node));
   }

@@ -1,6 +1,10 @@
 // Validates a variant's tree with the user's own validator (Zod, Valibot, …), and returns its
 // output as a tree. `FixedOutput` does the work when the validator runs only in the build, and
 // `PartialOutput` when `load` runs it too.
+//
+// A variant is the configuration for one choice of parameters. `load` is the generated function
+// that reads the start-up keys from environment variables. A `build` leaves those keys without a
+// value, while a `live` run has already read them.
 
 import { fail, type Problem, type Report } from '../../../base/diagnostics/problem.js';
 import { exportNode, literal, mapping } from '../../../base/tree/build.js';
@@ -48,6 +52,7 @@ function restoreUnsetKeys(output: Node, root: Node): Node {
 export class StandardValidator {
   readonly loaded: LoadedValidator;
   readonly #output: FixedOutput | PartialOutput;
+  /** Used only to find unknown and deprecated keys. `false` makes it report unknown ones. */
   readonly #checker = new Checker(false);
 
   constructor(loaded: LoadedValidator) {
@@ -105,7 +110,7 @@ export class StandardValidator {
 
   /**
    * Whether the empty string is invalid for a key: the key is a number, or the validator rejects
-   * it.
+   * it. An empty variable then counts as unset.
    */
   refusesEmptyText(path: KeyPath): boolean {
     const { input: model, module, library, outputType } = this.loaded;
@@ -154,6 +159,7 @@ export class StandardValidator {
     const paths = this.#checker.check(root, model.type, [], (problem) =>
       problem.severity === 'error' ? errors.push(problem) : report(problem),
     );
+    // A preprocessing step above a key may rename or remove it, so we cannot call it unknown.
     const isPreprocessed = (path: KeyPath): boolean =>
       path.some((_, i) => model.has('preprocess', model.typeAt(path.slice(0, i))));
     // A variable may choose the member of a union that has the key.

@@ -1,6 +1,10 @@
 // Works out the type to generate for a target with `validateAtStartup`. It is the validator's
 // output type, with each key marked by whether it is baked into `config` or exists only after
 // `load`.
+//
+// With that setting, the generated `load` reads environment variables and runs the user's validator
+// when the program starts. `config` is the generated constant with the values that were known in
+// the build (baked). There is one tree for each variant, that is, each choice of parameters.
 import { type Export, Flag, type Node } from '../../../base/tree/node.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
@@ -59,6 +63,10 @@ function markProperty(
   return { ...property, type, ...(isOpen && { awaitsStartup: 'sometimes' }) };
 }
 
+/**
+ * Copies the `output` type, marking its keys at any depth. A part with no start-up value needs no
+ * marks, and is only refined by its values.
+ */
 function markOpenKeys(trees: readonly Node[], output: Type, site: OutputTypePath): Type {
   if (!trees.some(({ flags }) => flags & Flag.AwaitsStartup)) {
     return inferType(trees, { declared: output, literals: false });

@@ -1,6 +1,9 @@
 // Supports Valibot: describes its schemas as JSON Schema, and guards their steps so that an
 // `OpenValue` (a value unknown until start-up) passes through. Valibot's own converter is a
 // separate package that users may not have, and it does not tell where a schema runs code.
+//
+// A trait, which `addTrait` puts in the JSON Schema, records such code: a `rule`, a `transform`, a
+// `catch` (fallback), or an `unknown` result.
 
 import { guardRule, guardSchema, guardTransform, type StepState } from './open-value.js';
 import { addTrait, type JsonSchema, type Library, type Side } from './standard-schema.js';
@@ -104,6 +107,10 @@ class Describer {
     this.#side = side;
   }
 
+  /**
+   * Describes a schema with its pipe. `v.pipe(v.string(), v.minLength(1), v.transform(Number))` is
+   * a string with `minLength` as input, and an unknown value as output.
+   */
   describe(schema: ValibotPart): JsonSchema {
     const [first = schema, ...actions] = flattenPipe(schema);
     const notes: JsonSchema = {};
@@ -265,6 +272,10 @@ const guarded = new WeakSet<object>();
 
 const GUARDS = { schema: guardSchema, validation: guardRule, transformation: guardTransform };
 
+/**
+ * Patches a part and all those inside it, in place. The guards change nothing for a value that
+ * holds no `OpenValue`.
+ */
 function guard(part: unknown): void {
   if (!isValibot(part) || part.kind === 'metadata' || guarded.has(part)) {
     return;

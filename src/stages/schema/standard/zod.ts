@@ -84,6 +84,10 @@ function isNew(step: object): boolean {
 /** A limit, since `z.lazy` may make new schemas forever. */
 const DEEPEST = 100;
 
+/**
+ * Patches a schema and all those inside it, in place: its parser, custom checks and transform. The
+ * guards change nothing for a value that holds no `OpenValue`.
+ */
 function guard(schema: unknown, depth: number): void {
   if (!isZod(schema) || depth > DEEPEST || !isNew(schema._zod)) {
     return;
@@ -113,6 +117,7 @@ const hasFlags = ({ pattern }: CheckDefinition): boolean => /[ims]/.test(pattern
 /** The formats whose pattern is not all that Zod checks. */
 const CHECKED_BY_CODE = ['ipv6', 'cidrv6', 'jwt', 'json_string'];
 
+/** Whether a check does more than its JSON Schema says, as `.refine()` does. */
 function isCode(check: CheckDefinition): boolean {
   if (check.check !== 'string_format') {
     return check.check === 'custom' || check.check === 'property';
@@ -221,6 +226,8 @@ export function zodLibrary(
       ? standard[side]({ target: 'draft-2020-12', libraryOptions })
       : loadConverter()(schema, { ...libraryOptions, io: side });
   };
+  // Before 4.2, a check after `.meta()` loses the metadata, so the caller also searches the source
+  // text.
   const dropsMetadata = schema._zod.version.minor < 2;
   return {
     describe,

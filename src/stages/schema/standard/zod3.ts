@@ -1,5 +1,8 @@
 // Supports Zod 3, which has no JSON Schema, for targets with `validateAtStartup`. It guards Zod's
 // steps so that an `OpenValue` (a value unknown until start-up) passes through.
+//
+// That setting makes the generated code run the validator again when the program starts, once the
+// environment variables are read.
 import { chainResult, isNonArrayObject } from '../../../base/host/foreign-values.js';
 import type { KeyPath } from '../../../base/tree/path.js';
 import {
@@ -46,6 +49,10 @@ export function isZod3(value: unknown): value is Zod3Schema {
  */
 const guarded = new WeakSet<object>();
 
+/**
+ * Patches a schema and all those inside it, in place. The guards change nothing for a value that
+ * holds no `OpenValue`.
+ */
 function guard(schema: unknown): unknown {
   if (!isZod3(schema) || guarded.has(schema)) {
     return schema;
@@ -80,6 +87,10 @@ function guard(schema: unknown): unknown {
 
 const WRAPPERS = ['ZodOptional', 'ZodNullable', 'ZodDefault', 'ZodReadonly'];
 
+/**
+ * Whether the schema at a path is an object that nothing transforms as a whole, so that each key of
+ * its output depends only on the same key of its input.
+ */
 function isKeyByKey(schema: unknown, path: KeyPath): boolean {
   if (!isZod3(schema)) {
     return false;

@@ -2,6 +2,10 @@
 // types, `extends` and the like. `model.ts` builds the model (our `Type`) and sees only the
 // `@secret` on a key or its aliases. Here that model is walked beside the branded types of
 // `secret-brands.ts`, and copied with the further secrets.
+//
+// A brand is a marker property that we add to each `@secret` type in a copy of the program, and
+// which the compiler carries along. So with `/** @secret */ type Token = string`, the key `value`
+// of `Box<Token>` is found to be secret.
 import type { ts } from 'ts-morph';
 import { error, type Report } from '../../../base/diagnostics/problem.js';
 import { getOrCreate } from '../../../base/tree/memo.js';
@@ -39,7 +43,9 @@ interface ModelUse {
 
 /** Walks a model beside the branded types, and records which keys are secret. */
 class Follower {
+  /** The declarations of the keys that are secret, or that say `@secret false`. */
   readonly received = new Set<ts.Node>();
+  /** The names of the keys that are not secret, and that no validator's object literal declares. */
   readonly openNames = new Set<string>();
   /** The declarations of the keys that are not secret. */
   readonly openKeys = new Set<ts.Node>();
@@ -174,7 +180,7 @@ function addSecrets(root: ModelUse, uses: Iterable<ModelUse>): Type {
 interface ModelOrigin {
   readonly program: Program;
   readonly findRoot: (program: Program) => Root;
-  /** The paths of the target's `pick`. */
+  /** The only key paths that are written to the output, if the `pick` setting limits them. */
   readonly picked?: readonly KeyPath[] | undefined;
 }
 
@@ -196,6 +202,7 @@ export function followSecrets(model: Type, origin: ModelOrigin, report: Report):
     return addSecrets(root, follower.uses.values());
   }
 
+  // The `x-secret` marks of validators, as behind `z.infer<typeof app>`, that made no key secret.
   let lostMarks = validators.findLost(symbol, follower);
   if (picked) {
     // A key that `pick` leaves out raises no error. It becomes secret, since a reference may still
@@ -208,6 +215,7 @@ export function followSecrets(model: Type, origin: ModelOrigin, report: Report):
     [follower, root] = follow(model, new Set(hidden));
     lostMarks = lostMarks.filter((mark) => !hidden.some((key) => validators.holdsMark(key, mark)));
   }
+  // Report the types that compute with a secret and give a plain type.
   findLostTags(branded, [...(symbol.declarations ?? []), ...follower.openKeys]).forEach(report);
   const message = 'only the type of this validator is read, and its mark of secrecy reaches no key';
   const hint = 'name the validator itself in `schema`';

@@ -1,6 +1,8 @@
 // Finds types that lose a `@secret`. A type may compute with a secret and give a plain one, as `T
 // extends string ? string : never` does. We cannot tell whether the result is meant to be secret,
-// so the build fails. Secrecy is read from the brands of `secret-brands.ts`.
+// so the build fails. Secrecy is read from brands: marker properties that we add to each `@secret`
+// type in a copy of the program. `listCovered` gives what each brand of a type makes secret: the
+// `whole` value, or some keys.
 import type { ts } from 'ts-morph';
 import { error, type Problem } from '../../../base/diagnostics/problem.js';
 import type { Program } from './program.js';
@@ -127,6 +129,7 @@ export function findLostTags(branded: BrandedProgram, declarations: readonly ts.
     if (ts.isTypeNode(node) && branded.isSecret(checker.getTypeAtLocation(node))) {
       continue;
     }
+    // A type that still has a type parameter is judged where it is used with real arguments.
     const operands = hasDescendant(node, isGeneric) ? [] : listOperands(program, node);
     if (operands.some((one) => losesValue(branded, node, one) || losesKey(branded, node, one))) {
       lost.push(node);

@@ -1,5 +1,8 @@
 // Converts a TypeScript type into our `Type` model, using the compiler's checker. JSDoc tags such
 // as `@default` and `@min` become the model's notes and bounds.
+//
+// Notes describe a key (`default`, `env`, `secret`), and bounds restrict its value (`min`,
+// `pattern`).
 
 import type { ts } from 'ts-morph';
 import { error, fail, type Report } from '../../../base/diagnostics/problem.js';
@@ -24,6 +27,9 @@ const [DEEPEST, MOST_OBJECTS] = [100, 50_000];
 interface TypeOccurrence {
   readonly path: KeyPath;
   readonly place: Place;
+  /**
+   * The type as it is written there. The checker forgets simple aliases and the order of a union.
+   */
   readonly node?: ts.TypeNode | undefined;
 }
 
@@ -155,6 +161,10 @@ export class TypeScriptModeller {
     return model;
   }
 
+  /**
+   * Models a union without its `undefined`. Literals are grouped by kind, so `'a' | 'b' | Db` has
+   * two members, and `true | false` is plain `bool`.
+   */
   #union(type: ts.UnionType, use: TypeOccurrence): Type {
     const { ts } = this.#program;
     const written = listWrittenMembers(this.#program, use.node);
@@ -209,6 +219,8 @@ export class TypeScriptModeller {
       .map((item, i) =>
         this.#each(model, item, { ...use, node: innerNode(this.#program, use.node, i) }),
       );
+    // `[string, ...number[]]` gives `tuple: [string]` and `items: number`. A plain array is all
+    // rest.
     const rest = flags.findIndex((flag) => flag & ts.ElementFlags.Variable);
     if (rest !== 0) {
       model.tuple = rest < 0 ? items : items.slice(0, rest);
@@ -237,6 +249,7 @@ export class TypeScriptModeller {
       const node = index.declaration?.type ?? innerNode(this.#program, use.node);
       model.values = this.#each(model, index.type, { ...use, node }, index.declaration);
     } else if (!index && symbols.length === 0) {
+      // `{}` accepts any keys, and `open` has their types inferred from the values.
       Object.assign(model, { values: { kind: 'any' }, open: true });
     }
     this.#later.push(() => symbols.forEach((symbol) => this.#property(model, symbol, use)));

@@ -26,12 +26,15 @@ import { Program } from './program.js';
 import { syntaxErrors, unresolvedNames } from './unresolved.js';
 import { findUnrunChecks } from './unrun-checks.js';
 
-// Loading TypeScript and reading a type takes far longer than the rest of a `gen`. So the result is
+// Loading TypeScript and reading a type takes far longer than all else that we do. So the result is
 // cached for as long as every file that TypeScript read or looked for is unchanged.
 
 interface StoredModel {
   readonly fingerprint: Fingerprint;
-  /** The user's own files, whose text is the key that conceals `packed`. */
+  /**
+   * The user's own files, whose text is the key that encrypts `packed`. It may hold a secret's
+   * default.
+   */
   readonly ownFiles: readonly string[];
   readonly packed: string;
 }
@@ -58,6 +61,7 @@ class ModelCache<T> {
     // Record the inputs before comparing, so that a file which changes just after the comparison is
     // still seen as changed.
     stored?.fingerprint.inputs.forEach((input) => inputs.add(input, 'tool'));
+    // `runUnobserved` keeps the comparison's own reads from being recorded as inputs of this run.
     if (!stored || !runUnobserved(() => isUnchanged(stored.fingerprint, env))) {
       return undefined;
     }
@@ -86,7 +90,7 @@ export interface Named {
   readonly at: Place;
   /** Which one is meant when the name is both a type and a validator. */
   readonly prefers: 'type' | 'validator';
-  /** The paths of the target's `pick`. */
+  /** The only key paths that are written to the output, if the `pick` setting limits them. */
   readonly picked: readonly KeyPath[] | undefined;
 }
 
@@ -140,6 +144,8 @@ function modelSides(program: Program, value: ts.Symbol): Meaning {
     const own = type && new TypeScriptModeller(program, ignore).model(type, place, undefined);
     return own && own.kind !== 'any' ? own : { kind: 'any', open: true };
   };
+  // `followSecrets` compiles a copy of the program in which `@secret` types are marked (branded),
+  // to trace them through generics. This finds the same type in that copy.
   const findInput = (branded: Program): Root => ({ type: findSide(branded, value.name, 'input') });
   return {
     input: followSecrets(model('input'), { program, findRoot: findInput }, ignore),
@@ -188,6 +194,7 @@ function readMeaning(program: Program, named: Named, host: Host, report: Report)
   const place = program.getPlace(ts.getNameOfDeclaration(declaration) ?? declaration);
   const node = ts.isTypeAliasDeclaration(declaration) ? declaration.type : undefined;
   const written = host.nameOf(file).replace(/^(?!\.\.\/)/, './');
+  // Warn if the type is inferred from a validator, whose checks would then not run.
   findUnrunChecks(program, symbol, { written, place }).forEach(report);
   const type = checker.getDeclaredTypeOfSymbol(symbol);
   const model = new TypeScriptModeller(program, report).model(type, place, node);

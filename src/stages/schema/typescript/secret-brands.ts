@@ -16,7 +16,8 @@ const MOST_TYPES = 5000;
 
 /**
  * What a brand makes secret: the `whole` value, or only the listed keys of an object, which may
- * have gained others through `extends` or `&`.
+ * have gained others through `extends` or `&`. A `@secret` on `interface Login { user; password }`
+ * covers those two keys, and not one that a subtype adds.
  */
 export type Covered = readonly string[] | 'whole';
 
@@ -48,6 +49,8 @@ class Brander {
         insertions.push({ offset: node.members.pos, text: this.#addBrand(node) });
       }
       const isDeclaredType = 'type' in node.parent && node.parent.type === node;
+      // Brand a type that has the tag, the declared type of anything inside a tagged declaration,
+      // and a type such as `Login['password']` that is taken from a secret.
       const needsBrand =
         (isTagged || (isInSecret && isDeclaredType) || this.#isPartOfSecret(node)) &&
         this.#canBeBranded(node);
@@ -253,6 +256,7 @@ export class BrandedProgram {
   /** Maps a node of the branded copy back to its place in the user's file. */
   findPlace(node: ts.Node): Place {
     const file = node.getSourceFile();
+    // Subtract each insertion that lies before the offset.
     const toOriginal = (branded: number): number =>
       (this.#insertions.get(file.fileName) ?? []).reduce(
         (at, { offset, text }) => (offset < at ? Math.max(offset, at - text.length) : at),

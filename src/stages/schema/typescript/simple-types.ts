@@ -23,6 +23,7 @@ export function readLiteralValue({ ts, checker }: Program, type: ts.Type): Primi
     : value;
 }
 
+/** Turns a template literal type into a pattern: `${number}px` matches "12px". */
 function templatePattern({ ts }: Program, { texts, types }: ts.TemplateLiteralType): RegExp {
   const gaps = types.map(({ flags }) =>
     flags & (ts.TypeFlags.Number | ts.TypeFlags.BigInt)
@@ -58,6 +59,7 @@ export function modelSimpleType(program: Program, type: ts.Type): Type | undefin
   if (flags & TypeFlags.BigInt) {
     return { kind: 'bigint' };
   }
+  // The type `object` accepts any keys, and `open` has their types inferred from the values.
   return flags & TypeFlags.NonPrimitive
     ? { kind: 'object', open: true, values: { kind: 'any' } }
     : undefined;

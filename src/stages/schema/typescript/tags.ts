@@ -1,5 +1,5 @@
 // Parses the JSDoc of a TypeScript declaration, such as `@default 80` or `@secret`, into the
-// keyword nodes that a native schema would have.
+// keyword nodes that a schema in our own YAML format would have (`default: 80`, `secret: true`).
 
 import type { ts } from 'ts-morph';
 import { type Report, warning } from '../../../base/diagnostics/problem.js';
@@ -57,7 +57,10 @@ function withoutQuoted(text: string): string {
   );
 }
 
-/** Parses a `@default` as JSON5, or else as an unquoted string. */
+/**
+ * Parses a `@default` as JSON5, or else as an unquoted string. `Flag.Plain` lets the key's type
+ * decide, as for unquoted YAML: `@default 80` on a string gives "80".
+ */
 function parseDefault(written: string, at: EntryPlace): Node {
   const text = written.replace(/^`+([^`]*)`+$/, '$1');
   if (/^-?\d+n?$/.test(text)) {

@@ -32,6 +32,7 @@ export function syntaxErrors(program: Program): Problem[] {
 export function unresolvedNames(program: Program, root: ts.Symbol): Problem[] {
   const { ts, checker } = program;
   const problems = new Map<ts.Node, Problem>();
+  // The symbols to visit. `follow` adds to it while the last loop runs.
   const reached = new Set([root]);
   const refuse = (node: ts.Node, message: string, hint: string): void =>
     void problems.set(node, error('bad-schema', message, program.getPlace(node), hint));
@@ -42,6 +43,8 @@ export function unresolvedNames(program: Program, root: ts.Symbol): Problem[] {
       'mend its path, or install its package',
     );
 
+  // Blames the name if its module exists, and otherwise the module. A value from one of Node's own
+  // modules is let through.
   const refuseImport = (declaration: ts.Node, name: string, isType: boolean): void => {
     const statement = ts.findAncestor(
       declaration,

@@ -82,6 +82,7 @@ function findUnrunCall(program: Program, call: ts.CallExpression): ts.Node | und
     return undefined;
   }
   const file = checker.getResolvedSignature(call)?.declaration?.getSourceFile();
+  // Skip the user's own functions, and JavaScript's, such as a string's `trim`.
   if (!file || program.isOwn(file) || program.isBuiltIn(checker.getSymbolAtLocation(name))) {
     return undefined;
   }

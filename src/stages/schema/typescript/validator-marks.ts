@@ -1,5 +1,8 @@
 // Finds `x-secret` and `x-env` marks in a validator's source code. A type like `z.infer<typeof
 // app>` has no trace of them and the file is never run, so they are found in the syntax tree.
+//
+// A mark is metadata, as in `z.string().meta({ 'x-secret': true })`. `x-env` names the environment
+// variable that a key is read from.
 import type { ts } from 'ts-morph';
 import type { Program } from './program.js';
 import { hasSecretTag } from './tags.js';
@@ -67,6 +70,7 @@ export class ValidatorMarks {
         ts.isIndexedAccessTypeNode(node) ||
         ts.isTypeOperatorNode(node),
     );
+    // The keys through which a mark reached a secret key, as `a` does in `{ b: base.shape.a }`.
     const passedOn = new Set(
       [...received].flatMap((key) => this.#find(key, 'x-secret')?.through ?? []),
     );
@@ -74,6 +78,8 @@ export class ValidatorMarks {
       const name = ts.getNameOfDeclaration(key as ts.Declaration)?.getText() ?? '';
       return passedOn.has(key) || (selectsKeys && !openNames.has(name));
     };
+    // Start with every mark as lost, and clear each that a key or a `typeof` uses. It is lost after
+    // all (`unkept`) if that key neither became secret nor was left out on purpose.
     const users = reached.filter((node) => this.#isKey(node) || ts.isTypeQueryNode(node));
     const lost = new Set([...reached, ...this.#listLaterMarks(reached)]);
     const unkept: ts.Node[] = [];
@@ -172,7 +178,10 @@ export class ValidatorMarks {
     return search(start, []);
   }
 
-  /** Lists the expressions and declarations that a value is built from, the last applied first. */
+  /**
+   * Lists the expressions and declarations that a value is built from, the last applied first. For
+   * `base.meta(notes)`, those are `notes` and `base.meta`.
+   */
   #listSources(node: ts.Node): ts.Node[] {
     const { ts, checker } = this.#program;
     const listValues = (name: ts.Node): ts.Node[] =>

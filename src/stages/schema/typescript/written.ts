@@ -42,6 +42,7 @@ function unwrapped({ ts }: Program, node: ts.TypeNode): ts.TypeNode | undefined 
   return isReadonly ? node.typeArguments?.[0] : node;
 }
 
+/** With `type Port = number`, `Port | null` gives the alias `Port` and the node `number`. */
 export function followAliases(program: Program, start: ts.TypeNode | undefined): WrittenType {
   const aliases: ts.Node[] = [];
   let node = start;
