@@ -1,5 +1,8 @@
 // The entry to the emit stage: turns a target's model (its finished variants and their type) into
 // the paths and texts of its generated files. Nothing is written to disk here.
+//
+// A target is one configuration, and its `emit` setting lists the outputs that it wants. A variant
+// is that configuration for one choice of parameters, such as `env=prod`.
 import { join, sep } from 'node:path';
 import { asAdvice, fail, mapAll, warning } from '../../base/diagnostics/problem.js';
 import { suggestName } from '../../base/diagnostics/wording.js';
@@ -38,6 +41,7 @@ function suggestCompact(
   const megabytes = (size / 1e6).toFixed(1);
   const message = `the ${variants.length} variants of \`${target.name}\` take ${megabytes} MB of modules`;
   const hint = 'set `variants: compact` to write what they share only once';
+  // Advice is a warning that does not fail the build.
   report(asAdvice(warning('large-output', message, target.at, hint)));
 }
 
@@ -74,6 +78,7 @@ function emitItem(model: TargetModel, item: Node): OutputFile[] {
 export function emitTarget(model: TargetModel): OutputFile[] {
   const items = model.target.emit ?? DEFAULT_KINDS.map((kind) => literal(kind, model.target.at));
   const texts = new Map<string, string>();
+  // The same path with another text is kept, so that the clash can be reported later.
   const isNew = ({ path, text }: OutputFile): boolean => {
     const known = texts.get(path);
     texts.set(path, text);

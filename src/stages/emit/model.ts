@@ -1,6 +1,9 @@
 // The input and output of the emit stage, and what its parts ask about them. A target is one
 // configuration of a project, and a variant is that configuration for one set of parameter values,
 // such as `env=prod`.
+//
+// A start-up key, or value, is read from an environment variable when the program starts, by the
+// generated `load`. `base` and `pick` are the target's settings that cut the output down to a part.
 import type { Report } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
 import { type Export, Flag, type Mapping } from '../../base/tree/node.js';
@@ -25,6 +28,9 @@ export interface FinishedVariant {
 /** What `load` needs to check the JSON in a target's `overrides` variable. */
 export interface OverridesModel {
   readonly type: Type;
+  /**
+   * Which values were computed from other keys or copied from them, and which cannot be overridden.
+   */
   readonly describe: (variant: FinishedVariant) => Pick<Overrides, 'madeFrom' | 'copies' | 'fixed'>;
 }
 
@@ -37,17 +43,23 @@ export interface TargetModel {
   /** In declared order. A target with no parameters has one. */
   readonly variants: readonly FinishedVariant[];
   /**
-   * The variant that `index` holds. It may be a copy of one of `variants` with local layers added.
+   * The variant that `index` holds. It may be a copy of one of `variants` with uncommitted values
+   * added, such as a developer's own.
    */
   readonly active: FinishedVariant;
   /** Whether `index` and `load` choose their variant at start-up, as the `current` module does. */
   readonly followsCurrent: boolean;
-  /** The type of every variant, start-up keys included: see `Property.awaitsStartup`. */
+  /**
+   * The type of every variant, start-up keys included. Their properties have `awaitsStartup` set.
+   */
   readonly type: Type;
   /** The validator that `load` runs, if it runs one. */
   readonly validator?: Export | undefined;
   readonly overrides?: OverridesModel | undefined;
-  /** The type before `base` and `pick`, which is what an ingredient file may hold. */
+  /**
+   * The type before `base` and `pick`, which is what one of the user's configuration files may
+   * hold.
+   */
   readonly ingredientType: () => Type;
   /** The plugins' template helpers. */
   readonly helpers: ReadonlyMap<string, (...args: unknown[]) => unknown>;

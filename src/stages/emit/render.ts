@@ -26,7 +26,11 @@ export function renderTemplate(
   return fill(view, helpers && { helpers });
 }
 
-/** The second line of a generated file's header. `variant` is given if the file holds just one. */
+/**
+ * The second line of a generated file's header. It names the configuration (the target), and the
+ * file that lists its sources (the recipe). `variant`, such as `env=prod`, is given if the file
+ * holds the values of just one.
+ */
 export function describeOrigin({ name, recipeName }: Target, variant: Params = {}): string {
   const shown = showParams(variant);
   const line = `Target: ${name}. Recipe: ${recipeName}.${shown && ` Variant: ${shown}.`}`;

@@ -1,5 +1,6 @@
 // Keeps Prettier, Biome and ESLint from rewriting generated files, which would fail `prebake
-// check`.
+// check`, since that compares them with fresh output. `out` is the output folder of a target, which
+// is one generated configuration.
 import { dirname, join } from 'node:path';
 import template from '../../../templates/prettierrc.hbs';
 import {
@@ -20,6 +21,7 @@ export interface ToolGuards {
    * Whether each statement gets `// prettier-ignore`. Prettier has no comment for a whole module.
    */
   readonly prettierComments: boolean;
+  /** Whether Biome's formatter is told to skip the files. */
   readonly biomeFormat: boolean;
   /** The lines for linters and formatters in a module's header. */
   readonly directives: readonly string[];
@@ -50,6 +52,8 @@ function usesBiome({ host, target }: TargetModel): boolean {
 
 /** Whether a `.prettierrc` in `out` would replace the user's, or cover the project's own files. */
 function sharesFolder({ host, target: { out, recipe } }: TargetModel): boolean {
+  // Our own files hold `GENERATED_MARK`. `runUnobserved` keeps these reads from being recorded as
+  // inputs of the build. `recipe` is the user's list of sources: a path, or with a `kind`, inline.
   const isUsersConfig = (name: string): boolean =>
     /^(\.prettierrc|prettier\.config\.)/.test(name) &&
     !peekFileText(join(out, name)).includes(GENERATED_MARK);

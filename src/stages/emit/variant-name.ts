@@ -1,4 +1,5 @@
-// Turns a variant's parameter values into a file name. Unsafe characters become `~` and their code.
+// Turns a variant's parameter values, such as `env=prod region=eu`, into a file name. Unsafe
+// characters become `~` and their code.
 import { shortHash } from '../../base/host/caches/cache.js';
 import type { TargetParameter } from '../project/project.js';
 import { getOrCreate } from '../../base/tree/memo.js';
@@ -33,6 +34,7 @@ function hasCaseTwin(value: string, parameter: TargetParameter): boolean {
   return (counts.get(value.toLowerCase()) ?? 0) > 1;
 }
 
+/** `a/b` gives `a~2fb`. Beside a value `eu`, `EU` gives `~45~55`. */
 function escapeValue(value: string, parameter: TargetParameter, isFirst: boolean): string {
   const text = value.replace(
     hasCaseTwin(value, parameter) ? /[^a-z\d_-]/g : /[^\w-]/g,

@@ -8,7 +8,8 @@ import { nestApart } from './nest-apart.js';
 import type { Layer, SourceKind } from './source.js';
 
 // The `args` source and `--set`, which both turn command-line words such as `--db.port=1` into
-// layers. The values are `Untyped` strings, which later take the type of their key.
+// layers: trees of values, each of which is mixed over the earlier ones. The values are `Untyped`
+// strings, which later take the type of their key.
 
 function splitAssignment(word: string): readonly [name: string, value: string | undefined] {
   const cut = word.indexOf('=');
@@ -19,6 +20,7 @@ const isOption = (word: string): boolean => /^-(?!\.?\d|$)/.test(word);
 const isAssignment = (word: string): boolean =>
   /^(?!\d)[\w\x80-\uffff][\w\x80-\uffff.:[\]"'-]*=/.test(word);
 
+/** `--db.port 1 a=b --debug` gives `db.port` as "1", `a` as "b", and `debug` as `true`. */
 function parseArguments(
   words: readonly string[],
   toKeys: (name: string) => KeyPath,
@@ -46,9 +48,12 @@ export const args: SourceKind = {
     if (!fields.bool('args')) {
       return [];
     }
+    // Fails if this is written in a remote file that is not marked `trusted`.
     host.requireTrust(value, "read the program's arguments");
     host.inputs.add({ kind: 'arguments' });
     const pairs = parseArguments(words, options.splitKeys === false ? (name) => [name] : splitName);
+    // Usually one tree: only a clash such as `a` and `a.b` starts another. Names match known keys
+    // in any case, and `keep` leaves the others as they were typed.
     return nestApart(pairs, toNamedPlace('the arguments')).map((tree) => ({
       tree,
       spelling: 'keep',

@@ -7,6 +7,7 @@ import { splitKey } from '../../base/tree/path.js';
 import { unifySpelling, nestApart } from './nest-apart.js';
 import type { SourceKind } from './source.js';
 
+/** `env: true` gives the empty prefix, and `env: false` gives `undefined`: nothing is read. */
 function readPrefix(node: Node): string | undefined {
   const value = node.kind === 'scalar' ? node.value : undefined;
   if (typeof value === 'boolean') {
@@ -30,8 +31,8 @@ function stripPrefix(name: string, prefix: string): string {
 }
 
 /**
- * The `env` source: the variables with a prefix, as a layer. With `APP_`, `APP_DB__PORT` sets
- * `db.port`.
+ * The `env` source: the variables with a prefix, as a layer (a tree of values that is mixed over
+ * the earlier ones). With `APP_`, `APP_DB__PORT` sets `db.port`.
  */
 export const env: SourceKind = {
   options: ['all'],
@@ -41,6 +42,7 @@ export const env: SourceKind = {
       return [];
     }
     host.requireTrust(value, 'read environment variables');
+    // Record the read, so that a change to these variables counts as a changed input.
     host.inputs.add({ kind: 'variables', prefix });
     // Sorted, since an environment has no order that could be relied on.
     const pairs = Object.keys(host.env)
@@ -52,10 +54,13 @@ export const env: SourceKind = {
           return [];
         }
         const path = options.splitKeys === false ? [rest] : splitKey(rest, /:|__/);
+        // `Untyped`: the string is later converted to its key's type.
         return [[path, literal(text, toVariablePlace(name), Flag.Untyped)]];
       });
     // Put longer paths last, so that `DB__PORT` wins over `DB`.
     pairs.sort(([a], [b]) => a.length - b.length);
+    // What becomes of a name that matches no known key: it is made lower case or, with no prefix,
+    // dropped, so that `PATH` and the like stay out.
     const spelling = prefix === '' && !fields.bool('all') ? 'drop' : 'lower';
     return nestApart(unifySpelling(pairs), toNamedPlace('the environment')).map((tree) => ({
       tree,

@@ -12,6 +12,10 @@ import type { Document, ParseOptions, SourceContext, SourceKind } from './source
 
 // The basic sources, which turn a recipe's ingredient into layers: `file`, `locations`, and the two
 // whose content is written in the recipe, `values` and `text`.
+//
+// A recipe is the user's list of where values come from, and an ingredient is one item of it, such
+// as `{ file: base.yml }`. A layer is the tree of values that it gives. `host.missing` throws a
+// "does not exist" error.
 
 export const MAY_BE_ABSENT = 'if it may be absent, give the ingredient `optional: true`';
 
@@ -107,6 +111,7 @@ export const locations: SourceKind = {
       text.trim(),
     );
     const at = toVariablePlace(name);
+    // Like `map`, but URLs are fetched in parallel, and all failures are reported together.
     return mapTogether(listed.filter(Boolean), (written) =>
       context.read({
         ...ingredient,
@@ -120,7 +125,9 @@ export const locations: SourceKind = {
 
 /** The `values` source: an object that is written in the recipe. */
 export const values: SourceKind = {
+  // The recipe does not fill in `{name}` here, since the value is data.
   verbatim: true,
+  // `splitKeys`: a top-level key such as `db.port` nests.
   read: ({ value }) => [{ tree: value, defaults: { splitKeys: true } }],
 };
 

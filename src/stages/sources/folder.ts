@@ -8,9 +8,10 @@ import type { List, Mapping, Node } from '../../base/tree/node.js';
 import { readListedFile, listFolderEntries, locateFolder } from './folders.js';
 import type { SourceContext, SourceKind } from './source.js';
 
-// The `folder` source: each data file below a folder is a layer, with `${…}` references. A file is
-// an object, or an array of `{ key, value }` items. In both, `_enabled: false` drops a value, and
-// `_substitute: false` keeps its references as plain text.
+// The `folder` source: each data file below a folder is a layer (a tree of values that is mixed
+// over the earlier ones), in which `${db.host}` refers to another key. A file is an object, or an
+// array of `{ key, value }` items. In both, `_enabled: false` drops a value, and `_substitute:
+// false` keeps its references as plain text.
 
 /** The data files below a folder: those of its sub-folders, then its own. */
 function listDataFiles(
@@ -45,6 +46,7 @@ function readItem(item: Node): (readonly [string, Node])[] {
   if (!key || !value) {
     fail('bad-source', `the item has no \`${key ? 'value' : 'key'}\``, item, 'write {key, value}');
   }
+  // A kept value goes through `toLiteralTree`, whose strings are never scanned for references.
   const isKept = fields.bool('substitute') === false || fields.bool('_substitute') === false;
   return [
     [
@@ -67,7 +69,10 @@ function readItems(items: List, report: Report): Mapping {
   return mapping(entries, items);
 }
 
-/** Applies the switches `<key>._substitute` and `<key>._enabled`, and leaves them out. */
+/**
+ * Applies the switches `<key>._substitute` and `<key>._enabled`, and leaves them out. `{ a: 1,
+ * "a._enabled": false, b: 2 }` gives `{ b: 2 }`.
+ */
 function applySwitches(node: Mapping, report: Report): Mapping {
   const fields = new SettingFields(node, 'the file');
   const entries = new Map(node.entries);

@@ -9,11 +9,13 @@ import { MAY_BE_ABSENT } from './file.js';
 import type { Document, SourceContext } from './source.js';
 
 // Helpers for the sources that read folders (`folder`, `tree`, `tagged`, `versioned`): locating a
-// folder, listing its data files, and walking up through its parents. `at` is the place in the
-// recipe that errors point at.
+// folder, listing its data files, and walking up through its parents. An ingredient is the item of
+// the user's recipe file that asks for the source, such as `{ tree: conf, optional: true }`. `at`
+// is the place in that file that errors point at.
 
 /** Resolves a path that is written at `at`. Fails for a URL. */
 export function resolveLocalPath(host: Host, written: string, at: Place): string {
+  // Fails if the path is written in a remote file that is not marked `trusted`.
   host.requireTrust(at, 'read local files');
   const path = host.locate(written, at);
   if (isUrl(path)) {
@@ -106,7 +108,7 @@ export function findStartFolder(
   return requireFolder(host, resolveLocalPath(host, fields.text('start') ?? '.', at), at, optional);
 }
 
-/** The ingredient's `roots`, if it has any. */
+/** The ingredient's `roots`, if it has any. They are the folders at which a walk upwards stops. */
 export function readRoots({ fields }: SelectedIngredient, host: Host): string[] | undefined {
   const roots = fields.get('roots');
   return (

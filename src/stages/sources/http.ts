@@ -41,7 +41,7 @@ function createClient(url: URL, request: ReaderRequest): Dispatcher {
       noProxy: readProxyVariable('no_proxy', request),
       // Most proxies open tunnels only for HTTPS.
       proxyTunnel: false,
-      // The ingredient's `timeout` is the only one.
+      // Turn undici's time-outs off: `withRetries` enforces the user's `timeout`.
       headersTimeout: 0,
       bodyTimeout: 0,
     });
@@ -56,7 +56,10 @@ const MOST_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const OWN_HEADERS = { accept: '*/*', 'accept-encoding': KNOWN_ENCODINGS, 'user-agent': 'prebake' };
 
-/** The ingredient's headers, with the URL's user and password as basic authentication. */
+/**
+ * The headers that the user gave for this URL, with the URL's user and password as basic
+ * authentication.
+ */
 function buildHeaders({ url, headers, at }: ReaderRequest): Record<string, string> {
   const all = new Headers(OWN_HEADERS);
   const { username, password } = new URL(url);
@@ -190,6 +193,10 @@ async function download(request: ReaderRequest, signal: AbortSignal): Promise<Re
   );
 }
 
+/**
+ * `withRetries` downloads again after a `RetryableError`, a few times within the time-out. A
+ * `Failure` is our own final error. Anything else is taken for a network fault, and retried.
+ */
 export const readHttp: Reader = async (request) => {
   const { url, host, timeout, at } = request;
   return withRetries({ name: host.nameOf(url), timeout, at }, (signal) =>

@@ -16,8 +16,9 @@ import { resolveLocalPath } from './folders.js';
 import { unifySpelling, nestApart } from './nest-apart.js';
 import type { SourceKind } from './source.js';
 
-// The `keyVault` source: every enabled secret of an Azure Key Vault, as a layer. The secret
-// `db--password` sets `db.password`. The Azure packages are optional peers, loaded on first use.
+// The `keyVault` source: every enabled secret of an Azure Key Vault, as a layer (a tree of values
+// that is mixed over the earlier ones). The secret `db--password` sets `db.password`. The Azure
+// packages are optional peers, loaded on first use.
 
 const PACKAGES = '@azure/keyvault-secrets @azure/identity';
 /** Longer than a file's: signing in can take several seconds, and each secret is a request. */
@@ -27,6 +28,7 @@ const BATCH = 8;
 
 type Secret = readonly [name: string, value: string];
 
+/** The default export of the module that the `credential` option names, or else Azure's default. */
 function loadCredential({ value, fields }: SelectedIngredient, host: Host): TokenCredential {
   const at = fields.get('credential');
   if (!at) {
@@ -94,6 +96,7 @@ function failVaultRead(thrown: unknown, name: string, at: Place): never {
 }
 
 export const keyVault: SourceKind = {
+  // A build never reads this source, and its values are hidden in messages.
   secret: true,
   options: ['credential', 'verifyChallenge', 'timeout'],
   read(ingredient, { host }) {
@@ -113,8 +116,11 @@ export const keyVault: SourceKind = {
     const options = {
       disableChallengeResourceVerification: fields.bool('verifyChallenge') === false,
     };
+    // A vault can change unseen, so a later run must not be skipped as unchanged.
     host.inputs.add({ kind: 'unrepeatable', what: `the key vault ${name}` });
     const job = { key: `keyVault ${url}`, what: `the key vault ${name}`, at };
+    // The first call throws `Pending`. The caller awaits the request and calls `read` again, and
+    // then `wait` returns the secrets.
     const secrets = host.wait({ kind: 'request', ...job }, async () => {
       const sdk = loadPeer<typeof import('@azure/keyvault-secrets')>(
         host,
@@ -133,6 +139,8 @@ export const keyVault: SourceKind = {
         literal(text, placeOf(`the secret ${key} of ${name}`), Flag.Untyped),
       ];
     });
+    // `Untyped` strings later take their key's type. Names match known keys in any case, and `keep`
+    // leaves the others as they are.
     return nestApart(unifySpelling(pairs), placeOf(name)).map((tree) => ({
       tree,
       spelling: 'keep',

@@ -21,10 +21,15 @@ import { MAY_BE_ABSENT } from './file.js';
 import { resolveLocalPath } from './folders.js';
 import type { Layer, SourceKind } from './source.js';
 
-// The `module` source: the default export of a JavaScript or TypeScript file, as a layer. If that
-// is a function, it is called for each variant with the configuration mixed so far. We watch what
-// it reads: a secret makes its result secret, and a value that is not known yet is an error.
+// The `module` source: the default export of a JavaScript or TypeScript file, as a layer (a tree of
+// values that is mixed over the earlier ones). If that is a function, it is called for each variant
+// (such as `env=prod`) with the configuration mixed so far. We watch what it reads: a secret makes
+// its result secret, and a value that is not known yet is an error.
 
+/**
+ * Secrets, values that come from a variable when the user's program starts, and unresolved
+ * references. An object or array has the flags of everything inside it.
+ */
 const WATCHED = Flag.Secret | Flag.Startup | Flag.AwaitsStartup | Flag.Deferred;
 
 /**
@@ -37,6 +42,7 @@ function toWatchedValue(
   path: KeyPath = [],
 ): unknown {
   if (!(node.flags & WATCHED)) {
+    // `live` gives plain JavaScript values, with real secrets and loaded exports.
     return toValue(node, 'live');
   }
   if (node.kind !== 'mapping' && node.kind !== 'list') {
@@ -59,7 +65,7 @@ interface ModuleOrigin {
   readonly path: string;
   /** The module's file, which is the place of all its values. */
   readonly own: Place;
-  /** The ingredient. */
+  /** Where the user's recipe names the module. */
   readonly at: Place;
 }
 
@@ -142,6 +148,11 @@ function fingerprint(soFar: Node): string {
   ]);
 }
 
+/**
+ * A layer that is computed from the earlier ones. If the function is async, `host.wait` throws
+ * `Pending`, and the pipeline runs again once the promise settles. `started` keeps that second run
+ * from calling the function again.
+ */
 function createDerivedLayer(derive: Derive, module: ModuleOrigin, host: Host): Layer {
   const started = new Map<string, Promise<Node>>();
   const tree = (soFar: Node): Node => {

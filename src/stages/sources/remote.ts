@@ -11,8 +11,8 @@ import type { SelectedIngredient } from '../recipe/ingredient.js';
 import type { Layer, Reader, Reply, SourceContext } from './source.js';
 
 // Reads a remote file: picks the reader for the URL's scheme, checks trust, decodes the reply, and
-// works out its format. A remote file is untrusted unless its ingredient says `trusted: true`,
-// which limits what it may read in turn.
+// works out its format. A remote file is untrusted unless its ingredient (the item of the user's
+// recipe that names it) says `trusted: true`, which limits what it may read in turn.
 
 export const REMOTE_OPTIONS = ['trusted', 'headers', 'timeout'];
 /** In milliseconds. */
@@ -64,6 +64,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
     const hint = `use ${formatNameList(readers.keys())}, or add a reader with a plugin`;
     fail('bad-source', `there is no reader for the scheme \`${scheme}\``, at, hint);
   }
+  // `requireTrust` fails if the URL is itself written in an untrusted remote file.
   if (trusted) {
     host.requireTrust(at, 'make another file trusted');
   }
@@ -73,6 +74,7 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
     host.requireTrust(at, `read ${scheme}:// with this machine's credentials`);
   }
   const name = host.nameOf(url);
+  // A remote file can change unseen, so a later run must not be skipped as unchanged.
   host.inputs.add({ kind: 'unrepeatable', what: `the URL ${name}` });
   const finish = (reply: Reply): Fetched | undefined => {
     if (!reply) {
@@ -96,6 +98,8 @@ function fetchFile(url: string, at: Place, options: FetchOptions): Fetched | und
     return reply instanceof Promise ? reply.then(finish) : finish(reply);
   };
   const key = JSON.stringify(['url', url, headers, trusted, encoding]);
+  // While the download is unfinished this throws `Pending`. The caller awaits it and runs again,
+  // and then the same `key` gives the result. A `call` is tried at once, as it may need no wait.
   return host.wait({ kind: reader.mayBeSync ? 'call' : 'request', key, what: name, at }, read);
 }
 

@@ -95,6 +95,8 @@ function handleS3Error(thrown: unknown, { url, optional, host, at }: ReaderReque
       : getErrorMessage(thrown) || `${getErrorCode(thrown)}`;
   // The client has set its clock by the reply, so the next request is signed with the right time.
   const isClockCorrected = $metadata !== undefined && 'clockSkewCorrected' in $metadata;
+  // `withRetries` tries again after a `RetryableError`. A code such as `ECONNRESET` is a network
+  // fault.
   if (isRetryableStatus(status) || isClockCorrected || getErrorCode(thrown)?.startsWith('E')) {
     throw new RetryableError(reason, $response?.headers['retry-after']);
   }

@@ -13,6 +13,7 @@ import { markStringsUntyped } from './user-secrets.js';
  */
 const BARE_TOKEN = /^\s*[^\s=]+=+\s*$/;
 
+/** Looks the name in `{ secretsFrom: vault }` up in the project file's `scripts`, or fails. */
 function findScript(
   { value: at }: SelectedIngredient,
   { host, scripts }: SourceContext,
@@ -26,12 +27,14 @@ function findScript(
  * dotenv.
  */
 export const secretsFrom: SourceKind = {
+  // A build never runs a secret source. It calls `check` in place of `read`.
   secret: true,
   check: findScript,
   read(ingredient, context) {
     const { what, declared, words, timeout } = findScript(ingredient, context);
     const { host, parseOptions } = context;
     const places = [ingredient.value, labelPlace(declared, 'declared here')];
+    // The output can change unseen, so a later run must not be skipped as unchanged.
     host.inputs.add({ kind: 'unrepeatable', what });
     host.debug(`run ${what}`);
     const outcome = runProgram(words, timeout, host);
@@ -49,6 +52,9 @@ export const secretsFrom: SourceKind = {
     }
     const format = parseOptions.format ?? (/^\s*[{[]/.test(text) ? 'json' : 'env');
     const source = new Source(`the output of ${what}`, text, { secret: true });
+    // Strings take their key's type, and `db.password` nests. Names match known keys in any case,
+    // and are otherwise kept. The name of a key's variable, such as `DB_PASSWORD`, stands for that
+    // key.
     return context.parse(source, ingredient.value, { format }).map(({ tree }) => ({
       tree: markStringsUntyped(tree),
       defaults: { splitKeys: true },

@@ -7,14 +7,18 @@ import type { Node } from '../../base/tree/node.js';
 import type { LayerOptions } from '../../base/options/options.js';
 
 // The interfaces of the sources stage. An ingredient is one item of a recipe, such as `{ file:
-// base.yml }`. Its `SourceKind` reads it, and returns layers: trees of values, which are later
-// mixed in order.
+// base.yml }`. A recipe is the user's list of where values come from. The ingredient's `SourceKind`
+// reads it, and returns layers: trees of values, which are later mixed in order.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. A start-up key
+// is read from an environment variable when the user's program starts, and not during the build.
 
 /** What a source yields. Nothing after the source knows which kind a layer came from. */
 export interface Layer {
   /**
-   * The values, before the ingredient's `from` and `at`, which the pipeline applies. A function is
-   * given the configuration that is mixed so far, resolved, and is called once for each variant.
+   * The values, before the pipeline takes the part at the ingredient's `from` and puts it under its
+   * `at`. A function is given the configuration that is mixed so far, resolved, and is called once
+   * for each variant.
    */
   readonly tree: Node | ((soFar: Node) => Node);
   /**
@@ -22,7 +26,10 @@ export interface Layer {
    * key is its fallback.
    */
   readonly declarations?: Node | undefined;
-  /** Whether a variable that is set changes its values in the overlay: see `Scope.isOverlaid`. */
+  /**
+   * Whether a variable that is set now changes its values. If so, a bundler gets its own,
+   * uncommitted copy of the variant (the overlay), since committed output ignores the environment.
+   */
   readonly overlays?: boolean | undefined;
   /**
    * The source's or the format's own defaults. The target's options, and then the ingredient's,
@@ -117,7 +124,7 @@ export interface SourceContext {
   readonly scripts: ReadonlyMap<string, Node>;
   /** Whether start-up keys take their variables now. In a build they stay open. */
   readonly live: boolean;
-  /** As the project states it, if it does. */
+  /** Whether an empty variable counts as a value or as unset, if the project file says. */
   readonly emptyVariables?: 'keep' | 'unset' | undefined;
   /** The readers by scheme, ours and the plugins'. */
   readonly readers: ReadonlyMap<string, Reader>;
@@ -137,7 +144,10 @@ export interface SourceKind extends IngredientKind {
    * never scanned for references.
    */
   readonly secret?: boolean;
-  /** Called once a run for each ingredient, and again if it had to wait (see `Host.wait`). */
+  /**
+   * Called once a run for each ingredient, and again after each wait: `host.wait` throws until its
+   * asynchronous work is done.
+   */
   read(ingredient: SelectedIngredient, context: SourceContext): readonly Layer[];
   /**
    * For a secret source: finds the mistakes that need no reading. A build calls it in place of

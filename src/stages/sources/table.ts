@@ -17,7 +17,10 @@ import { tree } from './tree.js';
 import { userSecrets } from './user-secrets.js';
 import { versioned } from './versioned/versioned.js';
 
-/** The kinds of ingredient, by their key. */
+/**
+ * The sources of values, by the key that names each in a user's recipe: the item (or "ingredient")
+ * `{ env: APP_ }` is read by `env`.
+ */
 export const builtInSources: ReadonlyMap<string, SourceKind> = new Map([
   ['file', file],
   ['values', values],

@@ -27,12 +27,14 @@ const SYSTEMS: Partial<Record<NodeJS.Platform, string>> = {
   openbsd: 'bsd',
 };
 
+/** The option `tags` and, with `platform: true`, this machine's own, such as `mac` and `64`. */
 function listActiveTags({ fields }: SelectedIngredient, host: Host): Set<string> {
   const tags = fields.texts('tags') ?? [];
   if (!fields.bool('platform')) {
     return new Set(tags);
   }
   const own = [SYSTEMS[process.platform] ?? 'lnx', /64|s390x/.test(process.arch) ? '64' : '32'];
+  // The result depends on the machine, so a later run must not be skipped as unchanged.
   host.inputs.add({ kind: 'unrepeatable', what: `the platform's tags (${own.join(', ')})` });
   return new Set([...tags, ...own]);
 }
@@ -51,6 +53,10 @@ function listActiveFiles(
     .map(({ path }) => path);
 }
 
+/**
+ * Reads a recipe's item such as `{ tagged: conf, tags: [prod] }`. Later files override earlier
+ * ones.
+ */
 export const tagged: SourceKind = {
   options: ['start', 'roots', 'tags', 'platform'],
   read(ingredient, context) {

@@ -26,7 +26,7 @@ const OWN = '__config__';
 
 interface TreeWalk {
   readonly context: SourceContext;
-  /** The ingredient. */
+  /** Where the user's recipe names the folder, for errors. */
   readonly at: Place;
   /** The folders that lead to the entry. */
   readonly above: readonly string[];
@@ -50,8 +50,8 @@ function readEntry({ path, isFolder }: FolderEntry, walk: TreeWalk): Node | unde
 }
 
 /**
- * Reads an entry or, in a lazy run, returns a deferred node that will. `empty` gives the value if
- * the file then proves empty.
+ * Reads an entry or, in a lazy run, returns a deferred node that reads it when its key is first
+ * asked for. `empty` gives the value if the file then proves empty.
  */
 function readOrDefer(
   entry: FolderEntry,
@@ -62,6 +62,7 @@ function readOrDefer(
     return readEntry(entry, walk);
   }
   const at = locateEntry(entry.path, walk);
+  // `Flag.Rule`: the unread file may hold a rule for merging, so the merge must not skip this node.
   let value: Node | undefined;
   return deferredNode(
     at.source.name,
@@ -108,6 +109,7 @@ function failDuplicateKey(key: string, first: Place, second: Place): never {
   );
 }
 
+/** The keys that an entry gives its folder: its own name or, for `__config__`, all those in it. */
 function readPairs(
   entry: FolderEntry,
   siblings: ReadonlyMap<string, FolderEntry>,
@@ -162,6 +164,7 @@ export const tree: SourceKind = {
     if (!context.lazy) {
       warnIfAllSkipped(folder, ingredient.value, context);
     }
+    // The root may be an array only if `at` puts it under a key: a configuration is an object.
     const isPlaced = ingredient.fields.get('at') !== undefined;
     return [{ tree: readFolder(folder, { context, at: ingredient.value, above: [] }, isPlaced) }];
   },

@@ -19,7 +19,8 @@ export function markStringsUntyped(node: Node): Node {
 
 /**
  * Splits a file into layers so that no name is a dotted prefix of another in its layer. `a:b` and
- * `a:b.c` cannot nest together, but may mean the keys `b` and `b.c`.
+ * `a:b.c` cannot nest together, but may mean the keys `b` and `b.c`. A layer is one tree of values,
+ * and later ones are merged over earlier ones.
  */
 function splitClashingNames(tree: Node): Node[] {
   const names = new Set(tree.kind === 'mapping' ? tree.entries.keys() : []);
@@ -40,6 +41,7 @@ function splitClashingNames(tree: Node): Node[] {
  * folder.
  */
 export const userSecrets: SourceKind = {
+  // A build never reads this source, and its values are hidden in messages.
   secret: true,
   read({ value: at }, context) {
     const { host } = context;
@@ -62,6 +64,7 @@ export const userSecrets: SourceKind = {
       .flatMap(({ tree }) => splitClashingNames(tree))
       .map((tree) => ({
         tree: markStringsUntyped(tree),
+        // `db:password` nests. Names match known keys in any case, and are otherwise kept.
         defaults: { splitKeys: true },
         spelling: 'keep',
       }));

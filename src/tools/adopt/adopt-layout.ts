@@ -1,6 +1,10 @@
 // Turns a layout (another tool's files, in that tool's order of precedence) into the setup that
 // `init` writes: a recipe that reads those files where they are, and the parameters that choose
 // among them.
+//
+// A recipe is a YAML list of entries, each with conditions such as `env: prod` and with
+// ingredients: the files to merge, in order. A parameter, such as `env`, takes its value from the
+// variables in `from`.
 import { join } from 'node:path';
 import type { Host } from '../../base/host/host.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
@@ -12,12 +16,17 @@ import { printInlineYaml, type Setup, type SetupParameter, RECIPE } from './setu
 /** The value of the parameter `instance` when `NODE_APP_INSTANCE` is unset. */
 const NO_INSTANCE = 'none';
 
+/**
+ * `only: local` keeps an uncommitted file out of every build. Braces in a path are escaped, since a
+ * recipe fills in `{env}`.
+ */
 function toRecipeItem({ path, ...file }: LayoutFile, local: ReadonlySet<string>): RecipeItem {
   const options = { ...file.options, ...(local.has(path) && { only: 'local', optional: true }) };
   return { ...file, pattern: doubleBraces(path), options };
 }
 
 function printIngredient({ pattern, kind, options = {} }: RecipeItem): string {
+  // The recipe lies one folder below the package's root.
   const location = `../${pattern}`;
   const isBare = kind === undefined && Object.values(options).every((value) => value === undefined);
   return printInlineYaml(isBare ? location : { [kind ?? 'file']: location, ...options });
@@ -59,8 +68,10 @@ function deriveParameters({
 }: Layout): Record<string, SetupParameter> {
   const own = files.flatMap(({ env, unless }) => [env ?? [], unless ?? []].flat());
   const hasBase = files.some(({ env, local }) => env === undefined && !local);
+  // An environment with no file of its own is kept only if some file applies to all.
   const usable = environments.filter((env) => hasBase || rule !== undefined || own.includes(env));
   const values = [...new Set([...usable, ...own])];
+  // The value that a release build takes. One with its own file is preferred.
   const production = [own, values]
     .flatMap((names) =>
       [/^production$/i, /^(prod|prd|live)$/i].map((name) => names.find((each) => name.test(each))),
@@ -110,6 +121,8 @@ export function adoptLayout(host: Host, layout: Layout): Setup {
   const { files, options } = layout;
   const local = findUncommittedPaths(host, files);
   const plain = files.filter(({ kind }) => kind === undefined);
+  // prebake would take `{a}`, `$(…)` or `$[…]` in a string for a reference, so those are turned
+  // off.
   const hasBraces = plain.some(({ path }) =>
     readDataDocuments(host, path, options).some((document) => hasText(document, /\{|\$[([]/)),
   );

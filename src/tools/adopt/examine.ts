@@ -24,6 +24,7 @@ export function readDocumentSlots(
 ): readonly (Node | undefined)[] {
   const format = findFormat(name, builtInFormats);
   const context = { yaml, dialect, limits: host.limits, report: ignore };
+  // `tryStep(ignore, …)` gives `undefined` in place of an error.
   const documents = tryStep(ignore, () => {
     const source = format && host.source(join(host.root, path));
     return source && parseSource(source, format, context);
@@ -35,7 +36,10 @@ export function readDataDocuments(...file: Parameters<typeof readDocumentSlots>)
   return readDocumentSlots(...file).filter((node) => node !== undefined);
 }
 
-/** Each scalar with its path. A reference counts as its text, and a start-up key as its default. */
+/**
+ * Each scalar with its path. A reference counts as its text, and a key that is read from a variable
+ * at start-up as its default, which `behind` gives.
+ */
 export function listScalarEntries(tree: Node): (readonly [KeyPath, Scalar])[] {
   const pick = (node: Node, path: KeyPath): (readonly [KeyPath, Scalar])[] => {
     const value = node.kind === 'deferred' ? literal(node.text, node) : node;
@@ -56,6 +60,7 @@ export function listStringValues(node: Node): string[] {
  * Whether any string matches. Only for patterns of reference syntax: other trees are not searched.
  */
 export function hasText(node: Node, pattern: RegExp): boolean {
+  // The parser flags each string that may hold a reference such as `{a}`, and all that contains it.
   if (!(node.flags & Flag.Template)) {
     return false;
   }

@@ -1,5 +1,6 @@
 // Searches a package for the configuration files of other tools (node-config, dotenv, Helm and so
-// on). Each find is a `Layout`, which `init` can adopt.
+// on). Each find is a `Layout`: the tool's files in their order of precedence. `prebake init`
+// adopts one by setting up a project that reads those files where they are.
 import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { Folder, type Layout, type Recognise } from './layout.js';
@@ -123,6 +124,7 @@ export function findLayouts(host: Host): FoundLayouts {
   const facts = new PackageFacts(host);
   const root = new Folder(host);
   const children = root.folders(SOURCE_FOLDER);
+  // The root and `config/`, and then the other folders up to two levels down.
   const near = [...children.filter(({ prefix }) => prefix === 'config/'), root];
   const below = [...children, ...children.flatMap((child) => child.folders(SOURCE_FOLDER))].filter(
     (f) => !near.includes(f),

@@ -13,6 +13,7 @@ function queryGit(
   input = '',
 ): Set<string> | undefined {
   const { status, stdout } = runGit(args, { cwd: root, env, input, timeout: 30_000 });
+  // `check-ignore` exits with 1 if nothing is ignored.
   return status === 0 || status === 1 ? new Set(stdout.toString().split('\0')) : undefined;
 }
 
@@ -49,7 +50,8 @@ function matchGitignore(host: Host, paths: readonly string[]): Set<string> {
 
 /**
  * The paths of the files that other checkouts will not have: those that git ignores, and `local`
- * ones that it does not track.
+ * ones that it does not track. A file is `local` if its name marks it as one machine's, as
+ * `.env.local` does.
  */
 export function findUncommittedPaths(host: Host, files: readonly LayoutFile[]): Set<string> {
   const paths = files.map(({ path }) => path);
@@ -94,7 +96,8 @@ export function ignoreLocalFile(host: Host, path: string): Record<string, string
 }
 
 /**
- * Says which generated files would be missing from other checkouts, where `check` would then fail.
+ * Says which generated files would be missing from other checkouts, where `prebake check` would
+ * then fail.
  */
 export function listIgnoredOutputNotes(host: Host, out: string, extension: string): string[] {
   const index = `${out}/index.${extension}`;

@@ -3,6 +3,9 @@
 // 2. Fit it to the package's modules, bundler and scripts, and write the files.
 // 3. Try the new project out, and compare its values with the old tool's if that is installed.
 // 4. With `--rewrite`, point the imports of node-config at the generated code.
+//
+// A setup is the files that `init` will write, among them the recipe, which lists the configuration
+// files to merge. A layout is another tool's files, in their order of precedence.
 import { join } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { formatNameList } from '../../base/diagnostics/wording.js';
@@ -42,7 +45,7 @@ export interface InitResult {
   readonly losses: readonly string[];
   /** The places and keys of likely secrets. */
   readonly secrets: readonly string[];
-  /** What `gen` will say of the new project. */
+  /** What `prebake gen` will say of the new project. */
   readonly diagnostics: readonly Diagnostic[];
   /** Absent if the old tool is not installed. */
   readonly proof: Proof | undefined;
@@ -51,7 +54,8 @@ export interface InitResult {
 }
 
 /**
- * `packages` has a note for each workspace package with configuration. If any, there is no starter.
+ * `packages` has a note for each workspace package with configuration. If there is one, no example
+ * files are made.
  */
 function chooseSetup(host: Host, packages: readonly string[]): Setup {
   const exists = (name: string): boolean => host.kindOf(join(host.root, name)) !== undefined;
@@ -66,6 +70,7 @@ function chooseSetup(host: Host, packages: readonly string[]): Setup {
     return { project: { params: {}, settings: {} }, files: {}, notes };
   }
   const { near, below, others, advice } = findLayouts(host);
+  // A layout in a sub-folder is adopted only if it is the only one there.
   const [layout, ...rest] = [...near, ...(below.length === 1 ? below : [])].filter(
     ({ files, rule }) => (rule ?? files).length > 0,
   );
@@ -125,6 +130,7 @@ function rewriteAfterTrial({ runs: [run] }: TrialBuild): Rewriting | undefined {
   if (!new PackageFacts(host).has('config')) {
     return { changed: [], unserved: [] };
   }
+  // The files that the trial read are configuration, and are not rewritten.
   return rewriteImports(host, project.targets, new Set(host.inputs.listPaths('file')));
 }
 

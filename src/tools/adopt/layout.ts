@@ -1,5 +1,8 @@
 // A layout describes another tool's configuration files: which there are, in what order they merge,
 // and what chooses the environment. Each file in tools/ recognises one tool's layout in a `Folder`.
+//
+// `prebake init` turns a layout into a recipe: a list of ingredients (the files to merge, in
+// order), each with conditions such as `env: prod`.
 import { join } from 'node:path';
 import type { Code } from '../../base/diagnostics/codes.js';
 import { tryStep, ignore } from '../../base/diagnostics/problem.js';
@@ -48,12 +51,15 @@ export interface Layout {
    * The tool's rules for merging. Unless `references` is set here, braces in plain files are text.
    */
   readonly options: RunOptions;
-  /** Further settings of the target, and the new files that they or the recipe name. */
+  /** Further settings for prebake.yaml, and the new files that they or the recipe name. */
   readonly settings?: Readonly<Record<string, unknown>>;
   readonly newFiles?: Readonly<Record<string, string>>;
-  /** Codes that are only advice, and that the new project makes errors. */
+  /** Warnings that normally do not fail a build, and that the new project makes errors. */
   readonly errors?: readonly Code[];
-  /** The program picks its environment and reads its variables when it starts. */
+  /**
+   * The program picks its environment and reads its variables when it starts. A package that runs a
+   * server then gets the `current` module, which does so too, even if it also has a bundler.
+   */
   readonly isServer?: boolean;
   /** What will behave differently than with the old tool. */
   readonly notes: readonly string[];

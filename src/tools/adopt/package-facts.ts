@@ -89,7 +89,10 @@ export class PackageFacts {
     return [...own, ...files.sort().map((name) => parseLauncher(name, this.readText(name)))];
   }
 
-  /** Each value that a launcher gives to one of these variables, unless a shell works it out. */
+  /**
+   * Each value that a launcher gives to one of these variables, unless a shell works it out. With
+   * the script `NODE_ENV=staging node .`, `NODE_ENV` gives `staging`.
+   */
   listLaunchValues(...variables: string[]): string[] {
     const values = this.listLaunchers().flatMap((each) =>
       variables.map((v) => each.variables.get(v)),

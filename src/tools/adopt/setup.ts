@@ -5,24 +5,32 @@ import { printData } from '../../stages/emit/data/print-data.js';
 import type { OldTool } from './proof/old-tools.js';
 
 export const PROJECT_FILE = 'prebake.yaml';
+/** The file that lists which configuration files are merged, and in what order. */
 export const RECIPE = 'recipes/recipe.yml';
 export const SCHEMA_FILE = 'recipes/schema.yml';
 
+/** A choice that the configuration depends on, such as `env`. */
 export interface SetupParameter {
   readonly values: readonly string[];
+  /** The variables that choose its value, strongest first. */
   readonly from: readonly string[];
+  /** The value that a release build takes. */
   readonly production?: string | undefined;
+  /** Its value if no variable is set. `otherwise` is that for a variable with an unknown value. */
   readonly default?: string | undefined;
   readonly otherwise?: string | undefined;
 }
 
-/** What the new project file says of its one target. */
+/** What the new project file says of its one target, which is the configuration to generate. */
 export interface SetupProject {
   readonly params: Readonly<Record<string, SetupParameter>>;
   readonly settings: Readonly<Record<string, unknown>>;
-  /** The codes that stay warnings. */
+  /** The codes of the warnings that must not fail the build, as they otherwise would. */
   readonly warnings?: readonly Code[];
-  /** The codes of advice that become errors, unless they are among `warnings`. */
+  /**
+   * The codes of advice (warnings that normally pass) that become errors, unless they are among
+   * `warnings`.
+   */
   readonly errors?: readonly Code[];
 }
 
@@ -41,6 +49,7 @@ export interface Setup {
   readonly notes: readonly string[];
   /** What is left out, and changes a value. */
   readonly losses?: readonly string[];
+  /** How to run the adopted tool, to compare its values with ours. */
   readonly oldTool?: OldTool | undefined;
 }
 
@@ -113,6 +122,7 @@ export function printProjectFile(project: SetupProject): string {
     ...printSettings(settings),
   ];
   const lines = [
+    // The newer defaults, in which a warning fails the build.
     'edition: 2',
     ...printWarnings(project),
     ...printYamlBlock('targets', printYamlBlock('config', target)),

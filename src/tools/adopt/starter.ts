@@ -1,3 +1,5 @@
+// What `prebake init` writes if there is nothing to adopt: a recipe, which lists the files to merge
+// ("ingredients") for each value of `env`, and those files.
 import { printInlineYaml, type Setup, RECIPE } from './setup.js';
 
 /**
@@ -45,12 +47,15 @@ server:
   return {
     project: {
       params: {
+        // `APP_ENV` chooses the value, and a release build takes `production`.
         env: { values: ['dev', 'prod', ...others], from: ['APP_ENV'], production: 'prod' },
       },
-      // The user's own files may well have keys that ours lack.
+      // `newKeys: 'error'` refuses a key that base.yml lacks, and the user's own files may have
+      // some.
       settings: kept.length > 0 ? {} : { newKeys: 'error' },
     },
     files: Object.fromEntries(Object.entries(files).filter(([name]) => !exists(name))),
+    // Added to .gitignore.
     localFile: 'recipes/local.yml',
     notes: [
       ...notes,

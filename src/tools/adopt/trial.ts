@@ -1,4 +1,6 @@
-// Builds the project that `init` has just written, in memory, to find what `gen` will say of it.
+// Builds the project that `init` has just written, in memory, to find what `prebake gen` will say
+// of it. A variant is the configuration for one choice of parameters, such as `env=prod`, and a
+// layer is the values that one file gives it.
 import type { Code } from '../../base/diagnostics/codes.js';
 import { type Diagnostic, PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { Log } from '../../base/diagnostics/log.js';
@@ -29,6 +31,7 @@ function listRaisedCodes(log: Log, policy: WarningPolicy): Code[] {
   const listCodes = (wanted: Diagnostic['severity']): Code[] =>
     log.diagnostics().flatMap(({ severity, code }) => (severity === wanted ? code : []));
   const warned = new Set(listCodes('warning'));
+  // `obey` also judges again what is already logged.
   log.obey(policy);
   const failing = listCodes('error');
   log.obey(lenient);
@@ -44,9 +47,11 @@ export async function tryProject(cwd: string): Promise<TrialBuild> {
   let policy = JUST_WARN;
   try {
     const session = openProject(locateProject({ cwd, env: getBareVariables() }), log);
+    // Keep the project's own policy for later, and let no warning stop this build.
     policy = log.policy;
     log.obey({ ...JUST_WARN, projectFile: policy.projectFile });
     runs = openRuns(session, {});
+    // The build is synchronous, and throws where it must wait. This runs it again after each wait.
     await runUntilSettled(() => buildOutputs(runs));
     return { diagnostics: log.diagnostics(), raised: listRaisedCodes(log, policy), runs };
   } catch (thrown) {
@@ -59,13 +64,15 @@ export async function tryProject(cwd: string): Promise<TrialBuild> {
 }
 
 /**
- * The places and keys of the likely secrets in every layer that a build reads, less public names.
+ * The places and keys of the likely secrets in every layer that a build reads, less the public
+ * names, such as `VITE_…`, which the bundler writes into the page anyway.
  */
 export function findTrialSecrets({ runs }: TrialBuild): string[] {
   const layers = runs.flatMap((run) =>
     run.variants.flatMap((params) => tryStep(ignore, () => run.layers(params)) ?? []),
   );
   const trees = [...new Set(layers)].flatMap(({ tree, ingredient }) =>
+    // A function is a layer that is computed from the earlier ones, and has no values to search.
     typeof tree === 'function'
       ? []
       : mapChildren(tree, (node, name) => (isPublicName(name, ingredient) ? undefined : node)),

@@ -1,4 +1,8 @@
 // The kinds of `emit` that are not code: `json`, `yaml`, `env`, `schema` and `docs`.
+//
+// A target is one configuration, and `emit` lists the outputs that it wants. A variant is that
+// configuration for one choice of parameters, such as `env=prod`, and the active variant is the one
+// that this build chose. `toWrittenData` leaves out secrets and values that are read at start-up.
 import { join } from 'node:path';
 import docsTemplate from '../../../../templates/docs.hbs';
 import envTemplate from '../../../../templates/env.hbs';
@@ -30,12 +34,14 @@ function emitPerVariant(
   print: (tree: Mapping) => string,
 ): OutputFile[] {
   const { target, variants, active, followsCurrent } = model;
+  // The comments that keep formatters and linters off a generated file.
   const guards = chooseToolGuards(model);
   const file = (name: string, { params, tree }: FinishedVariant): OutputFile => {
     const view = { mark, origin: describeOrigin(target, params), guards };
     const text = renderTemplate(template, { ...view, body: print(tree) });
     return { path: join(target.out, `${name}.${extension}`), text };
   };
+  // `target.variants` is the setting that asks for a file for each variant.
   const listed = target.variants && target.params.length > 0 ? variants : [];
   return [
     ...(listed.length > 0 && followsCurrent ? [] : [file('index', active)]),
@@ -65,6 +71,7 @@ export function emitEnv(model: TargetModel): OutputFile[] {
   );
 }
 
+/** The JSON Schema with which an editor checks the user's own configuration files. */
 export function emitSchema({ target, ingredientType }: TargetModel): OutputFile[] {
   const body = printData(toJsonSchema(ingredientType(), target), 'json');
   return [

@@ -1,6 +1,7 @@
-// `schema` in `emit`: a JSON Schema with which an editor checks ingredient files (the files that a
-// recipe mixes). It is looser than the configuration's type, since one file holds only a part, and
-// any value in it may be a reference or a YAML tag.
+// `schema` in `emit`: a JSON Schema with which an editor checks ingredient files (the user's files,
+// which are merged into the configuration). It is looser than the configuration's type, since one
+// file holds only a part, and any value in it may be a reference to another key, such as
+// `{db.host}`, or a YAML tag.
 import { CASCADES, ignoresCase, RUNTIME_TAG_KEYS } from '../../../base/options/options.js';
 import { Flag } from '../../../base/tree/node.js';
 import {
@@ -71,6 +72,7 @@ function holdsSecret(type: Type): boolean {
 
 /** A key's default, if it is plain data that may be shown. */
 export function findShownDefault({ default: node, secret, type }: Property): unknown {
+  // `Tagged` and `Deferred` mean a YAML tag or a reference, which has no value yet.
   const isHidden =
     !node ||
     secret ||
@@ -105,6 +107,7 @@ export function toJsonSchema(root: Type, { schema, options }: Target): JsonSchem
   // ways.
   const isOpen =
     !schema || options.unknownKeys === 'infer' || options.splitKeys || ignoresCase(options);
+  // What any value may be besides its type. Unless `nulls` is `keep`, a null skips or unsets a key.
   const others = [
     refer(INDIRECT),
     ...((options.nulls ?? 'keep') === 'keep' ? [] : [{ type: 'null' }]),
@@ -172,6 +175,7 @@ export function toJsonSchema(root: Type, { schema, options }: Target): JsonSchem
 
   const describeKind = (type: Type, isSecret: boolean): JsonSchemaObject => {
     const { kind, min, max } = type;
+    // Without a schema, an `enum` is only the values seen so far, and a file may bring another.
     const choices = isSecret || !schema ? undefined : type.enum;
     switch (kind) {
       case 'string':

@@ -1,5 +1,8 @@
 // `docs` in `emit`: the rows of a Markdown table of every key, with its type, default, values and
 // environment variable. A secret's values are never shown.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. A `startup` node
+// is read from a variable when the program starts, and shows its fallback: the value in the files.
 import { shortenText } from '../../../base/diagnostics/wording.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, showPath } from '../../../base/tree/path.js';
@@ -101,13 +104,16 @@ interface KeyParent {
   readonly above: readonly Type[];
 }
 
+/** Depth first: `db`, `db.host`, `servers`, `servers.*.name`. */
 function* listRowsBelow(parent: KeyParent): Generator<KeyRow> {
   const { path, type, nodes, above } = parent;
   for (const option of listUnionMembers(type)) {
+    // Follow a recursive type only as deep as some variant has values.
     if (above.includes(option) && nodes.length === 0) {
       continue;
     }
     const properties = new Map(option.properties);
+    // `values` is the type of a record's undeclared keys. Each that occurs gets a row.
     if (option.values) {
       const keys = nodes.flatMap((node) =>
         node.kind === 'mapping' ? [...node.entries.keys()] : [],
@@ -148,6 +154,7 @@ function* listRowsBelow(parent: KeyParent): Generator<KeyRow> {
 
 /** A row for every key of every variant, whichever is active. */
 export function listKeyRows({ type, variants }: TargetModel): KeyRow[] {
+  // An optional object that exists only if a variable is set is listed as if it existed.
   const nodes = [...new Set(variants.map(({ tree }) => withSectionsShown(tree)))];
   return [...listRowsBelow({ path: [], type, nodes, isSecret: false, above: [] })];
 }

@@ -12,11 +12,12 @@ import { toJson, toValue } from '../../../base/tree/value.js';
 const writtenData = new WeakMap<Node, unknown>();
 
 /**
- * A tree as plain data, without secrets and start-up values. An array that holds either is left out
- * whole, as in the modules. The same node always gives the same object, so printers can cache by
- * it.
+ * A tree as plain data, without secrets and start-up values (those that are read from variables
+ * when the program starts). An array that holds either is left out whole, as in the modules. The
+ * same node always gives the same object, so printers can cache by it.
  */
 export function toWrittenData(node: Node): unknown {
+  // A container has the flags of all that it holds.
   if (node.kind !== 'mapping' && node.flags & (Flag.Secret | Flag.AwaitsStartup)) {
     return undefined;
   }
@@ -199,6 +200,7 @@ export function printEnv(
   placeOf: (path: KeyPath) => Place | undefined = () => undefined,
 ): string {
   const owners = new Map<string, KeyPath>();
+  // `mapAll` goes on after a failure, and throws all the errors together.
   const lines = mapAll(flattenToVariables(whole, '[]'), ({ path, name, line }) => {
     const owner = owners.get(name);
     if (owner) {

@@ -1,6 +1,9 @@
 // An `emit` item such as `{ template: site.hbs, to: "nginx/{env}.conf" }`: renders the user's own
 // Handlebars template with each variant's values, and reports a failure at its line in the
 // template.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. The active
+// variant is the one that this build chose.
 import { resolve } from 'node:path';
 import {
   fail,
@@ -208,12 +211,14 @@ export function emitTemplate(model: TargetModel, item: Node): OutputFile[] {
     const path = fillOutputPath(to, variant, model);
     const rival = chosen.get(path);
     if (!rival || likeness(variant) > likeness(rival)) {
-      // Prefer `active`, which also has the uncommitted `only` layers.
+      // Prefer `active`, which may also have values from files that are kept out of the committed
+      // output, such as a developer's own.
       chosen.set(path, variant.params === active.params ? active : variant);
     }
   }
   return Array.from(chosen, ([path, { tree, params }]) => ({
     path,
+    // `toWrittenData` leaves out secrets, and values that are read when the program starts.
     text: fill({ config: toWrittenData(tree), params }),
   }));
 }

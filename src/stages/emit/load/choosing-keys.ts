@@ -1,5 +1,8 @@
 // One variable, such as NODE_ENV, may both choose the variant and fill a start-up key (a key that
 // is read when the program starts). This warns if the two disagree, in the build and at start-up.
+//
+// A variant is the configuration for one value of each parameter, such as `env=prod`. A parameter's
+// `from` lists its variables, strongest first, and `otherwise` is its value for an unknown text.
 import { asAdvice, labelPlace, warning } from '../../../base/diagnostics/problem.js';
 import { toChoices } from '../../../base/tree/params.js';
 import { describePath } from '../../../base/tree/describe.js';
@@ -16,7 +19,8 @@ import { LOAD_RUNTIME } from './load-table.js';
 
 /**
  * Wraps the expression `loaded` in an `expectChosen` call for each such key. `params` is an
- * expression for the variant's parameters.
+ * expression for the variant's parameters. That call returns its argument, and warns once if the
+ * key differs from the parameter.
  */
 export function printAgreementChecks(
   { target, variants }: TargetModel,
@@ -32,6 +36,7 @@ export function printAgreementChecks(
       ({ from, otherwise }) => from[0] === key.env && otherwise === undefined,
     );
     if (parameter) {
+      // With `base`, the output is only the part below that path.
       const path = printInline(key.path.slice(target.base?.value.length));
       const value = `${params}[${printStringLiteral(parameter.name)}]`;
       code = `${file.importOwn(LOAD_RUNTIME, 'expectChosen')}(${code}, ${path}, ${value}, ${printStringLiteral(key.env)})`;
@@ -45,6 +50,7 @@ function warnOfFallback(
   parameter: TargetParameter,
 ): void {
   const { name, from, at } = parameter;
+  // The parameter's value when no variable is set. `baked`, below, is the key's.
   const taken = parameter.default ?? matchVariant(toChoices(target), new Map())?.params[name];
   const trees = variants.filter(({ params }) => params[name] === taken).map(({ tree }) => tree);
   for (const { key, baked } of listKeyUses(...trees)) {
@@ -62,7 +68,8 @@ function warnOfFallback(
 }
 
 /**
- * For `current`: warns of a key whose default is not the value that its parameter falls back on.
+ * For the `current` module, which chooses the variant at start-up: warns of a key whose default is
+ * not the value that its parameter falls back on.
  */
 export function warnOfDisagreeingDefaults(model: TargetModel): void {
   model.target.params.forEach((parameter) => warnOfFallback(model, parameter));

@@ -1,5 +1,9 @@
 // Lists the environment variables that a deployment may or must set. `.env.example`,
 // `write-env.sh`, `diff` and `verify` all use this list.
+//
+// There are three kinds. A start-up key is a value that the program reads from a variable when it
+// starts. A parameter, such as `env`, chooses the variant of the configuration, and is read then
+// only if the `current` module is generated. The overrides are JSON that is merged over the result.
 import type { Node } from '../../../base/tree/node.js';
 import { showPath } from '../../../base/tree/path.js';
 import { listKeyUses, type KeyUse } from '../../../base/tree/startup-value.js';
@@ -26,6 +30,10 @@ export function listStartupParameters(target: Target): TargetParameter[] {
     : [];
 }
 
+/**
+ * `baked` is the key's value in the files, which a secret never falls back on. A key `isInSection`
+ * if it lies in an optional object, which may be absent as a whole.
+ */
 export function describeKeyVariable({ key, baked, isInSection }: KeyUse): DeploymentVariable {
   const hasFallback = baked !== undefined && !key.secret;
   return {

@@ -1,6 +1,10 @@
 // Prints `.env.example`: each variable that the target reads, under a comment on its type and
 // whether it is required. Copying the file to `.env` must change no value, so a line that could is
 // commented out.
+//
+// A target is one configuration, and a variant is that for one choice of parameters, such as
+// `env=prod`. A start-up key is read from a variable when the program starts, and its `baked`
+// value, from the files, is its default.
 import { join } from 'node:path';
 import template from '../../../../templates/env-example.hbs';
 import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
@@ -44,6 +48,7 @@ function isDotenvName(name: string): boolean {
   return /^[\w.-]+$/.test(name);
 }
 
+/** Nothing for a default that is secret, is made from another variable, or is a module's export. */
 function printDefault({ key, baked }: OpenKey): string | undefined {
   const isPlain = baked && !(baked.flags & (Flag.AwaitsStartup | Flag.Secret | Flag.Export));
   const value = isPlain && isDotenvName(key.env) ? toValue(baked, 'data') : null;
@@ -107,11 +112,14 @@ function describeParameter(parameter: TargetParameter, target: Target): string {
  */
 export function emitEnvExample({ target, active, variants }: TargetModel): OutputFile {
   const byVariable = new Map<string, KeyInVariant[]>();
+  // The variant that this build chose comes first, so that its defaults are the ones shown.
   const activeFirst = [
     ...variants.filter(({ params }) => params === active.params),
     ...variants.filter(({ params }) => params !== active.params),
   ];
   for (const { params, tree, input } of activeFirst) {
+    // `input` is the tree before the user's validator ran. A default that it lacks is the
+    // validator's.
     const given = listKeyUses(input ?? tree).filter(({ baked }) => baked);
     const withFallback = new Set(given.map(({ key }) => key.env));
     for (const open of listKeyUses(tree).map(openKey)) {

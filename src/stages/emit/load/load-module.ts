@@ -1,5 +1,9 @@
 // Prints the `load` module, whose function completes the baked configuration with the start-up
 // keys: those that are read from environment variables when the program starts.
+//
+// "Baked" values are the constants that the build wrote. A variant is the configuration for one
+// choice of parameters, such as `env=prod`. `file.importOwn` adds an import from another generated
+// module, and returns its local name.
 import template from '../../../../templates/load.hbs';
 import type { TargetModel } from '../model.js';
 import { printChosenParams } from '../modules/current-module.js';
@@ -20,6 +24,7 @@ export function printLoading(
   { baked, params }: { baked: string; params: string },
 ): { loaded: string; Plan: string } {
   const helper = (name: string): string => file.importOwn(LOAD_RUNTIME, name);
+  // Prints `finish(baked, plan, selectVariables(…))`. `plan` says which variable gives which key.
   const variables = `${helper('selectVariables')}(${printStringLiteral(model.target.name)}, ${params}, env)`;
   const loaded = `${helper('finish')}(${baked}, plan, ${variables})`;
   return {
@@ -39,6 +44,8 @@ export function printLoadModule(model: TargetModel, dialect: OutputDialect): Mod
   file.importType('LoadedConfig');
   const redactValue = file.importOwn(LOAD_RUNTIME, 'redactValue');
   const finish = file.importOwn(LOAD_RUNTIME, 'finish');
+  // The variant is chosen at start-up, so `load` hands over to `all`, which has every variant.
+  // Otherwise it completes the one variant that is in `index`.
   if (model.followsCurrent) {
     const loadVariant = file.importOwn('all', 'loadVariant');
     const params = printChosenParams(file, 'env');
@@ -50,6 +57,7 @@ export function printLoadModule(model: TargetModel, dialect: OutputDialect): Mod
     params: file.importOwn('index', 'params', 'bakedParams'),
   });
   const plan = printDataBlock(createPrintableLoadTable(file, model, model.active), 0);
+  // The header names the variant, except in a declaration file, which holds no values.
   const variant = dialect.runs ? model.active.params : undefined;
   return file.finish(template, { ...loading, finish, redactValue, plan }, { variant });
 }

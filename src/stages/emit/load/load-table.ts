@@ -1,6 +1,10 @@
 // Builds a variant's load table (`Plan` in runtime/load.ts), which tells `load` what variables to
 // read and where their values go. An `Encoder` makes each call in it, either for real or as code to
 // print, so that the commands and the generated module follow the same table.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`, and `load` is
+// the generated function that completes it when the program starts. A `Pass` is a further step of
+// `load`.
 import { createLiveEncoder, type Encoder } from '../../../base/startup/encoder.js';
 import { LoadTableBuilder } from '../../../base/startup/planner.js';
 import { findSecrets } from '../../../base/startup/secret-paths.js';
@@ -15,6 +19,7 @@ import { AS_VALUE, printTree } from '../print/values.js';
 /** The generated module that holds the runtime functions which a load table calls. */
 export const LOAD_RUNTIME = 'load-runtime';
 
+/** The step that merges the JSON in the `overrides` variable over the configuration. */
 function encodeOverrides(
   { target, overrides }: TargetModel,
   variant: FinishedVariant,
@@ -34,6 +39,7 @@ function encodeOverrides(
   });
 }
 
+/** The step that marks the loaded secrets, so that they can be hidden when printed. */
 function encodeSecrets(
   { host, overrides }: TargetModel,
   { tree, input }: FinishedVariant,
@@ -53,6 +59,8 @@ export function createLoadTable(
   const { validator, host, target } = model;
   const { tree, input } = variant;
   const encoder = codeEncoder ?? createLiveEncoder(host);
+  // `input` is set if the user's validator runs at start-up. Then the table only converts the
+  // variables' text, and leaves the judging to the validator.
   const planner = new LoadTableBuilder(encoder, {
     base: target.base?.value ?? [],
     hasOverrides: target.overrides !== undefined,
@@ -74,7 +82,8 @@ export function createLoadTable(
 }
 
 /**
- * The load table to print in `file` with `dataBlock`. Its functions are `Code`, and cannot be run.
+ * The load table to print in `file` with `printDataBlock`. Its functions are `RawCode`, and cannot
+ * be run.
  */
 export function createPrintableLoadTable(
   file: SourceFile,

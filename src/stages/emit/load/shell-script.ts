@@ -1,6 +1,10 @@
 // `sh` in `emit`: prints `write-env.sh`. A static site's container runs it at its start, to pass
 // environment variables to `load` in the browser. The script first checks that the variables name a
 // variant, and that those which the variant requires are set.
+//
+// A variant is the configuration for one value of each parameter, such as `env=prod`. If the
+// `current` module is generated, the page chooses its variant from the variables in each
+// parameter's `from`. Otherwise it has only the `active` one, which the build chose.
 import { join } from 'node:path';
 import template from '../../../../templates/write-env.hbs';
 import { asAdvice, fail, labelPlace, warning } from '../../../base/diagnostics/problem.js';
@@ -40,6 +44,7 @@ function nameInShell({ params }: Target, name: string): string {
 
 /**
  * A shell test that is true for the `some` variants and false for `others`, using few of `names`.
+ * For example `[ "$prebake_param1" = 'prod' ]`, if `env` alone tells them apart.
  */
 function printVariantTest(
   target: Target,
@@ -88,6 +93,9 @@ function printUnsetParameter(
   for (const label of all.map((params) => labelVariant(params, others))) {
     sizes.set(label, (sizes.get(label) ?? 0) + 1);
   }
+  // Whether no other variant has the same values of the other parameters. That is not enough if
+  // `exclude` is what leaves only the production value (`findForced`): production must be asked
+  // for.
   const isImplied = (params: Params): boolean => {
     const wanted = new Map(Object.entries(params).filter(([each]) => each !== name));
     return (
@@ -107,6 +115,7 @@ function printUnsetParameter(
   return [`if [ "$${own}" ]; then :`, ...branches, `else ${printRefusal(unset)}; fi`];
 }
 
+/** Refuses each combination of values that the target's `exclude` lists. */
 function printExclusions(target: Target): string[] {
   return target.exclude.map((rule) => {
     const tests = Array.from(rule, ([name, values]) => {
@@ -129,6 +138,7 @@ function printRequiredKeys({ target, variants, active }: TargetModel): string[] 
     for (const open of listKeyUses(tree).map(openKey)) {
       const { names, required } = describeKeyVariable(open);
       const keepsEmpty = !open.key.emptyIsUnset && takesEmptyText(open.type);
+      // `${A+set}` is filled if `A` is set, and `${A:+set}` only if it is not empty too.
       const isSet = names.map((name) => `\${${name}${keepsEmpty ? '' : ':'}+set}`).join('');
       const line = `[ "${isSet}${isOverridden}" ] || ${printRefusal(`${names.join(' or ')} is not set`)}`;
       if (required) {

@@ -17,7 +17,10 @@ import { listAliases } from '../modules/types-module.js';
 import { renderTemplate } from '../render.js';
 import { printSourceMap, type Segment } from './source-map.js';
 
-/** A key of the generated types: its values in the variants, and its types. */
+/**
+ * A key of the generated types: its values in the variants (`env=dev`, `env=prod` and so on), and
+ * its types.
+ */
 interface KeyOrigin {
   readonly nodes: readonly Node[];
   readonly types: readonly Type[];
@@ -25,7 +28,10 @@ interface KeyOrigin {
   readonly declarations: readonly Place[];
 }
 
-/** The entries of an object, or of each object in an array, whose items share one type. */
+/**
+ * The entries of an object, or of each object in an array, whose items share one type. A value that
+ * is read at start-up counts as its default in the files (`baked`).
+ */
 function listObjectEntries(node: Node): ReadonlyMap<string, Node>[] {
   if (node.kind === 'list') {
     return node.items.flatMap(listObjectEntries);
@@ -72,7 +78,7 @@ function isInLocalFile({ source: { location } }: Place): boolean {
   return location !== undefined && !isUrl(location);
 }
 
-/** The key in each layer that set it, the lowest first. */
+/** The key's place in each file that set it, from the first to the one that won. */
 function listLayers(node: Node): Place[] {
   const places: Place[] = [];
   for (let layer: Node | undefined = node; layer; layer = layer.overridden) {
@@ -153,9 +159,13 @@ function mapDeclarations(model: TargetModel, { path, text }: OutputFile): Output
   return { path: `${path}.map`, text: printSourceMap(basename(path), [...lines, ending]) };
 }
 
-/** Nothing where `out` holds the project, or a `.gitignore` of the user's. */
+/**
+ * A `.gitignore` that keeps the maps out of git. There is none if the output folder holds the
+ * project itself, or a `.gitignore` of the user's.
+ */
 function emitGitignore({ host, target: { out } }: TargetModel): OutputFile[] {
   const path = join(out, '.gitignore');
+  // Unobserved, so that our own output is not recorded as an input of the build.
   const found = runUnobserved(() => peekFileText(path));
   const isUsers = isInside(out, host.root) || (found !== '' && !found.includes(GENERATED_MARK));
   return isUsers ? [] : [{ path, text: renderTemplate(template, { mark: GENERATED_MARK }) }];

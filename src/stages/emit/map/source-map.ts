@@ -25,8 +25,8 @@ function encodeNumber(number: number): string {
 }
 
 /**
- * The map of a file, from the segments of each of its lines. It is one line, and opens with our
- * mark.
+ * The map of a file, from the segments of each of its lines. It is one line, and opens with
+ * `GENERATED_MARK`, by which prebake knows the files that it wrote.
  */
 export function printSourceMap(file: string, lines: readonly (readonly Segment[])[]): string {
   const sources = new Map<string, number>();

@@ -1,6 +1,10 @@
 // Prints the `all` module, whose `select(params)` gives any variant and whose `loadVariant` adds
 // its start-up keys. It either imports a module for each variant, or holds them all in one table
 // (`variants: compact`). A view is the object that fills the Handlebars template.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. Start-up keys
+// are read from variables when the program starts, by a load table that says which gives which.
+// `file.importOwn` adds an import from another generated module, and returns its local name.
 import template from '../../../../templates/all.hbs';
 import type { Target } from '../../project/project.js';
 import { printLoading } from '../load/load-module.js';
@@ -52,20 +56,22 @@ function createTableView(model: TargetModel, file: SourceFile): object {
 
 /** The view for `loadVariant`: all variants' load tables, merged into one. */
 function createLoadView(model: TargetModel, file: SourceFile): object {
-  // With separate modules, avoid `all-runtime`: a local layer could decide whether it exists.
+  // With separate modules, take the helpers from `load-runtime`. `all-runtime` would be written
+  // only if the tables differ, and a developer's uncommitted file could decide that.
   const runtime = model.target.variants === true ? LOAD_RUNTIME : ALL_RUNTIME;
   const helper = (name: string): string => file.importOwn(runtime, name);
   const plans = model.variants.map((variant) => createPrintableLoadTable(file, model, variant));
   return {
     ...printLoading(model, file, { baked: 'select(params)', params: 'params' }),
+    // The runtime's `build` picks one variant out of a merged table. Equal tables need none.
     build: new Set(plans.map(printInline)).size > 1 && helper('build'),
     plans: new VariantTable(helper, new Conditions(model), DATA_READER).print(plans),
   };
 }
 
 /**
- * Code for a variant's baked values with the overrides, if an `index` that follows `current` needs
- * them.
+ * Code for a variant's build-time values, with the JSON of the `overrides` variable merged over
+ * them. Only an `index` that chooses its variant at start-up needs it.
  */
 function printOverridden(
   { target, followsCurrent, validator }: TargetModel,

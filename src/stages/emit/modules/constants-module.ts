@@ -1,6 +1,11 @@
 // Prints the modules that hold one variant's values: `index` and each of `variants/…`. Each
 // top-level key is a frozen constant of its own, so that a bundler can drop the unused ones, and
 // `config` gathers them.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`, and `index` has
+// the active one, which this build chose. A value that `awaitsStartup` is read from a variable when
+// the program starts, and is left out here. A dialect is the output's language: `typed` if it has
+// types, and `runs` unless it is a declaration file.
 import template from '../../../../templates/constants.hbs';
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import { Flag, type List, type Mapping, type Node } from '../../../base/tree/node.js';
@@ -58,7 +63,8 @@ function isContainer(node: Node | undefined): node is List | Mapping {
 }
 
 /**
- * Imports each `!Func` and `!Class` in a value, and gives their local names. They are not frozen.
+ * Imports each export of the user's that a value names with the YAML tag `!Func` or `!Class`, and
+ * gives their local names. They are not frozen.
  */
 function importExports(node: Node, file: SourceFile): string[] {
   if (!(node.flags & Flag.Export) || awaitsStartup(node)) {
@@ -75,6 +81,7 @@ function importExports(node: Node, file: SourceFile): string[] {
  * of a million characters to a declaration file.
  */
 function needsLiteralType(node: Node | undefined, { dialect }: SourceFile): boolean {
+  // An estimate of the printed length: `size` counts values, and `textSize` their characters.
   const isHuge = isContainer(node) && node.size * 40 + node.textSize > 400_000;
   return dialect.typed && (isHuge || !dialect.runs);
 }

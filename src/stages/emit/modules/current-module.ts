@@ -1,5 +1,10 @@
 // Prints the `current` module, which chooses its variant from environment variables when the
 // program starts, and the form of `index` that does the same.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. The type
+// `Config` has only the values that the build wrote, and `LoadedConfig` also the start-up keys,
+// which are read from variables. `file.importOwn` adds an import from another generated module, and
+// returns its local name.
 import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
@@ -67,6 +72,7 @@ function printVariantExpressions(
 ): { params: string; config: string } {
   const isLoaded = type === 'LoadedConfig';
   if (file.target.params.length > 0) {
+    // `$selectOverridden` also merges the JSON of the target's `overrides` variable.
     const baked = file.target.overrides ? '$selectOverridden' : 'select';
     const select = file.importOwn('all', isLoaded ? 'loadVariant' : baked);
     return { params: printChosenParams(file), config: `${select}(params)` };
@@ -120,6 +126,7 @@ function createConstantsView(
 /** `current`: the variant that the environment variables choose, with its start-up keys. */
 export function printCurrentModule(model: TargetModel, dialect: OutputDialect): ModuleFile {
   const type = chooseWholeType(model);
+  // Only a key that can be an identifier gets a constant.
   const keys = [...countTopLevelKeys(model, type).keys()].filter(
     (key) => isFreeName(key) && !ACCESSORS.includes(key),
   );

@@ -1,5 +1,10 @@
 // The kinds of `emit` that are code: `ts`, `dts`, `js` and `cjs`. Each picks a dialect (the
 // language to print in), and prints the same set of modules in it.
+//
+// A target is one configuration, and a variant is that for one choice of parameters, such as
+// `env=prod`. The modules are `index` (the active variant, which this build chose), `all` (every
+// variant), `current` (the one that variables choose at start-up), `load` (which reads keys from
+// variables), `types`, and the `*-runtime` helpers that they import.
 import { getOrCreate } from '../../../base/tree/memo.js';
 import { listStartupParameters } from '../load/deployment-variables.js';
 import { emitEnvExample } from '../load/env-example.js';
@@ -61,7 +66,10 @@ function toDeclarationDialect(dialect: OutputDialect): OutputDialect {
   };
 }
 
-/** Puts the active variant's local layers into `variants`, since `current` reads from `all`. */
+/**
+ * `active` may be a copy of a variant with uncommitted values added. This puts it in the original's
+ * place, since `current` reads from `all`.
+ */
 function withActiveAmongVariants(model: TargetModel): TargetModel {
   const { variants, active } = model;
   return variants.includes(active)
@@ -119,6 +127,7 @@ function printModules(model: TargetModel, dialect: OutputDialect): OutputFile[] 
     files.push(printLoadModule(model, dialect));
   }
   if (hasStartupValues(model) || listStartupParameters(target).length > 0) {
+    // If the variant is chosen at start-up, the example must not depend on which one is active now.
     examples.push(
       emitEnvExample(follows ? { ...model, active: variants[0] ?? model.active } : model),
     );

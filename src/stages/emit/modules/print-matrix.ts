@@ -1,5 +1,8 @@
 // Prints a target's matrix (its parameters, their values and the excluded combinations) as an
 // object literal for the generated runtime.
+//
+// A target is one configuration, a parameter is a choice that it depends on, such as `env`, and a
+// variant is one combination of the parameters' values.
 import { toChoices } from '../../../base/tree/params.js';
 import type { Target } from '../../project/project.js';
 import { CallCode, RawCode } from '../print/syntax.js';
@@ -18,13 +21,17 @@ function callExclusion({ exclude }: Target, helper: RuntimeImporter): CallCode |
   return conditions.length > 0 ? new CallCode(helper('anyOf'), conditions) : undefined;
 }
 
-/** A target's `Matrix`, for src/runtime/matrix.ts. */
+/** `{ parameters: [{ name, values }], exclude }`, from which the runtime lists the variants. */
 export function printMatrix(target: Target, helper: RuntimeImporter): string {
   const parameters = target.params.map(({ name, values }) => ({ name, values }));
   return printDataBlock({ parameters, exclude: callExclusion(target, helper) }, 0);
 }
 
-/** The matrix for src/runtime/current.ts, which also has each parameter's variables, and checks. */
+/**
+ * The matrix for choosing a variant at start-up. It also has each parameter's variables, and
+ * checks: `refuseForced` fails if only `exclude` led to a production value, and `warnOfGuesses`
+ * warns if a parameter falls back on its first value in production.
+ */
 export function printChoices(target: Target, helper: RuntimeImporter): string {
   const { parameters, productionWhen } = toChoices(target);
   const checks: RawCode[] = [];

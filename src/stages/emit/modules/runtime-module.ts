@@ -1,6 +1,6 @@
-// Prints the `*-runtime` modules. The build cuts src/runtime into top-level declarations, and each
-// module gets a copy of just those that the other generated modules import, with their
-// dependencies.
+// Prints the `*-runtime` modules. prebake's own build cuts src/runtime into top-level declarations
+// (the `?declarations` import), and each module gets a copy of just those that the other generated
+// modules import, with their dependencies.
 import template from '../../../../templates/runtime.hbs';
 import declarations, { type RuntimeDeclaration } from '../../../runtime?declarations';
 import type { ModuleFile, SourceFile } from '../print/source-file.js';
@@ -28,7 +28,10 @@ export interface RuntimeEnding {
   readonly uses: readonly string[];
 }
 
-/** Only generated code imports a runtime module, so it needs no declaration file. */
+/**
+ * Prints a runtime module that exports the `imported` names. Only generated code imports it, so it
+ * needs no declaration file.
+ */
 export function finishRuntime(
   file: SourceFile,
   imported: ReadonlySet<string>,
@@ -46,5 +49,6 @@ export function finishRuntime(
     ending: ending?.code,
     epilogue: file.printer.epilogue(exported),
   };
+  // `unchecked` turns type checks off in JavaScript, and `epilogue` is CommonJS's export lines.
   return file.finish(template, view, { unchecked: !typed });
 }

@@ -1,4 +1,8 @@
 // The generated modules export a constant for each top-level key. This lists, names and types them.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. A key that
+// `awaitsStartup` is read from a variable when the program starts, so it is in `LoadedConfig` and
+// not in `Config`. The other keys are "baked".
 import { awaitsStartup } from '../../../base/tree/startup-value.js';
 import type { ConfigType, TargetModel, FinishedVariant } from '../model.js';
 import { toCamelCase, isFreeName, createNamer } from '../print/names.js';
@@ -38,7 +42,7 @@ function listBakedKeys({ tree }: FinishedVariant): string[] {
  * for `log-level`, and `classSection` for `class`.
  */
 export function nameConstants(model: TargetModel, counts: KeyCounts): ReadonlyMap<string, string> {
-  // The active variant's uncommitted layers may add a key.
+  // The variant that this build chose may have a further key, from a developer's uncommitted file.
   const keys = [...new Set([...counts.keys(), ...listBakedKeys(model.active)])];
   const unique = createNamer(keys);
   const nameLike = (key: string): string => {
@@ -56,6 +60,7 @@ export function printCommonType(
   counts: KeyCounts,
 ): string {
   const index = printStringLiteral(key);
+  // Look the key up in each member of the union, since some may lack it.
   if (model.type.kind === 'union') {
     return `${type} extends infer C ? (C extends unknown ? (${index} extends keyof C ? C[${index}] : undefined) : never) : never`;
   }

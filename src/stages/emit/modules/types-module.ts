@@ -32,6 +32,7 @@ function analyseTypeGraph(root: Type): TypeGraph {
   const shared = new Set<Type>();
   const awaitingStartup = new Set<Type>();
   const parents = new Map<Type, Type[]>([[root, []]]);
+  // The types that are being visited. To meet one of them again is recursion.
   const open = new Set<Type>();
   const visit = (type: Type): void => {
     open.add(type);
@@ -124,6 +125,7 @@ export function listAliases(model: TargetModel): Map<Type | Property, TypeAlias>
   return aliases;
 }
 
+/** The type of the choices that select a configuration: `{ readonly env: "dev" | "prod" }`. */
 function printParamsType({ target }: TargetModel): string {
   if (target.params.length === 0) {
     return '{ readonly [name: string]: string }';
@@ -143,6 +145,8 @@ export function printTypesModule(model: TargetModel, dialect: OutputDialect): Ou
     const loaded = config === 'LoadedConfig';
     const aliasOf = (what: Type | Property): string | undefined =>
       aliases.get(what)?.[loaded ? 'loadedName' : 'name'];
+    // A section may point at a shared alias. Any other alias is written out, or it would name
+    // itself.
     const text = printType(type, { file, loaded, aliasOf }, !property);
     return { name: loaded ? loadedName : name, doc: printDocComment(property, 0), type: text };
   };

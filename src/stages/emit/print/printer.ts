@@ -15,6 +15,7 @@ export interface OutputDialect {
   /** The extension in an import of another generated module. `typesSuffix` is that for `types`. */
   readonly moduleSuffix: string;
   readonly typesSuffix: string;
+  /** The comments that keep formatters and linters off the files. */
   readonly guards: ToolGuards;
 }
 

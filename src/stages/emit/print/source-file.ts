@@ -1,5 +1,8 @@
 // Builds one generated module: collects its imports while its parts are printed, gives each a
 // unique local name, and adds the header. "Own" modules are the target's other generated modules.
+//
+// A target is one configuration, with its own output folder, and a dialect is the language to print
+// in. `!Func` and `!Class` are YAML tags by which a value names an export of the user's code.
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import fileTemplate from '../../../../templates/file.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
@@ -27,7 +30,7 @@ export interface ModuleFile extends OutputFile {
 }
 
 interface HeaderOptions {
-  /** The variant whose values it holds, if it holds those of just one. */
+  /** The variant (such as `env=prod`) whose values it holds, if it holds those of just one. */
   readonly variant?: Params | undefined;
   /** Turns type checks off, for JavaScript without declarations, which would fail `checkJs`. */
   readonly unchecked?: boolean;
@@ -62,6 +65,7 @@ export class SourceFile {
   /** The local names of what `!Func` and `!Class` have named so far. */
   readonly importedExports = new Set<string>();
   readonly #path: string;
+  /** The way from this module to the output folder: `./` or `../`. */
   readonly #toOut: string;
   /** The imported names, by the quoted path of their module. */
   readonly #imports = new Map<string, Map<string, Binding>>();
@@ -123,6 +127,7 @@ export class SourceFile {
 
   /** Imports what a `!Func` or `!Class` names, and gives the local name. */
   importExport(node: Export): string {
+    // Such a value has no module that it could be imported from.
     if (node.module === '') {
       fail(
         'bad-value',

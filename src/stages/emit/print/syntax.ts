@@ -90,7 +90,7 @@ export function joinStatements(statements: readonly string[]): string {
   return statements.map((text) => (SHORT_STATEMENT.test(text) ? text : `\n${text}\n`)).join('\n');
 }
 
-/** Source code inside a value, which `data` prints as it is. */
+/** Source code inside a value, which `printInline` prints as it is. */
 export class RawCode {
   readonly text: string;
 
@@ -99,7 +99,7 @@ export class RawCode {
   }
 }
 
-/** A function call inside a value. Its arguments are printed with `data`. */
+/** A function call inside a value. Its arguments are printed with `printInline`. */
 export class CallCode extends RawCode {
   readonly callee: string;
   readonly args: readonly unknown[];

@@ -22,7 +22,10 @@ const INHERITED =
 
 interface TypeContext {
   readonly file: SourceFile;
-  /** Whether start-up keys are included, as in what `load` returns. */
+  /**
+   * Whether to include start-up keys, which the generated `load` reads from variables when the
+   * program starts.
+   */
   readonly loaded: boolean;
   /** The alias to print in place of a type, or of one key's type, if it has one. */
   readonly aliasOf: (what: Type | Property) => string | undefined;
@@ -72,6 +75,9 @@ function printUnaliased(type: Type, context: TypeContext, depth: number): string
   }
 }
 
+/**
+ * `readonly string[]`, or a tuple, optional past `min`: `readonly [string, number?, ...string[]]`.
+ */
 function printArray({ tuple, items, min }: Type, context: TypeContext, depth: number): string {
   const operand = (type: Type): string => {
     const members = printMembers(type, context, depth);
@@ -98,10 +104,13 @@ function findSimpleName(type: Type): string | undefined {
   return type.enum ? undefined : (SIMPLE as Partial<Record<Type['kind'], string>>)[type.kind];
 }
 
+/** `properties` are the declared keys, and `values` is the type of any others. */
 function printObject({ properties, values }: Type, context: TypeContext, depth: number): string {
   const lines: string[] = [];
   const others = values ? printMembers(values, context, depth + 1) : [];
   properties?.forEach((property, key) => {
+    // Before `load`, a key is absent if it is a start-up key in every variant of the configuration
+    // (`always`), and optional if it is in some.
     const awaitsStartup = context.loaded ? undefined : property.awaitsStartup;
     if (awaitsStartup === 'always') {
       return;

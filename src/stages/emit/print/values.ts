@@ -61,7 +61,7 @@ export function isLongList(members: readonly string[]): boolean {
   return members.length > 4 || (members.length > 1 && members.join(', ').length > 80);
 }
 
-/** Whether a value for `data` holds a long list of texts, such as the values of a parameter. */
+/** Whether plain data holds a long list of texts, such as the values of a parameter. */
 function holdsLongList(value: unknown): boolean {
   if (value instanceof RawCode) {
     return value instanceof CallCode && holdsLongList(value.args);
@@ -72,7 +72,7 @@ function holdsLongList(value: unknown): boolean {
   return typeof value === 'object' && value !== null && Object.values(value).some(holdsLongList);
 }
 
-/** Like `data`, but an object, array or call that is too long gets a line for each child. */
+/** Like `printInline`, but an object, array or call that is too long gets a line for each child. */
 export function printDataBlock(value: unknown, depth: number): string {
   const line = printInline(value);
   if (
@@ -109,6 +109,7 @@ function printContainer(
   depth: number,
 ): string {
   const list = notation.isType ? 'readonly [' : '[';
+  // A short array of scalars stays on one line. `size` counts values, and `textSize` characters.
   if (node.kind === 'list' && node.depth === 1 && node.size * 4 + node.textSize <= 80) {
     return `${list}${node.items.map((item) => printTree(item, notation, file)).join(', ')}]`;
   }
@@ -127,7 +128,7 @@ function printContainer(
     : printBracketed('{', lines, '}', depth);
 }
 
-/** A finished tree, less its start-up values. */
+/** A finished tree, less the values that are read from variables when the program starts. */
 export function printTree(node: Node, notation: Notation, file: SourceFile, depth = 0): string {
   if (node.kind === 'mapping' || node.kind === 'list') {
     const last = notation.printed.get(node);
@@ -149,6 +150,7 @@ export function printTree(node: Node, notation: Notation, file: SourceFile, dept
       'make the key that holds it a secret',
     );
   }
+  // Only the environment of a real build gives this value, so committed code has a placeholder.
   if (node.flags & Flag.AwaitsBuild) {
     const placeholder = `/* set by the build */ undefined${file.dialect.typed ? '!' : ''}`;
     return notation.isType ? 'never' : placeholder;

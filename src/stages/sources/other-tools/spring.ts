@@ -28,7 +28,10 @@ function splitPropertyName(name: string): string[] {
   return steps.length > 0 ? steps : [name];
 }
 
-/** If `a` has a value of its own, `a.b` cannot nest under it, and stays one key with a dot. */
+/**
+ * If `a` has a value of its own, `a.b` cannot nest under it, and stays one key with a dot. `valued`
+ * has the dotted names that have values: with `x.a`, the path `[x, a, b]` gives `[x, 'a.b']`.
+ */
 function stopNestingAtValue(path: KeyPath, valued: ReadonlySet<string>): KeyPath {
   const end = path.findIndex((_, i) => valued.has(path.slice(0, i + 1).join('.')));
   if (end < 0) {
@@ -38,6 +41,7 @@ function stopNestingAtValue(path: KeyPath, valued: ReadonlySet<string>): KeyPath
   return [...path.slice(0, end), rest.replace(new RegExp(`\\.${ITEM}(\\d+)`, 'g'), '[$1]')];
 }
 
+/** Turns each object whose keys are `ITEM` indexes into an array, at any depth. */
 function gatherArrays(node: Node, path: KeyPath): Node {
   const inner = mapChildren(node, (child, key) =>
     gatherArrays(child, [...path, key.replace(ITEM, '')]),
@@ -78,6 +82,7 @@ export const spring: SourceKind = {
   options: ['leaves'],
   read(ingredient, context) {
     const leaves = ingredient.fields.texts('leaves');
+    // Spring's YAML is 1.1, and `#---` starts a new document in its `.properties` files.
     const documents = readAsFile(ingredient, context, { dialect: 'spring', yaml: '1.1' });
     return documents.map(({ tree, defaults }) => ({
       tree: nestProperties(tree, leaves),

@@ -7,6 +7,9 @@ import type { StartupKey } from '../../../base/types/type.js';
 
 // Constructors for the nodes by which the dotenv and node-config sources say "this comes from an
 // environment variable at start-up".
+//
+// A start-up key is a key that the generated code reads from a variable when the user's program
+// starts. An "open" value is one that is left unfinished until then.
 
 /** A variable, and how another tool read it. */
 export interface ToolVariable {
@@ -23,6 +26,7 @@ export function declareVariable(variable: ToolVariable, at: Node): Node {
   return { ...tag, startup: { ...variable, required: false } };
 }
 
+/** Describes a start-up key whose variable need not be set. */
 export function createOptionalKey(path: KeyPath, variable: ToolVariable, place: Place): StartupKey {
   const key = { path, secret: false, type: undefined, required: false, description: undefined };
   return { ...key, ...variable, emptyIsUnset: !variable.reading.keepsEmpty, place };
@@ -30,9 +34,10 @@ export function createOptionalKey(path: KeyPath, variable: ToolVariable, place: 
 
 /**
  * A value that is read from a variable at start-up. Unlike a declared start-up key, it is gone if a
- * later layer overrides it.
+ * later layer overrides it. `baked` is its value if the variable is unset.
  */
 export function openVariable(key: StartupKey, baked: Node | undefined, at: EntryPlace): Node {
+  // `own: false` makes it a reference to the key, and the empty `inner` takes the whole value.
   return startupNode({ kind: 'key', key, baked, own: false, inner: [] }, at, 0);
 }
 
@@ -51,6 +56,7 @@ export function openChoice(
     }
     return node.kind === 'scalar' ? String(node.value) : '';
   });
+  // The result is secret if the test or either branch is.
   const flags = branches.reduce((all, node) => all | node.flags, test.flags) & Flag.Secret;
   return startupNode({ kind: 'choice', parts: [test, ...parts], test: choice }, at, flags);
 }

@@ -16,9 +16,10 @@ import { MAY_BE_ABSENT } from '../file.js';
 import type { Document, Layer, SourceContext, SourceKind } from '../source.js';
 
 // The `sops` source: a file that SOPS has encrypted. Its keys are readable without decrypting, so
-// each encrypted value becomes a secret start-up key, as with `!Mask`. A build never decrypts.
-// `bake` and `run` call the `sops` program, and only if a key's variable is not set. SOPS keeps its
-// metadata in the object `sops`, or in a dotenv file under names that start with `sops_`.
+// each encrypted value becomes a secret start-up key: one that is never written to the output, and
+// is read from a variable when the program starts. A build never decrypts. The commands `bake` and
+// `run` call the `sops` program, and only if a key's variable is not set. SOPS keeps its metadata
+// in the object `sops`, or in a dotenv file under names that start with `sops_`.
 
 const isDotenv = (tree: Node): boolean => tree.source.format === 'env';
 
@@ -218,12 +219,15 @@ function createSecretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | un
     }
     return markSecret(isDotenv ? value : toLiteralTree(value));
   };
+  // A deferred node is evaluated only if its value is asked for, so nothing is decrypted here. The
+  // `startup` field makes the key a start-up key, with `fallback` for when its variable is unset.
   const fallback = deferredNode('sops', evaluate, node, 'text', Flag.Secret);
   const startup = { secret: true, fallback, ...(type && { type }) };
   hideInExcerpts(node);
   return { ...deferredNode('sops', evaluate, node, 'value', Flag.Startup | Flag.Secret), startup };
 }
 
+/** The file's tree without its metadata, and with a secret key for each encrypted value. */
 function declareSecrets(
   root: Node,
   decrypted: () => Node | undefined,
@@ -268,6 +272,7 @@ function toLayers(documents: readonly Document[], at: Place, context: SourceCont
   return documents.map((document, i) => ({
     ...document,
     tree: declareSecrets(document.tree, () => decrypted()[i]?.tree, context),
+    // A name such as `DB_PASSWORD` stands for the key that has this variable.
     namesVariables: true,
   }));
 }

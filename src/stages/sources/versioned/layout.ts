@@ -1,6 +1,7 @@
 // The layout of versioned configuration on disk. A version is the file
 // `<level>/.fr_config/<name>/<variant>/v<N>.fr_config`, where a level is any folder. A marker file
-// `.v<N>.<tag>` beside it gives it a tag.
+// `.v<N>.<tag>` beside it gives it a tag. A variant here is just a sub-folder's name, such as
+// `linux`, and its files override those of `default`.
 import { join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -10,7 +11,7 @@ export const DEFAULT_VARIANT = 'default';
 export const DEFAULT_TAGS: readonly string[] = ['published', 'latest'];
 /** The key that holds a version's own notes, such as its message. It is not configuration. */
 export const INFO_KEY = '__info__';
-/** The key that sends the walk to another folder. */
+/** The key that names the next level to read, in place of the folder above. */
 export const PARENT_KEY = '$parent';
 
 export interface Version {
@@ -59,6 +60,8 @@ export function listVersions(host: Host, folder: string, at?: Place): Version[] 
 
 /**
  * The newest version with the first of `tags` that any version has. `latest` matches every version.
+ * So `[published, latest]` gives the newest published version or, if there is none, the newest of
+ * all.
  */
 export function pickVersion(
   versions: readonly Version[],

@@ -26,10 +26,10 @@ import {
   listVersions,
 } from './layout.js';
 
-// The `versioned` source: numbered versions of a named configuration (see layout.ts). It walks up
-// from `start`, and at each folder, or "level", picks one version for each variant by its tags.
-// Inner levels override outer ones. A file's `$parent` redirects the walk, and `${NAME}` in a
-// string is a variable.
+// The `versioned` source: numbered versions of a named configuration, in files such as
+// `.fr_config/<name>/<variant>/v3.fr_config`. It walks up from `start`, and at each folder, or
+// "level", picks one version for each variant by its tags. Inner levels override outer ones. A
+// file's `$parent` redirects the walk, and `${NAME}` in a string is a variable.
 
 /** Matches `${NAME}`, and `$${NAME}`, which escapes it. */
 const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
@@ -54,6 +54,7 @@ function expandScalar(node: Scalar, text: string, host: Host): Node {
     return node;
   }
   const values = uses.map(([all, escape, name = '']) => (escape ? all : host.variable(name, node)));
+  // Record which variables went into this value.
   node.source.expanded.set(
     node.start,
     uses.flatMap(([, escape, name = '']) => (escape ? [] : [name])),
@@ -65,6 +66,8 @@ function expandScalar(node: Scalar, text: string, host: Host): Node {
   }
   // What a variable holds is never scanned for references.
   const mayScan = !values.some((value) => /[${}]/.test(value ?? ''));
+  // `Template` allows that scan. `Untyped` lets a text that is one whole variable take its key's
+  // type.
   return expand((mayScan ? Flag.Template : 0) | (uses[0]?.[0] === text ? Flag.Untyped : 0));
 }
 
@@ -73,6 +76,7 @@ function expandScalar(node: Scalar, text: string, host: Host): Node {
  * key's type.
  */
 function expandTree(node: Node, host: Host): Node {
+  // Only a text that may hold a reference has this flag, and so has all that contains it.
   if (!(node.flags & Flag.Template)) {
     return node;
   }

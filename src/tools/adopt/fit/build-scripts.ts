@@ -1,6 +1,9 @@
 // Decides which scripts of package.json must run `prebake gen` first, and with what arguments.
 // `gen` goes into the `build` script itself: modern Yarn runs no `prebuild`, and a package may have
 // one.
+//
+// `gen` writes the generated code for one variant: one value of each parameter, such as `env=prod`.
+// Unless a value is named, it takes each parameter's first, or with `--build` its `production` one.
 import { formatNameList } from '../../../base/diagnostics/wording.js';
 import type { SetupParameter } from '../setup.js';
 import type { DetectedBundler, BundlerCall } from './find-bundler.js';
@@ -23,6 +26,7 @@ function prependCommand(command: string, script: string): string {
   if (script.trim() === '') {
     return command;
   }
+  // It has no `;`, `||`, line break or lone `&`.
   const isOneChain = !/;|\|\||(?<![&>])&(?![&>])|\n/.test(script);
   return `${command} && ${isOneChain ? script : `(${script})`}`;
 }
@@ -63,6 +67,7 @@ function matchMode(modes: readonly string[], params: ScriptParams): [string, str
 
 /**
  * The `gen` command for a script. It names the bundler's mode, unless `gen` would pick that anyway.
+ * A build with `--mode staging` gives `prebake gen --build env=staging`.
  */
 function printGen(
   purpose: 'build' | 'dev',

@@ -12,7 +12,10 @@ import { PROJECT_FILE, RECIPE, SCHEMA_FILE } from '../setup.js';
 const SETTINGS_FILE = '.vscode/settings.json';
 const TAGS_SETTING = 'yaml.customTags';
 
-/** The names in dist/schemas/. Any other YAML file that `init` writes is an ingredient. */
+/**
+ * The names in dist/schemas/. Any other YAML file that `init` writes holds configuration values,
+ * and gets the schema that is generated into the output folder.
+ */
 const SHIPPED_SCHEMAS: Readonly<Record<string, string>> = {
   [PROJECT_FILE]: 'project',
   [RECIPE]: 'recipe',
@@ -76,6 +79,7 @@ function addTags(text: string, known: readonly unknown[], missing: readonly stri
   const { applyEdits, modify } = loadPackage<typeof import('jsonc-parser')>('jsonc-parser');
   const [, indent = '  '] = /^([ \t]+)"/m.exec(text) ?? [];
   const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length };
+  // The index -1 appends one tag. With none so far, the whole array is set at once.
   const path = known.length > 0 ? [TAGS_SETTING, -1] : [TAGS_SETTING];
   return (known.length > 0 ? missing : [missing]).reduce<string>(
     (soFar, value) => applyEdits(soFar, modify(soFar, path, value, { formattingOptions })),

@@ -1,6 +1,10 @@
 // Fits the project that `init` sets up to the package around it: the form of the generated modules,
 // the bundler's plugin, the scripts and git's files. It returns the changes and the user's next
 // steps, and writes nothing.
+//
+// A program imports one of two generated modules. `current` chooses its variant (one value of each
+// parameter, such as `env=prod`) from variables when it starts. `index` holds the variant that
+// `prebake gen`, or a bundler's plugin, chose during the build.
 import { Log } from '../../../base/diagnostics/log.js';
 import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
@@ -136,6 +140,8 @@ function chooseEntry({ params }: SetupProject, setup: Setup, isServer: boolean):
 
 /** The parameters of an existing project that are chosen at build time. */
 function listOpenParams({ root }: Host): ScriptParams {
+  // A project that cannot be read has none. `hasActiveVariant` keeps the configurations whose
+  // generated files depend on the variant that `gen` chose.
   const session = tryStep(ignore, () => openProject(locateProject({ cwd: root }), new Log()));
   const targets = (session?.project.targets ?? []).filter(hasActiveVariant);
   return Object.fromEntries(
@@ -203,6 +209,7 @@ export function fitPackage(
   const facts = new PackageFacts(host);
   const bundler = findBundler(host, facts);
   const { project } = setup;
+  // The package has a prebake project already, so only its scripts are changed.
   if (!project) {
     const plugin = bundler ? preparePlugin(host, bundler, 'keep') : NO_PLUGIN;
     const params = listOpenParams(host);
@@ -247,6 +254,8 @@ export function fitPackage(
       entry,
       plugin,
       project,
+      // `validateAtStartup` means that the generated code will run the package's Zod schema or the
+      // like.
       validatorSteps: project.settings.validateAtStartup
         ? listValidatorSteps(host, describeReplacement(form, entry))
         : [],

@@ -112,7 +112,10 @@ function readTsconfig(host: Host): Tsconfig | undefined {
   };
 }
 
-/** The generated module that the program imports. */
+/**
+ * The generated module that the program imports. `current` chooses the environment when the program
+ * starts, and `index` holds the one that the build chose.
+ */
 export type EntryModule = 'current' | 'index';
 
 export interface OutputForm {
@@ -214,7 +217,10 @@ export function getOutFolder({ folder }: OutputForm): string {
   return `${folder}${folder && '/'}generated/config`;
 }
 
-/** The target's `emit`, `out` and `importExtension`, less those that are the default. */
+/**
+ * The settings for prebake.yaml, less those that are the default. `emit` lists the outputs: `map`
+ * is for "go to definition", and `schema` lets an editor check the configuration files.
+ */
 export function toOutputSettings(form: OutputForm, entry: EntryModule): Record<string, unknown> {
   const { language, folder, importExtension, compilesTypes } = form;
   const modules = language === 'ts' && !compilesTypes ? ['ts', 'dts'] : [language];

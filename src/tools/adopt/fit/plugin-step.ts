@@ -108,6 +108,7 @@ class ConfigFile {
       (node) => this.#ts.isIdentifier(node) && node.text === name,
     );
     const [declaration] = uses.map(({ parent }) => parent).filter(this.#ts.isVariableDeclaration);
+    // Two uses: the declaration, and the one that led here.
     return uses.length === 2 &&
       declaration?.name.getText() === name &&
       declaration.initializer !== uses[1]

@@ -45,6 +45,7 @@ function readWorkspacePatterns(host: Host, { workspaces }: PackageJson): string[
 
 function findPackageFolders(host: Host, pattern: string): string[] {
   const at = toNamedPlace('package.json');
+  // Only in a `typed` part is `*` a wildcard, so the root's own path is taken literally.
   const glob = [
     { text: `${host.root}/`, typed: false },
     { text: `${pattern}/package.json`, typed: true },
@@ -74,6 +75,7 @@ export function describeConfiguredPackages(host: Host, manifest: PackageJson): s
     if (PROJECT_FILES.some((file) => host.kindOf(join(root, file)))) {
       return [`${name} has its own prebake project.`];
     }
+    // Another tool's configuration files in that package, if any. Errors are ignored.
     const layout = tryStep(ignore, () => findLayouts(new Host({ root })).near[0]);
     return layout
       ? [`${name} has configuration (${layout.title}): run \`prebake init\` there.`]

@@ -1,6 +1,9 @@
 // Runs the tool whose files `init` has adopted (node-config, dotenv, Vite, Next.js or Helm) in a
 // child process, to get the values that it loads. Each tool is a piece of JavaScript for that
 // process.
+//
+// A variant is one choice of the parameters `env` and `instance`. `init` compares these values with
+// the new project's, to show that nothing has changed.
 import { delimiter } from 'node:path';
 import { isNonArrayObject } from '../../../base/host/foreign-values.js';
 import { Host, type EnvVariables } from '../../../base/host/host.js';
@@ -37,6 +40,7 @@ interface AdoptedFile {
   readonly env?: string | readonly string[] | undefined;
 }
 
+/** The files for this environment, and those for all. */
 function selectPaths(files: readonly AdoptedFile[], env: string | undefined): string[] {
   return files.filter((file) => (file.env ?? env) === env).map(({ path }) => path);
 }
@@ -47,6 +51,7 @@ export function createNodeConfigTool(folders: readonly string[], facts: PackageF
     name: 'node-config',
     code: "return { ...require('config') };",
     prepareVariant({ env = 'development', instance = 'none' }) {
+      // If a script or Dockerfile sets both variables for this environment, use its `NODE_ENV`.
       const paired = launchers.findLast(
         (each) => each.get('NODE_CONFIG_ENV') === env && each.has('NODE_ENV'),
       );

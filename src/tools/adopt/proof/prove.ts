@@ -1,5 +1,8 @@
 // Shows that `init` has changed no value: loads each variant with the old tool and with the new
 // project, and lists the differences. No string is ever shown, since any may be a secret.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. A `TargetRun`
+// works out the new project's variants.
 import { describeVariants } from '../../../base/diagnostics/describe-variants.js';
 import { Log } from '../../../base/diagnostics/log.js';
 import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
@@ -31,6 +34,7 @@ function describeWithoutSecrets(value: unknown, path: KeyPath): string {
   if (Array.isArray(value)) {
     return `an array of ${value.length}`;
   }
+  // An object with the key `KIND` stands for what JSON cannot hold, such as a `RegExp`.
   return isNonArrayObject(value)
     ? `a${KIND in value ? ` ${String(value[KIND])}` : 'n object'}`
     : String(value);
@@ -96,6 +100,7 @@ export function getBareVariables(): EnvVariables {
 /** A sample value for each variable that the project reads, valid for every key that it fills. */
 function inventVariables(run: TargetRun): Record<string, string> {
   const { inputs } = run.session.host;
+  // The variables that choose the variant, such as `NODE_ENV`, get no sample.
   const choosers = run.target.params.flatMap(({ from }) => from);
   const formats = new Map(
     inputs
@@ -103,6 +108,7 @@ function inventVariables(run: TargetRun): Record<string, string> {
       .filter((name) => !choosers.includes(name))
       .map((name) => [name, new Set<string | undefined>()]),
   );
+  // Add the keys that are read from a variable at start-up, with the format that each expects.
   for (const { key } of run.variants.flatMap((params) => listKeyUses(run.resolve(params)))) {
     getOrCreate(formats, key.env, () => new Set()).add(key.reading?.format);
   }
@@ -116,10 +122,12 @@ function inventVariables(run: TargetRun): Record<string, string> {
   );
 }
 
-/** A variant as `bake` gives it, as JSON would hold it. Nothing if it fails. */
+/** A variant as a running program would get it, and as JSON would hold it. Nothing if it fails. */
 function bakeOwnValues(root: string, given: Params, env: EnvVariables): object | undefined {
   return tryStep(ignore, () => {
     const session = openProject(locateProject({ cwd: root, config: PROJECT_FILE, env }), new Log());
+    // A `live` run reads the variables now. `given` chooses the variant, which becomes
+    // `run.active`, and `bake` works out its values.
     const [run] = session.project.targets.map((target) =>
       TargetRun.live(session, target, { given }),
     );

@@ -1,5 +1,8 @@
 // For `init --rewrite`: parses one source file, and finds the edits that point its imports of
 // node-config at the generated `current` module, and the uses that `current` does not support.
+//
+// node-config is the package `config`. `current` has its `get` and `has`, but only on the whole
+// configuration, and has no `util`.
 import type { ts } from 'ts-morph';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 
@@ -121,7 +124,10 @@ class NodeConfigUseFinder implements NodeConfigUses {
     this.#addEdit(name, name, 'import', (to) => to);
   }
 
-  /** Whether an expression is the package, a section of it, or neither. */
+  /**
+   * Whether an expression is the package, a section of it, or neither. `config` is the whole, and
+   * `config.db` and `config.get('db')` are sections.
+   */
   #findRole(node: ts.Node): Role | undefined {
     const { isIdentifier, isCallExpression, isPropertyAccessExpression } = this.#ts;
     if (isIdentifier(node)) {

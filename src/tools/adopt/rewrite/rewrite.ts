@@ -1,5 +1,8 @@
 // `init --rewrite`: edits the program's files to import the generated `current` module in place of
 // node-config (the package `config`), and lists what the user must change by hand.
+//
+// `current` chooses the environment when the program starts, as node-config does. A target is one
+// generated configuration, and its `emit` setting lists the forms that it is written in.
 import { dirname, join } from 'node:path';
 import { fail } from '../../../base/diagnostics/problem.js';
 import { writeAtomically } from '../../../base/host/files/write-atomically.js';
@@ -63,6 +66,7 @@ function rewriteFile(
       unserved: [...(obstacle ? [`${name}  is not changed: ${obstacle}`] : []), ...unserved],
     };
   }
+  // Edit from the end, so that earlier offsets stay valid.
   for (const { start, end, form, quote, text: make } of [...uses.changes].sort(
     (a, b) => b.start - a.start,
   )) {

@@ -1,4 +1,7 @@
 // Recognises the `appsettings.json` files of an ASP.NET project, for `init` to adopt.
+//
+// The result lists the files in their order of precedence, for a new project that reads them where
+// they are. A "loss" is a message about something that will not have the same value as before.
 import { formatNameList } from '../../../base/diagnostics/wording.js';
 import type { Host } from '../../../base/host/host.js';
 import { listChildKeys } from '../../../base/tree/walk.js';
@@ -6,9 +9,9 @@ import { readDataDocuments, listScalarEntries } from '../examine.js';
 import type { LayoutFile, Recognise } from '../layout.js';
 
 /**
- * Turns on `splitKeys` for a file with keys such as `a:b`, and adds a loss for keys that would nest
- * differently: ASP.NET splits on `:` at any depth, and we on `:`, `.` and `__`, but only at the
- * top.
+ * Turns on `splitKeys`, which nests keys, for a file with keys such as `a:b`, and adds a loss for
+ * keys that would nest differently: ASP.NET splits on `:` at any depth, and we on `:`, `.` and
+ * `__`, but only at the top.
  */
 function splitColonKeys(host: Host, file: LayoutFile, losses: string[]): LayoutFile {
   const documents = readDataDocuments(host, file.path);
@@ -53,6 +56,7 @@ export const recogniseAppSettings: Recognise = ({ host, prefix, files: names }) 
     files: files
       .sort((a, b) => rank(a) - rank(b))
       .map((file) => splitColonKeys(host, file, losses)),
+    // These need no file, and the first is the default. The variable in `from` chooses one.
     environments: ['Production', 'Development'].map(matchFileCase),
     from: ['ASPNETCORE_ENVIRONMENT'],
     options: { keyCase: 'ignore', lists: 'update' },

@@ -1,3 +1,6 @@
+// Recognises Ghost's configuration files, for `prebake init` to adopt: the new project reads them
+// where they are. Later `files` win, one with `env` applies to that environment alone, and a
+// `local` one is a developer's own.
 import type { Recognise } from '../layout.js';
 
 /**
@@ -27,8 +30,10 @@ export const recogniseGhost: Recognise = (folder) => {
       ...own.sort((a, b) => Number('local' in a) - Number('local' in b)),
       ...(names.includes('overrides.json') ? [{ path: `${prefix}overrides.json` }] : []),
     ],
+    // These need no file, and the first is the default. The variable in `from` chooses one.
     environments: ['development', 'production'],
     from: ['NODE_ENV'],
+    // The environment is chosen when the program starts, and not during the build.
     isServer: true,
     options: {},
     notes: ['Variables and arguments, which nconf reads at start-up, are not in the recipe.'],

@@ -1,4 +1,7 @@
 // Recognises a Helm chart's values files, for `init` to adopt.
+//
+// The result lists the files for a new project that reads them where they are. Later `files` win,
+// one with `env` applies to that environment alone, and a `local` one is a developer's own.
 import type { Folder, LayoutFile, Recognise } from '../layout.js';
 import { createHelmTool } from '../proof/old-tools.js';
 
@@ -25,6 +28,7 @@ export const recogniseHelm: Recognise = (folder, facts) => {
   if (base === undefined) {
     return undefined;
   }
+  // Such as `ci/prod.yaml` and `envs/prod/values.yaml`.
   const nested = folder.folders(/^(ci|values|envs?|environments)$/).flatMap((inner) => [
     ...listOverrideFiles(inner, { anyName: true }),
     ...inner.folders(/^[^.]/).flatMap(({ prefix, files }) => {
@@ -43,10 +47,12 @@ export const recogniseHelm: Recognise = (folder, facts) => {
   return {
     title: `the Helm values in ${folder.prefix || './'}`,
     files,
+    // `default` is `values.yaml` alone. The variable in `from` chooses the environment.
     environments: ['default'],
     from: ['APP_ENV'],
     options: { nulls: 'unset', yaml: 'helm' },
     notes: [],
+    // Helm itself is run to compare values. `losses` tell the user what is left out.
     oldTool: facts.hasProgram('helm') ? createHelmTool(files) : undefined,
     losses: hasSubcharts
       ? [

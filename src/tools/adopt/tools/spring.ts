@@ -1,5 +1,8 @@
 // Recognises Spring Boot's `application.*` files, for `init` to adopt. A Spring profile becomes a
 // value of the parameter `env`.
+//
+// The result lists the files in their order of precedence, for a new project that reads them where
+// they are. `losses` tell the user what will not have the same value as before.
 import type { Host } from '../../../base/host/host.js';
 import { isNull, type Node } from '../../../base/tree/node.js';
 import { iterateLeaves } from '../../../base/tree/walk.js';
@@ -28,7 +31,10 @@ function listProfiles(document: Node): string[] {
     : [];
 }
 
-/** A file as a whole; or document by document, if some are only for certain profiles. */
+/**
+ * A file as a whole; or document by document, if some are only for certain profiles. A document
+ * with `on-profile: prod` gets `env: prod`, and one with `!dev` gets `unless: dev`.
+ */
 function splitByProfile(host: Host, file: SpringPart, losses: string[]): SpringPart[] {
   const slots = readDocumentSlots(host, file.path, AS_SPRING);
   if (!slots.some((node) => node && listProfiles(node).length > 0)) {
@@ -88,6 +94,7 @@ function findContestedNames(parts: readonly ReadPart[]): string[] {
  */
 function refersOnlyToKeys(read: readonly ReadPart[]): boolean {
   return read.every(({ file, leaves }) => {
+    // The parts that are sure to apply whenever this one does.
     const seen = read.filter(
       (other) =>
         other.file === file ||
@@ -140,10 +147,12 @@ export const recogniseSpring: Recognise = ({ host, prefix, files: names }) => {
     files: files.map((file) => ({
       ...file,
       kind: 'spring',
+      // `leaves` are the names under which nothing nests: `org.web` stays one key beside `org`.
       options: { document: file.document, leaves },
     })),
     environments: ['default'],
     from: ['SPRING_PROFILES_ACTIVE'],
+    // `dollar` makes `${a.b}` refer to a key, and `false` leaves it as text.
     options: { references: expands && 'dollar' },
     notes,
     losses,

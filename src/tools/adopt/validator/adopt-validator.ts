@@ -1,5 +1,8 @@
 // For a package that validates `process.env` with Zod or the like: tells the user how to hand that
 // schema to prebake, whose `load` then runs it. `init` edits none of the program's files for this.
+//
+// A Standard Schema is a validator with the common `~standard` interface. The target is the entry
+// for the generated configuration in prebake.yaml.
 import { dirname, join } from 'node:path';
 import type { Host } from '../../../base/host/host.js';
 import { toRelativePath } from '../../../base/host/locations.js';

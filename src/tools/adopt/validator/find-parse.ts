@@ -1,4 +1,5 @@
-// Finds where a program gives its environment variables to a validator.
+// Finds where a program gives its environment variables to a validator, as in
+// `schema.parse(process.env)`, so that `prebake init` can tell the user which lines to change.
 import type { ts } from 'ts-morph';
 import { loadPackage } from '../../../base/host/modules/load-package.js';
 

@@ -1,6 +1,9 @@
 // For `variants: compact`, which prints all variants as one tree. A column is what the variants
 // hold at one position of that tree. This file also aligns their object keys and array items, so
 // that what corresponds lands in the same column.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. A `VariantSet`
+// is a bit mask, in which bit `i` stands for variant `i`.
 import { getOrCreate } from '../../../../base/tree/memo.js';
 import type { VariantSet } from './conditions.js';
 import type { TreeReader } from './tree-readers.js';
@@ -136,7 +139,8 @@ function nameItems<T>(items: readonly T[], reader: TreeReader<T>): Map<string, T
 
 /**
  * A slot for each distinct item, and a further one where variants order it differently. Gives
- * `undefined` if that takes more than `most` slots.
+ * `undefined` if that takes more than `most` slots. `[a, b]` and `[b, a]` give the slots `a`, `b`,
+ * `a`: each round places the items that fit one order, and leaves the rest to the next.
  */
 function alignByValue<T>(
   lists: ValueColumn<readonly T[]>,
@@ -191,6 +195,7 @@ export function alignArrays<T>(
   if (holdRecords && isEven) {
     return byPosition();
   }
+  // Merging by value must save at least a third of the items.
   const slots = total > FEW_ITEMS ? alignByValue(lists, reader, (total * 2) / 3) : undefined;
   if (!slots) {
     return holdRecords ? byPosition() : undefined;

@@ -1,5 +1,8 @@
 // For `variants: compact`: given the variants that have a value and those that must not get it,
 // finds a short condition on their parameters that tells them apart, such as `{ env: "prod" }`.
+//
+// A variant is the configuration for one value of each parameter, such as `env=prod region=eu`.
+// `compact` prints all of them as one tree, with a condition wherever they differ.
 import { getOrCreate } from '../../../../base/tree/memo.js';
 import { getParam } from '../../../../base/tree/params.js';
 import type { TargetModel } from '../../model.js';
@@ -79,7 +82,8 @@ export class Conditions {
 
   /**
    * Starts from the values of one wanted variant, drops the tests that are needless, and widens the
-   * rest.
+   * rest. `{ env: "prod", region: "eu" }` may become `{ env: "prod" }`, and then `{ env:
+   * ["staging", "prod"] }`.
    */
   #findCondition(wanted: VariantSet, unwanted: VariantSet): ParameterTest[] {
     const params = this.#model.variants[findHighestBit(wanted)]?.params ?? {};
@@ -108,6 +112,7 @@ export class Conditions {
     const entries = [...axis.having];
     const barred = entries.filter(([, variants]) => variants & unwanted);
     const useful = entries.filter(([, variants]) => variants & wanted && !(variants & unwanted));
+    // Write `{ not: … }` only if that list is clearly shorter.
     const isNegated = useful.length > barred.length + 2;
     const listed = isNegated ? barred : useful;
     const having = listed.reduce((all, [, variants]) => all | variants, 0n);

@@ -19,8 +19,8 @@ const ABSENT = 'undefined';
 type DeferredCode = (depth: number) => string;
 
 /**
- * Prints the trees of all variants as one. What they share is written as it is, and where they
- * differ, each value once:
+ * Prints the trees of all variants (`env=dev`, `env=prod` and so on) as one. What they share is
+ * written as it is, and where they differ, each value once:
  *
  *     poolSize: choose(
  *       [{ env: "prod" }, 20],
@@ -46,7 +46,10 @@ export class VariantTable<T> {
     return this.#printColumn(createColumn(trees), 0);
   }
 
-  /** Prints one key or array item. A value is `undefined` for the variants that lack it. */
+  /**
+   * Prints one key or array item. A value is `undefined` for the variants that lack it. A column is
+   * a list of cells, each a value with a bit mask of the variants that have it.
+   */
   #printColumn(column: ValueColumn<T | undefined>, depth: number): string {
     const reader = this.#reader;
     const cells = mergeEqualCells(column, (value) => value !== undefined && reader.identity(value));
@@ -95,6 +98,7 @@ export class VariantTable<T> {
       return `${printObjectKey(key)}: ${text},`;
     });
     const object = printBracketed('{', lines, '}', depth);
+    // For variants whose keys are in another order, the runtime's `moveToEnd` restores it.
     const moved = mapColumn(keyLists, (own) => listMisplacedNames(own, keys));
     if (moved.every(({ value }) => value.length === 0)) {
       return object;
@@ -132,8 +136,10 @@ export class VariantTable<T> {
     if (only && outcomes.length === 1) {
       return printOutcome(only, depth);
     }
+    // On a tie, absence sorts last, where it needs no case at all.
     const weight = ({ value, count }: ValueCell<unknown>): number =>
       value === ABSENT ? count + 0.5 : count;
+    // The variants of the cases still to come, which a case's condition must not match.
     let later = outcomes.reduce((all, { variants }) => all | variants, 0n);
     const lines = outcomes
       .toSorted((a, b) => weight(a) - weight(b))

@@ -1,5 +1,6 @@
-// `variants: compact` merges two kinds of tree across variants: the configuration's nodes, and the
-// plain objects of `load`'s table. A reader gives both the same interface.
+// `variants: compact` merges two kinds of tree across variants (`env=dev`, `env=prod` and so on):
+// the configuration's nodes, and the plain objects of `load`'s table. A reader gives both the same
+// interface.
 import { Flag, type Node } from '../../../../base/tree/node.js';
 import { awaitsStartup } from '../../../../base/tree/startup-value.js';
 import type { SourceFile } from '../../print/source-file.js';
@@ -15,7 +16,10 @@ export interface TreeReader<T> {
   print(value: T, depth: number): string;
 }
 
-/** Reads a configuration's nodes, and skips the start-up values, which `config` lacks. */
+/**
+ * Reads a configuration's nodes, and skips the start-up values, which are read from variables when
+ * the program starts, and so are not in the generated `config`.
+ */
 export function createNodeReader(file: SourceFile): TreeReader<Node> {
   return {
     entries(node) {
@@ -32,7 +36,9 @@ export function createNodeReader(file: SourceFile): TreeReader<Node> {
   };
 }
 
-/** Reads plain JavaScript values, in which a `Code` is a leaf. */
+/**
+ * Reads plain JavaScript values, in which a `RawCode` (source text to print as it is) is a leaf.
+ */
 export const DATA_READER: TreeReader<unknown> = {
   entries(value) {
     const isObject = typeof value === 'object' && value !== null;

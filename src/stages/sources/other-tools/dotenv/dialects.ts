@@ -14,7 +14,10 @@ export interface DotenvDialect {
   readonly heedsQuotes?: boolean;
   /** A line in a file wins over an environment variable that is empty. */
   readonly overwritesEmpty?: boolean;
-  /** Despite `overwritesEmpty`, `$NAME` in a public name's value takes the empty variable. */
+  /**
+   * An exception to `overwritesEmpty`, for a line that the bundler writes into the page. With
+   * `A=""` in the environment and the lines `A=1` and `VITE_B=$A`, `VITE_B` is empty.
+   */
   readonly refersToEmpty?: boolean;
   /**
    * A line can refer only to its own file and to files of higher precedence. In `${A:-x}`, `x` wins
@@ -84,7 +87,10 @@ function findExpansionStart(text: string, grammar: DotenvDialect['grammar']): nu
   return (strays.at(-1)?.index ?? -1) + 1;
 }
 
-/** Splits a value into text and forms. `\$` is a dollar sign. */
+/**
+ * Splits a value into text and forms. `\$` is a dollar sign. `a${B:-$C}` gives the text `a`, and
+ * then a form for `B` whose operand holds a form for `C`.
+ */
 export function parseForms(text: string, grammar: 'simple' | 'nested'): DotenvTemplate {
   const first = findExpansionStart(text, grammar);
   let offset = 0;

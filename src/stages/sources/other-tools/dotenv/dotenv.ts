@@ -1,3 +1,8 @@
+// Turns a `.env` file into a layer: a tree of values that is mixed over the earlier ones. A name is
+// "public" if it has one of the `inline` prefixes, such as `VITE_`, and so is written into the
+// page. The committed output must not depend on the environment. So variables are read only in a
+// `live` run, such as `prebake bake`, or in the overlay: the uncommitted copy of the configuration
+// that a bundler gets.
 import { createAbsentNode, deferredNode, literal } from '../../../../base/tree/build.js';
 import { Flag, type Mapping, type Node, type EvaluationScope } from '../../../../base/tree/node.js';
 import { listChildKeys, mapChildren } from '../../../../base/tree/walk.js';
@@ -26,6 +31,8 @@ function readPublicLine(line: PublicLine, value: Node | undefined, context: Sour
     given !== undefined && (live || scope.isOverlaid)
       ? literal(given, node, Flag.Untyped)
       : (value ?? createAbsentNode(node));
+  // `evaluate` runs after mixing, when it is known whether this is the overlay. A `placeholder`
+  // counts as no value while mixing, and `Untyped` text takes its key's type.
   return deferredNode(name, evaluate, node, value ? 'text' : 'placeholder', Flag.Untyped);
 }
 
@@ -36,6 +43,7 @@ export function readPublicNames(names: Mapping, context: SourceContext): Layer {
     tree: mapChildren(names, (node, name) =>
       readPublicLine({ name, node, host, live }, undefined, context),
     ),
+    // If true, the overlay is worked out apart from the committed output.
     overlays: listChildKeys(names).some((name) => host.variable(name) !== undefined),
     defaults: { references: false },
   };
@@ -47,6 +55,7 @@ function toLayer(lines: Node, { fields }: SelectedIngredient, context: SourceCon
   const dialect: DotenvDialect = DIALECTS[fields.choice('as', names) ?? 'dotenv'];
   const prefixes = fields.texts('inline') ?? [];
   const isInlined = (name: string): boolean => prefixes.some((prefix) => name.startsWith(prefix));
+  // For a file such as `.env.example`: its names are declared, and its values ignored.
   const namesOnly = fields.bool('namesOnly');
 
   const tree = mapChildren(lines, (node, name) => {
@@ -63,6 +72,7 @@ function toLayer(lines: Node, { fields }: SelectedIngredient, context: SourceCon
   const words = prefixes.length > 0 ? (lines.source.text.match(/\w+/g) ?? []) : [];
   const overlays = words.some((word) => Object.hasOwn(host.env, word));
   const reading = { format: 'text', keepsEmpty: !dialect.overwritesEmpty } as const;
+  // Every other name is declared as a key that its variable sets when the program starts.
   const declarations = mapChildren(lines, (node, env) =>
     isInlined(env) ? undefined : declareVariable({ env, reading }, node),
   );

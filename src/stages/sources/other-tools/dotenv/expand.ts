@@ -24,8 +24,9 @@ import {
 // Evaluates `$NAME`, `${NAME:-x}` and the like in one line of a `.env` file, as the chosen tool
 // would. A name may be another line or an environment variable. If variables cannot be read yet,
 // the result is a start-up value: a formula that `load` finishes when the program starts. Variables
-// are read now only in a `live` run, such as `bake`, or for a public name in the overlay
-// (`scope.isOverlaid`), which is the uncommitted variant that a bundler gets.
+// are read now only in a `live` run, such as `bake`, or for a public name (one that the bundler
+// writes into the page) in the overlay (`scope.isOverlaid`), which is the uncommitted copy of the
+// configuration that a bundler gets. The committed output never depends on a variable.
 
 /** One line of a `.env` file. */
 export interface DotenvLine {
@@ -79,6 +80,7 @@ function evaluateNow(node: Node | string | undefined, site: LineInScope): Node |
     fail('start-up-key', message, [site.node, labelPlace(node, 'the secret')]);
   }
   const { formula } = node;
+  // `baked` is the value from the files, and a choice's parts are [test, if so, otherwise].
   if (formula.kind === 'key') {
     return readKeyVariable(formula.key, site) ?? evaluateNow(formula.baked, site);
   }
@@ -99,6 +101,7 @@ function joinValues(values: readonly (Node | undefined)[], { node, name }: LineI
   return joinText(pieces, node);
 }
 
+/** A start-up value that reads the variable. Its key's path is made up, and only names it. */
 function referToVariable(name: string, site: DotenvLine, need: 'optional' | 'required'): Node {
   const reading = { format: 'text', keepsEmpty: need === 'optional' } as const;
   const key = createOptionalKey(
@@ -146,6 +149,7 @@ function lookUpName(form: DollarForm, site: LineInScope): Node | undefined {
   return site.readsNow ? evaluateNow(value, site) : value;
 }
 
+/** The result of `${NAME:?}` where the name has no value. */
 function expandMissingName({ name }: DollarForm, site: LineInScope): Node {
   // The committed variants see no variables, so only a build can tell that one is missing.
   if (site.readsNow && !site.live && !site.scope.isOverlaid) {
@@ -158,10 +162,15 @@ function expandMissingName({ name }: DollarForm, site: LineInScope): Node {
   return referToVariable(name, site, 'required');
 }
 
+/** Whether a start-up value has a result even if no variable is set. */
 function isCertain({ formula }: StartupValue): boolean {
   return formula.kind !== 'key' || formula.baked !== undefined;
 }
 
+/**
+ * `${A:-x}` gives `A` if that is filled, and otherwise `x`. `${A:+x}` gives `x` if `A` is filled,
+ * and otherwise nothing. If `A` is known only at start-up, `openChoice` leaves that test to `load`.
+ */
 function expandForm(form: DollarForm, site: LineInScope): Node {
   const { operator = '', operand } = form;
   const value = lookUpName(form, site);
@@ -207,6 +216,7 @@ export function expandDotenvLine(line: DotenvLine): Node {
     return literal(template.join(''), node, Flag.Untyped);
   }
   line.host.requireTrust(node, 'read an environment variable');
+  // Deferred until all files are mixed, since a later file may set a name that this line uses.
   const evaluate = (scope: EvaluationScope): Node => expandAll(template, { ...line, scope });
   return deferredNode(text, evaluate, node, 'text', Flag.Untyped);
 }

@@ -30,7 +30,10 @@ export function parseEnvFileName(name: string): EnvFileName | undefined {
   return { kind: 'values', env, isLocal: local !== undefined };
 }
 
-/** Whether a `dotenv` ingredient says that the bundler writes this name into the page. */
+/**
+ * Whether the bundler writes this name into the page. The recipe's item for the file (its
+ * ingredient) says so by a prefix: `{ dotenv: .env, inline: VITE_ }`.
+ */
 export function isPublicName(name: string, ingredient: SelectedIngredient | undefined): boolean {
   const prefixes = ingredient?.kind === 'dotenv' ? ingredient.fields.texts('inline') : undefined;
   return prefixes?.some((prefix) => name.startsWith(prefix)) ?? false;

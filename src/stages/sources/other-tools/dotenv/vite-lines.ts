@@ -42,6 +42,7 @@ function placeLine(name: string, value: string, source: Source): Node {
   const start = keyStart + line.indexOf('=') + 1;
   const keyEnd = keyStart + name.length;
   const at = { source, start, end: keyStart + line.length, keyStart, keyEnd };
+  // `Untyped`: the string is later converted to its key's type.
   return scalar(value, at, Flag.Untyped);
 }
 
@@ -66,6 +67,7 @@ export function rereadAsVite(lines: Node, { host, report }: SourceContext): Node
       const message = `Vite does not see \`${name}\`, so it is left out here too`;
       const hint =
         'write it as `NAME=value`, and remove any byte-order mark, stray text or indentation before it';
+      // Advice is a warning that does not fail the build.
       report(asAdvice(warning('syntax', message, getKeyPlace(node), hint)));
     } else {
       entries.set(name, isAlike([name, node]) ? node : scalar(value, node, Flag.Untyped));

@@ -31,11 +31,12 @@ import {
   runWithVariables,
 } from './run-module.js';
 
-// Supports node-config's `defer(config => …)`, whose function runs once all layers are mixed. In a
-// build it may read a start-up key, whose value is not known yet. We first call it with the keys'
-// fallbacks. Then we call it with a marker string for each key: if it only copies or joins them, as
-// in `'http://' + config.host`, the result becomes a formula that `load` evaluates at start-up.
-// Otherwise the first result is baked in, with a warning.
+// Supports node-config's `defer(config => …)`, whose function runs once all files are merged. In a
+// build it may read a start-up key, whose value comes from a variable when the program starts, and
+// so is not known yet. We first call it with the keys' fallbacks (their values in the files). Then
+// we call it with a marker string for each key: if it only copies or joins them, as in `'http://' +
+// config.host`, the result becomes a formula that `load` evaluates at start-up. Otherwise the first
+// result is baked in as a constant, with a warning.
 
 const TEXT = 'defer(…)';
 
@@ -62,6 +63,7 @@ function toLazyView(
   onLeaf: (leaf: Node) => unknown,
   path?: KeyPath,
 ): unknown {
+  // `open` evaluates a reference or another `defer`.
   const node = given && scope.open(given);
   if (path && node?.kind !== 'mapping') {
     scope.noteRead(path);
@@ -95,6 +97,7 @@ function evaluateFallback(node: Node | string | undefined, scope: EvaluationScop
     return evaluateFallback(formula.baked, scope);
   }
   const parts = formula.parts.map((part) => evaluateFallback(part, scope));
+  // A choice's parts are [test, if it is set, otherwise]. Any other formula joins text.
   return formula.kind === 'choice'
     ? parts[(parts[0] ?? undefined) === undefined ? 2 : 1]
     : parts.join('');
@@ -121,6 +124,7 @@ function callDeferred(
     return leaf.kind === 'startup' ? show(leaf) : toValue(leaf, 'live');
   };
   const config = toLazyView(scope.root(), scope, onLeaf, []);
+  // Only a function with a second parameter wants the value that it replaces.
   const original = value.derive.length > 1 ? findOriginal(path, scope) : undefined;
   try {
     const run = runWithVariables(module, listBakeableVariables(module.host), () =>
@@ -137,6 +141,7 @@ function callDeferred(
     });
     return tree ? addFlags(stripRules(tree), flags) : createAbsentNode(literal(null, at));
   } catch (thrown) {
+    // `Pending` is no error: it makes the pipeline wait for a download or the like, and run again.
     if (thrown instanceof Failure || thrown instanceof Pending) {
       throw thrown;
     }
@@ -245,6 +250,7 @@ function evaluate(deferral: Deferral, scope: EvaluationScope): Node {
   if (seen.size === 0 || deferral.live) {
     return plain;
   }
+  // `undefined` if the function fails on the markers.
   const formula = tryStep(ignore, () => inferFormula(deferral, scope, [...seen.keys()], plain));
   if (formula) {
     return formula;

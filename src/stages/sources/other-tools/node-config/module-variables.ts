@@ -6,8 +6,9 @@ import type { ToolVariable } from '../variable-value.js';
 import { type ConfigModule, DeferredValue, type ModuleRun, runModule } from './run-module.js';
 
 // Finds the keys of a node-config module that simply hold a variable, as in `port:
-// Number(process.env.PORT) || 80`, so that they can become start-up keys. It does not parse the
-// code: it runs the module with trial values for each variable, and sees which keys follow them.
+// Number(process.env.PORT) || 80`, so that they can become start-up keys, which the generated code
+// reads from that variable when the program starts. It does not parse the code: it runs the module
+// with trial values for each variable, and sees which keys follow them.
 
 /** A module's values, keyed by the JSON of their paths. An array counts as one value. */
 type Leaves = ReadonlyMap<string, unknown>;
@@ -58,6 +59,7 @@ function findKeysOfVariable(
 ): [string[], ToolVariable] | undefined {
   const runs = new Map<string, Leaves>();
   const given = (text: string): Leaves => {
+    // If the module throws for this text, `tryStep` hides the error and gives `undefined`.
     const run =
       runs.get(text) ??
       flattenValue(tryStep(ignore, () => runModule(module, { [env]: text }))?.value);
@@ -105,7 +107,10 @@ function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, 
   );
 }
 
-/** The same, cached in `known` unless the module's result depends on its variant. */
+/**
+ * `findOpenVariables`, cached in `known`. `unset` is a run with no variable set. A module that
+ * reads one of its `fixed` variables, such as `NODE_ENV`, differs by environment and is not cached.
+ */
 export function findStartupVariables(
   module: ConfigModule,
   unset: ModuleRun,

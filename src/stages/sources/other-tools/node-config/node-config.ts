@@ -37,6 +37,10 @@ import {
 // The `nodeConfig` source: one file of a node-config folder, read as that library reads it. A data
 // file is a plain layer. A module is run, and keys that hold a variable become start-up keys.
 // `custom-environment-variables` gives no values, and only declares start-up keys.
+//
+// A layer is a tree of values that is mixed over the earlier ones. A start-up key is read from its
+// variable when the user's program starts, or at once in a `live` run such as `prebake bake`. Every
+// other value is "baked": fixed during the build.
 
 const FORMATS = new Map<string, VariableFormat>([
   ['number', 'number'],
@@ -86,6 +90,7 @@ function readVariableMap(node: Node, report: Report): Node {
   });
 }
 
+/** The option `variables`: what a module finds in `process.env`, such as `NODE_ENV`. */
 function readFixedVariables({ fields }: SelectedIngredient): EnvVariables {
   const node = fields.get('variables');
   const entries = node ? [...new SettingFields(node, '`variables`').node.entries] : [];
@@ -117,12 +122,15 @@ function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tr
   const { host, report, live } = context;
   const at = toWholePlace(new Source(host.nameOf(module.path), '', { location: module.path }));
   const unset = runModule(module, {});
+  // The keys that simply hold a variable, by the JSON of their paths. Any other variable that the
+  // module reads is baked in, with a warning.
   const open = findStartupVariables(module, unset, context.moduleCache.startupVariables);
   const openNames = new Set(Array.from(open.values(), ({ env }) => env));
   const baked = [...unset.reads.keys()].filter((name) => !openNames.has(name));
   if (baked.length > 0) {
     report(describeBakedVariables(baked, at));
   }
+  // Replaces a `defer`, or a key that holds a variable. `undefined` converts a value as usual.
   const special = (each: unknown, path: KeyPath): Node | undefined => {
     if (each instanceof DeferredValue) {
       return createDeferNode({ value: each, path, module, at, live });
@@ -204,6 +212,7 @@ export const nodeConfig: SourceKind = {
     const isMap = basename(path).startsWith('custom-environment-variables.');
     return trees.map((tree): Layer => {
       if (!isMap) {
+        // In node-config's files, braces are text and refer to no other key.
         return { tree, defaults: { references: false } };
       }
       const empty = mapping(new Map(), at);

@@ -52,9 +52,9 @@ export interface ConfigModule {
   readonly path: string;
   readonly text: string;
   readonly host: Host;
-  /** The ingredient. */
+  /** Where the user's recipe, which lists the files to read, names this one. */
   readonly at: Place;
-  /** The variables that the recipe sets for this variant, such as `NODE_ENV`. */
+  /** The variables that the recipe sets for this variant (one environment), such as `NODE_ENV`. */
   readonly fixed: EnvVariables;
   /** Set once the module has read a `fixed` variable, so that its result depends on the variant. */
   readsFixed?: boolean;
@@ -198,6 +198,7 @@ export function convertModuleValue(
   }
   if (value instanceof RawValue) {
     const inner = convertModuleValue(value.value, path, how);
+    // A rule node tells the merge what to do: here, replace the earlier files' value whole.
     return inner && ruleNode({ cascade: 'replace' }, inner, at);
   }
   const child = (inner: unknown, key: string | number): Node | undefined =>

@@ -1,5 +1,8 @@
 // Recognises a package's `.env` files for `init`, and describes a recipe that reads them as the
 // package's present tool does. A sample is a file such as `.env.example`, which gives only names.
+//
+// A recipe lists the files to merge, in order; each item is an "ingredient". A reader describes the
+// present tool, and its `inline` has the prefixes of the names that a bundler writes into the page.
 import { findPosition } from '../../../../base/diagnostics/source.js';
 import { formatNameList } from '../../../../base/diagnostics/wording.js';
 import type { Host } from '../../../../base/host/host.js';
@@ -69,6 +72,7 @@ function listPatternItems(place: DotenvFolder, options: RecipeItem['options']): 
       kind: 'dotenv',
       options: {
         ...options,
+        // `only: local` keeps an uncommitted file out of every build.
         only: isLocal(fill(pattern, env)) ? 'local' : undefined,
         optional: true,
       },
@@ -161,6 +165,7 @@ function declareMissingNames(
   const own = listVariableNames(host, [...local]).filter(
     (name) => ![...valued, ...sampled].includes(name),
   );
+  // Inlined names that no committed file gives a value need a schema to have a type.
   const untyped = [...sampled, ...own].filter(
     (name) => !valued.includes(name) && reader.inline?.some((prefix) => name.startsWith(prefix)),
   );
@@ -175,6 +180,7 @@ function declareMissingNames(
       }),
       ...(schema && { [SCHEMA_FILE]: `# The build takes these from its variables.\n${schema}` }),
     },
+    // `infer` lets the schema cover only some keys.
     settings: schema ? { schema: SCHEMA_FILE, unknownKeys: 'infer' } : {},
   };
 }
@@ -268,9 +274,12 @@ export const recogniseDotenv: Recognise = (folder, facts) => {
     environments,
     from: isChosenByMode(reader, bundler) ? [] : ['NODE_ENV'],
     options: {},
+    // `validateAtStartup` has the generated code run the package's Zod schema or the like.
     settings: { ...settings, ...(hasStandardValidator(facts) && { validateAtStartup: true }) },
+    // Make it an error for one environment's name to look like a typo of another name.
     errors: ['misspelt-name'],
     newFiles,
+    // A server chooses its environment when it starts, and not during the build.
     isServer: reader.inline === undefined,
     notes: [...listNotes(host, found, samples, reader), ...noteOtherValidators(facts)],
     losses: found.flatMap(({ path }) => listLosses(host, path, reader)),

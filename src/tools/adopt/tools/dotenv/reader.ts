@@ -98,6 +98,7 @@ export function findDotenvReader(facts: PackageFacts): DotenvReader {
   }
   const as = chooseDialect(facts);
   const tool: DotenvReader['tool'] = (files) => createDotenvTool(files, as !== 'dotenv');
+  // The values can be compared only if the tool can be run. There is none to run for `shell`.
   const isThere = as === 'dotenv' || (as !== 'shell' && facts.isInstalled('dotenv-expand'));
   return { as, ...(isThere && ifInstalled('dotenv', tool)) };
 }

@@ -1,5 +1,8 @@
 // Finds node-config's folders and files in a package, and works out what each file's stem (its name
 // without the extension) stands for: an environment, an instance or a host.
+//
+// An instance is a value of `NODE_APP_INSTANCE`: `production-1.json` is for instance `1`. A
+// launcher is a script or a deployment file, such as a Dockerfile, that sets `NODE_…` variables.
 import { hostname } from 'node:os';
 import { isAbsolute, join, posix } from 'node:path';
 import type { Host } from '../../../../base/host/host.js';
@@ -54,6 +57,7 @@ export function interpretStems(stems: readonly string[], facts: PackageFacts): S
     .filter((stem) => !hosts.includes(stem))
     .map((stem) => withoutInstance(stem).replace(/^local-/, ''))
     .filter((name) => name !== 'default' && (name !== 'local' || started.includes(name)));
+  // Beside `production`, `production-eu` may also mean the instance `eu`.
   const possible = environments.flatMap((name) => {
     const base = environments.find((other) => name.startsWith(`${other}-`));
     return base === undefined || started.includes(name) ? [] : name.slice(base.length + 1);
@@ -164,7 +168,9 @@ export function findConfigDirFolders(host: Host, facts: PackageFacts): Folder[] 
   return found.find((folders) => folders.length > 0) ?? [];
 }
 
-/** The node-config variables in scripts and deployment files that the recipe does not follow. */
+/**
+ * The node-config variables in scripts and deployment files that the new project does not follow.
+ */
 export function listLauncherLosses(folders: readonly Folder[], facts: PackageFacts): string[] {
   const adopted = folders.map(({ prefix }) => prefix).join();
   return facts.listLaunchers().flatMap(({ name, variables }) => {

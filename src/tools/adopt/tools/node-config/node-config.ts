@@ -1,5 +1,9 @@
 // Describes node-config's files as a layout for `init` to adopt: the files in node-config's order
 // of precedence, with notes on what will behave differently, and losses for what is left out.
+//
+// A stem is a file's name without its extension. An ingredient is an item of the new project's list
+// of files: one of the kind `nodeConfig` is read by node-config's rules, and any other as plain
+// data.
 import { formatNameList } from '../../../../base/diagnostics/wording.js';
 import { readDataDocuments } from '../../examine.js';
 import type { Folder, Layout, LayoutFile, Recognise } from '../../layout.js';
@@ -120,6 +124,7 @@ function toIngredients(found: NodeConfigFile, file: LayoutFile, facts: PackageFa
     kind: 'nodeConfig',
     options: { variables: { NODE_ENV, NODE_CONFIG_ENV } },
   });
+  // `{env}` is filled in with the environment's name.
   const usual = withVariables('{env}', text.includes('NODE_CONFIG_ENV') ? '{env}' : undefined);
   // Under `NODE_ENV=production NODE_CONFIG_ENV=staging`, staging's modules see production.
   const nodeEnvByEnv = new Map(
@@ -199,7 +204,9 @@ export function createNodeConfigLayout(folders: readonly Folder[], facts: Packag
     environments: names.environments,
     from: ['NODE_CONFIG_ENV', 'NODE_ENV'],
     options: {},
+    // The JSON in this variable is merged over the files when the program starts.
     settings: { overrides: 'NODE_CONFIG' },
+    // The environment is chosen when the program starts, and not during the build.
     isServer: true,
     notes: listNotes(found, unrelated, names, facts),
     losses: [
