@@ -2,6 +2,10 @@
 // generated `load` reads from an environment variable; the schema or a `!Runtime` or `!Mask` tag
 // declares it. In a build the key is left "open", with its fallback. In a live run (`bake`, `run`,
 // the library) it gets the variable's value now. A section is a nested object.
+//
+// A target is one configuration to generate, and a variant is its tree for one choice of
+// parameters, mixed (merged) from layers such as files. A key's fallback is its value from those
+// layers. A slot is a path, with what the schema and the tags declare for it.
 
 import type { Log } from '../../base/diagnostics/log.js';
 import { error, ignore } from '../../base/diagnostics/problem.js';
@@ -72,6 +76,7 @@ interface StartupOptions extends KeySettings {
   readonly overridesVariable: string | undefined;
 }
 
+/** Whether another tool's file, such as node-config's, declares start-up keys below this slot. */
 const hasAdoptedKeys = ({ tags }: KeySlot): boolean =>
   tags?.isAdopted === true && tags.below.size > 0;
 
@@ -96,6 +101,8 @@ function findDeclaredKeys(
   if (type?.kind !== 'union') {
     return { type, properties: type?.properties ?? new Map() };
   }
+  // This tag is the union's discriminant key, such as `kind`. `convertsOnly` is true of the types
+  // of a validator that runs at start-up.
   const tag = findUnionTag(type);
   const isChosenAtStartup =
     tag === undefined
@@ -142,6 +149,7 @@ export class StartupKeys {
       below.forEach((inner, key) => (inner.own?.secret ? secretNames.push(key) : note(inner)));
     note(tags);
     for (const name of [...secretNames, ...guessed]) {
+      // The log masks the values of keys with these names in the source lines that it shows.
       options.log.secretNames.add(toLooseKey(name));
     }
     this.#options = options;
@@ -203,6 +211,7 @@ export class StartupKeys {
     return this.#openKey(node, { path, type, property, tags: undefined, secret: false }, node);
   };
 
+  /** `holders` are the schema's types that have a start-up key somewhere inside. */
   #mayHoldKeys({ type, tags, secret }: KeySlot): boolean {
     return (
       secret ||
@@ -224,6 +233,7 @@ export class StartupKeys {
   }
 
   #withKeysOpen(node: Node, slot: KeySlot): Node {
+    // A reference or an include has no keys yet, so handle them once it is evaluated.
     if (node.kind === 'deferred') {
       return deferredNode(
         node.text,
@@ -245,6 +255,7 @@ export class StartupKeys {
     if (opened.kind !== 'mapping') {
       return opened;
     }
+    // A declared key that no layer sets may still be read from its variable, so add those too.
     const adopted = [...(slot.tags?.below ?? [])].flatMap(([key, tags]) =>
       tags.isAdopted ? key : [],
     );

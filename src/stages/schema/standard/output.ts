@@ -1,6 +1,10 @@
 // Converts the plain value that the user's validator returned back into a tree. It walks the output
 // beside the input tree, so that values keep their source places and secrets stay secret, and it
 // turns each `OpenValue` back into its start-up key.
+//
+// A start-up key is read from an environment variable by the generated `load`, so the validator got
+// a placeholder for it, an `OpenValue`. The key's fallback (`baked`) is its value when the variable
+// is unset.
 
 import { fail } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -66,8 +70,11 @@ const isSecret = (node: Node | undefined): boolean => ((node?.flags ?? 0) & Flag
 export class Output {
   readonly #root: Node;
   readonly #options: OutputOptions;
-  /** The secrets that have a value, as in `bake`. In a build they are all open. */
+  /**
+   * The values of the secrets, where the variables were read already. In a build there are none.
+   */
   readonly #secrets: Primitive[];
+  /** The values that are not secret, which the output may repeat safely. */
   readonly #others: Set<Primitive>;
 
   constructor(root: Node, options: OutputOptions) {
@@ -117,6 +124,10 @@ export class Output {
     return secret | ((site.node?.flags ?? 0) & Flag.Startup);
   }
 
+  /**
+   * Whether an output value may reveal a secret: it stands at a secret's path, equals or contains
+   * one, or is a new string from a transform that saw one.
+   */
   #isMadeOfSecret(value: Primitive, { node, mayHoldSecret }: OutputPosition): boolean {
     if (this.#secrets.length === 0) {
       return false;
@@ -187,6 +198,8 @@ export class Output {
       return node;
     }
     const { formula } = node;
+    // Only a key itself, or an optional object of such keys (a section), takes a new fallback. A
+    // reference to a key does not.
     if (formula.kind !== 'section' && !(formula.kind === 'key' && formula.own)) {
       return node;
     }

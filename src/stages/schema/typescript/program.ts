@@ -29,6 +29,10 @@ const READERS = {
   realpathSync: 'realPath',
 } as const;
 
+/**
+ * Patches ts-morph's file system to record each path that it is asked about. `tool` says that a
+ * tool read it, as opposed to its being one of the project's own files.
+ */
 function followFileSystem(fileSystem: FileSystemHost, inputs: Inputs): void {
   for (const [name, kind] of Object.entries(READERS)) {
     const read = Reflect.get(fileSystem, name) as (...given: unknown[]) => unknown;
@@ -115,6 +119,7 @@ export class Program {
   }
 
   static open({ file, at }: SchemaFile, host: Host): Program {
+    // A record of this compilation alone, with a fingerprint by which the cache can tell a change.
     const inputs = new Inputs({ isFingerprinted: true, whole: host.inputs });
     inputs.add({ kind: 'file', path: file }, 'tool');
     const { text } = host.source(file, at) ?? host.missing(file, at);
@@ -212,6 +217,7 @@ export class Program {
       const location = resolve(file.fileName);
       const source = new Source(this.#host.nameOf(location), file.text, { location });
       source.format = 'typescript';
+      // Masks the `@default` of each `@secret` key in the excerpts that diagnostics show.
       hideSecretDefaults(source);
       return source;
     });
