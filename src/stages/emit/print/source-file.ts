@@ -167,17 +167,18 @@ export class SourceFile {
   finish(template: TemplateSpecification, view: object, header: HeaderOptions = {}): ModuleFile {
     const { directives, prettierComments } = this.dialect.guards;
     const body = this.render(template, view);
-    // A statement that the dialect lacks leaves its empty lines behind.
-    const code = `${this.printer.prologue()}${this.#printImports()}${body}`
-      .replace(/\n{3,}/g, '\n\n')
-      .trim();
-    const text = renderTemplate(fileTemplate, {
+    const code = `${this.printer.prologue()}${this.#printImports()}${body}`;
+    const framed = renderTemplate(fileTemplate, {
       mark: GENERATED_MARK,
       origin: describeOrigin(this.target, header.variant),
       directives,
       unchecked: header.unchecked,
       code: prettierComments ? code.replace(STATEMENT, '// prettier-ignore\n$&') : code,
     });
+    // A statement that the dialect lacks leaves its empty lines behind. They are removed last:
+    // a search copies the text into one piece, and a later concatenation would copy it again.
+    const tidy = framed.replace(/\n{3,}/g, '\n\n');
+    const text = tidy.slice(0, tidy.trimEnd().length + 1);
     return { path: this.#path, text, ownImports: this.#ownImports };
   }
 
