@@ -18,8 +18,12 @@ import type { ReadyLayer } from './layers/prepare-layer.js';
 
 // Handles public variables: `.env` names with an `inline` prefix, such as `VITE_API`, whose values
 // the build writes into the bundle. If the schema requires such a name and no file gives it a
-// value, the build's environment must. Committed variants never see variables, so they hold a
-// placeholder, flagged `AwaitsBuild`.
+// value, the build's environment must. The generated files that are committed never depend on
+// variables, so they hold a placeholder, flagged `AwaitsBuild`. An object has the flags of all it
+// holds, so one test rules out a whole subtree.
+//
+// A layer is the tree of values from one file or other source, and its `ingredient` is the setting
+// that named that source. A variant is one choice of parameters, such as `env=prod`.
 
 /** Returns a copy of the tree with a value at a path. Missing objects on the way are created. */
 function addValue(root: Node | undefined, [key, ...rest]: KeyPath, value: Node): Node {
@@ -45,6 +49,7 @@ export function openBuildValues(resolved: Node, layers: readonly ReadyLayer[], t
   );
   return lines.reduce((tree, [path, line]) => {
     const property = findPropertyByPath(type, path);
+    // A needed key is required, has no default, and is not read when the program starts.
     if (!property || !isNeeded(property) || findNode(tree, path)) {
       return tree;
     }
@@ -77,6 +82,7 @@ export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = [])
   if (node.kind === 'mapping') {
     return mapChildren(node, (child, key) => readBuildValuesLater(child, type, [...path, key]));
   }
+  // The variable is taken as plain text, and an empty one counts as unset.
   const reading = { format: 'text', keepsEmpty: false } as const;
   const key = createOptionalKey(path, { env: path.at(-1) ?? '', reading }, node);
   return openVariable(
@@ -112,6 +118,7 @@ export function borrowPublicLines(
     own.some(({ tree }) => typeof tree !== 'function' && getChild(tree, name));
   return all.flatMap((layer) => {
     const { tree, ingredient, overlays } = layer;
+    // `overlays` marks a layer whose values a set variable replaces, in uncommitted output.
     if (!overlays || typeof tree === 'function') {
       return [];
     }

@@ -30,6 +30,10 @@ import { TargetRun } from './target-run.js';
 // (`buildModels`), to the text of its files (`buildOutputs`). Checks that compare variants or
 // targets run here. Problems go to the session's log, and `stopIfFailed` throws between the steps
 // if there are errors.
+//
+// A target is one configuration to generate, and a variant is one choice of its parameters, such as
+// `env=prod`. The active variant is the one that this build ships. A target's `base` and `pick` cut
+// its tree down to one section, and to some keys of that.
 
 /** Called after each variant, for a progress line. */
 export type Progress = (target: string, done: number, total: number) => void;
@@ -50,9 +54,12 @@ export function buildRuns(
  */
 export function bakeAll(run: TargetRun, progress?: Progress): Map<Params, Node> {
   const trees = new Map<Params, Node>();
+  // The first use of `plan` reads the schema and every variant's files, and may fail.
   if (!tryStep(run.session.log.report, () => run.plan)) {
     return trees;
   }
+  // A variant that needs a download throws `Pending`. The group holds those back and throws one for
+  // all, so the caller fetches them together and then calls this again.
   const waits = new WaitGroup();
   for (const [i, params] of run.variants.entries()) {
     let isOverLimit = false;
@@ -99,9 +106,12 @@ function createOverlaidModel(
   run: TargetRun,
   resolvedTrees: ReadonlyMap<Params, Node>,
 ): TargetModel {
+  // Gives each key that is read at start-up the same type in every variant.
   const withSharedTypes = createTypeSharer(resolvedTrees.values());
   const model = createModel(run, resolvedTrees, withSharedTypes);
   const overlaid = applyOverlay(model, run, withSharedTypes);
+  // There is a separate overlay run only if uncommitted values were asked for. It has read the
+  // build's variables, so a placeholder that is left is an error.
   if (run.overlay !== run) {
     findMissingBuildValues(overlaid.active.tree).forEach(run.reportFor(run.active));
   }
@@ -110,11 +120,12 @@ function createOverlaidModel(
 
 /**
  * Validates every variant of every target. Each model's `active` is the chosen variant, with its
- * `only` layers.
+ * uncommitted values (`only: local`, `only: build`).
  */
 export function buildModels(runs: readonly TargetRun[], progress?: Progress): TargetModel[] {
   // Plan all targets before baking any: a variable that is secret in one target is secret in all.
   mapTogether(runs.length > 1 ? runs : [], (run) => tryStep(ignore, () => run.plan));
+  // Targets that are not being built, but share a file with one that is. Their secrets count too.
   const related = openRelatedRuns(runs);
   const baked = mapTogether(runs, (run) => ({ run, resolvedTrees: bakeAll(run, progress) }));
   for (const { run, resolvedTrees } of baked) {
@@ -146,6 +157,7 @@ export function printTargetOutput(model: TargetModel): TargetOutput {
 
 /** Warns of stale JavaScript that an import would find before these outputs. */
 export function warnOfShadows({ host, log }: Session, outputs: readonly TargetOutput[]): void {
+  // Unobserved: the files that this looks at are not recorded as inputs of the build.
   runUnobserved(() => outputs.flatMap((output) => findShadowsOfIndex(host, output))).forEach(
     log.report,
   );

@@ -12,9 +12,9 @@ import type { TargetRun } from './target-run.js';
 import type { CheckResult } from './types.js';
 
 // `prebake check`: prints what `gen` would write, and compares it with the disk. A difference is
-// "drift". The files depend on which variant is active, so on drift they are compared again with
-// the variant that they seem to hold. That variant may be allowed, and otherwise makes for a
-// clearer message.
+// "drift". A variant is one choice of parameters, such as `env=prod`, and the generated `index`
+// holds the "active" one. So on drift they are compared again with the variant that they seem to
+// hold. That variant may be allowed, and otherwise makes for a clearer message.
 
 /** A target whose files are up to date, except that the wrong variant is active. */
 export interface OtherVariant {
@@ -38,13 +38,14 @@ interface VariantsToCompare {
 }
 
 /**
- * The variants that may be active on disk, the usual one first. In edition 2 that is the default
- * variant, so that a checkout passes whatever variables a machine has.
+ * The variants that may be active on disk, the usual one first. With `edition: 2` in the project
+ * file, that is the default variant, so that a checkout passes whatever variables a machine has.
  */
 function listAllowedVariants({ session, target, variants, active, settings }: TargetRun): Params[] {
   if (!target.edition.commitsDefaultVariant) {
     return [active];
   }
+  // `from` has the variables that may choose a parameter. Choose again as if none were set.
   const ignoredVariables = target.params.flatMap(({ from }) => from);
   const request = { given: settings.given, ignoredVariables };
   return [chooseVariant(target, variants, request, session.host).params, active];
@@ -72,6 +73,7 @@ function findDriftAgainst(
     warnOfShadows(session, outputs);
   }
   log.stopIfFailed();
+  // `isSecret` tells it which keys' values must not be shown.
   return findDrift(host, outputs, log.secretNames.size > 0 ? log.isSecret : undefined);
 }
 
@@ -88,6 +90,8 @@ function compareWithDisk(
     const isOwn = ({ target }: Drift): boolean => target === model.target.name;
     const fromExpected = usual.filter(isOwn);
     const fromOther = withOther.filter(isOwn);
+    // Say dev is expected, and the disk holds an up-to-date prod. If prod is allowed, there is no
+    // drift. If not, the drift from dev stands, and `otherVariants` explains it.
     drift.push(...(isOtherAllowed && fromExpected.length > 0 ? fromOther : fromExpected));
     if (!isOtherAllowed && fromExpected.length > 0 && fromOther.length === 0) {
       otherVariants.push({ target: model.target.name, found: other, expected });

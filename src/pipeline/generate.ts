@@ -21,15 +21,20 @@ import type { CheckResult, GenerateResult, ProjectOptions } from './types.js';
 
 // `generate` and `check` from start to end, for the command, the library and the bundler plugins:
 // options go in, and a result with warnings comes out, or a `PrebakeError` is thrown.
+//
+// A target is one configuration to generate, and a `TargetRun` works on one. Its active variant is
+// the choice of parameters, such as `env=prod`, that the generated `index` holds.
 
 /** The library's options, and those that only the command and the bundler plugins use. */
 export interface CommandOptions extends ProjectOptions {
+  /** The arguments after `--`, which a project may read as configuration. */
   readonly args?: readonly string[] | undefined;
   readonly debug?: ((message: string) => void) | undefined;
   /** Where to record the files and variables that are read, if the caller needs them. */
   readonly inputs?: Inputs | undefined;
+  /** What else may choose the variant, such as a bundler's mode. */
   readonly choosing?: Choosing | undefined;
-  /** The uncommitted layers that reach the active variant. */
+  /** Which uncommitted sources (`only: local`, `only: build`) apply to the active variant. */
   readonly only?: readonly Only[] | undefined;
   /**
    * How to report a parameter that falls back to its first value. Set by callers that write or
@@ -92,6 +97,7 @@ export function generateProject(
 ): Promise<GenerateResult> {
   const onFallback = options.onFallback ?? chooseFallbackRule(options.env);
   return withRuns({ ...options, onFallback }, async ({ host, log }, runs) => {
+    // The build is synchronous. When it needs a download, it is stopped, and run again afterwards.
     const outputs = await runUntilSettled(() => buildOutputs(runs, options.progress));
     // A warning about the previous output would not recur, so a later `gen` must not replay this
     // run.
@@ -99,6 +105,7 @@ export function generateProject(
       host.inputs.markUnrepeatable('the earlier output');
       log.report(problem);
     };
+    // Unobserved: what writing reads from the disk is not recorded as an input.
     const written = runUnobserved(() => writeOutput(host, outputs, report));
     onWritten?.(host, outputs, written.written);
     return written;

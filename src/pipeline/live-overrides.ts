@@ -1,6 +1,9 @@
 // Applies a target's `overrides` variable, which holds JSON, in `bake`, `run` and the library. The
 // runtime's own code validates the JSON, as it does in `load`. The values are then merged over the
 // mixed tree, so that references and the schema see them.
+//
+// The JSON is checked against a model of the build: the target as `gen` would generate it. A
+// start-up key is one that the program reads from a variable, with the files' value as `fallback`.
 import { tryStep, error, Failure, ignore } from '../base/diagnostics/problem.js';
 import { toVariablePlace } from '../base/diagnostics/source.js';
 import { copyEntries, deferredNode, mapping } from '../base/tree/build.js';
@@ -32,6 +35,7 @@ function markLikeBuilt(given: Node, built: Node | undefined): Node {
  * value in a build, which supplies a validator's defaults where no layer sets anything.
  */
 function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undefined): Node {
+  // A start-up key stays one: the override replaces its fallback, so its own variable still wins.
   if (lower?.kind === 'deferred' && lower.startup) {
     const fallback = mergeOverride(lower.startup.fallback, upper, undefined);
     return { ...lower, startup: { ...lower.startup, fallback } };
@@ -39,6 +43,7 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
   if (upper.kind !== 'mapping') {
     return { ...upper, overridden: lower };
   }
+  // A reference may give an object, as `db: '{shared.db}'` does, so merge once it is evaluated.
   if (lower?.kind === 'deferred' && lower.role !== 'placeholder') {
     const merged = deferredNode(
       lower.text,
@@ -96,6 +101,7 @@ export function prepareOverrides(
   const model = modelBuild(build);
   const at = toVariablePlace(name);
   const { tree, input } = model.active;
+  // A trial of `load` that applies the overrides, and reads no start-up key.
   const plan = onlyOverrides(createLoadTable(model, model.active));
   const { problems } = tryVariables(toValue(tree, 'data') as object, plan, { [name]: text });
   if (problems.length > 0) {

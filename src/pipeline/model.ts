@@ -1,5 +1,9 @@
 // Builds a target's `Model` from its resolved variants: their finished trees, one type for all, and
 // what `load` needs in order to check `overrides`. The model is all that `emit` is given.
+//
+// A variant is one choice of the target's parameters, such as `env=prod`. `load` is the generated
+// function that finishes the configuration when the program starts, and `overrides` is JSON that it
+// may be given then. A variant has an `input` only if `load` runs the user's validator on it.
 import { asAdvice, warning } from '../base/diagnostics/problem.js';
 import { closeType } from '../base/startup/override-type.js';
 import { getOrCreate } from '../base/tree/memo.js';
@@ -40,6 +44,7 @@ function listFixedKeys(
   { plan }: ModelledRun,
   { tree, input }: FinishedVariant,
 ): [string, string][] {
+  // An export is a function or class that the generated code imports.
   const leaves = tree.flags & Flag.Export ? [...iterateLeaves(input ?? tree)] : [];
   const code = leaves.filter(([, node]) => node.flags & Flag.Export).map(([path]) => path);
   const name =
@@ -65,13 +70,14 @@ function modelOverrides(
   }
   const inputs = variants.flatMap(({ input }) => input ?? []);
   const declared = base.reduce(getChildType, run.plan.schema?.type);
+  // A closed type refuses unknown keys. With a validator, only the shape is ours to check.
   const closed =
     inputs.length > 0
       ? closeType(inferType(inputs, { declared, literals: false }), 'shape')
       : closeType(type, 'all');
   const describe = (variant: FinishedVariant): ReturnType<OverridesModel['describe']> => {
     const { params, tree, input } = variant;
-    // A variant that is not among the committed ones has the `only` layers.
+    // A variant that is not among the committed ones has uncommitted values, from `run.overlay`.
     const own = variants.includes(variant) ? run : run.overlay;
     const mixed = own.mix(params);
     const openScope = (onRead: (path: KeyPath) => void): EvaluationScope =>
@@ -120,6 +126,7 @@ export function createModel(
     target,
     variants,
     active: variants.reduce((found, variant) => (variant.params === run.active ? variant : found)),
+    // If true, the generated `index` and `load` choose their variant when the program starts.
     followsCurrent: choosesAtStartup(target),
     validator,
     type,

@@ -151,6 +151,7 @@ export function openProject(
     onLogging?.(con8.logging);
   }
   const project = readProject(con8?.tree ?? written, file, host);
+  // From here on, the project's settings decide which warnings are errors, and which are dropped.
   log.obey(project.warnings);
   const extensions = loadExtensions(project, host);
   return new Session({ host, project, extensions, log });
@@ -161,7 +162,7 @@ export function failUnknownTarget({ targets }: Project, name: string): never {
   fail('unknown-target', `there is no target \`${name}\``, undefined, suggestName(name, known));
 }
 
-/** The targets of those names, or all of them if none is named. */
+/** The targets (configurations to generate) of those names, or all of them if none is named. */
 export function selectTargets(project: Project, names: readonly string[]): Target[] {
   const { targets } = project;
   const unknown = names.find((name) => !targets.some((target) => target.name === name));

@@ -1,6 +1,10 @@
 // The overlay is the active variant's uncommitted layers: ingredients with `only: local` or `only:
 // build`, and `.env` lines that take the build's variables. It is baked in a separate run
 // (`TargetRun.overlay`), so that none of its values reach the committed variants.
+//
+// A variant is one choice of parameters, such as `env=prod`, and the active one is what this run
+// ships. A layer is the tree of values from one ingredient: a file or other source. `current` is
+// the generated module that chooses a variant when the program starts.
 import {
   asAdvice,
   tryStep,
@@ -20,6 +24,7 @@ import type { TargetRun } from './target-run.js';
 /** The overlay's layers, without the empty ones. */
 export function listOverlayLayers(run: TargetRun): ReadyLayer[] {
   const { overlay, active } = run;
+  // `admitted` gives the values of `only` that apply in this run.
   if (overlay.admitted(active).length === 0) {
     return [];
   }
@@ -91,17 +96,21 @@ export function applyOverlay(
   }
   for (const { tree, options } of layers) {
     if (typeof tree !== 'function') {
+      // Called for its effect: it marks the layer's secrets, so that no error shows them.
       run.plan.startup.hide(tree, options);
     }
   }
   const { target } = model;
   const report = run.reportFor(run.active);
+  // `bake` gives the variant's finished values.
   const baked = withSharedTypes(run.overlay.bake(run.active));
   const given = run.overlay.resolveInput(run.active);
   const input = given && withSharedTypes(given);
   if (!findBuildLayer(run) || run.session.log.hasErrors) {
     return { ...model, active: { params: run.active, tree: baked, input } };
   }
+  // A build's values will ship, so they must pass the user's checks, and fit the committed type.
+  // `keepType` reports a value of another type, and drops a key that the type lacks.
   checkActive(run);
   const tree = keepType(
     baked,

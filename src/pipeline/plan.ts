@@ -35,14 +35,21 @@ import type { Session } from './session.js';
 // Plans a target: reads the files of every variant once, before any is mixed, to find what they
 // share. That is the schema, the start-up keys (those that `load` reads from variables when the
 // program starts) and the secrets. `confirmPlan` lets a watch keep the plan after an edit.
+//
+// A target is one configuration to generate, and a variant is one choice of its parameters, such as
+// `env=prod`. A layer is the tree of values from one ingredient: a file or other source. A `live`
+// run reads variables and secrets now, for one variant. A `probe` is a silent copy of a run, which
+// is evaluated only to find tags.
 
 /** What all variants of a target share, once their files are known. */
 export interface TargetPlan {
   readonly schema: TargetSchema | undefined;
   readonly startup: StartupKeys;
+  /** The schema's defaults, which are mixed first. */
   readonly defaults: readonly ReadyLayer[];
-  /** For the schema's public names that no file lists: see build-variables.ts. */
+  /** Layers that read the variables of public names (`VITE_API`) which only the schema lists. */
   readonly unlisted: readonly ReadyLayer[];
+  /** The values of `--set`, which are mixed last. */
   readonly overrides: readonly ReadyLayer[];
   /** Whether any layer may respell keys, so that references must find them in any case. */
   readonly ignoreCase: boolean;
@@ -90,6 +97,7 @@ function readEveryVariant(run: PlannedRun): Selection {
   const guessed = new Set<string>();
   const guess: Report = ({ places: [at] }) =>
     guessSecretNames(at?.source.text ?? '').forEach((name) => guessed.add(name));
+  // Holds back each read that needs a download, so that all are fetched together before a retry.
   const waits = new WaitGroup();
   for (const params of new Set([active, ...variants])) {
     // A live run is about one variant, and does not fetch what only the others need.
@@ -163,6 +171,8 @@ function findStartupKeys(
     includes && run.kind !== 'probe' && (hasOthers || !live)
       ? findIncludedTags(probed(), live)
       : [];
+  // A layer of variable names gets the others' spelling (`DB_HOST` becomes `dbHost`), as it will in
+  // mixing, so that its tags land on the right keys.
   const exact = known.filter(({ options }) => isExact(options)).map(({ tree }) => tree);
   const tagged = known.map(({ tree, options }) =>
     options.namesVariables && !isExact(options) ? respellTags(tree, exact, schema?.type) : tree,

@@ -2,6 +2,9 @@
 // ingredient has `inline` prefixes, such as `VITE_`, its other names are private. Those are
 // start-up keys, so what is removed is their fallback (`baked`), also where another value's formula
 // uses it.
+//
+// A start-up key is read from a variable when the program starts, and falls back on the value from
+// the files. A model has the finished values of each variant: each choice of parameters.
 import { startupNode } from '../base/tree/build.js';
 import { getOrCreate } from '../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type StartupValue } from '../base/tree/node.js';
@@ -19,6 +22,7 @@ const toLowerCasePath = (path: KeyPath): string => showPath(path).toLowerCase();
 function findPrivatePaths(run: TargetRun): KeyPath[] {
   const selected = [
     ...run.variants.map((each) => run.layers(each)),
+    // With the uncommitted files, such as .env.local.
     run.overlay.layers(run.active),
   ];
   const layers = [...new Set(selected.flat())].filter((each) => each.ingredient?.kind === 'dotenv');
@@ -26,6 +30,7 @@ function findPrivatePaths(run: TargetRun): KeyPath[] {
   if (prefixes.length === 0) {
     return [];
   }
+  // A layer's `declarations` has a deferred node for each name that it makes a start-up key.
   return layers
     .flatMap(({ declarations }) => (declarations ? [...iterateLeaves(declarations)] : []))
     .filter(([, node]) => node.kind === 'deferred')

@@ -1,3 +1,6 @@
+// The settings of a `TargetRun`, which works out one configuration. Its active variant is the
+// chosen parameters, such as `env=prod`. A layer is the values of one source, and an `only` layer
+// is one that is marked `only: local` or `only: build`, and stays out of the committed output.
 import { fail } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
 import type { Choosing } from '../stages/project/choose-variant.js';
@@ -18,6 +21,7 @@ export type RunKind = 'build' | 'overlay' | 'live' | 'probe';
 export interface BuildSettings {
   /** The parameters that were asked for. */
   readonly given: Params;
+  /** What else may choose the variant, such as a bundler's mode. */
   readonly choosing?: Choosing | undefined;
   /** The uncommitted layers that reach the active variant. By default `local` in a live run. */
   readonly only?: readonly Only[] | undefined;
@@ -27,7 +31,10 @@ export interface BuildSettings {
 
 /** What a caller asks of a live run. */
 export interface RunSettings extends BuildSettings {
-  /** Whether the files of a `tree` are left unread until their key is asked for. */
+  /**
+   * Whether the files of a `tree` source (a folder that is read as nested keys) are left unread
+   * until their key is asked for.
+   */
   readonly lazy?: boolean | undefined;
   /** Layers that go on top of all others, from `--set`. */
   readonly overrides?: readonly Layer[] | undefined;

@@ -1,6 +1,10 @@
 // A build for a bundler plugin. It prints each target twice: the committed variant for the disk,
 // and the variant that this build chose for the bundler, which is "served" from memory. So parallel
 // builds of different variants do not interfere, and none changes the checkout.
+//
+// A target is one configuration to generate, and a variant is one choice of its parameters, such as
+// `env=prod`. `only` layers are the values of uncommitted sources, such as .env.local. The project
+// file's `edition`, 1 or 2, selects older or newer behaviour.
 import { tryStep, ignore, mapAll } from '../base/diagnostics/problem.js';
 import type { Params } from '../base/tree/params.js';
 import type { TargetModel, OutputFile } from '../stages/emit/model.js';
@@ -98,6 +102,7 @@ export function openBundlerRuns(
     ...options,
     choosing: { ...byMode, ...(hasSay && { isRelease }), isPlugin: true },
     only,
+    // In a release, warn of a parameter that takes its first value because nothing chose one.
     onFallback: isRelease ? 'warning' : undefined,
   });
   for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
@@ -132,6 +137,8 @@ function printCommittedOutput(
   served: TargetOutput,
 ): TargetOutput {
   const { edition, params } = run.target;
+  // A target that declares no parameters takes any, and has just the one variant that was asked
+  // for. So its default output needs a build of its own.
   const takesAnyParams = params.length === 0 && Object.keys(run.active).length > 0;
   const plain =
     edition.commitsDefaultVariant && takesAnyParams ? buildWithoutParams(run) : undefined;
@@ -158,6 +165,7 @@ function withChoiceAtStartup(model: TargetModel, { choice, settings }: TargetRun
     const origin = choice.origins.get(parameter.name);
     const chosen = { ...parameter, default: choice.params[parameter.name] };
     if (origin === 'given') {
+      // `from` lists the variables that may choose the value at start-up.
       return { ...chosen, from: [] };
     }
     const from = listHeededVariables(parameter, settings.choosing ?? {});
@@ -168,6 +176,7 @@ function withChoiceAtStartup(model: TargetModel, { choice, settings }: TargetRun
 
 function printViews(model: TargetModel, run: TargetRun): Record<Audience, ServedView> {
   const server = { model, files: printTargetOutput(model).files };
+  // Drops the values of `.env` names that lack a public prefix, such as `VITE_`.
   const hidden = hidePrivateValues(model, run);
   if (hidden === model) {
     return { server, browser: server };

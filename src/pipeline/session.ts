@@ -27,6 +27,9 @@ import type { Extensions } from './plugins/extensions.js';
 
 // A `Session` holds what all targets share during one run: the host (files and variables), the
 // project file, the plugins' tables, the log, and the parsed documents.
+//
+// A target is one configuration to generate. An ingredient names one of its sources, such as a
+// file, and reading it gives layers: trees of values, which are later mixed in order.
 
 interface LanguageParts {
   readonly host: Host;
@@ -104,11 +107,14 @@ interface SessionParts {
 /** How ingredients are read for one target. */
 export interface ReadSettings {
   readonly emptyVariables?: SourceContext['emptyVariables'];
+  /** The command line that an `args` ingredient reads. */
   readonly args?: readonly string[] | undefined;
+  /** Whether the files of a `tree` ingredient are left unread until their key is asked for. */
   readonly lazy?: boolean | undefined;
+  /** Whether start-up variables are read now. A build leaves them to the generated code. */
   readonly live?: boolean | undefined;
   readonly yaml?: ParseOptions['yaml'];
-  /** Whether the file is read as configuration, and not as a recipe. */
+  /** Whether the file is read as configuration, and not as a recipe, which lists ingredients. */
   readonly isLayer?: boolean | undefined;
 }
 
@@ -142,6 +148,7 @@ export class Session implements SessionParts {
     return quiet;
   }
 
+  /** What a source is given to read an ingredient with. */
   contextFor(
     { fields, options }: SelectedIngredient,
     reading: ReadSettings,

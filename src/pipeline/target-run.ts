@@ -42,6 +42,10 @@ import type { Session } from './session.js';
 // The core of the pipeline. A target is one configuration to generate, and a variant is one
 // combination of its parameters, such as `env=prod`. `resolve` takes a variant through the stages:
 // select its ingredients, read them as layers, mix those, resolve references, and validate.
+//
+// An ingredient is a file or other source, and a layer is the tree of values that it gives. One
+// with `only: local` or `only: build` stays out of the committed output. A live run reads variables
+// and secrets now, where a build leaves those "start-up keys" open for the generated `load`.
 
 /** The constructor's argument. An overlay takes all from its build, whose caches it shares. */
 type RunParts =
@@ -73,7 +77,7 @@ export class TargetRun {
   readonly session: Session;
   readonly target: Target;
   readonly variants: readonly Params[];
-  /** One of `variants`. */
+  /** The one of `variants` that this run ships or shows. */
   readonly active: Params;
   /** `active`, with where each of its values came from. */
   readonly choice: VariantChoice;
@@ -108,6 +112,7 @@ export class TargetRun {
   /** Opens a run that reads variables and secret sources now, as `bake` does. */
   static live(session: Session, target: Target, settings: RunSettings): TargetRun {
     const run = new TargetRun({ kind: 'live', session, target, settings });
+    // Fails if nothing chose production, and the target's `exclude` merely led to it.
     refuseForcedProduction(target, run.choice);
     return run;
   }
@@ -174,8 +179,9 @@ export class TargetRun {
   }
 
   /**
-   * Takes one variant through the stages, without applying `base` and `pick`. A value that fails
-   * stays deferred, and is reported to `failed`, or else to the log.
+   * Takes one variant through the stages, without applying `base` and `pick`, which cut the tree
+   * down to one section and some keys. A value that fails stays deferred, and is reported to
+   * `failed`, or else to the log.
    */
   resolve(params: Params, failed?: Report): Node {
     return this.#runStages(params, failed).validated;
@@ -193,8 +199,8 @@ export class TargetRun {
   }
 
   /**
-   * Whether a required public variable may be missing for now: see build-variables.ts. A live run
-   * has read it already.
+   * Whether a required public variable, such as `VITE_API`, may be missing for now, since a
+   * bundler's build will set it. A live run has read it already.
    */
   get #takesBuildValues(): boolean {
     return this.kind !== 'live' && !choosesAmongVariants(this.target);
@@ -214,6 +220,7 @@ export class TargetRun {
       mixed,
       () => new Map<Params, StepOutcome<Resolved>>(),
     );
+    // Cached. A later call gets the same result, and its problems are reported again.
     return runOnceAndReplay(outcomes, params, report, (own) => {
       const scope = this.scope(mixed, params); // schema (conform), startup
       const whole = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
@@ -258,6 +265,8 @@ export class TargetRun {
     tracing?: Pick<ResolverOptions, 'trace' | 'onRead'>,
   ): Resolver {
     const { schema, startup } = this.plan;
+    // `conform` converts strings to the schema's types, and fills in defaults. `open` leaves each
+    // start-up key open or, in a live run, reads its variable.
     return new Resolver(startup.open(schema?.conform(mixed) ?? mixed), {
       params,
       isOverlaid: this.admitted(params).length > 0,
@@ -281,6 +290,7 @@ export class TargetRun {
   bakeOnly(params: Params, only: readonly PlacedSetting<KeyPath>[]): Mapping {
     const report = this.reportFor(params);
     const paths = only.map(({ value }) => value);
+    // The user's validator may relate any two keys, so it needs the whole variant.
     const whole = this.plan.schema?.needsWhole ? this.resolve(params) : undefined;
     const scope = this.scope(this.mix(params), params);
     const base = this.target.base?.value ?? [];
@@ -318,6 +328,7 @@ export class TargetRun {
     if (part?.kind === 'mapping') {
       return part;
     }
+    // It failed to resolve, and that is reported already.
     if (part?.kind === 'deferred') {
       throw new Failure([]);
     }

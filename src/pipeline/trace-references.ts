@@ -2,6 +2,9 @@
 // so `load` must know of them to keep an override from leaving a value stale. For `url:
 // 'https://{host}'`, `madeFrom` is `{ url: ['host'] }`. `copies` lists the objects that are copies
 // of another.
+//
+// A variant is the configuration for one choice of parameters. `load` is the generated function
+// that applies overrides when the program starts, and `base` is the section that is generated.
 import { tryStep, ignore } from '../base/diagnostics/problem.js';
 import { getOrCreate } from '../base/tree/memo.js';
 import { Flag, type Node, type EvaluationScope } from '../base/tree/node.js';
@@ -66,6 +69,7 @@ export function traceReferences(variant: TracedVariant): ReferenceTables {
     const [name = '', from = ''] = [path, source].map((each) => each.slice(base.length).join('.'));
     getOrCreate(tables[table], name, () => new Set()).add(from);
   };
+  // `b: '{a}'` is a copy if `a` is an object. Otherwise each leaf of the value is made from `a`.
   const addSource = (path: KeyPath, value: Node, source: KeyPath): void => {
     const from = findFinished(source);
     const isCopy =
@@ -82,6 +86,7 @@ export function traceReferences(variant: TracedVariant): ReferenceTables {
     }
   };
   const visit = (node: Node, path: KeyPath): void => {
+    // The flag says that there is a reference or a tag somewhere in the node.
     if (!(node.flags & Flag.Deferred)) {
       return;
     }

@@ -125,6 +125,7 @@ function findHiddenSpans(
       start + match.index,
       start + match.index + match[0].length,
     ]),
+    // A source has a `format` only once it has parsed.
     ...(source.format === undefined ? guessSpans : findNamedSpans)(source, start, line, isSecret),
   ]
     .filter(([from, to]) => from < end && to > start)

@@ -1,6 +1,9 @@
 // Collects the problems of one run. Stages report `Problem`s here; the log removes duplicates,
 // notes which variants each affects, applies the project's warning policy, and at the end turns
 // them into `Diagnostic`s.
+//
+// A variant is one choice of parameters, such as `env=prod`. Each is built by itself, so one
+// mistake in a shared file is reported many times.
 import { getOrCreate } from '../tree/memo.js';
 import type { Params } from '../tree/params.js';
 import { toLooseKey } from '../tree/path.js';
@@ -108,6 +111,7 @@ export class Log {
     this.#byProblem = new WeakMap();
   }
 
+  /** Throws if there are errors. The `Failure` is empty, since the log has the problems. */
   stopIfFailed(): void {
     if (this.hasErrors) {
       throw new Failure([]);

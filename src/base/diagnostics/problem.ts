@@ -15,17 +15,22 @@ export interface LabelledPlace extends Place {
 export interface Problem {
   readonly code: Code;
   readonly severity: 'error' | 'warning';
-  /** One sentence, with no full stop. Show a user's value with `describe`, which hides secrets. */
+  /**
+   * One sentence, with no full stop. Show a user's value with `describeNode`, which hides secrets.
+   */
   readonly message: string;
   readonly places: readonly LabelledPlace[];
   readonly hint?: string | undefined;
-  /** Set for a warning that stays a warning in edition 2, which makes the others errors. */
+  /**
+   * Set for a warning that stays a warning under the project file's `edition: 2`, which makes the
+   * others errors.
+   */
   readonly isAdvice?: boolean;
   /** The key path that a warning is about, by which `ignoreWarnings` can name it. */
   readonly key?: string;
   /** Distinguishes problems that share a code, for a later step that adds its own hint. */
   readonly reason?: 'typo' | 'missing-anchor' | undefined;
-  /** The variants that it affects, in words. */
+  /** The choices of parameters that it affects, in words: "env=prod (all regions)". */
   readonly variants?: readonly string[];
   /** What someone else's code threw, for `--stacks`. */
   readonly cause?: unknown;

@@ -75,6 +75,7 @@ export function toDiagnostic(
   hidden = new HiddenTexts(),
 ): Diagnostic {
   const { code, severity, message, places, hint, variants = [] } = problem;
+  // `scrub` masks each quotation in a text that shares a word with one of these.
   const scrub = createScrubber({
     secrets: places.flatMap((place) => hidden.touching(place)),
     suspects: isBrief ? [] : places.flatMap((place) => findHiddenParts(place, isSecret)),

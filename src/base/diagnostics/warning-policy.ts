@@ -103,6 +103,7 @@ function isListed({ places: [place], key }: Problem, items: readonly string[]): 
     return false;
   }
   const own = formatIgnoreItem(place, key);
+  // `a.yml` and `a.yml#db` cover `a.yml#db.host`, but `a.yml#d` does not.
   const covers = (item: string): boolean => {
     const next = own.charAt(item.length);
     return next === '' || next === '#' || (item.includes('#') && '.['.includes(next));

@@ -29,6 +29,7 @@ export function findNearestName(name: string, candidates: Iterable<string>): str
     return undefined;
   }
   let best: string | undefined;
+  // A match needs fewer edits than this. About one edit in three characters is allowed.
   let least = Math.min(Math.max(1, Math.floor((name.length + 1) / 3)), name.length - 1) + 1;
   let compared = 0;
   const entered = name.toLowerCase();

@@ -1,6 +1,6 @@
 // The `Host` is how a run reaches the outside: files, environment variables and asynchronous work.
 // It turns the system's errors into problems with a place, and records each read in `inputs`, so
-// that a watch knows what to follow and an unchanged `gen` can be skipped.
+// that a watch knows what to follow and `prebake gen` can be skipped if nothing has changed.
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fail, failWithCause } from '../diagnostics/problem.js';
@@ -60,7 +60,9 @@ export class Host {
   readonly startupNotes = new Set<string>();
   limits: Limits = defaultLimits;
   readonly inputs: Inputs;
-  /** The variables of the secret keys known so far, in upper case. See secrets/mark-secret.ts. */
+  /**
+   * The variables of the secret keys known so far, in upper case. Whatever reads one is secret too.
+   */
   readonly secretVariables = new Set<string>();
   readonly asyncResults: AsyncResults;
   /** What each `call` job returned, so that a repeated step does not call the user's code again. */

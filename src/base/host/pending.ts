@@ -1,8 +1,8 @@
 // How the synchronous pipeline waits for asynchronous work, such as a download.
 //
 // 1. A step calls `Host.wait`, which throws `Pending` because the result is not there yet.
-// 2. `settle`, around the whole pipeline, catches that, runs the work and stores its outcome.
-// 3. `settle` runs the pipeline again. Earlier work is cached, and `Host.wait` now returns.
+// 2. `runUntilSettled`, around the pipeline, catches that, runs the work and stores its outcome.
+// 3. It runs the pipeline again. Earlier work is cached, and `Host.wait` now returns.
 import { fail, mapAll } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { getOrCreate } from '../tree/memo.js';
@@ -111,7 +111,10 @@ export class WaitGroup {
   }
 }
 
-/** Like `mapAll`, for steps that may have to wait. Their work runs in parallel. */
+/**
+ * Like `map`, for steps that may fail or have to wait. Every item is tried, the failures are thrown
+ * together, and what they wait for runs in parallel.
+ */
 export function mapTogether<T, U>(items: Iterable<T>, step: (item: T) => U): U[] {
   const waits = new WaitGroup();
   try {

@@ -1,5 +1,5 @@
-// Parses the `{name}` placeholders in a recipe's paths and conditions, and in a template's `to`, as
-// in `config/{env}.yml`. `{{` and `}}` are escapes for literal braces.
+// Parses the `{name}` placeholders in the paths and conditions that a user writes, as in
+// `config/{env}.yml`, where `env` is a parameter. `{{` and `}}` are escapes for literal braces.
 
 /** A `brace` is an escaped brace. Its `text` is the single character. */
 export type PatternPiece =

@@ -1,5 +1,6 @@
 // Marks values as secret. A secret node has `Flag.Secret`, and its range in the file is masked in
-// excerpts. The variable of a secret key is secret too, whatever else reads it.
+// excerpts: the source lines that errors quote. The variable of a secret key is secret too,
+// whatever else reads it.
 import type { Place } from '../diagnostics/source.js';
 import type { Host } from '../host/host.js';
 import { literal } from '../tree/build.js';
@@ -51,7 +52,10 @@ export function getSecretFlag(host: Host, name: string): number {
   return isSecretVariable(host, name) ? Flag.Secret : 0;
 }
 
-/** Reads a variable as an untyped string node, placed at `at`. `undefined` if it is not set. */
+/**
+ * Reads a variable as a string node, placed at `at`, which is later converted to its key's type
+ * (`Flag.Untyped`). `undefined` if it is not set.
+ */
 export function readVariable(host: Host, name: string, at: Place): Scalar | undefined {
   const text = host.variable(name, at);
   return text === undefined

@@ -31,7 +31,10 @@ export interface Scrubbing {
   readonly inProse?: boolean;
 }
 
-/** Gives a function that takes the secrets out of a message. */
+/**
+ * Gives a function that takes the secrets out of a message. With the secret `hunter2`, it turns
+ * `found "hunter2"` into `found <****>`.
+ */
 export function createScrubber({
   secrets,
   suspects = [],

@@ -81,6 +81,7 @@ function opensRemoteHost(url: string): boolean {
 function matchShape(text: string): { what: string; isSure: boolean } | undefined {
   // AWS ends the keys in its manuals with EXAMPLE.
   const isExample = /[A-Z\d]EXAMPLE\b/.test(text);
+  // The first shape that matches, unless the match is filler, such as `ghp_xxxxxxxx…`.
   const [what] =
     SHAPES.find(([, shape]) => !/^$|x{8}|0{12}/i.test(shape.exec(text)?.[0] ?? '')) ?? [];
   if (what !== undefined) {

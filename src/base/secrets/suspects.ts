@@ -26,6 +26,7 @@ function findName(tree: Node, path: KeyPath): string {
   return name?.kind === 'scalar' ? String(name.value) : (path[last] ?? '');
 }
 
+/** For a key that is read from a variable at start-up, the value that the files give it. */
 function findFallback(node: Node): Node | undefined {
   return node.kind === 'deferred' ? node.startup?.fallback : getBakedFallback(node);
 }
@@ -41,6 +42,7 @@ export function findSuspects(tree: Node, seen = new Set<Node>()): Suspect[] {
       return 'skip';
     }
     seen.add(node);
+    // A reference or tag that is not evaluated is judged by its written text.
     if (node.kind === 'deferred' && !findFallback(node)) {
       const what = suspectSecret('', node.text, 'likely');
       suspects.push(...(what ? [{ node, path, what }] : []));

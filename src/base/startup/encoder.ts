@@ -1,6 +1,9 @@
 // The generated `load` follows a table that is built from calls into src/runtime, such as
 // `anInteger(atLeast(1))`. An encoder either prints each call, for a generated module, or makes it
 // at once, for a command such as `bake`. So both run the same table.
+//
+// `load` reads environment variables when the user's program starts. `prebake bake` reads them now,
+// and prints the configuration.
 import { resolve } from 'node:path';
 import * as types from '../../runtime/check.js';
 import * as conversions from '../../runtime/conversions.js';
@@ -18,7 +21,14 @@ import { toValue } from '../tree/value.js';
 
 /** The runtime's functions that a table may call. */
 const BUILDERS = {
- keyValue, ownKey, overriddenBy, secretFile, hideSecrets, hideValidatedSecrets, validatedBy, ...conversions,
+  keyValue,
+  ownKey,
+  overriddenBy,
+  secretFile,
+  hideSecrets,
+  hideValidatedSecrets,
+  validatedBy,
+  ...conversions,
   ...formulas,
   ...types,
   ...rules,
@@ -42,15 +52,21 @@ export interface Encoder {
 }
 
 /**
- * The encoder that really makes the calls. An export is given as its text, so no module is loaded.
+ * The encoder that really makes the calls. A value that is a module's export is given as its text,
+ * so no module is loaded.
  */
 export function createLiveEncoder(host: Host): Encoder {
   const readFile = (path: string): string => {
     const absolute = resolve(host.cwd, path);
     return Buffer.from(host.bytes(absolute) ?? host.missing(absolute)).toString();
   };
-  const builders = { ...BUILDERS, secretFile: (names: string[]) => secretFile(names, readFile),
- overriddenBy: (overrides: Overrides) => overriddenBy(overrides, (line) => void host.startupNotes.add(line)) };
+  // Two calls are redirected to the host: reading a secret's file, and printing a note.
+  const builders = {
+    ...BUILDERS,
+    secretFile: (names: string[]) => secretFile(names, readFile),
+    overriddenBy: (overrides: Overrides) =>
+      overriddenBy(overrides, (line) => void host.startupNotes.add(line)),
+  };
   return {
     call: (name, ...args) => Reflect.apply(builders[name], undefined, args),
     value: (node) => toValue(node, 'data'),

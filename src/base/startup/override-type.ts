@@ -24,6 +24,7 @@ export function closeType(root: Type, keep: 'all' | 'shape'): Type {
     if (known) {
       return known;
     }
+    // A few types have another form, `atStartup`, for a value that is given at start-up.
     const declared = type.atStartup ?? type;
     const copy = keep === 'all' ? { ...declared } : keepShape(declared);
     copies.set(type, copy);
@@ -34,7 +35,8 @@ export function closeType(root: Type, keep: 'all' | 'shape'): Type {
       options: options?.map(close),
       tuple: tuple?.map(close),
       items: items && close(items),
-      properties: properties && new Map(Array.from(properties, ([key, own]) => [key, closeProperty(own)])),
+      properties:
+        properties && new Map(Array.from(properties, ([key, own]) => [key, closeProperty(own)])),
       values: hasOthers ? close(values) : undefined,
       open: open && !properties?.size,
     });

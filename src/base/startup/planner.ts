@@ -3,6 +3,10 @@
 // In: one variant's resolved tree, in which some values still wait for environment variables. Out:
 // the runtime's `Plan`. Its `keys` say how to read each variable, and its `gaps` mirror the tree,
 // with a formula for each waiting value. A key's *baked* value, from the files, is its fallback.
+//
+// A variant is the configuration for one choice of parameters, such as `env=prod`. A start-up key
+// is one that is read from a variable. `call(name, …)` stands for a call of that function of
+// src/runtime: the encoder either prints it or makes it.
 import {
   type Formula,
   type Key,
@@ -99,7 +103,10 @@ function hasRules(type: Type, { isInKey }: TypedPath): boolean {
   );
 }
 
-/** Whether a value is made from other keys than the one at its own path. */
+/**
+ * Whether a value is made from other keys than the one at its own path. If `port` is a start-up
+ * key, `url: 'http://a:{port}'` is derived, and `port` itself is not.
+ */
 function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
   if (formula.kind !== 'key') {
     return formula.kind !== 'section';
@@ -157,6 +164,8 @@ export class LoadTableBuilder {
     // JavaScript puts keys that are numbers first.
     const children = Object.entries(Object.fromEntries(node.entries));
     const gaps = children.flatMap(([key, child], at) => {
+      // The flag is set if anything inside waits. `awaitsStartup` is false for an object, which
+      // keeps its baked keys, and so gets gaps of its own.
       if (!(child.flags & Flag.AwaitsStartup)) {
         return [];
       }
@@ -237,6 +246,7 @@ export class LoadTableBuilder {
         );
         return call(formula.test === 'set' ? 'ifSet' : 'ifFilled', ...parts);
       }
+      // An optional object, which exists only if the variable of a key inside it is set.
       case 'section': {
         const { path, baked, otherwise } = formula;
         // A default may refer to a key elsewhere, whose variable says nothing of this section.

@@ -1,5 +1,9 @@
 // Works out where a loaded configuration holds secrets, so that `console.log` and `redact` can hide
 // them. The result, `Secrets`, mirrors the configuration: `{ db: { password: true } }`.
+//
+// Only a value that is read from a variable when the program starts can be secret. Such a `startup`
+// node has a formula: a `key` (one variable, with the files' value `baked` as its fallback), a
+// `section` (an optional object of such keys), or text that is made from keys.
 import { listVariables } from '../../runtime/load.js';
 import type { Secrets } from '../../runtime/secrets.js';
 import type { Host } from '../host/host.js';
@@ -71,6 +75,8 @@ function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined
   if (formula.kind === 'key' && formula.inner.length === 0 && !readsSecret(formula.key, host)) {
     return joinSecrets(findNodeSecrets(formula.baked, host), findTypeSecrets(formula.key.type, []));
   }
+  // `inner` is a path into the key's value, as in a reference to `db.password` where `db` is the
+  // key.
   const isPartOfSecret =
     formula.kind === 'key' &&
     findTypeSecrets(formula.inner.reduce<Type | undefined>(getChildType, formula.key.type), []);
@@ -80,6 +86,7 @@ function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined
 }
 
 function findNodeSecrets(node: Node | undefined, host: Host): Secrets | undefined {
+  // An object has this flag if anything inside it is read at start-up.
   if (!node || !(node.flags & Flag.AwaitsStartup)) {
     return undefined;
   }

@@ -1,5 +1,6 @@
 // Translates a schema's types into the runtime's, which convert and check a variable at start-up.
-// `{ kind: 'int', min: 1 }` becomes the call `anInteger(atLeast(1))`, made through an `Encoder`.
+// `{ kind: 'int', min: 1 }` becomes the call `anInteger(atLeast(1))`, made through an `Encoder`,
+// whose `call` either prints it into the generated code or makes it now.
 import type { ObjectShape, Rule, Type as RuntimeType, Types } from '../../runtime/check.js';
 import { toNamedPlace } from '../diagnostics/source.js';
 import { mapping } from '../tree/build.js';
@@ -58,7 +59,7 @@ function encodeConversion(
   return call(kind && kind in CONVERTERS ? CONVERTERS[kind as keyof typeof CONVERTERS] : 'asText');
 }
 
-/** A default with one of these flags cannot be written into the table. */
+/** A default that holds a reference, a tag or a secret cannot be written into the table. */
 const NOT_PLAIN = Flag.Template | Flag.Tagged | Flag.Deferred | Flag.Secret;
 
 const FORMAT_RULES = {
@@ -81,7 +82,10 @@ function holdsItself(type: Type): boolean {
   return reached.has(type);
 }
 
-/** Whether an object that is left out can be built from its children's defaults. */
+/**
+ * Whether an object that is left out can be built from its children's defaults. `{ port = 80, host?
+ * }` can, but not if `host` is required.
+ */
 function buildsItself(type: Type): boolean {
   if (holdsItself(type)) {
     return false;
@@ -147,6 +151,7 @@ export class TypeTable {
   }
 
   encode(type: Type, use: TypeUse): RuntimeType {
+    // The user's validator will check the value, so ours only converts the text.
     if (this.#settings.convertsOnly || convertsOnly(type)) {
       const encodeChecked = (own: Type): RuntimeType => this.#union(own, use);
       return encodeConversion(type, use.separator, { call: this.#encoder.call, encodeChecked });
@@ -156,6 +161,7 @@ export class TypeTable {
   }
 
   #union(type: Type, use: TypeUse): RuntimeType {
+    // The runtime tries the members in order, `string` first, so "1" stays a string if it may.
     const rank = ({ kind }: Type): number => KIND_ORDER.indexOf(kind === 'export' ? 'any' : kind);
     const members = listUnionMembers(type)
       .toSorted((a, b) => rank(a) - rank(b))

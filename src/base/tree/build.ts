@@ -52,6 +52,7 @@ interface NodeTotals {
 
 /** Adds a child to its parent's totals. They are `this`, so that `forEach` needs no closure. */
 function addToTotals(this: NodeTotals, child: Node, key: string | number): void {
+  // `FromNestedName` is about one object alone, so it is the only flag that is not passed up.
   this.flags |= child.flags & ~Flag.FromNestedName;
   if (typeof key === 'string') {
     this.textSize += key.length;
@@ -132,6 +133,7 @@ export function list(items: readonly Node[], at: EntryPlace): List {
 /** An object node. It keeps `entries` without copying, so do not change that map afterwards. */
 export function mapping(entries: ReadonlyMap<string, Node>, at: EntryPlace, ownFlags = 0): Mapping {
   const totals = {
+    // An object with a `cascade` key may be a rule for mixing, such as `cascade: append`.
     flags: entries.has('cascade') ? ownFlags | Flag.Rule : ownFlags,
     size: 1,
     textSize: 0,
@@ -172,7 +174,10 @@ export function ruleNode(keyRule: KeyRule, value: Node | undefined, at: EntryPla
   };
 }
 
-/** A deferred node. If `at` is itself a deferred node, the new one inherits its `form`. */
+/**
+ * A value that `evaluate` works out once all files are mixed, such as a reference. `text` is as it
+ * was written. If `at` is itself a deferred node, the new one inherits its `form`: its syntax.
+ */
 export function deferredNode(
   text: string,
   evaluate: Deferred['evaluate'],
@@ -200,6 +205,7 @@ export function deferredNode(
   };
 }
 
+/** A value that the user's program finishes from environment variables when it starts. */
 export function startupNode(formula: StartupFormula, at: EntryPlace, flags: number): StartupValue {
   const totals = { flags: 0, size: 1, textSize: 0, depth: 0 };
   const isText = formula.kind === 'text' || formula.kind === 'choice';
@@ -215,6 +221,7 @@ export function startupNode(formula: StartupFormula, at: EntryPlace, flags: numb
   return { kind: 'startup', ...own, formula, size, textSize };
 }
 
+/** A function or class that the generated code imports from a module. */
 export function exportNode(
   what: Pick<Export, 'module' | 'name' | 'text' | 'load'>,
   at: EntryPlace,

@@ -17,10 +17,12 @@ function canJoinText(node: Node): boolean {
   if (node.kind !== 'startup') {
     return false;
   }
+  // A `key` is one variable's value, and a `section` is an object. The other formulas give text.
   const { formula } = node;
   if (formula.kind !== 'key') {
     return formula.kind !== 'section';
   }
+  // A reference to a part of the key's value, whose kind is not checked here.
   if (formula.inner.length > 0) {
     return true;
   }
@@ -46,6 +48,7 @@ function failTooLong(at: Node): never {
 export function joinText(pieces: readonly TextPiece[], at: Node): Node {
   const parts: (string | StartupValue)[] = [];
   let text = '';
+  // `Untyped` text, as from a variable, is later converted to its key's type. So is the result.
   let flags = at.flags & Flag.Untyped;
   for (const piece of pieces) {
     if (typeof piece === 'string') {

@@ -1,5 +1,5 @@
 // Memoization. Nodes never change, so a stage can cache its work by node and share it among
-// variants.
+// variants: the builds of one configuration for each choice of parameters, such as `env=prod`.
 import { Failure, type Problem, type Report } from '../diagnostics/problem.js';
 
 export interface MemoStore<K, V> {
@@ -24,7 +24,7 @@ export type StepOutcome<T> = { readonly problems: readonly Problem[] } & (
 );
 
 /**
- * Like `remember`, for a step that reports problems. It runs once for each key, but every caller
+ * Like `getOrCreate`, for a step that reports problems. It runs once for each key, but every caller
  * gets its problems and its failure again, so the log learns of every variant that they affect.
  */
 export function runOnceAndReplay<K, T>(

@@ -25,7 +25,10 @@ function failClash(
   );
 }
 
-/** The value at one path, from all pairs whose paths share their first `length` keys. */
+/**
+ * The value at one path, from all pairs whose paths share their first `length` keys. `a = { b: 1 }`
+ * and `a.c = 2` join as `{ b: 1, c: 2 }`, but `a = 1` and `a.c = 2` clash.
+ */
 function joinGroup(group: readonly [PathValuePair, ...PathValuePair[]], length: number): Node {
   const [first, second] = group;
   const ends = ([path]: PathValuePair): boolean => path.length <= length;
@@ -43,6 +46,8 @@ function joinGroup(group: readonly [PathValuePair, ...PathValuePair[]], length: 
       ? Array.from(listChildren(pair[1]), ([key, child]) => [[...path, key], child])
       : [pair],
   );
+  // An object that no pair gave whole is flagged, so that it always merges with earlier files'
+  // values, and its numeric keys address an array's items.
   const own = group.find(ends)?.[1];
   return nestFrom(
     length,

@@ -9,6 +9,9 @@
 // - `Export`: imported from a module by the generated code.
 //
 // Create nodes with the functions of build.ts.
+//
+// A layer is the tree from one file or other source. A variant is the mix of the layers for one
+// choice of parameters, such as `env=prod`. A start-up key is one that is read from a variable.
 import type { Report } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import type { KeyRule, Primitive, StartupKeyModel } from '../types/model.js';
@@ -262,8 +265,8 @@ export interface EvaluationScope {
   get(path: KeyPath, at: Place, keep?: string): Node;
   param(name: string): string | undefined;
   /**
-   * Whether this is the active variant of a bundler, `gen --build` or `bake`, which is not
-   * committed.
+   * Whether the result is for a bundler, `gen --build` or `bake`. It is then not committed, and so
+   * may depend on this machine's variables.
    */
   readonly isOverlaid: boolean;
   /** The mixed tree, with nothing resolved. Tell `noteRead` of what is read from it. */

@@ -1,5 +1,5 @@
-// Parameters and variants. A target declares parameters (env: dev or prod; region: eu or us), and a
-// variant is one combination of their values.
+// Parameters and variants. A target (one configuration to generate) declares parameters (env: dev
+// or prod; region: eu or us), and a variant is one combination of their values.
 import type { Choices, Parameter } from '../../runtime/choice.js';
 import { anyOf } from '../../runtime/matrix.js';
 
@@ -24,7 +24,10 @@ export function labelVariant(params: Params, names: readonly string[]): string {
   return JSON.stringify(names.map((name) => params[name]));
 }
 
-/** A minimal set of parameter names whose values tell which of the groups a variant is in. */
+/**
+ * A minimal set of parameter names whose values tell which of the groups a variant is in. For the
+ * groups [dev/eu, dev/us] and [prod/eu, prod/us], it is `['env']`.
+ */
 export function findDistinguishing(
   groups: readonly (readonly Params[])[],
   names: readonly string[] = Object.keys(groups.flat()[0] ?? {}),
@@ -46,6 +49,7 @@ export function findDistinguishing(
 /** The part of a target that declares its variants. */
 interface VariantDeclaration {
   readonly params: readonly Parameter[];
+  /** The combinations that are not variants. Each maps parameters to the values that it matches. */
   readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
 }
 

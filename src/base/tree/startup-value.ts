@@ -1,6 +1,8 @@
 // Questions about start-up values. A start-up key is a key whose value the user's program reads
 // from an environment variable when it starts. Its *baked* value is what the files give, and is the
 // fallback when the variable is unset. The node kinds are in node.ts.
+//
+// A node has `Flag.AwaitsStartup` if it, or anything inside it, waits for a variable.
 import type { StartupKey } from '../types/type.js';
 import {
   type ChoiceFormula,
@@ -42,7 +44,10 @@ export function getBakedFallback(node: Node | undefined): Node | undefined {
   return ownFormula(node)?.baked;
 }
 
-/** If the node is an optional section (see `SectionFormula`), the object of its keys. */
+/**
+ * If the node is an optional section, which exists only if a variable of one of its keys is set,
+ * the object of its keys.
+ */
 export function getOptionalSection(node: Node | undefined): Node | undefined {
   const isSection = node?.kind === 'startup' && node.formula.kind === 'section';
   return isSection ? node.formula.baked : undefined;

@@ -104,6 +104,7 @@ function showStartupValue({ formula, flags }: StartupValue): string {
     const text = parts.join('');
     return formula.urlEncoded ? `$(urlencode(${text}))` : text;
   }
+  // `baked` is the value from the files: a key's fallback, or the keys of an optional section.
   const baked = formula.baked && toValue(formula.baked, 'shown');
   if (formula.kind === 'section') {
     return toJson(baked);
@@ -152,6 +153,7 @@ export function toValue(node: Node, form: 'shown' | 'data' | 'live' | 'typed'): 
   }
   switch (node.kind) {
     case 'scalar':
+      // The flag marks a placeholder for a value that only a bundler's build will give.
       return node.flags & Flag.AwaitsBuild ? undefined : node.value;
     case 'export':
       return form === 'live' ? node.load() : node.text;

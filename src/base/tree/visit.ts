@@ -15,7 +15,7 @@ export interface VisitOptions {
    * Visits only the nodes that have one of these flags. An object has the flags of all it holds.
    */
   readonly flags?: number;
-  /** Visits a node once, at its first path, though aliases and variants share it. */
+  /** Visits a node once, at its first path, though YAML aliases or several trees share it. */
   readonly once?: boolean;
   /** Gives a further node to visit at the same path, such as a start-up key's fallback value. */
   readonly behind?: (node: Node) => Node | undefined;
@@ -78,7 +78,10 @@ export type TextHit = readonly [path: KeyPath, text: Scalar];
 
 const NONE: readonly TextHit[] = [];
 
-/** Finds the strings in a tree that pass a test. A subtree that variants share is searched once. */
+/**
+ * Finds the strings in a tree that pass a test. Variants, the trees for each choice of parameters,
+ * share most subtrees, and each of those is searched once.
+ */
 export class TextSearch {
   readonly #test: (text: string) => boolean;
   readonly #hits = new WeakMap<Node, readonly TextHit[]>();
@@ -91,8 +94,9 @@ export class TextSearch {
   }
 
   /**
-   * The matches in `node`, with paths relative to it. A start-up key is searched by its fallback
-   * value. In a string that is built at start-up, each unknown part is taken to be `0`.
+   * The matches in `node`, with paths relative to it. A key that is read from a variable at
+   * start-up is searched by its fallback value. In a string that is built at start-up, each unknown
+   * part is taken to be `0`.
    */
   in(node: Node): readonly TextHit[] {
     if (node.kind === 'scalar') {

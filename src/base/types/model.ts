@@ -4,6 +4,9 @@
 // A type holds default values, which are nodes, and a node may declare a type. To avoid an import
 // circle, the node type is the parameter `Value`. Use `Type`, `Property` and `StartupKey` of
 // type.ts.
+//
+// A layer is the values of one file or other source, which are mixed over the earlier ones. `load`
+// is the generated function that reads "start-up keys" from variables when the program starts.
 import type { KeyOptions } from '../../runtime/load.js';
 import type { TextFormat } from '../../runtime/text-formats.js';
 import type { VariableFormat } from '../../runtime/variable-formats.js';
@@ -17,12 +20,15 @@ export type Primitive = string | number | bigint | boolean | null;
  * so.
  */
 export interface KeyRule {
+  /** `update` merges objects, and arrays item by item. `unset` removes the key. */
   readonly cascade?: 'replace' | 'update' | 'append' | 'prepend' | 'unset' | undefined;
+  /** Drops repeated items of a joined array. */
   readonly unique?: boolean | undefined;
   /** With `unique`: two items are duplicates if this pattern's first group is the same in both. */
   readonly compare?: RegExp | undefined;
-  /** As written, so it may still be `%pathsep%`. */
+  /** Goes between joined strings. As written, so it may still be `%pathsep%`. */
   readonly separator?: string | undefined;
+  /** Array items with the same value of this key are merged. */
   readonly mergeBy?: string | undefined;
 }
 
@@ -112,6 +118,7 @@ export interface PropertyModel<Value> {
   default?: Value;
   description?: string;
   deprecated?: string | true;
+  /** The variable that it is read from. This, or `secret`, makes it a start-up key. */
   env?: string;
   /** Further variable names, where the schema gives `env` as an array. */
   aliases?: readonly string[];

@@ -1,4 +1,6 @@
 // Cuts a tree, and its type, down to some key paths, for a target's `pick` and `bake --only`.
+//
+// With the path `db.host`, `{ db: { host, port }, log }` becomes `{ db: { host } }`.
 import { getOrCreate } from '../tree/memo.js';
 import { Flag, type Node } from '../tree/node.js';
 import type { KeyPath } from '../tree/path.js';
@@ -45,12 +47,15 @@ export function pickNode<T extends Node>(
       return child;
     }
     const opened = open(child);
+    // An optional section is an object that exists only if a variable inside it is set at start-up.
+    // Its keys are in `baked`, and it is dropped if none of those that are picked reads a variable.
     const section = getOptionalSection(opened);
     const picked = pickNode(section ?? opened, rest, open);
     if (section && opened.kind === 'startup' && opened.formula.kind === 'section') {
       const formula = { ...opened.formula, baked: picked };
       return picked.flags & Flag.AwaitsStartup ? { ...opened, formula } : undefined;
     }
+    // `size` counts the container itself, so 1 is an empty one.
     return (picked.kind === 'mapping' || picked.kind === 'list') && picked.size > 1
       ? picked
       : undefined;

@@ -61,6 +61,7 @@ function fits(reading: TextReading): boolean {
 
 function buildNode(reading: TextReading, text: Scalar): Node {
   const { source, start, end } = text;
+  // The result has a type now, and is not to be scanned for references.
   const flags = text.flags & ~(Flag.Untyped | Flag.Template);
   if ('items' in reading) {
     const items = reading.items.map((written, i) => {
@@ -79,6 +80,7 @@ function buildNode(reading: TextReading, text: Scalar): Node {
     return moveNode(fromValue(value, text, { isLiteral: true, flags }), text);
   }
   const written = String(text.value);
+  // The flag leads to a later warning that the number differs from what was written.
   const changed =
     typeof value === 'number' && hasLostDigits(written, value) ? Flag.ChangedNumber : 0;
   return literal(value as Primitive, text, flags | changed, written);

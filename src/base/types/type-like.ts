@@ -1,5 +1,6 @@
-// Infers the type of a start-up key that declares none, from its baked values: what the files give
-// it. With `port: 80` in a file, the variable PORT must be a number.
+// Infers the type of a start-up key (one that is read from a variable when the program starts) that
+// declares none, from its baked values: what the files give it. With `port: 80` in a file, the
+// variable PORT must be a number.
 import { getOrCreate } from '../tree/memo.js';
 import type { Node, StartupValue } from '../tree/node.js';
 import { listChildren } from '../tree/walk.js';
@@ -62,6 +63,10 @@ function inferShape(nodes: readonly Node[]): Type {
   return first && first.kind !== 'null' ? first : { kind: 'any' };
 }
 
+/**
+ * A `section` is an optional object, and a `key` is one variable's value, or its part at the path
+ * `inner`. Any other formula gives text.
+ */
 function typeOfStartupValue({ formula }: StartupValue): Type {
   if (formula.kind === 'section') {
     return formula.type ?? inferTypeFromValues(formula.baked);

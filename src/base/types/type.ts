@@ -55,7 +55,9 @@ export function getChildType(type: Type | undefined, key: string): Type | undefi
   return options.length > 1 ? { kind: 'union', options } : options[0];
 }
 
-/** Whether the schema makes a key a start-up key. */
+/**
+ * Whether the schema makes a key a start-up key: one read from a variable when the program starts.
+ */
 export function isStartup(property: Pick<Property, 'env' | 'secret'> | undefined): boolean {
   return property !== undefined && (property.env !== undefined || property.secret === true);
 }
@@ -115,6 +117,7 @@ export function hasKind(value: Primitive, { kind, wide }: Type): boolean {
   if (kind === 'any' || kind === getPrimitiveKind(value)) {
     return true;
   }
+  // `wide` marks a JSON Schema's number, which takes an integer past 2^53 too.
   if (typeof value === 'bigint') {
     return wide === true;
   }

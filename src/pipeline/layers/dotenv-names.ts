@@ -20,6 +20,11 @@ import type { ReadyLayer } from './prepare-layer.js';
 // `schema.parse(process.env)` expects each key to be read from its variable, and other names to be
 // ignored. With `validateAtStartup` we do the same. Without it, we warn of a key that no file
 // names.
+//
+// An ingredient is one source that the project lists, such as a `.env` file, and a layer is the
+// tree of values that it gave. A start-up key is read from a variable when the user's program
+// starts. A public name has one of its ingredient's `inline` prefixes, so a bundler writes its
+// value into the page.
 
 /** The keys that a layer sets or declares in the object at `base`. */
 export function listNames({ tree, declarations }: ReadyLayer, base: KeyPath = []): string[] {
@@ -59,6 +64,7 @@ export function declareUnnamedKeys(
   const named = new Set(files.flatMap((layer) => listNames(layer, base)));
   // A browser has no variables, so an inlined name is no start-up key.
   const inlined = dotenvs.flatMap(({ fields }) => fields.texts('inline') ?? []);
+  // The types that have a start-up key somewhere inside.
   const { holders } = findStartupTypes(type);
   const isUnnamed = ([name, property]: [string, Property]): boolean =>
     !named.has(name) &&
@@ -67,6 +73,7 @@ export function declareUnnamedKeys(
   const declarations = listUnionMembers(type)
     .flatMap(({ properties }) => [...(properties ?? [])].filter(isUnnamed))
     .map(([env]) => {
+      // The variable is taken as plain text, and an empty one stays `''`.
       const reading = { format: 'text', keepsEmpty: true } as const;
       return [env, declareVariable({ env, reading }, first.value)] as const;
     });
@@ -89,6 +96,7 @@ export function findUnlistedPublicNames(
   }: { layers: readonly ReadyLayer[]; ingredients: ReadonlySet<SelectedIngredient> },
 ): UnlistedNames[] {
   const claimed = new Set<Property>();
+  // An ingredient with `only` stays out of the committed output.
   const committed = [...ingredients].filter(({ kind, only }) => kind === 'dotenv' && !only);
   return committed.flatMap((ingredient) => {
     const at = ingredient.fields.path('at') ?? [];

@@ -26,8 +26,9 @@ import { prepareLayer, type ReadyLayer } from './prepare-layer.js';
 import type { ReadSettings, Session } from '../session.js';
 
 // A recipe lists entries. Each has conditions on the parameters, and names ingredients: files or
-// other sources. Reading an ingredient gives layers, which are trees to be mixed. Results are
-// cached, and `replayed` reports a cached result's problems again for each variant that uses it.
+// other sources. Reading an ingredient gives layers, which are trees to be mixed.
+// `runOnceAndReplay` caches each result, and reports its problems again for each variant (choice of
+// parameters) that uses it.
 
 function toFileIngredient({ value: path, at }: PlacedSetting<string>): SelectedIngredient {
   const value = literal(path, at);
@@ -42,10 +43,12 @@ export class LayerReader {
   readonly #session: Session;
   readonly #reading: ReadSettings;
   readonly #selector: Selector;
+  /** The recipe's file, or the recipe itself if it is written in the project file. */
   readonly #recipe: SelectedIngredient | Node;
   readonly #recipes = new WeakMap<SelectedIngredient, StepOutcome<Node[]>>();
   readonly #recipesRead = new Set<Node>();
   #layers = new WeakMap<SelectedIngredient, StepOutcome<ReadyLayer[]>>();
+  /** Prepared layers by the tree that was read. Unlike `#layers`, it outlasts `refresh`. */
   readonly #prepared = new WeakMap<
     SelectedIngredient,
     WeakMap<Layer['tree'], StepOutcome<ReadyLayer | undefined>>
@@ -72,8 +75,8 @@ export class LayerReader {
   }
 
   /**
-   * The recipe entries that these parameters reach. `admitted` are the `only` values to include.
-   * Fails if a reached entry has an error.
+   * The recipe entries that these parameters reach. An ingredient with `only: local` or `only:
+   * build` is left out, unless that value is `admitted`. Fails if a reached entry has an error.
    */
   select(params: Params, report: Report, admitted: readonly Only[] = []): RecipeStep[] {
     const recipes = 'fields' in this.#recipe ? this.#load(this.#recipe, report) : [this.#recipe];
@@ -84,6 +87,7 @@ export class LayerReader {
     };
     const steps = this.#selector.select(recipes, params, noting, admitted);
     if (hasFailed) {
+      // It holds no problems, since they are reported already.
       throw new Failure([]);
     }
     return steps;
@@ -128,6 +132,8 @@ export class LayerReader {
       const ready = mapAll(layers, (layer) =>
         runOnceAndReplay(prepared, layer.tree, own, (r) => prepareLayer(layer, preparation, r)),
       );
+      // `undefined` is a layer with nothing at the ingredient's `from`, the path of the part to
+      // take.
       const found = ready.filter((layer) => layer !== undefined);
       if (found.length === 0 && layers[0] && !ingredient.optional) {
         this.#failFrom(ingredient, layers[0]);
@@ -136,7 +142,10 @@ export class LayerReader {
     });
   }
 
-  /** The layer that takes public names from their variables, as if the ingredient listed them. */
+  /**
+   * The layer that takes public names, such as `VITE_API`, from their variables, as if the
+   * ingredient listed them.
+   */
   readUnlisted({ ingredient, names }: UnlistedNames, report: Report): ReadyLayer | undefined {
     const context = this.#session.contextFor(ingredient, this.#reading, report);
     const preparation = { language: this.#session.language, options: this.options, ingredient };

@@ -1,5 +1,8 @@
 // Handles a developer's own `.env` file (`only: local`). It serves every tool of the project, so a
 // line may set a start-up key by its variable's name, or may not be meant for us at all.
+//
+// A start-up key is one that the user's program reads from a variable when it starts. A layer is
+// the tree of values from one source, and the `TargetPlan` knows the schema and all start-up keys.
 import { nestPairs, type PathValuePair } from '../../base/tree/nest.js';
 import type { Mapping, Node } from '../../base/tree/node.js';
 import { toLooseKey, showPath } from '../../base/tree/path.js';
@@ -17,6 +20,7 @@ export function copyLinesToKeys(layer: Mapping, { startup }: TargetPlan): Mappin
   for (const [name, line] of layer.entries) {
     // Skip empty values: a copy of .env.example has one for each variable.
     const isBlank = line.kind === 'mapping' || (line.kind === 'scalar' && line.value === '');
+    // `findOtherKeys` gives the keys that read this variable, but for a top-level key of its name.
     for (const path of isBlank ? [] : startup.findOtherKeys(name)) {
       if (!findNode(layer, path)) {
         copies.set(showPath(path), [path, line]);
@@ -46,10 +50,11 @@ function findUnknownNames(layers: readonly ReadyLayer[], { schema }: TargetPlan)
 }
 
 /**
- * The unknown names, which `prebake run` passes to the command as variables. Public names are left
- * out, since the bundler reads those itself.
+ * The unknown names, which `prebake run` passes to the command as variables. Public names, such as
+ * `VITE_API`, are left out, since the bundler reads those itself.
  */
 export function listPassedNames(layers: readonly ReadyLayer[], plan: TargetPlan): string[] {
+  // A layer's `declarations` has its private names, so a line that is not there is public.
   const isInlined = (name: string): boolean =>
     layers.some(
       ({ tree, declarations }) =>

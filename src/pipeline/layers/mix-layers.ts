@@ -11,8 +11,10 @@ import type { TargetPlan } from '../plan.js';
 import { copyLinesToKeys } from './local-dotenv.js';
 import type { ReadyLayer } from './prepare-layer.js';
 
-// Mixes one variant's layers, in order, into a single tree. The `Mixer` merges two trees; this file
-// drives it, and handles `eager` targets and layers that are computed from the earlier ones.
+// Mixes layers, the trees of values from each file or other source, in order, into a single tree.
+// It is called for each variant: one choice of parameters, such as `env=prod`. The `Mixer` merges
+// two trees; this file drives it, and handles `eager` targets and layers that are computed from the
+// earlier ones.
 
 /** Called after each layer, with its values and with the tree before and after it. */
 export type MixObserver = (
@@ -56,6 +58,7 @@ function resolveEagerly(
   inPlace: InPlaceMappings,
   scopeOf: LayerMixing['scopeOf'],
 ): Mapping {
+  // The references and tags that are not yet evaluated.
   const deferred = inPlace.deferredIn(mixed);
   if (deferred.length === 0) {
     return mixed;
@@ -80,6 +83,7 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): M
   // A validator checks every value itself, so a layer may change a value's type without a report.
   const report = schema?.needsWhole ? dropProblems('changed-type', mixing.report) : mixing.report;
   const empty = mapping(new Map(), target.at);
+  // Tracks the objects that may be changed in place. `finish` makes them immutable again.
   const inPlace = new InPlaceMappings();
   let mixed: Mapping | undefined;
 
@@ -103,6 +107,7 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): M
     }
     const { isLocalDotenv } = layer.options;
     const placed = isLocalDotenv ? copyLinesToKeys(values, mixing.plan) : values;
+    // `hide` flags the layer's secrets, and drops the empty values that count as unset.
     const tree = startup.hide(placed, layer.options);
     const own = isAboveFirst && !isLocalDotenv ? report : dropProblems('new-key', report);
     const isShared = i < SHARED_LAYERS || onLayer !== undefined;

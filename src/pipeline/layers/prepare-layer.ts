@@ -25,14 +25,19 @@ import { type KeyPath, splitKey } from '../../base/tree/path.js';
 // Turns a layer, as a source returned it, into one that can be mixed: takes the part at the
 // ingredient's `from`, places it under its `at`, and compiles its references, tags and mixing
 // rules.
+//
+// An ingredient is the setting that names a source, and a layer is the tree of values that it gave.
+// `{ file: a.yml, from: db, at: main }` turns `{ db: { port: 1 } }` into `{ main: { port: 1 } }`.
 
-/** A prepared layer. `declarations` and `overlays` are described at `Layer`. */
+/** A prepared layer. */
 export interface ReadyLayer {
   /** Absent for the schema's defaults and for `--set`. */
   readonly ingredient: SelectedIngredient | undefined;
   readonly options: MixOptions;
   readonly mixer: Mixer;
+  /** A tree that is not mixed, and only marks keys as read from variables at start-up. */
   readonly declarations?: Node | undefined;
+  /** Whether a variable that is set replaces its values, in output that is not committed. */
   readonly overlays?: boolean | undefined;
   /** A function where the layer depends on what is mixed before it. */
   readonly tree: Mapping | ((soFar: Resolver, report: Report) => Mapping | undefined);
@@ -43,9 +48,14 @@ interface Preparation {
   /** The target's options, which the ingredient's own override. */
   readonly options: LayerOptions;
   readonly ingredient?: SelectedIngredient | undefined;
+  /**
+   * Set for a secret source, such as a vault. All its values are then flagged as secret, and none
+   * is read as a reference.
+   */
   readonly secret?: boolean | undefined;
 }
 
+/** For the option `splitKeys`: `{ 'a.b': 1, a__c: 2 }` gives `{ a: { b: 1, c: 2 } }`. */
 function nestSplitKeys(node: Node): Node {
   if (node.kind !== 'mapping') {
     return node;
@@ -113,6 +123,7 @@ export function prepareLayer(
     secret
       ? markSecret(toLiteralTree(node))
       : compileReferences(convertRuleObjects(node), options.references ?? 'braces', language, own);
+  // With the flag, the objects that `at` adds always merge with those of earlier layers.
   const placed = (node: Node): Node =>
     placeUnder(at, options.splitKeys ? nestSplitKeys(node) : node, Flag.FromNestedName);
   const ready = (tree: ReadyLayer['tree']): ReadyLayer => ({
@@ -137,6 +148,7 @@ export function prepareLayer(
       return part && requireMapping(compiled(placed(part), own), ingredient);
     });
   }
+  // The nodes on the way to `from`. One that is not yet evaluated may still give the part.
   const passed: (Node | undefined)[] = [];
   const part = partOf(tree, (node, key) => {
     passed.push(node);
@@ -150,6 +162,7 @@ export function prepareLayer(
     return ready(requireMapping(whole, ingredient));
   }
   // There is a tag at the root or on the way to `from`, so the layer is known only during mixing.
+  // `soFar.open` evaluates a node against the layers before this one.
   return ready((soFar) => {
     if (part) {
       return requireMapping(placed(soFar.open(whole)), ingredient);

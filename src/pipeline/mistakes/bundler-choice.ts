@@ -1,6 +1,10 @@
 // Warns when a bundler's mode or `.env` files ask for one variant while the build takes another.
 // `choice.origins` says where each parameter's value came from: the plugin's options (`given`), a
 // `variable`, the `mode`, or a fallback such as the parameter's `production` value.
+//
+// A variant is one value for each parameter, such as `env=prod`. A parameter's `from` lists the
+// variables that may choose its value, and a release build falls back on its `production` value.
+// `asAdvice` keeps a warning from failing the build.
 import { basename } from 'node:path';
 import {
   asAdvice,
@@ -68,6 +72,7 @@ function findEnvFileConflict(
   { paths, loaded }: EnvFiles,
 ): Problem | undefined {
   const { name, values, production, at } = parameter;
+  // The heeded variables are `from`, less any that the bundler sets itself, such as NODE_ENV.
   const setting = findVariableLine(paths, listHeededVariables(parameter, settings.choosing ?? {}));
   // Quote only a declared value of the parameter, since the file may hold secrets.
   if (!setting || !values.includes(setting.value)) {
@@ -77,6 +82,7 @@ function findEnvFileConflict(
   const sets = `${session.host.nameOf(path)} sets ${variable}=${value}`;
   const origin = choice.origins.get(name);
   const isForDevelopment = isSharedDefault(setting, parameter);
+  // Say `.env` has `APP_ENV=dev`, and the bundler copied it to the environment: the release is dev.
   if (origin === 'variable' && loaded.includes(choice.variables.get(name) ?? '')) {
     if (!isForDevelopment || (production ?? value) === value) {
       return undefined;
@@ -85,6 +91,7 @@ function findEnvFileConflict(
     const hint = `move that line to .env.development, or set ${variable} for the build command`;
     return warning('default-variant', message, at, hint);
   }
+  // Say `.env.production` has `APP_ENV=staging`, and the bundler did not copy it: we never saw it.
   const isOverruled = origin === 'given' || origin === 'variable';
   if (isOverruled || isForDevelopment || choice.params[name] === value) {
     return undefined;
@@ -214,8 +221,8 @@ export function warnOfBundlerChoice(run: TargetRun, envFiles: EnvFiles | undefin
 }
 
 /**
- * For edition 1, where NODE_ENV still chooses if the mode is no value: warns of a mode that is a
- * misspelt value, or that has a `.env` file.
+ * For a project file without `edition: 2`, where NODE_ENV still chooses if the mode is no value:
+ * warns of a mode that is a misspelt value, or that has a `.env` file.
  */
 export function warnOfUnheardMode(run: TargetRun, mode: string, envFiles?: EnvFiles): void {
   const { target, choice, session } = run;

@@ -1,5 +1,9 @@
 // Finds recipe entries that are valid but cannot be what was meant. Any unknown key of an entry is
 // read as a condition on a parameter, so a typo silently selects the wrong files.
+//
+// A recipe is an array of entries, such as `{ env: prod, ingredients: [prod.yml] }`. Its first key
+// is a condition, and an ingredient is a file or other source to read if it holds. A target is one
+// configuration to generate, with its own recipe and parameters.
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { getKeyPlace } from '../../base/tree/build.js';
@@ -38,6 +42,7 @@ function findEmptyEntry(entry: RecipeEntry, next: RecipeEntry | undefined): Prob
     const hint = 'give it `ingredients`, or `ingredients: []` if it is to select none';
     return warning('bad-recipe', message, locateFirstKey(entry), hint);
   }
+  // Probably one entry split in two: `- env: prod`, and then `- ingredients: prod.yml`.
   const places = [
     locateFirstKey(entry),
     labelPlace(locateFirstKey(next), 'a new entry starts here'),
@@ -61,6 +66,7 @@ function findUnreachableElse(
   );
 }
 
+/** Catches `{ ingredients: a.yml, optional: true }`, where `optional` is read as a parameter. */
 function findMisplacedOption(
   { name, node }: RecipeCondition,
   session: Session,

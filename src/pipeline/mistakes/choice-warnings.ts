@@ -1,5 +1,7 @@
-// Warns when a run may write another variant than the user meant. The "active" variant is the one
-// that the generated `index` holds; `run.choice` records how each of its parameters was chosen.
+// Warns when a run may write another variant than the user meant. A variant is one value for each
+// parameter, such as `env=prod`, and a parameter's `from` lists the variables that may choose it.
+// The "active" variant is the one that the generated `index` holds; `run.choice` records how each
+// of its parameters was chosen.
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import { formatNameList } from '../../base/diagnostics/wording.js';
 import { runUnobserved } from '../../base/host/inputs/observer.js';
@@ -31,6 +33,7 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
   if (!isBuildScript && !(settings.choosing?.isPlugin && settings.choosing.isRelease)) {
     return;
   }
+  // Unobserved: the earlier output is not recorded as an input of this run.
   const held = runUnobserved(() => readVariantOnDisk(host, target, variants));
   if (!held || held === variants[0]) {
     return;
@@ -40,6 +43,7 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
     if (isAsked || held[name] === choice.params[name]) {
       continue;
     }
+    // This warning will not recur, so a later `gen` must not be skipped and replay it.
     host.inputs.markUnrepeatable('the earlier output');
     const message = `the generated files held ${showParams(held)}, but this build takes ${showParams(choice.params)}`;
     const way = from[0]
@@ -84,6 +88,7 @@ export function reportChoices(runs: readonly TargetRun[], rule: FallbackRule): v
   // Skip a plugin's runs: its `params` do take effect, in the modules that it serves from memory.
   warnOfIdleParams(runs.filter(({ settings }) => !settings.choosing?.isPlugin));
   for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
+    // Fails if nothing chose production, and the target's `exclude` merely led to it.
     refuseForcedProduction(run.target, run.choice);
     const fallbacks = listUnchosenParameters(run.target, run.choice, run.settings.choosing);
     if (rule === 'allow' || fallbacks.length === 0) {
@@ -97,8 +102,9 @@ export function reportChoices(runs: readonly TargetRun[], rule: FallbackRule): v
 }
 
 /**
- * Warns of a condition on a parameter that this target has no value for: if another target declares
- * it, or in a build for release of a target that declares none.
+ * Warns of a condition in the recipe (the file that selects each variant's sources) on a parameter
+ * that this target has no value for: if another target declares it, or in a build for release of a
+ * target that declares none.
  */
 export function warnOfUnsetParams(run: TargetRun): void {
   const { session, target, settings } = run;

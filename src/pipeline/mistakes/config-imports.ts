@@ -1,6 +1,7 @@
 // Reports a bundler config file that imports generated files with the wrong values. The config file
-// runs before any plugin, so its imports come from disk, which may hold another variant or stale
-// values. We follow its imports by scanning the text, without running anything.
+// runs before any plugin, so its imports come from disk, which may hold another variant (`env=dev`
+// in a production build) or stale values. The bundle itself gets its files "served" from memory by
+// our plugin. We follow its imports by scanning the text, without running anything.
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -83,6 +84,7 @@ function findImportedFiles(search: ImportSearch): Map<string, Place | undefined>
   const { configFile, generated, host } = search;
   const isThere = (path: string): boolean => generated.has(path) || !!tryStat(path)?.isFile();
   const found = new Map<string, Place | undefined>([[configFile, undefined]]);
+  // A map's iterator also reaches the files that are added on the way.
   for (const [importer, reachedAt] of found) {
     const text = generated.get(importer) ?? peekFileText(importer);
     const source = new Source(host.nameOf(importer), text, { location: importer });
@@ -120,8 +122,8 @@ function indexByRealPath(files: readonly OutputFile[]): Map<string, string> {
 }
 
 /**
- * Reports a warning as an error in every edition, since the bundle would hold wrong values. A level
- * that the project sets for its code still wins.
+ * Reports a warning as an error even where warnings usually do not fail the build, since the bundle
+ * would hold wrong values. A level that the project sets for its code still wins.
  */
 function reportFailing(problem: Problem, { policy, report }: Log): void {
   const isMild = decideLevel(problem, policy) === 'warn' && !policy.byCode.has(problem.code);

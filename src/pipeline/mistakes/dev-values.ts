@@ -1,7 +1,10 @@
 // Warns of a local address that reaches production by accident: `host: localhost` in a base file
-// that production does not override. A value is reported if it is baked in, is in use, and is
-// written in a layer that non-production variants read too. A `Hit` is a key path with the string
-// found there.
+// that production does not override. A value is reported if it is a constant in the generated code
+// ("baked in"), is in use, and is written in a layer that non-production variants read too. A
+// `TextHit` is a key path with the string found there.
+//
+// A variant is one choice of parameters, such as `env=prod`. It selects ingredients (files or other
+// sources), and each gives layers: trees of values that are mixed in order.
 import {
   asAdvice,
   tryStep,
@@ -146,6 +149,7 @@ export class DevValues {
     if (!isProductionVariant(this.#run.target, params)) {
       return;
     }
+    // The names of the other environments, such as `dev` and `staging`.
     const otherValues = findStageParameters(this.#run.target).flatMap(({ values, production }) =>
       values.filter((value) => value !== production),
     );
@@ -169,7 +173,7 @@ export class DevValues {
     }
   }
 
-  /** Whether `base` and `pick` keep a path. */
+  /** Whether a path is in the output, which the target's `base` and `pick` may cut down. */
   #isShipped(path: KeyPath): boolean {
     const { target } = this.#run;
     const base = target.base?.value ?? [];
@@ -178,6 +182,7 @@ export class DevValues {
     );
   }
 
+  /** Whether a non-production variant reads this address too. */
   #isShared([path, node]: TextHit, layers: readonly ReadyLayer[]): boolean {
     const shared = (this.#shared ??= this.#selectedElsewhere());
     if (shared.size === 0) {
@@ -188,6 +193,8 @@ export class DevValues {
     const own = listStaticTrees(
       layers.filter(({ ingredient }) => ingredient && !shared.has(ingredient)),
     );
+    // No layer of production's own has it written, so it is shared, unless one of those includes
+    // it.
     if (!own.some(holds)) {
       return !own.some((tree) => mayIncludePath(tree, path));
     }
@@ -236,6 +243,7 @@ function readWithoutWaiting<T>(read: () => T[]): T[] {
 }
 
 function describeDevValue([path, node]: TextHit): Problem {
+  // The address may hold a password, which the quoted line must not show.
   if (suspectSecret('', String(node.value), 'possible')) {
     hideInExcerpts(node);
   }

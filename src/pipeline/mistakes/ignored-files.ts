@@ -1,3 +1,5 @@
+// Warns when committed output depends on a file that other checkouts lack. A variant is one choice
+// of parameters, such as `env=prod`, and an ingredient is a file or other source that it reads.
 import { join } from 'node:path';
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
@@ -33,6 +35,7 @@ export function warnOfIgnoredFiles(run: TargetRun): void {
     host,
     files.map(([path]) => path),
   );
+  // The manifest, our list of generated files, stands for the whole output folder.
   const output = join(run.target.out, MANIFEST);
   const isCommitted = ignored.size > 0 && findGitIgnored(host, [output]).size === 0;
   for (const [path, at] of files) {

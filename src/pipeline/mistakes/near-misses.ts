@@ -1,4 +1,5 @@
-// Finds files whose path nearly fits an optional ingredient's pattern.
+// Finds files whose path nearly fits the pattern of an optional ingredient: a file that the
+// project's recipe lists, and that may be absent. Each placeholder takes a parameter's value.
 // `overrides/{brand}.{env}.yml` silently skips `suoth.prod.yml`, where `south.prod.yml` was meant.
 // The steps: list the files with the pattern's shape, split each name by the placeholders, and
 // compare the parts with the declared values.
@@ -67,7 +68,7 @@ function readPattern(text: Scalar, { params }: Target, host: Host): PathPattern 
 
 /**
  * Every way to match a file name to a pattern's pieces. There may be several, since a value may
- * contain `-` or `.`.
+ * contain `-` or `.`: `{x}-{y}` matches `a-b-c` with x=a y=b-c, and with x=a-b y=c.
  */
 function listFillings(pieces: readonly PatternPiece[], name: string): Filling[] {
   const [piece, ...rest] = pieces;
@@ -94,7 +95,8 @@ function guessValue(text: string, values: ReadonlySet<string>): string | undefin
 }
 
 /**
- * Guesses the intended value of each parameter. The texts may be misspelt, or in the wrong order.
+ * Guesses the intended value of each parameter. The texts may be misspelt, or in the wrong order:
+ * for `{region}.{env}`, the name `prdo.eu` gives region=eu env=prod.
  */
 function guessValues(filling: Filling, { values }: PathPattern): Map<string, string> | undefined {
   const meant = new Map<string, string>();

@@ -1,3 +1,5 @@
+// A project may generate several configurations, its targets. Each has a recipe, whose entries say
+// which files to read for each variant: each choice of parameters, such as `env=prod`.
 import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import { Pending } from '../../base/host/pending.js';
 import { getOrCreate } from '../../base/tree/memo.js';
@@ -19,6 +21,8 @@ function readEntries(session: Session, target: Target): RecipeEntry[] {
   const variants =
     tryStep(ignore, () => listTargetVariants(target, {}, session.project.limits)) ?? [];
   try {
+    // Selecting makes the reader load each sub-recipe that is reached. `ONLY` admits the
+    // uncommitted sources too.
     variants.forEach((params) => tryStep(ignore, () => reader.select(params, ignore, ONLY)));
   } catch (thrown) {
     // Do not wait for another target's remote recipe: use the entries read so far.

@@ -6,6 +6,8 @@ import { TargetRun } from '../target-run.js';
 
 // Runs the user's own checks: the module that a target names under `checks`. Each check gets a
 // finished variant, and all variants to compare it with.
+//
+// A variant is one choice of parameters, such as `env=prod`. `bake` gives its finished values.
 
 /** The target as `gen` sees it, with its diagnostics discarded. */
 function openQuietBuild({ session, target, settings: { given, choosing } }: TargetRun): TargetRun {
@@ -38,7 +40,8 @@ export function checkVariants(run: TargetRun, trees: ReadonlyMap<Params, Node>):
 }
 
 /**
- * Runs the checks on the active variant as this run has it, with its variables and `only` layers.
+ * Runs the checks on the chosen variant as this run has it, with its variables and its uncommitted
+ * sources (`only: local`, `only: build`), which `run.overlay` adds.
  */
 export function checkActive(run: TargetRun): void {
   if (!run.target.checks) {
@@ -48,6 +51,7 @@ export function checkActive(run: TargetRun): void {
   if (run.session.log.hasErrors) {
     return;
   }
+  // A live run reads variables and secrets, so the other variants come from an ordinary build.
   const build = run.kind === 'live' ? (run.quietBuild ??= openQuietBuild(run)) : run;
   const index = run.variants.indexOf(run.active);
   const all = build.variants.flatMap((params, i) => {

@@ -28,6 +28,9 @@ import { TargetRun } from '../target-run.js';
 // The checks of secrets that need every variant and target: no secret may be written to generated
 // files, lose its mark in an override, or be missing from one variant's SOPS file. This file
 // gathers the trees. The rules themselves are in stages/startup.
+//
+// A target is one configuration to generate, and a variant is one choice of its parameters, such as
+// `env=prod`. Its layers are the trees of values from its ingredients: files or other sources.
 
 interface ResolvedTarget {
   readonly run: TargetRun;
@@ -46,6 +49,7 @@ interface MarkedVariant {
   readonly written: Node;
 }
 
+/** The layers' trees with their secrets flagged. A layer that is computed in mixing is left out. */
 function markLayers(run: TargetRun, layers: readonly ReadyLayer[]): Mapping[] {
   return layers.flatMap(({ tree, options }) =>
     typeof tree === 'function' ? [] : [run.plan.startup.hide(tree, options)],
@@ -95,6 +99,11 @@ function listSecretHolders(variants: readonly MarkedVariant[]): Node[] {
   return [...new Set(variants.flatMap(({ layers }) => layers)), ...fallbacks];
 }
 
+/**
+ * Warns where a later layer puts a plain value in a secret's place. That can happen where the mark
+ * is not on the key itself, but on an array's item, or on the key that a reference leads to. It
+ * also reports the secrets that a variant's SOPS file lacks.
+ */
 function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
   const marks = new Map<Node, Marks>();
   const marksOf = (layer: Node): Marks => getOrCreate(marks, layer, () => findUnfixedMarks(layer));
@@ -206,6 +215,7 @@ export function openRelatedRuns(runs: readonly TargetRun[]): TargetRun[] {
     runs.flatMap(listIngredients).map((each) => identifyIngredient(each, quiet)),
   );
   const planned = (target: Target): TargetRun | undefined => {
+    // A probe is a run that only finds the target's secrets and tags, and looks for no mistakes.
     const run = TargetRun.probe(quiet, target, { given: {} });
     const own = listIngredients(run);
     const shares = own.some((each) => read.has(identifyIngredient(each, quiet)));

@@ -1,6 +1,9 @@
 // Finds files that look like configuration for a variant, but that no variant reads. A new
 // `staging.yml` that no recipe entry selects leaves staging with the base file's values. To avoid
 // false alarms, a file is not reported if a value, an output or another target may name it.
+//
+// A variant is one choice of parameters, such as `env=staging`. A recipe's entries say which
+// ingredients (files or other sources) each one reads, and a layer is the values that one gave.
 import { basename, dirname, join, sep } from 'node:path';
 import {
   asAdvice,
@@ -81,9 +84,11 @@ function findFilesNamedForValue(
   const unread = names.filter(
     (name) => !selected.has(name) && !host.inputs.hasFile(join(folder, name)),
   );
+  // A folder with our manifest holds generated files.
   if (unread.length === 0 || names.includes(MANIFEST)) {
     return [];
   }
+  // A parameter's value between `.`, `_` or `-` in a name: `staging` in `app-staging.yml`.
   const valueIn = (name: string): string | undefined => {
     const starts = [0, ...Array.from(name.matchAll(/[._-]/g), ({ index }) => index + 1)];
     const ends = [
@@ -97,6 +102,7 @@ function findFilesNamedForValue(
       .flatMap((start) => ends.map((end) => name.slice(start, end)))
       .find((part) => values.has(part));
   };
+  // `app-staging.yml` and `app-prod.json` both have the shape `app-*.data`.
   const shapeOf = (name: string, value: string): string =>
     name
       .replace(DATA_EXTENSION, '.data')
@@ -167,7 +173,8 @@ function hasMatchingString(
  * write it.
  */
 export function hasOtherUse(path: string, selected: Selected, { host, project }: Session): boolean {
-  // A value may include the file, or name it for the program to read.
+  // A value may include the file, or name it for the program to read. An include whose path is
+  // computed may name any file.
   const isInValue = selected.layers.some(({ tree }) => {
     if (typeof tree === 'function') {
       return false;

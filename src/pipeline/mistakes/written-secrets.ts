@@ -12,6 +12,10 @@ import type { ReadyLayer } from '../layers/prepare-layer.js';
 
 // Warns of a value that looks like a credential, such as an API key, but is written in a file in
 // plain text and not declared a secret.
+//
+// A layer is the tree of values from one source, and a variant is the mix of those for one choice
+// of parameters. `suspectSecret` names the kind of credential, such as "a GitHub token", if it is
+// at least as certain as its last argument.
 
 export const SECRET_HINT =
   'declare it with `secret: true` in the schema, or tag it `!Mask`; if it is real, replace it and remove it from the file';
@@ -40,6 +44,7 @@ function isSuspect(node: Node, name: string): boolean {
     case 'rule':
       return node.value !== undefined && isSuspect(node.value, name);
     case 'deferred':
+      // Not yet evaluated. One that is `extendable` or `lazy` may give a whole object, unseen here.
       return node.startup?.fallback
         ? isSuspect(node.startup.fallback, name)
         : node.role === 'extendable' || node.role === 'lazy' || maySurelyBeSecret(node.text);

@@ -18,6 +18,9 @@ import type { PluginContext } from './plugin.js';
 // Wraps each kind of plugin function in the interface that the built-in ones have. A plugin deals
 // in plain values, and we in nodes, so the adapters convert both ways. They also wait for promises,
 // and turn a plugin's errors into ours without showing secrets.
+//
+// The pipeline is synchronous. `host.wait` calls a function once for each `key`. If that gives a
+// promise, it throws, and returns the result when the pipeline is run again.
 
 /**
  * In milliseconds. Without a limit, a promise that never settles would end the process in silence.
@@ -123,6 +126,7 @@ export function adaptReader(callee: PluginFunction): Reader {
       );
     return callPlugin(callee, [url, { headers, timeout }], { at, clean, timeout }, toReply);
   };
+  // With `mayBeSync`, the reader is tried even for a caller that cannot wait.
   return Object.assign(read, { mayBeSync: true });
 }
 
@@ -159,7 +163,9 @@ export function adaptSource(
     options,
     secret,
     read({ value: at, fields, optional }, { host }) {
+      // Fails if an untrusted remote file asks for this.
       host.requireTrust(at, 'use a plugin');
+      // The plugin may give other values next time, so the next `gen` must not be skipped.
       host.inputs.add({ kind: 'unrepeatable', what: callee.title });
       const given = [...fields.node.entries].filter(([name]) => options.includes(name));
       const own = Object.fromEntries(given.map(([name, node]) => [name, toValue(node, 'data')]));
@@ -226,6 +232,7 @@ export function adaptTag(callee: PluginFunction): Tag {
     const argument = context.compile(node.value);
     const evaluate = (scope: EvaluationScope): Node => {
       host.requireTrust(node, 'use a plugin');
+      // Fails if the argument depends on a variable that is read only when the program starts.
       const resolved = requireKnownNow(scope.resolve(argument), node.tag, node);
       const flags = resolved.flags & Flag.Secret;
       const value = toValue(resolved, 'data');
@@ -242,6 +249,7 @@ export function adaptTag(callee: PluginFunction): Tag {
   };
 }
 
+/** A function for expressions. The two numbers are the least and the most arguments it takes. */
 export function adaptFunction(callee: PluginFunction, host: Host): Callable {
   return [
     0,

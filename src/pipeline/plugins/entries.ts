@@ -45,7 +45,7 @@ const TABLES = {
   helpers: { noun: 'helper', pattern: /^\S+$/, example: 'a name such as `indent`' },
 } satisfies Record<string, Naming>;
 
-/** The keys of a plugin that a `Baker` takes as options too. */
+/** The keys of a plugin that the library's `Baker` class takes as options too. */
 export const EXTENSION_KEYS = Object.keys(TABLES);
 
 /**
@@ -91,6 +91,7 @@ export class PluginEntries {
     return Object.entries(entries).map(([written, value]) => {
       const name = spell?.(written) ?? written;
       const title = `the ${noun} \`${name}\` of ${this.title}`;
+      // A source is used as `{ consul: x, optional: true }`, so it cannot have an option's name.
       const isTaken = table === 'sources' && (name === 'file' || COMMON_OPTIONS.includes(name));
       if (!pattern.test(name) || isTaken) {
         this.#fail(`${title} cannot have that name`, `use ${example}`);

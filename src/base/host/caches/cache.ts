@@ -1,5 +1,7 @@
 // The cache on disk, in which one run keeps results for the next. A missing or damaged entry is
-// never an error: it only costs time. The launcher imports this file, so keep it light.
+// never an error: it only costs time. The command loads this file before all else, so keep it
+// light. Its reads are wrapped in `runUnobserved`, so that the cache is not recorded as an input of
+// the run.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { runUnobserved } from '../inputs/observer.js';
@@ -82,6 +84,7 @@ export class CacheEntry<T> {
 }
 
 function computeChecksum(json: string): string {
+  // `PREBAKE_BUILD` is a constant that identifies this build of prebake.
   return shortHash(PREBAKE_BUILD, process.version, process.platform, json);
 }
 

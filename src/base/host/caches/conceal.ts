@@ -12,6 +12,7 @@ function deriveKey(crypto: Crypto, original: string): Buffer {
   return crypto.createHash('sha256').update(original).digest();
 }
 
+/** `original` is the text that `data` was derived from. Gives nonce, tag and body, in Base64. */
 export function encryptForCache(data: Uint8Array | string, original: string): string {
   const crypto = loadPackage<Crypto>('node:crypto');
   const nonce = crypto.randomBytes(NONCE_BYTES);

@@ -175,7 +175,7 @@ function toUtf32(text: string): Buffer {
   return bytes;
 }
 
-/** The reverse of `decode`. Fails for a character that the encoding lacks. */
+/** The reverse of `decodeText`. Fails for a character that the encoding lacks. */
 export function encodeFileText(text: string, { name, mark }: Encoding, file: string): Uint8Array {
   const whole = mark ? `\ufeff${text}` : text;
   switch (name) {

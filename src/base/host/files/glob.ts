@@ -64,6 +64,7 @@ function findBelow(host: Host, folder: string, steps: readonly string[], at: Pla
   if (!host.list(folder, at)) {
     return [];
   }
+  // Recorded so that a watch notices a new match.
   host.inputs.add({ kind: 'glob', path: folder, pattern });
   // fast-glob would follow a link to a parent until the system stops it.
   const readdirSync = (path: string, options: { withFileTypes: true }): fs.Dirent[] => {
@@ -97,6 +98,7 @@ function findBelow(host: Host, folder: string, steps: readonly string[], at: Pla
 /** The files that a glob matches, as absolute paths in code-unit order. */
 export function findFiles(host: Host, runs: GlobPieces, at: Place): string[] {
   const { written, steps } = splitGlob(runs);
+  // `real` is a second folder to try, for a `../` that is written in a symlinked package.
   const [plain, real] = host.locations(written, at);
   const found = findBelow(host, resolve(plain), steps, at);
   return found.length === 0 && real !== undefined ? findBelow(host, real, steps, at) : found;

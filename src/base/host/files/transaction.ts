@@ -95,6 +95,7 @@ export class Transaction {
 
   write({ path, text, found }: PriorFile & { readonly text: string }): void {
     this.#guard(path, () => {
+      // Write where links lead. `list` is null if the folder does not exist yet.
       const real = this.#disk.real(path);
       const before = { path: real, found };
       if (this.#disk.list(dirname(real))) {

@@ -1,6 +1,5 @@
 // Tells a watch which inputs have changed. An input is a file, folder listing or glob that a run
-// read (see input.ts). Each gets a short state string from its size, time or entries, to compare
-// later.
+// read. Each gets a short state string from its size, time or entries, to compare later.
 import { join } from 'node:path';
 import { listFolderNames, tryStat } from '../files/files.js';
 import { loadPackage } from '../modules/load-package.js';
@@ -20,7 +19,7 @@ function findMatches({ path, pattern }: Glob): string[] {
   return sync(pattern, { cwd: path, suppressErrors: true, deep: 32 }).sort();
 }
 
-// An editor's swap and backup files come and go with every save, and are never ingredients.
+// An editor's swap and backup files come and go with every save, and are never configuration.
 const isScratch = (name: string): boolean => /^\..*\.sw.$|~$|^\.#|^4913$|\.tmp$/.test(name);
 
 /**
@@ -35,6 +34,7 @@ function takeState(input: WatchedInput): string {
     return `/${names.sort().join('/')}`;
   }
   if (input.kind === 'git') {
+    // Asks git again which of the input's files it ignores.
     return `/${String(answerInput(input, process.env))}`;
   }
   const stats = tryStat(input.path);

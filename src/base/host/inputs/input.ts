@@ -1,6 +1,7 @@
 // An input is one thing that a run looked at: a file, a folder's listing, a variable. This file
 // lists the kinds, and reads an input's present state (its *answer*). If a hash of all answers is
-// unchanged, `gen` can be skipped. The launcher loads this file, so it imports nothing of ours.
+// unchanged, `prebake gen` can be skipped. The command checks that before it loads the rest of our
+// code, so this file imports nothing of ours.
 import type { Hash } from 'node:crypto';
 import fs from 'node:fs';
 

@@ -1,5 +1,6 @@
-// The record of what one run has read. An `Input` (see input.ts) is one file, listing, variable or
-// the like; the record keeps each once, with who read it.
+// The record of what one run has read. An input is one file, listing, variable or the like; the
+// record keeps each once, with who read it. `answerInput` reads an input's present state, such as a
+// file's bytes. If no state has changed, the next `prebake gen` is skipped.
 import { basename } from 'node:path';
 import { isInside } from '../locations.js';
 import {
@@ -180,6 +181,7 @@ export class Inputs {
       return;
     }
     const isVariable = input.kind === 'variable' || input.kind === 'variables';
+    // Unobserved, or this read of ours would itself be reported as an input.
     const given = isVariable || this.#digest ? runUnobserved(answer) : undefined;
     this.#digest?.add(given);
     const values = isVariable ? given : undefined;

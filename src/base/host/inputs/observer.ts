@@ -1,6 +1,8 @@
 // The user's code, jiti and Node read files directly, not through the `Host`. To learn what they
 // read, this temporarily wraps the functions of `node:fs` and `node:child_process`, and
-// `process.env`, and reports each use to a listener as an `Input`.
+// `process.env`, and reports each use to a listener as a `RecordedInput`. A watch follows those,
+// and `prebake gen` is skipped if none has changed. An `unrepeatable` one cannot be checked later,
+// so it rules that out.
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import { resolve } from 'node:path';

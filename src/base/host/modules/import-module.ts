@@ -1,6 +1,9 @@
 // Runs a module of the user's (a validator, checks, a plugin) and returns its exports. jiti
 // compiles TypeScript on the way. The module is read afresh each time, so that a watch sees edits,
 // and every file that it imports is recorded as an input.
+//
+// A watch follows the inputs, and `prebake gen` is skipped if none has changed, unless the run was
+// marked unrepeatable. `runUserCode` records what its callback reads as inputs too.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
@@ -130,6 +133,7 @@ export function importModule(
   options: ImportOptions = {},
 ): Exports {
   const { shared, pure, from = join(host.root, 'prebake') } = options;
+  // Fails if an untrusted remote file names the module.
   host.requireTrust(at, 'load a module');
   if (!pure) {
     host.inputs.markUnrepeatable(`the module ${module}`);
@@ -168,11 +172,14 @@ function cachedTransform(root: string): (options: TransformOptions) => Transform
     const { source, ...settings } = options;
     const entry = new CacheEntry<string>(root, 'module', settings);
     const stored = entry.read();
+    // The code may hold a secret, so it is encrypted with its source as the key. An edited source
+    // fails to decrypt it, which counts as a miss.
     const known = stored && decryptFromCache(stored, source);
     if (known) {
       return { code: known.toString() };
     }
     const { createJiti } = loadPackage<typeof import('jiti')>('jiti');
+    // Unobserved: the compiler's own files are not inputs.
     const code = runUnobserved(() => createJiti(root, { fsCache: false }).transform(options));
     entry.write(encryptForCache(code, source));
     return { code };

@@ -34,7 +34,7 @@ function fromPlugAndPlay(name: string, from: string, disk: PackageFileSystem): s
   if (!api) {
     return undefined;
   }
-  // The table is an input like any other.
+  // Record the table as an input, so that a change to it makes the next build run again.
   const tables = listFoldersUpward(from).map((folder) => join(folder, '.pnp.cjs'));
   const table = tables.find((path) => disk.kindOf(path));
   if (table !== undefined) {

@@ -1,5 +1,8 @@
 // Asks git which files it ignores, with `git check-ignore`, and records the files that the answer
 // depends on as inputs. `findGitIgnored` is the entry point.
+//
+// `prebake gen` is skipped if no input has changed. `runUnobserved` keeps our own reads out of that
+// record, so that only what `inputs.add` names counts.
 import type { SpawnSyncReturns } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';

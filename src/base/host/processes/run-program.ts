@@ -14,7 +14,7 @@ import { type Launch, prepareLaunch, UNSAFE_FOR_BATCH } from './launch.js';
  * A script has a process group of its own, so that all it started can be ended. But Ctrl-C reaches
  * only our group, and we are blocked until the script ends. The supervisor stays in our group: it
  * passes Ctrl-C on, and ends the script's group on SIGTERM, or when we are gone. It reads a
- * `SupervisorJob` from its input, and writes an `ProgramEnding` to descriptor 3.
+ * `SupervisorJob` from its input, and writes a `ProgramEnding` to descriptor 3.
  */
 const SUPERVISOR = `
 const fs = require('node:fs');
@@ -171,7 +171,8 @@ export function runProgram(words: readonly string[], timeout: number, host: Host
   if (words.some((word) => word.includes('\0'))) {
     return { failure: 'cannot be given a NUL character' };
   }
-  // The program is given every variable, and may read any.
+  // The program is given every variable, and may read any. So all are recorded as inputs of the
+  // run.
   host.inputs.add({ kind: 'variables', prefix: '' }, 'tool');
   const launch = prepareLaunch(words, host.root, host.env);
   if (!launch) {

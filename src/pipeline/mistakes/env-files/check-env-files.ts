@@ -9,6 +9,9 @@ import { findUnreadEnvFiles } from './unread-env-files.js';
 
 // Runs the checks for mistakes across a target's `.env` files, each of which is valid by itself.
 // All findings are advice, which does not fail a build unless the project's `warnings` say so.
+//
+// A variant is one value for each parameter, such as `env=prod`, and decides which files are read.
+// A parameter's `from` lists the variables that may choose its value.
 
 /**
  * Reports a line such as `NODE_ENV=production` in `.env`. Under dotenv it puts a server into
@@ -19,6 +22,7 @@ function findLateChoice(
   { name, from, values, default: chosen = values[0] }: TargetParameter,
   files: readonly SelectedEnvFile[],
 ): Problem[] {
+  // The files that are read when nothing chooses, and the parameter takes its default.
   const unchosen = files.filter(({ variants }) => variants.some((each) => each[name] === chosen));
   return from.flatMap((variable) => {
     const line = unchosen
@@ -60,12 +64,14 @@ function findForeignMode(files: readonly SelectedEnvFile[], run: TargetRun): Pro
 export function checkEnvFiles(run: TargetRun): void {
   const { target, session, settings } = run;
   const files = listEnvFiles(run);
+  // Such a target's variant is chosen when the program starts, and not in the build.
   const startupParams = choosesAtStartup(target) ? target.params : [];
   const problems = [
     ...findMisspeltNames(files, run),
     ...findUnreadEnvFiles(files, run),
     ...startupParams.flatMap((parameter) => findLateChoice(parameter, files)),
     ...findForeignMode(files, run),
+    // `only` asks for uncommitted values: `build` in a bundler's build, `local` under a dev server.
     ...(settings.only?.length ? findUnnamedVariables(files, run) : []),
     ...(settings.only?.includes('build') ? findPassedOverNames(run) : []),
   ];

@@ -1,4 +1,7 @@
 // Lists the `.env` files that a target's variants select, for the checks in this folder.
+//
+// A variant is one choice of parameters, such as `env=prod`. It selects ingredients: the files or
+// other sources to read. One with `only` stays out of the committed output.
 import { tryStep, ignore } from '../../../base/diagnostics/problem.js';
 import { isUrl } from '../../../base/host/locations.js';
 import { getOrCreate } from '../../../base/tree/memo.js';
@@ -31,6 +34,7 @@ export function locateIngredient(
 
 /** A variant's ingredients in order, including the `only: local` and `only: build` ones. */
 export function selectWithUncommitted(params: Params, { reader }: TargetRun): SelectedIngredient[] {
+  // `ONLY` lists every value of `only`, so that none is left out.
   const steps = tryStep(ignore, () => reader.select(params, ignore, ONLY)) ?? [];
   return steps.flatMap(({ ingredients }) => ingredients);
 }
@@ -45,6 +49,7 @@ export function listEnvFiles(run: TargetRun): SelectedEnvFile[] {
     }
   }
   return Array.from(selectors, ([ingredient, variants]) => {
+    // `at` is the key path under which the file's names are placed.
     const path = ingredient.fields.path('at') ?? [];
     // Look in both: a `namesOnly` file has its private names in `declarations`, and its public ones
     // in `tree`.

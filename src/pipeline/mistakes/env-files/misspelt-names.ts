@@ -63,7 +63,8 @@ function isOneTypoApart(a: string, b: string): boolean {
 }
 
 /**
- * A label such as `env=production`, for a file that is read under only one value of a parameter.
+ * A label such as `env=production`, for a file whose variants (the choices of parameters under
+ * which it is read) all have one value of a parameter.
  */
 function describeEnvironment(
   { variants }: SelectedEnvFile,

@@ -18,12 +18,16 @@ import { type SelectedEnvFile, locateIngredient, selectWithUncommitted } from '.
 // - A bundler reads `.env.local` in a build too. We pass over it, so all machines build the same.
 // - A bundler takes any variable with its prefix. We take only those that a file or the schema
 //   names, since the type of `config` must not depend on the machine.
+//
+// An ingredient is one source that the project's recipe lists, such as `{ dotenv: .env }`. Its
+// `inline` gives the public prefixes, and `only: local` keeps it out of builds.
 
 /** A file that the bundler reads. */
 interface BundlerFile {
   readonly path: string;
   /** The ingredient that names the file or, if none does, that of a neighbouring file. */
   readonly ingredient: SelectedIngredient;
+  /** Whether our build leaves it unread. */
   readonly isPassedOver: boolean;
 }
 
@@ -34,12 +38,13 @@ interface WinningLine {
 }
 
 /**
- * The active variant's files, lowest precedence first, with the `.local` ones that the recipe
- * leaves out.
+ * The files for this build's parameters (`run.active`), lowest precedence first, with the `.local`
+ * ones that the recipe leaves out.
  */
 function listBundlerFiles(run: TargetRun): BundlerFile[] {
   const listed = selectWithUncommitted(run.active, run).flatMap((ingredient) => {
     const path = ingredient.kind === 'dotenv' ? locateIngredient(ingredient, run) : undefined;
+    // A `namesOnly` file, such as .env.example, only says which names exist.
     const hasValues = path !== undefined && !ingredient.fields.bool('namesOnly');
     return hasValues ? { path, ingredient, isPassedOver: ingredient.only === 'local' } : [];
   });
@@ -140,6 +145,7 @@ export function findUnnamedVariables(files: readonly SelectedEnvFile[], run: Tar
   if (given.length === 0) {
     return [];
   }
+  // `overlay.layers` has the values of uncommitted files too. `from` has a parameter's variables.
   const known = new Set([
     ...overlay
       .layers(active)

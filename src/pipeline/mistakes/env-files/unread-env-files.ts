@@ -1,5 +1,6 @@
 // Finds `.env.<name>` files that no build reads. Tools such as Vite find `.env.staging` by its
-// name, but a recipe reads it only if `staging` is a declared value of a parameter.
+// name, but our recipe (the project's list of sources, or "ingredients") reads it only if `staging`
+// is a declared value of a parameter.
 import { basename, dirname, join } from 'node:path';
 import { tryStep, ignore, type Problem, warning } from '../../../base/diagnostics/problem.js';
 import { type Place, Source, toWholePlace } from '../../../base/diagnostics/source.js';
@@ -60,10 +61,11 @@ function describeUnread({ path, env }: NamedEnvFile, run: TargetRun): Problem {
 }
 
 /**
- * Reports a file that is `only: local` although git no longer ignores it. `init` marks ignored
- * files so, and the team may have committed this one since.
+ * Reports a file that is `only: local`, and so is read by no build, although git no longer ignores
+ * it. `init` marks ignored files so, and the team may have committed this one since.
  */
 function describeLocal({ path, env }: NamedEnvFile, run: TargetRun): Problem[] {
+  // A parameter's first value is taken to be development, where a local file is usual.
   const isForDevelopment = run.target.params.some(({ values }) => values[0] === env);
   if (isForDevelopment || findGitIgnored(run.session.host, [path]).has(path)) {
     return [];
