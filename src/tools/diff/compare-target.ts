@@ -1,6 +1,9 @@
 // Compares one target before and after a change. A variant is one combination of parameters, such
 // as `env=prod region=eu`. Each is compared with its old self or, if new, with its nearest
 // neighbour.
+//
+// A target is one configuration that the project generates. `given` holds the parameter values from
+// the command line, which narrow the variants that are reported.
 import { getParam, type Params } from '../../base/tree/params.js';
 import { toJson } from '../../base/tree/value.js';
 import {

@@ -1,5 +1,9 @@
 // Compares two finished variants: their values key by key, and the environment variables that a
 // deployment must set for them. A `Difference` holds raw nodes; a `Change` is safe to print.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. A `startup` node is a
+// key that the generated `load` function reads from a variable when the program starts. Its baked
+// fallback is the value from the files.
 import { showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
 import type { Encoder } from '../../base/startup/encoder.js';
@@ -31,6 +35,7 @@ export interface ComparedVariant {
 }
 
 export function toComparedVariant(target: Target, tree: Mapping): ComparedVariant {
+  // `withSectionsShown` opens optional sections, so that their keys are compared one by one.
   return { tree: withSectionsShown(tree), variables: listDeploymentVariables(target, tree) };
 }
 
@@ -95,6 +100,7 @@ export class Comparer {
 // Shorter secrets are not searched for, since they would match unrelated values.
 const SHORTEST_SECRET = 4;
 
+/** Lists the strings and numbers in a tree, as text: all, or only those marked secret. */
 function collectStrings(tree: Node | undefined, which: 'secret' | 'all'): string[] {
   const pick = (node: Node): string[] => {
     if (node.kind === 'scalar') {
@@ -223,7 +229,10 @@ export function compareVariables(
   return [...changes, ...removed.map(([name, each]) => describeChange(name, 'removed', each))];
 }
 
-/** Encodes each call of the runtime as data, which can be compared. */
+/**
+ * An `Encoder` turns a key into calls of the runtime's functions. This one only records each call
+ * as data, which can be compared.
+ */
 const DESCRIBING = {
   call: (...call: unknown[]) => call,
   value: fingerprintNode,

@@ -94,6 +94,7 @@ export class Git {
         ['cat-file', '--batch'],
         batch.map(({ hash }) => `${hash}\n`).join(''),
       );
+      // For each entry, git prints `<hash> blob <size>\n`, the bytes, and `\n`.
       let offset = 0;
       for (const entry of batch) {
         const first = output.indexOf('\n', offset) + 1;

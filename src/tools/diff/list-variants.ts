@@ -1,4 +1,6 @@
 // Lists a project's variants (its combinations of parameters) for `prebake variants`.
+//
+// A project has one or more targets (configurations to generate), each with its own variants.
 import { getParam, type Params } from '../../base/tree/params.js';
 import { selectTargets } from '../../pipeline/open-project.js';
 import type { Session } from '../../pipeline/session.js';
@@ -19,8 +21,8 @@ interface VariantFilter {
 }
 
 /**
- * The variants of each target, by its name, in declared order. Without `since`, no ingredient is
- * read.
+ * The variants of each target, by its name, in declared order. Without `since`, no source of values
+ * is read.
  */
 export async function listVariants(
   session: Session,
@@ -28,6 +30,7 @@ export async function listVariants(
 ): Promise<Map<string, Params[]>> {
   const { project } = session;
   const targets = selectTargets(project, names);
+  // Fails on a parameter or value that these targets do not have.
   checkFilter(targets, params);
   // A target that declares no parameters would adopt any given ones as its own, so pass them only
   // if no target declares any.

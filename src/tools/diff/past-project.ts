@@ -1,6 +1,9 @@
 // Bakes every variant of a project for `--since`: as it is now, and as it was at a git ref. The old
 // project is baked in a `Snapshot`, which at first holds only the files that are likely to be read.
 // If that is not enough, the rest is written and the bake is repeated.
+//
+// To bake is to work out all values. A target is one configuration to generate, and a variant is
+// one combination of its parameters, such as `env=prod`.
 import { basename, join } from 'node:path';
 import { type Diagnostic, PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { Host } from '../../base/host/host.js';
@@ -35,9 +38,11 @@ export async function bakeTargets(
   given: Params,
 ): Promise<BakedTargets> {
   const runs = targets.map((target) => openEveryVariant(session, target, given));
+  // `runUntilSettled` runs the callback again after each wait, as for a remote file.
   const baked = await runUntilSettled(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
   session.log.stopIfFailed();
   const finish = (run: TargetRun, whole: Node): ComparedVariant => {
+    // `finish` cuts the tree down to the part that the target emits.
     const { tree, variables } = toComparedVariant(run.target, run.finish(whole));
     return { tree: markSecretVariables(tree, session.host), variables };
   };
@@ -82,6 +87,7 @@ export async function bakePast(
       log.secretNames.add(name);
     }
     now.host.secretVariables.forEach((name) => host.secretVariables.add(name));
+    // The project file may have had another of its usual names then. A custom name must match.
     const own = now.project.file === undefined ? [] : [basename(now.project.file)];
     const candidates = own.every((name) => PROJECT_FILES.includes(name))
       ? [...own, ...PROJECT_FILES]
@@ -96,6 +102,7 @@ export async function bakePast(
       const session = openProject({ host, file }, log);
       // An old commit cannot be fixed, so its warnings never count as errors.
       log.obey(JUST_WARN);
+      // A script may read any file without our knowing, so it needs them all.
       if (session.project.scripts.size > 0) {
         snapshot.complete();
         snapshot.applyAllFilters();
@@ -116,6 +123,7 @@ export async function bakePast(
     if (snapshot.applyFilters(host.inputs.listPaths('file'))) {
       return bake(mayRetry);
     }
+    // Even a success is repeated if it looked for a file that the snapshot has not written yet.
     if (
       baked &&
       !(mayRetry && host.inputs.listPaths('absent').some((path) => snapshot.lacks(path)))

@@ -1,5 +1,8 @@
 // `prebake diff --since <ref>`: bakes the project now and at a git ref, compares every variant, and
 // groups the changes so that each is listed once, with the variants that it affects.
+//
+// To bake is to work out all values. A target is one configuration to generate, and a variant is
+// one combination of its parameters, such as `env=prod`.
 import { describeVariants, summarizeVariants } from '../../base/diagnostics/describe-variants.js';
 import { getOrCreate } from '../../base/tree/memo.js';
 import { type Params, showParams } from '../../base/tree/params.js';
@@ -107,8 +110,8 @@ function groupDifferences(
 }
 
 /**
- * Groups new variants by what is new about them, so that a new brand is reported once, not once per
- * environment.
+ * Groups new variants by what is new about them, so that `brand=west` is reported once, not once
+ * for each `env`.
  */
 function groupNewVariants(
   { fresh }: ComparedTarget,
@@ -177,6 +180,7 @@ export async function compareWithRef(
   given: Params,
 ): Promise<{ commit: string; compared: ComparedTarget[] }> {
   const targets = selectTargets(session.project, names);
+  // Fails on a parameter or value that these targets do not have.
   checkFilter(targets, given);
   const now = await bakeTargets(session, targets, given);
   const { commit, baked: old } = await bakePast(session, ref, names, given);

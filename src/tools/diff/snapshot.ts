@@ -1,4 +1,5 @@
-// Writes an old commit to a temporary folder, so that the project can be baked as it was then.
+// Writes an old commit to a temporary folder, so that the project's values can be worked out as
+// they were then. `host.inputs` is the record of the files that the current project has read.
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
@@ -22,6 +23,7 @@ import {
 import { Git, type GitEntry } from './git.js';
 import { linkPackages } from './package-links.js';
 
+/** Git's file modes for a symbolic link and a submodule. */
 const [LINK, SUBMODULE] = ['120000', '160000'];
 
 // Code and media make up most of a repository and are seldom read, so they are written only on
@@ -160,6 +162,7 @@ export class Snapshot {
     }
   }
 
+  /** Writes a commit's files, links and checked-out submodules, but postpones `RARELY_READ`. */
   #extract(git: Git, commit: string): void {
     const entries = git
       .entriesOf(commit)
@@ -219,6 +222,7 @@ export class Snapshot {
     }
   }
 
+  /** Links each `node_modules`. A workspace package in it points to its old version. */
   #linkPackages(ignored: readonly string[]): void {
     const byName = new Map(
       this.#packages.map((folder) => [
@@ -255,6 +259,7 @@ export class Snapshot {
     }
   }
 
+  /** `/home/me/app` gives `<temporary folder>/home/me/app`. */
   #mirror(real: string): string {
     return join(this.#folder, relative(parse(real).root, real));
   }

@@ -30,7 +30,8 @@ type SmallChange = readonly [path: KeyPath, value: Node | undefined];
 
 /**
  * Lists the smallest changes that turn `old` into `value`. Making these, instead of replacing the
- * whole value, keeps the comments inside it.
+ * whole value, keeps the comments inside it. From `{ a: 1, b: 2 }` to `{ a: 3 }`, they are: set `a`
+ * to 3, and remove `b` (a change with no value).
  */
 function listSmallChanges(old: Node | undefined, value: Node, path: KeyPath): SmallChange[] {
   if (!findFirstDifference(old, value)) {
@@ -40,6 +41,7 @@ function listSmallChanges(old: Node | undefined, value: Node, path: KeyPath): Sm
   if (old?.kind !== value.kind || had.length === 0 || has.length === 0) {
     return [[path, value]];
   }
+  // If just one item is gone, remove it, instead of rewriting each item after it.
   if (old.kind === 'list' && value.kind === 'list' && had.length === has.length + 1) {
     const gone =
       has.find((key) => findFirstDifference(getChild(old, key), getChild(value, key))) ??
@@ -111,10 +113,14 @@ export class EditableText {
     }
     const take = (text: EditableText, [at, part]: SmallChange): EditableText =>
       part ? text.#change(document, at, part) : text.unset(document, at);
+    // `tryStep(ignore, …)` gives `undefined` if a step fails.
     return tryStep(ignore, () => steps.reduce(take, this)) ?? whole();
   }
 
-  /** Returns a copy with `marker` at the path, or `undefined` if it cannot be set there. */
+  /**
+   * Returns a copy with `marker` at the path, or `undefined` if it cannot be set there. The caller
+   * looks for the marker later, to see where the key ends up.
+   */
   probe(document: number, path: KeyPath, marker: Node): EditableText | undefined {
     return tryStep(ignore, () => this.#change(document, path, marker));
   }
@@ -178,6 +184,7 @@ export class EditableText {
     const at = old ? getKeyPlace(stripTag(old)) : toWholePlace(this.source);
     const failBecause = (why: string, hint: string): never =>
       fail('cannot-edit', `${describePath(path)} cannot be changed: ${why}`, at, hint);
+    // Another key changed, and the text may have an alias (`*name`), which is the likely cause.
     if (
       unintended?.length &&
       this.source.text.includes('*') &&

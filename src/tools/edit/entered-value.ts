@@ -1,5 +1,8 @@
 // Converts the value entered for `prebake set` from a string to a tree node of the right type, and
 // keeps it out of error messages.
+//
+// A `FileKey` is the key in the edited file. Its `sites` say where it lands in each variant of the
+// configuration, with the schema's type there. It has none if no variant reads the file.
 import type { Diagnostic, DiagnosticPlace } from '../../base/diagnostics/diagnostic.js';
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import { toNamedPlace, Source } from '../../base/diagnostics/source.js';
@@ -39,6 +42,7 @@ export function readEnteredYaml(text: string): Node {
 function inferValue(text: string): Node {
   const at = toNamedPlace(NAME);
   const [parsed] = (/^\s*["[{]/.test(text) && tryStep(ignore, () => parse(text, json))) || [];
+  // Read by YAML 1.2. `Flag.Plain` has the text written back as it was entered, unquoted.
   const node = parsed ?? readPlainScalar(text, at, false, Flag.Plain);
   // Keep `0123` and `1.10` as strings: as numbers they would lose digits.
   return text === '' || (node.kind === 'scalar' && node.flags & Flag.ChangedNumber)
@@ -58,6 +62,8 @@ function findTypeModel(
   { sites }: FileKey,
 ): { node: Node | undefined; isTyped: boolean } {
   if (old?.kind === 'tagged') {
+    // Under a tag that stays (`!Mask 5`), or one on an array (`!Append [1]`), the value has the
+    // type.
     const isSeenThrough = hasKeptTag(old) || old.value.kind === 'list';
     const node = isSeenThrough ? old.value : old;
     return { node, isTyped: !isNothing(node) && node.kind !== 'tagged' };
@@ -69,6 +75,7 @@ function findTypeModel(
 
 /** Whether a message about the new value must not show it. */
 function mayBeSecret({ path, sites }: FileKey, old: Node | undefined): boolean {
+  // Any tag counts, since it may be one that makes a secret.
   const isMarked = ((old?.flags ?? 0) & (Flag.Secret | Flag.Tagged)) !== 0;
   return (
     isMarked || hasKeptTag(old) || path.some(soundsSecret) || sites.some((site) => site.isSecret)

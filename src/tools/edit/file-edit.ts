@@ -2,6 +2,10 @@
 // one layer among several, so what it must contain depends on the layers below it. Each candidate
 // is therefore tried by running the pipeline on the unsaved text (a `Preview`). A "site" is where a
 // key of the file lands in one variant.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. To mix is to merge the
+// layers (files and other sources) that a variant selects, each over the earlier ones. A site's
+// `below` is the mix of those before this file.
 import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import { toNamedPlace, Source } from '../../base/diagnostics/source.js';
@@ -47,6 +51,7 @@ function findCommonValue(values: readonly (Node | undefined)[]): Node | undefine
   return values.every((value) => isSameValue(value, values[0])) ? values[0] : undefined;
 }
 
+/** A template is text that may hold a reference, such as `{db.host}`. */
 function hasSecretOrTemplate(node: Node | undefined): boolean {
   return ((node?.flags ?? 0) & (Flag.Secret | Flag.Template)) !== 0;
 }
@@ -119,12 +124,14 @@ export class FileEdit {
     );
     const document = this.#document ?? text.documentFor(best.path);
     const written = findWrittenNode(text.documents[document], best.path);
+    // Write a marker at the key, in a copy, and see where it turns up after mixing.
     const probe = text.probe(document, best.path, literal(MARKER, toNamedPlace('the marker')));
     return { path: best.path, document, written, sites: probe ? this.#preview(probe).sites() : [] };
   }
 
   /**
    * Returns the path at which the file's key `from` appears after mixing, if any variant reads it.
+   * For a file that is placed under `db`, `['host']` gives `['db', 'host']`.
    */
   mount(from: KeyPath = []): KeyPath | undefined {
     return this.slot({ parts: [...from, MARKER], joints: [] }).sites[0]?.path.slice(0, -1);
@@ -170,6 +177,7 @@ export class FileEdit {
     for (const site of sites) {
       this.#touched.add(describePath(site.path));
     }
+    // Try each way to write the value, smallest first. `undefined` means leaving the key out.
     let tried: EditableText | undefined;
     for (const spelling of listValueSpellings(value, {
       old: written,
@@ -190,6 +198,7 @@ export class FileEdit {
       }
       tried ??= text;
     }
+    // None worked. If the first try causes an error, that explains more than the message below.
     this.#check(tried ?? this.#text);
     const message = `${describePath(path)} cannot be written so that it reads back as it was set`;
     fail('cannot-edit', message, toNamedPlace(this.#text.source.name), 'change the file by hand');
@@ -230,6 +239,7 @@ export class FileEdit {
     }
   }
 
+  /** Whether the file has an array there, or a mixing rule: `{ cascade: append, value: […] }`. */
   #isListOrRule(document: number, path: KeyPath): boolean {
     const node = findWrittenNode(this.#text.documents[document], path);
     return (
@@ -244,6 +254,7 @@ export class FileEdit {
    * file with the change. Returns whether that was the case.
    */
   #setWhole({ path, document, sites }: FileKey, value: Node, inMixedList: boolean): boolean {
+    // Try each ancestor, outermost first. `rest` counts the keys from it down to the one to set.
     for (let rest = path.length - 1; rest > 0; rest--) {
       const own = path.slice(0, -rest);
       const pathIn = (site: Landing): KeyPath => site.path.slice(0, -rest);
@@ -265,6 +276,7 @@ export class FileEdit {
       ) {
         continue;
       }
+      // `Flag.Deferred` marks a value that holds a reference or tag, which a copy would freeze.
       const isUnresolved = sites.some(
         (site) => (findMixedNode(site.below, site, pathIn(site))?.flags ?? 0) & Flag.Deferred,
       );

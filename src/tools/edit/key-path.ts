@@ -70,7 +70,8 @@ function listRemainingKeys({ parts, joints }: AskedPath, from: number): KeyPath 
 
 /**
  * Follows a path as far as it goes. A key may hold separators itself, as in
- * `Logging:Microsoft.Hosting`.
+ * `Logging:Microsoft.Hosting`. `open` is applied to each node before its children are read, for
+ * example to strip a tag.
  */
 export function followAskedPath(
   root: Node | undefined,

@@ -1,5 +1,9 @@
 // Runs the pipeline as if an edited file (a draft) were saved, to learn where its keys land in each
 // variant, what values they then have, and which errors the edit causes.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. Each variant selects some layers (the values of files and other sources), and
+// mixes each over the earlier ones.
 import { dirname } from 'node:path';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { Log } from '../../base/diagnostics/log.js';
@@ -102,6 +106,8 @@ function findMarker(node: Node): { path: KeyPath; marker: Node } | undefined {
 
 /**
  * Resolves the references in a value. A start-up key gives its fallback, ignoring the environment.
+ * (Such a key is read from a variable when the program starts. A `deferred` node is a reference or
+ * tag that is not yet evaluated.)
  */
 function resolveFileValue(node: Node, scope: EvaluationScope): Node | undefined {
   if (node.kind === 'deferred' && node.startup) {
@@ -133,6 +139,7 @@ export function findMixedNode(
 export function isReplacedWhole(site: Landing, path: KeyPath): boolean {
   const below = findMixedNode(site.below, site, path);
   if (below?.kind === 'deferred') {
+    // The role `value` marks a reference or tag that a later layer cannot merge into.
     return below.role === 'value' && !below.startup;
   }
   if (below?.kind !== 'mapping') {
@@ -166,6 +173,7 @@ export class Preview {
     for (const [target, run] of this.#runs) {
       for (const [variant, params] of run.variants.entries()) {
         let layer = 0;
+        // `run.mix` calls this for each layer, with its tree and the mix of the earlier ones.
         const seen: MixObserver = ({ options }, tree, below) => {
           const { path, marker } = getOrCreate(markers, tree, () => findMarker(tree)) ?? {};
           if (path && marker) {
@@ -203,6 +211,7 @@ export class Preview {
   /** Lists the errors that `gen` would report, across all variants. */
   errors(): Diagnostic[] {
     for (const run of this.#runs.values()) {
+      // Both calls report to the log. `checkVariants` runs the user's own checks.
       const trees = bakeAll(run);
       if (!this.#log.hasErrors) {
         checkVariants(run, trees);

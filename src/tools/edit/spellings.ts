@@ -1,5 +1,8 @@
 // Lists the ways to write a value in a file ("spellings") so that it reads back unchanged after
 // mixing. Over a lower layer's `{ a: 1, b: 2 }`, the value `{ a: 1 }` is written `{ b: !Unset }`.
+//
+// To mix is to merge each layer (a file or other source) over the lower, earlier ones. A string
+// such as `{db.host}` would be read as a reference to another key, so it must be escaped.
 import { fail } from '../../base/diagnostics/problem.js';
 import { escapeBraces } from '../../stages/references/braces.js';
 import { list, literal, mapping, taggedNode } from '../../base/tree/build.js';
@@ -21,6 +24,7 @@ export interface FileSyntax {
 /** The tags that stay in place when their value is replaced. All but `!Raw` expand `${…}`. */
 export const KEPT_TAGS = ['!Mask', '!Date', '!DateTime', '!Decimal', '!UUID', '!Raw'];
 
+/** Returns `undefined` if no escape can express the text. */
 function escapeText(text: string, { isVersion, references }: FileSyntax): string | undefined {
   // In a version's file, a string with a variable (even an escaped one) is not scanned for
   // references, so it needs no more escaping.
@@ -140,7 +144,8 @@ function toRuntimeFields(argument: Node, at: Node): Node {
 
 /**
  * Wraps the new value in the old one's tag, so that a start-up key or a secret stays one. Returns
- * `undefined` if the tag does not carry over.
+ * `undefined` if the tag does not carry over. Setting 80 over `!Runtime PORT`, which reads a
+ * variable when the program starts, gives `!Runtime { env: PORT, default: 80 }`.
  */
 function keepOldTag(value: Node, old: Node | undefined, dialect: FileSyntax): Node | undefined {
   if (old?.kind !== 'tagged') {
@@ -163,6 +168,7 @@ function keepOldTag(value: Node, old: Node | undefined, dialect: FileSyntax): No
   if (typeof value.value !== 'string' && old.tag !== '!Mask') {
     return undefined;
   }
+  // Except under `!Raw`, `${` is escaped as `${$}{`.
   const text = String(value.value);
   return taggedNode(
     old.tag,

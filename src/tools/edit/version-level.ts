@@ -1,5 +1,9 @@
 // Chooses the folder ("level") on which `set` and `versions` work. A versioned source is read from
 // a `start` folder upwards, and each folder on the way may hold versions of it.
+//
+// Such a source keeps its values in numbered files: `v1.fr_config`, `v2.fr_config`. It is named by
+// an ingredient (one source of values) of a recipe (the file that lists which of those apply for
+// which parameters).
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
@@ -13,6 +17,7 @@ import { findStartFolder } from '../../stages/sources/folders.js';
 /** The versioned source that a command names. */
 export interface VersionedSourceQuery {
   readonly name: string;
+  /** The source's own variant, such as `default`. It is not a combination of parameters. */
   readonly variant: string;
   /** The parameters that narrow down the recipe's variants. */
   readonly params: Params;

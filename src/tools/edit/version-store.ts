@@ -1,5 +1,8 @@
 // Reads and writes one folder of a versioned source. Each version is a file, `v3.fr_config`, that
 // is never changed. A tag is an empty marker file, `.v3.stable`. Writers take a lock on the folder.
+//
+// A recipe (the file that lists a project's sources) selects a version by its tag. A source may
+// have such a folder for each of its named variants, at each level of a hierarchy of folders.
 import { basename, join } from 'node:path';
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import { toNamedPlace } from '../../base/diagnostics/source.js';
@@ -123,6 +126,7 @@ export class VersionStore {
       change(edit);
       const isNew = edit.hasChanged;
       if (isNew) {
+        // Throws if the change would cause an error in the configuration.
         edit.check();
         const info = fromValue(
           { message, created: new Date().toISOString() },
@@ -136,6 +140,7 @@ export class VersionStore {
       if (version === undefined) {
         return { path, version, isNew };
       }
+      // False if another process has added a version meanwhile, so the loop starts again.
       const isDone = this.#locked(() => {
         if (this.#versions().at(-1)?.number !== latest?.number) {
           return false;

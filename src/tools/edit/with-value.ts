@@ -27,6 +27,7 @@ export function findWrittenNode(root: Node | undefined, path: KeyPath): Node | u
 function failNoKeys(node: Node, name: string, key: string): never {
   // The value may be a secret, since the file is not mixed yet, so name only its type.
   const masked = describeNode({ ...node, flags: node.flags | Flag.Secret });
+  // `the string <****>` becomes `a string value`.
   const what = masked.replace(/^the (\w+) .*/, 'a $1 value');
   fail(
     'cannot-edit',

@@ -1,5 +1,8 @@
 // The JSON Schema that editors use for schema files in prebake's own format. Any keyword may also
 // be the name of a user's key, so this offers the keywords for completion and rejects little.
+//
+// A declaration describes one key, as in `port: { type: integer, min: 1 }`, and may nest further
+// ones. `KEYWORDS` is the build's own list, and `MEANINGS` adds the text that an editor shows.
 import { CASCADES } from '../../base/options/options.js';
 import { FORMATS } from '../../stages/schema/keywords.js';
 import { KEYWORDS, KINDS } from '../../stages/schema/native-parts.js';

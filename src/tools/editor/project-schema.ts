@@ -1,5 +1,9 @@
 // The JSON Schema that editors use for prebake.yaml. Its keys and choices come from the same tables
 // that the build validates with; this file adds the descriptions.
+//
+// `closedObject(keys, shapes)` allows only `keys`, so a new setting must be in the build's table
+// too. `addDescription` with no shape accepts any scalar, and `TEXTS` is one scalar or an array of
+// them.
 import { CODES } from '../../base/diagnostics/codes.js';
 import { LEVELS } from '../../base/diagnostics/warning-policy.js';
 import { RUN_OPTIONS } from '../../base/options/options.js';

@@ -1,5 +1,10 @@
 // The JSON Schema that editors use for a recipe. The kinds of ingredient and their options come
 // from the build's own table of sources; this file adds the descriptions.
+//
+// A recipe is a YAML array of entries. Each has conditions on parameters, and the ingredients
+// (sources of values) that apply if those hold: `- { env: prod, ingredients: [prod.yml] }`.
+// `closedObject(keys, shapes)` allows only `keys`, and `addDescription` with no shape accepts any
+// scalar.
 import { LAYER_OPTIONS } from '../../base/options/options.js';
 import { CONDITION_KEYS, ENTRY_KEYS } from '../../stages/recipe/read-recipe.js';
 import { ONLY } from '../../stages/recipe/ingredient.js';

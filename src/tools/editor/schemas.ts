@@ -1,4 +1,7 @@
 // The package's build writes these to dist/schemas/. The command does not load this file.
+//
+// They give completion in prebake.yaml, in a recipe (the list of a configuration's sources), and in
+// a schema in prebake's own format.
 import { NATIVE_SCHEMA } from './native-schema.js';
 import { PROJECT_SCHEMA } from './project-schema.js';
 import { RECIPE_SCHEMA } from './recipe-schema.js';

@@ -1,5 +1,9 @@
 // `prebake explain --all`: one key's values across all variants, the other keys that refer to it,
 // and the lines of the program that read it.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. `base` is the path of
+// the section that the target emits as its root. Paths here start above it, but are shown without
+// it.
 import { summarizeVariants } from '../../base/diagnostics/describe-variants.js';
 import { ignore, type Report } from '../../base/diagnostics/problem.js';
 import { type Place, showPlace } from '../../base/diagnostics/source.js';
@@ -67,6 +71,7 @@ function findPaths(tree: Node, ids: ReadonlySet<string>): Map<string, KeyPath> {
 
 /** The keys of one variant that refer to a path, found by evaluating them. */
 function listReferrers(run: TargetRun, params: Params, path: KeyPath): Referrer[] {
+  // `mix` merges the variant's layers (its files and other sources), and evaluates nothing.
   const mixed = run.mix(params);
   // With `eager`, references are resolved after each layer, so each stage must be searched.
   const stages = run.target.options.eager
@@ -74,6 +79,7 @@ function listReferrers(run: TargetRun, params: Params, path: KeyPath): Referrer[
     : [mixed];
   const places = new Map<string, Place>();
   for (const stage of stages) {
+    // A scope evaluates references, and calls `trace` with each one's place and the path it reads.
     const scope = run.scope(stage, params, {
       trace(from, to) {
         if (overlaps(to, path)) {

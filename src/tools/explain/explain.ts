@@ -1,5 +1,10 @@
 // `prebake explain <key>`: gathers one key's value in one variant, what each layer did to it, the
 // references that it follows, what the schema says of it, and how local files override it.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. Each layer (the values
+// of one file or other source) is mixed over the earlier ones, and wins. A start-up key is read
+// from an environment variable when the program starts. A target emits only the section at its
+// `base` and, of that, only the paths in `pick`.
 import { tryStep, fail, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { MASK } from '../../base/secrets/mask.js';
@@ -68,6 +73,7 @@ function findNodeAndHolder(
   if (node || !holder) {
     return { node, holder };
   }
+  // The path leads into a start-up key, which is one opaque node: evaluate that part alone.
   const inner = tryStep(run.reportFor(params), () => run.scope(run.mix(params), params).find(path));
   return { node: inner ?? fail('unknown-key', `there is no key ${describePath(path)}`), holder };
 }
@@ -88,6 +94,7 @@ function findSubject(run: TargetRun, params: Params, resolved: Node, path: KeyPa
   const property = findPropertyByPath(run.plan.schema?.type, path);
   // If the key is absent, its nearest ancestor decides: a secret may have replaced the section.
   const above = path.map((_, i) => findNode(resolved, path.slice(0, i))).findLast(Boolean);
+  // `own`: the key is a secret. `made`: it is built from one, so its references may be shown.
   const secrecy =
     property?.secret && !isSectionNode(node) ? 'own' : judgeSecrecy(holder ?? node ?? above);
   return { path, node, holder, property, secrecy };
@@ -131,9 +138,11 @@ export function explainKey(
   report: Report,
 ): KeyExplanation {
   const { target, plan } = run;
+  // `withSectionsShown` opens optional sections, so that their keys can be found.
   const resolved = withSectionsShown(run.resolve(params));
   const subject = findSubject(run, params, resolved, path);
   const { node, property, secrecy } = subject;
+  // A turn is the mixing of one layer, and a step is what that did to this key.
   const steps = listTurns(run, params).flatMap((turn) => findKeyStep(run, turn, path) ?? []);
   const references = traceKeyReferences(run, params, path, report);
 
@@ -182,6 +191,8 @@ function findValue(run: TargetRun, path: KeyPath): Node | undefined {
 /** Finds how the active variant's `only: local` layers change a key. Errors in them are ignored. */
 export function findLocalChange(run: TargetRun, path: KeyPath): LocalChange | undefined {
   return tryStep(ignore, () => {
+    // `active` is the variant that the command shows. `overlay` is the same run with the
+    // uncommitted layers, which `run` itself leaves out.
     const { overlay, active } = run;
     const layers = listOverlayLayers(run);
     if (layers.length === 0) {

@@ -1,4 +1,8 @@
 // Finds the key that a user entered for `explain`, such as `db.host`, or fails with a hint.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. Its tree is mixed from
+// layers (files and other sources). `base` is the path of the section that the target emits as its
+// root. A user enters keys relative to it.
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
 import { formatNameList } from '../../base/diagnostics/wording.js';
@@ -48,6 +52,7 @@ function matchSpelling(
   return undefined;
 }
 
+/** The hint for a missing key: where else it is set, or a key with a similar name. */
 function suggestKey(run: TargetRun, path: KeyPath, resolved: Node): string {
   const base = run.target.base?.value ?? [];
   const has = (params: Params): boolean =>
@@ -56,6 +61,7 @@ function suggestKey(run: TargetRun, path: KeyPath, resolved: Node): string {
   if (others.size > 0) {
     return `it is set only in ${describeVariants(others, run.variants).join('; ')}`;
   }
+  // `overlay` adds the uncommitted local layers to `active`, the variant that is shown.
   const local = tryStep(ignore, () => findNode(run.overlay.mix(run.active), [...base, ...path]));
   if (local) {
     return `only a local layer sets it, at ${showPlace(local)}`;
@@ -81,12 +87,14 @@ function findKey(run: TargetRun, params: Params, entered: string): KeyPath | und
   const ignoreCase = ignoresCase(run.target.options);
   const base = run.target.base?.value ?? [];
   const resolved = withSectionsShown(run.resolve(params));
+  // The final tree, and then the tree after each layer.
   const trees = [resolved, ...listTurns(run, params).map(({ after }) => after)];
   for (const path of listKeyReadings(entered).flatMap((each) => [[...base, ...each], each])) {
     const found = trees.map((tree) => matchSpelling(tree, path, ignoreCase)).find(Boolean);
     if (found) {
       return found;
     }
+    // Whether an ancestor has no value yet: it failed to resolve, or is read at start-up.
     const isOpen = (_: string, i: number): boolean =>
       /deferred|startup/.test(findNode(resolved, path.slice(0, i))?.kind ?? '');
     if (findPropertyByPath(run.plan.schema?.type, path) || path.some(isOpen)) {

@@ -1,5 +1,9 @@
 // Builds the tree of references that a key's value is made from, for `explain` and the report. It
 // evaluates the key with tracing on, and records which written place referred to which key.
+//
+// A reference is a value made from other keys, as `{db.host}` is. Until it is evaluated it is a
+// `deferred` node, and it and its ancestors have `Flag.Deferred`. `run.mix` merges the layers
+// (files and other sources) for some parameters, and `run.resolve` also evaluates the result.
 import { MASK } from '../../base/secrets/mask.js';
 import { tryStep, ignore, type Report } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
@@ -47,7 +51,8 @@ function listPlaceIds(tree: Node): string[] {
 
 /**
  * Returns the tree in which a key's references are resolved, before (`mixed`) and after (`whole`).
- * With `eager`, that may be the tree after an earlier layer.
+ * With `eager`, that may be the tree after an earlier layer. (That option resolves references after
+ * each layer, not once at the end.)
  */
 function findResolvingStage(
   run: TargetRun,
@@ -82,6 +87,7 @@ export function traceKeyReferences(
   path: KeyPath,
   report: Report,
 ): ShownReference[] {
+  // By the place of each reference, the keys that it read.
   const links = new Map<string, Map<string, TracedReference>>();
   const { mixed, whole } = findResolvingStage(run, params, path);
   const scope = run.scope(mixed, params, {
@@ -115,6 +121,7 @@ export function traceKeyReferences(
       ? written.text
       : undefined;
   };
+  // `{param:x}` and `{env:X}` are not keys, so the trace misses them: find them in the text.
   const listParamsAndVariables = (at: KeyPath): ShownReference[] =>
     [
       ...new Set(findWrittenText(at)?.match(/(?<=(?<![\\{])\{)(?:param|env):[\w-]+(?=\}|:-)/g)),
@@ -135,6 +142,7 @@ export function traceKeyReferences(
         },
       ];
     });
+  // The places inside values that were referred to. The other places are the tree's top level.
   const inner = new Set(
     [...links.values()].flatMap((own) =>
       [...own.values()].flatMap(({ found }) => listPlaceIds(found)),

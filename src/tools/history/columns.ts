@@ -1,4 +1,8 @@
 // Helpers for tools that look at all variants of a target side by side.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. A run works out a target's variants, and its active variant is the one that a
+// build would ship.
 import type { Node } from '../../base/tree/node.js';
 import type { Params } from '../../base/tree/params.js';
 import { getChild } from '../../base/tree/walk.js';

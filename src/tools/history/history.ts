@@ -1,6 +1,10 @@
 // Reconstructs the history of a key, for `explain`, `lint` and the report. Layers are mixed one
 // after another. A `Turn` is the mixing of one layer, and a `Step` is what that turn did to one
 // key, found by comparing the trees before and after. `showHistory` formats steps without secrets.
+//
+// A layer is the values of one file or other source. In a tree, a `deferred` node is a reference or
+// tag that is not yet evaluated, a `rule` node wraps a value with its way of mixing (its cascade,
+// as from `!Append`), and a `startup` node is read from a variable when the program starts.
 import { ignore } from '../../base/diagnostics/problem.js';
 import { type Place, showPlace } from '../../base/diagnostics/source.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
@@ -184,6 +188,7 @@ export function findKeyStep(
   const now = followPath(after, path);
   const set = run.plan.defaults.includes(layer) ? 'default' : 'set';
   const turn: KeyTurn = { old, own, now, set };
+  // Nodes never change, so the same node means that the layer left the key alone.
   if (old?.node === now.node) {
     return skippedStep(turn);
   }
@@ -227,6 +232,7 @@ export function judgeSecrecy(node: Node | undefined): KeySecrecy {
   if (!hasSecret(node) || isSectionNode(node)) {
     return 'none';
   }
+  // A `startup` node with no key of its own is built from others, as a URL with a password is.
   return node?.kind === 'startup' && !getStartupKey(node) ? 'made' : 'own';
 }
 

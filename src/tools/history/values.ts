@@ -59,6 +59,8 @@ export function fingerprintNode(node: Node): string {
     if (node.kind !== 'startup') {
       return `${hasSecret(node)} ${node.kind} ${showValue(toValue(node, 'typed'))}`;
     }
+    // A `startup` node gets its value from variables when the program starts. `formula` says how,
+    // and its `baked` is the value from the files.
     const { formula } = node;
     // A string built from start-up keys differs whenever one of those keys does.
     if (givesText(formula)) {

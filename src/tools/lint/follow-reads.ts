@@ -30,6 +30,10 @@ type TrackedValue = ModuleKind | 'function' | 'getter' | KeyPath;
 /** Called with a path that may be read, and the code that reads it. */
 type OnRead = (path: KeyPath, at: ts.Node) => void;
 
+/**
+ * What `held.name` evaluates to. On a `constants` module, `config` gives the path `[]` and `db`
+ * gives `['db']`. `undefined` means that it is not configuration.
+ */
 function trackMember(held: TrackedValue, name: string): TrackedValue | undefined {
   if (typeof held !== 'string') {
     return [...held, name];
@@ -173,6 +177,7 @@ export class ReadFollower {
     listReadings(path?.split('.') ?? []).forEach((reading) => this.#read(reading, at));
   }
 
+  /** Follows each use of a variable, or of a pattern's variables, that is given `held`. */
   #bind(name: ts.BindingName, held: TrackedValue | undefined): void {
     if (held === undefined) {
       return;
@@ -196,6 +201,10 @@ export class ReadFollower {
     }
   }
 
+  /**
+   * `node` evaluates to `held`. Climbs to its parent for as long as the value can be tracked, and
+   * then records a read: `f(config.db.host)` climbs twice, and reads `db.host`.
+   */
   #follow(node: ts.Node, held: TrackedValue | undefined): void {
     const { parent } = node;
     const compiler = this.#ts;

@@ -1,5 +1,9 @@
 // `prebake lint`: builds every target, gathers facts about its variants, and runs the checks below
 // on them. Each check has its own file.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. The log's `policy` is the project's choice of which warnings are errors, or
+// are waived.
 import type { Code } from '../../base/diagnostics/codes.js';
 import type { Diagnostic } from '../../base/diagnostics/diagnostic.js';
 import { soundsSecret } from '../../base/secrets/secret-looks.js';
@@ -38,6 +42,7 @@ export function lintProject(
   // The build also warns of some of these. Turn that off, so that each finding is reported once.
   const leftToLint = CHECKS.map((check) => [check, 'off'] as const);
   session.log.obey({ ...policy, byCode: new Map([...policy.byCode, ...leftToLint]) });
+  // Builds in memory and writes nothing. The paths keep generated files from being called unused.
   const outputs = new Set(
     buildOutputs(runs, progress).flatMap(({ files }) => files.map(({ path }) => path)),
   );

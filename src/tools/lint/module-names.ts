@@ -84,6 +84,7 @@ export class ModuleNames {
 
   #resolve(name: string, from: string): string | undefined {
     const { sys } = this.#ts;
+    // Tell the resolver that the generated modules exist, since they may not yet.
     const isOutput = (path: string): boolean =>
       /\.ts$/.test(path) &&
       this.#outs.some((out) =>

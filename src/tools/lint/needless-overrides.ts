@@ -1,5 +1,9 @@
 // The check `needless-override`: finds keys that a file sets to the value that they already have
 // from earlier layers. A key is reported only if that holds in every variant that uses the file.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. Each layer (the values
+// of one file or other source) is mixed over the earlier ones, and wins. A `Turn` is the mixing of
+// one layer: its `tree`, and the mix `before` and `after` it.
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -20,6 +24,7 @@ function areSameScalars(a: Scalar, b: Scalar): boolean {
 
 /** A tag, an alias or `{file:dir}` may mean something else in another file, so it never matches. */
 function areSameReferences(a: Deferred, b: Deferred): boolean {
+  // With any other role, the result may be merged with another layer's value.
   const isReplacedWhole = a.role === 'text' || a.role === 'value';
   const kind = a.form?.kind;
   const dependsOnFile = kind === 'tag' || kind === 'alias' || a.text.includes('file:');
@@ -95,6 +100,7 @@ function* listWrittenKeys(
   // change.
   const isFirm = (node: Node): boolean =>
     node.start >= 0 && !defaults.has(node.source) && !node.source.isRemote;
+  // `isOpenEnded` means that not all variants are known, so nothing can be called needless.
   const isNeedless = (written: Node, { lower, result }: KeyContext): boolean =>
     !isOpenEnded &&
     lower !== undefined &&
@@ -112,6 +118,7 @@ function* listWrittenKeys(
       };
       const { lower, path } = own;
       const rule = (getDeclaredProperty(parent.type, key) ?? parent.type?.each)?.rule;
+      // `update` means that the value merges with the lower one, instead of replacing it.
       const merges = findCascade(written, rule, layer) === 'update';
       const isSection = written.kind === 'mapping';
       if (isSection && lower?.kind !== 'list' && (merges || lower?.kind !== 'mapping')) {
@@ -134,6 +141,7 @@ function* listWrittenKeys(
 export function findNeedlessOverrides(allFacts: readonly TargetFacts[]): Problem[] {
   const uses = new Map<string, WrittenKey>();
   for (const facts of allFacts) {
+    // Variants often mix the same layer over the same tree. Look at each such pair once.
     const done = new Map<Node, Set<Node | undefined>>();
     for (const turn of facts.variants.flatMap(({ turns }) => turns)) {
       const lowers = getOrCreate(done, turn.tree, () => new Set<Node | undefined>());

@@ -1,4 +1,6 @@
-// The check `plain-secret`.
+// The check `plain-secret`: finds passwords, tokens and the like that are written in a file. It
+// searches each layer's own values (`turns`), and then the final tree of each variant (one
+// combination of parameters, such as `env=prod`).
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';
@@ -18,6 +20,7 @@ export function findPlainSecrets(allFacts: readonly TargetFacts[]): Problem[] {
   const problems = new Map<string, Problem>();
   const seen = new Set<Node>();
   const search = (tree: Node, isOwn: (leaf: Node) => boolean): void => {
+    // `what` names the kind of secret, and is absent if the value is only a possible one.
     for (const { node, path, what } of findSuspects(tree, seen)) {
       // Mask even what looks like a placeholder, since it may be a weak password.
       markSecret(node);

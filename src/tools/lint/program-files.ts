@@ -31,7 +31,7 @@ export function findPackageFolder(folder: string): string | undefined {
 
 /**
  * The source files of the project, of the package around it, and of each package that it writes
- * into.
+ * into. `outs` are the folders of generated output, which are skipped.
  */
 export function listProgramFiles(host: Host, outs: readonly string[]): ProgramFile[] {
   const files: ProgramFile[] = [];
@@ -42,6 +42,7 @@ export function listProgramFiles(host: Host, outs: readonly string[]): ProgramFi
       return;
     }
     visited.add(real);
+    // A folder with a manifest holds generated output.
     if (names.includes(MANIFEST)) {
       return;
     }

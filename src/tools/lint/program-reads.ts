@@ -1,5 +1,8 @@
 // Searches the user's program for the configuration keys that it reads from each target's generated
 // modules. In doubt it reports a read, so that `lint` never calls a used key unread.
+//
+// A target is one configuration, which is generated into its folder `out`. A read with an empty
+// path means that any of its keys may be read.
 import { dirname, parse, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import { Source } from '../../base/diagnostics/source.js';
@@ -90,6 +93,7 @@ function readCode(
       reads.found.push({ path: read, place: locate(at.getStart(file)) });
     };
     let follower: ReadFollower | undefined;
+    // Any other relative path to the output, as in `readFile('./generated/…')`, reads all of it.
     texts
       .filter((each) => each.text.startsWith('.') && names.meaningOf(each.text, path, out))
       .forEach((each) => add([], each));
@@ -103,6 +107,7 @@ function readCode(
         }
         continue;
       }
+      // Which generated module it is, if any. `unknown` may be an alias that only a bundler knows.
       const meaning = names.meaningOf(name.text, path, out);
       if (meaning === undefined || meaning === 'types') {
         continue;
@@ -110,6 +115,7 @@ function readCode(
       const known = reads.found.length;
       follower ??= new ReadFollower(compiler, file, add);
       const guess = classifyModuleName(parse(name.text).name);
+      // Follows the imported names through this file, and calls `add` for each key that is read.
       follower.module(name, meaning === 'unknown' ? guess : meaning);
       reads.isImported ||= meaning !== 'unknown' && reads.found.length > known;
     }

@@ -1,5 +1,10 @@
 // Gathers what the lint checks need to know about a target. For each variant, `steps` are the
 // recipe's entries with whether they matched, and `turns` are the layers as they were mixed.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. Its recipe is a list of entries, each with conditions on the parameters and
+// with ingredients (sources of values, mostly files). Each ingredient gives layers, which are
+// merged in order.
 import { ignore } from '../../base/diagnostics/problem.js';
 import { listPlaceholderNames } from '../../base/options/placeholders.js';
 import type { Place } from '../../base/diagnostics/source.js';

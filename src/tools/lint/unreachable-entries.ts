@@ -1,5 +1,9 @@
 // The check `unreachable-entry`: finds entries of a recipe whose conditions no variant meets. A
 // "chain" is an entry and the `else` entries that follow it.
+//
+// A recipe lists which files apply under which conditions, such as `env: prod`. A variant is one
+// combination of parameters, such as `env=prod region=eu`. Its `steps` are the entries that it came
+// to, each with its outcome.
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { TargetParameter } from '../../stages/project/project.js';
 import { findConditionMistakes } from '../../stages/recipe/condition-mistakes.js';
@@ -26,6 +30,8 @@ function collectEntryUsages(allFacts: readonly TargetFacts[]): Iterable<EntryUsa
   const usages = new Map<string, EntryUsage>();
   for (const { run, variants, isOpenEnded } of allFacts) {
     for (const { steps } of variants) {
+      // By depth of sub-recipe: whether the current chain has tested an environment variable so
+      // far.
       const chainUsesVariable: boolean[] = [];
       for (const { entry, outcome, depth } of steps) {
         const usesVariable = entry.conditions.some(({ node }) =>

@@ -1,5 +1,9 @@
 // The check `unread-key`: finds keys that the program never reads and no other key refers to. A
 // target is skipped, with a reason, if it may have readers that cannot be seen.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. `base` is the path of the section that the target emits as its root. A
+// `deferred` node is a reference, such as `{db.host}`, or a tag, that is not yet evaluated.
 import { join } from 'node:path';
 import { tryStep, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { toRelativePath } from '../../base/host/locations.js';
@@ -63,6 +67,7 @@ function referredKeys({ run, variants, turns }: TargetFacts): KeyPath[] {
       { flags: Flag.Deferred },
     ).map((path) => [showPath(path), path]),
   );
+  // Evaluate every variant. `trace` is told of each path that a reference reads.
   for (const { params } of variants) {
     const scope = run.scope(run.mix(params), params, {
       trace: (_, path) => paths.set(showPath(path), path),
@@ -164,6 +169,10 @@ interface KeyUsage {
 // `keyCase`, `A.B`.
 const toComparable = (path: KeyPath): string => path.join('.').toLowerCase();
 
+/**
+ * Returns the emitted keys as a tree. A read of `db.pool` marks `db`, `db.pool` and all below it as
+ * read, but not `db.host`. If the usage is unknown, every key is read.
+ */
 function listKeyUsages({ run, variants }: TargetFacts, usage: Usage): KeyUsage[] {
   const base = run.target.base?.value ?? [];
   const paths = usage.kind === 'known' ? usage.paths : [[]];

@@ -1,5 +1,9 @@
 // The check `unused-file`: finds data files that look like ingredients but that no variant reads.
 // It searches only the folders that recipes name, and uses heuristics to skip other tools' files.
+//
+// A recipe lists the ingredients (sources of values, mostly files) of each variant (one combination
+// of parameters, such as `env=prod`). `host.inputs` records what the build has read, listed or
+// found absent.
 import { basename, dirname, extname, join, sep } from 'node:path';
 import { tryStep, ignore, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { toNamedPlace, toWholePlace } from '../../base/diagnostics/source.js';
@@ -102,6 +106,7 @@ class UnusedFileSearch {
     }
   }
 
+  /** Whether a folder is in dependencies, build output or another prebake project. */
   #belongsElsewhere(folder: string): boolean {
     if (folder === this.#session.host.root) {
       return false;
@@ -117,6 +122,7 @@ class UnusedFileSearch {
   #visit(folder: string): void {
     const { host, documents } = this.#session;
     const real = host.realPath(folder);
+    // A folder with a manifest holds generated output.
     if (this.#visited.has(real) || host.kindOf(join(folder, MANIFEST))) {
       return;
     }

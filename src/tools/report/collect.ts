@@ -1,6 +1,10 @@
 // Collects the data of `prebake report`: for each target, a table with a row per key and a column
 // per variant, in which each cell has a value and its history. Variants mostly repeat each other,
-// so everything is stored once in a `Pool` and referred to by index (see data.ts).
+// so everything is stored once in a `Pool` and referred to by index.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. A key's history has a step for each layer (file or other source) that touched
+// it. Its secrecy is `own` if it is a secret, and `made` if it is built from one.
 import { ignore } from '../../base/diagnostics/problem.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { getOrCreate } from '../../base/tree/memo.js';
@@ -118,6 +122,7 @@ class TargetCollector {
     this.#run = run;
     this.#texts = texts;
     this.#base = run.target.base?.value ?? [];
+    // `bake` gives a variant's final values, and `withSectionsShown` opens its optional sections.
     const trees = run.variants.map((params) => withSectionsShown(run.bake(params)));
     this.#leaves = [...listReportedKeys(trees, this.#base, 'none')];
     const hidden = this.#leaves.filter(({ secrecy }) => secrecy !== 'none');
@@ -147,6 +152,7 @@ class TargetCollector {
   /** Builds one key's row. `layers[i]` has the steps of each layer of variant `i`. */
   #makeRow(leaf: ReportedKey, row: number, layers: readonly (readonly LayerSteps[])[]): ReportRow {
     const [cells, groups, start] = [new Pool<ReportCell>(), new Pool<string>(), new Trail()];
+    // For each variant, the index of its cell. Cells with equal values get the same `group`.
     const pattern = this.#run.variants.map((params, i) => {
       let trail = start;
       for (const layer of layers[i] ?? []) {
@@ -179,6 +185,7 @@ class TargetCollector {
     // A plain value is hidden whole if another variant has a secret in its place.
     const secrecy = judgeSecrecy(node) === leaf.secrecy ? leaf.secrecy : 'own';
     const property = findPropertyByPath(this.#run.plan.schema?.type, path);
+    // `Flag.Deferred` marks a value that holds a reference or a tag.
     const mayRefer =
       secrecy !== 'own' && steps.some(({ value }) => value && value.flags & Flag.Deferred);
     const references = node && mayRefer ? traceKeyReferences(this.#run, params, path, ignore) : [];
@@ -269,6 +276,7 @@ function isUntouched({ before, after }: Turn, path: KeyPath): boolean {
 /** Every value of every variant, with its history. It holds no secret. */
 export function collectReport(runs: readonly TargetRun[], progress?: Progress): ReportData {
   for (const run of runs) {
+    // Reports every variant's errors to the log, so that the run can stop before collecting.
     bakeAll(run, progress);
   }
   runs[0]?.session.log.stopIfFailed();

@@ -2,6 +2,10 @@
 // steps and notes are each stored once and referred to by index. A row's value in variant `v` is
 // `row.cells[patterns[row.pattern][v]]`. This file has only types, since the page's script shares
 // it.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. The page shows a table for each target, with a row per key and a column per
+// variant.
 
 /** An index in `ReportData.texts`. The first text is the empty one. */
 type TextId = number;

@@ -4,7 +4,10 @@
 // Other packages read these as they are. But the command may load another variant than the active
 // one, as a test runner does. So PREBAKE_RUN tells generated code which variables were added, and
 // each variant's "own" values: secrets and local values, which the generated files lack.
-// runtime/run-values.ts reads it.
+//
+// A start-up key is read from an environment variable when the program starts. A variant is one
+// combination of parameters, such as `env=prod region=eu`. The active variant is the one that this
+// command has chosen.
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import type { EnvVariables } from '../../base/host/host.js';
 import { WaitGroup } from '../../base/host/pending.js';
@@ -39,6 +42,7 @@ const LONGEST_VARIABLE = 32_000;
 
 /** A value as a variable's text; nothing if it has none. */
 function toVariableText(node: Node | undefined): string | undefined {
+  // These flags mark a value that still waits for a variable, or is not evaluated.
   const isFinished = node && !(node.flags & (Flag.AwaitsStartup | Flag.Deferred));
   const value = isFinished ? toValue(node, 'data') : null;
   if (value === null) {
@@ -70,6 +74,7 @@ function listSettings(run: TargetRun, params: Params): VariableSetting[] {
   const { host } = run.session;
   const uncommitted: Node[] = [];
   const mixed = run.mix(params, ({ ingredient }, tree) => {
+    // An ingredient is a source of values. `only` keeps it out of the committed output.
     if (ingredient && (ingredient.only || run.reader.isSecret(ingredient))) {
       uncommitted.push(tree);
     }
@@ -81,6 +86,7 @@ function listSettings(run: TargetRun, params: Params): VariableSetting[] {
       const node = scope.find(path);
       return node && scope.resolveAll(node, ignore);
     });
+  // The names in local `.env` files that the configuration does not declare.
   const passed = listPassedNames(run.layers(params), run.plan);
   const keys = [...run.plan.startup.keys.values()].filter(
     ({ path }) => !passed.includes(path.join('.')),
@@ -135,11 +141,13 @@ function findOwnTexts(
   activeSettings: readonly VariableSetting[],
 ): Map<Params, VariableTexts> {
   const mayHaveAny = run.plan.startup.hasSecrets || activeSettings.some(({ isOwn }) => isOwn);
+  // `inEveryVariant` gives every variant its local files, which `run` gives only the active one.
   const others = mayHaveAny && run.variants.length > 1 ? run.inEveryVariant() : undefined;
   const findSettings = (params: Params): readonly VariableSetting[] | undefined => {
     if (params === run.active || !others) {
       return activeSettings;
     }
+    // `attempt` gives `undefined` instead of waiting for a fetch.
     return new WaitGroup().attempt(() =>
       tryStep(ignore, () =>
         needsOtherSecrets(others, params) ? [] : listSettings(others, params),
@@ -161,6 +169,7 @@ function listOwnEntries(
 ): RunValues['own'] {
   const groups = new Map<string, Params[]>();
   byVariant.forEach((texts, params) => getOrCreate(groups, toJson(texts), () => []).push(params));
+  // The fewest parameters that tell the groups apart, so that `when` is short.
   const names = findDistinguishing([...groups.values()]);
   const entries = new Map<string, RunValues['own'][number]>();
   for (const [params, values] of byVariant) {
@@ -223,7 +232,8 @@ function printRunValues(
 
 /**
  * The variables that make `current`, or a build of edition 2, choose the values that the command
- * line gave.
+ * line gave. With `env=prod` given, and `env` read from APP_ENV, that is `APP_ENV=prod`. (`current`
+ * is the generated module that picks its variant at start-up.)
  */
 function listChoosingVariables({ target, choice }: TargetRun): [name: string, text: string][] {
   if (!hasOutputKind(target, 'current') && !target.edition.bundlerChooses) {

@@ -1,6 +1,9 @@
 // `prebake run` never changes the generated files. Where they lack the values that the command
 // should see (local layers, or another variant), it writes substitute modules to a temporary
 // folder. A `--require` hook has Node import those in place of the originals.
+//
+// A local layer is an uncommitted file of a developer's own values. A variant is one combination of
+// parameters, such as `env=prod`, and the active one is that which this command has chosen.
 import { join, relative } from 'node:path';
 import hookTemplate from '../../../templates/run-hook.hbs';
 import { asAdvice, type Problem, warning } from '../../base/diagnostics/problem.js';
@@ -21,12 +24,16 @@ import { OutputDisk } from '../../base/host/files/disk.js';
 import type { TargetOutput } from '../../stages/output/content.js';
 import { readVariantOnDisk } from '../../stages/output/find-drift.js';
 
-/** Whether the generated modules would give the command other values than the live run has. */
+/**
+ * Whether the generated modules would give the command other values than the live run has. A live
+ * run has read the local layers (its overlay), the variables and the secrets.
+ */
 export function needsSubstitutes(live: TargetRun): boolean {
   const { session, target, variants, active } = live;
   if (listOverlayLayers(live).length > 0) {
     return true;
   }
+  // In such an edition, the files may hold the default variant whatever the variables choose.
   const onDisk = target.edition.commitsDefaultVariant
     ? readVariantOnDisk(session.host, target, variants)
     : undefined;
@@ -41,7 +48,10 @@ export async function buildLocalOutputs(
 ): Promise<TargetOutput[]> {
   const runs = session.project.targets
     .filter(({ name }) => names.includes(name))
+    // `only: ['local']` adds the local layers to the active variant.
     .map((target) => TargetRun.build(session, target, { given, only: ['local'] }));
+  // `runUntilSettled` runs the callback again after each wait, as for a remote file.
+  // `copyOverlayToVariants` puts the local values in the per-variant modules too.
   return runUntilSettled(() =>
     buildModels(runs).map((model) => printTargetOutput(copyOverlayToVariants(model))),
   );

@@ -49,6 +49,7 @@ function addEnvFile(deployment: Deployment, entry: Node, session: Session): void
     ? readDotenvLines(session, session.host.locate(written, entry), { at: entry })
     : undefined;
   if (!lines && (!isKnown || readFieldText(entry, 'required') !== 'false')) {
+    // The file may set any variable, so `verify` will call none missing.
     deployment.unseen.push(`\`${written}\` of \`env_file\``);
   }
   const isRaw = readFieldText(entry, 'format') === 'raw';

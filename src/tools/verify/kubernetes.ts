@@ -79,6 +79,7 @@ function addEnvFrom(deployment: Deployment, entry: Node, findStore: FindStore): 
   const name = readFieldText(entry, store.whole, 'name') ?? '';
   const entries = findStore(store.kind, name);
   if (!entries) {
+    // The store may set any variable, so `verify` will call none missing.
     deployment.unseen.push(`the ${store.kind} \`${name}\` of \`envFrom\``);
   }
   const prefix = readFieldText(entry, 'prefix') ?? '';

@@ -53,6 +53,7 @@ export function readDeploymentFiles(
   const { host, log } = session;
   const paths = files.map((file) => host.locate(file, host.cwd));
   const manifests = paths.filter((path) => {
+    // `secret` keeps the file's lines out of error messages. `host.missing` throws.
     const { text } = host.source(path, undefined, { secret: true }) ?? host.missing(path);
     // A value of a dotenv file may span lines, and hold a manifest.
     return MANIFEST.test(text.split(/^(?:export )?[\w.-]+=/m, 1)[0] ?? '');
@@ -75,5 +76,6 @@ export function readDeploymentFiles(
     const lines = readDotenvLines(session, path, { report: log.report }) ?? [];
     return lines.map(([name, { value }]) => [name, String(value)]);
   });
+  // `isDistant`: the program may run on another machine, so a secret's file need not exist here.
   return { ...own, variables: new Map(variables), isDistant: true };
 }

@@ -1,6 +1,9 @@
 // A deployment's files may name a variable without showing its value (`FROM_ELSEWHERE`). This
 // adapts the load table, so that `verify` can run `load` with no false problem for such a variable.
 // Its key gives `FAILED`, which `load` takes for a problem that is already reported, and skips.
+//
+// `load` is the generated function that reads variables when the program starts. Its table (`Plan`)
+// says which variable gives which key. `model.active` is the variant that is verified.
 import { Flag } from '../../base/tree/node.js';
 import { hasNode } from '../../base/tree/visit.js';
 import {
@@ -65,9 +68,11 @@ export function skipUnknownKeys(model: TargetModel, deployment: Deployment): Pla
   const plan = createLoadTable(model, model.active);
   const run = startRun(plan, toLoadVariables(deployment));
   const reader = { read: () => ({ value: FAILED }) };
+  // `Flag.AwaitsBuild` marks a placeholder for a value that only a build's variable gives.
   const isSetByBuild = ({ env }: Key): boolean =>
     hasNode(model.active.tree, (_, path) => path.at(-1) === env, { flags: Flag.AwaitsBuild });
   const skipIfUnknown = (key: Key): Key => {
+    // The first of the key's variables that is set, leaving `NAME_FILE` aside.
     const variable = findVariable(run, { ...key, file: undefined });
     if (variable) {
       return deployment.variables.get(variable.name) === FROM_ELSEWHERE ? { ...key, reader } : key;
@@ -75,6 +80,7 @@ export function skipUnknownKeys(model: TargetModel, deployment: Deployment): Pla
     if (isInDistantFile(key, model, deployment)) {
       return { ...key, reader, file: () => ({ name: key.env, text: 'unknown' }) };
     }
+    // It is unset here, but a source that is not among the files, or the build, may set it.
     return deployment.unseen.length > 0 || isSetByBuild(key)
       ? { ...key, fallback: () => FAILED }
       : key;

@@ -1,5 +1,9 @@
 // For `prebake verify`: works out which variant a deployment's variables choose, as the generated
 // `current` module would, and reports a choice that is invalid, missing or left to chance.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. `current` picks one
+// when the program starts, from each parameter's variables (its `from`). A target's `exclude` lists
+// combinations that do not exist.
 import { getParam, type Params, showParams, toChoices } from '../../base/tree/params.js';
 import {
   findForced,
@@ -124,9 +128,12 @@ class ChoiceCheck implements VerifyFindings {
     if (!match || !this.#isCurrent) {
       return;
     }
+    // A parameter is guessed if nothing chose it and several values would fit. That is a problem in
+    // strict mode, or if another parameter makes the variant a production one.
     const { productionWhen } = choices;
     const inProduction = productionWhen ? findProductionGuesses(productionWhen, match) : [];
     const guessed = (this.#isStrict ? match.guessed : inProduction).map(({ name }) => name);
+    // Those that nothing chose, and that `exclude` has moved onto their production value.
     const forced = findForced(choices, this.wanted, match.params).map(({ name }) => name);
     for (const [parameter, { kind, variable }] of this.#settings) {
       const { name, values } = parameter;

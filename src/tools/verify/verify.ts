@@ -1,6 +1,11 @@
 // `prebake verify`: tries a deployment's environment variables against each target, with the same
 // code that the generated `load` runs. It gives problems and notes, and never shows a variable's
 // value.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. `load` reads the variables when the program starts, by a table (`Plan`) of
+// which gives which key. A baked value is one from the files. `FROM_ELSEWHERE` stands for a value
+// that is set, but that the deployment's files do not show.
 import { isLoopback } from '../../base/host/network/loopback.js';
 import { isCiphertextValue } from '../../base/secrets/ciphertext.js';
 import { findStageParameters, isProductionVariant, type Params } from '../../base/tree/params.js';
@@ -138,11 +143,14 @@ function verifyKeys(
   const encrypted = findEncrypted(model, given);
   const hidden = encrypted.map((name) => [name, FROM_ELSEWHERE] as const);
   const deployment = { ...given, variables: new Map([...given.variables, ...hidden]) };
+  // The load table, changed so that a key whose value cannot be seen causes no problem.
   const plan = skipUnknownKeys(model, deployment);
+  // The name of the variable whose JSON is merged over the configuration, if there is one.
   const overrides = target.overrides?.value ?? '';
   const hidesOverrides = deployment.variables.get(overrides) === FROM_ELSEWHERE;
   const env = { ...toLoadVariables(deployment), ...(hidesOverrides && { [overrides]: '' }) };
   const baked = toValue(active.tree, 'data') as object;
+  // `tryVariables` runs `load` without throwing. Its notes collect in `host.startupNotes`.
   host.startupNotes.clear();
   const { whole, problems } = tryVariables(baked, plan, env);
   const unread = Object.keys(env).filter((name) => !known.has(name));
@@ -186,6 +194,8 @@ export function prepareVerify(
 ): () => TargetVerdict[] {
   const choices = targets.map((target) => {
     const { wanted, ...findings } = verifyChoice(target, deployment, given);
+    // Without `current`, the module that picks a variant at start-up, assume a release build: an
+    // unchosen parameter takes its production value. This machine's variables choose nothing.
     const choosing = {
       isRelease: !hasOutputKind(target, 'current'),
       ignoredVariables: target.params.flatMap(({ from }) => from),

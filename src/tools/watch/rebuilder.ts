@@ -1,5 +1,8 @@
 // Runs `gen` repeatedly for a watcher or a bundler. When only ingredient files were edited, it
 // reuses the previous build and reads just those again. Otherwise it builds from scratch.
+//
+// An ingredient file holds configuration values, unlike a schema or the project file. A run is the
+// build of one target (one generated configuration), with its caches.
 import { join } from 'node:path';
 import { Failure } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
@@ -79,13 +82,16 @@ export class Rebuilder {
       const isShared = (path: string): boolean =>
         host.inputs.hasFile(path, 'code') || host.inputs.hasFile(path, 'tool');
       const canUpdate = host.inputs.isRepeatable && !changed.some(isShared);
+      // `reread` reloads a file, and is false unless it still exists and was only read for values.
       if (!canUpdate || !changed.every((path) => documents.reread(path))) {
         return undefined;
       }
+      // Forget the problems and the layers that the rebuild will find again.
       log.clearVariants();
       for (const run of good.runs) {
         run.reader.refresh();
       }
+      // A plan is what all variants share, such as which keys are secret. An edit may change it.
       const holds = good.runs.every((run) => confirmPlan(run, run.plan));
       return holds ? await this.#write(good) : undefined;
     } catch (thrown) {
@@ -122,6 +128,7 @@ export class Rebuilder {
   async #write(good: GoodBuild): Promise<GenerateResult> {
     const { host, log } = good.session;
     const { bundler, progress } = this.#options;
+    // `runUntilSettled` runs the callback again after each wait, as for a remote file.
     const served =
       bundler &&
       (await runUntilSettled(() => buildBundlerOutputs(good.runs, bundler.buildContext)));

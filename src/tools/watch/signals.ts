@@ -1,5 +1,7 @@
 // Watches the file system, with chokidar, for events that may concern a build's inputs. It only
 // signals that something happened; the caller works out what has changed.
+//
+// An input is something that the build read: a file, a folder's listing, a glob, or git's state.
 import { dirname, join, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { tryStat } from '../../base/host/files/files.js';
@@ -55,6 +57,7 @@ export class Signals {
     const size = (): number => this.#paths.size + this.#listed.size + this.#deep.size;
     const before = size();
     for (const input of inputs) {
+      // A deep pattern reaches into subfolders.
       if (input.kind === 'glob' && isDeepPattern(input.pattern)) {
         this.#deep.add(input.path);
       } else if (input.kind === 'listing') {

@@ -64,6 +64,7 @@ export async function watchProject(
       (thrown: unknown) => ({ thrown }),
     );
     const inputs = builder.listWatched();
+    // Records each input's state. One that was modified after `since` may have been read too early.
     states.add(inputs, since);
     // Forget old inputs only after a success: a failed build may not have reached them all.
     if ('result' in outcome) {

@@ -67,6 +67,7 @@ export function addItem(
   }
   const comma = commaAfter(brackets, last);
   if (!startsLine(text, last.start)) {
+    // Follow a compact style, as in `[1,2]` or `{"a":1}`. `[1]` shows no style.
     const isTight =
       !/[,:]\s/.test(text.slice(start, end)) && (items.length > 1 || text[start] === '{');
     return [insert(last.end, `${isTight ? ',' : ', '}${print(undefined)}`)];
@@ -84,6 +85,7 @@ export function addItem(
  */
 export function removeItem(brackets: Brackets, item: TextRange): Splice[] {
   const { text, items, gap } = brackets;
+  // The comma to remove is the item's own or, if it has none, that of the item before.
   const own = commaAfter(brackets, item);
   const comma = own ?? commaAfter(brackets, items[items.indexOf(item) - 1]);
   const isBeside = own !== undefined && own < lineEnd(text, item.end);

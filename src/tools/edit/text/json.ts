@@ -117,6 +117,7 @@ function print(node: Node, indent: string | undefined, style: JsonStyle): string
     const message = `${describePath(style.change.path)} cannot be set: JSON has no tags`;
     return fail('cannot-edit', message, undefined, 'use a YAML file');
   }
+  // `depth` 1 means no nesting. `textSize` counts its characters, and `size` its values.
   const isShort = node.kind === 'list' && node.depth === 1 && node.textSize + 4 * node.size < 60;
   const inner = indent === undefined || isShort ? undefined : indent + style.unit;
   const parts = Array.from(listChildren(node), ([key, child]) =>
@@ -138,6 +139,7 @@ const TOKEN = /"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|\/\/.*|\/\*[^]*?\*\/|([[{
 function scanBrackets(text: string, { start, end }: TextRange): Brackets {
   const items: TextRange[] = [];
   let [from, depth] = [skipPattern(SEPARATOR, text, start + 1), 0];
+  // Ends the item that starts at `from`, without the spaces and comments before `to`.
   const close = (to: number): void => {
     let last = from;
     for (let at = from; at < to; at = skipPattern(GAP, text, last)) {
@@ -163,6 +165,7 @@ function listSplices(change: DocumentChange, isJson5: boolean): Splice[] {
   if (!root) {
     return [appendLines(text, print(wanted, '', detectStyle(change, root, isJson5)))];
   }
+  // Follow the path as far as the file has it. `level` counts the keys that were found.
   let [parent, node, level] = [root, root, 0];
   for (let child; level < path.length && (child = getChild(node, path[level] ?? '')); level++) {
     [parent, node] = [node, child];
@@ -175,6 +178,7 @@ function listSplices(change: DocumentChange, isJson5: boolean): Splice[] {
   }
   const style = detectStyle(change, node, isJson5);
   const key = path[level];
+  // The key exists, or a null is in its way: replace that node. Otherwise add to `node`, below.
   if (key === undefined || node.kind === 'scalar') {
     const wasOneLine =
       node.kind !== 'scalar' && node.end - node.start > 2 && lineEnd(text, node.start) >= node.end;

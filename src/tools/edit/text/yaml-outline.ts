@@ -43,6 +43,7 @@ function readKeyName(
   key: CST.Token | null | undefined,
   props: readonly CST.SourceToken[],
 ): string | undefined {
+  // `!Del name` is an instruction to remove a key, not the key itself.
   if (props.some(({ type, source }) => type === 'tag' && source === '!Del')) {
     return undefined;
   }
@@ -79,6 +80,10 @@ function outlineBarePair(span: TextRange): YamlSlot {
   return { ...findMarks([]), ...span, key: undefined, lead: span.start, content };
 }
 
+/**
+ * In the parser's item, `start` has the tokens before the key (or a list item's value), and `sep`
+ * those between key and value. An item of only comments gives no slot.
+ */
 function outlineSlot({ start, key, sep, value }: CST.CollectionItem, isList: boolean): YamlSlot[] {
   const beforeKey = withoutTrivia(start);
   const afterKey = withoutTrivia(sep);

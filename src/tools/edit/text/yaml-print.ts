@@ -28,6 +28,7 @@ export interface PrintedYaml {
 const PLAIN = /^(?:[\p{L}\p{N}_/$(]|[.~^](?![.\s]|$)|\.\.\/|--?\w)[\p{L}\p{M}\p{N} -~]*$/u;
 const UNPRINTABLE = /[^\P{Cc}\n]|[\p{Cs}\u2028\u2029\ufeff\ufffe\uffff]/u;
 
+/** Whether text needs no quotes: both YAML 1.1 and 1.2 must read it as that same string. */
 function isPlain(text: string, at: Node, inFlow: boolean): boolean {
   if (!PLAIN.test(text) || /: | #|[: ]$/.test(text) || (inFlow && /[,[\]{}]/.test(text))) {
     return false;
@@ -52,6 +53,7 @@ const isAlias = (node: Node): boolean =>
   node.kind === 'scalar' && node.raw?.startsWith('*') === true;
 
 function printScalar(node: Scalar, quote: string, inFlow: boolean): string {
+  // `Flag.Plain` marks an unquoted scalar, and `raw` is its text, such as `2.0`.
   if (node.flags & Flag.Plain && node.raw) {
     return node.raw;
   }
@@ -90,6 +92,10 @@ export function printFlow(node: Node, quote: string, inFlow: boolean): string {
   return node.kind === 'list' ? `[${parts.join(', ')}]` : `{${parts.join(', ')}}`;
 }
 
+/**
+ * Prints text as a `|` or `>` block if it has several lines or replaces such a block. Returns
+ * `undefined` if not, or if a block is unsafe, as for text that starts with a space.
+ */
 function blockScalar(
   text: string,
   indent: string,

@@ -1,5 +1,9 @@
 // Produces the text edits (splices) that replace, add or remove one "slot" of a YAML collection: an
 // entry of a mapping or an item of a list. Comments, anchors and layout around it are kept.
+//
+// A `flow` collection is in brackets, and a `block` one is indented. In a slot, `indicator` is the
+// end of the colon or dash, and `lead` the end of all that precedes the value. A printed value has
+// a `head`, for the key's line, and a `body`, the lines below.
 import { findLineStart } from '../../../base/diagnostics/source.js';
 import type { Node } from '../../../base/tree/node.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';

@@ -84,7 +84,8 @@ function failMergedIn(path: KeyPath, holder: Node | undefined): never {
 }
 
 /**
- * Follows the path from `level` in `collection`, and edits the deepest slot that is written out.
+ * Follows the path from `level` in `collection`, and edits the deepest slot that is written out. To
+ * set `a.b.c` to 1 where `a` has no `b`, it adds the slot `b`, holding `c: 1`, to `a`.
  */
 function splicesBelow(
   change: DocumentChange,
@@ -134,6 +135,10 @@ function listSplices(change: DocumentChange, top: YamlContent, style: YamlStyle)
     : splicesBelow(change, top, 0, style);
 }
 
+/**
+ * Yields two tries, and the caller takes the first that parses to the wanted tree. The cautious one
+ * avoids block scalars (`|`), and never leaves the document empty.
+ */
 export const yamlEditor: Editor = function* (change) {
   const outline = outlineYaml(change.text)[change.document];
   const content = outline?.content;

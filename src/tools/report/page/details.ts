@@ -1,5 +1,8 @@
 // The panel beside the report's grid: the selected cell's value and history, and its "spread",
 // which is the key's distinct values across the variants shown. Printing uses the spread too.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`. Here it is an index in
+// `view.target.variants`. Strings are indexes too, which `view.text` looks up.
 import type { ReferenceLine, ReportRow } from '../data.js';
 import { createElement, formatAmount } from './dom.js';
 import type { ReportView } from './view.js';
@@ -139,6 +142,7 @@ export function renderDetails(
   if (!row || variant === undefined) {
     return [createElement('p', { class: 'quiet' }, 'No value is selected.')];
   }
+  // A cell is its text, its group of equal values, the index of its notes, and then its history.
   const [text, , own = 0, ...steps] = view.cellOf(row, variant) ?? [];
   const { description, variable, references } = view.target.notes[own] ?? {};
   const notes = [

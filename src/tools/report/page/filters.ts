@@ -1,4 +1,7 @@
 // The report's filter controls: a group of checkboxes for each parameter.
+//
+// A parameter is a choice that the configuration depends on, such as `env`. With none of its values
+// checked, all are shown.
 import { createElement } from './dom.js';
 import type { PageState } from './state.js';
 

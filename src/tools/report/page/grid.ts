@@ -1,5 +1,7 @@
 // The report's table of keys by variants, with virtual scrolling and keyboard navigation. Here a
 // `row` or `column` is an index among those that the filters leave, which a `ReportView` lists.
+//
+// A variant is one combination of parameters, such as `env=prod region=eu`.
 import type { ReportRow } from '../data.js';
 import { createElement, keepChildren } from './dom.js';
 import type { ReportView } from './view.js';
@@ -53,6 +55,7 @@ function makeRowHeader({ key }: ReportRow): HTMLElement {
 }
 
 function makeValueCell(view: ReportView, row: ReportRow, column: number, id: string): HTMLElement {
+  // Cells with equal values share a `group`. Text 0 is empty, and means that the key is not set.
   const [textId, group] = view.cellOf(row, view.variants[column] ?? 0) ?? [];
   const text = view.text(textId).slice(0, LONGEST_SHOWN) || 'not set';
   const cell = createElement(
@@ -121,6 +124,7 @@ export class Grid {
     box.addEventListener('scroll', () => this.#draw(), { passive: true });
     box.addEventListener('keydown', (event) => this.#press(event));
     box.addEventListener('click', ({ target }) => {
+      // Gives -1 for a header, which keeps that axis as it is, and -2 outside any cell.
       const indexOf = (name: string): number =>
         Number(target instanceof Element && target.closest(`[${name}]`)?.getAttribute(name)) - 2;
       const [row, column] = [indexOf('aria-rowindex'), indexOf('aria-colindex')];

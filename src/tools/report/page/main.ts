@@ -1,5 +1,8 @@
 // The entry point of the report's page, in the browser. It connects the controls to one
 // `PageState`, redraws the grid from that, and mirrors it in the URL's fragment.
+//
+// The grid shows one target (a generated configuration), with a row per key and a column per
+// variant (a combination of parameters, such as `env=prod`).
 import type { ReportData, TargetData } from '../data.js';
 import { renderDetails, tabulateSpread } from './details.js';
 import { byId, createElement, formatAmount } from './dom.js';
@@ -28,6 +31,7 @@ const grid = new Grid(gridBox, (row, variant) => {
   }
 });
 
+/** Returns the target of that name, or else the first. */
 function findTarget(name: string | null): TargetData {
   return data.targets.reduce((found, target) => (target.name === name ? target : found));
 }

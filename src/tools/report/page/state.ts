@@ -1,4 +1,7 @@
 // The state of the report's page, and its form in the URL, such as `#target=app&p.env=prod`.
+//
+// The page shows one target (a generated configuration), with a column for each variant (a
+// combination of parameter values, labelled as `env=prod region=eu`).
 import type { TargetData } from '../data.js';
 
 /**

@@ -1,4 +1,8 @@
 // Applies the report's search and filters to one target's data, and looks up its cells.
+//
+// A target is one configuration to generate, and a variant is one combination of its parameters,
+// such as `env=prod`. A row stores each distinct cell once, and its pattern maps a variant's index
+// to a cell's. A cell starts `[text, group, notes]`, all numbers; equal values share a group.
 import type { ReportCell, ReportRow, TargetData } from '../data.js';
 import type { PageState } from './state.js';
 
@@ -13,7 +17,7 @@ export class ReportView {
   /** How many of all keys differ between these variants. */
   readonly differing: number;
   readonly #texts: readonly string[];
-  /** For each pattern (see data.ts), how many of these variants use each cell index. */
+  /** For each pattern, how many of these variants use each cell index. */
   readonly #tallies = new Map<number, Map<number, number>>();
 
   constructor({ target, search, differencesOnly, chosen }: PageState, texts: readonly string[]) {
