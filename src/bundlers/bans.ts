@@ -2,6 +2,11 @@
 // `serverOnly` target in a browser bundle, a file on disk that holds another variant, and so on. A
 // target is "unbuilt" if the plugin's `targets` option leaves it out. The bundler then reads its
 // files from disk, as the last `prebake gen` left them.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. The active variant is the one that this build ships. A `.env`
+// ingredient with `inline` prefixes, such as `VITE_`, makes its other names private: a browser must
+// not get their values.
 import { isAbsolute, join, resolve } from 'node:path';
 import { tryStep, error, ignore } from '../base/diagnostics/problem.js';
 import { decideLevel } from '../base/diagnostics/warning-policy.js';
@@ -65,6 +70,8 @@ function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[
   if (!choosing?.isRelease || target.params.length === 0 || !hasActiveVariant(target)) {
     return [];
   }
+  // A silent run, only to learn which variant this build would choose. The generated file is no
+  // input of the build, so `runUnobserved` keeps that read from being recorded.
   const run = tryStep(ignore, () => TargetRun.probe(session.quiet(), target, { given, choosing }));
   const held = run && runUnobserved(() => readVariantOnDisk(session.host, target, run.variants));
   if (!run || !held || held === run.active) {
@@ -108,11 +115,13 @@ function banUnbuiltTargets(outputs: readonly ServedOutput[], audience: Audience)
 }
 
 /**
- * Bans the modules that choose a variant at start-up, if an `only: build` layer cannot reach them.
- * That is a mistake only in a bundle that imports one.
+ * Bans the modules that choose a variant at start-up, if the build adds values of its own (from an
+ * `only: build` source). Those modules hold only the committed variants, and so would lack the
+ * values. That is a mistake only in a bundle that imports one.
  */
 function banUnreachedModules({ run, target, files }: ServedOutput): Ban[] {
   const problem = findUnreachedLayer(run);
+  // It is a warning, so it bans nothing unless the project makes it an error.
   if (!problem || decideLevel(problem, run.session.log.policy) !== 'error') {
     return [];
   }

@@ -5,8 +5,16 @@ import type { BuildContext } from '../pipeline/serve.js';
 import { findConfigFiles } from './own-files.js';
 
 // Creates a `BuildContext`, which says whether a bundler is building, serving or testing, and in
-// which mode. That decides the variant, and which uncommitted layers (`only: build`, `only: local`)
-// apply.
+// which mode. That decides the variant: the combination of parameters, such as `env=prod`, that is
+// bundled.
+//
+// - `mode` is the value of each parameter that has it among its values, unless another is given.
+// - `isRelease` gives a parameter that nothing else chooses its production value.
+// - `only` admits the sources that a recipe marks `only: build` or `only: local`. Their values
+//   reach the bundle, but never the committed files.
+// - `ignoredVariables` choose no parameter.
+// - `configFiles` and `envFiles` are the bundler's own. They are checked for mistakes, such as a
+//   config file that imports another variant's values from disk.
 
 /**
  * A build counts as a release unless its mode is `development`: the opposite default would risk

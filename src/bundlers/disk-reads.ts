@@ -9,6 +9,10 @@ import { renderProblem } from './messages.js';
 // Detects generated files that a bundler has read straight from disk, without asking our plugin:
 // those that a style sheet imports, and assets. That is an error if the file is banned, or if its
 // text on disk is not what this build needs (`GeneratedFile.differs`).
+//
+// The plugin serves generated files from memory, since the disk may hold another variant (`env=dev`
+// in a build of `env=prod`). A banned file is one that this bundle must not have at all, such as a
+// server's configuration in a browser bundle.
 
 /** A file that Rollup or Vite is about to write. */
 type BundleItem =

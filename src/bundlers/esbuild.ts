@@ -12,6 +12,11 @@ import { type PluginRun, runOnce } from './run-once.js';
 
 // The entry point `prebake/esbuild`. At the start of each build it runs prebake, and then loads the
 // generated files from memory, since those on disk may hold another variant.
+//
+// A variant is one combination of parameters, such as `env=prod`. A generated file `differs` if its
+// text on disk is not what this build needs, and has a ban if this bundle must not import it.
+// `forBrowser` is the same files without private `.env` values, and with the server-only ones
+// banned.
 
 /** esbuild has no mode, so the NODE_ENV in its `define` option serves as one. */
 function readMode({ define }: BuildOptions): string | undefined {
@@ -76,6 +81,7 @@ function registerHooks(
   build.onStart(async () => {
     loaded.clear();
     const buildContext = createBuildContext(readMode(initialOptions));
+    // A release's `configFiles` are checked for imports of generated files that are wrong on disk.
     run = await runOnce(
       { cwd: root, ...options },
       buildContext.isRelease ? { ...buildContext, configFiles } : buildContext,
@@ -111,6 +117,7 @@ function registerHooks(
       // esbuild shows this error at the import statement, so it need not name the importer.
       return { errors: [{ text: ban.describe([]) }] };
     }
+    // A format such as YAML is left to other plugins, as long as it is right on disk.
     if (!file || !isServed(file)) {
       return undefined;
     }

@@ -9,6 +9,10 @@ import { type Ban, listBans } from './bans.js';
 
 // The generated files of one run, held in memory, for a bundler to look up by module id. The disk
 // has the committed variant; a bundler must get the variant that its own build chose.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. A ban is a file that a bundle must not import, with the error to
+// show.
 
 export interface GeneratedFile {
   /** The absolute path, with symbolic links resolved. */
@@ -53,6 +57,7 @@ function indexTexts(files: readonly OutputFile[]): Map<string, string> {
   return new Map(files.map(({ path, text }) => [path, text]));
 }
 
+/** Whether a plugin gives the bundler this file from memory, instead of leaving it to the disk. */
 export function isServed({ path, differs }: GeneratedFile): boolean {
   return differs || NATIVE.test(path);
 }
@@ -72,6 +77,8 @@ export class Generated {
   constructor(outputs: readonly ServedOutput[] = [], audience: Audience = 'server') {
     this.outputs = outputs;
     this.runs = outputs.map(({ run }) => run);
+    // One output for each target: `files` is what the disk gets, and `views` what each audience
+    // gets.
     for (const { files, views, run } of outputs) {
       const [onDisk, onServer] = [indexTexts(files), indexTexts(views.server.files)];
       const { model, files: served } = views[audience];

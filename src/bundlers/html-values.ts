@@ -1,5 +1,9 @@
 // Fills the placeholders in an HTML page for the Vite plugin. `%config.brand.name%` becomes the
 // value of `brand.name` in the target `config`, escaped to suit where it stands.
+//
+// A target is one named configuration of the project. Values come from
+// `views.browser.model.active.tree`: what this build chose, without the private values that a
+// browser must not get.
 import { tryStep, fail, Failure, ignore, mapAll } from '../base/diagnostics/problem.js';
 import { type Place, Source } from '../base/diagnostics/source.js';
 import { findNearestName } from '../base/diagnostics/wording.js';
@@ -63,6 +67,7 @@ function printValue(tree: Node, path: KeyPath, target: Target, at: Place): strin
   const find = (each: KeyPath): Node | undefined => findNode(tree, each);
   const key = describePath(path);
   const onTheWay = path.map((_, i) => find(path.slice(0, i + 1)));
+  // The key, or an array around it, is read from an environment variable when the program starts.
   if (onTheWay.some((node) => node && awaitsStartup(node))) {
     const hint = 'a page is written during the build: read it with `load` in a script';
     fail('start-up-key', `${key} has no value until start-up`, at, hint);
@@ -106,6 +111,7 @@ function readPlaceholder(
   outputs: readonly ServedOutput[],
   at: Place,
 ): string | undefined {
+  // A name may hold dots, so the longest match wins.
   const [target] = (outputs[0]?.run.session.project.targets ?? [])
     .filter(({ name }) => word.startsWith(`${name}.`))
     .sort((a, b) => b.name.length - a.name.length);

@@ -1,6 +1,9 @@
 // Implements `loadConfig`, which gives a bundler's config file the variant that the build will
 // ship. That call comes before the plugin runs, so its choice is recorded, and the plugin later
 // checks that it has chosen the same variant.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. `model.active` is the variant that was chosen.
 import { Log } from '../base/diagnostics/log.js';
 import { error, fail, getErrorMessage } from '../base/diagnostics/problem.js';
 import { formatNameList } from '../base/diagnostics/wording.js';
@@ -49,6 +52,7 @@ function chooseTarget(project: Project, names: readonly string[] = []): Target {
   return target;
 }
 
+/** Drops the keys that are read from environment variables only when the program starts. */
 function dropStartupKeys(node: Node): Node | undefined {
   return awaitsStartup(node) ? undefined : mapChildren(node, dropStartupKeys);
 }
@@ -69,7 +73,9 @@ export async function bakeForBundler(
     const runs = openBundlerRuns(session, options, buildContext).filter(
       (run) => run.target.name === target.name,
     );
+    // `runUntilSettled` runs its callback again after each wait, as for a download.
     const [model] = await runUntilSettled(() => buildModels(runs));
+    // With `params` or `env`, the caller chose on purpose, and may differ from the plugin.
     if (model && !options.params && !options.env) {
       unclaimed.push({ target, params: model.active.params, buildContext });
     }
@@ -98,6 +104,7 @@ export function findOtherVariant(
 ): string | undefined {
   for (const { target, params, buildContext } of loaded) {
     const run = runs.find((each) => each.target.out === target.out);
+    // A call for another mode, or for a dev server and not a build, may rightly differ.
     const isSameContext = buildContext.mode === mode && buildContext.only.join() === only.join();
     if (run && isSameContext && showParams(run.active) !== showParams(params)) {
       const message = `\`loadConfig\` gave ${showParams(params)}, but this build takes ${showParams(run.active)}`;

@@ -1,4 +1,8 @@
 // Formats the errors and log lines that all bundler plugins share.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. `serverOnly` is a target's setting that keeps it out of browser
+// bundles. An edition is the version of prebake's defaults that a project has chosen.
 import { Log } from '../base/diagnostics/log.js';
 import { error, type Problem } from '../base/diagnostics/problem.js';
 import { renderDiagnostics } from '../base/diagnostics/diagnostic.js';
@@ -45,6 +49,8 @@ export function describeChosenVariants(
   const reports = runs
     .filter(({ target }) => target.edition.commitsDefaultVariant)
     .map(({ target, choice }) => {
+      // A target that chooses its variant at start-up has none to name, unless the plugin's
+      // `params` fix every value. Its line names the variables that will choose.
       const isPinned = [...choice.origins.values()].every((origin) => origin === 'given');
       return describeChoice(target, choice, isPinned || hasActiveVariant(target));
     });

@@ -25,6 +25,10 @@ import { applyWebpackPlugin } from './webpack-plugin.js';
 
 // The inside of `withPrebake`: runs prebake for a Next.js phase, and returns the user's config with
 // Turbopack rules and a webpack plugin added, since Next.js may use either bundler.
+//
+// Both serve the generated files from memory, since the disk may hold another variant (a
+// combination of parameters, such as `env=dev`) than this build's. A `BuildContext` is what chooses
+// the variant: the mode, and whether this is a release.
 
 interface WebpackConfig {
   readonly output?: { readonly filename?: unknown };
@@ -113,6 +117,8 @@ async function configureBuild(
   const names = ['.env.production.local', '.env.local', '.env.production', '.env'];
   const buildContext = {
     ...predictNextContext('phase-production-build', options),
+    // These two only serve to warn of mistakes, such as a config file that imports values from
+    // disk.
     configFiles: findConfigFiles(folder, 'next'),
     envFiles: {
       paths: names.map((name) => join(folder, name)),
@@ -120,10 +126,12 @@ async function configureBuild(
     },
   };
   const run = await runOnce(options, buildContext);
+  // `loaded` is what `loadConfig` gave the config file, which must be this build's variant too.
   failWith(run.error ?? findOtherVariant(loaded, buildContext, run.generated));
   printOnce(run);
   refusePublicFiles(run, app);
   // One run serves the browser's and the servers' compilers, so all get the same values.
+  // Its warnings were printed above, so webpack gets none.
   const said = Promise.resolve({ ...run, warnings: [] });
   return addBundlerHooks(config, listBuildRules(run.generated, app), () => said);
 }
@@ -142,6 +150,7 @@ async function watchOnce({ folder, options }: NextApp, buildContext: BuildContex
   }
   watched.add(folder);
   const ignore = (): void => undefined;
+  // With `persistent: false`, the watch does not keep the process alive.
   const bundler = { buildContext, receive: ignore };
   await watchProject({ ...options, bundler, persistent: false }, { built: ignore, failed: ignore });
 }

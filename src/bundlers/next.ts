@@ -22,6 +22,7 @@ export default function withPrebake<Config extends object = object>(
       phase,
       (own ?? {}) as NextConfig,
       app,
+      // What the config's `loadConfig` calls chose, so that a build can check that it agrees.
       claimLoadedVariants(),
     )) as Config;
   };

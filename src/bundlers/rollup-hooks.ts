@@ -1,4 +1,9 @@
 // The checks and the reporting that the Rollup plugin and Vite's build share.
+//
+// A plugin serves prebake's generated files from memory, since those on disk may be for other
+// parameters (`env=dev`) than this build's. A ban is a generated file that the bundle must not
+// import, such as a server's in a browser bundle. A target is one configuration, with its own
+// generated files.
 import { describeUnservedFile } from './disk-reads.js';
 import type { Generated } from './generated.js';
 import { createPlainError } from './messages.js';

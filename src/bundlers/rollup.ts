@@ -16,6 +16,10 @@ import { runOnce } from './run-once.js';
 
 // The entry point `prebake/rollup`. It runs prebake in `buildStart`, loads the generated files from
 // memory, inlines their values, and checks the finished bundle for files that it must not contain.
+//
+// Memory has this build's variant (its parameters, such as `env=prod`), and the disk may have
+// another. `forBrowser` is the same files without private `.env` values, and with those of a
+// `serverOnly` configuration banned from import.
 
 interface RollupOptions extends BundlerOptions {
   /**
@@ -66,6 +70,8 @@ export default function prebake(options?: RollupOptions): { name: string } {
       order: 'pre',
       sequential: true,
       async handler({ logLevel }: { logLevel?: string }) {
+        // A release takes production values where nothing else chooses. Its config files are
+        // checked for imports of generated files that are wrong on disk.
         const isRelease = !this.meta.watchMode;
         const configFiles = isRelease ? ownFiles : [];
         const run = await runOnce(checked, { ...createBuildContext(), isRelease, configFiles });
@@ -81,6 +87,7 @@ export default function prebake(options?: RollupOptions): { name: string } {
       order: 'pre',
       handler(id) {
         const file = generated.find(id);
+        // A format such as YAML is left to other plugins, as long as it is right on disk.
         if (!file || !isServed(file)) {
           return undefined;
         }
@@ -91,6 +98,7 @@ export default function prebake(options?: RollupOptions): { name: string } {
     transform: {
       order: 'post',
       handler(code, id) {
+        // A generated TypeScript module that no other plugin has compiled.
         const isUntouched = id.endsWith('.ts') && generated.find(id)?.text === code;
         return isUntouched
           ? { code: stripTypes(code), map: { mappings: '' } }
@@ -102,11 +110,15 @@ export default function prebake(options?: RollupOptions): { name: string } {
       refuseUnserved(this, generated, loaded);
       const isForBrowser = browser ?? BROWSER_FORMATS.includes(format);
       failWith(findBannedImport(this, isForBrowser ? generated.forBrowser : generated));
+      // A watched file that is no module was read by a plugin itself, as for a style sheet's
+      // `@import`.
       const unloaded = this.getWatchFiles().filter((path) => !this.getModuleInfo(path));
       failWith(findImportedSheet(unloaded, generated));
       if (browser !== undefined) {
         return;
       }
+      // With no `browser` option the server's files were served, so check that a browser may have
+      // them.
       const refusal =
         findBannedImport(this, generated.forBrowser) ??
         findPrivateValues(this.getModuleIds(), generated);

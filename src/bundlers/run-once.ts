@@ -13,6 +13,9 @@ import type { BundlerOptions } from './options.js';
 
 // Runs prebake once for a bundler plugin, and returns the outcome in a form that suits every
 // bundler: messages as strings, the generated files, and the paths to watch.
+//
+// A variant is one combination of parameters, such as `env=prod`. The `BuildContext` (the bundler's
+// mode, and whether this is a release) helps to choose this build's.
 
 /** The outcome of one run. */
 export interface PluginRun {
@@ -25,7 +28,9 @@ export interface PluginRun {
   readonly inputs: readonly WatchedInput[];
   /** The files that were read. The bundler must watch these, and `absent` and `folders` too. */
   readonly files: string[];
+  /** The paths that were looked for and do not exist. Creating one may change the result. */
   readonly absent: string[];
+  /** The folders that were listed, or searched by a glob. */
   readonly folders: string[];
 }
 
@@ -38,6 +43,7 @@ export async function runOnce(
   buildContext: BuildContext,
 ): Promise<PluginRun> {
   let generated = new Generated();
+  // `build` calls this only if it succeeds, once the disk is written.
   const receive = (outputs: readonly ServedOutput[]): void => {
     generated = new Generated(outputs);
   };
@@ -86,6 +92,7 @@ export async function reuseOrRun(options: string, buildContext: string): Promise
     JSON.parse(buildContext) as BuildContext,
   );
   const states = new InputStates();
+  // A file that was modified after `since`, perhaps during the run, counts as changed.
   states.add(run.inputs, since);
   last = { key, run, states };
   return run;

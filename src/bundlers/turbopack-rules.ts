@@ -15,6 +15,10 @@ import { locateLoader } from './own-files.js';
 // Builds the `turbopack.rules` of a Next.js config. Turbopack has no plugins: it only runs loaders,
 // in other processes, with JSON options. So each rule sends generated files to
 // loaders/turbopack.ts, and tells it what to serve or refuse.
+//
+// The text comes from memory, since the disk may be for other parameters (`env=dev`) than this
+// build's. A target is one configuration, generated into its `out` folder; a browser must not
+// import a `serverOnly` one. A ban is any generated file that a bundle must not import.
 
 export type TurbopackRules = Readonly<Record<string, unknown>>;
 
@@ -39,6 +43,7 @@ const MODULES = '**/*.{ts,js,cjs,json}';
  * application. The loader checks the exact path.
  */
 function toGlob(path: string, app: string, below = ''): string {
+  // `../shared/[id]/out` gives `**/shared/?id?/out`.
   const way = toRelativePath(app, path).replace(/^(\.\.?(\/|$))+/, '');
   return ['**', way.replace(/[*?[\]{}!\\]/g, '?'), below].filter(Boolean).join('/');
 }
@@ -80,6 +85,7 @@ function toTextRule({ path, text }: GeneratedFile, app: string): TurbopackRule {
 /** Rules for the banned files that are not covered by the rules for `serverOnly` folders. */
 function listBanRules(generated: Generated, app: string): TurbopackRule[] {
   return generated.forBrowser.bans.flatMap(({ path, target, describe }): TurbopackRule[] => {
+    // `generated` has the bans of a server, so one that is there too applies to both.
     const isForAll = generated.findBan(path) !== undefined;
     const isCovered =
       target.serverOnly && isInside(target.out, path) && /\.(c?js|ts|json)$/.test(path);

@@ -22,6 +22,11 @@ import { refuseLeftover, attachToDevServer, type ServerState } from './vite-serv
 // (vite-server.ts). Both keep the generated files in memory, where the `load` hook finds them. A
 // build also inlines values, and checks that no generated file was read from disk with the wrong
 // text.
+//
+// The disk may hold another variant (a combination of parameters, such as `env=dev`) than this
+// build's: such a file `differs`. A ban is a generated file that the bundle must not import.
+// `forBrowser` is the files without private `.env` values, and with the server-only ones banned.
+// `failWith` throws only if it is given a message.
 
 /** The state of one dev server or build. A plugin object may be used by several, even at once. */
 interface ViteState extends ServerState {
@@ -77,6 +82,10 @@ function listImporters({ environment }: HookContext, id: string): string[] {
   return [...(module?.importers ?? [])].flatMap(({ file }) => file ?? []);
 }
 
+/**
+ * The code for an import of a generated file, or `undefined` to leave it to Vite. Vite reads an
+ * asset or a `?url` from disk, so those fail if the file differs there.
+ */
 function printModuleCode(
   file: GeneratedFile,
   id: string,
@@ -114,9 +123,11 @@ function createModuleHooks(findState: FindState): Omit<Plugin, 'name'> {
         }
         // A build reports banned imports in `buildEnd` instead, when all importers are known.
         if (config.command === 'serve') {
+          // Until a run has succeeded, a generated file on disk cannot be trusted.
           failWith(refuseLeftover(id, state));
           failWith(generated.findBan(id)?.describe(listImporters(this, id)));
         }
+        // A format such as YAML is left to other plugins, as long as it is right on disk.
         if (!file || !isServed(file)) {
           return undefined;
         }
@@ -187,10 +198,12 @@ export function createVitePlugin(options: BundlerOptions): Plugin {
       readByStyles: new Set(),
     }));
   const getOptions = ({ root }: ResolvedConfig): BundlerOptions => ({ cwd: root, ...options });
+  // What `loadConfig` gave the config file. `buildStart` checks that the build agrees.
   const loadedVariants = claimLoadedVariants();
   let latest: ResolvedConfig;
   const findState: FindState = ({ environment }) => {
     const config = environment?.getTopLevelConfig() ?? latest;
+    // A web worker's build has its own config, and uses the state of the main build.
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null };
     return states.get(config) ?? getState(mainConfig ?? latest);
   };
@@ -253,6 +266,8 @@ export function createVitePlugin(options: BundlerOptions): Plugin {
         const state = server
           ? getState(server.config)
           : findState((this as HookContext | undefined) ?? {});
+        // A dev server reloads the whole page on a change, if a page has `%config.key%`
+        // placeholders.
         const wasFilled = state.hasFilledPage ?? false;
         // Set the flag first, so that it stays set if `fillPage` throws.
         state.hasFilledPage = true;

@@ -18,6 +18,9 @@ import type { BundlerOptions } from './options.js';
 // memory, and shows errors in Vite's overlay. Vite sends from disk whatever it does not transform
 // (the public folder, assets, a module opened as a page), so a middleware answers those requests
 // first.
+//
+// A generated file `differs` if the disk has other values than this server chose. `forBrowser` is
+// the files without private `.env` values, with a ban on those that a browser must not get at all.
 
 /** The state that the dev server shares with the plugin's hooks. */
 export interface ServerState {
@@ -99,6 +102,7 @@ export function refuseLeftover(
   id: string,
   { generated, failure }: ServerState,
 ): string | undefined {
+  // `hasMark` tests whether the first line says that prebake generated the file.
   const isLeftover =
     generated.outputs.length === 0 && hasMark(peekFileText(id.replace(/\?.*/, '')));
   return isLeftover ? failure : undefined;
@@ -169,6 +173,7 @@ export async function attachToDevServer(
   server.ws.on('connection', () => overlay && server.ws.send(overlay));
   let isStarted = false;
 
+  // The watch calls `receive` and then `built` after a run that succeeds, and otherwise `failed`.
   const receive = (outputs: readonly ServedOutput[]): void => {
     const before = state.generated;
     const hadFailed = state.failure !== undefined;

@@ -14,6 +14,11 @@ import { type PluginRun, runOnce } from './run-once.js';
 // The webpack plugin, which Next.js uses too. It runs prebake before each compilation, adds a
 // loader rule that serves generated files from memory, and checks the built modules for banned
 // imports and for generated files that were read from disk.
+//
+// The disk may hold another variant (a combination of parameters, such as `env=dev`) than this
+// build's: such a file `differs`. A ban is a generated file that the bundle must not import, and a
+// target is one configuration with its generated files. `forBrowser` is the files without private
+// `.env` values, and with the server-only ones banned.
 
 const locateModule = (module: Module | null): string => module?.nameForCondition() ?? '';
 
@@ -154,6 +159,10 @@ export function applyWebpackPlugin(compiler: Compiler, setup: WebpackSetup): voi
   });
 }
 
+/**
+ * What chooses the variant: the mode, and `isRelease`, which gives production values where nothing
+ * else chooses. A dev context also adds the developer's local values.
+ */
 function readWebpackContext({ options, watchMode }: Compiler): BuildContext {
   const { mode = 'production' } = options;
   const named = mode === 'none' ? undefined : mode;
@@ -180,6 +189,8 @@ export function applyByMode(
   applyWebpackPlugin(compiler, {
     async run() {
       const buildContext = readWebpackContext(compiler);
+      // These are checked for imports of generated files that are wrong on disk. `makers` is the
+      // file that created the plugin.
       const configFiles = buildContext.isRelease
         ? [...findConfigFiles(compiler.context, 'webpack'), ...makers]
         : [];

@@ -24,6 +24,7 @@ export function toAnnotation({
   variants,
 }: Diagnostic): WorkflowAnnotation {
   const { file, line, column } = places.find((place) => place.line !== undefined) ?? {};
+  // `variants` names the combinations of parameters that have the problem, such as `env=prod`.
   const notes = [variants.length > 0 && `in: ${variants.join('; ')}`, hint && `hint: ${hint}`];
   return {
     severity,

@@ -43,6 +43,7 @@ export class Cli {
   annotatesOnStdout = false;
   /** Set by a command that has many results: under `--json`, each is one line. */
   isStreaming = false;
+  /** Whether the one result was printed. If so, a failure adds no second JSON document. */
   #hasResult = false;
 
   constructor(args: readonly string[]) {
@@ -65,6 +66,7 @@ export class Cli {
     const { host, file } = locateProject(this.openOptions);
     const other = fallback === undefined ? undefined : host.locate(fallback, host.cwd);
     const chosen = file ?? (other !== undefined && host.kindOf(other) ? other : undefined);
+    // The project file may set these two options as well. The command line wins.
     return openProject({ host, file: chosen }, this.log, ({ logLevel, stacks }) => {
       this.options = { ...(logLevel && { logLevel }), ...(stacks && { stacks }), ...this.options };
     });

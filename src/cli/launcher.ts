@@ -71,6 +71,7 @@ function startCommand(): void {
   loader.load(COMMAND);
 }
 
+// For a `gen` whose inputs have not changed, `skipGen` prints the stored output and returns true.
 if (!skipGen()) {
   startCommand();
 }

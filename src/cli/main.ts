@@ -40,6 +40,7 @@ async function createProgram(words: readonly string[], cli: Cli): Promise<Comman
     .hook('preAction', (_, command) => {
       cli.options = command.optsWithGlobals();
     });
+  // The command's name: `gen` in `-c a.yaml gen env=prod`.
   const first = words.find(
     (word, i) => !word.startsWith('-') && !/^(-c|--config|--log-level)$/.test(words[i - 1] ?? ''),
   );

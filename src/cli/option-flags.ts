@@ -1,4 +1,7 @@
 // The flags of `bake` that set a target's mixing options: `--lists append`, `--no-coerce`.
+//
+// `bake` prints one configuration (a target). Mixing is the merging of its files, each a layer over
+// the earlier ones. `RUN_OPTIONS` lists the values that each option allows.
 import { type Command, Option } from 'commander';
 import type { Place } from '../base/diagnostics/source.js';
 import { SettingFields } from '../base/options/fields.js';

@@ -1,5 +1,9 @@
 // Formats the result of `prebake diff` as Markdown tables, for a comment on a pull request. Rows
 // are dropped where the comment would be too long.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. A new variant is shown against its neighbour, the existing variant
+// that it is compared with.
 import { toPrintable } from '../base/diagnostics/diagnostic.js';
 import { formatCount, shortenText } from '../base/diagnostics/wording.js';
 import { escapeMarkdown } from '../stages/emit/data/markdown.js';
@@ -16,6 +20,7 @@ import {
 // GitHub refuses a comment of more than 65,536 characters.
 const LONGEST_TABLES = 56_000;
 const LONGEST_CELL = 400;
+/** The most groups of new variants that get tables, for each target. */
 const MOST_NEW = 10;
 
 /** Formats a user's text as inline code, so that GitHub does not read `@name` or `#1` in it. */
@@ -98,6 +103,7 @@ function printNewVariants({ newVariants }: TargetChanges, room: number): string[
 }
 
 export function formatMarkdownSince(targets: readonly TargetChanges[], ref: string): string[] {
+  // The room is shared equally: one part for each target, and one for each group of new variants.
   const tables = targets.reduce(
     (sum, { newVariants }) => sum + 1 + Math.min(newVariants.length, MOST_NEW),
     0,

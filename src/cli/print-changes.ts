@@ -1,4 +1,8 @@
 // Formats the result of `prebake diff` for a terminal. The Markdown form shares its phrases.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. A variable is an environment variable that the program reads at
+// start-up, and its `subject` is what it sets.
 import { type Paint, toPrintable } from '../base/diagnostics/diagnostic.js';
 import { formatCount } from '../base/diagnostics/wording.js';
 import { showParams } from '../base/tree/params.js';
@@ -90,6 +94,7 @@ export function describeNeighbour({ changes, variables }: NewVariants, neighbour
 function formatGroups({ changes, variables }: GroupedChanges, paint: Paint): string[] {
   return [
     ...changes.flatMap((change, i) => {
+      // Changes in the same variants are adjacent and share one array, so identity starts a group.
       const isFirst = change.variants !== changes[i - 1]?.variants && change.variants.length > 0;
       const heading = isFirst
         ? ['', `  ${paint('cyan', toPrintable(change.variants.join('; ')))}`]

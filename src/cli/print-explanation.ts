@@ -1,5 +1,9 @@
-// Formats the result of `prebake explain` for a terminal: an `Explanation` of a key in one variant
-// or, with `--all`, a `Survey` of it in every variant.
+// Formats the result of `prebake explain` for a terminal: a `KeyExplanation` of a key in one
+// variant or, with `--all`, a `Survey` of it in every variant.
+//
+// A variant is one combination of parameter values, such as `env=prod region=eu`. A layer is the
+// values of one file or other source, merged over the earlier ones. A local layer is a developer's
+// own, and is not committed.
 import { type Paint, toPrintable } from '../base/diagnostics/diagnostic.js';
 import { formatCount } from '../base/diagnostics/wording.js';
 import { showParams } from '../base/tree/params.js';

@@ -38,16 +38,19 @@ export async function generateAndRecord(
   print: (result: GenOutcome) => void,
 ): Promise<void> {
   const inputs = new Inputs({ isFingerprinted: true });
+  // Records every read of the disk and the environment, also by libraries such as TypeScript.
   const stopObserving = observeProcess((input) => inputs.add(input, 'tool'));
   try {
     const result = await generateProject({ ...options, inputs }, noteOutcome);
     print(result);
     const unchanged = result.unchanged + result.written.length;
+    // Capture, without showing it, what a second run would print: the same, with nothing written.
     const transcript = cli.rehearse(() =>
       print({ ...result, written: [], removed: [], unchanged }),
     );
     stopObserving();
     const fingerprint = inputs.fingerprint();
+    // There is none if the run depended on something that cannot be checked later.
     if (fingerprint) {
       genRecord().write({ ...fingerprint, transcript });
     }

@@ -97,6 +97,7 @@ export class SecretsStore {
   }
 
   set(path: KeyPath, value: Node): void {
+    // `markSecret` flags the value, so that it is masked wherever it is shown.
     this.#tree = withValue(this.#tree, this.#lookUp(path).keys, markSecret(value)) ?? this.#tree;
   }
 
@@ -115,6 +116,7 @@ export class SecretsStore {
     } catch (thrown) {
       failToWrite(thrown, this.path);
     }
+    // The `data` form has the real values, unmasked.
     writeAtomically(this.path, `${toJson(toValue(this.#tree, 'data'), '  ')}\n`, 0o600);
   }
 }

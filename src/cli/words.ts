@@ -1,5 +1,8 @@
 // The arguments that several commands share: their definitions for commander, and their reading. A
 // positional word is a parameter (`env=prod`), or else names a target or a recipe file.
+//
+// A target is one named configuration of the project, and a recipe is the file that lists its
+// sources. A recipe that is given by its path gets a target with default settings.
 import { Argument, Option } from 'commander';
 import { fail } from '../base/diagnostics/problem.js';
 import type { Place } from '../base/diagnostics/source.js';
@@ -108,6 +111,7 @@ export function chooseOneTarget(
     );
   }
   const target = findNamedTarget(session, names[0]);
+  // Fails for a parameter that the target does not declare, if it declares any.
   checkNames([target], params);
   return { target, params };
 }

@@ -1,5 +1,9 @@
 // Datasets that choose between other datasets: `switchOn` by name, `caseOf` by test, and `coalesce`
 // by which options are present. Only the chosen branch is evaluated.
+//
+// A dataset is a function that computes a value from an object of options, and may use other
+// datasets as inputs. A dry run visits the inputs but skips the bodies, to learn which options are
+// needed. `evaluateSelector` computes its input for real even then.
 import { defineDataset, type Transform } from './define.js';
 import { DatasetError, isMissing } from './error.js';
 import { evaluateSelector, evaluateInput, type DatasetRun, willWait } from './evaluate.js';
@@ -26,6 +30,7 @@ export function evaluateBranch(
   cases: Map<string, unknown>,
   { absent, other }: { absent?: DatasetRun | undefined; other?: DatasetRun | undefined },
 ): unknown {
+  // The options that `on` reads, so that the error can say where a wrong value came from.
   const paths = new Set<string>();
   const tracing = recordReads(scope, (key) => typeof key === 'string' && paths.add(key));
   const recover = (error: unknown): unknown => {
@@ -85,6 +90,7 @@ export interface Case<On, Results> extends Choice<On, Results> {
   otherwise<X>(result: X): Choice<On, Results | X>;
 }
 
+/** A `caseOf` dataset with these [test, result] pairs. Each `when` makes a new one. */
 function withClauses<D extends Source>(
   on: unknown,
   clauses: readonly (readonly [unknown, unknown])[],
@@ -132,6 +138,8 @@ export function coalesce<Inputs extends [unknown, ...unknown[]]>(
     if (index >= inputs.length - 1) {
       return evaluateInput(input, scope);
     }
+    // Try the input in a dry run first, which throws for a missing or bad option before any body
+    // runs. Only if that passes is it computed for real.
     const trial = { ...scope, dry: scope.dry ?? new Map(), missing: undefined };
     return tryMaybeAsync(
       () =>

@@ -1,5 +1,9 @@
 // Caches a dataset's results by the option values that it read. Those are known only after a run,
 // so each run records its reads, and a later call looks up the current values of the same options.
+//
+// A dataset is a function that computes a value from an object of options. If one run read only
+// `db.host`, any later call with the same `db.host` gets its result, whatever the other options
+// are.
 import type { DatasetRun } from './evaluate.js';
 import { isPromise } from './promises.js';
 import { isMapping, type DependencyKey, type DatasetScope, recordReads } from './scope.js';
@@ -82,6 +86,7 @@ export function cacheByReads(run: DatasetRun): (scope: DatasetScope, store: Stor
   // The key includes `run` and the kind of dry run, since these may share one store.
   const toCacheKey = (scope: DatasetScope, reads: OptionReads): string =>
     fingerprint([run, !scope.missing, reads]);
+  // `true` makes a read quiet: a lookup that misses must not count as a dependency.
   const findCurrentKey = (scope: DatasetScope, keys: Iterable<DependencyKey>): string =>
     toCacheKey(
       scope,
@@ -130,6 +135,8 @@ export function cacheByReads(run: DatasetRun): (scope: DatasetScope, store: Stor
       if (!entry.isPending) {
         return entry.value;
       }
+      // That run has not settled, and may yet read options in which this call differs. So wait for
+      // it, and use its result only if all its reads match ours. Otherwise look again.
       const share = (): unknown => {
         if (findCurrentKey(scope, entry.reads.keys()) !== toCacheKey(scope, entry.reads)) {
           return recall(scope, store);

@@ -1,5 +1,9 @@
 // Datasets that gather the values of other datasets into a tuple, an array, a `Set`, an object or
 // an instance of a class.
+//
+// A dataset is a function that computes a value from an object of options. `deriveDataset(inputs,
+// body)` makes one that evaluates each input, and calls `body` with the values in the same array or
+// object shape.
 import { deriveDataset } from './define.js';
 import { computeFromInputs } from './evaluate.js';
 import { isPromise } from './promises.js';
@@ -59,6 +63,7 @@ export function datasetClass<Fields extends object>(fields: Fields): DatasetClas
         ? options
         : computeFromInputs(fields, createRootScope(options), (found) => found);
       if (isPromise(values)) {
+        // Nothing will await it, so keep its rejection from going unhandled.
         void Promise.allSettled([values]);
         throw new TypeError(
           `A field is asynchronous: write await ${new.target.name}.asDataset()(options)`,

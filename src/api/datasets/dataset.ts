@@ -1,6 +1,10 @@
 // `dataset` and `abstractDataset`: named, cached computations over options. A dataset may have
 // overloads, of which the value of its `dispatch` selects one. An interface is a group of datasets
 // that share a dispatch.
+//
+// A dataset is a function that computes a value from an object of options: `dataset({ host:
+// option('db.host') }, ({ host }) => connect(host))`. With `dispatch: option('kind')`, the options
+// `{ kind: 'mock' }` run the overload `mock`. The dataset's own body runs if `kind` is absent.
 import { evaluateBranch, type Name } from './branches.js';
 import { cacheByReads, type Store } from './cache.js';
 import { defineDataset } from './define.js';
@@ -43,6 +47,10 @@ interface DatasetState {
 
 const members = new WeakMap<object, DatasetState>();
 
+/**
+ * A call goes through `enter` (cycles and the cache), `run` (effects) and `choose` (overloads).
+ * `anonymous` is the name in errors if there is no better one.
+ */
 function createDataset<D extends Source>(
   own: DatasetRun | undefined,
   isAsync: boolean,
@@ -93,6 +101,7 @@ function createDataset<D extends Source>(
     }
     // A recursive call with other options skips the cache, or it could await its own pending
     // result.
+    // A dry run, which skips bodies, has a store of its own in `scope.dry`.
     const activeStore = earlier.length === 0 && (scope.dry ?? store);
     return activeStore ? recall(scope, activeStore) : run(scope);
   }

@@ -1,6 +1,6 @@
-// Turns an evaluation function (a `Run`) into the callable object that users hold, with the methods
-// that every dataset has. A dry run visits a dataset's inputs without running its body, to learn
-// which options it needs.
+// Turns an evaluation function (a `DatasetRun`) into a dataset: the function that users call with
+// an object of options to get a value, with the methods that every dataset has. A dry run visits a
+// dataset's inputs without running its body, to learn which options it needs.
 import {
   computeFromInputs,
   evaluateSelector,
@@ -48,10 +48,12 @@ export function defineDataset<D extends Source>(
   const call = (options?: unknown): unknown => run(createRootScope(options));
   // An asynchronous dataset always rejects and never throws, even before its first `await`.
   const self = (isAsync ? async (options?: unknown) => call(options) : call) as unknown as D;
+  // Forced options win over the caller's. Otherwise they only fill in what the caller left out.
   const layer = (isForced: boolean) => (options: object) => {
     const settings = flattenOptions({ ...options });
     return defineDataset((scope) => run(layerOptions(scope, settings, isForced)), isAsync);
   };
+  // This is how `evaluateInput` tells a dataset from a constant, and runs it in a given scope.
   engines.set(self, { run, isAsync });
   return Object.assign(self, members, {
     apply(transform: unknown, args?: unknown[]) {

@@ -1,3 +1,5 @@
+// A dataset is a function that computes a value from an object of options, and may use other
+// datasets as inputs.
 type Code = 'missing-option' | 'bad-option' | 'no-match' | 'cycle';
 
 /**

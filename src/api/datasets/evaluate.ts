@@ -1,5 +1,7 @@
-// Evaluates the inputs of datasets. An input is a dataset or a constant, and any result may be a
-// promise. A `Scope` holds the options, and says whether this is a dry run, which skips bodies.
+// Evaluates the inputs of datasets. A dataset is a function that computes a value from an object of
+// options. An input is another dataset or a constant, and any result may be a promise. A
+// `DatasetScope` holds the options, and says whether this is a dry run, which skips bodies and only
+// learns which options are read.
 import { isMissing } from './error.js';
 import { thenMaybeAsync, mapMaybeAsync, tryMaybeAsync } from './promises.js';
 import type { OptionRecord, DatasetScope } from './scope.js';
@@ -30,6 +32,7 @@ export function evaluateInput(input: unknown, scope: DatasetScope): unknown {
   if (!missing) {
     return engine.run(scope);
   }
+  // `explain` wants every missing option, so note this one and go on with `undefined`.
   return tryMaybeAsync(
     () => engine.run(scope),
     (error) => {
@@ -54,6 +57,7 @@ export function computeFromInputs<V = OptionRecord>(
 ): unknown {
   const entries = Object.entries(inputs);
   const isList = Array.isArray(inputs);
+  // An input's key is its `label`: its name in error messages, if it has none of its own.
   const values = mapMaybeAsync(entries, ([label, input]) =>
     evaluateInput(input, isList ? scope : { ...scope, label }),
   );

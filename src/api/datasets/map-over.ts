@@ -1,5 +1,8 @@
 // `mapOver` evaluates one dataset for many option values. `{ a: [1, 2], b: ['x'] }` has two axes,
 // and gives a result for `a=1, b=x` and one for `a=2, b=x`.
+//
+// A dataset is a function that computes a value from an object of options. Each combination is laid
+// over the caller's options, and wins.
 import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
 import { evaluateSelector, evaluateInput, willWait } from './evaluate.js';
@@ -51,6 +54,7 @@ function* combinations(
 
 function evaluateAxes(over: object, scope: DatasetScope): unknown {
   return mapMaybeAsync(Object.entries(over), ([path, input]) =>
+    // `evaluateSelector` computes the list even in a dry run, which skips other bodies.
     thenMaybeAsync(evaluateSelector(input, scope), (list): OptionAxis => {
       if (typeof list === 'object' && list && Symbol.iterator in list) {
         return [path, [...(list as List<unknown>)]];

@@ -1,5 +1,8 @@
 // The datasets that read options directly: `option('db.host')` and
 // `template('{db.host}:{db.port}')`. Every other dataset is built from these.
+//
+// A dataset is a function that computes a value from an object of options. The options are what its
+// caller passes, as in `port({ db: { port: 80 } })`.
 import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
 import { computeFromInputs, evaluateSelector, evaluateInput, willWait } from './evaluate.js';
@@ -125,6 +128,8 @@ function option(path: string, settings: { default?: unknown; domain?: unknown } 
     if (given === undefined && !('default' in settings)) {
       missingOption(path, scope);
     }
+    // A default with a domain is checked even in a dry run (`validate`), which skips bodies. So it
+    // goes through `evaluateSelector`, which always computes its input.
     const value =
       given === undefined
         ? (settings.domain ? evaluateSelector : evaluateInput)(fallback, scope)

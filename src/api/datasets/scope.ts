@@ -1,5 +1,8 @@
 // The scope in which a dataset is evaluated. It reads options by dotted path, and can be wrapped to
 // record those reads or to override some options.
+//
+// A dataset is a function that computes a value from an object of options, and may use other
+// datasets as inputs.
 
 export type OptionRecord = Readonly<Record<string, unknown>>;
 
@@ -67,6 +70,7 @@ export interface DatasetScope {
   read(key: DependencyKey, quiet?: boolean): unknown;
   /** Identifies the current set of options, to detect cycles. */
   options: object;
+  /** The datasets that are being computed, outermost first. For error messages and cycles. */
   chain: readonly { name: string; owner: object; options: object }[];
   /** The key under which the next dataset appears among its dependent's inputs. */
   label?: string;
@@ -147,11 +151,13 @@ export function layerOptions(
     isForced || old === undefined ? value : old;
   return {
     ...scope,
+    // A new identity only, so that a recursive call with other options is not taken for a cycle.
     options: {},
     read(key, quiet) {
       if (typeof key !== 'string') {
         return scope.read(key, quiet);
       }
+      // The key is at or below a setting: with `db.port` forced to 1, reading `db.port` gives 1.
       for (const [keys, value] of settings) {
         const path = keys.join('.');
         const rest = pathBelow(path, key);
@@ -159,6 +165,8 @@ export function layerOptions(
           return lookUp(isForced ? value : choose(scope.read(path, quiet), value), rest);
         }
       }
+      // Settings may be below the key: reading `db` gives the outer `db`, with `port` set in a
+      // copy.
       let section = scope.read(key, quiet);
       for (const [keys, value] of settings) {
         const rest = keysBelow(key, keys);

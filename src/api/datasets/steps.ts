@@ -1,5 +1,9 @@
 // Steps are datasets whose value is a function. `dataset.apply(step)` passes a value through one,
 // and `pipe` chains them.
+//
+// A dataset is a function that computes a value from an object of options. So `step({ rate:
+// option('rate') }, (price, { rate }) => price * rate)`, called with `{ rate: 2 }`, gives a
+// function that doubles.
 import { deriveDataset, type Transform } from './define.js';
 import { thenMaybeAsync } from './promises.js';
 import type { Needs, Plain, Source, Step, Values, Waits } from './types.js';

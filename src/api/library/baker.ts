@@ -1,6 +1,11 @@
 // The library's functions for baking at run time. `bake` runs the whole pipeline; its four steps
 // are also offered one by one: `shop` selects a recipe's ingredients (files and other sources),
 // `prep` reads them into layers, `mix` merges the layers, and `resolve` follows references.
+//
+// To bake is to work out the final values. A recipe lists which ingredients apply for given
+// parameters (`env=prod`), and a layer is the tree of values that one ingredient gives. A live
+// `TargetRun` drives the steps, and reads environment variables and secrets now. Its `active` is
+// the set of parameters to bake for.
 import { Log } from '../../base/diagnostics/log.js';
 import { tryStep, fail, ignore, mapAll } from '../../base/diagnostics/problem.js';
 import {
@@ -43,6 +48,10 @@ const selected = new WeakMap<object, SelectedIngredient>();
  */
 const prepared = new WeakMap<object, ReadyLayer>();
 
+/**
+ * What `shop` returns for an ingredient: a bare path for a plain file, if `prep` would read that
+ * path the same way. Otherwise an object, which `selected` links to the original.
+ */
 function toSpec(ingredient: SelectedIngredient, { session }: LibraryCall): IngredientSpec {
   const { kind, value, fields, glob } = ingredient;
   const written = toValue(fields.node, 'typed') as Values;
@@ -56,6 +65,10 @@ function toSpec(ingredient: SelectedIngredient, { session }: LibraryCall): Ingre
   return spec;
 }
 
+/**
+ * A layer as a plain object, with references and tags as written (`typed`). A layer that is a
+ * function depends on the layers below it, so it shows as `{}`.
+ */
 function toValues(layer: ReadyLayer, shown: ReadyLayer['tree'] | Node = layer.tree): Values {
   const values =
     typeof shown === 'function' ? Object.freeze({}) : (toValue(shown, 'typed') as Values);
@@ -82,6 +95,8 @@ function openRunOnLayers(call: LibraryCall, layers: readonly object[], given: Pa
     if (tree) {
       return prepareLayer({ tree }, { language: session.language, options }, session.log.report);
     }
+    // The call's options win over those that the layer was read with, but not over its
+    // ingredient's.
     const own = { ...known?.options, ...options, ...known?.ingredient?.options };
     return known && { ...known, options: own, mixer: new Mixer(own) };
   });
@@ -98,12 +113,14 @@ function openRunOnLayers(call: LibraryCall, layers: readonly object[], given: Pa
  * layer's value is used alone.
  */
 function finishPostponedMerges(node: Node, scope: EvaluationScope): Node {
+  // The flag is set if the node is, or holds, anything unevaluated.
   if (!(node.flags & Flag.Deferred)) {
     return node;
   }
   if (node.kind !== 'deferred') {
     return mapChildren(node, (child) => finishPostponedMerges(child, scope));
   }
+  // Only a postponed merge has `upper`, the later layer's value.
   if (!node.upper) {
     return node;
   }
@@ -113,6 +130,7 @@ function finishPostponedMerges(node: Node, scope: EvaluationScope): Node {
 
 function resolveToValue(run: TargetRun): unknown {
   const whole = run.resolve(run.active);
+  // Report `pick` paths that do not exist. `finish` then cuts the tree down to `base` and `pick`.
   checkPaths(run.session, run.target.pick ?? [], [run.baseOf(whole)]);
   run.session.log.stopIfFailed();
   return toValue(run.finish(whole), 'live');
@@ -123,6 +141,7 @@ const toRecipeInput = (call: LibraryCall, recipe: Recipe): string | URL | Node =
 
 function createBakeJob(recipe: Recipe, params: ParamValues | undefined): BakerJob<unknown> {
   return (call) => {
+    // `ONLY` also admits the ingredients marked `only: local` or `only: build`.
     const settings = { given: toParams(params), only: ONLY, args: call.args };
     const run = TargetRun.live(call.session, call.target(toRecipeInput(call, recipe)), settings);
     return () => resolveToValue(run);

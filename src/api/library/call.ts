@@ -1,5 +1,8 @@
 // Turns the options of one library call (`bake`, `openSettings`, ...) into what the pipeline needs:
 // a session, a target, and trees for the values that the caller passed.
+//
+// A session holds the file access, plugins and log of one run. A target is one configuration: a
+// recipe, which lists the ingredients (files and other sources), and the options for merging them.
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Host } from '../../base/host/host.js';
@@ -34,6 +37,8 @@ export class LibraryCall {
     );
     const host = new Host({ root, env });
     const at = createInlinePlace(root, 'the options');
+    // As an array, `functions` is a setting like those of a project file. As an object, it holds
+    // code.
     const isData = ([key, value]: [string, unknown]): boolean =>
       !NOT_DATA.includes(key) || (key === 'functions' && Array.isArray(value));
     const data = Object.fromEntries(Object.entries(options).filter(isData));
@@ -42,6 +47,7 @@ export class LibraryCall {
       ...SHARED_KEYS,
       ...NOT_DATA,
     ]);
+    // Extensions that are given directly as options act as one last plugin.
     const own = Object.entries(options).filter(
       (entry) => EXTENSION_KEYS.includes(entry[0]) && !isData(entry),
     );

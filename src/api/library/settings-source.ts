@@ -1,5 +1,9 @@
 // Lets a `Settings` object be an ingredient, as in `bake([{ ingredients: [settings] }])`. Its
 // values are mixed in as a layer, but its references still resolve within that `Settings`.
+//
+// A `Settings` is what `openSettings` returns. An ingredient is one source of values, and a layer
+// is the tree that it gives, which is merged over the earlier ones. A deferred node is a reference,
+// tag or file that is not yet evaluated.
 import { fail } from '../../base/diagnostics/problem.js';
 import type { SourceKind } from '../../stages/sources/source.js';
 import { deferredNode } from '../../base/tree/build.js';
@@ -22,6 +26,7 @@ const MISUSED = '`settings` must be what `openSettings` gave';
  * Binds the references in a tree to `scope`, so that they resolve there wherever the tree is mixed.
  */
 function bindToScope(node: Node, scope: EvaluationScope): Node {
+  // The flag is set if the node is, or holds, a deferred node.
   if (!(node.flags & Flag.Deferred)) {
     return node;
   }
@@ -29,12 +34,14 @@ function bindToScope(node: Node, scope: EvaluationScope): Node {
     return mapChildren(node, (child) => bindToScope(child, scope));
   }
   const { text, role, flags } = node;
+  // A `lazy` node is a file not yet read: open just that, and bind the references in it too.
   const evaluate = (): Node =>
     role === 'lazy' ? bindToScope(scope.open(node), scope) : scope.resolve(node);
   return deferredNode(
     text,
     evaluate,
     node,
+    // `extendable` lets a later layer's object merge into the result, instead of replacing it.
     role === 'value' ? 'extendable' : role,
     flags & Flag.Secret,
   );
@@ -83,6 +90,8 @@ export class SettingsSource {
     }
     const offer = offers.get(fields[KIND] as object) ?? fail('bad-recipe', MISUSED);
     this.sources.set(KIND, this.#source);
+    // The `Settings` has parsed its references and split its keys already, so neither is done
+    // again.
     return { ...fields, [KIND]: this.#used.push(offer) - 1, references: false, splitKeys: false };
   }
 }

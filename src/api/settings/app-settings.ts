@@ -62,5 +62,6 @@ export function appSettings<T = Record<string, unknown>>(
   const home = written.startsWith('file:') ? fileURLToPath(written) : written;
   const names = matchCaseOnDisk(wanted, home);
   const files = names.map((file) => ({ file: escapeFileName(file, home), optional: true }));
+  // The sources, of which later ones win: the files, environment variables, and the command line.
   return openSettings<T>([...files, { env, all }, { args }], { keyCase: 'ignore', ...rest });
 }

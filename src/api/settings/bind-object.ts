@@ -1,5 +1,8 @@
 // `settings.bind` for classes, objects and default values. The initial value of each field gives
 // its type: with `port = 0`, the string "8080" becomes a number, and "abc" is an error.
+//
+// Values come from a `Load`, one reading of the settings, as a tree of nodes. `load.open` evaluates
+// the reference or tag at one node, and `load.resolve` all those below it too.
 import { fail, failWithCause, mapAll } from '../../base/diagnostics/problem.js';
 import { describeNode, describePath } from '../../base/tree/describe.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
@@ -200,16 +203,19 @@ class ObjectBinder {
   /** Converts a node to the type of `initial`. Returns `undefined` to leave the field as it is. */
   valueFor(initial: unknown, given: Node, path: KeyPath): unknown {
     const node = this.#load.open(given, path);
+    // A key whose environment variable is not set: fail if it is required, else leave the field.
     if (node.kind === 'startup') {
       return void requireVariable(node, path);
     }
     const noun = describeScalarType(initial);
     if (isNothing(node)) {
+      // The value is null. It replaces a scalar, but an object or a collection stays as it is.
       return noun || !isObject(initial) ? null : undefined;
     }
     if (noun) {
       return convertScalar(initial, node) ?? failWrongType(node, path, noun);
     }
+    // An `export` node is a module's export, which those two tags name.
     if (typeof initial === 'function' && node.kind !== 'export') {
       failWrongType(node, path, 'a !Func or a !Class');
     }
@@ -246,6 +252,8 @@ class ObjectBinder {
     if (node.kind !== (kind === 'array' ? 'list' : 'mapping')) {
       failWrongType(node, path, kind === 'array' ? 'an array' : 'an object');
     }
+    // Each item needs its own object to fill: `[new Server()]` gives a new `Server` for each. A
+    // plain object as the sample gives `undefined`, so those items are taken unconverted.
     const isShape = isObject(sample) && !describeScalarType(sample) && !(Symbol.iterator in sample);
     const fresh = (): unknown => {
       if (!isShape) {

@@ -1,5 +1,9 @@
 // `settings.bind` for a Standard Schema (Zod, Valibot, ArkType). Such a schema can only be run, not
 // inspected, so the spelling of its keys and the types that it wants are found by trial.
+//
+// For `z.object({ maxPool: z.number() })`, the settings `{ max_pool: "5" }` from an environment
+// variable become `{ maxPool: 5 }`. `tryStep(ignore, …)` runs a trial, and gives `undefined` if it
+// fails.
 import {
   tryStep,
   error,
@@ -200,6 +204,7 @@ export function bindSchema(
   load: Load,
   { node, path }: Pick<PathMatch, 'node' | 'path'>,
 ): unknown {
+  // `resolve` evaluates every reference below the node. An absent key starts as an empty object.
   const values = node ? load.resolve(node, path) : mapping(new Map(), load.pipeline.run.target.at);
   const absent = node ? undefined : validateAbsent(schema, values);
   if (absent?.issues) {

@@ -1,5 +1,8 @@
 // Decides where `settings.edit()` writes, and saves there: either one file, or a new version of a
 // versioned source (a folder of numbered files).
+//
+// An ingredient is one of the sources that were given to `openSettings`. A `FileEdit` holds the
+// unsaved changes to one file.
 import { fail } from '../../base/diagnostics/problem.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
@@ -56,6 +59,8 @@ function fileDestination(
       }
       const { hasChanged: changed, bytes } = edit;
       if (changed) {
+        // `check` throws if the changes break the configuration, and `saveFile` if the file on disk
+        // is no longer what was `read`.
         edit.check();
         saveFile(
           host,
@@ -73,6 +78,8 @@ function fileDestination(
 function versionDestination(load: Load, ingredient: SelectedIngredient): Destination {
   const { host, readers } = load.pipeline;
   const { value: at, fields } = ingredient;
+  // The new version goes in the ingredient's `start` folder. A versioned source may keep named
+  // series of versions, its variants: take the first that the ingredient names beside the default.
   const level = findStartFolder({ ...ingredient, optional: false }, host) ?? host.root;
   const variant =
     fields.texts('variant')?.find((name) => name !== DEFAULT_VARIANT) ?? DEFAULT_VARIANT;
@@ -124,6 +131,7 @@ function readDestinationName(given: unknown): string | undefined {
 export function findEditDestination(load: Load, given: unknown): Destination {
   const target = readDestinationName(given);
   const { host, run } = load.pipeline;
+  // The ingredients that these settings read, in order. `active` is their parameters.
   const selected = run.reader
     .select(run.active, run.session.log.report, run.admitted(run.active))
     .flatMap((step) => step.ingredients);

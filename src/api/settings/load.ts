@@ -1,5 +1,10 @@
 // A `Load` is one reading of a `Settings`' ingredients. It reads and mixes them on first use, and
 // evaluates a reference or tag only when its value is asked for. A reload creates a new `Load`.
+//
+// Ingredients are the sources given to `openSettings`, and to mix is to merge their trees, later
+// over earlier. A reference, tag or unread file is a deferred node, and `Flag.Deferred` marks it
+// and all its ancestors. A start-up key takes its value from an environment variable: a `startup`
+// node is left only where that variable is not set.
 import { Log } from '../../base/diagnostics/log.js';
 import { tryStep, fail, ignore } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
@@ -68,7 +73,9 @@ export interface SettingsRequest {
 
 interface LoadPipeline {
   readonly host: SettingsHost;
+  /** Reads, mixes and validates. Its `active` is the parameters that the caller gave. */
   readonly run: TargetRun;
+  /** Lets a writer try an edit, by running the pipeline on the file's unsaved text. */
   readonly readers: Readers;
 }
 
@@ -183,6 +190,7 @@ export class Load {
   resolve(node: Node, path: KeyPath): Node {
     const resolved = this.mixed.scope.resolveAll(node);
     this.#log.stopIfFailed();
+    // Add each path that held something deferred to `visited`, which `open` does.
     const note = (part: Node, at: KeyPath): void => {
       if (!(part.flags & Flag.Deferred)) {
         return;
@@ -206,6 +214,8 @@ export class Load {
    */
   prepare(earlier?: Load): void {
     const { root, scope } = this.mixed;
+    // A step that needs a download throws `Pending`. The group collects those and throws them as
+    // one, so that the downloads run together before the caller tries again.
     const waits = new WaitGroup();
     const fetch = (node: Node): void => {
       if (!(node.flags & Flag.Deferred)) {
@@ -237,6 +247,7 @@ export class Load {
     const mode = own.choice('read', ['lazy', 'eager', 'always']);
     // A schema validates the whole tree, so files cannot be loaded lazily.
     const lazy = mode !== 'eager' && options.schema === undefined;
+    // Only to validate it: the store acts on `shared`.
     own.bool('shared');
     const list = call.ingredients(this.#request.ingredients());
     const host = new SettingsHost(call.session.host, this.#reused);
@@ -260,6 +271,8 @@ export class Load {
     // With a schema, everything is evaluated now. Errors are ignored here, and thrown when the
     // failing value is read.
     const whole = run.plan.schema ? run.resolve(active, ignore) : undefined;
+    // The option `base` makes one section the root, and `pick` keeps only some paths. With a
+    // schema, `scope.find` is called only to throw the error of a value on the way to `base`.
     const base = whole
       ? run.baseOf(whole, (path) => (scope.find(path), findNode(whole, path)))
       : run.baseOf(scope.root(), (path) => scope.find(path));
@@ -298,6 +311,10 @@ export function locateSetting(
   return found;
 }
 
+/**
+ * The required environment variables of a value: its own or, for text such as `{host}:{port}`,
+ * those of its parts. An optional section requires none.
+ */
 function listRequiredVariables({ formula }: StartupValue): string[] {
   if (formula.kind === 'section') {
     return [];

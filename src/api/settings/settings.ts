@@ -1,5 +1,10 @@
 // `openSettings` and the `Settings` object that it returns: configuration that is read while the
 // program runs. A `Settings` is only a path into a `Store`, which holds the values.
+//
+// Ingredients are the sources of the values: files, environment variables and so on. A `Load` is
+// one reading of them, as a tree whose references are evaluated only when `load.open` asks. A key
+// is unfilled if it is a placeholder that nothing set, or awaits an environment variable that is
+// not set (a `startup` node).
 import { resolve } from 'node:path';
 import { inspect, type InspectOptions } from 'node:util';
 import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
@@ -27,10 +32,7 @@ import { SettingsWriter } from './writer.js';
 
 const EMPTY = Object.freeze({});
 
-/**
- * Implements the `Settings` interface of types.ts, which has the documentation and the generic
- * types.
- */
+/** Implements the public `Settings` interface, without its generic types. */
 class SettingsView {
   readonly #store: SettingsStore;
   /** The arguments of the `section()` calls that led here. */
@@ -39,6 +41,7 @@ class SettingsView {
   constructor(store: SettingsStore, steps: readonly AnyPath[] = []) {
     this.#store = store;
     this.#steps = steps;
+    // Lets this object be an ingredient of another `openSettings` or `bake`.
     offers.set(this, () =>
       store.access((load) =>
         load.guard(() => {
@@ -66,6 +69,7 @@ class SettingsView {
         return createLazyView(load, node, found);
       }
       if (fallback.length === 0) {
+        // Throws, unless the schema lets the key be absent.
         requireVariable(opened, found);
       }
       return fallback[0];
@@ -178,6 +182,10 @@ class SettingsView {
     return this.#readPath([], (load, { node }) => (node ? toLogValue(load, node) : {}));
   }
 
+  /**
+   * Finds a path below this section, and runs `work` on it. Problems are thrown as a
+   * `PrebakeError`, and so is the need to wait for a remote source.
+   */
   #readPath<R>(path: AnyPath, work: (load: Load, found: ReturnType<typeof locateSetting>) => R): R {
     return this.#store.now((load) => work(load, locateSetting(load, [...this.#steps, path])));
   }
@@ -206,6 +214,7 @@ class SettingsView {
       typeof fields.at === 'string' || Array.isArray(fields.at)
         ? parseAskedPath(fields.at).parts
         : [];
+    // Braces are doubled, since `{name}` in `at` would stand for a parameter.
     return { ...fields, at: [...section.map((key) => doubleBraces(key)), ...inner] };
   }
 }

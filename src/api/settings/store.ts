@@ -1,5 +1,9 @@
 // A `Store` holds the current `Load` (one reading of the ingredients) behind a `Settings`, and
 // replaces it on a reload. Calls of `openSettings` with equal arguments share one store.
+//
+// Ingredients are the sources of the values, such as files and URLs. Reading is synchronous: a step
+// that needs a download throws `Pending`, and `runUntilSettled` does the download and runs its
+// callback again. A load `isReady` once its sources are read and merged (mixed).
 import { Pending, runUntilSettled } from '../../base/host/pending.js';
 import { getOrCreate } from '../../base/tree/memo.js';
 import { Load, type SettingsRequest } from './load.js';
@@ -88,6 +92,8 @@ export class SettingsStore {
   reload(keepsFetched = false): Promise<void> | undefined {
     const [old, turn] = [this.#load, ++this.#started];
     const load = new Load(this.request, keepsFetched ? old?.reusableState('fetched') : undefined);
+    // `prepare` also evaluates every path that was read from `old`, so a broken one fails the
+    // reload.
     const take = (): undefined => {
       const work = (): void => load.prepare(old);
       if (keepsFetched) {

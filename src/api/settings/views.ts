@@ -1,5 +1,8 @@
 // Converts tree nodes to the values that a `Settings` returns: lazy frozen views, mutable copies,
 // and masked values for logs.
+//
+// A `Load` is one reading of the settings. A `deferred` node is a reference or tag that `load.open`
+// evaluates on demand.
 import { inspect, type InspectOptions } from 'node:util';
 import { ignore } from '../../base/diagnostics/problem.js';
 import { getOrCreate } from '../../base/tree/memo.js';
@@ -40,12 +43,15 @@ export function createLazyView(
     return undefined;
   }
   return getOrCreate(load.views, node, () => {
+    // Flags include those of all descendants. A container with a secret needs a view too, so that
+    // `console.log` masks it. `live` gives the real values.
     const isPlain = !(node.flags & (Flag.Deferred | Flag.Secret));
     if (isPlain || (node.kind !== 'mapping' && node.kind !== 'list')) {
       return toValue(node, 'live');
     }
     const view = node.kind === 'list' ? [] : {};
     for (const [key, child] of listChildren(node)) {
+      // The key's environment variable is not set, so it has no value.
       if (child.kind === 'startup' && node.kind === 'mapping') {
         continue;
       }

@@ -1,5 +1,8 @@
 // The `Writer` that `settings.edit()` returns. It translates paths of the settings into paths of
 // one file, applies each change to an in-memory `FileEdit`, and saves on `commit`.
+//
+// An ingredient is one source of the settings. For `{ file: 'a.yml', from: 'prod', at: 'db' }`, the
+// path `db.host` is the file's key `prod.host`.
 import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import { toNamedPlace } from '../../base/diagnostics/source.js';
@@ -33,7 +36,7 @@ function withSmallIntegers(node: Node): Node {
     : node;
 }
 
-/** Implements the `Writer` interface of types.ts, which has the documentation. */
+/** Implements the public `Writer`: it gathers changes in memory, and writes them all or none. */
 export class SettingsWriter {
   readonly #store: SettingsStore;
   readonly #section: readonly AnyPath[];
@@ -58,6 +61,7 @@ export class SettingsWriter {
     const { ingredient } = this.#destination;
     this.#from = ingredient?.fields.path('from') ?? [];
     this.#at = load.now(() => {
+      // For a file from a glob or a folder, `mount` finds where its keys land in the settings.
       const at = ingredient ? (ingredient.fields.path('at') ?? []) : edit.mount();
       return (
         at ??
@@ -109,6 +113,7 @@ export class SettingsWriter {
       return done;
     });
     try {
+      // `true` reuses the remote sources, so the reload is synchronous.
       void this.#store.reload(true);
     } catch (thrown) {
       // The commit stands, even if some other file has broken since it was read. The last good
@@ -137,6 +142,7 @@ export class SettingsWriter {
 
   #apply(edit: FileEdit, { path, value }: KeyChange): void {
     if (value) {
+      // `true`: an index counts the items of the merged array, not just those in this file.
       edit.set(this.#slot(edit, path), value, true);
     } else {
       edit.unset(this.#slot(edit, path));
@@ -150,6 +156,7 @@ export class SettingsWriter {
   #slot(edit: FileEdit, path: KeyPath): FileKey {
     const { base, options: shared } = this.#load.pipeline.run.target;
     const options: LayerOptions = { ...shared, ...this.#destination.ingredient?.options };
+    // The option `base` makes one section the root of the settings, so put its path back in front.
     const whole = [...(base?.value ?? []), ...path];
     const parts = [...this.#from, ...whole.slice(this.#at.length)];
     if (

@@ -1,4 +1,9 @@
 // `withOverrides` lets a test use a generated module with some values changed.
+//
+// A generated module is one that `prebake gen` wrote. It exports either `config`, with each
+// top-level key as a constant too, or `load(env)`, which completes the configuration from
+// environment variables. There may be one for each variant, such as `env=prod`, and a module
+// `current` that chooses among those at start-up.
 import { suggestName } from '../../base/diagnostics/wording.js';
 import { accessorsOf } from '../../runtime/accessors.js';
 import { ambientVariables } from '../../runtime/load.js';
@@ -149,6 +154,7 @@ function checkKeys(module: PlainObject, config: PlainObject, overrides: PlainObj
  * Copies a module, replacing each export that comes from `real` by its equivalent from `config`.
  */
 function rebuildModule(module: PlainObject, real: PlainObject, config: PlainObject): PlainObject {
+  // The top-level keys of `config`, with a `get` and a `has` that read from it.
   const accessors = accessorsOf(config);
   const exportOf = (name: string, value: unknown): unknown => {
     if (value === real) {

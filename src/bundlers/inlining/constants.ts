@@ -1,5 +1,9 @@
 // Works out the values that a generated module exports, from the model that it was printed from, so
 // that reads of them can be inlined.
+//
+// The model holds the tree of values of each variant, which is one combination of parameters such
+// as `env=prod`. `index` exports the active variant, the one that this build chose, and
+// `variants/<name>` each of them.
 import { literal, mapping } from '../../base/tree/build.js';
 import { Flag, type Mapping, type Node } from '../../base/tree/node.js';
 import { awaitsStartup } from '../../base/tree/startup-value.js';
@@ -62,6 +66,8 @@ export function readMember(holder: KnownValue, key: string): KnownValue | undefi
     return undefined;
   }
   const child = getChild(holder.node, key);
+  // A key that is read at start-up is not in `config`, just as a missing one. So `config.nope` is
+  // `void 0`, but an inherited member (`config.toString`, `list.length`) is left alone.
   if (!child || awaitsStartup(child)) {
     const isOwnAbsence = holder.node.kind === 'mapping' && !(key in Object.prototype);
     return holder.kind === 'container' && isOwnAbsence
@@ -71,6 +77,7 @@ export function readMember(holder: KnownValue, key: string): KnownValue | undefi
   if (child.kind === 'mapping' || child.kind === 'list') {
     return { kind: 'container', node: child };
   }
+  // `AwaitsBuild` marks a placeholder for a value that only a build's environment variable gives.
   const isKnown = child.kind === 'scalar' && !(child.flags & Flag.AwaitsBuild);
   return isKnown ? { kind: 'scalar', code: printScalar(child.value) } : undefined;
 }

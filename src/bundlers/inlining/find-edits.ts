@@ -1,5 +1,8 @@
 // Finds the edits that inline configuration values in a user's module. From each use of an import
 // it walks outwards (`config`, `config.db`, `config.db.port`) until it reaches a scalar.
+//
+// With `db.port` known to be 80, `connect(config.db.port)` becomes `connect((80))`, and `const {
+// port } = config.db` becomes `const port = 80`.
 import type { ImportDeclaration, Node, ObjectPattern } from 'estree';
 import { type KnownValue, readMember } from './constants.js';
 import {

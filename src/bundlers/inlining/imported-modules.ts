@@ -1,5 +1,8 @@
 // Works out which constants an import leads to: those of a generated module, or those that a user's
 // module passes on, as in `export { config } from './generated/config/index.js'`.
+//
+// A generated module is one that prebake printed from the configuration, so its values are known.
+// The result is a `Mapping`, our tree's object node, from each export's name to its value.
 import type { ExportAllDeclaration, Identifier, Literal, Program } from 'estree';
 import { peekFileText } from '../../base/host/files/files.js';
 import { mapping } from '../../base/tree/build.js';
@@ -76,6 +79,7 @@ async function readReexports(
     }
   }
   const [first] = exports.values();
+  // Every node needs a place in some file. Any will do here, so it takes that of `first`.
   return first && mapping(exports, first);
 }
 

@@ -27,6 +27,7 @@ const NAMED_IMPORT = /\bimport[\w$\s,]*(\{[^}]*\}|\*\s*as\s+[^\s'"]+)\s*from\s*[
  * resolved.
  */
 function findLikelySources(code: string, { outputs }: Generated): Set<string> {
+  // A generated module exports `config`, `params`, and each top-level key of the configuration.
   const isExported = (name: string): boolean =>
     ['*', 'config', 'params'].includes(name) ||
     outputs.some(({ views }) => views.server.model.active.tree.entries.has(name));

@@ -3,7 +3,9 @@ import { isInside } from '../../base/host/locations.js';
 import type { Audience } from '../../pipeline/serve.js';
 import { createPlainError } from '../messages.js';
 
-// The loader that Turbopack runs, in a worker process, for the rules in turbopack-rules.ts.
+// The loader that Turbopack runs, in a worker process, for the files that prebake generates. It
+// replaces their text on disk, which may be for other parameters (`env=dev`) than this build's, or
+// fails for a file that the bundle must not import.
 
 /**
  * What a rule asks of this loader. Its glob may match other files too, which pass unchanged.
@@ -20,7 +22,9 @@ export type TurbopackOptions =
       readonly project: string;
       /** The build context, as JSON. */
       readonly buildContext: string;
+      /** Never read. It changes with each server, so that Turbopack drops its cached results. */
       readonly started: number;
+      /** A `browser` gets no private `.env` values, and may not import server-only files. */
       readonly audience: Audience;
     };
 
@@ -49,6 +53,7 @@ export default async function loadGeneratedFile(
     return source;
   }
   const { reuseOrRun } = await import('../run-once.js');
+  // Generates again only if an input has changed since the last call in this worker.
   const run = await reuseOrRun(options.project, options.buildContext);
   for (const file of [...run.files, ...run.absent]) {
     this.addDependency(file);

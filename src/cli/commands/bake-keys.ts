@@ -1,5 +1,8 @@
 // Reads the key paths in the flags `--base`, `--only`, `--only-from` and `--set` of `bake`. A key
 // such as `a:b` may be one key or two, so the configuration is consulted to see which exists.
+//
+// `bake` prints one configuration. `--base` makes a section its root, `--only` and `--only-from`
+// keep some keys below that, and `--set` adds values on top of all the files.
 import { tryStep, ignore } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { listSettingItems, readSettingText } from '../../base/options/fields.js';
@@ -39,6 +42,7 @@ function readOnlyKeys(
   if (only === undefined && onlyFrom === undefined) {
     return undefined;
   }
+  // Split at commas, except inside a quoted key: `a,b["c,d"]` gives `a` and `b["c,d"]`.
   const listed = (only ?? []).flatMap(
     (list) => list.match(/(?:\["(?:[^"\\]|\\.)*"\]|[^,])+/g) ?? [],
   );
@@ -51,17 +55,21 @@ function readOnlyKeys(
   ];
 }
 
-/** `plain` is the run without these flags. Its layers are mixed only if a key is ambiguous. */
+/** `plain` is the run without these flags. Its files are merged only if a key is ambiguous. */
 export function readKeys(plain: TargetRun, options: KeyFlags, at: Place): BakeKeys {
   let scope: EvaluationScope | undefined;
   const exists = (path: KeyPath): boolean =>
     tryStep(ignore, () => {
       if (!scope) {
+        // A copy of the run that reports nothing. Merge its files for the chosen parameters
+        // (`active`), into a scope that evaluates only the keys that are looked up.
         const quiet = plain.probe();
         scope = quiet.scope(quiet.mix(quiet.active), quiet.active);
       }
       return scope.find(path);
     }) !== undefined;
+  // Takes the first reading of `text` that exists under `below`, else the one that matches
+  // furthest.
   const choosePath = (text: string, below: KeyPath = [], preferred = toPath): KeyPath =>
     chooseKeyReading(listKeyReadings(text, preferred), (path) => exists([...below, ...path]));
 

@@ -1,5 +1,9 @@
 // `prebake bake`: resolves one variant and prints it as JSON, YAML or a .env file. Unlike `gen`, it
 // reads start-up variables and secret sources now, as the running program would.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. A recipe lists the files and other sources of each variant. A
+// start-up key is one that the generated code reads from an environment variable.
 import { Option } from 'commander';
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { asAdvice, error, fail, warning } from '../../base/diagnostics/problem.js';
@@ -63,6 +67,7 @@ function applyFlags(target: Target, options: BakeFlags, { host }: Session, at: P
  * mask.
  */
 function dropUnsetKeys(node: Node): Node {
+  // The flag is set if the node is, or holds, a start-up key that is still open.
   if (!(node.flags & Flag.AwaitsStartup)) {
     return node;
   }
@@ -74,6 +79,7 @@ function dropUnsetKeys(node: Node): Node {
 /** Reports the unset variables that a start-up validator requires. An unset secret is allowed. */
 function reportMissingVariables({ session }: TargetRun, tree: Node): void {
   for (const { key, baked, isInSection } of listKeyUses(tree)) {
+    // `baked` is a value from the files. A key in an optional section may be absent with it.
     if (key.required && !key.secret && !baked && !isInSection) {
       const message = `${describeKey(key.env, showPath(key.path))} is not set, and the validator needs it`;
       session.log.report(
@@ -92,6 +98,7 @@ function bakeValue(
   const { session, active } = run;
   const paths = only?.map(({ value }) => value);
   if (options.origins) {
+    // Merge the chosen variant's files without evaluating anything, and apply `base` and `pick`.
     const tree = run.finish(run.mix(active));
     checkPaths(session, only ?? [], [tree]);
     const leaves = iterateLeaves(paths ? pickNode(tree, paths) : tree);
@@ -99,6 +106,7 @@ function bakeValue(
       Array.from(leaves, ([path, node]) => [showPath(path), node.source.name]),
     );
   }
+  // `bake` merges, resolves references and validates. `bakeOnly` does so for just these paths.
   const tree = only ? run.bakeOnly(active, only) : run.bake(active);
   if (run.plan.schema?.startupValidator) {
     reportMissingVariables(run, tree);
@@ -107,6 +115,7 @@ function bakeValue(
   if (!only && options.base === undefined) {
     checkActive(run);
   }
+  // `shown` masks secrets, and `typed` does not.
   return toValue(dropUnsetKeys(tree), options.reveal ? 'typed' : 'shown');
 }
 
@@ -169,6 +178,7 @@ export const define: Define = (command, cli) => {
       if (isParam(path)) {
         swallowedParams.push(path);
       } else {
+        // Braces are doubled, since `{name}` in a recipe would stand for a parameter.
         inputs.push({ [kind]: doubleBraces(path) });
       }
     };
@@ -212,6 +222,7 @@ export const define: Define = (command, cli) => {
       ),
     )
     .action(async (positional: string[], options: BakeFlags) => {
+      // With no project file, `con8.yaml` in the working folder is tried.
       const session = cli.openProject(CON8_FILE);
       const at = toCommandLinePlace(session.host);
       const words = [...positional, ...swallowedParams];
@@ -224,8 +235,11 @@ export const define: Define = (command, cli) => {
         inputs.length > 0
           ? createAdHocTarget(session, createInlineRecipe(ingredients, at))
           : chooseOneTarget(session, words).target;
+      // `ONLY` also admits the uncommitted sources, marked `only: local` or `only: build`.
       const settings = { given: params, only: ONLY, args: cli.args };
       const target = applyFlags(chosen, options, session, at);
+      // The first run only helps to read the key flags, which the second then applies.
+      // `runUntilSettled` runs its callback again after each wait, as for a download.
       const plain = TargetRun.live(session, target, settings);
       const { base, only, overrides } = await runUntilSettled(() => readKeys(plain, options, at));
       const run = TargetRun.live(session, { ...target, base }, { ...settings, overrides });

@@ -1,5 +1,8 @@
 // `prebake check`: builds everything in memory, and exits with 1 if the generated files on disk
 // differ. Such a difference is called drift.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. The active variant is the one that the generated `index` holds.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
@@ -100,6 +103,7 @@ export const define: Define = (command, cli) => {
       const line = (name: string, own: readonly string[]): string =>
         ['prebake', name, ...[...config, ...own, ...rest].map(quoteWord)].join(' ');
       const { drift, otherVariants } = result;
+      // Whether some drift is not explained by a target that was generated for another variant.
       const isStale = drift.some(
         (each) => !otherVariants.some(({ target }) => target === each.target),
       );
@@ -108,6 +112,7 @@ export const define: Define = (command, cli) => {
         ...(isStale ? [`Run \`${line('gen', words)}\` and commit the result.`] : []),
       ].join('\n');
       cli.show(result.warnings);
+      // `cli.info` returns its lines, or none if the log level hides good news.
       cli.result(result, () =>
         result.ok
           ? cli.info('The generated files are up to date.')

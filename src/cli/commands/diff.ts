@@ -1,5 +1,8 @@
 // `prebake diff`: compares two variants (`--to`), or every variant with its state at a git ref
 // (`--since`). It exits with 1 if there are differences.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. A run's `active` is the variant that its parameters chose.
 import { Option } from 'commander';
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
@@ -43,6 +46,8 @@ async function diffVariants(
   ]);
   const given = { ...from.active, ...second.params };
   const to = TargetRun.build(session, second.target, { given, args: cli.args });
+  // `bake` gives a variant's final values. `runUntilSettled` runs its callback again after each
+  // wait, as for a download.
   const [before, after] = await runUntilSettled(
     () =>
       [
@@ -52,6 +57,7 @@ async function diffVariants(
   );
   cli.log.stopIfFailed();
   const changes = listChangedKeys(before.tree, after.tree);
+  // The environment variables that each side reads when the program starts.
   const variables = compareVariables(before.variables, after.variables);
   const differs = changes.length + variables.length > 0;
   const describeSide = ({ target, active }: TargetRun): object => ({
@@ -81,6 +87,7 @@ async function diffVariants(
         ...(variables.length > 0 ? ['', paint('cyan', 'Environment variables')] : []),
         ...variables.map((change) => `  ${formatVariableLine(change, paint)}`),
       ];
+      // `cli.info` returns its lines, or none if the log level hides good news.
       return differs ? lines : cli.info(...lines);
     },
   );

@@ -1,5 +1,8 @@
 // `prebake explain`: shows how a key got its value in one variant or, with `--all`, its value in
 // every variant and what uses it.
+//
+// A variant is one combination of parameter values, such as `env=prod region=eu`. A run's `active`
+// is the one that the command line or the environment chose.
 import { fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
 import { runUntilSettled } from '../../base/host/pending.js';
@@ -63,9 +66,12 @@ class OwnProblems {
 async function explainActive(key: string, words: readonly string[], cli: Cli): Promise<void> {
   const session = cli.openProject();
   const { target, params } = chooseOneTarget(session, words);
+  // `only: ['local']` lets `findLocalChange` see a developer's uncommitted files. The explanation
+  // itself is of the committed values.
   const settings = { given: params, args: cli.args, only: ['local'] } as const;
   const run = TargetRun.build(session, target, settings);
   const problems = new OwnProblems(run);
+  // `runUntilSettled` runs its callback again after each wait, as for a download.
   const path = await runUntilSettled(() => locateKey(run, [run.active], key));
   const explanation = await runUntilSettled(() =>
     explainKey(run, run.active, path, problems.reportFor(run.active)),
@@ -83,6 +89,7 @@ async function explainActive(key: string, words: readonly string[], cli: Cli): P
 async function explainAll(key: string, words: readonly string[], cli: Cli): Promise<void> {
   const session = cli.openProject();
   const { target, params } = chooseOneTarget(session, words);
+  // Here the parameters only filter the variants, so a mistyped value must fail.
   checkFilter([target], params);
   const run = openEveryVariant(session, target, params, cli.args);
   const variants = run.variants.filter((each) => paramsAgree(each, params));

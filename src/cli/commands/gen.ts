@@ -1,4 +1,7 @@
 // `prebake gen`: validates every variant and writes the generated files, once or on every change.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`. The active variant is the one that the generated `index` holds.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
 import {
@@ -18,6 +21,11 @@ import { generateAndRecord } from '../record-gen.js';
 import { formatExamples, splitWords, createTargetsArgument } from '../words.js';
 
 const MOST_LISTED = 10;
+/**
+ * What `--build` adds. A parameter that nothing chooses takes its production value (`isRelease`).
+ * Falling back on the first of its values, as plain `gen` may, is an error (`onFallback`). Sources
+ * marked `only: build` are applied to the active variant.
+ */
 const FOR_RELEASE: CommandOptions = {
   choosing: { isRelease: true },
   only: ['build'],
@@ -37,6 +45,7 @@ function summarizeWrites({ written, removed, unchanged }: GenerateResult): strin
 
 function print(result: GenerateResult, variants: readonly VariantReport[], cli: Cli): void {
   cli.show(result.warnings);
+  // `cli.info` returns its lines, or none if the log level hides good news.
   cli.result({ ok: true, ...result, variants }, () =>
     cli.info(...formatChoiceLines(variants), ...summarizeWrites(result)),
   );
@@ -52,6 +61,7 @@ async function watch(
   const { watchProject } = await import('../../tools/watch/watch.js');
   cli.isStreaming = true;
   const stop = await watchProject(
+    // Falling back on a parameter's first value warns only if NODE_ENV is `production`.
     { onFallback: chooseFallbackRule(), ...options },
     {
       built,
@@ -95,6 +105,7 @@ export const define: Define = (command, cli) => {
         // run.
         built(await generateProject(options));
       } else {
+        // The record lets the same command be skipped next time, if no input has changed.
         await generateAndRecord(options, cli, built);
       }
     });

@@ -1,5 +1,7 @@
-// `prebake init`: sets up a project (see tools/adopt), and prints what was done and what is left to
-// do.
+// `prebake init`: sets up a project, and prints what was done and what is left to do. If the
+// package has another tool's configuration files, it adopts them: the new project reads them, and
+// its values are compared with that tool's. It exits with 1 if a value differs, or something could
+// not be carried over.
 import { type Paint, toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import { formatCount, formatNameList } from '../../base/diagnostics/wording.js';
@@ -96,6 +98,7 @@ export const define: Define = (command, cli) => {
       const builds = result.diagnostics.every(({ severity }) => severity !== 'error');
       const { paint } = cli.stdout;
       cli.show(result.diagnostics);
+      // `cli.info` returns its lines, or none if the log level hides good news.
       cli.result({ ok, ...result }, () => [
         ...cli.info(...listActions(result)),
         ...formatSection(

@@ -12,9 +12,12 @@ function listInputs(
   host: Host,
 ): Record<'files' | 'absent' | 'globs' | 'variables' | 'others', string[]> {
   const { inputs } = host;
+  // What prebake read for the project, and what the user's code read, such as a validator. What
+  // TypeScript, git or Node read is left out.
   const readers = ['project', 'code'] as const;
   const globs = inputs.list('glob');
   const sorted = (texts: Iterable<string>): string[] => [...new Set(texts)].sort();
+  // A folder that was listed shows as the glob `folder/*`, unless a glob starts there already.
   const listed = inputs
     .listPaths('listing', readers)
     .filter((path) => !globs.some((glob) => glob.path === path));
@@ -43,6 +46,8 @@ export const define: Define = (command, cli) => {
       const runs = openRuns(session, { targets, params, args: cli.args });
       // Tags, references and templates read too, so only a whole build knows it all.
       await runUntilSettled(() => buildOutputs(runs, cli.progress.update));
+      // Also read the sources marked `only: build`, which only `gen --build` and bundlers use.
+      // `runUntilSettled` runs its callback again after each wait, as for a download.
       await runUntilSettled(() => runs.forEach(touchBuildLayers));
       const inputs = listInputs(session.host);
       const rest = [

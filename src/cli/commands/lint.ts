@@ -1,4 +1,6 @@
-// `prebake lint`: prints the findings of tools/lint, and exits with 1 if there are any.
+// `prebake lint`: prints what does nothing in the configuration (files, overrides, keys), and
+// secrets in plain text. It exits with 1 if there are any findings. It looks at all targets, the
+// project's separate configurations, together.
 import { Option } from 'commander';
 import { toPrintable, renderDiagnostics } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
@@ -32,10 +34,13 @@ export const define: Define = (command, cli) => {
       cli.annotatesOnStdout = true;
       const session = cli.openProject();
       const runs = buildRuns(session, session.project.targets, { given: params, args: cli.args });
+      // `unchecked` has the targets whose program could not be searched for unread keys.
+      // `runUntilSettled` runs its callback again after each wait, as for a download.
       const { findings, unchecked } = await runUntilSettled(() =>
         lintProject(session, runs, skip, cli.progress.update),
       );
       cli.flush();
+      // `cli.info` returns its lines, or none if the log level hides good news.
       cli.result({ ok: findings.length === 0, findings, unchecked }, () =>
         findings.length === 0
           ? cli.info('No findings.')

@@ -1,4 +1,7 @@
 // `prebake report`: writes one HTML page with every key of every variant.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
@@ -22,6 +25,7 @@ export const define: Define = (command, cli) => {
       const session = cli.openProject();
       const { host } = session;
       const runs = openRuns(session, { targets: names, params, args: cli.args });
+      // `runUntilSettled` runs its callback again after each wait, as for a download.
       const data = await runUntilSettled(() => collectReport(runs, cli.progress.update));
       cli.flush();
       if (output === '-') {
@@ -41,6 +45,7 @@ export const define: Define = (command, cli) => {
         ({ name, keys, variants }) =>
           `${name}: ${formatCount(keys, 'key')}, ${formatCount(variants, 'variant')}`,
       );
+      // `cli.info` returns its lines, or none if the log level hides good news.
       cli.result({ ok: true, file: output, targets }, () =>
         cli.info(toPrintable(`wrote ${output} (${sizes.join('; ')})`)),
       );

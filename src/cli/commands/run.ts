@@ -1,6 +1,10 @@
 // `prebake run -- command`: starts a command with the project's start-up variables set. If local
 // layers change the configuration, Node is also made to import temporary substitute modules in
 // place of the generated ones. The command's signals and exit status are passed through.
+//
+// A target is one configuration of the project. Its start-up variables are the environment
+// variables that its generated code reads. Local layers are a developer's uncommitted files, marked
+// `only: local`, which the generated modules never hold.
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { Log } from '../../base/diagnostics/log.js';
@@ -93,6 +97,8 @@ async function openRuns(
   targets: readonly Target[],
   given: Params,
 ): Promise<{ runs: TargetRun[]; variables: EnvVariables; given: Params }> {
+  // A live run reads the local layers and secret sources now. `runUntilSettled` runs its callback
+  // again after each wait, as for a download.
   const runs = targets.map((target) => TargetRun.live(session, target, { given }));
   const variables = await runUntilSettled(() => findCommandVariables(runs, session.host.env));
   const chosen = { ...findLocalChoice(runs, variables), ...given };
@@ -140,6 +146,7 @@ export const define: Define = (command, cli) => {
       const targets = selectTargets(session.project, names);
       checkNames(targets, params);
       const { runs, variables, given } = await openRuns(session, targets, params);
+      // The targets that have local layers, or whose files on disk are for other parameters.
       const served = runs.filter(needsSubstitutes).map(({ target }) => target.name);
       const outputs = await buildLocalOutputs(session, served, given);
       warnOfUnwrittenModules(session.host, outputs).forEach(cli.log.report);
@@ -150,6 +157,7 @@ export const define: Define = (command, cli) => {
         outputs.length > 0 ? new SubstituteModules(session.host, outputs) : undefined;
       if (substitutes) {
         env.NODE_OPTIONS = `${substitutes.nodeOptions} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
+        // Rebuild them whenever a `gen` changes the generated modules.
         substitutes.followGen(() => rebuildOutputs(cli, served, given));
       }
       exitLikeChild(await runCommand(cli.args, env).finally(() => substitutes?.remove()));

@@ -1,5 +1,8 @@
 // `prebake secrets`: subcommands that manage a developer's secrets file, outside the repository. A
 // recipe reads that file with the ingredient `userSecrets`.
+//
+// A recipe is the file that lists a configuration's sources, its ingredients. A store is one
+// secrets file, named by default after the package.
 import type { Command } from 'commander';
 import { Log } from '../../base/diagnostics/log.js';
 import { asAdvice, tryStep, fail, ignore, warning } from '../../base/diagnostics/problem.js';
@@ -71,6 +74,8 @@ function isStoreRead(session: Session, { name }: SecretsStore): boolean {
   const ownName = findPackageName(session.host);
   return session.project.targets.some((target) => {
     const { reader, variants } = TargetRun.build(session, target, { given: {} });
+    // Selecting for every set of parameters makes the reader load each recipe that can be reached.
+    // `ONLY` includes the ingredients marked `only: local` or `only: build`.
     variants.forEach((params) => reader.select(params, ignore, ONLY));
     // Every entry counts, whatever its conditions: a target may declare no parameters.
     const written = reader
@@ -80,6 +85,7 @@ function isStoreRead(session: Session, { name }: SecretsStore): boolean {
       const given = getChild(ingredient, 'userSecrets');
       const value = given?.kind === 'scalar' ? given.value : false;
       const named = value === true ? ownName : String(value);
+      // A name with `{parameter}` in it may turn out to be this one.
       return named === name || named?.includes('{');
     });
   });
@@ -90,6 +96,7 @@ function isStoreRead(session: Session, { name }: SecretsStore): boolean {
  */
 function warnIfUnread(cli: Cli, store: SecretsStore): void {
   const located = locateProject(cli.openOptions);
+  // It is `undefined`, and nothing is said, if the project is broken or needs a download.
   const mayBeRead =
     located.file === undefined ||
     new WaitGroup().attempt(() =>
@@ -110,6 +117,7 @@ export const define: Define = (command, cli) => {
     new SecretsStore(host(), command.opts<{ name?: string }>().name, cli.log.report);
   const save = (changed: SecretsStore, what: string): void => {
     changed.save();
+    // `cli.info` returns its lines, or none if the log level hides good news.
     cli.result({ ok: true, path: changed.path }, () => cli.info(`${what} ${changed.path}`));
   };
   const verb = (usage: string, description: string, example: string): Command =>

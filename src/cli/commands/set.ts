@@ -1,6 +1,10 @@
 // `prebake set`: changes one value, in a file (`--file`) or as the next version of a versioned
 // source (`--versioned`). The editing is in tools/edit. The value may be a secret, so it is never
 // printed.
+//
+// A versioned source is a folder of numbered files. A target is one configuration of the project,
+// which merges several files as layers, later over earlier. The edit is tried out in the targets
+// that read the file.
 import { Option } from 'commander';
 import { PrebakeError, toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
@@ -84,6 +88,7 @@ function setInFile(session: Session, file: string, change: ApplyEdit, flags: Set
     { document, encoding: flags.encoding },
   );
   change(edit);
+  // `check` throws if the edit breaks a target, and `saveFile` if the file has changed meanwhile.
   edit.check();
   if (edit.hasChanged) {
     saveFile(host, path, { read: bytes, bytes: edit.bytes }, 'run the command again');
@@ -103,6 +108,8 @@ function setInVersion(
   if (!message?.trim()) {
     fail('usage', 'a new version needs a message', undefined, 'say why with `-m`');
   }
+  // The folder that holds the source: the working folder, or the recipe's `start`. Here a `variant`
+  // is a named series of its versions.
   const level = chooseVersionFolder(session, wanted, { mayCreate: true });
   const store = new VersionStore(host, locateVariantFolder(level, name, variant), [
     ...DEFAULT_TAGS,
@@ -110,6 +117,7 @@ function setInVersion(
   ]);
   const at = createInlinePlace(level, 'the command line');
   const project = createReaders(session, params);
+  // `mount` gives where the file's keys land in a configuration, if any reads it.
   const isRead = store.next(project).edit.mount() !== undefined;
   // If no target of the project reads this source, check the edit with one that reads only it.
   const own = createAdHocTarget(
@@ -125,6 +133,7 @@ function setInVersion(
   return { file: host.nameOf(path), changed: isNew, version };
 }
 
+/** Fails for a word such as `-x` without quoting it. `-5`, `-.5` and `-` are values. */
 function refuseUnknownOption(words: readonly string[]): void {
   if (words.some((word) => /^-(?!\.?\d|$)/.test(word))) {
     const hint = 'put a value that starts with `-` last, after `--`; `--help` lists the options';
@@ -193,6 +202,8 @@ export const define: Define = (command, cli) => {
       }
       let isInherited = false;
       const change: ApplyEdit = (edit) => {
+        // `slot` finds the key in the file. `write` puts the value there as it is. `set` writes the
+        // least that gives the value, which is nothing if the layers below give it already.
         const slot = edit.slot(parseAskedPath(key));
         if (flags.yaml) {
           edit.write(slot, readEnteredYaml(text));
@@ -202,6 +213,7 @@ export const define: Define = (command, cli) => {
         isInherited = !edit.holds(slot);
       };
       const session = cli.openProject();
+      // `runUntilSettled` runs its callback again after each wait, as for a download.
       const result = await runUntilSettled(() => {
         if (flags.file !== undefined) {
           return setInFile(session, flags.file, change, flags);
@@ -230,6 +242,7 @@ export const define: Define = (command, cli) => {
       const line = result.changed
         ? `wrote ${result.file}${why}`
         : `${result.file} needs no change${why}`;
+      // `cli.info` returns its lines, or none if the log level hides good news.
       cli.result(result, () => cli.info(toPrintable(line)));
     });
 };

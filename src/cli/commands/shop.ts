@@ -1,5 +1,9 @@
 // `prebake shop`: lists the ingredients (files and other sources) that a recipe selects for one
 // variant. With `--why`, it shows each entry of the recipe, and why its conditions matched or not.
+//
+// A recipe is a list of entries, each with ingredients and conditions on the parameters. A variant
+// is one combination of parameter values, such as `env=prod region=eu`. An entry with `else` forms
+// a chain with those before it, in which only the first match counts.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { tryStep, Failure } from '../../base/diagnostics/problem.js';
 import { showPlace } from '../../base/diagnostics/source.js';
@@ -55,6 +59,8 @@ function explainOutcome({ entry, outcome, unmet }: RecipeStep, params: Params): 
 
 function selectSteps(run: TargetRun): RecipeStep[] {
   try {
+    // `active` is the chosen variant. `ONLY` includes the ingredients marked `only: local` or
+    // `only: build`, which stay out of the committed output.
     return run.reader.select(run.active, run.session.log.report, ONLY);
   } catch (thrown) {
     // The error's excerpt may show inline values. Reading the plan loads the schema, which marks
@@ -80,6 +86,7 @@ export const define: Define = (command, cli) => {
       const { target, params } = chooseOneTarget(session, words);
       const run = TargetRun.live(session, target, { given: params });
       const { active } = run;
+      // `runUntilSettled` runs its callback again after each wait, as for a download.
       const entries = (await runUntilSettled(() => selectSteps(run))).map((step) => ({
         entry: showPlace(step.entry.node),
         depth: step.depth,

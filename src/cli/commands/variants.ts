@@ -1,4 +1,7 @@
 // `prebake variants`: lists the variants, or with `--since` those that changed, as for a CI matrix.
+//
+// A target is one configuration of the project, and a variant is one combination of its parameters,
+// such as `env=prod region=eu`.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { showParams } from '../../base/tree/params.js';
 import { listVariants, mergeVariants } from '../../tools/diff/list-variants.js';

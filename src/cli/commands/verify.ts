@@ -1,5 +1,8 @@
 // `prebake verify`: checks a deployment's environment variables, from this process or from files,
 // as the generated `load` would. It exits with 1 if `load` would fail.
+//
+// `load` is the function with which a program reads those variables when it starts. There is one
+// verdict for each target, which is one configuration of the project.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
 import { runUntilSettled } from '../../base/host/pending.js';
@@ -76,10 +79,13 @@ export const define: Define = (command, cli) => {
       const targets = selectTargets(session.project, names);
       checkNames(targets, params);
       const deployment = readDeployment(session, options);
+      // `prepareVerify` returns the work, which `runUntilSettled` runs again after each wait, as
+      // for a download.
       const verdicts = await runUntilSettled(prepareVerify(session, targets, deployment, params));
       const ok = verdicts.every(({ problems }) => problems.length === 0);
       const isQuiet = ok && verdicts.every(({ notes }) => notes.length === 0);
       const lines = verdicts.flatMap(show);
+      // `cli.info` returns its lines, or none if the log level hides good news.
       cli.result({ ok, targets: verdicts }, () => (isQuiet ? cli.info(...lines) : lines));
       if (!ok) {
         process.exitCode = 1;

@@ -1,5 +1,6 @@
-// `prebake versions`: lists the numbered versions of a versioned source, or moves their tags. A
-// *level* is a folder in which such a source's versions may be kept.
+// `prebake versions`: lists the versions of a versioned source, which keeps its values in numbered
+// files, or moves their tags, such as `published`. A *level* is a folder in which such a source may
+// be kept, and a *variant* is a named series of its versions.
 import { toPrintable } from '../../base/diagnostics/diagnostic.js';
 import { fail } from '../../base/diagnostics/problem.js';
 import type { Host } from '../../base/host/host.js';
@@ -67,6 +68,7 @@ export const define: Define = (command, cli) => {
         const { names, params } = splitWords(first === undefined ? [] : [first, ...more]);
         const version = names.length > 0 ? names.join(' ') : undefined;
         const changes = tag.length + untag.length > 0;
+        // `--tag` needs a version, and `--untag` may have one. A version with neither is a mistake.
         if (version === undefined ? tag.length > 0 : !changes || !/^v?\d+$/i.test(version)) {
           const hint = `write: prebake versions ${name} --tag published v2`;
           fail('usage', '`--tag` and a version, such as v2, go together', undefined, hint);
@@ -76,6 +78,8 @@ export const define: Define = (command, cli) => {
         // If the versions are in the working folder, do not open the project, which may be broken.
         const isHere = Object.keys(params).length === 0 && hasVersions(host, host.cwd, wanted);
         const session = isHere ? undefined : cli.openProject();
+        // The folder that the project's recipes give as the source's `start`, if any.
+        // `runUntilSettled` runs its callback again after each wait, as for a download.
         const level = session
           ? await runUntilSettled(() => chooseVersionFolder(session, wanted))
           : host.cwd;
