@@ -7,18 +7,38 @@ const jsonSchema = (properties) => ({ type: 'object', properties });
 
 const SEVERAL = {
   'a tag': ['port: !Runtime { env: [NEW, OLD], default: 80 }'],
-  'a short tag': ['port: !Runtime [NEW, OLD]', 'schema.json5', "{ port: { type: 'int', default: 80 } }"],
+  'a short tag': [
+    'port: !Runtime [NEW, OLD]',
+    'schema.json5',
+    "{ port: { type: 'int', default: 80 } }",
+  ],
   'a native schema': ['port: 80', 'schema.json5', "{ port: { type: 'int', env: ['NEW', 'OLD'] } }"],
-  'a JSON Schema': ['port: 80', 'app.schema.json', jsonSchema({ port: { type: 'integer', 'x-env': ['NEW', 'OLD'] } })],
-  'a type': ['port: 80', 'schema.ts#App', 'export interface App {\n/** @env [NEW, OLD] */ port: number }'],
-  Zod: ['port: 80', './schema.js#app', `import { z } from 'zod';
-    export const app = z.object({ port: z.number().meta({ 'x-env': ['NEW', 'OLD'] }) });`],
+  'a JSON Schema': [
+    'port: 80',
+    'app.schema.json',
+    jsonSchema({ port: { type: 'integer', 'x-env': ['NEW', 'OLD'] } }),
+  ],
+  'a type': [
+    'port: 80',
+    'schema.ts#App',
+    'export interface App {\n/** @env [NEW, OLD] */ port: number }',
+  ],
+  Zod: [
+    'port: 80',
+    './schema.js#app',
+    `import { z } from 'zod';
+    export const app = z.object({ port: z.number().meta({ 'x-env': ['NEW', 'OLD'] }) });`,
+  ],
 };
 for (const [name, [yaml, schema, text]] of Object.entries(SEVERAL)) {
   test(`${name} gives a key several variables, of which the first that is set wins`, async () => {
     const files = { 'a.yml': yaml, ...(schema && { [schema.replace(/^\.\/|#.*/g, '')]: text }) };
     const { box, load } = await generateLoad(files, { schema });
-    for (const [env, port] of [[{}, 80], [{ NEW: '', OLD: '1' }, 1], [{ NEW: '2', OLD: 'x' }, 2]]) {
+    for (const [env, port] of [
+      [{}, 80],
+      [{ NEW: '', OLD: '1' }, 1],
+      [{ NEW: '2', OLD: 'x' }, 2],
+    ]) {
       assert.deepEqual([load(env).port, box.bake('', { env }).port], [port, port]);
     }
     assert.throws(() => load({ OLD: 'x' }), /OLD \(port\) must be/);
@@ -71,14 +91,19 @@ const GOOD_URLS = [
   'unix:///run/app.sock',
 ];
 const BAD_URLS = [
-  ...['a/b', 'a#b', 'a?b', '12/b', '12#b', '/b', 'a@b/c', '50%off'].map((word) => `pg://u:${word}@db/x`),
+  ...['a/b', 'a#b', 'a?b', '12/b', '12#b', '/b', 'a@b/c', '50%off'].map(
+    (word) => `pg://u:${word}@db/x`,
+  ),
   ...['54x2', '65536', '-1', '1:2'].map((port) => `pg://db:${port}/x`),
   'mongodb://a:1,b:x/db',
   'https://u:a/b@example.com',
 ];
 
 test('a url refuses an unencoded password and a bad port, but no list of hosts or socket', async () => {
-  const files = { 'a.yml': '{}', 'schema.json5': "{ url: { type: 'string', format: 'url', env: 'URL' } }" };
+  const files = {
+    'a.yml': '{}',
+    'schema.json5': "{ url: { type: 'string', format: 'url', env: 'URL' } }",
+  };
   const { load } = await generateLoad(files, { schema: 'schema.json5' });
   for (const URL of GOOD_URLS) {
     assert.equal(load({ URL }).url, URL);
@@ -89,7 +114,8 @@ test('a url refuses an unencoded password and a bad port, but no list of hosts o
 });
 
 const URL_SCHEMAS = {
-  'schema.json5': "{ key: { type: 'string', secret: true }, url: { type: 'string', format: 'url' }, all: { type: 'array', items: { type: 'string', format: 'url' } } }",
+  'schema.json5':
+    "{ key: { type: 'string', secret: true }, url: { type: 'string', format: 'url' }, all: { type: 'array', items: { type: 'string', format: 'url' } } }",
   'app.schema.json': jsonSchema({
     key: { type: 'string', 'x-secret': true },
     url: { type: 'string', format: 'uri' },
@@ -101,7 +127,10 @@ const URL_SCHEMAS = {
 for (const [schema, text] of Object.entries(URL_SCHEMAS)) {
   test(`a url that is made at start-up is checked, under ${schema}`, async () => {
     const yaml = "url: 'pg://u:{key}@db/x'\nall: ['pg://u:{key}@db/y']";
-    const { box, load } = await generateLoad({ 'a.yml': yaml, [schema.replace(/^\.\/|#.*/g, '')]: text }, { schema });
+    const { box, load } = await generateLoad(
+      { 'a.yml': yaml, [schema.replace(/^\.\/|#.*/g, '')]: text },
+      { schema },
+    );
     assert.deepEqual(load({ KEY: 'ab' }).all, ['pg://u:ab@db/y']);
     for (const KEY of ['a/b', '12/b']) {
       assert.throws(() => load({ KEY }), /url must be a valid url\n.*all\S* must be a valid url/);
