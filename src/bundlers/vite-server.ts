@@ -87,6 +87,7 @@ function isSendable(path: string, config: ResolvedConfig): boolean {
   const { root, publicDir, fsDenyGlob } = config as ResolvedConfig & {
     fsDenyGlob?: (path: string) => boolean;
   };
+  // `fsDenyGlob` is Vite's internal matcher for `server.fs.deny`. Without it, no asset is sent.
   const isAsset =
     isInside(root, path) &&
     extname(path) in CONTENT_TYPES &&

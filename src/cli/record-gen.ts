@@ -38,7 +38,8 @@ export async function generateAndRecord(
   print: (result: GenOutcome) => void,
 ): Promise<void> {
   const inputs = new Inputs({ isFingerprinted: true });
-  // Records every read of the disk and the environment, also by libraries such as TypeScript.
+  // Records every read of the disk and the environment, also by libraries such as TypeScript. A
+  // `tool` input is not listed to the user: it only tells whether this run is still valid.
   const stopObserving = observeProcess((input) => inputs.add(input, 'tool'));
   try {
     const result = await generateProject({ ...options, inputs }, noteOutcome);

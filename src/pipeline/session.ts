@@ -66,6 +66,9 @@ function createLanguage({
    */
   const mixed = (all: readonly Document[], at: Place, syntax: Syntax): Node => {
     const whole = all.reduce<Mapping | undefined>((lower, { tree, defaults }) => {
+      // Turns objects such as `{ cascade: append }` into merge rules, flags the values of secret
+      // variables, and defers the references. A format's own syntax for those wins over the
+      // including file's `syntax`, unless that is `false` (no references).
       const own = compileReferences(
         markSecretVariables(convertRuleObjects(tree), host),
         syntax && (defaults?.references ?? syntax),

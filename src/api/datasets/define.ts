@@ -21,6 +21,8 @@ export type Transform = (value: unknown) => unknown;
  */
 function dryRun(source: Source, options: unknown, missing?: Set<string>): unknown {
   const [given, absent] = [new Set<string>(), new Set<string>()];
+  // A scope carries the options through an evaluation, and `dry` makes it a dry run. The callback
+  // is told of each option that is read.
   const scope = recordReads(
     { ...createRootScope(options), dry: new Map(), missing },
     (key, value) => {
@@ -67,6 +69,7 @@ export function defineDataset<D extends Source>(
         transform,
       );
     },
+    // `evaluateSelector` runs the body even in a dry run, since its value chooses the branch.
     andThen: (next: Transform) =>
       defineDataset(
         (scope) =>

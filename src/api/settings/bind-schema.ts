@@ -163,6 +163,8 @@ function convertUntypedStrings(
       if (value === undefined) {
         return [];
       }
+      // A node for the value, where the string stood, and as secret as it was. `isLiteral` keeps
+      // its strings from being scanned for references.
       const converted = moveNode(
         fromValue(value, node, { isLiteral: true, flags: node.flags & Flag.Secret }),
         node,
@@ -224,6 +226,7 @@ export function bindSchema(
     return result.value;
   }
   const toProblem = (issue: StandardIssue): Problem => {
+    // `node && at`: a key that is absent altogether has no place in a file to point at.
     const { node: at, isExact } = findIssueNode(issue, tree);
     const name = describePath([...path, ...toIssuePath(issue)]);
     if (!isExact) {

@@ -39,6 +39,7 @@ export function createLazyView(
   // A reference to its own ancestor would make an endless value. Resolving it throws the cycle
   // error.
   const node = via.includes(given) ? load.mixed.scope.resolve(given) : load.open(given, path);
+  // The key turned out not to exist, once it was evaluated.
   if (isAbsent(node)) {
     return undefined;
   }
@@ -51,11 +52,12 @@ export function createLazyView(
     }
     const view = node.kind === 'list' ? [] : {};
     for (const [key, child] of listChildren(node)) {
-      // The key's environment variable is not set, so it has no value.
+      // A `startup` node is a key whose environment variable is not set, so it has no value.
       if (child.kind === 'startup' && node.kind === 'mapping') {
         continue;
       }
       const read = (): unknown => createLazyView(load, child, [...path, key], [...via, given]);
+      // `load.now` runs `read` synchronously: having to wait, as for a download, is an error.
       const access =
         child.kind === 'deferred' ? { get: () => load.now(read) } : { value: read() ?? null };
       Object.defineProperty(view, key, { enumerable: true, ...access });

@@ -75,6 +75,8 @@ export class Log {
   /** All diagnostics, errors first. Call it late: only the secrets known by now are hidden. */
   diagnostics(): Diagnostic[] {
     const entries = [...this.#entries.values()];
+    // `phrases` caches the wording for each set of variants, keyed by the `numbers` given to its
+    // members.
     const hidden = new HiddenTexts();
     const phrases = new Map<string, string[]>();
     const numbers = new Map<Params, number>();
@@ -84,14 +86,17 @@ export class Log {
       ).join();
       return getOrCreate(phrases, key, () => describeVariants(some, all));
     };
-    return ['error', 'warn']
-      .flatMap((wanted) => entries.filter(({ level }) => level === wanted))
-      .map(({ problem, level, affected }): Problem => ({
-        ...addWaiverHint(problem, this.#policy),
-        severity: level === 'error' ? 'error' : 'warning',
-        variants: [...new Set([...affected].flatMap(describe))],
-      }))
-      .map((problem, i) => toDiagnostic(problem, this.isSecret, i >= MOST_SHOWN, hidden));
+    return (
+      ['error', 'warn']
+        .flatMap((wanted) => entries.filter(({ level }) => level === wanted))
+        .map(({ problem, level, affected }): Problem => ({
+          ...addWaiverHint(problem, this.#policy),
+          severity: level === 'error' ? 'error' : 'warning',
+          variants: [...new Set([...affected].flatMap(describe))],
+        }))
+        // Those past `MOST_SHOWN` are only counted, so they are spared the cost of source excerpts.
+        .map((problem, i) => toDiagnostic(problem, this.isSecret, i >= MOST_SHOWN, hidden))
+    );
   }
 
   /** Forgets the problems, for another run on the same files. */

@@ -162,6 +162,7 @@ export class TypeTable {
 
   #union(type: Type, use: TypeUse): RuntimeType {
     // The runtime tries the members in order, `string` first, so "1" stays a string if it may.
+    // The kind `export` is the type of something in a user's module, which cannot be checked.
     const rank = ({ kind }: Type): number => KIND_ORDER.indexOf(kind === 'export' ? 'any' : kind);
     const members = listUnionMembers(type)
       .toSorted((a, b) => rank(a) - rank(b))
@@ -213,6 +214,7 @@ export class TypeTable {
     }
   }
 
+  /** `extra` holds the further rules that only a JSON Schema has. */
   #numberRules({ min, max, extra }: Type): Rule<number | bigint>[] {
     const { call } = this.#encoder;
     return [
@@ -242,6 +244,7 @@ export class TypeTable {
     ];
   }
 
+  /** `tuple` has the first items' types, and `items` that of the rest, if any are allowed. */
   #array({ tuple, items, min, max, extra }: Type, { secret, separator }: TypeUse): RuntimeType {
     const { call } = this.#encoder;
     const shape = {
@@ -258,6 +261,7 @@ export class TypeTable {
       : call('anArray', shape, ...rules);
   }
 
+  /** `values` is the type of the undeclared keys, and `open` allows them with any type. */
   #object(type: Type, { secret }: TypeUse): RuntimeType {
     const { call } = this.#encoder;
     const { properties, values, open, extra } = type;

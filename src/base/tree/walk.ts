@@ -112,6 +112,8 @@ export function mapChildren(
       entries.delete(key);
     }
   });
+  // `mapping` takes the place of `node`, and gathers the children's flags anew. Only the object's
+  // own flag, that it came from a name such as `a__b`, must be passed on.
   return entries ? mapping(entries, node, node.flags & Flag.FromNestedName) : node;
 }
 
@@ -138,8 +140,8 @@ export function placeUnder(path: KeyPath, node: Node, flags = 0): Node {
 }
 
 /**
- * Whether a key was first set by a `.env` file. Among such keys `_` counts: `USER_NAME` is not
- * `USERNAME`.
+ * Whether a key was first set by a `.env` file; `overridden` is the earlier file's value that a
+ * node replaced. Among such keys `_` counts: `USER_NAME` is not `USERNAME`.
  */
 export function isNamedByDotenv(node: Node | undefined): boolean {
   let first = node;
@@ -149,7 +151,10 @@ export function isNamedByDotenv(node: Node | undefined): boolean {
   return first?.source.format === 'env';
 }
 
-/** A copy of a tree with flags added to and removed from every leaf. */
+/**
+ * A copy of a tree with flags added to and removed from every leaf. A YAML tag (`tagged`) or a
+ * merge rule such as `!Append` (`rule`) wraps a `value`, and both get the change.
+ */
 export function changeFlags(
   node: Node,
   add: number,

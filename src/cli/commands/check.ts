@@ -89,6 +89,7 @@ export const define: Define = (command, cli) => {
       const { names: targets, params } = splitWords(words);
       const { args, openOptions } = cli;
       const shard = readShard(options.shard);
+      // Annotations are the lines by which GitHub Actions marks a file. They print only there.
       cli.annotatesOnStdout = true;
       const result = await checkProject({
         ...openOptions,
@@ -112,7 +113,8 @@ export const define: Define = (command, cli) => {
         ...(isStale ? [`Run \`${line('gen', words)}\` and commit the result.`] : []),
       ].join('\n');
       cli.show(result.warnings);
-      // `cli.info` returns its lines, or none if the log level hides good news.
+      // `cli.result` prints `result` with `--json`, and otherwise the lines. `cli.info` returns its
+      // lines, or none if the log level hides good news.
       cli.result(result, () =>
         result.ok
           ? cli.info('The generated files are up to date.')

@@ -27,6 +27,7 @@ export const define: Define = (command, cli) => {
       const runs = openRuns(session, { targets: names, params, args: cli.args });
       // `runUntilSettled` runs its callback again after each wait, as for a download.
       const data = await runUntilSettled(() => collectReport(runs, cli.progress.update));
+      // Prints the warnings so far.
       cli.flush();
       if (output === '-') {
         return cli.stdout.write(printPage(data));
@@ -45,7 +46,8 @@ export const define: Define = (command, cli) => {
         ({ name, keys, variants }) =>
           `${name}: ${formatCount(keys, 'key')}, ${formatCount(variants, 'variant')}`,
       );
-      // `cli.info` returns its lines, or none if the log level hides good news.
+      // `cli.result` prints the object with `--json`, and otherwise the lines. `cli.info` returns
+      // its lines, or none if the log level hides good news.
       cli.result({ ok: true, file: output, targets }, () =>
         cli.info(toPrintable(`wrote ${output} (${sizes.join('; ')})`)),
       );

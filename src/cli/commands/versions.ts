@@ -78,8 +78,9 @@ export const define: Define = (command, cli) => {
         // If the versions are in the working folder, do not open the project, which may be broken.
         const isHere = Object.keys(params).length === 0 && hasVersions(host, host.cwd, wanted);
         const session = isHere ? undefined : cli.openProject();
-        // The folder that the project's recipes give as the source's `start`, if any.
-        // `runUntilSettled` runs its callback again after each wait, as for a download.
+        // The folder that the project's recipes (its lists of sources) give as this source's
+        // `start`, if any. `runUntilSettled` runs its callback again after each wait, as for a
+        // download.
         const level = session
           ? await runUntilSettled(() => chooseVersionFolder(session, wanted))
           : host.cwd;

@@ -141,11 +141,14 @@ function listOpenParameters({ target, choice }: TargetRun): TargetParameter[] {
 /** Whether `.env.<mode>` at `path` would go unread, with nothing else choosing the environment. */
 function missesEnvFile(run: TargetRun, path: string): boolean {
   const { target, active } = run;
+  // It goes unread if no option or variable chose the parameter that names the environment: one
+  // with a `production` value or, if none has that, any.
   if (target.params.length > 0) {
     const open = listOpenParameters(run);
     const stages = target.params.filter(({ production }) => production !== undefined);
     return (stages.length > 0 ? stages : target.params).some((each) => open.includes(each));
   }
+  // With no parameters, it goes unread if the target's sources list `.env` files, but not this one.
   const ingredients = tryStep(ignore, () => run.ingredients(active, ignore)) ?? [];
   const envFiles = ingredients.filter(({ kind }) => kind === 'dotenv');
   const isRead = envFiles.some(

@@ -38,8 +38,9 @@ interface ResolvedTarget {
 }
 
 /**
- * One variant: its layers with their secrets marked, and its values before and after `base` and
- * `pick`.
+ * One variant: its layers with their secrets marked, all its values (`whole`), and those that reach
+ * the output (`written`), at the same paths. A target writes only the section at `base` and, of
+ * that, the paths in `pick`.
  */
 interface MarkedVariant {
   readonly params: Params;
@@ -90,7 +91,7 @@ function noteSecrets(target: string, trees: readonly Node[], places: SecretPlace
 
 /**
  * The trees that hold a target's secrets: its layers and, since an included file is in none, its
- * keys' fallbacks.
+ * secret keys' fallbacks (`baked`): the values that they have if their variables are unset.
  */
 function listSecretHolders(variants: readonly MarkedVariant[]): Node[] {
   const fallbacks = listKeyUses(...variants.map(({ whole }) => whole)).flatMap(({ key, baked }) =>
@@ -105,6 +106,8 @@ function listSecretHolders(variants: readonly MarkedVariant[]): Node[] {
  * also reports the secrets that a variant's SOPS file lacks.
  */
 function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
+  // A layer's `Marks` are its arrays and references that may hold secrets, each with its path.
+  // `warnOfLostMarks` warns where its first argument has a secret and its second a plain value.
   const marks = new Map<Node, Marks>();
   const marksOf = (layer: Node): Marks => getOrCreate(marks, layer, () => findUnfixedMarks(layer));
   const allLayers = new Set(variants.flatMap(({ layers }) => layers));
@@ -116,6 +119,8 @@ function checkMarks(run: TargetRun, variants: readonly MarkedVariant[]): void {
     for (const [path, list] of lists) {
       warnOfLostMarks([list], findNode(written, path), path, report);
     }
+    // A scope evaluates references in the variant's merged layers. `overriddenValue` uses it to
+    // find what an overridden reference would have given.
     let scope: EvaluationScope | undefined;
     const scopeOf = (): EvaluationScope => (scope ??= run.scope(run.mix(params), params));
     for (const [path, reference] of layers.flatMap((layer) => marksOf(layer).references)) {
@@ -203,7 +208,7 @@ export function openRelatedRuns(runs: readonly TargetRun[]): TargetRun[] {
     return [];
   }
   // Use a separate host, so that what only those targets read is not listed as an input of this
-  // build.
+  // build. `whole` still passes it on, so that a change there keeps `gen` from being skipped.
   const { root, cwd, env } = host;
   const quiet = new Session({
     host: new Host({ root, cwd, env, inputs: new Inputs({ env, whole: host.inputs }) }),

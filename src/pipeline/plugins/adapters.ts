@@ -162,6 +162,8 @@ export function adaptSource(
   return {
     options,
     secret,
+    // The argument is the user's entry for this source: `value` is what follows the source's name,
+    // and `fields` are its other settings.
     read({ value: at, fields, optional }, { host }) {
       // Fails if an untrusted remote file asks for this.
       host.requireTrust(at, 'use a plugin');
@@ -194,7 +196,8 @@ export function adaptSource(
         tree: enforceLimits(node, host.limits),
         defaults: { references: false },
       });
-      // An array gives one layer for each item, unless `at` or `from` treats it as one value.
+      // An array gives one layer (a tree that is merged over the earlier ones) for each item. It is
+      // one value if the entry puts it under a key (`at`) or takes a part of it (`from`).
       const isSeveral = tree?.kind === 'list' && !fields.get('at') && !fields.get('from');
       if (isSeveral) {
         return tree.items.map(layer);
@@ -229,6 +232,7 @@ function requireSync(result: unknown): unknown {
 export function adaptTag(callee: PluginFunction): Tag {
   return (node, context) => {
     const { host } = context;
+    // `compile` defers the references and tags in the argument, and `scope.resolve` evaluates them.
     const argument = context.compile(node.value);
     const evaluate = (scope: EvaluationScope): Node => {
       host.requireTrust(node, 'use a plugin');

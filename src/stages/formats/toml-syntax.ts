@@ -8,7 +8,10 @@ import { loadPackage } from '../../base/host/modules/load-package.js';
 import { isCloser, isOpener, buildQuotedLinePattern, UNTIL } from './scan.js';
 import { matchTokens } from './unclosed.js';
 
-/** Strings and comments; in the first group, `=`; in the second, brackets, commas and dots. */
+/**
+ * Strings and comments; in the first group, `=`; in the second, brackets, commas and dots. `UNTIL`
+ * matches any text up to a point that no backslash escapes.
+ */
 export const TOKENS = new RegExp(
   String.raw`"""${UNTIL}(?:"{3,5}|\\?$)|'''[^]*?(?:'{3,5}|$)|${buildQuotedLinePattern('"')}|'[^'\r\n]*'?|#[^\r\n]*|(=)|([[\]{},.])`,
   'g',
@@ -160,6 +163,7 @@ export function parsePart(
   const head = `a=${opener}`;
   const from = cuts[index] ?? 0;
   const closer = opener === '[' ? ']' : '}';
+  // The last part has its own closing bracket.
   const tail = index + 2 < cuts.length ? closer : '';
   return parseToml(
     head + text.slice(from, cuts[index + 1]) + tail,

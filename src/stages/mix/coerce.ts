@@ -20,8 +20,11 @@ const SCALAR_KINDS: Partial<Record<string, Type['kind']>> = {
  */
 function inferType(node: Node | undefined): Type | undefined {
   switch (node?.kind) {
+    // Not evaluated yet. `startup` is set if it is a tag that declares a start-up key.
     case 'deferred':
       return node.startup?.type ?? inferType(node.startup?.fallback);
+    // Its `formula` is one `key`, whose fallback is `baked`; an optional object of such keys (a
+    // `section`); or something computed from them.
     case 'startup':
       if (node.formula.kind === 'section') {
         return node.formula.type ?? { kind: 'object' };

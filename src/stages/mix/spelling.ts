@@ -56,7 +56,8 @@ export function createSpeller(
   const byLooseKey = new Map(spelling ? reversed.map((key) => [toLooseKey(key), key]) : []);
   const findLooseMatch = (name: string, value: Node | undefined): string | undefined => {
     const key = byLooseKey.get(toLooseKey(name));
-    // `A_B` and `AB` in `.env` files are different variables, unless the schema declares the key.
+    // `A_B` and `AB` are different variables if the name is from a `.env` file and the key was
+    // first set by one, unless the schema declares the key.
     const areTwoVariables =
       key !== undefined && value?.source.format === 'env' && isNamedByDotenv(existing?.get(key));
     return areTwoVariables && !listDeclaredKeys(type).includes(key) ? undefined : key;
@@ -128,7 +129,7 @@ function takeOut(
 /**
  * Undoes the split of a name at a dot that belongs to a key. The secret `tokens:mail.example`
  * arrives as `tokens.mail.example`; if `tokens` has the key `mail.example`, that is the one that is
- * meant.
+ * meant. `upper` is the new layer's object, and `lower` that of the earlier layers.
  */
 export function rejoinDottedKeys(
   upper: Mapping,

@@ -82,6 +82,10 @@ function readReference(
   return lookup && { written, lookup, isEncoded, mayBeEscape: !!lookup.path && followsEscape };
 }
 
+/**
+ * Warns of `${a}` or `%{a}` where `a` is a key or, failing that, of any other form that looks meant
+ * as a reference, such as `{.sibling}`.
+ */
 function warnOfOtherSyntax(
   node: Scalar,
   prefixed: readonly PrefixedName[],
@@ -192,6 +196,7 @@ export function compileBraces(node: Scalar, host: Host): Node {
     if (mayBeEscape) {
       return lookup.find(scope) ?? literal(written, node);
     }
+    // `get` fails where `find` gives nothing. The hint is costly, so it is made only then.
     return lookup.find(scope) ?? lookup.get(scope, adviseOnKeeping(written, node, scope));
   };
   const only = parts[0];

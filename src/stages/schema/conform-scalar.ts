@@ -88,6 +88,8 @@ export function conformScalar(node: Scalar, type: Type, separator?: string): Nod
   if (node.flags & Flag.Untyped && typeof value === 'string') {
     return convertUntypedText(node, type, separator) ?? node;
   }
+  // `members` are those of a union, or the one type. `admitsValue` tests kind and bounds, and
+  // `hasKind` only the kind.
   if (members.some((member) => admitsValue(member, value))) {
     return confirmNumber(node, members);
   }

@@ -62,7 +62,8 @@ function checkAgainstType(node: Node, position: CheckedKey, report: Report): Nod
   if (node === plain || isMissing || options.some(({ kind }) => kind === 'any')) {
     return node;
   }
-  // These have no value to check until the program runs.
+  // A value from a variable at start-up, or from a module's export, cannot be checked until the
+  // program runs. It need only be of the same sort as in `plain`.
   const isOpen = node.kind === 'startup' || node.kind === 'export';
   if (isOpen ? node.kind !== plain?.kind : !options.some((option) => fits(node, option))) {
     reportMisfit(node, position, report);

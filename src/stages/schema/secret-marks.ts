@@ -50,7 +50,7 @@ function findKey({ path, types }: ModelPosition, key: string): ModelPosition {
       notes,
     };
   }
-  // What holds for every value of a record holds for this one.
+  // A type's `each` is the notes on all its items or undeclared keys, so it covers this key too.
   const secretValues = types.flatMap(({ each }) => (each?.secret ? each : []));
   return { path: [...path, key], types: [], notes: secretValues };
 }
@@ -117,6 +117,8 @@ export function applySecretMarks<Part>(
   { pick }: Pick<Target, 'pick'>,
 ): Problem[] {
   const problems: Problem[] = [];
+  // A part is visited once for each key that it describes, which ends the walk of a recursive
+  // schema.
   const seen = new Map<Part, Set<Notes | undefined>>();
   const visit = (part: Part, slot: ModelPosition, above: ModelPosition): void => {
     // The nearest position that the model has: this one, or an ancestor.

@@ -13,7 +13,10 @@ import type { SourceContext, SourceKind } from './source.js';
 // array of `{ key, value }` items. In both, `_enabled: false` drops a value, and `_substitute:
 // false` keeps its references as plain text.
 
-/** The data files below a folder: those of its sub-folders, then its own. */
+/**
+ * The data files below a folder: those of its sub-folders, then its own. `above` lists the folders
+ * on the way, to detect a link that leads back to one.
+ */
 function listDataFiles(
   folder: string,
   above: readonly string[],
@@ -112,6 +115,8 @@ function readFolderDocument(tree: Node, report: Report): Node {
 }
 
 export const folder: SourceKind = {
+  // The ingredient is the user's entry, such as `{ folder: conf }`. `root` is undefined if that
+  // folder is optional and absent. `defaults` and `spelling` are the file format's own options.
   read(ingredient, context) {
     const { host, report } = context;
     const root = locateFolder(ingredient, host);

@@ -32,6 +32,7 @@ export interface KeySettings {
   readonly base: KeyPath;
   /** The project's `emptyVariables` setting, if it has one. */
   readonly emptyVariables: 'keep' | 'unset' | undefined;
+  /** The behaviours that the project file's `edition` switches, so older projects keep theirs. */
   readonly edition: Edition;
   /** Whether the user's validator rejects the empty string at a path. */
   readonly refusesEmptyText: (path: KeyPath) => boolean;
@@ -42,6 +43,7 @@ export interface KeySlot {
   readonly path: KeyPath;
   readonly type: Type | undefined;
   readonly property: Property | undefined;
+  /** The tags of all layers at and below this path. `own` is the one on this very key. */
   readonly tags: Tags | undefined;
   readonly secret: boolean;
   readonly isInList?: boolean;
@@ -77,6 +79,7 @@ export function isStartupKey(
   { property, type, tags, secret }: KeySlot,
 ): boolean {
   const tag = tags?.own;
+  // A tag counts only if some layer gives the key a value, or the key was adopted.
   if (tag && (node ?? tag.reading)) {
     return true;
   }
@@ -126,6 +129,7 @@ function chooseReading(
   { type, property }: KeySlot,
   { edition }: KeySettings,
 ): Pick<StartupKey, 'reading' | 'separator' | 'merges'> {
+  // `rule` is how the schema says to merge the key. `cascade: update` merges objects.
   const { separator, cascade } = property?.rule ?? {};
   return {
     reading: isDeclared(type) ? undefined : reading,

@@ -1,6 +1,10 @@
 // Sets or removes one value in the text of a YAML, JSON or JSON5 file, keeping its comments and
 // layout. The format's editor proposes text edits. Each is parsed again, and accepted only if
 // exactly the intended value has changed.
+//
+// `findWrittenNode` gives the node at exactly a path, looking through YAML tags. `withValue` gives
+// a tree with one value set or removed, and `findFirstDifference` the path at which two trees
+// differ.
 import { tryStep, fail, ignore, type Problem } from '../../base/diagnostics/problem.js';
 import { Source, toWholePlace } from '../../base/diagnostics/source.js';
 import { getKeyPlace, mapping } from '../../base/tree/build.js';

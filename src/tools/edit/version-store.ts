@@ -93,8 +93,9 @@ export class VersionStore {
   }
 
   /**
-   * Starts an edit of the next version, as a copy of the latest. In previews it has every tag, so
-   * that the recipe selects it.
+   * Starts an edit of the next version, as a copy of the latest. The edit is tried out on
+   * `readers`, the configurations that may read this folder. They see `listing` as its content, in
+   * which the new version has every tag, so that the recipe selects it.
    */
   next(readers: Readers): { edit: FileEdit; number: number; latest: Version | undefined } {
     const versions = this.#versions();
@@ -132,6 +133,8 @@ export class VersionStore {
           { message, created: new Date().toISOString() },
           toNamedPlace('the message'),
         );
+        // Stores them under `INFO_KEY`. It is no key of the configuration, so it has no `sites`
+        // there.
         edit.write({ path: [INFO_KEY], document: 0, written: undefined, sites: [] }, info);
       }
       const [version, path] = isNew

@@ -73,7 +73,8 @@ function findNodeAndHolder(
   if (node || !holder) {
     return { node, holder };
   }
-  // The path leads into a start-up key, which is one opaque node: evaluate that part alone.
+  // The path leads into a start-up key, which is one opaque node: evaluate that part alone, in the
+  // variant's mixed but unresolved tree.
   const inner = tryStep(run.reportFor(params), () => run.scope(run.mix(params), params).find(path));
   return { node: inner ?? fail('unknown-key', `there is no key ${describePath(path)}`), holder };
 }
@@ -149,10 +150,12 @@ export function explainKey(
   const base = target.base?.value ?? [];
   const isInBase = hasPathPrefix(path, base);
   const own = isInBase ? path.slice(base.length) : path;
-  // A placeholder for a variable of the build has no value to check.
+  // Validates this key alone against the schema. A placeholder for a value that only a build's
+  // variable gives (`AwaitsBuild`) has nothing to check.
   if (isInBase && (node || property) && !((node?.flags ?? 0) & Flag.AwaitsBuild)) {
     plan.schema?.checkPart(pickNode(resolved, [path]), [own], report);
   }
+  // `finish` applies `base` and `pick`.
   const finished = tryStep(ignore, () => run.finish(resolved));
   const isPicked =
     !target.pick || !findNode(resolved, path) || findNode(finished, own) !== undefined;

@@ -23,7 +23,10 @@ function classifyPath(out: string, path: string): ImportMeaning {
   return name === 'types' ? 'types' : classifyModuleName(name);
 }
 
-/** The kind of a generated module, by its name with no extension. */
+/**
+ * What a generated module exports, by its name with no extension: `constants` are `config` and each
+ * top-level key, `current` adds `get` and `has`, and `functions` return a configuration.
+ */
 export function classifyModuleName(name: string): ModuleKind {
   if (name === 'current') {
     return 'current';

@@ -33,7 +33,8 @@ const POINTER_OR_REFERENCE = /(?<=\{|\$\.|^\S+ \/)[\p{L}\w-][\p{L}\w./-]*/gu;
 
 /**
  * Lists the paths that a value's text mentions. Tracing alone would miss some: a build never
- * evaluates a secret's fallback, nor an `eager` value a second time.
+ * evaluates a secret's fallback, and with the option `eager`, references are resolved before the
+ * trace begins.
  */
 function listWrittenPaths(node: Node): KeyPath[] {
   if (node.kind !== 'deferred') {
@@ -52,7 +53,8 @@ function listWrittenPaths(node: Node): KeyPath[] {
  * An empty path means that any key may be used.
  */
 function referredKeys({ run, variants, turns }: TargetFacts): KeyPath[] {
-  // A module's function is given the whole configuration.
+  // There is a turn for each layer (one source's values), and `tree` is those values. A layer that
+  // is a module's function is given the whole configuration.
   if (
     turns.some(
       ({ layer }) => typeof layer.tree === 'function' && layer.ingredient?.kind === 'module',
@@ -67,7 +69,7 @@ function referredKeys({ run, variants, turns }: TargetFacts): KeyPath[] {
       { flags: Flag.Deferred },
     ).map((path) => [showPath(path), path]),
   );
-  // Evaluate every variant. `trace` is told of each path that a reference reads.
+  // Evaluate every variant's merged layers. `trace` is told of each path that a reference reads.
   for (const { params } of variants) {
     const scope = run.scope(run.mix(params), params, {
       trace: (_, path) => paths.set(showPath(path), path),
@@ -117,6 +119,7 @@ type Usage =
   | { readonly kind: 'unknown'; readonly reason: string };
 
 function findUsage(facts: TargetFacts, { target, found, isImported }: TargetReads): Usage {
+  // `found` lists the program's reads, by their paths below `base`. An empty one reads everything.
   const whole = found.find(({ path }) => path.length === 0);
   if (whole) {
     return { kind: 'unknown', reason: `${whole.place} may read any of its keys` };
@@ -180,6 +183,7 @@ function listKeyUsages({ run, variants }: TargetFacts, usage: Usage): KeyUsage[]
   const ancestorsOfReads = new Set(
     paths.flatMap((path) => path.map((_, i) => toComparable(path.slice(0, i + 1)))),
   );
+  // A column is one key's value in each variant. `listChildColumns` gives those of its children.
   const visit = (column: VariantColumn, above: KeyPath, isAllRead: boolean): KeyUsage[] =>
     Array.from(listChildColumns(column), ([name, cells]) => {
       const path = [...above, name];

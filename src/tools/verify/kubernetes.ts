@@ -173,6 +173,7 @@ export function listKubernetesContainers(documents: readonly Node[]): DeployedCo
       const id = [namespace, kind.toLowerCase(), owner, name].filter(Boolean).join('/');
       const specs: Node[] = [];
       const read = (): Deployment => readContainer(specs, createStoreFinder(objects, workload));
+      // What else `--container` may call it. Containers with one `id` are a base and its patches.
       const names = [name, `${owner}/${name}`];
       getOrCreate(containers, id, () => ({ id, names, isInit, specs, read })).specs.push(spec);
     }

@@ -70,6 +70,7 @@ export async function watchProject(
     if ('result' in outcome) {
       states.keepOnly(inputs);
     }
+    // Points the file-system watchers at these inputs. Any event calls `schedule`.
     await signals.follow(inputs);
     const before = diskFailure;
     diskFailure =
@@ -95,6 +96,7 @@ export async function watchProject(
       await build();
     }
   };
+  // There is one timer for each delay, and a new call restarts it. The work then waits in `queue`.
   const runAfter = (delay: number, work: () => Promise<void>): NodeJS.Timeout => {
     clearTimeout(timers.get(delay));
     const onTime = (): void => {

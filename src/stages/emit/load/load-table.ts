@@ -31,6 +31,7 @@ function encodeOverrides(
   const table = new TypeTable(encoder, { allowsUnknown: false });
   const type = table.encode(overrides.type, {});
   const env = target.overrides.value;
+  // `describe` says which values were computed or copied from other keys, and which are fixed.
   return encoder.call('overriddenBy', {
     env,
     type,
@@ -45,7 +46,7 @@ function encodeSecrets(
   { tree, input }: FinishedVariant,
   encoder: Encoder,
 ): Pass | undefined {
-  // An override may bring a secret that no layer has.
+  // An override may bring a secret that no file has, so the secrets of its type count too.
   const secrets = findSecrets([tree, input], overrides?.type, host);
   return secrets && encoder.call(input ? 'hideValidatedSecrets' : 'hideSecrets', secrets);
 }
@@ -60,7 +61,8 @@ export function createLoadTable(
   const { tree, input } = variant;
   const encoder = codeEncoder ?? createLiveEncoder(host);
   // `input` is set if the user's validator runs at start-up. Then the table only converts the
-  // variables' text, and leaves the judging to the validator.
+  // variables' text, and leaves the judging to the validator. `base` is the path of the section
+  // that the target emits. `unknownKeys: infer` allows keys that the schema does not declare.
   const planner = new LoadTableBuilder(encoder, {
     base: target.base?.value ?? [],
     hasOverrides: target.overrides !== undefined,
@@ -96,6 +98,7 @@ export function createPrintableLoadTable(
   };
   return createLoadTable(model, variant, {
     call: call as Encoder['call'],
+    // Prints the node as a JavaScript literal, indented by three levels.
     value: (node) => new RawCode(printTree(node, AS_VALUE, file, 3)),
   });
 }

@@ -83,6 +83,7 @@ export function evaluateExpression(
   const evaluation: Evaluation = {
     at,
     isSecret: () => (flags & Flag.Secret) !== 0 || isSourceTextSecret(at),
+    // Operands are the references in the expression. Its `code` has `$0`, `$1`, … in their place.
     operand(index) {
       // `requireKnownNow` fails for a value that depends on a start-up key.
       const node =
@@ -92,6 +93,7 @@ export function evaluateExpression(
         ? node.value
         : getOrCreate(operandValues, node, () => toValue(node, 'data') as Value);
     },
+    // The code calls `allow` before it makes a value of that size, and `made` to count it after.
     allow(values, characters) {
       if (total.values + values > limits.values) {
         failOverLimit('values', limits, at);

@@ -53,7 +53,8 @@ interface IncludeInfo {
 }
 
 /**
- * Makes a tag's deferred node. Its role, `extendable`, lets a later layer merge into its result.
+ * Makes a tag's deferred node. Its role, `extendable`, lets a later file's object merge into its
+ * result.
  */
 function deferTree(
   node: Tagged,
@@ -78,7 +79,10 @@ function classifyPath(path: string): IncludeInfo {
 
 const empty = (at: Place): Mapping => mapping(new Map(), at);
 
-/** The path of an eager tag may use environment variables, but may not refer to other keys. */
+/**
+ * Makes a `!ParseFile` tag. If `isOptional`, a missing file gives null. If `isEager`, the path may
+ * use environment variables, but may not refer to other keys.
+ */
 export function createParseFileTag({ isOptional = false, isEager = false }): Tag {
   return (node, context) => {
     const { host } = context;
@@ -94,6 +98,7 @@ export function createParseFileTag({ isOptional = false, isEager = false }): Tag
       }
       const location = host.locate(written, node);
       recordInclude({ name: host.nameOf(location), location }, node, scope);
+      // The file's references are read in the `syntax` of the file that has the tag, by default.
       const included = context.include(location, node, context.syntax);
       if (included || isOptional) {
         return included ?? literal(null, node);
@@ -164,6 +169,7 @@ export const merge: Tag = (node, context) => {
   const flags = items.reduce((all, item) => all | item.flags, 0);
   return deferTree(node, '[…]', { action: 'merge', flags }, (scope) =>
     items.reduce<Mapping>((lower, item) => {
+      // `open` evaluates the item itself, and leaves its children deferred.
       const upper = scope.open(item);
       // An item that is known only when the program starts cannot be merged, so this fails.
       if (upper.kind === 'startup') {

@@ -1,5 +1,9 @@
 // Loads the files of a JSON Schema, checks their keywords, and resolves every `$ref` to the
 // subschema that it names. Only local files are read; nothing is fetched.
+//
+// A resource is a file, or a subschema with its own `$id`. A dynamic reference (`$dynamicRef`,
+// `$recursiveRef`) leads to the anchor of its name in the outermost resource that was passed on the
+// way to it: the dynamic scope. A `$recursiveAnchor` has the name `''`.
 
 import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -79,6 +83,7 @@ class SchemaDocuments {
     }
   }
 
+  /** The dynamic anchors of the resource that holds a schema. */
   readonly anchorsAround = (schema: Node): Map<string, Node> | undefined =>
     this.#anchors.get(this.#bases.get(schema)?.id ?? '');
 
@@ -177,6 +182,7 @@ class SchemaDocuments {
     this.#check(target);
   }
 
+  /** The resource that a reference's part before `#` names. Its file is loaded if need be. */
   #document(written: string, at: Node, base: ReferenceBase): Node {
     const address = written === '' ? base.id : (join(written, base.id) ?? written);
     const known = this.#byAddress.get(address);

@@ -22,7 +22,9 @@ import { isPlainObject, OpenValue } from './open-value.js';
 interface OutputOptions {
   readonly limits: Limits;
   readonly input: Input;
-  /** The model of the validator's input type. */
+  /**
+   * The validator's input type. `has` tells whether a part of it has a step such as `transform`.
+   */
   readonly model: Model;
   /** The place given to values that come from no file: the validator's module. */
   readonly module: Place;
@@ -113,6 +115,7 @@ export class Output {
     }
     const { input, replaceInstance } = this.#options;
     return (
+      // A function that came in through a `!Func` or `!Class` tag turns back into that tag's node.
       input.exports.get(value) ??
       replaceInstance?.(this.#toNode(toPlainData(value), site), path) ??
       refuseInstance(value, path, at)
@@ -176,6 +179,8 @@ export class Output {
     if (node?.kind !== 'mapping') {
       return mapping(entries, node ?? module);
     }
+    // Puts back the undeclared keys that the validator stripped, unless a `preprocess` step may
+    // have dropped or renamed them on purpose.
     if (keepsUnknown && type && type.kind !== 'any' && !model.has('preprocess', type)) {
       node.entries.forEach((child, key) => {
         if (!entries.has(key) && !getChildType(type, key)) {
@@ -207,6 +212,7 @@ export class Output {
     const site = { path, node: formula.baked, type: model.typeAt(path), mayHoldSecret: false };
     const result = fallback === undefined ? undefined : this.#toNode(fallback, site);
     const transformed = findTransformed(path);
+    // `otherwise` is a section's value if none of its variables is set.
     if (formula.kind === 'section') {
       return {
         ...node,

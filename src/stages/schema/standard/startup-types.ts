@@ -42,8 +42,8 @@ function referToOutput(type: Type, { validator, path }: OutputTypePath): Type {
 }
 
 /**
- * Marks whether a key waits for start-up. `values` has the key's value in each variant, or
- * undefined.
+ * Marks whether a key waits for start-up: `always` if no variant has it baked, else `sometimes`.
+ * `values` has the key's value in each variant, or undefined.
  */
 function markProperty(
   property: Property,
@@ -69,6 +69,7 @@ function markProperty(
  */
 function markOpenKeys(trees: readonly Node[], output: Type, site: OutputTypePath): Type {
   if (!trees.some(({ flags }) => flags & Flag.AwaitsStartup)) {
+    // `literals: false` infers `string`, and not `'a' | 'b'`, where `output` leaves a type open.
     return inferType(trees, { declared: output, literals: false });
   }
   if (output.kind === 'union') {
@@ -90,6 +91,7 @@ function markOpenKeys(trees: readonly Node[], output: Type, site: OutputTypePath
 
 /** The validator's output type, in which each key says whether `config` lacks it. */
 export function inferValidatedType(trees: readonly Node[], output: Type, validator: Export): Type {
+  // Only a TypeScript module has an output type that generated code can refer to.
   const hasTypes = /\.[cm]?tsx?$/.test(validator.module);
   return markOpenKeys(trees, output, { validator: hasTypes ? validator : undefined, path: [] });
 }

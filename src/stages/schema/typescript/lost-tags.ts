@@ -22,6 +22,7 @@ function findName({ ts }: Program, node: ts.Node): ts.Node | undefined {
   return ts.isTypeReferenceNode(node) ? node.typeName : undefined;
 }
 
+/** The declarations of the type that a node names, less those of TypeScript's own library. */
 function listNamed(program: Program, node: ts.Node): ts.Declaration[] {
   const name = findName(program, node);
   const declarations = name ? program.listDeclarations(name) : [];
@@ -90,6 +91,8 @@ function losesKey(branded: BrandedProgram, node: ts.Node, operand: ts.Node): boo
   const source = checker.getTypeAtLocation(ts.isTypeOperatorNode(operand) ? operand.type : operand);
   const result = checker.getTypeAtLocation(node);
   const index = ts.isIndexedAccessTypeNode(node) && checker.getTypeAtLocation(node.indexType);
+  // For `T['k']`, the key is lost if the result is no secret. Otherwise, if the result has that
+  // same key (not one declared anew), and it is no secret there.
   const isLost = (key: ts.Symbol): boolean => {
     if (index) {
       return index.isStringLiteral() && index.value === key.name && !branded.isSecret(result);

@@ -41,7 +41,10 @@ function isDevScript(name: string, script: string): boolean {
   return name === 'dev' || name === 'serve' || (name === 'start' && STARTS_DEV_SERVER.test(script));
 }
 
-/** The parameters of the project, with what `init` needs of each. */
+/**
+ * The parameters of the project, with what `init` needs of each. `from` lists the environment
+ * variables that may choose its value.
+ */
 export type ScriptParams = Readonly<
   Record<string, Pick<SetupParameter, 'values' | 'production' | 'from'>>
 >;
@@ -109,6 +112,7 @@ function isBuildScript(name: string, call: BundlerCall | undefined): boolean {
 /** The `gen` that must run before a script, if any must. */
 function chooseGen(name: string, script: string, building: BuildSetup): string | undefined {
   const { chooser, bundler, params } = building;
+  // The bundler's command in the script, if it has one: whether it `builds`, and in which `modes`.
   const call = bundler?.findCall(script);
   const modes = listAskedModes(script, call, params);
   if (isBuildScript(name, call)) {

@@ -28,7 +28,8 @@ export const recogniseHelm: Recognise = (folder, facts) => {
   if (base === undefined) {
     return undefined;
   }
-  // Such as `ci/prod.yaml` and `envs/prod/values.yaml`.
+  // Such as `ci/prod.yaml` and `envs/prod/values.yaml`. `folders` gives the sub-folders whose names
+  // match. A `prefix` is a folder's path in the package: empty, or ending in `/`.
   const nested = folder.folders(/^(ci|values|envs?|environments)$/).flatMap((inner) => [
     ...listOverrideFiles(inner, { anyName: true }),
     ...inner.folders(/^[^.]/).flatMap(({ prefix, files }) => {

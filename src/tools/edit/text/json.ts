@@ -62,6 +62,7 @@ function detectStyle(change: DocumentChange, near: Node | undefined, isJson5: bo
   };
 }
 
+/** `keyStart` is the offset of the key that holds a node, and -1 for an item or the root. */
 const hasKey = (node: Node): boolean => node.keyStart >= 0;
 const spanOf = (node: Node): TextRange => ({
   start: hasKey(node) ? node.keyStart : node.start,
@@ -160,6 +161,10 @@ function scanBrackets(text: string, { start, end }: TextRange): Brackets {
   return { text, start, end, items, gap: GAP };
 }
 
+/**
+ * `root` is the tree before the change, and `wanted` the tree after it. With no `value`, the key is
+ * removed. `findWrittenNode` gives the node at exactly a path.
+ */
 function listSplices(change: DocumentChange, isJson5: boolean): Splice[] {
   const { text, root, wanted, path, value } = change;
   if (!root) {
@@ -193,6 +198,7 @@ function listSplices(change: DocumentChange, isJson5: boolean): Splice[] {
   const child = findWrittenNode(wanted, path.slice(0, level + 1)) ?? value;
   const item = (indent: string | undefined): string =>
     node.kind === 'list' ? print(child, indent, style) : printEntry(key, child, indent, style);
+  // With `expands`, an empty `{}` is spread over several lines.
   const expands = node.kind === 'mapping' && startsLine(text, spanOf(node).start);
   return addItem(scanBrackets(text, node), item, style.unit, expands);
 }

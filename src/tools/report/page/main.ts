@@ -23,6 +23,7 @@ const paperBox = byId('paper', HTMLElement);
 let state = readFragment();
 let view = new ReportView(state, data.texts);
 
+// The callback is told of the selected cell, by the indexes of its row and variant in the target.
 const grid = new Grid(gridBox, (row, variant) => {
   detailsBox.replaceChildren(...renderDetails(view, row, variant));
   if (row !== undefined && variant !== undefined) {

@@ -63,6 +63,7 @@ function toLayer(lines: Node, { fields }: SelectedIngredient, context: SourceCon
       return undefined;
     }
     const isPublic = isInlined(name);
+    // Without `readsNow`, a value that refers to a variable is finished when the program starts.
     const line = { name, node, dialect, host, live, isPublic, readsNow: live || isPublic };
     const value = namesOnly ? undefined : expandDotenvLine(line);
     return isPublic ? readPublicLine(line, value, context) : value;
@@ -71,6 +72,8 @@ function toLayer(lines: Node, { fields }: SelectedIngredient, context: SourceCon
   // may refer to it.
   const words = prefixes.length > 0 ? (lines.source.text.match(/\w+/g) ?? []) : [];
   const overlays = words.some((word) => Object.hasOwn(host.env, word));
+  // The variable is taken as plain text. If it is empty, it counts as unset in a dialect (a tool's
+  // rules) that lets the file's line win then.
   const reading = { format: 'text', keepsEmpty: !dialect.overwritesEmpty } as const;
   // Every other name is declared as a key that its variable sets when the program starts.
   const declarations = mapChildren(lines, (node, env) =>
