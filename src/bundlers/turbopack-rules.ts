@@ -106,6 +106,7 @@ export function listBuildRules(
   { options, folder: app }: NextApp,
 ): TurbopackRule[] {
   const texts = generated.files.flatMap((file): TurbopackRule[] => {
+    // `generated` holds the server's files. The browser's version may lack private `.env` values.
     const forBrowser = generated.forBrowser.find(file.path);
     if (forBrowser?.hidesPrivateValues) {
       return [
@@ -114,6 +115,8 @@ export function listBuildRules(
       ];
     }
     // Always serve `index` and `load` from memory: a parallel build may be rewriting them on disk.
+    // Any other file is served only if its text `differs` from the disk's. `isServed` passes those,
+    // and all JavaScript, TypeScript and JSON.
     const isActive = isServed(file) && /^(index|load)\.\w+$/.test(basename(file.path));
     return file.differs || isActive ? [toTextRule(file, app)] : [];
   });

@@ -102,6 +102,7 @@ export function checkPaths(
   }
 }
 
+/** The model, with the overlay (uncommitted values, as from `.env.local`) in its active variant. */
 function createOverlaidModel(
   run: TargetRun,
   resolvedTrees: ReadonlyMap<Params, Node>,
@@ -111,7 +112,7 @@ function createOverlaidModel(
   const model = createModel(run, resolvedTrees, withSharedTypes);
   const overlaid = applyOverlay(model, run, withSharedTypes);
   // There is a separate overlay run only if uncommitted values were asked for. It has read the
-  // build's variables, so a placeholder that is left is an error.
+  // build's variables, so a value that still waits for one of them is an error.
   if (run.overlay !== run) {
     findMissingBuildValues(overlaid.active.tree).forEach(run.reportFor(run.active));
   }
@@ -124,6 +125,8 @@ function createOverlaidModel(
  */
 export function buildModels(runs: readonly TargetRun[], progress?: Progress): TargetModel[] {
   // Plan all targets before baking any: a variable that is secret in one target is secret in all.
+  // `mapTogether` is a `map` that tries every item, and then throws all failures or downloads as
+  // one.
   mapTogether(runs.length > 1 ? runs : [], (run) => tryStep(ignore, () => run.plan));
   // Targets that are not being built, but share a file with one that is. Their secrets count too.
   const related = openRelatedRuns(runs);

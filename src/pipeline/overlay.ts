@@ -21,7 +21,10 @@ import type { ReadyLayer } from './layers/prepare-layer.js';
 import { checkActive } from './mistakes/run-checks.js';
 import type { TargetRun } from './target-run.js';
 
-/** The overlay's layers, without the empty ones. */
+/**
+ * The overlay's layers, without the empty ones. A layer has `overlays` if a variable that is set
+ * now changes its values, and its `tree` is a function if it depends on earlier layers.
+ */
 export function listOverlayLayers(run: TargetRun): ReadyLayer[] {
   const { overlay, active } = run;
   // `admitted` gives the values of `only` that apply in this run.
@@ -55,8 +58,8 @@ export function findUnreachedLayer(run: TargetRun): Problem | undefined {
 
 /**
  * Reports such layers. If another target has no `current` (a site), the layer is probably meant for
- * that one. Then `gen --build` only advises, and a plugin fails only if its bundle imports
- * `current`.
+ * that one. Then `gen --build` gives advice, a warning that does not fail it. For a bundler's
+ * plugin nothing is reported here: it fails later, if its bundle imports `current`.
  */
 export function warnOfUnreachedLayers(runs: readonly TargetRun[]): void {
   const hasSite = runs.some(({ target }) => !choosesAmongVariants(target));
@@ -102,7 +105,9 @@ export function applyOverlay(
   }
   const { target } = model;
   const report = run.reportFor(run.active);
-  // `bake` gives the variant's finished values.
+  // `bake` gives the variant's finished values. `resolveInput` gives them as they were before the
+  // user's validator, if that runs at start-up. `withSharedTypes` gives each start-up key the type
+  // that it has in the other variants.
   const baked = withSharedTypes(run.overlay.bake(run.active));
   const given = run.overlay.resolveInput(run.active);
   const input = given && withSharedTypes(given);

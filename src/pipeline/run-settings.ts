@@ -10,10 +10,12 @@ import type { ReadyLayer } from './layers/prepare-layer.js';
 import type { ParamValues } from './types.js';
 
 /**
- * - `build`: what `gen` commits. Start-up keys stay open; secret sources and `only` layers unread.
+ * - `build`: what `gen` commits. It reads no secret sources, no `only` layers, and none of the
+ *   variables that the program reads at start-up.
  * - `overlay`: a build's active variant with its `only` layers, which is served but not committed.
  * - `live`: the active variant as a program sees it, with its variables, secrets and `only` layers.
- * - `probe`: a build that is only asked about its tags, and so looks for no mistakes.
+ * - `probe`: a build that only answers questions, such as where YAML tags stand, and so looks for
+ *   no mistakes.
  */
 export type RunKind = 'build' | 'overlay' | 'live' | 'probe';
 

@@ -34,6 +34,8 @@ export function recordOf<Inputs extends object>(
   return deriveDataset(inputs, (values) => values);
 }
 
+// The constructor's arguments: the options that the datasets `X` need, each of them optional. If
+// any is asynchronous (`Waits` is not `never`), no argument fits, so `new` does not compile.
 type Synchronous<X> = [Waits<X>] extends [never]
   ? [options?: Given<Needs<X>>]
   : [useAsDataset: never];

@@ -3,7 +3,9 @@
 //
 // Ingredients are the sources of the values, such as files and URLs. Reading is synchronous: a step
 // that needs a download throws `Pending`, and `runUntilSettled` does the download and runs its
-// callback again. A load `isReady` once its sources are read and merged (mixed).
+// callback again. A load `isReady` once its sources are read and merged (mixed). A new load can
+// take over the downloads of an old one (`reusableState('fetched')`), or its local files too
+// (`'all'`).
 import { Pending, runUntilSettled } from '../../base/host/pending.js';
 import { getOrCreate } from '../../base/tree/memo.js';
 import { Load, type SettingsRequest } from './load.js';
@@ -74,6 +76,10 @@ export class SettingsStore {
     return this.access((load) => load.now(() => work(load)));
   }
 
+  /**
+   * Does all downloads up front. `guard` turns problems into a `PrebakeError`, and lets `Pending`
+   * pass.
+   */
   preload(): Promise<void> {
     return (this.#preloading ??= runUntilSettled(() =>
       this.access((load) => load.guard(() => load.prepare())),

@@ -42,6 +42,10 @@ export function openKey(use: KeyUse): OpenKey {
   return { ...use, baked: key.secret ? undefined : baked, type };
 }
 
+/**
+ * A key's special parser, if any. `reading` is the format in which another tool, such as
+ * node-config, read the variable. With `merges`, its JSON is merged into the baked value.
+ */
 function encodeReader({ reading, merges }: StartupKey, { call }: Encoder): Reader | undefined {
   const format = reading?.format;
   if (format === 'text') {
@@ -105,7 +109,8 @@ function hasRules(type: Type, { isInKey }: TypedPath): boolean {
 
 /**
  * Whether a value is made from other keys than the one at its own path. If `port` is a start-up
- * key, `url: 'http://a:{port}'` is derived, and `port` itself is not.
+ * key, `url: 'http://a:{port}'` is derived, and `port` itself is not. `own` is false for a
+ * reference to a key.
  */
 function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
   if (formula.kind !== 'key') {
@@ -117,7 +122,10 @@ function isDerived({ formula }: StartupValue, path: KeyPath): boolean {
 export interface LoadTableSettings extends TypeSettings {
   /** The target's `base`: the path of the variant's tree within the whole. Key paths include it. */
   readonly base: KeyPath;
-  /** Whether the target has `overrides`, which must tell a key from a reference to it. */
+  /**
+   * Whether the target has `overrides`: a variable whose JSON is merged over the configuration at
+   * start-up. The runtime must then tell a key (`ownKey`) from a reference to it.
+   */
   readonly hasOverrides: boolean;
 }
 
@@ -211,6 +219,8 @@ export class LoadTableBuilder {
       return this.#encoder.call('ownKey', this.#addKey(node.formula));
     }
     const formula = this.#formula(node, site);
+    // `atStartup` is the form of the type that applies at start-up, if that differs. A type
+    // `convertsOnly` if the user's validator checks its values, so that we need not.
     const declared = site.type?.atStartup ?? site.type;
     if (
       !declared ||
@@ -240,6 +250,7 @@ export class LoadTableBuilder {
         return this.#reference(formula);
       case 'text':
         return call(formula.urlEncoded ? 'urlEncoded' : 'concat', ...formula.parts.map(encodeText));
+      // The parts are the value to test, the text if it passes, and the text if not.
       case 'choice': {
         const parts = formula.parts.map((part, i) =>
           i === 0 && typeof part !== 'string' ? this.#formula(part, site) : encodeText(part),
@@ -261,6 +272,7 @@ export class LoadTableBuilder {
   #reference(formula: KeyFormula): Formula {
     const { call } = this.#encoder;
     const name = this.#addKey(formula);
+    // `inner` is the path to a part of the key's value, if the reference names only that.
     const { inner } = formula;
     return inner.length > 0 ? call('keyPart', name, ...inner) : call('keyValue', name);
   }

@@ -1,4 +1,8 @@
 // Converts between node trees and plain JavaScript values, and prints such values as JSON.
+//
+// Besides data, a node may be an `export` (a function or class of the user's code), a `value`
+// wrapped in a YAML tag (`tagged`) or a merge `rule`, or unfinished: a `deferred` reference, or a
+// `startup` value that waits for an environment variable.
 import { fail } from '../diagnostics/problem.js';
 import type { Place } from '../diagnostics/source.js';
 import { MASK } from '../secrets/mask.js';
@@ -94,6 +98,7 @@ function showStartupValue({ formula, flags }: StartupValue): string {
   if (flags & Flag.Secret) {
     return MASK;
   }
+  // A `text` joins its parts. Those of a `choice` are a test and its two results.
   if (formula.kind === 'text' || formula.kind === 'choice') {
     const parts = formula.parts.map((part) =>
       typeof part === 'string' ? part : showStartupValue(part),

@@ -40,8 +40,8 @@ function findVariant({ name, model }: GeneratedFile): FinishedVariant | undefine
   const variant = model.variants.find(
     ({ params }) => toVariantFileName(params, model.target.params) === stem,
   );
-  // Skip the active variant if it has uncommitted layers: only the printer knows whether this
-  // module includes them.
+  // `model.active` is a separate copy of its variant if uncommitted files add values to it. Skip it
+  // then: only the printer knows whether this module includes those.
   return variant?.params === model.active.params && variant !== model.active ? undefined : variant;
 }
 
@@ -55,6 +55,7 @@ export function readExports(file: GeneratedFile): Mapping | undefined {
   const params = Object.entries(variant.params).map(
     ([name, value]) => [name, literal(value, tree)] as const,
   );
+  // A top-level key is a named export too, unless its name is reserved or no identifier.
   const exports = new Map([...tree.entries].filter(([key]) => isFreeName(key)));
   exports.set('config', tree).set('params', mapping(new Map(params), tree));
   return mapping(exports, tree);

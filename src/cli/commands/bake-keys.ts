@@ -69,7 +69,8 @@ export function readKeys(plain: TargetRun, options: KeyFlags, at: Place): BakeKe
       return scope.find(path);
     }) !== undefined;
   // Takes the first reading of `text` that exists under `below`, else the one that matches
-  // furthest.
+  // furthest. `preferred` parses the reading to try first: `toPath` takes `a.b` or the pointer
+  // `/a/b`, and `splitName` splits at `.`, `:` and `__`.
   const choosePath = (text: string, below: KeyPath = [], preferred = toPath): KeyPath =>
     chooseKeyReading(listKeyReadings(text, preferred), (path) => exists([...below, ...path]));
 
@@ -84,6 +85,7 @@ export function readKeys(plain: TargetRun, options: KeyFlags, at: Place): BakeKe
     overrides:
       options.set &&
       parseSetOptions(options.set, (name) =>
+        // `--set` may add a new key, so only a name that could be a pointer is looked up.
         name.startsWith('/') ? choosePath(name, [], splitName) : splitName(name),
       ),
   };

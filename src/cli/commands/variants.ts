@@ -32,8 +32,9 @@ export const define: Define = (command, cli) => {
           );
         }),
       );
-      // The output of a step on GitHub Actions must be one line.
+      // `isStreaming` prints the JSON on one line, as a step's output on GitHub Actions must be.
       cli.isStreaming = true;
+      // Under `--json` this prints all targets' variants, without duplicates. Otherwise, the lines.
       cli.result(mergeVariants(byTarget), () => lines);
       if (lines.length === 0 && !cli.options.json) {
         cli.note(

@@ -37,7 +37,10 @@ export interface ReadyLayer {
   readonly mixer: Mixer;
   /** A tree that is not mixed, and only marks keys as read from variables at start-up. */
   readonly declarations?: Node | undefined;
-  /** Whether a variable that is set replaces its values, in output that is not committed. */
+  /**
+   * Whether an environment variable that is set now changes its values. Only uncommitted output
+   * shows that.
+   */
   readonly overlays?: boolean | undefined;
   /** A function where the layer depends on what is mixed before it. */
   readonly tree: Mapping | ((soFar: Resolver, report: Report) => Mapping | undefined);
@@ -70,7 +73,7 @@ function requireMapping(node: Node, ingredient: SelectedIngredient | undefined):
   if (node.kind === 'mapping') {
     return node;
   }
-  // The top level always merges, whatever its rule says.
+  // A `rule` wraps a value with how to mix it, as `!Replace` does. The top level always merges.
   if (node.kind === 'rule' && node.value?.kind === 'mapping') {
     return node.value;
   }
@@ -101,9 +104,11 @@ function combineOptions(
     ...layer.defaults,
     ...options,
     ...ingredient?.options,
+    // These three tell the mixer how flat names, such as `DB_HOST`, are matched to known keys.
     spelling: layer.spelling,
     namesVariables: layer.namesVariables,
     isLocalDotenv: ingredient?.only === 'local' && isDotenv && at.length === 0,
+    // So many outer levels come from `at`, and keep their spelling.
     placed: at.length,
   };
 }
@@ -119,6 +124,8 @@ export function prepareLayer(
   const options = combineOptions(layer, preparation, at);
   const from: KeyPath = ingredient?.fields.path('from') ?? [];
   const declared = findNode(layer.declarations, from);
+  // `convertRuleObjects` reads `{ cascade: append, value }` as `!Append`. Compiling turns each
+  // reference and tag into a `deferred` node, which is evaluated later.
   const compiled = (node: Node, own: Report): Node =>
     secret
       ? markSecret(toLiteralTree(node))
@@ -135,6 +142,7 @@ export function prepareLayer(
     tree,
   });
 
+  // `from` ignores case if the layer's own keys do.
   const child = isExact(options) ? getChild : getChildIgnoringCase;
   const partOf = (node: Node, step = child): Node | undefined =>
     (options.splitKeys && from.length > 0
@@ -142,6 +150,7 @@ export function prepareLayer(
       : undefined) ?? findNode(node, from, step);
 
   const { tree } = layer;
+  // Such a source computes its tree from the resolved values of the earlier layers.
   if (typeof tree === 'function') {
     return ready((soFar, own) => {
       const part = partOf(tree(soFar.resolveAll(soFar.root(), ignore)));

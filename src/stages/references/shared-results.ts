@@ -76,6 +76,7 @@ export class SharedResults {
     ) {
       return old;
     }
+    // A scalar at the place of `node`. `raw` is its text as it was written, such as `1.10`.
     const made = literal(value, node, flags, raw);
     if (isShared) {
       known.set(value, made);
@@ -142,6 +143,8 @@ export class SharedResults {
     }
     const entries = copyEntries(node);
     results.forEach((result, i) => entries.set(keys[i] ?? '', result));
+    // Other flags come from the children. This one is the object's own: it was made from a name
+    // such as `a.b`.
     return mapping(entries, node, node.flags & Flag.FromNestedName);
   }
 }

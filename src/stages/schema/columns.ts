@@ -58,10 +58,12 @@ export function classifyStartupWait(nodes: readonly Node[]): Property['awaitsSta
  * not.
  */
 export function isCertain(node: Node): boolean {
+  // A string that is built from variables (`givesText`) always exists.
   if (node.kind !== 'startup' || givesText(node.formula)) {
     return true;
   }
   const { formula } = node;
+  // `otherwise` is the value of an optional section when none of its variables is set.
   if (formula.kind === 'section') {
     return formula.otherwise !== undefined && isCertain(formula.otherwise);
   }

@@ -60,6 +60,7 @@ export function findNearestValue(root: Node, path: KeyPath): { node: Node; isExa
   for (const key of path) {
     const child = getChild(node, key);
     if (!child) {
+      // `findNode` also matches a key that holds dots, such as `a.b`, to several steps.
       const spelt = findNode(root, path);
       return { node: getBakedFallback(spelt) ?? spelt ?? node, isExact: spelt !== undefined };
     }
@@ -193,6 +194,7 @@ export function missingKey(
   rule: Place | undefined,
   type?: Type,
 ): Problem {
+  // A layer from the schema's own file holds its defaults, and is skipped.
   let first: Node | undefined;
   for (let layer: Node | undefined = parent; layer?.kind === 'mapping'; layer = layer.overridden) {
     if (layer.source !== rule?.source) {
@@ -200,6 +202,7 @@ export function missingKey(
     }
   }
   const at = first && getKeyPlace(first);
+  // An object with no key, such as a file's root, is shown by its first character.
   const place = at && first?.keyStart === -1 ? { ...at, end: at.start + 1 } : at;
   const places = [
     labelPlace(place, `has no \`${path.at(-1)}\``),

@@ -47,6 +47,7 @@ function findBrokenUrls(root: Node, type: Type): Problem[] {
     const texts = (own ? listUnionMembers(own) : []).filter(
       ({ kind }) => kind === 'string' || kind === 'any',
     );
+    // `atStartup` is the type as `load` checks it, where that differs.
     const isUrl =
       texts.length > 0 && texts.every((each) => (each.atStartup ?? each).format === 'url');
     return isUrl && !hasFormat(node.value, 'url')
@@ -108,6 +109,7 @@ export class TargetSchema {
   readonly defaults: Layer | undefined;
   /** Whether keys that the schema lacks are accepted, with an inferred type. */
   readonly infersUnknownKeys: boolean;
+  /** The schema's own type, which is that of the part at `#base`. */
   readonly #given: Type;
   readonly #base: KeyPath;
   readonly #conformer: Conformer;
@@ -178,7 +180,10 @@ export class TargetSchema {
     );
   }
 
-  /** Removes those of the top-level `names` that the user's validator does not declare. */
+  /**
+   * Removes those of the `names` (top-level keys that `.env` files set) that the user's validator
+   * does not declare.
+   */
   dropLackingNames(root: Node, names: ReadonlySet<string>): Node {
     const [part, userValidator] = [findNode(root, this.#base), this.#userValidator];
     if (!part || !userValidator || names.size === 0) {
@@ -202,6 +207,7 @@ export class TargetSchema {
   get hasUncheckedRules(): boolean {
     const input = this.#userValidator?.loaded.input;
     if (input) {
+      // The trait `rule` marks a check that is code, such as `.refine()`.
       return !this.startupValidator && input.holds('rule', input.type);
     }
     return [...visitTypes(this.#given)].some(({ unchecked }) => unchecked?.length);

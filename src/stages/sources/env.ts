@@ -41,6 +41,7 @@ export const env: SourceKind = {
     if (prefix === undefined) {
       return [];
     }
+    // Fails if this setting stands in a remote file that is not trusted.
     host.requireTrust(value, 'read environment variables');
     // Record the read, so that a change to these variables counts as a changed input.
     host.inputs.add({ kind: 'variables', prefix });
@@ -62,6 +63,7 @@ export const env: SourceKind = {
     // What becomes of a name that matches no known key: it is made lower case or, with no prefix,
     // dropped, so that `PATH` and the like stay out.
     const spelling = prefix === '' && !fields.bool('all') ? 'drop' : 'lower';
+    // Names that clash, as `DB` and `DB__PORT` do, go into separate trees.
     return nestApart(unifySpelling(pairs), toNamedPlace('the environment')).map((tree) => ({
       tree,
       spelling,

@@ -34,7 +34,8 @@ export interface Marks {
 
 /**
  * Whether a value is just a reference to a key, or a YAML alias of a secret. Evaluating those has
- * no side effects.
+ * no side effects. `form` is how the value was written, and `refer` is the action of the tag
+ * `!Ref`.
  */
 function isReference(node: Deferred): boolean {
   const kind = node.form?.kind;
@@ -44,6 +45,8 @@ function isReference(node: Deferred): boolean {
 export function findUnfixedMarks(layer: Node): Marks {
   const marks: Marks = { lists: [], references: [] };
   const visit = (node: Node, path: KeyPath): void => {
+    // A `rule` wraps a value, as `!Append` does. A collection has the flags of all that is inside
+    // it.
     if (node.kind === 'rule' && node.value) {
       visit(node.value, path);
     } else if (node.kind === 'list' && node.flags & Flag.Secret) {
@@ -63,6 +66,7 @@ export function findUnfixedMarks(layer: Node): Marks {
  * hold no password.
  */
 function isSecretValue(node: Node): boolean {
+  // A `startup` value waits for variables. Its formula is a `key` if it is one variable's value.
   const isWhole =
     node.kind === 'startup' ? node.formula.kind === 'key' && node.formula.key.secret : true;
   return (
@@ -81,7 +85,10 @@ function counterparts(items: readonly Node[], item: Node): readonly Node[] {
   return named.length > 0 ? named : items;
 }
 
-/** Warns of each plain value in `written` at a path where all the `marked` trees have a secret. */
+/**
+ * Warns of each plain value in `written` at a path where all the `marked` trees have a secret.
+ * `written` is what goes to the output at `path`, and `marked` is what other layers had there.
+ */
 export function warnOfLostMarks(
   marked: readonly Node[],
   written: Node | undefined,

@@ -45,6 +45,7 @@ export function listScalarEntries(tree: Node): (readonly [KeyPath, Scalar])[] {
     const value = node.kind === 'deferred' ? literal(node.text, node) : node;
     return value.kind === 'scalar' ? [[path, value]] : [];
   };
+  // A string that is built from several parts (`givesText`) has no default, which is `baked`.
   const behind = (node: Node): Node | undefined =>
     node.kind === 'startup' && !givesText(node.formula) ? node.formula.baked : undefined;
   return collectFromNodes(tree, pick, { behind });
@@ -69,7 +70,10 @@ export function hasText(node: Node, pattern: RegExp): boolean {
 
 /** Where a file seems to hold secrets, as `lint` would say: places and keys, never the values. */
 export function locateLikelySecrets(document: Node): string[] {
-  return findSuspects(document)
-    .filter(({ what }) => what !== undefined)
-    .map(({ node, path }) => `${showPlace(getKeyPlace(node))}  ${showPath(path)}`);
+  return (
+    findSuspects(document)
+      // A suspect without `what` is only a possible secret, not a likely one.
+      .filter(({ what }) => what !== undefined)
+      .map(({ node, path }) => `${showPlace(getKeyPlace(node))}  ${showPath(path)}`)
+  );
 }

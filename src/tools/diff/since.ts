@@ -56,7 +56,11 @@ export interface TargetChanges extends GroupedChanges {
   readonly variantCount: number;
 }
 
-/** A target before and after. `from` or `to` is `undefined` if it was added or removed. */
+/**
+ * A target before and after. `from` or `to` is `undefined` if it was added or removed. `changed`
+ * has the differences of each variant that both sides have, and `fresh` those of each new variant
+ * from its `neighbour`, the most similar existing one.
+ */
 interface ComparedTarget extends TargetDifferences {
   readonly name: string;
   readonly from: BakedTarget | undefined;
@@ -147,6 +151,7 @@ function findDefaultChange(
   if (!from || !to || paramsAgree(from.defaultVariant, to.defaultVariant)) {
     return undefined;
   }
+  // Report it only if the old or the new default passes the user's filter on parameters.
   const isAsked = [from, to].some(({ defaultVariant }) => paramsAgree(defaultVariant, given));
   return isAsked ? { from: from.defaultVariant, to: to.defaultVariant } : undefined;
 }

@@ -23,7 +23,7 @@ export interface TargetFacts {
     readonly turns: readonly Turn[];
     readonly resolved: Node;
   }[];
-  /** The turns of all variants, one for each distinct layer. */
+  /** The turns of all variants, one for each distinct `tree`: a layer's own values. */
   readonly turns: readonly Turn[];
   /**
    * Set if the recipe uses parameters that the target does not declare, so that not all variants
@@ -46,6 +46,10 @@ export function listIngredientPaths(node: Node): (Node & { kind: 'scalar' })[] {
   return parts.flatMap(([, child]) => listIngredientPaths(child));
 }
 
+/**
+ * Whether an entry has a condition, or a path with a parameter such as `{region}`. `{env:NAME}` is
+ * an environment variable instead.
+ */
 function usesParams({ entry }: RecipeStep): boolean {
   const paths = [...entry.ingredients, ...entry.recipes].flatMap(listIngredientPaths);
   return (

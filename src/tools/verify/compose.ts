@@ -39,6 +39,10 @@ function readEnvironment(environment: Node | undefined): [string, DeployedValue]
   });
 }
 
+/**
+ * Adds the variables of one `env_file` entry, which is a path or an object with a `path`.
+ * `readFieldText(node, ...path)` is the text of the scalar there, if it is one.
+ */
 function addEnvFile(deployment: Deployment, entry: Node, session: Session): void {
   const written =
     readFieldText(entry) ??

@@ -2,7 +2,8 @@
 // depends on as inputs. `findGitIgnored` is the entry point.
 //
 // `prebake gen` is skipped if no input has changed. `runUnobserved` keeps our own reads out of that
-// record, so that only what `inputs.add` names counts.
+// record, so that only what `inputs.add` names counts. Its `'tool'` says that git read the input,
+// so `prebake inputs` does not list it.
 import type { SpawnSyncReturns } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';

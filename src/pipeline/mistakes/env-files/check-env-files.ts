@@ -40,8 +40,8 @@ function findLateChoice(
 
 /**
  * Reports a Vite mode that is no parameter's value. Vite would read only the shared `.env` files,
- * while we read another environment's too. bundler-choice.ts covers release builds, except in the
- * mode `test`.
+ * while we read another environment's too. A release build (`isRelease`) has its own check in
+ * bundler-choice.ts, except in the mode `test`.
  */
 function findForeignMode(files: readonly SelectedEnvFile[], run: TargetRun): Problem[] {
   const { target, choice, settings } = run;
@@ -51,7 +51,8 @@ function findForeignMode(files: readonly SelectedEnvFile[], run: TargetRun): Pro
   if (!isVite || isValue || mode === 'production' || (isRelease && mode !== 'test')) {
     return [];
   }
-  // Values such as `dev` and `prod` were never meant to be Vite's modes.
+  // Values such as `dev` and `prod` were never meant to be Vite's modes. And the mode does not
+  // matter if the caller (`given`) or a variable chose the value.
   return target.params
     .filter(({ values }) => values.includes('development'))
     .filter(({ name }) => !['given', 'variable'].includes(choice.origins.get(name) ?? ''))

@@ -72,6 +72,7 @@ function toKeyEntry(
 ): ExampleEntry {
   const [{ open, value }] = uses;
   const { key, type } = open;
+  // `subject` is the key's path, and `names` are its variable and then that variable's aliases.
   const { subject, names } = describeKeyVariable(open);
   const needing = uses.filter((use) => describeKeyVariable(use.open).required);
   const differs = uses.some((use) => use.value !== value);
@@ -85,7 +86,7 @@ function toKeyEntry(
     ),
   ];
   // A line that is not commented out could change a variant: an empty value may hide a default, and
-  // any variable of an optional section makes that section exist.
+  // any variable inside an optional object (`isInSection`) makes that object exist.
   const isSureDefault =
     value !== undefined && !differs && !uses.some((use) => use.isValidatorDefault);
   const isHarmless = needing.length === uses.length || isSureDefault;

@@ -44,6 +44,10 @@ function createImportsView({ target, variants }: TargetModel, file: SourceFile):
   };
 }
 
+/**
+ * The view for `compact`: one tree for all variants, with `choose(…)` wherever they differ, and the
+ * `matrix` of the parameters' values.
+ */
 function createTableView(model: TargetModel, file: SourceFile): object {
   const helper = (name: string): string => file.importOwn(ALL_RUNTIME, name);
   const table = new VariantTable(helper, new Conditions(model), createNodeReader(file));
@@ -56,12 +60,14 @@ function createTableView(model: TargetModel, file: SourceFile): object {
 
 /** The view for `loadVariant`: all variants' load tables, merged into one. */
 function createLoadView(model: TargetModel, file: SourceFile): object {
-  // With separate modules, take the helpers from `load-runtime`. `all-runtime` would be written
-  // only if the tables differ, and a developer's uncommitted file could decide that.
+  // With separate modules (`variants: true`), take the helpers from `load-runtime`. `all-runtime`
+  // would be written only if the tables differ, so a developer's uncommitted file could change
+  // which files exist.
   const runtime = model.target.variants === true ? LOAD_RUNTIME : ALL_RUNTIME;
   const helper = (name: string): string => file.importOwn(runtime, name);
   const plans = model.variants.map((variant) => createPrintableLoadTable(file, model, variant));
   return {
+    // Gives `loaded`, the code that `loadVariant` returns. The two strings are code in its scope.
     ...printLoading(model, file, { baked: 'select(params)', params: 'params' }),
     // The runtime's `build` picks one variant out of a merged table. Equal tables need none.
     build: new Set(plans.map(printInline)).size > 1 && helper('build'),
@@ -71,7 +77,7 @@ function createLoadView(model: TargetModel, file: SourceFile): object {
 
 /**
  * Code for a variant's build-time values, with the JSON of the `overrides` variable merged over
- * them. Only an `index` that chooses its variant at start-up needs it.
+ * them. Only an `index` that chooses its variant at start-up (`followsCurrent`) needs it.
  */
 function printOverridden(
   { target, followsCurrent, validator }: TargetModel,
@@ -101,6 +107,8 @@ function printAllModule(
   for (const type of ['Config', 'Params', ...(loads ? ['LoadedConfig'] : [])]) {
     file.importType(type);
   }
+  // The user's functions and classes among the values, as a last argument for the runtime's
+  // helpers.
   const { importedExports } = file;
   const imports = importedExports.size > 0 ? `, [${[...importedExports].join(', ')}]` : '';
   return file.finish(template, {

@@ -5,6 +5,9 @@
 // `env=prod`. The modules are `index` (the active variant, which this build chose), `all` (every
 // variant), `current` (the one that variables choose at start-up), `load` (which reads keys from
 // variables), `types`, and the `*-runtime` helpers that they import.
+//
+// A dialect is `typed` if its files have types, and `runs` if they have code. Its suffixes end the
+// imports of generated modules, and its `guards` are comments that keep linters and formatters off.
 import { getOrCreate } from '../../../base/tree/memo.js';
 import { listStartupParameters } from '../load/deployment-variables.js';
 import { emitEnvExample } from '../load/env-example.js';
@@ -80,7 +83,10 @@ function withActiveAmongVariants(model: TargetModel): TargetModel {
       };
 }
 
-/** `all`, and what it imports. `current` needs it even where the target asks for no variants. */
+/**
+ * `all`, and what it imports. `current` needs it even where the target's `variants` is off.
+ * `variants: true` gives each variant a module, and otherwise `all` holds them in one table.
+ */
 function printVariantModules(model: TargetModel, dialect: OutputDialect): ModuleFile[] {
   const { target } = model;
   const hasCurrent = hasOutputKind(target, 'current');
@@ -110,6 +116,7 @@ function printRuntimeModules(
 ): ModuleFile[] {
   return Array.from(dialect.runs ? listRuntimeImports(importers) : [], ([name, imported]) => {
     const file = new SourceFile(target, dialect, name);
+    // `current`'s runtime also holds the code for the parameters that choose the variant.
     const chooses = name === CURRENT_RUNTIME && target.params.length > 0;
     return finishRuntime(file, imported, chooses ? printCurrentParams(file) : undefined);
   });

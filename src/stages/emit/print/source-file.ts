@@ -39,6 +39,7 @@ interface HeaderOptions {
 /** The start of a top-level statement, with its comment. A user's text never starts a line. */
 const STATEMENT = /^(?:\/\*\*[^]*?\*\/\n|(?:\/\/.*\n)+)?[a-z"]/gm;
 
+/** Applies `importExtension`: `a.ts` stays for `ts`, is `a.js` for `js`, and `a` for `none`. */
 function changeExtension(path: string, extension: Target['importExtension']): string {
   if (extension === 'ts') {
     return path;
@@ -165,6 +166,7 @@ export class SourceFile {
 
   /** The finished file: the header, the imports, and then a template. */
   finish(template: TemplateSpecification, view: object, header: HeaderOptions = {}): ModuleFile {
+    // Comments that keep linters and formatters off: for the header, and before each statement.
     const { directives, prettierComments } = this.dialect.guards;
     const body = this.render(template, view);
     const code = `${this.printer.prologue()}${this.#printImports()}${body}`;
@@ -214,7 +216,8 @@ export class SourceFile {
       return printStringLiteral(module);
     }
     const { importExtension } = this.target;
-    // Node runs JavaScript as it is, and guesses no extension.
+    // Under `none`, only JavaScript output has a `moduleSuffix`. Node runs that as it is, and
+    // guesses no extension.
     const isExact =
       importExtension === 'none' && this.dialect.moduleSuffix !== '' && /\.js$/.test(module);
     const path = changeExtension(

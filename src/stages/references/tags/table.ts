@@ -1,5 +1,9 @@
 // The built-in YAML tags by name. The simplest, which only say how a value is mixed or read, are
 // defined here too.
+//
+// A `Tag` turns a tagged node, whose `value` is the tag's argument, into the node that replaces it.
+// `context.compile` does that for the tags and references inside a value, and `moveNode(a, b)` is
+// `a` at the place of `b`.
 import { Source } from '../../../base/diagnostics/source.js';
 import { moveNode, ruleNode } from '../../../base/tree/build.js';
 import { toLiteralTree } from '../../../base/tree/walk.js';
@@ -58,9 +62,11 @@ export const builtInTags: ReadonlyMap<string, Tag> = new Map([
   ['!Del', del],
   ['!Placeholder', placeholder],
   ['!ParseEnv', createParseEnvTag({})],
+  // `isSafe` refuses tags in the variable's YAML.
   ['!ParseEnvSafe', createParseEnvTag({ isSafe: true })],
   ['!ParseFile', createParseFileTag({})],
   ['!OptionalParseFile', createParseFileTag({ isOptional: true })],
+  // An eager tag's path may use environment variables, but no other keys.
   ['!EagerParseFile', createParseFileTag({ isEager: true })],
   ['!EagerOptionalParseFile', createParseFileTag({ isOptional: true, isEager: true })],
   ['!Date', date],

@@ -42,6 +42,7 @@ const MODEL_KEYS = ['type', 'required', 'enum', 'const', 'format', ...CHILD_KEYS
 const MODEL_FORMATS: unknown[] = ['url', 'email', 'date', 'uuid'];
 /** The keywords for which the value `false` has its own error message, and so must be kept. */
 const CLOSING_KEYS = ['additionalProperties', 'unevaluatedProperties', 'items', 'unevaluatedItems'];
+/** The keywords whose subschemas describe a key or an item, and not the value itself. */
 const INNER_KEYS = [...CHILD_KEYS, ...CLOSING_KEYS, 'patternProperties', 'contains'];
 
 /**
@@ -66,6 +67,8 @@ function normalizeKeywords(schema: Node): Map<string, Node> {
 /** Whether the model enforces all of a schema's own keywords. Subschemas are not looked at. */
 function isModelled(schema: Node): boolean {
   const entries = getSchemaEntries(schema);
+  // `VOCABULARY` has the keywords that decide whether a value is valid, so not `title` and the
+  // like.
   const keys = [...entries.keys()].filter((key) => VOCABULARY.has(key));
   if (keys.length === 0) {
     return getScalarValue(schema) !== false;
@@ -97,7 +100,9 @@ export class Bundle {
   readonly schema: AjvSchema | true;
   /** The parsed node that each subschema of the bundle was copied from. */
   readonly origins = new WeakMap<object, Node>();
+  /** For each schema with a reference, the schema that it names. */
   readonly #targets: ReadonlyMap<Node, Node>;
+  /** The schemas of draft 2019-09, in which `contains` evaluates no item. */
   readonly #of2019: ReadonlySet<Node | undefined>;
   readonly #definitions: Record<string, AjvSchema | true> = {};
   readonly #names = { pruned: new Map<Node, string>(), whole: new Map<Node, string>() };
@@ -194,6 +199,7 @@ export class Bundle {
     if (key === 'enum' || key === 'required') {
       return key === 'enum' || [...new Set(readNameList(value))];
     }
+    // `itself`: the value is a subschema or an array of them, as in `not` and `allOf`.
     if (VOCABULARY.get(key)?.holds === 'itself') {
       return value.kind === 'list' ? value.items.map(inner) : inner(value);
     }

@@ -136,6 +136,7 @@ function model(descriptions: Descriptions, file: string, context: SchemaContext)
       continue;
     }
     const root = fromValue(json, module, { isLiteral: true, opaque: true });
+    // Resolves the `$ref`s. The modeller then makes a `Type`, and notes the traits of each part.
     const linked = linkSchema(root, file, { ...context, report });
     // Drop the generated names of recursive parts. They are later named after their keys.
     linked.names.forEach((name, node) => /^__schema\d+$/.test(name) && linked.names.delete(node));
@@ -223,6 +224,7 @@ function walkBeside(root: Type, otherRoot: Type, visitor: PairVisitor): void {
  */
 export function copyNotes(from: Type, input: Type, report: Report): void {
   walkBeside(from, input, {
+    // `each` has the marks for every item of an array, or every undeclared key of an object.
     type({ each }, others) {
       const holders = each?.secret ? others.filter((other) => other.items ?? other.values) : [];
       holders.forEach((other) => (other.each = { secret: true, ...other.each }));
@@ -231,7 +233,8 @@ export function copyNotes(from: Type, input: Type, report: Report): void {
       const { secret, env, aliases, rule } = property;
       const hasMark = (other: Property): boolean =>
         !!other.secret === !!secret && other.env === env;
-      // In a union, the mark may belong to one member.
+      // If one member of a union has the mark already, the others do not get it. Otherwise only
+      // what is missing is filled in: the last argument restores `other`'s own fields.
       if (!(isStartup(property) && others.some(hasMark))) {
         others.forEach((other) =>
           Object.assign(other, omitUndefined({ secret, env, aliases }), { ...other }),

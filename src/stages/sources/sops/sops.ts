@@ -221,8 +221,10 @@ function createSecretKey(node: Scalar, keys: KeyPath, decrypted: () => Node | un
   };
   // A deferred node is evaluated only if its value is asked for, so nothing is decrypted here. The
   // `startup` field makes the key a start-up key, with `fallback` for when its variable is unset.
+  // `'text'` promises a scalar, and `'value'` is a node that is mixed as a whole.
   const fallback = deferredNode('sops', evaluate, node, 'text', Flag.Secret);
   const startup = { secret: true, fallback, ...(type && { type }) };
+  // Masks the value in the source lines that errors quote.
   hideInExcerpts(node);
   return { ...deferredNode('sops', evaluate, node, 'value', Flag.Startup | Flag.Secret), startup };
 }
@@ -241,6 +243,8 @@ function declareSecrets(
     if (node.kind !== 'scalar') {
       return mapChildren(node, (child, key) => visit(child, [...path, key]));
     }
+    // In a dotenv file, SOPS knows a value by its line's flat name (`A__B`), not by the nested
+    // path.
     const name = findVariableName(node);
     const keys = name === undefined ? path : [name];
     if (readSopsType(node) === undefined) {

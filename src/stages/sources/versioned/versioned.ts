@@ -30,6 +30,10 @@ import {
 // `.fr_config/<name>/<variant>/v3.fr_config`. It walks up from `start`, and at each folder, or
 // "level", picks one version for each variant by its tags. Inner levels override outer ones. A
 // file's `$parent` redirects the walk, and `${NAME}` in a string is a variable.
+//
+// A variant here is only a subfolder's name, and a tag is a label of a version, such as
+// `published`. `pickVersion` takes the newest version with the first of `tags` that any has. The
+// walk ends after one of the `roots`.
 
 /** Matches `${NAME}`, and `$${NAME}`, which escapes it. */
 const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)\}/g;

@@ -1,5 +1,8 @@
 // Adds prebake's plugin to a bundler's config file, for `init`. The file is edited only where the
 // result is sure to be right. Otherwise the user is shown the lines to add.
+//
+// A plugin's `path` has the keys that lead to the config's array of plugins. Without one, the
+// plugin wraps the whole config: `withPrebake(config)`.
 import { join } from 'node:path';
 import type { ts } from 'ts-morph';
 import type { Host } from '../../../base/host/host.js';
@@ -254,6 +257,8 @@ export function preparePlugin(
   bundler: DetectedBundler,
   edits: 'edit' | 'keep',
 ): PluginStep {
+  // `isRedirected`: a script points the bundler at another config than the usual `configs`.
+  // `needsNoConfig`: it runs without one, so a new file with only the plugin is complete.
   const { plugin, configs, isRedirected, needsNoConfig } = bundler;
   if (!plugin) {
     return NO_PLUGIN;

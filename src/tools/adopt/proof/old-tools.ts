@@ -89,8 +89,8 @@ export function createViteTool(_files: readonly AdoptedFile[], folder: string): 
   return {
     name: 'Vite',
     givesVariables: true,
-    // With no prefix, Vite lets a variable win over the files even if it is empty. The trials set
-    // no empty one.
+    // With no prefix, Vite lets a variable win over the files even if it is empty. `init` sets no
+    // empty one when it compares.
     code: `
       const { loadEnv } = await import('vite');
       const { VITE_USER_NODE_ENV, ...values } = loadEnv(input.mode, input.folder, '');

@@ -99,6 +99,7 @@ function locateSchema(
       lines: [`${showLines(file, schema.lines)}  ${move}`],
     };
   }
+  // The schema is written in the call itself. t3-env's `createEnv` has it in three parts.
   const what = parse.call.startsWith('createEnv')
     ? 'the keys of `server`, `client` and `shared` into one object schema in'
     : 'the schema to';
@@ -113,6 +114,8 @@ function describeChange(
 ): string {
   const { file, parse } = found;
   const { schema, lines } = locateSchema(found, host);
+  // In `const env = schema.parse(…)`, `head` is `const env =` and `call` the rest. `givesResult` is
+  // set if the call wraps the values, as `safeParse` does.
   const { head, call, givesResult } = parse;
   const { expression } = replacement;
   const use =
@@ -131,6 +134,7 @@ function describeChange(
       : ['  `load()` is for server code. A page imports `config` from the generated index.']),
     `${PROJECT_FILE}, on the target, in place of any other \`schema\``,
     `  + schema: ${schema}`,
+    // `dropsEmpty` is t3-env's `emptyStringAsUndefined`.
     ...(parse.dropsEmpty ? ['  + emptyVariables: unset'] : []),
   ].join('\n');
 }

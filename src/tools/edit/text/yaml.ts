@@ -1,5 +1,9 @@
 // The editor for YAML: turns a change of one value into text edits (splices). It follows the key
 // path through the file's outline to the entry or item ("slot") to replace, add or remove.
+//
+// A change sets `path` to `value`, or removes it if there is none. `root` is the document's tree
+// before the change, and `wanted` after it. A collection is a `block` (indented) or `flow` (in
+// brackets).
 import { fail } from '../../../base/diagnostics/problem.js';
 import { findLineStart } from '../../../base/diagnostics/source.js';
 import { literal, mapping } from '../../../base/tree/build.js';
@@ -44,6 +48,10 @@ function detectIndent(
   return undefined;
 }
 
+/**
+ * Writes the keys of an empty document: after its `---` line, which ends at `marker`, and the
+ * comments below that, or else at the end of the text.
+ */
 function fillEmpty(
   { text, wanted }: DocumentChange,
   outline: Outline | undefined,
@@ -64,6 +72,7 @@ function overrideAlias(alias: string, wanted: Node, key: string): Node {
   if (!own || key === '<<') {
     return wanted;
   }
+  // A plain scalar whose written text (the last argument) is `*name`, so it is printed unquoted.
   const merged = literal(alias, wanted, Flag.Plain, alias);
   return mapping(new Map<string, Node>().set('<<', merged).set(key, own), wanted);
 }
@@ -105,6 +114,7 @@ function splicesBelow(
     ? collection.slots[parseArrayIndex(key) ?? -1]
     : collection.slots.find((other) => other.key === key);
   const nextKey = path[level + 1];
+  // What this slot must hold. `findWrittenNode` gives the node at a path, looking through tags.
   const next = nextKey === undefined ? value : findWrittenNode(wanted, path.slice(0, level + 1));
   if (!next) {
     return slot ? removeSlot(parent, slot) : failMergedIn(path, holder);

@@ -112,7 +112,8 @@ function readVariableNow(
   const { format } = reading;
   const isJson = format === 'json' || format === 'yaml';
   const value = isJson ? parseLooseJson(text, format) : parseSimpleFormat(text, format);
-  // Whether the variable is a secret's is known only once the layers are read.
+  // Whether the variable is a secret's is known only once the layers are read, so the node is
+  // deferred until then. `'text'` promises that it gives no array or object.
   const evaluate = (): Node =>
     literal(value as Primitive, at, Flag.Startup | getSecretFlag(context.host, env));
   return value === undefined ? undefined : deferredNode(env, evaluate, at, 'text');
@@ -121,6 +122,7 @@ function readVariableNow(
 function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tree'] {
   const { host, report, live } = context;
   const at = toWholePlace(new Source(host.nameOf(module.path), '', { location: module.path }));
+  // A run with no variable set. It gives the module's `value`, and the variables that it `reads`.
   const unset = runModule(module, {});
   // The keys that simply hold a variable, by the JSON of their paths. Any other variable that the
   // module reads is baked in, with a warning.
@@ -130,7 +132,8 @@ function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tr
   if (baked.length > 0) {
     report(describeBakedVariables(baked, at));
   }
-  // Replaces a `defer`, or a key that holds a variable. `undefined` converts a value as usual.
+  // Replaces a value of node-config's `deferConfig(fn)`, or a key that holds a variable.
+  // `undefined` converts a value as usual.
   const special = (each: unknown, path: KeyPath): Node | undefined => {
     if (each instanceof DeferredValue) {
       return createDeferNode({ value: each, path, module, at, live });
@@ -145,6 +148,7 @@ function readModuleTree(module: ConfigModule, context: SourceContext): Layer['tr
       limits: host.limits,
       special: () => undefined,
     });
+    // A value that reads the variable at start-up, and is `fallback` if that is unset.
     return openVariable(createOptionalKey(path, variable, at), fallback, at);
   };
   const treeFrom = (value: unknown): Node =>

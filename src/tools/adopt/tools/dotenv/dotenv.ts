@@ -3,6 +3,8 @@
 //
 // A recipe lists the files to merge, in order; each item is an "ingredient". A reader describes the
 // present tool, and its `inline` has the prefixes of the names that a bundler writes into the page.
+// Its `as` names the tool's syntax, and `localWins` says that `.env.local` wins over an
+// environment's file and is not read in tests.
 import { findPosition } from '../../../../base/diagnostics/source.js';
 import { formatNameList } from '../../../../base/diagnostics/wording.js';
 import type { Host } from '../../../../base/host/host.js';
@@ -77,6 +79,8 @@ function listPatternItems(place: DotenvFolder, options: RecipeItem['options']): 
         optional: true,
       },
     });
+    // An item applies to every environment, unless its `env` lists some or its `unless` excludes
+    // some.
     const usual = createItem(FUTURE_ENVIRONMENT);
     if (pattern === '.env.local' && reader.localWins) {
       return { ...usual, unless: 'test' };
@@ -270,8 +274,10 @@ export const recogniseDotenv: Recognise = (folder, facts) => {
   return {
     title: `the .env files in ${prefix || './'}`,
     files: found,
+    // The new recipe's items.
     rule: [...listing, ...listPatternItems({ folder, reader, environments, hasSample }, options)],
     environments,
+    // The variables that choose the environment.
     from: isChosenByMode(reader, bundler) ? [] : ['NODE_ENV'],
     options: {},
     // `validateAtStartup` has the generated code run the package's Zod schema or the like.
