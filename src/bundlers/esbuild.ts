@@ -41,6 +41,7 @@ function listDependedPaths(
   generated: Generated,
 ): string[] {
   return Object.entries(inputs).flatMap(([name, { imports }]) => {
+    // Drop a plugin's `namespace:` prefix, but not a Windows drive letter.
     const path = resolve(options.absWorkingDir ?? '.', name.replace(/^[\w-]{2,}:/, ''));
     const left = options.bundle
       ? imports.filter(({ external }) => external).map((each) => each.path)
@@ -81,7 +82,8 @@ function registerHooks(
   build.onStart(async () => {
     loaded.clear();
     const buildContext = createBuildContext(readMode(initialOptions));
-    // A release's `configFiles` are checked for imports of generated files that are wrong on disk.
+    // Any mode but `development` is a release. `configFiles` is the script that made this plugin:
+    // in a release, it is checked for imports of generated files that are wrong on disk.
     run = await runOnce(
       { cwd: root, ...options },
       buildContext.isRelease ? { ...buildContext, configFiles } : buildContext,
@@ -117,7 +119,8 @@ function registerHooks(
       // esbuild shows this error at the import statement, so it need not name the importer.
       return { errors: [{ text: ban.describe([]) }] };
     }
-    // A format such as YAML is left to other plugins, as long as it is right on disk.
+    // `isServed` is false for a format that bundlers do not read themselves, such as YAML, as long
+    // as the file is right on disk. It is then left to other plugins.
     if (!file || !isServed(file)) {
       return undefined;
     }

@@ -25,7 +25,8 @@ export type ReferenceTables = Pick<Overrides, 'madeFrom' | 'copies'>;
 /** One variant, as it is before and after its references are resolved. */
 export interface TracedVariant {
   /**
-   * Opens a fresh scope, with nothing cached, so that `onRead` is called for indirect reads too.
+   * Opens a fresh scope, with nothing cached, so that `onRead` is called for indirect reads too. A
+   * scope evaluates the unresolved tree: `open` one node, `resolve` its descendants too.
    */
   readonly openScope: (onRead: (path: KeyPath) => void) => EvaluationScope;
   readonly base: KeyPath;
@@ -39,13 +40,14 @@ function traceValue({ openScope }: TracedVariant, path: KeyPath): [Node | undefi
   const scope = openScope((read) => reads.push(read));
   const parent = path.length > 1 ? scope.find(path.slice(0, -1)) : scope.root();
   const child = findNode(parent && scope.open(parent), path.slice(-1));
+  // Forget what was read on the way to the value.
   reads = [];
   const opened = child && scope.open(child);
   // An array is replaced as a whole, so what its items read counts as its own.
   return [opened?.kind === 'list' ? scope.resolve(opened) : opened, reads];
 }
 
-/** A path as the tree spells it: with `keyCase`, a reference finds a key in any case. */
+/** A path as the tree spells it: with the option `keyCase`, a reference finds a key in any case. */
 function respellPath(root: Node, path: KeyPath): KeyPath {
   let node: Node | undefined = root;
   return path.map((step) => {
@@ -90,6 +92,7 @@ export function traceReferences(variant: TracedVariant): ReferenceTables {
     if (!(node.flags & Flag.Deferred)) {
       return;
     }
+    // An object needs no evaluating, and reads nothing itself. A value that fails is skipped.
     const isOpen = node.kind === 'mapping';
     const [opened, reads = []] = isOpen
       ? [node]

@@ -2,7 +2,8 @@
 // and gives a result for `a=1, b=x` and one for `a=2, b=x`.
 //
 // A dataset is a function that computes a value from an object of options. Each combination is laid
-// over the caller's options, and wins.
+// over the caller's options, and wins. A `Source<T, C>` is any dataset that gives a `T` from
+// options of the type `C`, and a `scope` is what it reads those options through.
 import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
 import { evaluateSelector, evaluateInput, willWait } from './evaluate.js';
@@ -11,6 +12,10 @@ import { thenMaybeAsync, mapMaybeAsync } from './promises.js';
 import { layerOptions, createRootScope, type DatasetScope, type OptionOverride } from './scope.js';
 import type { After, Dataset, Given, Needs, Source, ValueOf, Wait, Waits } from './types.js';
 
+// `Over` maps each option's path to its values. `ValueAt` is the type of the option at a path,
+// `ValueOf` a dataset's result, and `Needs` the options that some datasets require. `Wait` (and
+// `Waits`, for a union of datasets) says whether a value is a promise: `never`, 'sometimes' or
+// 'always'. `After<W, R>` wraps `R` in a promise accordingly.
 type List<T> = Iterable<T> & object;
 type Lists<C, Over> = {
   [P in keyof Over & string]:
@@ -83,11 +88,14 @@ export function mapOver<T, C, Over extends object>(
   ): Iterable<readonly [object, unknown]> {
     for (const pairs of combinations(axes)) {
       const settings = pairs.map(([path, value]): OptionOverride => [path.split('.'), value]);
+      // `true` forces the settings over the caller's options, instead of making them defaults.
       yield [Object.fromEntries(pairs), evaluateInput(source, layerOptions(scope, settings, true))];
     }
   }
   const start = (scope: DatasetScope): unknown =>
     thenMaybeAsync<OptionAxis[]>(evaluateAxes(over, scope), (axes) => results(axes, scope));
+  // `defineDataset` takes the computation, whether its result is always a promise, and further
+  // members for the new dataset.
   const gather = <D extends Source>(
     shape: (chosen: object, value: unknown) => unknown,
     members?: object,

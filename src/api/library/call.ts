@@ -36,6 +36,7 @@ export class LibraryCall {
       home instanceof URL || home.startsWith('file:') ? fileURLToPath(home) : home,
     );
     const host = new Host({ root, env });
+    // The place that errors in the options point at. Relative paths in them start at `root`.
     const at = createInlinePlace(root, 'the options');
     // As an array, `functions` is a setting like those of a project file. As an object, it holds
     // code.
@@ -56,6 +57,8 @@ export class LibraryCall {
       ...[plugins].flat().map((value, i) => ({ value, title: `plugin ${i + 1}`, at })),
       { value: Object.fromEntries(own), title: 'the options', at },
     ]);
+    // A `Settings`, which `openSettings` returns, may itself be an ingredient. `asData` replaces it
+    // by `{ settings: <index> }`, and adds to `sources` the kind that looks the index up.
     this.#settings = new SettingsSource(extensions.sources);
     const { sources } = this.#settings;
     this.session = new Session({ host, project, extensions: { ...extensions, sources }, log });
@@ -89,6 +92,8 @@ export class LibraryCall {
     const given = isPath
       ? { value: host.locate(String(recipe), host.root), at: this.#fields.node }
       : recipe;
+    // 'config' is the target's name. The last argument has what it inherits where `#fields` is
+    // silent.
     return buildTarget('config', this.#fields, host, { recipe: given });
   }
 }

@@ -80,6 +80,7 @@ interface LoadPipeline {
 }
 
 interface MixedSettings {
+  /** Evaluates on demand: `open` one node, `resolveAll` its descendants too, and `find` a path. */
   readonly scope: Resolver;
   /** The mixed tree, after the options `base` and `pick` are applied. */
   readonly root: Node;
@@ -221,6 +222,7 @@ export class Load {
       if (!(node.flags & Flag.Deferred)) {
         return;
       }
+      // A tag that includes a file whose path is, or may turn out to be, a URL.
       if (readTagAction(node) === 'fetch') {
         waits.attempt(() => tryStep(ignore, () => scope.resolveAll(node, ignore)));
       }
@@ -247,7 +249,8 @@ export class Load {
     const mode = own.choice('read', ['lazy', 'eager', 'always']);
     // A schema validates the whole tree, so files cannot be loaded lazily.
     const lazy = mode !== 'eager' && options.schema === undefined;
-    // Only to validate it: the store acts on `shared`.
+    // Only to validate it. `openStore` has already used it, to decide whether equal calls share
+    // loads.
     own.bool('shared');
     const list = call.ingredients(this.#request.ingredients());
     const host = new SettingsHost(call.session.host, this.#reused);
@@ -266,13 +269,16 @@ export class Load {
   #mix(): MixedSettings {
     const { run } = this.pipeline;
     const { active, target, session } = run;
+    // `mix` merges the files that these parameters select. `scope` takes them again, for
+    // `{param:x}`.
     const scope = run.scope(run.mix(active), active);
     this.#log.stopIfFailed();
     // With a schema, everything is evaluated now. Errors are ignored here, and thrown when the
     // failing value is read.
     const whole = run.plan.schema ? run.resolve(active, ignore) : undefined;
-    // The option `base` makes one section the root, and `pick` keeps only some paths. With a
-    // schema, `scope.find` is called only to throw the error of a value on the way to `base`.
+    // The option `base` makes one section the root: `baseOf` looks it up with the given function.
+    // `pick` keeps only some paths, and `checkPaths` reports those that are missing. With a schema,
+    // `scope.find` is called only to throw the error of a value on the way to `base`.
     const base = whole
       ? run.baseOf(whole, (path) => (scope.find(path), findNode(whole, path)))
       : run.baseOf(scope.root(), (path) => scope.find(path));

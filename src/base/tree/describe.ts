@@ -20,6 +20,7 @@ export function describeNode(node: Node): string {
     return 'a rule for mixing';
   }
   const isSecret = node.flags & Flag.Secret;
+  // An unevaluated reference or tag, or a module's export: `text` is how it was written.
   if (node.kind !== 'scalar') {
     return isSecret ? MASK : `\`${node.text}\``;
   }

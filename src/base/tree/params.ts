@@ -53,7 +53,10 @@ interface VariantDeclaration {
   readonly exclude: readonly ReadonlyMap<string, readonly string[]>[];
 }
 
-/** The parameters that tell whether a variant is production: `env: prod` does, `region: eu` not. */
+/**
+ * The parameters that tell whether a variant is production. A parameter's `production` is the value
+ * that a release takes. If some such values sound like it (`prod`, but not `eu`), only those count.
+ */
 export function findStageParameters({ params }: VariantDeclaration): Parameter[] {
   const all = params.filter(({ production }) => production !== undefined);
   const named = all.filter(({ production = '' }) => /^(prod|prd|live|release)/i.test(production));
@@ -75,7 +78,9 @@ export interface TargetChoices extends Choices {
 }
 
 /**
- * A target's parameters in the form by which the runtime chooses a variant, less what is unused.
+ * A target's parameters in the form by which generated code chooses a variant: from the variables
+ * in `from`, with `default` if none is set and `otherwise` for an unknown value. `anyOf` joins the
+ * exclusions into one, and `production` is passed only along with them.
  */
 export function toChoices(target: VariantDeclaration): TargetChoices {
   const exclude = target.exclude.map((rule) => Object.fromEntries(rule));

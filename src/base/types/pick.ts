@@ -63,8 +63,8 @@ export function pickNode<T extends Node>(
 }
 
 /**
- * The type of what `pickNode` gives. A path into an array or a record is left out, for inference to
- * fill.
+ * The type of what `pickNode` gives. A path into an array or a record is left out, and is later
+ * inferred from the values.
  */
 export function pickType(type: Type, paths: readonly KeyPath[]): Type | undefined {
   if (isWhole(paths)) {

@@ -65,9 +65,11 @@ class OwnProblems {
 
 async function explainActive(key: string, words: readonly string[], cli: Cli): Promise<void> {
   const session = cli.openProject();
+  // `words` may hold a target's name (one configuration of the project) and `name=value` pairs.
   const { target, params } = chooseOneTarget(session, words);
-  // `only: ['local']` lets `findLocalChange` see a developer's uncommitted files. The explanation
-  // itself is of the committed values.
+  // `only: ['local']` admits the files that are marked as one developer's own, so that
+  // `findLocalChange` can tell what they make of the key. The explanation itself is of the
+  // committed values. `cli.args` is the words after `--`.
   const settings = { given: params, args: cli.args, only: ['local'] } as const;
   const run = TargetRun.build(session, target, settings);
   const problems = new OwnProblems(run);
@@ -97,6 +99,7 @@ async function explainAll(key: string, words: readonly string[], cli: Cli): Prom
     fail('bad-parameter', `${showParams(params)} is excluded from \`${target.name}\``, target.at);
   }
   const problems = new OwnProblems(run);
+  // `locateKey` turns the typed key into its path. `surveyKey` gathers its values and its users.
   const survey = await runUntilSettled(() =>
     surveyKey(run, variants, locateKey(run, variants, key), problems.reportFor),
   );

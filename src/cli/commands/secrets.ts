@@ -117,7 +117,8 @@ export const define: Define = (command, cli) => {
     new SecretsStore(host(), command.opts<{ name?: string }>().name, cli.log.report);
   const save = (changed: SecretsStore, what: string): void => {
     changed.save();
-    // `cli.info` returns its lines, or none if the log level hides good news.
+    // `cli.result` prints its first argument under `--json`, and otherwise the lines. `cli.info`
+    // returns none if the log level hides good news.
     cli.result({ ok: true, path: changed.path }, () => cli.info(`${what} ${changed.path}`));
   };
   const verb = (usage: string, description: string, example: string): Command =>
@@ -147,6 +148,7 @@ export const define: Define = (command, cli) => {
       if (/^(-|$)/.test(key)) {
         fail('usage', 'the key must come first', undefined, 'write `secrets set <key> [value]`');
       }
+      // `cli.args` is the words after `--`.
       const text = given ?? cli.args[0] ?? (await readValue(cli));
       if (text === undefined) {
         fail(
@@ -191,6 +193,7 @@ export const define: Define = (command, cli) => {
   verb('show', 'Print the secrets file, with its values masked', 'show --reveal')
     .option('--reveal', 'show the values')
     .action(({ reveal }: { reveal?: boolean }) => {
+      // `data` gives the real values, and `shown` masks them.
       const values = toValue(store().load().tree, reveal ? 'data' : 'shown');
       cli.result(values, () => [toJson(values, '  ')]);
     });

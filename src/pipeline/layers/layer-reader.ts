@@ -30,6 +30,7 @@ import type { ReadSettings, Session } from '../session.js';
 // `runOnceAndReplay` caches each result, and reports its problems again for each variant (choice of
 // parameters) that uses it.
 
+/** Makes the recipe's path an ingredient. It is optional so that `#load` can word the error. */
 function toFileIngredient({ value: path, at }: PlacedSetting<string>): SelectedIngredient {
   const value = literal(path, at);
   const fields = new SettingFields(mapping(new Map([['file', value]]), at), 'a recipe');
@@ -118,6 +119,7 @@ export class LayerReader {
     return !this.isSecret(ingredient);
   }
 
+  /** An ingredient's layers, ready to mix. `own` is the report whose problems are cached. */
   read(ingredient: SelectedIngredient, report: Report): ReadyLayer[] {
     return runOnceAndReplay(this.#layers, ingredient, report, (own) => {
       const { language } = this.#session;
@@ -143,8 +145,8 @@ export class LayerReader {
   }
 
   /**
-   * The layer that takes public names, such as `VITE_API`, from their variables, as if the
-   * ingredient listed them.
+   * A layer of the environment variables `names`, such as `VITE_API`, which have the public prefix
+   * of a `.env` ingredient but are not listed in its file.
    */
   readUnlisted({ ingredient, names }: UnlistedNames, report: Report): ReadyLayer | undefined {
     const context = this.#session.contextFor(ingredient, this.#reading, report);
@@ -170,6 +172,7 @@ export class LayerReader {
     return value === undefined ? undefined : { value, at: ingredient.value };
   }
 
+  /** Reads a recipe, or one that it includes, into trees. Fails if the target's own is missing. */
   #load(recipe: SelectedIngredient, report: Report): Node[] {
     return runOnceAndReplay(this.#recipes, recipe, report, (own) => {
       const { host, project } = this.#session;
@@ -184,6 +187,7 @@ export class LayerReader {
           : 'run `prebake init` to start a project, or name its file with `-c`';
         host.missing(path, recipe.value.start < 0 ? undefined : recipe.value, hint);
       }
+      // A `tree` that is a function needs the configuration mixed so far, so it is no recipe.
       const trees = layers.flatMap(({ tree }) => (typeof tree === 'function' ? [] : [tree]));
       trees.forEach((tree) => this.#recipesRead.add(tree));
       return trees;

@@ -1,7 +1,10 @@
 // Warns when a run may write another variant than the user meant. A variant is one value for each
 // parameter, such as `env=prod`, and a parameter's `from` lists the variables that may choose it.
 // The "active" variant is the one that the generated `index` holds; `run.choice` records how each
-// of its parameters was chosen.
+// of its parameters was chosen. `hasActiveVariant` is false for a target (one configuration to
+// generate) whose program picks the variant when it starts. `settings.choosing` says whether a
+// bundler's plugin runs us, and whether for a release. Advice is a warning that does not fail the
+// build.
 import { asAdvice, ignore, warning } from '../../base/diagnostics/problem.js';
 import { formatNameList } from '../../base/diagnostics/wording.js';
 import { runUnobserved } from '../../base/host/inputs/observer.js';
@@ -33,12 +36,14 @@ function warnOfReplacedVariant({ session, target, variants, choice, settings }: 
   if (!isBuildScript && !(settings.choosing?.isPlugin && settings.choosing.isRelease)) {
     return;
   }
-  // Unobserved: the earlier output is not recorded as an input of this run.
+  // The variant that `index` holds now, as an item of `variants`. Unobserved: that file is not
+  // recorded as an input of this run.
   const held = runUnobserved(() => readVariantOnDisk(host, target, variants));
   if (!held || held === variants[0]) {
     return;
   }
   for (const { name, from, at } of target.params) {
+    // Chosen by an argument, an environment variable or the bundler's mode, and not by a default.
     const isAsked = ['given', 'variable', 'mode'].includes(choice.origins.get(name) ?? '');
     if (isAsked || held[name] === choice.params[name]) {
       continue;

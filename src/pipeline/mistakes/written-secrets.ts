@@ -41,10 +41,13 @@ function isSuspect(node: Node, name: string): boolean {
       node.entries.forEach((child, key) => (found ||= isSuspect(child, key)));
       return found;
     }
+    // A rule for merging, such as `{ cascade: append, value: … }`.
     case 'rule':
       return node.value !== undefined && isSuspect(node.value, name);
     case 'deferred':
-      // Not yet evaluated. One that is `extendable` or `lazy` may give a whole object, unseen here.
+      // Not yet evaluated. `startup.fallback` is the default written in a `!Runtime` or `!Mask`
+      // tag. An include (`extendable`) or an unread file (`lazy`) may give a whole object, unseen
+      // here.
       return node.startup?.fallback
         ? isSuspect(node.startup.fallback, name)
         : node.role === 'extendable' || node.role === 'lazy' || maySurelyBeSecret(node.text);
@@ -58,6 +61,7 @@ function isSuspect(node: Node, name: string): boolean {
  * to it.
  */
 function isWrittenInPlace({ source, start, end }: Scalar): boolean {
+  // With no offsets there is no text to check, so any value from a file or URL counts.
   if (start < 0) {
     return source.location !== undefined;
   }
@@ -85,7 +89,7 @@ export function warnOfPlainSecrets(
   report: Report,
 ): void {
   // A fast path: variants share their layers, so scanning those once is cheaper than scanning each
-  // variant.
+  // variant. A `tree` that is a function is computed for each variant, and cannot be scanned here.
   const isWorthIt = layers.some(
     ({ tree }) =>
       typeof tree === 'function' || getOrCreate(suspectLayers, tree, () => isSuspect(tree, '')),

@@ -23,7 +23,8 @@ import {
 import { type PluginEntry, PluginEntries } from './entries.js';
 
 // Loads plugins, and adds their entries to copies of the built-in tables of formats, sources, tags
-// and so on.
+// and so on. A reader fetches URLs of one scheme, a source is a kind of configuration input, a tag
+// is a YAML `!Tag`, a function is called in `$(…)`, and a helper in an output template.
 
 /** The tables that plugins add to. Each run has its own: there is no global registry. */
 export interface Extensions {
@@ -44,6 +45,10 @@ export const builtInExtensions: Extensions = {
   helpers: new Map(),
 };
 
+/**
+ * `adapt` wraps a plugin's function as an entry of the table. An entry without one removes the
+ * name.
+ */
 function extendTable<T>(
   table: ReadonlyMap<string, T>,
   entries: readonly PluginEntry[],
@@ -69,6 +74,7 @@ function addPlugin(old: Extensions, plugin: PluginEntries, host: Host): Extensio
     formats: extendTable(old.formats, plugin.list('loaders'), (callee, name) =>
       adaptLoader(callee, name, old.formats.get(name), host),
     ),
+    // The function is passed twice, since it also carries the source's `options` and `secret`.
     sources: extendTable(old.sources, plugin.list('sources'), (callee) =>
       adaptSource(callee, callee),
     ),
@@ -122,6 +128,7 @@ export function loadExtensions(
     ...project.plugins.map((plugin) => loadPlugin(plugin, host)),
     ...given.map(({ value, title, at }) => new PluginEntries(value, title, at)),
   ].reduce((all, plugin) => addPlugin(all, plugin, host), builtInExtensions);
+  // The project file's `functions` lists names, each of which must exist.
   for (const { value: name, at } of project.functions ?? []) {
     if (extensions.functions.has(name)) {
       continue;

@@ -51,6 +51,7 @@ const KINDS = new Map<string, (model: TargetModel, item: Node) => OutputFile[]>(
   ['dts', emitDeclarations],
   ['js', emitJavaScript],
   ['cjs', emitCommonJs],
+  // The module that picks a variant at start-up. `ts`, `js` and `cjs` print it; this only checks.
   ['current', checkCurrent],
   ['map', emitDeclarationMaps],
   ['sh', emitShellScript],
@@ -67,6 +68,7 @@ export function listOutputKinds(): string[] {
 }
 
 function emitItem(model: TargetModel, item: Node): OutputFile[] {
+  // An object in `emit` describes a template of the user's.
   const kind = item.kind === 'mapping' ? 'template' : readSettingText(item, 'each of `emit`');
   const emit =
     KINDS.get(kind) ??

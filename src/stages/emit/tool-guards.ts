@@ -57,6 +57,7 @@ function sharesFolder({ host, target: { out, recipe } }: TargetModel): boolean {
   const isUsersConfig = (name: string): boolean =>
     /^(\.prettierrc|prettier\.config\.)/.test(name) &&
     !peekFileText(join(out, name)).includes(GENERATED_MARK);
+  // `isInside(folder, path)`: `out` holds the project's root, or the recipe.
   return (
     isInside(out, host.root) ||
     (!('kind' in recipe) && isInside(out, recipe.value)) ||

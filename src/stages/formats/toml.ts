@@ -53,6 +53,7 @@ function refuseDuplicate(source: Source, from: number, to: number, start: number
   if (syntax instanceof Error) {
     syntax = renamed(to);
   }
+  // `() => []` skips the contents of very long arrays and inline tables.
   const tree = syntax instanceof Error ? undefined : buildTomlTree(source, [syntax], () => []);
   const first = tree && findFirstDefinition(tree);
   throw new Failure([
@@ -83,6 +84,7 @@ function* parseParts(source: Source, cuts: readonly number[]): Generator<TomlSyn
   }
 }
 
+/** Parses a table at a time, or less of a long one. `parseToml` takes a piece and its offset. */
 function* parsePieces(source: Source): Generator<TomlSyntax> {
   const { text } = source;
   let from = 0;
@@ -101,6 +103,7 @@ export const toml: Format = {
   parse(source, { limits }) {
     // Fails if the text is too large or too deep, before the parser spends memory on it.
     scanLimits(source, TOKENS, limits);
+    // A piece holds a very long array or inline table only as `[]` or `{}`: the callback parses it.
     return [buildTomlTree(source, parsePieces(source), (cuts) => parseParts(source, cuts))];
   },
 };

@@ -1,5 +1,5 @@
 // Joins an earlier layer's array or string (`lower`) with a later one's (`upper`), by a key's rule:
-// - `cascade` appends, prepends or updates.
+// - `cascade` is `append`, `prepend` or `update`: where the later items go. See `joinItems`.
 // - `unique` drops repeated items, and `compare` picks the part of a string that must be unique.
 // - `mergeBy` names the key by which two object items are matched and then merged.
 import { delimiter } from 'node:path';
@@ -28,8 +28,9 @@ interface JoinOptions extends ItemComparison {
   /** Mixes an upper item with the one that it updates, if any. Undefined removes the item. */
   readonly merge: (lower: Node | undefined, upper: Node, index: number) => Node | undefined;
   /**
-   * The arrays that may be changed in place, with their indexes. The result is added if its index
-   * is still valid, so that the next layer need not build one.
+   * A cache across layers: the arrays that earlier joins returned, each with its lookup index. Such
+   * a `lower` is extended in place. The result is added unless `merge` removed an item or changed
+   * its key.
    */
   readonly growing?: WeakMap<readonly Node[], IndexedItems> | undefined;
 }

@@ -39,6 +39,10 @@ function describeForeignFiles(host: Host, { target, foreign }: DiskComparison): 
   );
 }
 
+/**
+ * These files are in the old manifest, but neither our first-line mark nor the listed hash shows
+ * that they are safe to delete.
+ */
 function describeUnprovenFiles(host: Host, { target, unproven }: DiskComparison): Problem[] {
   return unproven.map((path) => {
     const message = `${host.nameOf(path)} is listed as an old output, and was left, since nothing proves that prebake wrote it`;
@@ -82,7 +86,8 @@ function removeTemporaries(disk: OutputDisk, outputs: readonly TargetOutput[]): 
   );
   for (const folder of folders) {
     const listing = disk.list(folder);
-    // The loop visits what is added here too. A new folder is staged in its parent.
+    // A new folder is staged in its parent, so the loop goes on to that if this folder does not
+    // exist (no `listing`), or if the parent is within the project.
     if (!listing || isInside(disk.host.root, dirname(folder))) {
       folders.add(dirname(folder));
     }
@@ -94,7 +99,7 @@ function removeTemporaries(disk: OutputDisk, outputs: readonly TargetOutput[]): 
   }
 }
 
-/** Removes the folders inside `out` that held only leftovers. */
+/** Removes the folders inside `out` that held only leftovers: our files that are no longer made. */
 function removeEmptyFolders({ target, leftovers }: DiskComparison): void {
   for (let folder of new Set(leftovers.map(({ path }) => dirname(path)))) {
     while (folder !== target.out && isInside(target.out, folder) && removeIfEmpty(folder)) {

@@ -86,6 +86,7 @@ function evaluateTemplate(template: DollarTemplate, context: FormContext): Node 
     typeof part === 'string'
       ? part
       : {
+          // `typed` is the form as written. `checkLostZero` warns if `1.0` becomes `1` in the text.
           typed: part.written,
           value: checkLostZero(evaluateForm(part, context), context.node, context.scope.report),
         },
@@ -132,6 +133,7 @@ function evaluateForm(form: TemplateForm, context: FormContext): Node {
         language,
       );
     case 'expression':
+      // An operand is a nested form or, with no `kind`, the template of a quoted string.
       return evaluateExpression(form, context, (operand) =>
         'kind' in operand
           ? scope.resolve(evaluateForm(operand, context))
@@ -149,6 +151,7 @@ function readTemplate(
   { host: { limits } }: ReferenceServices,
 ): [DollarTemplate, Problem | undefined] {
   const text = String(node.value);
+  // For each opening bracket, the offset from which its form is read as plain text.
   const textFrom = new Map<string, number>();
   let mistake: Problem | undefined;
   for (;;) {
@@ -195,7 +198,11 @@ function runsScript(part: string | TemplateForm | DollarTemplate | undefined): b
   return part.kind === 'script' || part.operands.some(runsScript);
 }
 
-/** Summarises how a value is written, for stages that must judge it without evaluating it. */
+/**
+ * Summarises how a value is written, for stages that must judge it without evaluating it:
+ * `template` is text around forms, `key` one plain reference to a key, `outside` one to a variable
+ * or parameter, `script` a form that runs one, and `formula` any other.
+ */
 function classifyTemplate(template: DollarTemplate): WrittenForm {
   const form = findSoleForm(template);
   if (!form) {

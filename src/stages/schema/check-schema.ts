@@ -53,7 +53,8 @@ function checkDefault(property: Property, path: KeyPath, lenient: boolean, repor
   if (!property.default || property.default.flags & (Flag.Template | Flag.Tagged | Flag.Rule)) {
     return;
   }
-  // Convert scalars and fill in nested defaults first. `Checker(true)` allows unknown keys.
+  // Convert scalars and fill in nested defaults first, whose references the callback leaves as
+  // text. `Checker(true)` allows unknown keys.
   const value = new Conformer(property.type, (node) => node).conform(property.default);
   new Checker(true).check(value, property.type, path, (problem) => {
     // Other layers may add the keys that a default lacks.
@@ -82,6 +83,7 @@ export function checkSchema(schema: Schema, report: Report): void {
   const paths = new Map<Property, KeyPath>();
   // The types on the current path. Meeting one again means that it is recursive, and needs a name.
   const open = new Set<Type>();
+  // `Notes` are a key's settings, such as `env` and `secret`. Each is reported only once.
   const refused = new Set<Notes>();
   // A type is `repeated` inside an array or record, and `fixed` elsewhere. It may be used as both.
   const seen = { fixed: new Set<Type>(), repeated: new Set<Type>() };
@@ -117,6 +119,7 @@ export function checkSchema(schema: Schema, report: Report): void {
         if (where === 'repeated') {
           refuseVariable(property);
         }
+        // With no default and no inner types, there is nothing to check or hoist.
         if (!property.default && !hasParts(property.type)) {
           return;
         }

@@ -71,7 +71,8 @@ function buildDefault(property: Property, within: Set<Type>): Node | undefined {
 
 /** Builds the default of an object that has none of its own, from those of its keys. */
 function buildFromChildren(property: Property, type: Type, within: Set<Type>): Node | undefined {
-  // A variable may give the whole object, so a partial object must not become its fallback.
+  // Needed: required, not nullable, and with no `env`. That environment variable would give the
+  // whole object, and a partial one must not become the value for when it is unset.
   const isNeeded = property.required && type === property.type && property.env === undefined;
   // An optional key of a recursive type stays absent, or the default would be infinite.
   if (!isNeeded && isRecursiveObject(type)) {

@@ -62,7 +62,9 @@ function readOrDefer(
     return readEntry(entry, walk);
   }
   const at = locateEntry(entry.path, walk);
-  // `Flag.Rule`: the unread file may hold a rule for merging, so the merge must not skip this node.
+  // The arguments are its name in messages, its evaluation, its place, its role (`lazy`: it merges
+  // as its result would), and `Flag.Rule`: the file may hold a rule for merging, so the merge must
+  // not skip this node.
   let value: Node | undefined;
   return deferredNode(
     at.source.name,
@@ -116,6 +118,7 @@ function readPairs(
   walk: TreeWalk,
 ): (readonly [string, Node])[] {
   if (entry.stem !== OWN) {
+    // An absent node says that the key turned out not to exist.
     const value = readOrDefer(entry, walk, createAbsentNode);
     return value ? [[entry.stem, value]] : [];
   }

@@ -5,7 +5,8 @@
 //
 // A target is one configuration to generate, and a variant is its tree for one choice of
 // parameters, mixed (merged) from layers such as files. A key's fallback is its value from those
-// layers. A slot is a path, with what the schema and the tags declare for it.
+// layers. A slot is a path, with what the schema and the tags declare for it. Its `tags` is a tree
+// by key: `own` is the tag on this key, and `below` has its children.
 
 import type { Log } from '../../base/diagnostics/log.js';
 import { error, ignore } from '../../base/diagnostics/problem.js';
@@ -72,7 +73,9 @@ interface StartupOptions extends KeySettings {
   readonly ignoreCase: boolean;
   /** Gives a tree the defaults of the schema. */
   readonly conform: (root: Node) => Node;
+  /** Lists a key's fallback in every variant, for a live key whose type depends on those. */
   readonly usesOf: LiveContext['usesOf'];
+  /** The variable, such as `NODE_CONFIG`, whose JSON is merged over the files at start-up. */
   readonly overridesVariable: string | undefined;
 }
 
@@ -173,6 +176,7 @@ export class StartupKeys {
    */
   hide(layer: Mapping, options: Spelling): Mapping {
     return getOrCreate(this.#hidden, layer, () => {
+      // `namesVariables`: in this layer, a name such as `DB_PASSWORD` stands for `db.password`.
       const placed = options.namesVariables ? this.#variables.placeAtKeys(layer) : layer;
       const hidden = markLayerSecrets(placed, this.#secrecy, !isExact(options));
       const { emptyVariables, edition, refusesEmptyText } = this.#options;
@@ -180,6 +184,7 @@ export class StartupKeys {
       const set = withoutBlanks(hidden, ({ source }, path) =>
         source.variable ? isEmptyUnset : source.format === 'env' && refusesEmptyText(path),
       );
+      // Keeps a secret's variable from becoming the plain value of another key.
       return this.#variables.withoutSecrets(set);
     });
   }
@@ -346,6 +351,7 @@ export class StartupKeys {
   #openKey(node: Node | undefined, slot: KeySlot, at: EntryPlace): Node {
     const { host, log, live, usesOf } = this.#options;
     const key = this.#registerKey(node, slot);
+    // Nothing names its variable, so the name comes from its path, and may clash.
     if (!findNames(node, slot) && !live) {
       this.#claimVariable(key, at);
     }
@@ -377,6 +383,8 @@ export class StartupKeys {
   /** Returns the value that a key has when its variable is unset. */
   #findFallback(node: Node | undefined, slot: KeySlot, key: StartupKey): Node | undefined {
     const tag = findStartupTag(node) ?? slot.tags?.own;
+    // `asMasked` keeps a secret a string if its tag's default is one. `orDefault` gives a tag with
+    // no default the schema's.
     const value = tag?.secret && !key.type ? asMasked(node, tag) : orDefault(node, slot.property);
     const fallback = findKeyFallback(value, key);
     // A type from the schema is checked later, with the whole variant.

@@ -118,6 +118,7 @@ export class FileEdit {
     const text = this.#text;
     const roots = this.#document === undefined ? text.documents : [text.documents[this.#document]];
     const found = roots.map((root) => followAskedPath(root, asked, anyCase, stripTag));
+    // Take the path as spelt by the document that has most of it, and by the last one in a tie.
     const best = found.reduce(
       (a, b) => (b.matched >= a.matched ? b : a),
       followAskedPath(undefined, asked, false, stripTag),
@@ -134,6 +135,7 @@ export class FileEdit {
    * For a file that is placed under `db`, `['host']` gives `['db', 'host']`.
    */
   mount(from: KeyPath = []): KeyPath | undefined {
+    // With no `joints` (the separators that a user typed), the parts are exact keys.
     return this.slot({ parts: [...from, MARKER], joints: [] }).sites[0]?.path.slice(0, -1);
   }
 
@@ -171,6 +173,7 @@ export class FileEdit {
     );
     const dialect: FileSyntax = {
       isYaml: this.#text.format.name === 'yaml',
+      // In these versioned files, `${NAME}` is an environment variable, and must be escaped.
       isVersion: /\.fr_config$/i.test(this.#file.path),
       references: first?.options.references ?? 'braces',
     };
@@ -262,6 +265,7 @@ export class FileEdit {
         continue;
       }
       const written = findWrittenNode(this.#text.documents[document], own);
+      // The file has this value itself, so edit it in place, unless the index counts mixed items.
       if (written && !(inMixedList && this.#isListOrRule(document, own))) {
         continue;
       }
@@ -269,6 +273,7 @@ export class FileEdit {
       const whole = findCommonValue(
         sites.map((site) => preview.valueAt(site, pathIn(site), isEmpty)),
       );
+      // The file's array is as long as the mixed one, so their indexes agree.
       if (
         written &&
         whole?.kind === 'list' &&

@@ -69,6 +69,8 @@ function findResolvingStage(
       identifyPlace(node) === identifyPlace(final)
     );
   };
+  // A turn is the mixing of one layer, and `after` the tree then. Find the last in which the key's
+  // final value is still unevaluated.
   const turns = run.target.options.eager ? listTurns(run, params) : [];
   const early = turns.findLast(({ after }) => isOpenIn(after))?.after;
   if (!early || early === mixed) {
@@ -87,7 +89,8 @@ export function traceKeyReferences(
   path: KeyPath,
   report: Report,
 ): ShownReference[] {
-  // By the place of each reference, the keys that it read.
+  // By the place of each reference (`identifyPlace` makes that an id), the keys that it read.
+  // `trace` is given the referring node, the path that it names, and the value found there.
   const links = new Map<string, Map<string, TracedReference>>();
   const { mixed, whole } = findResolvingStage(run, params, path);
   const scope = run.scope(mixed, params, {
@@ -111,12 +114,14 @@ export function traceKeyReferences(
       }
     }
   }
+  // An object that is written out has no references of its own: only its keys do.
   if (isSectionNode(node) && findNode(mixed, path)?.kind === 'mapping') {
     return [];
   }
 
   const findWrittenText = (at: KeyPath): string | undefined => {
     const written = findNode(mixed, at);
+    // `startup` is set by a tag that reads the key from a variable, which is no reference.
     return written?.kind === 'deferred' && !written.startup && !hasSecret(written)
       ? written.text
       : undefined;

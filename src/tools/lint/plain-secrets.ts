@@ -1,6 +1,6 @@
 // The check `plain-secret`: finds passwords, tokens and the like that are written in a file. It
-// searches each layer's own values (`turns`), and then the final tree of each variant (one
-// combination of parameters, such as `env=prod`).
+// searches each file's or other source's own values (the `tree` of each of `turns`), and then the
+// final tree of each variant (one combination of parameters, such as `env=prod`).
 import { type Problem, warning } from '../../base/diagnostics/problem.js';
 import { getKeyPlace } from '../../base/tree/build.js';
 import { describePath } from '../../base/tree/describe.js';

@@ -4,7 +4,8 @@
 //
 // A target is one configuration to generate, and a variant is one combination of its parameters,
 // such as `env=prod`. A key's history has a step for each layer (file or other source) that touched
-// it. Its secrecy is `own` if it is a secret, and `made` if it is built from one.
+// it. A section is an object with keys, and a column is one key's node in each variant. A key's
+// secrecy is `own` if it is a secret, and `made` if it is built from one.
 import { ignore } from '../../base/diagnostics/problem.js';
 import { MASK } from '../../base/secrets/mask.js';
 import { getOrCreate } from '../../base/tree/memo.js';
@@ -115,14 +116,16 @@ class TargetCollector {
   readonly #patterns = new Pool<readonly number[]>();
   readonly #steps = new Pool<HistoryStep>();
   readonly #notes = new Pool<CellNotes>();
-  /** Caches `#findSteps`, by a layer's tree and then by the tree that it is mixed over. */
+  /** Caches `#findSteps`, by a layer's own values and then by the merge of the earlier layers. */
   readonly #layers = new Map<Node, Map<Node | undefined, LayerSteps>>();
 
   constructor(run: TargetRun, texts: Pool<string>) {
     this.#run = run;
     this.#texts = texts;
+    // `base` is the path of the part that is generated. Rows are named from there.
     this.#base = run.target.base?.value ?? [];
-    // `bake` gives a variant's final values, and `withSectionsShown` opens its optional sections.
+    // `bake` gives a variant's final values, and `withSectionsShown` shows the keys of objects that
+    // exist only if a variable is set at start-up.
     const trees = run.variants.map((params) => withSectionsShown(run.bake(params)));
     this.#leaves = [...listReportedKeys(trees, this.#base, 'none')];
     const hidden = this.#leaves.filter(({ secrecy }) => secrecy !== 'none');
@@ -223,8 +226,9 @@ class TargetCollector {
   }
 
   /**
-   * Finds what one layer did to every row. Variants that start with the same layers share the
-   * result.
+   * Finds what one layer did to every row. A `Turn` has the layer's own values (`tree`), and the
+   * merged configuration `before` and `after` it. Variants that start with the same layers share
+   * the result.
    */
   #findSteps(turn: Turn): LayerSteps {
     const known = getOrCreate(

@@ -26,7 +26,10 @@ export function toLoadVariables({ variables }: Deployment): Record<string, strin
   return Object.fromEntries(Array.from(variables, ([name, value]) => [name, value.toString()]));
 }
 
-/** Whether a secret is to come from a file that lies where the program runs, and not here. */
+/**
+ * Whether a secret's `NAME_FILE` variable names a file that lies where the program runs, and not
+ * here. `isDistant` says that the deployment was read from files, and so may run elsewhere.
+ */
 function isInDistantFile(
   key: Key,
   { host }: TargetModel,
@@ -67,6 +70,8 @@ function tolerateUnknown(validator: Validator): Validator {
 export function skipUnknownKeys(model: TargetModel, deployment: Deployment): Plan {
   const plan = createLoadTable(model, model.active);
   const run = startRun(plan, toLoadVariables(deployment));
+  // A key's `reader` parses its variable's text, `file` finds that text through `NAME_FILE`, and
+  // `fallback` gives its value if nothing is set.
   const reader = { read: () => ({ value: FAILED }) };
   // `Flag.AwaitsBuild` marks a placeholder for a value that only a build's variable gives.
   const isSetByBuild = ({ env }: Key): boolean =>

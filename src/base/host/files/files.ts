@@ -40,6 +40,7 @@ export function isEmptyFile(path: string): boolean {
  * that leads to `root` is left as given.
  */
 export function findSpellingOnDisk(path: string, root: string): string | undefined {
+  // Stop at `root`, at a folder that contains it, or at the top of the file system.
   if (isInside(path, root) || dirname(path) === path) {
     return path;
   }

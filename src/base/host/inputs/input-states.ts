@@ -5,7 +5,10 @@ import { listFolderNames, tryStat } from '../files/files.js';
 import { loadPackage } from '../modules/load-package.js';
 import { answerInput, type RecordedInput } from './input.js';
 
-/** An input on disk, as `Inputs.listWatched` gives them. */
+/**
+ * An input on disk. `listing` is a folder's entries, `absent` a path that was sought in vain, and
+ * `git` which of some files git ignores. `file`, `stat` and the rest are about one path.
+ */
 export type WatchedInput = Extract<RecordedInput, { path: string }>;
 type Glob = Extract<RecordedInput, { kind: 'glob' }>;
 

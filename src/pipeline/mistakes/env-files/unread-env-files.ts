@@ -28,14 +28,15 @@ function listCandidates(files: readonly SelectedEnvFile[], run: TargetRun): Name
     .filter((path) => !paths.has(path))
     .flatMap((path) => {
       const name = parseEnvFileName(basename(path));
+      // Skip samples such as `.env.example`, `.env.defaults`, and names that end in `.local`.
       const env = name?.kind === 'values' && !name.isLocal ? name.env : undefined;
       return env === undefined ? [] : { path, env };
     });
 }
 
 /**
- * A place that covers the file, so that its first line can waive the warning. It is marked secret,
- * so no excerpt is shown.
+ * A place that covers the file, so that a comment in its first line can turn the warning off. It is
+ * marked secret, so no excerpt is shown.
  */
 function placeFile(path: string, { session }: TargetRun): Place {
   return toWholePlace(new Source(session.host.nameOf(path), peekFileText(path), { secret: true }));
@@ -76,7 +77,10 @@ function describeLocal({ path, env }: NamedEnvFile, run: TargetRun): Problem[] {
   return [warning('unused-file', message, at, hint)];
 }
 
-/** Names each `.env.<name>` whose values reach no build. */
+/**
+ * Names each `.env.<name>` whose values reach no build. `files` are the `.env` files that builds do
+ * read, and a variant is one choice of parameter values.
+ */
 export function findUnreadEnvFiles(files: readonly SelectedEnvFile[], run: TargetRun): Problem[] {
   const { session, target, variants, reader } = run;
   const candidates = target.params.length > 0 ? listCandidates(files, run) : [];
@@ -93,6 +97,7 @@ export function findUnreadEnvFiles(files: readonly SelectedEnvFile[], run: Targe
       return isLocal ? describeLocal(candidate, run) : [];
     }
     const isFile = tryStep(ignore, () => session.host.kindOf(path)) === 'file';
+    // Another use is that it was read anyway, that the recipe may name it, or that we write it.
     const isUnread =
       isFile && !hasOtherUse(path, selected, session) && !isForOtherTarget(path, run);
     return isUnread ? describeUnread(candidate, run) : [];

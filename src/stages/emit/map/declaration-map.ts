@@ -81,6 +81,7 @@ function isInLocalFile({ source: { location } }: Place): boolean {
 /** The key's place in each file that set it, from the first to the one that won. */
 function listLayers(node: Node): Place[] {
   const places: Place[] = [];
+  // `overridden` is the value from an earlier file that this one replaced.
   for (let layer: Node | undefined = node; layer; layer = layer.overridden) {
     places.unshift(getKeyPlace(layer));
   }
@@ -100,12 +101,18 @@ const ALIAS_LINE = /^(?:export )?type ([^\s<]+)/;
 /** The printer gives each key of a type its own line, indented by its depth. */
 const KEY_LINE = /^( +)readonly ("(?:[^"\\]|\\.)*"|[\w$]+|\[key: string\])\??:/;
 
-/** TypeScript maps a position by the next segment, and stays where it is if that names no file. */
+/**
+ * A segment ties a generated column to a source position. TypeScript maps a position by the next
+ * segment, and stays where it is if that names no real file, as this one does not.
+ */
 const NOWHERE = { source: 'unmapped', sourceLine: 0, sourceColumn: 0 };
 
 type ChildFinder = ReturnType<typeof createChildFinder>;
 
-/** The origin of each type alias. An alias that several keys share leads only to the schema. */
+/**
+ * The origin of each type alias. One with a `key` is that top-level key's; any other is shared by
+ * several keys, and leads only to the schema. `loadedName` is its name within `LoadedConfig`.
+ */
 function findAliasOrigins(model: TargetModel): Map<string, KeyOrigin> {
   const trees = model.variants.map(({ tree }) => tree);
   const root = { nodes: trees, types: [model.type], declarations: [] };

@@ -82,7 +82,10 @@ interface TypeAlias {
   readonly property?: Property;
 }
 
-/** The helper types that the template declares for `current`. No alias may take their names. */
+/**
+ * The helper types that the template declares for `current`, the module that picks a variant at
+ * start-up. No alias may take their names.
+ */
 const PATH_TYPES = [
   'ConfigGetter',
   'ValueOfKey',
@@ -99,6 +102,7 @@ export function listAliases(model: TargetModel): Map<Type | Property, TypeAlias>
   const root: Type = model.type.kind === 'any' ? { kind: 'object' } : model.type;
   const { shared, awaitingStartup } = analyseTypeGraph(root);
   const ours = hasOutputKind(model.target, 'current') ? PATH_TYPES : [];
+  // `unique` numbers a name that is taken (`Db2`). Top-level keys count as taken.
   const unique = createNamer([...countTopLevelKeys(model, 'Config').keys(), ...ours]);
   const createAlias = (wanted: string, type: Type): TypeAlias => {
     const name = unique(wanted);
@@ -145,8 +149,8 @@ export function printTypesModule(model: TargetModel, dialect: OutputDialect): Ou
     const loaded = config === 'LoadedConfig';
     const aliasOf = (what: Type | Property): string | undefined =>
       aliases.get(what)?.[loaded ? 'loadedName' : 'name'];
-    // A section may point at a shared alias. Any other alias is written out, or it would name
-    // itself.
+    // The last argument forces the type to be written out, to avoid `type A = A`. Only a section
+    // may point at a shared alias instead.
     const text = printType(type, { file, loaded, aliasOf }, !property);
     return { name: loaded ? loadedName : name, doc: printDocComment(property, 0), type: text };
   };
@@ -158,6 +162,7 @@ export function printTypesModule(model: TargetModel, dialect: OutputDialect): Ou
   const [loadedConfig, ...loadedSections] = differing.map((alias) =>
     declare(alias, 'LoadedConfig'),
   );
+  // Renders the template. `chooseWholeType` gives `LoadedConfig` if there is one, else `Config`.
   return file.finish(template, {
     config,
     loadedConfig,

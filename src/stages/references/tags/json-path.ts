@@ -199,9 +199,13 @@ class JsonPathSearch {
   }
 }
 
-/** What a JSONPath finds: one match is the value itself, and several are a list. */
+/**
+ * What a JSONPath finds: one match is the value itself, and several are a list. `at` is the value
+ * that holds the query.
+ */
 export function runJsonPath(query: string, at: Node, limits: Limits, scope: EvaluationScope): Node {
   const finder = new JsonPathSearch(query, at, limits, scope);
+  // `scope.find` evaluates the node at a path, as a reference to it would.
   const values = finder.hits().map(({ node, path }) => scope.find(path) ?? scope.open(node));
   const [first] = values;
   if (!first) {

@@ -89,7 +89,8 @@ function pickClosestBranch(error: ErrorObject, branches: readonly AjvFinding[][]
 
 /**
  * Reduces Ajv's errors to findings. Ajv lists the errors of each branch that it tried, followed by
- * the error of the `anyOf` or `oneOf` itself.
+ * the error of the `anyOf` or `oneOf` itself. `bundle` is the schema that Ajv compiled, and
+ * `isExcused` drops a false error, such as a missing key that a variable will give.
  */
 export function reduceAjvErrors(
   errors: ErrorObject[],
@@ -99,6 +100,7 @@ export function reduceAjvErrors(
   const found: AjvFinding[] = [];
   for (const error of errors) {
     const [key, path] = [findErrorKey(error), toErrorPath(error)];
+    // A failed `then` or `else` has errors of its own, and a bad key name one for `propertyNames`.
     if (error.keyword === 'if' || error.propertyName !== undefined) {
       continue;
     }
@@ -204,6 +206,7 @@ export function explainFinding(
   const rule =
     written && written.kind !== 'scalar' ? getKeyPlace(written) : entryPlace(written ?? schema);
   const [node, name] = [findValue(root, path), describePath(path)];
+  // Two places: the value, then the keyword that it breaks. An object is shown by its key.
   const atValue = listConflictPlaces(node, rule);
   const atKey = [getKeyPlace(node), ...atValue.slice(1)];
   const at = node.kind === 'mapping' ? atKey : atValue;

@@ -31,7 +31,7 @@ interface InputOptions {
   /** The validator's module. A node with this `source` is one of the validator's own defaults. */
   readonly defaults: Source;
   readonly fill: FillOpening;
-  /** Whether `load` runs the validator too. */
+  /** Whether `load` runs the validator too, and so leaves it to apply its own defaults then. */
   readonly isValidatedAgain: boolean;
 }
 
@@ -90,7 +90,8 @@ export class Input {
 
   /**
    * Whether a value is just the validator's own default. Defaults are in the tree so that
-   * references can reach them, but the validator must apply them itself.
+   * references can reach them, but the validator must apply them itself. `isUnset` says that no
+   * file or variable gave any part of the value.
    */
   #isDefault(node: Node, path: KeyPath, parent: Type | undefined): boolean {
     if (
@@ -114,6 +115,7 @@ export class Input {
     // The key has a fallback, but `#findFallback` withheld it as the validator's own default.
     const hasDefault = !fallback && getBakedFallback(node) !== undefined;
     const mayBeAbsent = !isValidatedAgain && (isOptional || hasDefault);
+    // `mayBeAbsent` has the validator asked for its default. `uses` later records what it did.
     const opening = { node, path, mayBeAbsent, isValidatedAgain, uses: new Set<never>() };
     this.openings.push(opening);
     return fill(opening, fallback && this.#toValue(fallback, type, path));
@@ -128,7 +130,8 @@ export class Input {
     }
     const { baked, inner } = node.formula;
     const { defaults, isValidatedAgain } = this.#options;
-    // A reference to another key, or a fallback from a file, is passed as it is.
+    // A reference to another key, or a fallback from a file, is passed as it is. `inner` is the
+    // path of the part that a reference takes from that key's value.
     if (!isKeyOfPath(node, path) || baked?.source !== defaults) {
       return findNode(baked, inner);
     }

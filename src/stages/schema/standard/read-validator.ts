@@ -238,6 +238,8 @@ export function readValidator(
     }
   };
 
+  // A side is what the validator takes (`input`) or returns (`output`). Each gets a `Model`, unless
+  // it has no JSON Schema. `module` is the place of the validator's file.
   const descriptions = { input: describe('input'), output: describe('output') };
   const { module, input: described, output } = buildValidatorModels(descriptions, given, context);
   const input = described ?? new Model(types().input);
@@ -250,6 +252,7 @@ export function readValidator(
   if (described && hasMarksInText(host, library)) {
     copyNotes(types().input, input.type, ignore);
   }
+  // The start of a walk over the validator's own objects, if we know its library's internals.
   const rootPart = findRootPart(schema);
   if (rootPart && lost.length === 0) {
     lost.push(...applySecretMarks(rootPart, input.type, createValidatorMarkReader(module), target));
@@ -272,12 +275,14 @@ export function readValidator(
     const isEmpty = isVague && output?.type.kind === 'any';
     const type = output && !isEmpty ? output.type : types().output;
     const vague = isVague && !isEmpty && output ? listAnyTypes(type) : [];
-    // `open` marks the types that `fillUnknowns` replaces.
+    // `fillUnknowns` gives each `open` type its TypeScript type. `holds('unknown')` says that some
+    // part is a transform's result, which needs that too.
     vague.forEach((each) => (each.open = true));
     if (vague.length > 0 || output?.holds('unknown', type)) {
       fillUnknowns(type, types().output);
     }
     copyDescriptions(input.type, type);
+    // Drops the defaults inside optional objects, since a validator leaves such an object out.
     keepSectionsOptional(type);
     // Called only to complete the type, as by naming its recursive parts.
     checkSchema({ type, isJsonSchema: true }, ignore);
@@ -288,6 +293,7 @@ export function readValidator(
     ...{ host, schema, file, name, module, library, input, atStartup },
     defaults: { type: input.type, source: module.source },
     outputType: () => (outputType ??= readOutputType()),
+    // With `unknownKeys: infer`, keys that the schema does not declare are kept.
     keepsUnknown: target.options.unknownKeys === 'infer',
   });
   return { type: input.type, isJsonSchema: true, validator };

@@ -1,6 +1,9 @@
 // Supports Zod 4, through the `_zod` property that it documents for library authors. It amends
 // Zod's JSON Schema with traits (where code runs), and guards Zod's steps so that an `OpenValue` (a
 // value unknown until start-up) passes through.
+//
+// The traits are `rule` (a check that is code), `transform` (may change a value), `preprocess` (may
+// take anything), `catch`, `bigint`, and `unknown` (gives a transform's result).
 import { chainResult, isNonArrayObject } from '../../../base/host/foreign-values.js';
 import {
   guardFunction,
@@ -86,7 +89,8 @@ const DEEPEST = 100;
 
 /**
  * Patches a schema and all those inside it, in place: its parser, custom checks and transform. The
- * guards change nothing for a value that holds no `OpenValue`.
+ * guards change nothing for a value that holds no `OpenValue`. For one that does, the parser and
+ * checks see its fallback value, and a transform's use of it is recorded.
  */
 function guard(schema: unknown, depth: number): void {
   if (!isZod(schema) || depth > DEEPEST || !isNew(schema._zod)) {

@@ -20,7 +20,10 @@ interface SchemaFile {
   readonly at: Place;
 }
 
-/** The kind of input that each method of ts-morph's file system reads. */
+/**
+ * The kind of input that each method of ts-morph's file system reads. It decides what counts as a
+ * change: the bytes, what is at the path, a folder's entries, or where links lead.
+ */
 const READERS = {
   readFileSync: 'file',
   fileExistsSync: 'stat',
@@ -120,6 +123,7 @@ export class Program {
 
   static open({ file, at }: SchemaFile, host: Host): Program {
     // A record of this compilation alone, with a fingerprint by which the cache can tell a change.
+    // It passes each input on to the `whole` run's record, as read by a `tool`.
     const inputs = new Inputs({ isFingerprinted: true, whole: host.inputs });
     inputs.add({ kind: 'file', path: file }, 'tool');
     const { text } = host.source(file, at) ?? host.missing(file, at);
@@ -142,6 +146,7 @@ export class Program {
     followFileSystem(project.getFileSystem(), inputs);
     project.createSourceFile(file, text, { overwrite: true });
     const program = new Program(project, file, host, inputs);
+    // Record the user's files again, now as the project's own (the default), in both records.
     for (const own of program.ownFiles()) {
       inputs.add({ kind: 'file', path: resolve(own.fileName) });
     }

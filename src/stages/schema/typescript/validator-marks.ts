@@ -63,6 +63,7 @@ export class ValidatorMarks {
   findLost(root: ts.Symbol, { received, openNames }: FollowedKeys): ts.Node[] {
     const { ts } = this.#program;
     const reached: ts.Node[] = [];
+    // Collects every syntax node of the user's that `root` depends on. `true` descends further.
     visitDependencies(this.#program, root, (node) => reached.push(node) > 0);
     const selectsKeys = reached.some(
       (node) =>
@@ -74,6 +75,8 @@ export class ValidatorMarks {
     const passedOn = new Set(
       [...received].flatMap((key) => this.#find(key, 'x-secret')?.through ?? []),
     );
+    // A key is fine if its mark reached a secret key, or if it was left out on purpose: the source
+    // selects keys somewhere, and the final type has no plain key of its name.
     const isKept = (key: ts.Node): boolean => {
       const name = ts.getNameOfDeclaration(key as ts.Declaration)?.getText() ?? '';
       return passedOn.has(key) || (selectsKeys && !openNames.has(name));
@@ -131,6 +134,7 @@ export class ValidatorMarks {
    */
   #readMark(keyword: ts.Node): 'secret' | 'unsure' | 'none' {
     const { ts, checker } = this.#program;
+    // A variable with `@secret` in its JSDoc, which `#find` gives in place of a property.
     if (!ts.isPropertyAssignment(keyword)) {
       return 'secret';
     }

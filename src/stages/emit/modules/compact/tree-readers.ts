@@ -1,6 +1,6 @@
 // `variants: compact` merges two kinds of tree across variants (`env=dev`, `env=prod` and so on):
-// the configuration's nodes, and the plain objects of `load`'s table. A reader gives both the same
-// interface.
+// the configuration's nodes, and the plain objects that tell the generated `load` which variables
+// to read. A reader gives both the same interface.
 import { Flag, type Node } from '../../../../base/tree/node.js';
 import { awaitsStartup } from '../../../../base/tree/startup-value.js';
 import type { SourceFile } from '../../print/source-file.js';
@@ -26,12 +26,15 @@ export function createNodeReader(file: SourceFile): TreeReader<Node> {
       if (node.kind !== 'mapping') {
         return undefined;
       }
+      // The flag marks a start-up value and its ancestors. `awaitsStartup` is true of the value,
+      // and of an array that holds one, but not of an object, which keeps its other keys.
       return node.flags & Flag.AwaitsStartup
         ? new Map([...node.entries].filter(([, child]) => !awaitsStartup(child)))
         : node.entries;
     },
     items: (node) => (node.kind === 'list' ? node.items : undefined),
     identity: (node) => node,
+    // `AS_VALUE` prints an expression, and not a type. `depth` is the indentation.
     print: (node, depth) => printTree(node, AS_VALUE, file, depth),
   };
 }

@@ -3,7 +3,8 @@
 //
 // A stem is a file's name without its extension. An ingredient is an item of the new project's list
 // of files: one of the kind `nodeConfig` is read by node-config's rules, and any other as plain
-// data.
+// data. `CODE` matches the extensions of modules, and `VARIABLES` is the stem
+// `custom-environment-variables`. `facts` answers questions about the package.
 import { formatNameList } from '../../../../base/diagnostics/wording.js';
 import { readDataDocuments } from '../../examine.js';
 import type { Folder, Layout, LayoutFile, Recognise } from '../../layout.js';
@@ -113,7 +114,7 @@ function orderStems({
 function toIngredients(found: NodeConfigFile, file: LayoutFile, facts: PackageFacts): LayoutFile[] {
   const { folder, path, stem, extension } = found;
   if (!CODE.test(extension)) {
-    // node-config reads a .json file as JSON5.
+    // node-config reads a .json file as JSON5. One that gives us no document is taken to need that.
     const isJson5 = /^jsonc?$/.test(extension) && readDataDocuments(folder.host, path).length === 0;
     const isPlain = stem !== VARIABLES && !isJson5 && extension !== 'properties';
     return [{ ...file, kind: isPlain ? undefined : 'nodeConfig' }];
@@ -126,7 +127,8 @@ function toIngredients(found: NodeConfigFile, file: LayoutFile, facts: PackageFa
   });
   // `{env}` is filled in with the environment's name.
   const usual = withVariables('{env}', text.includes('NODE_CONFIG_ENV') ? '{env}' : undefined);
-  // Under `NODE_ENV=production NODE_CONFIG_ENV=staging`, staging's modules see production.
+  // Under `NODE_ENV=production NODE_CONFIG_ENV=staging`, staging's modules see production. A
+  // launcher is a script or a file such as a Dockerfile, with the variables that it sets.
   const nodeEnvByEnv = new Map(
     facts.listLaunchers().flatMap(({ variables }) => {
       const [env, nodeEnv] = [variables.get('NODE_CONFIG_ENV'), variables.get('NODE_ENV')];
