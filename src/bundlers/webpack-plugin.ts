@@ -91,6 +91,7 @@ function createLoaderRule(current: () => Generated | undefined): RuleSetRule {
     enforce: 'pre',
     resource: (path) => {
       const file = current()?.find(path);
+      // Scripts and JSON are always served, and other formats only if they differ on disk.
       return file !== undefined && isServed(file);
     },
     use: ({ realResource = '' }) => {
@@ -198,6 +199,8 @@ export function applyByMode(
         { cwd: compiler.context, ...options },
         { ...buildContext, configFiles },
       );
+      // Lines that name each target's variant, with no prefix. They are logged only when they
+      // change.
       const lines = describeChosenVariants(run.generated.runs, '').join('\n');
       if (lines && lines !== said) {
         compiler.getInfrastructureLogger('prebake').info((said = lines));

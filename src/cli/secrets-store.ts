@@ -1,5 +1,6 @@
 // Reads and edits a developer's secrets file, a JSON file outside the repository, for the `secrets`
-// commands. Keys match whatever their case, as they do when the file is read as a source.
+// commands. Keys match whatever their case, `_` and `-`, as they do when the file is read as a
+// source.
 import { dirname, join } from 'node:path';
 import { fail, type Report } from '../base/diagnostics/problem.js';
 import { toNamedPlace, type Source } from '../base/diagnostics/source.js';

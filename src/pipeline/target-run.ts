@@ -98,13 +98,14 @@ export class TargetRun {
    * tree again.
    */
   readonly #outcomes = new WeakMap<Node, Map<Params, StepOutcome<Resolved>>>();
+  /** Warns of a loopback host that production takes from a layer which other variants have too. */
   readonly #devValues: DevValues;
   readonly #admitsEverywhere: boolean;
   #plan: TargetPlan | undefined;
   #overrider: ((mixed: Mapping) => Mapping) | undefined;
   #overlay: TargetRun | undefined;
 
-  /** Opens the run that `gen` makes. `RunKind` describes each kind. */
+  /** Opens the run whose output `gen` commits. It reads no secret source and no `only` layer. */
   static build(session: Session, target: Target, settings: BuildSettings): TargetRun {
     return new TargetRun({ kind: 'build', session, target, settings });
   }
@@ -117,7 +118,10 @@ export class TargetRun {
     return run;
   }
 
-  /** Opens a run that is only asked about its tags. Give it a quiet session. */
+  /**
+   * Opens a build that is only asked about its YAML tags, and so looks for no mistakes. Give it a
+   * quiet session, which discards diagnostics.
+   */
   static probe(session: Session, target: Target, settings: RunSettings): TargetRun {
     return new TargetRun({ kind: 'probe', session, target, settings });
   }
@@ -170,6 +174,9 @@ export class TargetRun {
     return new TargetRun({ kind: 'live', session, target, settings, origin: this });
   }
 
+  /**
+   * What all variants share: the schema, the start-up keys, and the layers that no recipe lists.
+   */
   get plan(): TargetPlan {
     return (this.#plan ??= planTarget(this));
   }
@@ -224,11 +231,15 @@ export class TargetRun {
     return runOnceAndReplay(outcomes, params, report, (own) => {
       const scope = this.scope(mixed, params); // schema (conform), startup
       const whole = this.#resolveAll(scope, failed ?? own); // references, schema (conform again)
+      // Drop the `.env` lines that are no keys: first local ones, then those that a start-up
+      // validator does not declare. They were kept so that other lines could refer to them.
       const all = dropForeignNames(whole, layers, this.plan);
       const resolved = schema?.startupValidator
         ? schema.dropLackingNames(all, listDotenvNames(layers, this.target.base?.value ?? []))
         : all;
       const kind = this.kind === 'live' ? 'live' : 'build';
+      // A required public variable with no value gets a placeholder that validation skips.
+      // `placeBuildValues` then makes that a flagged `null`.
       const open =
         this.#takesBuildValues && schema
           ? openBuildValues(resolved, layers, schema.type)
@@ -377,8 +388,10 @@ export class TargetRun {
       own.reverse();
     }
     if (this.admitted(params).length > 0) {
+      // Add lines for the public variables that are set, but that only other variants' files name.
       own.push(...borrowPublicLines(own, layers, this.session.host));
     }
+    // `unlisted` reads the public variables that only the schema names, and `overrides` is `--set`.
     return [...defaults, ...unlisted, ...own, ...overrides];
   }
 

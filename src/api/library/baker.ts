@@ -85,6 +85,8 @@ function openRunOnLayers(call: LibraryCall, layers: readonly object[], given: Pa
   if (!Array.isArray(layers)) {
     fail('usage', '`mix` takes an array of layers');
   }
+  // A run needs a recipe, so it gets an empty one. `call.tree(value, name)` turns a plain value
+  // into nodes, which errors call `name`.
   const target = call.target(createInlineRecipe([], call.tree([], 'the layers')));
   const { options } = new LayerReader(session, target, {});
   const ready = mapAll(layers.entries(), ([i, values]) => {
@@ -201,6 +203,8 @@ export class Baker {
   ): Values[] | Promise<Values[]> {
     return this.#run(options, (call) => {
       const { report } = call.session.log;
+      // Each spec gets a recipe of its own, to select from. One that `shop` returned is selected
+      // already, so its recipe is empty.
       const reads = [ingredients].flat().map((spec) => {
         const known = typeof spec === 'object' ? selected.get(spec) : undefined;
         const node = call.ingredients(spec);
@@ -230,6 +234,8 @@ export class Baker {
     return this.#runSync(options, (call) => () => {
       const run = openRunOnLayers(call, layers, {});
       const tree = run.mix(run.active);
+      // The caller sees `shown`. A later step that is given the result gets `tree`, with its merges
+      // still postponed.
       const shown = finishPostponedMerges(tree, run.scope(tree, run.active));
       return toValues({ ingredient: undefined, options: {}, mixer: new Mixer({}), tree }, shown);
     }) as T;

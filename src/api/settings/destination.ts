@@ -2,7 +2,7 @@
 // versioned source (a folder of numbered files).
 //
 // An ingredient is one of the sources that were given to `openSettings`. A `FileEdit` holds the
-// unsaved changes to one file.
+// unsaved changes to one file, and a `Load` is one reading of all the ingredients.
 import { fail } from '../../base/diagnostics/problem.js';
 import { FileEdit } from '../../tools/edit/file-edit.js';
 import { VersionStore } from '../../tools/edit/version-store.js';
@@ -90,6 +90,7 @@ function versionDestination(load: Load, ingredient: SelectedIngredient): Destina
   );
   return {
     ingredient,
+    // An edit of what would be the next version. `readers` parse the file.
     start: () => store.next(readers).edit,
     commit(_edit, redo, message, tags) {
       if (typeof message !== 'string' || message.trim() === '') {
@@ -131,7 +132,8 @@ function readDestinationName(given: unknown): string | undefined {
 export function findEditDestination(load: Load, given: unknown): Destination {
   const target = readDestinationName(given);
   const { host, run } = load.pipeline;
-  // The ingredients that these settings read, in order. `active` is their parameters.
+  // The ingredients that these settings read, in order. `active` is their parameters, and
+  // `admitted` says which of those marked `only: local` or `only: build` count.
   const selected = run.reader
     .select(run.active, run.session.log.report, run.admitted(run.active))
     .flatMap((step) => step.ingredients);

@@ -38,7 +38,9 @@ function withSmallIntegers(node: Node): Node {
 
 /** Implements the public `Writer`: it gathers changes in memory, and writes them all or none. */
 export class SettingsWriter {
+  /** Holds the settings' current `Load`: one reading of all the ingredients. */
   readonly #store: SettingsStore;
+  /** The paths that lead, one within the other, to the object that `edit()` was called on. */
   readonly #section: readonly AnyPath[];
   readonly #load: Load;
   readonly #destination: Destination;
@@ -51,6 +53,8 @@ export class SettingsWriter {
   constructor(store: SettingsStore, section: readonly AnyPath[], target: unknown) {
     this.#store = store;
     this.#section = section;
+    // `now` runs its callback synchronously, and fails if that would have to wait for a remote
+    // source.
     const load = (this.#load = store.now((each) => {
       // A section that cannot be reached fails here, and not at the first change.
       locateSetting(each, section);
@@ -167,6 +171,8 @@ export class SettingsWriter {
       fail('cannot-edit', message, undefined, `set a key within ${describePath(this.#at)}`);
     }
     const anyCase = ignoresCase(options);
+    // `edit.slot` may join `parts` by their `joints` into one key. With no joints, each part is a
+    // key. `written` is the value that the file has there.
     const flat = (options.splitKeys ? [':', '__', '.'] : []).map((joint) => ({
       parts,
       joints: parts.map(() => joint),

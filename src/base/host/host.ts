@@ -238,7 +238,12 @@ export class Host {
 
   /**
    * The result of work that may be asynchronous. If the result is not there yet, this throws
-   * `Pending`, and the same call in the next run of the pipeline returns it.
+   * `Pending`, and the same call in the next run of the pipeline returns it. Jobs with the same
+   * `key` share one result. The kinds are:
+   * - `request`: our own work, such as a download. It starts only if the caller can wait.
+   * - `call`: the user's code, which is called at once, and only once.
+   * - `pureCall`: user's code that is safe to call again. Its key is costly, so it is computed only
+   *   once some such job has returned a promise.
    */
   wait<T>(job: AsyncJob, work: () => T | Promise<T>): T {
     const { asyncResults } = this;
@@ -262,6 +267,7 @@ export class Host {
   }
 
   #callUserCode<T>(work: () => T | Promise<T>): T | Promise<T> {
+    // `runUserCode` records what the user's code reads.
     const value = this.inputs.runUserCode(work);
     if (value instanceof Promise) {
       // A synchronous caller never awaits it, so a rejection must not count as unhandled.

@@ -25,13 +25,17 @@ import {
 export interface EntryPlace extends Place {
   readonly keyStart?: number;
   readonly keyEnd?: number;
+  /** The earlier file's value that this one replaced. */
   readonly overridden?: Node | undefined;
 }
 
 // The four common kinds are built field by field, never by spreading, so that each has one hidden
 // class. V8 is fast where it meets at most four.
 
-/** A scalar whose text is never scanned for references. */
+/**
+ * A scalar whose text is never scanned for references. `raw` is how a file spelt a number, boolean
+ * or null.
+ */
 export function literal(value: Primitive, at: EntryPlace, flags = 0, raw?: string): Scalar {
   const { source, start, end, keyStart = -1, keyEnd = -1, overridden } = at;
   return { kind: 'scalar', source, start, end, flags, keyStart, keyEnd, overridden, value, raw };
@@ -177,6 +181,8 @@ export function ruleNode(keyRule: KeyRule, value: Node | undefined, at: EntryPla
 /**
  * A value that `evaluate` works out once all files are mixed, such as a reference. `text` is as it
  * was written. If `at` is itself a deferred node, the new one inherits its `form`: its syntax.
+ * `role` says how a later file's value mixes with it (`value`: replaces it whole). `reads` lists
+ * keys, if the result depends on those alone.
  */
 export function deferredNode(
   text: string,
@@ -208,6 +214,8 @@ export function deferredNode(
 /** A value that the user's program finishes from environment variables when it starts. */
 export function startupNode(formula: StartupFormula, at: EntryPlace, flags: number): StartupValue {
   const totals = { flags: 0, size: 1, textSize: 0, depth: 0 };
+  // Only the size is summed. A string has `parts`, and any other formula has `baked`: its value
+  // from the files.
   const isText = formula.kind === 'text' || formula.kind === 'choice';
   for (const part of isText ? formula.parts : [formula.baked]) {
     if (typeof part === 'string') {

@@ -168,7 +168,10 @@ export interface Deferred extends NodeBase {
    * Set if this node is a postponed mix of two values, one of them a reference: the later value.
    */
   readonly upper?: Node;
-  /** Set by `!Runtime` and `!Mask`, which make their key a start-up key. */
+  /**
+   * Set by `!Runtime` and `!Mask`, which make their key a start-up key: the settings that the tag
+   * gives it.
+   */
   readonly startup?: Partial<StartupKeyModel<Node> & { fallback: Node }>;
 }
 

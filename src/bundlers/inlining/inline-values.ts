@@ -28,6 +28,7 @@ const NAMED_IMPORT = /\bimport[\w$\s,]*(\{[^}]*\}|\*\s*as\s+[^\s'"]+)\s*from\s*[
  */
 function findLikelySources(code: string, { outputs }: Generated): Set<string> {
   // A generated module exports `config`, `params`, and each top-level key of the configuration.
+  // `outputs` has an item for each configuration, and `active.tree` is its values for this build.
   const isExported = (name: string): boolean =>
     ['*', 'config', 'params'].includes(name) ||
     outputs.some(({ views }) => views.server.model.active.tree.entries.has(name));
@@ -53,11 +54,13 @@ export async function inlineValues(
   { code, id }: { code: string; id: string },
   generated: Generated,
 ): Promise<Inlined | undefined> {
+  // Skip the files in node_modules, and the generated modules themselves.
   if (isInstalled(id) || generated.find(id)) {
     return undefined;
   }
   const modules = new Map<unknown, KnownValue>();
   for (const source of findLikelySources(code, generated)) {
+    // The module's exports that are known at build time. `chain` is the importers that led to it.
     const node = await readImportedModule(source, { context, generated, chain: [id] });
     if (node) {
       modules.set(source, { kind: 'module', node });

@@ -39,6 +39,8 @@ async function diffVariants(
   const session = cli.openProject();
   const first = chooseOneTarget(session, words);
   const from = TargetRun.build(session, first.target, { given: first.params, args: cli.args });
+  // `splitWords` parts the `name=value` words (`params`) from the `names` of targets. If `--to`
+  // names no target, it means the first one.
   const isSameTarget = splitWords(toWords).names.length === 0;
   const second = chooseOneTarget(session, [
     ...(isSameTarget ? splitWords(words).names : []),
@@ -72,6 +74,7 @@ async function diffVariants(
   const summary = differs ? `differences in ${countChanges(changes, variables)}` : 'no differences';
   const title = `${labels.join(' → ')}: ${summary}`;
   const { paint } = cli.stdout;
+  // Prints the object under `--json`, and otherwise the callback's lines.
   cli.result(
     { ok: !differs, from: describeSide(from), to: describeSide(to), changes, variables },
     () => {

@@ -133,6 +133,7 @@ export const define: Define = (command, cli) => {
     .addArgument(createTargetsArgument('parameters'))
     .addHelpText('after', formatExamples('run env=dev -- node server.js'))
     .action(async (words: string[]) => {
+      // `cli.args` is the words after `--`.
       if (!cli.args[0]) {
         fail(
           'usage',
@@ -151,6 +152,7 @@ export const define: Define = (command, cli) => {
       const outputs = await buildLocalOutputs(session, served, given);
       warnOfUnwrittenModules(session.host, outputs).forEach(cli.log.report);
       cli.log.stopIfFailed();
+      // Print the warnings before the command's own output.
       cli.flush();
       const env: Record<string, string | undefined> = { ...getProcessVariables(), ...variables };
       const substitutes =

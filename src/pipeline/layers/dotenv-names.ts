@@ -26,7 +26,10 @@ import type { ReadyLayer } from './prepare-layer.js';
 // starts. A public name has one of its ingredient's `inline` prefixes, so a bundler writes its
 // value into the page.
 
-/** The keys that a layer sets or declares in the object at `base`. */
+/**
+ * The keys in the object at `base` that a layer sets, or that its `declarations` mark as start-up
+ * keys. A `tree` that is a function has none yet.
+ */
 export function listNames({ tree, declarations }: ReadyLayer, base: KeyPath = []): string[] {
   return [tree, declarations].flatMap((node) =>
     typeof node === 'object' ? listChildKeys(findNode(node, base)) : [],
@@ -45,7 +48,8 @@ export function listDotenvNames(layers: readonly ReadyLayer[], base: KeyPath): S
 
 /**
  * Declares a start-up key for each top-level key of the validator that no file names. Its variable
- * has the key's name.
+ * has the key's name. `type` is the input of the user's validator (such as Zod), which describes
+ * the object at `base`.
  */
 export function declareUnnamedKeys(
   { type, base }: { type: Type; base: KeyPath },
@@ -99,6 +103,7 @@ export function findUnlistedPublicNames(
   // An ingredient with `only` stays out of the committed output.
   const committed = [...ingredients].filter(({ kind, only }) => kind === 'dotenv' && !only);
   return committed.flatMap((ingredient) => {
+    // The option `at` is the path under which the file's names are placed.
     const at = ingredient.fields.path('at') ?? [];
     const listed = new Set(layers.flatMap((layer) => listNames(layer, at)));
     const entries = new Map<string, Node>();

@@ -101,6 +101,7 @@ function checkCondition(
   session: Session,
   target: Target,
 ): Problem[] {
+  // A mistake is a name, value or pattern that fits none of the given parameters.
   if (findConditionMistakes(condition, target.params).length === 0) {
     return [];
   }

@@ -182,6 +182,7 @@ export function hasOtherUse(path: string, selected: Selected, { host, project }:
     const text = tree.source.text.replace(/^\s*#.*/gm, '');
     return text.includes(basename(path)) || (tree.flags & Flag.ComputedInclude) !== 0;
   });
+  // The strings of each `emit` setting, which include the paths of the files that we write.
   const written = project.targets.flatMap(({ emit = [] }) => emit.flatMap(collectStrings));
   return (
     host.inputs.hasFile(path) ||
@@ -217,7 +218,10 @@ function isBesideEnvFiles(name: string): boolean {
   return name.startsWith('.env.') && (parsed?.kind !== 'values' || parsed.isLocal);
 }
 
-/** The file is read for its first line, which may waive the warning. */
+/**
+ * The place of a whole file. It is read, since a comment on its first line may turn the warning
+ * off.
+ */
 function placeFile(path: string, host: Host): Place {
   const source = tryStep(ignore, () => host.source(path));
   return source ? toWholePlace(source) : toNamedPlace(host.nameOf(path));
@@ -258,7 +262,8 @@ export function findUnreadFiles(selected: Selected, session: Session, target: Ta
   const unread = candidates
     .filter(([path]) => isUnread(path) && !isForOtherTarget(path, { session, target }))
     .map((candidate) => describeUnreadFile(candidate, host, target));
-  // Reporting a file above has read it, so `isUnread` keeps it from being reported twice.
+  // Reporting a file above has read it, so `isUnread` keeps it from being reported twice. A near
+  // miss would fit a path such as `{env}.yml`, but for a misspelt or swapped value.
   const misnamed = findNearMisses(selected.entries, target, host)
     .filter(({ path }) => !isBesideEnvFiles(basename(path)) && isUnread(path))
     .filter(

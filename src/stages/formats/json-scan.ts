@@ -96,6 +96,7 @@ export function scanJson(
     const raw = take(WORD);
     const at = { source, start, end, keyStart, keyEnd };
     if (raw === 'true' || raw === 'false') {
+      // The node has no flags (0), and keeps its text as written.
       return literal(raw === 'true', at, 0, raw);
     }
     return raw === 'null' ? literal(null, at, 0, raw) : createNumberNode(raw, at);

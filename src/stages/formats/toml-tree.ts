@@ -131,6 +131,7 @@ export function buildTomlTree(
     }
     const raw = source.text.slice(at.start, at.end);
     if (node.kind === 'boolean') {
+      // No flags (0). Unlike `scalar`, `literal` makes a node that is never scanned for references.
       return literal(node.value, at, 0, raw);
     }
     // Dates and times stay strings.

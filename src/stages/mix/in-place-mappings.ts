@@ -37,8 +37,8 @@ export class InPlaceMappings {
   /** The arrays that may be changed in place, by their items. */
   readonly lists = new WeakMap<readonly Node[], IndexedItems>();
   /**
-   * For each object's entries, the key matcher of the last layer that changed it, with that layer's
-   * `keyCase`.
+   * For each object's entries, the function by which the last layer that changed it found the key
+   * that a name sets, with that layer's option `keyCase`. The mixer keeps this cache.
    */
   readonly spellers = new WeakMap<object, readonly [keyCase: string, spell: Speller]>();
 
@@ -54,7 +54,10 @@ export class InPlaceMappings {
     return own;
   }
 
-  /** Makes the node for entries from `take`, after `upper` has been merged into them. */
+  /**
+   * Makes the node for the entries that `take(lower)` gave, after `upper`, the later layer's
+   * object, has been merged into them. `moveNode` copies a node to the place `at`.
+   */
   hold(entries: Map<string, Node>, lower: Mapping, upper: Mapping, at: EntryPlace): Mapping {
     // An object has the flags of all that it holds. `FromNestedName` is the exception: it marks
     // only the object that was made from a name such as `A__B`.

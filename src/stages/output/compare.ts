@@ -85,7 +85,8 @@ function isOurs(
   if (found.includes(GENERATED_MARK) || found.trim() === '') {
     return true;
   }
-  // A user's template may have gained the mark since it was last written.
+  // We mark this file, but the one on disk has no mark. It is the user's, unless it comes from a
+  // user's template, which may have gained the mark since.
   if (hasMark(text) && !fitsTemplate(target, disk.host.root, path)) {
     return false;
   }
@@ -154,6 +155,8 @@ function compareTarget(
     ? undefined
     : { path, text, found, interim: printManifest(uniteManifests(listed, made)) };
 
+  // A leftover is marked and in `out`, or has its listed hash at a path that the target could have
+  // written. Other listed files that are no longer made are `unproven`, and are not deleted.
   const { leftovers, unproven } = findLeftovers(disk, reserved, output, { listed, made });
   // On a file system that ignores case, a leftover may be an output whose name changed case. It is
   // removed and then written again.

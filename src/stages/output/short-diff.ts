@@ -136,7 +136,10 @@ function isOfEarlierVersion(line: number, old = '', next = ''): boolean {
     : line === 3 && old === '/* eslint-disable */' && next.startsWith(old);
 }
 
-/** The first few differences as `-` and `+` lines, and the line of the first. */
+/**
+ * The first few differences as `-` and `+` lines, and the line of the first. `secrets` tells
+ * whether a key's name is that of a secret, and is absent if the project has none.
+ */
 export function printShortDiff(
   found: string,
   wanted: string,

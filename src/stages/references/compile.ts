@@ -15,6 +15,7 @@ function compileTag(node: Tagged, context: TagContext): Node {
   const tag = context.tags.get(node.tag);
   if (tag) {
     const made = tag(node, context);
+    // `form` tells later stages which syntax a deferred node was written in. A tag may set its own.
     const isUnmarked = made.kind === 'deferred' && !made.form;
     return isUnmarked ? { ...made, form: { kind: 'tag' } } : made;
   }
@@ -33,10 +34,14 @@ function deferCiphertextError(node: Node): Node {
   const evaluate = (): never => {
     throw new Failure([createCiphertextProblem(node)]);
   };
+  // The role `text` says that the result is never an array or object.
   return deferredNode('an encrypted value', evaluate, node, 'text', node.flags & Flag.Secret);
 }
 
-/** Compiles the references and tags of a tree. This runs once a file, and not once a variant. */
+/**
+ * Compiles the references and tags of a tree. This runs once a file, and not once a variant.
+ * `syntax` is `dollar` for `${a.b}`, `false` for no references, and otherwise means `{a.b}`.
+ */
 export function compileReferences(
   tree: Node,
   syntax: Syntax,
@@ -65,6 +70,7 @@ export function compileReferences(
         // A bad tag is reported, and becomes a node that fails again if it is read.
         return buildOrDeferFailure(node.tag, node, report, () => compileTag(node, context));
       case 'rule':
+        // A value with its own rule for mixing, such as to append.
         return ruleNode(node.rule, node.value && visit(node.value), node);
       case 'deferred':
         // A `lazy` node is a file that is not read yet. Its contents are compiled once it is.

@@ -47,6 +47,7 @@ export class Conformer {
   readonly #defaults = new Map<Type, (readonly [string, Property, Node])[]>();
   readonly #compiled = new Map<Node, Node>();
   readonly #filling = new Set<Property>();
+  /** Only tests whether a value fits a union's member. `true` allows unknown keys. */
   readonly #checker = new Checker(true);
 
   /** `compile` turns the references inside a default into deferred nodes, to be evaluated later. */
@@ -113,6 +114,7 @@ export class Conformer {
    */
   #startupValue(node: StartupValue, type: Type): Node {
     const { formula } = node;
+    // A `section` is an optional object that exists only if the variable of a key inside it is set.
     const isOwn = formula.kind === 'section' || (formula.kind === 'key' && formula.own);
     if (!isOwn || !formula.baked) {
       return node;
@@ -122,6 +124,8 @@ export class Conformer {
   }
 
   #mapping(node: Mapping, type: Type): Node {
+    // For the keys that `properties` does not declare, `values` is the type and `each` the
+    // settings.
     const { properties, values, each } = type;
     let declared = 0;
     const changed = mapChildren(node, (child, key) => {

@@ -66,6 +66,7 @@ export interface Exposures {
 }
 
 function whySecret(value: Scalar, { host, places }: Exposures): string | undefined {
+  // The variable, or the line of a `.env` file, that gave the value.
   const variable = findVariableName(value);
   if (isSecretVariable(host, variable)) {
     return `${variable}, the variable of a secret`;
@@ -79,6 +80,7 @@ function whySecret(value: Scalar, { host, places }: Exposures): string | undefin
  */
 function isWrittenInSource({ source }: Node, text: string, host: Host): boolean {
   const { location } = source;
+  // A value from a JavaScript or TypeScript module has a source with no text, so read the file.
   const isModule = source.text === '' && location !== undefined;
   return (isModule ? (host.source(location)?.text ?? '') : source.text).includes(text);
 }
@@ -116,6 +118,7 @@ function carries(value: Scalar, { text }: Exposure): boolean {
   const own = getWrittenText(value);
   const holds = text.length < SHORTEST_FOUND ? own === text : own.includes(text);
   const isWritten = value.source.text.slice(value.start, value.end).includes(text);
+  // `Plain` marks unquoted YAML text that is still as its file has it.
   return holds && !isWritten && !(value.flags & Flag.Plain) && typeof value.value === 'string';
 }
 

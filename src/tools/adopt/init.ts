@@ -49,7 +49,7 @@ export interface InitResult {
   readonly diagnostics: readonly Diagnostic[];
   /** Absent if the old tool is not installed. */
   readonly proof: Proof | undefined;
-  /** What `--rewrite` did. */
+  /** What `--rewrite` did. Its `unserved` are the uses of node-config to change by hand. */
   readonly rewriting: Rewriting | undefined;
 }
 
@@ -70,7 +70,8 @@ function chooseSetup(host: Host, packages: readonly string[]): Setup {
     return { project: { params: {}, settings: {} }, files: {}, notes };
   }
   const { near, below, others, advice } = findLayouts(host);
-  // A layout in a sub-folder is adopted only if it is the only one there.
+  // `near` layouts are in the root or a tool's usual folder. One from `below`, in a sub-folder, is
+  // adopted only if it is the only one there. A `rule` names a layout's files by pattern.
   const [layout, ...rest] = [...near, ...(below.length === 1 ? below : [])].filter(
     ({ files, rule }) => (rule ?? files).length > 0,
   );
@@ -94,6 +95,7 @@ function chooseSetup(host: Host, packages: readonly string[]): Setup {
     ...[...near, ...below].flatMap(({ files, losses = [] }) => (files.length === 0 ? losses : [])),
     ...below.map(({ title }) => `To adopt ${title}, run \`prebake init\` there.`),
   ];
+  // `others` are files that seem to be configuration, whatever their tool.
   if (others.length > 0) {
     notes.push(
       `The order of ${formatNameList(others, 'and')} is not known. To use such a file, list it in ${RECIPE}.`,
@@ -126,7 +128,8 @@ function rewriteAfterTrial({ runs: [run] }: TrialBuild): Rewriting | undefined {
     return undefined;
   }
   const { host, project } = run.session;
-  // With `baseUrl`, `config` may well be the name of the program's own module.
+  // Rewrite only if the package depends on `config`: with TypeScript's `baseUrl`, that may be the
+  // name of the program's own module.
   if (!new PackageFacts(host).has('config')) {
     return { changed: [], unserved: [] };
   }

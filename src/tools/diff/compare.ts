@@ -35,7 +35,8 @@ export interface ComparedVariant {
 }
 
 export function toComparedVariant(target: Target, tree: Mapping): ComparedVariant {
-  // `withSectionsShown` opens optional sections, so that their keys are compared one by one.
+  // An object that exists only if a variable is set is one `startup` node. `withSectionsShown`
+  // makes it a plain object, so that its keys are compared one by one.
   return { tree: withSectionsShown(tree), variables: listDeploymentVariables(target, tree) };
 }
 
@@ -125,6 +126,7 @@ export function createChangeFormatter(
       continue;
     }
     const [secret, plain] = hasSecret(from) ? [from, to] : [to, from];
+    // The plain side's values count too, except for an array, where only some items may be secret.
     const texts = [
       ...collectStrings(secret, 'secret'),
       ...(secret?.kind === 'list' ? [] : collectStrings(plain, 'all')),
@@ -209,6 +211,7 @@ export function compareVariables(
   const changes: VariableChange[] = [];
   const renamed = new Set<string>();
   for (const [name, variable] of now) {
+    // The same key or parameter (`subject`) in the old variant. `names` are all its variables.
     const earlier = before.find(
       ({ kind, subject }) => kind === variable.kind && subject === variable.subject,
     );
@@ -241,6 +244,7 @@ const DESCRIBING = {
 /** Returns a string that is equal for keys whose variables `load` converts and checks alike. */
 function fingerprintReading(use: KeyUse): string {
   const types = new TypeTable(DESCRIBING, { allowsUnknown: false });
+  // What `load` would be told of the key. `types.named` has the named types that `type` refers to.
   const { type, keepsEmpty, reader } = encodeKey(openKey(use), DESCRIBING, types);
   return toJson({ type, keepsEmpty, reader, named: types.named });
 }

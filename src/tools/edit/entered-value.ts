@@ -50,6 +50,10 @@ function inferValue(text: string): Node {
     : node;
 }
 
+/**
+ * Whether the old value has a tag that stays when the value is replaced, such as `!Mask` or
+ * `!Date`.
+ */
 const hasKeptTag = (old: Node | undefined): boolean =>
   old?.kind === 'tagged' && KEPT_TAGS.includes(old.tag);
 
@@ -88,6 +92,7 @@ function mayBeSecret({ path, sites }: FileKey, old: Node | undefined): boolean {
  */
 export function readEnteredText(text: string, slot: FileKey, current: Node | undefined): Node {
   const declared = slot.sites.map(({ type }) => type).find((type) => type && type.kind !== 'any');
+  // `written` is the value that the edited file itself has for the key.
   const old = current ?? slot.written;
   const model = findTypeModel(old, slot);
   const given = literal(text, toNamedPlace(NAME), mayBeSecret(slot, old) ? Flag.Secret : 0);
@@ -122,6 +127,7 @@ const splitWords = (text: string): string[] => text.toLowerCase().match(/[\p{L}\
  */
 export function hideEnteredValue(diagnostic: Diagnostic, entered: string, key: string): Diagnostic {
   const words = splitWords(entered);
+  // Masks the value, in quotes or not (`inProse`), and its words, except for those of `key`.
   const scrub = createScrubber({ secrets: [entered], suspects: words, key, inProse: true });
   const hide = (text: string): string => scrub(text.replace(DESCRIBED, MASK));
   const hidePlace = ({ excerpt, ...place }: DiagnosticPlace): DiagnosticPlace => {

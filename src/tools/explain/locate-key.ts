@@ -86,9 +86,11 @@ function suggestKey(run: TargetRun, path: KeyPath, resolved: Node): string {
 function findKey(run: TargetRun, params: Params, entered: string): KeyPath | undefined {
   const ignoreCase = ignoresCase(run.target.options);
   const base = run.target.base?.value ?? [];
+  // `withSectionsShown` makes plain objects of those that exist only if a variable is set.
   const resolved = withSectionsShown(run.resolve(params));
   // The final tree, and then the tree after each layer.
   const trees = [resolved, ...listTurns(run, params).map(({ after }) => after)];
+  // A text may have several readings: `a:b` may be two keys, or one key with a colon.
   for (const path of listKeyReadings(entered).flatMap((each) => [[...base, ...each], each])) {
     const found = trees.map((tree) => matchSpelling(tree, path, ignoreCase)).find(Boolean);
     if (found) {
@@ -115,6 +117,7 @@ export function locateKey(run: TargetRun, variants: readonly Params[], entered: 
   const base = run.target.base?.value ?? [];
   const resolved = withSectionsShown(run.resolve(variants[0] ?? run.active));
   const isSet = (path: KeyPath): boolean => findNode(resolved, [...base, ...path]) !== undefined;
+  // The reading with the longest prefix that exists.
   const meant = chooseKeyReading(listKeyReadings(entered), isSet);
   const message = `there is no key ${describePath(meant)}`;
   return fail('unknown-key', message, undefined, suggestKey(run, meant, resolved));

@@ -24,7 +24,8 @@ function areSameScalars(a: Scalar, b: Scalar): boolean {
 
 /** A tag, an alias or `{file:dir}` may mean something else in another file, so it never matches. */
 function areSameReferences(a: Deferred, b: Deferred): boolean {
-  // With any other role, the result may be merged with another layer's value.
+  // A `Deferred` is a reference or tag that is not evaluated yet. Its `role` says how it is mixed:
+  // with any but these two, the result may be merged with another layer's value.
   const isReplacedWhole = a.role === 'text' || a.role === 'value';
   const kind = a.form?.kind;
   const dependsOnFile = kind === 'tag' || kind === 'alias' || a.text.includes('file:');
@@ -98,6 +99,7 @@ function* listWrittenKeys(
   );
   // Repeating a schema's default, a variable or a remote value is not needless, since those can
   // change.
+  // A value that is in no file's text has a negative `start`.
   const isFirm = (node: Node): boolean =>
     node.start >= 0 && !defaults.has(node.source) && !node.source.isRemote;
   // `isOpenEnded` means that not all variants are known, so nothing can be called needless.
@@ -117,10 +119,12 @@ function* listWrittenKeys(
         path: [...parent.path, key],
       };
       const { lower, path } = own;
+      // The schema's rule for merging this key. `each` has the settings of undeclared keys.
       const rule = (getDeclaredProperty(parent.type, key) ?? parent.type?.each)?.rule;
       // `update` means that the value merges with the lower one, instead of replacing it.
       const merges = findCascade(written, rule, layer) === 'update';
       const isSection = written.kind === 'mapping';
+      // Judge an object key by key, unless it replaces another object or lies over an array.
       if (isSection && lower?.kind !== 'list' && (merges || lower?.kind !== 'mapping')) {
         yield* visit(written, own);
         continue;

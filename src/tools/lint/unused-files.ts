@@ -51,6 +51,8 @@ interface RecipePathPattern {
 }
 
 function listPathPatterns({ run, variants, isOpenEnded }: TargetFacts): RecipePathPattern[] {
+  // `steps` are a variant's way through the recipe's entries. `isOpenEnded` is set if the recipe
+  // uses parameters that the target does not declare, so that not all variants are known.
   const entries = new Set(variants.flatMap(({ steps }) => steps.map(({ entry }) => entry)));
   const usesVariable = [...entries].some(({ conditions }) =>
     conditions.some(({ node }) => readPlaceText(node).includes('{env:')),
@@ -86,6 +88,7 @@ class UnusedFileSearch {
   readonly found = new Set<string>();
   readonly #session: Session;
   readonly #patterns: readonly RecipePathPattern[];
+  /** The top-level keys of all that the variants read. Each of `turns` has one source's `tree`. */
   readonly #keys: ReadonlySet<string>;
   readonly #outputs: ReadonlySet<string>;
   readonly #visited = new Set<string>();
@@ -183,6 +186,7 @@ class UnusedFileSearch {
     if (schema?.kind === 'scalar' && !String(schema.value).endsWith('ingredient.schema.json')) {
       return false;
     }
+    // These keys mark another tool's file, or (`__types__`) a schema of ours.
     if (
       keys.some(
         (key) =>
@@ -219,7 +223,8 @@ export function findUnusedFiles(
 ): Problem[] {
   const { host } = session;
   const steps = allFacts.flatMap(({ variants }) => variants.flatMap((variant) => variant.steps));
-  // A variable may name any file, and so may a sub-recipe that was never read.
+  // A `locations` ingredient takes its paths from a variable, which may name any file. So may a
+  // sub-recipe that was never read.
   if (steps.some(({ ingredients }) => ingredients.some(({ kind }) => kind === 'locations'))) {
     return [];
   }

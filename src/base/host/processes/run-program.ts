@@ -172,7 +172,7 @@ export function runProgram(words: readonly string[], timeout: number, host: Host
     return { failure: 'cannot be given a NUL character' };
   }
   // The program is given every variable, and may read any. So all are recorded as inputs of the
-  // run.
+  // run. As a `tool`'s, they only tell whether earlier work is still valid.
   host.inputs.add({ kind: 'variables', prefix: '' }, 'tool');
   const launch = prepareLaunch(words, host.root, host.env);
   if (!launch) {

@@ -107,6 +107,7 @@ function traceName(
  */
 export function findPassedOverNames(run: TargetRun): Problem[] {
   const { host } = run.session;
+  // Whether any ingredient of the recipes read so far, selected or not, has `inline`.
   const hasPublicNames = run.reader
     .recipesRead()
     .flat()

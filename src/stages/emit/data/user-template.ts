@@ -174,6 +174,7 @@ function fillOutputPath(
       );
     }
     const parameter = target.params.find((each) => each.name === name);
+    // `toVariantFileName` needs a declaration, so make one up for a parameter that was only given.
     const undeclared = {
       name,
       values: [value],

@@ -62,7 +62,8 @@ function printVariantTest(
 }
 
 /**
- * Reads a parameter as the `current` module does. Its shell variable stays empty if it is unset.
+ * Reads a parameter as the `current` module does: from the first of its variables that is not
+ * empty, or else its default, if any. An unknown value becomes `otherwise`, or is refused.
  */
 function printParameter(target: Target, parameter: TargetParameter): string[] {
   const { name, values, from, otherwise } = parameter;
@@ -131,10 +132,11 @@ function printExclusions(target: Target): string[] {
 /** Refuses each unset variable that the page's variant requires. */
 function printRequiredKeys({ target, variants, active }: TargetModel): string[] {
   const possible = hasOutputKind(target, 'current') ? variants : [active];
-  // An override may give any key.
+  // The variable that `overrides` names holds JSON, which may give any key.
   const isOverridden = target.overrides ? `\${${target.overrides.value}:+set}` : '';
   const needing = new Map<string, Set<Params>>();
   for (const { params, tree } of possible) {
+    // Each key that is read from a variable, with its type. It is `required` if it has no fallback.
     for (const open of listKeyUses(tree).map(openKey)) {
       const { names, required } = describeKeyVariable(open);
       const keepsEmpty = !open.key.emptyIsUnset && takesEmptyText(open.type);

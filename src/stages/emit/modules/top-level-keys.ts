@@ -19,7 +19,8 @@ export function countTopLevelKeys(model: TargetModel, type: ConfigType): KeyCoun
       counts.set(key, 0);
     }
   });
-  // `load` then returns the validator's output, whose keys are those of its type.
+  // If the generated `load` runs the user's validator, it returns that one's output, so every
+  // variant has the keys of the type.
   if (isLoaded && model.validator) {
     return new Map(Array.from(counts.keys(), (key) => [key, model.variants.length]));
   }
@@ -45,6 +46,8 @@ export function nameConstants(model: TargetModel, counts: KeyCounts): ReadonlyMa
   // The variant that this build chose may have a further key, from a developer's uncommitted file.
   const keys = [...new Set([...counts.keys(), ...listBakedKeys(model.active)])];
   const unique = createNamer(keys);
+  // A free name is an identifier that is not reserved. `unique` numbers a name that is taken, and
+  // `'section'` stands in for a key with no letter or digit.
   const nameLike = (key: string): string => {
     const wanted = toCamelCase(key, 'section');
     return unique(isFreeName(wanted) && wanted !== key ? wanted : `${wanted}Section`);

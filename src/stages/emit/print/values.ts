@@ -63,6 +63,7 @@ export function isLongList(members: readonly string[]): boolean {
 
 /** Whether plain data holds a long list of texts, such as the values of a parameter. */
 function holdsLongList(value: unknown): boolean {
+  // `RawCode` is source code inside the data, printed as it is. A `CallCode` is one that is a call.
   if (value instanceof RawCode) {
     return value instanceof CallCode && holdsLongList(value.args);
   }
@@ -158,6 +159,7 @@ export function printTree(node: Node, notation: Notation, file: SourceFile, dept
   if (node.kind === 'scalar') {
     return notation.primitive(node.value);
   }
+  // An `export` node is a function or class of the user's, which the generated `file` imports.
   if (node.kind !== 'export') {
     throw new Error(`A ${node.kind} value reached the printer`);
   }

@@ -69,7 +69,8 @@ function readYaml11Number(raw: string, at: EntryPlace, flags: number): Scalar | 
 
 /**
  * The value of unquoted text, by the core schema of YAML 1.2 or the types of 1.1. Dates stay text
- * in both.
+ * in both. The node gets `flags`, and a number, boolean or null also keeps the text as written. A
+ * string is made by `scalar`, so that it may hold references.
  */
 export function readPlainScalar(
   text: string,

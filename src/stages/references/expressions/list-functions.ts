@@ -2,7 +2,9 @@
 // table is the least and the most arguments, and the implementation.
 //
 // `call.list(0)`, `call.int(1)` and the like return that argument, or fail if it has another type.
-// `call.run.allow(values, characters)` fails if a result of that size would pass the limits.
+// `call.int(2, 1)` gives 1 if the argument is absent, and `call.table(0)` takes an object.
+// `call.refuse(i, wanted)` fails with "… must be `wanted`". `call.run.allow(values, characters)`
+// fails if a result of that size would pass the limits.
 import {
   areEqual,
   type FunctionCall,
@@ -16,7 +18,10 @@ import {
   type Value,
 } from './values.js';
 
-/** Indexes an array, a string or an object. Returns undefined for a missing or inherited key. */
+/**
+ * Indexes an array, a string or an object. Returns undefined for a missing or inherited key. A
+ * `Mistake` takes a message, the value at fault (apart, since it may be secret), and a hint.
+ */
 export function indexValue(whole: Value, key: Value): Value | undefined {
   if (isObjectValue(whole)) {
     if (typeof key === 'object') {

@@ -6,6 +6,10 @@
 // generated `load` reads from an environment variable when the program starts. The validator is
 // given a placeholder for each, and an `Opening` records what it did with that. A section is a
 // nested object.
+//
+// A `Trial` is one run of the validator. A `Model` is its input type, with traits that mark where
+// it runs code (`rule`, `transform`): `has` asks about one type, and `holds` about all inside it
+// too.
 
 import {
   asAdvice,
@@ -85,6 +89,7 @@ export class FixedOutput {
     const { openings } = trial.input;
     const open = this.#makeTree(root, trial);
     // Only a transform or a section around a start-up key can make another key depend on it.
+    // `carried` means that the transform of an enclosing object got the placeholder.
     const mayDiffer = openings.some(({ uses, path }) => uses.has('carried') || path.length > 1);
     // What `load` ought to give when no variable is set, to compare with what it would give.
     const wanted = mayDiffer ? this.#tryWithoutVariables(root) : undefined;
@@ -117,6 +122,7 @@ export class FixedOutput {
     const findings = result.issues
       .flatMap((issue) => flattenIssue(issue))
       .filter(({ path }) => !failed.some((opening) => hasPathPrefix(path, opening.path)));
+    // `refused` are the keys for which the validator rejected every sample value that we tried.
     const problems = refused.filter((opening) => !failed.includes(opening)).map(noValueFits);
     if (findings.length + problems.length + failed.length === 0) {
       problems.push(
@@ -223,6 +229,7 @@ function refuseComputedValue({ node, path, uses }: Opening, model: Model): Probl
     const message = `a transform computes with ${name}, whose value is known only at start-up`;
     return error('start-up-key', message, node, WAY_OUT);
   }
+  // Neither a start-up key nor an optional object, so a reference to a key, or text made from one.
   if (
     !getStartupKey(node) &&
     !getOptionalSection(node) &&
@@ -316,6 +323,8 @@ function refuseTransformedReferences(
     if (reference?.formula.kind !== 'key' || key.secret) {
       return [];
     }
+    // `given` is the key's fallback as the reference saw it, and `result` the same after the
+    // validator. `inner` is the path of the part that is referred to.
     const { baked: given, inner } = reference.formula;
     if (
       isSameValue(findNode(given, inner), findNode(result, inner)) ||

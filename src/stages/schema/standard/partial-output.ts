@@ -20,6 +20,7 @@ import { Output } from './output.js';
 import type { LoadedValidator, Trial } from './runner.js';
 import { isUnsetSection, leaveDefaultsOut, makeConditional } from './schema-defaults.js';
 
+/** Whether a required start-up key has no value from the files, and is in no optional object. */
 function lacksRequiredVariable(root: Node): boolean {
   return listKeyUses(root).some(
     ({ key, baked, isInSection }) => key.required && !baked && !isInSection,
@@ -50,6 +51,8 @@ export class PartialOutput {
     if (root.flags & Flag.Deferred) {
       return this.runForBuild(root);
     }
+    // Validate as `load` would now. The validator's own defaults were mixed into the tree, and are
+    // taken out again so that it applies them itself.
     const { findings, accepted } = this.#judge.judgeAsItIs(
       leaveDefaultsOut(root, this.#validator.defaults),
     );
@@ -78,6 +81,10 @@ export class PartialOutput {
     return { output: new BakedPart(this.#validator, { isMadeUp }).cut(root, output) };
   }
 
+  /**
+   * Turns a run's result into nodes. `replaceInstance` gives the node for a class instance, from
+   * the one that shows it.
+   */
   #makeTree(
     root: Node,
     { input, result }: Trial,
@@ -146,6 +153,7 @@ class BakedPart {
     const { library, input: model } = this.#validator;
     const type = model.typeAt(path);
     const members = type ? listUnionMembers(type).filter(({ kind }) => kind !== 'null') : [];
+    // `catch` is a fallback that replaces the whole object if it is invalid.
     const isChanged = (['transform', 'catch'] as const).some((trait) => model.has(trait, type));
     const isOneObject = members.length === 1 && members[0]?.kind === 'object';
     return isOneObject && !isChanged && (library.isKeyByKey?.(path) ?? true);

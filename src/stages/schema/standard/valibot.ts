@@ -270,6 +270,11 @@ function describeValibot(schema: ValibotPart, side: Side): JsonSchema {
  */
 const guarded = new WeakSet<object>();
 
+/**
+ * Each wraps one step, and is given its state and a function that runs it. For an open value, a
+ * schema checks the key's fallback instead, a rule stops if there is none, and a transform may only
+ * move it.
+ */
 const GUARDS = { schema: guardSchema, validation: guardRule, transformation: guardTransform };
 
 /**

@@ -63,6 +63,7 @@ export class TypeScriptModeller {
     use: TypeOccurrence,
     declarations: readonly ts.Node[] = [],
   ): Notes & { type: Type } {
+    // With `type Port = number`, `Port | null` gives the alias `Port` and the node `number`.
     const { aliases, node } = followAliases(this.#program, use.node);
     const tags = new Map(
       [...declarations, ...aliases]
@@ -143,6 +144,7 @@ export class TypeScriptModeller {
     const { aliasSymbol } = type;
     const symbol = aliasSymbol ?? type.getSymbol();
     if (symbol && !symbol.name.startsWith('__') && !this.#program.isBuiltIn(symbol)) {
+      // Only a type from the user's files keeps its name, and not one from a package.
       const isOwn = symbol.declarations?.some((one) => this.#program.isOwn(one.getSourceFile()));
       if (isOwn) {
         model.name = symbol.name;
@@ -167,6 +169,7 @@ export class TypeScriptModeller {
    */
   #union(type: ts.UnionType, use: TypeOccurrence): Type {
     const { ts } = this.#program;
+    // Each member's syntax, by its type, in the written order.
     const written = listWrittenMembers(this.#program, use.node);
     const present = type.types.filter(
       ({ flags }) => !(flags & (ts.TypeFlags.Undefined | ts.TypeFlags.Void)),

@@ -60,6 +60,7 @@ function listValidators(program: Program, type: ts.Symbol): ts.Symbol[] {
   const found = new Set<ts.Symbol>();
   visitDependencies(program, type, (node) => {
     const symbol = ts.isTypeQueryNode(node) && checker.getSymbolAtLocation(node.exprName);
+    // A validator is a value with a `~standard` property. `resolved` follows imports.
     if (symbol && program.findStandardType(symbol)) {
       found.add(program.resolved(symbol));
     }

@@ -49,6 +49,8 @@ function rewriteFile(
   const name = host.nameOf(path);
   const bytes = Buffer.from(host.bytes(path) ?? []);
   let text = bytes.toString();
+  // Each of its `changes` is a range to replace, and a function from the new module's quoted name
+  // to the new text.
   const uses = findNodeConfigUses(path, text);
   const unserved = uses.unserved.map(({ line, reason }) => `${name}:${line}  ${reason}`);
   const module = toRelativePath(dirname(path), join(target.out, 'current')).replace(

@@ -30,6 +30,10 @@ type DeferredCode = (depth: number) => string;
 export class VariantTable<T> {
   readonly #helper: (name: string) => string;
   readonly #conditions: Conditions;
+  /**
+   * Takes a `T` apart, and prints it. Values with the same `identity` are equal, but not always the
+   * reverse.
+   */
   readonly #reader: TreeReader<T>;
 
   /**
@@ -115,6 +119,7 @@ export class VariantTable<T> {
     const reader = this.#reader;
     const arrays = mergeEqualCells(all, (array) => reader.print(array, 0));
     const lists = mapColumn(arrays, (array) => reader.items(array) ?? []);
+    // A column for each item of the merged array: `[a, b]` and `[a, c, b]` give `[a, c?, b]`.
     const slots = arrays.length > 1 ? alignArrays(lists, reader) : undefined;
     if (!slots) {
       return mapColumn(arrays, (array) => (depth) => reader.print(array, depth));

@@ -84,6 +84,7 @@ function evaluateNow(node: Node | string | undefined, site: LineInScope): Node |
   if (formula.kind === 'key') {
     return readKeyVariable(formula.key, site) ?? evaluateNow(formula.baked, site);
   }
+  // An optional object. `baked` has its keys.
   if (formula.kind === 'section') {
     return evaluateNow(formula.baked, site);
   }
@@ -101,7 +102,10 @@ function joinValues(values: readonly (Node | undefined)[], { node, name }: LineI
   return joinText(pieces, node);
 }
 
-/** A start-up value that reads the variable. Its key's path is made up, and only names it. */
+/**
+ * A start-up value that reads the variable, with no fallback. Its key's path is made up, and only
+ * names it.
+ */
 function referToVariable(name: string, site: DotenvLine, need: 'optional' | 'required'): Node {
   const reading = { format: 'text', keepsEmpty: need === 'optional' } as const;
   const key = createOptionalKey(
@@ -127,6 +131,8 @@ function isInFiles(
   if (!dialect.readsStrongestFirst) {
     return true;
   }
+  // Such a tool (Next.js) lets a line see only its own file and those of higher precedence. In
+  // `${A:-x}`, `x` wins over its own file's `A`.
   return winner.source === node.source
     ? operator !== ':-'
     : rankNextFile(winner) >= rankNextFile(node) || hasLineIn(winner, node);
@@ -141,6 +147,7 @@ function hasLineIn(value: Node | undefined, node: Node): boolean {
 function lookUpName(form: DollarForm, site: LineInScope): Node | undefined {
   const { dialect, isPublic, live, scope, host } = site;
   const seesVariables = isPublic && (live || scope.isOverlaid);
+  // With `refersToEmpty`, an empty variable wins over a line of the same name.
   if (seesVariables && dialect.refersToEmpty && host.variable(form.name) === '') {
     return literal('', site.node);
   }
@@ -208,6 +215,7 @@ export function expandDotenvLine(line: DotenvLine): Node {
   }
   // The reader gives a value in single quotes no `Template` flag.
   const isKept = dialect.heedsQuotes && !(node.flags & Flag.Template);
+  // `Untyped` lets the text be converted to its key's type.
   if (dialect.grammar === 'none' || isKept || !text.includes('$')) {
     return literal(text, node, Flag.Untyped);
   }

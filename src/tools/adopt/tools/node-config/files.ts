@@ -35,6 +35,7 @@ function isHost(stem: string): boolean {
  * served, as node-config serves both.
  */
 export function interpretStems(stems: readonly string[], facts: PackageFacts): StemMeanings {
+  // The values that launchers set: `staging`, for the script `NODE_ENV=staging node .`.
   const started = facts.listLaunchValues('NODE_CONFIG_ENV', 'NODE_ENV');
   const certainInstances = new Set(facts.listLaunchValues('NODE_APP_INSTANCE'));
   for (const stem of stems) {
@@ -111,6 +112,10 @@ function hasKnownName({ stem }: NodeConfigFile, facts: PackageFacts): boolean {
   return /^(default|local)$/.test(first) || USUAL_ENVIRONMENT.test(first) || named.includes(stem);
 }
 
+/**
+ * Whether a data file holds only objects, or a module seems to export values. A module in the
+ * package's root (`prefix` is empty), or one that names the package `config`, does not count.
+ */
 function looksLikeValues(
   { folder, path, extension }: NodeConfigFile,
   facts: PackageFacts,
