@@ -111,7 +111,8 @@ function readPlaceholder(
   outputs: readonly ServedOutput[],
   at: Place,
 ): string | undefined {
-  // A name may hold dots, so the longest match wins.
+  // `outputs` has only the targets that this build generates, so search all of the project's. A
+  // name may hold dots, so the longest match wins.
   const [target] = (outputs[0]?.run.session.project.targets ?? [])
     .filter(({ name }) => word.startsWith(`${name}.`))
     .sort((a, b) => b.name.length - a.name.length);

@@ -60,6 +60,8 @@ export async function runOnce(
   const listPaths = (...kinds: WatchedInput['kind'][]): string[] =>
     inputs.flatMap(({ kind, path }) => (kinds.includes(kind) ? path : []));
   const searched = inputs.flatMap((input) => (input.kind === 'glob' ? listGlobFolders(input) : []));
+  // An input's kind is what was learnt of its path: its bytes (`file`), that nothing is there
+  // (`absent`), what is there (`stat`), or a folder's entries (`listing`).
   const asked = listPaths('file', 'absent', 'stat');
   return {
     ...outcome,

@@ -66,7 +66,8 @@ export class Cli {
     const { host, file } = locateProject(this.openOptions);
     const other = fallback === undefined ? undefined : host.locate(fallback, host.cwd);
     const chosen = file ?? (other !== undefined && host.kindOf(other) ? other : undefined);
-    // The project file may set these two options as well. The command line wins.
+    // The callback runs only for a con8.yaml, another tool's project file, which may set these two
+    // options as well. The command line wins.
     return openProject({ host, file: chosen }, this.log, ({ logLevel, stacks }) => {
       this.options = { ...(logLevel && { logLevel }), ...(stacks && { stacks }), ...this.options };
     });
@@ -97,7 +98,9 @@ export class Cli {
     return this.#says('info') ? lines : [];
   }
 
-  /** Prints annotations, if the command runs in GitHub Actions. */
+  /**
+   * In GitHub Actions, prints the lines (annotations) that it shows as messages at a file's line.
+   */
   annotate(annotations: readonly WorkflowAnnotation[]): void {
     if (getProcessVariables().GITHUB_ACTIONS !== 'true' || annotations.length === 0) {
       return;
@@ -139,6 +142,7 @@ export class Cli {
 
   /** Prints a thrown error: a user's mistake as diagnostics, and anything else as a bug of ours. */
   showFailure(thrown: unknown): void {
+    // For a user's mistake, this gives a `PrebakeError` that also has the logged diagnostics.
     const error = this.log.toError(thrown);
     const stackOf = (each: unknown): string =>
       each instanceof Error ? (each.stack ?? each.message) : String(each);

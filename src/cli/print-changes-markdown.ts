@@ -31,6 +31,7 @@ function code(text: string): string {
 
 const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
 
+/** `variants` has phrases for the variants that the change applies to. */
 type ChangeWithVariants<T> = T & { readonly variants?: readonly string[] };
 
 /** A table with a last column for the variants, if its rows have any. `room` is in characters. */
@@ -88,6 +89,9 @@ export function printChangeTables(
   return [...first, ...printTable(['Key', ...titles], keyRows, room - first.join('\n').length)];
 }
 
+/**
+ * Each item is a group of new variants: `added` names it, and `neighbour` what it is compared with.
+ */
 function printNewVariants({ newVariants }: TargetChanges, room: number): string[] {
   const rest = newVariants.length - MOST_NEW;
   return [

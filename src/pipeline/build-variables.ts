@@ -42,6 +42,8 @@ function addValue(root: Node | undefined, [key, ...rest]: KeyPath, value: Node):
  * value. `type` is the schema's type. Pass the validated tree to `placeBuildValues`.
  */
 export function openBuildValues(resolved: Node, layers: readonly ReadyLayer[], type: Type): Node {
+  // The public lines of all `.env` layers. A `tree` that is a function is computed from earlier
+  // layers, and has no lines.
   const lines = layers.flatMap(({ tree, ingredient }) =>
     ingredient?.kind === 'dotenv' && typeof tree !== 'function'
       ? [...iterateLeaves(tree)].filter(([path]) => isPublicName(path.at(-1) ?? '', ingredient))
@@ -53,6 +55,8 @@ export function openBuildValues(resolved: Node, layers: readonly ReadyLayer[], t
     if (!property || !isNeeded(property) || findNode(tree, path)) {
       return tree;
     }
+    // A deferred node is one that is evaluated later. The arguments are its text, its result, its
+    // place, its role (`placeholder` stands for no value) and its flags.
     const open = deferredNode(path.at(-1) ?? '', () => line, line, 'placeholder', Flag.AwaitsBuild);
     return addValue(tree, path, open);
   }, resolved);
@@ -85,6 +89,8 @@ export function readBuildValuesLater(node: Node, type: Type, path: KeyPath = [])
   // The variable is taken as plain text, and an empty one counts as unset.
   const reading = { format: 'text', keepsEmpty: false } as const;
   const key = createOptionalKey(path, { env: path.at(-1) ?? '', reading }, node);
+  // A node that is read from the variable at start-up, with no fallback, at the place of `node`.
+  // Clearing `reading` lets the schema's type convert the text.
   return openVariable(
     { ...key, reading: undefined, type: findPropertyByPath(type, path)?.type },
     undefined,
@@ -105,9 +111,10 @@ export function findMissingBuildValues(tree: Node): Problem[] {
 }
 
 /**
- * Returns extra layers for the public variables that are set, but that only other variants' files
- * name. A bundler takes a public variable in every mode, so this variant needs a line for it too.
- * The borrowed line's value is never used, since the variable wins over it.
+ * `own` are this variant's layers, and `all` those of every variant. Returns extra layers for the
+ * public variables that are set, but that only other variants' files name. A bundler takes a public
+ * variable in every mode, so this variant needs a line for it too. The borrowed line's value is
+ * never used, since the variable wins over it.
  */
 export function borrowPublicLines(
   own: readonly ReadyLayer[],
@@ -126,6 +133,7 @@ export function borrowPublicLines(
       const isSet = isPublicName(name, ingredient) && host.variable(name) !== undefined;
       return isSet && !isOwn(name) ? line : undefined;
     });
+    // `declarations` would mark the other file's names as read at start-up, so it is dropped.
     return listChildKeys(lines).length > 0
       ? { ...layer, tree: lines, declarations: undefined }
       : [];

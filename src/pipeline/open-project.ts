@@ -67,6 +67,7 @@ function translateFunctions(node: Node): Node {
 function readCon8(tree: Node): { tree: Node; logging: Logging } {
   const fields = new SettingFields(tree, CON8_FILE);
   const level = fields.choice('loglevel', Object.keys(LEVELS) as (keyof typeof LEVELS)[]);
+  // Keeps only `functions` and `scripts`: a child that is mapped to `undefined` is dropped.
   const own = mapChildren(tree, (child, key) => {
     if (key === 'functions' && fields.get(key)) {
       return translateFunctions(child);
@@ -132,6 +133,7 @@ export function openProject(
   onLogging?: (logging: Logging) => void,
 ): Session {
   const documents = new DocumentReader(host, builtInExtensions.formats);
+  // A file gives a list of documents, or `undefined` if it is absent. `host.missing` then throws.
   const read =
     file === undefined
       ? []

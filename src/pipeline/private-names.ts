@@ -38,7 +38,11 @@ function findPrivatePaths(run: TargetRun): KeyPath[] {
     .filter((path) => !prefixes.some((prefix) => path.at(-1)?.startsWith(prefix)));
 }
 
-/** Removes the fallbacks of private keys from a start-up value's formula. */
+/**
+ * Removes the fallbacks of private keys from a formula, which says how a value is made at start-up.
+ * `text` and `choice` make a string from `parts`. A `section` is an optional object, whose keys are
+ * in `baked`. The remaining kind is one key.
+ */
 function dropFromFormula(node: StartupValue, isPrivate: IsPrivate): StartupValue {
   const { formula } = node;
   if (formula.kind === 'text' || formula.kind === 'choice') {
@@ -86,6 +90,7 @@ export function hidePrivateValues(model: TargetModel, run: TargetRun): TargetMod
     return model;
   }
   const isPrivate: IsPrivate = (path) => paths.has(toLowerCasePath(path));
+  // A model's trees start at the target's `base` key, but the private paths at the root.
   const base = model.target.base?.value ?? [];
   const hideInTree = (tree: Mapping): Mapping => {
     const open = mapChildren(tree, (child) => dropFallbacks(child, isPrivate));
@@ -95,6 +100,7 @@ export function hidePrivateValues(model: TargetModel, run: TargetRun): TargetMod
   const hidden = new Map<FinishedVariant, FinishedVariant>();
   const hide = (variant: FinishedVariant): FinishedVariant =>
     getOrCreate(hidden, variant, () => {
+      // `input` is the tree for a validator that runs at start-up. It is printed too.
       const [tree, input] = [hideInTree(variant.tree), variant.input && hideInTree(variant.input)];
       return tree === variant.tree && input === variant.input
         ? variant

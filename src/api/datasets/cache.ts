@@ -3,7 +3,8 @@
 //
 // A dataset is a function that computes a value from an object of options. If one run read only
 // `db.host`, any later call with the same `db.host` gets its result, whatever the other options
-// are.
+// are. A run reads each option by `scope.read(key)`, where a `DependencyKey` is an option's path,
+// or a function that returns some program state.
 import type { DatasetRun } from './evaluate.js';
 import { isPromise } from './promises.js';
 import { isMapping, type DependencyKey, type DatasetScope, recordReads } from './scope.js';
@@ -83,7 +84,8 @@ export function cacheByReads(run: DatasetRun): (scope: DatasetScope, store: Stor
   // that an earlier run has read.
   const keyLists = new Map<string, DependencyKey[]>();
 
-  // The key includes `run` and the kind of dry run, since these may share one store.
+  // A dry run skips the datasets' bodies, and keeps all their results in one store. So the key
+  // includes `run`, and whether missing options throw or are collected in `scope.missing`.
   const toCacheKey = (scope: DatasetScope, reads: OptionReads): string =>
     fingerprint([run, !scope.missing, reads]);
   // `true` makes a read quiet: a lookup that misses must not count as a dependency.

@@ -3,6 +3,9 @@
 
 type Item<C, K> = K extends keyof C ? C[K] : never;
 
+/**
+ * The type under one key, or `never` if there is none. `'0'` also names an index or numeric key.
+ */
 type Child<C, K extends string> = C extends readonly unknown[]
   ? K extends `${number}`
     ? number extends C['length']
@@ -27,6 +30,7 @@ type Find<C, P extends string, Head extends string = ''> = P extends `${infer K}
     : At<Child<C, `${Head}${K}`>, Rest>
   : Child<C, `${Head}${P}`>;
 
+/** `Find`, except that every path is valid below `any` or `unknown`. */
 type At<C, P extends string> = unknown extends C ? C : Find<C, P>;
 
 /**
@@ -61,6 +65,7 @@ type Reference<Before, Inside> = Before extends `${string}${'\\' | '$' | '%'}`
   : Inside extends '' | `${number}` | `${string}${NotInPath}${string}`
     ? never
     : Inside;
+/** The union of a text's placeholders: `'{a} {b.c}'` gives `'a' | 'b.c'`. */
 type References<Text, Found = never> = Text extends `${infer Before}{${infer Inside}}${infer Rest}`
   ? References<Rest, Found | Reference<Before, Inside>>
   : Found;

@@ -37,11 +37,14 @@ function bindToScope(node: Node, scope: EvaluationScope): Node {
   // A `lazy` node is a file not yet read: open just that, and bind the references in it too.
   const evaluate = (): Node =>
     role === 'lazy' ? bindToScope(scope.open(node), scope) : scope.resolve(node);
+  // The new node ignores the scope that it is evaluated in. It takes the place of `node`, and keeps
+  // its secret flag.
   return deferredNode(
     text,
     evaluate,
     node,
-    // `extendable` lets a later layer's object merge into the result, instead of replacing it.
+    // The role says how a node is mixed. A later layer's object replaces a `value` whole, but
+    // merges into an `extendable`.
     role === 'value' ? 'extendable' : role,
     flags & Flag.Secret,
   );
@@ -68,6 +71,8 @@ export class SettingsSource {
   readonly #used: SettingsTreeGetter[] = [];
   readonly #source: SourceKind = {
     read: ({ fields, value }) => {
+      // `fields` are the ingredient's keys, and `value` is the node under `settings`, where an
+      // error points. Each item of the result is a layer.
       const offer = this.#used[fields.int(KIND) ?? -1] ?? fail('bad-recipe', MISUSED, value);
       const { node, scope } = offer();
       return node ? [{ tree: bindToScope(node, scope) }] : [];

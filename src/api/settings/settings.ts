@@ -4,7 +4,9 @@
 // Ingredients are the sources of the values: files, environment variables and so on. A `Load` is
 // one reading of them, as a tree whose references are evaluated only when `load.open` asks. A key
 // is unfilled if it is a placeholder that nothing set, or awaits an environment variable that is
-// not set (a `startup` node).
+// not set (a `startup` node). `load.mixed` has the merged tree's `root`, and the `scope` that
+// evaluates it. `store.access` gives the current load, and `load.guard` throws problems as a
+// `PrebakeError`.
 import { resolve } from 'node:path';
 import { inspect, type InspectOptions } from 'node:util';
 import { PrebakeError } from '../../base/diagnostics/diagnostic.js';
@@ -141,6 +143,8 @@ class SettingsView {
       if (isBindableSchema(target)) {
         return bindSchema(target, load, found);
       }
+      // A scalar, date, URL or collection is a default, to whose type the value is converted. Any
+      // other object, or a class, has its fields filled.
       return (isFallback(target) && found.path.length > 0 ? bindFallback : bindObject)(
         target,
         load,
@@ -194,13 +198,15 @@ class SettingsView {
    * Returns `undefined` for an absent key, but throws if an unfilled placeholder is on its path.
    */
   #absent(load: Load, path: KeyPath): undefined {
+    // `find` evaluates each node on the way, and is called only for that error. It starts at the
+    // whole tree's root, above the `base` key to which a `Settings` may be cut down.
     load.mixed.scope.find([...(load.pipeline.run.target.base?.value ?? []), ...path]);
     return undefined;
   }
 
   /**
-   * Mounts an ingredient at this section's path, so that `section('db').with(x)` puts `x` under
-   * `db`.
+   * Sets an ingredient's `at` option, the key path that its values go under, so that
+   * `section('db').with(x)` puts `x` under `db`.
    */
   #mountHere(ingredient: Ingredient): unknown {
     const section = this.#store.access((load) =>

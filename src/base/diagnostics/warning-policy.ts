@@ -1,6 +1,10 @@
 // Decides whether a warning is shown, fails the build or is dropped. A user waives one with a
 // `prebake-ignore` comment or the project file's `ignoreWarnings`, and each warning's hint says
 // how.
+//
+// A problem's first place is where it points: a `Source` (a file's or a variable's text) and an
+// offset `start`, which is negative for the whole source. Its `key` is the configuration key that
+// it is about.
 import { getOrCreate } from '../tree/memo.js';
 import type { Code } from './codes.js';
 import type { Problem } from './problem.js';

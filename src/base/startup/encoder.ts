@@ -60,7 +60,9 @@ export function createLiveEncoder(host: Host): Encoder {
     const absolute = resolve(host.cwd, path);
     return Buffer.from(host.bytes(absolute) ?? host.missing(absolute)).toString();
   };
-  // Two calls are redirected to the host: reading a secret's file, and printing a note.
+  // Two functions take a last argument that sends their I/O to the host: `secretFile` reads the
+  // file that `NAME_FILE` names, and `overriddenBy`, which merges a variable's JSON over the
+  // configuration, prints notes.
   const builders = {
     ...BUILDERS,
     secretFile: (names: string[]) => secretFile(names, readFile),

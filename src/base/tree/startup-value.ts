@@ -1,6 +1,12 @@
 // Questions about start-up values. A start-up key is a key whose value the user's program reads
 // from an environment variable when it starts. Its *baked* value is what the files give, and is the
-// fallback when the variable is unset. The node kinds are in node.ts.
+// fallback when the variable is unset.
+//
+// A `startup` node has a `formula`, of one of these kinds:
+// - `key`: one key's variable, or else `baked`. `own` is false for a reference to that key.
+// - `text`, `choice`: a string that is joined from, or chosen among, its `parts`.
+// - `section`: the object `baked` if a variable of one of its keys is set, and else `otherwise`.
+//   With `alwaysExists`, it is not optional: `baked` is the input of a validator.
 //
 // A node has `Flag.AwaitsStartup` if it, or anything inside it, waits for a variable.
 import type { StartupKey } from '../types/type.js';

@@ -41,6 +41,7 @@ function typeOfKind(kind: Type['kind'], nodes: readonly Node[]): Type {
   columns.forEach((own, key) =>
     properties.set(key, { type: inferShape(own), required: own.length === nodes.length }),
   );
+  // `open` allows keys that none of these objects has.
   return { kind, properties, open: true };
 }
 
@@ -65,7 +66,7 @@ function inferShape(nodes: readonly Node[]): Type {
 
 /**
  * A `section` is an optional object, and a `key` is one variable's value, or its part at the path
- * `inner`. Any other formula gives text.
+ * `inner`. Any other formula gives text. `type` is set only if one was declared.
  */
 function typeOfStartupValue({ formula }: StartupValue): Type {
   if (formula.kind === 'section') {

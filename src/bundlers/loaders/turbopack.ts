@@ -55,6 +55,7 @@ export default async function loadGeneratedFile(
   const { reuseOrRun } = await import('../run-once.js');
   // Generates again only if an input has changed since the last call in this worker.
   const run = await reuseOrRun(options.project, options.buildContext);
+  // Watch the files that were read, those that were looked for in vain, and the listed folders.
   for (const file of [...run.files, ...run.absent]) {
     this.addDependency(file);
   }
@@ -69,6 +70,7 @@ export default async function loadGeneratedFile(
     throw createPlainError(run.error);
   }
   const generated = options.audience === 'browser' ? run.generated.forBrowser : run.generated;
+  // A ban forbids importing a file. Its message may name the importers, which are not known here.
   const ban = generated.findBan(path);
   if (ban) {
     throw createPlainError(ban.describe([]));

@@ -51,6 +51,8 @@ function formatProof({ proof }: InitResult, paint: Paint): string[] {
   if (!proof) {
     return [];
   }
+  // `environments` and `values` count what was compared, and `variables` those that were set for a
+  // second comparison. `failed` names the variants that the tool could not load.
   const { tool, environments, values, variables, differences, failed } = proof;
   const compared = `${formatCount(environments, 'environment')}, ${formatCount(values, 'value')}`;
   const withVariables =
@@ -93,6 +95,8 @@ export const define: Define = (command, cli) => {
           'run it in the folder that is to be set up',
         );
       }
+      // In the result, `notes` tell what will behave differently, `losses` what was left out, and
+      // `rewriting` what `--rewrite` did: `unserved` lists the uses that it could not convert.
       const result = await initPackage(process.cwd(), options);
       const ok = hasSucceeded(result);
       const builds = result.diagnostics.every(({ severity }) => severity !== 'error');

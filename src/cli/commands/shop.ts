@@ -39,6 +39,9 @@ function showIngredient({ kind, value }: SelectedIngredient, host: Host): string
   return `${kind}: ${text.includes('://') ? host.nameOf(text) : text}`;
 }
 
+/**
+ * `skipped`: the entry has `else`, and an earlier one matched. `unmet` is a condition that fails.
+ */
 function explainOutcome({ entry, outcome, unmet }: RecipeStep, params: Params): string {
   const show = ({ name, node }: RecipeCondition): string => {
     const value = getParam(params, name);
@@ -63,8 +66,9 @@ function selectSteps(run: TargetRun): RecipeStep[] {
     // `only: build`, which stay out of the committed output.
     return run.reader.select(run.active, run.session.log.report, ONLY);
   } catch (thrown) {
-    // The error's excerpt may show inline values. Reading the plan loads the schema, which marks
-    // the secret ones.
+    // The error's excerpt may show inline values. The getter `run.plan` loads the schema, which
+    // marks the secret ones so that they are masked. `tryStep` logs a failure of that, and does not
+    // throw it.
     if (thrown instanceof Failure) {
       tryStep(run.session.log.report, () => run.plan);
     }
@@ -84,6 +88,8 @@ export const define: Define = (command, cli) => {
     .action(async (words: string[], { why }: { why?: boolean }) => {
       const session = cli.openProject();
       const { target, params } = chooseOneTarget(session, words);
+      // A run holds the work on one target. A live one also reads this machine's variables, as
+      // `bake` does.
       const run = TargetRun.live(session, target, { given: params });
       const { active } = run;
       // `runUntilSettled` runs its callback again after each wait, as for a download.

@@ -13,8 +13,8 @@ import type { ReadyLayer } from './prepare-layer.js';
 
 // Mixes layers, the trees of values from each file or other source, in order, into a single tree.
 // It is called for each variant: one choice of parameters, such as `env=prod`. The `Mixer` merges
-// two trees; this file drives it, and handles `eager` targets and layers that are computed from the
-// earlier ones.
+// two trees; this file drives it, and handles layers that are computed from the earlier ones, and
+// the option `eager`, which resolves references after each layer and not only at the end.
 
 /** Called after each layer, with its values and with the tree before and after it. */
 export type MixObserver = (
@@ -80,7 +80,8 @@ function resolveEagerly(
 export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): Mapping {
   const { target, limits, scopeOf, onLayer } = mixing;
   const { schema, startup, defaults } = mixing.plan;
-  // A validator checks every value itself, so a layer may change a value's type without a report.
+  // `needsWhole` marks a validator, such as Zod's. It checks every value itself, so a layer may
+  // change a value's type without a report.
   const report = schema?.needsWhole ? dropProblems('changed-type', mixing.report) : mixing.report;
   const empty = mapping(new Map(), target.at);
   // Tracks the objects that may be changed in place. `finish` makes them immutable again.
@@ -96,7 +97,8 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): M
   };
 
   layers.forEach((layer, i) => {
-    // The first layer after the schema's defaults may always add new keys.
+    // `layers` starts with those of the schema's `defaults`. They, and the first layer after them,
+    // may always add new keys.
     const isAboveFirst = i > defaults.length;
     if (mixed && isAboveFirst && target.options.eager) {
       mixed = resolveEagerly(mixed, inPlace, scopeOf);
@@ -106,6 +108,8 @@ export function mixLayers(layers: readonly ReadyLayer[], mixing: LayerMixing): M
       return;
     }
     const { isLocalDotenv } = layer.options;
+    // A developer's uncommitted `.env` names variables, not keys. Each line is copied to the keys
+    // that read its variable: `DB_PORT=1` also sets `db.port`.
     const placed = isLocalDotenv ? copyLinesToKeys(values, mixing.plan) : values;
     // `hide` flags the layer's secrets, and drops the empty values that count as unset.
     const tree = startup.hide(placed, layer.options);

@@ -76,7 +76,8 @@ function isUnusedInProduction(path: KeyPath, root: Node, otherValues: readonly s
 }
 
 /**
- * A start-up key gets its value where the program runs, so its fallback is not what production has.
+ * A start-up key reads a variable where the program runs, so its fallback is not what production
+ * has. Nor is a value that is made from such a key (`Flag.Startup`), or a secret.
  */
 function isBakedIn([path, text]: TextHit, resolved: Node): boolean {
   const node = findNode(resolved, path);
@@ -98,6 +99,8 @@ function isListenAddress([path, { value }]: TextHit): boolean {
  * result of a reference, or came from a variable, which someone set on purpose.
  */
 function isWrittenInPlace({ source, start, end }: Scalar): boolean {
+  // A negative `start` means that the node has no position, as in a module that was run. Only a
+  // file has a `location`.
   return start < 0
     ? source.location !== undefined
     : mentionsLocalAddress(source.text.slice(start, end));
@@ -145,6 +148,7 @@ export class DevValues {
     this.#run = run;
   }
 
+  /** Checks one variant. `resolved` is its `layers` mixed, with the references evaluated. */
   check(params: Params, layers: readonly ReadyLayer[], resolved: Node, report: Report): void {
     if (!isProductionVariant(this.#run.target, params)) {
       return;
@@ -157,7 +161,8 @@ export class DevValues {
     const inUse = hits.filter(
       (hit) => !isUnusedInProduction(hit[0], resolved, otherValues) && !isListenAddress(hit),
     );
-    // A value that `pick` leaves out still counts if a shipped one is made from it.
+    // A value that is not in the output still counts if a shipped one is made from it. `derived`
+    // has the texts of the shipped values that references produced.
     const derived = inUse.flatMap(([path, node]) =>
       !this.#isShipped(path) || isWrittenInPlace(node) || node.start < 0
         ? []

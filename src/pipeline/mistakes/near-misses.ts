@@ -49,6 +49,7 @@ const SYNONYMS = [
   ['test', 'testing'],
 ];
 
+/** `undefined` for a glob, a URL, or a path with no placeholder or one that is no parameter. */
 function readPattern(text: Scalar, { params }: Target, host: Host): PathPattern | undefined {
   const segments = String(text.value).split(/[/\\]/);
   const first = segments.findIndex((segment) => listPlaceholderNames(segment).length > 0);
@@ -188,7 +189,7 @@ export function findNearMisses(
 
 /**
  * Whether some values of a target's parameters make the pattern `text` name `path`, or a folder
- * above it.
+ * above it. True also for a text that `readPattern` cannot judge.
  */
 export function mayFillPath(text: Scalar, path: string, target: Target, host: Host): boolean {
   const pattern = readPattern(text, target, host);

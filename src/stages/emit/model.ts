@@ -29,7 +29,8 @@ export interface FinishedVariant {
 export interface OverridesModel {
   readonly type: Type;
   /**
-   * Which values were computed from other keys or copied from them, and which cannot be overridden.
+   * Which values were computed from other keys (`madeFrom`) or copied from them (`copies`), and
+   * which cannot be overridden (`fixed`).
    */
   readonly describe: (variant: FinishedVariant) => Pick<Overrides, 'madeFrom' | 'copies' | 'fixed'>;
 }

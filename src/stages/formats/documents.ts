@@ -41,7 +41,9 @@ export class DocumentReader {
     return findFormat(name, this.#formats)?.name;
   }
 
-  /** Reads and parses a file. Returns undefined if it does not exist. */
+  /**
+   * Reads and parses a file. Returns undefined if it does not exist. `at` is where it was named.
+   */
   readFile(
     path: string,
     at: Place | undefined,
@@ -63,6 +65,8 @@ export class DocumentReader {
 
   /** Parses a text into its non-empty documents, or only the one that `options.document` picks. */
   parse(source: Source, at: Place | undefined, options: ParseOptions, report: Report): Document[] {
+    // `yaml` is the YAML version, `dialect` another tool's form of the format, such as `spring`,
+    // and `document` an index.
     const { format: wanted, yaml = '1.2', dialect, document } = options;
     const format =
       findFormat(wanted ?? source.name, this.#formats) ?? this.#failFormat(source, wanted, at);
@@ -72,6 +76,8 @@ export class DocumentReader {
       () => new Map<string, StepOutcome<Parsed>>(),
     );
     // Parses once for each key. A later caller gets the same warnings, or the same failure, again.
+    // A document carries its format's `defaults` for the mixing options, and its rule for matching
+    // names to keys (`spelling`).
     const all = runOnceAndReplay(outcomes, `${format.name} ${yaml} ${dialect}`, report, (own) =>
       parseSource(source, format, { yaml, dialect, limits: this.#host.limits, report: own }).map(
         (tree) => tree && { tree, defaults: format.defaults, spelling: format.spelling },

@@ -28,7 +28,10 @@ const ESCAPED = String.raw`\\(?:(?:\r\n?|\n)[ \t\f]*|[^]|$)`;
 const SPACE = String.raw`[ \t\f]*(?:\\(?:\r\n?|\n)[ \t\f]*)*`;
 const IN_KEY = String.raw`[^\\=: \t\f\r\n]`;
 const KEY = `${IN_KEY}*(?:${ESCAPED}${IN_KEY}*)*`;
-/** The rest of the line, and of the lines that a final backslash continues it on. */
+/**
+ * The rest of the line, and of the lines that a final backslash continues it on. `UNTIL` lazily
+ * matches any text, up to a following pattern that no backslash escapes.
+ */
 const VALUE = String.raw`(?:(?![^\r\n])|${UNTIL}(?:${LINE_END}))`;
 /** A comment, or an entry with its key in group 1 and its value in group 2. */
 const ENTRY = new RegExp(
@@ -40,6 +43,10 @@ const TOKENS = new RegExp(String.raw`[#!][^\r\n]*|([^\s\\])${VALUE}`, 'g');
 
 const CONTROLS: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 
+/**
+ * Group 1 is the digits of `\uXXXX`. Group 2 is the escaped character, or `${`, `$(` or `$[`. A
+ * continued line has neither.
+ */
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|(?:\r\n?|\n)[ \t\f]*|(\$[{([]|[^])|$)/g;
 const BACKSLASH_HINT = 'write a backslash as \\\\';
 /**

@@ -3,6 +3,14 @@
 // `!Append`, or a schema's `cascade`. An untyped string, as from an environment variable, takes its
 // key's type. If the result depends on a deferred node (a reference, tag or file that is not yet
 // evaluated), mixing is postponed until that node is needed. Start at `Mixer.#cascade`.
+//
+// A rule's `cascade` is `replace`, `update` (merge, and arrays item by item), `append`, `prepend`
+// or `unset`. It `isInline` if a tag gave it. The options `objects` and `lists` are the default
+// cascades. `placeOverride(a, b)` is the source position of `a`, with a link (`overridden`) to `b`.
+//
+// The option `spelling` matches names to known keys loosely, and says what becomes of a name that
+// matches none: `lower` case, `keep` or `drop`. `isExact` means that neither it nor `keyCase` is
+// on.
 import { error, labelPlace, type Report } from '../../base/diagnostics/problem.js';
 import { formatCount } from '../../base/diagnostics/wording.js';
 import { listSettingItems } from '../../base/options/fields.js';
@@ -80,6 +88,10 @@ interface MergeState {
   readonly replaced: Mapping | undefined;
   /** The mapping below, merged or replaced. A key that it lacks is a new key. */
   readonly earlier: Mapping | undefined;
+  /**
+   * Set if the lower mapping may be changed, to save copying it for each of very many layers.
+   * `take` gives its entries to change, and `hold` makes a node of them again.
+   */
   readonly inPlace: InPlaceMappings | undefined;
   readonly position: MixPosition;
 }
@@ -154,7 +166,10 @@ function parseIndex(key: string, length: number): number | undefined {
   return index >= 0 && index < length ? index : undefined;
 }
 
-/** Puts a layer over what is mixed so far, by one set of options. It never changes its inputs. */
+/**
+ * Puts a layer over what is mixed so far, by one set of options. It changes no input, unless
+ * `inPlace` is given.
+ */
 export class Mixer {
   readonly #options: MixOptions;
   /**
@@ -225,6 +240,7 @@ export class Mixer {
     const { lower, upper, position, rule } = operands;
     // An upper null is a value (`keep`), is ignored (`skip`), or removes the key (`unset`).
     const { nulls = 'keep' } = this.#options;
+    // An empty variable counts as unset if its key's type allows no empty string.
     if (this.#options.coerce !== false && isBlankVariable(upper, lower, position.type)) {
       return lower;
     }
@@ -296,6 +312,7 @@ export class Mixer {
       return undefined;
     }
     const { lists = 'replace' } = this.#options;
+    // `mergeBy` names a key: items with the same value of it are merged.
     const cascade = rule.cascade ?? (rule.mergeBy === undefined ? lists : 'update');
     if (cascade !== 'replace' && lower?.kind === 'list') {
       return this.#joinLists(lower.items, { ...operands, rule: { ...rule, cascade } });
@@ -351,8 +368,9 @@ export class Mixer {
       return node;
     }
     if (node.kind === 'deferred' && node.role === 'extendable' && !isExact(this.#options)) {
-      // An included file's keys must be respelt too, once it has been read. Clearing `reads` keeps
-      // this node's result from being cached by the keys that it reads.
+      // `extendable` marks a node, such as an included file, that later objects merge into. Its
+      // keys must be respelt too, once it has been read. Clearing `reads` keeps this node's result
+      // from being cached by the keys that it reads.
       return {
         ...node,
         reads: undefined,

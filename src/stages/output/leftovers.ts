@@ -80,9 +80,11 @@ function isRemovable(
 }
 
 interface Manifests {
-  /** As it is on disk. */
+  /**
+   * As it is on disk. A manifest maps each path from `out` to the hashes that its file may have.
+   */
   readonly listed: Manifest;
-  /** As it will be. */
+  /** As this run will write it. */
   readonly made: Manifest;
 }
 
@@ -97,7 +99,10 @@ interface UnmadeFile extends OutputFile {
 export interface Leftovers {
   /** Files of ours that are no longer made, with the text that they hold. */
   readonly leftovers: readonly OutputFile[];
-  /** The paths of listed files that are no longer made, and that nothing proves to be ours. */
+  /**
+   * The paths of listed files that are no longer made, and that neither the mark nor a hash proves
+   * to be ours. They are not deleted.
+   */
   readonly unproven: readonly string[];
 }
 
@@ -117,6 +122,8 @@ function readCandidate(
     return undefined;
   }
   const real = disk.real(path);
+  // `reserved` has the paths that this run reads and writes. Outputs are keyed without regard to
+  // case, so a `rival` may still be another file.
   const rival = reserved.outputs.get(foldPathCase(real));
   const isInUse = reserved.inputs.has(real) || (rival && disk.real(rival.path) === real);
   if (isInUse || !allowedFolders.some((home) => isInside(disk.real(home), real))) {

@@ -71,6 +71,10 @@ export interface PlacedSetting<T> {
   readonly at: Place;
 }
 
+/**
+ * It inherits its `name`, its allowed `values`, its `default`, and `from`: the variables that set
+ * it.
+ */
 export interface TargetParameter extends RuntimeParameter {
   /** The one of `values` that a build for release takes when nothing else chooses. */
   readonly production: string | undefined;

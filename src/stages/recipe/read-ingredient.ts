@@ -27,6 +27,7 @@ export const COMMON_OPTIONS = [
   ...Object.keys(LAYER_OPTIONS),
 ];
 
+/** Each kind of source by its key, such as `file` or `env`, with the names of its own `options`. */
 type Kinds = ReadonlyMap<string, IngredientKind>;
 
 /**
@@ -91,6 +92,7 @@ export class IngredientPattern {
     this.#kind = findKind(this.#node, kinds);
     // A `verbatim` kind's value is data, in which `{name}` is not filled in.
     const { options = [], verbatim = false } = kinds.get(this.#kind) ?? {};
+    // This fails for a key that is not in the list. The second argument names the object in errors.
     const fields = new SettingFields(this.#node, `a \`${this.#kind}\` ingredient`, [
       this.#kind,
       ...options,
@@ -128,6 +130,8 @@ export class IngredientPattern {
     const runs = new Map<Node, TextRun[]>();
     let key = only ?? '';
     for (const [node, text] of this.#texts) {
+      // Splits the string into runs, its own text and each placeholder's value: `{env}.yml` gives
+      // `prod` and `.yml`. `formatting` has the variant's parameters.
       const own = formatRuns(text, node, formatting);
       runs.set(node, own);
       for (const run of own) {
@@ -144,7 +148,7 @@ export class IngredientPattern {
     };
     const fields = new SettingFields(mapChildren(this.#node, fill), 'an ingredient');
     const own = runs.get(this.#node.entries.get(this.#kind) ?? this.#node);
-    // A run is a piece of a filled-in string, and is `typed` if the recipe itself has it. So a `*`
+    // A run is `typed` if the recipe itself has its text. So a `*`
     // in a parameter's value makes no glob.
     const isGlob =
       own?.some(({ text, typed }) => typed && /[*?]/.test(text)) && !isUrl(joinRuns(own));

@@ -24,10 +24,14 @@ export function runScriptForm(
   // Fails if the form stands in an untrusted remote file.
   host.requireTrust(at, 'run a script');
   const keep = '; to keep the text, write `\\$[`';
+  // `what` names the script in messages, `declared` is its place in the project file, and `words`
+  // its command. `keep` ends the hint if the alias is unknown.
   const { what, declared, words, timeout } = readDeclaredScript(alias, project.scripts, at, keep);
   const given = evaluateArgument();
   // The argument cannot wait for the program's start-up. If it is secret, so is the output.
   const secret = given ? requireKnownNow(given, 'a script', at).flags & Flag.Secret : 0;
+  // A schema may make the value secret later than its flags are set, which `isSourceTextSecret`
+  // sees.
   const isHidden = secret !== 0 || isSourceTextSecret(at);
   const argument = given?.kind === 'scalar' ? [String(given.value)] : [];
   // A script may print something else next time, so the next `prebake gen` is not skipped.
@@ -43,6 +47,7 @@ export function runScriptForm(
   if ('output' in outcome) {
     return literal(outcome.output.replace(/\r?\n$/, ''), at, secret | Flag.Untyped);
   }
+  // `said` is the end of the script's standard error, which may repeat a secret argument.
   const said = outcome.said && !isHidden ? `: ${outcome.said}` : '';
   return fail(
     'script',

@@ -5,7 +5,11 @@
 // A target is one configuration to generate, and a variant is its tree for one choice of
 // parameters. With `port: 80` in one variant and `port: null` in another, `port` is a number or
 // null. A `startup` node is a value that the program reads from an environment variable when it
-// starts.
+// starts. An `export` node names an export of a user's module.
+//
+// A `Column` has one key's values in several objects, and the `count` of those that have it. An
+// object type has `properties`, and `values` for all other keys, unless it is `open` and leaves
+// those to inference.
 
 import { getOrCreate } from '../../base/tree/memo.js';
 import {
@@ -55,6 +59,7 @@ const lastTypes = new WeakMap<Node, { nodes: readonly Node[]; literals: boolean;
 class Inference {
   /** Whether a scalar's type lists its values (`'a' | 'b'`), in place of `string`. */
   readonly #literals: boolean;
+  /** Picks the member of a union that a value fits. `true` allows unknown keys. */
   readonly #checker = new Checker(true);
 
   constructor(literals: boolean) {
@@ -169,6 +174,8 @@ class Inference {
 
   #property({ nodes, count }: Column, total: number): Property {
     const property: Property = { type: this.infer(nodes), required: count === total };
+    // `always`, `sometimes` or `undefined`: whether the value is known only at start-up. If so, it
+    // `isCertain` only if it is sure to exist then, even with no optional variable set.
     const awaitsStartup = classifyStartupWait(nodes);
     const description = findKeyComment(nodes);
     if (awaitsStartup) {
@@ -185,7 +192,7 @@ class Inference {
 
   /**
    * Adds to a declared type what only the values can tell. Returns the same object if they add
-   * nothing.
+   * nothing. With `comments`, a key with no description takes the YAML comment above it.
    */
   refine(all: readonly Node[], type: Type, comments: boolean): Type {
     // An `open` `any` is a part that the schema leaves to inference, such as a transform's result.
@@ -296,6 +303,9 @@ class Inference {
 function startupTypes(nodes: readonly StartupValue[]): Type[] {
   const types: Type[] = [];
   const baked: Node[] = [];
+  // A formula gives a string, an optional object (`section`, which is `otherwise` if it does not
+  // exist), or one key's value or its part at the path `inner`. A `type` is set only if it was
+  // declared.
   for (const { formula } of nodes) {
     if (givesText(formula)) {
       types.push({ kind: 'string' });
@@ -319,6 +329,7 @@ function startupTypes(nodes: readonly StartupValue[]): Type[] {
       }
     }
   }
+  // `toFinishedType` makes each non-secret key that has a default required.
   const declared = removeDuplicates(types).map((type) => toFinishedType(type));
   return baked.length > 0
     ? [...declared, ...listUnionMembers(new Inference(false).infer(baked))]

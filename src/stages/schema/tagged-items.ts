@@ -26,6 +26,7 @@ const filterMappings = (nodes: readonly Node[]): Mapping[] =>
 /** Makes each key that all the items have required. Returns the same type if nothing changes. */
 function withSureKeys(type: Type, items: readonly Mapping[]): Type {
   const changed = new Map<string, Property>();
+  // For each key: its values in these items, and the `count` of items that have it.
   groupIntoColumns(items).forEach(({ nodes, count }, key) => {
     const property = type.properties?.get(key);
     if (!property) {
@@ -33,6 +34,8 @@ function withSureKeys(type: Type, items: readonly Mapping[]): Type {
     }
     // `isCertain` is false for a key that exists only if an optional environment variable is set.
     const required = count === items.length && nodes.every(isCertain);
+    // A property with `awaitsStartup` is read from a variable when the program starts, so the items
+    // do not show its keys.
     const isObject = property.type.kind === 'object' && !property.awaitsStartup;
     const inner = isObject ? withSureKeys(property.type, filterMappings(nodes)) : property.type;
     if (required !== property.required || inner !== property.type) {

@@ -50,7 +50,9 @@ export const args: SourceKind = {
     }
     // Fails if this is written in a remote file that is not marked `trusted`.
     host.requireTrust(value, "read the program's arguments");
+    // Records that the result depends on the arguments.
     host.inputs.add({ kind: 'arguments' });
+    // `splitName` turns `db.port` into a key path, unless the source has `splitKeys: false`.
     const pairs = parseArguments(words, options.splitKeys === false ? (name) => [name] : splitName);
     // Usually one tree: only a clash such as `a` and `a.b` starts another. Names match known keys
     // in any case, and `keep` leaves the others as they were typed.

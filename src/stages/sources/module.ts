@@ -28,7 +28,8 @@ import type { Layer, SourceKind } from './source.js';
 
 /**
  * Secrets, values that come from a variable when the user's program starts, and unresolved
- * references. An object or array has the flags of everything inside it.
+ * references. `AwaitsStartup` marks one that has no value yet, and `Startup` one that a variable
+ * may set. An object or array has the flags of everything inside it.
  */
 const WATCHED = Flag.Secret | Flag.Startup | Flag.AwaitsStartup | Flag.Deferred;
 
@@ -122,6 +123,7 @@ function callDerive(derive: Derive, soFar: Node, module: ModuleOrigin): Node | P
   };
   const finish = (result: unknown): Node => {
     // The result may hold parts of `config`, so its flags are known only once it is copied.
+    // `isLiteral` keeps its strings from being scanned for references.
     const tree = fromValue(result, module.own, { isLiteral: true, limits: module.limits });
     stopIfRefused();
     return addFlags(tree, flags);
@@ -141,6 +143,7 @@ function callDerive(derive: Derive, soFar: Node, module: ModuleOrigin): Node | P
  * the tree.
  */
 function fingerprint(soFar: Node): string {
+  // `data` has the real secrets but leaves out unfinished values, which `shown` describes.
   return toJson([
     toValue(soFar, 'data'),
     toValue(soFar, 'shown'),
@@ -196,8 +199,10 @@ function loadModuleLayer(path: string, at: Place, host: Host): Layer {
 
 export const moduleSource: SourceKind = {
   read({ value: at, optional }, { host, moduleCache }) {
+    // Fails if an untrusted remote file names the module.
     host.requireTrust(at, 'load a module');
     const path = resolveLocalPath(host, readSettingText(at, '`module`'), at);
+    // Whether it exists. This fails for a path that is absent only because of its case.
     if (!host.findWrittenPath(path, at)) {
       return optional ? [] : host.missing(path, at, MAY_BE_ABSENT);
     }

@@ -31,6 +31,8 @@ export const secretsFrom: SourceKind = {
   secret: true,
   check: findScript,
   read(ingredient, context) {
+    // `what` names the script in messages, `declared` is its place in the project file, and `words`
+    // its command.
     const { what, declared, words, timeout } = findScript(ingredient, context);
     const { host, parseOptions } = context;
     const places = [ingredient.value, labelPlace(declared, 'declared here')];
@@ -39,8 +41,8 @@ export const secretsFrom: SourceKind = {
     host.debug(`run ${what}`);
     const outcome = runProgram(words, timeout, host);
     if ('failure' in outcome) {
-      // Hide the error output of a script that has printed something: it had the secrets, and may
-      // repeat them.
+      // Hide the error output (`said`) of a script that has printed something: it had the secrets,
+      // and may repeat them.
       const said = outcome.said && !outcome.hasPrinted ? `: ${outcome.said}` : '';
       const hint = outcome.hint ?? 'run it yourself to see all that it prints';
       fail('script', `${what} ${outcome.failure}${said}`, places, hint);
@@ -52,9 +54,9 @@ export const secretsFrom: SourceKind = {
     }
     const format = parseOptions.format ?? (/^\s*[{[]/.test(text) ? 'json' : 'env');
     const source = new Source(`the output of ${what}`, text, { secret: true });
-    // Strings take their key's type, and `db.password` nests. Names match known keys in any case,
-    // and are otherwise kept. The name of a key's variable, such as `DB_PASSWORD`, stands for that
-    // key.
+    // Untyped strings take their key's type, and with `splitKeys` `db.password` nests. Names match
+    // known keys in any case, and `keep` leaves the others as they are. With `namesVariables`, a
+    // key's variable, such as `DB_PASSWORD`, stands for that key.
     return context.parse(source, ingredient.value, { format }).map(({ tree }) => ({
       tree: markStringsUntyped(tree),
       defaults: { splitKeys: true },

@@ -5,6 +5,10 @@
 // A start-up key is read from an environment variable. A build leaves that to `load`, but a live
 // run does it now. The key's fallback (`baked`) is its value from the files, which may differ
 // between variants (choices of parameters, such as `env=prod`).
+//
+// An `OpenKey` is a key with its fallback and its type. With `key.merges`, the variable's JSON is
+// merged into the fallback. A key adopted from another tool has a `reading`: the format by which
+// that tool parses it.
 import { error, fail, type Problem, type Report } from '../../base/diagnostics/problem.js';
 import { toVariablePlace } from '../../base/diagnostics/source.js';
 import type { Host } from '../../base/host/host.js';
@@ -62,8 +66,11 @@ function prepareRun(open: OpenKey, host: Host): [Run, Key] {
   const types = new TypeTable(encoder, { allowsUnknown: true });
   const fallback = open.baked && encoder.value(open.baked);
   const key = { ...encodeKey(open, encoder, types), fallback };
+  // `files` are the `NAME_FILE` variables, which may name a file that holds a secret.
   const names = [...listVariables(key), ...(open.key.files ?? [])];
   const env = Object.fromEntries(names.map((name) => [name, host.variable(name)]));
+  // The table has no keys and no values to fill in (`gaps`), since the one key is passed
+  // separately.
   return [startRun({ keys: {}, gaps: {}, types: types.named }, env), key];
 }
 
@@ -96,7 +103,7 @@ function restoreNodes(merged: Node, fallback: Node | undefined): Node {
   const entries = new Map<string, Node>();
   for (const key of new Set([...fallback.entries.keys(), ...merged.entries.keys()])) {
     const [own, lower] = [getChild(merged, key), getChild(fallback, key)];
-    // A key that is still open has no value to merge, and stays open.
+    // A key that still waits for its own variable has no value to merge, so its node stays.
     entries.set(key, own ? restoreNodes(own, lower) : (lower as Node));
   }
   return mapping(entries, merged);
@@ -122,7 +129,6 @@ function withDefaults(value: Node, key: StartupKey): Node {
  * variants give it.
  */
 function findType({ key, baked }: KeyUse, text: string, context: LiveContext): Type {
-  // A key adopted from another tool has a `reading`: the format by which that tool parses it.
   if (key.reading) {
     return openKey({ key, baked }).type;
   }
@@ -154,8 +160,9 @@ function explainRefusal(
   if (key.reading) {
     refuse();
   }
-  // The runtime returns a scalar that only breaks a rule. For a union, `coerceString` picks the
-  // member to report against.
+  // A refusal still has its `value` if that is a scalar that only breaks a rule, such as a bound.
+  // JSON to merge is read again, as any object. Otherwise, and for a union, `coerceString` converts
+  // the text, and picks the member to report against.
   const read = key.merges
     ? readText(given, { ...open, type: { kind: 'object' } }, context.host).value
     : refusal.value;

@@ -5,6 +5,10 @@
 // A recipe is a YAML list of entries, each with conditions such as `env: prod` and with
 // ingredients: the files to merge, in order. A parameter, such as `env`, takes its value from the
 // variables in `from`.
+//
+// A layout's file applies to the environments in `env`, or to all but those in `unless`, and is
+// `local` if its name marks it as one machine's. Its `kind` is absent for a plain data file. A
+// layout's `rule`, if any, is a ready recipe that names the files by pattern, such as `{env}.json`.
 import { join } from 'node:path';
 import type { Host } from '../../base/host/host.js';
 import { doubleBraces } from '../../stages/recipe/format-text.js';
@@ -68,7 +72,8 @@ function deriveParameters({
 }: Layout): Record<string, SetupParameter> {
   const own = files.flatMap(({ env, unless }) => [env ?? [], unless ?? []].flat());
   const hasBase = files.some(({ env, local }) => env === undefined && !local);
-  // An environment with no file of its own is kept only if some file applies to all.
+  // An environment with no file of its own is kept only if some file applies to all, or there is a
+  // `rule`.
   const usable = environments.filter((env) => hasBase || rule !== undefined || own.includes(env));
   const values = [...new Set([...usable, ...own])];
   // The value that a release build takes. One with its own file is preferred.
@@ -117,6 +122,11 @@ function describeUncommittedFiles(
   };
 }
 
+/**
+ * In the result, `notes` tell what will behave differently than with the old tool, and `losses`
+ * what is left out and changes a value. `errors` are the codes of warnings that are to fail a
+ * build.
+ */
 export function adoptLayout(host: Host, layout: Layout): Setup {
   const { files, options } = layout;
   const local = findUncommittedPaths(host, files);

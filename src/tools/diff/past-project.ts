@@ -42,7 +42,9 @@ export async function bakeTargets(
   const baked = await runUntilSettled(() => runs.map((run) => ({ run, trees: [...bakeAll(run)] })));
   session.log.stopIfFailed();
   const finish = (run: TargetRun, whole: Node): ComparedVariant => {
-    // `finish` cuts the tree down to the part that the target emits.
+    // `finish` cuts the tree down to the part that the target emits. `variables` are those that a
+    // deployment may set, and `markSecretVariables` flags the values that came from a secret's
+    // variable.
     const { tree, variables } = toComparedVariant(run.target, run.finish(whole));
     return { tree: markSecretVariables(tree, session.host), variables };
   };
@@ -93,6 +95,7 @@ export async function bakePast(
       ? [...own, ...PROJECT_FILES]
       : own;
     const file = candidates.map((name) => join(root, name)).find((path) => host.kindOf(path));
+    // A project needs no project file if it has this default recipe.
     if (file === undefined && !host.kindOf(join(root, 'recipes', 'recipe.yml'))) {
       return new Map();
     }
@@ -123,6 +126,7 @@ export async function bakePast(
     if (snapshot.applyFilters(host.inputs.listPaths('file'))) {
       return bake(mayRetry);
     }
+    // `host.inputs` records the paths that were read (`file`) or looked for in vain (`absent`).
     // Even a success is repeated if it looked for a file that the snapshot has not written yet.
     if (
       baked &&
@@ -137,6 +141,7 @@ export async function bakePast(
     return bake(false);
   };
   try {
+    // `fill` writes the likely files to a temporary folder, and `complete` the rest.
     snapshot.fill();
     return { commit: snapshot.commit, baked: await bake(true) };
   } finally {

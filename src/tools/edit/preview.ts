@@ -77,7 +77,7 @@ export interface Readers {
   readonly openRun: (session: Session, target: Target) => TargetRun;
 }
 
-/** Where one key of a file lands in one variant. `variant` and `layer` are indexes. */
+/** A site: where one key of a file lands in one variant. `variant` and `layer` are indexes. */
 export interface Landing {
   readonly target: Target;
   readonly variant: number;
@@ -94,7 +94,8 @@ export interface Landing {
 
 /**
  * A value that is written to a draft and then searched for in the layers. This finds where a key
- * lands, however options such as `from` and `at` move it.
+ * lands, however it is moved by the options `from` (take a part of the file) and `at` (put it under
+ * a key).
  */
 export const MARKER = 'prebake-marker-7f3a9c';
 
@@ -129,6 +130,8 @@ export function findMixedNode(
   scope?: EvaluationScope,
 ): Node | undefined {
   const anyCase = ignoresCase(options);
+  // With a `scope`, each reference on the way is evaluated, so that the path can lead into its
+  // result.
   return followAskedPath(root, parseAskedPath(path), anyCase, (node) => scope?.open(node) ?? node)
     .node;
 }
@@ -146,6 +149,8 @@ export function isReplacedWhole(site: Landing, path: KeyPath): boolean {
     return below?.kind === 'list';
   }
   const rule = findPropertyByPath(site.rootType, path)?.rule;
+  // The schema's `cascade` for this key, or else the layer's `objects` option, says how objects
+  // mix.
   return path.length > 0 && (rule?.cascade ?? site.options.objects) === 'replace';
 }
 
@@ -202,6 +207,7 @@ export class Preview {
     return tryStep(ignore, () => {
       const stages: Mapping[] = [];
       const whole = run.mix(params, (_layer, _tree, _before, after) => stages.push(after));
+      // References resolve against the final tree, though the value is taken from an earlier stage.
       const scope = run.scope(whole, params);
       const node = findMixedNode(stages[site.layer - Number(isEmpty)], site, path, scope);
       return node && resolveFileValue(node, scope);

@@ -57,18 +57,22 @@ export function fingerprintNode(node: Node): string {
       return `{${pairs.sort().join()}}`;
     }
     if (node.kind !== 'startup') {
+      // `typed` gives real secrets, and references and tags as they were written.
       return `${hasSecret(node)} ${node.kind} ${showValue(toValue(node, 'typed'))}`;
     }
     // A `startup` node gets its value from variables when the program starts. `formula` says how,
     // and its `baked` is the value from the files.
     const { formula } = node;
-    // A string built from start-up keys differs whenever one of those keys does.
+    // A string that is joined from `parts` (`text`), or chosen among them by a `test`, differs
+    // whenever one of them does.
     if (givesText(formula)) {
       return toJson([
         formula.kind === 'text' ? formula.urlEncoded : formula.test,
         formula.parts.map((part) => (typeof part === 'string' ? part : [fingerprintNode(part)])),
       ]);
     }
+    // A `section` is an optional object. The remaining kind is one key, or its part at the path
+    // `inner`.
     if (formula.kind === 'section') {
       return toJson({ section: formula.baked && fingerprintNode(formula.baked) });
     }
@@ -91,7 +95,8 @@ export function identifyPlace({ source, start }: Place): string {
 }
 
 /**
- * Returns a key's description: from the schema, else from its tag, else from the comment above it.
+ * Returns a key's description: from the schema, else from its `!Runtime` tag, else from the comment
+ * above it.
  */
 export function findKeyDescription(
   property: Property | undefined,

@@ -107,7 +107,9 @@ function readCode(
         }
         continue;
       }
-      // Which generated module it is, if any. `unknown` may be an alias that only a bundler knows.
+      // The kind of generated module that it names, or `undefined` if none. `types` has no values.
+      // `unknown` may be an alias that only a bundler knows, so its kind is guessed from its file
+      // name.
       const meaning = names.meaningOf(name.text, path, out);
       if (meaning === undefined || meaning === 'types') {
         continue;

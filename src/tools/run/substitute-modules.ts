@@ -33,14 +33,18 @@ export function needsSubstitutes(live: TargetRun): boolean {
   if (listOverlayLayers(live).length > 0) {
     return true;
   }
-  // In such an edition, the files may hold the default variant whatever the variables choose.
+  // The project's `edition` may let the files hold the default variant whatever the variables
+  // choose. `readVariantOnDisk` finds which of `variants` they hold.
   const onDisk = target.edition.commitsDefaultVariant
     ? readVariantOnDisk(session.host, target, variants)
     : undefined;
   return onDisk !== undefined && onDisk !== active;
 }
 
-/** The output with the local layers. It is built as `gen` builds it, so it holds no secret. */
+/**
+ * The output of the targets in `names` for the parameters `given`, with the local layers. It is
+ * built as `gen` builds it, so it holds no secret.
+ */
 export async function buildLocalOutputs(
   session: Session,
   names: readonly string[],
@@ -174,6 +178,8 @@ export class SubstituteModules {
         }
       }
     }
+    // The hook reads this when a program starts. While a stamp is out of date, it waits for the
+    // rebuild.
     this.#write(
       'state.json',
       JSON.stringify({ pairs: [...this.#pairs], stamps: [...this.#stamps] }),

@@ -101,6 +101,8 @@ function containsLoopback(value: unknown): boolean {
 }
 
 function isProduction({ target, active }: TargetModel, { variables }: Deployment): boolean {
+  // A stage parameter is one, such as `env`, whose `production` value marks a variant as
+  // production. With none, go by the usual names.
   if (findStageParameters(target).length > 0) {
     return isProductionVariant(target, active.params);
   }
@@ -111,7 +113,8 @@ function isProduction({ target, active }: TargetModel, { variables }: Deployment
 /** A note for each unset variable whose default points at localhost. */
 function describeLoopbacks(tree: Node, plan: Plan, env: object, loaded: object): string[] {
   const run = startRun(plan, env);
-  // Applies the overrides, each of which becomes its key's fallback in `run.plan`.
+  // Applies the overrides, a variable's JSON that is merged over the configuration. Each becomes
+  // its key's fallback in `run.plan`.
   plan.overrides?.(run, toValue(tree, 'data') as object);
   // The load table lacks the defaults of a validator that runs at start-up, so take them from the
   // tree. Zod 3 does not tell its defaults, so those show only in what was `loaded`.
@@ -123,6 +126,7 @@ function describeLoopbacks(tree: Node, plan: Plan, env: object, loaded: object):
     const output = name
       .split('.')
       .reduce<unknown>((part, each) => (isRecord(part) ? part[each] : undefined), loaded);
+    // `keyValue` gives what `load` would take for the key: here, its fallback in the table.
     return keyValue(name)(run) ?? (baked ? toValue(baked, 'data') : output);
   };
   return Object.entries(run.plan.keys)
@@ -193,6 +197,7 @@ export function prepareVerify(
   given: Params,
 ): () => TargetVerdict[] {
   const choices = targets.map((target) => {
+    // `wanted` has the parameters that `given` and the deployment's variables choose.
     const { wanted, ...findings } = verifyChoice(target, deployment, given);
     // Without `current`, the module that picks a variant at start-up, assume a release build: an
     // unchosen parameter takes its production value. This machine's variables choose nothing.
@@ -202,6 +207,7 @@ export function prepareVerify(
     };
     return { ...findings, run: TargetRun.build(session, target, { given: wanted, choosing }) };
   });
+  // `unseen` names sources of further variables, such as a Kubernetes Secret.
   const unseen = deployment.unseen.map(
     (what) => `${what} is not among the files, so no variable is called missing`,
   );

@@ -41,6 +41,8 @@ interface InputsOptions {
 const INSTALLED = /[\\/](node_modules|\.git|\.yarn)([\\/]|$)/;
 
 function makeKey(input: RecordedInput): string {
+  // A `glob` also has a pattern, and `git` a list of files to ask about, so their paths do not
+  // identify them.
   const subject = 'path' in input ? input.path : '';
   const isPlain = 'path' in input && input.kind !== 'glob' && input.kind !== 'git';
   return isPlain ? `${input.kind} ${subject}` : JSON.stringify(input);
@@ -50,6 +52,8 @@ function makeKey(input: RecordedInput): string {
  * Who made a read while the user's code ran. Node and jiti read packages and each `package.json`.
  */
 function guessReader(input: RecordedInput): InputReader {
+  // A `file` is its bytes, and a `listing` a folder's entries. Other kinds, such as `stat`, never
+  // count as the code's own.
   const isData = input.kind === 'file' || input.kind === 'listing';
   const isOwn = isData && !INSTALLED.test(input.path) && basename(input.path) !== 'package.json';
   return isOwn ? 'code' : 'tool';
@@ -161,7 +165,8 @@ export class Inputs {
   }
 
   /**
-   * What to store for `isUnchanged`, or `undefined` if some input cannot be checked. Call it once.
+   * The inputs and one hash of their states, which a later run computes again to compare. It is
+   * `undefined` if some input cannot be checked. Call it once.
    */
   fingerprint(): Fingerprint | undefined {
     const digest = this.#digest?.finish();

@@ -33,10 +33,12 @@ function emitPerVariant(
   template: TemplateSpecification,
   print: (tree: Mapping) => string,
 ): OutputFile[] {
+  // `followsCurrent` is set if the variant is chosen at start-up.
   const { target, variants, active, followsCurrent } = model;
   // The comments that keep formatters and linters off a generated file.
   const guards = chooseToolGuards(model);
   const file = (name: string, { params, tree }: FinishedVariant): OutputFile => {
+    // For the header comment: `mark` says that the file is generated, and `origin` from what.
     const view = { mark, origin: describeOrigin(target, params), guards };
     const text = renderTemplate(template, { ...view, body: print(tree) });
     return { path: join(target.out, `${name}.${extension}`), text };
@@ -65,6 +67,7 @@ export function emitYaml(model: TargetModel): OutputFile[] {
 
 export function emitEnv(model: TargetModel): OutputFile[] {
   return emitPerVariant(model, 'env', envTemplate, (tree) =>
+    // The callback locates a key in its source file, for a problem with that key.
     printEnv(toWrittenData(tree), model.report, (path) =>
       getKeyPlace(path.reduce<Node>((node, key) => getChild(node, key) ?? node, tree)),
     ),
@@ -73,6 +76,7 @@ export function emitEnv(model: TargetModel): OutputFile[] {
 
 /** The JSON Schema with which an editor checks the user's own configuration files. */
 export function emitSchema({ target, ingredientType }: TargetModel): OutputFile[] {
+  // `ingredientType` is the type of what one such file may hold.
   const body = printData(toJsonSchema(ingredientType(), target), 'json');
   return [
     {

@@ -23,7 +23,7 @@ export interface DeploymentVariable {
   readonly secret: boolean;
 }
 
-/** The parameters whose variables the program reads when it starts. */
+/** The parameters whose variables, which `from` names, the program reads when it starts. */
 export function listStartupParameters(target: Target): TargetParameter[] {
   return hasOutputKind(target, 'current')
     ? target.params.filter(({ from }) => from.length > 0)

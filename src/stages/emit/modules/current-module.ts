@@ -3,8 +3,9 @@
 //
 // A variant is the configuration for one choice of parameters, such as `env=prod`. The type
 // `Config` has only the values that the build wrote, and `LoadedConfig` also the start-up keys,
-// which are read from variables. `file.importOwn` adds an import from another generated module, and
-// returns its local name.
+// which are read from variables. `file.importOwn(module, name, wantedLocalName)` adds an import
+// from another generated module, and returns its local name. `file.finish` renders a template, with
+// those imports.
 import paramsTemplate from '../../../../templates/current-params.hbs';
 import template from '../../../../templates/current.hbs';
 import { fail } from '../../../base/diagnostics/problem.js';
@@ -101,10 +102,14 @@ function createConstantsView(
   type: ConfigType,
   keys: readonly string[],
 ): object {
+  // Each top-level key, with the number of variants that have it. `printCommonType` adds
+  // `undefined` to the type of one that some lack.
   const counts = countTopLevelKeys(model, type);
   const variant = printVariantExpressions(file, type);
   file.importType(type);
   file.importType('Params');
+  // The template declares a function of this name, which calls `valueOfKey(config, key)`, for the
+  // keys that cannot be read directly.
   const constant = file.freeName('topLevel');
   const statements = keys.map((key) => {
     const statement = file.printer.constant({
@@ -130,6 +135,7 @@ export function printCurrentModule(model: TargetModel, dialect: OutputDialect): 
   const keys = [...countTopLevelKeys(model, type).keys()].filter(
     (key) => isFreeName(key) && !ACCESSORS.includes(key),
   );
+  // The last argument gives the names that the module declares, which no import may take.
   const file = new SourceFile(model.target, dialect, 'current', () => [...keys, ...ACCESSORS]);
   const getter = file.importType('ConfigGetter');
   return file.finish(template, {
@@ -144,6 +150,8 @@ export function printCurrentModule(model: TargetModel, dialect: OutputDialect): 
 /** The function `currentParams`, which is appended to `current-runtime` if there are parameters. */
 export function printCurrentParams(file: SourceFile): RuntimeEnding {
   const uses = ['chooseCurrent'];
+  // `matrix` is code for the parameters, with their values and variables. `uses` collects the
+  // runtime's functions that it calls, so that they are printed too.
   const matrix = printChoices(file.target, (name) => {
     uses.push(name);
     return name;

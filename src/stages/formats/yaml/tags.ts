@@ -64,6 +64,7 @@ export function applyYamlTag(tag: string, node: Node, isYaml11: boolean): Node {
   }
   const [noun, fits] = CONVERTING_TAGS.get(tag) ?? [`a ${NEUTRAL_TAGS.get(tag)}`];
   // The tag states the type, so the other YAML version's spellings are accepted too: `!!bool yes`.
+  // `readPlainScalar(text, place, isYaml11, flags)` reads the text as if it had no quotes.
   const readings =
     node.kind === 'scalar'
       ? [isYaml11, !isYaml11].map((old) => readPlainScalar(String(node.value), node, old, 0))

@@ -1,6 +1,10 @@
 // Finds the value of one `${name}` or `${name:-fallback}` in `scope`, the mixed tree of one variant
 // (such as `env=prod`). The name is a key path, or has a prefix such as `env:`. In a `.env` file it
 // may also be another variable's name.
+//
+// `node` is the string that holds the reference. `reference.written` is the whole `${…}`, and
+// `reference.name` the name's pieces: text and nested references. `name` is those pieces evaluated
+// and joined. `scope.open` evaluates a node, but not its children.
 import { fail, warning } from '../../../base/diagnostics/problem.js';
 import type { Host } from '../../../base/host/host.js';
 import { Flag, type Node, type Scalar, type EvaluationScope } from '../../../base/tree/node.js';
@@ -57,6 +61,10 @@ function suggestSyntax(name: string, { written }: DollarReference, node: Scalar)
   return `${other}to keep the text, write \`\\${written}\` or ${otherwise}`;
 }
 
+/**
+ * A lookup's `find` gives `undefined` if there is no value. Its `get` fails then, with `keep` as a
+ * hint on escaping the text.
+ */
 function createLookup(name: string, reference: DollarReference, node: Scalar, host: Host): Lookup {
   const [first] = reference.name;
   // A prefix such as `env:` counts only if it is written in the file. If a nested reference
@@ -100,7 +108,8 @@ export function followDollarReference(
 ): Node | undefined {
   const lookup = createLookup(name, reference, node, host);
   const isDotenv = node.source.format === 'env' && !PREFIX.test(name);
-  // In `MODE=${MODE:-quiet}`, as in a shell, the name means the value that the key had before.
+  // In `MODE=${MODE:-quiet}`, as in a shell, the name means the value that the key had in an
+  // earlier file, which is `overridden`.
   const own = reference.fallback && findSelfReference(name, node, scope);
   const found = own
     ? own.overridden && scope.open(own.overridden)

@@ -1,9 +1,11 @@
 // The built-in string functions that a `$(…)` expression may call, mostly named as in Python. Each
 // entry of the table is the least and the most arguments, and the implementation. One whose result
-// may be large first asks `call.run.allow`, which fails past the size limits.
+// may be large first asks `call.run.allow(values, characters)`, which fails if that many more would
+// pass the size limits.
 //
 // `call.text(0)`, `call.count(1)` (an integer from 0) and the like return that argument, or fail if
-// it has another type. `call.what(i)` names an argument in an error.
+// it has another type. A second argument is the default. `call.what(i)` names an argument in an
+// error, and `call.refuse(i, wanted)` throws "… must be <wanted>".
 import { toJson } from '../../../base/tree/value.js';
 import { type FunctionCall, type Callable, isList, type Value, stringifyScalar } from './values.js';
 

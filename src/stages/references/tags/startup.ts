@@ -24,6 +24,8 @@ function startupValue(
 ): Deferred {
   const evaluate = (): Node =>
     fallback ?? fail('start-up-key', 'this has no value until the program starts', node);
+  // `deferredNode` takes a text for messages, the evaluation, a place, a role and flags. The role
+  // `value` is mixed as a whole, and a `placeholder` stands for no value.
   const flags = Flag.Startup | (startup.secret ? Flag.Secret : 0);
   return {
     ...deferredNode(node.tag, evaluate, node, fallback ? 'value' : 'placeholder', flags),
@@ -80,6 +82,7 @@ export const runtime: Tag = (node, context) => {
     type: readDeclaredType(fields),
     description: fields.text('description'),
   };
+  // `compile` parses the references and tags inside the default.
   return startupValue(node, startup, fallback && context.compile(fallback));
 };
 
@@ -91,6 +94,8 @@ export const mask: Tag = (node, context) => {
   }
   const text = String(value.value);
   const evaluate = (): Node => interpolateVariables(text, value, context.host);
+  // `${NAME}` is an environment variable. The role `text` promises that the result is no array or
+  // object.
   const fallback = text.includes('${')
     ? deferredNode(node.tag, evaluate, value, 'text', Flag.Secret)
     : value;

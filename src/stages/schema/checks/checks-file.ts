@@ -32,6 +32,8 @@ function evaluateFallback({ formula, result }: StartupValue): unknown {
   if (result) {
     return toPlainValue(result);
   }
+  // `text` joins its parts. `choice` tests its first part, for which an empty string passes only
+  // the test `set`.
   if (formula.kind === 'text' || formula.kind === 'choice') {
     const parts = formula.parts.map((part) =>
       typeof part === 'string' ? part : toPlainValue(part),
@@ -45,7 +47,8 @@ function evaluateFallback({ formula, result }: StartupValue): unknown {
     const text = parts.includes(undefined) ? undefined : parts.join('');
     return text && formula.urlEncoded ? encodeURIComponent(text) : text;
   }
-  // An optional section that no file sets exists only through its variables.
+  // A `section` is an optional object, which is `otherwise` while none of its variables is set. The
+  // remaining kind is one key, or its part at the path `inner`.
   const baked =
     formula.kind === 'section' ? formula.otherwise : findNode(formula.baked, formula.inner);
   return baked && toPlainValue(baked);
@@ -69,6 +72,7 @@ function toPlainValue(node: Node): unknown {
   if (node.flags & (Flag.Secret | Flag.AwaitsBuild)) {
     return undefined;
   }
+  // An `export` node names an export of a user's module.
   if (node.kind === 'export') {
     return node.load();
   }
@@ -139,6 +143,8 @@ export class ChecksFile {
     const own = subjects.flatMap((variant) => views.get(variant) ?? []);
 
     const key = (): string => `${this.#source.location} ${toJson([own, variants])}`;
+    // A `pureCall` is made at once, and its `key` is computed only after some such call has
+    // returned a promise.
     const job = { kind: 'pureCall', key, what: 'a check', at: toWholePlace(this.#source) } as const;
     // If a check returns a promise, `wait` throws, and the whole pipeline runs again once it
     // settles. `key` then finds the stored result.
@@ -166,6 +172,7 @@ export class ChecksFile {
         const keys = typeof written === 'string' && written !== '' ? toPath(written) : written;
         complaints.push({ check, path: Array.from(keys, String), message });
       };
+      // Like `try` and `then`, but they give a promise only if the check does.
       return catchFailure(
         () => chainResult(run({ ...context, fail }), () => undefined),
         (thrown) => void complaints.push({ check, thrown }),

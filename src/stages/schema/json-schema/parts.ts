@@ -16,7 +16,10 @@ import { getSchemaEntries, listSubschemas, TYPE_NAMES, getScalarValue } from './
 /** Schemas that all apply to one value. */
 export type Parts = readonly Node[];
 
-/** Lists the schemas with all that they include through `$ref` and `allOf`, the nearest first. */
+/**
+ * Lists the schemas with all that they include through `$ref` and `allOf`, the nearest first.
+ * `targets` maps a schema that has a `$ref` to the one that it names.
+ */
 export function flattenSchemas(schemas: Parts, targets: ReadonlyMap<Node, Node>): Parts {
   const parts = new Set<Node>();
   const add = (node: Node | undefined): void => {
@@ -110,6 +113,7 @@ export function addBounds(type: Type, parts: Parts): void {
 }
 
 function addMinAndMax(type: Type, parts: Parts): void {
+  // `places` has the position of each rule's keyword, for errors.
   const places = (type.places ??= {});
   const tighten = (side: 'min' | 'max', node: Node, limit: unknown): void => {
     if (typeof limit !== 'number' && typeof limit !== 'bigint') {
@@ -196,7 +200,8 @@ function sortNumbers(nodes: readonly Node[]): (number | bigint)[] {
 }
 
 /**
- * Returns Ajv's check for a format, or undefined for a format that Ajv does not know and ignores.
+ * Returns Ajv's check for a format, or undefined for a format that Ajv does not know and ignores. A
+ * check is a `RegExp`, `true` (anything passes), or code, which `load` cannot run.
  */
 function findFormatCheck(name: string): unknown {
   type Formats = typeof import('ajv-formats/dist/formats.js');
@@ -218,6 +223,10 @@ function otherFormats(
   });
 }
 
+/**
+ * The patterns that `load` checks besides `type.pattern`, which is the first. Each is a source, its
+ * flags, and the name of the format that it stands for, if any.
+ */
 function listPatterns(type: Type, lookUp: KeywordLookup): Patterns {
   const further = lookUp('pattern')
     .slice(1)

@@ -105,6 +105,7 @@ export function createValidatorMarkReader(module: Place): MarkReader<Fields> {
       );
       return isMarked ? module : undefined;
     },
+    // The parts directly inside one, each with its relation to it. The caller does the recursion.
     listInner(outer) {
       const contents = openPart(outer);
       const inner: Inner<Fields>[] = (['same', 'items', 'names'] as const).flatMap((kind) =>

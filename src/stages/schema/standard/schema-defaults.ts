@@ -6,6 +6,10 @@
 // program starts; its fallback (`baked`) is the value that the files give. It and all that holds it
 // have `Flag.AwaitsStartup`. A default is recognised by its `source`, which is the validator's
 // module.
+//
+// A `startup` node's `formula` is a `key` (with `inner`, a path into its value), a string made of
+// `parts`, or a `section`: the object `baked` if a variable of one of its keys is set, and else
+// `otherwise`.
 import type { Source } from '../../../base/diagnostics/source.js';
 import { startupNode } from '../../../base/tree/build.js';
 import {
@@ -149,8 +153,8 @@ export function leaveDefaultsOut(root: Mapping, schema: SchemaDefaults): Mapping
 
 /**
  * Returns the tree that `load` would give if no variable were set; a value that needs a variable
- * stays open. With `schema`, the result is input for the validator, so optional values that no file
- * sets are removed too.
+ * stays open: it remains a `startup` node. With `schema`, the result is input for the validator, so
+ * optional values that no file sets are removed too.
  */
 export function settleWithoutVariables(root: Node, schema?: SchemaDefaults): Node {
   const settle = (node: Node, path: KeyPath): Node | undefined => {

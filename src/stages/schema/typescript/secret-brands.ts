@@ -90,12 +90,15 @@ class Brander {
     if (ts.isIndexedAccessTypeNode(node)) {
       return this.#namesSecret(node.objectType);
     }
+    // `typeof schema`, where `schema` is a validator, such as Zod's, that is marked `x-secret`. As
+    // a type argument or before an index, it is the enclosing type that gets the brand.
     if (ts.isTypeQueryNode(node) && !ts.isTypeReferenceNode(node.parent)) {
       return !ts.isIndexedAccessTypeNode(node.parent) && this.#validators.isSecret(node);
     }
     if (!ts.isTypeReferenceNode(node)) {
       return false;
     }
+    // `z.infer<typeof schema>`, `Pick<Secret, …>`, or the name of a secret enum.
     const [first] = node.typeArguments ?? [];
     if (first && ts.isTypeQueryNode(first)) {
       return this.#validators.isSecret(first);
@@ -159,6 +162,7 @@ export class BrandedProgram {
     const texts = new Map<string, string>();
     for (const file of original.compiled.getSourceFiles()) {
       const isTypeScript = /\.[cm]?tsx?$/.test(file.fileName);
+      // A package's file, unlike the user's own, needs brands only if it has the tag itself.
       const mayNeedBrands = original.isOwn(file) || file.text.includes('@secret');
       const insertions = isTypeScript && mayNeedBrands ? brander.listInsertions(file) : [];
       if (insertions.length > 0) {

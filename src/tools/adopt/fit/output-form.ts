@@ -131,6 +131,7 @@ export interface OutputForm {
 
 interface InspectedPackage {
   readonly host: Host;
+  /** `facts.has(name)` tells whether package.json depends on a package. */
   readonly facts: PackageFacts;
   readonly manifest: PackageJson;
   readonly bundler: DetectedBundler | undefined;

@@ -37,6 +37,8 @@ function splitColonKeys(host: Host, file: LayoutFile, losses: string[]): LayoutF
  * merges arrays by index.
  */
 export const recogniseAppSettings: Recognise = ({ host, prefix, files: names }) => {
+  // `names` are the files of one folder, and `prefix` is its path from the package's root: empty,
+  // or ending in `/`.
   const files = names.flatMap((name) => {
     const match = /^appsettings(?:\.(.+?))??(\.local)?\.json$/i.exec(name);
     if (!match || /(^|\.)(example|sample|template|schema)$/i.test(match[1] ?? '')) {

@@ -2,8 +2,9 @@
 // entry of a mapping or an item of a list. Comments, anchors and layout around it are kept.
 //
 // A `flow` collection is in brackets, and a `block` one is indented. In a slot, `indicator` is the
-// end of the colon or dash, and `lead` the end of all that precedes the value. A printed value has
-// a `head`, for the key's line, and a `body`, the lines below.
+// end of the colon or dash, and `lead` the end of all that precedes the value, and `content` the
+// value's range, if there is one. A printed value has a `head`, for the key's line, and a `body`,
+// the lines below.
 import { findLineStart } from '../../../base/diagnostics/source.js';
 import type { Node } from '../../../base/tree/node.js';
 import { addItem, type Brackets, removeItem } from './brackets.js';
@@ -84,6 +85,7 @@ function printValue(
     return { head: printFlow(value, quote, inFlow), body: [] };
   }
   const isItem = text[(slot.indicator ?? 0) - 1] === '-';
+  // `unit` indents a nested collection, and `listUnit` a list below a key.
   const listUnit = isItem ? style.unit : style.listUnit;
   const isCompact = isItem && followsItsDash(text, slot);
   return printBlock(value, indentOf(text, slot), { ...style, quote, listUnit }, isCompact);
@@ -137,6 +139,7 @@ function replaceOnLine(
 ): Splice[] {
   const { content, lead, indicator } = slot;
   const indent = indentOf(text, slot);
+  // A `block-scalar` has only its header, such as `|-`, on this line.
   const headEnd =
     content.kind === 'block-scalar' ? skipPattern(/\S*/y, text, content.start) : content.end;
   const start =
@@ -147,6 +150,7 @@ function replaceOnLine(
     start: lineEnd(text, headEnd),
     end: Math.max(lineEnd(text, headEnd), content.end),
   };
+  // A new block scalar takes over the indentation of the old value's lines.
   const oldIndent = /[\r\n]( +)\S/.exec(text.slice(rest.start, rest.end))?.[1];
   const keepsIndent = oldIndent !== undefined && /^[|>]/.test(head);
   const lines = keepsIndent
@@ -164,6 +168,7 @@ export function addSlot(
 ): Splice[] {
   if (parent.kind === 'flow') {
     const item = `${key === undefined ? '' : `${printKey(key, value, true)}: `}${printFlow(value, '', true)}`;
+    // `false` keeps an empty `{}` on one line.
     return addItem(bracketsOf(text, parent), () => item, style.unit, false);
   }
   const indent = indentOf(text, parent);

@@ -2,7 +2,8 @@
 // which is the key's distinct values across the variants shown. Printing uses the spread too.
 //
 // A variant is one combination of parameters, such as `env=prod region=eu`. Here it is an index in
-// `view.target.variants`. Strings are indexes too, which `view.text` looks up.
+// `view.target.variants`. Strings are indexes too, which `view.text` looks up. `view.target` has
+// all the data, and `view.variants` and `view.rows` the indexes that the filters leave.
 import type { ReferenceLine, ReportRow } from '../data.js';
 import { createElement, formatAmount } from './dom.js';
 import type { ReportView } from './view.js';
@@ -20,6 +21,7 @@ function nameVariants(view: ReportView, some: readonly number[], most: number): 
   }
   const valueOf = (variant: number, param: number): string =>
     view.target.variants[variant]?.[param] ?? '';
+  // The parameters that narrow the choice: those of which `some` lacks a value that is shown.
   const limits = view.target.params
     .map(({ name }, i) => ({
       name,
@@ -42,6 +44,7 @@ function nameVariants(view: ReportView, some: readonly number[], most: number): 
 function groupValues(view: ReportView, row: ReportRow): { text: string; some: number[] }[] {
   const groups = new Map<number, { text: string; some: number[] }>();
   for (const variant of view.variants) {
+    // A cell starts with its text, and a number that equal values share.
     const [text, group = 0] = view.cellOf(row, variant) ?? [];
     const own = groups.get(group) ?? { text: view.text(text) || 'not set', some: [] };
     groups.set(group, own);
@@ -102,6 +105,7 @@ export function tabulateSpread(view: ReportView): HTMLElement {
 
 const INDENT = 14;
 
+/** A value's history. Each step is what one layer (a file or other source) did to it, and where. */
 function listSteps(view: ReportView, steps: readonly number[]): HTMLElement {
   if (steps.length === 0) {
     return createElement('p', { class: 'quiet' }, 'No layer sets it in this variant.');

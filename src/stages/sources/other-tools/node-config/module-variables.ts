@@ -10,7 +10,10 @@ import { type ConfigModule, DeferredValue, type ModuleRun, runModule } from './r
 // reads from that variable when the program starts. It does not parse the code: it runs the module
 // with trial values for each variable, and sees which keys follow them.
 
-/** A module's values, keyed by the JSON of their paths. An array counts as one value. */
+/**
+ * A module's values, keyed by the JSON of their paths. An array counts as one value. Functions are
+ * left out, and so are the results of node-config's `defer`, which are computed later.
+ */
 type Leaves = ReadonlyMap<string, unknown>;
 
 /** Text that trimming, splitting, encoding or a change of case would each alter. */
@@ -79,6 +82,7 @@ function findKeysOfVariable(
       return holds(text);
     };
     if (texts.every(passes) && paths.size > 0 && texts.every(holds)) {
+      // `keepsEmpty`: an empty variable gives another result than an unset one.
       return [[...paths], { env, reading: { format, keepsEmpty: changed('').length > 0 } }];
     }
   }
@@ -92,6 +96,7 @@ function findKeysOfVariable(
 function findOpenVariables(module: ConfigModule, unset: ModuleRun): Map<string, ToolVariable> {
   const leaves = flattenValue(unset.value);
   const noise = listChangedPaths(leaves, flattenValue(runModule(module, {}).value));
+  // `reads` has how often the module read each variable.
   const found = [...unset.reads].flatMap(([env, count]) => {
     const [paths = [], variable] = findKeysOfVariable(env, { module, leaves, noise }) ?? [];
     // If there are more reads than keys, one may be a comparison that no trial happened to trigger.
