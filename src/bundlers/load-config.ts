@@ -79,6 +79,7 @@ export async function bakeForBundler(
     if (model && !options.params && !options.env) {
       unclaimed.push({ target, params: model.active.params, buildContext });
     }
+    // `live` gives frozen values, with the functions and classes that they name imported.
     return model && toValue(mapChildren(model.active.tree, dropStartupKeys), 'live');
   } catch (thrown) {
     throw createPlainError(getErrorMessage(log.toError(thrown)));
@@ -104,7 +105,8 @@ export function findOtherVariant(
 ): string | undefined {
   for (const { target, params, buildContext } of loaded) {
     const run = runs.find((each) => each.target.out === target.out);
-    // A call for another mode, or for a dev server and not a build, may rightly differ.
+    // A call for another mode may rightly differ. So may one with another `only`, which is
+    // `['build']` in a build, `['local']` under a dev server, and empty in tests.
     const isSameContext = buildContext.mode === mode && buildContext.only.join() === only.join();
     if (run && isSameContext && showParams(run.active) !== showParams(params)) {
       const message = `\`loadConfig\` gave ${showParams(params)}, but this build takes ${showParams(run.active)}`;

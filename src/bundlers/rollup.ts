@@ -58,6 +58,7 @@ function findPrivateValues(ids: Iterable<string>, { forBrowser }: Generated): st
 export default function prebake(options?: RollupOptions): { name: string } {
   const { browser, ...own }: RollupOptions = isNonArrayObject(options) ? options : {};
   const checked = readProjectOptions(browser === undefined ? options : own);
+  // Rollup's config files, and the file that called this function, which may be a build script.
   const ownFiles = [
     ...findConfigFiles(resolve(checked.cwd ?? '.'), 'rollup'),
     ...findPluginMaker(prebake),
@@ -107,7 +108,9 @@ export default function prebake(options?: RollupOptions): { name: string } {
     },
     shouldTransformCachedModule: (module) => holdsInlinedValues(module) || undefined,
     renderStart({ format }) {
+      // Throws if a generated file that is wrong on disk was imported without our `load` hook.
       refuseUnserved(this, generated, loaded);
+      // `failWith` throws its message, and does nothing with `undefined`.
       const isForBrowser = browser ?? BROWSER_FORMATS.includes(format);
       failWith(findBannedImport(this, isForBrowser ? generated.forBrowser : generated));
       // A watched file that is no module was read by a plugin itself, as for a style sheet's

@@ -27,11 +27,17 @@ export interface ModelledRun {
   readonly session: Session;
   readonly target: Target;
   readonly plan: TargetPlan;
+  /** The variant that this build chose. */
   readonly active: Params;
+  /** The run whose active variant also has the uncommitted sources, such as a local file. */
   readonly overlay: ModelledRun;
+  /** What `load` gives the user's validator, if it runs one. */
   resolveInput(params: Params): Mapping | undefined;
+  /** Keeps the part that is emitted: what is under the key `base`, narrowed to the `pick` paths. */
   finish(whole: Node): Mapping;
+  /** A variant's sources merged into one tree, with its references not yet resolved. */
   mix(params: Params): Mapping;
+  /** Evaluates the references of a mixed tree, and tells `onRead` of each path that they read. */
   scope(mixed: Node, params: Params, tracing?: Pick<ResolverOptions, 'onRead'>): EvaluationScope;
 }
 
@@ -84,6 +90,7 @@ function modelOverrides(
       own.scope(mixed, params, { onRead });
     const fixed = listFixedKeys(run, variant);
     return {
+      // Which keys each value was computed from, so that an override leaves none stale.
       ...traceReferences({ openScope, base, tree: input ?? tree }),
       fixed: fixed.length > 0 ? Object.fromEntries(fixed) : undefined,
     };
@@ -96,7 +103,10 @@ function modelOverrides(
   };
 }
 
-/** The model of the committed variants. `withSharedTypes` gives a start-up key one type in all. */
+/**
+ * The model of the committed variants. `withSharedTypes` gives each key that is read from a
+ * variable one type in all of them.
+ */
 export function createModel(
   run: ModelledRun,
   resolvedTrees: ReadonlyMap<Params, Node>,
@@ -131,6 +141,7 @@ export function createModel(
     validator,
     type,
     overrides: target.overrides && modelOverrides(run, variants, type),
+    // The type of the whole trees, before `base` and `pick` narrow them.
     ingredientType: () =>
       inferType([...resolvedTrees.values()], { declared: plan.schema?.type, literals: false }),
     helpers: session.extensions.helpers,

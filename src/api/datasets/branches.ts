@@ -3,7 +3,8 @@
 //
 // A dataset is a function that computes a value from an object of options, and may use other
 // datasets as inputs. A dry run visits the inputs but skips the bodies, to learn which options are
-// needed. `evaluateSelector` computes its input for real even then.
+// needed. `evaluateSelector` computes its input for real even then, and `evaluateInput` does not.
+// The second argument of `defineDataset` says whether the dataset always returns a promise.
 import { defineDataset, type Transform } from './define.js';
 import { DatasetError, isMissing } from './error.js';
 import { evaluateSelector, evaluateInput, type DatasetRun, willWait } from './evaluate.js';
@@ -62,6 +63,7 @@ export function evaluateBranch(
       option,
     );
   };
+  // `recover` catches only the errors of `on`, and `choose` gets its value.
   return tryMaybeAsync(() => evaluateSelector(on, tracing), recover, choose);
 }
 
@@ -140,6 +142,8 @@ export function coalesce<Inputs extends [unknown, ...unknown[]]>(
     }
     // Try the input in a dry run first, which throws for a missing or bad option before any body
     // runs. Only if that passes is it computed for real.
+    // Setting `dry` makes a run dry. Without `missing`, a missing option throws and is not
+    // collected.
     const trial = { ...scope, dry: scope.dry ?? new Map(), missing: undefined };
     return tryMaybeAsync(
       () =>

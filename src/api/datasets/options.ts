@@ -2,7 +2,8 @@
 // `template('{db.host}:{db.port}')`. Every other dataset is built from these.
 //
 // A dataset is a function that computes a value from an object of options. The options are what its
-// caller passes, as in `port({ db: { port: 80 } })`.
+// caller passes, as in `port({ db: { port: 80 } })`. In
+// `defineDataset(run, isAsync, members)`, `isAsync` says that it always returns a promise.
 import { defineDataset } from './define.js';
 import { DatasetError } from './error.js';
 import { computeFromInputs, evaluateSelector, evaluateInput, willWait } from './evaluate.js';
@@ -28,6 +29,7 @@ function requireOption(path: string): Source {
 }
 
 function template<D extends Source>(text: string, inputs: OptionRecord = {}): D {
+  // Keyed by the text between the braces. `fill` gets their values under the same keys.
   const parts = new Map<string, unknown>();
   for (const [whole, , name, path] of text.matchAll(placeholder)) {
     if (name && !Object.hasOwn(inputs, name)) {

@@ -75,7 +75,8 @@ export function toDiagnostic(
   hidden = new HiddenTexts(),
 ): Diagnostic {
   const { code, severity, message, places, hint, variants = [] } = problem;
-  // `scrub` masks each quotation in a text that shares a word with one of these.
+  // `secrets` are known to be secret, and `suspects` are what the excerpts mask, if only by a key's
+  // name (`isSecret`). `scrub` masks each quotation in a text that shares a word with one of these.
   const scrub = createScrubber({
     secrets: places.flatMap((place) => hidden.touching(place)),
     suspects: isBrief ? [] : places.flatMap((place) => findHiddenParts(place, isSecret)),

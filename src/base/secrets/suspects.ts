@@ -55,6 +55,7 @@ export function findSuspects(tree: Node, seen = new Set<Node>()): Suspect[] {
     }
     return undefined;
   };
+  // `behind` has a start-up key's fallback judged too, at the key's path.
   visit(tree, judge, { behind: findFallback });
   return suspects;
 }

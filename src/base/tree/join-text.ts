@@ -18,6 +18,7 @@ function canJoinText(node: Node): boolean {
     return false;
   }
   // A `key` is one variable's value, and a `section` is an object. The other formulas give text.
+  // A key with no declared type has that of `baked`, its value in the files.
   const { formula } = node;
   if (formula.kind !== 'key') {
     return formula.kind !== 'section';

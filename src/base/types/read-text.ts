@@ -83,6 +83,7 @@ function buildNode(reading: TextReading, text: Scalar): Node {
   // The flag leads to a later warning that the number differs from what was written.
   const changed =
     typeof value === 'number' && hasLostDigits(written, value) ? Flag.ChangedNumber : 0;
+  // `text` gives the new node its place, and `written` is kept as its raw text.
   return literal(value as Primitive, text, flags | changed, written);
 }
 
@@ -110,6 +111,7 @@ export function takesEmptyText(type: Type): boolean {
   if (convertsOnly(type)) {
     return !isNumeric(type);
   }
+  // `extra.patterns` are the further regular expressions of a JSON Schema.
   const matches = ({ extra }: Type): boolean =>
     (extra?.patterns ?? []).every(([source, flags]) => new RegExp(source, flags).test(''));
   return listUnionMembers(type).some((member) => admitsValue(member, '') && matches(member));

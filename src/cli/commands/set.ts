@@ -124,6 +124,7 @@ function setInVersion(
     session,
     createInlineRecipe([fromValue({ versioned: name, variant }, at)], at),
   );
+  // Applies `change` to the latest version, and writes the result as the next one if it differs.
   const { path, version, isNew } = store.commit(
     isRead ? project : { ...project, targets: [own] },
     change,
@@ -210,6 +211,7 @@ export const define: Define = (command, cli) => {
         } else {
           edit.set(slot, readEnteredText(text, slot, edit.valueOf(slot)));
         }
+        // The file does not write the key, so its value comes from the layers below.
         isInherited = !edit.holds(slot);
       };
       const session = cli.openProject();

@@ -13,6 +13,7 @@ function listValueFiles(run: TargetRun): Map<string, Place> {
   const files = new Map<string, Place>();
   for (const ingredient of new Set(run.variants.flatMap((each) => run.ingredients(each, ignore)))) {
     for (const { tree } of run.reader.read(ingredient, ignore)) {
+      // A function is a layer that is computed from the earlier ones, and is not checked.
       const hasValues = typeof tree !== 'function' && tree.entries.size > 0;
       const path = hasValues ? tree.source.location : undefined;
       // Every checkout installs the same packages.
@@ -27,6 +28,7 @@ function listValueFiles(run: TargetRun): Map<string, Place> {
 /** Warns of each file that git ignores but whose values reach output that git does not ignore. */
 export function warnOfIgnoredFiles(run: TargetRun): void {
   const { host, log } = run.session;
+  // `filesAskedOfGit` keeps a file from being checked, and reported, twice.
   const files = [...listValueFiles(run)].filter(([path]) => !run.filesAskedOfGit.has(path));
   if (files.length === 0) {
     return;
@@ -43,6 +45,7 @@ export function warnOfIgnoredFiles(run: TargetRun): void {
     if (ignored.has(path) && isCommitted) {
       const message = `git ignores ${host.nameOf(path)}, but its values reach the generated files, which are committed`;
       const hint = 'give its ingredient `only: local`, or commit the file';
+      // Advice does not fail the build where other warnings do by default.
       log.report(asAdvice(warning('ignored-file', message, at, hint)));
     }
   }

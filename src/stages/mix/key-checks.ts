@@ -1,6 +1,7 @@
 // Checks on the keys that a layer (one file or other source of values) adds to an object: new keys
 // where they are forbidden, environment variables that miss a nested key, and one key in two
-// spellings. `lower` is the object as the earlier layers left it.
+// spellings. `lower` is the object as the earlier layers left it, and `roots[1]` is their whole
+// tree. A node's `overridden` is the earlier layer's value that it replaced.
 import { error, labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import { findNearestName } from '../../base/diagnostics/wording.js';
 import { getKeyPlace } from '../../base/tree/build.js';

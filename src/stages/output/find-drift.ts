@@ -14,7 +14,9 @@ import { OutputDisk } from '../../base/host/files/disk.js';
 import type { Drift } from './drift.js';
 import { PARAMS_LINE, printShortDiff } from './short-diff.js';
 
-/** Whether a `gen` would leave the disk as it is, given that it holds the `written` texts. */
+/**
+ * Whether a `gen` would leave the disk as it is, given that it holds the `written` texts, by path.
+ */
 export function isOnDisk(
   host: Host,
   outputs: readonly TargetOutput[],
@@ -56,7 +58,8 @@ export function findDrift(
         ...changes.filter(isCommitted).map(describe),
         ...leftovers.filter(isCommitted).map(({ path }) => whole(path, 'leftover')),
       ];
-      // The manifest changes whenever the files do, so it is reported only if nothing else is.
+      // `manifest` is set only if it is out of date. It changes whenever the files do, so it is
+      // reported only if nothing else is.
       return drift.length === 0 && manifest ? [describe(manifest)] : drift;
     },
   );

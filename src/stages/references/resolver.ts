@@ -59,7 +59,9 @@ const isCycle = (thrown: unknown): boolean =>
 export class Resolver implements EvaluationScope {
   readonly report: Report;
   readonly isOverlaid: boolean;
+  /** What this variant's expressions have made so far. They add to it, and check the limits. */
   readonly expressionTotals = { values: 0, characters: 0 };
+  /** The tag that last included each file or variable. Those tags keep it, to find cycles. */
   readonly includers = new Map<string, Place>();
   readonly #root: Node;
   readonly #options: ResolverOptions;
@@ -239,6 +241,7 @@ export class Resolver implements EvaluationScope {
     // Go on past a child that waits for a remote file, so that all such files are fetched together.
     // `throwIfAny` then aborts the run, which is repeated once they have arrived.
     const waits = new WaitGroup();
+    // Copies the node with its deferred children resolved. Equal children give the same copy.
     const whole = sharedResults.rebuilt(
       node,
       (child) => waits.attempt(() => resolve(child)) ?? child,
@@ -276,6 +279,8 @@ export class Resolver implements EvaluationScope {
     this.#levelsBelow = 0;
     state.isOpening = true;
     try {
+      // `startup` is set on a `!Runtime` or `!Mask` tag. `claim` makes it the start-up key of its
+      // path.
       const result = this.open(
         node.startup ? claim(node, this.#findPath(node) ?? []) : node.evaluate(this),
       );

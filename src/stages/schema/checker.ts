@@ -166,6 +166,7 @@ export class Checker {
     if (formula.kind === 'key' && formula.inner.length > 0) {
       return;
     }
+    // A key, or an optional object of such keys. Met away from its own `path`, it is a reference.
     const declared = formula.kind === 'key' ? formula.key : formula;
     const isReference = declared.path.join() !== this.#path.join();
     if (formula.baked) {
@@ -195,6 +196,7 @@ export class Checker {
   }
 
   #checkMapping(node: Mapping, type: Type): void {
+    // `values` is the type of every undeclared key. An `open` object allows such keys unchecked.
     const { properties, values } = type;
     const path = this.#path;
     let declared = 0;

@@ -1,5 +1,9 @@
 // Quick tests of whether a value fits a type, and the choice of the union member that a value is
 // meant for. A union's tag is its discriminant key, such as `kind`.
+//
+// In an array type, `tuple` has the first items' types and `items` that of the rest. In an object
+// type, `values` is that of the undeclared keys. A `deferred` node (a reference) and a `startup`
+// node (read from a variable when the program starts) have no value yet.
 
 import { getOrCreate } from '../../base/tree/memo.js';
 import { Flag, type Mapping, type Node, type Primitive } from '../../base/tree/node.js';

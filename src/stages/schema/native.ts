@@ -181,6 +181,8 @@ class NativeReader {
     if (!members || node.kind !== 'mapping') {
       return { type: { kind: 'any' } };
     }
+    // The span of `type: …`. A built-in type gets it as its `place`, or the key's place if it is an
+    // implied object. `isNew` relies on that.
     const place = entryPlace(node.entries.get('type') ?? node);
     const base = makeUnion(
       members.map((member) => member.type),
@@ -272,6 +274,7 @@ class NativeReader {
     });
   }
 
+  /** Reads the type of an array's items or a record's values. Their notes go to `type.each`. */
   #declareItem(type: Type, node: Node, what: string): Type {
     const { type: inner, ...notes } = this.#declare(node, what);
     type.each = { ...type.each, ...notes, place: node };
@@ -292,6 +295,8 @@ class NativeReader {
     if (type.kind === 'array') {
       return this.#shapeList(type, keywords, what);
     }
+    // `values` is the type of the undeclared keys. `open` says that it is only the implied `any`,
+    // which is not inherited.
     const values = keywords.get('values');
     type.properties = new Map(from.properties);
     this.#addChildren(type, children);
@@ -331,6 +336,7 @@ class NativeReader {
     }
     const place = entryPlace(lengthAt);
     type.places = { ...type.places, tuple: place, min: place, max: place };
+    // Now either `tuple` has a type for each position, or `items` has one for all.
     const item = type.items;
     if (!item) {
       if (type.tuple?.length !== length) {

@@ -101,6 +101,7 @@ export const keyVault: SourceKind = {
   options: ['credential', 'verifyChallenge', 'timeout'],
   read(ingredient, { host }) {
     const { value: at, fields } = ingredient;
+    // Fails if this source is named by an untrusted remote file.
     host.requireTrust(at, 'read a key vault');
     const url = readSettingText(at, '`keyVault`');
     if (!/^https:\/\/[^@]+$/i.test(url) || !URL.canParse(url)) {
@@ -139,6 +140,7 @@ export const keyVault: SourceKind = {
         literal(text, placeOf(`the secret ${key} of ${name}`), Flag.Untyped),
       ];
     });
+    // `nestApart` gives several trees only if names clash, as `a` and `a--b` do.
     // `Untyped` strings later take their key's type. Names match known keys in any case, and `keep`
     // leaves the others as they are.
     return nestApart(unifySpelling(pairs), placeOf(name)).map((tree) => ({

@@ -49,6 +49,7 @@ export const userSecrets: SourceKind = {
     if (given === false) {
       return [];
     }
+    // Fails if this source is named by an untrusted remote file.
     host.requireTrust(at, "read the user's secrets");
     const name =
       (given === true ? findPackageName(host, at) : readSettingText(at, '`userSecrets`')) ??

@@ -127,6 +127,7 @@ export function whenResolved(
     const resolved = scope.resolve(value);
     return getOrCreate(results, resolved, () => finish(isAbsent(resolved) ? undefined : resolved));
   };
+  // It takes the place of `value`. The role `value` has it replace, and be replaced, as a whole.
   return deferredNode(text, evaluate, value, 'value', getKeyFlags(key));
 }
 
@@ -168,6 +169,7 @@ export function openSection(
  * not from a schema.
  */
 export function conformToOwnType(value: Node, own: Type, path: KeyPath, report: Report): Node {
+  // The value and its type are nested under `path`, so that messages name the whole key.
   const type = nestType(path, own);
   const tree = new Conformer(type, (node) => node).conform(placeUnder(path, value));
   new TreeValidator({ type }, { unknownKeys: 'infer' }).validate(tree, report);

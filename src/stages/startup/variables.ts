@@ -36,6 +36,7 @@ export interface Declarations {
   readonly type: Type | undefined;
   /** The types that have a start-up key somewhere inside. */
   readonly holders: ReadonlySet<Type>;
+  /** The tagged keys as a tree: `own` is the tag on a key itself, and `below` has its children. */
   readonly tags: Tags;
   readonly layers: readonly Node[];
   /** The key whose content the target writes. Derived variable names leave it out. */
@@ -113,6 +114,8 @@ function listKeysAtPaths({
     type: Type | undefined,
     above: readonly unknown[],
   ): KeyVariable[] => {
+    // Enter a type only if it may hold a start-up key, and is not among those `above` (a recursive
+    // type).
     const holds = type && !above.includes(type) && (parent.secret || holders.has(type));
     return listChildKeys(parent, holds ? type : undefined).flatMap((entry) => {
       const { path, property, tags, secret, named } = entry;

@@ -47,6 +47,7 @@ export async function listVariants(
     return listed;
   }
   const { compared } = await compareWithRef(session, since, names, params);
+  // `to` is the target as it is now, and is absent if the target has been removed.
   for (const { name, added, changed } of compared.filter(({ to }) => to)) {
     const reached = new Set([...added, ...changed.keys()].map((each) => identifyVariant(each)));
     listed.set(name, listed.get(name)?.filter((each) => reached.has(identifyVariant(each))) ?? []);

@@ -149,6 +149,8 @@ function isLayersOwn({ own, now }: KeyTurn): boolean {
 /** The step of a layer that writes the key itself. */
 function ownStep({ old, own, now, set }: KeyTurn, cascade: KeyRule['cascade']): KeyStep {
   const written = withoutRule(own.node);
+  // A deferred node on the way may yet give the key a value. With nothing below, or a scalar under
+  // an `update`, the layer just sets the key.
   const hasLower = old && (old.isAtKey || old.node.kind === 'deferred');
   const isJoined = hasLower && !(cascade === 'update' && old.node.kind === 'scalar');
   const action = isJoined ? ACTIONS[cascade ?? 'replace'] : set;
@@ -192,6 +194,7 @@ export function findKeyStep(
   if (old?.node === now.node) {
     return skippedStep(turn);
   }
+  // The path ends early. The key is gone, unless it ends at a deferred node, which may supply it.
   if (!now.isAtKey && now.node.kind !== 'deferred') {
     return old?.isAtKey ? { action: 'removed', at: own.node } : undefined;
   }
@@ -287,6 +290,7 @@ function showWritten(value: Node): string {
 function onlyRefers({ form, role }: Deferred): boolean {
   switch (form?.kind) {
     case 'tag':
+      // `refer` is `!Ref`. The role `text` is that of a tag which never gives an array or object.
       return form.action === 'refer' || role === 'text';
     case 'template':
       return !form.hasScript;
@@ -300,6 +304,7 @@ function onlyRefers({ form, role }: Deferred): boolean {
  * cannot tell: its references are followed here.
  */
 function wasSecret(value: Node, { run, params }: KeyOutcome): boolean {
+  // `resolveAll` evaluates the node against the variant's mixed tree.
   const refersToSecret = (node: Node): boolean =>
     node.kind === 'deferred' &&
     onlyRefers(node) &&

@@ -61,6 +61,7 @@ function changesAsText({ reading, type, secret }: StartupKey, node: Node): boole
     return false;
   }
   const isText = node.kind === 'scalar' && typeof node.value === 'string';
+  // A key from another tool, such as node-config, is parsed by a named format, whatever its type.
   if (reading) {
     return !isText || reading.format !== 'text';
   }
@@ -95,6 +96,7 @@ function listSettings(run: TargetRun, params: Params): VariableSetting[] {
     const { path, env } = key;
     const isUncommitted = uncommitted.some((tree) => findNode(tree, path));
     const isOwn = key.secret || isUncommitted;
+    // `findLiveVariable` finds a variable that the process already has for this key.
     const isWanted =
       (isOwn || params === run.active) && !findLiveVariable(key, { host, report: ignore });
     const node = isWanted ? find(path) : undefined;
@@ -199,13 +201,17 @@ function isSameInAllVariants(all: readonly TargetSettings[], name: string, text:
   );
 }
 
-/** The text of PREBAKE_RUN; nothing if all that is set holds for every variant. */
+/**
+ * The text of PREBAKE_RUN; nothing if all that is `set` for the command holds for every variant. If
+ * it would be too long, only the active variants get `own` entries.
+ */
 function printRunValues(
   all: readonly TargetSettings[],
   set: VariableTexts,
   env: EnvVariables,
 ): string | undefined {
   const added = Object.entries(set).filter(([name, text]) => !isSameInAllVariants(all, name, text));
+  // A variable that is set, and is the same in all variants, needs no entry in `own`.
   const isNeeded = ([name]: [string, string]): boolean =>
     !Object.hasOwn(set, name) || added.some(([each]) => each === name);
   // A nested `prebake run` keeps the outer one's entries.
@@ -231,9 +237,9 @@ function printRunValues(
 }
 
 /**
- * The variables that make `current`, or a build of edition 2, choose the values that the command
- * line gave. With `env=prod` given, and `env` read from APP_ENV, that is `APP_ENV=prod`. (`current`
- * is the generated module that picks its variant at start-up.)
+ * The variables that make `current`, or a bundler's build (if the project's `edition` lets it),
+ * choose the values that the command line gave. With `env=prod` given, and `env` read from APP_ENV,
+ * that is `APP_ENV=prod`. (`current` is the generated module that picks its variant at start-up.)
  */
 function listChoosingVariables({ target, choice }: TargetRun): [name: string, text: string][] {
   if (!hasOutputKind(target, 'current') && !target.edition.bundlerChooses) {

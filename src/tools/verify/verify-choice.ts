@@ -45,9 +45,11 @@ function readSetting(
 ): ParameterSetting {
   const named = readParameterVariable(parameter, (name) => variables.get(name)?.toString());
   if (!named) {
+    // `unseen` lists sources of variables that we cannot read, such as a Kubernetes Secret.
     const isOpen = unseen.length > 0 && parameter.from.length > 0;
     return { kind: isOpen ? 'unseen' : 'unset', variable: parameter.from.join(' or ') };
   }
+  // `FROM_ELSEWHERE`: the variable is set, but its value is not in the deployment's files.
   const isUnseen = variables.get(named.variable) === FROM_ELSEWHERE;
   return isUnseen ? { kind: 'unseen', variable: named.variable } : { kind: 'value', ...named };
 }

@@ -48,6 +48,7 @@ interface ConstantAnnotation {
 
 /** What all modules of a target know of its top-level keys. */
 interface SharedKeys {
+  /** For each key, how many variants have it. */
   readonly counts: KeyCounts;
   /** The name of each key's constant. */
   readonly names: ReadonlyMap<string, string>;
@@ -117,7 +118,8 @@ function printConstant(
   if (!isContainer(node)) {
     return '';
   }
-  // Without an annotation, the type of `config` names the constant.
+  // Neither is exported. `types` says that the module's types refer to the constant, as that of
+  // `config` does where there is no annotation.
   const visibility = annotation ? 'private' : 'types';
   return file.printer.constant({ name, visibility, type: printLiteralType(node, file), value });
 }
@@ -171,6 +173,7 @@ function printValues(
 export function printIndexModule(model: TargetModel, dialect: OutputDialect): ModuleFile {
   const { target, active } = model;
   const shared = collectSharedKeys(model);
+  // The last argument lists the names that the module declares, which its imports must avoid.
   const file = new SourceFile(target, dialect, 'index', () => shared.names.values());
   const values = printValues(file, listKeys(shared, active), (key) => ({
     type: printCommonType(model, key, 'Config', shared.counts),
@@ -183,6 +186,7 @@ export function printIndexModule(model: TargetModel, dialect: OutputDialect): Mo
     paramsType: file.importType('Params'),
     type: file.importType('Config'),
   };
+  // `variant` is named in the file's header.
   return file.finish(template, view, { variant: dialect.runs ? active.params : undefined });
 }
 

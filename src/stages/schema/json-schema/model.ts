@@ -1,6 +1,9 @@
 // Converts a JSON Schema with resolved references into our `Type` model, which drives type
 // generation, defaults and most checks. "Parts" are all the subschemas that apply to one value,
 // with `$ref` and `allOf` flattened. `anyOf` and `oneOf` become unions.
+//
+// In an array `Type`, `tuple` has the first items' types, and `items` that of the rest, if any are
+// allowed. `Linked` gives each reference's target (`targets`) and the targets' names (`names`).
 
 import type { Report } from '../../../base/diagnostics/problem.js';
 import { getKeyPlace } from '../../../base/tree/build.js';
@@ -135,6 +138,8 @@ export class JsonSchemaModeller {
         ),
     );
     const branches = listSettingItems(choice);
+    // The parts that say more than this choice. If there are none, the choice cannot be met again,
+    // so it stays out of `chosen` and the branch's type is shared through the cache.
     const rest = parts.filter((part) =>
       [...getSchemaEntries(part)].some(([k, v]) => shapesType(k) && v !== choice),
     );
@@ -179,6 +184,9 @@ export class JsonSchemaModeller {
     return [...new Set(first)].filter((value) => others.every((list) => list.includes(value)));
   }
 
+  /**
+   * One type for each kind that the parts allow, less the kinds that their `enum` has no value of.
+   */
   #members(parts: Parts): Type[] {
     const choices = this.#choices(parts);
     const kinds =
@@ -283,6 +291,7 @@ export class JsonSchemaModeller {
       type.items = this.#modelOrAny(rest);
     }
     const { items, min, max, tuple } = type;
+    // An array of fixed length becomes a tuple.
     if (items && !tuple && min === max && Number(min) <= MOST_MEMBERS) {
       type.tuple = Array.from({ length: Number(min) }, () => items);
       delete type.items;

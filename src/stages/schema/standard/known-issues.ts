@@ -6,6 +6,10 @@
 // With that setting, the generated `load` reads start-up keys from environment variables and runs
 // the validator again. A key's fallback is its value from the files. An `OpenValue` is a
 // placeholder that our guards (wrappers around the steps of Zod and Valibot) let through unchecked.
+//
+// An `Opening` is a start-up key's position in the validator's input, and a `Trial` is one run. The
+// guards note in its `uses` that they let it through (`passed`), or that a transform of an object
+// around it got it (`carried`).
 import { literal } from '../../../base/tree/build.js';
 import { Flag, type Node } from '../../../base/tree/node.js';
 import { type KeyPath, showPath, hasPathPrefix } from '../../../base/tree/path.js';
@@ -40,6 +44,7 @@ const keepUnknownOpen: FillOpening = (opening, fallback) => {
   if (opening.node.flags & Flag.Secret) {
     return new OpenValue(opening, fallback);
   }
+  // No guard will note a plain value, and `isStuck` blames any opening that has not `passed`.
   opening.uses.add('passed');
   return fallback;
 };

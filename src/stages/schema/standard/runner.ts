@@ -5,6 +5,10 @@
 // A start-up key is one that the generated `load` reads from an environment variable when the
 // program starts, and its fallback is the value from the files. An `OpenValue` is a placeholder for
 // it, and a guard is our wrapper around a step of Zod or Valibot that lets the placeholder through.
+//
+// An `Opening` is such a key's position in the input, and a `FillOpening` chooses what goes there.
+// Its `uses` say that a guard let it through (`passed`), or that a transform made something of it
+// (`computed`). It `mayBeAbsent` if the key can be left unset.
 
 import { error, fail, Failure, getErrorMessage } from '../../../base/diagnostics/problem.js';
 import type { Place } from '../../../base/diagnostics/source.js';
@@ -244,7 +248,8 @@ export function trySampleValues(
   const madeUp: Opening[] = [];
   const triesOf = ({ path }: Opening): number => tries.get(showPath(path)) ?? 0;
   const fill: FillOpening = (opening, fallback) => {
-    // Never pass a secret's fallback: whatever a transform made of it would be baked.
+    // Never pass a secret's fallback: whatever a transform made of it would be written
+    // to the output. An optional object is exempt, since only keys inside it are secret.
     const isSecret = opening.node.flags & Flag.Secret && !getOptionalSection(opening.node);
     if (fallback !== undefined && !isSecret) {
       return fallback;

@@ -67,11 +67,14 @@ function guard(schema: unknown): unknown {
     }
     const { path, parent } = input;
     const valid = { status: 'valid', value: input.data };
-    // Zod's own results may be frozen, and the guard changes the one that it gets.
+    // `guardSchema` keeps the value open, and uses the callback to check its fallback or to get a
+    // default. It changes the result, so that is copied: Zod's own may be frozen.
     return guardSchema(valid, ({ value }) =>
       chainResult(parse({ data: value, path, parent }), (result) => ({ ...result })),
     );
   };
+  // A guarded rule sees each open value's fallback (its value in the files), and is aborted if it
+  // reads one that has none. A guarded transform may only move open values.
   if (effect?.refinement) {
     effect.refinement = guardFunction(guardRule, effect.refinement);
   }

@@ -133,7 +133,8 @@ function runsServer({ scripts }: PackageJson, facts: PackageFacts): boolean {
 function chooseEntry({ params }: SetupProject, setup: Setup, isServer: boolean): EntryModule {
   const parameters = Object.values(params);
   const canChoose = parameters.every(({ values, from }) => values.length === 1 || from.length > 0);
-  // With an existing recipe, the parameters are unknown until the user declares them.
+  // `adopted` is set if another tool's files are taken over. With an existing recipe (prebake's own
+  // list of files), the parameters are unknown until the user declares them.
   const isKnown = parameters.length > 0 || setup.adopted !== undefined;
   return isServer && canChoose && isKnown ? 'current' : 'index';
 }
@@ -220,6 +221,7 @@ export function fitPackage(
       steps: [],
     };
   }
+  // `setup.isServer`: the adopted tool, such as node-config, chose its environment at start-up.
   const isServer = !bundler || (setup.isServer === true && runsServer(manifest, facts));
   const entry = chooseEntry(project, setup, isServer);
   const form = chooseOutputForm({ host, facts, manifest, bundler: isServer ? undefined : bundler });
@@ -227,6 +229,7 @@ export function fitPackage(
   const chooser = pickChooser(plugin, entry === 'index');
   const scripts = fitScripts(manifest, { chooser, bundler, params: project.params });
   const out = getOutFolder(form);
+  // Adds our YAML tags to VS Code's settings.
   const tags = declareTags(host);
   return {
     project: { ...project, settings: { ...toOutputSettings(form, entry), ...project.settings } },

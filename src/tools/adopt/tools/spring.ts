@@ -15,6 +15,10 @@ interface SpringPart extends LayoutFile {
   readonly document?: number;
 }
 
+/**
+ * For `readDocumentSlots`, which gives a file's documents by index, with `undefined` for an empty
+ * one.
+ */
 const AS_SPRING = { yaml: '1.1', dialect: 'spring' } as const;
 
 const listDottedLeaves = (document: Node): [string, Node][] =>
@@ -150,6 +154,7 @@ export const recogniseSpring: Recognise = ({ host, prefix, files: names }) => {
       // `leaves` are the names under which nothing nests: `org.web` stays one key beside `org`.
       options: { document: file.document, leaves },
     })),
+    // The value of `env` that needs no file of its own, and the variable that chooses `env`.
     environments: ['default'],
     from: ['SPRING_PROFILES_ACTIVE'],
     // `dollar` makes `${a.b}` refer to a key, and `false` leaves it as text.

@@ -42,6 +42,7 @@ const TEXT = 'defer(…)';
 
 /** One `defer`, in one variant. */
 export interface Deferral {
+  /** Its `derive` is the user's function. */
   readonly value: DeferredValue;
   readonly path: KeyPath;
   readonly module: ConfigModule;
@@ -90,6 +91,8 @@ function evaluateFallback(node: Node | string | undefined, scope: EvaluationScop
     return typeof node === 'object' ? toLazyView(node, scope, leaf) : node;
   }
   const { formula } = node;
+  // `baked` is the value in the files: of one key, or of a `section`, an optional object of such
+  // keys.
   if (formula.kind === 'key') {
     return formula.key.secret ? undefined : evaluateFallback(formula.baked, scope);
   }
@@ -127,6 +130,8 @@ function callDeferred(
   // Only a function with a second parameter wants the value that it replaces.
   const original = value.derive.length > 1 ? findOriginal(path, scope) : undefined;
   try {
+    // The function's `process.env` lacks the secrets' variables. `run.reads` has those that it
+    // read.
     const run = runWithVariables(module, listBakeableVariables(module.host), () =>
       value.derive.call(config, config, toLazyView(original, scope, onLeaf)),
     );
@@ -234,7 +239,8 @@ function inferFormula(
     return undefined;
   }
   const open = (i: number): StartupValue => reads[i] as StartupValue;
-  // JavaScript writes a missing value into a string as `undefined`.
+  // JavaScript writes a missing value into a string as `undefined`. So such a key becomes a choice
+  // at start-up: [the value to test, the result if it is set, the result if not].
   const openText = (i: number): Node =>
     (fallback(i) ?? undefined) === undefined
       ? openChoice('set', [open(i), open(i), asText(i)], at)
