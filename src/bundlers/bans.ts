@@ -66,6 +66,8 @@ function banPrivateValues(target: Target): Ban[] {
  * Bans an unbuilt target's modules if, on disk, they hold another variant than this release needs.
  */
 function banOtherVariant(target: Target, { session, settings }: TargetRun): Ban[] {
+  // `given` has the plugin's `params`, and `choosing` what else selects a variant, such as the
+  // mode. With `isRelease`, a parameter that nothing chooses takes its production value.
   const { given, choosing } = settings;
   if (!choosing?.isRelease || target.params.length === 0 || !hasActiveVariant(target)) {
     return [];
@@ -92,6 +94,7 @@ function banUnbuiltInBrowser({ target, entries }: Neighbour, session: Session): 
     // on that line would not be hidden.
     return banServerOnly({ ...target, serverOnly: undefined }, listWrittenFiles(target), session);
   }
+  // `entries` are those of the target's recipe, and their ingredients are its sources, as written.
   const ingredients = entries.flatMap((entry) => entry.ingredients);
   return ingredients.some((each) => getChild(each, 'inline')) ? banPrivateValues(target) : [];
 }
@@ -125,6 +128,7 @@ function banUnreachedModules({ run, target, files }: ServedOutput): Ban[] {
   if (!problem || decideLevel(problem, run.session.log.policy) !== 'error') {
     return [];
   }
+  // `current` always chooses at start-up. With `choosesAtStartup`, `index` and `load` do so too.
   const chooses = choosesAtStartup(target) ? /^(current|index|load)\./ : /^current\./;
   const describe = (): string => renderProblem({ ...problem, severity: 'error' });
   return files

@@ -96,8 +96,9 @@ export function predictNextContext(
 }
 
 /**
- * Fails for a generated file in public/ that is banned or wrong on disk: Next.js serves it as it
- * is.
+ * Fails for a generated file in public/ that is banned (a browser must not get it) or holds other
+ * text on disk, since Next.js serves it as it is. `failWith` throws only if it is given a message,
+ * and `describeDiskRead` gives none for a file that is fine.
  */
 function refusePublicFiles({ generated: { forBrowser } }: PluginRun, { folder }: NextApp): void {
   const hint = 'import the configuration, or leave this target to `prebake gen --build`';
@@ -150,7 +151,8 @@ async function watchOnce({ folder, options }: NextApp, buildContext: BuildContex
   }
   watched.add(folder);
   const ignore = (): void => undefined;
-  // With `persistent: false`, the watch does not keep the process alive.
+  // `receive` would get each run's output, but only the files matter here. With `persistent:
+  // false`, the watch does not keep the process alive.
   const bundler = { buildContext, receive: ignore };
   await watchProject({ ...options, bundler, persistent: false }, { built: ignore, failed: ignore });
 }

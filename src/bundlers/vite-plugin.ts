@@ -28,7 +28,11 @@ import { refuseLeftover, attachToDevServer, type ServerState } from './vite-serv
 // `forBrowser` is the files without private `.env` values, and with the server-only ones banned.
 // `failWith` throws only if it is given a message.
 
-/** The state of one dev server or build. A plugin object may be used by several, even at once. */
+/**
+ * The state of one dev server or build. It inherits `generated`, the files of the last good run,
+ * and `failure`, the error text if the latest run failed. A plugin object may be used by several,
+ * even at once.
+ */
 interface ViteState extends ServerState {
   readonly config: ResolvedConfig;
   /** The files that our `load` hook has served. */
@@ -151,6 +155,8 @@ function createModuleHooks(findState: FindState): Omit<Plugin, 'name'> {
         return;
       }
       const generated = viewGenerated(this, state);
+      // Fail if a banned file is imported, or if a file that differs was read from disk: by a style
+      // sheet, by another plugin, or as an external module.
       failWith(findBannedImport(this, generated));
       failWith(findImportedSheet(state.readByStyles, generated));
       refuseUnserved(this, generated, state.loaded);
@@ -257,6 +263,7 @@ export function createVitePlugin(options: BundlerOptions): Plugin {
     renderStart() {
       listPublicAssets(this, findState(this)).forEach((asset) => this.emitFile(asset));
     },
+    // In a watch build, transform again whatever may hold values, since they may have changed.
     shouldTransformCachedModule: (module: CachedModule) =>
       holdsInlinedValues(module) || module.id.endsWith('.html') || undefined,
     transformIndexHtml: {

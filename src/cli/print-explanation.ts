@@ -72,12 +72,14 @@ export function formatExplanation(
   paint: Paint,
 ): string[] {
   const { key, value, layers, references, keys } = explanation;
+  // `keys` is set if the key is a section, and has the values inside it.
   const title = keys ? `${key} has ${formatCount(keys.length, 'key')}` : formatSetting(key, value);
   const keyRows = (keys ?? []).map((each): ExplanationRow => [
     formatSetting(each.key, each.value),
     each.place,
   ]);
   const widest = Math.max(0, ...layers.map(({ action }) => action.length));
+  // `action` is what the layer did to the key, and `written` its value before any evaluation.
   const layerRows = layers.map(({ action, written, place }): ExplanationRow => [
     `${action.padEnd(widest)}  ${written}`,
     place,

@@ -13,8 +13,8 @@ import type { CheckResult } from './types.js';
 
 // `prebake check`: prints what `gen` would write, and compares it with the disk. A difference is
 // "drift". A variant is one choice of parameters, such as `env=prod`, and the generated `index`
-// holds the "active" one. So on drift they are compared again with the variant that they seem to
-// hold. That variant may be allowed, and otherwise makes for a clearer message.
+// holds the "active" one. So on drift the files are compared again with the variant that they seem
+// to hold. That variant may be allowed, and otherwise makes for a clearer message.
 
 /** A target whose files are up to date, except that the wrong variant is active. */
 export interface OtherVariant {
@@ -29,6 +29,9 @@ export interface DriftCheck extends Omit<CheckResult, 'warnings'> {
 
 /** The two variants that a target's files are compared with. */
 interface VariantsToCompare {
+  /**
+   * All that the target's files are printed from: its finished `variants`, and the `active` one.
+   */
   readonly model: TargetModel;
   /** Drift is reported against this one. */
   readonly expected: Params;
@@ -69,6 +72,7 @@ function findDriftAgainst(
     const active = model.variants.find((variant) => variant.params === params) ?? model.active;
     return printTargetOutput({ ...model, active });
   });
+  // Warn, on the first pass only, of stale JavaScript that an import would find before the outputs.
   if (which === 'expected') {
     warnOfShadows(session, outputs);
   }
@@ -114,8 +118,8 @@ function describeVariable(name: string): string {
 function describeOutsideInputs({ host }: Session, runs: readonly TargetRun[]): string[] {
   const { inputs } = host;
   const outside = inputs.listPaths('file').filter((path) => !isInside(host.root, path));
-  // Omit the parameters' variables if every target chooses at start-up: they cannot change the
-  // output.
+  // Omit the parameters' variables if every target's variant is chosen when the program starts:
+  // they cannot change the output.
   const choosing = runs.every(({ target }) => choosesAtStartup(target))
     ? runs.flatMap(({ target }) => target.params.flatMap(({ from }) => from))
     : [];

@@ -43,7 +43,8 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
   if (upper.kind !== 'mapping') {
     return { ...upper, overridden: lower };
   }
-  // A reference may give an object, as `db: '{shared.db}'` does, so merge once it is evaluated.
+  // A reference may give an object, as `db: '{shared.db}'` does, so merge once `scope.open` has
+  // evaluated it. A placeholder has no value, and is just replaced.
   if (lower?.kind === 'deferred' && lower.role !== 'placeholder') {
     const merged = deferredNode(
       lower.text,
@@ -52,6 +53,7 @@ function mergeOverride(lower: Node | undefined, upper: Node, built: Node | undef
     );
     return { ...merged, overridden: lower };
   }
+  // No layer sets this object, so merge over the build's, unless that holds a start-up key.
   const isDefault = !lower && built?.kind === 'mapping' && !(built.flags & Flag.AwaitsStartup);
   const below = isDefault ? built : lower;
   if (below?.kind !== 'mapping') {
@@ -75,6 +77,8 @@ type OverriddenBuild = ModelledRun & {
 function modelBuild(build: OverriddenBuild): TargetModel {
   const trees = new Map<Params, Node>();
   for (const params of build.variants) {
+    // `resolve` evaluates the variant. `finish` is called only because it may fail, and such a
+    // variant must stay out of `trees`.
     const resolve = (): void => {
       const tree = build.resolve(params);
       build.finish(tree);
@@ -86,6 +90,7 @@ function modelBuild(build: OverriddenBuild): TargetModel {
       tryStep(ignore, resolve);
     }
   }
+  // The sharer gives each start-up key one type across all variants.
   return createModel(build, trees, createTypeSharer(trees.values()));
 }
 
@@ -100,6 +105,7 @@ export function prepareOverrides(
 ): (mixed: Mapping) => Mapping {
   const model = modelBuild(build);
   const at = toVariablePlace(name);
+  // `tree` is the finished variant. `input` is what the validator gets, if `load` runs one.
   const { tree, input } = model.active;
   // A trial of `load` that applies the overrides, and reads no start-up key.
   const plan = onlyOverrides(createLoadTable(model, model.active));
@@ -107,6 +113,8 @@ export function prepareOverrides(
   if (problems.length > 0) {
     throw new Failure(problems.map((problem) => error('bad-override', problem, at)));
   }
+  // The JSON and the model start at `base`, the section that the target emits, but a mixed tree
+  // (the merged layers, not yet evaluated) starts at the root.
   const path = base?.value ?? [];
   const given = fromValue(parseJsonText(text, '{'), at, { isLiteral: true });
   const upper = placeUnder(path, markLikeBuilt(given, input ?? tree));

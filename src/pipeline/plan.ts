@@ -92,6 +92,7 @@ interface SelectionWithUnnamedKeys extends Selection {
 function readEveryVariant(run: PlannedRun): Selection {
   const { reader, active, variants, settings } = run;
   const ingredients = new Set<SelectedIngredient>();
+  // `prepared` are layers that the caller made, and that follow the recipe's.
   const layers = [...(settings.prepared ?? [])];
   const problems: Selection['problems'] = [];
   const guessed = new Set<string>();
@@ -138,7 +139,7 @@ function loadTargetSchema(
   });
 }
 
-/** Prepares a layer that no ingredient gave. */
+/** Makes a layer that no ingredient gave ready to mix. `own` overrides the target's options. */
 function prepareExtraLayer(
   { session, reader }: PlannedRun,
   layer: Layer,
@@ -157,6 +158,7 @@ function findStartupKeys(
 ): StartupKeys {
   const { host, log } = run.session;
   const live = run.kind === 'live';
+  // A `tree` that is a function is computed during mixing, so it cannot be searched now.
   const known = [...defaults, ...layers].flatMap(({ tree, options }) =>
     typeof tree === 'function' ? [] : [{ tree, options }],
   );
@@ -165,14 +167,15 @@ function findStartupKeys(
   const hasOthers = run.variants.length > 1;
   let probe: Probe | undefined;
   const probed = (): Probe => (probe ??= run.probe());
-  // Look for tags in included files. A single variant needs this too: a later layer may override a
-  // secret there.
+  // Look for `!Runtime` and `!Mask`, the tags that declare start-up keys, in included files. A
+  // build of a single variant needs this too: a later layer may override a secret there.
   const included =
     includes && run.kind !== 'probe' && (hasOthers || !live)
       ? findIncludedTags(probed(), live)
       : [];
   // A layer of variable names gets the others' spelling (`DB_HOST` becomes `dbHost`), as it will in
-  // mixing, so that its tags land on the right keys.
+  // mixing, so that its tags land on the right keys. An exact layer is one whose names are never
+  // respelt.
   const exact = known.filter(({ options }) => isExact(options)).map(({ tree }) => tree);
   const tagged = known.map(({ tree, options }) =>
     options.namesVariables && !isExact(options) ? respellTags(tree, exact, schema?.type) : tree,
@@ -238,6 +241,7 @@ function warnOfMistakes(
   }
 }
 
+/** Declares each top-level key that no file names, if `load` runs the user's validator. */
 function findUnnamedKeys(
   { target }: PlannedRun,
   schema: TargetSchema | undefined,
@@ -247,7 +251,10 @@ function findUnnamedKeys(
   return type ? declareUnnamedKeys({ type, base: target.base?.value ?? [] }, selection) : [];
 }
 
-/** A target that chooses its variant at start-up has no build to leave a name to. */
+/**
+ * Makes the plan's `unlisted` layers, which take their values from the build's variables. A target
+ * that chooses its variant at start-up gets none: it holds only committed values.
+ */
 function readUnlistedNames(
   { target, reader, session }: PlannedRun,
   schema: TargetSchema | undefined,

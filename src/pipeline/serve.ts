@@ -34,7 +34,11 @@ import { hidePrivateValues } from './private-names.js';
 import type { Session } from './session.js';
 import { TargetRun } from './target-run.js';
 
-/** What a bundler is doing: building, serving or testing, and in which mode. */
+/**
+ * What a bundler is doing. From `Choosing` it has the `mode`, which chooses for each parameter that
+ * has that value; `isRelease`, with which an unchosen parameter takes its production value; and
+ * `ignoredVariables`, which choose nothing, such as a NODE_ENV that the bundler set.
+ */
 export interface BuildContext extends Choosing {
   /**
    * The uncommitted layers to apply: `build` in a build, `local` under a dev server, and none in
@@ -70,9 +74,10 @@ export interface BundlerClient {
 }
 
 /**
- * Whether the mode replaces NODE_ENV in edition 1. Vite sets NODE_ENV=production for
- * `--mode staging` too, so obeying it would ship the wrong variant. An unusual NODE_ENV is the
- * user's own choice, and no parameter that NODE_ENV does not choose may be affected.
+ * Whether the mode replaces NODE_ENV in edition 1. Vite sets NODE_ENV=production for `--mode
+ * staging` too, so obeying it would ship the wrong variant. It is not replaced if it has an unusual
+ * value, which is the user's own choice. Also, the parameters that read NODE_ENV (in `from`) must
+ * be exactly those that have the mode as a value.
  */
 function replacesNodeEnv(
   { project, host }: Session,
@@ -105,6 +110,7 @@ export function openBundlerRuns(
     // In a release, warn of a parameter that takes its first value because nothing chose one.
     onFallback: isRelease ? 'warning' : undefined,
   });
+  // Warn of a doubtful choice, but only where some generated file depends on it.
   for (const run of runs.filter(({ target }) => hasActiveVariant(target))) {
     if (hasSay) {
       warnOfBundlerChoice(run, envFiles);
@@ -162,6 +168,7 @@ function withChoiceAtStartup(model: TargetModel, { choice, settings }: TargetRun
   const { target } = model;
   const isBuild = settings.only?.includes('build');
   const params = target.params.map((parameter): TargetParameter => {
+    // What chose the value: `given` is the plugin's `params`, and `mode` the bundler's mode.
     const origin = choice.origins.get(parameter.name);
     const chosen = { ...parameter, default: choice.params[parameter.name] };
     if (origin === 'given') {
@@ -208,6 +215,7 @@ export function buildBundlerOutputs(
   for (const { run, files, views } of outputs) {
     warnOfConfigImports(run, { files, served: views.server.files }, configFiles);
   }
+  // Warn of stale JavaScript that an import would find before these files.
   if (runs[0]) {
     warnOfShadows(
       runs[0].session,

@@ -49,7 +49,8 @@ const members = new WeakMap<object, DatasetState>();
 
 /**
  * A call goes through `enter` (cycles and the cache), `run` (effects) and `choose` (overloads).
- * `anonymous` is the name in errors if there is no better one.
+ * `anonymous` is the name in errors if there is no better one. A `DatasetScope` reads the call's
+ * options and records each read, which is what the cache is keyed by.
  */
 function createDataset<D extends Source>(
   own: DatasetRun | undefined,
@@ -82,6 +83,7 @@ function createDataset<D extends Source>(
 
   const run: DatasetRun = (scope) =>
     thenMaybeAsync(choose(scope), (value) => {
+      // A dry run skips bodies, so it has no real value to give.
       if (!scope.dry) {
         for (const effect of effects) {
           effect(value as never);
@@ -92,6 +94,8 @@ function createDataset<D extends Source>(
   const recall = cacheByReads(run);
 
   function enter(outer: DatasetScope): unknown {
+    // `label` is this dataset's key among its dependent's inputs. `chain` has the datasets that are
+    // being computed, outermost first.
     const { options, label } = outer;
     const link = { name: member.name ?? label ?? anonymous, owner: member, options };
     const scope = { ...outer, label: undefined, chain: [...outer.chain, link] };
@@ -101,7 +105,7 @@ function createDataset<D extends Source>(
     }
     // A recursive call with other options skips the cache, or it could await its own pending
     // result.
-    // A dry run, which skips bodies, has a store of its own in `scope.dry`.
+    // A dry run has a store of its own in `scope.dry`.
     const activeStore = earlier.length === 0 && (scope.dry ?? store);
     return activeStore ? recall(scope, activeStore) : run(scope);
   }
@@ -207,6 +211,7 @@ export function implement<M extends Members>(
     if (!own) {
       throw new TypeError(`The implementation for ${names} lacks \`${name}\``);
     }
+    // Its own body becomes the overload. `false`: it is not forced to return a promise.
     return [source, defineDataset(own, false)] as const;
   });
   for (const [source, implementation] of chosen) {

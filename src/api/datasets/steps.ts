@@ -3,7 +3,9 @@
 //
 // A dataset is a function that computes a value from an object of options. So `step({ rate:
 // option('rate') }, (price, { rate }) => price * rate)`, called with `{ rate: 2 }`, gives a
-// function that doubles.
+// function that doubles. `deriveDataset(inputs, body)` makes an uncached dataset that calls `body`
+// with the inputs' values. In the types, `Needs` is the options that the inputs read, and `Waits`
+// whether one is async.
 import { deriveDataset, type Transform } from './define.js';
 import { thenMaybeAsync } from './promises.js';
 import type { Needs, Plain, Source, Step, Values, Waits } from './types.js';

@@ -178,6 +178,8 @@ class ObjectBinder {
         for (const step of undo) {
           step();
         }
+        // What the setter threw may quote the value, so it is dropped for a secret. `scope.open`
+        // evaluates the node, to get its final flags.
         const isSecret = this.#load.mixed.scope.open(node).flags & Flag.Secret;
         failWithCause(
           isSecret ? 'its setter threw' : thrown,
@@ -192,6 +194,7 @@ class ObjectBinder {
   /** Parses a string from an environment variable as JSON, where an array or object is expected. */
   #parseIfJson(node: Node, kind: 'array' | 'object'): Node {
     const value =
+      // `Untyped` marks such a string. `convertText` gives `undefined` if it is not of that kind.
       node.kind === 'scalar' && node.flags & Flag.Untyped
         ? convertText(String(node.value), kind)
         : undefined;
@@ -285,6 +288,7 @@ export function bindFallback(
   load: Load,
   { node, path }: Pick<PathMatch, 'node' | 'path'>,
 ): unknown {
+  // Unfilled: a `!Placeholder` that nothing overrides, or a key whose variable is not set.
   if (!node || isUnfilled(node)) {
     return fallback;
   }

@@ -1,7 +1,9 @@
 // Builds the source line that a diagnostic shows, with secrets masked.
 //
-// Known secrets are in `source.hidden`. But an error often stops the run before they are all known,
-// so the line's text is also searched for likely ones: by key name, by tag, and inside URLs.
+// A place is a range of offsets in a source; its `start` is negative if it has no position. Known
+// secrets are in `source.hidden`, a map from start offset to end offset. But an error often stops
+// the run before they are all known, so the line's text is also searched for likely ones: by key
+// name, by tag, and inside URLs.
 import { MASK } from '../secrets/mask.js';
 import { soundsSecret } from '../secrets/secret-looks.js';
 import type { Excerpt } from './diagnostic.js';
@@ -37,6 +39,8 @@ function guessSpans(
   line: string,
   isSecret: SecretNameTest,
 ): OffsetRange[] {
+  // Walk up through the lines that enclose this one: each is indented less than the last, or ends
+  // in a key that still awaits its value.
   let indent = line.search(/\S|$/);
   const content = start + indent;
   let awaitsValue = true;

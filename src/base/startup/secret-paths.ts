@@ -13,7 +13,10 @@ import { listKeyUses } from '../tree/startup-value.js';
 import { listChildren } from '../tree/walk.js';
 import { getChildType, type StartupKey, type Type, visitTypes } from '../types/type.js';
 
-/** Whether a schema makes anything inside a type secret. */
+/**
+ * Whether a schema makes anything inside a type secret: a declared key, or (by `each`) every item
+ * or undeclared key.
+ */
 export function holdsSecretType(root: Type | undefined): boolean {
   const types = root ? visitTypes(root) : [];
   return [...types].some(({ properties, each }) =>
@@ -33,7 +36,8 @@ function gatherChildren(children: [string, Secrets | undefined][]): Secrets | un
 
 /**
  * The secrets that a type declares. An array, a record or a recursive type that holds one is secret
- * as a whole. `above` has the enclosing types.
+ * as a whole. `above` has the enclosing types. `type.values` is the type of a record's undeclared
+ * keys.
  */
 function findTypeSecrets(type: Type | undefined, above: readonly Type[]): Secrets | undefined {
   if (!type || !holdsSecretType(type)) {
@@ -66,17 +70,20 @@ function joinSecrets(a: Secrets | undefined, b: Secrets | undefined): Secrets | 
 
 function findStartupSecrets(node: StartupValue, host: Host): Secrets | undefined {
   const { formula } = node;
+  // A section is `baked` if a variable of one of its keys is set, and else `otherwise`.
   if (formula.kind === 'section') {
     return joinSecrets(
       findNodeSecrets(formula.baked, host),
       findNodeSecrets(formula.otherwise, host),
     );
   }
+  // `inner` is a path into the key's value, as in a reference to `db.password` where `db` is the
+  // key. A whole key that is not secret may still have secret parts.
   if (formula.kind === 'key' && formula.inner.length === 0 && !readsSecret(formula.key, host)) {
     return joinSecrets(findNodeSecrets(formula.baked, host), findTypeSecrets(formula.key.type, []));
   }
-  // `inner` is a path into the key's value, as in a reference to `db.password` where `db` is the
-  // key.
+  // What is left is secret as a whole or not at all: a secret key, a part of a key, or text that is
+  // made from keys.
   const isPartOfSecret =
     formula.kind === 'key' &&
     findTypeSecrets(formula.inner.reduce<Type | undefined>(getChildType, formula.key.type), []);

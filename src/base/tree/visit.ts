@@ -39,6 +39,8 @@ export function visit(
     if (order) {
       return order === 'stop';
     }
+    // Both wrap a value: a `rule` says how to merge it, and `tagged` is a YAML tag not yet
+    // compiled.
     const inner = node.kind === 'rule' || node.kind === 'tagged' ? node.value : behind?.(node);
     if (isWanted(inner) && enter(inner, path)) {
       return true;
@@ -102,6 +104,7 @@ export class TextSearch {
     if (node.kind === 'scalar') {
       return typeof node.value === 'string' && this.#test(node.value) ? [[[], node]] : NONE;
     }
+    // A string that is built at start-up: its `parts` are literal text, and values not yet known.
     if (node.kind === 'startup' && givesText(node.formula)) {
       const parts = node.formula.parts.map((part) => (typeof part === 'string' ? part : '0'));
       return this.in(literal(parts.join(''), node));

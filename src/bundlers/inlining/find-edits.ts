@@ -20,7 +20,10 @@ export interface Edit {
   readonly code: string;
 }
 
-/** An expression whose value is known. */
+/**
+ * An expression whose value is known: a `scalar` with its `code`, a `container` (an object or
+ * array), or a `module`'s exports. `readMember` gives `undefined` for a member that is not known.
+ */
 interface KnownRead {
   readonly node: Node;
   readonly value: KnownValue;
@@ -59,6 +62,8 @@ function widenRead(
 }
 
 function inlineScalar(node: Node, code: string, tree: SyntaxTree): Edit | undefined {
+  // Skip what is assigned, deleted, called or exported, and the argument of `import()` or
+  // `require()`, where the bundler would follow a literal.
   if (!isPlainRead(node, tree) || namesModule(node, tree)) {
     return undefined;
   }

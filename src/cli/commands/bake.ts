@@ -76,7 +76,10 @@ function dropUnsetKeys(node: Node): Node {
   );
 }
 
-/** Reports the unset variables that a start-up validator requires. An unset secret is allowed. */
+/**
+ * Reports the unset variables that the user's validator requires, for a target whose generated code
+ * runs it at start-up. An unset secret is allowed.
+ */
 function reportMissingVariables({ session }: TargetRun, tree: Node): void {
   for (const { key, baked, isInSection } of listKeyUses(tree)) {
     // `baked` is a value from the files. A key in an optional section may be absent with it.
@@ -98,7 +101,8 @@ function bakeValue(
   const { session, active } = run;
   const paths = only?.map(({ value }) => value);
   if (options.origins) {
-    // Merge the chosen variant's files without evaluating anything, and apply `base` and `pick`.
+    // Merge the chosen variant's files without evaluating anything, and cut the tree down to the
+    // target's `base` section and `pick` keys.
     const tree = run.finish(run.mix(active));
     checkPaths(session, only ?? [], [tree]);
     const leaves = iterateLeaves(paths ? pickNode(tree, paths) : tree);
@@ -161,6 +165,8 @@ function listLocalFilesInProduction(run: TargetRun): string[] {
   const isProduction = run.target.params.some(
     ({ name, production }) => run.active[name] === production,
   );
+  // Each layer is the values of one source. A `tree` that is a function is computed, and has no
+  // file.
   const layers = isProduction && !run.session.log.hasErrors ? listOverlayLayers(run) : [];
   return layers.flatMap(({ ingredient, tree }) =>
     ingredient?.only === 'local' && typeof tree !== 'function' ? [tree.source.name] : [],
@@ -238,7 +244,8 @@ export const define: Define = (command, cli) => {
       // `ONLY` also admits the uncommitted sources, marked `only: local` or `only: build`.
       const settings = { given: params, only: ONLY, args: cli.args };
       const target = applyFlags(chosen, options, session, at);
-      // The first run only helps to read the key flags, which the second then applies.
+      // A `live` run reads variables and secrets now. The first only helps to read `--base`,
+      // `--only` and `--set`, whose keys may be ambiguous; the second applies them.
       // `runUntilSettled` runs its callback again after each wait, as for a download.
       const plain = TargetRun.live(session, target, settings);
       const { base, only, overrides } = await runUntilSettled(() => readKeys(plain, options, at));
@@ -249,6 +256,7 @@ export const define: Define = (command, cli) => {
       const text = printData(value, chooseFormat(options, session), cli.log.report);
       // Printing may warn, and the project may make errors of warnings.
       stopIfFailed();
+      // What the program itself would print when it starts.
       session.host.startupNotes.forEach((line) => cli.note(line));
       for (const name of listLocalFilesInProduction(run)) {
         cli.note(`This includes ${toPrintable(name)}, a local layer that no build reads.`);

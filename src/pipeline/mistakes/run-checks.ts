@@ -7,13 +7,15 @@ import { TargetRun } from '../target-run.js';
 // Runs the user's own checks: the module that a target names under `checks`. Each check gets a
 // finished variant, and all variants to compare it with.
 //
-// A variant is one choice of parameters, such as `env=prod`. `bake` gives its finished values.
+// A variant is one choice of parameters, such as `env=prod`. `bake` gives its finished values:
+// resolved, and then cut down by `finish` to the part that the target writes.
 
 /** The target as `gen` sees it, with its diagnostics discarded. */
 function openQuietBuild({ session, target, settings: { given, choosing } }: TargetRun): TargetRun {
   return TargetRun.build(session.quiet(), target, { given, choosing });
 }
 
+/** Checks each of `subjects`, with `all` to compare against, and reports under its parameters. */
 function runChecksFile(
   run: TargetRun,
   subjects: readonly Variant[],
@@ -29,8 +31,8 @@ function runChecksFile(
 }
 
 /**
- * Runs a target's `checks` on every variant. The trees are those of `bakeAll`, and must have no
- * errors.
+ * Runs a target's `checks` on every variant. The trees are resolved but not yet finished, and must
+ * have no errors.
  */
 export function checkVariants(run: TargetRun, trees: ReadonlyMap<Params, Node>): void {
   if (run.target.checks) {

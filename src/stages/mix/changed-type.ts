@@ -2,7 +2,8 @@
 // schema declares, as with `port: "80"` over `port: 80`, or leaves a section blank. `lower` is the
 // value from the earlier layers, and `upper` the one that overrides it. A deferred node is a
 // reference or tag that is not evaluated yet, and `roots` are the trees in which a reference's
-// target is looked up.
+// target is looked up. `position.type` is the schema's type for the key, and `rule.isInline` means
+// that the value has a merge tag, such as `!Replace`.
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { Place } from '../../base/diagnostics/source.js';
 import { markSecret } from '../../base/secrets/mark-secret.js';
@@ -73,11 +74,14 @@ function classifyDeferred(
 ): ValueKind | undefined {
   // `!Runtime` or `!Mask`: the key is read when the program starts, and `fallback` is its default.
   if (node.startup) {
-    // A declared type is checked elsewhere. `!Mask 1` is a string only because a tag's argument is.
+    // A declared type is checked elsewhere. A secret's fallback tells nothing: a tag's argument is
+    // always a string, even in `!Mask 1`.
     const { type, secret, fallback } = node.startup;
     return type || secret ? undefined : classifyValue(fallback, roots);
   }
-  // With no schema to convert it, an environment variable or a parameter is a string.
+  // The role `text` never gives an array or object. `form` is the syntax: `outside` is one variable
+  // or parameter (`{env:PORT}`), a string unless a schema converts it, and `key` one reference
+  // (`{db.host}`).
   if (node.role === 'text' || node.form?.kind === 'outside') {
     return 'a string';
   }
@@ -190,6 +194,7 @@ function isIncidentalString(node: Node): boolean {
     return false;
   }
   const { form, role } = node;
+  // Text around references counts only if it starts with one in `$` syntax, as `${SIZE}0` does.
   if (form?.kind === 'template') {
     return form.startsWithDollarForm;
   }

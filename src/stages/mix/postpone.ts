@@ -28,7 +28,7 @@ function isReference(form: Deferred['form']): boolean {
 
 /**
  * Whether a value must be evaluated to learn its type, and doing so runs no script and reads no
- * file.
+ * file. `Untyped` marks a string, as from a variable, that is to take its key's type.
  */
 function hasHiddenType(node: Node | undefined): boolean {
   if (node?.kind !== 'deferred' || node.startup || node.form?.kind === 'script') {
@@ -39,11 +39,16 @@ function hasHiddenType(node: Node | undefined): boolean {
     : node.role === 'value' && !!(node.flags & Flag.Untyped);
 }
 
-/** Whether the upper value would be merged or joined with the lower, of which one is deferred. */
+/**
+ * Whether the upper value would be merged or joined with the lower, of which one is deferred.
+ * `rule.cascade` (`replace`, `append`, …) is what the schema or a tag asks for this key, and wins
+ * over the layer's `options`.
+ */
 function wouldCombine({ lower, upper, rule }: MergeOperands, options: LayerOptions): boolean {
   if (rule.cascade) {
     return rule.cascade !== 'replace';
   }
+  // An object that was made by splitting a name, such as `DB__HOST`, sets only its own keys.
   if (upper.kind === 'mapping' && upper.flags & Flag.FromNestedName) {
     return true;
   }
@@ -76,6 +81,7 @@ export function mustWait(operands: MergeOperands, options: LayerOptions): boolea
   }
   // As with `PORT=${base}` in a `.env` file: the string must be known before it can be converted.
   const isUntypedText = upper.kind === 'deferred' && upper.flags & Flag.Untyped;
+  // Dropping repeated items, or matching them by a key, needs their values.
   const comparesItems = rule.unique || rule.mergeBy !== undefined;
   if ((isUntypedText && chooseTypeForString(position.type, lower)) || comparesItems) {
     return true;
@@ -165,6 +171,7 @@ export function postponeMixing(given: MergeOperands, mixAgain: MixAgain): Deferr
     isLazy ? 'lazy' : 'extendable',
     upper.kind === 'deferred' ? upper.flags & Flag.Secret : 0,
   );
+  // Later stages can still tell what the upper value was, and in which syntax it was written.
   return { ...node, upper, form: readForm(upper) };
 }
 

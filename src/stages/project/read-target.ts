@@ -72,6 +72,8 @@ function readParameter(name: string, node: Node, host: Host): TargetParameter {
     const message = `${what} could not be used in a recipe or on the command line`;
     fail('bad-parameter', message, at, 'give it another name');
   }
+  // A parameter is an array of values, or an object of settings. `SettingFields` fails for a key
+  // that is not in the list that it is given, and for a value of the wrong type.
   const fields =
     node.kind === 'mapping' ? new SettingFields(node, what, PARAMETER_KEYS) : undefined;
   const list = fields ? fields.get('values') : node;
@@ -83,6 +85,8 @@ function readParameter(name: string, node: Node, host: Host): TargetParameter {
   if (values.length === 0) {
     fail('bad-parameter', `${what} has no values`, at, `list them, as in \`${name}: [dev, prod]\``);
   }
+  // `production` is the value for a release when nothing chooses. `from` lists the variables that
+  // choose; `default` applies if none is set, and `otherwise` if its value is unknown.
   const production = fields?.choice('production', values);
   return {
     name,
@@ -212,7 +216,8 @@ export function buildTarget(
   return {
     name,
     at: getKeyPlace(fields.node),
-    // A library call keeps edition 1. `readProject` replaces it with the project file's.
+    // The edition selects older or newer behaviour. A library call keeps edition 1. `readProject`
+    // replaces it with the project file's.
     edition: EDITIONS[1],
     recipe: location('recipe') ?? inherited.recipe,
     recipeName: isUrl(recipeName) ? withoutCredentials(recipeName) : recipeName,

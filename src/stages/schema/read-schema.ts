@@ -43,8 +43,10 @@ function readByFormat(
 ): ModuleSchema {
   const [, file, name = ''] = MODULE.exec(path) ?? [];
   if (file !== undefined) {
-    // Whether a name that is both a type and a validator means the one or the other.
+    // If the file exports both a type and a validator of that name, the project's edition says
+    // which is meant: `'type'` or `'validator'`.
     const prefers = context.target.edition.sharedSchemaName;
+    // The key paths to which the target's `pick` limits the output.
     const picked = context.target.pick?.map(({ value }) => value);
     return readModule({ file, name, at, prefers, picked }, context);
   }

@@ -53,6 +53,8 @@ function reportAbsentUrl(
 export const file: SourceKind = {
   options: REMOTE_OPTIONS,
   read(ingredient, context) {
+    // `value` is the node of the path, and so also its place in errors. `glob` is set if it has a
+    // wildcard. `readRemote` and `readFile` give `undefined` if there is no such file.
     const { value: at, glob, optional } = ingredient;
     const { host } = context;
     const written = readSettingText(at, 'a path');
@@ -88,6 +90,7 @@ export function readAsFile(
     readFile: (path, at) => context.readFile(path, at, options),
     parse: (source, at, own) => context.parse(source, at, { ...own, ...options }),
   });
+  // Only narrows the type: a computed layer has a function as its `tree`, but a file's never does.
   return layers.filter((layer): layer is Document => typeof layer.tree !== 'function');
 }
 
@@ -132,8 +135,8 @@ export const values: SourceKind = {
 };
 
 /**
- * The `text` source: a string in the recipe, parsed like a file. It takes the recipe's folder and
- * trust.
+ * The `text` source: a string in the recipe, parsed like a file. It takes the recipe's folder, for
+ * relative paths, and its trust, without which a remote file may not load modules, say.
  */
 export const text: SourceKind = {
   verbatim: true,

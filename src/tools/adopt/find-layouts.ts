@@ -1,6 +1,9 @@
 // Searches a package for the configuration files of other tools (node-config, dotenv, Helm and so
 // on). Each find is a `Layout`: the tool's files in their order of precedence. `prebake init`
 // adopts one by setting up a project that reads those files where they are.
+//
+// A `Recognise` function gives its tool's layout in a folder, or nothing. A folder's `prefix` is
+// its path from the package's root: empty, or ending in `/`. `facts.has` tests for a dependency.
 import { formatNameList } from '../../base/diagnostics/wording.js';
 import type { Host } from '../../base/host/host.js';
 import { Folder, type Layout, type Recognise } from './layout.js';
@@ -98,8 +101,9 @@ function findSubfolder(root: Folder, path: string): Folder[] {
 }
 
 /**
- * A program may also set `NODE_CONFIG_DIR` itself. Then a `config` folder further down is likely to
- * be the one.
+ * Tries the folders that `NODE_CONFIG_DIR` is seen to name, and then the `near` ones. Last, if the
+ * package depends on `config`, it tries such a folder `below`: the program may set that variable
+ * itself.
  */
 function findNodeConfigLayouts(
   near: readonly Folder[],

@@ -60,6 +60,8 @@ export class Snapshot {
 
   /** `host` has read the current project, and so knows which files it needs. */
   constructor(host: Host, ref: string) {
+    // `at` opens git in another folder. `ask` runs `git rev-parse`, and gives `undefined` if it
+    // fails.
     const inRoot = new Git(host.root, host.env).at(host.realPath(host.root));
     const up =
       inRoot.ask('--is-inside-work-tree') === 'true' ? inRoot.ask('--show-cdup') : undefined;
@@ -201,6 +203,8 @@ export class Snapshot {
   #noteFilters(git: Git, files: readonly GitEntry[]): void {
     const top = this.pathOf(git.folder);
     ensureFolder(top);
+    // Git with the snapshot as its work tree. `findFilters` maps each filtered path to its
+    // attributes.
     const past = git.withWorkTree(top);
     const filters = past.findFilters(files);
     const filtered = files.filter(({ path }) => filters.has(path));
@@ -231,6 +235,8 @@ export class Snapshot {
       ]),
     );
     const pasts = new Map<string, string>();
+    // Gives the folder to link a workspace package to, from its name and its real folder today: its
+    // copy in the snapshot, or the real folder if the commit lacks it.
     const pastOf = (name: string, real: string): string =>
       getOrCreate(pasts, real, () => {
         // The package may have moved since the commit, or may not exist in it.

@@ -73,7 +73,8 @@ function findPaths(tree: Node, ids: ReadonlySet<string>): Map<string, KeyPath> {
 function listReferrers(run: TargetRun, params: Params, path: KeyPath): Referrer[] {
   // `mix` merges the variant's layers (its files and other sources), and evaluates nothing.
   const mixed = run.mix(params);
-  // With `eager`, references are resolved after each layer, so each stage must be searched.
+  // With `eager`, references are resolved after each layer, so search the tree as it was `after`
+  // each one (a turn).
   const stages = run.target.options.eager
     ? listTurns(run, params).map(({ after }) => after)
     : [mixed];
@@ -116,6 +117,7 @@ function listCodeReads({ session, target }: TargetRun, path: KeyPath): CodeRead[
   // A path is compared as text, since `get('a.b')` finds a key that is spelt `a.b` too.
   const split = (each: KeyPath): string[] => each.flatMap((key) => key.split('.'));
   const key = split(path);
+  // A guess is a computed import or a glob, which only might lead to the generated files.
   const found = findProgramReads(session.host, [target])
     .flatMap((reads) => reads.found)
     .map((read) => ({ ...read, path: split(read.path) }))
@@ -179,6 +181,8 @@ function listSettings({
   layers,
   secret,
 }: KeyExplanation): (KeyValueLine & { secret: boolean })[] {
+  // `layers` has what each source did to the key, the winner last. `keys` is set for a section, and
+  // has the values inside it.
   const place = layers.findLast(({ action }) => action !== 'skipped')?.place;
   return (
     keys?.map((each) => ({ ...each, secret: each.value === MASK })) ?? [

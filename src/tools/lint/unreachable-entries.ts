@@ -3,7 +3,7 @@
 //
 // A recipe lists which files apply under which conditions, such as `env: prod`. A variant is one
 // combination of parameters, such as `env=prod region=eu`. Its `steps` are the entries that it came
-// to, each with its outcome.
+// to, each with its outcome: `matched`, `unmet`, or `skipped` after an earlier match in its chain.
 import { labelPlace, type Problem, warning } from '../../base/diagnostics/problem.js';
 import type { TargetParameter } from '../../stages/project/project.js';
 import { findConditionMistakes } from '../../stages/recipe/condition-mistakes.js';
@@ -60,6 +60,8 @@ function collectEntryUsages(allFacts: readonly TargetFacts[]): Iterable<EntryUsa
 }
 
 function listEntryProblems({ entry, params, isReached, wasTried }: EntryUsage): Problem[] {
+  // A mistake is a name or value that no declared parameter has. It `isTypo` if it is a near
+  // spelling of a declared value.
   const mistakes = entry.conditions.flatMap((condition) =>
     findConditionMistakes(condition, [...params]),
   );

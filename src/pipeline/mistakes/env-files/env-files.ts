@@ -51,8 +51,8 @@ export function listEnvFiles(run: TargetRun): SelectedEnvFile[] {
   return Array.from(selectors, ([ingredient, variants]) => {
     // `at` is the key path under which the file's names are placed.
     const path = ingredient.fields.path('at') ?? [];
-    // Look in both: a `namesOnly` file has its private names in `declarations`, and its public ones
-    // in `tree`.
+    // Reading gives layers. Look in both of their trees: a `namesOnly` file has its private names
+    // in `declarations`, and its public ones in `tree`. A `tree` that is a function has no lines.
     const lines = run.reader
       .read(ingredient, ignore)
       .flatMap(({ tree, declarations }) => [declarations, tree])

@@ -55,6 +55,7 @@ function showType(whole: Type, isSecret: boolean, depth = 0): string {
  */
 function showValues(nodes: readonly Node[]): string {
   const leaves = nodes.filter((node) => node.kind !== 'mapping' || node.entries.size === 0);
+  // `toWrittenData` gives `undefined` for a secret, and for a start-up key that shows no fallback.
   const data = leaves.map((node) =>
     toWrittenData(node.kind === 'startup' ? (findShownFallback(node) ?? node) : node),
   );

@@ -2,8 +2,8 @@
 // keys: those that are read from environment variables when the program starts.
 //
 // "Baked" values are the constants that the build wrote. A variant is the configuration for one
-// choice of parameters, such as `env=prod`. `file.importOwn` adds an import from another generated
-// module, and returns its local name.
+// choice of parameters, such as `env=prod`. `file.importOwn(module, name, alias)` adds an import
+// from another generated module, and returns its local name.
 import template from '../../../../templates/load.hbs';
 import type { TargetModel } from '../model.js';
 import { printChosenParams } from '../modules/current-module.js';
@@ -28,12 +28,15 @@ export function printLoading(
   const variables = `${helper('selectVariables')}(${printStringLiteral(model.target.name)}, ${params}, env)`;
   const loaded = `${helper('finish')}(${baked}, plan, ${variables})`;
   return {
+    // Adds a warning for a variable that both chooses the variant and fills a key, if they
+    // disagree.
     loaded: printAgreementChecks(model, file, { loaded, params }),
     Plan: file.importOwnType(LOAD_RUNTIME, 'Plan'),
   };
 }
 
 export function printLoadModule(model: TargetModel, dialect: OutputDialect): ModuleFile {
+  // The list has the names that the template declares, which no import may take.
   const file = new SourceFile(model.target, dialect, 'load', () => [
     'load',
     'env',

@@ -33,6 +33,9 @@ export function printMatrix(target: Target, helper: RuntimeImporter): string {
  * warns if a parameter falls back on its first value in production.
  */
 export function printChoices(target: Target, helper: RuntimeImporter): string {
+  // `productionWhen` has the parameter values that mean production, such as `{ env: 'prod' }`, and
+  // is absent if no other parameter lacks a default. `production` is kept only if there is an
+  // `exclude`.
   const { parameters, productionWhen } = toChoices(target);
   const checks: RawCode[] = [];
   if (parameters.some(({ production }) => production !== undefined)) {

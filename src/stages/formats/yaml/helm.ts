@@ -45,6 +45,8 @@ function retypeScalar(node: Scalar): Scalar {
     return node;
   }
   if (value === undefined) {
+    // YAML 1.1 may have read a number, but to Helm it is a string. Unlike a `literal`, a `scalar`
+    // may hold references.
     return scalar(text, node, Flag.Plain);
   }
   return value === node.value ? node : literal(value, node, node.flags, text);
@@ -54,6 +56,7 @@ function retypeScalar(node: Scalar): Scalar {
 function retypeKeys(node: Mapping): Mapping {
   const entries = Array.from(node.entries, ([key, child]) => {
     const isQuoted = child.source.text.slice(child.keyStart, child.keyEnd) !== key;
+    // Type the key as an unquoted value. `true` selects YAML 1.1.
     const { value } = retypeScalar(readPlainScalar(key, child, true, Flag.Plain));
     return [isQuoted || value === null ? key : String(value), child] as const;
   });

@@ -70,6 +70,7 @@ function findFunction(name: string, given: number, { functions, allowed }: Vocab
       'add it to `functions` in the project file',
     );
   }
+  // A `Callable` is the least and the most arguments, and then the function.
   const [least, most] = found;
   if (given >= least && given <= most) {
     return found;
@@ -108,6 +109,7 @@ function compileName({ name }: jsep.Identifier): Compiled {
   if (Object.hasOwn(CONSTANTS, name)) {
     return () => CONSTANTS[name] ?? null;
   }
+  // The parser turned each `$` that the user wrote into `$_`, to tell it from an operand.
   const written = name.replaceAll('$_', '$');
   const hint = `for a key, write \`\${${written.replace('$', '')}}\`; for a string, put quotes around it; no shell command is run`;
   return throwMistake(`\`${written}\` is no value`, hint);
@@ -126,6 +128,7 @@ function compileBinary(node: jsep.BinaryExpression, compileChild: CompileChild):
   const left = compileChild(node.left);
   const right = compileChild(node.right);
   const what = `each side of \`${node.operator}\``;
+  // The right side is lazy, for `&&`, `||` and `??`. `what` names the operands in an error.
   return (run) => run.made(operate(left(run), () => right(run), what, run));
 }
 
@@ -142,6 +145,7 @@ function compileMember(node: jsep.MemberExpression, compileChild: CompileChild):
       return item ?? null;
     }
     const hint = '`get(whole, key, fallback)` allows for one that does not';
+    // The key is passed apart from the message, since it may be secret.
     throw new Mistake('an index or key must exist', key, hint);
   };
 }

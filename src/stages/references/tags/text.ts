@@ -15,7 +15,8 @@ import { interpolateAll } from './query.js';
 /**
  * Makes a tag that turns its string argument into a string, when the value is first needed. One
  * that a later file overrides is thus never evaluated. The role `text` tells other stages that the
- * result is no array or object.
+ * result is no array or object. `make` gets the tag's node as `at`, and a `scope` in which to look
+ * up keys.
  */
 function textTag(
   make: (text: string, at: Node, context: TagContext, scope: EvaluationScope) => Node,
@@ -27,6 +28,7 @@ function textTag(
   };
 }
 
+/** `!Sub`: fills in each `${…}`, from the environment or from another key. */
 export const sub = textTag((text, at, { host }, scope) => interpolateAll(text, at, host, scope));
 
 /** `!Env`: fills in `{{NAME}}` and `{{NAME:fallback}}` from the environment. */
@@ -47,10 +49,12 @@ export const env = textTag((text, at, { host }, scope) => {
       return [chunk, '}}'];
     }
     const [head, name = '', colon] = match;
+    // Without a fallback, an unset variable is an error, whose hint shows the last argument.
     const value = colon
       ? readVariable(host, name, at)
       : requireTagVariable(name, at, host, '{{NAME:text}}');
     const fallback = chunk.slice(match.index + head.length);
+    // A piece is plain text, or a value with the name by which it was `typed`, for messages.
     return [chunk.slice(0, match.index), value ? { typed: name, value } : fallback];
   });
   return joinText(pieces, at);

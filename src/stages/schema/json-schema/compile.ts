@@ -2,7 +2,8 @@
 // until start-up, so only the errors that hold whatever those values turn out to be are returned.
 //
 // Those are the values that the program reads from environment variables (`Flag.AwaitsStartup`),
-// and unresolved references (`Flag.Deferred`).
+// and unresolved references (`Flag.Deferred`). A `Bundle` is the user's schema files rewritten as
+// one schema; its `origins` map each subschema to the node that it was copied from.
 
 import type { ErrorObject, SchemaValidateFunction } from 'ajv';
 import type { Ajv2020 } from 'ajv/dist/2020.js';
@@ -28,6 +29,8 @@ const UNKNOWN = Symbol('unknown');
  */
 export function unwrapBaked(node: Node): Node {
   const formula = node.kind === 'startup' ? node.formula : undefined;
+  // A `section` is an optional object of such keys. A `key` with an `inner` path is a reference to
+  // just a part of one.
   const isWhole =
     formula?.kind === 'section' || (formula?.kind === 'key' && formula.inner.length === 0);
   return isWhole && formula.baked ? unwrapBaked(formula.baked) : node;
@@ -51,6 +54,8 @@ class AjvValues {
       return typeof node.value === 'bigint' ? Number(node.value) : node.value;
     }
     if (node.kind !== 'list' && node.kind !== 'mapping') {
+      // An `export` is a `!Func` or `!Class`. Ajv gets its loader, uncalled, as a function to stand
+      // in.
       return node.kind === 'export' ? node.load : UNKNOWN;
     }
     return getOrCreate(this.#values[unknownValues], node, () => {
@@ -122,6 +127,8 @@ export function compileBundle(schema: AjvSchema, bundle: Bundle): (root: Node) =
     uniqueItems: (value) => !Array.isArray(value) || data.isUnique(value),
   };
   for (const [keyword, test] of Object.entries(keywords)) {
+    // The keyword's value is taken from the original node, which is exact. Ajv's copy only matters
+    // if it is `false`, which turns the keyword off.
     const validate = (isOn: unknown, value: unknown, parent: object = {}): boolean =>
       isOn === false || test(value, getSchemaEntries(origins.get(parent)).get(keyword));
     ajv.removeKeyword(keyword).addKeyword({ keyword, validate, errors: false });

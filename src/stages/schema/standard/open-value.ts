@@ -137,6 +137,8 @@ export function guardSchema(
   if (!opening.mayBeAbsent) {
     return state;
   }
+  // Run the schema on `undefined`, with its own issues. What it gives becomes the fallback; if it
+  // refuses or throws, the value stays as it is.
   const askForDefault = (): StepState | Promise<StepState> =>
     chainResult(run({ value: undefined, issues: state.issues && [] }), ({ value, issues }) =>
       issues?.length ? state : Object.assign(state, { value: holding(value) }),
@@ -162,6 +164,8 @@ export function guardRule(
   const restore = (): StepState => Object.assign(state, { value });
   const read = ({ opening, fallback }: OpenValue): unknown => {
     opening.uses.add('compared');
+    // An optional section exists only if a variable of one of its keys is set, so it is unknown
+    // too.
     if (fallback === undefined || getOptionalSection(opening.node)) {
       throw NO_VALUE;
     }

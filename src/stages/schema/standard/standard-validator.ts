@@ -46,8 +46,9 @@ function restoreUnsetKeys(output: Node, root: Node): Node {
 }
 
 /**
- * Our model of the validator converts strings and finds misspelt keys. All other checking is the
- * validator's own.
+ * Our model of the validator (`loaded.input`) converts strings and finds misspelt keys. All other
+ * checking is the validator's own. The model is a `Type` with traits, such as `transform`: `has`
+ * tests one type for a trait, and `holds` the types inside it too.
  */
 export class StandardValidator {
   readonly loaded: LoadedValidator;
@@ -82,6 +83,8 @@ export class StandardValidator {
     const { input: model, module } = this.loaded;
     const unknown = this.#reportUnknownKeys(root, report);
     const outcome = kind === 'live' ? this.#output.runLive(root) : this.#output.runForBuild(root);
+    // `findings` are the validator's own issues, and `problems` ours. An unknown key silences the
+    // findings at or below it, and our warnings.
     const { output, findings = [], problems = [] } = outcome;
     findings
       .filter(({ path }) => !unknown.some((other) => hasPathPrefix(path, other)))
@@ -128,6 +131,7 @@ export class StandardValidator {
       return true;
     }
     const listRefused = (value: Node): KeyPath[] => {
+      // The callback would fill in the start-up keys, of which these values have none.
       const { issues = [] } = new Runner(this.loaded).tryOnce(value, () => undefined).result;
       return issues.flatMap((issue) => flattenIssue(issue)).map((finding) => finding.path);
     };
@@ -142,6 +146,8 @@ export class StandardValidator {
     if (hasThrown(refused) && !hasThrown(listRefused(without))) {
       return true;
     }
+    // Last, a key that a transform turns into a number refuses it too. Where the library does not
+    // tell of its transforms, any key may have one.
     const mayChange = !library.describesTransforms || model.holds('transform', type);
     const result = mayChange
       ? path.reduce<Type | undefined>(getChildType, outputType())

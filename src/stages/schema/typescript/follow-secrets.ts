@@ -89,6 +89,8 @@ class Follower {
   }
 
   #followParts(use: ModelUse, types: readonly ts.Type[]): void {
+    // `options` are a union's members, and `values` the type of an object's undeclared keys. `each`
+    // has the settings, such as `secret`, of every item or undeclared key.
     const { options = [], properties, tuple = [], items, values, each } = use.model;
     options.forEach((option) => use.parts.set(option, this.follow(option, types, use)));
     properties?.forEach((property, key) => this.#followKey(use, key, property, types));
@@ -112,6 +114,7 @@ class Follower {
       return key ? [{ owner, key }] : [];
     });
     const declarations = found.flatMap(({ key }) => key.declarations ?? []);
+    // `#validators` finds the `x-secret` in a validator's source, for a type such as `z.infer<…>`.
     const marked = declarations.find(
       (one) => this.#hidden.has(one) || this.#validators.isSecret(one),
     );
@@ -215,7 +218,7 @@ export function followSecrets(model: Type, origin: ModelOrigin, report: Report):
     [follower, root] = follow(model, new Set(hidden));
     lostMarks = lostMarks.filter((mark) => !hidden.some((key) => validators.holdsMark(key, mark)));
   }
-  // Report the types that compute with a secret and give a plain type.
+  // Report each type that is computed from a secret type but has lost its brand.
   findLostTags(branded, [...(symbol.declarations ?? []), ...follower.openKeys]).forEach(report);
   const message = 'only the type of this validator is read, and its mark of secrecy reaches no key';
   const hint = 'name the validator itself in `schema`';

@@ -13,6 +13,8 @@ import { fromValue } from '../../../base/tree/value.js';
 import { NOTE_KEYS } from '../keywords.js';
 import type { Program } from './program.js';
 
+// `NOTE_KEYS` are `default`, `description`, `deprecated`, `env` and `secret`, and the rules for
+// merging, such as `unique` and `compare` (a pattern).
 const TAGS = [...NOTE_KEYS, 'min', 'max', 'pattern', 'format', 'integer'];
 const SWITCHES = ['secret', 'unique', 'integer'];
 
@@ -129,6 +131,7 @@ function warnOfIdleSecrets(program: Program, declaration: ts.Node, report: Repor
   const { ts } = program;
   const file = declaration.getSourceFile();
   const { text } = file;
+  // A dependency's file is not the user's to fix.
   if (!text.includes('@secret') || !program.isOwn(file)) {
     return;
   }

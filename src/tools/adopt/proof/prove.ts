@@ -112,6 +112,8 @@ function inventVariables(run: TargetRun): Record<string, string> {
   for (const { key } of run.variants.flatMap((params) => listKeyUses(run.resolve(params)))) {
     getOrCreate(formats, key.env, () => new Set()).add(key.reading?.format);
   }
+  // Digits pass as a string, a number or JSON, so they serve unless all keys agree on a format that
+  // needs another text.
   const made = Array.from(formats, ([name, own], i) => {
     const only = own.size === 1 ? [...own][0] : undefined;
     const texts: Record<string, string> = { boolean: 'true', json: `{"madeUp":${i}}` };
@@ -149,11 +151,14 @@ function compareVariant(
   params: Params,
   given: EnvVariables,
 ): VariantComparison | undefined {
+  // How the old tool chooses this variant: by `variables`, and by an `input` to the script that
+  // runs it. `names` are variables to report even if the tool leaves them as they were.
   const { variables, input } = tool.prepareVariant(params) ?? {};
   const env = { ...getBareVariables(), ...given, ...variables };
   const own = bakeOwnValues(root, params, env) ?? {};
   const old = runOldTool(tool, { root, env, input, names: Object.keys(own) });
   const differences: string[] = [];
+  // With `ignoresNulls`, the tool's versions differ on whether a null key exists, so drop them.
   const normalise = (values: object): unknown =>
     tool.ignoresNulls
       ? JSON.parse(JSON.stringify(values, (_, value: unknown) => value ?? undefined))

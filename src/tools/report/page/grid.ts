@@ -1,7 +1,9 @@
 // The report's table of keys by variants, with virtual scrolling and keyboard navigation. Here a
 // `row` or `column` is an index among those that the filters leave, which a `ReportView` lists.
 //
-// A variant is one combination of parameters, such as `env=prod region=eu`.
+// A variant is one combination of parameters, such as `env=prod region=eu`. `view.rows` and
+// `view.variants` hold indexes into `view.target`, the unfiltered data, where a variant is an array
+// of its parameters' values.
 import type { ReportRow } from '../data.js';
 import { createElement, keepChildren } from './dom.js';
 import type { ReportView } from './view.js';
@@ -64,6 +66,7 @@ function makeValueCell(view: ReportView, row: ReportRow, column: number, id: str
     createElement('span', {}, text),
   );
   cell.classList.toggle('quiet', !textId || row.secret === true);
+  // Highlight a value that is not the row's most common one.
   if (group !== view.usualGroup(row)) {
     cell.classList.add('odd');
     cell.setAttribute('aria-label', `${text}, differs`);

@@ -3,7 +3,8 @@
 // that what corresponds lands in the same column.
 //
 // A variant is the configuration for one choice of parameters, such as `env=prod`. A `VariantSet`
-// is a bit mask, in which bit `i` stands for variant `i`.
+// is a bit mask, in which bit `i` stands for variant `i`. A `TreeReader` prints a value as code,
+// and gives its `items` or `entries` if it is an array or an object.
 import { getOrCreate } from '../../../../base/tree/memo.js';
 import type { VariantSet } from './conditions.js';
 import type { TreeReader } from './tree-readers.js';
@@ -167,6 +168,7 @@ function alignByValue<T>(
   return slots;
 }
 
+/** The number of distinct items in each slot, summed. A missing item counts as one. */
 function countValues<T>(slots: Slots<T>, reader: TreeReader<T>): number {
   const printItem = (item: T | undefined): string =>
     item === undefined ? '' : reader.print(item, 0);
@@ -191,6 +193,7 @@ export function alignArrays<T>(
     Array.from({ length: longest }, (_, i) => mapColumn(lists, (items) => items[i]));
   const isContainer = (item: T): boolean => Boolean(reader.items(item) ?? reader.entries(item));
   const holdRecords = lists.every(({ value }) => value.every(isContainer));
+  // Whether all the arrays have one length.
   const isEven = total === longest * lists.length;
   if (holdRecords && isEven) {
     return byPosition();
