@@ -23,7 +23,11 @@ function isAtItsLine({ kind, line }, { error, lines }) {
   if (kind === 'comment' || lines.includes(line)) {
     return true;
   }
-  const [{ code }] = error.diagnostics;
+  const [{ code, message }] = error.diagnostics;
+  // `{pram:region}` is no reference, so it stays as text, and fails in the URL that is made from it.
+  if (code === 'bad-value' && /must be a URL.*\{\w+:\w+\}/.test(message)) {
+    return true;
+  }
   return ['indent', 'dash'].includes(kind) && SHOWS_ELSEWHERE.includes(code);
 }
 
