@@ -26,9 +26,9 @@ test('some source file raises each code', () => {
   const visit = (node) => {
     if (
       ts.isCallExpression(node) &&
-      /^(error|warning|fail|failFrom)$/.test(node.expression.text ?? '')
+      /^(error|warning|fail|failWithCause)$/.test(node.expression.text ?? '')
     ) {
-      const code = node.arguments[node.expression.text === 'failFrom' ? 1 : 0];
+      const code = node.arguments[node.expression.text === 'failWithCause' ? 1 : 0];
       for (const each of ts.isConditionalExpression(code)
         ? [code.whenTrue, code.whenFalse]
         : [code]) {
