@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { check } from 'prebake';
 import { git } from '../support/git.js';
+import { notUnderWine } from '../support/platform.js';
 import { command, mentions, project, root } from '../support/sandbox.js';
 import { sweep } from '../support/sweep.js';
 
@@ -16,6 +17,9 @@ fs.readFileSync = (path, ...rest) => {
 };`;
 
 function gen(box, { args = [], env, status = 0 } = {}) {
+  // Where case is ignored, a run lists the folders of its inputs to check their spelling. A new
+  // `generated` would change such a listing, and cost one more full run.
+  fs.mkdirSync(box.path('generated'), { recursive: true });
   const spy = box.write({ 'node_modules/spy.cjs': SPY }).path('node_modules/spy.cjs');
   const stdio = ['ignore', 'pipe', 'pipe', 'pipe'];
   const result = box.node(['-r', spy, command, 'gen', ...args], { env, stdio });
@@ -136,20 +140,24 @@ function validatedProject(rule) {
   return box;
 }
 
-test('a validator that reads a file is skipped, and inputs lists the file', () => {
-  const box = validatedProject(`(name) => fs.readFileSync('regions.txt', 'utf8') === name`);
-  gen(box);
-  assert.equal(gen(box).skipped, true);
-  assert.deepEqual(JSON.parse(box.run('inputs --json').stdout).files, [
-    'a.yml',
-    'prebake.yaml',
-    'recipe.yml',
-    'regions.txt',
-    'schema.js',
-  ]);
-});
+test(
+  'a validator that reads a file is skipped, and inputs lists the file',
+  notUnderWine('has no links'),
+  () => {
+    const box = validatedProject(`(name) => fs.readFileSync('regions.txt', 'utf8') === name`);
+    gen(box);
+    assert.equal(gen(box).skipped, true);
+    assert.deepEqual(JSON.parse(box.run('inputs --json').stdout).files, [
+      'a.yml',
+      'prebake.yaml',
+      'recipe.yml',
+      'regions.txt',
+      'schema.js',
+    ]);
+  },
+);
 
-test('a validator that starts a program is never skipped', () => {
+test('a validator that starts a program is never skipped', notUnderWine('has no links'), () => {
   const print = `process.stdout.write(fs.readFileSync("regions.txt"))`;
   const box = validatedProject(
     `(name) => String(execFileSync(process.execPath, ['-e', '${print}'])) === name`,
@@ -158,32 +166,40 @@ test('a validator that starts a program is never skipped', () => {
   gen(box.write({ 'regions.txt': 'south' }), { status: 2 });
 });
 
-test('a variable that a validator reads is a part of the record', () => {
-  const box = validatedProject(`(name) => process.env.REGION === name`);
-  gen(box, { env: { REGION: 'north' } });
-  gen(box, { env: { REGION: 'south' }, status: 2 });
-});
+test(
+  'a variable that a validator reads is a part of the record',
+  notUnderWine('has no links'),
+  () => {
+    const box = validatedProject(`(name) => process.env.REGION === name`);
+    gen(box, { env: { REGION: 'north' } });
+    gen(box, { env: { REGION: 'south' }, status: 2 });
+  },
+);
 
-test('gen is not skipped once git ignores an ingredient, by whichever rule', () => {
-  const box = project({ files: { 'a.yml': 'a: 1\n' } });
-  git(box, 'init', '-q');
-  git(box, 'config', 'core.excludesFile', box.path('own-rules'));
-  const warns = () => gen(box).stderr.includes('ignored-file');
-  for (const rules of ['.gitignore', '.git/info/exclude', 'own-rules']) {
-    box.write({ [rules]: '' });
-    assert.equal(warns(), false, rules);
-    box.write({ [rules]: 'a.yml\n' });
-    assert.equal(warns(), true, rules);
-    box.write({ [rules]: '' });
-  }
-  box.write({ '.gitignore': 'a.yml\n' });
-  git(box, 'add', '-f', 'a.yml');
-  assert.equal(warns(), false);
-  git(box, 'add', 'recipe.yml');
-  assert.equal(gen(box).skipped, true);
-  git(box, 'rm', '-q', '--cached', 'a.yml');
-  assert.equal(warns(), true);
-});
+test(
+  'gen is not skipped once git ignores an ingredient, by whichever rule',
+  notUnderWine('has no git'),
+  () => {
+    const box = project({ files: { 'a.yml': 'a: 1\n' } });
+    git(box, 'init', '-q');
+    git(box, 'config', 'core.excludesFile', box.path('own-rules'));
+    const warns = () => gen(box).stderr.includes('ignored-file');
+    for (const rules of ['.gitignore', '.git/info/exclude', 'own-rules']) {
+      box.write({ [rules]: '' });
+      assert.equal(warns(), false, rules);
+      box.write({ [rules]: 'a.yml\n' });
+      assert.equal(warns(), true, rules);
+      box.write({ [rules]: '' });
+    }
+    box.write({ '.gitignore': 'a.yml\n' });
+    git(box, 'add', '-f', 'a.yml');
+    assert.equal(warns(), false);
+    git(box, 'add', 'recipe.yml');
+    assert.equal(gen(box).skipped, true);
+    git(box, 'rm', '-q', '--cached', 'a.yml');
+    assert.equal(warns(), true);
+  },
+);
 
 test('another command line has a record of its own', () => {
   const box = project({
@@ -197,15 +213,19 @@ test('another command line has a record of its own', () => {
   assert.match(box.read('generated/config/index.ts'), /stage\b.* = "prod"/);
 });
 
-test('gen is not skipped after a link leads to another copy of a package', () => {
-  const box = project({ ingredients: ['package:base/a.yml'] });
-  for (const version of ['v1', 'v2']) {
-    box.write({ [`${version}/a.yml`]: `a: ${version}`, [`${version}/package.json`]: {} });
-  }
-  for (const version of ['v1', 'v2']) {
-    fs.rmSync(box.path('node_modules/base'), { force: true });
-    fs.symlinkSync(box.path(version), box.path('node_modules/base'), 'junction');
-    gen(box);
-    mentions(box.read('generated/config/index.ts'), `"${version}"`);
-  }
-});
+test(
+  'gen is not skipped after a link leads to another copy of a package',
+  notUnderWine('has no links'),
+  () => {
+    const box = project({ ingredients: ['package:base/a.yml'] });
+    for (const version of ['v1', 'v2']) {
+      box.write({ [`${version}/a.yml`]: `a: ${version}`, [`${version}/package.json`]: {} });
+    }
+    for (const version of ['v1', 'v2']) {
+      fs.rmSync(box.path('node_modules/base'), { force: true });
+      fs.symlinkSync(box.path(version), box.path('node_modules/base'), 'junction');
+      gen(box);
+      mentions(box.read('generated/config/index.ts'), `"${version}"`);
+    }
+  },
+);

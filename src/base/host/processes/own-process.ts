@@ -28,11 +28,16 @@ export function withProcessVariables<T>(replacement: object, work: () => T): T {
 
 /** A quick test that rules out pipes, files and /dev/null without creating a Node stream. */
 export function mayBeTerminal(fd: number): boolean {
-  const stats = fs.fstatSync(fd);
-  return (
-    stats.isCharacterDevice() &&
-    stats.rdev !== fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev
-  );
+  try {
+    const stats = fs.fstatSync(fd);
+    return (
+      stats.isCharacterDevice() &&
+      stats.rdev !== fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev
+    );
+  } catch {
+    // Windows cannot describe every handle that a process inherits. Such a one is no terminal.
+    return false;
+  }
 }
 
 /** Writes all of `text`, blocking while a pipe is full. Gives 'closed' if the reader has gone. */
