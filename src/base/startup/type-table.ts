@@ -7,7 +7,13 @@ import { mapping } from '../tree/build.js';
 import { getOrCreate } from '../tree/memo.js';
 import { Flag } from '../tree/node.js';
 import { convertsOnly, KIND_ORDER } from '../types/read-text.js';
-import { listUnionMembers, listNestedTypes, type Property, type Type } from '../types/type.js';
+import {
+  listUnionMembers,
+  listNestedTypes,
+  type Property,
+  type Type,
+  visitTypes,
+} from '../types/type.js';
 import type { Encoder } from './encoder.js';
 
 const CONVERTERS = {
@@ -75,11 +81,9 @@ const FORMAT_RULES = {
  * end.
  */
 function holdsItself(type: Type): boolean {
-  const reached = new Set(Array.from(type.properties?.values() ?? [], (property) => property.type));
-  for (const inner of reached) {
-    inner.properties?.forEach((property) => reached.add(property.type));
-  }
-  return reached.has(type);
+  const listKeyTypes = ({ properties }: Type): Type[] =>
+    Array.from(properties?.values() ?? [], (property) => property.type);
+  return [...visitTypes(type, listKeyTypes)].some((each) => listKeyTypes(each).includes(type));
 }
 
 /**
